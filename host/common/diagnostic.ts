@@ -1,0 +1,92 @@
+/** A spot in something that the user wrote. Lines and columns count from 1. */
+export interface Place {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+  /** How many characters to underline. */
+  readonly length: number;
+  /** The text of that line. */
+  readonly excerpt: string;
+}
+
+/** An option that the caller passed, so that a command line can point at it. */
+export interface Argument {
+  /** Its name on the command line, without dashes; absent for a positional argument. */
+  readonly option?: string;
+  /** The offending part of its value. */
+  readonly text: string;
+}
+
+export type Severity = "error" | "warning" | "note";
+
+/** Something to tell the user: where, what, and what to do about it. */
+export interface Diagnostic {
+  readonly severity: Severity;
+  readonly message: string;
+  readonly remedy?: string | undefined;
+  readonly place?: Place | undefined;
+  readonly argument?: Argument | undefined;
+}
+
+/** Where a value came from. Empty when the user did not write it. */
+export type Origin = Pick<Diagnostic, "place" | "argument">;
+
+/** Input that cannot be used. `message` is the full text, excerpt and remedy included. */
+export class InputError extends Error {
+  override readonly name = "InputError";
+  readonly diagnostic: Diagnostic;
+
+  constructor(cause: string, remedy: string, origin: Origin = {}) {
+    const diagnostic: Diagnostic = {
+      severity: "error",
+      message: cause,
+      remedy,
+      place: origin.place,
+      argument: origin.argument,
+    };
+    super(formatDiagnostic(diagnostic).replace(/^error: /, ""));
+    this.diagnostic = diagnostic;
+  }
+}
+
+/** Runs `action`; an InputError of its that does not say where it came from is given `origin`. */
+export function blaming<T>(origin: Origin, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const { message, remedy = "", place, argument } = error.diagnostic;
+    throw place || argument ? error : new InputError(message, remedy, origin);
+  }
+}
+
+const WIDEST_EXCERPT = 110;
+
+export function formatDiagnostic({ severity, message, remedy, place }: Diagnostic): string {
+  const gutter = " ".repeat(place ? String(place.line).length : 1);
+  const lines = [`${severity}: ${printable(message)}`];
+  if (place) {
+    lines.push(`${gutter} ┌─ ${printable(place.file)}:${place.line}:${place.column}`);
+    if (place.excerpt !== "") {
+      const [text, marks] = underline(place);
+      lines.push(`${place.line} │ ${text}`, `${gutter} │ ${marks}`);
+    }
+  }
+  if (remedy) lines.push(`${gutter} = ${printable(remedy)}`);
+  return lines.join("\n");
+}
+
+/** The part of the excerpt around the place, and the carets that go under it. */
+export function underline({ excerpt, column, length }: Pick<Place, "excerpt" | "column" | "length">): [string, string] {
+  const from = excerpt.length > WIDEST_EXCERPT ? Math.max(0, column - 1 - WIDEST_EXCERPT / 2) : 0;
+  const to = from + WIDEST_EXCERPT;
+  const lead = from > 0 ? "…" : "";
+  const text = lead + printable(excerpt.slice(from, to)) + (to < excerpt.length ? "…" : "");
+  const carets = Math.max(1, Math.min(length, Math.min(to, excerpt.length) - (column - 1)));
+  return [text, " ".repeat(lead.length + column - 1 - from) + "^".repeat(carets)];
+}
+
+/** Keeps a user's text from driving the terminal. One character stays one column. */
+export function printable(text: string): string {
+  return text.replaceAll("\t", " ").replace(/\p{Cc}/gu, "\uFFFD");
+}

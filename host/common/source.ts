@@ -1,0 +1,37 @@
+import type { Place } from "./diagnostic.js";
+import { countWhile } from "./search.js";
+
+/** A text file, able to turn an offset into a line and column. */
+export class Source {
+  private lineStarts: number[] | undefined;
+
+  constructor(
+    readonly path: string,
+    readonly text: string,
+  ) {}
+
+  placeAt(offset: number, length = 1): Place {
+    this.lineStarts ??= [0, ...Array.from(this.text.matchAll(/\r\n?|\n/g), (end) => end.index + end[0].length)];
+    const starts = this.lineStarts;
+    const line = countWhile(starts.length, (index) => (starts[index] ?? 0) <= offset);
+    const start = starts[line - 1] ?? 0;
+    const excerpt = this.text.slice(start, starts[line]).replace(/[\r\n]+$/, "");
+    return { file: this.path, line, column: offset - start + 1, length, excerpt };
+  }
+}
+
+/** Decodes text as editors and shells save it: UTF-8, UTF-16 with or without a byte-order mark, or else Latin-1. */
+export function decodeText(bytes: Uint8Array): string {
+  const [first, second, third, fourth] = bytes;
+  if ((first === 0xff && second === 0xfe) || (first && second === 0 && third && fourth === 0)) {
+    return new TextDecoder("utf-16le").decode(bytes);
+  }
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second && third === 0 && fourth)) {
+    return new TextDecoder("utf-16be").decode(bytes);
+  }
+  try {
+    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+  } catch {
+    return new TextDecoder("latin1").decode(bytes);
+  }
+}

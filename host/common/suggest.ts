@@ -1,0 +1,30 @@
+import { distance } from "fastest-levenshtein";
+
+const LONGEST_LIST = 12;
+
+/** The choice that `word` is probably a slip for, if there is one. */
+export function nearest(word: string, choices: Iterable<string>): string | undefined {
+  const typed = word.toLowerCase().slice(0, 200);
+  let best: string | undefined;
+  let bestDistance = Math.max(2, Math.floor(typed.length / 3)) + 1;
+  for (const choice of choices) {
+    const known = choice.toLowerCase();
+    const abbreviates = typed.length >= 3 && known.startsWith(typed);
+    const apart = Math.min(distance(typed, known), abbreviates ? 2 : Number.POSITIVE_INFINITY);
+    if (apart < bestDistance && apart < Math.max(typed.length, known.length)) {
+      best = choice;
+      bestDistance = apart;
+    }
+  }
+  return best;
+}
+
+/** The remedy for a word that is none of `choices`. */
+export function suggest(word: string, choices: Iterable<string>): string {
+  const all = [...choices];
+  const guess = nearest(word, all);
+  const list = all.slice(0, LONGEST_LIST).join(", ") + (all.length > LONGEST_LIST ? ", …" : "");
+  if (guess !== undefined)
+    return all.length > 1 ? `did you mean ${guess}? The choices: ${list}` : `did you mean ${guess}?`;
+  return all.length > 0 ? `use one of: ${list}` : "remove it";
+}

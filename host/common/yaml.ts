@@ -1,0 +1,124 @@
+import * as v from "valibot";
+import { type Document, isMap, isNode, isScalar, parseDocument, type Range } from "yaml";
+import { InputError, type Place } from "./diagnostic.js";
+import type { Source } from "./source.js";
+import { suggest } from "./suggest.js";
+
+export const LARGEST_YAML_CHARACTERS = 2 * 1024 * 1024;
+export const DEEPEST_YAML_NESTING = 64;
+
+export type YamlPath = readonly (string | number)[];
+
+/** A YAML or JSON file that remembers where each key and value stands. */
+export class YamlFile {
+  readonly content: unknown;
+  private readonly document: Document;
+
+  constructor(readonly source: Source) {
+    refuseOversized(source);
+    this.document = parseDocument(source.text, { prettyErrors: false, merge: true, logLevel: "silent" });
+    const [problem] = [...this.document.errors, ...this.document.warnings];
+    if (problem) {
+      const [from, to] = problem.pos;
+      const cause = problem.code === "MULTIPLE_DOCS" ? "it holds more than one document" : problem.message;
+      throw this.unreadable(cause, source.placeAt(from, to - from));
+    }
+    try {
+      this.content = this.document.toJS({ maxAliasCount: 10_000 });
+    } catch (error) {
+      throw this.unreadable((error as Error).message, source.placeAt(0));
+    }
+  }
+
+  /** The content, checked against `schema`. A schema's own message says what belongs there, and becomes the remedy. */
+  check<Schema extends v.GenericSchema>(schema: Schema): v.InferOutput<Schema> {
+    const outcome = v.safeParse(schema, this.content);
+    if (outcome.success) return outcome.output;
+    // A misspelt key also shows as a missing one; the misspelling is the cause.
+    const issue = outcome.issues.find(isUnknownKey) ?? outcome.issues[0];
+    const path = (issue.path ?? []).map((step) => step.key as string | number);
+    const key = String(path.findLast((step) => typeof step === "string") ?? "the file");
+    if (isUnknownKey(issue)) {
+      const remedy = suggest(key, keysAt(schema, path.slice(0, -1)));
+      throw new InputError(`unknown key "${key}"`, remedy, { place: this.placeOfKey(path) });
+    }
+    const place = this.placeOf(path);
+    if (issue.input === undefined) throw new InputError(`"${key}" is missing`, `add "${key}" here`, { place });
+    const remedy = issue.message.startsWith("Invalid") ? `expected ${issue.expected}` : issue.message;
+    throw new InputError(`${key} cannot be ${describe(issue.input)}`, remedy, { place });
+  }
+
+  /** Where the value at `path` stands, or else the nearest value around it. */
+  placeOf(path: YamlPath): Place {
+    for (let depth = path.length; depth >= 0; depth--) {
+      const node = this.document.getIn(path.slice(0, depth), true);
+      if (isNode(node) && node.range) return this.placeOfRange(node.range);
+    }
+    return this.source.placeAt(0);
+  }
+
+  placeOfKey(path: YamlPath): Place {
+    const parent = this.document.getIn(path.slice(0, -1), true);
+    const keys = isMap(parent) ? parent.items.map((pair) => pair.key).filter(isScalar) : [];
+    const range = keys.find((key) => String(key.value) === String(path.at(-1)))?.range;
+    return range ? this.placeOfRange(range) : this.placeOf(path);
+  }
+
+  private placeOfRange([from, to]: Range): Place {
+    return this.source.placeAt(from, to - from);
+  }
+
+  private unreadable(cause: string, place: Place): InputError {
+    const remedy = 'check the indentation (spaces, not tabs) and the brackets, and quote text such as "> 2"';
+    return new InputError(`this is not valid YAML: ${cause}`, remedy, { place });
+  }
+}
+
+function refuseOversized(source: Source): void {
+  if (source.text.length > LARGEST_YAML_CHARACTERS) {
+    throw new InputError(`the file is over ${LARGEST_YAML_CHARACTERS >> 20} MiB, the limit for YAML`, "shorten it", {
+      place: source.placeAt(0),
+    });
+  }
+  // The parser recurses, so depth is bounded before it starts.
+  let brackets = 0;
+  for (const { 0: token, index } of source.text.matchAll(/"[^"\n]*"|#.*|[[\]{}]|(?:[-?] +){2,}|^ +/gm)) {
+    if ("[{".includes(token)) brackets++;
+    else if ("]}".includes(token)) brackets = Math.max(0, brackets - 1);
+    const levels = /^[-? ]/.test(token) ? token.length / 8 : 0;
+    if (brackets + levels > DEEPEST_YAML_NESTING) {
+      throw new InputError(`nesting is deeper than ${DEEPEST_YAML_NESTING} levels`, "flatten the file", {
+        place: source.placeAt(index),
+      });
+    }
+  }
+}
+
+function isUnknownKey(issue: v.BaseIssue<unknown>): boolean {
+  return issue.type === "strict_object" && issue.expected === "never";
+}
+
+/** The parts of valibot's container schemas that lead to the schemas inside them. */
+interface Container {
+  readonly entries?: Record<string, Container>;
+  readonly wrapped?: Container;
+  readonly item?: Container;
+  readonly value?: Container;
+  readonly getter?: (input: unknown) => Container;
+}
+
+function keysAt(root: v.GenericSchema, path: YamlPath): string[] {
+  const unwrap = (schema: Container | undefined): Container | undefined => {
+    const inner = schema?.wrapped ?? schema?.getter?.(undefined);
+    return inner ? unwrap(inner) : schema;
+  };
+  let schema = unwrap(root as Container);
+  for (const step of path) schema = unwrap(schema?.entries?.[step] ?? schema?.item ?? schema?.value);
+  return Object.keys(schema?.entries ?? {});
+}
+
+function describe(value: unknown): string {
+  if (value === null) return "empty";
+  if (typeof value === "object") return Array.isArray(value) ? "this list" : "a map";
+  return typeof value === "string" ? JSON.stringify(value.slice(0, 60)) : String(value);
+}
