@@ -1,0 +1,228 @@
+import { NS_PER_US } from "../kernel/clock";
+import { Errno } from "../kernel/errno";
+import { irqLock, irqUnlock } from "../kernel/irq";
+import { logError } from "../kernel/log";
+import { NotifierChain } from "../kernel/notifier";
+import { Timer, uptimeNs } from "../kernel/timer";
+import { Work } from "../kernel/workqueue";
+import { PStateDriver } from "./driver";
+import { Governor } from "./governor";
+import { LimitSource } from "./limits";
+import { Cadence } from "./policy";
+import { PState } from "./pstate";
+import { Reason } from "./sample";
+import { Task } from "./task";
+
+export enum Phase {
+  Before = 0,
+  After = 1,
+}
+
+/** What notifiers are told, from the workqueue. Every Before is followed by its After. */
+export class Transition {
+  phase: Phase = Phase.Before;
+  /** After a failure the clock may be at neither rate, until a later transition succeeds. */
+  error: Errno = Errno.OK;
+
+  constructor(
+    public from: PState,
+    public to: PState,
+  ) {}
+}
+
+/** The CPUs that share a clock. It runs its governor at the right times, and has the driver follow it. */
+export class Domain {
+  readonly notifiers: NotifierChain<Transition> = new NotifierChain<Transition>();
+  private readonly transition: Transition;
+  private readonly timer: PolicyTimer = new PolicyTimer();
+  private readonly work: TransitionWork = new TransitionWork();
+  /** False from boot, and after a failure, until the driver has succeeded. */
+  private isConfirmed: bool = false;
+  private isChanging: bool = false;
+  private holds: u32 = 0;
+  private idleCpus: i32 = 0;
+
+  constructor(
+    readonly id: i32,
+    readonly governor: Governor,
+    private readonly driver: PStateDriver,
+    private readonly skipsIdleTicks: bool,
+  ) {
+    this.transition = new Transition(governor.current, governor.current);
+    this.timer.domain = this;
+    this.work.domain = this;
+  }
+
+  setPolicy(policy: i32): Errno {
+    irqLock();
+    const error = this.governor.start(policy, uptimeNs());
+    if (!error) {
+      this.restartTimer();
+      this.reconsider();
+    }
+    irqUnlock();
+    return error;
+  }
+
+  tune(policy: i32, index: i32, value: u32): Errno {
+    irqLock();
+    const intervalNs = this.intervalNs;
+    const error = this.governor.tune(policy, index, value);
+    if (this.intervalNs !== intervalNs) this.restartTimer();
+    if (!error) this.reconsider();
+    irqUnlock();
+    return error;
+  }
+
+  setLimits(source: LimitSource, minKhz: u32, maxKhz: u32): void {
+    irqLock();
+    this.governor.limits.set(source, minKhz, maxKhz);
+    this.reconsider();
+    irqUnlock();
+  }
+
+  /** Goes to `state`, within the limits, until the policy next chooses. */
+  request(state: PState): void {
+    irqLock();
+    this.governor.wanted = state;
+    this.pursueTarget();
+    this.timer.resume(uptimeNs());
+    irqUnlock();
+  }
+
+  /** Keeps the rate as it is, even against the limits, until `release`. Holds nest. EBUSY during a transition. */
+  hold(): Errno {
+    irqLock();
+    const error = this.isChanging ? Errno.EBUSY : Errno.OK;
+    if (!error) this.holds++;
+    irqUnlock();
+    return error;
+  }
+
+  /** The last release lets the latest choice take effect. EINVAL if the rate is not held. */
+  release(): Errno {
+    irqLock();
+    const error = this.holds === 0 ? Errno.EINVAL : Errno.OK;
+    if (!error) {
+      this.holds--;
+      this.pursueTarget();
+    }
+    irqUnlock();
+    return error;
+  }
+
+  // The next four run with interrupts masked.
+
+  onIdleEnter(nowNs: u64, expectedNs: u64): void {
+    if (++this.idleCpus < this.governor.meters.length || !this.canSkipTicks) return;
+    // If a task will wake the CPU before the tick does, reprogramming the alarm would save nothing.
+    if (nowNs + expectedNs > this.timer.dueNs) this.timer.suspend();
+  }
+
+  onIdleExit(nowNs: u64): void {
+    this.idleCpus--;
+    this.timer.resume(nowNs);
+  }
+
+  onTaskEvent(reason: Reason, task: Task): void {
+    if (this.cadence === Cadence.Scheduler) this.decide(reason, uptimeNs(), task);
+  }
+
+  decide(reason: Reason, nowNs: u64, task: Task | null = null): void {
+    if (!this.governor.decide(reason, nowNs, task)) this.pursueTarget();
+  }
+
+  /** Runs on the workqueue. The target is read here, not when it was queued, so only the latest choice is applied. */
+  applyTarget(): void {
+    const transition = this.transition;
+    irqLock();
+    const isNeeded = this.needsTransition;
+    this.isChanging = isNeeded;
+    transition.from = this.governor.current;
+    transition.to = this.governor.target;
+    irqUnlock();
+    if (!isNeeded) return;
+
+    this.notify(Phase.Before, Errno.OK);
+    const error = this.driver.set(this.id, transition.to);
+    if (error) logError("cpu_freq: domain %u could not change to %k: %e", this.id, transition.to.khz, error);
+
+    irqLock();
+    this.isChanging = false;
+    this.isConfirmed = !error;
+    if (!error) {
+      this.governor.current = transition.to;
+      this.pursueTarget();
+    } else {
+      this.retryLater();
+    }
+    irqUnlock();
+    this.notify(Phase.After, error);
+  }
+
+  private get cadence(): Cadence {
+    return this.governor.active.policy.traits.cadence;
+  }
+
+  private get intervalNs(): u64 {
+    return u64(this.governor.active.interval.value) * NS_PER_US;
+  }
+
+  private get isAtTarget(): bool {
+    return this.isConfirmed && this.governor.current === this.governor.target;
+  }
+
+  private get needsTransition(): bool {
+    return !this.isAtTarget && !this.isChanging && this.holds === 0;
+  }
+
+  private get canSkipTicks(): bool {
+    if (!this.skipsIdleTicks || !this.isAtTarget) return false;
+    return this.cadence === Cadence.Scheduler || this.governor.current === this.governor.limits.floor;
+  }
+
+  private pursueTarget(): void {
+    if (this.needsTransition) this.work.submit();
+  }
+
+  /** After a change of policy, tunable or limit. Unless a limit forbids it, the boot clock stays until the first tick. */
+  private reconsider(): void {
+    const nowNs = uptimeNs();
+    if (this.cadence === Cadence.OnChange) this.decide(Reason.Change, nowNs);
+    else if (this.governor.target !== this.governor.current) this.pursueTarget();
+    this.timer.resume(nowNs);
+  }
+
+  private restartTimer(): void {
+    if (this.cadence === Cadence.OnChange) this.timer.stop();
+    else this.timer.startPeriodic(this.intervalNs);
+  }
+
+  /** The next tick tries again, so there has to be one. */
+  private retryLater(): void {
+    if (this.cadence === Cadence.OnChange) this.timer.startOnce(this.intervalNs);
+    else this.timer.resume(uptimeNs());
+  }
+
+  private notify(phase: Phase, error: Errno): void {
+    this.transition.phase = phase;
+    this.transition.error = error;
+    this.notifiers.call(this.transition);
+  }
+}
+
+class PolicyTimer extends Timer {
+  domain: Domain | null = null;
+
+  expire(nowNs: u64): void {
+    this.domain!.decide(Reason.Tick, nowNs);
+  }
+}
+
+class TransitionWork extends Work {
+  domain: Domain | null = null;
+
+  run(): void {
+    this.domain!.applyTarget();
+  }
+}

@@ -1,0 +1,35 @@
+export const FULL_LOAD_PPM: u32 = 1_000_000;
+
+/**
+ * Zephyr's CPU load: the share of time spent outside the idle thread since the last reading.
+ * It is neither smoothed nor scaled, so the same work reads higher on a slower clock.
+ */
+export class LoadMeter {
+  isIdle: bool = false;
+  private windowStartNs: u64 = 0;
+  private busySinceNs: u64 = 0;
+  private busyNs: u64 = 0;
+
+  enterIdle(nowNs: u64): void {
+    this.busyNs += nowNs - this.busySinceNs;
+    this.isIdle = true;
+  }
+
+  exitIdle(nowNs: u64): void {
+    this.busySinceNs = nowNs;
+    this.isIdle = false;
+  }
+
+  /** The load in parts per million, rounded down; 0 if no time has passed. Starts the next window. */
+  take(nowNs: u64): u32 {
+    const busyNs = this.isIdle ? this.busyNs : this.busyNs + nowNs - this.busySinceNs;
+    const elapsedNs = nowNs - this.windowStartNs;
+    this.windowStartNs = nowNs;
+    this.busySinceNs = nowNs;
+    this.busyNs = 0;
+    if (elapsedNs === 0) return 0;
+    // A window of hours gives up its low bits, so that the product fits.
+    const excessBits = u64(max<i32>(0, 20 - i32(clz(elapsedNs))));
+    return u32(((busyNs >> excessBits) * FULL_LOAD_PPM) / (elapsedNs >> excessBits));
+  }
+}

@@ -1,0 +1,11 @@
+import { Cadence, Policy, PState, Sample, Table } from "../../index";
+
+export class Performance extends Policy {
+  constructor() {
+    super({ summary: "always the fastest p-state: race to idle", cadence: Cadence.OnChange });
+  }
+
+  select(_sample: Sample, table: Table): PState {
+    return table.fastest;
+  }
+}

@@ -1,0 +1,11 @@
+import { Cadence, Policy, PState, Sample, Table } from "../../index";
+
+export class Powersave extends Policy {
+  constructor() {
+    super({ summary: "always the slowest p-state", cadence: Cadence.OnChange });
+  }
+
+  select(_sample: Sample, table: Table): PState {
+    return table.slowest;
+  }
+}

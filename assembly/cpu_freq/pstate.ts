@@ -1,0 +1,70 @@
+/** One operating point of a frequency domain. */
+export class PState {
+  readonly khz: u32;
+
+  constructor(
+    /** Its position in the table: 0 is the fastest. */
+    readonly index: i32,
+    readonly hz: u64,
+    /** 0 where the board does not say. */
+    readonly microvolts: u32,
+    /** Drawn by one running CPU; 0 where the board does not say. */
+    readonly microwatts: u32,
+    /** The least load, in percent, at which Zephyr's policies choose it. */
+    readonly loadThreshold: u32,
+  ) {
+    this.khz = u32(hz / 1000);
+  }
+}
+
+/** A domain's p-states, fastest first. A search that runs past either end gives that end. */
+export class Table {
+  readonly length: i32;
+  readonly fastest: PState;
+  readonly slowest: PState;
+
+  constructor(
+    private readonly states: PState[],
+    /** The longest that a change of p-state takes; 0 where the board does not say. */
+    readonly transitionLatencyUs: u32,
+  ) {
+    this.length = states.length;
+    this.fastest = states[0];
+    this.slowest = states[states.length - 1];
+  }
+
+  at(index: i32): PState {
+    return this.states[index];
+  }
+
+  includes(state: PState): bool {
+    return u32(state.index) < u32(this.length) && unchecked(this.states[state.index]) === state;
+  }
+
+  slowestAtLeast(khz: u32): PState {
+    let index = this.length - 1;
+    while (index > 0 && unchecked(this.states[index]).khz < khz) index--;
+    return unchecked(this.states[index]);
+  }
+
+  fastestAtMost(khz: u32): PState {
+    let index = 0;
+    while (index < this.length - 1 && unchecked(this.states[index]).khz > khz) index++;
+    return unchecked(this.states[index]);
+  }
+
+  /** A tie goes to the faster. */
+  closest(khz: u32): PState {
+    const above = this.slowestAtLeast(khz);
+    const below = this.fastestAtMost(khz);
+    if (above === below) return above;
+    return above.khz - khz <= khz - below.khz ? above : below;
+  }
+
+  /** Zephyr's rule: the first p-state whose threshold the load reaches, or else the last. */
+  firstReachedBy(loadPercent: u32): PState {
+    let index = 0;
+    while (index < this.length - 1 && loadPercent < unchecked(this.states[index]).loadThreshold) index++;
+    return unchecked(this.states[index]);
+  }
+}

@@ -1,0 +1,82 @@
+import { Errno } from "../kernel/errno";
+import { BoardRecord } from "../kernel/records";
+import { Domain } from "./domain";
+import { PStateDriver } from "./driver";
+import { Governor } from "./governor";
+import { LoadMeter } from "./load";
+import { Reason } from "./sample";
+import { Task } from "./task";
+
+export class Cpu {
+  constructor(
+    readonly domain: Domain,
+    readonly meter: LoadMeter,
+  ) {}
+
+  enterIdle(nowNs: u64, expectedNs: u64): void {
+    this.meter.enterIdle(nowNs);
+    this.domain.onIdleEnter(nowNs, expectedNs);
+  }
+
+  exitIdle(nowNs: u64): void {
+    this.meter.exitIdle(nowNs);
+    this.domain.onIdleExit(nowNs);
+  }
+}
+
+/** Follows one task from domain to domain. */
+export class TaskSlot {
+  private home: Domain | null = null;
+
+  constructor(readonly task: Task) {}
+
+  moveTo(domain: Domain): void {
+    const home = this.home;
+    if (home === domain) return;
+    if (home !== null) home.governor.sample.tasks.remove(this.task);
+    domain.governor.sample.tasks.add(this.task);
+    this.home = domain;
+  }
+
+  setRunnable(domain: Domain, isRunnable: bool): void {
+    this.moveTo(domain);
+    this.task.isRunnable = isRunnable;
+    domain.onTaskEvent(isRunnable ? Reason.TaskWoke : Reason.TaskSlept, this.task);
+  }
+}
+
+export const domains: Domain[] = [];
+export const cpus: Cpu[] = [];
+export const taskSlots: TaskSlot[] = [];
+
+/** Builds everything that `cpu_freq` will ever need, and starts the board's policy. Timekeeping must be running. */
+export function startCpuFreq(board: BoardRecord, driver: PStateDriver): Errno {
+  for (let id = 0; id < board.domains.length; id++) {
+    const error = addDomain(board, id, driver);
+    if (error) return error;
+  }
+  for (let index = 0; index < board.cpus.length; index++) {
+    const domain = domains[board.cpus.at(index).domain];
+    cpus.push(new Cpu(domain, domain.governor.addCpu()));
+  }
+  for (let id = 0; id < i32(board.maxTasks); id++) taskSlots.push(new TaskSlot(new Task(id)));
+  for (let id = 0; id < domains.length; id++) {
+    const error = domains[id].setPolicy(board.policy);
+    if (error) return error;
+  }
+  return Errno.OK;
+}
+
+function addDomain(board: BoardRecord, id: i32, driver: PStateDriver): Errno {
+  const record = board.domains.at(id);
+  if (record.pstates.length === 0) return Errno.EINVAL;
+  const governor = new Governor(record, board.maxTasks, driver.bootKhz(id));
+  domains.push(new Domain(id, governor, driver, board.skipsIdleTicks !== 0));
+
+  let error = governor.adoptBoardInterval(board.intervalUs);
+  for (let index = 0; index < board.settings.length && !error; index++) {
+    const setting = board.settings.at(index);
+    error = governor.tune(setting.policy, setting.tunable, setting.value);
+  }
+  return error ? error : driver.attach(id, governor.table);
+}

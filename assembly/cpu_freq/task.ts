@@ -1,0 +1,32 @@
+/** A thread of the RTOS, as far as its wake and sleep hooks tell. */
+export class Task {
+  /** Smaller is more urgent, as in Zephyr. */
+  priority: i32 = 0;
+  /** Ready or running. */
+  isRunnable: bool = false;
+
+  constructor(readonly id: i32) {}
+}
+
+/** The tasks that last ran in one frequency domain, in no particular order. */
+export class TaskList {
+  length: i32 = 0;
+  private readonly tasks: StaticArray<Task | null>;
+
+  constructor(capacity: i32) {
+    this.tasks = new StaticArray<Task | null>(capacity);
+  }
+
+  at(index: i32): Task {
+    assert(index < this.length, "no task has that index");
+    return this.tasks[index]!;
+  }
+
+  add(task: Task): void {
+    this.tasks[this.length++] = task;
+  }
+
+  remove(task: Task): void {
+    this.tasks[this.tasks.indexOf(task)] = this.tasks[--this.length];
+  }
+}

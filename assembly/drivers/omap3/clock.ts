@@ -1,0 +1,89 @@
+import { NS_PER_SECOND, SystemClock } from "../../kernel/clock";
+import { Errno } from "../../kernel/errno";
+import { Register } from "../../kernel/mmio";
+import { onAlarm, startTimekeeping } from "../../kernel/timer";
+import { unmaskLine } from "./intc";
+
+export const GPTIMER1_LINE: u32 = 37;
+
+const CM_FCLKEN_WKUP = new Register(0x4800_4c00);
+const CM_ICLKEN_WKUP = new Register(0x4800_4c10);
+const CM_IDLEST_WKUP = new Register(0x4800_4c20);
+const FCLKEN_GPT1 = CM_FCLKEN_WKUP.bit(0);
+const ICLKEN_GPT1 = CM_ICLKEN_WKUP.bit(0);
+const ICLKEN_32KSYNC = CM_ICLKEN_WKUP.bit(2);
+const ST_GPT1 = CM_IDLEST_WKUP.bit(0);
+const ST_32KSYNC = CM_IDLEST_WKUP.bit(2);
+const CLKSEL_GPT1 = new Register(0x4800_4c40).bit(0); // CM_CLKSEL_WKUP
+
+const REG_32KSYNCNT_CR = new Register(0x4832_0010);
+
+const GPTIMER1: u64 = 0x4831_8000;
+const OVF_IT_FLAG = new Register(GPTIMER1 + 0x18).bit(1); // TISR
+const OVF_IT_ENA = new Register(GPTIMER1 + 0x1c).bit(1); // TIER
+const TCLR = new Register(GPTIMER1 + 0x24);
+const ST = TCLR.bit(0);
+const TCRR = new Register(GPTIMER1 + 0x28);
+
+const MODULE_READY: u32 = 0;
+const MODULE_TIMEOUT_US: u32 = 2000;
+const CLKSEL_32K: u32 = 0;
+
+const TICKS_PER_SECOND: u64 = 32_768;
+const SHORTEST_ALARM_TICKS: u64 = 3;
+/** Half of the counter's range, so that no wrap goes unseen however long the board sleeps. */
+const LONGEST_ALARM_TICKS: u64 = 0x8000_0000;
+
+/**
+ * Time from the 32 kHz counter, and the alarm from GPTIMER1 on the same clock.
+ * Both are always powered, and neither depends on the MPU's rate.
+ */
+export class Omap3Clock extends SystemClock {
+  private ticks: u64 = 0;
+  private lastCount: u32 = 0;
+
+  start(): Errno {
+    FCLKEN_GPT1.write(1);
+    ICLKEN_GPT1.write(1);
+    ICLKEN_32KSYNC.write(1);
+    let error = ST_GPT1.waitFor(MODULE_READY, 0, MODULE_TIMEOUT_US);
+    if (!error) error = ST_32KSYNC.waitFor(MODULE_READY, 0, MODULE_TIMEOUT_US);
+    if (error) return error;
+
+    TCLR.write(ST.of(0)); // A running timer's clock must not change.
+    CLKSEL_GPT1.write(CLKSEL_32K);
+    OVF_IT_FLAG.acknowledge();
+    OVF_IT_ENA.write(1);
+    unmaskLine(GPTIMER1_LINE);
+    this.lastCount = REG_32KSYNCNT_CR.read();
+    startTimekeeping(this);
+    return Errno.OK;
+  }
+
+  nowNs(): u64 {
+    const ticks = this.readTicks();
+    return (ticks / TICKS_PER_SECOND) * NS_PER_SECOND + ((ticks % TICKS_PER_SECOND) * NS_PER_SECOND) / TICKS_PER_SECOND;
+  }
+
+  setAlarm(dueNs: u64): void {
+    const fraction = ((dueNs % NS_PER_SECOND) * TICKS_PER_SECOND + NS_PER_SECOND - 1) / NS_PER_SECOND;
+    const due = (dueNs / NS_PER_SECOND) * TICKS_PER_SECOND + fraction;
+    const now = this.readTicks();
+    const distance = min(max(due, now + SHORTEST_ALARM_TICKS) - now, LONGEST_ALARM_TICKS);
+    // The timer counts up, interrupts as it overflows, and then stops.
+    TCRR.write(0 - u32(distance));
+    TCLR.write(ST.of(1));
+  }
+
+  handleInterrupt(): void {
+    OVF_IT_FLAG.acknowledge();
+    onAlarm();
+  }
+
+  private readTicks(): u64 {
+    const count = REG_32KSYNCNT_CR.read();
+    this.ticks += count - this.lastCount; // The 32-bit difference is right across a wrap.
+    this.lastCount = count;
+    return this.ticks;
+  }
+}

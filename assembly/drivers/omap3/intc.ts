@@ -1,0 +1,24 @@
+import { Register } from "../../kernel/mmio";
+
+const INTC: u64 = 0x4820_0000;
+const ACTIVEIRQ = new Register(INTC + 0x40).field(6, 0); // INTCPS_SIR_IRQ
+const INTCPS_CONTROL = new Register(INTC + 0x48);
+const NEWIRQAGR = INTCPS_CONTROL.bit(0);
+const INTCPS_MIR_CLEAR: StaticArray<Register> = [
+  new Register(INTC + 0x88),
+  new Register(INTC + 0xa8),
+  new Register(INTC + 0xc8),
+];
+
+export function unmaskLine(line: u32): void {
+  INTCPS_MIR_CLEAR[line / 32].write(u32(1) << (line % 32));
+}
+
+export function activeLine(): u32 {
+  return ACTIVEIRQ.read();
+}
+
+/** Lets the next interrupt in. Lines are levels, so silence the source first. */
+export function endInterrupt(): void {
+  INTCPS_CONTROL.write(NEWIRQAGR.of(1));
+}

@@ -1,0 +1,63 @@
+// The public calls of cpu_freq. Each returns EINVAL for a domain, CPU, policy or p-state that does not exist.
+
+import { LIMIT_SOURCES, LimitSource } from "../../cpu_freq/limits";
+import { Reason } from "../../cpu_freq/sample";
+import { cpus, domains } from "../../cpu_freq/subsystem";
+import { Errno } from "../../kernel/errno";
+import { irqLock, irqUnlock } from "../../kernel/irq";
+import { uptimeNs } from "../../kernel/timer";
+
+function isDomain(domain: i32): bool {
+  return u32(domain) < u32(domains.length);
+}
+
+export function cpuFreqSetPolicy(domain: i32, policy: i32): Errno {
+  return isDomain(domain) ? domains[domain].setPolicy(policy) : Errno.EINVAL;
+}
+
+/** Policy -1 has the tunables that hold under any policy. */
+export function cpuFreqTune(domain: i32, policy: i32, tunable: i32, value: u32): Errno {
+  return isDomain(domain) ? domains[domain].tune(policy, tunable, value) : Errno.EINVAL;
+}
+
+/** The user's limits are the tunables min-freq and max-freq, and are not set here. */
+export function cpuFreqSetLimits(domain: i32, source: LimitSource, minKhz: u32, maxKhz: u32): Errno {
+  if (!isDomain(domain) || source <= LimitSource.User || source >= LIMIT_SOURCES) return Errno.EINVAL;
+  domains[domain].setLimits(source, minKhz, maxKhz);
+  return Errno.OK;
+}
+
+export function cpuFreqHold(domain: i32): Errno {
+  return isDomain(domain) ? domains[domain].hold() : Errno.EINVAL;
+}
+
+export function cpuFreqRelease(domain: i32): Errno {
+  return isDomain(domain) ? domains[domain].release() : Errno.EINVAL;
+}
+
+/** Zephyr's cpu_freq_pstate_set: OK means that the request was taken, not that it is done. */
+export function cpuFreqPStateSet(domain: i32, pstate: i32): Errno {
+  if (!isDomain(domain) || u32(pstate) >= u32(domains[domain].governor.table.length)) return Errno.EINVAL;
+  domains[domain].request(domains[domain].governor.table.at(pstate));
+  return Errno.OK;
+}
+
+/** Zephyr's cpu_freq_policy_select_pstate: samples the load, and stores the index of the policy's choice at `result`. */
+export function cpuFreqPolicySelect(domain: i32, result: usize): Errno {
+  if (!isDomain(domain) || result === 0) return Errno.EINVAL;
+  const governor = domains[domain].governor;
+  irqLock();
+  const error = governor.decide(Reason.Tick, uptimeNs());
+  if (!error) store<i32>(result, governor.wanted.index);
+  irqUnlock();
+  return error;
+}
+
+/** Zephyr's cpu_load_get: per mille since the last reading, the policy's included. */
+export function cpuLoadGet(cpu: i32): i32 {
+  if (u32(cpu) >= u32(cpus.length)) return Errno.EINVAL;
+  irqLock();
+  const loadPpm = cpus[cpu].meter.take(uptimeNs());
+  irqUnlock();
+  return loadPpm / 1000;
+}

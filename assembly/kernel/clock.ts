@@ -1,0 +1,15 @@
+export const NS_PER_US: u64 = 1000;
+export const NS_PER_SECOND: u64 = 1_000_000_000;
+export const NEVER: u64 = u64.MAX_VALUE;
+
+/** What a SoC's timer driver gives the kernel. Both calls are made with interrupts masked. */
+export abstract class SystemClock {
+  /** Nanoseconds since boot. It never goes back, and does not wrap. */
+  abstract nowNs(): u64;
+
+  /**
+   * Replaces the alarm, whose interrupt must end in `onAlarm`. It may be NEVER, or past.
+   * A driver may ring early, as it must to see each wrap of its counter.
+   */
+  abstract setAlarm(dueNs: u64): void;
+}

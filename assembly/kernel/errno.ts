@@ -1,0 +1,8 @@
+/** Zero, or a negated error number as Linux numbers them. */
+export enum Errno {
+  OK = 0,
+  EIO = -5,
+  EBUSY = -16,
+  EINVAL = -22,
+  ETIMEDOUT = -110,
+}

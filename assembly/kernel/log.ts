@@ -1,0 +1,16 @@
+import { log } from "./env";
+
+enum Level {
+  Error = 0,
+  Warning = 1,
+}
+
+// The arguments are formatted by whoever reads the log, so logging allocates nothing.
+
+export function logError(format: string, first: u32 = 0, second: u32 = 0, third: u32 = 0): void {
+  log(Level.Error, format, first, second, third);
+}
+
+export function logWarning(format: string, first: u32 = 0, second: u32 = 0, third: u32 = 0): void {
+  log(Level.Warning, format, first, second, third);
+}

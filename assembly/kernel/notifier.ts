@@ -1,0 +1,64 @@
+import { Errno } from "./errno";
+import { irqLock, irqUnlock } from "./irq";
+
+/** A subscriber to one chain. It is its own list node, so subscribing allocates nothing. */
+export abstract class Notifier<Event> {
+  next: Notifier<Event> | null = null;
+  isRegistered: bool = false;
+
+  /** A higher priority is told first; equals, in the order in which they registered. */
+  constructor(readonly priority: i32 = 0) {}
+
+  abstract notify(event: Event): void;
+}
+
+export class NotifierChain<Event> {
+  private first: Notifier<Event> | null = null;
+
+  /** EBUSY if it is already on a chain. */
+  register(notifier: Notifier<Event>): Errno {
+    if (notifier.isRegistered) return Errno.EBUSY;
+    irqLock();
+    let before: Notifier<Event> | null = null;
+    let after = this.first;
+    while (after !== null && after.priority >= notifier.priority) {
+      before = after;
+      after = after.next;
+    }
+    notifier.next = after;
+    notifier.isRegistered = true;
+    this.linkAfter(before, notifier);
+    irqUnlock();
+    return Errno.OK;
+  }
+
+  /** EINVAL if it is not on this chain. A notifier may unregister itself while it is being told. */
+  unregister(notifier: Notifier<Event>): Errno {
+    irqLock();
+    let before: Notifier<Event> | null = null;
+    let found = this.first;
+    while (found !== null && found !== notifier) {
+      before = found;
+      found = found.next;
+    }
+    if (found !== null) {
+      this.linkAfter(before, notifier.next);
+      notifier.isRegistered = false;
+    }
+    irqUnlock();
+    return found !== null ? Errno.OK : Errno.EINVAL;
+  }
+
+  call(event: Event): void {
+    let notifier = this.first;
+    while (notifier !== null) {
+      notifier.notify(event);
+      notifier = notifier.next;
+    }
+  }
+
+  private linkAfter(before: Notifier<Event> | null, notifier: Notifier<Event> | null): void {
+    if (before !== null) before.next = notifier;
+    else this.first = notifier;
+  }
+}

@@ -1,0 +1,17 @@
+const HEADER_BYTES: usize = 8;
+
+/** A run of records inside the board's table. */
+@unmanaged
+export class RecordList<Item> {
+  readonly length: i32 = 0;
+  private readonly stride: u32 = 0;
+
+  at(index: i32): Item {
+    assert(u32(index) < u32(this.length), "the board's table has no such record");
+    return changetype<Item>(changetype<usize>(this) + HEADER_BYTES + index * this.stride);
+  }
+}
+
+export function listAt<Item>(owner: usize, distance: u32): RecordList<Item> {
+  return changetype<RecordList<Item>>(owner + distance);
+}

@@ -1,0 +1,145 @@
+import { NEVER, SystemClock } from "./clock";
+import { irqLock, irqUnlock } from "./irq";
+
+let clock: SystemClock | null = null;
+let alarmNs: u64 = NEVER;
+
+// The running timers, soonest first.
+let first: Timer | null = null;
+let last: Timer | null = null;
+
+enum State {
+  Stopped = 0,
+  Running = 1,
+  Suspended = 2,
+}
+
+/** A one-shot or periodic timer. `expire` runs with interrupts masked: leave slow work to the workqueue. */
+export abstract class Timer {
+  dueNs: u64 = NEVER;
+  private periodNs: u64 = 0;
+  private state: State = State.Stopped;
+  private previous: Timer | null = null;
+  private next: Timer | null = null;
+
+  abstract expire(nowNs: u64): void;
+
+  get isRunning(): bool {
+    return this.state === State.Running;
+  }
+
+  startOnce(delayNs: u64): void {
+    this.start(delayNs, 0);
+  }
+
+  /** Expires after each whole period from now. A late expiry does not move the later ones. */
+  startPeriodic(periodNs: u64): void {
+    assert(periodNs > 0, "a periodic timer needs a period");
+    this.start(periodNs, periodNs);
+  }
+
+  stop(): void {
+    this.halt(State.Stopped);
+  }
+
+  /** Keeps a running timer from waking the CPU, without losing its phase. */
+  suspend(): void {
+    if (this.isRunning) this.halt(State.Suspended);
+  }
+
+  /** Undoes `suspend`. If any expiries were missed, one runs now. */
+  resume(nowNs: u64): void {
+    if (this.state !== State.Suspended) return;
+    irqLock();
+    this.link();
+    Timer.expireDue(nowNs);
+    updateAlarm();
+    irqUnlock();
+  }
+
+  static expireDue(nowNs: u64): void {
+    for (let timer = first; timer !== null && timer.dueNs <= nowNs; timer = first) {
+      timer.unlink(State.Stopped);
+      if (timer.periodNs > 0) {
+        timer.dueNs += ((nowNs - timer.dueNs) / timer.periodNs + 1) * timer.periodNs;
+        timer.link();
+      }
+      timer.expire(nowNs);
+    }
+  }
+
+  private start(delayNs: u64, periodNs: u64): void {
+    irqLock();
+    this.unlink(State.Stopped);
+    // Never due at once, or a timer that restarts itself would keep `expireDue` from ending.
+    this.dueNs = uptimeNs() + max<u64>(delayNs, 1);
+    this.periodNs = periodNs;
+    this.link();
+    updateAlarm();
+    irqUnlock();
+  }
+
+  private halt(state: State): void {
+    irqLock();
+    this.unlink(state);
+    updateAlarm();
+    irqUnlock();
+  }
+
+  /** Searches from the far end, where a timer that has just expired usually belongs. */
+  private link(): void {
+    let before = last;
+    while (before !== null && before.dueNs > this.dueNs) before = before.previous;
+    const after = before !== null ? before.next : first;
+    Timer.join(before, this);
+    Timer.join(this, after);
+    this.state = State.Running;
+  }
+
+  private unlink(state: State): void {
+    if (this.isRunning) Timer.join(this.previous, this.next);
+    this.state = state;
+  }
+
+  private static join(before: Timer | null, after: Timer | null): void {
+    if (before !== null) before.next = after;
+    else first = after;
+    if (after !== null) after.previous = before;
+    else last = before;
+  }
+}
+
+export function startTimekeeping(systemClock: SystemClock): void {
+  clock = systemClock;
+  systemClock.setAlarm(NEVER);
+}
+
+export function uptimeNs(): u64 {
+  irqLock();
+  const nowNs = clock!.nowNs();
+  irqUnlock();
+  return nowNs;
+}
+
+/** For the timer driver's interrupt handler. */
+export function onAlarm(): void {
+  irqLock();
+  Timer.expireDue(uptimeNs());
+  setAlarm(nextDueNs());
+  irqUnlock();
+}
+
+function nextDueNs(): u64 {
+  const soonest = first;
+  return soonest !== null ? soonest.dueNs : NEVER;
+}
+
+function updateAlarm(): void {
+  const dueNs = nextDueNs();
+  if (dueNs !== alarmNs) setAlarm(dueNs);
+}
+
+function setAlarm(dueNs: u64): void {
+  alarmNs = dueNs;
+  clock!.setAlarm(dueNs);
+}

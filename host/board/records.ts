@@ -1,0 +1,110 @@
+// The bytes that pass between host and firmware, defined once: assembly/kernel/records.ts is generated from this
+// (npm run generate). They are internal, and no stored format.
+
+type Scalar = "u32" | "i32" | "u64";
+
+export interface RecordSchema {
+  readonly name: string;
+  readonly fields: Readonly<Record<string, Scalar | RecordSchema>>;
+}
+
+/** The value of a record. A field whose type is another record holds a list of them. */
+export type Fields<Schema extends RecordSchema> = {
+  [Name in keyof Schema["fields"]]: Schema["fields"][Name] extends RecordSchema
+    ? readonly Fields<Schema["fields"][Name]>[]
+    : number;
+};
+
+const PSTATE = {
+  name: "PStateRecord",
+  fields: { hz: "u64", microvolts: "u32", microwatts: "u32", loadThreshold: "u32" },
+} as const;
+
+const DOMAIN = { name: "DomainRecord", fields: { transitionLatencyUs: "u32", pstates: PSTATE } } as const;
+
+const CPU = { name: "CpuRecord", fields: { domain: "i32" } } as const;
+
+const SETTING = { name: "SettingRecord", fields: { policy: "i32", tunable: "i32", value: "u32" } } as const;
+
+export const BOARD = {
+  name: "BoardRecord",
+  fields: {
+    variant: "u32",
+    policy: "i32",
+    intervalUs: "u32",
+    skipsIdleTicks: "u32",
+    maxTasks: "i32",
+    cpus: CPU,
+    domains: DOMAIN,
+    settings: SETTING,
+  },
+} as const;
+
+export const DECISION = {
+  name: "DecisionRecord",
+  fields: { nowUs: "u64", elapsedUs: "u32", loadPpm: "u32", current: "i32", chosen: "i32", target: "i32" },
+} as const;
+
+export const RECORDS: readonly RecordSchema[] = [PSTATE, DOMAIN, CPU, SETTING, BOARD, DECISION];
+
+/** A list is its length, its stride and its items. Its owner holds the distance to it, so a table can go anywhere. */
+const LIST_HEADER_BYTES = 8;
+
+interface Slot {
+  readonly name: string;
+  readonly type: Scalar | RecordSchema;
+  readonly offset: number;
+}
+
+/** Little-endian and naturally aligned, as AssemblyScript lays out a class. */
+function layOut(schema: RecordSchema): { slots: Slot[]; stride: number } {
+  const alignUp = (offset: number, size: number): number => Math.ceil(offset / size) * size;
+  let end = 0;
+  const slots = Object.entries(schema.fields).map(([name, type]) => {
+    const size = type === "u64" ? 8 : 4;
+    const offset = alignUp(end, size);
+    end = offset + size;
+    return { name, type, offset };
+  });
+  return { slots, stride: alignUp(end, 8) };
+}
+
+type AnyFields = { readonly [name: string]: number | readonly AnyFields[] };
+
+export function encode<Schema extends RecordSchema>(schema: Schema, value: Fields<Schema>): Uint8Array {
+  const words: number[] = [];
+  let end = layOut(schema).stride;
+
+  const writeRecord = (slots: readonly Slot[], fields: AnyFields, at: number): void => {
+    for (const { name, type, offset } of slots) {
+      const field = fields[name] ?? 0;
+      const word = typeof field === "number" ? field : writeList(type as RecordSchema, field) - at;
+      words[(at + offset) / 4] = word;
+      if (type === "u64") words[(at + offset) / 4 + 1] = Math.floor(word / 2 ** 32);
+    }
+  };
+  const writeList = (itemSchema: RecordSchema, items: readonly AnyFields[]): number => {
+    const { slots, stride } = layOut(itemSchema);
+    const at = end;
+    end += LIST_HEADER_BYTES + items.length * stride;
+    words[at / 4] = items.length;
+    words[at / 4 + 1] = stride;
+    for (const [index, item] of items.entries()) writeRecord(slots, item, at + LIST_HEADER_BYTES + index * stride);
+    return at;
+  };
+
+  writeRecord(layOut(schema).slots, value as AnyFields, 0);
+  const view = new DataView(new ArrayBuffer(end));
+  for (let index = 0; index < end / 4; index++) view.setUint32(index * 4, words[index] ?? 0, true);
+  return new Uint8Array(view.buffer);
+}
+
+/** Reads a record that has no lists. */
+export function decode<Schema extends RecordSchema>(schema: Schema, memory: ArrayBuffer, at: number): Fields<Schema> {
+  const view = new DataView(memory, at);
+  const read = ({ type, offset }: Slot): number => {
+    if (type === "u64") return Number(view.getBigUint64(offset, true));
+    return type === "i32" ? view.getInt32(offset, true) : view.getUint32(offset, true);
+  };
+  return Object.fromEntries(layOut(schema).slots.map((slot) => [slot.name, read(slot)])) as Fields<Schema>;
+}
