@@ -1,0 +1,73 @@
+import { decodeStrings } from "../text/encoding.js";
+import { abridged, type Spot } from "../text/spot.js";
+import type { Draft, DraftNode, Label } from "./draft.js";
+import { bytesOf } from "./value.js";
+
+const NODE_NAME = /^(?=.)[\w,.+-]*(?:@[\w,.+-]*)?$/;
+const PROPERTY_NAME = /^[\w,.+*#?-]+$/;
+
+/** Refuses what dtc refuses in a merged tree. What has been deleted by now no longer counts. */
+export function checkStructure(draft: Draft): void {
+  const labels = new Map<string, Spot>();
+  const claim = ({ name, spot }: Label) => {
+    const earlier = labels.get(name);
+    if (earlier) throw spot.error(`the label "${abridged(name)}" is already used at ${earlier}`, "rename one of them");
+    labels.set(name, spot);
+  };
+  for (const node of draft.root.subtree()) {
+    if (node.parent && !NODE_NAME.test(node.name)) {
+      const remedy = "use letters, digits and , . _ + -, with at most one @ before the address";
+      throw node.spot.error(`"${abridged(node.name)}" cannot be a node's name`, remedy);
+    }
+    node.labels.forEach(claim);
+    for (const { name, spot, labels } of node.liveProperties()) {
+      if (!PROPERTY_NAME.test(name)) {
+        throw spot.error(`"${abridged(name)}" cannot be a property's name`, "use letters, digits and , . _ + * # ? -");
+      }
+      labels.forEach(claim);
+    }
+    if (node.properties.hasRepeats) refuseRepeatedProperty(node);
+    if (node.children.hasRepeats) refuseRepeatedChild(node);
+    dropNameProperty(node);
+  }
+}
+
+function refuseRepeatedProperty(node: DraftNode): void {
+  const seen = new Map<string, Spot>();
+  for (const { name, spot } of node.liveProperties()) {
+    const earlier = seen.get(name);
+    if (earlier) {
+      const remedy = `remove this or the one at ${earlier}; only a later block may replace a property`;
+      throw spot.error(`${node.path} has the property "${name}" twice`, remedy);
+    }
+    seen.set(name, spot);
+  }
+}
+
+function refuseRepeatedChild(node: DraftNode): void {
+  const seen = new Map<string, Spot>();
+  for (const { name, path, spot, deleted } of node.children.all) {
+    const earlier = seen.get(name);
+    if (earlier && deleted) {
+      throw spot.error(`${path} is deleted in the block that first defines it`, "delete it in a later block");
+    }
+    if (earlier) {
+      const remedy = `rename it, or merge it with the one at ${earlier}; only a later block may add to a node`;
+      throw spot.error(`${path} is defined twice`, remedy);
+    }
+    if (!deleted) seen.set(name, spot);
+  }
+}
+
+/** Open Firmware repeats a node's name in a property. dtc drops it, but only if it agrees. */
+function dropNameProperty(node: DraftNode): void {
+  const property = node.property("name");
+  if (!property) return;
+  const [expected = ""] = node.name.split("@");
+  const bytes = bytesOf(property.parts);
+  if (bytes.length !== expected.length + 1 || decodeStrings(bytes)[0] !== expected) {
+    const cause = `the "name" property of ${node.path} differs from the node's name, "${expected}"`;
+    throw property.valueSpot.error(cause, 'remove it; for a name to show to people, use "label"');
+  }
+  node.deleteProperty("name");
+}

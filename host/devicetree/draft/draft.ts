@@ -1,0 +1,252 @@
+import { nearest } from "../../common/suggest.js";
+import { LIMITS, nestedTooDeeply } from "../limits.js";
+import { abridged, type Spot } from "../text/spot.js";
+import { type Part, spellTarget } from "./value.js";
+
+export interface Reservation {
+  readonly address: bigint;
+  readonly size: bigint;
+}
+
+export interface Label {
+  readonly name: string;
+  readonly spot: Spot;
+}
+
+export interface Definition {
+  readonly name: string;
+  readonly spot: Spot;
+  readonly valueSpot: Spot;
+  readonly parts: readonly Part[];
+  /** Labels on the property or inside its value. Nothing can refer to them, but they must be unique. */
+  readonly labels: readonly Label[];
+}
+
+export interface DraftProperty {
+  readonly name: string;
+  /** Undefined once deleted. The entry stays, because a property that is defined again returns to its old place. */
+  definition: Definition | undefined;
+}
+
+/** Entries in order, with quick access to the first of each name. Repeats are kept, and refused only at the end. */
+class Entries<T extends { readonly name: string }> {
+  readonly all: T[] = [];
+  private byName: Map<string, T> | undefined;
+
+  first(name: string): T | undefined {
+    return this.byName?.get(name);
+  }
+
+  add(entry: T): T {
+    this.all.push(entry);
+    this.byName ??= new Map();
+    if (!this.byName.has(entry.name)) this.byName.set(entry.name, entry);
+    return entry;
+  }
+
+  get hasRepeats(): boolean {
+    return this.all.length > (this.byName?.size ?? 0);
+  }
+}
+
+export class DraftNode {
+  readonly properties = new Entries<DraftProperty>();
+  readonly children = new Entries<DraftNode>();
+  readonly depth: number;
+  readonly path: string;
+  /** Its position among its siblings. */
+  readonly index: number;
+  labels: Label[] = [];
+  /** Like a property, a deleted node keeps its place. */
+  deleted = false;
+  omitIfUnreferenced = false;
+  referenced = false;
+  phandle: number | undefined;
+
+  constructor(
+    readonly name: string,
+    readonly parent: DraftNode | undefined,
+    public spot: Spot,
+  ) {
+    this.depth = parent ? parent.depth + 1 : 0;
+    this.path = parent?.parent ? `${parent.path}/${name}` : `/${name}`;
+    this.index = parent?.children.all.length ?? 0;
+  }
+
+  property(name: string): Definition | undefined {
+    const first = this.properties.first(name);
+    if (!first || first.definition || !this.properties.hasRepeats) return first?.definition;
+    return this.liveProperties().find((property) => property.name === name);
+  }
+
+  child(name: string): DraftNode | undefined {
+    const first = this.children.first(name);
+    if (!first?.deleted) return first;
+    return this.children.hasRepeats ? this.liveChildren().find((child) => child.name === name) : undefined;
+  }
+
+  descendant(path: string): DraftNode | undefined {
+    const steps = path.split("/").filter((step) => step !== "");
+    return steps.reduce<DraftNode | undefined>((node, step) => node?.child(step), this);
+  }
+
+  liveProperties(): Definition[] {
+    const live: Definition[] = [];
+    for (const { definition } of this.properties.all) if (definition) live.push(definition);
+    return live;
+  }
+
+  liveChildren(): DraftNode[] {
+    return this.children.all.filter((child) => !child.deleted);
+  }
+
+  /** This node and the live ones below it, depth first. */
+  subtree(into: DraftNode[] = []): DraftNode[] {
+    into.push(this);
+    for (const child of this.children.all) if (!child.deleted) child.subtree(into);
+    return into;
+  }
+
+  deleteProperty(name: string): void {
+    const property = this.properties.first(name);
+    if (property) property.definition = undefined;
+  }
+}
+
+/** A tree while blocks and overlays are still being merged into it. References are not yet resolved. */
+export class Draft {
+  readonly root: DraftNode;
+  readonly reservations: Reservation[] = [];
+  /** The source said `/plugin/`, so it may refer to labels of a base that it cannot see. */
+  isPlugin = false;
+  /** From the header of a DTB. */
+  bootCpu: number | undefined;
+  private readonly holders = new Map<string, Set<DraftNode>>();
+  private entries = 0;
+
+  constructor(spot: Spot) {
+    this.root = new DraftNode("", undefined, spot);
+  }
+
+  appendChild(parent: DraftNode, name: string, spot: Spot): DraftNode {
+    this.admit(name, spot);
+    if (parent.depth >= LIMITS.nesting) throw nestedTooDeeply("nodes", spot);
+    return parent.children.add(new DraftNode(name, parent, spot));
+  }
+
+  /** The child of that name, brought back if it was deleted; undefined if there never was one. */
+  reopenChild(parent: DraftNode, name: string, spot: Spot): DraftNode | undefined {
+    const child = parent.children.first(name);
+    if (child?.deleted) {
+      child.deleted = false;
+      child.spot = spot;
+    }
+    return child;
+  }
+
+  /** Without a definition, this only holds a place for the name. */
+  appendProperty(node: DraftNode, name: string, spot: Spot, definition?: Definition): void {
+    this.admit(name, spot);
+    node.properties.add({ name, definition });
+  }
+
+  setProperty(node: DraftNode, definition: Definition): void {
+    const existing = node.properties.first(definition.name);
+    if (existing) existing.definition = definition;
+    else this.appendProperty(node, definition.name, definition.spot, definition);
+  }
+
+  deleteNode(top: DraftNode): void {
+    if (top.deleted) return;
+    for (const node of top.subtree()) {
+      node.deleted = node !== this.root;
+      for (const property of node.properties.all) property.definition = undefined;
+      for (const { name } of node.labels) this.holders.get(name)?.delete(node);
+      node.labels = [];
+    }
+  }
+
+  addLabel(node: DraftNode, label: Label): void {
+    const holders = this.holders.get(label.name) ?? new Set();
+    if (!holders.has(node)) node.labels.push(label);
+    this.holders.set(label.name, holders.add(node));
+  }
+
+  /** Gives `node` a label, and takes it from any other that has it. */
+  moveLabel(node: DraftNode, label: Label): void {
+    for (const holder of this.holders.get(label.name) ?? []) {
+      holder.labels = holder.labels.filter(({ name }) => name !== label.name);
+    }
+    this.holders.delete(label.name);
+    this.addLabel(node, label);
+  }
+
+  /** The node that `label`, `/path` or `label/child` names. */
+  find(target: string): DraftNode | undefined {
+    const slash = target.indexOf("/");
+    if (slash < 0) return this.labelled(target);
+    return (slash === 0 ? this.root : this.labelled(target.slice(0, slash)))?.descendant(target.slice(slash));
+  }
+
+  /** Like `find`, for a target that must exist. */
+  require(target: string, spot: Spot): DraftNode {
+    const node = this.find(target);
+    if (node) return node;
+    const [label = "", ...steps] = target.split("/");
+    let reached = label === "" ? this.root : this.labelled(label);
+    if (!reached) throw spot.error(`no node has the label "${abridged(label)}"`, this.remedyForLabel(label));
+    const missing = steps.find((step) => {
+      const child = step === "" ? reached : reached?.child(step);
+      reached = child ?? reached;
+      return !child;
+    });
+    const guess = nearest(
+      missing ?? "",
+      reached.liveChildren().map(({ name }) => name),
+    );
+    throw spot.error(
+      `${abridged(spellTarget(target))} names no node: ${reached.path} has no child "${abridged(missing ?? "")}"`,
+      guess ? `did you mean ${guess}?` : "give each node's full name, with its @address, and define the node first",
+    );
+  }
+
+  private remedyForLabel(label: string): string {
+    if (this.holders.has(label)) return "its node has been deleted: remove this reference, or the /delete-node/";
+    const inUse = [...this.holders].filter(([, holders]) => holders.size > 0).map(([name]) => name);
+    const guess = nearest(label, inUse);
+    const define = "include the file that defines it, or pass this file with --overlay on its own board";
+    if (this.bootCpu !== undefined && !this.root.child("__symbols__")) {
+      return "a DTB keeps its labels only if it is compiled with dtc -@; without them, name the node by &{/path}";
+    }
+    return guess ? `did you mean &${guess}? If not, ${define}` : define;
+  }
+
+  /** Two nodes may share a label until one is deleted. Meanwhile it means the first in the tree. */
+  private labelled(label: string): DraftNode | undefined {
+    let first: DraftNode | undefined;
+    for (const holder of this.holders.get(label) ?? []) if (!first || precedes(holder, first)) first = holder;
+    return first;
+  }
+
+  private admit(name: string, spot: Spot): void {
+    if (name.length > LIMITS.nameLength) {
+      throw spot.error(`this name is longer than the limit of ${LIMITS.nameLength} characters`, "shorten it");
+    }
+    if (++this.entries > LIMITS.nodesAndProperties) {
+      const cause = `the tree has more than the limit of ${LIMITS.nodesAndProperties} nodes and properties`;
+      throw spot.error(cause, "check that this is the right file; the largest real boards have about 10000");
+    }
+  }
+}
+
+function precedes(one: DraftNode, other: DraftNode): boolean {
+  if (!one.parent || !other.parent) return !one.parent;
+  if (one.depth > other.depth) return one.parent !== other && precedes(one.parent, other);
+  if (one.depth < other.depth) return one === other.parent || precedes(one, other.parent);
+  return one.parent === other.parent ? one.index < other.index : precedes(one.parent, other.parent);
+}
+
+/** A property that nobody wrote, blamed on `spot`. */
+export function generated(name: string, parts: readonly Part[], spot: Spot): Definition {
+  return { name, spot, valueSpot: spot, parts, labels: [] };
+}

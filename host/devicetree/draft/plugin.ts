@@ -1,0 +1,132 @@
+import { decodeStrings } from "../text/encoding.js";
+import type { Warnings } from "../text/spot.js";
+import { checkStructure } from "./check.js";
+import { type Definition, type Draft, type DraftNode, generated } from "./draft.js";
+import { readFixups, readSymbols, SYMBOLS } from "./fixups.js";
+import { claimExplicitPhandles, PHANDLE_PROPERTIES } from "./resolve.js";
+import { bytesOf, CELL_BYTES, cellsPart, part, type Reference, readCell, UNRESOLVED_PHANDLE } from "./value.js";
+
+export const OVERLAY_BODY = "__overlay__";
+
+/** Merges each fragment of a `/plugin/` source or a DTBO into its target. References stay symbolic until the end. */
+export function applyPlugin(base: Draft, plugin: Draft, warnings: Warnings): void {
+  checkStructure(plugin);
+  readSymbols(base);
+  readSymbols(plugin);
+  readFixups(plugin, claimExplicitPhandles(plugin));
+
+  const bodies = plugin.root.liveChildren().flatMap((fragment) => fragment.child(OVERLAY_BODY) ?? []);
+  if (bodies.length === 0) {
+    throw plugin.root.spot.error(
+      "this overlay has no fragment, so it would change nothing",
+      "an overlay with /plugin/ amends nodes as &label { … } or &{/path} { … }; a whole board cannot be an overlay",
+    );
+  }
+  const references = bindLocalReferences(plugin, bodies);
+  const merger = new Merger(base, warnings);
+  for (const body of bodies) merger.merge(body, merger.targetOf(body.parent ?? body));
+  for (const reference of references) reference.node &&= merger.placed.get(reference.node);
+}
+
+/** Within a plugin its own labels come first. Returns all of its references. */
+function bindLocalReferences(plugin: Draft, bodies: readonly DraftNode[]): Reference[] {
+  const merged = new Set(bodies.flatMap((body) => body.subtree()));
+  const properties = plugin.root.subtree().flatMap((node) => node.liveProperties());
+  const references = properties.flatMap(({ parts }) => parts.flatMap((each) => each.references));
+  for (const reference of references) {
+    const node = reference.node ?? plugin.find(reference.target);
+    reference.node = node && merged.has(node) ? node : undefined;
+  }
+  return references;
+}
+
+class Merger {
+  /** Where each node of the plugin has gone in the base. */
+  readonly placed = new Map<DraftNode, DraftNode>();
+  private readonly byPhandle: ReadonlyMap<number, DraftNode>;
+  private readonly highestPhandle: number;
+
+  constructor(
+    private readonly base: Draft,
+    private readonly warnings: Warnings,
+  ) {
+    this.byPhandle = claimExplicitPhandles(base);
+    this.highestPhandle = [...this.byPhandle.keys()].reduce((highest, each) => Math.max(highest, each), 0);
+  }
+
+  targetOf(fragment: DraftNode): DraftNode {
+    const target = fragment.property("target");
+    const path = fragment.property("target-path");
+    if (target) return this.nodeFor(target);
+    if (path) return this.nodeAt(path);
+    throw fragment.spot.error(`${fragment.path} has no target`, 'add target = <&label> or target-path = "/path"');
+  }
+
+  merge(source: DraftNode, target: DraftNode): void {
+    const { base } = this;
+    this.placed.set(source, target);
+    target.omitIfUnreferenced ||= source.omitIfUnreferenced;
+    this.carryLabels(source, target);
+    for (const { name, definition } of source.properties.all) {
+      if (!definition) this.warnOfDeletion(source, name);
+      else if (!PHANDLE_PROPERTIES.includes(name)) base.setProperty(target, definition);
+      // A node that has a phandle keeps it, or the base's own references would lead nowhere.
+      else if (target.phandle === undefined) base.setProperty(target, this.raised(definition, source));
+    }
+    for (const child of source.children.all) {
+      const { name, spot } = child;
+      if (child.deleted) this.warnOfDeletion(child, name);
+      else this.merge(child, base.reopenChild(target, name, spot) ?? base.appendChild(target, name, spot));
+    }
+  }
+
+  private carryLabels(source: DraftNode, target: DraftNode): void {
+    const symbols = this.base.root.child(SYMBOLS);
+    for (const label of source.labels) {
+      const { name, spot } = label;
+      this.base.moveLabel(target, label);
+      const path = part("path", new Uint8Array(), [{ offset: 0, target: name, spot }]);
+      if (symbols) this.base.setProperty(symbols, generated(name, [path], spot));
+    }
+  }
+
+  private raised(definition: Definition, { phandle }: DraftNode): Definition {
+    if (phandle === undefined) return definition;
+    if (phandle + this.highestPhandle >= UNRESOLVED_PHANDLE) {
+      throw definition.valueSpot.error("no phandle is left above those of the base", "use smaller explicit phandles");
+    }
+    return { ...definition, parts: [cellsPart([phandle + this.highestPhandle])] };
+  }
+
+  private warnOfDeletion({ spot }: DraftNode, name: string): void {
+    const remedy = "to delete it, make this a source overlay by removing /plugin/";
+    this.warnings.add(spot, `a /plugin/ overlay cannot delete "${name}"`, remedy);
+  }
+
+  private nodeFor({ parts, valueSpot }: Definition): DraftNode {
+    const [reference] = parts.flatMap(({ references }) => references);
+    if (reference && !reference.node) return this.base.require(reference.target, reference.spot);
+    const bytes = bytesOf(parts);
+    const numbered = bytes.length === CELL_BYTES ? this.byPhandle.get(readCell(bytes)) : undefined;
+    const node = reference?.node ? this.placed.get(reference.node) : numbered;
+    if (!node) throw valueSpot.error("this target is no node of the base", "name one as target = <&label>");
+    return node;
+  }
+
+  /** As in libfdt, a path may start with an alias, and may leave out unit addresses. */
+  private nodeAt({ parts, valueSpot }: Definition): DraftNode {
+    const pathIn = (value: Definition["parts"]) => {
+      const reference = value[0]?.references[0];
+      return reference ? this.base.find(reference.target)?.path : decodeStrings(bytesOf(value))[0];
+    };
+    const written = pathIn(parts);
+    if (!written) throw valueSpot.error("target-path is not a path", 'write it as in target-path = "/cpus"');
+    const aliases = this.base.root.child("aliases");
+    const path = written.replace(/^[^/]+/, (alias) => pathIn(aliases?.property(alias)?.parts ?? []) ?? `/${alias}`);
+    let node: DraftNode | undefined = this.base.root;
+    for (const step of path.split("/").filter((each) => each !== "")) {
+      node = node?.child(step) ?? node?.liveChildren().find(({ name }) => name.startsWith(`${step}@`));
+    }
+    return node ?? this.base.require(path, valueSpot);
+  }
+}

@@ -1,0 +1,109 @@
+import { inMiB, LIMITS } from "../limits.js";
+import type { Spot } from "../text/spot.js";
+import { type Definition, type Draft, type DraftNode, generated } from "./draft.js";
+import {
+  bytesOf,
+  CELL_BYTES,
+  cellsPart,
+  type Reference,
+  readCell,
+  spellTarget,
+  stringPart,
+  UNRESOLVED_PHANDLE,
+  writeCell,
+} from "./value.js";
+
+export const PHANDLE_PROPERTIES = ["phandle", "linux,phandle"];
+
+/** Fills every reference with its node's phandle or path, numbering phandles exactly as dtc does. */
+export function resolveReferences(draft: Draft): void {
+  const nodes = draft.root.subtree();
+  const taken = claimExplicitPhandles(draft);
+  const paths = new PathBudget();
+  let candidate = 1;
+
+  const phandleOf = (node: DraftNode): number => {
+    if (node.phandle !== undefined) return node.phandle;
+    while (taken.has(candidate)) candidate++;
+    node.phandle = candidate++;
+    if (!node.property("phandle")) {
+      draft.appendProperty(node, "phandle", node.spot, generated("phandle", [cellsPart([node.phandle])], node.spot));
+    }
+    return node.phandle;
+  };
+
+  for (const node of nodes) {
+    for (const { parts } of node.liveProperties()) {
+      for (const part of parts) {
+        for (const reference of part.references) {
+          const target = resolve(draft, reference, draft.isPlugin && part.form !== "path");
+          if (target && part.form === "path") part.bytes = stringPart(paths.charge(target.path, reference.spot)).bytes;
+          else writeCell(part.bytes, reference.offset, target ? phandleOf(target) : UNRESOLVED_PHANDLE);
+        }
+      }
+    }
+  }
+  for (const node of nodes) if (node.omitIfUnreferenced && !node.referenced) draft.deleteNode(node);
+}
+
+/** Only a plain label can be left for a plugin's base to supply. */
+function resolve(draft: Draft, reference: Reference, mayBeExternal: boolean): DraftNode | undefined {
+  const { target, spot } = reference;
+  if (reference.node?.deleted) {
+    throw spot.error(`${spellTarget(target)} has been deleted`, "remove this reference, or the /delete-node/");
+  }
+  reference.node ??= mayBeExternal && !target.includes("/") ? draft.find(target) : draft.require(target, spot);
+  if (reference.node) reference.node.referenced = true;
+  return reference.node;
+}
+
+/** Checks the phandles that are written out as numbers, and returns their nodes. */
+export function claimExplicitPhandles(draft: Draft): Map<number, DraftNode> {
+  const taken = new Map<number, DraftNode>();
+  for (const node of draft.root.subtree()) {
+    node.phandle = undefined;
+    for (const name of PHANDLE_PROPERTIES) {
+      const property = node.property(name);
+      const phandle = property && explicitPhandle(draft, node, property);
+      if (!property || phandle === undefined) continue;
+      const holder = taken.get(phandle) ?? node;
+      if (holder !== node) {
+        const cause = `${node.path} has phandle ${phandle}, which ${holder.path} has already`;
+        throw property.valueSpot.error(cause, "remove the property: a referenced node is given a phandle");
+      }
+      if ((node.phandle ?? phandle) !== phandle) {
+        throw property.valueSpot.error(`phandle and linux,phandle of ${node.path} differ`, "remove linux,phandle");
+      }
+      node.phandle = phandle;
+      taken.set(phandle, node);
+    }
+  }
+  return taken;
+}
+
+/** Undefined for `phandle = <&self>`, which asks for a number without choosing it. */
+function explicitPhandle(draft: Draft, node: DraftNode, { name, parts, valueSpot }: Definition): number | undefined {
+  const refusal = (problem: string) =>
+    valueSpot.error(`the ${name} of ${node.path} ${problem}`, "remove it: a referenced node is given a phandle");
+  const bytes = bytesOf(parts);
+  if (bytes.length !== CELL_BYTES || parts.some(({ form }) => form === "path")) throw refusal("is not one cell");
+  const [reference] = parts.flatMap(({ references }) => references);
+  if (reference) {
+    if ((reference.node ?? draft.find(reference.target)) !== node) throw refusal("refers to another node");
+    return undefined;
+  }
+  const phandle = readCell(bytes);
+  if (phandle === 0 || phandle === UNRESOLVED_PHANDLE) throw refusal(`is 0x${phandle.toString(16)}, which is reserved`);
+  return phandle;
+}
+
+/** A few characters of source can stand for a long path, so paths have a limit of their own. */
+export class PathBudget {
+  private bytes = 0;
+
+  charge(path: string, spot: Spot): string {
+    this.bytes += path.length;
+    if (this.bytes <= LIMITS.pathBytes) return path;
+    throw spot.error(`references make more than the limit of ${inMiB(LIMITS.pathBytes)} of paths`, "use shorter names");
+  }
+}

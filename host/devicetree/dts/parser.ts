@@ -1,0 +1,201 @@
+import { type Definition, type Draft, type DraftNode, generated, type Label } from "../draft/draft.js";
+import { OVERLAY_BODY } from "../draft/plugin.js";
+import { cellsPart, stringPart, UNRESOLVED_PHANDLE } from "../draft/value.js";
+import { abridged, type Spot, type Warnings } from "../text/spot.js";
+import { readInteger } from "./integers.js";
+import type { Scanner } from "./scanner.js";
+import { ValueReader } from "./values.js";
+
+const NAME = /\\?[\w,.+*#?@-]+/y;
+const ROOT = /\/(?![a-z])/y;
+
+/** What the first lines of a source say that it is. A fragment has no `/dts-v1/;`. */
+export type SourceKind = "board" | "plugin" | "fragment";
+
+export function readHeader(scanner: Scanner): SourceKind {
+  let kind: SourceKind = "fragment";
+  while (scanner.accept("/dts-v1/")) {
+    const spot = scanner.lastSpot();
+    scanner.expectSemicolon();
+    const declared = scanner.accept("/plugin/") ? "plugin" : "board";
+    if (declared === "plugin") scanner.expectSemicolon();
+    if (kind !== "fragment" && kind !== declared) {
+      throw spot.error("only some of the /dts-v1/ headers say /plugin/", "keep one header, in the outermost file");
+    }
+    kind = declared;
+  }
+  return kind;
+}
+
+export interface ParseOptions {
+  /** Refuse a property after a child node, as dtc does. Zephyr's own parser allows it. */
+  readonly strict: boolean;
+  /** The text is appended to a tree that exists already. */
+  readonly amends: boolean;
+  readonly warnings: Warnings;
+}
+
+/** Reads all that follows the header, merging each block into `draft` as it goes. */
+export class Parser {
+  private hasRoot: boolean;
+  private fragments = 0;
+
+  constructor(
+    private readonly scanner: Scanner,
+    private readonly draft: Draft,
+    private readonly options: ParseOptions,
+  ) {
+    this.hasRoot = options.amends;
+  }
+
+  parse(): void {
+    const { scanner } = this;
+    let labels = scanner.takeLabels();
+    for (; scanner.accept("/memreserve/"); labels = scanner.takeLabels()) {
+      this.draft.reservations.push({ address: readInteger(scanner), size: readInteger(scanner) });
+      scanner.expectSemicolon();
+    }
+    for (; scanner.peek() !== "" || labels.length > 0 || !this.hasRoot; labels = scanner.takeLabels()) {
+      this.topLevel(labels);
+      scanner.expectSemicolon();
+      this.hasRoot = true;
+    }
+  }
+
+  private topLevel(labels: readonly Label[]): void {
+    const { scanner, draft } = this;
+    const target = scanner.takeReference();
+    if (target !== undefined) {
+      this.amend(target, labels, scanner.lastSpot());
+    } else if (labels.length > 0) {
+      throw scanner.unexpected("&label or &{/path} after the label", "a new node belongs inside / { … };");
+    } else if (scanner.take(ROOT)) {
+      if (draft.root.properties.all.length + draft.root.children.all.length === 0) draft.root.spot = scanner.lastSpot();
+      this.body(draft.root, !this.hasRoot);
+    } else if (scanner.accept("/delete-node/")) {
+      draft.deleteNode(this.referencedNode());
+    } else if (scanner.accept("/omit-if-no-ref/")) {
+      this.referencedNode().omitIfUnreferenced = true;
+    } else {
+      throw scanner.unexpected('"/ {" or "&label {"', this.remedyAtTopLevel());
+    }
+  }
+
+  private remedyAtTopLevel(): string {
+    const { scanner } = this;
+    if (scanner.sees("/plugin/")) return "put /plugin/; directly after /dts-v1/;";
+    if (scanner.sees("/dts-v1/") || scanner.sees("/memreserve/")) return "move it before the first node";
+    if (scanner.sees("}")) return 'remove it, or look above for a missing "{"';
+    if (scanner.sees(";")) return "remove it";
+    if (scanner.sees("#")) return "check the directive's spelling; a comment starts with //";
+    return "nodes and properties belong inside / { … };";
+  }
+
+  private referencedNode(): DraftNode {
+    const target = this.scanner.takeReference();
+    if (target === undefined) throw this.scanner.unexpected("&label or &{/path}", "a plain name works only in a node");
+    return this.draft.require(target, this.scanner.lastSpot());
+  }
+
+  private amend(target: string, labels: readonly Label[], spot: Spot): void {
+    const { draft } = this;
+    const isInBase = draft.isPlugin && labels.length === 0 && (target.startsWith("/") || !draft.find(target));
+    const node = isInBase ? this.newFragment(target, spot) : draft.require(target, spot);
+    for (const label of labels) draft.addLabel(node, label);
+    this.body(node, isInBase);
+  }
+
+  /** Returns the node that takes the block's content. */
+  private newFragment(target: string, spot: Spot): DraftNode {
+    const { draft } = this;
+    const fragment = draft.appendChild(draft.root, `fragment@${this.fragments++}`, spot);
+    const property = target.startsWith("/")
+      ? generated("target-path", [stringPart(target)], spot)
+      : generated("target", [cellsPart([UNRESOLVED_PHANDLE], [{ offset: 0, target, spot }])], spot);
+    draft.setProperty(fragment, property);
+    return draft.appendChild(fragment, OVERLAY_BODY, spot);
+  }
+
+  /** A new node is taken as written: nothing in its block replaces or deletes anything. */
+  private body(node: DraftNode, isNew: boolean): void {
+    const { scanner } = this;
+    scanner.expect("{", "a node's content goes between { and };");
+    const brace = scanner.lastSpot();
+    let hasChild = false;
+    while (!scanner.accept("}")) {
+      if (scanner.peek() === "") throw brace.error(`the "{" of ${node.path} is never closed`, 'add the missing "};"');
+      const propertySpot = this.member(node, isNew);
+      scanner.expectSemicolon();
+      if (!propertySpot) hasChild = true;
+      else if (hasChild) this.lateProperty(propertySpot);
+    }
+  }
+
+  /** Reads a property, a child or a deletion. Returns the spot of the name if it concerns a property. */
+  private member(node: DraftNode, isNew: boolean): Spot | undefined {
+    const { scanner, draft } = this;
+    const labels = scanner.takeLabels();
+    let omit = false;
+    for (; scanner.accept("/omit-if-no-ref/"); scanner.takeLabels(labels)) omit = true;
+    const deletesNode = scanner.accept("/delete-node/");
+    const deletesProperty = !deletesNode && !omit && scanner.accept("/delete-property/");
+    const name = this.name();
+    const spot = scanner.lastSpot();
+
+    if (deletesProperty) {
+      if (isNew) draft.appendProperty(node, name, spot);
+      else node.deleteProperty(name);
+      return spot;
+    }
+    if (deletesNode) {
+      const child = isNew ? draft.appendChild(node, name, spot) : node.children.first(name);
+      if (child) draft.deleteNode(child);
+      return undefined;
+    }
+    if (omit || scanner.sees("{")) {
+      const existing = isNew ? undefined : draft.reopenChild(node, name, spot);
+      const child = existing ?? draft.appendChild(node, name, spot);
+      if (!existing) child.omitIfUnreferenced = omit;
+      for (const label of labels) draft.addLabel(child, label);
+      this.body(child, !existing);
+      return undefined;
+    }
+    const definition = this.property(name, spot, labels);
+    if (isNew) draft.appendProperty(node, name, spot, definition);
+    else draft.setProperty(node, definition);
+    return spot;
+  }
+
+  private name(): string {
+    const { scanner } = this;
+    const name = scanner.take(NAME);
+    if (name !== undefined) return name.startsWith("\\") ? name.slice(1) : name;
+    const remedy = scanner.sees("&")
+      ? 'a reference works only outside all nodes: look above for a missing "};"'
+      : 'a node holds "name = value;" and "name { … };"';
+    throw scanner.unexpected("the name of a property or a node", remedy);
+  }
+
+  private property(name: string, spot: Spot, labels: Label[]): Definition {
+    const { scanner } = this;
+    if (scanner.accept("=")) {
+      const { parts, valueSpot } = new ValueReader(scanner, labels).read();
+      return { name, spot, valueSpot, parts, labels };
+    }
+    if (scanner.sees("(")) {
+      throw spot.error(`${abridged(name)} is not a defined macro`, "include the header that defines it");
+    }
+    if (scanner.sees(":")) {
+      throw spot.error(`"${abridged(name)}" cannot be a label`, "use letters, digits and _, and no space before the :");
+    }
+    if (/["<[]/.test(scanner.peek())) throw scanner.unexpected('"="', `write ${abridged(name)} = …;`);
+    return { name, spot, valueSpot: spot, parts: [], labels };
+  }
+
+  private lateProperty(spot: Spot): void {
+    const cause = "this property follows a child node";
+    const remedy = "move it above the first child: dtc wants a node's properties first";
+    if (this.options.strict) throw spot.error(cause, remedy);
+    this.options.warnings.add(spot, cause, remedy);
+  }
+}

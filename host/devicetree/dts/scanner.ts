@@ -1,0 +1,202 @@
+import type { InputError } from "../../common/diagnostic.js";
+import { folderOf } from "../../common/files.js";
+import type { Label } from "../draft/draft.js";
+import { endOfQuoted } from "../text/escapes.js";
+import type { LoadedFile, Loader } from "../text/loader.js";
+import type { MappedText } from "../text/mapped-text.js";
+import { SourceFile } from "../text/source-file.js";
+import { abridged, type Locator, Spot } from "../text/spot.js";
+
+const LABEL = /[A-Za-z_]\w*(?=:)/y;
+const REFERENCE = /&(?:[A-Za-z_]\w*|\{[\w,.+*#?@/-]+\})/y;
+const LINE_MARKER = /(?<=^|\n)#(?:line)?[ \t]+\d+[ \t]+".*/y;
+const NEXT_WORD = /\/[a-z0-9-]+\/|#?[\w-]+|./suy;
+const INCLUDE = "/include/";
+
+interface Input extends Locator {
+  readonly text: string;
+}
+
+/** Where reading resumes after an `/include/`. */
+interface Suspended {
+  readonly input: Input;
+  readonly offset: number;
+  readonly included: LoadedFile;
+}
+
+/**
+ * Reads DTS a token at a time. What a token is depends on where it stands (`1-2` may be a name), so the parser says
+ * what it expects. Comments and `/include/`, which may stand between any two tokens, are dealt with here.
+ */
+export class Scanner {
+  private input: Input;
+  private text: string;
+  private offset = 0;
+  private readonly suspended: Suspended[] = [];
+  /** The token last taken. */
+  private last: { input: Input; start: number; end: number };
+
+  constructor(
+    private readonly preprocessed: MappedText,
+    private readonly main: LoadedFile,
+    private readonly loader: Loader,
+  ) {
+    this.input = preprocessed;
+    this.text = preprocessed.text;
+    this.last = { input: preprocessed, start: 0, end: 0 };
+  }
+
+  /** The first character of the next token, or "" at the end. */
+  peek(): string {
+    for (;;) {
+      const character = this.text.charAt(this.offset);
+      if (character === " " || (character >= "\t" && character <= "\r")) this.offset++;
+      else if (character === "/" ? this.skipCommentOrInclude() : character === "#" && this.skip(LINE_MARKER)) continue;
+      else if (character !== "" || !this.resume()) return character;
+    }
+  }
+
+  sees(literal: string): boolean {
+    return this.peek() === literal[0] && this.text.startsWith(literal, this.offset);
+  }
+
+  accept(literal: string): boolean {
+    const found = this.sees(literal);
+    if (found) this.advanceTo(this.offset + literal.length);
+    return found;
+  }
+
+  expect(literal: string, remedy: string): void {
+    if (!this.accept(literal)) throw this.unexpected(`"${literal}"`, remedy);
+  }
+
+  /** A missing semicolon is reported where it belongs, not at the next token, which may be many lines on. */
+  expectSemicolon(): void {
+    if (this.accept(";")) return;
+    const { input, end } = this.last;
+    throw new Spot(input, end - 1, 1).error(`expected ";" after this, but found ${this.describeNext()}`, 'add a ";"');
+  }
+
+  /** What the sticky `pattern` matches next, without taking it. */
+  look(pattern: RegExp): string | undefined {
+    this.peek();
+    pattern.lastIndex = this.offset;
+    return pattern.test(this.text) ? this.text.slice(this.offset, pattern.lastIndex) : undefined;
+  }
+
+  take(pattern: RegExp): string | undefined {
+    const match = this.look(pattern);
+    if (match !== undefined) this.advanceTo(this.offset + match.length);
+    return match;
+  }
+
+  /** Adds any labels that come next to `labels`. */
+  takeLabels(labels: Label[] = []): Label[] {
+    for (let name = this.take(LABEL); name !== undefined; name = this.take(LABEL)) {
+      labels.push({ name, spot: this.lastSpot() });
+      this.offset++;
+    }
+    return labels;
+  }
+
+  /** The target of `&label` or `&{…}`. */
+  takeReference(): string | undefined {
+    if (this.peek() !== "&") return undefined;
+    const written = this.take(REFERENCE);
+    if (!written) throw this.nextSpot().error("& is not followed by a label or a path", "write &label or &{/path}");
+    return written[1] === "{" ? written.slice(2, -1) : written.slice(1);
+  }
+
+  /** A literal with its quotes. */
+  takeQuoted(mark: '"' | "'"): string | undefined {
+    if (this.peek() !== mark) return undefined;
+    const start = this.offset;
+    const end = endOfQuoted(this.text, start, { multiline: mark === '"' });
+    if (end === undefined) throw this.nextSpot().error("this quote is never closed", `add the closing ${mark}`);
+    this.advanceTo(end);
+    return this.text.slice(start, end);
+  }
+
+  lastSpot(): Spot {
+    const { input, start, end } = this.last;
+    return new Spot(input, start, Math.max(1, end - start));
+  }
+
+  nextSpot(): Spot {
+    const word = this.look(NEXT_WORD);
+    return word === undefined ? this.lastSpot() : new Spot(this.input, this.offset, word.length);
+  }
+
+  /** Returns a function that gives the spot from the next token to the one then last taken. */
+  startSpan(): () => Spot {
+    this.peek();
+    const { input, offset } = this;
+    return () => new Spot(input, offset, this.last.input === input ? Math.max(1, this.last.end - offset) : 1);
+  }
+
+  unexpected(wanted: string, remedy: string): InputError {
+    return this.nextSpot().error(`expected ${wanted}, but found ${this.describeNext()}`, remedy);
+  }
+
+  /** The file that `/include/` or `/incbin/` names. dtc looks beside the board, or beside a file included this way. */
+  load(name: string, spot: Spot): LoadedFile {
+    const open = [this.main, ...this.suspended.map(({ included }) => included)];
+    const includer = this.suspended.at(-1)?.included.path;
+    const beside = includer ? [includer, this.main.path] : [this.main.path, this.preprocessed.pathAt(this.last.start)];
+    return this.loader.include(name, { first: beside.map(folderOf) }, open, spot);
+  }
+
+  private describeNext(): string {
+    const word = this.look(NEXT_WORD);
+    if (word === undefined) return "the end of the file";
+    if (word === '"') return "a string";
+    if (/^[!-~]/.test(word)) return `"${abridged(word)}"`;
+    if (/\p{Cs}/u.test(word)) return "a byte that is not text";
+    return `the character U+${word.codePointAt(0)?.toString(16).toUpperCase().padStart(4, "0")}`;
+  }
+
+  private advanceTo(end: number): void {
+    this.last.input = this.input;
+    this.last.start = this.offset;
+    this.last.end = end;
+    this.offset = end;
+  }
+
+  private skip(pattern: RegExp): boolean {
+    pattern.lastIndex = this.offset;
+    const matches = pattern.test(this.text);
+    if (matches) this.offset = pattern.lastIndex;
+    return matches;
+  }
+
+  private skipCommentOrInclude(): boolean {
+    const { text, offset } = this;
+    if (text[offset + 1] === "/") return this.skip(/[^\n]*/y);
+    if (text[offset + 1] === "*") {
+      const close = text.indexOf("*/", offset + 2);
+      if (close < 0) throw new Spot(this.input, offset, 2).error("this comment never ends", "close it with */");
+      this.offset = close + 2;
+      return true;
+    }
+    if (!text.startsWith(INCLUDE, offset)) return false;
+    const [directive = INCLUDE, name] = /^\/include\/\s*"([^"\n]+)"/.exec(text.slice(offset)) ?? [];
+    this.advanceTo(offset + directive.length);
+    if (!name) throw this.lastSpot().error("/include/ is not followed by a file name", 'write /include/ "file.dtsi"');
+    const included = this.load(name, this.lastSpot());
+    this.suspended.push({ input: this.input, offset: this.offset, included });
+    this.switchTo(new SourceFile(included.path, included.bytes, { joinLines: false }), 0);
+    return true;
+  }
+
+  private resume(): boolean {
+    const outer = this.suspended.pop();
+    if (outer) this.switchTo(outer.input, outer.offset);
+    return outer !== undefined;
+  }
+
+  private switchTo(input: Input, offset: number): void {
+    this.input = input;
+    this.text = input.text;
+    this.offset = offset;
+  }
+}

@@ -1,0 +1,79 @@
+import { DIRECTIVES } from "../preprocessor/file-pass.js";
+import type { Property, ValuePart } from "../property.js";
+import { quote } from "../text/escapes.js";
+import type { Devicetree, Node } from "../tree.js";
+
+/** Source that dtc compiles to the same tree. Phandles are written out, so that they keep their numbers. */
+export function writeDts(tree: Devicetree): string {
+  const lines = ["/dts-v1/;", ""];
+  for (const { address, size } of tree.reservations) lines.push(`/memreserve/ ${hex(address)} ${hex(size)};`);
+  if (tree.reservations.length > 0) lines.push("");
+  writeNode(tree.root, "", lines);
+  // The grammar has no room for a label before the root's own block.
+  for (const label of tree.root.labels) lines.push("", `${label}: &{/} {`, "};");
+  return `${lines.join("\n")}\n`;
+}
+
+function writeNode(node: Node, indent: string, lines: string[]): void {
+  const labels = node.labels.map((label) => `${label}: `).join("");
+  lines.push(node.parent ? `${indent}${labels}${node.name} {` : "/ {");
+  for (const property of node.properties) lines.push(`${indent}\t${spellProperty(property, node.tree)};`);
+  for (const [index, child] of node.children.entries()) {
+    if (index > 0 || node.properties.length > 0) lines.push("");
+    writeNode(child, `${indent}\t`, lines);
+  }
+  lines.push(`${indent}};`);
+}
+
+function spellProperty(property: Property, tree: Devicetree): string {
+  const name = looksLikeDirective(property.name) ? `\\${property.name}` : property.name;
+  if (property.bytes.length === 0) return name;
+  if (/^(linux,)?phandle$/.test(name)) return `${name} = ${spellCells(property.bytes, 32)}`;
+  return `${name} = ${property.parts.map((part) => spellPart(part, property, tree)).join(", ")}`;
+}
+
+function looksLikeDirective(name: string): boolean {
+  return name.startsWith("#") && DIRECTIVES.has(/^#(\w*)/.exec(name)?.[1] ?? "");
+}
+
+function spellPart({ form, bits, bytes, references }: ValuePart, property: Property, tree: Devicetree): string {
+  const targets = new Map<number, string>();
+  for (const { offset, path } of references) {
+    const node = tree.nodeAt(path);
+    if (node) targets.set(offset, node.labels[0] ? `&${node.labels[0]}` : `&{${path}}`);
+  }
+  if (form === "path") return targets.get(0) ?? spellStrings(bytes);
+  if (form === "string" || (form === "unknown" && targets.size === 0 && property.looksLikeText)) {
+    return spellStrings(bytes);
+  }
+  if (form === "cells" || (form === "unknown" && bytes.length % 4 === 0)) return spellCells(bytes, bits, targets);
+  return `[${Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join(" ")}]`;
+}
+
+function spellStrings(bytes: Uint8Array): string {
+  const strings: string[] = [];
+  for (let start = 0, end = bytes.indexOf(0); end >= 0; start = end + 1, end = bytes.indexOf(0, start)) {
+    strings.push(quote(bytes.subarray(start, end)));
+  }
+  return strings.join(", ");
+}
+
+function spellCells(bytes: Uint8Array, bits: number, targets?: ReadonlyMap<number, string>): string {
+  const elements: string[] = [];
+  for (let offset = 0; offset < bytes.length; offset += bits / 8) {
+    const value = bytes.subarray(offset, offset + bits / 8).reduce((high, byte) => (high << 8n) | BigInt(byte), 0n);
+    elements.push(targets?.get(offset) ?? spellNumber(value));
+  }
+  return `${bits === 32 ? "" : `/bits/ ${bits} `}<${elements.join(" ")}>`;
+}
+
+/** Counts, frequencies and voltages are small or round in decimal; addresses and masks are round in hex. */
+function spellNumber(value: bigint): string {
+  const isRoundInDecimal =
+    value % 1000n === 0n ? value % 0x1000n !== 0n || value % 100_000n === 0n : value % 500n === 0n;
+  return value < 256n || isRoundInDecimal ? String(value) : hex(value);
+}
+
+function hex(value: bigint): string {
+  return `0x${value.toString(16)}`;
+}

@@ -1,0 +1,11 @@
+export type { Binding, PropertySpec } from "./bindings/binding.js";
+export { type Bindings, loadBindings } from "./bindings/bindings.js";
+export type { BindingFinding } from "./bindings/check.js";
+export type { PropertyType } from "./bindings/schema.js";
+export type { Reservation } from "./draft/draft.js";
+export { writeDtb } from "./dtb/write.js";
+export { writeDts } from "./dts/write.js";
+export { LIMITS } from "./limits.js";
+export type { Property, ValuePart } from "./property.js";
+export { type ReadOptions, readDevicetree } from "./read.js";
+export type { Devicetree, Node } from "./tree.js";

@@ -1,0 +1,152 @@
+import { inMiB, LIMITS, nestedTooDeeply } from "../limits.js";
+import type { Spot } from "../text/spot.js";
+import type { Macro, Macros } from "./macro.js";
+import { substitute } from "./substitution.js";
+import { Gap, type Token, token, withGap } from "./tokens.js";
+
+/** The text after a macro's name, from which a call takes its arguments. */
+export interface FollowingText {
+  startsWithParenthesis(): boolean;
+  nextToken(): Token | undefined;
+}
+
+/** Bounds the text that macros make, so that one that doubles at each step is stopped early. */
+export class ExpansionBudget {
+  private total = 0;
+
+  /** Returns the function that counts the characters of one use. */
+  open(spot: Spot): (characters: number) => void {
+    let own = 0;
+    return (characters) => {
+      own += characters;
+      this.total += characters;
+      if (own > LIMITS.charactersPerMacroUse) {
+        const cause = `this macro grows past the limit of ${inMiB(LIMITS.charactersPerMacroUse)}`;
+        throw spot.error(cause, "look for macros that repeat each other, doubling the text at each step");
+      }
+      if (this.total > LIMITS.charactersFromMacros) {
+        const cause = `macros have made more text than the limit of ${inMiB(LIMITS.charactersFromMacros)}`;
+        throw spot.error(cause, "use large macros less often");
+      }
+    };
+  }
+}
+
+/** What the expansion of one use shares with those of its arguments. */
+export interface MacroUse {
+  readonly macros: Macros;
+  readonly spot: Spot;
+  /** The macros being expanded, which C forbids to expand again. */
+  readonly active: Set<string>;
+  readonly charge: (characters: number) => void;
+}
+
+interface Context {
+  readonly tokens: readonly Token[];
+  readonly macro: string | undefined;
+  position: number;
+}
+
+/** Hands out `tokens` with their macros expanded and the results rescanned. */
+export class Expansion {
+  private readonly contexts: Context[];
+  /** Left by a macro's name, or by its end, for the next token to take. */
+  private gap = Gap.None;
+
+  constructor(
+    private readonly use: MacroUse,
+    tokens: readonly Token[],
+    private readonly following?: FollowingText,
+    private readonly depth = 0,
+  ) {
+    if (depth > LIMITS.nesting) throw nestedTooDeeply("macro arguments", use.spot);
+    this.contexts = [{ tokens, macro: undefined, position: 0 }];
+  }
+
+  all(): Token[] {
+    const tokens: Token[] = [];
+    for (let next = this.next(); next; next = this.next()) tokens.push(next);
+    return tokens;
+  }
+
+  next(): Token | undefined {
+    for (;;) {
+      const next = this.nextUnexpanded();
+      const macro = next?.kind === "name" && !next.inert ? this.use.macros.get(next.text) : undefined;
+      if (!next || !macro) return next;
+      if (typeof macro === "function") return withGap(macro(this.use.spot), Math.max(next.gap, Gap.Seam));
+      if (macro.parameters && !this.parenthesisFollows()) return next;
+      const tokens = this.call(macro, macro.parameters ? this.readArguments(macro, macro.parameters.length) : []);
+      this.contexts.push({ tokens, macro: macro.name, position: 0 });
+      this.use.active.add(macro.name);
+      this.gap = Math.max(next.gap, Gap.Seam);
+    }
+  }
+
+  nextUnexpanded(): Token | undefined {
+    const context = this.unfinishedContext();
+    const next = context?.tokens[context.position++];
+    if (!next) return undefined;
+    const gap = Math.max(next.gap, this.gap);
+    this.gap = Gap.None;
+    return next.kind === "name" && this.use.active.has(next.text)
+      ? token(next.kind, next.text, gap, true)
+      : withGap(next, gap);
+  }
+
+  private unfinishedContext(): Context | undefined {
+    for (let context = this.contexts.at(-1); context; context = this.contexts.at(-1)) {
+      if (context.position < context.tokens.length) return context;
+      this.contexts.pop();
+      if (context.macro !== undefined) this.use.active.delete(context.macro);
+      this.gap = Math.max(this.gap, Gap.Seam);
+    }
+    return undefined;
+  }
+
+  private parenthesisFollows(): boolean {
+    const context = this.unfinishedContext();
+    return context ? context.tokens[context.position]?.text === "(" : !!this.following?.startsWithParenthesis();
+  }
+
+  private readArguments(macro: Macro, wanted: number): Token[][] {
+    const given: Token[][] = [];
+    let argument: Token[] = [];
+    for (let depth = 0; ; ) {
+      const next = this.nextUnexpanded() ?? this.following?.nextToken();
+      if (!next) throw this.use.spot.error(`the arguments of ${macro.name} are not closed`, "add the missing )");
+      this.use.charge(1);
+      if (next.text === "(" && depth++ === 0) continue;
+      if (depth > LIMITS.nesting) throw nestedTooDeeply("parentheses in macro arguments", this.use.spot);
+      if (next.text === ")" && --depth === 0) break;
+      const takesTheRest = macro.variadic && given.length === wanted - 1;
+      if (next.text === "," && depth === 1 && !takesTheRest) {
+        given.push(argument);
+        argument = [];
+      } else {
+        argument.push(argument.length === 0 ? withGap(next, Gap.None) : next);
+      }
+    }
+    const required = macro.variadic ? wanted - 1 : wanted;
+    if (argument.length > 0 || given.length > 0 || required > 0) given.push(argument);
+    if (given.length >= required && given.length <= wanted) return given;
+    const count = `${macro.variadic ? "at least " : ""}${required} argument${required === 1 ? "" : "s"}`;
+    throw this.use.spot.error(
+      `${macro.name} takes ${count}, not ${given.length}`,
+      `it is defined as ${macro.name}(${macro.parameters?.join(", ")}) at ${macro.spot}`,
+    );
+  }
+
+  private call(macro: Macro, given: readonly Token[][]): Token[] {
+    const expanded: Token[][] = [];
+    return substitute({
+      macro,
+      arguments: given,
+      charge: this.use.charge,
+      expanded: (parameter) => {
+        expanded[parameter] ??= new Expansion(this.use, given[parameter] ?? [], undefined, this.depth + 1).all();
+        return expanded[parameter];
+      },
+    });
+  }
+}

@@ -1,0 +1,112 @@
+import type { Spot } from "../text/spot.js";
+import { Gap, spell, type Token, withGap } from "./tokens.js";
+
+/** One operand of a macro's body. */
+export interface BodyItem {
+  readonly token: Token;
+  /** The index of the parameter that `token` names. */
+  readonly parameter: number | undefined;
+  /** The content of `__VA_OPT__(…)`. */
+  readonly optional: readonly BodyItem[] | undefined;
+  /** `#` stands before it. */
+  readonly stringified: boolean;
+  /** `##` stands before it. */
+  readonly pasted: boolean;
+}
+
+export interface Macro {
+  readonly name: string;
+  /** Undefined for a macro that is used without parentheses. */
+  readonly parameters: readonly string[] | undefined;
+  /** The last parameter takes all remaining arguments. */
+  readonly variadic: boolean;
+  readonly body: readonly BodyItem[];
+  readonly definition: readonly Token[];
+  readonly spot: Spot;
+}
+
+/** A name such as `__LINE__`, whose value depends on where it is used. */
+export type DynamicMacro = (use: Spot) => Token;
+
+export type Macros = Map<string, Macro | DynamicMacro>;
+
+/** `definition` is all that follows `#define`. */
+export function parseMacro(definition: readonly Token[], spot: Spot): Macro {
+  const [name, open] = definition;
+  if (name?.kind !== "name" || name.text === "defined") {
+    throw spot.error("a macro needs a name", "use letters, digits and _, as in #define CPU_MHZ 600");
+  }
+  const takesArguments = open?.text === "(" && open.gap === Gap.None;
+  const close = takesArguments ? definition.findIndex(({ text }) => text === ")") : 0;
+  if (close < 0) throw spot.error(`the parameters of ${name.text} are not closed`, "add the missing )");
+  const list = takesArguments ? definition.slice(2, close) : [];
+  const variadic = list.at(-1)?.text === "...";
+  const parameters = takesArguments ? parseParameters(list, spot) : undefined;
+  const tokens = definition.slice(close + 1).map((each, index) => (index === 0 ? withGap(each, Gap.None) : each));
+  const indices = parameters && new Map(parameters.map((parameter, index) => [parameter, index]));
+  return { name: name.text, parameters, variadic, body: parseBody(tokens, indices, variadic, spot), definition, spot };
+}
+
+export function haveSameDefinition(one: Macro, other: Macro): boolean {
+  const tight = ({ definition }: Macro) => definition.map(({ text }) => text).join(" ");
+  return tight(one) === tight(other);
+}
+
+function parseParameters(list: readonly Token[], spot: Spot): string[] {
+  if (list.length === 0) return [];
+  const written = spell(list).split(",");
+  const names = written.map((each, index) => {
+    const name = index === written.length - 1 ? each.replace(/\.\.\.$/, "").trim() : each.trim();
+    return name === "" && each.endsWith("...") ? "__VA_ARGS__" : name;
+  });
+  if (!names.every((name) => /^[A-Za-z_]\w*$/.test(name)) || new Set(names).size < names.length) {
+    throw spot.error("a macro's parameters must be distinct names", "write them as in #define PIN(bank, line) …");
+  }
+  return names;
+}
+
+function parseBody(
+  tokens: readonly Token[],
+  parameters: ReadonlyMap<string, number> | undefined,
+  allowsOptional: boolean,
+  spot: Spot,
+): BodyItem[] {
+  if (tokens[0]?.text === "##" || tokens.at(-1)?.text === "##") {
+    throw spot.error("## has nothing to join at the edge of a macro", "put it between two tokens");
+  }
+  const isOptional = (text: string) => allowsOptional && text === "__VA_OPT__";
+  const items: BodyItem[] = [];
+  let pasted = false;
+  let hash: Token | undefined;
+  for (let index = 0, token = tokens[0]; token; token = tokens[++index]) {
+    const following = tokens[index + 1]?.text ?? "";
+    if (token.text === "##") {
+      pasted = true;
+    } else if (token.text === "#" && (parameters?.has(following) || isOptional(following))) {
+      // Before anything else it stays as text, which is how a macro writes #address-cells.
+      hash = token;
+    } else {
+      let optional: BodyItem[] | undefined;
+      if (isOptional(token.text)) {
+        const close = closingParenthesis(tokens, index + 1, spot);
+        optional = parseBody(tokens.slice(index + 2, close), parameters, false, spot);
+        index = close;
+      }
+      const parameter = parameters?.get(token.text);
+      items.push({ token: hash ? withGap(token, hash.gap) : token, parameter, optional, stringified: !!hash, pasted });
+      pasted = false;
+      hash = undefined;
+    }
+  }
+  return items;
+}
+
+function closingParenthesis(tokens: readonly Token[], open: number, spot: Spot): number {
+  let depth = 0;
+  for (let index = open; tokens[open]?.text === "(" && index < tokens.length; index++) {
+    const text = tokens[index]?.text;
+    if (text === "(") depth++;
+    if (text === ")" && --depth === 0) return index;
+  }
+  throw spot.error("__VA_OPT__ needs its text in parentheses", "write it as in __VA_OPT__(,)");
+}

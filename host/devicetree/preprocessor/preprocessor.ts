@@ -1,0 +1,160 @@
+import { InputError } from "../../common/diagnostic.js";
+import { folderOf } from "../../common/files.js";
+import { encodeText } from "../text/encoding.js";
+import { quote, unescaped } from "../text/escapes.js";
+import type { LoadedFile, Loader, Search } from "../text/loader.js";
+import { MappedText } from "../text/mapped-text.js";
+import { SourceFile } from "../text/source-file.js";
+import { abridged, type Spot, type Warnings } from "../text/spot.js";
+import { Condition, INCLUDE_TESTS } from "./condition.js";
+import { Expansion, ExpansionBudget, type FollowingText } from "./expansion.js";
+import { type Directive, FilePass, type PassOwner } from "./file-pass.js";
+import { haveSameDefinition, type Macros, parseMacro } from "./macro.js";
+import { Lexer, spell, type Token, token } from "./tokens.js";
+
+const PREDEFINED = ["__DTS__", "__ASSEMBLER__", "__STDC__", "__STDC_HOSTED__"];
+
+/** The C preprocessor as `cpp -undef -x assembler-with-cpp` has it. Macros last from one `run` to the next. */
+export class Preprocessor implements PassOwner {
+  readonly macros: Macros = new Map();
+  private readonly budget = new ExpansionBudget();
+  private readonly open: LoadedFile[] = [];
+  private readonly onceOnly = new Set<string>();
+
+  constructor(
+    private readonly loader: Loader,
+    private readonly warnings: Warnings,
+    defines: Readonly<Record<string, string>>,
+  ) {
+    let counter = 0;
+    this.macros.set("__COUNTER__", () => token("number", String(counter++)));
+    this.macros.set("__LINE__", ({ place }) => token("number", String(place.line)));
+    this.macros.set("__FILE__", ({ place }) => token("quoted", quote(encodeText(place.file))));
+    for (const name of PREDEFINED) this.predefine(name, "1");
+    for (const [name, value] of Object.entries(defines)) this.predefine(name, value);
+  }
+
+  run(loaded: LoadedFile): MappedText {
+    return this.pass(loaded);
+  }
+
+  expand(tokens: readonly Token[], spot: Spot, following?: FollowingText): Expansion {
+    const use = { macros: this.macros, spot, active: new Set<string>(), charge: this.budget.open(spot) };
+    return new Expansion(use, tokens, following);
+  }
+
+  obey(directive: Directive, pass: FilePass): void {
+    const { name, spot } = directive;
+    const holds = () => this.holds(directive, pass);
+    if (name.startsWith("if")) pass.branches.open(spot, holds);
+    else if (name.startsWith("el")) pass.branches.alternative(name, spot, holds);
+    else if (name === "endif") pass.branches.close(spot);
+    else if (pass.branches.live) this.obeyUnconditional(directive, pass);
+  }
+
+  private obeyUnconditional(directive: Directive, pass: FilePass): void {
+    const { name, operands, spot } = directive;
+    switch (name) {
+      case "define":
+        this.define(operands, spot);
+        break;
+      case "undef":
+        this.macros.delete(macroNameOf(directive));
+        break;
+      case "include":
+      case "include_next":
+      case "import":
+        this.include(directive, pass);
+        break;
+      case "line":
+        this.renumber(directive, pass);
+        break;
+      case "pragma":
+        if (operands[0]?.text === "once") this.onceOnly.add(pass.loaded.identity);
+        break;
+      case "warning":
+        this.warnings.add(spot, `#warning ${spell(operands)}`, "see what the file asks for here");
+        break;
+      case "error":
+        throw spot.error(`#error ${spell(operands)}`, "see the #if that leads here; -D NAME=VALUE sets a macro");
+    }
+  }
+
+  private pass(loaded: LoadedFile, includer?: FilePass): MappedText {
+    const file = new SourceFile(loaded.path, loaded.bytes, { joinLines: true });
+    const output = includer?.output ?? new MappedText(file);
+    this.open.push(loaded);
+    new FilePass(this, loaded, file, output).run();
+    this.open.pop();
+    return output;
+  }
+
+  private holds(directive: Directive, pass: FilePass): boolean {
+    const { name, operands, spot } = directive;
+    const isDefined = (macro: string) => this.macros.has(macro) || INCLUDE_TESTS.includes(macro);
+    if (name === "else") return true;
+    if (name.endsWith("ndef")) return !isDefined(macroNameOf(directive));
+    if (name.endsWith("def")) return isDefined(macroNameOf(directive));
+    const hasInclude = (operand: readonly Token[], next: boolean) =>
+      this.loader.find(...this.searchFor(operand, next, pass, spot), spot) !== undefined;
+    return new Condition(this.expand(operands, spot), { isDefined, hasInclude }, spot).holds();
+  }
+
+  private define(definition: readonly Token[], spot: Spot): void {
+    const macro = parseMacro(definition, spot);
+    const earlier = this.macros.get(macro.name);
+    if (typeof earlier === "object" && !haveSameDefinition(earlier, macro)) {
+      const remedy = `this one wins over that at ${earlier.spot}; if that is meant, put #undef ${macro.name} first`;
+      this.warnings.add(spot, `${macro.name} is defined again, differently`, remedy);
+    }
+    this.macros.set(macro.name, macro);
+  }
+
+  private predefine(name: string, value: string): void {
+    const refusal = (cause: string, remedy: string, text: string) =>
+      new InputError(cause, remedy, { argument: { option: "D", text } });
+    if (!/^[A-Za-z_]\w*(\([^()]*\))?$/.test(name)) {
+      throw refusal(`"${name}" cannot be a macro's name`, "use letters, digits and _, as in -D CPU_MHZ=600", name);
+    }
+    const line = encodeText(`${name} ${value}`.replace(/[\r\n]/g, " "));
+    const lexer = new Lexer(new SourceFile("<command line>", line, { joinLines: false }));
+    try {
+      const macro = parseMacro(lexer.restOfLine(), lexer.spotFrom(0));
+      this.macros.set(macro.name, macro);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      throw refusal(error.diagnostic.message, error.diagnostic.remedy ?? "", name);
+    }
+  }
+
+  private include({ name, operands, spot, isInsideMacroCall }: Directive, pass: FilePass): void {
+    if (isInsideMacroCall) throw spot.error(`#${name} stands among a macro's arguments`, "close the call with ) first");
+    const [header, search] = this.searchFor(operands, name === "include_next", pass, spot);
+    if (this.onceOnly.has(this.loader.find(header, search, spot)?.identity ?? "")) return;
+    const loaded = this.loader.include(header, search, this.open, spot);
+    if (name === "import") this.onceOnly.add(loaded.identity);
+    this.pass(loaded, pass);
+  }
+
+  private searchFor(operands: readonly Token[], next: boolean, { loaded }: FilePass, spot: Spot): [string, Search] {
+    const written = spell(operands[0]?.kind === "name" ? this.expand(operands, spot).all() : operands);
+    const [, quoted, bracketed] = /^(?:"([^"]+)"|<([^>]+)>)/.exec(written) ?? [];
+    const header = quoted ?? bracketed;
+    if (!header) throw spot.error(`expected a file name, but found "${abridged(written)}"`, 'write "file" or <file>');
+    if (next) return [header, { first: [], after: loaded }];
+    return [header, { first: quoted ? [folderOf(loaded.path)] : [] }];
+  }
+
+  private renumber({ operands, spot, nextLine }: Directive, { file }: FilePass): void {
+    const [line, name] = this.expand(operands, spot).all();
+    if (!line || !/^\d{1,10}$/.test(line.text) || (name && name.kind !== "quoted")) {
+      throw spot.error("#line needs a line number", 'write #line 12 or #line 12 "file"; for a property, write \\#line');
+    }
+    file.renumber(nextLine, Number(line.text), name && unescaped(name.text.slice(1, -1), spot));
+  }
+}
+
+function macroNameOf({ name, operands: [macro], spot }: Directive): string {
+  if (macro?.kind !== "name") throw spot.error(`#${name} needs the name of a macro`, `write #${name} NAME`);
+  return macro.text;
+}

@@ -1,0 +1,74 @@
+import type { BodyItem, Macro } from "./macro.js";
+import { Gap, kindOfWhole, spell, type Token, token, withGap } from "./tokens.js";
+
+/** One call of a macro. */
+export interface Call {
+  readonly macro: Macro;
+  /** As written. A variadic argument that was left out altogether is absent. */
+  readonly arguments: readonly (readonly Token[])[];
+  /** The argument with its own macros expanded. */
+  expanded(parameter: number): readonly Token[];
+  /** Counts new text against the limits. */
+  charge(characters: number): void;
+}
+
+/** A macro's body with the arguments put in, and `#` and `##` applied. */
+export function substitute(call: Call, body: readonly BodyItem[] = call.macro.body): Token[] {
+  const result: Token[] = [];
+  let gap = Gap.None;
+  /** The last of `result` is the left operand of a `##` that may follow; an empty argument is none. */
+  let hasLeftOperand = false;
+
+  for (const [index, item] of body.entries()) {
+    const operand = operandOf(call, item, item.pasted || body[index + 1]?.pasted === true);
+    const isSubstituted = item.parameter !== undefined || item.optional !== undefined;
+    let left: Token | undefined = item.pasted && hasLeftOperand ? result.at(-1) : undefined;
+    if (left?.text === "," && isVariadicParameter(call.macro, item)) {
+      // GNU's `, ## __VA_ARGS__` pastes nothing: it drops the comma if there are no such arguments.
+      if (call.arguments[item.parameter ?? 0] === undefined) result.pop();
+      left = undefined;
+    }
+    if (!item.pasted) gap = Math.max(gap, item.token.gap, isSubstituted ? Gap.Seam : Gap.None);
+    hasLeftOperand = operand.length > 0 || left !== undefined;
+
+    call.charge(1);
+    for (const [position, each] of operand.entries()) {
+      call.charge(each.text.length);
+      if (position > 0) result.push(each);
+      else if (left) result.splice(-1, 1, ...paste(call, left, each));
+      else result.push(withGap(each, gap));
+    }
+    if (operand.length > 0) gap = isSubstituted ? Gap.Seam : Gap.None;
+  }
+  return result;
+}
+
+function operandOf(call: Call, item: BodyItem, isPasted: boolean): readonly Token[] {
+  let tokens: readonly Token[] = [item.token];
+  if (item.optional) {
+    const variadic = (call.macro.parameters?.length ?? 0) - 1;
+    tokens = call.expanded(variadic).length > 0 ? substitute(call, item.optional) : [];
+  } else if (item.parameter !== undefined) {
+    tokens = isPasted || item.stringified ? (call.arguments[item.parameter] ?? []) : call.expanded(item.parameter);
+  }
+  return item.stringified ? [stringify(tokens)] : tokens;
+}
+
+function isVariadicParameter({ variadic, parameters = [] }: Macro, item: BodyItem): boolean {
+  return variadic && !item.stringified && item.parameter === parameters.length - 1;
+}
+
+function stringify(tokens: readonly Token[]): Token {
+  const escaped = tokens.map((each) =>
+    each.kind === "quoted" ? token(each.kind, each.text.replace(/["\\]/g, "\\$&"), each.gap) : each,
+  );
+  return token("quoted", `"${spell(escaped)}"`);
+}
+
+/** In assembler mode, two tokens that make no single one simply touch: `mux- ## name`. */
+function paste(call: Call, left: Token, right: Token): Token[] {
+  call.charge(left.text.length);
+  const text = left.text + right.text;
+  const kind = kindOfWhole(text);
+  return kind ? [token(kind, text, left.gap)] : [left, withGap(right, Gap.None)];
+}

@@ -1,0 +1,146 @@
+import { endOfQuoted } from "../text/escapes.js";
+import type { SourceFile } from "../text/source-file.js";
+import { Spot } from "../text/spot.js";
+
+/** `space` includes comments. An `unclosed` quote runs to the end of its line, and in assembler mode is no error. */
+export type TokenKind = "name" | "number" | "quoted" | "unclosed" | "symbol" | "space" | "newline" | "end";
+
+/** What stands before a token. */
+export enum Gap {
+  None,
+  /** The edge of an expansion: a space is written only if the neighbours would otherwise fuse. */
+  Seam,
+  Space,
+}
+
+export interface Token {
+  readonly kind: TokenKind;
+  readonly text: string;
+  readonly gap: Gap;
+  /** A macro's name that was met inside its own expansion, and so is never expanded. */
+  readonly inert: boolean;
+}
+
+export function token(kind: TokenKind, text: string, gap = Gap.None, inert = false): Token {
+  return { kind, text, gap, inert };
+}
+
+export function withGap(original: Token, gap: Gap): Token {
+  return gap === original.gap ? original : token(original.kind, original.text, gap, original.inert);
+}
+
+const NAME = /[A-Za-z_]\w*/y;
+const NUMBER = /\.?\d(?:[\w.]|(?<=[eEpP])[+-]){0,4096}/y;
+const SYMBOL = /<<=?|>>=?|\.\.\.|##|&&|\|\||\+\+|--|->|[-+*/%&|^=!<>]=|./sy;
+const BLANKS = /[ \t\r\f\v]+/y;
+const REST_OF_LINE = /[^\r\n]*/y;
+
+/** Cuts a file into C's preprocessing tokens. It allocates nothing until asked, as most text is only passed over. */
+export class Lexer {
+  /** The token last scanned lies from `start` up to `end`. */
+  start = 0;
+  end = 0;
+  private readonly source: string;
+
+  constructor(readonly file: SourceFile) {
+    this.source = file.text;
+  }
+
+  get text(): string {
+    return this.source.slice(this.start, this.end);
+  }
+
+  spotFrom(start: number): Spot {
+    return new Spot(this.file, start, Math.max(1, this.end - start));
+  }
+
+  scan(): TokenKind {
+    this.start = this.end;
+    const first = this.source[this.start];
+    switch (first) {
+      case undefined:
+        return "end";
+      case "\n":
+        this.end++;
+        return "newline";
+      case " ":
+      case "\t":
+      case "\r":
+      case "\f":
+      case "\v":
+        this.match(BLANKS);
+        return "space";
+      case '"':
+      case "'":
+        return this.scanQuoted();
+      case "/":
+        if (this.scanComment()) return "space";
+    }
+    if (first >= "A" ? this.match(NAME) : this.match(NUMBER)) return first >= "A" ? "name" : "number";
+    this.match(SYMBOL);
+    return "symbol";
+  }
+
+  /** The next token, or undefined at the end of the line, which is left unread. */
+  nextOnLine(): Token | undefined {
+    for (let gap = Gap.None; ; gap = Gap.Space) {
+      const kind = this.scan();
+      if (kind === "space") continue;
+      if (kind !== "newline" && kind !== "end") return token(kind, this.text, gap);
+      this.end = this.start;
+      return undefined;
+    }
+  }
+
+  restOfLine(): Token[] {
+    const tokens: Token[] = [];
+    for (let next = this.nextOnLine(); next; next = this.nextOnLine()) tokens.push(next);
+    return tokens;
+  }
+
+  private match(pattern: RegExp): boolean {
+    pattern.lastIndex = this.start;
+    const matches = pattern.test(this.source);
+    if (matches) this.end = pattern.lastIndex;
+    return matches;
+  }
+
+  private scanQuoted(): TokenKind {
+    const end = endOfQuoted(this.source, this.start, { multiline: false });
+    if (end === undefined) this.match(REST_OF_LINE);
+    else this.end = end;
+    return end === undefined ? "unclosed" : "quoted";
+  }
+
+  private scanComment(): boolean {
+    const second = this.source[this.start + 1];
+    if (second === "/") return this.match(REST_OF_LINE);
+    if (second !== "*") return false;
+    const close = this.source.indexOf("*/", this.start + 2);
+    if (close < 0) throw new Spot(this.file, this.start, 2).error("this comment never ends", "close it with */");
+    this.end = close + 2;
+    return true;
+  }
+}
+
+/** The kind of the one token that `text` is, or undefined if it is several. */
+export function kindOfWhole(text: string): TokenKind | undefined {
+  const isWhole = (pattern: RegExp) => {
+    pattern.lastIndex = 0;
+    return pattern.test(text) && pattern.lastIndex === text.length;
+  };
+  return isWhole(NAME) ? "name" : isWhole(NUMBER) ? "number" : isWhole(SYMBOL) ? "symbol" : undefined;
+}
+
+const FUSING_SYMBOLS = /^(?:[-+*/%&|^=!<>]=|<<|>>|\+\+|--|->|&&|\|\||\/[/*]|##|\.\.)$/;
+
+/** Whether cpp keeps these apart at the edge of an expansion. It matters in names: `opp-ID(1)` is `opp-1`. */
+export function wouldFuse(left: Token, right: Token): boolean {
+  if (left.kind === "name") return right.kind === "name" || right.kind === "quoted" || /^\w+$/.test(right.text);
+  if (left.kind === "number") return /^[\w.+'-]/.test(right.text);
+  return left.kind === "symbol" && FUSING_SYMBOLS.test(left.text.slice(-1) + right.text.charAt(0));
+}
+
+export function spell(tokens: readonly Token[]): string {
+  return tokens.map(({ text, gap }, index) => (index > 0 && gap === Gap.Space ? ` ${text}` : text)).join("");
+}

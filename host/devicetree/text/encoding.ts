@@ -1,0 +1,53 @@
+import { decodeText } from "../../common/source.js";
+
+/** A byte that is not UTF-8 travels as a lone surrogate, so that a string value gets it back unchanged. */
+const RAW_BYTE_BASE = 0xdc00;
+const RAW_BYTE = /([\udc80-\udcff])/u;
+const NOT_ASCII = /[\u0080-\uffff]/g;
+
+const utf8 = new TextEncoder();
+
+/** A file's text twice, offset for offset: to show to a person, and to turn back into bytes. */
+export function decodeSource(content: Uint8Array): { readable: string; lossless: string } {
+  const hasByteOrderMark = content[0] === 0xef && content[1] === 0xbb && content[2] === 0xbf;
+  const bytes = hasByteOrderMark ? content.subarray(3) : content;
+  const readable = decodeText(bytes);
+  if (readable.length !== bytes.length) return { readable, lossless: readable };
+  const lossless = readable.replace(NOT_ASCII, (_, at) => String.fromCharCode(RAW_BYTE_BASE + (bytes[at] ?? 0)));
+  return { readable, lossless };
+}
+
+/** The character that `encodeText` turns into exactly this byte. */
+export function characterFor(byte: number): string {
+  return String.fromCharCode(byte < 0x80 ? byte : RAW_BYTE_BASE + byte);
+}
+
+export function encodeText(text: string): Uint8Array {
+  const ascii = new Uint8Array(text.length);
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    if (code >= 0x80) return joinBytes(text.split(RAW_BYTE).map(encodePiece));
+    ascii[index] = code;
+  }
+  return ascii;
+}
+
+function encodePiece(piece: string): Uint8Array {
+  return RAW_BYTE.test(piece) ? Uint8Array.of(piece.charCodeAt(0) - RAW_BYTE_BASE) : utf8.encode(piece);
+}
+
+export function joinBytes(pieces: readonly Uint8Array[]): Uint8Array {
+  if (pieces.length === 1 && pieces[0]) return pieces[0];
+  const joined = new Uint8Array(pieces.reduce((total, piece) => total + piece.length, 0));
+  let offset = 0;
+  for (const piece of pieces) {
+    joined.set(piece, offset);
+    offset += piece.length;
+  }
+  return joined;
+}
+
+/** The NUL-terminated strings in `bytes`. */
+export function decodeStrings(bytes: Uint8Array): string[] {
+  return new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes).split("\0").slice(0, -1);
+}

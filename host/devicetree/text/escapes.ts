@@ -1,0 +1,52 @@
+import { characterFor, encodeText } from "./encoding.js";
+import type { Spot } from "./spot.js";
+
+const CONTROLS: Readonly<Record<string, string>> = { a: "\x07", b: "\b", t: "\t", n: "\n", v: "\v", f: "\f", r: "\r" };
+const ESCAPE_OR_CRLF = /\\(?:([0-7]{1,3})|x([\da-fA-F]{0,2})|(.))|\r\n/gs;
+
+/** What the text between a pair of quotes stands for. */
+export function unescaped(quoted: string, spot: Spot): string {
+  return quoted.replace(ESCAPE_OR_CRLF, (_, octal?: string, hex?: string, other?: string) => {
+    if (octal !== undefined) return characterFor(Number.parseInt(octal, 8) & 0xff);
+    if (hex === "")
+      throw spot.error("\\x is not followed by a hex digit", "write \\x41 for a byte, \\\\ for a backslash");
+    if (hex !== undefined) return characterFor(Number.parseInt(hex, 16));
+    return other === undefined ? "\n" : (CONTROLS[other] ?? other);
+  });
+}
+
+/** The byte that a literal such as `'a'`, quotes included, stands for. */
+export function characterValue(literal: string, spot: Spot): number {
+  const bytes = encodeText(unescaped(literal.slice(1, -1), spot));
+  if (bytes.length === 1 && bytes[0] !== undefined) return bytes[0];
+  throw spot.error(`a character literal holds one byte, not ${bytes.length}`, 'put text in "double quotes"');
+}
+
+/** `bytes` as a string literal in printable ASCII. */
+export function quote(bytes: Uint8Array): string {
+  return `"${Array.from(bytes, escapeByte).join("")}"`;
+}
+
+const ESCAPES = new Map([
+  ...Object.entries(CONTROLS).map(([letter, control]) => [control, `\\${letter}`] as const),
+  ['"', '\\"'],
+  ["\\", "\\\\"],
+]);
+
+function escapeByte(byte: number): string {
+  const character = String.fromCharCode(byte);
+  const isPrintable = byte >= 0x20 && byte < 0x7f;
+  return ESCAPES.get(character) ?? (isPrintable ? character : `\\x${byte.toString(16).padStart(2, "0")}`);
+}
+
+/** The offset just past the quote that closes the one at `start`, or undefined if none does. */
+export function endOfQuoted(text: string, start: number, { multiline }: { multiline: boolean }): number | undefined {
+  const mark = text[start];
+  for (let at = start + 1; at < text.length; at++) {
+    const character = text[at];
+    if (character === mark) return at + 1;
+    if (character === "\n" && !multiline) break;
+    if (character === "\\") at++;
+  }
+  return undefined;
+}

@@ -1,0 +1,134 @@
+import { type Argument, blaming, InputError } from "../../common/diagnostic.js";
+import { type Files, folderOf, joinPath, nameOf } from "../../common/files.js";
+import { nearest } from "../../common/suggest.js";
+import { inMiB, LIMITS, nestedTooDeeply } from "../limits.js";
+import { includeFoldersAround, type SearchFolder } from "./source-trees.js";
+import { abridged, Spot } from "./spot.js";
+
+export interface LoadedFile {
+  readonly path: string;
+  /** The same for every spelling of the path. */
+  readonly identity: string;
+  readonly bytes: Uint8Array;
+}
+
+export interface Search {
+  /** Folders to try before the include folders. */
+  readonly first: readonly string[];
+  /** For `#include_next`: the search resumes after the folder that gave this file. */
+  readonly after?: LoadedFile | undefined;
+}
+
+/** The spot of a file that has no lines to show. */
+export function wholeFile(file: string): Spot {
+  return new Spot({ placeAt: () => ({ file, line: 1, column: 1, length: 1, excerpt: "" }) }, 0, 1);
+}
+
+/** Finds and reads every file of one tree, and keeps their number and size within the limits. */
+export class Loader {
+  private readonly cache = new Map<string, LoadedFile | undefined>();
+  private readonly named: string[] = [];
+  private folders: SearchFolder[] | undefined;
+  private bytesRead = 0;
+  private inclusions = 0;
+
+  constructor(
+    private readonly files: Files,
+    private readonly includeDirs: readonly string[],
+  ) {}
+
+  /** Reads a file that the caller named: the board, or an overlay. */
+  open(argument: Argument): LoadedFile {
+    const path = argument.text;
+    const file = blaming({ argument }, () => this.read(path));
+    if (!file && this.files.list(path)) {
+      throw new InputError(`${path} is a folder`, "name a devicetree file in it", { argument });
+    }
+    if (!file) {
+      const guess = this.nearestTo(path);
+      throw new InputError(`cannot find ${path}`, guess ? `did you mean ${guess}?` : "check the path", { argument });
+    }
+    this.named.push(path);
+    this.folders = undefined;
+    this.count(file, wholeFile(path));
+    return file;
+  }
+
+  find(name: string, search: Search, spot: Spot): LoadedFile | undefined {
+    for (const { path } of this.candidates(name, search)) {
+      const file = this.readFor(spot, path);
+      if (file) return file;
+    }
+    return undefined;
+  }
+
+  /** Reads the file that the directive at `spot` names. `open` are the files that led here, outermost first. */
+  include(name: string, search: Search, open: readonly LoadedFile[], spot: Spot): LoadedFile {
+    const file = this.find(name, search, spot);
+    if (!file) throw this.notFound(name, search, spot);
+    const isSame = (other: LoadedFile) => other.identity === file.identity;
+    if (open.filter(isSame).length >= LIMITS.selfInclusions) {
+      const cycle = [...open.slice(open.findLastIndex(isSame)), file].map(({ path }) => nameOf(path));
+      throw spot.error(`include cycle: ${cycle.join(" → ")}`, "remove one of these includes, or guard it with #ifndef");
+    }
+    if (open.length > LIMITS.nesting) throw nestedTooDeeply("includes", spot);
+    if (++this.inclusions > LIMITS.inclusions) {
+      throw spot.error(`files are included more than ${LIMITS.inclusions} times`, "include each file once");
+    }
+    this.count(file, spot);
+    return file;
+  }
+
+  private count(file: LoadedFile, spot: Spot): void {
+    this.bytesRead += file.bytes.length;
+    if (this.bytesRead > LIMITS.inputBytes) {
+      const cause = `with ${nameOf(file.path)} the devicetree's files are over the limit of ${inMiB(LIMITS.inputBytes)}`;
+      throw spot.error(cause, "check that this is the right file; the largest real boards have about 1 MiB");
+    }
+  }
+
+  private read(path: string): LoadedFile | undefined {
+    if (!this.cache.has(path)) {
+      const bytes = this.files.read(path);
+      this.cache.set(path, bytes && { path, bytes, identity: this.files.resolve(path) });
+    }
+    return this.cache.get(path);
+  }
+
+  private readFor(spot: Spot, path: string): LoadedFile | undefined {
+    try {
+      return this.read(path);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      throw spot.error(error.diagnostic.message, error.diagnostic.remedy ?? "check the file");
+    }
+  }
+
+  private candidates(name: string, { first, after }: Search): { folder: string; path: string }[] {
+    this.folders ??= [
+      ...this.includeDirs.map((path) => ({ path })),
+      ...this.named.flatMap((file) => includeFoldersAround(file, this.files)),
+    ];
+    const all = [...first.map((path): SearchFolder => ({ path })), ...this.folders]
+      .filter(({ prefix = "" }) => name.startsWith(prefix))
+      .map(({ path: folder, prefix = "" }) => ({ folder, path: joinPath(folder, name.slice(prefix.length)) }));
+    return after ? all.slice(all.findLastIndex(({ path }) => path === after.path) + 1) : all;
+  }
+
+  private notFound(name: string, search: Search, spot: Spot): InputError {
+    const candidates = this.candidates(name, search);
+    const searched = [...new Set(candidates.map(({ folder }) => folder))].join(", ");
+    const guess = candidates.map(({ path }) => this.nearestTo(path)).find((path) => path !== undefined);
+    const addFolder = "add the folder that holds it with -I";
+    return spot.error(
+      `cannot find ${abridged(name)}; ${searched ? `searched ${searched}` : "there is no include folder to search"}`,
+      guess ? `did you mean ${joinPath(folderOf(name), nameOf(guess))}? If not, ${addFolder}` : addFolder,
+    );
+  }
+
+  private nearestTo(path: string): string | undefined {
+    const others = (this.files.list(folderOf(path)) ?? []).filter((name) => name !== nameOf(path));
+    const guess = nearest(nameOf(path), others);
+    return guess && joinPath(folderOf(path), guess);
+  }
+}

@@ -1,0 +1,72 @@
+import type { Place } from "../../common/diagnostic.js";
+import { countWhile } from "../../common/search.js";
+import { Source } from "../../common/source.js";
+import { decodeSource } from "./encoding.js";
+import type { Locator } from "./spot.js";
+
+const LINE_SPLICE = /\\[ \t]*(?:\r\n?|\n)/g;
+const LONE_CARRIAGE_RETURN = /\r(?!\n)/g;
+
+interface Splice {
+  readonly offset: number;
+  /** Characters taken out here and before. */
+  readonly removed: number;
+}
+
+interface LineMarker {
+  readonly offset: number;
+  readonly line: number;
+  readonly file: string;
+}
+
+/** One reading of a source file. Offsets are into `text`; places are in the file as it was saved. */
+export class SourceFile implements Locator {
+  readonly text: string;
+  private readonly source: Source;
+  private readonly splices: Splice[] = [];
+  private readonly markers: LineMarker[] = [];
+
+  /** `joinLines` takes out each backslash that ends a line, as C does before all else. */
+  constructor(
+    readonly path: string,
+    bytes: Uint8Array,
+    { joinLines }: { joinLines: boolean },
+  ) {
+    const { readable, lossless } = decodeSource(bytes);
+    this.source = new Source(path, readable);
+    this.text = (joinLines ? this.withoutSplices(lossless) : lossless).replace(LONE_CARRIAGE_RETURN, "\n");
+  }
+
+  placeAt(offset: number, length: number): Place {
+    const place = this.savedPlaceAt(offset, length);
+    const marker = lastAtOrBefore(this.markers, offset);
+    if (!marker) return place;
+    const linesSince = place.line - this.savedPlaceAt(marker.offset, 0).line;
+    return { ...place, file: marker.file, line: marker.line + linesSince };
+  }
+
+  /** Obeys `#line`: the line that starts at `offset` is reported as `line` of `file`. */
+  renumber(offset: number, line: number, file = this.markers.at(-1)?.file ?? this.path): void {
+    this.markers.push({ offset, line: Math.max(1, line), file });
+  }
+
+  private savedPlaceAt(offset: number, length: number): Place {
+    return this.source.placeAt(offset + (lastAtOrBefore(this.splices, offset)?.removed ?? 0), length);
+  }
+
+  private withoutSplices(text: string): string {
+    let removed = 0;
+    return text.replace(LINE_SPLICE, (splice, at) => {
+      this.splices.push({ offset: at - removed, removed: removed + splice.length });
+      removed += splice.length;
+      return "";
+    });
+  }
+}
+
+export function lastAtOrBefore<T extends { readonly offset: number }>(
+  sorted: readonly T[],
+  offset: number,
+): T | undefined {
+  return sorted[countWhile(sorted.length, (index) => (sorted[index]?.offset ?? 0) <= offset) - 1];
+}

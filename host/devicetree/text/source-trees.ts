@@ -1,0 +1,59 @@
+import { type Files, folderOf, joinPath } from "../../common/files.js";
+
+/** A folder to search. With a `prefix`, it stands for that first part of an included name. */
+export interface SearchFolder {
+  readonly path: string;
+  readonly prefix?: string;
+}
+
+/** The include folders that the build system would pass for `file`, if it lies in a source tree that we know. */
+export function includeFoldersAround(file: string, files: Files): SearchFolder[] {
+  const isFolder = (path: string) => files.list(path) !== undefined;
+  const ancestors = ancestorsOf(file, files);
+  const nearestWith = (landmark: string) => ancestors.find((folder) => isFolder(joinPath(folder, landmark)));
+
+  const linux = nearestWith("include/dt-bindings");
+  const workspace = nearestWith("zephyr/include/zephyr/dt-bindings");
+  const zephyr = nearestWith("include/zephyr/dt-bindings");
+  const zephyrRoots = new Set([...(zephyr ? [zephyr] : []), ...(workspace ? westProjects(workspace, files) : [])]);
+  return [
+    ...(linux ? linuxFolders(linux, files) : []),
+    ...[...zephyrRoots].flatMap((root) => zephyrFolders(root, files)),
+  ].filter(({ path }) => isFolder(path));
+}
+
+/** Linux keeps boards in arch/NAME/boot/dts; U-Boot's copy of them, dts/upstream, in src/NAME. */
+function linuxFolders(root: string, files: Files): SearchFolder[] {
+  const architectures = files.list(joinPath(root, "arch")) ?? [];
+  return [
+    ...["include", "src", "dts/upstream/include"].map((folder) => ({ path: joinPath(root, folder) })),
+    ...architectures.map((name) => ({ path: joinPath(root, `arch/${name}/boot/dts`), prefix: `${name}/` })),
+  ];
+}
+
+function zephyrFolders(root: string, files: Files): SearchFolder[] {
+  const shared = ["common", "vendor"];
+  const architectures = ["arc", "arm", "arm64", "mips", "nios2", "posix", "riscv", "rx", "sparc", "x86", "xtensa"];
+  const known = [...shared, ...architectures, ...(files.list(joinPath(root, "arch")) ?? [])];
+  const folders = ["include", "include/zephyr", ...Array.from(new Set(known), (name) => `dts/${name}`), "dts"];
+  return folders.map((folder) => ({ path: joinPath(root, folder) }));
+}
+
+/** Zephyr itself, and the vendors' modules, which hold the pin files that boards include. */
+function westProjects(workspace: string, files: Files): string[] {
+  const hal = joinPath(workspace, "modules/hal");
+  const modules = (files.list(hal) ?? []).map((name) => joinPath(hal, name));
+  return [joinPath(workspace, "zephyr"), ...modules.filter((module) => files.list(joinPath(module, "dts")))];
+}
+
+/** Nearest first. Those within the working folder stay relative, to keep messages short. */
+function ancestorsOf(file: string, files: Files): string[] {
+  const working = files.resolve(".");
+  const inside = working.replace(/\/?$/, "/");
+  const ancestors: string[] = [];
+  for (let path = files.resolve(file); path.includes("/") && path !== "/"; ) {
+    path = folderOf(path);
+    ancestors.push(path === working ? "." : path.startsWith(inside) ? path.slice(inside.length) : path);
+  }
+  return ancestors;
+}

@@ -1,0 +1,101 @@
+import type { Diagnostic, Place } from "../common/diagnostic.js";
+import type { Draft, DraftNode, Reservation } from "./draft/draft.js";
+import { CELL_BYTES, readCell } from "./draft/value.js";
+import { Property } from "./property.js";
+import { decodeStrings } from "./text/encoding.js";
+import type { Spot } from "./text/spot.js";
+
+export class Node {
+  /** With its unit address; the root's is empty. */
+  readonly name: string;
+  readonly path: string;
+  readonly labels: readonly string[];
+  readonly phandle: number | undefined;
+  readonly properties: readonly Property[];
+  readonly children: readonly Node[];
+  private readonly spot: Spot;
+  private propertiesByName: ReadonlyMap<string, Property> | undefined;
+  private childrenByName: ReadonlyMap<string, Node> | undefined;
+
+  constructor(
+    draft: DraftNode,
+    readonly parent: Node | undefined,
+    readonly tree: Devicetree,
+  ) {
+    this.name = draft.name;
+    this.path = draft.path;
+    this.labels = draft.labels.map(({ name }) => name);
+    this.phandle = draft.phandle;
+    this.spot = draft.spot;
+    this.properties = draft.liveProperties().map((definition) => new Property(definition));
+    this.children = draft.liveChildren().map((child) => new Node(child, this, tree));
+  }
+
+  /** Of the name, where the node is first defined. */
+  get place(): Place {
+    return this.spot.place;
+  }
+
+  get enabled(): boolean {
+    const status = this.property("status");
+    return !status || ["okay", "ok"].includes(decodeStrings(status.bytes)[0] ?? "");
+  }
+
+  /** Most specific first; empty if the property is absent or is not text. */
+  get compatible(): string[] {
+    const property = this.property("compatible");
+    return property ? decodeStrings(property.bytes).filter((name) => /^\P{Cc}+$/u.test(name)) : [];
+  }
+
+  /** By its full name, with the unit address. */
+  child(name: string): Node | undefined {
+    this.childrenByName ??= new Map(this.children.map((child) => [child.name, child]));
+    return this.childrenByName.get(name);
+  }
+
+  property(name: string): Property | undefined {
+    this.propertiesByName ??= new Map(this.properties.map((property) => [property.name, property]));
+    return this.propertiesByName.get(name);
+  }
+}
+
+/** A tree with all blocks and overlays merged, and all references resolved. */
+export class Devicetree {
+  readonly root: Node;
+  readonly reservations: readonly Reservation[];
+  /** For a DTB's header. From source it is the `reg` of the first node under /cpus, as dtc guesses it. */
+  readonly bootCpu: number;
+  private byPhandle: ReadonlyMap<number | undefined, Node> | undefined;
+
+  constructor(
+    draft: Draft,
+    readonly warnings: Diagnostic[],
+  ) {
+    this.root = new Node(draft.root, undefined, this);
+    this.reservations = draft.reservations;
+    const reg = this.nodeAt("/cpus")?.children[0]?.property("reg")?.bytes;
+    this.bootCpu = draft.bootCpu ?? (reg?.length === CELL_BYTES ? readCell(reg) : 0);
+  }
+
+  nodeAt(path: string): Node | undefined {
+    if (!path.startsWith("/")) return undefined;
+    const steps = path.split("/").filter((step) => step !== "");
+    return steps.reduce<Node | undefined>((node, step) => node?.child(step), this.root);
+  }
+
+  nodeByPhandle(phandle: number): Node | undefined {
+    this.byPhandle ??= new Map(
+      Array.from(this.nodes()).flatMap((node) => (node.phandle === undefined ? [] : [[node.phandle, node]])),
+    );
+    return this.byPhandle.get(phandle);
+  }
+
+  /** Depth first, from the root. */
+  *nodes(): Iterable<Node> {
+    const pending = [this.root];
+    for (let node = pending.pop(); node; node = pending.pop()) {
+      yield node;
+      for (const child of node.children.toReversed()) pending.push(child);
+    }
+  }
+}
