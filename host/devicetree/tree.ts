@@ -3,7 +3,6 @@ import type { Draft, DraftNode, Reservation } from "./draft/draft.js";
 import { CELL_BYTES, readCell } from "./draft/value.js";
 import { Property } from "./property.js";
 import { decodeStrings } from "./text/encoding.js";
-import type { Spot } from "./text/spot.js";
 
 export class Node {
   /** With its unit address; the root's is empty. */
@@ -11,14 +10,13 @@ export class Node {
   readonly path: string;
   readonly labels: readonly string[];
   readonly phandle: number | undefined;
-  readonly properties: readonly Property[];
   readonly children: readonly Node[];
-  private readonly spot: Spot;
+  private ownProperties: readonly Property[] | undefined;
   private propertiesByName: ReadonlyMap<string, Property> | undefined;
   private childrenByName: ReadonlyMap<string, Node> | undefined;
 
   constructor(
-    draft: DraftNode,
+    private readonly draft: DraftNode,
     readonly parent: Node | undefined,
     readonly tree: Devicetree,
   ) {
@@ -26,14 +24,17 @@ export class Node {
     this.path = draft.path;
     this.labels = draft.labels.map(({ name }) => name);
     this.phandle = draft.phandle;
-    this.spot = draft.spot;
-    this.properties = draft.liveProperties().map((definition) => new Property(definition));
     this.children = draft.liveChildren().map((child) => new Node(child, this, tree));
   }
 
   /** Of the name, where the node is first defined. */
   get place(): Place {
-    return this.spot.place;
+    return this.draft.spot.place;
+  }
+
+  get properties(): readonly Property[] {
+    this.ownProperties ??= this.draft.liveProperties().map((definition) => new Property(definition));
+    return this.ownProperties;
   }
 
   get enabled(): boolean {

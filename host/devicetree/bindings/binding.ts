@@ -22,15 +22,15 @@ const LISTS: readonly PropertyType[] = ["array", "uint8-array", "string-array"];
 const VALUES: readonly PropertyType[] = [...NUMBERS, "string", "string-array"];
 const COUNTED: readonly PropertyType[] = [...LISTS, "phandles", "phandle-array"];
 
-const TYPES_THAT_TAKE = {
+const TYPES_THAT_TAKE: Readonly<Record<string, readonly PropertyType[]>> = {
   enum: VALUES,
   const: VALUES,
-  default: VALUES,
+  default: ["int", "string", ...LISTS],
   min: NUMBERS,
   max: NUMBERS,
   "min-len": COUNTED,
   "max-len": COUNTED,
-} as const;
+};
 
 /** Checks what can be checked only once the includes are merged. */
 export function completeBinding({ properties, child, ...rest }: Merged, file: string): Binding {

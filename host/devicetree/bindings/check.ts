@@ -63,7 +63,7 @@ function checkProperty(node: Node, property: Property, spec: PropertySpec): Bind
     findings.push({ kind: "deprecated", property: name, severity: "warning", message, remedy, place: property.place });
   }
   try {
-    const broken = brokenConstraint(elementsOf(node, property, spec.type), spec);
+    const broken = brokenConstraint(elementsOf(node, property, spec), spec);
     if (broken) report("value", `${name} ${broken.problem}`, broken.remedy);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
@@ -73,7 +73,8 @@ function checkProperty(node: Node, property: Property, spec: PropertySpec): Bind
 }
 
 /** The value as its type reads it. Throws an InputError if it has another shape. */
-function elementsOf(node: Node, property: Property, type: PropertyType): Scalar[] {
+function elementsOf(node: Node, property: Property, spec: PropertySpec): Scalar[] {
+  const { type } = spec;
   const { name, parts, bytes } = property;
   const demand = (holds: boolean, wanted: string) => {
     if (!holds) throw new InputError(`${name} must be ${wanted}`, `write it as in ${name}${EXAMPLES[type]};`);
@@ -109,7 +110,7 @@ function elementsOf(node: Node, property: Property, type: PropertyType): Scalar[
       demand(!property.looksLikeText && property.cells().every(isPhandle), "references to nodes");
       return property.cells();
     case "phandle-array": {
-      const entries = specifiedNodes(node, property.cells(), name);
+      const entries = specifiedNodes(node, property.cells(), spec);
       demand(entries !== undefined, "references to nodes, each followed by as many numbers as that node asks for");
       return entries ?? [];
     }
@@ -122,8 +123,8 @@ function elementsOf(node: Node, property: Property, type: PropertyType): Scalar[
 }
 
 /** The phandle of each entry of a phandle-array, where 0 is an empty entry; undefined if the cells do not add up. */
-function specifiedNodes(node: Node, cells: readonly number[], name: string): number[] | undefined {
-  const space = name.endsWith("-gpios") ? "gpio" : name.replace(/s$/, "");
+function specifiedNodes(node: Node, cells: readonly number[], spec: PropertySpec): number[] | undefined {
+  const space = spec["specifier-space"] ?? (spec.name.endsWith("-gpios") ? "gpio" : spec.name.replace(/s$/, ""));
   const phandles: number[] = [];
   let index = 0;
   for (let phandle = cells[0]; phandle !== undefined; phandle = cells[index]) {
@@ -148,7 +149,7 @@ function brokenConstraint(elements: readonly Scalar[], spec: PropertySpec) {
   }
   if (values.length < fewest || values.length > most) {
     const bound = values.length < fewest ? `at least ${fewest}` : `at most ${most}`;
-    return { problem: `has ${values.length} of its items, but takes ${bound}`, remedy: `give it ${bound}` };
+    return { problem: `has a length of ${values.length}, but it must be ${bound}`, remedy: `list ${bound}` };
   }
   const range = max === undefined ? `${min} or more` : `${min ?? 0} to ${max}`;
   for (const value of values) {
@@ -158,8 +159,10 @@ function brokenConstraint(elements: readonly Scalar[], spec: PropertySpec) {
       return { problem: `cannot be ${show([value])}`, remedy };
     }
     if (typeof value === "string") continue;
-    if (value < (min ?? value)) return { problem: `is ${value}, but it is at least ${min}`, remedy: `use ${range}` };
-    if (value > (max ?? value)) return { problem: `is ${value}, but it is at most ${max}`, remedy: `use ${range}` };
+    if (value < (min ?? value))
+      return { problem: `is ${value}, but it must be at least ${min}`, remedy: `use ${range}` };
+    if (value > (max ?? value))
+      return { problem: `is ${value}, but it must be at most ${max}`, remedy: `use ${range}` };
   }
   return undefined;
 }

@@ -1,6 +1,7 @@
 import { nearest } from "../../common/suggest.js";
 import { LIMITS, nestedTooDeeply } from "../limits.js";
 import { abridged, type Spot } from "../text/spot.js";
+import { Entries } from "./entries.js";
 import { type Part, spellTarget } from "./value.js";
 
 export interface Reservation {
@@ -26,27 +27,6 @@ export interface DraftProperty {
   readonly name: string;
   /** Undefined once deleted. The entry stays, because a property that is defined again returns to its old place. */
   definition: Definition | undefined;
-}
-
-/** Entries in order, with quick access to the first of each name. Repeats are kept, and refused only at the end. */
-class Entries<T extends { readonly name: string }> {
-  readonly all: T[] = [];
-  private byName: Map<string, T> | undefined;
-
-  first(name: string): T | undefined {
-    return this.byName?.get(name);
-  }
-
-  add(entry: T): T {
-    this.all.push(entry);
-    this.byName ??= new Map();
-    if (!this.byName.has(entry.name)) this.byName.set(entry.name, entry);
-    return entry;
-  }
-
-  get hasRepeats(): boolean {
-    return this.all.length > (this.byName?.size ?? 0);
-  }
 }
 
 export class DraftNode {

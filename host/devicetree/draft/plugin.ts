@@ -4,7 +4,7 @@ import { checkStructure } from "./check.js";
 import { type Definition, type Draft, type DraftNode, generated } from "./draft.js";
 import { readFixups, readSymbols, SYMBOLS } from "./fixups.js";
 import { claimExplicitPhandles, PHANDLE_PROPERTIES } from "./resolve.js";
-import { bytesOf, CELL_BYTES, cellsPart, part, type Reference, readCell, UNRESOLVED_PHANDLE } from "./value.js";
+import { bytesOf, CELL_BYTES, cellsPart, type Reference, readCell, stringPart, UNRESOLVED_PHANDLE } from "./value.js";
 
 export const OVERLAY_BODY = "__overlay__";
 
@@ -21,6 +21,10 @@ export function applyPlugin(base: Draft, plugin: Draft, warnings: Warnings): voi
       "this overlay has no fragment, so it would change nothing",
       "an overlay with /plugin/ amends nodes as &label { … } or &{/path} { … }; a whole board cannot be an overlay",
     );
+  }
+  for (const node of plugin.root.liveChildren()) {
+    if (node.name.startsWith("__") || node.name.startsWith("fragment") || node.child(OVERLAY_BODY)) continue;
+    warnings.add(node.spot, `${node.path} is in no fragment, so it is left out`, "under /plugin/, write &{/} for /");
   }
   const references = bindLocalReferences(plugin, bodies);
   const merger = new Merger(base, warnings);
@@ -65,7 +69,6 @@ class Merger {
   merge(source: DraftNode, target: DraftNode): void {
     const { base } = this;
     this.placed.set(source, target);
-    target.omitIfUnreferenced ||= source.omitIfUnreferenced;
     this.carryLabels(source, target);
     for (const { name, definition } of source.properties.all) {
       if (!definition) this.warnOfDeletion(source, name);
@@ -74,10 +77,15 @@ class Merger {
       else if (target.phandle === undefined) base.setProperty(target, this.raised(definition, source));
     }
     for (const child of source.children.all) {
-      const { name, spot } = child;
-      if (child.deleted) this.warnOfDeletion(child, name);
-      else this.merge(child, base.reopenChild(target, name, spot) ?? base.appendChild(target, name, spot));
+      if (child.deleted) this.warnOfDeletion(child, child.name);
+      else this.merge(child, base.reopenChild(target, child.name, child.spot) ?? this.addChild(target, child));
     }
+  }
+
+  private addChild(parent: DraftNode, { name, spot, omitIfUnreferenced }: DraftNode): DraftNode {
+    const child = this.base.appendChild(parent, name, spot);
+    child.omitIfUnreferenced = omitIfUnreferenced;
+    return child;
   }
 
   private carryLabels(source: DraftNode, target: DraftNode): void {
@@ -85,8 +93,7 @@ class Merger {
     for (const label of source.labels) {
       const { name, spot } = label;
       this.base.moveLabel(target, label);
-      const path = part("path", new Uint8Array(), [{ offset: 0, target: name, spot }]);
-      if (symbols) this.base.setProperty(symbols, generated(name, [path], spot));
+      if (symbols) this.base.setProperty(symbols, generated(name, [stringPart(target.path)], spot));
     }
   }
 

@@ -6,6 +6,7 @@ import { abridged } from "../text/spot.js";
 import type { Scanner } from "./scanner.js";
 
 const LITERAL = /\d[\w.]*/y;
+const PLAIN_LITERAL = /^(?:0x[\da-fA-F]{1,12}|[1-9]\d{0,14}|0)$/;
 const IDENTIFIER = /[A-Za-z_]\w*/y;
 const BINARY_OPERATOR = /\|\||&&|<<|>>|[=!<>]=|[-+*/%&|^<>]/y;
 const UNARY_OPERATOR = /[-~!]/y;
@@ -36,6 +37,7 @@ function conditional(scanner: Scanner, depth: number): bigint {
 function binary(scanner: Scanner, loosest: number, depth: number): bigint {
   let left = unary(scanner, depth);
   for (;;) {
+    if (scanner.sees(")")) return left;
     const operator = scanner.look(BINARY_OPERATOR) ?? "";
     const precedence = PRECEDENCE.get(operator) ?? 0;
     if (precedence < loosest) return left;
@@ -60,6 +62,7 @@ function deeper(scanner: Scanner, depth: number): number {
 }
 
 function literalValue(scanner: Scanner, literal: string): bigint {
+  if (PLAIN_LITERAL.test(literal)) return BigInt(Number(literal));
   const digits = literal.replace(/U?L{0,2}$/, "");
   const value = /^0b/i.test(digits) ? undefined : parseInteger(digits);
   if (value !== undefined) return value;

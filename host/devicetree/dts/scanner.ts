@@ -1,13 +1,13 @@
 import type { InputError } from "../../common/diagnostic.js";
 import { folderOf } from "../../common/files.js";
 import type { Label } from "../draft/draft.js";
+import { BLANK, classAt, DIGIT, endOfRun, LETTER, NEWLINE } from "../text/characters.js";
 import { endOfQuoted } from "../text/escapes.js";
 import type { LoadedFile, Loader } from "../text/loader.js";
 import type { MappedText } from "../text/mapped-text.js";
 import { SourceFile } from "../text/source-file.js";
 import { abridged, type Locator, Spot } from "../text/spot.js";
 
-const LABEL = /[A-Za-z_]\w*(?=:)/y;
 const REFERENCE = /&(?:[A-Za-z_]\w*|\{[\w,.+*#?@/-]+\})/y;
 const LINE_MARKER = /(?<=^|\n)#(?:line)?[ \t]+\d+[ \t]+".*/y;
 const NEXT_WORD = /\/[a-z0-9-]+\/|#?[\w-]+|./suy;
@@ -49,15 +49,19 @@ export class Scanner {
   /** The first character of the next token, or "" at the end. */
   peek(): string {
     for (;;) {
-      const character = this.text.charAt(this.offset);
-      if (character === " " || (character >= "\t" && character <= "\r")) this.offset++;
-      else if (character === "/" ? this.skipCommentOrInclude() : character === "#" && this.skip(LINE_MARKER)) continue;
-      else if (character !== "" || !this.resume()) return character;
+      this.offset = endOfRun(this.text, this.offset, BLANK | NEWLINE);
+      if (this.offset < this.text.length) {
+        const character = this.text.charAt(this.offset);
+        const skipped = character === "/" ? this.skipCommentOrInclude() : character === "#" && this.skip(LINE_MARKER);
+        if (!skipped) return character;
+      } else if (!this.resume()) {
+        return "";
+      }
     }
   }
 
   sees(literal: string): boolean {
-    return this.peek() === literal[0] && this.text.startsWith(literal, this.offset);
+    return this.peek() === literal[0] && (literal.length === 1 || this.text.startsWith(literal, this.offset));
   }
 
   accept(literal: string): boolean {
@@ -92,8 +96,12 @@ export class Scanner {
 
   /** Adds any labels that come next to `labels`. */
   takeLabels(labels: Label[] = []): Label[] {
-    for (let name = this.take(LABEL); name !== undefined; name = this.take(LABEL)) {
-      labels.push({ name, spot: this.lastSpot() });
+    while (this.peek() !== "" && classAt(this.text, this.offset) === LETTER) {
+      const { text, offset } = this;
+      const end = endOfRun(text, offset, LETTER | DIGIT);
+      if (text[end] !== ":") break;
+      this.advanceTo(end);
+      labels.push({ name: text.slice(offset, end), spot: this.lastSpot() });
       this.offset++;
     }
     return labels;

@@ -6,6 +6,8 @@ import { readInteger } from "./integers.js";
 import type { Scanner } from "./scanner.js";
 
 const HEX_BYTES = /[\da-fA-F]+/y;
+/** Nearly every cell is a plain number that surely fits, and needs no 64-bit arithmetic. */
+const PLAIN_CELL = /(?:0x[\da-fA-F]{1,8}|[1-9]\d{0,8}|0)(?![\w.])/y;
 const ELEMENT_BITS = [8, 16, 32, 64];
 
 /** Reads what follows a property's `=`. Labels inside it are added to `labels`. */
@@ -83,6 +85,12 @@ export class ValueReader {
   }
 
   private readElement(bytes: number[], bits: number): void {
+    const plain = bits === 32 ? this.scanner.take(PLAIN_CELL) : undefined;
+    if (plain !== undefined) {
+      this.firstItem ??= this.scanner.lastSpot();
+      pushBigEndian(bytes, Number(plain), bits);
+      return;
+    }
     const span = this.scanner.startSpan();
     const value = readInteger(this.scanner);
     this.firstItem ??= span();

@@ -124,7 +124,7 @@ export class Expansion {
         given.push(argument);
         argument = [];
       } else {
-        argument.push(argument.length === 0 ? withGap(next, Gap.None) : next);
+        argument.push(next);
       }
     }
     const required = macro.variadic ? wanted - 1 : wanted;
@@ -137,7 +137,11 @@ export class Expansion {
     );
   }
 
-  private call(macro: Macro, given: readonly Token[][]): Token[] {
+  private call(macro: Macro, given: readonly Token[][]): readonly Token[] {
+    if (macro.fixed) {
+      for (const { text } of macro.fixed) this.use.charge(text.length);
+      return macro.fixed;
+    }
     const expanded: Token[][] = [];
     return substitute({
       macro,

@@ -125,7 +125,7 @@ export class FilePass implements FollowingText {
     let previous = this.lastExpanded ?? token("symbol", file.text.charAt(start - 1));
     let text = "";
     this.output.copy(file, this.handled, start);
-    for (const next of this.owner.expand([token("name", lexer.text)], lexer.spotFrom(start), this).all()) {
+    for (const next of this.owner.expand([token("name", lexer.text, Gap.Seam)], lexer.spotFrom(start), this).all()) {
       const isSpaced = next.gap === Gap.Space || (next.gap === Gap.Seam && wouldFuse(previous, next));
       text += isSpaced ? ` ${next.text}` : next.text;
       previous = next;

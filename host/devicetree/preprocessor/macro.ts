@@ -20,6 +20,8 @@ export interface Macro {
   readonly parameters: readonly string[] | undefined;
   /** The last parameter takes all remaining arguments. */
   readonly variadic: boolean;
+  /** Most macros are constants, with nothing to substitute or paste. They have these tokens in place of a `body`. */
+  readonly fixed: readonly Token[] | undefined;
   readonly body: readonly BodyItem[];
   readonly definition: readonly Token[];
   readonly spot: Spot;
@@ -44,7 +46,9 @@ export function parseMacro(definition: readonly Token[], spot: Spot): Macro {
   const parameters = takesArguments ? parseParameters(list, spot) : undefined;
   const tokens = definition.slice(close + 1).map((each, index) => (index === 0 ? withGap(each, Gap.None) : each));
   const indices = parameters && new Map(parameters.map((parameter, index) => [parameter, index]));
-  return { name: name.text, parameters, variadic, body: parseBody(tokens, indices, variadic, spot), definition, spot };
+  const fixed = parameters || tokens.some(({ text }) => text === "##") ? undefined : tokens;
+  const body = fixed ? [] : parseBody(tokens, indices, variadic, spot);
+  return { name: name.text, parameters, variadic, fixed, body, definition, spot };
 }
 
 export function haveSameDefinition(one: Macro, other: Macro): boolean {

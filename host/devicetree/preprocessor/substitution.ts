@@ -19,7 +19,7 @@ export function substitute(call: Call, body: readonly BodyItem[] = call.macro.bo
   /** The last of `result` is the left operand of a `##` that may follow; an empty argument is none. */
   let hasLeftOperand = false;
 
-  for (const [index, item] of body.entries()) {
+  for (let index = 0, item = body[0]; item; item = body[++index]) {
     const operand = operandOf(call, item, item.pasted || body[index + 1]?.pasted === true);
     const isSubstituted = item.parameter !== undefined || item.optional !== undefined;
     let left: Token | undefined = item.pasted && hasLeftOperand ? result.at(-1) : undefined;
@@ -27,12 +27,13 @@ export function substitute(call: Call, body: readonly BodyItem[] = call.macro.bo
       // GNU's `, ## __VA_ARGS__` pastes nothing: it drops the comma if there are no such arguments.
       if (call.arguments[item.parameter ?? 0] === undefined) result.pop();
       left = undefined;
+      gap = operand[0]?.gap ?? gap;
     }
     if (!item.pasted) gap = Math.max(gap, item.token.gap, isSubstituted ? Gap.Seam : Gap.None);
     hasLeftOperand = operand.length > 0 || left !== undefined;
 
     call.charge(1);
-    for (const [position, each] of operand.entries()) {
+    for (let position = 0, each = operand[0]; each; each = operand[++position]) {
       call.charge(each.text.length);
       if (position > 0) result.push(each);
       else if (left) result.splice(-1, 1, ...paste(call, left, each));
@@ -65,10 +66,10 @@ function stringify(tokens: readonly Token[]): Token {
   return token("quoted", `"${spell(escaped)}"`);
 }
 
-/** In assembler mode, two tokens that make no single one simply touch: `mux- ## name`. */
+/** In assembler mode, two tokens that make no single one are no error, and stay as they are: `mux- ## name`. */
 function paste(call: Call, left: Token, right: Token): Token[] {
   call.charge(left.text.length);
   const text = left.text + right.text;
   const kind = kindOfWhole(text);
-  return kind ? [token(kind, text, left.gap)] : [left, withGap(right, Gap.None)];
+  return kind ? [token(kind, text, left.gap)] : [left, right.gap === Gap.Seam ? withGap(right, Gap.None) : right];
 }

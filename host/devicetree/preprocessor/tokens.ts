@@ -1,3 +1,4 @@
+import { BLANK, classAt, DIGIT, endOfRun, LETTER, NEWLINE, SOLITARY } from "../text/characters.js";
 import { endOfQuoted } from "../text/escapes.js";
 import type { SourceFile } from "../text/source-file.js";
 import { Spot } from "../text/spot.js";
@@ -32,7 +33,6 @@ export function withGap(original: Token, gap: Gap): Token {
 const NAME = /[A-Za-z_]\w*/y;
 const NUMBER = /\.?\d(?:[\w.]|(?<=[eEpP])[+-]){0,4096}/y;
 const SYMBOL = /<<=?|>>=?|\.\.\.|##|&&|\|\||\+\+|--|->|[-+*/%&|^=!<>]=|./sy;
-const BLANKS = /[ \t\r\f\v]+/y;
 const REST_OF_LINE = /[^\r\n]*/y;
 
 /** Cuts a file into C's preprocessing tokens. It allocates nothing until asked, as most text is only passed over. */
@@ -55,30 +55,27 @@ export class Lexer {
   }
 
   scan(): TokenKind {
-    this.start = this.end;
-    const first = this.source[this.start];
-    switch (first) {
-      case undefined:
-        return "end";
-      case "\n":
+    const { source, end: start } = this;
+    this.start = start;
+    switch (classAt(source, start)) {
+      case LETTER:
+        this.end = endOfRun(source, start, LETTER | DIGIT);
+        return "name";
+      case BLANK:
+        this.end = endOfRun(source, start, BLANK);
+        return "space";
+      case NEWLINE:
         this.end++;
         return "newline";
-      case " ":
-      case "\t":
-      case "\r":
-      case "\f":
-      case "\v":
-        this.match(BLANKS);
-        return "space";
-      case '"':
-      case "'":
-        return this.scanQuoted();
-      case "/":
-        if (this.scanComment()) return "space";
+      case SOLITARY:
+        this.end++;
+        return "symbol";
+      case DIGIT:
+        this.match(NUMBER);
+        return "number";
+      default:
+        return start < source.length ? this.scanOther(source.charAt(start)) : "end";
     }
-    if (first >= "A" ? this.match(NAME) : this.match(NUMBER)) return first >= "A" ? "name" : "number";
-    this.match(SYMBOL);
-    return "symbol";
   }
 
   /** The next token, or undefined at the end of the line, which is left unread. */
@@ -103,6 +100,14 @@ export class Lexer {
     const matches = pattern.test(this.source);
     if (matches) this.end = pattern.lastIndex;
     return matches;
+  }
+
+  private scanOther(first: string): TokenKind {
+    if (first === '"' || first === "'") return this.scanQuoted();
+    if (first === "/" && this.scanComment()) return "space";
+    if (first === "." && this.match(NUMBER)) return "number";
+    this.match(SYMBOL);
+    return "symbol";
   }
 
   private scanQuoted(): TokenKind {

@@ -6,6 +6,7 @@ const ESCAPE_OR_CRLF = /\\(?:([0-7]{1,3})|x([\da-fA-F]{0,2})|(.))|\r\n/gs;
 
 /** What the text between a pair of quotes stands for. */
 export function unescaped(quoted: string, spot: Spot): string {
+  if (!/[\\\r]/.test(quoted)) return quoted;
   return quoted.replace(ESCAPE_OR_CRLF, (_, octal?: string, hex?: string, other?: string) => {
     if (octal !== undefined) return characterFor(Number.parseInt(octal, 8) & 0xff);
     if (hex === "")

@@ -1,0 +1,25 @@
+/** Most nodes have so few entries that a search is cheaper than an index. */
+const MOST_UNINDEXED = 16;
+
+/** A node's properties or children, in order. Repeated names are kept, as they are refused only in the final tree. */
+export class Entries<T extends { readonly name: string }> {
+  readonly all: T[] = [];
+  hasRepeats = false;
+  private index: Map<string, T> | undefined;
+
+  first(name: string): T | undefined {
+    if (this.index) return this.index.get(name);
+    for (const entry of this.all) if (entry.name === name) return entry;
+    return undefined;
+  }
+
+  add(entry: T): T {
+    if (this.first(entry.name)) this.hasRepeats = true;
+    else this.index?.set(entry.name, entry);
+    this.all.push(entry);
+    // Reversed, so that the first of a name is the one that stays.
+    if (this.all.length > MOST_UNINDEXED)
+      this.index ??= new Map(this.all.map((each) => [each.name, each] as const).reverse());
+    return entry;
+  }
+}

@@ -1,0 +1,104 @@
+import { readFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { describe, expect, test } from "vitest";
+import { loadBindings, readDevicetree, writeDtb, writeDts } from "../../host/devicetree/index.js";
+import { diskFiles as files } from "../../host/node/files.js";
+import { inCorpus, needsCorpus, needsProgram } from "../support/environment.js";
+import { refusal } from "../support/files.js";
+import { CPP_FLAGS, dtc, listing, nodeAt, read, run } from "./support.js";
+
+const listed = (list: string) => readFileSync(inCorpus(list), "utf8").trim().split("\n");
+const readStrictly = (path: string) => readDevicetree(inCorpus(path), { files, strict: true });
+
+function expectSameBlob(actual: Uint8Array, expected: Buffer, name: string) {
+  if (expected.equals(actual)) return;
+  expect(listing(read(actual)), name).toEqual(listing(read(expected)));
+  expect.fail(`${name}: the trees agree, but the DTBs' headers or layout do not`);
+}
+
+function expectSameAsDtc(path: string, expected: Buffer) {
+  const tree = readStrictly(path);
+  expect(tree.warnings, path).toEqual([]);
+  expectSameBlob(writeDtb(tree), expected, path);
+  expectSameBlob(dtc(writeDts(tree)), expected, `${path}, written as source`);
+  expectSameBlob(writeDtb(read(expected)), expected, `${path}, read as a DTB`);
+}
+
+test("every Linux board gives the DTB that cpp and dtc give, with no -I", (context) => {
+  needsCorpus(context);
+  needsProgram(context, "cpp");
+  needsProgram(context, "dtc");
+  for (const board of listed("linux/BOARDS.txt")) {
+    const source = run("cpp", [...CPP_FLAGS, "-I", "include", "-I", "src", board], undefined, inCorpus("linux"));
+    expectSameAsDtc(`linux/${board}`, dtc(source, "-i", inCorpus(`linux/${dirname(board)}`)));
+  }
+});
+
+test("every test file that dtc accepts gives the same DTB", (context) => {
+  needsCorpus(context);
+  needsProgram(context, "dtc");
+  for (const file of listed("dtc/ACCEPT.txt")) {
+    expectSameAsDtc(`dtc/${file}`, run("dtc", ["-q", "-I", "dts", "-O", "dtb", file], undefined, inCorpus("dtc")));
+  }
+});
+
+test("every test file that dtc rejects is refused at a line", (context) => {
+  needsCorpus(context);
+  for (const file of listed("dtc/REJECT.txt")) {
+    const { place, remedy } = refusal(() => readStrictly(`dtc/${file}`));
+    expect(place, file).toMatchObject({ file: inCorpus(`dtc/${file}`), excerpt: expect.stringMatching(/\S/) });
+    expect(remedy, file).toBeTruthy();
+  }
+});
+
+describe("Zephyr's files", () => {
+  const inZephyr = (path: string) => inCorpus(`zephyr/${path}`);
+  const expectedStates = () => JSON.parse(readFileSync(inZephyr("expected-pstates.json"), "utf8"));
+
+  function load(file: string) {
+    const includeDirs = [inZephyr("stand-ins"), inZephyr("pstates")];
+    const needsBoard = /nucleo|excerpt|ensemble/.test(file);
+    const [board, ...overlays] = [...(needsBoard ? ["stand-ins/base.dts"] : []), file].map(inZephyr);
+    return readDevicetree(board, { files, includeDirs, overlays });
+  }
+
+  test("give their p-states", (context) => {
+    needsCorpus(context);
+    for (const [file, states] of Object.entries(expectedStates())) {
+      const found = nodeAt(load(file), "/performance-states").children.map((node) => {
+        const others = node.properties.filter(({ name }) => !/^(status|compatible|load-threshold|phandle)$/.test(name));
+        return {
+          name: node.name,
+          label: node.labels[0] ?? null,
+          loadThreshold: node.property("load-threshold")?.cell(),
+          enabled: node.enabled,
+          compatible: node.compatible[0],
+          properties: Object.fromEntries(
+            others.map((each) => [each.name, each.looksLikeText ? each.string() : each.cell()]),
+          ),
+        };
+      });
+      // The corpus names the macro where its stand-in's value is made up.
+      const anyNumberForMacro = (_, value) => (value?.macro ? expect.any(Number) : value);
+      expect(found, file).toEqual(JSON.parse(JSON.stringify(states), anyNumberForMacro));
+    }
+  });
+
+  test("meet Zephyr's bindings, but for the properties of a proposal that was not merged", (context) => {
+    needsCorpus(context);
+    const bindings = loadBindings([inZephyr("bindings")], files);
+    expect(bindings.all()).toHaveLength(14);
+    const findings = [...Object.keys(expectedStates()), "power-states/cc13xx_cc26xx.excerpt.dtsi"].flatMap((file) => {
+      const nodes = [...load(file).nodes()];
+      expect(
+        nodes.some((node) => bindings.of(node)),
+        file,
+      ).toBe(!file.includes("max32655fthr"));
+      return nodes.flatMap((node) => bindings.check(node)).map(({ kind, property }) => `${file}: ${kind} ${property}`);
+    });
+    expect([...new Set(findings)]).toEqual([
+      "pstates/energy_aware-test-stub.overlay: undeclared frequency-hz",
+      "pstates/energy_aware-test-stub.overlay: undeclared transition-latency-us",
+    ]);
+  });
+});

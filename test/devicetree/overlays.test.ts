@@ -1,0 +1,143 @@
+import { describe, expect, test } from "vitest";
+import { writeDtb } from "../../host/devicetree/index.js";
+import { needsProgram } from "../support/environment.js";
+import { refusal, scratchFolder } from "../support/files.js";
+import { dtc, hex, listing, nodeAt, paths, propertyAt, read, readWithOverlays, run, told } from "./support.js";
+
+const BASE = `/dts-v1/;
+/ {
+  aliases { first = &cpu; };
+  cpus { cpu: cpu@0 { supply = <&rail>; old; }; };
+  rail: rail { };
+};`;
+
+const PLUGIN = `/dts-v1/; /plugin/;
+&cpu { table = <1 &table &rail>; };
+&{/} { table: table { }; };
+&table { hz = <600>; };`;
+
+const SYMBOLS = '/ { __symbols__ { cpu = "/cpus/cpu@0"; rail = "/rail"; }; };';
+
+const plugin = (text: string) => `/dts-v1/; /plugin/;\n${text}`;
+const compiled = (source: string) => writeDtb(read(source));
+const refusedOverlay = (base, overlay) => told(refusal(() => readWithOverlays(base, overlay)));
+
+describe("a source overlay", () => {
+  test("sees the board's macros and labels and those of earlier overlays, and may delete", () => {
+    const tree = readWithOverlays(
+      `#define TOP 600\n${BASE}`,
+      "#define HALF (TOP / 2)\n&cpu { /delete-property/ old; extra: extra { }; };",
+      "\n&extra { hz = <HALF>; };",
+    );
+    expect(nodeAt(tree, "/cpus/cpu@0").property("old")).toBeUndefined();
+    expect(propertyAt(tree, "/cpus/cpu@0/extra/hz").cell()).toBe(300);
+    expect(propertyAt(tree, "/cpus/cpu@0/extra/hz").place).toMatchObject({ file: "2.overlay", line: 2 });
+  });
+
+  test("goes onto a DTB, whose symbols serve as labels and whose phandles stay", () => {
+    const tree = readWithOverlays(compiled(BASE + SYMBOLS), "/ { new: new { }; }; &cpu { uses = <&new &rail>; };");
+    expect(propertyAt(tree, "/cpus/cpu@0/uses").cells()).toEqual([2, 1]);
+  });
+
+  test("is told why a DTB has no labels", () => {
+    expect(refusedOverlay(compiled(BASE), "&cpu { };")).toMatch(/^1.overlay:1:1 no node has the label "cpu".*dtc -@/);
+  });
+});
+
+describe("a plugin read by itself", () => {
+  test("becomes fragments and fixups", () => {
+    const tree = read(PLUGIN);
+    expect(tree.root.children.map(({ name }) => name)).toEqual([
+      "fragment@0",
+      "fragment@1",
+      "__fixups__",
+      "__local_fixups__",
+    ]);
+    expect(propertyAt(tree, "/fragment@0/__overlay__/table").cells()).toEqual([1, 1, 0xffff_ffff]);
+    expect(propertyAt(tree, "/fragment@1/target-path").string()).toBe("/");
+    expect(propertyAt(tree, "/__fixups__/cpu").strings()).toEqual(["/fragment@0:target:0"]);
+    expect(propertyAt(tree, "/__fixups__/rail").strings()).toEqual(["/fragment@0/__overlay__:table:8"]);
+    expect(propertyAt(tree, "/__local_fixups__/fragment@0/__overlay__/table").cells()).toEqual([4]);
+  });
+
+  test("is what dtc makes of it", (context) => {
+    needsProgram(context, "dtc");
+    expect(hex(compiled(PLUGIN))).toBe(hex(dtc(PLUGIN)));
+  });
+});
+
+describe("a plugin applied to a base", () => {
+  test.for([
+    ["source on source", BASE, PLUGIN],
+    ["DTBO on source", BASE, compiled(PLUGIN)],
+    ["source on DTB", compiled(BASE + SYMBOLS), PLUGIN],
+    ["DTBO on DTB", compiled(BASE + SYMBOLS), compiled(PLUGIN)],
+  ])("%s", ([, base, overlay]) => {
+    const tree = readWithOverlays(base, overlay);
+    const [, ...phandles] = propertyAt(tree, "/cpus/cpu@0/table").cells();
+    expect(phandles.map((phandle) => tree.nodeByPhandle(phandle)?.path)).toEqual(["/table", "/rail"]);
+    expect(propertyAt(tree, "/cpus/cpu@0/supply").cell()).toBe(phandles[1]);
+    expect(propertyAt(tree, "/table/hz").cell()).toBe(600);
+    expect(paths(tree).filter((path) => path !== "/__symbols__")).toEqual([
+      "/",
+      "/aliases",
+      "/cpus",
+      "/cpus/cpu@0",
+      "/rail",
+      "/table",
+    ]);
+  });
+
+  test("gives the tree that fdtoverlay gives", (context) => {
+    needsProgram(context, "fdtoverlay");
+    const blobs = {
+      base: dtc(BASE, "-@"),
+      one: dtc(PLUGIN, "-@"),
+      two: dtc(plugin("&table { n: n { p = <&n &cpu>; }; };"), "-@"),
+    };
+    const folder = scratchFolder(blobs);
+    const expected = run("fdtoverlay", ["-i", "base", "-o", "-", "one", "two"], undefined, folder);
+    // libfdt puts what it adds first; we put it last, as source does.
+    expect(listing(readWithOverlays(blobs.base, blobs.one, blobs.two)).sort()).toEqual(listing(read(expected)).sort());
+  });
+
+  test("keeps its source places, and lends its labels to later overlays", () => {
+    const tree = readWithOverlays(BASE, PLUGIN, "&table { later; };");
+    expect(nodeAt(tree, "/table").place).toMatchObject({ file: "1.overlay", line: 3 });
+    expect(nodeAt(tree, "/table").properties.map(({ place }) => place.file)).toContain("2.overlay");
+  });
+
+  test("leaves a node of the base its phandle", () => {
+    const tree = readWithOverlays(compiled(BASE), compiled(plugin("&{/} { p = <&mine>; mine: rail { }; };")));
+    expect(["/p", "/rail/phandle", "/cpus/cpu@0/supply"].map((path) => propertyAt(tree, path).cell())).toEqual([
+      1, 1, 1,
+    ]);
+  });
+
+  test.for(['target-path = "first"', 'target-path = "/cpus/cpu"', "target = <&cpu>"])("finds %s", (target) => {
+    const tree = readWithOverlays(BASE, plugin(`/ { fragment@0 { ${target}; __overlay__ { p = <7>; }; }; };`));
+    expect(propertyAt(tree, "/cpus/cpu@0/p").cell()).toBe(7);
+  });
+
+  test("warns of what can have no effect", () => {
+    const tree = readWithOverlays(BASE, plugin("&cpu { /delete-property/ old; }; / { stray { }; };"));
+    expect(nodeAt(tree, "/cpus/cpu@0").property("old")).toBeDefined();
+    expect(tree.warnings.map(({ message }) => message)).toEqual([
+      "/stray is in no fragment, so it is left out",
+      'a /plugin/ overlay cannot delete "old"',
+    ]);
+  });
+
+  test.for([
+    ["&cpu0 { };", '1.overlay:2:1 no node has the label "cpu0" = did you mean &cpu?'],
+    ["&cpu { p = <&absent>; };", '1.overlay:2:13 no node has the label "absent"'],
+    ["&{/soc} { };", '/ has no child "soc"'],
+    ["/ { p; };", "this overlay has no fragment"],
+    ["/ { f { __overlay__ { }; }; };", "/f has no target"],
+    ["/ { f { target = <99>; __overlay__ { }; }; };", "this target is no node of the base"],
+    ['&cpu { }; / { __fixups__ { cpu = "/fragment@0:target:2"; }; };', "names no cell"],
+    ["&cpu { }; / { __local_fixups__ { absent { p = <0>; }; }; };", "names no phandle"],
+  ])("refuses %j", ([text, complaint]) => {
+    expect(refusedOverlay(BASE, plugin(text))).toContain(complaint);
+  });
+});

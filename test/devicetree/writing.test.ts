@@ -1,0 +1,105 @@
+import { describe, expect, test } from "vitest";
+import { writeDtb, writeDts } from "../../host/devicetree/index.js";
+import { needsProgram } from "../support/environment.js";
+import { dtc, hex, listing, read, refused, run } from "./support.js";
+
+const SOURCE = `/dts-v1/;
+
+/memreserve/ 0x80000000 0x1000;
+
+/ {
+	model = "say \\"hi\\"\\\\\\n\\x1b[31m\\xc2\\xb5", "two";
+	\\#line-cells = <1>;
+
+	cpus {
+		boot = &cpu, &{/cpus};
+
+		cpu: first: cpu@3 {
+			reg = <3>;
+			hz = /bits/ 64 <600000000>;
+			supply = <&{/rail} 1350000 0x48004900>, [01 ff];
+			enable;
+		};
+	};
+
+	rail {
+		phandle = <1>;
+	};
+};
+
+top: &{/} {
+};
+`;
+
+describe("writeDts", () => {
+  test("keeps labels, references and types, and escapes text", () => {
+    expect(writeDts(read(SOURCE))).toBe(SOURCE);
+  });
+
+  test("guesses the types of a DTB's values", () => {
+    const blob = writeDtb(read('/ { a = "x", "y"; b = <800000>; c = [01 02 03]; d; };'));
+    expect(writeDts(read(blob))).toContain('\ta = "x", "y";\n\tb = <800000>;\n\tc = [01 02 03];\n\td;\n');
+  });
+
+  test("writes a number where the node referred to was omitted", () => {
+    const tree = read("/ { p = <&child>; /omit-if-no-ref/ parent { child: child { }; }; };");
+    expect(writeDts(tree)).toContain("p = <1>;");
+  });
+});
+
+describe("DTB", () => {
+  const blob = writeDtb(read(SOURCE));
+  const patched = (offset: number, value: number) => {
+    const copy = Buffer.from(blob);
+    copy.writeUInt32BE(value, offset);
+    return copy;
+  };
+  const STRUCTURE = 72;
+  const FIRST_PROPERTY = STRUCTURE + 8;
+
+  test("is written as dtc writes it", (context) => {
+    needsProgram(context, "dtc");
+    expect(hex(blob)).toBe(hex(dtc(SOURCE)));
+  });
+
+  test("is read in version 16, and with padding", (context) => {
+    needsProgram(context, "dtc");
+    const older = run("dtc", ["-q", "-I", "dtb", "-O", "dtb", "-V", "16", "-p", "100", "-"], blob);
+    expect(hex(writeDtb(read(older)))).toBe(hex(blob));
+  });
+
+  test("keeps reservations and the boot CPU", () => {
+    expect(read(blob)).toMatchObject({ reservations: [{ address: 0x8000_0000n, size: 0x1000n }], bootCpu: 3 });
+  });
+
+  test("may have a property blanked out with NOPs", () => {
+    const blanked = Buffer.from(writeDtb(read("/ { a; b; };")));
+    for (const offset of [64, 68, 72]) blanked.writeUInt32BE(4, offset);
+    expect(listing(read(blanked))).toEqual(["/", "/:b="]);
+  });
+
+  test("is refused when cut short at any byte", () => {
+    for (let length = 4; length < blob.length; length++) {
+      expect(refused(blob.subarray(0, length))).toContain(
+        `board.dts:1:1 the DTB is truncated: it ends at byte ${length},`,
+      );
+    }
+  });
+
+  test.for([
+    ["an old version", patched(20, 3), "says version 3 at byte 20"],
+    ["a block outside the file", patched(8, 0xffff_0000), "at byte 8: the structure block lies outside"],
+    ["a short block", patched(36, 8), "at byte 80: the structure block ends too soon"],
+    ["an unknown tag", patched(FIRST_PROPERTY, 7), "at byte 80: tag 0x7 cannot stand in /"],
+    ["no root", patched(STRUCTURE, 9), "at byte 72: tag 0x9 cannot stand outside the root"],
+    ["an endless value", patched(FIRST_PROPERTY + 4, 0xffff_ffff), "at byte 92: the structure block ends too soon"],
+    ["a stray name", patched(FIRST_PROPERTY + 8, 9999), "at byte 80: a name is too long, or lies outside the strings"],
+  ])("is refused with %s", ([, bytes, complaint]) => {
+    expect(refused(bytes)).toContain(complaint);
+  });
+
+  test("is not taken for source when its magic number is damaged", () => {
+    const others = { "x.dtbo": patched(0, 0x1234_5678) };
+    expect(refused("/ { };", { others, overlays: ["x.dtbo"] })).toContain("x.dtbo:1:1 the DTB is corrupt at byte 0");
+  });
+});
