@@ -1,3 +1,6 @@
+import { InputError } from "./diagnostic.js";
+import { nearest, suggest } from "./suggest.js";
+
 /** File reading, handed in from above so that the layers below run in a browser too. Paths use forward slashes. */
 export interface Files {
   /** The bytes, or undefined if no file is there. Throws an InputError for one that can't be read or is too large. */
@@ -21,4 +24,18 @@ export function nameOf(path: string): string {
 export function joinPath(folder: string, path: string): string {
   if (folder === "." || /^([A-Za-z]:)?\//.test(path)) return path;
   return `${folder.replace(/\/$/, "")}/${path.replace(/^(\.\/)+/, "")}`;
+}
+
+/** The error for a `noun` that is neither a file nor one of the `builtIn` names. */
+export function missingFile(files: Files, path: string, noun: string, builtIn: readonly string[] = []): InputError {
+  if (files.list(path)) return new InputError(`${path} is a folder`, `name the ${noun}'s file`);
+  const folder = folderOf(path);
+  const neighbour = nearest(nameOf(path), files.list(folder) ?? []);
+  if (builtIn.length > 0 && !/[./]/.test(path) && (nearest(path, builtIn) || !neighbour)) {
+    return new InputError(`there is no ${noun} "${path}"`, `${suggest(path, builtIn)}; or name a file`);
+  }
+  const remedy = neighbour
+    ? `did you mean ${joinPath(folder, neighbour)}?`
+    : `check the path: it was looked for at ${files.resolve(path)}`;
+  return new InputError(`the ${noun} file ${path} does not exist`, remedy);
 }

@@ -1,0 +1,30 @@
+// Every figure is a ratio of two things measured in this one run. `npm run bench -- NAME…` runs only those groups.
+
+import { cpus } from "node:os";
+import { compileFloor, type Figure } from "./measure.js";
+import { periodCosts, scaling, startUp } from "./simulation.js";
+
+const GROUPS: Record<string, () => Promise<Figure[]>> = {
+  period: () => periodCosts(compileFloor()),
+  "start-up": startUp,
+  scaling,
+};
+
+function formatFigure({ name, value, unit, limit, detail }: Figure): string {
+  const verdict = limit === undefined ? [] : [`${value <= limit ? "within" : "OVER"} ${limit}`];
+  const remarks = [...verdict, ...(detail ? [detail] : [])].join("; ");
+  return `${name.padEnd(60)} ${value.toPrecision(3).padStart(6)} ${unit}${remarks && `  (${remarks})`}`;
+}
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(GROUPS);
+console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0]?.model}\n`);
+for (const name of chosen) {
+  try {
+    const group = GROUPS[name];
+    if (!group) throw new Error(`there is no such group; use ${Object.keys(GROUPS).join(", ")}`);
+    for (const figure of await group()) console.log(formatFigure(figure));
+  } catch (error) {
+    console.error(`${name}: ${(error as Error).message}`);
+    process.exitCode = 1;
+  }
+}

@@ -1,0 +1,62 @@
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { packageRoot } from "../host/node/package.js";
+
+export const CLI = `${packageRoot}/dist/host/cli.js`;
+
+/** One line of the report. With a `limit`, the figure should not exceed it. */
+export interface Figure {
+  readonly name: string;
+  readonly value: number;
+  readonly unit: string;
+  readonly limit?: number;
+  readonly detail?: string;
+}
+
+export const scratch = mkdtempSync(join(tmpdir(), "downclock-bench-"));
+process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
+
+/** Runs a program, and returns what it printed. */
+export function execute(program: string, words: readonly string[], env: NodeJS.ProcessEnv = {}): string {
+  const { status, error, stdout, stderr } = spawnSync(program, words, {
+    encoding: "utf8",
+    env: { ...process.env, ...env },
+    maxBuffer: 1 << 28,
+  });
+  if (status !== 0) throw new Error(`${program} ${words.join(" ")} failed: ${error?.message ?? stderr}`);
+  return stdout;
+}
+
+export async function elapsedMs(action: () => unknown): Promise<number> {
+  const startMs = performance.now();
+  await action();
+  return performance.now() - startMs;
+}
+
+/**
+ * The least of each measurement over some rounds. They take turns, so that a ratio of two
+ * is not thrown by the machine's getting busier or quieter in between.
+ */
+export async function bestOf<const Measures extends readonly (() => number | Promise<number>)[]>(
+  rounds: number,
+  measures: Measures,
+): Promise<{ [Index in keyof Measures]: number }> {
+  const best = measures.map(() => Number.POSITIVE_INFINITY);
+  for (let round = 0; round < rounds; round++) {
+    for (const [index, measure] of measures.entries()) best[index] = Math.min(best[index] ?? 0, await measure());
+  }
+  return best as { [Index in keyof Measures]: number };
+}
+
+/** Compiles tick_floor.c, and returns a function that measures F, the time of one of its ticks, in ns. */
+export function compileFloor(): () => number {
+  const program = join(scratch, "tick_floor");
+  execute(process.env.CC ?? "cc", ["-O2", `${packageRoot}/bench/tick_floor.c`, "-o", program]);
+  return () => Number(execute(program, []).trim().split("\n").at(-1));
+}
+
+export function commandMs(...words: string[]): Promise<number> {
+  return elapsedMs(() => execute(process.execPath, words));
+}

@@ -1,0 +1,71 @@
+import type { Board, PStateDescription } from "../../host/board/board.js";
+import { type Diagnostic, InputError } from "../../host/common/diagnostic.js";
+import { formatHz, formatVolts } from "../../host/common/units.js";
+import { type Chip, freqselFor, microvoltsFor, SYS_CLK_HZ } from "./chips.js";
+import { microvoltsOf, vselOf } from "./rail.js";
+
+/** The limits that TI's software gives the voltage processor. */
+const VDD1_RANGE = { lowest: 850_000, highest: 1_425_000 };
+
+export function adoptBoard(chip: Chip, board: Board): Board {
+  const [domain] = board.domains;
+  const [, secondCpu] = board.cpus;
+  if (secondCpu || !domain) {
+    throw new InputError(`the ${chip.name} has one CPU`, "remove the others from /cpus", secondCpu?.origin);
+  }
+  const notes: Diagnostic[] = [];
+  const pstates = domain.pstates.map((pstate) => {
+    const needed = checkRate(chip, pstate);
+    if (pstate.microvolts !== undefined) checkVoltage(pstate, pstate.microvolts, needed, notes);
+    return { ...pstate, microvolts: pstate.microvolts ?? needed };
+  });
+  if (domain.pstates.some(({ microvolts }) => microvolts === undefined)) {
+    notes.push({ severity: "note", message: `p-states without a voltage run at the ${chip.name}'s rated one` });
+  }
+  return { ...board, domains: [{ ...domain, pstates }], notes: [...board.notes, ...notes] };
+}
+
+/** Returns the voltage that the rate needs. */
+function checkRate(chip: Chip, { hz, origins }: PStateDescription): number {
+  const needed = microvoltsFor(chip, hz);
+  if (needed === undefined) {
+    const fastest = formatHz(Math.max(...chip.ratings.map((rating) => rating.hz)));
+    throw new InputError(`the ${chip.name} cannot run at ${formatHz(hz)}`, `use ${fastest} or less`, origins.hz);
+  }
+  if (!canSynthesise(chip, hz)) {
+    const remedy =
+      hz < 2e6
+        ? "the value is in Hz; any whole number of MHz from 2 up can be made"
+        : `any whole number of MHz can be made: try <${Math.round(hz / 1e6) * 1e6}>`;
+    throw new InputError(`the DPLL cannot make ${hz} Hz as 13 MHz × M / (N + 1) / M2`, remedy, origins.hz);
+  }
+  return needed;
+}
+
+function canSynthesise(chip: Chip, hz: number): boolean {
+  for (let n = 0; n <= 127; n++) {
+    if (freqselFor(chip, n) === undefined) continue;
+    for (let m2 = 1; m2 <= 31; m2++) {
+      const m = (hz * (n + 1) * m2) / SYS_CLK_HZ;
+      if (Number.isInteger(m) && m >= 2 && m <= 2047) return true;
+    }
+  }
+  return false;
+}
+
+function checkVoltage(pstate: PStateDescription, microvolts: number, needed: number, notes: Diagnostic[]): void {
+  const supplied = microvoltsOf(vselOf(microvolts));
+  if (supplied < VDD1_RANGE.lowest || supplied > VDD1_RANGE.highest) {
+    const remedy = `use ${VDD1_RANGE.lowest} to ${VDD1_RANGE.highest}; ${formatHz(pstate.hz)} needs ${needed}`;
+    throw new InputError(`VDD1 cannot be set to ${microvolts} µV`, remedy, pstate.origins.microvolts);
+  }
+  // Not an error: seeing what the model makes of it is a fair use of a simulator.
+  if (supplied < needed) {
+    notes.push({
+      severity: "warning",
+      message: `${formatHz(pstate.hz)} needs ${formatVolts(needed)}, but is given ${formatVolts(microvolts)}`,
+      remedy: "the run will stop with a violation if this p-state is chosen",
+      ...pstate.origins.microvolts,
+    });
+  }
+}

@@ -1,0 +1,78 @@
+export const SYS_CLK_HZ = 13_000_000;
+
+export interface Rating {
+  readonly hz: number;
+  readonly microvolts: number;
+}
+
+/** What differs between the OMAP3430/3530 and the OMAP3630/DM3730. */
+export interface Chip {
+  readonly name: string;
+  /** Slowest first. A rate between two rows needs the faster row's voltage; nothing runs above the last. */
+  readonly ratings: readonly Rating[];
+  /** Assumed, like the voltage at boot, which is that rate's. */
+  readonly bootHz: number;
+  readonly coreClkHz: number;
+  readonly vdd2Microvolts: number;
+  readonly hasFreqsel: boolean;
+  /** Absent on a chip without adaptive body bias. */
+  readonly forwardBias?: { readonly neededAboveHz: number; readonly leastMicrovolts: number };
+  /** Assumed: the MPU's dynamic power, in mW per MHz and volt squared. */
+  readonly switchedLoad: number;
+}
+
+const rated = (mhz: number, microvolts: number): Rating => ({ hz: mhz * 1e6, microvolts });
+
+export const CHIP_3430: Chip = {
+  name: "OMAP3430",
+  ratings: [
+    rated(125, 975_000),
+    rated(250, 1_075_000),
+    rated(500, 1_200_000),
+    rated(550, 1_275_000),
+    rated(600, 1_350_000),
+    rated(720, 1_350_000),
+  ],
+  bootHz: 500e6,
+  coreClkHz: 332e6,
+  vdd2Microvolts: 1_150_000,
+  hasFreqsel: true,
+  switchedLoad: 0.4,
+};
+
+export const CHIP_3630: Chip = {
+  name: "OMAP3630",
+  ratings: [rated(300, 1_012_500), rated(600, 1_200_000), rated(800, 1_325_000), rated(1000, 1_375_000)],
+  bootHz: 600e6,
+  coreClkHz: 400e6,
+  vdd2Microvolts: 1_200_000,
+  hasFreqsel: false,
+  forwardBias: { neededAboveHz: 800e6, leastMicrovolts: 1_375_000 },
+  switchedLoad: 0.34,
+};
+
+/** The VDD1 that `hz` needs; undefined above the last row. */
+export function microvoltsFor(chip: Chip, hz: number): number | undefined {
+  return chip.ratings.find((rating) => hz <= rating.hz)?.microvolts;
+}
+
+/** Each band as its FREQSEL, and its bounds in kHz. The upper bound is in the band. */
+const FREQSEL_BANDS: readonly (readonly [number, number, number])[] = [
+  [0x3, 750, 1000],
+  [0x4, 1000, 1250],
+  [0x5, 1250, 1500],
+  [0x6, 1500, 1750],
+  [0x7, 1750, 2100],
+  [0xb, 7500, 10_000],
+  [0xc, 10_000, 12_500],
+  [0xd, 12_500, 15_000],
+  [0xe, 15_000, 17_500],
+  [0xf, 17_500, 21_000],
+];
+
+/** The FREQSEL that goes with the divider N; undefined if the DPLL cannot lock on that reference. */
+export function freqselFor(chip: Chip, n: number): number | undefined {
+  const referenceKhz = SYS_CLK_HZ / 1000 / (n + 1);
+  if (!chip.hasFreqsel) return referenceKhz >= 32 && referenceKhz <= 52_000 ? 0 : undefined;
+  return FREQSEL_BANDS.find(([, above, upTo]) => referenceKhz > above && referenceKhz <= upTo)?.[0];
+}

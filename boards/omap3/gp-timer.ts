@@ -1,0 +1,102 @@
+import type { Oscillator } from "../../host/sim/oscillator.js";
+import { bit, type Field, field, type Register, register } from "../../host/sim/register.js";
+import type { Alarm, VirtualClock } from "../../host/sim/time.js";
+import { Violation } from "../../host/sim/violation.js";
+import { RULES } from "./rules.js";
+
+const WRAP = 2 ** 32;
+
+/** A general-purpose timer: it counts up, and raises its line on overflow or on a match. Writes act at once. */
+export class GpTimer {
+  readonly registers: Record<string, Register>;
+  private readonly overflowed = bit(1, { access: "write-1-to-clear" });
+  // One hook a register is enough: it runs when both bits hold their new values.
+  private readonly matched = bit(0, { access: "write-1-to-clear", onWrite: () => this.driveLine() });
+  private readonly overflowEnabled = bit(1);
+  private readonly matchEnabled = bit(0, { onWrite: () => this.driveLine() });
+  private readonly compares = bit(6);
+  private readonly reloads = bit(1);
+  private readonly started = bit(0, { onWrite: () => this.countFrom(this.count()) });
+  private readonly reloadValue = field(31, 0);
+  private readonly matchValue = field(31, 0, { onWrite: () => this.countFrom(this.count()) });
+  private readonly event: Alarm;
+  private isCounting = false;
+  // The counter held `baseCount` at the source's tick `baseTick`.
+  private baseCount = 0;
+  private baseTick = 0;
+
+  constructor(
+    private readonly clock: VirtualClock,
+    private source: Oscillator,
+    private readonly setLine: (isHigh: boolean) => void,
+  ) {
+    this.event = clock.alarm(() => this.reachEvent());
+    this.registers = {
+      TISR: register(0x18, { OVF_IT_FLAG: this.overflowed, MAT_IT_FLAG: this.matched }),
+      TIER: register(0x1c, { OVF_IT_ENA: this.overflowEnabled, MAT_IT_ENA: this.matchEnabled }),
+      TWER: register(0x20, { OVF_WUP_ENA: bit(1), MAT_WUP_ENA: bit(0) }),
+      TCLR: register(0x24, { CE: this.compares, AR: this.reloads, ST: this.started }),
+      TCRR: register(0x28, {
+        TIMER_COUNTER: field(31, 0, { read: () => this.count(), onWrite: (count) => this.countFrom(count) }),
+      }),
+      TLDR: register(0x2c, { LOAD_VALUE: this.reloadValue }),
+      TTGR: register(0x30, {
+        TTGR_VALUE: field(31, 0, { access: "write-only", onWrite: () => this.countFrom(this.reloadValue.value) }),
+      }),
+      TWPS: register(0x34, { W_PEND: field(9, 0, { access: "read-only" }) }),
+      TMAR: register(0x38, { COMPARE_VALUE: this.matchValue }),
+      TSICR: register(0x40, { POSTED: bit(2) }),
+    };
+  }
+
+  get willInterrupt(): boolean {
+    const wantsMatch = this.matchEnabled.value === 1 && this.compares.value === 1;
+    return this.isCounting && (this.overflowEnabled.value === 1 || wantsMatch);
+  }
+
+  selectSource(source: Oscillator, selector: Field): void {
+    this.requireStopped(selector);
+    this.source = source;
+  }
+
+  requireStopped(clockControl: Field): void {
+    if (!this.isCounting) return;
+    throw new Violation(
+      RULES.runningTimerClock,
+      `${clockControl.name} changed while the timer runs`,
+      clockControl.cause(),
+    );
+  }
+
+  private count(): number {
+    return this.isCounting ? this.baseCount + this.source.ticksAt(this.clock.nowNs) - this.baseTick : this.baseCount;
+  }
+
+  private countFrom(count: number): void {
+    this.baseCount = count;
+    this.isCounting = this.started.value === 1;
+    if (!this.isCounting) {
+      this.event.cancel();
+      return;
+    }
+    this.baseTick = this.source.ticksAt(this.clock.nowNs);
+    const willMatch = this.compares.value === 1 && this.matchValue.value > count;
+    this.event.setAt(this.source.timeOf(this.baseTick + (willMatch ? this.matchValue.value : WRAP) - count));
+  }
+
+  private reachEvent(): void {
+    let count = this.count();
+    if (count >= WRAP) {
+      this.overflowed.value = 1;
+      count = this.reloads.value ? this.reloadValue.value : 0;
+      this.started.value = this.reloads.value;
+    }
+    if (this.compares.value === 1 && count === this.matchValue.value) this.matched.value = 1;
+    this.countFrom(count);
+    this.driveLine();
+  }
+
+  private driveLine(): void {
+    this.setLine((this.overflowed.register.stored & this.overflowEnabled.register.stored) !== 0);
+  }
+}

@@ -1,0 +1,21 @@
+import type { Soc } from "../soc.js";
+import { adoptBoard } from "./adopt.js";
+import { CHIP_3430, CHIP_3630, type Chip } from "./chips.js";
+import { Omap3Model } from "./model.js";
+import { chipPower } from "./power.js";
+import { microvoltsOf, vselOf } from "./rail.js";
+
+function omap3(chip: Chip, variant: number, compatible: string[]): Soc {
+  return {
+    name: chip.name,
+    compatible,
+    image: "omap3",
+    variant,
+    adopt: (board) => adoptBoard(chip, board),
+    powerAt: (_board, { hz, microvolts = 0 }) => chipPower(chip, hz, microvoltsOf(vselOf(microvolts))),
+    createModel: (platform) => new Omap3Model(platform, chip),
+  };
+}
+
+export const OMAP3430 = omap3(CHIP_3430, 3430, ["ti,omap3430", "ti,omap34xx"]);
+export const OMAP3630 = omap3(CHIP_3630, 3630, ["ti,omap3630", "ti,omap36xx"]);

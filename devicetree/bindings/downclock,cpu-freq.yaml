@@ -1,0 +1,27 @@
+description: |
+  The /cpu-freq node: which policy a board boots with, and how it is tuned.
+  A child named after a policy sets that policy's tunables, each as one cell in
+  the tunable's own unit, or as a string such as "20ms".
+
+compatible: "downclock,cpu-freq"
+
+properties:
+  policy:
+    type: string
+    description: A name from `downclock policies`. Left out, it is on-demand.
+
+  interval-us:
+    type: int
+    min: 100
+    max: 60000000
+    description: |
+      The time between two samples of the load, for each policy that has no
+      interval of its own. Left out, it is Zephyr's: one second, never skipped.
+
+  min-freq:
+    type: compound
+    description: A floor under any policy, as one cell in kHz or a string such as "250MHz".
+
+  max-freq:
+    type: compound
+    description: A ceiling over any policy, in the same form. It wins over min-freq.

@@ -1,0 +1,28 @@
+description: A performance state with the figures that a driver and the energy model need.
+
+compatible: "downclock,pstate"
+
+include: "zephyr,pstate.yaml"
+
+properties:
+  load-threshold:
+    required: true
+
+  clock-frequency:
+    type: var-uint64
+    required: true
+    description: The CPU's rate, in Hz. From 2^32 up, write it with /bits/ 64.
+
+  voltage-microvolt:
+    type: int
+    description: The CPU's supply at that rate. Left out, it is the SoC's rated voltage.
+
+  power-microwatt:
+    type: int
+    description: |
+      Measured power for each running CPU. It replaces the model's whole figure,
+      so on a board with one CPU it is what the meter reads.
+
+  idle-power-microwatt:
+    type: int
+    description: The same, while the CPU waits for an interrupt in this state.

@@ -1,0 +1,51 @@
+import { InputError } from "../common/diagnostic.js";
+import type { Bindings, Devicetree, Node, Property } from "../devicetree/index.js";
+import type { Board, Named, Setting } from "./board.js";
+
+const COMPATIBLE = "downclock,cpu-freq";
+const LIMITS = ["min-freq", "max-freq"];
+const NOT_TUNABLES = ["status", "phandle"];
+
+/** Reads /cpu-freq: the policy, its interval, and the tunables. */
+export function readCpuFreq(tree: Devicetree, bindings: Bindings): Pick<Board, "policy" | "intervalUs" | "settings"> {
+  const node = tree.nodeAt("/cpu-freq");
+  refuseStrays(tree, node);
+  if (!node?.enabled) return { policy: undefined, intervalUs: undefined, settings: [] };
+  if (!node.compatible.includes(COMPATIBLE)) {
+    throw new InputError("/cpu-freq lacks its compatible", `add compatible = "${COMPATIBLE}";`, { place: node.place });
+  }
+  const [finding] = bindings.check(node);
+  if (finding) throw new InputError(finding.message, finding.remedy ?? "", finding);
+
+  const policy = node.property("policy");
+  const limits = node.properties.filter(({ name }) => LIMITS.includes(name)).map((property) => readSetting(property));
+  return {
+    policy: policy && { name: policy.string(), origin: { place: policy.valuePlace } },
+    intervalUs: node.property("interval-us")?.cell(),
+    settings: [...limits, ...node.children.filter((child) => child.enabled).flatMap(readPolicySettings)],
+  };
+}
+
+/** Settings under another name would be ignored without a word. */
+function refuseStrays(tree: Devicetree, proper: Node | undefined): void {
+  const isStray = (node: Node): boolean =>
+    node !== proper && (node.name === "cpu_freq" || node.compatible.includes(COMPATIBLE));
+  const stray = tree.root.children.find(isStray);
+  if (stray) throw new InputError(`${stray.path} would not be read`, "name the node cpu-freq", { place: stray.place });
+}
+
+function readPolicySettings(node: Node): Setting[] {
+  const policy = { name: node.name, origin: { place: node.place } };
+  return node.properties
+    .filter(({ name }) => !NOT_TUNABLES.includes(name))
+    .map((property) => readSetting(property, policy));
+}
+
+function readSetting(property: Property, policy?: Named): Setting {
+  return {
+    policy,
+    tunable: { name: property.name, origin: { place: property.place } },
+    value: property.looksLikeText ? property.string() : property.cell(),
+    valueOrigin: { place: property.valuePlace },
+  };
+}

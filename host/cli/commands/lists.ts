@@ -1,0 +1,101 @@
+import type { Command } from "commander";
+import { printable } from "../../common/diagnostic.js";
+import { formatHz, formatTime, plural } from "../../common/units.js";
+import { formatRange, formatValue } from "../../firmware/tunables.js";
+import * as library from "../../index.js";
+import { formatPercent, table, wrap } from "../../report/text.js";
+import { examples, printJson, printLines, printNotes, stdoutPalette } from "../shared.js";
+
+interface ListFlags {
+  readonly json?: boolean;
+}
+
+export function addListCommands(program: Command): void {
+  const add = (name: string, description: string, ...uses: string[]): Command =>
+    program
+      .command(name)
+      .description(description)
+      .option("--json", "print JSON")
+      .addHelpText("after", examples(name, ...uses));
+
+  add("boards", "list the built-in boards", "boards --json").action(({ json }: ListFlags) => {
+    const boards = library.listBoards().map(({ notes: _notes, ...board }) => board);
+    if (json) printJson({ format: 1, boards });
+    else printLines(table(boards.map(({ name, model, domains }) => [name, model ?? "", describeDomains(domains)])));
+  });
+
+  add("policies", "list the policies and their tunables", "policies --json").action(({ json }: ListFlags) => {
+    const policies = library.listPolicies();
+    if (json) printJson({ format: 1, policies });
+    else printLines(policyLines(policies));
+  });
+
+  add("workloads", "list the built-in workloads, or describe a file", "workloads laptop.load --json")
+    .argument("[FILE]", "a workload or a recording")
+    .action((file: string | undefined, { json }: ListFlags) => {
+      if (file !== undefined) return printWorkload(library.describeWorkload(file), json);
+      const workloads = library.listWorkloads().map(({ name, description = "" }) => ({ name, description }));
+      if (json) printJson({ format: 1, workloads });
+      else printLines(table(workloads.map(({ name, description }) => [name, description])));
+    });
+}
+
+function describeDomains(domains: library.Board["domains"]): string {
+  const describe = ({ cpus, pstates }: library.Board["domains"][number]): string => {
+    const [slowest, fastest] = [pstates.at(-1), pstates[0]].map((pstate) => formatHz(pstate?.hz ?? 0));
+    return `${plural(cpus.length, "CPU")}, ${slowest} to ${fastest}`;
+  };
+  return domains.map(describe).join("; ");
+}
+
+function policyLines(policies: readonly library.PolicyDescription[]): string[] {
+  const { strong } = stdoutPalette();
+  const sameAs = (one: library.TunableDescription) => (other: library.TunableDescription) =>
+    one.name === other.name && one.default === other.default;
+  const common =
+    policies[0]?.tunables.filter((one) =>
+      policies.every(({ tunables }) => tunables.some(({ name }) => name === one.name)),
+    ) ?? [];
+  const section = (name: string, summary: string, tunables: readonly library.TunableDescription[]): string[] => [
+    strong(name),
+    ...wrap("  ", summary),
+    ...table(tunables.map(tunableRow), "    "),
+  ];
+  return [
+    ...policies.flatMap(({ name, summary, tunables }) =>
+      section(
+        name,
+        summary,
+        tunables.filter((one) => !common.some(sameAs(one))),
+      ),
+    ),
+    "",
+    ...section("every policy", "Set a tunable with --set NAME=VALUE. A board may state its own interval.", common),
+  ];
+}
+
+function tunableRow(tunable: library.TunableDescription): string[] {
+  return [
+    tunable.name,
+    `${tunable.summary} (${formatRange(tunable)}; default ${formatValue(tunable, tunable.default)})`,
+  ];
+}
+
+function printWorkload({ name, notes, ...summary }: library.WorkloadDescription, json: boolean | undefined): void {
+  printNotes(notes);
+  if (json) {
+    printJson(summary);
+    return;
+  }
+  const { kind, durationUs, cpus, tasks = [], description } = summary;
+  const cpuRows = cpus.map(({ busyUs, meanHz }, index) => [
+    `CPU ${index}`,
+    `${formatPercent(busyUs / durationUs)} busy${meanHz ? `, at a mean of ${formatHz(meanHz, 4)}` : ""}`,
+  ]);
+  const taskRows = tasks.map(({ name: task, cycles, periodUs }) => [
+    task,
+    `${Math.round(cycles)} cycles ${periodUs ? `every ${formatTime(periodUs * 1000)}` : "once"}`,
+  ]);
+  const title = [printable(name), kind, formatTime(durationUs * 1000), ...(description ? [description] : [])];
+  printLines([...wrap("", title.join(" · ")), ...table([...taskRows, ...cpuRows], "  ")]);
+}

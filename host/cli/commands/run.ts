@@ -1,0 +1,125 @@
+import type { Command } from "commander";
+import { InputError } from "../../common/diagnostic.js";
+import { createSimulation, loadBoard, type Result } from "../../index.js";
+import { DEFAULT_WORKLOAD } from "../../library/simulation.js";
+import { formatAccess, formatDecision } from "../../report/events.js";
+import { expectationLines, formatRun, formatViolation } from "../../report/run.js";
+import { palette } from "../../report/text.js";
+import { runWithProgress } from "../progress.js";
+import * as shared from "../shared.js";
+
+interface RunFlags extends shared.BoardFlags {
+  readonly workload?: string;
+  readonly duration?: string;
+  readonly policy?: string;
+  readonly set?: string[];
+  readonly scale?: string;
+  readonly slack?: string;
+  readonly cpuMap?: string;
+  readonly expect?: string[];
+  readonly json?: boolean;
+  readonly verbose?: boolean;
+  readonly mmioLog?: string;
+}
+
+export function addRunCommand(program: Command, outcome: shared.Outcome): void {
+  const command = program
+    .command("run")
+    .description("simulate a board under a workload")
+    .argument("<BOARD>", "a name from `downclock boards`, or a devicetree file")
+    .option("-w, --workload <NAME|FILE>", `what the board has to do (default: ${DEFAULT_WORKLOAD})`)
+    .option("--duration <TIME>", "how long, like 500ms or 2h (default: the workload's)")
+    .option("-p, --policy <NAME>", "from `downclock policies` (default: the board's)")
+    .option("--set <NAME=VALUE>", "set a tunable (repeatable)", shared.collect);
+  shared
+    .withBoardFlags(command)
+    .optionsGroup("Fitting a recording:")
+    .option("--scale <X>", "multiply its cycles (default: to fit the board)")
+    .option("--slack <TIME>", "how late a piece of it may finish (default: 20ms)")
+    .option("--cpu-map <LIST>", "the board's CPU for each recorded one, like 0,0,1,1")
+    .optionsGroup("Output:")
+    .option("--json", "print the result as JSON")
+    .option("--expect <PATH=CONDITION>", "exit 1 unless the result meets it (repeatable)", shared.collect)
+    .option("-v, --verbose", "print each decision, with its load and choice")
+    .option("--mmio-log <FILE>", "write every register access to FILE")
+    .addHelpText(
+      "after",
+      shared.examples(
+        "run beagleboard --workload bursty --set interval=20ms",
+        "run beagleboard --policy userspace --set frequency=250MHz",
+        "run beagleboard --overlay tuning.overlay --expect deadlines.missed=0",
+        "run beagleboard-xm --workload laptop.load --json",
+      ),
+    )
+    .action(async (board: string, flags: RunFlags) => {
+      const { violations, expectations } = await run(board, flags);
+      if (violations.length > 0 || expectations.some(({ met }) => !met)) outcome.status = shared.Exit.problem;
+    });
+}
+
+async function run(boardName: string, flags: RunFlags): Promise<Result> {
+  const board = loadBoard(boardName, shared.boardOptions(flags));
+  const inputs = [boardName, flags.workload, ...(flags.overlay ?? [])];
+  const mmioLog = flags.mmioLog === undefined ? undefined : shared.openOutput("mmio-log", flags.mmioLog, inputs);
+  let decisions = "";
+  const printDecisions = (): void => {
+    if (decisions !== "") (flags.json ? process.stderr : process.stdout).write(decisions);
+    decisions = "";
+  };
+
+  const simulation = await createSimulation(board, {
+    workload: flags.workload,
+    duration: flags.duration,
+    policy: flags.policy,
+    set: Object.fromEntries((flags.set ?? []).map((text) => shared.splitAssignment("set", text))),
+    expect: parseExpectations(flags.expect ?? []),
+    scale: flags.scale,
+    slack: flags.slack,
+    cpuMap: flags.cpuMap,
+    onAccess: mmioLog && ((access) => mmioLog.write(formatAccess(access))),
+    onDecision: flags.verbose
+      ? (decision) => {
+          decisions += formatDecision(decision, board.domains.length > 1);
+        }
+      : undefined,
+  });
+  shared.printNotes(simulation.notes);
+  await runWithProgress(simulation, printDecisions, flags.verbose === true);
+  mmioLog?.commit();
+
+  const result = simulation.result();
+  if (flags.json) printForProgram(result);
+  else process.stdout.write((flags.verbose ? "\n" : "") + formatRun(result, simulation, shared.stdoutPalette()));
+  return result;
+}
+
+/** Why the exit status is 1 goes to stderr as well, where a CI log shows it. */
+function printForProgram(result: Result): void {
+  const plain = palette(false);
+  const failed = { ...result, expectations: result.expectations.filter(({ met }) => !met) };
+  const problems = [
+    ...result.violations.flatMap((one) => formatViolation(one, plain)),
+    ...expectationLines(failed, plain),
+  ];
+  shared.printJson(result);
+  for (const line of problems) process.stderr.write(`${line}\n`);
+}
+
+/** `PATH=CONDITION`; before a comparison the equals sign may be left out. */
+function parseExpectations(texts: readonly string[]): Record<string, string[]> {
+  const conditions = new Map<string, string[]>();
+  for (const text of texts) {
+    const [, path, condition = ""] = /^\s*([^=<>!]+?)\s*(?:=(?!=)|(?=[=<>!]))\s*(.*)$/s.exec(text) ?? [];
+    if (path === undefined) {
+      throw new InputError(
+        `"${text}" is not PATH=CONDITION`,
+        'write it like deadlines.missed=0 or "energy.totalJoules=<2.5"',
+        {
+          argument: { option: "expect", text },
+        },
+      );
+    }
+    conditions.set(path, [...(conditions.get(path) ?? []), condition]);
+  }
+  return Object.fromEntries(conditions);
+}

@@ -1,0 +1,42 @@
+import { Command, CommanderError } from "commander";
+import { InputError } from "../common/diagnostic.js";
+import { packageVersion } from "../node/package.js";
+import { addListCommands } from "./commands/lists.js";
+import { addRunCommand } from "./commands/run.js";
+import { Exit, examples, type Outcome } from "./shared.js";
+import { explainUsageError, formatForCommandLine } from "./usage.js";
+
+function createProgram(outcome: Outcome): Command {
+  const program = new Command("downclock")
+    .description("Power-management firmware for ARM boards, run and tested without the board.")
+    .version(packageVersion())
+    .exitOverride()
+    .configureOutput({ outputError: () => {} })
+    .addHelpText(
+      "after",
+      `${examples(
+        "run beagleboard --workload video",
+        "run beagleboard-xm --workload laptop.load --policy powersave",
+        "run --help",
+      )}\n\nExit status: 0 fine, 1 the command found a problem, 2 bad usage or input.`,
+    );
+  addRunCommand(program, outcome);
+  addListCommands(program);
+  return program;
+}
+
+/** Returns the exit status. */
+export async function runCommandLine(words: readonly string[]): Promise<number> {
+  const outcome: Outcome = { status: Exit.fine };
+  const program = createProgram(outcome);
+  try {
+    await program.parseAsync(words, { from: "user" });
+    return outcome.status;
+  } catch (error) {
+    if (error instanceof CommanderError && error.exitCode === 0) return Exit.fine;
+    if (!(error instanceof CommanderError || error instanceof InputError)) throw error;
+    const diagnostic = error instanceof InputError ? error.diagnostic : explainUsageError(error, program, words);
+    if (diagnostic) process.stderr.write(`${formatForCommandLine(diagnostic, words)}\n`);
+    return Exit.badInput;
+  }
+}

@@ -1,0 +1,45 @@
+import { once } from "node:events";
+import { setImmediate } from "node:timers/promises";
+import { formatTime } from "../common/units.js";
+import type { Simulation } from "../index.js";
+
+const SLICE_MS = 50;
+const QUIET_MS = 1000;
+/** A log gets a new line each time, so it gets fewer. */
+const LOG_EVERY_MS = 5000;
+
+/**
+ * Runs to the end in slices. Between two, Ctrl-C is heard, output drains, and a long run says how far it is.
+ * The wall clock only sizes the slices, which the result does not depend on.
+ */
+export async function runWithProgress(
+  simulation: Simulation,
+  afterSlice: () => void,
+  isChatty: boolean,
+): Promise<void> {
+  const { stderr, stdout } = process;
+  const rewritesLine = stderr.isTTY && !isChatty;
+  let reportAtMs = performance.now() + QUIET_MS;
+  let hasReported = false;
+  let doneUs = 0;
+
+  for (let sliceUs = 100_000; !simulation.isFinished; ) {
+    const beforeMs = performance.now();
+    simulation.step(`${sliceUs}us`);
+    doneUs += sliceUs;
+    afterSlice();
+    const nowMs = performance.now();
+    sliceUs = Math.ceil(sliceUs * Math.min(10, SLICE_MS / (nowMs - beforeMs)));
+
+    if (nowMs >= reportAtMs && !simulation.isFinished) {
+      const percent = Math.floor((100 * doneUs) / simulation.durationUs);
+      const line = `simulated ${Math.floor(doneUs / 1e6)} s of ${formatTime(simulation.durationUs * 1000)} (${percent}%)`;
+      stderr.write(rewritesLine ? `\r${line}` : `${line}\n`);
+      reportAtMs = rewritesLine ? nowMs : nowMs + LOG_EVERY_MS;
+      hasReported = true;
+    }
+    for (const stream of [stdout, stderr]) if (stream.writableNeedDrain) await once(stream, "drain");
+    await setImmediate();
+  }
+  if (hasReported && rewritesLine) stderr.write("\r\x1b[K");
+}

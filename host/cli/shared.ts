@@ -1,0 +1,70 @@
+import type { Command } from "commander";
+import { blaming, type Diagnostic, formatDiagnostic, InputError } from "../common/diagnostic.js";
+import type { BoardOptions } from "../index.js";
+import { OutputFile } from "../node/output-file.js";
+import { type Palette, palette } from "../report/text.js";
+
+export const Exit = { fine: 0, problem: 1, badInput: 2 } as const;
+
+/** Where a command leaves its exit status. */
+export interface Outcome {
+  status: number;
+}
+
+export function examples(...lines: string[]): string {
+  return `\nExamples:\n${lines.map((line) => `  downclock ${line}`).join("\n")}`;
+}
+
+/** The parser for an option that may be repeated. */
+export function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+export interface BoardFlags {
+  readonly I?: string[];
+  readonly D?: string[];
+  readonly overlay?: string[];
+}
+
+export function withBoardFlags(command: Command): Command {
+  return command
+    .optionsGroup("Board:")
+    .option("--overlay <FILE>", "apply a devicetree overlay (repeatable)", collect)
+    .option("-I <DIR>", "search DIR for includes (repeatable)", collect)
+    .option("-D <NAME=VALUE>", "define a macro (repeatable)", collect);
+}
+
+export function boardOptions(flags: BoardFlags): BoardOptions {
+  const defines = (flags.D ?? []).map((text) => (text.includes("=") ? splitAssignment("D", text) : [text, "1"]));
+  return { overlays: flags.overlay, includeDirs: flags.I, defines: Object.fromEntries(defines) };
+}
+
+export function splitAssignment(option: string, text: string): [string, string] {
+  const equals = text.indexOf("=");
+  if (equals > 0) return [text.slice(0, equals).trim(), text.slice(equals + 1).trim()];
+  throw new InputError(`"${text}" is not NAME=VALUE`, "give a name, an equals sign and a value", {
+    argument: { option, text },
+  });
+}
+
+/** Opens the file that `option` names, unless it is one of the command's `inputs`. */
+export function openOutput(option: string, path: string, inputs: readonly (string | undefined)[]): OutputFile {
+  const existing = inputs.filter((input) => input !== undefined);
+  return blaming({ argument: { option, text: path } }, () => new OutputFile(path, existing));
+}
+
+export function stdoutPalette(): Palette {
+  return palette(process.stdout.isTTY === true && !process.env.NO_COLOR && process.env.TERM !== "dumb");
+}
+
+export function printLines(lines: readonly string[]): void {
+  process.stdout.write(`${lines.join("\n")}\n`);
+}
+
+export function printJson(document: object): void {
+  printLines([JSON.stringify(document, null, 2)]);
+}
+
+export function printNotes(notes: readonly Diagnostic[]): void {
+  for (const note of notes) process.stderr.write(`${formatDiagnostic(note)}\n`);
+}

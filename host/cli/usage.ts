@@ -1,0 +1,95 @@
+import type { Command, CommanderError } from "commander";
+import { type Argument, type Diagnostic, formatDiagnostic, underline } from "../common/diagnostic.js";
+import { nearest, suggest } from "../common/suggest.js";
+
+const SHORT_FLAGS: Readonly<Record<string, string>> = { workload: "-w", policy: "-p", output: "-o" };
+
+/** Like `formatDiagnostic`, but a wrong argument is underlined in the echoed command line. */
+export function formatForCommandLine(diagnostic: Diagnostic, words: readonly string[]): string {
+  const [heading = "", ...rest] = formatDiagnostic(diagnostic).split("\n");
+  const spot = diagnostic.argument && !diagnostic.place ? locate(diagnostic.argument, words) : undefined;
+  if (!spot) return [heading, ...rest].join("\n");
+
+  const shown = ["downclock", ...words.map((word) => (/^[^\s<>|&;'"$*?()]+$/.test(word) ? word : `"${word}"`))];
+  const before = shown.slice(0, spot.word + 1).join(" ").length + 1;
+  const quote = spot.word < words.length && shown[spot.word + 1] !== words[spot.word] ? 1 : 0;
+  const column = before + quote + spot.offset + 1;
+  const [text, marks] = underline({ excerpt: shown.join(" "), column, length: spot.length });
+  return [heading, `  │ ${text}`, `  │ ${marks}`, ...rest].join("\n");
+}
+
+interface Spot {
+  readonly word: number;
+  readonly offset: number;
+  readonly length: number;
+}
+
+function locate({ option, text }: Argument, words: readonly string[]): Spot | undefined {
+  if (option === undefined && text === "") return { word: words.length, offset: 0, length: 1 };
+  const values = option === undefined ? [] : valuesOf(option, words);
+  const candidates = values.length > 0 ? values : words.map((_, word) => ({ word, from: 0 }));
+  const spots = candidates.flatMap(({ word, from }) => {
+    const value = (words[word] ?? "").slice(from);
+    const spotAt = (offset: number, rank: number): (Spot & { rank: number })[] =>
+      offset < 0 ? [] : [{ word, offset: from + offset, length: text.length, rank }];
+    if (value === text) return spotAt(0, 0);
+    if (value.endsWith(`=${text}`)) return spotAt(value.length - text.length, 1);
+    return spotAt(value.indexOf(text), value.startsWith(`${text}=`) ? 1 : 2);
+  });
+  return spots.sort((one, other) => one.rank - other.rank)[0];
+}
+
+/** Where each value of an option starts: in the next word, or after the flag in its own. */
+function valuesOf(option: string, words: readonly string[]): { word: number; from: number }[] {
+  const flags = [option.length === 1 ? `-${option}` : `--${option}`, SHORT_FLAGS[option] ?? []].flat();
+  return words.flatMap((text, word) => {
+    if (flags.includes(text)) return [{ word: word + 1, from: 0 }];
+    const prefix = flags.map((flag) => (flag.length > 2 ? `${flag}=` : flag)).find((start) => text.startsWith(start));
+    return prefix ? [{ word, from: prefix.length }] : [];
+  });
+}
+
+/** The parser's complaint in our own form; undefined if it has printed the help instead. */
+export function explainUsageError(
+  error: CommanderError,
+  program: Command,
+  words: readonly string[],
+): Diagnostic | undefined {
+  const command = words.reduce(
+    (parent, word) => parent.commands.find((child) => child.name() === word) ?? parent,
+    program,
+  );
+  const invocation = (inner: Command): string => (inner.parent ? `${invocation(inner.parent)} ` : "") + inner.name();
+  const help = `see ${invocation(command)} --help`;
+  const [, quoted = ""] = /'(.*)'/.exec(error.message) ?? [];
+  const explain = (message: string, remedy: string, text: string): Diagnostic => ({
+    severity: "error",
+    message,
+    remedy,
+    argument: { text },
+  });
+
+  switch (error.code) {
+    case "commander.help":
+      return undefined;
+    case "commander.unknownCommand": {
+      const names = command.commands.map((child) => child.name());
+      return explain(`there is no command "${quoted}"`, suggest(quoted, names), quoted);
+    }
+    case "commander.unknownOption": {
+      const [flag = ""] = quoted.split("=");
+      const guess = nearest(flag, [...command.options.flatMap(({ long }) => long ?? []), "--help"]);
+      return explain(`there is no option ${flag}`, guess ? `did you mean ${guess}?` : help, flag);
+    }
+    case "commander.missingArgument":
+      return explain(`the ${quoted.toUpperCase()} is missing`, `add it; ${help}`, "");
+    case "commander.optionMissingArgument":
+      return explain(`${words.at(-1)} needs a value`, `write ${quoted.replace(/^-\w, /, "")}`, words.at(-1) ?? "");
+    case "commander.excessArguments": {
+      const extra = command.args[command.registeredArguments.length] ?? "";
+      return explain(`"${extra}" is one argument too many`, `put its option before it, or remove it; ${help}`, extra);
+    }
+    default:
+      return { severity: "error", message: error.message.replace(/^error: /, ""), remedy: help };
+  }
+}

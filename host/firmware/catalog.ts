@@ -1,0 +1,62 @@
+import { Firmware, type Hardware } from "./firmware.js";
+import type { Image } from "./image.js";
+
+// In the order of the firmware's enums.
+const UNITS = ["", "%", "us", "ms", "kHz", "mC"] as const;
+const CADENCES = ["interval", "on-change", "scheduler"] as const;
+
+export type TunableUnit = (typeof UNITS)[number];
+
+export interface TunableInfo {
+  /** With `index`, how the firmware's calls name it. -1 for one that holds under any policy. */
+  readonly policy: number;
+  readonly index: number;
+  readonly name: string;
+  readonly summary: string;
+  readonly unit: TunableUnit;
+  readonly min: number;
+  readonly max: number;
+  readonly initial: number;
+  /** Names for the values from 0 up; empty for a number. */
+  readonly choices: readonly string[];
+}
+
+export interface PolicyInfo {
+  readonly index: number;
+  readonly name: string;
+  readonly summary: string;
+  readonly cadence: (typeof CADENCES)[number];
+  /** 0 if it takes the board's. */
+  readonly intervalUs: number;
+  readonly tunables: readonly TunableInfo[];
+}
+
+/** What an image says of itself. The host declares no policy and no tunable. */
+export interface Catalog {
+  readonly common: readonly TunableInfo[];
+  /** The first is the default. */
+  readonly policies: readonly PolicyInfo[];
+}
+
+const untouched = (): never => {
+  throw new Error("the firmware touched hardware that is not there");
+};
+export const NO_HARDWARE: Hardware = { read: untouched, write: untouched, delay: untouched };
+
+const catalogs = new WeakMap<WebAssembly.Module, Catalog>();
+
+export function catalogOf({ module }: Pick<Image, "module">): Catalog {
+  const catalog = catalogs.get(module) ?? readCatalog(module);
+  catalogs.set(module, catalog);
+  return catalog;
+}
+
+function readCatalog(module: WebAssembly.Module): Catalog {
+  const firmware = new Firmware(module, NO_HARDWARE, () => {});
+  const json = firmware.readString(firmware.entries.describeCatalog());
+  const { common, policies }: Catalog = JSON.parse(json, (key: string, value: number) => {
+    if (key === "unit") return UNITS[value];
+    return key === "cadence" ? CADENCES[value] : value;
+  });
+  return { common, policies: policies.map((policy, index) => ({ ...policy, index })) };
+}

@@ -1,0 +1,116 @@
+import { type ASUtil, instantiateSync } from "@assemblyscript/loader";
+import { formatHz } from "../common/units.js";
+
+/** What the firmware's imports reach. */
+export interface Hardware {
+  read(high: number, low: number, bits: number): number;
+  write(high: number, low: number, bits: number, word: number): void;
+  delay(ns: number): void;
+}
+
+export type LogLevel = "error" | "warning";
+
+/** The exports of every SoC's image: assembly/images. A result below 0 is an errno. */
+export interface Entries {
+  readonly memory: WebAssembly.Memory;
+  reserveBoardTable(bytes: number): number;
+  boot(table: number): number;
+  interrupt(cpu: number): void;
+  isWorkPending(): number;
+  runPendingWork(cpu: number): void;
+  idleEnter(cpu: number, expectedUs: number): void;
+  idleExit(cpu: number): void;
+  taskCreate(cpu: number, task: number, priority: number): void;
+  taskWake(cpu: number, task: number): void;
+  taskSleep(cpu: number, task: number): void;
+
+  cpuFreqSetPolicy(domain: number, policy: number): number;
+  cpuFreqTune(domain: number, policy: number, tunable: number, value: number): number;
+  cpuFreqSetLimits(domain: number, source: number, minKhz: number, maxKhz: number): number;
+  cpuFreqHold(domain: number): number;
+  cpuFreqRelease(domain: number): number;
+  cpuFreqPStateSet(domain: number, pstate: number): number;
+  cpuFreqPolicySelect(domain: number, result: number): number;
+  cpuLoadGet(cpu: number): number;
+
+  describeCatalog(): number;
+  inspectPolicy(domain: number): number;
+  inspectTunable(domain: number, policy: number, tunable: number): number;
+  inspectDecisionCount(domain: number): number;
+  inspectDecision(domain: number): number;
+}
+
+/** A failed assertion, or an index out of range. */
+export class FirmwareAbort extends Error {
+  constructor(
+    message: string,
+    readonly file: string,
+    readonly line: number,
+    readonly column: number,
+  ) {
+    super(message);
+  }
+}
+
+const ERRNO_NAMES = new Map([
+  [-5, "EIO"],
+  [-16, "EBUSY"],
+  [-22, "EINVAL"],
+  [-110, "ETIMEDOUT"],
+]);
+
+export function errnoName(errno: number): string {
+  return ERRNO_NAMES.get(errno) ?? `errno ${errno}`;
+}
+
+/** One instance of an image. */
+export class Firmware<Exports extends Pick<Entries, "memory" | "reserveBoardTable"> = Entries> {
+  /** Unwrapped: the loader's wrappers would triple the cost of a call. */
+  readonly entries: Exports;
+  isMasked = true;
+  private readonly loader: ASUtil;
+
+  constructor(module: WebAssembly.Module, hardware: Hardware, log: (level: LogLevel, line: string) => void) {
+    const env = {
+      read8: (high: number, low: number): number => hardware.read(high, low, 8),
+      read16: (high: number, low: number): number => hardware.read(high, low, 16),
+      read32: (high: number, low: number): number => hardware.read(high, low, 32),
+      write8: (high: number, low: number, word: number): void => hardware.write(high, low, 8, word),
+      write16: (high: number, low: number, word: number): void => hardware.write(high, low, 16, word),
+      write32: (high: number, low: number, word: number): void => hardware.write(high, low, 32, word),
+      delayUs: (us: number): void => hardware.delay((us >>> 0) * 1000),
+      maskInterrupts: (masked: number): number => {
+        const wasMasked = this.isMasked;
+        this.isMasked = masked !== 0;
+        return wasMasked ? 1 : 0;
+      },
+      log: (level: number, format: number, ...values: number[]): void =>
+        log(level === 0 ? "error" : "warning", formatLogLine(this.readString(format), values)),
+      abort: (message: number, file: number, line: number, column: number): never => {
+        throw new FirmwareAbort(this.readString(message) || "an assertion failed", this.readString(file), line, column);
+      },
+    };
+    const { instance, exports } = instantiateSync(module, { env });
+    this.entries = instance.exports as unknown as Exports;
+    this.loader = exports;
+  }
+
+  readString(address: number): string {
+    return address === 0 ? "" : this.loader.__getString(address);
+  }
+
+  /** Copies a board's table into the firmware's memory, and returns its address. */
+  placeTable(table: Uint8Array): number {
+    const address = this.entries.reserveBoardTable(table.length);
+    new Uint8Array(this.entries.memory.buffer).set(table, address);
+    return address;
+  }
+}
+
+function formatLogLine(format: string, values: number[]): string {
+  return format.replace(/%([uke])/g, (_, kind: string) => {
+    const value = values.shift() ?? 0;
+    if (kind === "e") return errnoName(value);
+    return kind === "k" ? formatHz((value >>> 0) * 1000) : String(value >>> 0);
+  });
+}

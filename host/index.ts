@@ -1,0 +1,12 @@
+// The library. Everything here is public, and stays: add to it deliberately.
+
+export { type Diagnostic, InputError, type Place } from "./common/diagnostic.js";
+export { type Board, listBoards, loadBoard, type PState } from "./library/boards.js";
+export type { SimulationOptions, Tunables } from "./library/options.js";
+export { listPolicies, type PolicyDescription, type TunableDescription } from "./library/policies.js";
+export { createSimulation, type Simulation } from "./library/simulation.js";
+export { describeWorkload, listWorkloads, type WorkloadDescription } from "./library/workloads.js";
+export type { BoardOptions } from "./machine/board.js";
+export type { Access, Decision } from "./machine/observers.js";
+export type { Result, ViolationReport } from "./machine/result.js";
+export type { TimelineSlice } from "./machine/timeline.js";

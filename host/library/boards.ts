@@ -1,0 +1,64 @@
+import { BUILT_IN_BOARDS } from "../../boards/index.js";
+import { type Diagnostic, InputError } from "../common/diagnostic.js";
+import { BoardLoader, type BoardOnSoc, type BoardOptions } from "../machine/board.js";
+import { diskFiles, withForwardSlashes } from "../node/files.js";
+import { packageRoot } from "../node/package.js";
+import { refuseUnknownOptions } from "./options.js";
+
+export interface PState {
+  readonly hz: number;
+  readonly microvolt: number | null;
+  readonly loadThreshold: number;
+}
+
+/** A board that has been read and checked. It can be simulated any number of times. */
+export interface Board {
+  readonly name: string;
+  /** The devicetree's `model`. */
+  readonly model: string | null;
+  readonly soc: string;
+  /** CPUs that share a clock, and their p-states, fastest first. */
+  readonly domains: readonly { readonly cpus: readonly number[]; readonly pstates: readonly PState[] }[];
+  /** Warnings, and what had to be assumed. */
+  readonly notes: readonly Diagnostic[];
+}
+
+const loader = new BoardLoader(diskFiles, packageRoot);
+const insides = new WeakMap<Board, BoardOnSoc>();
+
+/** Reads a built-in board, or a devicetree file. Throws an InputError for one that cannot be used. */
+export function loadBoard(nameOrPath: string, options: BoardOptions = {}): Board {
+  refuseUnknownOptions(options, { overlays: true, includeDirs: true, defines: true });
+  const opened = loader.open(withForwardSlashes(nameOrPath), {
+    ...options,
+    overlays: options.overlays?.map(withForwardSlashes),
+    includeDirs: options.includeDirs?.map(withForwardSlashes),
+  });
+  const { name, model = null, domains, notes } = opened.board;
+  const board: Board = {
+    name,
+    model,
+    soc: opened.soc.name,
+    domains: domains.map(({ cpus, pstates }) => ({
+      cpus,
+      pstates: pstates.map(({ hz, microvolts = null, loadThreshold }) => ({
+        hz,
+        microvolt: microvolts,
+        loadThreshold,
+      })),
+    })),
+    notes,
+  };
+  insides.set(board, opened);
+  return board;
+}
+
+export function listBoards(): Board[] {
+  return [...BUILT_IN_BOARDS.keys()].map((name) => loadBoard(name));
+}
+
+export function insideOf(board: Board): BoardOnSoc {
+  const opened = insides.get(board);
+  if (opened) return opened;
+  throw new InputError("this board did not come from loadBoard", "change a board with an overlay, not by copying it");
+}

@@ -1,0 +1,95 @@
+import type { Named, Setting } from "../board/board.js";
+import { blaming, InputError, type Origin } from "../common/diagnostic.js";
+import { suggest } from "../common/suggest.js";
+import { parseTime } from "../common/units.js";
+import type { Observers } from "../machine/observers.js";
+import { parseCpuMap, parseScale } from "../workloads/fit.js";
+import type { Expectation, FitOptions, Given } from "../workloads/workload.js";
+
+/** Values by tunable, as text with a unit or as a number in the tunable's own. `policy.tunable` names another policy's. */
+export type Tunables = Readonly<Record<string, string | number>>;
+
+/** The options of `downclock run`. Times are text with a unit, like "250ms". */
+export interface SimulationOptions extends Observers {
+  /** A built-in name or a file. Left out: video. */
+  readonly workload?: string | undefined;
+  /** Left out: the board's. */
+  readonly policy?: string | undefined;
+  readonly set?: Tunables | undefined;
+  /** Left out: the workload's. */
+  readonly duration?: string | undefined;
+  /** Conditions by path into the result, like `{ "energy.totalJoules": "< 2.5" }`. A list must hold in full. */
+  readonly expect?: Readonly<Record<string, string | number | readonly string[]>> | undefined;
+  /** These three fit a recording to the board. */
+  readonly scale?: number | string | undefined;
+  readonly slack?: string | undefined;
+  readonly cpuMap?: readonly number[] | string | undefined;
+}
+
+const KNOWN: Record<keyof SimulationOptions, true> = {
+  workload: true,
+  policy: true,
+  set: true,
+  duration: true,
+  expect: true,
+  scale: true,
+  slack: true,
+  cpuMap: true,
+  onDecision: true,
+  onAccess: true,
+};
+
+/** For callers without a type checker, to whom a misspelt option would pass as a default. */
+export function refuseUnknownOptions(options: object, known: object = KNOWN): void {
+  const unknown = Object.keys(options).find((key) => !Object.hasOwn(known, key));
+  if (unknown !== undefined)
+    throw new InputError(`there is no option "${unknown}"`, suggest(unknown, Object.keys(known)));
+}
+
+function originOf(option: string, text: unknown): Origin {
+  return { argument: { option, text: String(text) } };
+}
+
+export function named(option: string, name: string): Named {
+  return { name, origin: originOf(option, name) };
+}
+
+export function given<Text, Value>(
+  option: string,
+  text: Text | undefined,
+  parse: (text: Text) => Value,
+): Given<Value> | undefined {
+  const origin = originOf(option, text);
+  return text === undefined ? undefined : { value: blaming(origin, () => parse(text)), origin };
+}
+
+export function toSettings(tunables: Tunables = {}): Setting[] {
+  return Object.entries(tunables).map(([key, value]) => {
+    const dot = key.lastIndexOf(".");
+    return {
+      policy: dot < 0 ? undefined : named("set", key.slice(0, dot)),
+      tunable: named("set", key.slice(dot + 1)),
+      value,
+      valueOrigin: originOf("set", value),
+    };
+  });
+}
+
+export function toExpectations(expect: SimulationOptions["expect"] = {}): Expectation[] {
+  return Object.entries(expect).flatMap(([path, conditions]) =>
+    [conditions].flat().map((condition) => ({
+      path,
+      condition: String(condition),
+      pathOrigin: originOf("expect", path),
+      conditionOrigin: originOf("expect", condition),
+    })),
+  );
+}
+
+export function toFitOptions({ scale, slack, cpuMap }: SimulationOptions): FitOptions {
+  return {
+    scale: given("scale", scale, parseScale),
+    slackNs: given("slack", slack, parseTime),
+    cpuMap: given("cpu-map", cpuMap, parseCpuMap),
+  };
+}

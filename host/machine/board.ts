@@ -1,0 +1,64 @@
+import { BUILT_IN_BOARDS, SOCS } from "../../boards/index.js";
+import type { Soc } from "../../boards/soc.js";
+import type { Board } from "../board/board.js";
+import { describeBoard } from "../board/describe.js";
+import { blaming, InputError } from "../common/diagnostic.js";
+import { type Files, folderOf, joinPath, missingFile, nameOf } from "../common/files.js";
+import { suggest } from "../common/suggest.js";
+import { type Bindings, loadBindings, readDevicetree } from "../devicetree/index.js";
+
+export interface BoardOptions {
+  /** Files applied on top of the board, in order. */
+  readonly overlays?: readonly string[];
+  /** Folders to search for `#include`, as with `-I`. */
+  readonly includeDirs?: readonly string[];
+  /** Macros, as with `-D`. */
+  readonly defines?: Readonly<Record<string, string>>;
+}
+
+/** A board, and the SoC that has accepted it. */
+export interface BoardOnSoc {
+  readonly board: Board;
+  readonly soc: Soc;
+}
+
+/** Opens boards by name or path. `packageRoot` is where `files` has our own boards/ and devicetree/. */
+export class BoardLoader {
+  private bindings: Bindings | undefined;
+
+  constructor(
+    private readonly files: Files,
+    private readonly packageRoot: string,
+  ) {}
+
+  open(nameOrPath: string, options: BoardOptions = {}): BoardOnSoc {
+    const { files } = this;
+    const tree = readDevicetree(this.pathOf(nameOrPath), {
+      ...options,
+      files,
+      includeDirs: [...(options.includeDirs ?? []), joinPath(this.packageRoot, "devicetree")],
+    });
+    this.bindings ??= loadBindings([joinPath(this.packageRoot, "devicetree/bindings")], files);
+    const board = describeBoard(nameOf(nameOrPath).replace(/\.[^.]+$/, ""), tree, this.bindings);
+    const soc = socOf(board);
+    return { board: soc.adopt(board), soc };
+  }
+
+  private pathOf(nameOrPath: string): string {
+    const folder = BUILT_IN_BOARDS.get(nameOrPath);
+    if (folder) return joinPath(this.packageRoot, `boards/${folder}/${nameOrPath}.dts`);
+    const { files } = this;
+    if (files.list(folderOf(nameOrPath))?.includes(nameOf(nameOrPath)) && !files.list(nameOrPath)) return nameOrPath;
+    return blaming({ argument: { text: nameOrPath } }, () => {
+      throw missingFile(files, nameOrPath, "board", [...BUILT_IN_BOARDS.keys()]);
+    });
+  }
+}
+
+function socOf({ compatible, compatibleOrigin }: Board): Soc {
+  const soc = compatible.flatMap((name) => SOCS.filter((candidate) => candidate.compatible.includes(name)))[0];
+  if (soc) return soc;
+  const known = SOCS.flatMap((candidate) => candidate.compatible);
+  const cause = "the root's compatible names no SoC that has a model";
+  throw new InputError(cause, suggest(compatible.at(-1) ?? "", known), compatibleOrigin);
+}

@@ -1,0 +1,100 @@
+import { blaming, InputError } from "../common/diagnostic.js";
+import { suggest } from "../common/suggest.js";
+import * as units from "../common/units.js";
+import type { Expectation } from "../workloads/workload.js";
+import type { ExpectationResult } from "./result.js";
+
+type Leaf = number | string;
+
+const COMPARISONS: Record<string, (actual: Leaf, wanted: Leaf) => boolean> = {
+  "<=": (actual, wanted) => actual <= wanted,
+  ">=": (actual, wanted) => actual >= wanted,
+  "!=": (actual, wanted) => actual !== wanted,
+  "==": (actual, wanted) => actual === wanted,
+  "<": (actual, wanted) => actual < wanted,
+  ">": (actual, wanted) => actual > wanted,
+};
+
+/** By the ending of a key: what it measures, and its unit as a power of ten of that dimension's. */
+const KEY_UNITS: readonly (readonly [RegExp, units.Dimension, number])[] = [
+  [/(\.us|Us)$/, units.TIME, 3],
+  [/(\.hz|Hz)$/, units.FREQUENCY, 0],
+  [/Joules$/, units.ENERGY, 0],
+  [/Watts$/, units.POWER, 0],
+];
+
+/** Checks the path and the condition against the `shape` of a result now, so that a slip does not cost a run. */
+export function compileExpectation(expectation: Expectation, shape: object): (result: object) => ExpectationResult {
+  const { path, condition } = expectation;
+  const example = blaming(expectation.pathOrigin, () => valueAt(shape, path));
+  const holds = blaming(expectation.conditionOrigin, () => parseCondition(condition, path, example));
+  return (result) => {
+    const actual = valueAtOrNull(result, path);
+    return { path, condition, actual, met: actual !== null && holds(actual) };
+  };
+}
+
+/** A path can vanish in a run, as another policy's tunable does. */
+function valueAtOrNull(result: object, path: string): Leaf | null {
+  try {
+    return valueAt(result, path);
+  } catch (error) {
+    if (error instanceof InputError) return null;
+    throw error;
+  }
+}
+
+function valueAt(root: object, path: string): Leaf {
+  let value: unknown = root;
+  let rest = path.trim().replace(/\[([^\]]*)\]/g, ".$1");
+  let walked = "the result";
+  while (rest !== "") {
+    const children = childrenOf(value);
+    // A task's name or a frequency may hold a dot, so the longest key that fits is the step.
+    const [step] = [...children.keys()]
+      .filter((key) => rest === key || rest.startsWith(`${key}.`))
+      .sort((one, other) => other.length - one.length);
+    if (step === undefined) {
+      const [typed = ""] = rest.split(".");
+      const remedy = children.size > 0 ? suggest(typed, children.keys()) : `end the path at ${walked}`;
+      throw new InputError(`${walked} has no "${typed}"`, remedy);
+    }
+    walked = value === root ? step : `${walked}.${step}`;
+    value = children.get(step);
+    rest = rest.slice(step.length + 1);
+  }
+  if (typeof value === "number" || typeof value === "string") return value;
+  throw new InputError(`${walked} is not one value`, `go on to one of: ${[...childrenOf(value).keys()].join(", ")}`);
+}
+
+/** An item of a list goes by its position, and by its name, state or frequency if it has one. */
+function childrenOf(value: unknown): Map<string, unknown> {
+  if (typeof value !== "object" || value === null) return new Map();
+  if (!Array.isArray(value)) return new Map(Object.entries(value));
+  const named = value.flatMap((item: { name?: string; state?: string; hz?: number }): [string, unknown][] => {
+    const name = item.name ?? item.state ?? (item.hz && units.formatHz(item.hz).replace(" ", ""));
+    return name ? [[name, item]] : [];
+  });
+  return new Map([...named, ...Object.entries(value), ["length", value.length]]);
+}
+
+function parseCondition(condition: string, path: string, example: Leaf): (actual: Leaf) => boolean {
+  const [, operator = "==", operand = ""] = /^\s*(?:(<=|>=|!=|==|<|>)|=)?\s*(.*?)\s*$/s.exec(condition) ?? [];
+  const compare = COMPARISONS[operator] as (actual: Leaf, wanted: Leaf) => boolean;
+  if (operand === "") throw new InputError(`${path} has no condition`, 'write one like 0, "< 2.5" or "10..20"');
+  if (typeof example === "string") {
+    if (operator === "==" || operator === "!=") return (actual) => compare(actual, operand);
+    throw new InputError(`${path} is text, which has no order`, "write the text, or != and the text");
+  }
+
+  const [, dimension = units.NUMBER, exponent = 0] = KEY_UNITS.find(([ending]) => ending.test(path)) ?? [];
+  const parse = (text: string): number => units.parseQuantity(text, dimension, exponent) / 10 ** exponent;
+  const range = operand.split("..");
+  if (range.length !== 2 || operator !== "==") {
+    const wanted = parse(operand);
+    return (actual) => compare(actual, wanted);
+  }
+  const [least = 0, most = 0] = range.map(parse);
+  if (least > most) throw new InputError(`the range ${operand} is empty`, "write the smaller bound first");
+  return (actual) => Number(actual) >= least && Number(actual) <= most;
+}

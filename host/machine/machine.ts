@@ -1,0 +1,201 @@
+import type { Named, Setting } from "../board/board.js";
+import { type Diagnostic, InputError } from "../common/diagnostic.js";
+import { suggest } from "../common/suggest.js";
+import { type Catalog, catalogOf, type PolicyInfo } from "../firmware/catalog.js";
+import type { Entries } from "../firmware/firmware.js";
+import type { Image } from "../firmware/image.js";
+import { type SourceLine, sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
+import { findPolicy, resolveSetting } from "../firmware/tunables.js";
+import type { Register } from "../sim/register.js";
+import type { Alarm } from "../sim/time.js";
+import { Violation } from "../sim/violation.js";
+import type { Expectation, Plan } from "../workloads/workload.js";
+import type { BoardOnSoc } from "./board.js";
+import { buildBootTable, type PolicyChoice } from "./boot-table.js";
+import { compileExpectation } from "./expectations.js";
+import { type Measurements, measure } from "./measure.js";
+import { type Observers, observeBus, observeDecisions } from "./observers.js";
+import type { ExpectationResult, Result, ViolationReport } from "./result.js";
+import { Rig } from "./rig.js";
+import { recordTimeline, type TimelineSlice } from "./timeline.js";
+import { reportViolation, stopsTheBoard } from "./violations.js";
+
+export interface MachineSetup extends BoardOnSoc, PolicyChoice, Observers {
+  readonly image: Image;
+  readonly plan: Plan;
+  /** Besides the workload's own. */
+  readonly expectations?: readonly Expectation[];
+}
+
+/** One running board. The same setup and the same calls always give the same bytes. */
+export class Machine {
+  readonly catalog: Catalog;
+  readonly notes: readonly Diagnostic[];
+  readonly timeline: readonly TimelineSlice[];
+  private readonly rig: Rig;
+  private readonly checks: ((result: object) => ExpectationResult)[] = [];
+  /** All that was done to the rig from outside, so that the run can be repeated. */
+  private readonly journal: { readonly atNs: number; readonly action: (rig: Rig) => unknown }[] = [];
+  // The firmware may be in mid-call when time is up, so the counters are read by an alarm.
+  private readonly stepEnd: Alarm;
+  private measured: Measurements;
+  private isOver = false;
+  private reachedNs = 0;
+  private violation: ViolationReport | undefined;
+
+  constructor(readonly setup: MachineSetup) {
+    const { board, image, plan } = setup;
+    this.catalog = catalogOf(image);
+    const table = buildBootTable(setup, this.catalog, setup, plan.tasks.length);
+    this.notes = [...board.notes, ...plan.notes, ...table.notes];
+    this.rig = new Rig(setup, image.module, plan.tasks, observeDecisions(setup, board));
+    observeBus(setup, this.rig.platform);
+
+    const { clock } = this.rig.platform;
+    this.measured = measure(this.rig);
+    this.timeline = recordTimeline(this.rig, plan.durationNs);
+    this.stepEnd = clock.alarm(() => this.readCounters(false));
+    clock.alarm(() => this.readCounters(true)).setLastAt(plan.durationNs);
+    this.act((rig) => rig.boot(table.bytes));
+
+    const shape = this.result();
+    for (const expectation of [...plan.expectations, ...(setup.expectations ?? [])]) {
+      this.checks.push(compileExpectation(expectation, shape));
+    }
+  }
+
+  /** The workload has run its time, or a violation has stopped the board. */
+  get isFinished(): boolean {
+    return this.violation !== undefined || this.reachedNs >= this.setup.plan.durationNs;
+  }
+
+  get policy(): PolicyInfo {
+    return this.catalog.policies[this.inspect((entries) => entries.inspectPolicy(0))] as PolicyInfo;
+  }
+
+  /** Runs for `ns`, or to the end. */
+  run(ns = Number.POSITIVE_INFINITY): void {
+    if (this.isFinished || ns === 0) return;
+    this.reachedNs = Math.min(this.reachedNs + ns, this.setup.plan.durationNs);
+    this.stepEnd.setLastAt(this.reachedNs);
+    this.guard(() => this.rig.rtos.runUntil(this.reachedNs));
+  }
+
+  /** Does something to the board, between two steps. `action` may be run again on another rig, and must do the same. */
+  act<Outcome>(action: (rig: Rig) => Outcome): Outcome | undefined {
+    if (this.violation) return undefined;
+    this.journal.push({ atNs: this.reachedNs, action });
+    return this.guard(() => action(this.rig));
+  }
+
+  setPolicy(name: Named): void {
+    const { index } = findPolicy(this.catalog, name);
+    this.callEachDomain(`the policy ${name.name}`, (entries, domain) => entries.cpuFreqSetPolicy(domain, index));
+  }
+
+  /** Sets none unless all are valid. */
+  tune(settings: readonly Setting[]): void {
+    for (const { tunable, value } of settings.map((setting) => resolveSetting(this.catalog, this.policy, setting))) {
+      this.callEachDomain(`to set ${tunable.name}`, (entries, domain) =>
+        entries.cpuFreqTune(domain, tunable.policy, tunable.index, value),
+      );
+    }
+  }
+
+  /** By its name, with or without its block's, or by its address. */
+  register(nameOrAddress: string | number): Register {
+    const { registers } = this.rig.platform.bus;
+    const shortName = ({ name }: Register): string => name.slice(name.indexOf(".") + 1);
+    const typed = String(nameOrAddress).toUpperCase();
+    const found = registers.filter(
+      (register) => register.address === nameOrAddress || register.name === typed || shortName(register) === typed,
+    );
+    if (found.length === 1) return found[0] as Register;
+    const names = found.length > 0 ? found.map(({ name }) => name) : registers.map(shortName);
+    throw new InputError(`"${nameOrAddress}" names ${found.length || "no"} registers`, suggest(typed, names));
+  }
+
+  /** The run so far. */
+  result(): Result {
+    const { board, plan } = this.setup;
+    const { policy } = this;
+    const tunables = [...policy.tunables, ...this.catalog.common].map(({ name, policy: owner, index, choices }) => {
+      const value = this.inspect((entries) => entries.inspectTunable(0, owner, index)) >>> 0;
+      return [name, choices[value] ?? value];
+    });
+    const result = {
+      format: 1 as const,
+      board: board.name,
+      policy: policy.name,
+      tunables: Object.fromEntries(tunables),
+      workload: plan.name,
+      ...(plan.fit ? { fit: plan.fit } : {}),
+      ...this.measured,
+      violations: this.violation ? [this.violation] : [],
+    };
+    return { ...result, expectations: this.checks.map((check) => check(result)) };
+  }
+
+  /** Firmware that died while booting has nothing to show. */
+  private inspect(query: (entries: Entries) => number): number {
+    try {
+      return query(this.rig.firmware.entries);
+    } catch (error) {
+      if (this.violation) return 0;
+      throw error;
+    }
+  }
+
+  private callEachDomain(what: string, call: (entries: Entries, domain: number) => number): void {
+    for (const domain of this.setup.board.domains.keys()) {
+      const logged = this.rig.log.length;
+      const error = this.act((rig) => rig.call((entries) => call(entries, domain)));
+      if (error) throw this.rig.refusal(what, error, logged);
+    }
+  }
+
+  private readCounters(isLast: boolean): void {
+    if (!this.isOver) this.measured = measure(this.rig);
+    this.isOver ||= isLast;
+  }
+
+  private guard<Outcome>(action: () => Outcome): Outcome | undefined {
+    try {
+      return action();
+    } catch (error) {
+      if (!stopsTheBoard(error)) throw error;
+      this.readCounters(true);
+      this.violation = reportViolation(error, this.rig.platform.clock.nowNs, this.trace(error));
+      return undefined;
+    }
+  }
+
+  /**
+   * Finds the firmware's lines that led to `error`. The access to blame may be long past, and an optimised image
+   * names wrong lines, so the run is repeated on the traceable image, as far as that access or the trap.
+   */
+  private trace(error: Error): SourceLine[] {
+    const { module, sourceMap } = this.setup.image.traceable();
+    const twin = new Rig(this.setup, module, this.setup.plan.tasks);
+    const { bus } = twin.platform;
+    if (error instanceof Violation) bus.breakAt = error.cause.access;
+    bus.onBreak = () => {
+      throw new Violation((error as Violation).rule, "", bus.latestCause());
+    };
+    try {
+      withDeepStacks(() => {
+        let reachedNs = 0;
+        for (const { atNs, action } of this.journal) {
+          if (atNs > reachedNs) twin.rtos.runUntil(atNs);
+          reachedNs = atNs;
+          action(twin);
+        }
+        twin.rtos.runUntil(this.reachedNs);
+      });
+    } catch (stop) {
+      if (stopsTheBoard(stop)) return sourceLinesOf(stop, sourceMap);
+      throw stop;
+    }
+    return [];
+  }
+}

@@ -1,0 +1,105 @@
+import type { PStateDescription } from "../board/board.js";
+import { significant } from "../common/units.js";
+import type { Cpu, IdleState } from "../sim/cpu.js";
+import type { DomainTotals, FrequencyDomain } from "../sim/frequency-domain.js";
+import type { CpuResult, DomainResult, PowerSource, Result } from "./result.js";
+import type { Rig } from "./rig.js";
+
+export type Measurements = Pick<
+  Result,
+  "durationUs" | "energy" | "domains" | "cpus" | "powerDomains" | "deadlines" | "tasks" | "log"
+>;
+
+export function sum<Item>(items: Iterable<Item>, amount: (item: Item) => number): number {
+  let total = 0;
+  for (const item of items) total += amount(item);
+  return total;
+}
+
+/** Counts on the hardware's side: nothing here but the log is the firmware's word. It changes no state. */
+export function measure({ platform, model, rtos, log, logLines }: Rig): Measurements {
+  const { nowNs } = platform.clock;
+  const totals = platform.domains.map((domain) => domain.totals());
+  const tasks = rtos.tasks.map((task) => {
+    const { total, missed, worstLatenessNs, worstDueNs } = task.totals(nowNs);
+    const worstLatenessUs = Math.ceil(worstLatenessNs / 1000);
+    return { name: task.plan.name, total, missed, worstLatenessUs, worstDueUs: toUs(worstDueNs) };
+  });
+  const pstates = platform.domains.flatMap(({ description }) => description.pstates);
+  return {
+    durationUs: toUs(nowNs),
+    energy: measureEnergy(totals, nowNs, pstates),
+    domains: platform.domains.map((domain, index) => measureDomain(domain, totals[index] as DomainTotals, nowNs)),
+    cpus: platform.cpus.map((cpu) => measureCpu(cpu, model.idleStatesOf(cpu.index), nowNs)),
+    powerDomains: model.powerDomains().map(({ name, residency }) => {
+      const inTurn = roundingInTurn();
+      return { name, residency: residency.map(({ state, ns }) => ({ state, us: inTurn(ns) })) };
+    }),
+    deadlines: {
+      total: sum(tasks, (task) => task.total),
+      missed: sum(tasks, (task) => task.missed),
+      worstLatenessUs: tasks.reduce((worst, task) => Math.max(worst, task.worstLatenessUs), 0),
+    },
+    tasks,
+    log: { total: logLines, lines: [...log] },
+  };
+}
+
+function toUs(ns: number): number {
+  return Math.round(ns / 1000);
+}
+
+/** Rounds the parts of a whole to µs by their running total, so that they still add up to it. */
+function roundingInTurn(): (ns: number) => number {
+  let totalNs = 0;
+  return (ns) => {
+    const beforeUs = toUs(totalNs);
+    totalNs += ns;
+    return toUs(totalNs) - beforeUs;
+  };
+}
+
+function measureEnergy(totals: DomainTotals[], nowNs: number, pstates: PStateDescription[]): Result["energy"] {
+  const running = sum(totals, (domain) => domain.runningJoules);
+  const idle = sum(totals, (domain) => domain.idleJoules);
+  const transition = sum(totals, (domain) => domain.transitionJoules);
+  const total = running + idle + transition;
+  const sourceOf = (key: "microwatts" | "idleMicrowatts"): PowerSource => {
+    const measured = pstates.filter((pstate) => pstate[key] !== undefined).length;
+    if (measured === 0) return "assumed";
+    return measured === pstates.length ? "devicetree" : "mixed";
+  };
+  return {
+    totalJoules: significant(total, 9),
+    runningJoules: significant(running, 9),
+    idleJoules: significant(idle, 9),
+    transitionJoules: significant(transition, 9),
+    meanWatts: nowNs > 0 ? significant((total * 1e9) / nowNs, 9) : 0,
+    sources: { running: sourceOf("microwatts"), idle: sourceOf("idleMicrowatts") },
+  };
+}
+
+function measureDomain(domain: FrequencyDomain, totals: DomainTotals, nowNs: number): DomainResult {
+  const stays = [...totals.residencyNs].sort(([one], [other]) => other - one);
+  const inTurn = roundingInTurn();
+  return {
+    cpus: domain.description.cpus,
+    transitions: domain.transitions,
+    transitionUs: toUs(totals.transitionNs),
+    finalHz: domain.bookedHz,
+    meanHz: nowNs > 0 ? Math.round(sum(stays, ([hz, ns]) => hz * (ns / nowNs))) : domain.bookedHz,
+    residency: stays.map(([hz, ns]) => ({ hz, us: inTurn(ns) })),
+  };
+}
+
+function measureCpu(cpu: Cpu, states: readonly IdleState[], nowNs: number): CpuResult {
+  const inTurn = roundingInTurn();
+  return {
+    busyUs: inTurn(cpu.busyNs()),
+    onlineUs: toUs(nowNs),
+    idle: states.map((state) => {
+      const { ns, entries } = cpu.idleTotals(state);
+      return { name: state.name, us: inTurn(ns), entries };
+    }),
+  };
+}

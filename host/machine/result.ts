@@ -1,0 +1,87 @@
+// What `run --json` prints. It is a stored format: add to it, but never rename, remove or reinterpret.
+
+import type { Fit } from "../workloads/workload.js";
+import type { LogLine } from "./rig.js";
+
+/** "devicetree" if every p-state has a measurement, "assumed" if none has. */
+export type PowerSource = "devicetree" | "assumed" | "mixed";
+
+export interface Deadlines {
+  /** Jobs that finished or fell due within the run. */
+  readonly total: number;
+  readonly missed: number;
+  readonly worstLatenessUs: number;
+}
+
+export interface DomainResult {
+  readonly cpus: readonly number[];
+  readonly transitions: number;
+  /** With the clock, its supply or its bias on the move. */
+  readonly transitionUs: number;
+  readonly finalHz: number;
+  readonly meanHz: number;
+  /** Fastest first. It adds up to the duration. */
+  readonly residency: readonly { readonly hz: number; readonly us: number }[];
+}
+
+export interface CpuResult {
+  /** In a task or in the firmware. */
+  readonly busyUs: number;
+  readonly onlineUs: number;
+  readonly idle: readonly { readonly name: string; readonly us: number; readonly entries: number }[];
+}
+
+/** Something that would have hung or crashed the board. The run stops at the first. */
+export interface ViolationReport {
+  readonly timeUs: number;
+  readonly rule: string;
+  readonly message: string;
+  readonly remedy: string;
+  /** Of the access that is to blame. */
+  readonly address?: number;
+  readonly register?: string;
+  readonly field?: string;
+  /** The firmware's line that made the access, as `file:line:column`, and the calls that led there. */
+  readonly source?: string;
+  readonly callers: readonly string[];
+}
+
+export interface ExpectationResult {
+  readonly path: string;
+  readonly condition: string;
+  readonly actual: number | string | null;
+  readonly met: boolean;
+}
+
+export interface Result {
+  readonly format: 1;
+  readonly board: string;
+  readonly policy: string;
+  /** Each in its own unit, as `downclock policies` lists it. */
+  readonly tunables: Readonly<Record<string, number | string>>;
+  readonly workload: string;
+  /** Present if a recording was replayed. */
+  readonly fit?: Fit;
+  readonly durationUs: number;
+  readonly energy: {
+    readonly totalJoules: number;
+    readonly runningJoules: number;
+    readonly idleJoules: number;
+    readonly transitionJoules: number;
+    readonly meanWatts: number;
+    readonly sources: { readonly running: PowerSource; readonly idle: PowerSource };
+  };
+  readonly domains: readonly DomainResult[];
+  readonly cpus: readonly CpuResult[];
+  readonly powerDomains: readonly {
+    readonly name: string;
+    readonly residency: readonly { readonly state: string; readonly us: number }[];
+  }[];
+  readonly deadlines: Deadlines;
+  /** `worstDueUs` is the deadline that was missed by the most. */
+  readonly tasks: readonly (Deadlines & { readonly name: string; readonly worstDueUs: number })[];
+  /** How many errors and warnings the firmware logged, and the first 20. */
+  readonly log: { readonly total: number; readonly lines: readonly LogLine[] };
+  readonly violations: readonly ViolationReport[];
+  readonly expectations: readonly ExpectationResult[];
+}

@@ -1,0 +1,49 @@
+import { sum } from "./measure.js";
+import type { Rig } from "./rig.js";
+
+export const TIMELINE_SLICES = 56;
+
+/** One stretch of a run. */
+export interface TimelineSlice {
+  readonly endUs: number;
+  /** For each domain: its CPUs' mean share of busy time, and its mean rate. */
+  readonly domains: readonly { readonly load: number; readonly hz: number }[];
+  /** Deadlines that passed unmet in it. */
+  readonly missed: number;
+}
+
+/** Cuts a run into equal slices as it goes, so a run of any length takes the same memory. */
+export function recordTimeline({ platform, rtos }: Rig, durationNs: number): readonly TimelineSlice[] {
+  const slices: TimelineSlice[] = [];
+  const { clock, domains } = platform;
+  const endOf = (slice: number): number => Math.round(durationNs * ((slice + 1) / TIMELINE_SLICES));
+  const readCounters = (): Counters => ({
+    atNs: clock.nowNs,
+    busyNs: domains.map(({ cpus }) => sum(cpus, (cpu) => cpu.busyNs()) / cpus.length),
+    hertzNs: domains.map((domain) => sum(domain.totals().residencyNs, ([hz, ns]) => hz * ns)),
+    missed: sum(rtos.tasks, (task) => task.totals(clock.nowNs).missed),
+  });
+
+  let before = readCounters();
+  const alarm = clock.alarm(() => {
+    const after = readCounters();
+    const meanOf = (key: "busyNs" | "hertzNs", domain: number): number =>
+      ((after[key][domain] ?? 0) - (before[key][domain] ?? 0)) / (after.atNs - before.atNs);
+    slices.push({
+      endUs: after.atNs / 1000,
+      domains: domains.map((_, domain) => ({ load: meanOf("busyNs", domain), hz: meanOf("hertzNs", domain) })),
+      missed: after.missed - before.missed,
+    });
+    before = after;
+    if (slices.length < TIMELINE_SLICES) alarm.setLastAt(endOf(slices.length));
+  });
+  alarm.setLastAt(endOf(0));
+  return slices;
+}
+
+interface Counters {
+  readonly atNs: number;
+  readonly busyNs: readonly number[];
+  readonly hertzNs: readonly number[];
+  readonly missed: number;
+}

@@ -1,0 +1,130 @@
+import { printable } from "../common/diagnostic.js";
+import { formatHex, formatJoules, formatTime, formatWatts, plural, significant } from "../common/units.js";
+import type { PowerSource, Result, ViolationReport } from "../machine/result.js";
+import type { TimelineSlice } from "../machine/timeline.js";
+import type { Fit } from "../workloads/workload.js";
+import { domainTimeline, missesAndAxis, residencyBars, type Voltages } from "./charts.js";
+import { formatPercent, type Palette, table, wrap } from "./text.js";
+
+/** What the result does not say of its run. */
+export interface RunContext {
+  readonly board: { readonly soc: string; readonly domains: readonly Voltages[] };
+  readonly policy: { readonly cadence: string };
+  readonly durationUs: number;
+  readonly timeline: readonly TimelineSlice[];
+}
+
+const SHOWN_LOG_LINES = 4;
+
+/** A run, for a person. It fits 80 columns. */
+export function formatRun(result: Result, context: RunContext, paint: Palette): string {
+  const interval = formatTime(Number(result.tunables.interval) * 1000);
+  const policy = context.policy.cadence === "interval" ? `${result.policy} every ${interval}` : result.policy;
+  const title = [
+    `${result.board} (${context.board.soc})`,
+    policy,
+    result.workload,
+    formatTime(context.durationUs * 1000),
+  ];
+  const sections = [
+    wrap("", title.join(" · ")).map(paint.strong),
+    ...(result.durationUs > 0 ? charts(result, context, paint) : []),
+    table(summaryRows(result)),
+    ...result.violations.map((violation) => formatViolation(violation, paint)),
+    expectationLines(result, paint),
+  ];
+  return `${sections.flatMap((lines) => (lines.length > 0 ? [lines.join("\n")] : [])).join("\n\n")}\n`;
+}
+
+function charts(result: Result, { board, timeline, durationUs }: RunContext, paint: Palette): string[][] {
+  const timelines = result.domains.flatMap((_, index) => domainTimeline(result, timeline, index, paint));
+  return [
+    [...timelines, ...missesAndAxis(timeline, durationUs, paint)],
+    ...result.domains.map((domain, index) => residencyBars(domain, board.domains[index] ?? { pstates: [] }, paint)),
+  ];
+}
+
+function summaryRows(result: Result): string[][] {
+  const { energy, domains, fit, log, violations, durationUs } = result;
+  const transitions = domains.reduce((sum, domain) => sum + domain.transitions, 0);
+  const changingUs = domains.reduce((sum, domain) => sum + domain.transitionUs, 0) / domains.length;
+  const logRows = log.lines.slice(0, SHOWN_LOG_LINES).map(({ timeUs, message }) => ["", `${at(timeUs)}: ${message}`]);
+  return [
+    ["deadlines", describeDeadlines(result)],
+    [
+      "energy",
+      `${formatJoules(energy.totalJoules)}, mean ${formatWatts(energy.meanWatts)} (${describeSources(energy)})`,
+    ],
+    ["transitions", transitions > 0 ? `${transitions}, ${formatPercent(changingUs / durationUs)} of the time` : "none"],
+    ...(fit ? [["fit", describeFit(fit)]] : []),
+    ...(log.total > 0 ? [["firmware", `logged ${plural(log.total, "line")}`], ...logRows] : []),
+    ["violations", violations[0] ? `1, which stopped the run ${at(violations[0].timeUs)}` : "none"],
+  ];
+}
+
+function at(timeUs: number): string {
+  return `at ${formatTime(timeUs * 1000, 7)}`;
+}
+
+function describeDeadlines({ deadlines, tasks }: Result): string {
+  if (deadlines.total === 0) return "none";
+  if (deadlines.missed === 0) return `none of ${deadlines.total} missed`;
+  const worst = tasks.find(
+    ({ missed, worstLatenessUs }) => missed > 0 && worstLatenessUs === deadlines.worstLatenessUs,
+  );
+  const which = worst ? ` (${worst.name}, due at ${formatTime(worst.worstDueUs * 1000)})` : "";
+  return `${deadlines.missed} of ${deadlines.total} missed, worst by ${formatTime(deadlines.worstLatenessUs * 1000)}${which}`;
+}
+
+function describeSources({ sources: { running, idle } }: Result["energy"]): string {
+  const words: Record<PowerSource, string> = {
+    devicetree: "from the devicetree",
+    assumed: "assumed",
+    mixed: "partly assumed",
+  };
+  const origin =
+    running === idle ? `power is ${words[running]}` : `running power is ${words[running]}, idle power ${words[idle]}`;
+  return `a model; ${origin}`;
+}
+
+function describeFit({ cpuMap, scale, slackUs }: Fit): string {
+  const targets = [...new Set(cpuMap)].sort((one, other) => one - other);
+  const moves = targets.map((target) => {
+    const sources = [...cpuMap.keys()].filter((source) => cpuMap[source] === target);
+    return `${formatCpus(sources)} on CPU ${target}`;
+  });
+  const slack = formatTime(slackUs * 1000);
+  return `recorded ${moves.join(", ")}; cycles × ${significant(scale, 3)}; deadlines are made up: the recorded end + ${slack}`;
+}
+
+/** As in "CPUs 0-3,6". */
+export function formatCpus(cpus: readonly number[]): string {
+  const runs: [number, number][] = [];
+  for (const cpu of cpus) {
+    const last = runs.at(-1);
+    if (last && last[1] === cpu - 1) last[1] = cpu;
+    else runs.push([cpu, cpu]);
+  }
+  const list = runs.map(([from, to]) => (from === to ? from : `${from}-${to}`)).join(",");
+  return `${cpus.length === 1 ? "CPU" : "CPUs"} ${list}`;
+}
+
+export function formatViolation(violation: ViolationReport, paint: Palette): string[] {
+  const { timeUs, rule, message, remedy, register, field, address, source, callers } = violation;
+  const target = [register, field].filter(Boolean).join(".");
+  const rows = [
+    ["rule", `${rule}, ${at(timeUs)}`],
+    ...(address ? [["access", `${target} at ${formatHex(address)}`.trim()]] : []),
+    ...(source ? [["source", source]] : []),
+    ...callers.map((caller) => ["from", caller]),
+    ["remedy", remedy],
+  ];
+  return [...wrap("violation: ", message).map(paint.bad), ...table(rows, "  ")];
+}
+
+export function expectationLines({ expectations }: Result, paint: Palette): string[] {
+  return expectations.map(({ path, condition, actual, met }) => {
+    const verdict = met ? paint.good("ok    ") : paint.bad("FAILED");
+    return `${verdict}  ${printable(`${path} is ${actual ?? "absent"}, expected ${condition}`)}`;
+  });
+}

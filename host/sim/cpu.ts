@@ -1,0 +1,141 @@
+import type { FrequencyDomain } from "./frequency-domain.js";
+import type { Task } from "./task.js";
+import type { Alarm, VirtualClock } from "./time.js";
+
+export interface IdleState {
+  readonly name: string;
+  /** Once begun, going to sleep has to finish before waking can start. Both count as idle time. */
+  readonly entryNs: number;
+  readonly exitNs: number;
+}
+
+export interface IdleTotals {
+  ns: number;
+  entries: number;
+}
+
+/** Whoever schedules the CPU. */
+export interface CpuListener {
+  /** It has woken, or an interrupt is waiting. */
+  needsAttention(cpu: Cpu): void;
+  taskSlept(cpu: Cpu, task: Task): void;
+}
+
+/** One core: it is asleep, in the firmware, or running the most urgent of its tasks. */
+export class Cpu {
+  /** The tasks that ran here last, runnable or not. */
+  readonly tasks: Task[] = [];
+  listener: CpuListener | undefined = undefined;
+  isInterrupted = false;
+  /** The firmware has the core, from reset on, and no task advances. */
+  private isInFirmware = true;
+  private job: Task | undefined = undefined;
+  private jobSinceNs = 0;
+  private idleState: IdleState | undefined = undefined;
+  private idleSinceNs = 0;
+  private readonly idle = new Map<IdleState, IdleTotals>();
+  private idleNow: IdleTotals = { ns: 0, entries: 0 };
+  private readonly jobDone: Alarm;
+  private readonly woken: Alarm;
+
+  constructor(
+    readonly index: number,
+    readonly domain: FrequencyDomain,
+    private readonly clock: VirtualClock,
+  ) {
+    domain.cpus.push(this);
+    this.jobDone = clock.alarm(() => this.finishJob());
+    this.woken = clock.alarm(() => this.finishWaking());
+  }
+
+  get isAsleep(): boolean {
+    return this.idleState !== undefined;
+  }
+
+  /** The level of its interrupt input, as the interrupt controller drives it. */
+  setInterruptLine(isHigh: boolean): void {
+    this.isInterrupted = isHigh;
+    if (isHigh) this.rouse();
+  }
+
+  /** Starts waking it, or tells the listener at once if it is awake. */
+  rouse(): void {
+    const state = this.idleState;
+    if (state === undefined) this.listener?.needsAttention(this);
+    else if (!this.woken.isSet) {
+      this.woken.setAt(Math.max(this.clock.nowNs, this.idleSinceNs + state.entryNs) + state.exitNs);
+    }
+  }
+
+  /** WFI. The firmware keeps the core, as it is the first to run afterwards. */
+  sleep(state: IdleState): void {
+    const totals = this.idle.get(state) ?? { ns: 0, entries: 0 };
+    if (totals.entries++ === 0) this.idle.set(state, totals);
+    this.idleNow = totals;
+    this.idleState = state;
+    this.idleSinceNs = this.clock.nowNs;
+    this.domain.addIdleCpus(1);
+  }
+
+  enterFirmware(): void {
+    this.pauseJob();
+    this.isInFirmware = true;
+  }
+
+  leaveFirmware(): void {
+    this.isInFirmware = false;
+    this.dispatch();
+  }
+
+  mostUrgentTask(): Task | undefined {
+    let best: Task | undefined;
+    for (let index = 0; index < this.tasks.length; index++) {
+      const task = this.tasks[index] as Task;
+      if (task.isRunnable && (best === undefined || task.outranks(best))) best = task;
+    }
+    return best;
+  }
+
+  /** Gives the core to its most urgent task, unless the firmware has it. */
+  dispatch(): void {
+    if (this.isInFirmware) return;
+    const task = this.mostUrgentTask();
+    if (task === undefined || task === this.job) return;
+    this.pauseJob();
+    this.job = task;
+    this.jobSinceNs = this.clock.nowNs;
+    this.jobDone.setIn(task.timeToFinishNs(this.domain.hz));
+  }
+
+  pauseJob(): void {
+    if (this.job === undefined) return;
+    this.job.progress(this.clock.nowNs - this.jobSinceNs, this.domain.hz);
+    this.job = undefined;
+    this.jobDone.cancel();
+  }
+
+  idleTotals(state: IdleState): IdleTotals {
+    const { ns, entries } = this.idle.get(state) ?? { ns: 0, entries: 0 };
+    return { ns: state === this.idleState ? ns + (this.clock.nowNs - this.idleSinceNs) : ns, entries };
+  }
+
+  /** In a task or in the firmware. */
+  busyNs(): number {
+    return [...this.idle.keys()].reduce((ns, state) => ns - this.idleTotals(state).ns, this.clock.nowNs);
+  }
+
+  private finishJob(): void {
+    const task = this.job as Task;
+    this.job = undefined;
+    task.finishJob(this.clock.nowNs);
+    if (!task.isRunnable) this.listener?.taskSlept(this, task);
+    this.dispatch();
+  }
+
+  private finishWaking(): void {
+    this.idleNow.ns += this.clock.nowNs - this.idleSinceNs;
+    this.idleState = undefined;
+    this.domain.addIdleCpus(-1);
+    this.listener?.needsAttention(this);
+  }
+}

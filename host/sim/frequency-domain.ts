@@ -1,0 +1,130 @@
+import type { DomainDescription, PStateDescription } from "../board/board.js";
+import type { Cpu } from "./cpu.js";
+import type { VirtualClock } from "./time.js";
+
+/** Drawn by one CPU. */
+export interface Power {
+  readonly runningWatts: number;
+  readonly idleWatts: number;
+}
+
+export interface DomainTotals {
+  readonly residencyNs: ReadonlyMap<number, number>;
+  readonly transitionNs: number;
+  readonly runningJoules: number;
+  readonly idleJoules: number;
+  readonly transitionJoules: number;
+}
+
+/** A user's measurement replaces the model's figure. An assumed idle figure never exceeds a measured running one. */
+export function preferMeasured(modelled: Power, pstate: PStateDescription | undefined): Power {
+  const runningWatts = pstate?.microwatts === undefined ? modelled.runningWatts : pstate.microwatts / 1e6;
+  const idleWatts =
+    pstate?.idleMicrowatts === undefined ? Math.min(modelled.idleWatts, runningWatts) : pstate.idleMicrowatts / 1e6;
+  return { runningWatts, idleWatts };
+}
+
+/** The hardware's side of a clock that some CPUs share. A SoC's model tells it what the registers have done. */
+export class FrequencyDomain {
+  readonly cpus: Cpu[] = [];
+  /** The rate at which work advances now. */
+  hz = 0;
+  /** The rate that time is booked to: a bypass clock counts as the rate that it left. */
+  bookedHz = 0;
+  transitions = 0;
+  private readonly residencyNs = new Map<number, number>();
+  private bookedSinceNs = 0;
+  private modelled: Power = { runningWatts: 0, idleWatts: 0 };
+  private power = this.modelled;
+  private idleCpus = 0;
+  private isChanging = false;
+  private meteredNs = 0;
+  private transitionNs = 0;
+  // In watt-nanoseconds.
+  private runningEnergy = 0;
+  private idleEnergy = 0;
+  private transitionEnergy = 0;
+
+  constructor(
+    private readonly clock: VirtualClock,
+    readonly description: DomainDescription,
+  ) {
+    for (const { hz } of description.pstates) this.residencyNs.set(hz, 0);
+  }
+
+  /** The clock passes through `hz`, on its way to another p-state. */
+  runAt(hz: number): void {
+    for (const cpu of this.cpus) cpu.pauseJob();
+    this.hz = hz;
+    for (const cpu of this.cpus) cpu.dispatch();
+  }
+
+  /** The clock has settled at `hz`. Each arrival but the first, at reset, is a transition. */
+  arriveAt(hz: number): void {
+    if (this.bookedHz > 0) {
+      this.residencyNs.set(this.bookedHz, this.bookedNs());
+      this.transitions++;
+    }
+    this.bookedHz = hz;
+    this.bookedSinceNs = this.clock.nowNs;
+    this.runAt(hz);
+    this.setPower(this.modelled);
+  }
+
+  /** Whether the clock or its supply is on the move. Time and energy then count as the transition's. */
+  setChanging(isChanging: boolean): void {
+    this.meter();
+    this.isChanging = isChanging;
+  }
+
+  setPower(modelled: Power): void {
+    this.meter();
+    this.modelled = modelled;
+    const pstate = this.description.pstates.find(({ hz }) => hz === this.bookedHz);
+    this.power = preferMeasured(modelled, pstate);
+  }
+
+  addIdleCpus(count: number): void {
+    this.meter();
+    this.idleCpus += count;
+  }
+
+  /** Reading changes nothing, not even a rounding, so a run in steps equals a run in one go. */
+  totals(): DomainTotals {
+    const pendingNs = this.clock.nowNs - this.meteredNs;
+    const running = this.runningWatts() * pendingNs;
+    const idle = this.idleWatts() * pendingNs;
+    const changing = Number(this.isChanging);
+    return {
+      residencyNs: new Map(this.residencyNs).set(this.bookedHz, this.bookedNs()),
+      transitionNs: this.transitionNs + changing * pendingNs,
+      runningJoules: (this.runningEnergy + (1 - changing) * running) / 1e9,
+      idleJoules: (this.idleEnergy + (1 - changing) * idle) / 1e9,
+      transitionJoules: (this.transitionEnergy + changing * (running + idle)) / 1e9,
+    };
+  }
+
+  private bookedNs(): number {
+    return (this.residencyNs.get(this.bookedHz) ?? 0) + (this.clock.nowNs - this.bookedSinceNs);
+  }
+
+  private runningWatts(): number {
+    return (this.cpus.length - this.idleCpus) * this.power.runningWatts;
+  }
+
+  private idleWatts(): number {
+    return this.idleCpus * this.power.idleWatts;
+  }
+
+  private meter(): void {
+    const elapsedNs = this.clock.nowNs - this.meteredNs;
+    this.meteredNs = this.clock.nowNs;
+    if (this.isChanging) {
+      this.transitionNs += elapsedNs;
+      this.transitionEnergy += (this.runningWatts() + this.idleWatts()) * elapsedNs;
+    } else {
+      this.runningEnergy += this.runningWatts() * elapsedNs;
+      this.idleEnergy += this.idleWatts() * elapsedNs;
+    }
+  }
+}

@@ -1,0 +1,49 @@
+import type { Board } from "../board/board.js";
+import { Bus } from "./bus.js";
+import { Cpu, type IdleState } from "./cpu.js";
+import { FrequencyDomain } from "./frequency-domain.js";
+import { VirtualClock } from "./time.js";
+
+/** The parts that every board has. A SoC's model maps its registers onto the bus, and drives the rest from them. */
+export class Platform {
+  readonly clock = new VirtualClock();
+  readonly bus = new Bus(this.clock);
+  readonly domains: readonly FrequencyDomain[];
+  readonly cpus: readonly Cpu[];
+
+  constructor(board: Pick<Board, "cpus" | "domains">) {
+    this.domains = board.domains.map((description) => new FrequencyDomain(this.clock, description));
+    this.cpus = board.cpus.map(({ domain }, index) => new Cpu(index, this.domain(domain), this.clock));
+  }
+
+  domain(index: number): FrequencyDomain {
+    return existing(this.domains[index], `domain ${index}`);
+  }
+
+  cpu(index: number): Cpu {
+    return existing(this.cpus[index], `CPU ${index}`);
+  }
+}
+
+function existing<Part>(part: Part | undefined, name: string): Part {
+  if (part === undefined) throw new RangeError(`the board has no ${name}`);
+  return part;
+}
+
+export interface PowerDomainTotals {
+  readonly name: string;
+  readonly residency: readonly { readonly state: string; readonly ns: number }[];
+}
+
+/** What a SoC's model sees of a CPU, beyond its register accesses. */
+export interface SocModel {
+  idleStatesOf(cpu: number): readonly IdleState[];
+  /** The CPU executes WFI: the state that the registers lead to. */
+  waitForInterrupt(cpu: number): IdleState;
+  /** Whether an interrupt will reach the CPU if nothing more is written. */
+  canInterrupt(cpu: number): boolean;
+  /** The CPU takes the exception, and returns from it. */
+  enterInterrupt(cpu: number): void;
+  leaveInterrupt(cpu: number): void;
+  powerDomains(): readonly PowerDomainTotals[];
+}

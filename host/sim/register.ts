@@ -1,0 +1,178 @@
+import { formatHex } from "../common/units.js";
+import { type Cause, COMMON_RULES, Violation } from "./violation.js";
+
+export type Access = "read-write" | "read-only" | "write-only" | "write-1-to-clear";
+
+export interface FieldSpec {
+  readonly access?: Access;
+  readonly reset?: number;
+  /** The values that it defines, by name. The rest are reserved. */
+  readonly values?: Readonly<Record<string, number>>;
+  /** Supplies the value on each read, in place of what was stored. */
+  readonly read?: () => number;
+  /** Runs on each write to the register. Fields run in the order declared, once all of them hold their new values. */
+  readonly onWrite?: (written: number) => void;
+  /** Runs on a write that changes the field. */
+  readonly onChange?: (value: number) => void;
+}
+
+/** Bits `high` down to `low` of a register, as a manual writes them. */
+export function field(high: number, low: number, spec: FieldSpec = {}): Field {
+  return new Field(high, low, spec);
+}
+
+export function bit(position: number, spec: FieldSpec = {}): Field {
+  return new Field(position, position, spec);
+}
+
+export function register(offset: number, fields: Readonly<Record<string, Field>>): Register {
+  return new Register(offset, fields);
+}
+
+/** A block of registers. The bus, the MMIO log and the docs all read this one declaration. */
+export interface Peripheral {
+  readonly name: string;
+  readonly base: number;
+  readonly registers: Readonly<Record<string, Register>>;
+  /** Runs before each access, and throws a Violation if the block cannot be reached. */
+  readonly guard?: (register: Register) => void;
+}
+
+export class Field {
+  name = "";
+  register!: Register;
+  readonly mask: number;
+  readonly access: Access;
+  readonly values: FieldSpec["values"];
+  readonly reset: number;
+  // Copied out of the spec, so that every field has one shape on the hot path.
+  readonly read: FieldSpec["read"];
+  readonly onWrite: FieldSpec["onWrite"];
+  readonly onChange: FieldSpec["onChange"];
+
+  constructor(
+    readonly high: number,
+    readonly low: number,
+    spec: FieldSpec,
+  ) {
+    this.mask = (-1 >>> (31 - high + low)) << low;
+    this.access = spec.access ?? "read-write";
+    this.values = spec.values;
+    this.reset = spec.reset ?? 0;
+    this.read = spec.read;
+    this.onWrite = spec.onWrite;
+    this.onChange = spec.onChange;
+  }
+
+  /** What is stored. Setting it is the hardware's doing, and runs no hook. */
+  get value(): number {
+    return this.within(this.register.stored);
+  }
+
+  set value(value: number) {
+    this.register.stored = (this.register.stored & ~this.mask) | ((value << this.low) & this.mask);
+  }
+
+  within(word: number): number {
+    return (word & this.mask) >>> this.low;
+  }
+
+  nameOf(value: number): string | undefined {
+    for (const name in this.values) if (this.values[name] === value) return name;
+    return undefined;
+  }
+
+  /** Blames the latest access to its register. */
+  cause(): Cause {
+    return { ...this.register.cause(), field: this.name };
+  }
+}
+
+/** A 32-bit register. Words are signed, as they cross the WASM boundary fastest that way. */
+export class Register {
+  /** With its block's name, as in MPU_CM.CM_CLKEN_PLL_MPU. The bus fills in these three. */
+  name = "";
+  address = 0;
+  guard: Peripheral["guard"] = undefined;
+  latestAccess = 0;
+  stored = 0;
+  readonly fields: readonly Field[];
+  private readonly storedMask: number;
+  private readonly clearMask: number;
+  private readonly reservedMask: number;
+  private readonly isReadOnly: boolean;
+  private readonly computed: readonly Field[];
+  private readonly enumerated: readonly Field[];
+  private readonly hooked: readonly Field[];
+
+  constructor(
+    readonly offset: number,
+    fields: Readonly<Record<string, Field>>,
+  ) {
+    for (const [name, part] of Object.entries(fields)) {
+      part.name = name;
+      part.register = this;
+      part.value = part.reset;
+    }
+    const all = Object.values(fields);
+    const maskOf = (parts: Field[]): number => parts.reduce((mask, part) => mask | part.mask, 0);
+    this.fields = all;
+    this.storedMask = maskOf(all.filter((part) => part.access === "read-write"));
+    this.clearMask = maskOf(all.filter((part) => part.access === "write-1-to-clear"));
+    // Writing all ones is the usual way to clear a status register.
+    this.reservedMask = this.clearMask === maskOf(all) ? 0 : ~maskOf(all);
+    this.isReadOnly = all.every((part) => part.access === "read-only");
+    this.computed = all.filter((part) => part.read);
+    this.enumerated = all.filter((part) => part.values && part.access !== "read-only");
+    this.hooked = all.filter((part) => part.onWrite || part.onChange);
+  }
+
+  /** Has no side effect, so a debugger may call it too. */
+  read(): number {
+    let word = this.stored;
+    for (let index = 0; index < this.computed.length; index++) {
+      const part = this.computed[index] as Field;
+      word = (word & ~part.mask) | (((part.read as () => number)() << part.low) & part.mask);
+    }
+    return word;
+  }
+
+  write(word: number): void {
+    if (this.isReadOnly || (word & this.reservedMask) !== 0 || this.enumerated.length > 0) this.checkWrite(word);
+    const before = this.stored;
+    const after = ((before & ~this.storedMask) | (word & this.storedMask)) & ~(word & this.clearMask);
+    this.stored = after;
+    for (let index = 0; index < this.hooked.length; index++) {
+      const part = this.hooked[index] as Field;
+      if (part.onWrite !== undefined) part.onWrite(part.within(word));
+      if (part.onChange !== undefined && ((before ^ after) & part.mask) !== 0) part.onChange(part.within(after));
+    }
+  }
+
+  /** As in `EN_MPU_DPLL=7(lock) MPU_DPLL_FREQSEL=3`. */
+  describe(word: number): string {
+    const describeField = (part: Field): string => {
+      const value = part.within(word);
+      const meaning = part.nameOf(value);
+      return `${part.name}=${value > 0xffff ? formatHex(value) : value}${meaning ? `(${meaning})` : ""}`;
+    };
+    return this.fields.map(describeField).join(" ");
+  }
+
+  cause(): Cause {
+    return { access: this.latestAccess, address: this.address, register: this.name };
+  }
+
+  private checkWrite(word: number): void {
+    if (this.isReadOnly) throw new Violation(COMMON_RULES.readOnly, `${this.name} is read-only`, this.cause());
+    if ((word & this.reservedMask) !== 0) {
+      const bits = formatHex((word & this.reservedMask) >>> 0);
+      throw new Violation(COMMON_RULES.reservedValue, `the bits ${bits} are reserved`, this.cause());
+    }
+    for (const part of this.enumerated) {
+      const value = part.within(word);
+      if (part.nameOf(value) !== undefined) continue;
+      throw new Violation(COMMON_RULES.reservedValue, `${value} is a reserved value of ${part.name}`, part.cause());
+    }
+  }
+}

@@ -1,0 +1,104 @@
+import { type Board, fastestHz } from "../board/board.js";
+import { refuseFitOptions } from "./fit.js";
+import { PeriodicJobs } from "./jobs.js";
+import { DEFAULT_DURATION_NS } from "./limits.js";
+import type { Jobs, TaskPlan, Workload } from "./workload.js";
+
+const MS = 1e6;
+
+/** The jobs of one task, on a CPU that does `perNs` cycles a nanosecond at its fastest. */
+type Shape = (perNs: number, durationNs: number, cpu: number) => Jobs;
+
+type Tasks = (board: Board, durationNs: number) => TaskPlan[];
+
+/** A fixed pseudo-random number from 0 up to 1 for each index, so that any job can be asked for at any time. */
+function noise(index: number, stream: number): number {
+  let bits = Math.imul(index + 1, 0x9e3779b1) ^ Math.imul(stream + 1, 0x85ebca6b);
+  bits = Math.imul(bits ^ (bits >>> 16), 0x7feb352d);
+  bits = Math.imul(bits ^ (bits >>> 15), 0x846ca68b);
+  return ((bits ^ (bits >>> 16)) >>> 0) / 2 ** 32;
+}
+
+/** The same share of each 10 ms. */
+const share =
+  (fraction: number): Shape =>
+  (perNs) =>
+    new PeriodicJobs({ periodNs: 10 * MS }, () => fraction * 10 * MS * perNs);
+
+/** Truly idle for the first and last tenth, as a table's lowest threshold can be 1%; full for the middle tenth. */
+const ramp: Shape = (perNs, durationNs) => {
+  const count = Math.floor((0.8 * durationNs) / (10 * MS));
+  const load = (index: number): number => Math.min(1, (Math.min(index + 1, count - index) / count) * (0.8 / 0.35));
+  const cadence = { startNs: 0.1 * durationNs, periodNs: 10 * MS, deadlineNs: 30 * MS, count };
+  return new PeriodicJobs(cadence, (index) => load(index) * 10 * MS * perNs);
+};
+
+/** Somewhere in the first half of each second, 40 to 200 ms of work, due within half as long again. */
+const bursts: Shape = (perNs, _durationNs, cpu) => {
+  const releaseNs = (index: number): number => Math.round((index + 0.5 * noise(index, 2 * cpu)) * 1000 * MS);
+  const workNs = (index: number): number => (40 + 160 * noise(index, 2 * cpu + 1)) * MS;
+  return {
+    count: Number.POSITIVE_INFINITY,
+    stallNs: 0,
+    releaseNs,
+    deadlineNs: (index) => releaseNs(index) + Math.round(1.5 * workNs(index)),
+    cycles: (index) => workNs(index) * perNs,
+  };
+};
+
+/** The share of a frame's time that the I, B and P frames of one group take, in an average scene. */
+const GROUP_OF_PICTURES = [0.55, 0.14, 0.14, 0.3, 0.14, 0.14, 0.3, 0.14, 0.14, 0.3, 0.14, 0.14];
+const FRAMES_A_SCENE = 36;
+
+const video: Shape = (perNs) => {
+  const periodNs = (1000 * MS) / 30;
+  return new PeriodicJobs({ periodNs }, (index) => {
+    const scene = 0.4 + noise(Math.floor(index / FRAMES_A_SCENE), 0);
+    const frame = 0.85 + 0.3 * noise(index, 1);
+    return (GROUP_OF_PICTURES[index % GROUP_OF_PICTURES.length] ?? 0) * scene * frame * periodNs * perNs;
+  });
+};
+
+function onEachCpu(name: string, shape: Shape, { priority = 0, isTimed = true } = {}): Tasks {
+  return (board, durationNs) =>
+    board.cpus.map((_, cpu) => ({
+      name: board.cpus.length > 1 ? `${name}${cpu}` : name,
+      cpu,
+      priority,
+      isTimed,
+      jobs: shape(fastestHz(board, cpu) / 1e9, durationNs, cpu),
+    }));
+}
+
+function onFirstCpu(name: string, shape: Shape): Tasks {
+  return (board, durationNs) => [
+    { name, cpu: 0, priority: 0, isTimed: true, jobs: shape(fastestHz(board, 0) / 1e9, durationNs, 0) },
+  ];
+}
+
+function builtIn(name: string, description: string, ...parts: Tasks[]): Workload {
+  return {
+    name,
+    summary: { format: 1, kind: "built-in", durationUs: DEFAULT_DURATION_NS / 1000, cpus: [], description },
+    notes: [],
+    plan(board, durationNs = DEFAULT_DURATION_NS, fit) {
+      refuseFitOptions(name, fit);
+      return { name, durationNs, tasks: parts.flatMap((part) => part(board, durationNs)), expectations: [], notes: [] };
+    },
+  };
+}
+
+/** Work is given as time at the top speed of the CPU that runs it, so each fits any board. */
+export const BUILT_IN_WORKLOADS: readonly Workload[] = [
+  builtIn("idle", "nothing to do"),
+  builtIn("steady", "3 ms of work every 10 ms, on each CPU", onEachCpu("steady", share(0.3))),
+  builtIn("ramp", "from idle to full load and back over the run, on each CPU", onEachCpu("ramp", ramp)),
+  builtIn(
+    "bursty",
+    "a 2% trickle, and 40 to 200 ms of work once a second, on each CPU",
+    onEachCpu("trickle", share(0.02)),
+    onEachCpu("burst", bursts, { priority: 1, isTimed: false }),
+  ),
+  builtIn("audio", "0.5 ms of work every 10 ms", onFirstCpu("audio", share(0.05))),
+  builtIn("video", "30 uneven frames a second, in scenes of changing weight", onFirstCpu("decode", video)),
+];

@@ -1,0 +1,91 @@
+import { type Board, fastestHz } from "../board/board.js";
+import { InputError } from "../common/diagnostic.js";
+import { NUMBER, parseQuantity, plural } from "../common/units.js";
+import { RecordedJobs } from "./jobs.js";
+import type { RecordedCpu, Recording } from "./recording.js";
+import type { Fit, FitOptions, Given, TaskPlan } from "./workload.js";
+
+/** A recording has no deadlines, so these are made up. */
+const DEFAULT_SLACK_NS = 20e6;
+const LARGEST_SCALE = 1e6;
+
+/** Lays a recording onto a board. Time is never stretched: only cycles are scaled. */
+export function fitRecording(recording: Recording, board: Board, options: FitOptions): { tasks: TaskPlan[]; fit: Fit } {
+  const cpuMap = options.cpuMap ? checkCpuMap(options.cpuMap, recording, board) : matchCpus(recording, board);
+  const scale = options.scale?.value ?? scaleToFit(recording, board, cpuMap);
+  const slackNs = options.slackNs?.value ?? DEFAULT_SLACK_NS;
+  const tasks = recording.cpus.map(({ spans }, index) => ({
+    name: `cpu${index}`,
+    cpu: cpuMap[index],
+    priority: 0,
+    isTimed: false,
+    jobs: new RecordedJobs(spans, scale, slackNs),
+  }));
+  return { tasks, fit: { cpuMap, scale, slackUs: slackNs / 1000 } };
+}
+
+/** Big cores meet big cores, unless the recording is the board's own. */
+function matchCpus({ cpus }: Recording, board: Board): number[] {
+  const isOwn = (cpu: RecordedCpu, index: number): boolean => {
+    const table = board.domains[board.cpus[index]?.domain ?? 0]?.pstates ?? [];
+    return [...cpu.nsByHz.keys()].every((hz) => table.some((pstate) => pstate.hz === hz));
+  };
+  if (cpus.length === board.cpus.length && cpus.every(isOwn)) return cpus.map((_, index) => index);
+
+  const recorded = rank(cpus.map((cpu) => cpu.highestHz));
+  const available = rank(board.cpus.map((_, index) => fastestHz(board, index)));
+  return cpus.map((_, index) => available[Math.floor((recorded.indexOf(index) * available.length) / cpus.length)] ?? 0);
+}
+
+/** Indices, the greatest speed first; ties by number. */
+function rank(speeds: number[]): number[] {
+  return [...speeds.keys()].sort((one, other) => (speeds[other] ?? 0) - (speeds[one] ?? 0) || one - other);
+}
+
+/** The largest factor, up to 1, at which every CPU of the board keeps up at its top speed. */
+function scaleToFit({ cpus }: Recording, board: Board, cpuMap: readonly number[]): number {
+  const factors = board.cpus.map((_, target) => {
+    const sources = cpus.filter((cpu, index) => cpuMap[index] === target && cpu.busyNs > 0);
+    return fastestHz(board, target) / sources.reduce((hz, cpu) => hz + cpu.highestHz, 0);
+  });
+  return Math.min(1, ...factors);
+}
+
+function checkCpuMap(
+  { value, origin }: Given<readonly number[]>,
+  { cpus }: Recording,
+  board: Board,
+): readonly number[] {
+  if (value.length !== cpus.length) {
+    const example = cpus.map((_, index) => index % board.cpus.length).join(",");
+    const cause = `the map names ${plural(value.length, "CPU")}, but the recording has ${cpus.length}`;
+    throw new InputError(cause, `give the board's CPU for each recorded one, like ${example}`, origin);
+  }
+  for (const cpu of value) checkCpuExists({ value: cpu, origin }, board);
+  return value;
+}
+
+export function checkCpuExists({ value, origin }: Given<number>, board: Board): void {
+  if (value < board.cpus.length) return;
+  const remedy = board.cpus.length === 1 ? "its only CPU is 0" : `use 0 to ${board.cpus.length - 1}`;
+  throw new InputError(`${board.name} has no CPU ${value}`, remedy, origin);
+}
+
+export function refuseFitOptions(name: string, { scale, slackNs, cpuMap }: FitOptions): void {
+  const given = scale ?? slackNs ?? cpuMap;
+  if (!given) return;
+  const cause = `${name} replays no recording, so scale, slack and cpu-map have nothing to fit`;
+  throw new InputError(cause, "leave it out, or name a recording", given.origin);
+}
+
+export function parseScale(text: string | number): number {
+  const scale = parseQuantity(text, NUMBER, 0);
+  if (scale > 0 && scale <= LARGEST_SCALE) return scale;
+  throw new InputError(`the scale cannot be ${text}`, "use a factor above 0, such as 0.5; 1 keeps the true cycles");
+}
+
+export function parseCpuMap(map: string | number | readonly number[]): number[] {
+  const text = String(map).trim();
+  if (/^\d+(\s*,\s*\d+)*$/.test(text)) return text.split(",").map(Number);
+  throw new InputError(`"${text}" is not a CPU map`, "give the board's CPU for each recorded one, like 0,0,1,1");
+}

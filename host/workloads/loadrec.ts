@@ -1,0 +1,152 @@
+// powerd++'s .load files: name=value lines, then a frame a line. A frame is its length in ms; in the newer version,
+// each CPU's MHz; then each CPU's user, nice, system, interrupt and idle ticks.
+
+import { type Diagnostic, InputError, type Place } from "../common/diagnostic.js";
+import type { Source } from "../common/source.js";
+import { LONGEST_DURATION_NS, MOST_RECORDED_CPUS } from "./limits.js";
+import { RecordedCpu, type Recording } from "./recording.js";
+
+const FEATURES = "usr.app.powerdxx.loadrec.features";
+const TICK_COLUMNS = 5;
+const FASTEST_MHZ = 100_000;
+
+export function isLoadRecording(text: string): boolean {
+  return /^\s*(?:[\w.]+ *=.*\s+){0,20}?(?:usr\.app\.powerdxx|hw|dev\.cpu)\.[\w.]+ *=/.test(text.slice(0, 4096));
+}
+
+export function readLoadRecording(source: Source): Recording {
+  return new LoadReader(source).read();
+}
+
+interface Line {
+  readonly text: string;
+  readonly offset: number;
+}
+
+class LoadReader {
+  private readonly header = new Map<string, Line>();
+  private readonly notes: Diagnostic[] = [];
+  private cpus: RecordedCpu[] = [];
+  private columns = 0;
+  /** Each CPU's MHz in the older version, whose frames carry none. */
+  private fixedMhz: number[] | undefined;
+  private durationNs = 0;
+
+  constructor(private readonly source: Source) {}
+
+  read(): Recording {
+    for (const { 0: text, index: offset } of this.source.text.matchAll(/[^\r\n]+/g)) {
+      if (text.trim() === "") continue;
+      const equals = this.columns === 0 ? text.indexOf("=") : -1;
+      if (equals < 0) this.readFrame({ text, offset });
+      else this.header.set(text.slice(0, equals).trim(), { text: text.slice(equals + 1), offset: offset + equals + 1 });
+    }
+    if (this.durationNs === 0) {
+      const place = this.source.placeAt(this.source.text.trimEnd().length);
+      throw new InputError("the recording has no frame that takes time", "record it again, for longer", { place });
+    }
+    return { kind: "loadrec", durationNs: this.durationNs, cpus: this.cpus, notes: this.notes };
+  }
+
+  private readFrame(line: Line): void {
+    const values = this.numbersOf(line);
+    if (this.columns === 0) this.layOut(line, values.length);
+    if (values.length !== this.columns) {
+      this.refuseOrSkip(line, values.length);
+      return;
+    }
+    // The first frame has no length: it holds the counts since boot.
+    const lengthNs = (values[0] ?? 0) * 1e6;
+    if (lengthNs === 0) return;
+    if (this.durationNs + lengthNs > LONGEST_DURATION_NS) {
+      throw this.error(line, "the recording is longer than 100 days", "a frame begins with its length in ms");
+    }
+
+    const firstTicks = this.fixedMhz ? 1 : 1 + this.cpus.length;
+    for (const [index, cpu] of this.cpus.entries()) {
+      const at = firstTicks + index * TICK_COLUMNS;
+      const [user = 0, nice = 0, system = 0, interrupt = 0, idle = 0] = values.slice(at, at + TICK_COLUMNS);
+      const busy = user + nice + system + interrupt;
+      const mhz = this.fixedMhz?.[index] ?? values[1 + index] ?? 0;
+      // A hyper-thread that is switched off may have neither ticks nor a clock.
+      if (mhz > FASTEST_MHZ || (mhz === 0 && busy > 0)) throw this.badFrequency(line, index, mhz);
+      cpu.add(this.durationNs, lengthNs, busy === 0 ? 0 : busy / (busy + idle), mhz * 1e6);
+    }
+    this.durationNs += lengthNs;
+  }
+
+  /** The first frame's width says how many CPUs there are: hw.ncpu leaves out hyper-threads that are off. */
+  private layOut(line: Line, columns: number): void {
+    const hasFrequencies = this.readFeatures();
+    const perCpu = TICK_COLUMNS + Number(hasFrequencies);
+    const count = (columns - 1) / perCpu;
+    const declared = this.headerNumber("hw.ncpu") ?? 1;
+    if (!Number.isInteger(count) || count < Math.max(1, declared)) {
+      const remedy = `a frame is its length and ${perCpu} numbers for each CPU (hw.ncpu is ${declared}); check ${FEATURES}`;
+      throw this.error(line, `the first frame has ${columns} numbers`, remedy);
+    }
+    if (count > MOST_RECORDED_CPUS) {
+      throw this.error(line, `the recording has ${count} CPUs`, `the limit is ${MOST_RECORDED_CPUS}`);
+    }
+    this.columns = columns;
+    this.cpus = Array.from({ length: count }, () => new RecordedCpu());
+    if (!hasFrequencies) this.fixedMhz = this.readFixedFrequencies(line);
+  }
+
+  private readFeatures(): boolean {
+    const features = this.headerNumber(FEATURES) ?? 0;
+    if (features <= 1) return features === 1;
+    const remedy = "only bit 0, frequencies in each frame, is known; record it with powerd++ 0.4";
+    throw this.error(this.header.get(FEATURES) as Line, `the recording uses unknown features (${features})`, remedy);
+  }
+
+  /** A CPU that has no frequency of its own shares the clock of the one before. */
+  private readFixedFrequencies(firstFrame: Line): number[] {
+    let mhz: number | undefined;
+    return this.cpus.map((_, cpu) => {
+      const name = `dev.cpu.${cpu}.freq`;
+      mhz = this.headerNumber(name) ?? mhz;
+      if (mhz === undefined)
+        throw this.error(firstFrame, `the header lacks ${name}`, `add ${name}=MHZ above this line`);
+      if (mhz === 0 || mhz > FASTEST_MHZ) throw this.badFrequency(this.header.get(name) as Line, cpu, mhz);
+      return mhz;
+    });
+  }
+
+  /** A recorder that is killed leaves half a line; anywhere else a wrong width is damage. */
+  private refuseOrSkip(line: Line, columns: number): void {
+    const message = `this frame has ${columns} numbers, but the first has ${this.columns}`;
+    const isCutShort = columns < this.columns && line.offset + line.text.length === this.source.text.length;
+    if (!isCutShort) throw this.error(line, message, "mend or delete the line");
+    this.notes.push({ severity: "warning", message: `${message}, so it is left out`, place: this.placeOf(line) });
+  }
+
+  private headerNumber(name: string): number | undefined {
+    const line = this.header.get(name);
+    if (!line) return undefined;
+    const [value, ...extra] = this.numbersOf(line);
+    if (value === undefined || extra.length > 0) throw this.error(line, `${name} is not a number`, "write one number");
+    return value;
+  }
+
+  private numbersOf(line: Line): number[] {
+    const bad = /[^\d\s]|\d{17}/.exec(line.text);
+    if (!bad) return (line.text.match(/\d+/g) ?? []).map(Number);
+    const start = line.text.slice(0, bad.index).search(/\S{0,40}$/);
+    const [text = ""] = /\S{1,40}/.exec(line.text.slice(start)) ?? [];
+    const remedy = "frames hold whole numbers, 0 or more, between spaces; name=value lines go above them";
+    throw this.error({ text, offset: line.offset + start }, `"${text}" is not a count`, remedy);
+  }
+
+  private badFrequency(line: Line, cpu: number, mhz: number): InputError {
+    return this.error(line, `CPU ${cpu} runs at ${mhz} MHz`, `frequencies are in MHz, from 1 to ${FASTEST_MHZ}`);
+  }
+
+  private error(line: Line, cause: string, remedy: string): InputError {
+    return new InputError(cause, remedy, { place: this.placeOf(line) });
+  }
+
+  private placeOf({ text, offset }: Line): Place {
+    return this.source.placeAt(offset, text.length);
+  }
+}

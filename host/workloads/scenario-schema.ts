@@ -1,0 +1,63 @@
+// Our own workload format. docs/workload.schema.json is generated from this.
+
+import * as v from "valibot";
+
+export const SCENARIO_FORMAT = 1;
+
+function described<Schema extends v.GenericSchema>(schema: Schema, text: string): v.OptionalSchema<Schema, undefined> {
+  return v.optional(v.pipe(schema, v.description(text)) as unknown as Schema);
+}
+
+/** Quantities are parsed later, where a missing unit gets a better message than a type error. */
+function quantity(example: string): v.GenericSchema<string | number> {
+  return v.union([v.string(), v.number()], `write it like ${example}`);
+}
+
+function whole(least: number, most: number): v.GenericSchema<number> {
+  const remedy = `use a whole number from ${least} to ${most}`;
+  return v.pipe(v.number(remedy), v.integer(remedy), v.minValue(least, remedy), v.maxValue(most, remedy));
+}
+
+const TASK = v.strictObject(
+  {
+    name: v.pipe(v.union([v.string(), v.number()], "give it a name"), v.description("Unique among the tasks.")),
+    cpu: described(whole(0, 65_535), "The CPU that runs it. Left out: the least loaded one, each time it wakes."),
+    priority: described(whole(-1000, 1000), "Smaller is more urgent. Left out: 0."),
+    period: described(quantity("10ms"), "The time between two jobs. Left out: it runs once."),
+    work: described(quantity("2ms@600MHz"), "The cycles in a job: 2ms@600MHz, or 1.2Mcycles."),
+    stall: described(quantity("100us"), "Busy time in a job that no clock shortens."),
+    deadline: described(quantity("10ms"), "After a job's release. Left out: the period, or none."),
+    start: described(quantity("1s"), "The first release. Left out: 0s."),
+    stop: described(quantity("8s"), "No job is released from this time on."),
+  },
+  "a task is a map, like { name: audio, period: 10ms, work: 2ms@600MHz }",
+);
+
+export const SCENARIO = v.strictObject(
+  {
+    $schema: v.optional(v.string()),
+    format: described(v.literal(SCENARIO_FORMAT, "this release reads format 1"), "Left out: 1."),
+    duration: described(quantity("10s"), "How long to run. Left out: the trace's length, or 10s."),
+    tasks: described(v.nullable(v.array(TASK, "write a list: each task starts with a dash")), "May be empty."),
+    trace: described(v.string("write a file's path"), "A recording to replay beside the tasks, relative to this file."),
+    scale: described(quantity("0.5"), "Multiplies the trace's cycles. Left out: so that the board just keeps up."),
+    slack: described(quantity("20ms"), "How long after its recorded end a piece of the trace is due. Left out: 20ms."),
+    "cpu-map": described(
+      v.union([v.string(), v.number(), v.array(v.number())], "write it like [0, 0, 1, 1]"),
+      "The board's CPU for each CPU of the trace.",
+    ),
+    expect: described(
+      v.nullable(
+        v.record(
+          v.string(),
+          v.union([v.string(), v.number()], 'write one path on each line, like energy.totalJoules: "< 2.5"'),
+          "write a map, like deadlines.missed: 0",
+        ),
+      ),
+      "Paths into the result, each with the condition that it must meet.",
+    ),
+  },
+  "a workload is a YAML or JSON map with tasks or a trace, or a powerd++ .load recording",
+);
+
+export type TaskEntry = v.InferOutput<typeof TASK>;

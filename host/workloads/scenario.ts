@@ -1,0 +1,123 @@
+import type { Board } from "../board/board.js";
+import { blaming, type Diagnostic, InputError, type Origin } from "../common/diagnostic.js";
+import type { Source } from "../common/source.js";
+import { formatTime, parseTime } from "../common/units.js";
+import { YamlFile, type YamlPath } from "../common/yaml.js";
+import { checkCpuExists, fitRecording, parseCpuMap, parseScale, refuseFitOptions } from "./fit.js";
+import { DEFAULT_DURATION_NS, MOST_JOBS_A_SECOND, MOST_TASKS, parseDuration } from "./limits.js";
+import { type Recording, summarise } from "./recording.js";
+import { SCENARIO, SCENARIO_FORMAT } from "./scenario-schema.js";
+import { readTask, type ScenarioTask } from "./scenario-task.js";
+import type { Expectation, FitOptions, Given, Plan, Workload, WorkloadSummary } from "./workload.js";
+
+interface Parts {
+  readonly durationNs?: number | undefined;
+  readonly tasks?: readonly ScenarioTask[];
+  readonly recording?: Recording | undefined;
+  readonly fit?: FitOptions;
+  readonly expectations?: readonly Expectation[];
+}
+
+/** A workload from a file: tasks, a recording, or both. */
+export class Scenario implements Workload {
+  readonly notes: readonly Diagnostic[];
+  private readonly durationNs: number;
+  private readonly tasks: readonly ScenarioTask[];
+
+  constructor(
+    readonly name: string,
+    private readonly parts: Parts,
+  ) {
+    this.notes = parts.recording?.notes ?? [];
+    this.durationNs = parts.durationNs ?? parts.recording?.durationNs ?? DEFAULT_DURATION_NS;
+    this.tasks = parts.tasks ?? [];
+    if (!parts.recording) refuseFitOptions(name, parts.fit ?? {});
+  }
+
+  get summary(): WorkloadSummary {
+    const recorded = this.parts.recording && summarise(this.parts.recording);
+    if (recorded && !this.parts.tasks) return recorded;
+    const tasks = this.tasks.map(({ name, jobs, periodNs }) => ({
+      name,
+      cycles: jobs.cycles(0),
+      ...(periodNs === undefined ? {} : { periodUs: periodNs / 1000 }),
+    }));
+    return { format: 1, kind: "tasks", durationUs: this.durationNs / 1000, cpus: recorded?.cpus ?? [], tasks };
+  }
+
+  plan(board: Board, durationNs = this.durationNs, given: FitOptions): Plan {
+    const { recording, fit: own, expectations = [] } = this.parts;
+    if (!recording) refuseFitOptions(this.name, given);
+    const notes = [...this.notes];
+    for (const { name, cpu = 0, jobs, originOf } of this.tasks) {
+      checkCpuExists({ value: cpu, origin: originOf("cpu") }, board);
+      if (jobs.releaseNs(0) < durationNs) continue;
+      const message = `the task ${name} starts after the run's ${formatTime(durationNs)}`;
+      notes.push({ severity: "warning", message, ...originOf("start") });
+    }
+    const options = {
+      scale: given.scale ?? own?.scale,
+      slackNs: given.slackNs ?? own?.slackNs,
+      cpuMap: given.cpuMap ?? own?.cpuMap,
+    };
+    const replay = recording && fitRecording(recording, board, options);
+    const tasks = [...this.tasks, ...(replay?.tasks ?? [])];
+    return { name: this.name, durationNs, tasks, expectations, fit: replay?.fit, notes };
+  }
+}
+
+/** Reads our own format. `openTrace` takes a path as the file gives it. */
+export function readScenario(name: string, source: Source, openTrace: (path: string) => Recording): Scenario {
+  const file = new YamlFile(source);
+  const at = (...path: YamlPath): Origin => ({ place: file.placeOf(path) });
+  refuseNewerFormat(file.content, at("format"));
+  const content = file.check(SCENARIO);
+  const read = <Text, Value>(
+    key: string,
+    text: Text | undefined,
+    parse: (text: Text) => Value,
+  ): Given<Value> | undefined =>
+    text === undefined ? undefined : { value: blaming(at(key), () => parse(text)), origin: at(key) };
+
+  const tasks = (content.tasks ?? []).map((entry, index) => readTask(entry, (key) => at("tasks", index, key)));
+  checkTogether(tasks);
+  return new Scenario(name, {
+    durationNs: read("duration", content.duration, parseDuration)?.value,
+    tasks,
+    recording: read("trace", content.trace, openTrace)?.value,
+    fit: {
+      scale: read("scale", content.scale, parseScale),
+      slackNs: read("slack", content.slack, parseTime),
+      cpuMap: read("cpu-map", content["cpu-map"], parseCpuMap),
+    },
+    expectations: Object.entries(content.expect ?? {}).map(([path, condition]) => ({
+      path,
+      condition: String(condition),
+      pathOrigin: { place: file.placeOfKey(["expect", path]) },
+      conditionOrigin: at("expect", path),
+    })),
+  });
+}
+
+/** Before the keys are checked, as a later format's would only look misspelt. */
+function refuseNewerFormat(content: unknown, origin: Origin): void {
+  const format = (content as { format?: unknown } | null)?.format;
+  if (typeof format !== "number" || format <= SCENARIO_FORMAT) return;
+  throw new InputError(`the workload is in format ${format}`, "upgrade downclock: this release reads format 1", origin);
+}
+
+function checkTogether(tasks: readonly ScenarioTask[]): void {
+  const names = new Set<string>();
+  let jobsASecond = 0;
+  for (const { name, periodNs, originOf } of tasks) {
+    if (names.has(name)) throw new InputError(`two tasks are named ${name}`, "rename one", originOf("name"));
+    if (names.add(name).size > MOST_TASKS) {
+      throw new InputError(`there are ${tasks.length} tasks`, `keep at most ${MOST_TASKS}`, originOf("name"));
+    }
+    jobsASecond += periodNs === undefined ? 0 : 1e9 / periodNs;
+    if (jobsASecond > MOST_JOBS_A_SECOND) {
+      const cause = `the tasks release more than ${MOST_JOBS_A_SECOND} jobs a second`;
+      throw new InputError(cause, "merge tasks, or lengthen their periods", originOf("period"));
+    }
+  }
+}

@@ -1,0 +1,81 @@
+import type { Board } from "../board/board.js";
+import type { Diagnostic, Origin } from "../common/diagnostic.js";
+
+/** A task's jobs, by index. Neither releases nor deadlines go back in time. */
+export interface Jobs {
+  /** May be infinite. */
+  readonly count: number;
+  /** Busy time in each job that no clock shortens. */
+  readonly stallNs: number;
+  releaseNs(index: number): number;
+  /** Infinite for a job without one. */
+  deadlineNs(index: number): number;
+  cycles(index: number): number;
+}
+
+export interface TaskPlan {
+  readonly name: string;
+  /** Undefined: whichever is least loaded when it wakes. */
+  readonly cpu: number | undefined;
+  readonly priority: number;
+  /** Whether an RTOS would know of its next release, as of a timeout. */
+  readonly isTimed: boolean;
+  readonly jobs: Jobs;
+}
+
+/** A condition on one value of the result. */
+export interface Expectation {
+  readonly path: string;
+  readonly condition: string;
+  readonly pathOrigin: Origin;
+  readonly conditionOrigin: Origin;
+}
+
+export interface Given<Value> {
+  readonly value: Value;
+  readonly origin: Origin;
+}
+
+/** How to lay a recording onto a board, where the usual fit is not wanted. */
+export interface FitOptions {
+  readonly scale?: Given<number> | undefined;
+  readonly slackNs?: Given<number> | undefined;
+  readonly cpuMap?: Given<readonly number[]> | undefined;
+}
+
+/** How it was laid. */
+export interface Fit {
+  /** The board's CPU for each recorded one. */
+  readonly cpuMap: readonly number[];
+  readonly scale: number;
+  readonly slackUs: number;
+}
+
+/** A workload made concrete for one board. */
+export interface Plan {
+  readonly name: string;
+  readonly durationNs: number;
+  readonly tasks: readonly TaskPlan[];
+  readonly expectations: readonly Expectation[];
+  readonly fit?: Fit | undefined;
+  readonly notes: readonly Diagnostic[];
+}
+
+/** A workload as it stands, before any fitting. */
+export interface WorkloadSummary {
+  readonly format: 1;
+  readonly kind: string;
+  readonly durationUs: number;
+  /** Of a recording. */
+  readonly cpus: readonly { readonly busyUs: number; readonly cycles?: number; readonly meanHz?: number }[];
+  readonly tasks?: readonly { readonly name: string; readonly cycles: number; readonly periodUs?: number }[];
+  readonly description?: string;
+}
+
+export interface Workload {
+  readonly name: string;
+  readonly summary: WorkloadSummary;
+  readonly notes: readonly Diagnostic[];
+  /** `durationNs` replaces the workload's own. */
+  plan(board: Board, durationNs: number | undefined, fit: FitOptions): Plan;
+}
