@@ -17,6 +17,12 @@ const EXPANSIONS = [
   ["arguments may be empty", "#define J(a, b, c) [a##b##c]", "J(,,) J(1,,3) J(,2,)", "[] [13] [2]"],
   ["## takes its operands unexpanded", "#define N 1\n#define J(a) a##_x\n#define K(a) J(a)", "J(N) K(N)", "N_x 1_x"],
   ["a pasted name is expanded", "#define GPIO_A 7\n#define PIN(a) GPIO_##a", "PIN(A)", "7"],
+  [
+    "## joins what makes no token, through other macros too",
+    "#define J(a, b) a ## b\n#define K(a, b) J(a, b)\n#define NODE(name) K(cp0, K(-, name))",
+    "NODE(thermal-ic)",
+    "cp0-thermal-ic",
+  ],
   ["## works in a plain macro", "#define A 1 ## 2", "A", "12"],
   ["# keeps quotes and squeezes spaces", "#define S(x) #x", 'S(  a   "b\\n"  )', '"a \\"b\\\\n\\""'],
   ["variadic arguments keep their commas", "#define V(a, ...) a: __VA_ARGS__", "V(1, 2, 3)", "1: 2, 3"],

@@ -66,10 +66,10 @@ function stringify(tokens: readonly Token[]): Token {
   return token("quoted", `"${spell(escaped)}"`);
 }
 
-/** In assembler mode, two tokens that make no single one are no error, and stay as they are: `mux- ## name`. */
+/** In assembler mode, two tokens that make no single one are no error, and simply touch: `mux- ## name`. */
 function paste(call: Call, left: Token, right: Token): Token[] {
   call.charge(left.text.length);
   const text = left.text + right.text;
   const kind = kindOfWhole(text);
-  return kind ? [token(kind, text, left.gap)] : [left, right.gap === Gap.Seam ? withGap(right, Gap.None) : right];
+  return kind ? [token(kind, text, left.gap)] : [left, withGap(right, Gap.None)];
 }
