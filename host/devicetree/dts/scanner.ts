@@ -1,13 +1,14 @@
 import type { InputError } from "../../common/diagnostic.js";
 import { folderOf } from "../../common/files.js";
 import type { Label } from "../draft/draft.js";
-import { BLANK, classAt, DIGIT, endOfRun, LETTER, NEWLINE } from "../text/characters.js";
+import { BLANK, endOfRun, NEWLINE } from "../text/characters.js";
 import { endOfQuoted } from "../text/escapes.js";
 import type { LoadedFile, Loader } from "../text/loader.js";
 import type { MappedText } from "../text/mapped-text.js";
 import { SourceFile } from "../text/source-file.js";
 import { abridged, type Locator, Spot } from "../text/spot.js";
 
+const LABEL = /[A-Za-z_]\w*(?=:)/y;
 const REFERENCE = /&(?:[A-Za-z_]\w*|\{[\w,.+*#?@/-]+\})/y;
 const LINE_MARKER = /(?<=^|\n)#(?:line)?[ \t]+\d+[ \t]+".*/y;
 const NEXT_WORD = /\/[a-z0-9-]+\/|#?[\w-]+|./suy;
@@ -32,6 +33,7 @@ export class Scanner {
   private input: Input;
   private text: string;
   private offset = 0;
+  private upcoming: string | undefined;
   private readonly suspended: Suspended[] = [];
   /** The token last taken. */
   private last: { input: Input; start: number; end: number };
@@ -48,16 +50,9 @@ export class Scanner {
 
   /** The first character of the next token, or "" at the end. */
   peek(): string {
-    for (;;) {
-      this.offset = endOfRun(this.text, this.offset, BLANK | NEWLINE);
-      if (this.offset < this.text.length) {
-        const character = this.text.charAt(this.offset);
-        const skipped = character === "/" ? this.skipCommentOrInclude() : character === "#" && this.skip(LINE_MARKER);
-        if (!skipped) return character;
-      } else if (!this.resume()) {
-        return "";
-      }
-    }
+    // The parser tries several things at one spot, so the answer is kept until a token is taken.
+    this.upcoming ??= this.skipToToken();
+    return this.upcoming;
   }
 
   sees(literal: string): boolean {
@@ -96,12 +91,10 @@ export class Scanner {
 
   /** Adds any labels that come next to `labels`. */
   takeLabels(labels: Label[] = []): Label[] {
-    while (this.peek() !== "" && classAt(this.text, this.offset) === LETTER) {
-      const { text, offset } = this;
-      const end = endOfRun(text, offset, LETTER | DIGIT);
-      if (text[end] !== ":") break;
-      this.advanceTo(end);
-      labels.push({ name: text.slice(offset, end), spot: this.lastSpot() });
+    while (this.peek() >= "A") {
+      const name = this.take(LABEL);
+      if (name === undefined) break;
+      labels.push({ name, spot: this.lastSpot() });
       this.offset++;
     }
     return labels;
@@ -168,6 +161,20 @@ export class Scanner {
     this.last.start = this.offset;
     this.last.end = end;
     this.offset = end;
+    this.upcoming = undefined;
+  }
+
+  private skipToToken(): string {
+    for (;;) {
+      this.offset = endOfRun(this.text, this.offset, BLANK | NEWLINE);
+      if (this.offset < this.text.length) {
+        const character = this.text.charAt(this.offset);
+        const skipped = character === "/" ? this.skipCommentOrInclude() : character === "#" && this.skip(LINE_MARKER);
+        if (!skipped) return character;
+      } else if (!this.resume()) {
+        return "";
+      }
+    }
   }
 
   private skip(pattern: RegExp): boolean {

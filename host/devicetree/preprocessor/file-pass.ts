@@ -59,7 +59,8 @@ export class FilePass implements FollowingText {
       if (this.lastExpanded && wouldFuse(this.lastExpanded, token(kind, lexer.text))) this.write(" ", lexer.start, 0);
       this.lastExpanded = undefined;
       if (kind === "unclosed" && lexer.text.startsWith('"')) this.insideLongString = !this.insideLongString;
-      if (kind === "space" && this.insideLongString) this.squeezeSpace();
+      if (this.insideLongString && kind === "space") this.squeezeSpace();
+      if (!this.insideLongString && !this.atLineStart) lexer.skipPlainText();
     }
     this.branches.requireAllClosed();
     this.write("\n", lexer.end, 0);

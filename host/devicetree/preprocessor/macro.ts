@@ -34,7 +34,8 @@ export type Macros = Map<string, Macro | DynamicMacro>;
 
 /** `definition` is all that follows `#define`. */
 export function parseMacro(definition: readonly Token[], spot: Spot): Macro {
-  const [name, open] = definition;
+  const name = definition[0];
+  const open = definition[1];
   if (name?.kind !== "name" || name.text === "defined") {
     throw spot.error("a macro needs a name", "use letters, digits and _, as in #define CPU_MHZ 600");
   }

@@ -34,6 +34,11 @@ const NAME = /[A-Za-z_]\w*/y;
 const NUMBER = /\.?\d(?:[\w.]|(?<=[eEpP])[+-]){0,4096}/y;
 const SYMBOL = /<<=?|>>=?|\.\.\.|##|&&|\|\||\+\+|--|->|[-+*/%&|^=!<>]=|./sy;
 const REST_OF_LINE = /[^\r\n]*/y;
+/** Punctuation, numbers, simple strings, and line breaks that no directive can follow. Bounded for the stack's sake. */
+const PLAIN_TEXT = new RegExp(
+  String.raw`(?:[^\w"'/.\n]+|\n(?![ \t\r\f\v]*[#/])|"[^"\\\n]*"|${NUMBER.source}){1,256}`,
+  "y",
+);
 
 /** Cuts a file into C's preprocessing tokens. It allocates nothing until asked, as most text is only passed over. */
 export class Lexer {
@@ -76,6 +81,12 @@ export class Lexer {
       default:
         return start < source.length ? this.scanOther(source.charAt(start)) : "end";
     }
+  }
+
+  /** From within a line, passes in one step over text that holds no name and no directive. */
+  skipPlainText(): void {
+    this.start = this.end;
+    this.match(PLAIN_TEXT);
   }
 
   /** The next token, or undefined at the end of the line, which is left unread. */

@@ -5,7 +5,8 @@ const RAW_BYTE_BASE = 0xdc00;
 const RAW_BYTE = /([\udc80-\udcff])/u;
 const NOT_ASCII = /[\u0080-\uffff]/g;
 
-const utf8 = new TextEncoder();
+const toUtf8 = new TextEncoder();
+const fromUtf8 = new TextDecoder("utf-8", { ignoreBOM: true });
 
 /** A file's text twice, offset for offset: to show to a person, and to turn back into bytes. */
 export function decodeSource(content: Uint8Array): { readable: string; lossless: string } {
@@ -33,7 +34,7 @@ export function encodeText(text: string): Uint8Array {
 }
 
 function encodePiece(piece: string): Uint8Array {
-  return RAW_BYTE.test(piece) ? Uint8Array.of(piece.charCodeAt(0) - RAW_BYTE_BASE) : utf8.encode(piece);
+  return RAW_BYTE.test(piece) ? Uint8Array.of(piece.charCodeAt(0) - RAW_BYTE_BASE) : toUtf8.encode(piece);
 }
 
 export function joinBytes(pieces: readonly Uint8Array[]): Uint8Array {
@@ -49,5 +50,5 @@ export function joinBytes(pieces: readonly Uint8Array[]): Uint8Array {
 
 /** The NUL-terminated strings in `bytes`. */
 export function decodeStrings(bytes: Uint8Array): string[] {
-  return new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes).split("\0").slice(0, -1);
+  return fromUtf8.decode(bytes).split("\0").slice(0, -1);
 }

@@ -34,7 +34,8 @@ export class SourceFile implements Locator {
   ) {
     const { readable, lossless } = decodeSource(bytes);
     this.source = new Source(path, readable);
-    this.text = (joinLines ? this.withoutSplices(lossless) : lossless).replace(LONE_CARRIAGE_RETURN, "\n");
+    const text = joinLines && lossless.includes("\\") ? this.withoutSplices(lossless) : lossless;
+    this.text = text.includes("\r") ? text.replace(LONE_CARRIAGE_RETURN, "\n") : text;
   }
 
   placeAt(offset: number, length: number): Place {
