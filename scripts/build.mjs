@@ -24,7 +24,7 @@ export async function firmware() {
  * @param {string} path
  */
 function dropEmbeddedSources(path) {
-  const { sourcesContent: _sources, ...map } = JSON.parse(readFileSync(path, "utf8"));
+  const { sourcesContent: _sources, sourceRoot: _root, ...map } = JSON.parse(readFileSync(path, "utf8"));
   writeFileSync(path, JSON.stringify(map));
 }
 

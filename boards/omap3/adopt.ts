@@ -7,6 +7,8 @@ import { microvoltsOf, vselOf } from "./rail.js";
 /** The limits that TI's software gives the voltage processor. */
 const VDD1_RANGE = { lowest: 850_000, highest: 1_425_000 };
 
+const LIKELY_KHZ_BELOW = 2e6;
+
 export function adoptBoard(chip: Chip, board: Board): Board {
   const [domain] = board.domains;
   const [, secondCpu] = board.cpus;
@@ -16,6 +18,10 @@ export function adoptBoard(chip: Chip, board: Board): Board {
   const notes: Diagnostic[] = [];
   const pstates = domain.pstates.map((pstate) => {
     const needed = checkRate(chip, pstate);
+    if (pstate.hz < LIKELY_KHZ_BELOW) {
+      const message = `this p-state runs at ${formatHz(pstate.hz)}`;
+      notes.push({ severity: "warning", message, remedy: "the value is in Hz, not kHz", ...pstate.origins.hz });
+    }
     if (pstate.microvolts !== undefined) checkVoltage(pstate, pstate.microvolts, needed, notes);
     return { ...pstate, microvolts: pstate.microvolts ?? needed };
   });
@@ -34,7 +40,7 @@ function checkRate(chip: Chip, { hz, origins }: PStateDescription): number {
   }
   if (!canSynthesise(chip, hz)) {
     const remedy =
-      hz < 2e6
+      hz < LIKELY_KHZ_BELOW
         ? "the value is in Hz; any whole number of MHz from 2 up can be made"
         : `any whole number of MHz can be made: try <${Math.round(hz / 1e6) * 1e6}>`;
     throw new InputError(`the DPLL cannot make ${hz} Hz as 13 MHz × M / (N + 1) / M2`, remedy, origins.hz);

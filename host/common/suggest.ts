@@ -10,7 +10,10 @@ export function nearest(word: string, choices: Iterable<string>): string | undef
   for (const choice of choices) {
     const known = choice.toLowerCase();
     const abbreviates = typed.length >= 3 && known.startsWith(typed);
-    const apart = Math.min(distance(typed, known), abbreviates ? 2 : Number.POSITIVE_INFINITY);
+    const edits = distance(typed, known);
+    // Two letters swapped are one slip, though two edits.
+    const isSwap = edits === 2 && [...typed].sort().join() === [...known].sort().join();
+    const apart = isSwap ? 1 : Math.min(edits, abbreviates ? 2 : edits);
     if (apart < bestDistance && apart < Math.max(typed.length, known.length)) {
       best = choice;
       bestDistance = apart;

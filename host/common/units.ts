@@ -42,7 +42,7 @@ const QUANTITY = /^\s*([+-]?(?:\d+\.?\d*|\.\d+))(?:e([+-]?\d{1,3}))?\s*(\D*?)\s*
  */
 export function parseQuantity(text: string | number, dimension: Dimension, bareExponent?: number): number {
   const refuse = (cause: string): InputError => new InputError(cause, `write it like ${dimension.example}`);
-  const [, digits, power = "0", written = ""] = QUANTITY.exec(String(text).slice(0, 100)) ?? [];
+  const [, digits, power = "0", written = ""] = (String(text).length <= 100 && QUANTITY.exec(String(text))) || [];
   if (digits === undefined) throw refuse(`"${text}" is not a ${dimension.name}`);
 
   const unit = written.toLowerCase().replace(/[µμ]/, "u").replace("°", "");

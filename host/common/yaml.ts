@@ -32,6 +32,11 @@ export class YamlFile {
 
   /** The content, checked against `schema`. A schema's own message says what belongs there, and becomes the remedy. */
   check<Schema extends v.GenericSchema>(schema: Schema): v.InferOutput<Schema> {
+    const list = findListForMap(unwrap(schema as Container), this.content, []);
+    if (list) {
+      const remedy = "write key: value lines, without a dash before each";
+      throw new InputError("this is a list, but a map belongs here", remedy, { place: this.placeOf(list) });
+    }
     const outcome = v.safeParse(schema, this.content);
     if (outcome.success) return outcome.output;
     // A misspelt key also shows as a missing one; the misspelling is the cause.
@@ -39,7 +44,7 @@ export class YamlFile {
     const path = (issue.path ?? []).map((step) => step.key as string | number);
     const key = String(path.findLast((step) => typeof step === "string") ?? "the file");
     if (isUnknownKey(issue)) {
-      const remedy = suggest(key, keysAt(schema, path.slice(0, -1)));
+      const remedy = suggest(key, keysAt(schema as Container, path.slice(0, -1)));
       throw new InputError(`unknown key "${key}"`, remedy, { place: this.placeOfKey(path) });
     }
     const place = this.placeOf(path);
@@ -107,14 +112,29 @@ interface Container {
   readonly getter?: (input: unknown) => Container;
 }
 
-function keysAt(root: v.GenericSchema, path: YamlPath): string[] {
-  const unwrap = (schema: Container | undefined): Container | undefined => {
-    const inner = schema?.wrapped ?? schema?.getter?.(undefined);
-    return inner ? unwrap(inner) : schema;
-  };
-  let schema = unwrap(root as Container);
-  for (const step of path) schema = unwrap(schema?.entries?.[step] ?? schema?.item ?? schema?.value);
-  return Object.keys(schema?.entries ?? {});
+function unwrap(schema: Container | undefined): Container | undefined {
+  const inner = schema?.wrapped ?? schema?.getter?.(undefined);
+  return inner ? unwrap(inner) : schema;
+}
+
+function schemaWithin(schema: Container | undefined, step: string | number): Container | undefined {
+  return unwrap(schema?.entries?.[step] ?? schema?.item ?? schema?.value);
+}
+
+function keysAt(root: Container, path: YamlPath): string[] {
+  return Object.keys(path.reduce(schemaWithin, unwrap(root))?.entries ?? {});
+}
+
+/** Where a list stands in place of a map. valibot would take it for a map with the keys 0, 1, 2. */
+function findListForMap(schema: Container | undefined, content: unknown, path: YamlPath): YamlPath | undefined {
+  if (!schema || typeof content !== "object" || content === null || path.length > DEEPEST_YAML_NESTING)
+    return undefined;
+  if (Array.isArray(content) && (schema.entries || schema.value)) return path;
+  for (const [step, inner] of Array.isArray(content) ? content.entries() : Object.entries(content)) {
+    const found = findListForMap(schemaWithin(schema, step), inner, [...path, step]);
+    if (found) return found;
+  }
+  return undefined;
 }
 
 function describe(value: unknown): string {

@@ -1,9 +1,14 @@
+/** Firmware built without optimisation, which would merge and inline code and so name the wrong lines. */
+export interface TraceableImage {
+  readonly module: WebAssembly.Module;
+  readonly sourceMap: string;
+  /** From the compiler's name for a source file to the one that the user knows. */
+  readonly displayPath: (name: string) => string;
+}
+
 /** Compiled firmware. */
 export interface Image {
   readonly module: WebAssembly.Module;
-  /**
-   * The same source built without optimisation, and its source map. An optimiser merges and inlines code,
-   * so only that build can say which line made an access. It may be this very module.
-   */
-  traceable(): { readonly module: WebAssembly.Module; readonly sourceMap: string };
+  /** The same source, built so that a stack trace can be trusted. It may be this very module. */
+  traceable(): TraceableImage;
 }

@@ -175,8 +175,8 @@ export class Machine {
    * names wrong lines, so the run is repeated on the traceable image, as far as that access or the trap.
    */
   private trace(error: Error): SourceLine[] {
-    const { module, sourceMap } = this.setup.image.traceable();
-    const twin = new Rig(this.setup, module, this.setup.plan.tasks);
+    const traceable = this.setup.image.traceable();
+    const twin = new Rig(this.setup, traceable.module, this.setup.plan.tasks);
     const { bus } = twin.platform;
     if (error instanceof Violation) bus.breakAt = error.cause.access;
     bus.onBreak = () => {
@@ -193,7 +193,7 @@ export class Machine {
         twin.rtos.runUntil(this.reachedNs);
       });
     } catch (stop) {
-      if (stopsTheBoard(stop)) return sourceLinesOf(stop, sourceMap);
+      if (stopsTheBoard(stop)) return sourceLinesOf(stop, traceable);
       throw stop;
     }
     return [];

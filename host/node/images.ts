@@ -12,6 +12,7 @@ export function prebuiltImage(name: string): Image {
     traceable: () => ({
       module: new WebAssembly.Module(readBuilt(`${name}.debug.wasm`)),
       sourceMap: readBuilt(`${name}.debug.wasm.map`).toString(),
+      displayPath: (path: string) => path,
     }),
   };
   loaded.set(name, image);

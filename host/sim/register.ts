@@ -43,7 +43,8 @@ export class Field {
   register!: Register;
   readonly mask: number;
   readonly access: Access;
-  readonly values: FieldSpec["values"];
+  /** The name of each value that it defines; undefined if any value will do. */
+  readonly meanings: ReadonlyMap<number, string> | undefined;
   readonly reset: number;
   // Copied out of the spec, so that every field has one shape on the hot path.
   readonly read: FieldSpec["read"];
@@ -57,7 +58,7 @@ export class Field {
   ) {
     this.mask = (-1 >>> (31 - high + low)) << low;
     this.access = spec.access ?? "read-write";
-    this.values = spec.values;
+    this.meanings = spec.values && new Map(Object.entries(spec.values).map(([name, value]) => [value, name]));
     this.reset = spec.reset ?? 0;
     this.read = spec.read;
     this.onWrite = spec.onWrite;
@@ -77,14 +78,10 @@ export class Field {
     return (word & this.mask) >>> this.low;
   }
 
-  nameOf(value: number): string | undefined {
-    for (const name in this.values) if (this.values[name] === value) return name;
-    return undefined;
-  }
-
   /** Blames the latest access to its register. */
   cause(): Cause {
-    return { ...this.register.cause(), field: this.name };
+    const { latestAccess, address, name } = this.register;
+    return { access: latestAccess, address, register: name, field: this.name };
   }
 }
 
@@ -123,7 +120,7 @@ export class Register {
     this.reservedMask = this.clearMask === maskOf(all) ? 0 : ~maskOf(all);
     this.isReadOnly = all.every((part) => part.access === "read-only");
     this.computed = all.filter((part) => part.read);
-    this.enumerated = all.filter((part) => part.values && part.access !== "read-only");
+    this.enumerated = all.filter((part) => part.meanings && part.access !== "read-only");
     this.hooked = all.filter((part) => part.onWrite || part.onChange);
   }
 
@@ -153,7 +150,7 @@ export class Register {
   describe(word: number): string {
     const describeField = (part: Field): string => {
       const value = part.within(word);
-      const meaning = part.nameOf(value);
+      const meaning = part.meanings?.get(value);
       return `${part.name}=${value > 0xffff ? formatHex(value) : value}${meaning ? `(${meaning})` : ""}`;
     };
     return this.fields.map(describeField).join(" ");
@@ -171,7 +168,7 @@ export class Register {
     }
     for (const part of this.enumerated) {
       const value = part.within(word);
-      if (part.nameOf(value) !== undefined) continue;
+      if (part.meanings?.has(value)) continue;
       throw new Violation(COMMON_RULES.reservedValue, `${value} is a reserved value of ${part.name}`, part.cause());
     }
   }

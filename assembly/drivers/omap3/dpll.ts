@@ -85,7 +85,7 @@ export class Dpll {
     MPU_DPLL_DIV.write(target.n);
     MPU_DPLL_CLKOUT_DIV.write(target.m2);
 
-    // With autoidle on it could stop before it has locked.
+    // As in Linux, autoidle is off while it locks.
     const autoidle = AUTO_MPU_DPLL.read();
     if (autoidle) AUTO_MPU_DPLL.write(0);
     EN_MPU_DPLL.write(Mode.Lock);

@@ -1,0 +1,29 @@
+// The compiler names each file by a path under one folder. These map such names to real files, wherever they lie.
+
+import { diskFiles } from "../node/files.js";
+import { packageRoot } from "../node/package.js";
+
+export const ENTRY = "downclock-entry.ts";
+
+const OUTSIDE = "outside/";
+const OWN = /^(?:~lib\/|(?:.*\/)?node_modules\/)downclock\/(assembly\b.*)/;
+
+/** What an entry point writes to import the file at `path`. */
+export function importPathOf(path: string): string {
+  return `./${OUTSIDE}${diskFiles.resolve(path).replace(/^\//, "").replace(/\.ts$/, "")}`;
+}
+
+/** `downclock/assembly` is this very package, whatever its folder is called and whether or not it is installed. */
+export function realPathOf(name: string): string {
+  const path = name.replaceAll("\\", "/");
+  const [, own] = OWN.exec(path) ?? [];
+  if (own !== undefined) return `${packageRoot}/${own}`;
+  if (!path.startsWith(OUTSIDE)) return path;
+  const outside = path.slice(OUTSIDE.length);
+  return /^[A-Za-z]:/.test(outside) ? outside : `/${outside}`;
+}
+
+/** Our own files as the prebuilt images name them; a user's from the working folder, if it lies there. */
+export function displayPathOf(name: string): string {
+  return OWN.exec(name)?.[1] ?? realPathOf(name).replace(`${diskFiles.resolve(".")}/`, "");
+}

@@ -1,0 +1,100 @@
+// Which folder may import which. docs/architecture.md explains the layers.
+
+import { builtinModules } from "node:module";
+import { posix } from "node:path";
+
+/** Top to bottom. A folder may import those in later rows, and only types from its own row. */
+const LAYERS = [
+  ["host/cli", "host/testing"],
+  ["host/index.ts"],
+  ["host/library"],
+  ["host/toolchain", "host/report"],
+  ["host/node"],
+  ["host/machine"],
+  ["boards"],
+  ["host/sim", "host/firmware", "host/workloads"],
+  ["host/board"],
+  ["host/devicetree"],
+  ["host/common"],
+];
+
+/** From this row down, everything runs in a browser too. */
+const FIRST_PORTABLE_LAYER = LAYERS.findIndex((row) => row.includes("host/machine"));
+
+const COMPILERS = /^(assemblyscript|binaryen)(\/|$)/;
+const KNOWS_REGISTERS = /^assembly\/(drivers|omap|kernel)\//;
+
+/**
+ * @typedef {object} Import
+ * @property {string} from the importing file, from the repository's root
+ * @property {string} specifier
+ * @property {"static" | "type" | "dynamic"} kind
+ */
+
+/**
+ * @param {Import} found
+ * @returns {string | undefined} why it is not allowed
+ */
+export function objectionTo(found) {
+  const { from, specifier } = found;
+  const target = specifier.startsWith(".") ? posix.join(posix.dirname(from), specifier) : undefined;
+  if (from.startsWith("assembly/")) return firmwareObjection(from, target);
+  return target ? layerObjection(found, target.replace(/\.js$/, ".ts")) : packageObjection(found);
+}
+
+/**
+ * @param {string} from
+ * @param {string | undefined} target
+ * @returns {string | undefined}
+ */
+function firmwareObjection(from, target) {
+  if (!target?.startsWith("assembly/")) return "the firmware imports nothing from outside assembly/";
+  if (/^assembly\/kernel\/(mmio|env)$/.test(target) && !KNOWS_REGISTERS.test(from))
+    return "only drivers know a register";
+  if (from.startsWith("assembly/kernel/") && !target.startsWith("assembly/kernel/"))
+    return "the kernel is the lowest layer";
+  if (from.startsWith("assembly/cpu_freq/") && /^assembly\/(drivers|images)\//.test(target))
+    return "cpu_freq knows no SoC";
+  const isPolicy = /^assembly\/cpu_freq\/policies\/(?!index\.ts)/.test(from);
+  return isPolicy && target !== "assembly/index"
+    ? "a policy imports only what a user's can: assembly/index"
+    : undefined;
+}
+
+/**
+ * @param {string} path
+ * @returns {{ folder: string, row: number } | undefined}
+ */
+function layerOf(path) {
+  for (const [row, folders] of LAYERS.entries()) {
+    const folder = folders.find((candidate) => path === candidate || path.startsWith(`${candidate}/`));
+    if (folder) return { folder, row };
+  }
+  return undefined;
+}
+
+/**
+ * @param {Import} found
+ * @param {string} target
+ * @returns {string | undefined}
+ */
+function layerObjection({ from, kind }, target) {
+  const [source, destination] = [layerOf(from), layerOf(target)];
+  if (!source || !destination) return `${source ? target : from} is in none of the host's layers`;
+  if (source.folder === destination.folder) return undefined;
+  if (destination.row < source.row) return `${source.folder} lies below ${destination.folder}`;
+  if (destination.row === source.row && kind !== "type") return `${source.folder} takes only types from its peers`;
+  const loadsCompiler = target === "host/toolchain/compile.ts" && kind === "static";
+  return loadsCompiler ? "the compiler is slow to load: import it with import(), when needed" : undefined;
+}
+
+/**
+ * @param {Import} found
+ * @returns {string | undefined}
+ */
+function packageObjection({ from, specifier }) {
+  const layer = layerOf(from);
+  const isNodes = specifier.startsWith("node:") || builtinModules.includes(specifier);
+  if (isNodes && layer && layer.row >= FIRST_PORTABLE_LAYER) return `${layer.folder} must run in a browser`;
+  return COMPILERS.test(specifier) && layer?.folder !== "host/toolchain" ? "only host/toolchain compiles" : undefined;
+}

@@ -1,0 +1,204 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readdirSync, readFileSync } from "node:fs";
+import { describe, expect, test, vi } from "vitest";
+import { createSimulation } from "../../host/index.js";
+import { formatRun } from "../../host/report/run.js";
+import { palette } from "../../host/report/text.js";
+import { CLI, downclock } from "../support/cli.js";
+import { root } from "../support/environment.js";
+import { scratchFile, scratchFolder } from "../support/files.js";
+
+const widest = (text: string) => Math.max(...text.split("\n").map((line) => line.length));
+
+describe("run", () => {
+  test("prints a timeline, residency and totals, plain and within 80 columns", () => {
+    const { status, stdout, stderr } = downclock("run beagleboard");
+    expect([status, stderr]).toEqual([0, ""]);
+    expect(stdout).toMatch(/^beagleboard \(OMAP3430\) · on-demand every 10 ms · video · 10 s\n\nload +[▁-█]+/);
+    for (const pattern of [
+      /^clock +[▁-█]+/m,
+      /^600 MHz +1.350 V +█+ +\d+%$/m,
+      /^deadlines .* of 300/m,
+      /^energy .* J, .*assumed/m,
+    ]) {
+      expect(stdout).toMatch(pattern);
+    }
+    expect(stdout).not.toContain("\x1b");
+    expect(widest(stdout)).toBeLessThanOrEqual(80);
+  });
+
+  test("colour adds nothing that the plain text lacks", async () => {
+    const simulation = await createSimulation("beagleboard", { policy: "powersave" });
+    const [coloured, plain] = [true, false].map((has) => formatRun(simulation.run(), simulation, palette(has)));
+    expect(coloured).not.toBe(plain);
+    expect(coloured.replace(/\p{Cc}\[\d+m/gu, "")).toBe(plain);
+    expect(plain).toMatch(/^late +×/m);
+  });
+
+  test("--json is the library's result and nothing else, even with --verbose", async () => {
+    const { json, stderr } = downclock("run beagleboard-xm --workload bursty --duration 2s --json --verbose");
+    expect(json()).toEqual((await createSimulation("beagleboard-xm", { workload: "bursty", duration: "2s" })).run());
+    expect(stderr).toMatch(/load/);
+  });
+
+  test("--verbose has a line for each decision, with its load and choice", () => {
+    const lines = downclock("run beagleboard -w steady --duration 45ms -v --set max-freq=250MHz").stdout.split("\n");
+    expect(lines.filter((line) => line.includes(" load "))).toHaveLength(4);
+    expect(lines[2]).toMatch(
+      /^ +0\.030\d+ s +load +7\d\.\d% over +[\d.]+ ms at 250 MHz +→ 550 MHz, limited to 250 MHz$/,
+    );
+  });
+
+  test("a recording's fit is stated", () => {
+    const path = scratchFile("x.load", "hw.ncpu=2\ndev.cpu.0.freq=1200\n100 1 0 0 0 1 1 0 0 0 3\n");
+    const text = downclock(["run", "beagleboard", "-w", path, "--slack", "5ms"]).stdout.replace(/\s+/g, " ");
+    expect(text).toContain("recorded CPUs 0-1 on CPU 0; cycles × 0.25; deadlines are made up: the recorded end + 5 ms");
+  });
+
+  test("an unmet expectation exits 1, and says what was found", () => {
+    const words = ["run", "beagleboard", "-w", "examples/player.yaml", "--expect", "energy.totalJoules>0.1"];
+    expect(downclock(words).status).toBe(0);
+    const failed = downclock([...words, "--expect", "energy.totalJoules=<0.2"]);
+    expect([failed.status, failed.stdout]).toEqual([
+      1,
+      expect.stringMatching(/^FAILED +energy.totalJoules is [\d.]+, expected <0.2$/m),
+    ]);
+    expect(downclock([...words, "--policy", "powersave", "--json"])).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining("FAILED"),
+    });
+  });
+
+  test("a violation exits 1 with its time, register, field, rule and source line", () => {
+    const overlay = scratchFile("low.overlay", "&pstate_0 { voltage-microvolt = <1200000>; };");
+    const { status, stdout } = downclock(["run", "beagleboard", "--overlay", overlay, "-p", "performance"]);
+    expect(status).toBe(1);
+    expect(stdout).toMatch(
+      /rule +voltage-carries-clock, at [\d.]+ µs\n +access +MPU_CM.CM_CLKEN_PLL_MPU.EN_MPU_DPLL at 0x48004904\n +source +assembly\/drivers\/omap3\/dpll.ts:\d+/,
+    );
+  });
+
+  test("a task's name cannot drive the terminal", () => {
+    const path = scratchFile("w.yaml", 'tasks: [{ name: "\\e[2Jx", work: 1Gcycles, deadline: 1ms }]');
+    for (const words of [
+      ["run", "beagleboard", "-w", path],
+      ["workloads", path],
+    ]) {
+      expect(downclock(words).stdout).toMatch(/^[^\p{Cc}]*\uFFFD\[2Jx/mu);
+    }
+  });
+});
+
+describe("--mmio-log", () => {
+  test("names each register and field", () => {
+    const cwd = scratchFolder();
+    downclock("run beagleboard -p powersave --duration 1ms --mmio-log bus.log", { cwd });
+    expect(readdirSync(cwd)).toEqual(["bus.log"]);
+    expect(readFileSync(`${cwd}/bus.log`, "utf8")).toMatch(
+      /^ +0\.\d{9} W 0x48004904 0x00000035 MPU_CM.CM_CLKEN_PLL_MPU +MPU_DPLL_FREQSEL=3 EN_MPU_DPLL=5\(bypass\)$/m,
+    );
+  });
+
+  test("replaces neither an input nor, on an error, an older log", () => {
+    const files = { "w.yaml": "tasks: []", "bus.log": "old" };
+    const cwd = scratchFolder(files);
+    expect(downclock("run beagleboard -w w.yaml --mmio-log ./w.yaml", { cwd }).status).toBe(2);
+    expect(downclock("run beagleboard -p nope --mmio-log bus.log", { cwd }).status).toBe(2);
+    expect(Object.fromEntries(readdirSync(cwd).map((name) => [name, readFileSync(`${cwd}/${name}`, "utf8")]))).toEqual(
+      files,
+    );
+  });
+
+  test("a long run shows progress, and Ctrl-C leaves no file", async () => {
+    const cwd = scratchFolder();
+    const child = spawn(process.execPath, [CLI, ..."run beagleboard --duration 90d --mmio-log bus.log".split(" ")], {
+      cwd,
+    });
+    let stderr = "";
+    child.stderr.on("data", (text) => {
+      stderr += text;
+    });
+    try {
+      await vi.waitFor(() => expect(stderr).toMatch(/^simulated \d+ s of 7776000 s/), 30_000);
+    } finally {
+      child.kill("SIGINT");
+    }
+    expect([(await once(child, "exit"))[0], readdirSync(cwd)]).toEqual([130, []]);
+  });
+});
+
+test.each([
+  ["boards", /^beagleboard-xm +BeagleBoard-xM/m, "beagleboard"],
+  ["policies", /^userspace\n.*\n +frequency /m, "on-demand"],
+  ["workloads", /^audio +0.5 ms of work every 10 ms$/m, "idle"],
+])("%s lists them, as text and as JSON", (command, pattern, first) => {
+  const { stdout } = downclock(command);
+  expect(stdout).toMatch(pattern);
+  expect(widest(stdout)).toBeLessThanOrEqual(80);
+  const document = downclock([command, "--json"]).json();
+  expect([document.format, document[command][0].name]).toEqual([1, first]);
+});
+
+test("workloads describes a file of tasks", () => {
+  expect(downclock("workloads examples/player.yaml").stdout).toMatch(/audio +480000 cycles every 10 ms/);
+});
+
+test("--version is the package's, and --help has examples", () => {
+  expect(downclock("--version").stdout.trim()).toBe(JSON.parse(readFileSync(`${root}/package.json`, "utf8")).version);
+  for (const words of ["--help", "run --help", "workloads -h"]) {
+    expect(downclock(words)).toMatchObject({ status: 0, stdout: expect.stringMatching(/Examples:\n +downclock /) });
+  }
+});
+
+test.each([
+  ["rnu beagleboard", "rnu", /did you mean run/],
+  ["run beagelboard", "beagelboard", /did you mean beagleboard\?/],
+  ["run nowhere/board.dts", "nowhere/board.dts", /check the path/],
+  ["run beagleboard --polcy x", "--polcy", /did you mean --policy/],
+  ["run beagleboard --policy ondemand", "ondemand", /did you mean on-demand/],
+  ["run beagleboard --policy=power", "power", /did you mean powersave/],
+  ["run beagleboard --policy", "--policy", /write --policy </],
+  ["run beagleboard -w vidoe", "vidoe", /did you mean video/],
+  ["run beagleboard -w examples/playr.yaml", "examples/playr.yaml", /did you mean examples\/player.yaml/],
+  ["run beagleboard -w examples", "examples", /name the workload's file/],
+  ["run beagleboard --overlay missing.overlay", "missing.overlay", /./],
+  ["run beagleboard --set intreval=5ms", "intreval", /did you mean interval/],
+  ["run beagleboard --set frequency=250MHz", "frequency", /belongs to userspace/],
+  ["run beagleboard --set max-freq=600MHz --set interval=0", "0", /100 µs to 60 s/],
+  ["run beagleboard --set max-freq=600", "600", /600MHz/],
+  ["run beagleboard --set interval", "interval", /equals sign/],
+  ["run beagleboard --duration 10", "10", /10ms/],
+  ["run beagleboard --scale 2", "2", /name a recording/],
+  ["run beagleboard --expect deadlines.mised=0", "deadlines.mised", /did you mean missed/],
+  ["run beagleboard --mmio-log nowhere/bus.log", "nowhere/bus.log", /create its folder/],
+  ["run beagleboard video", "video", /put its option before it/],
+  ["run", "", /add it/],
+])("%s exits 2, and underlines %j", (words, wrong, remedy) => {
+  const { status, stdout, stderr } = downclock(words);
+  const [heading, echo, marks, last] = stderr.split("\n");
+  expect([status, stdout, heading, echo]).toEqual([2, "", expect.stringMatching(/^error: /), `  │ downclock ${words}`]);
+  expect(echo.slice(marks.indexOf("^"), marks.length)).toBe(wrong);
+  expect(marks.indexOf("^")).toBe(wrong ? echo.lastIndexOf(wrong) : echo.length + 1);
+  expect(last).toMatch(remedy);
+});
+
+test("an error in a file shows that file's line", () => {
+  const cwd = scratchFolder({
+    "tuning.overlay": "&pstate_0 {\n\tload-threshold = <120>;\n};\n",
+    "bad.overlay": "&pstate_0 { a = <1> };",
+  });
+  expect(downclock("run beagleboard --overlay tuning.overlay", { cwd })).toMatchObject({
+    status: 2,
+    stderr: `error: load-threshold is 120, but a load is 0 to 100
+  ┌─ tuning.overlay:2:20
+2 │  load-threshold = <120>;
+  │                    ^^^
+  = use 0 to 100; to turn this p-state off, set status = "disabled"
+`,
+  });
+  expect(downclock("run beagleboard --overlay bad.overlay", { cwd })).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/bad.overlay:1:\d+\n[\s\S]*\n {2}= /),
+  });
+});

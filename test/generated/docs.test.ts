@@ -1,0 +1,69 @@
+import { test } from "vitest";
+import { RULES } from "../../boards/omap3/rules.js";
+import { formatHex } from "../../host/common/units.js";
+import { catalogOf } from "../../host/firmware/catalog.js";
+import { formatRange, formatValue } from "../../host/firmware/tunables.js";
+import { listWorkloads } from "../../host/index.js";
+import { FIRMWARE_FAULT } from "../../host/machine/violations.js";
+import { prebuiltImage } from "../../host/node/images.js";
+import { COMMON_RULES } from "../../host/sim/violation.js";
+import { downclock } from "../support/cli.js";
+import { expectGenerated, markdownTable } from "../support/docs.js";
+import { bareModel } from "../support/machine.js";
+
+const ruleTable = (rules) =>
+  markdownTable(
+    ["Rule", "What must hold"],
+    rules.map(({ name, summary }) => [`\`${name}\``, summary]),
+  );
+
+function registerTable(board: string) {
+  const describeField = ({ name, high, low }) => `${high === low ? high : `${high}:${low}`} ${name}`;
+  const registers = bareModel(board).platform.bus.registers.sort((one, other) => one.address - other.address);
+  return markdownTable(
+    ["Address", "Register", "Fields"],
+    registers.map(({ address, name, fields }) => [formatHex(address), name, fields.map(describeField).join(", ")]),
+  );
+}
+
+const tunableTable = (tunables) =>
+  markdownTable(
+    ["Tunable", "Meaning", "Range", "Default"],
+    tunables.map((one) => [`\`${one.name}\``, one.summary, formatRange(one), formatValue(one, one.initial)]),
+  );
+
+test("docs/omap3.md has the model's rules and registers", () =>
+  expectGenerated("docs/omap3.md", {
+    rules: ruleTable(Object.values(RULES)),
+    registers: registerTable("beagleboard-xm"),
+  }));
+
+test("docs/simulator.md has the rules of every SoC", () =>
+  expectGenerated("docs/simulator.md", { rules: ruleTable([...Object.values(COMMON_RULES), FIRMWARE_FAULT]) }));
+
+test("docs/workloads.md has the built-in workloads", () => {
+  const rows = listWorkloads().map(({ name, description }) => [`\`${name}\``, description]);
+  return expectGenerated("docs/workloads.md", { "built-in": markdownTable(["Name", "What it is"], rows) });
+});
+
+test("docs/policies.md has each policy's tunables, as the firmware declares them", () => {
+  const { policies, common } = catalogOf(prebuiltImage("omap3"));
+  const interval = policies[0].tunables.find(({ name }) => name === "interval");
+  const own = policies.map(({ name, tunables, intervalUs }) => [
+    name,
+    tunables.filter((one) => one.name !== "interval" || intervalUs > 0),
+  ]);
+  return expectGenerated("docs/policies.md", {
+    policies: markdownTable(
+      ["Policy", "What it chooses"],
+      policies.map(({ name, summary }) => [`\`${name}\``, summary]),
+    ),
+    common: tunableTable([interval, ...common]),
+    ...Object.fromEntries(
+      own.filter(([, tunables]) => tunables.length > 0).map(([name, all]) => [name, tunableTable(all)]),
+    ),
+  });
+});
+
+test("the README shows what npm start prints", () =>
+  expectGenerated("README.md", { "npm start": `\`\`\`\n${downclock("run beagleboard").stdout}\`\`\`` }));

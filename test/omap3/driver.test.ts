@@ -1,0 +1,205 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { toSettings } from "../../host/library/options.js";
+import { boot, MS, openBoard } from "../support/machine.js";
+import { R } from "./registers.js";
+
+const XM = "beagleboard-xm";
+const EINVAL = -22;
+
+function userspace(board: string, mhz: number, overlay?: string) {
+  const machine = boot({ board, overlay, policy: "userspace", set: { frequency: `${mhz}MHz` } });
+  machine.run(MS);
+  machine.accesses.length = 0;
+  return Object.assign(machine, {
+    goTo: (target: number) => machine.tune(toSettings({ frequency: `${target}MHz` })),
+    /** As the hardware has it. */
+    point: () =>
+      machine.withModel(({ dpll, vp1, bodyBias }) => [dpll.hz / 1e6, vp1.rail.microvolts, bodyBias.mayBeForward]),
+  });
+}
+
+describe.each(["beagleboard", XM])("%s", (board) => {
+  const { pstates } = openBoard(board).board.domains[0];
+
+  test("upstream's driver cases: setting null is EINVAL, and each state in order is 0", () => {
+    const machine = userspace(board, 0);
+    const set = (index: number) => machine.act((rig) => rig.call((entries) => entries.cpuFreqPStateSet(0, index)));
+    expect(pstates.length).toBeGreaterThan(0);
+    expect([set(-1), set(pstates.length)]).toEqual([EINVAL, EINVAL]);
+    for (const [index, { hz }] of pstates.entries()) {
+      expect(set(index)).toBe(0);
+      machine.run(MS);
+      expect(machine.register(R.CLKSEL1).read()).toBe(0x20000c + ((hz / 1e6) << 8));
+    }
+  });
+
+  test("every change is one transition, ends at the table's point, and fits the declared 300 µs", () => {
+    for (const from of pstates) {
+      for (const to of pstates.filter((other) => other !== from)) {
+        const machine = userspace(board, from.hz / 1e6);
+        const [before] = machine.result().domains;
+        machine.goTo(to.hz / 1e6);
+        machine.run(MS);
+        const [after] = machine.result().domains;
+        expect(machine.point()).toEqual([to.hz / 1e6, to.microvolts, to.hz === 1e9]);
+        expect(machine.register(R.CMD_VAL).read() >>> 24).toBe((to.microvolts - 600_000) / 12_500);
+        expect(after.transitions - before.transitions).toBe(1);
+        expect(after.transitionUs - before.transitionUs).toSatisfy((us) => us > 120 && us <= 300);
+      }
+    }
+  });
+});
+
+test("the voltage processor is set up with TI's values", () => {
+  const machine = userspace(XM, 1000);
+  const values = ["VP1_CONFIG", "VP1_VSTEPMIN", "VP1_VSTEPMAX", "VP1_VLIMITTO", "VC_CMD_VAL_0", "LDO_ABB_SETUP"].map(
+    (name) => machine.register(`PRM_${name}`).read(),
+  );
+  expect(values).toEqual([0x3e08, 0x2901, 0x2904, 0x42140a28, 0x3e201e00, 0x3105]);
+});
+
+test("up is VDD1, bias, DPLL; down is the reverse", () => {
+  const machine = userspace(XM, 300);
+  const steps = (mhz: number) => {
+    machine.accesses.length = 0;
+    machine.goTo(mhz);
+    machine.run(MS);
+    const writes = machine.accesses.filter(({ direction }) => direction === "write");
+    return writes.flatMap(({ fields }) => /FORCEUPDATE=1|OPP_CHANGE=1|\(lock\)/.exec(fields) ?? []);
+  };
+  expect(steps(1000)).toEqual(["FORCEUPDATE=1", "OPP_CHANGE=1", "(lock)"]);
+  expect(steps(300)).toEqual(["(lock)", "OPP_CHANGE=1", "FORCEUPDATE=1"]);
+});
+
+test("autoidle is off during a lock, and put back", () => {
+  const machine = userspace("beagleboard", 500);
+  machine.act(({ platform }) => platform.bus.write(0, R.AUTOIDLE, 32, 1));
+  machine.goTo(250);
+  machine.run(MS);
+  const writes = machine.accesses.filter(({ direction, address }) => direction === "write" && address === R.AUTOIDLE);
+  expect(writes.map(({ value }) => value)).toEqual([1, 0, 1]);
+});
+
+test.each([
+  ["beagleboard", 162_500_000],
+  ["beagleboard", 130_812_500],
+  ["beagleboard", 126_100_000],
+  [XM, 333_125_000],
+])("%s makes %i Hz exactly, though it is no whole number of MHz", (board, hz) => {
+  const overlay = `&pstate_3 { clock-frequency = <${hz}>; voltage-microvolt = <1200000>; };`;
+  const result = boot({ board, overlay, policy: "userspace", set: { frequency: Math.floor(hz / 1000) } }).finish();
+  expect([result.domains[0].finalHz, result.violations, result.log.total]).toEqual([hz, [], 0]);
+});
+
+test("a voltage between the PMIC's steps is rounded up, and a slower state may have the higher one", () => {
+  const machine = userspace("beagleboard", 250, "&pstate_4 { voltage-microvolt = <1100001>; };");
+  machine.goTo(125);
+  machine.run(MS);
+  expect(machine.point()).toEqual([125, 1_112_500, false]);
+});
+
+/** Makes a status bit read as `value` whatever the hardware says. Returns the undoing. */
+function stick(rig, address: number, bit: number, value: number) {
+  const register = rig.platform.bus.registers.find((candidate) => candidate.address === address);
+  const honest = register.read.bind(register);
+  register.read = () => (honest() & ~(1 << bit)) | (value << bit);
+  return () => delete register.read;
+}
+
+function delay({ model }, key: string, value: number | boolean) {
+  const nominal = model.timing[key];
+  model.timing[key] = value;
+  return () => Object.assign(model.timing, { [key]: nominal });
+}
+
+/** Each wait of a transition, and each way for it to time out: the step that is reported, and the errno. */
+const FAULTS: [string, (rig, lateNs: number) => () => unknown, RegExp][] = [
+  ["the voltage processor never idles", (rig) => stick(rig, R.VP_STATUS, 0, 0), /VDD1 failed: ETIMEDOUT/],
+  ["TRANXDONE does not clear", (rig) => stick(rig, R.IRQSTATUS, 15, 1), /VDD1 failed: ETIMEDOUT/],
+  ["TRANXDONE never shows", (rig) => stick(rig, R.IRQSTATUS, 15, 0), /VDD1 failed: ETIMEDOUT/],
+  ["the voltage arrives late", (rig, ns) => delay(rig, "transferNs", ns), /VDD1 failed: ETIMEDOUT/],
+  ["the PMIC does not answer", (rig) => delay(rig, "pmicAnswers", false), /VDD1 failed: EIO/],
+  ["bypass comes late", (rig, ns) => delay(rig, "bypassNs", ns), /DPLL1 failed: ETIMEDOUT/],
+  ["bypass never shows", (rig) => stick(rig, R.IDLEST, 0, 1), /DPLL1 failed: ETIMEDOUT/],
+  ["the lock comes late", (rig, ns) => delay(rig, "lockNs", ns), /DPLL1 failed: ETIMEDOUT/],
+  ["the lock never comes", (rig) => delay(rig, "lockNs", 1e15), /DPLL1 failed: ETIMEDOUT/],
+  ["the bias is never idle", (rig) => stick(rig, R.ABB_CTRL, 2, 1), /bias failed: ETIMEDOUT/],
+  ["the bias settles late", (rig, ns) => delay(rig, "biasNs", ns), /bias failed: ETIMEDOUT/],
+  ["the bias never shows as settled", (rig) => stick(rig, R.IRQSTATUS, 26, 0), /bias failed: ETIMEDOUT/],
+];
+
+const POINTS = {
+  125: [125, 975_000, false],
+  600: [600, 1_350_000, false],
+  300: [300, 1_012_500, false],
+  1000: [1000, 1_375_000, true],
+};
+
+describe.each([
+  ["beagleboard", 125, 600],
+  ["beagleboard", 600, 125],
+  [XM, 300, 1000],
+  [XM, 1000, 300],
+])("%s from %i to %i MHz", (board, from, to) => {
+  const faults = FAULTS.filter(([name]) => board === XM || !name.includes("bias"));
+
+  test.each(faults)("when %s, it is reported, breaks no rule, and is recovered from", (_name, inject, report) => {
+    // The late step may land before the retry or after it, and by then the policy may want the old rate back.
+    for (const lateNs of [3 * MS, 25 * MS]) {
+      for (const finalMhz of [to, from]) {
+        const machine = userspace(board, from);
+        const lift = machine.act((rig) => inject(rig, lateNs));
+        machine.goTo(to);
+        machine.run(2.8 * MS);
+        const messages = machine.result().log.lines.map(({ message }) => message);
+        expect(messages).toEqual([
+          expect.stringMatching(report),
+          expect.stringContaining(`could not change to ${to} MHz`),
+        ]);
+
+        lift();
+        if (finalMhz !== to) machine.goTo(finalMhz);
+        machine.run(100 * MS);
+        expect(machine.result().violations).toEqual([]);
+        expect(machine.point()).toEqual(POINTS[finalMhz]);
+      }
+    }
+  });
+});
+
+test("any mix of late steps and changes of mind breaks no rule, and ends at the point asked for", () => {
+  const lateNs = fc.option(fc.integer({ min: 1000, max: 15 * MS }), { freq: 2 });
+  const step = fc.record({
+    mhz: fc.constantFrom(300, 600, 800, 1000),
+    waitNs: fc.integer({ min: 1000, max: 12 * MS }),
+    late: fc.record({ bypassNs: lateNs, lockNs: lateNs, transferNs: lateNs, biasNs: lateNs }),
+    pmicAnswers: fc.boolean(),
+  });
+  fc.assert(
+    fc.property(fc.array(step, { maxLength: 12 }), fc.constantFrom(300, 1000), (steps, finalMhz) => {
+      const machine = userspace(XM, 600);
+      const nominal = { ...machine.withModel(({ timing }) => timing) };
+      for (const { mhz, waitNs, late, pmicAnswers } of steps) {
+        const slow = Object.fromEntries(Object.entries(late).filter(([, ns]) => ns !== null));
+        machine.withModel(({ timing }) => Object.assign(timing, nominal, slow, { pmicAnswers }));
+        machine.goTo(mhz);
+        machine.run(waitNs);
+      }
+      machine.withModel(({ timing }) => Object.assign(timing, nominal));
+      machine.goTo(finalMhz);
+      machine.run(200 * MS);
+      expect(machine.result().violations).toEqual([]);
+      expect(machine.point()).toEqual(POINTS[finalMhz]);
+    }),
+    { seed: 2, numRuns: 300 },
+  );
+});
+
+test("time stays right across two wraps of the 32 kHz counter, though the board only sleeps", () => {
+  const machine = boot({ workload: "{ duration: 4d, tasks: [{ name: late, start: 300000s, work: 1ms@600MHz }] }" });
+  const { cpus, violations } = machine.finish();
+  expect(violations).toEqual([]);
+  expect(machine.decisions.find(({ timeUs }) => timeUs > 299_999e6).timeUs).toBeCloseTo(300_000e6, -3);
+  expect(cpus[0].idle[0].entries).toBeLessThan(30);
+});

@@ -1,0 +1,189 @@
+import { describe, expect, test } from "vitest";
+import { RULES } from "../../boards/omap3/rules.js";
+import { FIRMWARE_FAULT } from "../../host/machine/violations.js";
+import { COMMON_RULES } from "../../host/sim/violation.js";
+import { boot, compileFixture, fixturePath, lineWith, violationOf, withoutColumn } from "../support/machine.js";
+import { omap3, R } from "./registers.js";
+
+const XM = "beagleboard-xm";
+type Chip = ReturnType<typeof omap3>;
+type Step = (chip: Chip) => unknown;
+
+const put = (address: number, value: number) => (chip: Chip) => chip.write(address, value);
+const bypass: Step = (chip) => chip.bypass();
+const lock: Step = (chip) => chip.lock();
+const setUpVp: Step = (chip) => chip.setUpVp();
+const force = (vsel: number) => (chip: Chip) => chip.force(vsel);
+const relock = (mhz: number) => (chip: Chip) => chip.relock(mhz);
+const volts = (vsel: number, settleUs?: number) => (chip: Chip) => chip.setVoltage(vsel, settleUs);
+const bias = (isForward: boolean, settleUs?: number) => (chip: Chip) => chip.setBias(isForward, settleUs);
+const read = (address: number, bits?: number) => (chip: Chip) => chip.read(address, bits);
+const slowLock: Step = ({ model }) => Object.assign(model.timing, { slewMicrovoltsPerNs: 0.5 });
+
+/** The rule, the mistake, what is blamed, the steps (of which only the last may break a rule), and the board. */
+const MISTAKES: [string, string, string | undefined, Step[], string?][] = [
+  ["unmapped-address", "an unlisted address", undefined, [read(0x4800_4908)]],
+  ["access-width", "a 16-bit read", "CM_IDLEST_PLL_MPU", [read(R.IDLEST, 16)]],
+  ["access-width", "a misaligned read", "CM_IDLEST_PLL_MPU", [read(R.IDLEST + 2)]],
+  ["read-only", "a write to IDLEST", "CM_IDLEST_PLL_MPU", [put(R.IDLEST, 0)]],
+  ["reserved-value", "mode 1 on DPLL1", "EN_MPU_DPLL", [put(R.CLKEN, 0x31)]],
+  ["reserved-value", "an unlisted bit", "CM_CLKSEL2_PLL_MPU", [put(R.CLKSEL2, 0x21)]],
+  ["voltage-carries-clock", "locking at 600 MHz on 1.2 V", "EN_MPU_DPLL", [relock(600)]],
+  ["voltage-carries-clock", "a rate between rows on the slower row's voltage", "EN_MPU_DPLL", [relock(501)]],
+  ["voltage-carries-clock", "locking in mid-ramp", "EN_MPU_DPLL", [slowLock, volts(0x3c, 10), relock(600)]],
+  ["voltage-carries-clock", "sending too low a voltage", "FORCEUPDATE", [volts(0x2f)]],
+  [
+    "voltage-carries-clock",
+    "locking while the rail falls",
+    "EN_MPU_DPLL",
+    [slowLock, volts(0x3c, 400), relock(125), volts(0x1e, 10), relock(250)],
+  ],
+  [
+    "voltage-carries-clock",
+    "bypass at CORE_CLK / 2 on 0.975 V",
+    "MPU_CLK_SRC",
+    [relock(125), volts(0x1e), bypass, put(R.CLKSEL1, 0x107d0c)],
+  ],
+  [
+    "voltage-carries-clock",
+    "halving M2 while locked",
+    "MPU_DPLL_CLKOUT_DIV",
+    [put(R.CLKSEL2, 2), volts(0x26), put(R.CLKSEL2, 1)],
+  ],
+  ["rated-speed", "721 MHz", "EN_MPU_DPLL", [volts(0x42), relock(721)]],
+  ["bias-for-top-rate", "1 GHz without bias", "EN_MPU_DPLL", [volts(0x3e), relock(1000)], XM],
+  [
+    "bias-for-top-rate",
+    "removing the bias at 1 GHz",
+    "OPP_CHANGE",
+    [volts(0x3e), bias(true), relock(1000), bias(false)],
+    XM,
+  ],
+  ["voltage-carries-bias", "bias on 1.2 V", "OPP_CHANGE", [bias(true)], XM],
+  [
+    "voltage-carries-bias",
+    "lowering VDD1 before the bias has gone",
+    "FORCEUPDATE",
+    [volts(0x3e), bias(true), bias(false, 1), volts(0x30)],
+    XM,
+  ],
+  ["no-body-bias", "reading ABB on the 3430", "PRM_LDO_ABB_CTRL", [read(R.ABB_CTRL)]],
+  ["dividers-in-bypass", "M while locked", "MPU_DPLL_MULT", [put(R.CLKSEL1, 0x20fa0c)]],
+  [
+    "dividers-in-bypass",
+    "N before IDLEST shows bypass",
+    "MPU_DPLL_DIV",
+    [put(R.CLKEN, 0x35), put(R.CLKSEL1, 0x21f40d)],
+  ],
+  ["dividers-in-bypass", "FREQSEL while locking", "MPU_DPLL_FREQSEL", [bypass, lock, put(R.CLKEN, 0x47)]],
+  ["lock-settings", "M of 1", "EN_MPU_DPLL", [relock(1)]],
+  ["lock-settings", "M2 of 0", "EN_MPU_DPLL", [bypass, put(R.CLKSEL2, 0), lock]],
+  ["lock-settings", "M2 of 0 while locked", "MPU_DPLL_CLKOUT_DIV", [put(R.CLKSEL2, 0)]],
+  ["lock-settings", "a bypass divider of 0", "EN_MPU_DPLL", [put(R.CLKSEL1, 0x01f40c), bypass]],
+  ["lock-settings", "a reference in no band", "EN_MPU_DPLL", [bypass, put(R.CLKSEL1, 0x206403), lock]],
+  ["lock-settings", "another band's FREQSEL", "EN_MPU_DPLL", [bypass, put(R.CLKEN, 0x47)]],
+  ["lock-settings", "FREQSEL on the 3630", "EN_MPU_DPLL", [bypass, put(R.CLKEN, 0x37)], XM],
+  ["fixed-clock", "another oscillator", "SYS_CLKIN_SEL", [put(R.PRM_CLKSEL, 1)]],
+  ["fixed-clock", "another divider", "SYSCLKDIV", [put(R.CLKSRC_CTRL, 0x40)]],
+  ["pmic-address", "no slave address", "FORCEUPDATE", [force(0x3c)]],
+  ["pmic-address", "VDD2's register", "FORCEUPDATE", [setUpVp, put(R.VOL_RA, 1), force(0x3c)]],
+  ["update-sequence", "TRANXDONE still set", "FORCEUPDATE", [volts(0x3c), force(0x3b)]],
+  ["update-sequence", "during another update", "FORCEUPDATE", [setUpVp, force(0x3c), force(0x3b)]],
+  ["update-sequence", "a voltage never latched", "FORCEUPDATE", [setUpVp, put(R.VP_CONFIG, 0x3c0a)]],
+  ["voltage-range", "above VDDMAX", "FORCEUPDATE", [volts(0x43)]],
+  ["voltage-range", "below VDDMIN", "FORCEUPDATE", [setUpVp, put(R.VLIMITTO, 0x4232_0a28), force(0x31)]],
+  ["voltage-range", "above the PMIC's top", "FORCEUPDATE", [setUpVp, put(R.VLIMITTO, 0xff14_0a28), force(0x45)]],
+  ["no-smartreflex", "VPENABLE", "VPENABLE", [put(R.VP_CONFIG, 1)]],
+  ["module-clocks", "the timer without its functional clock", "TCRR", [put(R.FCLKEN_WKUP, 0), read(R.TCRR)]],
+  [
+    "module-clocks",
+    "the counter without its interface clock",
+    "REG_32KSYNCNT_CR",
+    [put(R.ICLKEN_WKUP, 1), read(R.COUNTER)],
+  ],
+  [
+    "module-clocks",
+    "the timer before it is ready",
+    "TCLR",
+    [put(R.ICLKEN_WKUP, 4), put(R.ICLKEN_WKUP, 5), put(R.TCLR, 1)],
+  ],
+  ["running-timer-clock", "another source", "CLKSEL_GPT1", [put(R.TCLR, 1), put(R.CLKSEL_WKUP, 0)]],
+  ["running-timer-clock", "cutting it", "EN_GPT1", [put(R.TCLR, 1), put(R.FCLKEN_WKUP, 0)]],
+];
+
+test.each(MISTAKES)("%s: %s", (rule, _mistake, blamed, steps, board = "beagleboard") => {
+  const chip = omap3(board);
+  for (const step of steps.slice(0, -1)) step(chip);
+  const violation = violationOf(() => steps.at(-1)(chip));
+  expect(violation.rule.name).toBe(rule);
+  expect(violation.cause.field ?? violation.cause.register?.split(".")[1]).toBe(blamed);
+});
+
+const FAULTY = fixturePath("faulty");
+
+/** The rule, the bug's number in the fixture, the policy that meets it, and the line that is blamed. */
+const BUGS: [string, number, string, [string, string]?][] = [
+  ["bounded-wait", 2, "on-demand", [FAULTY, "lockStatus.read()"]],
+  ["bounded-wait", 9, "on-demand"],
+  ["end-of-interrupt", 3, "on-demand"],
+  ["balanced-mask", 4, "on-demand"],
+  ["wake-up-source", 5, "performance"],
+  ["access-width", 6, "on-demand", [FAULTY, "read16(0,"]],
+  ["firmware-fault", 7, "on-demand", [FAULTY, "this.none[3]"]],
+  ["firmware-fault", 8, "on-demand", [FAULTY, '"planted"']],
+];
+
+describe("a driver with a bug", async () => {
+  const image = await compileFixture("faulty");
+  const runWith = (bug: number, policy: string) => {
+    const machine = boot({ image, policy, isWatched: false });
+    machine.act((rig) => rig.firmware.entries.plant(bug));
+    return machine.finish();
+  };
+
+  test("clock before voltage, going up: the late lock is traced to the write that asked for it", () => {
+    const { violations, durationUs } = runWith(0, "performance");
+    expect(violations).toMatchObject([
+      {
+        rule: "voltage-carries-clock",
+        message: "the MPU runs at 600 MHz, which needs 1.350 V, and VDD1 is at 1.200 V",
+        register: "MPU_CM.CM_CLKEN_PLL_MPU",
+        field: "EN_MPU_DPLL",
+      },
+    ]);
+    const [{ source, callers, timeUs }] = violations;
+    expect(withoutColumn(source)).toBe(lineWith("assembly/drivers/omap3/dpll.ts", "write(Mode.Lock)"));
+    expect(withoutColumn(callers[0])).toBe(lineWith(FAULTY, "too early"));
+    expect(timeUs).toBeGreaterThan(121);
+    expect(durationUs).toBe(Math.round(timeUs));
+  });
+
+  test("voltage before clock, going down", () => {
+    const [{ rule, field, source, callers }] = runWith(1, "powersave").violations;
+    expect([rule, field]).toEqual(["voltage-carries-clock", "FORCEUPDATE"]);
+    expect(withoutColumn(source)).toBe(lineWith("assembly/drivers/omap3/vdd1.ts", "FORCEUPDATE.of(1)"));
+    expect(callers.map(withoutColumn)).toContain(lineWith(FAULTY, "still fast"));
+  });
+
+  test.each(BUGS)("%s: bug %i", (rule, bug, policy, line = undefined) => {
+    const [violation] = runWith(bug, policy).violations;
+    expect(violation.rule).toBe(rule);
+    if (Array.isArray(line)) expect(withoutColumn(violation.source)).toBe(lineWith(...line));
+  });
+});
+
+test("the shipped, optimised image names exact lines too, after steps and calls", () => {
+  const overlay = "&pstate_0 { voltage-microvolt = <1300000>; };";
+  const machine = boot({ overlay, policy: "powersave", workload: "audio" });
+  machine.run(25e6);
+  machine.setPolicy({ name: "performance", origin: {} });
+  const [{ source, callers, timeUs }] = machine.finish().violations;
+  expect(withoutColumn(source)).toBe(lineWith("assembly/drivers/omap3/dpll.ts", "write(Mode.Lock)"));
+  expect(withoutColumn(callers[0])).toBe(lineWith("assembly/drivers/omap3/pstate_driver.ts", "dpll.relock"));
+  expect(Math.floor(timeUs / 1000)).toBe(25);
+});
+
+test("every rule is broken by some test here", () => {
+  const all = [...Object.values(COMMON_RULES), ...Object.values(RULES), FIRMWARE_FAULT].map(({ name }) => name);
+  expect(new Set([...MISTAKES, ...BUGS].map(([rule]) => rule))).toEqual(new Set(all));
+});

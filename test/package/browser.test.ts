@@ -1,0 +1,28 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { runInNewContext } from "node:vm";
+import { build } from "esbuild";
+import { expect, test } from "vitest";
+import { createSimulation } from "../../host/index.js";
+import { diskFiles } from "../../host/node/files.js";
+import { root } from "../support/environment.js";
+
+test("host/machine bundles for a browser, and gives the same result with none of Node's globals", async () => {
+  const modules = readdirSync(`${root}/host/machine`).map((name) => `export * from "./host/machine/${name}";`);
+  const { outputFiles } = await build({
+    stdin: { contents: `${modules.join("\n")} export * from "./host/workloads/open.ts";`, resolveDir: root },
+    bundle: true,
+    platform: "browser",
+    format: "iife",
+    globalName: "downclock",
+    write: false,
+  });
+  const page = `${outputFiles[0].text}
+    const opened = new downclock.BoardLoader(files, root).open("beagleboard");
+    const plan = downclock.openWorkload("video", files).plan(opened.board, undefined, {});
+    const machine = new downclock.Machine({ ...opened, plan, image: { module: new WebAssembly.Module(wasm) } });
+    machine.run();
+    JSON.stringify(machine.result());`;
+  const wasm = readFileSync(`${root}/dist/firmware/omap3.wasm`);
+  const result = runInNewContext(page, { files: diskFiles, root, wasm, TextDecoder, TextEncoder });
+  expect(JSON.parse(result)).toEqual((await createSimulation("beagleboard")).run());
+});

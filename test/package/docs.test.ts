@@ -1,0 +1,71 @@
+import { spawnSync } from "node:child_process";
+import { existsSync, readdirSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { downclock } from "../support/cli.js";
+import { codeBlocks, readDoc } from "../support/docs.js";
+import { root } from "../support/environment.js";
+import { scratchFile } from "../support/files.js";
+
+const pages = [
+  "README.md",
+  ...readdirSync(`${root}/docs`)
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => `docs/${name}`),
+];
+const everyBlock = (language: string, from = pages) =>
+  from.flatMap((page) => codeBlocks(page, language).map((code) => [page, code]));
+
+describe("the docs' examples work", () => {
+  const commands = everyBlock("sh").flatMap(([, code]) => code.match(/(?<=^npx downclock )[^#\n]*/gm) ?? []);
+  test.each(commands)("downclock %s", (line) => {
+    const words = line.match(/"[^"]*"|\S+/g).map((word) => word.replaceAll('"', ""));
+    expect(downclock(words)).toMatchObject({ status: 0 });
+  });
+
+  test.each(everyBlock("js"))("a program in %s", (_page, code) => {
+    const outcome = spawnSync(process.execPath, ["--input-type=module"], { cwd: root, input: code, encoding: "utf8" });
+    expect(outcome).toMatchObject({ status: 0, stderr: "", stdout: expect.stringMatching(/\d/) });
+  });
+
+  test.each(everyBlock("dts", ["docs/boards.md"]))("a devicetree in %s", (_page, code) => {
+    const path = scratchFile("example.dts", code);
+    const board = code.includes("/dts-v1/") ? [path] : ["beagleboard", "--overlay", path];
+    expect(downclock(["run", ...board])).toMatchObject({ status: 0, stderr: expect.not.stringContaining("warning") });
+  });
+
+  test.each(everyBlock("yaml", ["docs/workloads.md"]))("a workload in %s", (_page, code) => {
+    expect(downclock(["run", "beagleboard", "-w", scratchFile("example.yaml", code)])).toMatchObject({ status: 0 });
+  });
+});
+
+test("every link between the pages leads somewhere", () => {
+  const slug = (heading: string) =>
+    heading
+      .toLowerCase()
+      .replace(/^#+ |[^\w -]/g, "")
+      .replaceAll(" ", "-");
+  const broken = pages.flatMap((page) =>
+    [...readDoc(page).matchAll(/\]\((?!http)([^)#]*)#?([^)]*)\)/g)].flatMap(([link, file, anchor]) => {
+      const target = file ? join(dirname(page), file) : page;
+      const leads =
+        existsSync(`${root}/${target}`) &&
+        (!anchor ||
+          readDoc(target)
+            .match(/^#+ .*/gm)
+            .map(slug)
+            .includes(anchor));
+      return leads ? [] : [`${page}: ${link}`];
+    }),
+  );
+  expect(broken).toEqual([]);
+});
+
+test("docs/architecture.md lists every folder of the host and of the firmware", () => {
+  const folders = ["host", "assembly"].flatMap((top) =>
+    readdirSync(`${root}/${top}`, { withFileTypes: true }).flatMap((entry) =>
+      entry.isDirectory() ? [`${top}/${entry.name}`] : [],
+    ),
+  );
+  expect(folders.filter((folder) => !readDoc("docs/architecture.md").includes(`| \`${folder}\` |`))).toEqual([]);
+});

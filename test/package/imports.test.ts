@@ -1,0 +1,30 @@
+import { expect, test } from "vitest";
+import { objectionTo } from "../../scripts/import-rules.mjs";
+
+test.each([
+  ["host/sim/bus.ts", "../machine/rig.js", "static", /lies below/],
+  ["host/sim/bus.ts", "../../boards/index.js", "type", /lies below/],
+  ["host/devicetree/x.ts", "../board/board.js", "type", /lies below/],
+  ["host/sim/bus.ts", "../firmware/firmware.js", "static", /only types/],
+  ["host/machine/rig.ts", "node:fs", "static", /browser/],
+  ["boards/omap3/dpll.ts", "path", "dynamic", /browser/],
+  ["boards/omap3/dpll.ts", "../../assembly/drivers/omap3/dpll.js", "static", /none of the host's layers/],
+  ["host/library/x.ts", "../toolchain/compile.js", "static", /slow to load/],
+  ["host/cli/main.ts", "binaryen", "dynamic", /only host\/toolchain/],
+  ["assembly/kernel/timer.ts", "../../host/sim/time", "static", /nothing from outside/],
+  ["assembly/cpu_freq/domain.ts", "../kernel/mmio", "static", /only drivers/],
+  ["assembly/cpu_freq/domain.ts", "../drivers/omap3/dpll", "static", /knows no SoC/],
+  ["assembly/kernel/timer.ts", "../cpu_freq/domain", "static", /lowest layer/],
+  ["assembly/cpu_freq/policies/x.ts", "../governor", "static", /only what a user's can/],
+])("%s may not import %s", (from, specifier, kind, reason) => {
+  expect(objectionTo({ from, specifier, kind })).toMatch(reason);
+});
+
+test.each([
+  ["host/machine/rig.ts", "../sim/bus.js", "static"],
+  ["host/sim/task.ts", "../workloads/workload.js", "type"],
+  ["host/library/x.ts", "../toolchain/compile.js", "dynamic"],
+  ["assembly/drivers/omap3/dpll.ts", "../../kernel/mmio", "static"],
+])("%s may import %s", (from, specifier, kind) => {
+  expect(objectionTo({ from, specifier, kind })).toBeUndefined();
+});

@@ -1,0 +1,141 @@
+import { describe, expect, test } from "vitest";
+import { Platform } from "../../host/sim/platform.js";
+import { Rtos } from "../../host/sim/rtos.js";
+import { PeriodicJobs } from "../../host/workloads/jobs.js";
+import { boot, MS } from "../support/machine.js";
+
+const run = (policy: string, tasks: string, duration = "10s") =>
+  boot({ policy, workload: `{ duration: ${duration}, tasks: [${tasks}] }` }).finish();
+
+describe("on a BeagleBoard", () => {
+  test("2ms@600MHz every 10 ms keeps the CPU 20% busy under performance, and misses nothing", () => {
+    const { cpus, deadlines } = run("performance", "{ name: a, period: 10ms, work: 2ms@600MHz }");
+    expect(cpus[0].busyUs / 10e6).toBeCloseTo(0.2, 3);
+    expect(deadlines).toEqual({ total: 1000, missed: 0, worstLatenessUs: 0 });
+    expect(cpus[0].busyUs + cpus[0].idle[0].us).toBe(cpus[0].onlineUs);
+  });
+
+  test("8ms@600MHz misses every deadline under powersave, started or not", () => {
+    const { cpus, deadlines } = run("powersave", "{ name: a, period: 10ms, work: 8ms@600MHz }");
+    expect([cpus[0].busyUs, deadlines.total, deadlines.missed]).toEqual([10e6, 1000, 1000]);
+    // 260 jobs of 38.4 ms are done, so the next, due at 2.61 s, is the latest.
+    expect(deadlines.worstLatenessUs).toBe(7_390_000);
+  });
+
+  test("a slower clock stretches work, but not a stall", () => {
+    const { cpus } = run("powersave", "{ name: a, period: 10ms, work: 1ms@600MHz, stall: 1ms }");
+    expect(cpus[0].busyUs / 10e6).toBeCloseTo(0.48 + 0.1, 3);
+  });
+
+  test("waking from idle delays a job by C1's 78 µs", () => {
+    const { deadlines } = run("performance", "{ name: a, start: 1s, work: 1ms@600MHz, deadline: 1ms }");
+    expect(deadlines.worstLatenessUs).toBe(79);
+  });
+
+  test("a transition delays a job", () => {
+    const { deadlines, domains } = run("performance", "{ name: a, work: 1ms@600MHz, deadline: 1ms }");
+    expect(deadlines.worstLatenessUs - domains[0].transitionUs).toSatisfy((us) => us > 0 && us < 10);
+  });
+
+  test("a job that is neither finished nor due at the end is not counted", () => {
+    const tasks = "{ name: a, work: 2s@600MHz, deadline: 3s }, { name: b, priority: -1, work: 1ms@600MHz }";
+    expect(run("performance", tasks, "1s").tasks).toMatchObject([{ total: 0 }, { total: 1, missed: 0 }]);
+  });
+
+  test("start and stop bound the releases", () => {
+    const task = "{ name: a, period: 10ms, work: 1kcycles, start: 1s, stop: 2s }";
+    expect(run("performance", task).deadlines.total).toBe(100);
+  });
+});
+
+/** The scheduler alone, on 1 GHz CPUs, under firmware that only notes what it is told. */
+function schedule(cpuCount: number, tasks, entryNs = 0) {
+  const cpus = Array.from({ length: cpuCount }, () => ({ domain: 0, origin: {} }));
+  const platform = new Platform({ cpus, domains: [{ cpus: [...cpus.keys()], pstates: [], transitionLatencyUs: 0 }] });
+  platform.domain(0).arriveAt(1e9);
+  const told = [];
+  const note = (what: string) => (cpu: number, detail?: number) => {
+    told.push({ what, cpu, detail, ms: platform.clock.nowNs / MS });
+    platform.clock.advance(entryNs);
+  };
+  const hooks = Object.fromEntries(
+    ["taskCreate", "taskWake", "taskSleep", "idleEnter", "idleExit"].map((what) => [what, note(what)]),
+  );
+  const model = { canInterrupt: () => true, waitForInterrupt: () => ({ name: "WFI", entryNs: 0, exitNs: 0 }) };
+  const plans = tasks.map(({ at = 0, ms, due = Number.POSITIVE_INFINITY, priority = 0, cpu, isTimed = true }) => ({
+    name: "",
+    cpu,
+    priority,
+    isTimed,
+    jobs: new PeriodicJobs({ startNs: at * MS, periodNs: 0, count: 1, deadlineNs: due * MS }, () => ms * MS),
+  }));
+  const rtos = new Rtos(platform, model, { ...hooks, isWorkPending: () => 0 }, { isMasked: true }, plans);
+  rtos.start();
+  rtos.runUntil(100 * MS);
+  const all = (what: string) => told.filter((entry) => entry.what === what);
+  return { all, rtos, finishes: all("taskSleep").map(({ detail, ms }) => [detail, ms]) };
+}
+
+describe("the scheduler", () => {
+  test("the smallest priority preempts, whatever the deadlines", () => {
+    const { finishes } = schedule(1, [
+      { ms: 10, due: 10, priority: 1 },
+      { at: 2, ms: 3, due: 50, priority: -1 },
+    ]);
+    expect(finishes).toEqual([
+      [1, 5],
+      [0, 13],
+    ]);
+  });
+
+  test("among equals the earliest deadline runs; without deadlines, the first released", () => {
+    expect(
+      schedule(1, [
+        { ms: 10, due: 30 },
+        { at: 2, ms: 3, due: 5 },
+      ]).finishes,
+    ).toEqual([
+      [1, 5],
+      [0, 13],
+    ]);
+    expect(schedule(1, [{ at: 2, ms: 3 }, { ms: 10 }]).finishes).toEqual([
+      [1, 10],
+      [0, 13],
+    ]);
+  });
+
+  test("finishing exactly at the deadline is in time", () => {
+    const { rtos } = schedule(1, [{ ms: 10, due: 10 }]);
+    expect(rtos.tasks[0].totals(100 * MS)).toMatchObject({ total: 1, missed: 0 });
+  });
+
+  test("a task without a CPU goes to the least loaded, and a pinned one stays", () => {
+    const { all } = schedule(2, [
+      { ms: 10, cpu: 0 },
+      { at: 1, ms: 1 },
+      { at: 5, ms: 1, cpu: 0 },
+    ]);
+    expect(all("taskWake").map(({ cpu }) => cpu)).toEqual([0, 1, 0]);
+  });
+
+  test("idle entry is told of the next timed release, but not of a recording's", () => {
+    const { all } = schedule(1, [
+      { at: 30, ms: 1 },
+      { at: 10, ms: 1, isTimed: false },
+    ]);
+    expect(all("idleEnter").map(({ detail }) => detail)).toEqual([30_000, 19_000, 0xffff_ffff]);
+  });
+
+  test("a job ends on time while another CPU is in the firmware, and is reported once that call returns", () => {
+    const { rtos, all } = schedule(
+      2,
+      [
+        { at: 20, ms: 3, due: 7, cpu: 0 },
+        { at: 26, ms: 1, cpu: 1 },
+      ],
+      2 * MS,
+    );
+    expect(rtos.tasks[0].totals(100 * MS).missed).toBe(0);
+    expect(all("taskSleep")[0]).toMatchObject({ cpu: 0, ms: 30 });
+  });
+});

@@ -1,0 +1,28 @@
+import { readFileSync } from "node:fs";
+import { expect } from "vitest";
+import { root } from "./environment.js";
+
+export const readDoc = (path: string) => readFileSync(`${root}/${path}`, "utf8");
+
+export function markdownTable(heading: string[], rows: (string | number)[][]) {
+  const line = (cells) => `| ${cells.map((cell) => String(cell).replaceAll("|", "\\|")).join(" | ")} |`;
+  return [line(heading), `|${"---|".repeat(heading.length)}`, ...rows.map(line)].join("\n");
+}
+
+/** Holds the marked sections of a page to what the code says. `npm run generate` rewrites them. */
+export async function expectGenerated(path: string, sections: Record<string, string>) {
+  let text = readDoc(path);
+  for (const [name, content] of Object.entries(sections)) {
+    const marked = new RegExp(`(<!-- generated: ${name} -->\\n)[^]*?(<!-- end -->)`);
+    expect(text).toMatch(marked);
+    text = text.replace(marked, (_, start, end) => `${start}${content}\n${end}`);
+  }
+  await expect(text).toMatchFileSnapshot(`${root}/${path}`);
+}
+
+/** The fenced blocks of one language in a page. */
+export function codeBlocks(path: string, language: string): string[] {
+  return [...readDoc(path).matchAll(/^```(\w*)\n([\s\S]*?)^```$/gm)].flatMap(([, tag, code]) =>
+    tag === language ? [code] : [],
+  );
+}

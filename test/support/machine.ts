@@ -1,0 +1,117 @@
+import { readFileSync } from "node:fs";
+import { SOCS } from "../../boards/index.js";
+import type { Omap3Model } from "../../boards/omap3/model.js";
+import type { Image } from "../../host/firmware/image.js";
+import { toSettings } from "../../host/library/options.js";
+import { BoardLoader } from "../../host/machine/board.js";
+import { Machine } from "../../host/machine/machine.js";
+import { diskFiles } from "../../host/node/files.js";
+import { prebuiltImage } from "../../host/node/images.js";
+import { Platform } from "../../host/sim/platform.js";
+import { Violation } from "../../host/sim/violation.js";
+import { displayPathOf, importPathOf } from "../../host/toolchain/paths.js";
+import { openWorkload } from "../../host/workloads/open.js";
+import { root } from "./environment.js";
+import { scratchFile } from "./files.js";
+
+export const MS = 1e6;
+export const US = 1e3;
+
+const loader = new BoardLoader(diskFiles, root);
+
+export const openBoard = (name = "beagleboard", overlay?: string) =>
+  loader.open(name, { overlays: overlay ? [scratchFile("test.overlay", overlay)] : [] });
+
+interface Options {
+  board?: string;
+  overlay?: string;
+  /** A built-in name, or the text of a workload file. */
+  workload?: string;
+  policy?: string;
+  set?: Record<string, string | number>;
+  durationNs?: number;
+  image?: Image;
+  /** False for a run of millions of accesses. */
+  isWatched?: boolean;
+}
+
+/** A booted machine, with its decisions and accesses recorded. */
+export function boot({
+  board,
+  overlay,
+  workload = "idle",
+  policy,
+  set,
+  durationNs,
+  image,
+  isWatched = true,
+}: Options = {}) {
+  const opened = openBoard(board, overlay);
+  const path = /[:=]/.test(workload) ? scratchFile("test.yaml", workload) : workload;
+  const decisions = [];
+  const accesses = [];
+  const machine = new Machine({
+    ...opened,
+    image: image ?? prebuiltImage(opened.soc.image),
+    plan: openWorkload(path, diskFiles).plan(opened.board, durationNs, {}),
+    policy: policy ? { name: policy, origin: {} } : undefined,
+    settings: toSettings(set),
+    onDecision: (decision) => decisions.length < 5000 && decisions.push(decision),
+    onAccess: isWatched ? (access) => accesses.length < 5000 && accesses.push(access) : undefined,
+  });
+  return Object.assign(machine, {
+    decisions,
+    accesses,
+    withModel: <T>(action: (model: Omap3Model) => T) => machine.act((rig) => action(rig.model as Omap3Model)),
+    finish() {
+      machine.run();
+      return machine.result();
+    },
+  });
+}
+
+/** A SoC's model with no firmware: the test is the driver. */
+export function bareModel(name = "beagleboard") {
+  const { board, soc } = openBoard(name);
+  const platform = new Platform(board);
+  const model = SOCS.find((candidate) => candidate === soc).createModel(platform, board) as Omap3Model;
+  const { bus, clock } = platform;
+  return {
+    platform,
+    model,
+    read: (address: number, bits = 32) => bus.read(0, address, bits) >>> 0,
+    write: (address: number, value: number, bits = 32) => bus.write(0, address, bits, value | 0),
+    wait: (us: number) => clock.advance(Math.round(us * US)),
+  };
+}
+
+export function violationOf(action: () => unknown): Violation {
+  try {
+    action();
+  } catch (error) {
+    if (error instanceof Violation) return error;
+    throw error;
+  }
+  throw new Error("no rule was broken");
+}
+
+/** Compiles one of test/firmware/fixtures as an image. */
+export async function compileFixture(name: string): Promise<Image> {
+  const { compile } = await import("../../host/toolchain/compile.js");
+  const { wasm, sourceMap } = await compile(`export * from "${importPathOf(`${root}/${fixturePath(name)}`)}";`);
+  const module = new WebAssembly.Module(wasm);
+  return { module, traceable: () => ({ module, sourceMap, displayPath: displayPathOf }) };
+}
+
+export const fixturePath = (name: string) => `test/firmware/fixtures/${name}.as.ts`;
+
+/** `file:line` of the first line that holds `text`, so that tests need no line numbers of their own. */
+export function lineWith(path: string, text: string) {
+  const index = readFileSync(`${root}/${path}`, "utf8")
+    .split("\n")
+    .findIndex((line) => line.includes(text));
+  if (index < 0) throw new Error(`${path} has no line with ${text}`);
+  return `${path}:${index + 1}`;
+}
+
+export const withoutColumn = (source: string) => source.replace(/:\d+$/, "");

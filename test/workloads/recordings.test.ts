@@ -1,0 +1,189 @@
+import { readFileSync } from "node:fs";
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { InputError } from "../../host/common/diagnostic.js";
+import { createSimulation } from "../../host/index.js";
+import { openWorkload } from "../../host/workloads/open.js";
+import { downclock } from "../support/cli.js";
+import { inCorpus, needsCorpus } from "../support/environment.js";
+import { memoryFiles, refusal } from "../support/files.js";
+import { MS, openBoard } from "../support/machine.js";
+
+const OLDER = `hw.machine=arm
+hw.ncpu=2
+dev.cpu.0.freq=1200
+dev.cpu.0.freq_levels=1200/900 600/400
+0 900 0 100 0 5000 900 0 100 0 5000
+20 1 1 1 1 4 0 0 0 0 8
+12 0 0 0 0 0 3 0 0 0 1
+`;
+
+const NEWER = `usr.app.powerdxx.loadrec.features=1
+hw.ncpu=1
+dev.cpu.0.freq=600
+0 600 9 9 9 9 9
+10 600 1 0 0 0 1
+30 250 1 0 0 0 0
+`;
+
+const open = (text: string | Uint8Array) => openWorkload("x.load", memoryFiles({ "x.load": text }));
+const { board } = openBoard();
+const given = (value) => ({ value, origin: {} });
+
+describe("reading", () => {
+  test("the older version: the header's clock is shared, and the first frame is no load", () => {
+    expect(open(OLDER).summary).toEqual({
+      format: 1,
+      kind: "loadrec",
+      durationUs: 32_000,
+      cpus: [
+        { busyUs: 10_000, cycles: 12e6, meanHz: 1.2e9 },
+        { busyUs: 9000, cycles: 10.8e6, meanHz: 1.2e9 },
+      ],
+    });
+  });
+
+  test("the newer version: each frame has its own clock", () => {
+    expect(open(NEWER).summary.cpus).toEqual([{ busyUs: 35_000, cycles: 10.5e6, meanHz: 337.5e6 }]);
+  });
+
+  test.each([
+    ["CRLF", NEWER.replaceAll("\n", "\r\n")],
+    ["a byte-order mark", `\uFEFF${NEWER}`],
+    ["UTF-16", Buffer.from(`\uFEFF${NEWER}`, "utf16le")],
+    ["tabs and blank lines", `\n${NEWER.replaceAll(" ", "\t ").replaceAll("\n", " \n\n")}`],
+    ["no final newline", NEWER.trimEnd()],
+  ])("%s changes nothing", (_form, text) => {
+    expect(open(text).summary).toEqual(open(NEWER).summary);
+  });
+
+  test("a last line that was cut short is left out, with a warning", () => {
+    const { summary, notes } = open(`${NEWER}25 600 1`);
+    expect([summary, notes]).toMatchObject([open(NEWER).summary, [{ severity: "warning", place: { line: 7 } }]]);
+  });
+
+  test.each([
+    [NEWER.replace("features=1", "features=3"), 1, /unknown features/],
+    [NEWER.replace("10 600 1 0 0 0 1", "10 600 1 0 0 1"), 5, /6 numbers, but the first has 7/],
+    [NEWER.replace("30 250", "30 2.5"), 6, /"2.5" is not a count/],
+    [NEWER.replace("30 250", "-30 250"), 6, /"-30" is not a count/],
+    [NEWER.replace("30 250", "30 0"), 6, /runs at 0 MHz/],
+    [NEWER.replace("30 250", "9999999999999 250"), 6, /longer than 100 days/],
+    [NEWER.replace("ncpu=1", "ncpu=2"), 4, /first frame has 7 numbers/],
+    [NEWER.replace(/^usr.*\n/, ""), 3, /first frame has 7 numbers/],
+    [OLDER.replace("dev.cpu.0.freq=1200\n", ""), 4, /lacks dev.cpu.0.freq/],
+    ["hw.ncpu=1\ndev.cpu.0.freq=600\n", 2, /no frame/],
+  ])("damage is refused at its line (%#)", (text, line, cause) => {
+    expect(refusal(() => open(text))).toMatchObject({ message: expect.stringMatching(cause), place: { line } });
+  });
+
+  test("any mutation reads, or is refused with a place", () => {
+    const edit = fc.tuple(
+      fc.nat(200),
+      fc.nat(6),
+      fc.constantFrom("", "\n", " ", "=", "0", "-", "x", "99999999999999999999"),
+    );
+    fc.assert(
+      fc.property(fc.constantFrom(OLDER, NEWER), fc.array(edit, { maxLength: 3 }), (original, edits) => {
+        const text = edits.reduce((all, [at, cut, added]) => all.slice(0, at) + added + all.slice(at + cut), original);
+        try {
+          const { durationUs, cpus } = open(text).summary;
+          expect([durationUs, ...cpus.flatMap(Object.values)].every(Number.isFinite)).toBe(true);
+        } catch (error) {
+          if (!(error instanceof InputError && error.diagnostic.place)) throw error;
+        }
+      }),
+      { seed: 5, numRuns: 1000 },
+    );
+  });
+});
+
+describe("fitting", () => {
+  test("frames become equal pieces of at most 5 ms, due at their end plus the slack", () => {
+    const { tasks, fit } = open(OLDER).plan(board, undefined, {});
+    const { jobs } = tasks[1];
+    const pieces = [0, 1, 2].map((index) => [
+      jobs.releaseNs(index) / MS,
+      jobs.deadlineNs(index) / MS,
+      jobs.cycles(index),
+    ]);
+    expect(fit).toEqual({ cpuMap: [0, 0], scale: 0.25, slackUs: 20_000 });
+    expect([tasks[0].jobs.count, jobs.count]).toEqual([4, 3]);
+    expect(pieces).toEqual([
+      [20, 44, 0.9e6],
+      [24, 48, 0.9e6],
+      [28, 52, 0.9e6],
+    ]);
+  });
+
+  test("a CPU that did nothing does not lower the scale, and the scale is never above 1", () => {
+    expect(open(OLDER.replace("3 0 0 0 1", "0 0 0 0 4")).plan(board, undefined, {}).fit.scale).toBe(0.5);
+    expect(open(OLDER.replace("freq=1200", "freq=100")).plan(board, undefined, {}).fit.scale).toBe(1);
+  });
+
+  test("big cores meet big cores, unless the recording is the board's own", () => {
+    const domainOf = (cpu: number, ...mhz: number[]) => ({
+      cpus: [cpu],
+      pstates: mhz.map((one) => ({ hz: one * 1e6 })),
+    });
+    const bigLittle = {
+      ...board,
+      cpus: [{ domain: 0 }, { domain: 1 }],
+      domains: [domainOf(0, 1200), domainOf(1, 2000, 600)],
+    };
+    const mapOf = (secondMhz: number) =>
+      open(OLDER.replace("hw.ncpu", `dev.cpu.1.freq=${secondMhz}\nhw.ncpu`)).plan(bigLittle, undefined, {}).fit.cpuMap;
+    expect([mapOf(700), mapOf(600)]).toEqual([
+      [1, 0],
+      [0, 1],
+    ]);
+  });
+
+  test("scale, slack and the CPU map can be given, and the map is checked", () => {
+    const plan = (options) => open(OLDER).plan(board, undefined, options);
+    expect(plan({ scale: given(1), slackNs: given(MS) }).fit).toMatchObject({ scale: 1, slackUs: 1000 });
+    expect(refusal(() => plan({ cpuMap: given([0]) })).message).toMatch(/names 1 CPU, but the recording has 2/);
+    expect(refusal(() => plan({ cpuMap: given([0, 1]) })).message).toMatch(/has no CPU 1/);
+  });
+});
+
+describe.each([
+  ["5s", 0.083, 5.6],
+  ["freq_tracking", 0.065, 20],
+  ["hwpstate", 0.015, 1.7],
+  ["rampdown-nice", 0.3, 50],
+  ["rampup-nice", 0.3, 50],
+  ["rampup-user", 0.3, 50],
+])("the real recording %s.load", (name, scale, meanLoad) => {
+  const path = inCorpus(`traces/powerdxx/${name}.load`);
+
+  test("is described as expected.json has it", (context) => {
+    needsCorpus(context);
+    const expected = JSON.parse(readFileSync(inCorpus("traces/expected.json"), "utf8"))[`powerdxx/${name}.load`];
+    const { cpus, ...rest } = downclock(["workloads", path, "--json"]).json();
+    expect(rest).toEqual({ format: 1, kind: expected.kind, durationUs: expected.durationUs });
+    expect(cpus).toHaveLength(expected.cpus.length);
+    for (const [index, cpu] of cpus.entries()) {
+      for (const key of ["busyUs", "cycles", "meanHz"])
+        expect(Math.abs(cpu[key] - expected.cpus[index][key])).toBeLessThanOrEqual(1);
+    }
+  });
+
+  test("runs with no violation, adds up, and gives the same bytes twice", (context) => {
+    needsCorpus(context);
+    const [first, second] = [1, 2].map(() => downclock(["run", "beagleboard", "--workload", path, "--json"]));
+    const { violations, domains, durationUs, fit } = first.json();
+    expect([first.status, violations, first.stdout]).toEqual([0, [], second.stdout]);
+    expect(domains[0].residency.reduce((sum, { us }) => sum + us, 0)).toBe(durationUs);
+    expect(fit.scale).toBeCloseTo(scale, 3);
+  });
+
+  test("is fitted so that performance keeps up", async (context) => {
+    needsCorpus(context);
+    const { cpus, deadlines, durationUs } = (
+      await createSimulation("beagleboard", { workload: path, policy: "performance" })
+    ).run();
+    expect(deadlines.missed).toBe(0);
+    expect((100 * cpus[0].busyUs) / durationUs / meanLoad).toBeCloseTo(1, 1);
+  });
+});
