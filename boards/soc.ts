@@ -10,10 +10,10 @@ export interface Soc {
   /** The firmware's entry point, under assembly/images. */
   readonly image: string;
   /** Tells the driver which of its chips this is. */
-  readonly variant: number;
+  variant(board: Board): number;
   /** Refuses what the chip cannot do, and supplies what the devicetree leaves out. */
   adopt(board: Board): Board;
   /** What the model draws once it has settled at a p-state of an adopted board. */
-  powerAt(board: Board, pstate: PStateDescription): Power;
+  powerAt(board: Board, domain: number, pstate: PStateDescription): Power;
   createModel(platform: Platform, board: Board): SocModel;
 }

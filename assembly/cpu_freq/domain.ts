@@ -145,6 +145,12 @@ export class Domain {
 
     this.notify(Phase.Before, Errno.OK);
     const error = this.driver.set(this.id, transition.to);
+    if (error !== Errno.EINPROGRESS) this.finishTransition(error);
+  }
+
+  /** Runs on the workqueue. */
+  finishTransition(error: Errno): void {
+    const transition = this.transition;
     if (error) logError("cpu_freq: domain %u could not change to %k: %e", this.id, transition.to.khz, error);
 
     irqLock();

@@ -11,6 +11,7 @@ export abstract class PStateDriver {
 
   /**
    * Moves the domain to `state`, from wherever it is. Runs on the workqueue, so it may wait.
+   * For a long wait it may instead return EINPROGRESS, and call the domain's `finishTransition` from later work.
    * After an error the hardware must be safe, and the next call must work whichever state it names.
    */
   abstract set(domain: i32, state: PState): Errno;

@@ -25,7 +25,14 @@ export class UserLimits {
     unit: Unit.Kilohertz,
     initial: u32.MAX_VALUE,
   });
+  readonly boost: Tunable = tunable({ name: "boost", summary: "allow turbo p-states", choices: ["off", "on"] });
   readonly tunables: Tunable[] = takeDeclaredTunables();
+
+  applyTo(limits: Limits, table: Table): void {
+    let top = 0;
+    while (!this.boost.value && top < table.length - 1 && table.at(top).isTurbo) top++;
+    limits.set(LimitSource.User, this.min.value, min(this.max.value, table.at(top).khz));
+  }
 }
 
 /** The half of a frequency domain that decides: metrics, then the policy, then the limits. It needs no hardware. */
@@ -58,6 +65,7 @@ export class Governor {
     this.userLimits = new UserLimits();
     this.current = current;
     this.wanted = current;
+    this.userLimits.applyTo(this.limits, table);
   }
 
   /** Where the domain should be. */
@@ -100,7 +108,7 @@ export class Governor {
   tune(policy: i32, index: i32, value: u32): Errno {
     const found = this.tunableAt(policy, index);
     const error = found !== null ? found.set(value) : Errno.EINVAL;
-    this.limits.set(LimitSource.User, this.userLimits.min.value, this.userLimits.max.value);
+    this.userLimits.applyTo(this.limits, this.table);
     return error;
   }
 
@@ -137,7 +145,9 @@ function readTable(record: DomainRecord): Table {
   const states: PState[] = [];
   for (let index = 0; index < record.pstates.length; index++) {
     const entry = record.pstates.at(index);
-    states.push(new PState(index, entry.hz, entry.microvolts, entry.microwatts, entry.loadThreshold));
+    states.push(
+      new PState(index, entry.hz, entry.microvolts, entry.microwatts, entry.loadThreshold, entry.isTurbo !== 0),
+    );
   }
   return new Table(states, record.transitionLatencyUs);
 }

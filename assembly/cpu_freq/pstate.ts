@@ -12,6 +12,8 @@ export class PState {
     readonly microwatts: u32,
     /** The least load, in percent, at which Zephyr's policies choose it. */
     readonly loadThreshold: u32,
+    /** Above the ceiling unless the tunable `boost` is on. */
+    readonly isTurbo: bool,
   ) {
     this.khz = u32(hz / 1000);
   }

@@ -5,4 +5,5 @@ export enum Errno {
   EBUSY = -16,
   EINVAL = -22,
   ETIMEDOUT = -110,
+  EINPROGRESS = -115,
 }

@@ -8,11 +8,13 @@ export class PStateRecord {
   microvolts: u32 = 0;
   microwatts: u32 = 0;
   loadThreshold: u32 = 0;
+  isTurbo: u32 = 0;
 }
 
 @unmanaged
 export class DomainRecord {
   transitionLatencyUs: u32 = 0;
+  capacity: u32 = 0;
   private pstatesDistance: u32 = 0;
 
   get pstates(): RecordList<PStateRecord> {

@@ -10,9 +10,9 @@ function omap3(chip: Chip, variant: number, compatible: string[]): Soc {
     name: chip.name,
     compatible,
     image: "omap3",
-    variant,
+    variant: () => variant,
     adopt: (board) => adoptBoard(chip, board),
-    powerAt: (_board, { hz, microvolts = 0 }) => chipPower(chip, hz, microvoltsOf(vselOf(microvolts))),
+    powerAt: (_board, _domain, { hz, microvolts = 0 }) => chipPower(chip, hz, microvoltsOf(vselOf(microvolts))),
     createModel: (platform) => new Omap3Model(platform, chip),
   };
 }

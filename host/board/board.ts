@@ -4,6 +4,8 @@ export interface PStateDescription {
   readonly hz: number;
   readonly loadThreshold: number;
   readonly microvolts?: number | undefined;
+  /** Used only with the tunable `boost`. */
+  readonly isTurbo?: boolean | undefined;
   /** Measured by the user: one CPU running, and waiting for an interrupt. */
   readonly microwatts?: number | undefined;
   readonly idleMicrowatts?: number | undefined;
@@ -17,10 +19,29 @@ export interface DomainDescription {
   readonly pstates: readonly PStateDescription[];
   /** 0 if the board does not say. */
   readonly transitionLatencyUs: number;
+  /** µW for each MHz and volt squared, of one running CPU. */
+  readonly powerCoefficient?: number | undefined;
+}
+
+/** A sleep deeper than waiting for an interrupt, which every CPU can do and no devicetree lists. */
+export interface IdleStateDescription {
+  readonly name: string;
+  readonly entryUs: number;
+  readonly exitUs: number;
+  /** The longest from a wake-up event to running again. */
+  readonly latencyUs: number;
+  /** The shortest idle time for which it is worth entering. */
+  readonly residencyUs: number;
+  /** Measured by the user, for one CPU. */
+  readonly microwatts?: number | undefined;
 }
 
 export interface CpuDescription {
   readonly domain: number;
+  /** The work that it does in a cycle, where the board's fastest core does 1. */
+  readonly workPerCycle: number;
+  /** Shallowest first. */
+  readonly idleStates: readonly IdleStateDescription[];
   readonly origin: Origin;
 }
 
@@ -50,10 +71,24 @@ export interface Board {
   readonly policy: Named | undefined;
   /** Undefined if the board states none, and so gets Zephyr's. */
   readonly intervalUs: number | undefined;
+  /** The system timer counts the first CPU's clock, as on many microcontrollers. */
+  readonly timerFollowsCpu: boolean;
+  /** The voltage at which the user measured currents. With it, a result also gives the mean current. */
+  readonly supplyMicrovolts: number | undefined;
   readonly settings: readonly Setting[];
   readonly notes: readonly Diagnostic[];
 }
 
+/** The most that a CPU runs at without boost. */
 export function fastestHz(board: Board, cpu: number): number {
-  return board.domains[board.cpus[cpu]?.domain ?? 0]?.pstates[0]?.hz ?? 0;
+  const pstates = board.domains[board.cpus[cpu]?.domain ?? 0]?.pstates ?? [];
+  return (pstates.find(({ isTurbo }) => !isTurbo) ?? pstates.at(-1))?.hz ?? 0;
+}
+
+/** A CPU's work a second at its top speed, where the board's greatest is 1024, as in Linux. */
+export function capacityOf(board: Board, cpu: number): number {
+  const speeds = board.cpus.map(
+    ({ domain, workPerCycle }) => workPerCycle * (board.domains[domain]?.pstates[0]?.hz ?? 0),
+  );
+  return Math.max(1, Math.floor((1024 * (speeds[cpu] ?? 0)) / Math.max(...speeds)));
 }

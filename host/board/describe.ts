@@ -10,7 +10,12 @@ export function describeBoard(name: string, tree: Devicetree, bindings: Bindings
   const { root } = tree;
   const cpuNodes = (tree.nodeAt("/cpus")?.children ?? []).filter(isCpu);
   if (cpuNodes.length === 0) notes.push({ severity: "note", message: "the tree has no CPU, so one is assumed" });
-  const cpus = (cpuNodes.length > 0 ? cpuNodes : [root]).map((node) => ({ domain: 0, origin: { place: node.place } }));
+  const cpus = (cpuNodes.length > 0 ? cpuNodes : [root]).map((node) => ({
+    domain: 0,
+    workPerCycle: 1,
+    idleStates: [],
+    origin: { place: node.place },
+  }));
   const latencyNs = cpuNodes[0]?.property("clock-latency")?.cell() ?? 0;
 
   return {
@@ -27,6 +32,8 @@ export function describeBoard(name: string, tree: Devicetree, bindings: Bindings
       },
     ],
     ...readCpuFreq(tree, bindings),
+    timerFollowsCpu: false,
+    supplyMicrovolts: undefined,
     notes,
   };
 }

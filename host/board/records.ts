@@ -17,10 +17,13 @@ export type Fields<Schema extends RecordSchema> = {
 
 const PSTATE = {
   name: "PStateRecord",
-  fields: { hz: "u64", microvolts: "u32", microwatts: "u32", loadThreshold: "u32" },
+  fields: { hz: "u64", microvolts: "u32", microwatts: "u32", loadThreshold: "u32", isTurbo: "u32" },
 } as const;
 
-const DOMAIN = { name: "DomainRecord", fields: { transitionLatencyUs: "u32", pstates: PSTATE } } as const;
+const DOMAIN = {
+  name: "DomainRecord",
+  fields: { transitionLatencyUs: "u32", capacity: "u32", pstates: PSTATE },
+} as const;
 
 const CPU = { name: "CpuRecord", fields: { domain: "i32" } } as const;
 

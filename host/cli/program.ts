@@ -2,6 +2,7 @@ import { Command, CommanderError } from "commander";
 import { InputError } from "../common/diagnostic.js";
 import { packageVersion } from "../node/package.js";
 import { addListCommands } from "./commands/lists.js";
+import { addNewPolicyCommand } from "./commands/new-policy.js";
 import { addRunCommand } from "./commands/run.js";
 import { Exit, examples, type Outcome } from "./shared.js";
 import { explainUsageError, formatForCommandLine } from "./usage.js";
@@ -22,6 +23,8 @@ function createProgram(outcome: Outcome): Command {
     );
   addRunCommand(program, outcome);
   addListCommands(program);
+  const scaffold = program.command("new").description("write a working start for a policy or a board");
+  addNewPolicyCommand(scaffold);
   return program;
 }
 

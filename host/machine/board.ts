@@ -1,10 +1,9 @@
-import { BUILT_IN_BOARDS, SOCS } from "../../boards/index.js";
+import { BUILT_IN_BOARDS, socOf } from "../../boards/index.js";
 import type { Soc } from "../../boards/soc.js";
 import type { Board } from "../board/board.js";
 import { describeBoard } from "../board/describe.js";
-import { blaming, InputError } from "../common/diagnostic.js";
+import { blaming } from "../common/diagnostic.js";
 import { type Files, folderOf, joinPath, missingFile, nameOf } from "../common/files.js";
-import { suggest } from "../common/suggest.js";
 import { type Bindings, loadBindings, readDevicetree } from "../devicetree/index.js";
 
 export interface BoardOptions {
@@ -53,12 +52,4 @@ export class BoardLoader {
       throw missingFile(files, nameOrPath, "board", [...BUILT_IN_BOARDS.keys()]);
     });
   }
-}
-
-function socOf({ compatible, compatibleOrigin }: Board): Soc {
-  const soc = compatible.flatMap((name) => SOCS.filter((candidate) => candidate.compatible.includes(name)))[0];
-  if (soc) return soc;
-  const known = SOCS.flatMap((candidate) => candidate.compatible);
-  const cause = "the root's compatible names no SoC that has a model";
-  throw new InputError(cause, suggest(compatible.at(-1) ?? "", known), compatibleOrigin);
 }

@@ -1,4 +1,4 @@
-import type { Named, Setting } from "../board/board.js";
+import { capacityOf, type Named, type Setting } from "../board/board.js";
 import { BOARD, encode } from "../board/records.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import type { Catalog, PolicyInfo } from "../firmware/catalog.js";
@@ -32,19 +32,21 @@ export function buildBootTable(
   const settings = [...board.settings, ...(choice.settings ?? [])].map((one) => resolveSetting(catalog, policy, one));
 
   const bytes = encode(BOARD, {
-    variant: soc.variant,
+    variant: soc.variant(board),
     policy: policy.index,
     intervalUs: board.intervalUs ?? ZEPHYR_INTERVAL_US,
     skipsIdleTicks: Number(board.intervalUs !== undefined),
     maxTasks,
-    cpus: board.cpus,
-    domains: board.domains.map(({ pstates, transitionLatencyUs }) => ({
+    cpus: board.cpus.map(({ domain }) => ({ domain })),
+    domains: board.domains.map(({ cpus, pstates, transitionLatencyUs }, domain) => ({
       transitionLatencyUs,
+      capacity: capacityOf(board, cpus[0] ?? 0),
       pstates: pstates.map((pstate) => ({
         hz: pstate.hz,
         microvolts: pstate.microvolts ?? 0,
-        microwatts: Math.round(preferMeasured(soc.powerAt(board, pstate), pstate).runningWatts * 1e6),
+        microwatts: Math.round(preferMeasured(soc.powerAt(board, domain, pstate), pstate).runningWatts * 1e6),
         loadThreshold: pstate.loadThreshold,
+        isTurbo: Number(pstate.isTurbo === true),
       })),
     })),
     settings: settings.map(({ tunable, value }) => ({ policy: tunable.policy, tunable: tunable.index, value })),
