@@ -45,6 +45,11 @@ export class Field {
     this.register.write((this.register.read() & ~this.mask) | this.of(value));
   }
 
+  /** Writes 0 to the rest of the register, and so needs no read. */
+  writeAlone(value: u32): void {
+    this.register.write(this.of(value));
+  }
+
   /** Clears a write-1-to-clear field, and leaves its neighbours pending. */
   acknowledge(): void {
     this.register.write(this.mask);

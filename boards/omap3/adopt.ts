@@ -15,6 +15,13 @@ export function adoptBoard(chip: Chip, board: Board): Board {
   if (secondCpu || !domain) {
     throw new InputError(`the ${chip.name} has one CPU`, "remove the others from /cpus", secondCpu?.origin);
   }
+  if (board.timerFollowsCpu) {
+    throw new InputError(
+      `the ${chip.name}'s system timer runs at 32 kHz, and cannot follow the CPU's clock`,
+      'leave that setting out, or run on the generic SoC with compatible = "downclock,generic"',
+      board.compatibleOrigin,
+    );
+  }
   const notes: Diagnostic[] = [];
   const pstates = domain.pstates.map((pstate) => {
     const needed = checkRate(chip, pstate);
@@ -28,7 +35,12 @@ export function adoptBoard(chip: Chip, board: Board): Board {
   if (domain.pstates.some(({ microvolts }) => microvolts === undefined)) {
     notes.push({ severity: "note", message: `p-states without a voltage run at the ${chip.name}'s rated one` });
   }
-  return { ...board, domains: [{ ...domain, pstates }], notes: [...board.notes, ...notes] };
+  // The model has a formula of its own for the whole chip, so a result must not credit the coefficient.
+  return {
+    ...board,
+    domains: [{ ...domain, pstates, powerCoefficient: undefined }],
+    notes: [...board.notes, ...notes],
+  };
 }
 
 /** Returns the voltage that the rate needs. */

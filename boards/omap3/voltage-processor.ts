@@ -1,8 +1,9 @@
 import { formatHex, formatVolts } from "../../host/common/units.js";
+import { Rail } from "../../host/sim/rail.js";
 import { bit, type Field, field, type Register, register } from "../../host/sim/register.js";
 import type { Alarm, VirtualClock } from "../../host/sim/time.js";
 import { type Cause, type Rule, Violation } from "../../host/sim/violation.js";
-import { microvoltsOf, Rail, TOP_VSEL, vselOf } from "./rail.js";
+import { microvoltsOf, TOP_VSEL, vselOf } from "./rail.js";
 import { RULES } from "./rules.js";
 import type { Timing } from "./timing.js";
 

@@ -1,7 +1,7 @@
-import type { PStateDescription } from "../board/board.js";
 import { significant } from "../common/units.js";
 import type { Cpu, IdleState } from "../sim/cpu.js";
 import type { DomainTotals, FrequencyDomain } from "../sim/frequency-domain.js";
+import type { Platform, SocModel } from "../sim/platform.js";
 import type { CpuResult, DomainResult, PowerSource, Result } from "./result.js";
 import type { Rig } from "./rig.js";
 
@@ -25,10 +25,9 @@ export function measure({ platform, model, rtos, log, logLines }: Rig): Measurem
     const worstLatenessUs = Math.ceil(worstLatenessNs / 1000);
     return { name: task.plan.name, total, missed, worstLatenessUs, worstDueUs: toUs(worstDueNs) };
   });
-  const pstates = platform.domains.flatMap(({ description }) => description.pstates);
   return {
     durationUs: toUs(nowNs),
-    energy: measureEnergy(totals, nowNs, pstates),
+    energy: measureEnergy(platform, model, totals),
     domains: platform.domains.map((domain, index) => measureDomain(domain, totals[index] as DomainTotals, nowNs)),
     cpus: platform.cpus.map((cpu) => measureCpu(cpu, model.idleStatesOf(cpu.index), nowNs)),
     powerDomains: model.powerDomains().map(({ name, residency }) => {
@@ -59,24 +58,47 @@ function roundingInTurn(): (ns: number) => number {
   };
 }
 
-function measureEnergy(totals: DomainTotals[], nowNs: number, pstates: PStateDescription[]): Result["energy"] {
+function measureEnergy(platform: Platform, model: SocModel, totals: DomainTotals[]): Result["energy"] {
+  const { clock, supplyMicrovolts } = platform;
   const running = sum(totals, (domain) => domain.runningJoules);
   const idle = sum(totals, (domain) => domain.idleJoules);
   const transition = sum(totals, (domain) => domain.transitionJoules);
   const total = running + idle + transition;
-  const sourceOf = (key: "microwatts" | "idleMicrowatts"): PowerSource => {
-    const measured = pstates.filter((pstate) => pstate[key] !== undefined).length;
-    if (measured === 0) return "assumed";
-    return measured === pstates.length ? "devicetree" : "mixed";
-  };
+  const meanWatts = clock.nowNs > 0 ? (total * 1e9) / clock.nowNs : 0;
   return {
     totalJoules: significant(total, 9),
     runningJoules: significant(running, 9),
     idleJoules: significant(idle, 9),
     transitionJoules: significant(transition, 9),
-    meanWatts: nowNs > 0 ? significant((total * 1e9) / nowNs, 9) : 0,
-    sources: { running: sourceOf("microwatts"), idle: sourceOf("idleMicrowatts") },
+    meanWatts: significant(meanWatts, 9),
+    ...(supplyMicrovolts ? { meanAmps: significant((meanWatts * 1e6) / supplyMicrovolts, 9) } : {}),
+    sources: { running: runningSource(platform), idle: idleSource(platform, model) },
   };
+}
+
+function runningSource({ domains }: Platform): PowerSource {
+  const sources = domains.flatMap(({ description: { pstates, powerCoefficient } }) =>
+    pstates.map(({ microwatts, microvolts }): PowerSource => {
+      if (microwatts !== undefined) return "devicetree";
+      if (powerCoefficient === undefined) return "assumed";
+      return microvolts === undefined ? "mixed" : "devicetree";
+    }),
+  );
+  return commonSource(sources);
+}
+
+function idleSource({ domains, cpus }: Platform, model: SocModel): PowerSource {
+  const pstates = domains.flatMap(({ description }) => description.pstates);
+  const states = cpus.flatMap(({ index }) => model.idleStatesOf(index)).filter(({ watts }) => watts !== undefined);
+  const areMeasured = [
+    ...pstates.map(({ idleMicrowatts }) => idleMicrowatts !== undefined),
+    ...states.map(({ isMeasured }) => isMeasured),
+  ];
+  return commonSource(areMeasured.map((isMeasured) => (isMeasured ? "devicetree" : "assumed")));
+}
+
+function commonSource([first = "assumed", ...others]: PowerSource[]): PowerSource {
+  return others.every((source) => source === first) ? first : "mixed";
 }
 
 function measureDomain(domain: FrequencyDomain, totals: DomainTotals, nowNs: number): DomainResult {

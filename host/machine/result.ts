@@ -3,7 +3,7 @@
 import type { Fit } from "../workloads/workload.js";
 import type { LogLine } from "./rig.js";
 
-/** "devicetree" if every p-state has a measurement, "assumed" if none has. */
+/** "devicetree" if it gives every figure, as a measurement or by a coefficient and a voltage; "assumed" if none. */
 export type PowerSource = "devicetree" | "assumed" | "mixed";
 
 export interface Deadlines {
@@ -69,6 +69,8 @@ export interface Result {
     readonly idleJoules: number;
     readonly transitionJoules: number;
     readonly meanWatts: number;
+    /** Present if the board gives its supply's voltage. */
+    readonly meanAmps?: number;
     readonly sources: { readonly running: PowerSource; readonly idle: PowerSource };
   };
   readonly domains: readonly DomainResult[];

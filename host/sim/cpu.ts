@@ -7,6 +7,10 @@ export interface IdleState {
   /** Once begun, going to sleep has to finish before waking can start. Both count as idle time. */
   readonly entryNs: number;
   readonly exitNs: number;
+  /** Drawn by the CPU from entry to exit. Left out: its domain's idle power, which follows the p-state. */
+  readonly watts?: number | undefined;
+  /** Whether `watts` is the user's figure. */
+  readonly isMeasured?: boolean | undefined;
 }
 
 export interface IdleTotals {
@@ -41,6 +45,7 @@ export class Cpu {
   constructor(
     readonly index: number,
     readonly domain: FrequencyDomain,
+    private readonly workPerCycle: number,
     private readonly clock: VirtualClock,
   ) {
     domain.cpus.push(this);
@@ -74,7 +79,7 @@ export class Cpu {
     this.idleNow = totals;
     this.idleState = state;
     this.idleSinceNs = this.clock.nowNs;
-    this.domain.addIdleCpus(1);
+    this.domain.addIdleCpus(1, state.watts);
   }
 
   enterFirmware(): void {
@@ -104,12 +109,12 @@ export class Cpu {
     this.pauseJob();
     this.job = task;
     this.jobSinceNs = this.clock.nowNs;
-    this.jobDone.setIn(task.timeToFinishNs(this.domain.hz));
+    this.jobDone.setIn(task.timeToFinishNs(this.domain.hz * this.workPerCycle));
   }
 
   pauseJob(): void {
     if (this.job === undefined) return;
-    this.job.progress(this.clock.nowNs - this.jobSinceNs, this.domain.hz);
+    this.job.progress(this.clock.nowNs - this.jobSinceNs, this.domain.hz * this.workPerCycle);
     this.job = undefined;
     this.jobDone.cancel();
   }
@@ -134,8 +139,8 @@ export class Cpu {
 
   private finishWaking(): void {
     this.idleNow.ns += this.clock.nowNs - this.idleSinceNs;
+    this.domain.addIdleCpus(-1, this.idleState?.watts);
     this.idleState = undefined;
-    this.domain.addIdleCpus(-1);
     this.listener?.needsAttention(this);
   }
 }

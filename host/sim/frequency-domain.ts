@@ -37,6 +37,9 @@ export class FrequencyDomain {
   private modelled: Power = { runningWatts: 0, idleWatts: 0 };
   private power = this.modelled;
   private idleCpus = 0;
+  // The idle CPUs whose state has a power of its own, and their sum.
+  private deepCpus = 0;
+  private deepWatts = 0;
   private isChanging = false;
   private meteredNs = 0;
   private transitionNs = 0;
@@ -84,9 +87,13 @@ export class FrequencyDomain {
     this.power = preferMeasured(modelled, pstate);
   }
 
-  addIdleCpus(count: number): void {
+  /** `watts` is what each draws, if that is not the p-state's idle power. */
+  addIdleCpus(count: number, watts: number | undefined): void {
     this.meter();
     this.idleCpus += count;
+    if (watts === undefined) return;
+    this.deepCpus += count;
+    this.deepWatts = this.deepCpus === 0 ? 0 : this.deepWatts + count * watts; // Leaves no rounding behind.
   }
 
   /** Reading changes nothing, not even a rounding, so a run in steps equals a run in one go. */
@@ -113,7 +120,7 @@ export class FrequencyDomain {
   }
 
   private idleWatts(): number {
-    return this.idleCpus * this.power.idleWatts;
+    return (this.idleCpus - this.deepCpus) * this.power.idleWatts + this.deepWatts;
   }
 
   private meter(): void {

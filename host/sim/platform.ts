@@ -10,10 +10,14 @@ export class Platform {
   readonly bus = new Bus(this.clock);
   readonly domains: readonly FrequencyDomain[];
   readonly cpus: readonly Cpu[];
+  readonly supplyMicrovolts: number | undefined;
 
-  constructor(board: Pick<Board, "cpus" | "domains">) {
+  constructor(board: Pick<Board, "cpus" | "domains" | "supplyMicrovolts">) {
+    this.supplyMicrovolts = board.supplyMicrovolts;
     this.domains = board.domains.map((description) => new FrequencyDomain(this.clock, description));
-    this.cpus = board.cpus.map(({ domain }, index) => new Cpu(index, this.domain(domain), this.clock));
+    this.cpus = board.cpus.map(
+      ({ domain, workPerCycle }, index) => new Cpu(index, this.domain(domain), workPerCycle, this.clock),
+    );
   }
 
   domain(index: number): FrequencyDomain {

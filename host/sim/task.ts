@@ -22,6 +22,7 @@ export class Task {
   // Of the oldest unfinished job.
   releaseNs = NEVER;
   deadlineNs = NEVER;
+  /** In cycles of the board's fastest core, as is every `hz` here. */
   cyclesLeft = 0;
   stallLeftNs = 0;
   private finishedLate = 0;

@@ -1,12 +1,12 @@
-import { type Board, fastestHz } from "../board/board.js";
-import { refuseFitOptions } from "./fit.js";
+import type { Board } from "../board/board.js";
+import { refuseFitOptions, topSpeed } from "./fit.js";
 import { PeriodicJobs } from "./jobs.js";
 import { DEFAULT_DURATION_NS } from "./limits.js";
 import type { Jobs, TaskPlan, Workload } from "./workload.js";
 
 const MS = 1e6;
 
-/** The jobs of one task, on a CPU that does `perNs` cycles a nanosecond at its fastest. */
+/** The jobs of one task, on a CPU that does `perNs` of work a nanosecond at its fastest. */
 type Shape = (perNs: number, durationNs: number, cpu: number) => Jobs;
 
 type Tasks = (board: Board, durationNs: number) => TaskPlan[];
@@ -66,13 +66,13 @@ function onEachCpu(name: string, shape: Shape, { priority = 0, isTimed = true } 
       cpu,
       priority,
       isTimed,
-      jobs: shape(fastestHz(board, cpu) / 1e9, durationNs, cpu),
+      jobs: shape(topSpeed(board, cpu) / 1e9, durationNs, cpu),
     }));
 }
 
 function onFirstCpu(name: string, shape: Shape): Tasks {
   return (board, durationNs) => [
-    { name, cpu: 0, priority: 0, isTimed: true, jobs: shape(fastestHz(board, 0) / 1e9, durationNs, 0) },
+    { name, cpu: 0, priority: 0, isTimed: true, jobs: shape(topSpeed(board, 0) / 1e9, durationNs, 0) },
   ];
 }
 

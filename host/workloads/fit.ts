@@ -9,7 +9,16 @@ import type { Fit, FitOptions, Given, TaskPlan } from "./workload.js";
 const DEFAULT_SLACK_NS = 20e6;
 const LARGEST_SCALE = 1e6;
 
-/** Lays a recording onto a board. Time is never stretched: only cycles are scaled. */
+/** The work that a CPU does in a second without boost. Work is counted in cycles of the board's fastest core. */
+export function topSpeed(board: Board, cpu: number): number {
+  return fastestHz(board, cpu) * workPerCycle(board, cpu);
+}
+
+function workPerCycle(board: Board, cpu: number): number {
+  return board.cpus[cpu]?.workPerCycle ?? 1;
+}
+
+/** Lays a recording onto a board. Time is never stretched; cycles are scaled, and are those of the CPU they land on. */
 export function fitRecording(recording: Recording, board: Board, options: FitOptions): { tasks: TaskPlan[]; fit: Fit } {
   const cpuMap = options.cpuMap ? checkCpuMap(options.cpuMap, recording, board) : matchCpus(recording, board);
   const scale = options.scale?.value ?? scaleToFit(recording, board, cpuMap);
@@ -19,7 +28,7 @@ export function fitRecording(recording: Recording, board: Board, options: FitOpt
     cpu: cpuMap[index],
     priority: 0,
     isTimed: false,
-    jobs: new RecordedJobs(spans, scale, slackNs),
+    jobs: new RecordedJobs(spans, scale * workPerCycle(board, cpuMap[index] ?? 0), slackNs),
   }));
   return { tasks, fit: { cpuMap, scale, slackUs: slackNs / 1000 } };
 }
@@ -33,7 +42,7 @@ function matchCpus({ cpus }: Recording, board: Board): number[] {
   if (cpus.length === board.cpus.length && cpus.every(isOwn)) return cpus.map((_, index) => index);
 
   const recorded = rank(cpus.map((cpu) => cpu.highestHz));
-  const available = rank(board.cpus.map((_, index) => fastestHz(board, index)));
+  const available = rank(board.cpus.map((_, index) => topSpeed(board, index)));
   return cpus.map((_, index) => available[Math.floor((recorded.indexOf(index) * available.length) / cpus.length)] ?? 0);
 }
 

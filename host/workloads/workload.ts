@@ -10,6 +10,7 @@ export interface Jobs {
   releaseNs(index: number): number;
   /** Infinite for a job without one. */
   deadlineNs(index: number): number;
+  /** Of the board's fastest core. A lesser one needs more. */
   cycles(index: number): number;
 }
 

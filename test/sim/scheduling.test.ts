@@ -50,7 +50,7 @@ describe("on a BeagleBoard", () => {
 
 /** The scheduler alone, on 1 GHz CPUs, under firmware that only notes what it is told. */
 function schedule(cpuCount: number, tasks, entryNs = 0) {
-  const cpus = Array.from({ length: cpuCount }, () => ({ domain: 0, origin: {} }));
+  const cpus = Array.from({ length: cpuCount }, () => ({ domain: 0, workPerCycle: 1, origin: {} }));
   const platform = new Platform({ cpus, domains: [{ cpus: [...cpus.keys()], pstates: [], transitionLatencyUs: 0 }] });
   platform.domain(0).arriveAt(1e9);
   const told = [];

@@ -1,0 +1,30 @@
+import { Errno } from "../../kernel/errno";
+import { logError } from "../../kernel/log";
+import { Register } from "../../kernel/mmio";
+import { BoardRecord } from "../../kernel/records";
+
+const DOMAINS = new Register(0x1000_0000);
+const CPUS = new Register(0x1000_0004);
+
+/** The board table's `variant`. */
+export enum Variant {
+  FixedTimer = 0,
+  TimerFollowsCpu = 1,
+}
+
+export function domainBase(domain: i32): u64 {
+  return 0x2000_0000 + 0x100 * u64(domain);
+}
+
+export function cpuBase(cpu: i32): u64 {
+  return 0x3000_0000 + 0x100 * u64(cpu);
+}
+
+/** EINVAL if the board's table is for a chip of another size, whose blocks may not be there to touch. */
+export function checkChip(board: BoardRecord): Errno {
+  const domains = DOMAINS.read();
+  const cpus = CPUS.read();
+  if (domains === u32(board.domains.length) && cpus === u32(board.cpus.length)) return Errno.OK;
+  logError("generic: the board's table is not for this chip, which has %u CPUs in %u domains", cpus, domains);
+  return Errno.EINVAL;
+}

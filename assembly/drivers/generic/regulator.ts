@@ -1,0 +1,36 @@
+import { Field, Register } from "../../kernel/mmio";
+import { Wait } from "./wait";
+
+/** One domain's supply. If the board gives no voltages, its whole range is 0 and it never moves. */
+export class Regulator {
+  readonly ramp: Wait = new Wait();
+  readonly minMicrovolts: u32;
+  readonly maxMicrovolts: u32;
+  /** Where it is, or is heading. */
+  targetMicrovolts: u32;
+  private readonly VDD_TARGET: Register;
+  private readonly RAMPING: Field;
+  private readonly fullRampNs: u64;
+
+  constructor(base: u64) {
+    const target = new Register(base + 0x40);
+    this.VDD_TARGET = target;
+    this.RAMPING = new Register(base + 0x44).bit(0); // VDD_STATUS
+    this.minMicrovolts = new Register(base + 0x48).read(); // VDD_MIN
+    this.maxMicrovolts = new Register(base + 0x4c).read(); // VDD_MAX
+    this.fullRampNs = new Register(base + 0x50).read(); // VDD_RAMP_TIME
+    this.targetMicrovolts = target.read();
+  }
+
+  isRamping(): bool {
+    return this.RAMPING.read() === 1;
+  }
+
+  /** It must have settled, at some other voltage. */
+  rampTo(microvolts: u32): void {
+    const distance = max(microvolts, this.targetMicrovolts) - min(microvolts, this.targetMicrovolts);
+    this.VDD_TARGET.write(microvolts);
+    this.targetMicrovolts = microvolts;
+    this.ramp.begin((this.fullRampNs * distance) / (this.maxMicrovolts - this.minMicrovolts) + 1);
+  }
+}

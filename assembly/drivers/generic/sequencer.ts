@@ -1,0 +1,92 @@
+import { PState, Table } from "../../cpu_freq/pstate";
+import { domains } from "../../cpu_freq/subsystem";
+import { DelayedWork } from "../../kernel/delayed_work";
+import { Errno } from "../../kernel/errno";
+import { logError } from "../../kernel/log";
+import { domainBase } from "./chip";
+import { CpuClock } from "./cpu_clock";
+import { Regulator } from "./regulator";
+import { Wait } from "./wait";
+
+/** Takes one domain from p-state to p-state. It never spins: each wait continues from a timer. */
+export class Sequencer extends DelayedWork {
+  readonly clock: CpuClock;
+  private readonly regulator: Regulator;
+  /** By p-state. */
+  private readonly voltages: u32[] = [];
+  // The transition under way.
+  private hz: u64 = 0;
+  private microvolts: u32 = 0;
+  private needsSwitch: bool = false;
+
+  constructor(private readonly domain: i32) {
+    super();
+    this.clock = new CpuClock(domainBase(domain));
+    this.regulator = new Regulator(domainBase(domain));
+  }
+
+  attach(table: Table): Errno {
+    const regulator = this.regulator;
+    // What carries a faster rate is safe for a p-state that has no voltage of its own.
+    let microvolts = regulator.maxMicrovolts;
+    for (let index = 0; index < table.length; index++) {
+      const state = table.at(index);
+      if (state.microvolts !== 0) microvolts = state.microvolts;
+      if (microvolts < regulator.minMicrovolts || microvolts > regulator.maxMicrovolts) {
+        logError("generic: domain %u cannot supply %u µV for %k", this.domain, microvolts, state.khz);
+        return Errno.EINVAL;
+      }
+      this.voltages.push(microvolts);
+    }
+    this.clock.stopSpare(); // The boot loader may have left it on.
+    return Errno.OK;
+  }
+
+  begin(state: PState): Errno {
+    this.hz = state.hz;
+    this.microvolts = this.voltages[state.index];
+    this.needsSwitch = this.clock.readHz() !== state.hz;
+    if (this.needsSwitch) this.clock.startSpare(state.hz);
+    return this.advance();
+  }
+
+  run(): void {
+    const error = this.advance();
+    if (error !== Errno.EINPROGRESS) domains[this.domain].finishTransition(error);
+  }
+
+  /**
+   * Goes as far as the hardware allows: raises the voltage while the spare PLL locks, switches, and only then lowers
+   * the voltage. So it is safe to stop anywhere, and one order serves going up, going down, and recovering.
+   */
+  private advance(): Errno {
+    const clock = this.clock;
+    const regulator = this.regulator;
+    let isRamping = regulator.isRamping();
+    if (!isRamping && regulator.targetMicrovolts < this.microvolts) {
+      regulator.rampTo(this.microvolts);
+      isRamping = true;
+    }
+    if (this.needsSwitch && !clock.isSpareLocked()) return this.pause(clock.lock, "generic: PLL %u did not lock: %e");
+    if (isRamping) return this.pause(regulator.ramp, "generic: regulator %u did not settle: %e");
+
+    if (this.needsSwitch) clock.switchToSpare();
+    if (clock.readHz() !== this.hz) return this.fail("generic: clock %u did not switch: %e", Errno.EIO);
+    // Only the next transition needs this ramp to have ended, so that one waits for it.
+    if (regulator.targetMicrovolts > this.microvolts) regulator.rampTo(this.microvolts);
+    return Errno.OK;
+  }
+
+  private pause(wait: Wait, onTimeout: string): Errno {
+    const pauseNs = wait.nextPauseNs();
+    if (pauseNs === 0) return this.fail(onTimeout, Errno.ETIMEDOUT);
+    this.submitAfter(pauseNs);
+    return Errno.EINPROGRESS;
+  }
+
+  private fail(format: string, error: Errno): Errno {
+    this.clock.stopSpare();
+    logError(format, this.domain, error);
+    return error;
+  }
+}

@@ -1,0 +1,37 @@
+import { addBuiltInPolicies } from "../cpu_freq/policies";
+import { domains, startCpuFreq } from "../cpu_freq/subsystem";
+import { checkChip, Variant } from "../drivers/generic/chip";
+import { GenericClock } from "../drivers/generic/clock";
+import { FollowingClock } from "../drivers/generic/following_clock";
+import { GenericPStateDriver } from "../drivers/generic/pstate_driver";
+import { Errno } from "../kernel/errno";
+import { BoardRecord } from "../kernel/records";
+
+export * from "./entries/catalog";
+export * from "./entries/cpu_freq";
+export * from "./entries/inspect";
+export * from "./entries/rtos";
+
+addBuiltInPolicies();
+
+let clock = new GenericClock();
+
+export function boot(board: BoardRecord): Errno {
+  let error = checkChip(board);
+  if (error) return error;
+
+  const driver = new GenericPStateDriver(board.domains.length);
+  const firstDomain = board.cpus.at(0).domain;
+  const follower = board.variant === Variant.TimerFollowsCpu ? new FollowingClock(driver.clockOf(firstDomain)) : null;
+  if (follower !== null) clock = follower;
+  clock.start();
+
+  error = startCpuFreq(board, driver);
+  if (!error && follower !== null) follower.follow(domains[firstDomain]);
+  return error;
+}
+
+/** The timer is the only source. */
+export function interrupt(_cpu: i32): void {
+  clock.handleInterrupt();
+}

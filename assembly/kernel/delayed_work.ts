@@ -1,0 +1,21 @@
+import { Timer } from "./timer";
+import { Work } from "./workqueue";
+
+/** Work that can be put off, so that a long wait keeps neither the CPU nor the workqueue. */
+export abstract class DelayedWork extends Work {
+  private readonly timer: SubmitTimer = new SubmitTimer();
+
+  /** Replaces any earlier delay. */
+  submitAfter(delayNs: u64): void {
+    this.timer.work = this;
+    this.timer.startOnce(delayNs);
+  }
+}
+
+class SubmitTimer extends Timer {
+  work: Work | null = null;
+
+  expire(_nowNs: u64): void {
+    this.work!.submit();
+  }
+}

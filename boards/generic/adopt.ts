@@ -1,0 +1,45 @@
+import type { Board, DomainDescription } from "../../host/board/board.js";
+import type { Diagnostic } from "../../host/common/diagnostic.js";
+
+export const COMPATIBLE = "downclock,generic";
+
+const ASSUMED_LATENCY_US = 100;
+
+/** Refuses nothing. A missing voltage stays missing, so that no output shows a guess as the board's. */
+export function adoptBoard(board: Board): Board {
+  const domains = board.domains.map((domain) => ({
+    ...domain,
+    pstates: domain.pstates.map((pstate) => ({ ...pstate, microvolts: pstate.microvolts || undefined })),
+  }));
+  return {
+    ...board,
+    domains: domains.map((domain) => ({
+      ...domain,
+      transitionLatencyUs: domain.transitionLatencyUs || ASSUMED_LATENCY_US,
+    })),
+    notes: [...board.notes, ...fallbackNote(board), ...assumptionsNote(domains)],
+  };
+}
+
+function fallbackNote({ compatible }: Board): Diagnostic[] {
+  if (compatible.includes(COMPATIBLE)) return [];
+  const reason = compatible.length > 0 ? `there is no model of "${compatible.at(-1)}"` : "the root has no compatible";
+  return [{ severity: "note", message: `${reason}, so the board runs on the generic SoC` }];
+}
+
+function assumptionsNote(domains: readonly DomainDescription[]): Diagnostic[] {
+  const hasVoltages = ({ pstates }: DomainDescription): boolean => pstates.some(({ microvolts }) => microvolts);
+  const lacksVoltage = ({ pstates }: DomainDescription): boolean => pstates.some(({ microvolts }) => !microvolts);
+  const needsFormula = ({ pstates }: DomainDescription): boolean =>
+    pstates.some(({ microwatts }) => microwatts === undefined);
+  const assume = (what: string, applies: (domain: DomainDescription) => boolean): string[] =>
+    domains.some(applies) ? [what] : [];
+
+  const assumed = [
+    ...assume(`transitions of up to ${ASSUMED_LATENCY_US} µs`, (domain) => domain.transitionLatencyUs === 0),
+    ...assume("voltages that rise with the rate", (domain) => !hasVoltages(domain) && needsFormula(domain)),
+    ...assume("the next faster p-state's voltage", (domain) => hasVoltages(domain) && lacksVoltage(domain)),
+  ];
+  if (assumed.length === 0) return [];
+  return [{ severity: "note", message: `assumed where the board does not say: ${assumed.join("; ")}` }];
+}

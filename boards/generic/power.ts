@@ -1,0 +1,64 @@
+// The formula is that of Linux's dynamic-power-coefficient: µW = coefficient × V² × MHz. Every constant is assumed.
+
+import type { Board, DomainDescription, IdleStateDescription, PStateDescription } from "../../host/board/board.js";
+import { type Power, preferMeasured } from "../../host/sim/frequency-domain.js";
+import { Ratings } from "./ratings.js";
+
+/** Of running power, while waiting for an interrupt. */
+const WFI_SHARE = 0.1;
+/** Of the power of the idle state before it. */
+const DEEPER_SHARE = 0.5;
+
+/** What one CPU of a domain draws. */
+export class CpuPower {
+  private readonly domain: DomainDescription;
+  private readonly ratings: Ratings;
+  private readonly coefficient: number;
+
+  constructor(board: Board, index: number) {
+    this.domain = board.domains[index] as DomainDescription;
+    this.ratings = new Ratings(this.domain);
+    const workPerCycle = board.cpus[this.domain.cpus[0] ?? 0]?.workPerCycle ?? 1;
+    this.coefficient =
+      this.domain.powerCoefficient ?? this.fittedCoefficient() ?? assumedCoefficient(workPerCycle * this.topHz);
+  }
+
+  /** `microvolts` is the rail's, which is 0 if the table has no voltages. */
+  at(hz: number, microvolts = this.ratings.microvoltsFor(hz)): Power {
+    const runningWatts = (this.coefficient * this.voltsSquaredMhz(hz, microvolts)) / 1e6;
+    return { runningWatts, idleWatts: WFI_SHARE * runningWatts };
+  }
+
+  /** For each of a CPU's idle states. An assumed figure lies between its neighbours' measured ones. */
+  asleepWatts(states: readonly IdleStateDescription[]): number[] {
+    const wfiWatts = (pstate: PStateDescription): number => preferMeasured(this.at(pstate.hz), pstate).idleWatts;
+    let watts = Math.min(...this.domain.pstates.map(wfiWatts));
+    return states.map(({ microwatts }, index) => {
+      const deeperWatts = Math.max(...states.slice(index).map((state) => (state.microwatts ?? 0) / 1e6));
+      watts = microwatts === undefined ? Math.max(DEEPER_SHARE * watts, deeperWatts) : microwatts / 1e6;
+      return watts;
+    });
+  }
+
+  private get topHz(): number {
+    return this.domain.pstates[0]?.hz ?? 0;
+  }
+
+  private voltsSquaredMhz(hz: number, microvolts: number): number {
+    const volts = microvolts > 0 ? microvolts / 1e6 : 0.65 + (0.35 * hz) / this.topHz;
+    return (volts * volts * hz) / 1e6;
+  }
+
+  /** Keeps the p-states that were not measured in proportion to those that were. */
+  private fittedCoefficient(): number | undefined {
+    const ratios = this.domain.pstates.flatMap(({ hz, microwatts }) =>
+      microwatts === undefined ? [] : microwatts / this.voltsSquaredMhz(hz, this.ratings.microvoltsFor(hz)),
+    );
+    return ratios.length > 0 ? ratios.reduce((sum, ratio) => sum + ratio) / ratios.length : undefined;
+  }
+}
+
+/** A faster core is a bigger one. On 1 V this gives 5 mW at 100 MHz, 150 mW at 1 GHz, and 2.9 W at 3 GHz. */
+function assumedCoefficient(topWorkPerSecond: number): number {
+  return 50 + 100 * (topWorkPerSecond / 1e9) ** 2;
+}

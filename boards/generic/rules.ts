@@ -1,0 +1,44 @@
+import type { Rule } from "../../host/sim/violation.js";
+
+export const RULES = {
+  voltageCarriesClock: {
+    name: "voltage-carries-clock",
+    summary: "A domain has the voltage that the table gives its rate at every instant, and no ramp heads below it.",
+    remedy: "raise the voltage and let it settle before SWITCH; lower it only after",
+  },
+  tableRate: {
+    name: "table-rate",
+    summary: "A PLL is started only at one of its domain's p-states.",
+    remedy: "write the p-state's exact rate in Hz, both halves, before ENABLE",
+  },
+  rateWhileOff: {
+    name: "rate-while-off",
+    summary: "The spare PLL's rate changes only while it is off.",
+    remedy: "clear PLL_CONTROL.ENABLE first",
+  },
+  switchWhenLocked: {
+    name: "switch-when-locked",
+    summary: "The CPUs are switched only to a PLL that has locked.",
+    remedy: "wait for PLL_STATUS.LOCKED to read 1 first",
+  },
+  voltageRange: {
+    name: "voltage-range",
+    summary: "A voltage lies between VDD_MIN and VDD_MAX, which are the table's lowest and highest.",
+    remedy: "write a p-state's voltage, in µV",
+  },
+  oneRamp: {
+    name: "one-ramp",
+    summary: "A regulator is given no new voltage while it ramps.",
+    remedy: "wait for VDD_STATUS.RAMPING to read 0 first",
+  },
+  idleStateExists: {
+    name: "idle-state-exists",
+    summary: "IDLE_SELECT names one of its CPU's idle states.",
+    remedy: "write 0 for plain WFI, or 1 up to the value of IDLE_STATES",
+  },
+  acknowledgeInterrupt: {
+    name: "acknowledge-interrupt",
+    summary: "A handler clears the interrupt before it returns.",
+    remedy: "write 1 to its bit of IRQ.PENDING",
+  },
+} as const satisfies Record<string, Rule>;

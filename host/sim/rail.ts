@@ -1,0 +1,37 @@
+import type { Alarm, VirtualClock } from "./time.js";
+
+/** A regulator's output. It moves in a straight line, at the slew that `timing` has at the time. */
+export class Rail {
+  private from: number;
+  private sinceNs = 0;
+  private readonly settled: Alarm;
+
+  constructor(
+    private readonly clock: VirtualClock,
+    private readonly timing: { readonly slewMicrovoltsPerNs: number },
+    public target: number,
+    onSettled: () => void,
+  ) {
+    this.from = target;
+    this.settled = clock.alarm(onSettled);
+  }
+
+  get isRamping(): boolean {
+    return this.settled.isSet;
+  }
+
+  get microvolts(): number {
+    if (!this.isRamping) return this.target;
+    const moved = (this.clock.nowNs - this.sinceNs) * this.timing.slewMicrovoltsPerNs;
+    return this.target > this.from
+      ? Math.min(this.target, this.from + moved)
+      : Math.max(this.target, this.from - moved);
+  }
+
+  rampTo(target: number): void {
+    this.from = this.microvolts;
+    this.target = target;
+    this.sinceNs = this.clock.nowNs;
+    this.settled.setIn(Math.ceil(Math.abs(target - this.from) / this.timing.slewMicrovoltsPerNs));
+  }
+}
