@@ -25,3 +25,14 @@ properties:
   max-freq:
     type: compound
     description: A ceiling over any policy, in the same form. It wins over min-freq.
+
+  timer-follows-cpu:
+    type: boolean
+    description: The system timer counts the first CPU's clock, so its rate changes with the p-state.
+
+  supply-microvolt:
+    type: int
+    min: 100000
+    description: |
+      The voltage at which each current-microamp and idle-current-microamp was
+      measured. With it, a result also gives the mean current.

@@ -1,4 +1,6 @@
-description: A performance state with the figures that a driver and the energy model need.
+description: |
+  A performance state with the figures that a driver and the energy model need.
+  They may be added to a p-state of any other compatible too.
 
 compatible: "downclock,pstate"
 
@@ -26,3 +28,15 @@ properties:
   idle-power-microwatt:
     type: int
     description: The same, while the CPU waits for an interrupt in this state.
+
+  current-microamp:
+    type: int
+    description: In place of power-microwatt, the current drawn at the supply-microvolt of /cpu-freq.
+
+  idle-current-microamp:
+    type: int
+    description: The same, in place of idle-power-microwatt.
+
+  turbo-mode:
+    type: boolean
+    description: Used only while the tunable boost is on.

@@ -1,43 +1,162 @@
-import type { Diagnostic } from "../common/diagnostic.js";
-import type { Bindings, Devicetree, Node } from "../devicetree/index.js";
-import type { Board } from "./board.js";
-import { readCpuFreq } from "./cpu-freq.js";
-import { readPStates } from "./pstates.js";
+import { type Diagnostic, InputError } from "../common/diagnostic.js";
+import { formatHz } from "../common/units.js";
+import { assumeRates, noteOnGaps } from "./assumptions.js";
+import { bestPart, isBinned, namedPart, oncePerFrequency, refuseNeedlessBin } from "./bins.js";
+import type { Board, CpuDescription, DomainDescription } from "./board.js";
+import { isPossibleRate } from "./check/frequencies.js";
+import { checkForRun } from "./check/tables.js";
+import { readCpuFreq } from "./read/cpu-freq.js";
+import { readDomains, transitionLatencyUs } from "./read/domains.js";
+import { type IdleState, readIdleStates } from "./read/idle-states.js";
+import { readSupply } from "./read/measured.js";
+import { explainEmptyTable, explainNoTable } from "./read/no-table.js";
+import { OWN_PSTATE } from "./read/pstates.js";
+import { type BoardSource, Reader } from "./read/reader.js";
+import type { Domain } from "./read/table.js";
+import { deriveThresholds, intervalFor } from "./thresholds.js";
 
-/** Turns a merged tree into a board, or throws an InputError at the first thing that is wrong with it. */
-export function describeBoard(name: string, tree: Devicetree, bindings: Bindings): Board {
-  const notes: Diagnostic[] = [...tree.warnings];
+/** Turns a merged tree into a board that can run, or throws an InputError at the first thing that prevents it. */
+export function describeBoard(source: BoardSource, bin?: string): Board {
+  const { name, tree, bindings } = source;
   const { root } = tree;
-  const cpuNodes = (tree.nodeAt("/cpus")?.children ?? []).filter(isCpu);
-  if (cpuNodes.length === 0) notes.push({ severity: "note", message: "the tree has no CPU, so one is assumed" });
-  const cpus = (cpuNodes.length > 0 ? cpuNodes : [root]).map((node) => ({
-    domain: 0,
-    workPerCycle: 1,
-    idleStates: [],
-    origin: { place: node.place },
-  }));
-  const latencyNs = cpuNodes[0]?.property("clock-latency")?.cell() ?? 0;
+  const reader = new Reader(source);
+  const cpuFreq = readCpuFreq(tree, bindings);
+  const written = readRunnableDomains(reader, bin);
+  const idleStates = reader.cpus.map((cpu) => readIdleStates(reader, cpu)?.states ?? []);
+  const described = written.map((domain) => describeDomain(reader, domain, bin));
+  const fixed = fixedDomains(reader, described);
+  const domains = [...described, ...fixed].sort((one, other) => (one.cpus[0] ?? 0) - (other.cpus[0] ?? 0));
+  const cpus = describeCpus(reader, domains, idleStates);
+  const supplyMicrovolts = readSupply(reader);
+  reader.findings.throwIfRefused();
 
+  const isPorted = written.some(({ table }) => table.kind !== "performance-states");
+  const latencyUs = Math.max(...domains.map((domain) => domain.transitionLatencyUs));
   return {
     name,
-    model: root.property("model")?.string(),
+    model: reader.string(root, "model"),
     compatible: root.compatible,
     compatibleOrigin: { place: root.property("compatible")?.valuePlace ?? root.place },
     cpus,
-    domains: [
-      {
-        cpus: cpus.map((_, index) => index),
-        pstates: readPStates(tree, bindings, notes),
-        transitionLatencyUs: Math.ceil(latencyNs / 1000),
-      },
+    domains,
+    ...cpuFreq,
+    intervalUs: cpuFreq.intervalUs ?? (isPorted ? intervalFor(latencyUs) : undefined),
+    supplyMicrovolts,
+    notes: [
+      ...tree.warnings,
+      // What is an error on silicon is, in a simulation, worth watching.
+      ...reader.findings.all.flatMap(({ severity, message, remedy, place }): Diagnostic[] =>
+        severity === "note" ? [] : [{ severity: "warning", message, remedy, place }],
+      ),
+      ...notesOnAssumptions(reader, written, fixed, bin),
+      ...written
+        .filter(
+          ({ table }) =>
+            table.kind === "performance-states" &&
+            !table.entries.every(({ node }) => node.compatible.includes(OWN_PSTATE)),
+        )
+        .flatMap(({ table, cpus: [first = 0] }) =>
+          noteOnGaps(table.entries, idleStates[first] ?? [], supplyMicrovolts !== undefined),
+        ),
     ],
-    ...readCpuFreq(tree, bindings),
-    timerFollowsCpu: false,
-    supplyMicrovolts: undefined,
-    notes,
   };
 }
 
-function isCpu(node: Node): boolean {
-  return node.property("device_type")?.string() === "cpu" || /^cpu(@|$)/.test(node.name);
+function readRunnableDomains(reader: Reader, bin: string | undefined): Domain[] {
+  const domains = readDomains(reader);
+  for (const domain of domains) checkForRun(reader, domain);
+  reader.findings.throwIfRefused();
+  const empty = domains.find(({ table }) => table.entries.length === 0);
+  if (empty || domains.length === 0) {
+    const { message, remedy, place } = empty ? explainEmptyTable(empty.table) : explainNoTable(reader, domains);
+    throw new InputError(message, remedy, { place });
+  }
+  refuseNeedlessBin(
+    domains.map(({ table }) => table),
+    bin,
+  );
+  return domains;
+}
+
+function describeDomain(reader: Reader, domain: Domain, bin: string | undefined): DomainDescription {
+  const { cpus, cpuNodes, table } = domain;
+  const chosen = bin === undefined ? bestPart(table) : namedPart(table, bin);
+  const points = table.kind === "performance-states" ? chosen : oncePerFrequency(chosen);
+  const rates = assumeRates(points);
+  const thresholds = deriveThresholds(rates);
+  return {
+    cpus,
+    pstates: points.map(({ node, hzPlace, voltage, loadThreshold, microwatts, idleMicrowatts }, index) => ({
+      hz: rates[index] ?? 0,
+      loadThreshold: loadThreshold ?? thresholds[index] ?? 0,
+      // Some of Linux's tables give 0 for a voltage that firmware sets.
+      microvolts: table.kind === "performance-states" ? voltage?.target : voltage?.target || undefined,
+      // Boost lifts a ceiling, so it cannot hide a p-state below an ordinary one.
+      isTurbo: points.slice(0, index + 1).every(({ isTurbo }) => isTurbo),
+      microwatts,
+      idleMicrowatts,
+      origins: { hz: { place: hzPlace }, microvolts: { place: voltage?.place ?? node.place } },
+    })),
+    transitionLatencyUs: transitionLatencyUs(reader, domain),
+    powerCoefficient: reader.firstCell(cpuNodes, "dynamic-power-coefficient") || undefined,
+  };
+}
+
+/** A CPU without a table stays at its `clock-frequency`, or else at the first domain's slowest rate. */
+function fixedDomains(reader: Reader, described: readonly DomainDescription[]): DomainDescription[] {
+  const scaled = new Set(described.flatMap(({ cpus }) => cpus));
+  return reader.cpus.flatMap((node, cpu) => {
+    if (scaled.has(cpu)) return [];
+    const stated = reader.findings.attempt(() => Number(node.property("clock-frequency")?.uint64() ?? 0)) ?? 0;
+    const hz = isPossibleRate(stated) ? stated : (described[0]?.pstates.at(-1)?.hz ?? 0);
+    const origin = { place: node.place };
+    const pstates = [{ hz, loadThreshold: 0, origins: { hz: origin, microvolts: origin } }];
+    return [{ cpus: [cpu], pstates, transitionLatencyUs: 0 }];
+  });
+}
+
+function describeCpus(
+  reader: Reader,
+  domains: readonly DomainDescription[],
+  idleStates: readonly (readonly IdleState[])[],
+): CpuDescription[] {
+  const nodes = reader.cpus.length > 0 ? reader.cpus : [reader.tree.root];
+  const domainOf = new Map(domains.flatMap(({ cpus }, domain) => cpus.map((cpu) => [cpu, domain])));
+  const stated = nodes.map((node) => reader.cell(node, "capacity-dmips-mhz") ?? 0);
+  // Linux ignores them unless every CPU has one.
+  const perMhz = stated.includes(0) ? stated.map(() => 1) : stated;
+  const speeds = perMhz.map((dmips, cpu) => dmips * (domains[domainOf.get(cpu) ?? 0]?.pstates[0]?.hz ?? 0));
+  const ofFastest = perMhz[speeds.indexOf(Math.max(...speeds))] ?? 1;
+  return nodes.map((node, cpu) => ({
+    domain: domainOf.get(cpu) ?? 0,
+    workPerCycle: (perMhz[cpu] ?? 1) / ofFastest,
+    idleStates: (idleStates[cpu] ?? [])
+      .map(({ node: _node, ...state }) => state)
+      .sort((one, other) => one.residencyUs - other.residencyUs),
+    origin: { place: node.place },
+  }));
+}
+
+function notesOnAssumptions(
+  reader: Reader,
+  written: readonly Domain[],
+  fixed: readonly DomainDescription[],
+  bin: string | undefined,
+): Diagnostic[] {
+  const notes: Diagnostic[] = [];
+  const note = (message: string, remedy?: string): number => notes.push({ severity: "note", message, remedy });
+  if (reader.cpus.length === 0) note("the tree has no CPU, so one is assumed");
+  if (written.some(({ table }) => table.kind !== "performance-states")) {
+    note("operating points have no thresholds, so those of `downclock port` are used");
+  }
+  if (bin === undefined && written.some(({ table }) => isBinned(table))) {
+    note(
+      "the table has speed bins; the best part is assumed: every frequency, each at its highest voltage",
+      "choose a part with --bin; `downclock port` lists them",
+    );
+  }
+  for (const { cpus, pstates } of fixed) {
+    note(`CPU ${cpus[0]} has no table, so it is assumed to stay at ${formatHz(pstates[0]?.hz ?? 0)}`);
+  }
+  return notes;
 }

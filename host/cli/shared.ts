@@ -24,9 +24,15 @@ export interface BoardFlags {
   readonly I?: string[];
   readonly D?: string[];
   readonly overlay?: string[];
+  readonly bin?: string;
 }
 
 export function withBoardFlags(command: Command): Command {
+  return withSourceFlags(command).option("--bin <MASKS|NAME>", "the part's speed bin; `downclock port` lists them");
+}
+
+/** The flags that decide what the tree is. */
+export function withSourceFlags(command: Command): Command {
   return command
     .optionsGroup("Board:")
     .option("--overlay <FILE>", "apply a devicetree overlay (repeatable)", collect)
@@ -36,7 +42,7 @@ export function withBoardFlags(command: Command): Command {
 
 export function boardOptions(flags: BoardFlags): BoardOptions {
   const defines = (flags.D ?? []).map((text) => (text.includes("=") ? splitAssignment("D", text) : [text, "1"]));
-  return { overlays: flags.overlay, includeDirs: flags.I, defines: Object.fromEntries(defines) };
+  return { overlays: flags.overlay, includeDirs: flags.I, defines: Object.fromEntries(defines), bin: flags.bin };
 }
 
 export function splitAssignment(option: string, text: string): [string, string] {

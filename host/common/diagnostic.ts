@@ -24,6 +24,8 @@ export interface Diagnostic {
   readonly severity: Severity;
   readonly message: string;
   readonly remedy?: string | undefined;
+  /** Lines of source that the remedy speaks of, ready to paste. */
+  readonly snippet?: string | undefined;
   readonly place?: Place | undefined;
   readonly argument?: Argument | undefined;
 }
@@ -36,11 +38,12 @@ export class InputError extends Error {
   override readonly name = "InputError";
   readonly diagnostic: Diagnostic;
 
-  constructor(cause: string, remedy: string, origin: Origin = {}) {
+  constructor(cause: string, remedy: string, origin: Origin = {}, snippet?: string) {
     const diagnostic: Diagnostic = {
       severity: "error",
       message: cause,
       remedy,
+      ...(snippet === undefined ? {} : { snippet }),
       place: origin.place,
       argument: origin.argument,
     };
@@ -62,7 +65,7 @@ export function blaming<T>(origin: Origin, action: () => T): T {
 
 const WIDEST_EXCERPT = 110;
 
-export function formatDiagnostic({ severity, message, remedy, place }: Diagnostic): string {
+export function formatDiagnostic({ severity, message, remedy, snippet, place }: Diagnostic): string {
   const gutter = " ".repeat(place ? String(place.line).length : 1);
   const lines = [`${severity}: ${printable(message)}`];
   if (place) {
@@ -73,6 +76,8 @@ export function formatDiagnostic({ severity, message, remedy, place }: Diagnosti
     }
   }
   if (remedy) lines.push(`${gutter} = ${printable(remedy)}`);
+  // With no gutter, so that it can be copied as it stands.
+  if (snippet) lines.push("", ...snippet.split("\n").map((line) => `    ${printable(line)}`.trimEnd()), "");
   return lines.join("\n");
 }
 

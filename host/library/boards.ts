@@ -1,6 +1,8 @@
 import { BUILT_IN_BOARDS } from "../../boards/index.js";
+import { describeBoard } from "../board/describe.js";
+import type { BoardSource } from "../board/read/reader.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
-import { BoardLoader, type BoardOnSoc, type BoardOptions } from "../machine/board.js";
+import { BoardLoader, type BoardOnSoc, type BoardOptions, onSoc } from "../machine/board.js";
 import { diskFiles, withForwardSlashes } from "../node/files.js";
 import { packageRoot } from "../node/package.js";
 import { refuseUnknownOptions } from "./options.js";
@@ -26,14 +28,26 @@ export interface Board {
 const loader = new BoardLoader(diskFiles, packageRoot);
 const insides = new WeakMap<Board, BoardOnSoc>();
 
-/** Reads a built-in board, or a devicetree file. Throws an InputError for one that cannot be used. */
-export function loadBoard(nameOrPath: string, options: BoardOptions = {}): Board {
-  refuseUnknownOptions(options, { overlays: true, includeDirs: true, defines: true });
-  const opened = loader.open(withForwardSlashes(nameOrPath), {
-    ...options,
+export const BOARD_OPTIONS: Record<keyof BoardOptions, true> = {
+  overlays: true,
+  includeDirs: true,
+  defines: true,
+  bin: true,
+};
+
+export function readBoard(nameOrPath: string, options: BoardOptions, strict = false): BoardSource {
+  return loader.read(withForwardSlashes(nameOrPath), {
     overlays: options.overlays?.map(withForwardSlashes),
     includeDirs: options.includeDirs?.map(withForwardSlashes),
+    defines: options.defines,
+    strict,
   });
+}
+
+/** Reads a built-in board, or a devicetree file. Throws an InputError for one that cannot be used. */
+export function loadBoard(nameOrPath: string, options: BoardOptions = {}): Board {
+  refuseUnknownOptions(options, BOARD_OPTIONS);
+  const opened = onSoc(describeBoard(readBoard(nameOrPath, options), options.bin));
   const { name, model = null, domains, notes } = opened.board;
   const board: Board = {
     name,

@@ -2,9 +2,10 @@ import { BUILT_IN_BOARDS, socOf } from "../../boards/index.js";
 import type { Soc } from "../../boards/soc.js";
 import type { Board } from "../board/board.js";
 import { describeBoard } from "../board/describe.js";
+import type { BoardSource } from "../board/read/reader.js";
 import { blaming } from "../common/diagnostic.js";
 import { type Files, folderOf, joinPath, missingFile, nameOf } from "../common/files.js";
-import { type Bindings, loadBindings, readDevicetree } from "../devicetree/index.js";
+import { type Bindings, loadBindings, type ReadOptions, readDevicetree } from "../devicetree/index.js";
 
 export interface BoardOptions {
   /** Files applied on top of the board, in order. */
@@ -13,12 +14,19 @@ export interface BoardOptions {
   readonly includeDirs?: readonly string[];
   /** Macros, as with `-D`. */
   readonly defines?: Readonly<Record<string, string>>;
+  /** The part's speed bin, as with `--bin`: its `opp-supported-hw` masks like "0x2,0x1d0", or a name like "speed1". */
+  readonly bin?: string | undefined;
 }
 
 /** A board, and the SoC that has accepted it. */
 export interface BoardOnSoc {
   readonly board: Board;
   readonly soc: Soc;
+}
+
+export function onSoc(board: Board): BoardOnSoc {
+  const soc = socOf(board);
+  return { board: soc.adopt(board), soc };
 }
 
 /** Opens boards by name or path. `packageRoot` is where `files` has our own boards/ and devicetree/. */
@@ -31,6 +39,11 @@ export class BoardLoader {
   ) {}
 
   open(nameOrPath: string, options: BoardOptions = {}): BoardOnSoc {
+    return onSoc(describeBoard(this.read(nameOrPath, options), options.bin));
+  }
+
+  /** The merged tree, whatever it says about power. */
+  read(nameOrPath: string, options: Omit<ReadOptions, "files"> = {}): BoardSource {
     const { files } = this;
     const tree = readDevicetree(this.pathOf(nameOrPath), {
       ...options,
@@ -38,9 +51,7 @@ export class BoardLoader {
       includeDirs: [...(options.includeDirs ?? []), joinPath(this.packageRoot, "devicetree")],
     });
     this.bindings ??= loadBindings([joinPath(this.packageRoot, "devicetree/bindings")], files);
-    const board = describeBoard(nameOf(nameOrPath).replace(/\.[^.]+$/, ""), tree, this.bindings);
-    const soc = socOf(board);
-    return { board: soc.adopt(board), soc };
+    return { name: nameOf(nameOrPath).replace(/\.[^.]+$/, ""), tree, bindings: this.bindings };
   }
 
   private pathOf(nameOrPath: string): string {

@@ -1,16 +1,18 @@
-import { InputError } from "../common/diagnostic.js";
-import type { Bindings, Devicetree, Node, Property } from "../devicetree/index.js";
-import type { Board, Named, Setting } from "./board.js";
+import { InputError } from "../../common/diagnostic.js";
+import type { Bindings, Devicetree, Node, Property } from "../../devicetree/index.js";
+import type { Board, Named, Setting } from "../board.js";
 
 const COMPATIBLE = "downclock,cpu-freq";
 const LIMITS = ["min-freq", "max-freq"];
 const NOT_TUNABLES = ["status", "phandle"];
 
+export type CpuFreq = Pick<Board, "policy" | "intervalUs" | "timerFollowsCpu" | "settings">;
+
 /** Reads /cpu-freq: the policy, its interval, and the tunables. */
-export function readCpuFreq(tree: Devicetree, bindings: Bindings): Pick<Board, "policy" | "intervalUs" | "settings"> {
+export function readCpuFreq(tree: Devicetree, bindings: Bindings): CpuFreq {
   const node = tree.nodeAt("/cpu-freq");
   refuseStrays(tree, node);
-  if (!node?.enabled) return { policy: undefined, intervalUs: undefined, settings: [] };
+  if (!node?.enabled) return { policy: undefined, intervalUs: undefined, timerFollowsCpu: false, settings: [] };
   if (!node.compatible.includes(COMPATIBLE)) {
     throw new InputError("/cpu-freq lacks its compatible", `add compatible = "${COMPATIBLE}";`, { place: node.place });
   }
@@ -22,6 +24,7 @@ export function readCpuFreq(tree: Devicetree, bindings: Bindings): Pick<Board, "
   return {
     policy: policy && { name: policy.string(), origin: { place: policy.valuePlace } },
     intervalUs: node.property("interval-us")?.cell(),
+    timerFollowsCpu: node.property("timer-follows-cpu") !== undefined,
     settings: [...limits, ...node.children.filter((child) => child.enabled).flatMap(readPolicySettings)],
   };
 }

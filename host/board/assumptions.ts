@@ -1,0 +1,99 @@
+// Zephyr's tables need say nothing of frequency or power. A run assumes them, and shows how to supply them.
+
+import type { Diagnostic } from "../common/diagnostic.js";
+import { formatHz, significant } from "../common/units.js";
+import type { Node } from "../devicetree/index.js";
+import type { IdleState } from "./read/idle-states.js";
+import type { Entry } from "./read/table.js";
+
+const ASSUMED_TOP_HZ = 100e6;
+
+/** Only for the examples in an overlay that the user is to fill in. */
+const EXAMPLE = { supplyMicrovolts: 3_300_000, microampsPerMhz: 100, idleShare: 0.25, sleepMicroamps: 100 };
+
+/** The rates that are stated, with even steps between them and down towards 0. */
+export function assumeRates(entries: readonly Entry[]): number[] {
+  const count = entries.length;
+  const rates: number[] = [];
+  for (const [index, { hz }] of entries.entries()) {
+    const found = entries.findIndex((entry, at) => at > index && entry.hz !== undefined);
+    const next = found < 0 ? count : found;
+    const below = entries[next]?.hz ?? 0;
+    const above = rates[index - 1];
+    const top = below > 0 ? (below * count) / (count - next) : ASSUMED_TOP_HZ;
+    const assumed = above === undefined ? top : above - (above - below) / (next - index + 1);
+    rates.push(hz ?? Math.round(assumed / 1000) * 1000);
+  }
+  return rates;
+}
+
+/** How an overlay names a node. */
+export function referenceTo({ labels, path }: Node): string {
+  return labels[0] ? `&${labels[0]}` : `&{${path}}`;
+}
+
+export function frequencyOverlay(entries: readonly Entry[]): string {
+  const rates = assumeRates(entries);
+  const lines = entries.flatMap(({ node, hz }, index) =>
+    hz === undefined ? amendment(node, [frequencyProperty(rates[index] ?? 0)]) : [],
+  );
+  return lines.join("\n");
+}
+
+/** What one table and the board's idle states leave out, if anything, with the overlay that would supply it. */
+export function noteOnGaps(
+  entries: readonly Entry[],
+  idleStates: readonly IdleState[],
+  hasSupply: boolean,
+): Diagnostic[] {
+  const rates = assumeRates(entries);
+  const assumed = rates.filter((_, index) => entries[index]?.hz === undefined);
+  const unmeasuredStates = idleStates.filter(({ microwatts }) => microwatts === undefined);
+  const lacksPower = unmeasuredStates.length > 0 || entries.some(({ microwatts }) => microwatts === undefined);
+  if (assumed.length === 0 && !lacksPower) return [];
+
+  const pstateLines = entries.flatMap(({ node, hz, microwatts, idleMicrowatts }, index) => {
+    const rate = rates[index] ?? 0;
+    const microamps = (rate / 1e6) * EXAMPLE.microampsPerMhz;
+    return amendment(node, [
+      ...(hz === undefined ? [frequencyProperty(rate)] : []),
+      ...(microwatts === undefined ? [currentProperty("", microamps)] : []),
+      ...(lacksPower && idleMicrowatts === undefined ? [currentProperty("idle-", microamps * EXAMPLE.idleShare)] : []),
+    ]);
+  });
+  const idleLines = unmeasuredStates.flatMap(({ node }, depth) =>
+    amendment(node, [currentProperty("", EXAMPLE.sleepMicroamps / (depth + 1))]),
+  );
+  const supplyLines = [
+    "/ {",
+    "    cpu-freq {",
+    '        compatible = "downclock,cpu-freq";',
+    `        supply-microvolt = <${EXAMPLE.supplyMicrovolts}>;`,
+    "    };",
+    "};",
+  ];
+  const gaps = [
+    ...(assumed.length > 0 ? [`frequencies are assumed (${assumed.map((hz) => formatHz(hz)).join(", ")})`] : []),
+    ...(lacksPower ? ["power is assumed"] : []),
+  ];
+  return [
+    {
+      severity: "note",
+      message: `${gaps.join(", and ")}: the devicetree does not say`,
+      remedy: `put your own figures into this overlay, and pass it with --overlay${lacksPower ? "; power-microwatt can stand for a current" : ""}`,
+      snippet: [...(lacksPower && !hasSupply ? supplyLines : []), ...pstateLines, ...idleLines].join("\n"),
+    },
+  ];
+}
+
+function amendment(node: Node, properties: readonly string[]): string[] {
+  return properties.length > 0 ? [`${referenceTo(node)} { ${properties.join(" ")} };`] : [];
+}
+
+export function frequencyProperty(hz: number): string {
+  return `clock-frequency = ${hz < 2 ** 32 ? "" : "/bits/ 64 "}<${hz}>;`;
+}
+
+function currentProperty(prefix: string, microamps: number): string {
+  return `${prefix}current-microamp = <${Math.ceil(significant(microamps, 2))}>;`;
+}

@@ -1,0 +1,150 @@
+import { formatHz } from "../../common/units.js";
+import { assumeRates } from "../assumptions.js";
+import type { Point } from "../bins.js";
+import type { Findings } from "../findings.js";
+import { type Entry, khzOf, type Table } from "../read/table.js";
+
+/** No CPU is faster; and read as kHz, every real rate is below a thousandth of it. */
+const FASTEST_REAL_HZ = 8e9;
+
+/** Microcontrollers do have slow p-states, though hardly as their fastest. */
+const SLOWEST_LIKELY_TOP_HZ = 2e6;
+
+/** A node's name may round its frequency to whole MHz. */
+const NAME_TOLERANCE_HZ = 1e6;
+
+/** Whether the firmware and the models can count with it. */
+export function isPossibleRate(hz: number): boolean {
+  return hz >= 1000 && hz <= 100e9;
+}
+
+export function checkPossibleRates(findings: Findings, { kind, entries }: Table): void {
+  const unit = kind === "operating-points" ? "kHz" : "Hz";
+  for (const { name, hz, hzPlace } of entries) {
+    if (hz === undefined || isPossibleRate(hz)) continue;
+    const remedy = `give it in ${unit}, for a rate from 1 kHz to 100 GHz`;
+    findings.refuse("frequency-unit", hzPlace, `${name} runs at ${formatHz(hz)}`, remedy);
+  }
+}
+
+export function checkUnits(findings: Findings, { kind, entries }: Table): void {
+  if (entries.some(({ hz }) => hz === undefined)) {
+    findings.skip(["frequency-unit", "frequency-order", "duplicate-frequency"], "a p-state has no frequency");
+  }
+  let meantAbove: number | undefined;
+  for (const { name, node, hz, hzPlace } of entries) {
+    if (hz === undefined || !isPossibleRate(hz)) continue;
+    const isInKhz = kind === "operating-points" || node.property("scmi-perf-level-khz") !== undefined;
+    const [unit, larger] = isInKhz ? ["kHz", "MHz"] : ["Hz", "kHz"];
+    const message = `${name} runs at ${formatHz(hz)}`;
+    const couldBeMisread = hz * 1000 < FASTEST_REAL_HZ;
+    const isMisread =
+      kind !== "performance-states"
+        ? couldBeMisread
+        : hz * 1000 < (meantAbove ?? SLOWEST_LIKELY_TOP_HZ * 1000) && hz !== 32_768;
+    if (hz > FASTEST_REAL_HZ) {
+      findings.add(
+        "error",
+        "frequency-unit",
+        hzPlace,
+        `${message}, faster than any CPU`,
+        `the value is in ${unit}: count its digits`,
+      );
+    } else if (isMisread && couldBeMisread) {
+      const remedy = `the value is in ${unit}, not ${larger}: for ${formatHz(hz * 1000)}, write ${isInKhz ? hz : hz * 1000}`;
+      findings.add(kind === "performance-states" ? "warning" : "error", "frequency-unit", hzPlace, message, remedy);
+    }
+    meantAbove = isMisread ? hz * 1000 : hz;
+  }
+}
+
+/** Zephyr sorts nothing. Returns whether the rates fall. */
+export function checkFrequencyOrder(findings: Findings, { entries }: Table): boolean {
+  const rates = assumeRates(entries);
+  let falls = true;
+  for (const [index, { hz, hzPlace }] of entries.entries()) {
+    const before = rates[index - 1];
+    const rate = rates[index] ?? 0;
+    if (before === undefined || khzOf({ hz: rate }) < khzOf({ hz: before })) continue;
+    falls = false;
+    if (hz === undefined && entries.slice(index).some((entry) => entry.hz !== undefined && entry.hz >= before))
+      continue;
+    findings.refuse(
+      rate === before ? "duplicate-frequency" : "frequency-order",
+      hzPlace,
+      `${formatHz(rate)} comes after ${formatHz(before)}, but each p-state must be slower than the last`,
+      "list them fastest first; an overlay's new nodes go last, so to insert one, delete the table and restate it",
+    );
+  }
+  return falls;
+}
+
+/** `points` are one part's, fastest first. */
+export function checkDuplicates(findings: Findings, points: readonly Point[]): void {
+  // Linux tells entries of one rate apart by these, though cpufreq can use only one.
+  const keyOf = ({ node }: Entry): string =>
+    ["opp-hz", "opp-level", "opp-peak-kBps"].map((name) => node.property(name)?.bytes).join(" ");
+  for (const [index, point] of points.entries()) {
+    const twin = points[index - 1];
+    if (!twin || khzOf(twin) !== khzOf(point)) continue;
+    findings.add(
+      twin.hz === point.hz && keyOf(twin) === keyOf(point) ? "error" : "warning",
+      "duplicate-frequency",
+      point.hzPlace,
+      `${point.name} repeats the ${formatHz(point.hz ?? 0)} of ${twin.name}, so only one of them is used`,
+      "correct its frequency, or remove one of the two; a run takes the one with the higher voltage",
+    );
+  }
+}
+
+/** Names hold Hz, kHz, MHz or a mere index, so a short number counts only where most of the table agrees. */
+export function checkNames(findings: Findings, { kind, entries }: Table): void {
+  const numbersIn = ({ name }: Entry): number[] => (name.match(/\d{3,}/g) ?? []).map(Number);
+  const agrees = (entry: Entry, unitHz: number): boolean =>
+    numbersIn(entry).some((number) => Math.abs(number * unitHz - (entry.hz ?? 0)) < NAME_TOLERANCE_HZ);
+  const units = [1, 1e3, 1e6];
+  const usual = units.find((unitHz) => entries.filter((entry) => agrees(entry, unitHz)).length * 2 >= entries.length);
+  let compared = 0;
+  for (const entry of kind === "operating-points-v2" ? entries : []) {
+    const { name, hz = 0, hzPlace } = entry;
+    const largest = Math.max(0, ...numbersIn(entry));
+    const named = largest >= 1e7 ? largest : largest * (usual ?? 0);
+    if (named < 1e7) continue;
+    compared++;
+    if (units.some((unitHz) => agrees(entry, unitHz))) continue;
+    const ratio =
+      { 10: ", a tenth of", 100: ", a hundredth of", 1000: ", a thousandth of" }[named / hz] ??
+      (hz === named * 10 ? ", ten times" : ", not");
+    findings.add(
+      "warning",
+      "frequency-name",
+      hzPlace,
+      `opp-hz is ${formatHz(hz)}${ratio} the ${formatHz(named)} that the name ${name} says`,
+      `write opp-hz = /bits/ 64 <${named}>; or, if ${formatHz(hz)} is right, rename the node`,
+    );
+  }
+  if (compared === 0) findings.skip(["frequency-name"], "no entry's name holds a frequency");
+}
+
+/** Entries that no part, or no setting of boost, treats as their writer meant. */
+export function checkReach(findings: Findings, { entries }: Table): void {
+  for (const [index, { name, node, hz, isTurbo, supportedHardware }] of entries.entries()) {
+    const ordinary =
+      isTurbo &&
+      entries.slice(0, index).find((faster) => !faster.isTurbo && faster.hz !== hz && !faster.supportedHardware);
+    if (ordinary) {
+      const message = `${name} is turbo-mode, but the faster ${ordinary.name} is not`;
+      const place = node.property("turbo-mode")?.place ?? node.place;
+      findings.add("warning", "turbo-order", place, message, "mark every faster entry too, or remove turbo-mode here");
+    }
+    if (
+      supportedHardware &&
+      (supportedHardware.every((mask) => mask === 0) ||
+        (supportedHardware.length === 2 && supportedHardware.includes(0)))
+    ) {
+      const place = node.property("opp-supported-hw")?.valuePlace ?? node.place;
+      const remedy = 'set a bit in each mask; to turn the entry off, set status = "disabled"';
+      findings.add("warning", "unused-entry", place, `no part matches the opp-supported-hw of ${name}`, remedy);
+    }
+  }
+}

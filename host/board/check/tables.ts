@@ -1,0 +1,60 @@
+import { contentsOf, namedPart } from "../bins.js";
+import type { Reader } from "../read/reader.js";
+import type { Domain } from "../read/table.js";
+import { MOST_THRESHOLDS } from "../thresholds.js";
+import {
+  checkDuplicates,
+  checkFrequencyOrder,
+  checkNames,
+  checkPossibleRates,
+  checkReach,
+  checkUnits,
+} from "./frequencies.js";
+import { checkFlips, checkLastThreshold, checkThresholds } from "./thresholds.js";
+import { checkRegulator, checkVoltageOrder, checkVoltageValues } from "./voltages.js";
+
+const MOST_PSTATES = 256;
+
+/** Every rule about one table. With `bin`, rules that compare entries see only that part's. */
+export function checkTable(reader: Reader, domain: Domain, bin?: string): void {
+  const { findings } = reader;
+  const { table } = domain;
+  if (!checkSize(reader, domain)) return;
+  const parts = bin === undefined ? contentsOf(table).map(({ points }) => points) : [namedPart(table, bin)];
+  checkPossibleRates(findings, table);
+  checkUnits(findings, table);
+  checkReach(findings, table);
+  checkVoltageValues(reader, domain);
+  checkRegulator(reader, domain, parts.flat());
+  for (const points of parts) checkVoltageOrder(findings, points);
+
+  if (table.kind === "performance-states") {
+    const ratesFall = checkFrequencyOrder(findings, table);
+    const thresholdsFall = checkThresholds(findings, table);
+    checkLastThreshold(findings, table);
+    checkFlips(findings, table, ratesFall && thresholdsFall);
+  } else {
+    checkNames(findings, table);
+    for (const points of parts) checkDuplicates(findings, points);
+  }
+}
+
+/** A run shows the faults of a vendor's table. A table of the user's own may be an experiment, and is let be. */
+export function checkForRun(reader: Reader, domain: Domain): void {
+  const { findings } = reader;
+  const { table } = domain;
+  if (table.kind !== "performance-states") checkTable(reader, domain);
+  else if (checkSize(reader, domain)) {
+    checkPossibleRates(findings, table);
+    checkFrequencyOrder(findings, table);
+    checkThresholds(findings, table);
+  }
+}
+
+function checkSize({ findings }: Reader, { table }: Domain): boolean {
+  const isOwn = table.kind === "performance-states";
+  const count = isOwn ? table.entries.length : new Set(table.entries.map(({ hz }) => hz)).size;
+  const most = isOwn ? MOST_PSTATES : MOST_THRESHOLDS;
+  if (count > most) findings.refuse("soc", table.node.place, `the table has ${count} p-states`, `keep at most ${most}`);
+  return count <= most;
+}

@@ -1,0 +1,107 @@
+import type { Place } from "../../common/diagnostic.js";
+import { formatHz } from "../../common/units.js";
+import type { Findings } from "../findings.js";
+import type { Entry, Table } from "../read/table.js";
+import { coveredHz, type Flip, flipsOf, type Step } from "../thresholds.js";
+
+/** Every table flips between neighbours. Past them, more than this share of the fastest rate is worth mending. */
+const WIDEST_COVER = 0.1;
+
+const RECOMPUTE = "`downclock port --recompute` derives thresholds that avoid it";
+
+function placeOf({ node }: Entry): Place {
+  return node.property("load-threshold")?.valuePlace ?? node.place;
+}
+
+/** Returns whether they are all there, in range and falling. */
+export function checkThresholds(findings: Findings, { entries }: Table): boolean {
+  let lowest: Entry | undefined;
+  let sound = 0;
+  for (const entry of entries) {
+    const { name, node, loadThreshold } = entry;
+    if (loadThreshold === undefined) {
+      if (node.property("load-threshold")) continue;
+      const remedy = "add one, as in load-threshold = <50>; or let `downclock port` derive them all";
+      findings.refuse("missing-property", node.place, `the p-state ${name} has no load-threshold`, remedy);
+    } else if (loadThreshold > 100) {
+      findings.refuse(
+        "threshold-range",
+        placeOf(entry),
+        `load-threshold is ${loadThreshold | 0}, but a load is 0 to 100`,
+        'use 0 to 100; to turn this p-state off, set status = "disabled"',
+      );
+    } else if (lowest && loadThreshold >= (lowest.loadThreshold ?? 0)) {
+      const isFallBack = entry === entries.at(-1) && lowest.loadThreshold !== 0;
+      const outcome = isFallBack ? `is chosen only below ${lowest.loadThreshold}%` : "is never chosen";
+      findings.add(
+        "error",
+        "threshold-order",
+        placeOf(entry),
+        `${name} ${outcome}: its load-threshold of ${loadThreshold} is not below the ${lowest.loadThreshold} of ${lowest.name}, which comes first`,
+        "the policy takes the first p-state that the load reaches: list them fastest first, with falling thresholds",
+      );
+    } else {
+      lowest = entry;
+      sound++;
+    }
+  }
+  return sound === entries.length;
+}
+
+export function checkLastThreshold(findings: Findings, { entries }: Table): void {
+  const last = entries.at(-1);
+  if (!last?.loadThreshold || entries.some(({ loadThreshold = 0 }) => loadThreshold < (last.loadThreshold ?? 0)))
+    return;
+  findings.add(
+    "warning",
+    "threshold-last",
+    placeOf(last),
+    `no threshold covers a load under ${last.loadThreshold}%`,
+    `make the lowest 0: Zephyr now falls back to ${last.name}, but its first release stayed in whichever p-state it was`,
+  );
+}
+
+export function checkFlips(findings: Findings, { entries }: Table, isOrdered: boolean): void {
+  const steps = entries.flatMap(({ hz, loadThreshold = 0 }) => (hz === undefined ? [] : [{ hz, loadThreshold }]));
+  if (steps.length < entries.length || !isOrdered) {
+    const reason = steps.length < entries.length ? "a p-state has no frequency" : "the table has to be in order first";
+    findings.skip(["flip-overload", "flip-wide"], reason);
+    return;
+  }
+  const flips = flipsOf(steps);
+  const hzOf = (index: number): number => steps[index]?.hz ?? 0;
+  // The threshold just above the slower state is the one that lets the policy fall to it.
+  const placeFor = ({ slower }: Flip): Place => placeOf(entries[slower - 1] as Entry);
+
+  const overloads = flips.flatMap((flip) => {
+    const fromHz = Math.max(flip.fromHz, hzOf(flip.slower));
+    return fromHz < flip.toHz ? [{ ...flip, fromHz }] : [];
+  });
+  const overload = widest(overloads);
+  if (overload) {
+    const message = `${describeFlip(overload, steps)}; work piles up at the slower one`;
+    findings.add("warning", "flip-overload", placeFor(overload), message, `lower this threshold; ${RECOMPUTE}`);
+  }
+
+  const leaps = flips.filter(({ faster, slower }) => slower > faster + 1);
+  const cover = coveredHz(leaps) / hzOf(0);
+  const leap = widest(leaps);
+  if (leap && cover > WIDEST_COVER) {
+    const message = `${describeFlip(leap, steps)}; such leaps cover ${Math.round(cover * 100)}% of all demands`;
+    findings.add("warning", "flip-wide", placeFor(leap), message, `lower this threshold; ${RECOMPUTE}`);
+  }
+}
+
+function widest(flips: readonly Flip[]): Flip | undefined {
+  return flips.toSorted((one, other) => other.toHz - other.fromHz - (one.toHz - one.fromHz))[0];
+}
+
+function describeFlip({ faster, slower, fromHz, toHz }: Flip, steps: readonly Step[]): string {
+  const demandHz = (fromHz + toHz) / 2;
+  const reading = (index: number): string => {
+    const hz = steps[index]?.hz ?? 0;
+    return `${formatHz(hz)} (load ${Math.min(100, Math.floor((100 * demandHz) / hz))}%)`;
+  };
+  const band = `${formatHz(fromHz, 4)} to ${formatHz(toHz, 4)}`;
+  return `a steady demand of ${formatHz(demandHz, 4)} flips for ever between ${reading(faster)} and ${reading(slower)}, as does any from ${band}`;
+}

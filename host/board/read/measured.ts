@@ -1,0 +1,31 @@
+import type { Node } from "../../devicetree/index.js";
+import type { Reader } from "./reader.js";
+
+/** What a user may add to any p-state, and without `idle-` to any idle state. */
+export const MEASUREMENTS = ["power-microwatt", "current-microamp", "idle-power-microwatt", "idle-current-microamp"];
+
+/** The voltage at which currents were measured. */
+export function readSupply(reader: Reader): number | undefined {
+  return reader.cell(reader.tree.nodeAt("/cpu-freq"), "supply-microvolt") || undefined;
+}
+
+/** In µW, from a power or a current. */
+export function readMeasured(reader: Reader, node: Node, prefix: "" | "idle-" = ""): number | undefined {
+  const microwatts = reader.cell(node, `${prefix}power-microwatt`);
+  const current = node.property(`${prefix}current-microamp`);
+  if (!current) return microwatts;
+  const supply = readSupply(reader);
+  if (microwatts !== undefined) {
+    const message = `${node.name} has both ${prefix}power-microwatt and ${current.name}`;
+    reader.findings.refuse("malformed-value", current.place, message, "keep the one that you measured");
+  } else if (supply === undefined) {
+    reader.findings.refuse(
+      "missing-property",
+      current.place,
+      `${current.name} needs the voltage at which it was measured`,
+      'add it, as in / { cpu-freq { compatible = "downclock,cpu-freq"; supply-microvolt = <3300000>; }; };',
+    );
+  }
+  const microamps = reader.cell(node, current.name);
+  return microamps === undefined || supply === undefined ? undefined : (microamps * supply) / 1e6;
+}

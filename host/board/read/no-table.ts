@@ -1,0 +1,82 @@
+import type { Place } from "../../common/diagnostic.js";
+import { nearest } from "../../common/suggest.js";
+import type { Node } from "../../devicetree/index.js";
+import type { Reader } from "./reader.js";
+import type { Domain, Table } from "./table.js";
+
+export interface Explanation {
+  readonly message: string;
+  readonly remedy: string;
+  readonly place: Place;
+  /** The writer meant the board to have a table. */
+  readonly isMistake: boolean;
+}
+
+const WRITE_ONE = "write the p-states in an overlay, as docs/boards.md shows";
+const COPY_THEM = `take the rates from cpufreq's scaling_available_frequencies on the running board, and ${WRITE_ONE}`;
+
+/** Why none of `domains`, if there are any, has a p-state. */
+export function explainNoTable({ tree, cpus }: Reader, domains: readonly Domain[]): Explanation {
+  const { root } = tree;
+  if (domains[0]) return explainEmptyTable(domains[0].table);
+  const because = (reason: string, remedy: string, place: Place, isMistake = false): Explanation => ({
+    message: `the board has no p-state table: ${reason}`,
+    remedy,
+    place,
+    isMistake,
+  });
+
+  const rootNames = root.children.map(({ name }) => name);
+  const slip = root.child(nearest("performance-states", rootNames) ?? "");
+  if (slip?.children.some((child) => child.property("load-threshold")) || slip?.name === "performance_states") {
+    return because("Zephyr finds it by its path", `rename ${slip.name} to performance-states`, slip.place, true);
+  }
+  const nested = [...tree.nodes()].find(({ name }) => name === "performance-states");
+  if (nested) return because("Zephyr finds it by its path", `move ${nested.path} to the root`, nested.place, true);
+
+  const hardware = cpus.flatMap((cpu) => cpu.property("qcom,freq-domain") ?? cpu.property("performance-domains") ?? []);
+  if (hardware[0]) return because("its firmware fills one in hardware at boot", COPY_THEM, hardware[0].place);
+  for (const [pattern, firmware] of FIRMWARE) {
+    const node = findCompatible(tree.nodes(), pattern);
+    if (node) return because(`its ${firmware} firmware supplies it at run time`, COPY_THEM, node.place);
+  }
+  return cpus[0]
+    ? because(
+        "no CPU has operating-points or operating-points-v2",
+        `if a driver holds them, ${WRITE_ONE}`,
+        cpus[0].place,
+      )
+    : because(
+        "it has no CPU under /cpus, and no /performance-states",
+        `name the whole board's file, or ${WRITE_ONE}`,
+        root.place,
+      );
+}
+
+const FIRMWARE: readonly (readonly [RegExp, string])[] = [
+  [/^arm,scmi(-|$)/, "SCMI"],
+  [/,scpi(-|$)|-scpi$/, "SCPI"],
+  [/^raspberrypi,/, "Raspberry Pi"],
+];
+
+function findCompatible(nodes: Iterable<Node>, pattern: RegExp): Node | undefined {
+  return [...nodes].find((node) => node.enabled && node.compatible.some((name) => pattern.test(name)));
+}
+
+export function explainEmptyTable({ kind, node }: Table): Explanation {
+  const { place } = node;
+  if (kind === "operating-points") {
+    return { message: "operating-points is empty", remedy: "give each point as <kHz µV>", place, isMistake: true };
+  }
+  if (node.children.some((child) => child.enabled && child.property("opp-level"))) {
+    const message = "the CPU's table has only levels: its firmware supplies the frequencies";
+    return { message, remedy: COPY_THEM, place, isMistake: false };
+  }
+  const needs =
+    kind === "performance-states"
+      ? 'compatible = "downclock,pstate", a clock-frequency and a load-threshold'
+      : "an opp-hz";
+  const remedy =
+    node.children.length > 0 ? 'set status = "okay" on at least one of its nodes' : `add a node with ${needs}`;
+  return { message: "the p-state table is empty", remedy, place, isMistake: true };
+}

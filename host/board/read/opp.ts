@@ -1,0 +1,99 @@
+// Linux's two bindings for operating points.
+
+import { formatHz } from "../../common/units.js";
+import type { Node, Property } from "../../devicetree/index.js";
+import { readMeasured } from "./measured.js";
+import type { Reader } from "./reader.js";
+import { type Entry, fastestFirst, type Table, type Voltage } from "./table.js";
+
+const OPP_MICROVOLT = /^opp-microvolt(?:-(.+))?$/;
+
+/** `operating-points`: pairs of kHz and µV on the CPU itself. */
+export function readOppPairs(reader: Reader, cpu: Node, { name, valuePlace: place }: Property): Table {
+  const cells = reader.cells(cpu, name) ?? [];
+  if (cells.length % 2 !== 0) {
+    const message = `operating-points has ${cells.length} numbers, which do not make pairs`;
+    reader.findings.refuse("malformed-value", place, message, "give each point as <kHz µV>");
+  }
+  const tolerance = (reader.cell(cpu, "voltage-tolerance") ?? 0) / 100;
+  const entries = (cells.length % 2 === 0 ? groupsOf(2, cells) : []).map(([khz = 0, target = 0]) => ({
+    name: `the point <${khz} ${target}>`,
+    node: cpu,
+    hz: khz * 1000,
+    hzPlace: place,
+    voltages: [{ target, min: Math.ceil(target * (1 - tolerance)), max: Math.floor(target * (1 + tolerance)), place }],
+    isTurbo: false,
+  }));
+  return { kind: "operating-points", node: cpu, entries: fastestFirst(entries), latencyNs: 0 };
+}
+
+/** The table that the `operating-points-v2` of `cpu` names. */
+export function readOppTable(reader: Reader, node: Node, cpu: Node): Table {
+  const enabled = node.children.filter((child) => child.enabled);
+  // Where firmware owns the clock, a table may hold nothing but levels.
+  const isLevelsOnly = enabled.every((child) => child.property("opp-level") && !child.property("opp-hz"));
+  const entries = isLevelsOnly ? [] : enabled.flatMap((child) => readEntry(reader, child, cpu) ?? []);
+  const latencyNs = enabled.reduce((most, child) => Math.max(most, reader.cell(child, "clock-latency-ns") ?? 0), 0);
+  return { kind: "operating-points-v2", node, entries: fastestFirst(entries), latencyNs };
+}
+
+function readEntry(reader: Reader, node: Node, cpu: Node): Entry | undefined {
+  const frequency = node.property("opp-hz");
+  if (!frequency) {
+    const remedy = "add it, as in opp-hz = /bits/ 64 <600000000>;";
+    reader.findings.refuse("missing-property", node.place, `${node.name} has no opp-hz`, remedy);
+    return undefined;
+  }
+  const hz = readHz(reader, node, frequency);
+  if (hz === undefined) return undefined;
+  const stated = reader.cells(node, "opp-microwatt")?.reduce((sum, ofSupply) => sum + ofSupply, 0);
+  return {
+    name: node.name,
+    node,
+    hz,
+    hzPlace: frequency.valuePlace,
+    voltages: voltageProperties(node).flatMap((property) => readVoltages(reader, node, property, cpu).slice(0, 1)),
+    isTurbo: reader.flag(node, "turbo-mode"),
+    microwatts: readMeasured(reader, node) ?? (stated || undefined),
+    idleMicrowatts: readMeasured(reader, node, "idle-"),
+    supportedHardware: reader.cells(node, "opp-supported-hw"),
+  };
+}
+
+/** 64 bits for each clock; the CPU's comes first. */
+function readHz(reader: Reader, node: Node, { name, valuePlace }: Property): number | undefined {
+  const cells = reader.cells(node, name);
+  if (!cells) return undefined;
+  const [high = 0, low = 0] = cells;
+  if (cells.length > 0 && cells.length % 2 === 0) return high * 2 ** 32 + low;
+  reader.findings.refuse(
+    "malformed-value",
+    valuePlace,
+    `opp-hz of ${node.name} has ${cells.length * 32} bits, not 64`,
+    cells.length === 1
+      ? `for ${formatHz(high)}, write opp-hz = /bits/ 64 <${high}>;`
+      : "write it as in opp-hz = /bits/ 64 <600000000>;",
+  );
+  return undefined;
+}
+
+export function voltageProperties(entry: Node): Property[] {
+  return entry.properties.filter(({ name }) => OPP_MICROVOLT.test(name));
+}
+
+export function suppliesOf(cpu: Node): Property[] {
+  return cpu.properties.filter(({ name }) => name.endsWith("-supply"));
+}
+
+/** One for each supply, written all as single cells or all as target, min, max. */
+export function readVoltages(reader: Reader, entry: Node, { name, valuePlace: place }: Property, cpu: Node): Voltage[] {
+  const cells = reader.cells(entry, name) ?? [];
+  const areTriplets = cells.length % 3 === 0 && cells.length !== suppliesOf(cpu).length;
+  const bin = OPP_MICROVOLT.exec(name)?.[1];
+  const groups = groupsOf(areTriplets ? 3 : 1, cells);
+  return groups.map(([target = 0, min = target, max = target]) => ({ bin, target, min, max, place }));
+}
+
+export function groupsOf(size: number, cells: readonly number[]): number[][] {
+  return Array.from({ length: Math.floor(cells.length / size) }, (_, at) => cells.slice(at * size, (at + 1) * size));
+}

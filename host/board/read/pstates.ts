@@ -1,0 +1,88 @@
+// Zephyr's table, with what Downclock lets a user add to it.
+
+import { nearest } from "../../common/suggest.js";
+import type { BindingFinding, Node } from "../../devicetree/index.js";
+import { MEASUREMENTS, readMeasured } from "./measured.js";
+import type { Reader } from "./reader.js";
+import type { Entry, Table } from "./table.js";
+
+export const OWN_PSTATE = "downclock,pstate";
+
+/** These may stand on a p-state of any `compatible`, though Zephyr's build refuses them. */
+export const EXTENSIONS = ["clock-frequency", "voltage-microvolt", "turbo-mode", ...MEASUREMENTS];
+
+/** The properties that give a rate, each with its unit in Hz. The first that is present counts. */
+const FREQUENCIES = Object.entries({
+  "clock-frequency": 1,
+  "frequency-hz": 1,
+  "scmi-perf-level-khz": 1000,
+  "cpu-min-frequency": 1,
+});
+
+/** What Zephyr's driver makes of `cpu-frequency-level`. */
+const MCXN_HZ = new Map(Object.entries({ high: 150e6, medium: 48e6, low: 12e6 }));
+
+/** Zephyr takes the enabled children in node order. */
+export function readPStates(reader: Reader, node: Node): Table {
+  const entries = node.children.filter((child) => child.enabled).map((child) => readPState(reader, child));
+  const latencyUs = [node, ...entries.map((entry) => entry.node)].reduce(
+    (most, holder) => Math.max(most, reader.cell(holder, "transition-latency-us") ?? 0),
+    0,
+  );
+  return { kind: "performance-states", node, entries, latencyNs: latencyUs * 1000 };
+}
+
+function readPState(reader: Reader, node: Node): Entry {
+  checkBinding(reader, node);
+  const target = reader.cell(node, "voltage-microvolt");
+  const place = node.property("voltage-microvolt")?.valuePlace ?? node.place;
+  return {
+    name: node.name,
+    node,
+    ...readFrequency(reader, node),
+    voltages: target === undefined ? [] : [{ target, min: target, max: target, place }],
+    loadThreshold: reader.cell(node, "load-threshold"),
+    isTurbo: reader.flag(node, "turbo-mode"),
+    microwatts: readMeasured(reader, node),
+    idleMicrowatts: readMeasured(reader, node, "idle-"),
+  };
+}
+
+function readFrequency(reader: Reader, node: Node): Pick<Entry, "hz" | "hzPlace"> {
+  for (const [name, unitHz] of FREQUENCIES) {
+    const property = node.property(name);
+    if (!property) continue;
+    return { hz: reader.findings.attempt(() => Number(property.uint64()) * unitHz), hzPlace: property.valuePlace };
+  }
+  const level = node.compatible.includes("nxp,mcxn-pstate") ? node.property("cpu-frequency-level") : undefined;
+  return { hz: level && MCXN_HZ.get(reader.string(node, level.name) ?? ""), hzPlace: level?.valuePlace ?? node.place };
+}
+
+/** Vendors extend p-states freely, so what no binding knows is a warning. */
+function checkBinding(reader: Reader, node: Node): void {
+  const { bindings, findings } = reader;
+  const compatible = node.property("compatible");
+  if (compatible && !bindings.of(node)) {
+    findings.add(
+      "warning",
+      "unknown-compatible",
+      compatible.valuePlace,
+      `no binding is known for "${node.compatible[0]}", so ${node.name} is not checked against one`,
+      `check its spelling; for a p-state with a frequency and a voltage, use "${OWN_PSTATE}"`,
+    );
+  }
+  // `port` supplies a missing threshold, so that is for a rule to report.
+  const isExcused = ({ kind, property }: BindingFinding): boolean =>
+    kind === "missing" ? property === "load-threshold" : kind === "undeclared" && EXTENSIONS.includes(property);
+  for (const finding of bindings.check(node).filter((one) => !isExcused(one))) {
+    const { kind, message, remedy = "", place = node.place } = finding;
+    if (kind === "missing") findings.refuse("missing-property", place, message, remedy);
+    else if (kind === "type" || kind === "value") findings.refuse("malformed-value", place, message, remedy);
+    else findings.add("warning", "unknown-property", place, message, remedyForUndeclared(reader, node, finding));
+  }
+}
+
+function remedyForUndeclared({ bindings }: Reader, node: Node, { property }: BindingFinding): string {
+  const guess = nearest(property, [...(bindings.of(node)?.properties.keys() ?? []), ...EXTENSIONS, "status"]);
+  return guess ? `did you mean ${guess}?` : "Zephyr's build refuses it, unless your own binding declares it";
+}

@@ -1,0 +1,73 @@
+import { InputError } from "../../common/diagnostic.js";
+import type { Bindings, Devicetree, Node } from "../../devicetree/index.js";
+import { Findings } from "../findings.js";
+
+/** A merged tree, and the bindings that it is read with. */
+export interface BoardSource {
+  readonly name: string;
+  readonly tree: Devicetree;
+  readonly bindings: Bindings;
+}
+
+/** Reads a board's properties. One of the wrong shape becomes a finding, and reads as absent. */
+export class Reader {
+  readonly findings = new Findings();
+  readonly tree: Devicetree;
+  readonly bindings: Bindings;
+  readonly cpus: readonly Node[];
+
+  constructor({ tree, bindings }: BoardSource) {
+    this.tree = tree;
+    this.bindings = bindings;
+    this.cpus = (tree.nodeAt("/cpus")?.children ?? []).filter(
+      (node) => /^cpu(@|$)/.test(node.name) || this.string(node, "device_type") === "cpu",
+    );
+  }
+
+  cell(node: Node | undefined, name: string): number | undefined {
+    return this.findings.attempt(() => node?.property(name)?.cell());
+  }
+
+  cells(node: Node, name: string): number[] | undefined {
+    return this.findings.attempt(() => node.property(name)?.cells());
+  }
+
+  string(node: Node, name: string): string | undefined {
+    return this.findings.attempt(() => node.property(name)?.string());
+  }
+
+  /** `name = <0>` is true to every reader of devicetree, which its writer cannot have meant. */
+  flag(node: Node, name: string): boolean {
+    const property = node.property(name);
+    if (property?.bytes.length) {
+      const remedy = `write ${name}; for true, and leave it out for false`;
+      this.findings.add(
+        "warning",
+        "malformed-value",
+        property.valuePlace,
+        `${name} is true whatever its value`,
+        remedy,
+      );
+    }
+    return property !== undefined;
+  }
+
+  /** The nodes that a list of phandles names. */
+  targets(node: Node, name: string): Node[] {
+    const place = node.property(name)?.valuePlace;
+    const resolve = (phandle: number): Node => {
+      const target = this.tree.nodeByPhandle(phandle);
+      if (target) return target;
+      throw new InputError(`${name} of ${node.name} leads to no node`, `write it as ${name} = <&label>;`, { place });
+    };
+    return this.findings.attempt(() => node.property(name)?.cells().map(resolve)) ?? [];
+  }
+
+  /** Of the first CPU that has it: many boards describe only one CPU of a cluster in full. */
+  firstCell(cpus: readonly Node[], name: string): number | undefined {
+    return this.cell(
+      cpus.find((cpu) => cpu.property(name)),
+      name,
+    );
+  }
+}

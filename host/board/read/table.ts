@@ -1,0 +1,57 @@
+import type { Place } from "../../common/diagnostic.js";
+import type { Node } from "../../devicetree/index.js";
+
+/** What an entry asks of the CPU's own supply, in µV. */
+export interface Voltage {
+  /** The speed bin of `opp-microvolt-NAME`. */
+  readonly bin?: string | undefined;
+  readonly target: number;
+  readonly min: number;
+  readonly max: number;
+  readonly place: Place;
+}
+
+/** An enabled p-state or operating point as it is written, mistakes included. */
+export interface Entry {
+  /** What a message calls it. */
+  readonly name: string;
+  /** For a pair of `operating-points`, the CPU. */
+  readonly node: Node;
+  /** Zephyr's p-states need not have one. */
+  readonly hz: number | undefined;
+  readonly hzPlace: Place;
+  readonly voltages: readonly Voltage[];
+  readonly loadThreshold?: number | undefined;
+  readonly isTurbo: boolean;
+  readonly microwatts?: number | undefined;
+  readonly idleMicrowatts?: number | undefined;
+  /** The cells of `opp-supported-hw`. */
+  readonly supportedHardware?: readonly number[] | undefined;
+}
+
+export interface Table {
+  readonly kind: "performance-states" | "operating-points-v2" | "operating-points";
+  /** For `operating-points`, the CPU. */
+  readonly node: Node;
+  /** Zephyr's in node order, Linux's fastest first. */
+  readonly entries: readonly Entry[];
+  /** The longest transition; 0 if the table does not say. */
+  readonly latencyNs: number;
+}
+
+/** CPUs that change p-state together. */
+export interface Domain {
+  /** Positions among the CPUs under /cpus. */
+  readonly cpus: readonly number[];
+  readonly cpuNodes: readonly Node[];
+  readonly table: Table;
+}
+
+/** The firmware counts in kHz, so rates within one are the same to it. */
+export function khzOf({ hz = 0 }: Pick<Entry, "hz">): number {
+  return Math.floor(hz / 1000);
+}
+
+export function fastestFirst<Item extends Pick<Entry, "hz">>(items: readonly Item[]): Item[] {
+  return items.toSorted((one, other) => (other.hz ?? 0) - (one.hz ?? 0));
+}

@@ -1,0 +1,33 @@
+/** What `check` looks for. The names are public: they stand in its JSON. */
+export const RULES = {
+  syntax: "The reader has no warning about the source",
+  "no-table": "A CPU has a table, with at least one enabled entry",
+  "malformed-value": "A value has the type and size that its binding gives it; `opp-hz` has `/bits/ 64`",
+  "missing-property": "What a binding requires is there, and a measured current has its supply voltage",
+  "unknown-property": "No property of a CPU, its table, its regulator or its idle states is misspelt or misplaced",
+  "unknown-compatible": "A p-state's `compatible` has a binding",
+  "frequency-unit": "A frequency is plausible in its property's unit: no kHz where Hz belong, or the reverse",
+  "frequency-name": "`opp-hz` agrees with a frequency in its node's name",
+  "frequency-order": "In `/performance-states` each p-state is slower than the one before",
+  "duplicate-frequency": "No speed bin has a frequency twice",
+  "turbo-order": "Only the fastest entries are `turbo-mode`",
+  "unused-entry": "Some part can match an entry's `opp-supported-hw`",
+  "voltage-unit": "A voltage is plausible in µV",
+  "voltage-triplet": "In target, min, max, the target lies between the other two",
+  "voltage-order": "Within a speed bin, voltage does not fall as frequency rises",
+  "voltage-regulator": "The CPU's regulator can supply each entry",
+  "threshold-range": "`load-threshold` is 0 to 100",
+  "threshold-order": "Each threshold is below the one before, or its p-state is never chosen",
+  "threshold-last": "The last threshold is 0",
+  "flip-overload": "No steady load alternates with a p-state that is too slow to carry it",
+  "flip-wide": "Steady loads that alternate past a neighbour cover at most 10% of the fastest rate",
+  "interval-latency": "The policy's interval is no shorter than a transition",
+  "shared-clock": "CPUs on one clock share one table",
+  capacity: "`capacity-dmips-mhz` is on all CPUs or on none",
+  "idle-order": "A CPU lists its idle states shallowest first, each once",
+  "idle-residency": "An idle state's minimum residency covers its own latency",
+  "cpu-freq": "`/cpu-freq` names a policy and tunables that the firmware has, with values in range",
+  soc: "The model of the board's SoC can run the table",
+} as const;
+
+export type Rule = keyof typeof RULES;

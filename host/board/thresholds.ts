@@ -1,0 +1,65 @@
+// The mathematics of Zephyr's on-demand policy; docs/porting.md derives it.
+
+export const DEFAULT_HEADROOM = 20;
+
+/** Thresholds are whole percentages, and must all differ. */
+export const MOST_THRESHOLDS = 101;
+
+/**
+ * For rates that fall, T[i] = (100 − headroom) · f[i] · f[i+1] / f[0]², made to fall strictly to 0. The top state is
+ * left once the next can carry the demand with `headroom` percent to spare; below it, only neighbours alternate.
+ */
+export function deriveThresholds(rates: readonly number[], headroom = DEFAULT_HEADROOM): number[] {
+  // The product of two rates in Hz fits no double.
+  const exact = rates.map((hz) => BigInt(hz));
+  const top = exact[0] || 1n;
+  let previous = Number.POSITIVE_INFINITY;
+  return exact.map((hz, index) => {
+    const ideal = Number((BigInt(100 - headroom) * hz * (exact[index + 1] ?? 0n)) / (top * top));
+    previous = Math.max(Math.min(ideal, previous - 1), rates.length - 1 - index);
+    return previous;
+  });
+}
+
+export interface Step {
+  readonly hz: number;
+  readonly loadThreshold: number;
+}
+
+/** Under a steady demand from `fromHz` up to `toHz`, the policy alternates between two p-states for ever. */
+export interface Flip {
+  readonly faster: number;
+  readonly slower: number;
+  readonly fromHz: number;
+  readonly toHz: number;
+}
+
+/** For a table whose rates and thresholds both fall. Work left over from an interval is not counted. */
+export function flipsOf(steps: readonly Step[]): Flip[] {
+  // The last p-state takes every load that is left, whatever its threshold.
+  const least = (index: number): number => (index === steps.length - 1 ? 0 : (steps[index]?.loadThreshold ?? 0));
+  const bound = (index: number): number => steps[index - 1]?.loadThreshold ?? Number.POSITIVE_INFINITY;
+  return steps.flatMap((fast, faster) =>
+    steps.flatMap((slow, slower) => {
+      const fromHz = Math.max(least(slower) * fast.hz, least(faster) * slow.hz) / 100;
+      const toHz = Math.min(bound(slower) * fast.hz, bound(faster) * slow.hz) / 100;
+      return faster < slower && fromHz < toHz ? [{ faster, slower, fromHz, toHz }] : [];
+    }),
+  );
+}
+
+/** How many Hz of demand lie in at least one of `flips`. */
+export function coveredHz(flips: readonly Flip[]): number {
+  let covered = 0;
+  let reached = 0;
+  for (const { fromHz, toHz } of flips.toSorted((one, other) => one.fromHz - other.fromHz)) {
+    covered += Math.max(0, toHz - Math.max(fromHz, reached));
+    reached = Math.max(reached, toHz);
+  }
+  return covered;
+}
+
+/** The interval that derived thresholds run at: 10 ms, or where it is longer Linux's 1.5 transitions, in whole ms. */
+export function intervalFor(transitionLatencyUs: number): number {
+  return transitionLatencyUs <= 10_000 ? 10_000 : Math.min(60e6, Math.ceil((1.5 * transitionLatencyUs) / 1000) * 1000);
+}
