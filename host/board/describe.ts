@@ -53,7 +53,7 @@ export function describeBoard(source: BoardSource, bin?: string): Board {
         .filter(
           ({ table }) =>
             table.kind === "performance-states" &&
-            !table.entries.every(({ node }) => node.compatible.includes(OWN_PSTATE)),
+            !table.entries.some(({ node }) => node.compatible.includes(OWN_PSTATE)),
         )
         .flatMap(({ table, cpus: [first = 0] }) =>
           noteOnGaps(table.entries, idleStates[first] ?? [], supplyMicrovolts !== undefined),
