@@ -111,7 +111,7 @@ export class Domain {
     return error;
   }
 
-  // The next four run with interrupts masked.
+  // The next five run with interrupts masked.
 
   onIdleEnter(nowNs: u64, expectedNs: u64): void {
     if (++this.idleCpus < this.governor.meters.length || !this.canSkipTicks) return;
@@ -122,6 +122,12 @@ export class Domain {
   onIdleExit(nowNs: u64): void {
     this.idleCpus--;
     this.timer.resume(nowNs);
+  }
+
+  onTick(nowNs: u64): void {
+    this.decide(Reason.Tick, nowNs);
+    // Another domain's CPU may run this tick, and then no idle entry of ours follows to stop the next.
+    if (this.idleCpus === this.governor.meters.length && this.canSkipTicks) this.timer.suspend();
   }
 
   onTaskEvent(reason: Reason, task: Task): void {
@@ -221,7 +227,7 @@ class PolicyTimer extends Timer {
   domain: Domain | null = null;
 
   expire(nowNs: u64): void {
-    this.domain!.decide(Reason.Tick, nowNs);
+    this.domain!.onTick(nowNs);
   }
 }
 
