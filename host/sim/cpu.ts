@@ -57,6 +57,11 @@ export class Cpu {
     return this.idleState !== undefined;
   }
 
+  /** Asleep, and nothing has begun to wake it. */
+  get staysAsleep(): boolean {
+    return this.isAsleep && !this.woken.isSet;
+  }
+
   /** The level of its interrupt input, as the interrupt controller drives it. */
   setInterruptLine(isHigh: boolean): void {
     this.isInterrupted = isHigh;

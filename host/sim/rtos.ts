@@ -2,6 +2,7 @@ import type { TaskPlan } from "../workloads/workload.js";
 import type { Cpu, CpuListener } from "./cpu.js";
 import type { Platform, SocModel } from "./platform.js";
 import { Task } from "./task.js";
+import { Core, Thread } from "./threads.js";
 import { NEVER } from "./time.js";
 import { COMMON_RULES, Violation } from "./violation.js";
 
@@ -24,29 +25,6 @@ export interface InterruptMask {
 
 const NO_TIMEOUT_US = 0xffff_ffff;
 
-/** What the scheduler remembers of a CPU. */
-class Core {
-  isQueued = false;
-  /** The firmware has been told of idle entry, and not yet of exit. */
-  isIdling = false;
-  /** The threads whose waking or sleeping the firmware has yet to hear of. */
-  readonly changed: Thread[] = [];
-
-  constructor(readonly cpu: Cpu) {}
-}
-
-/** What the scheduler remembers of a task. */
-class Thread {
-  /** Wakes and sleeps alternate, so a count and the last one told are enough. */
-  untold = 0;
-  isToldRunnable = false;
-
-  constructor(
-    readonly task: Task,
-    public core: Core,
-  ) {}
-}
-
 /**
  * Plays the RTOS's scheduler, and nothing more. Firmware entries run one at a time, each to completion;
  * an event that falls due during one only queues its CPU.
@@ -56,6 +34,8 @@ export class Rtos implements CpuListener {
   private readonly cores: readonly Core[];
   private readonly threads: readonly Thread[];
   private readonly waiting: Core[] = [];
+  /** The CPU that the workqueue's thread is on. */
+  private worker: Core | undefined = undefined;
 
   constructor(
     private readonly platform: Platform,
@@ -101,11 +81,15 @@ export class Rtos implements CpuListener {
   call<Result>(action: () => Result): Result {
     const core = this.cores[0] as Core;
     core.cpu.rouse();
-    while (core.cpu.isAsleep) this.platform.clock.ringNext();
+    while (core.cpu.isAsleep) {
+      if (this.waiting.length > 0) this.serve(this.waiting.shift() as Core);
+      else this.platform.clock.ringNext();
+    }
     this.takeOver(core);
     this.mask.isMasked = false;
     const result = action();
     this.expectMask(false);
+    this.takesWork(core);
     return result;
   }
 
@@ -117,7 +101,9 @@ export class Rtos implements CpuListener {
   }
 
   taskSlept(cpu: Cpu, task: Task): void {
-    this.noteChange(this.threads[task.id] as Thread);
+    const thread = this.threads[task.id] as Thread;
+    thread.core.runnableTasks--;
+    this.noteChange(thread);
     this.needsAttention(cpu);
   }
 
@@ -125,24 +111,13 @@ export class Rtos implements CpuListener {
     const { task } = thread;
     const wasRunnable = task.isRunnable;
     // It stays until the firmware knows that it slept, or the two CPUs could report out of order.
-    if (!wasRunnable && task.plan.cpu === undefined && thread.untold === 0) this.balance(thread);
+    if (!wasRunnable && task.plan.cpu === undefined && thread.untold === 0) thread.moveToLeastLoaded(this.cores);
     task.release();
     if (wasRunnable) return;
+    thread.core.runnableTasks++;
     this.noteChange(thread);
     thread.core.cpu.dispatch();
     thread.core.cpu.rouse();
-  }
-
-  /** Moves a task that may run anywhere to the CPU with the fewest runnable tasks; on a tie it stays. */
-  private balance(thread: Thread): void {
-    if (this.cores.length === 1) return;
-    const loadOf = ({ cpu }: Core): number => cpu.tasks.reduce((count, task) => count + Number(task.isRunnable), 0);
-    const best = this.cores.reduce((least, core) => (loadOf(core) < loadOf(least) ? core : least), thread.core);
-    if (best === thread.core) return;
-    const { tasks } = thread.core.cpu;
-    tasks.splice(tasks.indexOf(thread.task), 1);
-    best.cpu.tasks.push(thread.task);
-    thread.core = best;
   }
 
   private noteChange(thread: Thread): void {
@@ -167,7 +142,7 @@ export class Rtos implements CpuListener {
     this.expectMask(true);
     core.isQueued = false;
 
-    if (this.firmware.isWorkPending()) {
+    if (this.takesWork(core)) {
       this.mask.isMasked = false;
       this.firmware.runPendingWork(cpu.index);
       this.expectMask(false);
@@ -176,6 +151,13 @@ export class Rtos implements CpuListener {
     } else if (cpu.isInterrupted) this.needsAttention(cpu);
     else if (cpu.mostUrgentTask() !== undefined) cpu.leaveFirmware();
     else this.idle(core);
+  }
+
+  /** The workqueue is one thread. It wakes on the CPU that gave it work, and stays until it has no more. */
+  private takesWork(core: Core): boolean {
+    if (this.worker !== undefined && this.worker !== core) return false;
+    this.worker = this.firmware.isWorkPending() ? core : undefined;
+    return this.worker === core;
   }
 
   private takeInterrupt(cpu: number): void {
@@ -194,22 +176,28 @@ export class Rtos implements CpuListener {
 
   private idle(core: Core): void {
     const { cpu } = core;
-    let timedReleaseNs = NEVER;
-    for (let index = 0; index < cpu.tasks.length; index++) {
-      const task = cpu.tasks[index] as Task;
-      if (task.plan.isTimed && task.nextReleaseNs < timedReleaseNs) timedReleaseNs = task.nextReleaseNs;
-    }
+    const timedReleaseNs = core.timedReleaseNs();
     const expectedUs = Math.min(NO_TIMEOUT_US, Math.floor((timedReleaseNs - this.platform.clock.nowNs) / 1000));
     core.isIdling = true;
     this.firmware.idleEnter(cpu.index, expectedUs);
     this.expectMask(true);
+    if (this.takesWork(core)) this.needsAttention(cpu);
     if (core.isQueued) return; // Something came up meanwhile, and WFI falls through.
 
-    if (timedReleaseNs === NEVER && this.cores.length === 1 && !this.model.canInterrupt(cpu.index)) {
+    if (timedReleaseNs === NEVER && !this.canAnyCpuWake(core)) {
       const message = "the CPU waits for an interrupt, and none can come";
       throw new Violation(COMMON_RULES.wakeUpSource, message, this.platform.bus.latestCause());
     }
     cpu.sleep(this.model.waitForInterrupt(cpu.index));
+  }
+
+  /** A CPU that is awake, or will be, can wake the others. */
+  private canAnyCpuWake(sleeper: Core): boolean {
+    return this.cores.some(
+      (core) =>
+        this.model.canInterrupt(core.cpu.index) ||
+        (core !== sleeper && (!core.cpu.staysAsleep || core.timedReleaseNs() < NEVER)),
+    );
   }
 
   private expectMask(isMasked: boolean): void {

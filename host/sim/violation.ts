@@ -60,7 +60,7 @@ export const COMMON_RULES = {
   },
   wakeUpSource: {
     name: "wake-up-source",
-    summary: "A CPU waits for an interrupt only if one can come.",
+    summary: "The last CPU awake waits for an interrupt only if one can come.",
     remedy: "keep a timer running, with its interrupt enabled and unmasked",
   },
 } as const satisfies Record<string, Rule>;

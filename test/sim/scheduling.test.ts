@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { Platform } from "../../host/sim/platform.js";
 import { Rtos } from "../../host/sim/rtos.js";
 import { PeriodicJobs } from "../../host/workloads/jobs.js";
-import { boot, MS } from "../support/machine.js";
+import { boot, MS, violationOf } from "../support/machine.js";
 
 const run = (policy: string, tasks: string, duration = "10s") =>
   boot({ policy, workload: `{ duration: ${duration}, tasks: [${tasks}] }` }).finish();
@@ -49,7 +49,7 @@ describe("on a BeagleBoard", () => {
 });
 
 /** The scheduler alone, on 1 GHz CPUs, under firmware that only notes what it is told. */
-function schedule(cpuCount: number, tasks, entryNs = 0) {
+function schedule(cpuCount: number, tasks, entryNs = 0, { workOf = (_task: number) => 0, canInterrupt = true } = {}) {
   const cpus = Array.from({ length: cpuCount }, () => ({ domain: 0, workPerCycle: 1, origin: {} }));
   const platform = new Platform({ cpus, domains: [{ cpus: [...cpus.keys()], pstates: [], transitionLatencyUs: 0 }] });
   platform.domain(0).arriveAt(1e9);
@@ -61,7 +61,7 @@ function schedule(cpuCount: number, tasks, entryNs = 0) {
   const hooks = Object.fromEntries(
     ["taskCreate", "taskWake", "taskSleep", "idleEnter", "idleExit"].map((what) => [what, note(what)]),
   );
-  const model = { canInterrupt: () => true, waitForInterrupt: () => ({ name: "WFI", entryNs: 0, exitNs: 0 }) };
+  const model = { canInterrupt: () => canInterrupt, waitForInterrupt: () => ({ name: "WFI", entryNs: 0, exitNs: 0 }) };
   const plans = tasks.map(({ at = 0, ms, due = Number.POSITIVE_INFINITY, priority = 0, cpu, isTimed = true }) => ({
     name: "",
     cpu,
@@ -69,7 +69,16 @@ function schedule(cpuCount: number, tasks, entryNs = 0) {
     isTimed,
     jobs: new PeriodicJobs({ startNs: at * MS, periodNs: 0, count: 1, deadlineNs: due * MS }, () => ms * MS),
   }));
-  const rtos = new Rtos(platform, model, { ...hooks, isWorkPending: () => 0 }, { isMasked: true }, plans);
+  let pendingWork = 0;
+  const workqueue = {
+    taskWake(cpu: number, task: number) {
+      pendingWork += workOf(task);
+      hooks.taskWake(cpu, task);
+    },
+    isWorkPending: () => pendingWork,
+    runPendingWork: (cpu: number) => note("work")(cpu, pendingWork--),
+  };
+  const rtos = new Rtos(platform, model, { ...hooks, ...workqueue }, { isMasked: true }, plans);
   rtos.start();
   rtos.runUntil(100 * MS);
   const all = (what: string) => told.filter((entry) => entry.what === what);
@@ -124,6 +133,18 @@ describe("the scheduler", () => {
       { at: 10, ms: 1, isTimed: false },
     ]);
     expect(all("idleEnter").map(({ detail }) => detail)).toEqual([30_000, 19_000, 0xffff_ffff]);
+  });
+
+  test("work runs on the CPU that submitted it, though others enter the firmware meanwhile", () => {
+    const tasks = [0, 1, 2].map((cpu) => ({ at: 1, ms: 1, cpu }));
+    const { all } = schedule(3, tasks, 1000, { workOf: (task) => (task === 1 ? 3 : 0) });
+    expect(all("work").map(({ cpu }) => cpu)).toEqual([1, 1, 1]);
+  });
+
+  test("with no interrupt to come, only the last CPU to sleep for good breaks a rule", () => {
+    const run = (ms: number) => schedule(2, [{ at: 10, ms, cpu: 1 }], 0, { canInterrupt: false });
+    expect(run(200).all("idleEnter")).toHaveLength(2);
+    expect(violationOf(() => run(1)).rule.name).toBe("wake-up-source");
   });
 
   test("a job ends on time while another CPU is in the firmware, and is reported once that call returns", () => {

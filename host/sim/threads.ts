@@ -1,0 +1,52 @@
+import type { Cpu } from "./cpu.js";
+import type { Task } from "./task.js";
+import { NEVER } from "./time.js";
+
+/** What the scheduler remembers of a CPU. */
+export class Core {
+  isQueued = false;
+  /** The firmware has been told of idle entry, and not yet of exit. */
+  isIdling = false;
+  /** The threads whose waking or sleeping the firmware has yet to hear of. */
+  readonly changed: Thread[] = [];
+  runnableTasks = 0;
+
+  constructor(readonly cpu: Cpu) {}
+
+  /** The soonest release that an RTOS would know of. */
+  timedReleaseNs(): number {
+    const { tasks } = this.cpu;
+    let soonestNs = NEVER;
+    for (let index = 0; index < tasks.length; index++) {
+      const task = tasks[index] as Task;
+      if (task.plan.isTimed && task.nextReleaseNs < soonestNs) soonestNs = task.nextReleaseNs;
+    }
+    return soonestNs;
+  }
+}
+
+/** What the scheduler remembers of a task. */
+export class Thread {
+  /** Wakes and sleeps alternate, so a count and the last one told are enough. */
+  untold = 0;
+  isToldRunnable = false;
+
+  constructor(
+    readonly task: Task,
+    public core: Core,
+  ) {}
+
+  /** Moves to the first of the CPUs with the fewest runnable tasks; on a tie it stays. */
+  moveToLeastLoaded(cores: readonly Core[]): void {
+    let best = this.core;
+    for (let index = 0; index < cores.length && best.runnableTasks > 0; index++) {
+      const core = cores[index] as Core;
+      if (core.runnableTasks < best.runnableTasks) best = core;
+    }
+    if (best === this.core) return;
+    const { tasks } = this.core.cpu;
+    tasks.splice(tasks.indexOf(this.task), 1);
+    best.cpu.tasks.push(this.task);
+    this.core = best;
+  }
+}
