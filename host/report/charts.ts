@@ -1,14 +1,76 @@
-import { formatHz, formatTime, formatVolts } from "../common/units.js";
-import type { DomainResult, Result } from "../machine/result.js";
+import { formatHz, formatTime } from "../common/units.js";
+import type { DomainResult } from "../machine/result.js";
 import { TIMELINE_SLICES, type TimelineSlice } from "../machine/timeline.js";
-import { formatPercent, type Palette } from "./text.js";
+import { type DomainTable, formatRange, residencyBars } from "./residency.js";
+import { COLUMNS, formatPercent, type Palette, table } from "./text.js";
 
 const LEVELS = "▁▂▃▄▅▆▇█";
-const BAR_COLUMNS = 40;
 const LABEL_COLUMNS = 7;
 
-export interface Voltages {
-  readonly pstates: readonly { readonly hz: number; readonly microvolt: number | null }[];
+// Beyond the first, each domain gets a line in place of its own charts; beyond the second, the rest are left out.
+const MOST_CHARTED_DOMAINS = 4;
+const MOST_LISTED_DOMAINS = 32;
+const LIST_LABEL_COLUMNS = 13;
+
+export interface ChartedDomain extends DomainResult, DomainTable {
+  readonly name: string;
+  /** Its CPUs' mean share of busy time. */
+  readonly load: number;
+}
+
+interface Course {
+  readonly timeline: readonly TimelineSlice[];
+  readonly durationUs: number;
+}
+
+/** Load and clock over the run, and the time at each p-state, as paragraphs of lines. */
+export function formatCharts(domains: readonly ChartedDomain[], course: Course, paint: Palette): string[][] {
+  if (domains.length > MOST_CHARTED_DOMAINS) return listDomains(domains, course, paint);
+  const heading = ({ name }: ChartedDomain): string[] =>
+    domains.length > 1 ? [paint.strong(clip(name, COLUMNS))] : [];
+  const timelines = domains.flatMap((domain, index) => {
+    const loads = sparkline(course.timeline.map((slice) => slice.domains[index]?.load ?? 0));
+    const clocks = clockLine(domain, index, course);
+    return [
+      ...heading(domain),
+      `${"load".padEnd(LABEL_COLUMNS)}${paint.load(loads)}  mean ${formatPercent(domain.load)}`,
+      `${"clock".padEnd(LABEL_COLUMNS)}${paint.clock(clocks)}  mean ${formatMean(domain)}`,
+    ];
+  });
+  return [
+    [...timelines, ...missesAndAxis(course, LABEL_COLUMNS, paint)],
+    ...domains.map((domain) => [...heading(domain), ...residencyBars(domain, paint)]),
+  ];
+}
+
+function listDomains(domains: readonly ChartedDomain[], course: Course, paint: Palette): string[][] {
+  const listed = domains.slice(0, MOST_LISTED_DOMAINS);
+  const label = ({ name }: ChartedDomain): string => clip(name, LIST_LABEL_COLUMNS - 1);
+  const clocks = listed.map(
+    (domain, index) => label(domain).padEnd(LIST_LABEL_COLUMNS) + paint.clock(clockLine(domain, index, course)),
+  );
+  const rows = listed.map((domain) => {
+    const used = domain.residency.filter(({ us }) => us > 0).map(({ hz }) => hz);
+    const isBoosted = domain.pstates.some(({ hz, turbo }) => turbo && used.includes(hz));
+    const range = `${formatRange(used.at(-1) ?? 0, used[0] ?? 0)}${isBoosted ? ", turbo" : ""}`;
+    return [label(domain), formatPercent(domain.load), formatMean(domain), range, String(domain.transitions)];
+  });
+  const unlisted = domains.length - listed.length;
+  return [
+    [`${" ".repeat(LIST_LABEL_COLUMNS)}clock`, ...clocks, ...missesAndAxis(course, LIST_LABEL_COLUMNS, paint)],
+    [
+      ...table([["", "load", "mean clock", "clocks used", "transitions"], ...rows]),
+      ...(unlisted > 0 ? [`and ${unlisted} more, which --json has`] : []),
+    ],
+  ];
+}
+
+function clip(text: string, columns: number): string {
+  return text.length > columns ? `${text.slice(0, columns - 1)}…` : text;
+}
+
+function formatMean({ meanHz }: DomainResult): string {
+  return formatHz(meanHz, meanHz < 1e9 ? 3 : 4);
 }
 
 /** Blank for next to nothing, so that idle stretches stand out. */
@@ -17,45 +79,17 @@ function sparkline(shares: readonly number[]): string {
   return shares.map(level).join("").padEnd(TIMELINE_SLICES);
 }
 
-export function domainTimeline(
-  result: Result,
-  timeline: readonly TimelineSlice[],
-  index: number,
-  paint: Palette,
-): string[] {
-  const { cpus, meanHz, residency } = result.domains[index] as DomainResult;
-  const busyUs = cpus.reduce((sum, cpu) => sum + (result.cpus[cpu]?.busyUs ?? 0), 0) / cpus.length;
+function clockLine({ residency }: DomainResult, index: number, { timeline }: Course): string {
   const topHz = residency[0]?.hz ?? 1;
-  const loads = sparkline(timeline.map(({ domains }) => domains[index]?.load ?? 0));
-  const clocks = sparkline(timeline.map(({ domains }) => (domains[index]?.hz ?? 0) / topHz));
-  return [
-    `${"load".padEnd(LABEL_COLUMNS)}${paint.load(loads)}  mean ${formatPercent(busyUs / result.durationUs)}`,
-    `${"clock".padEnd(LABEL_COLUMNS)}${paint.clock(clocks)}  mean ${formatHz(meanHz, meanHz < 1e9 ? 3 : 4)}`,
-  ];
+  return sparkline(timeline.map(({ domains }) => (domains[index]?.hz ?? 0) / topHz));
 }
 
-export function missesAndAxis(timeline: readonly TimelineSlice[], durationUs: number, paint: Palette): string[] {
+function missesAndAxis({ timeline, durationUs }: Course, indent: number, paint: Palette): string[] {
   const marks = timeline.map(({ missed }) => (missed > 0 ? "×" : " ")).join("");
   const [start = "", middle = "", end = ""] = [0, 0.5, 1].map((share) => formatTime(share * durationUs * 1000));
   const half = start.padEnd(Math.floor((TIMELINE_SLICES - middle.length) / 2)) + middle;
   return [
-    ...(marks.includes("×") ? ["late".padEnd(LABEL_COLUMNS) + paint.bad(marks.trimEnd())] : []),
-    " ".repeat(LABEL_COLUMNS) + paint.faint(half + end.padStart(TIMELINE_SLICES - half.length)),
+    ...(marks.includes("×") ? ["late".padEnd(indent) + paint.bad(marks.trimEnd())] : []),
+    " ".repeat(indent) + paint.faint(half + end.padStart(TIMELINE_SLICES - half.length)),
   ];
-}
-
-export function residencyBars({ residency }: DomainResult, { pstates }: Voltages, paint: Palette): string[] {
-  const totalUs = residency.reduce((sum, { us }) => sum + us, 0);
-  const rows = residency.map(({ hz, us }) => {
-    const pstate = pstates.find((candidate) => candidate.hz === hz);
-    const supply = pstate ? (pstate.microvolt ? formatVolts(pstate.microvolt) : "") : "at boot";
-    return { rate: formatHz(hz), supply, share: us / totalUs };
-  });
-  const rateWidth = Math.max(...rows.map(({ rate }) => rate.length));
-  const supplyWidth = Math.max(...rows.map(({ supply }) => supply.length));
-  return rows.map(({ rate, supply, share }) => {
-    const bar = "█".repeat(Math.round(share * BAR_COLUMNS)) || (share > 0 ? "▏" : "");
-    const label = [rate.padStart(rateWidth), supply.padEnd(supplyWidth)].filter(Boolean).join("  ");
-    return `${label}  ${paint.clock(bar.padEnd(BAR_COLUMNS))}  ${formatPercent(share).padStart(5)}`;
-  });
 }

@@ -3,12 +3,13 @@ import { formatHex, formatJoules, formatTime, formatWatts, plural, significant }
 import type { PowerSource, Result, ViolationReport } from "../machine/result.js";
 import type { TimelineSlice } from "../machine/timeline.js";
 import type { Fit } from "../workloads/workload.js";
-import { domainTimeline, missesAndAxis, residencyBars, type Voltages } from "./charts.js";
+import { type ChartedDomain, formatCharts } from "./charts.js";
+import type { DomainTable } from "./residency.js";
 import { formatPercent, type Palette, table, wrap } from "./text.js";
 
 /** What the result does not say of its run. */
 export interface RunContext {
-  readonly board: { readonly soc: string; readonly domains: readonly Voltages[] };
+  readonly board: { readonly soc: string; readonly domains: readonly DomainTable[] };
   readonly policy: { readonly cadence: string };
   readonly durationUs: number;
   readonly timeline: readonly TimelineSlice[];
@@ -21,14 +22,14 @@ export function formatRun(result: Result, context: RunContext, paint: Palette): 
   const interval = formatTime(Number(result.tunables.interval) * 1000);
   const policy = context.policy.cadence === "interval" ? `${result.policy} every ${interval}` : result.policy;
   const title = [
-    `${result.board} (${context.board.soc})`,
+    result.board === context.board.soc ? result.board : `${result.board} (${context.board.soc})`,
     policy,
     result.workload,
     formatTime(context.durationUs * 1000),
   ];
   const sections = [
     wrap("", title.join(" · ")).map(paint.strong),
-    ...(result.durationUs > 0 ? charts(result, context, paint) : []),
+    ...(result.durationUs > 0 ? formatCharts(chartedDomains(result, context), context, paint) : []),
     table(summaryRows(result)),
     ...result.violations.map((violation) => formatViolation(violation, paint)),
     expectationLines(result, paint),
@@ -36,12 +37,13 @@ export function formatRun(result: Result, context: RunContext, paint: Palette): 
   return `${sections.flatMap((lines) => (lines.length > 0 ? [lines.join("\n")] : [])).join("\n\n")}\n`;
 }
 
-function charts(result: Result, { board, timeline, durationUs }: RunContext, paint: Palette): string[][] {
-  const timelines = result.domains.flatMap((_, index) => domainTimeline(result, timeline, index, paint));
-  return [
-    [...timelines, ...missesAndAxis(timeline, durationUs, paint)],
-    ...result.domains.map((domain, index) => residencyBars(domain, board.domains[index] ?? { pstates: [] }, paint)),
-  ];
+function chartedDomains({ domains, cpus, durationUs }: Result, { board }: RunContext): ChartedDomain[] {
+  return domains.map((domain, index) => ({
+    ...domain,
+    name: formatCpus(domain.cpus),
+    load: domain.cpus.reduce((us, cpu) => us + (cpus[cpu]?.busyUs ?? 0), 0) / domain.cpus.length / durationUs,
+    pstates: board.domains[index]?.pstates ?? [],
+  }));
 }
 
 function summaryRows(result: Result): string[][] {
@@ -51,10 +53,7 @@ function summaryRows(result: Result): string[][] {
   const logRows = log.lines.slice(0, SHOWN_LOG_LINES).map(({ timeUs, message }) => ["", `${at(timeUs)}: ${message}`]);
   return [
     ["deadlines", describeDeadlines(result)],
-    [
-      "energy",
-      `${formatJoules(energy.totalJoules)}, mean ${formatWatts(energy.meanWatts)} (${describeSources(energy)})`,
-    ],
+    ["energy", describeEnergy(energy)],
     ["transitions", transitions > 0 ? `${transitions}, ${formatPercent(changingUs / durationUs)} of the time` : "none"],
     ...(fit ? [["fit", describeFit(fit)]] : []),
     ...(log.total > 0 ? [["firmware", `logged ${plural(log.total, "line")}`], ...logRows] : []),
@@ -74,6 +73,12 @@ function describeDeadlines({ deadlines, tasks }: Result): string {
   );
   const which = worst ? ` (${worst.name}, due at ${formatTime(worst.worstDueUs * 1000)})` : "";
   return `${deadlines.missed} of ${deadlines.total} missed, worst by ${formatTime(deadlines.worstLatenessUs * 1000)}${which}`;
+}
+
+function describeEnergy(energy: Result["energy"]): string {
+  const current = energy.meanAmps === undefined ? "" : `, ${significant(energy.meanAmps * 1000, 3)} mA`;
+  const mean = `${formatWatts(energy.meanWatts)}${current}`;
+  return `${formatJoules(energy.totalJoules)}, mean ${mean} (${describeSources(energy)})`;
 }
 
 function describeSources({ sources: { running, idle } }: Result["energy"]): string {

@@ -1,0 +1,166 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { OMAP3430 } from "../../boards/omap3/index.js";
+import { createSimulation, loadBoard } from "../../host/index.js";
+import { refusal } from "../support/files.js";
+import { boot, MS, openBoard } from "../support/machine.js";
+import { boardOf, type Cluster, PLAIN, start } from "./support.js";
+
+const LITTLE = { cpus: 4, mhz: [1416, 1008, 408], workPerCycle: 0.47 };
+const BIG = { cpus: 2, mhz: [1800, 1200, 408] };
+const steps = (count: number, top: number) => Array.from({ length: count }, (_, index) => top - 60 * index);
+
+describe("ramp", () => {
+  function expectWholeRange(clusters: Cluster[], durationNs?: number) {
+    const { domains, violations, log } = start(boardOf(clusters), { workload: "ramp", durationNs }).finish();
+    expect([violations, log.total]).toEqual([[], 0]);
+    for (const [index, { residency, finalHz, meanHz }] of domains.entries()) {
+      const { turbo = 0 } = clusters[index];
+      expect(residency.slice(0, turbo).filter(({ us }) => us > 0)).toEqual([]);
+      // Far more than the one interval for which the boot clock stays.
+      expect(residency[turbo].us).toBeGreaterThan(100_000);
+      expect(finalHz).toBe(residency.at(-1).hz);
+      expect(meanHz).toBeLessThanOrEqual(residency[turbo].hz);
+    }
+  }
+
+  test.each<[string, Cluster[]]>([
+    ["big.LITTLE", [LITTLE, BIG]],
+    ["one p-state", [{ mhz: [800] }]],
+    ["47 p-states", [{ mhz: steps(47, 3000) }]],
+    ["rates past 2^32 Hz, and not whole kHz", [{ mhz: [5200, 2400, 1000.000002] }]],
+    ["turbo p-states", [{ mhz: [1700, 1600, 1500, 500], turbo: 2 }]],
+    ["a transition longer than the interval", [{ ...PLAIN, latencyUs: 45_000 }]],
+    ["a threshold of 1% on the CPU that serves 20 domains", new Array(20).fill({ ...PLAIN, thresholds: [40, 1, 0] })],
+  ])("reaches the slowest and fastest allowed p-states with %s", (_, clusters) => expectWholeRange(clusters));
+
+  test("and with 256 CPUs in 64 domains", () => expectWholeRange(new Array(64).fill({ ...PLAIN, cpus: 4 }), 2e9));
+
+  test("and on random boards", () => {
+    const rates = fc.uniqueArray(fc.integer({ min: 1, max: 6000 }), { minLength: 1, maxLength: 8 });
+    const cluster = fc.record({
+      cpus: fc.integer({ min: 1, max: 3 }),
+      mhz: rates.map((mhz) => mhz.sort((one, other) => other - one)),
+      millivolts: fc.array(fc.constantFrom(undefined, 0, 700, 900, 1100), { maxLength: 8 }),
+      latencyUs: fc.constantFrom(0, 1, 300, 25_000),
+      workPerCycle: fc.constantFrom(0.3, 1),
+    });
+    const property = fc.property(fc.array(cluster, { minLength: 1, maxLength: 3 }), (all) =>
+      expectWholeRange(all, 3e9),
+    );
+    fc.assert(property, { seed: 4, numRuns: 40 });
+  });
+});
+
+test("boost lets the policy reach a turbo p-state", () => {
+  const board = boardOf([{ ...PLAIN, turbo: 1 }]);
+  const finalHz = (boost: number) =>
+    start(board, { policy: "performance", set: { boost } }).finish().domains[0].finalHz;
+  expect([finalHz(0), finalHz(1)]).toEqual([500e6, 1000e6]);
+});
+
+describe("Zephyr's on-demand, on two CPUs with one clock and thresholds 50, 20, 0", () => {
+  test.each([
+    [10, 55, 100],
+    [30, 30, 50],
+  ])("loads of %i and %i choose %i MHz", (first, second, mhz) => {
+    // A stall is the same load at any rate.
+    const task = (load: number, cpu: number) =>
+      `{ name: t${cpu}, cpu: ${cpu}, period: 10ms, work: 0cycles, stall: ${load / 10}ms }`;
+    const board = boardOf([{ cpus: 2, mhz: [100, 50, 10], thresholds: [50, 20, 0] }]);
+    const machine = start(board, { workload: `tasks: [${[first, second].map(task)}]`, isWatched: true });
+    expect(machine.finish().domains[0].finalHz).toBe(mhz * 1e6);
+    expect(new Set(machine.decisions.map(({ chosenHz }) => chosenHz))).toEqual(new Set([mhz * 1e6]));
+  });
+});
+
+test("the busy domain speeds up alone, and the idle one's ticks stop", () => {
+  const workload = "tasks: [{ name: a, cpu: 0, work: 100s@1GHz }]";
+  const machine = start(boardOf([PLAIN, PLAIN]), { workload, isWatched: true });
+  expect(machine.finish().domains.map(({ finalHz }) => finalHz)).toEqual([1000e6, 250e6]);
+  expect(machine.decisions.filter(({ domain }) => domain === 1)).toHaveLength(2);
+});
+
+describe("big.LITTLE", () => {
+  const board = boardOf([LITTLE, BIG]);
+  const busyShares = (workload: string) =>
+    start(board, { workload, policy: "performance" })
+      .finish()
+      .cpus.map(({ busyUs, onlineUs }) => Number((busyUs / onlineUs).toFixed(2)));
+
+  test("the same work takes longer on a little core than its clock alone explains", () => {
+    const tasks = [0, 4].map((cpu) => `{ name: t${cpu}, cpu: ${cpu}, period: 10ms, work: 1.8Mcycles }`);
+    expect(busyShares(`tasks: [${tasks}]`)).toEqual([0.27, 0, 0, 0, 0.1, 0]); // 1.8 / (14.16 × 0.47), and 1.8 / 18
+  });
+
+  test("a built-in workload loads each core alike", () => {
+    expect(busyShares("steady")).toEqual(new Array(6).fill(0.3));
+  });
+});
+
+describe("what is assumed", () => {
+  const notesOf = (clusters: Cluster[]) => boardOf(clusters).notes.map(({ message }) => message);
+
+  test("is one note, however many p-states and domains lack something", () => {
+    const bare = { mhz: steps(20, 2000), millivolts: new Array(20).fill(0), latencyUs: 0 };
+    expect(notesOf([bare, bare, { ...PLAIN, millivolts: [1200] }])).toEqual([
+      "assumed where the board does not say: transitions of up to 100 µs; voltages that rise with the rate; " +
+        "the next faster p-state's voltage",
+    ]);
+  });
+
+  test("is nothing where the board says it all, or measured power makes voltages needless", () => {
+    expect(notesOf([PLAIN, { mhz: [100, 10], microwatts: [9000, 1000] }])).toEqual([]);
+    expect(loadBoard("generic").notes).toEqual([]);
+  });
+});
+
+describe("energy", () => {
+  const energyOf = (cluster: Cluster, overrides = {}, workload = "tasks: [{ name: a, work: 1000s@1GHz }]") =>
+    start(boardOf([cluster], overrides), { workload, policy: "performance", durationNs: 100 * MS }).finish().energy;
+  const a72 = { mhz: [1800, 408], millivolts: [1200, 825], powerCoefficient: 436 };
+
+  test.each<[string, Cluster, number, string]>([
+    ["the coefficient", a72, 1.130112, "devicetree"],
+    ["a measurement, over the coefficient", { ...a72, microwatts: [2e6] }, 2, "devicetree"],
+    ["the coefficient on an assumed 1 V", { ...a72, millivolts: [] }, 0.7848, "mixed"],
+    ["another p-state's measurement", { ...PLAIN, microwatts: [undefined, 50_000] }, 0.144, "mixed"],
+    ["the formula, for a microcontroller", { mhz: [100] }, 0.0051, "assumed"],
+    ["the formula, for a server", { mhz: [3000] }, 2.85, "assumed"],
+  ])("of a running CPU comes from %s, and says so", (_, cluster, watts, running) => {
+    const { meanWatts, sources } = energyOf(cluster);
+    expect(meanWatts).toBeCloseTo(watts, 6);
+    expect(sources).toEqual({ running, idle: "assumed" });
+  });
+
+  test("of idle CPUs is from the devicetree only if every idle state's is", () => {
+    const sourceWith = (microwatts?: number) =>
+      energyOf({ ...PLAIN, idleMicrowatts: 900, idleStates: [{ name: "off", entryUs: 1, exitUs: 1, microwatts }] });
+    expect([sourceWith(5).sources.idle, sourceWith().sources.idle]).toEqual(["devicetree", "mixed"]);
+  });
+
+  test("is also a mean current, if the board gives its supply's voltage", () => {
+    const cluster = { mhz: [150], microwatts: [33_000] };
+    expect(energyOf(cluster, { supplyMicrovolts: 3_300_000 }).meanAmps).toBeCloseTo(0.01, 8);
+    expect(energyOf(cluster)).not.toHaveProperty("meanAmps");
+  });
+});
+
+describe("choosing the SoC", () => {
+  test("the built-in board has four CPUs on one clock", async () => {
+    const { domains, violations } = (await createSimulation("generic", { workload: "ramp" })).run();
+    expect([domains.map(({ cpus }) => cpus), violations]).toEqual([[[0, 1, 2, 3]], []]);
+  });
+
+  test("an unknown compatible runs on the generic SoC, with a note", () => {
+    const machine = boot({ overlay: '/ { compatible = "acme,board", "acme,chip"; };', workload: "ramp" });
+    expect(machine.setup.soc.name).toBe("generic");
+    expect(machine.notes).toMatchObject([{ severity: "note", message: expect.stringMatching(/"acme,chip".*generic/) }]);
+    expect(machine.finish().violations).toEqual([]);
+  });
+
+  test("an OMAP3 refuses a timer that follows the CPU", () => {
+    const board = { ...openBoard().board, timerFollowsCpu: true };
+    expect(refusal(() => OMAP3430.adopt(board)).message).toMatch(/32 kHz, and cannot follow/);
+  });
+});

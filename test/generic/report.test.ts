@@ -1,0 +1,47 @@
+import { expect, test } from "vitest";
+import { formatRun } from "../../host/report/run.js";
+import { palette } from "../../host/report/text.js";
+import { boardOf, type Cluster, PLAIN, start } from "./support.js";
+
+function report(clusters: Cluster[], overrides = {}): string {
+  const board = boardOf(clusters, overrides);
+  const machine = start(board, { workload: "ramp", durationNs: 2e9 });
+  const domains = board.domains.map(({ pstates }) => ({
+    pstates: pstates.map(({ hz, microvolts = null, isTurbo }) => ({ hz, microvolt: microvolts, turbo: isTurbo })),
+  }));
+  const { policy, timeline } = machine;
+  const context = { board: { soc: "generic", domains }, policy, timeline, durationUs: 2e6 };
+  const text = formatRun(machine.finish(), context, palette(false));
+  expect(text.split("\n").filter((line) => line.length > 80)).toEqual([]);
+  return text;
+}
+
+test("each of a few domains has its own charts, under its CPUs, with turbo p-states marked", () => {
+  const text = report([
+    { ...PLAIN, cpus: 4 },
+    { ...PLAIN, turbo: 1 },
+  ]);
+  expect(text).toMatch(/^CPUs 0-3\nload .*\nclock .*\nCPU 4\nload .*\nclock /m);
+  expect(text).toMatch(/^CPU 4\n1000 MHz {2}1.200 V +0% turbo\n 500 MHz.*%$/m);
+});
+
+test("a long table's minor p-states share rows, which account for all of them", () => {
+  const mhz = Array.from({ length: 47 }, (_, index) => 3187.2 - 57.6 * index);
+  const rows = report([{ mhz, millivolts: mhz.map((rate) => 600.5 + Math.round(rate / 10)), turbo: 3 }])
+    .split("\n\n")[2]
+    .split("\n");
+  expect(rows.length).toBeLessThan(20);
+  expect(rows[0]).toMatch(/^ 3072-3187 MHz {2}3 states +0% turbo$/);
+  expect(rows.reduce((count, row) => count + Number(/(\d+) states/.exec(row)?.[1] ?? 1), 0)).toBe(47);
+});
+
+test("many domains get two lines each, up to 32 of them", () => {
+  const text = report(new Array(40).fill({ ...PLAIN, cpus: 2 }));
+  expect(text.match(/^CPUs 62-63 .*/gm)).toEqual([expect.stringMatching(/█/), expect.stringMatching(/250-1000 MHz/)]);
+  expect(text).toContain("and 8 more");
+});
+
+test("with the supply's voltage, the mean is also in mA", () => {
+  const cluster = { mhz: [150], microwatts: [6732], idleMicrowatts: 6732 };
+  expect(report([cluster], { supplyMicrovolts: 3_300_000 })).toContain("mean 6.73 mW, 2.04 mA");
+});

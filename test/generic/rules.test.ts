@@ -1,0 +1,117 @@
+import { expect, test } from "vitest";
+import { RULES } from "../../boards/generic/rules.js";
+import { violationOf } from "../support/machine.js";
+import { bare, boardOf, PLAIN, R } from "./support.js";
+
+type Steps = (chip: ReturnType<typeof bare>) => void;
+
+const settleAtSlowest: Steps = ({ switchTo, write, wait }) => {
+  switchTo(250);
+  write(R.VDD_TARGET, 800_000);
+  wait(40);
+};
+
+/** The rule, what breaks it, the register to blame, and the steps. The chip boots at 1000 MHz on 1.2 V. */
+const BREACHES: [string, string, string, Steps][] = [
+  ["voltage-carries-clock", "lowering the voltage first", "VDD_TARGET", ({ write }) => write(R.VDD_TARGET, 1_199_999)],
+  [
+    "voltage-carries-clock",
+    "speeding up without raising the voltage",
+    "SWITCH",
+    (chip) => {
+      settleAtSlowest(chip);
+      chip.switchTo(500);
+    },
+  ],
+  [
+    "voltage-carries-clock",
+    "switching in mid-ramp",
+    "SWITCH",
+    (chip) => {
+      settleAtSlowest(chip);
+      chip.startPll(1000);
+      chip.wait(50);
+      chip.write(R.VDD_TARGET, 1_200_000);
+      chip.wait(39);
+      chip.write(R.SWITCH, 1);
+    },
+  ],
+  [
+    "voltage-carries-clock",
+    "speeding up while a voltage that is still high enough falls",
+    "SWITCH",
+    ({ switchTo, startPll, write, wait }) => {
+      switchTo(250);
+      startPll(500);
+      wait(50);
+      write(R.VDD_TARGET, 800_000);
+      write(R.SWITCH, 1);
+    },
+  ],
+  ["table-rate", "a rate between two p-states", "PLL_CONTROL", ({ startPll }) => startPll(750)],
+  ["table-rate", "a stray high half", "PLL_CONTROL", ({ startPll }) => startPll(500 + 2 ** 32 / 1e6)],
+  [
+    "rate-while-off",
+    "retuning a locking PLL",
+    "PLL_RATE_LOW",
+    ({ startPll }) => {
+      startPll(500);
+      startPll(250);
+    },
+  ],
+  ["switch-when-locked", "switching with the spare off", "SWITCH", ({ write }) => write(R.SWITCH, 1)],
+  [
+    "switch-when-locked",
+    "switching 1 µs early",
+    "SWITCH",
+    ({ startPll, wait, write }) => {
+      startPll(500);
+      wait(49);
+      write(R.SWITCH, 1);
+    },
+  ],
+  ["voltage-range", "more than the table's highest", "VDD_TARGET", ({ write }) => write(R.VDD_TARGET, 1_200_001)],
+  ["voltage-range", "millivolts for microvolts", "VDD_TARGET", ({ write }) => write(R.VDD_TARGET, 1200)],
+  [
+    "one-ramp",
+    "a second voltage in mid-ramp",
+    "VDD_TARGET",
+    ({ switchTo, write }) => {
+      switchTo(250);
+      write(R.VDD_TARGET, 800_000);
+      write(R.VDD_TARGET, 1_000_000);
+    },
+  ],
+  ["idle-state-exists", "a state that the CPU lacks", "IDLE_SELECT", ({ write }) => write(R.IDLE_SELECT, 1)],
+  [
+    "acknowledge-interrupt",
+    "a handler that only reads",
+    "PENDING",
+    ({ model, read }) => {
+      model.enterInterrupt(0);
+      read(R.IRQ_PENDING);
+      model.leaveInterrupt(0);
+    },
+  ],
+];
+
+test.each(BREACHES)("%s is broken by %s", (rule, _what, register, steps) => {
+  const violation = violationOf(() => steps(bare()));
+  expect([violation.rule.name, violation.cause.register.split(".")[1]]).toEqual([rule, register]);
+});
+
+test("every rule has a test that breaks it", () => {
+  expect(new Set(BREACHES.map(([rule]) => rule))).toEqual(new Set(Object.values(RULES).map(({ name }) => name)));
+});
+
+test("where the table's voltage falls as the rate rises, slowing down needs the higher one", () => {
+  const { switchTo } = bare(boardOf([{ mhz: [1800, 1700], millivolts: [1237, 1250] }]));
+  expect(violationOf(() => switchTo(1700)).message).toMatch(/1700 MHz, which needs 1.250 V.* 1.237 V/);
+});
+
+test("a block beyond the board's last domain or CPU is not there", () => {
+  const { read } = bare(boardOf([PLAIN]));
+  for (const address of [R.RATE_LOW + 0x100, R.IDLE_STATES + 0x100]) {
+    expect(violationOf(() => read(address)).rule.name).toBe("unmapped-address");
+  }
+});
