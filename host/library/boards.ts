@@ -11,6 +11,8 @@ export interface PState {
   readonly hz: number;
   readonly microvolt: number | null;
   readonly loadThreshold: number;
+  /** Present if it is used only with the tunable `boost`. */
+  readonly turbo?: true;
 }
 
 /** A board that has been read and checked. It can be simulated any number of times. */
@@ -55,10 +57,11 @@ export function loadBoard(nameOrPath: string, options: BoardOptions = {}): Board
     soc: opened.soc.name,
     domains: domains.map(({ cpus, pstates }) => ({
       cpus,
-      pstates: pstates.map(({ hz, microvolts = null, loadThreshold }) => ({
+      pstates: pstates.map(({ hz, microvolts = null, loadThreshold, isTurbo }) => ({
         hz,
         microvolt: microvolts,
         loadThreshold,
+        ...(isTurbo ? { turbo: true as const } : {}),
       })),
     })),
     notes,
