@@ -18,7 +18,7 @@ export function adoptBoard(chip: Chip, board: Board): Board {
   if (board.timerFollowsCpu) {
     throw new InputError(
       `the ${chip.name}'s system timer runs at 32 kHz, and cannot follow the CPU's clock`,
-      'leave that setting out, or run on the generic SoC with compatible = "downclock,generic"',
+      'remove timer-follows-cpu from /cpu-freq, or run on the generic SoC with compatible = "downclock,generic"',
       board.compatibleOrigin,
     );
   }

@@ -2,6 +2,8 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { OMAP3430 } from "../../boards/omap3/index.js";
 import { createSimulation, loadBoard } from "../../host/index.js";
+import { fitRecording } from "../../host/workloads/fit.js";
+import { RecordedCpu } from "../../host/workloads/recording.js";
 import { refusal } from "../support/files.js";
 import { boot, MS, openBoard } from "../support/machine.js";
 import { boardOf, type Cluster, PLAIN, start } from "./support.js";
@@ -81,6 +83,16 @@ test("the busy domain speeds up alone, and the idle one's ticks stop", () => {
   expect(machine.decisions.filter(({ domain }) => domain === 1)).toHaveLength(2);
 });
 
+test("ticks and transitions for 19 restless domains take under 1% of CPU 0, whose own domain rests", () => {
+  const restless = { ...PLAIN, thresholds: [50, 20, 0] };
+  const tasks = Array.from({ length: 19 }, (_, n) => `{ name: t${n}, cpu: ${n + 1}, period: 10ms, work: 1.5ms@1GHz }`);
+  const board = boardOf([{ ...PLAIN, thresholds: [40, 1, 0] }, ...new Array(19).fill(restless)]);
+  const { domains, cpus } = start(board, { workload: `tasks: [${tasks}]`, durationNs: 1e9 }).finish();
+  expect(domains[19].transitions).toBeGreaterThan(95);
+  expect(domains[0]).toMatchObject({ transitions: 1, finalHz: 250e6 });
+  expect(cpus[0].busyUs).toBeLessThan(10_000);
+});
+
 describe("big.LITTLE", () => {
   const board = boardOf([LITTLE, BIG]);
   const busyShares = (workload: string) =>
@@ -91,6 +103,19 @@ describe("big.LITTLE", () => {
   test("the same work takes longer on a little core than its clock alone explains", () => {
     const tasks = [0, 4].map((cpu) => `{ name: t${cpu}, cpu: ${cpu}, period: 10ms, work: 1.8Mcycles }`);
     expect(busyShares(`tasks: [${tasks}]`)).toEqual([0.27, 0, 0, 0, 0.1, 0]); // 1.8 / (14.16 × 0.47), and 1.8 / 18
+  });
+
+  test("a recording's fastest CPU meets a big core, though the little ones tick faster, and keeps its cycles", () => {
+    const cpus = [900e6, 1000e6].map((hz) => {
+      const cpu = new RecordedCpu();
+      cpu.add(0, 5 * MS, 0.2, hz);
+      return cpu;
+    });
+    const unequal = boardOf([{ mhz: [2000], workPerCycle: 0.25 }, { mhz: [1000] }]);
+    const { fit, tasks } = fitRecording({ kind: "test", durationNs: 5 * MS, cpus, notes: [] }, unequal, {});
+    expect(fit).toMatchObject({ cpuMap: [0, 1], scale: 1 });
+    // The little core's 900,000 cycles do the work of a quarter as many of the big one's.
+    expect(tasks.map(({ jobs }) => jobs.cycles(0))).toEqual([225_000, 1_000_000]);
   });
 
   test("a built-in workload loads each core alike", () => {

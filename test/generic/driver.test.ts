@@ -5,6 +5,7 @@ import type { Image } from "../../host/firmware/image.js";
 import { compile } from "../../host/toolchain/compile.js";
 import { displayPathOf, importPathOf } from "../../host/toolchain/paths.js";
 import { root } from "../support/environment.js";
+import { refusal } from "../support/files.js";
 import { MS, US } from "../support/machine.js";
 import { boardOf, type Cluster, PLAIN, start } from "./support.js";
 
@@ -42,6 +43,11 @@ test.each<[string, Cluster, number[]]>([
       expect(machine.result().domains[0].transitions - before.transitions).toBe(1);
     }
   }
+});
+
+test("the firmware refuses to boot with a table that is for another chip", () => {
+  const chip = boardOf([{ ...PLAIN, cpus: 2 }]);
+  expect(refusal(() => start(boardOf([PLAIN]), { chip })).message).toMatch(/not for this chip, which has 2 CPUs/);
 });
 
 test("twenty domains with a latency of 5 ms all change at once, and no CPU spins", () => {
@@ -168,6 +174,18 @@ test.each([false, true])("no wrap of the counter is lost in a long sleep (follow
   const machine = userspace([{ mhz: [5000] }], 5000, { timerFollowsCpu: follows }, probe);
   machine.run(600e9);
   expect(machine.act((rig) => rig.call((entries) => Number(entries.readUptimeNs()))) / 1e9).toBeCloseTo(600, 3);
+});
+
+test("while a call waits for CPU 0 to wake, the other CPUs go on", () => {
+  const board = boardOf([{ ...PLAIN, cpus: 2, idleStates: [{ name: "off", entryUs: 0, exitUs: 5000 }] }]);
+  const workload = "tasks: [{ name: a, cpu: 1, period: 1ms, work: 100us@1GHz }]";
+  const machine = start(board, { workload, policy: "performance", durationNs: 20 * MS, image: probe });
+  const select = (state: number) => machine.act((rig) => rig.call((entries) => entries.selectIdleState(0, state)));
+  select(1);
+  machine.run(MS);
+  select(0);
+  const { cpus, deadlines } = machine.finish();
+  expect([cpus[0].idle[1].us > 5000, deadlines.missed]).toEqual([true, 0]);
 });
 
 test("the driver selects an idle state, refuses one that is not there, and the result lists them all", () => {

@@ -1,7 +1,6 @@
 import { GENERIC } from "../../boards/generic/index.js";
 import type { GenericModel } from "../../boards/generic/model.js";
 import type { Board } from "../../host/board/board.js";
-import type { Image } from "../../host/firmware/image.js";
 import { toSettings } from "../../host/library/options.js";
 import { Machine } from "../../host/machine/machine.js";
 import { diskFiles } from "../../host/node/files.js";
@@ -9,7 +8,7 @@ import { prebuiltImage } from "../../host/node/images.js";
 import { Platform } from "../../host/sim/platform.js";
 import { openWorkload } from "../../host/workloads/open.js";
 import { scratchFile } from "../support/files.js";
-import { US } from "../support/machine.js";
+import { type boot, US } from "../support/machine.js";
 
 export interface Cluster {
   cpus?: number;
@@ -78,25 +77,22 @@ export function boardOf(clusters: Cluster[], overrides: Partial<Board> = {}): Bo
   });
 }
 
-interface Options {
-  /** A built-in name, or the text of a workload file. */
-  workload?: string;
-  policy?: string;
-  set?: Record<string, string | number>;
-  durationNs?: number;
-  image?: Image;
-  /** Records each decision, with the model's time when the firmware's call returned. */
-  isWatched?: boolean;
-}
+type Options = Omit<Parameters<typeof boot>[0], "board" | "overlay"> & {
+  /** What the hardware is, if not what the firmware is told. */
+  chip?: Board;
+};
 
-/** A booted machine on the generic SoC. */
-export function start(board: Board, { workload = "idle", policy, set, durationNs, image, isWatched }: Options = {}) {
+/** A booted machine on the generic SoC. If watched, it records each decision beside the model's own time. */
+export function start(
+  board: Board,
+  { workload = "idle", policy, set, durationNs, image, isWatched, chip = board }: Options = {},
+) {
   const path = /[:=]/.test(workload) ? scratchFile("test.yaml", workload) : workload;
   const decisions = [];
   let platform: Platform | undefined;
   const machine = new Machine({
     board,
-    soc: GENERIC,
+    soc: { ...GENERIC, createModel: (platform) => GENERIC.createModel(platform, chip) },
     image: image ?? prebuiltImage("generic"),
     plan: openWorkload(path, diskFiles).plan(board, durationNs, {}),
     policy: policy ? { name: policy, origin: {} } : undefined,
