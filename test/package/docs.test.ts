@@ -67,5 +67,5 @@ test("docs/architecture.md lists every folder of the host and of the firmware", 
       entry.isDirectory() ? [`${top}/${entry.name}`] : [],
     ),
   );
-  expect(folders.filter((folder) => !readDoc("docs/architecture.md").includes(`| \`${folder}\` |`))).toEqual([]);
+  expect(folders.filter((folder) => !readDoc("docs/architecture.md").includes(`| \`${folder}\` `))).toEqual([]);
 });
