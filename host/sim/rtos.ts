@@ -181,7 +181,6 @@ export class Rtos implements CpuListener {
     core.isIdling = true;
     this.firmware.idleEnter(cpu.index, expectedUs);
     this.expectMask(true);
-    if (this.takesWork(core)) this.needsAttention(cpu);
     if (core.isQueued) return; // Something came up meanwhile, and WFI falls through.
 
     if (timedReleaseNs === NEVER && !this.canAnyCpuWake(core)) {
