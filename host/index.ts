@@ -1,9 +1,13 @@
 // The library. Everything here is public, and stays: add to it deliberately.
 
+export type { CheckResult, Finding } from "./board/check/result.js";
+export type { PortResult } from "./board/port/result.js";
 export { type Diagnostic, InputError, type Place } from "./common/diagnostic.js";
 export { type Board, listBoards, loadBoard, type PState } from "./library/boards.js";
+export { checkBoard } from "./library/check.js";
 export type { SimulationOptions, Tunables } from "./library/options.js";
 export { listPolicies, type PolicyDescription, type TunableDescription } from "./library/policies.js";
+export { type PortOptions, portBoard } from "./library/port.js";
 export { createSimulation, type Simulation } from "./library/simulation.js";
 export { describeWorkload, listWorkloads, type WorkloadDescription } from "./library/workloads.js";
 export type { BoardOptions } from "./machine/board.js";

@@ -22,7 +22,8 @@ export function assumeRates(entries: readonly Entry[]): number[] {
     const above = rates[index - 1];
     const top = below > 0 ? (below * count) / (count - next) : ASSUMED_TOP_HZ;
     const assumed = above === undefined ? top : above - (above - below) / (next - index + 1);
-    rates.push(hz ?? Math.round(assumed / 1000) * 1000);
+    const grainHz = (assumed - below) / (next - index) >= 4e6 ? 1e6 : 1e3;
+    rates.push(hz ?? Math.round(assumed / grainHz) * grainHz);
   }
   return rates;
 }

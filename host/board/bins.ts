@@ -23,6 +23,7 @@ export interface BinContent {
   readonly points: readonly Point[];
 }
 
+const FEW_BINS = 16;
 const ANY_PART: Bin = { name: "", masks: [] };
 const BITS = Array.from({ length: 32 }, (_, bit) => 2 ** bit);
 
@@ -30,13 +31,14 @@ export function isBinned({ entries }: Table): boolean {
   return entries.some(({ supportedHardware, voltages }) => supportedHardware || voltages.some(({ bin }) => bin));
 }
 
-/** The bins that differ in what they allow. A table that is not binned has one. */
+/** A table that is not binned has one. A mask such as 0xffffffff makes many alike: then the first stands for them. */
 export function contentsOf(table: Table): BinContent[] {
+  const all = binsOf(table).map((bin) => ({ bin, points: pointsIn(table, bin) }));
+  if (all.length <= FEW_BINS) return all;
   const distinct = new Map<string, BinContent>();
-  for (const bin of binsOf(table)) {
-    const points = pointsIn(table, bin);
-    const signature = points.map(({ name, voltage }) => `${name}=${voltage?.target}`).join();
-    if (!distinct.has(signature)) distinct.set(signature, { bin, points });
+  for (const content of all) {
+    const signature = content.points.map(({ name, voltage }) => `${name}=${voltage?.target}`).join();
+    if (!distinct.has(signature)) distinct.set(signature, content);
   }
   return [...distinct.values()];
 }

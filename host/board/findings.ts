@@ -24,6 +24,10 @@ export class Findings {
     return [...this.byText.values()];
   }
 
+  get isRefused(): boolean {
+    return this.firstRefusal !== undefined;
+  }
+
   get skipped(): SkippedRule[] {
     return [...this.skips.values()];
   }

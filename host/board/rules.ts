@@ -31,3 +31,12 @@ export const RULES = {
 } as const;
 
 export type Rule = keyof typeof RULES;
+
+const ALL = Object.keys(RULES) as Rule[];
+
+export const THRESHOLD_RULES = ALL.filter((rule) => /^(threshold|flip)-/.test(rule));
+
+/** Those that have nothing to look at on a board without a table. */
+export const TABLE_RULES = ALL.filter((rule) =>
+  /^(frequency|duplicate|turbo|unused|voltage|threshold|flip|interval|shared|soc)/.test(rule),
+);

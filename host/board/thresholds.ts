@@ -1,6 +1,7 @@
 // The mathematics of Zephyr's on-demand policy; docs/porting.md derives it.
 
 export const DEFAULT_HEADROOM = 20;
+export const USUAL_INTERVAL_US = 10_000;
 
 /** Thresholds are whole percentages, and must all differ. */
 export const MOST_THRESHOLDS = 101;
@@ -61,5 +62,6 @@ export function coveredHz(flips: readonly Flip[]): number {
 
 /** The interval that derived thresholds run at: 10 ms, or where it is longer Linux's 1.5 transitions, in whole ms. */
 export function intervalFor(transitionLatencyUs: number): number {
-  return transitionLatencyUs <= 10_000 ? 10_000 : Math.min(60e6, Math.ceil((1.5 * transitionLatencyUs) / 1000) * 1000);
+  if (transitionLatencyUs <= USUAL_INTERVAL_US) return USUAL_INTERVAL_US;
+  return Math.min(60e6, Math.ceil((1.5 * transitionLatencyUs) / 1000) * 1000);
 }

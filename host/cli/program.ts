@@ -1,8 +1,12 @@
 import { Command, CommanderError } from "commander";
 import { InputError } from "../common/diagnostic.js";
 import { packageVersion } from "../node/package.js";
+import { addCheckCommand } from "./commands/check.js";
+import { addDevicetreeCommands } from "./commands/dt.js";
 import { addListCommands } from "./commands/lists.js";
+import { addNewBoardCommand } from "./commands/new-board.js";
 import { addNewPolicyCommand } from "./commands/new-policy.js";
+import { addPortCommand } from "./commands/port.js";
 import { addRunCommand } from "./commands/run.js";
 import { Exit, examples, type Outcome } from "./shared.js";
 import { explainUsageError, formatForCommandLine } from "./usage.js";
@@ -18,13 +22,18 @@ function createProgram(outcome: Outcome): Command {
       `${examples(
         "run beagleboard --workload video",
         "run beagleboard-xm --workload laptop.load --policy powersave",
+        "port rk3399-rockpro64.dts -o pstates.overlay",
         "run --help",
       )}\n\nExit status: 0 fine, 1 the command found a problem, 2 bad usage or input.`,
     );
   addRunCommand(program, outcome);
+  addPortCommand(program, outcome);
+  addCheckCommand(program, outcome);
+  addDevicetreeCommands(program);
   addListCommands(program);
   const scaffold = program.command("new").description("write a working start for a policy or a board");
   addNewPolicyCommand(scaffold);
+  addNewBoardCommand(scaffold);
   return program;
 }
 

@@ -59,6 +59,17 @@ export function openOutput(option: string, path: string, inputs: readonly (strin
   return blaming({ argument: { option, text: path } }, () => new OutputFile(path, existing));
 }
 
+/** Writes what `-o` names, whole or not at all. */
+export function writeOutput(path: string, content: string | Uint8Array, inputs: readonly string[]): void {
+  const file = openOutput("output", path, inputs);
+  file.write(content);
+  file.commit();
+}
+
+export function namesBlob(path: string): boolean {
+  return /\.dtbo?$/i.test(path);
+}
+
 export function stdoutPalette(): Palette {
   return palette(process.stdout.isTTY === true && !process.env.NO_COLOR && process.env.TERM !== "dumb");
 }

@@ -4,7 +4,7 @@ export type { BindingFinding } from "./bindings/check.js";
 export type { PropertyType } from "./bindings/schema.js";
 export type { Reservation } from "./draft/draft.js";
 export { writeDtb } from "./dtb/write.js";
-export { writeDts } from "./dts/write.js";
+export { spellProperty, writeDts } from "./dts/write.js";
 export { LIMITS } from "./limits.js";
 export type { Property, ValuePart } from "./property.js";
 export { type ReadOptions, readDevicetree } from "./read.js";

@@ -48,7 +48,7 @@ class Reading {
     checkStructure(draft);
     resolveReferences(draft);
     if (draft.isPlugin) writeFixups(draft);
-    return new Devicetree(draft, this.warnings.all);
+    return new Devicetree(draft, this.warnings.all, this.loader.paths);
   }
 
   private readBoard(file: LoadedFile): Draft {

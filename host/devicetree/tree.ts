@@ -71,6 +71,8 @@ export class Devicetree {
   constructor(
     draft: Draft,
     readonly warnings: Diagnostic[],
+    /** The path of every file that it was read from. */
+    readonly files: readonly string[],
   ) {
     this.root = new Node(draft.root, undefined, this);
     this.reservations = draft.reservations;

@@ -37,7 +37,7 @@ export const BOARD_OPTIONS: Record<keyof BoardOptions, true> = {
   bin: true,
 };
 
-export function readBoard(nameOrPath: string, options: BoardOptions, strict = false): BoardSource {
+export function readBoard(nameOrPath: string, options: BoardOptions, { strict = false } = {}): BoardSource {
   return loader.read(withForwardSlashes(nameOrPath), {
     overlays: options.overlays?.map(withForwardSlashes),
     includeDirs: options.includeDirs?.map(withForwardSlashes),

@@ -6,5 +6,5 @@ include: "zephyr,pstate.yaml"
 
 properties:
   cpu-frequency-level:
-    type: compound
+    type: string
     required: true

@@ -10,8 +10,9 @@ import {
   checkReach,
   checkUnits,
 } from "./frequencies.js";
+import { checkSpelling, OPP_ENTRY, OPP_TABLE, PSTATE, PSTATE_TABLE, REGULATOR } from "./spelling.js";
 import { checkFlips, checkLastThreshold, checkThresholds } from "./thresholds.js";
-import { checkRegulator, checkVoltageOrder, checkVoltageValues } from "./voltages.js";
+import { checkRegulator, checkVoltageOrder, checkVoltageValues, regulatorOf } from "./voltages.js";
 
 const MOST_PSTATES = 256;
 
@@ -21,6 +22,7 @@ export function checkTable(reader: Reader, domain: Domain, bin?: string): void {
   const { table } = domain;
   if (!checkSize(reader, domain)) return;
   const parts = bin === undefined ? contentsOf(table).map(({ points }) => points) : [namedPart(table, bin)];
+  checkTableSpelling(reader, domain);
   checkPossibleRates(findings, table);
   checkUnits(findings, table);
   checkReach(findings, table);
@@ -57,4 +59,17 @@ function checkSize({ findings }: Reader, { table }: Domain): boolean {
   const most = isOwn ? MOST_PSTATES : MOST_THRESHOLDS;
   if (count > most) findings.refuse("soc", table.node.place, `the table has ${count} p-states`, `keep at most ${most}`);
   return count <= most;
+}
+
+function checkTableSpelling(reader: Reader, { table, cpuNodes }: Domain): void {
+  const { findings, bindings } = reader;
+  const regulator = regulatorOf(reader, cpuNodes);
+  if (regulator) checkSpelling(findings, regulator, REGULATOR);
+  if (table.kind === "operating-points") return;
+  const isLinux = table.kind === "operating-points-v2";
+  checkSpelling(findings, table.node, isLinux ? OPP_TABLE : PSTATE_TABLE);
+  for (const node of table.node.children) {
+    // Reading has held an enabled p-state to its binding.
+    if (isLinux || !node.enabled || !bindings.of(node)) checkSpelling(findings, node, isLinux ? OPP_ENTRY : PSTATE);
+  }
 }

@@ -2,6 +2,7 @@ import { formatHz, formatVolts } from "../../common/units.js";
 import type { Node } from "../../devicetree/index.js";
 import type { Point } from "../bins.js";
 import type { Findings } from "../findings.js";
+import { readOppDomains } from "../read/domains.js";
 import { readVoltages, suppliesOf, voltageProperties } from "../read/opp.js";
 import type { Reader } from "../read/reader.js";
 import type { Domain, Voltage } from "../read/table.js";
@@ -105,9 +106,15 @@ export function regulatorOf(reader: Reader, cpus: readonly Node[]): Node | undef
   return CPU_SUPPLIES.flatMap((name) => cpus.flatMap((cpu) => reader.targets(cpu, name)))[0];
 }
 
-export function checkRegulator(reader: Reader, { cpuNodes }: Domain, points: readonly Point[]): void {
+export function checkRegulator(reader: Reader, { table, cpuNodes }: Domain, points: readonly Point[]): void {
   const { findings } = reader;
-  const stated = points.flatMap(({ name, voltage }) => (voltage?.target ? [{ name, ...voltage }] : []));
+  // A p-state that was ported from an operating point is judged there, where its range is known.
+  const sources = table.kind === "performance-states" ? readOppDomains(reader).flatMap((one) => one.table.entries) : [];
+  const isPorted = ({ hz, voltage }: Point): boolean =>
+    sources.some((entry) => entry.hz === hz && entry.voltages.some(({ target }) => target === voltage?.target));
+  const stated = points
+    .filter((point) => !isPorted(point))
+    .flatMap(({ name, voltage }) => (voltage?.target ? [{ name, ...voltage }] : []));
   if (stated.length === 0) return;
   const regulator = regulatorOf(reader, cpuNodes);
   const least = reader.cell(regulator, "regulator-min-microvolt");
@@ -126,7 +133,7 @@ export function checkRegulator(reader: Reader, { cpuNodes }: Domain, points: rea
     findings.add("error", "voltage-regulator", place, message, "swap them, or correct the one that is wrong");
     return;
   }
-  for (const { name, target, min, max, place } of stated) {
+  for (const { name, bin, target, min, max, place } of stated) {
     if (target >= floor && target <= ceiling) continue;
     const [limit, property] =
       target > ceiling ? [`stops at ${formatVolts(ceiling)}`, "max"] : [`starts at ${formatVolts(floor)}`, "min"];
@@ -136,7 +143,7 @@ export function checkRegulator(reader: Reader, { cpuNodes }: Domain, points: rea
       isUsable ? "note" : "warning",
       "voltage-regulator",
       place,
-      `${name} needs ${formatVolts(target)}, but ${supply} ${limit}, ${outcome}`,
+      `${name} needs ${formatVolts(target)}${bin ? ` on a ${bin} part` : ""}, but ${supply} ${limit}, ${outcome}`,
       `if the hardware allows it, change regulator-${property}-microvolt of ${regulator.path}; otherwise ${isUsable ? "nothing need change" : "remove the entry"}`,
     );
   }

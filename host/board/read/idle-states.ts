@@ -11,6 +11,8 @@ export interface IdleState extends IdleStateDescription {
 export interface IdleList {
   readonly isZephyr: boolean;
   readonly property: Property;
+  readonly nodes: readonly Node[];
+  /** Of those nodes that say enough to be used. */
   readonly states: readonly IdleState[];
 }
 
@@ -30,7 +32,7 @@ export function readIdleStates(reader: Reader, cpu: Node): IdleList | undefined 
     const isZephyr = name === "cpu-power-states";
     const nodes = reader.targets(holder, name).filter((node) => node.enabled);
     const states = nodes.flatMap((node) => (isZephyr ? readZephyrState : readLinuxState)(reader, node) ?? []);
-    return { isZephyr, property, states };
+    return { isZephyr, property, nodes, states };
   }
   return undefined;
 }

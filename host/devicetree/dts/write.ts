@@ -25,7 +25,8 @@ function writeNode(node: Node, indent: string, lines: string[]): void {
   lines.push(`${indent}};`);
 }
 
-function spellProperty(property: Property, tree: Devicetree): string {
+/** Without its semicolon. */
+export function spellProperty(property: Property, tree: Devicetree): string {
   const name = looksLikeDirective(property.name) ? `\\${property.name}` : property.name;
   if (property.bytes.length === 0) return name;
   if (/^(linux,)?phandle$/.test(name)) return `${name} = ${spellCells(property.bytes, 32)}`;

@@ -29,6 +29,7 @@ export class Preprocessor implements PassOwner {
     let counter = 0;
     this.macros.set("__COUNTER__", () => token("number", String(counter++)));
     this.macros.set("__LINE__", ({ place }) => token("number", String(place.line)));
+    this.macros.set("__INCLUDE_LEVEL__", () => token("number", String(this.open.length - 1)));
     this.macros.set("__FILE__", ({ place }) => token("quoted", quote(encodeText(place.file))));
     for (const name of PREDEFINED) this.predefine(name, "1");
     for (const [name, value] of Object.entries(defines)) this.predefine(name, value);

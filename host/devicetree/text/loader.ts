@@ -37,6 +37,10 @@ export class Loader {
     private readonly includeDirs: readonly string[],
   ) {}
 
+  get paths(): string[] {
+    return [...this.cache.values()].flatMap((file) => file?.path ?? []);
+  }
+
   /** Reads a file that the caller named: the board, or an overlay. */
   open(argument: Argument): LoadedFile {
     const path = argument.text;

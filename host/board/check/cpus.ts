@@ -1,0 +1,63 @@
+import type { Node } from "../../devicetree/index.js";
+import type { Reader } from "../read/reader.js";
+import type { Domain } from "../read/table.js";
+
+export function checkCapacity({ cpus, findings }: Reader): void {
+  const stated = cpus.find((cpu) => cpu.property("capacity-dmips-mhz"));
+  for (const cpu of stated ? cpus : []) {
+    if (cpu.property("capacity-dmips-mhz")) continue;
+    const message = `${cpu.name} has no capacity-dmips-mhz, so that of ${stated?.name} is ignored too`;
+    findings.add("warning", "capacity", cpu.place, message, "give it to every CPU");
+  }
+}
+
+/** Linux scales each of `domains` by itself, so two on one clock undo each other's choices. */
+export function checkSharing({ cpus, findings }: Reader, domains: readonly Domain[]): void {
+  const domainOf = new Map(domains.flatMap((domain) => domain.cpuNodes.map((cpu) => [cpu, domain])));
+  const firstOnClock = new Map<string, Node>();
+  for (const cpu of cpus) {
+    const domain = domainOf.get(cpu);
+    const clock = cpu.property("clocks")?.bytes.join();
+    if (domain?.table.kind !== "operating-points-v2" || clock === undefined) continue;
+    const first = firstOnClock.get(clock) ?? cpu;
+    firstOnClock.set(clock, first);
+    const rival = domainOf.get(first);
+    // A hardware table has clocks that are only its inputs.
+    if (rival === domain || cpu.property("qcom,freq-domain") || cpu.property("performance-domains")) continue;
+    if (rival?.table === domain.table) {
+      const message = `the CPUs of ${domain.table.node.name} have one clock, but it lacks opp-shared`;
+      findings.add(
+        "warning",
+        "shared-clock",
+        domain.table.node.place,
+        message,
+        "add opp-shared; to the table, so that they are scaled together",
+      );
+    } else {
+      const place = cpu.property("operating-points-v2")?.valuePlace ?? cpu.place;
+      findings.add(
+        "warning",
+        "shared-clock",
+        place,
+        `${cpu.name} has the clock of ${first.name}, but another table`,
+        "give both the same table, or correct the clock",
+      );
+    }
+  }
+
+  for (const cpu of cpus.filter((node) => node.enabled && !domainOf.has(node))) {
+    const twin = cpus.find(
+      (other) =>
+        domainOf.get(other)?.table.node.property("opp-shared") && String(other.compatible) === String(cpu.compatible),
+    );
+    if (!twin) continue;
+    const message = `${cpu.name} has no table, though ${twin.name} has one with opp-shared`;
+    findings.add(
+      "warning",
+      "shared-clock",
+      cpu.place,
+      message,
+      "give every CPU of the cluster its operating-points-v2",
+    );
+  }
+}

@@ -1,0 +1,52 @@
+import type { Place } from "../../common/diagnostic.js";
+import { blaming } from "../../common/diagnostic.js";
+import { formatTime, parseTime } from "../../common/units.js";
+import type { CpuFreq } from "../read/cpu-freq.js";
+import { transitionLatencyUs } from "../read/domains.js";
+import type { Reader } from "../read/reader.js";
+import type { Domain } from "../read/table.js";
+import { USUAL_INTERVAL_US } from "../thresholds.js";
+
+const ZEPHYR_INTERVAL_US = 1_000_000;
+
+interface Interval {
+  readonly us: number;
+  readonly place: Place | undefined;
+}
+
+export function checkInterval(reader: Reader, domain: Domain, cpuFreq: CpuFreq | undefined): void {
+  const latencyUs = transitionLatencyUs(reader, domain);
+  if (latencyUs === 0) reader.findings.skip(["interval-latency"], "the board gives no transition latency");
+  for (const { us, place } of intervalsOf(reader, domain, cpuFreq)) {
+    if (us >= latencyUs) continue;
+    reader.findings.add(
+      "warning",
+      "interval-latency",
+      place ?? latencyPlace(reader, domain),
+      `a transition takes up to ${formatTime(latencyUs * 1000)}, longer than the ${place ? "" : "usual "}interval of ${formatTime(us * 1000)}`,
+      "the policy would decide again before its last choice is in force: check the latency's unit, or lengthen the interval",
+    );
+  }
+}
+
+/** The board's, and each that is set for one policy. */
+function intervalsOf({ tree, findings }: Reader, { table }: Domain, cpuFreq: CpuFreq | undefined): Interval[] {
+  const usual = table.kind === "performance-states" ? ZEPHYR_INTERVAL_US : USUAL_INTERVAL_US;
+  const place = tree.nodeAt("/cpu-freq")?.property("interval-us")?.valuePlace;
+  const ofPolicies = (cpuFreq?.settings ?? []).flatMap(({ tunable, value, valueOrigin }) => {
+    const read = (): number =>
+      typeof value === "number" ? value : blaming(valueOrigin, () => parseTime(value)) / 1000;
+    const us = tunable.name === "interval" ? findings.attempt(read, "cpu-freq") : undefined;
+    return us === undefined ? [] : [{ us, place: valueOrigin.place }];
+  });
+  return [{ us: cpuFreq?.intervalUs ?? usual, place }, ...ofPolicies];
+}
+
+function latencyPlace(reader: Reader, { table, cpuNodes }: Domain): Place {
+  const name = table.kind === "performance-states" ? "transition-latency-us" : "clock-latency-ns";
+  const [slowest] = [table.node, ...table.entries.map(({ node }) => node)].sort(
+    (one, other) => (reader.cell(other, name) ?? 0) - (reader.cell(one, name) ?? 0),
+  );
+  const property = slowest?.property(name) ?? cpuNodes.flatMap((cpu) => cpu.property("clock-latency") ?? [])[0];
+  return property?.valuePlace ?? table.node.place;
+}

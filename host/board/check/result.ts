@@ -1,0 +1,51 @@
+import type { Severity } from "../../common/diagnostic.js";
+import type { Finding as InnerFinding, SkippedRule } from "../findings.js";
+
+/** Something that is wrong with a board's power description. */
+export interface Finding {
+  /** One of the names in docs/check.md. */
+  readonly rule: string;
+  readonly severity: Severity;
+  readonly message: string;
+  readonly remedy: string;
+  /** In a DTB, which has no lines, `line` and `column` are 1 and `excerpt` is empty. */
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+  /** The text of that line, and how many of its characters are meant. */
+  readonly excerpt: string;
+  readonly length: number;
+}
+
+/** What `downclock check --json` prints. No finding does not mean that the table is safe on silicon. */
+export interface CheckResult {
+  readonly format: 1;
+  readonly board: string;
+  readonly findings: readonly Finding[];
+  /** The rules that the board, or one of its tables, gives too little data for. */
+  readonly skipped: readonly SkippedRule[];
+}
+
+const SEVERITIES: readonly Severity[] = ["error", "warning", "note"];
+
+/** The worst first, then in the order of the source. */
+export function publishFindings(findings: readonly InnerFinding[]): Finding[] {
+  return findings
+    .map(({ rule, severity, message, remedy, place: { file, line, column, excerpt, length } }) => ({
+      rule,
+      severity,
+      message,
+      remedy,
+      file,
+      line,
+      column,
+      excerpt,
+      length,
+    }))
+    .sort(
+      (one, other) =>
+        SEVERITIES.indexOf(one.severity) - SEVERITIES.indexOf(other.severity) ||
+        Number(one.file > other.file) - Number(one.file < other.file) ||
+        one.line - other.line,
+    );
+}

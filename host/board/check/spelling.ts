@@ -1,0 +1,100 @@
+// Devicetree ignores a property that nobody asks for, so a slip of the pen silently drops a setting.
+
+import { distance } from "fastest-levenshtein";
+import type { Node } from "../../devicetree/index.js";
+import type { Findings } from "../findings.js";
+import { MEASUREMENTS } from "../read/measured.js";
+
+/** The properties of one kind of node that concern power. Nodes have others too, so only near misses are reported. */
+export interface Vocabulary {
+  readonly noun: string;
+  readonly names: readonly string[];
+  /** Right, though close to one of `names`. */
+  readonly alsoRight?: RegExp;
+  /** The remedy for a property that is spelt right, but belongs to another kind of node. */
+  readonly misplaced?: Readonly<Record<string, string>>;
+}
+
+const words = (text: string): string[] => text.trim().split(/\s+/);
+const each = (names: string, remedy: string): Record<string, string> =>
+  Object.fromEntries(words(names).map((name) => [name, remedy]));
+
+export const CPU: Vocabulary = {
+  noun: "a CPU",
+  names:
+    words(`operating-points operating-points-v2 performance-states performance-domains clock-latency clock-frequency
+    voltage-tolerance cpu-supply capacity-dmips-mhz dynamic-power-coefficient cpu-idle-states cpu-power-states
+    power-domains #cooling-cells`),
+  alsoRight: /^[\w-]+-supply$/,
+  misplaced: {
+    "opp-shared": "move it to the table",
+    "clock-latency-ns": "here it is clock-latency; clock-latency-ns goes on each entry of the table",
+    ...each("idle-states domain-idle-states", "a CPU lists them as cpu-idle-states"),
+    "power-states": "a CPU lists them as cpu-power-states",
+  },
+};
+
+export const OPP_TABLE: Vocabulary = {
+  noun: "an OPP table",
+  names: words("compatible status opp-shared"),
+  misplaced: each("clock-latency-ns clock-latency opp-microvolt turbo-mode opp-suspend", "move it to the entries"),
+};
+
+export const OPP_ENTRY: Vocabulary = {
+  noun: "an operating point",
+  names: [
+    ...words(`opp-hz opp-microvolt opp-microamp opp-microwatt opp-level opp-peak-kBps opp-avg-kBps opp-supported-hw
+      opp-suspend clock-latency-ns turbo-mode required-opps status`),
+    ...MEASUREMENTS,
+  ],
+  alsoRight: /^opp-micro(volt|amp|watt)-./,
+  misplaced: {
+    "opp-shared": "move it to the table",
+    ...each("clock-latency clock-latency-us transition-latency", "here it is clock-latency-ns"),
+    ...each("opp-khz opp-mhz opp-freq opp-frequency clock-frequency", "here it is opp-hz, in Hz"),
+    ...each("opp-millivolt opp-volt opp-voltage opp-uv opp-mv microvolt", "here it is opp-microvolt, in µV"),
+    ...each("turbo opp-turbo boost", "here it is turbo-mode"),
+  },
+};
+
+export const PSTATE_TABLE: Vocabulary = { noun: "a p-state table", names: words("compatible transition-latency-us") };
+
+/** For a p-state with no binding to hold it to. */
+export const PSTATE: Vocabulary = {
+  noun: "a p-state",
+  names: [...words("compatible status load-threshold clock-frequency voltage-microvolt turbo-mode"), ...MEASUREMENTS],
+};
+
+export const IDLE_STATE: Vocabulary = {
+  noun: "an idle state",
+  names: words(`compatible status entry-latency-us exit-latency-us min-residency-us wakeup-latency-us local-timer-stop
+    idle-state-name power-state-name substate-id arm,psci-suspend-param power-microwatt current-microamp`),
+};
+
+export const REGULATOR: Vocabulary = {
+  noun: "a regulator",
+  names: words("regulator-min-microvolt regulator-max-microvolt regulator-ramp-delay regulator-always-on"),
+  alsoRight: /^regulator-(m..-microamp|(init|early-min|suspend)-microvolt)$/,
+};
+
+export function checkSpelling(findings: Findings, node: Node, vocabulary: Vocabulary): void {
+  const { noun, names, alsoRight, misplaced = {} } = vocabulary;
+  for (const { name, place } of node.properties) {
+    if (names.includes(name) || alsoRight?.test(name)) continue;
+    const meant = slipFor(name, names);
+    const remedy = Object.hasOwn(misplaced, name) ? misplaced[name] : meant && `did you mean ${meant}?`;
+    if (remedy)
+      findings.add("warning", "unknown-property", place, `${name} is no property of ${noun}, so it is ignored`, remedy);
+  }
+}
+
+/** Stricter than a suggestion for a word that is known to be wrong: this one has only its likeness against it. */
+function slipFor(name: string, names: readonly string[]): string | undefined {
+  const typed = name.toLowerCase().replaceAll("_", "-").slice(0, 100);
+  const editsTo = (known: string): number => {
+    const lacksItsEnd = known.startsWith(typed) && typed.length >= 10 && known.length - typed.length <= 4;
+    return lacksItsEnd ? 2 : distance(typed, known.toLowerCase());
+  };
+  const [nearest] = names.toSorted((one, other) => editsTo(one) - editsTo(other));
+  return nearest && editsTo(nearest) <= 2 ? nearest : undefined;
+}

@@ -1,0 +1,54 @@
+import type { Diagnostic } from "../../common/diagnostic.js";
+import type { Finding } from "../check/result.js";
+import type { PortedDomain } from "./port.js";
+
+export interface PortDomain {
+  readonly cpus: readonly number[];
+  /** Fastest first, as written. What the board does not give is null. */
+  readonly pstates: readonly {
+    readonly hz: number | null;
+    readonly microvolt: number | null;
+    readonly loadThreshold: number;
+    readonly turbo: boolean;
+    /** For one running CPU: as stated, or else from `dynamic-power-coefficient`. */
+    readonly microwatt: number | null;
+  }[];
+  readonly transitionLatencyUs: number | null;
+  /** What the thresholds were derived with; null where the table's own are kept. */
+  readonly headroom: number | null;
+  /** Each speed bin: its value for `bin`, and its frequencies. */
+  readonly bins: readonly { readonly bin: string; readonly hz: readonly number[] }[];
+}
+
+/** Down to `findings`, what `downclock port --json` prints. */
+export interface PortResult {
+  readonly format: 1;
+  readonly board: string;
+  readonly intervalUs: number;
+  /** Empty if the board has no table; a finding then says why. */
+  readonly domains: readonly PortDomain[];
+  /** What `check` finds in these tables. */
+  readonly findings: readonly Finding[];
+  /** The text of the overlay; null if the board has no table. */
+  readonly overlay: string | null;
+  /** What was chosen on the caller's behalf. */
+  readonly notes: readonly Diagnostic[];
+  /** Every file that was read, includes too. */
+  readonly inputs: readonly string[];
+}
+
+export function publishDomain({ cpus, pstates, transitionLatencyUs, headroom, bins }: PortedDomain): PortDomain {
+  return {
+    cpus,
+    pstates: pstates.map(({ hz, voltage, loadThreshold, isTurbo, likelyMicrowatts }) => ({
+      hz: hz ?? null,
+      microvolt: voltage?.target ?? null,
+      loadThreshold,
+      turbo: isTurbo,
+      microwatt: likelyMicrowatts === undefined ? null : Math.round(likelyMicrowatts),
+    })),
+    transitionLatencyUs: transitionLatencyUs || null,
+    headroom: headroom ?? null,
+    bins: bins.map(({ bin, points }) => ({ bin: bin.name, hz: [...new Set(points.map(({ hz = 0 }) => hz))] })),
+  };
+}

@@ -1,0 +1,24 @@
+import type { Command } from "commander";
+import { checkBoard } from "../../index.js";
+import { formatCheck } from "../../report/findings.js";
+import * as shared from "../shared.js";
+
+export function addCheckCommand(program: Command, outcome: shared.Outcome): void {
+  const command = program
+    .command("check")
+    .description("find the mistakes in a board's power description")
+    .argument("<BOARD>", "a devicetree file, or a name from `downclock boards`")
+    .option("--json", "print the findings as JSON");
+  shared
+    .withBoardFlags(command)
+    .addHelpText(
+      "after",
+      `${shared.examples("check rk3399-rockpro64.dts", "check beagleboard --overlay tuning.overlay --json")}\n\nExit status: 1 if a finding is an error; warnings and notes leave it 0.`,
+    )
+    .action((board: string, flags: shared.BoardFlags & { readonly json?: boolean }) => {
+      const result = checkBoard(board, shared.boardOptions(flags));
+      if (flags.json) shared.printJson(result);
+      else shared.printLines(formatCheck(result, shared.stdoutPalette()));
+      if (result.findings.some(({ severity }) => severity === "error")) outcome.status = shared.Exit.problem;
+    });
+}

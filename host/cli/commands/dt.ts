@@ -1,0 +1,30 @@
+import type { Command } from "commander";
+import { writeDtb, writeDts } from "../../devicetree/index.js";
+import { readBoard } from "../../library/boards.js";
+import * as shared from "../shared.js";
+
+/** Files that are made to be appended to a board, and so have no header for dtc to ask for. */
+const FRAGMENT = /\.(overlay|dtsi)$/i;
+
+export function addDevicetreeCommands(program: Command): void {
+  const dump = program
+    .command("dt")
+    .description("work with a devicetree as such")
+    .command("dump")
+    .description("print the merged tree, as cpp and dtc would give it")
+    .argument("<FILE>", "source, a DTB, or a name from `downclock boards`")
+    .option("-o, --output <FILE>", "write it to FILE; as a blob if that ends in .dtb or .dtbo");
+  shared
+    .withSourceFlags(dump)
+    .addHelpText(
+      "after",
+      shared.examples("dt dump board.dts -o board.dtb", "dt dump board.dtb --overlay pstates.overlay"),
+    )
+    .action((file: string, flags: shared.BoardFlags & { readonly output?: string }) => {
+      const { output } = flags;
+      const { tree } = readBoard(file, shared.boardOptions(flags), { strict: !FRAGMENT.test(file) });
+      shared.printNotes(tree.warnings);
+      if (output === undefined) process.stdout.write(writeDts(tree));
+      else shared.writeOutput(output, shared.namesBlob(output) ? writeDtb(tree) : writeDts(tree), tree.files);
+    });
+}

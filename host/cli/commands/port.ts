@@ -1,0 +1,67 @@
+import type { Command } from "commander";
+import { InputError, printable } from "../../common/diagnostic.js";
+import { type PortOptions, portBoard } from "../../index.js";
+import { formatFinding } from "../../report/findings.js";
+import { formatPort } from "../../report/port.js";
+import { palette } from "../../report/text.js";
+import * as shared from "../shared.js";
+
+interface PortFlags extends shared.BoardFlags, Pick<PortOptions, "headroom" | "recompute" | "format" | "cpu"> {
+  readonly output?: string;
+  readonly json?: boolean;
+}
+
+export function addPortCommand(program: Command, outcome: shared.Outcome): void {
+  const command = program
+    .command("port")
+    .description("turn a board's operating points into p-states with thresholds")
+    .argument("<BOARD>", "a devicetree file, or a name from `downclock boards`")
+    .option("--headroom <PERCENT>", "spare capacity to keep, 0 to 50 (default: 20)")
+    .option("--recompute", "replace a table's own thresholds too");
+  shared
+    .withBoardFlags(command)
+    .optionsGroup("Output:")
+    .option("-o, --output <FILE>", "write the overlay to FILE, and print a table")
+    .option("--format <NAME>", "downclock (the default), or zephyr for upstream's build")
+    .option("--cpu <N>", "with --format zephyr: write this CPU's table")
+    .option("--json", "print the p-states as JSON")
+    .addHelpText(
+      "after",
+      shared.examples(
+        "port rk3399-rockpro64.dts -o pstates.overlay",
+        "port am335x-boneblack.dtb --bin 0x2,0x1d0 --json",
+        "port mcu.dts --overlay measured.overlay --recompute --format zephyr",
+      ),
+    )
+    .action((board: string, flags: PortFlags) => {
+      if (!port(board, flags)) outcome.status = shared.Exit.problem;
+    });
+}
+
+/** Returns whether the board has a table. */
+function port(board: string, flags: PortFlags): boolean {
+  const { headroom, recompute, format, cpu, output } = flags;
+  refuseBinaryName(output);
+  const result = portBoard(board, { ...shared.boardOptions(flags), headroom, recompute, format, cpu });
+  const { overlay, notes, inputs, ...document } = result;
+  if (overlay !== null && output !== undefined) shared.writeOutput(output, overlay, inputs);
+
+  if (flags.json) shared.printJson(document);
+  else if (overlay !== null && output === undefined) process.stdout.write(overlay);
+  else if (overlay !== null)
+    shared.printLines([...formatPort(result, shared.stdoutPalette()), "", `wrote ${printable(output ?? "")}`]);
+  shared.printNotes(notes);
+  for (const finding of result.findings) process.stderr.write(`${formatFinding(finding, palette(false))}\n`);
+  return overlay !== null;
+}
+
+function refuseBinaryName(path: string | undefined): void {
+  if (path === undefined || !shared.namesBlob(path)) return;
+  throw new InputError(
+    "port writes source, not a blob",
+    "write NAME.overlay, and compile that with downclock dt dump NAME.overlay -o NAME.dtbo",
+    {
+      argument: { option: "output", text: path },
+    },
+  );
+}
