@@ -9,7 +9,9 @@ const simulate = (options = {}) => createSimulation(beagleboard, options);
 
 test("the public surface is this, and no more", () => {
   expect(Object.keys(library).sort()).toEqual(
-    "InputError createSimulation describeWorkload listBoards listPolicies listWorkloads loadBoard".split(" "),
+    "InputError checkBoard createSimulation describeWorkload listBoards listPolicies listWorkloads loadBoard portBoard".split(
+      " ",
+    ),
   );
 });
 
