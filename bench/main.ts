@@ -1,6 +1,7 @@
 // Every figure is a ratio of two things measured in this one run. `npm run bench -- NAME…` runs only those groups.
 
 import { cpus } from "node:os";
+import { devicetree } from "./devicetree.js";
 import { compileFloor, type Figure } from "./measure.js";
 import { periodCosts, scaling, startUp } from "./simulation.js";
 
@@ -8,6 +9,7 @@ const GROUPS: Record<string, () => Promise<Figure[]>> = {
   period: () => periodCosts(compileFloor()),
   "start-up": startUp,
   scaling,
+devicetree,
 };
 
 function formatFigure({ name, value, unit, limit, detail }: Figure): string {

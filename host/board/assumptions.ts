@@ -14,18 +14,16 @@ const EXAMPLE = { supplyMicrovolts: 3_300_000, microampsPerMhz: 100, idleShare: 
 /** The rates that are stated, with even steps between them and down towards 0. */
 export function assumeRates(entries: readonly Entry[]): number[] {
   const count = entries.length;
-  const rates: number[] = [];
-  for (const [index, { hz }] of entries.entries()) {
+  let above: number | undefined;
+  return entries.map(({ hz }, index) => {
     const found = entries.findIndex((entry, at) => at > index && entry.hz !== undefined);
     const next = found < 0 ? count : found;
     const below = entries[next]?.hz ?? 0;
-    const above = rates[index - 1];
     const top = below > 0 ? (below * count) / (count - next) : ASSUMED_TOP_HZ;
-    const assumed = above === undefined ? top : above - (above - below) / (next - index + 1);
-    const grainHz = (assumed - below) / (next - index) >= 4e6 ? 1e6 : 1e3;
-    rates.push(hz ?? Math.round(assumed / grainHz) * grainHz);
-  }
-  return rates;
+    above = hz ?? (above === undefined ? top : above - (above - below) / (next - index + 1));
+    const grainHz = (above - below) / (next - index) >= 4e6 ? 1e6 : 1e3;
+    return hz ?? Math.round(above / grainHz) * grainHz;
+  });
 }
 
 /** How an overlay names a node. */

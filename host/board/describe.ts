@@ -1,16 +1,17 @@
-import { type Diagnostic, InputError } from "../common/diagnostic.js";
-import { formatHz } from "../common/units.js";
-import { assumeRates, noteOnGaps } from "./assumptions.js";
-import { bestPart, isBinned, namedPart, oncePerFrequency, refuseNeedlessBin } from "./bins.js";
+import {  InputError } from "../common/diagnostic.js";
+
+import { assumeRates } from "./assumptions.js";
+import { bestPart,  namedPart, oncePerFrequency, refuseNeedlessBin } from "./bins.js";
 import type { Board, CpuDescription, DomainDescription } from "./board.js";
 import { isPossibleRate } from "./check/frequencies.js";
 import { checkForRun } from "./check/tables.js";
+import { notesForRun } from "./notes.js";
 import { readCpuFreq } from "./read/cpu-freq.js";
 import { readDomains, transitionLatencyUs } from "./read/domains.js";
 import { type IdleState, readIdleStates } from "./read/idle-states.js";
 import { readSupply } from "./read/measured.js";
 import { explainEmptyTable, explainNoTable } from "./read/no-table.js";
-import { OWN_PSTATE } from "./read/pstates.js";
+
 import { type BoardSource, Reader } from "./read/reader.js";
 import type { Domain } from "./read/table.js";
 import { deriveThresholds, intervalFor } from "./thresholds.js";
@@ -42,23 +43,7 @@ export function describeBoard(source: BoardSource, bin?: string): Board {
     ...cpuFreq,
     intervalUs: cpuFreq.intervalUs ?? (isPorted ? intervalFor(latencyUs) : undefined),
     supplyMicrovolts,
-    notes: [
-      ...tree.warnings,
-      // What is an error on silicon is, in a simulation, worth watching.
-      ...reader.findings.all.flatMap(({ severity, message, remedy, place }): Diagnostic[] =>
-        severity === "note" ? [] : [{ severity: "warning", message, remedy, place }],
-      ),
-      ...notesOnAssumptions(reader, written, fixed, bin),
-      ...written
-        .filter(
-          ({ table }) =>
-            table.kind === "performance-states" &&
-            !table.entries.some(({ node }) => node.compatible.includes(OWN_PSTATE)),
-        )
-        .flatMap(({ table, cpus: [first = 0] }) =>
-          noteOnGaps(table.entries, idleStates[first] ?? [], supplyMicrovolts !== undefined),
-        ),
-    ],
+    notes: notesForRun(reader, { written, fixed, idleStates, bin }),
   };
 }
 
@@ -137,26 +122,3 @@ function describeCpus(
   }));
 }
 
-function notesOnAssumptions(
-  reader: Reader,
-  written: readonly Domain[],
-  fixed: readonly DomainDescription[],
-  bin: string | undefined,
-): Diagnostic[] {
-  const notes: Diagnostic[] = [];
-  const note = (message: string, remedy?: string): number => notes.push({ severity: "note", message, remedy });
-  if (reader.cpus.length === 0) note("the tree has no CPU, so one is assumed");
-  if (written.some(({ table }) => table.kind !== "performance-states")) {
-    note("operating points have no thresholds, so those of `downclock port` are used");
-  }
-  if (bin === undefined && written.some(({ table }) => isBinned(table))) {
-    note(
-      "the table has speed bins; the best part is assumed: every frequency, each at its highest voltage",
-      "choose a part with --bin; `downclock port` lists them",
-    );
-  }
-  for (const { cpus, pstates } of fixed) {
-    note(`CPU ${cpus[0]} has no table, so it is assumed to stay at ${formatHz(pstates[0]?.hz ?? 0)}`);
-  }
-  return notes;
-}

@@ -3,6 +3,9 @@
 export const DEFAULT_HEADROOM = 20;
 export const USUAL_INTERVAL_US = 10_000;
 
+/** CONFIG_CPU_FREQ_INTERVAL_MS's default. */
+export const ZEPHYR_INTERVAL_US = 1_000_000;
+
 /** Thresholds are whole percentages, and must all differ. */
 export const MOST_THRESHOLDS = 101;
 

@@ -5,9 +5,9 @@ import type { CpuFreq } from "../read/cpu-freq.js";
 import { transitionLatencyUs } from "../read/domains.js";
 import type { Reader } from "../read/reader.js";
 import type { Domain } from "../read/table.js";
-import { USUAL_INTERVAL_US } from "../thresholds.js";
+import { USUAL_INTERVAL_US, ZEPHYR_INTERVAL_US } from "../thresholds.js";
 
-const ZEPHYR_INTERVAL_US = 1_000_000;
+
 
 interface Interval {
   readonly us: number;

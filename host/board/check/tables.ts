@@ -53,7 +53,7 @@ export function checkForRun(reader: Reader, domain: Domain): void {
   }
 }
 
-function checkSize({ findings }: Reader, { table }: Domain): boolean {
+export function checkSize({ findings }: Reader, { table }: Domain): boolean {
   const isOwn = table.kind === "performance-states";
   const count = isOwn ? table.entries.length : new Set(table.entries.map(({ hz }) => hz)).size;
   const most = isOwn ? MOST_PSTATES : MOST_THRESHOLDS;

@@ -7,7 +7,7 @@ import { coveredHz, type Flip, flipsOf, type Step } from "../thresholds.js";
 /** Every table flips between neighbours. Past them, more than this share of the fastest rate is worth mending. */
 const WIDEST_COVER = 0.1;
 
-const RECOMPUTE = "`downclock port --recompute` derives thresholds that avoid it";
+const LOWER_IT = "lower this threshold, or let `downclock port --recompute` derive them all";
 
 function placeOf({ node }: Entry): Place {
   return node.property("load-threshold")?.valuePlace ?? node.place;
@@ -80,7 +80,9 @@ export function checkFlips(findings: Findings, { entries }: Table, isOrdered: bo
   const overload = widest(overloads);
   if (overload) {
     const message = `${describeFlip(overload, steps)}; work piles up at the slower one`;
-    findings.add("warning", "flip-overload", placeFor(overload), message, `lower this threshold; ${RECOMPUTE}`);
+    const canBeLowered = (steps[overload.slower - 1]?.loadThreshold ?? 0) > steps.length - overload.slower;
+const remedy = canBeLowered ? LOWER_IT : "no threshold is low enough for rates so far apart: disable the slower p-state";
+findings.add("warning", "flip-overload", placeFor(overload), message, remedy);
   }
 
   const leaps = flips.filter(({ faster, slower }) => slower > faster + 1);
@@ -88,7 +90,7 @@ export function checkFlips(findings: Findings, { entries }: Table, isOrdered: bo
   const leap = widest(leaps);
   if (leap && cover > WIDEST_COVER) {
     const message = `${describeFlip(leap, steps)}; such leaps cover ${Math.round(cover * 100)}% of all demands`;
-    findings.add("warning", "flip-wide", placeFor(leap), message, `lower this threshold; ${RECOMPUTE}`);
+    findings.add("warning", "flip-wide", placeFor(leap), message, LOWER_IT);
   }
 }
 

@@ -2,7 +2,7 @@ import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import { frequencyOverlay } from "../assumptions.js";
 import { type BinContent, contentsOf, isBinned, oncePerFrequency, type Point, refuseNeedlessBin } from "../bins.js";
 import { checkFrequencyOrder } from "../check/frequencies.js";
-import { checkTable } from "../check/tables.js";
+import { checkSize, checkTable } from "../check/tables.js";
 import { type Finding, Findings } from "../findings.js";
 import { readCpuFreq } from "../read/cpu-freq.js";
 import { readDomains, transitionLatencyUs } from "../read/domains.js";
@@ -54,6 +54,7 @@ export function portTables(source: BoardSource, choices: PortChoices): Ported {
   const reader = new Reader(source);
   const { findings } = reader;
   const all = readDomains(reader);
+for (const domain of all) checkSize(reader, domain);
   findings.throwIfRefused();
   const written = all.filter(({ table }) => table.entries.length > 0);
   if (written.length === 0) {

@@ -72,7 +72,11 @@ export function explainEmptyTable({ kind, node }: Table): Explanation {
     const message = "the CPU's table has only levels: its firmware supplies the frequencies";
     return { message, remedy: COPY_THEM, place, isMistake: false };
   }
-  const needs =
+  if (node.children.some((child) => child.enabled)) {
+const remedy = "give each entry one, as in opp-hz = /bits/ 64 <600000000>;";
+return { message: `no entry of ${node.name} has an opp-hz`, remedy, place, isMistake: true };
+}
+const needs =
     kind === "performance-states"
       ? 'compatible = "downclock,pstate", a clock-frequency and a load-threshold'
       : "an opp-hz";

@@ -1,0 +1,255 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { RULES } from "../../host/board/rules.js";
+import { checkBoard, InputError, listBoards, loadBoard, portBoard } from "../../host/index.js";
+import { board, cpu, file, linuxBoard, opp, oppTable, overlay, pstate, zephyrBoard, zephyrTable } from "./support.js";
+
+const uv = (cells: string | number) => `opp-microvolt = <${cells}>;`;
+const V2 = "operating-points-v2 = <&opps>;";
+const ONE = [opp(300)];
+const pairs = (cells: string, more = "") => board([cpu(0, `operating-points = <${cells}>; ${more}`)], REGULATOR);
+const REGULATOR =
+  'vdd: vdd { regulator-name = "core"; regulator-min-microvolt = <900000>; regulator-max-microvolt = <1200000>; };';
+const supplied = (...entries: string[]) => linuxBoard(entries, "cpu-supply = <&vdd>;", REGULATOR);
+const cpuFreq = (properties: string) => `cpu-freq { compatible = "downclock,cpu-freq"; ${properties} };`;
+const linuxIdle = (name: string, latency: number, residency: number) =>
+  `${name}: ${name} { entry-latency-us = <${latency}>; exit-latency-us = <${latency}>; min-residency-us = <${residency}>; };`;
+const zephyrIdle = (name: string, latency: number, residency: number) =>
+  `${name}: ${name} { power-state-name = "${name}"; exit-latency-us = <${latency}>; min-residency-us = <${residency}>; };`;
+const sleeping = (list: string, ...states: string[]) => linuxBoard(ONE, list, ...states);
+const one = (properties: string) => zephyrBoard([pstate("p", 0, 100, properties)]);
+
+/** A board with one mistake; the finding; what it says; and text of the line that it points at. */
+const MISTAKES: [string, string, RegExp, string][] = [
+  [linuxBoard(["x { opp-hz = <600000000>; };"]), "error malformed-value", /32 bits.*\/bits\/ 64 <600000000>/, "x {"],
+  [linuxBoard(['x { opp-hz = "600MHz"; };']), "error malformed-value", /a string/, "x {"],
+  [linuxBoard([opp(300, "turbo-mode = <0>;")]), "warning malformed-value", /true whatever/, "turbo"],
+  [board([cpu(0, "operating-points-v2 = <77>;")]), "error malformed-value", /leads to no node/, "77"],
+  [pairs("600000 1000000 300000"), "error malformed-value", /pairs/, "600000"],
+  [linuxBoard([opp(300), `x { ${uv(900_000)} };`]), "error missing-property", /no opp-hz/, "x {"],
+  [supplied(opp(300, uv(900_000)), opp(600)), "warning missing-property", /no voltage/, "opp-600"],
+  [one("current-microamp = <5>;"), "error missing-property", /supply-microvolt/, "current"],
+  [one("").replace("pstate-id = <0>;", ""), "error missing-property", /pstate-id/, "p: p"],
+  [linuxBoard([opp(300, "opp-microvolts = <900000>;")]), "warning unknown-property", /mean opp-microvolt\?/, "volts"],
+  [linuxBoard([opp(300, "clock-latency = <9>;")]), "warning unknown-property", /clock-latency-ns/, "latency"],
+  [linuxBoard(ONE).replace("opp-shared", "opp_shared"), "warning unknown-property", /opp-shared/, "opp_"],
+  [linuxBoard(ONE, "cpu-suply = <1>;"), "warning unknown-property", /cpu-supply/, "suply"],
+  [supplied(...ONE).replace("max-microvolt", "max-microvolts"), "warning unknown-property", /regulator/, "volts"],
+  [one("power-microwat = <1>;"), "warning unknown-property", /power-microwatt/, "microwat"],
+  [one("").replace("generic-pstate", "generic-p-state"), "warning unknown-compatible", /no binding/, "p-state"],
+  [linuxBoard([opp(300), opp(0.6, "", "top")]), "error frequency-unit", /in Hz, not kHz.*600000000/, "top"],
+  [linuxBoard([opp(300), opp(12_000, "", "top")]), "error frequency-unit", /faster than any CPU/, "top"],
+  [pairs("600000000 1000000"), "error frequency-unit", /in kHz/, "600000000"],
+  [pairs("600 1000000"), "error frequency-unit", /in kHz, not MHz.*write 600000$/, "600"],
+  [zephyrTable([0.6], [0]), "warning frequency-unit", /in Hz, not kHz/, "p0"],
+  [linuxBoard([opp(105, "", "opp-1050000000")]), "warning frequency-name", /a tenth/, "opp-105"],
+  [linuxBoard([opp(300, "", "opp-300"), opp(648, "", "opp-684")]), "warning frequency-name", /684 MHz/, "opp-684"],
+  [zephyrTable([100, 200], [50, 0]), "error frequency-order", /fastest first/, "p1"],
+  [linuxBoard([opp(300, "", "a"), opp(300, "", "b")]), "error duplicate-frequency", /b repeats/, "b {"],
+  [pairs("300000 900000 300000 950000"), "error duplicate-frequency", /300 MHz/, "300000"],
+  [linuxBoard([opp(300, "turbo-mode;"), opp(600)]), "warning turbo-order", /faster/, "turbo"],
+  [linuxBoard([opp(300), opp(600, "opp-supported-hw = <0>;")]), "warning unused-entry", /no part/, "opp-600"],
+  [linuxBoard([opp(300, uv(900_000)), opp(600, uv(1100))]), "error voltage-unit", /write 1100000/, "opp-600"],
+  [linuxBoard([opp(300, uv("900000 950000 990000"))]), "error voltage-triplet", /<950000 900000 990000>/, "opp-300"],
+  [
+    linuxBoard([opp(300, uv("900000 800000 990000 1200000 900000 1100000"))]),
+    "error voltage-triplet",
+    /maximum/,
+    "opp-300",
+  ],
+  [supplied(opp(300, uv("900000 950000"))), "warning voltage-triplet", /2 numbers/, "opp-300"],
+  [linuxBoard([opp(300, uv(900_000)), opp(600, uv(850_000))]), "error voltage-order", /0.900 V.*0.850 V/, "opp-600"],
+  [
+    linuxBoard([9, 15, 11, 12].map((volts, at) => opp(100 * (at + 1), uv(volts * 1e5)))),
+    "error voltage-order",
+    /1.500 V/,
+    "opp-200",
+  ],
+  [
+    supplied(opp(300, uv(1_200_000)), opp(600, uv(1_200_001))),
+    "warning voltage-regulator",
+    /core stops at 1.200 V.*never/,
+    "opp-600",
+  ],
+  [supplied(opp(300, uv(800_000))), "warning voltage-regulator", /starts at/, "opp-300"],
+  [supplied(opp(300, uv("850000 850000 950000"))), "note voltage-regulator", /off its target/, "opp-300"],
+  [
+    pairs("300000 1220000", "cpu0-supply = <&vdd>; voltage-tolerance = <2>;"),
+    "note voltage-regulator",
+    /off its/,
+    "300000",
+  ],
+  [zephyrTable([200, 100], [120, 0]), "error threshold-range", /120/, "p0"],
+  [zephyrTable([300, 200, 100], [20, 50, 0]), "error threshold-order", /p1 is never chosen/, "p1"],
+  [zephyrTable([200, 100], [40, 15]), "warning threshold-last", /under 15%/, "p1"],
+  [
+    zephyrTable([600, 200], [60, 0]),
+    "warning flip-overload",
+    /280 MHz.*600 MHz \(load 46%\) and 200 MHz \(load 100%\)/,
+    "p0",
+  ],
+  [zephyrTable([48, 0.032768], [1, 0]), "warning flip-overload", /disable the slower/, "p0"],
+[zephyrTable([600, 550, 500, 250, 125], [80, 60, 40, 20, 0]), "warning flip-wide", /27%/, "load-threshold"],
+  [
+    linuxBoard(ONE, "clock-latency = <2000000>;", cpuFreq("interval-us = <1000>;")),
+    "warning interval-latency",
+    /2 ms.*1 ms/,
+    "interval",
+  ],
+  [
+    linuxBoard(ONE, "clock-latency = <2000000>;", cpuFreq('on-demand { interval = "1ms"; };')),
+    "warning interval-latency",
+    /1 ms/,
+    "interval",
+  ],
+  [linuxBoard([opp(300), opp(600, "clock-latency-ns = <40000000>;")]), "warning interval-latency", /40 ms/, "opp-600"],
+  [
+    board(
+      [0, 1].map((n) => cpu(n, `${V2} clocks = <1 2>;`)),
+      oppTable("opps", ONE, ""),
+    ),
+    "warning shared-clock",
+    /lacks opp-shared/,
+    "opps:",
+  ],
+  [board([cpu(0, V2), cpu(1)], oppTable("opps", ONE)), "warning shared-clock", /cpu@1 has no table/, "cpu@1"],
+  [
+    board([cpu(0, `${V2} capacity-dmips-mhz = <9>;`), cpu(1, V2)], oppTable("opps", ONE)),
+    "warning capacity",
+    /ignored/,
+    "cpu@1",
+  ],
+  [
+    sleeping("cpu-idle-states = <&off &nap>;", linuxIdle("nap", 5, 50), linuxIdle("off", 50, 500)),
+    "error idle-order",
+    /nap.*after.*off/,
+    "cpu-idle",
+  ],
+  [sleeping("cpu-idle-states = <&nap &nap>;", linuxIdle("nap", 5, 50)), "warning idle-order", /twice/, "cpu-idle"],
+  [
+    sleeping("cpu-power-states = <&standby &active>;", zephyrIdle("active", 5, 50), zephyrIdle("standby", 5, 500)),
+    "error idle-order",
+    /shallowest/,
+    "cpu-power",
+  ],
+  [
+    sleeping("cpu-power-states = <&standby>;", zephyrIdle("standby", 50, 5)),
+    "error idle-residency",
+    /build/,
+    "standby:",
+  ],
+  [
+    sleeping("cpu-power-states = <&stanby>;", zephyrIdle("stanby", 5, 50)),
+    "error malformed-value",
+    /mean standby/,
+    "stanby:",
+  ],
+  [sleeping("cpu-idle-states = <&nap>;", linuxIdle("nap", 50, 5)), "warning idle-residency", /entry/, "nap:"],
+  [sleeping("cpu-idle-states = <&nap>;", "nap: nap { };"), "error missing-property", /entry-latency-us/, "nap:"],
+  [linuxBoard(ONE, "", cpuFreq('policy = "ondemand";')), "error cpu-freq", /on-demand/, "policy"],
+  [linuxBoard([opp(900)]).replace("acme,board", "ti,omap3430"), "error soc", /cannot run at 900 MHz/, "opp-900"],
+  [
+    linuxBoard([opp(600, uv(1_000_000))]).replace("acme,board", "ti,omap3430"),
+    "warning soc",
+    /needs 1.350 V/,
+    "opp-600",
+  ],
+  [linuxBoard([]), "error no-table", /empty/, "opps:"],
+  [one("").replace("performance-states", "performance_states"), "error no-table", /rename/, "performance_"],
+  [board([cpu(0)]), "note no-table", /no CPU has/, "cpu@0"],
+  [linuxBoard(ONE, "", "late;"), "warning syntax", /follows a child/, "late"],
+];
+
+test.each(MISTAKES.map(([source, ...rest], index) => [index, ...rest, source]))(
+  "mistake %d: %s",
+  (_index, finding, says, line, source) => {
+    const { findings } = checkBoard(file(source));
+    expect(findings.map(({ severity, rule }) => `${severity} ${rule}`)).toEqual([finding]);
+    const [{ message, remedy, excerpt }] = findings;
+    expect(`${message} = ${remedy}`).toMatch(says);
+    expect(excerpt).toContain(line);
+  },
+);
+
+test("each rule has a mistake above", () => {
+  expect(new Set(MISTAKES.map(([, finding]) => finding.split(" ")[1]))).toEqual(new Set(Object.keys(RULES)));
+});
+
+test.each([
+  ["a decompiled opp-hz", linuxBoard(["opp-500000000 { opp-hz = <0x0 0x1dcd6500>; };"])],
+  ["two clocks", linuxBoard(["opp-500000000 { opp-hz = /bits/ 64 <500000000 100000000>; };"])],
+  [
+    "names that round or count",
+    linuxBoard([opp(666.666667, "", "opp-666000000"), opp(300, "", "opp100"), opp(800, "", "opp02")]),
+  ],
+  [
+    "one rate in two bins",
+    linuxBoard([1, 2].map((bit) => opp(300, `opp-supported-hw = <${bit}>; ${uv(bit * 5e5)}`, `b${bit}`))),
+  ],
+  [
+    "a faster bin on less voltage",
+    linuxBoard([1, 2].map((bit) => opp(300 * bit, `opp-supported-hw = <${bit}>; ${uv(1e6 / bit)}`))),
+  ],
+  [
+    "three supplies of one cell each",
+    linuxBoard([opp(300, uv("900000 1000000 800000"))], "a-supply = <1>; b-supply = <1>; c-supply = <1>;"),
+  ],
+  ["voltages of 0", pairs("300000 0 600000 0", "cpu-supply = <&vdd>;")],
+  [
+    "a vendor's properties",
+    linuxBoard([opp(300, "qcom,opp-fuse-level = <1>; opp-microamp-fast = <5>;")], "cpu1-supply = <1>;"),
+  ],
+  ["a microcontroller's slow clocks", zephyrTable([2, 0.8, 0.032768], [30, 1, 0])],
+  ["a fault in a disabled entry", linuxBoard([opp(300), 'x { opp-hz = <1>; status = "disabled"; };'])],
+])("%s is odd, but right", (_name, source) => {
+  expect(checkBoard(file(source)).findings).toEqual([]);
+});
+
+test("the built-in boards are clean", () => {
+  expect(listBoards().flatMap(({ name }) => checkBoard(name).findings)).toEqual([]);
+});
+
+test("it carries on past an entry that it cannot read, and names the rules that it had to skip", () => {
+  const { findings } = checkBoard(file(linuxBoard(["x { opp-hz = <1>; };", opp(300, uv(900))])));
+  expect(findings.map(({ rule }) => rule)).toEqual(["malformed-value", "voltage-unit"]);
+  const { skipped } = checkBoard(file(zephyrBoard([pstate("a", 50), pstate("b", 0)])));
+  expect(skipped).toContainEqual({ rule: "flip-overload", reason: "a p-state has no frequency" });
+  expect(skipped.map(({ rule }) => rule)).not.toContain("threshold-order");
+});
+
+test("whatever a value is changed to, check reports, and what port writes and check passes also loads", () => {
+  const values = [
+    "",
+    "= <>",
+    "= <0>",
+    "= <1>",
+    "= <0xffffffff>",
+    "= <1 2 3>",
+    "= <0 0>",
+    '= "x"',
+    "= [01]",
+    "= <&{/cpus}>",
+    "= /bits/ 64 <0xffffffffffffffff>",
+  ];
+  const boards = [...new Set(MISTAKES.map(([source]) => source))];
+  const orRefusal = (action) => {
+    try {
+      return action();
+    } catch (error) {
+      if (!(error instanceof InputError && error.diagnostic.place)) throw error;
+    }
+  };
+  fc.assert(
+    fc.property(fc.constantFrom(...boards), fc.nat(), fc.constantFrom(...values), (source, pick, value) => {
+      const assignments = [...source.matchAll(/= [^;]*/g)];
+      const { index, 0: old } = assignments[pick % assignments.length];
+      const path = file(source.slice(0, index) + value + source.slice(index + old.length));
+      const { findings } = checkBoard(path);
+      const text = orRefusal(() => portBoard(path).overlay);
+      const isSound = findings.every(({ severity, rule }) => severity !== "error" && rule !== "no-table");
+      if (isSound) expect(loadBoard(path, { overlays: [overlay(text)] }).domains).not.toEqual([]);
+      else orRefusal(() => loadBoard(path));
+    }),
+    { seed: 4, numRuns: 400 },
+  );
+});

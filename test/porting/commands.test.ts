@@ -1,0 +1,120 @@
+import { spawnSync } from "node:child_process";
+import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { portBoard } from "../../host/index.js";
+import { listing, read } from "../devicetree/support.js";
+import { downclock } from "../support/cli.js";
+import { root } from "../support/environment.js";
+import { scratchFolder } from "../support/files.js";
+import { board, cpu, linuxBoard, opp, thresholdsOf } from "./support.js";
+
+const GOOD = linuxBoard([opp(300), opp(600)]);
+const FAULTY = linuxBoard([opp(300, "opp-microvolt = <950000>;"), opp(600, "opp-microvolt = <900000>;")]);
+
+function inFolder(contents = {}) {
+  const cwd = scratchFolder(contents);
+  return {
+    cwd,
+    run: (words: string) => downclock(words, { cwd }),
+    content: (name: string) => readFileSync(`${cwd}/${name}`),
+  };
+}
+
+describe("dt dump", () => {
+  test("prints source or writes a blob, with overlays and macros applied", () => {
+    const { run, content } = inFolder({ "b.dts": GOOD, "x.overlay": "&opps { n = <N>; };" });
+    const { stdout } = run("dt dump b.dts --overlay x.overlay -D N=7");
+    expect(stdout).toContain("n = <7>;");
+    expect(run("dt dump b.dts --overlay x.overlay -D N=7 -o b.dtb")).toMatchObject({ status: 0, stdout: "" });
+    expect(content("b.dtb").readUInt32BE()).toBe(0xd00dfeed);
+    expect(listing(read(content("b.dtb")))).toEqual(listing(read(stdout)));
+  });
+
+  test("takes a fragment by its extension, and otherwise refuses what dtc refuses, writing nothing", () => {
+    const { run, cwd } = inFolder({ "f.dts": "/ { n { }; };", "f.overlay": "/ { n { }; };" });
+    expect(run("dt dump f.overlay")).toMatchObject({ status: 0, stdout: expect.stringContaining("n {") });
+    expect(run("dt dump f.dts -o f.dtb")).toMatchObject({ status: 2, stderr: expect.stringContaining("f.dts:1:1") });
+    expect(readdirSync(cwd)).toEqual(["f.dts", "f.overlay"]);
+  });
+});
+
+describe("port", () => {
+  test("prints the overlay; findings go to stderr and leave the status 0", () => {
+    const { run, cwd } = inFolder({ "b.dts": FAULTY });
+    expect(run("port b.dts")).toMatchObject({
+      status: 0,
+      stdout: portBoard(`${cwd}/b.dts`).overlay,
+      stderr: expect.stringContaining("error[voltage-order]"),
+    });
+  });
+
+  test("--json with -o does both", () => {
+    const { run, content } = inFolder({ "b.dts": GOOD });
+    const document = run("port b.dts --json -o p.overlay --headroom 0").json();
+    expect(Object.keys(document)).toEqual(["format", "board", "intervalUs", "domains", "findings"]);
+    expect([thresholdsOf(document.domains[0]), String(content("p.overlay"))]).toEqual([
+      [50, 0],
+      expect.stringContaining("<50>"),
+    ]);
+  });
+
+  test("without a table it exits 1 and writes nothing", () => {
+    const { run, cwd } = inFolder({ "b.dts": board([cpu(0)]) });
+    const { status, stderr, json } = run("port b.dts --json -o p.overlay");
+    expect([status, json().domains, stderr, readdirSync(cwd)]).toEqual([
+      1,
+      [],
+      expect.stringContaining("no CPU has"),
+      ["b.dts"],
+    ]);
+  });
+
+  test.each(["port b.dts -o soc.dtsi", "dt dump b.dts -o soc.dtsi", "port b.dts -o p.dtbo"])(
+    "%s is refused",
+    (words) => {
+      const { run, content, cwd } = inFolder({ "b.dts": '#include "soc.dtsi"', "soc.dtsi": GOOD });
+      expect([run(words).status, String(content("soc.dtsi")), existsSync(`${cwd}/p.dtbo`)]).toEqual([2, GOOD, false]);
+    },
+  );
+});
+
+test("check exits 1 for an error, and a clean result claims nothing about silicon", () => {
+  const { run } = inFolder({ "good.dts": GOOD, "bad.dts": FAULTY });
+  const { status, json } = run("check bad.dts --json");
+  expect([status, json()]).toMatchObject([
+    1,
+    { format: 1, findings: [{ rule: "voltage-order", severity: "error", file: "bad.dts", line: 8 }] },
+  ]);
+  expect(run("check good.dts")).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/no findings\nskipped [\s\S]*silicon/),
+  });
+});
+
+describe("new board", () => {
+  test("writes a board with port's thresholds and a test that passes, and overwrites nothing", () => {
+    const { run, cwd, content } = inFolder({ "package.json": '{ "type": "module" }' });
+    expect(run("new board boards/my-node").status).toBe(0);
+    const path = `${cwd}/boards/my-node.dts`;
+    expect(thresholdsOf(portBoard(path).domains[0])).toEqual(
+      thresholdsOf(portBoard(path, { recompute: true }).domains[0]),
+    );
+
+    mkdirSync(`${cwd}/node_modules`);
+    symlinkSync(root, `${cwd}/node_modules/downclock`, "junction");
+    symlinkSync(`${root}/node_modules/vitest`, `${cwd}/node_modules/vitest`, "junction");
+    const vitest = spawnSync(process.execPath, ["node_modules/vitest/vitest.mjs", "run", "--reporter=json"], {
+      cwd,
+      encoding: "utf8",
+    });
+    expect(JSON.parse(vitest.stdout)).toMatchObject({ success: true, numPassedTests: 2 });
+
+    const before = content("boards/my-node.dts");
+    expect([run("new board boards/my-node.dts").status, content("boards/my-node.dts")]).toEqual([2, before]);
+  });
+
+  test("refuses a name that would not stay a name in the files", () => {
+    const { run, cwd } = inFolder();
+    expect([run('new board a"b').status, readdirSync(cwd)]).toEqual([2, []]);
+  });
+});
