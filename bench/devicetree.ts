@@ -21,8 +21,13 @@ export async function devicetree(): Promise<Figure[]> {
 async function againstDtc(): Promise<Figure> {
   const bytesOf = (path: string): number =>
     readDevicetree(path, { files }).files.reduce((sum, file) => sum + statSync(file).size, 0);
-  const boards = readFileSync(join(LINUX, "BOARDS.txt"), "utf8").trim().split("\n").map((name) => join(LINUX, name));
-  const { path, bytes } = boards.map((board) => ({ path: board, bytes: bytesOf(board) })).reduce((most, one) => (one.bytes > most.bytes ? one : most));
+  const boards = readFileSync(join(LINUX, "BOARDS.txt"), "utf8")
+    .trim()
+    .split("\n")
+    .map((name) => join(LINUX, name));
+  const { path, bytes } = boards
+    .map((board) => ({ path: board, bytes: bytesOf(board) }))
+    .reduce((most, one) => (one.bytes > most.bytes ? one : most));
 
   const expanded = join(scratch, "expanded.dts");
   const cppAndDtc = (): void => {
@@ -57,7 +62,10 @@ async function portCommand(): Promise<Figure> {
 
 async function growth(): Promise<Figure> {
   const [small, large] = [writeBoard(2000), writeBoard(20_000)];
-  const [smallMs, largeMs] = await bestOf(ROUNDS / 2, [() => elapsedMs(() => portBoard(small)), () => elapsedMs(() => portBoard(large))]);
+  const [smallMs, largeMs] = await bestOf(ROUNDS / 2, [
+    () => elapsedMs(() => portBoard(small)),
+    () => elapsedMs(() => portBoard(large)),
+  ]);
   return {
     name: "port of a file ten times as large",
     value: largeMs / smallMs,
@@ -69,13 +77,17 @@ async function growth(): Promise<Figure> {
 
 /** Each device has what real ones have: a label, macros, a reference, and a later amendment. */
 function writeBoard(devices: number): string {
-  const each = (line: (index: number) => string): string[] => Array.from({ length: devices }, (_, index) => line(index));
+  const each = (line: (index: number) => string): string[] =>
+    Array.from({ length: devices }, (_, index) => line(index));
   const lines = [
     "/dts-v1/;",
     "#define IRQ(n) 0 ((n) + 32) 4",
     ...each((index) => `#define CLOCK_${index} ${index}`),
     "/ { cpus { cpu@0 { operating-points = <300000 900000 600000 1000000>; }; }; soc {",
-    ...each((index) => `d${index}: device@${index} { compatible = "acme,device"; interrupts = <IRQ(${index})>; clocks = <&d${index >> 1} CLOCK_${index}>; };`),
+    ...each(
+      (index) =>
+        `d${index}: device@${index} { compatible = "acme,device"; interrupts = <IRQ(${index})>; clocks = <&d${index >> 1} CLOCK_${index}>; };`,
+    ),
     "}; };",
     ...each((index) => `&d${index} { status = "okay"; };`),
   ];

@@ -9,7 +9,7 @@ const GROUPS: Record<string, () => Promise<Figure[]>> = {
   period: () => periodCosts(compileFloor()),
   "start-up": startUp,
   scaling,
-devicetree,
+  devicetree,
 };
 
 function formatFigure({ name, value, unit, limit, detail }: Figure): string {

@@ -119,7 +119,7 @@ function levelsOf({ entries }: Table): number {
 /** One bit for each level, in every combination that enables an entry; or else each name that a voltage has. */
 function binsOf(table: Table): Bin[] {
   const levels = levelsOf(table);
-const groups = table.entries.flatMap(({ supportedHardware = [] }) => groupsOf(levels, supportedHardware));
+  const groups = table.entries.flatMap(({ supportedHardware = [] }) => groupsOf(levels, supportedHardware));
   const bitsOf = (mask: number): number[] => BITS.filter((bit) => mask & bit);
   const byName = new Map<string, number[]>();
   for (const [first = 0, second] of new Map(groups.map((group) => [group.join(), group])).values()) {

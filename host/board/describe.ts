@@ -1,7 +1,7 @@
-import {  InputError } from "../common/diagnostic.js";
+import { InputError } from "../common/diagnostic.js";
 
 import { assumeRates } from "./assumptions.js";
-import { bestPart,  namedPart, oncePerFrequency, refuseNeedlessBin } from "./bins.js";
+import { bestPart, namedPart, oncePerFrequency, refuseNeedlessBin } from "./bins.js";
 import type { Board, CpuDescription, DomainDescription } from "./board.js";
 import { isPossibleRate } from "./check/frequencies.js";
 import { checkForRun } from "./check/tables.js";
@@ -121,4 +121,3 @@ function describeCpus(
     origin: { place: node.place },
   }));
 }
-

@@ -31,12 +31,20 @@ function beforeAndAfter(cwd: string) {
     "The same, with `--set interval=10ms`": " --set interval=10ms",
     "After: `tuned.overlay`": " --overlay tuned.overlay",
   };
-  const results = Object.entries(runs).map(([name, words]) => [name, downclock(`run ${MEASURED} -w examples/sensor.yaml --json${words}`, { cwd }).json()]);
+  const results = Object.entries(runs).map(([name, words]) => [
+    name,
+    downclock(`run ${MEASURED} -w examples/sensor.yaml --json${words}`, { cwd }).json(),
+  ]);
   const amps = results.map(([, { energy }]) => energy.meanAmps);
   expect(amps.at(-1)).toBe(Math.min(...amps));
   return markdownTable(
     ["Thresholds", "Mean current", "Transitions", "Deadlines missed"],
-    results.map(([name, { energy, domains, deadlines }]) => [name, `${(energy.meanAmps * 1000).toFixed(2)} mA`, domains[0].transitions, `${deadlines.missed} of ${deadlines.total}`]),
+    results.map(([name, { energy, domains, deadlines }]) => [
+      name,
+      `${(energy.meanAmps * 1000).toFixed(2)} mA`,
+      domains[0].transitions,
+      `${deadlines.missed} of ${deadlines.total}`,
+    ]),
   );
 }
 
@@ -56,5 +64,8 @@ test("docs/porting.md shows what its commands print", () => {
 test("docs/check.md has every rule", () =>
   expectGenerated("docs/check.md", {
     example: transcript(root, [`check ${MEASURED}`, "stdout"]),
-    rules: markdownTable(["Rule", "What must hold"], Object.entries(RULES).map(([rule, summary]) => [`\`${rule}\``, summary])),
+    rules: markdownTable(
+      ["Rule", "What must hold"],
+      Object.entries(RULES).map(([rule, summary]) => [`\`${rule}\``, summary]),
+    ),
   }));

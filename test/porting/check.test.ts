@@ -89,7 +89,7 @@ const MISTAKES: [string, string, RegExp, string][] = [
     "p0",
   ],
   [zephyrTable([48, 0.032768], [1, 0]), "warning flip-overload", /disable the slower/, "p0"],
-[zephyrTable([600, 550, 500, 250, 125], [80, 60, 40, 20, 0]), "warning flip-wide", /27%/, "load-threshold"],
+  [zephyrTable([600, 550, 500, 250, 125], [80, 60, 40, 20, 0]), "warning flip-wide", /27%/, "load-threshold"],
   [
     linuxBoard(ONE, "clock-latency = <2000000>;", cpuFreq("interval-us = <1000>;")),
     "warning interval-latency",

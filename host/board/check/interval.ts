@@ -7,8 +7,6 @@ import type { Reader } from "../read/reader.js";
 import type { Domain } from "../read/table.js";
 import { USUAL_INTERVAL_US, ZEPHYR_INTERVAL_US } from "../thresholds.js";
 
-
-
 interface Interval {
   readonly us: number;
   readonly place: Place | undefined;

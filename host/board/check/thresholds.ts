@@ -81,8 +81,10 @@ export function checkFlips(findings: Findings, { entries }: Table, isOrdered: bo
   if (overload) {
     const message = `${describeFlip(overload, steps)}; work piles up at the slower one`;
     const canBeLowered = (steps[overload.slower - 1]?.loadThreshold ?? 0) > steps.length - overload.slower;
-const remedy = canBeLowered ? LOWER_IT : "no threshold is low enough for rates so far apart: disable the slower p-state";
-findings.add("warning", "flip-overload", placeFor(overload), message, remedy);
+    const remedy = canBeLowered
+      ? LOWER_IT
+      : "no threshold is low enough for rates so far apart: disable the slower p-state";
+    findings.add("warning", "flip-overload", placeFor(overload), message, remedy);
   }
 
   const leaps = flips.filter(({ faster, slower }) => slower > faster + 1);

@@ -54,7 +54,7 @@ export function portTables(source: BoardSource, choices: PortChoices): Ported {
   const reader = new Reader(source);
   const { findings } = reader;
   const all = readDomains(reader);
-for (const domain of all) checkSize(reader, domain);
+  for (const domain of all) checkSize(reader, domain);
   findings.throwIfRefused();
   const written = all.filter(({ table }) => table.entries.length > 0);
   if (written.length === 0) {

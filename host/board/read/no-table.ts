@@ -73,10 +73,10 @@ export function explainEmptyTable({ kind, node }: Table): Explanation {
     return { message, remedy: COPY_THEM, place, isMistake: false };
   }
   if (node.children.some((child) => child.enabled)) {
-const remedy = "give each entry one, as in opp-hz = /bits/ 64 <600000000>;";
-return { message: `no entry of ${node.name} has an opp-hz`, remedy, place, isMistake: true };
-}
-const needs =
+    const remedy = "give each entry one, as in opp-hz = /bits/ 64 <600000000>;";
+    return { message: `no entry of ${node.name} has an opp-hz`, remedy, place, isMistake: true };
+  }
+  const needs =
     kind === "performance-states"
       ? 'compatible = "downclock,pstate", a clock-frequency and a load-threshold'
       : "an opp-hz";

@@ -40,8 +40,15 @@ export function readOppTable(reader: Reader, node: Node, cpu: Node): Table {
 function readEntry(reader: Reader, node: Node, cpu: Node): Entry | undefined {
   const frequency = node.property("opp-hz");
   if (!frequency) {
-    const remedy = "add it, as in opp-hz = /bits/ 64 <600000000>; or, if this is to amend another entry, give it that name";
-reader.findings.add("error", "missing-property", node.place, `${node.name} has no opp-hz, so it is left out`, remedy);
+    const remedy =
+      "add it, as in opp-hz = /bits/ 64 <600000000>; or, if this is to amend another entry, give it that name";
+    reader.findings.add(
+      "error",
+      "missing-property",
+      node.place,
+      `${node.name} has no opp-hz, so it is left out`,
+      remedy,
+    );
     return undefined;
   }
   const hz = readHz(reader, node, frequency);
