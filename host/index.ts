@@ -6,11 +6,12 @@ export { type Diagnostic, InputError, type Place } from "./common/diagnostic.js"
 export { type Board, listBoards, loadBoard, type PState } from "./library/boards.js";
 export { checkBoard } from "./library/check.js";
 export type { SimulationOptions, Tunables } from "./library/options.js";
-export { listPolicies, type PolicyDescription, type TunableDescription } from "./library/policies.js";
 export { type PortOptions, portBoard } from "./library/port.js";
+export { describePolicy, listPolicies, type PolicyDescription, type TunableDescription } from "./library/policies.js";
 export { createSimulation, type Simulation } from "./library/simulation.js";
 export { describeWorkload, listWorkloads, type WorkloadDescription } from "./library/workloads.js";
 export type { BoardOptions } from "./machine/board.js";
-export type { Access, Decision } from "./machine/observers.js";
+export type { Decision, DecisionInput } from "./machine/decisions.js";
+export type { Access } from "./machine/observers.js";
 export type { Result, ViolationReport } from "./machine/result.js";
 export type { TimelineSlice } from "./machine/timeline.js";

@@ -1,60 +1,43 @@
 // The steps of the build. ensure-built.mjs decides which of them to run.
 
 import { spawnSync } from "node:child_process";
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { basename } from "node:path";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import * as esbuild from "esbuild";
 
-/** Each entry point under assembly/images, once for each of asconfig.json's targets. */
+/** @type {import("esbuild").BuildOptions} */
+const BUNDLE = {
+  bundle: true,
+  platform: "node",
+  target: "node20",
+  format: "esm",
+  logLevel: "warning",
+  external: Object.keys(JSON.parse(readFileSync("package.json", "utf8")).dependencies),
+  mainFields: ["module", "main"],
+  // Some of those libraries are CommonJS, and require Node's modules.
+  banner: {
+    js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
+  },
+};
+
 export async function firmware() {
-  const asc = await import("assemblyscript/asc");
+  const outfile = "build/prebuild.js";
+  await esbuild.build({ ...BUNDLE, entryPoints: ["host/toolchain/prebuild.ts"], outfile });
   rmSync("dist/firmware", { recursive: true, force: true });
-  for (const entry of readdirSync("assembly/images").filter((name) => name.endsWith(".ts"))) {
-    for (const [target, suffix] of Object.entries({ release: "wasm", debug: "debug.wasm" })) {
-      const output = `dist/firmware/${basename(entry, ".ts")}.${suffix}`;
-      const words = [`assembly/images/${entry}`, "--target", target, "--outFile", output];
-      const { error } = await asc.main(words, { stderr: process.stderr });
-      if (error) throw new Error(`assembly/images/${entry} does not compile`);
-      if (existsSync(`${output}.map`)) dropEmbeddedSources(`${output}.map`);
-    }
-  }
-}
-
-/**
- * The package has the sources already, and they would make up most of the map.
- * @param {string} path
- */
-function dropEmbeddedSources(path) {
-  const { sourcesContent: _sources, sourceRoot: _root, ...map } = JSON.parse(readFileSync(path, "utf8"));
-  writeFileSync(path, JSON.stringify(map));
+  await (await import(`../${outfile}`)).prebuildImages();
 }
 
 /** Bundled with its libraries, a command starts in two thirds of the time. */
 export async function host() {
-  const esbuild = await import("esbuild");
-  /** @type {import("esbuild").BuildOptions} */
-  const common = {
-    bundle: true,
-    platform: "node",
-    target: "node20",
-    format: "esm",
-    logLevel: "warning",
-    external: Object.keys(JSON.parse(readFileSync("package.json", "utf8")).dependencies),
-    mainFields: ["module", "main"],
-    // Some of those libraries are CommonJS, and require Node's modules.
-    banner: {
-      js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
-    },
-  };
   rmSync("dist/host", { recursive: true, force: true });
   const { metafile } = await esbuild.build({
-    ...common,
-    entryPoints: { cli: "host/cli/main.ts", index: "host/index.ts" },
+    ...BUNDLE,
+    entryPoints: { cli: "host/cli/main.ts", index: "host/index.ts", testing: "host/testing/index.ts" },
     outdir: "dist/host",
     splitting: true,
     metafile: true,
   });
   writeFileSync("dist/host/LICENSES.txt", licensesOf(Object.keys(metafile.inputs)));
-  await esbuild.build({ ...common, entryPoints: ["bench/main.ts"], outfile: "build/bench.js" });
+  await esbuild.build({ ...BUNDLE, entryPoints: ["bench/main.ts"], outfile: "build/bench.js" });
 }
 
 /**

@@ -74,7 +74,7 @@ async function ensure(step, inputs, outputs) {
 
 try {
   if (!isInstalled()) install();
-  await ensure("firmware", ["assembly", "asconfig.json"], ["dist/firmware"]);
+  await ensure("firmware", ["assembly", "asconfig.json", "host/toolchain"], ["dist/firmware"]);
   await ensure("host", ["host", "boards", "bench", "tsconfig.json"], ["dist/host", "build/bench.js"]);
   // Only a package needs declarations, and they take longer than all the rest.
   if (process.argv.includes("--types")) await ensure("types", ["host", "boards", "tsconfig.json"], ["dist/types"]);

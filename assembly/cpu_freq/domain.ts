@@ -39,6 +39,8 @@ export class Domain {
   /** False from boot, and after a failure, until the driver has succeeded. */
   private isConfirmed: bool = false;
   private isChanging: bool = false;
+  /** The policy has chosen the time of the next tick, in place of the interval. */
+  private isOffBeat: bool = false;
   private holds: u32 = 0;
   private idleCpus: i32 = 0;
 
@@ -114,7 +116,7 @@ export class Domain {
   // The next five run with interrupts masked.
 
   onIdleEnter(nowNs: u64, expectedNs: u64): void {
-    if (++this.idleCpus < this.governor.meters.length || !this.canSkipTicks) return;
+    if (++this.idleCpus < this.governor.cpus.length || !this.canSkipTicks) return;
     // If a task will wake the CPU before the tick does, reprogramming the alarm would save nothing.
     if (nowNs + expectedNs > this.timer.dueNs) this.timer.suspend();
   }
@@ -136,6 +138,13 @@ export class Domain {
 
   decide(reason: Reason, nowNs: u64, task: Task | null = null): void {
     if (!this.governor.decide(reason, nowNs, task)) this.pursueTarget();
+    const delayUs = this.governor.active.nextTickUs;
+    if (delayUs > 0) {
+      this.timer.startOnce(u64(delayUs) * NS_PER_US);
+      this.isOffBeat = true;
+    } else if (this.isOffBeat && reason === Reason.Tick) {
+      this.restartTimer();
+    }
   }
 
   /** Runs on the workqueue. The target is read here, not when it was queued, so only the latest choice is applied. */
@@ -163,7 +172,7 @@ export class Domain {
     this.isChanging = false;
     this.isConfirmed = !error;
     if (!error) {
-      this.governor.current = transition.to;
+      this.governor.arriveAt(transition.to, uptimeNs());
       this.pursueTarget();
     } else {
       this.retryLater();
@@ -206,6 +215,7 @@ export class Domain {
   }
 
   private restartTimer(): void {
+    this.isOffBeat = false;
     if (this.cadence === Cadence.OnChange) this.timer.stop();
     else this.timer.startPeriodic(this.intervalNs);
   }

@@ -1,46 +1,25 @@
 import { NS_PER_US } from "../kernel/clock";
 import { Errno } from "../kernel/errno";
 import { logError } from "../kernel/log";
-import { DomainRecord } from "../kernel/records";
-import { Tunable, takeDeclaredTunables, tunable, Unit } from "../kernel/tunable";
+import { BoardRecord, DomainRecord } from "../kernel/records";
+import { Tunable } from "../kernel/tunable";
 import { catalog, PolicyInstance } from "./catalog";
-import { LimitSource, Limits } from "./limits";
-import { LoadMeter } from "./load";
+import { ANY_POLICY, CommonTunables } from "./common_tunables";
+import { Limits } from "./limits";
+import { CpuMetrics } from "./metrics";
 import { PState, Table } from "./pstate";
 import { Reason, Sample } from "./sample";
 import { Task, TaskList } from "./task";
 
-/** In place of a policy's index: the tunables that hold under any policy. */
-export const ANY_POLICY: i32 = -1;
-
-export class UserLimits {
-  readonly min: Tunable = tunable({
-    name: "min-freq",
-    summary: "run no slower than this, whatever the policy chooses",
-    unit: Unit.Kilohertz,
-  });
-  readonly max: Tunable = tunable({
-    name: "max-freq",
-    summary: "run no faster than this; it wins over min-freq",
-    unit: Unit.Kilohertz,
-    initial: u32.MAX_VALUE,
-  });
-  readonly boost: Tunable = tunable({ name: "boost", summary: "allow turbo p-states", choices: ["off", "on"] });
-  readonly tunables: Tunable[] = takeDeclaredTunables();
-
-  applyTo(limits: Limits, table: Table): void {
-    let top = 0;
-    while (!this.boost.value && top < table.length - 1 && table.at(top).isTurbo) top++;
-    limits.set(LimitSource.User, this.min.value, min(this.max.value, table.at(top).khz));
-  }
-}
+/** By domain. */
+export const governors: Governor[] = [];
 
 /** The half of a frequency domain that decides: metrics, then the policy, then the limits. It needs no hardware. */
 export class Governor {
   readonly table: Table;
   readonly limits: Limits;
   readonly sample: Sample;
-  readonly meters: LoadMeter[] = [];
+  readonly cpus: CpuMetrics[] = [];
   active: PolicyInstance;
   activeIndex: i32 = 0;
   /** The p-state that the domain was last known to be in. */
@@ -48,24 +27,28 @@ export class Governor {
   /** The policy's last choice, before the limits. */
   wanted: PState;
   decisions: u32 = 0;
+  /** Still true if the policy never returned. */
+  isDeciding: bool = false;
   private readonly policies: PolicyInstance[];
-  private readonly userLimits: UserLimits;
+  private readonly common: CommonTunables;
+  private readonly alwaysTracksUtilization: bool;
   private sampledUs: u64 = 0;
 
-  constructor(record: DomainRecord, maxTasks: i32, bootKhz: u32) {
-    const table = readTable(record);
+  constructor(board: BoardRecord, domain: i32, bootKhz: u32) {
+    const table = readTable(board.domains.at(domain), domain);
     const current = table.closest(bootKhz);
     const policies: PolicyInstance[] = [];
     for (let index = 0; index < catalog.length; index++) policies.push(catalog[index].create());
     this.table = table;
     this.limits = new Limits(table);
-    this.sample = new Sample(current, new TaskList(maxTasks));
+    this.sample = new Sample(current, new TaskList(board.maxTasks));
     this.policies = policies;
     this.active = policies[0];
-    this.userLimits = new UserLimits();
+    this.common = new CommonTunables();
+    this.alwaysTracksUtilization = board.tracksUtilization !== 0;
     this.current = current;
     this.wanted = current;
-    this.userLimits.applyTo(this.limits, table);
+    governors.push(this);
   }
 
   /** Where the domain should be. */
@@ -73,18 +56,26 @@ export class Governor {
     return this.limits.clamp(this.wanted);
   }
 
-  addCpu(): LoadMeter {
-    const meter = new LoadMeter();
-    this.meters.push(meter);
-    return meter;
+  addCpu(): CpuMetrics {
+    const metrics = new CpuMetrics(this.table.capacity);
+    this.cpus.push(metrics);
+    return metrics;
   }
 
-  adoptBoardInterval(intervalUs: u32): Errno {
-    for (let index = 0; index < this.policies.length; index++) {
-      const error = this.policies[index].adoptBoardInterval(intervalUs);
-      if (error) return error;
+  /** Takes the board's interval and settings. They are checked together, so their order does not matter. */
+  configure(board: BoardRecord): Errno {
+    let error = Errno.OK;
+    for (let index = 0; index < this.policies.length && !error; index++) {
+      error = this.policies[index].adoptInterval(board.intervalUs, this.table);
     }
-    return Errno.OK;
+    for (let index = 0; index < board.settings.length && !error; index++) {
+      const setting = board.settings.at(index);
+      const found = this.tunableAt(setting.policy, setting.tunable);
+      error = found !== null ? found.set(setting.value) : Errno.EINVAL;
+    }
+    for (let index = 0; index < this.policies.length && !error; index++) error = this.checkTunables(index);
+    this.common.applyTo(this.limits, this.table);
+    return error;
   }
 
   /** Hands the domain to a policy, whose first sample is measured from now. */
@@ -93,29 +84,68 @@ export class Governor {
     this.activeIndex = policy;
     this.active = this.policies[policy];
     this.wanted = this.current;
+    const tracksUtilization = this.alwaysTracksUtilization || this.active.policy.traits.usesUtilization;
+    for (let cpu = 0; cpu < this.cpus.length; cpu++) this.cpus[cpu].restart(nowNs, tracksUtilization);
+    this.arriveAt(this.current, nowNs);
     this.measure(Reason.Change, nowNs, null);
-    this.active.policy.start(this.sample, this.table);
+    this.askToStart();
     return Errno.OK;
+  }
+
+  arriveAt(state: PState, nowNs: u64): void {
+    const speed = max<u32>(1, u32((u64(state.khz) << 10) / this.table.fastest.khz));
+    for (let cpu = 0; cpu < this.cpus.length; cpu++) this.cpus[cpu].changeSpeed(nowNs, speed);
+    this.current = state;
   }
 
   /** Null if there is no such tunable. */
   tunableAt(policy: i32, index: i32): Tunable | null {
     if (policy < ANY_POLICY || policy >= this.policies.length) return null;
-    const tunables = policy === ANY_POLICY ? this.userLimits.tunables : this.policies[policy].tunables;
+    const tunables = policy === ANY_POLICY ? this.common.tunables : this.policies[policy].tunables;
     return u32(index) < u32(tunables.length) ? tunables[index] : null;
   }
 
+  /** EINVAL, and no change, if the value is out of range or the policy finds it at odds with another. */
   tune(policy: i32, index: i32, value: u32): Errno {
     const found = this.tunableAt(policy, index);
-    const error = found !== null ? found.set(value) : Errno.EINVAL;
-    this.userLimits.applyTo(this.limits, this.table);
+    if (found === null) return Errno.EINVAL;
+    const before = found.value;
+    let error = found.set(value);
+    if (!error && policy !== ANY_POLICY) error = this.checkTunables(policy);
+    if (error) found.value = before;
+    this.common.applyTo(this.limits, this.table);
     return error;
   }
 
-  /** Samples the metrics and asks the policy. EINVAL, and the old choice stands, if it answers with a stranger. */
   decide(reason: Reason, nowNs: u64, task: Task | null = null): Errno {
     this.measure(reason, nowNs, task);
-    const choice = this.active.policy.select(this.sample, this.table);
+    return this.choose();
+  }
+
+  measure(reason: Reason, nowNs: u64, task: Task | null): void {
+    const sample = this.sample;
+    sample.reason = reason;
+    sample.nowUs = nowNs / NS_PER_US;
+    sample.elapsedUs = u32(min<u64>(sample.nowUs - this.sampledUs, u32.MAX_VALUE));
+    sample.intervalUs = this.active.interval.value;
+    sample.task = task;
+    sample.current = this.current;
+    sample.floor = this.limits.floor;
+    sample.ceiling = this.limits.ceiling;
+    sample.powerSource = this.common.powerSource.value;
+    sample.loadPpm = 0;
+    sample.utilization = 0;
+    sample.hasIdled = false;
+    for (let cpu = 0; cpu < this.cpus.length; cpu++) unchecked(this.cpus[cpu]).contribute(sample, nowNs);
+    this.sampledUs = sample.nowUs;
+  }
+
+  /** Puts the sample to the policy. EINVAL, and the old choice stands, if it answers with a stranger. */
+  choose(): Errno {
+    this.active.policy.nextTickUs = 0;
+    this.isDeciding = true;
+    const choice = this.askToSelect();
+    this.isDeciding = false;
     if (!this.table.includes(choice)) {
       logError("cpu_freq: the policy chose a p-state that is not in its domain's table");
       return Errno.EINVAL;
@@ -125,29 +155,32 @@ export class Governor {
     return Errno.OK;
   }
 
-  private measure(reason: Reason, nowNs: u64, task: Task | null): void {
-    const sample = this.sample;
-    let busiest: u32 = 0;
-    for (let cpu = 0; cpu < this.meters.length; cpu++) busiest = max(busiest, this.meters[cpu].take(nowNs));
-    sample.reason = reason;
-    sample.nowUs = nowNs / NS_PER_US;
-    sample.elapsedUs = u32(min<u64>(sample.nowUs - this.sampledUs, u32.MAX_VALUE));
-    sample.loadPpm = busiest;
-    sample.task = task;
-    sample.current = this.current;
-    sample.floor = this.limits.floor;
-    sample.ceiling = this.limits.ceiling;
-    this.sampledUs = sample.nowUs;
+  private checkTunables(policy: i32): Errno {
+    const objection = this.askToCheck(this.policies[policy]);
+    if (objection.length > 0) logError(objection);
+    return objection.length > 0 ? Errno.EINVAL : Errno.OK;
+  }
+
+  // These three alone call a policy's code. The toolchain finds them by name, to count and to bound what it does.
+
+  private askToStart(): void {
+    this.active.policy.start(this.sample, this.table);
+  }
+
+  private askToSelect(): PState {
+    return this.active.policy.select(this.sample, this.table);
+  }
+
+  private askToCheck(instance: PolicyInstance): string {
+    return instance.policy.checkTunables();
   }
 }
 
-function readTable(record: DomainRecord): Table {
+function readTable(record: DomainRecord, domain: i32): Table {
   const states: PState[] = [];
   for (let index = 0; index < record.pstates.length; index++) {
     const entry = record.pstates.at(index);
-    states.push(
-      new PState(index, entry.hz, entry.microvolts, entry.microwatts, entry.loadThreshold, entry.isTurbo !== 0),
-    );
+    states.push(new PState(index, entry.hz, entry.microvolts, entry.microwatts, entry.loadThreshold, !!entry.isTurbo));
   }
-  return new Table(states, record.transitionLatencyUs);
+  return new Table(states, domain, record.cpuCount, record.capacity, record.transitionLatencyUs);
 }

@@ -19,6 +19,13 @@ export class Traits {
   cadence: Cadence = Cadence.Interval;
   /** The interval that it is designed for; 0 takes the board's. */
   intervalUs: u32 = 0;
+  /** Stretches that interval to the table's `transitionDelayUs`, where transitions are slow. */
+  outlastsTransitions: bool = false;
+  /** Without this, `sample.utilization` may be 0. */
+  usesUtilization: bool = false;
+  /** The conformance suite expects a lasting full load to end at the top, and lasting rest at the bottom. */
+  reachesFastest: bool = true;
+  reachesSlowest: bool = true;
 }
 
 /**
@@ -27,9 +34,16 @@ export class Traits {
  */
 export abstract class Policy {
   readonly traits: Traits;
+  /** Set it in `select` to have the next tick after this long, 100 µs at the least, in place of the interval. */
+  nextTickUs: u32 = 0;
 
   constructor(traits: Options<Traits> = new Traits()) {
     this.traits = traits as Traits;
+  }
+
+  /** Called after a tunable is set. Returns why they cannot stand together, as a literal, or "". */
+  checkTunables(): string {
+    return "";
   }
 
   /** Called each time that the policy takes over a domain, before its first `select`: reset any state here. */

@@ -27,12 +27,22 @@ export class Table {
 
   constructor(
     private readonly states: PState[],
+    readonly domain: i32,
+    /** How many CPUs share the clock. */
+    readonly cpuCount: i32,
+    /** What one of them can do at its top speed, where the board's fastest does 1024. */
+    readonly capacity: u32,
     /** The longest that a change of p-state takes; 0 where the board does not say. */
     readonly transitionLatencyUs: u32,
   ) {
     this.length = states.length;
     this.fastest = states[0];
     this.slowest = states[states.length - 1];
+  }
+
+  /** Linux's least sensible time between two changes. */
+  get transitionDelayUs(): u32 {
+    return this.transitionLatencyUs > 0 ? this.transitionLatencyUs + this.transitionLatencyUs / 2 : 1000;
   }
 
   at(index: i32): PState {

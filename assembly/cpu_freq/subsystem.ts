@@ -3,23 +3,23 @@ import { BoardRecord } from "../kernel/records";
 import { Domain } from "./domain";
 import { PStateDriver } from "./driver";
 import { Governor } from "./governor";
-import { LoadMeter } from "./load";
+import { CpuMetrics } from "./metrics";
 import { Reason } from "./sample";
 import { Task } from "./task";
 
 export class Cpu {
   constructor(
     readonly domain: Domain,
-    readonly meter: LoadMeter,
+    readonly metrics: CpuMetrics,
   ) {}
 
   enterIdle(nowNs: u64, expectedNs: u64): void {
-    this.meter.enterIdle(nowNs);
+    this.metrics.enterIdle(nowNs);
     this.domain.onIdleEnter(nowNs, expectedNs);
   }
 
   exitIdle(nowNs: u64): void {
-    this.meter.exitIdle(nowNs);
+    this.metrics.exitIdle(nowNs);
     this.domain.onIdleExit(nowNs);
   }
 }
@@ -68,15 +68,9 @@ export function startCpuFreq(board: BoardRecord, driver: PStateDriver): Errno {
 }
 
 function addDomain(board: BoardRecord, id: i32, driver: PStateDriver): Errno {
-  const record = board.domains.at(id);
-  if (record.pstates.length === 0) return Errno.EINVAL;
-  const governor = new Governor(record, board.maxTasks, driver.bootKhz(id));
+  if (board.domains.at(id).pstates.length === 0) return Errno.EINVAL;
+  const governor = new Governor(board, id, driver.bootKhz(id));
   domains.push(new Domain(id, governor, driver, board.skipsIdleTicks !== 0));
-
-  let error = governor.adoptBoardInterval(board.intervalUs);
-  for (let index = 0; index < board.settings.length && !error; index++) {
-    const setting = board.settings.at(index);
-    error = governor.tune(setting.policy, setting.tunable, setting.value);
-  }
+  const error = governor.configure(board);
   return error ? error : driver.attach(id, governor.table);
 }

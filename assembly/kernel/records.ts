@@ -15,6 +15,7 @@ export class PStateRecord {
 export class DomainRecord {
   transitionLatencyUs: u32 = 0;
   capacity: u32 = 0;
+  cpuCount: i32 = 0;
   private pstatesDistance: u32 = 0;
 
   get pstates(): RecordList<PStateRecord> {
@@ -40,6 +41,7 @@ export class BoardRecord {
   policy: i32 = 0;
   intervalUs: u32 = 0;
   skipsIdleTicks: u32 = 0;
+  tracksUtilization: u32 = 0;
   maxTasks: i32 = 0;
   private cpusDistance: u32 = 0;
   private domainsDistance: u32 = 0;
@@ -61,9 +63,18 @@ export class BoardRecord {
 @unmanaged
 export class DecisionRecord {
   nowUs: u64 = 0;
+  reason: i32 = 0;
+  task: i32 = 0;
   elapsedUs: u32 = 0;
+  intervalUs: u32 = 0;
   loadPpm: u32 = 0;
+  hasIdled: u32 = 0;
+  utilization: u32 = 0;
+  temperature: i32 = 0;
+  powerSource: i32 = 0;
   current: i32 = 0;
+  floor: i32 = 0;
+  ceiling: i32 = 0;
   chosen: i32 = 0;
   target: i32 = 0;
 }

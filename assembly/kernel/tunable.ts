@@ -20,7 +20,11 @@ export class TunableSpec {
   /** Names for the values 0, 1, 2 and so on, in place of a range. */
   choices: string[] = [];
   initial: u32 = 0;
+  /** It starts as "auto", and may be set so again: its owner then works out the value. See `Tunable.or`. */
+  isAuto: bool = false;
 }
+
+const AUTO: u32 = u32.MAX_VALUE;
 
 /** A setting that is declared once, in the firmware. The command line, devicetree and the docs read it from there. */
 export class Tunable {
@@ -32,9 +36,18 @@ export class Tunable {
 
   /** EINVAL, and no change, if the value is out of range. */
   set(value: u32): Errno {
-    if (value < this.spec.min || value > this.spec.max) return Errno.EINVAL;
+    if (!this.accepts(value)) return Errno.EINVAL;
     this.value = value;
     return Errno.OK;
+  }
+
+  /** The value, or `automatic` while it is "auto". */
+  or(automatic: u32): u32 {
+    return this.spec.isAuto && this.value === AUTO ? automatic : this.value;
+  }
+
+  accepts(value: u32): bool {
+    return (value >= this.spec.min && value <= this.spec.max) || (this.spec.isAuto && value === AUTO);
   }
 }
 
@@ -44,12 +57,13 @@ let declared: Tunable[] = [];
 export function tunable(options: Options<TunableSpec>): Tunable {
   const spec = options as TunableSpec;
   if (spec.choices.length > 0) spec.max = u32(spec.choices.length - 1);
+  if (spec.isAuto) spec.initial = AUTO;
   assert(spec.name.length > 0, "a tunable needs a name");
-  assert(spec.min <= spec.initial && spec.initial <= spec.max, "a tunable's initial value must lie in its range");
   for (let index = 0; index < declared.length; index++) {
     assert(declared[index].spec.name !== spec.name, "two tunables have the same name");
   }
   const created = new Tunable(spec);
+  assert(created.accepts(spec.initial), "a tunable's initial value must lie in its range");
   declared.push(created);
   return created;
 }

@@ -22,7 +22,7 @@ const PSTATE = {
 
 const DOMAIN = {
   name: "DomainRecord",
-  fields: { transitionLatencyUs: "u32", capacity: "u32", pstates: PSTATE },
+  fields: { transitionLatencyUs: "u32", capacity: "u32", cpuCount: "i32", pstates: PSTATE },
 } as const;
 
 const CPU = { name: "CpuRecord", fields: { domain: "i32" } } as const;
@@ -36,6 +36,7 @@ export const BOARD = {
     policy: "i32",
     intervalUs: "u32",
     skipsIdleTicks: "u32",
+    tracksUtilization: "u32",
     maxTasks: "i32",
     cpus: CPU,
     domains: DOMAIN,
@@ -45,7 +46,23 @@ export const BOARD = {
 
 export const DECISION = {
   name: "DecisionRecord",
-  fields: { nowUs: "u64", elapsedUs: "u32", loadPpm: "u32", current: "i32", chosen: "i32", target: "i32" },
+  fields: {
+    nowUs: "u64",
+    reason: "i32",
+    task: "i32",
+    elapsedUs: "u32",
+    intervalUs: "u32",
+    loadPpm: "u32",
+    hasIdled: "u32",
+    utilization: "u32",
+    temperature: "i32",
+    powerSource: "i32",
+    current: "i32",
+    floor: "i32",
+    ceiling: "i32",
+    chosen: "i32",
+    target: "i32",
+  },
 } as const;
 
 export const RECORDS: readonly RecordSchema[] = [PSTATE, DOMAIN, CPU, SETTING, BOARD, DECISION];

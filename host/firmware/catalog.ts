@@ -17,6 +17,8 @@ export interface TunableInfo {
   readonly min: number;
   readonly max: number;
   readonly initial: number;
+  /** It starts as, and accepts, "auto". */
+  readonly isAuto: boolean;
   /** Names for the values from 0 up; empty for a number. */
   readonly choices: readonly string[];
 }
@@ -28,6 +30,9 @@ export interface PolicyInfo {
   readonly cadence: (typeof CADENCES)[number];
   /** 0 if it takes the board's. */
   readonly intervalUs: number;
+  readonly reachesFastest: boolean;
+  readonly reachesSlowest: boolean;
+  readonly probes: readonly { readonly name: string; readonly unit: TunableUnit }[];
   readonly tunables: readonly TunableInfo[];
 }
 

@@ -6,6 +6,8 @@ export interface Hardware {
   read(high: number, low: number, bits: number): number;
   write(high: number, low: number, bits: number, word: number): void;
   delay(ns: number): void;
+  /** What a policy's Math.random starts from. Left out, it is fixed, so that a run repeats. */
+  readonly seed?: number;
 }
 
 export type LogLevel = "error" | "warning";
@@ -38,6 +40,8 @@ export interface Entries {
   inspectTunable(domain: number, policy: number, tunable: number): number;
   inspectDecisionCount(domain: number): number;
   inspectDecision(domain: number): number;
+  inspectStuckDomain(): number;
+  inspectTask(domain: number, index: number): number;
 }
 
 /** A failed assertion, or an index out of range. */
@@ -57,6 +61,7 @@ const ERRNO_NAMES = new Map([
   [-16, "EBUSY"],
   [-22, "EINVAL"],
   [-110, "ETIMEDOUT"],
+  [-115, "EINPROGRESS"],
 ]);
 
 export function errnoName(errno: number): string {
@@ -86,8 +91,11 @@ export class Firmware<Exports extends Pick<Entries, "memory" | "reserveBoardTabl
       },
       log: (level: number, format: number, ...values: number[]): void =>
         log(level === 0 ? "error" : "warning", formatLogLine(this.readString(format), values)),
+      seed: (): number => hardware.seed ?? 1,
+      trace: (label: number, count: number, ...values: number[]): void =>
+        console.error(["trace:", this.readString(label), ...values.slice(0, count)].join(" ")),
       abort: (message: number, file: number, line: number, column: number): never => {
-        throw new FirmwareAbort(this.readString(message) || "an assertion failed", this.readString(file), line, column);
+        throw new FirmwareAbort(this.readString(message), this.readString(file), line, column);
       },
     };
     const { instance, exports } = instantiateSync(module, { env });

@@ -9,10 +9,12 @@ export interface SourceLine {
 }
 
 const DEEPEST_STACK = 64;
-const LONGEST_CALL_BYTES = 6;
+const FARTHEST_MAPPING_BYTES = 48;
 
 /** Nobody's bug is in the standard library or in the register accessors. */
 const PLUMBING = /^~lib\/|(^|\/)kernel\/mmio\.ts$/;
+
+const FIRMWARES_OWN = /^(assembly\/(cpu_freq|drivers|images|kernel|omap|pm)\/|downclock-\w+\.ts$)/;
 
 /** Runs `action` with stack traces long enough to reach through the model into the firmware. */
 export function withDeepStacks<Result>(action: () => Result): Result {
@@ -37,11 +39,16 @@ export function sourceLinesOf(error: Error, image: TraceableImage): SourceLine[]
     .filter(({ file }) => !PLUMBING.test(file));
 }
 
-/** A call whose result is dropped has no mapping: its statement's is on the instruction that follows. */
+/** Neither a call whose result is dropped nor the meter's trap has a mapping: their statement's is the next one. */
 function lineAt(map: TraceMap, offset: number): SourceLine | undefined {
-  for (let ahead = 0; ahead <= LONGEST_CALL_BYTES; ahead++) {
+  for (let ahead = 0; ahead <= FARTHEST_MAPPING_BYTES; ahead++) {
     const { source, line, column } = originalPositionFor(map, { line: 1, column: offset + ahead });
     if (source !== null) return { file: source, line, column: column + 1 };
   }
   return undefined;
+}
+
+/** The innermost frame that is not the firmware's own. */
+export function firstUsersLine(stack: readonly SourceLine[]): SourceLine | undefined {
+  return stack.find(({ file }) => !FIRMWARES_OWN.test(file));
 }

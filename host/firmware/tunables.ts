@@ -4,6 +4,7 @@ import { nearest, suggest } from "../common/suggest.js";
 import * as units from "../common/units.js";
 import type { Catalog, PolicyInfo, TunableInfo, TunableUnit } from "./catalog.js";
 
+/** As a bound or a limit, none; for a tunable that has it, "auto". */
 const UNBOUNDED = 0xffff_ffff;
 
 interface Scale {
@@ -29,10 +30,11 @@ export interface ResolvedSetting {
 }
 
 export function findPolicy({ policies }: Catalog, { name, origin }: Named): PolicyInfo {
-  const policy = policies.find((candidate) => candidate.name === name);
+  // A user's policy comes last, and hides a built-in one of its name.
+  const policy = policies.findLast((candidate) => candidate.name === name);
   if (policy) return policy;
   const names = policies.map((candidate) => candidate.name);
-  throw new InputError(`there is no policy "${name}"`, suggest(name, names), origin);
+  throw new InputError(`there is no policy "${name}"`, `${suggest(name, names)}; or a file, like ./mine.ts`, origin);
 }
 
 export function resolveSetting(catalog: Catalog, active: PolicyInfo, setting: Setting): ResolvedSetting {
@@ -60,16 +62,16 @@ function unknownTunable(
 
 function parseValue(tunable: TunableInfo, given: string | number): number {
   const { name, choices, unit } = tunable;
+  if (tunable.isAuto && String(given).toLowerCase() === "auto") return UNBOUNDED;
   let value: number;
   if (typeof given === "number") value = given;
   else if (choices.length > 0) {
     value = /^\d+$/.test(given) ? Number(given) : choices.indexOf(given.toLowerCase());
     if (value < 0) throw new InputError(`${name} cannot be "${given}"`, suggest(given, choices));
   } else {
-    const { dimension, exponent } = SCALES[unit];
     // "interval=20" could mean any unit; "rate_limit_us=20" could not.
     const isUnitPlain = unit === "" || unit === "%" || new RegExp(`[-_]${unit}$`, "i").test(name);
-    value = units.parseQuantity(given, dimension, isUnitPlain ? exponent : undefined) / 10 ** exponent;
+    value = parseInUnit(given, unit, isUnitPlain);
   }
   if (value < tunable.min || value > tunable.max) {
     throw new InputError(`${name} cannot be ${SCALES[unit].format(value)}`, `use ${formatRange(tunable)}`);
@@ -78,13 +80,54 @@ function parseValue(tunable: TunableInfo, given: string | number): number {
   throw new InputError(`${name} cannot be ${given}`, `it goes in steps of ${SCALES[unit].format(1)}`);
 }
 
-export function formatValue({ choices, unit }: Pick<TunableInfo, "choices" | "unit">, value: number): string {
-  if (value === UNBOUNDED) return "no limit";
-  return choices[value] ?? (value === 0 && unit !== "%" ? "0" : SCALES[unit].format(value));
+export function parseInUnit(text: string, unit: TunableUnit, mayBeBare = unit === "" || unit === "%"): number {
+  const { dimension, exponent } = SCALES[unit];
+  return units.parseQuantity(text, dimension, mayBeBare ? exponent : undefined) / 10 ** exponent;
+}
+
+export function formatInUnit(value: number, unit: TunableUnit): string {
+  return SCALES[unit].format(value);
+}
+
+/** As a result states it, and as `set` would take it. */
+export function settingOf({ choices, isAuto }: TunableInfo, value: number): number | string {
+  return isAuto && value === UNBOUNDED ? "auto" : (choices[value] ?? value);
+}
+
+export function formatValue({ choices, unit }: Pick<TunableInfo, "choices" | "unit">, value: number | "auto"): string {
+  if (value === "auto") return value;
+  if (value === UNBOUNDED) return unit === "" ? String(value) : "no limit";
+  return choices[value] ?? (value === 0 && unit !== "%" ? "0" : formatInUnit(value, unit));
 }
 
 export function formatRange(tunable: Pick<TunableInfo, "choices" | "unit" | "min" | "max">): string {
   if (tunable.choices.length > 0) return tunable.choices.join(", ");
   const least = formatValue(tunable, tunable.min);
   return tunable.max === UNBOUNDED ? `${least} or more` : `${least} to ${formatValue(tunable, tunable.max)}`;
+}
+
+/**
+ * Applies all of `settings` or none. A policy may refuse a value until another has changed too,
+ * so those refused are tried again for as long as any gets through. `write` returns an errno.
+ */
+export function applyTogether(
+  settings: readonly ResolvedSetting[],
+  read: (tunable: TunableInfo) => number,
+  write: (setting: ResolvedSetting) => number,
+): boolean {
+  const undo: ResolvedSetting[] = [];
+  for (let waiting = settings; waiting.length > 0; ) {
+    const refused = waiting.filter((setting) => {
+      const before = { tunable: setting.tunable, value: read(setting.tunable) };
+      const isRefused = write(setting) !== 0;
+      if (!isRefused) undo.unshift(before);
+      return isRefused;
+    });
+    if (refused.length === waiting.length) {
+      for (const setting of undo) write(setting);
+      return false;
+    }
+    waiting = refused;
+  }
+  return true;
 }

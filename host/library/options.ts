@@ -11,10 +11,12 @@ export type Tunables = Readonly<Record<string, string | number>>;
 
 /** The options of `downclock run`. Times are text with a unit, like "250ms". */
 export interface SimulationOptions extends Observers {
-  /** A built-in name or a file. Left out: video. */
-  readonly workload?: string | undefined;
-  /** Left out: the board's. */
-  readonly policy?: string | undefined;
+  /** A built-in name, a file, or what a workload file would hold. Left out: video. */
+  readonly workload?: string | URL | Readonly<Record<string, unknown>> | undefined;
+  /** A built-in name, or an AssemblyScript file. Left out: the board's. */
+  readonly policy?: string | URL | undefined;
+  /** More files to compile in, so that `setPolicy` can switch to them. */
+  readonly otherPolicies?: readonly (string | URL)[] | undefined;
   readonly set?: Tunables | undefined;
   /** Left out: the workload's. */
   readonly duration?: string | undefined;
@@ -29,6 +31,7 @@ export interface SimulationOptions extends Observers {
 const KNOWN: Record<keyof SimulationOptions, true> = {
   workload: true,
   policy: true,
+  otherPolicies: true,
   set: true,
   duration: true,
   expect: true,

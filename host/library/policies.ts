@@ -1,5 +1,10 @@
+import type { Named } from "../board/board.js";
+import { folderOf, joinPath } from "../common/files.js";
 import { type Catalog, catalogOf, type PolicyInfo, type TunableInfo, type TunableUnit } from "../firmware/catalog.js";
-import { prebuiltImage } from "../node/images.js";
+import type { Image } from "../firmware/image.js";
+import { findPolicy } from "../firmware/tunables.js";
+import { prebuiltImage, TEST_KIT } from "../node/images.js";
+import { isPolicyPath, openPolicyFile, policyNameOf, policyPathOf } from "../toolchain/policy-file.js";
 
 export interface TunableDescription {
   readonly name: string;
@@ -8,7 +13,7 @@ export interface TunableDescription {
   readonly unit: TunableUnit;
   readonly min: number;
   readonly max: number;
-  readonly default: number;
+  readonly default: number | "auto";
   /** Names for the values from 0 up; empty for a number. */
   readonly choices: readonly string[];
 }
@@ -24,14 +29,42 @@ export interface PolicyDescription {
 
 /** The built-in policies, as the firmware declares them. Every image has the same ones. */
 export function listPolicies(): PolicyDescription[] {
-  const catalog = catalogOf(prebuiltImage("omap3"));
-  return catalog.policies.map((policy) => describePolicy(policy, catalog));
+  const catalog = catalogOf(prebuiltImage(TEST_KIT));
+  return catalog.policies.map((policy) => descriptionOf(policy, catalog));
 }
 
-export function describePolicy({ name, summary, cadence, tunables }: PolicyInfo, catalog: Catalog): PolicyDescription {
+/** A built-in policy, or one in a file, which is compiled. */
+export async function describePolicy(nameOrFile: string | URL): Promise<PolicyDescription> {
+  const policy = namedPolicy(nameOrFile);
+  const catalog = catalogOf(await imageFor(TEST_KIT, [policy]));
+  return descriptionOf(findPolicy(catalog, inImage(policy)), catalog);
+}
+
+export function descriptionOf({ name, summary, cadence, tunables }: PolicyInfo, catalog: Catalog): PolicyDescription {
   return { name, summary, cadence, tunables: [...tunables, ...catalog.common].map(describeTunable) };
 }
 
-function describeTunable({ name, summary, unit, min, max, initial, choices }: TunableInfo): TunableDescription {
-  return { name, summary, unit, min, max, default: initial, choices };
+function describeTunable({ name, summary, unit, min, max, initial, isAuto, choices }: TunableInfo): TunableDescription {
+  return { name, summary, unit, min, max, default: isAuto ? "auto" : initial, choices };
+}
+
+export function namedPolicy(nameOrFile: string | URL): Named {
+  const name = isPolicyPath(nameOrFile) ? policyPathOf(nameOrFile) : String(nameOrFile);
+  return { name, origin: { argument: { option: "policy", text: String(nameOrFile) } } };
+}
+
+/** By the name that it has in its image. */
+export function inImage({ name, origin }: Named): Named {
+  return { name: policyNameOf(name), origin };
+}
+
+/** The prebuilt image, unless some of `policies` are files. A path in a devicetree is relative to that file. */
+export async function imageFor(image: string, policies: readonly Named[]): Promise<Image> {
+  const files = policies
+    .filter(({ name }) => isPolicyPath(name))
+    .map(({ name, origin }) => openPolicyFile(joinPath(folderOf(origin.place?.file ?? "."), name), origin));
+  if (files.length === 0) return prebuiltImage(image);
+  const { imageWithPolicies } = await import("../toolchain/policy-image.js");
+  // Of two that share a name, the later is the one that would be found.
+  return imageWithPolicies(image, [...new Map(files.map((file) => [file.name, file])).values()]);
 }

@@ -3,14 +3,10 @@ import { parseTime } from "../common/units.js";
 import { Machine } from "../machine/machine.js";
 import type { Result } from "../machine/result.js";
 import type { TimelineSlice } from "../machine/timeline.js";
-import { diskFiles, withForwardSlashes } from "../node/files.js";
-import { prebuiltImage } from "../node/images.js";
 import { parseDuration } from "../workloads/limits.js";
-import { openWorkload } from "../workloads/open.js";
 import { type Board, insideOf, loadBoard } from "./boards.js";
 import {
   given,
-  named,
   refuseUnknownOptions,
   type SimulationOptions,
   type Tunables,
@@ -18,7 +14,8 @@ import {
   toFitOptions,
   toSettings,
 } from "./options.js";
-import { describePolicy, type PolicyDescription } from "./policies.js";
+import { descriptionOf, imageFor, inImage, namedPolicy, type PolicyDescription } from "./policies.js";
+import { workloadOf } from "./workloads.js";
 
 export const DEFAULT_WORKLOAD = "video";
 
@@ -41,30 +38,43 @@ export interface Simulation {
   run(): Result;
   /** The run so far. */
   result(): Result;
-  setPolicy(name: string): void;
+  /** A built-in name, or a file that was given as `policy` or among `otherPolicies`. */
+  setPolicy(policy: string | URL): void;
   set(tunables: Tunables): void;
-  /** By name, like "CM_CLKSEL1_PLL_MPU", or by address. It takes no time and disturbs nothing. */
+  /** By name, like "CM_CLKSEL1_PLL_MPU", or by address; "TCLR.ST" is one field. It disturbs nothing. */
   readRegister(nameOrAddress: string | number): number;
 }
+
+const machines = new WeakMap<Simulation, Machine>();
 
 /** Boots the firmware on a board. Rejects with an InputError if an option or a file cannot be used. */
 export async function createSimulation(board: Board | string, options: SimulationOptions = {}): Promise<Simulation> {
   refuseUnknownOptions(options);
   const loaded = typeof board === "string" ? loadBoard(board) : board;
   const inside = insideOf(loaded);
-  const workload = openWorkload(withForwardSlashes(options.workload ?? DEFAULT_WORKLOAD), diskFiles);
   const durationNs = given("duration", options.duration, parseDuration)?.value;
+  const plan = workloadOf(options.workload ?? DEFAULT_WORKLOAD).plan(inside.board, durationNs, toFitOptions(options));
+  const policy = options.policy === undefined ? inside.board.policy : namedPolicy(options.policy);
+  // The board's own is compiled in even when another runs, as the board may tune it.
+  const policies = [inside.board.policy ?? [], (options.otherPolicies ?? []).map(namedPolicy), policy ?? []].flat();
   const machine = new Machine({
     ...inside,
-    image: prebuiltImage(inside.soc.image),
-    plan: workload.plan(inside.board, durationNs, toFitOptions(options)),
-    policy: options.policy === undefined ? undefined : named("policy", options.policy),
+    image: await imageFor(inside.soc.image, policies),
+    plan,
+    policy: policy && inImage(policy),
     settings: toSettings(options.set),
     expectations: toExpectations(options.expect),
     onDecision: options.onDecision,
     onAccess: options.onAccess,
   });
-  return simulationOf(loaded, machine);
+  const simulation = simulationOf(loaded, machine);
+  machines.set(simulation, machine);
+  return simulation;
+}
+
+/** For the package's own commands. */
+export function machineOf(simulation: Simulation): Machine {
+  return machines.get(simulation) as Machine;
 }
 
 function simulationOf(board: Board, machine: Machine): Simulation {
@@ -74,7 +84,7 @@ function simulationOf(board: Board, machine: Machine): Simulation {
     notes: machine.notes,
     timeline: machine.timeline,
     get policy() {
-      return describePolicy(machine.policy, machine.catalog);
+      return descriptionOf(machine.policy, machine.catalog);
     },
     get isFinished() {
       return machine.isFinished;
@@ -85,8 +95,8 @@ function simulationOf(board: Board, machine: Machine): Simulation {
       return machine.result();
     },
     result: () => machine.result(),
-    setPolicy: (name) => machine.setPolicy(named("policy", name)),
+    setPolicy: (policy) => machine.setPolicy(inImage(namedPolicy(policy))),
     set: (tunables) => machine.tune(toSettings(tunables)),
-    readRegister: (nameOrAddress) => machine.register(nameOrAddress).read() >>> 0,
+    readRegister: (nameOrAddress) => machine.peek(nameOrAddress),
   };
 }

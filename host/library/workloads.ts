@@ -1,8 +1,9 @@
+import { fileURLToPath } from "node:url";
 import type { Diagnostic } from "../common/diagnostic.js";
 import { diskFiles, withForwardSlashes } from "../node/files.js";
 import { BUILT_IN_WORKLOADS } from "../workloads/built-in.js";
 import { openWorkload } from "../workloads/open.js";
-import type { WorkloadSummary } from "../workloads/workload.js";
+import type { Workload, WorkloadSummary } from "../workloads/workload.js";
 
 export interface WorkloadDescription extends WorkloadSummary {
   readonly name: string;
@@ -11,10 +12,20 @@ export interface WorkloadDescription extends WorkloadSummary {
 
 /** A built-in workload or a file, as it stands before it is fitted to a board. */
 export function describeWorkload(nameOrPath: string): WorkloadDescription {
-  const { summary, name, notes } = openWorkload(withForwardSlashes(nameOrPath), diskFiles);
+  const { summary, name, notes } = workloadOf(nameOrPath);
   return { ...summary, name, notes };
 }
 
 export function listWorkloads(): WorkloadDescription[] {
   return BUILT_IN_WORKLOADS.map(({ name }) => describeWorkload(name));
+}
+
+const INLINE = "inline";
+
+export function workloadOf(workload: string | URL | object): Workload {
+  if (typeof workload === "string") return openWorkload(withForwardSlashes(workload), diskFiles);
+  if (workload instanceof URL) return workloadOf(fileURLToPath(workload));
+  // Read as the file that it stands for, so that it is checked alike, and an error can show the line.
+  const json = new TextEncoder().encode(JSON.stringify(workload, null, 2));
+  return openWorkload(INLINE, { ...diskFiles, read: (path) => (path === INLINE ? json : diskFiles.read(path)) });
 }

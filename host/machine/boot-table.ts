@@ -1,13 +1,13 @@
 import { capacityOf, type Named, type Setting } from "../board/board.js";
-import { BOARD, encode } from "../board/records.js";
+import { BOARD, encode, type Fields } from "../board/records.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import type { Catalog, PolicyInfo } from "../firmware/catalog.js";
-import { findPolicy, resolveSetting } from "../firmware/tunables.js";
+import { findPolicy, type ResolvedSetting, resolveSetting } from "../firmware/tunables.js";
 import { preferMeasured } from "../sim/frequency-domain.js";
 import type { BoardOnSoc } from "./board.js";
 
 /** CONFIG_CPU_FREQ_INTERVAL_MS's default. */
-const ZEPHYR_INTERVAL_US = 1_000_000;
+export const ZEPHYR_INTERVAL_US = 1_000_000;
 
 /** What the caller asks for, over what the board says. */
 export interface PolicyChoice {
@@ -20,13 +20,16 @@ export interface BootTable {
   readonly notes: readonly Diagnostic[];
 }
 
+/** What a table needs to know of its use. */
+export interface TableUse {
+  readonly maxTasks: number;
+  /** Decisions are being recorded, so measure all that any policy might ask for. */
+  readonly isWatched: boolean;
+}
+
 /** The table that the firmware reads at boot, with every name resolved against its image. */
-export function buildBootTable(
-  { board, soc }: BoardOnSoc,
-  catalog: Catalog,
-  choice: PolicyChoice,
-  maxTasks: number,
-): BootTable {
+export function buildBootTable(opened: BoardOnSoc, catalog: Catalog, choice: PolicyChoice, use: TableUse): BootTable {
+  const { board, soc } = opened;
   const named = choice.policy ?? board.policy;
   const policy = named ? findPolicy(catalog, named) : (catalog.policies[0] as PolicyInfo);
   const settings = [...board.settings, ...(choice.settings ?? [])].map((one) => resolveSetting(catalog, policy, one));
@@ -36,20 +39,11 @@ export function buildBootTable(
     policy: policy.index,
     intervalUs: board.intervalUs ?? ZEPHYR_INTERVAL_US,
     skipsIdleTicks: Number(board.intervalUs !== undefined),
-    maxTasks,
+    tracksUtilization: Number(use.isWatched),
+    maxTasks: use.maxTasks,
     cpus: board.cpus.map(({ domain }) => ({ domain })),
-    domains: board.domains.map(({ cpus, pstates, transitionLatencyUs }, domain) => ({
-      transitionLatencyUs,
-      capacity: capacityOf(board, cpus[0] ?? 0),
-      pstates: pstates.map((pstate) => ({
-        hz: pstate.hz,
-        microvolts: pstate.microvolts ?? 0,
-        microwatts: Math.round(preferMeasured(soc.powerAt(board, domain, pstate), pstate).runningWatts * 1e6),
-        loadThreshold: pstate.loadThreshold,
-        isTurbo: Number(pstate.isTurbo === true),
-      })),
-    })),
-    settings: settings.map(({ tunable, value }) => ({ policy: tunable.policy, tunable: tunable.index, value })),
+    domains: domainRecords(opened),
+    settings: settings.map(settingRecord),
   });
 
   const isIntervalSet = settings.some(({ tunable }) => tunable.policy === policy.index && tunable.name === "interval");
@@ -60,4 +54,26 @@ export function buildBootTable(
     remedy: "to change that, set interval-us in /cpu-freq, or pass --set interval=10ms",
   };
   return { bytes, notes: takesBoardInterval && board.intervalUs === undefined ? [note] : [] };
+}
+
+export function settingRecord({ tunable, value }: ResolvedSetting): Fields<typeof BOARD>["settings"][number] {
+  return { policy: tunable.policy, tunable: tunable.index, value };
+}
+
+export type DomainRecord = Fields<typeof BOARD>["domains"][number];
+
+/** Each domain as a policy sees it. */
+export function domainRecords({ board, soc }: BoardOnSoc): DomainRecord[] {
+  return board.domains.map(({ cpus, pstates, transitionLatencyUs }, domain) => ({
+    transitionLatencyUs,
+    capacity: capacityOf(board, cpus[0] ?? 0),
+    cpuCount: cpus.length,
+    pstates: pstates.map((pstate) => ({
+      hz: pstate.hz,
+      microvolts: pstate.microvolts ?? 0,
+      microwatts: Math.round(preferMeasured(soc.powerAt(board, domain, pstate), pstate).runningWatts * 1e6),
+      loadThreshold: pstate.loadThreshold,
+      isTurbo: Number(pstate.isTurbo === true),
+    })),
+  }));
 }

@@ -1,11 +1,11 @@
 import type { Named, Setting } from "../board/board.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
-import { type Catalog, catalogOf, type PolicyInfo } from "../firmware/catalog.js";
+import { type Catalog, catalogOf, type PolicyInfo, type TunableInfo } from "../firmware/catalog.js";
 import type { Entries } from "../firmware/firmware.js";
 import type { Image } from "../firmware/image.js";
 import { type SourceLine, sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
-import { findPolicy, resolveSetting } from "../firmware/tunables.js";
+import { applyTogether, findPolicy, resolveSetting, settingOf } from "../firmware/tunables.js";
 import type { Register } from "../sim/register.js";
 import type { Alarm } from "../sim/time.js";
 import { Violation } from "../sim/violation.js";
@@ -14,7 +14,7 @@ import type { BoardOnSoc } from "./board.js";
 import { buildBootTable, type PolicyChoice } from "./boot-table.js";
 import { compileExpectation } from "./expectations.js";
 import { type Measurements, measure } from "./measure.js";
-import { type Observers, observeBus, observeDecisions } from "./observers.js";
+import { type Observers, observeBus } from "./observers.js";
 import type { ExpectationResult, Result, ViolationReport } from "./result.js";
 import { Rig } from "./rig.js";
 import { recordTimeline, type TimelineSlice } from "./timeline.js";
@@ -46,9 +46,12 @@ export class Machine {
   constructor(readonly setup: MachineSetup) {
     const { board, image, plan } = setup;
     this.catalog = catalogOf(image);
-    const table = buildBootTable(setup, this.catalog, setup, plan.tasks.length);
+    const table = buildBootTable(setup, this.catalog, setup, {
+      maxTasks: plan.tasks.length,
+      isWatched: !!setup.onDecision,
+    });
     this.notes = [...board.notes, ...plan.notes, ...table.notes];
-    this.rig = new Rig(setup, image.module, plan.tasks, observeDecisions(setup, board));
+    this.rig = new Rig(setup, image.module, plan.tasks, setup.onDecision);
     observeBus(setup, this.rig.platform);
 
     const { clock } = this.rig.platform;
@@ -90,16 +93,36 @@ export class Machine {
 
   setPolicy(name: Named): void {
     const { index } = findPolicy(this.catalog, name);
-    this.callEachDomain(`the policy ${name.name}`, (entries, domain) => entries.cpuFreqSetPolicy(domain, index));
+    this.callEachDomain((entries, domain) => entries.cpuFreqSetPolicy(domain, index));
   }
 
-  /** Sets none unless all are valid. */
+  /** Sets all of them, or none. */
   tune(settings: readonly Setting[]): void {
-    for (const { tunable, value } of settings.map((setting) => resolveSetting(this.catalog, this.policy, setting))) {
-      this.callEachDomain(`to set ${tunable.name}`, (entries, domain) =>
-        entries.cpuFreqTune(domain, tunable.policy, tunable.index, value),
-      );
-    }
+    let errno = 0;
+    const isApplied = applyTogether(
+      settings.map((setting) => resolveSetting(this.catalog, this.policy, setting)),
+      (tunable) => this.valueOf(tunable),
+      ({ tunable, value }) => {
+        const error = this.callEachDomain((entries, domain) =>
+          entries.cpuFreqTune(domain, tunable.policy, tunable.index, value),
+        );
+        errno = error || errno;
+        return error;
+      },
+    );
+    if (!isApplied) throw this.rig.refusal(errno);
+  }
+
+  /** A register, or one of its fields, as a debugger would read it. */
+  peek(nameOrAddress: string | number): number {
+    const [, registerName, fieldName] = /^(.*)\.(\w+)$/.exec(String(nameOrAddress).toUpperCase()) ?? [];
+    const isRegister = this.rig.platform.bus.registers.some(({ name }) => name === `${registerName}.${fieldName}`);
+    if (!registerName || !fieldName || isRegister) return this.register(nameOrAddress).read() >>> 0;
+    const register = this.register(registerName);
+    const names = register.fields.map(({ name }) => name);
+    const field = register.fields[names.indexOf(fieldName)];
+    if (!field) throw new InputError(`${register.name} has no field ${fieldName}`, suggest(fieldName, names));
+    return field.within(register.read());
   }
 
   /** By its name, with or without its block's, or by its address. */
@@ -119,10 +142,10 @@ export class Machine {
   result(): Result {
     const { board, plan } = this.setup;
     const { policy } = this;
-    const tunables = [...policy.tunables, ...this.catalog.common].map(({ name, policy: owner, index, choices }) => {
-      const value = this.inspect((entries) => entries.inspectTunable(0, owner, index)) >>> 0;
-      return [name, choices[value] ?? value];
-    });
+    const tunables = [...policy.tunables, ...this.catalog.common].map((one) => [
+      one.name,
+      settingOf(one, this.valueOf(one)),
+    ]);
     const result = {
       format: 1 as const,
       board: board.name,
@@ -146,12 +169,17 @@ export class Machine {
     }
   }
 
-  private callEachDomain(what: string, call: (entries: Entries, domain: number) => number): void {
+  private valueOf({ policy, index }: TunableInfo): number {
+    return this.inspect((entries) => entries.inspectTunable(0, policy, index)) >>> 0;
+  }
+
+  /** Stops at the first errno, and returns it. */
+  private callEachDomain(call: (entries: Entries, domain: number) => number): number {
     for (const domain of this.setup.board.domains.keys()) {
-      const logged = this.rig.log.length;
       const error = this.act((rig) => rig.call((entries) => call(entries, domain)));
-      if (error) throw this.rig.refusal(what, error, logged);
+      if (error) return error;
     }
+    return 0;
   }
 
   private readCounters(isLast: boolean): void {
@@ -165,7 +193,7 @@ export class Machine {
     } catch (error) {
       if (!stopsTheBoard(error)) throw error;
       this.readCounters(true);
-      this.violation = reportViolation(error, this.rig.platform.clock.nowNs, this.trace(error));
+      this.violation = reportViolation(error, this.rig, this.trace(error));
       return undefined;
     }
   }

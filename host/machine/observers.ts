@@ -1,20 +1,5 @@
-import type { Board } from "../board/board.js";
 import type { Platform } from "../sim/platform.js";
-import type { DecisionObserver } from "./rig.js";
-
-/** One choice that a policy made. */
-export interface Decision {
-  /** By the firmware's clock. */
-  readonly timeUs: number;
-  readonly domain: number;
-  /** The busiest CPU's load over `elapsedUs`, from 0 to 100. */
-  readonly loadPercent: number;
-  readonly elapsedUs: number;
-  readonly currentHz: number;
-  readonly chosenHz: number;
-  /** The choice, within the limits. */
-  readonly targetHz: number;
-}
+import type { Decision } from "./decisions.js";
 
 /** One access of the firmware's to a register. */
 export interface Access {
@@ -32,22 +17,6 @@ export interface Access {
 export interface Observers {
   readonly onDecision?: ((decision: Decision) => void) | undefined;
   readonly onAccess?: ((access: Access) => void) | undefined;
-}
-
-export function observeDecisions({ onDecision }: Observers, board: Board): DecisionObserver | undefined {
-  if (!onDecision) return undefined;
-  return (domain, { nowUs, loadPpm, elapsedUs, current, chosen, target }) => {
-    const hzOf = (index: number): number => board.domains[domain]?.pstates[index]?.hz ?? 0;
-    onDecision({
-      timeUs: nowUs,
-      domain,
-      loadPercent: loadPpm / 10_000,
-      elapsedUs,
-      currentHz: hzOf(current),
-      chosenHz: hzOf(chosen),
-      targetHz: hzOf(target),
-    });
-  };
 }
 
 export function observeBus({ onAccess }: Observers, { bus, clock }: Platform): void {

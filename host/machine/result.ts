@@ -1,6 +1,7 @@
 // What `run --json` prints. It is a stored format: add to it, but never rename, remove or reinterpret.
 
 import type { Fit } from "../workloads/workload.js";
+import type { DecisionInput } from "./decisions.js";
 import type { LogLine } from "./rig.js";
 
 /** "devicetree" if it gives every figure, as a measurement or by a coefficient and a voltage; "assumed" if none. */
@@ -44,6 +45,8 @@ export interface ViolationReport {
   /** The firmware's line that made the access, as `file:line:column`, and the calls that led there. */
   readonly source?: string;
   readonly callers: readonly string[];
+  /** What a policy had been told, if it was the policy that failed. */
+  readonly input?: DecisionInput;
 }
 
 export interface ExpectationResult {

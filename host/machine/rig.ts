@@ -1,18 +1,16 @@
-import { DECISION, decode, type Fields } from "../board/records.js";
 import { InputError } from "../common/diagnostic.js";
 import { type Entries, errnoName, Firmware, type LogLevel } from "../firmware/firmware.js";
 import { Platform, type SocModel } from "../sim/platform.js";
 import { Rtos, type RtosHooks } from "../sim/rtos.js";
 import type { TaskPlan } from "../workloads/workload.js";
 import type { BoardOnSoc } from "./board.js";
+import { type Decision, readDecision } from "./decisions.js";
 
 export interface LogLine {
   readonly timeUs: number;
   readonly level: LogLevel;
   readonly message: string;
 }
-
-export type DecisionObserver = (domain: number, decision: Fields<typeof DECISION>) => void;
 
 const KEPT_LOG_LINES = 20;
 
@@ -25,18 +23,23 @@ export class Rig {
   /** The first few lines, and how many there were in all. */
   readonly log: LogLine[] = [];
   logLines = 0;
+  private isCalling = false;
+  /** What the firmware said in the latest call from outside. That is the call's answer, and stays out of the log. */
+  private remark = "";
   private readonly seenDecisions: number[];
 
   constructor(
     { board, soc }: BoardOnSoc,
     module: WebAssembly.Module,
     tasks: readonly TaskPlan[],
-    private readonly onDecision?: DecisionObserver,
+    private readonly onDecision?: (decision: Decision) => void,
   ) {
     this.platform = new Platform(board);
     this.model = soc.createModel(this.platform, board);
     this.firmware = new Firmware(module, this.platform.bus, (level, message) => {
-      if (this.logLines++ < KEPT_LOG_LINES) this.log.push({ timeUs: this.platform.clock.nowNs / 1000, level, message });
+      if (this.isCalling) this.remark = message;
+      else if (this.logLines++ < KEPT_LOG_LINES)
+        this.log.push({ timeUs: this.platform.clock.nowNs / 1000, level, message });
     });
     this.seenDecisions = board.domains.map(() => 0);
     const hooks = onDecision ? this.observed(this.firmware.entries) : this.firmware.entries;
@@ -45,24 +48,33 @@ export class Rig {
 
   boot(table: Uint8Array): void {
     this.platform.bus.startWatchdog();
-    const error = this.firmware.entries.boot(this.firmware.placeTable(table));
-    if (error) throw this.refusal("to boot", error, 0);
-    this.reportDecisions();
+    const error = this.answer((entries) => entries.boot(this.firmware.placeTable(table)));
+    if (error) throw this.refusal(error);
     this.rtos.start();
   }
 
   /** Makes a public call of the firmware's, and returns what it does. */
   call(action: (entries: Entries) => number): number {
-    const result = this.rtos.call(() => action(this.firmware.entries));
-    this.reportDecisions();
-    return result;
+    return this.rtos.call(() => {
+      this.reportDecisions();
+      return this.answer(action);
+    });
   }
 
-  /** The error for a call that failed, with what the firmware has logged from line `since` on. */
-  refusal(what: string, errno: number, since: number): InputError {
-    const reasons = this.log.slice(since).map(({ message }) => message);
-    const cause = `the firmware refused ${what}: ${reasons.join("; ") || errnoName(errno)}`;
-    return new InputError(cause, "check the p-states and the tunables");
+  /** The error for a call that failed, in the firmware's own words if it had any. */
+  refusal(errno: number): InputError {
+    return new InputError(
+      this.remark || `the firmware answered ${errnoName(errno)}`,
+      "change the setting, or its partner too",
+    );
+  }
+
+  private answer(action: (entries: Entries) => number): number {
+    this.isCalling = true;
+    const result = action(this.firmware.entries);
+    this.isCalling = false;
+    this.reportDecisions();
+    return result;
   }
 
   /** A domain decides at most once in an entry, so looking after each one, as a debugger would, misses none. */
@@ -89,8 +101,7 @@ export class Rig {
     for (const [domain, seen] of this.seenDecisions.entries()) {
       this.seenDecisions[domain] = entries.inspectDecisionCount(domain);
       if (this.seenDecisions[domain] === seen) continue;
-      const address = entries.inspectDecision(domain);
-      this.onDecision(domain, decode(DECISION, entries.memory.buffer, address));
+      this.onDecision(readDecision(entries, domain, this.platform.domain(domain).description));
     }
   }
 }

@@ -1,26 +1,41 @@
 import { existsSync, readFileSync } from "node:fs";
-import { InputError } from "../common/diagnostic.js";
+import { InputError, type Place } from "../common/diagnostic.js";
+import { decodeText } from "../common/source.js";
 import type { Image } from "../firmware/image.js";
+import { firstUsersLine, type SourceLine } from "../firmware/source-lines.js";
+import { diskFiles } from "./files.js";
 import { packageRoot } from "./package.js";
+
+export const TEST_KIT = "testkit";
 
 const loaded = new Map<string, Image>();
 
 /** One of the images that the package ships, by the name of its entry point under assembly/images. */
 export function prebuiltImage(name: string): Image {
+  const traceable = name === TEST_KIT ? `${name}.wasm` : `${name}.debug.wasm`;
   const image = loaded.get(name) ?? {
     module: new WebAssembly.Module(readBuilt(`${name}.wasm`)),
     traceable: () => ({
-      module: new WebAssembly.Module(readBuilt(`${name}.debug.wasm`)),
-      sourceMap: readBuilt(`${name}.debug.wasm.map`).toString(),
-      displayPath: (path: string) => path,
+      module: new WebAssembly.Module(readBuilt(traceable)),
+      sourceMap: readBuilt(`${traceable}.map`).toString(),
+      displayPath: (path: string) => path.replace("~lib/downclock/", ""),
     }),
   };
   loaded.set(name, image);
   return image;
 }
 
-function readBuilt(name: string): Buffer<ArrayBuffer> {
+export function readBuilt(name: string): Buffer<ArrayBuffer> {
   const path = `${packageRoot}/dist/firmware/${name}`;
   if (!existsSync(path)) throw new InputError(`${path} is missing`, "run npm run build, or install the package again");
   return readFileSync(path);
+}
+
+/** The user's innermost line in a firmware's stack, with its text. */
+export function placeOfLine(stack: readonly SourceLine[]): Place | undefined {
+  const frame = firstUsersLine(stack) ?? stack[0];
+  if (!frame) return undefined;
+  const bytes = diskFiles.read(frame.file) ?? diskFiles.read(`${packageRoot}/${frame.file}`);
+  const excerpt = (bytes && decodeText(bytes).split(/\r?\n/)[frame.line - 1]) ?? "";
+  return { ...frame, excerpt, length: excerpt.trimEnd().length - frame.column + 1 };
 }

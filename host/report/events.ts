@@ -1,5 +1,6 @@
 import { formatHex, formatHz, formatTime } from "../common/units.js";
-import type { Access, Decision } from "../machine/observers.js";
+import type { Decision } from "../machine/decisions.js";
+import type { Access } from "../machine/observers.js";
 import { formatTimestamp } from "./text.js";
 
 export function formatDecision(decision: Decision, showsDomain: boolean): string {

@@ -1,54 +1,94 @@
 // Importing this file loads the compiler, which takes a second: import it only when there is something to compile.
 
-import { readFileSync } from "node:fs";
+import type { Parser } from "assemblyscript";
 import * as asc from "assemblyscript/asc";
+import type binaryen from "binaryen";
 import { InputError, type Place } from "../common/diagnostic.js";
 import { decodeText, Source } from "../common/source.js";
 import { diskFiles } from "../node/files.js";
 import { packageRoot } from "../node/package.js";
-import { displayPathOf, ENTRY, realPathOf } from "./paths.js";
+import { digestOf } from "./cache.js";
+import type { Compiled, CoveredLine } from "./compiled.js";
+import { insertCoverage } from "./coverage.js";
+import { meterPolicies } from "./meter.js";
+import { displayPathOf, ENTRY, isUsersName, realPathOf } from "./paths.js";
 
-export interface Compiled {
-  readonly wasm: Uint8Array<ArrayBuffer>;
-  readonly sourceMap: string;
+export interface CompileOptions {
+  /** One of asconfig.json's. Only `debug` has exact source lines. */
+  readonly target?: "debug" | "release";
+  readonly isMetered?: boolean;
+  readonly hasCoverage?: boolean;
 }
 
 const OUTPUT = "firmware.wasm";
+const ERROR_CATEGORY = 3;
 
-/**
- * Compiles an entry point for asconfig.json's debug target, whose source lines are exact.
- * It imports the firmware as downclock/assembly, and other files by `importPathOf`.
- */
-export async function compile(entry: string): Promise<Compiled> {
+/** Compiles an entry point. It imports the firmware as downclock/assembly, and other files by `importPathOf`. */
+export async function compile(entry: string, options: CompileOptions = {}): Promise<Compiled> {
   const outputs = new Map<string, Uint8Array | string>();
+  const inputs: Record<string, string> = {};
   const problems: asc.DiagnosticMessage[] = [];
+  let coveredLines: CoveredLine[] = [];
+
   const readFile = (name: string): string | null => {
     if (name === ENTRY) return entry;
-    if (name === "asconfig.json") return readFileSync(`${packageRoot}/asconfig.json`, "utf8");
-    const bytes = diskFiles.read(realPathOf(name));
+    const path = name === "asconfig.json" ? `${packageRoot}/${name}` : realPathOf(name);
+    const bytes = diskFiles.read(path);
+    if (bytes) inputs[path] = digestOf(bytes);
     return bytes ? decodeText(bytes) : null;
   };
-  const { error } = await asc.main([ENTRY, "--baseDir", packageRoot, "--target", "debug", "--outFile", OUTPUT], {
+  const transform = {
+    afterParse(parser: Parser): void {
+      if (options.hasCoverage) coveredLines = insertCoverage(parser);
+    },
+    afterCompile(module: binaryen.Module): void {
+      if (options.isMetered) meterPolicies(module);
+    },
+  };
+
+  const words = [ENTRY, "--baseDir", packageRoot, "--target", options.target ?? "debug", "--outFile", OUTPUT];
+  const { error } = await asc.main(words, {
     stderr: asc.createMemoryStream(),
     readFile,
     writeFile: (name, content) => void outputs.set(name, content),
     listFiles: () => [],
     reportDiagnostic: (diagnostic) => void problems.push(diagnostic),
+    transforms: [transform] as asc.APIOptions["transforms"],
   });
-  if (error) throw compileError(problems, error);
+  if (error) throw compileError(problems) ?? error;
 
-  const { sourcesContent: _sources, sourceRoot: _root, ...map } = JSON.parse(String(outputs.get(`${OUTPUT}.map`)));
-  return { wasm: new Uint8Array(outputs.get(OUTPUT) as Uint8Array), sourceMap: JSON.stringify(map) };
+  const wasm = new Uint8Array(outputs.get(OUTPUT) as Uint8Array);
+  return { wasm, sourceMap: trimSourceMap(outputs.get(`${OUTPUT}.map`)), coveredLines, inputs };
 }
 
-const ERROR_CATEGORY = 3;
+/** The embedded sources would make up most of it. */
+function trimSourceMap(json: Uint8Array | string | undefined): string {
+  if (json === undefined) return "";
+  const { sourcesContent: _sources, sourceRoot: _root, ...map } = JSON.parse(String(json));
+  return JSON.stringify(map);
+}
 
-function compileError(problems: readonly asc.DiagnosticMessage[], error: Error): InputError {
-  const [first] = problems.filter(({ category }) => category === ERROR_CATEGORY);
-  const remedy = "this is AssemblyScript: it has no closures, exceptions, union types or for…of";
-  return new InputError(first?.message ?? error.message, remedy, {
-    place: first?.range ? placeOf(first.range) : undefined,
-  });
+const HINTS: readonly (readonly [RegExp, string])[] = [
+  [/Not implemented|not supported/, "AssemblyScript has no closures, exceptions, union types or for…of"],
+  [/requires an explicit cast/, "convert it by calling the type, like u32(value)"],
+  [/\| null' is not assignable|possibly 'null'/, "copy it to a local and test that against null, or write value!"],
+  [/Type expected/, "give each field, parameter and result a type, like u32"],
+  [/does not implement/, "add select(sample: Sample, table: Table): PState"],
+  [/File .* not found/, 'import the firmware from "downclock/assembly", and your own files without .ts'],
+  [/Expected \d+ arguments/, "pass them all; a policy's own constructor takes none"],
+];
+
+function compileError(problems: readonly asc.DiagnosticMessage[]): InputError | undefined {
+  const errors = problems.filter(({ category }) => category === ERROR_CATEGORY);
+  const isUsers = (range: asc.Range | null): boolean => range !== null && isUsersName(range.source.normalizedPath);
+  const first = errors.find(({ range }) => isUsers(range)) ?? errors[0];
+  if (!first) return undefined;
+  const range = [first.range, first.relatedRange].find(isUsers) ?? first.range;
+  // The compiler spells a type with the path of its file.
+  const message = first.message.replace(/(?:~lib|outside)\/[^'\s<>|]*\/(?=[\w#]+['\s<>|])/g, "");
+  const hint = HINTS.find(([pattern]) => pattern.test(message))?.[1] ?? "mend this line";
+  const more = errors.length > 1 ? ` (the first of ${errors.length} errors)` : "";
+  return new InputError(message, hint + more, { place: range ? placeOf(range) : undefined });
 }
 
 function placeOf({ source, start, end }: asc.Range): Place {

@@ -13,6 +13,11 @@ export function importPathOf(path: string): string {
   return `./${OUTSIDE}${diskFiles.resolve(path).replace(/^\//, "").replace(/\.ts$/, "")}`;
 }
 
+/** Whether the compiler's name for a file, or for a function, is one of the user's. */
+export function isUsersName(name: string): boolean {
+  return name.startsWith(OUTSIDE) || name.startsWith(`start:${OUTSIDE}`);
+}
+
 /** `downclock/assembly` is this very package, whatever its folder is called and whether or not it is installed. */
 export function realPathOf(name: string): string {
   const path = name.replaceAll("\\", "/");

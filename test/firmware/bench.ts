@@ -33,7 +33,7 @@ export function bench({
     skipsIdleTicks,
     maxTasks: 2,
     cpus: cpus.map((domain) => ({ domain })),
-    domains: [...new Set(cpus)].map(() => ({ transitionLatencyUs: 0, pstates })),
+    domains: [...new Set(cpus)].map(() => ({ transitionLatencyUs: 0, capacity: 1024, cpuCount: 1, pstates })),
     settings: [],
   });
   const bootError = fw.boot(firmware.placeTable(table));

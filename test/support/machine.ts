@@ -9,7 +9,8 @@ import { diskFiles } from "../../host/node/files.js";
 import { prebuiltImage } from "../../host/node/images.js";
 import { Platform } from "../../host/sim/platform.js";
 import { Violation } from "../../host/sim/violation.js";
-import { displayPathOf, importPathOf } from "../../host/toolchain/paths.js";
+import { imageOf } from "../../host/toolchain/compiled.js";
+import { importPathOf } from "../../host/toolchain/paths.js";
 import { openWorkload } from "../../host/workloads/open.js";
 import { root } from "./environment.js";
 import { scratchFile } from "./files.js";
@@ -98,9 +99,7 @@ export function violationOf(action: () => unknown): Violation {
 /** Compiles one of test/firmware/fixtures as an image. */
 export async function compileFixture(name: string): Promise<Image> {
   const { compile } = await import("../../host/toolchain/compile.js");
-  const { wasm, sourceMap } = await compile(`export * from "${importPathOf(`${root}/${fixturePath(name)}`)}";`);
-  const module = new WebAssembly.Module(wasm);
-  return { module, traceable: () => ({ module, sourceMap, displayPath: displayPathOf }) };
+  return imageOf(await compile(`export * from "${importPathOf(`${root}/${fixturePath(name)}`)}";`));
 }
 
 export const fixturePath = (name: string) => `test/firmware/fixtures/${name}.as.ts`;

@@ -1,7 +1,13 @@
 import { addPolicy } from "../catalog";
+import { Conservative } from "./conservative";
+import { LinuxOndemand } from "./linux_ondemand";
+import { LoadTarget } from "./load_target";
 import { OnDemand } from "./on_demand";
 import { Performance } from "./performance";
 import { Powersave } from "./powersave";
+import { Pressure } from "./pressure";
+import { Schedutil } from "./schedutil";
+import { TimingNoise } from "./timing_noise";
 import { Userspace } from "./userspace";
 
 /** The first is the default. */
@@ -10,4 +16,10 @@ export function addBuiltInPolicies(): void {
   addPolicy<Performance>("performance");
   addPolicy<Powersave>("powersave");
   addPolicy<Userspace>("userspace");
+  addPolicy<Pressure>("pressure");
+  addPolicy<TimingNoise>("timing-noise");
+  addPolicy<LinuxOndemand>("linux-ondemand");
+  addPolicy<Conservative>("conservative");
+  addPolicy<Schedutil>("schedutil");
+  addPolicy<LoadTarget>("load-target");
 }

@@ -1,12 +1,23 @@
-import { Policy, PState, Sample, Table } from "../../index";
+import { Policy, PState, Sample, Table, Tunable, tunable, Unit } from "../../index";
 
 /** It keeps no state, so a steady demand can alternate between two p-states for ever, as it does upstream. */
 export class OnDemand extends Policy {
+  private hysteresis: Tunable = tunable({
+    name: "hysteresis",
+    summary: "how far below a p-state's threshold the load must fall to leave it; Zephyr has none",
+    unit: Unit.Percent,
+    max: 100,
+  });
+
   constructor() {
     super({ summary: "Zephyr's: the first p-state whose load-threshold the load reaches" });
   }
 
   select(sample: Sample, table: Table): PState {
-    return table.firstReachedBy(sample.loadPercent);
+    const load = sample.loadPercent;
+    const choice = table.firstReachedBy(load);
+    // With no load at all it lets go, or a hysteresis above the lowest threshold would hold it for ever.
+    if (choice.index <= sample.current.index || load === 0) return choice;
+    return table.at(max(table.firstReachedBy(load + this.hysteresis.value).index, sample.current.index));
   }
 }

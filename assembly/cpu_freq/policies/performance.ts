@@ -2,7 +2,7 @@ import { Cadence, Policy, PState, Sample, Table } from "../../index";
 
 export class Performance extends Policy {
   constructor() {
-    super({ summary: "always the fastest p-state: race to idle", cadence: Cadence.OnChange });
+    super({ summary: "always the fastest p-state: race to idle", cadence: Cadence.OnChange, reachesSlowest: false });
   }
 
   select(_sample: Sample, table: Table): PState {

@@ -2,7 +2,7 @@ import { Cadence, Policy, PState, Sample, Table } from "../../index";
 
 export class Powersave extends Policy {
   constructor() {
-    super({ summary: "always the slowest p-state", cadence: Cadence.OnChange });
+    super({ summary: "always the slowest p-state", cadence: Cadence.OnChange, reachesFastest: false });
   }
 
   select(_sample: Sample, table: Table): PState {

@@ -8,7 +8,12 @@ export class Userspace extends Policy {
   });
 
   constructor() {
-    super({ summary: "the frequency that you set", cadence: Cadence.OnChange });
+    super({
+      summary: "the frequency that you set",
+      cadence: Cadence.OnChange,
+      reachesFastest: false,
+      reachesSlowest: false,
+    });
   }
 
   select(sample: Sample, table: Table): PState {

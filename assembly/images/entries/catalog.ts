@@ -1,7 +1,8 @@
 // How tools learn what an image's policies and tunables are. These allocate: call them on an instance that is not booted.
 
 import { catalog } from "../../cpu_freq/catalog";
-import { ANY_POLICY, UserLimits } from "../../cpu_freq/governor";
+import { ANY_POLICY, CommonTunables } from "../../cpu_freq/common_tunables";
+import { Probe } from "../../cpu_freq/probe";
 import { Tunable } from "../../kernel/tunable";
 
 /** JSON: the tunables that hold under any policy, and each policy with its traits and its own tunables. */
@@ -12,10 +13,12 @@ export function describeCatalog(): string {
     const traits = instance.policy.traits;
     policies.push(
       `{"name":${quote(catalog[index].name)},"summary":${quote(traits.summary)},"cadence":${traits.cadence},` +
-        `"intervalUs":${traits.intervalUs},"tunables":${describeTunables(index, instance.tunables)}}`,
+        `"intervalUs":${traits.intervalUs},"reachesFastest":${traits.reachesFastest},` +
+        `"reachesSlowest":${traits.reachesSlowest},"probes":${describeProbes(instance.probes)},` +
+        `"tunables":${describeTunables(index, instance.tunables)}}`,
     );
   }
-  return `{"common":${describeTunables(ANY_POLICY, new UserLimits().tunables)},"policies":[${policies.join(",")}]}`;
+  return `{"common":${describeTunables(ANY_POLICY, new CommonTunables().tunables)},"policies":[${policies.join(",")}]}`;
 }
 
 function describeTunables(policy: i32, tunables: Tunable[]): string {
@@ -27,8 +30,16 @@ function describeTunables(policy: i32, tunables: Tunable[]): string {
     described.push(
       `{"policy":${policy},"index":${index},"name":${quote(spec.name)},"summary":${quote(spec.summary)},` +
         `"unit":${spec.unit},"min":${spec.min},"max":${spec.max},"initial":${spec.initial},` +
-        `"choices":[${choices.join(",")}]}`,
+        `"isAuto":${spec.isAuto},"choices":[${choices.join(",")}]}`,
     );
+  }
+  return `[${described.join(",")}]`;
+}
+
+function describeProbes(probes: Probe[]): string {
+  const described: string[] = [];
+  for (let index = 0; index < probes.length; index++) {
+    described.push(`{"name":${quote(probes[index].name)},"unit":${probes[index].unit}}`);
   }
   return `[${described.join(",")}]`;
 }

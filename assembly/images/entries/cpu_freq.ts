@@ -57,7 +57,7 @@ export function cpuFreqPolicySelect(domain: i32, result: usize): Errno {
 export function cpuLoadGet(cpu: i32): i32 {
   if (u32(cpu) >= u32(cpus.length)) return Errno.EINVAL;
   irqLock();
-  const loadPpm = cpus[cpu].meter.take(uptimeNs());
+  const loadPpm = cpus[cpu].metrics.load.take(uptimeNs());
   irqUnlock();
   return loadPpm / 1000;
 }

@@ -1,32 +1,54 @@
 // A debugger's view of cpu_freq. Nothing here touches the hardware or changes any state.
 
-import { domains } from "../../cpu_freq/subsystem";
+import { governors } from "../../cpu_freq/governor";
 import { DecisionRecord } from "../../kernel/records";
 
 const record = new DecisionRecord();
 
 export function inspectPolicy(domain: i32): i32 {
-  return domains[domain].governor.activeIndex;
+  return governors[domain].activeIndex;
 }
 
 export function inspectTunable(domain: i32, policy: i32, tunable: i32): u32 {
-  return domains[domain].governor.tunableAt(policy, tunable)!.value;
+  return governors[domain].tunableAt(policy, tunable)!.value;
 }
 
 /** How many decisions the domain has made; it wraps. */
 export function inspectDecisionCount(domain: i32): u32 {
-  return domains[domain].governor.decisions;
+  return governors[domain].decisions;
 }
 
-/** The domain's latest decision. The next call overwrites it. */
+/** After a trap: the domain whose policy never returned, or -1. */
+export function inspectStuckDomain(): i32 {
+  for (let domain = 0; domain < governors.length; domain++) if (governors[domain].isDeciding) return domain;
+  return -1;
+}
+
+/** The domain's latest sample and choice. The next call overwrites it. */
 export function inspectDecision(domain: i32): DecisionRecord {
-  const governor = domains[domain].governor;
+  const governor = governors[domain];
   const sample = governor.sample;
+  const task = sample.task;
   record.nowUs = sample.nowUs;
+  record.reason = sample.reason;
+  record.task = task !== null ? task.id : -1;
   record.elapsedUs = sample.elapsedUs;
+  record.intervalUs = sample.intervalUs;
   record.loadPpm = sample.loadPpm;
+  record.hasIdled = u32(sample.hasIdled);
+  record.utilization = sample.utilization;
+  record.temperature = sample.temperature;
+  record.powerSource = sample.powerSource;
   record.current = sample.current.index;
+  record.floor = sample.floor.index;
+  record.ceiling = sample.ceiling.index;
   record.chosen = governor.wanted.index;
   record.target = governor.target.index;
   return record;
+}
+
+/** One of the domain's tasks, as twice its id, plus 1 if it is runnable; -1 past the last. */
+export function inspectTask(domain: i32, index: i32): i32 {
+  const tasks = governors[domain].sample.tasks;
+  return index < tasks.length ? 2 * tasks.at(index).id + i32(tasks.at(index).isRunnable) : -1;
 }

@@ -7,11 +7,7 @@ import { uptimeNs } from "../../kernel/timer";
 import { Work } from "../../kernel/workqueue";
 
 export { isWorkPending } from "../../kernel/workqueue";
-
-/** Room for the board's table, whose address `boot` takes. */
-export function reserveBoardTable(bytes: usize): usize {
-  return heap.alloc(bytes);
-}
+export { reserveBoardTable } from "./table";
 
 /** Runs one item of the workqueue. Call it from a thread, for as long as `isWorkPending`. */
 export function runPendingWork(_cpu: i32): void {

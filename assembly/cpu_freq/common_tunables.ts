@@ -1,0 +1,34 @@
+import { Tunable, takeDeclaredTunables, tunable, Unit } from "../kernel/tunable";
+import { LimitSource, Limits } from "./limits";
+import { Table } from "./pstate";
+
+/** In place of a policy's index: the owner of the tunables below. */
+export const ANY_POLICY: i32 = -1;
+
+/** A domain's tunables that hold under any policy. */
+export class CommonTunables {
+  readonly min: Tunable = tunable({
+    name: "min-freq",
+    summary: "run no slower than this, whatever the policy chooses",
+    unit: Unit.Kilohertz,
+  });
+  readonly max: Tunable = tunable({
+    name: "max-freq",
+    summary: "run no faster than this; it wins over min-freq",
+    unit: Unit.Kilohertz,
+    initial: u32.MAX_VALUE,
+  });
+  readonly boost: Tunable = tunable({ name: "boost", summary: "allow turbo p-states", choices: ["off", "on"] });
+  readonly powerSource: Tunable = tunable({
+    name: "power-source",
+    summary: "what the board runs on, for a policy that cares",
+    choices: ["ac", "battery", "unknown"],
+  });
+  readonly tunables: Tunable[] = takeDeclaredTunables();
+
+  applyTo(limits: Limits, table: Table): void {
+    let top = 0;
+    while (!this.boost.value && top < table.length - 1 && table.at(top).isTurbo) top++;
+    limits.set(LimitSource.User, this.min.value, min(this.max.value, table.at(top).khz));
+  }
+}

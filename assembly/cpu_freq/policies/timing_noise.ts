@@ -1,0 +1,32 @@
+import { Policy, Probe, PState, probe, Sample, Table, Tunable, tunable } from "../../index";
+
+const GOLDEN_RATIO: u32 = 0x9e37_79b9;
+
+/** Blurs timing measurements. Upstream calls it no real defence, and with a known seed it is none at all. */
+export class TimingNoise extends Policy {
+  private seed: Tunable = tunable({ name: "seed", summary: "the same seed gives the same choices", initial: 1 });
+  private random: Probe = probe("random");
+  private counter: u32 = 0;
+
+  constructor() {
+    super({ summary: "Zephyr's: a random p-state, whatever the load", reachesFastest: false, reachesSlowest: false });
+  }
+
+  start(_sample: Sample, table: Table): void {
+    this.counter = scramble(table.domain);
+  }
+
+  select(_sample: Sample, table: Table): PState {
+    const random = scramble(this.seed.value + this.counter);
+    this.counter += GOLDEN_RATIO;
+    this.random.value = random;
+    return table.at(i32((u64(random) * table.length) >> 32));
+  }
+}
+
+/** One to one, and each bit of the input stirs every bit of the output. */
+function scramble(value: u32): u32 {
+  value = (value ^ (value >> 16)) * 0x85eb_ca6b;
+  value = (value ^ (value >> 13)) * 0xc2b2_ae35;
+  return value ^ (value >> 16);
+}

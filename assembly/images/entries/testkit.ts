@@ -1,0 +1,159 @@
+// The test kit's image: the real governor and metrics, with no hardware under them.
+// Each domain has one CPU to feed and a clock of its own, and a transition takes no time.
+
+import { Governor, governors } from "../../cpu_freq/governor";
+import { LimitSource } from "../../cpu_freq/limits";
+import { FULL_LOAD_PPM } from "../../cpu_freq/load";
+import { CpuMetrics } from "../../cpu_freq/metrics";
+import { Cadence } from "../../cpu_freq/policy";
+import { Reason } from "../../cpu_freq/sample";
+import { Task } from "../../cpu_freq/task";
+import { Errno } from "../../kernel/errno";
+import { BoardRecord, DecisionRecord } from "../../kernel/records";
+
+export * from "./catalog";
+export * from "./inspect";
+export { reserveBoardTable } from "./table";
+
+/** A step's outcome: the choice's index, the index after the limits in the next byte, and this if the policy was asked. */
+const DECIDED: i32 = 1 << 16;
+const MEASURED: i32 = -1;
+
+class Bench {
+  readonly cpu: CpuMetrics;
+  readonly tasks: Task[] = [];
+  nowNs: u64 = 0;
+  utilization: i32 = MEASURED;
+
+  constructor(readonly governor: Governor) {
+    this.cpu = governor.addCpu();
+  }
+
+  get cadence(): Cadence {
+    return this.governor.active.policy.traits.cadence;
+  }
+
+  /** Idle first and busy last, as a CPU is awake when it takes a tick. */
+  pass(elapsedNs: u64, busyNs: u64): void {
+    const endNs = this.nowNs + elapsedNs;
+    if (busyNs < elapsedNs && !this.cpu.load.isIdle) this.cpu.enterIdle(this.nowNs);
+    if (busyNs > 0 && this.cpu.load.isIdle) this.cpu.exitIdle(endNs - busyNs);
+    this.nowNs = endNs;
+  }
+
+  step(isAsked: bool, reason: Reason, task: Task | null = null): i32 {
+    const governor = this.governor;
+    if (isAsked) {
+      governor.measure(reason, this.nowNs, task);
+      if (this.utilization !== MEASURED) governor.sample.utilization = this.utilization;
+      if (governor.choose()) return Errno.EINVAL;
+    }
+    const target = governor.target;
+    if (target !== governor.current) governor.arriveAt(target, this.nowNs);
+    return governor.wanted.index | (target.index << 8) | (isAsked ? DECIDED : 0);
+  }
+}
+
+const benches: Bench[] = [];
+
+/** `startKhz` picks the p-state in which each domain starts. */
+export function boot(board: BoardRecord, startKhz: u32): Errno {
+  for (let domain = 0; domain < board.domains.length; domain++) {
+    const bench = new Bench(new Governor(board, domain, startKhz));
+    for (let id = 0; id < board.maxTasks; id++) bench.tasks.push(new Task(id));
+    benches.push(bench);
+    const error = bench.governor.configure(board);
+    if (error) return error;
+  }
+  return Errno.OK;
+}
+
+/** Starts, or restarts, a policy from the p-state at `index`; -1 for where the domain is. */
+export function start(domain: i32, policy: i32, index: i32): i32 {
+  const bench = benches[domain];
+  if (index >= 0) bench.governor.current = bench.governor.table.at(index);
+  bench.governor.start(policy, bench.nowNs);
+  return reconsider(domain);
+}
+
+/** After a change of tunable or limit. */
+export function reconsider(domain: i32): i32 {
+  return benches[domain].step(benches[domain].cadence === Cadence.OnChange, Reason.Change);
+}
+
+export function tune(domain: i32, policy: i32, tunable: i32, value: u32): Errno {
+  return governors[domain].tune(policy, tunable, value);
+}
+
+export function setLimits(domain: i32, minKhz: u32, maxKhz: u32): void {
+  governors[domain].limits.set(LimitSource.Platform, minKhz, maxKhz);
+}
+
+export function setTemperature(domain: i32, millicelsius: i32): void {
+  governors[domain].sample.temperature = millicelsius;
+}
+
+/** Replaces what PELT measures, until it is set to -1. */
+export function setUtilization(domain: i32, utilization: i32): void {
+  benches[domain].utilization = utilization;
+}
+
+export function clearTasks(domain: i32): void {
+  governors[domain].sample.tasks.length = 0;
+}
+
+export function addTask(domain: i32, id: i32, priority: i32, isRunnable: bool): void {
+  const task = benches[domain].tasks[id];
+  task.priority = priority;
+  task.isRunnable = isRunnable;
+  governors[domain].sample.tasks.add(task);
+}
+
+/** As a task hook does. */
+export function setRunnable(domain: i32, id: i32, isRunnable: bool): i32 {
+  const bench = benches[domain];
+  bench.tasks[id].isRunnable = isRunnable;
+  if (isRunnable && bench.cpu.load.isIdle) bench.cpu.exitIdle(bench.nowNs);
+  const reason = isRunnable ? Reason.TaskWoke : Reason.TaskSlept;
+  return bench.step(bench.cadence === Cadence.Scheduler, reason, bench.tasks[id]);
+}
+
+export function nextTickUs(domain: i32): u32 {
+  const active = unchecked(governors[domain]).active;
+  return active.policy.nextTickUs > 0 ? active.nextTickUs : active.interval.value;
+}
+
+/** Time passes at a load, and the policy's timer expires. With `drivesTask`, task 0 is runnable if there was any load. */
+export function tick(domain: i32, elapsedNs: f64, loadPpm: u32, drivesTask: bool): i32 {
+  const bench = unchecked(benches[domain]);
+  // Rounded up, as the meter rounds down.
+  bench.pass(u64(elapsedNs), u64(ceil((elapsedNs * loadPpm) / FULL_LOAD_PPM)));
+  if (drivesTask) unchecked(bench.tasks[0]).isRunnable = loadPpm > 0;
+  return bench.step(bench.cadence !== Cadence.OnChange || bench.governor.active.policy.nextTickUs > 0, Reason.Tick);
+}
+
+/** Puts a recorded sample to the policy, in place of a measured one. */
+export function replay(domain: i32, record: DecisionRecord): i32 {
+  const governor = governors[domain];
+  const sample = governor.sample;
+  sample.nowUs = record.nowUs;
+  sample.reason = record.reason;
+  sample.task = record.task >= 0 ? benches[domain].tasks[record.task] : null;
+  sample.elapsedUs = record.elapsedUs;
+  sample.intervalUs = record.intervalUs;
+  sample.loadPpm = record.loadPpm;
+  sample.hasIdled = record.hasIdled !== 0;
+  sample.utilization = record.utilization;
+  sample.temperature = record.temperature;
+  sample.powerSource = record.powerSource;
+  sample.current = governor.table.at(record.current);
+  sample.floor = governor.table.at(record.floor);
+  sample.ceiling = governor.table.at(record.ceiling);
+  if (governor.choose()) return Errno.EINVAL;
+  const chosen = governor.wanted.index;
+  return chosen | (min(max(chosen, record.ceiling), record.floor) << 8) | DECIDED;
+}
+
+export function readProbe(domain: i32, index: i32): f64 {
+  return f64(governors[domain].active.probes[index].value);
+}

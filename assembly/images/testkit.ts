@@ -1,0 +1,5 @@
+import { addBuiltInPolicies } from "../cpu_freq/policies";
+
+export * from "./entries/testkit";
+
+addBuiltInPolicies();

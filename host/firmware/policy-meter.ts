@@ -1,0 +1,54 @@
+// What an image that holds a user's policy exports besides. host/toolchain/meter.ts puts it there.
+
+import { FirmwareAbort } from "./firmware.js";
+
+/** One call into a policy that takes more than this is taken to be endless. */
+export const MOST_INSTRUCTIONS = 10_000_000;
+
+export const Halt = { none: 0, ranAway: 1, allocated: 2 } as const;
+
+export interface MeterEntries {
+  /** The instructions of the latest decision. */
+  meterSpent(): number;
+  /** Why the meter trapped, if it did. */
+  meterHalt(): number;
+}
+
+export interface Fault {
+  readonly cause: string;
+  readonly remedy: string;
+}
+
+const TRAPS: readonly (readonly [RegExp, Fault])[] = [
+  [/by zero/, { cause: "division by zero", remedy: "check the divisor first: elapsedUs, for one, can be 0" }],
+  [/out of range/i, { cause: "index out of range", remedy: "an index runs from 0 to length - 1" }],
+  [/call stack/, { cause: "endless recursion", remedy: "give the recursion an end, or use a loop" }],
+  [/unexpected null/i, { cause: "a value marked with ! is null", remedy: "set it first, as in start()" }],
+  [/out of bounds/, { cause: "a memory access out of bounds", remedy: "check each unchecked() and each address" }],
+];
+
+/** Whether `error` is the firmware's own undoing: a trap, a failed assertion or a stack overflow. */
+export function isFirmwareFault(error: unknown): error is Error {
+  const isStackOverflow = error instanceof RangeError && /wasm-function/.test(error.stack ?? "");
+  return error instanceof FirmwareAbort || error instanceof WebAssembly.RuntimeError || isStackOverflow;
+}
+
+/** Such an error in the user's terms. */
+export function explainFault(error: Error, entries: Partial<MeterEntries> | undefined): Fault {
+  const halt = entries?.meterHalt?.();
+  // Before there is an instance, only the meter can have made such a trap.
+  if (halt === Halt.ranAway || (!entries && error.message === "unreachable")) {
+    return { cause: `no answer after ${MOST_INSTRUCTIONS} instructions`, remedy: "make sure that this loop ends" };
+  }
+  if (halt === Halt.allocated) {
+    return {
+      cause: "memory is allocated after boot",
+      remedy: "make objects, arrays and strings in fields, not in a method: an array literal allocates too",
+    };
+  }
+  const known = TRAPS.find(([pattern]) => pattern.test(error.message))?.[1];
+  if (known) return known;
+  const cause =
+    error instanceof FirmwareAbort ? `assertion failed${error.message && `: ${error.message}`}` : error.message;
+  return { cause, remedy: "mend the line named" };
+}

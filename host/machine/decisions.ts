@@ -1,0 +1,101 @@
+import type { DomainDescription } from "../board/board.js";
+import { DECISION, decode, type Fields } from "../board/records.js";
+import { formatHz, formatTime } from "../common/units.js";
+import type { Entries } from "../firmware/firmware.js";
+
+// In the order of the firmware's enums.
+export const REASONS = ["tick", "change", "task-woke", "task-slept"] as const;
+export const POWER_SOURCES = ["ac", "battery", "unknown"] as const;
+
+export const NO_TEMPERATURE = -(2 ** 31);
+
+/** All that a policy was told when it was asked to choose. */
+export interface DecisionInput {
+  /** By the firmware's clock. */
+  readonly timeUs: number;
+  readonly domain: number;
+  readonly reason: (typeof REASONS)[number];
+  /** The task that woke or slept, by its position in the workload. */
+  readonly task?: number | undefined;
+  /** The busiest CPU's load over `elapsedUs`, from 0 to 100. */
+  readonly loadPercent: number;
+  readonly elapsedUs: number;
+  readonly intervalUs: number;
+  readonly hasIdled: boolean;
+  /** PELT's, from 0 to 1024. */
+  readonly utilization: number;
+  readonly millicelsius?: number | undefined;
+  readonly powerSource: (typeof POWER_SOURCES)[number];
+  /** The domain's tasks, and those among them that want to run. */
+  readonly tasks: readonly number[];
+  readonly runnable: readonly number[];
+  readonly currentHz: number;
+  readonly floorHz: number;
+  readonly ceilingHz: number;
+}
+
+/** One choice that a policy made. */
+export interface Decision extends DecisionInput {
+  readonly chosenHz: number;
+  /** The choice, within the limits. */
+  readonly targetHz: number;
+}
+
+type Inspectable = Pick<Entries, "memory" | "inspectDecision" | "inspectTask">;
+
+/** A domain's latest decision, read as a debugger would. */
+export function readDecision(
+  entries: Inspectable,
+  domain: number,
+  { pstates }: Pick<DomainDescription, "pstates">,
+): Decision {
+  const address = entries.inspectDecision(domain);
+  const record: Fields<typeof DECISION> = decode(DECISION, entries.memory.buffer, address);
+  const hzOf = (index: number): number => pstates[index]?.hz ?? 0;
+  const tasks: number[] = [];
+  for (let next = entries.inspectTask(domain, 0); next >= 0; next = entries.inspectTask(domain, tasks.length))
+    tasks.push(next);
+  return {
+    timeUs: record.nowUs,
+    domain,
+    reason: REASONS[record.reason] ?? "tick",
+    ...(record.task < 0 ? {} : { task: record.task }),
+    loadPercent: record.loadPpm / 10_000,
+    elapsedUs: record.elapsedUs,
+    intervalUs: record.intervalUs,
+    hasIdled: record.hasIdled !== 0,
+    utilization: record.utilization,
+    ...(record.temperature === NO_TEMPERATURE ? {} : { millicelsius: record.temperature }),
+    powerSource: POWER_SOURCES[record.powerSource] ?? "unknown",
+    tasks: tasks.map((code) => code >> 1),
+    runnable: tasks.flatMap((code) => (code & 1 ? [code >> 1] : [])),
+    currentHz: hzOf(record.current),
+    floorHz: hzOf(record.floor),
+    ceilingHz: hzOf(record.ceiling),
+    chosenHz: hzOf(record.chosen),
+    targetHz: hzOf(record.target),
+  };
+}
+
+/** The input of the decision that a policy never finished, if one was under way. */
+export function readStuckInput(
+  entries: Inspectable & Pick<Entries, "inspectStuckDomain">,
+  domains: readonly Pick<DomainDescription, "pstates">[],
+): DecisionInput | undefined {
+  const domain = entries.inspectStuckDomain();
+  const description = domains[domain];
+  if (!description) return undefined;
+  const { chosenHz: _chosen, targetHz: _target, ...input } = readDecision(entries, domain, description);
+  return input;
+}
+
+export function describeInput(input: DecisionInput): string {
+  const { loadPercent, elapsedUs, currentHz, reason, utilization, millicelsius, floorHz, ceilingHz } = input;
+  return [
+    `load ${loadPercent}% over ${formatTime(elapsedUs * 1000, 6)} at ${formatHz(currentHz)}`,
+    ...(reason === "tick" ? [] : [`after a ${reason.replace("-", " ")}`]),
+    ...(utilization > 0 ? [`utilization ${utilization}`] : []),
+    ...(millicelsius === undefined ? [] : [`${millicelsius / 1000} °C`]),
+    `limits ${formatHz(floorHz)} to ${formatHz(ceilingHz)}`,
+  ].join(", ");
+}

@@ -1,0 +1,65 @@
+// Compiled policies, kept by content. A cache that cannot be read or written only costs a compile.
+
+import { createHash } from "node:crypto";
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { threadId } from "node:worker_threads";
+import type { Compiled } from "./compiled.js";
+
+const MOST_ENTRIES = 200;
+const ENTRY_NAME = /^[0-9a-f]{32}\.json$/;
+
+export function digestOf(...parts: (string | Uint8Array)[]): string {
+  const hash = createHash("sha256");
+  for (const part of parts) hash.update(part).update("\0");
+  return hash.digest("hex").slice(0, 32);
+}
+
+function cacheFolder(): string {
+  return process.env.DOWNCLOCK_CACHE || join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "downclock");
+}
+
+/** Undefined unless every file that went into it is as it was. */
+export function readCache(key: string): Compiled | undefined {
+  try {
+    const { base64, digest, ...rest } = JSON.parse(readFileSync(join(cacheFolder(), `${key}.json`), "utf8"));
+    const compiled: Compiled = { ...rest, wasm: new Uint8Array(Buffer.from(base64, "base64")) };
+    return digest === digestOf(compiled.wasm) && isCurrent(compiled) ? compiled : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function isCurrent({ inputs }: Compiled): boolean {
+  try {
+    return Object.entries(inputs).every(([path, digest]) => digestOf(readFileSync(path)) === digest);
+  } catch {
+    return false;
+  }
+}
+
+export function writeCache(key: string, { wasm, ...rest }: Compiled): void {
+  try {
+    const folder = cacheFolder();
+    const temporary = join(folder, `${key}.${process.pid}.${threadId}.tmp`);
+    mkdirSync(folder, { recursive: true });
+    writeFileSync(
+      temporary,
+      JSON.stringify({ ...rest, digest: digestOf(wasm), base64: Buffer.from(wasm).toString("base64") }),
+    );
+    renameSync(temporary, join(folder, `${key}.json`));
+    dropOldest(folder);
+  } catch {
+    // The next use compiles again.
+  }
+}
+
+function dropOldest(folder: string): void {
+  const paths = readdirSync(folder).flatMap((name) => (ENTRY_NAME.test(name) ? [join(folder, name)] : []));
+  if (paths.length <= MOST_ENTRIES) return;
+  const newestFirst = paths
+    .map((path) => ({ path, ms: statSync(path).mtimeMs }))
+    .sort((one, other) => other.ms - one.ms);
+  for (const { path } of newestFirst.slice(MOST_ENTRIES)) rmSync(path, { force: true });
+}

@@ -1,0 +1,25 @@
+import type { Image } from "../firmware/image.js";
+import { displayPathOf } from "./paths.js";
+
+export interface CoveredLine {
+  /** As the compiler names it. */
+  readonly file: string;
+  readonly line: number;
+}
+
+/** What the compiler leaves. Nothing that reads this needs the compiler. */
+export interface Compiled {
+  readonly wasm: Uint8Array<ArrayBuffer>;
+  /** Empty for the release target. */
+  readonly sourceMap: string;
+  /** The line that each byte of the coverage stands for. */
+  readonly coveredLines: readonly CoveredLine[];
+  /** A digest of each file that went in, by its absolute path. */
+  readonly inputs: Readonly<Record<string, string>>;
+}
+
+/** For the debug target, which is its own traceable twin. */
+export function imageOf({ wasm, sourceMap }: Compiled): Image {
+  const module = new WebAssembly.Module(wasm);
+  return { module, traceable: () => ({ module, sourceMap, displayPath: displayPathOf }) };
+}

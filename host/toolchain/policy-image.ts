@@ -1,0 +1,78 @@
+import { InputError } from "../common/diagnostic.js";
+import { catalogOf } from "../firmware/catalog.js";
+import type { Image } from "../firmware/image.js";
+import { explainFault, isFirmwareFault } from "../firmware/policy-meter.js";
+import { sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
+import { placeOfLine, readBuilt, TEST_KIT } from "../node/images.js";
+import { digestOf, isCurrent, readCache, writeCache } from "./cache.js";
+import { type Compiled, imageOf } from "./compiled.js";
+import { importPathOf } from "./paths.js";
+import type { PolicyFile } from "./policy-file.js";
+
+export interface PolicyImage extends Image {
+  readonly compiled: Compiled;
+}
+
+/** What else the loader supplies: a line of debugging output, and the seed of Math.random. */
+const KNOWN_IMPORTS = /^env\.(read\d+|write\d+|delayUs|maskInterrupts|log|abort|trace|seed)$/;
+
+const loaded = new Map<string, PolicyImage>();
+
+/**
+ * The image `name`, a SoC's or the test kit's, with the user's policies added and metered.
+ * The compiler is loaded only if no image of these very sources is cached.
+ */
+export async function imageWithPolicies(name: string, files: readonly PolicyFile[]): Promise<PolicyImage> {
+  const entry = [
+    `export * from "downclock/assembly/images/${name === TEST_KIT ? "entries/testkit" : name}";`,
+    'import { addPolicy } from "downclock/assembly/cpu_freq/catalog";',
+    ...files.flatMap(({ source, name: policy, exportName }, index) => [
+      `import { ${exportName} as Policy${index} } from ${JSON.stringify(importPathOf(source.path))};`,
+      `addPolicy<Policy${index}>(${JSON.stringify(policy)});`,
+    ]),
+  ].join("\n");
+  // The prebuilt kit went through the same compiler and meter, so it changes when they do.
+  const key = digestOf(entry, readBuilt(`${TEST_KIT}.wasm`), ...files.map(({ source }) => source.text));
+  const known = loaded.get(key);
+  if (known && isCurrent(known.compiled)) return known;
+
+  let compiled = readCache(key);
+  if (!compiled) {
+    const { compile } = await import("./compile.js");
+    compiled = await compile(entry, { isMetered: true, hasCoverage: name === TEST_KIT });
+    writeCache(key, compiled);
+  }
+  const image = { ...imageOf(compiled), compiled };
+  refuseUnknownImports(image, files);
+  constructOnce(image);
+  loaded.set(key, image);
+  return image;
+}
+
+function refuseUnknownImports({ module }: Image, files: readonly PolicyFile[]): void {
+  const names = WebAssembly.Module.imports(module).map((wanted) => `${wanted.module}.${wanted.name}`);
+  const unknown = names.find((name) => !KNOWN_IMPORTS.test(name))?.replace(/^env\./, "");
+  if (unknown === undefined) return;
+  const word =
+    unknown
+      .replace(/^[^.]*\.(?=.*\.)/, "")
+      .split(".")
+      .at(-1) ?? "";
+  const { source } = files.find((file) => file.source.text.includes(word)) ?? (files[0] as PolicyFile);
+  const remedy = 'a policy has only its sample and its table; to see a value, use a probe, or trace("label", 1, value)';
+  throw new InputError(`firmware cannot call ${unknown}`, remedy, {
+    place: source.placeAt(Math.max(0, source.text.indexOf(word)), word.length),
+  });
+}
+
+/** Reading the catalog runs the constructors, so a fault in one shows here, before anything depends on it. */
+function constructOnce(image: Image): void {
+  try {
+    withDeepStacks(() => catalogOf(image));
+  } catch (error) {
+    if (!isFirmwareFault(error)) throw error;
+    const { cause, remedy } = explainFault(error, undefined);
+    const place = placeOfLine(sourceLinesOf(error, image.traceable()));
+    throw new InputError(`while the policy is constructed: ${cause}`, remedy, { place });
+  }
+}
