@@ -128,3 +128,8 @@ export function decode<Schema extends RecordSchema>(schema: Schema, memory: Arra
   };
   return Object.fromEntries(layOut(schema).slots.map((slot) => [slot.name, read(slot)])) as Fields<Schema>;
 }
+
+/** Of a record that has no lists. */
+export function sizeOf(schema: RecordSchema): number {
+  return layOut(schema).stride;
+}

@@ -56,3 +56,28 @@ export function formatPercent(share: number): string {
 export function formatTimestamp(timeUs: number, decimals = 6): string {
   return (timeUs / 1e6).toFixed(decimals).padStart(decimals + 5);
 }
+
+/** Columns of equal length, side by side, each flush right. */
+export function columns(cells: readonly (readonly string[])[]): string[] {
+  const padded = cells.map((column) => {
+    const width = Math.max(...column.map((cell) => cell.length));
+    return column.map((cell) => printable(cell).padStart(width));
+  });
+  return (cells[0] ?? []).map((_, row) =>
+    padded
+      .map((column) => column[row])
+      .join("  ")
+      .trimEnd(),
+  );
+}
+
+/** Rising whole numbers, as in "0-3,6". */
+export function formatRanges(numbers: readonly number[]): string {
+  const runs: [number, number][] = [];
+  for (const number of numbers) {
+    const last = runs.at(-1);
+    if (last && last[1] === number - 1) last[1] = number;
+    else runs.push([number, number]);
+  }
+  return runs.map(([from, to]) => (from === to ? from : `${from}-${to}`)).join(",");
+}

@@ -56,10 +56,9 @@ class Bench {
 
 const benches: Bench[] = [];
 
-/** `startKhz` picks the p-state in which each domain starts. */
-export function boot(board: BoardRecord, startKhz: u32): Errno {
+export function boot(board: BoardRecord): Errno {
   for (let domain = 0; domain < board.domains.length; domain++) {
-    const bench = new Bench(new Governor(board, domain, startKhz));
+    const bench = new Bench(new Governor(board, domain, 0));
     for (let id = 0; id < board.maxTasks; id++) bench.tasks.push(new Task(id));
     benches.push(bench);
     const error = bench.governor.configure(board);
@@ -68,10 +67,10 @@ export function boot(board: BoardRecord, startKhz: u32): Errno {
   return Errno.OK;
 }
 
-/** Starts, or restarts, a policy from the p-state at `index`; -1 for where the domain is. */
+/** Starts a policy from the p-state at `index`. */
 export function start(domain: i32, policy: i32, index: i32): i32 {
   const bench = benches[domain];
-  if (index >= 0) bench.governor.current = bench.governor.table.at(index);
+  bench.governor.current = bench.governor.table.at(index);
   bench.governor.start(policy, bench.nowNs);
   return reconsider(domain);
 }

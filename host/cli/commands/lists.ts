@@ -24,11 +24,14 @@ export function addListCommands(program: Command): void {
     else printLines(table(boards.map(({ name, model, domains }) => [name, model ?? "", describeDomains(domains)])));
   });
 
-  add("policies", "list the policies and their tunables", "policies --json").action(({ json }: ListFlags) => {
-    const policies = library.listPolicies();
-    if (json) printJson({ format: 1, policies });
-    else printLines(policyLines(policies));
-  });
+  add("policies", "list the policies and their tunables, or describe one", "policies ./mine.ts --json")
+    .argument("[POLICY]", "a built-in name, or your own .ts file")
+    .action(async (policy: string | undefined, { json }: ListFlags) => {
+      const builtIn = library.listPolicies();
+      const policies = policy === undefined ? builtIn : [await library.describePolicy(policy)];
+      if (json) printJson({ format: 1, policies });
+      else printLines(policyLines(policies, builtIn));
+    });
 
   add("workloads", "list the built-in workloads, or describe a file", "workloads laptop.load --json")
     .argument("[FILE]", "a workload or a recording")
@@ -48,17 +51,20 @@ function describeDomains(domains: library.Board["domains"]): string {
   return domains.map(describe).join("; ");
 }
 
-function policyLines(policies: readonly library.PolicyDescription[]): string[] {
+function policyLines(
+  policies: readonly library.PolicyDescription[],
+  builtIn: readonly library.PolicyDescription[],
+): string[] {
   const { strong } = stdoutPalette();
   const sameAs = (one: library.TunableDescription) => (other: library.TunableDescription) =>
     one.name === other.name && one.default === other.default;
   const common =
-    policies[0]?.tunables.filter((one) =>
-      policies.every(({ tunables }) => tunables.some(({ name }) => name === one.name)),
+    builtIn[0]?.tunables.filter((one) =>
+      builtIn.every(({ tunables }) => tunables.some(({ name }) => name === one.name)),
     ) ?? [];
   const section = (name: string, summary: string, tunables: readonly library.TunableDescription[]): string[] => [
     strong(name),
-    ...wrap("  ", summary),
+    ...(summary ? wrap("  ", summary) : []),
     ...table(tunables.map(tunableRow), "    "),
   ];
   return [

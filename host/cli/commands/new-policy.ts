@@ -1,15 +1,117 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
 import type { Command } from "commander";
+import { InputError } from "../../common/diagnostic.js";
+import { Source } from "../../common/source.js";
+import { OutputFile } from "../../node/output-file.js";
 import { packageRoot } from "../../node/package.js";
-import { createFiles } from "../../node/scaffold.js";
+import { createFiles, isTaken } from "../../node/scaffold.js";
+import { examples, printLines } from "../shared.js";
+
+interface Manifest {
+  scripts?: Record<string, string>;
+  dependencies?: Record<string, string>;
+  devDependencies?: Record<string, string>;
+}
+
+const MANIFEST = "package.json";
+const TEST_SCRIPT = "vitest run";
+/** What `npm init` writes where a test command would go. */
+const PLACEHOLDER = /^echo \\?"Error: no test specified/;
 
 export function addNewPolicyCommand(parent: Command): void {
   parent
     .command("policy")
-    .description("write a policy")
-    .argument("<NAME>", "its name")
-    .action((name: string) => {
-      const text = readFileSync(`${packageRoot}/templates/policy/policy.ts.txt`, "utf8");
-      createFiles(new Map([[`${name}.ts`, text.replaceAll("{{Class}}", "Mine")]]));
-    });
+    .description("write a policy and its test into this folder; nothing is overwritten")
+    .argument("<NAME>", "letters, digits, - and _")
+    .addHelpText("after", examples("new policy mine"))
+    .action(writePolicy);
+}
+
+function writePolicy(name: string): void {
+  if (!/^[a-z][\w-]{0,63}$/i.test(name)) {
+    const remedy = "start with a letter, and use letters, digits, - and _; the files go in this folder";
+    throw new InputError(`"${name}" cannot name a policy`, remedy, { argument: { text: name } });
+  }
+  // The suffix keeps a policy named "table" clear of the class that it imports.
+  const className = `${name.replace(/(?:^|[-_]+)(\w?)/g, (_, letter: string) => letter.toUpperCase())}Policy`;
+  const fromTemplate = (file: string): string =>
+    readFileSync(`${packageRoot}/templates/policy/${file}.txt`, "utf8")
+      .replaceAll("{{Class}}", className)
+      .replaceAll("{{name}}", name);
+
+  const files = new Map([
+    [`${name}.ts`, fromTemplate("policy.ts")],
+    [`${name}.test.ts`, fromTemplate("policy.test.ts")],
+  ]);
+  const hadConfig = isTaken("tsconfig.json");
+  if (!hadConfig) files.set("tsconfig.json", fromTemplate("tsconfig.json"));
+  const before = isTaken(MANIFEST) ? readFileSync(MANIFEST, "utf8") : undefined;
+  const { text, added, testCommand } = completeManifest(before);
+  if (before === undefined) files.set(MANIFEST, text);
+
+  const extended = before !== undefined && added.length > 0 ? new OutputFile(MANIFEST) : undefined;
+  createFiles(files);
+  extended?.write(text);
+  extended?.commit();
+
+  const isConfigOurs =
+    !hadConfig || /downclock\/assembly|assemblyscript\/std/.test(readFileSync("tsconfig.json", "utf8"));
+  printLines([
+    ...[...files.keys()].map((path) => `wrote ${path}`),
+    ...(extended ? [`added to ${MANIFEST}: ${added.join(", ")}`] : []),
+    ...(isConfigOurs
+      ? []
+      : [`left tsconfig.json: an editor needs ${name}.ts under one that extends downclock/assembly/tsconfig.json`]),
+    "",
+    "Next:",
+    `  ${testCommand}`,
+    `  npx downclock run beagleboard --policy ./${name}.ts`,
+  ]);
+}
+
+/** Adds what the test needs and the manifest lacks. It changes no value that the user wrote. */
+function completeManifest(before: string | undefined): { text: string; added: string[]; testCommand: string } {
+  const manifest: Manifest =
+    before === undefined ? ({ private: true, type: "module" } as Manifest) : parseManifest(before);
+  const added: string[] = [];
+  const add = (section: "scripts" | "devDependencies", key: string, value: string): void => {
+    manifest[section] = { ...manifest[section], [key]: value };
+    added.push(`${section}.${key}`);
+  };
+
+  const { test, pretest } = manifest.scripts ?? {};
+  if (test === undefined || PLACEHOLDER.test(test)) add("scripts", "test", TEST_SCRIPT);
+  const own: Required<Manifest> = JSON.parse(readFileSync(`${packageRoot}/${MANIFEST}`, "utf8"));
+  const missing = Object.entries({ downclock: `file:${packageRoot}`, vitest: own.dependencies.vitest ?? "" }).filter(
+    ([name]) => !isInstalled(name, resolve(".")),
+  );
+  for (const [name, version] of missing) {
+    if (!(name in { ...manifest.dependencies, ...manifest.devDependencies })) add("devDependencies", name, version);
+  }
+  const runsVitest = /\bvitest\b/.test(manifest.scripts?.test ?? "");
+  const installsItself = missing.length > 0 && runsVitest && pretest === undefined;
+  if (installsItself) add("scripts", "pretest", "npm ls --silent || npm install");
+
+  const indent = /^[ \t]+(?=")/m.exec(before ?? "")?.[0] ?? 2;
+  const text = `${JSON.stringify(manifest, null, indent)}\n`.replaceAll("\n", before?.includes("\r\n") ? "\r\n" : "\n");
+  const install = missing.length > 0 && !installsItself ? "npm install && " : "";
+  return { text, added, testCommand: install + (runsVitest ? "npm test" : `npx ${TEST_SCRIPT}`) };
+}
+
+function parseManifest(text: string): Manifest {
+  try {
+    const manifest = JSON.parse(text.replace(/^\uFEFF/, ""));
+    if (manifest?.constructor === Object) return manifest;
+  } catch {
+    // Refused below, with the same remedy.
+  }
+  const place = new Source(MANIFEST, text).placeAt(0);
+  throw new InputError(`${MANIFEST} is not a JSON object`, "mend it, or move it away; nothing was written", { place });
+}
+
+function isInstalled(name: string, folder: string): boolean {
+  return (
+    existsSync(join(folder, "node_modules", name)) || (dirname(folder) !== folder && isInstalled(name, dirname(folder)))
+  );
 }

@@ -2,13 +2,13 @@ import type { Command } from "commander";
 import { InputError } from "../../common/diagnostic.js";
 import { createSimulation, loadBoard, type Result } from "../../index.js";
 import { DEFAULT_WORKLOAD } from "../../library/simulation.js";
-import { formatAccess, formatDecision } from "../../report/events.js";
 import { expectationLines, formatRun, formatViolation } from "../../report/run.js";
 import { palette } from "../../report/text.js";
 import { runWithProgress } from "../progress.js";
+import { type OutputFlags, RunOutputs } from "../run-outputs.js";
 import * as shared from "../shared.js";
 
-interface RunFlags extends shared.BoardFlags {
+interface RunFlags extends shared.BoardFlags, OutputFlags {
   readonly workload?: string;
   readonly duration?: string;
   readonly policy?: string;
@@ -17,9 +17,6 @@ interface RunFlags extends shared.BoardFlags {
   readonly slack?: string;
   readonly cpuMap?: string;
   readonly expect?: string[];
-  readonly json?: boolean;
-  readonly verbose?: boolean;
-  readonly mmioLog?: string;
 }
 
 export function addRunCommand(program: Command, outcome: shared.Outcome): void {
@@ -29,7 +26,7 @@ export function addRunCommand(program: Command, outcome: shared.Outcome): void {
     .argument("<BOARD>", "a name from `downclock boards`, or a devicetree file")
     .option("-w, --workload <NAME|FILE>", `what the board has to do (default: ${DEFAULT_WORKLOAD})`)
     .option("--duration <TIME>", "how long, like 500ms or 2h (default: the workload's)")
-    .option("-p, --policy <NAME>", "from `downclock policies` (default: the board's)")
+    .option("-p, --policy <NAME|FILE>", "from `downclock policies`, or your own .ts file (default: the board's)")
     .option("--set <NAME=VALUE>", "set a tunable (repeatable)", shared.collect);
   shared
     .withBoardFlags(command)
@@ -42,11 +39,13 @@ export function addRunCommand(program: Command, outcome: shared.Outcome): void {
     .option("--expect <PATH=CONDITION>", "exit 1 unless the result meets it (repeatable)", shared.collect)
     .option("-v, --verbose", "print each decision, with its load and choice")
     .option("--mmio-log <FILE>", "write every register access to FILE")
+    .option("--decisions <FILE>", "write each decision's inputs to FILE, for a test to replay")
     .addHelpText(
       "after",
       shared.examples(
         "run beagleboard --workload bursty --set interval=20ms",
         "run beagleboard --policy userspace --set frequency=250MHz",
+        "run beagleboard --policy ./mine.ts --decisions video.jsonl",
         "run beagleboard --overlay tuning.overlay --expect deadlines.missed=0",
         "run beagleboard-xm --workload laptop.load --json",
       ),
@@ -59,14 +58,7 @@ export function addRunCommand(program: Command, outcome: shared.Outcome): void {
 
 async function run(boardName: string, flags: RunFlags): Promise<Result> {
   const board = loadBoard(boardName, shared.boardOptions(flags));
-  const inputs = [boardName, flags.workload, ...(flags.overlay ?? [])];
-  const mmioLog = flags.mmioLog === undefined ? undefined : shared.openOutput("mmio-log", flags.mmioLog, inputs);
-  let decisions = "";
-  const printDecisions = (): void => {
-    if (decisions !== "") (flags.json ? process.stderr : process.stdout).write(decisions);
-    decisions = "";
-  };
-
+  const outputs = new RunOutputs(flags, board, [boardName, flags.workload, flags.policy, ...(flags.overlay ?? [])]);
   const simulation = await createSimulation(board, {
     workload: flags.workload,
     duration: flags.duration,
@@ -76,18 +68,14 @@ async function run(boardName: string, flags: RunFlags): Promise<Result> {
     scale: flags.scale,
     slack: flags.slack,
     cpuMap: flags.cpuMap,
-    onAccess: mmioLog && ((access) => mmioLog.write(formatAccess(access))),
-    onDecision: flags.verbose
-      ? (decision) => {
-          decisions += formatDecision(decision, board.domains.length > 1);
-        }
-      : undefined,
+    ...outputs.observers,
   });
   shared.printNotes(simulation.notes);
-  await runWithProgress(simulation, printDecisions, flags.verbose === true);
-  mmioLog?.commit();
+  outputs.begin(simulation);
+  await runWithProgress(simulation, () => outputs.flush(), flags.verbose === true);
 
   const result = simulation.result();
+  outputs.finish(result);
   if (flags.json) printForProgram(result);
   else process.stdout.write((flags.verbose ? "\n" : "") + formatRun(result, simulation, shared.stdoutPalette()));
   return result;

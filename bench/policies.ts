@@ -1,0 +1,66 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { packageRoot } from "../host/node/package.js";
+import { loadPolicy } from "../host/testing/index.js";
+import { bestOf, builtEntry, commandMs, elapsedMs, type Figure, runModule, scratch } from "./measure.js";
+
+const DECISIONS = 2_000_000;
+const CACHE = { DOWNCLOCK_CACHE: join(scratch, "cache") };
+const POLICY = join(scratch, "mine.ts");
+const TABLE = { pstates: ["600MHz", "550MHz", "500MHz", "250MHz", "125MHz"] };
+
+let edits = 0;
+
+/** The policy that `new policy` writes, with a comment that no earlier compile has seen. */
+function editPolicy(): void {
+  const template = readFileSync(`${packageRoot}/templates/policy/policy.ts.txt`, "utf8");
+  writeFileSync(POLICY, `${template.replace("{{Class}}", "Mine")}// Edit ${edits++}\n`);
+}
+
+/** Each decision is measured, put to the policy, counted in instructions, and noted in the trace. */
+export async function decisionCosts(measureFloorNs: () => number): Promise<Figure[]> {
+  Object.assign(process.env, CACHE);
+  editPolicy();
+  const loads = Array.from({ length: DECISIONS }, (_, index) => (index * 37) % 101);
+  const figures: Figure[] = [];
+  for (const [name, source] of [["a user's policy", POLICY], ["on-demand", "on-demand"]] as const) {
+    const policy = await loadPolicy(source, TABLE);
+    const [floorNs, ms] = await bestOf(5, [measureFloorNs, () => elapsedMs(() => policy.feed(loads))]);
+    const detail = `${(DECISIONS / ms / 1000).toFixed(1)} M/s, ${policy.feed(loads).cost.typical} instructions each`;
+    figures.push({ name: `a counted decision in the test kit, ${name}`, value: (ms * 1e6) / DECISIONS / floorNs, unit: "F", limit: 7, detail });
+  }
+  return figures;
+}
+
+/** Whole processes, from their start. */
+export async function compileTimes(): Promise<Figure[]> {
+  const empty = join(scratch, "empty.ts");
+  writeFileSync(empty, "");
+  const asc = (): Promise<number> => commandMs(`${packageRoot}/node_modules/assemblyscript/bin/asc.js`, empty, "-o", join(scratch, "empty.wasm"));
+  const inKit = `await (await import(${builtEntry("testing")})).loadPolicy(${JSON.stringify(POLICY)}, ${JSON.stringify(TABLE)});`;
+  const onBoard = `await (await import(${builtEntry("index")})).createSimulation("beagleboard", { policy: ${JSON.stringify(POLICY)} });`;
+  const changed = (script: string) => (): Promise<number> => {
+    editPolicy();
+    return elapsedMs(() => runModule(script, CACHE));
+  };
+  const cached = (): Promise<number> => elapsedMs(() => runModule(inKit, CACHE));
+  const [ascMs, boardMs, kitMs, cachedMs] = await bestOf(3, [asc, changed(onBoard), changed(inKit), cached]);
+
+  // binaryen is part of the compiler, and importing it leaves this global.
+  const importsCompiler = (): number => Number(runModule(`${inKit} console.log(+("binaryen" in globalThis || "i64_new" in globalThis));`, CACHE));
+  const whenCached = importsCompiler();
+  editPolicy();
+  if (importsCompiler() !== 1) throw new Error("the compiler's import can no longer be told");
+
+  const against = (ms: number): Omit<Figure, "name"> => ({
+    value: ms / ascMs,
+    unit: "× asc on an empty file",
+    detail: `${Math.round(ms)} ms against ${Math.round(ascMs)} ms`,
+  });
+  return [
+    { name: "compiling a changed policy for the test kit", ...against(kitMs), limit: 2 },
+    { name: "compiling a changed policy into beagleboard's firmware", ...against(boardMs), limit: 2 },
+    { name: "loading a cached policy", ...against(cachedMs) },
+    { name: "loading a cached policy imports the compiler", value: whenCached, unit: "times", limit: 0 },
+  ];
+}

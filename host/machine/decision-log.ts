@@ -1,0 +1,135 @@
+// What `run --decisions` writes: JSON Lines, a heading and then a decision a line. It is a stored format.
+
+import * as v from "valibot";
+import { InputError } from "../common/diagnostic.js";
+import type { Source } from "../common/source.js";
+import { domainRecords } from "./boot-table.js";
+import { type DecisionInput, POWER_SOURCES, REASONS } from "./decisions.js";
+import type { Machine } from "./machine.js";
+
+const whole = (most = 0xffff_ffff): v.GenericSchema<number> =>
+  v.pipe(v.number(), v.integer(), v.minValue(0), v.maxValue(most));
+const HZ = v.pipe(whole(1e12), v.minValue(1000));
+const SIGNED = v.pipe(v.number(), v.integer(), v.minValue(-1e6), v.maxValue(1e6));
+
+const HEADING = v.object({
+  format: v.literal(1),
+  kind: v.literal("decisions"),
+  board: v.string(),
+  policy: v.string(),
+  tunables: v.record(v.string(), v.union([v.number(), v.string()])),
+  domains: v.array(
+    v.object({
+      bootHz: HZ,
+      cpuCount: whole(65_536),
+      capacity: v.pipe(whole(1024), v.minValue(1)),
+      transitionLatencyUs: whole(),
+      pstates: v.pipe(
+        v.array(
+          v.object({
+            hz: HZ,
+            microvolts: whole(),
+            microwatts: whole(),
+            loadThreshold: whole(100),
+            isTurbo: v.boolean(),
+          }),
+        ),
+        v.minLength(1),
+        v.maxLength(256),
+      ),
+    }),
+  ),
+  tasks: v.array(v.object({ name: v.string(), priority: SIGNED })),
+});
+
+const ROW = v.object({
+  timeUs: whole(2 ** 53),
+  domain: whole(),
+  reason: v.picklist(REASONS),
+  task: v.optional(whole()),
+  loadPercent: v.pipe(v.number(), v.minValue(0), v.maxValue(100)),
+  elapsedUs: whole(),
+  intervalUs: whole(),
+  hasIdled: v.boolean(),
+  utilization: whole(1024),
+  millicelsius: v.optional(SIGNED),
+  powerSource: v.picklist(POWER_SOURCES),
+  tasks: v.array(whole()),
+  runnable: v.array(whole()),
+  currentHz: HZ,
+  floorHz: HZ,
+  ceilingHz: HZ,
+  // Absent from a decision that the policy never finished.
+  chosenHz: v.optional(HZ),
+});
+
+export type DecisionHeading = v.InferOutput<typeof HEADING>;
+export type DecisionRow = DecisionInput & { readonly chosenHz?: number | undefined };
+
+export interface DecisionLog {
+  readonly heading: DecisionHeading;
+  readonly rows: readonly DecisionRow[];
+}
+
+/** For a machine that has booted and not yet run. */
+export function headingOf(machine: Machine): DecisionHeading {
+  const { board, policy, tunables, domains } = machine.result();
+  return {
+    format: 1,
+    kind: "decisions",
+    board,
+    policy,
+    tunables,
+    domains: domainRecords(machine.setup).map(({ pstates, ...domain }, index) => ({
+      bootHz: domains[index]?.finalHz ?? 0,
+      ...domain,
+      pstates: pstates.map((pstate) => ({ ...pstate, isTurbo: pstate.isTurbo !== 0 })),
+    })),
+    tasks: machine.setup.plan.tasks.map(({ name, priority }) => ({ name, priority })),
+  };
+}
+
+export function readDecisionLog(source: Source): DecisionLog {
+  let heading: DecisionHeading | undefined;
+  const rows: DecisionRow[] = [];
+  const refuse = (cause: string, offset: number, length: number): InputError =>
+    new InputError(cause, "record it again with downclock run --decisions FILE; lines may be deleted from its end", {
+      place: source.placeAt(offset, length),
+    });
+
+  for (const { 0: text, index } of source.text.matchAll(/\S[^\r\n]*/g)) {
+    const fail = (cause: string): never => {
+      throw refuse(cause, index, text.length);
+    };
+    if (heading) rows.push(checkRow(parseLine(ROW, text, fail), heading, fail));
+    else heading = parseLine(HEADING, text, fail);
+  }
+  if (!heading) throw refuse("the file holds no decisions", 0, 1);
+  return { heading, rows };
+}
+
+function parseLine<Output>(schema: v.GenericSchema<Output>, text: string, fail: (cause: string) => never): Output {
+  let content: unknown;
+  try {
+    content = JSON.parse(text);
+  } catch {
+    fail("this line is not JSON");
+  }
+  const outcome = v.safeParse(schema, content, { abortEarly: true });
+  if (outcome.success) return outcome.output;
+  const [issue] = outcome.issues;
+  return fail(
+    `${v.getDotPath(issue) ?? "this line"} is ${issue.input === undefined ? "missing" : `wrong (${issue.message})`}`,
+  );
+}
+
+function checkRow(row: DecisionRow, { domains, tasks }: DecisionHeading, fail: (cause: string) => never): DecisionRow {
+  const pstates = domains[row.domain]?.pstates ?? fail(`the heading has no domain ${row.domain}`);
+  for (const hz of [row.currentHz, row.floorHz, row.ceilingHz, row.chosenHz ?? row.currentHz]) {
+    if (!pstates.some((pstate) => pstate.hz === hz)) fail(`${hz} Hz is not in the domain's table`);
+  }
+  const unknown = [...row.tasks, ...row.runnable, row.task ?? -1].find((id) => id >= tasks.length);
+  if (unknown !== undefined) fail(`the heading has no task ${unknown}`);
+  if (new Set(row.tasks).size < row.tasks.length) fail("a task is listed twice");
+  return row;
+}

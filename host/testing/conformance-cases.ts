@@ -1,0 +1,70 @@
+import fc from "fast-check";
+import { deriveThresholds } from "../board/thresholds.js";
+import { formatHz } from "../common/units.js";
+import type { DomainRecord } from "../machine/boot-table.js";
+import type { Step } from "./steps.js";
+
+export const TASKS = { urgent: 0, routine: 1, background: 5 };
+
+/** A table, and what happens on it. */
+export interface Case {
+  readonly table: DomainRecord;
+  readonly start: number;
+  readonly steps: readonly Step[];
+}
+
+/** From a microcontroller's few MHz to a server's few GHz; fastest first, with thresholds as `port` would write them. */
+const tables: fc.Arbitrary<DomainRecord> = fc
+  .record({
+    multiples: fc.uniqueArray(fc.integer({ min: 1, max: 100 }), { minLength: 1, maxLength: 32, size: "medium" }),
+    unitHz: fc.constantFrom(10e6, 1e6, 50e6),
+    transitionLatencyUs: fc.constantFrom(0, 20, 300, 5000),
+  })
+  .map(({ multiples, unitHz, transitionLatencyUs }) => {
+    const rates = multiples.map((multiple) => multiple * unitHz).sort((one, other) => other - one);
+    const thresholds = deriveThresholds(rates);
+    const pstates = rates.map((hz, index) => {
+      const volts = 0.8 + (0.5 * hz) / (rates[0] ?? hz);
+      const [microvolts, microwatts] = [Math.round(volts * 1e6), Math.round(hz * 4e-4 * volts * volts)];
+      return { hz, microvolts, microwatts, loadThreshold: thresholds[index] ?? 0, isTurbo: 0 };
+    });
+    return { pstates, transitionLatencyUs, capacity: 1024, cpuCount: 1 };
+  });
+
+const loads = fc.oneof(fc.integer({ min: 0, max: 100 }), fc.constantFrom(0, 100, 0.01, 99.99));
+const tasks = fc.constantFrom(...Object.keys(TASKS));
+const megahertz = fc.integer({ min: 0, max: 5000 }).map((mhz) => `${mhz}MHz`);
+
+const steps: fc.Arbitrary<Step> = fc.oneof(
+  { weight: 12, arbitrary: loads },
+  // No time at all between two samples, and an hour of skipped ticks, both happen on a board.
+  fc.record({ load: loads, elapsed: fc.constantFrom("1ms", "0s", "30us", "1s", "1h") }),
+  fc.record({ wake: tasks }),
+  fc.record({ sleep: tasks }),
+  fc.record({ limits: fc.record({ min: megahertz, max: megahertz }, { requiredKeys: [] }) }),
+  fc.record({ temperature: fc.integer({ min: -40, max: 125 }).map((celsius) => `${celsius}C`) }),
+  fc.record({ set: fc.record({ "power-source": fc.constantFrom("ac", "battery", "unknown") }) }),
+);
+
+function casesOf(stepOf: fc.Arbitrary<Step>, maxLength: number): fc.Arbitrary<Case> {
+  return fc
+    .record({ table: tables, start: fc.nat(31), steps: fc.array(stepOf, { maxLength, size: "max" }) })
+    .map((one) => ({ ...one, start: one.start % one.table.pstates.length }));
+}
+
+export const anyCase = casesOf(steps, 60);
+
+/** Only loads, which leave nothing behind that would bar a p-state. */
+export const plainCase = casesOf(loads, 20);
+
+/** As the arguments that make a unit test of it. */
+export function describeCase({ table, start, steps: fed }: Case, tasksOption: object | undefined): string {
+  const rates = table.pstates.map(({ hz }) => formatHz(hz).replace(" ", ""));
+  const latency = table.transitionLatencyUs > 0 ? { transitionLatency: `${table.transitionLatencyUs}us` } : {};
+  const options = { pstates: rates, ...(start > 0 ? { start: rates[start] } : {}), ...latency, tasks: tasksOption };
+  const source = (value: unknown): string =>
+    JSON.stringify(value)
+      .replace(/"(\w+)":/g, "$1: ")
+      .replaceAll(",", ", ");
+  return `options: ${source(options)}\nfeed:    ${source(fed)}`;
+}

@@ -1,0 +1,157 @@
+import fc from "fast-check";
+import { formatHz, formatTime } from "../common/units.js";
+import { resolveSetting } from "../firmware/tunables.js";
+import { toSettings } from "../library/options.js";
+import type { ConformanceOptions, ConformanceReport } from "./conformance.js";
+import { anyCase, type Case, describeCase, plainCase, TASKS } from "./conformance-cases.js";
+import { PolicyFault, PolicyRig } from "./rig.js";
+import { DEFAULT_INTERVAL_US } from "./setup.js";
+import { Feeder } from "./steps.js";
+import type { Subject } from "./subject.js";
+import type { RecordedTrace } from "./trace.js";
+
+const RULE_OF_FAULT: Record<PolicyFault["kind"], string> = {
+  trap: "returns a valid p-state",
+  "invalid-choice": "returns a valid p-state",
+  allocation: "allocates nothing after boot",
+  runaway: "stays within the instruction budget",
+};
+
+/** A load has lasted once it has for this many ticks and this long; a choice has settled once it holds for a batch. */
+const LASTING = { ticks: 2000, us: 10e6 };
+const BATCH_TICKS = 20;
+
+/** A rule that does not hold in some case. */
+class Breach extends Error {}
+
+interface Rule {
+  readonly name: string;
+  /** Plain loads, under the one task that follows them; or everything that can happen, with several tasks. */
+  readonly isPlain?: boolean;
+  readonly needsTwoCases?: boolean;
+  check(one: Case, other: Case): void;
+}
+
+export function runRules(subject: Subject, options: Required<ConformanceOptions>): ConformanceReport {
+  const suite = new Suite(subject, options);
+  const rules = suite.rules();
+  for (const rule of rules) suite.enforce(rule);
+  const costs = Uint32Array.from(suite.costs).sort();
+  return {
+    rules: [...new Set([...rules.map(({ name }) => name), RULE_OF_FAULT.allocation])],
+    cost: { typical: costs[costs.length >> 1] ?? 0, worst: costs.at(-1) ?? 0 },
+  };
+}
+
+class Suite {
+  readonly costs: number[] = [];
+
+  constructor(
+    private readonly subject: Subject,
+    private readonly options: Required<ConformanceOptions>,
+  ) {}
+
+  /** Allocation needs no rule of its own: the meter makes it a fault in any of these. */
+  rules(): Rule[] {
+    const { reachesFastest, reachesSlowest } = this.subject.policy;
+    const top: Rule = {
+      name: "reaches the top under full load",
+      isPlain: true,
+      check: (one) => this.settles(one, 100),
+    };
+    const bottom: Rule = { name: "reaches the bottom at rest", isPlain: true, check: (one) => this.settles(one, 0) };
+    return [
+      { name: RULE_OF_FAULT.trap, check: (one) => this.boot([one])[0]?.feed(one.steps) },
+      { name: RULE_OF_FAULT.runaway, check: (one) => this.keepsToBudget(one) },
+      { name: "is deterministic", check: (one) => this.repeats(one) },
+      { name: "keeps domains apart", needsTwoCases: true, check: (one, other) => this.isolates(one, other) },
+      ...(reachesFastest ? [top] : []),
+      ...(reachesSlowest ? [bottom] : []),
+    ];
+  }
+
+  enforce(rule: Rule): void {
+    const cases = rule.isPlain ? plainCase : anyCase;
+    const pairs = rule.needsTwoCases ? fc.tuple(cases, cases) : cases.map((one): [Case, Case] => [one, one]);
+    const { seed, runs } = this.options;
+    const property = fc.property(pairs, ([one, other]) => void rule.check(one, other));
+    const details = fc.check(property, { seed, numRuns: runs });
+    const { errorInstance: error, counterexample } = details;
+    if (!details.failed) return;
+    if (!counterexample || !(error instanceof Breach || error instanceof PolicyFault)) throw error;
+
+    const [one, other] = counterexample[0];
+    const tasks = rule.isPlain ? undefined : TASKS;
+    const name = error instanceof PolicyFault ? RULE_OF_FAULT[error.kind] : rule.name;
+    const lines = [`${this.subject.policy.name} breaks the rule "${name}": ${error.message}`, ""];
+    lines.push(`The smallest case found, from seed ${seed}:`, describeCase(one, tasks));
+    if (rule.needsTwoCases) lines.push("and in the other domain:", describeCase(other, tasks));
+    throw new Error(lines.join("\n"));
+  }
+
+  /** A fresh instance, with a started domain for each case. */
+  private boot(cases: readonly Case[], { isPlain = false, seed = 1 } = {}): Feeder[] {
+    const { catalog, policy } = this.subject;
+    const rig = new PolicyRig(this.subject, {
+      domains: cases.map(({ table }) => table),
+      intervalUs: DEFAULT_INTERVAL_US,
+      settings: toSettings(this.options.set).map((setting) => resolveSetting(catalog, policy, setting)),
+      maxTasks: Object.keys(TASKS).length,
+      seed,
+    });
+    return cases.map(({ start }, domain) => {
+      const feeder = new Feeder(rig, domain, isPlain ? undefined : TASKS);
+      feeder.start(start);
+      return feeder;
+    });
+  }
+
+  private keepsToBudget(one: Case): void {
+    const trace = (this.boot([one])[0] as Feeder).feed(one.steps);
+    const budget = this.options.instructionBudget;
+    for (const { instructions } of trace.steps) {
+      if (instructions > budget)
+        throw new Breach(`a decision takes ${instructions} instructions, of ${budget}\n\n${trace}`);
+      if (instructions > 0) this.costs.push(instructions);
+    }
+  }
+
+  private repeats(one: Case): void {
+    const [first, second] = [1, 2].map((seed) => (this.boot([one], { seed })[0] as Feeder).feed(one.steps));
+    const remedy = "take randomness from a seed among the tunables, not from Math.random";
+    expectSame(first as RecordedTrace, second as RecordedTrace, `two boots choose differently; ${remedy}`);
+  }
+
+  private isolates(one: Case, other: Case): void {
+    const alone = (this.boot([one])[0] as Feeder).feed(one.steps);
+    const [mine, theirs] = this.boot([one, other]) as [Feeder, Feeder];
+    const together = mine.feed(one.steps, (index) => theirs.feed(other.steps.slice(index, index + 1)));
+    expectSame(alone, together, "it chooses differently beside another domain; keep state in fields, not in globals");
+  }
+
+  private settles(one: Case, load: number): void {
+    const feeder = this.boot([one], { isPlain: true })[0] as Feeder;
+    const goalHz = one.table.pstates.at(load > 0 ? 0 : -1)?.hz ?? 0;
+    const sinceUs = feeder.feed(one.steps).last().steps[0]?.timeUs ?? 0;
+    for (let ticks = BATCH_TICKS; ; ticks += BATCH_TICKS) {
+      const trace = feeder.feed(Array(BATCH_TICKS).fill(load));
+      if (trace.steps.every(({ chosenHz }) => chosenHz === goalHz)) return;
+      const lastedUs = (trace.steps.at(-1)?.timeUs ?? 0) - sinceUs;
+      if (ticks < LASTING.ticks || lastedUs < LASTING.us) continue;
+      const trait = load > 0 ? "reachesFastest" : "reachesSlowest";
+      throw new Breach(
+        `after ${formatTime(lastedUs * 1000)} at a load of ${load}% it has not settled at ${formatHz(goalHz)}; ` +
+          `if that is meant, declare ${trait}: false\n\n${trace.last(4)}`,
+      );
+    }
+  }
+}
+
+function expectSame(expected: RecordedTrace, actual: RecordedTrace, complaint: string): void {
+  const wrong = [...expected.steps.keys()].filter(
+    (index) => expected.steps[index]?.chosenHz !== actual.steps[index]?.chosenHz,
+  );
+  if (wrong.length === 0) return;
+  const column = expected.steps.map(({ chosenHz }) => formatHz(chosenHz));
+  throw new Breach(`${complaint}\n\n${actual.toString({ expected: column, wrong: new Set(wrong) })}`);
+}

@@ -1,0 +1,52 @@
+import type { Image } from "../firmware/image.js";
+import { formatRanges } from "../report/text.js";
+import type { CoveredLine } from "../toolchain/compiled.js";
+import type { PolicyRig } from "./rig.js";
+
+/** Of the policy's own files. A line counts once every statement that starts on it has run. */
+export interface Coverage {
+  readonly lines: number;
+  readonly percent: number;
+  readonly missed: readonly { readonly file: string; readonly line: number }[];
+  toString(): string;
+}
+
+/** Over every instance of an image in this process, as each test usually loads its own. */
+const hitsByImage = new WeakMap<Image, Uint8Array>();
+
+function coveredLinesOf(image: Image): readonly CoveredLine[] {
+  return (image as { compiled?: { coveredLines: readonly CoveredLine[] } }).compiled?.coveredLines ?? [];
+}
+
+export function collectCoverage({ subject: { image }, entries }: PolicyRig): void {
+  if (!entries.coverageBytes) return;
+  const hits = hitsByImage.get(image) ?? new Uint8Array(coveredLinesOf(image).length);
+  const fresh = new Uint8Array(entries.memory.buffer, entries.coverageBytes(), hits.length);
+  for (let index = 0; index < hits.length; index++) if (fresh[index]) hits[index] = 1;
+  hitsByImage.set(image, hits);
+}
+
+export function coverageOf(image: Image): Coverage {
+  const { displayPath } = image.traceable();
+  const hits = hitsByImage.get(image);
+  const files = new Map<string, Map<number, boolean>>();
+  for (const [index, { file, line }] of coveredLinesOf(image).entries()) {
+    const lines = files.get(displayPath(file)) ?? new Map<number, boolean>();
+    files.set(displayPath(file), lines.set(line, (lines.get(line) ?? true) && hits?.[index] === 1));
+  }
+  const missedIn = (lines: Map<number, boolean>): number[] =>
+    [...lines].flatMap(([line, isHit]) => (isHit ? [] : [line])).sort((one, other) => one - other);
+  const describe = ([file, lines]: [string, Map<number, boolean>]): string => {
+    const missed = missedIn(lines);
+    return `${file}: ${lines.size - missed.length} of ${lines.size} lines${missed.length > 0 ? `; not ${formatRanges(missed)}` : ""}`;
+  };
+
+  const missed = [...files].flatMap(([file, lines]) => missedIn(lines).map((line) => ({ file, line })));
+  const lines = [...files.values()].reduce((sum, { size }) => sum + size, 0);
+  return {
+    lines,
+    percent: lines > 0 ? (100 * (lines - missed.length)) / lines : 0,
+    missed,
+    toString: () => [...files].map(describe).join("\n"),
+  };
+}

@@ -1,0 +1,48 @@
+import { InputError } from "../common/diagnostic.js";
+import { type Coverage, collectCoverage, coverageOf } from "./coverage.js";
+import { PolicyRig } from "./rig.js";
+import { type PolicyOptions, rigSetupOf } from "./setup.js";
+import { Feeder, type Step } from "./steps.js";
+import { openSubject } from "./subject.js";
+import type { Trace } from "./trace.js";
+
+/** The real compiled policy, on a table, with no board under it. A transition takes no time. */
+export interface PolicyUnderTest {
+  /** Goes on from where the last feed ended. Throws a PolicyFault if the policy fails. */
+  feed(steps: readonly Step[]): Trace;
+  /** Back to how `loadPolicy` left it. */
+  reset(): void;
+  /** What every feed and replay of this policy's file, in this process, has run. */
+  coverage(): Coverage;
+}
+
+/** `policy` is a built-in name, or an AssemblyScript file. */
+export async function loadPolicy(policy: string | URL, options: PolicyOptions = {}): Promise<PolicyUnderTest> {
+  const subject = await openSubject(policy);
+  const setup = rigSetupOf(subject, options);
+  const boot = (): { rig: PolicyRig; feeder: Feeder } => {
+    const rig = new PolicyRig(subject, setup);
+    const feeder = new Feeder(rig, 0, options.tasks);
+    feeder.start(setup.start);
+    collectCoverage(rig);
+    return { rig, feeder };
+  };
+
+  let running = boot();
+  return {
+    feed(steps) {
+      try {
+        return running.feeder.feed(steps);
+      } finally {
+        collectCoverage(running.rig);
+      }
+    },
+    reset() {
+      running = boot();
+    },
+    coverage() {
+      if (running.rig.entries.coverageBytes) return coverageOf(subject.image);
+      throw new InputError(`${subject.policy.name} is built in, so it has no coverage`, "load a policy from its file");
+    },
+  };
+}

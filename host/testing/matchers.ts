@@ -1,0 +1,134 @@
+import { InputError } from "../common/diagnostic.js";
+import { FREQUENCY, formatHz, parseQuantity, plural } from "../common/units.js";
+import { formatInUnit, parseInUnit } from "../firmware/tunables.js";
+import { RecordedTrace, type Trace, type TraceStep } from "./trace.js";
+
+/** A frequency is text like "600MHz", or a number in Hz. A failure prints load against choice, step by step. */
+export interface TraceMatchers<Result = void> {
+  /** The policy's own choice at each step. */
+  toChoose(frequencies: readonly (string | number)[]): Result;
+  /** Its choice at every step. */
+  toStayAt(frequency: string | number): Result;
+  /** The p-state after each step, once the limits have had their say. */
+  toRunAt(frequencies: readonly (string | number)[]): Result;
+  /** A probe's value at each step: text with a unit, or a number in the probe's own. */
+  toExpose(name: string, values: readonly (string | number)[]): Result;
+  /** In a replay: each choice is that of the recorded run. */
+  toChooseAsRecorded(): Result;
+}
+
+declare module "vitest" {
+  interface Matchers<T> extends TraceMatchers<T> {}
+}
+
+interface Verdict {
+  readonly pass: boolean;
+  readonly message: () => string;
+}
+
+interface Question {
+  /** As in "the policy chose". */
+  readonly subject: string;
+  readonly expected: readonly (number | undefined)[];
+  readonly actual: (step: TraceStep) => number;
+  readonly format: (value: number) => string;
+}
+
+function judge(trace: RecordedTrace, { subject, expected, actual, format }: Question): Verdict {
+  const { steps } = trace;
+  // Even under `not`, as an empty trace shows nothing.
+  if (steps.length === 0) throw new InputError("the trace has no steps", "feed the policy a load, or widen the times");
+  const differs = (index: number): boolean => {
+    const step = steps[index];
+    return !step || index >= expected.length || actual(step) !== expected[index];
+  };
+  const wrong = new Set([...Array(Math.max(steps.length, expected.length)).keys()].filter(differs));
+  const show = (value: number | undefined): string => (value === undefined ? "nothing" : format(value));
+
+  const explain = (): string => {
+    const [first] = wrong;
+    if (first === undefined) return `${subject} just that, at each of ${plural(steps.length, "step")}`;
+    const step = steps[first];
+    if (!step || first >= expected.length)
+      return `there are ${plural(steps.length, "step")}, but ${expected.length} expected`;
+    const load = step.loadPercent === undefined ? "" : `, at a load of ${step.loadPercent}%`;
+    return `at step ${first + 1}${load}, ${subject} ${show(actual(step))}, not ${show(expected[first])}`;
+  };
+  return {
+    pass: wrong.size === 0,
+    message: () => `${explain()}\n\n${trace.toString({ expected: expected.map(show), wrong })}\n`,
+  };
+}
+
+function asTrace(received: unknown): RecordedTrace {
+  if (received instanceof RecordedTrace) return received;
+  throw new InputError("this matcher takes a trace", "pass what policy.feed(…) returns, or await replayDecisions(…)");
+}
+
+function listOf<Item>(values: readonly Item[]): readonly Item[] {
+  if (Array.isArray(values)) return values;
+  throw new InputError("this matcher takes a list", "give one value for each step, or use toStayAt");
+}
+
+const toHz = (frequency: string | number): number =>
+  typeof frequency === "number" ? frequency : parseQuantity(frequency, FREQUENCY);
+
+function judgeChoices(trace: RecordedTrace, expected: readonly (number | undefined)[]): Verdict {
+  return judge(trace, { subject: "the policy chose", expected, actual: ({ chosenHz }) => chosenHz, format: formatHz });
+}
+
+type Matchers = {
+  [Name in keyof TraceMatchers]: (received: unknown, ...rest: Parameters<TraceMatchers[Name]>) => Verdict;
+};
+
+/** For `expect.extend`. Under vitest, importing downclock/testing has done that already. */
+export const matchers: Matchers = {
+  toChoose: (received, frequencies) => judgeChoices(asTrace(received), listOf(frequencies).map(toHz)),
+  toStayAt(received, frequency) {
+    const trace = asTrace(received);
+    return judgeChoices(trace, Array(trace.steps.length).fill(toHz(frequency)));
+  },
+  toRunAt: (received, frequencies) =>
+    judge(asTrace(received), {
+      subject: "the domain ran at",
+      expected: listOf(frequencies).map(toHz),
+      actual: ({ targetHz }) => targetHz,
+      format: formatHz,
+    }),
+  toExpose(received, name, values) {
+    const trace = asTrace(received);
+    const { unit } = trace.probe(name);
+    return judge(trace, {
+      subject: `${name} was`,
+      expected: listOf(values).map((value) => (typeof value === "number" ? value : parseInUnit(value, unit))),
+      actual: ({ exposed }) => exposed[name] ?? 0,
+      format: (value) => formatInUnit(value, unit),
+    });
+  },
+  toChooseAsRecorded(received) {
+    const trace = asTrace(received);
+    return judgeChoices(
+      trace,
+      trace.steps.map(({ recordedHz }) => recordedHz),
+    );
+  },
+};
+
+/** The matchers for a runner that has no `expect.extend`, such as node:test. Each throws if it does not hold. */
+export function assertThat(trace: Trace): TraceMatchers {
+  const assertions = Object.entries(matchers).map(([name, matcher]) => [
+    name,
+    (...rest: unknown[]): void => {
+      const { pass, message } = (matcher as (...all: unknown[]) => Verdict)(trace, ...rest);
+      if (!pass) throw new Error(message());
+    },
+  ]);
+  return Object.fromEntries(assertions);
+}
+
+/** Through the global that the running vitest leaves: importing vitest from here could find another copy. */
+export function registerMatchers(): void {
+  type Expect = { extend?: (added: Matchers) => void } | undefined;
+  const globals = globalThis as Record<string | symbol, unknown>;
+  ((globals[Symbol.for("expect-global")] ?? globals.expect) as Expect)?.extend?.(matchers);
+}

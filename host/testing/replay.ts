@@ -1,0 +1,122 @@
+import { fileURLToPath } from "node:url";
+import { DECISION, encode, sizeOf } from "../board/records.js";
+import { missingFile } from "../common/files.js";
+import { decodeText, Source } from "../common/source.js";
+import { parseTime } from "../common/units.js";
+import { resolveSetting } from "../firmware/tunables.js";
+import { refuseUnknownOptions, type Tunables, toSettings } from "../library/options.js";
+import { type DecisionHeading, type DecisionLog, type DecisionRow, readDecisionLog } from "../machine/decision-log.js";
+import { NO_TEMPERATURE, POWER_SOURCES, REASONS } from "../machine/decisions.js";
+import { diskFiles, withForwardSlashes } from "../node/files.js";
+import { collectCoverage } from "./coverage.js";
+import { expectValid, PolicyRig } from "./rig.js";
+import { checkWhole, DEFAULT_INTERVAL_US } from "./setup.js";
+import { openSubject, type Subject } from "./subject.js";
+import { Recorder, type Trace } from "./trace.js";
+
+export interface ReplayOptions {
+  /** Left out: 0. */
+  readonly domain?: number;
+  /** Stop after this time in the run, like "1.2s". */
+  readonly until?: string;
+  /** Over the recorded tunables, which are used if the policy has the recorded one's name. */
+  readonly set?: Tunables;
+}
+
+/**
+ * Puts the inputs that `run --decisions` recorded to a policy, from the start of the run, so that it has the state
+ * that it had then. They are the recorded ones whatever it chooses now: the loop is not closed.
+ */
+export async function replayDecisions(
+  policy: string | URL,
+  file: string | URL,
+  options: ReplayOptions = {},
+): Promise<Trace> {
+  refuseUnknownOptions(options, { domain: true, until: true, set: true });
+  const { heading, rows } = openLog(withForwardSlashes(typeof file === "string" ? file : fileURLToPath(file)));
+  const domain = checkWhole("the domain", options.domain ?? 0, 0, heading.domains.length - 1);
+  const untilUs = options.until === undefined ? Number.POSITIVE_INFINITY : parseTime(options.until) / 1000;
+  const subject = await openSubject(policy);
+  const rig = rigFor(subject, heading, options.set);
+
+  const { entries } = rig;
+  const { pstates, bootHz } = heading.domains[domain] as DecisionHeading["domains"][number];
+  const rates = pstates.map(({ hz }) => hz);
+  const recorder = new Recorder(subject.policy, rates, rows.length);
+  const buffer = entries.reserveBoardTable(sizeOf(DECISION));
+
+  const replayAll = (): void => {
+    const distances = rates.map((hz) => Math.abs(hz - bootHz));
+    expectValid(entries.start(domain, subject.policy.index, distances.indexOf(Math.min(...distances))), domain);
+    for (const row of rows) {
+      if (row.domain !== domain || row.timeUs > untilUs) continue;
+      entries.clearTasks(domain);
+      for (const id of row.tasks)
+        entries.addTask(domain, id, heading.tasks[id]?.priority ?? 0, Number(row.runnable.includes(id)));
+      new Uint8Array(entries.memory.buffer).set(toRecord(row, rates), buffer);
+      const outcome = expectValid(entries.replay(domain, buffer), domain);
+
+      if (row.task !== undefined)
+        recorder.note(`${row.reason === "task-woke" ? "wake" : "sleep"} ${heading.tasks[row.task]?.name}`);
+      if (row.chosenHz !== undefined) recorder.recordedHz.set(recorder.length, row.chosenHz);
+      recorder.add(
+        entries,
+        domain,
+        row.timeUs * 1000,
+        Math.round(row.loadPercent * 10_000),
+        rates.indexOf(row.currentHz),
+        outcome,
+      );
+    }
+  };
+  try {
+    rig.guard(replayAll, () => (recorder.length > 0 ? recorder.trace().last(8).toString() : ""));
+  } finally {
+    collectCoverage(rig);
+  }
+  return recorder.trace();
+}
+
+function openLog(path: string): DecisionLog {
+  const bytes = diskFiles.read(path);
+  if (!bytes) throw missingFile(diskFiles, path, "decisions");
+  return readDecisionLog(new Source(path, decodeText(bytes)));
+}
+
+function rigFor(subject: Subject, heading: DecisionHeading, set: Tunables | undefined): PolicyRig {
+  const { catalog, policy } = subject;
+  // The policy may have been changed since, and lost a tunable.
+  const kept = [...catalog.common, ...(policy.name === heading.policy ? policy.tunables : [])].map(({ name }) => name);
+  const recorded = Object.entries(heading.tunables).filter(([name]) => kept.includes(name));
+  return new PolicyRig(subject, {
+    domains: heading.domains.map((domain) => ({
+      ...domain,
+      pstates: domain.pstates.map((pstate) => ({ ...pstate, isTurbo: Number(pstate.isTurbo) })),
+    })),
+    intervalUs: DEFAULT_INTERVAL_US,
+    settings: toSettings({ ...Object.fromEntries(recorded), ...set }).map((one) =>
+      resolveSetting(catalog, policy, one),
+    ),
+    maxTasks: heading.tasks.length,
+  });
+}
+
+function toRecord(row: DecisionRow, rates: readonly number[]): Uint8Array {
+  return encode(DECISION, {
+    nowUs: row.timeUs,
+    reason: REASONS.indexOf(row.reason),
+    task: row.task ?? -1,
+    elapsedUs: row.elapsedUs,
+    intervalUs: row.intervalUs,
+    loadPpm: Math.round(row.loadPercent * 10_000),
+    hasIdled: Number(row.hasIdled),
+    utilization: row.utilization,
+    temperature: row.millicelsius ?? NO_TEMPERATURE,
+    powerSource: POWER_SOURCES.indexOf(row.powerSource),
+    current: rates.indexOf(row.currentHz),
+    floor: rates.indexOf(row.floorHz),
+    ceiling: rates.indexOf(row.ceilingHz),
+    chosen: 0,
+    target: 0,
+  });
+}

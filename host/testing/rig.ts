@@ -1,0 +1,139 @@
+import { BOARD, encode } from "../board/records.js";
+import { formatDiagnostic, InputError, type Place } from "../common/diagnostic.js";
+import { NO_HARDWARE } from "../firmware/catalog.js";
+import { type Entries, Firmware } from "../firmware/firmware.js";
+import { explainFault, type Fault, Halt, isFirmwareFault, type MeterEntries } from "../firmware/policy-meter.js";
+import { sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
+import type { ResolvedSetting } from "../firmware/tunables.js";
+import { type DomainRecord, settingRecord } from "../machine/boot-table.js";
+import { type DecisionInput, describeInput, readDecision, readStuckInput } from "../machine/decisions.js";
+import { placeOfLine } from "../node/images.js";
+import type { Subject } from "./subject.js";
+
+type Inspection = "memory" | "reserveBoardTable" | `inspect${string}`;
+
+/** The exports of assembly/images/entries/testkit.ts. Those that may ask the policy return an outcome, or an errno. */
+export interface KitEntries extends MeterEntries, Pick<Entries, Extract<keyof Entries, Inspection>> {
+  boot(table: number): number;
+  start(domain: number, policy: number, pstate: number): number;
+  reconsider(domain: number): number;
+  tune(domain: number, policy: number, tunable: number, value: number): number;
+  setLimits(domain: number, minKhz: number, maxKhz: number): void;
+  setTemperature(domain: number, millicelsius: number): void;
+  setUtilization(domain: number, utilization: number): void;
+  clearTasks(domain: number): void;
+  addTask(domain: number, id: number, priority: number, isRunnable: number): void;
+  setRunnable(domain: number, id: number, isRunnable: number): number;
+  nextTickUs(domain: number): number;
+  tick(domain: number, elapsedNs: number, loadPpm: number, drivesTask: number): number;
+  replay(domain: number, record: number): number;
+  readProbe(domain: number, index: number): number;
+  coverageBytes?(): number;
+}
+
+export const Outcome = {
+  chosen: (outcome: number): number => outcome & 0xff,
+  target: (outcome: number): number => (outcome >> 8) & 0xff,
+  isDecision: (outcome: number): boolean => outcome >= 1 << 16,
+};
+
+/** The policy trapped, failed an assertion, ran away, allocated, or answered with no p-state of its table. */
+export class PolicyFault extends Error {
+  override readonly name = "PolicyFault";
+
+  constructor(
+    readonly kind: "trap" | "runaway" | "allocation" | "invalid-choice",
+    { cause, remedy }: Fault,
+    /** The policy's line. */
+    readonly place: Place | undefined,
+    /** What it had been told, if it was choosing. */
+    readonly input: DecisionInput | undefined,
+    history = "",
+  ) {
+    const diagnostic = formatDiagnostic({ severity: "error", message: cause, remedy, place }).replace(/^error: /, "");
+    const told = input ? [`input at ${input.timeUs / 1000} ms: ${describeInput(input)}`] : [];
+    super([diagnostic, ...told, ...(history ? ["before that:", history] : [])].join("\n"));
+  }
+}
+
+export interface RigSetup {
+  readonly domains: readonly DomainRecord[];
+  readonly intervalUs: number;
+  readonly settings: readonly ResolvedSetting[];
+  readonly maxTasks: number;
+  /** For Math.random. */
+  readonly seed?: number;
+}
+
+/** One instance of the test kit's image. */
+export class PolicyRig {
+  readonly entries: KitEntries;
+  private readonly firmware: Firmware<KitEntries>;
+  private remark = "";
+  private fault: PolicyFault | undefined;
+
+  constructor(
+    readonly subject: Subject,
+    readonly setup: RigSetup,
+  ) {
+    this.firmware = new Firmware(subject.image.module, { ...NO_HARDWARE, seed: setup.seed }, (_, line) => {
+      this.remark = line;
+    });
+    this.entries = this.firmware.entries;
+    const table = encode(BOARD, {
+      variant: 0,
+      policy: subject.policy.index,
+      intervalUs: setup.intervalUs,
+      skipsIdleTicks: 0,
+      tracksUtilization: 0,
+      maxTasks: setup.maxTasks,
+      cpus: [],
+      domains: setup.domains,
+      settings: setup.settings.map(settingRecord),
+    });
+    if (this.guard(() => this.entries.boot(this.firmware.placeTable(table)))) throw this.refusal();
+  }
+
+  refusal(): InputError {
+    return new InputError(this.remark || "the firmware refused a setting", "change the setting, or its partner too");
+  }
+
+  /** Runs calls into the image, and turns whatever stops them into a PolicyFault. `history` shows the steps so far. */
+  guard<Result>(action: () => Result, history = (): string => ""): Result {
+    if (this.fault) throw new Error("the policy has already failed: call reset() first", { cause: this.fault });
+    try {
+      return withDeepStacks(action);
+    } catch (error) {
+      if (error instanceof InvalidChoice) this.fault = this.invalidChoice(error.domain, history());
+      else if (isFirmwareFault(error)) this.fault = this.trap(error, history());
+      throw this.fault ?? error;
+    }
+  }
+
+  private trap(error: Error, history: string): PolicyFault {
+    const halt = this.entries.meterHalt();
+    const kind = halt === Halt.ranAway ? "runaway" : halt === Halt.allocated ? "allocation" : "trap";
+    const place = placeOfLine(sourceLinesOf(error, this.subject.image.traceable()));
+    const input = readStuckInput(this.entries, this.setup.domains);
+    return new PolicyFault(kind, explainFault(error, this.entries), place, input, history);
+  }
+
+  private invalidChoice(domain: number, history: string): PolicyFault {
+    const fault = {
+      cause: "the policy returned a p-state that is not in its table",
+      remedy: "return one that this call's table or sample gave, never one that is new or another domain's",
+    };
+    const input = readDecision(this.entries, domain, this.setup.domains[domain] as DomainRecord);
+    return new PolicyFault("invalid-choice", fault, undefined, input, history);
+  }
+}
+
+class InvalidChoice {
+  constructor(readonly domain: number) {}
+}
+
+/** For use inside `guard`. */
+export function expectValid(outcome: number, domain: number): number {
+  if (outcome < 0) throw new InvalidChoice(domain);
+  return outcome;
+}

@@ -1,0 +1,17 @@
+import { type Board, createSimulation, type Simulation, type SimulationOptions } from "../index.js";
+import { formatRun } from "../report/run.js";
+import { palette } from "../report/text.js";
+
+/**
+ * Runs a whole board to its end, and gives the finished simulation, for its result and its registers.
+ * Rejects, with the run's report, on a violation or an unmet expectation, so that no test passes over one.
+ */
+export async function runScenario(board: Board | string, options: SimulationOptions = {}): Promise<Simulation> {
+  const simulation = await createSimulation(board, options);
+  const result = simulation.run();
+  const [violation] = result.violations;
+  const unmet = result.expectations.find(({ met }) => !met);
+  const problem = violation?.message ?? (unmet && `${unmet.path} is ${unmet.actual}, expected ${unmet.condition}`);
+  if (problem !== undefined) throw new Error(`${problem}\n\n${formatRun(result, simulation, palette(false))}`);
+  return simulation;
+}

@@ -1,0 +1,139 @@
+import type { Setting } from "../board/board.js";
+import { MOST_PSTATES } from "../board/pstates.js";
+import { deriveThresholds } from "../board/thresholds.js";
+import { InputError } from "../common/diagnostic.js";
+import { FREQUENCY, formatHz, parseQuantity, parseTime } from "../common/units.js";
+import { resolveSetting } from "../firmware/tunables.js";
+import { type Board, insideOf, loadBoard } from "../library/boards.js";
+import { refuseUnknownOptions, type Tunables, toSettings } from "../library/options.js";
+import { type DomainRecord, domainRecords, ZEPHYR_INTERVAL_US } from "../machine/boot-table.js";
+import type { RigSetup } from "./rig.js";
+import type { Subject } from "./subject.js";
+
+/** A frequency like "600MHz", alone or with more. */
+export type PStateOption =
+  | string
+  | {
+      readonly frequency: string;
+      /** Give it for all, or for none and have those that `downclock port` would write. */
+      readonly threshold?: number;
+      readonly microvolt?: number;
+      readonly microwatt?: number;
+    };
+
+/** The table is either `pstates` or a `board`'s. */
+export interface PolicyOptions {
+  /** Fastest first. */
+  readonly pstates?: readonly PStateOption[];
+  /** Its table, interval and tunables for this policy are used. */
+  readonly board?: string | Board;
+  /** Which of the board's. Left out: 0. */
+  readonly domain?: number;
+  /** Left out: the board's, or unknown. Transitions take no time here, but a policy may plan by it. */
+  readonly transitionLatency?: string;
+  /** Left out: the policy's own, the board's, or 10 ms. */
+  readonly interval?: string;
+  readonly set?: Tunables;
+  /** The p-state to start in. Left out: the fastest. */
+  readonly start?: string;
+  /** Priorities by name; all start asleep. Left out: one task, which wants to run whenever there is load. */
+  readonly tasks?: Readonly<Record<string, number>>;
+}
+
+const KNOWN: Record<keyof PolicyOptions, true> = {
+  pstates: true,
+  board: true,
+  domain: true,
+  transitionLatency: true,
+  interval: true,
+  set: true,
+  start: true,
+  tasks: true,
+};
+
+export const DEFAULT_INTERVAL_US = 10_000;
+
+interface Table {
+  readonly record: DomainRecord;
+  readonly intervalUs: number;
+  readonly settings: readonly Setting[];
+}
+
+export function rigSetupOf({ catalog, policy }: Subject, options: PolicyOptions): RigSetup & { start: number } {
+  refuseUnknownOptions(options, KNOWN);
+  const { pstates, board, transitionLatency, interval, set, tasks = { only: 0 } } = options;
+  if (!pstates === !board) {
+    throw new InputError(
+      "a policy needs one table",
+      'pass either pstates: ["600MHz", "250MHz"] or board: "beagleboard"',
+    );
+  }
+  for (const [name, priority] of Object.entries(tasks)) checkWhole(`the priority of ${name}`, priority, -1000, 1000);
+
+  const table = board
+    ? boardTable(board, options.domain ?? 0, policy.name)
+    : { record: inlineTable(pstates ?? []), intervalUs: DEFAULT_INTERVAL_US, settings: [] };
+  const transitionLatencyUs =
+    transitionLatency === undefined ? table.record.transitionLatencyUs : Math.ceil(parseTime(transitionLatency) / 1000);
+  const settings = [...table.settings, ...toSettings({ ...(interval === undefined ? {} : { interval }), ...set })];
+  return {
+    domains: [{ ...table.record, transitionLatencyUs }],
+    intervalUs: table.intervalUs,
+    settings: settings.map((setting) => resolveSetting(catalog, policy, setting)),
+    maxTasks: Object.keys(tasks).length,
+    start: options.start === undefined ? 0 : indexOf(options.start, table.record),
+  };
+}
+
+function boardTable(board: string | Board, domain: number, policy: string): Table {
+  const opened = insideOf(typeof board === "string" ? loadBoard(board) : board);
+  const records = domainRecords(opened);
+  checkWhole("the domain", domain, 0, records.length - 1);
+  return {
+    record: records[domain] as DomainRecord,
+    intervalUs: opened.board.intervalUs ?? ZEPHYR_INTERVAL_US,
+    settings: opened.board.settings.filter((setting) => (setting.policy?.name ?? policy) === policy),
+  };
+}
+
+export function inlineTable(options: readonly PStateOption[]): DomainRecord {
+  checkWhole("the number of p-states", options.length, 1, MOST_PSTATES);
+  const entries = options.map((option) => (typeof option === "object" ? option : { frequency: option }));
+  for (const entry of entries)
+    refuseUnknownOptions(entry, { frequency: true, threshold: true, microvolt: true, microwatt: true });
+
+  const rates = entries.map(({ frequency }) => Math.round(parseQuantity(frequency, FREQUENCY)));
+  for (const [index, hz] of rates.entries()) {
+    checkWhole("a frequency in Hz", hz, 1000, 100e9);
+    if (Math.floor(hz / 1000) >= Math.floor((rates[index - 1] ?? Number.POSITIVE_INFINITY) / 1000)) {
+      throw new InputError(`${formatHz(hz)} is not slower than the p-state before it`, "list them fastest first");
+    }
+  }
+  const given = entries.flatMap(({ threshold }) => threshold ?? []);
+  if (given.length > 0 && given.length < entries.length) {
+    throw new InputError("only some p-states have a threshold", "give one to each, or to none");
+  }
+  const thresholds = given.length > 0 ? given : deriveThresholds(rates);
+  const pstates = entries.map(({ microvolt = 0, microwatt = 0 }, index) => ({
+    hz: rates[index] ?? 0,
+    loadThreshold: checkWhole("a threshold", thresholds[index] ?? 0, 0, 100),
+    microvolts: checkWhole("microvolt", microvolt, 0, 0xffff_ffff),
+    microwatts: checkWhole("microwatt", microwatt, 0, 0xffff_ffff),
+    isTurbo: 0,
+  }));
+  return { pstates, transitionLatencyUs: 0, capacity: 1024, cpuCount: 1 };
+}
+
+function indexOf(frequency: string, { pstates }: DomainRecord): number {
+  const index = pstates.findIndex(({ hz }) => hz === parseQuantity(frequency, FREQUENCY));
+  if (index >= 0) return index;
+  throw new InputError(
+    `no p-state runs at ${frequency}`,
+    `use one of: ${pstates.map(({ hz }) => formatHz(hz)).join(", ")}`,
+  );
+}
+
+export function checkWhole(what: string, value: number, least: number, most: number): number {
+  if (Number.isInteger(value) && value >= least && value <= most) return value;
+  throw new InputError(`${what} cannot be ${value}`, `use a whole number from ${least} to ${most}`);
+}

@@ -1,0 +1,200 @@
+import { InputError } from "../common/diagnostic.js";
+import { suggest } from "../common/suggest.js";
+import { FREQUENCY, formatTime, parseQuantity, parseTime, TEMPERATURE } from "../common/units.js";
+import { applyTogether, resolveSetting } from "../firmware/tunables.js";
+import { refuseUnknownOptions, type Tunables, toSettings } from "../library/options.js";
+import { expectValid, Outcome, type PolicyRig } from "./rig.js";
+import { NO_LOAD, type RecordedTrace, Recorder } from "./trace.js";
+
+/** Things that happen to a policy, in the order listed here. What a step sets holds until a later one changes it. */
+export interface StepFields {
+  /** Like "85C". */
+  readonly temperature?: string;
+  /** In place of PELT's figure, from 0 to 1024; null measures it again. */
+  readonly utilization?: number | null;
+  readonly set?: Tunables;
+  /** An end that is left out is lifted. */
+  readonly limits?: { readonly min?: string; readonly max?: string };
+  /** One of the `tasks`. */
+  readonly sleep?: string;
+  readonly wake?: string;
+  /** Time passes until the policy's next tick, at this load in percent. */
+  readonly load?: number;
+  /** The same, at the load that this much work a second, like "200MHz", puts on the present p-state. */
+  readonly demand?: string;
+  /** Keeps that up for a time, tick after tick. */
+  readonly for?: string;
+  /** Or makes it one sample over this time, as after skipped ticks. */
+  readonly elapsed?: string;
+}
+
+/** A number is a load in percent, for one tick. */
+export type Step = number | StepFields;
+
+const KNOWN: Record<keyof StepFields, true> = {
+  set: true,
+  limits: true,
+  temperature: true,
+  utilization: true,
+  sleep: true,
+  wake: true,
+  load: true,
+  demand: true,
+  for: true,
+  elapsed: true,
+};
+
+const MOST_STEPS = 10_000_000;
+
+/** Drives one domain of a rig, and notes what its policy does. */
+export class Feeder {
+  private readonly rates: readonly number[];
+  private readonly taskNames: readonly string[];
+  /** Without tasks of the test's own there is one, which wants to run whenever there is load. */
+  private readonly drivesTask: number;
+  private recorder: Recorder;
+  private timeNs = 0;
+  private current = 0;
+
+  constructor(
+    private readonly rig: PolicyRig,
+    private readonly domain: number,
+    tasks?: Readonly<Record<string, number>>,
+  ) {
+    this.rates = rig.setup.domains[domain]?.pstates.map(({ hz }) => hz) ?? [];
+    this.taskNames = Object.keys(tasks ?? {});
+    this.drivesTask = Number(tasks === undefined);
+    this.recorder = new Recorder(rig.subject.policy, this.rates, 0);
+    for (const [id, priority] of Object.values(tasks ?? { only: 0 }).entries())
+      rig.entries.addTask(domain, id, priority, 0);
+  }
+
+  start(pstate: number): void {
+    const { rig, domain } = this;
+    const outcome = rig.guard(() => expectValid(rig.entries.start(domain, rig.subject.policy.index, pstate), domain));
+    this.current = Outcome.target(outcome);
+  }
+
+  feed(steps: readonly Step[], beforeStep?: (index: number) => void): RecordedTrace {
+    if (!Array.isArray(steps)) throw new InputError("feed takes a list of steps", "write feed([90, 10])");
+    const recorder = new Recorder(this.rig.subject.policy, this.rates, steps.length);
+    this.recorder = recorder;
+    const feedAll = (): void => {
+      for (let index = 0; index < steps.length; index++) {
+        const step = steps[index] as Step;
+        beforeStep?.(index);
+        if (typeof step === "number") this.tick(toPpm(step), this.nextTickNs());
+        else this.apply(step);
+      }
+    };
+    this.rig.guard(feedAll, () => (recorder.length > 0 ? recorder.trace().last(8).toString() : ""));
+    return recorder.trace();
+  }
+
+  private nextTickNs(): number {
+    return (this.rig.entries.nextTickUs(this.domain) >>> 0) * 1000;
+  }
+
+  private tick(loadPpm: number, elapsedNs: number): void {
+    this.timeNs += elapsedNs;
+    this.record(loadPpm, this.rig.entries.tick(this.domain, elapsedNs, loadPpm, this.drivesTask));
+  }
+
+  private record(loadPpm: number, outcome: number): void {
+    expectValid(outcome, this.domain);
+    if (loadPpm !== NO_LOAD || Outcome.isDecision(outcome)) {
+      this.recorder.add(this.rig.entries, this.domain, this.timeNs, loadPpm, this.current, outcome);
+    }
+    this.current = Outcome.target(outcome);
+  }
+
+  private apply(step: StepFields): void {
+    if (typeof step !== "object" || step === null) {
+      throw new InputError(
+        `${JSON.stringify(step)} is not a step`,
+        "use a load in percent, or an object like { load: 50 }",
+      );
+    }
+    refuseUnknownOptions(step, KNOWN);
+    const { entries } = this.rig;
+    if (step.temperature !== undefined) this.setTemperature(step.temperature);
+    if (step.utilization !== undefined) entries.setUtilization(this.domain, toUtilization(step.utilization));
+    if (step.set) this.tune(step.set);
+    if (step.limits) this.limit(step.limits);
+    if (step.set || step.limits) this.record(NO_LOAD, entries.reconsider(this.domain));
+    if (step.sleep !== undefined) this.setRunnable(step.sleep, false);
+    if (step.wake !== undefined) this.setRunnable(step.wake, true);
+    this.passTime(step);
+  }
+
+  private passTime({ load, demand, for: lasting, elapsed }: StepFields): void {
+    if (load === undefined && demand === undefined) {
+      if ((lasting ?? elapsed) === undefined) return;
+      throw new InputError("time cannot pass without a load", "add load or demand to the step; load: 0 is rest");
+    }
+    if ((load !== undefined && demand !== undefined) || (lasting !== undefined && elapsed !== undefined)) {
+      throw new InputError("the step says the same thing twice", "give load or demand, and for or elapsed, not both");
+    }
+    const demandHz = demand === undefined ? 0 : parseQuantity(demand, FREQUENCY);
+    const loadPpm = (): number => toPpm(load ?? Math.min(100, (100 * demandHz) / (this.rates[this.current] ?? 1)));
+    const endNs = this.timeNs + (lasting === undefined ? 0 : parseTime(lasting));
+    do {
+      if (this.recorder.length >= MOST_STEPS) {
+        throw new InputError(
+          `one feed may take at most ${MOST_STEPS} ticks`,
+          `it had reached ${formatTime(this.timeNs)}; split it`,
+        );
+      }
+      this.tick(loadPpm(), elapsed === undefined ? this.nextTickNs() : parseTime(elapsed));
+    } while (this.timeNs < endNs);
+  }
+
+  private setTemperature(text: string): void {
+    const millicelsius = Math.round(parseQuantity(text, TEMPERATURE));
+    if (Math.abs(millicelsius) > 1e6) throw new InputError(`the temperature cannot be ${text}`, "write it like 85C");
+    this.rig.entries.setTemperature(this.domain, millicelsius);
+    this.recorder.note(`${millicelsius / 1000} °C`);
+  }
+
+  private tune(tunables: Tunables): void {
+    const { entries, subject } = this.rig;
+    const isApplied = applyTogether(
+      toSettings(tunables).map((setting) => resolveSetting(subject.catalog, subject.policy, setting)),
+      ({ policy, index }) => entries.inspectTunable(this.domain, policy, index),
+      ({ tunable, value }) => entries.tune(this.domain, tunable.policy, tunable.index, value),
+    );
+    if (!isApplied) throw this.rig.refusal();
+    for (const [name, value] of Object.entries(tunables)) this.recorder.note(`${name}=${value}`);
+  }
+
+  private limit(limits: NonNullable<StepFields["limits"]>): void {
+    refuseUnknownOptions(limits, { min: true, max: true });
+    const toKhz = (text: string): number =>
+      Math.max(0, Math.min(0xffff_ffff, Math.floor(parseQuantity(text, FREQUENCY) / 1000)));
+    const { min = "0", max } = limits;
+    this.rig.entries.setLimits(this.domain, toKhz(min), max === undefined ? 0xffff_ffff : toKhz(max));
+    this.recorder.note(`limits ${min} to ${max ?? "any"}`);
+  }
+
+  private setRunnable(name: string, isRunnable: boolean): void {
+    const id = this.taskNames.indexOf(name);
+    if (id < 0) {
+      const remedy =
+        this.taskNames.length > 0 ? suggest(name, this.taskNames) : `pass tasks: { ${name}: 0 } to loadPolicy`;
+      throw new InputError(`there is no task "${name}"`, remedy);
+    }
+    this.recorder.note(`${isRunnable ? "wake" : "sleep"} ${name}`);
+    this.record(NO_LOAD, this.rig.entries.setRunnable(this.domain, id, Number(isRunnable)));
+  }
+}
+
+function toPpm(load: number): number {
+  if (typeof load === "number" && load >= 0 && load <= 100) return Math.round(load * 10_000);
+  throw new InputError(`a load cannot be ${load}`, "use a number from 0 to 100, in percent");
+}
+
+function toUtilization(utilization: number | null): number {
+  if (utilization === null) return -1;
+  if (Number.isInteger(utilization) && utilization >= 0 && utilization <= 1024) return utilization;
+  throw new InputError(`utilization cannot be ${utilization}`, "use a whole number from 0 to 1024");
+}

@@ -1,0 +1,19 @@
+import { type Catalog, catalogOf, type PolicyInfo } from "../firmware/catalog.js";
+import type { Image } from "../firmware/image.js";
+import { findPolicy } from "../firmware/tunables.js";
+import { imageFor, inImage, namedPolicy } from "../library/policies.js";
+import { TEST_KIT } from "../node/images.js";
+
+/** A policy, compiled into the test kit's image. */
+export interface Subject {
+  readonly image: Image;
+  readonly catalog: Catalog;
+  readonly policy: PolicyInfo;
+}
+
+export async function openSubject(nameOrFile: string | URL): Promise<Subject> {
+  const named = namedPolicy(nameOrFile);
+  const image = await imageFor(TEST_KIT, [named]);
+  const catalog = catalogOf(image);
+  return { image, catalog, policy: findPolicy(catalog, inImage(named)) };
+}

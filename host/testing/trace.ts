@@ -1,0 +1,199 @@
+import { InputError } from "../common/diagnostic.js";
+import { suggest } from "../common/suggest.js";
+import { formatHz, formatTime, parseTime } from "../common/units.js";
+import type { PolicyInfo } from "../firmware/catalog.js";
+import { formatInUnit } from "../firmware/tunables.js";
+import { columns } from "../report/text.js";
+import { type KitEntries, Outcome } from "./rig.js";
+
+export interface TraceStep {
+  /** When the policy chose, from its start. */
+  readonly timeUs: number;
+  /** From 0 to 100; absent where no time passed. */
+  readonly loadPercent: number | undefined;
+  /** What else had just happened, like "wake audio" or "85 °C". */
+  readonly event: string | undefined;
+  readonly currentHz: number;
+  readonly chosenHz: number;
+  /** The choice, within the limits. */
+  readonly targetHz: number;
+  /** In a replay: what was chosen in the recorded run. */
+  readonly recordedHz: number | undefined;
+  /** WASM instructions; 0 if the policy was not asked. */
+  readonly instructions: number;
+  /** The policy's probes, each in its own unit. */
+  readonly exposed: Readonly<Record<string, number>>;
+}
+
+/** What a policy chose, step by step. */
+export interface Trace {
+  readonly steps: readonly TraceStep[];
+  /** WASM instructions in a decision, without optimisation: the median and the most. */
+  readonly cost: { readonly typical: number; readonly worst: number };
+  /** The steps from one time up to and including another, like "1.1s" and "1.2s". */
+  between(from: string, to: string): Trace;
+  /** The last `count` steps. */
+  last(count?: number): Trace;
+  /** Load against choice, as a table. */
+  toString(): string;
+}
+
+const [TIME, LOAD, CURRENT, OUTCOME, COST, PROBES] = [0, 1, 2, 3, 4, 5];
+export const NO_LOAD = -1;
+
+/** Notes steps as bare numbers, as a test may take millions and look at few. */
+export class Recorder {
+  length = 0;
+  readonly events = new Map<number, string>();
+  readonly recordedHz = new Map<number, number>();
+  private readonly width: number;
+  private cells: Float64Array;
+
+  constructor(
+    readonly policy: PolicyInfo,
+    private readonly rates: readonly number[],
+    expectedSteps: number,
+  ) {
+    this.width = PROBES + policy.probes.length;
+    this.cells = new Float64Array(this.width * Math.max(1, expectedSteps));
+  }
+
+  /** Notes the step whose call into the image has just returned `outcome`. */
+  add(entries: KitEntries, domain: number, timeNs: number, loadPpm: number, current: number, outcome: number): void {
+    const at = this.length++ * this.width;
+    if (at === this.cells.length) {
+      const full = this.cells;
+      this.cells = new Float64Array(2 * at);
+      this.cells.set(full);
+    }
+    const { cells } = this;
+    cells[at + TIME] = timeNs;
+    cells[at + LOAD] = loadPpm;
+    cells[at + CURRENT] = current;
+    cells[at + OUTCOME] = outcome;
+    cells[at + COST] = Outcome.isDecision(outcome) ? entries.meterSpent() : 0;
+    for (let probe = PROBES; probe < this.width; probe++) cells[at + probe] = entries.readProbe(domain, probe - PROBES);
+  }
+
+  /** Goes with the next step. */
+  note(event: string): void {
+    const earlier = this.events.get(this.length);
+    this.events.set(this.length, earlier ? `${earlier}, ${event}` : event);
+  }
+
+  cell(step: number, column: number): number {
+    return this.cells[step * this.width + column] ?? 0;
+  }
+
+  step(index: number): TraceStep {
+    const outcome = this.cell(index, OUTCOME);
+    const loadPpm = this.cell(index, LOAD);
+    return {
+      timeUs: this.cell(index, TIME) / 1000,
+      loadPercent: loadPpm === NO_LOAD ? undefined : loadPpm / 10_000,
+      event: this.events.get(index),
+      currentHz: this.rates[this.cell(index, CURRENT)] ?? 0,
+      chosenHz: this.rates[Outcome.chosen(outcome)] ?? 0,
+      targetHz: this.rates[Outcome.target(outcome)] ?? 0,
+      recordedHz: this.recordedHz.get(index),
+      instructions: this.cell(index, COST),
+      exposed: Object.fromEntries(
+        this.policy.probes.map(({ name }, probe) => [name, this.cell(index, PROBES + probe)]),
+      ),
+    };
+  }
+
+  trace(): RecordedTrace {
+    return new RecordedTrace(this, 0, this.length);
+  }
+}
+
+const SHOWN_STEPS = 24;
+
+/** A column of what was expected, and the steps that differ from it. */
+export interface Comparison {
+  readonly expected: readonly (string | undefined)[];
+  readonly wrong: ReadonlySet<number>;
+}
+
+export class RecordedTrace implements Trace {
+  private made: TraceStep[] | undefined;
+
+  constructor(
+    private readonly recorder: Recorder,
+    private readonly from: number,
+    private readonly to: number,
+  ) {}
+
+  get steps(): TraceStep[] {
+    this.made ??= Array.from({ length: this.to - this.from }, (_, index) => this.recorder.step(this.from + index));
+    return this.made;
+  }
+
+  get cost(): Trace["cost"] {
+    const all = Uint32Array.from({ length: this.to - this.from }, (_, index) =>
+      this.recorder.cell(this.from + index, COST),
+    );
+    const sorted = all.filter((instructions) => instructions > 0).sort();
+    return { typical: sorted[sorted.length >> 1] ?? 0, worst: sorted.at(-1) ?? 0 };
+  }
+
+  between(from: string, to: string): RecordedTrace {
+    const firstAfter = (ns: number): number => {
+      let index = this.from;
+      while (index < this.to && this.recorder.cell(index, TIME) <= ns) index++;
+      return index;
+    };
+    const start = firstAfter(parseTime(from) - 1);
+    return new RecordedTrace(this.recorder, start, Math.max(start, firstAfter(parseTime(to))));
+  }
+
+  last(count = 1): RecordedTrace {
+    return new RecordedTrace(this.recorder, Math.max(this.from, this.to - count), this.to);
+  }
+
+  probe(name: string): PolicyInfo["probes"][number] {
+    const { probes, name: policy } = this.recorder.policy;
+    const found = probes.find((probe) => probe.name === name);
+    if (found) return found;
+    const names = probes.map((probe) => probe.name);
+    const remedy = names.length > 0 ? suggest(name, names) : `declare it in the policy with probe("${name}")`;
+    throw new InputError(`${policy} exposes no "${name}"`, remedy);
+  }
+
+  /** A long trace is cut to the part around its first wrong step, or else to its end. */
+  toString(comparison?: Comparison): string {
+    const length = Math.max(this.to - this.from, comparison?.expected.length ?? 0);
+    const [firstWrong = length] = comparison?.wrong ?? [];
+    const start = Math.max(0, Math.min(firstWrong - SHOWN_STEPS / 2, length - SHOWN_STEPS));
+    const shown = Array.from({ length: Math.min(SHOWN_STEPS, length - start) }, (_, offset) => start + offset);
+    const steps = shown.map((index) =>
+      this.from + index < this.to ? this.recorder.step(this.from + index) : undefined,
+    );
+    const column = (heading: string, cell: (step: TraceStep) => string | undefined): string[] => [
+      heading,
+      ...steps.map((step) => (step && cell(step)) ?? ""),
+    ];
+
+    const all = [
+      ["step", ...shown.map((index) => String(index + 1))],
+      column("time", ({ timeUs }) => formatTime(timeUs * 1000, 6)),
+      column("event", ({ event }) => event),
+      column("load", ({ loadPercent }) => (loadPercent === undefined ? undefined : `${loadPercent}%`)),
+      column("at", ({ currentHz }) => formatHz(currentHz)),
+      ...this.recorder.policy.probes.map(({ name, unit }) =>
+        column(name, ({ exposed }) => formatInUnit(exposed[name] ?? 0, unit)),
+      ),
+      column("chose", ({ chosenHz }) => formatHz(chosenHz)),
+      column("limited to", ({ chosenHz, targetHz }) => (targetHz === chosenHz ? undefined : formatHz(targetHz))),
+      ["expected", ...shown.map((index) => comparison?.expected[index] ?? "")],
+      ["", ...shown.map((index) => (comparison?.wrong.has(index) ? "✗" : ""))],
+    ];
+    const after = length - start - shown.length;
+    return [
+      ...(start > 0 ? [`… ${start} earlier`] : []),
+      ...columns(all.filter(([, ...cells]) => cells.some(Boolean))),
+      ...(after > 0 ? [`… ${after} later`] : []),
+    ].join("\n");
+  }
+}

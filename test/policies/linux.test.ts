@@ -1,0 +1,156 @@
+import { describe, expect, test } from "vitest";
+import { createSimulation } from "../../host/index.js";
+import { loadPolicy } from "../../host/testing/index.js";
+import { refusal } from "../support/files.js";
+import { chosenMhz, firstSamples, inMhz, onTableB, repeat, TABLE_B } from "./tables.js";
+
+/** The value of each of a run of ranges, given as [last index, value]. */
+const stepsOf = (...ranges: [number, number][]) =>
+  Array.from({ length: ranges.at(-1)[0] + 1 }, (_, index) => ranges.find(([last]) => index <= last)[1]);
+
+describe("linux-ondemand", () => {
+  test("maps each load as Linux does", async () => {
+    const trace = (await onTableB("linux-ondemand")).feed([...Array(101).keys()]);
+    expect(trace).toChoose(inMhz(stepsOf([13, 125], [52, 250], [84, 500], [94, 550], [100, 600])));
+  });
+
+  test("goes to the top only above up_threshold, and scales by the hardware's range whatever the limits", async () => {
+    const policy = await onTableB("linux-ondemand", { set: { up_threshold: 60, "max-freq": "500MHz" } });
+    expect(policy.feed([60, 61, 53])).toChoose(inMhz([500, 600, 500]));
+  });
+
+  test("sampling_down_factor stretches the interval after a rise, until a sample is not above the threshold", async () => {
+    const policy = await onTableB("linux-ondemand", { set: { sampling_down_factor: 5 } });
+    const times = policy.feed([100, 10, 100, 100, 50, 50]).steps.map(({ timeUs }) => timeUs / 1000);
+    expect(times).toEqual([10, 20, 30, 80, 130, 140]);
+  });
+
+  test("powersave_bias splits the interval between two p-states", async () => {
+    // 500 MHz less a fifth is 400: 6 ms at 500 and 4 ms at 250.
+    const trace = (await onTableB("linux-ondemand", { set: { powersave_bias: 200 } })).feed([70, 100, 25, 70]);
+    expect(trace).toChoose(inMhz([500, 250, 500, 250]));
+    expect(trace.steps.map(({ timeUs }) => timeUs / 1000)).toEqual([10, 16, 20, 26]);
+  });
+
+  test("on a board, that split gives the mean that was asked for", async () => {
+    const workload = { tasks: [{ name: "endless", work: "100s@600MHz" }] };
+    const { domains } = (await createSimulation("beagleboard", { policy: "linux-ondemand", workload, set: { powersave_bias: 400 } })).run();
+    expect(domains[0].meanHz / 360e6).toBeCloseTo(1, 1);
+    expect(domains[0].residency.filter(({ us }) => us > 1e6).map(({ hz }) => hz / 1e6)).toEqual([500, 250]);
+  });
+
+  test.each(["linux-ondemand", "conservative"])("%s samples every 10 ms, or every 1.5 transitions if that is longer", async (name) => {
+    const firstTickUs = async (options) => (await onTableB(name, options)).feed([0]).steps[0].timeUs;
+    const slow = { transitionLatency: "10ms" };
+    expect([await firstTickUs({}), await firstTickUs(slow), await firstTickUs({ ...slow, interval: "12ms" })]).toEqual([10_000, 15_000, 12_000]);
+  });
+});
+
+describe("conservative", () => {
+  test("full load from the bottom", async () => {
+    const trace = (await onTableB("conservative", { start: "125MHz" })).feed(repeat(100, 20));
+    expect(firstSamples(trace, [250, 500, 550, 600])).toEqual([5, 13, 15, 16]);
+  });
+
+  test("no load from the top", async () => {
+    expect(firstSamples((await onTableB("conservative")).feed(repeat(0, 20)), [550, 500, 250, 125])).toEqual([2, 4, 12, 16]);
+  });
+
+  test("a step down can raise the clock", async () => {
+    const trace = (await onTableB("conservative", { start: "125MHz" })).feed([...repeat(100, 12), 0]).last(2);
+    expect(trace).toExpose("requested", ["485MHz", "455MHz"]);
+    expect(trace).toChoose(inMhz([250, 500]));
+  });
+
+  test("does nothing at or between its thresholds, or with a step of 0", async () => {
+    expect((await onTableB("conservative", { start: "500MHz" })).feed([80, 20, 50])).toExpose("requested", repeat("500MHz", 3));
+    expect((await onTableB("conservative", { start: "500MHz", set: { freq_step: 0 } })).feed([100, 0])).toStayAt("500MHz");
+  });
+
+  test("sampling_down_factor spaces the steps down, and a busy sample starts the count again", async () => {
+    const trace = (await onTableB("conservative", { set: { sampling_down_factor: 3 } })).feed([0, 0, 0, 0, 0, 100, 0, 0, 0]);
+    expect(trace).toExpose("requested", inMhz([600, 600, 570, 570, 570, 600, 600, 600, 570]));
+  });
+
+  test("new limits restart it from the clock, with a step that is a share of the ceiling", async () => {
+    const trace = (await onTableB("conservative")).feed([0, { limits: { max: "500MHz" } }, 0]);
+    expect(trace).toExpose("requested", ["570MHz", "475MHz"]);
+  });
+
+  test("its thresholds must not cross, in whichever order they are set", async () => {
+    await expect(onTableB("conservative", { set: { up_threshold: 20 } })).rejects.toThrow("down_threshold must be below up_threshold");
+    const policy = await onTableB("conservative", { start: "125MHz" });
+    expect(refusal(() => policy.feed([{ set: { freq_step: 50, up_threshold: 10 } }])).message).toMatch(/must be below/);
+    expect(policy.feed([{ set: { up_threshold: 10, down_threshold: 5 } }, 11])).toExpose("requested", ["155MHz"]);
+  });
+});
+
+describe("schedutil", () => {
+  const SEGMENT = { load: 100, elapsed: "1048576ns" };
+
+  test("maps each utilization as Linux does", async () => {
+    const trace = (await onTableB("schedutil")).feed([...Array(1025).keys()].map((utilization) => ({ utilization, load: 50 })));
+    expect(trace).toChoose(inMhz(stepsOf([171, 125], [341, 250], [683, 500], [751, 550], [1024, 600])));
+  });
+
+  test.each([
+    [TABLE_B, 115, [46, 116, 190], 500],
+    [[1000, 800, 600, 300], 75, [38, 94, 137], 800],
+  ])("response_time_ms on %j is %i by default", async (rates, natural, segments, stuckMhz) => {
+    const climb = async (response) => {
+      const policy = await loadPolicy("schedutil", { pstates: inMhz(rates), start: `${rates.at(-1)}MHz`, set: { response_time_ms: response } });
+      return policy.feed(repeat(SEGMENT, 3000));
+    };
+    const toTop = async (response) => firstSamples(await climb(response), [rates[0]])[0];
+    expect((await climb("auto")).last()).toExpose("natural-response-time", [natural]);
+    expect(await Promise.all([0.5, 1, 1.25].map((times) => toTop(Math.floor(natural * times))))).toEqual(segments);
+    expect(await toTop("auto")).toBe(segments[1]);
+    expect(Math.max(...chosenMhz(await climb(2 * natural)))).toBe(stuckMhz);
+    expect((await climb(2 * natural)).last()).toStayAt(`${stuckMhz}MHz`);
+  });
+
+  test("the rate limit counts from the last change, and new limits bypass it", async () => {
+    const policy = await onTableB("schedutil", { set: { rate_limit_us: 3000 } });
+    const at = (utilization: number) => ({ utilization, load: 50 });
+    const steps = [at(0), at(1000), at(1000), at(1000), at(0), { limits: { min: "250MHz" } }, at(0)];
+    expect(policy.feed(steps)).toChoose(inMhz([125, 125, 125, 600, 600, 125]));
+  });
+
+  test("by default that limit is 1.5 transitions", async () => {
+    const policy = await onTableB("schedutil", { transitionLatency: "2ms" });
+    expect(policy.feed([{ utilization: 0, load: 50 }, { utilization: 1000, load: 50, for: "3ms" }])).toChoose(inMhz([125, 125, 125, 600]));
+  });
+
+  test("a lone CPU that has not idled is never slowed, unlike one of several", async () => {
+    const steps = [{ utilization: 1000, load: 100 }, { utilization: 0, load: 100 }, { utilization: 0, load: 99 }];
+    expect((await onTableB("schedutil")).feed(steps)).toChoose(inMhz([600, 600, 125]));
+    const [, second, third] = chosenMhz((await loadPolicy("schedutil", { board: "generic", set: { rate_limit_us: 0 } })).feed(steps));
+    expect(second).toBe(third);
+  });
+
+  test("decides as a task wakes and sleeps", async () => {
+    const policy = await onTableB("schedutil", { tasks: { audio: 0 } });
+    const { steps } = policy.feed([0, { wake: "audio" }, 100, { sleep: "audio" }]);
+    expect(steps.map(({ event }) => event)).toEqual([undefined, "wake audio", undefined, "sleep audio"]);
+  });
+
+  test("on a board, utilization is the same for the same work at any clock", async () => {
+    const utilizationAt = async (frequency: string) => {
+      const seen = [];
+      const options = { policy: "on-demand", workload: "steady", duration: "2s", set: { "min-freq": frequency, "max-freq": frequency } };
+      (await createSimulation("beagleboard", { ...options, onDecision: ({ utilization }) => seen.push(utilization) })).run();
+      return seen.at(-1);
+    };
+    const [slow, fast] = [await utilizationAt("250MHz"), await utilizationAt("600MHz")];
+    expect(Math.abs(fast - 0.3 * 1024)).toBeLessThan(30);
+    expect(Math.abs(slow - fast)).toBeLessThan(5);
+  });
+
+  test("on a board, it ticks only while busy, and rests where 1.25 times the demand fits", async () => {
+    const reasons = { tick: 0, "task-woke": 0, "task-slept": 0 };
+    const onDecision = ({ reason }) => reasons[reason]++;
+    const { domains } = (await createSimulation("beagleboard", { policy: "schedutil", workload: "audio", onDecision })).run();
+    expect([domains[0].finalHz, reasons["task-woke"], reasons["task-slept"]]).toEqual([125e6, 1000, 1000]);
+    expect(reasons.tick).toSatisfy((ticks) => ticks >= 2000 && ticks < 4100);
+  });
+});
