@@ -3,6 +3,7 @@
 import { cpus } from "node:os";
 import { devicetree } from "./devicetree.js";
 import { compileFloor, type Figure } from "./measure.js";
+import { compileTimes, decisionCosts } from "./policies.js";
 import { periodCosts, scaling, startUp } from "./simulation.js";
 
 const GROUPS: Record<string, () => Promise<Figure[]>> = {
@@ -10,6 +11,8 @@ const GROUPS: Record<string, () => Promise<Figure[]>> = {
   "start-up": startUp,
   scaling,
   devicetree,
+  decision: () => decisionCosts(compileFloor()),
+  compile: compileTimes,
 };
 
 function formatFigure({ name, value, unit, limit, detail }: Figure): string {

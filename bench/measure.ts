@@ -2,6 +2,7 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { packageRoot } from "../host/node/package.js";
 
 export const CLI = `${packageRoot}/dist/host/cli.js`;
@@ -22,7 +23,8 @@ process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 export function execute(program: string, words: readonly string[], env: NodeJS.ProcessEnv = {}): string {
   const { status, error, stdout, stderr } = spawnSync(program, words, {
     encoding: "utf8",
-    env: { ...process.env, ...env },
+    // Settings such as NODE_OPTIONS or extra certificates would slow `node -e 0` most, and flatter every ratio.
+    env: { PATH: process.env.PATH, HOME: process.env.HOME, ...env },
     maxBuffer: 1 << 28,
   });
   if (status !== 0) throw new Error(`${program} ${words.join(" ")} failed: ${error?.message ?? stderr}`);
@@ -55,6 +57,16 @@ export function compileFloor(): () => number {
   const program = join(scratch, "tick_floor");
   execute(process.env.CC ?? "cc", ["-O2", `${packageRoot}/bench/tick_floor.c`, "-o", program]);
   return () => Number(execute(program, []).trim().split("\n").at(-1));
+}
+
+/** Runs `script`, an ES module, in a new process. */
+export function runModule(script: string, env: NodeJS.ProcessEnv = {}): string {
+  return execute(process.execPath, ["--input-type=module", "-e", script], env);
+}
+
+/** What a script writes to import one of the package's built entry points. */
+export function builtEntry(name: string): string {
+  return JSON.stringify(pathToFileURL(`${packageRoot}/dist/host/${name}.js`).href);
 }
 
 export function commandMs(...words: string[]): Promise<number> {

@@ -23,11 +23,20 @@ export async function decisionCosts(measureFloorNs: () => number): Promise<Figur
   editPolicy();
   const loads = Array.from({ length: DECISIONS }, (_, index) => (index * 37) % 101);
   const figures: Figure[] = [];
-  for (const [name, source] of [["a user's policy", POLICY], ["on-demand", "on-demand"]] as const) {
+  for (const [name, source] of [
+    ["a user's policy", POLICY],
+    ["on-demand", "on-demand"],
+  ] as const) {
     const policy = await loadPolicy(source, TABLE);
     const [floorNs, ms] = await bestOf(5, [measureFloorNs, () => elapsedMs(() => policy.feed(loads))]);
     const detail = `${(DECISIONS / ms / 1000).toFixed(1)} M/s, ${policy.feed(loads).cost.typical} instructions each`;
-    figures.push({ name: `a counted decision in the test kit, ${name}`, value: (ms * 1e6) / DECISIONS / floorNs, unit: "F", limit: 7, detail });
+    figures.push({
+      name: `a counted decision in the test kit, ${name}`,
+      value: (ms * 1e6) / DECISIONS / floorNs,
+      unit: "F",
+      limit: 7,
+      detail,
+    });
   }
   return figures;
 }
@@ -36,7 +45,8 @@ export async function decisionCosts(measureFloorNs: () => number): Promise<Figur
 export async function compileTimes(): Promise<Figure[]> {
   const empty = join(scratch, "empty.ts");
   writeFileSync(empty, "");
-  const asc = (): Promise<number> => commandMs(`${packageRoot}/node_modules/assemblyscript/bin/asc.js`, empty, "-o", join(scratch, "empty.wasm"));
+  const asc = (): Promise<number> =>
+    commandMs(`${packageRoot}/node_modules/assemblyscript/bin/asc.js`, empty, "-o", join(scratch, "empty.wasm"));
   const inKit = `await (await import(${builtEntry("testing")})).loadPolicy(${JSON.stringify(POLICY)}, ${JSON.stringify(TABLE)});`;
   const onBoard = `await (await import(${builtEntry("index")})).createSimulation("beagleboard", { policy: ${JSON.stringify(POLICY)} });`;
   const changed = (script: string) => (): Promise<number> => {
@@ -47,7 +57,8 @@ export async function compileTimes(): Promise<Figure[]> {
   const [ascMs, boardMs, kitMs, cachedMs] = await bestOf(3, [asc, changed(onBoard), changed(inKit), cached]);
 
   // binaryen is part of the compiler, and importing it leaves this global.
-  const importsCompiler = (): number => Number(runModule(`${inKit} console.log(+("binaryen" in globalThis || "i64_new" in globalThis));`, CACHE));
+  const importsCompiler = (): number =>
+    Number(runModule(`${inKit} console.log(+("binaryen" in globalThis || "i64_new" in globalThis));`, CACHE));
   const whenCached = importsCompiler();
   editPolicy();
   if (importsCompiler() !== 1) throw new Error("the compiler's import can no longer be told");

@@ -1,6 +1,5 @@
 import { createSimulation, type Result } from "../host/index.js";
-import { packageRoot } from "../host/node/package.js";
-import { bestOf, CLI, commandMs, elapsedMs, execute, type Figure } from "./measure.js";
+import { bestOf, builtEntry, CLI, commandMs, elapsedMs, type Figure, runModule } from "./measure.js";
 
 const SECONDS = 2000;
 const PERIODS = SECONDS * 100;
@@ -48,13 +47,13 @@ export async function scaling(): Promise<Figure[]> {
     const peaks = new Map<number, number>();
     const simulate = (seconds: number) => (): number => {
       const script = `
-        const { createSimulation } = await import(${JSON.stringify(`file://${packageRoot}/dist/host/index.js`)});
+        const { createSimulation } = await import(${builtEntry("index")});
         const options = ${JSON.stringify({ workload, policy, duration: `${seconds}s` })};
         const simulation = await createSimulation("beagleboard", options);
         const startMs = performance.now();
         simulation.run();
         console.log(performance.now() - startMs, process.resourceUsage().maxRSS);`;
-      const [ms = 0, kib = 0] = execute(process.execPath, ["--input-type=module", "-e", script]).split(" ").map(Number);
+      const [ms = 0, kib = 0] = runModule(script).split(" ").map(Number);
       peaks.set(seconds, kib / 1024);
       return ms;
     };

@@ -6,8 +6,8 @@ export { type Diagnostic, InputError, type Place } from "./common/diagnostic.js"
 export { type Board, listBoards, loadBoard, type PState } from "./library/boards.js";
 export { checkBoard } from "./library/check.js";
 export type { SimulationOptions, Tunables } from "./library/options.js";
-export { type PortOptions, portBoard } from "./library/port.js";
 export { describePolicy, listPolicies, type PolicyDescription, type TunableDescription } from "./library/policies.js";
+export { type PortOptions, portBoard } from "./library/port.js";
 export { createSimulation, type Simulation } from "./library/simulation.js";
 export { describeWorkload, listWorkloads, type WorkloadDescription } from "./library/workloads.js";
 export type { BoardOptions } from "./machine/board.js";

@@ -129,7 +129,7 @@ export class Domain {
   onTick(nowNs: u64): void {
     this.decide(Reason.Tick, nowNs);
     // Another domain's CPU may run this tick, and then no idle entry of ours follows to stop the next.
-    if (this.idleCpus === this.governor.meters.length && this.canSkipTicks) this.timer.suspend();
+    if (this.idleCpus === this.governor.cpus.length && this.canSkipTicks) this.timer.suspend();
   }
 
   onTaskEvent(reason: Reason, task: Task): void {

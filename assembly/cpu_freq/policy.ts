@@ -37,8 +37,8 @@ export abstract class Policy {
   /** Set it in `select` to have the next tick after this long, 100 µs at the least, in place of the interval. */
   nextTickUs: u32 = 0;
 
-  constructor(traits: Options<Traits> = new Traits()) {
-    this.traits = traits as Traits;
+  constructor(traits: Options<Traits> | null = null) {
+    this.traits = traits !== null ? (traits as Traits) : new Traits();
   }
 
   /** Called after a tunable is set. Returns why they cannot stand together, as a literal, or "". */

@@ -8,7 +8,7 @@ compatible: "downclock,cpu-freq"
 properties:
   policy:
     type: string
-    description: A name from `downclock policies`. Left out, it is on-demand.
+    description: A name from `downclock policies`, or the path of a .ts file from here. Left out, it is on-demand.
 
   interval-us:
     type: int

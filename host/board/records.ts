@@ -15,6 +15,9 @@ export type Fields<Schema extends RecordSchema> = {
     : number;
 };
 
+/** In one domain. The test kit packs an index into a byte. */
+export const MOST_PSTATES = 256;
+
 const PSTATE = {
   name: "PStateRecord",
   fields: { hz: "u64", microvolts: "u32", microwatts: "u32", loadThreshold: "u32", isTurbo: "u32" },

@@ -7,6 +7,7 @@ import { catalogOf } from "../firmware/catalog.js";
 import { type BoardOptions, onSoc } from "../machine/board.js";
 import { buildBootTable } from "../machine/boot-table.js";
 import { prebuiltImage } from "../node/images.js";
+import { isPolicyPath } from "../toolchain/policy-file.js";
 import { BOARD_OPTIONS, readBoard } from "./boards.js";
 import { refuseUnknownOptions } from "./options.js";
 
@@ -31,7 +32,10 @@ function checkOnSoc(source: BoardSource, findings: Findings): void {
     if (place && severity !== "note" && !board.notes.includes(note))
       findings.add(severity, "soc", place, message, remedy);
   }
-  if (board.policy || board.settings.length > 0) {
-    findings.attempt(() => buildBootTable(opened, catalogOf(prebuiltImage(opened.soc.image)), {}, 1), "cpu-freq");
+  if (board.policy && isPolicyPath(board.policy.name)) {
+    findings.skip(["cpu-freq"], "the policy is a file, which only a run compiles");
+  } else if (board.policy || board.settings.length > 0) {
+    const catalog = catalogOf(prebuiltImage(opened.soc.image));
+    findings.attempt(() => buildBootTable(opened, catalog, {}, { maxTasks: 1, isWatched: false }), "cpu-freq");
   }
 }

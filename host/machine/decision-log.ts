@@ -1,6 +1,7 @@
 // What `run --decisions` writes: JSON Lines, a heading and then a decision a line. It is a stored format.
 
 import * as v from "valibot";
+import { MOST_PSTATES } from "../board/records.js";
 import { InputError } from "../common/diagnostic.js";
 import type { Source } from "../common/source.js";
 import { domainRecords } from "./boot-table.js";
@@ -35,7 +36,7 @@ const HEADING = v.object({
           }),
         ),
         v.minLength(1),
-        v.maxLength(256),
+        v.maxLength(MOST_PSTATES),
       ),
     }),
   ),

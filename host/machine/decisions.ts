@@ -1,4 +1,3 @@
-import type { DomainDescription } from "../board/board.js";
 import { DECISION, decode, type Fields } from "../board/records.js";
 import { formatHz, formatTime } from "../common/units.js";
 import type { Entries } from "../firmware/firmware.js";
@@ -41,14 +40,14 @@ export interface Decision extends DecisionInput {
   readonly targetHz: number;
 }
 
+interface Rates {
+  readonly pstates: readonly { readonly hz: number }[];
+}
+
 type Inspectable = Pick<Entries, "memory" | "inspectDecision" | "inspectTask">;
 
 /** A domain's latest decision, read as a debugger would. */
-export function readDecision(
-  entries: Inspectable,
-  domain: number,
-  { pstates }: Pick<DomainDescription, "pstates">,
-): Decision {
+export function readDecision(entries: Inspectable, domain: number, { pstates }: Rates): Decision {
   const address = entries.inspectDecision(domain);
   const record: Fields<typeof DECISION> = decode(DECISION, entries.memory.buffer, address);
   const hzOf = (index: number): number => pstates[index]?.hz ?? 0;
@@ -80,7 +79,7 @@ export function readDecision(
 /** The input of the decision that a policy never finished, if one was under way. */
 export function readStuckInput(
   entries: Inspectable & Pick<Entries, "inspectStuckDomain">,
-  domains: readonly Pick<DomainDescription, "pstates">[],
+  domains: readonly Rates[],
 ): DecisionInput | undefined {
   const domain = entries.inspectStuckDomain();
   const description = domains[domain];

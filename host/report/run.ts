@@ -1,11 +1,12 @@
 import { printable } from "../common/diagnostic.js";
 import { formatHex, formatJoules, formatTime, formatWatts, plural, significant } from "../common/units.js";
+import { describeInput } from "../machine/decisions.js";
 import type { PowerSource, Result, ViolationReport } from "../machine/result.js";
 import type { TimelineSlice } from "../machine/timeline.js";
 import type { Fit } from "../workloads/workload.js";
 import { type ChartedDomain, formatCharts } from "./charts.js";
 import type { DomainTable } from "./residency.js";
-import { formatPercent, type Palette, table, wrap } from "./text.js";
+import { formatPercent, formatRanges, type Palette, table, wrap } from "./text.js";
 
 /** What the result does not say of its run. */
 export interface RunContext {
@@ -104,24 +105,18 @@ function describeFit({ cpuMap, scale, slackUs }: Fit): string {
 
 /** As in "CPUs 0-3,6". */
 export function formatCpus(cpus: readonly number[]): string {
-  const runs: [number, number][] = [];
-  for (const cpu of cpus) {
-    const last = runs.at(-1);
-    if (last && last[1] === cpu - 1) last[1] = cpu;
-    else runs.push([cpu, cpu]);
-  }
-  const list = runs.map(([from, to]) => (from === to ? from : `${from}-${to}`)).join(",");
-  return `${cpus.length === 1 ? "CPU" : "CPUs"} ${list}`;
+  return `${cpus.length === 1 ? "CPU" : "CPUs"} ${formatRanges(cpus)}`;
 }
 
 export function formatViolation(violation: ViolationReport, paint: Palette): string[] {
-  const { timeUs, rule, message, remedy, register, field, address, source, callers } = violation;
+  const { timeUs, rule, message, remedy, register, field, address, source, callers, input } = violation;
   const target = [register, field].filter(Boolean).join(".");
   const rows = [
     ["rule", `${rule}, ${at(timeUs)}`],
     ...(address ? [["access", `${target} at ${formatHex(address)}`.trim()]] : []),
     ...(source ? [["source", source]] : []),
     ...callers.map((caller) => ["from", caller]),
+    ...(input ? [["input", describeInput(input)]] : []),
     ["remedy", remedy],
   ];
   return [...wrap("violation: ", message).map(paint.bad), ...table(rows, "  ")];

@@ -1,3 +1,4 @@
+import type {} from "vitest";
 import { InputError } from "../common/diagnostic.js";
 import { FREQUENCY, formatHz, parseQuantity, plural } from "../common/units.js";
 import { formatInUnit, parseInUnit } from "../firmware/tunables.js";

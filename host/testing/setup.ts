@@ -1,5 +1,5 @@
 import type { Setting } from "../board/board.js";
-import { MOST_PSTATES } from "../board/pstates.js";
+import { MOST_PSTATES } from "../board/records.js";
 import { deriveThresholds } from "../board/thresholds.js";
 import { InputError } from "../common/diagnostic.js";
 import { FREQUENCY, formatHz, parseQuantity, parseTime } from "../common/units.js";

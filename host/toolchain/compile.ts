@@ -91,7 +91,9 @@ function compileError(problems: readonly asc.DiagnosticMessage[]): InputError | 
   return new InputError(message, hint + more, { place: range ? placeOf(range) : undefined });
 }
 
-function placeOf({ source, start, end }: asc.Range): Place {
-  const { text } = source as asc.Source & { text: string };
-  return new Source(displayPathOf(source.normalizedPath), text).placeAt(start, end - start);
+/** Undefined in the generated entry point and in the standard library, which are not on disk. */
+function placeOf({ source, start, end }: asc.Range): Place | undefined {
+  const name = source.normalizedPath;
+  const bytes = diskFiles.read(realPathOf(name));
+  return bytes && new Source(displayPathOf(name), decodeText(bytes)).placeAt(start, end - start);
 }

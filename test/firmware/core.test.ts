@@ -383,6 +383,36 @@ test("nothing is allocated after boot", () => {
   expect(fw.heapTop() - before).toBe(2 * ownCost);
 });
 
+describe("PELT", () => {
+  test("running from zero, a segment at a time", () => {
+    const { fw } = bench();
+    const utilizations = Array.from({ length: 400 }, () => fw.addToPelt(1024, 1));
+    const sampled = [1, 8, 16, 32, 64, 100, 200, 400].map((segments) => utilizations[segments - 1]);
+    expect(sampled).toEqual([21, 163, 300, 512, 768, 907, 1011, 1024]);
+  });
+
+  test("across parts of segments, and back to nothing after a long sleep", () => {
+    const { fw } = bench();
+    const after = (units: number, wasRunning: number) => [fw.addToPelt(units, wasRunning), fw.peltSum()];
+    expect([after(500, 1), after(3000, 1), after(10_000, 0), after(2100 * 1024, 0)]).toEqual([
+      [10, 512_000],
+      [73, 3_448_362],
+      [59, 2_776_776],
+      [0, 0],
+    ]);
+  });
+
+  test("the estimate falls by quarters, ignores a drop under 10, and rises at once", () => {
+    const { fw } = bench();
+    let estimate = 400;
+    const estimates = [200, 200, 200, 500, 491, 490].map((utilization) => {
+      estimate = fw.nextEstimate(estimate, utilization);
+      return estimate;
+    });
+    expect(estimates).toEqual([350, 312, 284, 500, 500, 497]);
+  });
+});
+
 describe("the kernel", () => {
   const quiet = (options = {}) => {
     const rig = bench({ policy: PERFORMANCE, ...options });

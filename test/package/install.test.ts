@@ -1,7 +1,11 @@
-import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, writeFileSync } from "node:fs";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { expect, test } from "vitest";
+import { afterAll, beforeEach, describe, expect, test, vi } from "vitest";
+import { codeBlocks } from "../support/docs.js";
 import { needsProgram, root } from "../support/environment.js";
 import { scratchFolder } from "../support/files.js";
 
@@ -10,56 +14,113 @@ const A_RUN = /beagleboard \(OMAP3430\)[\s\S]*violations +none/;
 
 /** Without the settings that `npm test` leaves in the environment, as in a user's own shell. */
 const env = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local_prefix)/.test(name)),
+  Object.entries(process.env).filter(([name]) => !/^(VITEST|npm_(package|lifecycle|config_local_prefix))/.test(name)),
 );
+env.NO_COLOR = "1";
 const shell =
   (cwd: string) =>
   (program: string, ...words: string[]) =>
     execFileSync(program, words, { cwd, env, encoding: "utf8", stdio: "pipe", shell: process.platform === "win32" });
 
 /** The working tree as a fresh clone of it would be. */
-function freshClone() {
-  const folder = scratchFolder();
+function freshClone(folder: string) {
   const tracked = shell(root)("git", "ls-files", "--cached", "--others", "--exclude-standard", "-z").split("\0");
   for (const path of tracked.filter((one) => one && existsSync(`${root}/${one}`)))
     cpSync(`${root}/${path}`, `${folder}/${path}`);
   return folder;
 }
 
-function installInto(source: string) {
-  const folder = scratchFolder({ "package.json": '{ "type": "module" }' });
-  shell(folder)("npm", "install", "--prefer-offline", "--no-audit", "--no-fund", source);
+function install(folder: string, source: string) {
+  shell(folder)("npm", "install", "--prefix", ".", "--prefer-offline", "--no-audit", "--no-fund", source);
   return folder;
 }
 
-test("a fresh clone starts, and packs into something that installs, runs and has types", {
-  timeout: 5 * MINUTES,
-}, (context) => {
-  needsProgram(context, "git");
-  const clone = freshClone();
-  expect(shell(clone)("npm", "start")).toMatch(A_RUN);
+describe("from a fresh clone to a user's project", { timeout: 5 * MINUTES }, () => {
+  const folder = mkdtempSync(join(tmpdir(), "downclock-install-"));
+  const [clone, project] = [`${folder}/clone`, `${folder}/project`];
+  const inProject = shell(project);
+  const tsc = (...words: string[]) => inProject("node", `${root}/node_modules/typescript/bin/tsc`, ...words);
+  beforeEach((context) => needsProgram(context, "git"));
+  afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
-  const project = installInto(`${clone}/${shell(clone)("npm", "pack", "--silent").trim()}`);
-  expect(shell(project)("npx", "downclock", "run", "beagleboard")).toMatch(A_RUN);
+  // Each of these goes on from the one before, as installing takes most of a minute.
 
-  const program = `import { createSimulation } from "downclock";
-    const result = (await createSimulation("beagleboard", { workload: "audio" })).run();
-    // @ts-expect-error: the result is typed
-    result.deadlines.mised;
-    console.log(result.deadlines.total);`;
-  for (const name of ["main.ts", "main.js"]) writeFileSync(`${project}/${name}`, program);
-  expect(shell(project)("node", "main.js")).toBe("1000\n");
-  const tsc = [`${root}/node_modules/typescript/bin/tsc`, "--strict", "--noEmit", "--module", "nodenext", "main.ts"];
-  expect(shell(project)("node", ...tsc)).toBe("");
+  test("npm start needs nothing first", () => {
+    expect(shell(freshClone(clone))("npm", "start")).toMatch(A_RUN);
+  });
+
+  test("the packed package installs into an empty folder, and runs", () => {
+    mkdirSync(project);
+    install(project, `${clone}/${shell(clone)("npm", "pack", "--silent").trim()}`);
+    expect(inProject("npx", "downclock", "run", "beagleboard")).toMatch(A_RUN);
+  });
+
+  test("new policy passes npm test, and type-checks as an editor would", () => {
+    inProject("npx", "downclock", "new", "policy", "mine");
+    expect(inProject("npm", "test")).toMatch(/Tests +5 passed/);
+    expect(tsc("-p", ".")).toBe("");
+  });
+
+  test("under vitest --watch, breaking the policy reruns its tests, which show the load and the wrong choice", async () => {
+    const vitest = spawn(process.execPath, ["node_modules/vitest/vitest.mjs", "--watch"], { cwd: project, env });
+    let output = "";
+    for (const stream of [vitest.stdout, vitest.stderr]) {
+      stream.on("data", (text) => {
+        output += text;
+      });
+    }
+    try {
+      await vi.waitFor(() => expect(output).toMatch(/Waiting for file changes/), MINUTES);
+      writeFileSync(
+        `${project}/mine.ts`,
+        readFileSync(`${project}/mine.ts`, "utf8").replace("< this.hold", "<= this.hold"),
+      );
+      await vi.waitFor(
+        () => expect(output).toMatch(/at step 4, at a load of 10%, the policy chose 600 MHz, not 125 MHz/),
+        MINUTES,
+      );
+    } finally {
+      vitest.kill();
+    }
+    await once(vitest, "exit");
+  });
+
+  test("the code of docs/writing-a-policy.md passes, and type-checks", () => {
+    for (const code of codeBlocks("docs/writing-a-policy.md", "ts"))
+      writeFileSync(`${project}/${/^\/\/ (\S+)/.exec(code)[1]}`, code);
+    inProject("npx", ..."downclock run beagleboard --policy ./warm.ts --decisions video.jsonl".split(" "));
+    expect(inProject("npx", "vitest", "run", "warm", "--testTimeout", "60000")).toMatch(/Tests +5 passed/);
+    expect(tsc("-p", ".")).toBe("");
+  });
+
+  test("the library and the kit have types, and the kit works without vitest", () => {
+    const program = `import { createSimulation } from "downclock";
+      import { assertThat, loadPolicy } from "downclock/testing";
+      const result = (await createSimulation("beagleboard", { workload: "audio" })).run();
+      // @ts-expect-error: the result is typed
+      result.deadlines.mised;
+      const trace = (await loadPolicy("on-demand", { board: "beagleboard" })).feed([0]);
+      assertThat(trace).toChoose(["125MHz"]);
+      console.log(result.deadlines.total);`;
+    writeFileSync(`${project}/main.mjs`, program);
+    writeFileSync(
+      `${project}/main.mts`,
+      `${program} import { expect } from "vitest"; expect(trace).toStayAt("125MHz");`,
+    );
+    expect(inProject("node", "main.mjs")).toBe("1000\n");
+    expect(tsc(..."--ignoreConfig --strict --skipLibCheck --noEmit --module nodenext main.mts".split(" "))).toBe("");
+  });
 });
 
 test("it installs from a git URL", { timeout: 5 * MINUTES }, (context) => {
   needsProgram(context, "git");
-  const clone = freshClone();
+  const clone = freshClone(scratchFolder());
   const git = (...words: string[]) =>
     shell(clone)("git", "-c", "user.name=test", "-c", "user.email=test@example.com", ...words);
   git("init");
   git("add", "--all");
   git("commit", "--no-gpg-sign", "--message", "all");
-  expect(shell(installInto(`git+${pathToFileURL(clone)}`))("npx", "downclock", "run", "beagleboard")).toMatch(A_RUN);
+  expect(
+    shell(install(scratchFolder(), `git+${pathToFileURL(clone)}`))("npx", "downclock", "run", "beagleboard"),
+  ).toMatch(A_RUN);
 });

@@ -20,7 +20,8 @@ describe.each(policies)("%s", (policy) => {
   });
 
   test("is not changed by being watched", async () => {
-    const run = async (watchers) => (await createSimulation("beagleboard", { policy, duration: "2s", ...watchers })).run();
+    const run = async (watchers) =>
+      (await createSimulation("beagleboard", { policy, duration: "2s", ...watchers })).run();
     expect(await run({ onDecision: () => {} })).toEqual(await run({}));
   });
 });

@@ -34,16 +34,25 @@ describe("linux-ondemand", () => {
 
   test("on a board, that split gives the mean that was asked for", async () => {
     const workload = { tasks: [{ name: "endless", work: "100s@600MHz" }] };
-    const { domains } = (await createSimulation("beagleboard", { policy: "linux-ondemand", workload, set: { powersave_bias: 400 } })).run();
+    const { domains } = (
+      await createSimulation("beagleboard", { policy: "linux-ondemand", workload, set: { powersave_bias: 400 } })
+    ).run();
     expect(domains[0].meanHz / 360e6).toBeCloseTo(1, 1);
     expect(domains[0].residency.filter(({ us }) => us > 1e6).map(({ hz }) => hz / 1e6)).toEqual([500, 250]);
   });
 
-  test.each(["linux-ondemand", "conservative"])("%s samples every 10 ms, or every 1.5 transitions if that is longer", async (name) => {
-    const firstTickUs = async (options) => (await onTableB(name, options)).feed([0]).steps[0].timeUs;
-    const slow = { transitionLatency: "10ms" };
-    expect([await firstTickUs({}), await firstTickUs(slow), await firstTickUs({ ...slow, interval: "12ms" })]).toEqual([10_000, 15_000, 12_000]);
-  });
+  test.each(["linux-ondemand", "conservative"])(
+    "%s samples every 10 ms, or every 1.5 transitions if that is longer",
+    async (name) => {
+      const firstTickUs = async (options) => (await onTableB(name, options)).feed([0]).steps[0].timeUs;
+      const slow = { transitionLatency: "10ms" };
+      expect([
+        await firstTickUs({}),
+        await firstTickUs(slow),
+        await firstTickUs({ ...slow, interval: "12ms" }),
+      ]).toEqual([10_000, 15_000, 12_000]);
+    },
+  );
 });
 
 describe("conservative", () => {
@@ -53,7 +62,9 @@ describe("conservative", () => {
   });
 
   test("no load from the top", async () => {
-    expect(firstSamples((await onTableB("conservative")).feed(repeat(0, 20)), [550, 500, 250, 125])).toEqual([2, 4, 12, 16]);
+    expect(firstSamples((await onTableB("conservative")).feed(repeat(0, 20)), [550, 500, 250, 125])).toEqual([
+      2, 4, 12, 16,
+    ]);
   });
 
   test("a step down can raise the clock", async () => {
@@ -63,12 +74,19 @@ describe("conservative", () => {
   });
 
   test("does nothing at or between its thresholds, or with a step of 0", async () => {
-    expect((await onTableB("conservative", { start: "500MHz" })).feed([80, 20, 50])).toExpose("requested", repeat("500MHz", 3));
-    expect((await onTableB("conservative", { start: "500MHz", set: { freq_step: 0 } })).feed([100, 0])).toStayAt("500MHz");
+    expect((await onTableB("conservative", { start: "500MHz" })).feed([80, 20, 50])).toExpose(
+      "requested",
+      repeat("500MHz", 3),
+    );
+    expect((await onTableB("conservative", { start: "500MHz", set: { freq_step: 0 } })).feed([100, 0])).toStayAt(
+      "500MHz",
+    );
   });
 
   test("sampling_down_factor spaces the steps down, and a busy sample starts the count again", async () => {
-    const trace = (await onTableB("conservative", { set: { sampling_down_factor: 3 } })).feed([0, 0, 0, 0, 0, 100, 0, 0, 0]);
+    const trace = (await onTableB("conservative", { set: { sampling_down_factor: 3 } })).feed([
+      0, 0, 0, 0, 0, 100, 0, 0, 0,
+    ]);
     expect(trace).toExpose("requested", inMhz([600, 600, 570, 570, 570, 600, 600, 600, 570]));
   });
 
@@ -78,7 +96,9 @@ describe("conservative", () => {
   });
 
   test("its thresholds must not cross, in whichever order they are set", async () => {
-    await expect(onTableB("conservative", { set: { up_threshold: 20 } })).rejects.toThrow("down_threshold must be below up_threshold");
+    await expect(onTableB("conservative", { set: { up_threshold: 20 } })).rejects.toThrow(
+      "down_threshold must be below up_threshold",
+    );
     const policy = await onTableB("conservative", { start: "125MHz" });
     expect(refusal(() => policy.feed([{ set: { freq_step: 50, up_threshold: 10 } }])).message).toMatch(/must be below/);
     expect(policy.feed([{ set: { up_threshold: 10, down_threshold: 5 } }, 11])).toExpose("requested", ["155MHz"]);
@@ -89,7 +109,9 @@ describe("schedutil", () => {
   const SEGMENT = { load: 100, elapsed: "1048576ns" };
 
   test("maps each utilization as Linux does", async () => {
-    const trace = (await onTableB("schedutil")).feed([...Array(1025).keys()].map((utilization) => ({ utilization, load: 50 })));
+    const trace = (await onTableB("schedutil")).feed(
+      [...Array(1025).keys()].map((utilization) => ({ utilization, load: 50 })),
+    );
     expect(trace).toChoose(inMhz(stepsOf([171, 125], [341, 250], [683, 500], [751, 550], [1024, 600])));
   });
 
@@ -98,7 +120,11 @@ describe("schedutil", () => {
     [[1000, 800, 600, 300], 75, [38, 94, 137], 800],
   ])("response_time_ms on %j is %i by default", async (rates, natural, segments, stuckMhz) => {
     const climb = async (response) => {
-      const policy = await loadPolicy("schedutil", { pstates: inMhz(rates), start: `${rates.at(-1)}MHz`, set: { response_time_ms: response } });
+      const policy = await loadPolicy("schedutil", {
+        pstates: inMhz(rates),
+        start: `${rates.at(-1)}MHz`,
+        set: { response_time_ms: response },
+      });
       return policy.feed(repeat(SEGMENT, 3000));
     };
     const toTop = async (response) => firstSamples(await climb(response), [rates[0]])[0];
@@ -118,13 +144,24 @@ describe("schedutil", () => {
 
   test("by default that limit is 1.5 transitions", async () => {
     const policy = await onTableB("schedutil", { transitionLatency: "2ms" });
-    expect(policy.feed([{ utilization: 0, load: 50 }, { utilization: 1000, load: 50, for: "3ms" }])).toChoose(inMhz([125, 125, 125, 600]));
+    expect(
+      policy.feed([
+        { utilization: 0, load: 50 },
+        { utilization: 1000, load: 50, for: "3ms" },
+      ]),
+    ).toChoose(inMhz([125, 125, 125, 600]));
   });
 
   test("a lone CPU that has not idled is never slowed, unlike one of several", async () => {
-    const steps = [{ utilization: 1000, load: 100 }, { utilization: 0, load: 100 }, { utilization: 0, load: 99 }];
+    const steps = [
+      { utilization: 1000, load: 100 },
+      { utilization: 0, load: 100 },
+      { utilization: 0, load: 99 },
+    ];
     expect((await onTableB("schedutil")).feed(steps)).toChoose(inMhz([600, 600, 125]));
-    const [, second, third] = chosenMhz((await loadPolicy("schedutil", { board: "generic", set: { rate_limit_us: 0 } })).feed(steps));
+    const [, second, third] = chosenMhz(
+      (await loadPolicy("schedutil", { board: "generic", set: { rate_limit_us: 0 } })).feed(steps),
+    );
     expect(second).toBe(third);
   });
 
@@ -137,8 +174,15 @@ describe("schedutil", () => {
   test("on a board, utilization is the same for the same work at any clock", async () => {
     const utilizationAt = async (frequency: string) => {
       const seen = [];
-      const options = { policy: "on-demand", workload: "steady", duration: "2s", set: { "min-freq": frequency, "max-freq": frequency } };
-      (await createSimulation("beagleboard", { ...options, onDecision: ({ utilization }) => seen.push(utilization) })).run();
+      const options = {
+        policy: "on-demand",
+        workload: "steady",
+        duration: "2s",
+        set: { "min-freq": frequency, "max-freq": frequency },
+      };
+      (
+        await createSimulation("beagleboard", { ...options, onDecision: ({ utilization }) => seen.push(utilization) })
+      ).run();
       return seen.at(-1);
     };
     const [slow, fast] = [await utilizationAt("250MHz"), await utilizationAt("600MHz")];
@@ -149,7 +193,9 @@ describe("schedutil", () => {
   test("on a board, it ticks only while busy, and rests where 1.25 times the demand fits", async () => {
     const reasons = { tick: 0, "task-woke": 0, "task-slept": 0 };
     const onDecision = ({ reason }) => reasons[reason]++;
-    const { domains } = (await createSimulation("beagleboard", { policy: "schedutil", workload: "audio", onDecision })).run();
+    const { domains } = (
+      await createSimulation("beagleboard", { policy: "schedutil", workload: "audio", onDecision })
+    ).run();
     expect([domains[0].finalHz, reasons["task-woke"], reasons["task-slept"]]).toEqual([125e6, 1000, 1000]);
     expect(reasons.tick).toSatisfy((ticks) => ticks >= 2000 && ticks < 4100);
   });

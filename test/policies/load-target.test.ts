@@ -15,13 +15,18 @@ test("powerd++'s own sample run", async () => {
 });
 
 test("a change of source keeps the average: on battery 693 MHz wants 1386", async () => {
-  const trace = (await loadPolicy("load-target", { pstates: LAPTOP })).feed([{ set: { "power-source": "battery" } }, ...demands(72)]);
+  const trace = (await loadPolicy("load-target", { pstates: LAPTOP })).feed([
+    { set: { "power-source": "battery" } },
+    ...demands(72),
+  ]);
   expect(trace).toExpose("wanted", ["1386MHz"]);
 });
 
 test("on table B, down and up", async () => {
   expect((await onTableB("load-target")).feed(demands(5, 5, 5))).toChoose(inMhz([500, 250, 125]));
-  expect((await onTableB("load-target", { start: "125MHz" })).feed([100, 100, 100, 100, 100])).toChoose(inMhz([125, 250, 250, 500, 600]));
+  expect((await onTableB("load-target", { start: "125MHz" })).feed([100, 100, 100, 100, 100])).toChoose(
+    inMhz([125, 250, 250, 500, 600]),
+  );
 });
 
 test("full load crosses a gap that the closest state never would", async () => {
@@ -38,7 +43,9 @@ test("a table under 10 MHz is averaged in kHz", async () => {
 
 test("a new number of samples keeps the average", async () => {
   const policy = await onTableB("load-target", { set: { "min-freq": "600MHz" } });
-  expect(policy.feed([{ demand: "100MHz", for: "2s" }, { set: { samples: 2 } }, ...demands(300, 300)]).last(2)).toExpose("load", inMhz([200, 300]));
+  expect(
+    policy.feed([{ demand: "100MHz", for: "2s" }, { set: { samples: 2 } }, ...demands(300, 300)]).last(2),
+  ).toExpose("load", inMhz([200, 300]));
 });
 
 test.each([
@@ -62,19 +69,26 @@ describe("heat", () => {
   const at = (...celsius: number[]) => celsius.map((one) => ({ temperature: `${one}C`, load: 100 }));
 
   test("caps in a straight line from the high temperature to the critical one", async () => {
-    const trace = (await onTableB("load-target", { set: { ...hot, "ac-mode": "max" } })).feed(at(85, 85.1, 90, 94, 95, 120));
+    const trace = (await onTableB("load-target", { set: { ...hot, "ac-mode": "max" } })).feed(
+      at(85, 85.1, 90, 94, 95, 120),
+    );
     expect(trace).toExpose("cap", inMhz([600, 594, 300, 125, 125, 125]));
     expect(trace).toChoose(inMhz([600, 600, 250, 125, 125, 125]));
   });
 
   test("never speeds up an idle CPU, and overrides the source's minimum", async () => {
     expect((await onTableB("load-target", { set: { ...hot, "ac-mode": "min" } })).feed(at(86))).toStayAt("125MHz");
-    expect((await onTableB("load-target", { set: { ...hot, "ac-min-freq": "550MHz" } })).feed(at(90))).toStayAt("250MHz");
+    expect((await onTableB("load-target", { set: { ...hot, "ac-min-freq": "550MHz" } })).feed(at(90))).toStayAt(
+      "250MHz",
+    );
   });
 
   test("is off without a critical temperature, and takes its own high one", async () => {
     expect(chosenMhz((await onTableB("load-target")).feed(at(120)))).toEqual([600]);
-    expect((await onTableB("load-target", { set: { ...hot, "high-temperature": "55C" } })).feed(at(75))).toExpose("cap", ["300MHz"]);
+    expect((await onTableB("load-target", { set: { ...hot, "high-temperature": "55C" } })).feed(at(75))).toExpose(
+      "cap",
+      ["300MHz"],
+    );
   });
 });
 

@@ -4,7 +4,8 @@ export const TABLE_B = [600, 550, 500, 250, 125];
 
 export const inMhz = (rates: number[]) => rates.map((mhz) => `${mhz}MHz`);
 
-export const onTableB = (policy: string, options: PolicyOptions = {}) => loadPolicy(policy, { pstates: inMhz(TABLE_B), ...options });
+export const onTableB = (policy: string, options: PolicyOptions = {}) =>
+  loadPolicy(policy, { pstates: inMhz(TABLE_B), ...options });
 
 export const chosenMhz = (trace) => trace.steps.map(({ chosenHz }) => chosenHz / 1e6);
 

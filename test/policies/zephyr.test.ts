@@ -12,12 +12,32 @@ const pstates = [
 
 describe("on-demand", () => {
   test("by default has no hysteresis", async () => {
-    expect((await loadPolicy("on-demand", { pstates })).feed([100, 50, 49, 20, 19, 0])).toChoose([P0, P0, P1, P1, P2, P2]);
+    expect((await loadPolicy("on-demand", { pstates })).feed([100, 50, 49, 20, 19, 0])).toChoose([
+      P0,
+      P0,
+      P1,
+      P1,
+      P2,
+      P2,
+    ]);
   });
 
   test("with hysteresis rises as ever, and falls only that far below a threshold", async () => {
     const policy = await loadPolicy("on-demand", { pstates, set: { hysteresis: "10%" }, start: P2 });
-    expect(policy.feed([19, 20, 49, 50, 40, 39, 10, 9, 50, 10, 50, 9])).toChoose([P2, P1, P1, P0, P0, P1, P1, P2, P0, P1, P0, P2]);
+    expect(policy.feed([19, 20, 49, 50, 40, 39, 10, 9, 50, 10, 50, 9])).toChoose([
+      P2,
+      P1,
+      P1,
+      P0,
+      P0,
+      P1,
+      P1,
+      P2,
+      P0,
+      P1,
+      P0,
+      P2,
+    ]);
   });
 
   test("lets go at rest, however large the hysteresis", async () => {
@@ -25,7 +45,8 @@ describe("on-demand", () => {
   });
 
   test("on table B a demand of 100 MHz flips, and hysteresis ends that", async () => {
-    const visited = async (set) => new Set(chosenMhz((await onTableB("on-demand", { set })).feed([{ demand: "100MHz", for: "1s" }]).last(10)));
+    const visited = async (set) =>
+      new Set(chosenMhz((await onTableB("on-demand", { set })).feed([{ demand: "100MHz", for: "1s" }]).last(10)));
     expect([await visited({}), await visited({ hysteresis: 8 })]).toEqual([new Set([500, 250]), new Set([500])]);
   });
 });
@@ -55,7 +76,9 @@ describe("pressure", () => {
     ];
     const chosen = new Set();
     const onDecision = ({ chosenHz }) => chosen.add(chosenHz / 1e6);
-    (await createSimulation("beagleboard", { policy: "pressure", workload: { duration: "1s", tasks }, onDecision })).run();
+    (
+      await createSimulation("beagleboard", { policy: "pressure", workload: { duration: "1s", tasks }, onDecision })
+    ).run();
     // A weight of 2 in 6 is 33%.
     expect(chosen).toEqual(new Set([125, 500]));
   });
@@ -87,6 +110,7 @@ describe("timing-noise", () => {
     const first = await choices(1, 0);
     expect(await choices(1, 100)).toEqual(first);
     expect(await choices(2, 0)).not.toEqual(first);
-    for (const mhz of [100, 50, 10]) expect(Math.abs(first.filter((one) => one === mhz).length - 1000)).toBeLessThan(100);
+    for (const mhz of [100, 50, 10])
+      expect(Math.abs(first.filter((one) => one === mhz).length - 1000)).toBeLessThan(100);
   });
 });

@@ -41,7 +41,9 @@ step   time               event  load       at    chose  limited to  expected
     const policy = await onTableB("on-demand");
     const trace = policy.feed([90, 90]);
     expect(failureOf(() => expect(trace).toChoose(["600MHz"]))).toMatch(/^there are 2 steps, but 1 expected/);
-    expect(failureOf(() => expect(trace).toChoose([600e6, 600e6, 600e6]))).toMatch(/^there are 2 steps, but 3 expected/);
+    expect(failureOf(() => expect(trace).toChoose([600e6, 600e6, 600e6]))).toMatch(
+      /^there are 2 steps, but 3 expected/,
+    );
     expect(failureOf(() => expect(policy.feed([])).toStayAt("600MHz"))).toMatch(/no steps/);
     expect(failureOf(() => expect([600e6]).toChoose([600e6]))).toMatch(/takes a trace/);
     expect(failureOf(() => expect(trace).toChooseAsRecorded())).toMatch(/not nothing/);
@@ -50,12 +52,18 @@ step   time               event  load       at    chose  limited to  expected
   test("a long trace is cut to the part around the first wrong step", async () => {
     const trace = (await onTableB("on-demand")).feed([{ load: 90, for: "5s" }, 0, { load: 90, for: "5s" }]);
     const lines = failureOf(() => expect(trace).toStayAt("600MHz")).split("\n");
-    expect([lines[0], lines[2], lines.at(-2)]).toEqual([expect.stringContaining("at step 501"), "… 488 earlier", "… 489 later"]);
+    expect([lines[0], lines[2], lines.at(-2)]).toEqual([
+      expect.stringContaining("at step 501"),
+      "… 488 earlier",
+      "… 489 later",
+    ]);
   });
 
   test("a probe's failure shows its values, and a wrong name the right one", async () => {
     const trace = (await onTableB("conservative")).feed([0]);
-    expect(failureOf(() => expect(trace).toExpose("requested", ["500MHz"]))).toMatch(/requested was 570 MHz, not 500 MHz/);
+    expect(failureOf(() => expect(trace).toExpose("requested", ["500MHz"]))).toMatch(
+      /requested was 570 MHz, not 500 MHz/,
+    );
     expect(failureOf(() => expect(trace).toExpose("request", [0]))).toMatch(/did you mean requested/);
   });
 
@@ -77,8 +85,16 @@ describe("feeding", () => {
 
   test("for is many ticks and elapsed one; a demand closes the loop", async () => {
     const policy = await onTableB("on-demand");
-    const trace = policy.feed([{ demand: "100MHz", for: "30ms" }, { load: 1, elapsed: "2s" }]);
-    expect(trace.steps.map(({ timeUs, loadPercent }) => [timeUs / 1000, loadPercent])).toEqual([[10, 16.6667], [20, 40], [30, 20], [2030, 1]]);
+    const trace = policy.feed([
+      { demand: "100MHz", for: "30ms" },
+      { load: 1, elapsed: "2s" },
+    ]);
+    expect(trace.steps.map(({ timeUs, loadPercent }) => [timeUs / 1000, loadPercent])).toEqual([
+      [10, 16.6667],
+      [20, 40],
+      [30, 20],
+      [2030, 1],
+    ]);
     expect(trace.between("20ms", "30ms")).toChoose(inMhz([500, 250]));
   });
 
@@ -89,7 +105,8 @@ describe("feeding", () => {
   });
 
   test("a board gives its table, its interval and its tunables", async () => {
-    const overlay = '&cpu_freq { interval-us = <20000>; on-demand { hysteresis = <10>; }; userspace { frequency = <1>; }; };';
+    const overlay =
+      "&cpu_freq { interval-us = <20000>; on-demand { hysteresis = <10>; }; userspace { frequency = <1>; }; };";
     const board = loadBoard("beagleboard-xm", { overlays: [scratchFile("t.overlay", overlay)] });
     const trace = (await loadPolicy("on-demand", { board })).feed([54, 53]);
     expect(trace).toChoose(["1GHz", "800MHz"]);
@@ -134,7 +151,11 @@ describe("a whole board", () => {
   const workload = { duration: "1s", tasks: [{ name: "a", period: "10ms", work: "8ms@600MHz" }] };
 
   test("gives its result and its registers", async () => {
-    const board = await runScenario("beagleboard", { workload, policy: "performance", expect: { "deadlines.missed": 0 } });
+    const board = await runScenario("beagleboard", {
+      workload,
+      policy: "performance",
+      expect: { "deadlines.missed": 0 },
+    });
     expect(board.result().deadlines.total).toBe(100);
     expect(board.readRegister("CM_CLKSEL1_PLL_MPU.MPU_DPLL_MULT")).toBe(600);
     expect(board.readRegister("MPU_CM.CM_CLKSEL2_PLL_MPU")).toBe(1);
@@ -142,14 +163,18 @@ describe("a whole board", () => {
   });
 
   test("fails with the run's report on an unmet expectation or a violation", async () => {
-    await expect(runScenario("beagleboard", { workload, policy: "powersave", expect: { "deadlines.missed": 0 } })).rejects.toThrow(
-      /deadlines.missed is 100, expected 0\n\nbeagleboard[\s\S]*late/,
-    );
-    const board = loadBoard("beagleboard", { overlays: [scratchFile("t.overlay", "&pstate_0 { voltage-microvolt = <1200000>; };")] });
+    await expect(
+      runScenario("beagleboard", { workload, policy: "powersave", expect: { "deadlines.missed": 0 } }),
+    ).rejects.toThrow(/deadlines.missed is 100, expected 0\n\nbeagleboard[\s\S]*late/);
+    const board = loadBoard("beagleboard", {
+      overlays: [scratchFile("t.overlay", "&pstate_0 { voltage-microvolt = <1200000>; };")],
+    });
     await expect(runScenario(board, { workload })).rejects.toThrow(/needs 1.350 V/);
   });
 
   test("checks an inline workload as it would a file", async () => {
-    await expect(runScenario("beagleboard", { workload: { tasks: [{ name: "a", perod: "1ms" }] } })).rejects.toThrow(/did you mean period/);
+    await expect(runScenario("beagleboard", { workload: { tasks: [{ name: "a", perod: "1ms" }] } })).rejects.toThrow(
+      /did you mean period/,
+    );
   });
 });

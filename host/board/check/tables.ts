@@ -1,6 +1,7 @@
 import { contentsOf, namedPart } from "../bins.js";
 import type { Reader } from "../read/reader.js";
 import type { Domain } from "../read/table.js";
+import { MOST_PSTATES } from "../records.js";
 import { MOST_THRESHOLDS } from "../thresholds.js";
 import {
   checkDuplicates,
@@ -13,8 +14,6 @@ import {
 import { checkSpelling, OPP_ENTRY, OPP_TABLE, PSTATE, PSTATE_TABLE, REGULATOR } from "./spelling.js";
 import { checkFlips, checkLastThreshold, checkThresholds } from "./thresholds.js";
 import { checkRegulator, checkVoltageOrder, checkVoltageValues, regulatorOf } from "./voltages.js";
-
-const MOST_PSTATES = 256;
 
 /** Every rule about one table. With `bin`, rules that compare entries see only that part's. */
 export function checkTable(reader: Reader, domain: Domain, bin?: string): void {

@@ -1,0 +1,55 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { downclock } from "../support/cli.js";
+import { root } from "../support/environment.js";
+import { scratchFolder } from "../support/files.js";
+
+const contentsOf = (folder: string) =>
+  Object.fromEntries(
+    readdirSync(folder).flatMap((name) =>
+      name === "node_modules" ? [] : [[name, readFileSync(`${folder}/${name}`, "utf8")]],
+    ),
+  );
+
+const INSTALLED = { "node_modules/downclock/package.json": "{}", "node_modules/vitest/package.json": "{}" };
+
+function scaffold(files: Record<string, string>, name = "mine") {
+  const cwd = scratchFolder(files);
+  return { ...downclock(["new", "policy", name], { cwd }), after: contentsOf(cwd) };
+}
+
+test("in an empty folder it writes all that npm test needs, the install included", () => {
+  const { status, after } = scaffold({}, "slow-start");
+  expect([status, Object.keys(after)]).toEqual([
+    0,
+    ["package.json", "slow-start.test.ts", "slow-start.ts", "tsconfig.json"],
+  ]);
+  expect(after["slow-start.ts"]).toContain("export class SlowStartPolicy extends Policy");
+  expect(JSON.parse(after["package.json"])).toMatchObject({
+    scripts: { test: "vitest run", pretest: expect.stringContaining("npm install") },
+    devDependencies: { downclock: `file:${root}`, vitest: expect.any(String) },
+  });
+});
+
+test("it fills npm's placeholder for a test script, and keeps the manifest's own layout", () => {
+  const manifest = (script: string) =>
+    `{\r\n\t"name": "x",\r\n\t"scripts": {\r\n\t\t"test": ${JSON.stringify(script)}\r\n\t}\r\n}\r\n`;
+  const { after } = scaffold({ ...INSTALLED, "package.json": manifest('echo "Error: no test specified" && exit 1') });
+  expect(after["package.json"]).toBe(manifest("vitest run"));
+});
+
+test("it leaves a project's own test script and tsconfig.json, and says what to do", () => {
+  const files = { "package.json": '{"scripts":{"test":"jest"}}', "tsconfig.json": "{}" };
+  const { after, stdout } = scaffold({ ...INSTALLED, ...files });
+  expect(after).toMatchObject(files);
+  expect(stdout).toMatch(/left tsconfig.json[\s\S]*npx vitest run/);
+});
+
+test.each([
+  [{ "mine.test.ts": "precious", "package.json": "{}" }, "mine", /mine.test.ts already exists/],
+  [{ "package.json": "{ oops" }, "mine", /not a JSON object/],
+  [{}, "../mine", /cannot name a policy/],
+])("with %j, %s is refused and nothing is written", (files, name, message) => {
+  expect(scaffold(files, name)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
+  expect(scaffold(files, name).after).toEqual(files);
+});
