@@ -1,8 +1,9 @@
 // Speed bins: a part's fuses decide which entries of a table it may use, and at which voltage.
 
 import { InputError } from "../common/diagnostic.js";
-import { suggest } from "../common/suggest.js";
+
 import { formatHex, plural } from "../common/units.js";
+import { once } from "./once.js";
 import { groupsOf } from "./read/opp.js";
 import { type Entry, fastestFirst, khzOf, type Table, type Voltage } from "./read/table.js";
 
@@ -32,7 +33,7 @@ export function isBinned({ entries }: Table): boolean {
 }
 
 /** A table that is not binned has one. A mask such as 0xffffffff makes many alike: then the first stands for them. */
-export function contentsOf(table: Table): BinContent[] {
+export const contentsOf = once((table: Table): readonly BinContent[] => {
   const all = binsOf(table).map((bin) => ({ bin, points: pointsIn(table, bin) }));
   if (all.length <= FEW_BINS) return all;
   const distinct = new Map<string, BinContent>();
@@ -41,7 +42,7 @@ export function contentsOf(table: Table): BinContent[] {
     if (!distinct.has(signature)) distinct.set(signature, content);
   }
   return [...distinct.values()];
-}
+});
 
 /** Every frequency, each at the highest voltage that any part needs. */
 export function bestPart(table: Table): Point[] {
@@ -64,7 +65,7 @@ export function namedPart(table: Table, text: string): Point[] {
   if (!isBinned(table)) return bestPart(table);
   const choices = contentsOf(table).map(({ bin }) => bin.name);
   const refusal = (cause: string): InputError =>
-    new InputError(cause, suggest(text, choices).replaceAll(", ", "  "), { argument: { option: "bin", text } });
+    new InputError(cause, `use one of: ${choices.join("  ")}`, { argument: { option: "bin", text } });
 
   const bin = parseBin(text);
   const named = table.entries.some(({ voltages }) =>

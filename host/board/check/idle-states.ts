@@ -1,3 +1,4 @@
+import type { Severity } from "../../common/diagnostic.js";
 import { suggest } from "../../common/suggest.js";
 import type { Node } from "../../devicetree/index.js";
 import { type IdleList, type IdleState, readIdleStates } from "../read/idle-states.js";
@@ -86,24 +87,27 @@ function checkZephyrState(reader: Reader, { node, exitUs }: IdleState): void {
       suggest(text, ZEPHYR_STATES),
     );
   }
-  const residencyUs = reader.cell(node, "min-residency-us") ?? 0;
-  if (residencyUs >= exitUs) return;
-  findings.add(
-    "error",
-    "idle-residency",
-    node.property("min-residency-us")?.valuePlace ?? node.place,
-    `the minimum residency of ${node.name}, ${residencyUs} µs, is below its exit latency of ${exitUs} µs`,
-    "raise min-residency-us: Zephyr's build refuses this",
-  );
+  checkResidency(reader, node, "error", { name: "exit", us: exitUs }, "Zephyr's build refuses this");
 }
 
-function checkLinuxState({ findings }: Reader, { node, entryUs, residencyUs }: IdleState): void {
-  if (residencyUs >= entryUs) return;
-  findings.add(
-    "warning",
+function checkLinuxState(reader: Reader, { node, entryUs }: IdleState): void {
+  checkResidency(reader, node, "warning", { name: "entry", us: entryUs }, "it includes the time to enter the state");
+}
+
+function checkResidency(
+  reader: Reader,
+  node: Node,
+  severity: Severity,
+  latency: { name: string; us: number },
+  reason: string,
+): void {
+  const residencyUs = reader.cell(node, "min-residency-us") ?? 0;
+  if (residencyUs >= latency.us) return;
+  reader.findings.add(
+    severity,
     "idle-residency",
     node.property("min-residency-us")?.valuePlace ?? node.place,
-    `the minimum residency of ${node.name}, ${residencyUs} µs, is below its entry latency of ${entryUs} µs`,
-    "raise min-residency-us: it includes the time to enter the state",
+    `the minimum residency of ${node.name}, ${residencyUs} µs, is below its ${latency.name} latency of ${latency.us} µs`,
+    `raise min-residency-us: ${reason}`,
   );
 }

@@ -106,10 +106,13 @@ export function regulatorOf(reader: Reader, cpus: readonly Node[]): Node | undef
   return CPU_SUPPLIES.flatMap((name) => cpus.flatMap((cpu) => reader.targets(cpu, name)))[0];
 }
 
-export function checkRegulator(reader: Reader, { table, cpuNodes }: Domain, points: readonly Point[]): void {
+export function checkRegulator(reader: Reader, { table, cpus, cpuNodes }: Domain, points: readonly Point[]): void {
   const { findings } = reader;
   // A p-state that was ported from an operating point is judged there, where its range is known.
-  const sources = table.kind === "performance-states" ? readOppDomains(reader).flatMap((one) => one.table.entries) : [];
+  const sources =
+    table.kind === "performance-states"
+      ? (readOppDomains(reader).find((one) => one.cpus[0] === cpus[0])?.table.entries ?? [])
+      : [];
   const isPorted = ({ hz, voltage }: Point): boolean =>
     sources.some((entry) => entry.hz === hz && entry.voltages.some(({ target }) => target === voltage?.target));
   const stated = points

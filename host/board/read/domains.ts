@@ -1,4 +1,5 @@
 import type { Node } from "../../devicetree/index.js";
+import { once } from "../once.js";
 import { readOppPairs, readOppTable } from "./opp.js";
 import { readPStates } from "./pstates.js";
 import type { Reader } from "./reader.js";
@@ -24,9 +25,7 @@ export function readDomains(reader: Reader): Domain[] {
 }
 
 /** Linux's tables, whether they are in force or not. */
-export function readOppDomains(reader: Reader): Domain[] {
-  return gather(reader, oppMemberships(reader));
-}
+export const readOppDomains = once((reader: Reader): readonly Domain[] => gather(reader, oppMemberships(reader)));
 
 /** The longest change of p-state; 0 if the board does not say. */
 export function transitionLatencyUs(reader: Reader, { table, cpuNodes }: Domain): number {
@@ -37,13 +36,13 @@ export function transitionLatencyUs(reader: Reader, { table, cpuNodes }: Domain)
 /** Zephyr finds its one table by path. For a board with several, each CPU names its own. */
 function pstateMemberships(reader: Reader): (Membership | undefined)[] {
   const common = reader.tree.nodeAt("/performance-states");
-  const tableAt = once((node) => readPStates(reader, node));
+  const tableAt = once((node: Node) => readPStates(reader, node));
   const nodes = reader.cpus.map((cpu) => reader.targets(cpu, "performance-states")[0] ?? common);
   return (nodes.length > 0 ? nodes : [common]).map((node) => node && { key: node.path, table: tableAt(node) });
 }
 
 function oppMemberships(reader: Reader): (Membership | undefined)[] {
-  const tableAt = once((node, cpu: Node) => readOppTable(reader, node, cpu));
+  const tableAt = once((node: Node, cpu: Node) => readOppTable(reader, node, cpu));
   let previous: { cpu: Node; membership: Membership | undefined } | undefined;
 
   const membershipOf = (cpu: Node): Membership | undefined => {
@@ -74,14 +73,4 @@ function gather(reader: Reader, memberships: readonly (Membership | undefined)[]
     domains.set(membership.key, domain);
   }
   return [...domains.values()];
-}
-
-/** Reads each table once, however many CPUs name it. */
-function once<Rest extends unknown[]>(read: (node: Node, ...rest: Rest) => Table): typeof read {
-  const tables = new Map<Node, Table>();
-  return (node, ...rest) => {
-    const table = tables.get(node) ?? read(node, ...rest);
-    tables.set(node, table);
-    return table;
-  };
 }

@@ -10,7 +10,7 @@ export function addCheckCommand(program: Command, outcome: shared.Outcome): void
     .argument("<BOARD>", "a devicetree file, or a name from `downclock boards`")
     .option("--json", "print the findings as JSON");
   shared
-    .withBoardFlags(command)
+    .withBoardFlags(shared.shortLived(command))
     .addHelpText(
       "after",
       `${shared.examples("check rk3399-rockpro64.dts", "check beagleboard --overlay tuning.overlay --json")}\n\nExit status: 1 if a finding is an error; warnings and notes leave it 0.`,

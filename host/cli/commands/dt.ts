@@ -15,7 +15,7 @@ export function addDevicetreeCommands(program: Command): void {
     .argument("<FILE>", "source, a DTB, or a name from `downclock boards`")
     .option("-o, --output <FILE>", "write it to FILE; as a blob if that ends in .dtb or .dtbo");
   shared
-    .withSourceFlags(dump)
+    .withSourceFlags(shared.shortLived(dump))
     .addHelpText(
       "after",
       shared.examples("dt dump board.dts -o board.dtb", "dt dump board.dtb --overlay pstates.overlay"),

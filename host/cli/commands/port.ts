@@ -19,7 +19,7 @@ export function addPortCommand(program: Command, outcome: shared.Outcome): void 
     .option("--headroom <PERCENT>", "spare capacity to keep, 0 to 50 (default: 20)")
     .option("--recompute", "replace a table's own thresholds too");
   shared
-    .withBoardFlags(command)
+    .withBoardFlags(shared.shortLived(command))
     .optionsGroup("Output:")
     .option("-o, --output <FILE>", "write the overlay to FILE, and print a table")
     .option("--format <NAME>", "downclock (the default), or zephyr for upstream's build")
