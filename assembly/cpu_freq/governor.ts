@@ -33,6 +33,9 @@ export class Governor {
   private readonly common: CommonTunables;
   private readonly alwaysTracksUtilization: bool;
   private sampledUs: u64 = 0;
+  private responseHz: u32 = 0;
+  /** The highest since the last sample, or 0 once there has been a gap. */
+  private heldResponseHz: u32 = 0;
 
   constructor(board: BoardRecord, domain: i32, bootKhz: u32) {
     const table = readTable(board.domains.at(domain), domain);
@@ -98,6 +101,14 @@ export class Governor {
     this.current = state;
   }
 
+  /** Takes each change of PM QoS's CPU response frequency; 0 is no request. */
+  setResponseFrequency(hz: u32, nowNs: u64): void {
+    // A value that gives way at the instant of a sample has had no part in the next.
+    if (nowNs / NS_PER_US === this.sampledUs) this.heldResponseHz = hz;
+    else if (this.heldResponseHz > 0) this.heldResponseHz = hz > 0 ? max(hz, this.heldResponseHz) : 0;
+    this.responseHz = hz;
+  }
+
   /** Null if there is no such tunable. */
   tunableAt(policy: i32, index: i32): Tunable | null {
     if (policy < ANY_POLICY || policy >= this.policies.length) return null;
@@ -133,6 +144,8 @@ export class Governor {
     sample.floor = this.limits.floor;
     sample.ceiling = this.limits.ceiling;
     sample.powerSource = this.common.powerSource.value;
+    sample.responseHz = this.heldResponseHz;
+    this.heldResponseHz = this.responseHz;
     sample.loadPpm = 0;
     sample.utilization = 0;
     sample.hasIdled = false;

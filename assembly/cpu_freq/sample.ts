@@ -34,6 +34,8 @@ export class Sample {
   hasIdled: bool = false;
   /** The highest among the CPUs, by PELT: 1024 is the board's fastest core at its top speed. See `usesUtilization`. */
   utilization: u32 = 0;
+  /** The highest CPU response frequency that PM QoS asked for in that time, if a request held throughout; else 0. */
+  responseHz: u32 = 0;
   /** The interval in force. */
   intervalUs: u32 = 0;
   /** In thousandths of a degree Celsius. */

@@ -70,6 +70,7 @@ export class DecisionRecord {
   loadPpm: u32 = 0;
   hasIdled: u32 = 0;
   utilization: u32 = 0;
+  responseHz: u32 = 0;
   temperature: i32 = 0;
   powerSource: i32 = 0;
   current: i32 = 0;

@@ -58,6 +58,7 @@ export const DECISION = {
     loadPpm: "u32",
     hasIdled: "u32",
     utilization: "u32",
+    responseHz: "u32",
     temperature: "i32",
     powerSource: "i32",
     current: "i32",

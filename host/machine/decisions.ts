@@ -23,6 +23,8 @@ export interface DecisionInput {
   readonly hasIdled: boolean;
   /** PELT's, from 0 to 1024. */
   readonly utilization: number;
+  /** The CPU response frequency, if a request for one held throughout `elapsedUs`. */
+  readonly responseHz?: number | undefined;
   readonly millicelsius?: number | undefined;
   readonly powerSource: (typeof POWER_SOURCES)[number];
   /** The domain's tasks, and those among them that want to run. */
@@ -64,6 +66,7 @@ export function readDecision(entries: Inspectable, domain: number, { pstates }: 
     intervalUs: record.intervalUs,
     hasIdled: record.hasIdled !== 0,
     utilization: record.utilization,
+    ...(record.responseHz === 0 ? {} : { responseHz: record.responseHz }),
     ...(record.temperature === NO_TEMPERATURE ? {} : { millicelsius: record.temperature }),
     powerSource: POWER_SOURCES[record.powerSource] ?? "unknown",
     tasks: tasks.map((code) => code >> 1),
@@ -94,6 +97,7 @@ export function describeInput(input: DecisionInput): string {
     `load ${loadPercent}% over ${formatTime(elapsedUs * 1000, 6)} at ${formatHz(currentHz)}`,
     ...(reason === "tick" ? [] : [`after a ${reason.replace("-", " ")}`]),
     ...(utilization > 0 ? [`utilization ${utilization}`] : []),
+    ...(input.responseHz ? [`response ${input.responseHz} Hz`] : []),
     ...(millicelsius === undefined ? [] : [`${millicelsius / 1000} °C`]),
     `limits ${formatHz(floorHz)} to ${formatHz(ceilingHz)}`,
   ].join(", ");

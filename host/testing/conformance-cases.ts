@@ -43,6 +43,7 @@ const steps: fc.Arbitrary<Step> = fc.oneof(
   fc.record({ sleep: tasks }),
   fc.record({ limits: fc.record({ min: megahertz, max: megahertz }, { requiredKeys: [] }) }),
   fc.record({ temperature: fc.integer({ min: -40, max: 125 }).map((celsius) => `${celsius}C`) }),
+  fc.record({ response: fc.constantFrom(null, "2Hz", "50Hz", "1000Hz", "2GHz") }),
   fc.record({ set: fc.record({ "power-source": fc.constantFrom("ac", "battery", "unknown") }) }),
 );
 

@@ -111,6 +111,7 @@ function toRecord(row: DecisionRow, rates: readonly number[]): Uint8Array {
     loadPpm: Math.round(row.loadPercent * 10_000),
     hasIdled: Number(row.hasIdled),
     utilization: row.utilization,
+    responseHz: row.responseHz ?? 0,
     temperature: row.millicelsius ?? NO_TEMPERATURE,
     powerSource: POWER_SOURCES.indexOf(row.powerSource),
     current: rates.indexOf(row.currentHz),

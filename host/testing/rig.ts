@@ -20,6 +20,7 @@ export interface KitEntries extends MeterEntries, Pick<Entries, Extract<keyof En
   tune(domain: number, policy: number, tunable: number, value: number): number;
   setLimits(domain: number, minKhz: number, maxKhz: number): void;
   setTemperature(domain: number, millicelsius: number): void;
+  setResponseFrequency(domain: number, hz: number): void;
   setUtilization(domain: number, utilization: number): void;
   clearTasks(domain: number): void;
   addTask(domain: number, id: number, priority: number, isRunnable: number): void;

@@ -4,6 +4,7 @@ import { FREQUENCY, formatTime, parseQuantity, parseTime, TEMPERATURE } from "..
 import { applyTogether, resolveSetting } from "../firmware/tunables.js";
 import { refuseUnknownOptions, type Tunables, toSettings } from "../library/options.js";
 import { expectValid, Outcome, type PolicyRig } from "./rig.js";
+import { checkWhole } from "./setup.js";
 import { NO_LOAD, type RecordedTrace, Recorder } from "./trace.js";
 
 /** Things that happen to a policy, in the order listed here. What a step sets holds until a later one changes it. */
@@ -12,6 +13,8 @@ export interface StepFields {
   readonly temperature?: string;
   /** In place of PELT's figure, from 0 to 1024; null measures it again. */
   readonly utilization?: number | null;
+  /** What PM QoS asks of the CPU's response frequency, like "2Hz"; null ends the request. */
+  readonly response?: string | null;
   readonly set?: Tunables;
   /** An end that is left out is lifted. */
   readonly limits?: { readonly min?: string; readonly max?: string };
@@ -36,6 +39,7 @@ const KNOWN: Record<keyof StepFields, true> = {
   limits: true,
   temperature: true,
   utilization: true,
+  response: true,
   sleep: true,
   wake: true,
   load: true,
@@ -119,6 +123,7 @@ export class Feeder {
     const { entries } = this.rig;
     if (step.temperature !== undefined) this.setTemperature(step.temperature);
     if (step.utilization !== undefined) entries.setUtilization(this.domain, toUtilization(step.utilization));
+    if (step.response !== undefined) this.setResponse(step.response);
     if (step.set) this.tune(step.set);
     if (step.limits) this.limit(step.limits);
     if (step.set || step.limits) this.record(NO_LOAD, entries.reconsider(this.domain));
@@ -154,6 +159,13 @@ export class Feeder {
     if (Math.abs(millicelsius) > 1e6) throw new InputError(`the temperature cannot be ${text}`, "write it like 85C");
     this.rig.entries.setTemperature(this.domain, millicelsius);
     this.recorder.note(`${millicelsius / 1000} °C`);
+  }
+
+  private setResponse(text: string | null): void {
+    const hz = text === null ? 0 : parseQuantity(text, FREQUENCY);
+    checkWhole("a response frequency in Hz", hz, 0, 0x7fff_ffff);
+    this.rig.entries.setResponseFrequency(this.domain, hz);
+    this.recorder.note(hz > 0 ? `response ${hz} Hz` : "no response request");
   }
 
   private tune(tunables: Tunables): void {

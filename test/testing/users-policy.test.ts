@@ -138,6 +138,14 @@ export class Mine extends Policy {
 }
 `;
 
+test("a sample has the highest response request, if one held since the last sample", async () => {
+  const path = scratchFile("mine.ts", policyWith("assert(sample.responseHz < 9); return table.at(sample.responseHz);"));
+  const policy = await loadPolicy(path, { pstates });
+  const steps = [0, { response: "4Hz" }, { response: "2Hz" }, 0, 0, { response: null }, 0];
+  expect(policy.feed(steps)).toChoose(inMhz([600, 500, 500, 600]));
+  expect(faultOf(() => policy.feed([{ response: "9Hz", load: 0 }])).input.responseHz).toBe(9);
+});
+
 test("coverage names the lines that no test has run, over all instances", async () => {
   const path = scratchFile(
     "covered.ts",
@@ -278,6 +286,14 @@ describe("recorded decisions", () => {
     expect([status, stdout]).toEqual([1, expect.stringMatching(/input +load \d+(\.\d+)?% over/)]);
     await expect(replayDecisions(source, path)).rejects.toThrow(lineWith(PLANTED, '"too busy"'));
     expect((await replayDecisions(source, path, { set: { bug: "none" } })).last()).toStayAt("600MHz");
+  });
+
+  test("carry a response request", async () => {
+    const log = readFileSync(`${root}/test/testing/fixtures/format-1.jsonl`, "utf8");
+    const weightUnder = async (text: string) =>
+      (await replayDecisions("vlp", scratchFile("d.jsonl", text))).steps[0].exposed.weight;
+    expect(await weightUnder(log)).toBe(253);
+    expect(await weightUnder(log.replaceAll('"hasIdled"', '"responseHz":50,"hasIdled"'))).toBe(196);
   });
 
   test("in format 1 still replay", async () => {

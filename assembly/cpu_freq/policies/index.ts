@@ -9,6 +9,7 @@ import { Pressure } from "./pressure";
 import { Schedutil } from "./schedutil";
 import { TimingNoise } from "./timing_noise";
 import { Userspace } from "./userspace";
+import { Vlp } from "./vlp";
 
 /** The first is the default. */
 export function addBuiltInPolicies(): void {
@@ -22,4 +23,5 @@ export function addBuiltInPolicies(): void {
   addPolicy<Conservative>("conservative");
   addPolicy<Schedutil>("schedutil");
   addPolicy<LoadTarget>("load-target");
+  addPolicy<Vlp>("vlp");
 }

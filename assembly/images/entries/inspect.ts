@@ -37,6 +37,7 @@ export function inspectDecision(domain: i32): DecisionRecord {
   record.loadPpm = sample.loadPpm;
   record.hasIdled = u32(sample.hasIdled);
   record.utilization = sample.utilization;
+  record.responseHz = sample.responseHz;
   record.temperature = sample.temperature;
   record.powerSource = sample.powerSource;
   record.current = sample.current.index;

@@ -92,6 +92,10 @@ export function setTemperature(domain: i32, millicelsius: i32): void {
   governors[domain].sample.temperature = millicelsius;
 }
 
+export function setResponseFrequency(domain: i32, hz: u32): void {
+  governors[domain].setResponseFrequency(hz, benches[domain].nowNs);
+}
+
 /** Replaces what PELT measures, until it is set to -1. */
 export function setUtilization(domain: i32, utilization: i32): void {
   benches[domain].utilization = utilization;
@@ -143,6 +147,7 @@ export function replay(domain: i32, record: DecisionRecord): i32 {
   sample.loadPpm = record.loadPpm;
   sample.hasIdled = record.hasIdled !== 0;
   sample.utilization = record.utilization;
+  sample.responseHz = record.responseHz;
   sample.temperature = record.temperature;
   sample.powerSource = record.powerSource;
   sample.current = governor.table.at(record.current);

@@ -1,0 +1,101 @@
+import { Policy, Probe, PState, probe, Sample, Table, Tunable, tunable, Unit } from "../../index";
+
+/** Gains, weights and frequencies carry 8 fraction bits. */
+const ONE: i64 = 256;
+/** How often a real-time task must be found runnable to count as always there. */
+const REALTIME_PERIOD_US: i64 = 10_000;
+
+/** A variable low-pass filter: while a device is the bottleneck, the clock follows the mean load and not its bursts. */
+export class Vlp extends Policy {
+  private setpoint: Tunable = tunable({
+    name: "setpoint_0_pml",
+    summary: "the load to aim for, in thousandths",
+    min: 1,
+    max: 1000,
+    initial: 900,
+  });
+  private aggressiveSetpoint: Tunable = tunable({
+    name: "setpoint_aggr_pml",
+    summary: "whatever the load, want the present clock divided by this many thousandths",
+    min: 1,
+    max: 10_000,
+    initial: 1500,
+  });
+  private averageHz: Tunable = tunable({
+    name: "avg_hz",
+    summary: "the filter's frequency until a request gives one, and that of the real-time average",
+    min: 1,
+    max: 1000,
+    initial: 2,
+  });
+  private realtimeGain: Tunable = tunable({
+    name: "realtime_gain_pml",
+    summary: "the floor, in thousandths of the top, under a real-time task that is always runnable",
+    max: 100_000,
+    initial: 12_000,
+  });
+  private shownBase: Probe = probe("base", Unit.Kilohertz);
+  private shownWeight: Probe = probe("weight");
+  private base: i64 = 0;
+  private realtime: i64 = 0;
+  /** The last request that made the domain I/O-bound, or 0. */
+  private requestedHz: u32 = 0;
+
+  constructor() {
+    super({ summary: "Intel's VLP: a target load, smoothed while a driver asks for a slow response" });
+  }
+
+  start(_sample: Sample, _table: Table): void {
+    this.base = 0;
+    this.realtime = 0;
+    this.requestedHz = 0;
+  }
+
+  select(sample: Sample, table: Table): PState {
+    const khz = i64(sample.current.khz);
+    const conservative = (((ONE * 1000) / this.setpoint.value) * khz * sample.loadPpm) / 1_000_000;
+    const aggressive = ((ONE * 1000) / this.aggressiveSetpoint.value) * khz;
+    const target = min(max(max(conservative, aggressive), ONE * sample.floor.khz), ONE * sample.ceiling.khz);
+
+    const isIoBound = sample.responseHz > 0 && sample.responseHz < 1_000_000 / sample.intervalUs;
+    if (isIoBound) this.requestedHz = sample.responseHz;
+    const weight = weightOfPast(this.requestedHz > 0 ? this.requestedHz : this.averageHz.value, sample.elapsedUs);
+    // The filter's rounding shows in its timing, so it counts MHz, unless they are too coarse for the table.
+    const unitKhz: i64 = table.slowest.khz >= 10_000 ? 1000 : 1;
+    this.base = blend(this.base / unitKhz, target / unitKhz, weight) * unitKhz;
+    this.shownWeight.value = weight;
+    this.shownBase.value = this.base / ONE;
+    const realtimeFloor = this.followRealtime(sample, table);
+
+    // Rounded up, the aggressive path would hold an idle CPU above any wide gap in the table.
+    const needed = table.slowestAtLeast(toKhz(max(conservative, isIoBound ? 0 : realtimeFloor)));
+    const index = min(needed.index, table.fastestAtMost(toKhz(aggressive)).index);
+    return table.at(isIoBound ? max(index, table.slowestAtLeast(toKhz(this.base)).index) : index);
+  }
+
+  private followRealtime(sample: Sample, table: Table): i64 {
+    let isRunnable: bool = false;
+    for (let index = 0; index < sample.tasks.length && !isRunnable; index++) {
+      const task = sample.tasks.at(index);
+      isRunnable = task.isRunnable && task.priority < 0;
+    }
+    const rate = isRunnable ? (ONE * REALTIME_PERIOD_US) / max<i64>(1, sample.elapsedUs) : 0;
+    this.realtime = blend(this.realtime, rate, weightOfPast(this.averageHz.value, sample.elapsedUs));
+    return min(ONE, (this.realtime * this.realtimeGain.value) / 1000) * table.fastest.khz;
+  }
+}
+
+/** About 256 × 2^(−hz × seconds), straight between whole powers. */
+function weightOfPast(hz: u32, elapsedUs: u32): i64 {
+  const exponent = (i64(hz) * elapsedUs * 1000) >> 14;
+  const halvings = exponent >> 16;
+  return halvings > 8 ? 0 : (ONE * (0x2_0000 - (exponent & 0xffff))) >> (17 + halvings);
+}
+
+function blend(past: i64, present: i64, weight: i64): i64 {
+  return present + ((weight * (past - present)) >> 8);
+}
+
+function toKhz(value: i64): u32 {
+  return u32(min<i64>(value / ONE, u32.MAX_VALUE));
+}
