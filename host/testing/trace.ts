@@ -38,7 +38,15 @@ export interface Trace {
   toString(): string;
 }
 
-const [TIME, LOAD, CURRENT, OUTCOME, COST, PROBES] = [0, 1, 2, 3, 4, 5];
+// Separate constants, as the engine folds these and not a destructured list.
+const LOAD = 0;
+/** With the p-state before the step in its top byte. */
+const OUTCOME = 1;
+const COST = 2;
+const WORDS = 3;
+const TIME = 0;
+const PROBES = 1;
+
 export const NO_LOAD = -1;
 
 /** Notes steps as bare numbers, as a test may take millions and look at few. */
@@ -47,6 +55,8 @@ export class Recorder {
   readonly events = new Map<number, string>();
   readonly recordedHz = new Map<number, number>();
   private readonly width: number;
+  private words: Int32Array;
+  /** What does not fit a word. */
   private cells: Float64Array;
 
   constructor(
@@ -55,23 +65,20 @@ export class Recorder {
     expectedSteps: number,
   ) {
     this.width = PROBES + policy.probes.length;
+    this.words = new Int32Array(WORDS * Math.max(1, expectedSteps));
     this.cells = new Float64Array(this.width * Math.max(1, expectedSteps));
   }
 
   /** Notes the step whose call into the image has just returned `outcome`. */
   add(entries: KitEntries, domain: number, timeNs: number, loadPpm: number, current: number, outcome: number): void {
+    if (this.length * WORDS === this.words.length) this.grow();
+    const { words, cells } = this;
+    const word = this.length * WORDS;
     const at = this.length++ * this.width;
-    if (at === this.cells.length) {
-      const full = this.cells;
-      this.cells = new Float64Array(2 * at);
-      this.cells.set(full);
-    }
-    const { cells } = this;
     cells[at + TIME] = timeNs;
-    cells[at + LOAD] = loadPpm;
-    cells[at + CURRENT] = current;
-    cells[at + OUTCOME] = outcome;
-    cells[at + COST] = Outcome.isDecision(outcome) ? entries.meterSpent() : 0;
+    words[word + LOAD] = loadPpm;
+    words[word + OUTCOME] = outcome | (current << 24);
+    words[word + COST] = Outcome.isDecision(outcome) ? entries.meterSpent() : 0;
     for (let probe = PROBES; probe < this.width; probe++) cells[at + probe] = entries.readProbe(domain, probe - PROBES);
   }
 
@@ -81,30 +88,42 @@ export class Recorder {
     this.events.set(this.length, earlier ? `${earlier}, ${event}` : event);
   }
 
-  cell(step: number, column: number): number {
-    return this.cells[step * this.width + column] ?? 0;
+  timeNs(step: number): number {
+    return this.cells[step * this.width + TIME] ?? 0;
+  }
+
+  instructions(step: number): number {
+    return this.words[step * WORDS + COST] ?? 0;
   }
 
   step(index: number): TraceStep {
-    const outcome = this.cell(index, OUTCOME);
-    const loadPpm = this.cell(index, LOAD);
+    const outcome = this.words[index * WORDS + OUTCOME] ?? 0;
+    const loadPpm = this.words[index * WORDS + LOAD] ?? 0;
     return {
-      timeUs: this.cell(index, TIME) / 1000,
+      timeUs: this.timeNs(index) / 1000,
       loadPercent: loadPpm === NO_LOAD ? undefined : loadPpm / 10_000,
       event: this.events.get(index),
-      currentHz: this.rates[this.cell(index, CURRENT)] ?? 0,
+      currentHz: this.rates[outcome >>> 24] ?? 0,
       chosenHz: this.rates[Outcome.chosen(outcome)] ?? 0,
       targetHz: this.rates[Outcome.target(outcome)] ?? 0,
       recordedHz: this.recordedHz.get(index),
-      instructions: this.cell(index, COST),
+      instructions: this.instructions(index),
       exposed: Object.fromEntries(
-        this.policy.probes.map(({ name }, probe) => [name, this.cell(index, PROBES + probe)]),
+        this.policy.probes.map(({ name }, probe) => [name, this.cells[index * this.width + PROBES + probe] ?? 0]),
       ),
     };
   }
 
   trace(): RecordedTrace {
     return new RecordedTrace(this, 0, this.length);
+  }
+
+  private grow(): void {
+    const { words, cells } = this;
+    this.words = new Int32Array(2 * words.length);
+    this.cells = new Float64Array(2 * cells.length);
+    this.words.set(words);
+    this.cells.set(cells);
   }
 }
 
@@ -132,7 +151,7 @@ export class RecordedTrace implements Trace {
 
   get cost(): Trace["cost"] {
     const all = Uint32Array.from({ length: this.to - this.from }, (_, index) =>
-      this.recorder.cell(this.from + index, COST),
+      this.recorder.instructions(this.from + index),
     );
     const sorted = all.filter((instructions) => instructions > 0).sort();
     return { typical: sorted[sorted.length >> 1] ?? 0, worst: sorted.at(-1) ?? 0 };
@@ -141,7 +160,7 @@ export class RecordedTrace implements Trace {
   between(from: string, to: string): RecordedTrace {
     const firstAfter = (ns: number): number => {
       let index = this.from;
-      while (index < this.to && this.recorder.cell(index, TIME) <= ns) index++;
+      while (index < this.to && this.recorder.timeNs(index) <= ns) index++;
       return index;
     };
     const start = firstAfter(parseTime(from) - 1);

@@ -10,13 +10,13 @@ import { packageRoot } from "../node/package.js";
 import { digestOf } from "./cache.js";
 import type { Compiled, CoveredLine } from "./compiled.js";
 import { insertCoverage } from "./coverage.js";
-import { meterPolicies } from "./meter.js";
+import { type MeterUse, meterPolicies } from "./meter.js";
 import { displayPathOf, ENTRY, isUsersName, realPathOf } from "./paths.js";
 
 export interface CompileOptions {
   /** One of asconfig.json's. Only `debug` has exact source lines. */
   readonly target?: "debug" | "release";
-  readonly isMetered?: boolean;
+  readonly meter?: MeterUse;
   readonly hasCoverage?: boolean;
 }
 
@@ -42,11 +42,13 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
       if (options.hasCoverage) coveredLines = insertCoverage(parser);
     },
     afterCompile(module: binaryen.Module): void {
-      if (options.isMetered) meterPolicies(module);
+      if (options.meter) meterPolicies(module, options.meter);
     },
   };
 
   const words = [ENTRY, "--baseDir", packageRoot, "--target", options.target ?? "debug", "--outFile", OUTPUT];
+  // The engine validates the module when it is loaded, and far sooner.
+  if (options.meter) words.push("--noValidate");
   const { error } = await asc.main(words, {
     stderr: asc.createMemoryStream(),
     readFile,

@@ -4,6 +4,7 @@
 import binaryen from "binaryen";
 import { Halt, MOST_INSTRUCTIONS } from "../firmware/policy-meter.js";
 import { HIT_FUNCTION } from "./coverage.js";
+import { inlineAccessors, inlineFirmware } from "./inline.js";
 import { isUsersName } from "./paths.js";
 
 const FUEL = "meter/fuel";
@@ -18,6 +19,8 @@ const FUEL_AT_BOOT = 20 * MOST_INSTRUCTIONS;
 const ENDLESS_FUEL = 2 ** 62;
 
 const CALLS_POLICY = /\/Governor#askTo/;
+/** The call into a policy is not its cost: that grows with the number of policies in the image. */
+const BUILT_IN_SELECT = /\/cpu_freq\/policies\/\w+\/\w+#select$/;
 const ALLOCATES = /^~lib\/rt\/stub\/__(re)?alloc$/;
 const OPERANDS = ["ptr", "value", "left", "right", "condition", "ifTrue", "ifFalse", "dest", "source", "size", "delta"];
 
@@ -33,7 +36,10 @@ const {
   Block: { setChildren(block: Expression, children: Expression[]): void };
   If: Record<"setIfTrue" | "setIfFalse", (branch: Expression, arm: Expression) => void>;
   Loop: { setBody(loop: Expression, body: Expression): void };
-  Function: { setBody(func: binaryen.FunctionRef, body: Expression): void };
+  Function: {
+    getName(func: binaryen.FunctionRef): string;
+    setBody(func: binaryen.FunctionRef, body: Expression): void;
+  };
 };
 
 /** What is sure to run once an expression is entered, and whether it may then jump elsewhere. */
@@ -42,38 +48,44 @@ interface Cost {
   mayLeave: boolean;
 }
 
-export function meterPolicies(module: binaryen.Module): void {
-  inlineAccessors(module);
-  new Meter(module).run();
-}
+/**
+ * On a board the meter only has to stop the user's code. The test kit counts any policy's, and is fed by the million.
+ */
+export type MeterUse = "board" | "test-kit";
 
-/** The compiler makes a function of every field access. Nobody would ship those calls, so they should not count. */
-function inlineAccessors(module: binaryen.Module): void {
-  binaryen.setDebugInfo(true);
-  binaryen.setAlwaysInlineMaxSize(3);
-  binaryen.setFlexibleInlineMaxSize(0);
-  binaryen.setOneCallerInlineMaxSize(0);
-  binaryen.setPassArgument("no-inline", "*#askTo*");
-  module.runPasses(["no-inline", "inlining"]);
+export function meterPolicies(module: binaryen.Module, use: MeterUse): void {
+  inlineAccessors(module);
+  const meter = new Meter(module);
+  meter.run(use);
+  if (use === "test-kit") inlineFirmware(module, meter.usersFrames);
 }
 
 class Meter {
   /** Those that a policy can reach. It grows while it is walked. */
   private readonly reached = new Set<string>();
+  /** The user's functions, and those that they call. */
+  readonly usersFrames = new Set<string>();
+  private isInUsers = false;
 
   constructor(private readonly module: binaryen.Module) {}
 
-  run(): void {
+  run(use: MeterUse): void {
     const { module } = this;
     module.addGlobal(FUEL, binaryen.i64, true, this.long(FUEL_AT_BOOT));
     for (const name of [SPENT, HALT, RESULT, IS_IN_POLICY])
       module.addGlobal(name, binaryen.i32, true, module.i32.const(0));
 
-    const names = Array.from({ length: module.getNumFunctions() }, (_, index) => {
-      return binaryen.getFunctionInfo(module.getFunctionByIndex(index)).name;
-    });
-    for (const name of names) if (isUsersName(name) || CALLS_POLICY.test(name)) this.reached.add(name);
-    for (const name of this.reached) this.rewrite(name, (body) => this.charged(body, isUsersName(name)));
+    const names = Array.from({ length: module.getNumFunctions() }, (_, index) =>
+      Func.getName(module.getFunctionByIndex(index)),
+    );
+    for (const name of names) {
+      if (isUsersName(name) || (use === "test-kit" && BUILT_IN_SELECT.test(name))) this.reached.add(name);
+    }
+    for (const name of this.reached) {
+      this.isInUsers = isUsersName(name);
+      if (this.isInUsers) this.usersFrames.add(name);
+      this.rewrite(name, (body) => this.charged(body, this.isInUsers));
+    }
     for (const name of names) {
       if (CALLS_POLICY.test(name)) this.rewrite(name, (body) => this.budgeted(body, name.endsWith("Select")));
       if (ALLOCATES.test(name))
@@ -158,6 +170,7 @@ class Meter {
     const callee = info.id === binaryen.CallId ? String(info.target) : undefined;
     if (callee?.endsWith(HIT_FUNCTION)) return { instructions: 0, mayLeave: false };
     if (callee) this.reached.add(callee);
+    if (callee && this.isInUsers) this.usersFrames.add(callee);
 
     const keys = info.id === binaryen.ConstId ? [] : [...OPERANDS, ...(callee ? [] : ["target"])];
     const operands = [...keys.map((key) => info[key]), ...(info.operands ?? [])];

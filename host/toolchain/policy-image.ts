@@ -4,6 +4,7 @@ import type { Image } from "../firmware/image.js";
 import { explainFault, isFirmwareFault } from "../firmware/policy-meter.js";
 import { sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
 import { placeOfLine, readBuilt, TEST_KIT } from "../node/images.js";
+import { onBaselineTier } from "./baseline-tier.js";
 import { digestOf, isCurrent, readCache, writeCache } from "./cache.js";
 import { type Compiled, imageOf } from "./compiled.js";
 import { importPathOf } from "./paths.js";
@@ -38,8 +39,9 @@ export async function imageWithPolicies(name: string, files: readonly PolicyFile
 
   let compiled = readCache(key);
   if (!compiled) {
-    const { compile } = await import("./compile.js");
-    compiled = await compile(entry, { isMetered: true, hasCoverage: name === TEST_KIT });
+    const options =
+      name === TEST_KIT ? ({ meter: "test-kit", hasCoverage: true } as const) : ({ meter: "board" } as const);
+    compiled = await onBaselineTier(async () => (await import("./compile.js")).compile(entry, options));
     writeCache(key, compiled);
   }
   const image = { ...imageOf(compiled), compiled };

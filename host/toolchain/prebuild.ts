@@ -15,7 +15,7 @@ export async function prebuildImages(): Promise<void> {
 
   for (const name of readdirSync(`${packageRoot}/assembly/images`).flatMap((file) => /.*(?=\.ts$)/.exec(file) ?? [])) {
     // The kit is built as a user's policy is, so that their instruction counts compare.
-    if (name === TEST_KIT) await build(name, `${name}.wasm`, { isMetered: true });
+    if (name === TEST_KIT) await build(name, `${name}.wasm`, { meter: "test-kit" });
     else {
       await build(name, `${name}.wasm`, { target: "release" });
       await build(name, `${name}.debug.wasm`, { target: "debug" });

@@ -1,0 +1,33 @@
+// Inlining for the debug target, which must still name the user's line for a fault.
+
+import binaryen from "binaryen";
+
+/** The compiler makes a function of every field access. Nobody would ship those calls, so they should not count. */
+export function inlineAccessors(module: binaryen.Module): void {
+  inline(module, ["*#askTo*"], { anywhere: 3, withOneCaller: 0 });
+}
+
+/**
+ * Calls are most of what the test kit's firmware spends. The meter's charges move with the code, so counts stay the same.
+ * `kept` are the user's functions and those that they call, whose frames a fault's line is read from.
+ */
+export function inlineFirmware(module: binaryen.Module, kept: Iterable<string>): void {
+  inline(module, kept, { anywhere: 40, withOneCaller: 400 });
+}
+
+/** The sizes are in binaryen's expressions. */
+function inline(
+  module: binaryen.Module,
+  keptPatterns: Iterable<string>,
+  largest: { anywhere: number; withOneCaller: number },
+): void {
+  binaryen.setDebugInfo(true);
+  for (const pattern of keptPatterns) {
+    binaryen.setPassArgument("no-inline", pattern);
+    module.runPasses(["no-inline"]);
+  }
+  binaryen.setAlwaysInlineMaxSize(largest.anywhere);
+  binaryen.setFlexibleInlineMaxSize(0);
+  binaryen.setOneCallerInlineMaxSize(largest.withOneCaller);
+  module.runPasses(["inlining"]);
+}
