@@ -10,13 +10,17 @@ export interface Chip {
   readonly name: string;
   /** Slowest first. A rate between two rows needs the faster row's voltage; nothing runs above the last. */
   readonly ratings: readonly Rating[];
+  /** On VDD1 too. */
+  readonly dspRatings: readonly Rating[];
+  /** On VDD2. L3 boots at the last row. */
+  readonly l3Ratings: readonly [slow: Rating, fast: Rating];
   /** Assumed, like the voltage at boot, which is that rate's. */
   readonly bootHz: number;
-  readonly coreClkHz: number;
-  readonly vdd2Microvolts: number;
+  /** DPLL2's M and N. */
+  readonly dspAtBoot: { readonly m: number; readonly n: number };
   readonly hasFreqsel: boolean;
-  /** Absent on a chip without adaptive body bias. */
-  readonly forwardBias?: { readonly neededAboveHz: number; readonly leastMicrovolts: number };
+  /** The rows at this voltage need it. Absent on a chip without adaptive body bias. */
+  readonly forwardBias?: { readonly leastMicrovolts: number };
   /** Assumed: the MPU's dynamic power, in mW per MHz and volt squared. */
   readonly switchedLoad: number;
 }
@@ -33,9 +37,16 @@ export const CHIP_3430: Chip = {
     rated(600, 1_350_000),
     rated(720, 1_350_000),
   ],
+  dspRatings: [
+    rated(90, 975_000),
+    rated(180, 1_075_000),
+    rated(360, 1_200_000),
+    rated(400, 1_275_000),
+    rated(430, 1_350_000),
+  ],
+  l3Ratings: [rated(83, 1_050_000), rated(166, 1_150_000)],
   bootHz: 500e6,
-  coreClkHz: 332e6,
-  vdd2Microvolts: 1_150_000,
+  dspAtBoot: { m: 360, n: 12 },
   hasFreqsel: true,
   switchedLoad: 0.4,
 };
@@ -43,17 +54,23 @@ export const CHIP_3430: Chip = {
 export const CHIP_3630: Chip = {
   name: "OMAP3630",
   ratings: [rated(300, 1_012_500), rated(600, 1_200_000), rated(800, 1_325_000), rated(1000, 1_375_000)],
+  dspRatings: [rated(260, 1_012_500), rated(520, 1_200_000), rated(660, 1_325_000), rated(800, 1_375_000)],
+  l3Ratings: [rated(100, 1_000_000), rated(200, 1_200_000)],
   bootHz: 600e6,
-  coreClkHz: 400e6,
-  vdd2Microvolts: 1_200_000,
+  dspAtBoot: { m: 20, n: 0 },
   hasFreqsel: false,
-  forwardBias: { neededAboveHz: 800e6, leastMicrovolts: 1_375_000 },
+  forwardBias: { leastMicrovolts: 1_375_000 },
   switchedLoad: 0.34,
 };
 
-/** The VDD1 that `hz` needs; undefined above the last row. */
+/** The voltage that `hz` needs; undefined above the last row. */
+export function neededMicrovolts(ratings: readonly Rating[], hz: number): number | undefined {
+  return ratings.find((rating) => hz <= rating.hz)?.microvolts;
+}
+
+/** The VDD1 that the MPU needs. */
 export function microvoltsFor(chip: Chip, hz: number): number | undefined {
-  return chip.ratings.find((rating) => hz <= rating.hz)?.microvolts;
+  return neededMicrovolts(chip.ratings, hz);
 }
 
 /** Each band as its FREQSEL, and its bounds in kHz. The upper bound is in the band. */

@@ -2,7 +2,7 @@ import type { Soc } from "../soc.js";
 import { adoptBoard } from "./adopt.js";
 import { CHIP_3430, CHIP_3630, type Chip } from "./chips.js";
 import { Omap3Model } from "./model.js";
-import { chipPower } from "./power.js";
+import { leanPower } from "./power.js";
 import { microvoltsOf, vselOf } from "./rail.js";
 
 function omap3(chip: Chip, variant: number, compatible: string[]): Soc {
@@ -12,8 +12,8 @@ function omap3(chip: Chip, variant: number, compatible: string[]): Soc {
     image: "omap3",
     variant: () => variant,
     adopt: (board) => adoptBoard(chip, board),
-    powerAt: (_board, _domain, { hz, microvolts = 0 }) => chipPower(chip, hz, microvoltsOf(vselOf(microvolts))),
-    createModel: (platform) => new Omap3Model(platform, chip),
+    powerAt: (_board, _domain, { hz, microvolts = 0 }) => leanPower(chip, hz, microvoltsOf(vselOf(microvolts))),
+    createModel: (platform, board) => new Omap3Model(platform, chip, board.cpus[0]?.idleStates ?? []),
   };
 }
 

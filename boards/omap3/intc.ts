@@ -39,6 +39,13 @@ export class InterruptController {
     return (this.maskOf(line >> 5) & (1 << line)) === 0;
   }
 
+  /** CORE has lost its context. The lines are their sources', and stay as they are. */
+  reset(): void {
+    this.masks.fill(-1);
+    this.active.value = 0;
+    this.endService();
+  }
+
   beginService(): void {
     this.active.value = this.highestPending();
     this.isInService = true;

@@ -1,84 +1,71 @@
-import { formatHz, formatVolts } from "../../host/common/units.js";
+import type { IdleStateDescription } from "../../host/board/board.js";
 import type { IdleState } from "../../host/sim/cpu.js";
-import type { FrequencyDomain } from "../../host/sim/frequency-domain.js";
-import type { Platform, PowerDomainTotals, SocModel } from "../../host/sim/platform.js";
-import { type Field, field, register } from "../../host/sim/register.js";
-import { type Cause, Violation } from "../../host/sim/violation.js";
-import { BodyBias } from "./body-bias.js";
-import { type Chip, microvoltsFor } from "./chips.js";
-import { Dpll } from "./dpll.js";
+import type { BusTotals, Platform, PowerDomainTotals, SocModel } from "../../host/sim/platform.js";
+import { Violation } from "../../host/sim/violation.js";
+import { type CState, cStates } from "./c-states.js";
+import type { Chip } from "./chips.js";
+import type { Dpll } from "./clocks/dpll.js";
+import { Prcm } from "./domains/prcm.js";
 import { InterruptController } from "./intc.js";
-import { chipPower, POWER_DOMAINS } from "./power.js";
+import { Devices } from "./modules/devices.js";
+import type { Device } from "./modules/module.js";
+import { OperatingPoint } from "./operating-point.js";
+import { PowerMeter } from "./power.js";
 import { RULES } from "./rules.js";
+import { SleepSequencer } from "./sleep-sequencer.js";
 import { Timing } from "./timing.js";
-import { VoltageProcessor } from "./voltage-processor.js";
-import { WakeupDomain } from "./wakeup-domain.js";
+import type { BodyBias } from "./voltage/body-bias.js";
+import type { VoltageProcessor } from "./voltage/voltage-processor.js";
 
-/** WFI with every domain left ON, as at boot. */
-const C1: IdleState = { name: "C1", entryNs: 73_000, exitNs: 78_000 };
-
-/** Wires the blocks together, and holds the rules that span several of them. */
+/** Wires the blocks together. */
 export class Omap3Model implements SocModel {
   readonly timing = new Timing();
   readonly dpll: Dpll;
   readonly vp1: VoltageProcessor;
+  readonly vp2: VoltageProcessor;
   readonly bodyBias: BodyBias;
+  private readonly states: readonly CState[];
   private readonly intc: InterruptController;
-  private readonly wakeupDomain: WakeupDomain;
-  private readonly mpu: FrequencyDomain;
+  private readonly devices: Devices;
+  private readonly prcm: Prcm;
+  private readonly sequencer: SleepSequencer;
 
   constructor(
     private readonly platform: Platform,
-    private readonly chip: Chip,
+    chip: Chip,
+    idleStates: readonly IdleStateDescription[],
   ) {
-    const { clock, bus } = platform;
-    const onSupplyChange = (cause: Cause): void => this.update(cause, false);
-    this.mpu = platform.domain(0);
-    this.dpll = new Dpll(clock, chip, this.timing, (cause, hasArrived) => this.update(cause, hasArrived));
-    this.vp1 = new VoltageProcessor(clock, this.timing, microvoltsFor(chip, chip.bootHz) ?? 0, onSupplyChange);
-    this.bodyBias = new BodyBias(clock, chip, this.timing, onSupplyChange);
+    const dsp: Device = {
+      gainClock: (gate) => point.gateDsp(true, gate.cause()),
+      loseClock: (gate) => point.gateDsp(false, gate.cause()),
+    };
+    this.states = cStates(idleStates);
     this.intc = new InterruptController(platform.cpu(0));
-    this.wakeupDomain = new WakeupDomain(clock, this.timing, this.intc);
+    this.devices = new Devices(platform, this.intc);
+    this.prcm = new Prcm(platform, this.timing, { ...this.devices.byModule, IVA: dsp });
+    this.prcm.domain("core").onContextLoss = () => this.intc.reset();
+    platform.bus.map(this.intc.peripheral);
 
-    bus.map(this.dpll.peripheral);
-    bus.map({
-      name: "OCP_PRM",
-      base: 0x4830_6800,
-      registers: {
-        PRM_IRQSTATUS_MPU: register(0x18, {
-          ABB_LDO_TRANXDONE_ST: this.bodyBias.done,
-          VP1_TRANXDONE_ST: this.vp1.done,
-          VP1_NOSMPSACK_ST: this.vp1.noAcknowledge,
-        }),
-      },
-    });
-    // A 26 MHz oscillator, halved.
-    bus.map({
-      name: "CLOCK_PRM",
-      base: 0x4830_6d00,
-      registers: { PRM_CLKSEL: register(0x40, { SYS_CLKIN_SEL: fixedClock(2, 0, 3) }) },
-    });
-    bus.map({
-      name: "GLOBAL_PRM",
-      base: 0x4830_7200,
-      registers: { ...this.vp1.registers, PRM_CLKSRC_CTRL: register(0x70, { SYSCLKDIV: fixedClock(7, 6, 2) }) },
-    });
-    for (const block of [this.bodyBias.peripheral, this.intc.peripheral, ...this.wakeupDomain.peripherals]) {
-      bus.map(block);
-    }
-    this.update({ access: 0, address: 0 }, true);
+    const [c1, c2] = this.states;
+    const meter = new PowerMeter(chip, platform.domain(0), this.prcm, { c1Watts: c1?.watts, c2Watts: c2?.watts });
+    const point = new OperatingPoint(platform, chip, this.timing, meter);
+    this.sequencer = new SleepSequencer(platform, this.states, this.prcm, this.devices.timer1, point, meter);
+    this.dpll = point.dpll1;
+    this.vp1 = point.vp1;
+    this.vp2 = point.vp2;
+    this.bodyBias = point.bodyBias;
   }
 
   idleStatesOf(): readonly IdleState[] {
-    return [C1];
+    return this.states;
   }
 
   waitForInterrupt(): IdleState {
-    return C1;
+    return this.sequencer.waitForInterrupt();
   }
 
   canInterrupt(): boolean {
-    return this.wakeupDomain.willInterrupt;
+    return this.devices.willInterrupt;
   }
 
   enterInterrupt(): void {
@@ -91,54 +78,11 @@ export class Omap3Model implements SocModel {
     throw new Violation(RULES.endOfInterrupt, message, this.platform.bus.latestCause());
   }
 
-  /** No register that could put a domain to sleep is mapped, so all stay ON. */
   powerDomains(): PowerDomainTotals[] {
-    return POWER_DOMAINS.map((name) => ({ name, residency: [{ state: "ON", ns: this.platform.clock.nowNs }] }));
+    return this.prcm.totals();
   }
 
-  /** The clock, the rail and the bias each call this when they start or finish a move. */
-  private update(cause: Cause, hasArrived: boolean): void {
-    const { hz } = this.dpll;
-    const { rail } = this.vp1;
-    this.checkOperatingPoint(hz, cause);
-    if (hasArrived) this.mpu.arriveAt(hz);
-    else if (hz !== this.mpu.hz) this.mpu.runAt(hz);
-    this.mpu.setPower(chipPower(this.chip, hz, (rail.microvolts + rail.target) / 2));
-    this.mpu.setChanging(this.dpll.isChanging || this.vp1.isChanging || this.bodyBias.isChanging);
+  buses(): BusTotals[] {
+    return this.devices.i2c.map((controller) => controller.totals());
   }
-
-  private checkOperatingPoint(hz: number, cause: Cause): void {
-    const needed = microvoltsFor(this.chip, hz);
-    const supplied = this.vp1.guaranteedMicrovolts;
-    if (needed === undefined) {
-      throw new Violation(RULES.ratedSpeed, `the MPU runs at ${formatHz(hz)}, beyond the ${this.chip.name}`, cause);
-    }
-    if (supplied < needed) {
-      const message = `the MPU runs at ${formatHz(hz)}, which needs ${formatVolts(needed)}, ${this.describeSupply()}`;
-      throw new Violation(RULES.voltageCarriesClock, message, cause);
-    }
-    const { forwardBias } = this.chip;
-    if (forwardBias && hz > forwardBias.neededAboveHz && !this.bodyBias.isSurelyForward) {
-      throw new Violation(RULES.biasForTopRate, `the MPU runs at ${formatHz(hz)} without settled bias`, cause);
-    }
-    if (forwardBias && this.bodyBias.mayBeForward && supplied < forwardBias.leastMicrovolts) {
-      throw new Violation(RULES.voltageCarriesBias, `forward bias is on, ${this.describeSupply()}`, cause);
-    }
-  }
-
-  private describeSupply(): string {
-    const { guaranteedMicrovolts, rail } = this.vp1;
-    const verb = guaranteedMicrovolts < rail.microvolts ? "is heading for" : "is at";
-    return `and VDD1 ${verb} ${formatVolts(guaranteedMicrovolts)}`;
-  }
-}
-
-function fixedClock(high: number, low: number, reset: number): Field {
-  const setting: Field = field(high, low, {
-    reset,
-    onChange: () => {
-      throw new Violation(RULES.fixedClock, `${setting.name} changed, and sys_clk with it`, setting.cause());
-    },
-  });
-  return setting;
 }

@@ -1,26 +1,139 @@
 // Every figure here is assumed. They are sized to one measurement: a whole Nokia N900 (an OMAP3430), with its screen
 // off, draws 720 mW with the CPU flat out. The formulas are in mW, MHz and V.
 
-import type { Power } from "../../host/sim/frequency-domain.js";
+import type { FrequencyDomain, Power } from "../../host/sim/frequency-domain.js";
 import type { Chip } from "./chips.js";
+import type { PowerDomain } from "./domains/power-domain.js";
+import { type DomainName, STATES } from "./domains/table.js";
 
 /** In C1 the MPU's clocks run, but little switches. */
 const C1_ACTIVITY = 0.15;
+const MPU_RETENTION = 1.5;
+const CORE = { load: 0.2, stopped: 15, retention: 2 };
+const DSP_LOAD = 0.45;
+const WKUP = 0.5;
 
-/** The domains that stay as they are at boot: powered, with their clocks stopped. */
-const RESTING_MILLIWATTS = { iva2: 15, sgx: 9, dss: 2.5, cam: 3, per: 0.8, usbhost: 1.5, wkup: 0.5 };
-const RESTING_TOTAL = Object.values(RESTING_MILLIWATTS).reduce((sum, milliwatts) => sum + milliwatts);
+interface Figures {
+  readonly running: number;
+  readonly stopped: number;
+  readonly retention: number;
+}
 
-export const POWER_DOMAINS = ["iva2", "mpu", "core", "sgx", "dss", "cam", "per", "neon", "usbhost", "wkup"];
+const peripheral = (running: number): Figures => ({ running, stopped: running / 10, retention: running / 100 });
 
-/** The whole chip. */
-export function chipPower(chip: Chip, mpuHz: number, vdd1Microvolts: number): Power {
+/** NEON is in the MPU's figures. The DSP's switching comes on top of IVA2's. */
+const OTHER_DOMAINS: Partial<Record<DomainName, Figures>> = {
+  iva2: { running: 15, stopped: 15, retention: 0.8 },
+  sgx: peripheral(90),
+  dss: peripheral(25),
+  cam: peripheral(30),
+  per: peripheral(8),
+  usbhost: peripheral(15),
+};
+
+export interface Rates {
+  readonly mpuHz: number;
+  readonly dspHz: number;
+  readonly l3Hz: number;
+  readonly vdd1Microvolts: number;
+  readonly vdd2Microvolts: number;
+}
+
+/** The terms that follow the clocks and the rails. */
+interface Terms {
+  readonly mpuSwitching: number;
+  readonly mpuLeakage: number;
+  readonly dspSwitching: number;
+  readonly coreSwitching: number;
+}
+
+function termsAt(chip: Chip, { mpuHz, dspHz, l3Hz, vdd1Microvolts, vdd2Microvolts }: Rates): Terms {
   const vdd1 = vdd1Microvolts / 1e6;
-  const vdd2 = chip.vdd2Microvolts / 1e6;
-  const l3Mhz = chip.coreClkHz / 2e6;
-  const switching = chip.switchedLoad * (mpuHz / 1e6) * vdd1 * vdd1;
-  const leakage = (30 * vdd1 * vdd1 * vdd1) / (1.2 * 1.2 * 1.2);
-  const core = 0.2 * l3Mhz * vdd2 * vdd2 + 15;
-  const constant = leakage + core + RESTING_TOTAL;
-  return { runningWatts: (switching + constant) / 1000, idleWatts: (C1_ACTIVITY * switching + constant) / 1000 };
+  const vdd2 = vdd2Microvolts / 1e6;
+  return {
+    mpuSwitching: chip.switchedLoad * (mpuHz / 1e6) * vdd1 * vdd1,
+    mpuLeakage: (30 * vdd1 * vdd1 * vdd1) / (1.2 * 1.2 * 1.2),
+    dspSwitching: DSP_LOAD * (dspHz / 1e6) * vdd1 * vdd1,
+    coreSwitching: CORE.load * (l3Hz / 1e6) * vdd2 * vdd2,
+  };
+}
+
+/** The whole chip, running and in C1. `others` is all but the MPU and CORE. */
+function awakePower({ mpuSwitching, mpuLeakage, coreSwitching }: Terms, others: number): Power {
+  const constant = mpuLeakage + coreSwitching + CORE.stopped + others;
+  return { runningWatts: (mpuSwitching + constant) / 1000, idleWatts: (C1_ACTIVITY * mpuSwitching + constant) / 1000 };
+}
+
+/** The whole chip when nothing but the MPU is in use: the other domains off, and L3 at its slowest. */
+export function leanPower(chip: Chip, mpuHz: number, vdd1Microvolts: number): Power {
+  const [l3] = chip.l3Ratings;
+  return awakePower(
+    termsAt(chip, { mpuHz, dspHz: 0, l3Hz: l3.hz, vdd1Microvolts, vdd2Microvolts: l3.microvolts }),
+    WKUP,
+  );
+}
+
+/** Of the CPU's sleep. "awake" includes C1, and "moving" is the way into a deeper state, or out of it. */
+export type SleepPhase = "awake" | "moving" | "asleep";
+
+/** Tells the MPU's frequency domain what the whole chip draws. The sums are kept, so that a sleep costs little. */
+export class PowerMeter {
+  private terms: Terms = { mpuSwitching: 0, mpuLeakage: 0, dspSwitching: 0, coreSwitching: 0 };
+  private others = 0;
+  private phase: SleepPhase = "awake";
+  private readonly otherDomains: readonly PowerDomain[];
+  private readonly mpu: PowerDomain;
+  private readonly core: PowerDomain;
+
+  /** The measurements are the user's, if there are any. */
+  constructor(
+    private readonly chip: Chip,
+    private readonly output: FrequencyDomain,
+    prcm: { readonly domains: readonly PowerDomain[]; domain(name: DomainName): PowerDomain },
+    private readonly measured: { readonly c1Watts: number | undefined; readonly c2Watts: number | undefined },
+  ) {
+    this.mpu = prcm.domain("mpu");
+    this.core = prcm.domain("core");
+    this.otherDomains = prcm.domains.filter(({ spec }) => spec.name in OTHER_DOMAINS);
+    for (const domain of this.otherDomains) domain.onChange = () => this.update();
+  }
+
+  setOperatingPoint(rates: Rates): void {
+    this.terms = termsAt(this.chip, rates);
+    this.update();
+  }
+
+  setPhase(phase: SleepPhase): void {
+    this.phase = phase;
+    if (phase === "awake") this.output.capIdlePower(Number.POSITIVE_INFINITY);
+    else {
+      const watts =
+        phase === "moving"
+          ? (this.measured.c2Watts ?? this.asleepWatts(STATES.INACTIVE, STATES.INACTIVE))
+          : this.asleepWatts(this.mpu.state.current, this.core.state.current);
+      this.output.capIdlePower(Math.min(watts, this.measured.c1Watts ?? watts));
+    }
+  }
+
+  private update(): void {
+    this.others = WKUP;
+    for (const domain of this.otherDomains) {
+      const { running, stopped, retention } = OTHER_DOMAINS[domain.spec.name] as Figures;
+      const switching = domain.spec.name === "iva2" ? this.terms.dspSwitching : 0;
+      this.others += domain.isActive ? running + switching : atRest(domain.state.current, stopped, retention);
+    }
+    this.output.setPower(awakePower(this.terms, this.others));
+    this.setPhase(this.phase);
+  }
+
+  private asleepWatts(mpuState: number, coreState: number): number {
+    const mpu = atRest(mpuState, this.terms.mpuLeakage, MPU_RETENTION);
+    const core = atRest(coreState, CORE.stopped, CORE.retention) + (this.core.isActive ? this.terms.coreSwitching : 0);
+    return (mpu + core + this.others) / 1000;
+  }
+}
+
+function atRest(state: number, stopped: number, retention: number): number {
+  if (state === STATES.OFF) return 0;
+  return state === STATES.RET ? retention : stopped;
 }

@@ -4,17 +4,19 @@ import type { Rule } from "../../host/sim/violation.js";
 export const RULES = {
   voltageCarriesClock: {
     name: "voltage-carries-clock",
-    summary: "VDD1 carries the MPU's rate at every instant: in bypass, in mid-ramp, and where a ramp is heading.",
-    remedy: "raise VDD1 and let it settle before the DPLL locks; lower it only after; check the p-state's voltage",
+    summary:
+      "The rails carry the MPU, the DSP and L3 at every instant: in bypass, in mid-ramp, where a ramp is heading, and on waking.",
+    remedy:
+      "raise the rail and let it settle before the clock speeds up; lower it only after; check the p-state's voltage",
   },
   ratedSpeed: {
     name: "rated-speed",
-    summary: "The MPU runs no faster than the chip's fastest operating point.",
+    summary: "The MPU and the DSP run no faster than the chip's fastest operating point.",
     remedy: "check M, N and M2",
   },
   biasForTopRate: {
     name: "bias-for-top-rate",
-    summary: "Above 800 MHz the 3630 has settled forward body bias.",
+    summary: "With its MPU above 800 MHz, or its DSP above 660, the 3630 has settled forward body bias.",
     remedy: "apply the bias before the DPLL locks, and remove it only after the clock has slowed",
   },
   voltageCarriesBias: {
@@ -30,7 +32,7 @@ export const RULES = {
   dividersInBypass: {
     name: "dividers-in-bypass",
     summary: "M, N and FREQSEL change only while the DPLL rests in bypass.",
-    remedy: "select bypass, and wait for ST_MPU_CLK to read 0, first",
+    remedy: "select bypass, and wait for the DPLL's IDLEST to read 0, first",
   },
   lockSettings: {
     name: "lock-settings",
@@ -40,13 +42,13 @@ export const RULES = {
   },
   fixedClock: {
     name: "fixed-clock",
-    summary: "sys_clk stays as the boot loader set it.",
-    remedy: "only read this register",
+    summary: "sys_clk, the L3 and L4 dividers, DPLL4, and all of DPLL3 but M2 stay as the boot loader set them.",
+    remedy: "write back what this field reads",
   },
   pmicAddress: {
     name: "pmic-address",
-    summary: "A voltage is sent to the PMIC's address, 0x12, and to its VDD1 register, 0.",
-    remedy: "set up PRM_VC_SMPS_SA and PRM_VC_SMPS_VOL_RA before the first update",
+    summary: "A voltage is sent to the PMIC's address, 0x12, and to its rail's register: 0 for VDD1, 1 for VDD2.",
+    remedy: "set up PRM_VC_SMPS_SA, PRM_VC_SMPS_VOL_RA and PRM_VC_CH_CONF before the first update",
   },
   updateSequence: {
     name: "update-sequence",
@@ -56,7 +58,7 @@ export const RULES = {
   voltageRange: {
     name: "voltage-range",
     summary: "A voltage lies within VLIMITTO, and is at most 1.45 V.",
-    remedy: "check the vsel, and set up PRM_VP1_VLIMITTO before the first update",
+    remedy: "check the vsel, and set up the voltage processor's VLIMITTO before the first update",
   },
   noSmartReflex: {
     name: "no-smartreflex",
@@ -65,8 +67,18 @@ export const RULES = {
   },
   moduleClocks: {
     name: "module-clocks",
-    summary: "A module is touched only with its clocks on, once IDLEST shows it ready.",
+    summary: "A module is touched only with its clocks on and its domain awake, once IDLEST shows it ready.",
     remedy: "set its FCLKEN and ICLKEN bits, then wait for its IDLEST bit to read 0",
+  },
+  wakeUpPath: {
+    name: "wake-up-path",
+    summary: "While CORE is in RET or OFF, a running GPTIMER1 counts the 32 kHz clock and has its wake-up path.",
+    remedy: "clear CLKSEL_GPT1, and set TWER and bit 0 of PM_WKEN_WKUP and PM_MPUGRPSEL_WKUP, before WFI",
+  },
+  perWakeUps: {
+    name: "per-wake-ups",
+    summary: "PER does not go OFF as the MPU enters C1 to C4 while one of its PM_WKEN bits is set.",
+    remedy: "program PER no deeper than RET for these states, or clear PM_WKEN_PER",
   },
   runningTimerClock: {
     name: "running-timer-clock",
@@ -77,5 +89,20 @@ export const RULES = {
     name: "end-of-interrupt",
     summary: "A handler writes the interrupt controller's CONTROL before it returns.",
     remedy: "write NEWIRQAGR last in the handler, or no further interrupt is delivered",
+  },
+  i2cStart: {
+    name: "i2c-start",
+    summary: "An I2C transfer starts on a controller that is enabled and not busy, and is a master's read.",
+    remedy: "wait for BB to read 0, then write 0x8403 to I2C_CON",
+  },
+  i2cFifo: {
+    name: "i2c-fifo",
+    summary: "An empty I2C FIFO is not read, and no threshold exceeds its depth.",
+    remedy: "I2C_BUFSTAT gives the depth, and how many bytes there are to take",
+  },
+  i2cClocks: {
+    name: "i2c-clocks",
+    summary: "An I2C controller keeps both its clocks until its transfer ends.",
+    remedy: "wait for ARDY before idling the module",
   },
 } as const satisfies Record<string, Rule>;

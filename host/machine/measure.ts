@@ -1,5 +1,5 @@
 import { significant } from "../common/units.js";
-import type { Cpu, IdleState } from "../sim/cpu.js";
+import { type Cpu, type IdleState, POLL } from "../sim/cpu.js";
 import type { DomainTotals, FrequencyDomain } from "../sim/frequency-domain.js";
 import type { Platform, SocModel } from "../sim/platform.js";
 import type { CpuResult, DomainResult, PowerSource, Result } from "./result.js";
@@ -7,7 +7,7 @@ import type { Rig } from "./rig.js";
 
 export type Measurements = Pick<
   Result,
-  "durationUs" | "energy" | "domains" | "cpus" | "powerDomains" | "deadlines" | "tasks" | "log"
+  "durationUs" | "energy" | "domains" | "cpus" | "powerDomains" | "buses" | "deadlines" | "tasks" | "log"
 >;
 
 export function sum<Item>(items: Iterable<Item>, amount: (item: Item) => number): number {
@@ -29,11 +29,12 @@ export function measure({ platform, model, rtos, log, logLines }: Rig): Measurem
     durationUs: toUs(nowNs),
     energy: measureEnergy(platform, model, totals),
     domains: platform.domains.map((domain, index) => measureDomain(domain, totals[index] as DomainTotals, nowNs)),
-    cpus: platform.cpus.map((cpu) => measureCpu(cpu, model.idleStatesOf(cpu.index), nowNs)),
+    cpus: platform.cpus.map((cpu) => measureCpu(cpu, [...model.idleStatesOf(cpu.index), POLL], nowNs)),
     powerDomains: model.powerDomains().map(({ name, residency }) => {
       const inTurn = roundingInTurn();
       return { name, residency: residency.map(({ state, ns }) => ({ state, us: inTurn(ns) })) };
     }),
+    buses: model.buses?.() ?? [],
     deadlines: {
       total: sum(tasks, (task) => task.total),
       missed: sum(tasks, (task) => task.missed),
@@ -89,7 +90,9 @@ function runningSource({ domains }: Platform): PowerSource {
 
 function idleSource({ domains, cpus }: Platform, model: SocModel): PowerSource {
   const pstates = domains.flatMap(({ description }) => description.pstates);
-  const states = cpus.flatMap(({ index }) => model.idleStatesOf(index)).filter(({ watts }) => watts !== undefined);
+  const states = cpus
+    .flatMap(({ index }) => model.idleStatesOf(index))
+    .filter(({ isMeasured }) => isMeasured !== undefined);
   const areMeasured = [
     ...pstates.map(({ idleMicrowatts }) => idleMicrowatts !== undefined),
     ...states.map(({ isMeasured }) => isMeasured),

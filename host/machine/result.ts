@@ -29,6 +29,7 @@ export interface CpuResult {
   /** In a task or in the firmware. */
   readonly busyUs: number;
   readonly onlineUs: number;
+  /** The SoC's states, then POLL. */
   readonly idle: readonly { readonly name: string; readonly us: number; readonly entries: number }[];
 }
 
@@ -82,6 +83,8 @@ export interface Result {
     readonly name: string;
     readonly residency: readonly { readonly state: string; readonly us: number }[];
   }[];
+  /** `bytes` crossed the bus, and `lostBytes` of them found the controller's FIFO full. */
+  readonly buses: readonly { readonly name: string; readonly bytes: number; readonly lostBytes: number }[];
   readonly deadlines: Deadlines;
   /** `worstDueUs` is the deadline that was missed by the most. */
   readonly tasks: readonly (Deadlines & { readonly name: string; readonly worstDueUs: number })[];

@@ -35,6 +35,7 @@ export class Bus {
       register.name = `${peripheral.name}.${name}`;
       register.address = address;
       register.guard = peripheral.guard;
+      register.isHalfWord = peripheral.hasHalfWords === true;
       this.byAddress.set(address, register);
       if (address < 2 ** 32) this.pageOf(address)[(address & 0xfff) >>> 2] = register;
     }
@@ -49,11 +50,13 @@ export class Bus {
     if (register.guard !== undefined) register.guard(register);
     const word = register.read();
     if (this.observer !== undefined) this.observer("read", register, word);
+    if (register.onRead !== undefined) register.onRead();
     return word;
   }
 
-  write(high: number, low: number, bits: number, word: number): void {
+  write(high: number, low: number, bits: number, value: number): void {
     const register = this.begin(high, low, bits);
+    const word = bits === 16 ? value & 0xffff : value;
     if (this.observer !== undefined) this.observer("write", register, word);
     if (register.guard !== undefined) register.guard(register);
     register.write(word);
@@ -90,8 +93,9 @@ export class Bus {
     const register = this.byAddress.get(address - (address % 4));
     const cause = { access: this.accesses, address };
     if (!register) throw new Violation(COMMON_RULES.unmappedAddress, `nothing is at ${formatHex(address)}`, cause);
-    if (bits === 32 && address === register.address) return register;
-    const message = `a ${bits}-bit access at ${formatHex(address)} to a 32-bit register`;
+    const width = register.isHalfWord ? 16 : 32;
+    if ((bits === 32 || bits === width) && address === register.address) return register;
+    const message = `a ${bits}-bit access at ${formatHex(address)} to a ${width}-bit register`;
     throw new Violation(COMMON_RULES.accessWidth, message, { ...cause, register: register.name });
   }
 

@@ -9,9 +9,12 @@ export interface IdleState {
   readonly exitNs: number;
   /** Drawn by the CPU from entry to exit. Left out: its domain's idle power, which follows the p-state. */
   readonly watts?: number | undefined;
-  /** Whether `watts` is the user's figure. */
+  /** Whether its power is the user's figure. Left out if it has none but the p-state's. */
   readonly isMeasured?: boolean | undefined;
 }
+
+/** Idling without WFI, on any SoC. The CPU spins, so it answers at once, and draws what running does. */
+export const POLL: IdleState = { name: "POLL", entryNs: 0, exitNs: 0 };
 
 export interface IdleTotals {
   ns: number;
@@ -25,11 +28,20 @@ export interface CpuListener {
   taskSlept(cpu: Cpu, task: Task): void;
 }
 
+/** A SoC's power controller, if it has to follow the CPU out of WFI. */
+export interface WakeObserver {
+  /** A wake-up event has come. The CPU may still be on its way to sleep. */
+  roused(): void;
+  /** It is about to run again. */
+  woke(): void;
+}
+
 /** One core: it is asleep, in the firmware, or running the most urgent of its tasks. */
 export class Cpu {
   /** The tasks that ran here last, runnable or not. */
   readonly tasks: Task[] = [];
   listener: CpuListener | undefined = undefined;
+  wakeObserver: WakeObserver | undefined = undefined;
   isInterrupted = false;
   /** The firmware has the core, from reset on, and no task advances. */
   private isInFirmware = true;
@@ -74,17 +86,18 @@ export class Cpu {
     if (state === undefined) this.listener?.needsAttention(this);
     else if (!this.woken.isSet) {
       this.woken.setAt(Math.max(this.clock.nowNs, this.idleSinceNs + state.entryNs) + state.exitNs);
+      if (state !== POLL) this.wakeObserver?.roused();
     }
   }
 
-  /** WFI. The firmware keeps the core, as it is the first to run afterwards. */
+  /** WFI, or polling. The firmware keeps the core, as it is the first to run afterwards. */
   sleep(state: IdleState): void {
     const totals = this.idle.get(state) ?? { ns: 0, entries: 0 };
     if (totals.entries++ === 0) this.idle.set(state, totals);
     this.idleNow = totals;
     this.idleState = state;
     this.idleSinceNs = this.clock.nowNs;
-    this.domain.addIdleCpus(1, state.watts);
+    if (state !== POLL) this.domain.addIdleCpus(1, state.watts);
   }
 
   enterFirmware(): void {
@@ -144,7 +157,10 @@ export class Cpu {
 
   private finishWaking(): void {
     this.idleNow.ns += this.clock.nowNs - this.idleSinceNs;
-    this.domain.addIdleCpus(-1, this.idleState?.watts);
+    if (this.idleState !== POLL) {
+      this.domain.addIdleCpus(-1, this.idleState?.watts);
+      this.wakeObserver?.woke();
+    }
     this.idleState = undefined;
     this.listener?.needsAttention(this);
   }

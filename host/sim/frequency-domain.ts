@@ -36,6 +36,8 @@ export class FrequencyDomain {
   private bookedSinceNs = 0;
   private modelled: Power = { runningWatts: 0, idleWatts: 0 };
   private power = this.modelled;
+  private bookedPState: PStateDescription | undefined = undefined;
+  private idleCapWatts = Number.POSITIVE_INFINITY;
   private idleCpus = 0;
   // The idle CPUs whose state has a power of its own, and their sum.
   private deepCpus = 0;
@@ -69,6 +71,7 @@ export class FrequencyDomain {
       this.transitions++;
     }
     this.bookedHz = hz;
+    this.bookedPState = this.description.pstates.find((pstate) => pstate.hz === hz);
     this.bookedSinceNs = this.clock.nowNs;
     this.runAt(hz);
     this.setPower(this.modelled);
@@ -83,8 +86,13 @@ export class FrequencyDomain {
   setPower(modelled: Power): void {
     this.meter();
     this.modelled = modelled;
-    const pstate = this.description.pstates.find(({ hz }) => hz === this.bookedHz);
-    this.power = preferMeasured(modelled, pstate);
+    this.power = preferMeasured(modelled, this.bookedPState);
+  }
+
+  /** For a SoC whose idle power changes within a sleep: from now on it is `watts`, if the p-state's is more. */
+  capIdlePower(watts: number): void {
+    this.meter();
+    this.idleCapWatts = watts;
   }
 
   /** `watts` is what each draws, if that is not the p-state's idle power. */
@@ -120,7 +128,7 @@ export class FrequencyDomain {
   }
 
   private idleWatts(): number {
-    return (this.idleCpus - this.deepCpus) * this.power.idleWatts + this.deepWatts;
+    return (this.idleCpus - this.deepCpus) * Math.min(this.power.idleWatts, this.idleCapWatts) + this.deepWatts;
   }
 
   private meter(): void {

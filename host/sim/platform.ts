@@ -39,6 +39,13 @@ export interface PowerDomainTotals {
   readonly residency: readonly { readonly state: string; readonly ns: number }[];
 }
 
+export interface BusTotals {
+  readonly name: string;
+  /** All that crossed the bus, the lost ones included. */
+  readonly bytes: number;
+  readonly lostBytes: number;
+}
+
 /** What a SoC's model sees of a CPU, beyond its register accesses. */
 export interface SocModel {
   idleStatesOf(cpu: number): readonly IdleState[];
@@ -50,4 +57,6 @@ export interface SocModel {
   enterInterrupt(cpu: number): void;
   leaveInterrupt(cpu: number): void;
   powerDomains(): readonly PowerDomainTotals[];
+  /** The serial buses, if it has any. */
+  buses?(): readonly BusTotals[];
 }

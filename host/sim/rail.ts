@@ -28,6 +28,12 @@ export class Rail {
       : Math.max(this.target, this.from - moved);
   }
 
+  /** For a move whose time is accounted for elsewhere. It ends any ramp, and tells nobody. */
+  jumpTo(target: number): void {
+    this.settled.cancel();
+    this.target = target;
+  }
+
   rampTo(target: number): void {
     this.from = this.microvolts;
     this.target = target;

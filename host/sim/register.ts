@@ -10,6 +10,8 @@ export interface FieldSpec {
   readonly values?: Readonly<Record<string, number>>;
   /** Supplies the value on each read, in place of what was stored. */
   readonly read?: () => number;
+  /** Runs after each read by the CPU, but not by a debugger. */
+  readonly onRead?: () => void;
   /** Runs on each write to the register. Fields run in the order declared, once all of them hold their new values. */
   readonly onWrite?: (written: number) => void;
   /** Runs on a write that changes the field. */
@@ -34,8 +36,10 @@ export interface Peripheral {
   readonly name: string;
   readonly base: number;
   readonly registers: Readonly<Record<string, Register>>;
+  /** Its registers have 16 bits, and take accesses of that width as well as of 32. */
+  readonly hasHalfWords?: boolean | undefined;
   /** Runs before each access, and throws a Violation if the block cannot be reached. */
-  readonly guard?: (register: Register) => void;
+  readonly guard?: ((register: Register) => void) | undefined;
 }
 
 export class Field {
@@ -48,6 +52,7 @@ export class Field {
   readonly reset: number;
   // Copied out of the spec, so that every field has one shape on the hot path.
   readonly read: FieldSpec["read"];
+  readonly onRead: FieldSpec["onRead"];
   readonly onWrite: FieldSpec["onWrite"];
   readonly onChange: FieldSpec["onChange"];
 
@@ -61,6 +66,7 @@ export class Field {
     this.meanings = spec.values && new Map(Object.entries(spec.values).map(([name, value]) => [value, name]));
     this.reset = spec.reset ?? 0;
     this.read = spec.read;
+    this.onRead = spec.onRead;
     this.onWrite = spec.onWrite;
     this.onChange = spec.onChange;
   }
@@ -87,41 +93,54 @@ export class Field {
 
 /** A 32-bit register. Words are signed, as they cross the WASM boundary fastest that way. */
 export class Register {
-  /** With its block's name, as in MPU_CM.CM_CLKEN_PLL_MPU. The bus fills in these three. */
+  /** With its block's name, as in MPU_CM.CM_CLKEN_PLL_MPU. The bus fills in these four. */
   name = "";
   address = 0;
   guard: Peripheral["guard"] = undefined;
+  isHalfWord = false;
   latestAccess = 0;
   stored = 0;
   readonly fields: readonly Field[];
-  private readonly storedMask: number;
-  private readonly clearMask: number;
+  readonly onRead: FieldSpec["onRead"] = undefined;
+  private readonly resetWord: number;
+  private readonly storedMask: number = 0;
+  private readonly clearMask: number = 0;
   private readonly reservedMask: number;
   private readonly isReadOnly: boolean;
-  private readonly computed: readonly Field[];
-  private readonly enumerated: readonly Field[];
-  private readonly hooked: readonly Field[];
+  private readonly computed: Field[] = [];
+  private readonly enumerated: Field[] = [];
+  private readonly hooked: Field[] = [];
 
   constructor(
     readonly offset: number,
     fields: Readonly<Record<string, Field>>,
   ) {
-    for (const [name, part] of Object.entries(fields)) {
+    let definedMask = 0;
+    let writableMask = 0;
+    for (const name in fields) {
+      const part = fields[name] as Field;
       part.name = name;
       part.register = this;
       part.value = part.reset;
+      definedMask |= part.mask;
+      if (part.access !== "read-only") writableMask |= part.mask;
+      if (part.access === "read-write") this.storedMask |= part.mask;
+      if (part.access === "write-1-to-clear") this.clearMask |= part.mask;
+      if (part.read) this.computed.push(part);
+      if (part.meanings && part.access !== "read-only") this.enumerated.push(part);
+      if (part.onWrite || part.onChange) this.hooked.push(part);
+      this.onRead ??= part.onRead;
     }
-    const all = Object.values(fields);
-    const maskOf = (parts: Field[]): number => parts.reduce((mask, part) => mask | part.mask, 0);
-    this.fields = all;
-    this.storedMask = maskOf(all.filter((part) => part.access === "read-write"));
-    this.clearMask = maskOf(all.filter((part) => part.access === "write-1-to-clear"));
+    this.fields = Object.values(fields);
+    this.resetWord = this.stored;
+    this.isReadOnly = definedMask !== 0 && writableMask === 0;
     // Writing all ones is the usual way to clear a status register.
-    this.reservedMask = this.clearMask === maskOf(all) ? 0 : ~maskOf(all);
-    this.isReadOnly = all.every((part) => part.access === "read-only");
-    this.computed = all.filter((part) => part.read);
-    this.enumerated = all.filter((part) => part.meanings && part.access !== "read-only");
-    this.hooked = all.filter((part) => part.onWrite || part.onChange);
+    this.reservedMask = this.clearMask !== 0 && this.clearMask === writableMask ? 0 : ~definedMask;
+  }
+
+  /** The hardware's doing: it runs no hook. */
+  reset(): void {
+    this.stored = this.resetWord;
   }
 
   /** Has no side effect, so a debugger may call it too. */
@@ -166,7 +185,8 @@ export class Register {
       const bits = formatHex((word & this.reservedMask) >>> 0);
       throw new Violation(COMMON_RULES.reservedValue, `the bits ${bits} are reserved`, this.cause());
     }
-    for (const part of this.enumerated) {
+    for (let index = 0; index < this.enumerated.length; index++) {
+      const part = this.enumerated[index] as Field;
       const value = part.within(word);
       if (part.meanings?.has(value)) continue;
       throw new Violation(COMMON_RULES.reservedValue, `${value} is a reserved value of ${part.name}`, part.cause());

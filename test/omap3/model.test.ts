@@ -1,6 +1,4 @@
 import { describe, expect, test } from "vitest";
-import { CHIP_3430, CHIP_3630 } from "../../boards/omap3/chips.js";
-import { chipPower } from "../../boards/omap3/power.js";
 import { omap3, R, TRANXDONE } from "./registers.js";
 
 test.each([
@@ -150,14 +148,4 @@ describe("time", () => {
     write(R.MIR_SET1, 1 << 5);
     expect(cpu.isInterrupted).toBe(false);
   });
-});
-
-test.each([
-  [CHIP_3430, [122, 196, 377, 452, 539]],
-  [CHIP_3630, [195, 396, 590, 760]],
-])("a busy chip's mpu and core draw the expected power at each point (%#)", (chip, milliwatts) => {
-  const otherDomains = 32.3;
-  const drawn = milliwatts.map((_, row) => chipPower(chip, chip.ratings[row].hz, chip.ratings[row].microvolts));
-  const errors = drawn.map(({ runningWatts }, row) => Math.abs(runningWatts * 1000 - otherDomains - milliwatts[row]));
-  expect(Math.max(...errors)).toBeLessThan(1);
 });

@@ -14,6 +14,14 @@ export const R = {
   SMPS_SA: 0x4830_7220,
   VOL_RA: 0x4830_7224,
   CMD_VAL: 0x4830_722c,
+  CMD_VAL_1: 0x4830_7230,
+  CH_CONF: 0x4830_7234,
+  VOLTCTRL: 0x4830_7260,
+  VP2_CONFIG: 0x4830_72d0,
+  VP2_VLIMITTO: 0x4830_72dc,
+  VP2_VOLTAGE: 0x4830_72e0,
+  CLKEN_PLL: 0x4800_4d00,
+  CLKSEL1_PLL: 0x4800_4d40,
   VP_CONFIG: 0x4830_72b0,
   VLIMITTO: 0x4830_72bc,
   VP_VOLTAGE: 0x4830_72c0,
@@ -27,6 +35,7 @@ export const R = {
   COUNTER: 0x4832_0010,
   TISR: 0x4831_8018,
   TIER: 0x4831_801c,
+  TWER: 0x4831_8020,
   TCLR: 0x4831_8024,
   TCRR: 0x4831_8028,
   TLDR: 0x4831_802c,
@@ -40,11 +49,71 @@ export const R = {
   PENDING1: 0x4820_00b8,
 };
 
+const PRM_BLOCKS = {
+  iva2: 0x60,
+  mpu: 0x69,
+  core: 0x6a,
+  sgx: 0x6b,
+  wkup: 0x6c,
+  dss: 0x6e,
+  cam: 0x6f,
+  per: 0x70,
+  neon: 0x73,
+  usbhost: 0x74,
+};
+const PRM_OFFSETS = {
+  WKEN: 0xa0,
+  MPUGRPSEL: 0xa4,
+  WKST: 0xb0,
+  WKDEP: 0xc8,
+  PWSTCTRL: 0xe0,
+  PWSTST: 0xe4,
+  PREPWSTST: 0xe8,
+};
+const CM_OFFSETS = {
+  FCLKEN: 0x00,
+  CLKEN_PLL: 0x04,
+  ICLKEN: 0x10,
+  IDLEST: 0x20,
+  IDLEST_PLL: 0x24,
+  AUTOIDLE: 0x30,
+  CLKSEL: 0x40,
+  SLEEPDEP: 0x44,
+  CLKSTCTRL: 0x48,
+  CLKSTST: 0x4c,
+};
+
+export type Domain = keyof typeof PRM_BLOCKS;
+
+export const prm = (domain: Domain, name: keyof typeof PRM_OFFSETS) =>
+  0x4830_0000 + (PRM_BLOCKS[domain] << 8) + PRM_OFFSETS[name];
+export const cm = (domain: Domain, name: keyof typeof CM_OFFSETS) =>
+  0x4800_0000 + ((PRM_BLOCKS[domain] - 0x20) << 8) + CM_OFFSETS[name];
+
+export const [OFF, RET, INACTIVE, ON] = [0, 1, 2, 3];
+export const [FORCE_SLEEP, FORCE_WAKE, AUTOMATIC] = [1, 2, 3];
+
+export const I2C = {
+  IE: 0x04,
+  STAT: 0x08,
+  BUF: 0x14,
+  CNT: 0x18,
+  DATA: 0x1c,
+  SYSC: 0x20,
+  CON: 0x24,
+  PSC: 0x30,
+  SCLL: 0x34,
+  SCLH: 0x38,
+  BUFSTAT: 0x40,
+};
+export const I2C2 = 0x4807_2000;
+
 export const TRANXDONE = 1 << 15;
 
 export function omap3(board = "beagleboard") {
   const rig = bareModel(board);
-  const { write, wait } = rig;
+  const { platform, model, read, write, wait } = rig;
+  const cpu = platform.cpu(0);
   const freqsel = board === "beagleboard" ? 0x30 : 0;
   const steps = {
     ...rig,
@@ -78,6 +147,75 @@ export function omap3(board = "beagleboard") {
       write(R.ABB_CTRL, Number(isForward));
       write(R.ABB_CTRL, Number(isForward) | 4);
       wait(settleUs);
+    },
+    setVdd2(vsel: number, settleUs = 200) {
+      steps.setUpVp();
+      write(R.CH_CONF, 0x0013_0000);
+      write(R.VP2_VLIMITTO, 0x3018_0a28);
+      write(R.IRQSTATUS, 1 << 21);
+      for (const bits of [0, 4, 0, 2]) write(R.VP2_CONFIG, (vsel << 8) | 8 | bits);
+      wait(settleUs);
+    },
+    divideL3: (m2: number) => write(R.CLKSEL1_PLL, (read(R.CLKSEL1_PLL) & 0x07ff_ffff) | (m2 << 27)),
+    relockDsp(mhz: number) {
+      write(cm("iva2", "CLKEN_PLL"), freqsel | 5);
+      wait(1);
+      write(cm("iva2", "CLKSEL"), 0x20000c + (mhz << 8));
+      write(cm("iva2", "CLKEN_PLL"), freqsel | 7);
+      wait(120);
+    },
+    stateOf: (domain: Domain) => read(prm(domain, "PWSTST")) & 3,
+    program: (domain: Domain, state: number) =>
+      write(prm(domain, "PWSTCTRL"), (read(prm(domain, "PWSTCTRL")) & ~3) | state),
+    /** Programs the state, and lets the domain go to it. */
+    release(domain: Domain, state: number) {
+      steps.program(domain, state);
+      write(cm(domain, "CLKSTCTRL"), domain === "core" ? 0x3f : AUTOMATIC);
+    },
+    /** All the rest go OFF, and NEON does as the MPU does. */
+    prepareSleep(mpu: number, core: number) {
+      for (const domain of ["iva2", "sgx", "dss", "cam", "per", "usbhost"] as const) steps.release(domain, OFF);
+      write(prm("neon", "WKDEP"), 2);
+      steps.release("neon", mpu);
+      steps.release("mpu", mpu);
+      steps.release("core", core);
+    },
+    setClocks(domain: Domain, bits: number) {
+      write(cm(domain, "FCLKEN"), bits);
+      write(cm(domain, "ICLKEN"), bits);
+    },
+    /** GPTIMER1 overflows after that many ticks of the 32 kHz clock, with its interrupt and its wake-up path. */
+    setAlarm(ticks: number) {
+      write(R.CLKSEL_WKUP, 0);
+      for (const address of [R.TIER, R.TWER]) write(address, 2);
+      for (const name of ["WKEN", "MPUGRPSEL"] as const) write(prm("wkup", name), 1);
+      write(R.MIR_CLEAR1, 1 << 5);
+      write(R.TCRR, -ticks);
+      write(R.TCLR, 1);
+    },
+    /** Returns the C-state's name. */
+    wfi() {
+      const state = model.waitForInterrupt();
+      cpu.sleep(state);
+      return state.name;
+    },
+    /** Returns the µs until the CPU runs again. */
+    untilAwake() {
+      const startNs = platform.clock.nowNs;
+      while (cpu.isAsleep) platform.clock.ringNext();
+      return (platform.clock.nowNs - startNs) / 1000;
+    },
+    /** As a task's release does. */
+    rouse() {
+      cpu.rouse();
+      return steps.untilAwake();
+    },
+    /** A read on i2c2 at 400 kHz, which makes a byte 22.5 µs, with a threshold of 4. */
+    startRead(bytes: number) {
+      steps.setClocks("core", 1 << 16);
+      wait(1);
+      const settings = { PSC: 9, SCLL: 9, SCLH: 3, CNT: bytes, BUF: 0x4300, CON: 0x8403 };
+      for (const [name, value] of Object.entries(settings)) write(I2C2 + I2C[name], value, 16);
     },
   };
   return steps;

@@ -3,7 +3,7 @@ import { RULES } from "../../boards/omap3/rules.js";
 import { FIRMWARE_FAULT } from "../../host/machine/violations.js";
 import { COMMON_RULES } from "../../host/sim/violation.js";
 import { boot, compileFixture, fixturePath, lineWith, violationOf, withoutColumn } from "../support/machine.js";
-import { omap3, R } from "./registers.js";
+import { cm, type Domain, I2C, I2C2, OFF, ON, omap3, prm, R, RET } from "./registers.js";
 
 const XM = "beagleboard-xm";
 type Chip = ReturnType<typeof omap3>;
@@ -19,6 +19,27 @@ const volts = (vsel: number, settleUs?: number) => (chip: Chip) => chip.setVolta
 const bias = (isForward: boolean, settleUs?: number) => (chip: Chip) => chip.setBias(isForward, settleUs);
 const read = (address: number, bits?: number) => (chip: Chip) => chip.read(address, bits);
 const slowLock: Step = ({ model }) => Object.assign(model.timing, { slewMicrovoltsPerNs: 0.5 });
+const vdd2 = (vsel: number, settleUs?: number) => (chip: Chip) => chip.setVdd2(vsel, settleUs);
+const divideL3 = (m2: number) => (chip: Chip) => chip.divideL3(m2);
+const relockDsp = (mhz: number) => (chip: Chip) => chip.relockDsp(mhz);
+const startDsp = put(cm("iva2", "FCLKEN"), 1);
+const release = (domain: Domain, state: number) => (chip: Chip) => chip.release(domain, state);
+const clocks = (domain: Domain, bits: number) => (chip: Chip) => [chip.setClocks(domain, bits), chip.wait(1)];
+const readyForC5: Step = (chip) => chip.prepareSleep(RET, RET);
+const alarm: Step = (chip) => chip.setAlarm(100);
+const wfi: Step = (chip) => chip.wfi();
+const rouse: Step = (chip) => chip.rouse();
+const startRead: Step = (chip) => chip.startRead(8);
+const i2cOn = clocks("core", 1 << 16);
+const autoRetention = (vsel1: number, vsel2: number): Step[] => [
+  put(R.CH_CONF, 0x0013_0000),
+  put(R.CMD_VAL, (vsel1 << 24) | 0x201e00),
+  put(R.CMD_VAL_1, (vsel2 << 24) | 0x201e00),
+  put(R.VOLTCTRL, 2),
+  readyForC5,
+  wfi,
+];
+const TIMER2_TCLR = 0x4903_2024;
 
 /** The rule, the mistake, what is blamed, the steps (of which only the last may break a rule), and the board. */
 const MISTAKES: [string, string, string | undefined, Step[], string?][] = [
@@ -109,6 +130,86 @@ const MISTAKES: [string, string, string | undefined, Step[], string?][] = [
   ],
   ["running-timer-clock", "another source", "CLKSEL_GPT1", [put(R.TCLR, 1), put(R.CLKSEL_WKUP, 0)]],
   ["running-timer-clock", "cutting it", "EN_GPT1", [put(R.TCLR, 1), put(R.FCLKEN_WKUP, 0)]],
+  [
+    "running-timer-clock",
+    "another source for GPTIMER2",
+    "CLKSEL_GPT2",
+    [clocks("per", 8), put(TIMER2_TCLR, 1), put(cm("per", "CLKSEL"), 0)],
+  ],
+
+  // The DSP, L3 and VDD2.
+  ["voltage-carries-clock", "starting the DSP on too low a rail", "EN_IVA2", [relock(250), volts(0x26), startDsp]],
+  ["voltage-carries-clock", "lowering VDD1 under the DSP", "FORCEUPDATE", [startDsp, relock(250), volts(0x26)]],
+  ["voltage-carries-clock", "the DSP at 400 MHz on 1.2 V", "EN_IVA2_DPLL", [startDsp, relockDsp(400)]],
+  ["voltage-carries-clock", "lowering VDD2 under L3", "FORCEUPDATE", [vdd2(0x24)]],
+  [
+    "voltage-carries-clock",
+    "speeding L3 up in mid-ramp",
+    "CORE_DPLL_CLKOUT_DIV",
+    [divideL3(2), vdd2(0x24), vdd2(0x2c, 20), divideL3(1)],
+  ],
+  [
+    "voltage-carries-clock",
+    "speeding the bypass clock up with L3",
+    "CORE_DPLL_CLKOUT_DIV",
+    [relock(125), volts(0x1e), divideL3(2), bypass, put(R.CLKSEL1, 0x107d0c), divideL3(1)],
+  ],
+  ["voltage-carries-clock", "waking to a stale VDD1", "ON", [...autoRetention(0x26, 0x2c), rouse]],
+  ["voltage-carries-clock", "waking to a stale VDD2", "ON", [...autoRetention(0x30, 0x24), rouse]],
+  ["voltage-range", "waking to more than the PMIC's top", "ON", [...autoRetention(0x45, 0x2c), rouse]],
+  ["rated-speed", "the DSP at 431 MHz", "EN_IVA2_DPLL", [volts(0x42), startDsp, relockDsp(431)]],
+  ["bias-for-top-rate", "the DSP at 800 MHz without bias", "EN_IVA2", [volts(0x3e), relockDsp(800), startDsp], XM],
+  ["dividers-in-bypass", "DPLL2's M while locked", "IVA2_DPLL_MULT", [put(cm("iva2", "CLKSEL"), 0x20b40c)]],
+  ["fixed-clock", "the L3 divider", "CLKSEL_L3", [put(cm("core", "CLKSEL"), 9)]],
+  ["fixed-clock", "the L4 divider", "CLKSEL_L4", [put(cm("core", "CLKSEL"), 6)]],
+  ["fixed-clock", "bypassing DPLL4", "EN_PERIPH_DPLL", [put(R.CLKEN_PLL, 0x350037)]],
+  ["fixed-clock", "DPLL3's M", "CORE_DPLL_MULT", [put(R.CLKSEL1_PLL, 0x08a6_0c00)]],
+  ["reserved-value", "DPLL3's M2 at 4", "CORE_DPLL_CLKOUT_DIV", [divideL3(4)]],
+  ["pmic-address", "VDD2 without a register of its own", "FORCEUPDATE", [setUpVp, put(R.VP2_CONFIG, 0x2c0a)]],
+
+  // Power domains and modules.
+  ["reserved-value", "INACTIVE as a next state", "POWERSTATE", [release("dss", 2)]],
+  ["reserved-value", "RET on sgx", "POWERSTATE", [release("sgx", RET)]],
+  ["reserved-value", "dss without its logic in RET", "LOGICRETSTATE", [put(prm("dss", "PWSTCTRL"), 0x030101)]],
+  ["reserved-value", "forcing the MPU asleep", "CLKTRCTRL_MPU", [put(cm("mpu", "CLKSTCTRL"), 1)]],
+  ["reserved-value", "forcing core_l4 awake", "CLKTRCTRL_L4", [put(cm("core", "CLKSTCTRL"), 8)]],
+  ["reserved-value", "cam waking with core", "PM_WKDEP_CAM", [put(prm("cam", "WKDEP"), 1)]],
+  ["reserved-value", "core waking with anything", "PM_WKDEP_CORE", [put(prm("core", "WKDEP"), 2)]],
+  ["reserved-value", "sgx waiting for iva2", "CM_SLEEPDEP_SGX", [put(cm("sgx", "SLEEPDEP"), 4)]],
+  ["reserved-value", "smart idle on the counter", "SIDLEMODE", [put(0x4832_0004, 0x10)]],
+  ["unmapped-address", "a state for wkup", undefined, [read(prm("wkup", "PWSTCTRL"))]],
+  ["unmapped-address", "a sleep dependency for neon", undefined, [read(cm("neon", "SLEEPDEP"))]],
+  ["module-clocks", "a module whose clocks were never on", "SYSCONFIG", [read(0x4806_a054)]],
+  [
+    "module-clocks",
+    "a module whose domain is waking",
+    "SYSCONFIG",
+    [release("dss", OFF), clocks("dss", 1), read(0x4805_0010)],
+  ],
+  ["module-clocks", "the USB host on one of its two clocks", "SYSCONFIG", [clocks("usbhost", 1), read(0x4806_4010)]],
+
+  // WFI.
+  ["wake-up-path", "GPTIMER1 on sys_clk", "POWERSTATE", [readyForC5, put(R.TCLR, 1), wfi]],
+  ["wake-up-path", "no TWER", "POWERSTATE", [readyForC5, alarm, put(R.TWER, 0), wfi]],
+  ["wake-up-path", "TWER for a match that never comes", "POWERSTATE", [readyForC5, alarm, put(R.TWER, 1), wfi]],
+  ["wake-up-path", "no PM_WKEN", "POWERSTATE", [readyForC5, alarm, put(prm("wkup", "WKEN"), 0), wfi]],
+  ["wake-up-path", "no PM_MPUGRPSEL", "POWERSTATE", [readyForC5, alarm, put(prm("wkup", "MPUGRPSEL"), 0), wfi]],
+  [
+    "per-wake-ups",
+    "PER following the MPU into C2",
+    "POWERSTATE",
+    [put(cm("per", "SLEEPDEP"), 2), put(prm("per", "WKEN"), 1 << 11), release("per", OFF), release("mpu", ON), wfi],
+  ],
+
+  // I2C.
+  ["access-width", "an 8-bit read of an I2C register", "I2C_STAT", [i2cOn, read(I2C2 + I2C.STAT, 8)]],
+  ["i2c-start", "while disabled", "STT", [i2cOn, put(I2C2 + I2C.CON, 0x0403)]],
+  ["i2c-start", "while busy", "STT", [startRead, put(I2C2 + I2C.CON, 0x8403)]],
+  ["i2c-start", "as a transmitter", "STT", [i2cOn, put(I2C2 + I2C.CON, 0x8603)]],
+  ["i2c-fifo", "reading it empty", "DATA", [startRead, read(I2C2 + I2C.DATA, 16)]],
+  ["i2c-fifo", "a threshold of 9", "RTRSH", [i2cOn, put(I2C2 + I2C.BUF, 0x0800)]],
+  ["i2c-clocks", "cutting the functional clock", "EN_I2C2", [startRead, put(cm("core", "FCLKEN"), 0)]],
+  ["i2c-clocks", "cutting the interface clock", "EN_I2C2", [startRead, put(cm("core", "ICLKEN"), 0)]],
 ];
 
 test.each(MISTAKES)("%s: %s", (rule, _mistake, blamed, steps, board = "beagleboard") => {

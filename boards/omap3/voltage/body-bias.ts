@@ -1,9 +1,9 @@
-import { bit, field, type Peripheral, type Register, register } from "../../host/sim/register.js";
-import type { Alarm, VirtualClock } from "../../host/sim/time.js";
-import { type Cause, Violation } from "../../host/sim/violation.js";
-import type { Chip } from "./chips.js";
-import { RULES } from "./rules.js";
-import type { Timing } from "./timing.js";
+import { bit, field, type Peripheral, type Register, register } from "../../../host/sim/register.js";
+import type { Alarm, VirtualClock } from "../../../host/sim/time.js";
+import { type Cause, Violation } from "../../../host/sim/violation.js";
+import type { Chip } from "../chips.js";
+import { RULES } from "../rules.js";
+import type { Timing } from "../timing.js";
 
 const OPPS = { nominal: 0, fast: 1 };
 

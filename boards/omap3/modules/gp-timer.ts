@@ -1,14 +1,22 @@
-import type { Oscillator } from "../../host/sim/oscillator.js";
-import { bit, type Field, field, type Register, register } from "../../host/sim/register.js";
-import type { Alarm, VirtualClock } from "../../host/sim/time.js";
-import { Violation } from "../../host/sim/violation.js";
-import { RULES } from "./rules.js";
+import { bit, type Field, field, type Register, register } from "../../../host/sim/register.js";
+import type { Alarm, VirtualClock } from "../../../host/sim/time.js";
+import { Violation } from "../../../host/sim/violation.js";
+import { SLOW_CLK, SYS_CLK } from "../clocks/oscillators.js";
+import { RULES } from "../rules.js";
+import type { Device } from "./module.js";
 
 const WRAP = 2 ** 32;
 
 /** A general-purpose timer: it counts up, and raises its line on overflow or on a match. Writes act at once. */
-export class GpTimer {
+export class GpTimer implements Device {
   readonly registers: Record<string, Register>;
+  /** In its clock manager's CLKSEL. */
+  readonly sourceSelect = bit(0, { values: { "32k": 0, sys_clk: 1 }, reset: 1, onChange: () => this.selectSource() });
+  /** Called on an event that TWER enables. */
+  onWakeRequest: (() => void) | undefined = undefined;
+  private source = SYS_CLK;
+  private readonly overflowWakes = bit(1);
+  private readonly matchWakes = bit(0);
   private readonly overflowed = bit(1, { access: "write-1-to-clear" });
   // One hook a register is enough: it runs when both bits hold their new values.
   private readonly matched = bit(0, { access: "write-1-to-clear", onWrite: () => this.driveLine() });
@@ -27,14 +35,13 @@ export class GpTimer {
 
   constructor(
     private readonly clock: VirtualClock,
-    private source: Oscillator,
     private readonly setLine: (isHigh: boolean) => void,
   ) {
     this.event = clock.alarm(() => this.reachEvent());
     this.registers = {
       TISR: register(0x18, { OVF_IT_FLAG: this.overflowed, MAT_IT_FLAG: this.matched }),
       TIER: register(0x1c, { OVF_IT_ENA: this.overflowEnabled, MAT_IT_ENA: this.matchEnabled }),
-      TWER: register(0x20, { OVF_WUP_ENA: bit(1), MAT_WUP_ENA: bit(0) }),
+      TWER: register(0x20, { OVF_WUP_ENA: this.overflowWakes, MAT_WUP_ENA: this.matchWakes }),
       TCLR: register(0x24, { CE: this.compares, AR: this.reloads, ST: this.started }),
       TCRR: register(0x28, {
         TIMER_COUNTER: field(31, 0, { read: () => this.count(), onWrite: (count) => this.countFrom(count) }),
@@ -54,12 +61,36 @@ export class GpTimer {
     return this.isCounting && (this.overflowEnabled.value === 1 || wantsMatch);
   }
 
-  selectSource(source: Oscillator, selector: Field): void {
-    this.requireStopped(selector);
-    this.source = source;
+  get isRunning(): boolean {
+    return this.isCounting;
   }
 
-  requireStopped(clockControl: Field): void {
+  get isOnSysClk(): boolean {
+    return this.source === SYS_CLK;
+  }
+
+  /** Whether TWER enables an event that will come, and every one that will interrupt. */
+  get willRequestWake(): boolean {
+    const possible = this.overflowed.mask | (this.compares.value === 1 ? this.matched.mask : 0);
+    const waking = possible & this.overflowWakes.register.stored;
+    return waking !== 0 && (possible & this.overflowEnabled.register.stored & ~waking) === 0;
+  }
+
+  reset(): void {
+    this.countFrom(0);
+    this.driveLine();
+  }
+
+  loseClock(gate: Field, isFunctional: boolean): void {
+    if (isFunctional) this.requireStopped(gate);
+  }
+
+  private selectSource(): void {
+    this.requireStopped(this.sourceSelect);
+    this.source = this.sourceSelect.value === 1 ? SYS_CLK : SLOW_CLK;
+  }
+
+  private requireStopped(clockControl: Field): void {
     if (!this.isCounting) return;
     throw new Violation(
       RULES.runningTimerClock,
@@ -86,13 +117,17 @@ export class GpTimer {
 
   private reachEvent(): void {
     let count = this.count();
-    if (count >= WRAP) {
+    const overflows = count >= WRAP;
+    if (overflows) {
       this.overflowed.value = 1;
       count = this.reloads.value ? this.reloadValue.value : 0;
       this.started.value = this.reloads.value;
     }
-    if (this.compares.value === 1 && count === this.matchValue.value) this.matched.value = 1;
+    const matches = this.compares.value === 1 && count === this.matchValue.value;
+    if (matches) this.matched.value = 1;
     this.countFrom(count);
+    if ((overflows && this.overflowWakes.value === 1) || (matches && this.matchWakes.value === 1))
+      this.onWakeRequest?.();
     this.driveLine();
   }
 

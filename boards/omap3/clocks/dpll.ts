@@ -1,21 +1,32 @@
-import { formatHz } from "../../host/common/units.js";
-import { bit, type Field, field, type Peripheral, register } from "../../host/sim/register.js";
-import type { Alarm, VirtualClock } from "../../host/sim/time.js";
-import { type Cause, Violation } from "../../host/sim/violation.js";
-import { type Chip, freqselFor, SYS_CLK_HZ } from "./chips.js";
-import { RULES } from "./rules.js";
-import type { Timing } from "./timing.js";
+import { formatHz } from "../../../host/common/units.js";
+import { bit, type Field, field, type Peripheral, register } from "../../../host/sim/register.js";
+import type { Alarm, VirtualClock } from "../../../host/sim/time.js";
+import { type Cause, Violation } from "../../../host/sim/violation.js";
+import { type Chip, freqselFor, SYS_CLK_HZ } from "../chips.js";
+import { RULES } from "../rules.js";
+import type { Timing } from "../timing.js";
 
-const MODES = { bypass: 5, lock: 7 };
+const MODES = { stop: 1, bypass: 5, lock: 7 };
 const LOCK_REFERENCE_PERIODS = 100;
 
 /** Told each time that the output changes or starts to; `hasArrived` when that is a new locked rate. */
 export type DpllListener = (cause: Cause, hasArrived: boolean) => void;
 
-/** DPLL1, in the MPU's clock manager. In bypass the MPU runs on, from CORE_CLK. */
+export interface DpllSpec {
+  /** Whose clock it makes, as the registers' names have it. */
+  readonly name: "MPU" | "IVA2";
+  readonly base: number;
+  readonly canStop: boolean;
+  readonly atBoot: { readonly m: number; readonly n: number };
+}
+
+/** DPLL1 or DPLL2, in its processor's clock manager. In bypass the processor runs on, from CORE_CLK. */
 export class Dpll {
   readonly peripheral: Peripheral;
-  private isLocked = true;
+  /** The mode that has taken effect. */
+  private output = MODES.lock;
+  /** Of the latest request. A write that changes FREQSEL too is judged before its mode counts. */
+  private wantsLock = true;
   private readonly mode: Field;
   private readonly freqsel: Field;
   private readonly m: Field;
@@ -27,44 +38,56 @@ export class Dpll {
 
   constructor(
     clock: VirtualClock,
+    { name, base, canStop, atBoot }: DpllSpec,
     private readonly chip: Chip,
+    private readonly coreClk: { readonly hz: number },
     private readonly timing: Timing,
     private readonly listener: DpllListener,
   ) {
     this.settled = clock.alarm(() => this.finishRequest());
-    this.mode = field(2, 0, { values: MODES, reset: MODES.lock, onChange: () => this.startRequest() });
+    const values = canStop ? MODES : { bypass: MODES.bypass, lock: MODES.lock };
+    this.mode = field(2, 0, { values, reset: MODES.lock, onChange: () => this.startRequest() });
     this.freqsel = field(7, 4, { reset: chip.hasFreqsel ? 3 : 0, onChange: () => this.requireBypass(this.freqsel) });
-    this.m = field(18, 8, { reset: chip.bootHz / 1e6, onChange: () => this.requireBypass(this.m) });
-    this.n = field(6, 0, { reset: 12, onChange: () => this.requireBypass(this.n) });
+    this.m = field(18, 8, { reset: atBoot.m, onChange: () => this.requireBypass(this.m) });
+    this.n = field(6, 0, { reset: atBoot.n, onChange: () => this.requireBypass(this.n) });
     this.m2 = field(4, 0, { reset: 1, onChange: () => this.divide(this.m2, this.isLocked) });
     // The divider at boot is assumed.
-    this.bypassDivider = field(21, 19, { reset: 4, onChange: () => this.divide(this.bypassDivider, !this.isLocked) });
+    this.bypassDivider = field(21, 19, {
+      reset: 4,
+      onChange: () => this.divide(this.bypassDivider, this.output === MODES.bypass),
+    });
 
     this.peripheral = {
-      name: "MPU_CM",
-      base: 0x4800_4900,
+      name: `${name}_CM`,
+      base,
       registers: {
-        CM_CLKEN_PLL_MPU: register(0x04, { MPU_DPLL_FREQSEL: this.freqsel, EN_MPU_DPLL: this.mode }),
-        CM_IDLEST_PLL_MPU: register(0x24, {
-          ST_MPU_CLK: bit(0, {
+        [`CM_CLKEN_PLL_${name}`]: register(0x04, {
+          [`${name}_DPLL_FREQSEL`]: this.freqsel,
+          [`EN_${name}_DPLL`]: this.mode,
+        }),
+        [`CM_IDLEST_PLL_${name}`]: register(0x24, {
+          [`ST_${name}_CLK`]: bit(0, {
             access: "read-only",
             values: { bypassed: 0, locked: 1 },
             read: () => Number(this.isLocked),
           }),
         }),
-        CM_AUTOIDLE_PLL_MPU: register(0x34, { AUTO_MPU_DPLL: field(2, 0, { values: { never: 0, "with-mpu": 1 } }) }),
-        CM_CLKSEL1_PLL_MPU: register(0x40, {
-          MPU_CLK_SRC: this.bypassDivider,
-          MPU_DPLL_MULT: this.m,
-          MPU_DPLL_DIV: this.n,
+        [`CM_AUTOIDLE_PLL_${name}`]: register(0x34, {
+          [`AUTO_${name}_DPLL`]: field(2, 0, { values: { never: 0, "with-domain": 1 } }),
         }),
-        CM_CLKSEL2_PLL_MPU: register(0x44, { MPU_DPLL_CLKOUT_DIV: this.m2 }),
+        [`CM_CLKSEL1_PLL_${name}`]: register(0x40, {
+          [`${name}_CLK_SRC`]: this.bypassDivider,
+          [`${name}_DPLL_MULT`]: this.m,
+          [`${name}_DPLL_DIV`]: this.n,
+        }),
+        [`CM_CLKSEL2_PLL_${name}`]: register(0x44, { [`${name}_DPLL_CLKOUT_DIV`]: this.m2 }),
       },
     };
   }
 
   get hz(): number {
-    if (!this.isLocked) return this.chip.coreClkHz / this.bypassDivider.value;
+    if (this.output === MODES.stop) return 0;
+    if (this.output === MODES.bypass) return this.coreClk.hz / this.bypassDivider.value;
     return (SYS_CLK_HZ * this.m.value) / ((this.n.value + 1) * this.m2.value);
   }
 
@@ -72,26 +95,32 @@ export class Dpll {
     return !this.isLocked || this.settled.isSet;
   }
 
+  private get isLocked(): boolean {
+    return this.output === MODES.lock;
+  }
+
   /** A new request replaces one that has not taken effect yet. */
   private startRequest(): void {
     const wantsLock = this.mode.value === MODES.lock;
+    this.wantsLock = wantsLock;
     this.request = this.mode.cause();
     this.checkDividers(this.request);
     if (wantsLock) this.checkLoop(this.request);
 
     const lockNs = this.timing.lockNs + Math.round((LOCK_REFERENCE_PERIODS * (this.n.value + 1) * 1e9) / SYS_CLK_HZ);
-    if (wantsLock === this.isLocked) this.settled.cancel();
+    if (this.mode.value === this.output) this.settled.cancel();
     else this.settled.setIn(wantsLock ? lockNs : this.timing.bypassNs);
     this.listener(this.request, false);
   }
 
   private finishRequest(): void {
-    this.isLocked = !this.isLocked;
+    this.output = this.mode.value;
     this.listener(this.request, this.isLocked);
   }
 
   private requireBypass(changed: Field): void {
-    if (!this.isLocked && !this.settled.isSet) return;
+    const isLocking = this.settled.isSet && this.wantsLock;
+    if (!this.isLocked && !isLocking) return;
     const message = `${changed.name} changed while the DPLL is ${this.isLocked ? "locked" : "locking"}`;
     throw new Violation(RULES.dividersInBypass, message, changed.cause());
   }

@@ -1,25 +1,27 @@
-import { formatHex, formatVolts } from "../../host/common/units.js";
-import { Rail } from "../../host/sim/rail.js";
-import { bit, type Field, field, type Register, register } from "../../host/sim/register.js";
-import type { Alarm, VirtualClock } from "../../host/sim/time.js";
-import { type Cause, type Rule, Violation } from "../../host/sim/violation.js";
-import { microvoltsOf, TOP_VSEL, vselOf } from "./rail.js";
-import { RULES } from "./rules.js";
-import type { Timing } from "./timing.js";
+import { formatVolts } from "../../../host/common/units.js";
+import { Rail } from "../../../host/sim/rail.js";
+import { bit, type Field, field, type Register, register } from "../../../host/sim/register.js";
+import type { Alarm, VirtualClock } from "../../../host/sim/time.js";
+import { type Cause, type Rule, Violation } from "../../../host/sim/violation.js";
+import { microvoltsOf, TOP_VSEL, vselOf } from "../rail.js";
+import { RULES } from "../rules.js";
+import type { Timing } from "../timing.js";
+import type { Channel } from "./voltage-controller.js";
 
-const PMIC_ADDRESS = 0x12;
-const PMIC_VDD1_REGISTER = 0;
+/** Where each processor's registers start, and its bits in PRM_IRQSTATUS_MPU. */
+const LAYOUTS = {
+  1: { offset: 0xb0, done: 15, noAcknowledge: 13 },
+  2: { offset: 0xd0, done: 21, noAcknowledge: 19 },
+};
 
-/** VP1, with the voltage controller through which it reaches the PMIC, and the rail that results. */
+/** VP1 or VP2, and the rail that results from what it sends. */
 export class VoltageProcessor {
   readonly rail: Rail;
   /** In the PRM's global block. */
   readonly registers: Record<string, Register>;
   /** In PRM_IRQSTATUS_MPU. */
-  readonly done = bit(15, { access: "write-1-to-clear" });
-  readonly noAcknowledge = bit(13, { access: "write-1-to-clear" });
-  private readonly slaveAddress = field(6, 0);
-  private readonly slaveRegister = field(7, 0);
+  readonly done: Field;
+  readonly noAcknowledge: Field;
   private readonly initVoltage = field(15, 8);
   private readonly highest = field(31, 24);
   private readonly lowest = field(23, 16);
@@ -36,19 +38,20 @@ export class VoltageProcessor {
 
   constructor(
     clock: VirtualClock,
+    readonly channel: Channel,
     private readonly timing: Timing,
     bootMicrovolts: number,
     private readonly listener: (cause: Cause) => void,
   ) {
+    const { offset, done, noAcknowledge } = LAYOUTS[channel.vdd];
+    const name = `PRM_VP${channel.vdd}`;
+    this.done = bit(done, { access: "write-1-to-clear" });
+    this.noAcknowledge = bit(noAcknowledge, { access: "write-1-to-clear" });
     this.rail = new Rail(clock, timing, bootMicrovolts, () => listener(this.request));
     this.transferred = clock.alarm(() => this.finishTransfer());
     this.sent = field(7, 0, { access: "read-only", reset: vselOf(bootMicrovolts) });
     this.registers = {
-      PRM_VC_SMPS_SA: register(0x20, { SA1: field(22, 16), SA0: this.slaveAddress }),
-      PRM_VC_SMPS_VOL_RA: register(0x24, { VOLRA1: field(23, 16), VOLRA0: this.slaveRegister }),
-      PRM_VC_CMD_VAL_0: register(0x2c, { ON: field(31, 24), ONLP: field(23, 16), RET: field(15, 8), OFF: field(7, 0) }),
-      PRM_VC_I2C_CFG: register(0x38, { HSEN: bit(3) }),
-      PRM_VP1_CONFIG: register(0xb0, {
+      [`${name}_CONFIG`]: register(offset + 0x00, {
         ERROROFFSET: field(31, 24),
         ERRORGAIN: field(23, 16),
         INITVOLTAGE: this.initVoltage,
@@ -57,11 +60,15 @@ export class VoltageProcessor {
         FORCEUPDATE: this.forceUpdate,
         VPENABLE: this.enable,
       }),
-      PRM_VP1_VSTEPMIN: register(0xb4, { SMPSWAITTIMEMIN: field(23, 8), VSTEPMIN: field(7, 0) }),
-      PRM_VP1_VSTEPMAX: register(0xb8, { SMPSWAITTIMEMAX: field(23, 8), VSTEPMAX: field(7, 0) }),
-      PRM_VP1_VLIMITTO: register(0xbc, { VDDMAX: this.highest, VDDMIN: this.lowest, TIMEOUT: field(15, 0) }),
-      PRM_VP1_VOLTAGE: register(0xc0, { VPVOLTAGE: this.sent }),
-      PRM_VP1_STATUS: register(0xc4, {
+      [`${name}_VSTEPMIN`]: register(offset + 0x04, { SMPSWAITTIMEMIN: field(23, 8), VSTEPMIN: field(7, 0) }),
+      [`${name}_VSTEPMAX`]: register(offset + 0x08, { SMPSWAITTIMEMAX: field(23, 8), VSTEPMAX: field(7, 0) }),
+      [`${name}_VLIMITTO`]: register(offset + 0x0c, {
+        VDDMAX: this.highest,
+        VDDMIN: this.lowest,
+        TIMEOUT: field(15, 0),
+      }),
+      [`${name}_VOLTAGE`]: register(offset + 0x10, { VPVOLTAGE: this.sent }),
+      [`${name}_STATUS`]: register(offset + 0x14, {
         VPINIDLE: bit(0, { access: "read-only", read: () => Number(!this.transferred.isSet) }),
       }),
     };
@@ -85,10 +92,7 @@ export class VoltageProcessor {
     const vsel = this.initVoltage.value;
     const cause = this.forceUpdate.cause();
     const refuse = (rule: Rule, message: string): Violation => new Violation(rule, message, cause);
-    if (this.slaveAddress.value !== PMIC_ADDRESS || this.slaveRegister.value !== PMIC_VDD1_REGISTER) {
-      const where = `register ${this.slaveRegister.value} of the chip at ${formatHex(this.slaveAddress.value, 2)}`;
-      throw refuse(RULES.pmicAddress, `the voltage would go to ${where}`);
-    }
+    this.channel.checkAddress(cause);
     if (this.transferred.isSet) throw refuse(RULES.updateSequence, "the last update is still under way");
     if (this.done.value) throw refuse(RULES.updateSequence, "TRANXDONE is still set from the last update");
     if (this.latched !== vsel) throw refuse(RULES.updateSequence, "INITVDD has not latched this INITVOLTAGE");

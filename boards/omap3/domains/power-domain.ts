@@ -1,0 +1,140 @@
+import { bit, type Field, type Peripheral, register } from "../../../host/sim/register.js";
+import type { Alarm, VirtualClock } from "../../../host/sim/time.js";
+import { ModuleGroup } from "../modules/module-group.js";
+import { ClockDomain, type ClockDomainOwner } from "./clock-domain.js";
+import { PowerState } from "./power-state.js";
+import { DEPENDENCY_BITS, type DomainSpec, STATES } from "./table.js";
+
+/** From one domain to another. Without a bit to enable it, it always holds. */
+interface Dependency {
+  readonly domain: PowerDomain;
+  readonly enabled: Field | undefined;
+}
+
+/** When one domain sleeps and wakes. It is on, asleep, or in transition from asleep to on: falling asleep takes no time. */
+export class PowerDomain implements ClockDomainOwner {
+  readonly state: PowerState;
+  readonly clocks: ClockDomain;
+  readonly modules: ModuleGroup;
+  isAsleep = false;
+  /** Called when its state or its modules' clocks have changed. */
+  onChange: (() => void) | undefined = undefined;
+  onContextLoss: (() => void) | undefined = undefined;
+  private readonly awaited: Dependency[] = [];
+  private readonly waiters: PowerDomain[] = [];
+  private readonly followers: Dependency[] = [];
+  private readonly woken: Alarm;
+
+  constructor(
+    readonly spec: DomainSpec,
+    clock: VirtualClock,
+  ) {
+    this.state = new PowerState(spec, clock);
+    this.clocks = new ClockDomain(spec.name, this);
+    this.modules = new ModuleGroup(spec.name, this);
+    this.woken = clock.alarm(() => this.finishWaking());
+  }
+
+  get isOn(): boolean {
+    return this.state.current === STATES.ON;
+  }
+
+  /** Whether a module's clock is ticking. */
+  get isActive(): boolean {
+    return this.isOn && this.modules.hasClockEnabled;
+  }
+
+  /** Whether its own registers and its sleep dependencies let it sleep. */
+  get maySleep(): boolean {
+    const { isAutomatic, isForcedAsleep } = this.clocks;
+    if (!(isAutomatic || isForcedAsleep) || !this.modules.areIdle) return false;
+    for (let index = 0; index < this.awaited.length; index++) {
+      const { domain, enabled } = this.awaited[index] as Dependency;
+      if (!domain.isAsleep && (enabled === undefined || (isAutomatic && enabled.value === 1))) return false;
+    }
+    return true;
+  }
+
+  /** Ties it to the domains that it can depend on, and gives its two blocks. Its modules must have been added. */
+  connect(domains: readonly PowerDomain[]): Peripheral[] {
+    const { name, prm, cm, wakesWith, waitsFor } = this.spec;
+    const suffix = name.toUpperCase();
+    const find = (other: string): PowerDomain | undefined => domains.find(({ spec }) => spec.name === other);
+    const wakeBits: Record<string, Field> = {};
+    const sleepBits: Record<string, Field> = {};
+    for (const other of wakesWith) {
+      const enabled = bit(DEPENDENCY_BITS[other]);
+      wakeBits[`EN_${other.toUpperCase()}`] = enabled;
+      find(other)?.followers.push({ domain: this, enabled }); // WKUP never sleeps, so nothing wakes with it.
+    }
+    for (const other of waitsFor) {
+      const enabled = bit(DEPENDENCY_BITS[other], { onChange: () => this.trySleep() });
+      sleepBits[`EN_${other.toUpperCase()}`] = enabled;
+      this.waitFor(find(other) as PowerDomain, enabled);
+    }
+    const wakeDependencies = { [`PM_WKDEP_${suffix}`]: register(0xc8, wakeBits) };
+    const sleepDependencies = waitsFor.length > 0 ? { [`CM_SLEEPDEP_${suffix}`]: register(0x44, sleepBits) } : {};
+    return [
+      { name: `${suffix}_PRM`, base: prm, registers: { ...wakeDependencies, ...this.state.registers } },
+      {
+        name: `${suffix}_CM`,
+        base: cm,
+        registers: { ...this.modules.clockRegisters(), ...sleepDependencies, ...this.clocks.registers },
+      },
+    ];
+  }
+
+  waitFor(domain: PowerDomain, enabled?: Field): void {
+    this.awaited.push({ domain, enabled });
+    domain.waiters.push(this);
+  }
+
+  clockChanged(isEnabled: boolean): void {
+    if (isEnabled) this.wake();
+    this.trySleep();
+    this.onChange?.();
+  }
+
+  trySleep(): void {
+    if (this.isOn && this.spec.wakeUs !== "C-state" && this.maySleep) this.sleep(this.state.target);
+  }
+
+  sleep(state: number): void {
+    this.isAsleep = true;
+    this.state.enter(state);
+    if (!this.state.hasLogic) {
+      this.modules.reset();
+      this.onContextLoss?.();
+    }
+    this.onChange?.();
+    for (let index = 0; index < this.waiters.length; index++) (this.waiters[index] as PowerDomain).trySleep();
+  }
+
+  wake(): void {
+    const { wakeUs } = this.spec;
+    if (!this.isAsleep || wakeUs === "C-state") return;
+    const { current } = this.state;
+    const us = current === STATES.OFF ? wakeUs.OFF : current === STATES.RET ? wakeUs.RET : 0;
+    this.startWaking();
+    if (us) this.woken.setIn(us * 1000);
+    else this.finishWaking();
+  }
+
+  /** Assumed: its followers start when it does, and from here on it keeps its waiters awake. */
+  startWaking(): void {
+    this.isAsleep = false;
+    this.state.isInTransition = true;
+    for (let index = 0; index < this.followers.length; index++) {
+      const { domain, enabled } = this.followers[index] as Dependency;
+      if (enabled?.value === 1 && domain.clocks.isAutomatic) domain.wake();
+    }
+  }
+
+  finishWaking(): void {
+    this.state.isInTransition = false;
+    this.state.enter(STATES.ON);
+    this.modules.poweredUp();
+    this.onChange?.();
+    this.trySleep();
+  }
+}

@@ -1,0 +1,131 @@
+import { bit, type Field, field, type Peripheral, type Register, register } from "../../../host/sim/register.js";
+import { NEVER, type VirtualClock } from "../../../host/sim/time.js";
+import { Violation } from "../../../host/sim/violation.js";
+import { RULES } from "../rules.js";
+import type { Timing } from "../timing.js";
+import type { ModuleGroup } from "./module-group.js";
+import type { ModuleSpec, SysconfigField } from "./table.js";
+
+const IDLE_MODES = { force: 0, none: 1, smart: 2 };
+
+/** What a module does, where that is modelled. */
+export interface Device {
+  readonly registers?: Record<string, Register>;
+  readonly hasHalfWords?: boolean;
+  /** Its registers have just gone back to their reset values. */
+  reset?(): void;
+  gainClock?(gate: Field, isFunctional: boolean): void;
+  loseClock?(gate: Field, isFunctional: boolean): void;
+}
+
+/** What every module has: clock gates, a ready bit, and SYSCONFIG. */
+export class Module {
+  readonly peripheral: Peripheral | undefined;
+  readonly functionalClocks: readonly Field[];
+  readonly interfaceClock: Field | undefined;
+  readonly autoIdle: Field | undefined;
+  readonly idleStatus: Field | undefined;
+  private readonly idleMode: Field | undefined;
+  private readonly registers: readonly Register[];
+  private readyNs: number;
+
+  constructor(
+    readonly spec: ModuleSpec,
+    private readonly group: ModuleGroup,
+    private readonly clock: VirtualClock,
+    private readonly timing: Timing,
+    private readonly device: Device = {},
+  ) {
+    // Assumed: the boot loader leaves WKUP's clocks on, and no others.
+    const isOnAtBoot = spec.domain === "wkup";
+    const gate = (position: number, isFunctional: boolean): Field => {
+      const made: Field = bit(position, {
+        reset: Number(isOnAtBoot),
+        onChange: () => this.switchClock(made, isFunctional),
+      });
+      return made;
+    };
+    this.readyNs = isOnAtBoot ? 0 : NEVER;
+    this.functionalClocks = spec.functional.map((position) => gate(position, true));
+    if (spec.interface !== undefined) {
+      this.interfaceClock = gate(spec.interface, false);
+      this.autoIdle = bit(spec.interface, { onChange: () => group.clockChanged(false) });
+    }
+    if (spec.idle !== undefined) {
+      const read = (): number => Number(clock.nowNs < this.readyNs);
+      this.idleStatus = bit(spec.idle, { access: "read-only", values: { ready: 0, idle: 1 }, read });
+    }
+    this.peripheral = spec.block && this.describeBlock(spec.block);
+    this.registers = Object.values(this.peripheral?.registers ?? {});
+    this.idleMode = this.peripheral?.registers.SYSCONFIG?.fields.find(({ name }) => name === "SIDLEMODE");
+  }
+
+  get hasClockEnabled(): boolean {
+    return this.interfaceClock?.value === 1 || this.functionalClocks.some(isSet);
+  }
+
+  get keepsDomainAwake(): boolean {
+    if (this.functionalClocks.some(isSet)) return true;
+    return this.interfaceClock?.value === 1 && (this.autoIdle?.value === 0 || this.idleMode?.value === IDLE_MODES.none);
+  }
+
+  reset(): void {
+    for (const each of this.registers) each.reset();
+    this.device.reset?.();
+  }
+
+  /** A clock or its domain has just come on, or a clock has gone off. */
+  updateReadiness(): void {
+    this.readyNs = this.isClocked && this.group.isPowered ? this.clock.nowNs + this.timing.moduleReadyNs : NEVER;
+  }
+
+  private get isClocked(): boolean {
+    return this.interfaceClock?.value !== 0 && this.functionalClocks.every(isSet);
+  }
+
+  private switchClock(gate: Field, isFunctional: boolean): void {
+    if (isSet(gate)) this.device.gainClock?.(gate, isFunctional);
+    else this.device.loseClock?.(gate, isFunctional);
+    this.updateReadiness();
+    this.group.clockChanged(isSet(gate));
+  }
+
+  private describeBlock({
+    base,
+    sysconfig,
+    fields,
+    sysstatus,
+    lacksSmartIdle,
+  }: NonNullable<ModuleSpec["block"]>): Peripheral {
+    const makers: Record<SysconfigField, () => Field> = {
+      MIDLEMODE: () => field(13, 12, { values: IDLE_MODES }),
+      CLOCKACTIVITY: () => field(9, 8),
+      SIDLEMODE: () =>
+        field(4, 3, { values: lacksSmartIdle ? { force: IDLE_MODES.force, none: IDLE_MODES.none } : IDLE_MODES }),
+      ENAWAKEUP: () => bit(2),
+      SOFTRESET: () => bit(1, { access: "write-only", onWrite: (isAsked) => isAsked && this.reset() }),
+      AUTOIDLE: () => bit(0),
+    };
+    const registers: Record<string, Register> = {
+      SYSCONFIG: register(sysconfig, Object.fromEntries(fields.map((name) => [name, makers[name]()]))),
+      ...this.device.registers,
+    };
+    // A reset takes no time.
+    if (sysstatus !== undefined)
+      registers.SYSSTATUS = register(sysstatus, { RESETDONE: bit(0, { access: "read-only", reset: 1 }) });
+    const guard = (touched: Register): void => {
+      if (this.clock.nowNs < this.readyNs) throw this.refusal(touched);
+    };
+    return { name: this.spec.name, base, registers, hasHalfWords: this.device.hasHalfWords, guard };
+  }
+
+  private refusal(touched: Register): Violation {
+    const { name, domain } = this.spec;
+    const delay = this.group.isPowered ? "is not ready yet" : `is in ${domain}, which is still waking`;
+    return new Violation(RULES.moduleClocks, `${name} ${this.isClocked ? delay : "has a clock off"}`, touched.cause());
+  }
+}
+
+function isSet({ value }: Field): boolean {
+  return value === 1;
+}

@@ -1,0 +1,177 @@
+import { formatHz, formatVolts } from "../../host/common/units.js";
+import type { FrequencyDomain } from "../../host/sim/frequency-domain.js";
+import type { Platform } from "../../host/sim/platform.js";
+import { register } from "../../host/sim/register.js";
+import { type Cause, Violation } from "../../host/sim/violation.js";
+import { type Chip, microvoltsFor, neededMicrovolts, type Rating } from "./chips.js";
+import { CoreClock } from "./clocks/core-clock.js";
+import { Dpll, type DpllSpec } from "./clocks/dpll.js";
+import type { PowerMeter } from "./power.js";
+import { microvoltsOf, TOP_VSEL } from "./rail.js";
+import { RULES } from "./rules.js";
+import type { Timing } from "./timing.js";
+import { BodyBias } from "./voltage/body-bias.js";
+import { VoltageController } from "./voltage/voltage-controller.js";
+import { VoltageProcessor } from "./voltage/voltage-processor.js";
+
+/** The clocks of the MPU, the DSP and L3, what supplies them, and the rules between the two. */
+export class OperatingPoint {
+  readonly dpll1: Dpll;
+  readonly vp1: VoltageProcessor;
+  readonly vp2: VoltageProcessor;
+  readonly bodyBias: BodyBias;
+  private readonly dpll2: Dpll;
+  private readonly coreClk: CoreClock;
+  private readonly vc = new VoltageController();
+  private readonly mpu: FrequencyDomain;
+  private isDspClocked = false;
+  /** The rails are at CMD_VAL's RET or OFF, and nothing runs. */
+  private areRailsParked = false;
+
+  constructor(
+    platform: Platform,
+    private readonly chip: Chip,
+    timing: Timing,
+    private readonly meter: PowerMeter,
+  ) {
+    const { clock, bus } = platform;
+    const update = (cause: Cause): void => this.update(cause, false);
+    const dpll1: DpllSpec = { name: "MPU", base: 0x4800_4900, canStop: false, atBoot: { m: chip.bootHz / 1e6, n: 12 } };
+    const dpll2: DpllSpec = { name: "IVA2", base: 0x4800_4000, canStop: true, atBoot: chip.dspAtBoot };
+    this.mpu = platform.domain(0);
+    this.coreClk = new CoreClock(chip, update);
+    this.dpll1 = new Dpll(clock, dpll1, chip, this.coreClk, timing, (cause, hasArrived) =>
+      this.update(cause, hasArrived),
+    );
+    this.dpll2 = new Dpll(clock, dpll2, chip, this.coreClk, timing, update);
+    this.vp1 = new VoltageProcessor(clock, this.vc.vdd1, timing, microvoltsFor(chip, chip.bootHz) ?? 0, update);
+    this.vp2 = new VoltageProcessor(clock, this.vc.vdd2, timing, chip.l3Ratings[1].microvolts, update);
+    this.bodyBias = new BodyBias(clock, chip, timing, update);
+
+    for (const block of [this.dpll1, this.dpll2, this.bodyBias]) bus.map(block.peripheral);
+    for (const block of this.coreClk.peripherals) bus.map(block);
+    for (const { registers } of [this.vc, this.vp1, this.vp2])
+      bus.map({ name: "GLOBAL_PRM", base: 0x4830_7200, registers });
+    bus.map({
+      name: "OCP_PRM",
+      base: 0x4830_6800,
+      registers: {
+        PRM_IRQSTATUS_MPU: register(0x18, {
+          ABB_LDO_TRANXDONE_ST: this.bodyBias.done,
+          VP2_TRANXDONE_ST: this.vp2.done,
+          VP2_NOSMPSACK_ST: this.vp2.noAcknowledge,
+          VP1_TRANXDONE_ST: this.vp1.done,
+          VP1_NOSMPSACK_ST: this.vp1.noAcknowledge,
+        }),
+      },
+    });
+    this.update({ access: 0, address: 0 }, true);
+  }
+
+  /** The DSP's rate counts only while its clock is enabled. */
+  gateDsp(isClocked: boolean, cause: Cause): void {
+    this.isDspClocked = isClocked;
+    this.update(cause, false);
+  }
+
+  /** CORE has gone to RET or OFF. Assumed: the rails' ramps, both ways, fit in the C-state's times. */
+  parkRails(state: "RET" | "OFF"): void {
+    if ((state === "RET" ? this.vc.autoRetention : this.vc.autoOff).value === 0) return;
+    this.areRailsParked = true;
+    this.vp1.rail.jumpTo(microvoltsOf(this.vp1.channel.commands[state].value));
+    this.vp2.rail.jumpTo(microvoltsOf(this.vp2.channel.commands[state].value));
+  }
+
+  /** They come back at CMD_VAL's ON, whatever they were before. */
+  restoreRails(): void {
+    if (!this.areRailsParked) return;
+    this.areRailsParked = false;
+    const vdd1Cause = restore(this.vp1);
+    this.checkL3(restore(this.vp2));
+    this.update(vdd1Cause, false);
+  }
+
+  private get dspHz(): number {
+    return this.isDspClocked ? this.dpll2.hz : 0;
+  }
+
+  /** Each clock, rail and the bias call this when they start or finish a move. `hasArrived` is DPLL1's alone. */
+  private update(cause: Cause, hasArrived: boolean): void {
+    const { hz } = this.dpll1;
+    if (!this.areRailsParked) this.check(cause);
+    if (hasArrived) this.mpu.arriveAt(hz);
+    else if (hz !== this.mpu.hz) this.mpu.runAt(hz);
+    this.mpu.setChanging(this.dpll1.isChanging || this.vp1.isChanging || this.bodyBias.isChanging);
+    if (this.areRailsParked) return;
+    this.meter.setOperatingPoint({
+      mpuHz: hz,
+      dspHz: this.dspHz,
+      l3Hz: this.coreClk.l3Hz,
+      vdd1Microvolts: meanMicrovolts(this.vp1),
+      vdd2Microvolts: meanMicrovolts(this.vp2),
+    });
+  }
+
+  private check(cause: Cause): void {
+    this.checkProcessor("the MPU", this.dpll1.hz, this.chip.ratings, cause);
+    if (this.dspHz > 0) this.checkProcessor("the DSP", this.dspHz, this.chip.dspRatings, cause);
+    this.checkL3(cause);
+    const { forwardBias } = this.chip;
+    if (forwardBias && this.bodyBias.mayBeForward && this.vp1.guaranteedMicrovolts < forwardBias.leastMicrovolts) {
+      throw new Violation(RULES.voltageCarriesBias, `forward bias is on, ${describeSupply(this.vp1)}`, cause);
+    }
+  }
+
+  private checkProcessor(name: string, hz: number, ratings: readonly Rating[], cause: Cause): void {
+    const needed = this.checkRate(name, hz, ratings, this.vp1, cause);
+    const { forwardBias } = this.chip;
+    if (forwardBias && needed >= forwardBias.leastMicrovolts && !this.bodyBias.isSurelyForward) {
+      throw new Violation(RULES.biasForTopRate, `${name} runs at ${formatHz(hz)} without settled bias`, cause);
+    }
+  }
+
+  private checkL3(cause: Cause): void {
+    this.checkRate("L3", this.coreClk.l3Hz, this.chip.l3Ratings, this.vp2, cause);
+  }
+
+  /** Returns the voltage that the rate needs. */
+  private checkRate(
+    name: string,
+    hz: number,
+    ratings: readonly Rating[],
+    supply: VoltageProcessor,
+    cause: Cause,
+  ): number {
+    const needed = neededMicrovolts(ratings, hz);
+    if (needed === undefined) {
+      throw new Violation(RULES.ratedSpeed, `${name} runs at ${formatHz(hz)}, beyond the ${this.chip.name}`, cause);
+    }
+    if (supply.guaranteedMicrovolts >= needed) return needed;
+    const message = `${name} runs at ${formatHz(hz)}, which needs ${formatVolts(needed)}, ${describeSupply(supply)}`;
+    throw new Violation(RULES.voltageCarriesClock, message, cause);
+  }
+}
+
+/** Returns what is to blame for the rail's voltage. */
+function restore({ channel, rail }: VoltageProcessor): Cause {
+  const { ON } = channel.commands;
+  if (ON.value > TOP_VSEL) {
+    throw new Violation(
+      RULES.voltageRange,
+      `VDD${channel.vdd} wakes to ${formatVolts(microvoltsOf(ON.value))}`,
+      ON.cause(),
+    );
+  }
+  rail.jumpTo(microvoltsOf(ON.value));
+  return ON.cause();
+}
+
+/** Over what is left of a ramp. */
+function meanMicrovolts({ rail }: VoltageProcessor): number {
+  return (rail.microvolts + rail.target) / 2;
+}
+
+function describeSupply({ channel, guaranteedMicrovolts, rail }: VoltageProcessor): string {
+  const verb = guaranteedMicrovolts < rail.microvolts ? "is heading for" : "is at";
+  return `and VDD${channel.vdd} ${verb} ${formatVolts(guaranteedMicrovolts)}`;
+}

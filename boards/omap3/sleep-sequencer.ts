@@ -1,0 +1,131 @@
+import type { Cpu, WakeObserver } from "../../host/sim/cpu.js";
+import type { Platform } from "../../host/sim/platform.js";
+import type { Alarm } from "../../host/sim/time.js";
+import { type Cause, Violation } from "../../host/sim/violation.js";
+import type { CState } from "./c-states.js";
+import type { PowerDomain } from "./domains/power-domain.js";
+import type { Prcm } from "./domains/prcm.js";
+import { STATES } from "./domains/table.js";
+import type { GpTimer } from "./modules/gp-timer.js";
+import type { OperatingPoint } from "./operating-point.js";
+import type { PowerMeter } from "./power.js";
+import { RULES } from "./rules.js";
+
+const { OFF, RET, INACTIVE, ON } = STATES;
+/** In WKUP's wake-up registers. */
+const GPTIMER1_MASK = 1;
+
+/** Takes the MPU and CORE down at WFI, as far as the registers let them go, and brings them back. */
+export class SleepSequencer implements WakeObserver {
+  private readonly cpu: Cpu;
+  private readonly mpu: PowerDomain;
+  private readonly core: PowerDomain;
+  private readonly per: PowerDomain;
+  /** Rings when the C-state's sleep time is over. */
+  private readonly settled: Alarm;
+
+  constructor(
+    platform: Platform,
+    private readonly states: readonly CState[],
+    private readonly prcm: Prcm,
+    private readonly timer: GpTimer,
+    private readonly supplies: OperatingPoint,
+    private readonly meter: PowerMeter,
+  ) {
+    this.cpu = platform.cpu(0);
+    this.mpu = prcm.domain("mpu");
+    this.core = prcm.domain("core");
+    this.per = prcm.domain("per");
+    this.settled = platform.clock.alarm(() => (this.cpu.staysAsleep ? meter.setPhase("asleep") : this.startWaking()));
+    this.cpu.wakeObserver = this;
+    timer.onWakeRequest = () => this.wakeByTimer();
+  }
+
+  waitForInterrupt(): CState {
+    if (!this.mpu.maySleep) return this.stateFor(ON, INACTIVE);
+    const wasPerAsleep = this.per.isAsleep;
+    this.mpu.sleep(this.mpu.state.target);
+    // Assumed: CORE goes no deeper than the MPU, and if it cannot sleep now it stays awake until the next WFI.
+    if (this.mayCoreSleep()) this.core.sleep(Math.max(this.core.state.target, this.mpu.state.current));
+    if (this.isCoreDown) {
+      this.checkWakeUpPath();
+      this.supplies.parkRails(this.core.state.current === OFF ? "OFF" : "RET");
+    } else if (!wasPerAsleep) this.checkPerWakeUps();
+
+    const state = this.stateFor(this.mpu.state.current, Math.min(this.core.state.current, INACTIVE));
+    this.meter.setPhase("moving");
+    this.settled.setIn(state.entryNs);
+    return state;
+  }
+
+  roused(): void {
+    if (this.mpu.isAsleep && !this.settled.isSet) this.startWaking();
+  }
+
+  woke(): void {
+    if (this.mpu.isOn) return;
+    this.supplies.restoreRails();
+    if (!this.core.isOn) this.core.finishWaking();
+    this.mpu.finishWaking();
+    this.meter.setPhase("awake");
+  }
+
+  private get isCoreDown(): boolean {
+    return this.core.state.current <= RET;
+  }
+
+  private stateFor(mpu: number, core: number): CState {
+    for (let index = 0; ; index++) {
+      const state = this.states[index] as CState;
+      if (state.mpu === mpu && state.core === core) return state;
+    }
+  }
+
+  private mayCoreSleep(): boolean {
+    const { domains, wkupWakeUps } = this.prcm;
+    if (!this.core.maySleep || wkupWakeUps.status.stored !== 0) return false;
+    for (let index = 0; index < domains.length; index++) {
+      const domain = domains[index] as PowerDomain;
+      if (!domain.isAsleep && domain !== this.core) return false;
+    }
+    return true;
+  }
+
+  private startWaking(): void {
+    this.meter.setPhase("moving");
+    this.mpu.startWaking();
+    if (this.core.isAsleep) this.core.startWaking();
+  }
+
+  /** With CORE up it is the interrupt that wakes the MPU. With CORE down, the path was checked at WFI. */
+  private wakeByTimer(): void {
+    if (!this.isCoreDown) return;
+    this.prcm.wkupWakeUps.status.stored |= GPTIMER1_MASK;
+    this.cpu.rouse();
+  }
+
+  private checkWakeUpPath(): void {
+    const { enabled, wakesMpu } = this.prcm.wkupWakeUps;
+    if (!this.timer.isRunning) return;
+    if (this.timer.isOnSysClk) throw this.noWakeUp("counts sys_clk, which stops");
+    if (!this.timer.willRequestWake) throw this.noWakeUp("has its event disabled in TWER");
+    if ((enabled.stored & GPTIMER1_MASK) === 0) throw this.noWakeUp("is not enabled in PM_WKEN_WKUP");
+    if ((wakesMpu.stored & GPTIMER1_MASK) === 0) throw this.noWakeUp("is not selected in PM_MPUGRPSEL_WKUP");
+  }
+
+  private noWakeUp(reason: string): Violation {
+    const message = `CORE goes to ${this.core.state.current === OFF ? "OFF" : "RET"}, but GPTIMER1 ${reason}`;
+    return new Violation(RULES.wakeUpPath, message, blame(this.core));
+  }
+
+  private checkPerWakeUps(): void {
+    if (this.per.state.current !== OFF || this.prcm.perWakeUps.enabled.stored === 0) return;
+    const message = "PER goes OFF with CORE still ON, and loses the wake-ups that PM_WKEN_PER enables";
+    throw new Violation(RULES.perWakeUps, message, blame(this.per));
+  }
+}
+
+/** WFI is no access, so the blame goes to the one that chose the domain's state. */
+function blame(domain: PowerDomain): Cause {
+  return domain.state.next.cause();
+}

@@ -1,0 +1,68 @@
+import { formatHex } from "../../../host/common/units.js";
+import { bit, type Field, field, type Register, register } from "../../../host/sim/register.js";
+import { type Cause, Violation } from "../../../host/sim/violation.js";
+import { RULES } from "../rules.js";
+
+const PMIC_ADDRESS = 0x12;
+const PMIC_REGISTERS = { 1: 0, 2: 1 };
+
+/** The vsel for each state of the chip. */
+type Commands = Record<"ON" | "ONLP" | "RET" | "OFF", Field>;
+
+interface Settings {
+  readonly slaveAddress: Field;
+  readonly slaveRegister: Field;
+  readonly commands: Commands;
+}
+
+/** One rail's way to the PMIC. */
+export class Channel {
+  /** `choose` gives the settings that the rail takes this one from. */
+  constructor(
+    readonly vdd: 1 | 2,
+    private readonly choose: (setting: keyof Settings) => Settings,
+  ) {}
+
+  get commands(): Commands {
+    return this.choose("commands").commands;
+  }
+
+  checkAddress(cause: Cause): void {
+    const address = this.choose("slaveAddress").slaveAddress.value;
+    const target = this.choose("slaveRegister").slaveRegister.value;
+    if (address === PMIC_ADDRESS && target === PMIC_REGISTERS[this.vdd]) return;
+    const message = `VDD${this.vdd}'s voltage would go to register ${target} of the chip at ${formatHex(address, 2)}`;
+    throw new Violation(RULES.pmicAddress, message, cause);
+  }
+}
+
+/** The VC. VDD2 shares each of VDD1's settings until PRM_VC_CH_CONF gives it its own. */
+export class VoltageController {
+  /** In the PRM's global block. */
+  readonly registers: Record<string, Register>;
+  readonly vdd1: Channel;
+  readonly vdd2: Channel;
+  readonly autoRetention = bit(1);
+  readonly autoOff = bit(2);
+
+  constructor() {
+    const first = { slaveAddress: field(6, 0), slaveRegister: field(7, 0), commands: commands() };
+    const second = { slaveAddress: field(22, 16), slaveRegister: field(23, 16), commands: commands() };
+    const hasOwn = { slaveAddress: bit(16), slaveRegister: bit(17), commands: bit(20) };
+    this.vdd1 = new Channel(1, () => first);
+    this.vdd2 = new Channel(2, (setting) => (hasOwn[setting].value === 1 ? second : first));
+    this.registers = {
+      PRM_VC_SMPS_SA: register(0x20, { SA1: second.slaveAddress, SA0: first.slaveAddress }),
+      PRM_VC_SMPS_VOL_RA: register(0x24, { VOLRA1: second.slaveRegister, VOLRA0: first.slaveRegister }),
+      PRM_VC_CMD_VAL_0: register(0x2c, first.commands),
+      PRM_VC_CMD_VAL_1: register(0x30, second.commands),
+      PRM_VC_CH_CONF: register(0x34, { CMD1: hasOwn.commands, RAV1: hasOwn.slaveRegister, SA1: hasOwn.slaveAddress }),
+      PRM_VC_I2C_CFG: register(0x38, { HSEN: bit(3) }),
+      PRM_VOLTCTRL: register(0x60, { AUTO_OFF: this.autoOff, AUTO_RET: this.autoRetention }),
+    };
+  }
+}
+
+function commands(): Commands {
+  return { ON: field(31, 24), ONLP: field(23, 16), RET: field(15, 8), OFF: field(7, 0) };
+}
