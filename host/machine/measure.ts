@@ -29,7 +29,7 @@ export function measure({ platform, model, rtos, log, logLines }: Rig): Measurem
     durationUs: toUs(nowNs),
     energy: measureEnergy(platform, model, totals),
     domains: platform.domains.map((domain, index) => measureDomain(domain, totals[index] as DomainTotals, nowNs)),
-    cpus: platform.cpus.map((cpu) => measureCpu(cpu, [...model.idleStatesOf(cpu.index), POLL], nowNs)),
+    cpus: platform.cpus.map((cpu) => measureCpu(cpu, model.idleStatesOf(cpu.index), nowNs)),
     powerDomains: model.powerDomains().map(({ name, residency }) => {
       const inTurn = roundingInTurn();
       return { name, residency: residency.map(({ state, ns }) => ({ state, us: inTurn(ns) })) };
@@ -119,10 +119,11 @@ function measureDomain(domain: FrequencyDomain, totals: DomainTotals, nowNs: num
 
 function measureCpu(cpu: Cpu, states: readonly IdleState[], nowNs: number): CpuResult {
   const inTurn = roundingInTurn();
+  const polling = cpu.idleTotals(POLL).entries > 0 ? [POLL] : [];
   return {
     busyUs: inTurn(cpu.busyNs()),
     onlineUs: toUs(nowNs),
-    idle: states.map((state) => {
+    idle: [...states, ...polling].map((state) => {
       const { ns, entries } = cpu.idleTotals(state);
       return { name: state.name, us: inTurn(ns), entries };
     }),
