@@ -22,14 +22,15 @@ export class Devices {
     { clock, bus }: Platform,
     private readonly intc: InterruptController,
   ) {
-    const timer = (line: number): GpTimer => this.wire(line, (setLine) => new GpTimer(clock, setLine));
+    const timer = (line: number, prefix = ""): GpTimer =>
+      this.wire(line, (setLine) => new GpTimer(clock, prefix, setLine));
     const i2c = (name: string, line: number, depth: number): I2cController =>
       this.wire(line, (setLine) => new I2cController(name, depth, clock, setLine));
     const count = field(31, 0, { access: "read-only", read: () => SLOW_CLK.ticksAt(clock.nowNs) | 0 });
     const devices = {
       COUNTER_32K: { registers: { REG_32KSYNCNT_CR: register(0x10, { COUNTER_VALUE: count }) } },
       GPTIMER1: timer(37),
-      GPTIMER2: timer(38),
+      GPTIMER2: timer(38, "GPT2_"), // So that a bare TCLR names the system timer's.
       I2C1: i2c("i2c1", 56, 8),
       I2C2: i2c("i2c2", 57, 8),
       I2C3: i2c("i2c3", 61, 64),

@@ -35,10 +35,11 @@ export class GpTimer implements Device {
 
   constructor(
     private readonly clock: VirtualClock,
+    prefix: string,
     private readonly setLine: (isHigh: boolean) => void,
   ) {
     this.event = clock.alarm(() => this.reachEvent());
-    this.registers = {
+    const registers = {
       TISR: register(0x18, { OVF_IT_FLAG: this.overflowed, MAT_IT_FLAG: this.matched }),
       TIER: register(0x1c, { OVF_IT_ENA: this.overflowEnabled, MAT_IT_ENA: this.matchEnabled }),
       TWER: register(0x20, { OVF_WUP_ENA: this.overflowWakes, MAT_WUP_ENA: this.matchWakes }),
@@ -54,6 +55,7 @@ export class GpTimer implements Device {
       TMAR: register(0x38, { COMPARE_VALUE: this.matchValue }),
       TSICR: register(0x40, { POSTED: bit(2) }),
     };
+    this.registers = Object.fromEntries(Object.entries(registers).map(([name, each]) => [prefix + name, each]));
   }
 
   get willInterrupt(): boolean {
