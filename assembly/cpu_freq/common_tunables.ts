@@ -1,4 +1,5 @@
 import { Tunable, takeDeclaredTunables, tunable, Unit } from "../kernel/tunable";
+import { pmTunables } from "../pm/tunables";
 import { LimitSource, Limits } from "./limits";
 import { Table } from "./pstate";
 
@@ -24,7 +25,7 @@ export class CommonTunables {
     summary: "what the board runs on, for a policy that cares",
     choices: ["ac", "battery", "unknown"],
   });
-  readonly tunables: Tunable[] = takeDeclaredTunables();
+  readonly tunables: Tunable[] = takeDeclaredTunables().concat(pmTunables);
 
   applyTo(limits: Limits, table: Table): void {
     let top = 0;

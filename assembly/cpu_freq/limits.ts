@@ -8,6 +8,7 @@ export enum LimitSource {
 }
 
 export const LIMIT_SOURCES: i32 = 4;
+const NO_SOURCE: i32 = -1;
 
 /** Where every source's floor and ceiling meet. If they cross, the ceiling wins. */
 export class Limits {
@@ -25,14 +26,21 @@ export class Limits {
   set(source: LimitSource, minKhz: u32, maxKhz: u32): void {
     this.minKhz[source] = minKhz;
     this.maxKhz[source] = maxKhz;
+    this.ceiling = this.clampWithout(this.table.fastest, NO_SOURCE);
+    this.floor = this.clampWithout(this.table.slowest, NO_SOURCE);
+  }
+
+  /** As `clamp` would, if `ignored` set no limit. */
+  clampWithout(state: PState, ignored: LimitSource): PState {
     let highestMin: u32 = 0;
     let lowestMax = u32.MAX_VALUE;
-    for (let other = 0; other < LIMIT_SOURCES; other++) {
-      highestMin = max(highestMin, this.minKhz[other]);
-      lowestMax = min(lowestMax, this.maxKhz[other]);
+    for (let source = 0; source < LIMIT_SOURCES; source++) {
+      if (source === ignored) continue;
+      highestMin = max(highestMin, this.minKhz[source]);
+      lowestMax = min(lowestMax, this.maxKhz[source]);
     }
-    this.ceiling = this.table.fastestAtMost(lowestMax);
-    this.floor = this.table.at(max(this.table.slowestAtLeast(highestMin).index, this.ceiling.index));
+    const raised = min(state.index, this.table.slowestAtLeast(highestMin).index);
+    return this.table.at(max(raised, this.table.fastestAtMost(lowestMax).index));
   }
 
   clamp(state: PState): PState {

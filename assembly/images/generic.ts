@@ -4,12 +4,15 @@ import { checkChip, Variant } from "../drivers/generic/chip";
 import { GenericClock } from "../drivers/generic/clock";
 import { FollowingClock } from "../drivers/generic/following_clock";
 import { GenericPStateDriver } from "../drivers/generic/pstate_driver";
+import { GenericIdleDriver } from "../drivers/generic/idle";
+import { startPowerManagement } from "../pm/start";
 import { Errno } from "../kernel/errno";
 import { BoardRecord } from "../kernel/records";
 
 export * from "./entries/catalog";
 export * from "./entries/cpu_freq";
 export * from "./entries/inspect";
+export * from "./entries/qos";
 export * from "./entries/rtos";
 
 addBuiltInPolicies();
@@ -26,6 +29,7 @@ export function boot(board: BoardRecord): Errno {
   if (follower !== null) clock = follower;
   clock.start();
 
+  startPowerManagement(board, new GenericIdleDriver(board.cpus.length));
   error = startCpuFreq(board, driver);
   if (!error && follower !== null) follower.follow(domains[firstDomain]);
   return error;

@@ -10,6 +10,11 @@ export abstract class DelayedWork extends Work {
     this.timer.work = this;
     this.timer.startOnce(delayNs);
   }
+
+  /** Work whose delay is over, and that is queued already, still runs. */
+  cancelDelay(): void {
+    this.timer.stop();
+  }
 }
 
 class SubmitTimer extends Timer {

@@ -2,7 +2,9 @@
 export enum Errno {
   OK = 0,
   EIO = -5,
+  ENOMEM = -12,
   EBUSY = -16,
+  ENODEV = -19,
   EINVAL = -22,
   ETIMEDOUT = -110,
   EINPROGRESS = -115,

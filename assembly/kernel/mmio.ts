@@ -1,16 +1,27 @@
-import { delayUs, read32, write32 } from "./env";
+import { delayUs, read16, read32, write16, write32 } from "./env";
 import { Errno } from "./errno";
 
-/** A 32-bit memory-mapped register. */
+/** A memory-mapped register of 32 bits, or of 16. */
 export class Register {
-  constructor(private readonly address: u64) {}
+  constructor(
+    private readonly address: u64,
+    private readonly bits: u32 = 32,
+  ) {}
 
   read(): u32 {
-    return read32(u32(this.address >> 32), u32(this.address));
+    const high = u32(this.address >> 32);
+    return this.bits === 16 ? read16(high, u32(this.address)) : read32(high, u32(this.address));
   }
 
   write(value: u32): void {
-    write32(u32(this.address >> 32), u32(this.address), value);
+    const high = u32(this.address >> 32);
+    if (this.bits === 16) write16(high, u32(this.address), value);
+    else write32(high, u32(this.address), value);
+  }
+
+  /** Sets or clears the bits of `mask`, if it has any, and leaves the rest. */
+  setBits(mask: u32, areSet: bool): void {
+    if (mask) this.write(areSet ? this.read() | mask : this.read() & ~mask);
   }
 
   /** Bits `high` down to `low`, as a manual writes them. */

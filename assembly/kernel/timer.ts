@@ -125,17 +125,17 @@ export function uptimeNs(): u64 {
 export function onAlarm(): void {
   irqLock();
   Timer.expireDue(uptimeNs());
-  setAlarm(nextDueNs());
+  setAlarm(nextTimerDueNs());
   irqUnlock();
 }
 
-function nextDueNs(): u64 {
+export function nextTimerDueNs(): u64 {
   const soonest = first;
   return soonest !== null ? soonest.dueNs : NEVER;
 }
 
 function updateAlarm(): void {
-  const dueNs = nextDueNs();
+  const dueNs = nextTimerDueNs();
   if (dueNs !== alarmNs) setAlarm(dueNs);
 }
 

@@ -1,6 +1,8 @@
 // The bytes that pass between host and firmware, defined once: assembly/kernel/records.ts is generated from this
 // (npm run generate). They are internal, and no stored format.
 
+import { OMAP } from "./omap/records.js";
+
 type Scalar = "u32" | "i32" | "u64";
 
 export interface RecordSchema {
@@ -28,7 +30,9 @@ const DOMAIN = {
   fields: { transitionLatencyUs: "u32", capacity: "u32", cpuCount: "i32", pstates: PSTATE },
 } as const;
 
-const CPU = { name: "CpuRecord", fields: { domain: "i32" } } as const;
+const IDLE_STATE = { name: "IdleStateRecord", fields: { latencyUs: "u32", residencyUs: "u32" } } as const;
+
+const CPU = { name: "CpuRecord", fields: { domain: "i32", resumeLatencyUs: "i32", idleStates: IDLE_STATE } } as const;
 
 const SETTING = { name: "SettingRecord", fields: { policy: "i32", tunable: "i32", value: "u32" } } as const;
 
@@ -44,6 +48,8 @@ export const BOARD = {
     cpus: CPU,
     domains: DOMAIN,
     settings: SETTING,
+    // One, on a SoC of that family.
+    omap: OMAP,
   },
 } as const;
 
@@ -69,7 +75,17 @@ export const DECISION = {
   },
 } as const;
 
-export const RECORDS: readonly RecordSchema[] = [PSTATE, DOMAIN, CPU, SETTING, BOARD, DECISION];
+export const REQUEST = {
+  name: "RequestRecord",
+  fields: { expiresUs: "u64", value: "i32", isDefault: "u32", owner: "i32", ownerIndex: "i32" },
+} as const;
+
+/** A record, after all those that it holds. */
+function withParts(schema: RecordSchema): RecordSchema[] {
+  return [...Object.values(schema.fields).flatMap((type) => (typeof type === "string" ? [] : withParts(type))), schema];
+}
+
+export const RECORDS: readonly RecordSchema[] = [...new Set([BOARD, DECISION, REQUEST].flatMap(withParts))];
 
 /** A list is its length, its stride and its items. Its owner holds the distance to it, so a table can go anywhere. */
 const LIST_HEADER_BYTES = 8;
@@ -101,7 +117,7 @@ export function encode<Schema extends RecordSchema>(schema: Schema, value: Field
 
   const writeRecord = (slots: readonly Slot[], fields: AnyFields, at: number): void => {
     for (const { name, type, offset } of slots) {
-      const field = fields[name] ?? 0;
+      const field = fields[name] ?? (typeof type === "string" ? 0 : []);
       const word = typeof field === "number" ? field : writeList(type as RecordSchema, field) - at;
       words[(at + offset) / 4] = word;
       if (type === "u64") words[(at + offset) / 4 + 1] = Math.floor(word / 2 ** 32);

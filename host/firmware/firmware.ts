@@ -58,7 +58,9 @@ export class FirmwareAbort extends Error {
 
 const ERRNO_NAMES = new Map([
   [-5, "EIO"],
+  [-12, "ENOMEM"],
   [-16, "EBUSY"],
+  [-19, "ENODEV"],
   [-22, "EINVAL"],
   [-110, "ETIMEDOUT"],
   [-115, "EINPROGRESS"],

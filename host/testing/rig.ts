@@ -89,6 +89,7 @@ export class PolicyRig {
       tracksUtilization: 0,
       maxTasks: setup.maxTasks,
       cpus: [],
+      omap: [],
       domains: setup.domains,
       settings: setup.settings.map(settingRecord),
     });

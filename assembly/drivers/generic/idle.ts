@@ -1,26 +1,28 @@
-import { Errno } from "../../kernel/errno";
 import { Register } from "../../kernel/mmio";
+import { IdleDriver } from "../../pm/cpuidle";
 import { cpuBase } from "./chip";
 
-/** Chooses the state that one CPU's WFI leads to. */
-export class IdleSelector {
-  /** How many states there are besides plain WFI. */
-  readonly deeperStates: u32;
-  private readonly IDLE_SELECT: Register;
-  private selected: u32;
+/** Each CPU has a register for the state that its WFI leads to: 0 is plain WFI, and n its nth deeper state. */
+export class GenericIdleDriver extends IdleDriver {
+  private readonly IDLE_SELECT: Register[] = [];
+  private readonly selected: i32[] = [];
+  private readonly deeperStates: i32[] = [];
 
-  constructor(cpu: i32) {
-    const select = new Register(cpuBase(cpu) + 0x4);
-    this.deeperStates = new Register(cpuBase(cpu) + 0x0).read(); // IDLE_STATES
-    this.IDLE_SELECT = select;
-    this.selected = select.read();
+  constructor(cpus: i32) {
+    super();
+    for (let cpu = 0; cpu < cpus; cpu++) {
+      this.deeperStates.push(new Register(cpuBase(cpu) + 0x0).read()); // IDLE_STATES
+      this.IDLE_SELECT.push(new Register(cpuBase(cpu) + 0x4));
+      this.selected.push(this.IDLE_SELECT[cpu].read());
+    }
   }
 
-  /** 0 is plain WFI, and n the CPU's nth idle state. It holds until the next call. EINVAL if there is no such state. */
-  select(state: u32): Errno {
-    if (state > this.deeperStates) return Errno.EINVAL;
-    if (state !== this.selected) this.IDLE_SELECT.write(state);
-    this.selected = state;
-    return Errno.OK;
+  isAllowed(cpu: i32, state: i32): bool {
+    return state <= this.deeperStates[cpu];
+  }
+
+  enter(cpu: i32, state: i32): void {
+    if (state !== this.selected[cpu]) this.IDLE_SELECT[cpu].write(state);
+    this.selected[cpu] = state;
   }
 }

@@ -16,11 +16,15 @@ const ST_GPT1 = CM_IDLEST_WKUP.bit(0);
 const ST_32KSYNC = CM_IDLEST_WKUP.bit(2);
 const CLKSEL_GPT1 = new Register(0x4800_4c40).bit(0); // CM_CLKSEL_WKUP
 
+const EN_GPT1 = new Register(0x4830_6ca0).bit(0); // PM_WKEN_WKUP
+const GRPSEL_GPT1 = new Register(0x4830_6ca4).bit(0); // PM_MPUGRPSEL_WKUP
+
 const REG_32KSYNCNT_CR = new Register(0x4832_0010);
 
 const GPTIMER1: u64 = 0x4831_8000;
 const OVF_IT_FLAG = new Register(GPTIMER1 + 0x18).bit(1); // TISR
 const OVF_IT_ENA = new Register(GPTIMER1 + 0x1c).bit(1); // TIER
+const OVF_WUP_ENA = new Register(GPTIMER1 + 0x20).bit(1); // TWER
 const TCLR = new Register(GPTIMER1 + 0x24);
 const ST = TCLR.bit(0);
 const TCRR = new Register(GPTIMER1 + 0x28);
@@ -55,6 +59,10 @@ export class Omap3Clock extends SystemClock {
     OVF_IT_FLAG.acknowledge();
     OVF_IT_ENA.write(1);
     unmaskLine(GPTIMER1_LINE);
+    // While CORE sleeps so does the interrupt controller, and only this path wakes the MPU.
+    OVF_WUP_ENA.write(1);
+    EN_GPT1.write(1);
+    GRPSEL_GPT1.write(1);
     this.lastCount = REG_32KSYNCNT_CR.read();
     startTimekeeping(this);
     return Errno.OK;

@@ -1,16 +1,10 @@
 import { Errno } from "../../kernel/errno";
-import { Register } from "../../kernel/mmio";
+import { Field, Register } from "../../kernel/mmio";
 import { Chip, divideUp } from "./chip";
 
-const CM_CLKEN_PLL_MPU = new Register(0x4800_4904);
-const CM_CLKSEL1_PLL_MPU = new Register(0x4800_4940);
-const EN_MPU_DPLL = CM_CLKEN_PLL_MPU.field(2, 0);
-const MPU_DPLL_FREQSEL = CM_CLKEN_PLL_MPU.field(7, 4);
-const ST_MPU_CLK = new Register(0x4800_4924).bit(0); // CM_IDLEST_PLL_MPU
-const AUTO_MPU_DPLL = new Register(0x4800_4934).field(2, 0); // CM_AUTOIDLE_PLL_MPU
-const MPU_DPLL_MULT = CM_CLKSEL1_PLL_MPU.field(18, 8);
-const MPU_DPLL_DIV = CM_CLKSEL1_PLL_MPU.field(6, 0);
-const MPU_DPLL_CLKOUT_DIV = new Register(0x4800_4944).field(4, 0); // CM_CLKSEL2_PLL_MPU
+// The clock managers of DPLL1 and DPLL2.
+export const MPU_CM: u32 = 0x4800_4900;
+export const IVA2_CM: u32 = 0x4800_4000;
 
 enum Mode {
   Bypass = 5,
@@ -41,17 +35,35 @@ export class Dividers {
   ) {}
 }
 
-/** DPLL1, which clocks the MPU. */
+/** DPLL1, which clocks the MPU, or DPLL2, which clocks the DSP. */
 export class Dpll {
+  private readonly EN_DPLL: Field;
+  private readonly DPLL_FREQSEL: Field;
+  private readonly ST_CLK: Field;
+  private readonly AUTO_DPLL: Field;
+  private readonly DPLL_MULT: Field;
+  private readonly DPLL_DIV: Field;
+  private readonly DPLL_CLKOUT_DIV: Field;
   /** What it is known to be locked with; null after a failure, when that is unknown. */
-  private locked: Dividers | null;
+  private locked: Dividers | null = null;
 
   constructor(
+    cm: u32,
     private readonly chip: Chip,
     private readonly sysClkHz: u32,
   ) {
-    const found = new Dividers(MPU_DPLL_MULT.read(), MPU_DPLL_DIV.read(), MPU_DPLL_CLKOUT_DIV.read());
-    this.locked = ST_MPU_CLK.read() === Status.Locked ? found : null;
+    const CM_CLKEN_PLL = new Register(cm + 0x04);
+    const CM_CLKSEL1_PLL = new Register(cm + 0x40);
+    this.EN_DPLL = CM_CLKEN_PLL.field(2, 0);
+    this.DPLL_FREQSEL = CM_CLKEN_PLL.field(7, 4);
+    this.ST_CLK = new Register(cm + 0x24).bit(0); // CM_IDLEST_PLL
+    this.AUTO_DPLL = new Register(cm + 0x34).field(2, 0); // CM_AUTOIDLE_PLL
+    this.DPLL_MULT = CM_CLKSEL1_PLL.field(18, 8);
+    this.DPLL_DIV = CM_CLKSEL1_PLL.field(6, 0);
+    this.DPLL_CLKOUT_DIV = new Register(cm + 0x44).field(4, 0); // CM_CLKSEL2_PLL
+
+    const found = new Dividers(this.DPLL_MULT.read(), this.DPLL_DIV.read(), this.DPLL_CLKOUT_DIV.read());
+    this.locked = this.ST_CLK.read() === Status.Locked ? found : null;
   }
 
   /** 0 unless it is known to be locked. */
@@ -76,21 +88,21 @@ export class Dpll {
     if (locked !== null && locked.m === target.m && locked.n === target.n && locked.m2 === target.m2) return Errno.OK;
     this.locked = null;
 
-    EN_MPU_DPLL.write(Mode.Bypass);
-    let error = ST_MPU_CLK.waitFor(Status.Bypassed, BYPASS_US, TIMEOUT_US);
+    this.EN_DPLL.write(Mode.Bypass);
+    let error = this.ST_CLK.waitFor(Status.Bypassed, BYPASS_US, TIMEOUT_US);
     if (error) return error;
 
-    if (this.chip === Chip.Omap3430) MPU_DPLL_FREQSEL.write(target.freqsel);
-    MPU_DPLL_MULT.write(target.m);
-    MPU_DPLL_DIV.write(target.n);
-    MPU_DPLL_CLKOUT_DIV.write(target.m2);
+    if (this.chip === Chip.Omap3430) this.DPLL_FREQSEL.write(target.freqsel);
+    this.DPLL_MULT.write(target.m);
+    this.DPLL_DIV.write(target.n);
+    this.DPLL_CLKOUT_DIV.write(target.m2);
 
     // As in Linux, autoidle is off while it locks.
-    const autoidle = AUTO_MPU_DPLL.read();
-    if (autoidle) AUTO_MPU_DPLL.write(0);
-    EN_MPU_DPLL.write(Mode.Lock);
-    error = ST_MPU_CLK.waitFor(Status.Locked, target.lockUs, TIMEOUT_US);
-    if (autoidle) AUTO_MPU_DPLL.write(autoidle);
+    const autoidle = this.AUTO_DPLL.read();
+    if (autoidle) this.AUTO_DPLL.write(0);
+    this.EN_DPLL.write(Mode.Lock);
+    error = this.ST_CLK.waitFor(Status.Locked, target.lockUs, TIMEOUT_US);
+    if (autoidle) this.AUTO_DPLL.write(autoidle);
 
     if (!error) this.locked = target;
     return error;

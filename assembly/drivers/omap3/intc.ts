@@ -10,8 +10,16 @@ const INTCPS_MIR_CLEAR: StaticArray<Register> = [
   new Register(INTC + 0xc8),
 ];
 
+const unmasked = new StaticArray<u32>(INTCPS_MIR_CLEAR.length);
+
 export function unmaskLine(line: u32): void {
+  unmasked[line / 32] |= u32(1) << (line % 32);
   INTCPS_MIR_CLEAR[line / 32].write(u32(1) << (line % 32));
+}
+
+/** After CORE has been off, which masks every line again. */
+export function restoreLines(): void {
+  for (let bank = 0; bank < unmasked.length; bank++) if (unmasked[bank]) INTCPS_MIR_CLEAR[bank].write(unmasked[bank]);
 }
 
 export function activeLine(): u32 {

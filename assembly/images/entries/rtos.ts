@@ -5,8 +5,11 @@ import { cpus, taskSlots } from "../../cpu_freq/subsystem";
 import { NS_PER_US } from "../../kernel/clock";
 import { uptimeNs } from "../../kernel/timer";
 import { Work } from "../../kernel/workqueue";
+import { idleCpus } from "../../pm/cpuidle";
 
 export { isWorkPending } from "../../kernel/workqueue";
+// Ask after each piece of work and each public call, and if so interrupt every CPU that is idle.
+export { takeWakeRequest } from "../../pm/cpuidle";
 export { reserveBoardTable } from "./table";
 
 /** Runs one item of the workqueue. Call it from a thread, for as long as `isWorkPending`. */
@@ -14,14 +17,23 @@ export function runPendingWork(_cpu: i32): void {
   Work.runNext();
 }
 
-/** Call it last before WFI. `expectedUs` is the time to the RTOS's next timeout, or u32.MAX_VALUE. */
-export function idleEnter(cpu: i32, expectedUs: u32): void {
-  cpus[cpu].enterIdle(uptimeNs(), u64(expectedUs) * NS_PER_US);
+/**
+ * Call it last before WFI. `expectedUs` is the time to the RTOS's next timeout, or u32.MAX_VALUE.
+ * If it returns true, no idle state wakes quickly enough: spin in place of WFI.
+ */
+export function idleEnter(cpu: i32, expectedUs: u32): bool {
+  const nowNs = uptimeNs();
+  // This may stop the policy's timer, so it goes before the choice of a state.
+  cpus[cpu].enterIdle(nowNs, u64(expectedUs) * NS_PER_US);
+  return idleCpus[cpu].enter(nowNs, expectedUs);
 }
 
 /** Call it first after WFI, before any interrupt handler. */
 export function idleExit(cpu: i32): void {
-  cpus[cpu].exitIdle(uptimeNs());
+  idleCpus[cpu].leave();
+  const nowNs = uptimeNs();
+  idleCpus[cpu].reflect(nowNs);
+  cpus[cpu].exitIdle(nowNs);
 }
 
 /** Tasks are numbered from 0, below the board table's `maxTasks`. A new one is asleep. */

@@ -1,0 +1,159 @@
+// An ordinary device driver: of power management it knows only omap_device and PM QoS.
+
+import { NS_PER_SECOND } from "../../kernel/clock";
+import { DelayedWork } from "../../kernel/delayed_work";
+import { Errno } from "../../kernel/errno";
+import { irqLock, irqUnlock } from "../../kernel/irq";
+import { logError } from "../../kernel/log";
+import { Field, Register } from "../../kernel/mmio";
+import { I2cRecord } from "../../kernel/records";
+import { OmapDevice } from "../../omap/omap_device";
+import { Owner, Request } from "../../pm/qos";
+import { cpuLatency } from "../../pm/qos_classes";
+import { unmaskLine } from "./intc";
+
+export const LONGEST_READ: i32 = 256;
+
+// I2C_IE and I2C_STAT.
+const NACK: u32 = 1 << 1;
+const ARDY: u32 = 1 << 2;
+const RRDY: u32 = 1 << 3;
+const ROVR: u32 = 1 << 11;
+const RDR: u32 = 1 << 13;
+const EVENTS = NACK | ARDY | RRDY | RDR;
+
+// I2C_CON.
+const I2C_EN: u32 = 1 << 15;
+const MST: u32 = 1 << 10;
+const STP: u32 = 1 << 1;
+const STT: u32 = 1 << 0;
+
+class Completion extends DelayedWork {
+  bus: I2cBus | null = null;
+
+  run(): void {
+    this.bus!.complete();
+  }
+}
+
+export class I2cBus {
+  readonly line: u32;
+  readonly data: StaticArray<u8> = new StaticArray<u8>(LONGEST_READ);
+  /** Of the latest read: its bytes, an errno, or EINPROGRESS. */
+  outcome: i32 = 0;
+  private readonly I2C_IE: Register;
+  private readonly I2C_STAT: Register;
+  private readonly I2C_BUF: Register;
+  private readonly I2C_CNT: Register;
+  private readonly I2C_DATA: Register;
+  private readonly I2C_CON: Register;
+  private readonly I2C_SA: Register;
+  private readonly I2C_PSC: Register;
+  private readonly I2C_SCLL: Register;
+  private readonly I2C_SCLH: Register;
+  private readonly RTRSH: Field;
+  private readonly RXFIFO_CLR: Field;
+  private readonly FIFODEPTH: Field;
+  private readonly RXSTAT: Field;
+  private readonly latency: Request;
+  private readonly completion: Completion = new Completion();
+  private wanted: i32 = 0;
+  private received: i32 = 0;
+  private seen: u32 = 0;
+
+  constructor(
+    private readonly device: OmapDevice,
+    base: u32,
+    private readonly record: I2cRecord,
+  ) {
+    const I2C_BUF = new Register(base + 0x14, 16);
+    const I2C_BUFSTAT = new Register(base + 0x40, 16);
+    this.I2C_IE = new Register(base + 0x04, 16);
+    this.I2C_STAT = new Register(base + 0x08, 16);
+    this.I2C_BUF = I2C_BUF;
+    this.I2C_CNT = new Register(base + 0x18, 16);
+    this.I2C_DATA = new Register(base + 0x1c, 16);
+    this.I2C_CON = new Register(base + 0x24, 16);
+    this.I2C_SA = new Register(base + 0x2c, 16);
+    this.I2C_PSC = new Register(base + 0x30, 16);
+    this.I2C_SCLL = new Register(base + 0x34, 16);
+    this.I2C_SCLH = new Register(base + 0x38, 16);
+    this.RTRSH = I2C_BUF.field(13, 8);
+    this.RXFIFO_CLR = I2C_BUF.bit(14);
+    this.FIFODEPTH = I2C_BUFSTAT.field(15, 14);
+    this.RXSTAT = I2C_BUFSTAT.field(13, 8);
+    this.line = record.line;
+    this.latency = new Request(Owner.Driver, record.module);
+    this.completion.bus = this;
+    unmaskLine(record.line);
+  }
+
+  get module(): i32 {
+    return this.record.module;
+  }
+
+  /** Starts a read, and returns. EBUSY while the last is under way. */
+  read(address: u32, count: i32): Errno {
+    if (address > 0x7f || count < 1 || count > LONGEST_READ) return Errno.EINVAL;
+    const error = this.device.claim();
+    if (error) return error;
+    this.outcome = Errno.EINPROGRESS;
+    this.wanted = count;
+    this.received = 0;
+    this.seen = 0;
+
+    // The interrupt comes with the FIFO half full, so the CPU has as long to wake as the other half takes to fill.
+    const threshold = (u32(8) << this.FIFODEPTH.read()) / 2;
+    if (this.record.requestsLatency) this.latency.add(cpuLatency, (1_000_000 * threshold) / ((1000 * this.record.khz) / 8));
+
+    this.setBitRate();
+    this.I2C_SA.write(address);
+    this.I2C_CNT.write(count);
+    this.I2C_BUF.write(this.RXFIFO_CLR.of(1) | this.RTRSH.of(threshold - 1));
+    this.I2C_STAT.write(EVENTS | ROVR);
+    this.I2C_IE.write(EVENTS);
+    this.completion.submitAfter(NS_PER_SECOND);
+    this.I2C_CON.write(I2C_EN | MST | STP | STT);
+    return Errno.OK;
+  }
+
+  handleInterrupt(): void {
+    const status = this.I2C_STAT.read() & (EVENTS | ROVR);
+    // RXSTAT has six bits, so a full FIFO of 64 reads as none: RRDY's own threshold is sure to be there.
+    const waiting = max(this.RXSTAT.read(), status & RRDY ? this.RTRSH.read() + 1 : 0);
+    for (let taken: u32 = 0; taken < waiting && this.received < this.wanted; taken++) {
+      this.data[this.received++] = u8(this.I2C_DATA.read());
+    }
+    // ARDY waits for a pass that finds no more data.
+    const handled = status & RRDY ? status & ~ARDY : status;
+    this.I2C_STAT.write(handled);
+    this.seen |= handled;
+    if (handled & (ARDY | NACK)) this.completion.submit();
+  }
+
+  /** On the workqueue, when the transfer has ended or has taken too long. */
+  complete(): void {
+    irqLock();
+    this.completion.cancelDelay();
+    this.I2C_IE.write(0);
+    this.I2C_CON.write(0);
+    irqUnlock();
+    if (this.record.requestsLatency) this.latency.remove();
+    this.device.release();
+
+    if (!(this.seen & (ARDY | NACK))) this.outcome = Errno.ETIMEDOUT;
+    else this.outcome = this.seen & (NACK | ROVR) ? Errno.EIO : this.received;
+    if (this.seen & ROVR) logError("i2c: the FIFO overran, and %u of %u bytes were lost", this.wanted - this.received, this.wanted);
+    else if (this.outcome < 0) logError("i2c: a read failed: %e", this.outcome);
+  }
+
+  /** 96 MHz / (PSC + 1) / (SCLL + SCLH + 12). They may change only while the controller is disabled. */
+  private setBitRate(): void {
+    const isFast = this.record.khz > 100;
+    this.I2C_CON.write(0);
+    this.I2C_PSC.write(isFast ? 9 : 23);
+    this.I2C_SCLL.write(isFast ? 9 : 13);
+    this.I2C_SCLH.write(isFast ? 3 : 15);
+    this.I2C_CON.write(I2C_EN);
+  }
+}

@@ -1,0 +1,82 @@
+import { Register } from "../../kernel/mmio";
+import { Notifier } from "../../kernel/notifier";
+import { RecordList } from "../../kernel/record_list";
+import { CStateRecord, OmapRecord } from "../../kernel/records";
+import { ClockDomain } from "../../omap/clockdomain";
+import { activityNotifiers, PowerDomain, PowerState } from "../../omap/powerdomain";
+import { clockDomains, powerDomains } from "../../omap/prcm";
+import { IdleDriver } from "../../pm/cpuidle";
+import { enableOffMode } from "../../pm/tunables";
+import { restoreLines } from "./intc";
+
+const ST_GPT1 = new Register(0x4830_6cb0).bit(0); // PM_WKST_WKUP
+
+/** The camera cannot wake the MPU, so while it is in use the MPU's clocks must keep running. */
+class CameraWatcher extends Notifier<PowerDomain> {
+  isInUse: bool = false;
+
+  constructor(private readonly camera: PowerDomain) {
+    super();
+  }
+
+  notify(changed: PowerDomain): void {
+    if (changed === this.camera) this.isInUse = changed.users > 0;
+  }
+}
+
+/** C1 to C7: each is a state for the MPU's power domain and one for CORE's. The hardware goes as far as it can. */
+export class Omap3IdleDriver extends IdleDriver {
+  private readonly states: RecordList<CStateRecord>;
+  private readonly mpu: PowerDomain;
+  private readonly neon: PowerDomain;
+  private readonly core: PowerDomain;
+  private readonly per: PowerDomain;
+  private readonly mpuClocks: ClockDomain;
+  private readonly camera: CameraWatcher;
+
+  constructor(omap: OmapRecord) {
+    super();
+    this.states = omap.cStates;
+    this.mpu = powerDomains[omap.mpu];
+    this.neon = powerDomains[omap.neon];
+    this.core = powerDomains[omap.core];
+    this.per = powerDomains[omap.per];
+    this.mpuClocks = clockDomains[omap.mpuClocks];
+    this.camera = new CameraWatcher(powerDomains[omap.cam]);
+    activityNotifiers.register(this.camera);
+  }
+
+  isAllowed(_cpu: i32, index: i32): bool {
+    const state = this.states.at(index);
+    if (this.camera.isInUse || (state.mpu === PowerState.Off && !enableOffMode.value)) return false;
+    return state.mpu >= this.mpu.allowed && state.core >= this.core.allowed;
+  }
+
+  enter(_cpu: i32, index: i32): void {
+    const state = this.states.at(index);
+    this.mpuClocks.allowIdle(state.stopsClocks !== 0);
+    if (!state.stopsClocks) return;
+    this.mpu.setNextState(state.mpu);
+    this.neon.setNextState(max(state.mpu, this.neon.allowed));
+    this.core.setNextState(state.core);
+    // Without a user PER is asleep already, and would not act on it.
+    if (this.per.users > 0) this.per.setNextState(max(state.per, this.per.allowed));
+  }
+
+  leave(_cpu: i32, index: i32): void {
+    const state = this.states.at(index);
+    if (!state.stopsClocks) return;
+    if (state.core === PowerState.Off && this.core.countContextLoss()) restoreLines();
+    if (state.mpu === PowerState.Off) {
+      this.mpu.countContextLoss();
+      this.neon.countContextLoss();
+    }
+    // Until it is cleared, the timer's wake-up event holds CORE on.
+    if (state.core !== PowerState.On) ST_GPT1.acknowledge();
+
+    this.mpu.setNextState(this.mpu.allowed);
+    this.neon.setNextState(this.neon.allowed);
+    this.core.setNextState(this.core.allowed);
+    if (this.per.users > 0) this.per.setNextState(this.per.allowed);
+  }
+}

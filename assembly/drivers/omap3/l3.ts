@@ -1,0 +1,41 @@
+import { Errno } from "../../kernel/errno";
+import { Register } from "../../kernel/mmio";
+import { RecordList } from "../../kernel/record_list";
+import { RatedPointRecord } from "../../kernel/records";
+import { Scalable } from "../../omap/omap_pm";
+import { failed } from "./supplies";
+import { Vdd } from "./voltage";
+
+const CORE_DPLL_CLKOUT_DIV = new Register(0x4800_4d40).field(31, 27); // CM_CLKSEL1_PLL
+
+/**
+ * The L3 interconnect, on VDD2. Its fastest point is DPLL3's own rate, and the other is that halved by M2, with no relock.
+ * Silicon also needs its SDRAM retimed around that write, from SRAM, which this does not do.
+ */
+export class L3Clock extends Scalable {
+  constructor(
+    points: RecordList<RatedPointRecord>,
+    private readonly vdd2: Vdd,
+  ) {
+    super(points);
+  }
+
+  get microvolts(): u32 {
+    return this.vdd2.microvolts;
+  }
+
+  canSupply(microvolts: u32): bool {
+    return this.vdd2.canSupply(microvolts);
+  }
+
+  moveTo(index: i32, leastMicrovolts: u32): Errno {
+    const point = this.points.at(index);
+    const microvolts = max(point.microvolts, leastMicrovolts);
+    let error = this.vdd2.raiseTo(microvolts);
+    if (error) return failed("omap3: raising VDD%u failed: %e", 2, error);
+    CORE_DPLL_CLKOUT_DIV.write(this.points.at(this.points.length - 1).khz / point.khz);
+    this.point = index;
+    error = this.vdd2.lowerTo(microvolts);
+    return error ? failed("omap3: lowering VDD%u failed: %e", 2, error) : Errno.OK;
+  }
+}

@@ -1,0 +1,148 @@
+// The public calls of the OMAP layers. Devices and power domains go by their place in the board's table,
+// and each call returns EINVAL for one that does not exist.
+
+import { domains } from "../../cpu_freq/subsystem";
+import { I2cBus } from "../../drivers/omap3/i2c";
+import { omap3 } from "../../drivers/omap3/soc";
+import { Errno } from "../../kernel/errno";
+import { Parameter } from "../../omap/point_platform";
+import { devices, powerDomains } from "../../omap/prcm";
+
+function isDevice(device: i32): bool {
+  return u32(device) < u32(devices.length);
+}
+
+export function omapDeviceEnable(device: i32): Errno {
+  return isDevice(device) ? devices[device].enable() : Errno.EINVAL;
+}
+
+export function omapDeviceIdle(device: i32): Errno {
+  return isDevice(device) ? devices[device].idle() : Errno.EINVAL;
+}
+
+export function omapDeviceShutdown(device: i32): Errno {
+  return isDevice(device) ? devices[device].shutdown() : Errno.EINVAL;
+}
+
+export function omapDeviceRemove(device: i32): Errno {
+  const error = isDevice(device) ? devices[device].remove() : Errno.EINVAL;
+  if (!error) omap3.pm!.forget(device);
+  return error;
+}
+
+/** How often the domain has been off. A driver that sees it change restores its registers. */
+export function omapContextLosses(domain: i32): i32 {
+  return u32(domain) < u32(powerDomains.length) ? powerDomains[domain].contextLosses & i32.MAX_VALUE : Errno.EINVAL;
+}
+
+// The OMAP PM interface.
+
+export function omapPmSetMaxMpuWakeupLat(device: i32, us: i32): Errno {
+  return omap3.pm!.setMaxMpuWakeupLatency(device, us);
+}
+
+export function omapPmSetMaxDevWakeupLat(device: i32, us: i32): Errno {
+  return omap3.pm!.setMaxDeviceWakeupLatency(device, us);
+}
+
+export function omapPmSetMaxSdmaLat(device: i32, us: i32): Errno {
+  return omap3.pm!.setMaxDmaLatency(device, us);
+}
+
+export function omapPmSetMinBusTput(device: i32, agent: i32, kibPerSecond: i32): Errno {
+  return omap3.pm!.setMinBusThroughput(device, agent, kibPerSecond);
+}
+
+/** The DSP's rate at an OPP id, in kHz; 0 past the last. */
+export function omapPmDspOppKhz(id: i32): u32 {
+  const points = omap3.pm!.dsp.clock.points;
+  return id >= 1 && id <= points.length ? points.at(id - 1).khz : 0;
+}
+
+export function omapPmDspSetMinOpp(id: i32): Errno {
+  return omap3.pm!.setMinDspOpp(id);
+}
+
+export function omapPmDspGetOpp(): i32 {
+  return omap3.pm!.dsp.clock.point + 1;
+}
+
+/** The CPU's table, fastest first, in kHz; 0 past the last. */
+export function omapPmCpuFreqKhz(index: i32): u32 {
+  const table = domains[0].governor.table;
+  return u32(index) < u32(table.length) ? table.at(index).khz : 0;
+}
+
+export function omapPmCpuSetFreq(khz: u32): Errno {
+  return omap3.pm!.setMinCpuFrequency(khz);
+}
+
+export function omapPmCpuGetFreq(): u32 {
+  return domains[0].governor.current.khz;
+}
+
+// Operating points. A value of 0 is "don't care", and handle -1 is no point, or the hardware as it is.
+
+/** A handle, or an errno. */
+export function oppRegister(mpuKhz: u32, dspKhz: u32, l3Khz: u32, vdd1Microvolts: u32, vdd2Microvolts: u32): i32 {
+  const points = omap3.points!;
+  points.draft[Parameter.MpuKhz] = mpuKhz;
+  points.draft[Parameter.DspKhz] = dspKhz;
+  points.draft[Parameter.L3Khz] = l3Khz;
+  points.draft[Parameter.Vdd1Microvolts] = vdd1Microvolts;
+  points.draft[Parameter.Vdd2Microvolts] = vdd2Microvolts;
+  return points.register();
+}
+
+export function oppUnregister(handle: i32): Errno {
+  return omap3.points!.unregister(handle);
+}
+
+export function oppSet(handle: i32): Errno {
+  return omap3.points!.set(handle);
+}
+
+export function oppGet(handle: i32, parameter: i32): i32 {
+  return omap3.points!.get(handle, parameter);
+}
+
+function busOf(device: i32): I2cBus | null {
+  for (let index = 0; index < omap3.buses.length; index++) if (omap3.buses[index].module === device) return omap3.buses[index];
+  return null;
+}
+
+/** Starts a read of 1 to 256 bytes. */
+export function i2cRead(device: i32, address: u32, count: i32): Errno {
+  const bus = busOf(device);
+  return bus !== null ? bus.read(address, count) : Errno.EINVAL;
+}
+
+/** Of the latest read: how many bytes are at `i2cData`, EINPROGRESS, or another errno. */
+export function i2cOutcome(device: i32): i32 {
+  const bus = busOf(device);
+  return bus !== null ? bus.outcome : Errno.EINVAL;
+}
+
+export function i2cData(device: i32): usize {
+  return changetype<usize>(busOf(device)!.data);
+}
+
+// A debugger's view: these touch no hardware and change nothing.
+
+/** The state that a domain would be programmed to under `limitUs`. */
+export function inspectStateWithin(domain: i32, limitUs: i32): i32 {
+  return powerDomains[domain].deepestWithin(limitUs);
+}
+
+export function inspectDeviceState(device: i32): i32 {
+  return devices[device].state;
+}
+
+/** How many rungs of its ladder it has gone down. */
+export function inspectDeviceLevel(device: i32): i32 {
+  return devices[device].level;
+}
+
+export function inspectActivePoint(): i32 {
+  return omap3.points!.active;
+}

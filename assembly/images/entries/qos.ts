@@ -1,0 +1,80 @@
+// The public calls of PM QoS. A target is a kind and an index; a value of -1 is the target's default.
+// Each returns EINVAL for a target or a handle that does not exist.
+
+import { domains } from "../../cpu_freq/subsystem";
+import { NEVER, NS_PER_US } from "../../kernel/clock";
+import { Errno } from "../../kernel/errno";
+import { RequestRecord } from "../../kernel/records";
+import { idleCpus } from "../../pm/cpuidle";
+import { constraintsOf, DEFAULT_VALUE, Request, TargetKind } from "../../pm/qos";
+import { closeHandle, openHandle, parseWritten, requestOf, UNREADABLE } from "../../pm/qos_handles";
+
+const BUFFER_BYTES: u32 = 16;
+const buffer = memory.data(BUFFER_BYTES);
+const record = new RequestRecord();
+
+/** A handle, or an errno: ENOMEM if all are in use, ENODEV if the device has been removed. */
+export function qosAdd(kind: TargetKind, index: i32, value: i32): i32 {
+  const target = constraintsOf(kind, index);
+  return target !== null ? openHandle(target, value) : Errno.EINVAL;
+}
+
+/** After `timeoutUs`, unless that is 0, the request returns to the default. ENODEV if its device has been removed. */
+export function qosUpdate(handle: i32, value: i32, timeoutUs: u32): Errno {
+  const request = requestOf(handle);
+  if (request === null) return Errno.EINVAL;
+  return request.target !== null ? request.update(value, timeoutUs) : Errno.ENODEV;
+}
+
+export function qosRemove(handle: i32): Errno {
+  return closeHandle(handle);
+}
+
+/** What the requests on a target come to. */
+export function qosValue(kind: TargetKind, index: i32): i32 {
+  const target = constraintsOf(kind, index);
+  return target !== null ? target.value : Errno.EINVAL;
+}
+
+// A class's device node, such as /dev/cpu_dma_latency. Closing it is `qosRemove`.
+
+export function qosOpen(qosClass: i32): i32 {
+  return qosAdd(TargetKind.Class, qosClass, DEFAULT_VALUE);
+}
+
+/** Where the bytes for `qosWrite` go. It holds 16. */
+export function qosBuffer(): usize {
+  return buffer;
+}
+
+export function qosWrite(handle: i32, length: u32): Errno {
+  const value = length <= BUFFER_BYTES ? parseWritten(buffer, length) : UNREADABLE;
+  return value === UNREADABLE ? Errno.EINVAL : qosUpdate(handle, value, 0);
+}
+
+// A debugger's view: these touch no hardware and change nothing.
+
+/** A target's requests, lowest first; null past the last. The next call overwrites it. */
+export function inspectRequest(kind: TargetKind, index: i32, position: i32): RequestRecord | null {
+  let node = constraintsOf(kind, index)!.requests.first;
+  for (; node !== null && position > 0; position--) node = node.next;
+  if (node === null) return null;
+  const request = node as Request;
+  record.value = request.priority;
+  record.isDefault = u32(request.priority === request.target!.defaultValue);
+  record.owner = request.owner;
+  record.ownerIndex = request.ownerIndex;
+  record.expiresUs = request.expiresNs === NEVER ? 0 : request.expiresNs / NS_PER_US;
+  return record;
+}
+
+/** The state that an endless idle time would lead to under `limitUs`; -1 is polling. */
+export function inspectDeepestIdle(cpu: i32, limitUs: u32): i32 {
+  return idleCpus[cpu].choose(u32.MAX_VALUE, limitUs);
+}
+
+/** The p-state that the policy's choice would lead to if `source` set no limit; -1 leaves out none. */
+export function inspectTargetWithout(domain: i32, source: i32): i32 {
+  const governor = domains[domain].governor;
+  return governor.limits.clampWithout(governor.wanted, source).index;
+}

@@ -1,0 +1,182 @@
+// The OMAP PM interface: what a driver needs, in physical units, turned into requests on the layers that can give it.
+
+import { LimitSource } from "../cpu_freq/limits";
+import { domains } from "../cpu_freq/subsystem";
+import { Errno } from "../kernel/errno";
+import { Notifier } from "../kernel/notifier";
+import { RecordList } from "../kernel/record_list";
+import { OmapRecord, RatedPointRecord } from "../kernel/records";
+import { Aggregate, Constraints, Owner, Request, TargetKind } from "../pm/qos";
+import { cpuLatency } from "../pm/qos_classes";
+import { devices, domainLatencies } from "./prcm";
+
+/** In place of a latency: no longer needed. */
+const WITHDRAWN: i32 = -1;
+const L3_BYTES_A_CYCLE: u64 = 4;
+
+export enum Agent {
+  /** The device's connection to L4. */
+  Target = 1,
+  /** Its own connection to L3. */
+  Initiator = 2,
+}
+
+/** A clock with a supply, and a short table of points, slowest first. Its driver logs its own failures. */
+export abstract class Scalable {
+  /** The index of the point last reached. */
+  point: i32 = 0;
+
+  constructor(readonly points: RecordList<RatedPointRecord>) {}
+
+  /** `leastMicrovolts` is a floor for the supply, on top of what the point needs. */
+  abstract moveTo(point: i32, leastMicrovolts: u32): Errno;
+  abstract get microvolts(): u32;
+  abstract canSupply(microvolts: u32): bool;
+
+  /** The slowest point that is at least this fast, or else the fastest. */
+  pointFor(khz: u64): i32 {
+    let point = 0;
+    while (point < this.points.length - 1 && this.points.at(point).khz < khz) point++;
+    return point;
+  }
+}
+
+/** Keeps a Scalable at the least point that both its requests and the operating point in force allow. */
+export abstract class Scaler extends Notifier<Constraints> {
+  private floorPoint: i32 = 0;
+  private floorMicrovolts: u32 = 0;
+
+  constructor(
+    readonly clock: Scalable,
+    readonly requests: Constraints,
+  ) {
+    super();
+    requests.notifiers.register(this);
+  }
+
+  abstract requestedPoint(): i32;
+
+  notify(_changed: Constraints): void {
+    this.follow();
+  }
+
+  setFloor(khz: u32, microvolts: u32): Errno {
+    this.floorPoint = this.clock.pointFor(khz);
+    this.floorMicrovolts = microvolts;
+    return this.follow();
+  }
+
+  follow(): Errno {
+    return this.clock.moveTo(max(this.requestedPoint(), this.floorPoint), this.floorMicrovolts);
+  }
+}
+
+/** Requests are in KiB/s, and add up. */
+class BusScaler extends Scaler {
+  requestedPoint(): i32 {
+    return this.clock.pointFor((u64(this.requests.value) * 1024 + 1000 * L3_BYTES_A_CYCLE - 1) / (1000 * L3_BYTES_A_CYCLE));
+  }
+}
+
+/** Requests are OPP ids, which count from 1. */
+class DspScaler extends Scaler {
+  requestedPoint(): i32 {
+    return min(max(this.requests.value, 1), this.clock.points.length) - 1;
+  }
+}
+
+/** A device has one request of each kind: a new value replaces its old. */
+class DeviceRequests {
+  readonly mpuLatency: Request;
+  readonly ownLatency: Request;
+  readonly dmaLatency: Request;
+  readonly targetThroughput: Request;
+  readonly initiatorThroughput: Request;
+
+  constructor(device: i32) {
+    this.mpuLatency = new Request(Owner.OmapPm, device);
+    this.ownLatency = new Request(Owner.OmapPm, device);
+    this.dmaLatency = new Request(Owner.OmapPm, device);
+    this.targetThroughput = new Request(Owner.OmapPm, device);
+    this.initiatorThroughput = new Request(Owner.OmapPm, device);
+  }
+}
+
+/** Each call returns EINVAL for a device that does not exist, or a value out of range. */
+export class OmapPm {
+  readonly bus: Scaler;
+  readonly dsp: Scaler;
+  private readonly byDevice: DeviceRequests[] = [];
+  private readonly dspRequest: Request = new Request(Owner.OmapPm, -1);
+  private readonly coreLatency: Constraints;
+
+  constructor(omap: OmapRecord, l3: Scalable, dsp: Scalable) {
+    this.bus = new BusScaler(l3, new Constraints(TargetKind.Platform, 0, Aggregate.Sum, 0));
+    this.dsp = new DspScaler(dsp, new Constraints(TargetKind.Platform, 1, Aggregate.Max, 0));
+    this.coreLatency = domainLatencies[omap.core];
+    for (let device = 0; device < devices.length; device++) this.byDevice.push(new DeviceRequests(device));
+  }
+
+  /** Nobody has asked for anything yet, so both go to their slowest. */
+  start(): Errno {
+    const error = this.dsp.follow();
+    return error ? error : this.bus.follow();
+  }
+
+  /** From an interrupt to its handler. -1 withdraws it, as with the next two. */
+  setMaxMpuWakeupLatency(device: i32, us: i32): Errno {
+    return this.isPresent(device) ? setLatency(this.byDevice[device].mpuLatency, cpuLatency, us) : Errno.EINVAL;
+  }
+
+  /** From enabling the device to its being usable. */
+  setMaxDeviceWakeupLatency(device: i32, us: i32): Errno {
+    if (!this.isPresent(device)) return Errno.EINVAL;
+    return setLatency(this.byDevice[device].ownLatency, devices[device].wakeUpLatency, us);
+  }
+
+  /** From a DMA request to its first transfer. The system DMA controller is in CORE. */
+  setMaxDmaLatency(device: i32, us: i32): Errno {
+    return this.isPresent(device) ? setLatency(this.byDevice[device].dmaLatency, this.coreLatency, us) : Errno.EINVAL;
+  }
+
+  /** 0 withdraws it. */
+  setMinBusThroughput(device: i32, agent: Agent, kibPerSecond: i32): Errno {
+    if (!this.isPresent(device) || (agent !== Agent.Target && agent !== Agent.Initiator) || kibPerSecond < 0) return Errno.EINVAL;
+    const requests = this.byDevice[device];
+    const request = agent === Agent.Target ? requests.targetThroughput : requests.initiatorThroughput;
+    return kibPerSecond === 0 ? withdraw(request) : request.set(this.bus.requests, kibPerSecond);
+  }
+
+  setMinDspOpp(id: i32): Errno {
+    return id >= 1 && id <= this.dsp.clock.points.length ? this.dspRequest.set(this.dsp.requests, id) : Errno.EINVAL;
+  }
+
+  /** The policy may still go higher, and a ceiling lower. */
+  setMinCpuFrequency(khz: u32): Errno {
+    if (khz === 0) return Errno.EINVAL;
+    domains[0].setLimits(LimitSource.Qos, khz, u32.MAX_VALUE);
+    return Errno.OK;
+  }
+
+  /** Ends all that a device has asked for, as it is removed. */
+  forget(device: i32): void {
+    const requests = this.byDevice[device];
+    withdraw(requests.mpuLatency);
+    withdraw(requests.dmaLatency);
+    withdraw(requests.targetThroughput);
+    withdraw(requests.initiatorThroughput);
+  }
+
+  private isPresent(device: i32): bool {
+    return u32(device) < u32(devices.length) && !devices[device].wakeUpLatency.isGone;
+  }
+}
+
+function setLatency(request: Request, target: Constraints, us: i32): Errno {
+  return us === WITHDRAWN ? withdraw(request) : request.set(target, us);
+}
+
+/** Withdrawing what was never asked for is no error. */
+function withdraw(request: Request): Errno {
+  return request.target !== null ? request.remove() : Errno.OK;
+}

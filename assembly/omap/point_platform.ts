@@ -1,0 +1,66 @@
+import { LimitSource } from "../cpu_freq/limits";
+import { domains } from "../cpu_freq/subsystem";
+import { Errno } from "../kernel/errno";
+import { logError } from "../kernel/log";
+import { DONT_CARE, PointPlatform } from "../pm/operating_points";
+import { OmapPm, Scalable } from "./omap_pm";
+
+export enum Parameter {
+  MpuKhz = 0,
+  DspKhz = 1,
+  L3Khz = 2,
+  Vdd1Microvolts = 3,
+  Vdd2Microvolts = 4,
+}
+
+/**
+ * An operating point pins the MPU's clock, within the other limits. Its other four values are floors:
+ * with nothing else asking they are exactly what the hardware has, and a driver's request still gets its way.
+ */
+export class OmapPointPlatform extends PointPlatform {
+  constructor(private readonly pm: OmapPm) {
+    super(Parameter.Vdd2Microvolts + 1);
+  }
+
+  validate(values: StaticArray<u32>): Errno {
+    const mpuKhz = values[Parameter.MpuKhz];
+    const pstate = domains[0].governor.table.closest(mpuKhz);
+    if (mpuKhz !== DONT_CARE && pstate.khz !== mpuKhz) return refuse("the MPU has no p-state at %k", mpuKhz);
+    const vdd1 = values[Parameter.Vdd1Microvolts];
+    let error = mpuKhz !== DONT_CARE ? checkCarries(vdd1, pstate.khz, pstate.microvolts) : Errno.OK;
+    if (!error) error = checkOn(this.pm.dsp.clock, values[Parameter.DspKhz], vdd1);
+    return error ? error : checkOn(this.pm.bus.clock, values[Parameter.L3Khz], values[Parameter.Vdd2Microvolts]);
+  }
+
+  apply(values: StaticArray<u32>): Errno {
+    const mpuKhz = values[Parameter.MpuKhz];
+    domains[0].setLimits(LimitSource.Platform, mpuKhz, mpuKhz === DONT_CARE ? u32.MAX_VALUE : mpuKhz);
+    const dspError = this.pm.dsp.setFloor(values[Parameter.DspKhz], values[Parameter.Vdd1Microvolts]);
+    const busError = this.pm.bus.setFloor(values[Parameter.L3Khz], values[Parameter.Vdd2Microvolts]);
+    return dspError ? dspError : busError;
+  }
+
+  read(parameter: i32): u32 {
+    if (parameter === Parameter.MpuKhz) return domains[0].governor.current.khz;
+    const isOnVdd1 = parameter === Parameter.DspKhz || parameter === Parameter.Vdd1Microvolts;
+    const clock = isOnVdd1 ? this.pm.dsp.clock : this.pm.bus.clock;
+    return parameter >= Parameter.Vdd1Microvolts ? clock.microvolts : clock.points.at(clock.point).khz;
+  }
+}
+
+function checkOn(clock: Scalable, khz: u32, microvolts: u32): Errno {
+  if (microvolts !== DONT_CARE && !clock.canSupply(microvolts)) return refuse("%u µV is outside the supply's range", microvolts);
+  if (khz === DONT_CARE) return Errno.OK;
+  const point = clock.points.at(clock.pointFor(khz));
+  if (point.khz !== khz) return refuse("there is no point at %k; the nearest is %k", khz, point.khz);
+  return checkCarries(microvolts, khz, point.microvolts);
+}
+
+function checkCarries(microvolts: u32, khz: u32, needed: u32): Errno {
+  return microvolts === DONT_CARE || microvolts >= needed ? Errno.OK : refuse("%k needs %u µV", khz, needed);
+}
+
+function refuse(format: string, first: u32, second: u32 = 0): Errno {
+  logError(format, first, second);
+  return Errno.EINVAL;
+}

@@ -1,0 +1,154 @@
+import { Errno } from "../kernel/errno";
+import { irqLock, irqUnlock } from "../kernel/irq";
+import { logError } from "../kernel/log";
+import { Field, Register } from "../kernel/mmio";
+import { NotifierChain } from "../kernel/notifier";
+import { Plist, PlistNode } from "../kernel/plist";
+import { PowerDomainRecord } from "../kernel/records";
+
+/** As the registers have them, so that a smaller state is a deeper one. */
+export enum PowerState {
+  Off = 0,
+  Retention = 1,
+  On = 3,
+}
+
+/** In place of a wake-up time: the domain has no such state. */
+const UNSUPPORTED: i32 = -1;
+export const NO_LIMIT: i32 = i32.MAX_VALUE;
+
+/** Assumed: a wake-up may take this much longer than was measured. */
+const WAKE_MARGIN_US: u32 = 2000;
+
+/** Only a clock domain can wake its power domain. It lies a layer above, and is known here by this alone. */
+export abstract class Waker {
+  abstract forceAwake(): void;
+  abstract stopForcing(): void;
+}
+
+/** Told when a domain gets its first user, and when it has lost its last. */
+export const activityNotifiers = new NotifierChain<PowerDomain>();
+
+/** A part of the chip that is powered as one. It keeps the deepest state that wakes in time for all who asked. */
+export class PowerDomain {
+  /** The state that the constraints allow. */
+  allowed: PowerState = PowerState.On;
+  /** Its clock domains that are in use. */
+  users: u32 = 0;
+  waker: Waker | null = null;
+  readonly PM_WKDEP: Register;
+  private readonly POWERSTATE: Field;
+  private readonly POWERSTATEST: Field;
+  private readonly INTRANSITION: Field;
+  private readonly PM_PREPWSTST: Register;
+  private readonly LASTPOWERSTATEENTERED: Field;
+  private readonly retentionUs: i32;
+  private readonly offUs: i32;
+  private readonly latencies: Plist = new Plist();
+  private programmed: PowerState = PowerState.On;
+  private isStarted: bool = false;
+  private countedLosses: u32 = 0;
+
+  constructor(
+    readonly index: i32,
+    record: PowerDomainRecord,
+  ) {
+    const PM_PWSTST = new Register(record.prm + 0xe4);
+    const PM_PREPWSTST = new Register(record.prm + 0xe8);
+    this.PM_WKDEP = new Register(record.prm + 0xc8);
+    this.POWERSTATE = new Register(record.prm + 0xe0).field(1, 0); // PM_PWSTCTRL
+    this.POWERSTATEST = PM_PWSTST.field(1, 0);
+    this.INTRANSITION = PM_PWSTST.bit(20);
+    this.PM_PREPWSTST = PM_PREPWSTST;
+    this.LASTPOWERSTATEENTERED = PM_PREPWSTST.field(1, 0);
+    this.retentionUs = record.retentionUs;
+    this.offUs = record.offUs;
+  }
+
+  get isAlwaysOn(): bool {
+    return this.retentionUs === UNSUPPORTED && this.offUs === UNSUPPORTED;
+  }
+
+  /** The deepest state that it has, and that wakes in at most `limitUs`. */
+  deepestWithin(limitUs: i32): PowerState {
+    if (this.offUs !== UNSUPPORTED && this.offUs <= limitUs) return PowerState.Off;
+    if (this.retentionUs !== UNSUPPORTED && this.retentionUs <= limitUs) return PowerState.Retention;
+    return PowerState.On;
+  }
+
+  /** `cookie` stands for one device: its new limit replaces its old. Before `start`, it is only noted. */
+  constrain(cookie: PlistNode, limitUs: i32): Errno {
+    irqLock();
+    if (limitUs === NO_LIMIT) this.latencies.remove(cookie);
+    else this.latencies.put(cookie, limitUs);
+    irqUnlock();
+    return this.isStarted ? this.follow() : Errno.OK;
+  }
+
+  /** Takes over the hardware, with the constraints that have been set so far. */
+  start(): Errno {
+    if (this.isAlwaysOn) return Errno.OK;
+    this.isStarted = true;
+    this.programmed = this.POWERSTATE.read();
+    this.PM_PREPWSTST.write(0);
+    return this.follow();
+  }
+
+  /** For cpuidle, whose domains are awake while it runs. */
+  setNextState(state: PowerState): void {
+    if (state !== this.programmed) this.POWERSTATE.write(state);
+    this.programmed = state;
+  }
+
+  /** Holds it awake until `letSleep`, which must follow whatever this returns. */
+  wake(): Errno {
+    this.waker!.forceAwake();
+    if (this.isAlwaysOn) return Errno.OK;
+    const state = this.POWERSTATEST.read();
+    const expectedUs = max(0, state === PowerState.Off ? this.offUs : state === PowerState.Retention ? this.retentionUs : 0);
+    const error = this.INTRANSITION.waitFor(0, expectedUs, expectedUs + WAKE_MARGIN_US);
+    if (error) logError("powerdomain: domain %u did not wake: %e", this.index, error);
+    else this.countContextLoss();
+    return error;
+  }
+
+  letSleep(): void {
+    this.waker!.stopForcing();
+  }
+
+  /** How often it has been off, this time included. */
+  get contextLosses(): u32 {
+    return this.countedLosses + u32(this.hasBeenOff);
+  }
+
+  /** Call it once the domain is awake again. Returns whether it has been off since the last call. */
+  countContextLoss(): bool {
+    if (!this.hasBeenOff) return false;
+    this.countedLosses++;
+    this.PM_PREPWSTST.write(0);
+    return true;
+  }
+
+  addUser(): void {
+    if (++this.users === 1) activityNotifiers.call(this);
+  }
+
+  dropUser(): void {
+    if (--this.users === 0) activityNotifiers.call(this);
+  }
+
+  private get hasBeenOff(): bool {
+    return this.isStarted && this.LASTPOWERSTATEENTERED.read() === PowerState.Off;
+  }
+
+  private follow(): Errno {
+    const strictest = this.latencies.first;
+    this.allowed = this.deepestWithin(strictest !== null ? strictest.priority : NO_LIMIT);
+    if (this.allowed === this.programmed) return Errno.OK;
+    // A sleeping domain would not act on the new state until something else happened to wake it.
+    const error = this.wake();
+    if (!error) this.setNextState(this.allowed);
+    this.letSleep();
+    return error;
+  }
+}

@@ -1,0 +1,55 @@
+import { Errno } from "../kernel/errno";
+import { Notifier } from "../kernel/notifier";
+import { PlistNode } from "../kernel/plist";
+import { OmapRecord } from "../kernel/records";
+import { Constraints, DEFAULT_VALUE, DeviceConstraints, Owner, Request, TargetKind } from "../pm/qos";
+import { ClockDomain } from "./clockdomain";
+import { Hwmod } from "./hwmod";
+import { OmapDevice } from "./omap_device";
+import { PowerDomain } from "./powerdomain";
+
+// Each in the order of the board's table.
+export const powerDomains: PowerDomain[] = [];
+export const clockDomains: ClockDomain[] = [];
+export const devices: OmapDevice[] = [];
+/** For requests made of a power domain itself, as on the MPU's or CORE's, which no one device stands for. */
+export const domainLatencies: DeviceConstraints[] = [];
+
+class DomainFollower extends Notifier<Constraints> {
+  private readonly cookie: PlistNode = new PlistNode();
+
+  notify(changed: Constraints): void {
+    powerDomains[changed.index].constrain(this.cookie, changed.value);
+  }
+}
+
+/** Builds the four layers. Nothing is written yet, but requests may be made from here on, and are kept. */
+export function describePrcm(omap: OmapRecord): void {
+  for (let index = 0; index < omap.powerDomains.length; index++) {
+    powerDomains.push(new PowerDomain(index, omap.powerDomains.at(index)));
+    domainLatencies.push(new DeviceConstraints(TargetKind.PowerDomain, index));
+    domainLatencies[index].notifiers.register(new DomainFollower());
+  }
+  for (let index = 0; index < omap.clockDomains.length; index++) {
+    const record = omap.clockDomains.at(index);
+    clockDomains.push(new ClockDomain(powerDomains[record.powerDomain], omap.powerDomains.at(record.powerDomain).cm, record));
+  }
+  for (let index = 0; index < omap.modules.length; index++) {
+    const record = omap.modules.at(index);
+    const device = new OmapDevice(new Hwmod(index, clockDomains[record.clockDomain], record), record);
+    devices.push(device);
+    if (record.wakeUpLimitUs !== DEFAULT_VALUE) new Request(Owner.Board, index).add(device.wakeUpLatency, record.wakeUpLimitUs);
+  }
+}
+
+/** Takes over the hardware from the bottom up. Whatever nobody needs then goes to sleep. */
+export function startPrcm(omap: OmapRecord): Errno {
+  let error = Errno.OK;
+  for (let index = 0; index < powerDomains.length && !error; index++) error = powerDomains[index].start();
+  for (let index = 0; index < clockDomains.length && !error; index++) clockDomains[index].start();
+  for (let index = 0; index < devices.length && !error; index++) {
+    error = omap.modules.at(index).isAlwaysEnabled ? devices[index].claim() : Errno.OK;
+    if (!error) error = devices[index].start();
+  }
+  return error;
+}

@@ -1,0 +1,137 @@
+import { NS_PER_US } from "../kernel/clock";
+import { DelayedWork } from "../kernel/delayed_work";
+import { Notifier } from "../kernel/notifier";
+import { BoardRecord, CpuRecord } from "../kernel/records";
+import { nextTimerDueNs } from "../kernel/timer";
+import { IdlePredictor } from "./menu";
+import { Constraints, DEFAULT_VALUE, DeviceConstraints, Owner, Request, TargetKind } from "./qos";
+import { cpuLatency } from "./qos_classes";
+
+/** In place of a state: spin, without WFI. */
+export const POLL: i32 = -1;
+
+/** The CPU that takes the kernel's timer interrupt. */
+const TIMER_CPU: i32 = 0;
+/** With no tick to correct it, a guess that was too short would keep a CPU in a shallow state for ever. */
+const SECOND_LOOK_US: u32 = 50_000;
+
+/** What a SoC gives cpuidle. States are numbered as in the board's table, shallowest first. All run with interrupts masked. */
+export abstract class IdleDriver {
+  /** Whether something other than latency bars the state just now. It is not asked about the first. */
+  isAllowed(_cpu: i32, _state: i32): bool {
+    return true;
+  }
+
+  /** Sets the hardware up so that the WFI which follows leads to `state`. */
+  abstract enter(cpu: i32, state: i32): void;
+
+  /** The first thing after that WFI. */
+  leave(_cpu: i32, _state: i32): void {}
+}
+
+export const idleCpus: IdleCpu[] = [];
+
+let hasStaleSleepers = false;
+
+/** Whether sleeping CPUs should be woken to choose again, as a limit has changed under them. Asking clears it. */
+export function takeWakeRequest(): bool {
+  const wasRequested = hasStaleSleepers;
+  hasStaleSleepers = false;
+  return wasRequested;
+}
+
+class LimitWatcher extends Notifier<Constraints> {
+  notify(_changed: Constraints): void {
+    hasStaleSleepers = true;
+  }
+}
+
+class SecondLook extends DelayedWork {
+  predictor: IdlePredictor | null = null;
+
+  run(): void {
+    this.predictor!.forget();
+    hasStaleSleepers = true;
+  }
+}
+
+/** One CPU's idle governor. */
+export class IdleCpu {
+  readonly resumeLatency: DeviceConstraints;
+  private readonly predictor: IdlePredictor = new IdlePredictor();
+  private readonly secondLook: SecondLook = new SecondLook();
+  private readonly latenciesUs: StaticArray<u32>;
+  private readonly residenciesUs: StaticArray<u32>;
+  private state: i32 = POLL;
+  private sinceNs: u64 = 0;
+  private timerUs: u32 = 0;
+  private wantsSecondLook: bool = false;
+
+  constructor(
+    private readonly cpu: i32,
+    record: CpuRecord,
+    private readonly driver: IdleDriver,
+  ) {
+    const states = record.idleStates;
+    this.resumeLatency = new DeviceConstraints(TargetKind.Cpu, cpu);
+    this.latenciesUs = new StaticArray<u32>(states.length);
+    this.residenciesUs = new StaticArray<u32>(states.length);
+    for (let state = 0; state < states.length; state++) {
+      this.latenciesUs[state] = states.at(state).latencyUs;
+      this.residenciesUs[state] = states.at(state).residencyUs;
+    }
+    this.secondLook.predictor = this.predictor;
+    this.resumeLatency.notifiers.register(new LimitWatcher());
+    if (record.resumeLatencyUs !== DEFAULT_VALUE) new Request(Owner.Board, cpu).add(this.resumeLatency, record.resumeLatencyUs);
+  }
+
+  /**
+   * The deepest state that is allowed, wakes within the limit and pays within `idleUs`; else the shallowest; else POLL.
+   * Each is tested in full, as a deeper state can be the quicker to wake: stepping down from one may break the limit.
+   */
+  choose(idleUs: u32, limitUs: u32): i32 {
+    for (let state = this.latenciesUs.length - 1; state > 0; state--) {
+      const fits = unchecked(this.latenciesUs[state]) <= limitUs && unchecked(this.residenciesUs[state]) <= idleUs;
+      if (fits && this.driver.isAllowed(this.cpu, state)) return state;
+    }
+    return this.latenciesUs.length > 0 && unchecked(this.latenciesUs[0]) <= limitUs ? 0 : POLL;
+  }
+
+  /** `timeoutUs` is the time to the RTOS's next timeout. Returns whether to poll. */
+  enter(nowNs: u64, timeoutUs: u32): bool {
+    const limitUs = min(cpuLatency.value, this.resumeLatency.value);
+    this.sinceNs = nowNs;
+    this.timerUs = this.cpu === TIMER_CPU ? min(timeoutUs, usUntil(nextTimerDueNs(), nowNs)) : timeoutUs;
+    this.state = this.choose(this.hasChoice ? this.predictor.predictUs(this.timerUs) : 0, limitUs);
+
+    this.wantsSecondLook = this.timerUs > 2 * SECOND_LOOK_US && this.choose(this.timerUs, limitUs) > this.state;
+    if (this.wantsSecondLook) this.secondLook.submitAfter(SECOND_LOOK_US * NS_PER_US);
+    if (this.state !== POLL) this.driver.enter(this.cpu, this.state);
+    return this.state === POLL;
+  }
+
+  /** Before anything else touches the hardware, some of which may have lost its context. */
+  leave(): void {
+    if (this.state !== POLL) this.driver.leave(this.cpu, this.state);
+  }
+
+  reflect(nowNs: u64): void {
+    if (!this.hasChoice) return;
+    if (this.wantsSecondLook && nowNs < this.sinceNs + SECOND_LOOK_US * NS_PER_US) this.secondLook.cancelDelay();
+    const latencyUs = this.state === POLL ? 0 : unchecked(this.latenciesUs[this.state]);
+    this.predictor.learn(this.timerUs, usUntil(nowNs, this.sinceNs), latencyUs);
+  }
+
+  private get hasChoice(): bool {
+    return this.latenciesUs.length > 1;
+  }
+}
+
+function usUntil(laterNs: u64, nowNs: u64): u32 {
+  return laterNs > nowNs ? u32(min<u64>((laterNs - nowNs) / NS_PER_US, u32.MAX_VALUE)) : 0;
+}
+
+export function startCpuidle(board: BoardRecord, driver: IdleDriver): void {
+  for (let cpu = 0; cpu < board.cpus.length; cpu++) idleCpus.push(new IdleCpu(cpu, board.cpus.at(cpu), driver));
+  cpuLatency.notifiers.register(new LimitWatcher());
+}

@@ -1,0 +1,78 @@
+const DECADES: i32 = 6;
+/** A correction factor of 1. It is eight times the resolution, as it is a running sum over eight sleeps. */
+const UNITY: u32 = 8192;
+const RESOLUTION: u32 = 1024;
+/** A sleep this long was as good as the timer said. */
+const LONG_SLEEP_US: u32 = 50_000;
+
+const HISTORY: i32 = 8;
+const FEWEST_TYPICAL: u64 = 6;
+/** Keeps the squares of the history within 64 bits. */
+const LONGEST_REMEMBERED_US: u32 = 1 << 27;
+
+export const NO_PATTERN: u32 = u32.MAX_VALUE;
+
+/** How Linux's menu governor guesses the length of an idle time: from the next timer, and from recent sleeps. */
+export class IdlePredictor {
+  /** How much of the time to the next timer has really been slept, for each decade of that time. */
+  private readonly factors: StaticArray<u32> = new StaticArray<u32>(DECADES).fill(UNITY);
+  private readonly history: StaticArray<u32> = new StaticArray<u32>(HISTORY);
+  private remembered: i32 = 0;
+  private nextSlot: i32 = 0;
+
+  predictUs(timerUs: u32): u32 {
+    return min(this.correctedUs(timerUs), this.typicalUs());
+  }
+
+  correctedUs(timerUs: u32): u32 {
+    return u32((u64(timerUs) * unchecked(this.factors[decadeOf(timerUs)]) + UNITY / 2) / UNITY);
+  }
+
+  /** The mean of the recent sleeps if they agree, once the longest have been dropped; else NO_PATTERN. */
+  typicalUs(): u32 {
+    for (let belowUs = u32.MAX_VALUE; ; ) {
+      let count: u64 = 0;
+      let sum: u64 = 0;
+      let squares: u64 = 0;
+      let longestUs: u32 = 0;
+      for (let slot = 0; slot < this.remembered; slot++) {
+        const us = unchecked(this.history[slot]);
+        if (us >= belowUs) continue;
+        count++;
+        sum += us;
+        squares += u64(us) * us;
+        longestUs = max(longestUs, us);
+      }
+      if (count < FEWEST_TYPICAL) return NO_PATTERN;
+      const mean = sum / count;
+      const variance = (squares + count * mean * mean - 2 * mean * sum) / count;
+      if (mean * mean > 36 * variance || variance <= 400) return u32(mean);
+      belowUs = longestUs;
+    }
+  }
+
+  /** `idleUs` includes waking, which took up to `latencyUs` and is no part of the sleep. */
+  learn(timerUs: u32, idleUs: u32, latencyUs: u32): void {
+    const sleptUs = min(u64(idleUs) > 2 * u64(latencyUs) ? idleUs - latencyUs : idleUs / 2, timerUs);
+    const share = timerUs > 0 && sleptUs < LONG_SLEEP_US ? (RESOLUTION * sleptUs) / timerUs : RESOLUTION;
+    const decade = decadeOf(timerUs);
+    const factor = unchecked(this.factors[decade]);
+    this.factors[decade] = factor - factor / 8 + share;
+
+    this.history[this.nextSlot] = min(sleptUs, LONGEST_REMEMBERED_US);
+    this.nextSlot = (this.nextSlot + 1) % HISTORY;
+    this.remembered = min(this.remembered + 1, HISTORY);
+  }
+
+  forget(): void {
+    this.factors.fill(UNITY);
+    this.remembered = 0;
+    this.nextSlot = 0;
+  }
+}
+
+function decadeOf(us: u32): i32 {
+  let decade = 0;
+  for (let limit: u32 = 10; decade < DECADES - 1 && us >= limit; limit *= 10) decade++;
+  return decade;
+}

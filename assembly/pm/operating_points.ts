@@ -1,0 +1,96 @@
+// Named operating points, after PowerOP: any subset of a platform's clocks and voltages. Callers keep the names.
+
+import { Errno } from "../kernel/errno";
+import { NotifierChain } from "../kernel/notifier";
+
+/** A parameter that a point leaves to whatever governs it. */
+export const DONT_CARE: u32 = 0;
+/** In place of a handle: to `set`, no point at all; to `get`, the hardware as it is. */
+export const NO_POINT: i32 = -1;
+
+const MOST_POINTS: i32 = 32;
+
+/** A SoC says what its parameters are. Each list of values has one for each of them. */
+export abstract class PointPlatform {
+  constructor(readonly parameters: i32) {}
+
+  /** EINVAL unless the hardware can be at that point. */
+  abstract validate(values: StaticArray<u32>): Errno;
+  abstract apply(values: StaticArray<u32>): Errno;
+  abstract read(parameter: i32): u32;
+}
+
+export enum PointChange {
+  Registered = 0,
+  Unregistered = 1,
+  Set = 2,
+}
+
+export class PointEvent {
+  change: PointChange = PointChange.Registered;
+  handle: i32 = NO_POINT;
+}
+
+export class OperatingPoints {
+  readonly notifiers: NotifierChain<PointEvent> = new NotifierChain<PointEvent>();
+  /** Fill it in, then call `register`. */
+  readonly draft: StaticArray<u32>;
+  active: i32 = NO_POINT;
+  private readonly points: StaticArray<u32>[] = [];
+  private readonly nothing: StaticArray<u32>;
+  private readonly event: PointEvent = new PointEvent();
+  /** One bit for each handle. */
+  private registered: u32 = 0;
+
+  constructor(private readonly platform: PointPlatform) {
+    this.draft = new StaticArray<u32>(platform.parameters);
+    this.nothing = new StaticArray<u32>(platform.parameters);
+    for (let handle = 0; handle < MOST_POINTS; handle++) this.points.push(new StaticArray<u32>(platform.parameters));
+  }
+
+  /** The lowest free handle, or an errno. */
+  register(): i32 {
+    const handle = i32(ctz(~this.registered));
+    const error = handle < MOST_POINTS ? this.platform.validate(this.draft) : Errno.ENOMEM;
+    if (error) return error;
+    for (let parameter = 0; parameter < this.draft.length; parameter++) this.points[handle][parameter] = this.draft[parameter];
+    this.registered |= u32(1) << handle;
+    this.announce(PointChange.Registered, handle);
+    return handle;
+  }
+
+  /** EBUSY for the point in force. */
+  unregister(handle: i32): Errno {
+    if (!this.has(handle)) return Errno.EINVAL;
+    if (handle === this.active) return Errno.EBUSY;
+    this.registered &= ~(u32(1) << handle);
+    this.announce(PointChange.Unregistered, handle);
+    return Errno.OK;
+  }
+
+  /** It replaces the last point whole: what that one set and this one does not care about is let go. */
+  set(handle: i32): Errno {
+    if (handle !== NO_POINT && !this.has(handle)) return Errno.EINVAL;
+    this.active = handle;
+    const error = this.platform.apply(handle === NO_POINT ? this.nothing : this.points[handle]);
+    this.announce(PointChange.Set, handle);
+    return error;
+  }
+
+  /** The value, or an errno. */
+  get(handle: i32, parameter: i32): i32 {
+    if (u32(parameter) >= u32(this.platform.parameters)) return Errno.EINVAL;
+    if (handle === NO_POINT) return this.platform.read(parameter);
+    return this.has(handle) ? this.points[handle][parameter] : Errno.EINVAL;
+  }
+
+  private has(handle: i32): bool {
+    return u32(handle) < u32(MOST_POINTS) && ((this.registered >> handle) & 1) === 1;
+  }
+
+  private announce(change: PointChange, handle: i32): void {
+    this.event.change = change;
+    this.event.handle = handle;
+    this.notifiers.call(this.event);
+  }
+}

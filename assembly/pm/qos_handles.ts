@@ -1,0 +1,61 @@
+// Requests for callers outside the firmware, who have no memory in it: they hold a handle into a fixed pool.
+
+import { Errno } from "../kernel/errno";
+import { irqLock, irqUnlock } from "../kernel/irq";
+import { Constraints, Owner, Request } from "./qos";
+
+const POOL_SIZE: i32 = 64;
+
+const pool: Request[] = [];
+for (let handle = 0; handle < POOL_SIZE; handle++) pool.push(new Request(Owner.Handle, handle));
+
+/** One bit for each handle. It stays taken when its device is removed, until its holder closes it. */
+let taken: u64 = 0;
+
+/** A handle, or an errno: ENOMEM, and nothing changes, if the pool is full. */
+export function openHandle(target: Constraints, value: i32): i32 {
+  irqLock();
+  const handle = i32(ctz(~taken));
+  if (handle < POOL_SIZE) taken |= u64(1) << handle;
+  irqUnlock();
+  if (handle === POOL_SIZE) return Errno.ENOMEM;
+  const error = pool[handle].add(target, value);
+  if (error) closeHandle(handle);
+  return error ? error : handle;
+}
+
+/** Null unless the handle is open. */
+export function requestOf(handle: i32): Request | null {
+  return u32(handle) < u32(POOL_SIZE) && (taken >> handle) & 1 ? pool[handle] : null;
+}
+
+export function closeHandle(handle: i32): Errno {
+  const request = requestOf(handle);
+  if (request === null) return Errno.EINVAL;
+  request.remove();
+  irqLock();
+  taken &= ~(u64(1) << handle);
+  irqUnlock();
+  return Errno.OK;
+}
+
+export const UNREADABLE: i32 = i32.MIN_VALUE;
+
+/** What a process writes to /dev/cpu_dma_latency: four bytes are a binary s32, anything else a hex string. */
+export function parseWritten(bytes: usize, length: u32): i32 {
+  if (length === 4) return load<i32>(bytes);
+  let at = bytes;
+  let end = bytes + length;
+  while (end > at && (load<u8>(end - 1) === 0 || load<u8>(end - 1) === 0x0a)) end--;
+  if (end - at > 2 && load<u8>(at) === 0x30 && (load<u8>(at + 1) | 0x20) === 0x78) at += 2;
+  if (at === end || end - at > 8) return UNREADABLE;
+
+  let value: u32 = 0;
+  for (; at < end; at++) {
+    const digit = u32(load<u8>(at)) - 0x30;
+    const letter = (u32(load<u8>(at)) | 0x20) - 0x61;
+    if (digit > 9 && letter > 5) return UNREADABLE;
+    value = value * 16 + (digit <= 9 ? digit : 10 + letter);
+  }
+  return i32(value);
+}
