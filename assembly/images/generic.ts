@@ -3,11 +3,11 @@ import { domains, startCpuFreq } from "../cpu_freq/subsystem";
 import { checkChip, Variant } from "../drivers/generic/chip";
 import { GenericClock } from "../drivers/generic/clock";
 import { FollowingClock } from "../drivers/generic/following_clock";
-import { GenericPStateDriver } from "../drivers/generic/pstate_driver";
 import { GenericIdleDriver } from "../drivers/generic/idle";
-import { startPowerManagement } from "../pm/start";
+import { GenericPStateDriver } from "../drivers/generic/pstate_driver";
 import { Errno } from "../kernel/errno";
 import { BoardRecord } from "../kernel/records";
+import { startPowerManagement } from "../pm/start";
 
 export * from "./entries/catalog";
 export * from "./entries/cpu_freq";

@@ -74,7 +74,9 @@ export abstract class Scaler extends Notifier<Constraints> {
 /** Requests are in KiB/s, and add up. */
 class BusScaler extends Scaler {
   requestedPoint(): i32 {
-    return this.clock.pointFor((u64(this.requests.value) * 1024 + 1000 * L3_BYTES_A_CYCLE - 1) / (1000 * L3_BYTES_A_CYCLE));
+    return this.clock.pointFor(
+      (u64(this.requests.value) * 1024 + 1000 * L3_BYTES_A_CYCLE - 1) / (1000 * L3_BYTES_A_CYCLE),
+    );
   }
 }
 
@@ -141,7 +143,8 @@ export class OmapPm {
 
   /** 0 withdraws it. */
   setMinBusThroughput(device: i32, agent: Agent, kibPerSecond: i32): Errno {
-    if (!this.isPresent(device) || (agent !== Agent.Target && agent !== Agent.Initiator) || kibPerSecond < 0) return Errno.EINVAL;
+    if (!this.isPresent(device) || (agent !== Agent.Target && agent !== Agent.Initiator) || kibPerSecond < 0)
+      return Errno.EINVAL;
     const requests = this.byDevice[device];
     const request = agent === Agent.Target ? requests.targetThroughput : requests.initiatorThroughput;
     return kibPerSecond === 0 ? withdraw(request) : request.set(this.bus.requests, kibPerSecond);

@@ -49,7 +49,8 @@ export class OmapPointPlatform extends PointPlatform {
 }
 
 function checkOn(clock: Scalable, khz: u32, microvolts: u32): Errno {
-  if (microvolts !== DONT_CARE && !clock.canSupply(microvolts)) return refuse("%u µV is outside the supply's range", microvolts);
+  if (microvolts !== DONT_CARE && !clock.canSupply(microvolts))
+    return refuse("%u µV is outside the supply's range", microvolts);
   if (khz === DONT_CARE) return Errno.OK;
   const point = clock.points.at(clock.pointFor(khz));
   if (point.khz !== khz) return refuse("there is no point at %k; the nearest is %k", khz, point.khz);

@@ -105,7 +105,10 @@ export class PowerDomain {
     this.waker!.forceAwake();
     if (this.isAlwaysOn) return Errno.OK;
     const state = this.POWERSTATEST.read();
-    const expectedUs = max(0, state === PowerState.Off ? this.offUs : state === PowerState.Retention ? this.retentionUs : 0);
+    const expectedUs = max(
+      0,
+      state === PowerState.Off ? this.offUs : state === PowerState.Retention ? this.retentionUs : 0,
+    );
     const error = this.INTRANSITION.waitFor(0, expectedUs, expectedUs + WAKE_MARGIN_US);
     if (error) logError("powerdomain: domain %u did not wake: %e", this.index, error);
     else this.countContextLoss();

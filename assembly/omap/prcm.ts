@@ -32,13 +32,16 @@ export function describePrcm(omap: OmapRecord): void {
   }
   for (let index = 0; index < omap.clockDomains.length; index++) {
     const record = omap.clockDomains.at(index);
-    clockDomains.push(new ClockDomain(powerDomains[record.powerDomain], omap.powerDomains.at(record.powerDomain).cm, record));
+    clockDomains.push(
+      new ClockDomain(powerDomains[record.powerDomain], omap.powerDomains.at(record.powerDomain).cm, record),
+    );
   }
   for (let index = 0; index < omap.modules.length; index++) {
     const record = omap.modules.at(index);
     const device = new OmapDevice(new Hwmod(index, clockDomains[record.clockDomain], record), record);
     devices.push(device);
-    if (record.wakeUpLimitUs !== DEFAULT_VALUE) new Request(Owner.Board, index).add(device.wakeUpLatency, record.wakeUpLimitUs);
+    if (record.wakeUpLimitUs !== DEFAULT_VALUE)
+      new Request(Owner.Board, index).add(device.wakeUpLatency, record.wakeUpLimitUs);
   }
 }
 

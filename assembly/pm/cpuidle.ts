@@ -82,7 +82,8 @@ export class IdleCpu {
     }
     this.secondLook.predictor = this.predictor;
     this.resumeLatency.notifiers.register(new LimitWatcher());
-    if (record.resumeLatencyUs !== DEFAULT_VALUE) new Request(Owner.Board, cpu).add(this.resumeLatency, record.resumeLatencyUs);
+    if (record.resumeLatencyUs !== DEFAULT_VALUE)
+      new Request(Owner.Board, cpu).add(this.resumeLatency, record.resumeLatencyUs);
   }
 
   /**

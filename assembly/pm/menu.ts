@@ -30,7 +30,8 @@ export class IdlePredictor {
 
   /** The mean of the recent sleeps if they agree, once the longest have been dropped; else NO_PATTERN. */
   typicalUs(): u32 {
-    for (let belowUs = u32.MAX_VALUE; ; ) {
+    let belowUs = u32.MAX_VALUE;
+    while (belowUs > 0) {
       let count: u64 = 0;
       let sum: u64 = 0;
       let squares: u64 = 0;
@@ -43,12 +44,13 @@ export class IdlePredictor {
         squares += u64(us) * us;
         longestUs = max(longestUs, us);
       }
-      if (count < FEWEST_TYPICAL) return NO_PATTERN;
+      if (count < FEWEST_TYPICAL) break;
       const mean = sum / count;
       const variance = (squares + count * mean * mean - 2 * mean * sum) / count;
       if (mean * mean > 36 * variance || variance <= 400) return u32(mean);
       belowUs = longestUs;
     }
+    return NO_PATTERN;
   }
 
   /** `idleUs` includes waking, which took up to `latencyUs` and is no part of the sleep. */

@@ -53,7 +53,8 @@ export class OperatingPoints {
     const handle = i32(ctz(~this.registered));
     const error = handle < MOST_POINTS ? this.platform.validate(this.draft) : Errno.ENOMEM;
     if (error) return error;
-    for (let parameter = 0; parameter < this.draft.length; parameter++) this.points[handle][parameter] = this.draft[parameter];
+    for (let parameter = 0; parameter < this.draft.length; parameter++)
+      this.points[handle][parameter] = this.draft[parameter];
     this.registered |= u32(1) << handle;
     this.announce(PointChange.Registered, handle);
     return handle;

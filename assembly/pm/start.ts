@@ -11,7 +11,8 @@ class ResponseWatcher extends Notifier<Constraints> {
   notify(changed: Constraints): void {
     irqLock();
     const nowNs = uptimeNs();
-    for (let domain = 0; domain < governors.length; domain++) governors[domain].setResponseFrequency(changed.value, nowNs);
+    for (let domain = 0; domain < governors.length; domain++)
+      governors[domain].setResponseFrequency(changed.value, nowNs);
     irqUnlock();
   }
 }

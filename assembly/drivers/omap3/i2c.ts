@@ -104,7 +104,8 @@ export class I2cBus {
 
     // The interrupt comes with the FIFO half full, so the CPU has as long to wake as the other half takes to fill.
     const threshold = (u32(8) << this.FIFODEPTH.read()) / 2;
-    if (this.record.requestsLatency) this.latency.add(cpuLatency, (1_000_000 * threshold) / ((1000 * this.record.khz) / 8));
+    if (this.record.requestsLatency)
+      this.latency.add(cpuLatency, (1_000_000 * threshold) / ((1000 * this.record.khz) / 8));
 
     this.setBitRate();
     this.I2C_SA.write(address);
@@ -143,7 +144,8 @@ export class I2cBus {
 
     if (!(this.seen & (ARDY | NACK))) this.outcome = Errno.ETIMEDOUT;
     else this.outcome = this.seen & (NACK | ROVR) ? Errno.EIO : this.received;
-    if (this.seen & ROVR) logError("i2c: the FIFO overran, and %u of %u bytes were lost", this.wanted - this.received, this.wanted);
+    if (this.seen & ROVR)
+      logError("i2c: the FIFO overran, and %u of %u bytes were lost", this.wanted - this.received, this.wanted);
     else if (this.outcome < 0) logError("i2c: a read failed: %e", this.outcome);
   }
 

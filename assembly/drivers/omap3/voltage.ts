@@ -78,7 +78,9 @@ export class Vdd {
   }
 
   canSupply(microvolts: u32): bool {
-    return microvolts > BASE_MICROVOLTS && vselFor(microvolts) >= this.lowestVsel && vselFor(microvolts) <= this.highestVsel;
+    return (
+      microvolts > BASE_MICROVOLTS && vselFor(microvolts) >= this.lowestVsel && vselFor(microvolts) <= this.highestVsel
+    );
   }
 
   /** On success the rail has settled at `microvolts` or above. */

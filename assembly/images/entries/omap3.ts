@@ -107,7 +107,8 @@ export function oppGet(handle: i32, parameter: i32): i32 {
 }
 
 function busOf(device: i32): I2cBus | null {
-  for (let index = 0; index < omap3.buses.length; index++) if (omap3.buses[index].module === device) return omap3.buses[index];
+  for (let index = 0; index < omap3.buses.length; index++)
+    if (omap3.buses[index].module === device) return omap3.buses[index];
   return null;
 }
 

@@ -1,0 +1,241 @@
+import { InputError, type Origin } from "../../common/diagnostic.js";
+import { suggest } from "../../common/suggest.js";
+import type { Bindings, Devicetree, Node } from "../../devicetree/index.js";
+import type { IdleStateDescription, Named, Setting } from "../board.js";
+import { readMeasured } from "../read/measured.js";
+import type { Reader } from "../read/reader.js";
+import type { Fields } from "../records.js";
+import type { OMAP } from "./records.js";
+
+type OmapRecord = Fields<typeof OMAP>;
+
+/** An OMAP's power management: the firmware's table, and the names that go with its indices. */
+export interface OmapDescription {
+  readonly record: OmapRecord;
+  readonly powerDomains: readonly string[];
+  readonly devices: readonly { readonly name: string; readonly powerDomain: number }[];
+  readonly operatingPoints: readonly Named[];
+  readonly idleStates: readonly IdleStateDescription[];
+  readonly settings: readonly Setting[];
+}
+
+const PATH = "/power-management";
+const NONE = -1;
+
+/** For a board that leaves it to the SoC, as Linux's do. */
+const SOC_FILES = [
+  [/^ti,omap34(30|xx)$/, "ti/omap34xx-pm.dtsi"],
+  [/^ti,omap36(30|xx)$/, "ti/omap36xx-pm.dtsi"],
+] as const;
+
+// In the order, or with the values, of the firmware's enums.
+const CONTROLS = ["both", "hardware", "software", "none"];
+const IDLE_MODES = ["force", "no", "smart"];
+const SYSCONFIG_FIELDS = ["midlemode", "sidlemode", "enawakeup", "autoidle"];
+const POWER_STATES = ["off", "ret", "", "on"];
+
+/** Undefined for any other SoC. `readOwn` reads one of the package's own devicetree files. */
+export function readOmap(reader: Reader, readOwn: (path: string) => Devicetree): OmapDescription | undefined {
+  const { tree } = reader;
+  const [file] = tree.root.compatible.flatMap((name) => SOC_FILES.flatMap(([pattern, path]) => (pattern.test(name) ? path : [])));
+  if (!file) return undefined;
+  const own = tree.nodeAt(PATH);
+  const node = own ?? (readOwn(file).nodeAt(PATH) as Node);
+  // Linux takes a power chip that is set up for idling as its leave to use off mode.
+  const hasOffMode = own
+    ? own.property("enable-off-mode") !== undefined
+    : [...tree.nodes()].some(({ compatible }) => compatible.some((name) => name.startsWith("ti,twl4030-power-idle")));
+  const origin = { place: node.place };
+  const settings = hasOffMode ? [{ tunable: { name: "enable_off_mode", origin }, value: 1, valueOrigin: origin }] : [];
+  return { ...new OmapReader(reader, node).read(), settings };
+}
+
+class OmapReader {
+  private readonly powerDomains: readonly Node[];
+  private readonly clockDomains: readonly Node[];
+
+  constructor(
+    private readonly reader: Reader,
+    private readonly root: Node,
+  ) {
+    requireBinding(root, reader.bindings);
+    this.powerDomains = this.group("power-domains");
+    this.clockDomains = this.group("clock-domains");
+  }
+
+  read(): Omit<OmapDescription, "settings"> {
+    const modules = this.group("modules");
+    const cStates = this.group("c-states");
+    const points = this.group("operating-points");
+    const [mpu = 0, neon = 0, core = 0, per = 0, cam = 0] = ["mpu", "neon", "core", "per", "cam"].map((name) => this.domainNamed(name));
+    const clockDomains = this.clockDomains.map((node) => this.clockDomain(node));
+    for (const [index, node] of this.powerDomains.entries()) {
+      if (clockDomains.some(({ powerDomain }) => powerDomain === index)) continue;
+      throw new InputError(`the power domain ${node.name} has no clock domain`, "add one: only that can wake it", at(node));
+    }
+    const record: OmapRecord = {
+      ...{ mpu, neon, core, per, cam },
+      mpuClocks: clockDomains.findIndex(({ powerDomain }) => powerDomain === mpu),
+      powerDomains: this.powerDomains.map(powerDomain),
+      clockDomains,
+      modules: modules.map((node) => this.module(node)),
+      i2c: modules.flatMap(i2c),
+      cStates: cStates.map(cState),
+      dspPoints: ratedPoints(this.root, "dsp-points"),
+      l3Points: l3Points(this.root),
+      operatingPoints: points.map(operatingPoint),
+    };
+    return {
+      record,
+      powerDomains: this.powerDomains.map(({ name }) => name),
+      devices: record.modules.map(({ clockDomain }, index) => ({
+        name: modules[index]?.name ?? "",
+        powerDomain: clockDomains[clockDomain]?.powerDomain ?? 0,
+      })),
+      operatingPoints: points.map((node) => ({ name: node.name, origin: at(node) })),
+      idleStates: cStates.map((node) => this.idleState(node)),
+    };
+  }
+
+  /** The enabled children of one of the node's five groups, checked. */
+  private group(name: string): Node[] {
+    const group = this.root.child(name);
+    if (!group) {
+      throw new InputError(`${PATH} has no ${name}`, `#include the SoC's file, such as <ti/omap34xx-pm.dtsi>`, at(this.root));
+    }
+    const children = group.children.filter((node) => node.enabled);
+    for (const node of [group, ...children]) requireBinding(node, this.reader.bindings);
+    return children;
+  }
+
+  private domainNamed(name: string): number {
+    const index = this.powerDomains.findIndex((node) => node.name === name);
+    if (index >= 0) return index;
+    throw new InputError(`there is no power domain ${name}`, "cpuidle needs it: leave it enabled", at(this.root));
+  }
+
+  /** The nodes that a property points at, each of which must be among `candidates`. */
+  private linked(node: Node, name: string, candidates: readonly Node[]): Node[] {
+    return (node.property(name)?.cells() ?? []).map((phandle) => {
+      const target = candidates.find((candidate) => candidate.phandle === phandle);
+      if (target) return target;
+      const remedy = `point it at an enabled node of ${candidates[0]?.parent?.path}`;
+      throw new InputError(`${name} of ${node.name} leads to the wrong kind of node`, remedy, at(node, name));
+    });
+  }
+
+  private dependencyMask(node: Node, name: string): number {
+    return maskOf(
+      this.linked(node, name, this.powerDomains).map((domain) => {
+        const bit = cell(domain, "dependency-bit");
+        if (bit !== undefined) return bit;
+        throw new InputError(`nothing can depend on ${domain.name}`, "name a domain with a dependency-bit", at(node, name));
+      }),
+    );
+  }
+
+  private clockDomain(node: Node): OmapRecord["clockDomains"][number] {
+    return {
+      powerDomain: this.powerDomains.indexOf(this.linked(node, "power-domain", this.powerDomains)[0] as Node),
+      shift: cell(node, "clkstctrl-shift") ?? 0,
+      control: CONTROLS.indexOf(node.property("control")?.string() ?? "both"),
+      wakesWith: this.dependencyMask(node, "wakes-with"),
+      waitsFor: this.dependencyMask(node, "waits-for"),
+    };
+  }
+
+  private module(node: Node): OmapRecord["modules"][number] {
+    const specs = this.reader.bindings.of(node)?.properties;
+    const figures = (name: string): readonly number[] => node.property(name)?.cells() ?? (specs?.get(name)?.default as number[]);
+    const fields = (node.property("sysconfig-fields")?.strings() ?? []).map((name) => {
+      if (SYSCONFIG_FIELDS.includes(name)) return SYSCONFIG_FIELDS.indexOf(name);
+      throw new InputError(`SYSCONFIG has no field "${name}"`, suggest(name, SYSCONFIG_FIELDS), at(node, "sysconfig-fields"));
+    });
+    return {
+      clockDomain: this.clockDomains.indexOf(this.linked(node, "clock-domain", this.clockDomains)[0] as Node),
+      base: cell(node, "base") ?? 0,
+      sysconfigOffset: cell(node, "sysconfig-offset") ?? 0,
+      sysconfigFields: maskOf(fields),
+      idleMode: IDLE_MODES.indexOf(node.property("idle-mode")?.string() ?? "smart"),
+      fclkenMask: maskOf(node.property("fclken-bits")?.cells() ?? []),
+      iclkenMask: maskOf(node.property("iclken-bit")?.cells() ?? []),
+      idlestBit: cell(node, "idlest-bit") ?? NONE,
+      isAlwaysEnabled: flag(node, "always-enabled"),
+      wakeUpLimitUs: cell(node, "wakeup-latency-us") ?? NONE,
+      adjustsLatencies: flag(node, "adjust-latencies"),
+      rungs: figures("activate-latency-us").map((activateUs, rung) => ({
+        activateUs,
+        deactivateUs: figures("deactivate-latency-us")[rung] ?? 0,
+      })),
+    };
+  }
+
+  private idleState(node: Node): IdleStateDescription {
+    const [entryUs = 0, exitUs = 0, residencyUs = 0] = ["entry-latency-us", "exit-latency-us", "min-residency-us"].map((name) => cell(node, name));
+    return { name: node.name, entryUs, exitUs, latencyUs: entryUs + exitUs, residencyUs, microwatts: readMeasured(this.reader, node) };
+  }
+}
+
+function requireBinding(node: Node, bindings: Bindings): void {
+  if (!bindings.of(node)) {
+    throw new InputError(`${node.path} has no known compatible`, "#include the SoC's file, and amend its nodes", at(node));
+  }
+  const [finding] = bindings.check(node);
+  if (finding) throw new InputError(finding.message, finding.remedy ?? "", finding);
+}
+
+function at(node: Node, property = ""): Origin {
+  return { place: node.property(property)?.valuePlace ?? node.place };
+}
+
+const cell = (node: Node, name: string): number | undefined => node.property(name)?.cell();
+const flag = (node: Node, name: string): number => Number(node.property(name) !== undefined);
+const maskOf = (bits: readonly number[]): number => bits.reduce((mask, bit) => mask | (1 << bit), 0) >>> 0;
+
+function powerDomain(node: Node): OmapRecord["powerDomains"][number] {
+  return {
+    prm: cell(node, "prm") ?? 0,
+    cm: cell(node, "cm") ?? 0,
+    retentionUs: cell(node, "retention-latency-us") ?? NONE,
+    offUs: cell(node, "off-latency-us") ?? NONE,
+  };
+}
+
+function i2c(node: Node, module: number): OmapRecord["i2c"] {
+  const hz = cell(node, "i2c-frequency");
+  const line = cell(node, "interrupt-line");
+  if (hz === undefined) return [];
+  if (line === undefined) throw new InputError(`${node.name} has no interrupt-line`, "an I2C controller needs one", at(node));
+  return [{ module, line, khz: hz / 1000, requestsLatency: 1 - flag(node, "i2c-no-latency-request") }];
+}
+
+function cState(node: Node): OmapRecord["cStates"][number] {
+  const [mpu = 0, core = 0, per = 0] = ["mpu", "core", "per"].map((name) => POWER_STATES.indexOf(node.property(name)?.string() ?? ""));
+  return { stopsClocks: 1 - flag(node, "mpu-clocks-run"), mpu, core, per };
+}
+
+function ratedPoints(node: Node, name: string): OmapRecord["dspPoints"] {
+  const cells = node.property(name)?.cells() ?? [];
+  const points = cells.flatMap((khz, index) => (index % 2 === 0 ? [{ khz, microvolts: cells[index + 1] ?? 0 }] : []));
+  const rises = points.every(({ khz }, index) => khz > (points[index - 1]?.khz ?? 0));
+  if (cells.length > 0 && cells.length % 2 === 0 && rises) return points;
+  throw new InputError(`${name} is not a table`, "give pairs of kHz and µV, slowest first", at(node, name));
+}
+
+function l3Points(node: Node): OmapRecord["l3Points"] {
+  const points = ratedPoints(node, "l3-points");
+  const [slow, fast, third] = points;
+  if (!third && (!fast || fast.khz === 2 * (slow?.khz ?? 0))) return points;
+  throw new InputError("L3 runs at DPLL3's rate, or at half that", "give those two points", at(node, "l3-points"));
+}
+
+function operatingPoint(node: Node): OmapRecord["operatingPoints"][number] {
+  const khz = (name: string): number => Math.floor((cell(node, `${name}-frequency`) ?? 0) / 1000);
+  return {
+    mpuKhz: khz("mpu"),
+    dspKhz: khz("dsp"),
+    l3Khz: khz("l3"),
+    vdd1Microvolts: cell(node, "vdd1-microvolt") ?? 0,
+    vdd2Microvolts: cell(node, "vdd2-microvolt") ?? 0,
+  };
+}

@@ -1,0 +1,27 @@
+import type { Command } from "commander";
+import type { SimulationOptions } from "../index.js";
+import { type BoardFlags, collect, splitAssignment, withBoardFlags } from "./shared.js";
+
+/** Of every command that boots a board. */
+export interface BootFlags extends BoardFlags {
+  readonly workload?: string;
+  readonly duration?: string;
+  readonly policy?: string;
+  readonly set?: string[];
+  readonly bootargs?: string;
+}
+
+export function withBootFlags(command: Command, defaultWorkload: string): Command {
+  command
+    .argument("<BOARD>", "a name from `downclock boards`, or a devicetree file")
+    .option("-w, --workload <NAME|FILE>", `what the board has to do (default: ${defaultWorkload})`)
+    .option("--duration <TIME>", "how long, like 500ms or 2h (default: the workload's)")
+    .option("-p, --policy <NAME|FILE>", "from `downclock policies`, or your own .ts file (default: the board's)")
+    .option("--set <NAME=VALUE>", "set a tunable (repeatable)", collect)
+    .option("--bootargs <TEXT>", "the kernel command line (default: that in /chosen)");
+  return withBoardFlags(command);
+}
+
+export function bootOptions({ workload, duration, policy, set = [], bootargs }: BootFlags): SimulationOptions {
+  return { workload, duration, policy, bootargs, set: Object.fromEntries(set.map((text) => splitAssignment("set", text))) };
+}

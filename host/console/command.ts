@@ -1,0 +1,43 @@
+import type { Board } from "../board/board.js";
+import { InputError } from "../common/diagnostic.js";
+import type { Machine } from "../machine/machine.js";
+import type { Target } from "../machine/targets.js";
+
+/** What a command may know before the board has run. Parsing keeps the names as they will be once it has been performed. */
+export interface Context {
+  readonly machine: Machine;
+  readonly board: Board;
+  readonly requests: Map<string, Target>;
+  readonly points: Set<string>;
+}
+
+/** Does it, and returns what to print. */
+export type Performance = () => string[] | undefined;
+
+export interface Command {
+  /** Its words, then its arguments in capitals; those in brackets may be left out, and … takes any number. */
+  readonly usage: string;
+  readonly summary: string;
+  /** It acts on the board, and so may stand in a workload's `actions`. Those are a stored format. */
+  readonly isAction?: boolean;
+  /** Checks all that can be checked now, and throws an InputError if it is wrong. */
+  parse(words: readonly string[], context: Context): Performance;
+}
+
+/** Decimal, or hexadecimal after 0x. */
+export function parseWhole(text: string, what: string, least: number, most: number): number {
+  const value = /^(0x[\da-f_]+|\d+)$/i.test(text) ? Number(text.replaceAll("_", "")) : Number.NaN;
+  if (value >= least && value <= most) return value;
+  throw new InputError(`${what} cannot be ${text}`, `use a whole number from ${least} to ${most}, in decimal or after 0x`);
+}
+
+export function requireOmap({ omap, name }: Board, what: string): NonNullable<Board["omap"]> {
+  if (omap) return omap;
+  throw new InputError(`${name} has no ${what}`, "only OMAP3 boards do");
+}
+
+/** Rows in columns, two spaces apart. */
+export function aligned(rows: readonly (readonly string[])[]): string[] {
+  const widthOf = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
+  return rows.map((row) => row.map((cell, column) => cell.padEnd(widthOf(column))).join("  ").trimEnd());
+}

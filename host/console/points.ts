@@ -1,0 +1,95 @@
+import { InputError } from "../common/diagnostic.js";
+import { suggest } from "../common/suggest.js";
+import { FREQUENCY, formatHz, formatVolts, parseQuantity } from "../common/units.js";
+import { lookUp, POINT_PARAMETERS } from "../machine/power.js";
+import { aligned, type Command, type Context, requireOmap } from "./command.js";
+
+const VOLTAGE = { name: "voltage", exponents: { uv: 0, mv: 3, v: 6 }, example: "1.2V or 1075mV" };
+
+const isVoltage = (parameter: string): boolean => parameter.startsWith("vdd");
+
+function checkKnown(name: string, { board, points }: Context): void {
+  requireOmap(board, "operating points");
+  lookUp(new Map([...points].map((point) => [point, point])), name, "operating point");
+}
+
+function parseValues(words: readonly string[]): number[] {
+  const values: number[] = POINT_PARAMETERS.map(() => 0);
+  for (const assignment of words.join(" ").split(/ (?=[^ =]*=)/)) {
+    const [parameter = "", text = ""] = assignment.split("=");
+    const index = (POINT_PARAMETERS as readonly string[]).indexOf(parameter);
+    if (index < 0) throw new InputError(`an operating point has no "${parameter}"`, suggest(parameter, POINT_PARAMETERS));
+    const value = Math.floor(isVoltage(parameter) ? parseQuantity(text, VOLTAGE) : parseQuantity(text, FREQUENCY) / 1000);
+    if (!(value > 0 && value <= 0x7fff_ffff) || values[index] !== 0) {
+      throw new InputError(`${parameter} cannot be ${text} here`, "give it once, above 0; leave it out if it does not matter");
+    }
+    values[index] = value;
+  }
+  return values;
+}
+
+function formatValues(values: readonly number[]): string[] {
+  return POINT_PARAMETERS.map((parameter, index) => {
+    const value = values[index] ?? 0;
+    if (value === 0) return "-";
+    return isVoltage(parameter) ? formatVolts(value) : formatHz(value * 1000);
+  });
+}
+
+export const POINT_COMMANDS: readonly Command[] = [
+  {
+    usage: "opp set NAME",
+    summary: "put a named operating point in force, in place of the last",
+    isAction: true,
+    parse([name = ""], context) {
+      checkKnown(name, context);
+      return () => void context.machine.power.setPoint(name);
+    },
+  },
+  {
+    usage: "opp clear",
+    summary: "let go of the point in force",
+    isAction: true,
+    parse(_, { machine, board }) {
+      requireOmap(board, "operating points");
+      return () => void machine.power.setPoint(undefined);
+    },
+  },
+  {
+    usage: "opp register NAME PARAMETER=VALUE…",
+    summary: "add a point: any of mpu, dsp, l3, vdd1 and vdd2",
+    isAction: true,
+    parse([name = "", ...rest], { machine, board, points }) {
+      requireOmap(board, "operating points");
+      if (points.has(name)) throw new InputError(`there is an operating point "${name}" already`, "use another name");
+      const values = parseValues(rest);
+      points.add(name);
+      return () => void machine.power.registerPoint(name, values);
+    },
+  },
+  {
+    usage: "opp unregister NAME",
+    summary: "remove a point that is not in force",
+    isAction: true,
+    parse([name = ""], context) {
+      checkKnown(name, context);
+      context.points.delete(name);
+      return () => void context.machine.power.unregisterPoint(name);
+    },
+  },
+  {
+    usage: "opp get [NAME]",
+    summary: "a point's values; or every point's, and the hardware's",
+    parse([name], context) {
+      const { power } = context.machine;
+      requireOmap(context.board, "operating points");
+      if (name !== undefined) checkKnown(name, context);
+      const row = (point: string | undefined): string[] => [
+        point ?? "(now)",
+        ...formatValues(power.pointValues(point)),
+        point !== undefined && point === power.activePoint ? "in force" : "",
+      ];
+      return () => aligned([["", ...POINT_PARAMETERS], ...(name === undefined ? [undefined, ...power.pointNames] : [name]).map(row)]);
+    },
+  },
+];

@@ -1,0 +1,45 @@
+import { InputError } from "../common/diagnostic.js";
+import { formatHz, formatTime, formatWatts, parseTime } from "../common/units.js";
+import type { Result } from "../machine/result.js";
+import type { Command } from "./command.js";
+
+/** Each state's time, and the busy time, over all CPUs. */
+function timesOf({ cpus }: Result): Map<string, number> {
+  const times = new Map<string, number>();
+  for (const { name, us } of cpus.flatMap(({ busyUs, idle }) => [{ name: "busy", us: busyUs }, ...idle])) {
+    times.set(name, (times.get(name) ?? 0) + us);
+  }
+  return times;
+}
+
+function describeStretch(before: Result, after: Result): string {
+  const elapsedUs = after.durationUs - before.durationUs;
+  const clocks = after.domains.map(({ finalHz }) => formatHz(finalHz)).join(", ");
+  const heading = `at ${formatTime(after.durationUs * 1000, 7)}: ${clocks}`;
+  if (elapsedUs === 0) return heading;
+  const earlier = timesOf(before);
+  const shares = [...timesOf(after)].flatMap(([name, us]) => {
+    const percent = (100 * (us - (earlier.get(name) ?? 0))) / elapsedUs / after.cpus.length;
+    return percent >= 0.05 ? [`${name} ${percent.toFixed(1)}%`] : [];
+  });
+  const watts = ((after.energy.totalJoules - before.energy.totalJoules) * 1e6) / elapsedUs;
+  const missed = after.deadlines.missed - before.deadlines.missed;
+  return [heading, formatWatts(watts), shares.join(", "), ...(missed > 0 ? [`${missed} missed`] : [])].join("; ");
+}
+
+export const RUN: Command = {
+  usage: "run TIME",
+  summary: "let time pass, and say how it was spent",
+  parse(words, { machine }) {
+    const ns = parseTime(words.join(" "));
+    return () => {
+      if (machine.isFinished) throw new InputError("the run is over", "start again, with a longer --duration");
+      const before = machine.result();
+      // Commands take time too, as the CPU has to wake for them.
+      machine.run(machine.lagNs + ns);
+      const after = machine.result();
+      const logged = after.log.lines.slice(before.log.lines.length).map(({ level, message }) => `firmware ${level}: ${message}`);
+      return [...logged, describeStretch(before, after)];
+    };
+  },
+};

@@ -1,0 +1,133 @@
+// Each "would" here is the firmware's own answer: the host only finds the requests, and words them.
+
+import { InputError } from "../common/diagnostic.js";
+import { suggest } from "../common/suggest.js";
+import { formatHz } from "../common/units.js";
+import { readDecision } from "../machine/decisions.js";
+import type { Machine } from "../machine/machine.js";
+import type { Standing } from "../machine/power.js";
+import { Kind, type Target, targetsOf } from "../machine/targets.js";
+import type { Command } from "./command.js";
+import { describeUse } from "./devices.js";
+import { describeStanding } from "./qos.js";
+
+const NO_LIMIT = 0x7fff_ffff;
+const STATE_NAMES = ["OFF", "RET", "INACTIVE", "ON"];
+const PM_PWSTST = 0xe4;
+
+/** Of the firmware's LimitSource, in its order. */
+const LIMIT_SOURCES = ["min-freq, max-freq or boost", "the thermal limit", "a driver's floor", "the operating point"];
+
+/** The latency requests on some targets, strictest first. */
+function requestsOn(machine: Machine, isWanted: (target: Target) => boolean): Standing[] {
+  const all = targetsOf(machine.setup.board).filter(isWanted).flatMap((target) => machine.power.standingOn(target));
+  return all.filter(({ isDefault }) => !isDefault).sort((one, other) => one.value - other.value);
+}
+
+/** Who holds it at `outcomeAt` the strictest limit, and what it would reach without them. */
+function blame(requests: readonly Standing[], outcomeAt: (limitUs: number) => string): string[] {
+  const outcome = outcomeAt(requests[0]?.value ?? NO_LIMIT);
+  if (outcome === outcomeAt(NO_LIMIT)) return ["  no latency request keeps it from going deeper"];
+  const holding = requests.filter(({ value }) => outcomeAt(value) === outcome);
+  const without = outcomeAt(requests[holding.length]?.value ?? NO_LIMIT);
+  return [
+    ...holding.map((one) => `  held by ${one.holder}: ${one.target.name} within ${describeStanding(one)}`),
+    `  without ${holding.length > 1 ? "them" : "it"}: ${without}`,
+  ];
+}
+
+function whyIdle(machine: Machine, cpu: number): string[] {
+  const { board } = machine.setup;
+  const names = [...(board.omap ? [] : ["WFI"]), ...(board.cpus[cpu]?.idleStates.map(({ name }) => name) ?? [])];
+  const deepestAt = (limitUs: number): string => names[machine.power.entries.inspectDeepestIdle(cpu, limitUs)] ?? "polling";
+  const requests = requestsOn(machine, ({ name }) => name === "cpu-latency" || name === `cpu${cpu}`);
+  const deepest = deepestAt(requests[0]?.value ?? NO_LIMIT);
+  return [`cpu${cpu} idles no deeper than ${deepest}`, ...blame(requests, deepestAt), ...(deepest === names.at(-1) ? [] : otherBars(machine))];
+}
+
+/** What else keeps an OMAP's deeper C-states out of reach. */
+function otherBars(machine: Machine): string[] {
+  const { omap } = machine.setup.board;
+  if (!omap) return [];
+  const { mpu, core, cam } = omap.record;
+  const limited = [mpu, core].filter((domain) => allowedState(machine, domain) !== stateWithin(machine, domain, NO_LIMIT));
+  return [
+    ...(machine.result().tunables.enable_off_mode === "off" ? ["  enable_off_mode is off, so the MPU never goes OFF"] : []),
+    ...limited.map((domain) => `  ${omap.powerDomains[domain]} may go no deeper than ${allowedState(machine, domain)}`),
+    ...(usersOf(machine, cam).length > 0 ? ["  cam is in use, which allows only the first state"] : []),
+  ];
+}
+
+function stateWithin({ power }: Machine, domain: number, limitUs: number): string {
+  return STATE_NAMES[power.entries.inspectStateWithin(domain, limitUs)] ?? "";
+}
+
+function requestsOnDomain(machine: Machine, domain: number): Standing[] {
+  const devices = machine.setup.board.omap?.devices ?? [];
+  return requestsOn(machine, ({ kind, index }) =>
+    kind === Kind.device ? devices[index]?.powerDomain === domain : kind === Kind.powerDomain && index === domain,
+  );
+}
+
+function allowedState(machine: Machine, domain: number): string {
+  return stateWithin(machine, domain, requestsOnDomain(machine, domain)[0]?.value ?? NO_LIMIT);
+}
+
+/** Of every domain that can sleep, if `domain` is undefined. */
+function usersOf(machine: Machine, domain: number | undefined): string[] {
+  return (machine.setup.board.omap?.devices ?? []).flatMap(({ name, powerDomain }, device) => {
+    const counts = domain === undefined ? stateWithin(machine, powerDomain, NO_LIMIT) !== "ON" : powerDomain === domain;
+    const use = counts && describeUse(machine, device);
+    return use ? [`  kept awake by ${name}, which is ${use}`] : [];
+  });
+}
+
+function whyDomain(machine: Machine, domain: number): string[] {
+  const { record, powerDomains } = machine.setup.board.omap as NonNullable<Machine["setup"]["board"]["omap"]>;
+  const name = powerDomains[domain];
+  if (stateWithin(machine, domain, NO_LIMIT) === "ON") return [`${name} is always ON`];
+  const state = STATE_NAMES[machine.peek((record.powerDomains[domain]?.prm ?? 0) + PM_PWSTST) & 3];
+  const sleepsWithCpu = [record.mpu, record.neon, record.core].includes(domain);
+  return [
+    `${name} is ${state}, and may go as deep as ${allowedState(machine, domain)}`,
+    ...blame(requestsOnDomain(machine, domain), (limitUs) => stateWithin(machine, domain, limitUs)),
+    // CORE sleeps only once every other domain has.
+    ...usersOf(machine, domain === record.core ? undefined : domain),
+    ...(sleepsWithCpu ? ["it sleeps only while the CPU idles:", ...whyIdle(machine, 0)] : []),
+  ];
+}
+
+function whyFrequency(machine: Machine): string[] {
+  const { entries } = machine.power;
+  const { domains } = machine.setup.board;
+  return domains.flatMap((description, domain) => {
+    const { chosenHz, targetHz, loadPercent, elapsedUs } = readDecision(entries, domain, description);
+    const without = (source: number): number => description.pstates[entries.inspectTargetWithout(domain, source)]?.hz ?? 0;
+    const load = machine.policy.cadence === "on-change" || elapsedUs === 0 ? "" : `, at a load of ${loadPercent.toFixed(1)}%`;
+    const limits = LIMIT_SOURCES.flatMap((label, source) => {
+      const named = source === LIMIT_SOURCES.length - 1 ? `${label} ${machine.power.activePoint}` : label;
+      return without(source) === targetHz ? [] : [`  held by ${named}; without it: ${formatHz(without(source))}`];
+    });
+    const fallback = chosenHz === targetHz ? "  no limit changes that" : `  several limits each hold it at ${formatHz(targetHz)}`;
+    const hasChosen = entries.inspectDecisionCount(domain) !== 0;
+    return [
+      `${domains.length > 1 ? `domain ${domain}` : "the frequency"} is ${formatHz(machine.rateOf(domain))}`,
+      hasChosen ? `  ${machine.policy.name} chose ${formatHz(chosenHz)}${load}` : `  ${machine.policy.name} has not chosen yet`,
+      ...(limits.length > 0 ? limits : [fallback]),
+    ];
+  });
+}
+
+export const WHY: Command = {
+  usage: "why DOMAIN|cpuN|frequency",
+  summary: "what keeps it where it is: which request, whose, and what it would reach without it",
+  parse([subject = ""], { machine, board }) {
+    const domains = board.omap?.powerDomains ?? [];
+    const cpus = board.cpus.map((_, index) => `cpu${index}`);
+    const domain = domains.includes(subject) ? domains.indexOf(subject) : board.omap?.devices.find(({ name }) => name === subject)?.powerDomain;
+    if (subject === "frequency" || subject === "freq") return () => whyFrequency(machine);
+    if (cpus.includes(subject)) return () => whyIdle(machine, cpus.indexOf(subject));
+    if (domain !== undefined) return () => whyDomain(machine, domain);
+    throw new InputError(`${board.name} has no "${subject}" to explain`, suggest(subject, ["frequency", ...domains, ...cpus]));
+  },
+};

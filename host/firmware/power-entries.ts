@@ -1,0 +1,30 @@
+import type { Entries } from "./firmware.js";
+
+/** The exports of assembly/images/entries/qos.ts, which every SoC's image has. */
+interface QosEntries {
+  qosAdd(kind: number, index: number, value: number): number;
+  qosUpdate(handle: number, value: number, timeoutUs: number): number;
+  qosRemove(handle: number): number;
+  qosValue(kind: number, index: number): number;
+  inspectRequest(kind: number, index: number, position: number): number;
+  inspectDeepestIdle(cpu: number, limitUs: number): number;
+  inspectTargetWithout(domain: number, source: number): number;
+}
+
+/** Those of assembly/images/entries/omap3.ts that the host uses. */
+interface OmapEntries {
+  omapDeviceEnable(device: number): number;
+  omapDeviceIdle(device: number): number;
+  omapDeviceShutdown(device: number): number;
+  oppRegister(mpuKhz: number, dspKhz: number, l3Khz: number, vdd1Microvolts: number, vdd2Microvolts: number): number;
+  oppUnregister(handle: number): number;
+  oppSet(handle: number): number;
+  oppGet(handle: number, parameter: number): number;
+  i2cRead(device: number, address: number, count: number): number;
+  inspectStateWithin(domain: number, limitUs: number): number;
+  inspectDeviceState(device: number): number;
+  inspectDeviceLevel(device: number): number;
+  inspectActivePoint(): number;
+}
+
+export type PowerEntries = Entries & QosEntries & OmapEntries;
