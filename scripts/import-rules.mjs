@@ -10,6 +10,7 @@ const LAYERS = [
   ["host/library"],
   ["host/toolchain", "host/report"],
   ["host/node"],
+  ["host/console"],
   ["host/machine"],
   ["boards"],
   ["host/sim", "host/firmware", "host/workloads"],
@@ -19,7 +20,12 @@ const LAYERS = [
 ];
 
 /** From this row down, everything runs in a browser too. */
-const FIRST_PORTABLE_LAYER = LAYERS.findIndex((row) => row.includes("host/machine"));
+const FIRST_PORTABLE_LAYER = LAYERS.findIndex((row) => row.includes("host/console"));
+
+/** Bottom to top. */
+const OMAP_LAYERS = ["powerdomain", "clockdomain", "hwmod", "omap_device", "prcm", "omap_pm", "point_platform"].map(
+  (name) => `${name}.ts`,
+);
 
 const COMPILERS = /^(assemblyscript|binaryen)(\/|$)/;
 const KNOWS_REGISTERS = /^assembly\/(drivers|omap|kernel)\//;
@@ -55,6 +61,12 @@ function firmwareObjection(from, target) {
     return "the kernel is the lowest layer";
   if (from.startsWith("assembly/cpu_freq/") && /^assembly\/(drivers|images)\//.test(target))
     return "cpu_freq knows no SoC";
+  if (from.startsWith("assembly/pm/") && /^assembly\/(drivers|images|omap)\//.test(target)) return "pm knows no SoC";
+  const [above = -1, below = -1] = [from, `${target}.ts`].map((path) =>
+    OMAP_LAYERS.indexOf(path.replace("assembly/omap/", "")),
+  );
+  if (above >= 0 && (below > above || target.startsWith("assembly/drivers/")))
+    return "an OMAP layer calls only those below it";
   const isPolicy = /^assembly\/cpu_freq\/policies\/(?!index\.ts)/.test(from);
   return isPolicy && target !== "assembly/index"
     ? "a policy imports only what a user's can: assembly/index"

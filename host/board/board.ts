@@ -1,4 +1,5 @@
 import type { Diagnostic, Origin } from "../common/diagnostic.js";
+import type { OmapDescription } from "./omap/read.js";
 
 export interface PStateDescription {
   readonly hz: number;
@@ -76,6 +77,9 @@ export interface Board {
   /** The voltage at which the user measured currents. With it, a result also gives the mean current. */
   readonly supplyMicrovolts: number | undefined;
   readonly settings: readonly Setting[];
+  /** The kernel command line in /chosen. */
+  readonly bootargs?: Named | undefined;
+  readonly omap?: OmapDescription | undefined;
   readonly notes: readonly Diagnostic[];
 }
 

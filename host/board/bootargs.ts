@@ -27,17 +27,20 @@ export function readBootargs(bootargs: Named | undefined, cpuCount: number): Boo
   for (const word of words.filter((one) => one !== IDLE_POLL && nameOf(one) !== RESUME_LATENCY)) {
     const isSlip = nearest(nameOf(word), [RESUME_LATENCY]) !== undefined;
     // A board's own command line is mostly for other subsystems.
-    if (isSlip || !bootargs?.origin.place) warn(word, `the boot parameter ${word} is ignored`, `only ${RESUME_LATENCY} and ${IDLE_POLL} are read`);
+    if (isSlip || !bootargs?.origin.place)
+      warn(word, `the boot parameter ${word} is ignored`, `only ${RESUME_LATENCY} and ${IDLE_POLL} are read`);
   }
   const parameter = words.findLast((word) => nameOf(word) === RESUME_LATENCY);
   if (words.includes(IDLE_POLL)) {
-    if (parameter) warn(parameter, `${RESUME_LATENCY} cannot be used with ${IDLE_POLL}, and is ignored`, "keep one of them");
+    if (parameter)
+      warn(parameter, `${RESUME_LATENCY} cannot be used with ${IDLE_POLL}, and is ignored`, "keep one of them");
     return { resumeLatenciesUs: latencies.fill(0), notes };
   }
 
   for (const entry of parameter?.replace(/^[^=]*=?/, "").split(",") ?? []) {
     const objection = applyEntry(entry, latencies);
-    if (objection) warn(entry, `${RESUME_LATENCY}: "${entry}" ${objection}`, "write CPUS:MICROSECONDS, like 0:0,1-3:20");
+    if (objection)
+      warn(entry, `${RESUME_LATENCY}: "${entry}" ${objection}`, "write CPUS:MICROSECONDS, like 0:0,1-3:20");
   }
   return { resumeLatenciesUs: latencies, notes };
 }
@@ -47,15 +50,19 @@ function applyEntry(entry: string, latencies: (number | undefined)[]): string | 
   const [range = "", value, ...extra] = entry.split(":");
   if (value === undefined || extra.length > 0) return "is skipped: it is not a range and one value";
   const last = String(latencies.length - 1);
-  const [, from, to = from] = /^(\d+)(?:-(\d+))?$/.exec(range === "all" ? `0-${last}` : range.replaceAll("N", last)) ?? [];
+  const [, from, to = from] =
+    /^(\d+)(?:-(\d+))?$/.exec(range === "all" ? `0-${last}` : range.replaceAll("N", last)) ?? [];
   if (from === undefined || Number(to) < Number(from)) return "is skipped: that is no range of CPUs";
   // As C reads a number: 0x is hexadecimal, and a leading 0 octal.
-  const us = /^\+?(0x[\da-f]+|[1-9]\d*|0[0-7]*)$/i.test(value) ? Number(value.replace("+", "").replace(/^0(?=\d)/, "0o")) : Number.NaN;
+  const us = /^\+?(0x[\da-f]+|[1-9]\d*|0[0-7]*)$/i.test(value)
+    ? Number(value.replace("+", "").replace(/^0(?=\d)/, "0o"))
+    : Number.NaN;
   if (!(us <= LARGEST_US)) return "is skipped: the latency must be a whole number, 0 or more";
 
   const named = [...latencies.keys()].filter((cpu) => cpu >= Number(from) && cpu <= Number(to));
   const free = named.filter((cpu) => latencies[cpu] === undefined);
   for (const cpu of free) latencies[cpu] = us;
-  if (Number(to) >= latencies.length) return `${named.length > 0 ? "goes" : "is skipped: it lies"} beyond CPU ${last}, the board's last`;
+  if (Number(to) >= latencies.length)
+    return `${named.length > 0 ? "goes" : "is skipped: it lies"} beyond CPU ${last}, the board's last`;
   return free.length === 0 ? "is skipped: an earlier entry covers it" : undefined;
 }

@@ -6,6 +6,7 @@ import type { Board, CpuDescription, DomainDescription } from "./board.js";
 import { isPossibleRate } from "./check/frequencies.js";
 import { checkForRun } from "./check/tables.js";
 import { notesForRun } from "./notes.js";
+import { readOmap } from "./omap/read.js";
 import { readCpuFreq } from "./read/cpu-freq.js";
 import { readDomains, transitionLatencyUs } from "./read/domains.js";
 import { type IdleState, readIdleStates } from "./read/idle-states.js";
@@ -29,6 +30,8 @@ export function describeBoard(source: BoardSource, bin?: string): Board {
   const domains = [...described, ...fixed].sort((one, other) => (one.cpus[0] ?? 0) - (other.cpus[0] ?? 0));
   const cpus = describeCpus(reader, domains, idleStates);
   const supplyMicrovolts = readSupply(reader);
+  const omap = readOmap(reader, source.readOwn);
+  const bootargs = tree.nodeAt("/chosen")?.property("bootargs");
   reader.findings.throwIfRefused();
 
   const isPorted = written.some(({ table }) => table.kind !== "performance-states");
@@ -38,9 +41,14 @@ export function describeBoard(source: BoardSource, bin?: string): Board {
     model: reader.string(root, "model"),
     compatible: root.compatible,
     compatibleOrigin: { place: root.property("compatible")?.valuePlace ?? root.place },
-    cpus,
+    cpus: omap ? cpus.map((cpu) => ({ ...cpu, idleStates: omap.idleStates })) : cpus,
     domains,
     ...cpuFreq,
+    settings: [...(omap?.settings ?? []), ...cpuFreq.settings],
+    bootargs: bootargs?.looksLikeText
+      ? { name: bootargs.strings().join(" "), origin: { place: bootargs.valuePlace } }
+      : undefined,
+    omap,
     intervalUs: cpuFreq.intervalUs ?? (isPorted ? intervalFor(latencyUs) : undefined),
     supplyMicrovolts,
     notes: notesForRun(reader, { written, fixed, idleStates, bin }),

@@ -23,5 +23,11 @@ export function withBootFlags(command: Command, defaultWorkload: string): Comman
 }
 
 export function bootOptions({ workload, duration, policy, set = [], bootargs }: BootFlags): SimulationOptions {
-  return { workload, duration, policy, bootargs, set: Object.fromEntries(set.map((text) => splitAssignment("set", text))) };
+  return {
+    workload,
+    duration,
+    policy,
+    bootargs,
+    set: Object.fromEntries(set.map((text) => splitAssignment("set", text))),
+  };
 }

@@ -8,6 +8,7 @@ import { addNewBoardCommand } from "./commands/new-board.js";
 import { addNewPolicyCommand } from "./commands/new-policy.js";
 import { addPortCommand } from "./commands/port.js";
 import { addRunCommand } from "./commands/run.js";
+import { addShellCommand } from "./commands/shell.js";
 import { Exit, examples, type Outcome } from "./shared.js";
 import { explainUsageError, formatForCommandLine } from "./usage.js";
 
@@ -27,6 +28,7 @@ function createProgram(outcome: Outcome): Command {
       )}\n\nExit status: 0 fine, 1 the command found a problem, 2 bad usage or input.`,
     );
   addRunCommand(program, outcome);
+  addShellCommand(program, outcome);
   addPortCommand(program, outcome);
   addCheckCommand(program, outcome);
   addDevicetreeCommands(program);

@@ -2,7 +2,7 @@ import type { Command, CommanderError } from "commander";
 import { type Argument, type Diagnostic, formatDiagnostic, underline } from "../common/diagnostic.js";
 import { nearest, suggest } from "../common/suggest.js";
 
-const SHORT_FLAGS: Readonly<Record<string, string>> = { workload: "-w", policy: "-p", output: "-o" };
+const SHORT_FLAGS: Readonly<Record<string, string>> = { workload: "-w", policy: "-p", output: "-o", command: "-c" };
 
 /** Like `formatDiagnostic`, but a wrong argument is underlined in the echoed command line. */
 export function formatForCommandLine(diagnostic: Diagnostic, words: readonly string[]): string {

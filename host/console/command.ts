@@ -28,7 +28,10 @@ export interface Command {
 export function parseWhole(text: string, what: string, least: number, most: number): number {
   const value = /^(0x[\da-f_]+|\d+)$/i.test(text) ? Number(text.replaceAll("_", "")) : Number.NaN;
   if (value >= least && value <= most) return value;
-  throw new InputError(`${what} cannot be ${text}`, `use a whole number from ${least} to ${most}, in decimal or after 0x`);
+  throw new InputError(
+    `${what} cannot be ${text}`,
+    `use a whole number from ${least} to ${most}, in decimal or after 0x`,
+  );
 }
 
 export function requireOmap({ omap, name }: Board, what: string): NonNullable<Board["omap"]> {
@@ -39,5 +42,10 @@ export function requireOmap({ omap, name }: Board, what: string): NonNullable<Bo
 /** Rows in columns, two spaces apart. */
 export function aligned(rows: readonly (readonly string[])[]): string[] {
   const widthOf = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
-  return rows.map((row) => row.map((cell, column) => cell.padEnd(widthOf(column))).join("  ").trimEnd());
+  return rows.map((row) =>
+    row
+      .map((cell, column) => cell.padEnd(widthOf(column)))
+      .join("  ")
+      .trimEnd(),
+  );
 }

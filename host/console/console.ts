@@ -16,7 +16,15 @@ const HELP: Command = {
 };
 
 /** One language for the shell and for a workload's `actions`. */
-export const COMMANDS: readonly Command[] = [RUN, ...QOS_COMMANDS, ...DEVICE_COMMANDS, ...POINT_COMMANDS, WHY, ...REGISTER_COMMANDS, HELP];
+export const COMMANDS: readonly Command[] = [
+  RUN,
+  ...QOS_COMMANDS,
+  ...DEVICE_COMMANDS,
+  ...POINT_COMMANDS,
+  WHY,
+  ...REGISTER_COMMANDS,
+  HELP,
+];
 
 const isWord = (part: string): boolean => /^[a-z0-9]+$/.test(part);
 const wordsOf = ({ usage }: Command): string[] => usage.split(" ").filter(isWord);
@@ -25,12 +33,21 @@ function findCommand(words: readonly string[]): Command {
   const [first = "", second = ""] = words;
   const family = COMMANDS.filter((command) => wordsOf(command)[0] === first);
   if (family.length === 0) {
-    throw new InputError(`there is no command "${first}"`, suggest(first, new Set(COMMANDS.map((command) => wordsOf(command)[0] ?? ""))));
+    throw new InputError(
+      `there is no command "${first}"`,
+      suggest(first, new Set(COMMANDS.map((command) => wordsOf(command)[0] ?? ""))),
+    );
   }
   const found = family.find((command) => (wordsOf(command)[1] ?? second) === second);
   if (found) return found;
   const cause = second === "" ? `${first} needs a second word` : `there is no command "${first} ${second}"`;
-  throw new InputError(cause, suggest(second, family.map((command) => wordsOf(command)[1] ?? "")));
+  throw new InputError(
+    cause,
+    suggest(
+      second,
+      family.map((command) => wordsOf(command)[1] ?? ""),
+    ),
+  );
 }
 
 function parseLine(words: readonly string[], context: Context, isAction: boolean): Performance {
@@ -44,7 +61,10 @@ function parseLine(words: readonly string[], context: Context, isAction: boolean
   // A quantity may have a space before its unit, so a command that takes one counts its own words.
   const most = /TIME|…/.test(command.usage) ? Number.POSITIVE_INFINITY : command.usage.split(" ").length - name.length;
   if (given.length < required || given.length > most) {
-    throw new InputError(`${name.join(" ")} has too ${given.length < required ? "few" : "many"} arguments`, `write ${command.usage}`);
+    throw new InputError(
+      `${name.join(" ")} has too ${given.length < required ? "few" : "many"} arguments`,
+      `write ${command.usage}`,
+    );
   }
   return command.parse(given, context);
 }
@@ -68,7 +88,7 @@ export function execute(machine: Machine, line: string): string[] {
 /** Checks all of a workload's actions, in the order in which they will happen, before any does. */
 export function parseActions(machine: Machine): TimedAction[] {
   const context = contextOf(machine);
-  return machine.setup.plan.actions.map(({ atNs, text, origin }) => {
+  return (machine.setup.plan.actions ?? []).map(({ atNs, text, origin }) => {
     const perform = blaming(origin, () => parseLine(split(text), context, true));
     return { atNs, perform: () => void blaming(origin, perform) };
   });

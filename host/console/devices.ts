@@ -34,8 +34,12 @@ export const DEVICE_COMMANDS: readonly Command[] = [
     summary: "each device, its power domain and its state",
     parse(_, { machine, board }) {
       const { devices, powerDomains } = requireOmap(board, "devices");
-      const stateOf = (device: number): string => describeUse(machine, device) ?? STATES[machine.power.entries.inspectDeviceState(device)] ?? "";
-      return () => aligned(devices.map(({ name, powerDomain }, device) => [name, powerDomains[powerDomain] ?? "", stateOf(device)]));
+      const stateOf = (device: number): string =>
+        describeUse(machine, device) ?? STATES[machine.power.entries.inspectDeviceState(device)] ?? "";
+      return () =>
+        aligned(
+          devices.map(({ name, powerDomain }, device) => [name, powerDomains[powerDomain] ?? "", stateOf(device)]),
+        );
     },
   },
   {

@@ -18,10 +18,16 @@ function parseValues(words: readonly string[]): number[] {
   for (const assignment of words.join(" ").split(/ (?=[^ =]*=)/)) {
     const [parameter = "", text = ""] = assignment.split("=");
     const index = (POINT_PARAMETERS as readonly string[]).indexOf(parameter);
-    if (index < 0) throw new InputError(`an operating point has no "${parameter}"`, suggest(parameter, POINT_PARAMETERS));
-    const value = Math.floor(isVoltage(parameter) ? parseQuantity(text, VOLTAGE) : parseQuantity(text, FREQUENCY) / 1000);
+    if (index < 0)
+      throw new InputError(`an operating point has no "${parameter}"`, suggest(parameter, POINT_PARAMETERS));
+    const value = Math.floor(
+      isVoltage(parameter) ? parseQuantity(text, VOLTAGE) : parseQuantity(text, FREQUENCY) / 1000,
+    );
     if (!(value > 0 && value <= 0x7fff_ffff) || values[index] !== 0) {
-      throw new InputError(`${parameter} cannot be ${text} here`, "give it once, above 0; leave it out if it does not matter");
+      throw new InputError(
+        `${parameter} cannot be ${text} here`,
+        "give it once, above 0; leave it out if it does not matter",
+      );
     }
     values[index] = value;
   }
@@ -89,7 +95,11 @@ export const POINT_COMMANDS: readonly Command[] = [
         ...formatValues(power.pointValues(point)),
         point !== undefined && point === power.activePoint ? "in force" : "",
       ];
-      return () => aligned([["", ...POINT_PARAMETERS], ...(name === undefined ? [undefined, ...power.pointNames] : [name]).map(row)]);
+      return () =>
+        aligned([
+          ["", ...POINT_PARAMETERS],
+          ...(name === undefined ? [undefined, ...power.pointNames] : [name]).map(row),
+        ]);
     },
   },
 ];

@@ -7,8 +7,16 @@ import { aligned, type Command, type Context, parseWhole } from "./command.js";
 const LARGEST_VALUE = 0x7fff_ffff;
 const LONGEST_TIMEOUT_US = 3600e6;
 
-const BIT_RATE = { name: "bit rate", exponents: { "kbit/s": 0, "mbit/s": 3, "gbit/s": 6 }, example: "500kbit/s or 10Mbit/s" };
-const BYTE_RATE = { name: "throughput", exponents: { "kib/s": 0, "kb/s": 3, "mb/s": 6, "gb/s": 9 }, example: "400MB/s or 2000KiB/s" };
+const BIT_RATE = {
+  name: "bit rate",
+  exponents: { "kbit/s": 0, "mbit/s": 3, "gbit/s": 6 },
+  example: "500kbit/s or 10Mbit/s",
+};
+const BYTE_RATE = {
+  name: "throughput",
+  exponents: { "kib/s": 0, "kb/s": 3, "mb/s": 6, "gb/s": 9 },
+  example: "400MB/s or 2000KiB/s",
+};
 
 /** A latency rounds down and a rate up, so that the request is never weaker than was asked. */
 const UNITS: Record<QosUnit, { parse(text: string, context: Context): number; format(value: number): string }> = {
@@ -28,11 +36,15 @@ const UNITS: Record<QosUnit, { parse(text: string, context: Context): number; fo
 /** `VALUE [--timeout TIME]`. A quantity may have a space before its unit. */
 function parseRequest(words: readonly string[], target: Target, context: Context): [value: number, timeoutUs: number] {
   const [text = "", timeout, ...extra] = words.join(" ").split(/\s*--timeout[= ]?/);
-  if (extra.length > 0 || /(^| )--/.test(text)) throw new InputError("the only option is --timeout, once", "write VALUE --timeout 50ms");
+  if (extra.length > 0 || /(^| )--/.test(text))
+    throw new InputError("the only option is --timeout, once", "write VALUE --timeout 50ms");
   const isDefault = text === "default";
   const value = isDefault ? DEFAULT_VALUE : UNITS[target.unit].parse(text, context);
   if (!isDefault && (value < 0 || value > LARGEST_VALUE)) {
-    throw new InputError(`${target.name} cannot be ${text}`, `use 0 to ${UNITS[target.unit].format(LARGEST_VALUE)}, or default`);
+    throw new InputError(
+      `${target.name} cannot be ${text}`,
+      `use 0 to ${UNITS[target.unit].format(LARGEST_VALUE)}, or default`,
+    );
   }
   const timeoutUs = timeout === undefined ? 0 : Math.ceil(parseTime(timeout) / 1000);
   if (timeout !== undefined && (timeoutUs === 0 || timeoutUs > LONGEST_TIMEOUT_US)) {
@@ -52,7 +64,8 @@ export const QOS_COMMANDS: readonly Command[] = [
     summary: "make a request of a class, a device, a power domain or a CPU; after the timeout it asks for the default",
     isAction: true,
     parse([name = "", targetName = "", ...rest], context) {
-      if (context.requests.has(name)) throw new InputError(`there is a request "${name}" already`, "use qos update, or another name");
+      if (context.requests.has(name))
+        throw new InputError(`there is a request "${name}" already`, "use qos update, or another name");
       const target = findTarget(context.board, targetName);
       const [value, timeoutUs] = parseRequest(rest, target, context);
       context.requests.set(name, target);
@@ -83,9 +96,13 @@ export const QOS_COMMANDS: readonly Command[] = [
   {
     usage: "qos list",
     summary: "every request, the firmware's own included",
-    parse: (_, { machine, board }) => () => {
-      const all = targetsOf(board).flatMap((target) => machine.power.standingOn(target));
-      return all.length > 0 ? aligned(all.map((one) => [one.holder, one.target.name, describeStanding(one)])) : ["no requests"];
-    },
+    parse:
+      (_, { machine, board }) =>
+      () => {
+        const all = targetsOf(board).flatMap((target) => machine.power.standingOn(target));
+        return all.length > 0
+          ? aligned(all.map((one) => [one.holder, one.target.name, describeStanding(one)]))
+          : ["no requests"];
+      },
   },
 ];

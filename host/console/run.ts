@@ -38,7 +38,9 @@ export const RUN: Command = {
       // Commands take time too, as the CPU has to wake for them.
       machine.run(machine.lagNs + ns);
       const after = machine.result();
-      const logged = after.log.lines.slice(before.log.lines.length).map(({ level, message }) => `firmware ${level}: ${message}`);
+      const logged = after.log.lines
+        .slice(before.log.lines.length)
+        .map(({ level, message }) => `firmware ${level}: ${message}`);
       return [...logged, describeStretch(before, after)];
     };
   },

@@ -20,7 +20,9 @@ const LIMIT_SOURCES = ["min-freq, max-freq or boost", "the thermal limit", "a dr
 
 /** The latency requests on some targets, strictest first. */
 function requestsOn(machine: Machine, isWanted: (target: Target) => boolean): Standing[] {
-  const all = targetsOf(machine.setup.board).filter(isWanted).flatMap((target) => machine.power.standingOn(target));
+  const all = targetsOf(machine.setup.board)
+    .filter(isWanted)
+    .flatMap((target) => machine.power.standingOn(target));
   return all.filter(({ isDefault }) => !isDefault).sort((one, other) => one.value - other.value);
 }
 
@@ -39,10 +41,15 @@ function blame(requests: readonly Standing[], outcomeAt: (limitUs: number) => st
 function whyIdle(machine: Machine, cpu: number): string[] {
   const { board } = machine.setup;
   const names = [...(board.omap ? [] : ["WFI"]), ...(board.cpus[cpu]?.idleStates.map(({ name }) => name) ?? [])];
-  const deepestAt = (limitUs: number): string => names[machine.power.entries.inspectDeepestIdle(cpu, limitUs)] ?? "polling";
+  const deepestAt = (limitUs: number): string =>
+    names[machine.power.entries.inspectDeepestIdle(cpu, limitUs)] ?? "polling";
   const requests = requestsOn(machine, ({ name }) => name === "cpu-latency" || name === `cpu${cpu}`);
   const deepest = deepestAt(requests[0]?.value ?? NO_LIMIT);
-  return [`cpu${cpu} idles no deeper than ${deepest}`, ...blame(requests, deepestAt), ...(deepest === names.at(-1) ? [] : otherBars(machine))];
+  return [
+    `cpu${cpu} idles no deeper than ${deepest}`,
+    ...blame(requests, deepestAt),
+    ...(deepest === names.at(-1) ? [] : otherBars(machine)),
+  ];
 }
 
 /** What else keeps an OMAP's deeper C-states out of reach. */
@@ -50,9 +57,13 @@ function otherBars(machine: Machine): string[] {
   const { omap } = machine.setup.board;
   if (!omap) return [];
   const { mpu, core, cam } = omap.record;
-  const limited = [mpu, core].filter((domain) => allowedState(machine, domain) !== stateWithin(machine, domain, NO_LIMIT));
+  const limited = [mpu, core].filter(
+    (domain) => allowedState(machine, domain) !== stateWithin(machine, domain, NO_LIMIT),
+  );
   return [
-    ...(machine.result().tunables.enable_off_mode === "off" ? ["  enable_off_mode is off, so the MPU never goes OFF"] : []),
+    ...(machine.result().tunables.enable_off_mode === "off"
+      ? ["  enable_off_mode is off, so the MPU never goes OFF"]
+      : []),
     ...limited.map((domain) => `  ${omap.powerDomains[domain]} may go no deeper than ${allowedState(machine, domain)}`),
     ...(usersOf(machine, cam).length > 0 ? ["  cam is in use, which allows only the first state"] : []),
   ];
@@ -102,17 +113,22 @@ function whyFrequency(machine: Machine): string[] {
   const { domains } = machine.setup.board;
   return domains.flatMap((description, domain) => {
     const { chosenHz, targetHz, loadPercent, elapsedUs } = readDecision(entries, domain, description);
-    const without = (source: number): number => description.pstates[entries.inspectTargetWithout(domain, source)]?.hz ?? 0;
-    const load = machine.policy.cadence === "on-change" || elapsedUs === 0 ? "" : `, at a load of ${loadPercent.toFixed(1)}%`;
+    const without = (source: number): number =>
+      description.pstates[entries.inspectTargetWithout(domain, source)]?.hz ?? 0;
+    const load =
+      machine.policy.cadence === "on-change" || elapsedUs === 0 ? "" : `, at a load of ${loadPercent.toFixed(1)}%`;
     const limits = LIMIT_SOURCES.flatMap((label, source) => {
       const named = source === LIMIT_SOURCES.length - 1 ? `${label} ${machine.power.activePoint}` : label;
       return without(source) === targetHz ? [] : [`  held by ${named}; without it: ${formatHz(without(source))}`];
     });
-    const fallback = chosenHz === targetHz ? "  no limit changes that" : `  several limits each hold it at ${formatHz(targetHz)}`;
+    const fallback =
+      chosenHz === targetHz ? "  no limit changes that" : `  several limits each hold it at ${formatHz(targetHz)}`;
     const hasChosen = entries.inspectDecisionCount(domain) !== 0;
     return [
       `${domains.length > 1 ? `domain ${domain}` : "the frequency"} is ${formatHz(machine.rateOf(domain))}`,
-      hasChosen ? `  ${machine.policy.name} chose ${formatHz(chosenHz)}${load}` : `  ${machine.policy.name} has not chosen yet`,
+      hasChosen
+        ? `  ${machine.policy.name} chose ${formatHz(chosenHz)}${load}`
+        : `  ${machine.policy.name} has not chosen yet`,
       ...(limits.length > 0 ? limits : [fallback]),
     ];
   });
@@ -124,10 +140,15 @@ export const WHY: Command = {
   parse([subject = ""], { machine, board }) {
     const domains = board.omap?.powerDomains ?? [];
     const cpus = board.cpus.map((_, index) => `cpu${index}`);
-    const domain = domains.includes(subject) ? domains.indexOf(subject) : board.omap?.devices.find(({ name }) => name === subject)?.powerDomain;
+    const domain = domains.includes(subject)
+      ? domains.indexOf(subject)
+      : board.omap?.devices.find(({ name }) => name === subject)?.powerDomain;
     if (subject === "frequency" || subject === "freq") return () => whyFrequency(machine);
     if (cpus.includes(subject)) return () => whyIdle(machine, cpus.indexOf(subject));
     if (domain !== undefined) return () => whyDomain(machine, domain);
-    throw new InputError(`${board.name} has no "${subject}" to explain`, suggest(subject, ["frequency", ...domains, ...cpus]));
+    throw new InputError(
+      `${board.name} has no "${subject}" to explain`,
+      suggest(subject, ["frequency", ...domains, ...cpus]),
+    );
   },
 };

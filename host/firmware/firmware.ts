@@ -20,7 +20,8 @@ export interface Entries {
   interrupt(cpu: number): void;
   isWorkPending(): number;
   runPendingWork(cpu: number): void;
-  idleEnter(cpu: number, expectedUs: number): void;
+  idleEnter(cpu: number, expectedUs: number): number;
+  takeWakeRequest(): number;
   idleExit(cpu: number): void;
   taskCreate(cpu: number, task: number, priority: number): void;
   taskWake(cpu: number, task: number): void;

@@ -24,6 +24,7 @@ interface OmapEntries {
   inspectStateWithin(domain: number, limitUs: number): number;
   inspectDeviceState(device: number): number;
   inspectDeviceLevel(device: number): number;
+  inspectHasPoints(): number;
   inspectActivePoint(): number;
 }
 

@@ -18,6 +18,8 @@ export interface SimulationOptions extends Observers {
   /** More files to compile in, so that `setPolicy` can switch to them. */
   readonly otherPolicies?: readonly (string | URL)[] | undefined;
   readonly set?: Tunables | undefined;
+  /** The kernel command line. Left out: that in the board's /chosen. */
+  readonly bootargs?: string | undefined;
   /** Left out: the workload's. */
   readonly duration?: string | undefined;
   /** Conditions by path into the result, like `{ "energy.totalJoules": "< 2.5" }`. A list must hold in full. */
@@ -33,6 +35,7 @@ const KNOWN: Record<keyof SimulationOptions, true> = {
   policy: true,
   otherPolicies: true,
   set: true,
+  bootargs: true,
   duration: true,
   expect: true,
   scale: true,

@@ -1,5 +1,6 @@
 import type { Diagnostic } from "../common/diagnostic.js";
 import { parseTime } from "../common/units.js";
+import { execute, parseActions } from "../console/console.js";
 import { Machine } from "../machine/machine.js";
 import type { Result } from "../machine/result.js";
 import type { TimelineSlice } from "../machine/timeline.js";
@@ -7,6 +8,7 @@ import { parseDuration } from "../workloads/limits.js";
 import { type Board, insideOf, loadBoard } from "./boards.js";
 import {
   given,
+  named,
   refuseUnknownOptions,
   type SimulationOptions,
   type Tunables,
@@ -41,6 +43,8 @@ export interface Simulation {
   /** A built-in name, or a file that was given as `policy` or among `otherPolicies`. */
   setPolicy(policy: string | URL): void;
   set(tunables: Tunables): void;
+  /** Performs one console command, like "qos add player cpu-latency 300us", and returns what it prints. */
+  execute(command: string): string;
   /** By name, like "CM_CLKSEL1_PLL_MPU", or by address; "TCLR.ST" is one field. It disturbs nothing. */
   readRegister(nameOrAddress: string | number): number;
 }
@@ -63,6 +67,8 @@ export async function createSimulation(board: Board | string, options: Simulatio
     plan,
     policy: policy && inImage(policy),
     settings: toSettings(options.set),
+    bootargs: options.bootargs === undefined ? undefined : named("bootargs", options.bootargs),
+    parseActions,
     expectations: toExpectations(options.expect),
     onDecision: options.onDecision,
     onAccess: options.onAccess,
@@ -97,6 +103,7 @@ function simulationOf(board: Board, machine: Machine): Simulation {
     result: () => machine.result(),
     setPolicy: (policy) => machine.setPolicy(inImage(namedPolicy(policy))),
     set: (tunables) => machine.tune(toSettings(tunables)),
+    execute: (command) => execute(machine, command).join("\n"),
     readRegister: (nameOrAddress) => machine.peek(nameOrAddress),
   };
 }

@@ -5,7 +5,7 @@ import { describeBoard } from "../board/describe.js";
 import type { BoardSource } from "../board/read/reader.js";
 import { blaming } from "../common/diagnostic.js";
 import { type Files, folderOf, joinPath, missingFile, nameOf } from "../common/files.js";
-import { type Bindings, loadBindings, type ReadOptions, readDevicetree } from "../devicetree/index.js";
+import { type Bindings, type Devicetree, loadBindings, type ReadOptions, readDevicetree } from "../devicetree/index.js";
 
 export interface BoardOptions {
   /** Files applied on top of the board, in order. */
@@ -51,7 +51,9 @@ export class BoardLoader {
       includeDirs: [...(options.includeDirs ?? []), joinPath(this.packageRoot, "devicetree")],
     });
     this.bindings ??= loadBindings([joinPath(this.packageRoot, "devicetree/bindings")], files);
-    return { name: nameOf(nameOrPath).replace(/\.[^.]+$/, ""), tree, bindings: this.bindings };
+    const readOwn = (path: string): Devicetree =>
+      readDevicetree(joinPath(this.packageRoot, `devicetree/${path}`), { files });
+    return { name: nameOf(nameOrPath).replace(/\.[^.]+$/, ""), tree, bindings: this.bindings, readOwn };
   }
 
   private pathOf(nameOrPath: string): string {

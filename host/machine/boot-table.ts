@@ -1,18 +1,21 @@
 import { capacityOf, type Named, type Setting } from "../board/board.js";
+import { readBootargs } from "../board/bootargs.js";
 import { BOARD, encode, type Fields } from "../board/records.js";
+import { ZEPHYR_INTERVAL_US } from "../board/thresholds.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import type { Catalog, PolicyInfo } from "../firmware/catalog.js";
 import { findPolicy, type ResolvedSetting, resolveSetting } from "../firmware/tunables.js";
 import { preferMeasured } from "../sim/frequency-domain.js";
 import type { BoardOnSoc } from "./board.js";
 
-/** CONFIG_CPU_FREQ_INTERVAL_MS's default. */
-export const ZEPHYR_INTERVAL_US = 1_000_000;
+/** Plain WFI, where no C-state stands for it. Linux gives it 1 µs, so that a limit of 0 means polling. */
+const WFI = { latencyUs: 1, residencyUs: 1 };
 
 /** What the caller asks for, over what the board says. */
-export interface PolicyChoice {
+export interface BootChoice {
   readonly policy?: Named | undefined;
   readonly settings?: readonly Setting[] | undefined;
+  readonly bootargs?: Named | undefined;
 }
 
 export interface BootTable {
@@ -28,11 +31,13 @@ export interface TableUse {
 }
 
 /** The table that the firmware reads at boot, with every name resolved against its image. */
-export function buildBootTable(opened: BoardOnSoc, catalog: Catalog, choice: PolicyChoice, use: TableUse): BootTable {
+export function buildBootTable(opened: BoardOnSoc, catalog: Catalog, choice: BootChoice, use: TableUse): BootTable {
   const { board, soc } = opened;
   const named = choice.policy ?? board.policy;
   const policy = named ? findPolicy(catalog, named) : (catalog.policies[0] as PolicyInfo);
   const settings = [...board.settings, ...(choice.settings ?? [])].map((one) => resolveSetting(catalog, policy, one));
+
+  const parameters = readBootargs(choice.bootargs ?? board.bootargs, board.cpus.length);
 
   const bytes = encode(BOARD, {
     variant: soc.variant(board),
@@ -41,7 +46,15 @@ export function buildBootTable(opened: BoardOnSoc, catalog: Catalog, choice: Pol
     skipsIdleTicks: Number(board.intervalUs !== undefined),
     tracksUtilization: Number(use.isWatched),
     maxTasks: use.maxTasks,
-    cpus: board.cpus.map(({ domain }) => ({ domain })),
+    cpus: board.cpus.map(({ domain, idleStates }, cpu) => ({
+      domain,
+      resumeLatencyUs: parameters.resumeLatenciesUs[cpu] ?? -1,
+      idleStates: [
+        ...(board.omap ? [] : [WFI]),
+        ...idleStates.map(({ latencyUs, residencyUs }) => ({ latencyUs, residencyUs })),
+      ],
+    })),
+    omap: board.omap ? [board.omap.record] : [],
     domains: domainRecords(opened),
     settings: settings.map(settingRecord),
   });
@@ -53,7 +66,10 @@ export function buildBootTable(opened: BoardOnSoc, catalog: Catalog, choice: Pol
     message: "the board states no interval, so the policy runs as in Zephyr: every 1000 ms, idle or not",
     remedy: "to change that, set interval-us in /cpu-freq, or pass --set interval=10ms",
   };
-  return { bytes, notes: takesBoardInterval && board.intervalUs === undefined ? [note] : [] };
+  return {
+    bytes,
+    notes: [...parameters.notes, ...(takesBoardInterval && board.intervalUs === undefined ? [note] : [])],
+  };
 }
 
 export function settingRecord({ tunable, value }: ResolvedSetting): Fields<typeof BOARD>["settings"][number] {

@@ -1,6 +1,7 @@
 import type { Named, Setting } from "../board/board.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
+import { formatHex } from "../common/units.js";
 import { type Catalog, catalogOf, type PolicyInfo, type TunableInfo } from "../firmware/catalog.js";
 import type { Entries } from "../firmware/firmware.js";
 import type { Image } from "../firmware/image.js";
@@ -11,20 +12,28 @@ import type { Alarm } from "../sim/time.js";
 import { Violation } from "../sim/violation.js";
 import type { Expectation, Plan } from "../workloads/workload.js";
 import type { BoardOnSoc } from "./board.js";
-import { buildBootTable, type PolicyChoice } from "./boot-table.js";
+import { type BootChoice, buildBootTable } from "./boot-table.js";
 import { compileExpectation } from "./expectations.js";
 import { type Measurements, measure } from "./measure.js";
 import { type Observers, observeBus } from "./observers.js";
+import { PowerControl } from "./power.js";
 import type { ExpectationResult, Result, ViolationReport } from "./result.js";
 import { Rig } from "./rig.js";
 import { recordTimeline, type TimelineSlice } from "./timeline.js";
 import { reportViolation, stopsTheBoard } from "./violations.js";
 
-export interface MachineSetup extends BoardOnSoc, PolicyChoice, Observers {
+export interface MachineSetup extends BoardOnSoc, BootChoice, Observers {
   readonly image: Image;
   readonly plan: Plan;
   /** Besides the workload's own. */
   readonly expectations?: readonly Expectation[];
+  /** The console's parser for the workload's actions, which lies a layer above. They come back in order of time. */
+  readonly parseActions?: (machine: Machine) => readonly TimedAction[];
+}
+
+export interface TimedAction {
+  readonly atNs: number;
+  perform(): void;
 }
 
 /** One running board. The same setup and the same calls always give the same bytes. */
@@ -32,7 +41,10 @@ export class Machine {
   readonly catalog: Catalog;
   readonly notes: readonly Diagnostic[];
   readonly timeline: readonly TimelineSlice[];
+  readonly power: PowerControl;
   private readonly rig: Rig;
+  private readonly actions: readonly TimedAction[];
+  private nextAction = 0;
   private readonly checks: ((result: object) => ExpectationResult)[] = [];
   /** All that was done to the rig from outside, so that the run can be repeated. */
   private readonly journal: { readonly atNs: number; readonly action: (rig: Rig) => unknown }[] = [];
@@ -60,6 +72,8 @@ export class Machine {
     this.stepEnd = clock.alarm(() => this.readCounters(false));
     clock.alarm(() => this.readCounters(true)).setLastAt(plan.durationNs);
     this.act((rig) => rig.boot(table.bytes));
+    this.power = new PowerControl(this);
+    this.actions = setup.parseActions?.(this) ?? [];
 
     const shape = this.result();
     for (const expectation of [...plan.expectations, ...(setup.expectations ?? [])]) {
@@ -76,12 +90,54 @@ export class Machine {
     return this.catalog.policies[this.inspect((entries) => entries.inspectPolicy(0))] as PolicyInfo;
   }
 
-  /** Runs for `ns`, or to the end. */
+  /** For the calls that only look. */
+  get entries(): Entries {
+    return this.rig.firmware.entries;
+  }
+
+  /** How far calls have taken the board past the end of the last step. */
+  get lagNs(): number {
+    return Math.max(0, this.rig.platform.clock.nowNs - this.reachedNs);
+  }
+
+  /** As the hardware has it. */
+  rateOf(domain: number): number {
+    return this.rig.platform.domain(domain).bookedHz;
+  }
+
+  /** Runs for `ns`, or to the end, and performs the workload's actions on the way. */
   run(ns = Number.POSITIVE_INFINITY): void {
-    if (this.isFinished || ns === 0) return;
-    this.reachedNs = Math.min(this.reachedNs + ns, this.setup.plan.durationNs);
-    this.stepEnd.setLastAt(this.reachedNs);
-    this.guard(() => this.rig.rtos.runUntil(this.reachedNs));
+    const untilNs = Math.min(this.reachedNs + ns, this.setup.plan.durationNs);
+    for (
+      let action = this.actions[this.nextAction];
+      action && action.atNs < untilNs;
+      action = this.actions[this.nextAction]
+    ) {
+      this.advanceTo(action.atNs);
+      if (this.violation) return;
+      this.nextAction++;
+      action.perform();
+    }
+    this.advanceTo(untilNs);
+  }
+
+  /** Makes one of the firmware's public calls, and returns its result. A violation in it ends the run, and gives 0. */
+  call(action: (entries: Entries) => number): number {
+    if (this.violation)
+      throw new InputError("a violation has stopped the board", "it can only be looked at; start again");
+    return this.act((rig) => rig.call(action)) ?? 0;
+  }
+
+  /** The error for a call that has just failed, in the firmware's own words if it had any. */
+  refusal(errno: number): InputError {
+    return this.rig.refusal(errno);
+  }
+
+  /** Writes a register from CPU 0, without the firmware. */
+  poke(address: number, value: number): void {
+    this.act(({ rtos, platform }) =>
+      rtos.call(() => platform.bus.write(Math.floor(address / 2 ** 32), address | 0, 32, value | 0)),
+    );
   }
 
   /** Does something to the board, between two steps. `action` may be run again on another rig, and must do the same. */
@@ -135,7 +191,10 @@ export class Machine {
     );
     if (found.length === 1) return found[0] as Register;
     const names = found.length > 0 ? found.map(({ name }) => name) : registers.map(shortName);
-    throw new InputError(`"${nameOrAddress}" names ${found.length || "no"} registers`, suggest(typed, names));
+    const shown = typeof nameOrAddress === "number" ? formatHex(nameOrAddress) : nameOrAddress;
+    if (typeof nameOrAddress === "number")
+      throw new InputError(`no register is at ${shown}`, "see the SoC's page in docs/");
+    throw new InputError(`"${shown}" names ${found.length || "no"} registers`, suggest(typed, names));
   }
 
   /** The run so far. */
@@ -180,6 +239,16 @@ export class Machine {
       if (error) return error;
     }
     return 0;
+  }
+
+  private advanceTo(untilNs: number): void {
+    if (this.violation || untilNs <= this.reachedNs) return;
+    this.reachedNs = untilNs;
+    this.stepEnd.setLastAt(untilNs);
+    this.guard(() => this.rig.rtos.runUntil(untilNs));
+    // A call may have outlasted the whole step.
+    if (this.stepEnd.isSet) this.readCounters(false);
+    this.stepEnd.cancel();
   }
 
   private readCounters(isLast: boolean): void {

@@ -36,7 +36,8 @@ export class PowerControl {
   }
 
   addRequest(name: string, target: Target, value: number, timeoutUs = 0): void {
-    if (this.requests.has(name)) throw new InputError(`there is a request "${name}" already`, "use qos update, or another name");
+    if (this.requests.has(name))
+      throw new InputError(`there is a request "${name}" already`, "use qos update, or another name");
     const handle = this.call((entries) => entries.qosAdd(target.kind, target.index, value), {
       ENOMEM: ["the firmware's pool of 64 requests is full", "remove one first"],
     });
@@ -64,7 +65,11 @@ export class PowerControl {
   standingOn(target: Target): Standing[] {
     const { entries } = this;
     const all: Standing[] = [];
-    for (let at = entries.inspectRequest(target.kind, target.index, 0); at; at = entries.inspectRequest(target.kind, target.index, all.length)) {
+    for (
+      let at = entries.inspectRequest(target.kind, target.index, 0);
+      at;
+      at = entries.inspectRequest(target.kind, target.index, all.length)
+    ) {
       const { value, isDefault, owner, ownerIndex, expiresUs } = decode(REQUEST, entries.memory.buffer, at);
       all.push({ target, value, isDefault: isDefault !== 0, holder: this.holderOf(owner, ownerIndex), expiresUs });
     }
@@ -73,9 +78,14 @@ export class PowerControl {
 
   changeDevice(device: number, change: "enable" | "idle" | "shutdown"): void {
     const name = this.deviceName(device);
-    const entry = ({ enable: "omapDeviceEnable", idle: "omapDeviceIdle", shutdown: "omapDeviceShutdown" } as const)[change];
+    const entry = ({ enable: "omapDeviceEnable", idle: "omapDeviceIdle", shutdown: "omapDeviceShutdown" } as const)[
+      change
+    ];
     this.call((entries) => entries[entry](device), {
-      EINVAL: change === "enable" ? [`${name} is enabled already`, "idle it first"] : [`${name} is not enabled`, "enable it first"],
+      EINVAL:
+        change === "enable"
+          ? [`${name} is enabled already`, "idle it first"]
+          : [`${name} is not enabled`, "enable it first"],
       EBUSY: [`${name} is in use by its driver`, "wait for its transfer to end; the kernel's timers are always in use"],
     });
   }
@@ -96,15 +106,21 @@ export class PowerControl {
 
   /** `values` go with POINT_PARAMETERS, in kHz and µV; 0 is "don't care". */
   registerPoint(name: string, values: readonly number[]): void {
-    if (this.points.has(name)) throw new InputError(`there is an operating point "${name}" already`, "use another name");
+    if (this.points.has(name))
+      throw new InputError(`there is an operating point "${name}" already`, "use another name");
     const [mpu = 0, dsp = 0, l3 = 0, vdd1 = 0, vdd2 = 0] = values;
     const full: Meanings = { ENOMEM: ["the firmware holds 32 operating points already", "unregister one first"] };
-    this.points.set(name, this.call((entries) => entries.oppRegister(mpu, dsp, l3, vdd1, vdd2), full));
+    this.points.set(
+      name,
+      this.call((entries) => entries.oppRegister(mpu, dsp, l3, vdd1, vdd2), full),
+    );
   }
 
   unregisterPoint(name: string): void {
     const handle = this.pointHandle(name);
-    this.call((entries) => entries.oppUnregister(handle), { EBUSY: [`${name} is in force`, "set another, or use opp clear, first"] });
+    this.call((entries) => entries.oppUnregister(handle), {
+      EBUSY: [`${name} is in force`, "set another, or use opp clear, first"],
+    });
     this.points.delete(name);
   }
 

@@ -1,5 +1,7 @@
-import { InputError } from "../common/diagnostic.js";
+import type { Board } from "../board/board.js";
+import { InputError, type Origin } from "../common/diagnostic.js";
 import { type Entries, errnoName, Firmware, type LogLevel } from "../firmware/firmware.js";
+import type { PowerEntries } from "../firmware/power-entries.js";
 import { Platform, type SocModel } from "../sim/platform.js";
 import { Rtos, type RtosHooks } from "../sim/rtos.js";
 import type { TaskPlan } from "../workloads/workload.js";
@@ -23,9 +25,10 @@ export class Rig {
   /** The first few lines, and how many there were in all. */
   readonly log: LogLine[] = [];
   logLines = 0;
-  private isCalling = false;
-  /** What the firmware said in the latest call from outside. That is the call's answer, and stays out of the log. */
-  private remark = "";
+  /** What the firmware says in a call from outside. If the call fails, that is its answer, and stays out of the log. */
+  private remarks: LogLine[] | undefined;
+  private reason: string | undefined;
+  private readonly board: Board;
   private readonly seenDecisions: number[];
 
   constructor(
@@ -34,12 +37,13 @@ export class Rig {
     tasks: readonly TaskPlan[],
     private readonly onDecision?: (decision: Decision) => void,
   ) {
+    this.board = board;
     this.platform = new Platform(board);
     this.model = soc.createModel(this.platform, board);
     this.firmware = new Firmware(module, this.platform.bus, (level, message) => {
-      if (this.isCalling) this.remark = message;
-      else if (this.logLines++ < KEPT_LOG_LINES)
-        this.log.push({ timeUs: this.platform.clock.nowNs / 1000, level, message });
+      const line = { timeUs: this.platform.clock.nowNs / 1000, level, message };
+      if (this.remarks) this.remarks.push(line);
+      else this.record(line);
     });
     this.seenDecisions = board.domains.map(() => 0);
     const hooks = onDecision ? this.observed(this.firmware.entries) : this.firmware.entries;
@@ -49,7 +53,7 @@ export class Rig {
   boot(table: Uint8Array): void {
     this.platform.bus.startWatchdog();
     const error = this.answer((entries) => entries.boot(this.firmware.placeTable(table)));
-    if (error) throw this.refusal(error);
+    if (error) throw this.refusal(error, this.refusedPoint());
     this.rtos.start();
   }
 
@@ -62,17 +66,34 @@ export class Rig {
   }
 
   /** The error for a call that failed, in the firmware's own words if it had any. */
-  refusal(errno: number): InputError {
+  refusal(errno: number, origin?: Origin): InputError {
     return new InputError(
-      this.remark || `the firmware answered ${errnoName(errno)}`,
-      "change the setting, or its partner too",
+      this.reason ?? `the firmware answered ${errnoName(errno)}`,
+      "change the value, or one that it depends on",
+      origin,
     );
   }
 
+  private record(line: LogLine): void {
+    if (this.logLines++ < KEPT_LOG_LINES) this.log.push(line);
+  }
+
+  /** The board's operating points are registered last, in order, so the first that is absent is the one refused. */
+  private refusedPoint(): Origin | undefined {
+    const entries = this.firmware.entries as PowerEntries;
+    const points = this.board.omap?.operatingPoints ?? [];
+    return points.length > 0 && entries.inspectHasPoints()
+      ? points.find((_, handle) => entries.oppGet(handle, 0) < 0)?.origin
+      : undefined;
+  }
+
   private answer(action: (entries: Entries) => number): number {
-    this.isCalling = true;
+    const remarks: LogLine[] = [];
+    this.remarks = remarks;
     const result = action(this.firmware.entries);
-    this.isCalling = false;
+    this.remarks = undefined;
+    if (result < 0) this.reason = remarks.at(-1)?.message;
+    else for (const line of remarks) this.record(line);
     this.reportDecisions();
     return result;
   }

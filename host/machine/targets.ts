@@ -29,14 +29,22 @@ const OMAP_PLATFORM: typeof CLASSES = [
 ];
 
 export function targetsOf({ cpus, omap }: Board): Target[] {
-  const listed = (kind: number, all: typeof CLASSES): Target[] => all.map(([name, unit], index) => ({ name, kind, index, unit }));
-  const latencies = (kind: number, names: readonly string[]): Target[] => listed(kind, names.map((name) => [name, "us"]));
+  const listed = (kind: number, all: typeof CLASSES): Target[] =>
+    all.map(([name, unit], index) => ({ name, kind, index, unit }));
+  const latencies = (kind: number, names: readonly string[]): Target[] =>
+    listed(
+      kind,
+      names.map((name) => [name, "us"]),
+    );
   return [
     ...listed(Kind.qosClass, CLASSES),
     ...listed(Kind.platform, omap ? OMAP_PLATFORM : []),
     ...latencies(Kind.device, omap?.devices.map(({ name }) => name) ?? []),
     ...latencies(Kind.powerDomain, omap?.powerDomains ?? []),
-    ...latencies(Kind.cpu, cpus.map((_, index) => `cpu${index}`)),
+    ...latencies(
+      Kind.cpu,
+      cpus.map((_, index) => `cpu${index}`),
+    ),
   ];
 }
 
@@ -45,11 +53,17 @@ export function findTarget(board: Board, name: string): Target {
   const targets = targetsOf(board);
   const found = targets.find((target) => target.name === name);
   if (found) return found;
-  throw new InputError(`${board.name} has no QoS target "${name}"`, suggest(name, new Set(targets.map((target) => target.name))));
+  throw new InputError(
+    `${board.name} has no QoS target "${name}"`,
+    suggest(name, new Set(targets.map((target) => target.name))),
+  );
 }
 
 export function findDevice(board: Board, name: string): number {
   const names = board.omap?.devices.map((device) => device.name) ?? [];
   if (names.includes(name)) return names.indexOf(name);
-  throw new InputError(`${board.name} has no device "${name}"`, names.length > 0 ? suggest(name, names) : "only OMAP3 boards have devices");
+  throw new InputError(
+    `${board.name} has no device "${name}"`,
+    names.length > 0 ? suggest(name, names) : "only OMAP3 boards have devices",
+  );
 }

@@ -6,6 +6,7 @@ import type { TimelineSlice } from "../machine/timeline.js";
 import type { Fit } from "../workloads/workload.js";
 import { type ChartedDomain, formatCharts } from "./charts.js";
 import type { DomainTable } from "./residency.js";
+import { sleepRows } from "./sleep.js";
 import { formatPercent, formatRanges, type Palette, table, wrap } from "./text.js";
 
 /** What the result does not say of its run. */
@@ -56,6 +57,7 @@ function summaryRows(result: Result): string[][] {
     ["deadlines", describeDeadlines(result)],
     ["energy", describeEnergy(energy)],
     ["transitions", transitions > 0 ? `${transitions}, ${formatPercent(changingUs / durationUs)} of the time` : "none"],
+    ...sleepRows(result),
     ...(fit ? [["fit", describeFit(fit)]] : []),
     ...(log.total > 0 ? [["firmware", `logged ${plural(log.total, "line")}`], ...logRows] : []),
     ["violations", violations[0] ? `1, which stopped the run ${at(violations[0].timeUs)}` : "none"],

@@ -1,5 +1,5 @@
 import type { TaskPlan } from "../workloads/workload.js";
-import type { Cpu, CpuListener } from "./cpu.js";
+import { type Cpu, type CpuListener, POLL } from "./cpu.js";
 import type { Platform, SocModel } from "./platform.js";
 import { Task } from "./task.js";
 import { Core, Thread } from "./threads.js";
@@ -9,7 +9,10 @@ import { COMMON_RULES, Violation } from "./violation.js";
 /** The firmware's entry points. */
 export interface RtosHooks {
   interrupt(cpu: number): void;
-  idleEnter(cpu: number, expectedUs: number): void;
+  /** Whether to poll, in place of WFI. */
+  idleEnter(cpu: number, expectedUs: number): number;
+  /** Whether idle CPUs should wake, and choose their state again. */
+  takeWakeRequest(): number;
   idleExit(cpu: number): void;
   taskCreate(cpu: number, task: number, priority: number): void;
   taskWake(cpu: number, task: number): void;
@@ -88,8 +91,9 @@ export class Rtos implements CpuListener {
     this.takeOver(core);
     this.mask.isMasked = false;
     const result = action();
-    this.expectMask(false);
-    this.takesWork(core);
+    this.afterThread(core);
+    // The workqueue's thread outranks the caller's.
+    while (this.takesWork(core)) this.runWork(core);
     return result;
   }
 
@@ -143,14 +147,25 @@ export class Rtos implements CpuListener {
     core.isQueued = false;
 
     if (this.takesWork(core)) {
-      this.mask.isMasked = false;
-      this.firmware.runPendingWork(cpu.index);
-      this.expectMask(false);
+      this.runWork(core);
       // To the back of the queue, so that endless work can neither starve other CPUs nor outlast the run.
       this.needsAttention(cpu);
     } else if (cpu.isInterrupted) this.needsAttention(cpu);
     else if (cpu.mostUrgentTask() !== undefined) cpu.leaveFirmware();
     else this.idle(core);
+  }
+
+  private runWork(core: Core): void {
+    this.mask.isMasked = false;
+    this.firmware.runPendingWork(core.cpu.index);
+    this.afterThread(core);
+  }
+
+  /** Firmware that ran in a thread may have changed a limit under the CPUs that are idle. */
+  private afterThread(running: Core): void {
+    this.expectMask(false);
+    if (this.cores.length === 1 || !this.firmware.takeWakeRequest()) return;
+    for (const core of this.cores) if (core !== running && core.isIdling) core.cpu.rouse();
   }
 
   /** The workqueue is one thread. It wakes on the CPU that gave it work, and stays until it has no more. */
@@ -179,15 +194,15 @@ export class Rtos implements CpuListener {
     const timedReleaseNs = core.timedReleaseNs();
     const expectedUs = Math.min(NO_TIMEOUT_US, Math.floor((timedReleaseNs - this.platform.clock.nowNs) / 1000));
     core.isIdling = true;
-    this.firmware.idleEnter(cpu.index, expectedUs);
+    const polls = this.firmware.idleEnter(cpu.index, expectedUs);
     this.expectMask(true);
     if (core.isQueued) return; // Something came up meanwhile, and WFI falls through.
 
-    if (timedReleaseNs === NEVER && !this.canAnyCpuWake(core)) {
+    if (!polls && timedReleaseNs === NEVER && !this.canAnyCpuWake(core)) {
       const message = "the CPU waits for an interrupt, and none can come";
       throw new Violation(COMMON_RULES.wakeUpSource, message, this.platform.bus.latestCause());
     }
-    cpu.sleep(this.model.waitForInterrupt(cpu.index));
+    cpu.sleep(polls ? POLL : this.model.waitForInterrupt(cpu.index));
   }
 
   /** A CPU that is awake, or will be, can wake the others. */

@@ -1,12 +1,12 @@
 import type { Setting } from "../board/board.js";
 import { MOST_PSTATES } from "../board/records.js";
-import { deriveThresholds } from "../board/thresholds.js";
+import { deriveThresholds, ZEPHYR_INTERVAL_US } from "../board/thresholds.js";
 import { InputError } from "../common/diagnostic.js";
 import { FREQUENCY, formatHz, parseQuantity, parseTime } from "../common/units.js";
 import { resolveSetting } from "../firmware/tunables.js";
 import { type Board, insideOf, loadBoard } from "../library/boards.js";
 import { refuseUnknownOptions, type Tunables, toSettings } from "../library/options.js";
-import { type DomainRecord, domainRecords, ZEPHYR_INTERVAL_US } from "../machine/boot-table.js";
+import { type DomainRecord, domainRecords } from "../machine/boot-table.js";
 import type { RigSetup } from "./rig.js";
 import type { Subject } from "./subject.js";
 

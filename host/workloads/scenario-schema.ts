@@ -33,6 +33,17 @@ const TASK = v.strictObject(
   "a task is a map, like { name: audio, period: 10ms, work: 2ms@600MHz }",
 );
 
+const ACTION = v.strictObject(
+  {
+    at: v.pipe(quantity("2s"), v.description("The time in the run.")),
+    do: v.pipe(
+      v.string('write a command, like "qos add player cpu-latency 300us"'),
+      v.description("A console command."),
+    ),
+  },
+  'an action is a map, like { at: 2s, do: "qos remove player" }',
+);
+
 export const SCENARIO = v.strictObject(
   {
     $schema: v.optional(v.string()),
@@ -45,6 +56,10 @@ export const SCENARIO = v.strictObject(
     "cpu-map": described(
       v.union([v.string(), v.number(), v.array(v.number())], "write it like [0, 0, 1, 1]"),
       "The board's CPU for each CPU of the trace.",
+    ),
+    actions: described(
+      v.nullable(v.array(ACTION, "write a list: each action starts with a dash")),
+      "Console commands that act on the board. Those at one time are performed in the order written.",
     ),
     expect: described(
       v.nullable(

@@ -8,13 +8,14 @@ import { DEFAULT_DURATION_NS, MOST_JOBS_A_SECOND, MOST_TASKS, parseDuration } fr
 import { type Recording, summarise } from "./recording.js";
 import { SCENARIO, SCENARIO_FORMAT } from "./scenario-schema.js";
 import { readTask, type ScenarioTask } from "./scenario-task.js";
-import type { Expectation, FitOptions, Given, Plan, Workload, WorkloadSummary } from "./workload.js";
+import type { Action, Expectation, FitOptions, Given, Plan, Workload, WorkloadSummary } from "./workload.js";
 
 interface Parts {
   readonly durationNs?: number | undefined;
   readonly tasks?: readonly ScenarioTask[];
   readonly recording?: Recording | undefined;
   readonly fit?: FitOptions;
+  readonly actions?: readonly Action[];
   readonly expectations?: readonly Expectation[];
 }
 
@@ -46,7 +47,7 @@ export class Scenario implements Workload {
   }
 
   plan(board: Board, durationNs = this.durationNs, given: FitOptions): Plan {
-    const { recording, fit: own, expectations = [] } = this.parts;
+    const { recording, fit: own, actions = [], expectations = [] } = this.parts;
     if (!recording) refuseFitOptions(this.name, given);
     const notes = [...this.notes];
     for (const { name, cpu = 0, jobs, originOf } of this.tasks) {
@@ -55,6 +56,11 @@ export class Scenario implements Workload {
       const message = `the task ${name} starts after the run's ${formatTime(durationNs)}`;
       notes.push({ severity: "warning", message, ...originOf("start") });
     }
+    const late = actions.find(({ atNs }) => atNs >= durationNs);
+    if (late) {
+      const message = `the actions from ${formatTime(late.atNs)} on are not within the run's ${formatTime(durationNs)}`;
+      notes.push({ severity: "warning", message, ...late.origin });
+    }
     const options = {
       scale: given.scale ?? own?.scale,
       slackNs: given.slackNs ?? own?.slackNs,
@@ -62,7 +68,7 @@ export class Scenario implements Workload {
     };
     const replay = recording && fitRecording(recording, board, options);
     const tasks = [...this.tasks, ...(replay?.tasks ?? [])];
-    return { name: this.name, durationNs, tasks, expectations, fit: replay?.fit, notes };
+    return { name: this.name, durationNs, tasks, actions, expectations, fit: replay?.fit, notes };
   }
 }
 
@@ -90,6 +96,13 @@ export function readScenario(name: string, source: Source, openTrace: (path: str
       slackNs: read("slack", content.slack, parseTime),
       cpuMap: read("cpu-map", content["cpu-map"], parseCpuMap),
     },
+    actions: (content.actions ?? [])
+      .map((action, index) => ({
+        atNs: blaming(at("actions", index, "at"), () => parseTime(action.at)),
+        text: action.do,
+        origin: at("actions", index, "do"),
+      }))
+      .sort((one, other) => one.atNs - other.atNs),
     expectations: Object.entries(content.expect ?? {}).map(([path, condition]) => ({
       path,
       condition: String(condition),

@@ -32,6 +32,13 @@ export interface Expectation {
   readonly conditionOrigin: Origin;
 }
 
+/** A console command, and when to perform it. */
+export interface Action {
+  readonly atNs: number;
+  readonly text: string;
+  readonly origin: Origin;
+}
+
 export interface Given<Value> {
   readonly value: Value;
   readonly origin: Origin;
@@ -57,6 +64,8 @@ export interface Plan {
   readonly name: string;
   readonly durationNs: number;
   readonly tasks: readonly TaskPlan[];
+  /** In order of time. */
+  readonly actions?: readonly Action[];
   readonly expectations: readonly Expectation[];
   readonly fit?: Fit | undefined;
   readonly notes: readonly Diagnostic[];

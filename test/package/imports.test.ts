@@ -14,6 +14,8 @@ test.each([
   ["assembly/kernel/timer.ts", "../../host/sim/time", "static", /nothing from outside/],
   ["assembly/cpu_freq/domain.ts", "../kernel/mmio", "static", /only drivers/],
   ["assembly/cpu_freq/domain.ts", "../drivers/omap3/dpll", "static", /knows no SoC/],
+  ["assembly/omap/powerdomain.ts", "./clockdomain", "static", /only those below it/],
+  ["assembly/pm/cpuidle.ts", "../omap/powerdomain", "static", /knows no SoC/],
   ["assembly/kernel/timer.ts", "../cpu_freq/domain", "static", /lowest layer/],
   ["assembly/cpu_freq/policies/x.ts", "../governor", "static", /only what a user's can/],
 ])("%s may not import %s", (from, specifier, kind, reason) => {

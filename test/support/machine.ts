@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { SOCS } from "../../boards/index.js";
 import type { Omap3Model } from "../../boards/omap3/model.js";
+import { parseActions } from "../../host/console/console.js";
 import type { Image } from "../../host/firmware/image.js";
 import { toSettings } from "../../host/library/options.js";
 import { BoardLoader } from "../../host/machine/board.js";
@@ -57,6 +58,7 @@ export function boot({
     plan: openWorkload(path, diskFiles).plan(opened.board, durationNs, {}),
     policy: policy ? { name: policy, origin: {} } : undefined,
     settings: toSettings(set),
+    parseActions,
     onDecision: (decision) => decisions.length < 5000 && decisions.push(decision),
     onAccess: isWatched ? (access) => accesses.length < 5000 && accesses.push(access) : undefined,
   });

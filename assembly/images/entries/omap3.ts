@@ -144,6 +144,11 @@ export function inspectDeviceLevel(device: i32): i32 {
   return devices[device].level;
 }
 
+/** Whether boot got as far as the operating points. */
+export function inspectHasPoints(): bool {
+  return omap3.points !== null;
+}
+
 export function inspectActivePoint(): i32 {
   return omap3.points!.active;
 }

@@ -18,7 +18,8 @@ child-binding:
     iclken-bit: { type: int, max: 31 }
     idlest-bit: { type: int, max: 31 }
     always-enabled: { type: boolean, description: "The kernel uses it, and nobody may idle it." }
-    wakeup-latency-us: { type: int, max: 2000000000, description: "A latency request of the board's own, from boot on." }
+    wakeup-latency-us:
+      { type: int, max: 2000000000, description: "A latency request of the board's own, from boot on." }
     deactivate-latency-us:
       type: array
       min-len: 2

@@ -37,7 +37,9 @@ const POWER_STATES = ["off", "ret", "", "on"];
 /** Undefined for any other SoC. `readOwn` reads one of the package's own devicetree files. */
 export function readOmap(reader: Reader, readOwn: (path: string) => Devicetree): OmapDescription | undefined {
   const { tree } = reader;
-  const [file] = tree.root.compatible.flatMap((name) => SOC_FILES.flatMap(([pattern, path]) => (pattern.test(name) ? path : [])));
+  const [file] = tree.root.compatible.flatMap((name) =>
+    SOC_FILES.flatMap(([pattern, path]) => (pattern.test(name) ? path : [])),
+  );
   if (!file) return undefined;
   const own = tree.nodeAt(PATH);
   const node = own ?? (readOwn(file).nodeAt(PATH) as Node);
@@ -67,11 +69,17 @@ class OmapReader {
     const modules = this.group("modules");
     const cStates = this.group("c-states");
     const points = this.group("operating-points");
-    const [mpu = 0, neon = 0, core = 0, per = 0, cam = 0] = ["mpu", "neon", "core", "per", "cam"].map((name) => this.domainNamed(name));
+    const [mpu = 0, neon = 0, core = 0, per = 0, cam = 0] = ["mpu", "neon", "core", "per", "cam"].map((name) =>
+      this.domainNamed(name),
+    );
     const clockDomains = this.clockDomains.map((node) => this.clockDomain(node));
     for (const [index, node] of this.powerDomains.entries()) {
       if (clockDomains.some(({ powerDomain }) => powerDomain === index)) continue;
-      throw new InputError(`the power domain ${node.name} has no clock domain`, "add one: only that can wake it", at(node));
+      throw new InputError(
+        `the power domain ${node.name} has no clock domain`,
+        "add one: only that can wake it",
+        at(node),
+      );
     }
     const record: OmapRecord = {
       ...{ mpu, neon, core, per, cam },
@@ -101,7 +109,11 @@ class OmapReader {
   private group(name: string): Node[] {
     const group = this.root.child(name);
     if (!group) {
-      throw new InputError(`${PATH} has no ${name}`, `#include the SoC's file, such as <ti/omap34xx-pm.dtsi>`, at(this.root));
+      throw new InputError(
+        `${PATH} has no ${name}`,
+        `#include the SoC's file, such as <ti/omap34xx-pm.dtsi>`,
+        at(this.root),
+      );
     }
     const children = group.children.filter((node) => node.enabled);
     for (const node of [group, ...children]) requireBinding(node, this.reader.bindings);
@@ -129,7 +141,11 @@ class OmapReader {
       this.linked(node, name, this.powerDomains).map((domain) => {
         const bit = cell(domain, "dependency-bit");
         if (bit !== undefined) return bit;
-        throw new InputError(`nothing can depend on ${domain.name}`, "name a domain with a dependency-bit", at(node, name));
+        throw new InputError(
+          `nothing can depend on ${domain.name}`,
+          "name a domain with a dependency-bit",
+          at(node, name),
+        );
       }),
     );
   }
@@ -146,10 +162,15 @@ class OmapReader {
 
   private module(node: Node): OmapRecord["modules"][number] {
     const specs = this.reader.bindings.of(node)?.properties;
-    const figures = (name: string): readonly number[] => node.property(name)?.cells() ?? (specs?.get(name)?.default as number[]);
+    const figures = (name: string): readonly number[] =>
+      node.property(name)?.cells() ?? (specs?.get(name)?.default as number[]);
     const fields = (node.property("sysconfig-fields")?.strings() ?? []).map((name) => {
       if (SYSCONFIG_FIELDS.includes(name)) return SYSCONFIG_FIELDS.indexOf(name);
-      throw new InputError(`SYSCONFIG has no field "${name}"`, suggest(name, SYSCONFIG_FIELDS), at(node, "sysconfig-fields"));
+      throw new InputError(
+        `SYSCONFIG has no field "${name}"`,
+        suggest(name, SYSCONFIG_FIELDS),
+        at(node, "sysconfig-fields"),
+      );
     });
     return {
       clockDomain: this.clockDomains.indexOf(this.linked(node, "clock-domain", this.clockDomains)[0] as Node),
@@ -171,14 +192,27 @@ class OmapReader {
   }
 
   private idleState(node: Node): IdleStateDescription {
-    const [entryUs = 0, exitUs = 0, residencyUs = 0] = ["entry-latency-us", "exit-latency-us", "min-residency-us"].map((name) => cell(node, name));
-    return { name: node.name, entryUs, exitUs, latencyUs: entryUs + exitUs, residencyUs, microwatts: readMeasured(this.reader, node) };
+    const [entryUs = 0, exitUs = 0, residencyUs = 0] = ["entry-latency-us", "exit-latency-us", "min-residency-us"].map(
+      (name) => cell(node, name),
+    );
+    return {
+      name: node.name,
+      entryUs,
+      exitUs,
+      latencyUs: entryUs + exitUs,
+      residencyUs,
+      microwatts: readMeasured(this.reader, node),
+    };
   }
 }
 
 function requireBinding(node: Node, bindings: Bindings): void {
   if (!bindings.of(node)) {
-    throw new InputError(`${node.path} has no known compatible`, "#include the SoC's file, and amend its nodes", at(node));
+    throw new InputError(
+      `${node.path} has no known compatible`,
+      "#include the SoC's file, and amend its nodes",
+      at(node),
+    );
   }
   const [finding] = bindings.check(node);
   if (finding) throw new InputError(finding.message, finding.remedy ?? "", finding);
@@ -205,12 +239,15 @@ function i2c(node: Node, module: number): OmapRecord["i2c"] {
   const hz = cell(node, "i2c-frequency");
   const line = cell(node, "interrupt-line");
   if (hz === undefined) return [];
-  if (line === undefined) throw new InputError(`${node.name} has no interrupt-line`, "an I2C controller needs one", at(node));
+  if (line === undefined)
+    throw new InputError(`${node.name} has no interrupt-line`, "an I2C controller needs one", at(node));
   return [{ module, line, khz: hz / 1000, requestsLatency: 1 - flag(node, "i2c-no-latency-request") }];
 }
 
 function cState(node: Node): OmapRecord["cStates"][number] {
-  const [mpu = 0, core = 0, per = 0] = ["mpu", "core", "per"].map((name) => POWER_STATES.indexOf(node.property(name)?.string() ?? ""));
+  const [mpu = 0, core = 0, per = 0] = ["mpu", "core", "per"].map((name) =>
+    POWER_STATES.indexOf(node.property(name)?.string() ?? ""),
+  );
   return { stopsClocks: 1 - flag(node, "mpu-clocks-run"), mpu, core, per };
 }
 

@@ -7,6 +7,8 @@ export interface BoardSource {
   readonly name: string;
   readonly tree: Devicetree;
   readonly bindings: Bindings;
+  /** Reads one of the package's own devicetree files, for what a board leaves to its SoC. */
+  readOwn(path: string): Devicetree;
 }
 
 /** Reads a board's properties. One of the wrong shape becomes a finding, and reads as absent. */

@@ -4,15 +4,12 @@ import { createSimulation, loadBoard, type Result } from "../../index.js";
 import { DEFAULT_WORKLOAD } from "../../library/simulation.js";
 import { expectationLines, formatRun, formatViolation } from "../../report/run.js";
 import { palette } from "../../report/text.js";
+import { type BootFlags, bootOptions, withBootFlags } from "../boot-flags.js";
 import { runWithProgress } from "../progress.js";
 import { type OutputFlags, RunOutputs } from "../run-outputs.js";
 import * as shared from "../shared.js";
 
-interface RunFlags extends shared.BoardFlags, OutputFlags {
-  readonly workload?: string;
-  readonly duration?: string;
-  readonly policy?: string;
-  readonly set?: string[];
+interface RunFlags extends BootFlags, OutputFlags {
   readonly scale?: string;
   readonly slack?: string;
   readonly cpuMap?: string;
@@ -20,16 +17,7 @@ interface RunFlags extends shared.BoardFlags, OutputFlags {
 }
 
 export function addRunCommand(program: Command, outcome: shared.Outcome): void {
-  const command = program
-    .command("run")
-    .description("simulate a board under a workload")
-    .argument("<BOARD>", "a name from `downclock boards`, or a devicetree file")
-    .option("-w, --workload <NAME|FILE>", `what the board has to do (default: ${DEFAULT_WORKLOAD})`)
-    .option("--duration <TIME>", "how long, like 500ms or 2h (default: the workload's)")
-    .option("-p, --policy <NAME|FILE>", "from `downclock policies`, or your own .ts file (default: the board's)")
-    .option("--set <NAME=VALUE>", "set a tunable (repeatable)", shared.collect);
-  shared
-    .withBoardFlags(command)
+  withBootFlags(program.command("run").description("simulate a board under a workload"), DEFAULT_WORKLOAD)
     .optionsGroup("Fitting a recording:")
     .option("--scale <X>", "multiply its cycles (default: to fit the board)")
     .option("--slack <TIME>", "how late a piece of it may finish (default: 20ms)")
@@ -60,10 +48,7 @@ async function run(boardName: string, flags: RunFlags): Promise<Result> {
   const board = loadBoard(boardName, shared.boardOptions(flags));
   const outputs = new RunOutputs(flags, board, [boardName, flags.workload, flags.policy, ...(flags.overlay ?? [])]);
   const simulation = await createSimulation(board, {
-    workload: flags.workload,
-    duration: flags.duration,
-    policy: flags.policy,
-    set: Object.fromEntries((flags.set ?? []).map((text) => shared.splitAssignment("set", text))),
+    ...bootOptions(flags),
     expect: parseExpectations(flags.expect ?? []),
     scale: flags.scale,
     slack: flags.slack,

@@ -16,13 +16,20 @@ export function addShellCommand(program: Command, outcome: shared.Outcome): void
     .description("a console on a paused board; type help there")
     .option("-c, --command <COMMAND>", "perform it, in place of reading stdin (repeatable)", shared.collect);
   withBootFlags(command, "idle")
-    .addHelpText("after", shared.examples("shell beagleboard", 'shell beagleboard -c "qos add x dss 50us" -c "why dss"'))
+    .addHelpText(
+      "after",
+      shared.examples("shell beagleboard", 'shell beagleboard -c "qos add x dss 50us" -c "why dss"'),
+    )
     .action(async (board: string, flags: ShellFlags) => {
       const forEver = flags.workload === undefined ? { workload: "idle", duration: flags.duration ?? "100d" } : {};
-      const simulation = await createSimulation(loadBoard(board, shared.boardOptions(flags)), { ...bootOptions(flags), ...forEver });
+      const simulation = await createSimulation(loadBoard(board, shared.boardOptions(flags)), {
+        ...bootOptions(flags),
+        ...forEver,
+      });
       shared.printNotes(simulation.notes);
       const session = new Session(simulation);
-      if (flags.command) for (const text of flags.command) session.perform(text, { argument: { option: "command", text } });
+      if (flags.command)
+        for (const text of flags.command) session.perform(text, { argument: { option: "command", text } });
       else await session.readInput();
       if (session.hasStopped) outcome.status = shared.Exit.problem;
     });
@@ -46,7 +53,10 @@ class Session {
   /** A mistake ends a script, but not a person's sitting. */
   async readInput(): Promise<void> {
     const isPerson = process.stdin.isTTY === true;
-    const input = createInterface({ input: process.stdin, ...(isPerson ? { output: process.stdout, prompt: "> " } : {}) });
+    const input = createInterface({
+      input: process.stdin,
+      ...(isPerson ? { output: process.stdout, prompt: "> " } : {}),
+    });
     let line = 0;
     if (isPerson) input.prompt();
     for await (const text of input) {
