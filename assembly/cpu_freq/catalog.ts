@@ -6,6 +6,7 @@ import { Table } from "./pstate";
 
 const DEFAULT_INTERVAL_US: u32 = 10_000;
 const SHORTEST_INTERVAL_US: u32 = 100;
+const LONGEST_INTERVAL_US: u32 = 60_000_000;
 
 /** One domain's instance of a policy, with all that can be tuned on it. */
 export class PolicyInstance {
@@ -16,15 +17,20 @@ export class PolicyInstance {
   /** `policy` must be the object constructed last, as it takes the tunables and probes declared since. */
   constructor(readonly policy: Policy) {
     const ownUs = policy.traits.intervalUs;
+    assert(
+      ownUs === 0 || (ownUs >= SHORTEST_INTERVAL_US && ownUs <= LONGEST_INTERVAL_US),
+      "intervalUs must lie between 100 µs and 60 s",
+    );
+    const own = takeDeclaredTunables();
     this.interval = tunable({
       name: "interval",
       summary: "time between two samples of the load",
       unit: Unit.Microseconds,
       min: SHORTEST_INTERVAL_US,
-      max: 60_000_000,
+      max: LONGEST_INTERVAL_US,
       initial: ownUs > 0 ? ownUs : DEFAULT_INTERVAL_US,
     });
-    this.tunables = takeDeclaredTunables();
+    this.tunables = own.concat(takeDeclaredTunables());
   }
 
   /** Until the next tick: what the policy has just asked for, or else 0. */
@@ -36,7 +42,8 @@ export class PolicyInstance {
   adoptInterval(boardUs: u32, table: Table): Errno {
     const traits = this.policy.traits;
     const intervalUs = traits.intervalUs > 0 ? traits.intervalUs : boardUs;
-    return this.interval.set(traits.outlastsTransitions ? max(intervalUs, table.transitionDelayUs) : intervalUs);
+    const leastUs = traits.outlastsTransitions ? min(table.transitionDelayUs, LONGEST_INTERVAL_US) : 0;
+    return this.interval.set(max(intervalUs, leastUs));
   }
 }
 
@@ -48,6 +55,9 @@ export abstract class CatalogEntry {
 
 class EntryFor<Kind extends Policy> extends CatalogEntry {
   create(): PolicyInstance {
+    // Any that were declared outside a constructor would go to whichever policy is made first.
+    const strays = takeDeclaredTunables().length + takeDeclaredProbes().length;
+    assert(strays === 0, "a tunable or a probe must be declared in a field that is not static");
     return new PolicyInstance(instantiate<Kind>());
   }
 }

@@ -92,6 +92,7 @@ export class Governor {
     this.arriveAt(this.current, nowNs);
     this.measure(Reason.Change, nowNs, null);
     this.askToStart();
+    this.active.policy.nextTickUs = 0;
     return Errno.OK;
   }
 

@@ -16,7 +16,12 @@ export class YamlFile {
 
   constructor(readonly source: Source) {
     refuseOversized(source);
-    this.document = parseDocument(source.text, { prettyErrors: false, merge: true, logLevel: "silent" });
+    // YAML lets a lone CR end a line, and the parser does not. Offsets stay as they are.
+    this.document = parseDocument(source.text.replace(/\r(?!\n)/g, "\n"), {
+      prettyErrors: false,
+      merge: true,
+      logLevel: "silent",
+    });
     const [problem] = [...this.document.errors, ...this.document.warnings];
     if (problem) {
       const [from, to] = problem.pos;
@@ -74,7 +79,9 @@ export class YamlFile {
   }
 
   private unreadable(cause: string, place: Place): InputError {
-    const remedy = 'check the indentation (spaces, not tabs) and the brackets, and quote text such as "> 2"';
+    const remedy = /:\u00a0|^ *\u00a0/m.test(this.source.text)
+      ? "replace each no-break space (U+00A0), as a web page leaves them, with a plain one"
+      : 'check the indentation (spaces, not tabs) and the brackets, and quote text such as "> 2"';
     return new InputError(`this is not valid YAML: ${cause}`, remedy, { place });
   }
 }

@@ -21,9 +21,10 @@ export interface Fault {
 
 const TRAPS: readonly (readonly [RegExp, Fault])[] = [
   [/by zero/, { cause: "division by zero", remedy: "check the divisor first: elapsedUs, for one, can be 0" }],
+  [/unrepresentable/, { cause: "a division overflows", remedy: "the most negative integer cannot be divided by -1" }],
   [/out of range/i, { cause: "index out of range", remedy: "an index runs from 0 to length - 1" }],
   [/call stack/, { cause: "endless recursion", remedy: "give the recursion an end, or use a loop" }],
-  [/unexpected null/i, { cause: "a value marked with ! is null", remedy: "set it first, as in start()" }],
+  [/unexpected '?null/i, { cause: "a value marked with ! is null", remedy: "set it first, as in start()" }],
   [/out of bounds/, { cause: "a memory access out of bounds", remedy: "check each unchecked() and each address" }],
 ];
 

@@ -32,8 +32,9 @@ export function sourceLinesOf(error: Error, image: TraceableImage): SourceLine[]
   const map = new TraceMap(image.sourceMap);
   const offsets = [...(error.stack ?? "").matchAll(/wasm-function\[\d+\]:0x([0-9a-f]+)/g)];
   const frames = offsets.map(([, offset = ""]) => lineAt(map, Number.parseInt(offset, 16)));
-  // A failed assertion carries its own line.
-  if (error instanceof FirmwareAbort) frames[0] = { file: error.file, line: error.line, column: error.column };
+  // A failed assertion carries its own line, unless it comes before there is an instance to read the name from.
+  if (error instanceof FirmwareAbort && error.file)
+    frames[0] = { file: error.file, line: error.line, column: error.column };
   return frames
     .flatMap((frame) => (frame ? [{ ...frame, file: image.displayPath(frame.file) }] : []))
     .filter(({ file }) => !PLUMBING.test(file));

@@ -52,7 +52,9 @@ function unknownTunable(
   typed: Named,
 ): InputError {
   const names = available.map(({ name }) => name);
-  const owner = catalog.policies.find(({ tunables }) => tunables.some(({ name }) => name === typed.name));
+  const owner = catalog.policies.find(
+    (other) => other.name !== policy.name && other.tunables.some(({ name }) => name === typed.name),
+  );
   const remedy =
     owner && !nearest(typed.name, names)
       ? `it belongs to ${owner.name}: choose that policy, or use one of: ${names.join(", ")}`
@@ -64,20 +66,33 @@ function parseValue(tunable: TunableInfo, given: string | number): number {
   const { name, choices, unit } = tunable;
   if (tunable.isAuto && String(given).toLowerCase() === "auto") return UNBOUNDED;
   let value: number;
-  if (typeof given === "number") value = given;
-  else if (choices.length > 0) {
-    value = /^\d+$/.test(given) ? Number(given) : choices.indexOf(given.toLowerCase());
-    if (value < 0) throw new InputError(`${name} cannot be "${given}"`, suggest(given, choices));
-  } else {
+  if (choices.length > 0) {
+    value = indexOfChoice(String(given), choices);
+    if (value < 0) throw new InputError(`${name} cannot be "${given}"`, suggest(String(given), choices));
+  } else if (typeof given === "number") value = given;
+  else {
     // "interval=20" could mean any unit; "rate_limit_us=20" could not.
     const isUnitPlain = unit === "" || unit === "%" || new RegExp(`[-_]${unit}$`, "i").test(name);
     value = parseInUnit(given, unit, isUnitPlain);
   }
   if (value < tunable.min || value > tunable.max) {
-    throw new InputError(`${name} cannot be ${SCALES[unit].format(value)}`, `use ${formatRange(tunable)}`);
+    const range =
+      value > UNBOUNDED && tunable.max === UNBOUNDED
+        ? `at most ${formatInUnit(UNBOUNDED, unit)}`
+        : formatRange(tunable);
+    throw new InputError(`${name} cannot be ${formatInUnit(value, unit)}`, `use ${range}`);
   }
   if (Number.isInteger(value)) return value;
   throw new InputError(`${name} cannot be ${given}`, `it goes in steps of ${SCALES[unit].format(1)}`);
+}
+
+/** By its name, in any letter case unless that tells two apart; or else by its position. -1 if it is neither. */
+function indexOfChoice(text: string, choices: readonly string[]): number {
+  if (choices.includes(text)) return choices.indexOf(text);
+  const index = choices.findIndex((choice) => choice.toLowerCase() === text.toLowerCase());
+  // Among names that are numbers, a position would pass for one.
+  const isPosition = /^\d+$/.test(text) && !choices.some((choice) => /^\d+$/.test(choice));
+  return isPosition ? Number(text) : index;
 }
 
 export function parseInUnit(text: string, unit: TunableUnit, mayBeBare = unit === "" || unit === "%"): number {
@@ -94,8 +109,11 @@ export function settingOf({ choices, isAuto }: TunableInfo, value: number): numb
   return isAuto && value === UNBOUNDED ? "auto" : (choices[value] ?? value);
 }
 
-export function formatValue({ choices, unit }: Pick<TunableInfo, "choices" | "unit">, value: number | "auto"): string {
-  if (value === "auto") return value;
+export function formatValue(
+  { choices, unit, isAuto }: Pick<TunableInfo, "choices" | "unit"> & { readonly isAuto?: boolean },
+  value: number | "auto",
+): string {
+  if (value === "auto" || (isAuto && value === UNBOUNDED)) return "auto";
   if (value === UNBOUNDED) return unit === "" ? String(value) : "no limit";
   return choices[value] ?? (value === 0 && unit !== "%" ? "0" : formatInUnit(value, unit));
 }

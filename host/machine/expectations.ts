@@ -89,6 +89,8 @@ function parseCondition(condition: string, path: string, example: Leaf): (actual
 
   const [, dimension = units.NUMBER, exponent = 0] = KEY_UNITS.find(([ending]) => ending.test(path)) ?? [];
   const parse = (text: string): number => units.parseQuantity(text, dimension, exponent) / 10 ** exponent;
+  // It could be 0 to 5, or 0 to .5.
+  if (operand.includes("...")) throw new InputError(`${operand} has three dots`, "write a range like 10..20");
   const range = operand.split("..");
   if (range.length !== 2 || operator !== "==") {
     const wanted = parse(operand);

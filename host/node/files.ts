@@ -1,5 +1,6 @@
 import { closeSync, fstatSync, openSync, readdirSync, readFileSync, readSync } from "node:fs";
 import { resolve, sep } from "node:path";
+import { fileURLToPath } from "node:url";
 import { InputError } from "../common/diagnostic.js";
 import type { Files } from "../common/files.js";
 
@@ -9,6 +10,16 @@ const ABSENT = new Set(["ENOENT", "ENOTDIR", "EISDIR", "ENAMETOOLONG", "ERR_INVA
 
 export function withForwardSlashes(path: string): string {
   return path.replaceAll(sep, "/");
+}
+
+/** Of a file that a program names: by its path, or by a URL such as `import.meta.resolve` gives. */
+export function pathOf(file: string | URL): string {
+  if (typeof file === "string" && !file.startsWith("file:")) return withForwardSlashes(file);
+  try {
+    return withForwardSlashes(fileURLToPath(file));
+  } catch {
+    throw new InputError(`${file} does not name a file`, 'pass a path, or new URL("./name", import.meta.url)');
+  }
 }
 
 export const diskFiles: Files = {

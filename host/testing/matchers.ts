@@ -108,6 +108,10 @@ export const matchers: Matchers = {
   },
   toChooseAsRecorded(received) {
     const trace = asTrace(received);
+    // Under `not`, any trace that was fed would pass.
+    if (trace.steps.length > 0 && trace.steps.every(({ recordedHz }) => recordedHz === undefined)) {
+      throw new InputError("the trace has no recorded choice", "pass what replayDecisions(…) gives, or use toChoose");
+    }
     return judgeChoices(
       trace,
       trace.steps.map(({ recordedHz }) => recordedHz),

@@ -1,4 +1,3 @@
-import { fileURLToPath } from "node:url";
 import { DECISION, encode, sizeOf } from "../board/records.js";
 import { missingFile } from "../common/files.js";
 import { decodeText, Source } from "../common/source.js";
@@ -7,7 +6,7 @@ import { resolveSetting } from "../firmware/tunables.js";
 import { refuseUnknownOptions, type Tunables, toSettings } from "../library/options.js";
 import { type DecisionHeading, type DecisionLog, type DecisionRow, readDecisionLog } from "../machine/decision-log.js";
 import { NO_TEMPERATURE, POWER_SOURCES, REASONS } from "../machine/decisions.js";
-import { diskFiles, withForwardSlashes } from "../node/files.js";
+import { diskFiles, pathOf } from "../node/files.js";
 import { collectCoverage } from "./coverage.js";
 import { expectValid, PolicyRig } from "./rig.js";
 import { checkWhole, DEFAULT_INTERVAL_US } from "./setup.js";
@@ -33,7 +32,7 @@ export async function replayDecisions(
   options: ReplayOptions = {},
 ): Promise<Trace> {
   refuseUnknownOptions(options, { domain: true, until: true, set: true });
-  const { heading, rows } = openLog(withForwardSlashes(typeof file === "string" ? file : fileURLToPath(file)));
+  const { heading, rows } = openLog(pathOf(file));
   const domain = checkWhole("the domain", options.domain ?? 0, 0, heading.domains.length - 1);
   const untilUs = options.until === undefined ? Number.POSITIVE_INFINITY : parseTime(options.until) / 1000;
   const subject = await openSubject(policy);
@@ -79,7 +78,7 @@ export async function replayDecisions(
 
 function openLog(path: string): DecisionLog {
   const bytes = diskFiles.read(path);
-  if (!bytes) throw missingFile(diskFiles, path, "decisions");
+  if (!bytes) throw missingFile(diskFiles, path, "decision log");
   return readDecisionLog(new Source(path, decodeText(bytes)));
 }
 

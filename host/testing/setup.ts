@@ -68,6 +68,9 @@ export function rigSetupOf({ catalog, policy }: Subject, options: PolicyOptions)
       'pass either pstates: ["600MHz", "250MHz"] or board: "beagleboard"',
     );
   }
+  if (!board && options.domain !== undefined) {
+    throw new InputError("domain picks one of a board's tables", "pass board in place of pstates, or leave it out");
+  }
   for (const [name, priority] of Object.entries(tasks)) checkWhole(`the priority of ${name}`, priority, -1000, 1000);
 
   const table = board
@@ -75,6 +78,7 @@ export function rigSetupOf({ catalog, policy }: Subject, options: PolicyOptions)
     : { record: inlineTable(pstates ?? []), intervalUs: DEFAULT_INTERVAL_US, settings: [] };
   const transitionLatencyUs =
     transitionLatency === undefined ? table.record.transitionLatencyUs : Math.ceil(parseTime(transitionLatency) / 1000);
+  checkWhole("the transition latency in µs", transitionLatencyUs, 0, 2 ** 31);
   const settings = [...table.settings, ...toSettings({ ...(interval === undefined ? {} : { interval }), ...set })];
   return {
     domains: [{ ...table.record, transitionLatencyUs }],
@@ -96,9 +100,12 @@ function boardTable(board: string | Board, domain: number, policy: string): Tabl
   };
 }
 
-export function inlineTable(options: readonly PStateOption[]): DomainRecord {
+function inlineTable(options: readonly PStateOption[]): DomainRecord {
+  if (!Array.isArray(options)) throw new InputError("pstates is not a list", 'write pstates: ["600MHz", "250MHz"]');
   checkWhole("the number of p-states", options.length, 1, MOST_PSTATES);
-  const entries = options.map((option) => (typeof option === "object" ? option : { frequency: option }));
+  const entries = options.map((option: PStateOption) =>
+    option && typeof option === "object" ? option : { frequency: option },
+  );
   for (const entry of entries)
     refuseUnknownOptions(entry, { frequency: true, threshold: true, microvolt: true, microwatt: true });
 

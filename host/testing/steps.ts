@@ -3,6 +3,7 @@ import { suggest } from "../common/suggest.js";
 import { FREQUENCY, formatTime, parseQuantity, parseTime, TEMPERATURE } from "../common/units.js";
 import { applyTogether, resolveSetting } from "../firmware/tunables.js";
 import { refuseUnknownOptions, type Tunables, toSettings } from "../library/options.js";
+import { LONGEST_DURATION_NS } from "../workloads/limits.js";
 import { expectValid, Outcome, type PolicyRig } from "./rig.js";
 import { checkWhole } from "./setup.js";
 import { NO_LOAD, type RecordedTrace, Recorder } from "./trace.js";
@@ -113,7 +114,7 @@ export class Feeder {
   }
 
   private apply(step: StepFields): void {
-    if (typeof step !== "object" || step === null) {
+    if (typeof step !== "object" || step === null || Array.isArray(step)) {
       throw new InputError(
         `${JSON.stringify(step)} is not a step`,
         "use a load in percent, or an object like { load: 50 }",
@@ -140,9 +141,14 @@ export class Feeder {
     if ((load !== undefined && demand !== undefined) || (lasting !== undefined && elapsed !== undefined)) {
       throw new InputError("the step says the same thing twice", "give load or demand, and for or elapsed, not both");
     }
-    const demandHz = demand === undefined ? 0 : parseQuantity(demand, FREQUENCY);
-    const loadPpm = (): number => toPpm(load ?? Math.min(100, (100 * demandHz) / (this.rates[this.current] ?? 1)));
+    const demandHz = demand === undefined ? 0 : parseRate(demand);
+    const loadPpm = (): number =>
+      toPpm(load !== undefined ? load : Math.min(100, (100 * demandHz) / (this.rates[this.current] ?? 1)));
     const endNs = this.timeNs + (lasting === undefined ? 0 : parseTime(lasting));
+    const elapsedNs = elapsed === undefined ? undefined : parseTime(elapsed);
+    if (Math.max(endNs, this.timeNs + (elapsedNs ?? 0)) > LONGEST_DURATION_NS) {
+      throw new InputError(`${lasting ?? elapsed} takes the policy's clock past 100 days`, "use less, or call reset()");
+    }
     do {
       if (this.recorder.length >= MOST_STEPS) {
         throw new InputError(
@@ -150,7 +156,7 @@ export class Feeder {
           `it had reached ${formatTime(this.timeNs)}; split it`,
         );
       }
-      this.tick(loadPpm(), elapsed === undefined ? this.nextTickNs() : parseTime(elapsed));
+      this.tick(loadPpm(), elapsedNs ?? this.nextTickNs());
     } while (this.timeNs < endNs);
   }
 
@@ -180,9 +186,9 @@ export class Feeder {
   }
 
   private limit(limits: NonNullable<StepFields["limits"]>): void {
+    if (typeof limits !== "object") throw new InputError("limits is not a range", 'write it like { max: "250MHz" }');
     refuseUnknownOptions(limits, { min: true, max: true });
-    const toKhz = (text: string): number =>
-      Math.max(0, Math.min(0xffff_ffff, Math.floor(parseQuantity(text, FREQUENCY) / 1000)));
+    const toKhz = (text: string): number => Math.min(0xffff_ffff, Math.floor(parseRate(text) / 1000));
     const { min = "0", max } = limits;
     this.rig.entries.setLimits(this.domain, toKhz(min), max === undefined ? 0xffff_ffff : toKhz(max));
     this.recorder.note(`limits ${min} to ${max ?? "any"}`);
@@ -198,6 +204,12 @@ export class Feeder {
     this.recorder.note(`${isRunnable ? "wake" : "sleep"} ${name}`);
     this.record(NO_LOAD, this.rig.entries.setRunnable(this.domain, id, Number(isRunnable)));
   }
+}
+
+function parseRate(text: string): number {
+  const hz = parseQuantity(text, FREQUENCY);
+  if (hz >= 0) return hz;
+  throw new InputError(`the frequency ${text} is negative`, "use 0 or more");
 }
 
 function toPpm(load: number): number {

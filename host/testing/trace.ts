@@ -5,6 +5,7 @@ import type { PolicyInfo } from "../firmware/catalog.js";
 import { formatInUnit } from "../firmware/tunables.js";
 import { columns } from "../report/text.js";
 import { type KitEntries, Outcome } from "./rig.js";
+import { checkWhole } from "./setup.js";
 
 export interface TraceStep {
   /** When the policy chose, from its start. */
@@ -168,6 +169,7 @@ export class RecordedTrace implements Trace {
   }
 
   last(count = 1): RecordedTrace {
+    checkWhole("the number of steps", count, 0, Number.MAX_SAFE_INTEGER);
     return new RecordedTrace(this.recorder, Math.max(this.from, this.to - count), this.to);
   }
 

@@ -18,6 +18,8 @@ export interface CompileOptions {
   readonly target?: "debug" | "release";
   readonly meter?: MeterUse;
   readonly hasCoverage?: boolean;
+  /** For an error that the compiler finds in no file of the user's. */
+  readonly place?: Place | undefined;
 }
 
 const OUTPUT = "firmware.wasm";
@@ -57,7 +59,7 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
     reportDiagnostic: (diagnostic) => void problems.push(diagnostic),
     transforms: [transform] as asc.APIOptions["transforms"],
   });
-  if (error) throw compileError(problems) ?? error;
+  if (error) throw compileError(problems, options.place) ?? error;
 
   const wasm = new Uint8Array(outputs.get(OUTPUT) as Uint8Array);
   return { wasm, sourceMap: trimSourceMap(outputs.get(`${OUTPUT}.map`)), coveredLines, inputs };
@@ -75,22 +77,24 @@ const HINTS: readonly (readonly [RegExp, string])[] = [
   [/requires an explicit cast/, "convert it by calling the type, like u32(value)"],
   [/\| null' is not assignable|possibly 'null'/, "copy it to a local and test that against null, or write value!"],
   [/Type expected/, "give each field, parameter and result a type, like u32"],
+  [/not assignable to type 'Policy'/, "write export class Name extends Policy"],
   [/does not implement/, "add select(sample: Sample, table: Table): PState"],
   [/File .* not found/, 'import the firmware from "downclock/assembly", and your own files without .ts'],
   [/Expected \d+ arguments/, "pass them all; a policy's own constructor takes none"],
 ];
 
-function compileError(problems: readonly asc.DiagnosticMessage[]): InputError | undefined {
+function compileError(problems: readonly asc.DiagnosticMessage[], fallback: Place | undefined): InputError | undefined {
   const errors = problems.filter(({ category }) => category === ERROR_CATEGORY);
   const isUsers = (range: asc.Range | null): boolean => range !== null && isUsersName(range.source.normalizedPath);
   const first = errors.find(({ range }) => isUsers(range)) ?? errors[0];
   if (!first) return undefined;
   const range = [first.range, first.relatedRange].find(isUsers) ?? first.range;
   // The compiler spells a type with the path of its file.
-  const message = first.message.replace(/(?:~lib|outside)\/[^'\s<>|]*\/(?=[\w#]+['\s<>|])/g, "");
+  const message = first.message.replace(/(?:~lib|outside)\/[^'<>|]*\/(?=[\w#]+['\s<>|])/g, "");
   const hint = HINTS.find(([pattern]) => pattern.test(message))?.[1] ?? "mend this line";
   const more = errors.length > 1 ? ` (the first of ${errors.length} errors)` : "";
-  return new InputError(message, hint + more, { place: range ? placeOf(range) : undefined });
+  const place = (isUsers(range) ? undefined : fallback) ?? (range ? placeOf(range) : undefined);
+  return new InputError(message, hint + more, { place });
 }
 
 /** Undefined in the generated entry point and in the standard library, which are not on disk. */

@@ -39,6 +39,14 @@ export function insertCoverage(parser: as.Parser): CoveredLine[] {
     else if (node instanceof as.ClassDeclaration || node instanceof as.NamespaceDeclaration)
       node.members.forEach(instrument);
     else if (node instanceof as.FunctionDeclaration && node.body) instrument(node.body);
+    else if (node instanceof as.ExportDefaultStatement) instrument(node.declaration);
+    else if (node instanceof as.FunctionExpression) instrument(node.declaration);
+    else if (node instanceof as.VariableStatement) node.declarations.forEach(instrument);
+    else if (node instanceof as.VariableLikeDeclarationStatement && node.initializer) instrument(node.initializer);
+    else if (node instanceof as.ExpressionStatement) instrument(node.expression);
+    else if (node instanceof as.ReturnStatement && node.value) instrument(node.value);
+    else if (node instanceof as.BinaryExpression) [node.left, node.right].forEach(instrument);
+    else if (node instanceof as.CallExpression || node instanceof as.NewExpression) node.args.forEach(instrument);
   };
 
   for (const source of parser.sources) if (isUsersName(source.normalizedPath)) source.statements.forEach(instrument);

@@ -1,13 +1,14 @@
-import { InputError } from "../common/diagnostic.js";
+import { InputError, type Place } from "../common/diagnostic.js";
 import { catalogOf } from "../firmware/catalog.js";
 import type { Image } from "../firmware/image.js";
 import { explainFault, isFirmwareFault } from "../firmware/policy-meter.js";
-import { sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
+import { firstUsersLine, sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
 import { placeOfLine, readBuilt, TEST_KIT } from "../node/images.js";
 import { onBaselineTier } from "./baseline-tier.js";
 import { digestOf, isCurrent, readCache, writeCache } from "./cache.js";
 import { type Compiled, imageOf } from "./compiled.js";
 import { importPathOf } from "./paths.js";
+import { checkDeclarations } from "./policy-declarations.js";
 import type { PolicyFile } from "./policy-file.js";
 
 export interface PolicyImage extends Image {
@@ -37,16 +38,19 @@ export async function imageWithPolicies(name: string, files: readonly PolicyFile
   const known = loaded.get(key);
   if (known && isCurrent(known.compiled)) return known;
 
+  // Some mistakes of a policy's surface in the firmware's own code, and are then laid at its class.
+  const place = files.length === 1 ? files[0]?.place : undefined;
   let compiled = readCache(key);
   if (!compiled) {
     const options =
       name === TEST_KIT ? ({ meter: "test-kit", hasCoverage: true } as const) : ({ meter: "board" } as const);
-    compiled = await onBaselineTier(async () => (await import("./compile.js")).compile(entry, options));
+    compiled = await onBaselineTier(async () => (await import("./compile.js")).compile(entry, { ...options, place }));
     writeCache(key, compiled);
   }
   const image = { ...imageOf(compiled), compiled };
   refuseUnknownImports(image, files);
-  constructOnce(image);
+  constructOnce(image, place);
+  for (const file of files) checkDeclarations(catalogOf(image), file);
   loaded.set(key, image);
   return image;
 }
@@ -68,13 +72,14 @@ function refuseUnknownImports({ module }: Image, files: readonly PolicyFile[]): 
 }
 
 /** Reading the catalog runs the constructors, so a fault in one shows here, before anything depends on it. */
-function constructOnce(image: Image): void {
+function constructOnce(image: Image, classPlace: Place | undefined): void {
   try {
     withDeepStacks(() => catalogOf(image));
   } catch (error) {
     if (!isFirmwareFault(error)) throw error;
     const { cause, remedy } = explainFault(error, undefined);
-    const place = placeOfLine(sourceLinesOf(error, image.traceable()));
+    const stack = sourceLinesOf(error, image.traceable());
+    const place = (firstUsersLine(stack) ? undefined : classPlace) ?? placeOfLine(stack);
     throw new InputError(`while the policy is constructed: ${cause}`, remedy, { place });
   }
 }

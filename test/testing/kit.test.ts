@@ -46,7 +46,7 @@ step   time               event  load       at    chose  limited to  expected
     );
     expect(failureOf(() => expect(policy.feed([])).toStayAt("600MHz"))).toMatch(/no steps/);
     expect(failureOf(() => expect([600e6]).toChoose([600e6]))).toMatch(/takes a trace/);
-    expect(failureOf(() => expect(trace).toChooseAsRecorded())).toMatch(/not nothing/);
+    expect(failureOf(() => expect(trace).toChooseAsRecorded())).toMatch(/no recorded choice/);
   });
 
   test("a long trace is cut to the part around the first wrong step", async () => {

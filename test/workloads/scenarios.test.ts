@@ -44,11 +44,16 @@ describe("a workload file", () => {
 
   test.each([
     ["CRLF", FULL.replaceAll("\n", "\r\n")],
+    ["CR", FULL.replaceAll("\n", "\r")],
     ["a byte-order mark", `\uFEFF${FULL}`],
     ["UTF-16", Buffer.from(`\uFEFF${FULL}`, "utf16le")],
     ["Latin-1", Buffer.from(FULL, "latin1")],
   ])("%s changes nothing", (_form, text) => {
     expect(firstJobs(plan(text))).toEqual(firstJobs(plan(FULL)));
+  });
+
+  test("that was pasted with no-break spaces is told so", () => {
+    expect(refusal(() => plan("duration:\u00a01s\ntasks: []\n")).remedy).toMatch(/no-break space/);
   });
 
   test("may be JSON, indented with tabs, and may have no tasks", () => {

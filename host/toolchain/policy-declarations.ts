@@ -1,0 +1,28 @@
+import { InputError } from "../common/diagnostic.js";
+import type { Catalog } from "../firmware/catalog.js";
+import type { PolicyFile } from "./policy-file.js";
+
+/** What `--set NAME=VALUE`, `policy.NAME` and a devicetree property can all spell. */
+const TUNABLE_NAME = /^[A-Za-z0-9][\w-]*$/;
+
+/** Refuses a tunable or a probe that its name would not reach. */
+export function checkDeclarations({ common, policies }: Catalog, { name, source, place }: PolicyFile): void {
+  const { tunables = [], probes = [] } = policies.findLast((policy) => policy.name === name) ?? {};
+  const refuse = (declared: string, cause: string, remedy: string): InputError => {
+    const offset = source.text.lastIndexOf(`"${declared}"`);
+    return new InputError(cause, remedy, { place: offset < 0 ? place : source.placeAt(offset, declared.length + 2) });
+  };
+
+  const misspelt = tunables.find((tunable) => !TUNABLE_NAME.test(tunable.name))?.name;
+  if (misspelt !== undefined) {
+    throw refuse(misspelt, `"${misspelt}" cannot name a tunable`, "use letters, digits, - and _");
+  }
+  const taken = repeatedName([...tunables, ...common]);
+  if (taken !== undefined) throw refuse(taken, `every policy has a tunable "${taken}" already`, "choose another name");
+  const repeated = repeatedName(probes);
+  if (repeated !== undefined) throw refuse(repeated, `two probes are named "${repeated}"`, "choose another name");
+}
+
+function repeatedName(declared: readonly { readonly name: string }[]): string | undefined {
+  return declared.map(({ name }) => name).find((name, index, all) => all.indexOf(name) < index);
+}
