@@ -7,7 +7,6 @@ import { type Chip, microvoltsFor, neededMicrovolts, type Rating } from "./chips
 import { CoreClock } from "./clocks/core-clock.js";
 import { Dpll, type DpllSpec } from "./clocks/dpll.js";
 import type { PowerMeter } from "./power.js";
-import { microvoltsOf, TOP_VSEL } from "./rail.js";
 import { RULES } from "./rules.js";
 import type { Timing } from "./timing.js";
 import { BodyBias } from "./voltage/body-bias.js";
@@ -27,6 +26,8 @@ export class OperatingPoint {
   private isDspClocked = false;
   /** The rails are at CMD_VAL's RET or OFF, and nothing runs. */
   private areRailsParked = false;
+  /** False for the usual sleep, after which everything is as it was. */
+  private mustCheckOnWaking = false;
 
   constructor(
     platform: Platform,
@@ -77,18 +78,23 @@ export class OperatingPoint {
   /** CORE has gone to RET or OFF. Assumed: the rails' ramps, both ways, fit in the C-state's times. */
   parkRails(state: "RET" | "OFF"): void {
     if ((state === "RET" ? this.vc.autoRetention : this.vc.autoOff).value === 0) return;
+    const cutsRamp = this.vp1.rail.isRamping;
     this.areRailsParked = true;
-    this.vp1.rail.jumpTo(microvoltsOf(this.vp1.channel.commands[state].value));
-    this.vp2.rail.jumpTo(microvoltsOf(this.vp2.channel.commands[state].value));
+    this.mustCheckOnWaking = !(this.vp1.restsAtOnCommand && this.vp2.restsAtOnCommand);
+    this.vp1.obey(state);
+    this.vp2.obey(state);
+    if (cutsRamp) this.update(this.vc.autoRetention.cause(), false);
   }
 
   /** They come back at CMD_VAL's ON, whatever they were before. */
   restoreRails(): void {
     if (!this.areRailsParked) return;
     this.areRailsParked = false;
-    const vdd1Cause = restore(this.vp1);
-    this.checkL3(restore(this.vp2));
-    this.update(vdd1Cause, false);
+    this.vp1.obey("ON");
+    this.vp2.obey("ON");
+    if (!this.mustCheckOnWaking) return;
+    this.checkL3(this.vp2.channel.commands.ON.cause());
+    this.update(this.vp1.channel.commands.ON.cause(), false);
   }
 
   private get dspHz(): number {
@@ -98,7 +104,8 @@ export class OperatingPoint {
   /** Each clock, rail and the bias call this when they start or finish a move. `hasArrived` is DPLL1's alone. */
   private update(cause: Cause, hasArrived: boolean): void {
     const { hz } = this.dpll1;
-    if (!this.areRailsParked) this.check(cause);
+    if (this.areRailsParked) this.mustCheckOnWaking = true;
+    else this.check(cause);
     if (hasArrived) this.mpu.arriveAt(hz);
     else if (hz !== this.mpu.hz) this.mpu.runAt(hz);
     this.mpu.setChanging(this.dpll1.isChanging || this.vp1.isChanging || this.bodyBias.isChanging);
@@ -150,20 +157,6 @@ export class OperatingPoint {
     const message = `${name} runs at ${formatHz(hz)}, which needs ${formatVolts(needed)}, ${describeSupply(supply)}`;
     throw new Violation(RULES.voltageCarriesClock, message, cause);
   }
-}
-
-/** Returns what is to blame for the rail's voltage. */
-function restore({ channel, rail }: VoltageProcessor): Cause {
-  const { ON } = channel.commands;
-  if (ON.value > TOP_VSEL) {
-    throw new Violation(
-      RULES.voltageRange,
-      `VDD${channel.vdd} wakes to ${formatVolts(microvoltsOf(ON.value))}`,
-      ON.cause(),
-    );
-  }
-  rail.jumpTo(microvoltsOf(ON.value));
-  return ON.cause();
 }
 
 /** Over what is left of a ramp. */

@@ -4,6 +4,7 @@
 import type { FrequencyDomain, Power } from "../../host/sim/frequency-domain.js";
 import type { Chip } from "./chips.js";
 import type { PowerDomain } from "./domains/power-domain.js";
+import type { Prcm } from "./domains/prcm.js";
 import { type DomainName, STATES } from "./domains/table.js";
 
 /** In C1 the MPU's clocks run, but little switches. */
@@ -30,6 +31,11 @@ const OTHER_DOMAINS: Partial<Record<DomainName, Figures>> = {
   per: peripheral(8),
   usbhost: peripheral(15),
 };
+
+interface OtherDomain {
+  readonly domain: PowerDomain;
+  readonly figures: Figures;
+}
 
 export interface Rates {
   readonly mpuHz: number;
@@ -81,21 +87,26 @@ export class PowerMeter {
   private terms: Terms = { mpuSwitching: 0, mpuLeakage: 0, dspSwitching: 0, coreSwitching: 0 };
   private others = 0;
   private phase: SleepPhase = "awake";
-  private readonly otherDomains: readonly PowerDomain[];
+  private readonly otherDomains: readonly OtherDomain[];
   private readonly mpu: PowerDomain;
   private readonly core: PowerDomain;
+  private readonly iva2: PowerDomain;
 
   /** The measurements are the user's, if there are any. */
   constructor(
     private readonly chip: Chip,
     private readonly output: FrequencyDomain,
-    prcm: { readonly domains: readonly PowerDomain[]; domain(name: DomainName): PowerDomain },
+    prcm: Prcm,
     private readonly measured: { readonly c1Watts: number | undefined; readonly c2Watts: number | undefined },
   ) {
     this.mpu = prcm.domain("mpu");
     this.core = prcm.domain("core");
-    this.otherDomains = prcm.domains.filter(({ spec }) => spec.name in OTHER_DOMAINS);
-    for (const domain of this.otherDomains) domain.onChange = () => this.update();
+    this.iva2 = prcm.domain("iva2");
+    this.otherDomains = prcm.domains.flatMap((domain) => {
+      const figures = OTHER_DOMAINS[domain.spec.name];
+      return figures ? { domain, figures } : [];
+    });
+    for (const { domain } of this.otherDomains) domain.onChange = () => this.update();
   }
 
   setOperatingPoint(rates: Rates): void {
@@ -116,11 +127,12 @@ export class PowerMeter {
   }
 
   private update(): void {
-    this.others = WKUP;
-    for (const domain of this.otherDomains) {
-      const { running, stopped, retention } = OTHER_DOMAINS[domain.spec.name] as Figures;
-      const switching = domain.spec.name === "iva2" ? this.terms.dspSwitching : 0;
-      this.others += domain.isActive ? running + switching : atRest(domain.state.current, stopped, retention);
+    this.others = WKUP + (this.iva2.isActive ? this.terms.dspSwitching : 0);
+    for (let index = 0; index < this.otherDomains.length; index++) {
+      const { domain, figures } = this.otherDomains[index] as OtherDomain;
+      this.others += domain.isActive
+        ? figures.running
+        : atRest(domain.state.current, figures.stopped, figures.retention);
     }
     this.output.setPower(awakePower(this.terms, this.others));
     this.setPhase(this.phase);

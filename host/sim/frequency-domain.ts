@@ -24,6 +24,11 @@ export function preferMeasured(modelled: Power, pstate: PStateDescription | unde
   return { runningWatts, idleWatts };
 }
 
+function copy(from: Power, to: { runningWatts: number; idleWatts: number }): void {
+  to.runningWatts = from.runningWatts;
+  to.idleWatts = from.idleWatts;
+}
+
 /** The hardware's side of a clock that some CPUs share. A SoC's model tells it what the registers have done. */
 export class FrequencyDomain {
   readonly cpus: Cpu[] = [];
@@ -34,8 +39,9 @@ export class FrequencyDomain {
   transitions = 0;
   private readonly residencyNs = new Map<number, number>();
   private bookedSinceNs = 0;
-  private modelled: Power = { runningWatts: 0, idleWatts: 0 };
-  private power = this.modelled;
+  // Copies, so that a change of power leaves nothing for the garbage collector.
+  private readonly modelled = { runningWatts: 0, idleWatts: 0 };
+  private readonly power = { runningWatts: 0, idleWatts: 0 };
   private bookedPState: PStateDescription | undefined = undefined;
   private idleCapWatts = Number.POSITIVE_INFINITY;
   private idleCpus = 0;
@@ -85,8 +91,8 @@ export class FrequencyDomain {
 
   setPower(modelled: Power): void {
     this.meter();
-    this.modelled = modelled;
-    this.power = preferMeasured(modelled, this.bookedPState);
+    copy(modelled, this.modelled);
+    copy(preferMeasured(modelled, this.bookedPState), this.power);
   }
 
   /** For a SoC whose idle power changes within a sleep: from now on it is `watts`, if the p-state's is more. */

@@ -105,6 +105,7 @@ export class Register {
   private readonly resetWord: number;
   private readonly storedMask: number = 0;
   private readonly clearMask: number = 0;
+  private readonly enumeratedMask: number = 0;
   private readonly reservedMask: number;
   private readonly isReadOnly: boolean;
   private readonly computed: Field[] = [];
@@ -127,7 +128,10 @@ export class Register {
       if (part.access === "read-write") this.storedMask |= part.mask;
       if (part.access === "write-1-to-clear") this.clearMask |= part.mask;
       if (part.read) this.computed.push(part);
-      if (part.meanings && part.access !== "read-only") this.enumerated.push(part);
+      if (part.meanings && part.access !== "read-only" && part.meanings.size < 2 ** (part.high - part.low + 1)) {
+        this.enumerated.push(part);
+        this.enumeratedMask |= part.mask;
+      }
       if (part.onWrite || part.onChange) this.hooked.push(part);
       this.onRead ??= part.onRead;
     }
@@ -154,8 +158,10 @@ export class Register {
   }
 
   write(word: number): void {
-    if (this.isReadOnly || (word & this.reservedMask) !== 0 || this.enumerated.length > 0) this.checkWrite(word);
     const before = this.stored;
+    // What a field already holds is not reserved.
+    const suspect = (word & this.reservedMask) | ((word ^ before) & this.enumeratedMask);
+    if (this.isReadOnly || suspect !== 0) this.checkWrite(word);
     const after = ((before & ~this.storedMask) | (word & this.storedMask)) & ~(word & this.clearMask);
     this.stored = after;
     for (let index = 0; index < this.hooked.length; index++) {
@@ -188,7 +194,7 @@ export class Register {
     for (let index = 0; index < this.enumerated.length; index++) {
       const part = this.enumerated[index] as Field;
       const value = part.within(word);
-      if (part.meanings?.has(value)) continue;
+      if (value === part.value || part.meanings?.has(value)) continue;
       throw new Violation(COMMON_RULES.reservedValue, `${value} is a reserved value of ${part.name}`, part.cause());
     }
   }

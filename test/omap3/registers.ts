@@ -1,5 +1,7 @@
 // Addresses and sequences as a test's own driver would write them, so that neither side is checked against itself.
 
+import type { Omap3Model } from "../../boards/omap3/model.js";
+import type { Platform } from "../../host/sim/platform.js";
 import { bareModel } from "../support/machine.js";
 
 export const R = {
@@ -110,13 +112,19 @@ export const I2C2 = 0x4807_2000;
 
 export const TRANXDONE = 1 << 15;
 
-export function omap3(board = "beagleboard") {
-  const rig = bareModel(board);
-  const { platform, model, read, write, wait } = rig;
+export function omap3(board = "beagleboard", parts: { platform: Platform; model: Omap3Model } = bareModel(board)) {
+  const { platform, model } = parts;
+  const read = (address: number, bits = 32) => platform.bus.read(0, address, bits) >>> 0;
+  const write = (address: number, value: number, bits = 32) => platform.bus.write(0, address, bits, value | 0);
+  const wait = (us: number) => platform.clock.advance(Math.round(us * 1000));
   const cpu = platform.cpu(0);
   const freqsel = board === "beagleboard" ? 0x30 : 0;
   const steps = {
-    ...rig,
+    platform,
+    model,
+    read,
+    write,
+    wait,
     bypass() {
       write(R.CLKEN, freqsel | 5);
       wait(1);

@@ -118,7 +118,7 @@ export class I2cController implements Device {
   /** Assumed: disabling it does this too, but leaves the registers. */
   reset(): void {
     this.slotEnded.cancel();
-    if (this.fifo.length > 0) this.fifo.length = 0;
+    this.fifo.length = 0;
     this.raiseFlags();
   }
 

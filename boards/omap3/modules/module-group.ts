@@ -20,6 +20,8 @@ export class ModuleGroup {
   // while the functional clock holds the domain awake anyway.
   areIdle = true;
   hasClockEnabled = false;
+  /** A module can hold something only if it has been clocked since the last reset. */
+  private hasContext = false;
   private readonly modules: Module[] = [];
 
   /** WKUP has no `domain`: it is always on. */
@@ -63,6 +65,7 @@ export class ModuleGroup {
   }
 
   clockChanged(isEnabled: boolean): void {
+    this.hasContext ||= isEnabled;
     this.areIdle = !this.modules.some((module) => module.keepsDomainAwake);
     this.hasClockEnabled = this.modules.some((module) => module.hasClockEnabled);
     this.domain?.clockChanged(isEnabled);
@@ -74,6 +77,8 @@ export class ModuleGroup {
   }
 
   reset(): void {
+    if (!this.hasContext) return;
+    this.hasContext = false;
     for (const module of this.modules) module.reset();
   }
 

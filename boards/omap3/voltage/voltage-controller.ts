@@ -17,22 +17,27 @@ interface Settings {
 
 /** One rail's way to the PMIC. */
 export class Channel {
-  /** `choose` gives the settings that the rail takes this one from. */
   constructor(
     readonly vdd: 1 | 2,
-    private readonly choose: (setting: keyof Settings) => Settings,
+    private readonly shared: Settings,
+    /** With the bit that puts each of them in use. */
+    private readonly own?: Settings & { readonly selectors: Record<keyof Settings, Field> },
   ) {}
 
   get commands(): Commands {
-    return this.choose("commands").commands;
+    return this.chosenBy(this.own?.selectors.commands).commands;
   }
 
   checkAddress(cause: Cause): void {
-    const address = this.choose("slaveAddress").slaveAddress.value;
-    const target = this.choose("slaveRegister").slaveRegister.value;
+    const address = this.chosenBy(this.own?.selectors.slaveAddress).slaveAddress.value;
+    const target = this.chosenBy(this.own?.selectors.slaveRegister).slaveRegister.value;
     if (address === PMIC_ADDRESS && target === PMIC_REGISTERS[this.vdd]) return;
     const message = `VDD${this.vdd}'s voltage would go to register ${target} of the chip at ${formatHex(address, 2)}`;
     throw new Violation(RULES.pmicAddress, message, cause);
+  }
+
+  private chosenBy(selector: Field | undefined): Settings {
+    return this.own && selector?.value === 1 ? this.own : this.shared;
   }
 }
 
@@ -49,8 +54,8 @@ export class VoltageController {
     const first = { slaveAddress: field(6, 0), slaveRegister: field(7, 0), commands: commands() };
     const second = { slaveAddress: field(22, 16), slaveRegister: field(23, 16), commands: commands() };
     const hasOwn = { slaveAddress: bit(16), slaveRegister: bit(17), commands: bit(20) };
-    this.vdd1 = new Channel(1, () => first);
-    this.vdd2 = new Channel(2, (setting) => (hasOwn[setting].value === 1 ? second : first));
+    this.vdd1 = new Channel(1, first);
+    this.vdd2 = new Channel(2, first, { ...second, selectors: hasOwn });
     this.registers = {
       PRM_VC_SMPS_SA: register(0x20, { SA1: second.slaveAddress, SA0: first.slaveAddress }),
       PRM_VC_SMPS_VOL_RA: register(0x24, { VOLRA1: second.slaveRegister, VOLRA0: first.slaveRegister }),

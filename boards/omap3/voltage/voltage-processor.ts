@@ -84,6 +84,25 @@ export class VoltageProcessor {
     return Math.min(this.rail.microvolts, this.rail.target, promised);
   }
 
+  get restsAtOnCommand(): boolean {
+    return !this.isChanging && this.rail.target === microvoltsOf(this.channel.commands.ON.value);
+  }
+
+  /** The VC moves the rail to a field of CMD_VAL, without the processor. */
+  obey(state: "ON" | "RET" | "OFF"): void {
+    const { ON, RET, OFF } = this.channel.commands;
+    const command = state === "ON" ? ON : state === "RET" ? RET : OFF;
+    const microvolts = microvoltsOf(command.value);
+    if (command.value > TOP_VSEL) {
+      throw new Violation(
+        RULES.voltageRange,
+        `VDD${this.channel.vdd} is sent to ${formatVolts(microvolts)}`,
+        command.cause(),
+      );
+    }
+    this.rail.jumpTo(microvolts);
+  }
+
   private latch(): void {
     this.latched = this.initVoltage.value;
   }
