@@ -65,6 +65,8 @@ export class Hwmod {
   startInterfaceClock(): void {
     this.CM_ICLKEN.setBits(this.record.iclkenMask, true);
     this.clocks.stopForcing();
+    // The domain may have been woken through another of its clock domains, as CORE is through L3.
+    this.clocks.power.letSleep();
   }
 
   startFunctionalClock(): Errno {

@@ -119,11 +119,10 @@ function measureDomain(domain: FrequencyDomain, totals: DomainTotals, nowNs: num
 
 function measureCpu(cpu: Cpu, states: readonly IdleState[], nowNs: number): CpuResult {
   const inTurn = roundingInTurn();
-  const polling = cpu.idleTotals(POLL).entries > 0 ? [POLL] : [];
   return {
     busyUs: inTurn(cpu.busyNs()),
     onlineUs: toUs(nowNs),
-    idle: [...states, ...polling].map((state) => {
+    idle: [...states, POLL].map((state) => {
       const { ns, entries } = cpu.idleTotals(state);
       return { name: state.name, us: inTurn(ns), entries };
     }),

@@ -29,7 +29,7 @@ export interface CpuResult {
   /** In a task or in the firmware. */
   readonly busyUs: number;
   readonly onlineUs: number;
-  /** The SoC's states, then POLL if the CPU has polled. */
+  /** The SoC's states, then POLL. */
   readonly idle: readonly { readonly name: string; readonly us: number; readonly entries: number }[];
 }
 

@@ -32,7 +32,7 @@ export function bench({
     intervalUs,
     skipsIdleTicks,
     maxTasks: 2,
-    cpus: cpus.map((domain) => ({ domain })),
+    cpus: cpus.map((domain) => ({ domain, resumeLatencyUs: -1, idleStates: [] })),
     domains: [...new Set(cpus)].map(() => ({ transitionLatencyUs: 0, capacity: 1024, cpuCount: 1, pstates })),
     settings: [],
   });

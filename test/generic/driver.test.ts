@@ -9,8 +9,6 @@ import { refusal } from "../support/files.js";
 import { MS, US } from "../support/machine.js";
 import { boardOf, type Cluster, PLAIN, start } from "./support.js";
 
-const EINVAL = -22;
-
 let probe: Image;
 beforeAll(async () => {
   const entry = importPathOf(`${root}/test/generic/fixtures/probe.as.ts`);
@@ -177,29 +175,28 @@ test.each([false, true])("no wrap of the counter is lost in a long sleep (follow
 });
 
 test("while a call waits for CPU 0 to wake, the other CPUs go on", () => {
-  const board = boardOf([{ ...PLAIN, cpus: 2, idleStates: [{ name: "off", entryUs: 0, exitUs: 5000 }] }]);
+  const board = boardOf([
+    { ...PLAIN, cpus: 2, idleStates: [{ name: "off", entryUs: 0, exitUs: 5000, residencyUs: 2000 }] },
+  ]);
   const workload = "tasks: [{ name: a, cpu: 1, period: 1ms, work: 100us@1GHz }]";
   const machine = start(board, { workload, policy: "performance", durationNs: 20 * MS, image: probe });
-  const select = (state: number) => machine.act((rig) => rig.call((entries) => entries.selectIdleState(0, state)));
-  select(1);
   machine.run(MS);
-  select(0);
+  machine.act((rig) => rig.call((entries) => entries.readUptimeNs()));
   const { cpus, deadlines } = machine.finish();
   expect([cpus[0].idle[1].us > 5000, deadlines.missed]).toEqual([true, 0]);
 });
 
-test("the driver selects an idle state, refuses one that is not there, and the result lists them all", () => {
+test("the driver selects the idle state that the governor chose, and the result lists them all", () => {
   const idleStates = ["light", "deep"].map((name) => ({ name, entryUs: 10, exitUs: 200 }));
   const workload = "tasks: [{ name: a, cpu: 1, start: 5ms, period: 10ms, work: 1ms@1GHz, deadline: 1ms }]";
   const board = boardOf([{ ...PLAIN, cpus: 2, idleStates }]);
-  const machine = start(board, { workload, policy: "performance", durationNs: 1000 * MS, image: probe });
-  const select = (state: number) => machine.act((rig) => rig.call((entries) => entries.selectIdleState(1, state)));
-  expect([select(2), select(3)]).toEqual([0, EINVAL]);
+  const machine = start(board, { workload, policy: "performance", durationNs: 1000 * MS });
   const { cpus, deadlines } = machine.finish();
   expect(cpus[1].idle).toMatchObject([
     { name: "WFI", entries: 0 },
     { name: "light", entries: 0 },
     { name: "deep", entries: 101 },
+    { name: "POLL", entries: 0 },
   ]);
   expect(deadlines.worstLatenessUs).toBe(201);
 });

@@ -22,7 +22,7 @@ export interface Cluster {
   latencyUs?: number;
   powerCoefficient?: number;
   workPerCycle?: number;
-  idleStates?: { name: string; entryUs: number; exitUs: number; microwatts?: number }[];
+  idleStates?: { name: string; entryUs: number; exitUs: number; residencyUs?: number; microwatts?: number }[];
 }
 
 export const PLAIN: Cluster = { mhz: [1000, 500, 250], millivolts: [1200, 1000, 800] };

@@ -123,10 +123,11 @@ describe("expectations", () => {
     ["tasks.audio.missed", 0, 1],
     ["domains[0].finalHz", "600MHz", "0.55GHz"],
     ["domains.0.residency.600MHz.us", "> 9.9s", "< 9.9s"],
-    ["cpus.0.idle.C1.us", "9s..10s", "1ms"],
-    ["powerDomains.mpu.residency.ON.us", 10e6, 0],
+    ["cpus.0.idle.C5.us", "9s..10s", "1ms"],
+    ["cpus.0.idle.POLL.us", 0, "1ms"],
+    ["powerDomains.mpu.residency.RET.us", "9s..10s", 0],
     ["energy.meanWatts", "< 300mW", "> 0.3"],
-    ["energy.totalJoules", "> 2000 mJ", "> 3J"],
+    ["energy.totalJoules", "> 200 mJ", "> 3J"],
   ])("%s meets %j and not %j", async (path, met, unmet) => {
     expect([(await check(path, met)).met, (await check(path, unmet)).met]).toEqual([true, false]);
   });

@@ -56,7 +56,7 @@ describe("a driver with a bug", async () => {
   test("voltage before clock, going down", () => {
     const [{ rule, field, source, callers }] = runWith(1, "powersave").violations;
     expect([rule, field]).toEqual(["voltage-carries-clock", "FORCEUPDATE"]);
-    expect(withoutColumn(source)).toBe(lineWith("assembly/drivers/omap3/vdd1.ts", "FORCEUPDATE.of(1)"));
+    expect(withoutColumn(source)).toBe(lineWith("assembly/drivers/omap3/voltage.ts", "FORCEUPDATE.of(1)"));
     expect(callers.map(withoutColumn)).toContain(lineWith(FAULTY, "still fast"));
   });
 
@@ -74,7 +74,7 @@ test("the shipped, optimised image names exact lines too, after steps and calls"
   machine.setPolicy({ name: "performance", origin: {} });
   const [{ source, callers, timeUs }] = machine.finish().violations;
   expect(withoutColumn(source)).toBe(lineWith("assembly/drivers/omap3/dpll.ts", "write(Mode.Lock)"));
-  expect(withoutColumn(callers[0])).toBe(lineWith("assembly/drivers/omap3/pstate_driver.ts", "dpll.relock"));
+  expect(withoutColumn(callers[0])).toBe(lineWith("assembly/drivers/omap3/supplies.ts", "dpll.relock"));
   expect(Math.floor(timeUs / 1000)).toBe(25);
 });
 

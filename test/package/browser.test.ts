@@ -6,8 +6,10 @@ import { createSimulation } from "../../host/index.js";
 import { diskFiles } from "../../host/node/files.js";
 import { root } from "../support/environment.js";
 
-test("host/machine bundles for a browser, and gives the same result with none of Node's globals", async () => {
-  const modules = readdirSync(`${root}/host/machine`).map((name) => `export * from "./host/machine/${name}";`);
+test("host/machine and host/console bundle for a browser, and give the same result with none of Node's globals", async () => {
+  const modules = ["machine", "console"].flatMap((folder) =>
+    readdirSync(`${root}/host/${folder}`).map((name) => `export * from "./host/${folder}/${name}";`),
+  );
   const { outputFiles } = await build({
     stdin: { contents: `${modules.join("\n")} export * from "./host/workloads/open.ts";`, resolveDir: root },
     bundle: true,

@@ -1,14 +1,14 @@
 import { expect, test } from "vitest";
-import { boot } from "../support/machine.js";
+import { boot, IN_C1_ONLY } from "../support/machine.js";
 
-const QUARTER_BUSY = "tasks: [{ name: a, period: 10ms, work: 2.5ms@600MHz }]";
+const QUARTER_BUSY = `tasks: [{ name: a, period: 10ms, work: 2.5ms@600MHz }]\n${IN_C1_ONLY}`;
 const measured = (properties: string) => `&pstate_0 { ${properties} };`;
 
 test("the model's energy is running and idle power over their times", () => {
   const { energy } = boot({ policy: "performance", workload: QUARTER_BUSY }).finish();
-  // At 600 MHz and 1.35 V: 437.4 mW of switching, 15% of it in C1, on 133.9 mW that is always drawn.
-  expect(energy.runningJoules).toBeCloseTo(2.5 * 0.5713, 2);
-  expect(energy.idleJoules).toBeCloseTo(7.5 * 0.1995, 2);
+  // At 600 MHz and 1.35 V: 437.4 mW of switching, 15% of it in C1, on 76.5 mW that is always drawn.
+  expect(energy.runningJoules).toBeCloseTo(2.5 * 0.5139, 2);
+  expect(energy.idleJoules).toBeCloseTo(7.5 * 0.1421, 2);
   expect(energy.transitionJoules).toSatisfy((joules) => joules > 0 && joules < 1e-4);
   expect(energy.totalJoules).toBeCloseTo(energy.runningJoules + energy.idleJoules + energy.transitionJoules, 7);
   expect(energy.meanWatts).toBeCloseTo(energy.totalJoules / 10, 7);
@@ -23,7 +23,8 @@ test("measured power replaces the model's, and the result says so", () => {
 });
 
 test("assumed idle power never exceeds measured running power", () => {
-  const { energy } = boot({ overlay: measured("power-microwatt = <50000>;"), policy: "performance" }).finish();
+  const overlay = measured("power-microwatt = <50000>;");
+  const { energy } = boot({ overlay, policy: "performance", workload: QUARTER_BUSY }).finish();
   expect(energy.meanWatts).toBeCloseTo(0.05, 4);
 });
 

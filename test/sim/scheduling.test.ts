@@ -2,10 +2,10 @@ import { describe, expect, test } from "vitest";
 import { Platform } from "../../host/sim/platform.js";
 import { Rtos } from "../../host/sim/rtos.js";
 import { PeriodicJobs } from "../../host/workloads/jobs.js";
-import { boot, MS, violationOf } from "../support/machine.js";
+import { boot, IN_C1_ONLY, MS, violationOf } from "../support/machine.js";
 
 const run = (policy: string, tasks: string, duration = "10s") =>
-  boot({ policy, workload: `{ duration: ${duration}, tasks: [${tasks}] }` }).finish();
+  boot({ policy, workload: `{ duration: ${duration}, ${IN_C1_ONLY}, tasks: [${tasks}] }` }).finish();
 
 describe("on a BeagleBoard", () => {
   test("2ms@600MHz every 10 ms keeps the CPU 20% busy under performance, and misses nothing", () => {
@@ -33,8 +33,13 @@ describe("on a BeagleBoard", () => {
   });
 
   test("a transition delays a job", () => {
-    const { deadlines, domains } = run("performance", "{ name: a, work: 1ms@600MHz, deadline: 1ms }");
-    expect(deadlines.worstLatenessUs - domains[0].transitionUs).toSatisfy((us) => us > 0 && us < 10);
+    const workload = "tasks: [{ name: a, work: 1cycles, deadline: 1us }]";
+    const [changed, kept] = [600, 500].map((mhz) =>
+      boot({ policy: "userspace", set: { frequency: `${mhz}MHz` }, workload }).finish(),
+    );
+    const longerUs = changed.domains[0].transitionUs - kept.domains[0].transitionUs;
+    expect([changed.domains[0].transitions, kept.domains[0].transitions]).toEqual([1, 0]);
+    expect(changed.deadlines.worstLatenessUs - kept.deadlines.worstLatenessUs).toBeCloseTo(longerUs, -1.3);
   });
 
   test("a job that is neither finished nor due at the end is not counted", () => {
@@ -75,6 +80,7 @@ function schedule(cpuCount: number, tasks, entryNs = 0, { workOf = (_task: numbe
       pendingWork += workOf(task);
       hooks.taskWake(cpu, task);
     },
+    takeWakeRequest: () => 0,
     isWorkPending: () => pendingWork,
     runPendingWork: (cpu: number) => note("work")(cpu, pendingWork--),
   };
