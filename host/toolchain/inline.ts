@@ -12,7 +12,9 @@ export function inlineAccessors(module: binaryen.Module): void {
  * `kept` are the user's functions and those that they call, whose frames a fault's line is read from.
  */
 export function inlineFirmware(module: binaryen.Module, kept: Iterable<string>): void {
-  inline(module, kept, { anywhere: 40, withOneCaller: 400 });
+  inline(module, kept, { anywhere: 80, withOneCaller: 400 });
+  // Constants are still globals here, and dividing by one is slow.
+  module.runPasses(["simplify-globals"]);
 }
 
 /** The sizes are in binaryen's expressions. */
