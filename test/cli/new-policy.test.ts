@@ -1,4 +1,5 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { cpSync, readdirSync, readFileSync, realpathSync } from "node:fs";
 import { expect, test } from "vitest";
 import { downclock } from "../support/cli.js";
 import { root } from "../support/environment.js";
@@ -29,6 +30,22 @@ test("in an empty folder it writes all that npm test needs, the install included
     scripts: { test: "vitest run", pretest: expect.stringContaining("npm install") },
     devDependencies: { downclock: `file:${root}`, vitest: expect.any(String) },
   });
+});
+
+test.each([
+  ["file:../downclock.tgz", (parent: string) => `file:${parent}/downclock.tgz`],
+  ["^0.1.0", () => "^0.1.0"],
+])("a copy that was installed from %s, as by npx, names that source and not itself", (specifier, expected) => {
+  const manifest = JSON.stringify({ dependencies: { downclock: specifier } });
+  const parent = realpathSync(scratchFolder({ "npx/package.json": manifest, "empty/.keep": "" }));
+  const copy = `${parent}/npx/node_modules/downclock`;
+  for (const part of ["asconfig.json", "package.json", "dist/host", "templates"])
+    cpSync(`${root}/${part}`, `${copy}/${part}`, { recursive: true });
+  const loader = "node_modules/@assemblyscript/loader";
+  cpSync(`${root}/${loader}`, `${parent}/npx/${loader}`, { recursive: true });
+
+  spawnSync(process.execPath, [`${copy}/dist/host/cli.js`, "new", "policy", "mine"], { cwd: `${parent}/empty` });
+  expect(JSON.parse(contentsOf(`${parent}/empty`)["package.json"]).devDependencies.downclock).toBe(expected(parent));
 });
 
 test("it fills npm's placeholder for a test script, and keeps the manifest's own layout", () => {

@@ -3,6 +3,7 @@ import { dirname, join, resolve } from "node:path";
 import type { Command } from "commander";
 import { InputError } from "../../common/diagnostic.js";
 import { Source } from "../../common/source.js";
+import { withForwardSlashes } from "../../node/files.js";
 import { OutputFile } from "../../node/output-file.js";
 import { packageRoot } from "../../node/package.js";
 import { createFiles, isTaken } from "../../node/scaffold.js";
@@ -82,8 +83,8 @@ function completeManifest(before: string | undefined): { text: string; added: st
 
   const { test, pretest } = manifest.scripts ?? {};
   if (test === undefined || PLACEHOLDER.test(test)) add("scripts", "test", TEST_SCRIPT);
-  const own: Required<Manifest> = JSON.parse(readFileSync(`${packageRoot}/${MANIFEST}`, "utf8"));
-  const missing = Object.entries({ downclock: `file:${packageRoot}`, vitest: own.dependencies.vitest ?? "" }).filter(
+  const own = readManifest(`${packageRoot}/${MANIFEST}`);
+  const missing = Object.entries({ downclock: ownSpecifier(), vitest: own.dependencies?.vitest ?? "" }).filter(
     ([name]) => !isInstalled(name, resolve(".")),
   );
   for (const [name, version] of missing) {
@@ -99,15 +100,32 @@ function completeManifest(before: string | undefined): { text: string; added: st
   return { text, added, testCommand: install + (runsVitest ? "npm test" : `npx ${TEST_SCRIPT}`) };
 }
 
-function parseManifest(text: string): Manifest {
+/**
+ * How another folder can install this package. An installed copy cannot be linked to, as npm would try to build it,
+ * so that goes by wherever its owner, such as npx's folder, got it from.
+ */
+function ownSpecifier(): string {
+  const owner = /^(.*)\/node_modules\/downclock$/.exec(packageRoot)?.[1];
+  const path = `${owner}/${MANIFEST}`;
+  const { dependencies, devDependencies } = owner && existsSync(path) ? readManifest(path) : ({} as Manifest);
+  const specifier = dependencies?.downclock ?? devDependencies?.downclock ?? `file:${packageRoot}`;
+  const file = /^file:(?!\/\/)(.*)/.exec(specifier)?.[1];
+  return file === undefined ? specifier : `file:${withForwardSlashes(resolve(owner ?? ".", file))}`;
+}
+
+function readManifest(path: string): Manifest {
+  return parseManifest(readFileSync(path, "utf8"), path);
+}
+
+function parseManifest(text: string, path = MANIFEST): Manifest {
   try {
     const manifest = JSON.parse(text.replace(/^\uFEFF/, ""));
     if (manifest?.constructor === Object) return manifest;
   } catch {
     // Refused below, with the same remedy.
   }
-  const place = new Source(MANIFEST, text).placeAt(0);
-  throw new InputError(`${MANIFEST} is not a JSON object`, "mend it, or move it away; nothing was written", { place });
+  const place = new Source(path, text).placeAt(0);
+  throw new InputError(`${path} is not a JSON object`, "mend it, or move it away; nothing was written", { place });
 }
 
 function isInstalled(name: string, folder: string): boolean {
