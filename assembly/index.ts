@@ -5,5 +5,5 @@ export { Cadence, Policy, Traits } from "./cpu_freq/policy";
 export { Probe, probe } from "./cpu_freq/probe";
 export { PState, Table } from "./cpu_freq/pstate";
 export { NO_TEMPERATURE, PowerSource, Reason, Sample } from "./cpu_freq/sample";
-export { Task } from "./cpu_freq/task";
+export { Task, TaskList } from "./cpu_freq/task";
 export { Tunable, tunable, Unit } from "./kernel/tunable";

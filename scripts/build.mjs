@@ -19,11 +19,20 @@ const BUNDLE = {
   },
 };
 
-export async function firmware() {
+/** @returns {Promise<typeof import("../host/toolchain/prebuild.js")>} */
+async function prebuilder() {
   const outfile = "build/prebuild.js";
   await esbuild.build({ ...BUNDLE, entryPoints: ["host/toolchain/prebuild.ts"], outfile });
+  return import(`../${outfile}`);
+}
+
+export async function firmware() {
   rmSync("dist/firmware", { recursive: true, force: true });
-  await (await import(`../${outfile}`)).prebuildImages();
+  await (await prebuilder()).prebuildImages();
+}
+
+export async function bindings() {
+  (await prebuilder()).prebuildBindings();
 }
 
 /** Bundled with its libraries, a command starts in two thirds of the time. */

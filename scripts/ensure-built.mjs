@@ -57,7 +57,7 @@ function install() {
 }
 
 /**
- * @param {"firmware" | "host" | "types"} step
+ * @param {"firmware" | "bindings" | "host" | "types"} step
  * @param {string[]} inputs
  * @param {string[]} outputs
  */
@@ -75,6 +75,7 @@ async function ensure(step, inputs, outputs) {
 try {
   if (!isInstalled()) install();
   await ensure("firmware", ["assembly", "asconfig.json", "host/toolchain"], ["dist/firmware"]);
+  await ensure("bindings", ["devicetree/bindings"], ["dist/bindings.json"]);
   await ensure("host", ["host", "boards", "bench", "tsconfig.json"], ["dist/host", "build/bench.js"]);
   // Only a package needs declarations, and they take longer than all the rest.
   if (process.argv.includes("--types")) await ensure("types", ["host", "boards", "tsconfig.json"], ["dist/types"]);

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { InputError } from "../common/diagnostic.js";
 import type { Board, Decision, Result, Simulation } from "../index.js";
@@ -32,6 +33,8 @@ export class RunOutputs {
       const argument = { option: "decisions", text: decisions };
       throw new InputError(`two outputs would go to ${decisions}`, "give each a file of its own", { argument });
     }
+    refuseSourceFile("mmio-log", mmioLog);
+    refuseSourceFile("decisions", decisions);
     const accesses = mmioLog === undefined ? undefined : openOutput("mmio-log", mmioLog, inputs);
     this.mmioLog = accesses;
     this.decisionLog = decisions === undefined ? undefined : openOutput("decisions", decisions, inputs);
@@ -66,4 +69,11 @@ export class RunOutputs {
   private writeLine(content: object): void {
     this.decisionLog?.write(`${JSON.stringify(content)}\n`);
   }
+}
+
+/** A run also reads files that the command line does not name: includes, a policy's imports, a workload's trace. */
+function refuseSourceFile(option: string, path: string | undefined): void {
+  if (path === undefined || !/\.(ts|h|dts[io]?|dtbo?|overlay|ya?ml|load)$/i.test(path) || !existsSync(path)) return;
+  const argument = { option, text: path };
+  throw new InputError(`${path} is a source file, and a log would replace it`, "name another file", { argument });
 }

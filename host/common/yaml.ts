@@ -12,26 +12,40 @@ export type YamlPath = readonly (string | number)[];
 /** A YAML or JSON file that remembers where each key and value stands. */
 export class YamlFile {
   readonly content: unknown;
-  private readonly document: Document;
+  private parsed: Document | undefined;
 
-  constructor(readonly source: Source) {
+  /** Given the `content` that the text is known to have, it parses the text only if asked for a place. */
+  constructor(
+    readonly source: Source,
+    content?: unknown,
+  ) {
+    this.content = content ?? this.readContent();
+  }
+
+  private get document(): Document {
+    this.parsed ??= this.parse();
+    return this.parsed;
+  }
+
+  private parse(): Document {
+    const { source } = this;
     refuseOversized(source);
     // YAML lets a lone CR end a line, and the parser does not. Offsets stay as they are.
-    this.document = parseDocument(source.text.replace(/\r(?!\n)/g, "\n"), {
-      prettyErrors: false,
-      merge: true,
-      logLevel: "silent",
-    });
-    const [problem] = [...this.document.errors, ...this.document.warnings];
-    if (problem) {
-      const [from, to] = problem.pos;
-      const cause = problem.code === "MULTIPLE_DOCS" ? "it holds more than one document" : problem.message;
-      throw this.unreadable(cause, source.placeAt(from, to - from));
-    }
+    const text = source.text.replace(/\r(?!\n)/g, "\n");
+    const document = parseDocument(text, { prettyErrors: false, merge: true, logLevel: "silent" });
+    const [problem] = [...document.errors, ...document.warnings];
+    if (!problem) return document;
+    const [from, to] = problem.pos;
+    const cause = problem.code === "MULTIPLE_DOCS" ? "it holds more than one document" : problem.message;
+    throw this.unreadable(cause, source.placeAt(from, to - from));
+  }
+
+  private readContent(): unknown {
+    const { document } = this;
     try {
-      this.content = this.document.toJS({ maxAliasCount: 10_000 });
+      return document.toJS({ maxAliasCount: 10_000 });
     } catch (error) {
-      throw this.unreadable((error as Error).message, source.placeAt(0));
+      throw this.unreadable((error as Error).message, this.source.placeAt(0));
     }
   }
 

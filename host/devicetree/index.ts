@@ -1,6 +1,7 @@
 export type { Binding, PropertySpec } from "./bindings/binding.js";
 export { type Bindings, loadBindings } from "./bindings/bindings.js";
 export type { BindingFinding } from "./bindings/check.js";
+export { loadOwnBindings } from "./bindings/own.js";
 export type { PropertyType } from "./bindings/schema.js";
 export type { Reservation } from "./draft/draft.js";
 export { writeDtb } from "./dtb/write.js";

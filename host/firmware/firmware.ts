@@ -76,7 +76,8 @@ export class Firmware<Exports extends Pick<Entries, "memory" | "reserveBoardTabl
   /** Unwrapped: the loader's wrappers would triple the cost of a call. */
   readonly entries: Exports;
   isMasked = true;
-  private readonly loader: ASUtil;
+  /** Unset while the image's top-level code runs, which can abort too. */
+  private readonly loader: ASUtil | undefined;
 
   constructor(module: WebAssembly.Module, hardware: Hardware, log: (level: LogLevel, line: string) => void) {
     const env = {
@@ -107,7 +108,7 @@ export class Firmware<Exports extends Pick<Entries, "memory" | "reserveBoardTabl
   }
 
   readString(address: number): string {
-    return address === 0 ? "" : this.loader.__getString(address);
+    return (address !== 0 && this.loader?.__getString(address)) || "";
   }
 
   /** Copies a board's table into the firmware's memory, and returns its address. */

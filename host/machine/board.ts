@@ -5,7 +5,13 @@ import { describeBoard } from "../board/describe.js";
 import type { BoardSource } from "../board/read/reader.js";
 import { blaming } from "../common/diagnostic.js";
 import { type Files, folderOf, joinPath, missingFile, nameOf } from "../common/files.js";
-import { type Bindings, type Devicetree, loadBindings, type ReadOptions, readDevicetree } from "../devicetree/index.js";
+import {
+  type Bindings,
+  type Devicetree,
+  loadOwnBindings,
+  type ReadOptions,
+  readDevicetree,
+} from "../devicetree/index.js";
 
 export interface BoardOptions {
   /** Files applied on top of the board, in order. */
@@ -50,7 +56,7 @@ export class BoardLoader {
       files,
       includeDirs: [...(options.includeDirs ?? []), joinPath(this.packageRoot, "devicetree")],
     });
-    this.bindings ??= loadBindings([joinPath(this.packageRoot, "devicetree/bindings")], files);
+    this.bindings ??= loadOwnBindings(files, this.packageRoot);
     const readOwn = (path: string): Devicetree =>
       readDevicetree(joinPath(this.packageRoot, `devicetree/${path}`), { files });
     return { name: nameOf(nameOrPath).replace(/\.[^.]+$/, ""), tree, bindings: this.bindings, readOwn };

@@ -1,4 +1,7 @@
 import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
+import { loadBindings } from "../devicetree/bindings/bindings.js";
+import { PARSED_BINDINGS } from "../devicetree/bindings/own.js";
+import { diskFiles } from "../node/files.js";
 import { TEST_KIT } from "../node/images.js";
 import { packageRoot } from "../node/package.js";
 import { type CompileOptions, compile } from "./compile.js";
@@ -21,4 +24,9 @@ export async function prebuildImages(): Promise<void> {
       await build(name, `${name}.debug.wasm`, { target: "debug" });
     }
   }
+}
+
+export function prebuildBindings(): void {
+  const texts = loadBindings([`${packageRoot}/devicetree/bindings`], diskFiles).parsedTexts();
+  writeFileSync(`${packageRoot}/${PARSED_BINDINGS}`, JSON.stringify([...texts]));
 }

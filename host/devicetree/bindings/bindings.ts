@@ -15,8 +15,11 @@ const DEEPEST_LEVEL = 32;
 /** The usual way to write the key. In the first column it cannot be part of a description. */
 const PLAIN_COMPATIBLE = /^compatible: +(["']?)(\w[\w,.+-]*)\1(?: +#.*| *)$/m;
 
+/** The content of YAML files by their whole text, so that an edited file is never found in it. */
+export type ParsedTexts = ReadonlyMap<string, unknown>;
+
 /** Finds all `*.yaml` files below `folders`. A file is parsed only once a node needs it. */
-export function loadBindings(folders: readonly string[], files: Files): Bindings {
+export function loadBindings(folders: readonly string[], files: Files, parsed: ParsedTexts = new Map()): Bindings {
   const sources = new Map<string, Source>();
   const walk = (folder: string, names: readonly string[], depth: number) => {
     for (const path of names.map((name) => joinPath(folder, name))) {
@@ -32,7 +35,7 @@ export function loadBindings(folders: readonly string[], files: Files): Bindings
     }
     walk(folder, names, 0);
   }
-  return new Bindings([...sources.values()]);
+  return new Bindings([...sources.values()], parsed);
 }
 
 /** Bindings in Zephyr's YAML form. A fault in a binding file is an InputError, thrown when the file is needed. */
@@ -42,7 +45,10 @@ export class Bindings {
   private readonly merged = new Map<Source, Merged>();
   private readonly completed = new Map<string, Binding[]>();
 
-  constructor(sources: readonly Source[]) {
+  constructor(
+    private readonly sources: readonly Source[],
+    private readonly parsed: ParsedTexts,
+  ) {
     for (const source of sources) {
       if (!this.byFileName.has(nameOf(source.path))) this.byFileName.set(nameOf(source.path), source);
       const compatible = compatibleOf(source);
@@ -58,6 +64,11 @@ export class Bindings {
   /** Parses every binding, and so finds every fault in them. */
   all(): Binding[] {
     return this.compatibles.flatMap((compatible) => this.variantsOf(compatible));
+  }
+
+  /** For a later `loadBindings`, which then need not parse these files. */
+  parsedTexts(): ParsedTexts {
+    return new Map(this.sources.map((source) => [source.text, new YamlFile(source).content]));
   }
 
   /** The binding for `compatible` on a node that sits on one of `buses`, or on none. */
@@ -104,7 +115,7 @@ export class Bindings {
   private merge(source: Source, includers: readonly Source[]): Merged {
     let merged = this.merged.get(source);
     if (!merged) {
-      const file = new YamlFile(source);
+      const file = new YamlFile(source, this.parsed.get(source.text));
       const open = [...includers, source];
       const level = file.check(levelFor(file.content));
       merged = mergeLevel(file, level, [], (name, place) => this.merge(this.included(name, open, place), open));
