@@ -50,12 +50,22 @@ function findCommand(words: readonly string[]): Command {
   );
 }
 
+/** Once the run has ended, nothing that is done to the board could show in its result. */
+function requireRunning(machine: Machine): void {
+  if (!machine.isFinished) return;
+  throw machine.result().violations.length > 0
+    ? new InputError("a violation has stopped the board", "it can only be looked at; start again")
+    : new InputError("the run is over", "start again, with a longer --duration");
+}
+
 function parseLine(words: readonly string[], context: Context, isAction: boolean): Performance {
+  if (words.length === 0) throw new InputError("the action has no command", "write one, or remove the action");
   const command = findCommand(words);
   const name = wordsOf(command);
   if (isAction && !command.isAction) {
     throw new InputError(`${name.join(" ")} is for a person, and cannot be an action`, "use it in downclock shell");
   }
+  if (!isAction && (command.isAction || command === RUN)) requireRunning(context.machine);
   const given = words.slice(name.length);
   const required = command.usage.replace(/ \[.*/, "").split(" ").length - name.length;
   // A quantity may have a space before its unit, so a command that takes one counts its own words.
@@ -70,7 +80,7 @@ function parseLine(words: readonly string[], context: Context, isAction: boolean
 }
 
 /** A # at the start of a word begins a comment. */
-function split(line: string): string[] {
+export function split(line: string): string[] {
   return line.replace(/(^|\s)#.*/s, "").match(/\S+/g) ?? [];
 }
 

@@ -15,8 +15,13 @@ function checkKnown(name: string, { board, points }: Context): void {
 
 function parseValues(words: readonly string[]): number[] {
   const values: number[] = POINT_PARAMETERS.map(() => 0);
-  for (const assignment of words.join(" ").split(/ (?=[^ =]*=)/)) {
-    const [parameter = "", text = ""] = assignment.split("=");
+  for (const assignment of words
+    .join(" ")
+    .replaceAll(/ ?= ?/g, "=")
+    .split(/ (?=[^ =]*=)/)) {
+    const [parameter = "", text = "", ...extra] = assignment.split("=");
+    if (text === "" || extra.length > 0)
+      throw new InputError(`"${assignment}" is not PARAMETER=VALUE`, "write it like mpu=500MHz vdd1=1.2V");
     const index = (POINT_PARAMETERS as readonly string[]).indexOf(parameter);
     if (index < 0)
       throw new InputError(`an operating point has no "${parameter}"`, suggest(parameter, POINT_PARAMETERS));
@@ -67,6 +72,8 @@ export const POINT_COMMANDS: readonly Command[] = [
     isAction: true,
     parse([name = "", ...rest], { machine, board, points }) {
       requireOmap(board, "operating points");
+      if (name.includes("=") || rest[0]?.startsWith("="))
+        throw new InputError("the operating point has no name", "give it one before its values");
       if (points.has(name)) throw new InputError(`there is an operating point "${name}" already`, "use another name");
       const values = parseValues(rest);
       points.add(name);

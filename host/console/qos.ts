@@ -18,13 +18,21 @@ const BYTE_RATE = {
   example: "400MB/s or 2000KiB/s",
 };
 
+function parseThroughput(text: string): number {
+  const rate = parseQuantity(text, BYTE_RATE);
+  // Units are read in any case, but Mb/s is an eighth of MB/s.
+  if (/[KMG]i?b\/s$/.test(text))
+    throw new InputError(`${text} is in bits, and a throughput is in bytes`, `write it like ${BYTE_RATE.example}`);
+  return Math.ceil(rate / (/kib/i.test(text) ? 1 : 1024));
+}
+
 /** A latency rounds down and a rate up, so that the request is never weaker than was asked. */
 const UNITS: Record<QosUnit, { parse(text: string, context: Context): number; format(value: number): string }> = {
   us: { parse: (text) => Math.floor(parseTime(text) / 1000), format: (us) => formatTime(us * 1000, 10) },
   Hz: { parse: (text) => Math.ceil(parseQuantity(text, FREQUENCY)), format: formatHz },
   "kbit/s": { parse: (text) => Math.ceil(parseQuantity(text, BIT_RATE)), format: (rate) => `${rate} kbit/s` },
   "KiB/s": {
-    parse: (text) => Math.ceil(parseQuantity(text, BYTE_RATE) / (/kib/i.test(text) ? 1 : 1024)),
+    parse: parseThroughput,
     format: (rate) => `${rate} KiB/s`,
   },
   opp: {
@@ -35,9 +43,14 @@ const UNITS: Record<QosUnit, { parse(text: string, context: Context): number; fo
 
 /** `VALUE [--timeout TIME]`. A quantity may have a space before its unit. */
 function parseRequest(words: readonly string[], target: Target, context: Context): [value: number, timeoutUs: number] {
-  const [text = "", timeout, ...extra] = words.join(" ").split(/\s*--timeout[= ]?/);
+  const [text = "", timeout, ...extra] = words.join(" ").split(/(?:^| )--timeout(?:[= ]|$)/);
   if (extra.length > 0 || /(^| )--/.test(text))
     throw new InputError("the only option is --timeout, once", "write VALUE --timeout 50ms");
+  if (text === "" || timeout === "")
+    throw new InputError(
+      text === "" ? "the request has no value" : "--timeout has no time",
+      "write VALUE --timeout 50ms",
+    );
   const isDefault = text === "default";
   const value = isDefault ? DEFAULT_VALUE : UNITS[target.unit].parse(text, context);
   if (!isDefault && (value < 0 || value > LARGEST_VALUE)) {
@@ -64,6 +77,9 @@ export const QOS_COMMANDS: readonly Command[] = [
     summary: "make a request of a class, a device, a power domain or a CPU; after the timeout it asks for the default",
     isAction: true,
     parse([name = "", targetName = "", ...rest], context) {
+      const isTarget = (word: string): boolean => targetsOf(context.board).some((one) => one.name === word);
+      if (isTarget(name) && /^\d/.test(targetName))
+        throw new InputError("the request has no name", `give it one before its target, like qos add mine ${name} …`);
       if (context.requests.has(name))
         throw new InputError(`there is a request "${name}" already`, "use qos update, or another name");
       const target = findTarget(context.board, targetName);
@@ -80,7 +96,7 @@ export const QOS_COMMANDS: readonly Command[] = [
       const target = lookUp(context.requests, name, "request");
       // Those who have just typed qos add often repeat the target.
       const [value, timeoutUs] = parseRequest(rest[0] === target.name ? rest.slice(1) : rest, target, context);
-      return () => void context.machine.power.updateRequest(name, value, timeoutUs);
+      return () => void context.machine.power.updateRequest(name, target, value, timeoutUs);
     },
   },
   {

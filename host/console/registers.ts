@@ -1,10 +1,14 @@
+import { InputError } from "../common/diagnostic.js";
 import { formatHex } from "../common/units.js";
 import type { Machine } from "../machine/machine.js";
 import type { Register } from "../sim/register.js";
 import { type Command, parseWhole } from "./command.js";
 
 function registerOf(machine: Machine, text: string): Register {
-  return machine.register(/^\d/.test(text) ? parseWhole(text, "an address", 0, Number.MAX_SAFE_INTEGER) : text);
+  if (!/^\d/.test(text)) return machine.register(text);
+  // A boot loader's md reads bare digits as hexadecimal.
+  if (/^[\da-f]{8}$/i.test(text)) throw new InputError(`the address ${text} has no 0x`, `write 0x${text}`);
+  return machine.register(parseWhole(text, "an address", 0, Number.MAX_SAFE_INTEGER));
 }
 
 export const REGISTER_COMMANDS: readonly Command[] = [

@@ -1,4 +1,3 @@
-import { InputError } from "../common/diagnostic.js";
 import { formatHz, formatTime, formatWatts, parseTime } from "../common/units.js";
 import type { Result } from "../machine/result.js";
 import type { Command } from "./command.js";
@@ -33,14 +32,13 @@ export const RUN: Command = {
   parse(words, { machine }) {
     const ns = parseTime(words.join(" "));
     return () => {
-      if (machine.isFinished) throw new InputError("the run is over", "start again, with a longer --duration");
+      const shownLines = machine.result().log.lines.length;
+      // Commands take time too, as the CPU has to wake for them. That time belongs to no stretch.
+      machine.run(machine.lagNs);
       const before = machine.result();
-      // Commands take time too, as the CPU has to wake for them.
-      machine.run(machine.lagNs + ns);
+      machine.run(ns);
       const after = machine.result();
-      const logged = after.log.lines
-        .slice(before.log.lines.length)
-        .map(({ level, message }) => `firmware ${level}: ${message}`);
+      const logged = after.log.lines.slice(shownLines).map(({ level, message }) => `firmware ${level}: ${message}`);
       return [...logged, describeStretch(before, after)];
     };
   },

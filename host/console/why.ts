@@ -14,11 +14,12 @@ import { describeStanding } from "./qos.js";
 const NO_LIMIT = 0x7fff_ffff;
 const STATE_NAMES = ["OFF", "RET", "INACTIVE", "ON"];
 const PM_PWSTST = 0xe4;
+const UNHELD = "  no latency request keeps it from going deeper";
 
 /** Of the firmware's LimitSource, in its order. */
 const LIMIT_SOURCES = ["min-freq, max-freq or boost", "the thermal limit", "a driver's floor", "the operating point"];
 
-/** The latency requests on some targets, strictest first. */
+/** The requests on some targets, lowest first: of latencies, that is the strictest. */
 function requestsOn(machine: Machine, isWanted: (target: Target) => boolean): Standing[] {
   const all = targetsOf(machine.setup.board)
     .filter(isWanted)
@@ -27,9 +28,9 @@ function requestsOn(machine: Machine, isWanted: (target: Target) => boolean): St
 }
 
 /** Who holds it at `outcomeAt` the strictest limit, and what it would reach without them. */
-function blame(requests: readonly Standing[], outcomeAt: (limitUs: number) => string): string[] {
+function blame(requests: readonly Standing[], outcomeAt: (limitUs: number) => string, ifFree = [UNHELD]): string[] {
   const outcome = outcomeAt(requests[0]?.value ?? NO_LIMIT);
-  if (outcome === outcomeAt(NO_LIMIT)) return ["  no latency request keeps it from going deeper"];
+  if (outcome === outcomeAt(NO_LIMIT)) return ifFree;
   const holding = requests.filter(({ value }) => outcomeAt(value) === outcome);
   const without = outcomeAt(requests[holding.length]?.value ?? NO_LIMIT);
   return [
@@ -45,27 +46,42 @@ function whyIdle(machine: Machine, cpu: number): string[] {
     names[machine.power.entries.inspectDeepestIdle(cpu, limitUs)] ?? "polling";
   const requests = requestsOn(machine, ({ name }) => name === "cpu-latency" || name === `cpu${cpu}`);
   const deepest = deepestAt(requests[0]?.value ?? NO_LIMIT);
+  const isDeepest = deepest === names.at(-1);
+  const byDomains = isDeepest ? [] : domainBars(machine);
   return [
     `cpu${cpu} idles no deeper than ${deepest}`,
-    ...blame(requests, deepestAt),
-    ...(deepest === names.at(-1) ? [] : otherBars(machine)),
+    ...blame(requests, deepestAt, byDomains.length > 0 ? [] : [UNHELD]),
+    ...byDomains,
+    ...(isDeepest ? [] : otherBars(machine)),
   ];
+}
+
+/** The firmware asks for a C-state, and the hardware goes only as far as the devices let it. */
+function shortfall(machine: Machine): string[] {
+  const users = usersOf(machine, undefined);
+  return users.length > 0 ? ["core stays ON, so no state that needs it asleep is reached:", ...users] : [];
+}
+
+/** The requests on the MPU's and CORE's domains, which bar an OMAP's C-states too. */
+function domainBars(machine: Machine): string[] {
+  const { omap } = machine.setup.board;
+  if (!omap) return [];
+  return [omap.record.mpu, omap.record.core].flatMap((domain) => {
+    const holders = blame(requestsOnDomain(machine, domain), (limitUs) => stateWithin(machine, domain, limitUs), []);
+    const heading = `  ${omap.powerDomains[domain]} may go no deeper than ${allowedState(machine, domain)}`;
+    return holders.length > 0 ? [heading, ...holders.map((line) => `  ${line}`)] : [];
+  });
 }
 
 /** What else keeps an OMAP's deeper C-states out of reach. */
 function otherBars(machine: Machine): string[] {
   const { omap } = machine.setup.board;
   if (!omap) return [];
-  const { mpu, core, cam } = omap.record;
-  const limited = [mpu, core].filter(
-    (domain) => allowedState(machine, domain) !== stateWithin(machine, domain, NO_LIMIT),
-  );
   return [
     ...(machine.result().tunables.enable_off_mode === "off"
       ? ["  enable_off_mode is off, so the MPU never goes OFF"]
       : []),
-    ...limited.map((domain) => `  ${omap.powerDomains[domain]} may go no deeper than ${allowedState(machine, domain)}`),
-    ...(usersOf(machine, cam).length > 0 ? ["  cam is in use, which allows only the first state"] : []),
+    ...(usersOf(machine, omap.record.cam).length > 0 ? ["  cam is in use, which allows only the first state"] : []),
   ];
 }
 
@@ -89,7 +105,10 @@ function usersOf(machine: Machine, domain: number | undefined): string[] {
   return (machine.setup.board.omap?.devices ?? []).flatMap(({ name, powerDomain }, device) => {
     const counts = domain === undefined ? stateWithin(machine, powerDomain, NO_LIMIT) !== "ON" : powerDomain === domain;
     const use = counts && describeUse(machine, device);
-    return use ? [`  kept awake by ${name}, which is ${use}`] : [];
+    if (!use) return [];
+    const isOwn = ({ kind, index }: Target): boolean => kind === Kind.device && index === device;
+    const [limit] = use === "enabled" ? [] : requestsOn(machine, isOwn);
+    return [`  kept awake by ${name}, which is ${use}${limit ? ` for ${limit.holder}` : ""}`];
   });
 }
 
@@ -98,9 +117,10 @@ function whyDomain(machine: Machine, domain: number): string[] {
   const name = powerDomains[domain];
   if (stateWithin(machine, domain, NO_LIMIT) === "ON") return [`${name} is always ON`];
   const state = STATE_NAMES[machine.peek((record.powerDomains[domain]?.prm ?? 0) + PM_PWSTST) & 3];
+  const allowed = allowedState(machine, domain);
   const sleepsWithCpu = [record.mpu, record.neon, record.core].includes(domain);
   return [
-    `${name} is ${state}, and may go as deep as ${allowedState(machine, domain)}`,
+    `${name} is ${state}, and ${allowed === "ON" ? "must stay powered" : `may go as deep as ${allowed}`}`,
     ...blame(requestsOnDomain(machine, domain), (limitUs) => stateWithin(machine, domain, limitUs)),
     // CORE sleeps only once every other domain has.
     ...usersOf(machine, domain === record.core ? undefined : domain),
@@ -111,6 +131,10 @@ function whyDomain(machine: Machine, domain: number): string[] {
 function whyFrequency(machine: Machine): string[] {
   const { entries } = machine.power;
   const { domains } = machine.setup.board;
+  // Of the built-in policies, only this one heeds them.
+  const responses = requestsOn(machine, ({ unit }) => unit === "Hz" && machine.policy.name === "vlp").map(
+    (one) => `  ${one.holder} asks it for a ${one.target.name} of ${describeStanding(one)}`,
+  );
   return domains.flatMap((description, domain) => {
     const { chosenHz, targetHz, loadPercent, elapsedUs } = readDecision(entries, domain, description);
     const without = (source: number): number =>
@@ -129,6 +153,7 @@ function whyFrequency(machine: Machine): string[] {
       hasChosen
         ? `  ${machine.policy.name} chose ${formatHz(chosenHz)}${load}`
         : `  ${machine.policy.name} has not chosen yet`,
+      ...responses,
       ...(limits.length > 0 ? limits : [fallback]),
     ];
   });
@@ -144,7 +169,7 @@ export const WHY: Command = {
       ? domains.indexOf(subject)
       : board.omap?.devices.find(({ name }) => name === subject)?.powerDomain;
     if (subject === "frequency" || subject === "freq") return () => whyFrequency(machine);
-    if (cpus.includes(subject)) return () => whyIdle(machine, cpus.indexOf(subject));
+    if (cpus.includes(subject)) return () => [...whyIdle(machine, cpus.indexOf(subject)), ...shortfall(machine)];
     if (domain !== undefined) return () => whyDomain(machine, domain);
     throw new InputError(
       `${board.name} has no "${subject}" to explain`,

@@ -42,11 +42,18 @@ export class PowerControl {
       ENOMEM: ["the firmware's pool of 64 requests is full", "remove one first"],
     });
     this.requests.set(name, { handle, target });
-    if (timeoutUs > 0) this.updateRequest(name, value, timeoutUs);
+    if (timeoutUs > 0) this.updateRequest(name, target, value, timeoutUs);
   }
 
-  updateRequest(name: string, value: number, timeoutUs = 0): void {
-    const { handle } = lookUp(this.requests, name, "request");
+  /** `value` is in the unit of `target`. An action is read long before it is performed, when the name may be another's. */
+  updateRequest(name: string, target: Target, value: number, timeoutUs = 0): void {
+    const { handle, target: present } = lookUp(this.requests, name, "request");
+    if (present.name !== target.name) {
+      throw new InputError(
+        `the request "${name}" is now on ${present.name}, not ${target.name}`,
+        "give your own requests names that the workload does not use",
+      );
+    }
     this.call((entries) => entries.qosUpdate(handle, value, timeoutUs));
   }
 

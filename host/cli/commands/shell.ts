@@ -1,6 +1,7 @@
 import { createInterface } from "node:readline";
 import type { Command } from "commander";
 import { blaming, formatDiagnostic, InputError, type Origin, printable } from "../../common/diagnostic.js";
+import { split } from "../../console/console.js";
 import { createSimulation, loadBoard, type Simulation } from "../../index.js";
 import { formatViolation } from "../../report/run.js";
 import { type BootFlags, bootOptions, withBootFlags } from "../boot-flags.js";
@@ -28,12 +29,19 @@ export function addShellCommand(program: Command, outcome: shared.Outcome): void
       });
       shared.printNotes(simulation.notes);
       const session = new Session(simulation);
-      if (flags.command)
-        for (const text of flags.command) session.perform(text, { argument: { option: "command", text } });
-      else await session.readInput();
+      try {
+        if (flags.command) session.performAll(flags.command);
+        else await session.readInput();
+      } catch (error) {
+        // The violation is the script's outcome, not the command that could not follow it.
+        if (!session.hasStopped || !(error instanceof InputError)) throw error;
+        process.stderr.write(`${formatDiagnostic(error.diagnostic)}\n`);
+      }
       if (session.hasStopped) outcome.status = shared.Exit.problem;
     });
 }
+
+const isExit = (line: string): boolean => /^(exit|quit)$/.test(split(line).join(" "));
 
 class Session {
   /** A violation has stopped the board. It can still be looked at. */
@@ -41,7 +49,14 @@ class Session {
 
   constructor(private readonly simulation: Simulation) {}
 
-  perform(line: string, origin: Origin): void {
+  performAll(commands: readonly string[]): void {
+    for (const text of commands) {
+      if (isExit(text)) return;
+      this.perform(text, { argument: { option: "command", text } });
+    }
+  }
+
+  private perform(line: string, origin: Origin): void {
     const printed = blaming(origin, () => this.simulation.execute(line));
     if (printed !== "") shared.printLines(printed.split("\n").map(printable));
     const [violation] = this.hasStopped || !this.simulation.isFinished ? [] : this.simulation.result().violations;
@@ -59,17 +74,22 @@ class Session {
     });
     let line = 0;
     if (isPerson) input.prompt();
-    for await (const text of input) {
-      if (/^\s*(exit|quit)\s*$/.test(text)) break;
-      const place = { file: "stdin", line: ++line, column: 1, length: text.length, excerpt: text };
-      try {
-        this.perform(text, isPerson ? {} : { place });
-      } catch (error) {
-        if (!isPerson || !(error instanceof InputError)) throw error;
-        process.stderr.write(`${formatDiagnostic(error.diagnostic)}\n`);
+    try {
+      for await (const text of input) {
+        if (isExit(text)) break;
+        const place = { file: "stdin", line: ++line, column: 1, length: text.length, excerpt: text };
+        try {
+          this.perform(text, isPerson ? {} : { place });
+        } catch (error) {
+          if (!isPerson || !(error instanceof InputError)) throw error;
+          process.stderr.write(`${formatDiagnostic(error.diagnostic)}\n`);
+        }
+        if (isPerson) input.prompt();
       }
-      if (isPerson) input.prompt();
+    } finally {
+      // A writer that keeps its end of the pipe open must not keep the shell alive.
+      input.close();
+      if (!isPerson) process.stdin.destroy();
     }
-    input.close();
   }
 }

@@ -1,0 +1,92 @@
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { CLI, downclock } from "../support/cli.js";
+import { refusal, scratchFile } from "../support/files.js";
+import { boot, MS } from "../support/machine.js";
+import { open } from "./support.js";
+
+const SHELL = [CLI, "shell", "beagleboard"];
+const piped = (input: string) => spawnSync(process.execPath, SHELL, { input, encoding: "utf8" });
+
+describe("the shell", () => {
+  test("performs a piped script, as far as exit", () => {
+    const { status, stdout, stderr } = piped(
+      "# a comment\r\n\nqos add x dss 50us\r\nqos list\nexit # done\nnonsense\n",
+    );
+    expect([status, stdout, stderr]).toEqual([0, "x  dss  50 µs\n", ""]);
+  });
+
+  test("ends a script at its first mistake, with the line and status 2", () => {
+    const { status, stdout, stderr } = piped("qos list\n\nqos ad x\nqos list");
+    expect([status, stdout]).toEqual([2, "no requests\n"]);
+    expect(stderr).toMatch(/no command "qos ad"\n.*stdin:3:1.*did you mean add/s);
+  });
+
+  test.each([
+    ["exit", 0],
+    ["nonsense", 2],
+  ])("ends at %s though the pipe stays open", async (line, status) => {
+    const child = spawn(process.execPath, SHELL);
+    onTestFinished(() => void child.kill());
+    child.stdin.write(`${line}\n`);
+    expect((await once(child, "exit"))[0]).toBe(status);
+  });
+
+  test("has status 1 after a violation, whatever follows it", () => {
+    const lines = ["mw CM_CLKSEL1_PLL_MPU 0", "md PM_PWSTST_DSS", "run 1s"];
+    const { status, stdout, stderr } = downclock(["shell", "beagleboard", ...lines.flatMap((line) => ["-c", line])]);
+    expect(status).toBe(1);
+    expect(stdout).toMatch(/^violation: .*dividers-in-bypass.*DSS_PRM\.PM_PWSTST_DSS/s);
+    expect(stderr).toContain("a violation has stopped the board");
+  });
+});
+
+describe("actions", () => {
+  const workloadOf = (...actions: [at: string, command: string][]) =>
+    `duration: 4s\nactions:\n${actions.map(([at, command]) => `  - { at: ${at}, do: "${command}" }\n`).join("")}`;
+  const HOLD = workloadOf(["3s", "qos remove x"], ["1s", "qos add x cpu-latency 1s"], ["1s", "qos update x 300us"]);
+
+  test("happen in order of time, then as written", () => {
+    const { cpus, violations } = boot({ workload: HOLD }).finish();
+    const seconds = (state: string) => cpus[0].idle.find(({ name }) => name === state).us / 1e6;
+    expect(violations).toEqual([]);
+    expect([seconds("C2"), seconds("C5")]).toEqual([expect.closeTo(2, 2), expect.closeTo(2, 2)]);
+  });
+
+  test("give the same result in steps as in one go", () => {
+    const stepped = boot({ workload: HOLD });
+    while (!stepped.isFinished) stepped.run(250 * MS);
+    expect(stepped.result()).toEqual(boot({ workload: HOLD }).finish());
+  });
+
+  test.each([
+    ["run 1s", /cannot be an action/],
+    ["", /has no command/],
+    ["qos remove y", /no request "y"/],
+    ["qos add x dss 1us", /already/],
+    ["qos update x 5MHz", /not a unit of time/],
+    ["md NO_SUCH", /cannot be an action/],
+    ["mw NO_SUCH 1", /names no registers/],
+  ])("%j is refused before the run, with its line", (command, cause) => {
+    const { message, place } = refusal(() =>
+      boot({ workload: workloadOf(["1s", "qos add x dss 1us"], ["2s", command]) }),
+    );
+    expect(message).toMatch(cause);
+    expect(place).toMatchObject({ file: expect.stringContaining("test.yaml"), line: 4 });
+  });
+
+  test("one that the firmware refuses ends the run, with its line", () => {
+    const path = scratchFile("late.yaml", workloadOf(["1s", "device idle dss"]));
+    const { status, stderr } = downclock(["run", "beagleboard", "-w", path]);
+    expect(status).toBe(2);
+    expect(stderr).toMatch(/dss is not enabled\n.*late\.yaml:3:.*enable it first/s);
+  });
+
+  test("an update does not reach a request that has taken the name since", async () => {
+    const workload = scratchFile("test.yaml", workloadOf(["1s", "qos add x dss 1us"], ["2s", "qos update x 5us"]));
+    const { type } = await open("beagleboard", { workload });
+    type("run 1.5s", "qos remove x", "qos add x dsp-opp 1");
+    expect(refusal(() => type("run 1s")).message).toBe('the request "x" is now on dsp-opp, not dss');
+  });
+});

@@ -1,0 +1,103 @@
+import { createSimulation, loadBoard, type Result, type SimulationOptions } from "../../host/index.js";
+import { scratchFile } from "../support/files.js";
+
+/** A board that idles for an hour, with a console on it. */
+export async function open(board = "beagleboard", options: SimulationOptions = {}) {
+  const simulation = await createSimulation(loadBoard(board), { workload: "idle", duration: "1h", ...options });
+  /** Performs each line, and returns what the last prints. */
+  const type = (...lines: string[]) => lines.map((line) => simulation.execute(line)).at(-1);
+  return {
+    simulation,
+    type,
+    register: (name: string) => simulation.readRegister(name),
+    /** Lets earlier commands end, then runs for `time`. */
+    stretch(time: string) {
+      type("run 0s");
+      const before = simulation.result();
+      type(`run ${time}`);
+      return between(before, simulation.result());
+    },
+  };
+}
+
+function between(before: Result, after: Result) {
+  const elapsedUs = after.durationUs - before.durationUs;
+  const cpus = after.cpus.map(({ idle }, cpu) =>
+    idle.map(({ name, us, entries }) => {
+      const earlier = before.cpus[cpu].idle.find((state) => state.name === name);
+      return { name, share: (us - (earlier?.us ?? 0)) / elapsedUs, entries: entries - (earlier?.entries ?? 0) };
+    }),
+  );
+  return {
+    joules: after.energy.totalJoules - before.energy.totalJoules,
+    /** For each CPU, the idle state that had over 90% of the time. */
+    mostly: cpus.map((states) => states.find(({ share }) => share > 0.9)?.name),
+    /** Of CPU 0. Times are rounded, so a state may gain 1 µs without being used. */
+    used: cpus[0].filter(({ share, entries }) => share > 1 / elapsedUs || entries > 0).map(({ name }) => name),
+    shareOf: (name: string) => cpus[0].find((state) => state.name === name)?.share,
+  };
+}
+
+interface Parts {
+  cpus?: number;
+  /** For every CPU's node. */
+  property: string;
+  /** For /cpus. */
+  states: string;
+  bootargs?: string;
+}
+
+/** The path of a board for the generic SoC, with one p-state. */
+export function genericBoard({ cpus = 1, property, states, bootargs }: Parts): string {
+  const cpu = (index: number) => `cpu@${index.toString(16)} { device_type = "cpu"; reg = <${index}>; ${property} };`;
+  return scratchFile(
+    "board.dts",
+    `/dts-v1/;
+/ {
+  compatible = "downclock,generic";
+  ${bootargs === undefined ? "" : `chosen { bootargs = "${bootargs}"; };`}
+  cpus {
+    #address-cells = <1>;
+    #size-cells = <0>;
+    ${Array.from({ length: cpus }, (_, index) => cpu(index)).join("\n")}
+    ${states}
+  };
+  performance-states {
+    only {
+      compatible = "downclock,pstate";
+      clock-frequency = <1000000000>;
+      voltage-microvolt = <1000000>;
+      load-threshold = <0>;
+    };
+  };
+};
+`,
+  );
+}
+
+/** `nap` wakes in 20 µs and pays after 100 µs; `sleep` wakes in 500 µs and pays after 5 ms. */
+export const LINUX_STATES = {
+  property: "cpu-idle-states = <&nap &sleep>;",
+  states: `idle-states {
+    nap: nap { compatible = "arm,idle-state"; entry-latency-us = <5>; exit-latency-us = <15>; min-residency-us = <100>; };
+    sleep: sleep {
+      compatible = "arm,idle-state";
+      entry-latency-us = <300>; exit-latency-us = <400>; wakeup-latency-us = <500>; min-residency-us = <5000>;
+    };
+  };`,
+};
+
+/** The same, as Zephyr writes them: its residency leaves out the exit latency. */
+export const ZEPHYR_STATES = {
+  property: "cpu-power-states = <&nap &sleep>;",
+  states: `power-states {
+    nap: nap {
+      compatible = "zephyr,power-state"; power-state-name = "suspend-to-idle";
+      exit-latency-us = <20>; min-residency-us = <80>;
+    };
+    sleep: sleep {
+      compatible = "zephyr,power-state"; power-state-name = "standby";
+      exit-latency-us = <500>; min-residency-us = <4500>;
+    };
+  };`,
+};
