@@ -35,17 +35,47 @@ export async function bindings() {
   (await prebuilder()).prebuildBindings();
 }
 
+/**
+ * The YAML parser is a quarter of the bundle, and most commands read no YAML. It gets a file of its own, which the
+ * first call loads.
+ * @type {import("esbuild").Plugin}
+ */
+const LAZY_YAML = {
+  name: "lazy-yaml",
+  setup(build) {
+    const contents = ["isMap", "isNode", "isScalar", "parseDocument"]
+      .map((name) => `export const ${name} = (...values) => require("./yaml.cjs").${name}(...values);`)
+      .join("\n");
+    build.onResolve({ filter: /^yaml$/ }, ({ path }) => ({ path, namespace: "lazy" }));
+    build.onResolve({ filter: /./, namespace: "lazy" }, ({ path }) => ({ path, external: true }));
+    build.onLoad({ filter: /./, namespace: "lazy" }, () => ({ contents }));
+  },
+};
+
+/** Less text to parse at each start. Names stay, for stack traces. */
+const COMPACT = { minifyWhitespace: true, minifySyntax: true, lineLimit: 200 };
+
 /** Bundled with its libraries, a command starts in two thirds of the time. */
 export async function host() {
   rmSync("dist/host", { recursive: true, force: true });
   const { metafile } = await esbuild.build({
     ...BUNDLE,
+    ...COMPACT,
+    plugins: [LAZY_YAML],
     entryPoints: { cli: "host/cli/main.ts", index: "host/index.ts", testing: "host/testing/index.ts" },
     outdir: "dist/host",
     splitting: true,
     metafile: true,
   });
-  writeFileSync("dist/host/LICENSES.txt", licensesOf(Object.keys(metafile.inputs)));
+  const yaml = await esbuild.build({
+    ...COMPACT,
+    bundle: true,
+    platform: "node",
+    entryPoints: ["yaml"],
+    outfile: "dist/host/yaml.cjs",
+    metafile: true,
+  });
+  writeFileSync("dist/host/LICENSES.txt", licensesOf(Object.keys({ ...metafile.inputs, ...yaml.metafile.inputs })));
   await esbuild.build({ ...BUNDLE, entryPoints: ["bench/main.ts"], outfile: "build/bench.js" });
 }
 

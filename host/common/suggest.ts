@@ -24,7 +24,7 @@ export function nearest(word: string, choices: Iterable<string>): string | undef
 
 /** The remedy for a word that is none of `choices`. */
 export function suggest(word: string, choices: Iterable<string>): string {
-  const all = [...choices];
+  const all = [...new Set(choices)];
   const guess = nearest(word, all);
   const list = all.slice(0, LONGEST_LIST).join(", ") + (all.length > LONGEST_LIST ? ", …" : "");
   if (guess !== undefined)

@@ -1,4 +1,3 @@
-import { createInterface } from "node:readline";
 import type { Command } from "commander";
 import { blaming, formatDiagnostic, InputError, type Origin, printable } from "../../common/diagnostic.js";
 import { split } from "../../console/console.js";
@@ -16,7 +15,7 @@ export function addShellCommand(program: Command, outcome: shared.Outcome): void
     .command("shell")
     .description("a console on a paused board; type help there")
     .option("-c, --command <COMMAND>", "perform it, in place of reading stdin (repeatable)", shared.collect);
-  withBootFlags(command, "idle")
+  withBootFlags(command, "idle, for 100 days")
     .addHelpText(
       "after",
       shared.examples("shell beagleboard", 'shell beagleboard -c "qos add x dss 50us" -c "why dss"'),
@@ -68,6 +67,7 @@ class Session {
   /** A mistake ends a script, but not a person's sitting. */
   async readInput(): Promise<void> {
     const isPerson = process.stdin.isTTY === true;
+    const { createInterface } = await import("node:readline"); // No other command should wait for it.
     const input = createInterface({
       input: process.stdin,
       ...(isPerson ? { output: process.stdout, prompt: "> " } : {}),
