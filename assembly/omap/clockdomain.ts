@@ -52,7 +52,7 @@ export class ClockDomain extends Waker {
     this.stopForcing();
   }
 
-  /** Counts a user, and forces the domain awake until `stopForcing`, by when the user's clocks must be on. */
+  /** Counts a user, and forces the domain awake until `finishUse`, by when the user's clocks must be on. */
   use(): Errno {
     const error = this.power.wake();
     if (error) {
@@ -64,6 +64,12 @@ export class ClockDomain extends Waker {
       this.power.addUser();
     }
     return Errno.OK;
+  }
+
+  /** The clock domain that `use` forced awake may be another of the same power domain. */
+  finishUse(): void {
+    this.stopForcing();
+    this.power.letSleep();
   }
 
   drop(): void {

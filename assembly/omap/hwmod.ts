@@ -64,7 +64,7 @@ export class Hwmod {
   /** Without its AUTOIDLE bit, this clock keeps the domain awake. */
   startInterfaceClock(): void {
     this.CM_ICLKEN.setBits(this.record.iclkenMask, true);
-    this.clocks.stopForcing();
+    this.clocks.finishUse();
   }
 
   startFunctionalClock(): Errno {
