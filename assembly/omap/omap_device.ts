@@ -79,7 +79,7 @@ export class OmapDevice {
   isClaimed: bool = false;
   private readonly rungs: Rung[];
   private readonly adjustsLatencies: bool;
-  private wasEnabled: bool = false;
+  private stateBeforeClaim: DeviceState = DeviceState.Idle;
   private isStarted: bool = false;
 
   constructor(
@@ -132,15 +132,15 @@ export class OmapDevice {
   /** Enables it if need be, and keeps anyone from idling it until `release` leaves it as it was. */
   claim(): Errno {
     if (this.isClaimed) return Errno.EBUSY;
-    this.wasEnabled = this.state === DeviceState.Enabled;
-    const error = this.wasEnabled ? Errno.OK : this.enable();
+    this.stateBeforeClaim = this.state;
+    const error = this.state === DeviceState.Enabled ? Errno.OK : this.enable();
     this.isClaimed = !error;
     return error;
   }
 
   release(): void {
     this.isClaimed = false;
-    if (!this.wasEnabled) this.idle();
+    this.become(this.stateBeforeClaim);
   }
 
   /** The power domain gets the same limit, undiminished. The layers below log their own failures. */
