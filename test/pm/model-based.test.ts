@@ -1,0 +1,246 @@
+import { expect, test } from "vitest";
+import type { PowerEntries } from "../../host/firmware/power-entries.js";
+import type { Rig } from "../../host/machine/rig.js";
+import { MS, US } from "../support/machine.js";
+import { CPU_LATENCY, DEFAULT, EINVAL, ENOMEM, NO_LIMIT, omapBoard, type Target } from "./fixtures/board.js";
+import {
+  BOTH_CLOCKS_US,
+  DEVICES,
+  deepestWithin,
+  FUNCTIONAL_CLOCK_US,
+  INACTIVE,
+  ON,
+  WAKE_UP,
+} from "./fixtures/omap3.js";
+
+const POOL_SIZE = 64;
+const CLASS_DEFAULT = 2_000_000_000;
+/** The firmware's clock ticks every 30.5 µs, so it may see a timeout this much before we do. */
+const EARLY_NS = 100 * US;
+/** Long enough to wake from C7, and then to wake a domain for each timeout. */
+const LATE_NS = 40 * MS;
+/** These three sleep only in WFI, and the registers are read while the CPU runs. */
+const AWAKE_WITH_CPU = ["mpu", "core", "neon"];
+
+/** What a request is made of, and what the reference knows about it. */
+interface Subject {
+  readonly target: Target;
+  readonly domain?: string;
+  readonly clocks?: { fclken: number; iclken: number };
+  state?: "enabled" | "idle" | "shutdown";
+  limitUs?: number;
+}
+
+interface Held {
+  readonly handle: number;
+  readonly subject: Subject;
+  value: number;
+  dueNs: number;
+}
+
+/** Random calls on a board, beside a reference that works everything out afresh from a flat list of requests. */
+class Walk {
+  readonly counts = { add: 0, full: 0, update: 0, remove: 0, expiry: 0, enabled: 0, idle: 0, shutdown: 0, refused: 0 };
+  /** For each domain, a bit for each state that it has been programmed to. */
+  readonly seen: Record<string, number> = {};
+  private held: Held[] = [];
+  private readonly cpuLatency: Subject = { target: CPU_LATENCY };
+  private readonly devices: Subject[];
+  private readonly subjects: Subject[];
+  private readonly domains;
+  private readonly fw: PowerEntries;
+
+  constructor(
+    board: ReturnType<typeof omapBoard>,
+    private readonly rig: Rig,
+    private seed: number,
+  ) {
+    this.fw = rig.firmware.entries as PowerEntries;
+    this.devices = Object.entries(DEVICES).map(([name, { domain, ...clocks }]) => ({
+      target: board.device(name),
+      domain,
+      clocks,
+      state: "idle",
+    }));
+    const names = Object.keys(WAKE_UP);
+    this.subjects = [
+      this.cpuLatency,
+      ...this.devices,
+      ...names.map((domain) => ({ target: board.domain(domain), domain })),
+    ];
+    this.domains = names.map((name) => ({
+      name,
+      subjects: this.subjects.filter(({ domain }) => domain === name),
+      registers: ["PM_PWSTCTRL", "PM_PWSTST", "CM_FCLKEN", "CM_ICLKEN", "CM_CLKSTCTRL"].map((prefix) =>
+        rig.platform.bus.registers.find((register) => register.name.endsWith(`.${prefix}_${name.toUpperCase()}`)),
+      ),
+    }));
+  }
+
+  step(index: number): void {
+    // Left alone the pool would stay half full, and every limit tight.
+    const crowd = [3, 12, 30, 2 * POOL_SIZE][Math.floor(index / 500) % 4];
+    const roll = this.below(100);
+    if (roll < 45 || this.held.length === 0) {
+      if (this.below(2 * crowd) >= this.held.length) this.add();
+      else this.remove();
+    } else if (roll < 60) this.update(0);
+    else if (roll < 68) this.update(1 + this.below(this.pick([200, 20_000, 2_000_000])));
+    else if (roll < 80) this.change("enabled");
+    else if (roll < 96) this.change("idle");
+    else this.change("shutdown");
+
+    if (this.below(20) === 0) this.rig.rtos.runUntil(this.nowNs + this.pick([0.2, 5, 400]) * MS);
+    this.passTimeouts();
+    this.compare(index);
+  }
+
+  private get nowNs(): number {
+    return this.rig.platform.clock.nowNs;
+  }
+
+  private add(): void {
+    const subject = this.pick(this.subjects);
+    const value = this.valueFor(subject);
+    const handle = this.rig.call(() => this.fw.qosAdd(...subject.target, value));
+    if (this.held.length === POOL_SIZE) {
+      agree("an add to a full pool", handle, ENOMEM);
+      this.counts.full++;
+      return;
+    }
+    agree("a new handle is free", handle >= 0 && this.held.every((one) => one.handle !== handle), true);
+    this.held.push({ handle, subject, value, dueNs: Number.POSITIVE_INFINITY });
+    this.counts.add++;
+  }
+
+  private update(timeoutUs: number): void {
+    const request = this.pick(this.held);
+    if (this.below(4) > 0) request.value = this.valueFor(request.subject);
+    const error = this.rig.call(() => {
+      request.dueNs = timeoutUs > 0 ? this.nowNs + timeoutUs * US : Number.POSITIVE_INFINITY;
+      return this.fw.qosUpdate(request.handle, request.value, timeoutUs);
+    });
+    agree("an update", error, 0);
+    this.counts.update++;
+  }
+
+  private remove(): void {
+    const request = this.pick(this.held);
+    const error = this.rig.call(() => this.fw.qosRemove(request.handle));
+    agree("a removal", error, 0);
+    this.held = this.held.filter((one) => one !== request);
+    this.counts.remove++;
+  }
+
+  private change(state: Subject["state"]): void {
+    const device = this.pick(this.devices);
+    const entry = { enabled: "omapDeviceEnable", idle: "omapDeviceIdle", shutdown: "omapDeviceShutdown" }[state];
+    const isAllowed = state === "shutdown" || (state === "idle") === (device.state === "enabled");
+    const error = this.rig.call(() => this.fw[entry](device.target[1]));
+    agree(entry, error, isAllowed ? 0 : EINVAL);
+    if (isAllowed) device.state = state;
+    this.counts[isAllowed ? state : "refused"]++;
+  }
+
+  /** Leaves the CPU awake, at a time when each timeout is either well past or still to come. */
+  private passTimeouts(): void {
+    for (;;) {
+      this.rig.call(() => 0);
+      const due = this.held.filter(({ dueNs }) => dueNs <= this.nowNs + EARLY_NS);
+      if (due.length === 0) return;
+      this.rig.rtos.runUntil(this.nowNs + LATE_NS);
+      for (const request of due) Object.assign(request, { value: DEFAULT, dueNs: Number.POSITIVE_INFINITY });
+      this.counts.expiry += due.length;
+    }
+  }
+
+  private compare(step: number): void {
+    for (const subject of this.subjects) subject.limitUs = subject === this.cpuLatency ? CLASS_DEFAULT : NO_LIMIT;
+    for (const { subject, value } of this.held)
+      if (value !== DEFAULT) subject.limitUs = Math.min(subject.limitUs, value);
+    agree("the CPU latency limit", this.fw.qosValue(...CPU_LATENCY), this.cpuLatency.limitUs, step);
+
+    for (const { name, subjects, registers } of this.domains) {
+      let strictestUs = NO_LIMIT;
+      let fclken = 0;
+      let iclken = 0;
+      for (const { limitUs, state, clocks } of subjects) {
+        strictestUs = Math.min(strictestUs, limitUs);
+        if (state === "enabled" || (state === "idle" && limitUs < FUNCTIONAL_CLOCK_US)) fclken |= clocks.fclken;
+        if (state === "enabled" || (state === "idle" && limitUs < BOTH_CLOCKS_US)) iclken |= clocks.iclken;
+      }
+      const isInUse = subjects.some(
+        ({ state, limitUs }) => state === "enabled" || (state === "idle" && limitUs < BOTH_CLOCKS_US),
+      );
+      const programmed = deepestWithin(name, strictestUs);
+      const asleep = programmed === ON ? INACTIVE : programmed;
+      const [control, status, functional, bus, mode] = registers;
+      agree(control.name, control.read() & 3, programmed, step);
+      agree(status.name, status.read() & 3, isInUse || AWAKE_WITH_CPU.includes(name) ? ON : asleep, step);
+      agree(functional.name, functional.read(), fclken, step);
+      agree(bus.name, bus.read(), iclken, step);
+      // The MPU's is cpuidle's to set. Any other left forced would keep the chip from its deep states.
+      if (name !== "mpu") agree(mode.name, mode.read(), restingMode(name, isInUse), step);
+      this.seen[name] |= 1 << programmed;
+    }
+  }
+
+  /** Mostly on or beside a figure that matters to it. */
+  private valueFor({ domain }: Subject): number {
+    const roll = this.below(10);
+    if (roll === 0) return DEFAULT;
+    if (roll < 3 || !domain) return this.below(20_000);
+    const { ret = 0, off } = WAKE_UP[domain];
+    return Math.max(0, this.pick([FUNCTIONAL_CLOCK_US, BOTH_CLOCKS_US, ret, ret, off, off]) + this.below(3) - 1);
+  }
+
+  private pick<Item>(items: readonly Item[]): Item {
+    return items[this.below(items.length)];
+  }
+
+  private below(limit: number): number {
+    this.seed = (Math.imul(this.seed, 1_664_525) + 1_013_904_223) >>> 0;
+    return Math.floor((this.seed / 2 ** 32) * limit);
+  }
+}
+
+/** Automatic in each of its clock domains, but for IVA2, which software forces awake or asleep. */
+function restingMode(domain: string, isInUse: boolean): number {
+  if (domain === "iva2") return isInUse ? 2 : 1;
+  return domain === "core" ? 0b11_11_11 : 0b11;
+}
+
+/** Millions of `expect` calls would take most of the run. */
+function agree(what: string, actual: unknown, expected: unknown, step?: number): void {
+  if (actual !== expected) expect(actual, step === undefined ? what : `${what} after step ${step}`).toBe(expected);
+}
+
+test.each([
+  ["beagleboard-xm", 100_000, 1],
+  ["beagleboard", 20_000, 2],
+])("%s agrees with a naive reference after each of %i random calls", (name, steps, seed) => {
+  const board = omapBoard({ board: name });
+  // The heap never frees, so an empty allocation shows where its top is.
+  const heapTop = () => board.machine.entries.reserveBoardTable(0);
+  const [first, before] = [heapTop(), heapTop()];
+
+  // One action with all its state inside, as the machine repeats it to trace a violation.
+  const walk = board.machine.act((rig) => {
+    const made = new Walk(board, rig, seed);
+    for (let index = 0; index < steps; index++) made.step(index);
+    return made;
+  });
+
+  board.machine.run(1);
+  const { violations, log } = board.machine.result();
+  expect(violations).toEqual([]);
+  expect(log.lines).toEqual([]);
+  expect(heapTop() - before).toBe(before - first);
+  for (const [what, count] of Object.entries(walk.counts)) expect(count, what).toBeGreaterThan(steps / 200);
+  const all = 0b1011;
+  expect(walk.seen).toEqual({
+    ...{ iva2: all, mpu: all, core: all, dss: all, cam: all, per: all, usbhost: all },
+    sgx: 0b1001,
+    neon: 0b0001,
+  });
+});
