@@ -64,9 +64,7 @@ export class Hwmod {
   /** Without its AUTOIDLE bit, this clock keeps the domain awake. */
   startInterfaceClock(): void {
     this.CM_ICLKEN.setBits(this.record.iclkenMask, true);
-    this.clocks.stopForcing();
-    // The domain may have been woken through another of its clock domains, as CORE is through L3.
-    this.clocks.power.letSleep();
+    this.clocks.finishUse();
   }
 
   startFunctionalClock(): Errno {
