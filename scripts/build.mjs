@@ -36,47 +36,75 @@ export async function bindings() {
 }
 
 /**
- * The YAML parser is a quarter of the bundle, and most commands read no YAML. It gets a file of its own, which the
- * first call loads.
- * @type {import("esbuild").Plugin}
+ * Replaces a module by `contents`, whose own imports are left for Node.
+ * @param {RegExp} filter
+ * @param {string} contents
+ * @returns {import("esbuild").Plugin}
  */
-const LAZY_YAML = {
-  name: "lazy-yaml",
-  setup(build) {
-    const contents = ["isMap", "isNode", "isScalar", "parseDocument"]
-      .map((name) => `export const ${name} = (...values) => require("./yaml.cjs").${name}(...values);`)
-      .join("\n");
-    build.onResolve({ filter: /^yaml$/ }, ({ path }) => ({ path, namespace: "lazy" }));
-    build.onResolve({ filter: /./, namespace: "lazy" }, ({ path }) => ({ path, external: true }));
-    build.onLoad({ filter: /./, namespace: "lazy" }, () => ({ contents }));
-  },
-};
+function standIn(filter, contents) {
+  const namespace = filter.source;
+  return {
+    name: namespace,
+    setup(build) {
+      build.onResolve({ filter: /./, namespace }, ({ path }) => ({ path, external: true }));
+      build.onResolve({ filter }, ({ path }) => ({ path, namespace }));
+      build.onLoad({ filter: /./, namespace }, () => ({ contents }));
+    },
+  };
+}
 
-/** Less text to parse at each start. Names stay, for stack traces. */
-const COMPACT = { minifyWhitespace: true, minifySyntax: true, lineLimit: 200 };
+/** The YAML parser would be a quarter of a bundle, and most runs read no YAML. */
+const YAML_ON_FIRST_USE = standIn(
+  /^yaml$/,
+  ["isMap", "isNode", "isScalar", "parseDocument"]
+    .map((name) => `export const ${name} = (...values) => require("./yaml.cjs").${name}(...values);`)
+    .join("\n"),
+);
+
+/** The compiler is an ES module, which a script cannot require. */
+const LIBRARYS_COMPILER = standIn(
+  /\/compile\.js$/,
+  'export const compile = async (...values) => (await importModule("./compile.js")).compile(...values);',
+);
+
+/**
+ * Less text to read at each start. Names stay, for stack traces.
+ * @type {import("esbuild").BuildOptions & { metafile: true }}
+ */
+const SHIPPED = { ...BUNDLE, minifyWhitespace: true, minifySyntax: true, lineLimit: 200, metafile: true };
 
 /** Bundled with its libraries, a command starts in two thirds of the time. */
 export async function host() {
   rmSync("dist/host", { recursive: true, force: true });
-  const { metafile } = await esbuild.build({
-    ...BUNDLE,
-    ...COMPACT,
-    plugins: [LAZY_YAML],
-    entryPoints: { cli: "host/cli/main.ts", index: "host/index.ts", testing: "host/testing/index.ts" },
-    outdir: "dist/host",
-    splitting: true,
-    metafile: true,
-  });
-  const yaml = await esbuild.build({
-    ...COMPACT,
-    bundle: true,
-    platform: "node",
-    entryPoints: ["yaml"],
-    outfile: "dist/host/yaml.cjs",
-    metafile: true,
-  });
-  writeFileSync("dist/host/LICENSES.txt", licensesOf(Object.keys({ ...metafile.inputs, ...yaml.metafile.inputs })));
-  await esbuild.build({ ...BUNDLE, entryPoints: ["bench/main.ts"], outfile: "build/bench.js" });
+  const bundles = await Promise.all([
+    esbuild.build({
+      ...SHIPPED,
+      entryPoints: { index: "host/index.ts", testing: "host/testing/index.ts", compile: "host/toolchain/compile.ts" },
+      outdir: "dist/host",
+      splitting: true,
+      plugins: [YAML_ON_FIRST_USE],
+    }),
+    esbuild.build({ ...SHIPPED, entryPoints: ["yaml"], outfile: "dist/host/yaml.cjs", format: "cjs", banner: {} }),
+    // host/cli/launch.ts says why this is a script, and gives it importModule and bundleUrl.
+    esbuild.build({
+      ...SHIPPED,
+      entryPoints: ["host/cli/main.ts"],
+      outfile: "dist/host/command.cjs",
+      format: "cjs",
+      banner: {},
+      define: { "import.meta.url": "bundleUrl" },
+      supported: { "dynamic-import": false },
+      plugins: [YAML_ON_FIRST_USE, LIBRARYS_COMPILER],
+    }),
+    esbuild.build({ ...BUNDLE, entryPoints: ["host/cli/launch.ts"], outfile: "dist/host/cli.js", banner: {} }),
+    esbuild.build({ ...BUNDLE, entryPoints: ["bench/main.ts"], outfile: "build/bench.js" }),
+  ]);
+  const shipped = bundles.flatMap(({ metafile }) => Object.keys(metafile?.inputs ?? {}));
+  writeFileSync("dist/host/LICENSES.txt", licensesOf(shipped));
+
+  // If this run fails, the command only starts more slowly, and the tests say what is wrong.
+  const env = { ...process.env, DOWNCLOCK_SAVE_CODE: "1" };
+  spawnSync(process.execPath, ["dist/host/cli.js", "run", "beagleboard"], { env, stdio: "ignore" });
 }
 
 /**

@@ -45,7 +45,10 @@ export function parseQuantity(text: string | number, dimension: Dimension, bareE
   const [, digits, power = "0", written = ""] = (String(text).length <= 100 && QUANTITY.exec(String(text))) || [];
   if (digits === undefined) throw refuse(`"${text}" is not a ${dimension.name}`);
 
-  const unit = written.toLowerCase().replace(/[µμ]/, "u").replace("°", "");
+  const unit = written
+    .toLowerCase()
+    .replace(/[\u00b5\u03bc]/, "u")
+    .replace("°", "");
   // Shifting the decimal exponent keeps 0.1 s at exactly 1e8 ns.
   const scaled = (exponent: number): number => {
     const value = Number(`${digits}e${Number(power) + exponent}`);

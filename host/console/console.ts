@@ -69,7 +69,9 @@ function parseLine(words: readonly string[], context: Context, isAction: boolean
   const given = words.slice(name.length);
   const required = command.usage.replace(/ \[.*/, "").split(" ").length - name.length;
   // A quantity may have a space before its unit, so a command that takes one counts its own words.
-  const most = /TIME|…/.test(command.usage) ? Number.POSITIVE_INFINITY : command.usage.split(" ").length - name.length;
+  const most = /TIME|\u2026/.test(command.usage)
+    ? Number.POSITIVE_INFINITY
+    : command.usage.split(" ").length - name.length;
   if (given.length < required || given.length > most) {
     throw new InputError(
       `${name.join(" ")} has too ${given.length < required ? "few" : "many"} arguments`,

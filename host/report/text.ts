@@ -27,7 +27,7 @@ export function wrap(lead: string, text: string): string[] {
   const lines: string[] = [];
   let line = "";
   // A number stays with its unit.
-  for (const word of printable(text).split(/(?<!\d) | (?!(?:[kMGmµn]?(?:Hz|s|V|W|J)|°C)\b)/)) {
+  for (const word of printable(text).split(/(?<!\d) | (?!(?:[kMGm\u00b5n]?(?:Hz|s|V|W|J)|\u00b0C)\b)/)) {
     if (line !== "" && lead.length + line.length + 1 + word.length > COLUMNS) {
       lines.push(line);
       line = word;

@@ -318,13 +318,16 @@ describe("recorded decisions", () => {
   });
 });
 
-test("a failed assert in a policy's top-level code names its line", async () => {
+test("a failed assert in a policy's top-level code is an error in its file", async () => {
   const text = `import { Policy, PState, Sample, Table } from "downclock/assembly";
     export class Early extends Policy {
       select(sample: Sample, table: Table): PState { return table.fastest; }
     }
     assert([1].length > 1);`;
   await expect(loadPolicy(scratchFile("early.ts", text), { pstates })).rejects.toMatchObject({
-    diagnostic: { place: { line: 5 } },
+    diagnostic: {
+      message: expect.stringMatching(/assertion failed/),
+      place: { file: expect.stringMatching(/early.ts$/) },
+    },
   });
 });

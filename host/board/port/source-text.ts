@@ -38,7 +38,7 @@ export function comment(...paragraphs: readonly (string | readonly string[])[]):
 function filled(text: string): string[] {
   const lines: string[] = [];
   // A number stays with its unit.
-  for (const word of text.split(/(?<!\d) | (?![kMmµ]?(?:Hz|s|V)\b)/).filter(Boolean)) {
+  for (const word of text.split(/(?<!\d) | (?![kMm\u00b5]?(?:Hz|s|V)\b)/).filter(Boolean)) {
     const last = lines.at(-1);
     if (last === undefined || last.length + 1 + word.length > COMMENT_COLUMNS) lines.push(word);
     else lines[lines.length - 1] = `${last} ${word}`;
