@@ -1,11 +1,11 @@
 import { describe, expect, test } from "vitest";
 import { NO_HARDWARE } from "../../host/firmware/catalog.js";
 import { Firmware } from "../../host/firmware/firmware.js";
-import { MS } from "../support/machine.js";
-import { CPU_LATENCY, CPU0, compileFixture, omapBoard } from "./fixtures/board.js";
+import { compileFixture, MS } from "../support/machine.js";
+import { CPU_LATENCY, CPU0, omapBoard } from "./fixtures/board.js";
 import { DEVICES } from "./fixtures/omap3.js";
 
-const { module } = await compileFixture("predictor");
+const { module } = await compileFixture("predictor", "pm");
 
 describe("the predictor", () => {
   /** As a signed result shows it. */

@@ -2,11 +2,11 @@
 
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { MS } from "../support/machine.js";
-import { CPU_LATENCY, compileFixture, DEFAULT, EBUSY, EINVAL, ENOMEM, NO_LIMIT, omapBoard } from "./fixtures/board.js";
+import { compileFixture, MS } from "../support/machine.js";
+import { CPU_LATENCY, DEFAULT, EBUSY, EINVAL, ENOMEM, NO_LIMIT, omapBoard } from "./fixtures/board.js";
 import { OFF, RET } from "./fixtures/omap3.js";
 
-const image = await compileFixture("watched");
+const image = await compileFixture("watched", "pm");
 const [OWN, GLOBAL] = [1, 2];
 
 function watched() {

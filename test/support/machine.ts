@@ -102,12 +102,12 @@ export function violationOf(action: () => unknown): Violation {
 }
 
 /** Compiles one of test/firmware/fixtures as an image. */
-export async function compileFixture(name: string): Promise<Image> {
+export async function compileFixture(name: string, folder = "firmware"): Promise<Image> {
   const { compile } = await import("../../host/toolchain/compile.js");
-  return imageOf(await compile(`export * from "${importPathOf(`${root}/${fixturePath(name)}`)}";`));
+  return imageOf(await compile(`export * from "${importPathOf(`${root}/${fixturePath(name, folder)}`)}";`));
 }
 
-export const fixturePath = (name: string) => `test/firmware/fixtures/${name}.as.ts`;
+export const fixturePath = (name: string, folder = "firmware") => `test/${folder}/fixtures/${name}.as.ts`;
 
 /** `file:line` of the first line that holds `text`, so that tests need no line numbers of their own. */
 export function lineWith(path: string, text: string) {
