@@ -36,7 +36,11 @@ function locate({ option, text }: Argument, words: readonly string[]): Spot | un
     if (value.endsWith(`=${text}`)) return spotAt(value.length - text.length, 1);
     return spotAt(value.indexOf(text), value.startsWith(`${text}=`) ? 1 : 2);
   });
-  return spots.sort((one, other) => one.rank - other.rank)[0];
+  const best = spots.sort((one, other) => one.rank - other.rank).filter(({ rank }) => rank === spots[0]?.rank);
+  // Of equal words, the earlier is a command's name or an argument that was accepted; one after a flag may be its value.
+  const isBare = ({ word, rank }: (typeof best)[number]): boolean => rank === 0 && !words[word - 1]?.startsWith("-");
+  const lastBare = option === undefined && best[0] && isBare(best[0]) ? best.findLast(isBare) : undefined;
+  return lastBare ?? best[0];
 }
 
 /** Where each value of an option starts: in the next word, or after the flag in its own. */

@@ -118,3 +118,8 @@ describe("new board", () => {
     expect([run('new board a"b').status, readdirSync(cwd)]).toEqual([2, []]);
   });
 });
+
+test("of two equal arguments, the one too many is underlined", () => {
+  const { stderr } = inFolder({ "b.dts": GOOD }).run("check b.dts b.dts");
+  expect(stderr).toContain("  │ downclock check b.dts b.dts\n  │                       ^^^^^\n");
+});
