@@ -157,6 +157,57 @@ const MISTAKES: [string, string, RegExp, string][] = [
   [linuxBoard([]), "error no-table", /empty/, "opps:"],
   [one("").replace("performance-states", "performance_states"), "error no-table", /rename/, "performance_"],
   [board([cpu(0)]), "note no-table", /no CPU has/, "cpu@0"],
+  [linuxBoard([opp(300), opp(600, 'status = "enabled";')]), "warning malformed-value", /left out/, "enabled"],
+  [zephyrBoard([pstate("a", 50, 200, "status;"), pstate("b", 0, 100)]), "warning malformed-value", /left out/, "a: a"],
+  [
+    sleeping("cpu-idle-states = <&nap>;", 'nap: nap { status = "okey"; };'),
+    "warning malformed-value",
+    /left out/,
+    "okey",
+  ],
+  [
+    linuxBoard([opp(300, "opp-microvolt = /bits/ 64 <900000>;")]),
+    "error malformed-value",
+    /remove .bits. 64/,
+    "opp-300",
+  ],
+  [supplied(opp(300, uv("0 900000 0 900000 0 950000"))), "error malformed-value", /64-bit/, "opp-300"],
+  [linuxBoard([opp(300, uv("900000 900000 11000000"))]), "warning voltage-unit", /write 1100000$/, "opp-300"],
+  [linuxBoard([opp(300, uv("900000 85000 950000"))]), "warning voltage-unit", /write 850000$/, "opp-300"],
+  [
+    supplied(opp(300, uv(900_000)))
+      .replace("min-microvolt = <900000>", "min-microvolt = <900>")
+      .replace("1200000", "1200"),
+    "error voltage-unit",
+    /core stops at 1200 µV.*write 1200000$/,
+    "vdd:",
+  ],
+  [
+    linuxBoard([opp(300, "opp-microvolts-speed0 = <900000>;")]),
+    "warning unknown-property",
+    /mean opp-microvolt-speed0/,
+    "volts",
+  ],
+  [
+    linuxBoard([opp(300, "opp-microvolt_slow = <900000>;")]),
+    "warning unknown-property",
+    /mean opp-microvolt-slow/,
+    "slow",
+  ],
+  [
+    linuxBoard(ONE).replace('"operating-points-v2"', '"operating-point-v2"'),
+    "warning unknown-compatible",
+    /OPP table/,
+    "opps:",
+  ],
+  [
+    linuxBoard(ONE).replace('compatible = "operating-points-v2";', ""),
+    "warning missing-property",
+    /no compatible/,
+    "opps:",
+  ],
+  [zephyrBoard(["p { load-threshold = <0>; };"]), "warning missing-property", /no compatible/, "p {"],
+  [linuxBoard(["x { opp-hz = <600000000 200000000>; };"]), "error frequency-unit", /read as one.*bits. 64/, "x {"],
   [linuxBoard(ONE, "", "late;"), "warning syntax", /follows a child/, "late"],
 ];
 
@@ -194,6 +245,8 @@ test.each([
     "three supplies of one cell each",
     linuxBoard([opp(300, uv("900000 1000000 800000"))], "a-supply = <1>; b-supply = <1>; c-supply = <1>;"),
   ],
+  ["a first supply that firmware sets", linuxBoard([opp(300, uv("0 900000"))], "a-supply = <1>; b-supply = <1>;")],
+  ["a vendor's table", linuxBoard(ONE).replace('"operating-points-v2"', '"allwinner,sun50i-h6-operating-points"')],
   ["voltages of 0", pairs("300000 0 600000 0", "cpu-supply = <&vdd>;")],
   [
     "a vendor's properties",
@@ -203,6 +256,18 @@ test.each([
   ["a fault in a disabled entry", linuxBoard([opp(300), 'x { opp-hz = <1>; status = "disabled"; };'])],
 ])("%s is odd, but right", (_name, source) => {
   expect(checkBoard(file(source)).findings).toEqual([]);
+});
+
+test.each([
+  ["p-states", zephyrTable([160e-6, 16e-6], [50, 0])],
+  ["operating points", linuxBoard([opp(800e-6), opp(600e-6)])],
+])("%s in MHz are not also called repeats, or out of order", (_name, source) => {
+  expect(checkBoard(file(source)).findings.map(({ rule }) => rule)).toEqual(["frequency-unit", "frequency-unit"]);
+});
+
+test("port derives no thresholds from p-states in MHz, and writes no power that a cell cannot hold", () => {
+  expect(() => portBoard(file(zephyrTable([160e-6, 16e-6], [50, 0])), { recompute: true })).toThrow(/runs at 160 Hz/);
+  expect(() => portBoard(file(linuxBoard([opp(300, "opp-microwatt = <4000000000 1000000000>;")])))).toThrow(/5000 W/);
 });
 
 test("the built-in boards are clean", () => {

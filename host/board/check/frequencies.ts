@@ -18,11 +18,19 @@ export function isPossibleRate(hz: number): boolean {
   return hz >= 1000 && hz <= 100e9;
 }
 
+/** Such a rate has its own finding, and comparing it with others would only add false ones. */
+function hasImpossibleRate({ hz }: Entry): boolean {
+  return hz !== undefined && !isPossibleRate(hz);
+}
+
 export function checkPossibleRates(findings: Findings, { kind, entries }: Table): void {
   const unit = kind === "operating-points" ? "kHz" : "Hz";
-  for (const { name, hz, hzPlace } of entries) {
+  for (const { name, node, hz, hzPlace } of entries) {
     if (hz === undefined || isPossibleRate(hz)) continue;
-    const remedy = `give it in ${unit}, for a rate from 1 kHz to 100 GHz`;
+    const isTwoCells = hz >= 2 ** 32 && node.property("opp-hz")?.parts.every(({ bits }) => bits === 32);
+    const remedy = isTwoCells
+      ? "two 32-bit numbers are read as one: write opp-hz = /bits/ 64 <…>; with one number for each clock"
+      : `give it in ${unit}, for a rate from 1 kHz to 100 GHz`;
     findings.refuse("frequency-unit", hzPlace, `${name} runs at ${formatHz(hz)}`, remedy);
   }
 }
@@ -60,6 +68,10 @@ export function checkUnits(findings: Findings, { kind, entries }: Table): void {
 
 /** Zephyr sorts nothing. Returns whether the rates fall. */
 export function checkFrequencyOrder(findings: Findings, { entries }: Table): boolean {
+  if (entries.some(hasImpossibleRate)) {
+    findings.skip(["frequency-order", "duplicate-frequency"], "a frequency has to be mended first");
+    return false;
+  }
   const rates = assumeRates(entries);
   let falls = true;
   for (const [index, { hz, hzPlace }] of entries.entries()) {
@@ -86,7 +98,7 @@ export function checkDuplicates(findings: Findings, points: readonly Point[]): v
     ["opp-hz", "opp-level", "opp-peak-kBps"].map((name) => node.property(name)?.bytes).join(" ");
   for (const [index, point] of points.entries()) {
     const twin = points[index - 1];
-    if (!twin || khzOf(twin) !== khzOf(point)) continue;
+    if (!twin || khzOf(twin) !== khzOf(point) || hasImpossibleRate(point)) continue;
     findings.add(
       twin.hz === point.hz && keyOf(twin) === keyOf(point) ? "error" : "warning",
       "duplicate-frequency",

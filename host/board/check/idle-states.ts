@@ -3,7 +3,7 @@ import { suggest } from "../../common/suggest.js";
 import type { Node } from "../../devicetree/index.js";
 import { type IdleList, type IdleState, readIdleStates } from "../read/idle-states.js";
 import type { Reader } from "../read/reader.js";
-import { checkSpelling, IDLE_STATE } from "./spelling.js";
+import { checkSpelling, checkStatus, IDLE_STATE } from "./spelling.js";
 
 /** Shallowest first. */
 const ZEPHYR_STATES = [
@@ -23,6 +23,10 @@ export function checkIdleStates(reader: Reader): void {
   }
   for (const list of lists) {
     checkOrder(reader, list);
+    for (const phandle of reader.findings.attempt(() => list.property.cells()) ?? []) {
+      const node = reader.tree.nodeByPhandle(phandle);
+      if (node) checkStatus(reader.findings, node);
+    }
     for (const node of list.nodes) checkSpelling(reader.findings, node, IDLE_STATE);
     for (const state of list.states) (list.isZephyr ? checkZephyrState : checkLinuxState)(reader, state);
   }

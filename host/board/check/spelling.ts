@@ -81,11 +81,36 @@ export function checkSpelling(findings: Findings, node: Node, vocabulary: Vocabu
   const { noun, names, alsoRight, misplaced = {} } = vocabulary;
   for (const { name, place } of node.properties) {
     if (names.includes(name) || alsoRight?.test(name)) continue;
-    const meant = slipFor(name, names);
+    const meant = slipFor(name, names) ?? slipBeforeBin(name, vocabulary);
     const remedy = Object.hasOwn(misplaced, name) ? misplaced[name] : meant && `did you mean ${meant}?`;
     if (remedy)
       findings.add("warning", "unknown-property", place, `${name} is no property of ${noun}, so it is ignored`, remedy);
   }
+}
+
+/** The devicetree specification's words for a node that is not in use. */
+const OFF = /^(disabled|reserved|fail(-.*)?)$/;
+
+/** Any status but "okay" turns a node off, so a slip in that word drops it without a sign. */
+export function checkStatus(findings: Findings, node: Node): void {
+  const status = node.property("status");
+  if (!status || node.enabled) return;
+  const [text] = status.looksLikeText ? status.strings() : [];
+  if (text !== undefined && OFF.test(text)) return;
+  findings.add(
+    "warning",
+    "malformed-value",
+    status.valuePlace,
+    `the status of ${node.name} is neither "okay" nor "disabled", so it is left out`,
+    'write status = "okay"; to use it, or status = "disabled";',
+  );
+}
+
+/** For a name that ends in a speed bin's, such as `opp-microvolts-speed0`. */
+function slipBeforeBin(name: string, { names, alsoRight }: Vocabulary): string | undefined {
+  const [, stem, bin] = /^([a-z]+[-_][a-z]+)[-_](.+)$/i.exec(name) ?? [];
+  const meant = stem && slipFor(stem, names);
+  return meant && alsoRight?.test(`${meant}-${bin}`) ? `${meant}-${bin}` : undefined;
 }
 
 /** Stricter than a suggestion for a word that is known to be wrong: this one has only its likeness against it. */

@@ -1,6 +1,7 @@
 import { contentsOf, namedPart } from "../bins.js";
+import { OWN_PSTATE } from "../read/pstates.js";
 import type { Reader } from "../read/reader.js";
-import type { Domain } from "../read/table.js";
+import type { Domain, Table } from "../read/table.js";
 import { MOST_PSTATES } from "../records.js";
 import { MOST_THRESHOLDS } from "../thresholds.js";
 import {
@@ -11,7 +12,7 @@ import {
   checkReach,
   checkUnits,
 } from "./frequencies.js";
-import { checkSpelling, OPP_ENTRY, OPP_TABLE, PSTATE, PSTATE_TABLE, REGULATOR } from "./spelling.js";
+import { checkSpelling, checkStatus, OPP_ENTRY, OPP_TABLE, PSTATE, PSTATE_TABLE, REGULATOR } from "./spelling.js";
 import { checkFlips, checkLastThreshold, checkThresholds } from "./thresholds.js";
 import { checkRegulator, checkVoltageOrder, checkVoltageValues, regulatorOf } from "./voltages.js";
 
@@ -22,6 +23,7 @@ export function checkTable(reader: Reader, domain: Domain, bin?: string): void {
   if (!checkSize(reader, domain)) return;
   const parts = bin === undefined ? contentsOf(table).map(({ points }) => points) : [namedPart(table, bin)];
   checkTableSpelling(reader, domain);
+  checkCompatible(reader, table);
   checkPossibleRates(findings, table);
   checkUnits(findings, table);
   checkReach(findings, table);
@@ -60,6 +62,29 @@ export function checkSize({ findings }: Reader, { table }: Domain): boolean {
   return count <= most;
 }
 
+function checkCompatible({ findings }: Reader, { kind, node, entries }: Table): void {
+  const compatible = node.property("compatible");
+  // A vendor's own is a variation, such as "operating-points-v2-ti-cpu" or "allwinner,sun50i-h6-operating-points".
+  if (kind === "operating-points-v2" && !node.compatible.some((name) => /^operating-points-v2($|-)|,/.test(name))) {
+    const remedy = 'write compatible = "operating-points-v2";';
+    if (compatible) {
+      const message = `the compatible of ${node.name} is not that of an OPP table`;
+      findings.add("warning", "unknown-compatible", compatible.valuePlace, message, remedy);
+    } else findings.add("warning", "missing-property", node.place, `${node.name} has no compatible`, remedy);
+  }
+  // A table's own compatible may give its children a binding.
+  if (kind !== "performance-states" || compatible) return;
+  for (const entry of entries.filter((one) => !one.node.property("compatible"))) {
+    findings.add(
+      "warning",
+      "missing-property",
+      entry.node.place,
+      `the p-state ${entry.name} has no compatible, so Zephyr's build cannot read it`,
+      `add its vendor's, or "zephyr,generic-pstate"; for one with a frequency and a voltage, "${OWN_PSTATE}"`,
+    );
+  }
+}
+
 function checkTableSpelling(reader: Reader, { table, cpuNodes }: Domain): void {
   const { findings, bindings } = reader;
   const regulator = regulatorOf(reader, cpuNodes);
@@ -68,6 +93,7 @@ function checkTableSpelling(reader: Reader, { table, cpuNodes }: Domain): void {
   const isLinux = table.kind === "operating-points-v2";
   checkSpelling(findings, table.node, isLinux ? OPP_TABLE : PSTATE_TABLE);
   for (const node of table.node.children) {
+    checkStatus(findings, node);
     // Reading has held an enabled p-state to its binding.
     if (isLinux || !node.enabled || !bindings.of(node)) checkSpelling(findings, node, isLinux ? OPP_ENTRY : PSTATE);
   }

@@ -1,5 +1,5 @@
 import { formatHz, formatVolts } from "../../common/units.js";
-import type { Node } from "../../devicetree/index.js";
+import type { Node, Property } from "../../devicetree/index.js";
 import type { Point } from "../bins.js";
 import type { Findings } from "../findings.js";
 import { readOppDomains } from "../read/domains.js";
@@ -13,6 +13,15 @@ export const CPU_SUPPLIES = ["cpu-supply", "cpu0-supply", "arm-supply", "proc-su
 /** In µV. A microcontroller's p-state may name the supply of the whole chip. */
 const PLAUSIBLE = { least: 300_000, mostForCore: 3_600_000, mostForChip: 5_500_000 };
 
+function isPlausible(microvolts: number, most: number): boolean {
+  return microvolts >= PLAUSIBLE.least && microvolts <= most;
+}
+
+function remedyForUnit(microvolts: number, most: number): string {
+  const meant = [1000, 10, 0.1].map((factor) => Math.round(microvolts * factor)).find((one) => isPlausible(one, most));
+  return `the value is in µV${meant ? `: for ${formatVolts(meant)}, write ${meant}` : ""}`;
+}
+
 export function checkVoltageValues(reader: Reader, { table, cpuNodes: [cpu] }: Domain): void {
   const { findings } = reader;
   const most = table.kind === "performance-states" ? PLAUSIBLE.mostForChip : PLAUSIBLE.mostForCore;
@@ -24,13 +33,18 @@ export function checkVoltageValues(reader: Reader, { table, cpuNodes: [cpu] }: D
     );
   }
   for (const { name, node, voltages } of table.entries) {
-    for (const { target, place } of voltages) {
-      if (target === 0 || (target >= PLAUSIBLE.least && target <= most)) continue;
-      const meant = [1000, 10, 0.1]
-        .map((factor) => Math.round(target * factor))
-        .find((one) => one >= PLAUSIBLE.least && one <= most);
-      const remedy = `the value is in µV${meant ? `: for ${formatVolts(meant)}, write ${meant}` : ""}`;
-      findings.add("error", "voltage-unit", place, `${name} asks for ${target} µV, which no CPU runs on`, remedy);
+    for (const { target, min, max, place } of voltages) {
+      if (target === 0) continue;
+      if (!isPlausible(target, most)) {
+        const message = `${name} asks for ${target} µV, which no CPU runs on`;
+        findings.add("error", "voltage-unit", place, message, remedyForUnit(target, most));
+      } else if (table.kind === "operating-points-v2" && min <= target && target <= max) {
+        // A minimum of 0 is a way to state none.
+        for (const limit of [min, max].filter((one) => one > 0 && !isPlausible(one, most))) {
+          const message = `${name} allows ${limit} µV, which no CPU runs on`;
+          findings.add("warning", "voltage-unit", place, message, remedyForUnit(limit, most));
+        }
+      }
     }
     if (table.kind !== "operating-points-v2" || !cpu) continue;
     if (voltages.length === 0 && stated.length > 0 && regulatorOf(reader, [cpu])) {
@@ -51,6 +65,12 @@ function checkTriplets(reader: Reader, entry: Node, cpu: Node): void {
   for (const property of voltageProperties(entry)) {
     const voltages = readVoltages(reader, entry, property, cpu);
     const cells = property.bytes.length / 4;
+    if (has64Bits(reader, entry, property, cpu)) {
+      const message = `${property.name} of ${entry.name} has 64-bit numbers, so it is read as 0 V`;
+      const remedy = "remove /bits/ 64: only opp-hz takes it";
+      reader.findings.add("error", "malformed-value", property.valuePlace, message, remedy);
+      continue;
+    }
     if (cells === 0 || (cells > 1 && cells % 3 !== 0 && suppliesOf(cpu).length === 1)) {
       const message = `${property.name} of ${entry.name} has ${cells} numbers, but the CPU has one supply`;
       reader.findings.add(
@@ -63,6 +83,14 @@ function checkTriplets(reader: Reader, entry: Node, cpu: Node): void {
     }
     for (const voltage of voltages) checkTriplet(reader.findings, entry, voltage);
   }
+}
+
+/** Told by its cells, since a DTB keeps no sizes: every other one is 0. */
+function has64Bits(reader: Reader, entry: Node, { name, parts }: Property, cpu: Node): boolean {
+  const cells = reader.cells(entry, name) ?? [];
+  const alternates =
+    cells.length > 0 && cells.length % 2 === 0 && cells.every((cell, at) => cell > 0 === (at % 2 === 1));
+  return alternates && (parts[0]?.bits === 64 || cells.length !== suppliesOf(cpu).length);
 }
 
 function checkTriplet(findings: Findings, entry: Node, { target, min, max, place }: Voltage): void {
@@ -134,6 +162,12 @@ export function checkRegulator(reader: Reader, { table, cpus, cpuNodes }: Domain
     const place = regulator.property("regulator-min-microvolt")?.valuePlace ?? regulator.place;
     const message = `the minimum of ${supply}, ${formatVolts(floor)}, is above its maximum of ${formatVolts(ceiling)}`;
     findings.add("error", "voltage-regulator", place, message, "swap them, or correct the one that is wrong");
+    return;
+  }
+  if (ceiling > 0 && ceiling < PLAUSIBLE.least) {
+    const place = regulator.property("regulator-max-microvolt")?.valuePlace ?? regulator.place;
+    const message = `${supply} stops at ${ceiling} µV, which no CPU runs on`;
+    findings.add("error", "voltage-unit", place, message, remedyForUnit(ceiling, PLAUSIBLE.mostForChip));
     return;
   }
   for (const { name, bin, target, min, max, place } of stated) {

@@ -1,3 +1,4 @@
+import { InputError } from "../../common/diagnostic.js";
 import { formatVolts } from "../../common/units.js";
 import { frequencyProperty } from "../assumptions.js";
 import { OWN_PSTATE } from "../read/pstates.js";
@@ -59,7 +60,16 @@ function newTable({ cpus, cpuNodes, pstates, transitionLatencyUs }: PortedDomain
   ]);
 }
 
-function propertiesOf({ hz = 0, voltage, loadThreshold, isTurbo, microwatts, idleMicrowatts }: PortedPState): string[] {
+function propertiesOf(pstate: PortedPState): string[] {
+  const { hz = 0, voltage, loadThreshold, isTurbo, microwatts, idleMicrowatts } = pstate;
+  const mostMicrowatts = Math.round(Math.max(microwatts ?? 0, idleMicrowatts ?? 0));
+  if (mostMicrowatts >= 2 ** 32) {
+    throw new InputError(
+      `${pstate.name} draws ${Math.round(mostMicrowatts / 1e6)} W, more than an overlay can state`,
+      "give power in µW, and current in µA",
+      { place: pstate.node.place },
+    );
+  }
   const number = (name: string, value: number | undefined): string[] =>
     value === undefined ? [] : [`${name} = <${Math.round(value)}>;`];
   const range =

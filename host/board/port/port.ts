@@ -1,7 +1,7 @@
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import { frequencyOverlay } from "../assumptions.js";
 import { type BinContent, contentsOf, isBinned, oncePerFrequency, type Point, refuseNeedlessBin } from "../bins.js";
-import { checkFrequencyOrder } from "../check/frequencies.js";
+import { checkFrequencyOrder, checkPossibleRates } from "../check/frequencies.js";
 import { checkSize, checkTable } from "../check/tables.js";
 import { type Finding, Findings } from "../findings.js";
 import { readCpuFreq } from "../read/cpu-freq.js";
@@ -141,7 +141,10 @@ function demandRates(table: Table, points: readonly Point[]): void {
     throw new InputError(`the table has ${count} p-states`, remedy, { place: table.node.place });
   }
   const order = new Findings();
-  if (table.kind === "performance-states") checkFrequencyOrder(order, table);
+  if (table.kind === "performance-states") {
+    checkPossibleRates(order, table);
+    checkFrequencyOrder(order, table);
+  }
   order.throwIfRefused();
 }
 
