@@ -9,6 +9,8 @@ export class LoadMeter {
   private windowStartNs: u64 = 0;
   private busySinceNs: u64 = 0;
   private busyNs: u64 = 0;
+  /** In all the windows before this one. */
+  private earlierBusyNs: u64 = 0;
 
   enterIdle(nowNs: u64): void {
     this.busyNs += nowNs - this.busySinceNs;
@@ -20,6 +22,11 @@ export class LoadMeter {
     this.isIdle = false;
   }
 
+  /** Since boot. It leaves the window alone, so others than the policy may ask. */
+  totalBusyNs(nowNs: u64): u64 {
+    return this.earlierBusyNs + this.busyNs + (this.isIdle ? 0 : nowNs - this.busySinceNs);
+  }
+
   /** The load in parts per million, rounded down; 0 if no time has passed. Starts the next window. */
   take(nowNs: u64): u32 {
     const busyNs = this.isIdle ? this.busyNs : this.busyNs + nowNs - this.busySinceNs;
@@ -27,6 +34,7 @@ export class LoadMeter {
     this.windowStartNs = nowNs;
     this.busySinceNs = nowNs;
     this.busyNs = 0;
+    this.earlierBusyNs += busyNs;
     if (elapsedNs === 0) return 0;
     // A window of hours gives up its low bits, so that the product fits.
     const excessBits = u64(max<i32>(0, 20 - i32(clz(elapsedNs))));

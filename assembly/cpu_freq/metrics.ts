@@ -5,6 +5,8 @@ import { Utilization } from "./utilization";
 /** All that is measured of one CPU. */
 export class CpuMetrics {
   readonly load: LoadMeter = new LoadMeter();
+  /** A core that is down has no load, but says nothing of whether the others have time to spare. */
+  isOffline: bool = false;
   private readonly utilization: Utilization;
   /** It costs more than all the rest, so it runs only for a policy that asks. */
   private tracksUtilization: bool = false;
@@ -42,6 +44,6 @@ export class CpuMetrics {
     sample.loadPpm = max(sample.loadPpm, this.load.take(nowNs));
     if (this.tracksUtilization) sample.utilization = max(sample.utilization, this.utilization.read(nowNs, !isIdle));
     if (this.hasIdled) sample.hasIdled = true;
-    this.hasIdled = isIdle;
+    this.hasIdled = isIdle && !this.isOffline;
   }
 }

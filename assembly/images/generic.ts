@@ -3,14 +3,20 @@ import { domains, startCpuFreq } from "../cpu_freq/subsystem";
 import { checkChip, Variant } from "../drivers/generic/chip";
 import { GenericClock } from "../drivers/generic/clock";
 import { FollowingClock } from "../drivers/generic/following_clock";
+import { GenericHotplugDriver } from "../drivers/generic/hotplug";
 import { GenericIdleDriver } from "../drivers/generic/idle";
 import { GenericPStateDriver } from "../drivers/generic/pstate_driver";
+import { GenericThermalDriver } from "../drivers/generic/thermal";
 import { Errno } from "../kernel/errno";
 import { BoardRecord } from "../kernel/records";
+import { startCpuoff } from "../pm/cpuoff";
+import { startHotplug } from "../pm/hotplug";
 import { startPowerManagement } from "../pm/start";
+import { startThermal } from "../pm/thermal";
 
 export * from "./entries/catalog";
 export * from "./entries/cpu_freq";
+export * from "./entries/hotplug";
 export * from "./entries/inspect";
 export * from "./entries/qos";
 export * from "./entries/rtos";
@@ -31,8 +37,11 @@ export function boot(board: BoardRecord): Errno {
 
   startPowerManagement(board, new GenericIdleDriver(board.cpus.length));
   error = startCpuFreq(board, driver);
-  if (!error && follower !== null) follower.follow(domains[firstDomain]);
-  return error;
+  if (error) return error;
+  if (follower !== null) follower.follow(domains[firstDomain]);
+  startHotplug(new GenericHotplugDriver(board.cpus.length));
+  startThermal(board, new GenericThermalDriver());
+  return startCpuoff(board, false);
 }
 
 /** The timer is the only source. */

@@ -1,4 +1,5 @@
 export const NS_PER_US: u64 = 1000;
+export const NS_PER_MS: u64 = 1_000_000;
 export const NS_PER_SECOND: u64 = 1_000_000_000;
 export const NEVER: u64 = u64.MAX_VALUE;
 

@@ -1,6 +1,7 @@
 /** Zero, or a negated error number as Linux numbers them. */
 export enum Errno {
   OK = 0,
+  EPERM = -1,
   EIO = -5,
   ENOMEM = -12,
   EBUSY = -16,

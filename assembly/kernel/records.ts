@@ -48,6 +48,29 @@ export class SettingRecord {
 }
 
 @unmanaged
+export class TripRecord {
+  kind: i32 = 0;
+  millicelsius: i32 = 0;
+  releaseMillicelsius: i32 = 0;
+  domain: i32 = 0;
+  least: i32 = 0;
+  most: i32 = 0;
+  cores: i32 = 0;
+}
+
+@unmanaged
+export class ZoneRecord {
+  pollMs: u32 = 0;
+  activePollMs: u32 = 0;
+  failsSafe: u32 = 0;
+  private tripsDistance: u32 = 0;
+
+  get trips(): RecordList<TripRecord> {
+    return listAt<TripRecord>(changetype<usize>(this), this.tripsDistance);
+  }
+}
+
+@unmanaged
 export class PowerDomainRecord {
   prm: u32 = 0;
   cm: u32 = 0;
@@ -182,6 +205,8 @@ export class BoardRecord {
   private cpusDistance: u32 = 0;
   private domainsDistance: u32 = 0;
   private settingsDistance: u32 = 0;
+  private cpuoffSettingsDistance: u32 = 0;
+  private zonesDistance: u32 = 0;
   private omapDistance: u32 = 0;
 
   get cpus(): RecordList<CpuRecord> {
@@ -194,6 +219,14 @@ export class BoardRecord {
 
   get settings(): RecordList<SettingRecord> {
     return listAt<SettingRecord>(changetype<usize>(this), this.settingsDistance);
+  }
+
+  get cpuoffSettings(): RecordList<SettingRecord> {
+    return listAt<SettingRecord>(changetype<usize>(this), this.cpuoffSettingsDistance);
+  }
+
+  get zones(): RecordList<ZoneRecord> {
+    return listAt<ZoneRecord>(changetype<usize>(this), this.zonesDistance);
   }
 
   get omap(): RecordList<OmapRecord> {

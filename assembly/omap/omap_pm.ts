@@ -96,11 +96,11 @@ class DeviceRequests {
   readonly initiatorThroughput: Request;
 
   constructor(device: i32) {
-    this.mpuLatency = new Request(Owner.OmapPm, device);
-    this.ownLatency = new Request(Owner.OmapPm, device);
-    this.dmaLatency = new Request(Owner.OmapPm, device);
-    this.targetThroughput = new Request(Owner.OmapPm, device);
-    this.initiatorThroughput = new Request(Owner.OmapPm, device);
+    this.mpuLatency = new Request(Owner.Platform, device);
+    this.ownLatency = new Request(Owner.Platform, device);
+    this.dmaLatency = new Request(Owner.Platform, device);
+    this.targetThroughput = new Request(Owner.Platform, device);
+    this.initiatorThroughput = new Request(Owner.Platform, device);
   }
 }
 
@@ -109,7 +109,7 @@ export class OmapPm {
   readonly bus: Scaler;
   readonly dsp: Scaler;
   private readonly byDevice: DeviceRequests[] = [];
-  private readonly dspRequest: Request = new Request(Owner.OmapPm, -1);
+  private readonly dspRequest: Request = new Request(Owner.Platform, -1);
   private readonly coreLatency: Constraints;
 
   constructor(omap: OmapRecord, l3: Scalable, dsp: Scalable) {

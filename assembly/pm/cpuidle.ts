@@ -40,6 +40,10 @@ export function takeWakeRequest(): bool {
   return wasRequested;
 }
 
+export function requestWake(): void {
+  hasStaleSleepers = true;
+}
+
 class LimitWatcher extends Notifier<Constraints> {
   notify(_changed: Constraints): void {
     hasStaleSleepers = true;

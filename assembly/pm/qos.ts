@@ -30,7 +30,7 @@ export enum Owner {
   Handle = 0,
   Board = 1,
   Driver = 2,
-  OmapPm = 3,
+  Platform = 3,
 }
 
 const everyList: Constraints[] = [];

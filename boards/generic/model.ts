@@ -1,8 +1,9 @@
 import { type Board, fastestHz } from "../../host/board/board.js";
-import type { IdleState } from "../../host/sim/cpu.js";
+import { type IdleState, OFFLINE } from "../../host/sim/cpu.js";
 import type { Platform, PowerDomainTotals, SocModel } from "../../host/sim/platform.js";
 import { register } from "../../host/sim/register.js";
 import { Violation } from "../../host/sim/violation.js";
+import { CorePower } from "./core-power.js";
 import { DomainBlock } from "./domain.js";
 import { constant } from "./fields.js";
 import { IdleControl } from "./idle-control.js";
@@ -10,11 +11,13 @@ import { Interrupts } from "./interrupts.js";
 import { CpuPower } from "./power.js";
 import { RULES } from "./rules.js";
 import { SystemTimer } from "./system-timer.js";
+import { thermalRegisters } from "./thermal.js";
 
 /** A chip made to the board's measure: a block for each of its domains, and one for each of its CPUs. */
 export class GenericModel implements SocModel {
   readonly domains: readonly DomainBlock[];
   private readonly cpus: readonly IdleControl[];
+  private readonly switches: readonly CorePower[];
   private readonly interrupts: Interrupts;
   private readonly timer: SystemTimer;
 
@@ -29,6 +32,7 @@ export class GenericModel implements SocModel {
     });
     const blockOf = (cpu: number): DomainBlock => this.domains[board.cpus[cpu]?.domain ?? 0] as DomainBlock;
     this.cpus = board.cpus.map(({ idleStates }, cpu) => new IdleControl(idleStates, blockOf(cpu).power));
+    this.switches = platform.cpus.map((cpu) => new CorePower(cpu));
     this.interrupts = new Interrupts(platform.cpu(0));
     const cpuCounter = board.timerFollowsCpu ? blockOf(0).cpuClock.counter : undefined;
     this.timer = new SystemTimer(clock, cpuCounter, () => this.interrupts.raise());
@@ -43,11 +47,16 @@ export class GenericModel implements SocModel {
     });
     bus.map({ name: "TIMER", base: 0x1000_1000, registers: this.timer.registers });
     bus.map({ name: "IRQ", base: 0x1000_2000, registers: this.interrupts.registers });
+    bus.map({ name: "THERMAL", base: 0x1000_3000, registers: thermalRegisters(platform) });
     for (const [index, { registers }] of this.domains.entries()) {
       bus.map({ name: `DOMAIN${index}`, base: 0x2000_0000 + 0x100 * index, registers });
     }
     for (const [index, { registers }] of this.cpus.entries()) {
-      bus.map({ name: `CPU${index}`, base: 0x3000_0000 + 0x100 * index, registers });
+      bus.map({
+        name: `CPU${index}`,
+        base: 0x3000_0000 + 0x100 * index,
+        registers: { ...registers, ...this.switches[index]?.registers },
+      });
     }
   }
 
@@ -56,7 +65,7 @@ export class GenericModel implements SocModel {
   }
 
   waitForInterrupt(cpu: number): IdleState {
-    return (this.cpus[cpu] as IdleControl).selected;
+    return (this.switches[cpu] as CorePower).isOn ? (this.cpus[cpu] as IdleControl).selected : OFFLINE;
   }
 
   canInterrupt(cpu: number): boolean {

@@ -41,4 +41,9 @@ export const RULES = {
     summary: "A handler clears the interrupt before it returns.",
     remedy: "write 1 to its bit of IRQ.PENDING",
   },
+  coreLeavesItself: {
+    name: "core-leaves-itself",
+    summary: "A core is turned off only while it is awake and has no work, and CPU 0 never is.",
+    remedy: "move its tasks away, and let the core itself clear POWER.ON",
+  },
 } as const satisfies Record<string, Rule>;

@@ -2,6 +2,7 @@ import type { IdleStateDescription } from "../../host/board/board.js";
 import type { IdleState } from "../../host/sim/cpu.js";
 import type { BusTotals, Platform, PowerDomainTotals, SocModel } from "../../host/sim/platform.js";
 import { Violation } from "../../host/sim/violation.js";
+import { Bandgap } from "./bandgap.js";
 import { type CState, cStates } from "./c-states.js";
 import type { Chip } from "./chips.js";
 import type { Dpll } from "./clocks/dpll.js";
@@ -50,6 +51,7 @@ export class Omap3Model implements SocModel {
     const meter = new PowerMeter(chip, platform.domain(0), this.prcm, { c1Watts: c1?.watts, c2Watts: c2?.watts });
     const point = new OperatingPoint(platform, chip, this.timing, meter);
     this.sequencer = new SleepSequencer(platform, this.states, this.prcm, this.devices.timer1, point, meter);
+    new Bandgap(platform, chip);
     this.dpll = point.dpll1;
     this.vp1 = point.vp1;
     this.vp2 = point.vp2;

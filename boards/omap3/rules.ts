@@ -105,4 +105,9 @@ export const RULES = {
     summary: "An I2C controller keeps both its clocks until its transfer ends.",
     remedy: "wait for ARDY before idling the module",
   },
+  sensorClock: {
+    name: "sensor-clock",
+    summary: "The temperature sensor has its clock for all of a conversion.",
+    remedy: "set EN_TS before SOC, and clear it only once EOCZ has risen and fallen",
+  },
 } as const satisfies Record<string, Rule>;

@@ -61,6 +61,41 @@ export interface Setting {
   readonly valueOrigin: Origin;
 }
 
+/** In the order of the firmware's TripKind. */
+export const TRIP_KINDS = ["passive", "cap", "cores", "critical"] as const;
+
+export interface TripDescription {
+  readonly kind: (typeof TRIP_KINDS)[number];
+  /** It is active from this temperature up, until the die is down to the release. */
+  readonly millicelsius: number;
+  readonly releaseMillicelsius: number;
+  /** Left out, these four are 0. */
+  readonly domain?: number;
+  /** How many of the fastest p-states it forbids: a passive trip steps between the two, and a cap takes the most. */
+  readonly least?: number;
+  readonly most?: number;
+  /** How many CPUs a trip of that kind stops, from the highest down. */
+  readonly cores?: number;
+}
+
+/** Trips that are polled together. */
+export interface ZoneDescription {
+  readonly pollMs: number;
+  /** While a trip is active. */
+  readonly activePollMs: number;
+  /** A sensor that keeps failing means the slowest p-state. */
+  readonly failsSafe: boolean;
+  readonly trips: readonly TripDescription[];
+}
+
+/** What is left out is assumed. */
+export interface HeatDescription {
+  readonly zones: readonly ZoneDescription[];
+  readonly ambientMillicelsius?: number | undefined;
+  readonly kelvinPerWatt?: number | undefined;
+  readonly timeConstantMs?: number | undefined;
+}
+
 /** A board's power description, checked. */
 export interface Board {
   readonly name: string;
@@ -80,6 +115,7 @@ export interface Board {
   /** The kernel command line in /chosen. */
   readonly bootargs?: Named | undefined;
   readonly omap?: OmapDescription | undefined;
+  readonly heat?: HeatDescription | undefined;
   readonly notes: readonly Diagnostic[];
 }
 

@@ -9,11 +9,13 @@ import { notesForRun } from "./notes.js";
 import { readOmap } from "./omap/read.js";
 import { readCpuFreq } from "./read/cpu-freq.js";
 import { readDomains, transitionLatencyUs } from "./read/domains.js";
+import { readHeat } from "./read/heat.js";
 import { type IdleState, readIdleStates } from "./read/idle-states.js";
 import { readSupply } from "./read/measured.js";
 import { explainEmptyTable, explainNoTable } from "./read/no-table.js";
 
 import { type BoardSource, Reader } from "./read/reader.js";
+import { readSocTable } from "./read/soc-table.js";
 import type { Domain } from "./read/table.js";
 import { deriveThresholds, intervalFor } from "./thresholds.js";
 
@@ -23,7 +25,8 @@ export function describeBoard(source: BoardSource, bin?: string): Board {
   const { root } = tree;
   const reader = new Reader(source);
   const cpuFreq = readCpuFreq(tree, bindings);
-  const written = readRunnableDomains(reader, bin);
+  const own = readDomains(reader);
+  const written = checkRunnable(reader, own.length > 0 ? own : readSocTable(source, reader), bin);
   const idleStates = reader.cpus.map((cpu) => readIdleStates(reader, cpu)?.states ?? []);
   const described = written.map((domain) => describeDomain(reader, domain, bin));
   const fixed = fixedDomains(reader, described);
@@ -31,10 +34,11 @@ export function describeBoard(source: BoardSource, bin?: string): Board {
   const cpus = describeCpus(reader, domains, idleStates);
   const supplyMicrovolts = readSupply(reader);
   const omap = readOmap(reader, source.readOwn);
+  const heat = readHeat(reader, written, domains);
   const bootargs = tree.nodeAt("/chosen")?.property("bootargs");
   reader.findings.throwIfRefused();
 
-  const isPorted = written.some(({ table }) => table.kind !== "performance-states");
+  const isPorted = own.length === 0 || written.some(({ table }) => table.kind !== "performance-states");
   const latencyUs = Math.max(...domains.map((domain) => domain.transitionLatencyUs));
   return {
     name,
@@ -49,14 +53,14 @@ export function describeBoard(source: BoardSource, bin?: string): Board {
       ? { name: bootargs.strings().join(" "), origin: { place: bootargs.valuePlace } }
       : undefined,
     omap,
+    heat,
     intervalUs: cpuFreq.intervalUs ?? (isPorted ? intervalFor(latencyUs) : undefined),
     supplyMicrovolts,
-    notes: notesForRun(reader, { written, fixed, idleStates, bin }),
+    notes: notesForRun(reader, { written, fixed, idleStates, bin, isSocTable: own.length === 0 }),
   };
 }
 
-function readRunnableDomains(reader: Reader, bin: string | undefined): Domain[] {
-  const domains = readDomains(reader);
+function checkRunnable(reader: Reader, domains: Domain[], bin: string | undefined): Domain[] {
   for (const domain of domains) checkForRun(reader, domain);
   reader.findings.throwIfRefused();
   const empty = domains.find(({ table }) => table.entries.length === 0);

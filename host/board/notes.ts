@@ -16,10 +16,11 @@ interface Described {
   /** By CPU. */
   readonly idleStates: readonly (readonly IdleState[])[];
   readonly bin: string | undefined;
+  readonly isSocTable: boolean;
 }
 
 /** What a run says before it starts: the faults that it can live with, and then what it had to assume. */
-export function notesForRun(reader: Reader, { written, fixed, idleStates, bin }: Described): Diagnostic[] {
+export function notesForRun(reader: Reader, { written, fixed, idleStates, bin, isSocTable }: Described): Diagnostic[] {
   const notes: Diagnostic[] = [...reader.tree.warnings];
   for (const { severity, message, remedy, place } of reader.findings.all) {
     if (severity !== "note") notes.push({ severity: "warning", message, remedy, place });
@@ -27,6 +28,7 @@ export function notesForRun(reader: Reader, { written, fixed, idleStates, bin }:
 
   const note = (message: string, remedy?: string): number => notes.push({ severity: "note", message, remedy });
   if (reader.cpus.length === 0) note("the tree has no CPU, so one is assumed");
+  if (isSocTable) note("the board has no p-state table, so its SoC's own steps are used");
   if (written.some(({ table }) => table.kind !== "performance-states")) {
     note("operating points have no thresholds, so those of `downclock port` are used");
   }

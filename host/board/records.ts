@@ -36,6 +36,25 @@ const CPU = { name: "CpuRecord", fields: { domain: "i32", resumeLatencyUs: "i32"
 
 const SETTING = { name: "SettingRecord", fields: { policy: "i32", tunable: "i32", value: "u32" } } as const;
 
+/** `least` and `most` bound the cooling state. It is active from `millicelsius` up, until it is down to the release. */
+const TRIP = {
+  name: "TripRecord",
+  fields: {
+    kind: "i32",
+    millicelsius: "i32",
+    releaseMillicelsius: "i32",
+    domain: "i32",
+    least: "i32",
+    most: "i32",
+    cores: "i32",
+  },
+} as const;
+
+const ZONE = {
+  name: "ZoneRecord",
+  fields: { pollMs: "u32", activePollMs: "u32", failsSafe: "u32", trips: TRIP },
+} as const;
+
 export const BOARD = {
   name: "BoardRecord",
   fields: {
@@ -48,6 +67,8 @@ export const BOARD = {
     cpus: CPU,
     domains: DOMAIN,
     settings: SETTING,
+    cpuoffSettings: SETTING,
+    zones: ZONE,
     // One, on a SoC of that family.
     omap: OMAP,
   },

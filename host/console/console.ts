@@ -3,6 +3,8 @@ import { suggest } from "../common/suggest.js";
 import type { Machine, TimedAction } from "../machine/machine.js";
 import { aligned, type Command, type Context, type Performance } from "./command.js";
 import { DEVICE_COMMANDS } from "./devices.js";
+import { HEAT_COMMANDS } from "./heat.js";
+import { HOTPLUG_COMMANDS } from "./hotplug.js";
 import { POINT_COMMANDS } from "./points.js";
 import { QOS_COMMANDS } from "./qos.js";
 import { REGISTER_COMMANDS } from "./registers.js";
@@ -21,6 +23,8 @@ export const COMMANDS: readonly Command[] = [
   ...QOS_COMMANDS,
   ...DEVICE_COMMANDS,
   ...POINT_COMMANDS,
+  ...HOTPLUG_COMMANDS,
+  ...HEAT_COMMANDS,
   WHY,
   ...REGISTER_COMMANDS,
   HELP,

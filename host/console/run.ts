@@ -3,11 +3,15 @@ import type { Result } from "../machine/result.js";
 import type { Command } from "./command.js";
 
 /** Each state's time, and the busy time, over all CPUs. */
-function timesOf({ cpus }: Result): Map<string, number> {
+function timesOf({ cpus, durationUs }: Result): Map<string, number> {
   const times = new Map<string, number>();
   for (const { name, us } of cpus.flatMap(({ busyUs, idle }) => [{ name: "busy", us: busyUs }, ...idle])) {
     times.set(name, (times.get(name) ?? 0) + us);
   }
+  times.set(
+    "offline",
+    cpus.reduce((us, { onlineUs }) => us + durationUs - onlineUs, 0),
+  );
   return times;
 }
 
@@ -23,7 +27,10 @@ function describeStretch(before: Result, after: Result): string {
   });
   const watts = ((after.energy.totalJoules - before.energy.totalJoules) * 1e6) / elapsedUs;
   const missed = after.deadlines.missed - before.deadlines.missed;
-  return [heading, formatWatts(watts), shares.join(", "), ...(missed > 0 ? [`${missed} missed`] : [])].join("; ");
+  const heat = after.heat ? [`${after.heat.finalCelsius.toFixed(1)} °C`] : [];
+  return [heading, formatWatts(watts), ...heat, shares.join(", "), ...(missed > 0 ? [`${missed} missed`] : [])].join(
+    "; ",
+  );
 }
 
 export const RUN: Command = {

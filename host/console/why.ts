@@ -9,6 +9,7 @@ import type { Standing } from "../machine/power.js";
 import { Kind, type Target, targetsOf } from "../machine/targets.js";
 import type { Command } from "./command.js";
 import { describeUse } from "./devices.js";
+import { describeCore } from "./hotplug.js";
 import { describeStanding } from "./qos.js";
 
 const NO_LIMIT = 0x7fff_ffff;
@@ -41,6 +42,8 @@ function blame(requests: readonly Standing[], outcomeAt: (limitUs: number) => st
 
 function whyIdle(machine: Machine, cpu: number): string[] {
   const { board } = machine.setup;
+  const isDown = machine.catalog.cpuoff.length > 0 && machine.hotplug.holdersOf(cpu).length > 0;
+  if (isDown) return [`cpu${cpu} is ${describeCore(machine, cpu)}`];
   const names = [...(board.omap ? [] : ["WFI"]), ...(board.cpus[cpu]?.idleStates.map(({ name }) => name) ?? [])];
   const deepestAt = (limitUs: number): string =>
     names[machine.power.entries.inspectDeepestIdle(cpu, limitUs)] ?? "polling";

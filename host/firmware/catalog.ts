@@ -1,5 +1,9 @@
-import { Firmware, type Hardware } from "./firmware.js";
+import { type Entries, Firmware, type Hardware } from "./firmware.js";
 import type { Image } from "./image.js";
+import type { HotplugEntries } from "./power-entries.js";
+
+/** What the hotplug governor goes by, where a setting names a policy. */
+export const CPUOFF = "cpuoff";
 
 // In the order of the firmware's enums.
 const UNITS = ["", "%", "us", "ms", "kHz", "mC"] as const;
@@ -8,7 +12,7 @@ const CADENCES = ["interval", "on-change", "scheduler"] as const;
 export type TunableUnit = (typeof UNITS)[number];
 
 export interface TunableInfo {
-  /** With `index`, how the firmware's calls name it. -1 for one that holds under any policy. */
+  /** With `index`, how the firmware's calls name it. -1 for one that holds under any policy, and -2 for the hotplug governor's. */
   readonly policy: number;
   readonly index: number;
   readonly name: string;
@@ -41,6 +45,8 @@ export interface Catalog {
   readonly common: readonly TunableInfo[];
   /** The first is the default. */
   readonly policies: readonly PolicyInfo[];
+  /** The hotplug governor's parameters; none, if the SoC cannot power a core down. */
+  readonly cpuoff: readonly TunableInfo[];
 }
 
 const untouched = (): never => {
@@ -57,11 +63,17 @@ export function catalogOf({ module }: Pick<Image, "module">): Catalog {
 }
 
 function readCatalog(module: WebAssembly.Module): Catalog {
-  const firmware = new Firmware(module, NO_HARDWARE, () => {});
-  const json = firmware.readString(firmware.entries.describeCatalog());
-  const { common, policies }: Catalog = JSON.parse(json, (key: string, value: number) => {
-    if (key === "unit") return UNITS[value];
-    return key === "cadence" ? CADENCES[value] : value;
-  });
-  return { common, policies: policies.map((policy, index) => ({ ...policy, index })) };
+  const firmware = new Firmware<Entries & Partial<HotplugEntries>>(module, NO_HARDWARE, () => {});
+  const parse = <Described>(address: number): Described =>
+    JSON.parse(firmware.readString(address), (key: string, value: number) => {
+      if (key === "unit") return UNITS[value];
+      return key === "cadence" ? CADENCES[value] : value;
+    });
+  const { describeCatalog, describeCpuoff } = firmware.entries;
+  const { common, policies } = parse<Catalog>(describeCatalog());
+  return {
+    common,
+    policies: policies.map((policy, index) => ({ ...policy, index })),
+    cpuoff: describeCpuoff ? parse(describeCpuoff()) : [],
+  };
 }

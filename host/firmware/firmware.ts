@@ -26,6 +26,9 @@ export interface Entries {
   taskCreate(cpu: number, task: number, priority: number): void;
   taskWake(cpu: number, task: number): void;
   taskSleep(cpu: number, task: number): void;
+  cpuIsLeaving(cpu: number): number;
+  cpuDepart(cpu: number): void;
+  cpuArrive(cpu: number): void;
 
   cpuFreqSetPolicy(domain: number, policy: number): number;
   cpuFreqTune(domain: number, policy: number, tunable: number, value: number): number;
@@ -42,6 +45,7 @@ export interface Entries {
   inspectDecisionCount(domain: number): number;
   inspectDecision(domain: number): number;
   inspectStuckDomain(): number;
+  inspectThrottledNs(nowNs: bigint): bigint;
   inspectTask(domain: number, index: number): number;
 }
 
@@ -58,6 +62,7 @@ export class FirmwareAbort extends Error {
 }
 
 const ERRNO_NAMES = new Map([
+  [-1, "EPERM"],
   [-5, "EIO"],
   [-12, "ENOMEM"],
   [-16, "EBUSY"],

@@ -28,4 +28,15 @@ interface OmapEntries {
   inspectActivePoint(): number;
 }
 
-export type PowerEntries = Entries & QosEntries & OmapEntries;
+/** The exports of assembly/images/entries/hotplug.ts, on a SoC that can power a core down. */
+export interface HotplugEntries {
+  cpuSetOnline(cpu: number, isOnline: number): number;
+  requestBurst(caller: number, lengthMs: number): number;
+  permitBurst(caller: number, isPermitted: number): number;
+  tuneCpuoff(index: number, value: number): number;
+  describeCpuoff(): number;
+  inspectCpuoff(index: number): number;
+  inspectHolders(cpu: number): number;
+}
+
+export type PowerEntries = Entries & QosEntries & HotplugEntries & OmapEntries;

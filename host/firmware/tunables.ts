@@ -2,7 +2,7 @@ import type { Named, Setting } from "../board/board.js";
 import { blaming, InputError } from "../common/diagnostic.js";
 import { nearest, suggest } from "../common/suggest.js";
 import * as units from "../common/units.js";
-import type { Catalog, PolicyInfo, TunableInfo, TunableUnit } from "./catalog.js";
+import { type Catalog, CPUOFF, type PolicyInfo, type TunableInfo, type TunableUnit } from "./catalog.js";
 
 /** As a bound or a limit, none; for a tunable that has it, "auto". */
 const UNBOUNDED = 0xffff_ffff;
@@ -38,11 +38,25 @@ export function findPolicy({ policies }: Catalog, { name, origin }: Named): Poli
 }
 
 export function resolveSetting(catalog: Catalog, active: PolicyInfo, setting: Setting): ResolvedSetting {
+  const isCpuoff = setting.policy?.name === CPUOFF;
+  const tunable = isCpuoff ? findCpuoffParameter(catalog, setting.tunable) : findTunable(catalog, active, setting);
+  return { tunable, value: blaming(setting.valueOrigin, () => parseValue(tunable, setting.value)) };
+}
+
+function findCpuoffParameter({ cpuoff }: Catalog, { name, origin }: Named): TunableInfo {
+  const found = cpuoff.find((one) => one.name === name);
+  if (found) return found;
+  if (cpuoff.length === 0) throw new InputError("this SoC cannot power a core down", "remove the setting", origin);
+  const names = cpuoff.map((one) => one.name);
+  throw new InputError(`${CPUOFF} has no parameter "${name}"`, suggest(name, names), origin);
+}
+
+function findTunable(catalog: Catalog, active: PolicyInfo, setting: Setting): TunableInfo {
   const policy = setting.policy ? findPolicy(catalog, setting.policy) : active;
   const available = setting.policy ? policy.tunables : [...policy.tunables, ...catalog.common];
   const tunable = available.find(({ name }) => name === setting.tunable.name);
   if (!tunable) throw unknownTunable(catalog, policy, available, setting.tunable);
-  return { tunable, value: blaming(setting.valueOrigin, () => parseValue(tunable, setting.value)) };
+  return tunable;
 }
 
 function unknownTunable(
@@ -70,6 +84,7 @@ function parseValue(tunable: TunableInfo, given: string | number): number {
     value = indexOfChoice(String(given), choices);
     if (value < 0) throw new InputError(`${name} cannot be "${given}"`, suggest(String(given), choices));
   } else if (typeof given === "number") value = given;
+  else if (unit === "" && /^0x[\da-f]+$/i.test(given)) value = Number(given);
   else {
     // "interval=20" could mean any unit; "rate_limit_us=20" could not.
     const isUnitPlain = unit === "" || unit === "%" || new RegExp(`[-_]${unit}$`, "i").test(name);

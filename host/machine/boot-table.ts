@@ -1,4 +1,4 @@
-import { capacityOf, type Named, type Setting } from "../board/board.js";
+import { capacityOf, type HeatDescription, type Named, type Setting, TRIP_KINDS } from "../board/board.js";
 import { readBootargs } from "../board/bootargs.js";
 import { BOARD, encode, type Fields } from "../board/records.js";
 import { ZEPHYR_INTERVAL_US } from "../board/thresholds.js";
@@ -10,6 +10,9 @@ import type { BoardOnSoc } from "./board.js";
 
 /** Plain WFI, where no C-state stands for it. Linux gives it 1 µs, so that a limit of 0 means polling. */
 const WFI = { latencyUs: 1, residencyUs: 1 };
+
+/** On a board with heat but no trips, the sensor is still read, for the policy. */
+const WATCHING_ZONE = { pollMs: 1000, activePollMs: 1000, failsSafe: 0, trips: [] };
 
 /** What the caller asks for, over what the board says. */
 export interface BootChoice {
@@ -56,7 +59,9 @@ export function buildBootTable(opened: BoardOnSoc, catalog: Catalog, choice: Boo
     })),
     omap: board.omap ? [board.omap.record] : [],
     domains: domainRecords(opened),
-    settings: settings.map(settingRecord),
+    settings: settings.filter(({ tunable }) => !catalog.cpuoff.includes(tunable)).map(settingRecord),
+    cpuoffSettings: settings.filter(({ tunable }) => catalog.cpuoff.includes(tunable)).map(settingRecord),
+    zones: board.heat ? zoneRecords(board.heat) : [],
   });
 
   const isIntervalSet = settings.some(({ tunable }) => tunable.policy === policy.index && tunable.name === "interval");
@@ -74,6 +79,22 @@ export function buildBootTable(opened: BoardOnSoc, catalog: Catalog, choice: Boo
 
 export function settingRecord({ tunable, value }: ResolvedSetting): Fields<typeof BOARD>["settings"][number] {
   return { policy: tunable.policy, tunable: tunable.index, value };
+}
+
+function zoneRecords({ zones }: HeatDescription): Fields<typeof BOARD>["zones"] {
+  if (zones.length === 0) return [WATCHING_ZONE];
+  return zones.map((zone) => ({
+    ...zone,
+    failsSafe: Number(zone.failsSafe),
+    trips: zone.trips.map((trip) => ({
+      domain: 0,
+      least: 0,
+      most: 0,
+      cores: 0,
+      ...trip,
+      kind: TRIP_KINDS.indexOf(trip.kind),
+    })),
+  }));
 }
 
 export type DomainRecord = Fields<typeof BOARD>["domains"][number];

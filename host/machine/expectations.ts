@@ -20,6 +20,7 @@ const KEY_UNITS: readonly (readonly [RegExp, units.Dimension, number])[] = [
   [/(\.us|Us)$/, units.TIME, 3],
   [/(\.hz|Hz)$/, units.FREQUENCY, 0],
   [/Joules$/, units.ENERGY, 0],
+  [/Celsius$/, units.TEMPERATURE, 3],
   [/Watts$/, units.POWER, 0],
 ];
 

@@ -5,6 +5,7 @@ import { formatHex } from "../common/units.js";
 import { type Catalog, catalogOf, type PolicyInfo, type TunableInfo } from "../firmware/catalog.js";
 import type { Entries } from "../firmware/firmware.js";
 import type { Image } from "../firmware/image.js";
+import type { PowerEntries } from "../firmware/power-entries.js";
 import { type SourceLine, sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
 import { applyTogether, findPolicy, resolveSetting, settingOf } from "../firmware/tunables.js";
 import type { Register } from "../sim/register.js";
@@ -14,6 +15,7 @@ import type { Expectation, Plan } from "../workloads/workload.js";
 import type { BoardOnSoc } from "./board.js";
 import { type BootChoice, buildBootTable } from "./boot-table.js";
 import { compileExpectation } from "./expectations.js";
+import { HotplugControl } from "./hotplug.js";
 import { type Measurements, measure } from "./measure.js";
 import { type Observers, observeBus } from "./observers.js";
 import { PowerControl } from "./power.js";
@@ -42,6 +44,7 @@ export class Machine {
   readonly notes: readonly Diagnostic[];
   readonly timeline: readonly TimelineSlice[];
   readonly power: PowerControl;
+  readonly hotplug = new HotplugControl(this);
   private readonly rig: Rig;
   private readonly actions: readonly TimedAction[];
   private nextAction = 0;
@@ -157,16 +160,24 @@ export class Machine {
     let errno = 0;
     const isApplied = applyTogether(
       settings.map((setting) => resolveSetting(this.catalog, this.policy, setting)),
-      (tunable) => this.valueOf(tunable),
+      (tunable) => this.tunableValue(tunable),
       ({ tunable, value }) => {
-        const error = this.callEachDomain((entries, domain) =>
-          entries.cpuFreqTune(domain, tunable.policy, tunable.index, value),
-        );
+        const error = this.catalog.cpuoff.includes(tunable)
+          ? this.call((entries) => (entries as PowerEntries).tuneCpuoff(tunable.index, value))
+          : this.callEachDomain((entries, domain) => entries.cpuFreqTune(domain, tunable.policy, tunable.index, value));
         errno = error || errno;
         return error;
       },
     );
     if (!isApplied) throw this.rig.refusal(errno);
+  }
+
+  tunableValue(tunable: TunableInfo): number {
+    const { policy, index } = tunable;
+    const isCpuoff = this.catalog.cpuoff.includes(tunable);
+    const read = (entries: Entries): number =>
+      isCpuoff ? (entries as PowerEntries).inspectCpuoff(index) : entries.inspectTunable(0, policy, index);
+    return this.inspect(read) >>> 0;
   }
 
   /** A register, or one of its fields, as a debugger would read it. */
@@ -203,7 +214,7 @@ export class Machine {
     const { policy } = this;
     const tunables = [...policy.tunables, ...this.catalog.common].map((one) => [
       one.name,
-      settingOf(one, this.valueOf(one)),
+      settingOf(one, this.tunableValue(one)),
     ]);
     const result = {
       format: 1 as const,
@@ -226,10 +237,6 @@ export class Machine {
       if (this.violation) return 0;
       throw error;
     }
-  }
-
-  private valueOf({ policy, index }: TunableInfo): number {
-    return this.inspect((entries) => entries.inspectTunable(0, policy, index)) >>> 0;
   }
 
   /** Stops at the first errno, and returns it. */

@@ -1,5 +1,5 @@
 import { significant } from "../common/units.js";
-import { type Cpu, type IdleState, POLL } from "../sim/cpu.js";
+import { type Cpu, type IdleState, OFFLINE, POLL } from "../sim/cpu.js";
 import type { DomainTotals, FrequencyDomain } from "../sim/frequency-domain.js";
 import type { Platform, SocModel } from "../sim/platform.js";
 import type { CpuResult, DomainResult, PowerSource, Result } from "./result.js";
@@ -7,7 +7,7 @@ import type { Rig } from "./rig.js";
 
 export type Measurements = Pick<
   Result,
-  "durationUs" | "energy" | "domains" | "cpus" | "powerDomains" | "buses" | "deadlines" | "tasks" | "log"
+  "durationUs" | "energy" | "heat" | "domains" | "cpus" | "powerDomains" | "buses" | "deadlines" | "tasks" | "log"
 >;
 
 export function sum<Item>(items: Iterable<Item>, amount: (item: Item) => number): number {
@@ -16,8 +16,9 @@ export function sum<Item>(items: Iterable<Item>, amount: (item: Item) => number)
   return total;
 }
 
-/** Counts on the hardware's side: nothing here but the log is the firmware's word. It changes no state. */
-export function measure({ platform, model, rtos, log, logLines }: Rig): Measurements {
+/** Counts on the hardware's side: nothing here but the log and the time throttled is the firmware's word. It changes no state. */
+export function measure(rig: Rig): Measurements {
+  const { platform, model, rtos, log, logLines } = rig;
   const { nowNs } = platform.clock;
   const totals = platform.domains.map((domain) => domain.totals());
   const tasks = rtos.tasks.map((task) => {
@@ -28,6 +29,7 @@ export function measure({ platform, model, rtos, log, logLines }: Rig): Measurem
   return {
     durationUs: toUs(nowNs),
     energy: measureEnergy(platform, model, totals),
+    ...measureHeat(rig),
     domains: platform.domains.map((domain, index) => measureDomain(domain, totals[index] as DomainTotals, nowNs)),
     cpus: platform.cpus.map((cpu) => measureCpu(cpu, model.idleStatesOf(cpu.index), nowNs)),
     powerDomains: model.powerDomains().map(({ name, residency }) => {
@@ -77,6 +79,21 @@ function measureEnergy(platform: Platform, model: SocModel, totals: DomainTotals
   };
 }
 
+function measureHeat({ platform: { heat, clock }, firmware, board }: Rig): Pick<Result, "heat"> {
+  if (!heat) return {};
+  const toCelsius = (millicelsius: number): number => Math.round(millicelsius) / 1000;
+  const figures = [board.heat?.kelvinPerWatt, board.heat?.timeConstantMs];
+  return {
+    heat: {
+      ambientCelsius: toCelsius(heat.ambientMillicelsius),
+      finalCelsius: toCelsius(heat.millicelsius),
+      peakCelsius: toCelsius(heat.peakMillicelsius),
+      throttledUs: toUs(Number(firmware.entries.inspectThrottledNs(BigInt(Math.round(clock.nowNs))))),
+      source: commonSource(figures.map((figure) => (figure === undefined ? "assumed" : "devicetree"))),
+    },
+  };
+}
+
 function runningSource({ domains }: Platform): PowerSource {
   const sources = domains.flatMap(({ description: { pstates, powerCoefficient } }) =>
     pstates.map(({ microwatts, microvolts }): PowerSource => {
@@ -121,7 +138,7 @@ function measureCpu(cpu: Cpu, states: readonly IdleState[], nowNs: number): CpuR
   const inTurn = roundingInTurn();
   return {
     busyUs: inTurn(cpu.busyNs()),
-    onlineUs: toUs(nowNs),
+    onlineUs: toUs(nowNs - cpu.idleTotals(OFFLINE).ns),
     idle: [...states, POLL].map((state) => {
       const { ns, entries } = cpu.idleTotals(state);
       return { name: state.name, us: inTurn(ns), entries };

@@ -33,6 +33,18 @@ export interface CpuResult {
   readonly idle: readonly { readonly name: string; readonly us: number; readonly entries: number }[];
 }
 
+export interface HeatResult {
+  /** At the end. */
+  readonly ambientCelsius: number;
+  /** The die's. */
+  readonly finalCelsius: number;
+  readonly peakCelsius: number;
+  /** With a ceiling lowered or a core stopped for heat. No register shows a reason, so this is the firmware's count. */
+  readonly throttledUs: number;
+  /** Of the thermal resistance and the time constant. */
+  readonly source: PowerSource;
+}
+
 /** Something that would have hung or crashed the board. The run stops at the first. */
 export interface ViolationReport {
   readonly timeUs: number;
@@ -77,6 +89,8 @@ export interface Result {
     readonly meanAmps?: number;
     readonly sources: { readonly running: PowerSource; readonly idle: PowerSource };
   };
+  /** Present if the board has a model of its heat. */
+  readonly heat?: HeatResult;
   readonly domains: readonly DomainResult[];
   readonly cpus: readonly CpuResult[];
   readonly powerDomains: readonly {

@@ -2,10 +2,12 @@ import type { Board } from "../board/board.js";
 import { InputError, type Origin } from "../common/diagnostic.js";
 import { type Entries, errnoName, Firmware, type LogLevel } from "../firmware/firmware.js";
 import type { PowerEntries } from "../firmware/power-entries.js";
+import { Heat } from "../sim/heat.js";
 import { Platform, type SocModel } from "../sim/platform.js";
 import { Rtos, type RtosHooks } from "../sim/rtos.js";
 import type { TaskPlan } from "../workloads/workload.js";
 import type { BoardOnSoc } from "./board.js";
+import { domainRecords } from "./boot-table.js";
 import { type Decision, readDecision } from "./decisions.js";
 
 export interface LogLine {
@@ -28,7 +30,7 @@ export class Rig {
   /** What the firmware says in a call from outside. If the call fails, that is its answer, and stays out of the log. */
   private remarks: LogLine[] | undefined;
   private reason: string | undefined;
-  private readonly board: Board;
+  readonly board: Board;
   private readonly seenDecisions: number[];
 
   constructor(
@@ -39,6 +41,14 @@ export class Rig {
   ) {
     this.board = board;
     this.platform = new Platform(board);
+    if (board.heat) {
+      const records = domainRecords({ board, soc });
+      const microwatts = records.reduce(
+        (sum, { cpuCount, pstates }) => sum + cpuCount * (pstates[0]?.microwatts ?? 0),
+        0,
+      );
+      this.platform.heat = new Heat(this.platform.clock, this.platform.domains, board.heat, microwatts / 1e6);
+    }
     this.model = soc.createModel(this.platform, board);
     this.firmware = new Firmware(module, this.platform.bus, (level, message) => {
       const line = { timeUs: this.platform.clock.nowNs / 1000, level, message };
@@ -110,6 +120,7 @@ export class Rig {
       ...entries,
       interrupt: thenReport(entries.interrupt),
       idleExit: thenReport(entries.idleExit),
+      cpuArrive: thenReport(entries.cpuArrive),
       taskWake: thenReport(entries.taskWake),
       taskSleep: thenReport(entries.taskSleep),
       runPendingWork: thenReport(entries.runPendingWork),

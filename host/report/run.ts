@@ -1,7 +1,7 @@
 import { printable } from "../common/diagnostic.js";
 import { formatHex, formatJoules, formatTime, formatWatts, plural, significant } from "../common/units.js";
 import { describeInput } from "../machine/decisions.js";
-import type { PowerSource, Result, ViolationReport } from "../machine/result.js";
+import type { HeatResult, PowerSource, Result, ViolationReport } from "../machine/result.js";
 import type { TimelineSlice } from "../machine/timeline.js";
 import type { Fit } from "../workloads/workload.js";
 import { type ChartedDomain, formatCharts } from "./charts.js";
@@ -56,6 +56,7 @@ function summaryRows(result: Result): string[][] {
   return [
     ["deadlines", describeDeadlines(result)],
     ["energy", describeEnergy(energy)],
+    ...(result.heat ? [["heat", describeHeat(result.heat, durationUs)]] : []),
     ["transitions", transitions > 0 ? `${transitions}, ${formatPercent(changingUs / durationUs)} of the time` : "none"],
     ...sleepRows(result),
     ...(fit ? [["fit", describeFit(fit)]] : []),
@@ -84,14 +85,23 @@ function describeEnergy(energy: Result["energy"]): string {
   return `${formatJoules(energy.totalJoules)}, mean ${mean} (${describeSources(energy)})`;
 }
 
+const SOURCES: Record<PowerSource, string> = {
+  devicetree: "from the devicetree",
+  assumed: "assumed",
+  mixed: "partly assumed",
+};
+
+function describeHeat({ finalCelsius, peakCelsius, throttledUs, source }: HeatResult, durationUs: number): string {
+  const throttled =
+    throttledUs > 0 ? `throttled ${formatPercent(throttledUs / durationUs)} of the time` : "never throttled";
+  return `peak ${peakCelsius.toFixed(1)} °C, last ${finalCelsius.toFixed(1)} °C, ${throttled} (a model, ${SOURCES[source]})`;
+}
+
 function describeSources({ sources: { running, idle } }: Result["energy"]): string {
-  const words: Record<PowerSource, string> = {
-    devicetree: "from the devicetree",
-    assumed: "assumed",
-    mixed: "partly assumed",
-  };
   const origin =
-    running === idle ? `power is ${words[running]}` : `running power is ${words[running]}, idle power ${words[idle]}`;
+    running === idle
+      ? `power is ${SOURCES[running]}`
+      : `running power is ${SOURCES[running]}, idle power ${SOURCES[idle]}`;
   return `a model; ${origin}`;
 }
 

@@ -25,8 +25,13 @@ export function sleepRows({ cpus, powerDomains, buses, durationUs }: Result): st
     `${names.join(", ")}: ${asleep}`,
   ]);
 
+  const offline = shares(
+    cpus.map(({ onlineUs }, cpu) => [`CPU ${cpu}`, durationUs - onlineUs]),
+    durationUs,
+  );
   return [
     ...(idle === "" ? [] : [["idle", idle]]),
+    ...(offline === "" ? [] : [["offline", offline]]),
     ...domains,
     ...buses.flatMap(({ name, bytes, lostBytes }) =>
       bytes > 0 ? [[name, `${lostBytes || "none"} of ${plural(bytes, "byte")} lost`]] : [],

@@ -16,6 +16,9 @@ export interface IdleState {
 /** Idling without WFI, on any SoC. The CPU spins, so it answers at once, and draws what running does. */
 export const POLL: IdleState = { name: "POLL", entryNs: 0, exitNs: 0 };
 
+/** Powered down by hotplug, on any SoC. It is no idle state to a result, but time that the CPU was not online. */
+export const OFFLINE: IdleState = { name: "OFFLINE", entryNs: 0, exitNs: 0, watts: 0 };
+
 export interface IdleTotals {
   ns: number;
   entries: number;

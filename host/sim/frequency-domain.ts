@@ -125,6 +125,12 @@ export class FrequencyDomain {
     };
   }
 
+  /** All its energy so far. */
+  joules(): number {
+    const pending = (this.runningWatts() + this.idleWatts()) * (this.clock.nowNs - this.meteredNs);
+    return (this.runningEnergy + this.idleEnergy + this.transitionEnergy + pending) / 1e9;
+  }
+
   private bookedNs(): number {
     return (this.residencyNs.get(this.bookedHz) ?? 0) + (this.clock.nowNs - this.bookedSinceNs);
   }

@@ -2,7 +2,9 @@ import type { Board } from "../board/board.js";
 import { Bus } from "./bus.js";
 import { Cpu, type IdleState } from "./cpu.js";
 import { FrequencyDomain } from "./frequency-domain.js";
+import { ASSUMED_HEAT, type Heat, SHUTDOWN } from "./heat.js";
 import { VirtualClock } from "./time.js";
+import { Violation } from "./violation.js";
 
 /** The parts that every board has. A SoC's model maps its registers onto the bus, and drives the rest from them. */
 export class Platform {
@@ -11,6 +13,8 @@ export class Platform {
   readonly domains: readonly FrequencyDomain[];
   readonly cpus: readonly Cpu[];
   readonly supplyMicrovolts: number | undefined;
+  /** Only a board that describes its heat pays for a model of it. */
+  heat: Heat | undefined = undefined;
 
   constructor(board: Pick<Board, "cpus" | "domains" | "supplyMicrovolts">) {
     this.supplyMicrovolts = board.supplyMicrovolts;
@@ -26,6 +30,18 @@ export class Platform {
 
   cpu(index: number): Cpu {
     return existing(this.cpus[index], `CPU ${index}`);
+  }
+
+  /** What a sensor on the die finds, in m°C; undefined if it is broken. */
+  sense(): number | undefined {
+    if (this.heat?.isSensorBroken) return undefined;
+    return this.heat?.millicelsius ?? ASSUMED_HEAT.ambientMillicelsius;
+  }
+
+  /** A register has turned the board off, or reset it. That ends the run. */
+  shutDown(): never {
+    const heat = this.heat ? ` at ${(this.heat.millicelsius / 1000).toFixed(1)} °C` : "";
+    throw new Violation(SHUTDOWN, `the board was shut down${heat}`, this.bus.latestCause());
   }
 }
 

@@ -17,6 +17,9 @@ export interface RtosHooks {
   taskCreate(cpu: number, task: number, priority: number): void;
   taskWake(cpu: number, task: number): void;
   taskSleep(cpu: number, task: number): void;
+  cpuIsLeaving(cpu: number): number;
+  cpuDepart(cpu: number): void;
+  cpuArrive(cpu: number): void;
   isWorkPending(): number;
   runPendingWork(cpu: number): void;
 }
@@ -132,6 +135,7 @@ export class Rtos implements CpuListener {
     core.cpu.enterFirmware();
     this.platform.bus.startWatchdog();
     this.mask.isMasked = true;
+    if (core.state === "offline") this.welcome(core);
     if (!core.isIdling) return;
     core.isIdling = false;
     this.firmware.idleExit(core.cpu.index);
@@ -151,6 +155,7 @@ export class Rtos implements CpuListener {
       // To the back of the queue, so that endless work can neither starve other CPUs nor outlast the run.
       this.needsAttention(cpu);
     } else if (cpu.isInterrupted) this.needsAttention(cpu);
+    else if (core.state === "leaving") this.retire(core);
     else if (cpu.mostUrgentTask() !== undefined) cpu.leaveFirmware();
     else this.idle(core);
   }
@@ -161,11 +166,49 @@ export class Rtos implements CpuListener {
     this.afterThread(core);
   }
 
-  /** Firmware that ran in a thread may have changed a limit under the CPUs that are idle. */
+  /** Firmware that ran in a thread may have changed a limit under the CPUs that are idle, or told one to leave. */
   private afterThread(running: Core): void {
     this.expectMask(false);
     if (this.cores.length === 1 || !this.firmware.takeWakeRequest()) return;
-    for (const core of this.cores) if (core !== running && core.isIdling) core.cpu.rouse();
+    for (const core of this.cores) {
+      if (core.state === "online" && this.firmware.cpuIsLeaving(core.cpu.index)) core.state = "leaving";
+      if (core !== running && (core.isIdling || core.state === "leaving")) core.cpu.rouse();
+    }
+  }
+
+  /** Empties a CPU, and lets it power itself down. */
+  private retire(core: Core): void {
+    const { cpu } = core;
+    const online = this.cores.filter(({ state }) => state === "online");
+    for (const thread of this.threads.filter((one) => one.core === core)) {
+      const leastLoaded = online.reduce((best, one) => (one.runnableTasks < best.runnableTasks ? one : best));
+      this.migrate(thread, leastLoaded);
+    }
+    core.state = "offline";
+    this.firmware.cpuDepart(cpu.index);
+    this.expectMask(true);
+    cpu.sleep(this.model.waitForInterrupt(cpu.index));
+    if (this.firmware.isWorkPending()) online[0]?.cpu.rouse();
+  }
+
+  /** The model has started a CPU again. It takes back its own tasks, or else one that is kept waiting elsewhere. */
+  private welcome(core: Core): void {
+    core.state = "online";
+    this.firmware.cpuArrive(core.cpu.index);
+    for (const thread of this.threads) if (thread.task.plan.cpu === core.cpu.index) this.migrate(thread, core);
+    const waiting = this.threads.find(
+      ({ task, core: { cpu } }) => task.plan.cpu === undefined && task.isRunnable && task !== cpu.mostUrgentTask(),
+    );
+    if (waiting && core.runnableTasks === 0) this.migrate(waiting, core);
+  }
+
+  /** Both CPUs have to look again at what to run, and at how long they may sleep. */
+  private migrate(thread: Thread, target: Core): void {
+    const source = thread.core;
+    thread.migrateTo(target);
+    this.firmware.taskCreate(target.cpu.index, thread.task.id, thread.task.priority);
+    if (source.state === "online") source.cpu.rouse();
+    target.cpu.rouse();
   }
 
   /** The workqueue is one thread. It wakes on the CPU that gave it work, and stays until it has no more. */

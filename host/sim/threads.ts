@@ -10,6 +10,8 @@ export class Core {
   /** The threads whose waking or sleeping the firmware has yet to hear of. */
   readonly changed: Thread[] = [];
   runnableTasks = 0;
+  /** Only an online CPU is given tasks. */
+  state: "online" | "leaving" | "offline" = "online";
 
   constructor(readonly cpu: Cpu) {}
 
@@ -36,17 +38,34 @@ export class Thread {
     public core: Core,
   ) {}
 
-  /** Moves to the first of the CPUs with the fewest runnable tasks; on a tie it stays. */
+  /** Moves to the first of the online CPUs with the fewest runnable tasks; on a tie it stays. */
   moveToLeastLoaded(cores: readonly Core[]): void {
     let best = this.core;
     for (let index = 0; index < cores.length && best.runnableTasks > 0; index++) {
       const core = cores[index] as Core;
-      if (core.runnableTasks < best.runnableTasks) best = core;
+      if (core.runnableTasks < best.runnableTasks && core.state === "online") best = core;
     }
-    if (best === this.core) return;
+    if (best !== this.core) this.join(best);
+  }
+
+  /** Moves at any time: in mid-job, or with changes that the firmware has yet to hear of. */
+  migrateTo(target: Core): void {
+    const source = this.core;
+    source.cpu.pauseJob();
+    this.join(target);
+    if (this.untold > 0) target.changed.push(...source.changed.splice(source.changed.indexOf(this), 1));
+    if (this.task.isRunnable) {
+      source.runnableTasks--;
+      target.runnableTasks++;
+    }
+    source.cpu.dispatch();
+    target.cpu.dispatch();
+  }
+
+  private join(core: Core): void {
     const { tasks } = this.core.cpu;
     tasks.splice(tasks.indexOf(this.task), 1);
-    best.cpu.tasks.push(this.task);
-    this.core = best;
+    core.cpu.tasks.push(this.task);
+    this.core = core;
   }
 }

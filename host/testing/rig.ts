@@ -90,6 +90,8 @@ export class PolicyRig {
       maxTasks: setup.maxTasks,
       cpus: [],
       omap: [],
+      cpuoffSettings: [],
+      zones: [],
       domains: setup.domains,
       settings: setup.settings.map(settingRecord),
     });

@@ -1,4 +1,5 @@
 import { test } from "vitest";
+import { RULES as BCM4908_RULES } from "../../boards/bcm4908/rules.js";
 import { RULES } from "../../boards/omap3/rules.js";
 import { formatHex } from "../../host/common/units.js";
 import { catalogOf } from "../../host/firmware/catalog.js";
@@ -6,6 +7,7 @@ import { formatRange, formatValue } from "../../host/firmware/tunables.js";
 import { listWorkloads } from "../../host/index.js";
 import { FIRMWARE_FAULT } from "../../host/machine/violations.js";
 import { prebuiltImage } from "../../host/node/images.js";
+import { SHUTDOWN } from "../../host/sim/heat.js";
 import { COMMON_RULES } from "../../host/sim/violation.js";
 import { downclock } from "../support/cli.js";
 import { expectGenerated, markdownTable } from "../support/docs.js";
@@ -38,8 +40,19 @@ test("docs/omap3.md has the model's rules and registers", () =>
     registers: registerTable("beagleboard-xm"),
   }));
 
+test("docs/bcm4908.md has the model's rules and registers", () =>
+  expectGenerated("docs/bcm4908.md", {
+    rules: ruleTable(Object.values(BCM4908_RULES)),
+    registers: registerTable("bcm4908"),
+  }));
+
+test("docs/hotplug.md has the governor's parameters, as the firmware declares them", () =>
+  expectGenerated("docs/hotplug.md", { parameters: tunableTable(catalogOf(prebuiltImage("bcm4908")).cpuoff) }));
+
 test("docs/simulator.md has the rules of every SoC", () =>
-  expectGenerated("docs/simulator.md", { rules: ruleTable([...Object.values(COMMON_RULES), FIRMWARE_FAULT]) }));
+  expectGenerated("docs/simulator.md", {
+    rules: ruleTable([...Object.values(COMMON_RULES), FIRMWARE_FAULT, SHUTDOWN]),
+  }));
 
 test("docs/workloads.md has the built-in workloads", () => {
   const rows = listWorkloads().map(({ name, description }) => [`\`${name}\``, description]);

@@ -13,6 +13,9 @@ const MEANINGS = {
   COUNTDOWN: "Sets PENDING after this many counts, once; 0 stops it",
   ENABLE: "Lets the interrupt reach CPU 0",
   PENDING: "The countdown has ended",
+  SENSOR_STATUS: "The sensor answers",
+  TEMPERATURE: "The die's, signed",
+  SHUTDOWN: "Turns the board off",
   RATE_LOW: "The CPUs' rate, bits 31:0",
   RATE_HIGH: "The same, bits 63:32",
   PLL_RATE_LOW: "The spare PLL's rate, bits 31:0",
@@ -31,6 +34,7 @@ const MEANINGS = {
   SWITCHES: "How many there have been; it wraps",
   IDLE_STATES: "How many the CPU has, besides plain WFI",
   IDLE_SELECT: "The state that WFI enters",
+  POWER: "0 powers the core down at its next WFI; 1 starts it at once",
 };
 
 test("docs/generic.md has the model's rules and registers", () => {

@@ -13,6 +13,7 @@ const settleAtSlowest: Steps = ({ switchTo, write, wait }) => {
 
 /** The rule, what breaks it, the register to blame, and the steps. The chip boots at 1000 MHz on 1.2 V. */
 const BREACHES: [string, string, string, Steps][] = [
+  ["core-leaves-itself", "turning CPU 0 off", "POWER", ({ write }) => write(R.POWER, 0)],
   ["voltage-carries-clock", "lowering the voltage first", "VDD_TARGET", ({ write }) => write(R.VDD_TARGET, 1_199_999)],
   [
     "voltage-carries-clock",

@@ -139,6 +139,7 @@ export const R = {
   SWITCHES: 0x2000_0088,
   IDLE_STATES: 0x3000_0000,
   IDLE_SELECT: 0x3000_0004,
+  POWER: 0x3000_0008,
 };
 
 /** The model with no firmware: the test is the driver. */

@@ -41,6 +41,7 @@ const TIMER2_TCLR = 0x4903_2024;
 /** The rule, the mistake, what is blamed, the steps (of which only the last may break a rule), and the board. */
 export const MISTAKES: [string, string, string | undefined, Step[], string?][] = [
   ["unmapped-address", "an unlisted address", undefined, [read(0x4800_4908)]],
+  ["sensor-clock", "a conversion with no clock", "SOC", [put(0x4800_2524, 1 << 8)]],
   ["access-width", "a 16-bit read", "CM_IDLEST_PLL_MPU", [read(R.IDLEST, 16)]],
   ["access-width", "a misaligned read", "CM_IDLEST_PLL_MPU", [read(R.IDLEST + 2)]],
   ["read-only", "a write to IDLEST", "CM_IDLEST_PLL_MPU", [put(R.IDLEST, 0)]],

@@ -7,6 +7,8 @@ import { OmapPointPlatform, Parameter } from "../../omap/point_platform";
 import { describePrcm, devices, startPrcm } from "../../omap/prcm";
 import { OperatingPoints } from "../../pm/operating_points";
 import { startPowerManagement } from "../../pm/start";
+import { startThermal } from "../../pm/thermal";
+import { Bandgap } from "./bandgap";
 import { readSysClkHz } from "./chip";
 import { GPTIMER1_LINE, Omap3Clock } from "./clock";
 import { Dpll, IVA2_CM, MPU_CM } from "./dpll";
@@ -49,6 +51,7 @@ export class Omap3 {
     // The DSP must be at a rate that VDD1 will always carry before anything can enable it.
     if (!error) error = pm.start();
     if (!error) error = startPrcm(omap);
+    if (!error) startThermal(board, new Bandgap(board.variant));
     return error ? error : this.registerPoints(omap, pm);
   }
 

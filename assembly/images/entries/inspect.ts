@@ -2,6 +2,7 @@
 
 import { governors } from "../../cpu_freq/governor";
 import { DecisionRecord } from "../../kernel/records";
+import { throttledNs } from "../../pm/thermal";
 
 const record = new DecisionRecord();
 
@@ -52,4 +53,9 @@ export function inspectDecision(domain: i32): DecisionRecord {
 export function inspectTask(domain: i32, index: i32): i32 {
   const tasks = governors[domain].sample.tasks;
   return index < tasks.length ? 2 * tasks.at(index).id + i32(tasks.at(index).isRunnable) : -1;
+}
+
+/** The caller gives the time, as reading the clock would touch the hardware. */
+export function inspectThrottledNs(nowNs: u64): u64 {
+  return throttledNs(nowNs);
 }

@@ -6,6 +6,7 @@ import { NS_PER_US } from "../../kernel/clock";
 import { uptimeNs } from "../../kernel/timer";
 import { Work } from "../../kernel/workqueue";
 import { idleCpus } from "../../pm/cpuidle";
+import { cores } from "../../pm/hotplug";
 
 export { isWorkPending } from "../../kernel/workqueue";
 // Ask after each piece of work and each public call, and if so interrupt every CPU that is idle.
@@ -36,7 +37,22 @@ export function idleExit(cpu: i32): void {
   cpus[cpu].exitIdle(nowNs);
 }
 
-/** Tasks are numbered from 0, below the board table's `maxTasks`. A new one is asleep. */
+/** Ask of each CPU after a wake request. If so, give it no more tasks, and have it call `cpuDepart`. */
+export function cpuIsLeaving(cpu: i32): bool {
+  return cpu < cores.length && cores[cpu].isLeaving;
+}
+
+/** Call it on a leaving CPU once its tasks have moved, in place of `idleEnter`. It may leave work for another CPU. */
+export function cpuDepart(cpu: i32): void {
+  cores[cpu].depart();
+}
+
+/** Call it first on a CPU that has been started again. */
+export function cpuArrive(cpu: i32): void {
+  cores[cpu].arrive();
+}
+
+/** Tasks are numbered from 0, below the board table's `maxTasks`. A new one is asleep. Call it again if one is moved. */
 export function taskCreate(cpu: i32, task: i32, priority: i32): void {
   taskSlots[task].task.priority = priority;
   taskSlots[task].moveTo(cpus[cpu].domain);

@@ -1,0 +1,50 @@
+import { SystemClock } from "../../kernel/clock";
+import { Register } from "../../kernel/mmio";
+import { onAlarm, startTimekeeping } from "../../kernel/timer";
+
+const CTL0 = new Register(0xff80_0400);
+const CTL1 = new Register(0xff80_0404);
+const CNT0 = new Register(0xff80_0410).field(29, 0);
+const TIMER1_ENABLE = new Register(0xff80_0420).bit(1);
+const TIMER1_PENDING = new Register(0xff80_0424).bit(1);
+
+// The same in each timer's CTL.
+const ENABLE = CTL0.bit(31);
+const RSTCNTCLR = CTL0.bit(30);
+const PERIOD = CTL0.field(29, 0);
+
+const NS_PER_TICK: u64 = 20;
+const LAP_TICKS: u32 = 1_000_000_000;
+/** Half a lap, so that none goes unseen however long the board sleeps. */
+const LONGEST_ALARM_NS: u64 = (LAP_TICKS / 2) * NS_PER_TICK;
+
+/** Timer 0 runs in laps and gives the time; timer 1 runs once for each alarm. */
+export class Bcm4908Clock extends SystemClock {
+  private lastCount: u32 = 0;
+  private elapsedNs: u64 = 0;
+
+  start(): void {
+    CTL0.write(ENABLE.of(1) | RSTCNTCLR.of(1) | PERIOD.of(LAP_TICKS));
+    TIMER1_PENDING.acknowledge();
+    TIMER1_ENABLE.write(1);
+    startTimekeeping(this);
+  }
+
+  nowNs(): u64 {
+    const count = CNT0.read();
+    this.elapsedNs += u64((count + LAP_TICKS - this.lastCount) % LAP_TICKS) * NS_PER_TICK;
+    this.lastCount = count;
+    return this.elapsedNs;
+  }
+
+  setAlarm(dueNs: u64): void {
+    const nowNs = this.nowNs();
+    const delayNs = min(max(dueNs, nowNs + 1) - nowNs, LONGEST_ALARM_NS);
+    CTL1.write(ENABLE.of(1) | PERIOD.of(u32((delayNs + NS_PER_TICK - 1) / NS_PER_TICK)));
+  }
+
+  handleInterrupt(): void {
+    TIMER1_PENDING.acknowledge();
+    onAlarm();
+  }
+}

@@ -1,0 +1,42 @@
+import { Errno } from "../../kernel/errno";
+import { Register } from "../../kernel/mmio";
+
+const CTRL = new Register(0x8028_00c0);
+const WR_DATA = new Register(0x8028_00c4);
+const RD_DATA = new Register(0x8028_00cc);
+
+const START = CTRL.bit(31);
+const WRITE = CTRL.bit(20);
+const DEVICE = CTRL.field(19, 12);
+const WORD = CTRL.field(11, 0);
+
+const OPERATION_US: u32 = 2; // Assumed.
+const TIMEOUT_US: u32 = 1000;
+
+/** One word of a device on the power management bus 0. Only the workqueue uses the bus, so operations never overlap. */
+export class PmbWord {
+  /** What the latest good `read` gave. */
+  value: u32 = 0;
+
+  constructor(
+    private readonly device: u32,
+    private readonly index: u32,
+  ) {}
+
+  read(): Errno {
+    const error = this.operate(0);
+    if (!error) this.value = RD_DATA.read();
+    return error;
+  }
+
+  write(value: u32): Errno {
+    WR_DATA.write(value);
+    return this.operate(1);
+  }
+
+  /** A failed operation leaves START set, so it ends as a timeout. */
+  private operate(isWrite: u32): Errno {
+    CTRL.write(START.of(1) | WRITE.of(isWrite) | DEVICE.of(this.device) | WORD.of(this.index));
+    return START.waitFor(0, OPERATION_US, TIMEOUT_US);
+  }
+}

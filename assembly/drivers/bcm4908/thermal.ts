@@ -1,0 +1,22 @@
+import { NO_TEMPERATURE } from "../../cpu_freq/sample";
+import { Register } from "../../kernel/mmio";
+import { ThermalDriver } from "../../pm/thermal";
+import { BIU } from "./chip";
+
+const CODE = new Register(BIU + 0x1a0).field(9, 0); // THERM_THROTTLE_TEMP
+const SOFT_RESET = new Register(0xff80_0434).bit(0);
+
+/** It would mean -88 °C, so it is taken for a sensor that does not answer. */
+const ALL_ONES: i32 = 0x3ff;
+
+export class Bcm4908ThermalDriver extends ThermalDriver {
+  read(): i32 {
+    const code = i32(CODE.read());
+    return code === ALL_ONES ? NO_TEMPERATURE : (4_133_500 - 4906 * code) / 10;
+  }
+
+  /** The chip cannot cut its own power, so it resets. */
+  shutDown(): void {
+    SOFT_RESET.writeAlone(1);
+  }
+}

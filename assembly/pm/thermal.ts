@@ -1,0 +1,147 @@
+import { LimitSource } from "../cpu_freq/limits";
+import { NO_TEMPERATURE } from "../cpu_freq/sample";
+import { cpus, domains } from "../cpu_freq/subsystem";
+import { NS_PER_MS } from "../kernel/clock";
+import { DelayedWork } from "../kernel/delayed_work";
+import { logError, logWarning } from "../kernel/log";
+import { BoardRecord, TripRecord, ZoneRecord } from "../kernel/records";
+import { uptimeNs } from "../kernel/timer";
+import { cores, Holder } from "./hotplug";
+import { Trip, TripKind } from "./trip";
+
+/** Zephyr's CONFIG_CPU_FREQ_THERMAL_CAP_SENSOR_FAILURE_LIMIT. */
+const FAILURE_LIMIT: u32 = 3;
+
+/** What a SoC gives the thermal zones. Both run on the workqueue. */
+export abstract class ThermalDriver {
+  /** The die's temperature in m°C, or NO_TEMPERATURE if the sensor does not answer. */
+  abstract read(): i32;
+
+  abstract shutDown(): void;
+}
+
+/** The zones share one sensor, and so one warning. */
+let isFailureLogged = false;
+
+/** Some trips, and the polling that they share. */
+class Zone extends DelayedWork {
+  readonly trips: Trip[] = [];
+  private latest: i32 = NO_TEMPERATURE;
+  private failures: u32 = 0;
+
+  constructor(
+    private readonly record: ZoneRecord,
+    private readonly driver: ThermalDriver,
+  ) {
+    super();
+  }
+
+  /** It cannot see the temperature, and so assumes the worst. */
+  get isFailingSafe(): bool {
+    return this.record.failsSafe !== 0 && this.failures === FAILURE_LIMIT;
+  }
+
+  run(): void {
+    const millicelsius = this.driver.read();
+    if (millicelsius !== NO_TEMPERATURE) this.follow(millicelsius);
+    else this.countFailure();
+    cool();
+
+    let isActive = this.isFailingSafe;
+    for (let index = 0; index < this.trips.length; index++) if (this.trips[index].isActive) isActive = true;
+    this.submitAfter(u64(isActive ? this.record.activePollMs : this.record.pollMs) * NS_PER_MS);
+  }
+
+  private countFailure(): void {
+    this.failures = min(this.failures + 1, FAILURE_LIMIT);
+    if (this.failures < FAILURE_LIMIT || isFailureLogged) return;
+    logWarning("thermal: the sensor has failed %u times in a row", FAILURE_LIMIT);
+    isFailureLogged = true;
+  }
+
+  private follow(millicelsius: i32): void {
+    const trend = this.latest === NO_TEMPERATURE ? 0 : millicelsius - this.latest;
+    this.latest = millicelsius;
+    this.failures = 0;
+    isFailureLogged = false;
+    for (let id = 0; id < domains.length; id++) domains[id].governor.sample.temperature = millicelsius;
+    for (let index = 0; index < this.trips.length; index++) {
+      const trip = this.trips[index];
+      trip.follow(millicelsius, trend);
+      if (!trip.isActive || trip.record.kind !== TripKind.Critical) continue;
+      logError("thermal: the critical trip is reached; shutting down");
+      this.driver.shutDown();
+    }
+  }
+}
+
+const zones: Zone[] = [];
+/** By domain: the ceiling last put into its limits. */
+const ceilings: i32[] = [];
+
+let isThrottled = false;
+let changedNs: u64 = 0;
+let earlierThrottledNs: u64 = 0;
+
+/** How long heat has held a ceiling down or a core off. */
+export function throttledNs(nowNs: u64): u64 {
+  return earlierThrottledNs + (isThrottled && nowNs > changedNs ? nowNs - changedNs : 0);
+}
+
+function cool(): void {
+  let isAnyCooled = false;
+  for (let id = 0; id < domains.length; id++) if (coolDomain(id)) isAnyCooled = true;
+  if (isAnyCooled === isThrottled) return;
+  const nowNs = uptimeNs();
+  earlierThrottledNs = throttledNs(nowNs);
+  changedNs = nowNs;
+  isThrottled = isAnyCooled;
+}
+
+/** The deepest request among all the trips wins. Returns whether there is any. */
+function coolDomain(id: i32): bool {
+  const domain = domains[id];
+  const table = domain.governor.table;
+  let ceiling = 0;
+  let stopped = 0;
+  for (let index = 0; index < zones.length; index++) {
+    const zone = zones[index];
+    for (let at = 0; at < zone.trips.length; at++) {
+      const trip = zone.trips[at];
+      if (trip.record.domain !== id) continue;
+      ceiling = max(ceiling, zone.isFailingSafe ? table.length - 1 : trip.ceiling);
+      stopped = max(stopped, trip.stoppedCores);
+    }
+  }
+  if (ceiling !== ceilings[id]) domain.setLimits(LimitSource.Thermal, 0, table.at(ceiling).khz);
+  ceilings[id] = ceiling;
+
+  let left = stopped;
+  for (let cpu = cores.length - 1; cpu > 0; cpu--) {
+    if (cpus[cpu].domain === domain) cores[cpu].setHeld(Holder.Heat, left-- > 0);
+  }
+  return ceiling > 0 || stopped > 0;
+}
+
+/** A passive trip that may not use the slowest p-state is a first stage, and stops no core. */
+function spareCoresOf(trip: TripRecord): i32 {
+  const domain = domains[trip.domain];
+  if (trip.kind === TripKind.Passive && trip.most < domain.governor.table.length - 1) return 0;
+  let count = 0;
+  for (let cpu = 1; cpu < cores.length; cpu++) if (cpus[cpu].domain === domain) count++;
+  return count;
+}
+
+/** `cpu_freq` must have started, and hotplug if the SoC has it. Each zone takes its first reading at once. */
+export function startThermal(board: BoardRecord, driver: ThermalDriver): void {
+  for (let id = 0; id < domains.length; id++) ceilings.push(0);
+  for (let index = 0; index < board.zones.length; index++) {
+    const record = board.zones.at(index);
+    const zone = new Zone(record, driver);
+    for (let at = 0; at < record.trips.length; at++) {
+      zone.trips.push(new Trip(record.trips.at(at), spareCoresOf(record.trips.at(at))));
+    }
+    zones.push(zone);
+    zone.submit();
+  }
+}

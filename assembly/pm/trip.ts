@@ -1,0 +1,51 @@
+import { TripRecord } from "../kernel/records";
+
+export enum TripKind {
+  /** Linux's step_wise: one cooling state at each reading. */
+  Passive = 0,
+  /** A fixed ceiling, as Zephyr's thermal cap has. */
+  Cap = 1,
+  /** Stops the highest CPUs. */
+  Cores = 2,
+  Critical = 3,
+}
+
+/** One trip point's hold on one frequency domain. */
+export class Trip {
+  isActive: bool = false;
+  /** Cooling state k forbids the k fastest p-states. Those beyond the record's `most` each stop a core. */
+  private state: i32 = 0;
+
+  constructor(
+    readonly record: TripRecord,
+    /** How many cores it may stop, once the slowest p-state is not enough. */
+    private readonly spareCores: i32,
+  ) {}
+
+  /** The index of the fastest p-state that it allows. */
+  get ceiling(): i32 {
+    return min(this.state, this.record.most);
+  }
+
+  get stoppedCores(): i32 {
+    return this.state - this.ceiling;
+  }
+
+  /** `trend` is the change since the last reading. */
+  follow(millicelsius: i32, trend: i32): void {
+    const record = this.record;
+    const isAbove = millicelsius >= record.millicelsius;
+    this.isActive = isAbove || (this.isActive && millicelsius > record.releaseMillicelsius);
+    if (!this.isActive) this.state = 0;
+    else if (record.kind === TripKind.Passive) this.step(isAbove, trend);
+    else this.state = record.most + (record.kind === TripKind.Cores ? min(record.cores, this.spareCores) : 0);
+  }
+
+  /** Unlike Linux it never eases off above the trip, as that lets the temperature creep. */
+  private step(isAbove: bool, trend: i32): void {
+    let state = this.state;
+    if (isAbove ? trend >= 0 : trend > 0) state++;
+    else if (!isAbove && trend < 0) state--;
+    this.state = min(max(state, max(this.record.least, 1)), this.record.most + this.spareCores);
+  }
+}

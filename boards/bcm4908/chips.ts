@@ -1,0 +1,37 @@
+import type { TripDescription } from "../../host/board/board.js";
+
+export const PLL_HZ = 1800e6;
+export const BYPASS_HZ = 400e6;
+/** The pattern has a bit for each of this many cycles. */
+export const CYCLES = 32;
+export const FEWEST_ONES = 4;
+export const TRANSITION_US = 10;
+
+export interface Chip {
+  readonly name: string;
+  /** As in REV_ID. */
+  readonly id: number;
+  readonly cores: number;
+  /** The vendor's. Each holds until the die is below the same "hold" temperature. */
+  readonly trips: readonly (Omit<TripDescription, "most"> & { readonly capHz?: number })[];
+}
+
+export const CHIP_4908: Chip = {
+  name: "BCM4908",
+  id: 0x4908,
+  cores: 4,
+  trips: [
+    { kind: "cores", millicelsius: 110_000, releaseMillicelsius: 104_999, cores: 1 },
+    { kind: "cores", millicelsius: 125_000, releaseMillicelsius: 104_999, cores: 3 },
+  ],
+};
+
+export const CHIP_4906: Chip = {
+  name: "BCM4906",
+  id: 0x4906,
+  cores: 2,
+  trips: [
+    { kind: "cores", millicelsius: 100_000, releaseMillicelsius: 94_999, cores: 1 },
+    { kind: "cap", millicelsius: 110_000, releaseMillicelsius: 94_999, capHz: 900e6 },
+  ],
+};

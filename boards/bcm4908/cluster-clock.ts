@@ -1,0 +1,93 @@
+import type { FrequencyDomain } from "../../host/sim/frequency-domain.js";
+import { bit, field, type Register, register } from "../../host/sim/register.js";
+import type { Alarm, VirtualClock } from "../../host/sim/time.js";
+import { type Cause, Violation } from "../../host/sim/violation.js";
+import { BYPASS_HZ, CYCLES, FEWEST_ONES, PLL_HZ, TRANSITION_US } from "./chips.js";
+import { corePowerAt } from "./power.js";
+import { RULES } from "./rules.js";
+
+/** The cores' one clock: the PLL or its bypass, through a divider, through the pattern. */
+export class ClusterClock {
+  readonly registers: Record<string, Register>;
+  private isBypassed = false;
+  private readonly ratio = field(3, 0, {
+    values: { by1: 0, by2: 1, by4: 2, by8: 3, by16: 4 },
+    onChange: () => this.update(),
+  });
+  private readonly safeMode = bit(4, { onChange: () => this.checkSafeMode(this.safeMode.cause()) });
+  private readonly interconnect = field(11, 8, { reset: 1, onChange: () => this.refuseInterconnect() });
+  private readonly usesPattern = bit(4, { onChange: () => this.applyPattern(this.usesPattern.cause()) });
+  private readonly pattern = field(31, 0, { onChange: () => this.changePattern() });
+  private readonly settled: Alarm;
+
+  constructor(
+    clock: VirtualClock,
+    private readonly domain: FrequencyDomain,
+  ) {
+    this.settled = clock.alarm(() => domain.setChanging(false));
+    this.registers = {
+      CLOCK_CFG: register(0x90, { CORE_RATIO: this.ratio, SAFE_CLOCK: this.safeMode, BUS_RATIO: this.interconnect }),
+      CLUSTER_CLK_CTRL0: register(0x94, { USE_PATTERN: this.usesPattern }),
+      CLUSTER_CLK_PATTERN0: register(0x9c, { PATTERN: this.pattern }),
+    };
+    this.update();
+  }
+
+  setBypass(isBypassed: boolean, cause: Cause): void {
+    this.isBypassed = isBypassed;
+    this.checkSafeMode(cause);
+    this.update();
+  }
+
+  /** A core is about to idle, so the firmware is done with the clock. */
+  checkAtRest(): void {
+    if (this.usesPattern.value === 1 || this.ones === 0 || this.ones === CYCLES) return;
+    throw new Violation(RULES.patternInUse, "the pattern has no effect, as USE_PATTERN is clear", this.pattern.cause());
+  }
+
+  private get ones(): number {
+    let ones = 0;
+    for (let rest = this.pattern.value; rest !== 0; rest &= rest - 1) ones++;
+    return ones;
+  }
+
+  private changePattern(): void {
+    if (this.usesPattern.value === 0) return;
+    if (this.settled.isSet) {
+      throw new Violation(
+        RULES.patternSettles,
+        "the pattern changed again before it had settled",
+        this.pattern.cause(),
+      );
+    }
+    this.settled.setIn(TRANSITION_US * 1000);
+    this.domain.setChanging(true);
+    this.applyPattern(this.pattern.cause());
+  }
+
+  private applyPattern(cause: Cause): void {
+    if (this.usesPattern.value === 1 && this.ones < FEWEST_ONES) {
+      throw new Violation(RULES.patternHasOnes, `the pattern lets ${this.ones} of ${CYCLES} cycles through`, cause);
+    }
+    this.update();
+  }
+
+  private checkSafeMode(cause: Cause): void {
+    if (!this.isBypassed || this.safeMode.value === 1) return;
+    throw new Violation(RULES.safeModeInBypass, "the PLL is bypassed, and SAFE_CLOCK is clear", cause);
+  }
+
+  private refuseInterconnect(): never {
+    throw new Violation(RULES.keepOtherBits, "the interconnect's ratio was changed", this.interconnect.cause());
+  }
+
+  private update(): void {
+    const { domain } = this;
+    const ones = this.usesPattern.value === 1 ? this.ones : CYCLES;
+    const hz = (((this.isBypassed ? BYPASS_HZ : PLL_HZ) / 2 ** this.ratio.value) * ones) / CYCLES;
+    const isOnTheWay = this.isBypassed && ones < CYCLES;
+    if (isOnTheWay || hz === domain.bookedHz) domain.runAt(hz);
+    else domain.arriveAt(hz);
+    domain.setPower(corePowerAt(hz));
+  }
+}

@@ -1,0 +1,151 @@
+import type { Cpu } from "../../host/sim/cpu.js";
+import type { Platform } from "../../host/sim/platform.js";
+import { bit, type Field, field, type Register, register } from "../../host/sim/register.js";
+import { NEVER, type VirtualClock } from "../../host/sim/time.js";
+import { type Rule, Violation } from "../../host/sim/violation.js";
+import { RULES } from "./rules.js";
+
+const ZONES = 4;
+
+// All assumed: from WFI to ZONE_RESET, and from PWR_UP_REQ to its end and to a core that can run.
+const DOWN_NS = 10_000;
+const OUT_OF_RESET_NS = 50_000;
+const UP_NS = 100_000;
+
+/** One core's power zone. The BCM4906 has the registers of four, and the cores of two. */
+class Zone {
+  readonly control: Register;
+  private readonly down = bit(9, { onWrite: () => this.request() });
+  private readonly up = bit(10, { reset: 1 });
+  private phase: "running" | "leaving" | "down" | "powered" = "running";
+  private sinceNs = NEVER;
+
+  constructor(
+    private readonly index: number,
+    private readonly cpu: Cpu | undefined,
+    private readonly clock: VirtualClock,
+    private readonly initBits: Field,
+  ) {
+    const inReset = bit(31, { access: "read-only", read: () => Number(this.isInReset) });
+    this.control = register(0xc4 + 4 * index, { PWR_DN_REQ: this.down, PWR_UP_REQ: this.up, ZONE_RESET: inReset });
+    if (cpu) cpu.wakeObserver = { roused: () => this.checkRunnable(), woke: () => {} };
+  }
+
+  /** The core executes WFI: whether that takes its power. */
+  losesPower(): boolean {
+    if (this.phase !== "leaving") return false;
+    this.enter("down");
+    return true;
+  }
+
+  /** Its number has been put in the holding pen, which a running core does not look at. */
+  release(pen: Field, hasEntry: boolean): void {
+    if (this.phase === "running") return;
+    if (this.phase !== "powered" || this.elapsedNs < UP_NS || !hasEntry) {
+      const reason = hasEntry ? "before it had power" : "with a spin table of 0";
+      throw new Violation(RULES.releaseWhenPowered, `core ${this.index} was released ${reason}`, pen.cause());
+    }
+    this.enter("running");
+    this.cpu?.rouse();
+  }
+
+  private get elapsedNs(): number {
+    return this.clock.nowNs - this.sinceNs;
+  }
+
+  private get isInReset(): boolean {
+    if (this.phase === "down") return this.elapsedNs >= DOWN_NS;
+    return !this.cpu || (this.phase === "powered" && this.elapsedNs < OUT_OF_RESET_NS);
+  }
+
+  private get isInitOn(): boolean {
+    return (this.initBits.value & (1 << this.index)) !== 0;
+  }
+
+  private request(): void {
+    const { cpu, phase } = this;
+    if (!cpu) throw this.breach(RULES.coreExists, "is not on this chip");
+    if (this.down.value === 1 && this.up.value === 1) throw this.breach(RULES.oneRequest, "is asked both up and down");
+    if (this.down.value === 1 && (phase === "running" || phase === "powered")) this.powerDown(cpu);
+    else if (this.up.value === 1 && (phase === "leaving" || phase === "down")) this.powerUp();
+  }
+
+  private powerDown(cpu: Cpu): void {
+    if (this.index === 0) throw this.breach(RULES.coreMayStop, "takes the timer's interrupt, and cannot go down");
+    if (cpu.mostUrgentTask()) throw this.breach(RULES.coreMayStop, "is powered down with work to do");
+    if (cpu.isAsleep) throw this.breach(RULES.coreMayStop, "is powered down in its sleep, with its caches unflushed");
+    if (this.isInitOn) throw this.breach(RULES.initBit, "is powered down with its BPCM_INIT_ON set");
+    this.enter("leaving");
+  }
+
+  private powerUp(): void {
+    if (!this.isInReset) throw this.breach(RULES.downBeforeUp, "is powered up while it is still going down");
+    if (!this.isInitOn) throw this.breach(RULES.initBit, "is powered up with its BPCM_INIT_ON clear");
+    this.enter("powered");
+  }
+
+  private checkRunnable(): void {
+    if (this.phase !== "running") throw this.breach(RULES.releaseWhenPowered, "is given work before its release");
+  }
+
+  private enter(phase: Zone["phase"]): void {
+    this.phase = phase;
+    this.sinceNs = this.clock.nowNs;
+  }
+
+  private breach(rule: Rule, what: string): Violation {
+    return new Violation(rule, `core ${this.index} ${what}`, this.control.cause());
+  }
+}
+
+/** The cores' power, and the words of RAM through which one is started. */
+export class Cores {
+  readonly registers: Record<string, Register>;
+  readonly ram: Record<string, Register>;
+  private readonly zones: Zone[];
+  private initBitsBefore = 0xf;
+  private readonly initBits = field(7, 4, { reset: 0xf, onChange: (bits) => this.changeInitBits(bits) });
+  private readonly resets = field(3, 0, { onChange: () => this.refuseReset() });
+  private readonly pen = field(31, 0, { onWrite: (core) => this.release(core) });
+  private readonly entryLow = field(31, 0);
+  private readonly entryHigh = field(31, 0);
+
+  constructor(private readonly platform: Platform) {
+    const { cpus, clock } = platform;
+    this.zones = Array.from({ length: ZONES }, (_, index) => new Zone(index, cpus[index], clock, this.initBits));
+    const waiting = (): number => cpus.reduce((bits, cpu) => bits | (Number(cpu.isAsleep) << cpu.index), 0);
+    this.registers = {
+      POWER_CFG: register(0x88, { BPCM_INIT_ON: this.initBits }),
+      RESET_CFG: register(0x8c, { CORE_RESET: this.resets }),
+      WFX_STATE: register(0xc0, { WAITING: field(3, 0, { access: "read-only", read: waiting }) }),
+      ...Object.fromEntries(this.zones.map(({ control }, index) => [`CPU_PWR_ZONE_CTRL${index}`, control])),
+    };
+    this.ram = {
+      HOLDING_PEN: register(0xff0, { CORE: this.pen }),
+      SPIN_TABLE_LOW: register(0xff8, { ADDRESS: this.entryLow }),
+      SPIN_TABLE_HIGH: register(0xffc, { ADDRESS: this.entryHigh }),
+    };
+  }
+
+  losesPower(cpu: number): boolean {
+    return (this.zones[cpu] as Zone).losesPower();
+  }
+
+  private changeInitBits(bits: number): void {
+    const changed = bits ^ this.initBitsBefore;
+    this.initBitsBefore = bits;
+    if ((changed & (changed - 1)) === 0) return;
+    throw new Violation(RULES.keepOtherBits, "one write changed the bits of several cores", this.initBits.cause());
+  }
+
+  private refuseReset(): never {
+    throw new Violation(RULES.coreMayStop, "a core was put into reset", this.resets.cause());
+  }
+
+  private release(core: number): void {
+    if (core >= this.platform.cpus.length) {
+      throw new Violation(RULES.coreExists, `core ${core} is not on this chip`, this.pen.cause());
+    }
+    this.zones[core]?.release(this.pen, this.entryLow.value !== 0 || this.entryHigh.value !== 0);
+  }
+}

@@ -1,0 +1,20 @@
+import type { Soc } from "../soc.js";
+import { adoptBoard } from "./adopt.js";
+import { CHIP_4906, CHIP_4908, type Chip } from "./chips.js";
+import { Bcm4908Model } from "./model.js";
+import { corePowerAt } from "./power.js";
+
+function bcm490x(chip: Chip, compatible: string): Soc {
+  return {
+    name: chip.name,
+    compatible: [compatible],
+    image: "bcm4908",
+    variant: () => chip.id,
+    adopt: (board) => adoptBoard(chip, board),
+    powerAt: (_board, _domain, { hz }) => corePowerAt(hz),
+    createModel: (platform) => new Bcm4908Model(platform, chip),
+  };
+}
+
+export const BCM4908 = bcm490x(CHIP_4908, "brcm,bcm4908");
+export const BCM4906 = bcm490x(CHIP_4906, "brcm,bcm4906");

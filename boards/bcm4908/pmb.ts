@@ -1,0 +1,90 @@
+import { bit, type Field, field, type Register, register } from "../../host/sim/register.js";
+import type { Alarm, VirtualClock } from "../../host/sim/time.js";
+import { type Rule, Violation } from "../../host/sim/violation.js";
+import type { PmbDevice } from "./pmb-devices.js";
+import { RULES } from "./rules.js";
+
+/** Assumed. */
+const OPERATION_NS = 2000;
+
+/** The master of one power management bus. It reads or writes one word of one device at a time. */
+export class PmbMaster {
+  readonly registers: Record<string, Register>;
+  private readonly start = bit(31, { onWrite: () => this.command() });
+  private readonly timedOut = bit(30, { access: "read-only" });
+  private readonly isWrite = bit(20);
+  private readonly device = field(19, 12);
+  private readonly word = field(11, 0);
+  private readonly written = field(31, 0, { onWrite: () => this.load() });
+  private readonly result = field(31, 0, { access: "read-only", onRead: () => this.checkResult() });
+  private readonly done: Alarm;
+  private isLoaded = false;
+  private hasResult = false;
+
+  constructor(
+    clock: VirtualClock,
+    private readonly bus: number,
+    private readonly devices: ReadonlyMap<number, PmbDevice>,
+  ) {
+    this.done = clock.alarm(() => this.finish());
+    this.registers = {
+      CTRL: register(0x0, {
+        START: this.start,
+        TIMEOUT: this.timedOut,
+        BUSY: bit(28, { access: "read-only", read: () => Number(this.done.isSet) }),
+        WRITE: this.isWrite,
+        DEVICE: this.device,
+        WORD: this.word,
+      }),
+      WR_DATA: register(0x4, { DATA: this.written }),
+      RD_DATA: register(0xc, { DATA: this.result }),
+    };
+  }
+
+  private load(): void {
+    this.checkIdle(this.written);
+    this.isLoaded = true;
+  }
+
+  private command(): void {
+    this.checkIdle(this.start);
+    this.timedOut.value = 0;
+    this.hasResult = false;
+    if (this.start.value === 0) return;
+    const device = this.devices.get(this.device.value);
+    if (device && device.bus !== this.bus) {
+      throw breach(RULES.pmbAddress, `${device.name} is on bus ${device.bus}, not ${this.bus}`, this.device);
+    }
+    if (device && !device.words.has(this.word.value)) {
+      throw breach(RULES.pmbAddress, `${device.name} has no word ${this.word.value}`, this.word);
+    }
+    if (this.isWrite.value === 1 && !this.isLoaded) throw breach(RULES.pmbData, "WR_DATA was not loaded", this.isWrite);
+    this.isLoaded = false;
+    this.done.setIn(OPERATION_NS);
+  }
+
+  private finish(): void {
+    const device = this.devices.get(this.device.value);
+    if (!device) {
+      this.timedOut.value = 1;
+      return;
+    }
+    this.start.value = 0;
+    this.hasResult = this.isWrite.value === 0;
+    if (this.hasResult) this.result.value = device.words.get(this.word.value) ?? 0;
+    else device.write(this.word.value, this.written.value, this.written.cause());
+  }
+
+  private checkResult(): void {
+    this.checkIdle(this.result);
+    if (!this.hasResult) throw breach(RULES.pmbData, "RD_DATA holds the result of no read", this.result);
+  }
+
+  private checkIdle(touched: Field): void {
+    if (this.done.isSet) throw breach(RULES.pmbOneAtATime, `bus ${this.bus} is in mid-operation`, touched);
+  }
+}
+
+function breach(rule: Rule, message: string, blamed: Field): Violation {
+  return new Violation(rule, message, blamed.cause());
+}

@@ -1,0 +1,15 @@
+// Every figure is assumed. The voltage is fixed, so switching power is in proportion to the rate.
+
+import type { Power } from "../../host/sim/frequency-domain.js";
+import { PLL_HZ } from "./chips.js";
+
+/** For each core that is powered. */
+const LEAKAGE_WATTS = 0.05;
+// At 1800 MHz.
+const RUNNING_WATTS = 0.35;
+const WFI_WATTS = 0.03;
+
+export function corePowerAt(hz: number): Power {
+  const share = hz / PLL_HZ;
+  return { runningWatts: LEAKAGE_WATTS + RUNNING_WATTS * share, idleWatts: LEAKAGE_WATTS + WFI_WATTS * share };
+}

@@ -1,0 +1,81 @@
+import type { Cpu } from "../../host/sim/cpu.js";
+import { bit, field, type Register, register } from "../../host/sim/register.js";
+import type { Alarm, VirtualClock } from "../../host/sim/time.js";
+
+const TIMERS = 4;
+/** Of the 50 MHz peripheral clock. */
+const TICK_NS = 20;
+
+/** Counts up from each write of its CTL. At the period it expires, and then starts again or stops. */
+class Timer {
+  readonly control: Register;
+  readonly counter: Register;
+  readonly expiry: Alarm;
+  private readonly enabled = bit(31, { onWrite: () => this.restart() });
+  private readonly repeats = bit(30);
+  private readonly period = field(29, 0);
+  private sinceNs = 0;
+
+  constructor(
+    private readonly clock: VirtualClock,
+    index: number,
+    onExpiry: () => void,
+  ) {
+    this.expiry = clock.alarm(() => {
+      if (this.repeats.value === 1) this.restart();
+      onExpiry();
+    });
+    this.control = register(4 * index, { ENABLE: this.enabled, RSTCNTCLR: this.repeats, PERIOD: this.period });
+    this.counter = register(0x10 + 4 * index, { COUNT: field(29, 0, { access: "read-only", read: () => this.count }) });
+  }
+
+  private get count(): number {
+    return this.enabled.value * Math.min(Math.floor((this.clock.nowNs - this.sinceNs) / TICK_NS), this.period.value);
+  }
+
+  private restart(): void {
+    this.sinceNs = this.clock.nowNs;
+    if (this.enabled.value === 1 && this.period.value > 0) this.expiry.setIn(this.period.value * TICK_NS);
+    else this.expiry.cancel();
+  }
+}
+
+/** Four timers on one interrupt line, which goes straight to one CPU. */
+export class Timers {
+  readonly registers: Record<string, Register>;
+  /** From the CPU's taking the interrupt until its line falls. */
+  isInService = false;
+  private readonly timers: Timer[];
+  private readonly enabled = field(3, 0, { onWrite: () => this.driveLine() });
+  private readonly pending = field(3, 0, { access: "write-1-to-clear", onWrite: () => this.driveLine() });
+
+  constructor(
+    clock: VirtualClock,
+    private readonly cpu: Cpu,
+  ) {
+    this.timers = Array.from({ length: TIMERS }, (_, index) => new Timer(clock, index, () => this.raise(index)));
+    this.registers = {
+      ...Object.fromEntries(this.timers.map(({ control }, index) => [`CTL${index}`, control])),
+      ...Object.fromEntries(this.timers.map(({ counter }, index) => [`CNT${index}`, counter])),
+      IRQ_ENABLE: register(0x20, { TIMERS: this.enabled }),
+      PENDING: register(0x24, { TIMERS: this.pending }),
+    };
+  }
+
+  willInterrupt(cpu: number): boolean {
+    const isArmed = ({ expiry }: Timer, index: number): boolean =>
+      expiry.isSet && (this.enabled.value >> index) % 2 === 1;
+    return cpu === this.cpu.index && this.timers.some(isArmed);
+  }
+
+  private raise(index: number): void {
+    this.pending.value |= 1 << index;
+    this.driveLine();
+  }
+
+  private driveLine(): void {
+    const isHigh = (this.pending.value & this.enabled.value) !== 0;
+    if (!isHigh) this.isInService = false;
+    this.cpu.setInterruptLine(isHigh);
+  }
+}

@@ -1,0 +1,73 @@
+import type { Platform } from "../../host/sim/platform.js";
+import { bit, type Field, field, register } from "../../host/sim/register.js";
+import type { Alarm } from "../../host/sim/time.js";
+import { Violation } from "../../host/sim/violation.js";
+import { CHIP_3630, type Chip } from "./chips.js";
+import { RULES } from "./rules.js";
+
+// Both assumed.
+const START_NS = 400_000;
+const CONVERSION_NS = 800_000;
+
+/** m°C = slope × code + zero */
+const SCALE_3430 = { bits: 7, slope: 1395, zero: -45_000 };
+const SCALE_3630 = { bits: 8, slope: 1745, zero: -59_600 };
+
+/** The temperature sensor, for single conversions, and the reset with which the firmware answers a critical trip. */
+export class Bandgap {
+  private readonly scale: typeof SCALE_3430;
+  private readonly code: Field;
+  private readonly busy: Field;
+  private readonly start: Field;
+  private readonly clocked = bit(1, { onChange: () => this.checkClock(this.clocked) });
+  private readonly nextPhase: Alarm;
+
+  constructor(
+    private readonly platform: Platform,
+    chip: Chip,
+  ) {
+    this.scale = chip === CHIP_3630 ? SCALE_3630 : SCALE_3430;
+    const { bits } = this.scale;
+    this.code = field(bits - 1, 0, { access: "read-only" });
+    this.busy = bit(bits, { access: "read-only" });
+    this.start = bit(bits + 1, { onChange: (isSet) => isSet && this.begin() });
+    this.nextPhase = platform.clock.alarm(() => this.advance());
+
+    const sensor = register(0x524, { TEMP: this.code, EOCZ: this.busy, SOC: this.start });
+    const reset = bit(2, { access: "write-only", onWrite: (isSet) => isSet && platform.shutDown() });
+    const { bus } = platform;
+    bus.map({ name: "CONTROL", base: 0x4800_2000, registers: { CONTROL_TEMP_SENSOR: sensor } });
+    bus.map({
+      name: "CORE_CM",
+      base: 0x4800_4a00,
+      registers: { CM_FCLKEN3_CORE: register(0x08, { EN_TS: this.clocked }) },
+    });
+    bus.map({
+      name: "GLOBAL_PRM",
+      base: 0x4830_7200,
+      registers: { PRM_RSTCTRL: register(0x50, { RST_DPLL3: reset }) },
+    });
+  }
+
+  private begin(): void {
+    if (!this.nextPhase.isSet && this.platform.sense() !== undefined) this.nextPhase.setIn(START_NS);
+    this.checkClock(this.start);
+  }
+
+  private checkClock(blamed: Field): void {
+    if (this.clocked.value === 1 || !this.nextPhase.isSet) return;
+    throw new Violation(RULES.sensorClock, "the temperature sensor converts with its clock off", blamed.cause());
+  }
+
+  private advance(): void {
+    this.busy.value ^= 1;
+    if (this.busy.value === 1) {
+      this.nextPhase.setIn(CONVERSION_NS);
+      return;
+    }
+    const { bits, slope, zero } = this.scale;
+    const millicelsius = this.platform.sense();
+    if (millicelsius === undefined) return;
+    this.code.value = Math.min(Math.max(Math.round((millicelsius - zero) / slope), 0), 2 ** bits - 1);
+  }
+}

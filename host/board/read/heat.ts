@@ -1,0 +1,148 @@
+// Linux's /thermal-zones, Zephyr's thermal cap, and our own /heat.
+
+import { InputError } from "../../common/diagnostic.js";
+import { suggest } from "../../common/suggest.js";
+import type { Node, Property } from "../../devicetree/index.js";
+import type { DomainDescription, HeatDescription, TripDescription, ZoneDescription } from "../board.js";
+import type { Reader } from "./reader.js";
+import type { Domain } from "./table.js";
+
+const OWN = "downclock,heat";
+const THERMAL_CAP = "zephyr,cpu-freq-thermal-cap";
+const TRIP_TYPES = ["passive", "critical", "active", "hot"];
+/** Linux's THERMAL_NO_LIMIT. */
+const NO_LIMIT = 0xffff_ffff;
+/** A zone with no map to a CPU still guards the die, if its name says so. */
+const DIE_NAMES = /cpu|soc|cluster/;
+/** Assumed for a zone whose sensor interrupts, and so has no polling delay. */
+const LINUX_POLL_MS = { idle: 1000, active: 250 };
+const ZEPHYR_POLL_MS = { idle: 1000, active: 100 };
+
+/** Undefined if the board says nothing of heat. */
+export function readHeat(
+  reader: Reader,
+  written: readonly Domain[],
+  domains: readonly DomainDescription[],
+): HeatDescription | undefined {
+  const { tree } = reader;
+  const linux = enabledChildren(tree.nodeAt("/thermal-zones")).flatMap((zone) => readZone(reader, zone, domains));
+  const caps = [...tree.nodes()].filter((node) => node.compatible.includes(THERMAL_CAP) && node.enabled);
+  const zones = [...linux, ...caps.map((cap) => readCap(reader, cap, written, domains))];
+
+  const node = tree.root.children.find((child) => child.name === "heat" || child.compatible.includes(OWN));
+  if (!node?.enabled) return zones.length > 0 ? { zones } : undefined;
+  if (!node.compatible.includes(OWN)) {
+    throw new InputError("/heat lacks its compatible", `add compatible = "${OWN}";`, { place: node.place });
+  }
+  const [finding] = reader.bindings.check(node);
+  if (finding) throw new InputError(finding.message, finding.remedy ?? "", finding);
+  const ambient = node.property("ambient-millicelsius");
+  const resistance = node.property("resistance-millikelvin-per-watt");
+  return {
+    zones,
+    ambientMillicelsius: ambient && checkAmbient(ambient.cell() | 0, ambient),
+    kelvinPerWatt: resistance && resistance.cell() / 1000,
+    timeConstantMs: node.property("time-constant-ms")?.cell(),
+  };
+}
+
+export function checkAmbient(millicelsius: number, property?: Property): number {
+  if (millicelsius >= -60_000 && millicelsius <= 200_000) return millicelsius;
+  const origin = property && { place: property.valuePlace };
+  throw new InputError(`the ambient cannot be ${millicelsius / 1000} °C`, "use -60 to 200 °C", origin);
+}
+
+function enabledChildren(node: Node | undefined): Node[] {
+  return node?.enabled ? node.children.filter((child) => child.enabled) : [];
+}
+
+function required(node: Node, name: string, example: string): Property {
+  const property = node.property(name);
+  if (property) return property;
+  throw new InputError(`${node.name} has no ${name}`, `add one, like ${name} = ${example};`, { place: node.place });
+}
+
+/** Fans are not modelled and a hot trip only notifies, so only passive and critical trips count. */
+function readZone(reader: Reader, zone: Node, domains: readonly DomainDescription[]): ZoneDescription[] {
+  const maps = enabledChildren(zone.child("cooling-maps")).flatMap((map) => readMap(reader, map, domains));
+  if (maps.length === 0 && !DIE_NAMES.test(zone.name)) return [];
+  const trips = enabledChildren(zone.child("trips")).flatMap((node): TripDescription[] => {
+    const type = required(node, "type", '"passive"');
+    if (!TRIP_TYPES.includes(type.string())) {
+      const place = type.valuePlace;
+      throw new InputError(`a trip cannot be "${type.string()}"`, suggest(type.string(), TRIP_TYPES), { place });
+    }
+    const millicelsius = required(node, "temperature", "<80000>").cell() | 0;
+    // Linux lets go below the band, where Zephyr does at its edge.
+    const band = { millicelsius, releaseMillicelsius: millicelsius - (node.property("hysteresis")?.cell() ?? 0) - 1 };
+    if (type.string() === "critical") return [{ kind: "critical", ...band }];
+    if (type.string() !== "passive") return [];
+    return maps.flatMap(({ trip, ...range }) => (trip === node ? [{ kind: "passive", ...band, ...range }] : []));
+  });
+  const pollMs = zone.property("polling-delay")?.cell() || LINUX_POLL_MS.idle;
+  const activePollMs = zone.property("polling-delay-passive")?.cell() || Math.min(pollMs, LINUX_POLL_MS.active);
+  return trips.length > 0 ? [{ pollMs, activePollMs, failsSafe: false, trips }] : [];
+}
+
+interface Cooling {
+  readonly trip: Node | undefined;
+  readonly domain: number;
+  readonly least: number;
+  readonly most: number;
+}
+
+/** One for each frequency domain that has a CPU among the map's cooling devices. */
+function readMap(reader: Reader, map: Node, domains: readonly DomainDescription[]): Cooling[] {
+  const devices = required(map, "cooling-device", "<&cpu0 0 2>");
+  required(map, "trip", "<&cpu_alert>");
+  const [trip] = reader.targets(map, "trip");
+  const cells = devices.cells();
+  const found = new Map<number, Cooling>();
+  while (cells.length > 0) {
+    const device = reader.tree.nodeByPhandle(cells.shift() ?? 0);
+    const count = device?.property("#cooling-cells")?.cell() ?? 2;
+    if (!device || cells.length < count) {
+      const remedy = "give each device its least and its greatest cooling state, like <&cpu0 0 2>";
+      throw new InputError(`cooling-device of ${map.name} is malformed`, remedy, { place: devices.valuePlace });
+    }
+    const [lower = NO_LIMIT, upper = NO_LIMIT] = cells.splice(0, count);
+    const domain = domains.findIndex(({ cpus }) => cpus.includes(reader.cpus.indexOf(device)));
+    if (domain < 0) continue;
+    const most = Math.min(upper, (domains[domain]?.pstates.length ?? 1) - 1);
+    found.set(domain, { trip, domain, least: lower === NO_LIMIT ? 0 : Math.min(lower, most), most });
+  }
+  return [...found.values()];
+}
+
+function readCap(
+  reader: Reader,
+  cap: Node,
+  written: readonly Domain[],
+  domains: readonly DomainDescription[],
+): ZoneDescription {
+  const trips = enabledChildren(cap).map((node): TripDescription => {
+    const millicelsius = required(node, "temperature-millicelsius", "<80000>").cell() | 0;
+    const releaseMillicelsius = millicelsius - (node.property("hysteresis-millicelsius")?.cell() ?? 0);
+    const { valuePlace } = required(node, "cap-pstate", "<&pstate_1>");
+    const [pstate] = reader.targets(node, "cap-pstate");
+    for (const { table, cpus } of written) {
+      const most = table.kind === "performance-states" ? table.entries.findIndex((one) => one.node === pstate) : -1;
+      const domain = domains.findIndex((one) => one.cpus[0] === cpus[0]);
+      if (most >= 0) return { kind: "cap", millicelsius, releaseMillicelsius, domain, most };
+    }
+    const remedy = "name an enabled child of performance-states";
+    throw new InputError(`cap-pstate of ${node.name} is not one of the board's p-states`, remedy, {
+      place: valuePlace,
+    });
+  });
+  if (trips.length === 0) {
+    const remedy = "add a child with temperature-millicelsius and cap-pstate";
+    throw new InputError(`${cap.name} has no trip`, remedy, { place: cap.place });
+  }
+  return {
+    pollMs: cap.property("polling-delay-ms")?.cell() || ZEPHYR_POLL_MS.idle,
+    activePollMs: cap.property("trip-active-polling-delay-ms")?.cell() || ZEPHYR_POLL_MS.active,
+    failsSafe: true,
+    trips,
+  };
+}

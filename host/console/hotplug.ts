@@ -1,0 +1,100 @@
+import { InputError } from "../common/diagnostic.js";
+import { parseTime } from "../common/units.js";
+import { CPUOFF } from "../firmware/catalog.js";
+import { formatValue, resolveSetting } from "../firmware/tunables.js";
+import { OWN_CALLER } from "../machine/hotplug.js";
+import type { Machine } from "../machine/machine.js";
+import { aligned, type Command, type Context, parseWhole } from "./command.js";
+
+function requireHotplug({ machine, board }: Context): Machine {
+  if (machine.catalog.cpuoff.length > 0) return machine;
+  throw new InputError(`${board.name} cannot power a core down`, "use a board that can, such as bcm4908");
+}
+
+export function describeCore({ hotplug }: Machine, cpu: number): string {
+  const holders = hotplug.holdersOf(cpu);
+  return holders.length > 0 ? `offline, held by ${holders.join(" and ")}` : "online";
+}
+
+const plug = (state: "online" | "offline", summary: string): Command => ({
+  usage: `cpu ${state} NUMBER`,
+  summary,
+  isAction: true,
+  parse([text = ""], context) {
+    const { hotplug } = requireHotplug(context);
+    const cpu = parseWhole(text, "the CPU", 0, context.board.cpus.length - 1);
+    return () => void hotplug.setOnline(cpu, state === "online");
+  },
+});
+
+const permit = (verb: "allow" | "deny", summary: string): Command => ({
+  usage: `burst ${verb} CALLER`,
+  summary,
+  isAction: true,
+  parse([caller = ""], context) {
+    const { hotplug } = requireHotplug(context);
+    return () => void hotplug.permitBurst(caller, verb === "allow");
+  },
+});
+
+function parseMilliseconds(text: string): number {
+  const ms = parseTime(text) / 1e6;
+  if (Number.isInteger(ms) && ms < 2 ** 32) return ms;
+  throw new InputError(`a burst cannot last ${text}`, "use whole milliseconds, up to 65535ms; 0 cancels");
+}
+
+export const HOTPLUG_COMMANDS: readonly Command[] = [
+  plug("offline", "power a core down, until cpu online"),
+  plug("online", "start a core, unless heat has taken it"),
+  {
+    usage: "cpu list",
+    summary: "each CPU, and who keeps it down",
+    parse(_, context) {
+      const machine = requireHotplug(context);
+      return () => aligned(context.board.cpus.map((_, cpu) => [`cpu${cpu}`, describeCore(machine, cpu)]));
+    },
+  },
+  {
+    usage: "cpuoff set NAME VALUE…",
+    summary: "change a parameter of the hotplug governor",
+    isAction: true,
+    parse([name = "", ...words], context) {
+      const machine = requireHotplug(context);
+      const setting = {
+        policy: { name: CPUOFF, origin: {} },
+        tunable: { name, origin: {} },
+        value: words.join(" "),
+        valueOrigin: {},
+      };
+      resolveSetting(machine.catalog, machine.policy, setting);
+      return () => void machine.tune([setting]);
+    },
+  },
+  {
+    usage: "cpuoff list",
+    summary: "the hotplug governor's parameters",
+    parse(_, context) {
+      const machine = requireHotplug(context);
+      return () =>
+        aligned(
+          machine.catalog.cpuoff.map((one) => [one.name, formatValue(one, machine.tunableValue(one)), one.summary]),
+        );
+    },
+  },
+  permit("allow", "give a caller the right to burst"),
+  permit("deny", "take that right away"),
+  {
+    usage: "burst TIME [--caller CALLER]",
+    summary: "start the cores that the governor stopped, and keep them up; 0 cancels the caller's own request",
+    isAction: true,
+    parse(words, context) {
+      const { hotplug } = requireHotplug(context);
+      const at = words.indexOf("--caller");
+      if (at >= 0 && at !== words.length - 2) {
+        throw new InputError("--caller takes one name, and comes last", "write it like burst 500ms --caller wifi");
+      }
+      const lengthMs = parseMilliseconds((at < 0 ? words : words.slice(0, at)).join(" "));
+      return () => void hotplug.burst(at < 0 ? OWN_CALLER : (words[at + 1] ?? ""), lengthMs);
+    },
+  },
+];

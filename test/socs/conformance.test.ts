@@ -1,0 +1,130 @@
+// What every SoC's driver and model must do together.
+
+import { readdirSync, readFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { SOCS } from "../../boards/index.js";
+import { toSettings } from "../../host/library/options.js";
+import { root } from "../support/environment.js";
+import { refusal } from "../support/files.js";
+import { MS } from "../support/machine.js";
+import { bcm4906, flatOut, PINNED, running, SECOND, zone } from "./support.js";
+
+const BOARDS: Record<string, () => string> = {
+  OMAP3430: () => "beagleboard",
+  OMAP3630: () => "beagleboard-xm",
+  BCM4908: () => "bcm4908",
+  BCM4906: bcm4906,
+  generic: () => "generic",
+};
+
+describe.each(SOCS.map(({ name }) => name))("%s", (name) => {
+  const start = (options: Parameters<typeof running>[0] = {}) => running({ board: BOARDS[name](), ...options });
+  const ratesOf = ({ setup }: ReturnType<typeof start>) =>
+    setup.board.domains[0].pstates.filter(({ isTurbo }) => !isTurbo).map(({ hz }) => hz);
+
+  test("goes from every p-state to every other", () => {
+    const machine = start({ policy: "userspace", workload: "audio" });
+    expect(machine.setup.soc.name).toBe(name);
+    const rates = ratesOf(machine);
+    for (const hz of rates.flatMap((from) => rates.flatMap((to) => [from, to]))) {
+      machine.tune(toSettings({ frequency: `${hz}Hz` }));
+      machine.run(5 * MS);
+      expect(machine.rateOf(0)).toBe(hz);
+    }
+    expect(machine.result()).toMatchObject({ violations: [], log: { total: 0 } });
+  });
+
+  test("runs every policy in turn, and accounts for all of the time", () => {
+    const machine = start({ workload: "bursty", durationNs: 5 * SECOND });
+    for (const policy of machine.catalog.policies) {
+      machine.setPolicy({ name: policy.name, origin: {} });
+      machine.run(300 * MS);
+    }
+    const { violations, log, domains, cpus, durationUs } = machine.finish();
+    expect([violations, log.total]).toEqual([[], 0]);
+    expect(domains[0].residency.reduce((sum, { us }) => sum + us, 0)).toBe(durationUs);
+    for (const { busyUs, idle, onlineUs } of cpus)
+      expect(idle.reduce((sum, { us }) => sum + us, busyUs)).toBe(onlineUs);
+  });
+
+  test("obeys a ceiling", () => {
+    const machine = start({ policy: "performance" });
+    machine.tune(toSettings({ "max-freq": `${ratesOf(machine)[1]}Hz` }));
+    machine.run(5 * MS);
+    expect(machine.rateOf(0)).toBe(ratesOf(machine)[1]);
+  });
+
+  test("keeps time through five minutes of idling", () => {
+    const machine = start({ workload: "tasks: [{ name: late, start: 300s, work: 1Gcycles }]" });
+    machine.run(300.1 * SECOND);
+    expect(Math.abs(machine.decisions.at(-1).timeUs - 300.095e6)).toBeLessThan(6000);
+    expect(machine.rateOf(0)).toBe(ratesOf(machine)[0]);
+  });
+
+  test("takes each core but the first down and up under load, or says that it cannot", () => {
+    const machine = start({ workload: flatOut(4), policy: "performance" });
+    const cpus = [...machine.setup.board.cpus.keys()];
+    if (machine.catalog.cpuoff.length === 0) {
+      expect(refusal(() => machine.do("cpu offline 0")).message).toMatch(/cannot power a core down/);
+      return;
+    }
+    machine.do(...cpus.slice(1).map((cpu) => `cpu offline ${cpu}`));
+    expect(refusal(() => machine.do("cpu offline 0")).message).toMatch(/EPERM/);
+    expect(machine.online()).toEqual([0]);
+    machine.do(...cpus.map((cpu) => `cpu online ${cpu}`));
+    expect(machine.online()).toEqual(cpus);
+    machine.run(SECOND);
+    for (const { busyUs } of machine.result().cpus) expect(busyUs).toBeGreaterThan(0.99e6);
+  });
+
+  test("tells the policy the die's temperature, within 1 K", () => {
+    const machine = start({ overlay: PINNED, workload: flatOut(1) });
+    for (const celsius of [-20, 25, 85]) {
+      machine.holdAt(celsius, 2.1);
+      expect(Math.abs(machine.decisions.at(-1).millicelsius - celsius * 1000)).toBeLessThan(1000);
+    }
+  });
+
+  test("under full load in a hot room, settles within 3 K of a passive trip, and recovers afterwards", () => {
+    const machine = start({ overlay: zone(), workload: flatOut(4), policy: "performance" });
+    machine.do("ambient 55C");
+    machine.run(30 * SECOND);
+    for (let second = 0; second < 60; second++) {
+      machine.run(SECOND);
+      expect(Math.abs(machine.celsius() - 80)).toBeLessThanOrEqual(3);
+    }
+    machine.do("ambient 10C");
+    machine.run(10 * SECOND);
+    const { throttledUs } = machine.result().heat;
+    expect(throttledUs).toBeGreaterThan(40e6);
+    machine.run(10 * SECOND);
+    expect([machine.rateOf(0), machine.result().heat.throttledUs]).toEqual([ratesOf(machine)[0], throttledUs]);
+    expect(machine.online()).toEqual([...machine.setup.board.cpus.keys()]);
+  });
+
+  test("shuts down at a critical trip", () => {
+    const machine = start({ overlay: PINNED + zone({ critical: 90 }) });
+    machine.holdAt(88);
+    expect(machine.isFinished).toBe(false);
+    machine.holdAt(92);
+    expect(machine.result().violations).toMatchObject([{ rule: "shutdown", source: expect.stringMatching(/drivers/) }]);
+  });
+
+  test("says so once when its sensor breaks, and runs on", () => {
+    const machine = start({ overlay: zone() });
+    machine.do("sensor break", "run 3s");
+    expect(machine.result()).toMatchObject({
+      violations: [],
+      log: { lines: [{ message: expect.stringMatching(/sensor/) }] },
+    });
+  });
+});
+
+test.each(["assembly/cpu_freq", "assembly/pm", "host/sim"])("nothing in %s names a SoC", (folder) => {
+  const names = /omap|beagle|bcm|brcm|broadcom|cppc|\bsst\b|(drivers|boards)\//i;
+  const files = readdirSync(`${root}/${folder}`, { recursive: true, encoding: "utf8" }).filter((file) =>
+    file.endsWith(".ts"),
+  );
+  expect(files.length).toBeGreaterThan(5);
+  expect(files.filter((file) => names.test(file + readFileSync(`${root}/${folder}/${file}`, "utf8")))).toEqual([]);
+});
