@@ -2,6 +2,7 @@
 
 import { cpus } from "node:os";
 import { devicetree } from "./devicetree.js";
+import { manyCpus } from "./many-cpus.js";
 import { compileFloor, type Figure } from "./measure.js";
 import { compileTimes, decisionCosts } from "./policies.js";
 import { periodCosts, scaling, startUp } from "./simulation.js";
@@ -10,6 +11,7 @@ const GROUPS: Record<string, () => Promise<Figure[]>> = {
   period: () => periodCosts(compileFloor()),
   "start-up": startUp,
   scaling,
+  cpus: () => manyCpus(compileFloor()),
   devicetree,
   decision: () => decisionCosts(compileFloor()),
   compile: compileTimes,

@@ -6,6 +6,13 @@ import { Table } from "./pstate";
 /** In place of a policy's index: the owner of the tunables below. */
 export const ANY_POLICY: i32 = -1;
 
+let driverTunables: Tunable[] = [];
+
+/** For an image whose driver has tunables of its own. They are one for the whole board. */
+export function addDriverTunables(tunables: Tunable[]): void {
+  driverTunables = driverTunables.concat(tunables);
+}
+
 /** A domain's tunables that hold under any policy. */
 export class CommonTunables {
   readonly min: Tunable = tunable({
@@ -25,11 +32,17 @@ export class CommonTunables {
     summary: "what the board runs on, for a policy that cares",
     choices: ["ac", "battery", "unknown"],
   });
-  readonly tunables: Tunable[] = takeDeclaredTunables().concat(pmTunables);
+  readonly tunables: Tunable[] = takeDeclaredTunables().concat(pmTunables).concat(driverTunables);
+  /** The floor while min-freq is 0. */
+  usualMinKhz: u32 = 0;
 
   applyTo(limits: Limits, table: Table): void {
     let top = 0;
     while (!this.boost.value && top < table.length - 1 && table.at(top).isTurbo) top++;
-    limits.set(LimitSource.User, this.min.value, min(this.max.value, table.at(top).khz));
+    limits.set(
+      LimitSource.User,
+      this.min.value > 0 ? this.min.value : this.usualMinKhz,
+      min(this.max.value, table.at(top).khz),
+    );
   }
 }

@@ -41,6 +41,7 @@ export class Domain {
   private isChanging: bool = false;
   /** The policy has chosen the time of the next tick, in place of the interval. */
   private isOffBeat: bool = false;
+  private readonly isFast: bool;
   private holds: u32 = 0;
   private idleCpus: i32 = 0;
 
@@ -51,6 +52,7 @@ export class Domain {
     private readonly skipsIdleTicks: bool,
   ) {
     this.transition = new Transition(governor.current, governor.current);
+    this.isFast = driver.switchesFast(id);
     this.timer.domain = this;
     this.work.domain = this;
   }
@@ -69,7 +71,9 @@ export class Domain {
   tune(policy: i32, index: i32, value: u32): Errno {
     irqLock();
     const intervalNs = this.intervalNs;
-    const error = this.governor.tune(policy, index, value);
+    const found = this.governor.tunableAt(policy, index);
+    let error = found !== null ? this.driver.vet(this.id, found, value) : Errno.EINVAL;
+    if (!error) error = this.governor.tune(policy, index, value);
     if (this.intervalNs !== intervalNs) this.restartTimer();
     if (!error) this.reconsider();
     irqUnlock();
@@ -127,6 +131,7 @@ export class Domain {
   }
 
   onTick(nowNs: u64): void {
+    if (this.governor.active.policy.traits.usesUtilization) this.driver.measureSpeeds(this.id, nowNs);
     this.decide(Reason.Tick, nowNs);
     // Another domain's CPU may run this tick, and then no idle entry of ours follows to stop the next.
     if (this.idleCpus === this.governor.cpus.length && this.canSkipTicks) this.timer.suspend();
@@ -137,7 +142,10 @@ export class Domain {
   }
 
   decide(reason: Reason, nowNs: u64, task: Task | null = null): void {
-    if (!this.governor.decide(reason, nowNs, task)) this.pursueTarget();
+    if (!this.governor.decide(reason, nowNs, task)) {
+      if (this.isFast) this.switchFast(nowNs);
+      this.pursueTarget();
+    }
     const delayUs = this.governor.active.nextTickUs;
     if (delayUs > 0) {
       this.timer.startOnce(u64(delayUs) * NS_PER_US);
@@ -202,12 +210,21 @@ export class Domain {
     return this.cadence === Cadence.Scheduler || this.governor.current === this.governor.limits.floor;
   }
 
+  /** Notifiers are told from the workqueue, so any rules this out. A failure is left for the workqueue to repeat. */
+  private switchFast(nowNs: u64): void {
+    if (!this.needsTransition || !this.notifiers.isEmpty) return;
+    const target = this.governor.target;
+    this.isConfirmed = !this.driver.set(this.id, target);
+    if (this.isConfirmed) this.governor.arriveAt(target, nowNs);
+  }
+
   private pursueTarget(): void {
     if (this.needsTransition) this.work.submit();
   }
 
   /** After a change of policy, tunable or limit. Unless a limit forbids it, the boot clock stays until the first tick. */
   private reconsider(): void {
+    this.driver.reconfigure(this.id);
     const nowNs = uptimeNs();
     if (this.cadence === Cadence.OnChange) this.decide(Reason.Change, nowNs);
     else if (this.governor.target !== this.governor.current) this.pursueTarget();

@@ -1,4 +1,5 @@
 import { Errno } from "../kernel/errno";
+import { Tunable } from "../kernel/tunable";
 import { PState, Table } from "./pstate";
 
 /** What a SoC gives `cpu_freq`. Domains are numbered as in the board's table. */
@@ -15,4 +16,27 @@ export abstract class PStateDriver {
    * After an error the hardware must be safe, and the next call must work whichever state it names.
    */
   abstract set(domain: i32, state: PState): Errno;
+
+  /** Below this rate, going slower saves little. It is the floor until the user sets one. */
+  efficientKhz(_domain: i32): u32 {
+    return 0;
+  }
+
+  /** Whether `set` never waits, and so may be called as soon as the policy has chosen, with interrupts masked. */
+  switchesFast(_domain: i32): bool {
+    return false;
+  }
+
+  // The next three run with interrupts masked.
+
+  /** Asked before a tunable changes. EOPNOTSUPP if it is the driver's own, and the hardware lacks it. */
+  vet(_domain: i32, _tunable: Tunable, _value: u32): Errno {
+    return Errno.OK;
+  }
+
+  /** A limit or a tunable may have changed. */
+  reconfigure(_domain: i32): void {}
+
+  /** Before each tick of a policy that uses utilization: hardware that can tell each CPU's real speed reports it. */
+  measureSpeeds(_domain: i32, _nowNs: u64): void {}
 }

@@ -66,7 +66,8 @@ export class Governor {
   }
 
   /** Takes the board's interval and settings. They are checked together, so their order does not matter. */
-  configure(board: BoardRecord): Errno {
+  configure(board: BoardRecord, usualMinKhz: u32 = 0): Errno {
+    this.common.usualMinKhz = usualMinKhz;
     let error = Errno.OK;
     for (let index = 0; index < this.policies.length && !error; index++) {
       error = this.policies[index].adoptInterval(board.intervalUs, this.table);

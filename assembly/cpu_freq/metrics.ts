@@ -10,6 +10,7 @@ export class CpuMetrics {
   private readonly utilization: Utilization;
   /** It costs more than all the rest, so it runs only for a policy that asks. */
   private tracksUtilization: bool = false;
+  private isSpeedMeasured: bool = false;
   private hasIdled: bool = false;
 
   constructor(capacity: u32) {
@@ -18,6 +19,7 @@ export class CpuMetrics {
 
   restart(nowNs: u64, tracksUtilization: bool): void {
     this.tracksUtilization = tracksUtilization;
+    this.isSpeedMeasured = false;
     this.utilization.reset(nowNs);
   }
 
@@ -34,6 +36,16 @@ export class CpuMetrics {
 
   /** `speed` is the new rate over the fastest, out of 1024. */
   changeSpeed(nowNs: u64, speed: u32): void {
+    if (!this.isSpeedMeasured) this.setSpeed(nowNs, speed);
+  }
+
+  /** What the hardware has delivered counts from now on, and not what is asked of it. */
+  measureSpeed(nowNs: u64, speed: u32): void {
+    this.isSpeedMeasured = true;
+    this.setSpeed(nowNs, speed);
+  }
+
+  private setSpeed(nowNs: u64, speed: u32): void {
     if (this.tracksUtilization) this.utilization.advance(nowNs, !this.load.isIdle);
     this.utilization.setSpeed(speed);
   }

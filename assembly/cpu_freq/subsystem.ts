@@ -71,6 +71,6 @@ function addDomain(board: BoardRecord, id: i32, driver: PStateDriver): Errno {
   if (board.domains.at(id).pstates.length === 0) return Errno.EINVAL;
   const governor = new Governor(board, id, driver.bootKhz(id));
   domains.push(new Domain(id, governor, driver, board.skipsIdleTicks !== 0));
-  const error = governor.configure(board);
+  const error = governor.configure(board, driver.efficientKhz(id));
   return error ? error : driver.attach(id, governor.table);
 }

@@ -7,6 +7,7 @@ export enum Errno {
   EBUSY = -16,
   ENODEV = -19,
   EINVAL = -22,
+  EOPNOTSUPP = -95,
   ETIMEDOUT = -110,
   EINPROGRESS = -115,
 }

@@ -15,6 +15,10 @@ export abstract class Notifier<Event> {
 export class NotifierChain<Event> {
   private first: Notifier<Event> | null = null;
 
+  get isEmpty(): bool {
+    return this.first === null;
+  }
+
   /** EBUSY if it is already on a chain. */
   register(notifier: Notifier<Event>): Errno {
     if (notifier.isRegistered) return Errno.EBUSY;

@@ -195,6 +195,54 @@ export class OmapRecord {
 }
 
 @unmanaged
+export class CppcRegisterRecord {
+  address: u64 = 0;
+  space: i32 = 0;
+  accessBits: u32 = 0;
+  offset: u32 = 0;
+  width: u32 = 0;
+  constant: u32 = 0;
+}
+
+@unmanaged
+export class IdleEntryRecord {
+  value: u32 = 0;
+}
+
+@unmanaged
+export class CppcCpuRecord {
+  subspace: i32 = 0;
+  isRequestShared: u32 = 0;
+  efficiencyRank: u32 = 0;
+  private registersDistance: u32 = 0;
+  private idleEntriesDistance: u32 = 0;
+
+  get registers(): RecordList<CppcRegisterRecord> {
+    return listAt<CppcRegisterRecord>(changetype<usize>(this), this.registersDistance);
+  }
+
+  get idleEntries(): RecordList<IdleEntryRecord> {
+    return listAt<IdleEntryRecord>(changetype<usize>(this), this.idleEntriesDistance);
+  }
+}
+
+@unmanaged
+export class PccRecord {
+  base: u64 = 0;
+  id: u32 = 0;
+  preserveMask: u32 = 0;
+  writeMask: u32 = 0;
+  latencyUs: u32 = 0;
+  commandsPerMinute: u32 = 0;
+  turnaroundUs: u32 = 0;
+  private doorbellDistance: u32 = 0;
+
+  get doorbell(): RecordList<CppcRegisterRecord> {
+    return listAt<CppcRegisterRecord>(changetype<usize>(this), this.doorbellDistance);
+  }
+}
+
+@unmanaged
 export class BoardRecord {
   variant: u32 = 0;
   policy: i32 = 0;
@@ -208,6 +256,8 @@ export class BoardRecord {
   private cpuoffSettingsDistance: u32 = 0;
   private zonesDistance: u32 = 0;
   private omapDistance: u32 = 0;
+  private cppcCpusDistance: u32 = 0;
+  private subspacesDistance: u32 = 0;
 
   get cpus(): RecordList<CpuRecord> {
     return listAt<CpuRecord>(changetype<usize>(this), this.cpusDistance);
@@ -231,6 +281,14 @@ export class BoardRecord {
 
   get omap(): RecordList<OmapRecord> {
     return listAt<OmapRecord>(changetype<usize>(this), this.omapDistance);
+  }
+
+  get cppcCpus(): RecordList<CppcCpuRecord> {
+    return listAt<CppcCpuRecord>(changetype<usize>(this), this.cppcCpusDistance);
+  }
+
+  get subspaces(): RecordList<PccRecord> {
+    return listAt<PccRecord>(changetype<usize>(this), this.subspacesDistance);
   }
 }
 

@@ -1,4 +1,5 @@
 import type { Diagnostic, Origin } from "../common/diagnostic.js";
+import type { CppcDescription } from "./cppc/description.js";
 import type { OmapDescription } from "./omap/read.js";
 
 export interface PStateDescription {
@@ -114,6 +115,7 @@ export interface Board {
   readonly settings: readonly Setting[];
   /** The kernel command line in /chosen. */
   readonly bootargs?: Named | undefined;
+  readonly cppc?: CppcDescription | undefined;
   readonly omap?: OmapDescription | undefined;
   readonly heat?: HeatDescription | undefined;
   readonly notes: readonly Diagnostic[];

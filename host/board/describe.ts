@@ -5,6 +5,7 @@ import { bestPart, namedPart, oncePerFrequency, refuseNeedlessBin } from "./bins
 import type { Board, CpuDescription, DomainDescription } from "./board.js";
 import { isPossibleRate } from "./check/frequencies.js";
 import { checkForRun } from "./check/tables.js";
+import { readCppc } from "./cppc/read.js";
 import { notesForRun } from "./notes.js";
 import { readOmap } from "./omap/read.js";
 import { readCpuFreq } from "./read/cpu-freq.js";
@@ -33,6 +34,7 @@ export function describeBoard(source: BoardSource, bin?: string): Board {
   const domains = [...described, ...fixed].sort((one, other) => (one.cpus[0] ?? 0) - (other.cpus[0] ?? 0));
   const cpus = describeCpus(reader, domains, idleStates);
   const supplyMicrovolts = readSupply(reader);
+  const cppc = readCppc(reader);
   const omap = readOmap(reader, source.readOwn);
   const heat = readHeat(reader, written, domains);
   const bootargs = tree.nodeAt("/chosen")?.property("bootargs");
@@ -53,6 +55,7 @@ export function describeBoard(source: BoardSource, bin?: string): Board {
       ? { name: bootargs.strings().join(" "), origin: { place: bootargs.valuePlace } }
       : undefined,
     omap,
+    cppc,
     heat,
     intervalUs: cpuFreq.intervalUs ?? (isPorted ? intervalFor(latencyUs) : undefined),
     supplyMicrovolts,

@@ -29,7 +29,7 @@ export function notesForRun(reader: Reader, { written, fixed, idleStates, bin, i
   const note = (message: string, remedy?: string): number => notes.push({ severity: "note", message, remedy });
   if (reader.cpus.length === 0) note("the tree has no CPU, so one is assumed");
   if (isSocTable) note("the board has no p-state table, so its SoC's own steps are used");
-  if (written.some(({ table }) => table.kind !== "performance-states")) {
+  if (written.some(({ table }) => table.kind.startsWith("operating-points"))) {
     note("operating points have no thresholds, so those of `downclock port` are used");
   }
   if (bin === undefined && written.some(({ table }) => isBinned(table))) {

@@ -1,6 +1,7 @@
 // The bytes that pass between host and firmware, defined once: assembly/kernel/records.ts is generated from this
 // (npm run generate). They are internal, and no stored format.
 
+import { CPPC_CPU, SUBSPACE } from "./cppc/records.js";
 import { OMAP } from "./omap/records.js";
 
 type Scalar = "u32" | "i32" | "u64";
@@ -71,6 +72,9 @@ export const BOARD = {
     zones: ZONE,
     // One, on a SoC of that family.
     omap: OMAP,
+    // Empty, but on a CPPC board.
+    cppcCpus: CPPC_CPU,
+    subspaces: SUBSPACE,
   },
 } as const;
 

@@ -2,6 +2,7 @@ import { blaming, InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 import type { Machine, TimedAction } from "../machine/machine.js";
 import { aligned, type Command, type Context, type Performance } from "./command.js";
+import { CPPC } from "./cppc.js";
 import { DEVICE_COMMANDS } from "./devices.js";
 import { HEAT_COMMANDS } from "./heat.js";
 import { HOTPLUG_COMMANDS } from "./hotplug.js";
@@ -26,6 +27,7 @@ export const COMMANDS: readonly Command[] = [
   ...HOTPLUG_COMMANDS,
   ...HEAT_COMMANDS,
   WHY,
+  CPPC,
   ...REGISTER_COMMANDS,
   HELP,
 ];

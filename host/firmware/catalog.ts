@@ -52,7 +52,13 @@ export interface Catalog {
 const untouched = (): never => {
   throw new Error("the firmware touched hardware that is not there");
 };
-export const NO_HARDWARE: Hardware = { read: untouched, write: untouched, delay: untouched };
+export const NO_HARDWARE: Hardware = {
+  read: untouched,
+  write: untouched,
+  read64: untouched,
+  write64: untouched,
+  delay: untouched,
+};
 
 const catalogs = new WeakMap<WebAssembly.Module, Catalog>();
 

@@ -5,6 +5,8 @@ import { formatHz } from "../common/units.js";
 export interface Hardware {
   read(high: number, low: number, bits: number): number;
   write(high: number, low: number, bits: number, word: number): void;
+  read64(high: number, low: number): bigint;
+  write64(high: number, low: number, value: bigint): void;
   delay(ns: number): void;
   /** What a policy's Math.random starts from. Left out, it is fixed, so that a run repeats. */
   readonly seed?: number;
@@ -68,6 +70,7 @@ const ERRNO_NAMES = new Map([
   [-16, "EBUSY"],
   [-19, "ENODEV"],
   [-22, "EINVAL"],
+  [-95, "EOPNOTSUPP"],
   [-110, "ETIMEDOUT"],
   [-115, "EINPROGRESS"],
 ]);
@@ -89,9 +92,11 @@ export class Firmware<Exports extends Pick<Entries, "memory" | "reserveBoardTabl
       read8: (high: number, low: number): number => hardware.read(high, low, 8),
       read16: (high: number, low: number): number => hardware.read(high, low, 16),
       read32: (high: number, low: number): number => hardware.read(high, low, 32),
+      read64: (high: number, low: number): bigint => hardware.read64(high, low),
       write8: (high: number, low: number, word: number): void => hardware.write(high, low, 8, word),
       write16: (high: number, low: number, word: number): void => hardware.write(high, low, 16, word),
       write32: (high: number, low: number, word: number): void => hardware.write(high, low, 32, word),
+      write64: (high: number, low: number, value: bigint): void => hardware.write64(high, low, value),
       delayUs: (us: number): void => hardware.delay((us >>> 0) * 1000),
       maskInterrupts: (masked: number): number => {
         const wasMasked = this.isMasked;

@@ -1,5 +1,6 @@
 import { capacityOf, type HeatDescription, type Named, type Setting, TRIP_KINDS } from "../board/board.js";
 import { readBootargs } from "../board/bootargs.js";
+import { cppcRecords } from "../board/cppc/records.js";
 import { BOARD, encode, type Fields } from "../board/records.js";
 import { ZEPHYR_INTERVAL_US } from "../board/thresholds.js";
 import type { Diagnostic } from "../common/diagnostic.js";
@@ -58,6 +59,7 @@ export function buildBootTable(opened: BoardOnSoc, catalog: Catalog, choice: Boo
       ],
     })),
     omap: board.omap ? [board.omap.record] : [],
+    ...cppcRecords(board.cppc),
     domains: domainRecords(opened),
     settings: settings.filter(({ tunable }) => !catalog.cpuoff.includes(tunable)).map(settingRecord),
     cpuoffSettings: settings.filter(({ tunable }) => catalog.cpuoff.includes(tunable)).map(settingRecord),

@@ -31,6 +31,11 @@ export function register(offset: number, fields: Readonly<Record<string, Field>>
   return new Register(offset, fields);
 }
 
+/** An access's width and its position in a word, as one bit. 64 bits take in the next word too. */
+export function shapeOf(address: number, bits: number): number {
+  return 1 << (4 * Math.log2(bits / 8) + (address % 4));
+}
+
 /** A block of registers. The bus, the MMIO log and the docs all read this one declaration. */
 export interface Peripheral {
   readonly name: string;
@@ -38,6 +43,8 @@ export interface Peripheral {
   readonly registers: Readonly<Record<string, Register>>;
   /** Its registers have 16 bits, and take accesses of that width as well as of 32. */
   readonly hasHalfWords?: boolean | undefined;
+  /** The accesses that its registers take, each a `shapeOf`, if not just those of 32 bits. */
+  readonly shapes?: number | undefined;
   /** Runs before each access, and throws a Violation if the block cannot be reached. */
   readonly guard?: ((register: Register) => void) | undefined;
 }
@@ -93,11 +100,12 @@ export class Field {
 
 /** A 32-bit register. Words are signed, as they cross the WASM boundary fastest that way. */
 export class Register {
-  /** With its block's name, as in MPU_CM.CM_CLKEN_PLL_MPU. The bus fills in these four. */
+  /** With its block's name, as in MPU_CM.CM_CLKEN_PLL_MPU. The bus fills in these five. */
   name = "";
   address = 0;
   guard: Peripheral["guard"] = undefined;
   isHalfWord = false;
+  shapes: number | undefined = undefined;
   latestAccess = 0;
   stored = 0;
   readonly fields: readonly Field[];

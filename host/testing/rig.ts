@@ -90,6 +90,8 @@ export class PolicyRig {
       maxTasks: setup.maxTasks,
       cpus: [],
       omap: [],
+      cppcCpus: [],
+      subspaces: [],
       cpuoffSettings: [],
       zones: [],
       domains: setup.domains,

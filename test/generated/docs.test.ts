@@ -1,5 +1,6 @@
 import { test } from "vitest";
 import { RULES as BCM4908_RULES } from "../../boards/bcm4908/rules.js";
+import { RULES as CPPC_RULES } from "../../boards/cppc/rules.js";
 import { RULES } from "../../boards/omap3/rules.js";
 import { formatHex } from "../../host/common/units.js";
 import { catalogOf } from "../../host/firmware/catalog.js";
@@ -19,9 +20,11 @@ const ruleTable = (rules) =>
     rules.map(({ name, summary }) => [`\`${name}\``, summary]),
   );
 
-function registerTable(board: string) {
+function registerTable(board: string, blocks = /./) {
   const describeField = ({ name, high, low }) => `${high === low ? high : `${high}:${low}`} ${name}`;
-  const registers = bareModel(board).platform.bus.registers.sort((one, other) => one.address - other.address);
+  const registers = bareModel(board)
+    .platform.bus.registers.filter(({ name }) => blocks.test(name))
+    .sort((one, other) => one.address - other.address);
   return markdownTable(
     ["Address", "Register", "Fields"],
     registers.map(({ address, name, fields }) => [formatHex(address), name, fields.map(describeField).join(", ")]),
@@ -38,6 +41,16 @@ test("docs/omap3.md has the model's rules and registers", () =>
   expectGenerated("docs/omap3.md", {
     rules: ruleTable(Object.values(RULES)),
     registers: registerTable("beagleboard-xm"),
+  }));
+
+test("docs/cppc.md has the driver's tunables, and the model's rules and registers", () =>
+  expectGenerated("docs/cppc.md", {
+    tunables: tunableTable(
+      catalogOf(prebuiltImage("cppc")).common.slice(catalogOf(prebuiltImage("generic")).common.length),
+    ),
+    rules: ruleTable(Object.values(CPPC_RULES)),
+    registers: registerTable("cppc", /^CPU0\./),
+    "pcc-registers": registerTable("cppc-pcc", /^(CPU|PCC)0\./),
   }));
 
 test("docs/bcm4908.md has the model's rules and registers", () =>

@@ -4,8 +4,8 @@ import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { SOCS } from "../../boards/index.js";
 import { toSettings } from "../../host/library/options.js";
-import { root } from "../support/environment.js";
-import { refusal } from "../support/files.js";
+import { root, root } from "../support/environment.js";
+import { refusal, scratchFile } from "../support/files.js";
 import { MS } from "../support/machine.js";
 import { bcm4906, flatOut, PINNED, running, SECOND, zone } from "./support.js";
 
@@ -14,6 +14,9 @@ const BOARDS: Record<string, () => string> = {
   OMAP3630: () => "beagleboard-xm",
   BCM4908: () => "bcm4908",
   BCM4906: bcm4906,
+  // Its first four CPUs are too thrifty to reach a trip.
+  CPPC: () =>
+    scratchFile("hot.dts", `#include "${root}/boards/cppc/cppc.dts"\n&cpu0 { dynamic-power-coefficient = <2000>; };`),
   generic: () => "generic",
 };
 
@@ -23,7 +26,7 @@ describe.each(SOCS.map(({ name }) => name))("%s", (name) => {
     setup.board.domains[0].pstates.filter(({ isTurbo }) => !isTurbo).map(({ hz }) => hz);
 
   test("goes from every p-state to every other", () => {
-    const machine = start({ policy: "userspace", workload: "audio" });
+    const machine = start({ policy: "userspace", workload: "audio", set: { "min-freq": "1kHz" } });
     expect(machine.setup.soc.name).toBe(name);
     const rates = ratesOf(machine);
     for (const hz of rates.flatMap((from) => rates.flatMap((to) => [from, to]))) {

@@ -89,7 +89,7 @@ function checkTableSpelling(reader: Reader, { table, cpuNodes }: Domain): void {
   const { findings, bindings } = reader;
   const regulator = regulatorOf(reader, cpuNodes);
   if (regulator) checkSpelling(findings, regulator, REGULATOR);
-  if (table.kind === "operating-points") return;
+  if (table.kind === "operating-points" || table.kind === "cppc") return;
   const isLinux = table.kind === "operating-points-v2";
   checkSpelling(findings, table.node, isLinux ? OPP_TABLE : PSTATE_TABLE);
   for (const node of table.node.children) {

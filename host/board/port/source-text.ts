@@ -58,7 +58,8 @@ export function title({ name, model }: Ported): string {
 
 /** Where a domain's p-states and thresholds come from. */
 export function provenance({ cpus, table, headroom, parts }: PortedDomain, intervalUs: number): string {
-  const from = table.kind === "operating-points" ? `the operating-points of ${table.node.path}` : table.node.path;
+  const ofCpu = table.kind === "cppc" ? "CPPC capabilities" : table.kind === "operating-points" && table.kind;
+  const from = ofCpu ? `the ${ofCpu} of ${table.node.path}` : table.node.path;
   const thresholds =
     headroom === undefined
       ? "The thresholds are the table's own."

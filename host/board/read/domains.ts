@@ -1,4 +1,6 @@
 import type { Node } from "../../devicetree/index.js";
+import { readCppc } from "../cppc/read.js";
+import { tableOf } from "../cppc/table.js";
 import { once } from "../once.js";
 import { readOppPairs, readOppTable } from "./opp.js";
 import { readPStates } from "./pstates.js";
@@ -42,6 +44,8 @@ function pstateMemberships(reader: Reader): (Membership | undefined)[] {
 }
 
 function oppMemberships(reader: Reader): (Membership | undefined)[] {
+  const cppc = readCppc(reader);
+  if (cppc) return cppc.cpus.map((cpu, at) => ({ key: cpu.domainKey, table: tableOf(cpu, reader.cpus[at] as Node) }));
   const tableAt = once((node: Node, cpu: Node) => readOppTable(reader, node, cpu));
   let previous: { cpu: Node; membership: Membership | undefined } | undefined;
 

@@ -30,8 +30,8 @@ export interface Entry {
 }
 
 export interface Table {
-  readonly kind: "performance-states" | "operating-points-v2" | "operating-points";
-  /** For `operating-points`, the CPU. */
+  readonly kind: "performance-states" | "operating-points-v2" | "operating-points" | "cppc";
+  /** For `operating-points` and CPPC, the CPU. */
   readonly node: Node;
   /** Zephyr's in node order, Linux's fastest first. */
   readonly entries: readonly Entry[];

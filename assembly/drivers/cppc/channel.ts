@@ -1,0 +1,80 @@
+import { NS_PER_SECOND, NS_PER_US } from "../../kernel/clock";
+import { Register } from "../../kernel/mmio";
+import { PccRecord } from "../../kernel/records";
+import { uptimeNs } from "../../kernel/timer";
+import { CppcRegister } from "./register";
+
+export enum Command {
+  Read = 0,
+  Write = 1,
+}
+
+const SIGNATURE: u32 = 0x5043_4300;
+const COMPLETE: u32 = 1 << 0;
+const ERROR: u32 = 1 << 2;
+
+/** A command is given up on after this many times the nominal latency. */
+const PATIENCE: u64 = 500;
+const SHORTEST_PAUSE_NS: u64 = 3000;
+
+/** The handshake of one PCC subspace: who has its memory, and when the next command may go. */
+export class Channel {
+  /** The platform has the memory. */
+  isBusy: bool = true;
+  hasFailed: bool = false;
+  private readonly COMMAND: Register;
+  private readonly STATUS: Register;
+  private readonly DOORBELL: CppcRegister;
+  private rungNs: u64 = 0;
+  private readyNs: u64 = 0;
+
+  constructor(private readonly record: PccRecord) {
+    this.COMMAND = new Register(record.base + 4, 16);
+    this.STATUS = new Register(record.base + 6, 16);
+    this.DOORBELL = new CppcRegister(record.doorbell.at(0));
+  }
+
+  hasSignature(): bool {
+    return new Register(this.record.base).read() === (SIGNATURE | this.record.id);
+  }
+
+  /** Only while it is not busy, and `restNs` is 0. */
+  ring(command: Command): void {
+    const record = this.record;
+    this.COMMAND.write(command);
+    this.STATUS.write(0);
+    this.DOORBELL.store((this.DOORBELL.load() & record.preserveMask) | record.writeMask);
+    this.isBusy = true;
+    this.rungNs = uptimeNs();
+    // Evenly spaced commands never use up a minute's allowance, so none has to be refused.
+    const rate = u64(record.commandsPerMinute);
+    this.readyNs = this.rungNs + (rate > 0 ? (60 * NS_PER_SECOND) / rate + 1 : 0);
+  }
+
+  /** Whether the memory is ours. */
+  poll(): bool {
+    if (!this.isBusy) return true;
+    const status = this.STATUS.read();
+    if (!(status & COMPLETE)) return false;
+    this.isBusy = false;
+    this.hasFailed = (status & ERROR) !== 0;
+    // The counter may be almost a tick behind, so a microsecond is added.
+    this.readyNs = max(this.readyNs, uptimeNs() + u64(this.record.turnaroundUs + 1) * NS_PER_US);
+    return true;
+  }
+
+  /** Until the turnaround and the rate allow a command. */
+  restNs(): u64 {
+    const nowNs = uptimeNs();
+    return this.readyNs > nowNs ? this.readyNs - nowNs : 0;
+  }
+
+  /** Until the next poll: the nominal latency first, then ever longer. 0 once the command has timed out. */
+  pauseNs(): u64 {
+    const latencyNs = max(u64(this.record.latencyUs) * NS_PER_US, SHORTEST_PAUSE_NS);
+    const waitedNs = uptimeNs() - this.rungNs;
+    if (waitedNs >= PATIENCE * latencyNs) return 0;
+    if (waitedNs < latencyNs) return latencyNs - waitedNs;
+    return min(max(waitedNs - latencyNs, SHORTEST_PAUSE_NS), PATIENCE * latencyNs - waitedNs);
+  }
+}

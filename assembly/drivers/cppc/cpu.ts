@@ -1,0 +1,115 @@
+import { NS_PER_SECOND } from "../../kernel/clock";
+import { delayUs } from "../../kernel/env";
+import { Errno } from "../../kernel/errno";
+import { CppcCpuRecord } from "../../kernel/records";
+import { Feedback } from "./feedback";
+import { Mailbox } from "./mailbox";
+import { CppcRegister, Entry, Space } from "./register";
+import { Scale } from "./scale";
+
+/** One CPU's _CPC. */
+export class CppcCpu {
+  readonly highest: u32;
+  readonly nominal: u32;
+  readonly lowestNonlinear: u32;
+  readonly lowest: u32;
+  readonly scale: Scale;
+  /** Whether the counters can be read on every tick. */
+  readonly hasQuickCounters: bool;
+  private readonly registers: CppcRegister[];
+  private readonly onTicks: Feedback;
+  private readonly onDemand: Feedback;
+  private readonly wraparoundNs: u64;
+  private sampledNs: u64 = 0;
+
+  /** Its mailbox, if it has one, must have been fetched. */
+  constructor(
+    readonly record: CppcCpuRecord,
+    readonly mailbox: Mailbox | null,
+  ) {
+    const registers: CppcRegister[] = [];
+    for (let entry = 0; entry < record.registers.length; entry++) {
+      const register = new CppcRegister(record.registers.at(entry));
+      if (register.space === Space.Mailbox) mailbox!.makeRoomFor(register);
+      registers.push(register);
+    }
+    const lowest = u32(registers[Entry.Lowest].load());
+    const nominal = u32(registers[Entry.Nominal].load());
+    const stated = registers[Entry.ReferencePerf].load();
+    const referencePerf = stated > 0 ? stated : u64(nominal);
+    const reference = registers[Entry.ReferenceCounter];
+    const delivered = registers[Entry.DeliveredCounter];
+    this.registers = registers;
+    this.highest = u32(registers[Entry.Highest].load());
+    this.nominal = nominal;
+    this.lowestNonlinear = u32(registers[Entry.LowestNonlinear].load());
+    this.lowest = lowest;
+    this.scale = new Scale(
+      lowest,
+      max<u32>(nominal, 1),
+      registers[Entry.LowestMhz].load(),
+      registers[Entry.NominalMhz].load(),
+    );
+    this.hasQuickCounters = reference.space === Space.Memory && delivered.space === Space.Memory;
+    this.onTicks = new Feedback(referencePerf, reference.mask, delivered.mask);
+    this.onDemand = new Feedback(referencePerf, reference.mask, delivered.mask);
+    this.wraparoundNs = registers[Entry.WraparoundTime].load() * NS_PER_SECOND;
+  }
+
+  at(entry: Entry): CppcRegister {
+    return this.registers[entry];
+  }
+
+  /** The value, or an errno. */
+  read(entry: Entry): i64 {
+    if (this.at(entry).space === Space.Absent) return Errno.EOPNOTSUPP;
+    const error = this.at(entry).space === Space.Mailbox ? this.mailbox!.fetch() : Errno.OK;
+    return error ? i64(error) : i64(this.at(entry).load());
+  }
+
+  /** Does nothing if the entry is no register. In a mailbox, the value goes with the next command. */
+  write(entry: Entry, value: u32): void {
+    const register = this.at(entry);
+    register.wanted = value;
+    if (register.space === Space.Memory) register.store(value);
+    else if (register.space === Space.Mailbox) this.mailbox!.stage(register);
+  }
+
+  /** For an entry that only the driver changes. */
+  update(entry: Entry, value: u32): void {
+    if (this.at(entry).wanted !== i64(value)) this.write(entry, value);
+  }
+
+  /** Out of 1024, since the last tick; 0 if the counters cannot tell. They must be quick. */
+  takeSpeed(nowNs: u64): u32 {
+    const finePerf = this.sample(this.onTicks);
+    const mayHaveLapped = this.wraparoundNs > 0 && nowNs - this.sampledNs > this.wraparoundNs;
+    if (finePerf > 0) this.sampledNs = nowNs;
+    return mayHaveLapped ? 0 : u32(min<i64>(1024, finePerf / this.highest));
+  }
+
+  /** Spins for `windowUs`, and gives the mean rate in kHz; or the desired one, if the CPU slept throughout. */
+  measureKhz(windowUs: u32): i32 {
+    let error = this.refreshCounters();
+    if (error) return error;
+    this.onDemand.restart(this.at(Entry.ReferenceCounter).load(), this.at(Entry.DeliveredCounter).load());
+    delayUs(windowUs);
+    error = this.refreshCounters();
+    if (error) return error;
+    const finePerf = this.sample(this.onDemand);
+    if (finePerf > 0) return this.scale.khzOfFine(finePerf);
+    const desired = this.read(Entry.Desired);
+    return this.scale.khzOf(u32(desired > 0 ? desired : this.at(Entry.Desired).wanted));
+  }
+
+  private sample(feedback: Feedback): i64 {
+    return feedback.take(this.at(Entry.ReferenceCounter).load(), this.at(Entry.DeliveredCounter).load());
+  }
+
+  private refreshCounters(): Errno {
+    const isRemote =
+      this.at(Entry.ReferenceCounter).space === Space.Mailbox ||
+      this.at(Entry.DeliveredCounter).space === Space.Mailbox;
+    return isRemote ? this.mailbox!.fetch() : Errno.OK;
+  }
+}

@@ -1,0 +1,86 @@
+import { PState, Table } from "../../cpu_freq/pstate";
+import { cpus, domains } from "../../cpu_freq/subsystem";
+import { Errno } from "../../kernel/errno";
+import { logError } from "../../kernel/log";
+import { CppcCpu } from "./cpu";
+import { Receipt } from "./mailbox";
+import { Entry, Space } from "./register";
+import { autoSelect, autoWindow, energyPreference } from "./tunables";
+import { encodeWindow } from "./window";
+
+/** The CPUs of one _PSD domain. */
+export class CppcDomain extends Receipt {
+  readonly members: CppcCpu[] = [];
+  private readonly numbers: i32[] = [];
+  /** By p-state, as the way back from kHz can lose a step. */
+  private readonly perfs: u32[] = [];
+
+  constructor(private readonly id: i32) {
+    super();
+  }
+
+  get leader(): CppcCpu {
+    return this.members[0];
+  }
+
+  get usesMailbox(): bool {
+    return this.leader.at(Entry.Desired).space === Space.Mailbox;
+  }
+
+  add(number: i32, cpu: CppcCpu): void {
+    this.numbers.push(number);
+    this.members.push(cpu);
+  }
+
+  attach(table: Table): Errno {
+    const leader = this.leader;
+    for (let index = 0; index < table.length; index++) {
+      const khz = table.at(index).khz;
+      const perf = max(leader.scale.perfReaching(khz), leader.lowest);
+      if (perf > leader.highest) {
+        logError("cppc: domain %u cannot reach %k", this.id, khz);
+        return Errno.EINVAL;
+      }
+      this.perfs.push(perf);
+    }
+    return Errno.OK;
+  }
+
+  request(state: PState): Errno {
+    const count = this.leader.record.isRequestShared ? 1 : this.members.length;
+    for (let index = 0; index < count; index++) this.members[index].write(Entry.Desired, this.perfs[state.index]);
+    if (!this.usesMailbox) return Errno.OK;
+    this.leader.mailbox!.notify(this);
+    return Errno.EINPROGRESS;
+  }
+
+  run(): void {
+    domains[this.id].finishTransition(this.error);
+  }
+
+  /** A platform that chooses for itself ignores the request, so the limits must reach it as bounds. */
+  reconfigure(): void {
+    const leader = this.leader;
+    const limits = domains[this.id].governor.limits;
+    const isAutonomous = autoSelect.value !== 0 || leader.at(Entry.AutoSelect).space === Space.Constant;
+    const least = isAutonomous ? this.perfs[limits.floor.index] : leader.lowest;
+    const most = isAutonomous ? this.perfs[limits.ceiling.index] : leader.highest;
+    for (let index = 0; index < this.members.length; index++) {
+      const cpu = this.members[index];
+      // The minimum may not pass the maximum, even between two writes.
+      if (i64(least) > cpu.at(Entry.Maximum).wanted) cpu.update(Entry.Maximum, most);
+      cpu.update(Entry.Minimum, least);
+      cpu.update(Entry.Maximum, most);
+      cpu.update(Entry.EnergyPreference, energyPreference.value);
+      cpu.update(Entry.Window, encodeWindow(autoWindow.value));
+      cpu.update(Entry.AutoSelect, autoSelect.value);
+    }
+  }
+
+  measureSpeeds(nowNs: u64): void {
+    for (let index = 0; index < this.members.length; index++) {
+      const speed = this.members[index].hasQuickCounters ? this.members[index].takeSpeed(nowNs) : 0;
+      if (speed > 0) cpus[this.numbers[index]].metrics.measureSpeed(nowNs, speed);
+    }
+  }
+}

@@ -1,0 +1,28 @@
+import { FINE } from "./scale";
+
+/** Two readings of a CPU's counters give its mean perf while it was awake between them. */
+export class Feedback {
+  private reference: u64 = 0;
+  private delivered: u64 = 0;
+
+  constructor(
+    private readonly referencePerf: u64,
+    private readonly referenceMask: u64,
+    private readonly deliveredMask: u64,
+  ) {}
+
+  restart(reference: u64, delivered: u64): void {
+    this.reference = reference;
+    this.delivered = delivered;
+  }
+
+  /** In 1024ths of a perf, since the last reading that moved. 0 if the counters stand still, or read 0 as in a sleep. */
+  take(reference: u64, delivered: u64): i64 {
+    const referenceGain = (reference - this.reference) & this.referenceMask;
+    const deliveredGain = (delivered - this.delivered) & this.deliveredMask;
+    if (reference === 0 || delivered === 0 || referenceGain === 0 || deliveredGain === 0) return 0;
+    const hadReading = this.reference !== 0 && this.delivered !== 0;
+    this.restart(reference, delivered);
+    return hadReading ? i64((this.referencePerf * deliveredGain * FINE + referenceGain / 2) / referenceGain) : 0;
+  }
+}

@@ -1,0 +1,168 @@
+import { NS_PER_US } from "../../kernel/clock";
+import { DelayedWork } from "../../kernel/delayed_work";
+import { delayUs } from "../../kernel/env";
+import { Errno } from "../../kernel/errno";
+import { irqLock, irqUnlock } from "../../kernel/irq";
+import { logError } from "../../kernel/log";
+import { PccRecord } from "../../kernel/records";
+import { Work } from "../../kernel/workqueue";
+import { Channel, Command } from "./channel";
+import { CppcRegister } from "./register";
+
+/** The longest that a caller who cannot be put off spins for one step. */
+const LONGEST_SPIN_NS: u64 = 100_000_000;
+
+/** Work that runs once the values staged before it have reached the platform, or have failed to. */
+export abstract class Receipt extends Work {
+  error: Errno = Errno.OK;
+  following: Receipt | null = null;
+}
+
+/** Gathers the writes of all the CPUs of a subspace into one command. Only a read spins. */
+export class Mailbox extends DelayedWork {
+  readonly channel: Channel;
+  private readonly staged: CppcRegister[] = [];
+  private stagedCount: i32 = 0;
+  /** Something has been staged since the last attempt. What failed earlier goes along, but causes no command. */
+  private hasNews: bool = false;
+  private isWriting: bool = false;
+  private waiting: Receipt | null = null;
+  private sent: Receipt | null = null;
+
+  constructor(private readonly record: PccRecord) {
+    super();
+    this.channel = new Channel(record);
+  }
+
+  /** At boot, for each register that may be staged. */
+  makeRoomFor(register: CppcRegister): void {
+    this.staged.push(register);
+  }
+
+  /** Has the next command carry the register's `wanted`. */
+  stage(register: CppcRegister): void {
+    irqLock();
+    if (!register.isStaged) this.staged[this.stagedCount++] = register;
+    register.isStaged = true;
+    register.isSent = false;
+    // It joins the end of the workqueue, so other domains that are due now get into the same command.
+    if (!this.hasNews && !this.isWriting) this.submit();
+    this.hasNews = true;
+    irqUnlock();
+  }
+
+  /** Call it after `stage`. */
+  notify(receipt: Receipt): void {
+    receipt.following = this.waiting;
+    this.waiting = receipt;
+  }
+
+  run(): void {
+    const channel = this.channel;
+    if (!this.isWriting && !this.hasNews) return;
+    if (!channel.poll()) {
+      const pauseNs = channel.pauseNs();
+      if (pauseNs > 0) this.submitAfter(pauseNs);
+      else this.giveUp();
+      return;
+    }
+    if (this.isWriting) this.finishWrite();
+    if (!this.hasNews) return;
+    const restNs = channel.restNs();
+    if (restNs === 0) this.beginWrite();
+    this.submitAfter(restNs > 0 ? restNs : channel.pauseNs());
+  }
+
+  /** Sends what is staged, and waits for the answer. */
+  flush(): Errno {
+    let error = this.awaitAnswer();
+    if (error || this.stagedCount === 0) return error;
+    error = this.awaitTurn();
+    if (error) return error;
+    this.beginWrite();
+    error = this.awaitAnswer();
+    return error || !this.channel.hasFailed ? error : Errno.EIO;
+  }
+
+  /** Has the platform refresh every register of the subspace, which would overwrite an unsent write. */
+  fetch(): Errno {
+    let error = this.flush();
+    if (!error) error = this.awaitTurn();
+    if (error) return error;
+    this.channel.ring(Command.Read);
+    error = this.awaitAnswer();
+    return error || !this.channel.hasFailed ? error : Errno.EIO;
+  }
+
+  private beginWrite(): void {
+    irqLock();
+    for (let index = 0; index < this.stagedCount; index++) {
+      const register = this.staged[index];
+      register.store(register.wanted);
+      register.isSent = true;
+    }
+    this.hasNews = false;
+    this.isWriting = true;
+    this.sent = this.waiting;
+    this.waiting = null;
+    irqUnlock();
+    this.channel.ring(Command.Write);
+  }
+
+  private finishWrite(): void {
+    const hasFailed = this.channel.hasFailed;
+    if (hasFailed) logError("cppc: the platform refused a write to PCC subspace %u", this.record.id);
+    irqLock();
+    let kept = 0;
+    for (let index = 0; index < this.stagedCount; index++) {
+      const register = this.staged[index];
+      register.isStaged = hasFailed || !register.isSent;
+      if (register.isStaged) this.staged[kept++] = register;
+    }
+    this.stagedCount = kept;
+    this.isWriting = false;
+    irqUnlock();
+    answer(this.sent, hasFailed ? Errno.EIO : Errno.OK);
+    this.sent = null;
+  }
+
+  private giveUp(): void {
+    logError("cppc: PCC subspace %u does not answer", this.record.id);
+    this.isWriting = false;
+    this.hasNews = false;
+    answer(this.sent, Errno.EIO);
+    answer(this.waiting, Errno.EIO);
+    this.sent = null;
+    this.waiting = null;
+  }
+
+  private awaitAnswer(): Errno {
+    for (let spunNs: u64 = 0; !this.channel.poll(); ) {
+      const pauseNs = this.channel.pauseNs();
+      spunNs += pauseNs;
+      if (pauseNs === 0 || spunNs > LONGEST_SPIN_NS) return Errno.EIO;
+      spin(pauseNs);
+    }
+    if (this.isWriting) this.finishWrite();
+    return Errno.OK;
+  }
+
+  private awaitTurn(): Errno {
+    const restNs = this.channel.restNs();
+    if (restNs > LONGEST_SPIN_NS) return Errno.EIO;
+    spin(restNs);
+    return Errno.OK;
+  }
+}
+
+function spin(ns: u64): void {
+  delayUs(u32((ns + NS_PER_US - 1) / NS_PER_US));
+}
+
+function answer(receipt: Receipt | null, error: Errno): void {
+  while (receipt !== null) {
+    receipt.error = error;
+    receipt.submit();
+    receipt = receipt.following;
+  }
+}

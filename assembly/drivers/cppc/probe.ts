@@ -1,0 +1,62 @@
+import { Errno } from "../../kernel/errno";
+import { logError } from "../../kernel/log";
+import { BoardRecord } from "../../kernel/records";
+import { CppcCpu } from "./cpu";
+import { EnergyModel } from "./energy";
+import { Mailbox } from "./mailbox";
+import { Entry } from "./register";
+
+export const cppcCpus: CppcCpu[] = [];
+/** By CPU. Empty if all are of one efficiency class. */
+export const energyModels: EnergyModel[] = [];
+
+/** Reads every CPU's capabilities, and takes over from the platform at nominal perf. Timekeeping must be running. */
+export function probeCppc(board: BoardRecord): Errno {
+  const mailboxes: Mailbox[] = [];
+  for (let index = 0; index < board.subspaces.length; index++) {
+    const mailbox = new Mailbox(board.subspaces.at(index));
+    const error = mailbox.channel.hasSignature() ? mailbox.fetch() : Errno.ENODEV;
+    if (error) return fail("cppc: PCC subspace %u cannot be read: %e", board.subspaces.at(index).id, error);
+    mailboxes.push(mailbox);
+  }
+  for (let index = 0; index < board.cppcCpus.length; index++) {
+    const record = board.cppcCpus.at(index);
+    const cpu = new CppcCpu(record, record.subspace < 0 ? null : mailboxes[record.subspace]);
+    if (!cpu.highest || !cpu.nominal || !cpu.lowestNonlinear || !cpu.lowest) {
+      return fail("cppc: a capability of CPU %u is 0: %e", index, Errno.EINVAL);
+    }
+    cppcCpus.push(cpu);
+  }
+
+  // No request may come before enable, which may have to go through a mailbox.
+  for (let index = 0; index < cppcCpus.length; index++) cppcCpus[index].write(Entry.Enable, 1);
+  for (let index = 0; index < mailboxes.length; index++) {
+    const error = mailboxes[index].flush();
+    if (error) return fail("cppc: PCC subspace %u cannot be written: %e", board.subspaces.at(index).id, error);
+  }
+  for (let index = 0; index < cppcCpus.length; index++) {
+    const cpu = cppcCpus[index];
+    cpu.write(Entry.Maximum, cpu.highest);
+    cpu.write(Entry.Desired, cpu.nominal);
+  }
+  buildEnergyModels();
+  return Errno.OK;
+}
+
+function buildEnergyModels(): void {
+  let largest: u32 = 0;
+  let topRank: u32 = 0;
+  for (let index = 0; index < cppcCpus.length; index++) {
+    largest = max(largest, cppcCpus[index].highest);
+    topRank = max(topRank, cppcCpus[index].record.efficiencyRank);
+  }
+  for (let index = 0; index < cppcCpus.length && topRank > 0; index++) {
+    const cpu = cppcCpus[index];
+    energyModels.push(new EnergyModel(cpu.record.efficiencyRank, cpu.lowest, cpu.highest, largest));
+  }
+}
+
+function fail(format: string, subject: u32, error: Errno): Errno {
+  logError(format, subject, error);
+  return error;
+}

@@ -1,0 +1,43 @@
+/** A measured perf is in 1024ths, as one whole step can be 5% of the rate. */
+export const FINE: i64 = 1024;
+
+/** The line through a CPU's lowest and nominal points. Without their frequencies, 1 perf is 1 MHz. */
+export class Scale {
+  private perfSpan: i64 = 1;
+  private khzSpan: i64 = 1000;
+  private khzOffset: i64 = 0;
+  private perfOffset: i64 = 0;
+
+  constructor(lowest: i64, nominal: i64, lowestMhz: i64, nominalMhz: i64) {
+    if (lowestMhz > 0 && nominalMhz > 0) this.fit(lowest, nominal, lowestMhz, nominalMhz);
+  }
+
+  private fit(lowest: i64, nominal: i64, lowestMhz: i64, nominalMhz: i64): void {
+    const isOnePoint = lowestMhz === nominalMhz || lowest === nominal;
+    this.perfSpan = isOnePoint ? nominal : nominal - lowest;
+    this.khzSpan = 1000 * (isOnePoint ? nominalMhz : nominalMhz - lowestMhz);
+    this.khzOffset = 1000 * nominalMhz - (nominal * this.khzSpan) / this.perfSpan;
+    this.perfOffset = nominal - (1000 * nominalMhz * this.perfSpan) / this.khzSpan;
+  }
+
+  khzOf(perf: u32): u32 {
+    return this.khzOfFine(i64(perf) * FINE);
+  }
+
+  khzOfFine(finePerf: i64): u32 {
+    return u32(max<i64>(0, this.khzOffset + (finePerf * this.khzSpan) / (this.perfSpan * FINE)));
+  }
+
+  /** As Linux has it: truncation can lose a step. */
+  perfOf(khz: u32): u32 {
+    return u32(max<i64>(0, this.perfOffset + (i64(khz) * this.perfSpan) / this.khzSpan));
+  }
+
+  /** The least perf that reaches `khz`. `perfOf` is within two steps of it. */
+  perfReaching(khz: u32): u32 {
+    const near = this.perfOf(khz);
+    let perf = max<u32>(near, 2) - 2;
+    while (perf < near + 2 && this.khzOf(perf) < khz) perf++;
+    return perf;
+  }
+}

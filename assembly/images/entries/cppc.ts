@@ -1,0 +1,43 @@
+// The public calls of CPPC. Each returns ENODEV for a CPU that does not exist, and EIO if its mailbox fails.
+
+import { cppcCpus, energyModels } from "../../drivers/cppc/probe";
+import { Entry } from "../../drivers/cppc/register";
+import { decodeWindow } from "../../drivers/cppc/window";
+import { Errno } from "../../kernel/errno";
+
+/** A 32-bit counter must not wrap twice. */
+const LONGEST_MEASUREMENT_US: u32 = 100_000;
+
+function isCpu(cpu: i32): bool {
+  return u32(cpu) < u32(cppcCpus.length);
+}
+
+/** Any entry but a counter; the window in µs. EOPNOTSUPP if it is absent. */
+export function cppcRead(cpu: i32, entry: Entry): i32 {
+  if (!isCpu(cpu)) return Errno.ENODEV;
+  const isCounter = entry === Entry.ReferenceCounter || entry === Entry.DeliveredCounter;
+  if (u32(entry) >= u32(Entry.Idle) || isCounter) return Errno.EINVAL;
+  const value = i32(min<i64>(cppcCpus[cpu].read(entry), i32.MAX_VALUE));
+  return entry === Entry.Window && value > 0 ? decodeWindow(value) : value;
+}
+
+/** Clears the sticky bits that say the platform has delivered less than was asked. */
+export function cppcClearLimited(cpu: i32): Errno {
+  if (!isCpu(cpu)) return Errno.ENODEV;
+  if (!cppcCpus[cpu].at(Entry.Limited).isRegister) return Errno.EOPNOTSUPP;
+  cppcCpus[cpu].write(Entry.Limited, 0);
+  return Errno.OK;
+}
+
+/** The rate that the feedback counters show over the next `windowUs`, for which it spins. */
+export function cppcDeliveredKhz(cpu: i32, windowUs: u32): i32 {
+  if (!isCpu(cpu)) return Errno.ENODEV;
+  return windowUs > LONGEST_MEASUREMENT_US ? Errno.EINVAL : cppcCpus[cpu].measureKhz(windowUs);
+}
+
+/** What the energy model charges for `perf`. EOPNOTSUPP if all CPUs are of one efficiency class. */
+export function cppcEnergyCost(cpu: i32, perf: u32): i32 {
+  if (!isCpu(cpu)) return Errno.ENODEV;
+  if (energyModels.length === 0) return Errno.EOPNOTSUPP;
+  return perf > cppcCpus[cpu].highest ? Errno.EINVAL : energyModels[cpu].cost(perf);
+}

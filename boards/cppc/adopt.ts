@@ -1,0 +1,87 @@
+import type { Board, DomainDescription } from "../../host/board/board.js";
+import { type CppcCpu, type CppcDescription, ENTRIES, hzOf } from "../../host/board/cppc/description.js";
+import { type Diagnostic, InputError, type Place } from "../../host/common/diagnostic.js";
+import { formatHex, formatHz } from "../../host/common/units.js";
+import { keyOf, type Spot, slicesOf } from "./layout.js";
+import { IRQ_BASE, THERMAL_BASE, TIMER_BASE } from "./model.js";
+
+export function adoptBoard(board: Board): Board {
+  const { cppc } = board;
+  if (!cppc) {
+    throw new InputError(
+      "a CPPC board needs a /cppc node",
+      "describe its registers as docs/cppc.md shows",
+      board.compatibleOrigin,
+    );
+  }
+  if (board.timerFollowsCpu) {
+    throw new InputError(
+      "the timer of a CPPC board has its own clock",
+      "remove timer-follows-cpu",
+      board.compatibleOrigin,
+    );
+  }
+  refuseOverlaps(cppc);
+  for (const [index, domain] of board.domains.entries()) checkDomain(board, cppc, domain, index);
+  return { ...board, notes: [...board.notes, ...notesOn(cppc)] };
+}
+
+/** P-states that an overlay supplies must suit the CPUs as the derived ones do. */
+function checkDomain(board: Board, { cpus }: CppcDescription, domain: DomainDescription, index: number): void {
+  const { capabilities, domainKey } = cpus[domain.cpus[0] ?? 0] as CppcCpu;
+  const stray = cpus.findIndex((cpu, at) => (cpu.domainKey === domainKey) !== (board.cpus[at]?.domain === index));
+  if (stray >= 0) {
+    const remedy = "give each CPPC domain a table of its own, as `downclock port` does";
+    throw new InputError(
+      `the p-states of CPU ${stray} do not follow its CPPC domain`,
+      remedy,
+      board.cpus[stray]?.origin,
+    );
+  }
+  const [least, most] = [hzOf(capabilities, capabilities.lowest), hzOf(capabilities, capabilities.highest)];
+  const outside = domain.pstates.find(({ hz }) => hz < least || hz > most);
+  if (outside) {
+    const remedy = `use ${formatHz(least)} to ${formatHz(most)}`;
+    throw new InputError(`CPU ${domain.cpus[0]} cannot run at ${formatHz(outside.hz)}`, remedy, outside.origins.hz);
+  }
+}
+
+/** CPUs may share a whole register, and a doorbell may be a desired register too. Nothing else may coincide. */
+function refuseOverlaps({ cpus, subspaces }: CppcDescription): void {
+  const words = new Map<number, { mask: number; kind: string; what: string }[]>();
+  const claim = (spot: Spot, what: string, kind: string, place: Place | undefined): void => {
+    for (const { word, low, bits } of slicesOf(spot)) {
+      const mask = (-1 >>> (32 - bits)) << low;
+      const claims = words.get(word) ?? [];
+      const own = { mask, kind: `${kind} ${keyOf(spot)}`, what };
+      const rival = claims.find((other) => (other.mask & mask) !== 0 && other.kind !== own.kind);
+      if (rival)
+        throw new InputError(`${what} overlaps ${rival.what}, at ${formatHex(word)}`, "move one of them", { place });
+      words.set(word, [...claims, own]);
+    }
+  };
+  const bytes = (address: number, count: number): Spot => ({ address, accessBits: 32, offset: 0, width: 8 * count });
+  claim(bytes(TIMER_BASE, 12), "the system timer", "timer", undefined);
+  claim(bytes(IRQ_BASE, 8), "the interrupt controller", "timer", undefined);
+  claim(bytes(THERMAL_BASE, 12), "the temperature sensor", "sensor", undefined);
+  const doorbells = new Set<string>();
+  for (const { id, base, doorbell, place } of subspaces) {
+    const kind = doorbells.has(keyOf(doorbell)) ? `doorbell ${id}` : "desired-perf";
+    doorbells.add(keyOf(doorbell));
+    claim(bytes(base, 8), `the header of PCC subspace ${id}`, `header ${id}`, place);
+    claim(doorbell, `the doorbell of PCC subspace ${id}`, kind, doorbell.place);
+  }
+  for (const [index, { registers }] of cpus.entries()) {
+    for (const name of ENTRIES) {
+      const register = registers[name];
+      if (register)
+        claim(register, `${name} of CPU ${index}`, name === "idle" ? `idle ${index}` : name, register.place);
+    }
+  }
+}
+
+function notesOn({ cpus }: CppcDescription): Diagnostic[] {
+  if (cpus.every(({ capabilities }) => capabilities.lowestMhz > 0 && capabilities.nominalMhz > 0)) return [];
+  const message = "the board does not give both its lowest and its nominal frequency, so 1 perf is assumed to be 1 MHz";
+  return [{ severity: "note", message, remedy: "set lowest-freq and nominal-freq in an overlay" }];
+}

@@ -1,0 +1,180 @@
+import { type CppcCpu, ENTRIES, type EntryName } from "../../host/board/cppc/description.js";
+import type { VirtualClock } from "../../host/sim/time.js";
+import { type Cause, Violation } from "../../host/sim/violation.js";
+import { Counters } from "./counters.js";
+import type { Cell, Layout } from "./layout.js";
+import type { Client, Mailbox } from "./mailbox.js";
+import { RULES } from "./rules.js";
+
+const RESET_ENERGY_PREFERENCE = 128;
+
+/** What a word is called if several entries share it, by the first of them. */
+const WORD_NAMES: Partial<Record<EntryName, string>> = {
+  "highest-perf": "CAPS",
+  "desired-perf": "REQUEST",
+  enable: "CONTROL",
+};
+
+/** An entry that the firmware writes. In a mailbox, the cell may be ahead of the value in force. */
+export class Control {
+  cell: Cell | undefined = undefined;
+
+  constructor(public value: number) {}
+
+  /** The hardware's doing. */
+  force(value: number): void {
+    this.value = value;
+    if (this.cell) this.cell.value = value;
+  }
+
+  cause(): Cause {
+    return this.cell?.cause() ?? { access: 0, address: 0 };
+  }
+}
+
+export interface CoreListener {
+  /** `core` has a new request, or a new setting. */
+  requested(core: Core, isDesiredNew: boolean): void;
+}
+
+/** One CPU's _CPC: its registers, wherever they are, and the rules on their values. */
+export class Core implements Client {
+  readonly counters: Counters;
+  readonly desired: Control;
+  readonly minimum: Control;
+  readonly maximum: Control;
+  readonly limited = new Control(0);
+  readonly enable: Control;
+  readonly autoSelect: Control;
+  readonly window = new Control(0);
+  readonly energyPreference = new Control(RESET_ENERGY_PREFERENCE);
+  /** The most that the platform delivers. */
+  cap: number;
+  listener: CoreListener | undefined = undefined;
+  private readonly inMemory: Control[] = [];
+  private readonly inMailbox: Control[] = [];
+  private readonly published: (() => void)[] = [];
+
+  constructor(
+    clock: VirtualClock,
+    layout: Layout,
+    readonly index: number,
+    readonly description: CppcCpu,
+    mailbox: Mailbox | undefined,
+  ) {
+    const { capabilities, registers, values } = description;
+    this.counters = new Counters(clock, description);
+    this.desired = new Control(capabilities.nominal);
+    this.minimum = new Control(capabilities.lowest);
+    this.maximum = new Control(capabilities.highest);
+    this.enable = new Control(registers.enable ? 0 : 1);
+    this.autoSelect = new Control(values["auto-select"] ?? 0);
+    this.cap = description.platformCap;
+    for (const name of ENTRIES) if (name !== "idle") this.place(layout, name, mailbox);
+    mailbox?.clients.push(this);
+  }
+
+  /** Sets sticky bits of the limited register. */
+  limit(bits: number): void {
+    this.limited.force(this.limited.value | bits);
+  }
+
+  collect(): void {
+    this.latch(this.inMailbox);
+  }
+
+  publish(): void {
+    for (const publish of this.published) publish();
+  }
+
+  private controlOf(name: EntryName): Control | undefined {
+    const controls: Partial<Record<EntryName, Control>> = {
+      "desired-perf": this.desired,
+      "minimum-perf": this.minimum,
+      "maximum-perf": this.maximum,
+      "perf-limited": this.limited,
+      enable: this.enable,
+      "auto-select": this.autoSelect,
+      "auto-act-window": this.window,
+      "energy-perf": this.energyPreference,
+    };
+    return controls[name];
+  }
+
+  private sourceOf(name: EntryName): () => number {
+    const { capabilities, values } = this.description;
+    if (name === "guaranteed-perf") return () => Math.min(capabilities.nominal, this.cap);
+    if (name === "reference-counter") return () => this.counters.reference;
+    if (name === "delivered-counter") return () => this.counters.delivered;
+    return () => values[name] ?? 0;
+  }
+
+  private place(layout: Layout, name: EntryName, mailbox: Mailbox | undefined): void {
+    const spot = this.description.registers[name];
+    if (!spot) return;
+    const control = this.controlOf(name);
+    const source = control ? () => control.value : this.sourceOf(name);
+    const label = {
+      block: `CPU${this.index}`,
+      name: name.toUpperCase().replaceAll("-", "_"),
+      wordName: WORD_NAMES[name],
+    };
+    const spec = { isWritable: control !== undefined, reset: control?.value ?? 0 };
+    if (!spot.subspace || !mailbox) {
+      const cell = layout.place(spot, label, { ...spec, read: control ? undefined : source });
+      if (!control) return;
+      control.cell = cell;
+      this.inMemory.push(control);
+      cell.listeners.push(() => this.latch(this.inMemory));
+      return;
+    }
+    const onRead = (): void => mailbox.checkLoad(cell);
+    const cell: Cell = layout.place(spot, { ...label, guard: mailbox.guard }, { ...spec, hearsAll: true, onRead });
+    const isFirst = cell.listeners.length === 0;
+    cell.listeners.push(() => {
+      mailbox.hasUnsentWrites = true;
+    });
+    if (isFirst) {
+      this.published.push(() => {
+        cell.value = source();
+      });
+    }
+    if (!control) return;
+    control.cell = cell;
+    this.inMailbox.push(control);
+  }
+
+  /** Takes the values together, as one write or one command may change several. */
+  private latch(controls: readonly Control[]): void {
+    const { desired, minimum, maximum } = this;
+    const desiredBefore = desired.value;
+    let request: Control | undefined;
+    let changed: Control | undefined;
+    for (const control of controls) {
+      const { value } = control.cell as Cell;
+      if (value === control.value) continue;
+      control.value = value;
+      changed = control;
+      if (control === desired || control === minimum || control === maximum) request = control;
+    }
+    if (!changed) return;
+    if (request && this.enable.value === 0) {
+      throw new Violation(RULES.enableFirst, `CPU ${this.index} was given a request before enable`, request.cause());
+    }
+    if (desired.value !== 0 || this.autoSelect.value === 0) this.checkRange("desired", desired);
+    if (minimum.value !== 0) this.checkRange("minimum", minimum);
+    this.checkRange("maximum", maximum);
+    if (minimum.value > maximum.value) {
+      const message = `CPU ${this.index} has a minimum of ${minimum.value}, and a maximum of ${maximum.value}`;
+      throw new Violation(RULES.boundsInOrder, message, (request ?? changed).cause());
+    }
+    this.listener?.requested(this, desired.value !== desiredBefore);
+  }
+
+  private checkRange(name: string, control: Control): void {
+    const { lowest, highest } = this.description.capabilities;
+    if (control.value >= lowest && control.value <= highest) return;
+    const message = `${name} perf is ${control.value}, and CPU ${this.index} can do ${lowest} to ${highest}`;
+    throw new Violation(RULES.perfInRange, message, control.cause());
+  }
+}

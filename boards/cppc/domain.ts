@@ -1,0 +1,126 @@
+import { type CppcCpu, hzOf } from "../../host/board/cppc/description.js";
+import type { FrequencyDomain } from "../../host/sim/frequency-domain.js";
+import type { Alarm, VirtualClock } from "../../host/sim/time.js";
+import { Violation } from "../../host/sim/violation.js";
+import type { CpuPower } from "../generic/power.js";
+import type { Core, CoreListener } from "./core.js";
+import { RULES } from "./rules.js";
+
+// All assumed.
+const RESPONSE_NS = 20_000;
+const USUAL_WINDOW_NS = 10e6;
+const SHORTEST_WINDOW_NS = 1e6;
+
+const [BELOW_DESIRED, BELOW_MINIMUM] = [0b01, 0b10];
+
+/** The platform's controller for CPUs that share a clock: it weighs their requests, or chooses for itself. */
+export class DomainController implements CoreListener {
+  perf = 0;
+  private readonly leader: CppcCpu;
+  private readonly response: Alarm;
+  private readonly windowEnd: Alarm;
+  private latest: Core;
+  /** What it would choose for itself. */
+  private chosen: number;
+  private windowStartNs = 0;
+  private awakeAtStartNs: number[] = [];
+
+  constructor(
+    private readonly clock: VirtualClock,
+    private readonly domain: FrequencyDomain,
+    readonly power: CpuPower,
+    private readonly cores: readonly Core[],
+  ) {
+    this.latest = cores[0] as Core;
+    this.leader = this.latest.description;
+    this.chosen = this.leader.capabilities.nominal;
+    this.response = clock.alarm(() => this.respond());
+    this.windowEnd = clock.alarm(() => this.choose());
+    for (const core of cores) core.listener = this;
+    this.respond();
+  }
+
+  /** Plays a platform that is short of power or too hot. */
+  setCap(perf: number): void {
+    for (const core of this.cores) core.cap = perf;
+    this.deliver();
+  }
+
+  requested(core: Core, isDesiredNew: boolean): void {
+    if (isDesiredNew && this.leader.coordination === "sw-any") {
+      for (const other of this.cores) if (other !== core) other.desired.force(core.desired.value);
+    }
+    this.latest = core;
+    this.response.setIn(RESPONSE_NS);
+  }
+
+  private respond(): void {
+    const { desired, index } = this.latest;
+    const dissenter =
+      this.leader.coordination === "sw-all" && this.cores.find((core) => core.desired.value !== desired.value);
+    if (dissenter) {
+      const message = `CPU ${index} asks for ${desired.value}, and CPU ${dissenter.index} for ${dissenter.desired.value}`;
+      throw new Violation(RULES.membersAgree, message, desired.cause());
+    }
+    const chooser = this.cores.find(isAutonomous);
+    if (!chooser) this.windowEnd.cancel();
+    else if (!this.windowEnd.isSet) {
+      this.chosen = this.perf || this.chosen;
+      this.beginWindow(chooser);
+    } else this.windowEnd.setAt(this.windowStartNs + windowNs(chooser));
+    this.deliver();
+  }
+
+  private beginWindow(chooser: Core): void {
+    this.windowStartNs = this.clock.nowNs;
+    this.awakeAtStartNs = this.cores.map(({ counters }) => counters.awakeNs);
+    this.windowEnd.setIn(windowNs(chooser));
+  }
+
+  /** Aims to keep the busiest CPU between 50% and 95% busy, as the energy preference says. */
+  private choose(): void {
+    const chooser = this.cores.find(isAutonomous);
+    if (!chooser) return;
+    const awakeNs = this.cores.map(({ counters }, index) => counters.awakeNs - (this.awakeAtStartNs[index] ?? 0));
+    const busyPercent = (100 * Math.max(...awakeNs)) / (this.clock.nowNs - this.windowStartNs);
+    const aimPercent = 50 + (45 * Math.min(255, chooser.energyPreference.value)) / 255;
+    this.chosen = Math.ceil((this.perf * busyPercent) / aimPercent);
+    this.beginWindow(chooser);
+    this.deliver();
+  }
+
+  /** The highest request wins. */
+  private deliver(): void {
+    const { capabilities } = this.leader;
+    let wanted = 0;
+    let cap = capabilities.highest;
+    for (const core of this.cores) {
+      cap = Math.min(cap, core.cap);
+      if (core.enable.value === 0) continue;
+      const least = Math.max(core.minimum.value, capabilities.lowest);
+      const asked = Math.min(
+        Math.max(isAutonomous(core) ? this.chosen : core.desired.value, least),
+        core.maximum.value,
+      );
+      const limits = (asked > core.cap ? BELOW_DESIRED : 0) | (least > core.cap ? BELOW_MINIMUM : 0);
+      if (limits !== 0) core.limit(limits);
+      wanted = Math.max(wanted, asked);
+    }
+    const perf = Math.min(wanted || capabilities.nominal, cap);
+    if (perf === this.perf) return;
+    this.perf = perf;
+    for (const { counters } of this.cores) counters.runAt(perf);
+    const hz = hzOf(capabilities, perf);
+    this.domain.arriveAt(hz);
+    this.domain.setPower(this.power.at(hz));
+  }
+}
+
+function isAutonomous({ autoSelect, enable }: Core): boolean {
+  return autoSelect.value !== 0 && enable.value !== 0;
+}
+
+function windowNs({ window: { value } }: Core): number {
+  const ns = 1000 * (value & 0x7f) * 10 ** ((value >> 7) & 7);
+  return ns === 0 ? USUAL_WINDOW_NS : Math.max(ns, SHORTEST_WINDOW_NS);
+}

@@ -1,0 +1,14 @@
+import { CpuPower } from "../generic/power.js";
+import type { Soc } from "../soc.js";
+import { adoptBoard } from "./adopt.js";
+import { CppcModel } from "./model.js";
+
+export const CPPC: Soc = {
+  name: "CPPC",
+  compatible: ["downclock,cppc"],
+  image: "cppc",
+  variant: () => 0,
+  adopt: adoptBoard,
+  powerAt: (board, domain, { hz }) => new CpuPower(board, domain).at(hz),
+  createModel: (platform, board) => new CppcModel(platform, board),
+};

@@ -1,0 +1,131 @@
+import type { CppcRegister } from "../../host/board/cppc/description.js";
+import type { Bus } from "../../host/sim/bus.js";
+import { type Field, type FieldSpec, field, type Register, register, shapeOf } from "../../host/sim/register.js";
+import type { Cause } from "../../host/sim/violation.js";
+
+export type Spot = Pick<CppcRegister, "address" | "accessBits" | "offset" | "width">;
+
+/** The part of a register that lies in one 32-bit word. `weight` is what its lowest bit counts. */
+export interface Slice {
+  readonly word: number;
+  readonly low: number;
+  readonly bits: number;
+  readonly weight: number;
+}
+
+export function slicesOf({ address, offset, width }: Spot): Slice[] {
+  const slices: Slice[] = [];
+  for (let done = 0; done < width; ) {
+    const position = 8 * (address % 4) + offset + done;
+    const bits = Math.min(width - done, 32 - (position % 32));
+    slices.push({ word: address - (address % 4) + 4 * (position >> 5), low: position % 32, bits, weight: 2 ** done });
+    done += bits;
+  }
+  return slices;
+}
+
+export function keyOf({ address, offset, width }: Spot): string {
+  return `${address}:${offset}:${width}`;
+}
+
+export interface CellSpec {
+  readonly isWritable?: boolean;
+  readonly reset?: number;
+  /** Supplies the value on each read, in place of what was stored. */
+  readonly read?: (() => number) | undefined;
+  readonly onRead?: (() => void) | undefined;
+  /** Its listeners hear of every write, and not only of those that change it. */
+  readonly hearsAll?: boolean;
+}
+
+/** A register as _CPC sees it, which is a field of one word of the bus or of two. */
+export class Cell {
+  readonly listeners: (() => void)[] = [];
+  readonly parts: readonly (Slice & { readonly field: Field })[];
+
+  constructor(spot: Spot, { isWritable, reset = 0, read, onRead, hearsAll }: CellSpec) {
+    const tell = (): void => {
+      for (const listener of this.listeners) listener();
+    };
+    const slices = slicesOf(spot);
+    this.parts = slices.map((slice, index) => {
+      // The upper word is written last, and the value is whole only then.
+      const hook = hearsAll || slices.length > 1 ? { onWrite: tell } : { onChange: tell };
+      const spec: FieldSpec = {
+        access: isWritable ? "read-write" : "read-only",
+        reset: Math.floor(reset / slice.weight),
+        ...(read ? { read: () => Math.floor(read() / slice.weight) } : {}),
+        ...(onRead ? { onRead } : {}),
+        ...(isWritable && index === slices.length - 1 ? hook : {}),
+      };
+      return { ...slice, field: field(slice.low + slice.bits - 1, slice.low, spec) };
+    });
+  }
+
+  get value(): number {
+    let value = 0;
+    for (const part of this.parts) value += part.field.value * part.weight;
+    return value;
+  }
+
+  set value(value: number) {
+    for (const part of this.parts) part.field.value = Math.floor(value / part.weight);
+  }
+
+  cause(): Cause {
+    return (this.parts[0] as { field: Field }).field.cause();
+  }
+}
+
+/** Where a cell is listed: its block, and its own name. */
+export interface Label {
+  readonly block: string;
+  readonly name: string;
+  /** For the word, if others share it. */
+  readonly wordName?: string | undefined;
+  readonly guard?: ((register: Register) => void) | undefined;
+}
+
+interface Word {
+  readonly label: Label;
+  readonly fields: Record<string, Field>;
+  shapes: number;
+}
+
+/** Collects cells wherever the board puts them, and maps the words that they add up to. None may overlap. */
+export class Layout {
+  private readonly cells = new Map<string, Cell>();
+  private readonly words = new Map<number, Word>();
+
+  /** CPUs that name the same bits get the same cell, which the first of them specifies. */
+  place(spot: Spot, label: Label, spec: CellSpec): Cell {
+    const known = this.cells.get(keyOf(spot));
+    const cell = known ?? new Cell(spot, spec);
+    const first = spot.address - (spot.address % 4);
+    this.wordAt(first, label).shapes |= shapeOf(spot.address, spot.accessBits);
+    if (spot.accessBits === 64) this.wordAt(first + 4, { ...label, name: `${label.name}_HIGH` });
+    if (known) return known;
+    this.cells.set(keyOf(spot), cell);
+    for (const part of cell.parts) {
+      const { fields } = this.wordAt(part.word, label);
+      fields[label.name in fields ? `${label.block}_${label.name}` : label.name] = part.field;
+    }
+    return cell;
+  }
+
+  mapOnto(bus: Bus): void {
+    const taken = new Set<string>();
+    for (const [base, { label, fields, shapes }] of this.words) {
+      const preferred = (Object.keys(fields).length > 1 && label.wordName) || label.name;
+      const name = taken.has(`${label.block}.${preferred}`) ? label.name : preferred;
+      taken.add(`${label.block}.${name}`);
+      bus.map({ name: label.block, base, registers: { [name]: register(0, fields) }, guard: label.guard, shapes });
+    }
+  }
+
+  private wordAt(address: number, label: Label): Word {
+    const word = this.words.get(address) ?? { label, fields: {}, shapes: 0 };
+    this.words.set(address, word);
+    return word;
+  }
+}

@@ -1,0 +1,130 @@
+import type { Subspace } from "../../host/board/cppc/description.js";
+import { formatHex, formatTime } from "../../host/common/units.js";
+import type { Register } from "../../host/sim/register.js";
+import type { Alarm, VirtualClock } from "../../host/sim/time.js";
+import { type Cause, type Rule, Violation } from "../../host/sim/violation.js";
+import type { Cell, Layout } from "./layout.js";
+import { RULES } from "./rules.js";
+
+const [READ, WRITE] = [0, 1];
+const ASKS_FOR_INTERRUPT = 0x8000;
+const [COMPLETE, ERROR] = [0b001, 0b100];
+const MINUTE_NS = 60e9;
+
+/** A CPU with registers in the mailbox's memory. */
+export interface Client {
+  /** Takes what was stored there. */
+  collect(): void;
+  /** Puts its present values there. */
+  publish(): void;
+}
+
+/** The platform's end of one PCC subspace. Change `latencyNs` or `fails` to play a faulty one. */
+export class Mailbox {
+  readonly name: string;
+  readonly clients: Client[] = [];
+  latencyNs: number;
+  fails = false;
+  commands = 0;
+  hasUnsentWrites = false;
+  private hasFreshValues = false;
+  private readonly command: Cell;
+  private readonly status: Cell;
+  private readonly doorbell: Cell;
+  private readonly done: Alarm;
+  private doorbellAtRest: number;
+  private completedNs = Number.NEGATIVE_INFINITY;
+  private minuteEndNs = 0;
+  private commandsThisMinute = 0;
+
+  constructor(
+    private readonly clock: VirtualClock,
+    layout: Layout,
+    private readonly subspace: Subspace,
+    /** Given if the doorbell is also a desired register. Only a write with a bit of the write mask then rings it. */
+    private readonly sharedReset: number | undefined,
+  ) {
+    const { id, base, latencyUs, doorbell } = subspace;
+    this.name = `PCC${id}`;
+    this.latencyNs = latencyUs * 1000;
+    this.done = clock.alarm(() => this.complete());
+    const label = (name: string) => ({ block: this.name, name, wordName: "HEADER" });
+    const at = (offset: number, bits: number) => ({ address: base + offset, accessBits: bits, offset: 0, width: bits });
+    layout.place(at(0, 32), label("SIGNATURE"), { reset: 0x5043_4300 + id });
+    this.command = layout.place(at(4, 16), label("COMMAND"), { isWritable: true, hearsAll: true });
+    this.status = layout.place(at(6, 16), label("STATUS"), { isWritable: true, reset: COMPLETE });
+    this.doorbellAtRest = sharedReset ?? 0;
+    this.doorbell = layout.place(doorbell, label("DOORBELL"), {
+      isWritable: true,
+      hearsAll: true,
+      reset: this.doorbellAtRest,
+    });
+    // The two share a word, so this hears of a write to either.
+    this.command.listeners.push(() => this.demandOwnership("the header was written", this.command.cause()));
+    this.doorbell.listeners.push(() => this.onDoorbell());
+  }
+
+  /** Before any access to a CPU's register. */
+  readonly guard = (register: Register): void => this.demandOwnership(`${register.name} was touched`, register.cause());
+
+  /** After a read of one. */
+  checkLoad(cell: Cell): void {
+    if (this.hasFreshValues) return;
+    throw new Violation(RULES.readBeforeLoad, "a value was loaded that no read command has fetched", cell.cause());
+  }
+
+  private demandOwnership(what: string, cause: Cause): void {
+    if (this.done.isSet) throw new Violation(RULES.mailboxOwner, `${what} while the platform has the memory`, cause);
+  }
+
+  private onDoorbell(): void {
+    const { preserveMask, writeMask } = this.subspace;
+    const written = this.doorbell.value;
+    const before = this.doorbellAtRest;
+    if (this.sharedReset !== undefined && (written & writeMask) === 0) {
+      this.doorbellAtRest = written;
+      return;
+    }
+    if (((written ^ before) & preserveMask & ~writeMask) !== 0 || (~written & writeMask) !== 0) {
+      this.refuse(RULES.preserveDoorbell, `${formatHex(written)} was written to a doorbell of ${formatHex(before)}`);
+    }
+    this.doorbell.value = before;
+    this.ring();
+  }
+
+  private ring(): void {
+    const { turnaroundUs, commandsPerMinute } = this.subspace;
+    const { nowNs } = this.clock;
+    const command = this.command.value & ~ASKS_FOR_INTERRUPT;
+    this.demandOwnership("the doorbell was rung", this.doorbell.cause());
+    if (this.status.value & COMPLETE) this.refuse(RULES.clearComplete, "the doorbell was rung with complete still set");
+    if (command !== READ && command !== WRITE) this.refuse(RULES.knownCommand, `there is no command ${command}`);
+    if (nowNs - this.completedNs < turnaroundUs * 1000) {
+      const gap = formatTime(nowNs - this.completedNs);
+      this.refuse(RULES.turnaround, `a command came ${gap} after the last, and the turnaround is ${turnaroundUs} µs`);
+    }
+    if (nowNs >= this.minuteEndNs) [this.minuteEndNs, this.commandsThisMinute] = [nowNs + MINUTE_NS, 0];
+    if (++this.commandsThisMinute > commandsPerMinute && commandsPerMinute > 0) {
+      this.refuse(RULES.commandRate, `more than ${commandsPerMinute} commands came in a minute`);
+    }
+    if (command === READ && this.hasUnsentWrites) this.refuse(RULES.sendBeforeRead, "a stored value would be lost");
+    this.hasUnsentWrites = false;
+    this.commands++;
+    this.done.setIn(this.latencyNs);
+  }
+
+  private complete(): void {
+    const isRead = (this.command.value & ~ASKS_FOR_INTERRUPT) === READ;
+    if (isRead) this.hasFreshValues = !this.fails;
+    for (const client of this.fails ? [] : this.clients) {
+      if (isRead) client.publish();
+      else client.collect();
+    }
+    this.status.value = this.fails ? COMPLETE | ERROR : COMPLETE;
+    this.completedNs = this.clock.nowNs;
+  }
+
+  private refuse(rule: Rule, message: string): never {
+    throw new Violation(rule, message, this.doorbell.cause());
+  }
+}

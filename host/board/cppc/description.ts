@@ -1,0 +1,97 @@
+import type { Place } from "../../common/diagnostic.js";
+
+/** What a CPU's _CPC can hold, and then the register that selects its idle state. The firmware numbers them so. */
+export const ENTRIES = [
+  "highest-perf",
+  "nominal-perf",
+  "lowest-nonlinear-perf",
+  "lowest-perf",
+  "guaranteed-perf",
+  "desired-perf",
+  "minimum-perf",
+  "maximum-perf",
+  "wraparound-time",
+  "reference-counter",
+  "delivered-counter",
+  "perf-limited",
+  "enable",
+  "auto-select",
+  "auto-act-window",
+  "energy-perf",
+  "reference-perf",
+  "lowest-freq",
+  "nominal-freq",
+  "idle",
+] as const;
+
+export type EntryName = (typeof ENTRIES)[number];
+
+/** Bits of a word of 8 to 64 bits. */
+export interface CppcRegister {
+  /** Physical, also in a mailbox's memory. */
+  readonly address: number;
+  readonly accessBits: number;
+  readonly offset: number;
+  readonly width: number;
+  readonly subspace: Subspace | undefined;
+  readonly place: Place;
+}
+
+/** One PCC mailbox. */
+export interface Subspace {
+  readonly id: number;
+  readonly base: number;
+  readonly size: number;
+  readonly doorbell: CppcRegister;
+  readonly preserveMask: number;
+  readonly writeMask: number;
+  readonly latencyUs: number;
+  /** 0 is no limit. */
+  readonly commandsPerMinute: number;
+  readonly turnaroundUs: number;
+  readonly place: Place;
+}
+
+export interface Capabilities {
+  readonly highest: number;
+  readonly nominal: number;
+  readonly lowestNonlinear: number;
+  readonly lowest: number;
+  /** 0 if the board does not say. */
+  readonly lowestMhz: number;
+  readonly nominalMhz: number;
+}
+
+export type Coordination = "sw-any" | "sw-all" | "hw-all";
+
+export interface CppcCpu {
+  readonly capabilities: Capabilities;
+  readonly registers: Readonly<Partial<Record<EntryName, CppcRegister>>>;
+  /** A constant; or, beside a register, what that holds after reset. */
+  readonly values: Readonly<Partial<Record<EntryName, number>>>;
+  readonly subspace: Subspace | undefined;
+  /** CPUs with equal keys change speed together. */
+  readonly domainKey: string;
+  readonly coordination: Coordination;
+  readonly efficiencyClass: number;
+  /** The most that the platform delivers. */
+  readonly platformCap: number;
+  /** For each of its idle states, shallowest first. */
+  readonly idleEntries: readonly number[];
+  readonly place: Place;
+}
+
+export interface CppcDescription {
+  readonly cpus: readonly CppcCpu[];
+  /** Those that some CPU uses. */
+  readonly subspaces: readonly Subspace[];
+}
+
+/** The rate on the line through the lowest and the nominal point. Without their frequencies, 1 perf is 1 MHz. */
+export function hzOf({ lowest, nominal, lowestMhz, nominalMhz }: Capabilities, perf: number): number {
+  if (lowestMhz === 0 || nominalMhz === 0) return perf * 1e6;
+  const isOnePoint = lowestMhz === nominalMhz || lowest === nominal;
+  const [perfSpan, mhzSpan] = isOnePoint ? [nominal, nominalMhz] : [nominal - lowest, nominalMhz - lowestMhz];
+  const khzAlong = (steps: number): number => Math.floor((steps * mhzSpan * 1000) / perfSpan);
+  return 1000 * (1000 * nominalMhz - khzAlong(nominal) + khzAlong(perf));
+}

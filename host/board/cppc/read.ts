@@ -1,0 +1,200 @@
+import { InputError } from "../../common/diagnostic.js";
+import type { Node } from "../../devicetree/index.js";
+import { once } from "../once.js";
+import { readIdleStates } from "../read/idle-states.js";
+import type { Reader } from "../read/reader.js";
+import {
+  type Capabilities,
+  type Coordination,
+  type CppcCpu,
+  type CppcDescription,
+  type CppcRegister,
+  ENTRIES,
+  type EntryName,
+  hzOf,
+  type Subspace,
+} from "./description.js";
+import { readRegister, readSubspace } from "./registers.js";
+
+const CPUS = "downclock,cppc-cpus";
+const MAILBOX = "downclock,pcc-subspace";
+const MOST_PERF = 0xffff;
+
+/** Reads /cppc. Undefined if there is none, or if a finding says why it cannot be used. */
+export const readCppc = once((reader: Reader): CppcDescription | undefined => {
+  const node = reader.tree.nodeAt("/cppc");
+  return node?.enabled ? reader.findings.attempt(() => describe(reader, node)) : undefined;
+});
+
+function describe(reader: Reader, cppc: Node): CppcDescription {
+  const children = cppc.children.filter((child) => child.enabled);
+  for (const child of children) checkBinding(reader, child);
+  const subspaces = children.filter(({ compatible }) => compatible.includes(MAILBOX)).map(readSubspace);
+
+  const groups = new Map<Node, Node>();
+  for (const group of children.filter(({ compatible }) => compatible.includes(CPUS))) {
+    for (const cpu of reader.targets(group, "cpus")) {
+      if (groups.has(cpu)) refuse(group, "cpus", `${cpu.name} is described twice`, "list it in one node only");
+      groups.set(cpu, group);
+    }
+  }
+  if (reader.cpus.length === 0) refuse(cppc, "", "the board has no CPU", "add them under /cpus");
+  const cpus = joinDomains(
+    reader.cpus.map((cpu, index) => {
+      const group = groups.get(cpu) ?? refuse(cpu, "", `no node of /cppc has ${cpu.name}`, "add it to the cpus of one");
+      return readCpu(reader, group, index, subspaces);
+    }),
+  );
+  return { cpus, subspaces: subspaces.filter((subspace) => cpus.some((cpu) => cpu.subspace === subspace)) };
+}
+
+function refuse(node: Node, property: string, message: string, remedy: string): never {
+  throw new InputError(message, remedy, { place: node.property(property)?.valuePlace ?? node.place });
+}
+
+function checkBinding({ bindings }: Reader, node: Node): void {
+  if (!node.compatible.includes(CPUS) && !node.compatible.includes(MAILBOX)) {
+    refuse(
+      node,
+      "compatible",
+      `${node.path} is neither CPUs nor a mailbox`,
+      `set compatible to "${CPUS}" or "${MAILBOX}"`,
+    );
+  }
+  const [finding] = bindings.check(node);
+  if (finding) throw new InputError(finding.message, finding.remedy ?? "", finding);
+}
+
+function readCpu(reader: Reader, group: Node, index: number, subspaces: readonly Subspace[]): CppcCpu {
+  const cell = (name: string): number | undefined => group.property(name)?.cell();
+  const registers: Partial<Record<EntryName, CppcRegister>> = {};
+  const values: Partial<Record<EntryName, number>> = {};
+  for (const name of ENTRIES) {
+    const [property, value] = [group.property(`${name}-register`), cell(name)];
+    if (property) registers[name] = readRegister(property, subspaces, index * (cell("stride") ?? 0));
+    // As in _CPC, a constant of 0 means that the entry is absent.
+    if (value) values[name] = value;
+  }
+  const capabilities = readCapabilities(group, values);
+  checkRegisters(group, registers, values, capabilities);
+
+  const used = new Set(Object.values(registers).flatMap(({ subspace }) => subspace ?? []));
+  if (used.size > 1) refuse(group, "", `CPU ${index} has registers in ${used.size} PCC subspaces`, "use only one");
+  const platformCap = cell("platform-cap") ?? capabilities.highest;
+  if (platformCap < capabilities.lowest) {
+    refuse(group, "platform-cap", "platform-cap is below lowest-perf", `use ${capabilities.lowest} or more`);
+  }
+  return {
+    capabilities,
+    registers,
+    values,
+    subspace: [...used][0],
+    domainKey: cell("domain") === undefined ? `CPU ${index}` : `domain ${cell("domain")}`,
+    coordination: (group.property("coordination")?.string() ?? "sw-any") as Coordination,
+    efficiencyClass: cell("efficiency-class") ?? 0,
+    platformCap,
+    idleEntries: readIdleEntries(reader, reader.cpus[index] as Node, group, registers.idle),
+    place: group.place,
+  };
+}
+
+function readCapabilities(group: Node, values: CppcCpu["values"]): Capabilities {
+  const rising = ["lowest-perf", "lowest-nonlinear-perf", "nominal-perf", "highest-perf"] as const;
+  for (const [index, name] of rising.entries()) {
+    const [value = 0, below = rising[index - 1]] = [values[name]];
+    const least = below ? (values[below] ?? 1) : 1;
+    if (value < least || value > MOST_PERF) {
+      refuse(
+        group,
+        name,
+        `${name} cannot be ${value}`,
+        `use ${least}${below ? `, the ${below},` : ""} to ${MOST_PERF}`,
+      );
+    }
+  }
+  const [lowest = 0, lowestNonlinear = 0, nominal = 0, highest = 0] = rising.map((name) => values[name]);
+  const { "lowest-freq": lowestMhz = 0, "nominal-freq": nominalMhz = 0 } = values;
+  const capabilities = { highest, nominal, lowestNonlinear, lowest, lowestMhz, nominalMhz };
+  if (nominalMhz > 0 && lowestMhz > nominalMhz) {
+    refuse(group, "lowest-freq", "lowest-freq is above nominal-freq", "give both in MHz");
+  }
+  if (hzOf(capabilities, highest) > 100e9 || hzOf(capabilities, lowest) <= 0) {
+    refuse(group, "nominal-freq", "no CPU runs at the rates that these capabilities give", "give frequencies in MHz");
+  }
+  if ((values["reference-perf"] ?? 0) > MOST_PERF) {
+    refuse(group, "reference-perf", "reference-perf is too large", `use at most ${MOST_PERF}`);
+  }
+  return capabilities;
+}
+
+function checkRegisters(
+  group: Node,
+  registers: CppcCpu["registers"],
+  values: CppcCpu["values"],
+  { highest }: Capabilities,
+): void {
+  const isAlwaysAutonomous = values["auto-select"] === 1 && !registers["auto-select"];
+  if (!registers["desired-perf"] && !isAlwaysAutonomous) {
+    refuse(group, "", `${group.name} has no desired-perf-register`, "add it; only auto-select = <1> can do without");
+  }
+  const perfs = {
+    "guaranteed-perf": highest,
+    "desired-perf": highest,
+    "minimum-perf": highest,
+    "maximum-perf": highest,
+  };
+  const largest: CppcCpu["values"] = {
+    ...values,
+    ...perfs,
+    "perf-limited": 3,
+    "auto-act-window": 0x3ff,
+    "energy-perf": 0xff,
+  };
+  for (const name of ENTRIES) {
+    const [width = 64, value = 0] = [registers[name]?.width, largest[name]];
+    if (value < 2 ** width) continue;
+    const remedy = `give it at least ${32 - Math.clz32(value)} bits`;
+    refuse(group, `${name}-register`, `the ${width} bits of ${name}-register cannot hold ${value}`, remedy);
+  }
+}
+
+function readIdleEntries(reader: Reader, cpu: Node, group: Node, register: CppcRegister | undefined): number[] {
+  const states = readIdleStates(reader, cpu)?.states ?? [];
+  if (register?.subspace || (states.length > 0 && !register)) {
+    refuse(
+      group,
+      "idle-register",
+      `${cpu.name} has no way to select an idle state`,
+      "give it an idle-register in memory",
+    );
+  }
+  const entries: number[] = [];
+  for (const { node } of states.toSorted((one, other) => one.residencyUs - other.residencyUs)) {
+    const entry = node.property("arm,psci-suspend-param")?.cell() ?? 0;
+    if (entry === 0 || entries.includes(entry) || entry >= 2 ** (register?.width ?? 0)) {
+      const remedy = "give it an arm,psci-suspend-param that fits idle-register; 0 is plain WFI";
+      refuse(node, "arm,psci-suspend-param", `the idle state ${node.name} has no entry value of its own`, remedy);
+    }
+    entries.push(entry);
+  }
+  return entries;
+}
+
+/** CPUs that share their desired register are one domain, whatever they declare. A domain's CPUs must be alike. */
+function joinDomains(cpus: readonly CppcCpu[]): CppcCpu[] {
+  const keys = new Map<string, string>();
+  const leaders = new Map<string, CppcCpu>();
+  const traits = ({ capabilities, coordination, registers }: CppcCpu): string =>
+    JSON.stringify([capabilities, coordination, Object.keys(registers), registers["desired-perf"]?.subspace?.id]);
+  return cpus.map((cpu, index) => {
+    const desired = cpu.registers["desired-perf"];
+    const spot = desired ? `${desired.address}:${desired.offset}` : `CPU ${index}`;
+    const domainKey = keys.get(spot) ?? cpu.domainKey;
+    const leader = leaders.get(domainKey) ?? cpu;
+    keys.set(spot, domainKey);
+    leaders.set(domainKey, leader);
+    if (traits(leader) === traits(cpu)) return { ...cpu, domainKey };
+    const remedy = "give them the same capabilities, coordination and kinds of register, or a domain each";
+    throw new InputError(`CPU ${index} differs from the first CPU of its domain`, remedy, { place: cpu.place });
+  });
+}

@@ -1,0 +1,31 @@
+import type { Node } from "../../devicetree/index.js";
+import type { Table } from "../read/table.js";
+import { type Capabilities, type CppcCpu, hzOf } from "./description.js";
+
+/** From lowest to nominal perf. More would leave too little room between whole-percent thresholds. */
+const MOST_STEPS = 15;
+
+/** CPPC's scale is continuous, and a policy wants p-states: its four named levels, and round steps between them. */
+export function tableOf({ capabilities, registers, place }: CppcCpu, node: Node): Table {
+  const entries = levelsOf(capabilities).map((perf) => ({
+    name: `perf ${perf}`,
+    node,
+    hz: hzOf(capabilities, perf),
+    hzPlace: place,
+    voltages: [],
+    isTurbo: perf > capabilities.nominal,
+  }));
+  const mailbox = registers["desired-perf"]?.subspace;
+  const spacingUs = mailbox?.commandsPerMinute ? Math.ceil(60e6 / mailbox.commandsPerMinute) : 0;
+  const latencyUs = mailbox ? Math.max(mailbox.latencyUs, mailbox.turnaroundUs, spacingUs) : 0;
+  return { kind: "cppc", node, entries, latencyNs: latencyUs * 1000 };
+}
+
+function levelsOf({ highest, nominal, lowestNonlinear, lowest }: Capabilities): number[] {
+  const least = Math.max(1, (nominal - lowest) / MOST_STEPS, (highest - nominal) / MOST_STEPS);
+  const decade = 10 ** Math.floor(Math.log10(least));
+  const step = decade * ([1, 2, 5].find((digit) => digit * decade >= least) ?? 10);
+  const levels = new Set([highest, nominal, lowestNonlinear, lowest]);
+  for (let perf = step * Math.ceil(lowest / step); perf < highest; perf += step) levels.add(perf);
+  return [...levels].sort((one, other) => other - one);
+}

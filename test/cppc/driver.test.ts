@@ -1,0 +1,161 @@
+import { describe, expect, test } from "vitest";
+import { execute } from "../../host/console/console.js";
+import { toSettings } from "../../host/library/options.js";
+import { compileFixture, MS, openBoard } from "../support/machine.js";
+import { BUSY, start } from "./support.js";
+
+const [EIO, ENODEV, EOPNOTSUPP] = [-5, -19, -95];
+const HEADER = "#include <cppc/registers.h>\n";
+
+test("the firmware's sums give the worked examples", async () => {
+  const { module } = await compileFixture("sums", "cppc");
+  const sums = new WebAssembly.Instance(module, { env: { abort() {} } }).exports as Record<
+    string,
+    (...values: number[]) => number
+  >;
+  const [rdN2, uneven] = [
+    [115, 160, 2300, 3200],
+    [30, 255, 400, 2800],
+  ];
+  expect([sums.khzOf(...rdN2, 137), sums.perfOf(...rdN2, 2_759_999)]).toEqual([2_740_000, 137]);
+  expect([sums.khzOf(...uneven, 100), sums.khzOf(...uneven, 300), sums.perfOf(...uneven, 1_500_000)]).toEqual([
+    1_146_666, 3_280_000, 133,
+  ]);
+  expect(sums.deliveredPerf(0xffff_0000, 0xfff0_0000, 0x86a0, 0x19_cf20)).toBe(137);
+  expect([sums.deliveredPerf(7, 7, 7, 7), sums.deliveredPerf(7, 7, 0, 0)]).toEqual([0, 0]);
+  expect([128, 130, 10_000, 25_500].map((us) => sums.encodeWindow(us))).toEqual([0x07f, 0x08d, 0x164, 0x199]);
+  expect(sums.decodeWindow(0x199)).toBe(25_000);
+  expect([sums.states(), sums.cost(0, 1000), sums.cost(1, 1000)]).toEqual([23, 18, 222]);
+}, 30_000);
+
+describe.each(["cppc", "cppc-pcc"])("%s", (board) => {
+  test("runs from lowest nonlinear to nominal, until boost or min-freq say otherwise", () => {
+    const ends = (policy: string, set = {}) => {
+      const machine = start(board, { policy, set });
+      machine.run(5 * MS);
+      return [machine.mhz(0), machine.mhz(1)];
+    };
+    expect([ends("performance"), ends("performance", { boost: "on" })]).toEqual([
+      [1800, 2600],
+      [1800, 3000],
+    ]);
+    expect([ends("powersave"), ends("powersave", { "min-freq": "400MHz" })]).toEqual([
+      [600, 800],
+      [400, 400],
+    ]);
+  });
+
+  test("measures what a capped platform delivers within 1%, across a wrap", () => {
+    const machine = start(board, { policy: "performance", workload: BUSY, overlay: "&big { platform-cap = <107>; };" });
+    machine.run(5 * MS);
+    machine.read(4, "desired-perf");
+    const before = machine.peek("CPU4.REFERENCE_COUNTER");
+    const khz = machine.ask((entries) => entries.cppcDeliveredKhz(4, 10_000));
+    expect(machine.peek("CPU4.REFERENCE_COUNTER")).toBeLessThan(before);
+    expect(Math.abs(khz / 2_140_000 - 1)).toBeLessThan(0.01);
+    machine.run(1950 * MS);
+    machine.read(4, "desired-perf");
+    const delivered = machine.peek("CPU4.DELIVERED_COUNTER");
+    const later = machine.ask((entries) => entries.cppcDeliveredKhz(4, 100_000));
+    expect(machine.peek("CPU4.DELIVERED_COUNTER")).toBeLessThan(delivered);
+    expect(Math.abs(later / 2_140_000 - 1)).toBeLessThan(0.01);
+    expect([machine.read(4, "guaranteed-perf"), machine.read(4, "perf-limited")]).toEqual([107, 1]);
+    // CPU 5 sleeps, so its counters stand still, and the request is all that is known.
+    expect(machine.ask((entries) => entries.cppcDeliveredKhz(5, 100))).toBe(2_600_000);
+    machine.model.domains[1].setCap(150);
+    machine.ask((entries) => entries.cppcClearLimited(4));
+    expect(machine.read(4, "perf-limited")).toBe(0);
+  });
+
+  test("the platform chooses by the energy preference, within the limits", () => {
+    const workload = "{ duration: 1s, tasks: [{ name: t, cpu: 4, period: 1ms, work: 1Mcycles }] }";
+    const settled = (set: Record<string, string | number>) => {
+      const machine = start(board, { workload, policy: "performance", set: { auto_select: "on", ...set } });
+      expect(machine.finish().violations).toEqual([]);
+      return machine.mhz(1);
+    };
+    expect(settled({ energy_performance_preference_val: 0 }) / 2000).toBeCloseTo(1, 1);
+    expect(settled({ energy_performance_preference_val: 255 }) / 1060).toBeCloseTo(1, 1);
+    expect(settled({ energy_performance_preference_val: 0, "max-freq": "1400MHz" })).toBe(1400);
+    expect(settled({ auto_act_window: "2s" })).toBe(2600);
+  });
+
+  test("an absent entry is EOPNOTSUPP, and a CPU that is not there ENODEV", () => {
+    const machine = start(board, { overlay: "&little { /delete-property/ energy-perf-register; };" });
+    expect([machine.read(0, "energy-perf"), machine.read(4, "energy-perf"), machine.read(8, "enable")]).toEqual([
+      EOPNOTSUPP,
+      128,
+      ENODEV,
+    ]);
+    expect(() => machine.tune(toSettings({ energy_performance_preference_val: 0 }))).toThrow(/EOPNOTSUPP/);
+    const shown = execute(machine, "cppc 0").join("\n");
+    expect(shown).toMatch(/energy-perf +<unsupported>/);
+    expect(shown).toMatch(/nominal-cost +30/);
+  });
+});
+
+test("utilization follows the delivered speed, not the requested one", () => {
+  const workload = "{ duration: 1s, tasks: [{ name: t, cpu: 4, period: 2ms, work: 1.2Mcycles }] }";
+  const machine = start("cppc", {
+    workload,
+    policy: "schedutil",
+    set: { "min-freq": "2600MHz" },
+    overlay: "&big { platform-cap = <50>; };",
+  });
+  machine.run(500 * MS);
+  // 600 of 3000 MHz is 205; taking the request's word would give 532.
+  const { utilization } = machine.decisions.findLast(({ domain }) => domain === 1);
+  expect(Math.abs(utilization - 205)).toBeLessThan(20);
+});
+
+test("one command carries the requests of all five domains", () => {
+  const machine = start("cppc-pcc", { policy: "powersave" });
+  const atBoot = machine.model.mailboxes[0].commands;
+  machine.run(5 * MS);
+  expect([0, 1, 2, 3, 4].map(machine.mhz)).toEqual([600, 800, 800, 800, 800]);
+  expect(machine.model.mailboxes[0].commands - atBoot).toBe(1);
+});
+
+test.each([{ fails: true }, { latencyNs: 80 * MS }])("a mailbox with %o is EIO, and the driver recovers", (fault) => {
+  const machine = start("cppc-pcc", { policy: "performance" });
+  machine.run(5 * MS);
+  Object.assign(machine.model.mailboxes[0], fault);
+  machine.tune(toSettings({ "max-freq": "1GHz" }));
+  machine.run(60 * MS);
+  expect([machine.mhz(1), machine.read(4, "desired-perf")]).toEqual([2600, EIO]);
+  Object.assign(machine.model.mailboxes[0], { fails: false, latencyNs: 100_000 });
+  machine.run(200 * MS);
+  expect([machine.mhz(0), machine.mhz(4), machine.result().violations]).toEqual([1000, 1000, []]);
+});
+
+test.each([
+  "MEMORY(8, 0, 0x12340000003, 1)",
+  "MEMORY(9, 5, 0x60000002, 2)",
+  "MEMORY(16, 28, 0x60000004, 4)",
+  "MEMORY(64, 0, 0x60000000, 0)",
+])("a request gets through at %s", (register) => {
+  const counter = "delivered-counter-register = <MEMORY(64, 0, 0x70000004, 4)>;";
+  const overlay = `${HEADER}&big { desired-perf-register = <${register}>; ${counter} };`;
+  const machine = start("cppc", { overlay, workload: BUSY, policy: "userspace", set: { frequency: "1200MHz" } });
+  machine.run(MS);
+  expect([machine.mhz(1), machine.read(4, "desired-perf")]).toEqual([1200, 60]);
+  expect(machine.ask((entries) => entries.cppcDeliveredKhz(4, 1000)) / 1_200_000).toBeCloseTo(1, 2);
+});
+
+test.each(["sw-all", "hw-all"])("a domain that is %s follows", (coordination) => {
+  const machine = start("cppc", { policy: "powersave", overlay: `&little { coordination = "${coordination}"; };` });
+  expect([machine.finish().violations, machine.mhz(0)]).toEqual([[], 600]);
+});
+
+test.each([
+  ["nominal-perf = <151>;", /highest-perf cannot be 150/],
+  ["desired-perf-register = <MEMORY(4, 0, 0x60000000, 3)>;", /cannot hold 150/],
+  ["desired-perf-register = <MEMORY(32, 0, 0x60000002, 3)>;", /misaligned/],
+  ["desired-perf-register = <MEMORY(8, 4, 0x40000008, 3)>;", /overlaps/],
+  ["desired-perf-register = <PCC(32, 0, 1)>;", /subspace 1, which the board lacks/],
+  ["/delete-property/ desired-perf-register;", /has no desired-perf-register/],
+  ["cpus = <&cpu4>;", /no node of \/cppc has cpu@5/],
+  ["domain = <0>;", /differs from the first CPU/],
+])("%s is refused", (property, message) => {
+  expect(() => openBoard("cppc", `${HEADER}&big { ${property} };`)).toThrow(message);
+});
