@@ -15,7 +15,7 @@ const LAYERS = [
   ["boards"],
   ["host/sim", "host/firmware", "host/workloads"],
   ["host/board"],
-  ["host/devicetree"],
+  ["host/devicetree", "host/acpi"],
   ["host/common"],
 ];
 

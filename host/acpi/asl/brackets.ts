@@ -1,0 +1,50 @@
+import { checkNesting, errorAt, type Token } from "./tokens.js";
+
+/** A token. An opening bracket holds all up to its partner, so what is of no interest is skipped unparsed. */
+export interface Item extends Token {
+  readonly inside?: readonly Item[];
+}
+
+const PARTNERS = new Map([
+  ["(", ")"],
+  ["{", "}"],
+  ["[", "]"],
+]);
+const CLOSERS = new Set(PARTNERS.values());
+
+export function nest(tokens: readonly Token[]): Item[] {
+  const top: Item[] = [];
+  const open: (Token & { inside: Item[] })[] = [];
+  for (const token of tokens) {
+    const siblings = open.at(-1)?.inside ?? top;
+    if (PARTNERS.has(token.text)) {
+      const group = { ...token, inside: [] };
+      siblings.push(group);
+      checkNesting(open.push(group), "brackets", token);
+    } else if (CLOSERS.has(token.text)) {
+      const group = open.pop();
+      if (!group) throw errorAt(token, `this ${token.text} closes nothing`, "remove it, or add its partner");
+      if (PARTNERS.get(group.text) !== token.text) {
+        const { line } = group.source.placeAt(group.offset);
+        const cause = `this ${token.text} does not match the ${group.text} of line ${line}`;
+        throw errorAt(token, cause, `a ${PARTNERS.get(group.text)} must come first`);
+      }
+    } else if (token.text === '"') throw errorAt(token, "this string does not end on its line", 'close it with "');
+    else siblings.push(token);
+  }
+  const unclosed = open.at(-1);
+  if (unclosed)
+    throw errorAt(unclosed, `this ${unclosed.text} is never closed`, `add a ${PARTNERS.get(unclosed.text)}`);
+  return top;
+}
+
+/** What stands between the commas. An argument that was left out is an empty list; a last comma adds none. */
+export function splitAtCommas(items: readonly Item[] = []): Item[][] {
+  const parts: Item[][] = [[]];
+  for (const item of items) {
+    if (item.text === ",") parts.push([]);
+    else parts.at(-1)?.push(item);
+  }
+  if (parts.at(-1)?.length === 0) parts.pop();
+  return parts;
+}

@@ -1,0 +1,141 @@
+import type { Diagnostic } from "../../common/diagnostic.js";
+import { LIMITS } from "../limits.js";
+import { attempt } from "../unreadable.js";
+import type { Warnings } from "../warnings.js";
+import { type Item, splitAtCommas } from "./brackets.js";
+import { type Budget, Evaluation, WRITE_IT_OUT } from "./evaluate.js";
+import { type Definition, Node } from "./namespace.js";
+import { parseTerm } from "./terms.js";
+import { errorAt, placeOf, type Token } from "./tokens.js";
+import type { Value } from "./values.js";
+import { noteWrites } from "./writes.js";
+
+const SCOPES = /^(SCOPE|DEVICE|PROCESSOR|THERMALZONE|POWERRESOURCE)$/;
+
+/** The namespace that a table's declarations build. */
+export class Table {
+  /** Every device and opened scope, in order of appearance. */
+  readonly scopes = new Map<Node, Token>();
+  private readonly code: [readonly Item[], Node][] = [];
+  private readonly budget: Budget = { steps: LIMITS.steps };
+
+  constructor(
+    items: readonly Item[],
+    private readonly warnings: Warnings,
+  ) {
+    const root = new Node();
+    for (const name of ["_SB", "_PR", "_TZ", "_GPE"]) root.children.set(name, new Node(name, root));
+    this.load(items, root, undefined);
+    for (const [statements, method] of this.code) noteWrites(statements, method);
+  }
+
+  /** A package that other code patches is given as declared, with a warning. A patched scalar decides too much for that. */
+  evaluate(node: Node, at: Token): Value {
+    const evaluation = new Evaluation(this.budget);
+    const result = evaluation.object(node, at);
+    for (const [name, value] of evaluation.used) {
+      for (const { method, token } of name.writes
+        .filter((write) => !evaluation.ran.has(write.method))
+        .slice(0, LIMITS.warnings)) {
+        const cause = `${method.path} changes ${name.name} at run time`;
+        if (value.kind !== "package") throw errorAt(token, `cannot evaluate ${node.name}: ${cause}`, WRITE_IT_OUT);
+        this.warnings.add(
+          `${cause}; it is read as declared`,
+          `declare ${name.name} with the real machine's values`,
+          placeOf(token),
+        );
+      }
+    }
+    return result;
+  }
+
+  private load(items: readonly Item[], scope: Node, doubt: Diagnostic | undefined): void {
+    // Whether an earlier branch of the present If was taken, or why that is not known.
+    let taken: boolean | Diagnostic = true;
+    const loose: Item[] = [];
+    for (let at = 0, word = items[0]; word; word = items[++at]) {
+      const from = at;
+      const list = word.kind === "word" && items[at + 1]?.text === "(" ? items[++at] : undefined;
+      const body = word.kind === "word" && items[at + 1]?.text === "{" ? items[++at]?.inside : undefined;
+      const keyword = word.text.toUpperCase();
+      if (/^(IF|ELSEIF|ELSE)$/.test(keyword)) {
+        if (keyword === "IF") taken = false;
+        if (taken === true) continue;
+        const holds = keyword === "ELSE" || this.decide(list?.inside ?? [], word, scope);
+        if (holds === false) continue;
+        taken ||= holds;
+        this.load(body ?? [], scope, doubt ?? (taken === true ? undefined : taken));
+      } else if (!list || !this.declare(word, splitAtCommas(list.inside), body, scope, doubt)) {
+        loose.push(...items.slice(from, at + 1));
+        if (list && word.text.length > 4 && /^[A-Z][A-Z\d]*_\w+$/.test(word.text)) {
+          this.warnings.add(
+            `${word.text} looks like a macro, but is not defined`,
+            "name its header's folder with -I",
+            placeOf(word),
+          );
+        }
+      }
+    }
+    if (loose.length > 0) this.code.push([loose, scope]);
+  }
+
+  private decide(condition: readonly Item[], at: Token, scope: Node): boolean | Diagnostic {
+    const outcome = attempt(() => ({ holds: new Evaluation(this.budget).condition(parseTerm(condition, at), scope) }));
+    return "holds" in outcome ? outcome.holds : outcome.diagnostic;
+  }
+
+  /** Whether it was a declaration. */
+  private declare(
+    word: Token,
+    args: Item[][],
+    body: readonly Item[] | undefined,
+    scope: Node,
+    doubt: Diagnostic | undefined,
+  ): boolean {
+    const keyword = word.text.toUpperCase();
+    const name = (index: number): Token => {
+      const [token, extra] = args.at(index) ?? [];
+      if (!token || extra)
+        throw errorAt(
+          extra ?? word,
+          `${word.text} needs a name here`,
+          "write one like CPU0; if it is a macro, define it",
+        );
+      return token;
+    };
+    const block = (): readonly Item[] => {
+      if (!body) throw errorAt(word, `this ${word.text} has no body`, "follow it with { … }");
+      return body;
+    };
+    const define = (definition: Definition): Node => {
+      const node = scope.make(definition.token);
+      if (node.definition) {
+        node.doubt ??= doubt ?? errorAt(definition.token, `${node.name} is defined twice`, "remove one").diagnostic;
+      } else [node.definition, node.doubt] = [definition, doubt];
+      return node;
+    };
+
+    if (keyword === "DEFINITIONBLOCK") this.load(block(), scope, doubt);
+    else if (keyword === "EXTERNAL") scope.make(name(0));
+    else if (keyword === "NAME") define({ kind: "name", token: name(0), items: args[1] ?? [] });
+    else if (keyword === "ALIAS") define({ kind: "alias", token: name(1), target: name(0), scope });
+    else if (keyword === "METHOD" || keyword === "FUNCTION") {
+      this.code.push([block(), define({ kind: "method", token: name(0), items: block() })]);
+    } else if (SCOPES.test(keyword)) {
+      const token = name(0);
+      const node =
+        keyword === "SCOPE"
+          ? (scope.find(token.text) ?? scope.make(token))
+          : define({ kind: keyword === "PROCESSOR" ? "processor" : "device", token });
+      if (!this.scopes.has(node)) this.scopes.set(node, token);
+      this.load(block(), node, doubt);
+    } else if (/^(INDEX|BANK)?FIELD$/.test(keyword)) {
+      for (const [token, extra] of splitAtCommas(block()))
+        if (token?.kind === "word" && !extra) define({ kind: "field", token });
+    } else {
+      if (/^CREATE\w*FIELD$/.test(keyword)) define({ kind: "field", token: name(-1) });
+      return false;
+    }
+    return true;
+  }
+}

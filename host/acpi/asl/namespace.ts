@@ -1,0 +1,63 @@
+import type { Diagnostic } from "../../common/diagnostic.js";
+import type { Item } from "./brackets.js";
+import { checkNesting, errorAt, type Token } from "./tokens.js";
+
+export type Definition = { readonly token: Token } & (
+  | { readonly kind: "name" | "method"; readonly items: readonly Item[] }
+  | { readonly kind: "alias"; readonly target: Token; readonly scope: Node }
+  /** A field is a part of a buffer, or of a region that only the real machine has. */
+  | { readonly kind: "device" | "processor" | "field" }
+);
+
+/** A point in the ACPI namespace. One without a definition is external, or only a part of a path. */
+export class Node {
+  readonly children = new Map<string, Node>();
+  readonly depth: number;
+  definition: Definition | undefined;
+  /** Why it is not known whether the object exists, or which of its definitions counts. */
+  doubt: Diagnostic | undefined;
+  /** Where methods change it. */
+  readonly writes: { readonly method: Node; readonly token: Token }[] = [];
+
+  constructor(
+    readonly name = "",
+    readonly parent?: Node,
+  ) {
+    this.depth = parent ? parent.depth + 1 : 0;
+  }
+
+  get path(): string {
+    if (!this.parent) return "\\";
+    return `${this.parent.path}${this.parent.parent ? "." : ""}${this.name}`;
+  }
+
+  /** What a name means here. A bare one is sought outwards too. */
+  find(text: string): Node | undefined {
+    const [start, segments] = this.split(text);
+    const found = segments.reduce((node, segment) => node?.children.get(segment), start);
+    return found ?? (/^\w+$/.test(text) ? this.parent?.find(text) : undefined);
+  }
+
+  /** The node that a declaration here names, made if need be. */
+  make(token: Token): Node {
+    let [node, segments] = this.split(token.text);
+    if (!node || token.kind !== "word")
+      throw errorAt(token, `${token.text} is not a name here`, "write one like CPU0 or \\_SB.CPU0");
+    checkNesting(node.depth + segments.length, "names", token);
+    for (const segment of segments) {
+      const child: Node = node.children.get(segment) ?? new Node(segment, node);
+      node.children.set(segment, child);
+      node = child;
+    }
+    return node;
+  }
+
+  private split(text: string): [Node | undefined, string[]] {
+    const relative = text.replace(/^[\\^]+/, "");
+    const steps = text.startsWith("\\") ? this.depth : text.length - relative.length;
+    let start: Node | undefined = this;
+    for (let step = 0; step < steps; step++) start = start?.parent;
+    const segments = relative === "" ? [] : relative.toUpperCase().split(".");
+    return [start, segments.map((segment) => segment.replace(/(?<=.)_{1,3}$/, ""))];
+  }
+}

@@ -1,0 +1,58 @@
+import { InputError, type Place } from "../../common/diagnostic.js";
+import type { Source } from "../../common/source.js";
+import { LIMITS } from "../limits.js";
+
+export interface Token {
+  readonly kind: "word" | "number" | "string" | "symbol";
+  readonly text: string;
+  readonly source: Source;
+  readonly offset: number;
+  readonly startsLine: boolean;
+}
+
+export const placeOf = (token: Token): Place => token.source.placeAt(token.offset, token.text.length);
+
+export function errorAt(token: Token, cause: string, remedy: string): InputError {
+  return new InputError(cause, remedy, { place: placeOf(token) });
+}
+
+export function checkNesting(depth: number, what: string, token: Token): void {
+  if (depth <= LIMITS.nesting) return;
+  throw errorAt(token, `${what} are nested more than ${LIMITS.nesting} deep`, "nest them less deeply");
+}
+
+const TOKEN = new RegExp(
+  [
+    /([\r\n])/,
+    /([^\S\r\n]+|\\[ \t]*(?:\r\n?|\n)|\/\/[^\r\n]*|\/\*)/,
+    /((?:\\|\^+)?[A-Za-z_][\w.]*|\\)/,
+    /(\d\w*)/,
+    /("(?:[^"\\\r\n]|\\.){0,4096}")/,
+    /<<=|>>=|<<|>>|&&|\|\||\+\+|--|##|[-+*/%&|^<>=!]=|[\s\S]/,
+  ]
+    .map((part) => part.source)
+    .join("|"),
+  "y",
+);
+
+/** Any stray character is a symbol: C headers and skipped lines pass through here too. */
+export function tokenize(source: Source): Token[] {
+  const tokens: Token[] = [];
+  let startsLine = true;
+  TOKEN.lastIndex = 0;
+  for (let match = TOKEN.exec(source.text); match; match = TOKEN.exec(source.text)) {
+    const [text, newline, blank, word, number, string] = match;
+    const kind = word ? "word" : number ? "number" : string ? "string" : "symbol";
+    const token: Token = { kind, text, source, offset: match.index, startsLine };
+    if (newline) startsLine = true;
+    else if (text === "/*") {
+      const end = source.text.indexOf("*/", TOKEN.lastIndex);
+      if (end < 0) throw errorAt(token, "this comment never ends", "close it with */");
+      TOKEN.lastIndex = end + 2;
+    } else if (!blank) {
+      if (tokens.push(token) > LIMITS.tokens) throw errorAt(token, "the file is too long", "cut it down to the CPUs");
+      startsLine = false;
+    }
+  }
+  return tokens;
+}

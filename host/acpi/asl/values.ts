@@ -1,0 +1,71 @@
+import type { Place } from "../../common/diagnostic.js";
+import { plural } from "../../common/units.js";
+import type { Located } from "../description.js";
+import { errorAt, placeOf, type Token } from "./tokens.js";
+
+/** A generic address, with its space still a number. */
+export interface GenericAddress {
+  readonly space: number;
+  readonly bitWidth: number;
+  readonly bitOffset: number;
+  readonly accessSize: number;
+  readonly address: bigint;
+}
+
+export type Value = { readonly token: Token } & (
+  | { readonly kind: "integer"; readonly value: bigint }
+  | { readonly kind: "string"; readonly value: string }
+  | { readonly kind: "register"; readonly value: GenericAddress }
+  | { readonly kind: "package"; readonly value: readonly Value[] }
+  /** An element that a package's length allows for, but its list does not give. */
+  | { readonly kind: "blank" }
+);
+
+export function mismatch(value: Value, what: string, wanted: string): Error {
+  const found = `${value.kind === "integer" ? "an" : "a"} ${value.kind}`;
+  return errorAt(value.token, `${what} is ${found}, not ${wanted}`, "check the order and number of the elements");
+}
+
+export function integerOf(value: Value, what: string): bigint {
+  if (value.kind !== "integer") throw mismatch(value, what, "an integer");
+  return value.value;
+}
+
+export function numberOf(value: Value, what: string, bits = 32): Located<number> {
+  const integer = integerOf(value, what);
+  if (integer >> BigInt(bits))
+    throw errorAt(value.token, `${what} is ${integer}, which does not fit ${bits} bits`, "use a smaller number");
+  return { value: Number(integer), place: placeOf(value.token) };
+}
+
+/** A package, read by position with the name that a message should give each element. */
+export class Elements {
+  private readonly values: readonly Value[];
+
+  constructor(
+    private readonly whole: Value,
+    private readonly what: string,
+  ) {
+    if (whole.kind !== "package") throw mismatch(whole, what, "a package");
+    this.values = whole.value;
+  }
+
+  get place(): Place {
+    return placeOf(this.whole.token);
+  }
+
+  at(index: number, name: string): Value {
+    const value = this.values[index];
+    if (value && value.kind !== "blank") return value;
+    const given = plural(this.values.filter(({ kind }) => kind !== "blank").length, "element");
+    throw errorAt(
+      this.whole.token,
+      `${this.what} has ${given}, and lacks ${name}`,
+      `add it as element ${index}, counting from 0`,
+    );
+  }
+
+  number(index: number, name: string): Located<number> {
+    return numberOf(this.at(index, name), `${name} of ${this.what}`);
+  }
+}

@@ -1,0 +1,90 @@
+import { InputError } from "../common/diagnostic.js";
+import { missingFile } from "../common/files.js";
+import { decodeText, Source } from "../common/source.js";
+import { nest } from "./asl/brackets.js";
+import { Table } from "./asl/load.js";
+import type { Node } from "./asl/namespace.js";
+import { type AslOptions, Preprocessor } from "./asl/preprocess.js";
+import { placeOf } from "./asl/tokens.js";
+import type { Value } from "./asl/values.js";
+import { describeCpc } from "./cpc.js";
+import type { AcpiProcessors, Cpu, ProcessorNode, Unreadable } from "./description.js";
+import { LIMITS } from "./limits.js";
+import { describeLpi } from "./lpi.js";
+import { describePsd, groupDomains } from "./psd.js";
+import { attempt } from "./unreadable.js";
+import { Warnings } from "./warnings.js";
+
+export type { AslOptions };
+
+const CPU_ID = "ACPI0007";
+const CONTAINER_ID = "ACPI0010";
+
+/** Throws an InputError if the file is not ASL or has no CPU. An object that cannot be evaluated is `Unreadable`. */
+export function readAsl(path: string, options: AslOptions): AcpiProcessors {
+  const source = open(path, options);
+  const warnings = new Warnings();
+  const table = new Table(nest(new Preprocessor(options, warnings).run(source)), warnings);
+
+  const cpus: Cpu[] = [];
+  const containers: ProcessorNode[] = [];
+  const containerIndex = new Map<Node, number>();
+  for (const [node, token] of table.scopes) {
+    const read = <T extends object>(name: string, describe: (value: Value) => T): T | Unreadable | undefined => {
+      const object = node.children.get(name);
+      return object && attempt(() => describe(table.evaluate(object, object.definition?.token ?? token)));
+    };
+    const ids = ["_HID", "_CID"].map((name) => declaredString(node, name) ?? read(name, (value) => value));
+    const is = (id: string) => ids.some((value) => value?.kind === "string" && value.value === id);
+    // An SSDT opens CPUs that another table declares, so only their objects give them away.
+    const hasCpuObjects = ["_CPC", "_PSD", "_LPI"].some((name) => node.children.get(name)?.definition);
+    if (!is(CONTAINER_ID) && !is(CPU_ID) && node.definition?.kind !== "processor" && !hasCpuObjects) continue;
+
+    let around = node.parent;
+    while (around && !containerIndex.has(around)) around = around.parent;
+    const common = {
+      path: node.path,
+      parent: around && containerIndex.get(around),
+      lpi: read("_LPI", describeLpi),
+      place: placeOf(token),
+    };
+    if (is(CONTAINER_ID) || isExternalContainer(node)) containerIndex.set(node, containers.push(common) - 1);
+    else cpus.push({ ...common, cpc: read("_CPC", describeCpc), psd: read("_PSD", describePsd) });
+  }
+  if (cpus.length === 0) {
+    const [hint] = warnings.list();
+    const remedy = hint ? `${hint.message}: ${hint.remedy}` : "give the DSDT or SSDT that holds _CPC";
+    throw new InputError("this file describes no CPU", remedy, { place: hint?.place ?? source.placeAt(0) });
+  }
+  const domains = groupDomains(cpus, warnings);
+  return { cpus, containers, domains, warnings: warnings.list() };
+}
+
+function open(path: string, { files }: AslOptions): Source {
+  const bytes = files.read(path);
+  if (!bytes) throw missingFile(files, path, "ASL");
+  const origin = { place: new Source(path, "").placeAt(0) };
+  if (bytes.length > LIMITS.inputBytes) throw new InputError("the file is too long", "cut it down to the CPUs", origin);
+  const text = decodeText(bytes);
+  if (/^[DS]SDT/.test(text) && text.includes("\0")) {
+    throw new InputError(
+      "this is a compiled table, not ASL",
+      "disassemble it with iasl -d, and give the .dsl file",
+      origin,
+    );
+  }
+  return new Source(path, text);
+}
+
+/** Needs no evaluation, so it tells what a device is even where its existence is in doubt. */
+function declaredString(node: Node, name: string): Value | undefined {
+  const definition = node.children.get(name)?.definition;
+  const token = definition?.kind === "name" ? definition.items[0] : undefined;
+  return token?.kind === "string" ? { kind: "string", value: token.text.slice(1, -1), token } : undefined;
+}
+
+function isExternalContainer(node: Node): boolean {
+  const holdsCpu = (child: Node): boolean =>
+    child.children.has("_CPC") || child.children.has("_LPI") || [...child.children.values()].some(holdsCpu);
+  return !node.definition && [...node.children.values()].some(holdsCpu);
+}

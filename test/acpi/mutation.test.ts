@@ -1,0 +1,56 @@
+import { expect, test } from "vitest";
+import { readPcct } from "../../host/acpi/index.js";
+import { attempt } from "../../host/acpi/unreadable.js";
+import { memoryFiles } from "../support/files.js";
+import { MACHINE, PCCT, read } from "./support.js";
+
+const PIECES = [
+  ...'(){}[],"\\^#=/!\n\0',
+  "/*",
+  "Ones",
+  "09",
+  "Package",
+  "Else",
+  "Return",
+  "Arg0",
+  "_CPC",
+  "CPCX",
+  "\n#if ",
+];
+
+function* mutants(text: string, count: number) {
+  let seed = 1;
+  const below = (limit: number) => {
+    seed = (seed * 48271) % 0x7fffffff;
+    return seed % limit;
+  };
+  const words = text.match(/\w+|\s+|./g) ?? [];
+  for (let made = 0; made < count; made++) {
+    const mutant = [...words];
+    for (let edits = 1 + below(2); edits > 0; edits--) {
+      mutant.splice(
+        below(mutant.length),
+        below(3),
+        ["", PIECES[below(PIECES.length)], words[below(words.length)]][below(3)],
+      );
+    }
+    yield mutant.join("");
+  }
+}
+
+test.each([
+  ["ASL", MACHINE, (text: string) => read(text).cpus.flatMap(({ cpc, psd, lpi }) => [cpc, psd, lpi])],
+  ["a PCCT", PCCT, (text: string) => readPcct("t.asl", memoryFiles({ "t.asl": text }))],
+])("mutants of %s give only located errors", (_, original, objectsOf) => {
+  const messages = new Set<string>();
+  for (const text of mutants(original, 1000)) {
+    for (const object of [attempt<object>(() => objectsOf(text))].flat()) {
+      if (object?.kind !== "unreadable") continue;
+      const { message, place, remedy } = object.diagnostic;
+      messages.add(message);
+      expect(place.excerpt, message).toBeOneOf([text.split("\n")[place.line - 1], ""]);
+      expect(remedy, message).toBeTruthy();
+    }
+  }
+  expect(messages.size).toBeGreaterThan(20);
+});
