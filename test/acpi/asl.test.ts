@@ -120,6 +120,7 @@ const doubling = Array.from({ length: 40 }, (_, n) => `#define M${n} M${n + 1} M
 test.each([
   ["an empty file", "", /no CPU/],
   ["a compiled table", "DSDT\x24\0\0\0", /compiled/],
+  ["colour codes", "\u001b[1mScope", /colour/],
   ["an open comment", "/* ", /never ends/],
   ["crossed brackets", "Scope (A) { )", /does not match/],
   ["deep brackets", "(".repeat(100_000), /nested/],

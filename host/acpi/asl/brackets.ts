@@ -16,6 +16,8 @@ export function nest(tokens: readonly Token[]): Item[] {
   const top: Item[] = [];
   const open: (Token & { inside: Item[] })[] = [];
   for (const token of tokens) {
+    if (token.text === "\u001b")
+      throw errorAt(token, "the file holds a terminal's colour codes", "save it without colour");
     const siblings = open.at(-1)?.inside ?? top;
     if (PARTNERS.has(token.text)) {
       const group = { ...token, inside: [] };
