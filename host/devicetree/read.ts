@@ -22,6 +22,8 @@ export interface ReadOptions {
   readonly overlays?: readonly string[] | undefined;
   /** Refuse two things that dtc refuses: a board without `/dts-v1/;`, and a property after a child node. */
   readonly strict?: boolean | undefined;
+  /** For source that was generated: the files that it stands for. */
+  readonly derivedFrom?: readonly string[] | undefined;
 }
 
 /** Reads source or a DTB, whichever `path` holds. Input that cannot be used is an InputError. */
@@ -48,7 +50,7 @@ class Reading {
     checkStructure(draft);
     resolveReferences(draft);
     if (draft.isPlugin) writeFixups(draft);
-    return new Devicetree(draft, this.warnings.all, this.loader.paths);
+    return new Devicetree(draft, this.warnings.all, [...(this.options.derivedFrom ?? []), ...this.loader.paths]);
   }
 
   private readBoard(file: LoadedFile): Draft {

@@ -1,6 +1,7 @@
 import { BUILT_IN_BOARDS, socOf } from "../../boards/index.js";
 import type { Soc } from "../../boards/soc.js";
 import type { Board } from "../board/board.js";
+import { isAslPath, readAslBoard } from "../board/cppc/asl-board.js";
 import { describeBoard } from "../board/describe.js";
 import type { BoardSource } from "../board/read/reader.js";
 import { blaming } from "../common/diagnostic.js";
@@ -51,7 +52,7 @@ export class BoardLoader {
   /** The merged tree, whatever it says about power. */
   read(nameOrPath: string, options: Omit<ReadOptions, "files"> = {}): BoardSource {
     const { files } = this;
-    const tree = readDevicetree(this.pathOf(nameOrPath), {
+    const tree = (isAslPath(nameOrPath) ? readAslBoard : readDevicetree)(this.pathOf(nameOrPath), {
       ...options,
       files,
       includeDirs: [...(options.includeDirs ?? []), joinPath(this.packageRoot, "devicetree")],

@@ -16,8 +16,8 @@ import { checkTable } from "./tables.js";
 export function checkDescription(source: BoardSource, bin?: string): Findings {
   const reader = new Reader(source);
   const { findings, tree, bindings } = reader;
-  for (const { message, remedy = "", place = tree.root.place } of tree.warnings) {
-    findings.add("warning", "syntax", place, message, remedy);
+  for (const { severity, message, remedy = "", place = tree.root.place } of tree.warnings) {
+    findings.add(severity === "note" ? "note" : "warning", "syntax", place, message, remedy);
   }
 
   const inForce = readDomains(reader);

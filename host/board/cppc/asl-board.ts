@@ -1,0 +1,29 @@
+import { readAsl, readPcct } from "../../acpi/index.js";
+import { type Files, folderOf, joinPath, nameOf } from "../../common/files.js";
+import { type Devicetree, type ReadOptions, readDevicetree } from "../../devicetree/index.js";
+import { translateAsl } from "./from-asl.js";
+
+export function isAslPath(path: string): boolean {
+  return /\.[ad]sl$/i.test(path);
+}
+
+/** A real machine's ASL as the tree of a CPPC board, with the PCCT that lies beside it, if one does. */
+export function readAslBoard(path: string, options: ReadOptions): Devicetree {
+  const { files, includeDirs = [], defines = {} } = options;
+  const stem = `pcct-${nameOf(path).replace(/\.[^.]+$/, "")}`;
+  const pcctName = files.list(folderOf(path))?.find((name) => name === `${stem}.txt` || name === `${stem}.dat`);
+  const pcctPath = pcctName && joinPath(folderOf(path), pcctName);
+  const processors = readAsl(path, { files, includePaths: includeDirs, defines });
+  const { text, notes } = translateAsl(processors, pcctPath ? readPcct(pcctPath, files) : undefined, defines);
+
+  const translated = `${path}.dts`;
+  const withTranslation: Files = {
+    read: (wanted) => (wanted === translated ? new TextEncoder().encode(text) : files.read(wanted)),
+    list: (folder) => files.list(folder),
+    resolve: (wanted) => files.resolve(wanted),
+  };
+  const derivedFrom = pcctPath ? [path, pcctPath] : [path];
+  const tree = readDevicetree(translated, { ...options, files: withTranslation, derivedFrom });
+  tree.warnings.unshift(...notes);
+  return tree;
+}

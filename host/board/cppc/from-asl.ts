@@ -1,0 +1,225 @@
+// An ASL file becomes devicetree source, so that overlays, `port`, `check` and `dt dump` need know nothing of ACPI.
+// Line markers lead every error back to the ASL.
+
+import type { AcpiProcessors, Cpc, CpcEntryName, Cpu, PccSubspace, Register, Unreadable } from "../../acpi/index.js";
+import { type Diagnostic, InputError, type Place } from "../../common/diagnostic.js";
+import type { EntryName } from "./description.js";
+
+const NAMES: Partial<Record<CpcEntryName, EntryName>> = {
+  highestPerf: "highest-perf",
+  nominalPerf: "nominal-perf",
+  lowestNonlinearPerf: "lowest-nonlinear-perf",
+  lowestPerf: "lowest-perf",
+  guaranteedPerf: "guaranteed-perf",
+  desiredPerf: "desired-perf",
+  minimumPerf: "minimum-perf",
+  maximumPerf: "maximum-perf",
+  counterWraparoundTime: "wraparound-time",
+  referenceCounter: "reference-counter",
+  deliveredCounter: "delivered-counter",
+  performanceLimited: "perf-limited",
+  enable: "enable",
+  autonomousSelection: "auto-select",
+  activityWindow: "auto-act-window",
+  energyPreference: "energy-perf",
+  referencePerf: "reference-perf",
+  lowestMhz: "lowest-freq",
+  nominalMhz: "nominal-freq",
+};
+
+/** The entries that can be constants, and what each is assumed to hold if it is a register instead. */
+const ASSUMED: Partial<Record<EntryName, number>> = {
+  "highest-perf": 150,
+  "nominal-perf": 130,
+  "lowest-nonlinear-perf": 40,
+  "lowest-perf": 20,
+  "wraparound-time": 1,
+  "reference-perf": 5,
+  "lowest-freq": 400,
+  "nominal-freq": 2600,
+};
+
+/** The firmware has only MMIO, so each port, FFH register and idle entry gets 64 bits here. */
+const WINDOW = 0x1800_0000;
+const PLAIN_WFI = 0xffff_ffffn;
+
+export interface Translation {
+  readonly text: string;
+  readonly notes: readonly Diagnostic[];
+}
+
+type Pcct = readonly (PccSubspace | Unreadable)[];
+
+export function translateAsl(
+  processors: AcpiProcessors,
+  pcct: Pcct | undefined,
+  defines: Readonly<Record<string, string>>,
+): Translation {
+  return new Translator(defines).translate(processors, pcct);
+}
+
+function readable<Value extends { kind: string }>(value: Value | Unreadable): Value {
+  if (!("diagnostic" in value)) return value;
+  throw new InputError(value.diagnostic.message, value.diagnostic.remedy ?? "", value.diagnostic);
+}
+
+class Translator {
+  private readonly lines = [
+    "/dts-v1/;",
+    '/ { compatible = "downclock,cppc"; cpus { #address-cells = <1>; #size-cells = <0>; }; cppc {}; };',
+  ];
+  private readonly notes: Diagnostic[] = [];
+  private readonly slots = new Map<string, number>();
+  private readonly assumed = new Set<string>();
+  private readonly subspaces = new Map<number, Place>();
+
+  constructor(private readonly defines: Readonly<Record<string, string>>) {}
+
+  translate({ cpus: all, containers, warnings }: AcpiProcessors, pcct: Pcct | undefined): Translation {
+    const cpus = all.flatMap((cpu) => (cpu.cpc ? [{ cpu, cpc: readable(cpu.cpc) }] : []));
+    if (cpus.length === 0) {
+      throw new InputError("no CPU of this file has a _CPC", "give the table that holds it, often an SSDT", {
+        place: all[0]?.place,
+      });
+    }
+    if (cpus.length < all.length) this.note(`${all.length - cpus.length} CPUs have no _CPC, and are left out`);
+    for (const [index, { cpu, cpc }] of cpus.entries()) {
+      this.writeCpu(index, cpu, cpc);
+      this.writeCpc(index, cpu, cpc);
+    }
+    for (const [id, place] of this.subspaces) this.writeSubspace(id, place, pcct);
+    if (this.assumed.size > 0) {
+      const remedy = "give the machine's own with -D, as in -D NOMINAL_PERF=300";
+      this.note(`assumed for values that are in registers: ${[...this.assumed].join(", ")}`, remedy);
+    }
+    if (containers.some(({ lpi }) => lpi)) this.note("the idle states of processor containers are not simulated");
+    return { text: this.lines.join("\n"), notes: [...warnings, ...this.notes] };
+  }
+
+  private note(message: string, remedy?: string): void {
+    this.notes.push({ severity: "note", message, remedy });
+  }
+
+  private write({ file, line }: Place, text: string): void {
+    this.lines.push(`#line ${line} ${JSON.stringify(file)}`, text);
+  }
+
+  private writeCpu(index: number, { lpi, place }: Cpu, { entries: { nominalPerf, nominalMhz } }: Cpc): void {
+    if (lpi?.kind === "unreadable" && !this.notes.some(({ message }) => message === lpi.diagnostic.message)) {
+      this.notes.push({ ...lpi.diagnostic, severity: "warning" });
+    }
+    const labels: string[] = [];
+    for (const [depth, state] of (lpi?.kind === "lpi" ? lpi.states : []).entries()) {
+      const entry = state.entry.kind === "register" ? state.entry.address : state.entry.value;
+      if (!state.enabled.value || entry === PLAIN_WFI || entry === 0n) continue;
+      const label = `cpu${index}_idle${depth}`;
+      labels.push(`&${label}`);
+      this.write(
+        state.place,
+        `&{/cpus} { idle-states { ${label}: cpu${index}-state${depth} { compatible = "arm,idle-state"; ` +
+          `idle-state-name = ${JSON.stringify(state.name.value || `LPI-${depth}`)}; arm,psci-suspend-param = <${entry}>; ` +
+          `entry-latency-us = <0>; exit-latency-us = <${state.wakeLatencyUs.value}>; ` +
+          `min-residency-us = <${state.minResidencyUs.value}>; }; }; };`,
+      );
+    }
+    // Perf is work a second on a scale that all CPUs share.
+    const hasBoth = nominalPerf.kind === "constant" && nominalMhz.kind === "constant";
+    const capacity = hasBoth
+      ? `capacity-dmips-mhz = <${Math.ceil((1e4 * nominalPerf.value) / nominalMhz.value)}>;`
+      : "";
+    const idle = labels.length > 0 ? `cpu-idle-states = <${labels.join(" ")}>;` : "";
+    const node = `cpu${index}: cpu@${index.toString(16)}`;
+    this.write(place, `&{/cpus} { ${node} { device_type = "cpu"; reg = <${index}>; ${capacity} ${idle} }; };`);
+  }
+
+  private writeCpc(index: number, cpu: Cpu, { entries, place }: Cpc): void {
+    this.write(
+      place,
+      `&{/cppc} { cppc${index}: cpc-${index} { compatible = "downclock,cppc-cpus"; cpus = <&cpu${index}>;`,
+    );
+    this.write(place, `idle-register = <0 32 0 0 ${this.slot(`idle ${index}`)} 3>;`);
+    const psd = cpu.psd && readable(cpu.psd);
+    if (psd && psd.processors.value > 1) {
+      const coordination = psd.coordination.value.toLowerCase().replace("_", "-");
+      this.write(psd.place, `domain = <${psd.domain.value}>; coordination = "${coordination}";`);
+    }
+    for (const [key, name] of Object.entries(NAMES)) {
+      const entry = entries[key as CpcEntryName];
+      const assumed = ASSUMED[name];
+      if (entry.kind === "constant" && (assumed !== undefined || name === "auto-select")) {
+        this.write(entry.place, `${name} = <${entry.value}>;`);
+      }
+      if (entry.kind !== "register" || (name === "perf-limited" && isPlaceholder(entry, entries.desiredPerf))) continue;
+      this.write(entry.place, `${name}-register = <${this.cells(entry, index)}>;`);
+      if (assumed === undefined) continue;
+      const macro = name.toUpperCase().replaceAll("-", "_");
+      if (this.defines[macro] === undefined) this.assumed.add(`${macro}=${assumed}`);
+      this.write(entry.place, `${name} = <${this.defines[macro] === undefined ? assumed : macro}>;`);
+    }
+    this.write(place, "}; };");
+  }
+
+  private writeSubspace(id: number, place: Place, pcct: Pcct | undefined): void {
+    const head = `&{/cppc} { pcc${id}: subspace-${id} { compatible = "downclock,pcc-subspace"; id = <${id}>;`;
+    if (!pcct) {
+      const base = 0x5000_0000 + 0x2_0000 * [...this.subspaces.keys()].indexOf(id);
+      this.note(
+        `there is no PCCT, so subspace ${id} is assumed to be like that of cppc-pcc`,
+        "put it beside NAME.asl, as pcct-NAME.txt",
+      );
+      this.write(
+        place,
+        `${head} base = <${base}>; size = <0x8000>; doorbell-register = <0 32 0 0 ${base + 0x1_0000} 3>; ` +
+          "preserve-mask = <0xffffff00>; write-mask = <1>; " +
+          "latency-us = <100>; commands-per-minute = <120000>; turnaround-us = <50>; }; };",
+      );
+      return;
+    }
+    const found = pcct[id];
+    if (!found) throw new InputError(`the PCCT has no subspace ${id}`, "give the PCCT of the same machine", { place });
+    const { base, size, doorbell, latencyUs, commandsPerMinute, turnaroundUs } = readable(found);
+    this.write(base.place, `${head} base = <${halves(base.value)}>; size = <${size.value}>;`);
+    // A doorbell is accessed at its bit width, whatever its access size says.
+    this.write(
+      doorbell.register.place,
+      `doorbell-register = <${this.cells({ ...doorbell.register, accessSize: 0 }, 0)}>;`,
+    );
+    this.write(
+      doorbell.write.place,
+      `preserve-mask = <${BigInt.asUintN(32, doorbell.preserve.value)}>; write-mask = <${doorbell.write.value}>;`,
+    );
+    this.write(
+      latencyUs.place,
+      `latency-us = <${latencyUs.value}>; commands-per-minute = <${commandsPerMinute.value}>; turnaround-us = <${turnaroundUs.value}>; }; };`,
+    );
+  }
+
+  private cells({ space, bitWidth, bitOffset, address, accessSize, place }: Register, cpu: number): string {
+    const bits = `${bitWidth} ${bitOffset}`;
+    if (space === "FFixedHW") return `0 ${bits} 0 ${this.slot(`FFH ${cpu} ${address}`)} 4`;
+    if (space === "SystemIO") return `0 ${bits} 0 ${this.slot(`port ${address}`)} ${accessSize}`;
+    if (space === "PCC" && !this.subspaces.has(accessSize)) this.subspaces.set(accessSize, place);
+    return `${space === "PCC" ? 0x0a : 0} ${bits} ${halves(address)} ${accessSize}`;
+  }
+
+  private slot(key: string): number {
+    const address = this.slots.get(key) ?? WINDOW + 8 * this.slots.size;
+    this.slots.set(key, address);
+    return address;
+  }
+}
+
+function halves(value: bigint): string {
+  return `${value >> 32n} ${BigInt.asUintN(32, value)}`;
+}
+
+/** The limited register is mandatory, so a machine that has none names address 0, or its desired register again. */
+function isPlaceholder({ space, address, bitOffset }: Register, desired: Cpc["entries"]["desiredPerf"]): boolean {
+  if (space === "SystemMemory" && address === 0n) return true;
+  return (
+    desired.kind === "register" &&
+    desired.space === space &&
+    desired.address === address &&
+    desired.bitOffset === bitOffset
+  );
+}

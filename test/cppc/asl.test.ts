@@ -1,0 +1,59 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { loadBoard } from "../../host/library/boards.js";
+import { checkBoard } from "../../host/library/check.js";
+import { portBoard } from "../../host/library/port.js";
+import { inCorpus, needsCorpus } from "../support/environment.js";
+import { scratchFile } from "../support/files.js";
+import { MS } from "../support/machine.js";
+import { start } from "./support.js";
+
+const NONE = "ResourceTemplate () { Register (SystemMemory, 0, 0, 0, 0) }";
+const machineWith = (desired: string) =>
+  scratchFile(
+    "mine.asl",
+    `DefinitionBlock ("", "DSDT", 2, "TEST", "TEST", 1) { Device (CPU0) { Name (_HID, "ACPI0007")
+  Name (_CPC, Package () { 23, 3, ResourceTemplate () { Register (PCC, 32, 0, 0, 1) }, 100, 50, 50, ${NONE},
+    ResourceTemplate () { Register (${desired}) },
+    ${NONE}, ${NONE}, ${NONE}, ${NONE}, ${NONE},
+    ResourceTemplate () { Register (FFixedHW, 64, 0, 1, 4) }, ResourceTemplate () { Register (FFixedHW, 64, 0, 0, 4) },
+    ${NONE}, ${NONE}, 0, ${NONE}, ${NONE}, 0, 1000, 2000 }) } }`,
+  );
+
+test("a value in a register has a stated default, which -D replaces", () => {
+  const path = machineWith("SystemIO, 8, 0, 0xB2, 1");
+  const assumed = loadBoard(path);
+  expect(assumed.notes.map(({ message }) => message).join()).toMatch(/no PCCT.*HIGHEST_PERF=150/);
+  expect(assumed.domains[0].pstates[0].hz).toBe(3000e6);
+  expect(loadBoard(path, { defines: { HIGHEST_PERF: "110" } }).domains[0].pstates[0].hz).toBe(2200e6);
+  expect(portBoard(path).inputs).toContain(path);
+});
+
+test("a register that cannot work is blamed on its line of the ASL", () => {
+  const path = machineWith("SystemMemory, 4, 0, 0x60000000, 3");
+  expect(checkBoard(path).findings).toContainEqual(
+    expect.objectContaining({ severity: "error", file: path, line: 3, message: expect.stringMatching(/cannot hold/) }),
+  );
+});
+
+test("the overlay of port runs on the machine that it came from", () => {
+  const path = machineWith("SystemMemory, 32, 0, 0x60000000, 3");
+  const machine = start(path, { overlay: portBoard(path).overlay, policy: "powersave" });
+  expect([machine.finish().violations, machine.mhz(0)]).toEqual([[], 1000]);
+});
+
+test.for([
+  "ampere-altra-jade.asl",
+  "arm-rd-n2.dsl",
+  "arm-rd-v1-quad-chip.dsl",
+  "arm-rd-v3.dsl",
+  "cix-sky1.dsl",
+  "raspberry-pi-4.asl",
+])("%s runs ramp, and changes speed without a violation", (name, context) => {
+  needsCorpus(context);
+  const expected = JSON.parse(readFileSync(inCorpus("acpi/expected.json"), "utf8"))[name];
+  const machine = start(inCorpus(`acpi/${name}`), { workload: "ramp", durationNs: 500 * MS });
+  const { violations, log, cpus, domains } = machine.finish();
+  expect([violations, log.total, cpus.length]).toEqual([[], 0, expected.cpus_with_cpc]);
+  expect(domains.every(({ transitions }) => transitions > 0)).toBe(true);
+});
