@@ -46,7 +46,7 @@ export class Mailbox extends DelayedWork {
     register.isStaged = true;
     register.isSent = false;
     // It joins the end of the workqueue, so other domains that are due now get into the same command.
-    if (!this.hasNews && !this.isWriting) this.submit();
+    if (!this.hasNews) this.submit();
     this.hasNews = true;
     irqUnlock();
   }
