@@ -13,7 +13,7 @@ export interface BootFlags extends BoardFlags {
 
 export function withBootFlags(command: Command, defaultWorkload: string): Command {
   command
-    .argument("<BOARD>", "a name from `downclock boards`, or a devicetree file")
+    .argument("<BOARD>", "a name from `downclock boards`, or a devicetree or ASL file")
     .option("-w, --workload <NAME|FILE>", `what the board has to do (default: ${defaultWorkload})`)
     .option("--duration <TIME>", "how long, like 500ms or 2h (default: the workload's)")
     .option("-p, --policy <NAME|FILE>", "from `downclock policies`, or your own .ts file (default: the board's)")
