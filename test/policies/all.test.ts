@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { createSimulation, listBoards, listPolicies, listWorkloads } from "../../host/index.js";
 import { checkConformance } from "../../host/testing/index.js";
+import { WITHOUT_FLOOR } from "../support/machine.js";
 
 const policies = listPolicies().map(({ name }) => name);
 const boards = listBoards();
@@ -27,7 +28,7 @@ describe.each(policies)("%s", (policy) => {
 });
 
 test.each(boards)("on $name any policy can take over from any other while running", async (board) => {
-  const simulation = await createSimulation(board, { workload: "video", duration: "60s" });
+  const simulation = await createSimulation(board, { workload: "video", duration: "60s", set: WITHOUT_FLOOR });
   for (const policy of policies.flatMap((first) => policies.flatMap((second) => [first, second]))) {
     simulation.setPolicy(policy);
     simulation.step("10100us");

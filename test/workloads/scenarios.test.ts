@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { createSimulation, listBoards, listWorkloads } from "../../host/index.js";
 import { openWorkload } from "../../host/workloads/open.js";
 import { memoryFiles, refusal } from "../support/files.js";
-import { MS, openBoard } from "../support/machine.js";
+import { MS, openBoard, WITHOUT_FLOOR } from "../support/machine.js";
 
 const { board } = openBoard();
 const TRACE = "hw.ncpu=1\ndev.cpu.0.freq=1200\n0 0 0 0 0 0\n40 1 0 0 0 1\n";
@@ -143,8 +143,11 @@ describe.each(listBoards())("the built-in workloads on $name", (loaded) => {
   });
 
   test("ramp visits every p-state, and ends at the slowest", async () => {
-    const [{ residency, finalHz }] = (await run("ramp", "on-demand")).domains;
-    expect(residency.filter(({ us }) => us < 100_000)).toEqual([]);
+    const simulation = await createSimulation(loaded, { workload: "ramp", policy: "on-demand", set: WITHOUT_FLOOR });
+    const [{ residency, finalHz }] = simulation.run().domains;
+    // A visit is a twentieth of an equal share, as a longer table has narrower bands of load.
+    const visitUs = 10e6 / residency.length / 20;
+    expect(residency.filter(({ us }) => us < visitUs)).toEqual([]);
     expect(finalHz).toBe(residency.at(-1).hz);
   });
 });
