@@ -2,7 +2,6 @@ import type { Board } from "../../host/board/board.js";
 import type { CppcCpu, CppcDescription } from "../../host/board/cppc/description.js";
 import type { IdleState } from "../../host/sim/cpu.js";
 import type { Platform, PowerDomainTotals, SocModel } from "../../host/sim/platform.js";
-import { Violation } from "../../host/sim/violation.js";
 import { Interrupts } from "../generic/interrupts.js";
 import { CpuPower } from "../generic/power.js";
 import { SystemTimer } from "../generic/system-timer.js";
@@ -12,7 +11,6 @@ import { DomainController } from "./domain.js";
 import { IdleControl } from "./idle-control.js";
 import { keyOf, Layout } from "./layout.js";
 import { Mailbox } from "./mailbox.js";
-import { RULES } from "./rules.js";
 
 export const TIMER_BASE = 0x1000_1000;
 export const IRQ_BASE = 0x1000_2000;
@@ -79,9 +77,7 @@ export class CppcModel implements SocModel {
   }
 
   leaveInterrupt(): void {
-    if (!this.interrupts.isInService) return;
-    const message = "the handler returned without acknowledging the timer's interrupt";
-    throw new Violation(RULES.acknowledgeInterrupt, message, this.platform.bus.latestCause());
+    this.interrupts.checkAcknowledged(this.platform.bus);
   }
 
   powerDomains(): PowerDomainTotals[] {

@@ -1,5 +1,8 @@
+import type { Bus } from "../../host/sim/bus.js";
 import type { Cpu } from "../../host/sim/cpu.js";
 import { bit, type Register, register } from "../../host/sim/register.js";
+import { Violation } from "../../host/sim/violation.js";
+import { RULES } from "./rules.js";
 
 /** One source, the timer, which goes to one CPU. It stays pending until it is acknowledged. */
 export class Interrupts {
@@ -32,5 +35,12 @@ export class Interrupts {
 
   private driveLine(): void {
     this.cpu.setInterruptLine(this.pending.value === 1 && this.enabled.value === 1);
+  }
+
+  /** Call it as the handler returns. */
+  checkAcknowledged(bus: Bus): void {
+    if (!this.isInService) return;
+    const message = "the handler returned without acknowledging the timer's interrupt";
+    throw new Violation(RULES.acknowledgeInterrupt, message, bus.latestCause());
   }
 }

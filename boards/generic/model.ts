@@ -2,14 +2,12 @@ import { type Board, fastestHz } from "../../host/board/board.js";
 import { type IdleState, OFFLINE } from "../../host/sim/cpu.js";
 import type { Platform, PowerDomainTotals, SocModel } from "../../host/sim/platform.js";
 import { register } from "../../host/sim/register.js";
-import { Violation } from "../../host/sim/violation.js";
 import { CorePower } from "./core-power.js";
 import { DomainBlock } from "./domain.js";
 import { constant } from "./fields.js";
 import { IdleControl } from "./idle-control.js";
 import { Interrupts } from "./interrupts.js";
 import { CpuPower } from "./power.js";
-import { RULES } from "./rules.js";
 import { SystemTimer } from "./system-timer.js";
 import { thermalRegisters } from "./thermal.js";
 
@@ -77,9 +75,7 @@ export class GenericModel implements SocModel {
   }
 
   leaveInterrupt(): void {
-    if (!this.interrupts.isInService) return;
-    const message = "the handler returned without acknowledging the timer's interrupt";
-    throw new Violation(RULES.acknowledgeInterrupt, message, this.platform.bus.latestCause());
+    this.interrupts.checkAcknowledged(this.platform.bus);
   }
 
   powerDomains(): PowerDomainTotals[] {

@@ -1,5 +1,6 @@
 import { type ASUtil, instantiateSync } from "@assemblyscript/loader";
 import { formatHz } from "../common/units.js";
+import type { RtosHooks } from "../sim/rtos.js";
 
 /** What the firmware's imports reach. */
 export interface Hardware {
@@ -15,22 +16,10 @@ export interface Hardware {
 export type LogLevel = "error" | "warning";
 
 /** The exports of every SoC's image: assembly/images. A result below 0 is an errno. */
-export interface Entries {
+export interface Entries extends RtosHooks {
   readonly memory: WebAssembly.Memory;
   reserveBoardTable(bytes: number): number;
   boot(table: number): number;
-  interrupt(cpu: number): void;
-  isWorkPending(): number;
-  runPendingWork(cpu: number): void;
-  idleEnter(cpu: number, expectedUs: number): number;
-  takeWakeRequest(): number;
-  idleExit(cpu: number): void;
-  taskCreate(cpu: number, task: number, priority: number): void;
-  taskWake(cpu: number, task: number): void;
-  taskSleep(cpu: number, task: number): void;
-  cpuIsLeaving(cpu: number): number;
-  cpuDepart(cpu: number): void;
-  cpuArrive(cpu: number): void;
 
   cpuFreqSetPolicy(domain: number, policy: number): number;
   cpuFreqTune(domain: number, policy: number, tunable: number, value: number): number;
