@@ -7,6 +7,14 @@ import type { Recording } from "./recording.js";
 import { readScenario, Scenario } from "./scenario.js";
 import type { Workload } from "./workload.js";
 
+/** Another program's workload format, small enough to be read whole. */
+interface ForeignFormat {
+  recognises(text: string): boolean;
+  read(name: string, source: Source): Workload;
+}
+
+const FOREIGN_FORMATS: readonly ForeignFormat[] = [];
+
 /** A built-in name, or a file, whose format is told by its content. */
 export function openWorkload(nameOrPath: string, files: Files): Workload {
   const builtIn = BUILT_IN_WORKLOADS.find(({ name }) => name === nameOrPath);
@@ -17,6 +25,8 @@ export function openWorkload(nameOrPath: string, files: Files): Workload {
   const source = blaming({ argument }, () => openText(nameOrPath, files, "workload", names));
   const name = nameOf(nameOrPath);
   if (isLoadRecording(source.text)) return new Scenario(name, { recording: readLoadRecording(source) });
+  const foreign = FOREIGN_FORMATS.find((format) => format.recognises(source.text));
+  if (foreign) return foreign.read(name, source);
   return readScenario(name, source, (path) => openRecording(joinPath(folderOf(nameOrPath), path), files));
 }
 
