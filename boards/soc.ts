@@ -13,7 +13,12 @@ export interface Soc {
   variant(board: Board): number;
   /** Refuses what the chip cannot do, and supplies what the devicetree leaves out. */
   adopt(board: Board): Board;
-  /** What the model draws once it has settled at a p-state of an adopted board. */
-  powerAt(board: Board, domain: number, pstate: PStateDescription): Power;
+  /**
+   * The least that one CPU of an adopted board draws at a p-state, or at a rate outside the table, with its share of
+   * all else on the chip. The lower bound on energy rests on this and the next: the model must never draw less.
+   */
+  powerAt(board: Board, domain: number, rate: Pick<PStateDescription, "hz" | "microvolts">): Power;
+  /** The same, in any sleep deeper than waiting for an interrupt; infinite if the CPU has none. */
+  deepestSleepWatts(board: Board, cpu: number): number;
   createModel(platform: Platform, board: Board): SocModel;
 }

@@ -8,7 +8,7 @@ const LAYERS = [
   ["host/cli", "host/testing"],
   ["host/index.ts"],
   ["host/library"],
-  ["host/toolchain", "host/report"],
+  ["host/toolchain", "host/report", "host/study"],
   ["host/node"],
   ["host/console"],
   ["host/machine"],

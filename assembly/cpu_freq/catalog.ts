@@ -48,7 +48,10 @@ export class PolicyInstance {
 }
 
 export abstract class CatalogEntry {
-  constructor(readonly name: string) {}
+  constructor(
+    readonly name: string,
+    readonly upstream: string,
+  ) {}
 
   abstract create(): PolicyInstance;
 }
@@ -65,6 +68,7 @@ class EntryFor<Kind extends Policy> extends CatalogEntry {
 /** The policies of this image. A board's table names one by its index here. */
 export const catalog: CatalogEntry[] = [];
 
-export function addPolicy<Kind extends Policy>(name: string): void {
-  catalog.push(new EntryFor<Kind>(name));
+/** `upstream` is the system that ships the policy, "zephyr" or "linux", if either does. */
+export function addPolicy<Kind extends Policy>(name: string, upstream: string = ""): void {
+  catalog.push(new EntryFor<Kind>(name, upstream));
 }

@@ -12,6 +12,7 @@ function bcm490x(chip: Chip, compatible: string): Soc {
     variant: () => chip.id,
     adopt: (board) => adoptBoard(chip, board),
     powerAt: (_board, _domain, { hz }) => corePowerAt(hz),
+    deepestSleepWatts: () => Number.POSITIVE_INFINITY,
     createModel: (platform) => new Bcm4908Model(platform, chip),
   };
 }

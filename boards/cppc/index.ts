@@ -1,4 +1,4 @@
-import { CpuPower } from "../generic/power.js";
+import { CpuPower, deepestSleepWatts } from "../generic/power.js";
 import type { Soc } from "../soc.js";
 import { adoptBoard } from "./adopt.js";
 import { CppcModel } from "./model.js";
@@ -10,5 +10,6 @@ export const CPPC: Soc = {
   variant: () => 0,
   adopt: adoptBoard,
   powerAt: (board, domain, { hz }) => new CpuPower(board, domain).at(hz),
+  deepestSleepWatts,
   createModel: (platform, board) => new CppcModel(platform, board),
 };

@@ -1,7 +1,7 @@
 import type { Soc } from "../soc.js";
 import { adoptBoard, COMPATIBLE } from "./adopt.js";
 import { GenericModel } from "./model.js";
-import { CpuPower } from "./power.js";
+import { CpuPower, deepestSleepWatts } from "./power.js";
 
 export const GENERIC: Soc = {
   name: "generic",
@@ -10,5 +10,6 @@ export const GENERIC: Soc = {
   variant: ({ timerFollowsCpu }) => Number(timerFollowsCpu),
   adopt: adoptBoard,
   powerAt: (board, domain, { hz }) => new CpuPower(board, domain).at(hz),
+  deepestSleepWatts,
   createModel: (platform, board) => new GenericModel(platform, board),
 };

@@ -1,6 +1,12 @@
 // The formula is that of Linux's dynamic-power-coefficient: µW = coefficient × V² × MHz. Every constant is assumed.
 
-import type { Board, DomainDescription, IdleStateDescription, PStateDescription } from "../../host/board/board.js";
+import type {
+  Board,
+  CpuDescription,
+  DomainDescription,
+  IdleStateDescription,
+  PStateDescription,
+} from "../../host/board/board.js";
 import { type Power, preferMeasured } from "../../host/sim/frequency-domain.js";
 import { Ratings } from "./ratings.js";
 
@@ -56,6 +62,11 @@ export class CpuPower {
     );
     return ratios.length > 0 ? ratios.reduce((sum, ratio) => sum + ratio) / ratios.length : undefined;
   }
+}
+
+export function deepestSleepWatts(board: Board, cpu: number): number {
+  const { domain, idleStates } = board.cpus[cpu] as CpuDescription;
+  return Math.min(...new CpuPower(board, domain).asleepWatts(idleStates));
 }
 
 /** A faster core is a bigger one. On 1 V this gives 5 mW at 100 MHz, 150 mW at 1 GHz, and 2.9 W at 3 GHz. */

@@ -1,8 +1,9 @@
 import type { Soc } from "../soc.js";
 import { adoptBoard } from "./adopt.js";
-import { CHIP_3430, CHIP_3630, type Chip } from "./chips.js";
+import { cStates } from "./c-states.js";
+import { CHIP_3430, CHIP_3630, type Chip, microvoltsFor } from "./chips.js";
 import { Omap3Model } from "./model.js";
-import { leanPower } from "./power.js";
+import { deepestSleepWatts, leanPower } from "./power.js";
 import { microvoltsOf, vselOf } from "./rail.js";
 
 function omap3(chip: Chip, variant: number, compatible: string[]): Soc {
@@ -12,7 +13,9 @@ function omap3(chip: Chip, variant: number, compatible: string[]): Soc {
     image: "omap3",
     variant: () => variant,
     adopt: (board) => adoptBoard(chip, board),
-    powerAt: (_board, _domain, { hz, microvolts = 0 }) => leanPower(chip, hz, microvoltsOf(vselOf(microvolts))),
+    powerAt: (_board, _domain, { hz, microvolts = microvoltsFor(chip, hz) ?? 0 }) =>
+      leanPower(chip, hz, microvoltsOf(vselOf(microvolts))),
+    deepestSleepWatts: (board) => deepestSleepWatts(cStates(board.cpus[0]?.idleStates ?? [])),
     createModel: (platform, board) => new Omap3Model(platform, chip, board.cpus[0]?.idleStates ?? []),
   };
 }

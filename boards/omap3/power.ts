@@ -2,6 +2,7 @@
 // off, draws 720 mW with the CPU flat out. The formulas are in mW, MHz and V.
 
 import type { FrequencyDomain, Power } from "../../host/sim/frequency-domain.js";
+import type { CState } from "./c-states.js";
 import type { Chip } from "./chips.js";
 import type { PowerDomain } from "./domains/power-domain.js";
 import type { Prcm } from "./domains/prcm.js";
@@ -77,6 +78,15 @@ export function leanPower(chip: Chip, mpuHz: number, vdd1Microvolts: number): Po
     termsAt(chip, { mpuHz, dspHz: 0, l3Hz: l3.hz, vdd1Microvolts, vdd2Microvolts: l3.microvolts }),
     WKUP,
   );
+}
+
+/** Of the C-states: what was measured, or else the least that the MPU and CORE leave, with all else off. C1 has the p-state's. */
+export function deepestSleepWatts(states: readonly CState[]): number {
+  const leastWatts = ({ mpu, core }: CState): number =>
+    mpu === STATES.ON
+      ? Number.POSITIVE_INFINITY
+      : (atRest(mpu, MPU_RETENTION, MPU_RETENTION) + atRest(core, CORE.stopped, CORE.retention) + WKUP) / 1000;
+  return Math.min(...states.map((state) => state.watts ?? leastWatts(state)));
 }
 
 /** Of the CPU's sleep. "awake" includes C1, and "moving" is the way into a deeper state, or out of it. */

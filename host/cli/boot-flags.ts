@@ -31,3 +31,21 @@ export function bootOptions({ workload, duration, policy, set = [], bootargs }: 
     set: Object.fromEntries(set.map((text) => splitAssignment("set", text))),
   };
 }
+
+export interface FitFlags {
+  readonly scale?: string;
+  readonly slack?: string;
+  readonly cpuMap?: string;
+}
+
+export function withFitFlags(command: Command): Command {
+  return command
+    .optionsGroup("Fitting a recording:")
+    .option("--scale <X>", "multiply its cycles (default: to fit the board)")
+    .option("--slack <TIME>", "how late a piece of it may finish (default: 20ms)")
+    .option("--cpu-map <LIST>", "the board's CPU for each recorded one, like 0,0,1,1");
+}
+
+export function fitOptions({ scale, slack, cpuMap }: FitFlags): Pick<SimulationOptions, keyof FitFlags> {
+  return { scale, slack, cpuMap };
+}

@@ -31,6 +31,8 @@ export interface PolicyInfo {
   readonly index: number;
   readonly name: string;
   readonly summary: string;
+  /** The system that ships it, if either does. */
+  readonly upstream: "zephyr" | "linux" | "";
   readonly cadence: (typeof CADENCES)[number];
   /** 0 if it takes the board's. */
   readonly intervalUs: number;

@@ -21,6 +21,8 @@ export interface TunableDescription {
 export interface PolicyDescription {
   readonly name: string;
   readonly summary: string;
+  /** The system that ships it, if either does. */
+  readonly upstream: "zephyr" | "linux" | null;
   /** When it chooses: every interval, only on a change of setting, or also as tasks wake and sleep. */
   readonly cadence: PolicyInfo["cadence"];
   /** Its own, and those that every policy has. */
@@ -40,8 +42,15 @@ export async function describePolicy(nameOrFile: string | URL): Promise<PolicyDe
   return descriptionOf(findPolicy(catalog, inImage(policy)), catalog);
 }
 
-export function descriptionOf({ name, summary, cadence, tunables }: PolicyInfo, catalog: Catalog): PolicyDescription {
-  return { name, summary, cadence, tunables: [...tunables, ...catalog.common].map(describeTunable) };
+export function descriptionOf(policy: PolicyInfo, catalog: Catalog): PolicyDescription {
+  const { name, summary, upstream, cadence, tunables } = policy;
+  return {
+    name,
+    summary,
+    upstream: upstream || null,
+    cadence,
+    tunables: [...tunables, ...catalog.common].map(describeTunable),
+  };
 }
 
 function describeTunable({ name, summary, unit, min, max, initial, isAuto, choices }: TunableInfo): TunableDescription {

@@ -5,6 +5,7 @@ import { Machine } from "../machine/machine.js";
 import type { Result } from "../machine/result.js";
 import type { TimelineSlice } from "../machine/timeline.js";
 import { parseDuration } from "../workloads/limits.js";
+import type { Workload } from "../workloads/workload.js";
 import { type Board, insideOf, loadBoard } from "./boards.js";
 import {
   given,
@@ -55,9 +56,18 @@ const machines = new WeakMap<Simulation, Machine>();
 export async function createSimulation(board: Board | string, options: SimulationOptions = {}): Promise<Simulation> {
   refuseUnknownOptions(options);
   const loaded = typeof board === "string" ? loadBoard(board) : board;
+  return bootSimulation(loaded, workloadOf(options.workload ?? DEFAULT_WORKLOAD), options);
+}
+
+/** For the package's own commands, which read a workload once and run it many times. */
+export async function bootSimulation(
+  loaded: Board,
+  workload: Workload,
+  options: SimulationOptions,
+): Promise<Simulation> {
   const inside = insideOf(loaded);
   const durationNs = given("duration", options.duration, parseDuration)?.value;
-  const plan = workloadOf(options.workload ?? DEFAULT_WORKLOAD).plan(inside.board, durationNs, toFitOptions(options));
+  const plan = workload.plan(inside.board, durationNs, toFitOptions(options));
   const policy = options.policy === undefined ? inside.board.policy : namedPolicy(options.policy);
   // The board's own is compiled in even when another runs, as the board may tune it.
   const policies = [inside.board.policy ?? [], (options.otherPolicies ?? []).map(namedPolicy), policy ?? []].flat();

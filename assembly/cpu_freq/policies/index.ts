@@ -13,15 +13,15 @@ import { Vlp } from "./vlp";
 
 /** The first is the default. */
 export function addBuiltInPolicies(): void {
-  addPolicy<OnDemand>("on-demand");
-  addPolicy<Performance>("performance");
-  addPolicy<Powersave>("powersave");
-  addPolicy<Userspace>("userspace");
-  addPolicy<Pressure>("pressure");
-  addPolicy<TimingNoise>("timing-noise");
-  addPolicy<LinuxOndemand>("linux-ondemand");
-  addPolicy<Conservative>("conservative");
-  addPolicy<Schedutil>("schedutil");
+  addPolicy<OnDemand>("on-demand", "zephyr");
+  addPolicy<Performance>("performance", "linux");
+  addPolicy<Powersave>("powersave", "linux");
+  addPolicy<Userspace>("userspace", "linux");
+  addPolicy<Pressure>("pressure", "zephyr");
+  addPolicy<TimingNoise>("timing-noise", "zephyr");
+  addPolicy<LinuxOndemand>("linux-ondemand", "linux");
+  addPolicy<Conservative>("conservative", "linux");
+  addPolicy<Schedutil>("schedutil", "linux");
   addPolicy<LoadTarget>("load-target");
   addPolicy<Vlp>("vlp");
 }

@@ -13,6 +13,7 @@ export function describeCatalog(): string {
     const traits = instance.policy.traits;
     policies.push(
       `{"name":${quote(catalog[index].name)},"summary":${quote(traits.summary)},"cadence":${traits.cadence},` +
+        `"upstream":${quote(catalog[index].upstream)},` +
         `"intervalUs":${traits.intervalUs},"reachesFastest":${traits.reachesFastest},` +
         `"reachesSlowest":${traits.reachesSlowest},"probes":${describeProbes(instance.probes)},` +
         `"tunables":${describeTunables(index, instance.tunables)}}`,

@@ -4,24 +4,18 @@ import { createSimulation, loadBoard, type Result } from "../../index.js";
 import { DEFAULT_WORKLOAD } from "../../library/simulation.js";
 import { expectationLines, formatRun, formatViolation } from "../../report/run.js";
 import { palette } from "../../report/text.js";
-import { type BootFlags, bootOptions, withBootFlags } from "../boot-flags.js";
+import { type BootFlags, bootOptions, type FitFlags, fitOptions, withBootFlags, withFitFlags } from "../boot-flags.js";
 import { runWithProgress } from "../progress.js";
 import { type OutputFlags, RunOutputs } from "../run-outputs.js";
 import * as shared from "../shared.js";
 
-interface RunFlags extends BootFlags, OutputFlags {
-  readonly scale?: string;
-  readonly slack?: string;
-  readonly cpuMap?: string;
+interface RunFlags extends BootFlags, FitFlags, OutputFlags {
   readonly expect?: string[];
 }
 
 export function addRunCommand(program: Command, outcome: shared.Outcome): void {
-  withBootFlags(program.command("run").description("simulate a board under a workload"), DEFAULT_WORKLOAD)
-    .optionsGroup("Fitting a recording:")
-    .option("--scale <X>", "multiply its cycles (default: to fit the board)")
-    .option("--slack <TIME>", "how late a piece of it may finish (default: 20ms)")
-    .option("--cpu-map <LIST>", "the board's CPU for each recorded one, like 0,0,1,1")
+  const command = program.command("run").description("simulate a board under a workload");
+  withFitFlags(withBootFlags(command, DEFAULT_WORKLOAD))
     .optionsGroup("Output:")
     .option("--json", "print the result as JSON")
     .option("--expect <PATH=CONDITION>", "exit 1 unless the result meets it (repeatable)", shared.collect)
@@ -50,9 +44,7 @@ async function run(boardName: string, flags: RunFlags): Promise<Result> {
   const simulation = await createSimulation(board, {
     ...bootOptions(flags),
     expect: parseExpectations(flags.expect ?? []),
-    scale: flags.scale,
-    slack: flags.slack,
-    cpuMap: flags.cpuMap,
+    ...fitOptions(flags),
     ...outputs.observers,
   });
   shared.printNotes(simulation.notes);
