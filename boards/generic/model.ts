@@ -1,6 +1,7 @@
 import { type Board, fastestHz } from "../../host/board/board.js";
 import { type IdleState, OFFLINE } from "../../host/sim/cpu.js";
 import type { Platform, PowerDomainTotals, SocModel } from "../../host/sim/platform.js";
+import type { Rail } from "../../host/sim/rail.js";
 import { register } from "../../host/sim/register.js";
 import { CorePower } from "./core-power.js";
 import { DomainBlock } from "./domain.js";
@@ -76,6 +77,10 @@ export class GenericModel implements SocModel {
 
   leaveInterrupt(): void {
     this.interrupts.checkAcknowledged(this.platform.bus);
+  }
+
+  railOf(domain: number): Rail | undefined {
+    return this.domains[domain]?.regulator.rail;
   }
 
   powerDomains(): PowerDomainTotals[] {

@@ -1,6 +1,13 @@
 import type { IdleStateDescription } from "../../host/board/board.js";
 import type { IdleState } from "../../host/sim/cpu.js";
-import type { BusTotals, Platform, PowerDomainTotals, SocModel } from "../../host/sim/platform.js";
+import type {
+  BusTotals,
+  Platform,
+  PowerDomainTotals,
+  SocModel,
+  WatchablePowerDomain,
+} from "../../host/sim/platform.js";
+import type { Rail } from "../../host/sim/rail.js";
 import { Violation } from "../../host/sim/violation.js";
 import { Bandgap } from "./bandgap.js";
 import { type CState, cStates } from "./c-states.js";
@@ -82,6 +89,14 @@ export class Omap3Model implements SocModel {
 
   powerDomains(): PowerDomainTotals[] {
     return this.prcm.totals();
+  }
+
+  watchablePowerDomains(): WatchablePowerDomain[] {
+    return this.prcm.domains.map(({ state }) => state);
+  }
+
+  railOf(): Rail {
+    return this.vp1.rail;
   }
 
   buses(): BusTotals[] {

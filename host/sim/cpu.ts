@@ -39,12 +39,21 @@ export interface WakeObserver {
   woke(): void;
 }
 
+/** Whoever records the run. It may look, and must change nothing. */
+export interface CpuWatcher {
+  /** The CPU has gone to a task, to an idle state, or with undefined to the firmware. */
+  turnedTo(activity: Task | IdleState | undefined): void;
+  /** The firmware's entries have all returned. */
+  leftFirmware(): void;
+}
+
 /** One core: it is asleep, in the firmware, or running the most urgent of its tasks. */
 export class Cpu {
   /** The tasks that ran here last, runnable or not. */
   readonly tasks: Task[] = [];
   listener: CpuListener | undefined = undefined;
   wakeObserver: WakeObserver | undefined = undefined;
+  watcher: CpuWatcher | undefined = undefined;
   isInterrupted = false;
   /** The firmware has the core, from reset on, and no task advances. */
   private isInFirmware = true;
@@ -101,6 +110,8 @@ export class Cpu {
     this.idleState = state;
     this.idleSinceNs = this.clock.nowNs;
     if (state !== POLL) this.domain.addIdleCpus(1, state.watts);
+    this.watcher?.turnedTo(state);
+    this.watcher?.leftFirmware();
   }
 
   enterFirmware(): void {
@@ -111,6 +122,7 @@ export class Cpu {
   leaveFirmware(): void {
     this.isInFirmware = false;
     this.dispatch();
+    this.watcher?.leftFirmware();
   }
 
   mostUrgentTask(): Task | undefined {
@@ -131,6 +143,7 @@ export class Cpu {
     this.job = task;
     this.jobSinceNs = this.clock.nowNs;
     this.jobDone.setIn(task.timeToFinishNs(this.domain.hz * this.workPerCycle));
+    this.watcher?.turnedTo(task);
   }
 
   pauseJob(): void {
@@ -138,6 +151,7 @@ export class Cpu {
     this.job.progress(this.clock.nowNs - this.jobSinceNs, this.domain.hz * this.workPerCycle);
     this.job = undefined;
     this.jobDone.cancel();
+    this.watcher?.turnedTo(undefined);
   }
 
   idleTotals(state: IdleState): IdleTotals {
@@ -153,6 +167,7 @@ export class Cpu {
   private finishJob(): void {
     const task = this.job as Task;
     this.job = undefined;
+    this.watcher?.turnedTo(undefined);
     task.finishJob(this.clock.nowNs);
     if (!task.isRunnable) this.listener?.taskSlept(this, task);
     this.dispatch();
@@ -165,6 +180,7 @@ export class Cpu {
       this.wakeObserver?.woke();
     }
     this.idleState = undefined;
+    this.watcher?.turnedTo(undefined);
     this.listener?.needsAttention(this);
   }
 }

@@ -37,6 +37,8 @@ export class FrequencyDomain {
   /** The rate that time is booked to: a bypass clock counts as the rate that it left. */
   bookedHz = 0;
   transitions = 0;
+  /** Called when its booked rate or its power may have changed. */
+  watcher: (() => void) | undefined = undefined;
   private readonly residencyNs = new Map<number, number>();
   private bookedSinceNs = 0;
   // Copies, so that a change of power leaves nothing for the garbage collector.
@@ -93,21 +95,25 @@ export class FrequencyDomain {
     this.meter();
     copy(modelled, this.modelled);
     copy(preferMeasured(modelled, this.bookedPState), this.power);
+    this.watcher?.();
   }
 
   /** For a SoC whose idle power changes within a sleep: from now on it is `watts`, if the p-state's is more. */
   capIdlePower(watts: number): void {
     this.meter();
     this.idleCapWatts = watts;
+    this.watcher?.();
   }
 
   /** `watts` is what each draws, if that is not the p-state's idle power. */
   addIdleCpus(count: number, watts: number | undefined): void {
     this.meter();
     this.idleCpus += count;
-    if (watts === undefined) return;
-    this.deepCpus += count;
-    this.deepWatts = this.deepCpus === 0 ? 0 : this.deepWatts + count * watts; // Leaves no rounding behind.
+    if (watts !== undefined) {
+      this.deepCpus += count;
+      this.deepWatts = this.deepCpus === 0 ? 0 : this.deepWatts + count * watts; // Leaves no rounding behind.
+    }
+    this.watcher?.();
   }
 
   /** Reading changes nothing, not even a rounding, so a run in steps equals a run in one go. */
@@ -125,9 +131,14 @@ export class FrequencyDomain {
     };
   }
 
+  /** What it draws now. */
+  watts(): number {
+    return this.runningWatts() + this.idleWatts();
+  }
+
   /** All its energy so far. */
   joules(): number {
-    const pending = (this.runningWatts() + this.idleWatts()) * (this.clock.nowNs - this.meteredNs);
+    const pending = this.watts() * (this.clock.nowNs - this.meteredNs);
     return (this.runningEnergy + this.idleEnergy + this.transitionEnergy + pending) / 1e9;
   }
 

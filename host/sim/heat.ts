@@ -21,6 +21,8 @@ const STEPS_PER_TIME_CONSTANT = 200;
 export class Heat {
   /** A broken sensor gives no reading. */
   isSensorBroken = false;
+  /** Called at each step. */
+  watcher: (() => void) | undefined = undefined;
   private ambient: number;
   private readonly kelvinPerWatt: number;
   private readonly timeConstantNs: number;
@@ -74,6 +76,7 @@ export class Heat {
     this.stepPeak = Math.max(this.stepPeak, this.stepMillicelsius);
     this.stepJoules = this.joules();
     this.stepNs = this.clock.nowNs;
+    this.watcher?.();
   }
 
   private joules(): number {

@@ -3,6 +3,7 @@ import { Bus } from "./bus.js";
 import { Cpu, type IdleState } from "./cpu.js";
 import { FrequencyDomain } from "./frequency-domain.js";
 import { ASSUMED_HEAT, type Heat, SHUTDOWN } from "./heat.js";
+import type { Rail } from "./rail.js";
 import { VirtualClock } from "./time.js";
 import { Violation } from "./violation.js";
 
@@ -55,6 +56,15 @@ export interface PowerDomainTotals {
   readonly residency: readonly { readonly state: string; readonly ns: number }[];
 }
 
+/** A power domain, for whoever records the run. */
+export interface WatchablePowerDomain {
+  /** Called when its state may have changed. */
+  watcher: (() => void) | undefined;
+  /** The state that its time is booked to now, as `totals` names it. */
+  readonly bookedState: string;
+  totals(): PowerDomainTotals;
+}
+
 export interface BusTotals {
   readonly name: string;
   /** All that crossed the bus, the lost ones included. */
@@ -73,6 +83,10 @@ export interface SocModel {
   enterInterrupt(cpu: number): void;
   leaveInterrupt(cpu: number): void;
   powerDomains(): readonly PowerDomainTotals[];
+  /** Those among them whose state can change. */
+  watchablePowerDomains?(): readonly WatchablePowerDomain[];
+  /** What supplies a frequency domain, if that is modelled. */
+  railOf?(domain: number): Rail | undefined;
   /** The serial buses, if it has any. */
   buses?(): readonly BusTotals[];
 }

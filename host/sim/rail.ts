@@ -2,6 +2,8 @@ import type { Alarm, VirtualClock } from "./time.js";
 
 /** A regulator's output. It moves in a straight line, at the slew that `timing` has at the time. */
 export class Rail {
+  /** Called when a move begins or ends. */
+  watcher: (() => void) | undefined = undefined;
   private from: number;
   private sinceNs = 0;
   private readonly settled: Alarm;
@@ -13,7 +15,10 @@ export class Rail {
     onSettled: () => void,
   ) {
     this.from = target;
-    this.settled = clock.alarm(onSettled);
+    this.settled = clock.alarm(() => {
+      this.watcher?.();
+      onSettled();
+    });
   }
 
   get isRamping(): boolean {
@@ -28,10 +33,11 @@ export class Rail {
       : Math.max(this.target, this.from - moved);
   }
 
-  /** For a move whose time is accounted for elsewhere. It ends any ramp, and tells nobody. */
+  /** For a move whose time is accounted for elsewhere. It ends any ramp, and tells only the watcher. */
   jumpTo(target: number): void {
     this.settled.cancel();
     this.target = target;
+    this.watcher?.();
   }
 
   rampTo(target: number): void {
@@ -39,5 +45,6 @@ export class Rail {
     this.target = target;
     this.sinceNs = this.clock.nowNs;
     this.settled.setIn(Math.ceil(Math.abs(target - this.from) / this.timing.slewMicrovoltsPerNs));
+    this.watcher?.();
   }
 }

@@ -25,6 +25,8 @@ export class Task {
   /** In cycles of the board's fastest core, as is every `hz` here. */
   cyclesLeft = 0;
   stallLeftNs = 0;
+  /** Called at each release. */
+  watcher: (() => void) | undefined = undefined;
   private finishedLate = 0;
   private worstLatenessNs = 0;
   private worstDueNs = 0;
@@ -46,6 +48,7 @@ export class Task {
     if (!this.isRunnable) this.takeNextJob();
     this.released++;
     this.nextReleaseNs = this.released < this.jobs.count ? this.jobs.releaseNs(this.released) : NEVER;
+    this.watcher?.();
   }
 
   /** Zephyr's order: the smallest priority, then the earliest deadline, then the longest wait. */

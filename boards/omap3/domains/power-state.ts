@@ -1,4 +1,4 @@
-import type { PowerDomainTotals } from "../../../host/sim/platform.js";
+import type { PowerDomainTotals, WatchablePowerDomain } from "../../../host/sim/platform.js";
 import { bit, type Field, field, type Register, register } from "../../../host/sim/register.js";
 import type { VirtualClock } from "../../../host/sim/time.js";
 import { type DomainSpec, STATES } from "./table.js";
@@ -7,12 +7,13 @@ const { OFF, RET, INACTIVE, ON } = STATES;
 const LOGIC_BIT = 2;
 
 /** The state that one domain is to reach, is in and has been in, as the PRM shows it, and the time spent in each. */
-export class PowerState {
+export class PowerState implements WatchablePowerDomain {
   readonly registers: Record<string, Register>;
   readonly next: Field;
   current: number = ON;
   hasLogic = true;
   isInTransition = false;
+  watcher: (() => void) | undefined = undefined;
   private readonly keepsLogic: Field;
   // A write ignores its value, and loads the present state.
   private readonly deepest = field(1, 0, { access: "write-only", values: STATES, onWrite: () => this.forgetPast() });
@@ -52,6 +53,10 @@ export class PowerState {
     return this.next.value === ON ? INACTIVE : this.next.value;
   }
 
+  get bookedState(): string {
+    return this.current === OFF ? "OFF" : this.current === RET ? "RET" : "ON";
+  }
+
   enter(state: number): void {
     this.residencyNs[this.current] = this.timeIn(this.current);
     this.sinceNs = this.clock.nowNs;
@@ -59,6 +64,7 @@ export class PowerState {
     this.hasLogic = state > RET || (state === RET && this.keepsLogic.value === 1);
     if (state < this.deepest.value) this.deepest.value = state;
     if (!this.hasLogic) this.logicWasKept.value = 0;
+    this.watcher?.();
   }
 
   totals(): PowerDomainTotals {
