@@ -35,10 +35,13 @@ export class CommonTunables {
   readonly tunables: Tunable[] = takeDeclaredTunables().concat(pmTunables).concat(driverTunables);
   /** The floor while min-freq is 0. */
   usualMinKhz: u32 = 0;
+  /** Where turbo begins, on hardware that moves that; 0 while the table's own marks hold. */
+  sustainedKhz: u32 = 0;
 
   applyTo(limits: Limits, table: Table): void {
     let top = 0;
     while (!this.boost.value && top < table.length - 1 && table.at(top).isTurbo) top++;
+    if (!this.boost.value && this.sustainedKhz > 0) top = table.fastestAtMost(this.sustainedKhz).index;
     limits.set(
       LimitSource.User,
       this.min.value > 0 ? this.min.value : this.usualMinKhz,

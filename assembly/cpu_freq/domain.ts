@@ -87,6 +87,14 @@ export class Domain {
     irqUnlock();
   }
 
+  /** For hardware whose base frequency can change: from now on, only a faster p-state needs boost. */
+  setSustainedKhz(khz: u32): void {
+    irqLock();
+    this.governor.setSustainedKhz(khz);
+    this.reconsider();
+    irqUnlock();
+  }
+
   /** Goes to `state`, within the limits, until the policy next chooses. */
   request(state: PState): void {
     irqLock();

@@ -59,6 +59,15 @@ export class Governor {
     return this.limits.clamp(this.wanted);
   }
 
+  get isBoosted(): bool {
+    return this.common.boost.value !== 0;
+  }
+
+  setSustainedKhz(khz: u32): void {
+    this.common.sustainedKhz = khz;
+    this.common.applyTo(this.limits, this.table);
+  }
+
   addCpu(): CpuMetrics {
     const metrics = new CpuMetrics(this.table.capacity);
     this.cpus.push(metrics);

@@ -20,6 +20,7 @@ export enum Holder {
   Idleness = 1,
   Heat = 2,
   User = 4,
+  Profile = 8,
 }
 
 enum State {

@@ -50,6 +50,8 @@ export class Core implements Client {
   readonly energyPreference = new Control(RESET_ENERGY_PREFERENCE);
   /** The most that the platform delivers. */
   cap: number;
+  /** A platform with performance profiles changes it. */
+  nominal: number;
   listener: CoreListener | undefined = undefined;
   private readonly inMemory: Control[] = [];
   private readonly inMailbox: Control[] = [];
@@ -70,6 +72,7 @@ export class Core implements Client {
     this.enable = new Control(registers.enable ? 0 : 1);
     this.autoSelect = new Control(values["auto-select"] ?? 0);
     this.cap = description.platformCap;
+    this.nominal = capabilities.nominal;
     for (const name of ENTRIES) if (name !== "idle") this.place(layout, name, mailbox);
     mailbox?.clients.push(this);
   }
@@ -102,8 +105,9 @@ export class Core implements Client {
   }
 
   private sourceOf(name: EntryName): () => number {
-    const { capabilities, values } = this.description;
-    if (name === "guaranteed-perf") return () => Math.min(capabilities.nominal, this.cap);
+    const { values } = this.description;
+    if (name === "nominal-perf") return () => this.nominal;
+    if (name === "guaranteed-perf") return () => Math.min(this.nominal, this.cap);
     if (name === "reference-counter") return () => this.counters.reference;
     if (name === "delivered-counter") return () => this.counters.delivered;
     return () => values[name] ?? 0;

@@ -16,6 +16,10 @@ const [BELOW_DESIRED, BELOW_MINIMUM] = [0b01, 0b10];
 /** The platform's controller for CPUs that share a clock: it weighs their requests, or chooses for itself. */
 export class DomainController implements CoreListener {
   perf = 0;
+  /** What its requests and its cap come to. */
+  wanted = 0;
+  /** A platform that decides for all domains at once is told of a new `wanted`, and calls `runAt` itself. */
+  arbiter: (() => void) | undefined = undefined;
   private readonly leader: CppcCpu;
   private readonly response: Alarm;
   private readonly windowEnd: Alarm;
@@ -106,11 +110,16 @@ export class DomainController implements CoreListener {
       if (limits !== 0) core.limit(limits);
       wanted = Math.max(wanted, asked);
     }
-    const perf = Math.min(wanted || capabilities.nominal, cap);
+    this.wanted = Math.min(wanted || capabilities.nominal, cap);
+    if (this.arbiter) this.arbiter();
+    else this.runAt(this.wanted);
+  }
+
+  runAt(perf: number): void {
     if (perf === this.perf) return;
     this.perf = perf;
     for (const { counters } of this.cores) counters.runAt(perf);
-    const hz = hzOf(capabilities, perf);
+    const hz = hzOf(this.leader.capabilities, perf);
     this.domain.arriveAt(hz);
     this.domain.setPower(this.power.at(hz));
   }

@@ -20,7 +20,7 @@ export const THERMAL_BASE = 0x1000_3000;
 export class CppcModel implements SocModel {
   readonly mailboxes: readonly Mailbox[];
   readonly domains: readonly DomainController[];
-  private readonly cores: readonly Core[];
+  protected readonly cores: readonly Core[];
   private readonly idle: readonly IdleControl[];
   private readonly interrupts: Interrupts;
   private readonly timer: SystemTimer;
@@ -28,6 +28,7 @@ export class CppcModel implements SocModel {
   constructor(
     private readonly platform: Platform,
     board: Board,
+    Power: typeof CpuPower = CpuPower,
   ) {
     const { clock, bus } = platform;
     const { cpus, subspaces } = board.cppc as CppcDescription;
@@ -45,7 +46,7 @@ export class CppcModel implements SocModel {
     });
     this.domains = platform.domains.map((domain, index) => {
       const members = domain.description.cpus.map((cpu) => this.cores[cpu] as Core);
-      return new DomainController(clock, domain, new CpuPower(board, index), members);
+      return new DomainController(clock, domain, new Power(board, index), members);
     });
     this.idle = board.cpus.map(({ domain, idleStates }, index) => {
       const { power } = this.domains[domain] as DomainController;

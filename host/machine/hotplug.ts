@@ -7,7 +7,7 @@ import type { Machine } from "./machine.js";
 export const OWN_CALLER = "console";
 
 /** The bits of the firmware's Holder, lowest first. */
-const HOLDERS = ["cpuoff", "heat", "the user"];
+const HOLDERS = ["cpuoff", "heat", "the user", "the profile"];
 
 /** The firmware's hotplug calls, typed, and with names in place of callers' numbers. */
 export class HotplugControl {
@@ -18,7 +18,10 @@ export class HotplugControl {
   setOnline(cpu: number, isOnline: boolean): void {
     const errno = this.call((entries) => entries.cpuSetOnline(cpu, Number(isOnline)));
     if (errno === "EPERM") throw new InputError("CPU 0 never goes down (EPERM)", "choose another CPU");
-    if (errno === "EBUSY") throw new InputError(`heat has taken CPU ${cpu} (EBUSY)`, "let the board cool first");
+    if (errno !== "EBUSY") return;
+    throw this.holdersOf(cpu).includes("heat")
+      ? new InputError(`heat has taken CPU ${cpu} (EBUSY)`, "let the board cool first")
+      : new InputError(`the profile leaves CPU ${cpu} out (EBUSY)`, "change it with sst config --level");
   }
 
   /** Who keeps it down; nobody, if it is online. */

@@ -12,12 +12,12 @@ export { tuneCpuoff } from "../../pm/cpuoff";
 /** In place of a policy's index. */
 const CPUOFF: i32 = -2;
 
-/** OK means that the request was taken. EPERM for stopping CPU 0, and EBUSY for starting a core that heat holds. */
+/** OK means that it was taken. EPERM for stopping CPU 0; EBUSY for starting a core that heat or a profile holds. */
 export function cpuSetOnline(cpu: i32, isOnline: bool): Errno {
   if (u32(cpu) >= u32(cores.length)) return Errno.EINVAL;
   if (cpu === 0) return isOnline ? Errno.OK : Errno.EPERM;
   const core = cores[cpu];
-  if (isOnline && core.isHeldBy(Holder.Heat)) return Errno.EBUSY;
+  if (isOnline && (core.isHeldBy(Holder.Heat) || core.isHeldBy(Holder.Profile))) return Errno.EBUSY;
   irqLock();
   core.setHeld(Holder.User, !isOnline);
   if (isOnline) core.setHeld(Holder.Idleness, false);
