@@ -1,6 +1,5 @@
 import { Oscillator } from "../../host/sim/oscillator.js";
 import type { VirtualClock } from "../../host/sim/time.js";
-import { WORD } from "./fields.js";
 
 /** Counts the cycles of a clock whose rate can change. */
 export class Counter {
@@ -27,7 +26,7 @@ export class Counter {
   }
 
   get count(): number {
-    return (this.countAtChange + this.cyclesSinceChange) % WORD;
+    return (this.countAtChange + this.cyclesSinceChange) >>> 0;
   }
 
   /** When `cyclesSinceChange` will reach `cycles`, if the rate stays. */

@@ -10,7 +10,12 @@ const LONGEST_HOLD_NS = 1e9;
 
 export type BusObserver = (direction: "read" | "write", register: Register, word: number) => void;
 
-type Page = (Register | undefined)[];
+const CACHE_BITS = 11;
+
+/** Spreads addresses evenly, whatever the stride between blocks. */
+function cacheLineOf(low: number): number {
+  return Math.imul(low, 0x9e37_79b1) >>> (32 - CACHE_BITS);
+}
 
 /** The whole word that a narrow write amounts to. */
 function widen(register: Register, low: number, bits: number, value: number): number {
@@ -28,8 +33,8 @@ export class Bus {
   onBreak: (() => void) | undefined = undefined;
   readonly peripherals: Peripheral[] = [];
   private readonly byAddress = new Map<number, Register>();
-  /** The first 4 GiB as a two-level page table, which is much quicker than the map. */
-  private readonly lowPages = new Array<Page[] | undefined>(1024).fill(undefined);
+  /** The registers that 32-bit accesses have reached lately, which are much quicker to find here than in the map. */
+  private readonly cache = new Array<Register | undefined>(1 << CACHE_BITS).fill(undefined);
   private watchdogNs = NEVER;
 
   constructor(private readonly clock: VirtualClock) {}
@@ -41,12 +46,12 @@ export class Bus {
       if (this.byAddress.has(address)) throw new Error(`two registers at ${formatHex(address)}`);
       register.name = `${peripheral.name}.${name}`;
       register.address = address;
+      register.high = Math.floor(address / 2 ** 32) | 0;
+      register.low = address | 0;
       register.guard = peripheral.guard;
       register.isHalfWord = peripheral.hasHalfWords === true;
       register.shapes = peripheral.shapes;
       this.byAddress.set(address, register);
-      const takesWords = register.shapes === undefined || (register.shapes & shapeOf(0, 32)) !== 0;
-      if (address < 2 ** 32 && takesWords) this.pageOf(address)[(address & 0xfff) >>> 2] = register;
     }
   }
 
@@ -107,15 +112,20 @@ export class Bus {
   private begin(high: number, low: number, bits: number): Register {
     this.delay(ACCESS_NS);
     if (++this.accesses === this.breakAt) this.onBreak?.();
-    const isPlain = high === 0 && bits === 32 && (low & 3) === 0;
-    const register =
-      (isPlain ? this.lowPages[low >>> 22]?.[(low >>> 12) & 0x3ff]?.[(low & 0xfff) >>> 2] : undefined) ??
-      this.decodeSlowly((high >>> 0) * 2 ** 32 + (low >>> 0), bits);
+    const cached = this.cache[cacheLineOf(low)];
+    const isHit = cached !== undefined && cached.low === low && cached.high === high && bits === 32;
+    const register = isHit ? cached : this.miss(high, low, bits);
     register.latestAccess = this.accesses;
     return register;
   }
 
-  private decodeSlowly(address: number, bits: number): Register {
+  private miss(high: number, low: number, bits: number): Register {
+    const register = this.decode((high >>> 0) * 2 ** 32 + (low >>> 0), bits);
+    if (bits === 32 && register.low === low) this.cache[cacheLineOf(low)] = register;
+    return register;
+  }
+
+  private decode(address: number, bits: number): Register {
     const register = this.byAddress.get(address - (address % 4));
     const cause = { access: this.accesses, address };
     if (!register) throw new Violation(COMMON_RULES.unmappedAddress, `nothing is at ${formatHex(address)}`, cause);
@@ -135,14 +145,6 @@ export class Bus {
     const register = this.byAddress.get((high >>> 0) * 2 ** 32 + (low >>> 0) + 4) as Register;
     register.latestAccess = this.accesses;
     return register;
-  }
-
-  private pageOf(address: number): Page {
-    const pages = this.lowPages[address >>> 22] ?? [];
-    this.lowPages[address >>> 22] = pages;
-    const page = pages[(address >>> 12) & 0x3ff] ?? new Array<undefined>(1024).fill(undefined);
-    pages[(address >>> 12) & 0x3ff] = page;
-    return page;
   }
 
   private heldTooLong(): Violation {

@@ -62,6 +62,8 @@ export class Cpu {
   private idleState: IdleState | undefined = undefined;
   private idleSinceNs = 0;
   private readonly idle = new Map<IdleState, IdleTotals>();
+  // Most sleeps are in the state of the one before, which saves looking up its totals.
+  private lastState: IdleState | undefined = undefined;
   private idleNow: IdleTotals = { ns: 0, entries: 0 };
   private readonly jobDone: Alarm;
   private readonly woken: Alarm;
@@ -104,9 +106,12 @@ export class Cpu {
 
   /** WFI, or polling. The firmware keeps the core, as it is the first to run afterwards. */
   sleep(state: IdleState): void {
-    const totals = this.idle.get(state) ?? { ns: 0, entries: 0 };
-    if (totals.entries++ === 0) this.idle.set(state, totals);
-    this.idleNow = totals;
+    if (state !== this.lastState) {
+      this.lastState = state;
+      this.idleNow = this.idle.get(state) ?? { ns: 0, entries: 0 };
+      if (this.idleNow.entries === 0) this.idle.set(state, this.idleNow);
+    }
+    this.idleNow.entries++;
     this.idleState = state;
     this.idleSinceNs = this.clock.nowNs;
     if (state !== POLL) this.domain.addIdleCpus(1, state.watts);

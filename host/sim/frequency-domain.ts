@@ -29,6 +29,12 @@ function copy(from: Power, to: { runningWatts: number; idleWatts: number }): voi
   to.idleWatts = from.idleWatts;
 }
 
+/** The time spent at one rate, but for the present stay. */
+interface Residency {
+  ns: number;
+  readonly pstate: PStateDescription | undefined;
+}
+
 /** The hardware's side of a clock that some CPUs share. A SoC's model tells it what the registers have done. */
 export class FrequencyDomain {
   readonly cpus: Cpu[] = [];
@@ -39,12 +45,12 @@ export class FrequencyDomain {
   transitions = 0;
   /** Called when its booked rate or its power may have changed. */
   watcher: (() => void) | undefined = undefined;
-  private readonly residencyNs = new Map<number, number>();
+  private readonly residencies = new Map<number, Residency>();
+  private booked: Residency = { ns: 0, pstate: undefined };
   private bookedSinceNs = 0;
   // Copies, so that a change of power leaves nothing for the garbage collector.
   private readonly modelled = { runningWatts: 0, idleWatts: 0 };
   private readonly power = { runningWatts: 0, idleWatts: 0 };
-  private bookedPState: PStateDescription | undefined = undefined;
   private idleCapWatts = Number.POSITIVE_INFINITY;
   private idleCpus = 0;
   // The idle CPUs whose state has a power of its own, and their sum.
@@ -62,24 +68,27 @@ export class FrequencyDomain {
     private readonly clock: VirtualClock,
     readonly description: DomainDescription,
   ) {
-    for (const { hz } of description.pstates) this.residencyNs.set(hz, 0);
+    for (const pstate of description.pstates) {
+      if (!this.residencies.has(pstate.hz)) this.residencies.set(pstate.hz, { ns: 0, pstate });
+    }
   }
 
   /** The clock passes through `hz`, on its way to another p-state. */
   runAt(hz: number): void {
-    for (const cpu of this.cpus) cpu.pauseJob();
+    const { cpus } = this;
+    for (let index = 0; index < cpus.length; index++) (cpus[index] as Cpu).pauseJob();
     this.hz = hz;
-    for (const cpu of this.cpus) cpu.dispatch();
+    for (let index = 0; index < cpus.length; index++) (cpus[index] as Cpu).dispatch();
   }
 
   /** The clock has settled at `hz`. Each arrival but the first, at reset, is a transition. */
   arriveAt(hz: number): void {
     if (this.bookedHz > 0) {
-      this.residencyNs.set(this.bookedHz, this.bookedNs());
+      this.booked.ns = this.bookedNs();
       this.transitions++;
     }
     this.bookedHz = hz;
-    this.bookedPState = this.description.pstates.find((pstate) => pstate.hz === hz);
+    this.booked = this.residencies.get(hz) ?? this.addResidency(hz);
     this.bookedSinceNs = this.clock.nowNs;
     this.runAt(hz);
     this.setPower(this.modelled);
@@ -94,7 +103,7 @@ export class FrequencyDomain {
   setPower(modelled: Power): void {
     this.meter();
     copy(modelled, this.modelled);
-    copy(preferMeasured(modelled, this.bookedPState), this.power);
+    copy(preferMeasured(modelled, this.booked.pstate), this.power);
     this.watcher?.();
   }
 
@@ -123,7 +132,7 @@ export class FrequencyDomain {
     const idle = this.idleWatts() * pendingNs;
     const changing = Number(this.isChanging);
     return {
-      residencyNs: new Map(this.residencyNs).set(this.bookedHz, this.bookedNs()),
+      residencyNs: new Map([...this.residencies].map(([hz, { ns }]) => [hz, ns])).set(this.bookedHz, this.bookedNs()),
       transitionNs: this.transitionNs + changing * pendingNs,
       runningJoules: (this.runningEnergy + (1 - changing) * running) / 1e9,
       idleJoules: (this.idleEnergy + (1 - changing) * idle) / 1e9,
@@ -143,7 +152,14 @@ export class FrequencyDomain {
   }
 
   private bookedNs(): number {
-    return (this.residencyNs.get(this.bookedHz) ?? 0) + (this.clock.nowNs - this.bookedSinceNs);
+    return this.booked.ns + (this.clock.nowNs - this.bookedSinceNs);
+  }
+
+  /** For a rate that is in no table. */
+  private addResidency(hz: number): Residency {
+    const residency = { ns: 0, pstate: undefined };
+    this.residencies.set(hz, residency);
+    return residency;
   }
 
   private runningWatts(): number {

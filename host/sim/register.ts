@@ -56,6 +56,8 @@ export class Field {
   readonly access: Access;
   /** The name of each value that it defines; undefined if any value will do. */
   readonly meanings: ReadonlyMap<number, string> | undefined;
+  /** A bit for each value below 32 that it defines, which is much quicker to ask. */
+  readonly smallValues: number = 0;
   readonly reset: number;
   // Copied out of the spec, so that every field has one shape on the hot path.
   readonly read: FieldSpec["read"];
@@ -71,6 +73,7 @@ export class Field {
     this.mask = (-1 >>> (31 - high + low)) << low;
     this.access = spec.access ?? "read-write";
     this.meanings = spec.values && new Map(Object.entries(spec.values).map(([name, value]) => [value, name]));
+    for (const value of this.meanings?.keys() ?? []) if (value < 32) this.smallValues |= 1 << value;
     this.reset = spec.reset ?? 0;
     this.read = spec.read;
     this.onRead = spec.onRead;
@@ -100,9 +103,12 @@ export class Field {
 
 /** A 32-bit register. Words are signed, as they cross the WASM boundary fastest that way. */
 export class Register {
-  /** With its block's name, as in MPU_CM.CM_CLKEN_PLL_MPU. The bus fills in these five. */
+  /** With its block's name, as in MPU_CM.CM_CLKEN_PLL_MPU. The bus fills in these seven. */
   name = "";
   address = 0;
+  // The halves of the address, signed, as the firmware passes them.
+  high = 0;
+  low = 0;
   guard: Peripheral["guard"] = undefined;
   isHalfWord = false;
   shapes: number | undefined = undefined;
@@ -169,7 +175,7 @@ export class Register {
     const before = this.stored;
     // What a field already holds is not reserved.
     const suspect = (word & this.reservedMask) | ((word ^ before) & this.enumeratedMask);
-    if (this.isReadOnly || suspect !== 0) this.checkWrite(word);
+    if (this.isReadOnly || suspect !== 0) this.checkWrite(word, suspect);
     const after = ((before & ~this.storedMask) | (word & this.storedMask)) & ~(word & this.clearMask);
     this.stored = after;
     for (let index = 0; index < this.hooked.length; index++) {
@@ -193,7 +199,7 @@ export class Register {
     return { access: this.latestAccess, address: this.address, register: this.name };
   }
 
-  private checkWrite(word: number): void {
+  private checkWrite(word: number, suspect: number): void {
     if (this.isReadOnly) throw new Violation(COMMON_RULES.readOnly, `${this.name} is read-only`, this.cause());
     if ((word & this.reservedMask) !== 0) {
       const bits = formatHex((word & this.reservedMask) >>> 0);
@@ -201,8 +207,9 @@ export class Register {
     }
     for (let index = 0; index < this.enumerated.length; index++) {
       const part = this.enumerated[index] as Field;
+      if ((suspect & part.mask) === 0) continue;
       const value = part.within(word);
-      if (value === part.value || part.meanings?.has(value)) continue;
+      if (value < 32 ? (part.smallValues >> value) & 1 : part.meanings?.has(value)) continue;
       throw new Violation(COMMON_RULES.reservedValue, `${value} is a reserved value of ${part.name}`, part.cause());
     }
   }

@@ -1,6 +1,7 @@
 import type { TaskPlan } from "../workloads/workload.js";
 import { type Cpu, type CpuListener, POLL } from "./cpu.js";
 import type { Platform, SocModel } from "./platform.js";
+import { Ring } from "./ring.js";
 import { Task } from "./task.js";
 import { Core, Thread } from "./threads.js";
 import { NEVER } from "./time.js";
@@ -39,7 +40,7 @@ export class Rtos implements CpuListener {
   readonly tasks: readonly Task[];
   private readonly cores: readonly Core[];
   private readonly threads: readonly Thread[];
-  private readonly waiting: Core[] = [];
+  private readonly waiting: Ring<Core>;
   /** The CPU that the workqueue's thread is on. */
   private worker: Core | undefined = undefined;
 
@@ -51,6 +52,7 @@ export class Rtos implements CpuListener {
     plans: readonly TaskPlan[],
   ) {
     this.cores = platform.cpus.map((cpu) => new Core(cpu));
+    this.waiting = new Ring(this.cores.length);
     this.tasks = plans.map((plan, id) => new Task(id, plan));
     this.threads = this.tasks.map((task) => new Thread(task, this.cores[task.plan.cpu ?? 0] as Core));
     for (const cpu of platform.cpus) cpu.listener = this;
@@ -76,7 +78,7 @@ export class Rtos implements CpuListener {
   runUntil(untilNs: number): void {
     const { clock } = this.platform;
     for (;;) {
-      while (this.waiting.length > 0 && clock.nowNs <= untilNs) this.serve(this.waiting.shift() as Core);
+      while (this.waiting.length > 0 && clock.nowNs <= untilNs) this.serve(this.waiting.shift());
       if (clock.nextDueNs > untilNs) break;
       clock.ringNext();
     }
@@ -88,7 +90,7 @@ export class Rtos implements CpuListener {
     const core = this.cores[0] as Core;
     core.cpu.rouse();
     while (core.cpu.isAsleep) {
-      if (this.waiting.length > 0) this.serve(this.waiting.shift() as Core);
+      if (this.waiting.length > 0) this.serve(this.waiting.shift());
       else this.platform.clock.ringNext();
     }
     this.takeOver(core);

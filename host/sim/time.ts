@@ -3,22 +3,22 @@ export const NEVER = Number.POSITIVE_INFINITY;
 /** Something that happens at a virtual time. It is made once and rescheduled, so the event loop allocates nothing. */
 export class Alarm {
   dueNs = NEVER;
-  /** Breaks ties: alarms due together ring in the order in which they were set. */
-  order = NEVER;
-  /** Its position in the clock's heap, or -1. */
-  slot = -1;
+  isSet = false;
+  isLast = false;
+  // Its neighbours in the clock's queue.
+  earlier: Alarm = this;
+  later: Alarm = this;
 
   constructor(
     private readonly clock: VirtualClock,
     readonly ring: () => void,
   ) {}
 
-  get isSet(): boolean {
-    return this.slot >= 0;
-  }
-
+  /** Alarms due together ring in the order in which they were set. */
   setAt(dueNs: number): void {
-    this.clock.schedule(this, dueNs, this.clock.nextOrder++);
+    this.dueNs = dueNs;
+    this.isLast = false;
+    this.clock.schedule(this);
   }
 
   setIn(delayNs: number): void {
@@ -27,20 +27,29 @@ export class Alarm {
 
   /** Rings after everything else that is due then, so that it sees the whole instant. */
   setLastAt(dueNs: number): void {
-    this.clock.schedule(this, dueNs, 2 ** 52 + this.clock.nextOrder++);
+    this.dueNs = dueNs;
+    this.isLast = true;
+    this.clock.schedule(this);
   }
 
   cancel(): void {
-    if (this.slot >= 0) this.clock.remove(this);
+    if (this.isSet) this.clock.remove(this);
   }
 }
 
-/** Virtual time, in whole nanoseconds. A double holds those exactly for 104 days. */
+/**
+ * Virtual time, in whole nanoseconds. A double holds those exactly for 104 days.
+ *
+ * The queue is a sorted ring, so ringing and cancelling take one step. An alarm usually belongs next to the last one
+ * that was set about as far ahead, so the search for its place starts there. With 128 CPUs that beats a heap.
+ */
 export class VirtualClock {
   nowNs = 0;
   nextDueNs = NEVER;
-  nextOrder = 0;
-  private readonly heap: Alarm[] = [];
+  /** Closes the ring: it lies before the soonest alarm, and after the latest. */
+  private readonly end = new Alarm(this, () => {});
+  /** By the binary order of magnitude of the delay in µs. */
+  private readonly latestSet: Alarm[] = Array.from({ length: 33 }, () => this.end);
 
   alarm(ring: () => void): Alarm {
     return new Alarm(this, ring);
@@ -55,49 +64,40 @@ export class VirtualClock {
 
   /** Jumps to the soonest alarm. There must be one. */
   ringNext(): void {
-    const alarm = this.heap[0] as Alarm;
+    const alarm = this.end.later;
     this.nowNs = alarm.dueNs;
     this.remove(alarm);
     alarm.ring();
   }
 
-  schedule(alarm: Alarm, dueNs: number, order: number): void {
-    alarm.dueNs = Math.max(dueNs, this.nowNs);
-    alarm.order = order;
-    this.settle(alarm, alarm.slot >= 0 ? alarm.slot : this.heap.push(alarm) - 1);
+  /** Moves `alarm` to where its `dueNs` belongs. */
+  schedule(alarm: Alarm): void {
+    const { end, nowNs } = this;
+    if (alarm.isSet) this.remove(alarm);
+    if (alarm.dueNs < nowNs) alarm.dueNs = nowNs;
+    const magnitude = Math.clz32((alarm.dueNs - nowNs) / 1024);
+    const start = this.latestSet[magnitude] as Alarm;
+    let before = start.isSet ? start : end;
+    while (before !== end && precedes(alarm, before)) before = before.earlier;
+    while (before.later !== end && !precedes(alarm, before.later)) before = before.later;
+
+    alarm.earlier = before;
+    alarm.later = before.later;
+    before.later.earlier = alarm;
+    before.later = alarm;
+    alarm.isSet = true;
+    this.latestSet[magnitude] = alarm;
+    this.nextDueNs = end.later.dueNs;
   }
 
   remove(alarm: Alarm): void {
-    const last = this.heap.pop() as Alarm;
-    if (last !== alarm) this.settle(last, alarm.slot);
-    else if (this.heap.length === 0) this.nextDueNs = NEVER;
-    alarm.slot = -1;
-  }
-
-  /** Moves `alarm` up or down from `slot` to where the heap's order wants it. */
-  private settle(alarm: Alarm, slot: number): void {
-    const heap = this.heap;
-    while (slot > 0) {
-      const parent = heap[(slot - 1) >> 1] as Alarm;
-      if (!precedes(alarm, parent)) break;
-      heap[slot] = parent;
-      parent.slot = slot;
-      slot = (slot - 1) >> 1;
-    }
-    for (let below = 2 * slot + 1; below < heap.length; below = 2 * slot + 1) {
-      if (below + 1 < heap.length && precedes(heap[below + 1] as Alarm, heap[below] as Alarm)) below++;
-      const child = heap[below] as Alarm;
-      if (!precedes(child, alarm)) break;
-      heap[slot] = child;
-      child.slot = slot;
-      slot = below;
-    }
-    heap[slot] = alarm;
-    alarm.slot = slot;
-    this.nextDueNs = (heap[0] as Alarm).dueNs;
+    alarm.earlier.later = alarm.later;
+    alarm.later.earlier = alarm.earlier;
+    alarm.isSet = false;
+    this.nextDueNs = this.end.later.dueNs;
   }
 }
 
 function precedes(one: Alarm, other: Alarm): boolean {
-  return one.dueNs < other.dueNs || (one.dueNs === other.dueNs && one.order < other.order);
+  return one.dueNs < other.dueNs || (one.dueNs === other.dueNs && other.isLast && !one.isLast);
 }
