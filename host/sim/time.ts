@@ -48,8 +48,8 @@ export class VirtualClock {
   nextDueNs = NEVER;
   /** Closes the ring: it lies before the soonest alarm, and after the latest. */
   private readonly end = new Alarm(this, () => {});
-  /** By the binary order of magnitude of the delay in µs. */
-  private readonly latestSet: Alarm[] = Array.from({ length: 33 }, () => this.end);
+  /** By the `sizeOf` their delays. */
+  private readonly latestSet: Alarm[] = Array.from({ length: SIZES }, () => this.end);
 
   alarm(ring: () => void): Alarm {
     return new Alarm(this, ring);
@@ -75,8 +75,8 @@ export class VirtualClock {
     const { end, nowNs } = this;
     if (alarm.isSet) this.remove(alarm);
     if (alarm.dueNs < nowNs) alarm.dueNs = nowNs;
-    const magnitude = Math.clz32((alarm.dueNs - nowNs) / 1024);
-    const start = this.latestSet[magnitude] as Alarm;
+    const size = sizeOf(alarm.dueNs - nowNs);
+    const start = this.latestSet[size] as Alarm;
     let before = start.isSet ? start : end;
     while (before !== end && precedes(alarm, before)) before = before.earlier;
     while (before.later !== end && !precedes(alarm, before.later)) before = before.later;
@@ -86,7 +86,7 @@ export class VirtualClock {
     before.later.earlier = alarm;
     before.later = alarm;
     alarm.isSet = true;
-    this.latestSet[magnitude] = alarm;
+    this.latestSet[size] = alarm;
     this.nextDueNs = end.later.dueNs;
   }
 
@@ -96,6 +96,15 @@ export class VirtualClock {
     alarm.isSet = false;
     this.nextDueNs = this.end.later.dueNs;
   }
+}
+
+const SIZES = 33 * 8;
+
+/** Sorts delays into eight sizes an octave. Those of over an hour get any size, which only lengthens a search. */
+function sizeOf(delayNs: number): number {
+  const units = (delayNs / 1024) | 0;
+  const octave = Math.clz32(units);
+  return 8 * octave + (((units << octave) >>> 28) & 7);
 }
 
 function precedes(one: Alarm, other: Alarm): boolean {

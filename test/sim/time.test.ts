@@ -4,7 +4,7 @@ import { Oscillator } from "../../host/sim/oscillator.js";
 import { VirtualClock } from "../../host/sim/time.js";
 
 test("alarms ring at their own times, in order of time and then of setting, however they are moved", () => {
-  const operation = fc.record({ alarm: fc.nat(11), dueNs: fc.option(fc.nat(20)) });
+  const operation = fc.record({ alarm: fc.nat(11), dueNs: fc.option(fc.nat(20).map((step) => 3 ** step)) });
   fc.assert(
     fc.property(fc.array(operation, { maxLength: 60, size: "max" }), (operations) => {
       const clock = new VirtualClock();
@@ -19,9 +19,9 @@ test("alarms ring at their own times, in order of time and then of setting, howe
           expected.set(alarm, dueNs);
         }
       }
-      clock.advance(100);
+      clock.advance(1e10);
       expect(rung).toEqual([...expected].sort((one, other) => one[1] - other[1]));
-      expect([clock.nowNs, clock.nextDueNs]).toEqual([100, Number.POSITIVE_INFINITY]);
+      expect([clock.nowNs, clock.nextDueNs]).toEqual([1e10, Number.POSITIVE_INFINITY]);
     }),
     { seed: 3, numRuns: 300 },
   );
