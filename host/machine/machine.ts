@@ -9,6 +9,7 @@ import type { PowerEntries } from "../firmware/power-entries.js";
 import { type SourceLine, sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
 import { applyTogether, findPolicy, resolveSetting, settingOf } from "../firmware/tunables.js";
 import type { Register } from "../sim/register.js";
+import type { ReleasedJob } from "../sim/task.js";
 import type { Alarm } from "../sim/time.js";
 import { Violation } from "../sim/violation.js";
 import type { Expectation, Plan } from "../workloads/workload.js";
@@ -29,6 +30,8 @@ export interface MachineSetup extends BoardOnSoc, BootChoice, Observers {
   readonly plan: Plan;
   /** Besides the workload's own. */
   readonly expectations?: readonly Expectation[];
+  /** Told of each job as it is released, and so in order of release. */
+  readonly onJob?: ((job: ReleasedJob) => void) | undefined;
   /** The console's parser for the workload's actions, which lies a layer above. They come back in order of time. */
   readonly parseActions?: (machine: Machine) => readonly TimedAction[];
 }
@@ -68,6 +71,7 @@ export class Machine {
     this.notes = [...board.notes, ...plan.notes, ...table.notes];
     this.rig = new Rig(setup, image.module, plan.tasks, setup.onDecision);
     observeBus(setup, this.rig.platform);
+    for (const task of this.rig.rtos.tasks) task.onJob = setup.onJob;
 
     const { clock } = this.rig.platform;
     this.measured = measure(this.rig);

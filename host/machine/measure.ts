@@ -1,8 +1,10 @@
 import { significant } from "../common/units.js";
 import { type Cpu, type IdleState, OFFLINE, POLL } from "../sim/cpu.js";
 import type { DomainTotals, FrequencyDomain } from "../sim/frequency-domain.js";
+import { LatenessHistogram } from "../sim/lateness.js";
 import type { Platform, SocModel } from "../sim/platform.js";
-import type { CpuResult, DomainResult, PowerSource, Result } from "./result.js";
+import type { Task } from "../sim/task.js";
+import type { CpuResult, Deadlines, DomainResult, PowerSource, Result } from "./result.js";
 import type { Rig } from "./rig.js";
 
 export type Measurements = Pick<
@@ -21,11 +23,6 @@ export function measure(rig: Rig): Measurements {
   const { platform, model, rtos, log, logLines } = rig;
   const { nowNs } = platform.clock;
   const totals = platform.domains.map((domain) => domain.totals());
-  const tasks = rtos.tasks.map((task) => {
-    const { total, missed, worstLatenessNs, worstDueNs } = task.totals(nowNs);
-    const worstLatenessUs = Math.ceil(worstLatenessNs / 1000);
-    return { name: task.plan.name, total, missed, worstLatenessUs, worstDueUs: toUs(worstDueNs) };
-  });
   return {
     durationUs: toUs(nowNs),
     energy: measureEnergy(platform, model, totals),
@@ -37,12 +34,7 @@ export function measure(rig: Rig): Measurements {
       return { name, residency: residency.map(({ state, ns }) => ({ state, us: inTurn(ns) })) };
     }),
     buses: model.buses?.() ?? [],
-    deadlines: {
-      total: sum(tasks, (task) => task.total),
-      missed: sum(tasks, (task) => task.missed),
-      worstLatenessUs: tasks.reduce((worst, task) => Math.max(worst, task.worstLatenessUs), 0),
-    },
-    tasks,
+    ...measureDeadlines(rtos.tasks, nowNs),
     log: { total: logLines, lines: [...log] },
   };
 }
@@ -58,6 +50,32 @@ function roundingInTurn(): (ns: number) => number {
     const beforeUs = toUs(totalNs);
     totalNs += ns;
     return toUs(totalNs) - beforeUs;
+  };
+}
+
+function measureDeadlines(running: readonly Task[], nowNs: number): Pick<Result, "deadlines" | "tasks"> {
+  const ofAll = new LatenessHistogram();
+  const tasks = running.map((task) => {
+    const { total, worstLatenessNs, worstDueNs } = task.totals(nowNs);
+    const late = task.lateness(nowNs);
+    ofAll.addAll(late);
+    const deadlines = deadlinesOf(total, late, Math.ceil(worstLatenessNs / 1000), Math.ceil(task.undoneCycles(nowNs)));
+    return { name: task.plan.name, ...deadlines, worstDueUs: toUs(worstDueNs) };
+  });
+  const total = sum(tasks, (task) => task.total);
+  const worstUs = tasks.reduce((worst, task) => Math.max(worst, task.worstLatenessUs), 0);
+  const undoneCycles = sum(tasks, (task) => task.undoneCycles);
+  return { deadlines: deadlinesOf(total, ofAll, worstUs, undoneCycles), tasks };
+}
+
+function deadlinesOf(total: number, late: LatenessHistogram, worstLatenessUs: number, undoneCycles: number): Deadlines {
+  return {
+    total,
+    missed: late.count,
+    medianLatenessUs: Math.min(worstLatenessUs, late.percentileUs(50, total)),
+    p99LatenessUs: Math.min(worstLatenessUs, late.percentileUs(99, total)),
+    worstLatenessUs,
+    undoneCycles,
   };
 }
 

@@ -11,7 +11,12 @@ export interface Deadlines {
   /** Jobs that finished or fell due within the run. */
   readonly total: number;
   readonly missed: number;
+  /** Over all those jobs, with 0 for one on time. Rounded up to three figures, but never past the worst. */
+  readonly medianLatenessUs: number;
+  readonly p99LatenessUs: number;
   readonly worstLatenessUs: number;
+  /** Work that was not yet done when it fell due, in cycles of the board's fastest core. Never too low. */
+  readonly undoneCycles: number;
 }
 
 export interface DomainResult {

@@ -153,7 +153,7 @@ export class Cpu {
 
   pauseJob(): void {
     if (this.job === undefined) return;
-    this.job.progress(this.clock.nowNs - this.jobSinceNs, this.domain.hz * this.workPerCycle);
+    this.job.progress(this.clock.nowNs - this.jobSinceNs, this.domain.hz * this.workPerCycle, this.clock.nowNs);
     this.job = undefined;
     this.jobDone.cancel();
     this.watcher?.turnedTo(undefined);
@@ -173,7 +173,7 @@ export class Cpu {
     const task = this.job as Task;
     this.job = undefined;
     this.watcher?.turnedTo(undefined);
-    task.finishJob(this.clock.nowNs);
+    task.finishJob(this.clock.nowNs, this.domain.hz * this.workPerCycle);
     if (!task.isRunnable) this.listener?.taskSlept(this, task);
     this.dispatch();
   }

@@ -1,5 +1,6 @@
 import { countWhile } from "../common/search.js";
 import type { Jobs, TaskPlan } from "../workloads/workload.js";
+import { LatenessHistogram, latenessBucketUs } from "./lateness.js";
 import { NEVER } from "./time.js";
 
 export interface DeadlineTotals {
@@ -10,6 +11,19 @@ export interface DeadlineTotals {
   readonly worstLatenessNs: number;
   /** The deadline that was missed by the most. */
   readonly worstDueNs: number;
+}
+
+/** A job, as it is released. */
+export interface ReleasedJob {
+  /** An index into the plan's tasks. */
+  readonly task: number;
+  /** The CPU that it is pinned to, if any. */
+  readonly cpu: number | undefined;
+  readonly releaseNs: number;
+  /** Infinite for a job without one. */
+  readonly deadlineNs: number;
+  readonly cycles: number;
+  readonly stallNs: number;
 }
 
 /** A thread, which serves its jobs in order. Its backlog is the gap between two counters, and so takes no memory. */
@@ -27,7 +41,11 @@ export class Task {
   stallLeftNs = 0;
   /** Called at each release. */
   watcher: (() => void) | undefined = undefined;
-  private finishedLate = 0;
+  onJob: ((job: ReleasedJob) => void) | undefined = undefined;
+  private readonly finishedLate = new LatenessHistogram();
+  private cyclesRunLate = 0;
+  /** The cycles of the jobs `from` to `to`, kept so that a long backlog is not added up anew at each look. */
+  private readonly queued = { from: 0, to: 0, cycles: 0 };
   private worstLatenessNs = 0;
   private worstDueNs = 0;
 
@@ -46,6 +64,7 @@ export class Task {
 
   release(): void {
     if (!this.isRunnable) this.takeNextJob();
+    if (this.onJob !== undefined) this.onJob(this.describe(this.released));
     this.released++;
     this.nextReleaseNs = this.released < this.jobs.count ? this.jobs.releaseNs(this.released) : NEVER;
     this.watcher?.();
@@ -61,32 +80,86 @@ export class Task {
     return this.stallLeftNs + Math.round((this.cyclesLeft * 1e9) / hz);
   }
 
-  progress(ns: number, hz: number): void {
+  /** It has run for the last `ns`. */
+  progress(ns: number, hz: number, nowNs: number): void {
     const stalledNs = Math.min(ns, this.stallLeftNs);
     this.stallLeftNs -= stalledNs;
+    if (nowNs > this.deadlineNs) this.ranLate(Math.min(ns - stalledNs, nowNs - this.deadlineNs), hz);
     this.cyclesLeft = Math.max(0, this.cyclesLeft - ((ns - stalledNs) * hz) / 1e9);
   }
 
-  finishJob(nowNs: number): void {
-    const latenessNs = nowNs - this.deadlineNs;
-    if (latenessNs > 0) this.finishedLate++;
-    if (latenessNs > this.worstLatenessNs) {
-      this.worstLatenessNs = latenessNs;
-      this.worstDueNs = this.deadlineNs;
-    }
+  finishJob(nowNs: number, hz: number): void {
+    if (nowNs > this.deadlineNs) this.finishLate(nowNs - this.deadlineNs, hz);
     this.finished++;
     if (this.isRunnable) this.takeNextJob();
   }
 
   totals(nowNs: number): DeadlineTotals {
-    const isOverdue = (waiting: number): boolean => this.jobs.deadlineNs(this.finished + waiting) <= nowNs;
-    const overdue = countWhile(this.released - this.finished, isOverdue);
+    const overdue = this.countUnfinished((dueNs) => dueNs <= nowNs);
     const isWorstUnfinished = overdue > 0 && nowNs - this.deadlineNs >= this.worstLatenessNs;
     return {
       total: this.finished + overdue,
-      missed: this.finishedLate + overdue,
+      missed: this.finishedLate.count + overdue,
       worstLatenessNs: isWorstUnfinished ? nowNs - this.deadlineNs : this.worstLatenessNs,
       worstDueNs: isWorstUnfinished ? this.deadlineNs : this.worstDueNs,
+    };
+  }
+
+  /** Of every job that `totals` counts as missed. */
+  lateness(nowNs: number): LatenessHistogram {
+    const histogram = new LatenessHistogram();
+    histogram.addAll(this.finishedLate);
+    const overdue = this.countUnfinished((dueNs) => dueNs <= nowNs);
+    for (let counted = 0; counted < overdue; ) {
+      const bucketUs = latenessBucketUs(nowNs - this.jobs.deadlineNs(this.finished + counted));
+      const asLate = this.countUnfinished((dueNs) => dueNs <= nowNs && latenessBucketUs(nowNs - dueNs) >= bucketUs);
+      histogram.add(bucketUs, asLate - counted);
+      counted = asLate;
+    }
+    return histogram;
+  }
+
+  /**
+   * Cycles not yet run when they fell due; work without a deadline is due now.
+   * Exact, except that a job which is running counts all that it had when it last got the CPU.
+   */
+  undoneCycles(nowNs: number): number {
+    const overdue = this.countUnfinished((dueNs) => dueNs <= nowNs || dueNs === NEVER);
+    if (overdue === 0) return this.cyclesRunLate;
+    const { queued, jobs } = this;
+    const next = this.finished + 1;
+    if (queued.to <= next) Object.assign(queued, { from: next, to: next, cycles: 0 });
+    while (queued.from < next) queued.cycles -= jobs.cycles(queued.from++);
+    while (queued.to < this.finished + overdue) queued.cycles += jobs.cycles(queued.to++);
+    return this.cyclesRunLate + this.cyclesLeft + queued.cycles;
+  }
+
+  private countUnfinished(isDueEarly: (dueNs: number) => boolean): number {
+    const { jobs, finished } = this;
+    return countWhile(this.released - finished, (waiting) => isDueEarly(jobs.deadlineNs(finished + waiting)));
+  }
+
+  private ranLate(ns: number, hz: number): void {
+    this.cyclesRunLate += Math.min(this.cyclesLeft, (ns * hz) / 1e9);
+  }
+
+  private finishLate(latenessNs: number, hz: number): void {
+    this.finishedLate.add(latenessBucketUs(latenessNs), 1);
+    this.ranLate(latenessNs, hz);
+    if (latenessNs <= this.worstLatenessNs) return;
+    this.worstLatenessNs = latenessNs;
+    this.worstDueNs = this.deadlineNs;
+  }
+
+  private describe(index: number): ReleasedJob {
+    const { jobs } = this;
+    return {
+      task: this.id,
+      cpu: this.plan.cpu,
+      releaseNs: jobs.releaseNs(index),
+      deadlineNs: jobs.deadlineNs(index),
+      cycles: jobs.cycles(index),
+      stallNs: jobs.stallNs,
     };
   }
 

@@ -11,7 +11,7 @@ describe("on a BeagleBoard", () => {
   test("2ms@600MHz every 10 ms keeps the CPU 20% busy under performance, and misses nothing", () => {
     const { cpus, deadlines } = run("performance", "{ name: a, period: 10ms, work: 2ms@600MHz }");
     expect(cpus[0].busyUs / 10e6).toBeCloseTo(0.2, 3);
-    expect(deadlines).toEqual({ total: 1000, missed: 0, worstLatenessUs: 0 });
+    expect(deadlines).toMatchObject({ total: 1000, missed: 0, p99LatenessUs: 0, worstLatenessUs: 0, undoneCycles: 0 });
     expect(cpus[0].busyUs + cpus[0].idle[0].us).toBe(cpus[0].onlineUs);
   });
 
