@@ -34,7 +34,7 @@ export function measure(rig: Rig): Measurements {
       return { name, residency: residency.map(({ state, ns }) => ({ state, us: inTurn(ns) })) };
     }),
     buses: model.buses?.() ?? [],
-    ...measureDeadlines(rtos.tasks, nowNs),
+    ...measureDeadlines(rtos.tasks, platform.cpus, nowNs),
     log: { total: logLines, lines: [...log] },
   };
 }
@@ -53,13 +53,19 @@ function roundingInTurn(): (ns: number) => number {
   };
 }
 
-function measureDeadlines(running: readonly Task[], nowNs: number): Pick<Result, "deadlines" | "tasks"> {
+function measureDeadlines(
+  running: readonly Task[],
+  cpus: readonly Cpu[],
+  nowNs: number,
+): Pick<Result, "deadlines" | "tasks"> {
   const ofAll = new LatenessHistogram();
   const tasks = running.map((task) => {
     const { total, worstLatenessNs, worstDueNs } = task.totals(nowNs);
     const late = task.lateness(nowNs);
     ofAll.addAll(late);
-    const deadlines = deadlinesOf(total, late, Math.ceil(worstLatenessNs / 1000), Math.ceil(task.undoneCycles(nowNs)));
+    const booked = task.undoneCycles(nowNs);
+    const undone = booked && Math.max(0, booked - sum(cpus, (cpu) => cpu.cyclesJustRunInTime(task)));
+    const deadlines = deadlinesOf(total, late, Math.ceil(worstLatenessNs / 1000), Math.ceil(undone));
     return { name: task.plan.name, ...deadlines, worstDueUs: toUs(worstDueNs) };
   });
   const total = sum(tasks, (task) => task.total);

@@ -15,7 +15,7 @@ export interface Deadlines {
   readonly medianLatenessUs: number;
   readonly p99LatenessUs: number;
   readonly worstLatenessUs: number;
-  /** Work that was not yet done when it fell due, in cycles of the board's fastest core. Never too low. */
+  /** Work that was not yet done when it fell due, in cycles of the board's fastest core. */
   readonly undoneCycles: number;
 }
 

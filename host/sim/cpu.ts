@@ -159,6 +159,13 @@ export class Cpu {
     this.watcher?.turnedTo(undefined);
   }
 
+  /** What `task`, if it is running here and due, has done before its deadline and not yet been credited with. */
+  cyclesJustRunInTime(task: Task): number {
+    if (task !== this.job || !task.isDueBy(this.clock.nowNs)) return 0;
+    const ns = Math.min(this.clock.nowNs, task.deadlineNs) - this.jobSinceNs - task.stallLeftNs;
+    return Math.min(task.cyclesLeft, (Math.max(0, ns) * this.domain.hz * this.workPerCycle) / 1e9);
+  }
+
   idleTotals(state: IdleState): IdleTotals {
     const { ns, entries } = this.idle.get(state) ?? { ns: 0, entries: 0 };
     return { ns: state === this.idleState ? ns + (this.clock.nowNs - this.idleSinceNs) : ns, entries };

@@ -121,10 +121,10 @@ export class Task {
 
   /**
    * Cycles not yet run when they fell due; work without a deadline is due now.
-   * Exact, except that a job which is running counts all that it had when it last got the CPU.
+   * A job that is running counts all that it had when it last got the CPU: see `Cpu.cyclesJustRunInTime`.
    */
   undoneCycles(nowNs: number): number {
-    const overdue = this.countUnfinished((dueNs) => dueNs <= nowNs || dueNs === NEVER);
+    const overdue = this.countUnfinished((dueNs) => this.isDueBy(nowNs, dueNs));
     if (overdue === 0) return this.cyclesRunLate;
     const { queued, jobs } = this;
     const next = this.finished + 1;
@@ -132,6 +132,10 @@ export class Task {
     while (queued.from < next) queued.cycles -= jobs.cycles(queued.from++);
     while (queued.to < this.finished + overdue) queued.cycles += jobs.cycles(queued.to++);
     return this.cyclesRunLate + this.cyclesLeft + queued.cycles;
+  }
+
+  isDueBy(nowNs: number, dueNs = this.deadlineNs): boolean {
+    return dueNs <= nowNs || dueNs === NEVER;
   }
 
   private countUnfinished(isDueEarly: (dueNs: number) => boolean): number {
