@@ -61,6 +61,12 @@ const YAML_ON_FIRST_USE = standIn(
     .join("\n"),
 );
 
+/** Nor do most read a compressed file. */
+const GUNZIP_ON_FIRST_USE = standIn(
+  /^pako$/,
+  'export function Inflate() { return new (require("./gunzip.cjs").Inflate)(); }',
+);
+
 /** The compiler is an ES module, which a script cannot require. */
 const LIBRARYS_COMPILER = standIn(
   /\/compile\.js$/,
@@ -82,9 +88,16 @@ export async function host() {
       entryPoints: { index: "host/index.ts", testing: "host/testing/index.ts", compile: "host/toolchain/compile.ts" },
       outdir: "dist/host",
       splitting: true,
-      plugins: [YAML_ON_FIRST_USE],
+      plugins: [YAML_ON_FIRST_USE, GUNZIP_ON_FIRST_USE],
     }),
     esbuild.build({ ...SHIPPED, entryPoints: ["yaml"], outfile: "dist/host/yaml.cjs", format: "cjs", banner: {} }),
+    esbuild.build({
+      ...SHIPPED,
+      stdin: { contents: 'export { Inflate } from "pako";', resolveDir: "." },
+      outfile: "dist/host/gunzip.cjs",
+      format: "cjs",
+      banner: {},
+    }),
     // host/cli/launch.ts says why this is a script, and gives it importModule and bundleUrl.
     esbuild.build({
       ...SHIPPED,
@@ -94,7 +107,7 @@ export async function host() {
       banner: {},
       define: { "import.meta.url": "bundleUrl" },
       supported: { "dynamic-import": false },
-      plugins: [YAML_ON_FIRST_USE, LIBRARYS_COMPILER],
+      plugins: [YAML_ON_FIRST_USE, GUNZIP_ON_FIRST_USE, LIBRARYS_COMPILER],
     }),
     esbuild.build({ ...BUNDLE, entryPoints: ["host/cli/launch.ts"], outfile: "dist/host/cli.js", banner: {} }),
     esbuild.build({ ...BUNDLE, entryPoints: ["bench/main.ts"], outfile: "build/bench.js" }),

@@ -5,10 +5,32 @@ import { nearest, suggest } from "./suggest.js";
 export interface Files {
   /** The bytes, or undefined if no file is there. Throws an InputError for one that can't be read or is too large. */
   read(path: string): Uint8Array | undefined;
+  /**
+   * Hands `use` the bytes in chunks, however many there are, and returns what it returns; or undefined if no file is
+   * there. Left out where files are in memory anyway.
+   */
+  stream?<Result>(path: string, use: (chunks: Iterable<Uint8Array>) => Result): Result | undefined;
   /** The names in a folder, sorted, or undefined if no folder is there. */
   list(path: string): string[] | undefined;
   /** The absolute form of a path. */
   resolve(path: string): string;
+}
+
+export const CHUNK_BYTES = 1 << 16;
+
+/** As `files.stream`, whether or not they have it. */
+export function streamFile<Result>(
+  files: Files,
+  path: string,
+  use: (chunks: Iterable<Uint8Array>) => Result,
+): Result | undefined {
+  if (files.stream) return files.stream(path, use);
+  const bytes = files.read(path);
+  return bytes && use(chunksOf(bytes));
+}
+
+function* chunksOf(bytes: Uint8Array): Generator<Uint8Array> {
+  for (let at = 0; at < bytes.length; at += CHUNK_BYTES) yield bytes.subarray(at, at + CHUNK_BYTES);
 }
 
 export function folderOf(path: string): string {

@@ -22,13 +22,18 @@ export class Source {
 
 /** Decodes text as editors and shells save it: UTF-8, UTF-16 with or without a byte-order mark, or else Latin-1. */
 export function decodeText(bytes: Uint8Array): string {
-  const [first, second, third, fourth] = bytes;
-  if ((first === 0xff && second === 0xfe) || (first && second === 0 && third && fourth === 0)) {
-    return new TextDecoder("utf-16le").decode(bytes);
-  }
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second && third === 0 && fourth)) {
-    return new TextDecoder("utf-16be").decode(bytes);
-  }
+  const wideEncoding = wideEncodingOf(bytes);
+  return wideEncoding ? new TextDecoder(wideEncoding).decode(bytes) : decodeNarrow(bytes);
+}
+
+/** Of a file that begins with `bytes`, if it is in UTF-16. */
+export function wideEncodingOf([first, second, third, fourth]: Uint8Array): string | undefined {
+  if ((first === 0xff && second === 0xfe) || (first && second === 0 && third && fourth === 0)) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second && third === 0 && fourth)) return "utf-16be";
+  return undefined;
+}
+
+export function decodeNarrow(bytes: Uint8Array): string {
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {

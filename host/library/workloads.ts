@@ -1,5 +1,6 @@
 import { fileURLToPath } from "node:url";
 import type { Diagnostic } from "../common/diagnostic.js";
+import { streamFile } from "../common/files.js";
 import { diskFiles, withForwardSlashes } from "../node/files.js";
 import { BUILT_IN_WORKLOADS } from "../workloads/built-in.js";
 import { openWorkload } from "../workloads/open.js";
@@ -27,5 +28,8 @@ export function workloadOf(workload: string | URL | object): Workload {
   if (workload instanceof URL) return workloadOf(fileURLToPath(workload));
   // Read as the file that it stands for, so that it is checked alike, and an error can show the line.
   const json = new TextEncoder().encode(JSON.stringify(workload, null, 2));
-  return openWorkload(INLINE, { ...diskFiles, read: (path) => (path === INLINE ? json : diskFiles.read(path)) });
+  return openWorkload(INLINE, {
+    ...diskFiles,
+    stream: (path, use) => (path === INLINE ? use([json]) : streamFile(diskFiles, path, use)),
+  });
 }

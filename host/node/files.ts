@@ -2,7 +2,7 @@ import { closeSync, fstatSync, openSync, readdirSync, readFileSync, readSync } f
 import { resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { InputError } from "../common/diagnostic.js";
-import type { Files } from "../common/files.js";
+import { CHUNK_BYTES, type Files } from "../common/files.js";
 
 export const LARGEST_FILE_BYTES = 256 * 1024 * 1024;
 
@@ -23,16 +23,8 @@ export function pathOf(file: string | URL): string {
 }
 
 export const diskFiles: Files = {
-  read(path) {
-    try {
-      return readBounded(path);
-    } catch (error) {
-      if (error instanceof InputError) throw error;
-      const { code = "" } = error as NodeJS.ErrnoException;
-      if (ABSENT.has(code)) return undefined;
-      throw new InputError(`cannot read ${path} (${code})`, "check the path and the file's permissions");
-    }
-  },
+  read: (path) => withFile(path, (descriptor) => readBounded(path, descriptor)),
+  stream: (path, use) => withFile(path, (descriptor) => use(readChunks(descriptor))),
   list(path) {
     try {
       return readdirSync(path).sort();
@@ -43,25 +35,41 @@ export const diskFiles: Files = {
   resolve: (path) => withForwardSlashes(resolve(path)),
 };
 
-function readBounded(path: string): Uint8Array {
-  const descriptor = openSync(path, "r");
+function withFile<Result>(path: string, use: (descriptor: number) => Result): Result | undefined {
+  let descriptor: number | undefined;
   try {
-    const stats = fstatSync(descriptor);
-    if (stats.size > LARGEST_FILE_BYTES) throw tooLarge(path);
-    if (stats.isFile()) return readFileSync(descriptor);
-    // A pipe or a device has no size, and may have no end.
-    const chunks: Buffer[] = [];
-    const buffer = Buffer.allocUnsafe(1 << 20);
-    for (let total = 0; total <= LARGEST_FILE_BYTES; ) {
-      const count = readSync(descriptor, buffer);
-      if (count === 0) return Buffer.concat(chunks);
-      chunks.push(Buffer.from(buffer.subarray(0, count)));
-      total += count;
-    }
-    throw tooLarge(path);
+    descriptor = openSync(path, "r");
+    return use(descriptor);
+  } catch (error) {
+    const { code = "", syscall } = error as NodeJS.ErrnoException;
+    if (descriptor !== undefined && !syscall) throw error;
+    if (ABSENT.has(code)) return undefined;
+    throw new InputError(`cannot read ${path} (${code})`, "check the path and the file's permissions");
   } finally {
-    closeSync(descriptor);
+    if (descriptor !== undefined) closeSync(descriptor);
   }
+}
+
+function* readChunks(descriptor: number): Generator<Uint8Array> {
+  const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
+  for (let count = readSync(descriptor, buffer); count > 0; count = readSync(descriptor, buffer)) {
+    yield Buffer.from(buffer.subarray(0, count));
+  }
+}
+
+function readBounded(path: string, descriptor: number): Uint8Array {
+  const stats = fstatSync(descriptor);
+  if (stats.size > LARGEST_FILE_BYTES) throw tooLarge(path);
+  if (stats.isFile()) return readFileSync(descriptor);
+  // A pipe or a device has no size, and may have no end.
+  const chunks: Uint8Array[] = [];
+  let total = 0;
+  for (const chunk of readChunks(descriptor)) {
+    total += chunk.length;
+    if (total > LARGEST_FILE_BYTES) throw tooLarge(path);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
 }
 
 function tooLarge(path: string): InputError {

@@ -1,8 +1,8 @@
 import { type Board, fastestHz } from "../board/board.js";
 import { InputError } from "../common/diagnostic.js";
 import { NUMBER, parseQuantity, plural } from "../common/units.js";
-import { RecordedJobs } from "./jobs.js";
 import type { RecordedCpu, Recording } from "./recording.js";
+import { RecordedJobs, strandsOf } from "./replay.js";
 import type { Fit, FitOptions, Given, TaskPlan } from "./workload.js";
 
 /** A recording has no deadlines, so these are made up. */
@@ -23,13 +23,11 @@ export function fitRecording(recording: Recording, board: Board, options: FitOpt
   const cpuMap = options.cpuMap ? checkCpuMap(options.cpuMap, recording, board) : matchCpus(recording, board);
   const scale = options.scale?.value ?? scaleToFit(recording, board, cpuMap);
   const slackNs = options.slackNs?.value ?? DEFAULT_SLACK_NS;
-  const tasks = recording.cpus.map(({ spans }, index) => ({
-    name: `cpu${index}`,
-    cpu: cpuMap[index],
-    priority: 0,
-    isTimed: false,
-    jobs: new RecordedJobs(spans, scale * workPerCycle(board, cpuMap[index] ?? 0), slackNs),
-  }));
+  const tasks = strandsOf(recording, cpuMap).map((strand) => {
+    const { name, cpu } = strand;
+    const pace = { scale: scale * workPerCycle(board, cpu), assumedHz: fastestHz(board, cpu), slackNs };
+    return { name, cpu, priority: 0, isTimed: false, jobs: new RecordedJobs(recording, strand, pace) };
+  });
   return { tasks, fit: { cpuMap, scale, slackUs: slackNs / 1000 } };
 }
 
@@ -55,7 +53,8 @@ function rank(speeds: number[]): number[] {
 function scaleToFit({ cpus }: Recording, board: Board, cpuMap: readonly number[]): number {
   const factors = board.cpus.map((_, target) => {
     const sources = cpus.filter((cpu, index) => cpuMap[index] === target && cpu.busyNs > 0);
-    return fastestHz(board, target) / sources.reduce((hz, cpu) => hz + cpu.highestHz, 0);
+    const topHz = fastestHz(board, target);
+    return topHz / sources.reduce((hz, cpu) => hz + (cpu.highestHz || topHz), 0);
   });
   return Math.min(1, ...factors);
 }

@@ -1,34 +1,151 @@
 import type { Diagnostic } from "../common/diagnostic.js";
-import type { Spans } from "./jobs.js";
+import { countWhile } from "../common/search.js";
+import { Column, sortRows } from "./column.js";
 import type { WorkloadSummary } from "./workload.js";
 
-/** What one CPU of the recorded machine did. */
-export class RecordedCpu {
-  readonly spans: Spans = { startNs: [], lengthNs: [], cycles: [] };
-  /** How long it spent at each frequency, busy or not. */
-  readonly nsByHz = new Map<number, number>();
-  busyNs = 0;
-  cycles = 0;
+/** The owner of work whose task is not known. */
+export const NOBODY = 0;
+export const MOST_OWNERS = 0xffff;
 
-  /** A stretch of time, `busyShare` of which was spent working at `hz`. */
-  add(startNs: number, lengthNs: number, busyShare: number, hz: number): void {
-    this.nsByHz.set(hz, (this.nsByHz.get(hz) ?? 0) + lengthNs);
-    if (busyShare === 0) return;
-    const cycles = (lengthNs * busyShare * hz) / 1e9;
-    this.busyNs += lengthNs * busyShare;
-    this.cycles += cycles;
-    this.spans.startNs.push(startNs);
-    this.spans.lengthNs.push(lengthNs);
-    this.spans.cycles.push(cycles);
+/** A value over time: each step holds until the next, and the last until the recording ends. */
+abstract class Steps {
+  protected readonly timesNs = new Column(Float64Array);
+  private durationNs = 0;
+
+  get length(): number {
+    return this.timesNs.length;
   }
 
-  get highestHz(): number {
-    return [...this.nsByHz.keys()].reduce((highest, hz) => Math.max(highest, hz), 0);
+  startNs(step: number): number {
+    return this.timesNs.at(step);
+  }
+
+  endNs(step: number): number {
+    return step + 1 < this.length ? this.timesNs.at(step + 1) : this.durationNs;
+  }
+
+  lengthNs(step: number): number {
+    return this.endNs(step) - this.startNs(step);
+  }
+
+  /** Drops the steps that are not wanted. */
+  keep(isWanted: (step: number) => boolean): void {
+    const columns = [this.timesNs, ...this.values];
+    let kept = 0;
+    for (let step = 0; step < this.length; step++) {
+      if (!isWanted(step)) continue;
+      if (kept < step) for (const column of columns) column.set(kept, column.at(step));
+      kept++;
+    }
+    for (const column of columns) column.length = kept;
+  }
+
+  /** Puts the steps in order, and counts their times from `firstNs`. */
+  close(firstNs: number, lastNs: number): void {
+    sortRows(this.timesNs, ...this.values);
+    for (let step = 0; step < this.length; step++) this.timesNs.set(step, this.timesNs.at(step) - firstNs);
+    this.durationNs = lastNs - firstNs;
+  }
+
+  protected abstract get values(): Column[];
+}
+
+/** How busy a CPU was, and for whom. Before the first step it was idle. */
+export class Activity extends Steps {
+  readonly shares: Column;
+  readonly owners = new Column(Uint16Array);
+
+  /** A trace's millions of steps are each busy or idle, and so need less room. */
+  constructor(hasPartShares: boolean) {
+    super();
+    this.shares = new Column(hasPartShares ? Float64Array : Uint16Array);
+  }
+
+  add(atNs: number, busyShare: number, owner = NOBODY): void {
+    this.timesNs.push(atNs);
+    this.shares.push(busyShare);
+    this.owners.push(owner);
+  }
+
+  busyNs(step: number): number {
+    return this.shares.at(step) * this.lengthNs(step);
+  }
+
+  protected get values(): Column[] {
+    return [this.shares, this.owners];
+  }
+}
+
+/** A CPU's frequency, if it was recorded. The first also holds before it. */
+export class Clock extends Steps {
+  readonly hz = new Column(Float64Array);
+
+  add(atNs: number, hz: number): void {
+    this.timesNs.push(atNs);
+    this.hz.push(hz);
+  }
+
+  cyclesBetween(fromNs: number, toNs: number): number {
+    let step = Math.max(0, countWhile(this.length, (index) => this.startNs(index) <= fromNs) - 1);
+    let hertzNs = 0;
+    for (let atNs = fromNs; atNs < toNs && step < this.length; step++) {
+      const untilNs = Math.min(toNs, this.endNs(step));
+      hertzNs += (untilNs - atNs) * this.hz.at(step);
+      atNs = untilNs;
+    }
+    return hertzNs / 1e9;
+  }
+
+  /** How long it spent at each frequency, busy or not, from the first that was recorded. */
+  residency(): Map<number, number> {
+    const nsByHz = new Map<number, number>();
+    for (let step = 0; step < this.length; step++) {
+      nsByHz.set(this.hz.at(step), (nsByHz.get(this.hz.at(step)) ?? 0) + this.lengthNs(step));
+    }
+    return nsByHz;
+  }
+
+  protected get values(): Column[] {
+    return [this.hz];
+  }
+}
+
+/** What one CPU of the recorded machine did. A reader adds steps in any order; the rest holds once it is closed. */
+export class RecordedCpu {
+  readonly activity: Activity;
+  readonly clock = new Clock();
+  nsByHz: ReadonlyMap<number, number> = new Map();
+  /** 0 if none was recorded. */
+  highestHz = 0;
+  busyNs = 0;
+
+  constructor({ hasPartShares = true } = {}) {
+    this.activity = new Activity(hasPartShares);
+  }
+
+  close(firstNs: number, lastNs: number): this {
+    this.activity.close(firstNs, lastNs);
+    this.clock.close(firstNs, lastNs);
+    this.nsByHz = this.clock.residency();
+    for (const hz of this.nsByHz.keys()) this.highestHz = Math.max(this.highestHz, hz);
+    for (let step = 0; step < this.activity.length; step++) this.busyNs += this.activity.busyNs(step);
+    return this;
+  }
+
+  get cycles(): number {
+    const { activity, clock } = this;
+    let cycles = 0;
+    for (let step = 0; step < activity.length; step++) {
+      const share = activity.shares.at(step);
+      if (share > 0) cycles += share * clock.cyclesBetween(activity.startNs(step), activity.endNs(step));
+    }
+    return cycles;
   }
 
   get meanHz(): number {
     const stays = [...this.nsByHz];
-    return stays.reduce((sum, [hz, ns]) => sum + hz * ns, 0) / stays.reduce((sum, [, ns]) => sum + ns, 0);
+    const totalNs = stays.reduce((sum, [, ns]) => sum + ns, 0);
+    return totalNs > 0 ? stays.reduce((sum, [hz, ns]) => sum + hz * ns, 0) / totalNs : this.clock.hz.at(0);
   }
 }
 
@@ -36,6 +153,8 @@ export interface Recording {
   readonly kind: string;
   readonly durationNs: number;
   readonly cpus: readonly RecordedCpu[];
+  /** Each owner's name and pid, like "sshd-1639", if the recording tells tasks apart. */
+  readonly owners?: readonly string[];
   readonly notes: readonly Diagnostic[];
 }
 
@@ -46,8 +165,7 @@ export function summarise({ kind, durationNs, cpus }: Recording): WorkloadSummar
     durationUs: Math.round(durationNs / 1000),
     cpus: cpus.map((cpu) => ({
       busyUs: Math.round(cpu.busyNs / 1000),
-      cycles: Math.round(cpu.cycles),
-      meanHz: Math.round(cpu.meanHz),
+      ...(cpu.clock.length > 0 ? { cycles: Math.round(cpu.cycles), meanHz: Math.round(cpu.meanHz) } : {}),
     })),
   };
 }

@@ -72,7 +72,7 @@ export const SCENARIO = v.strictObject(
       "Paths into the result, each with the condition that it must meet.",
     ),
   },
-  "a workload is a YAML or JSON map with tasks or a trace, or a powerd++ .load recording",
+  "a workload is a YAML or JSON map with tasks or a trace, or else a trace, a CSV or a .load recording",
 );
 
 export type TaskEntry = v.InferOutput<typeof TASK>;

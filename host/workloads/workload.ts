@@ -12,6 +12,8 @@ export interface Jobs {
   deadlineNs(index: number): number;
   /** Of the board's fastest core. A lesser one needs more. */
   cycles(index: number): number;
+  /** In a recording: the job's own task, like "sshd-1639", even where several small ones were merged into this one. */
+  nameOf?(index: number): string;
 }
 
 export interface TaskPlan {

@@ -1,26 +1,29 @@
 // powerd++'s .load files: name=value lines, then a frame a line. A frame is its length in ms; in the newer version,
 // each CPU's MHz; then each CPU's user, nice, system, interrupt and idle ticks.
 
-import { type Diagnostic, InputError, type Place } from "../common/diagnostic.js";
-import type { Source } from "../common/source.js";
-import { LONGEST_DURATION_NS, MOST_RECORDED_CPUS } from "./limits.js";
-import { RecordedCpu, type Recording } from "./recording.js";
+import { type Diagnostic, InputError, type Place } from "../../common/diagnostic.js";
+import { FASTEST_RECORDED_HZ, LONGEST_DURATION_NS, MOST_RECORDED_CPUS } from "../limits.js";
+import { RecordedCpu, type Recording } from "../recording.js";
+import type { TextFile } from "./text-file.js";
 
-const FEATURES = "usr.app.powerdxx.loadrec.features";
+export const FEATURES = "usr.app.powerdxx.loadrec.features";
 const TICK_COLUMNS = 5;
-const FASTEST_MHZ = 100_000;
+const FASTEST_MHZ = FASTEST_RECORDED_HZ / 1e6;
 
 export function isLoadRecording(text: string): boolean {
   return /^\s*(?:[\w.]+ *=.*\s+){0,20}?(?:usr\.app\.powerdxx|hw|dev\.cpu)\.[\w.]+ *=/.test(text.slice(0, 4096));
 }
 
-export function readLoadRecording(source: Source): Recording {
-  return new LoadReader(source).read();
+export function readLoadRecording(file: TextFile): Recording {
+  return new LoadReader(file).read();
 }
 
+/** The `text` at `offset` in a line. */
 interface Line {
   readonly text: string;
   readonly offset: number;
+  readonly excerpt: string;
+  readonly number: number;
 }
 
 class LoadReader {
@@ -32,20 +35,22 @@ class LoadReader {
   private fixedMhz: number[] | undefined;
   private durationNs = 0;
 
-  constructor(private readonly source: Source) {}
+  constructor(private readonly file: TextFile) {}
 
   read(): Recording {
-    for (const { 0: text, index: offset } of this.source.text.matchAll(/[^\r\n]+/g)) {
-      if (text.trim() === "") continue;
-      const equals = this.columns === 0 ? text.indexOf("=") : -1;
-      if (equals < 0) this.readFrame({ text, offset });
-      else this.header.set(text.slice(0, equals).trim(), { text: text.slice(equals + 1), offset: offset + equals + 1 });
-    }
+    let last: Line = { text: "", offset: 0, excerpt: "", number: 1 };
+    this.file.forEachLine((excerpt) => {
+      if (excerpt.trim() === "") return;
+      const offset = this.columns === 0 ? excerpt.indexOf("=") + 1 : 0;
+      last = { text: excerpt.slice(offset), offset, excerpt, number: this.file.line };
+      if (offset === 0) this.readFrame(last);
+      else this.header.set(excerpt.slice(0, offset - 1).trim(), last);
+    });
     if (this.durationNs === 0) {
-      const place = this.source.placeAt(this.source.text.trimEnd().length);
-      throw new InputError("the recording has no frame that takes time", "record it again, for longer", { place });
+      throw this.error(last, "the recording has no frame that takes time", "record it again, for longer");
     }
-    return { kind: "loadrec", durationNs: this.durationNs, cpus: this.cpus, notes: this.notes };
+    const cpus = this.cpus.map((cpu) => cpu.close(0, this.durationNs));
+    return { kind: "loadrec", durationNs: this.durationNs, cpus, notes: this.notes };
   }
 
   private readFrame(line: Line): void {
@@ -63,14 +68,15 @@ class LoadReader {
     }
 
     const firstTicks = this.fixedMhz ? 1 : 1 + this.cpus.length;
-    for (const [index, cpu] of this.cpus.entries()) {
+    for (const [index, { activity, clock }] of this.cpus.entries()) {
       const at = firstTicks + index * TICK_COLUMNS;
       const [user = 0, nice = 0, system = 0, interrupt = 0, idle = 0] = values.slice(at, at + TICK_COLUMNS);
       const busy = user + nice + system + interrupt;
       const mhz = this.fixedMhz?.[index] ?? values[1 + index] ?? 0;
       // A hyper-thread that is switched off may have neither ticks nor a clock.
       if (mhz > FASTEST_MHZ || (mhz === 0 && busy > 0)) throw this.badFrequency(line, index, mhz);
-      cpu.add(this.durationNs, lengthNs, busy === 0 ? 0 : busy / (busy + idle), mhz * 1e6);
+      activity.add(this.durationNs, busy === 0 ? 0 : busy / (busy + idle));
+      if (clock.length === 0 || clock.hz.at(clock.length - 1) !== mhz * 1e6) clock.add(this.durationNs, mhz * 1e6);
     }
     this.durationNs += lengthNs;
   }
@@ -116,7 +122,7 @@ class LoadReader {
   /** A recorder that is killed leaves half a line; anywhere else a wrong width is damage. */
   private refuseOrSkip(line: Line, columns: number): void {
     const message = `this frame has ${columns} numbers, but the first has ${this.columns}`;
-    const isCutShort = columns < this.columns && line.offset + line.text.length === this.source.text.length;
+    const isCutShort = columns < this.columns && this.file.isUnterminated;
     if (!isCutShort) throw this.error(line, message, "mend or delete the line");
     this.notes.push({ severity: "warning", message: `${message}, so it is left out`, place: this.placeOf(line) });
   }
@@ -135,7 +141,7 @@ class LoadReader {
     const start = line.text.slice(0, bad.index).search(/\S{0,40}$/);
     const [text = ""] = /\S{1,40}/.exec(line.text.slice(start)) ?? [];
     const remedy = "frames hold whole numbers, 0 or more, between spaces; name=value lines go above them";
-    throw this.error({ text, offset: line.offset + start }, `"${text}" is not a count`, remedy);
+    throw this.error({ ...line, text, offset: line.offset + start }, `"${text}" is not a count`, remedy);
   }
 
   private badFrequency(line: Line, cpu: number, mhz: number): InputError {
@@ -146,7 +152,7 @@ class LoadReader {
     return new InputError(cause, remedy, { place: this.placeOf(line) });
   }
 
-  private placeOf({ text, offset }: Line): Place {
-    return this.source.placeAt(offset, text.length);
+  private placeOf({ text, offset, excerpt, number }: Line): Place {
+    return { ...this.file.place(excerpt, offset, text.length), line: number };
   }
 }

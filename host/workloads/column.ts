@@ -1,0 +1,40 @@
+type Block = Float64Array | Uint32Array | Uint16Array;
+
+const BLOCK_BITS = 10;
+const BLOCK_MASK = (1 << BLOCK_BITS) - 1;
+
+/** A list of numbers that grows in blocks, so that millions take only their own bytes and are never copied. */
+export class Column {
+  length = 0;
+  private readonly blocks: Block[] = [];
+
+  constructor(private readonly Kind: new (length: number) => Block) {}
+
+  push(value: number): void {
+    if (this.length >> BLOCK_BITS === this.blocks.length) this.blocks.push(new this.Kind(BLOCK_MASK + 1));
+    this.set(this.length++, value);
+  }
+
+  at(index: number): number {
+    return (this.blocks[index >> BLOCK_BITS] as Block)[index & BLOCK_MASK] as number;
+  }
+
+  set(index: number, value: number): void {
+    (this.blocks[index >> BLOCK_BITS] as Block)[index & BLOCK_MASK] = value;
+  }
+}
+
+/** Sorts rows stably by `keys`, in place. Rows that are in order already cost one pass. */
+export function sortRows(keys: Column, ...others: Column[]): void {
+  let inOrder = 1;
+  while (inOrder < keys.length && keys.at(inOrder - 1) <= keys.at(inOrder)) inOrder++;
+  if (inOrder >= keys.length) return;
+
+  const order = new Uint32Array(keys.length).map((_, row) => row);
+  order.sort((one, other) => keys.at(one) - keys.at(other));
+  const sorted = new Float64Array(keys.length);
+  for (const column of [keys, ...others]) {
+    for (let row = 0; row < order.length; row++) sorted[row] = column.at(order[row] as number);
+    for (let row = 0; row < order.length; row++) column.set(row, sorted[row] as number);
+  }
+}

@@ -1,0 +1,94 @@
+import { InputError, type Place } from "../../common/diagnostic.js";
+import { decodeNarrow, Source, wideEncodingOf } from "../../common/source.js";
+import { refuseUnconverted } from "./binary.js";
+import { joinBytes, unpack } from "./unpack.js";
+
+/** Only a web page's script has longer lines. The rest of one is dropped. */
+const LONGEST_LINE = 1 << 20;
+const LARGEST_DOCUMENT = 64 << 20;
+
+/** A text file of any size, compressed or not, which is read once: line by line, or whole. */
+export class TextFile {
+  /** Its beginning, to tell the format by. */
+  readonly head: string;
+  /** The number of the line that is being visited. */
+  line = 0;
+  /** That line is the last, and has no newline. */
+  isUnterminated = false;
+  private readonly rest: Iterable<string>;
+
+  constructor(
+    readonly path: string,
+    bytes: Iterable<Uint8Array>,
+  ) {
+    const { head, all } = unpack(path, bytes);
+    const texts = decode(all, wideEncodingOf(head));
+    this.head = texts.next().value ?? "";
+    this.rest = texts;
+    refuseUnconverted(path, head, this.head);
+  }
+
+  forEachLine(visit: (text: string) => void): void {
+    let begun = "";
+    let heldReturn = "";
+    const take = (chunk: string): void => {
+      let text = heldReturn + chunk;
+      // A return at the end may be half of a CRLF.
+      heldReturn = text.endsWith("\r") ? "\r" : "";
+      if (text.includes("\r")) text = text.slice(0, text.length - heldReturn.length).replace(/\r\r?\n|\r/g, "\n");
+      let start = 0;
+      for (let end = text.indexOf("\n"); end >= 0; end = text.indexOf("\n", start)) {
+        this.line++;
+        visit(begun + text.slice(start, end));
+        begun = "";
+        start = end + 1;
+      }
+      if (begun.length < LONGEST_LINE) begun += text.slice(start);
+    };
+    take(this.head);
+    for (const chunk of this.rest) take(chunk);
+    if (begun === "") return;
+    this.line++;
+    this.isUnterminated = heldReturn === "";
+    visit(begun);
+  }
+
+  whole(): Source {
+    let text = this.head;
+    for (const chunk of this.rest) {
+      text += chunk;
+      if (text.length <= LARGEST_DOCUMENT) continue;
+      const cause = `${this.path} does not begin as a trace does, and is over the limit of ${LARGEST_DOCUMENT >> 20} MiB`;
+      throw new InputError(cause, "if it is a trace, delete what comes before its first event");
+    }
+    return new Source(this.path, text);
+  }
+
+  /** In the line that is being visited, whose text is `excerpt`. */
+  place(excerpt: string, offset = 0, length = excerpt.length - offset): Place {
+    return { file: this.path, line: Math.max(1, this.line), column: offset + 1, length, excerpt: detached(excerpt) };
+  }
+}
+
+/** A copy to keep. A slice of a chunk would keep the whole chunk in memory. */
+export function detached(text: string): string {
+  return [...text].join("");
+}
+
+function* decode(chunks: Iterable<Uint8Array>, wideEncoding: string | undefined): Generator<string, undefined> {
+  if (wideEncoding) {
+    const decoder = new TextDecoder(wideEncoding);
+    for (const chunk of chunks) yield decoder.decode(chunk, { stream: true });
+    return;
+  }
+  // Cut between characters, as a decoder is several times as fast when it need not stream.
+  let held: Uint8Array = new Uint8Array(0);
+  for (const chunk of chunks) {
+    const bytes = joinBytes(held, chunk);
+    let end = bytes.length;
+    while (end > 0 && (bytes[end - 1] as number) >= 0x80) end--;
+    held = bytes.subarray(end || bytes.length);
+    yield decodeNarrow(bytes.subarray(0, end || bytes.length));
+  }
+  yield decodeNarrow(held);
+}
