@@ -212,7 +212,7 @@ export class IdleEntryRecord {
 @unmanaged
 export class CppcCpuRecord {
   subspace: i32 = 0;
-  isRequestShared: u32 = 0;
+  isSwAll: u32 = 0;
   efficiencyRank: u32 = 0;
   private registersDistance: u32 = 0;
   private idleEntriesDistance: u32 = 0;

@@ -23,7 +23,7 @@ export function adoptBoard(board: Board): Board {
   }
   refuseOverlaps(cppc);
   for (const [index, domain] of board.domains.entries()) checkDomain(board, cppc, domain, index);
-  return { ...board, notes: [...board.notes, ...notesOn(cppc)] };
+  return { ...board, notes: [...board.notes, ...warnOfSwAll(cppc), ...notesOn(cppc)] };
 }
 
 /** P-states that an overlay supplies must suit the CPUs as the derived ones do. */
@@ -78,6 +78,16 @@ function refuseOverlaps({ cpus, subspaces }: CppcDescription): void {
         claim(register, `${name} of CPU ${index}`, name === "idle" ? `idle ${index}` : name, register.place);
     }
   }
+}
+
+/** The model can run such a domain, so it is left to the driver to refuse it; this says where, and what to do. */
+function warnOfSwAll({ cpus }: CppcDescription): Diagnostic[] {
+  const isShared = (cpu: CppcCpu): boolean => cpus.some((other) => other !== cpu && other.clockKey === cpu.clockKey);
+  const index = cpus.findIndex((cpu) => cpu.coordination === "sw-all" && isShared(cpu));
+  if (index < 0) return [];
+  const message = `the domain of CPU ${index} is SW_ALL, which the driver refuses, as Linux's does`;
+  const remedy = 'make it SW_ANY (0xFD, "sw-any") or HW_ALL (0xFE, "hw-all")';
+  return [{ severity: "warning", message, remedy, place: cpus[index]?.place }];
 }
 
 function notesOn({ cpus }: CppcDescription): Diagnostic[] {

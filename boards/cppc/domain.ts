@@ -1,5 +1,7 @@
+import type { Board } from "../../host/board/board.js";
 import { type CppcCpu, hzOf } from "../../host/board/cppc/description.js";
 import type { FrequencyDomain } from "../../host/sim/frequency-domain.js";
+import type { Platform } from "../../host/sim/platform.js";
 import type { Alarm, VirtualClock } from "../../host/sim/time.js";
 import { Violation } from "../../host/sim/violation.js";
 import type { CpuPower } from "../generic/power.js";
@@ -12,6 +14,25 @@ const USUAL_WINDOW_NS = 10e6;
 const SHORTEST_WINDOW_NS = 1e6;
 
 const [BELOW_DESIRED, BELOW_MINIMUM] = [0b01, 0b10];
+
+/** By the board's domain. The domains of an HW_ALL clock, a CPU each, share one. */
+export function controllersOf(
+  platform: Platform,
+  board: Board,
+  cores: readonly Core[],
+  Power: typeof CpuPower,
+): DomainController[] {
+  const made = new Map<string, DomainController>();
+  const keyOf = ({ description }: FrequencyDomain): string =>
+    (cores[description.cpus[0] ?? 0] as Core).description.clockKey;
+  return platform.domains.map((domain, index) => {
+    const key = keyOf(domain);
+    const driven = platform.domains.filter((other) => keyOf(other) === key);
+    const members = cores.filter(({ description }) => description.clockKey === key);
+    if (!made.has(key)) made.set(key, new DomainController(platform.clock, driven, new Power(board, index), members));
+    return made.get(key) as DomainController;
+  });
+}
 
 /** The platform's controller for CPUs that share a clock: it weighs their requests, or chooses for itself. */
 export class DomainController implements CoreListener {
@@ -26,12 +47,13 @@ export class DomainController implements CoreListener {
   private latest: Core;
   /** What it would choose for itself. */
   private chosen: number;
+  private isChanging = false;
   private windowStartNs = 0;
   private awakeAtStartNs: number[] = [];
 
   constructor(
     private readonly clock: VirtualClock,
-    private readonly domain: FrequencyDomain,
+    private readonly domains: readonly FrequencyDomain[],
     readonly power: CpuPower,
     private readonly cores: readonly Core[],
   ) {
@@ -55,7 +77,18 @@ export class DomainController implements CoreListener {
       for (const other of this.cores) if (other !== core) other.desired.force(core.desired.value);
     }
     this.latest = core;
+    this.beginResponse();
+  }
+
+  private beginResponse(): void {
+    if (this.target() !== this.wanted) this.setChanging(true);
     this.response.setIn(RESPONSE_NS);
+  }
+
+  private setChanging(isChanging: boolean): void {
+    if (isChanging === this.isChanging) return;
+    this.isChanging = isChanging;
+    for (const domain of this.domains) domain.setChanging(isChanging);
   }
 
   private respond(): void {
@@ -90,11 +123,11 @@ export class DomainController implements CoreListener {
     const aimPercent = 50 + (45 * Math.min(255, chooser.energyPreference.value)) / 255;
     this.chosen = Math.ceil((this.perf * busyPercent) / aimPercent);
     this.beginWindow(chooser);
-    this.deliver();
+    this.beginResponse();
   }
 
-  /** The highest request wins. */
-  private deliver(): void {
+  /** The highest request wins, up to the cap. A CPU that asks for more than that has its limited bits set. */
+  private target(): number {
     const { capabilities } = this.leader;
     let wanted = 0;
     let cap = capabilities.highest;
@@ -110,7 +143,12 @@ export class DomainController implements CoreListener {
       if (limits !== 0) core.limit(limits);
       wanted = Math.max(wanted, asked);
     }
-    this.wanted = Math.min(wanted || capabilities.nominal, cap);
+    return Math.min(wanted || capabilities.nominal, cap);
+  }
+
+  private deliver(): void {
+    this.wanted = this.target();
+    this.setChanging(false);
     if (this.arbiter) this.arbiter();
     else this.runAt(this.wanted);
   }
@@ -120,8 +158,10 @@ export class DomainController implements CoreListener {
     this.perf = perf;
     for (const { counters } of this.cores) counters.runAt(perf);
     const hz = hzOf(this.leader.capabilities, perf);
-    this.domain.arriveAt(hz);
-    this.domain.setPower(this.power.at(hz));
+    for (const domain of this.domains) {
+      domain.arriveAt(hz);
+      domain.setPower(this.power.at(hz));
+    }
   }
 }
 

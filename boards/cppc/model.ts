@@ -7,7 +7,7 @@ import { CpuPower } from "../generic/power.js";
 import { SystemTimer } from "../generic/system-timer.js";
 import { thermalRegisters } from "../generic/thermal.js";
 import { Core } from "./core.js";
-import { DomainController } from "./domain.js";
+import { controllersOf, type DomainController } from "./domain.js";
 import { IdleControl } from "./idle-control.js";
 import { keyOf, Layout } from "./layout.js";
 import { Mailbox } from "./mailbox.js";
@@ -44,10 +44,7 @@ export class CppcModel implements SocModel {
       platform.cpu(index).wakeObserver = core.counters;
       return core;
     });
-    this.domains = platform.domains.map((domain, index) => {
-      const members = domain.description.cpus.map((cpu) => this.cores[cpu] as Core);
-      return new DomainController(clock, domain, new Power(board, index), members);
-    });
+    this.domains = controllersOf(platform, board, this.cores, Power);
     this.idle = board.cpus.map(({ domain, idleStates }, index) => {
       const { power } = this.domains[domain] as DomainController;
       return new IdleControl(layout, index, cpus[index] as CppcCpu, idleStates, power);

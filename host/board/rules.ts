@@ -1,6 +1,7 @@
 /** What `check` looks for. The names are public: they stand in its JSON. */
 export const RULES = {
   syntax: "The reader has no warning about the source",
+  acpi: "All of an ASL file is evaluated, and nothing that it leaves open has to be assumed",
   "no-table": "A CPU has a table, with at least one enabled entry",
   "malformed-value": "A value has the type and size that its binding gives it; `opp-hz` has `/bits/ 64`",
   "missing-property": "What a binding requires is there, and a measured current has its supply voltage",

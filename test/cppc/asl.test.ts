@@ -36,6 +36,15 @@ test("a register that cannot work is blamed on its line of the ASL", () => {
   );
 });
 
+test("check gives what was assumed under the rule acpi", () => {
+  const { findings, skipped } = checkBoard(machineWith("SystemIO, 8, 0, 0xB2, 1"));
+  expect(findings).toMatchObject([
+    { rule: "acpi", severity: "note" },
+    { rule: "acpi", severity: "note" },
+  ]);
+  expect(skipped[0].reason).toMatch(/^CPPC has no thresholds/);
+});
+
 test("the overlay of port runs on the machine that it came from", () => {
   const path = machineWith("SystemMemory, 32, 0, 0x60000000, 3");
   const machine = start(path, { overlay: portBoard(path).overlay, policy: "powersave" });

@@ -142,9 +142,34 @@ test.each([
   expect(machine.ask((entries) => entries.cppcDeliveredKhz(4, 1000)) / 1_200_000).toBeCloseTo(1, 2);
 });
 
-test.each(["sw-all", "hw-all"])("a domain that is %s follows", (coordination) => {
-  const machine = start("cppc", { policy: "powersave", overlay: `&little { coordination = "${coordination}"; };` });
-  expect([machine.finish().violations, machine.mhz(0)]).toEqual([[], 600]);
+test("each CPU of an HW_ALL domain has a policy, and the highest request sets the clock of all", () => {
+  const workload = "{ duration: 1s, tasks: [{ name: spin, cpu: 2, work: 100ms@1800MHz }] }";
+  const machine = start("cppc", { workload, overlay: '&little { coordination = "hw-all"; };' });
+  machine.run(50 * MS);
+  expect([0, 1, 2, 3].map((cpu) => machine.read(cpu, "desired-perf"))).toEqual([30, 30, 90, 30]);
+  expect([0, 1, 2, 3].map(machine.mhz)).toEqual([1800, 1800, 1800, 1800]);
+  const { violations, domains } = machine.finish();
+  expect([violations, domains.length, machine.mhz(0)]).toEqual([[], 8, 600]);
+});
+
+test("the driver refuses an SW_ALL domain, and a warning says where it is", () => {
+  const overlay = '&little { coordination = "sw-all"; };';
+  expect(() => start("cppc", { overlay })).toThrow(/SW_ALL.*EOPNOTSUPP/);
+  expect(openBoard("cppc", overlay).board.notes).toMatchObject([
+    { message: expect.stringMatching(/SW_ALL/), place: expect.anything() },
+  ]);
+});
+
+test("boost is EINVAL where no CPU can pass nominal", () => {
+  const overlay = "&big { highest-perf = <130>; };";
+  expect(() => start("cppc", { overlay, set: { boost: "on" } })).toThrow(/no boost.*EINVAL/);
+  expect(() => start("cppc", { overlay }).tune(toSettings({ boost: "on" }))).toThrow(/no boost.*EINVAL/);
+});
+
+test("each transition takes the platform's 20 µs", () => {
+  const { domains } = start("cppc", { workload: "bursty", durationNs: 1005 * MS }).finish();
+  expect(domains[0].transitions).toBeGreaterThan(2);
+  for (const { transitions, transitionUs } of domains) expect(transitionUs).toBeCloseTo(20 * transitions, -1);
 });
 
 test.each([

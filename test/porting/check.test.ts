@@ -223,7 +223,10 @@ test.each(MISTAKES.map(([source, ...rest], index) => [index, ...rest, source]))(
 );
 
 test("each rule has a mistake above", () => {
-  expect(new Set(MISTAKES.map(([, finding]) => finding.split(" ")[1]))).toEqual(new Set(Object.keys(RULES)));
+  // That of acpi is with the tests of CPPC.
+  expect(new Set(["acpi", ...MISTAKES.map(([, finding]) => finding.split(" ")[1])])).toEqual(
+    new Set(Object.keys(RULES)),
+  );
 });
 
 test.each([

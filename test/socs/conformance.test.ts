@@ -9,25 +9,28 @@ import { refusal, scratchFile } from "../support/files.js";
 import { MS } from "../support/machine.js";
 import { bcm4906, flatOut, PINNED, running, SECOND, zone } from "./support.js";
 
+// Its first four CPUs are too thrifty to reach a trip.
+const hotCppc = (name: string) => () =>
+  scratchFile("hot.dts", `#include "${root}/boards/cppc/${name}.dts"\n&cpu0 { dynamic-power-coefficient = <2000>; };`);
+
 const BOARDS: Record<string, () => string> = {
   OMAP3430: () => "beagleboard",
   OMAP3630: () => "beagleboard-xm",
   BCM4908: () => "bcm4908",
   BCM4906: bcm4906,
-  // Its first four CPUs are too thrifty to reach a trip.
-  CPPC: () =>
-    scratchFile("hot.dts", `#include "${root}/boards/cppc/cppc.dts"\n&cpu0 { dynamic-power-coefficient = <2000>; };`),
+  CPPC: hotCppc("cppc"),
+  "CPPC through PCC": hotCppc("cppc-pcc"),
   generic: () => "generic",
 };
 
-describe.each(SOCS.map(({ name }) => name))("%s", (name) => {
+describe.each([...SOCS.map(({ name }) => name), "CPPC through PCC"])("%s", (name) => {
   const start = (options: Parameters<typeof running>[0] = {}) => running({ board: BOARDS[name](), ...options });
   const ratesOf = ({ setup }: ReturnType<typeof start>) =>
     setup.board.domains[0].pstates.filter(({ isTurbo }) => !isTurbo).map(({ hz }) => hz);
 
   test("goes from every p-state to every other", () => {
     const machine = start({ policy: "userspace", workload: "audio", set: { "min-freq": "1kHz" } });
-    expect(machine.setup.soc.name).toBe(name);
+    expect(machine.setup.soc.name).toBe(name.replace(" through PCC", ""));
     const rates = ratesOf(machine);
     for (const hz of rates.flatMap((from) => rates.flatMap((to) => [from, to]))) {
       machine.tune(toSettings({ frequency: `${hz}Hz` }));

@@ -52,8 +52,8 @@ describe("Zephyr's thermal cap", () => {
   }; };`;
   const MHZ = [1600, 1200, 800];
 
-  function capped() {
-    const machine = running({ board: "generic", overlay, policy: "userspace" });
+  function capped(extra = "") {
+    const machine = running({ board: "generic", overlay: overlay + extra, policy: "userspace" });
     const ask = (pstate: number, celsius?: number) => {
       if (celsius !== undefined) machine.holdAt(celsius);
       machine.call((entries) => entries.cpuFreqPStateSet(0, pstate));
@@ -97,6 +97,13 @@ describe("Zephyr's thermal cap", () => {
     expect(ask(0)).toBe(2);
     machine.do("sensor mend");
     expect([ask(0, 25), ask(2)]).toEqual([0, 2]);
+  });
+
+  test("without the fail-safe, keeps the cap that it had", () => {
+    const { machine, ask } = capped("/ { cap { downclock,no-fail-safe; }; };");
+    expect(ask(0, 85)).toBe(1);
+    machine.do("sensor break", "run 2s");
+    expect(ask(0)).toBe(1);
   });
 });
 

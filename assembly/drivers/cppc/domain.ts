@@ -2,15 +2,17 @@ import { PState, Table } from "../../cpu_freq/pstate";
 import { cpus, domains } from "../../cpu_freq/subsystem";
 import { Errno } from "../../kernel/errno";
 import { logError } from "../../kernel/log";
+import { Tunable } from "../../kernel/tunable";
 import { CppcCpu } from "./cpu";
 import { Receipt } from "./mailbox";
 import { Entry, Space } from "./register";
 import { autoSelect, autoWindow, energyPreference } from "./tunables";
 import { encodeWindow } from "./window";
 
-/** The CPUs of one _PSD domain. */
+/** The CPUs of one policy: a request through any of them sets all. */
 export class CppcDomain extends Receipt {
   readonly members: CppcCpu[] = [];
+  boost: Tunable | null = null;
   private readonly numbers: i32[] = [];
   /** By p-state, as the way back from kHz can lose a step. */
   private readonly perfs: u32[] = [];
@@ -34,6 +36,10 @@ export class CppcDomain extends Receipt {
 
   attach(table: Table): Errno {
     const leader = this.leader;
+    if (leader.record.isSwAll && this.members.length > 1) {
+      logError("cppc: domain %u is SW_ALL, and only SW_ANY and HW_ALL are driven: %e", this.id, Errno.EOPNOTSUPP);
+      return Errno.EOPNOTSUPP;
+    }
     for (let index = 0; index < table.length; index++) {
       const khz = table.at(index).khz;
       const perf = max(leader.scale.perfReaching(khz), leader.lowest);
@@ -47,8 +53,7 @@ export class CppcDomain extends Receipt {
   }
 
   request(state: PState): Errno {
-    const count = this.leader.record.isRequestShared ? 1 : this.members.length;
-    for (let index = 0; index < count; index++) this.members[index].write(Entry.Desired, this.perfs[state.index]);
+    this.leader.write(Entry.Desired, this.perfs[state.index]);
     if (!this.usesMailbox) return Errno.OK;
     this.leader.mailbox!.notify(this);
     return Errno.EINPROGRESS;

@@ -1,5 +1,7 @@
+import { ANY_POLICY } from "../../cpu_freq/common_tunables";
 import { PStateDriver } from "../../cpu_freq/driver";
 import { PState, Table } from "../../cpu_freq/pstate";
+import { domains } from "../../cpu_freq/subsystem";
 import { Errno } from "../../kernel/errno";
 import { logError } from "../../kernel/log";
 import { BoardRecord } from "../../kernel/records";
@@ -7,15 +9,18 @@ import { Tunable } from "../../kernel/tunable";
 import { CppcCpu } from "./cpu";
 import { CppcDomain } from "./domain";
 import { Entry, Space } from "./register";
-import { autoSelect, autoWindow, cppcTunables, energyPreference } from "./tunables";
+import { autoSelect, autoWindow, energyPreference } from "./tunables";
 
 export class CppcPStateDriver extends PStateDriver {
   private readonly domains: CppcDomain[] = [];
+  /** Boost is one switch for the board, so one CPU that can pass nominal is enough. */
+  private canBoost: bool = false;
 
   constructor(board: BoardRecord, cpus: CppcCpu[]) {
     super();
     for (let domain = 0; domain < board.domains.length; domain++) this.domains.push(new CppcDomain(domain));
     for (let cpu = 0; cpu < cpus.length; cpu++) this.domains[board.cpus.at(cpu).domain].add(cpu, cpus[cpu]);
+    for (let cpu = 0; cpu < cpus.length; cpu++) if (cpus[cpu].highest > cpus[cpu].nominal) this.canBoost = true;
   }
 
   bootKhz(domain: i32): u32 {
@@ -34,8 +39,11 @@ export class CppcPStateDriver extends PStateDriver {
 
   attach(domain: i32, table: Table): Errno {
     let error = this.domains[domain].attach(table);
-    for (let index = 0; index < cppcTunables.length && !error; index++) {
-      error = this.vet(domain, cppcTunables[index], cppcTunables[index].value);
+    for (let index = 0; !error; index++) {
+      const common = domains[domain].governor.tunableAt(ANY_POLICY, index);
+      if (common === null) break;
+      if (common.spec.name === "boost") this.domains[domain].boost = common;
+      error = this.vet(domain, common, common.value);
     }
     return error;
   }
@@ -46,6 +54,10 @@ export class CppcPStateDriver extends PStateDriver {
 
   vet(domain: i32, tunable: Tunable, value: u32): Errno {
     if (value === tunable.spec.initial) return Errno.OK;
+    if (tunable === this.domains[domain].boost && !this.canBoost) {
+      logError("cppc: there is no boost, as highest perf is nominal on every CPU: %e", Errno.EINVAL);
+      return Errno.EINVAL;
+    }
     if (tunable === autoSelect) return this.demand(domain, Entry.AutoSelect, "cppc: domain %u has no auto_select: %e");
     if (tunable === autoWindow) return this.demand(domain, Entry.Window, "cppc: domain %u has no auto_act_window: %e");
     if (tunable !== energyPreference) return Errno.OK;

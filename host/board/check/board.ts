@@ -1,4 +1,5 @@
 import { refuseNeedlessBin } from "../bins.js";
+import { isAslNote } from "../cppc/asl-note.js";
 import type { Findings } from "../findings.js";
 import { readCpuFreq } from "../read/cpu-freq.js";
 import { readDomains, readOppDomains } from "../read/domains.js";
@@ -16,8 +17,15 @@ import { checkTable } from "./tables.js";
 export function checkDescription(source: BoardSource, bin?: string): Findings {
   const reader = new Reader(source);
   const { findings, tree, bindings } = reader;
-  for (const { severity, message, remedy = "", place = tree.root.place } of tree.warnings) {
-    findings.add(severity === "note" ? "note" : "warning", "syntax", place, message, remedy);
+  for (const warning of tree.warnings) {
+    const { severity, message, remedy = "", place = tree.root.place } = warning;
+    findings.add(
+      severity === "note" ? "note" : "warning",
+      isAslNote(warning) ? "acpi" : "syntax",
+      place,
+      message,
+      remedy,
+    );
   }
 
   const inForce = readDomains(reader);
@@ -54,6 +62,7 @@ function checkPresence(reader: Reader, domains: readonly Domain[]): void {
   }
   if (empty.length === domains.length) findings.skip(TABLE_RULES, "the board has no table");
   else if (domains.every(({ table }) => table.kind !== "performance-states")) {
-    findings.skip(THRESHOLD_RULES, "operating points have no thresholds; `downclock port` derives them");
+    const subject = domains.some(({ table }) => table.kind === "cppc") ? "CPPC has" : "operating points have";
+    findings.skip(THRESHOLD_RULES, `${subject} no thresholds; \`downclock port\` derives them`);
   }
 }

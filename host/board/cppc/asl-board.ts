@@ -1,6 +1,7 @@
 import { readAsl, readPcct } from "../../acpi/index.js";
 import { type Files, folderOf, joinPath, nameOf } from "../../common/files.js";
 import { type Devicetree, type ReadOptions, readDevicetree } from "../../devicetree/index.js";
+import { asAslNote } from "./asl-note.js";
 import { translateAsl } from "./from-asl.js";
 
 export function isAslPath(path: string): boolean {
@@ -24,6 +25,6 @@ export function readAslBoard(path: string, options: ReadOptions): Devicetree {
   };
   const derivedFrom = pcctPath ? [path, pcctPath] : [path];
   const tree = readDevicetree(translated, { ...options, files: withTranslation, derivedFrom });
-  tree.warnings.unshift(...notes);
+  tree.warnings.unshift(...notes.map(asAslNote));
   return tree;
 }

@@ -71,6 +71,8 @@ export interface CppcCpu {
   readonly values: Readonly<Partial<Record<EntryName, number>>>;
   readonly subspace: Subspace | undefined;
   /** CPUs with equal keys change speed together. */
+  readonly clockKey: string;
+  /** CPUs with equal keys have one policy. Those of an HW_ALL clock have one each. */
   readonly domainKey: string;
   readonly coordination: Coordination;
   readonly efficiencyClass: number;

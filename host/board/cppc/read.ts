@@ -84,13 +84,16 @@ function readCpu(reader: Reader, group: Node, index: number, subspaces: readonly
   if (platformCap < capabilities.lowest) {
     refuse(group, "platform-cap", "platform-cap is below lowest-perf", `use ${capabilities.lowest} or more`);
   }
+  const clockKey = cell("domain") === undefined ? `CPU ${index}` : `domain ${cell("domain")}`;
+  const coordination = (group.property("coordination")?.string() ?? "sw-any") as Coordination;
   return {
     capabilities,
     registers,
     values,
     subspace: [...used][0],
-    domainKey: cell("domain") === undefined ? `CPU ${index}` : `domain ${cell("domain")}`,
-    coordination: (group.property("coordination")?.string() ?? "sw-any") as Coordination,
+    clockKey,
+    domainKey: coordination === "hw-all" ? `CPU ${index}` : clockKey,
+    coordination,
     efficiencyClass: cell("efficiency-class") ?? 0,
     platformCap,
     idleEntries: readIdleEntries(reader, reader.cpus[index] as Node, group, registers.idle),
@@ -180,20 +183,21 @@ function readIdleEntries(reader: Reader, cpu: Node, group: Node, register: CppcR
   return entries;
 }
 
-/** CPUs that share their desired register are one domain, whatever they declare. A domain's CPUs must be alike. */
+/** CPUs that share their desired register are one domain, whatever they declare. A clock's CPUs must be alike. */
 function joinDomains(cpus: readonly CppcCpu[]): CppcCpu[] {
-  const keys = new Map<string, string>();
+  const owners = new Map<string, CppcCpu>();
   const leaders = new Map<string, CppcCpu>();
   const traits = ({ capabilities, coordination, registers }: CppcCpu): string =>
     JSON.stringify([capabilities, coordination, Object.keys(registers), registers["desired-perf"]?.subspace?.id]);
   return cpus.map((cpu, index) => {
     const desired = cpu.registers["desired-perf"];
     const spot = desired ? `${desired.address}:${desired.offset}` : `CPU ${index}`;
-    const domainKey = keys.get(spot) ?? cpu.domainKey;
-    const leader = leaders.get(domainKey) ?? cpu;
-    keys.set(spot, domainKey);
-    leaders.set(domainKey, leader);
-    if (traits(leader) === traits(cpu)) return { ...cpu, domainKey };
+    const owner = owners.get(spot) ?? cpu;
+    const { clockKey, domainKey } = owner;
+    const leader = leaders.get(clockKey) ?? cpu;
+    owners.set(spot, owner);
+    leaders.set(clockKey, leader);
+    if (traits(leader) === traits(cpu)) return { ...cpu, clockKey, domainKey };
     const remedy = "give them the same capabilities, coordination and kinds of register, or a domain each";
     throw new InputError(`CPU ${index} differs from the first CPU of its domain`, remedy, { place: cpu.place });
   });

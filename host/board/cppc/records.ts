@@ -10,7 +10,7 @@ export const CPPC_CPU = {
   name: "CppcCpuRecord",
   fields: {
     subspace: "i32",
-    isRequestShared: "u32",
+    isSwAll: "u32",
     efficiencyRank: "u32",
     registers: REGISTER,
     idleEntries: { name: "IdleEntryRecord", fields: { value: "u32" } },
@@ -51,7 +51,7 @@ export function cppcRecords({ cpus, subspaces }: CppcDescription = { cpus: [], s
   return {
     cppcCpus: cpus.map(({ subspace, coordination, efficiencyClass, registers, values, idleEntries }) => ({
       subspace: subspace ? subspaces.indexOf(subspace) : -1,
-      isRequestShared: Number(coordination === "sw-any"),
+      isSwAll: Number(coordination === "sw-all"),
       efficiencyRank: classes.indexOf(efficiencyClass),
       registers: ENTRIES.map((name) => registerRecord(registers[name], values[name])),
       idleEntries: idleEntries.map((value) => ({ value })),

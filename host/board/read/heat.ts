@@ -142,7 +142,7 @@ function readCap(
   return {
     pollMs: cap.property("polling-delay-ms")?.cell() || ZEPHYR_POLL_MS.idle,
     activePollMs: cap.property("trip-active-polling-delay-ms")?.cell() || ZEPHYR_POLL_MS.active,
-    failsSafe: true,
+    failsSafe: !cap.property("downclock,no-fail-safe"),
     trips,
   };
 }
