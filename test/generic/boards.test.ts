@@ -108,8 +108,9 @@ describe("big.LITTLE", () => {
   test("a recording's fastest CPU meets a big core, though the little ones tick faster, and keeps its cycles", () => {
     const cpus = [900e6, 1000e6].map((hz) => {
       const cpu = new RecordedCpu();
-      cpu.add(0, 5 * MS, 0.2, hz);
-      return cpu;
+      cpu.activity.add(0, 0.2);
+      cpu.clock.add(0, hz);
+      return cpu.close(0, 5 * MS);
     });
     const unequal = boardOf([{ mhz: [2000], workPerCycle: 0.25 }, { mhz: [1000] }]);
     const { fit, tasks } = fitRecording({ kind: "test", durationNs: 5 * MS, cpus, notes: [] }, unequal, {});
