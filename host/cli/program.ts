@@ -2,6 +2,7 @@ import { Command, CommanderError } from "commander";
 import { InputError } from "../common/diagnostic.js";
 import { packageVersion } from "../node/package.js";
 import { addCheckCommand } from "./commands/check.js";
+import { addCompareCommand } from "./commands/compare.js";
 import { addDevicetreeCommands } from "./commands/dt.js";
 import { addListCommands } from "./commands/lists.js";
 import { addNewBoardCommand } from "./commands/new-board.js";
@@ -28,6 +29,7 @@ function createProgram(outcome: Outcome): Command {
       )}\n\nExit status: 0 fine, 1 the command found a problem, 2 bad usage or input.`,
     );
   addRunCommand(program, outcome);
+  addCompareCommand(program, outcome);
   addShellCommand(program, outcome);
   addPortCommand(program, outcome);
   addCheckCommand(program, outcome);

@@ -16,6 +16,7 @@ export async function runWithProgress(
   simulation: Simulation,
   afterSlice: () => void,
   isChatty: boolean,
+  label = "",
 ): Promise<void> {
   const { stderr, stdout } = process;
   const rewritesLine = stderr.isTTY && !isChatty;
@@ -33,7 +34,7 @@ export async function runWithProgress(
 
     if (nowMs >= reportAtMs && !simulation.isFinished) {
       const percent = Math.floor((100 * doneUs) / simulation.durationUs);
-      const line = `simulated ${Math.floor(doneUs / 1e6)} s of ${formatTime(simulation.durationUs * 1000)} (${percent}%)`;
+      const line = `${label}simulated ${Math.floor(doneUs / 1e6)} s of ${formatTime(simulation.durationUs * 1000)} (${percent}%)`;
       stderr.write(rewritesLine ? `\r${line}` : `${line}\n`);
       reportAtMs = rewritesLine ? nowMs : nowMs + LOG_EVERY_MS;
       hasReported = true;

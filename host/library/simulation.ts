@@ -1,11 +1,11 @@
 import type { Diagnostic } from "../common/diagnostic.js";
 import { parseTime } from "../common/units.js";
 import { execute, parseActions } from "../console/console.js";
-import { Machine } from "../machine/machine.js";
+import { Machine, type MachineSetup } from "../machine/machine.js";
 import type { Result } from "../machine/result.js";
 import type { TimelineSlice } from "../machine/timeline.js";
 import { parseDuration } from "../workloads/limits.js";
-import type { Workload } from "../workloads/workload.js";
+import type { Plan, Workload } from "../workloads/workload.js";
 import { type Board, insideOf, loadBoard } from "./boards.js";
 import {
   given,
@@ -63,11 +63,10 @@ export async function createSimulation(board: Board | string, options: Simulatio
 export async function bootSimulation(
   loaded: Board,
   workload: Workload,
-  options: SimulationOptions,
+  options: SimulationOptions & Pick<MachineSetup, "onJob">,
 ): Promise<Simulation> {
   const inside = insideOf(loaded);
-  const durationNs = given("duration", options.duration, parseDuration)?.value;
-  const plan = workload.plan(inside.board, durationNs, toFitOptions(options));
+  const plan = planOf(loaded, workload, options);
   const policy = options.policy === undefined ? inside.board.policy : namedPolicy(options.policy);
   // The board's own is compiled in even when another runs, as the board may tune it.
   const policies = [inside.board.policy ?? [], (options.otherPolicies ?? []).map(namedPolicy), policy ?? []].flat();
@@ -82,10 +81,16 @@ export async function bootSimulation(
     expectations: toExpectations(options.expect),
     onDecision: options.onDecision,
     onAccess: options.onAccess,
+    onJob: options.onJob,
   });
   const simulation = simulationOf(loaded, machine);
   machines.set(simulation, machine);
   return simulation;
+}
+
+export function planOf(board: Board, workload: Workload, options: SimulationOptions): Plan {
+  const durationNs = given("duration", options.duration, parseDuration)?.value;
+  return workload.plan(insideOf(board).board, durationNs, toFitOptions(options));
 }
 
 /** For the package's own commands. */

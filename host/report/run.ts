@@ -82,7 +82,7 @@ function describeDeadlines({ deadlines, tasks }: Result): string {
 function describeEnergy(energy: Result["energy"]): string {
   const current = energy.meanAmps === undefined ? "" : `, ${significant(energy.meanAmps * 1000, 3)} mA`;
   const mean = `${formatWatts(energy.meanWatts)}${current}`;
-  return `${formatJoules(energy.totalJoules)}, mean ${mean} (${describeSources(energy)})`;
+  return `${formatJoules(energy.totalJoules)}, mean ${mean} (a model; ${describeSources(energy)})`;
 }
 
 const SOURCES: Record<PowerSource, string> = {
@@ -97,12 +97,10 @@ function describeHeat({ finalCelsius, peakCelsius, throttledUs, source }: HeatRe
   return `peak ${peakCelsius.toFixed(1)} °C, last ${finalCelsius.toFixed(1)} °C, ${throttled} (a model, ${SOURCES[source]})`;
 }
 
-function describeSources({ sources: { running, idle } }: Result["energy"]): string {
-  const origin =
-    running === idle
-      ? `power is ${SOURCES[running]}`
-      : `running power is ${SOURCES[running]}, idle power ${SOURCES[idle]}`;
-  return `a model; ${origin}`;
+export function describeSources({ sources: { running, idle } }: Result["energy"]): string {
+  return running === idle
+    ? `power is ${SOURCES[running]}`
+    : `running power is ${SOURCES[running]}, idle power ${SOURCES[idle]}`;
 }
 
 function describeFit({ cpuMap, scale, slackUs }: Fit): string {

@@ -1,0 +1,52 @@
+import type { Command } from "commander";
+import { type Comparison, loadBoard } from "../../index.js";
+import { compareWith } from "../../library/compare.js";
+import { DEFAULT_WORKLOAD } from "../../library/simulation.js";
+import { formatComparison } from "../../report/compare.js";
+import { runWithProgress } from "../progress.js";
+import * as shared from "../shared.js";
+import { type StudyFlags, studyOptions, withStudyFlags } from "../study-flags.js";
+
+interface CompareFlags extends StudyFlags {
+  readonly workload?: string;
+  readonly policy?: string[];
+  readonly json?: boolean;
+}
+
+export function addCompareCommand(program: Command, outcome: shared.Outcome): void {
+  const command = program
+    .command("compare")
+    .description("run policies side by side, against a lower bound on energy")
+    .option("-w, --workload <NAME|FILE>", `what the board has to do (default: ${DEFAULT_WORKLOAD})`)
+    .option("-p, --policy <NAME|FILE>", "one to run beside performance (repeatable; default: all)", shared.collect);
+  withStudyFlags(command, "as many missed as by racing to idle")
+    .optionsGroup("Output:")
+    .option("--json", "print the bound, the recommendation and each run as JSON")
+    .addHelpText(
+      "after",
+      shared.examples(
+        "compare beagleboard --workload video",
+        "compare generic --workload trace.txt --max-missed 1%",
+        "compare beagleboard --policy schedutil --policy ./mine.ts",
+      ),
+    )
+    .action(async (board: string, flags: CompareFlags) => {
+      const { runs } = await compare(board, flags);
+      if (runs.some(({ violations }) => violations.length > 0)) outcome.status = shared.Exit.problem;
+    });
+}
+
+async function compare(boardName: string, flags: CompareFlags): Promise<Comparison> {
+  const { notes, ...comparison } = await compareWith(
+    loadBoard(boardName, shared.boardOptions(flags)),
+    { ...studyOptions(flags), workload: flags.workload, policies: flags.policy },
+    {
+      drive: (simulation, index, count) =>
+        runWithProgress(simulation, () => {}, false, `${simulation.policy.name} (${index + 1} of ${count}): `),
+    },
+  );
+  shared.printNotes(notes);
+  if (flags.json) shared.printJson(comparison);
+  else shared.printLines(formatComparison(comparison, shared.stdoutPalette()));
+  return comparison;
+}

@@ -1,0 +1,34 @@
+import type { Command } from "commander";
+import type { StudyOptions } from "../library/compare.js";
+import { type BootFlags, bootOptions, type FitFlags, fitOptions, withFitFlags } from "./boot-flags.js";
+import { collect, withBoardFlags } from "./shared.js";
+
+/** Of `compare` and `tune`. */
+export interface StudyFlags extends Omit<BootFlags, "workload" | "policy">, FitFlags {
+  readonly maxMissed?: string;
+  readonly maxLateness?: string;
+}
+
+export function withStudyFlags(command: Command, usualLimit: string): Command {
+  command
+    .argument("<BOARD>", "a name from `downclock boards`, or a devicetree or ASL file")
+    .option("--duration <TIME>", "how long, like 500ms or 2h (default: the workload's)")
+    .option("--set <NAME=VALUE>", "set a tunable (repeatable)", collect)
+    .option("--bootargs <TEXT>", "the kernel command line (default: that in /chosen)")
+    .optionsGroup(`Limits (default: ${usualLimit}):`)
+    .option("--max-missed <N|PERCENT>", "how many deadlines may be missed, like 3 or 0.5%")
+    .option("--max-lateness <TIME>", "how late the worst job may be");
+  return withFitFlags(withBoardFlags(command));
+}
+
+export function studyOptions(flags: StudyFlags): StudyOptions {
+  const { duration, bootargs, maxMissed, maxLateness } = flags;
+  return {
+    duration,
+    bootargs,
+    set: bootOptions({ set: flags.set ?? [] }).set,
+    ...fitOptions(flags),
+    maxMissed,
+    maxLateness,
+  };
+}

@@ -1,0 +1,146 @@
+import type { Named } from "../board/board.js";
+import { type Diagnostic, InputError } from "../common/diagnostic.js";
+import { parseTime } from "../common/units.js";
+import { CPUOFF, catalogOf } from "../firmware/catalog.js";
+import { findPolicy } from "../firmware/tunables.js";
+import { EnergyBound } from "../study/bound.js";
+import { type Comparison, compareRuns, type Entrant, RACING } from "../study/comparison.js";
+import { floorsOf, type Liberties, libertiesOf, NO_LIBERTIES } from "../study/floors.js";
+import { type Limits, parseMissed } from "../study/limits.js";
+import { type Board, insideOf, loadBoard } from "./boards.js";
+import { given, refuseUnknownOptions, type SimulationOptions, type Tunables } from "./options.js";
+import { imageFor, inImage, namedPolicy } from "./policies.js";
+import { bootSimulation, DEFAULT_WORKLOAD, planOf, type Simulation } from "./simulation.js";
+import { workloadOf } from "./workloads.js";
+
+/** What `compare` and `tune` share with `run`, and their limits. */
+export interface StudyOptions
+  extends Pick<SimulationOptions, "set" | "bootargs" | "duration" | "scale" | "slack" | "cpuMap"> {
+  /** A number of jobs, or a share like "0.5%". */
+  readonly maxMissed?: number | string | undefined;
+  /** Of the worst job, like "2ms". */
+  readonly maxLateness?: string | undefined;
+}
+
+export const STUDY_OPTIONS: Record<keyof StudyOptions, true> = {
+  set: true,
+  bootargs: true,
+  duration: true,
+  scale: true,
+  slack: true,
+  cpuMap: true,
+  maxMissed: true,
+  maxLateness: true,
+};
+
+/** The options of `downclock compare`. */
+export interface CompareOptions extends StudyOptions, Pick<SimulationOptions, "workload"> {
+  /** Names or files. Left out: all that are built in, and the board's own. `performance` always runs. */
+  readonly policies?: readonly (string | URL)[] | undefined;
+}
+
+export interface CompareResult extends Comparison {
+  /** Warnings, and what had to be assumed. */
+  readonly notes: readonly Diagnostic[];
+}
+
+/** How the package's own command follows each policy's run. */
+export interface CompareHooks {
+  /** Takes a booted simulation to its end. */
+  drive(simulation: Simulation, index: number, count: number): Promise<void>;
+}
+
+/** Runs each policy on one workload, and sets them against a lower bound on energy. */
+export function comparePolicies(board: Board | string, options: CompareOptions = {}): Promise<CompareResult> {
+  return compareWith(board, options, { drive: async (simulation) => void simulation.run() });
+}
+
+export async function compareWith(
+  board: Board | string,
+  options: CompareOptions,
+  hooks: CompareHooks,
+): Promise<CompareResult> {
+  refuseUnknownOptions(options, { ...STUDY_OPTIONS, workload: true, policies: true });
+  const limits = limitsOf(options);
+  const loaded = typeof board === "string" ? loadBoard(board) : board;
+  const inside = insideOf(loaded);
+  const workload = workloadOf(options.workload ?? DEFAULT_WORKLOAD);
+  const { durationNs } = planOf(loaded, workload, options);
+  const field = await fieldOf(loaded, options);
+
+  const boot = async (contender: Contender, liberties: Liberties): Promise<[Simulation, EnergyBound]> => {
+    const bound = new EnergyBound(floorsOf(inside, liberties), durationNs);
+    return [
+      await bootSimulation(loaded, workload, { ...options, ...contender, onJob: (job) => bound.add(job) }),
+      bound,
+    ];
+  };
+  const notes = new Map<string, Diagnostic>();
+  const entrants: Entrant[] = [];
+  for (const [index, contender] of field.entries()) {
+    let [simulation, bound] = await boot(contender, NO_LIBERTIES);
+    for (const note of simulation.notes) notes.set(JSON.stringify(note), note);
+    await hooks.drive(simulation, index, field.length);
+    const result = simulation.result();
+    // What a run does is known only afterwards, and its jobs are not kept. The same run again gives them again.
+    const liberties = libertiesOf(result, inside);
+    if (liberties) {
+      [simulation, bound] = await boot(contender, liberties);
+      simulation.run();
+    }
+    entrants.push({ result, upstream: simulation.policy.upstream, bound: bound.finish() });
+  }
+  const racing = entrants.find(({ result }) => result.policy === RACING) as Entrant;
+  return { ...compareRuns(entrants, racing, limits), notes: [...notes.values()] };
+}
+
+export function limitsOf({ maxMissed, maxLateness }: StudyOptions): Limits | undefined {
+  if (maxMissed === undefined && maxLateness === undefined) return undefined;
+  return {
+    missed: given("max-missed", maxMissed, parseMissed)?.value,
+    latenessUs: given("max-lateness", maxLateness, (text) => Math.floor(parseTime(text) / 1000))?.value,
+  };
+}
+
+/** A policy, with those of the settings that it has a tunable for. Undefined is the board's own. */
+interface Contender {
+  readonly policy: string | URL | undefined;
+  readonly set: Tunables;
+}
+
+/** Every name and file is checked before any runs. */
+async function fieldOf(loaded: Board, { policies = [], set = {} }: CompareOptions): Promise<Contender[]> {
+  const { board, soc } = insideOf(loaded);
+  const builtIn = catalogOf(await imageFor(soc.image, [])).policies.map(({ name }) => name);
+  const isBoardsAFile = board.policy !== undefined && inImage(board.policy).name !== board.policy.name;
+  const asked = policies.length > 0 ? [RACING, ...policies] : [...builtIn, ...(isBoardsAFile ? [undefined] : [])];
+
+  const field = new Map<string, Contender & { readonly source: string }>();
+  const unused = new Set(Object.keys(set));
+  for (const policy of asked) {
+    const named = policy === undefined ? (board.policy as Named) : namedPolicy(policy);
+    const catalog = catalogOf(await imageFor(soc.image, [named]));
+    const { name, tunables } = findPolicy(catalog, inImage(named));
+    const rival = field.get(name);
+    if (rival && rival.source !== named.name) {
+      throw new InputError(
+        `${rival.source} and ${named.name} are both called ${name}`,
+        "rename the file",
+        named.origin,
+      );
+    }
+    const isOwn = (key: string): boolean =>
+      key.startsWith(`${CPUOFF}.`) ||
+      [...tunables, ...catalog.common].some((tunable) => key === tunable.name || key === `${name}.${tunable.name}`);
+    const own = Object.entries(set).filter(([key]) => isOwn(key));
+    for (const [key] of own) unused.delete(key);
+    field.set(name, { policy, set: Object.fromEntries(own), source: named.name });
+  }
+  for (const key of unused) {
+    const remedy = "`downclock policies` lists them; POLICY.NAME sets one policy's alone";
+    throw new InputError(`none of these policies has a tunable "${key}"`, remedy, {
+      argument: { option: "set", text: key },
+    });
+  }
+  return [...field.values()].map(({ policy, set }) => ({ policy, set }));
+}

@@ -1,0 +1,121 @@
+import { formatHz, formatJoules, formatTime, plural, significant } from "../common/units.js";
+import type { Result } from "../machine/result.js";
+import type { Choice, Comparison } from "../study/comparison.js";
+import { describeSources } from "./run.js";
+import { columns, formatPercent, type Palette, table, wrap } from "./text.js";
+
+const RACING = "performance";
+
+/** Policies side by side, the least energy first, and which to choose. */
+export function formatComparison(comparison: Comparison, paint: Palette): string[] {
+  const racing = comparison.runs.find(({ policy }) => policy === RACING) as Result;
+  const durationUs = Math.max(...comparison.runs.map((run) => run.durationUs));
+  const title = [racing.board, racing.workload, formatTime(durationUs * 1000), plural(racing.deadlines.total, "job")];
+  const [heading = "", ...rows] = runLines(comparison);
+  return [
+    ...wrap("", title.join(" · ")).map(paint.strong),
+    "",
+    paint.faint(heading),
+    ...rows,
+    ...remarks(comparison).flatMap((remark) => ["", ...wrap("", remark)]),
+    "",
+    ...wrap("", `The least energy with ${describeLimits(comparison.limits)}:`).map(paint.strong),
+    ...table(recommendationRows(comparison, racing), "  "),
+    ...conclusions(comparison, racing).flatMap((conclusion) => ["", ...wrap("", conclusion)]),
+  ];
+}
+
+function runLines({ runs, lowerBoundJoules }: Comparison): string[] {
+  const finished = runs
+    .filter(({ violations }) => violations.length === 0)
+    .sort((one, other) => one.energy.totalJoules - other.energy.totalJoules);
+  const names = ["policy", "lower bound", ...finished.map(({ policy }) => policy)];
+  const width = Math.max(...names.map((name) => name.length));
+  const column = (heading: string, cell: (run: Result) => string, ofBound = ""): string[] => [
+    heading,
+    ofBound,
+    ...finished.map(cell),
+  ];
+  return columns([
+    names.map((name) => name.padEnd(width)),
+    column("energy", ({ energy }) => formatJoules(energy.totalJoules), formatJoules(lowerBoundJoules)),
+    column("vs bound", ({ energy }) => formatChange(energy.totalJoules, lowerBoundJoules)),
+    column("missed", ({ deadlines }) => String(deadlines.missed)),
+    column("median", ({ deadlines }) => formatLateness(deadlines.medianLatenessUs)),
+    column("p99", ({ deadlines }) => formatLateness(deadlines.p99LatenessUs)),
+    column("worst", ({ deadlines }) => formatLateness(deadlines.worstLatenessUs)),
+    column("transitions", ({ domains }) => String(domains.reduce((sum, domain) => sum + domain.transitions, 0))),
+  ]);
+}
+
+export function formatLateness(us: number): string {
+  return us === 0 ? "0" : formatTime(us * 1000);
+}
+
+/** As in "+12%". */
+export function formatChange(joules: number, from: number): string {
+  if (from <= 0) return "-";
+  return `${joules < from ? "-" : "+"}${formatPercent(Math.abs(joules / from - 1))}`;
+}
+
+function remarks({ runs, lowerBoundJoules, canMeetDeadlines }: Comparison): string[] {
+  const below = runs
+    .filter(
+      ({ energy, violations, deadlines }) =>
+        violations.length === 0 && deadlines.undoneCycles > 0 && energy.totalJoules < lowerBoundJoules,
+    )
+    .map(({ policy, deadlines }) => `${policy} ${significant(deadlines.undoneCycles / 1e6, 3)} Mcycles`);
+  const overload =
+    "No schedule can meet every deadline on this board. The bound is for the work that can be done on time.";
+  return [
+    ...(canMeetDeadlines ? [] : [overload]),
+    ...(below.length > 0 ? [`Below the bound by leaving work undone when it was due: ${below.join(", ")}.`] : []),
+    ...runs.flatMap(({ policy, violations }) =>
+      violations.map(
+        ({ timeUs, rule, message }) =>
+          `${policy} was stopped at ${formatTime(timeUs * 1000)} by a violation (${rule}): ${message}.`,
+      ),
+    ),
+  ];
+}
+
+export function describeLimits({ missed, latenessUs }: Comparison["limits"]): string {
+  const parts = [
+    missed === null ? [] : missed === 0 ? "no missed deadline" : `at most ${plural(missed, "missed deadline")}`,
+    latenessUs === null ? [] : latenessUs === 0 ? "no job late" : `no job over ${formatLateness(latenessUs)} late`,
+  ].flat();
+  return missed === 0 ? (parts[0] as string) : parts.join(" and ");
+}
+
+function recommendationRows({ runs, recommendation, limits }: Comparison, racing: Result): string[][] {
+  const describe = ({ policy, isWithinLimits }: Choice): string => {
+    const { energy, deadlines, domains } = runs.find((run) => run.policy === policy) as Result;
+    const rates = [...new Set(domains.map(({ finalHz }) => formatHz(finalHz)))].join(" and ");
+    const name = policy === "userspace" ? `${policy} at ${rates}` : policy;
+    if (!isWithinLimits) {
+      const isLate =
+        deadlines.missed > (limits.missed ?? deadlines.missed) ||
+        deadlines.worstLatenessUs > (limits.latenessUs ?? deadlines.worstLatenessUs);
+      return `none; nearest is ${name}, which ${isLate ? `misses ${deadlines.missed}, by up to ${formatLateness(deadlines.worstLatenessUs)}` : "does less of the work"}`;
+    }
+    if (policy === RACING) return `${name}: race to idle`;
+    if (racing.violations.length > 0) return name;
+    const share = energy.totalJoules / racing.energy.totalJoules - 1 || 0;
+    return `${name}, ${formatPercent(Math.abs(share))} ${share > 0 ? "more" : "less"} energy than racing to idle`;
+  };
+  const { zephyr, linux, overall } = recommendation;
+  return [
+    ["Zephyr", zephyr ? describe(zephyr) : "none of its policies ran to the end"],
+    ["Linux", linux ? describe(linux) : "none of its policies ran to the end"],
+    ["of all", overall ? describe(overall) : "none ran to the end"],
+  ].filter(([system]) => system !== "Zephyr" || zephyr !== null);
+}
+
+function conclusions({ recommendation: { overall, restsOnAssumedPower } }: Comparison, racing: Result): string[] {
+  const racingWins = "Racing to idle wins. In Zephyr, boot at the fastest p-state and leave CONFIG_CPU_FREQ off.";
+  const assumed = `This rests on assumed figures (${describeSources(racing.energy)}). Measure each p-state, running and idle, and put the figures in the devicetree: see docs/boards.md.`;
+  return [
+    ...(overall?.policy === RACING && overall.isWithinLimits ? [racingWins] : []),
+    ...(restsOnAssumedPower ? [assumed] : []),
+  ];
+}

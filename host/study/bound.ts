@@ -1,0 +1,137 @@
+// A lower bound on the energy of any schedule that meets its deadlines. With wake-up costs the optimum is NP-hard, so
+// the problem is relaxed: switching and waking are free, the future is known, and a job may be split over CPUs.
+//
+// At total speed v the board draws at least rest + Σ step[k] · max(0, v − speed[k]), by the lower convex hull of its
+// rates. Clipped to speed[k], a schedule does no more on time than earliest-deadline-first does at that speed. So the
+// cycles that it ran above speed[k] are at least those which that loses. Integrate, and the bound follows.
+
+import type { ReleasedJob } from "../sim/task.js";
+import { ConstantSpeed } from "./constant-speed.js";
+
+export interface Rate {
+  /** Cycles a second, of the board's fastest core. */
+  readonly speed: number;
+  readonly watts: number;
+}
+
+/** The least that one CPU draws. */
+export interface CpuFloor {
+  /** At any time; no more than any rate's. */
+  readonly restWatts: number;
+  readonly rates: readonly Rate[];
+  /** It can be powered down, and its tasks then run elsewhere. */
+  readonly mayStop: boolean;
+}
+
+export interface Bound {
+  readonly joules: number;
+  /** If not, `joules` is for the work that can be done on time. */
+  readonly canMeetDeadlines: boolean;
+  /** A run may be below the bound by this much for each cycle that it left undone. */
+  readonly dearestCycleJoules: number;
+}
+
+/** Takes a run's jobs in order of release, and keeps only those that are pending. */
+export class EnergyBound {
+  private readonly pooled: Relaxation;
+  private readonly pinned: readonly Relaxation[];
+  /** What a CPU adds to its rest while it is stalled: each one's, and the least of any. */
+  private readonly stallWatts: readonly number[];
+  private readonly leastStallWatts: number;
+  private stallJoules = 0;
+  private unpinnedCycles = 0;
+
+  constructor(
+    private readonly cpus: readonly CpuFloor[],
+    private readonly durationNs: number,
+  ) {
+    const hulls = cpus.map(hullOf);
+    this.pooled = new Relaxation(hulls.flat());
+    this.pinned = hulls.map((hull) => new Relaxation(hull));
+    this.stallWatts = cpus.map(({ rates, restWatts }) => Math.min(...rates.map(({ watts }) => watts)) - restWatts);
+    this.leastStallWatts = Math.min(...this.stallWatts);
+  }
+
+  /** A job that is due after the run is left out; one without a deadline is due at its end. */
+  add({ cpu, releaseNs, deadlineNs, cycles, stallNs }: Omit<ReleasedJob, "task">): void {
+    const dueNs = Number.isFinite(deadlineNs) ? deadlineNs : this.durationNs;
+    if (dueNs > this.durationNs || releaseNs >= this.durationNs) return;
+    const home = cpu === undefined || this.cpus[cpu]?.mayStop ? -1 : cpu;
+    this.stallJoules += ((this.stallWatts[home] ?? this.leastStallWatts) * stallNs) / 1e9;
+    this.pooled.add(releaseNs, dueNs, cycles);
+    if (home < 0) this.unpinnedCycles += cycles;
+    else this.pinned[home]?.add(releaseNs, dueNs, cycles);
+  }
+
+  /** Call it once, after the last job. */
+  finish(): Bound {
+    const pooled = this.pooled.finish();
+    const pinned = this.pinned.map((relaxation) => relaxation.finish());
+    const pinnedJoules = pinned.reduce((sum, { joules }) => sum + joules, 0);
+    // Work that cannot be done on time is in neither figure, so it must not be counted here.
+    const unpinnedJoules = pooled.canMeetDeadlines ? this.unpinnedCycles * this.pooled.cheapestCycleJoules : 0;
+    const restJoules = (this.cpus.reduce((sum, { restWatts }) => sum + restWatts, 0) * this.durationNs) / 1e9;
+    return {
+      joules: restJoules + this.stallJoules + Math.max(pooled.joules, pinnedJoules + unpinnedJoules),
+      canMeetDeadlines: [pooled, ...pinned].every(({ canMeetDeadlines }) => canMeetDeadlines),
+      dearestCycleJoules: pooled.dearestCycleJoules,
+    };
+  }
+}
+
+/** A stretch of a hull: so many more cycles a second, at this price. */
+interface Segment {
+  readonly speed: number;
+  readonly cycleJoules: number;
+}
+
+/** The lower convex hull of rest and all rates. */
+function hullOf({ rates, restWatts }: CpuFloor): Segment[] {
+  const segments: Segment[] = [];
+  for (let corner: Rate = { speed: 0, watts: restWatts }; ; ) {
+    const { speed, watts } = corner;
+    const slope = (rate: Rate): number => (rate.watts - watts) / (rate.speed - speed);
+    const faster = rates.filter((rate) => rate.speed > speed);
+    if (faster.length === 0) return segments;
+    corner = faster.reduce((best, rate) => (slope(rate) < slope(best) ? rate : best));
+    segments.push({ speed: corner.speed - speed, cycleJoules: slope(corner) });
+  }
+}
+
+/** Rounding in the sums must not pass for an overload. */
+const NEGLIGIBLE_SHARE = 1e-9;
+
+/** One processor with all of some CPUs' segments, laid end to end from the cheapest. */
+class Relaxation {
+  readonly cheapestCycleJoules: number;
+  /** Above each corner a cycle costs `cycleJoules`. The last is the top speed. */
+  private readonly corners: { readonly processor: ConstantSpeed; readonly cycleJoules: number }[] = [];
+
+  constructor(segments: readonly Segment[]) {
+    let speed = 0;
+    for (const segment of segments.toSorted((one, other) => one.cycleJoules - other.cycleJoules)) {
+      const { cycleJoules } = segment;
+      if (cycleJoules !== this.corners.at(-1)?.cycleJoules)
+        this.corners.push({ processor: new ConstantSpeed(speed), cycleJoules });
+      speed += segment.speed;
+    }
+    this.cheapestCycleJoules = this.corners[0]?.cycleJoules ?? 0;
+    this.corners.push({ processor: new ConstantSpeed(speed), cycleJoules: this.corners.at(-1)?.cycleJoules ?? 0 });
+  }
+
+  add(releaseNs: number, dueNs: number, cycles: number): void {
+    for (const { processor } of this.corners) processor.add(releaseNs, dueNs, cycles);
+  }
+
+  finish(): Bound {
+    const lost = this.corners.map(({ processor }) => processor.finish());
+    const beyondReach = lost.at(-1) ?? 0;
+    let joules = 0;
+    let below = 0;
+    for (const [index, { cycleJoules }] of this.corners.entries()) {
+      joules += (cycleJoules - below) * ((lost[index] ?? 0) - beyondReach);
+      below = cycleJoules;
+    }
+    return { joules, canMeetDeadlines: beyondReach <= NEGLIGIBLE_SHARE * (lost[0] ?? 0), dearestCycleJoules: below };
+  }
+}

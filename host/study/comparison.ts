@@ -1,0 +1,92 @@
+// What `compare --json` prints. It is a stored format: add to it, but never rename, remove or reinterpret.
+
+import { significant } from "../common/units.js";
+import type { PolicyInfo } from "../firmware/catalog.js";
+import type { Result } from "../machine/result.js";
+import type { Bound } from "./bound.js";
+import { allowedMisses, didLessWork, type Limits } from "./limits.js";
+
+export const RACING = "performance";
+
+export interface Choice {
+  readonly policy: string;
+  /** If not, none of its kind was, and this one came nearest. */
+  readonly isWithinLimits: boolean;
+}
+
+export interface Comparison {
+  readonly format: 1;
+  /** No run that met its deadlines can use less. */
+  readonly lowerBoundJoules: number;
+  /** False if no schedule can meet them all. The bound is then for the work that can be done on time. */
+  readonly canMeetDeadlines: boolean;
+  /** What the recommendation allowed; null is no limit. */
+  readonly limits: { readonly missed: number | null; readonly latenessUs: number | null };
+  /** Each is null if no policy of that kind ran to the end. */
+  readonly recommendation: {
+    readonly zephyr: Choice | null;
+    readonly linux: Choice | null;
+    readonly overall: Choice | null;
+    readonly restsOnAssumedPower: boolean;
+  };
+  readonly runs: readonly Result[];
+}
+
+/** One policy's run, and the bound on the jobs that it was given. */
+export interface Entrant {
+  readonly result: Result;
+  readonly upstream: PolicyInfo["upstream"] | null;
+  readonly bound: Bound;
+}
+
+/** `racing` is among `entrants`. Without `asked`, a run may miss as many deadlines as that does. */
+export function compareRuns(entrants: readonly Entrant[], racing: Entrant, asked: Limits | undefined): Comparison {
+  const { deadlines } = racing.result;
+  const missed = asked ? allowedMisses(asked, deadlines.total) : deadlines.missed;
+  const latenessUs = asked?.latenessUs ?? Number.POSITIVE_INFINITY;
+  const finished = entrants.filter(({ result }) => result.violations.length === 0);
+  // A run that a violation cut short is no measure of the work.
+  const fullest = finished.includes(racing) ? racing : undefined;
+
+  const shortfall = ({ result }: Entrant): number[] => [
+    Number(fullest !== undefined && didLessWork(result, fullest.result)),
+    Math.max(0, result.deadlines.missed - missed),
+    Math.max(0, result.deadlines.worstLatenessUs - latenessUs),
+  ];
+  const rank = (entrant: Entrant): number[] => [...shortfall(entrant), entrant.result.energy.totalJoules];
+  const bestOf = (field: readonly Entrant[]): Choice | null => {
+    const [best] = field.toSorted((one, other) => compareRanks(rank(one), rank(other)));
+    return best ? { policy: best.result.policy, isWithinLimits: shortfall(best).every((part) => part === 0) } : null;
+  };
+
+  const bound = commonBound(finished.length > 0 ? finished : entrants);
+  const { running, idle } = racing.result.energy.sources;
+  return {
+    format: 1,
+    lowerBoundJoules: significant(bound.joules, 9),
+    canMeetDeadlines: bound.canMeetDeadlines,
+    limits: { missed: Number.isFinite(missed) ? missed : null, latenessUs: asked?.latenessUs ?? null },
+    recommendation: {
+      zephyr: bestOf(finished.filter(({ upstream }) => upstream === "zephyr")),
+      linux: bestOf(finished.filter(({ upstream }) => upstream === "linux")),
+      overall: bestOf(finished),
+      restsOnAssumedPower: running !== "devicetree" || idle !== "devicetree",
+    },
+    runs: entrants.map(({ result }) => result),
+  };
+}
+
+/** By the first figure in which two ranks differ. */
+export function compareRanks(one: readonly number[], other: readonly number[]): number {
+  const first = one.findIndex((figure, index) => figure !== other[index]);
+  return first < 0 ? 0 : (one[first] ?? 0) - (other[first] ?? 0);
+}
+
+/** Runs have different bounds only if their jobs or their liberties differ. The least among the most punctual holds for all those. */
+function commonBound(entrants: readonly Entrant[]): Bound {
+  const fewest = Math.min(...entrants.map(({ result }) => result.deadlines.missed));
+  return entrants
+    .filter(({ result }) => result.deadlines.missed === fewest)
+    .map(({ bound }) => bound)
+    .reduce((least, bound) => (bound.joules < least.joules ? bound : least));
+}

@@ -1,0 +1,51 @@
+interface Pending {
+  readonly dueNs: number;
+  cycles: number;
+}
+
+/** A processor that runs the earliest deadline first, and drops what is left of a job when it falls due. */
+export class ConstantSpeed {
+  private readonly cyclesPerNs: number;
+  /** Soonest first. */
+  private readonly queue: Pending[] = [];
+  private nowNs = 0;
+  private lostCycles = 0;
+
+  constructor(cyclesPerSecond: number) {
+    this.cyclesPerNs = cyclesPerSecond / 1e9;
+  }
+
+  /** Releases must not go back in time. */
+  add(releaseNs: number, dueNs: number, cycles: number): void {
+    this.runUntil(releaseNs);
+    const { queue } = this;
+    let place = queue.length;
+    while (place > 0 && (queue[place - 1] as Pending).dueNs > dueNs) place--;
+    const before = place > 0 ? queue[place - 1] : undefined;
+    if (before?.dueNs === dueNs) before.cycles += cycles;
+    else if (place === queue.length) queue.push({ dueNs, cycles });
+    else queue.splice(place, 0, { dueNs, cycles });
+  }
+
+  /** The cycles that it dropped. */
+  finish(): number {
+    this.runUntil(Number.POSITIVE_INFINITY);
+    return this.lostCycles;
+  }
+
+  private runUntil(untilNs: number): void {
+    for (let job = this.queue[0]; job !== undefined; job = this.queue[0]) {
+      const stopNs = Math.max(this.nowNs, Math.min(untilNs, job.dueNs));
+      const possible = (stopNs - this.nowNs) * this.cyclesPerNs;
+      if (job.cycles < possible) this.nowNs += job.cycles / this.cyclesPerNs;
+      else {
+        job.cycles -= possible;
+        this.nowNs = stopNs;
+        if (job.dueNs > untilNs) break;
+        this.lostCycles += job.cycles;
+      }
+      this.queue.shift();
+    }
+    this.nowNs = untilNs;
+  }
+}

@@ -1,0 +1,43 @@
+import type { DomainDescription } from "../board/board.js";
+import type { BoardOnSoc } from "../machine/board.js";
+import type { Result } from "../machine/result.js";
+import { preferMeasured } from "../sim/frequency-domain.js";
+import type { CpuFloor } from "./bound.js";
+
+/** What a run did beyond its p-state table. A bound on that run has to allow the same. */
+export interface Liberties {
+  /** The CPUs that it powered down. */
+  readonly stopped: readonly number[];
+  /** For each domain, the rates that are no p-state: the one at boot, or a platform's own choice. */
+  readonly otherHz: readonly (readonly number[])[];
+}
+
+export const NO_LIBERTIES: Liberties = { stopped: [], otherHz: [] };
+
+/** Undefined if it took none. */
+export function libertiesOf({ cpus, domains, durationUs }: Result, { board }: BoardOnSoc): Liberties | undefined {
+  const stopped = cpus.flatMap(({ onlineUs }, cpu) => (onlineUs < durationUs ? cpu : []));
+  const otherHz = domains.map(({ residency }, domain) => {
+    const isPState = (hz: number): boolean => !!board.domains[domain]?.pstates.some((pstate) => pstate.hz === hz);
+    return residency.flatMap(({ hz, us }) => (us > 0 && !isPState(hz) ? hz : []));
+  });
+  return stopped.length > 0 || otherHz.some((rates) => rates.length > 0) ? { stopped, otherHz } : undefined;
+}
+
+/** The least that each CPU draws, by the simulator's own model of the board. Turbo p-states count. */
+export function floorsOf({ board, soc }: BoardOnSoc, { stopped, otherHz }: Liberties): CpuFloor[] {
+  const powers = board.domains.map(({ pstates }: DomainDescription, domain) => [
+    ...pstates.map((pstate) => ({ hz: pstate.hz, ...preferMeasured(soc.powerAt(board, domain, pstate), pstate) })),
+    ...(otherHz[domain] ?? []).map((hz) => ({ hz, ...soc.powerAt(board, domain, { hz }) })),
+  ]);
+  return board.cpus.map(({ domain, workPerCycle }, cpu) => {
+    const own = powers[domain] ?? [];
+    const mayStop = stopped.includes(cpu);
+    const awakeWatts = own.map(({ runningWatts, idleWatts }) => Math.min(runningWatts, idleWatts));
+    return {
+      restWatts: mayStop ? 0 : Math.min(soc.deepestSleepWatts(board, cpu), ...awakeWatts),
+      rates: own.map(({ hz, runningWatts }) => ({ speed: hz * workPerCycle, watts: runningWatts })),
+      mayStop,
+    };
+  });
+}
