@@ -6,7 +6,7 @@ import { Table } from "./asl/load.js";
 import type { Node } from "./asl/namespace.js";
 import { type AslOptions, Preprocessor } from "./asl/preprocess.js";
 import { placeOf } from "./asl/tokens.js";
-import type { Value } from "./asl/values.js";
+import { integerOf, type Value } from "./asl/values.js";
 import { describeCpc } from "./cpc.js";
 import type { AcpiProcessors, Cpu, ProcessorNode, Unreadable } from "./description.js";
 import { LIMITS } from "./limits.js";
@@ -39,6 +39,13 @@ export function readAsl(path: string, options: AslOptions): AcpiProcessors {
     // An SSDT opens CPUs that another table declares, so only their objects give them away.
     const hasCpuObjects = ["_CPC", "_PSD", "_LPI"].some((name) => node.children.get(name)?.definition);
     if (!is(CONTAINER_ID) && !is(CPU_ID) && node.definition?.kind !== "processor" && !hasCpuObjects) continue;
+
+    const status = read("_STA", (value) => ({ isPresent: (integerOf(value, "_STA") & 1n) === 1n }));
+    if (status && "isPresent" in status && !status.isPresent) continue;
+    if (status && "diagnostic" in status && hasCpuObjects) {
+      const { message, remedy = "", place = placeOf(token) } = status.diagnostic;
+      warnings.add(`a processor is taken to be present, as its _STA is not known: ${message}`, remedy, place);
+    }
 
     let around = node.parent;
     while (around && !containerIndex.has(around)) around = around.parent;

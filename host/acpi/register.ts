@@ -1,7 +1,8 @@
 import { InputError, type Place } from "../common/diagnostic.js";
 import { formatHex } from "../common/units.js";
 import { placeOf } from "./asl/tokens.js";
-import { type GenericAddress, mismatch, type Value } from "./asl/values.js";
+import { decodeRegister, type GenericAddress } from "./asl/resources.js";
+import type { Value } from "./asl/values.js";
 import type { Absent, AddressSpace, Register } from "./description.js";
 
 const SPACES = new Map<number, AddressSpace>([
@@ -26,6 +27,5 @@ export function describeRegister(raw: GenericAddress, place: Place): Register | 
 export function optionalRegister(value: Value, what: string): Register | Absent {
   const place = placeOf(value.token);
   if (value.kind === "integer" && value.value === 0n) return { kind: "absent", written: "zero", place };
-  if (value.kind !== "register") throw mismatch(value, what, "a register");
-  return describeRegister(value.value, place);
+  return describeRegister(decodeRegister(value, what), place);
 }

@@ -5,6 +5,8 @@ import { cpc, cpu, MACHINE, psd, read, register, table } from "./support.js";
 const highest = (value: number) => ({ entries: { highestPerf: { kind: "constant", value } } });
 const withHighest = (text: string) => cpu(`Name (_CPC, ${cpc({ 2: text })})`);
 const method = (body: string) => cpu(`Method (_CPC) { ${body} }`);
+/** The highest perf is what `body` leaves in Local0. */
+const computed = (body: string) => method(`Name (P, ${cpc()}) Local0 = 0 ${body} P [2] = Local0 Return (P)`);
 
 test("an entry is a constant, a register or absent, and has its place", () => {
   expect(read(MACHINE).cpus[0].cpc).toMatchObject({
@@ -58,8 +60,69 @@ test.each([
     `Method (ODD) { ? While (1) {} } Processor (C0, 0, 0, 6) { Name (_CPC, ${cpc()}) }`,
     300,
   ],
+  ["While, Continue and Break", computed("While (One) { Local0++ If (Local0 < 7) { Continue } Break }"), 7],
+  ["For and SizeOf", computed("For (Local1 = 0, Local1 < SizeOf (P), Local1++) { Local0 += 2 }"), 46],
+  [
+    "a Case of several values",
+    computed("Switch (ToInteger (3)) { Default { Local0 = 1 } Case (Package () { 2, 3 }) { Local0 = 8 Break Local0 = 2 } Case (3) { Local0 = 4 } }"),
+    8,
+  ],
+  ["Default", computed("Switch (9) { Case (1) { Local0 = 1 } Default { Local0 = 6 } } Decrement (Local0)"), 5],
+  ["a store, which copies", computed("Local1 = P  Local1 [3] = 1  Local0 = DerefOf (P [3])"), 255],
+  [
+    "an argument, which is not a copy",
+    `Method (SET, 2) { Arg0 [3] = 40  Arg1 = 2 } ${computed("SET (P, RefOf (Local1)) Local0 = DerefOf (P [3]) + Local1")}`,
+    42,
+  ],
+  [
+    "a field that straddles bytes",
+    computed("Name (B, Buffer (3) { 0xFF, 0, 0xFF }) CreateField (B, 6, 4, F) F = 0x16 CreateWordField (B, 0, W) Local0 = W"),
+    0x1bf,
+  ],
+  [
+    "past what only pokes the machine",
+    `External (MBOX) Method (POKE) { If (Acquire (LOCK, 9)) { Return () } MBOX = 1 Sleep (5) Release (LOCK) Return } ${computed("POKE () Local0 = 3")}`,
+    3,
+  ],
 ])("reads %s", (_, body, value) => {
   expect(read(table(body))).toMatchObject({ cpus: [{ cpc: highest(value) }], warnings: [] });
+});
+
+test.each([
+  ["a field of its element", "", "CreateQWordField (DerefOf (P [7]), 7, ADDR) ADDR = 0x1234"],
+  ["its bytes, by reference", "", "Local0 = RefOf (P) DerefOf (DerefOf (Local0) [7]) [7] = 0x34 Store (0x12, Index (DerefOf (Index (P, 7)), 8))"],
+  [
+    "a named descriptor",
+    `Name (R, ${register("SystemMemory, 8, 16, 0, 3, REG0")}) CreateQWordField (R, REG0._ADR, ADDR)`,
+    "ADDR = 0x1234 P [7] = R",
+  ],
+])("a method patches a register through %s", (_, declarations, body) => {
+  const name = `Name (P, ${cpc({ 7: register("SystemMemory, 8, 16, 0, 3") })})`;
+  expect(read(table(`${name} ${declarations} ${method(`${body} Return (P)`)}`))).toMatchObject({
+    cpus: [{ cpc: { entries: { desiredPerf: { address: 0x1234n, bitWidth: 8, bitOffset: 16, accessSize: 3 } } } }],
+    warnings: [],
+  });
+});
+
+test("-D gives the value of an external, a field, a name, a method or a PCD, by any path", () => {
+  const text = table(`External (\\_SB.CFGD) External (GETV, MethodObj) Field (R, AnyAcc) { TOP, 8 } Name (MODE, 0)
+    Method (_INI) { MODE = 9 } ${computed("Local0 = \\_SB.CFGD + ^^TOP + MODE + GETV (7) + FixedPcdGet32 (PcdTop)")}`);
+  const defines = { CFGD: "1", TOP: "2", MODE: "4", GETV: "8", PcdTop: "0x10" };
+  expect(read(text, {}, { defines })).toMatchObject({ cpus: [{ cpc: highest(31) }], warnings: [] });
+  expect(read(text).cpus[0].cpc.diagnostic.remedy).toMatch(/-D CFGD=VALUE/);
+});
+
+test("tables that follow each other in a file complete each other", () => {
+  const ssdt = table("External (CPU1) If (CondRefOf (CPU1)) { Scope (CPU1) { Method (_CPC) { Return (\\_SB.CPU0._CPC ()) } } }");
+  expect(read(table(withHighest("9") + cpu("", "CPU1")) + ssdt).cpus).toMatchObject([{}, { cpc: highest(9) }]);
+});
+
+test("a CPU whose _STA says that it is absent is left out; one that cannot say is kept, with a warning", () => {
+  const cpus = ["0", "0xF", "\nFUSE"].map((status, n) => cpu(`Method (_STA) { Return (${status}) } Name (_CPC, ${cpc()})`, `CPU${n}`));
+  expect(read(table(cpus.join(" ")))).toMatchObject({
+    cpus: [{ path: "\\_SB.CPU1" }, { path: "\\_SB.CPU2" }],
+    warnings: [{ message: expect.stringMatching(/_STA.*FUSE/), place: { line: 2 } }],
+  });
 });
 
 test("reads a register from its bytes", () => {
@@ -73,8 +136,16 @@ test.each([
   ["an external", `External (CFGD) ${method(`If (\nCFGD & 1) { Return (${cpc()}) }`)}`, /CFGD.*another table/],
   ["a field", `Field (R, AnyAcc) { Offset (4), TOP, 8 } ${withHighest("\nTOP")}`, /TOP.*field/],
   ["an unknown condition at load", cpu(`If (\nWHAT) { Name (_CPC, ${cpc()}) } Else { Name (_CPC, 0) }`), /WHAT/],
-  ["a missing macro", withHighest("\nFixedPcdGet32 (Top)"), /FixedPcdGet32/],
-  ["a loop", method("\nWhile (One) {}"), /While/],
+  ["a missing macro", withHighest("\nFixedPcdGet32 (Top)"), /Top.*not defined/],
+  ["an endless loop", method("\nWhile (One) {}"), /too many steps/],
+  ["a reference to itself", method("Local0 = RefOf (Local0)\nReturn (Local0)"), /refers to itself/],
+  ["a package that doubles", method("Local0 = 0\nWhile (1) { Local0 = Package () { Local0, Local0 } }"), /too many steps/],
+  ["a field beyond its buffer", method("Name (B, Buffer (2) {})\nCreateDWordField (B, 0, F)"), /buffer of 2 bytes/],
+  [
+    "a register that _INI patches",
+    `Name (R, ${register("PCC, 32, 0, 0")}) CreateByteField (R, 7, F) ${withHighest("R")} Method (_INI) {\nF = 4 }`,
+    /_INI changes R/,
+  ],
   ["a number that _INI sets", `Name (TOP, 0) ${withHighest("TOP")} Method (_INI) {\nTOP = 5 }`, /_INI changes TOP/],
   ["recursion", `${method("Return (A ())")}\nMethod (A) { Return (A ()) }`, /refers to itself/],
   ["an alias of itself", cpu("\nAlias (_CPC, _CPC)"), /refers to itself/],

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { readPcct } from "../../host/acpi/index.js";
 import { attempt } from "../../host/acpi/unreadable.js";
 import { memoryFiles } from "../support/files.js";
-import { MACHINE, PCCT, read } from "./support.js";
+import { cpc, cpu, MACHINE, NULL, PCCT, read, table } from "./support.js";
 
 const PIECES = [
   ...'(){}[],"\\^#=/!\n\0',
@@ -17,6 +17,12 @@ const PIECES = [
   "CPCX",
   "\n#if ",
 ];
+
+const METHOD = table(`${cpu(`Method (_CPC) {
+  For (Local0 = 0, Local0 < SizeOf (CPCX), Local0++) { Switch (Local0) { Case (Package () { 7 }) { SET (RefOf (CPCX), Local0) Break } } }
+  Return (CPCX) }`)}
+Method (SET, 2) { CreateField (DerefOf (DerefOf (Arg0) [Arg1]), 56, 12, ADDR) While (ADDR) { ADDR >>= 4 } }
+Name (CPCX, ${cpc().replaceAll(NULL, "0")})`);
 
 function* mutants(text: string, count: number) {
   let seed = 1;
@@ -40,6 +46,7 @@ function* mutants(text: string, count: number) {
 
 test.each([
   ["ASL", MACHINE, (text: string) => read(text).cpus.flatMap(({ cpc, psd, lpi }) => [cpc, psd, lpi])],
+  ["a method", METHOD, (text: string) => read(text).cpus.map(({ cpc }) => cpc)],
   ["a PCCT", PCCT, (text: string) => readPcct("t.asl", memoryFiles({ "t.asl": text }))],
 ])("mutants of %s give only located errors", (_, original, objectsOf) => {
   const messages = new Set<string>();

@@ -3,10 +3,13 @@ import { LIMITS } from "../limits.js";
 import { attempt } from "../unreadable.js";
 import type { Warnings } from "../warnings.js";
 import { type Item, splitAtCommas } from "./brackets.js";
-import { type Budget, Evaluation, WRITE_IT_OUT } from "./evaluate.js";
+import { type Budget, Evaluation } from "./evaluation.js";
+import { Frame } from "./frame.js";
 import { type Definition, Node } from "./namespace.js";
+import { giveItsValue, WRITE_IT_OUT } from "./refusals.js";
+import { FIELD_SHAPES } from "./slots.js";
 import { parseTerm } from "./terms.js";
-import { errorAt, placeOf, type Token } from "./tokens.js";
+import { errorAt, isGiven, placeOf, type Token } from "./tokens.js";
 import type { Value } from "./values.js";
 import { noteWrites } from "./writes.js";
 
@@ -34,11 +37,15 @@ export class Table {
     const evaluation = new Evaluation(this.budget);
     const result = evaluation.object(node, at);
     for (const [name, value] of evaluation.used) {
-      for (const { method, token } of name.writes
-        .filter((write) => !evaluation.ran.has(write.method))
-        .slice(0, LIMITS.warnings)) {
+      const writers = new Set(evaluation.ran);
+      for (const { method, token } of name.writes) {
+        if (writers.has(method)) continue;
+        writers.add(method);
         const cause = `${method.path} changes ${name.name} at run time`;
-        if (value.kind !== "package") throw errorAt(token, `cannot evaluate ${node.name}: ${cause}`, WRITE_IT_OUT);
+        if (value.kind !== "package") {
+          const remedy = value.kind === "integer" ? giveItsValue(name) : WRITE_IT_OUT;
+          throw errorAt(token, `cannot evaluate ${node.name}: ${cause}`, remedy);
+        }
         this.warnings.add(
           `${cause}; it is read as declared`,
           `declare ${name.name} with the real machine's values`,
@@ -65,7 +72,7 @@ export class Table {
         if (holds === false) continue;
         taken ||= holds;
         this.load(body ?? [], scope, doubt ?? (taken === true ? undefined : taken));
-      } else if (!list || !this.declare(word, splitAtCommas(list.inside), body, scope, doubt)) {
+      } else if (!list || !this.declare(word, list, body, scope, doubt)) {
         loose.push(...items.slice(from, at + 1));
         if (list && word.text.length > 4 && /^[A-Z][A-Z\d]*_\w+$/.test(word.text)) {
           this.warnings.add(
@@ -80,19 +87,20 @@ export class Table {
   }
 
   private decide(condition: readonly Item[], at: Token, scope: Node): boolean | Diagnostic {
-    const outcome = attempt(() => ({ holds: new Evaluation(this.budget).condition(parseTerm(condition, at), scope) }));
+    const outcome = attempt(() => ({ holds: new Frame(new Evaluation(this.budget), scope).integer(parseTerm(condition, at)) !== 0n }));
     return "holds" in outcome ? outcome.holds : outcome.diagnostic;
   }
 
   /** Whether it was a declaration. */
   private declare(
     word: Token,
-    args: Item[][],
+    list: Item,
     body: readonly Item[] | undefined,
     scope: Node,
     doubt: Diagnostic | undefined,
   ): boolean {
     const keyword = word.text.toUpperCase();
+    const args = splitAtCommas(list.inside);
     const name = (index: number): Token => {
       const [token, extra] = args.at(index) ?? [];
       if (!token || extra)
@@ -115,6 +123,8 @@ export class Table {
       return node;
     };
 
+    // -D has replaced the name wherever it is used.
+    if (/^(EXTERNAL|NAME|METHOD)$/.test(keyword) && isGiven(name(0))) return true;
     if (keyword === "DEFINITIONBLOCK") this.load(block(), scope, doubt);
     else if (keyword === "EXTERNAL") scope.make(name(0));
     else if (keyword === "NAME") define({ kind: "name", token: name(0), items: args[1] ?? [] });
@@ -132,10 +142,9 @@ export class Table {
     } else if (/^(INDEX|BANK)?FIELD$/.test(keyword)) {
       for (const [token, extra] of splitAtCommas(block()))
         if (token?.kind === "word" && !extra) define({ kind: "field", token });
-    } else {
-      if (/^CREATE\w*FIELD$/.test(keyword)) define({ kind: "field", token: name(-1) });
-      return false;
-    }
+    } else if (FIELD_SHAPES.has(keyword)) {
+      if (!isGiven(name(-1))) define({ kind: "buffer-field", token: name(-1), items: [word, list], scope });
+    } else return false;
     return true;
   }
 }

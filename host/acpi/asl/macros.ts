@@ -1,6 +1,7 @@
 import { Source } from "../../common/source.js";
 import { LIMITS } from "../limits.js";
-import { checkNesting, errorAt, type Token, tokenize } from "./tokens.js";
+import { lastSegment } from "./namespace.js";
+import { checkNesting, errorAt, isGiven, type Token, tokenize } from "./tokens.js";
 
 interface Macro {
   readonly parameters: readonly string[] | undefined;
@@ -29,7 +30,7 @@ export class Macros {
     const out: Token[] = [];
     for (let at = 0, token = tokens[0]; token; token = tokens[++at]) {
       this.spend(1, token);
-      const macro = active.includes(token.text) ? undefined : this.defined.get(token.text);
+      const macro = active.includes(token.text) ? undefined : this.find(token);
       if (!macro || (macro.parameters && tokens[at + 1]?.text !== "(")) {
         out.push(token);
         continue;
@@ -47,6 +48,14 @@ export class Macros {
       for (const made of this.expand(body, [...active, token.text], depth + 1)) out.push(made);
     }
     return out;
+  }
+
+  /** A value that the user gives for CFGD holds for \_SB.CFGD too. */
+  private find({ kind, text }: Token): Macro | undefined {
+    const macro = this.defined.get(text);
+    if (macro || kind !== "word") return macro;
+    const ofSegment = this.defined.get(lastSegment(text));
+    return ofSegment?.body[0] && isGiven(ofSegment.body[0]) ? ofSegment : undefined;
   }
 
   private substitute(

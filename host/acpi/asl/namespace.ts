@@ -5,9 +5,13 @@ import { checkNesting, errorAt, type Token } from "./tokens.js";
 export type Definition = { readonly token: Token } & (
   | { readonly kind: "name" | "method"; readonly items: readonly Item[] }
   | { readonly kind: "alias"; readonly target: Token; readonly scope: Node }
-  /** A field is a part of a buffer, or of a region that only the real machine has. */
+  /** `items` are the whole of its CreateField, which stands in `scope`. */
+  | { readonly kind: "buffer-field"; readonly items: readonly Item[]; readonly scope: Node }
+  /** A field is a part of a region that only the real machine has. */
   | { readonly kind: "device" | "processor" | "field" }
 );
+
+export const lastSegment = (path: string): string => path.replace(/^.*[\\^.]/, "");
 
 /** A point in the ACPI namespace. One without a definition is external, or only a part of a path. */
 export class Node {

@@ -6,7 +6,7 @@ import { nest } from "./brackets.js";
 import { Macros } from "./macros.js";
 import { calculate, ONES, parseInteger } from "./operators.js";
 import { parseTerm, type Term } from "./terms.js";
-import { checkNesting, errorAt, placeOf, type Token, tokenize } from "./tokens.js";
+import { checkNesting, errorAt, givenSourceName, placeOf, type Token, tokenize } from "./tokens.js";
 
 export interface AslOptions {
   readonly files: Files;
@@ -34,7 +34,7 @@ export class Preprocessor {
     private readonly warnings: Warnings,
   ) {
     for (const [name, value] of Object.entries(options.defines ?? {})) {
-      this.macros.defined.set(name, { parameters: undefined, body: tokenize(new Source(`-D ${name}`, value)) });
+      this.macros.defined.set(name, { parameters: undefined, body: tokenize(new Source(givenSourceName(name), value)) });
     }
   }
 

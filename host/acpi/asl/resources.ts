@@ -1,15 +1,27 @@
 import { suggest } from "../../common/suggest.js";
-import { splitAtCommas } from "./brackets.js";
-import { argumentOf, parseStatements, parseTerm, type Term } from "./terms.js";
+import { argumentOf, parseStatements, type Term } from "./terms.js";
 import { errorAt } from "./tokens.js";
-import { integerOf, numberOf, type Value } from "./values.js";
+import { integerOf, mismatch, numberOf, type Value } from "./values.js";
 
-type Evaluate = (term: Term) => Value;
+/** A generic address, with its space still a number. */
+export interface GenericAddress {
+  readonly space: number;
+  readonly bitWidth: number;
+  readonly bitOffset: number;
+  readonly accessSize: number;
+  readonly address: bigint;
+}
+
+// A Register descriptor's bytes, under ASL's names for them.
+const REGISTER_TAG = 0x82;
+const OFFSETS = { _ASI: 3, _RBW: 4, _RBO: 5, _ASZ: 6, _ADR: 7 };
+const ADDRESS_END = 15;
+const END_TAG = 0x79;
 
 const SPACES = { SystemMemory: 0, SystemIO: 1, PCC: 0x0a, PlatformCommChannel: 0x0a, FFixedHW: 0x7f };
 
 /** `ResourceTemplate () { Register (…) }`. */
-export function registerOfTemplate(template: Term, evaluate: Evaluate): Value {
+export function registerOfTemplate(template: Term, evaluate: (term: Term) => Value): Value {
   const [register, extra] = parseStatements(template.body ?? []);
   if (register?.keyword !== "REGISTER" || extra) {
     throw errorAt(
@@ -24,30 +36,32 @@ export function registerOfTemplate(template: Term, evaluate: Evaluate): Value {
   if (named === undefined && token.kind === "word" && keyword !== "ZERO" && keyword !== "ONE") {
     throw errorAt(token, `registers in ${token.text} are not supported`, suggest(token.text, Object.keys(SPACES)));
   }
-  const value = {
-    space: named ?? byte(0, "the address space"),
-    bitWidth: byte(1, "the bit width"),
-    bitOffset: byte(2, "the bit offset"),
-    address: integerOf(evaluate(argumentOf(register, 3)), "the address"),
-    accessSize: register.args?.[4] ? byte(4, "the access size") : 0,
-  };
-  return { kind: "register", value, token: register.token };
+  const bytes = Uint8Array.of(REGISTER_TAG, ADDRESS_END - OFFSETS._ASI, ...Array(ADDRESS_END - 2).fill(0), END_TAG, 0);
+  bytes[OFFSETS._ASI] = named ?? byte(0, "the address space");
+  bytes[OFFSETS._RBW] = byte(1, "the bit width");
+  bytes[OFFSETS._RBO] = byte(2, "the bit offset");
+  bytes[OFFSETS._ASZ] = register.args?.[4] ? byte(4, "the access size") : 0;
+  const address = integerOf(evaluate(argumentOf(register, 3)), "the address");
+  new DataView(bytes.buffer).setBigUint64(OFFSETS._ADR, address, true);
+  return { kind: "buffer", value: bytes, token: register.token };
 }
 
-const REGISTER_TAG = 0x82;
-const DESCRIPTOR_BYTES = 15;
-
-/** A disassembler that does not recognize a template prints its bytes. */
-export function registerOfBuffer({ token, body }: Term, evaluate: Evaluate): Value {
-  const bytes = splitAtCommas(body).map((part) => numberOf(evaluate(parseTerm(part, token)), "a byte", 8).value);
-  const [tag, , , space = 0, bitWidth = 0, bitOffset = 0, accessSize = 0] = bytes;
-  if (tag !== REGISTER_TAG || bytes.length < DESCRIPTOR_BYTES) {
-    throw errorAt(
-      token,
-      "cannot evaluate a buffer that is not a register",
-      "write ResourceTemplate () { Register (…) }",
-    );
+/** The register that a buffer holds: a template's, or the bytes that a disassembler printed in its place. */
+export function decodeRegister(value: Value, what: string): GenericAddress {
+  if (value.kind !== "buffer" || value.value[0] !== REGISTER_TAG || value.value.length < ADDRESS_END) {
+    throw mismatch(value, what, "a register");
   }
-  const address = new DataView(Uint8Array.from(bytes).buffer).getBigUint64(7, true);
-  return { kind: "register", value: { space, bitWidth, bitOffset, accessSize, address }, token };
+  const view = new DataView(value.value.buffer);
+  return {
+    space: view.getUint8(OFFSETS._ASI),
+    bitWidth: view.getUint8(OFFSETS._RBW),
+    bitOffset: view.getUint8(OFFSETS._RBO),
+    accessSize: view.getUint8(OFFSETS._ASZ),
+    address: view.getBigUint64(OFFSETS._ADR, true),
+  };
+}
+
+/** The byte that a path like `REG0._ADR` names, in a template whose one Register is called REG0. */
+export function offsetOfTag(path: string): number | undefined {
+  return Object.entries(OFFSETS).find(([tag]) => path.endsWith(`.${tag}`))?.[1];
 }

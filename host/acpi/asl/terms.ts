@@ -1,6 +1,6 @@
 import { type Item, splitAtCommas } from "./brackets.js";
 import { BINARY } from "./operators.js";
-import { checkNesting, errorAt, type Token } from "./tokens.js";
+import { checkNesting, errorAt, isGiven, type Token } from "./tokens.js";
 
 /** A literal, a name, or a call. Operators become calls in the older notation: `A = B + 1` is `Store (Add (B, 1), A)`. */
 export interface Term {
@@ -82,6 +82,8 @@ class Parser {
     if (token.kind === "symbol")
       throw errorAt(token, `${token.text} cannot start a value`, "remove it, or add a value before it");
     const keyword = token.text.toUpperCase();
+    // A value that is given for a method stands for any call of it.
+    if (isGiven(token)) this.take("(");
     if (token.kind !== "word") return { token, keyword };
     const list = this.take("(");
     const body = this.take("{")?.inside;
@@ -105,6 +107,12 @@ export function* parseStatements(items: readonly Item[]): Generator<Term> {
   for (let first = parser.next; first; first = parser.next) {
     if (!parser.take(";")) yield parser.assignment(first);
   }
+}
+
+/** The name that `DerefOf (NAME [1]) [2]` reaches into. */
+export function rootOf(term: Term): Term {
+  const inner = term.keyword === "INDEX" || term.keyword === "DEREFOF" ? term.args?.[0] : undefined;
+  return inner ? rootOf(inner) : term;
 }
 
 export function argumentOf(term: Term, index: number): Term {

@@ -12,6 +12,12 @@ export interface Token {
 
 export const placeOf = (token: Token): Place => token.source.placeAt(token.offset, token.text.length);
 
+/** The source of a macro that the user defined. */
+export const givenSourceName = (macro: string): string => `-D ${macro}`;
+
+/** Whether the token is a number that `-D` has put in the place of a name. */
+export const isGiven = ({ kind, source }: Token): boolean => kind === "number" && source.path.startsWith(givenSourceName(""));
+
 export function errorAt(token: Token, cause: string, remedy: string): InputError {
   return new InputError(cause, remedy, { place: placeOf(token) });
 }

@@ -3,23 +3,24 @@ import { plural } from "../../common/units.js";
 import type { Located } from "../description.js";
 import { errorAt, placeOf, type Token } from "./tokens.js";
 
-/** A generic address, with its space still a number. */
-export interface GenericAddress {
-  readonly space: number;
-  readonly bitWidth: number;
-  readonly bitOffset: number;
-  readonly accessSize: number;
-  readonly address: bigint;
-}
-
+/** Buffers and packages change in place, as they do in ASL. */
 export type Value = { readonly token: Token } & (
   | { readonly kind: "integer"; readonly value: bigint }
   | { readonly kind: "string"; readonly value: string }
-  | { readonly kind: "register"; readonly value: GenericAddress }
-  | { readonly kind: "package"; readonly value: readonly Value[] }
+  | { readonly kind: "buffer"; readonly value: Uint8Array }
+  | { readonly kind: "package"; readonly value: Value[] }
+  | { readonly kind: "reference"; readonly value: Slot }
   /** An element that a package's length allows for, but its list does not give. */
   | { readonly kind: "blank" }
 );
+
+/** Where a value is kept: a name, a variable, an element or a field. */
+export interface Slot {
+  get(): Value;
+  set(value: Value): void;
+}
+
+export const integerAt = (token: Token, value: bigint | number): Value => ({ kind: "integer", value: BigInt(value), token });
 
 export function mismatch(value: Value, what: string, wanted: string): Error {
   const found = `${value.kind === "integer" ? "an" : "a"} ${value.kind}`;

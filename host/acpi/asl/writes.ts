@@ -1,15 +1,22 @@
 import { attempt } from "../unreadable.js";
 import type { Item } from "./brackets.js";
-import { rootOf } from "./evaluate.js";
 import type { Node } from "./namespace.js";
 import { BY_KEYWORD } from "./operators.js";
-import { parseStatements, type Term } from "./terms.js";
+import { BLOCKS } from "./statements.js";
+import { argumentOf, parseStatements, parseTerm, rootOf, type Term } from "./terms.js";
 
 function targetsOf({ keyword, args = [] }: Term): readonly (Term | undefined)[] {
   if (/^(STORE|COPYOBJECT|NOT|TOINTEGER)$/.test(keyword)) return args.slice(1);
   // A field or a reference is made in order to write through it.
   if (/^(INCREMENT|DECREMENT|REFOF|CREATE\w*FIELD)$/.test(keyword)) return args.slice(0, 1);
   return BY_KEYWORD.has(keyword) ? args.slice(2) : [];
+}
+
+/** A write to a field changes its buffer. */
+function ownerOf(node: Node | undefined): Node | undefined {
+  if (node?.definition?.kind !== "buffer-field") return node;
+  const { items, token, scope } = node.definition;
+  return scope.find(rootOf(argumentOf(parseTerm(items, token), 0)).token.text);
 }
 
 /** Marks each name that these statements of `method` may change, without running them. */
@@ -20,10 +27,10 @@ export function noteWrites(items: readonly Item[], method: Node): void {
     if (term.keyword === "NAME") own.add(term.args?.[0]?.keyword ?? "");
     for (const target of targetsOf(term)) {
       const root = target && rootOf(target);
-      if (root && !own.has(root.keyword)) method.find(root.token.text)?.writes.push({ method, token: root.token });
+      if (root && !own.has(root.keyword)) ownerOf(method.find(root.token.text))?.writes.push({ method, token: root.token });
     }
     term.args?.forEach(visit);
-    if (term.body && /^(IF|ELSEIF|ELSE|WHILE|SWITCH|CASE|DEFAULT)$/.test(term.keyword)) visitAll(term.body);
+    if (term.body && BLOCKS.test(term.keyword)) visitAll(term.body);
   };
   // A method that no CPU needs must not fail the table, whatever it holds.
   const visitAll = (block: readonly Item[]) =>

@@ -1,0 +1,116 @@
+import { InputError } from "../../common/diagnostic.js";
+import { LIMITS } from "../limits.js";
+import { Frame } from "./frame.js";
+import { Node } from "./namespace.js";
+import { cannotEvaluate, giveItsValue, WRITE_IT_OUT } from "./refusals.js";
+import { namedSlot } from "./slots.js";
+import { runBody } from "./statements.js";
+import { parseTerm } from "./terms.js";
+import { errorAt, type Token } from "./tokens.js";
+import type { Slot, Value } from "./values.js";
+
+/** Shared by all the evaluations of one table. */
+export interface Budget {
+  steps: number;
+}
+
+/** The table's names while one object is worked out. What its methods store is forgotten afterwards. */
+export class Evaluation {
+  /** The names whose declared values were used, and the methods that ran. */
+  readonly used = new Map<Node, Value>();
+  readonly ran = new Set<Node>();
+  private readonly slots = new Map<Node, Slot>();
+  private steps = 0;
+  private depth = 0;
+
+  constructor(private readonly budget: Budget) {}
+
+  object(node: Node, at: Token, args: readonly Value[] = []): Value {
+    const value = this.invoke(node, at, args);
+    if (!value) throw errorAt(at, `${node.name} returns nothing`, "give it a Return");
+    return value;
+  }
+
+  /** Calls a method, or reads anything else. */
+  invoke(node: Node, at: Token, args: readonly Value[]): Value | undefined {
+    const { definition, doubt } = node;
+    return this.deeper(at, () => {
+      if (!doubt && definition?.kind === "alias") {
+        return this.invoke(new Frame(this, definition.scope).resolve(definition.target), definition.target, args);
+      }
+      if (doubt || definition?.kind !== "method") return this.slotOf(node, at).get();
+      this.ran.add(node);
+      // A scope of its own, as the names that a method declares last only for the call.
+      return runBody(definition.items, new Frame(this, new Node(node.name, node.parent), args));
+    });
+  }
+
+  slotOf(node: Node, at: Token): Slot {
+    return this.slots.get(node) ?? this.bind(node, this.deeper(at, () => this.open(node, at)));
+  }
+
+  bind(node: Node, slot: Slot): Slot {
+    this.slots.set(node, slot);
+    return slot;
+  }
+
+  private open(node: Node, at: Token): Slot {
+    const { definition, doubt } = node;
+    if (doubt) throw new InputError(`${node.path} is uncertain: ${doubt.message}`, doubt.remedy ?? "", doubt);
+    switch (definition?.kind) {
+      case "name": {
+        const value = new Frame(this, node.parent ?? node).value(parseTerm(definition.items, definition.token));
+        this.used.set(node, value);
+        return namedSlot(node.name, value);
+      }
+      case "buffer-field":
+        return new Frame(this, definition.scope).field(parseTerm(definition.items, definition.token));
+      case "alias":
+        return this.slotOf(new Frame(this, definition.scope).resolve(definition.target), definition.target);
+      case "field":
+        return machineSlot(cannotEvaluate(at, "it is a field, which is read at run time", giveItsValue(node)));
+      case undefined:
+        return machineSlot(
+          cannotEvaluate(at, "it is defined in another table", `append that table to this file, or ${giveItsValue(node)}`),
+        );
+      default:
+        throw cannotEvaluate(at, `it is a ${definition?.kind}`);
+    }
+  }
+
+  /** A store copies all of a package or a buffer. */
+  copy(value: Value, at: Token): Value {
+    return this.deeper(at, () => {
+      if (value.kind === "package") return { ...value, value: value.value.map((element) => this.copy(element, at)) };
+      if (value.kind !== "buffer") return value;
+      this.spend(value.value.length >> 4, at);
+      return { ...value, value: value.value.slice() };
+    });
+  }
+
+  deeper<T>(at: Token, action: () => T): T {
+    this.spend(1, at);
+    if (++this.depth > LIMITS.evaluationDepth) throw cannotEvaluate(at, "it refers to itself, or is nested too deeply");
+    const result = action();
+    this.depth--;
+    return result;
+  }
+
+  spend(steps: number, at: Token): void {
+    this.steps += steps;
+    this.budget.steps -= steps;
+    if (this.steps > LIMITS.stepsPerObject || this.budget.steps < 0) {
+      throw errorAt(at, "cannot evaluate this: it takes too many steps", WRITE_IT_OUT);
+    }
+  }
+}
+
+/** What only the real machine has. A store to it cannot change what is evaluated, as it can never be read back. */
+function machineSlot(refusal: InputError): Slot {
+  return {
+    get() {
+      throw refusal;
+    },
+    set() {},
+  };
+}

@@ -1,0 +1,60 @@
+import { errorAt, type Token } from "./tokens.js";
+import { integerAt, integerOf, mismatch, type Slot, type Value } from "./values.js";
+
+/** By keyword: a field's width, and the bits in one unit of its index. CreateField gives its own width. */
+export const FIELD_SHAPES = new Map<string, { readonly bits?: number; readonly unit: number }>([
+  ["CREATEFIELD", { unit: 1 }],
+  ["CREATEBITFIELD", { bits: 1, unit: 1 }],
+  ["CREATEBYTEFIELD", { bits: 8, unit: 8 }],
+  ["CREATEWORDFIELD", { bits: 16, unit: 8 }],
+  ["CREATEDWORDFIELD", { bits: 32, unit: 8 }],
+  ["CREATEQWORDFIELD", { bits: 64, unit: 8 }],
+]);
+
+/** Some bits of a buffer, as an integer. */
+export function fieldOf(whole: Value, first: number, bits: number, at: Token): Slot {
+  if (whole.kind !== "buffer") throw mismatch(whole, `what ${at.text} reaches into`, "a buffer");
+  const bytes = whole.value;
+  if (bits > 64 || first + bits > 8 * bytes.length) {
+    const cause = `cannot evaluate ${bits} bits from bit ${first}, in a buffer of ${bytes.length} bytes`;
+    throw errorAt(at, cause, "stay within the buffer, and within 64 bits");
+  }
+  const window = bytes.subarray(first >> 3, (first + bits + 7) >> 3);
+  const shift = BigInt(first & 7);
+  const mask = ((1n << BigInt(bits)) - 1n) << shift;
+  const load = (): bigint => window.reduceRight((sum, byte) => (sum << 8n) | BigInt(byte), 0n);
+  return {
+    get: () => integerAt(at, (load() & mask) >> shift),
+    set(value) {
+      const word = (load() & ~mask) | ((integerOf(value, "what is stored to a field") << shift) & mask);
+      window.set(window.map((_, index) => Number(BigInt.asUintN(8, word >> BigInt(8 * index)))));
+    },
+  };
+}
+
+/** An element of a package, or a byte of a buffer. */
+export function elementOf(whole: Value, index: number, at: Token): Slot {
+  if (whole.kind !== "package") return fieldOf(whole, 8 * index, 8, at);
+  const elements = whole.value;
+  if (index >= elements.length) throw errorAt(at, `the package has no element ${index}`, "count from 0");
+  return {
+    get: () => elements[index] as Value,
+    set(value) {
+      elements[index] = value;
+    },
+  };
+}
+
+/** A Name keeps its type, and a buffer its length and its fields. */
+export function namedSlot(name: string, initial: Value): Slot {
+  let held = initial;
+  return {
+    get: () => held,
+    set(value) {
+      if (value.kind !== held.kind) throw mismatch(value, `what is stored to ${name}`, `of its type, ${held.kind}`);
+      if (value.kind === "buffer" && held.kind === "buffer") {
+        held.value.fill(0).set(value.value.subarray(0, held.value.length));
+      } else held = value;
+    },
+  };
+}
