@@ -6,11 +6,17 @@ import { Table } from "./pstate";
 /** In place of a policy's index: the owner of the tunables below. */
 export const ANY_POLICY: i32 = -1;
 
-let driverTunables: Tunable[] = [];
+const driverTunables: (() => Tunable[])[] = [];
 
-/** For an image whose driver has tunables of its own. They are one for the whole board. */
-export function addDriverTunables(tunables: Tunable[]): void {
-  driverTunables = driverTunables.concat(tunables);
+/** For an image whose driver has tunables of its own. `create` is called for each domain. */
+export function addDriverTunables(create: () => Tunable[]): void {
+  driverTunables.push(create);
+}
+
+function declareDriverTunables(): Tunable[] {
+  let tunables: Tunable[] = [];
+  for (let index = 0; index < driverTunables.length; index++) tunables = tunables.concat(driverTunables[index]());
+  return tunables;
 }
 
 /** A domain's tunables that hold under any policy. */
@@ -32,7 +38,7 @@ export class CommonTunables {
     summary: "what the board runs on, for a policy that cares",
     choices: ["ac", "battery", "unknown"],
   });
-  readonly tunables: Tunable[] = takeDeclaredTunables().concat(pmTunables).concat(driverTunables);
+  readonly tunables: Tunable[] = takeDeclaredTunables().concat(pmTunables).concat(declareDriverTunables());
   /** The floor while min-freq is 0. */
   usualMinKhz: u32 = 0;
   /** Where turbo begins, on hardware that moves that; 0 while the table's own marks hold. */

@@ -11,6 +11,11 @@ export enum Unit {
   Millicelsius = 5,
 }
 
+export class Preset {
+  name: string = "";
+  value: u32 = 0;
+}
+
 export class TunableSpec {
   name: string = "";
   summary: string = "";
@@ -19,6 +24,8 @@ export class TunableSpec {
   max: u32 = u32.MAX_VALUE;
   /** Names for the values 0, 1, 2 and so on, in place of a range. */
   choices: string[] = [];
+  /** Names that a user may type for some values of a range. */
+  presets: Preset[] = [];
   initial: u32 = 0;
   /** It starts as "auto", and may be set so again: its owner then works out the value. See `Tunable.or`. */
   isAuto: bool = false;

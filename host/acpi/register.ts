@@ -1,7 +1,7 @@
 import { InputError, type Place } from "../common/diagnostic.js";
 import { formatHex } from "../common/units.js";
-import { placeOf } from "./asl/tokens.js";
 import { decodeRegister, type GenericAddress } from "./asl/resources.js";
+import { placeOf } from "./asl/tokens.js";
 import type { Value } from "./asl/values.js";
 import type { Absent, AddressSpace, Register } from "./description.js";
 

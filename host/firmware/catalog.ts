@@ -25,6 +25,8 @@ export interface TunableInfo {
   readonly isAuto: boolean;
   /** Names for the values from 0 up; empty for a number. */
   readonly choices: readonly string[];
+  /** Names for some values of a range. */
+  readonly presets: readonly { readonly name: string; readonly value: number }[];
 }
 
 export interface PolicyInfo {

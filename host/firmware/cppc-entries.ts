@@ -3,6 +3,7 @@ import type { Entries } from "./firmware.js";
 /** What the CPPC image exports besides: assembly/images/entries/cppc.ts. */
 export interface CppcEntries extends Entries {
   cppcRead(cpu: number, entry: number): number;
+  cppcCounter(cpu: number, entry: number): bigint;
   cppcClearLimited(cpu: number): number;
   cppcDeliveredKhz(cpu: number, windowUs: number): number;
   cppcEnergyCost(cpu: number, perf: number): number;

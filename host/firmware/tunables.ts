@@ -77,12 +77,16 @@ function unknownTunable(
 }
 
 function parseValue(tunable: TunableInfo, given: string | number): number {
-  const { name, choices, unit } = tunable;
+  const { name, choices, presets, unit } = tunable;
   if (tunable.isAuto && String(given).toLowerCase() === "auto") return UNBOUNDED;
   let value: number;
   if (choices.length > 0) {
     value = indexOfChoice(String(given), choices);
     if (value < 0) throw new InputError(`${name} cannot be "${given}"`, suggest(String(given), choices));
+  } else if (presets.length > 0 && /^[a-z]/i.test(String(given))) {
+    const names = presets.map((preset) => preset.name);
+    value = presets[indexOfChoice(String(given), names)]?.value ?? -1;
+    if (value < 0) throw new InputError(`${name} cannot be "${given}"`, suggest(String(given), names));
   } else if (typeof given === "number") value = given;
   else if (unit === "" && /^0x[\da-f]+$/i.test(given)) value = Number(given);
   else {

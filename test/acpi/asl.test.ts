@@ -64,7 +64,9 @@ test.each([
   ["For and SizeOf", computed("For (Local1 = 0, Local1 < SizeOf (P), Local1++) { Local0 += 2 }"), 46],
   [
     "a Case of several values",
-    computed("Switch (ToInteger (3)) { Default { Local0 = 1 } Case (Package () { 2, 3 }) { Local0 = 8 Break Local0 = 2 } Case (3) { Local0 = 4 } }"),
+    computed(
+      "Switch (ToInteger (3)) { Default { Local0 = 1 } Case (Package () { 2, 3 }) { Local0 = 8 Break Local0 = 2 } Case (3) { Local0 = 4 } }",
+    ),
     8,
   ],
   ["Default", computed("Switch (9) { Case (1) { Local0 = 1 } Default { Local0 = 6 } } Decrement (Local0)"), 5],
@@ -76,7 +78,9 @@ test.each([
   ],
   [
     "a field that straddles bytes",
-    computed("Name (B, Buffer (3) { 0xFF, 0, 0xFF }) CreateField (B, 6, 4, F) F = 0x16 CreateWordField (B, 0, W) Local0 = W"),
+    computed(
+      "Name (B, Buffer (3) { 0xFF, 0, 0xFF }) CreateField (B, 6, 4, F) F = 0x16 CreateWordField (B, 0, W) Local0 = W",
+    ),
     0x1bf,
   ],
   [
@@ -90,7 +94,11 @@ test.each([
 
 test.each([
   ["a field of its element", "", "CreateQWordField (DerefOf (P [7]), 7, ADDR) ADDR = 0x1234"],
-  ["its bytes, by reference", "", "Local0 = RefOf (P) DerefOf (DerefOf (Local0) [7]) [7] = 0x34 Store (0x12, Index (DerefOf (Index (P, 7)), 8))"],
+  [
+    "its bytes, by reference",
+    "",
+    "Local0 = RefOf (P) DerefOf (DerefOf (Local0) [7]) [7] = 0x34 Store (0x12, Index (DerefOf (Index (P, 7)), 8))",
+  ],
   [
     "a named descriptor",
     `Name (R, ${register("SystemMemory, 8, 16, 0, 3, REG0")}) CreateQWordField (R, REG0._ADR, ADDR)`,
@@ -113,12 +121,16 @@ test("-D gives the value of an external, a field, a name, a method or a PCD, by 
 });
 
 test("tables that follow each other in a file complete each other", () => {
-  const ssdt = table("External (CPU1) If (CondRefOf (CPU1)) { Scope (CPU1) { Method (_CPC) { Return (\\_SB.CPU0._CPC ()) } } }");
+  const ssdt = table(
+    "External (CPU1) If (CondRefOf (CPU1)) { Scope (CPU1) { Method (_CPC) { Return (\\_SB.CPU0._CPC ()) } } }",
+  );
   expect(read(table(withHighest("9") + cpu("", "CPU1")) + ssdt).cpus).toMatchObject([{}, { cpc: highest(9) }]);
 });
 
 test("a CPU whose _STA says that it is absent is left out; one that cannot say is kept, with a warning", () => {
-  const cpus = ["0", "0xF", "\nFUSE"].map((status, n) => cpu(`Method (_STA) { Return (${status}) } Name (_CPC, ${cpc()})`, `CPU${n}`));
+  const cpus = ["0", "0xF", "\nFUSE"].map((status, n) =>
+    cpu(`Method (_STA) { Return (${status}) } Name (_CPC, ${cpc()})`, `CPU${n}`),
+  );
   expect(read(table(cpus.join(" ")))).toMatchObject({
     cpus: [{ path: "\\_SB.CPU1" }, { path: "\\_SB.CPU2" }],
     warnings: [{ message: expect.stringMatching(/_STA.*FUSE/), place: { line: 2 } }],
@@ -139,7 +151,11 @@ test.each([
   ["a missing macro", withHighest("\nFixedPcdGet32 (Top)"), /Top.*not defined/],
   ["an endless loop", method("\nWhile (One) {}"), /too many steps/],
   ["a reference to itself", method("Local0 = RefOf (Local0)\nReturn (Local0)"), /refers to itself/],
-  ["a package that doubles", method("Local0 = 0\nWhile (1) { Local0 = Package () { Local0, Local0 } }"), /too many steps/],
+  [
+    "a package that doubles",
+    method("Local0 = 0\nWhile (1) { Local0 = Package () { Local0, Local0 } }"),
+    /too many steps/,
+  ],
   ["a field beyond its buffer", method("Name (B, Buffer (2) {})\nCreateDWordField (B, 0, F)"), /buffer of 2 bytes/],
   [
     "a register that _INI patches",

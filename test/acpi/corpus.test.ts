@@ -70,7 +70,7 @@ test("Sky1's idle flags, which _INI fills in, are reported by line", (context) =
     read("cix-sky1.dsl")
       .warnings.map(({ place }) => place?.line)
       .sort(),
-  ).toEqual([57, 58, 59, 60, 61, 62]);
+  ).toEqual([57, 58]);
 });
 
 test("both PCCTs are read", (context) => {

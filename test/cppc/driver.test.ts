@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { ENTRIES } from "../../host/board/cppc/description.js";
 import { execute } from "../../host/console/console.js";
 import { toSettings } from "../../host/library/options.js";
 import { compileFixture, MS, openBoard } from "../support/machine.js";
@@ -78,6 +79,28 @@ describe.each(["cppc", "cppc-pcc"])("%s", (board) => {
     expect(settled({ energy_performance_preference_val: 255 }) / 1060).toBeCloseTo(1, 1);
     expect(settled({ energy_performance_preference_val: 0, "max-freq": "1400MHz" })).toBe(1400);
     expect(settled({ auto_act_window: "2s" })).toBe(2600);
+  });
+
+  test("the energy preference takes Linux's names, and each domain has its own", () => {
+    const machine = start(board);
+    const set = (value: string) => machine.tune(toSettings({ energy_performance_preference_val: value }));
+    const given = ["performance", "balance_performance", "Power", "7", "balance_power"].map((value) => {
+      set(value);
+      return machine.read(4, "energy-perf");
+    });
+    expect(given).toEqual([0, 128, 255, 7, 192]);
+    expect(() => set("thrifty")).toThrow(/cannot be "thrifty"/);
+    const { policy, index } = machine.catalog.common.find(({ name }) => name.startsWith("energy_perf"));
+    machine.ask((entries) => entries.cpuFreqTune(1, policy, index, 3));
+    machine.run(50 * MS);
+    expect([3, 4, 5].map((cpu) => machine.read(cpu, "energy-perf"))).toEqual([192, 3, 192]);
+    expect(machine.tunableValue(machine.catalog.common[index])).toBe(192);
+  });
+
+  test("a feedback counter can be read as it stands", () => {
+    const machine = start(board);
+    const counter = machine.ask((entries) => Number(entries.cppcCounter(5, ENTRIES.indexOf("reference-counter"))));
+    expect(counter).toBe(machine.peek("CPU5.REFERENCE_COUNTER"));
   });
 
   test("an absent entry is EOPNOTSUPP, and a CPU that is not there ENODEV", () => {

@@ -2,17 +2,17 @@ import { PState, Table } from "../../cpu_freq/pstate";
 import { cpus, domains } from "../../cpu_freq/subsystem";
 import { Errno } from "../../kernel/errno";
 import { logError } from "../../kernel/log";
-import { Tunable } from "../../kernel/tunable";
 import { CppcCpu } from "./cpu";
 import { Receipt } from "./mailbox";
 import { Entry, Space } from "./register";
-import { autoSelect, autoWindow, energyPreference } from "./tunables";
+import { Settings } from "./tunables";
 import { encodeWindow } from "./window";
 
 /** The CPUs of one policy: a request through any of them sets all. */
 export class CppcDomain extends Receipt {
   readonly members: CppcCpu[] = [];
-  boost: Tunable | null = null;
+  /** From `attach` on. */
+  settings!: Settings;
   private readonly numbers: i32[] = [];
   /** By p-state, as the way back from kHz can lose a step. */
   private readonly perfs: u32[] = [];
@@ -35,6 +35,7 @@ export class CppcDomain extends Receipt {
   }
 
   attach(table: Table): Errno {
+    this.settings = new Settings(domains[this.id].governor);
     const leader = this.leader;
     if (leader.record.isSwAll && this.members.length > 1) {
       logError("cppc: domain %u is SW_ALL, and only SW_ANY and HW_ALL are driven: %e", this.id, Errno.EOPNOTSUPP);
@@ -67,7 +68,7 @@ export class CppcDomain extends Receipt {
   reconfigure(): void {
     const leader = this.leader;
     const limits = domains[this.id].governor.limits;
-    const isAutonomous = autoSelect.value !== 0 || leader.at(Entry.AutoSelect).space === Space.Constant;
+    const isAutonomous = this.settings.autoSelect.value !== 0 || leader.at(Entry.AutoSelect).space === Space.Constant;
     const least = isAutonomous ? this.perfs[limits.floor.index] : leader.lowest;
     const most = isAutonomous ? this.perfs[limits.ceiling.index] : leader.highest;
     for (let index = 0; index < this.members.length; index++) {
@@ -76,9 +77,9 @@ export class CppcDomain extends Receipt {
       if (i64(least) > cpu.at(Entry.Maximum).wanted) cpu.update(Entry.Maximum, most);
       cpu.update(Entry.Minimum, least);
       cpu.update(Entry.Maximum, most);
-      cpu.update(Entry.EnergyPreference, energyPreference.value);
-      cpu.update(Entry.Window, encodeWindow(autoWindow.value));
-      cpu.update(Entry.AutoSelect, autoSelect.value);
+      cpu.update(Entry.EnergyPreference, this.settings.energyPreference.value);
+      cpu.update(Entry.Window, encodeWindow(this.settings.window.value));
+      cpu.update(Entry.AutoSelect, this.settings.autoSelect.value);
     }
   }
 

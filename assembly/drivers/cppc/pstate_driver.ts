@@ -9,7 +9,6 @@ import { Tunable } from "../../kernel/tunable";
 import { CppcCpu } from "./cpu";
 import { CppcDomain } from "./domain";
 import { Entry, Space } from "./register";
-import { autoSelect, autoWindow, energyPreference } from "./tunables";
 
 export class CppcPStateDriver extends PStateDriver {
   private readonly domains: CppcDomain[] = [];
@@ -42,7 +41,6 @@ export class CppcPStateDriver extends PStateDriver {
     for (let index = 0; !error; index++) {
       const common = domains[domain].governor.tunableAt(ANY_POLICY, index);
       if (common === null) break;
-      if (common.spec.name === "boost") this.domains[domain].boost = common;
       error = this.vet(domain, common, common.value);
     }
     return error;
@@ -54,13 +52,16 @@ export class CppcPStateDriver extends PStateDriver {
 
   vet(domain: i32, tunable: Tunable, value: u32): Errno {
     if (value === tunable.spec.initial) return Errno.OK;
-    if (tunable === this.domains[domain].boost && !this.canBoost) {
+    const settings = this.domains[domain].settings;
+    if (tunable === settings.boost && !this.canBoost) {
       logError("cppc: there is no boost, as highest perf is nominal on every CPU: %e", Errno.EINVAL);
       return Errno.EINVAL;
     }
-    if (tunable === autoSelect) return this.demand(domain, Entry.AutoSelect, "cppc: domain %u has no auto_select: %e");
-    if (tunable === autoWindow) return this.demand(domain, Entry.Window, "cppc: domain %u has no auto_act_window: %e");
-    if (tunable !== energyPreference) return Errno.OK;
+    if (tunable === settings.autoSelect)
+      return this.demand(domain, Entry.AutoSelect, "cppc: domain %u has no auto_select: %e");
+    if (tunable === settings.window)
+      return this.demand(domain, Entry.Window, "cppc: domain %u has no auto_act_window: %e");
+    if (tunable !== settings.energyPreference) return Errno.OK;
     return this.demand(domain, Entry.EnergyPreference, "cppc: domain %u has no energy preference: %e");
   }
 

@@ -21,6 +21,14 @@ export function cppcRead(cpu: i32, entry: Entry): i32 {
   return entry === Entry.Window && value > 0 ? decodeWindow(value) : value;
 }
 
+/** A feedback counter, as it stands. */
+export function cppcCounter(cpu: i32, entry: Entry): i64 {
+  if (!isCpu(cpu)) return Errno.ENODEV;
+  return entry === Entry.ReferenceCounter || entry === Entry.DeliveredCounter
+    ? cppcCpus[cpu].read(entry)
+    : Errno.EINVAL;
+}
+
 /** Clears the sticky bits that say the platform has delivered less than was asked. */
 export function cppcClearLimited(cpu: i32): Errno {
   if (!isCpu(cpu)) return Errno.ENODEV;

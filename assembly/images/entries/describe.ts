@@ -8,10 +8,14 @@ export function describeTunables(policy: i32, tunables: Tunable[]): string {
     const spec = tunables[index].spec;
     const choices: string[] = [];
     for (let choice = 0; choice < spec.choices.length; choice++) choices.push(quote(spec.choices[choice]));
+    const presets: string[] = [];
+    for (let at = 0; at < spec.presets.length; at++) {
+      presets.push(`{"name":${quote(spec.presets[at].name)},"value":${spec.presets[at].value}}`);
+    }
     described.push(
       `{"policy":${policy},"index":${index},"name":${quote(spec.name)},"summary":${quote(spec.summary)},` +
         `"unit":${spec.unit},"min":${spec.min},"max":${spec.max},"initial":${spec.initial},` +
-        `"isAuto":${spec.isAuto},"choices":[${choices.join(",")}]}`,
+        `"isAuto":${spec.isAuto},"choices":[${choices.join(",")}],"presets":[${presets.join(",")}]}`,
     );
   }
   return `[${described.join(",")}]`;

@@ -46,7 +46,13 @@ export class Evaluation {
   }
 
   slotOf(node: Node, at: Token): Slot {
-    return this.slots.get(node) ?? this.bind(node, this.deeper(at, () => this.open(node, at)));
+    return (
+      this.slots.get(node) ??
+      this.bind(
+        node,
+        this.deeper(at, () => this.open(node, at)),
+      )
+    );
   }
 
   bind(node: Node, slot: Slot): Slot {
@@ -71,7 +77,11 @@ export class Evaluation {
         return machineSlot(cannotEvaluate(at, "it is a field, which is read at run time", giveItsValue(node)));
       case undefined:
         return machineSlot(
-          cannotEvaluate(at, "it is defined in another table", `append that table to this file, or ${giveItsValue(node)}`),
+          cannotEvaluate(
+            at,
+            "it is defined in another table",
+            `append that table to this file, or ${giveItsValue(node)}`,
+          ),
         );
       default:
         throw cannotEvaluate(at, `it is a ${definition?.kind}`);

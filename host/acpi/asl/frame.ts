@@ -75,7 +75,12 @@ export class Frame implements Interpreter {
     const index = argumentOf(term, 1);
     const byte = offsetOfTag(index.keyword);
     const first = byte === undefined ? unit * Number(this.integer(index)) : 8 * byte;
-    return fieldOf(this.value(argumentOf(term, 0)), first, bits ?? Number(this.integer(argumentOf(term, 2))), term.token);
+    return fieldOf(
+      this.value(argumentOf(term, 0)),
+      first,
+      bits ?? Number(this.integer(argumentOf(term, 2))),
+      term.token,
+    );
   }
 
   private declare(name: Token, slot: Slot): void {
@@ -112,7 +117,10 @@ export class Frame implements Interpreter {
         return this.store(integerAt(token, this.integer(first())), term.args?.[1]);
       case "INCREMENT":
       case "DECREMENT":
-        return this.store(integerAt(token, (this.integer(first()) + (keyword === "INCREMENT" ? 1n : ONES)) & ONES), first());
+        return this.store(
+          integerAt(token, (this.integer(first()) + (keyword === "INCREMENT" ? 1n : ONES)) & ONES),
+          first(),
+        );
       case "DEREFOF":
         return this.value(first());
       case "REFOF":
@@ -121,7 +129,8 @@ export class Frame implements Interpreter {
         return this.store({ kind: "reference", value: this.slot(term), token }, term.args?.[2]);
       case "SIZEOF": {
         const whole = this.value(first());
-        if (whole.kind !== "package" && whole.kind !== "buffer") throw mismatch(whole, "what SizeOf measures", "a package");
+        if (whole.kind !== "package" && whole.kind !== "buffer")
+          throw mismatch(whole, "what SizeOf measures", "a package");
         return integerAt(token, whole.value.length);
       }
       case "ACQUIRE":
@@ -197,7 +206,8 @@ export class Frame implements Interpreter {
     if (!VARIABLE.test(keyword)) return this.evaluation.slotOf(this.resolve(token), token);
     // An argument that refers to a name stands for that name.
     const held = this.variables.get(keyword);
-    const isProxy = keyword.startsWith("ARG") && held?.kind === "reference" && held.token.text.toUpperCase() === "REFOF";
+    const isProxy =
+      keyword.startsWith("ARG") && held?.kind === "reference" && held.token.text.toUpperCase() === "REFOF";
     return {
       get: () => {
         const value = this.variables.get(keyword);

@@ -87,7 +87,9 @@ export class Table {
   }
 
   private decide(condition: readonly Item[], at: Token, scope: Node): boolean | Diagnostic {
-    const outcome = attempt(() => ({ holds: new Frame(new Evaluation(this.budget), scope).integer(parseTerm(condition, at)) !== 0n }));
+    const outcome = attempt(() => ({
+      holds: new Frame(new Evaluation(this.budget), scope).integer(parseTerm(condition, at)) !== 0n,
+    }));
     return "holds" in outcome ? outcome.holds : outcome.diagnostic;
   }
 

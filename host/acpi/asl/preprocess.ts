@@ -34,7 +34,10 @@ export class Preprocessor {
     private readonly warnings: Warnings,
   ) {
     for (const [name, value] of Object.entries(options.defines ?? {})) {
-      this.macros.defined.set(name, { parameters: undefined, body: tokenize(new Source(givenSourceName(name), value)) });
+      this.macros.defined.set(name, {
+        parameters: undefined,
+        body: tokenize(new Source(givenSourceName(name), value)),
+      });
     }
   }
 

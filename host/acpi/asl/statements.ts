@@ -13,7 +13,8 @@ export interface Interpreter {
 }
 
 /** Why a block ended early. */
-type Jump = { readonly keyword: "RETURN"; readonly value: Value | undefined } | { readonly keyword: "BREAK" | "CONTINUE" };
+type Jump =
+  { readonly keyword: "RETURN"; readonly value: Value | undefined } | { readonly keyword: "BREAK" | "CONTINUE" };
 
 /** The keywords whose braces hold statements. */
 export const BLOCKS = /^(IF|ELSEIF|ELSE|WHILE|FOR|SWITCH|CASE|DEFAULT)$/;

@@ -16,7 +16,8 @@ export const placeOf = (token: Token): Place => token.source.placeAt(token.offse
 export const givenSourceName = (macro: string): string => `-D ${macro}`;
 
 /** Whether the token is a number that `-D` has put in the place of a name. */
-export const isGiven = ({ kind, source }: Token): boolean => kind === "number" && source.path.startsWith(givenSourceName(""));
+export const isGiven = ({ kind, source }: Token): boolean =>
+  kind === "number" && source.path.startsWith(givenSourceName(""));
 
 export function errorAt(token: Token, cause: string, remedy: string): InputError {
   return new InputError(cause, remedy, { place: placeOf(token) });

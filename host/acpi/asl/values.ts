@@ -20,7 +20,11 @@ export interface Slot {
   set(value: Value): void;
 }
 
-export const integerAt = (token: Token, value: bigint | number): Value => ({ kind: "integer", value: BigInt(value), token });
+export const integerAt = (token: Token, value: bigint | number): Value => ({
+  kind: "integer",
+  value: BigInt(value),
+  token,
+});
 
 export function mismatch(value: Value, what: string, wanted: string): Error {
   const found = `${value.kind === "integer" ? "an" : "a"} ${value.kind}`;

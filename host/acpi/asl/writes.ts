@@ -27,7 +27,8 @@ export function noteWrites(items: readonly Item[], method: Node): void {
     if (term.keyword === "NAME") own.add(term.args?.[0]?.keyword ?? "");
     for (const target of targetsOf(term)) {
       const root = target && rootOf(target);
-      if (root && !own.has(root.keyword)) ownerOf(method.find(root.token.text))?.writes.push({ method, token: root.token });
+      if (root && !own.has(root.keyword))
+        ownerOf(method.find(root.token.text))?.writes.push({ method, token: root.token });
     }
     term.args?.forEach(visit);
     if (term.body && BLOCKS.test(term.keyword)) visitAll(term.body);
