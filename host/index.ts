@@ -12,6 +12,7 @@ export { type PortOptions, portBoard } from "./library/port.js";
 export { createSimulation, type Simulation } from "./library/simulation.js";
 export { describeWorkload, listWorkloads, type WorkloadDescription } from "./library/workloads.js";
 export type { BoardOptions } from "./machine/board.js";
+export { type CpuCtrl, CpuCtrlError, type CpuCtrlStatus } from "./machine/cpu-ctrl.js";
 export type { Decision, DecisionInput } from "./machine/decisions.js";
 export type { Access } from "./machine/observers.js";
 export type { Result, ViolationReport } from "./machine/result.js";

@@ -11,6 +11,7 @@ import { LimitSource } from "./limits";
 import { Cadence } from "./policy";
 import { PState } from "./pstate";
 import { Reason } from "./sample";
+import { Stats } from "./stats";
 import { Task } from "./task";
 
 export enum Phase {
@@ -33,12 +34,15 @@ export class Transition {
 /** The CPUs that share a clock. It runs its governor at the right times, and has the driver follow it. */
 export class Domain {
   readonly notifiers: NotifierChain<Transition> = new NotifierChain<Transition>();
+  readonly stats: Stats;
   private readonly transition: Transition;
   private readonly timer: PolicyTimer = new PolicyTimer();
   private readonly work: TransitionWork = new TransitionWork();
   /** False from boot, and after a failure, until the driver has succeeded. */
   private isConfirmed: bool = false;
   private isChanging: bool = false;
+  /** Of the latest transition since the last `request`. */
+  private failure: Errno = Errno.OK;
   /** The policy has chosen the time of the next tick, in place of the interval. */
   private isOffBeat: bool = false;
   private readonly isFast: bool;
@@ -48,13 +52,23 @@ export class Domain {
   constructor(
     readonly id: i32,
     readonly governor: Governor,
-    private readonly driver: PStateDriver,
+    readonly driver: PStateDriver,
     private readonly skipsIdleTicks: bool,
   ) {
     this.transition = new Transition(governor.current, governor.current);
+    this.stats = new Stats(governor.current, governor.table.length);
     this.isFast = driver.switchesFast(id);
     this.timer.domain = this;
     this.work.domain = this;
+  }
+
+  get isHeld(): bool {
+    return this.holds > 0;
+  }
+
+  /** EINPROGRESS while a transition is due or under way; else how the latest ended. */
+  get outcome(): Errno {
+    return this.isChanging || (this.needsTransition && !this.failure) ? Errno.EINPROGRESS : this.failure;
   }
 
   setPolicy(policy: i32): Errno {
@@ -98,9 +112,13 @@ export class Domain {
   /** Goes to `state`, within the limits, until the policy next chooses. */
   request(state: PState): void {
     irqLock();
+    const nowNs = uptimeNs();
+    // A tick that was skipped runs first, or it would undo the request at once.
+    this.timer.resume(nowNs);
     this.governor.wanted = state;
+    this.failure = Errno.OK;
     this.pursueTarget();
-    this.timer.resume(uptimeNs());
+    this.timer.resume(nowNs);
     irqUnlock();
   }
 
@@ -187,8 +205,9 @@ export class Domain {
     irqLock();
     this.isChanging = false;
     this.isConfirmed = !error;
+    this.failure = error;
     if (!error) {
-      this.governor.arriveAt(transition.to, uptimeNs());
+      this.arriveAt(transition.to, uptimeNs());
       this.pursueTarget();
     } else {
       this.retryLater();
@@ -223,7 +242,12 @@ export class Domain {
     if (!this.needsTransition || !this.notifiers.isEmpty) return;
     const target = this.governor.target;
     this.isConfirmed = !this.driver.set(this.id, target);
-    if (this.isConfirmed) this.governor.arriveAt(target, nowNs);
+    if (this.isConfirmed) this.arriveAt(target, nowNs);
+  }
+
+  private arriveAt(state: PState, nowNs: u64): void {
+    this.governor.arriveAt(state, nowNs);
+    this.stats.arriveAt(state, nowNs);
   }
 
   private pursueTarget(): void {

@@ -17,6 +17,21 @@ export abstract class PStateDriver {
    */
   abstract set(domain: i32, state: PState): Errno;
 
+  /** The rate that the hardware has now, or an errno. It may wait. */
+  readKhz(domain: i32): i32 {
+    return this.bootKhz(domain);
+  }
+
+  /** Whether the hardware chooses its own rate just now, and so ignores `set`. */
+  isAutonomous(_domain: i32): bool {
+    return false;
+  }
+
+  /** False for such hardware, if it cannot even be given bounds. */
+  takesLimits(_domain: i32): bool {
+    return true;
+  }
+
   /** Below this rate, going slower saves little. It is the floor until the user sets one. */
   efficientKhz(_domain: i32): u32 {
     return 0;

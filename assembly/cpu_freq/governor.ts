@@ -19,6 +19,8 @@ export class Governor {
   readonly table: Table;
   readonly limits: Limits;
   readonly sample: Sample;
+  /** Whether the board says how its cores compare, or the table's `capacity` is a guess from their clocks. */
+  readonly isCapacityKnown: bool;
   readonly cpus: CpuMetrics[] = [];
   active: PolicyInstance;
   activeIndex: i32 = 0;
@@ -45,6 +47,7 @@ export class Governor {
     this.table = table;
     this.limits = new Limits(table);
     this.sample = new Sample(current, new TaskList(board.maxTasks));
+    this.isCapacityKnown = board.domains.at(domain).isCapacityKnown !== 0;
     this.policies = policies;
     this.active = policies[0];
     this.common = new CommonTunables();

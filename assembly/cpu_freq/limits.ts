@@ -5,9 +5,11 @@ export enum LimitSource {
   Thermal = 1,
   Qos = 2,
   Platform = 3,
+  /** A power manager outside the firmware, through cpu.ctrl. */
+  Manager = 4,
 }
 
-export const LIMIT_SOURCES: i32 = 4;
+export const LIMIT_SOURCES: i32 = 5;
 const NO_SOURCE: i32 = -1;
 
 /** Where every source's floor and ceiling meet. If they cross, the ceiling wins. */
@@ -28,6 +30,15 @@ export class Limits {
     this.maxKhz[source] = maxKhz;
     this.ceiling = this.clampWithout(this.table.fastest, NO_SOURCE);
     this.floor = this.clampWithout(this.table.slowest, NO_SOURCE);
+  }
+
+  /** The slowest p-state that `source` allows, whatever the others say. */
+  floorOf(source: LimitSource): PState {
+    return this.table.slowestAtLeast(this.minKhz[source]);
+  }
+
+  ceilingOf(source: LimitSource): PState {
+    return this.table.fastestAtMost(this.maxKhz[source]);
   }
 
   /** As `clamp` would, if `ignored` set no limit. */

@@ -49,6 +49,10 @@ export const domains: Domain[] = [];
 export const cpus: Cpu[] = [];
 export const taskSlots: TaskSlot[] = [];
 
+export function isDomain(domain: i32): bool {
+  return u32(domain) < u32(domains.length);
+}
+
 /** Builds everything that `cpu_freq` will ever need, and starts the board's policy. Timekeeping must be running. */
 export function startCpuFreq(board: BoardRecord, driver: PStateDriver): Errno {
   for (let id = 0; id < board.domains.length; id++) {

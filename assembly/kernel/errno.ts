@@ -7,6 +7,8 @@ export enum Errno {
   EBUSY = -16,
   ENODEV = -19,
   EINVAL = -22,
+  EFBIG = -27,
+  ERANGE = -34,
   EOPNOTSUPP = -95,
   ETIMEDOUT = -110,
   EINPROGRESS = -115,

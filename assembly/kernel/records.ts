@@ -32,6 +32,7 @@ export class PStateRecord {
 export class DomainRecord {
   transitionLatencyUs: u32 = 0;
   capacity: u32 = 0;
+  isCapacityKnown: u32 = 0;
   cpuCount: i32 = 0;
   private pstatesDistance: u32 = 0;
 

@@ -59,9 +59,22 @@ class SecondLook extends DelayedWork {
   }
 }
 
+/** What Linux keeps for each state of each CPU. */
+export class IdleUsage {
+  entries: u64 = 0;
+  /** Of the stays that have ended, each with its way in and out. */
+  ns: u64 = 0;
+  isDisabled: bool = false;
+}
+
 /** One CPU's idle governor. */
 export class IdleCpu {
   readonly resumeLatency: DeviceConstraints;
+  /** By state. */
+  readonly usages: IdleUsage[] = [];
+  /** The user's one request on `resumeLatency`: the boot parameter's, until `setOwnLatency` replaces it. */
+  private readonly bootRequest: Request;
+  private readonly laterRequest: Request;
   private readonly predictor: IdlePredictor = new IdlePredictor();
   private readonly secondLook: SecondLook = new SecondLook();
   private readonly latenciesUs: StaticArray<u32>;
@@ -78,16 +91,31 @@ export class IdleCpu {
   ) {
     const states = record.idleStates;
     this.resumeLatency = new DeviceConstraints(TargetKind.Cpu, cpu);
+    this.bootRequest = new Request(Owner.Board, cpu);
+    this.laterRequest = new Request(Owner.Sysfs, cpu);
     this.latenciesUs = new StaticArray<u32>(states.length);
     this.residenciesUs = new StaticArray<u32>(states.length);
     for (let state = 0; state < states.length; state++) {
       this.latenciesUs[state] = states.at(state).latencyUs;
       this.residenciesUs[state] = states.at(state).residencyUs;
+      this.usages.push(new IdleUsage());
     }
     this.secondLook.predictor = this.predictor;
     this.resumeLatency.notifiers.register(new LimitWatcher());
-    if (record.resumeLatencyUs !== DEFAULT_VALUE)
-      new Request(Owner.Board, cpu).add(this.resumeLatency, record.resumeLatencyUs);
+    if (record.resumeLatencyUs !== DEFAULT_VALUE) this.bootRequest.add(this.resumeLatency, record.resumeLatencyUs);
+  }
+
+  /** DEFAULT_VALUE if there is none. */
+  get ownLatencyUs(): i32 {
+    const request = this.laterRequest.target !== null ? this.laterRequest : this.bootRequest;
+    return request.target !== null ? request.priority : DEFAULT_VALUE;
+  }
+
+  /** Linux's pm_qos_resume_latency_us. DEFAULT_VALUE lifts it. */
+  setOwnLatency(us: i32): void {
+    if (us === DEFAULT_VALUE) this.laterRequest.remove();
+    else this.laterRequest.set(this.resumeLatency, us);
+    this.bootRequest.remove();
   }
 
   /**
@@ -97,9 +125,10 @@ export class IdleCpu {
   choose(idleUs: u32, limitUs: u32): i32 {
     for (let state = this.latenciesUs.length - 1; state > 0; state--) {
       const fits = unchecked(this.latenciesUs[state]) <= limitUs && unchecked(this.residenciesUs[state]) <= idleUs;
-      if (fits && this.driver.isAllowed(this.cpu, state)) return state;
+      if (fits && !unchecked(this.usages[state]).isDisabled && this.driver.isAllowed(this.cpu, state)) return state;
     }
-    return this.latenciesUs.length > 0 && unchecked(this.latenciesUs[0]) <= limitUs ? 0 : POLL;
+    if (this.latenciesUs.length === 0 || unchecked(this.usages[0]).isDisabled) return POLL;
+    return unchecked(this.latenciesUs[0]) <= limitUs ? 0 : POLL;
   }
 
   /** `timeoutUs` is the time to the RTOS's next timeout. Returns whether to poll. */
@@ -121,6 +150,11 @@ export class IdleCpu {
   }
 
   reflect(nowNs: u64): void {
+    if (this.state !== POLL) {
+      const usage = unchecked(this.usages[this.state]);
+      usage.entries++;
+      usage.ns += nowNs - this.sinceNs;
+    }
     if (!this.hasChoice) return;
     if (this.wantsSecondLook && nowNs < this.sinceNs + SECOND_LOOK_US * NS_PER_US) this.secondLook.cancelDelay();
     const latencyUs = this.state === POLL ? 0 : unchecked(this.latenciesUs[this.state]);

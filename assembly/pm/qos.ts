@@ -31,6 +31,7 @@ export enum Owner {
   Board = 1,
   Driver = 2,
   Platform = 3,
+  Sysfs = 4,
 }
 
 const everyList: Constraints[] = [];

@@ -12,7 +12,7 @@ import { Trip, TripKind } from "./trip";
 /** Zephyr's CONFIG_CPU_FREQ_THERMAL_CAP_SENSOR_FAILURE_LIMIT. */
 const FAILURE_LIMIT: u32 = 3;
 
-/** What a SoC gives the thermal zones. Both run on the workqueue. */
+/** What a SoC gives the thermal zones. Both run in a thread, and may wait. */
 export abstract class ThermalDriver {
   /** The die's temperature in m°C, or NO_TEMPERATURE if the sensor does not answer. */
   abstract read(): i32;
@@ -75,6 +75,7 @@ class Zone extends DelayedWork {
   }
 }
 
+let sensor: ThermalDriver | null = null;
 const zones: Zone[] = [];
 /** By domain: the ceiling last put into its limits. */
 const ceilings: i32[] = [];
@@ -82,6 +83,11 @@ const ceilings: i32[] = [];
 let isThrottled = false;
 let changedNs: u64 = 0;
 let earlierThrottledNs: u64 = 0;
+
+/** A reading of its own, which no zone acts on. Call it from a thread. */
+export function readTemperature(): i32 {
+  return zones.length > 0 ? sensor!.read() : NO_TEMPERATURE;
+}
 
 /** How long heat has held a ceiling down or a core off. */
 export function throttledNs(nowNs: u64): u64 {
@@ -134,6 +140,7 @@ function spareCoresOf(trip: TripRecord): i32 {
 
 /** `cpu_freq` must have started, and hotplug if the SoC has it. Each zone takes its first reading at once. */
 export function startThermal(board: BoardRecord, driver: ThermalDriver): void {
+  sensor = driver;
   for (let id = 0; id < domains.length; id++) ceilings.push(0);
   for (let index = 0; index < board.zones.length; index++) {
     const record = board.zones.at(index);

@@ -42,6 +42,8 @@ export interface CpuDescription {
   readonly domain: number;
   /** The work that it does in a cycle, where the board's fastest core does 1. */
   readonly workPerCycle: number;
+  /** The board gives no capacities, so all cores are taken to be alike. */
+  readonly isWorkAssumed?: boolean;
   /** Shallowest first. */
   readonly idleStates: readonly IdleStateDescription[];
   readonly origin: Origin;
@@ -81,6 +83,8 @@ export interface TripDescription {
 
 /** Trips that are polled together. */
 export interface ZoneDescription {
+  /** Its node's. */
+  readonly name?: string;
   readonly pollMs: number;
   /** While a trip is active. */
   readonly activePollMs: number;

@@ -130,6 +130,7 @@ function describeCpus(
   return nodes.map((node, cpu) => ({
     domain: domainOf.get(cpu) ?? 0,
     workPerCycle: (perMhz[cpu] ?? 1) / ofFastest,
+    isWorkAssumed: stated.includes(0),
     idleStates: (idleStates[cpu] ?? [])
       .map(({ node: _node, ...state }) => state)
       .sort((one, other) => one.residencyUs - other.residencyUs),

@@ -28,7 +28,7 @@ const PSTATE = {
 
 const DOMAIN = {
   name: "DomainRecord",
-  fields: { transitionLatencyUs: "u32", capacity: "u32", cpuCount: "i32", pstates: PSTATE },
+  fields: { transitionLatencyUs: "u32", capacity: "u32", isCapacityKnown: "u32", cpuCount: "i32", pstates: PSTATE },
 } as const;
 
 const IDLE_STATE = { name: "IdleStateRecord", fields: { latencyUs: "u32", residencyUs: "u32" } } as const;

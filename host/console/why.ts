@@ -17,8 +17,15 @@ const STATE_NAMES = ["OFF", "RET", "INACTIVE", "ON"];
 const PM_PWSTST = 0xe4;
 const UNHELD = "  no latency request keeps it from going deeper";
 
+const OPERATING_POINT = "the operating point";
 /** Of the firmware's LimitSource, in its order. */
-const LIMIT_SOURCES = ["min-freq, max-freq or boost", "the thermal limit", "a driver's floor", "the operating point"];
+const LIMIT_SOURCES = [
+  "min-freq, max-freq or boost",
+  "the thermal limit",
+  "a driver's floor",
+  OPERATING_POINT,
+  "cpu.ctrl's limits",
+];
 
 /** The requests on some targets, lowest first: of latencies, that is the strictest. */
 function requestsOn(machine: Machine, isWanted: (target: Target) => boolean): Standing[] {
@@ -145,7 +152,7 @@ function whyFrequency(machine: Machine): string[] {
     const load =
       machine.policy.cadence === "on-change" || elapsedUs === 0 ? "" : `, at a load of ${loadPercent.toFixed(1)}%`;
     const limits = LIMIT_SOURCES.flatMap((label, source) => {
-      const named = source === LIMIT_SOURCES.length - 1 ? `${label} ${machine.power.activePoint}` : label;
+      const named = label === OPERATING_POINT ? `${label} ${machine.power.activePoint}` : label;
       return without(source) === targetHz ? [] : [`  held by ${named}; without it: ${formatHz(without(source))}`];
     });
     const fallback =

@@ -1,6 +1,7 @@
 import { type ASUtil, instantiateSync } from "@assemblyscript/loader";
 import { formatHz } from "../common/units.js";
 import type { RtosHooks } from "../sim/rtos.js";
+import type { CpuCtrlEntries, SysfsEntries } from "./control-entries.js";
 
 /** What the firmware's imports reach. */
 export interface Hardware {
@@ -16,7 +17,7 @@ export interface Hardware {
 export type LogLevel = "error" | "warning";
 
 /** The exports of every SoC's image: assembly/images. A result below 0 is an errno. */
-export interface Entries extends RtosHooks {
+export interface Entries extends RtosHooks, CpuCtrlEntries, SysfsEntries {
   readonly memory: WebAssembly.Memory;
   reserveBoardTable(bytes: number): number;
   boot(table: number): number;
@@ -59,6 +60,8 @@ const ERRNO_NAMES = new Map([
   [-16, "EBUSY"],
   [-19, "ENODEV"],
   [-22, "EINVAL"],
+  [-27, "EFBIG"],
+  [-34, "ERANGE"],
   [-95, "EOPNOTSUPP"],
   [-110, "ETIMEDOUT"],
   [-115, "EINPROGRESS"],

@@ -1,6 +1,7 @@
 import type { Diagnostic } from "../common/diagnostic.js";
 import { parseTime } from "../common/units.js";
 import { execute, parseActions } from "../console/console.js";
+import { type CpuCtrl, cpuCtrlOf } from "../machine/cpu-ctrl.js";
 import { Machine, type MachineSetup } from "../machine/machine.js";
 import type { Result } from "../machine/result.js";
 import type { TimelineSlice } from "../machine/timeline.js";
@@ -44,6 +45,8 @@ export interface Simulation {
   /** A built-in name, or a file that was given as `policy` or among `otherPolicies`. */
   setPolicy(policy: string | URL): void;
   set(tunables: Tunables): void;
+  /** Fuchsia's operating-point calls, for one frequency domain. Left out: the first. */
+  cpuCtrl(domain?: number): CpuCtrl;
   /** Performs one console command, like "qos add player cpu-latency 300us", and returns what it prints. */
   execute(command: string): string;
   /** By name, like "CM_CLKSEL1_PLL_MPU", or by address; "TCLR.ST" is one field. It disturbs nothing. */
@@ -118,6 +121,7 @@ function simulationOf(board: Board, machine: Machine): Simulation {
     result: () => machine.result(),
     setPolicy: (policy) => machine.setPolicy(inImage(namedPolicy(policy))),
     set: (tunables) => machine.tune(toSettings(tunables)),
+    cpuCtrl: (domain = 0) => cpuCtrlOf(machine, domain),
     execute: (command) => execute(machine, command).join("\n"),
     readRegister: (nameOrAddress) => machine.peek(nameOrAddress),
   };

@@ -106,6 +106,7 @@ export function domainRecords({ board, soc }: BoardOnSoc): DomainRecord[] {
   return board.domains.map(({ cpus, pstates, transitionLatencyUs }, domain) => ({
     transitionLatencyUs,
     capacity: capacityOf(board, cpus[0] ?? 0),
+    isCapacityKnown: Number(board.domains.length === 1 || !!board.cppc || !board.cpus[0]?.isWorkAssumed),
     cpuCount: cpus.length,
     pstates: pstates.map((pstate) => ({
       hz: pstate.hz,

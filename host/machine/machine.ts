@@ -1,13 +1,11 @@
 import type { Named, Setting } from "../board/board.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
-import { suggest } from "../common/suggest.js";
-import { formatHex } from "../common/units.js";
 import { type Catalog, catalogOf, type PolicyInfo, type TunableInfo } from "../firmware/catalog.js";
 import type { Entries } from "../firmware/firmware.js";
 import type { Image } from "../firmware/image.js";
 import type { PowerEntries } from "../firmware/power-entries.js";
 import { type SourceLine, sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
-import { applyTogether, findPolicy, resolveSetting, settingOf } from "../firmware/tunables.js";
+import { applyTogether, resolveSetting, settingOf } from "../firmware/tunables.js";
 import type { Register } from "../sim/register.js";
 import type { ReleasedJob } from "../sim/task.js";
 import type { Alarm } from "../sim/time.js";
@@ -16,10 +14,12 @@ import type { Expectation, Plan } from "../workloads/workload.js";
 import type { BoardOnSoc } from "./board.js";
 import { type BootChoice, buildBootTable } from "./boot-table.js";
 import { compileExpectation } from "./expectations.js";
+import { FrequencyControl } from "./frequency.js";
 import { HotplugControl } from "./hotplug.js";
 import { type Measurements, measure } from "./measure.js";
 import { type Observers, observeBus } from "./observers.js";
 import { PowerControl } from "./power.js";
+import { findBits } from "./registers.js";
 import type { ExpectationResult, Result, ViolationReport } from "./result.js";
 import { Rig } from "./rig.js";
 import { recordTimeline, type TimelineSlice } from "./timeline.js";
@@ -48,6 +48,7 @@ export class Machine {
   readonly timeline: readonly TimelineSlice[];
   readonly power: PowerControl;
   readonly hotplug = new HotplugControl(this);
+  readonly domains: readonly FrequencyControl[];
   private readonly rig: Rig;
   private readonly actions: readonly TimedAction[];
   private nextAction = 0;
@@ -65,7 +66,7 @@ export class Machine {
     const { board, image, plan } = setup;
     this.catalog = catalogOf(image);
     const table = buildBootTable(setup, this.catalog, setup, {
-      maxTasks: plan.tasks.length,
+      maxTasks: plan.tasks.length + board.cpus.length, // One more on each CPU, for setLoad.
       isWatched: !!setup.onDecision,
     });
     this.notes = [...board.notes, ...plan.notes, ...table.notes];
@@ -80,6 +81,7 @@ export class Machine {
     clock.alarm(() => this.readCounters(true)).setLastAt(plan.durationNs);
     this.act((rig) => rig.boot(table.bytes));
     this.power = new PowerControl(this);
+    this.domains = board.domains.map((_, index) => new FrequencyControl(this, index));
     this.actions = setup.parseActions?.(this) ?? [];
 
     const shape = this.result();
@@ -102,6 +104,24 @@ export class Machine {
     return this.rig.firmware.entries;
   }
 
+  /** Where the last step ended, and so when an action would have to be to do what a call does now. */
+  get stepEndNs(): number {
+    return this.reachedNs;
+  }
+
+  get nowNs(): number {
+    return this.rig.platform.clock.nowNs;
+  }
+
+  /** How many things have been done to the board from outside. Looking is none. */
+  get deeds(): number {
+    return this.journal.length;
+  }
+
+  get registers(): Register[] {
+    return this.rig.platform.bus.registers;
+  }
+
   /** How far calls have taken the board past the end of the last step. */
   get lagNs(): number {
     return Math.max(0, this.rig.platform.clock.nowNs - this.reachedNs);
@@ -112,20 +132,23 @@ export class Machine {
     return this.rig.platform.domain(domain).bookedHz;
   }
 
-  /** Runs for `ns`, or to the end, and performs the workload's actions on the way. */
-  run(ns = Number.POSITIVE_INFINITY): void {
+  /**
+   * Runs for `ns`, or to the end, and performs the workload's actions on the way. `shouldStop` is asked after each
+   * event, and ends the step early. Where a step ends changes nothing that follows.
+   */
+  run(ns = Number.POSITIVE_INFINITY, shouldStop?: () => boolean): void {
     const untilNs = Math.min(this.reachedNs + ns, this.setup.plan.durationNs);
     for (
       let action = this.actions[this.nextAction];
       action && action.atNs < untilNs;
       action = this.actions[this.nextAction]
     ) {
-      this.advanceTo(action.atNs);
-      if (this.violation) return;
+      this.advanceTo(action.atNs, shouldStop);
+      if (this.violation || this.reachedNs < action.atNs) return;
       this.nextAction++;
       action.perform();
     }
-    this.advanceTo(untilNs);
+    this.advanceTo(untilNs, shouldStop);
   }
 
   /** Makes one of the firmware's public calls, and returns its result. A violation in it ends the run, and gives 0. */
@@ -155,8 +178,25 @@ export class Machine {
   }
 
   setPolicy(name: Named): void {
-    const { index } = findPolicy(this.catalog, name);
-    this.callEachDomain((entries, domain) => entries.cpuFreqSetPolicy(domain, index));
+    for (const domain of this.domains) if (!this.violation) domain.setPolicy(name);
+  }
+
+  /** The room's temperature, on a board with heat. The firmware learns of it only through its sensor. */
+  setAmbient(millicelsius: number): void {
+    this.act(({ platform }) => platform.heat?.setAmbient(millicelsius));
+  }
+
+  /** Tells `listener` of each write to `register`, just before it takes effect. Returns what ends that. */
+  watchWrites(register: Register, listener: (word: number) => void): () => void {
+    const { bus } = this.rig.platform;
+    const { observer } = bus;
+    bus.observer = (direction, accessed, word) => {
+      observer?.(direction, accessed, word);
+      if (accessed === register && direction === "write") listener(word);
+    };
+    return () => {
+      bus.observer = observer;
+    };
   }
 
   /** Sets all of them, or none. */
@@ -186,30 +226,12 @@ export class Machine {
 
   /** A register, or one of its fields, as a debugger would read it. */
   peek(nameOrAddress: string | number): number {
-    const [, registerName, fieldName] = /^(.*)\.(\w+)$/.exec(String(nameOrAddress).toUpperCase()) ?? [];
-    const isRegister = this.rig.platform.bus.registers.some(({ name }) => name === `${registerName}.${fieldName}`);
-    if (!registerName || !fieldName || isRegister) return this.register(nameOrAddress).read() >>> 0;
-    const register = this.register(registerName);
-    const names = register.fields.map(({ name }) => name);
-    const field = register.fields[names.indexOf(fieldName)];
-    if (!field) throw new InputError(`${register.name} has no field ${fieldName}`, suggest(fieldName, names));
-    return field.within(register.read());
+    const { register, field } = findBits(this.registers, nameOrAddress);
+    return field ? field.within(register.read()) : register.read() >>> 0;
   }
 
-  /** By its name, with or without its block's, or by its address. */
   register(nameOrAddress: string | number): Register {
-    const { registers } = this.rig.platform.bus;
-    const shortName = ({ name }: Register): string => name.slice(name.indexOf(".") + 1);
-    const typed = String(nameOrAddress).toUpperCase();
-    const found = registers.filter(
-      (register) => register.address === nameOrAddress || register.name === typed || shortName(register) === typed,
-    );
-    if (found.length === 1) return found[0] as Register;
-    const names = found.length > 0 ? found.map(({ name }) => name) : registers.map(shortName);
-    const shown = typeof nameOrAddress === "number" ? formatHex(nameOrAddress) : nameOrAddress;
-    if (typeof nameOrAddress === "number")
-      throw new InputError(`no register is at ${shown}`, "see the SoC's page in docs/");
-    throw new InputError(`"${shown}" names ${found.length || "no"} registers`, suggest(typed, names));
+    return findBits(this.registers, nameOrAddress).register;
   }
 
   /** The run so far. */
@@ -252,14 +274,34 @@ export class Machine {
     return 0;
   }
 
-  private advanceTo(untilNs: number): void {
+  private advanceTo(untilNs: number, shouldStop?: () => boolean): void {
     if (this.violation || untilNs <= this.reachedNs) return;
-    this.reachedNs = untilNs;
-    this.stepEnd.setLastAt(untilNs);
-    this.guard(() => this.rig.rtos.runUntil(untilNs));
+    this.endStepAt(untilNs);
+    this.guard(() => {
+      if (shouldStop && this.creepTo(untilNs, shouldStop)) this.endStepAt(this.nowNs + 1);
+      this.rig.rtos.runUntil(this.reachedNs);
+    });
     // A call may have outlasted the whole step.
     if (this.stepEnd.isSet) this.readCounters(false);
     this.stepEnd.cancel();
+  }
+
+  private endStepAt(ns: number): void {
+    this.reachedNs = ns;
+    this.stepEnd.setLastAt(ns);
+  }
+
+  /** Goes from event to event, so that the simulator's own loop need not ask. Returns whether it was stopped short. */
+  private creepTo(untilNs: number, shouldStop: () => boolean): boolean {
+    const { rtos, platform } = this.rig;
+    while (this.nowNs < untilNs) {
+      if (shouldStop()) return true;
+      const { nowNs } = this;
+      // CPUs that are waiting to be served come before the next alarm, which may be far off.
+      rtos.runUntil(nowNs);
+      if (this.nowNs === nowNs) rtos.runUntil(Math.min(platform.clock.nextDueNs, untilNs));
+    }
+    return false;
   }
 
   private readCounters(isLast: boolean): void {

@@ -165,6 +165,7 @@ export class PowerControl {
   /** `owner` is the firmware's Owner. */
   private holderOf(owner: number, index: number): string {
     if (owner === 0) return [...this.requests].find(([, { handle }]) => handle === index)?.[0] ?? `handle ${index}`;
+    if (owner === 4) return "pm_qos_resume_latency_us";
     return owner === 1 ? "the board" : `${this.deviceName(index)}'s driver`;
   }
 }

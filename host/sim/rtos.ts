@@ -4,7 +4,7 @@ import type { Platform, SocModel } from "./platform.js";
 import { Ring } from "./ring.js";
 import { Task } from "./task.js";
 import { Core, Thread } from "./threads.js";
-import { NEVER } from "./time.js";
+import { type Alarm, NEVER } from "./time.js";
 import { COMMON_RULES, Violation } from "./violation.js";
 
 /** The firmware's entry points. */
@@ -37,9 +37,11 @@ const NO_TIMEOUT_US = 0xffff_ffff;
  * an event that falls due during one only queues its CPU.
  */
 export class Rtos implements CpuListener {
-  readonly tasks: readonly Task[];
+  readonly tasks: Task[];
   private readonly cores: readonly Core[];
-  private readonly threads: readonly Thread[];
+  private readonly threads: Thread[];
+  /** By task. */
+  private readonly releases: Alarm[] = [];
   private readonly waiting: Ring<Core>;
   /** The CPU that the workqueue's thread is on. */
   private worker: Core | undefined = undefined;
@@ -60,18 +62,35 @@ export class Rtos implements CpuListener {
 
   /** Call it once the firmware has booted. */
   start(): void {
-    for (const thread of this.threads) {
-      const { task, core } = thread;
-      core.cpu.tasks.push(task);
-      this.firmware.taskCreate(core.cpu.index, task.id, task.priority);
-      const release = this.platform.clock.alarm(() => {
-        this.release(thread);
-        if (task.nextReleaseNs < NEVER) release.setAt(task.nextReleaseNs);
-      });
-      if (task.nextReleaseNs < NEVER) release.setAt(task.nextReleaseNs);
-    }
+    for (const thread of this.threads) this.create(thread);
     this.platform.clock.advance(0);
     for (const { cpu } of this.cores) this.needsAttention(cpu);
+  }
+
+  /** Adds a task to a running board, whose firmware must have room for it. It starts on CPU 0 if its own is offline. */
+  spawn(plan: TaskPlan): Task {
+    const own = this.cores[plan.cpu ?? 0] as Core;
+    const thread = new Thread(
+      new Task(this.tasks.length, plan),
+      own.state === "online" ? own : (this.cores[0] as Core),
+    );
+    this.tasks.push(thread.task);
+    this.threads.push(thread);
+    this.create(thread);
+    return thread.task;
+  }
+
+  /** A task's jobs have changed: those still to come, and the one in hand, which is cut to `mostCycles`. */
+  replan(task: Task, mostCycles: number): void {
+    const { cpu } = (this.threads[task.id] as Thread).core;
+    const release = this.releases[task.id] as Alarm;
+    cpu.pauseJob();
+    task.cyclesLeft = Math.min(task.cyclesLeft, mostCycles);
+    task.nextReleaseNs = task.released < task.jobs.count ? task.jobs.releaseNs(task.released) : NEVER;
+    if (task.nextReleaseNs < NEVER) release.setAt(task.nextReleaseNs);
+    else release.cancel();
+    cpu.dispatch();
+    cpu.rouse();
   }
 
   /** Stops at `untilNs`, or just after if the firmware is then in mid-call. */
@@ -114,6 +133,18 @@ export class Rtos implements CpuListener {
     thread.core.runnableTasks--;
     this.noteChange(thread);
     this.needsAttention(cpu);
+  }
+
+  private create(thread: Thread): void {
+    const { task, core } = thread;
+    core.cpu.tasks.push(task);
+    this.firmware.taskCreate(core.cpu.index, task.id, task.priority);
+    const release = this.platform.clock.alarm(() => {
+      this.release(thread);
+      if (task.nextReleaseNs < NEVER) release.setAt(task.nextReleaseNs);
+    });
+    if (task.nextReleaseNs < NEVER) release.setAt(task.nextReleaseNs);
+    this.releases.push(release);
   }
 
   private release(thread: Thread): void {

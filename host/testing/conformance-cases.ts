@@ -28,7 +28,7 @@ const tables: fc.Arbitrary<DomainRecord> = fc
       const [microvolts, microwatts] = [Math.round(volts * 1e6), Math.round(hz * 4e-4 * volts * volts)];
       return { hz, microvolts, microwatts, loadThreshold: thresholds[index] ?? 0, isTurbo: 0 };
     });
-    return { pstates, transitionLatencyUs, capacity: 1024, cpuCount: 1 };
+    return { pstates, transitionLatencyUs, capacity: 1024, isCapacityKnown: 1, cpuCount: 1 };
   });
 
 const loads = fc.oneof(fc.integer({ min: 0, max: 100 }), fc.constantFrom(0, 100, 0.01, 99.99));

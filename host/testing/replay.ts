@@ -90,6 +90,7 @@ function rigFor(subject: Subject, heading: DecisionHeading, set: Tunables | unde
   return new PolicyRig(subject, {
     domains: heading.domains.map((domain) => ({
       ...domain,
+      isCapacityKnown: 1,
       pstates: domain.pstates.map((pstate) => ({ ...pstate, isTurbo: Number(pstate.isTurbo) })),
     })),
     intervalUs: DEFAULT_INTERVAL_US,

@@ -128,7 +128,7 @@ function inlineTable(options: readonly PStateOption[]): DomainRecord {
     microwatts: checkWhole("microwatt", microwatt, 0, 0xffff_ffff),
     isTurbo: 0,
   }));
-  return { pstates, transitionLatencyUs: 0, capacity: 1024, cpuCount: 1 };
+  return { pstates, transitionLatencyUs: 0, capacity: 1024, isCapacityKnown: 1, cpuCount: 1 };
 }
 
 function indexOf(frequency: string, { pstates }: DomainRecord): number {

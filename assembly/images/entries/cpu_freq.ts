@@ -1,15 +1,14 @@
 // The public calls of cpu_freq. Each returns EINVAL for a domain, CPU, policy or p-state that does not exist.
 
-import { LIMIT_SOURCES, LimitSource } from "../../cpu_freq/limits";
+import { LimitSource } from "../../cpu_freq/limits";
 import { Reason } from "../../cpu_freq/sample";
-import { cpus, domains } from "../../cpu_freq/subsystem";
+import { cpus, domains, isDomain } from "../../cpu_freq/subsystem";
 import { Errno } from "../../kernel/errno";
 import { irqLock, irqUnlock } from "../../kernel/irq";
 import { uptimeNs } from "../../kernel/timer";
 
-function isDomain(domain: i32): bool {
-  return u32(domain) < u32(domains.length);
-}
+export * from "./cpu_ctrl";
+export * from "./sysfs";
 
 export function cpuFreqSetPolicy(domain: i32, policy: i32): Errno {
   return isDomain(domain) ? domains[domain].setPolicy(policy) : Errno.EINVAL;
@@ -20,9 +19,9 @@ export function cpuFreqTune(domain: i32, policy: i32, tunable: i32, value: u32):
   return isDomain(domain) ? domains[domain].tune(policy, tunable, value) : Errno.EINVAL;
 }
 
-/** The user's limits are the tunables min-freq and max-freq, and are not set here. */
+/** Not for the user's limits, which are the tunables min-freq and max-freq, nor for those of cpu.ctrl. */
 export function cpuFreqSetLimits(domain: i32, source: LimitSource, minKhz: u32, maxKhz: u32): Errno {
-  if (!isDomain(domain) || source <= LimitSource.User || source >= LIMIT_SOURCES) return Errno.EINVAL;
+  if (!isDomain(domain) || source <= LimitSource.User || source >= LimitSource.Manager) return Errno.EINVAL;
   domains[domain].setLimits(source, minKhz, maxKhz);
   return Errno.OK;
 }

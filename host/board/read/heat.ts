@@ -81,7 +81,7 @@ function readZone(reader: Reader, zone: Node, domains: readonly DomainDescriptio
   });
   const pollMs = zone.property("polling-delay")?.cell() || LINUX_POLL_MS.idle;
   const activePollMs = zone.property("polling-delay-passive")?.cell() || Math.min(pollMs, LINUX_POLL_MS.active);
-  return trips.length > 0 ? [{ pollMs, activePollMs, failsSafe: false, trips }] : [];
+  return trips.length > 0 ? [{ name: zone.name, pollMs, activePollMs, failsSafe: false, trips }] : [];
 }
 
 interface Cooling {
@@ -140,6 +140,7 @@ function readCap(
     throw new InputError(`${cap.name} has no trip`, remedy, { place: cap.place });
   }
   return {
+    name: cap.name,
     pollMs: cap.property("polling-delay-ms")?.cell() || ZEPHYR_POLL_MS.idle,
     activePollMs: cap.property("trip-active-polling-delay-ms")?.cell() || ZEPHYR_POLL_MS.active,
     failsSafe: !cap.property("downclock,no-fail-safe"),

@@ -1,0 +1,50 @@
+import { PState } from "./pstate";
+
+/** Linux's table of transitions must fit a page of text, which that of more p-states does not. */
+const MOST_TABULATED: i32 = 19;
+
+/** Linux's cpufreq stats. A transition's own time counts for the p-state that it leaves. */
+export class Stats {
+  transitions: u32 = 0;
+  private readonly timesNs: StaticArray<u64>;
+  /** A row for each p-state left, and a column for each reached. */
+  private readonly counts: StaticArray<u32>;
+  private sinceNs: u64 = 0;
+
+  constructor(
+    private current: PState,
+    private readonly length: i32,
+  ) {
+    this.timesNs = new StaticArray<u64>(length);
+    this.counts = new StaticArray<u32>(length <= MOST_TABULATED ? length * length : 0);
+  }
+
+  get isTabulated(): bool {
+    return this.counts.length > 0;
+  }
+
+  arriveAt(state: PState, nowNs: u64): void {
+    const from = this.current.index;
+    if (state.index === from) return;
+    this.timesNs[from] += nowNs - this.sinceNs;
+    if (this.isTabulated) this.counts[from * this.length + state.index]++;
+    this.transitions++;
+    this.current = state;
+    this.sinceNs = nowNs;
+  }
+
+  reset(nowNs: u64): void {
+    this.timesNs.fill(0);
+    this.counts.fill(0);
+    this.transitions = 0;
+    this.sinceNs = nowNs;
+  }
+
+  timeInStateNs(index: i32, nowNs: u64): u64 {
+    return this.timesNs[index] + (index === this.current.index && nowNs > this.sinceNs ? nowNs - this.sinceNs : 0);
+  }
+
+  countBetween(from: i32, to: i32): u32 {
+    return this.counts[from * this.length + to];
+  }
+}

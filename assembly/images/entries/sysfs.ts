@@ -1,0 +1,82 @@
+// What Linux's sysfs shows and sets, beyond policies and tunables. Each call returns EINVAL for what does not exist.
+
+import { LimitSource } from "../../cpu_freq/limits";
+import { domains, isDomain } from "../../cpu_freq/subsystem";
+import { Errno } from "../../kernel/errno";
+import { irqLock, irqUnlock } from "../../kernel/irq";
+import { uptimeNs } from "../../kernel/timer";
+import { idleCpus, requestWake } from "../../pm/cpuidle";
+import { DEFAULT_VALUE } from "../../pm/qos";
+
+export { readTemperature as thermalRead } from "../../pm/thermal";
+
+/** Asks the hardware, where `cpuCtrlCurrentPoint` gives what it was last told. */
+export function cpuFreqReadKhz(domain: i32): i32 {
+  return isDomain(domain) ? domains[domain].driver.readKhz(domain) : Errno.EINVAL;
+}
+
+export function cpuFreqResetStats(domain: i32): Errno {
+  if (!isDomain(domain)) return Errno.EINVAL;
+  irqLock();
+  domains[domain].stats.reset(uptimeNs());
+  irqUnlock();
+  return Errno.OK;
+}
+
+export function cpuidleDisable(cpu: i32, state: i32, isDisabled: bool): Errno {
+  if (u32(cpu) >= u32(idleCpus.length) || u32(state) >= u32(idleCpus[cpu].usages.length)) return Errno.EINVAL;
+  idleCpus[cpu].usages[state].isDisabled = isDisabled;
+  requestWake();
+  return Errno.OK;
+}
+
+/** It takes the place of the boot parameter's. -1 is no limit. */
+export function cpuSetResumeLatency(cpu: i32, us: i32): Errno {
+  if (u32(cpu) >= u32(idleCpus.length) || us < DEFAULT_VALUE) return Errno.EINVAL;
+  idleCpus[cpu].setOwnLatency(us);
+  return Errno.OK;
+}
+
+// A debugger's view: these touch no hardware, change nothing and check nothing.
+
+/** The slowest p-state that `source` allows; -1 stands for all sources together. */
+export function inspectFloor(domain: i32, source: LimitSource): i32 {
+  const limits = domains[domain].governor.limits;
+  return source < 0 ? limits.floor.index : limits.floorOf(source).index;
+}
+
+export function inspectCeiling(domain: i32, source: LimitSource): i32 {
+  const limits = domains[domain].governor.limits;
+  return source < 0 ? limits.ceiling.index : limits.ceilingOf(source).index;
+}
+
+/** The caller gives the time, as reading the clock would touch the hardware. */
+export function inspectTimeInStateNs(domain: i32, pstate: i32, nowNs: u64): u64 {
+  return domains[domain].stats.timeInStateNs(pstate, nowNs);
+}
+
+export function inspectTransitions(domain: i32): u32 {
+  return domains[domain].stats.transitions;
+}
+
+/** EFBIG if the domain has too many p-states for a table. */
+export function inspectTransitionsBetween(domain: i32, from: i32, to: i32): i64 {
+  const stats = domains[domain].stats;
+  return stats.isTabulated ? i64(stats.countBetween(from, to)) : i64(Errno.EFBIG);
+}
+
+export function inspectCpuidleEntries(cpu: i32, state: i32): u64 {
+  return idleCpus[cpu].usages[state].entries;
+}
+
+export function inspectCpuidleNs(cpu: i32, state: i32): u64 {
+  return idleCpus[cpu].usages[state].ns;
+}
+
+export function inspectCpuidleDisabled(cpu: i32, state: i32): bool {
+  return idleCpus[cpu].usages[state].isDisabled;
+}
+
+export function inspectResumeLatency(cpu: i32): i32 {
+  return idleCpus[cpu].ownLatencyUs;
+}

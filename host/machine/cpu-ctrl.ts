@@ -1,0 +1,142 @@
+import { InputError } from "../common/diagnostic.js";
+import { type Entries, errnoName } from "../firmware/firmware.js";
+import type { Machine } from "./machine.js";
+
+/** Zircon's name for each of the firmware's errors, less the ZX_ERR_. */
+const STATUSES = {
+  ERANGE: "OUT_OF_RANGE",
+  EOPNOTSUPP: "NOT_SUPPORTED",
+  EBUSY: "BAD_STATE",
+  ETIMEDOUT: "TIMED_OUT",
+  EIO: "IO",
+} as const;
+
+export type CpuCtrlStatus = (typeof STATUSES)[keyof typeof STATUSES];
+
+/** How a call of cpu.ctrl fails. */
+export class CpuCtrlError extends InputError {
+  constructor(
+    readonly status: CpuCtrlStatus,
+    cause: string,
+    remedy: string,
+  ) {
+    super(`${cause} (ZX_ERR_${status})`, remedy);
+  }
+
+  /** InputError's own test would pass any InputError. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return value instanceof InputError && "status" in value;
+  }
+}
+
+/**
+ * Fuchsia's cpu.ctrl, for one frequency domain. Operating point 0 is the fastest, so a `minimum`, which is the slowest
+ * allowed, is usually the larger number. A call that fails throws a CpuCtrlError.
+ */
+export interface CpuCtrl {
+  getOperatingPointCount(): number;
+  /** `microvolts` is undefined where the board does not say. */
+  getOperatingPointInfo(opp: number): { readonly hz: number; readonly microvolts: number | undefined };
+  getCurrentOperatingPoint(): number;
+  /** Waits for the change, and returns the point reached within the limits. It stands until the policy next chooses. */
+  setCurrentOperatingPoint(opp: number): number;
+  /** As they were set here. Other limits, such as heat's, hold besides. */
+  getCurrentOperatingPointLimits(): { readonly minimum: number; readonly maximum: number };
+  /** If the two cross, `maximum` wins. The last point and 0 remove them. */
+  setOperatingPointLimits(minimum: number, maximum: number): void;
+  setMinimumOperatingPointLimit(minimum: number): void;
+  setMaximumOperatingPointLimit(maximum: number): void;
+  getNumLogicalCores(): number;
+  getLogicalCoreId(index: number): number;
+  getDomainId(): number;
+  /** Out of 255, which is the board's fastest domain. */
+  getRelativePerformance(): number;
+}
+
+const POLL_NS = 10_000;
+const LONGEST_WAIT_NS = 1e9;
+
+/** WASM would wrap or truncate a number that is no u32 into one that may be in range. */
+const asU32 = (value: number): number => (value === value >>> 0 ? value : 0xffff_ffff);
+
+export function cpuCtrlOf(machine: Machine, domain: number): CpuCtrl {
+  const { entries } = machine;
+  const { domains } = machine.setup.board;
+  if (!Number.isInteger(domain) || !domains[domain]) {
+    throw new InputError(`there is no frequency domain ${domain}`, `use 0 to ${domains.length - 1}`);
+  }
+  const count = entries.cpuCtrlPointCount(domain);
+  const cores = entries.cpuCtrlCoreCount(domain);
+
+  const checked = (answer: number, cause: string, remedy: string): number => {
+    if (answer >= 0) return answer;
+    const status = STATUSES[errnoName(answer) as keyof typeof STATUSES] ?? "IO";
+    throw new CpuCtrlError(status, `domain ${domain} ${cause}`, remedy);
+  };
+  const ofPoints = (answer: number, ...points: number[]): number => {
+    if (errnoName(answer) !== "ERANGE") return answer;
+    const stranger = points.find((opp) => asU32(opp) >= count);
+    return checked(answer, `has no operating point ${stranger}`, `use 0, the fastest, to ${count - 1}`);
+  };
+  const ofLimits = (answer: number): number =>
+    checked(answer, "takes no limits", "its platform chooses the speed, and has no registers for bounds");
+  const change = (call: (entries: Entries) => number): number => {
+    const answer = machine.call(call);
+    return answer < 0 ? answer : settle(machine, domain);
+  };
+  // A limit is in force even if the clock then fails to follow: the firmware logs that, and tries again.
+  const limit = (call: (entries: Entries) => number, ...points: number[]): void => {
+    ofLimits(ofPoints(machine.call(call), ...points));
+    settle(machine, domain);
+  };
+
+  return {
+    getOperatingPointCount: () => count,
+    getOperatingPointInfo: (opp) => ({
+      hz: ofPoints(Number(entries.cpuCtrlPointHz(domain, asU32(opp))), opp),
+      microvolts: entries.cpuCtrlPointMicrovolts(domain, opp) || undefined,
+    }),
+    getCurrentOperatingPoint: () => entries.cpuCtrlCurrentPoint(domain),
+    setCurrentOperatingPoint(opp) {
+      const answer = ofPoints(
+        change((entries) => entries.cpuCtrlSetCurrentPoint(domain, asU32(opp))),
+        opp,
+      );
+      const current = entries.cpuCtrlCurrentPoint(domain);
+      const remedy =
+        errnoName(answer) === "EOPNOTSUPP" ? "its platform chooses the speed: set limits instead" : "try again later";
+      checked(answer, `stays at operating point ${current}`, remedy);
+      return current;
+    },
+    getCurrentOperatingPointLimits: () => ({
+      minimum: ofLimits(entries.cpuCtrlMinimumLimit(domain)),
+      maximum: entries.cpuCtrlMaximumLimit(domain),
+    }),
+    setOperatingPointLimits: (minimum, maximum) =>
+      limit((entries) => entries.cpuCtrlSetLimits(domain, asU32(minimum), asU32(maximum)), minimum, maximum),
+    setMinimumOperatingPointLimit: (opp) => limit((entries) => entries.cpuCtrlSetMinimumLimit(domain, asU32(opp)), opp),
+    setMaximumOperatingPointLimit: (opp) => limit((entries) => entries.cpuCtrlSetMaximumLimit(domain, asU32(opp)), opp),
+    getNumLogicalCores: () => cores,
+    getLogicalCoreId: (index) =>
+      checked(entries.cpuCtrlCoreId(domain, asU32(index)), `has no core ${index}`, `use 0 to ${cores - 1}`),
+    getDomainId: () => entries.cpuCtrlDomainId(domain),
+    getRelativePerformance: () =>
+      checked(
+        entries.cpuCtrlRelativePerformance(domain),
+        "has no known performance",
+        "give every CPU a capacity-dmips-mhz",
+      ),
+  };
+}
+
+/** The caller's thread sleeps while a long transition goes on from timers. Returns how that ended. */
+function settle(machine: Machine, domain: number): number {
+  const outcome = machine.act(({ rtos, platform: { clock }, firmware: { entries } }) => {
+    const giveUpNs = clock.nowNs + LONGEST_WAIT_NS;
+    while (errnoName(entries.cpuCtrlOutcome(domain)) === "EINPROGRESS" && clock.nowNs < giveUpNs) {
+      rtos.runUntil(clock.nowNs + POLL_NS);
+    }
+    return entries.cpuCtrlOutcome(domain);
+  });
+  return outcome ?? 0;
+}

@@ -1,0 +1,58 @@
+import { topSpeed } from "../workloads/fit.js";
+import type { Jobs } from "../workloads/workload.js";
+import type { Machine } from "./machine.js";
+import type { Rig } from "./rig.js";
+
+const PERIOD_NS = 10e6;
+/** More than any boost adds, so that a full load leaves no idle time. */
+const FULL_LOAD_FACTOR = 2;
+
+/** A job every period, for as long as there is a load. Work that the CPU cannot keep up with is dropped, not queued. */
+class LoadJobs implements Jobs {
+  count = 0;
+  readonly stallNs = 0;
+  perPeriod = 0;
+  /** When job 0 would have come, had there been no pause. */
+  originNs = 0;
+
+  constructor(private readonly clock: { readonly nowNs: number }) {}
+
+  releaseNs(index: number): number {
+    return this.originNs + index * PERIOD_NS;
+  }
+
+  deadlineNs(): number {
+    return Number.POSITIVE_INFINITY;
+  }
+
+  cycles(index: number): number {
+    return this.clock.nowNs < this.releaseNs(index + 1) ? this.perPeriod : 0;
+  }
+}
+
+/** A rig's twin has tasks of its own. */
+const loadsOf = new WeakMap<Rig, Map<number, LoadJobs>>();
+
+/** `percent` is of a CPU's top speed; 0 ends its load. The firmware has a spare task for each CPU, for this. */
+export function setLoad(machine: Machine, cpus: readonly number[], percent: number): void {
+  const share = percent === 100 ? FULL_LOAD_FACTOR : percent / 100;
+  machine.act((rig) => {
+    for (const cpu of cpus) setOnRig(rig, cpu, (share * topSpeed(rig.board, cpu) * PERIOD_NS) / 1e9);
+  });
+}
+
+function setOnRig(rig: Rig, cpu: number, perPeriod: number): void {
+  const { rtos, platform } = rig;
+  const loads = loadsOf.get(rig) ?? new Map<number, LoadJobs>();
+  loadsOf.set(rig, loads);
+  if (perPeriod === 0 && !loads.has(cpu)) return;
+  const jobs = loads.get(cpu) ?? new LoadJobs(platform.clock);
+  loads.set(cpu, jobs);
+  const task =
+    rtos.tasks.find((one) => one.jobs === jobs) ??
+    rtos.spawn({ name: `cpu${cpu}-load`, cpu, priority: 0, isTimed: true, jobs });
+  if (jobs.perPeriod === 0) jobs.originNs = platform.clock.nowNs - task.released * PERIOD_NS;
+  jobs.perPeriod = perPeriod;
+  jobs.count = perPeriod > 0 ? Number.POSITIVE_INFINITY : task.released;
+  rtos.replan(task, perPeriod);
+}
