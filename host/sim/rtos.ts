@@ -2,6 +2,7 @@ import type { TaskPlan } from "../workloads/workload.js";
 import { type Cpu, type CpuListener, POLL } from "./cpu.js";
 import type { Platform, SocModel } from "./platform.js";
 import { Ring } from "./ring.js";
+import { playScripts, ScriptedTask } from "./scripted.js";
 import { Task } from "./task.js";
 import { Core, Thread } from "./threads.js";
 import { type Alarm, NEVER } from "./time.js";
@@ -55,7 +56,7 @@ export class Rtos implements CpuListener {
   ) {
     this.cores = platform.cpus.map((cpu) => new Core(cpu));
     this.waiting = new Ring(this.cores.length);
-    this.tasks = plans.map((plan, id) => new Task(id, plan));
+    this.tasks = plans.map((plan, id) => (plan.script ? new ScriptedTask(id, plan) : new Task(id, plan)));
     this.threads = this.tasks.map((task) => new Thread(task, this.cores[task.plan.cpu ?? 0] as Core));
     for (const cpu of platform.cpus) cpu.listener = this;
   }
@@ -63,6 +64,7 @@ export class Rtos implements CpuListener {
   /** Call it once the firmware has booted. */
   start(): void {
     for (const thread of this.threads) this.create(thread);
+    playScripts(this.threads, this.cores, this.platform.clock, (thread) => this.wake(thread));
     this.platform.clock.advance(0);
     for (const { cpu } of this.cores) this.needsAttention(cpu);
   }
@@ -153,7 +155,10 @@ export class Rtos implements CpuListener {
     // It stays until the firmware knows that it slept, or the two CPUs could report out of order.
     if (!wasRunnable && task.plan.cpu === undefined && thread.untold === 0) thread.moveToLeastLoaded(this.cores);
     task.release();
-    if (wasRunnable) return;
+    if (!wasRunnable) this.wake(thread);
+  }
+
+  private wake(thread: Thread): void {
     thread.core.runnableTasks++;
     this.noteChange(thread);
     thread.core.cpu.dispatch();

@@ -38,9 +38,8 @@ export class Thread {
     public core: Core,
   ) {}
 
-  /** Moves to the first of the online CPUs with the fewest runnable tasks; on a tie it stays. */
-  moveToLeastLoaded(cores: readonly Core[]): void {
-    let best = this.core;
+  /** Moves to the first of the online CPUs with the fewest runnable tasks; a tie goes to `best`. */
+  moveToLeastLoaded(cores: readonly Core[], best = this.core): void {
     for (let index = 0; index < cores.length && best.runnableTasks > 0; index++) {
       const core = cores[index] as Core;
       if (core.runnableTasks < best.runnableTasks && core.state === "online") best = core;

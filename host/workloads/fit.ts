@@ -6,7 +6,7 @@ import { RecordedJobs, strandsOf } from "./replay.js";
 import type { Fit, FitOptions, Given, TaskPlan } from "./workload.js";
 
 /** A recording has no deadlines, so these are made up. */
-const DEFAULT_SLACK_NS = 20e6;
+export const DEFAULT_SLACK_NS = 20e6;
 const LARGEST_SCALE = 1e6;
 
 /** The work that a CPU does in a second without boost. Work is counted in cycles of the board's fastest core. */
@@ -20,7 +20,9 @@ function workPerCycle(board: Board, cpu: number): number {
 
 /** Lays a recording onto a board. Time is never stretched; cycles are scaled, and are those of the CPU they land on. */
 export function fitRecording(recording: Recording, board: Board, options: FitOptions): { tasks: TaskPlan[]; fit: Fit } {
-  const cpuMap = options.cpuMap ? checkCpuMap(options.cpuMap, recording, board) : matchCpus(recording, board);
+  const cpuMap = options.cpuMap
+    ? checkCpuMap(options.cpuMap, recording.cpus.length, board, "the recording")
+    : matchCpus(recording, board);
   const scale = options.scale?.value ?? scaleToFit(recording, board, cpuMap);
   const slackNs = options.slackNs?.value ?? DEFAULT_SLACK_NS;
   const tasks = strandsOf(recording, cpuMap).map((strand) => {
@@ -38,10 +40,19 @@ function matchCpus({ cpus }: Recording, board: Board): number[] {
     return [...cpu.nsByHz.keys()].every((hz) => table.some((pstate) => pstate.hz === hz));
   };
   if (cpus.length === board.cpus.length && cpus.every(isOwn)) return cpus.map((_, index) => index);
+  return spreadByRank(
+    cpus.map((cpu) => cpu.highestHz),
+    board,
+  );
+}
 
-  const recorded = rank(cpus.map((cpu) => cpu.highestHz));
+/** The board's CPU for each of another machine's, whose top rates are `speeds`. */
+export function spreadByRank(speeds: number[], board: Board): number[] {
+  const recorded = rank(speeds);
   const available = rank(board.cpus.map((_, index) => topSpeed(board, index)));
-  return cpus.map((_, index) => available[Math.floor((recorded.indexOf(index) * available.length) / cpus.length)] ?? 0);
+  return speeds.map(
+    (_, index) => available[Math.floor((recorded.indexOf(index) * available.length) / speeds.length)] ?? 0,
+  );
 }
 
 /** Indices, the greatest speed first; ties by number. */
@@ -59,14 +70,15 @@ function scaleToFit({ cpus }: Recording, board: Board, cpuMap: readonly number[]
   return Math.min(1, ...factors);
 }
 
-function checkCpuMap(
+export function checkCpuMap(
   { value, origin }: Given<readonly number[]>,
-  { cpus }: Recording,
+  count: number,
   board: Board,
+  owner: string,
 ): readonly number[] {
-  if (value.length !== cpus.length) {
-    const example = cpus.map((_, index) => index % board.cpus.length).join(",");
-    const cause = `the map names ${plural(value.length, "CPU")}, but the recording has ${cpus.length}`;
+  if (value.length !== count) {
+    const example = Array.from({ length: count }, (_, index) => index % board.cpus.length).join(",");
+    const cause = `the map names ${plural(value.length, "CPU")}, but ${owner} has ${count}`;
     throw new InputError(cause, `give the board's CPU for each recorded one, like ${example}`, origin);
   }
   for (const cpu of value) checkCpuExists({ value: cpu, origin }, board);

@@ -3,18 +3,11 @@ import { type Files, folderOf, joinPath, missingFile, nameOf, streamFile } from 
 import { Source } from "../common/source.js";
 import { BUILT_IN_WORKLOADS } from "./built-in.js";
 import type { Recording } from "./recording.js";
+import { isRtApp, readRtApp } from "./rt-app/workload.js";
 import { readScenario, Scenario } from "./scenario.js";
 import { readRecording } from "./traces/formats.js";
 import { TextFile } from "./traces/text-file.js";
 import type { Workload } from "./workload.js";
-
-/** Another program's workload format, small enough to be read whole. */
-interface ForeignFormat {
-  recognises(text: string): boolean;
-  read(name: string, source: Source): Workload;
-}
-
-const FOREIGN_FORMATS: readonly ForeignFormat[] = [];
 
 /** A built-in name, or a file, whose format is told by its content. */
 export function openWorkload(nameOrPath: string, files: Files): Workload {
@@ -28,16 +21,20 @@ export function openWorkload(nameOrPath: string, files: Files): Workload {
     withText(nameOrPath, files, "workload", names, (file) => readRecording(file) ?? file.whole()),
   );
   if (!(content instanceof Source)) return new Scenario(name, { recording: content });
-  const foreign = FOREIGN_FORMATS.find((format) => format.recognises(content.text));
-  if (foreign) return foreign.read(name, content);
-  return readScenario(name, content, (path) => openRecording(joinPath(folderOf(nameOrPath), path), files));
+  if (isRtApp(content.text)) return readRtApp(name, content);
+  return readScenario(name, content, (path) => openTrace(joinPath(folderOf(nameOrPath), path), files));
 }
 
-function openRecording(path: string, files: Files): Recording {
+function openTrace(path: string, files: Files): Recording | Workload {
   return withText(path, files, "trace", [], (file) => {
     const recording = readRecording(file);
     if (recording) return recording;
-    throw new InputError(`${path} is not a recording`, "name ftrace text, a systrace page, a CSV or a .load file");
+    const source = file.whole();
+    if (isRtApp(source.text)) return readRtApp(nameOf(path), source);
+    throw new InputError(
+      `${path} is not a recording`,
+      "name ftrace text, a systrace page, a CSV, a .load file or rt-app JSON",
+    );
   });
 }
 

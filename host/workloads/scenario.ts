@@ -14,6 +14,8 @@ interface Parts {
   readonly durationNs?: number | undefined;
   readonly tasks?: readonly ScenarioTask[];
   readonly recording?: Recording | undefined;
+  /** Threads in another program's format, in place of a recording. */
+  readonly threads?: Workload | undefined;
   readonly fit?: FitOptions;
   readonly actions?: readonly Action[];
   readonly expectations?: readonly Expectation[];
@@ -29,27 +31,36 @@ export class Scenario implements Workload {
     readonly name: string,
     private readonly parts: Parts,
   ) {
-    this.notes = parts.recording?.notes ?? [];
+    this.notes = parts.recording?.notes ?? parts.threads?.notes ?? [];
     this.durationNs = parts.durationNs ?? parts.recording?.durationNs ?? DEFAULT_DURATION_NS;
     this.tasks = parts.tasks ?? [];
-    if (!parts.recording) refuseFitOptions(name, parts.fit ?? {});
+    if (!parts.recording && !parts.threads) refuseFitOptions(name, parts.fit ?? {});
   }
 
   get summary(): WorkloadSummary {
-    const recorded = this.parts.recording && summarise(this.parts.recording);
+    const recorded = this.parts.recording ? summarise(this.parts.recording) : this.parts.threads?.summary;
     if (recorded && !this.parts.tasks) return recorded;
+    const durationUs =
+      this.parts.threads && !this.parts.durationNs ? (recorded?.durationUs ?? 0) : this.durationNs / 1000;
     const tasks = this.tasks.map(({ name, jobs, periodNs }) => ({
       name,
       cycles: jobs.cycles(0),
       ...(periodNs === undefined ? {} : { periodUs: periodNs / 1000 }),
     }));
-    return { format: 1, kind: "tasks", durationUs: this.durationNs / 1000, cpus: recorded?.cpus ?? [], tasks };
+    return { format: 1, kind: "tasks", durationUs, cpus: recorded?.cpus ?? [], tasks };
   }
 
-  plan(board: Board, durationNs = this.durationNs, given: FitOptions): Plan {
-    const { recording, fit: own, actions = [], expectations = [] } = this.parts;
-    if (!recording) refuseFitOptions(this.name, given);
-    const notes = [...this.notes];
+  plan(board: Board, wantedNs = this.parts.durationNs, given: FitOptions): Plan {
+    const { recording, threads, fit: own, actions = [], expectations = [] } = this.parts;
+    if (!recording && !threads) refuseFitOptions(this.name, given);
+    const options = {
+      scale: given.scale ?? own?.scale,
+      slackNs: given.slackNs ?? own?.slackNs,
+      cpuMap: given.cpuMap ?? own?.cpuMap,
+    };
+    const scripted = threads?.plan(board, wantedNs, options);
+    const durationNs = scripted?.durationNs ?? wantedNs ?? this.durationNs;
+    const notes = [...(scripted?.notes ?? this.notes)];
     for (const { name, cpu = 0, jobs, originOf } of this.tasks) {
       checkCpuExists({ value: cpu, origin: originOf("cpu") }, board);
       if (jobs.releaseNs(0) < durationNs) continue;
@@ -61,19 +72,18 @@ export class Scenario implements Workload {
       const message = `the actions from ${formatTime(late.atNs)} on are not within the run's ${formatTime(durationNs)}`;
       notes.push({ severity: "warning", message, ...late.origin });
     }
-    const options = {
-      scale: given.scale ?? own?.scale,
-      slackNs: given.slackNs ?? own?.slackNs,
-      cpuMap: given.cpuMap ?? own?.cpuMap,
-    };
     const replay = recording && fitRecording(recording, board, options);
-    const tasks = [...this.tasks, ...(replay?.tasks ?? [])];
+    const tasks = [...this.tasks, ...(replay?.tasks ?? scripted?.tasks ?? [])];
     return { name: this.name, durationNs, tasks, actions, expectations, fit: replay?.fit, notes };
   }
 }
 
 /** Reads our own format. `openTrace` takes a path as the file gives it. */
-export function readScenario(name: string, source: Source, openTrace: (path: string) => Recording): Scenario {
+export function readScenario(
+  name: string,
+  source: Source,
+  openTrace: (path: string) => Recording | Workload,
+): Scenario {
   const file = new YamlFile(source);
   const at = (...path: YamlPath): Origin => ({ place: file.placeOf(path) });
   refuseNewerFormat(file.content, at("format"));
@@ -87,10 +97,11 @@ export function readScenario(name: string, source: Source, openTrace: (path: str
 
   const tasks = (content.tasks ?? []).map((entry, index) => readTask(entry, (key) => at("tasks", index, key)));
   checkTogether(tasks);
+  const trace = read("trace", content.trace, openTrace)?.value;
   return new Scenario(name, {
     durationNs: read("duration", content.duration, parseDuration)?.value,
     tasks,
-    recording: read("trace", content.trace, openTrace)?.value,
+    ...(trace && "plan" in trace ? { threads: trace } : { recording: trace }),
     fit: {
       scale: read("scale", content.scale, parseScale),
       slackNs: read("slack", content.slack, parseTime),

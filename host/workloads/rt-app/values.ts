@@ -1,0 +1,93 @@
+import { type Diagnostic, InputError, type Origin } from "../../common/diagnostic.js";
+import type { Source } from "../../common/source.js";
+import { LONGEST_DURATION_NS, MOST_RECORDED_CPUS } from "../limits.js";
+import { type Member, type Node, originOf, type Span } from "./json.js";
+
+const MOST_KINDS_OF_WARNING = 30;
+
+/** As in rt-app, the last of a repeated setting holds. */
+export function lastOf(members: readonly Member[], key: string): Member | undefined {
+  return members.findLast((member) => member.key === key);
+}
+
+/** Checks the values of one file, and keeps the tally of what is not honoured. */
+export class Values {
+  private readonly ignored = new Map<string, { first: Span; count: number; remedy: string }>();
+
+  constructor(private readonly source: Source) {}
+
+  /** One for each kind, at its first line. */
+  get warnings(): Diagnostic[] {
+    return [...this.ignored]
+      .sort(([, one], [, other]) => one.first.offset - other.first.offset)
+      .map(([what, { first, count, remedy }]) => ({
+        severity: "warning",
+        message: `${what} (${count === 1 ? "once" : `${count} times, first here`})`,
+        remedy,
+        ...this.originOf(first),
+      }));
+  }
+
+  warn(what: string, remedy: string, span: Span): void {
+    const isKept = this.ignored.has(what) || this.ignored.size < MOST_KINDS_OF_WARNING;
+    const kind = isKept ? what : "more keys are ignored";
+    const tally = this.ignored.get(kind) ?? { first: span, count: 0, remedy };
+    tally.count++;
+    if (span.offset < tally.first.offset) tally.first = span;
+    this.ignored.set(kind, tally);
+  }
+
+  originOf(span: Span): Origin {
+    return originOf(this.source, span);
+  }
+
+  error(cause: string, remedy: string, span: Span): InputError {
+    return new InputError(cause, remedy, this.originOf(span));
+  }
+
+  members({ key, node }: Pick<Member, "key" | "node">, example: string): Member[] {
+    const { value } = node;
+    if (typeof value === "object" && value !== null && "members" in value) return value.members;
+    throw this.error(`${key} must be an object`, `write it like ${example}`, node);
+  }
+
+  required(members: readonly Member[], key: string, owner: Member, example: string): Member {
+    const member = lastOf(members, key);
+    if (!member) throw this.error(`${owner.key} has no ${key}`, `write it like ${example}`, owner);
+    return member;
+  }
+
+  name({ key, node }: Member): string {
+    if (typeof node.value === "string") return node.value;
+    throw this.error(`${key} must be a name`, "put one in double quotes", node);
+  }
+
+  /** rt-app counts in whole microseconds. */
+  timeNs({ key, node }: Member): number {
+    const { value } = node;
+    if (typeof value === "number" && value >= 0 && value * 1000 <= LONGEST_DURATION_NS) return Math.round(value) * 1000;
+    throw this.error(`${key} must be a time, from 0 to 100 days`, "give microseconds, with no quotes or unit", node);
+  }
+
+  count(key: string, node: Node, most: number, remedy: string): number {
+    const { value } = node;
+    if (typeof value === "number" && Number.isInteger(value) && value >= 0 && value <= most) return value;
+    const range = Number.isFinite(most) ? ` from 0 to ${most}` : "";
+    throw this.error(`${key} must be a whole number${range}`, remedy, node);
+  }
+
+  loops(members: readonly Member[]): number | undefined {
+    const node = lastOf(members, "loop")?.node;
+    if (node?.value === -1) return Number.POSITIVE_INFINITY;
+    return node && this.count("loop", node, Number.POSITIVE_INFINITY, "give the number of repeats, or -1 for ever");
+  }
+
+  cpus(members: readonly Member[]): number[] | undefined {
+    const node = lastOf(members, "cpus")?.node;
+    if (!node) return undefined;
+    const remedy = "write it like [0, 1], or leave it out for any CPU";
+    if (!Array.isArray(node.value)) throw this.error("cpus must be a list", remedy, node);
+    const cpus = node.value.map((cpu) => this.count("a CPU", cpu, MOST_RECORDED_CPUS - 1, remedy));
+    return cpus.length > 0 ? cpus : undefined;
+  }
+}

@@ -1,0 +1,87 @@
+import { expect, test } from "vitest";
+import { Machine } from "../../host/machine/machine.js";
+import { scratchFile } from "../support/files.js";
+import { boot, MS } from "../support/machine.js";
+
+const rtApp = (tasks: string, seconds = 1) => `{ "tasks": { ${tasks} }, "global": { "duration": ${seconds} } }`;
+const TIMER = `"timer": { "ref": "unique", "period": 10000 }`;
+
+function run(policy: string, tasks: string, board = "beagleboard") {
+  const jobs = [];
+  const { setup } = boot({ board, policy, workload: rtApp(tasks), isWatched: false });
+  const machine = new Machine({ ...setup, onJob: (job) => jobs.push(job) });
+  machine.run();
+  expect(machine.result().violations).toEqual([]);
+  return { ...machine.result(), jobs, notes: machine.notes };
+}
+
+test("a timer loop behaves as the periodic task that it describes, idle states included", () => {
+  const scripted = run("performance", `"a": { "run": 2000, ${TIMER} }`);
+  const workload = "{ duration: 1s, tasks: [{ name: a, period: 10ms, work: 2ms@600MHz }] }";
+  const periodic = boot({ policy: "performance", workload }).finish();
+  expect([scripted.deadlines, scripted.cpus, scripted.energy]).toEqual([
+    periodic.deadlines,
+    periodic.cpus,
+    periodic.energy,
+  ]);
+});
+
+test("a slower clock stretches run but not runtime, and delays whoever waits for it", () => {
+  const tasks = `"b": { "suspend", "run": 10 }, "a": { "loop": 1, "sleep": 5000, "run": 10000, "runtime": 2000, "resume": "b" }`;
+  const wokenMs = (policy) => run(policy, tasks).jobs.find(({ task }) => task === 0).releaseNs / MS;
+  expect(wokenMs("performance")).toBeCloseTo(5 + 10 + 2, -0.5);
+  expect(wokenMs("powersave")).toBeCloseTo(5 + 48 + 2, -0.5);
+});
+
+test("work is due at its timer, on either side of it, and other work after the slack", () => {
+  const deadlinesMs = (events) =>
+    run("performance", `"a": { "loop": 2, ${events} }`).jobs.map((job) => job.deadlineNs / MS);
+  expect(deadlinesMs(`"run": 1000, ${TIMER}`)).toEqual([10, 20]);
+  expect(deadlinesMs(`${TIMER}, "run": 1000`)).toEqual([20, 41]);
+  expect(deadlinesMs(`"run": 1000, "yield": ""`)).toEqual([21, 22]);
+  expect(deadlinesMs(`"sleep": 50000, "run": 1000, ${TIMER}`)[0]).toBe(71);
+});
+
+test("a thread that overruns its timer misses every deadline", () => {
+  // Each pass takes 19.2 ms at 125 MHz.
+  expect(run("powersave", `"a": { "run": 4000, ${TIMER} }`).deadlines).toMatchObject({ total: 52, missed: 52 });
+});
+
+test("a phase moves its thread, and threads that are free spread out", () => {
+  const busyMs = (tasks) =>
+    run("performance", tasks, "generic").cpus.map(({ busyUs }) => Math.round(busyUs / 1e4) * 10);
+  const phases = `"p": { "cpus": [1], "run": 100000 }, "q": { "run": 200000 }`;
+  expect(busyMs(`"a": { "loop": 1, "cpus": [3], "phases": { ${phases} } }`)).toEqual([0, 100, 0, 200]);
+  expect(busyMs(`"a": { "loop": 1, "instance": 2, "cpus": [2, 3], "run": 100000 }`)).toEqual([0, 0, 100, 100]);
+  expect(busyMs(`"a": { "loop": 1, "instance": 4, "run": 100000 }`)).toEqual([100, 100, 100, 100]);
+});
+
+test("CPUs that the board lacks are folded onto its own, with a note", () => {
+  const { jobs, notes } = run("performance", `"a": { "cpus": [7], "run": 10, ${TIMER} }`, "generic");
+  expect([jobs[0].cpu, notes.at(-1).message]).toEqual([3, expect.stringContaining("CPU 7 is 3")]);
+});
+
+test("a pinned thread runs elsewhere while its CPU is offline", () => {
+  const trace = scratchFile("a.json", rtApp(`"a": { "cpus": [2], "run": 2000, ${TIMER} }`));
+  const actions = "[{ at: 301ms, do: cpu offline 2 }, { at: 601ms, do: cpu online 2 }]";
+  const workload = `{ trace: ${trace}, actions: ${actions}, expect: { deadlines.total: 100 } }`;
+  const { cpus, deadlines, expectations } = boot({ board: "generic", policy: "performance", workload }).finish();
+  expect([deadlines.missed, expectations[0].met]).toEqual([0, true]);
+  expect(cpus[2].busyUs / 140_000).toBeCloseTo(1, 1);
+});
+
+test("a deadlock that only a slow clock brings about counts as a missed deadline", () => {
+  const tasks = `"a": { "loop": 1, "run": 5000, "suspend", "run": 10 }, "b": { "loop": 1, "sleep": 10000, "resume": "a" }`;
+  expect(run("performance", tasks).deadlines).toMatchObject({ total: 2, missed: 0 });
+  const [slow] = run("powersave", tasks).tasks;
+  expect(slow).toMatchObject({ total: 2, missed: 1 });
+  expect(slow.worstLatenessUs / (1e6 - 44_000)).toBeCloseTo(1, 2);
+});
+
+test("a plan keeps nothing of a run", () => {
+  const first = boot({ board: "generic", workload: "examples/camera.json", durationNs: 600 * MS });
+  const result = first.finish();
+  const second = new Machine(first.setup);
+  while (!second.isFinished) second.run(7 * MS);
+  expect(second.result()).toEqual(result);
+});

@@ -1,0 +1,164 @@
+import { readFileSync } from "node:fs";
+import { gzipSync } from "node:zlib";
+import { describe, expect, test } from "vitest";
+import { diskFiles } from "../../host/node/files.js";
+import { openWorkload } from "../../host/workloads/open.js";
+import { inCorpus, needsCorpus, root } from "../support/environment.js";
+import { memoryFiles, refusal } from "../support/files.js";
+import { boot, MS, openBoard } from "../support/machine.js";
+
+const open = (content) => openWorkload("a.json", memoryFiles({ "a.json": content }));
+const file = (tasks: string, global = "") => `{ "tasks": {\n${tasks}\n}, "global": { ${global} } }`;
+
+/** The duration, then each thread's busy time, in µs. */
+function nominal(tasks: string, global = "") {
+  const { durationUs, cpus } = open(file(tasks, global)).summary;
+  return [durationUs, ...cpus.map(({ busyUs }) => busyUs)];
+}
+
+describe("the nominal run", () => {
+  const timer = (period: number, more = "", ref = "unique") =>
+    `"timer": { "ref": "${ref}", "period": ${period}${more} }`;
+  const overrun = (mode: string) =>
+    `"a": { "loop": 1, "phases": { "p": { "run": 25, ${timer(10, mode)} }, "p": { "loop": 3, "run": 1, ${timer(10, mode)} } } }`;
+  const waiter = `"loop": 1, "lock": "m", "wait": { "ref": "c", "mutex": "m" }, "run": 10, "unlock": "m"`;
+
+  test.each([
+    ["repeated and numbered keys", `"a": { "loop": 2, "run": 1, "sleep": 10, "run": 2, "runtime7": 4, }`, [34, 14]],
+    [
+      "instances and a delay",
+      `"a": { "instance": 2, "delay": 50, "loop": 1, "run": 5 }, "b": { "instance": 0 }`,
+      [55, 5, 5],
+    ],
+    [
+      "a phase of no loops",
+      `"a": { "loop": 1, "phases": { "p": { "loop": 0, "run": 9 }, "q": { "run": 1 } } }`,
+      [1, 1],
+    ],
+    ["a timer from the thread's start", `"a": { "delay": 7, "loop": 3, "run": 2, ${timer(10)} }`, [37, 6]],
+    ["a relative timer restarts", overrun(""), [55, 28]],
+    ["an absolute timer catches up", overrun(', "mode": "absolute"'), [40, 28]],
+    ["a shared timer", `"a": { "instance": 2, "loop": 2, "run": 1, ${timer(10, "", "tick")} }`, [40, 2, 2]],
+    ["a bare suspend", `"a": { "suspend", "run": 3 }, "b": { "loop": 2, "sleep": 10, "resume": "a" }`, [23, 6, 0]],
+    ["a lost wake-up", `"b": { "loop": 1, "resume": "a", "run": 1 }, "a": { "suspend": "", "run": 3 }`, [1, 1, 0]],
+    ["a mutex", `"a": { "instance": 3, "loop": 1, "lock": "m", "run": 10, "unlock": "m", "run": 1 }`, [31, 11, 11, 11]],
+    [
+      "a signal wakes the first",
+      `"a": { "instance": 2, ${waiter} }, "b": { "loop": 1, "signal": "c" }`,
+      [10, 10, 0, 0],
+    ],
+    [
+      "a broadcast, under the mutex",
+      `"a": { "instance": 2, ${waiter} }, "b": { "loop": 1, "broad": "c" }`,
+      [20, 10, 10, 0],
+    ],
+    [
+      "sync wakes a suspended thread, whose resume ends the wait",
+      `"a": { "suspend": "c", "run": 5, "resume": "c" },
+       "b": { "loop": 1, "lock": "m", "sync": { "ref": "c", "mutex": "m" }, "unlock": "m", "run": 2 }`,
+      [7, 5, 2],
+    ],
+    [
+      "a barrier",
+      `"a": { "instance": 2, "loop": 2, "barrier": "x", "run": 1 }, "b": { "loop": 2, "run": 10, "barrier": "x" }`,
+      [21, 2, 2, 20],
+    ],
+    ["the obsolete dialect", `"a": { "loop": 3, "exec": 2, "period": 10 }`, [30, 6]],
+  ])("%s", (_, tasks, expected) => expect(nominal(tasks)).toEqual(expected));
+
+  test("work is cut at the duration", () => {
+    expect(nominal(`"a": { "run": 600000, "sleep": 100000 }`, `"duration": 1`)).toEqual([1e6, 900_000]);
+  });
+
+  test("a run too long to be checked on opening is still added up whole", () => {
+    expect(nominal(`"a": { "run": 10, "sleep": 30 }`, `"duration": 4`)).toEqual([4e6, 1e6]);
+  });
+
+  test("the corpus agrees with expected.json, and runs", (context) => {
+    needsCorpus(context);
+    const expected = Object.entries(JSON.parse(readFileSync(inCorpus("traces/expected.json"), "utf8")));
+    const ours = expected.filter(([, { kind }]) => kind === "rt-app");
+    expect(ours.length).toBeGreaterThan(0);
+    for (const [name, figures] of ours) {
+      const workload = inCorpus(`traces/${name}`);
+      expect(openWorkload(workload, diskFiles).summary).toEqual({ format: 1, ...figures });
+      for (const board of ["generic", "beagleboard"]) {
+        const { violations, deadlines } = boot({ board, workload, durationNs: 2500 * MS, isWatched: false }).finish();
+        expect([violations, deadlines.total > 0]).toEqual([[], true]);
+      }
+    }
+  });
+});
+
+describe("reading", () => {
+  const text = readFileSync(`${root}/examples/camera.json`, "utf8");
+
+  test.each([
+    ["CRLF", text.replaceAll("\n", "\r\n")],
+    ["a byte-order mark", `\uFEFF${text}`],
+    ["UTF-16", Buffer.from(`\uFEFF${text}`, "utf16le")],
+    ["gzip", gzipSync(text)],
+    ["comments that look like other formats", `// a=1\n/*\ntime,load\n0,50\n1,60\n*/\n${text}`],
+  ])("%s changes nothing", (_, content) => expect(open(content).summary).toEqual(open(text).summary));
+
+  test("our own format, as JSON, is not mistaken for it", () => {
+    expect(open(`{ "tasks": [{ "name": "a", "work": "1cycles" }] }`).summary.kind).toBe("tasks");
+  });
+
+  test("what is not honoured is named once, with its count and first line", () => {
+    const tasks = `"a": { "run": 5, "mem0": 1, "priority": 3,\n"mem1": 1, "slep": 4, "lock_pages": true }`;
+    const { notes } = open(file(tasks, `"duration": 1, "default_policy": "SCHED_OTHER", "logdir": "./"`));
+    expect(notes.map(({ message, place }) => `${place.line}: ${message}`)).toEqual([
+      "2: mem is ignored (2 times, first here)",
+      "2: priority is ignored (once)",
+      '3: the unknown key "slep" is ignored (once)',
+      "3: lock_pages is ignored (once)",
+    ]);
+    expect(notes[2].remedy).toBe("did you mean sleep?");
+  });
+
+  test("a deadlock is a warning, but a helper that outlives its master is not", () => {
+    const grab = (one, other) => `{ "lock": "${one}", "run": 5, "lock": "${other}" }`;
+    expect(open(file(`"a": ${grab("x", "y")}, "b": ${grab("y", "x")}`)).notes[0].message).toBe(
+      'deadlock at 5 µs: a waits for ever for the mutex "y", like 1 other thread',
+    );
+    expect(open(file(`"a": { "suspend", "run": 3 }, "b": { "loop": 1, "resume": "a" }`)).notes).toEqual([]);
+  });
+
+  test("a file that never ends needs a duration", () => {
+    const workload = open(file(`"a": { "run": 1000, "sleep": 3000 }`));
+    const { board } = openBoard();
+    expect(refusal(() => workload.plan(board, undefined, {})).remedy).toContain("--duration");
+    expect(workload.plan(board, 1e9, {}).durationNs).toBe(1e9);
+    expect([workload.summary.cpus, workload.notes[0].message]).toEqual([
+      [{ busyUs: 2.5e6 }],
+      expect.stringContaining("10 s"),
+    ]);
+  });
+
+  test.each([
+    [`"a": { "run": 1 "sleep": 1 }`, "expected a comma or }"],
+    [`"a": { "run": 10ms }`, "expected a value"],
+    [`"a": { run: 1 }`, "expected a key"],
+    [`"a": { "run": 1 /* }`, "comment is never closed"],
+    [`"a": { "resume": "b }`, "string does not end"],
+    [`"a": ${"[".repeat(1e5)}`, "nested too deeply"],
+    [`"a": { "run": -1 }`, "run must be a time"],
+    [`"a": { "run": "5" }`, "run must be a time"],
+    [`"a": { "run": 1, "loop": 1.5 }`, "loop must be a whole number"],
+    [`"a": { "run": 1, "cpus": 1 }`, "cpus must be a list"],
+    [`"a": { "timer": 5 }`, "timer must be an object"],
+    [`"a": { "timer": { "ref": "t" } }`, "timer has no period"],
+    [`"a": { "wait": { "ref": "c" } }`, "wait has no mutex"],
+    [`"a": { "run": 1, "instance": 1e9 }`, "from 0 to 4096"],
+    [`"a": { "run": 1, "instance": 4096 }, "b": { "run": 1 }`, "more than 4096 threads"],
+    [`"a": {}`, "loops without taking any time"],
+    [`"a": { "resume": "b", "suspend" }, "b": { "resume": "a", "suspend" }`, "loops without taking any time"],
+    [`"a": { "suspend" }`, "deadlock at 0"],
+    [`"a": { "loop": 1 }`, "the threads end at once", 1],
+    [`"a": { "instance": 20, "run": 1 }`, "events in 100 ms", 1],
+  ])("refusal %#", (tasks, cause, line = 2) => {
+    const { message, place, remedy } = refusal(() => open(file(tasks)));
+    expect([message, place.line, remedy]).toEqual([expect.stringContaining(cause), line, expect.any(String)]);
+  });
+});
