@@ -17,25 +17,25 @@ export function openWorkload(nameOrPath: string, files: Files): Workload {
   const names = BUILT_IN_WORKLOADS.map(({ name }) => name);
   const argument = { option: "workload", text: nameOrPath };
   const name = nameOf(nameOrPath);
-  const content = blaming({ argument }, () =>
-    withText(nameOrPath, files, "workload", names, (file) => readRecording(file) ?? file.whole()),
-  );
+  const content = blaming({ argument }, () => withText(nameOrPath, files, "workload", names, readContent));
   if (!(content instanceof Source)) return new Scenario(name, { recording: content });
   if (isRtApp(content.text)) return readRtApp(name, content);
   return readScenario(name, content, (path) => openTrace(joinPath(folderOf(nameOrPath), path), files));
 }
 
 function openTrace(path: string, files: Files): Recording | Workload {
-  return withText(path, files, "trace", [], (file) => {
-    const recording = readRecording(file);
-    if (recording) return recording;
-    const source = file.whole();
-    if (isRtApp(source.text)) return readRtApp(nameOf(path), source);
-    throw new InputError(
-      `${path} is not a recording`,
-      "name ftrace text, a systrace page, a CSV, a .load file or rt-app JSON",
-    );
-  });
+  const content = withText(path, files, "trace", [], readContent);
+  if (!(content instanceof Source)) return content;
+  if (isRtApp(content.text)) return readRtApp(nameOf(path), content);
+  throw new InputError(
+    `${path} is not a recording`,
+    "name ftrace text, a systrace page, a CSV, a .load file or rt-app JSON",
+  );
+}
+
+/** A comment in an rt-app file may look like the heading of a recording. */
+function readContent(file: TextFile): Recording | Source {
+  return (isRtApp(file.head) ? undefined : readRecording(file)) ?? file.whole();
 }
 
 function withText<Result>(

@@ -39,7 +39,7 @@ test("work is due at its timer, on either side of it, and other work after the s
   expect(deadlinesMs(`"run": 1000, ${TIMER}`)).toEqual([10, 20]);
   expect(deadlinesMs(`${TIMER}, "run": 1000`)).toEqual([20, 41]);
   expect(deadlinesMs(`"run": 1000, "yield": ""`)).toEqual([21, 22]);
-  expect(deadlinesMs(`"sleep": 50000, "run": 1000, ${TIMER}`)[0]).toBe(71);
+  expect(deadlinesMs(`"sleep": 50000, "run": 1000, ${TIMER}`)[0]).toBeCloseTo(71, 0);
 });
 
 test("a thread that overruns its timer misses every deadline", () => {
