@@ -6,6 +6,7 @@ import { manyCpus } from "./many-cpus.js";
 import { compileFloor, type Figure } from "./measure.js";
 import { compileTimes, decisionCosts } from "./policies.js";
 import { periodCosts, scaling, startUp } from "./simulation.js";
+import { traces } from "./traces.js";
 
 const GROUPS: Record<string, () => Promise<Figure[]>> = {
   period: () => periodCosts(compileFloor()),
@@ -13,6 +14,7 @@ const GROUPS: Record<string, () => Promise<Figure[]>> = {
   scaling,
   cpus: () => manyCpus(compileFloor()),
   devicetree,
+  traces,
   decision: () => decisionCosts(compileFloor()),
   compile: compileTimes,
 };

@@ -8,6 +8,7 @@ import { addListCommands } from "./commands/lists.js";
 import { addNewBoardCommand } from "./commands/new-board.js";
 import { addNewPolicyCommand } from "./commands/new-policy.js";
 import { addPortCommand } from "./commands/port.js";
+import { addRecordCommand } from "./commands/record.js";
 import { addRunCommand } from "./commands/run.js";
 import { addShellCommand } from "./commands/shell.js";
 import { Exit, examples, type Outcome } from "./shared.js";
@@ -35,6 +36,7 @@ function createProgram(outcome: Outcome): Command {
   addCheckCommand(program, outcome);
   addDevicetreeCommands(program);
   addListCommands(program);
+  addRecordCommand(program);
   const scaffold = program.command("new").description("write a working start for a policy or a board");
   addNewPolicyCommand(scaffold);
   addNewBoardCommand(scaffold);

@@ -3,11 +3,11 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { InputError } from "../../host/common/diagnostic.js";
 import { createSimulation } from "../../host/index.js";
-import { openWorkload } from "../../host/workloads/open.js";
 import { downclock } from "../support/cli.js";
 import { inCorpus, needsCorpus } from "../support/environment.js";
-import { memoryFiles, refusal } from "../support/files.js";
+import { refusal } from "../support/files.js";
 import { MS, openBoard } from "../support/machine.js";
+import { open } from "./support.js";
 
 const OLDER = `hw.machine=arm
 hw.ncpu=2
@@ -26,7 +26,6 @@ dev.cpu.0.freq=600
 30 250 1 0 0 0 0
 `;
 
-const open = (text: string | Uint8Array) => openWorkload("x.load", memoryFiles({ "x.load": text }));
 const { board } = openBoard();
 const given = (value) => ({ value, origin: {} });
 

@@ -31,5 +31,4 @@ export function refuseUnconverted(path: string, head: Uint8Array, text: string):
   if (/^\s*\{/.test(text) && /"(?:traceEvents|systemTraceEvents)"\s*:/.test(text)) {
     throw convert("a trace in Chrome's JSON", FROM_PERFETTO);
   }
-  if (text.includes("\0")) throw new InputError(`${path} is not text`, "give a YAML workload, a trace or a recording");
 }

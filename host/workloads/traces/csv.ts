@@ -17,10 +17,11 @@ const HEADING_REMEDY = "name the columns time and load, or time, cpu0, cpu1…, 
 
 /** A table with no usable heading counts too, so that it is told so. */
 export function isCsv(head: string): boolean {
+  if (head.includes("\0")) return false;
   const lines = head.split(/\r\n?|\n/, MOST_LINES_ABOVE_HEADING);
   const hasHeading = lines.some((line) => !/^\s*#/.test(line) && headingOf(line));
   const hasRow = lines.some((line) => /^[\s"]*\d[\d.:%"]*\s*[,;\t| ][\s"]*\d/.test(line));
-  const isYaml = /^\s*[{[]|^(?:tasks|trace|actions|expect):/m.test(head);
+  const isYaml = /^[ \t]*[{[]|^(?:tasks|trace|actions|expect):/m.test(head);
   return isYaml ? hasHeading && hasRow : hasHeading || hasRow;
 }
 
@@ -52,8 +53,12 @@ class Table {
   private origin: { readonly count: number; readonly unitNs: number } | undefined;
   private firstNs = 0;
   private lastNs = Number.NEGATIVE_INFINITY;
-  /** Only the last row may lack a load. */
-  private missingLoad: InputError | undefined;
+  /** Raised if another row follows: only the last may lack a load, and only a total under it a time. */
+  private unlessLast: InputError | undefined;
+  private hasDecimalCommas = false;
+  private hasDecimalPoints = false;
+  /** The first number like 1.500, whose point may group thousands. */
+  private doubtfulPoint: Place | undefined;
   private line = "";
 
   constructor(
@@ -87,7 +92,7 @@ class Table {
       return;
     }
     if (!this.hasRows) this.layOut();
-    if (this.missingLoad) throw this.missingLoad;
+    if (this.unlessLast) throw this.unlessLast;
     const extra = cells.slice(this.heading.titles.length).find(({ text }) => text !== "");
     if (extra) {
       const remedy = "name every column; with decimal commas, separate the cells by semicolons";
@@ -114,6 +119,15 @@ class Table {
     const notes = unused.map((title): Diagnostic => {
       return { severity: "warning", message: `the column "${title.text}" is left out`, place: this.placeOf(title) };
     });
+    if (this.doubtfulPoint && this.hasDecimalCommas && !this.hasDecimalPoints) {
+      const message = "this point is read as a decimal mark, though other numbers have a comma for that";
+      notes.push({
+        severity: "warning",
+        message,
+        remedy: "if it groups thousands, remove it",
+        place: this.doubtfulPoint,
+      });
+    }
     const cpus = this.cpus.map((cpu) => cpu.close(this.firstNs, this.lastNs));
     return { kind: "csv", durationNs, cpus, notes: [...notes, ...this.skipped.warnings] };
   }
@@ -137,6 +151,7 @@ class Table {
   private readWords(time: Cell, loads: readonly Cell[]): void {
     const unit = time.text.replace(/[()[\]]/g, "");
     if (this.hasRows || !unitNs(unit)) {
+      if (loads.some(({ text }) => quantityOf(text))) this.unlessLast ??= this.notATime(time);
       this.skipped.add("a row without a time is left out", this.line);
       return;
     }
@@ -166,9 +181,7 @@ class Table {
     const clock = cell.text.includes(":") && clockTimeOf(cell.text);
     if (clock) return { count: clock.seconds, unitNs: 1e9, ns: clock.ns };
     const quantity = this.quantityOf(cell);
-    if (!quantity) {
-      throw this.error(cell, `"${cell.text}" is not a time`, "write it like 1.5, 14:03:07.25 or 2024-05-17T14:03:07");
-    }
+    if (!quantity) throw this.notATime(cell);
     const unit = quantity.unit || this.timeUnit;
     const size = unitNs(unit || "s");
     if (!size) throw this.error(cell, `"${unit}" is not a unit of time`, "use ns, us, ms, s, min or h");
@@ -180,7 +193,7 @@ class Table {
 
   private shareOf(cell: Cell, title: LoadTitle): number {
     if (cell.text === "") {
-      this.missingLoad ??= this.error(cell, `this row has no ${title.text}`, "fill it in; write 0 for idle");
+      this.unlessLast ??= this.error(cell, `this row has no ${title.text}`, "fill it in; write 0 for idle");
       return 0;
     }
     const quantity = this.quantityOf(cell);
@@ -198,10 +211,21 @@ class Table {
   }
 
   private quantityOf(cell: Cell): ReturnType<typeof quantityOf> {
+    const { text, offset } = cell;
+    const doubtfulMark = /^[1-9]\d{0,2}([.,])\d{3}(?![\d.,])/.exec(text)?.[1];
     // Between commas, a quoted comma may group thousands as well as mark decimals.
-    if (this.separator !== "," || !/^[1-9]\d{0,2},\d{3}(?![\d.,])/.test(cell.text)) return quantityOf(cell.text);
-    const readings = `${cell.text.replace(",", "")} or ${cell.text.replace(",", ".")}`;
-    throw this.error(cell, `"${cell.text}" may be ${readings}`, "write it as one of those");
+    if (doubtfulMark === "," && this.separator === "," && !this.hasDecimalCommas) {
+      const readings = `${text.replace(",", "")} or ${text.replace(",", ".")}`;
+      throw this.error(cell, `"${text}" may be ${readings}`, "write it as one of those");
+    }
+    if (doubtfulMark === ".") this.doubtfulPoint ??= this.file.place(this.line, offset, text.length);
+    else this.hasDecimalPoints ||= /^\d*\.[^.,]*$/.test(text);
+    this.hasDecimalCommas ||= /^\d*,[^.,]*$/.test(text);
+    return quantityOf(text);
+  }
+
+  private notATime(cell: Cell): InputError {
+    return this.error(cell, `"${cell.text}" is not a time`, "write it like 1.5, 14:03:07.25 or 2024-05-17T14:03:07");
   }
 
   private error({ text, offset }: Cell, cause: string, remedy: string): InputError {

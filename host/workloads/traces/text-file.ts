@@ -31,7 +31,7 @@ export class TextFile {
   forEachLine(visit: (text: string) => void): void {
     let begun = "";
     let heldReturn = "";
-    const take = (chunk: string): void => {
+    for (const chunk of this.chunks()) {
       let text = heldReturn + chunk;
       // A return at the end may be half of a CRLF.
       heldReturn = text.endsWith("\r") ? "\r" : "";
@@ -44,9 +44,7 @@ export class TextFile {
         start = end + 1;
       }
       if (begun.length < LONGEST_LINE) begun += text.slice(start);
-    };
-    take(this.head);
-    for (const chunk of this.rest) take(chunk);
+    }
     if (begun === "") return;
     this.line++;
     this.isUnterminated = heldReturn === "";
@@ -54,8 +52,10 @@ export class TextFile {
   }
 
   whole(): Source {
-    let text = this.head;
-    for (const chunk of this.rest) {
+    let text = "";
+    for (const chunk of this.chunks()) {
+      if (chunk.includes("\0"))
+        throw new InputError(`${this.path} is not text`, "give a workload, a trace or a recording");
       text += chunk;
       if (text.length <= LARGEST_DOCUMENT) continue;
       const cause = `${this.path} does not begin as a trace does, and is over the limit of ${LARGEST_DOCUMENT >> 20} MiB`;
@@ -67,6 +67,11 @@ export class TextFile {
   /** In the line that is being visited, whose text is `excerpt`. */
   place(excerpt: string, offset = 0, length = excerpt.length - offset): Place {
     return { file: this.path, line: Math.max(1, this.line), column: offset + 1, length, excerpt: detached(excerpt) };
+  }
+
+  private *chunks(): Generator<string> {
+    yield this.head;
+    yield* this.rest;
   }
 }
 

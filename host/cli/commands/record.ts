@@ -1,0 +1,95 @@
+import type { Command } from "commander";
+import { InputError } from "../../common/diagnostic.js";
+import { formatTime, parseTime, plural } from "../../common/units.js";
+import { given } from "../../library/options.js";
+import { ASSUMED_MHZ, LoadRecorder } from "../../node/load-recorder.js";
+import { parseDuration } from "../../workloads/limits.js";
+import { examples, openOutput, printNotes } from "../shared.js";
+
+interface RecordFlags {
+  readonly output: string;
+  readonly duration: string;
+  readonly interval: string;
+}
+
+/** /proc/stat counts in these. */
+const TICK_MS = 10;
+const LONGEST_INTERVAL_MS = 3_600_000;
+const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+export function addRecordCommand(program: Command): void {
+  program
+    .command("record")
+    .description("record this Linux machine's CPU load, to replay as a workload")
+    .requiredOption("-o, --output <FILE>", "the .load file to write")
+    .option("--duration <TIME>", "how long; Ctrl-C stops early, and keeps it", "30s")
+    .option("--interval <TIME>", "the length of a frame", "25ms")
+    .addHelpText("after", examples("record -o laptop.load", "record -o build.load --duration 10min --interval 100ms"))
+    .action(record);
+}
+
+async function record(flags: RecordFlags): Promise<void> {
+  const durationMs = given("duration", flags.duration, parseLengthMs)?.value as number;
+  const intervalMs = given("interval", flags.interval, parseIntervalMs)?.value as number;
+  const recorder = new LoadRecorder();
+  const startMs = performance.now();
+  const file = openOutput("output", flags.output, []);
+  file.write(recorder.opening);
+
+  // The output file's own handlers would discard it, so these stand in for them until it is whole.
+  let isStopped = false;
+  let wake = (): void => {};
+  const restoreSignals = replaceHandlers(() => {
+    isStopped = true;
+    wake();
+  });
+  if (recorder.clockSource === "assumed") {
+    printNotes([{ severity: "note", message: `this machine tells no frequency, so ${ASSUMED_MHZ} MHz is assumed` }]);
+  }
+  const cpus = plural(recorder.cpuCount, "CPU");
+  process.stderr.write(`recording ${cpus} for ${formatTime(durationMs * 1e6)}; Ctrl-C stops early\n`);
+
+  let recordedMs = 0;
+  while (!isStopped && recordedMs < durationMs) {
+    // Frames keep their phase, unless a late one would leave the next too short to hold a tick.
+    const dueMs = Math.min(durationMs, Math.ceil((recordedMs + TICK_MS) / intervalMs) * intervalMs);
+    await new Promise<void>((resolve) => {
+      const timer = setTimeout(() => wake(), Math.ceil(startMs + dueMs - performance.now()));
+      wake = () => resolve(clearTimeout(timer));
+    });
+    const lengthMs = Math.max(1, Math.round(performance.now() - startMs) - recordedMs);
+    file.write(recorder.frame(lengthMs));
+    recordedMs += lengthMs;
+  }
+  file.commit();
+  restoreSignals();
+  process.stderr.write(`wrote ${formatTime(recordedMs * 1e6)} to ${flags.output}\n`);
+}
+
+/** Returns what puts the earlier handlers back. */
+function replaceHandlers(stop: () => void): () => void {
+  const earlier = STOP_SIGNALS.map((signal) => [signal, process.listeners(signal)] as const);
+  for (const [signal, handlers] of earlier) {
+    process.on(signal, stop);
+    for (const handler of handlers) process.off(signal, handler);
+  }
+  return () => {
+    for (const [signal, handlers] of earlier) {
+      for (const handler of handlers) process.on(signal, handler);
+      process.off(signal, stop);
+    }
+  };
+}
+
+function parseLengthMs(text: string): number {
+  return Math.ceil(parseDuration(text) / 1e6);
+}
+
+function parseIntervalMs(text: string): number {
+  const ns = parseTime(text);
+  if (ns >= TICK_MS * 1e6 && ns <= LONGEST_INTERVAL_MS * 1e6) return Math.round(ns / 1e6);
+  throw new InputError(
+    `a frame cannot last ${formatTime(ns)}`,
+    "use 10ms to 1h: Linux counts CPU time in ticks of 10 ms",
+  );
+}

@@ -1,0 +1,262 @@
+import { readFileSync } from "node:fs";
+import { deflateSync, gzipSync } from "node:zlib";
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { InputError } from "../../host/common/diagnostic.js";
+import { createSimulation, describeWorkload } from "../../host/index.js";
+import { openWorkload } from "../../host/workloads/open.js";
+import { boardOf } from "../generic/support.js";
+import { downclock } from "../support/cli.js";
+import { inCorpus, needsCorpus } from "../support/environment.js";
+import { memoryFiles, refusal, scratchFile } from "../support/files.js";
+import { MS } from "../support/machine.js";
+import { JUNO, open, replayAsRecorded } from "./support.js";
+
+const switchTo = (name: string, pid: number) =>
+  `sched_switch: prev_comm=a prev_pid=1 prev_prio=120 prev_state=S ==> next_comm=${name} next_pid=${pid} next_prio=120`;
+const at = (ms: number, cpu: number, event: string) =>
+  `  some task-7   [00${cpu}] d..2 ${(100 + ms / 1000).toFixed(6)}: ${event}\n`;
+const clock = (mhz: number, cpu: number) => `cpu_frequency: state=${mhz * 1000} cpu_id=${cpu}`;
+const LEAVE = "cpu_idle: state=4294967295 cpu_id=1";
+
+const HEADER = "# tracer: nop\n#\n# entries-in-buffer/entries-written: 11/11   #P:3\n";
+const EVENTS = [
+  at(0, 0, switchTo("kworker/0:1", 20)),
+  at(1, 0, clock(1000, 0)),
+  at(2, 0, clock(500, 0)),
+  at(3, 0, LEAVE),
+  at(4, 0, switchTo("swapper/0", 0)),
+  at(5, 1, switchTo("rs:main Q-é", 30)),
+  at(6, 1, "cpu_idle: state=0 cpu_id=1"),
+  at(17, 1, switchTo("swapper/1", 0)),
+  at(18, 1, LEAVE),
+  at(19, 0, switchTo("rs:main Q-é", 30)),
+  at(21, 0, "sched_wakeup: comm=a pid=1 prio=120 target_cpu=000"),
+];
+const TRACE = HEADER + EVENTS.join("");
+const SUMMARY = {
+  format: 1,
+  kind: "ftrace",
+  durationUs: 21_000,
+  cpus: [{ busyUs: 6000, cycles: 4e6, meanHz: 525e6 }, { busyUs: 14_000 }, { busyUs: 0 }],
+};
+
+const VIEWER = `<!DOCTYPE html>\n<script>\nopen('<script class="trace-data" type="application/text">');\n${at(900, 0, LEAVE)}</script>\n`;
+const block = (text: string) => `  <script class="trace-data" type="application/text">\n${text}  </script>\n`;
+const messagesOf = (text: string) => open(text).notes.map(({ message, place }) => [message, place.line]);
+
+describe("reading", () => {
+  test("switches make a CPU busy, cpu_idle does until its first switch, and the first clock holds before it", () => {
+    expect(open(TRACE).summary).toEqual(SUMMARY);
+  });
+
+  const short = TRACE.replace(/prev_comm.*next_comm=(.*) next_pid=(\d+).*/g, "   a:1 [120] S ==> $1:$2 [120]");
+  const halves = [TRACE.slice(0, 300), TRACE.slice(300)];
+  const padded = TRACE.replaceAll("\n", `\r\n#${"é".repeat(9001)}\r\n`);
+  test.each([
+    ["no flags", TRACE.replaceAll("d..2 ", "")],
+    ["five flags, with a hex digit", TRACE.replaceAll("d..2", "dNh1a")],
+    ["a tgid", TRACE.replaceAll("-7   ", "-7 (-----) ")],
+    ["nanoseconds since 1970", TRACE.replace(/ 100\.(\d+)/g, " 1700000000.$1001")],
+    [
+      "trace-cmd's header and raw fields",
+      `version = 6\nCPU 2 is empty\ncpus=3\n${EVENTS.join("").replaceAll("==> ", "")}`,
+    ],
+    ["trace-cmd's short fields", short],
+    ["trace-cmd's latency columns", TRACE.replace(/\[00(\d)\] /g, "$1")],
+    ["the kernel's latency columns", TRACE.replace(/\[00(\d)\] d..2 100\.0*(\d+)/g, "$1d..2 $2us+")],
+    [
+      "perf script's names",
+      TRACE.replaceAll("-7", " 7").replace(
+        /d..2 (\S+) (sched|cpu)/g,
+        (_, time, word) => `${time} ${word === "cpu" ? "power" : word}:${word}`,
+      ),
+    ],
+    ["devlib's markers", TRACE.replaceAll("cpu_frequency:", "print: tracing_mark_write: cpu_frequency_devlib:  ")],
+    ["a clock marker at time 0", `${TRACE}dummy-0000 [009] 0.0: 0: trace_event_clock_sync: parent_ts=0.0`],
+    ["what atrace prints first", `capturing trace... done\nTRACE:\n${TRACE}`],
+    ["a name that looks like a column", TRACE.replaceAll("some task", "[2] a>b: 1")],
+    ["a NUL in a field", TRACE.replace("target_cpu", "\0")],
+    ["adb's line ends", TRACE.replaceAll("\n", "\r\r\n")],
+    ["many chunks", padded],
+    ["many chunks of UTF-16", Buffer.from(`\uFEFF${padded}`, "utf16le")],
+    ["gzip", gzipSync(padded)],
+    ["gzip in parts, padded", Buffer.concat([...halves.map((half) => gzipSync(half)), Buffer.alloc(20_000)])],
+    ["atrace -z", Buffer.concat([Buffer.from("TRACE:\n"), deflateSync(TRACE)])],
+    [
+      "a newer page",
+      VIEWER + block("PROCESS DUMP\nUSER PID\n") + block(TRACE) + block(`{"a": "${at(900, 0, LEAVE)}"}`),
+    ],
+    [
+      "an older page",
+      `${VIEWER}<script>\n  var linuxPerfData = "\\\n${TRACE.trimEnd().replaceAll("\n", "\\n\\\n")}\\n";\n  draw();\n</script>`,
+    ],
+  ])("%s changes nothing", (_form, content) => {
+    const { summary, notes } = open(content);
+    expect([summary, notes.length]).toEqual([SUMMARY, 1]);
+  });
+
+  test("lines may come in any order", () => {
+    const orders = fc.shuffledSubarray(EVENTS, { minLength: EVENTS.length });
+    fc.assert(
+      fc.property(orders, (events) => void expect(open(HEADER + events.join("")).summary).toEqual(SUMMARY)),
+      { seed: 1, numRuns: 50 },
+    );
+  });
+
+  test("each kind that is left out is named once, with its count and its first line", () => {
+    const more = `${at(21, 0, "sched_wakeup: comm=b")}CPU:2 [LOST 95 EVENTS]\nCPU:1 [EVENTS DROPPED]\nhello\n${at(21, 0, "do_timer <-tick")}${at(21, 0, "sched_switch: prev_co")}`;
+    expect(messagesOf(TRACE.replace("11/11", "11/90") + more)).toEqual([
+      ["sched_wakeup events carry no load, and are left out (2 lines, the first here)", 14],
+      [expect.stringMatching(/overflowed/), 3],
+      [expect.stringMatching(/lost events.*2 lines/), 16],
+      [expect.stringMatching(/not an event.*1 line/), 18],
+      [expect.stringMatching(/function calls/), 19],
+      [expect.stringMatching(/cut short/), 20],
+    ]);
+  });
+
+  test("a trace that tells no load is idle, with a warning", () => {
+    expect(messagesOf(at(0, 0, clock(1, 0)) + at(1, 0, clock(1, 0)))).toEqual([[expect.stringMatching(/neither/), 1]]);
+  });
+
+  const corrupt = gzipSync(TRACE);
+  corrupt[corrupt.length - 6] ^= 1;
+  test.each([
+    [HEADER, /no ftrace event/],
+    [VIEWER, /no ftrace event/],
+    [EVENTS[0], /take no time/],
+    [TRACE.replace(/100\.(\d+)/g, "100$1"), /counts, not seconds/],
+    [TRACE.replace("100.021", "99999999.021"), /longer than 100 days/],
+    [TRACE.replace("#P:3", "#P:5000"), /5000 CPUs/],
+    [TRACE.replace("state=500000", "state=500000000"), /500000000 kHz/],
+    [gzipSync(TRACE).subarray(0, -20), /cut short/],
+    [corrupt, /damaged/],
+    [Buffer.from("\x17\x08Dtracing6\0\0\x08", "latin1"), /trace-cmd report -i x > trace.txt/],
+    [gzipSync(Buffer.from("\n\x5a\x32\x50\x0a\x0c\x08\x06\x10\xe5", "latin1")), /traceconv systrace x trace.txt/],
+    ['{"traceEvents": []}', /traceconv systrace x trace.txt/],
+  ])("what cannot be used is refused, with a remedy (%#)", (content, words) => {
+    const { message, remedy } = refusal(() => open(content));
+    expect(`${message}: ${remedy}`).toMatch(words);
+  });
+
+  test("any mutation reads and plans, or is refused", () => {
+    const edit = fc.tuple(
+      fc.nat(TRACE.length),
+      fc.nat(6),
+      fc.constantFrom("", "\n", " ", ":", "0", "-", "9".repeat(20)),
+    );
+    const board = boardOf([{ mhz: [1000] }]);
+    fc.assert(
+      fc.property(fc.array(edit, { maxLength: 4 }), (edits) => {
+        const text = edits.reduce(
+          (all, [from, cut, added]) => all.slice(0, from) + added + all.slice(from + cut),
+          TRACE,
+        );
+        try {
+          const cycles = open(text)
+            .plan(board, undefined, {})
+            .tasks.map(({ jobs }) => jobs.cycles(jobs.count - 1));
+          expect(cycles.every((count) => count >= 0 && Number.isFinite(count))).toBe(true);
+        } catch (error) {
+          if (!(error instanceof InputError)) throw error;
+        }
+      }),
+      { seed: 2, numRuns: 300 },
+    );
+  });
+
+  test("a YAML workload replays one, and is not taken for one that it quotes", () => {
+    const files = memoryFiles({ "w.yaml": `#${EVENTS[0]}trace: t.gz\n`, "t.gz": gzipSync(TRACE) });
+    expect(openWorkload("w.yaml", files).summary).toMatchObject({ kind: "tasks", cpus: SUMMARY.cpus });
+  });
+
+  test("the command reads a compressed one", () => {
+    expect(downclock(["workloads", scratchFile("t", gzipSync(TRACE)), "--json"]).json()).toEqual(SUMMARY);
+  });
+});
+
+describe("replaying", () => {
+  const planOn = (cpus: number, text = TRACE) => open(text).plan(boardOf([{ cpus, mhz: [1000, 500] }]), undefined, {});
+  const jobsOf = ({ jobs }) =>
+    Array.from({ length: jobs.count }, (_, index) => [
+      jobs.releaseNs(index) / MS,
+      jobs.deadlineNs(index) / MS,
+      jobs.cycles(index),
+    ]);
+
+  test("each recorded task is a task, and a CPU without a clock runs at the top speed", () => {
+    const { tasks, fit } = planOn(1);
+    expect(fit).toMatchObject({ cpuMap: [0, 0, 0], scale: 0.5 });
+    expect(Object.fromEntries(tasks.map((task) => [task.name, jobsOf(task)]))).toEqual({
+      "kworker/0:1-20": [[0, 24, 1.5e6]],
+      cpu1: [[3, 25, 1e6]],
+      "rs:main Q-é-30": [
+        [5, 29, 2e6],
+        [9, 33, 2e6],
+        [13, 37, 2e6],
+        [19, 41, 0.5e6],
+      ],
+    });
+  });
+
+  test("a task that lands on two CPUs is a task on each", () => {
+    const names = planOn(3).tasks.map(({ name }) => name);
+    expect(names).toEqual(["kworker/0:1-20", "rs:main Q-é-30@cpu0", "rs:main Q-é-30@cpu1", "cpu1"]);
+  });
+
+  test("a task's jobs stay in order where a lost switch has it on two CPUs at once", () => {
+    const { tasks } = planOn(1, TRACE + at(6, 2, switchTo("rs:main Q-é", 30)));
+    for (const releases of tasks.map((task) => jobsOf(task).map(([ms]) => ms))) {
+      expect(releases).toEqual(releases.toSorted((one, other) => one - other));
+    }
+    expect(tasks.at(-1).jobs.nameOf(0)).toBe("rs:main Q-é-30");
+  });
+
+  test("beyond the 128 busiest, tasks are merged, and their jobs keep their names", () => {
+    const lines = Array.from({ length: 131 }, (_, index) => at(index ** 2 / 1000, 0, switchTo("t", index + 1)));
+    const { tasks } = planOn(1, lines.join(""));
+    const { name, jobs } = tasks.at(-1);
+    expect([tasks.length, name, jobs.count, jobs.nameOf(1), jobs.nameOf(0)]).toEqual([129, "cpu0", 2, "t-2", "t-1"]);
+  });
+
+  const expectOwnBusyTime = ({ result, recordedUs }) => {
+    expect(result.fit).toMatchObject({ cpuMap: [...recordedUs.keys()], scale: 1 });
+    for (const [cpu, us] of recordedUs.entries()) expect(Math.abs(result.cpus[cpu].busyUs / us - 1)).toBeLessThan(0.01);
+  };
+
+  test("a board's own trace, at its recorded frequencies, is as busy as it was, within 1%", () => {
+    const lines = Array.from({ length: 100 }, (_, round) => [
+      at(10 * round, 0, clock([850, 450, 700][round % 3], 0)),
+      at(10 * round + 1, 0, switchTo("work", 5)),
+      at(10 * round + 2 + (round % 7), 0, switchTo("swapper/0", 0)),
+    ]);
+    const path = scratchFile("own.txt", lines.flat().join(""));
+    expectOwnBusyTime(replayAsRecorded(path, [{ cpus: [0], mhz: [850, 700, 450] }]));
+  });
+
+  test("and so is a real Juno's", (context) => {
+    needsCorpus(context);
+    expectOwnBusyTime(replayAsRecorded(inCorpus("traces/ftrace/juno-schedutil-idle-freq.txt"), JUNO));
+  });
+});
+
+test.for([
+  "android-8cpu-youtube",
+  "android-atrace-1cpu",
+  "android-tegra-launcher",
+  "android-tgid-short",
+  "idle-no-header",
+  "idle-unsorted",
+  "juno-rtapp-switch-wakeup",
+  "juno-schedutil-idle-freq",
+  "juno-thermal",
+])("the real trace %s is described as expected.json has it, and performance keeps up", async (name, context) => {
+  needsCorpus(context);
+  const workload = inCorpus(`traces/ftrace/${name}.txt`);
+  const expected = JSON.parse(readFileSync(inCorpus("traces/expected.json"), "utf8"))[`ftrace/${name}.txt`];
+  const { kind, durationUs, cpus } = describeWorkload(workload);
+  expect({ kind, durationUs, cpus }).toEqual(expected);
+  const result = (await createSimulation("generic", { workload, policy: "performance" })).run();
+  expect(result).toMatchObject({ durationUs, violations: [], deadlines: { missed: 0 } });
+});
