@@ -1,5 +1,8 @@
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Machine } from "../../host/machine/machine.js";
+import { diskFiles } from "../../host/node/files.js";
+import { openWorkload } from "../../host/workloads/open.js";
 import { scratchFile } from "../support/files.js";
 import { boot, MS } from "../support/machine.js";
 
@@ -84,4 +87,36 @@ test("a plan keeps nothing of a run", () => {
   const second = new Machine(first.setup);
   while (!second.isFinished) second.run(7 * MS);
   expect(second.result()).toEqual(result);
+});
+
+test("threads that cannot lose a wake-up do all their nominal work, wherever they run and whoever goes offline", () => {
+  const us = fc.integer({ min: 1, max: 900 });
+  const event = fc.oneof(
+    us.map((time) => `"run": ${time}`),
+    us.map((time) => `"sleep": ${time}`),
+    us.map((time) => `"timer": { "ref": "shared", "period": ${time} }`),
+    us.map((time) => `"lock": "m", "run": ${time}, "unlock": "m"`),
+  );
+  const phase = fc
+    .tuple(fc.subarray([0, 1, 2, 3]), fc.array(event, { minLength: 1, maxLength: 4 }))
+    .map(([cpus, events]) => `"p": { "cpus": [${cpus}], ${events} }`);
+  const tasks = fc
+    .array(fc.array(phase, { minLength: 1, maxLength: 3 }), { minLength: 1, maxLength: 6 })
+    .map((all) => all.map((phases) => `"t": { "loop": 4, "phases": { ${phases}, "q": { "barrier": "b" } } }`).join());
+  const property = fc.property(tasks, us, (text, offUs) => {
+    const trace = scratchFile("a.json", rtApp(text));
+    const actions = `[{ at: ${offUs}us, do: cpu offline 2 }, { at: ${5 * offUs + 1000}us, do: cpu online 2 }]`;
+    const { setup } = boot({ board: "generic", workload: `{ trace: ${trace}, actions: ${actions} }` });
+    const busyUs = setup.plan.tasks.map(() => 0);
+    let released = 0;
+    const onJob = ({ task, cycles }) => {
+      released++;
+      busyUs[task] += cycles / 1600;
+    };
+    const machine = new Machine({ ...setup, onAccess: undefined, onJob });
+    machine.run();
+    expect(machine.result()).toMatchObject({ violations: [], deadlines: { total: released } });
+    expect(busyUs).toEqual(openWorkload(trace, diskFiles).summary.cpus.map((cpu) => cpu.busyUs));
+  });
+  fc.assert(property, { seed: 1, numRuns: 40 });
 });

@@ -1,5 +1,5 @@
 import { InputError } from "../../common/diagnostic.js";
-import { countWhile } from "../../common/search.js";
+import { Agenda } from "./agenda.js";
 import { Cursor } from "./cursor.js";
 import { type Event, isEndless, type Program, type ThreadProgram, type TimerEvent, type WorkEvent } from "./program.js";
 
@@ -37,8 +37,6 @@ interface Timer {
 class Thread {
   readonly cursor: Cursor;
   readonly timers = new Map<string, Timer>();
-  /** When it may go on; infinite while it is off the agenda. */
-  readyNs = 0;
   /** The end of its last wait for anything but a mutex. */
   wokeNs: number;
   nominalNs: number;
@@ -57,8 +55,8 @@ class Thread {
 export class Interpreter {
   steps = 0;
   private readonly threads: readonly Thread[];
-  /** The threads that will go on without another's help, the next one last. */
-  private readonly agenda: Thread[] = [];
+  /** The threads that will go on without another's help. */
+  private readonly agenda: Agenda;
   private working = 0;
   private nowNs = 0;
   private readonly window = { endNs: 0, firstStep: 0 };
@@ -73,20 +71,21 @@ export class Interpreter {
     private readonly program: Program,
     private readonly executor: Executor,
   ) {
+    this.agenda = new Agenda(program.threads.length);
     this.threads = program.threads.map((thread, index) => new Thread(index, thread));
     for (const thread of this.threads) {
       this.sleep(thread, thread.program.delayNs);
-      executor.rest?.(thread.index, thread.readyNs);
+      executor.rest?.(thread.index, this.agenda.timeOf(thread.index));
     }
   }
 
   get nextNs(): number {
-    return this.agenda.at(-1)?.readyNs ?? NEVER;
+    return this.agenda.nextNs;
   }
 
   /** No thread will ever go on. */
   get isHalted(): boolean {
-    return this.working === 0 && this.agenda.length === 0;
+    return this.working === 0 && this.nextNs === NEVER;
   }
 
   /** Who waits for ever, once it has halted. Endless threads that have outlived those they served are no deadlock. */
@@ -102,7 +101,7 @@ export class Interpreter {
 
   finishAt(thread: number, atNs: number): void {
     this.working--;
-    this.schedule(this.threads[thread] as Thread, atNs);
+    this.agenda.add(thread, atNs);
   }
 
   /** Lets every thread that is ready go on, until it waits or has work. */
@@ -110,11 +109,10 @@ export class Interpreter {
     if (nowNs > this.nowNs) this.firstStepOfInstant = this.steps;
     if (nowNs >= this.window.endNs) Object.assign(this.window, { endNs: nowNs + WINDOW_NS, firstStep: this.steps });
     this.nowNs = nowNs;
-    while (this.nextNs <= nowNs) this.takeTurn(this.agenda.pop() as Thread);
+    while (this.nextNs <= nowNs) this.takeTurn(this.threads[this.agenda.take()] as Thread);
   }
 
   private takeTurn(thread: Thread): void {
-    thread.readyNs = NEVER;
     while (!thread.cursor.isAtEnd) {
       if (++this.steps - this.window.firstStep > MOST_STEPS_IN_A_WINDOW) throw this.runaway(thread);
       const event = thread.cursor.next();
@@ -124,7 +122,7 @@ export class Interpreter {
       }
       if (event && !this.perform(thread, event)) break;
     }
-    this.executor.rest?.(thread.index, thread.readyNs);
+    this.executor.rest?.(thread.index, this.agenda.timeOf(thread.index));
   }
 
   /** Returns whether the thread goes straight on. */
@@ -226,22 +224,12 @@ export class Interpreter {
   private unblock(thread: Thread): void {
     thread.blockedAt = undefined;
     thread.nominalNs = this.nowNs;
-    this.schedule(thread, this.nowNs);
+    this.agenda.add(thread.index, this.nowNs);
   }
 
   private sleep(thread: Thread, untilNs: number): void {
     thread.wokeNs = thread.nominalNs = untilNs;
-    this.schedule(thread, untilNs);
-  }
-
-  private schedule(thread: Thread, readyNs: number): void {
-    const { agenda } = this;
-    thread.readyNs = readyNs;
-    const later = countWhile(agenda.length, (place) => {
-      const other = agenda[place] as Thread;
-      return other.readyNs > readyNs || (other.readyNs === readyNs && other.index > thread.index);
-    });
-    agenda.splice(later, 0, thread);
+    this.agenda.add(thread.index, untilNs);
   }
 
   private runaway({ program: { name, origin } }: Thread): InputError {

@@ -116,7 +116,11 @@ class RtAppWorkload implements Workload {
     }
     if (nominal.hasUntimedWork) {
       const message = `work that no timer follows has a made-up deadline: its end at full speed + ${formatTime(slackNs)}`;
-      notes.push({ severity: "note", message, remedy: "--slack changes that" });
+      notes.push({
+        severity: "note",
+        message,
+        remedy: "--slack changes that; on a slower clock such threads may also get through less work",
+      });
     }
     return { name: this.name, durationNs, tasks, expectations: [], notes };
   }

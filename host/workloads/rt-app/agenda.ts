@@ -1,0 +1,40 @@
+import { countWhile } from "../../common/search.js";
+
+/** Threads by the time at which they go on, and then by their number. Each is on it at most once. */
+export class Agenda {
+  nextNs = Number.POSITIVE_INFINITY;
+  private length = 0;
+  /** The next one last. Typed, as making room is then one quick copy even among thousands. */
+  private readonly order: Uint32Array;
+  private readonly readyNs: Float64Array;
+
+  constructor(threads: number) {
+    this.order = new Uint32Array(threads);
+    this.readyNs = new Float64Array(threads).fill(Number.POSITIVE_INFINITY);
+  }
+
+  /** Infinite for a thread that is not on it. */
+  timeOf(thread: number): number {
+    return this.readyNs[thread] as number;
+  }
+
+  add(thread: number, atNs: number): void {
+    const { order } = this;
+    const later = countWhile(this.length, (place) => {
+      const other = order[place] as number;
+      return this.timeOf(other) > atNs || (this.timeOf(other) === atNs && other > thread);
+    });
+    if (later < this.length) order.copyWithin(later + 1, later, this.length);
+    this.length++;
+    order[later] = thread;
+    this.readyNs[thread] = atNs;
+    this.nextNs = Math.min(this.nextNs, atNs);
+  }
+
+  take(): number {
+    const thread = this.order[--this.length] as number;
+    this.readyNs[thread] = Number.POSITIVE_INFINITY;
+    this.nextNs = this.length > 0 ? this.timeOf(this.order[this.length - 1] as number) : Number.POSITIVE_INFINITY;
+    return thread;
+  }
+}
