@@ -125,6 +125,13 @@ describe("reading", () => {
     expect(open(file(`"a": { "suspend", "run": 3 }, "b": { "loop": 1, "resume": "a" }`)).notes).toEqual([]);
   });
 
+  test("a CPU map may be longer than the file needs, but not shorter", () => {
+    const workload = open(file(`"a": { "loop": 1, "cpus": [1], "run": 5 }`));
+    const plan = (value) => workload.plan(openBoard("generic").board, undefined, { cpuMap: { value, origin: {} } });
+    expect(plan([0, 3, 1]).tasks[0].cpu).toBe(3);
+    expect(refusal(() => plan([0])).message).toBe("the map names 1 CPU, but the file has 2");
+  });
+
   test("a file that never ends needs a duration", () => {
     const workload = open(file(`"a": { "run": 1000, "sleep": 3000 }`));
     const { board } = openBoard();

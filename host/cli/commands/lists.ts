@@ -95,7 +95,7 @@ function printWorkload({ name, notes, ...summary }: library.WorkloadDescription,
   }
   const { kind, durationUs, cpus, tasks = [], description } = summary;
   const cpuRows = cpus.map(({ busyUs, meanHz }, index) => [
-    `CPU ${index}`,
+    `${kind === "rt-app" ? "thread" : "CPU"} ${index}`,
     `${formatPercent(busyUs / durationUs)} busy${meanHz ? `, at a mean of ${formatHz(meanHz, 4)}` : ""}`,
   ]);
   const taskRows = tasks.map(({ name: task, cycles, periodUs }) => [

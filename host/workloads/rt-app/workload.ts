@@ -146,7 +146,9 @@ class RtAppWorkload implements Workload {
 
 /** The board's CPU for each of the file's. They keep their numbers if the board has them all. */
 function mapCpus(count: number, board: Board, { cpuMap }: FitOptions): readonly number[] {
-  if (cpuMap) return checkCpuMap(cpuMap, count, board, "the file");
+  if (cpuMap && count === 0) throw new InputError("the file names no CPU to map", "leave it out", cpuMap.origin);
+  // The author's machine may have had more CPUs than the file names.
+  if (cpuMap) return checkCpuMap(cpuMap, Math.max(count, cpuMap.value.length), board, "the file");
   const cpus = Array.from({ length: count }, (_, cpu) => cpu);
   return count <= board.cpus.length
     ? cpus
