@@ -17,6 +17,7 @@ import { startThermal } from "../pm/thermal";
 export * from "./entries/catalog";
 export * from "./entries/cpu_freq";
 export * from "./entries/hotplug";
+export * from "./entries/idle";
 export * from "./entries/inspect";
 export * from "./entries/qos";
 export * from "./entries/rtos";

@@ -72,6 +72,25 @@ export class ZoneRecord {
 }
 
 @unmanaged
+export class LevelStateRecord {
+  latencyUs: u32 = 0;
+  residencyUs: u32 = 0;
+  enabledParentStates: i32 = 0;
+  entry: u32 = 0;
+  isEntryAdded: u32 = 0;
+}
+
+@unmanaged
+export class IdleLevelRecord {
+  parent: i32 = 0;
+  private statesDistance: u32 = 0;
+
+  get states(): RecordList<LevelStateRecord> {
+    return listAt<LevelStateRecord>(changetype<usize>(this), this.statesDistance);
+  }
+}
+
+@unmanaged
 export class PowerDomainRecord {
   prm: u32 = 0;
   cm: u32 = 0;
@@ -256,6 +275,7 @@ export class BoardRecord {
   private settingsDistance: u32 = 0;
   private cpuoffSettingsDistance: u32 = 0;
   private zonesDistance: u32 = 0;
+  private idleLevelsDistance: u32 = 0;
   private omapDistance: u32 = 0;
   private cppcCpusDistance: u32 = 0;
   private subspacesDistance: u32 = 0;
@@ -278,6 +298,10 @@ export class BoardRecord {
 
   get zones(): RecordList<ZoneRecord> {
     return listAt<ZoneRecord>(changetype<usize>(this), this.zonesDistance);
+  }
+
+  get idleLevels(): RecordList<IdleLevelRecord> {
+    return listAt<IdleLevelRecord>(changetype<usize>(this), this.idleLevelsDistance);
   }
 
   get omap(): RecordList<OmapRecord> {

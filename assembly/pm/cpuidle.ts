@@ -1,8 +1,9 @@
-import { NS_PER_US } from "../kernel/clock";
+import { NEVER, NS_PER_US } from "../kernel/clock";
 import { DelayedWork } from "../kernel/delayed_work";
 import { Notifier } from "../kernel/notifier";
 import { BoardRecord, CpuRecord } from "../kernel/records";
 import { nextTimerDueNs } from "../kernel/timer";
+import { buildIdleHierarchy, IdleLevel, idleLevels } from "./idle_hierarchy";
 import { IdlePredictor } from "./menu";
 import { Constraints, DEFAULT_VALUE, DeviceConstraints, Owner, Request, TargetKind } from "./qos";
 import { cpuLatency } from "./qos_classes";
@@ -24,6 +25,11 @@ export abstract class IdleDriver {
 
   /** Sets the hardware up so that the WFI which follows leads to `state`. */
   abstract enter(cpu: i32, state: i32): void;
+
+  /** In place of `enter` on a board with an idle hierarchy, if the SoC can put domains to sleep. */
+  enterWithDomains(cpu: i32, state: i32, _request: u32): void {
+    this.enter(cpu, state);
+  }
 
   /** The first thing after that WFI. */
   leave(_cpu: i32, _state: i32): void {}
@@ -88,6 +94,7 @@ export class IdleCpu {
     private readonly cpu: i32,
     record: CpuRecord,
     private readonly driver: IdleDriver,
+    private readonly level: IdleLevel | null,
   ) {
     const states = record.idleStates;
     this.resumeLatency = new DeviceConstraints(TargetKind.Cpu, cpu);
@@ -136,12 +143,33 @@ export class IdleCpu {
     const limitUs = min(cpuLatency.value, this.resumeLatency.value);
     this.sinceNs = nowNs;
     this.timerUs = this.cpu === TIMER_CPU ? min(timeoutUs, usUntil(nextTimerDueNs(), nowNs)) : timeoutUs;
-    this.state = this.choose(this.hasChoice ? this.predictor.predictUs(this.timerUs) : 0, limitUs);
+    const predictedUs = this.hasChoice ? this.predictor.predictUs(this.timerUs) : 0;
+    this.state = this.choose(predictedUs, limitUs);
 
     this.wantsSecondLook = this.timerUs > 2 * SECOND_LOOK_US && this.choose(this.timerUs, limitUs) > this.state;
+    const level = this.level;
+    let request: u32 = 0;
+    if (level !== null && this.state !== POLL) {
+      const predictedNs = predictedUs < this.timerUs ? timeAfter(nowNs, predictedUs) : NEVER;
+      request = level.sleep(nowNs, this.state, limitUs, timeAfter(nowNs, timeoutUs), predictedNs);
+      if (level.forgoneNs > 2 * SECOND_LOOK_US * NS_PER_US) this.wantsSecondLook = true;
+    }
     if (this.wantsSecondLook) this.secondLook.submitAfter(SECOND_LOOK_US * NS_PER_US);
-    if (this.state !== POLL) this.driver.enter(this.cpu, this.state);
-    return this.state === POLL;
+    if (this.state === POLL) return true;
+    if (level !== null) this.driver.enterWithDomains(this.cpu, this.state, request);
+    else this.driver.enter(this.cpu, this.state);
+    return false;
+  }
+
+  /** For hotplug: a core that goes down may be the last of its cluster to stop. */
+  depart(nowNs: u64): void {
+    const level = this.level;
+    if (level !== null) this.driver.enterWithDomains(this.cpu, this.latenciesUs.length - 1, level.powerDown(nowNs));
+  }
+
+  arrive(nowNs: u64): void {
+    const level = this.level;
+    if (level !== null) level.wake(nowNs);
   }
 
   /** Before anything else touches the hardware, some of which may have lost its context. */
@@ -155,6 +183,7 @@ export class IdleCpu {
       usage.entries++;
       usage.ns += nowNs - this.sinceNs;
     }
+    this.arrive(nowNs);
     if (!this.hasChoice) return;
     if (this.wantsSecondLook && nowNs < this.sinceNs + SECOND_LOOK_US * NS_PER_US) this.secondLook.cancelDelay();
     const latencyUs = this.state === POLL ? 0 : unchecked(this.latenciesUs[this.state]);
@@ -170,7 +199,14 @@ function usUntil(laterNs: u64, nowNs: u64): u32 {
   return laterNs > nowNs ? u32(min<u64>((laterNs - nowNs) / NS_PER_US, u32.MAX_VALUE)) : 0;
 }
 
+function timeAfter(nowNs: u64, us: u32): u64 {
+  return us === u32.MAX_VALUE ? NEVER : nowNs + u64(us) * NS_PER_US;
+}
+
 export function startCpuidle(board: BoardRecord, driver: IdleDriver): void {
-  for (let cpu = 0; cpu < board.cpus.length; cpu++) idleCpus.push(new IdleCpu(cpu, board.cpus.at(cpu), driver));
+  buildIdleHierarchy(board, TIMER_CPU);
+  for (let cpu = 0; cpu < board.cpus.length; cpu++) {
+    idleCpus.push(new IdleCpu(cpu, board.cpus.at(cpu), driver, cpu < idleLevels.length ? idleLevels[cpu] : null));
+  }
   cpuLatency.notifiers.register(new LimitWatcher());
 }

@@ -4,7 +4,7 @@ import { irqLock, irqUnlock } from "../kernel/irq";
 import { logError } from "../kernel/log";
 import { uptimeNs } from "../kernel/timer";
 import { Work } from "../kernel/workqueue";
-import { requestWake } from "./cpuidle";
+import { idleCpus, requestWake } from "./cpuidle";
 
 /** What a SoC gives hotplug. It is never asked about CPU 0. */
 export abstract class HotplugDriver {
@@ -75,7 +75,9 @@ export class Core extends Work {
   /** To `cpu_freq`, a core that is down is one that idles for ever. */
   depart(): void {
     const cpu = cpus[this.cpu];
-    cpu.enterIdle(uptimeNs(), u64(i64.MAX_VALUE));
+    const nowNs = uptimeNs();
+    cpu.enterIdle(nowNs, u64(i64.MAX_VALUE));
+    idleCpus[this.cpu].depart(nowNs);
     cpu.metrics.isOffline = true;
     this.state = State.Offline;
     if (this.holders === 0) this.submit();
@@ -86,7 +88,9 @@ export class Core extends Work {
     const cpu = cpus[this.cpu];
     this.state = State.Online;
     cpu.metrics.isOffline = false;
-    cpu.exitIdle(uptimeNs());
+    const nowNs = uptimeNs();
+    idleCpus[this.cpu].arrive(nowNs);
+    cpu.exitIdle(nowNs);
     if (this.holders !== 0) this.submit();
   }
 

@@ -1,9 +1,10 @@
 import type { Board, DomainDescription } from "../../host/board/board.js";
 import { type CppcCpu, type CppcDescription, ENTRIES, hzOf } from "../../host/board/cppc/description.js";
+import { idleRequestsOf } from "../../host/board/cppc/idle-entries.js";
 import { type Diagnostic, InputError, type Place } from "../../host/common/diagnostic.js";
 import { formatHex, formatHz } from "../../host/common/units.js";
+import { cpuBase, IRQ_BASE, THERMAL_BASE, TIMER_BASE } from "../generic/common-model.js";
 import { keyOf, type Spot, slicesOf } from "./layout.js";
-import { IRQ_BASE, THERMAL_BASE, TIMER_BASE } from "./model.js";
 
 export function adoptBoard(board: Board): Board {
   const { cppc } = board;
@@ -22,6 +23,8 @@ export function adoptBoard(board: Board): Board {
     );
   }
   refuseOverlaps(cppc);
+  // Refuses entry values that collide.
+  for (const [index, cpu] of cppc.cpus.entries()) idleRequestsOf(cpu, index, board.idleHierarchy);
   for (const [index, domain] of board.domains.entries()) checkDomain(board, cppc, domain, index);
   return { ...board, notes: [...board.notes, ...warnOfSwAll(cppc), ...notesOn(cppc)] };
 }
@@ -64,6 +67,8 @@ function refuseOverlaps({ cpus, subspaces }: CppcDescription): void {
   claim(bytes(TIMER_BASE, 12), "the system timer", "timer", undefined);
   claim(bytes(IRQ_BASE, 8), "the interrupt controller", "timer", undefined);
   claim(bytes(THERMAL_BASE, 12), "the temperature sensor", "sensor", undefined);
+  for (const cpu of cpus.keys())
+    claim(bytes(cpuBase(cpu) + 8, 4), `the power switch of CPU ${cpu}`, "power", undefined);
   const doorbells = new Set<string>();
   for (const { id, base, doorbell, place } of subspaces) {
     const kind = doorbells.has(keyOf(doorbell)) ? `doorbell ${id}` : "desired-perf";

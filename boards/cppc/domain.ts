@@ -1,4 +1,3 @@
-import type { Board } from "../../host/board/board.js";
 import { type CppcCpu, hzOf } from "../../host/board/cppc/description.js";
 import type { FrequencyDomain } from "../../host/sim/frequency-domain.js";
 import type { Platform } from "../../host/sim/platform.js";
@@ -18,9 +17,8 @@ const [BELOW_DESIRED, BELOW_MINIMUM] = [0b01, 0b10];
 /** By the board's domain. The domains of an HW_ALL clock, a CPU each, share one. */
 export function controllersOf(
   platform: Platform,
-  board: Board,
   cores: readonly Core[],
-  Power: typeof CpuPower,
+  powers: readonly CpuPower[],
 ): DomainController[] {
   const made = new Map<string, DomainController>();
   const keyOf = ({ description }: FrequencyDomain): string =>
@@ -29,7 +27,7 @@ export function controllersOf(
     const key = keyOf(domain);
     const driven = platform.domains.filter((other) => keyOf(other) === key);
     const members = cores.filter(({ description }) => description.clockKey === key);
-    if (!made.has(key)) made.set(key, new DomainController(platform.clock, driven, new Power(board, index), members));
+    if (!made.has(key)) made.set(key, new DomainController(platform.clock, driven, powers[index] as CpuPower, members));
     return made.get(key) as DomainController;
   });
 }

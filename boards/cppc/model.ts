@@ -1,35 +1,27 @@
 import type { Board } from "../../host/board/board.js";
 import type { CppcCpu, CppcDescription } from "../../host/board/cppc/description.js";
+import { idleRequestsOf } from "../../host/board/cppc/idle-entries.js";
+import { formatHex } from "../../host/common/units.js";
 import type { IdleState } from "../../host/sim/cpu.js";
-import type { Platform, PowerDomainTotals, SocModel } from "../../host/sim/platform.js";
-import { Interrupts } from "../generic/interrupts.js";
+import type { Platform } from "../../host/sim/platform.js";
+import { Violation } from "../../host/sim/violation.js";
+import { CommonModel } from "../generic/common-model.js";
 import { CpuPower } from "../generic/power.js";
-import { SystemTimer } from "../generic/system-timer.js";
-import { thermalRegisters } from "../generic/thermal.js";
 import { Core } from "./core.js";
 import { controllersOf, type DomainController } from "./domain.js";
-import { IdleControl } from "./idle-control.js";
 import { keyOf, Layout } from "./layout.js";
 import { Mailbox } from "./mailbox.js";
+import { RULES } from "./rules.js";
 
-export const TIMER_BASE = 0x1000_1000;
-export const IRQ_BASE = 0x1000_2000;
-export const THERMAL_BASE = 0x1000_3000;
-
-/** A platform with its registers wherever the board's description puts them, and the generic SoC's timer and sensor. */
-export class CppcModel implements SocModel {
+/** A platform with its CPPC registers wherever the board's description puts them. */
+export class CppcModel extends CommonModel {
   readonly mailboxes: readonly Mailbox[];
   readonly domains: readonly DomainController[];
   protected readonly cores: readonly Core[];
-  private readonly idle: readonly IdleControl[];
-  private readonly interrupts: Interrupts;
-  private readonly timer: SystemTimer;
 
-  constructor(
-    private readonly platform: Platform,
-    board: Board,
-    Power: typeof CpuPower = CpuPower,
-  ) {
+  constructor(platform: Platform, board: Board, Power: typeof CpuPower = CpuPower) {
+    const powers = board.domains.map((_, index) => new Power(board, index));
+    super(platform, board, { powers });
     const { clock, bus } = platform;
     const { cpus, subspaces } = board.cppc as CppcDescription;
     const layout = new Layout();
@@ -44,41 +36,29 @@ export class CppcModel implements SocModel {
       platform.cpu(index).wakeObserver = core.counters;
       return core;
     });
-    this.domains = controllersOf(platform, board, this.cores, Power);
-    this.idle = board.cpus.map(({ domain, idleStates }, index) => {
-      const { power } = this.domains[domain] as DomainController;
-      return new IdleControl(layout, index, cpus[index] as CppcCpu, idleStates, power);
-    });
-    this.interrupts = new Interrupts(platform.cpu(0));
-    this.timer = new SystemTimer(clock, undefined, () => this.interrupts.raise());
-    bus.map({ name: "TIMER", base: TIMER_BASE, registers: this.timer.registers });
-    bus.map({ name: "IRQ", base: IRQ_BASE, registers: this.interrupts.registers });
-    bus.map({ name: "THERMAL", base: THERMAL_BASE, registers: thermalRegisters(platform) });
+    this.domains = controllersOf(platform, this.cores, powers);
+    for (const [index, cpu] of cpus.entries()) this.placeIdleRegister(layout, board, cpu, index);
     layout.mapOnto(bus);
   }
 
-  idleStatesOf(cpu: number): readonly IdleState[] {
-    return (this.idle[cpu] as IdleControl).states;
-  }
-
-  waitForInterrupt(cpu: number): IdleState {
+  override waitForInterrupt(cpu: number): IdleState {
     (this.cores[cpu] as Core).counters.sleep();
-    return (this.idle[cpu] as IdleControl).selected;
+    return super.waitForInterrupt(cpu);
   }
 
-  canInterrupt(cpu: number): boolean {
-    return this.timer.isRunning && this.interrupts.reaches(cpu);
-  }
-
-  enterInterrupt(): void {
-    this.interrupts.isInService = true;
-  }
-
-  leaveInterrupt(): void {
-    this.interrupts.checkAcknowledged(this.platform.bus);
-  }
-
-  powerDomains(): PowerDomainTotals[] {
-    return [];
+  /** It selects what the CPU's WFI leads to, by entry value. */
+  private placeIdleRegister(layout: Layout, board: Board, cpu: CppcCpu, index: number): void {
+    const control = this.idle[index];
+    if (!control || !cpu.registers.idle) return;
+    const requests = idleRequestsOf(cpu, index, board.idleHierarchy);
+    const cell = layout.place(cpu.registers.idle, { block: `CPU${index}`, name: "IDLE" }, { isWritable: true });
+    cell.listeners.push(() => {
+      const request = requests.get(cell.value);
+      if (!request) {
+        throw new Violation(RULES.idleEntryExists, `CPU ${index} has no state ${formatHex(cell.value)}`, cell.cause());
+      }
+      control.selected = request.state;
+      control.request = { states: request.domainStates, source: cell };
+    });
   }
 }

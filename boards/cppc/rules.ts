@@ -25,7 +25,7 @@ export const RULES = {
   },
   idleEntryExists: {
     name: "idle-entry-exists",
-    summary: "The idle register holds 0, or the entry value of one of its CPU's states.",
+    summary: "The idle register holds 0, or the entry value of one of its CPU's states or of an enabled combination.",
     remedy: "write 0 for plain WFI, or a state's arm,psci-suspend-param",
   },
   mailboxOwner: {
@@ -68,5 +68,8 @@ export const RULES = {
     summary: "Values are loaded only if the latest read command succeeded.",
     remedy: "send a read command, and check the error bit",
   },
+  lastCoreAsks: GENERIC_RULES.lastCoreAsks,
+  parentStateEnabled: GENERIC_RULES.parentStateEnabled,
+  coreLeavesItself: GENERIC_RULES.coreLeavesItself,
   acknowledgeInterrupt: GENERIC_RULES.acknowledgeInterrupt,
 } as const satisfies Record<string, Rule>;

@@ -1,23 +1,27 @@
 import type { IdleStateDescription } from "../../host/board/board.js";
-import { plural } from "../../host/common/units.js";
-import type { IdleState } from "../../host/sim/cpu.js";
-import { field, type Register, register } from "../../host/sim/register.js";
-import { Violation } from "../../host/sim/violation.js";
-import { constant } from "./fields.js";
+import { type Cpu, type IdleState, OFFLINE } from "../../host/sim/cpu.js";
+import { CorePower } from "./core-power.js";
+import type { DomainChain, DomainRequest } from "./idle-domains.js";
 import type { CpuPower } from "./power.js";
-import { RULES } from "./rules.js";
 
 /** Assumed to take no time: it only gates the core's clock. */
 const WFI: IdleState = { name: "WFI", entryNs: 0, exitNs: 0 };
 
-/** Chooses the state that one CPU's WFI leads to. */
+/** Where one CPU's WFI leads. A SoC's registers make the selection. */
 export class IdleControl {
-  readonly registers: Record<string, Register>;
   readonly states: readonly IdleState[];
-  selected = WFI;
-  private readonly selector = field(31, 0, { onChange: (index) => this.select(index) });
+  readonly power: CorePower;
+  /** An index into `states`. */
+  selected = 0;
+  /** What the CPU asks of the domains above it. It is judged at WFI. */
+  request: DomainRequest | undefined = undefined;
 
-  constructor(descriptions: readonly IdleStateDescription[], power: CpuPower) {
+  constructor(
+    cpu: Cpu,
+    descriptions: readonly IdleStateDescription[],
+    power: CpuPower,
+    readonly chain: DomainChain | undefined,
+  ) {
     const watts = power.asleepWatts(descriptions);
     const deeper = descriptions.map(({ name, entryUs, exitUs, microwatts }, index) => ({
       name,
@@ -27,18 +31,13 @@ export class IdleControl {
       isMeasured: microwatts !== undefined,
     }));
     this.states = [WFI, ...deeper];
-    this.registers = {
-      IDLE_STATES: register(0x0, { COUNT: constant(deeper.length) }),
-      IDLE_SELECT: register(0x4, { STATE: this.selector }),
-    };
+    this.power = new CorePower(cpu);
   }
 
-  private select(index: number): void {
-    const state = this.states[index];
-    if (state === undefined) {
-      const message = `state ${index} was selected, but the CPU has ${plural(this.states.length - 1, "idle state")}`;
-      throw new Violation(RULES.idleStateExists, message, this.selector.cause());
-    }
-    this.selected = state;
+  waitForInterrupt(): IdleState {
+    const { isOn } = this.power;
+    // To its domains, a core that is off is in its deepest state.
+    this.chain?.sleep(isOn ? this.selected : this.states.length - 1, this.request);
+    return isOn ? (this.states[this.selected] as IdleState) : OFFLINE;
   }
 }

@@ -7,12 +7,13 @@ import type {
   IdleStateDescription,
   PStateDescription,
 } from "../../host/board/board.js";
+import type { IdleDomain } from "../../host/board/idle-hierarchy.js";
 import { type Power, preferMeasured } from "../../host/sim/frequency-domain.js";
 import { Ratings } from "./ratings.js";
 
 /** Of running power, while waiting for an interrupt. */
 const WFI_SHARE = 0.1;
-/** Of the power of the idle state before it. */
+/** Of the power of the idle state before it; for a domain that is on, of its members' least. */
 const DEEPER_SHARE = 0.5;
 
 /** What one CPU of a domain draws. */
@@ -35,15 +36,14 @@ export class CpuPower {
     return { runningWatts, idleWatts: WFI_SHARE * runningWatts };
   }
 
-  /** For each of a CPU's idle states. An assumed figure lies between its neighbours' measured ones. */
-  asleepWatts(states: readonly IdleStateDescription[]): number[] {
+  get leastWfiWatts(): number {
     const wfiWatts = (pstate: PStateDescription): number => preferMeasured(this.at(pstate.hz), pstate).idleWatts;
-    let watts = Math.min(...this.domain.pstates.map(wfiWatts));
-    return states.map(({ microwatts }, index) => {
-      const deeperWatts = Math.max(...states.slice(index).map((state) => (state.microwatts ?? 0) / 1e6));
-      watts = microwatts === undefined ? Math.max(DEEPER_SHARE * watts, deeperWatts) : microwatts / 1e6;
-      return watts;
-    });
+    return Math.min(...this.domain.pstates.map(wfiWatts));
+  }
+
+  /** For each of a CPU's idle states. */
+  asleepWatts(states: readonly IdleStateDescription[]): number[] {
+    return descend(this.leastWfiWatts, states);
   }
 
   private get topHz(): number {
@@ -67,6 +67,21 @@ export class CpuPower {
 export function deepestSleepWatts(board: Board, cpu: number): number {
   const { domain, idleStates } = board.cpus[cpu] as CpuDescription;
   return Math.min(...new CpuPower(board, domain).asleepWatts(idleStates));
+}
+
+/** What a domain draws besides its members: while it is on, and then in each of its states. */
+export function domainWatts(domain: IdleDomain, memberWatts: readonly number[]): number[] {
+  const members = memberWatts.reduce((sum, watts) => sum + watts, 0);
+  return descend(members, [domain, ...domain.states]);
+}
+
+/** Each step down from `watts`. An assumed figure lies between its neighbours' measured ones. */
+function descend(watts: number, steps: readonly { readonly microwatts?: number | undefined }[]): number[] {
+  return steps.map(({ microwatts }, index) => {
+    const deeperWatts = Math.max(...steps.slice(index).map((step) => (step.microwatts ?? 0) / 1e6));
+    watts = microwatts === undefined ? Math.max(DEEPER_SHARE * watts, deeperWatts) : microwatts / 1e6;
+    return watts;
+  });
 }
 
 /** A faster core is a bigger one. On 1 V this gives 5 mW at 100 MHz, 150 mW at 1 GHz, and 2.9 W at 3 GHz. */

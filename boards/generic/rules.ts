@@ -36,6 +36,21 @@ export const RULES = {
     summary: "IDLE_SELECT names one of its CPU's idle states.",
     remedy: "write 0 for plain WFI, or 1 up to the value of IDLE_STATES",
   },
+  domainStateExists: {
+    name: "domain-state-exists",
+    summary: "Each byte of DOMAIN_SELECT, up to the last that is not 0, names a state of the domain at that level.",
+    remedy: "count a domain's states from 1, with the CPU's cluster in the lowest byte",
+  },
+  lastCoreAsks: {
+    name: "last-core-asks",
+    summary: "No core asks a domain to sleep while another of its cores runs a task.",
+    remedy: "leave the request to the last core that idles, and withdraw it before the next WFI",
+  },
+  parentStateEnabled: {
+    name: "parent-state-enabled",
+    summary: "A domain is asked only for a state that the state of each of its members enables.",
+    remedy: "ask for a shallower state, or for none",
+  },
   acknowledgeInterrupt: {
     name: "acknowledge-interrupt",
     summary: "A handler clears the interrupt before it returns.",

@@ -1,5 +1,6 @@
 import type { Diagnostic, Origin } from "../common/diagnostic.js";
 import type { CppcDescription } from "./cppc/description.js";
+import type { IdleHierarchy } from "./idle-hierarchy.js";
 import type { OmapDescription } from "./omap/read.js";
 
 export interface PStateDescription {
@@ -121,6 +122,7 @@ export interface Board {
   readonly bootargs?: Named | undefined;
   readonly cppc?: CppcDescription | undefined;
   readonly omap?: OmapDescription | undefined;
+  readonly idleHierarchy?: IdleHierarchy | undefined;
   readonly heat?: HeatDescription | undefined;
   readonly notes: readonly Diagnostic[];
 }

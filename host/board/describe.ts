@@ -11,7 +11,8 @@ import { readOmap } from "./omap/read.js";
 import { readCpuFreq } from "./read/cpu-freq.js";
 import { readDomains, transitionLatencyUs } from "./read/domains.js";
 import { readHeat } from "./read/heat.js";
-import { type IdleState, readIdleStates } from "./read/idle-states.js";
+import { readIdleHierarchy } from "./read/idle-hierarchy.js";
+import { type IdleState, readIdleStates, shallowestFirst } from "./read/idle-states.js";
 import { readSupply } from "./read/measured.js";
 import { explainEmptyTable, explainNoTable } from "./read/no-table.js";
 
@@ -36,6 +37,7 @@ export function describeBoard(source: BoardSource, bin?: string): Board {
   const supplyMicrovolts = readSupply(reader);
   const cppc = readCppc(reader);
   const omap = readOmap(reader, source.readOwn);
+  const idleHierarchy = omap ? undefined : readIdleHierarchy(reader);
   const heat = readHeat(reader, written, domains);
   const bootargs = tree.nodeAt("/chosen")?.property("bootargs");
   reader.findings.throwIfRefused();
@@ -56,6 +58,7 @@ export function describeBoard(source: BoardSource, bin?: string): Board {
       : undefined,
     omap,
     cppc,
+    idleHierarchy,
     heat,
     intervalUs: cpuFreq.intervalUs ?? (isPorted ? intervalFor(latencyUs) : undefined),
     supplyMicrovolts,
@@ -131,9 +134,7 @@ function describeCpus(
     domain: domainOf.get(cpu) ?? 0,
     workPerCycle: (perMhz[cpu] ?? 1) / ofFastest,
     isWorkAssumed: stated.includes(0),
-    idleStates: (idleStates[cpu] ?? [])
-      .map(({ node: _node, ...state }) => state)
-      .sort((one, other) => one.residencyUs - other.residencyUs),
+    idleStates: shallowestFirst(idleStates[cpu] ?? []).map(({ node: _node, ...state }) => state),
     origin: { place: node.place },
   }));
 }

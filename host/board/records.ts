@@ -35,6 +35,14 @@ const IDLE_STATE = { name: "IdleStateRecord", fields: { latencyUs: "u32", reside
 
 const CPU = { name: "CpuRecord", fields: { domain: "i32", resumeLatencyUs: "i32", idleStates: IDLE_STATE } } as const;
 
+const LEVEL_STATE = {
+  name: "LevelStateRecord",
+  fields: { latencyUs: "u32", residencyUs: "u32", enabledParentStates: "i32", entry: "u32", isEntryAdded: "u32" },
+} as const;
+
+/** A CPU or a domain of an idle hierarchy. `parent` is an index into the same list, or -1. */
+const IDLE_LEVEL = { name: "IdleLevelRecord", fields: { parent: "i32", states: LEVEL_STATE } } as const;
+
 const SETTING = { name: "SettingRecord", fields: { policy: "i32", tunable: "i32", value: "u32" } } as const;
 
 /** `least` and `most` bound the cooling state. It is active from `millicelsius` up, until it is down to the release. */
@@ -70,6 +78,8 @@ export const BOARD = {
     settings: SETTING,
     cpuoffSettings: SETTING,
     zones: ZONE,
+    // The CPUs, then the domains; empty without a hierarchy.
+    idleLevels: IDLE_LEVEL,
     // One, on a SoC of that family.
     omap: OMAP,
     // Empty, but on a CPPC board.

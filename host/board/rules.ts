@@ -25,8 +25,9 @@ export const RULES = {
   "interval-latency": "The policy's interval is no shorter than a transition",
   "shared-clock": "CPUs on one clock share one table",
   capacity: "`capacity-dmips-mhz` is on all CPUs or on none",
-  "idle-order": "A CPU lists its idle states shallowest first, each once",
+  "idle-order": "A CPU or a power domain lists its idle states shallowest first, each once",
   "idle-residency": "An idle state's minimum residency covers its own latency",
+  "idle-hierarchy": "Power domains form a tree, each CPU has its own, and every domain's state can be reached",
   "cpu-freq": "`/cpu-freq` names a policy and tunables that the firmware has, with values in range",
   soc: "The model of the board's SoC can run the table",
 } as const;

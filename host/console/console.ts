@@ -6,6 +6,7 @@ import { CPPC } from "./cppc.js";
 import { DEVICE_COMMANDS } from "./devices.js";
 import { HEAT_COMMANDS } from "./heat.js";
 import { HOTPLUG_COMMANDS } from "./hotplug.js";
+import { IDLE_COMMANDS } from "./idle.js";
 import { POINT_COMMANDS } from "./points.js";
 import { QOS_COMMANDS } from "./qos.js";
 import { REGISTER_COMMANDS } from "./registers.js";
@@ -26,6 +27,7 @@ export const COMMANDS: readonly Command[] = [
   ...POINT_COMMANDS,
   ...HOTPLUG_COMMANDS,
   ...HEAT_COMMANDS,
+  ...IDLE_COMMANDS,
   WHY,
   CPPC,
   ...REGISTER_COMMANDS,

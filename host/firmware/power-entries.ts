@@ -39,4 +39,10 @@ export interface HotplugEntries {
   inspectHolders(cpu: number): number;
 }
 
+/** With the exports of assembly/images/entries/idle.ts, on a SoC whose clusters can sleep. */
+export interface IdleEntries extends Entries {
+  inspectIdleUsage(level: number, state: number): bigint;
+  inspectIdleNs(level: number, state: number, nowNs: bigint): bigint;
+}
+
 export type PowerEntries = Entries & QosEntries & HotplugEntries & OmapEntries;

@@ -1,6 +1,7 @@
-import { capacityOf, type HeatDescription, type Named, type Setting, TRIP_KINDS } from "../board/board.js";
+import { type Board, capacityOf, type HeatDescription, type Named, type Setting, TRIP_KINDS } from "../board/board.js";
 import { readBootargs } from "../board/bootargs.js";
 import { cppcRecords } from "../board/cppc/records.js";
+import type { DomainState, IdleLevel } from "../board/idle-hierarchy.js";
 import { BOARD, encode, type Fields } from "../board/records.js";
 import { ZEPHYR_INTERVAL_US } from "../board/thresholds.js";
 import type { Diagnostic } from "../common/diagnostic.js";
@@ -58,6 +59,7 @@ export function buildBootTable(opened: BoardOnSoc, catalog: Catalog, choice: Boo
         ...idleStates.map(({ latencyUs, residencyUs }) => ({ latencyUs, residencyUs })),
       ],
     })),
+    idleLevels: idleLevelRecords(board),
     omap: board.omap ? [board.omap.record] : [],
     ...cppcRecords(board.cppc),
     domains: domainRecords(opened),
@@ -81,6 +83,24 @@ export function buildBootTable(opened: BoardOnSoc, catalog: Catalog, choice: Boo
 
 export function settingRecord({ tunable, value }: ResolvedSetting): Fields<typeof BOARD>["settings"][number] {
   return { policy: tunable.policy, tunable: tunable.index, value };
+}
+
+function idleLevelRecords({ cpus, idleHierarchy }: Board): Fields<typeof BOARD>["idleLevels"] {
+  if (!idleHierarchy) return [];
+  const record = (level: IdleLevel, states: readonly (typeof WFI & Partial<DomainState>)[], firstDeep: number) => ({
+    parent: level.parent === undefined ? -1 : cpus.length + level.parent,
+    states: states.map(({ latencyUs, residencyUs, entry = 0, isEntryAdded = false }, index) => ({
+      latencyUs,
+      residencyUs,
+      enabledParentStates: level.enabledParentStates[index - firstDeep] ?? 0,
+      entry,
+      isEntryAdded: Number(isEntryAdded),
+    })),
+  });
+  return [
+    ...idleHierarchy.cpus.map((level, cpu) => record(level, [WFI, ...(cpus[cpu]?.idleStates ?? [])], 1)),
+    ...idleHierarchy.domains.map((domain) => record(domain, domain.states, 0)),
+  ];
 }
 
 function zoneRecords({ zones }: HeatDescription): Fields<typeof BOARD>["zones"] {

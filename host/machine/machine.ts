@@ -16,6 +16,7 @@ import { type BootChoice, buildBootTable } from "./boot-table.js";
 import { compileExpectation } from "./expectations.js";
 import { FrequencyControl } from "./frequency.js";
 import { HotplugControl } from "./hotplug.js";
+import { IdleStatistics } from "./idle.js";
 import { type Measurements, measure } from "./measure.js";
 import { type Observers, observeBus } from "./observers.js";
 import { PowerControl } from "./power.js";
@@ -49,6 +50,7 @@ export class Machine {
   readonly power: PowerControl;
   readonly hotplug = new HotplugControl(this);
   readonly domains: readonly FrequencyControl[];
+  readonly idle = new IdleStatistics(this, () => this.rig.platform.clock.nowNs);
   private readonly rig: Rig;
   private readonly actions: readonly TimedAction[];
   private nextAction = 0;

@@ -31,7 +31,7 @@ export function measure(rig: Rig): Measurements {
     cpus: platform.cpus.map((cpu) => measureCpu(cpu, model.idleStatesOf(cpu.index), nowNs)),
     powerDomains: model.powerDomains().map(({ name, residency }) => {
       const inTurn = roundingInTurn();
-      return { name, residency: residency.map(({ state, ns }) => ({ state, us: inTurn(ns) })) };
+      return { name, residency: residency.map(({ state, ns, ...counts }) => ({ state, us: inTurn(ns), ...counts })) };
     }),
     buses: model.buses?.() ?? [],
     ...measureDeadlines(rtos.tasks, platform.cpus, nowNs),
@@ -137,6 +137,7 @@ function idleSource({ domains, cpus }: Platform, model: SocModel): PowerSource {
   const areMeasured = [
     ...pstates.map(({ idleMicrowatts }) => idleMicrowatts !== undefined),
     ...states.map(({ isMeasured }) => isMeasured),
+    ...model.powerDomains().flatMap((domain) => domain.areMeasured ?? []),
   ];
   return commonSource(areMeasured.map((isMeasured) => (isMeasured ? "devicetree" : "assumed")));
 }

@@ -100,7 +100,8 @@ export interface Result {
   readonly cpus: readonly CpuResult[];
   readonly powerDomains: readonly {
     readonly name: string;
-    readonly residency: readonly { readonly state: string; readonly us: number }[];
+    /** The domains of an idle hierarchy count their `entries` too. */
+    readonly residency: readonly { readonly state: string; readonly us: number; readonly entries?: number }[];
   }[];
   /** `bytes` crossed the bus, and `lostBytes` of them found the controller's FIFO full. */
   readonly buses: readonly { readonly name: string; readonly bytes: number; readonly lostBytes: number }[];

@@ -47,6 +47,12 @@ export interface CpuWatcher {
   leftFirmware(): void;
 }
 
+/** What powers a CPU, if that can sleep too. */
+export interface CpuSupply {
+  /** A wake-up event has come. Returns the time from which the CPU has power, which may be past. */
+  wake(): number;
+}
+
 /** One core: it is asleep, in the firmware, or running the most urgent of its tasks. */
 export class Cpu {
   /** The tasks that ran here last, runnable or not. */
@@ -54,6 +60,7 @@ export class Cpu {
   listener: CpuListener | undefined = undefined;
   wakeObserver: WakeObserver | undefined = undefined;
   watcher: CpuWatcher | undefined = undefined;
+  supply: CpuSupply | undefined = undefined;
   isInterrupted = false;
   /** The firmware has the core, from reset on, and no task advances. */
   private isInFirmware = true;
@@ -83,6 +90,10 @@ export class Cpu {
     return this.idleState !== undefined;
   }
 
+  get isRunningTask(): boolean {
+    return this.job !== undefined;
+  }
+
   /** Asleep, and nothing has begun to wake it. */
   get staysAsleep(): boolean {
     return this.isAsleep && !this.woken.isSet;
@@ -99,7 +110,8 @@ export class Cpu {
     const state = this.idleState;
     if (state === undefined) this.listener?.needsAttention(this);
     else if (!this.woken.isSet) {
-      this.woken.setAt(Math.max(this.clock.nowNs, this.idleSinceNs + state.entryNs) + state.exitNs);
+      const poweredNs = this.supply?.wake() ?? 0;
+      this.woken.setAt(Math.max(this.clock.nowNs, poweredNs, this.idleSinceNs + state.entryNs) + state.exitNs);
       if (state !== POLL) this.wakeObserver?.roused();
     }
   }

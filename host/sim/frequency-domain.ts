@@ -56,6 +56,7 @@ export class FrequencyDomain {
   // The idle CPUs whose state has a power of its own, and their sum.
   private deepCpus = 0;
   private deepWatts = 0;
+  private sharedWatts = 0;
   private isChanging = false;
   private meteredNs = 0;
   private transitionNs = 0;
@@ -125,6 +126,13 @@ export class FrequencyDomain {
     this.watcher?.();
   }
 
+  /** For a part that its CPUs share, such as a cluster's cache. It does no work, so its energy counts as idle. */
+  addSharedWatts(watts: number): void {
+    this.meter();
+    this.sharedWatts += watts;
+    this.watcher?.();
+  }
+
   /** Reading changes nothing, not even a rounding, so a run in steps equals a run in one go. */
   totals(): DomainTotals {
     const pendingNs = this.clock.nowNs - this.meteredNs;
@@ -167,7 +175,8 @@ export class FrequencyDomain {
   }
 
   private idleWatts(): number {
-    return (this.idleCpus - this.deepCpus) * Math.min(this.power.idleWatts, this.idleCapWatts) + this.deepWatts;
+    const shallowWatts = (this.idleCpus - this.deepCpus) * Math.min(this.power.idleWatts, this.idleCapWatts);
+    return shallowWatts + this.deepWatts + this.sharedWatts;
   }
 
   private meter(): void {

@@ -53,7 +53,9 @@ function existing<Part>(part: Part | undefined, name: string): Part {
 
 export interface PowerDomainTotals {
   readonly name: string;
-  readonly residency: readonly { readonly state: string; readonly ns: number }[];
+  readonly residency: readonly { readonly state: string; readonly ns: number; readonly entries?: number }[];
+  /** For each state, if it has a power of its own: whether that is the user's figure. */
+  readonly areMeasured?: readonly boolean[];
 }
 
 /** A power domain, for whoever records the run. */

@@ -94,6 +94,7 @@ export class PolicyRig {
       subspaces: [],
       cpuoffSettings: [],
       zones: [],
+      idleLevels: [],
       domains: setup.domains,
       settings: setup.settings.map(settingRecord),
     });

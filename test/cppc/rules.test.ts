@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { RULES } from "../../boards/cppc/rules.js";
 import { violationOf } from "../support/machine.js";
-import { bare } from "./support.js";
+import { bare, start } from "./support.js";
 
 const [CAPS, REQUEST, CONTROL, IDLE] = [0x4000_0000, 0x4000_0008, 0x4000_000c, 0x4000_001c];
 const [STATUS, DESIRED, DOORBELL] = [0x5000_0006, 0x5000_0024, 0x5001_0000];
@@ -24,6 +24,23 @@ const BREACHES: [string, string, (chip: Chip) => unknown, string?][] = [
     '&little { coordination = "sw-all"; };',
   ],
   ["idle-entry-exists", "cppc", ({ write }) => write(IDLE, 3)],
+  ["idle-entry-exists", "cppc", ({ write }) => write(IDLE, 0x20)],
+  [
+    "parent-state-enabled",
+    "cppc",
+    ({ write, model }) => [write(IDLE, 0x22), [1, 2, 3, 0].map((cpu) => model.waitForInterrupt(cpu))],
+  ],
+  [
+    "last-core-asks",
+    "cppc",
+    () => {
+      const machine = start("cppc", { workload: "tasks: [{ name: t, cpu: 1, stall: 1s }]" });
+      machine.run(1e6);
+      const { platform, model, rtos } = machine.act((rig) => rig);
+      rtos.call(() => [platform.bus.write(0, IDLE, 32, 0x22), model.waitForInterrupt(0)]);
+    },
+  ],
+  ["core-leaves-itself", "cppc", ({ write }) => write(0x3000_0008, 0)],
   ["read-only", "cppc", ({ write }) => write(CAPS, 1)],
   ["reserved-value", "cppc", ({ write }) => write(CONTROL, 4)],
   ["access-width", "cppc", ({ read }) => read(CAPS, 8)],

@@ -35,6 +35,7 @@ const MEANINGS = {
   IDLE_STATES: "How many the CPU has, besides plain WFI",
   IDLE_SELECT: "The state that WFI enters",
   POWER: "0 powers the core down at its next WFI; 1 starts it at once",
+  DOMAIN_SELECT: "A byte for each domain above the CPU: its state, or 0",
 };
 
 test("docs/generic.md has the model's rules and registers", () => {

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { RULES } from "../../boards/generic/rules.js";
-import { violationOf } from "../support/machine.js";
+import { twoClusters } from "../pm/fixtures/clusters.js";
+import { boot, MS, openBoard, violationOf } from "../support/machine.js";
 import { bare, boardOf, PLAIN, R } from "./support.js";
 
 type Steps = (chip: ReturnType<typeof bare>) => void;
@@ -84,6 +85,34 @@ const BREACHES: [string, string, string, Steps][] = [
     },
   ],
   ["idle-state-exists", "a state that the CPU lacks", "IDLE_SELECT", ({ write }) => write(R.IDLE_SELECT, 1)],
+  [
+    "domain-state-exists",
+    "a state of a cluster that is not there",
+    "DOMAIN_SELECT",
+    ({ write }) => write(R.DOMAIN_SELECT, 1),
+  ],
+  [
+    "parent-state-enabled",
+    "asking for the cluster from plain WFI",
+    "DOMAIN_SELECT",
+    () => {
+      const { write, model } = bare(openBoard(twoClusters()).board);
+      model.waitForInterrupt(1);
+      write(R.DOMAIN_SELECT, 1);
+      model.waitForInterrupt(0);
+    },
+  ],
+  [
+    "last-core-asks",
+    "leaving a request in place while another core works",
+    "DOMAIN_SELECT",
+    () => {
+      const machine = boot({ board: twoClusters(), workload: "tasks: [{ name: t, cpu: 1, stall: 1s }]" });
+      machine.run(MS);
+      const { platform, model, rtos } = machine.act((rig) => rig);
+      rtos.call(() => [platform.bus.write(0, R.DOMAIN_SELECT, 32, 1), model.waitForInterrupt(0)]);
+    },
+  ],
   [
     "acknowledge-interrupt",
     "a handler that only reads",

@@ -140,6 +140,7 @@ export const R = {
   IDLE_STATES: 0x3000_0000,
   IDLE_SELECT: 0x3000_0004,
   POWER: 0x3000_0008,
+  DOMAIN_SELECT: 0x3000_000c,
 };
 
 /** The model with no firmware: the test is the driver. */

@@ -17,6 +17,14 @@ const linuxIdle = (name: string, latency: number, residency: number) =>
 const zephyrIdle = (name: string, latency: number, residency: number) =>
   `${name}: ${name} { power-state-name = "${name}"; exit-latency-us = <${latency}>; min-residency-us = <${residency}>; };`;
 const sleeping = (list: string, ...states: string[]) => linuxBoard(ONE, list, ...states);
+const clustered = (ofTop = "", ofCpu = "", ofNap = "") =>
+  sleeping(
+    `power-domains = <&core>; ${ofCpu}`,
+    linuxIdle("nap", 5, 50).replace("};", `${ofNap} };`),
+    linuxIdle("off", 50, 500),
+    "psci { core: core { #power-domain-cells = <0>; domain-idle-states = <&nap>; power-domains = <&top>; };",
+    `top: top { #power-domain-cells = <0>; domain-idle-states = <&off>; ${ofTop} }; };`,
+  );
 const one = (properties: string) => zephyrBoard([pstate("p", 0, 100, properties)]);
 
 /** A board with one mistake; the finding; what it says; and text of the line that it points at. */
@@ -146,6 +154,22 @@ const MISTAKES: [string, string, RegExp, string][] = [
   ],
   [sleeping("cpu-idle-states = <&nap>;", linuxIdle("nap", 50, 5)), "warning idle-residency", /entry/, "nap:"],
   [sleeping("cpu-idle-states = <&nap>;", "nap: nap { };"), "error missing-property", /entry-latency-us/, "nap:"],
+  [clustered("power-domains = <&core>;"), "error idle-hierarchy", /core lies within itself/, "top:"],
+  [clustered("power-domains = <77>;"), "error idle-hierarchy", /leads to no node/, "top:"],
+  [clustered().replace("power-domains = <&top>;", ""), "warning idle-hierarchy", /no CPU lies within top/, "top:"],
+  [clustered("", "cpu-idle-states = <&nap>;"), "warning idle-hierarchy", /is ignored/, "cpu-idle"],
+  [clustered("", "", "downclock,enabled-parent-state = <0>;"), "warning idle-hierarchy", /never enter off/, "off:"],
+  [clustered("", "", "downclock,enabled-parent-state = <2>;"), "warning idle-hierarchy", /the 1 state/, "nap:"],
+  [clustered().replace("cpus {", `cpus { ${cpu(1, V2)}`), "warning idle-hierarchy", /in no power domain/, "cpu@1"],
+  [
+    clustered().replace("cpus {", `cpus { ${cpu(1, `${V2} power-domains = <&core>;`)}`),
+    "warning idle-hierarchy",
+    /shares core/,
+    "cpu@0",
+  ],
+  [clustered().replace("<&off>", "<&off &nap>"), "error idle-order", /nap.*after.*off/, "top:"],
+  [clustered().replace("#power-domain-cells = <0>;", ""), "error missing-property", /#power-domain-cells/, "core:"],
+  [clustered().replace("states = <&off>", "state = <&off>"), "warning unknown-property", /domain-idle-states/, "top:"],
   [linuxBoard(ONE, "", cpuFreq('policy = "ondemand";')), "error cpu-freq", /on-demand/, "policy"],
   [linuxBoard([opp(900)]).replace("acme,board", "ti,omap3430"), "error soc", /cannot run at 900 MHz/, "opp-900"],
   [

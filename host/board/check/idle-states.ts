@@ -1,8 +1,10 @@
 import type { Severity } from "../../common/diagnostic.js";
 import { suggest } from "../../common/suggest.js";
 import type { Node } from "../../devicetree/index.js";
-import { type IdleList, type IdleState, readIdleStates } from "../read/idle-states.js";
+import { readLevelNodes } from "../read/idle-hierarchy.js";
+import { type IdleList, type IdleState, readDomainStates, readIdleStates } from "../read/idle-states.js";
 import type { Reader } from "../read/reader.js";
+import { checkIdleHierarchy } from "./idle-hierarchy.js";
 import { checkSpelling, checkStatus, IDLE_STATE } from "./spelling.js";
 
 /** Shallowest first. */
@@ -21,7 +23,9 @@ export function checkIdleStates(reader: Reader): void {
   if (lists.every(({ nodes }) => nodes.length === 0)) {
     reader.findings.skip(["idle-order", "idle-residency"], "no CPU lists an enabled idle state");
   }
-  for (const list of lists) {
+  checkIdleHierarchy(reader);
+  const domainLists = readLevelNodes(reader)?.domains.flatMap(({ node }) => readDomainStates(reader, node) ?? []) ?? [];
+  for (const list of [...lists, ...domainLists]) {
     checkOrder(reader, list);
     for (const phandle of reader.findings.attempt(() => list.property.cells()) ?? []) {
       const node = reader.tree.nodeByPhandle(phandle);

@@ -68,7 +68,14 @@ export const PSTATE: Vocabulary = {
 export const IDLE_STATE: Vocabulary = {
   noun: "an idle state",
   names: words(`compatible status entry-latency-us exit-latency-us min-residency-us wakeup-latency-us local-timer-stop
-    idle-state-name power-state-name substate-id arm,psci-suspend-param power-microwatt current-microamp`),
+    idle-state-name power-state-name substate-id arm,psci-suspend-param power-microwatt current-microamp
+    downclock,enabled-parent-state downclock,context-lost downclock,entry-addend`),
+};
+
+export const POWER_DOMAIN: Vocabulary = {
+  noun: "a power domain",
+  names: words("status #power-domain-cells power-domains domain-idle-states power-microwatt current-microamp"),
+  misplaced: each("idle-states cpu-idle-states", "a power domain lists them as domain-idle-states"),
 };
 
 export const REGULATOR: Vocabulary = {

@@ -4,6 +4,7 @@
 import type { AcpiProcessors, Cpc, CpcEntryName, Cpu, PccSubspace, Register, Unreadable } from "../../acpi/index.js";
 import { type Diagnostic, InputError, type Place } from "../../common/diagnostic.js";
 import type { EntryName } from "./description.js";
+import { LpiTranslator } from "./from-lpi.js";
 
 const NAMES: Partial<Record<CpcEntryName, EntryName>> = {
   highestPerf: "highest-perf",
@@ -41,7 +42,6 @@ const ASSUMED: Partial<Record<EntryName, number>> = {
 
 /** The firmware has only MMIO, so each port, FFH register and idle entry gets 64 bits here. */
 const WINDOW = 0x1800_0000;
-const PLAIN_WFI = 0xffff_ffffn;
 
 export interface Translation {
   readonly text: string;
@@ -83,8 +83,9 @@ class Translator {
       });
     }
     if (cpus.length < all.length) this.note(`${all.length - cpus.length} CPUs have no _CPC, and are left out`);
+    const lpi = new LpiTranslator(containers, (place, text) => this.write(place, text), this.notes);
     for (const [index, { cpu, cpc }] of cpus.entries()) {
-      this.writeCpu(index, cpu, cpc);
+      this.writeCpu(index, cpu, cpc, lpi.writeCpu(index, cpu));
       this.writeCpc(index, cpu, cpc);
     }
     for (const [id, place] of this.subspaces) this.writeSubspace(id, place, pcct);
@@ -92,7 +93,6 @@ class Translator {
       const remedy = "give the machine's own with -D, as in -D NOMINAL_PERF=300";
       this.note(`assumed for values that are in registers: ${[...this.assumed].join(", ")}`, remedy);
     }
-    if (containers.some(({ lpi }) => lpi)) this.note("the idle states of processor containers are not simulated");
     return { text: this.lines.join("\n"), notes: [...warnings, ...this.notes] };
   }
 
@@ -104,30 +104,12 @@ class Translator {
     this.lines.push(`#line ${line} ${JSON.stringify(file)}`, text);
   }
 
-  private writeCpu(index: number, { lpi, place }: Cpu, { entries: { nominalPerf, nominalMhz } }: Cpc): void {
-    if (lpi?.kind === "unreadable" && !this.notes.some(({ message }) => message === lpi.diagnostic.message)) {
-      this.notes.push({ ...lpi.diagnostic, severity: "warning" });
-    }
-    const labels: string[] = [];
-    for (const [depth, state] of (lpi?.kind === "lpi" ? lpi.states : []).entries()) {
-      const entry = state.entry.kind === "register" ? state.entry.address : state.entry.value;
-      if (!state.enabled.value || entry === PLAIN_WFI || entry === 0n) continue;
-      const label = `cpu${index}_idle${depth}`;
-      labels.push(`&${label}`);
-      this.write(
-        state.place,
-        `&{/cpus} { idle-states { ${label}: cpu${index}-state${depth} { compatible = "arm,idle-state"; ` +
-          `idle-state-name = ${JSON.stringify(state.name.value || `LPI-${depth}`)}; arm,psci-suspend-param = <${entry}>; ` +
-          `entry-latency-us = <0>; exit-latency-us = <${state.wakeLatencyUs.value}>; ` +
-          `min-residency-us = <${state.minResidencyUs.value}>; }; }; };`,
-      );
-    }
+  private writeCpu(index: number, { place }: Cpu, { entries: { nominalPerf, nominalMhz } }: Cpc, idle: string): void {
     // Perf is work a second on a scale that all CPUs share.
     const hasBoth = nominalPerf.kind === "constant" && nominalMhz.kind === "constant";
     const capacity = hasBoth
       ? `capacity-dmips-mhz = <${Math.ceil((1e4 * nominalPerf.value) / nominalMhz.value)}>;`
       : "";
-    const idle = labels.length > 0 ? `cpu-idle-states = <${labels.join(" ")}>;` : "";
     const node = `cpu${index}: cpu@${index.toString(16)}`;
     this.write(place, `&{/cpus} { ${node} { device_type = "cpu"; reg = <${index}>; ${capacity} ${idle} }; };`);
   }

@@ -1,7 +1,7 @@
 import { InputError } from "../../common/diagnostic.js";
 import type { Node } from "../../devicetree/index.js";
 import { once } from "../once.js";
-import { readIdleStates } from "../read/idle-states.js";
+import { readIdleStates, shallowestFirst } from "../read/idle-states.js";
 import type { Reader } from "../read/reader.js";
 import {
   type Capabilities,
@@ -172,7 +172,7 @@ function readIdleEntries(reader: Reader, cpu: Node, group: Node, register: CppcR
     );
   }
   const entries: number[] = [];
-  for (const { node } of states.toSorted((one, other) => one.residencyUs - other.residencyUs)) {
+  for (const { node } of shallowestFirst(states)) {
     const entry = node.property("arm,psci-suspend-param")?.cell() ?? 0;
     if (entry === 0 || entries.includes(entry) || entry >= 2 ** (register?.width ?? 0)) {
       const remedy = "give it an arm,psci-suspend-param that fits idle-register; 0 is plain WFI";

@@ -7,10 +7,12 @@ export interface IdleState extends IdleStateDescription {
   readonly node: Node;
 }
 
-/** A CPU's enabled idle states, in the order of `property`. */
+/** A CPU's or a domain's idle states, in the order of `property`. */
 export interface IdleList {
   readonly isZephyr: boolean;
   readonly property: Property;
+  readonly listed: readonly Node[];
+  /** Those that are enabled, and deeper than plain WFI. */
   readonly nodes: readonly Node[];
   /** Of those nodes that say enough to be used. */
   readonly states: readonly IdleState[];
@@ -18,23 +20,52 @@ export interface IdleList {
 
 const LINUX_REQUIRES = ["entry-latency-us", "exit-latency-us", "min-residency-us"];
 
-/** Where PSCI has a hierarchy of power domains, these are the states of the CPU's own, not its cluster's. */
+/** As in _LPI, this entry value describes plain WFI, which needs no state of its own. */
+const PLAIN_WFI = 0xffff_ffff;
+
+/** A CPU's own states. As in Linux, those of its power domain go before its `cpu-idle-states`. */
 export function readIdleStates(reader: Reader, cpu: Node): IdleList | undefined {
-  const ownDomain = reader.tree.nodeByPhandle(reader.cells(cpu, "power-domains")?.[0] ?? 0);
-  const sources = [
-    [cpu, "cpu-power-states"],
-    [cpu, "cpu-idle-states"],
-    [ownDomain, "domain-idle-states"],
-  ] as const;
-  for (const [holder, name] of sources) {
-    const property = holder?.property(name);
-    if (!holder || !property) continue;
-    const isZephyr = name === "cpu-power-states";
-    const nodes = reader.targets(holder, name).filter((node) => node.enabled);
-    const states = nodes.flatMap((node) => (isZephyr ? readZephyrState : readLinuxState)(reader, node) ?? []);
-    return { isZephyr, property, nodes, states };
+  const ownDomain = powerDomainOf(reader, cpu);
+  return (
+    readList(reader, cpu, "cpu-power-states") ??
+    (ownDomain && readDomainStates(reader, ownDomain)) ??
+    readList(reader, cpu, "cpu-idle-states")
+  );
+}
+
+export function readDomainStates(reader: Reader, domain: Node): IdleList | undefined {
+  return readList(reader, domain, "domain-idle-states");
+}
+
+/** The order of a CPU's states in the firmware. */
+export function shallowestFirst(states: readonly IdleState[]): IdleState[] {
+  return states.toSorted((one, other) => one.residencyUs - other.residencyUs);
+}
+
+export function isPlainWfi(reader: Reader, state: Node): boolean {
+  return reader.cell(state, "arm,psci-suspend-param") === PLAIN_WFI;
+}
+
+/** The entry of `power-domains` that is named "psci", or else the first; if it is enabled. */
+export function powerDomainOf(reader: Reader, node: Node): Node | undefined {
+  const cells = reader.cells(node, "power-domains") ?? [];
+  const names = node.property("power-domain-names");
+  const domainAt = (cell: number): Node | undefined => reader.tree.nodeByPhandle(cells[cell] ?? 0);
+  let at = 0;
+  for (let before = names?.looksLikeText ? names.strings().indexOf("psci") : 0; before > 0; before--) {
+    at += 1 + (reader.cell(domainAt(at), "#power-domain-cells") ?? 0);
   }
-  return undefined;
+  return domainAt(at)?.enabled ? domainAt(at) : undefined;
+}
+
+function readList(reader: Reader, holder: Node, name: string): IdleList | undefined {
+  const property = holder.property(name);
+  if (!property) return undefined;
+  const isZephyr = name === "cpu-power-states";
+  const listed = reader.targets(holder, name);
+  const nodes = listed.filter((node) => node.enabled && !isPlainWfi(reader, node));
+  const states = nodes.flatMap((node) => (isZephyr ? readZephyrState : readLinuxState)(reader, node) ?? []);
+  return { isZephyr, property, listed, nodes, states };
 }
 
 function readZephyrState(reader: Reader, node: Node): IdleState {

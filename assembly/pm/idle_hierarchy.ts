@@ -1,0 +1,166 @@
+// Idle states of clusters, and of what holds them. The last core of a domain to idle chooses for it, as in PSCI's
+// OS-initiated mode: only that core knows how soon the first of them will wake.
+
+import { NEVER, NS_PER_US } from "../kernel/clock";
+import { RecordList } from "../kernel/record_list";
+import { BoardRecord, IdleLevelRecord, LevelStateRecord } from "../kernel/records";
+import { nextTimerDueNs } from "../kernel/timer";
+
+/** A request has a byte for each domain above a CPU, nearest first: 0 to stay on, or else a state, counted from 1. */
+export const LEVEL_BITS: u32 = 8;
+export const LEVEL_MASK: u32 = 0xff;
+
+const AWAKE: i32 = -1;
+
+/** What sleepers allow the domain above them, and when the first of them will wake. */
+export class Outlook {
+  enabledStates: i32 = 0;
+  /** How much longer they may take to wake. */
+  slackUs: u32 = 0;
+  timeoutNs: u64 = NEVER;
+  predictedNs: u64 = NEVER;
+
+  merge(one: Outlook, other: Outlook): void {
+    this.enabledStates = min(one.enabledStates, other.enabledStates);
+    this.slackUs = min(one.slackUs, other.slackUs);
+    this.timeoutNs = min(one.timeoutNs, other.timeoutNs);
+    this.predictedNs = min(one.predictedNs, other.predictedNs);
+  }
+}
+
+/** A CPU or a domain, with the statistics of its own states. */
+export class IdleLevel {
+  readonly states: RecordList<LevelStateRecord>;
+  readonly outlook: Outlook = new Outlook();
+  readonly usage: StaticArray<u64>;
+  parent: IdleDomain | null = null;
+  /** Its place among its parent's members. */
+  slot: i32 = 0;
+  /** Set by `sleep`, if only a prediction kept a domain from a deeper state: the time to that domain's next timer. */
+  forgoneNs: u64 = 0;
+  private readonly earlierNs: StaticArray<u64>;
+  private state: i32 = AWAKE;
+  private sinceNs: u64 = 0;
+  private isCountedAsleep: bool = false;
+
+  constructor(record: IdleLevelRecord) {
+    this.states = record.states;
+    this.usage = new StaticArray<u64>(record.states.length);
+    this.earlierNs = new StaticArray<u64>(record.states.length);
+  }
+
+  timeNs(state: i32, nowNs: u64): u64 {
+    return this.earlierNs[state] + (state === this.state ? max(nowNs, this.sinceNs) - this.sinceNs : 0);
+  }
+
+  /** Returns the request for the domains above. */
+  sleep(nowNs: u64, state: i32, limitUs: u32, timeoutNs: u64, predictedNs: u64): u32 {
+    this.state = state;
+    this.sinceNs = nowNs;
+    this.usage[state]++;
+    const record = this.states.at(state);
+    this.outlook.enabledStates = record.enabledParentStates;
+    this.outlook.slackUs = limitUs - record.latencyUs;
+    this.outlook.timeoutNs = timeoutNs;
+    this.outlook.predictedNs = predictedNs;
+    return this.tellParent(nowNs);
+  }
+
+  /** A core that is down enables what its deepest state does, and is in no hurry. Returns the request. */
+  powerDown(nowNs: u64): u32 {
+    this.outlook.enabledStates = this.states.at(this.states.length - 1).enabledParentStates;
+    this.outlook.slackUs = u32.MAX_VALUE;
+    this.outlook.timeoutNs = NEVER;
+    this.outlook.predictedNs = NEVER;
+    return this.tellParent(nowNs);
+  }
+
+  wake(nowNs: u64): void {
+    if (this.state !== AWAKE) this.earlierNs[this.state] += nowNs - this.sinceNs;
+    this.state = AWAKE;
+    if (this.isCountedAsleep) this.parent!.memberWoke(nowNs);
+    this.isCountedAsleep = false;
+  }
+
+  private tellParent(nowNs: u64): u32 {
+    const parent = this.parent;
+    this.forgoneNs = 0;
+    if (parent === null || this.outlook.enabledStates === 0) return 0;
+    this.isCountedAsleep = true;
+    return parent.memberSlept(this, nowNs);
+  }
+}
+
+export class IdleDomain extends IdleLevel {
+  /** The kernel's timers wake one of its CPUs. */
+  takesTimer: bool = false;
+  /** A tournament, so that the cost grows only with its depth: n merges 2n and 2n + 1, and the members' come last. */
+  private readonly outlooks: Outlook[] = [];
+  private members: i32 = 0;
+  private sleepers: i32 = 0;
+
+  admit(members: IdleLevel[]): void {
+    this.members = members.length;
+    for (let slot = 0; slot < members.length; slot++) this.outlooks.push(new Outlook());
+    for (let slot = 0; slot < members.length; slot++) {
+      members[slot].parent = this;
+      members[slot].slot = slot;
+      this.outlooks.push(members[slot].outlook);
+    }
+  }
+
+  /** Returns the request for this domain and those above. */
+  memberSlept(member: IdleLevel, nowNs: u64): u32 {
+    const outlooks = this.outlooks;
+    for (let at = (this.members + member.slot) >> 1; at > 0; at >>= 1) {
+      outlooks[at].merge(outlooks[2 * at], outlooks[2 * at + 1]);
+    }
+    if (++this.sleepers < this.members) return 0;
+
+    const all = outlooks[1];
+    // Read afresh, as any CPU may have started or stopped a timer since the one that takes them went to sleep.
+    const timerNs = max(nowNs, this.takesTimer ? min(all.timeoutNs, nextTimerDueNs()) : all.timeoutNs);
+    // A prediction that has run out was wrong, and says nothing more.
+    const wakeNs = all.predictedNs >= nowNs ? min(all.predictedNs, timerNs) : timerNs;
+    const state = this.choose(all, wakeNs - nowNs);
+    if (this.choose(all, timerNs - nowNs) > state) member.forgoneNs = timerNs - nowNs;
+    if (state === AWAKE) return 0;
+    const above = this.sleep(nowNs, state, all.slackUs, all.timeoutNs, all.predictedNs);
+    member.forgoneNs = max(member.forgoneNs, this.forgoneNs);
+    return (above << LEVEL_BITS) | u32(state + 1);
+  }
+
+  memberWoke(nowNs: u64): void {
+    if (this.sleepers-- === this.members) this.wake(nowNs);
+  }
+
+  private choose(all: Outlook, idleNs: u64): i32 {
+    for (let state = all.enabledStates - 1; state >= 0; state--) {
+      const record = this.states.at(state);
+      if (record.latencyUs <= all.slackUs && u64(record.residencyUs) * NS_PER_US <= idleNs) return state;
+    }
+    return AWAKE;
+  }
+}
+
+/** The CPUs, then the domains. Empty on a board without a hierarchy. */
+export const idleLevels: IdleLevel[] = [];
+
+export function buildIdleHierarchy(board: BoardRecord, timerCpu: i32): void {
+  const records = board.idleLevels;
+  if (records.length === 0) return;
+  const members: IdleLevel[][] = [];
+  for (let index = 0; index < records.length; index++) {
+    idleLevels.push(index < board.cpus.length ? new IdleLevel(records.at(index)) : new IdleDomain(records.at(index)));
+    members.push([]);
+  }
+  for (let index = 0; index < records.length; index++) {
+    if (records.at(index).parent >= 0) members[records.at(index).parent].push(idleLevels[index]);
+  }
+  for (let index = board.cpus.length; index < records.length; index++) {
+    (idleLevels[index] as IdleDomain).admit(members[index]);
+  }
+  for (let index = records.at(timerCpu).parent; index >= 0; index = records.at(index).parent) {
+    (idleLevels[index] as IdleDomain).takesTimer = true;
+  }
+}

@@ -1,0 +1,93 @@
+import type { Place } from "../../common/diagnostic.js";
+import { plural } from "../../common/units.js";
+import type { Node } from "../../devicetree/index.js";
+import {
+  domainsAbove,
+  ENABLED_PARENT_STATE,
+  enabledParentStates,
+  type LevelNode,
+  readLevelNodes,
+} from "../read/idle-hierarchy.js";
+import { powerDomainOf } from "../read/idle-states.js";
+import type { Reader } from "../read/reader.js";
+import { checkSpelling, POWER_DOMAIN } from "./spelling.js";
+
+const STATES = "domain-idle-states";
+
+export function checkIdleHierarchy(reader: Reader): void {
+  const { cpus = [], domains = [] } = readLevelNodes(reader) ?? {};
+  const used = new Set(reader.cpus.flatMap((cpu) => domainsAbove(reader, cpu)));
+  const psci = reader.tree.nodeAt("/psci")?.children ?? [];
+  for (const node of new Set([...psci, ...(cpus.length > 0 ? used : [])])) checkDomain(reader, node, used.has(node));
+  for (const cpu of cpus) checkCpu(reader, cpu.node, domains.length > 0);
+  checkOwnDomains(reader, cpus);
+  for (const level of [...cpus, ...domains]) checkEnabling(reader, level);
+}
+
+function warn({ findings }: Reader, place: Place, message: string, remedy: string): void {
+  findings.add("warning", "idle-hierarchy", place, message, remedy);
+}
+
+function checkDomain(reader: Reader, node: Node, isUsed: boolean): void {
+  checkSpelling(reader.findings, node, POWER_DOMAIN);
+  if (!node.enabled || !node.property(STATES)) return;
+  if (!isUsed && !reader.findings.isRefused) {
+    warn(reader, node.place, `no CPU lies within ${node.name}`, "name it in the power-domains of its members");
+  }
+  if (!node.property("#power-domain-cells")) {
+    const message = `the power domain ${node.name} has no #power-domain-cells`;
+    reader.findings.add("error", "missing-property", node.place, message, "add #power-domain-cells = <0>;");
+  }
+  const parent = node.property("power-domains");
+  if (parent && !reader.tree.nodeByPhandle(reader.cells(node, parent.name)?.[0] ?? 0)) {
+    const message = `power-domains of ${node.name} leads to no node`;
+    reader.findings.add("error", "idle-hierarchy", parent.valuePlace, message, "write it as power-domains = <&label>;");
+  }
+}
+
+function checkCpu(reader: Reader, cpu: Node, hasDomains: boolean): void {
+  const own = powerDomainOf(reader, cpu);
+  const flat = cpu.property("cpu-idle-states");
+  if (!own && hasDomains) {
+    const message = `${cpu.name} is in no power domain, so its cluster may sleep while it runs`;
+    warn(reader, cpu.place, message, "give it power-domains, as the other CPUs have");
+  } else if (flat && own?.property(STATES)) {
+    warn(reader, flat.place, `cpu-idle-states of ${cpu.name} is ignored, as ${own.name} lists its states`, "remove it");
+  }
+}
+
+function checkOwnDomains(reader: Reader, cpus: readonly LevelNode[]): void {
+  const owners = new Map<Node, Node>();
+  for (const { node: cpu } of cpus) {
+    const own = powerDomainOf(reader, cpu);
+    if (!own?.property(STATES)) continue;
+    const owner = owners.get(own);
+    if (owner) {
+      warn(
+        reader,
+        cpu.property("power-domains")?.valuePlace ?? cpu.place,
+        `${cpu.name} shares ${own.name} with ${owner.name}, so each enters its states without regard to the other`,
+        "give each CPU a domain of its own, whose power-domains names the cluster",
+      );
+    } else owners.set(own, cpu);
+  }
+}
+
+function checkEnabling(reader: Reader, level: LevelNode): void {
+  const { node, states, parent } = level;
+  if (!parent) return;
+  for (const state of states) {
+    if ((reader.cell(state.node, ENABLED_PARENT_STATE) ?? 0) <= parent.listed.length) continue;
+    warn(
+      reader,
+      state.node.property(ENABLED_PARENT_STATE)?.valuePlace ?? state.node.place,
+      `${state.name} enables more states than the ${plural(parent.listed.length, "state")} of its parent`,
+      "count the parent's states from 1; 0 enables none",
+    );
+  }
+  const barred = parent.states[Math.max(0, ...enabledParentStates(reader, level))];
+  if (barred) {
+    const message = `${parent.node.name} can never enter ${barred.name}, as no idle state of ${node.name} enables it`;
+    warn(reader, barred.node.place, message, "give that member a state that does, or disable this one");
+  }
+}

@@ -1,0 +1,80 @@
+// _LPI becomes what Linux's boards have: a PSCI power domain for each CPU, and one for each container above it.
+
+import type { Cpu, LpiState, ProcessorNode } from "../../acpi/index.js";
+import type { Diagnostic, Place } from "../../common/diagnostic.js";
+
+const PLAIN_WFI = 0xffff_ffffn;
+
+export class LpiTranslator {
+  private readonly written = new Set<ProcessorNode>();
+
+  constructor(
+    private readonly containers: readonly ProcessorNode[],
+    private readonly write: (place: Place, text: string) => void,
+    private readonly notes: Diagnostic[],
+  ) {}
+
+  /** Returns the properties for the CPU's own node. */
+  writeCpu(index: number, cpu: Cpu): string {
+    const label = this.writeDomain(cpu, `cpu${index}`, `cpu${index}`);
+    return label ? `power-domains = <&${label}>; power-domain-names = "psci";` : "";
+  }
+
+  /** Returns its label, if it has states. As in Linux, the hierarchy ends at a container that has none. */
+  private writeDomain(node: ProcessorNode, id: string, name: string): string | undefined {
+    const { lpi } = node;
+    if (lpi?.kind === "unreadable") this.noteOnce({ ...lpi.diagnostic, severity: "warning" });
+    if (lpi?.kind !== "lpi" || lpi.states.length === 0) return undefined;
+    const label = `${id}_pd`;
+    if (this.written.has(node)) return label;
+    this.written.add(node);
+
+    const container = this.containers[node.parent ?? -1];
+    const parent = container && this.writeDomain(container, `container${node.parent}`, this.nameOf(container));
+    const isCpu = !this.containers.includes(node);
+    const states = lpi.states.map((state, depth) => {
+      const own = isCpu ? cpuEntry(state) : this.containerEntry(state);
+      this.write(
+        state.place,
+        `&{/cpus} { ${isCpu ? "" : "domain-"}idle-states { ${id}_idle${depth}: ${id}-state${depth} { ${own} ` +
+          `idle-state-name = ${JSON.stringify(state.name.value || `LPI-${depth}`)}; ` +
+          `entry-latency-us = <0>; exit-latency-us = <${state.wakeLatencyUs.value}>; ` +
+          `min-residency-us = <${state.minResidencyUs.value}>; downclock,context-lost = <${state.contextLost.value}>; ` +
+          (parent ? `downclock,enabled-parent-state = <${state.enabledParentState.value}>; ` : "") +
+          `${state.enabled.value ? "" : 'status = "disabled";'} }; }; };`,
+      );
+      return `&${id}_idle${depth}`;
+    });
+    this.write(
+      lpi.place,
+      `/ { psci { ${label}: power-domain-${name} { #power-domain-cells = <0>; ` +
+        `domain-idle-states = <${states.join(" ")}>; ${parent ? `power-domains = <&${parent}>;` : ""} }; }; };`,
+    );
+    return label;
+  }
+
+  private containerEntry({ entry, enabled, name, place }: LpiState): string {
+    const compatible = 'compatible = "domain-idle-state";';
+    if (entry.kind === "register") return `${compatible} arm,psci-suspend-param = <${entry.address}>;`;
+    if (entry.value !== 0n || !enabled.value) return `${compatible} downclock,entry-addend = <${entry.value}>;`;
+    const message = `the platform enters "${name.value}" by itself, by rules that no table gives, so it is left out`;
+    this.noteOnce({ severity: "note", message, place });
+    return `${compatible} status = "disabled";`;
+  }
+
+  /** The last part of its path, or all of it where that is not enough. */
+  private nameOf({ path }: ProcessorNode): string {
+    const last = path.slice(Math.max(0, path.lastIndexOf(".")) + 1);
+    const isUnique = this.containers.filter((one) => one.path.endsWith(`.${last}`)).length <= 1;
+    return isUnique ? last : path.slice(1);
+  }
+
+  private noteOnce(note: Diagnostic): void {
+    if (!this.notes.some(({ message }) => message === note.message)) this.notes.push(note);
+  }
+}
+
+function cpuEntry({ entry }: LpiState): string {
+  const value = entry.kind === "register" ? entry.address : entry.value;
+  return `compatible = "arm,idle-state"; arm,psci-suspend-param = <${value || PLAIN_WFI}>;`;
+}

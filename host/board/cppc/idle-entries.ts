@@ -1,0 +1,47 @@
+import { InputError } from "../../common/diagnostic.js";
+import { formatHex } from "../../common/units.js";
+import type { IdleHierarchy, IdleLevel } from "../idle-hierarchy.js";
+import type { CppcCpu } from "./description.js";
+
+/** What an entry value asks for. Both count from 1: 0 is plain WFI. */
+export interface IdleRequest {
+  readonly state: number;
+  /** Of the domains above the CPU, nearest first, as far as any is to sleep. */
+  readonly domainStates: readonly number[];
+}
+
+/** Every value that a CPU's idle register takes: its own states, then each enabled combination, as _LPI makes them. */
+export function idleRequestsOf(
+  { idleEntries, registers }: CppcCpu,
+  cpu: number,
+  hierarchy: IdleHierarchy | undefined,
+): Map<number, IdleRequest> {
+  const requests = new Map<number, IdleRequest>(
+    [0, ...idleEntries].map((entry, state) => [entry, { state, domainStates: [] }]),
+  );
+  const combine = (level: IdleLevel | undefined, depth: number, entry: number, below: IdleRequest): void => {
+    const domain = hierarchy?.domains[level?.parent ?? -1];
+    for (const [index, state] of domain?.states.slice(0, level?.enabledParentStates[depth]).entries() ?? []) {
+      const value = state.isEntryAdded ? entry + state.entry : state.entry;
+      const request = { state: below.state, domainStates: [...below.domainStates, index + 1] };
+      const rival = requests.get(value);
+      // An entry that replaces the value is the same whatever lies below, and then stands for the shallowest of that.
+      const isSame =
+        rival?.domainStates.length === request.domainStates.length && rival.domainStates.at(-1) === index + 1;
+      if ((rival && !isSame) || value >= 2 ** Math.min(32, registers.idle?.width ?? 0)) {
+        const fault = rival ? "already stands for another state" : "does not fit its idle register";
+        throw new InputError(
+          `the entry value of ${state.name} on CPU ${cpu}, ${formatHex(value)}, ${fault}`,
+          "give it a downclock,entry-addend or an arm,psci-suspend-param of its own; in ASL, an entry method",
+          state.origin,
+        );
+      }
+      if (!rival) requests.set(value, request);
+      combine(domain, index, value, request);
+    }
+  };
+  for (const [depth, entry] of idleEntries.entries()) {
+    combine(hierarchy?.cpus[cpu], depth, entry, { state: depth + 1, domainStates: [] });
+  }
+  return requests;
+}

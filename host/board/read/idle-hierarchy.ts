@@ -1,0 +1,139 @@
+import type { Node } from "../../devicetree/index.js";
+import type { IdleDomain, IdleHierarchy, IdleLevel, ListedIdleState } from "../idle-hierarchy.js";
+import { once } from "../once.js";
+import {
+  type IdleState,
+  isPlainWfi,
+  powerDomainOf,
+  readDomainStates,
+  readIdleStates,
+  shallowestFirst,
+} from "./idle-states.js";
+import { readMeasured } from "./measured.js";
+import type { Reader } from "./reader.js";
+
+export const ENABLED_PARENT_STATE = "downclock,enabled-parent-state";
+
+/** Above a CPU. A request has a byte for each. */
+const MOST_LEVELS = 4;
+/** Of one domain. It bounds the combinations that a CPU can ask for. */
+const MOST_STATES = 8;
+
+/** A CPU or a domain, as the tree has it. */
+export interface LevelNode {
+  readonly node: Node;
+  /** All that it lists, disabled ones too. */
+  readonly listed: readonly Node[];
+  /** In the firmware's order. */
+  readonly states: readonly IdleState[];
+  readonly parent: LevelNode | undefined;
+}
+
+export interface LevelNodes {
+  readonly cpus: readonly LevelNode[];
+  readonly domains: readonly LevelNode[];
+}
+
+/** Undefined if no CPU's power domains list an idle state. A domain that has no usable state is passed over. */
+export const readLevelNodes = once((reader: Reader): LevelNodes | undefined => {
+  const chains = reader.cpus.map((cpu) => domainsAbove(reader, cpu));
+  if (!chains.flat().some((node) => node.property("domain-idle-states"))) return undefined;
+  const domains = new Map<Node, LevelNode>();
+  const cpus = reader.cpus.map((cpu, index) => {
+    let parent: LevelNode | undefined;
+    for (const node of chains[index]?.slice(1).reverse() ?? []) {
+      const { listed = [], states = [] } = domains.get(node) ?? readDomainStates(reader, node) ?? {};
+      if (states.length === 0) continue;
+      if (states.length > MOST_STATES) {
+        const message = `${node.name} has ${states.length} idle states`;
+        reader.findings.refuse("idle-hierarchy", node.place, message, `keep at most ${MOST_STATES}`);
+      }
+      parent = domains.get(node) ?? { node, listed, states, parent };
+      domains.set(node, parent);
+    }
+    const { listed = [], states = [] } = readIdleStates(reader, cpu) ?? {};
+    return { node: cpu, listed, states: shallowestFirst(states), parent };
+  });
+  return { cpus, domains: [...domains.values()] };
+});
+
+/** The CPU's own domain first. */
+export function domainsAbove(reader: Reader, cpu: Node): Node[] {
+  const chain: Node[] = [];
+  for (let node = powerDomainOf(reader, cpu); node; node = powerDomainOf(reader, node)) {
+    const isLoop = chain.includes(node);
+    if (isLoop || chain.length > MOST_LEVELS) {
+      // Other kinds of power domain are no business of ours.
+      if (!chain.some((one) => one.property("domain-idle-states"))) return [];
+      const place = chain.at(-1)?.property("power-domains")?.valuePlace ?? node.place;
+      const [message, remedy] = isLoop
+        ? [`the power domain ${node.name} lies within itself`, "name the parent in power-domains; the top one has none"]
+        : [`the power domain ${node.name} is too far above its CPUs`, `use at most ${MOST_LEVELS} levels above a CPU`];
+      reader.findings.refuse("idle-hierarchy", place, message, remedy);
+      return [];
+    }
+    chain.push(node);
+  }
+  return chain;
+}
+
+/** For each of its states, how many of the parent's. Unless a state says, it is as in Linux: the deepest enables all. */
+export function enabledParentStates(reader: Reader, { states, parent }: LevelNode): number[] {
+  return states.map((state) => {
+    const byDefault = state === states.at(-1) ? parent?.listed.length : 0;
+    const enabled = parent?.listed.slice(0, reader.cell(state.node, ENABLED_PARENT_STATE) ?? byDefault) ?? [];
+    return parent?.states.filter(({ node }) => enabled.includes(node)).length ?? 0;
+  });
+}
+
+export const readIdleHierarchy = once((reader: Reader): IdleHierarchy | undefined => {
+  const nodes = readLevelNodes(reader);
+  if (!nodes) return undefined;
+  const describe = (level: LevelNode, name: string, listed: ListedIdleState[]): IdleLevel => ({
+    name,
+    parent: level.parent && nodes.domains.indexOf(level.parent),
+    enabledParentStates: enabledParentStates(reader, level),
+    listed,
+  });
+  const names = nodes.domains.map(({ node }) => node.name.replace(/^power-domain-(?=.)/, ""));
+  return {
+    cpus: nodes.cpus.map((cpu, index) => describe(cpu, `cpu${index}`, listCpuStates(reader, cpu))),
+    domains: nodes.domains.map((domain, index): IdleDomain => {
+      const name = names[index] as string;
+      const isUnique = names.indexOf(name) === names.lastIndexOf(name) && !/^cpu\d+$/.test(name);
+      return {
+        ...describe(domain, isUnique ? name : domain.node.path, listStates(reader, domain, 0)),
+        microwatts: readMeasured(reader, domain.node),
+        states: domain.states.map(({ node, ...state }) => {
+          const addend = reader.cell(node, "downclock,entry-addend");
+          const entry = addend ?? reader.cell(node, "arm,psci-suspend-param") ?? 0;
+          return { ...state, entry, isEntryAdded: addend !== undefined, origin: { place: node.place } };
+        }),
+      };
+    }),
+  };
+});
+
+/** Plain WFI is state 0, whether or not the CPU lists it. */
+function listCpuStates(reader: Reader, cpu: LevelNode): ListedIdleState[] {
+  const listed = listStates(reader, cpu, 1);
+  const isWfi = ({ index }: ListedIdleState): boolean => index === 0;
+  return listed.some(isWfi)
+    ? listed
+    : [{ name: "WFI", residencyUs: 1, latencyUs: 1, contextLost: 0, index: 0 }, ...listed];
+}
+
+function listStates(reader: Reader, { listed, states }: LevelNode, firstIndex: number): ListedIdleState[] {
+  return listed.map((node) => {
+    const cell = (name: string): number | undefined => reader.cell(node, name);
+    const at = states.findIndex((state) => state.node === node);
+    const isWfi = firstIndex > 0 && node.enabled && isPlainWfi(reader, node);
+    return {
+      name: reader.string(node, "idle-state-name") ?? node.name,
+      residencyUs: cell("min-residency-us") ?? 0,
+      latencyUs: cell("wakeup-latency-us") ?? (cell("entry-latency-us") ?? 0) + (cell("exit-latency-us") ?? 0),
+      contextLost: cell("downclock,context-lost") ?? Number(node.property("local-timer-stop") !== undefined),
+      index: at >= 0 ? firstIndex + at : isWfi ? 0 : undefined,
+    };
+  });
+}

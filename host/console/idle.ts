@@ -1,0 +1,49 @@
+import { InputError } from "../common/diagnostic.js";
+import { suggest } from "../common/suggest.js";
+import type { IdleStatistics, Level } from "../machine/idle.js";
+import { aligned, type Command, type Context } from "./command.js";
+
+const HEADINGS = ["level", "state", "desc", "min_residency", "latency", "flags", "arch_flags", "usage", "time(us)"];
+
+function findLevels({ machine, board }: Context, name: string | undefined): Level[] {
+  const { levels } = machine.idle;
+  if (levels.length === 0) {
+    throw new InputError(
+      `${board.name} has no idle hierarchy`,
+      "use a board with _LPI or domain-idle-states, such as cppc",
+    );
+  }
+  const found = levels.filter((level) => name === undefined || level.name === name);
+  if (found.length > 0) return found;
+  const names = levels.map((level) => level.name);
+  throw new InputError(`there is no CPU or domain "${name}"`, suggest(name ?? "", names));
+}
+
+function rowsOf(idle: IdleStatistics, level: Level): string[][] {
+  return idle
+    .statesOf(level)
+    .map(({ name, residencyUs, latencyUs, isEnabled, contextLost, usage, timeUs }, state) =>
+      [level.name, state, name, residencyUs, latencyUs, isEnabled ? "Enabled" : "Disabled"]
+        .concat(`0x${contextLost.toString(16)}`, usage, timeUs)
+        .map(String),
+    );
+}
+
+export const IDLE_COMMANDS: readonly Command[] = [
+  {
+    usage: "idle stats [LEVEL]",
+    summary: "the firmware's counts for each idle state of each CPU and cluster, or of one",
+    parse([name], context) {
+      const levels = findLevels(context, name);
+      return () => aligned([HEADINGS, ...levels.flatMap((level) => rowsOf(context.machine.idle, level))]);
+    },
+  },
+  {
+    usage: "idle summary LEVEL",
+    summary: "only the usage and time of one CPU's or cluster's states",
+    parse([name], context) {
+      const levels = findLevels(context, name);
+      return () => levels.flatMap((level) => context.machine.idle.summaryOf(level));
+    },
+  },
+];

@@ -1,0 +1,56 @@
+import type { IdleLevel, ListedIdleState } from "../board/idle-hierarchy.js";
+import type { IdleEntries } from "../firmware/power-entries.js";
+import type { Machine } from "./machine.js";
+
+/** A CPU, or a domain above CPUs. `index` counts within its kind. */
+export interface Level {
+  readonly name: string;
+  readonly kind: "cpu" | "domain";
+  readonly index: number;
+}
+
+export interface StateStatistics extends Omit<ListedIdleState, "index"> {
+  readonly isEnabled: boolean;
+  readonly usage: number;
+  readonly timeUs: number;
+}
+
+/** The firmware's counts for each state at each level of an idle hierarchy. Reading them takes no time on the board. */
+export class IdleStatistics {
+  constructor(
+    private readonly machine: Machine,
+    private readonly nowNs: () => number,
+  ) {}
+
+  /** The CPUs, then the domains. Empty without a hierarchy, or on a SoC that makes no use of one. */
+  get levels(): Level[] {
+    const { entries, setup } = this.machine;
+    const { cpus = [], domains = [] } = ("inspectIdleUsage" in entries && setup.board.idleHierarchy) || {};
+    return [
+      ...cpus.map(({ name }, index): Level => ({ name, kind: "cpu", index })),
+      ...domains.map(({ name }, index): Level => ({ name, kind: "domain", index })),
+    ];
+  }
+
+  /** In the board's order, disabled ones too. */
+  statesOf({ kind, index }: Level): StateStatistics[] {
+    const { cpus = [], domains = [] } = this.machine.setup.board.idleHierarchy ?? {};
+    const entries = this.machine.entries as IdleEntries;
+    const level = kind === "cpu" ? index : cpus.length + index;
+    const nowNs = BigInt(Math.round(this.nowNs()));
+    return ((kind === "cpu" ? cpus : domains)[index] as IdleLevel).listed.map(({ index: state, ...listed }) => ({
+      ...listed,
+      isEnabled: state !== undefined,
+      usage: state === undefined ? 0 : Number(entries.inspectIdleUsage(level, state)),
+      timeUs: state === undefined ? 0 : Number(entries.inspectIdleNs(level, state, nowNs) / 1000n),
+    }));
+  }
+
+  /** The lines of the level's `summary_stats`. */
+  summaryOf(level: Level): string[] {
+    const rows = this.statesOf(level).map(({ usage, timeUs }, state) => [state, usage, timeUs]);
+    return [["state", "usage", "time(us)"], ...rows].map((row) =>
+      row.map((cell, column) => String(cell).padStart(column === 0 ? 5 : 20)).join(" "),
+    );
+  }
+}
