@@ -3,6 +3,7 @@ import { type Cpu, type IdleState, OFFLINE, POLL } from "../sim/cpu.js";
 import type { DomainTotals, FrequencyDomain } from "../sim/frequency-domain.js";
 import { LatenessHistogram } from "../sim/lateness.js";
 import type { Platform, SocModel } from "../sim/platform.js";
+import { ScriptedTask } from "../sim/scripted.js";
 import type { Task } from "../sim/task.js";
 import type { CpuResult, Deadlines, DomainResult, PowerSource, Result } from "./result.js";
 import type { Rig } from "./rig.js";
@@ -66,7 +67,9 @@ function measureDeadlines(
     const booked = task.undoneCycles(nowNs);
     const undone = booked && Math.max(0, booked - sum(cpus, (cpu) => cpu.cyclesJustRunInTime(task)));
     const deadlines = deadlinesOf(total, late, Math.ceil(worstLatenessNs / 1000), Math.ceil(undone));
-    return { name: task.plan.name, ...deadlines, worstDueUs: toUs(worstDueNs) };
+    const deadlock = task instanceof ScriptedTask &&
+      task.strandedNs <= nowNs && { deadlockedAtUs: toUs(task.strandedNs) };
+    return { name: task.plan.name, ...deadlines, worstDueUs: toUs(worstDueNs), ...deadlock };
   });
   const total = sum(tasks, (task) => task.total);
   const worstUs = tasks.reduce((worst, task) => Math.max(worst, task.worstLatenessUs), 0);

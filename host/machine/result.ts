@@ -19,6 +19,14 @@ export interface Deadlines {
   readonly undoneCycles: number;
 }
 
+interface TaskResult extends Deadlines {
+  readonly name: string;
+  /** The deadline that was missed by the most. */
+  readonly worstDueUs: number;
+  /** Present if the board's timing left this rt-app thread waiting for ever. */
+  readonly deadlockedAtUs?: number;
+}
+
 export interface DomainResult {
   readonly cpus: readonly number[];
   readonly transitions: number;
@@ -106,8 +114,7 @@ export interface Result {
   /** `bytes` crossed the bus, and `lostBytes` of them found the controller's FIFO full. */
   readonly buses: readonly { readonly name: string; readonly bytes: number; readonly lostBytes: number }[];
   readonly deadlines: Deadlines;
-  /** `worstDueUs` is the deadline that was missed by the most. */
-  readonly tasks: readonly (Deadlines & { readonly name: string; readonly worstDueUs: number })[];
+  readonly tasks: readonly TaskResult[];
   /** How many errors and warnings the firmware logged, and the first 20. */
   readonly log: { readonly total: number; readonly lines: readonly LogLine[] };
   readonly violations: readonly ViolationReport[];

@@ -55,6 +55,7 @@ function summaryRows(result: Result): string[][] {
   const logRows = log.lines.slice(0, SHOWN_LOG_LINES).map(({ timeUs, message }) => ["", `${at(timeUs)}: ${message}`]);
   return [
     ["deadlines", describeDeadlines(result)],
+    ...deadlockRows(result),
     ["energy", describeEnergy(energy)],
     ...(result.heat ? [["heat", describeHeat(result.heat, durationUs)]] : []),
     ["transitions", transitions > 0 ? `${transitions}, ${formatPercent(changingUs / durationUs)} of the time` : "none"],
@@ -77,6 +78,13 @@ function describeDeadlines({ deadlines, tasks }: Result): string {
   );
   const which = worst ? ` (${worst.name}, due at ${formatTime(worst.worstDueUs * 1000)})` : "";
   return `${deadlines.missed} of ${deadlines.total} missed, worst by ${formatTime(deadlines.worstLatenessUs * 1000)}${which}`;
+}
+
+function deadlockRows({ tasks }: Result): string[][] {
+  const [first, ...others] = tasks.filter(({ deadlockedAtUs }) => deadlockedAtUs !== undefined);
+  if (!first) return [];
+  const more = others.length > 0 ? `, like ${plural(others.length, "other thread")}` : "";
+  return [["deadlock", `${at(first.deadlockedAtUs ?? 0)}: with this timing ${first.name} waits for ever${more}`]];
 }
 
 function describeEnergy(energy: Result["energy"]): string {

@@ -78,6 +78,7 @@ test("a deadlock that only a slow clock brings about counts as a missed deadline
   expect(run("performance", tasks).deadlines).toMatchObject({ total: 2, missed: 0 });
   const [slow] = run("powersave", tasks).tasks;
   expect(slow).toMatchObject({ total: 2, missed: 1 });
+  expect(slow.deadlockedAtUs / 24_000).toBeCloseTo(1, 1);
   expect(slow.worstLatenessUs / (1e6 - 44_000)).toBeCloseTo(1, 2);
 });
 
