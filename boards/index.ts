@@ -4,8 +4,9 @@ import { CPPC } from "./cppc/index.js";
 import { GENERIC } from "./generic/index.js";
 import { OMAP3430, OMAP3630 } from "./omap3/index.js";
 import type { Soc } from "./soc.js";
+import { SST } from "./sst/index.js";
 
-export const SOCS: readonly Soc[] = [OMAP3430, OMAP3630, BCM4908, BCM4906, CPPC, GENERIC];
+export const SOCS: readonly Soc[] = [OMAP3430, OMAP3630, BCM4908, BCM4906, CPPC, SST, GENERIC];
 
 /** The folder under boards/ that holds each built-in board's NAME.dts. */
 export const BUILT_IN_BOARDS: ReadonlyMap<string, string> = new Map([
@@ -14,6 +15,7 @@ export const BUILT_IN_BOARDS: ReadonlyMap<string, string> = new Map([
   ["bcm4908", "bcm4908"],
   ["cppc", "cppc"],
   ["cppc-pcc", "cppc"],
+  ["sst", "sst"],
   ["generic", "generic"],
 ]);
 

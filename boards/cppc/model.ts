@@ -19,9 +19,9 @@ export class CppcModel extends CommonModel {
   readonly domains: readonly DomainController[];
   protected readonly cores: readonly Core[];
 
-  constructor(platform: Platform, board: Board, Power: typeof CpuPower = CpuPower) {
+  constructor(platform: Platform, board: Board, Power: typeof CpuPower = CpuPower, hasOwnSwitches = false) {
     const powers = board.domains.map((_, index) => new Power(board, index));
-    super(platform, board, { powers });
+    super(platform, board, { powers, hasOwnSwitches });
     const { clock, bus } = platform;
     const { cpus, subspaces } = board.cppc as CppcDescription;
     const layout = new Layout();

@@ -25,6 +25,8 @@ export interface CommonParts {
   readonly cpuCounter?: Counter | undefined;
   /** Besides POWER, in each CPU's block. */
   readonly cpuRegisters?: (control: IdleControl) => Record<string, Register>;
+  /** The SoC powers its cores by registers of its own, and has no such block. */
+  readonly hasOwnSwitches?: boolean;
 }
 
 /** What the made-up SoCs share: a timer, an interrupt controller, a sensor, and cores and clusters that can sleep. */
@@ -37,7 +39,7 @@ export class CommonModel implements SocModel {
   constructor(
     private readonly platform: Platform,
     { cpus, idleHierarchy }: Board,
-    { powers, cpuCounter, cpuRegisters }: CommonParts,
+    { powers, cpuCounter, cpuRegisters, hasOwnSwitches }: CommonParts,
   ) {
     const { clock, bus } = platform;
     const powerOf = (cpu: number): CpuPower => powers[cpus[cpu]?.domain ?? 0] as CpuPower;
@@ -52,6 +54,7 @@ export class CommonModel implements SocModel {
     bus.map({ name: "TIMER", base: TIMER_BASE, registers: this.timer.registers });
     bus.map({ name: "IRQ", base: IRQ_BASE, registers: this.interrupts.registers });
     bus.map({ name: "THERMAL", base: THERMAL_BASE, registers: thermalRegisters(platform) });
+    if (hasOwnSwitches) return;
     for (const [cpu, control] of this.idle.entries()) {
       const registers = { ...cpuRegisters?.(control), ...control.power.registers };
       bus.map({ name: `CPU${cpu}`, base: cpuBase(cpu), registers });

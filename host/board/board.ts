@@ -102,6 +102,13 @@ export interface HeatDescription {
   readonly timeConstantMs?: number | undefined;
 }
 
+/** The options of a part with Speed Select. */
+export interface SstDescription {
+  /** Undefined if it is the part's TDP. */
+  readonly budgetMilliwatts: number | undefined;
+  readonly origin: Origin;
+}
+
 /** A board's power description, checked. */
 export interface Board {
   readonly name: string;
@@ -121,6 +128,7 @@ export interface Board {
   /** The kernel command line in /chosen. */
   readonly bootargs?: Named | undefined;
   readonly cppc?: CppcDescription | undefined;
+  readonly sst?: SstDescription | undefined;
   readonly omap?: OmapDescription | undefined;
   readonly idleHierarchy?: IdleHierarchy | undefined;
   readonly heat?: HeatDescription | undefined;

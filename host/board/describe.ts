@@ -18,6 +18,7 @@ import { explainEmptyTable, explainNoTable } from "./read/no-table.js";
 
 import { type BoardSource, Reader } from "./read/reader.js";
 import { readSocTable } from "./read/soc-table.js";
+import { readSst } from "./read/sst.js";
 import type { Domain } from "./read/table.js";
 import { deriveThresholds, intervalFor } from "./thresholds.js";
 
@@ -58,6 +59,7 @@ export function describeBoard(source: BoardSource, bin?: string): Board {
       : undefined,
     omap,
     cppc,
+    sst: readSst(reader),
     idleHierarchy,
     heat,
     intervalUs: cpuFreq.intervalUs ?? (isPorted ? intervalFor(latencyUs) : undefined),

@@ -11,6 +11,7 @@ import { POINT_COMMANDS } from "./points.js";
 import { QOS_COMMANDS } from "./qos.js";
 import { REGISTER_COMMANDS } from "./registers.js";
 import { RUN } from "./run.js";
+import { SST_COMMANDS } from "./sst.js";
 import { WHY } from "./why.js";
 
 const HELP: Command = {
@@ -30,6 +31,7 @@ export const COMMANDS: readonly Command[] = [
   ...IDLE_COMMANDS,
   WHY,
   CPPC,
+  ...SST_COMMANDS,
   ...REGISTER_COMMANDS,
   HELP,
 ];

@@ -167,9 +167,7 @@ export class Machine {
 
   /** Writes a register from CPU 0, without the firmware. */
   poke(address: number, value: number): void {
-    this.act(({ rtos, platform }) =>
-      rtos.call(() => platform.bus.write(Math.floor(address / 2 ** 32), address | 0, 32, value | 0)),
-    );
+    this.act(({ rtos, platform }) => rtos.call(() => platform.bus.poke(address, value)));
   }
 
   /** Does something to the board, between two steps. `action` may be run again on another rig, and must do the same. */

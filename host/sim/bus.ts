@@ -93,6 +93,18 @@ export class Bus {
     register.write(upper);
   }
 
+  /** Writes one word. Half of a register that takes only 64-bit accesses is written with the other half as it is. */
+  poke(address: number, value: number): void {
+    const high = Math.floor(address / 2 ** 32);
+    const first = address - (address % 8);
+    if (this.byAddress.get(first)?.shapes !== shapeOf(0, 64)) this.write(high, address | 0, 32, value | 0);
+    else {
+      const shift = BigInt(8 * (address - first));
+      const others = this.read64(high, first | 0) & ~(0xffff_ffffn << shift);
+      this.write64(high, first | 0, others | (BigInt(value >>> 0) << shift));
+    }
+  }
+
   /** A busy wait. */
   delay(ns: number): void {
     this.clock.advance(ns);

@@ -2,6 +2,7 @@ import { test } from "vitest";
 import { RULES as BCM4908_RULES } from "../../boards/bcm4908/rules.js";
 import { RULES as CPPC_RULES } from "../../boards/cppc/rules.js";
 import { RULES } from "../../boards/omap3/rules.js";
+import { RULES as SST_RULES } from "../../boards/sst/rules.js";
 import { formatHex } from "../../host/common/units.js";
 import { catalogOf } from "../../host/firmware/catalog.js";
 import { formatRange, formatValue } from "../../host/firmware/tunables.js";
@@ -23,7 +24,9 @@ const ruleTable = (rules) =>
 function registerTable(board: string, blocks = /./) {
   const describeField = ({ name, high, low }) => `${high === low ? high : `${high}:${low}`} ${name}`;
   const registers = bareModel(board)
-    .platform.bus.registers.filter(({ name }) => blocks.test(name))
+    .platform.bus.registers.filter(
+      ({ name, fields }) => blocks.test(name) && (fields.length > 0 || !name.endsWith("_HIGH")),
+    )
     .sort((one, other) => one.address - other.address);
   return markdownTable(
     ["Address", "Register", "Fields"],
@@ -51,6 +54,12 @@ test("docs/cppc.md has the driver's tunables, and the model's rules and register
     rules: ruleTable(Object.values(CPPC_RULES)),
     registers: registerTable("cppc", /^CPU0\./),
     "pcc-registers": registerTable("cppc-pcc", /^(CPU|PCC)0\./),
+  }));
+
+test("docs/sst.md has the model's rules and registers", () =>
+  expectGenerated("docs/sst.md", {
+    rules: ruleTable(Object.values(SST_RULES)),
+    registers: registerTable("sst", /^(CPU0\.(POWER|EPB)|(SST|LEVEL0|UNCORE)\.)/),
   }));
 
 test("docs/bcm4908.md has the model's rules and registers", () =>

@@ -20,6 +20,13 @@ const BOARDS: Record<string, () => string> = {
   BCM4906: bcm4906,
   CPPC: hotCppc("cppc"),
   "CPPC through PCC": hotCppc("cppc-pcc"),
+  // Only CPU 0 is cooled, so its share of the power has to span the trip.
+  SST: () =>
+    scratchFile(
+      "hot-sst.dts",
+      `#include "${root}/boards/sst/sst.dts"
+      / { heat { compatible = "downclock,heat"; resistance-millikelvin-per-watt = <1060>; time-constant-ms = <5000>; }; };`,
+    ),
   generic: () => "generic",
 };
 

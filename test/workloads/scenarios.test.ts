@@ -144,7 +144,9 @@ describe.each(listBoards())("the built-in workloads on $name", (loaded) => {
 
   test("ramp visits every p-state, and ends at the slowest", async () => {
     const simulation = await createSimulation(loaded, { workload: "ramp", policy: "on-demand", set: WITHOUT_FLOOR });
-    const [{ residency, finalHz }] = simulation.run().domains;
+    const [{ residency: all, finalHz }] = simulation.run().domains;
+    // Turbo p-states need boost.
+    const residency = all.filter((_, index) => !loaded.domains[0].pstates[index].turbo);
     // A visit is a twentieth of an equal share, as a longer table has narrower bands of load.
     const visitUs = 10e6 / residency.length / 20;
     expect(residency.filter(({ us }) => us < visitUs)).toEqual([]);

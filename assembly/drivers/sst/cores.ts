@@ -1,0 +1,42 @@
+import { Errno } from "../../kernel/errno";
+import { Field, Register } from "../../kernel/mmio";
+import { HotplugDriver } from "../../pm/hotplug";
+
+const POWER_UP_US: u32 = 100;
+const POWER_UP_TIMEOUT_US: u32 = 1000; // Assumed.
+
+/** What the part adds to one CPU's CPPC registers. */
+export class CoreRegisters {
+  readonly POWER: Register;
+  readonly REQUEST: Field;
+  readonly IS_ON: Field;
+  readonly EPB: Field;
+
+  constructor(cpu: i32) {
+    const base = 0x4000_0000 + 0x80 * u64(cpu);
+    const power = new Register(base + 0x20);
+    this.POWER = power;
+    this.REQUEST = power.bit(0);
+    this.IS_ON = power.bit(1);
+    this.EPB = new Register(base + 0x24).field(3, 0);
+  }
+
+  /** It has no power, and has not asked for any. */
+  get isDown(): bool {
+    return this.POWER.read() === 0;
+  }
+}
+
+/** By CPU. */
+export const coreRegisters: CoreRegisters[] = [];
+
+export class SstHotplugDriver extends HotplugDriver {
+  powerDown(cpu: i32): void {
+    coreRegisters[cpu].REQUEST.writeAlone(0);
+  }
+
+  powerUp(cpu: i32): Errno {
+    coreRegisters[cpu].REQUEST.writeAlone(1);
+    return coreRegisters[cpu].IS_ON.waitFor(1, POWER_UP_US, POWER_UP_TIMEOUT_US);
+  }
+}

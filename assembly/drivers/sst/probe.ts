@@ -1,0 +1,44 @@
+import { Errno } from "../../kernel/errno";
+import { logError } from "../../kernel/log";
+import { CorePower } from "./core_power";
+import { CoreRegisters, coreRegisters } from "./cores";
+import { Profiles } from "./profiles";
+import { Bank, Bits, isKnownVersion } from "./tpmi";
+import { Uncore } from "./uncore";
+
+// A real part lists these in a table of its own. Ours has one die.
+const SST = new Bank(0x6000_0000);
+const UNCORE = new Bank(0x6000_1000);
+
+const HAS_CP = new Bits(8, 8);
+const HAS_PP = new Bits(9, 9);
+const CP_OFFSET = new Bits(23, 16);
+const PP_OFFSET = new Bits(31, 24);
+
+class Die {
+  constructor(
+    readonly corePower: CorePower,
+    readonly profiles: Profiles,
+    readonly uncore: Uncore,
+  ) {}
+}
+
+let found: Die | null = null;
+
+/** Only after `probeSst` has succeeded. */
+export function die(): Die {
+  return found!;
+}
+
+/** Finds the banks by the offsets that the hardware gives, and reads the levels. It changes nothing. */
+export function probeSst(cpus: i32): Errno {
+  const header = SST.read(0);
+  if (!isKnownVersion(header) || !HAS_CP.of(header) || !HAS_PP.of(header) || !isKnownVersion(UNCORE.read(0))) {
+    logError("sst: the part needs CP, PP and an uncore, all of major version 0: %e", Errno.ENODEV);
+    return Errno.ENODEV;
+  }
+  for (let cpu = 0; cpu < cpus; cpu++) coreRegisters.push(new CoreRegisters(cpu));
+  const corePower = new CorePower(SST.at(CP_OFFSET.of(header)), cpus);
+  found = new Die(corePower, new Profiles(SST.at(PP_OFFSET.of(header))), new Uncore(UNCORE));
+  return Errno.OK;
+}

@@ -1,0 +1,164 @@
+import { cpus } from "../../cpu_freq/subsystem";
+import { NS_PER_MS, NS_PER_US } from "../../kernel/clock";
+import { DelayedWork } from "../../kernel/delayed_work";
+import { Errno } from "../../kernel/errno";
+import { logError } from "../../kernel/log";
+import { cores, Holder } from "../../pm/hotplug";
+import { cppcCpus } from "../cppc/probe";
+import { Entry } from "../cppc/register";
+import { coreRegisters } from "./cores";
+import { Level } from "./level";
+import { Bank, Bits, hasCpu } from "./tpmi";
+
+const PP_HEADER: u32 = 0;
+const LEVELS = new Bits(19, 12);
+const ALLOWED_LEVELS = new Bits(27, 20);
+const CAN_SWITCH = new Bits(42, 42);
+const PP_OFFSET_0: u32 = 1;
+const PP_OFFSET_1: u32 = 2;
+
+// These two have the same four settings.
+const PP_CONTROL: u32 = 3;
+const PP_STATUS: u32 = 4;
+export const LEVEL = new Bits(2, 0);
+export const LOCK = new Bits(3, 3);
+export const BF = new Bits(8, 8);
+export const TF = new Bits(9, 9);
+const FEATURES = BF.mask | TF.mask;
+const SETTINGS = LEVEL.mask | LOCK.mask | FEATURES;
+const ERRORS = new Bits(7, 4).mask | new Bits(37, 32).mask;
+
+const MOST_LEVELS = 5;
+
+// Linux's wait for PP_STATUS.
+const STATUS_PAUSE_NS = 5 * NS_PER_MS;
+const STATUS_LOOKS: u32 = 4;
+// Assumed: a core may first have to wake from a deep sleep.
+const CORES_PAUSE_NS = 250 * NS_PER_US;
+const CORES_LOOKS: u32 = 400;
+
+/** SST-PP: the levels, and every write to PP_CONTROL. One takes milliseconds, so it goes on from the workqueue. */
+export class Profiles extends DelayedWork {
+  /** Of the latest change; EINPROGRESS until it is over. */
+  outcome: Errno = Errno.OK;
+  /** Null for a level that does not exist. */
+  private readonly levels: Array<Level | null> = [];
+  private wanted: u64 = 0;
+  private isSwitching: bool = false;
+  /** PP_CONTROL has been written, and PP_STATUS has not answered. After a timeout it may yet. */
+  private isPending: bool = false;
+  private looks: u32 = 0;
+
+  constructor(private readonly bank: Bank) {
+    super();
+    const header = bank.read(PP_HEADER);
+    const offsets = bank.read(PP_OFFSET_0);
+    const starts = bank.read(PP_OFFSET_1);
+    const allowed = CAN_SWITCH.of(header) ? ALLOWED_LEVELS.of(header) : 0;
+    for (let index = 0; index < MOST_LEVELS; index++) {
+      const start = u32(starts >> u64(8 * index)) & 0xff;
+      const exists = (LEVELS.of(header) >> index) & 1;
+      this.levels.push(exists ? new Level(bank.at(start), offsets, ((allowed >> index) & 1) !== 0) : null);
+    }
+  }
+
+  get status(): u64 {
+    return this.bank.read(PP_STATUS);
+  }
+
+  get current(): Level {
+    return this.levels[LEVEL.of(this.status)]!;
+  }
+
+  levelAt(index: u32): Level | null {
+    return index < u32(MOST_LEVELS) ? this.levels[index] : null;
+  }
+
+  /** Whether a change may begin. */
+  isReady(): bool {
+    if (this.outcome === Errno.EINPROGRESS) return false;
+    if (this.isPending && this.takeAnswer() !== Errno.EINPROGRESS) this.follow();
+    return !this.isPending;
+  }
+
+  /** Only when it is ready. Returns EINPROGRESS, or OK if the setting is so already. */
+  change(setting: Bits, value: u32): Errno {
+    const settings = this.status & SETTINGS;
+    if (setting.of(settings) === value) return Errno.OK;
+    this.wanted = setting.into(settings, value);
+    this.isSwitching = setting === LEVEL;
+    this.looks = 0;
+    this.outcome = Errno.EINPROGRESS;
+    // Cores that the new level lacks go down first, and those that it adds come up last.
+    keepOnly(this.current.cpus & this.target.cpus);
+    this.submit();
+    return Errno.EINPROGRESS;
+  }
+
+  /** Brings hotplug and `cpu_freq` into line with the level and the features that are in force. */
+  follow(): void {
+    keepOnly(this.current.cpus);
+    for (let index = 0; index < cpus.length; index++) {
+      const cpu = cppcCpus[index];
+      cpus[index].domain.setSustainedKhz(cpu.scale.khzOf(u32(cpu.read(Entry.Nominal))));
+    }
+  }
+
+  run(): void {
+    if (this.isPending) this.awaitStatus();
+    else if (areOthersDown(this.target.cpus)) this.write();
+    else if (++this.looks < CORES_LOOKS) this.submitAfter(CORES_PAUSE_NS);
+    else this.finish(Errno.ETIMEDOUT);
+  }
+
+  private get target(): Level {
+    return this.levels[LEVEL.of(this.wanted)]!;
+  }
+
+  private write(): void {
+    this.bank.write(PP_CONTROL, (this.bank.read(PP_CONTROL) & ~SETTINGS) | this.wanted);
+    this.isPending = true;
+    this.looks = 0;
+    this.submitAfter(STATUS_PAUSE_NS);
+  }
+
+  private awaitStatus(): void {
+    const answer = this.takeAnswer();
+    if (answer === Errno.EINPROGRESS) {
+      if (++this.looks < STATUS_LOOKS) this.submitAfter(STATUS_PAUSE_NS);
+      else this.finish(Errno.ETIMEDOUT);
+    } else if (!answer && this.isSwitching && (this.wanted & FEATURES) !== 0) {
+      // BF and TF belong to the level that has been left.
+      this.wanted &= ~FEATURES;
+      this.isSwitching = false;
+      this.write();
+    } else {
+      this.finish(answer);
+    }
+  }
+
+  /** EINPROGRESS while there is none. */
+  private takeAnswer(): Errno {
+    const status = this.status;
+    const isRefused = (status & ERRORS) !== 0;
+    this.isPending = !isRefused && ((status ^ this.wanted) & (this.isSwitching ? LEVEL.mask : SETTINGS)) !== 0;
+    if (this.isPending) return Errno.EINPROGRESS;
+    return isRefused ? Errno.EIO : Errno.OK;
+  }
+
+  private finish(error: Errno): void {
+    if (error) logError("sst: a change of profile failed: %e", error);
+    // A late switch is still a switch, so until there is an answer only the cores of both levels may run.
+    if (!this.isPending) this.follow();
+    this.outcome = error;
+  }
+}
+
+function keepOnly(mask: u64): void {
+  for (let cpu = 1; cpu < cores.length; cpu++) cores[cpu].setHeld(Holder.Profile, !hasCpu(mask, cpu));
+}
+
+function areOthersDown(mask: u64): bool {
+  for (let cpu = 0; cpu < cores.length; cpu++) if (!hasCpu(mask, cpu) && !coreRegisters[cpu].isDown) return false;
+  return true;
+}

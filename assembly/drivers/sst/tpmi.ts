@@ -1,0 +1,53 @@
+import { read64, write64 } from "../../kernel/env";
+
+/** A ratio counts this much. */
+export const KHZ_PER_RATIO: u32 = 100_000;
+
+/** Bits `high` down to `low` of a 64-bit word, 32 at most. */
+export class Bits {
+  readonly mask: u64;
+
+  constructor(
+    high: u32,
+    private readonly low: u32,
+  ) {
+    this.mask = (u64.MAX_VALUE >> u64(63 - high + low)) << u64(low);
+  }
+
+  of(word: u64): u32 {
+    return u32((word & this.mask) >> u64(this.low));
+  }
+
+  /** `word`, with `value` in these bits. */
+  into(word: u64, value: u32): u64 {
+    assert(u64(value) <= this.mask >> u64(this.low), "the value does not fit its field");
+    return (word & ~this.mask) | (u64(value) << u64(this.low));
+  }
+}
+
+/** Some TPMI registers. Each has 64 bits, and offsets count them, as the hardware's own do. */
+export class Bank {
+  constructor(private readonly base: u32) {}
+
+  /** The bank that begins `offset` registers on. It allocates, so only at boot. */
+  at(offset: u32): Bank {
+    return new Bank(this.base + 8 * offset);
+  }
+
+  read(offset: u32): u64 {
+    return read64(0, this.base + 8 * offset);
+  }
+
+  write(offset: u32, word: u64): void {
+    write64(0, this.base + 8 * offset, word);
+  }
+}
+
+/** The header of a feature's bank has major version 0, and a bank that is absent reads all ones. */
+export function isKnownVersion(header: u64): bool {
+  return (header & 0xe0) === 0;
+}
+
+export function hasCpu(mask: u64, cpu: i32): bool {
+  return ((mask >> u64(cpu)) & 1) !== 0;
+}

@@ -1,0 +1,224 @@
+// The public calls of Speed Select. A ratio counts 100 MHz. A call that is refused changes nothing, and logs why.
+//
+// A change of level, lock, BF or TF takes milliseconds: it returns EINPROGRESS, and later `sstOutcome` has its result.
+// Until then those four, and `sstSetSharing`, are EBUSY.
+
+import { domains } from "../../cpu_freq/subsystem";
+import {
+  CLASSES,
+  LOWEST_PRIORITY,
+  MAXIMUM,
+  MINIMUM,
+  NO_MAXIMUM,
+  PRIORITY,
+  Sharing,
+} from "../../drivers/sst/core_power";
+import { coreRegisters } from "../../drivers/sst/cores";
+import { die } from "../../drivers/sst/probe";
+import { BF, LEVEL, LOCK, TF } from "../../drivers/sst/profiles";
+import { hasCpu, KHZ_PER_RATIO } from "../../drivers/sst/tpmi";
+import { Errno } from "../../kernel/errno";
+import { logError } from "../../kernel/log";
+
+const MOST_EPB: u32 = 15;
+
+function isCpu(cpu: i32): bool {
+  return u32(cpu) < u32(coreRegisters.length);
+}
+
+/** `format` has one number, and then the errno. */
+function refuse(error: Errno, format: string, subject: u32): Errno {
+  logError(format, subject, error);
+  return error;
+}
+
+function currentLevel(): u32 {
+  return LEVEL.of(die().profiles.status);
+}
+
+function refuseAsBusy(): Errno {
+  return refuse(Errno.EBUSY, "sst: an earlier change to level %u has not finished (%e)", currentLevel());
+}
+
+function refusedSharing(): Errno {
+  return refuse(Errno.EIO, "sst: the part refused to change core power at level %u (%e)", currentLevel());
+}
+
+/** It touches no register, so a thread may wait on it. */
+export function sstOutcome(): Errno {
+  return die().profiles.outcome;
+}
+
+/** Turns BF and TF off. As in Linux, the current level is EINVAL. */
+export function sstSetLevel(index: u32): Errno {
+  const profiles = die().profiles;
+  const level = profiles.levelAt(index);
+  // CPU 0 cannot go down.
+  if (level === null || !level.isAllowed || !hasCpu(level.cpus, 0)) {
+    return refuse(Errno.EINVAL, "sst: level %u may not be switched to (%e)", index);
+  }
+  if (!profiles.isReady()) return refuseAsBusy();
+  if (index === currentLevel()) return refuse(Errno.EINVAL, "sst: level %u is in force already (%e)", index);
+  if (LOCK.of(profiles.status)) return refuse(Errno.EPERM, "sst: level %u is locked until reset (%e)", currentLevel());
+  return profiles.change(LEVEL, index);
+}
+
+export function sstLock(): Errno {
+  return die().profiles.isReady() ? die().profiles.change(LOCK, 1) : refuseAsBusy();
+}
+
+/** On replaces the classes with those that BF needs. Off leaves them. */
+export function sstSetBaseFrequency(isOn: bool): Errno {
+  const profiles = die().profiles;
+  if (!profiles.isReady()) return refuseAsBusy();
+  if (!isOn) return profiles.change(BF, 0);
+  const level = profiles.current;
+  if (!level.hasBaseFrequency) return refuse(Errno.EOPNOTSUPP, "sst: level %u has no base-freq (%e)", currentLevel());
+  if (!die().corePower.favour(level.highCpus, level.highBaseRatio, level.lowBaseRatio)) return refusedSharing();
+  return profiles.change(BF, 1);
+}
+
+/** Replaces the classes, with the CPUs of `favoured` in the first. No CPU means off, and leaves the classes. */
+export function sstSetTurboFrequency(favoured: u64): Errno {
+  const profiles = die().profiles;
+  if (!profiles.isReady()) return refuseAsBusy();
+  if (favoured === 0) return profiles.change(TF, 0);
+  const level = profiles.current;
+  if (!level.hasTurboFrequency) return refuse(Errno.EOPNOTSUPP, "sst: level %u has no turbo-freq (%e)", currentLevel());
+  const strangers = favoured & ~level.cpus;
+  if (strangers) return refuse(Errno.EINVAL, "sst: the level leaves CPU %u out (%e)", u32(ctz(strangers)));
+  for (let id = 0; id < domains.length; id++) {
+    if (!hasCpu(favoured, id) || domains[id].governor.isBoosted) continue;
+    return refuse(Errno.EINVAL, "sst: turbo-freq needs boost, which is off on CPU %u (%e)", id);
+  }
+  return die().corePower.favour(favoured, 0, 0) ? profiles.change(TF, 1) : refusedSharing();
+}
+
+export function sstSetSharing(sharing: Sharing): Errno {
+  const profiles = die().profiles;
+  if (u32(sharing) > u32(Sharing.Ordered)) return Errno.EINVAL;
+  if (!profiles.isReady()) return refuseAsBusy();
+  if (sharing === Sharing.Off && (BF.of(profiles.status) || TF.of(profiles.status))) {
+    return refuse(
+      Errno.EBUSY,
+      "sst: level %u has base-freq or turbo-freq on, which need core power (%e)",
+      currentLevel(),
+    );
+  }
+  return die().corePower.share(sharing) ? Errno.OK : refusedSharing();
+}
+
+/** Priority 0 is the highest. The two limits are ratios. */
+export function sstSetClass(clos: u32, priority: u32, minimum: u32, maximum: u32): Errno {
+  if (clos >= CLASSES || priority > LOWEST_PRIORITY || maximum > NO_MAXIMUM) return Errno.EINVAL;
+  if (minimum > maximum)
+    return refuse(Errno.EINVAL, "sst: class %u would have its minimum above its maximum (%e)", clos);
+  die().corePower.configure(clos, priority, minimum, maximum);
+  return Errno.OK;
+}
+
+export function sstAssociate(cpu: i32, clos: u32): Errno {
+  if (!isCpu(cpu) || clos >= CLASSES) return Errno.EINVAL;
+  die().corePower.associate(cpu, clos);
+  return Errno.OK;
+}
+
+export function sstClearExcursions(): Errno {
+  die().corePower.clearExcursions();
+  return Errno.OK;
+}
+
+/** As in Linux, a rate between two ratios means the lower. */
+export function sstSetUncore(minKhz: u32, maxKhz: u32): Errno {
+  const level = die().profiles.current;
+  const minimum = minKhz / KHZ_PER_RATIO;
+  const maximum = maxKhz / KHZ_PER_RATIO;
+  if (min(minimum, maximum) < level.uncoreLeast || max(minimum, maximum) > level.uncoreMost) {
+    const format = "sst: the uncore runs at %k to %k (%e)";
+    logError(format, level.uncoreLeast * KHZ_PER_RATIO, level.uncoreMost * KHZ_PER_RATIO, Errno.EINVAL);
+    return Errno.EINVAL;
+  }
+  if (minimum > maximum) return refuse(Errno.EINVAL, "sst: an uncore minimum of %k is above the maximum (%e)", minKhz);
+  die().uncore.bound(minimum, maximum);
+  return Errno.OK;
+}
+
+export function sstSetEpb(cpu: i32, bias: u32): Errno {
+  if (!isCpu(cpu)) return refuse(Errno.EINVAL, "sst: there is no CPU %u (%e)", cpu);
+  if (bias > MOST_EPB) return refuse(Errno.EINVAL, "sst: EPB is 0 to 15, and cannot be %u (%e)", bias);
+  coreRegisters[cpu].EPB.writeAlone(bias);
+  return Errno.OK;
+}
+
+enum Setting {
+  Level = 0,
+  IsLocked = 1,
+  IsBaseFrequencyOn = 2,
+  IsTurboFrequencyOn = 3,
+  Sharing = 4,
+  Excursions = 5,
+  UncoreRatio = 6,
+  UncoreMinimum = 7,
+  UncoreMaximum = 8,
+  ClassPriority = 9,
+  ClassMinimum = 10,
+  ClassMaximum = 11,
+  CpuClass = 12,
+  CpuEpb = 13,
+}
+
+/** As the registers have it now. `index` is the class or the CPU, for a setting that has one. */
+export function sstRead(setting: Setting, index: u32): i32 {
+  const profiles = die().profiles;
+  const corePower = die().corePower;
+  if (setting >= Setting.CpuClass ? !isCpu(index) : index >= CLASSES) return Errno.EINVAL;
+  if (setting === Setting.Level) return currentLevel();
+  if (setting === Setting.IsLocked) return LOCK.of(profiles.status);
+  if (setting === Setting.IsBaseFrequencyOn) return BF.of(profiles.status);
+  if (setting === Setting.IsTurboFrequencyOn) return TF.of(profiles.status);
+  if (setting === Setting.Sharing) return corePower.sharing;
+  if (setting === Setting.Excursions) return corePower.excursions;
+  if (setting === Setting.UncoreRatio) return die().uncore.ratio;
+  if (setting === Setting.UncoreMinimum) return die().uncore.minimum;
+  if (setting === Setting.UncoreMaximum) return die().uncore.maximum;
+  if (setting === Setting.ClassPriority) return PRIORITY.of(corePower.configOf(index));
+  if (setting === Setting.ClassMinimum) return MINIMUM.of(corePower.configOf(index));
+  if (setting === Setting.ClassMaximum) return MAXIMUM.of(corePower.configOf(index));
+  if (setting === Setting.CpuClass) return corePower.classOf(index);
+  return setting === Setting.CpuEpb ? coreRegisters[index].EPB.read() : Errno.EINVAL;
+}
+
+enum Trait {
+  Cpus = 0,
+  BaseRatio = 1,
+  TdpMilliwatts = 2,
+  TurboCounts = 3,
+  TurboRatios = 4,
+  UncoreLeast = 5,
+  UncoreMost = 6,
+  HighCpus = 7,
+  HighBaseRatio = 8,
+  LowBaseRatio = 9,
+  HighTurboCounts = 10,
+  HighTurboRatios = 11,
+  ClipRatio = 12,
+}
+
+/** A field of a `Level`, or 0 if there is no such level: one that exists has CPUs. It touches no register. */
+export function sstDescribeLevel(index: u32, trait: Trait): u64 {
+  const level = die().profiles.levelAt(index);
+  if (level === null) return 0;
+  if (trait === Trait.Cpus) return level.cpus;
+  if (trait === Trait.BaseRatio) return level.baseRatio;
+  if (trait === Trait.TdpMilliwatts) return level.tdpMilliwatts;
+  if (trait === Trait.TurboCounts) return level.turboCounts;
+  if (trait === Trait.TurboRatios) return level.turboRatios;
+  if (trait === Trait.UncoreLeast) return level.uncoreLeast;
+  if (trait === Trait.UncoreMost) return level.uncoreMost;
+  if (trait === Trait.HighCpus) return level.highCpus;
+  if (trait === Trait.HighBaseRatio) return level.highBaseRatio;
+  if (trait === Trait.LowBaseRatio) return level.lowBaseRatio;
+  if (trait === Trait.HighTurboCounts) return level.highTurboCounts;
+  if (trait === Trait.HighTurboRatios) return level.highTurboRatios;
+  return trait === Trait.ClipRatio ? level.clipRatio : 0;
+}

@@ -1,0 +1,60 @@
+import type { Board } from "../../host/board/board.js";
+import type { CppcCpu, CppcDescription } from "../../host/board/cppc/description.js";
+import { InputError } from "../../host/common/diagnostic.js";
+import { formatHex } from "../../host/common/units.js";
+import { adoptBoard as adoptCppcBoard } from "../cppc/adopt.js";
+import { CORES, coreBase, HZ_PER_RATIO, LEVELS, P0, PM, PN, TDP_MILLIWATTS } from "./part.js";
+
+const REMEDY = "start from boards/sst/sst.dts, and leave that as it is";
+/** A core has its CPPC registers in these ranges of its block, around POWER and EPB. */
+const [POWER_START, POWER_END, BLOCK_END] = [0x20, 0x28, 0x80];
+
+/** The part is fixed, so its CPPC description has to match it. */
+export function adoptBoard(unchecked: Board): Board {
+  const board = adoptCppcBoard(unchecked);
+  const { cpus } = board.cppc as CppcDescription;
+  if (cpus.length !== CORES || new Set(cpus.map(({ clockKey }) => clockKey)).size !== CORES) {
+    throw new InputError(`the part has ${CORES} CPUs, each with its own clock`, REMEDY, board.compatibleOrigin);
+  }
+  for (const [index, cpu] of cpus.entries()) checkCpu(cpu, index);
+  if (board.idleHierarchy) {
+    throw new InputError(
+      "the part has no cluster that can sleep",
+      "remove the CPUs' power-domains",
+      board.compatibleOrigin,
+    );
+  }
+  const fitted = board.domains.findIndex(({ powerCoefficient }) => powerCoefficient !== undefined);
+  if (fitted >= 0) {
+    const message = "the part has its own model of power";
+    throw new InputError(message, "remove dynamic-power-coefficient", board.cpus[fitted]?.origin);
+  }
+  const { sst = { budgetMilliwatts: undefined, origin: {} } } = board;
+  if ((sst.budgetMilliwatts ?? 0) > TDP_MILLIWATTS) {
+    throw new InputError("the budget is above the part's TDP", `use at most ${TDP_MILLIWATTS}`, sst.origin);
+  }
+  return { ...board, sst };
+}
+
+function checkCpu({ capabilities, registers, place }: CppcCpu, index: number): void {
+  const nominal = LEVELS[0]?.baseRatio ?? 0;
+  const mhz = HZ_PER_RATIO / 1e6;
+  const parts = {
+    highest: P0,
+    nominal,
+    lowestNonlinear: PN,
+    lowest: PM,
+    lowestMhz: PM * mhz,
+    nominalMhz: nominal * mhz,
+  };
+  const isAlike = Object.entries(parts).every(([name, value]) => capabilities[name as keyof typeof parts] === value);
+  if (!isAlike || !registers["nominal-perf"]) {
+    throw new InputError(`the capabilities of CPU ${index} are not the part's`, REMEDY, { place });
+  }
+  for (const { address, accessBits, subspace, place } of Object.values(registers)) {
+    const start = address - coreBase(index);
+    const end = start + accessBits / 8;
+    if (!subspace && start >= 0 && end <= BLOCK_END && (end <= POWER_START || start >= POWER_END)) continue;
+    throw new InputError(`the part has no CPPC register of CPU ${index} at ${formatHex(address)}`, REMEDY, { place });
+  }
+}

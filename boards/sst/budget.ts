@@ -1,0 +1,58 @@
+// How the part shares out its power. No manual says; this is assumed, to fit what each feature promises.
+
+import { PM } from "./part.js";
+import { busyMilliwatts } from "./power.js";
+
+/** One core's part in a sharing. An idle one costs nothing more, and goes along with its class. */
+export interface Claim {
+  clos: number;
+  isBusy: boolean;
+  floor: number;
+  ceiling: number;
+  /** The outcome. */
+  ratio: number;
+}
+
+/** The classes, in the order in which they are served. */
+const CLASSES = [0, 1, 2, 3];
+
+/** Sets each claim's `ratio`, so that the busy ones fit `milliwatts`. Without `weights`, sharing is ordered. */
+export function shareOut(claims: readonly Claim[], milliwatts: number, weights: readonly number[] | undefined): void {
+  for (const claim of claims) claim.ratio = claim.ceiling;
+  if (costOf(claims) <= milliwatts) return;
+  for (const claim of claims) claim.ratio = claim.floor;
+  if (costOf(claims) > milliwatts) lower(claims, milliwatts);
+  else raise(claims, milliwatts, weights);
+}
+
+function costOf(claims: readonly Claim[]): number {
+  let milliwatts = 0;
+  for (const { isBusy, ratio } of claims) if (isBusy) milliwatts += busyMilliwatts(ratio);
+  return milliwatts;
+}
+
+function lower(claims: readonly Claim[], milliwatts: number): void {
+  for (const clos of CLASSES.toReversed()) {
+    const members = claims.filter((claim) => claim.clos === clos);
+    while (costOf(claims) > milliwatts && members.some(({ ratio }) => ratio > PM)) {
+      for (const member of members) member.ratio = Math.max(PM, member.ratio - 1);
+    }
+  }
+}
+
+function raise(claims: readonly Claim[], milliwatts: number, weights: readonly number[] | undefined): void {
+  const steps = CLASSES.map(() => 0);
+  // A weight of 0 makes this infinite, and so last.
+  const turnOf = (clos: number): number => (weights ? ((steps[clos] ?? 0) + 1) / (weights[clos] ?? 0) : 0);
+  // Steps only get dearer, so a class whose step does not fit is out for good.
+  const rising = new Set(CLASSES);
+  while (rising.size > 0) {
+    const clos = [...rising].reduce((best, one) => (turnOf(one) < turnOf(best) ? one : best));
+    const members = claims.filter((claim) => claim.clos === clos && claim.ratio < claim.ceiling);
+    for (const member of members) member.ratio++;
+    steps[clos] = (steps[clos] ?? 0) + 1;
+    if (members.length > 0 && costOf(claims) <= milliwatts) continue;
+    for (const member of members) member.ratio--;
+    rising.delete(clos);
+  }
+}

@@ -1,0 +1,52 @@
+import type { Cpu } from "../../host/sim/cpu.js";
+import { bit, field, type Register, register } from "../../host/sim/register.js";
+import type { Alarm, VirtualClock } from "../../host/sim/time.js";
+import { Violation } from "../../host/sim/violation.js";
+import { checkLeaving } from "../generic/core-power.js";
+import type { ProfileControl } from "./profile-control.js";
+import { RULES } from "./rules.js";
+
+/** Assumed. */
+const SWITCHING_NS = 100_000;
+const NORMAL_BIAS = 6;
+
+/** What the part adds to a core's CPPC registers: its power switch, and an energy bias that is only stored. */
+export class CoreSwitch {
+  readonly registers: Record<string, Register>;
+  private readonly on = bit(0, { reset: 1, onChange: () => this.turn() });
+  private readonly isOn = bit(1, { access: "read-only", reset: 1 });
+  private readonly settled: Alarm;
+
+  constructor(
+    clock: VirtualClock,
+    private readonly cpu: Cpu,
+    private readonly profiles: ProfileControl,
+  ) {
+    this.settled = clock.alarm(() => {
+      this.isOn.value = this.on.value;
+      if (this.on.value) cpu.rouse();
+    });
+    this.registers = {
+      POWER: register(0x20, { ON: this.on, IS_ON: this.isOn }),
+      EPB: register(0x24, { EPB: field(3, 0, { reset: NORMAL_BIAS }) }),
+    };
+  }
+
+  /** The core's next WFI is its last instruction. */
+  get isLeaving(): boolean {
+    return this.on.value === 0;
+  }
+
+  get isPowered(): boolean {
+    return !this.isLeaving || this.isOn.value === 1;
+  }
+
+  private turn(): void {
+    const { cpu, on } = this;
+    if (this.isLeaving) checkLeaving(cpu, on);
+    else if (!this.profiles.admits(cpu.index)) {
+      throw new Violation(RULES.coresInMask, `CPU ${cpu.index} was turned on, but the level leaves it out`, on.cause());
+    }
+    this.settled.setIn(SWITCHING_NS);
+  }
+}

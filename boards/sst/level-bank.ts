@@ -1,0 +1,69 @@
+import { type Bucket, CORES, type Level, MOST_CELSIUS, P0, PM, PN, TDP_MILLIWATTS, UNCORE_RATIOS } from "./part.js";
+import { type Bank, Feature, featureHeader, shown, type WideRegister } from "./tpmi.js";
+
+/** In 64-bit words: a level's length, and where in it BF and TF begin. */
+export const [LEVEL_WORDS, BF_WORD, TF_WORD] = [0x16, 0x0c, 0x0e];
+
+const TDP = (8 * TDP_MILLIWATTS) / 1000;
+/** A turbo ratio limit has this many sets. All but the first read 0, which means not supported. */
+const SETS = 6;
+
+/** A byte for each bucket. The part uses no more than four. */
+function bytes(offset: number, name: string, values: readonly number[]): WideRegister {
+  const word = values.reduce((packed, value, bucket) => packed | (value << (8 * bucket)), 0);
+  return [offset, { [name]: shown(31, 0, word) }];
+}
+
+function turboSets(prefix: string, first: number, offset: number, buckets: readonly Bucket[]): Bank {
+  const ratios = buckets.map(([, ratio]) => ratio);
+  const setOf = (set: number): WideRegister => bytes(offset + 8 * set, "RATIOS", set === 0 ? ratios : []);
+  return Object.fromEntries(Array.from({ length: SETS }, (_, set) => [`${prefix}_${first + set}`, setOf(set)]));
+}
+
+function counts(offset: number, buckets: readonly Bucket[]): WideRegister {
+  const cores = buckets.map(([count]) => count);
+  return bytes(offset, "CORE_COUNTS", cores);
+}
+
+/** What the part says of one level. */
+export function levelBank({ mask, baseRatio, turbo, baseFrequency, turboFrequency }: Level): Bank {
+  const usable = [...mask.toString(2)].filter((digit) => digit === "1").length;
+  const { least, base, most } = UNCORE_RATIOS;
+  return {
+    PP_INFO_0: [0x00, { P1_SSE: shown(7, 0, baseRatio) }],
+    PP_INFO_1: [
+      0x08,
+      { FUSED_CORES: shown(7, 0, CORES), USABLE_CORES: shown(15, 8, usable) },
+      { TDP: shown(14, 0, TDP), MAX_CELSIUS: shown(22, 15, MOST_CELSIUS) },
+    ],
+    PP_INFO_2: [0x10, { CORE_MASK: shown(31, 0, mask) }],
+    ...turboSets("PP_INFO", 4, 0x20, turbo),
+    PP_INFO_10: counts(0x50, turbo),
+    PP_INFO_11: [
+      0x58,
+      { P0: shown(7, 0, P0), P1: shown(15, 8, baseRatio), PN: shown(23, 16, PN), PM: shown(31, 24, PM) },
+      { UNCORE_P0: shown(7, 0, most), UNCORE_P1: shown(15, 8, base), UNCORE_PM: shown(23, 16, least) },
+    ],
+    BF_INFO_0: [
+      8 * BF_WORD,
+      {
+        ...featureHeader(Feature.BaseFrequency),
+        SUPPORTED: shown(12, 12, baseFrequency ? 1 : 0),
+        P1_HIGH: shown(20, 13, baseFrequency?.high),
+        P1_LOW: shown(28, 21, baseFrequency?.low),
+      },
+      { MAX_CELSIUS: shown(13, 6, baseFrequency && MOST_CELSIUS), TDP: shown(28, 14, baseFrequency && TDP) },
+    ],
+    BF_INFO_1: [8 * BF_WORD + 8, { HIGH_CORE_MASK: shown(31, 0, baseFrequency?.mask) }],
+    TF_INFO_0: [
+      8 * TF_WORD,
+      {
+        ...featureHeader(Feature.TurboFrequency),
+        SUPPORTED: shown(12, 12, turboFrequency ? 1 : 0),
+        CLIP_RATIO: shown(23, 16, turboFrequency?.clip),
+      },
+    ],
+    TF_INFO_1: counts(8 * TF_WORD + 8, turboFrequency?.turbo ?? []),
+    ...turboSets("TF_INFO", 2, 8 * TF_WORD + 16, turboFrequency?.turbo ?? []),
+  };
+}

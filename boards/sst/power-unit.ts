@@ -1,0 +1,113 @@
+import type { Alarm, VirtualClock } from "../../host/sim/time.js";
+import type { Core } from "../cppc/core.js";
+import type { DomainController } from "../cppc/domain.js";
+import { type Claim, shareOut } from "./budget.js";
+import type { ClassControl } from "./class-control.js";
+import type { CoreSwitch } from "./core-switch.js";
+import { hasCore, PM, PN, turboRatio } from "./part.js";
+import { IDLE_MILLIWATTS } from "./power.js";
+import type { ProfileControl } from "./profile-control.js";
+import type { Uncore } from "./uncore.js";
+
+// Both assumed. A core that wakes or sleeps for less than the second goes unnoticed.
+const SPACING_NS = 1e6;
+const NOTICE_NS = 20_000;
+
+/** Under TF, this class and those before it have priority. */
+const LAST_FAVOURED_CLASS = 1;
+const BELOW_DESIRED = 0b01;
+
+/** All that bears on the cores' ratios. The lists are by core. */
+export interface Die {
+  readonly profiles: ProfileControl;
+  readonly classes: ClassControl;
+  readonly uncore: Uncore;
+  readonly cores: readonly Core[];
+  readonly domains: readonly DomainController[];
+  readonly switches: readonly CoreSwitch[];
+}
+
+/** The part's own controller. It weighs requests, level and classes against the budget, and sets every core's clock. */
+export class PowerUnit {
+  private readonly claims: Claim[];
+  private readonly alarm: Alarm;
+  private busyMask: number;
+  private sharedMask = 0;
+  private hasNews = false;
+  private nextNs = 0;
+
+  constructor(
+    private readonly clock: VirtualClock,
+    private readonly die: Die,
+    private readonly budgetMilliwatts: number,
+  ) {
+    this.claims = die.cores.map(() => ({ clos: 0, isBusy: true, floor: 0, ceiling: 0, ratio: 0 }));
+    this.busyMask = 2 ** die.cores.length - 1;
+    this.alarm = clock.alarm(() => this.share());
+    for (const domain of die.domains) domain.arbiter = () => this.reconsider();
+    this.reconsider();
+  }
+
+  /** A request or a setting has changed. */
+  reconsider(): void {
+    this.hasNews = true;
+    this.lookIn(0);
+  }
+
+  setBusy(core: number, isBusy: boolean): void {
+    const wasAnyBusy = this.busyMask !== 0;
+    this.busyMask = isBusy ? this.busyMask | (1 << core) : this.busyMask & ~(1 << core);
+    if (wasAnyBusy !== (this.busyMask !== 0)) this.die.uncore.follow(!wasAnyBusy);
+    if (this.busyMask !== this.sharedMask) this.lookIn(NOTICE_NS);
+    else if (!this.hasNews) this.alarm.cancel();
+  }
+
+  private lookIn(delayNs: number): void {
+    if (!this.alarm.isSet) this.alarm.setAt(Math.max(this.clock.nowNs + delayNs, this.nextNs));
+  }
+
+  private share(): void {
+    const { claims, die } = this;
+    this.hasNews = false;
+    this.sharedMask = this.busyMask;
+    this.nextNs = this.clock.nowNs + SPACING_NS;
+
+    let milliwatts = this.budgetMilliwatts - die.uncore.milliwatts;
+    let [busy, favoured] = [0, 0];
+    claims.forEach((claim, core) => {
+      claim.clos = die.classes.classOf(core);
+      claim.isBusy = hasCore(this.busyMask, core);
+      if (claim.isBusy) busy++;
+      else if (!die.switches[core]?.isLeaving) milliwatts -= IDLE_MILLIWATTS;
+      if (claim.isBusy && claim.clos <= LAST_FAVOURED_CLASS) favoured++;
+    });
+    const usual = turboRatio(die.profiles.level.turbo, busy);
+    const { turboFrequency } = die.profiles;
+    const high = turboFrequency ? turboRatio(turboFrequency.turbo, favoured) : usual;
+    claims.forEach((claim, core) => {
+      const isFavoured = claim.clos <= LAST_FAVOURED_CLASS;
+      // BF's high base ratio is above the turbo limit for all cores, and a base ratio is a promise.
+      const turbo = Math.max(isFavoured ? high : usual, die.profiles.baseRatioOf(core));
+      this.bound(claim, core, turboFrequency && !isFavoured ? Math.min(turbo, turboFrequency.clip) : turbo);
+    });
+    shareOut(claims, milliwatts, die.classes.weights);
+    claims.forEach((claim, core) => void this.deliver(claim, core));
+  }
+
+  private bound(claim: Claim, core: number, turbo: number): void {
+    const { classes, profiles, domains } = this.die;
+    const { wanted } = domains[core] as DomainController;
+    const minimum = Math.min(classes.minimumOf(claim.clos), profiles.baseRatioOf(core));
+    claim.ceiling = Math.max(PM, Math.min(wanted, turbo, classes.maximumOf(claim.clos)));
+    claim.floor = Math.min(Math.max(minimum, PN), claim.ceiling);
+  }
+
+  private deliver({ clos, isBusy, floor, ratio }: Claim, core: number): void {
+    const { classes, profiles, domains, cores } = this.die;
+    const domain = domains[core] as DomainController;
+    domain.runAt(ratio);
+    if (!isBusy) return;
+    if (ratio < Math.min(floor, classes.minimumOf(clos))) classes.noteExcursion(clos);
+    if (ratio < Math.min(domain.wanted, profiles.baseRatioOf(core))) cores[core]?.limit(BELOW_DESIRED);
+  }
+}

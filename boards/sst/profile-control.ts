@@ -1,0 +1,147 @@
+import { bit, type Field, field } from "../../host/sim/register.js";
+import type { Alarm, VirtualClock } from "../../host/sim/time.js";
+import { type Rule, Violation } from "../../host/sim/violation.js";
+import { BF_WORD, LEVEL_WORDS, TF_WORD } from "./level-bank.js";
+import { CORES, hasCore, LEVELS, type Level } from "./part.js";
+import { RULES } from "./rules.js";
+import { type Bank, Feature, featureHeader, shown } from "./tpmi.js";
+
+const [SWITCH_NOT_ALLOWED, CHANGE_NOT_ALLOWED] = [1, 7];
+
+/** In 64-bit words, from PP_HEADER. */
+export function levelWord(level: number): number {
+  return 5 + LEVEL_WORDS * level;
+}
+
+/** What the rules on PP_CONTROL need of the rest of the part. */
+export interface ProfileContext {
+  isPowered(core: number): boolean;
+  hasClasses(): boolean;
+  changed(): void;
+}
+
+/** SST-PP: the level, its lock, and whether BF and TF are on. */
+export class ProfileControl {
+  readonly bank: Bank;
+  /** From a write until PP_STATUS shows it. Assumed. */
+  responseNs = 2e6;
+  /** Plays a part that answers every write with an error. */
+  refuses = false;
+  private readonly response: Alarm;
+  // The first field's hook sees the whole write.
+  private readonly control = {
+    LEVEL: field(2, 0, { onWrite: () => this.request() }),
+    LOCK: bit(3),
+    BF: bit(8),
+    TF: bit(9),
+  };
+  private readonly status = {
+    LEVEL: shown(2, 0),
+    LOCK: shown(3, 3),
+    ERROR: shown(7, 4),
+    BF: shown(8, 8),
+    TF: shown(9, 9),
+  };
+  private readonly featureErrors = { BF_ERROR: shown(2, 0), TF_ERROR: shown(5, 3) };
+
+  constructor(
+    clock: VirtualClock,
+    private readonly context: ProfileContext,
+  ) {
+    this.response = clock.alarm(() => this.respond());
+    const all = 2 ** LEVELS.length - 1;
+    const starts = LEVELS.map((_, level) => [`LEVEL_${level}`, shown(8 * level + 7, 8 * level, levelWord(level))]);
+    this.bank = {
+      PP_HEADER: [
+        0x00,
+        { ...featureHeader(Feature.Profile), LEVELS: shown(19, 12, all), ALLOWED_LEVELS: shown(27, 20, all) },
+        { LEVEL_WORDS: shown(9, 2, LEVEL_WORDS), CAN_SWITCH: shown(10, 10, 1) },
+      ],
+      PP_OFFSET_0: [0x08, { PP: shown(7, 0), BF: shown(15, 8, BF_WORD), TF: shown(23, 16, TF_WORD) }],
+      PP_OFFSET_1: [0x10, Object.fromEntries(starts)],
+      PP_CONTROL: [0x18, this.control],
+      PP_STATUS: [0x20, this.status, this.featureErrors],
+    };
+  }
+
+  get level(): Level {
+    return LEVELS[this.status.LEVEL.value] as Level;
+  }
+
+  /** The level's, if it is on. */
+  get turboFrequency(): Level["turboFrequency"] {
+    return this.status.TF.value ? this.level.turboFrequency : undefined;
+  }
+
+  /** BF or TF is on, or about to be. */
+  get needsClasses(): boolean {
+    const isAsked = this.response.isSet && !this.isSwitching && this.control.BF.value + this.control.TF.value > 0;
+    return isAsked || this.status.BF.value + this.status.TF.value > 0;
+  }
+
+  baseRatioOf(core: number): number {
+    const { baseRatio, baseFrequency } = this.level;
+    if (!baseFrequency || !this.status.BF.value) return baseRatio;
+    return hasCore(baseFrequency.mask, core) ? baseFrequency.high : baseFrequency.low;
+  }
+
+  /** Whether both the level in force and any that is on its way have the core. */
+  admits(core: number): boolean {
+    const coming = this.response.isSet ? (LEVELS[this.control.LEVEL.value] as Level) : this.level;
+    return hasCore(this.level.mask & coming.mask, core);
+  }
+
+  private get isSwitching(): boolean {
+    return this.control.LEVEL.value !== this.status.LEVEL.value;
+  }
+
+  private request(): void {
+    const { LEVEL, LOCK, BF, TF } = this.control;
+    const level = LEVELS[LEVEL.value];
+    if (this.response.isSet) stop(RULES.oneChange, "PP_CONTROL was written before it had answered", LEVEL);
+    if (!level) stop(RULES.levelAllowed, `there is no level ${LEVEL.value}`, LEVEL);
+    if (this.status.LOCK.value && (this.isSwitching || !LOCK.value)) {
+      stop(RULES.levelLocked, `level ${this.status.LEVEL.value} is locked`, this.isSwitching ? LEVEL : LOCK);
+    }
+    if (this.isSwitching) this.checkCores(level);
+    else {
+      this.checkFeature(BF, level.baseFrequency !== undefined);
+      this.checkFeature(TF, level.turboFrequency !== undefined);
+    }
+    for (const error of [this.status.ERROR, ...Object.values(this.featureErrors)]) error.value = 0;
+    this.response.setIn(this.responseNs);
+  }
+
+  private checkCores({ mask }: Level): void {
+    const { LEVEL } = this.control;
+    for (let core = 0; core < CORES; core++) {
+      if (hasCore(mask, core) || !this.context.isPowered(core)) continue;
+      stop(RULES.coresInMask, `level ${LEVEL.value} leaves out CPU ${core}, which has power`, LEVEL);
+    }
+  }
+
+  private checkFeature(asked: Field, exists: boolean): void {
+    if (!asked.value) return;
+    if (!exists) stop(RULES.featureExists, `level ${this.status.LEVEL.value} has no ${asked.name}`, asked);
+    if (!this.context.hasClasses()) stop(RULES.featureNeedsClasses, `${asked.name} was turned on with CP off`, asked);
+  }
+
+  private respond(): void {
+    const { control, status, featureErrors, isSwitching } = this;
+    if (this.refuses) {
+      if (isSwitching || control.LOCK.value !== status.LOCK.value) status.ERROR.value = SWITCH_NOT_ALLOWED;
+      if (control.BF.value !== status.BF.value) featureErrors.BF_ERROR.value = CHANGE_NOT_ALLOWED;
+      if (control.TF.value !== status.TF.value) featureErrors.TF_ERROR.value = CHANGE_NOT_ALLOWED;
+      return;
+    }
+    status.LEVEL.value = control.LEVEL.value;
+    status.LOCK.value = control.LOCK.value;
+    status.BF.value = isSwitching ? 0 : control.BF.value;
+    status.TF.value = isSwitching ? 0 : control.TF.value;
+    this.context.changed();
+  }
+}
+
+function stop(rule: Rule, message: string, culprit: Field): never {
+  throw new Violation(rule, message, culprit.cause());
+}

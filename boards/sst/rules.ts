@@ -1,0 +1,51 @@
+import type { Rule } from "../../host/sim/violation.js";
+import { RULES as GENERIC_RULES } from "../generic/rules.js";
+
+export const RULES = {
+  levelAllowed: {
+    name: "level-allowed",
+    summary: "PP_CONTROL names only a level that may be switched to.",
+    remedy: "choose one of PP_HEADER's allowed levels",
+  },
+  levelLocked: {
+    name: "level-locked",
+    summary: "Once the lock is set, neither it nor the level changes.",
+    remedy: "keep both as PP_STATUS has them, until reset",
+  },
+  oneChange: {
+    name: "one-change",
+    summary: "PP_CONTROL is not written while its last write is pending.",
+    remedy: "wait until PP_STATUS shows the last write, or an error",
+  },
+  coresInMask: {
+    name: "cores-in-mask",
+    summary: "A core outside a level's mask has no power, from the write that asks for the level until it is left.",
+    remedy: "take such cores down before the switch, and bring the new level's up only after it",
+  },
+  coreLeavesItself: GENERIC_RULES.coreLeavesItself,
+  featureExists: {
+    name: "feature-exists",
+    summary: "BF and TF are turned on only at a level that has them.",
+    remedy: "check SUPPORTED in BF_INFO_0 or TF_INFO_0, and clear both bits after a switch",
+  },
+  featureNeedsClasses: {
+    name: "feature-needs-cp",
+    summary: "CP is on for as long as BF or TF is.",
+    remedy: "enable CP before either, and disable it only after both are off",
+  },
+  classExists: {
+    name: "class-exists",
+    summary: "CLOS_ASSOC gives a core a class from 0 to 3, and 0 to one that does not exist.",
+    remedy: "write only those, and change one core's four bits at a time",
+  },
+  limitsInOrder: {
+    name: "limits-in-order",
+    summary: "The minimum of a class, or of the uncore, is never above its maximum.",
+    remedy: "change both in one write",
+  },
+  uncoreRange: {
+    name: "uncore-range",
+    summary: "The uncore's minimum and maximum lie within the ratios that PP_INFO_11 gives.",
+    remedy: "keep them within UNCORE_PM and UNCORE_P0",
+  },
+} as const satisfies Record<string, Rule>;

@@ -1,0 +1,19 @@
+# For the board sst. Two cores do packet work that needs more than the 2000 MHz which all eight can have within 40 W.
+# Base-frequency priority gives them 2400 MHz, and the six that compile pay for it. Without the action, packets are late.
+#
+#   downclock run sst --workload examples/sst-priority.yaml --policy performance
+duration: 2s
+tasks:
+  - { name: receive, cpu: 0, start: 20ms, period: 2ms, work: 1.8ms@2400MHz }
+  - { name: transmit, cpu: 1, start: 20ms, period: 2ms, work: 1.8ms@2400MHz }
+  - { name: compile-2, cpu: 2, work: 10Gcycles }
+  - { name: compile-3, cpu: 3, work: 10Gcycles }
+  - { name: compile-4, cpu: 4, work: 10Gcycles }
+  - { name: compile-5, cpu: 5, work: 10Gcycles }
+  - { name: compile-6, cpu: 6, work: 10Gcycles }
+  - { name: compile-7, cpu: 7, work: 10Gcycles }
+actions:
+  - { at: 0s, do: sst config --base-freq on }
+expect:
+  deadlines.missed: 0
+  energy.meanWatts: "< 40"

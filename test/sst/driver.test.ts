@@ -1,0 +1,215 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import type { SstEntries } from "../../host/firmware/sst-entries.js";
+import { root } from "../support/environment.js";
+import { refusal } from "../support/files.js";
+import { boot, MS, openBoard } from "../support/machine.js";
+import { budget, busy, start } from "./support.js";
+
+const ALL = [0, 1, 2, 3, 4, 5, 6, 7];
+const LEVELS = [
+  { cpus: ALL, ratio: 20 },
+  { cpus: [0, 1, 2, 4, 5, 6], ratio: 22 },
+  { cpus: [0, 1, 4, 5], ratio: 25 },
+];
+
+test.each(["performance", "on-demand", "schedutil"])(
+  "under %s, each switch changes the cores and their rate",
+  (policy) => {
+    const machine = start({ policy });
+    for (const level of [1, 2, 0, 2, 1, 0]) {
+      machine.do(`sst config --level ${level}`, "run 300ms");
+      const { cpus, ratio } = LEVELS[level];
+      expect([machine.online(), machine.ratios()]).toEqual([cpus, cpus.map(() => ratio)]);
+      expect(machine.peek("CPU4.CAPS.NOMINAL_PERF")).toBe(ratio);
+    }
+    expect(machine.result()).toMatchObject({ violations: [], log: { total: 0 } });
+  },
+);
+
+test("a core is up only if both the profile and the user let it", () => {
+  const machine = start();
+  machine.do("cpu offline 2", "sst config --level 2");
+  expect(refusal(() => machine.do("cpu online 3")).message).toBe("the profile leaves CPU 3 out (EBUSY)");
+  expect(machine.do("cpu list")[2]).toMatch(/held by the user and the profile/);
+  machine.do("sst config --level 0");
+  expect(machine.online()).toEqual([0, 1, 3, 4, 5, 6, 7]);
+});
+
+test("a switch turns base-freq off, in both registers", () => {
+  const machine = start();
+  machine.do("sst config --base-freq on", "sst config --level 1 --lock");
+  expect(machine.sst.state()).toMatchObject({ level: 1, isLocked: true, isBaseFrequencyOn: false });
+  expect([machine.peek("PP_CONTROL"), machine.ratios()]).toEqual([0b1001, Array(6).fill(22)]);
+});
+
+test("turning a feature off gives its rates back", () => {
+  const machine = start({ set: { boost: "on" } });
+  machine.do("sst config --base-freq on", "sst config --turbo-freq 4,5");
+  expect(machine.ratios()).toEqual([15, 15, 15, 15, 28, 28, 15, 15]);
+  machine.do("sst config --base-freq off --turbo-freq off --core-power off");
+  expect(machine.ratios()).toEqual(Array(8).fill(20));
+});
+
+test.each([
+  ["--lock", "--level 1", /level 0 is locked until reset \(EPERM\)/],
+  ["--level 1", "--base-freq on", /level 1 has no base-freq \(EOPNOTSUPP\)/],
+  ["--level 2", "--turbo-freq 0", /level 2 has no turbo-freq \(EOPNOTSUPP\)/],
+  ["--level 1", "--turbo-freq 2-3", /leaves CPU 3 out/],
+  ["--level 0", "--turbo-freq 0", /needs boost/],
+  ["--base-freq on", "--core-power off", /need core power \(EBUSY\)/],
+  ["--clos 1 --max-freq 1GHz", "--clos 1 --min-freq 2GHz --cpus 1", /minimum above its maximum/],
+])("after %s, the firmware refuses %s and changes nothing", (first, second, message) => {
+  const machine = start();
+  const before = machine.do(`sst config ${first}`, "sst info");
+  expect(refusal(() => machine.do(`sst config ${second}`)).message).toMatch(message);
+  expect([machine.do("sst info"), machine.result().violations]).toEqual([before, []]);
+});
+
+test("the firmware checks what the console would not let through", () => {
+  const machine = start();
+  const calls: ((entries: SstEntries) => number)[] = [
+    (entries) => entries.sstSetLevel(0),
+    (entries) => entries.sstSetLevel(3),
+    (entries) => entries.sstSetLevel(-1),
+    (entries) => entries.sstSetTurboFrequency(1n << 8n),
+    (entries) => entries.sstSetSharing(3),
+    (entries) => entries.sstSetClass(4, 0, 0, 255),
+    (entries) => entries.sstSetClass(0, 16, 0, 255),
+    (entries) => entries.sstSetClass(0, 0, 0, 256),
+    (entries) => entries.sstAssociate(8, 0),
+    (entries) => entries.sstAssociate(0, 4),
+    (entries) => entries.sstRead(14, 0),
+    (entries) => entries.sstRead(13, 8),
+  ];
+  expect(calls.map((call) => machine.call(call))).toEqual(calls.map(() => -22));
+  const whileSwitching = [1, 2].map((level) => machine.call((entries: SstEntries) => entries.sstSetLevel(level)));
+  expect(whileSwitching).toEqual([-115, -16]);
+});
+
+test("when the part refuses a switch, the cores come back, and the next one works", () => {
+  const machine = start();
+  machine.model.profiles.refuses = true;
+  expect(refusal(() => machine.do("sst config --level 2")).message).toMatch(/EIO/);
+  expect(machine.online()).toEqual(ALL);
+  machine.model.profiles.refuses = false;
+  machine.do("sst config --level 1");
+  expect(machine.online()).toEqual(LEVELS[1].cpus);
+});
+
+test("when the part refuses core power, base-freq stays off", () => {
+  const machine = start();
+  machine.model.classes.refuses = true;
+  expect(refusal(() => machine.do("sst config --base-freq on")).message).toMatch(/EIO/);
+  expect(machine.sst.state()).toMatchObject({ isBaseFrequencyOn: false, sharing: "off" });
+});
+
+test("a switch that times out may still happen, so its cores stay down and nothing more is written", () => {
+  const machine = start();
+  machine.model.profiles.responseNs = 50 * MS;
+  expect(refusal(() => machine.do("sst config --level 2")).message).toMatch(/ETIMEDOUT/);
+  expect(refusal(() => machine.do("sst config --lock")).message).toMatch(/EBUSY/);
+  machine.model.profiles.responseNs = 19 * MS;
+  machine.do("run 100ms");
+  expect(machine.online()).toEqual(LEVELS[2].cpus);
+  machine.do("sst config --level 1");
+  expect([machine.ratios(), machine.result().violations]).toEqual([Array(6).fill(22), []]);
+});
+
+test("any sequence of commands breaks no rule, and keeps within the budget", () => {
+  const machine = start({ overlay: budget(30), policy: "on-demand", set: { boost: "on" } });
+  const options = `--level 0,--level 1,--level 2,--base-freq on,--base-freq off,--turbo-freq 0-2,--turbo-freq off,
+    --core-power off,--core-power proportional,--clos 1 --cpus 4-6 --min-freq 3GHz,--clos 0 --priority 9`.split(/,\s*/);
+  const commands = [...options.map((one) => `sst config ${one}`), "cpu offline 6", "cpu online 6", "cpu online 3"];
+  for (let step = 0, seed = 1; step < 300; step++) {
+    seed = (seed * 48271) % 0x7fff_ffff;
+    try {
+      machine.do(commands[seed % commands.length]);
+    } catch (error) {
+      expect(error.message).toMatch(/\((EBUSY|EOPNOTSUPP|EINVAL)\)/);
+    }
+    if (step % 10 === 0) expect(machine.milliwatts()).toBeLessThanOrEqual(30_000);
+  }
+  expect(machine.result()).toMatchObject({ violations: [], log: { total: 0 } });
+});
+
+test("the uncore's limits are set together, in whole ratios", () => {
+  const { sst } = start();
+  const limits = { minLimitHz: 800e6, maxLimitHz: 2400e6 };
+  sst.setUncore({ maxHz: 1099e6 });
+  sst.setUncore({ minHz: 2000e6, maxHz: 2200e6 });
+  for (const bad of [{ minHz: 2300e6 }, { minHz: 700e6 }, { maxHz: 2500e6 }, { maxHz: 2 ** 32 * 1000 + 2200e6 }]) {
+    expect(refusal(() => sst.setUncore(bad)).message).toMatch(/\(EINVAL\)$/);
+  }
+  expect(sst.uncore()).toEqual({ ...limits, minHz: 2000e6, maxHz: 2200e6, currentHz: 2200e6 });
+});
+
+test("each CPU keeps its own EPB", () => {
+  const machine = start();
+  machine.sst.setEpb(2, 15);
+  expect(refusal(() => machine.sst.setEpb(2, 16)).message).toMatch(/\(EINVAL\)$/);
+  expect(refusal(() => machine.sst.setEpb(8, 0)).message).toMatch(/no CPU 8/);
+  expect([machine.sst.epbOf(1), machine.sst.epbOf(2), machine.peek("CPU2.EPB")]).toEqual([6, 15, 15]);
+});
+
+test("the platform's own choice is held to the budget too", () => {
+  const machine = start({ overlay: budget(25), policy: "powersave", set: { auto_select: "on" } });
+  machine.do("run 200ms");
+  expect(machine.ratios()).toEqual(Array(8).fill(15));
+});
+
+test.each([
+  ["--level 3", /no level 3/],
+  ["--levl 1", /cannot be "--levl"/],
+  ["1", /cannot be "1"/],
+  ["--level", /has no value/],
+  ["--level 1 --level 2", /twice/],
+  ["--lock yes", /takes no value/],
+  ["--base-freq 1", /cannot be "1"/],
+  ["--turbo-freq 8", /no CPU 8/],
+  ["--priority 1", /belongs to a class/],
+  ["--clos 1", /changes nothing/],
+  ["--clos 4 --priority 1", /class cannot be 4/],
+  ["--clos 0 --priority 16", /priority cannot be 16/],
+  ["--clos 0 --min-freq 1250MHz", /limit of 1250MHz/],
+  ["--clos 0 --min-freq 2GHz --max-freq 1GHz", /above --max-freq/],
+  ["--base-freq on --core-power off", /need core power/],
+])("an action of sst config %s is refused before the run", (options, message) => {
+  const workload = `${busy([0])}\nactions: [{ at: 1s, do: "sst config ${options}" }]`;
+  expect(refusal(() => boot({ board: "sst", workload }))).toMatchObject({
+    message: expect.stringMatching(message),
+    place: { line: 2 },
+  });
+});
+
+test("mw reaches either half of a 64-bit register, under the model's rules", () => {
+  const machine = start();
+  machine.do("mw CLOS_ASSOC_0 0x30");
+  expect(machine.sst.classes()[3].cpus).toEqual([1]);
+  machine.do("mw CLOS_ASSOC_0_HIGH 1");
+  expect(machine.result().violations).toMatchObject([{ rule: "class-exists" }]);
+});
+
+test("other boards have no Speed Select", () => {
+  expect(refusal(() => start({ board: "cppc" }).do("sst info")).message).toBe("cppc has no Speed Select");
+});
+
+test.each([
+  [budget(41), /above the part's TDP/],
+  [budget(0), /power-budget-milliwatt/],
+  ["&sst { power-budget = <1>; };", /power-budget/],
+  ["&cpu1 { dynamic-power-coefficient = <1>; };", /own model of power/],
+  ["&{/cppc/cores} { nominal-perf = <21>; };", /not the part's/],
+  ["&{/cppc/cores} { domain = <0>; };", /its own clock/],
+  ['&{/cppc/cores} { domain = <0>; coordination = "hw-all"; };', /its own clock/],
+  ["&{/cppc/cores} { idle-register = <0 32 0 0 0x40000020 3>; };", /no CPPC register of CPU 0 at 0x40000020/],
+])("the board refuses %s", (overlay, message) => {
+  expect(refusal(() => openBoard("sst", overlay)).message).toMatch(message);
+});
+
+test("the example meets its deadlines only with its action", () => {
+  const text = readFileSync(`${root}/examples/sst-priority.yaml`, "utf8");
+  const run = (workload: string) => boot({ board: "sst", workload, policy: "performance", isWatched: false }).finish();
+  expect(run(text).deadlines).toMatchObject({ missed: 0, total: 1980 });
+  expect(run(text.replace("base-freq on", "base-freq off")).deadlines.missed).toBeGreaterThan(1000);
+});

@@ -1,0 +1,32 @@
+import type { SstModel } from "../../boards/sst/model.js";
+import { sstOf } from "../../host/machine/sst.js";
+import { running } from "../socs/support.js";
+import { MS } from "../support/machine.js";
+
+/** A workload that keeps each of these CPUs busy at any rate. */
+export const busy = (cpus = [0, 1, 2, 3, 4, 5, 6, 7]) =>
+  `tasks: [${cpus.map((cpu) => `{ name: t${cpu}, cpu: ${cpu}, work: 1e6Gcycles }`)}]`;
+
+export const budget = (watts: number) => `&sst { power-budget-milliwatt = <${watts * 1000}>; };`;
+
+/** All CPUs busy, and asking for all that they may. */
+export function start(options: Parameters<typeof running>[0] = {}) {
+  const machine = running({ board: "sst", workload: busy(), policy: "performance", ...options });
+  const settle = () => machine.run(machine.lagNs + 3 * MS);
+  return Object.assign(machine, {
+    sst: sstOf(machine),
+    model: machine.act((rig) => rig.model as SstModel),
+    /** Of the CPUs that are online, as the hardware has them. */
+    ratios() {
+      settle();
+      return machine.online().map((cpu) => machine.rateOf(cpu) / 100e6);
+    },
+    /** From the run's own count of energy. */
+    milliwatts() {
+      settle();
+      const before = machine.result().energy.totalJoules;
+      machine.run(100 * MS);
+      return Math.round((machine.result().energy.totalJoules - before) * 10_000);
+    },
+  });
+}
