@@ -1,4 +1,5 @@
 import { InputError } from "../common/diagnostic.js";
+import { placeOf } from "./asl/tokens.js";
 import { Elements, type Value } from "./asl/values.js";
 import type { Cpc, CpcEntry, CpcEntryName } from "./description.js";
 import { optionalRegister } from "./register.js";
@@ -10,6 +11,7 @@ const ENTRY_COUNTS = new Map([
   [4, 25],
 ]);
 const LATEST = { revision: 4, entries: 25 };
+const WRAPAROUND_TIME = 12;
 
 export function describeCpc(value: Value): Cpc {
   const elements = new Elements(value, "_CPC");
@@ -31,6 +33,10 @@ export function describeCpc(value: Value): Cpc {
   const entry = (index: number, name: string, isMandatory = false): CpcEntry => {
     if (index >= numEntries.value) return { kind: "absent", written: "omitted", place: numEntries.place };
     const element = elements.at(index, name);
+    // The time has 64 bits, and one that takes more than 32 is never.
+    if (index === WRAPAROUND_TIME && element.kind === "integer" && element.value >> 32n) {
+      return { kind: "absent", written: "zero", place: placeOf(element.token) };
+    }
     const isConstant = element.kind === "integer" && (isMandatory || element.value !== 0n);
     return isConstant
       ? { kind: "constant", ...elements.number(index, name) }
@@ -47,7 +53,7 @@ export function describeCpc(value: Value): Cpc {
     maximumPerf: entry(9, "the maximum performance"),
     reductionTolerance: entry(10, "the reduction tolerance"),
     timeWindow: entry(11, "the time window"),
-    counterWraparoundTime: entry(12, "the wraparound time"),
+    counterWraparoundTime: entry(WRAPAROUND_TIME, "the wraparound time"),
     referenceCounter: entry(13, "the reference counter", true),
     deliveredCounter: entry(14, "the delivered counter", true),
     performanceLimited: entry(15, "the performance limited register", true),

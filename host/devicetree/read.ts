@@ -1,3 +1,4 @@
+import type { Place } from "../common/diagnostic.js";
 import type { Files } from "../common/files.js";
 import { checkStructure } from "./draft/check.js";
 import { Draft } from "./draft/draft.js";
@@ -24,6 +25,8 @@ export interface ReadOptions {
   readonly strict?: boolean | undefined;
   /** For source that was generated: the files that it stands for. */
   readonly derivedFrom?: readonly string[] | undefined;
+  /** And the place in those that each of its lines stands for, which errors then show. */
+  readonly origins?: readonly Place[] | undefined;
 }
 
 /** Reads source or a DTB, whichever `path` holds. Input that cannot be used is an InputError. */
@@ -44,7 +47,7 @@ class Reading {
   }
 
   read(path: string): Devicetree {
-    const draft = this.readBoard(this.loader.open({ text: path }));
+    const draft = this.readBoard({ ...this.loader.open({ text: path }), origins: this.options.origins });
     for (const text of this.options.overlays ?? [])
       this.applyOverlay(draft, this.loader.open({ option: "overlay", text }));
     checkStructure(draft);

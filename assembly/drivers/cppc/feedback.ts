@@ -1,5 +1,8 @@
 import { FINE } from "./scale";
 
+/** A perf has up to 22 bits, as some machines count it in kHz, and the product with a gain must fit 64. */
+const LARGEST_GAIN: u64 = 0x7fff_ffff;
+
 /** Two readings of a CPU's counters give its mean perf while it was awake between them. */
 export class Feedback {
   private reference: u64 = 0;
@@ -18,11 +21,15 @@ export class Feedback {
 
   /** In 1024ths of a perf, since the last reading that moved. 0 if the counters stand still, or read 0 as in a sleep. */
   take(reference: u64, delivered: u64): i64 {
-    const referenceGain = (reference - this.reference) & this.referenceMask;
-    const deliveredGain = (delivered - this.delivered) & this.deliveredMask;
+    let referenceGain = (reference - this.reference) & this.referenceMask;
+    let deliveredGain = (delivered - this.delivered) & this.deliveredMask;
     if (reference === 0 || delivered === 0 || referenceGain === 0 || deliveredGain === 0) return 0;
     const hadReading = this.reference !== 0 && this.delivered !== 0;
     this.restart(reference, delivered);
+    while (deliveredGain > LARGEST_GAIN) {
+      deliveredGain >>= 1;
+      referenceGain = max<u64>(1, referenceGain >> 1);
+    }
     return hadReading ? i64((this.referencePerf * deliveredGain * FINE + referenceGain / 2) / referenceGain) : 0;
   }
 }

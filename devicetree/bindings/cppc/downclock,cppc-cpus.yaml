@@ -83,10 +83,8 @@ properties:
     type: array
   reference-counter-register:
     type: array
-    required: true
   delivered-counter-register:
     type: array
-    required: true
   perf-limited-register:
     type: array
   enable-register:

@@ -82,7 +82,7 @@ export class Preprocessor implements PassOwner {
   }
 
   private pass(loaded: LoadedFile, includer?: FilePass): MappedText {
-    const file = new SourceFile(loaded.path, loaded.bytes, { joinLines: true });
+    const file = new SourceFile(loaded.path, loaded.bytes, { joinLines: true, origins: loaded.origins });
     const output = includer?.output ?? new MappedText(file);
     this.open.push(loaded);
     new FilePass(this, loaded, file, output).run();

@@ -1,4 +1,4 @@
-import { type Argument, blaming, InputError } from "../../common/diagnostic.js";
+import { type Argument, blaming, InputError, type Place } from "../../common/diagnostic.js";
 import { type Files, folderOf, joinPath, nameOf } from "../../common/files.js";
 import { nearest } from "../../common/suggest.js";
 import { inMiB, LIMITS, nestedTooDeeply } from "../limits.js";
@@ -6,6 +6,8 @@ import { includeFoldersAround, type SearchFolder } from "./source-trees.js";
 import { abridged, Spot } from "./spot.js";
 
 export interface LoadedFile {
+  /** By line, if it was generated from another file. */
+  readonly origins?: readonly Place[] | undefined;
   readonly path: string;
   /** The same for every spelling of the path. */
   readonly identity: string;

@@ -25,13 +25,15 @@ export class SourceFile implements Locator {
   private readonly source: Source;
   private readonly splices: Splice[] = [];
   private readonly markers: LineMarker[] = [];
+  private readonly origins: readonly Place[];
 
   /** `joinLines` takes out each backslash that ends a line, as C does before all else. */
   constructor(
     readonly path: string,
     bytes: Uint8Array,
-    { joinLines }: { joinLines: boolean },
+    { joinLines, origins = [] }: { joinLines: boolean; origins?: readonly Place[] | undefined },
   ) {
+    this.origins = origins;
     const { readable, lossless } = decodeSource(bytes);
     this.source = new Source(path, readable);
     const text = joinLines && lossless.includes("\\") ? this.withoutSplices(lossless) : lossless;
@@ -41,7 +43,7 @@ export class SourceFile implements Locator {
   placeAt(offset: number, length: number): Place {
     const place = this.savedPlaceAt(offset, length);
     const marker = lastAtOrBefore(this.markers, offset);
-    if (!marker) return place;
+    if (!marker) return this.origins[place.line - 1] ?? place;
     const linesSince = place.line - this.savedPlaceAt(marker.offset, 0).line;
     return { ...place, file: marker.file, line: marker.line + linesSince };
   }
