@@ -29,6 +29,7 @@ export function readAsl(path: string, options: AslOptions): AcpiProcessors {
   const cpus: Cpu[] = [];
   const containers: ProcessorNode[] = [];
   const containerIndex = new Map<Node, number>();
+  let hasDoubtedPresence = false;
   for (const [node, token] of table.scopes) {
     const read = <T extends object>(name: string, describe: (value: Value) => T): T | Unreadable | undefined => {
       const object = node.children.get(name);
@@ -36,15 +37,18 @@ export function readAsl(path: string, options: AslOptions): AcpiProcessors {
     };
     const ids = ["_HID", "_CID"].map((name) => declaredString(node, name) ?? read(name, (value) => value));
     const is = (id: string) => ids.some((value) => value?.kind === "string" && value.value === id);
-    // An SSDT opens CPUs that another table declares, so only their objects give them away.
-    const hasCpuObjects = ["_CPC", "_PSD", "_LPI"].some((name) => node.children.get(name)?.definition);
+    // An SSDT opens CPUs that another table declares, so only their objects give them away. A device with
+    // another id may have a stray _LPI, as one of Morello's trace units does.
+    const telltales = ids[0]?.kind === "string" && !is(CPU_ID) ? ["_CPC"] : ["_CPC", "_PSD", "_LPI"];
+    const hasCpuObjects = telltales.some((name) => node.children.get(name)?.definition);
     if (!is(CONTAINER_ID) && !is(CPU_ID) && node.definition?.kind !== "processor" && !hasCpuObjects) continue;
 
     const status = read("_STA", (value) => ({ isPresent: (integerOf(value, "_STA") & 1n) === 1n }));
     if (status && "isPresent" in status && !status.isPresent) continue;
-    if (status && "diagnostic" in status && hasCpuObjects) {
+    if (status && "diagnostic" in status && hasCpuObjects && !hasDoubtedPresence) {
+      hasDoubtedPresence = true;
       const { message, remedy = "", place = placeOf(token) } = status.diagnostic;
-      warnings.add(`a processor is taken to be present, as its _STA is not known: ${message}`, remedy, place);
+      warnings.add(`a processor whose _STA is not known is taken to be present: ${message}`, remedy, place);
     }
 
     let around = node.parent;

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { refusal } from "../support/files.js";
-import { cpc, cpu, MACHINE, psd, read, register, table } from "./support.js";
+import { cpc, cpu, lpi, MACHINE, psd, read, register, table } from "./support.js";
 
 const highest = (value: number) => ({ entries: { highestPerf: { kind: "constant", value } } });
 const withHighest = (text: string) => cpu(`Name (_CPC, ${cpc({ 2: text })})`);
@@ -135,6 +135,11 @@ test("a CPU whose _STA says that it is absent is left out; one that cannot say i
     cpus: [{ path: "\\_SB.CPU1" }, { path: "\\_SB.CPU2" }],
     warnings: [{ message: expect.stringMatching(/_STA.*FUSE/), place: { line: 2 } }],
   });
+});
+
+test("a device of another kind is no CPU, even with an _LPI", () => {
+  const trace = `Device (ETM0) { Name (_HID, "ARMHC500") Name (_LPI, ${lpi("1", "off")}) }`;
+  expect(read(table(cpu(trace))).cpus).toMatchObject([{ path: "\\_SB.CPU0" }]);
 });
 
 test("reads a register from its bytes", () => {
