@@ -26,7 +26,7 @@ export function adoptBoard(board: Board): Board {
   // Refuses entry values that collide.
   for (const [index, cpu] of cppc.cpus.entries()) idleRequestsOf(cpu, index, board.idleHierarchy);
   for (const [index, domain] of board.domains.entries()) checkDomain(board, cppc, domain, index);
-  return { ...board, notes: [...board.notes, ...warnOfSwAll(cppc), ...notesOn(cppc)] };
+  return { ...board, notes: [...board.notes, ...warnOfSwAll(cppc), ...noteAutonomy(cppc), ...notesOn(cppc)] };
 }
 
 /** P-states that an overlay supplies must suit the CPUs as the derived ones do. */
@@ -93,6 +93,12 @@ function warnOfSwAll({ cpus }: CppcDescription): Diagnostic[] {
   const message = `the domain of CPU ${index} is SW_ALL, which the driver refuses, as Linux's does`;
   const remedy = 'make it SW_ANY (0xFD, "sw-any") or HW_ALL (0xFE, "hw-all")';
   return [{ severity: "warning", message, remedy, place: cpus[index]?.place }];
+}
+
+function noteAutonomy({ cpus }: CppcDescription): Diagnostic[] {
+  if (!cpus.some(({ values, registers }) => values["auto-select"] && !registers["auto-select"])) return [];
+  const message = "autonomous selection is always on, so the platform chooses the speed and ignores the policy";
+  return [{ severity: "note", message, remedy: "steer it with the limits and energy_performance_preference_val" }];
 }
 
 function notesOn({ cpus }: CppcDescription): Diagnostic[] {

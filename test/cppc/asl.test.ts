@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { loadBoard } from "../../host/library/boards.js";
 import { checkBoard } from "../../host/library/check.js";
 import { portBoard } from "../../host/library/port.js";
+import { cpc, cpu, NULL, register, table } from "../acpi/support.js";
 import { inCorpus, needsCorpus } from "../support/environment.js";
 import { scratchFile } from "../support/files.js";
 import { MS } from "../support/machine.js";
@@ -32,14 +33,68 @@ test("a value in a register has a stated default, which -D replaces", () => {
 test("a register that cannot work is blamed on its line of the ASL", () => {
   const path = machineWith("SystemMemory, 4, 0, 0x60000000, 3");
   expect(checkBoard(path).findings).toContainEqual(
-    expect.objectContaining({ severity: "error", file: path, line: 3, message: expect.stringMatching(/cannot hold/) }),
+    expect.objectContaining({
+      severity: "error",
+      file: path,
+      line: 3,
+      excerpt: expect.stringContaining("Register (SystemMemory, 4,"),
+      message: expect.stringMatching(/cannot hold/),
+    }),
   );
+});
+
+/** One CPU, whose _CPC has these entries in place of the usual ones. */
+const machineOf = (changes: Record<number, string>) => {
+  const counters = { 13: register("FFixedHW, 64, 0, 1, 4"), 14: register("FFixedHW, 64, 0, 0, 4") };
+  const usual = { 7: register("SystemMemory, 32, 0, 0x60000000, 3"), ...counters };
+  return scratchFile("one.asl", table(cpu(`Name (_CPC, ${cpc({ ...usual, ...changes })})`)));
+};
+const msr = (offset: number) => register(`FFixedHW, 8, ${offset}, 0x771, 4`);
+
+test("assumed values keep to the scale of those that are known", () => {
+  const path = machineOf({
+    2: msr(0),
+    3: "26",
+    4: msr(16),
+    5: msr(24),
+    21: register("FFixedHW, 32, 0, 9, 3"),
+    22: "1300",
+  });
+  expect(loadBoard(path).notes[0].message).toMatch(
+    /HIGHEST_PERF=30, LOWEST_NONLINEAR_PERF=8, LOWEST_PERF=4, LOWEST_FREQ=200$/,
+  );
+  expect(loadBoard(path, { defines: { LOWEST_PERF: "12" } }).notes[0].message).toMatch(/LOWEST_NONLINEAR_PERF=12,/);
+});
+
+test("perf may be counted in kHz, and the counters may never wrap", () => {
+  const path = machineOf({ 2: "2600000", 3: "2600000", 4: "200000", 5: "200000", 12: "Ones", 21: "200", 22: "2600" });
+  const workload = "{ duration: 9s, tasks: [{ name: spin, work: 100s@3GHz }] }";
+  const machine = start(path, { workload, policy: "userspace", set: { frequency: "2200MHz" } });
+  machine.run(MS);
+  expect(machine.ask((entries) => entries.cppcDeliveredKhz(0, 1000)) / 2_200_000).toBeCloseTo(1, 2);
+});
+
+test("without feedback counters, the request is reported", () => {
+  const machine = start(machineOf({ 13: NULL, 14: "0" }), {
+    workload: "audio",
+    policy: "schedutil",
+    durationNs: 300 * MS,
+  });
+  machine.run(200 * MS);
+  expect(machine.ask((entries) => entries.cppcDeliveredKhz(0, 100))).toBe(machine.rateOf(0) / 1000);
+  expect(machine.finish().violations).toEqual([]);
+});
+
+test("a platform that always chooses for itself is noted", () => {
+  expect(loadBoard(machineOf({ 17: "1" })).notes).toMatchObject([
+    { message: expect.stringMatching(/ignores the policy/) },
+  ]);
 });
 
 test("check gives what was assumed under the rule acpi", () => {
   const { findings, skipped } = checkBoard(machineWith("SystemIO, 8, 0, 0xB2, 1"));
   expect(findings).toMatchObject([
-    { rule: "acpi", severity: "note" },
+    { rule: "acpi", severity: "note", file: expect.stringMatching(/mine.asl$/) },
     { rule: "acpi", severity: "note" },
   ]);
   expect(skipped[0].reason).toMatch(/^CPPC has no thresholds/);

@@ -23,6 +23,7 @@ test("the firmware's sums give the worked examples", async () => {
     1_146_666, 3_280_000, 133,
   ]);
   expect(sums.deliveredPerf(0xffff_0000, 0xfff0_0000, 0x86a0, 0x19_cf20)).toBe(137);
+  expect(sums.perfOfLongGains()).toBe(2_200_000);
   expect([sums.deliveredPerf(7, 7, 7, 7), sums.deliveredPerf(7, 7, 0, 0)]).toEqual([0, 0]);
   expect([128, 130, 10_000, 25_500].map((us) => sums.encodeWindow(us))).toEqual([0x07f, 0x08d, 0x164, 0x199]);
   expect(sums.decodeWindow(0x199)).toBe(25_000);

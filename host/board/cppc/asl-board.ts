@@ -15,7 +15,7 @@ export function readAslBoard(path: string, options: ReadOptions): Devicetree {
   const pcctName = files.list(folderOf(path))?.find((name) => name === `${stem}.txt` || name === `${stem}.dat`);
   const pcctPath = pcctName && joinPath(folderOf(path), pcctName);
   const processors = readAsl(path, { files, includePaths: includeDirs, defines });
-  const { text, notes } = translateAsl(processors, pcctPath ? readPcct(pcctPath, files) : undefined, defines);
+  const { text, origins, notes } = translateAsl(processors, pcctPath ? readPcct(pcctPath, files) : undefined, defines);
 
   const translated = `${path}.dts`;
   const withTranslation: Files = {
@@ -24,7 +24,7 @@ export function readAslBoard(path: string, options: ReadOptions): Devicetree {
     resolve: (wanted) => files.resolve(wanted),
   };
   const derivedFrom = pcctPath ? [path, pcctPath] : [path];
-  const tree = readDevicetree(translated, { ...options, files: withTranslation, derivedFrom });
+  const tree = readDevicetree(translated, { ...options, files: withTranslation, derivedFrom, origins });
   tree.warnings.unshift(...notes.map(asAslNote));
   return tree;
 }

@@ -1,8 +1,9 @@
 // An ASL file becomes devicetree source, so that overlays, `port`, `check` and `dt dump` need know nothing of ACPI.
-// Line markers lead every error back to the ASL.
+// Each line keeps its origin, which leads every error back to the ASL.
 
 import type { AcpiProcessors, Cpc, CpcEntryName, Cpu, PccSubspace, Register, Unreadable } from "../../acpi/index.js";
 import { type Diagnostic, InputError, type Place } from "../../common/diagnostic.js";
+import { assume, USUAL, type Values } from "./assumed.js";
 import type { EntryName } from "./description.js";
 import { LpiTranslator } from "./from-lpi.js";
 
@@ -28,23 +29,13 @@ const NAMES: Partial<Record<CpcEntryName, EntryName>> = {
   nominalMhz: "nominal-freq",
 };
 
-/** The entries that can be constants, and what each is assumed to hold if it is a register instead. */
-const ASSUMED: Partial<Record<EntryName, number>> = {
-  "highest-perf": 150,
-  "nominal-perf": 130,
-  "lowest-nonlinear-perf": 40,
-  "lowest-perf": 20,
-  "wraparound-time": 1,
-  "reference-perf": 5,
-  "lowest-freq": 400,
-  "nominal-freq": 2600,
-};
-
 /** The firmware has only MMIO, so each port, FFH register and idle entry gets 64 bits here. */
 const WINDOW = 0x1800_0000;
 
 export interface Translation {
   readonly text: string;
+  /** By line. */
+  readonly origins: readonly Place[];
   readonly notes: readonly Diagnostic[];
 }
 
@@ -64,10 +55,8 @@ function readable<Value extends { kind: string }>(value: Value | Unreadable): Va
 }
 
 class Translator {
-  private readonly lines = [
-    "/dts-v1/;",
-    '/ { compatible = "downclock,cppc"; cpus { #address-cells = <1>; #size-cells = <0>; }; cppc {}; };',
-  ];
+  private readonly lines: string[] = [];
+  private readonly origins: Place[] = [];
   private readonly notes: Diagnostic[] = [];
   private readonly slots = new Map<string, number>();
   private readonly assumed = new Set<string>();
@@ -77,11 +66,15 @@ class Translator {
 
   translate({ cpus: all, containers, warnings }: AcpiProcessors, pcct: Pcct | undefined): Translation {
     const cpus = all.flatMap((cpu) => (cpu.cpc ? [{ cpu, cpc: readable(cpu.cpc) }] : []));
-    if (cpus.length === 0) {
+    if (!cpus[0]) {
       throw new InputError("no CPU of this file has a _CPC", "give the table that holds it, often an SSDT", {
         place: all[0]?.place,
       });
     }
+    this.write(
+      cpus[0].cpu.place,
+      '/dts-v1/; / { compatible = "downclock,cppc"; cpus { #address-cells = <1>; #size-cells = <0>; }; cppc {}; };',
+    );
     if (cpus.length < all.length) this.note(`${all.length - cpus.length} CPUs have no _CPC, and are left out`);
     const lpi = new LpiTranslator(containers, (place, text) => this.write(place, text), this.notes);
     for (const [index, { cpu, cpc }] of cpus.entries()) {
@@ -89,19 +82,28 @@ class Translator {
       this.writeCpc(index, cpu, cpc);
     }
     for (const [id, place] of this.subspaces) this.writeSubspace(id, place, pcct);
+    if (!pcct && this.subspaces.size > 0) {
+      const ids = [...this.subspaces.keys()].join(", ");
+      const subject = this.subspaces.size > 1 ? `each of subspaces ${ids}` : `subspace ${ids}`;
+      this.note(
+        `there is no PCCT, so ${subject} is assumed to be like that of cppc-pcc`,
+        "put it beside NAME.asl, as pcct-NAME.txt",
+      );
+    }
     if (this.assumed.size > 0) {
       const remedy = "give the machine's own with -D, as in -D NOMINAL_PERF=300";
       this.note(`assumed for values that are in registers: ${[...this.assumed].join(", ")}`, remedy);
     }
-    return { text: this.lines.join("\n"), notes: [...warnings, ...this.notes] };
+    return { text: this.lines.join("\n"), origins: this.origins, notes: [...warnings, ...this.notes] };
   }
 
   private note(message: string, remedy?: string): void {
     this.notes.push({ severity: "note", message, remedy });
   }
 
-  private write({ file, line }: Place, text: string): void {
-    this.lines.push(`#line ${line} ${JSON.stringify(file)}`, text);
+  private write(place: Place, text: string): void {
+    this.lines.push(text);
+    this.origins.push(place);
   }
 
   private writeCpu(index: number, { place }: Cpu, { entries: { nominalPerf, nominalMhz } }: Cpc, idle: string): void {
@@ -125,30 +127,37 @@ class Translator {
       const coordination = psd.coordination.value.toLowerCase().replace("_", "-");
       this.write(psd.place, `domain = <${psd.domain.value}>; coordination = "${coordination}";`);
     }
+    const known = this.knownValues(entries);
     for (const [key, name] of Object.entries(NAMES)) {
       const entry = entries[key as CpcEntryName];
-      const assumed = ASSUMED[name];
+      const assumed = name in USUAL ? assume(name, known) : undefined;
       if (entry.kind === "constant" && (assumed !== undefined || name === "auto-select")) {
         this.write(entry.place, `${name} = <${entry.value}>;`);
       }
       if (entry.kind !== "register" || (name === "perf-limited" && isPlaceholder(entry, entries.desiredPerf))) continue;
       this.write(entry.place, `${name}-register = <${this.cells(entry, index)}>;`);
       if (assumed === undefined) continue;
-      const macro = name.toUpperCase().replaceAll("-", "_");
+      const macro = macroOf(name);
       if (this.defines[macro] === undefined) this.assumed.add(`${macro}=${assumed}`);
       this.write(entry.place, `${name} = <${this.defines[macro] === undefined ? assumed : macro}>;`);
     }
     this.write(place, "}; };");
   }
 
+  private knownValues(entries: Cpc["entries"]): Values {
+    const known: Values = {};
+    for (const [key, name] of Object.entries(NAMES)) {
+      const entry = entries[key as CpcEntryName];
+      if (entry.kind === "constant") known[name] = entry.value;
+      else if (entry.kind === "register") known[name] = Number(this.defines[macroOf(name)]) || 0;
+    }
+    return known;
+  }
+
   private writeSubspace(id: number, place: Place, pcct: Pcct | undefined): void {
     const head = `&{/cppc} { pcc${id}: subspace-${id} { compatible = "downclock,pcc-subspace"; id = <${id}>;`;
     if (!pcct) {
       const base = 0x5000_0000 + 0x2_0000 * [...this.subspaces.keys()].indexOf(id);
-      this.note(
-        `there is no PCCT, so subspace ${id} is assumed to be like that of cppc-pcc`,
-        "put it beside NAME.asl, as pcct-NAME.txt",
-      );
       this.write(
         place,
         `${head} base = <${base}>; size = <0x8000>; doorbell-register = <0 32 0 0 ${base + 0x1_0000} 3>; ` +
@@ -190,6 +199,8 @@ class Translator {
     return address;
   }
 }
+
+const macroOf = (name: EntryName): string => name.toUpperCase().replaceAll("-", "_");
 
 function halves(value: bigint): string {
   return `${value >> 32n} ${BigInt.asUintN(32, value)}`;

@@ -18,7 +18,8 @@ import { readRegister, readSubspace } from "./registers.js";
 
 const CPUS = "downclock,cppc-cpus";
 const MAILBOX = "downclock,pcc-subspace";
-const MOST_PERF = 0xffff;
+/** Some machines count perf in kHz. Times 1024 it has to fit 32 bits. */
+const MOST_PERF = 2 ** 22 - 1;
 
 /** Reads /cppc. Undefined if there is none, or if a finding says why it cannot be used. */
 export const readCppc = once((reader: Reader): CppcDescription | undefined => {
