@@ -1,4 +1,4 @@
-import { placeOf } from "./asl/tokens.js";
+import { errorAt, placeOf } from "./asl/tokens.js";
 import { Elements, integerOf, mismatch, type Value } from "./asl/values.js";
 import type { Lpi, LpiState } from "./description.js";
 import { optionalRegister } from "./register.js";
@@ -39,5 +39,12 @@ function describeEntry(value: Value): LpiState["entry"] {
   if (value.kind === "integer") return { kind: "integer", value: value.value, place: placeOf(value.token) };
   const register = optionalRegister(value, "the entry method");
   if (register.kind === "absent") throw mismatch(value, "the entry method", "one with an address");
+  if (register.address >> 32n) {
+    throw errorAt(
+      value.token,
+      "an entry method of more than 32 bits is no PSCI state",
+      "give the state a 32-bit entry value of its own",
+    );
+  }
   return register;
 }

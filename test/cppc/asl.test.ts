@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { loadBoard } from "../../host/library/boards.js";
 import { checkBoard } from "../../host/library/check.js";
 import { portBoard } from "../../host/library/port.js";
-import { cpc, cpu, NULL, register, table } from "../acpi/support.js";
+import { cpc, cpu, lpi, NULL, register, table } from "../acpi/support.js";
 import { inCorpus, needsCorpus } from "../support/environment.js";
 import { scratchFile } from "../support/files.js";
 import { MS } from "../support/machine.js";
@@ -61,7 +61,7 @@ test("assumed values keep to the scale of those that are known", () => {
     22: "1300",
   });
   expect(loadBoard(path).notes[0].message).toMatch(
-    /HIGHEST_PERF=30, LOWEST_NONLINEAR_PERF=8, LOWEST_PERF=4, LOWEST_FREQ=200$/,
+    /HIGHEST_PERF=30, LOWEST_NONLINEAR_PERF=8, LOWEST_PERF=4, LOWEST_FREQ=400$/,
   );
   expect(loadBoard(path, { defines: { LOWEST_PERF: "12" } }).notes[0].message).toMatch(/LOWEST_NONLINEAR_PERF=12,/);
 });
@@ -89,6 +89,13 @@ test("a platform that always chooses for itself is noted", () => {
   expect(loadBoard(machineOf({ 17: "1" })).notes).toMatchObject([
     { message: expect.stringMatching(/ignores the policy/) },
   ]);
+});
+
+test("an idle state whose entry takes 64 bits is a warning, and leaves plain WFI", () => {
+  const idle = `Name (_LPI, ${lpi(register("FFixedHW, 64, 0, 0x1000000010000000, 4"), "retention")})`;
+  const desired = register("FFixedHW, 32, 0, 5, 3");
+  const { notes } = loadBoard(scratchFile("wide.asl", table(cpu(`Name (_CPC, ${cpc({ 7: desired })}) ${idle}`))));
+  expect(notes).toMatchObject([{ severity: "warning", message: expect.stringMatching(/entry method.*32 bits/) }]);
 });
 
 test("check gives what was assumed under the rule acpi", () => {

@@ -19,11 +19,13 @@ const RISING: readonly (readonly EntryName[])[] = [
   ["lowest-freq", "nominal-freq"],
 ];
 
-/** The usual value, scaled as the highest `known` one of its kind is, and kept in order with them all. */
+/** The usual value. If the usual ones cannot stand beside those that are `known`, they take the scale of the highest. */
 export function assume(name: EntryName, known: Values): number {
   const kin = RISING.find((names) => names.includes(name)) ?? [];
-  const anchor = kin.findLast((other) => known[other]);
-  const scale = anchor ? (known[anchor] as number) / (USUAL[anchor] as number) : 1;
+  const mixed = kin.map((other) => known[other] || (USUAL[other] as number));
+  if (mixed.every((value, index) => value >= (mixed[index - 1] ?? 0))) return USUAL[name] as number;
+  const anchor = kin.findLast((other) => known[other]) ?? name;
+  const scale = (known[anchor] as number) / (USUAL[anchor] as number);
   const knownAmong = (names: readonly EntryName[]): number[] => names.flatMap((other) => known[other] || []);
   const at = kin.indexOf(name);
   const scaled = Math.round((USUAL[name] as number) * scale);
