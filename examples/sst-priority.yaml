@@ -6,12 +6,12 @@ duration: 2s
 tasks:
   - { name: receive, cpu: 0, start: 20ms, period: 2ms, work: 1.8ms@2400MHz }
   - { name: transmit, cpu: 1, start: 20ms, period: 2ms, work: 1.8ms@2400MHz }
-  - { name: compile-2, cpu: 2, work: 10Gcycles }
-  - { name: compile-3, cpu: 3, work: 10Gcycles }
-  - { name: compile-4, cpu: 4, work: 10Gcycles }
-  - { name: compile-5, cpu: 5, work: 10Gcycles }
-  - { name: compile-6, cpu: 6, work: 10Gcycles }
-  - { name: compile-7, cpu: 7, work: 10Gcycles }
+  - { name: compile-2, cpu: 2, work: 3Gcycles }
+  - { name: compile-3, cpu: 3, work: 3Gcycles }
+  - { name: compile-4, cpu: 4, work: 3Gcycles }
+  - { name: compile-5, cpu: 5, work: 3Gcycles }
+  - { name: compile-6, cpu: 6, work: 3Gcycles }
+  - { name: compile-7, cpu: 7, work: 3Gcycles }
 actions:
   - { at: 0s, do: sst config --base-freq on }
 expect:

@@ -132,7 +132,7 @@ function describeLevel({
   turboFrequency: tf,
 }: SstLevel): string[] {
   return [
-    `level ${index}: CPUs ${formatList(cpus)} at ${formatHz(baseHz)}, within ${formatWatts(tdpWatts)}`,
+    `level ${index}: CPUs ${formatList(cpus)} at ${formatHz(baseHz)}, with a TDP of ${formatWatts(tdpWatts)}`,
     ...aligned([
       ["  turbo", `${describeTurbo(turbo)} busy`],
       [

@@ -1,6 +1,9 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import type { SstEntries } from "../../host/firmware/sst-entries.js";
+import { Machine } from "../../host/machine/machine.js";
+import { sstOf } from "../../host/machine/sst.js";
+import { PINNED, zone } from "../socs/support.js";
 import { root } from "../support/environment.js";
 import { refusal } from "../support/files.js";
 import { boot, MS, openBoard } from "../support/machine.js";
@@ -188,6 +191,27 @@ test("mw reaches either half of a 64-bit register, under the model's rules", () 
   expect(machine.sst.classes()[3].cpus).toEqual([1]);
   machine.do("mw CLOS_ASSOC_0_HIGH 1");
   expect(machine.result().violations).toMatchObject([{ rule: "class-exists" }]);
+});
+
+test("the driver takes any minor version, and no other major one", () => {
+  const { setup } = start();
+  const bootWith = (version: number) => {
+    const createModel = (platform, board) => {
+      const model = setup.soc.createModel(platform, board);
+      platform.bus.registers.find(({ name }) => name === "SST.SST_HEADER").stored |= version;
+      return model;
+    };
+    return new Machine({ ...setup, soc: { ...setup.soc, createModel } });
+  };
+  expect(sstOf(bootWith(0x1f)).levels()).toHaveLength(3);
+  expect(refusal(() => bootWith(0x20)).message).toMatch(/major version 0: ENODEV/);
+});
+
+test("a violation after a switch still names the driver's line", () => {
+  const machine = start({ overlay: PINNED + zone({ critical: 90 }) });
+  machine.do("run 10ms", "sst config --level 2", "run 1ms", "sst config --lock");
+  machine.holdAt(95);
+  expect(machine.result().violations).toMatchObject([{ rule: "shutdown", source: expect.stringMatching(/thermal/) }]);
 });
 
 test("other boards have no Speed Select", () => {
