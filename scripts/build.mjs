@@ -79,6 +79,22 @@ const LIBRARYS_COMPILER = standIn(
  */
 const SHIPPED = { ...BUNDLE, minifyWhitespace: true, minifySyntax: true, lineLimit: 200, metafile: true };
 
+/**
+ * What goes into a page. A page is passed around on its own, so it carries the notice of the library in it.
+ * @type {import("esbuild").BuildOptions & { metafile: true }}
+ */
+const FOR_BROWSERS = {
+  bundle: true,
+  platform: "browser",
+  target: ["chrome111", "firefox119", "safari16.4"],
+  format: "esm",
+  logLevel: "warning",
+  minify: true,
+  metafile: true,
+  outdir: "dist/host",
+  banner: { js: `/*! ${licensesOf(["node_modules/uplot"])} */` },
+};
+
 /** Bundled with its libraries, a command starts in two thirds of the time. */
 export async function host() {
   rmSync("dist/host", { recursive: true, force: true });
@@ -108,6 +124,10 @@ export async function host() {
       define: { "import.meta.url": "bundleUrl" },
       supported: { "dynamic-import": false },
       plugins: [YAML_ON_FIRST_USE, GUNZIP_ON_FIRST_USE, LIBRARYS_COMPILER],
+    }),
+    esbuild.build({
+      ...FOR_BROWSERS,
+      entryPoints: ["host/report/browser/report.ts", "host/report/browser/report.css"],
     }),
     esbuild.build({ ...BUNDLE, entryPoints: ["host/cli/launch.ts"], outfile: "dist/host/cli.js", banner: {} }),
     esbuild.build({ ...BUNDLE, entryPoints: ["bench/main.ts"], outfile: "build/bench.js" }),

@@ -1,12 +1,10 @@
-import { existsSync } from "node:fs";
-import { resolve } from "node:path";
-import { InputError } from "../common/diagnostic.js";
 import type { Board, Decision, Result, Simulation } from "../index.js";
 import { machineOf } from "../library/simulation.js";
 import { headingOf } from "../machine/decision-log.js";
-import type { Observers } from "../machine/observers.js";
+import type { Attach, Observers } from "../machine/observers.js";
 import type { OutputFile } from "../node/output-file.js";
 import { formatAccess, formatDecision } from "../report/events.js";
+import type { ProbedOutputs } from "./probed-outputs.js";
 import { openOutput } from "./shared.js";
 
 export interface OutputFlags {
@@ -14,39 +12,45 @@ export interface OutputFlags {
   readonly verbose?: boolean;
   readonly mmioLog?: string;
   readonly decisions?: string;
+  readonly csv?: string;
+  readonly trace?: string;
+  readonly report?: string;
 }
 
 /** What `run` writes as it goes. */
 export class RunOutputs {
   readonly observers: Observers;
-  private readonly mmioLog: OutputFile | undefined;
+  private readonly files: OutputFile[] = [];
   private readonly decisionLog: OutputFile | undefined;
+  private probed: ProbedOutputs | undefined;
   private waiting: Decision[] = [];
 
   constructor(
     private readonly flags: OutputFlags,
     private readonly board: Board,
-    inputs: readonly (string | undefined)[],
   ) {
-    const { mmioLog, decisions, verbose } = flags;
-    if (mmioLog !== undefined && decisions !== undefined && resolve(mmioLog) === resolve(decisions)) {
-      const argument = { option: "decisions", text: decisions };
-      throw new InputError(`two outputs would go to ${decisions}`, "give each a file of its own", { argument });
-    }
-    refuseSourceFile("mmio-log", mmioLog);
-    refuseSourceFile("decisions", decisions);
-    const accesses = mmioLog === undefined ? undefined : openOutput("mmio-log", mmioLog, inputs);
-    this.mmioLog = accesses;
-    this.decisionLog = decisions === undefined ? undefined : openOutput("decisions", decisions, inputs);
+    const accesses = this.open("mmio-log", flags.mmioLog);
+    this.decisionLog = this.open("decisions", flags.decisions);
     this.observers = {
       onAccess: accesses && ((access) => accesses.write(formatAccess(access))),
-      onDecision: verbose || this.decisionLog ? (decision) => void this.waiting.push(decision) : undefined,
+      onDecision: flags.verbose || this.decisionLog ? (decision) => void this.waiting.push(decision) : undefined,
     };
+  }
+
+  /** Opens the outputs that need a probe on the board, if there are any. */
+  async openProbed(): Promise<Attach | undefined> {
+    const [csv, trace, report] = (["csv", "trace", "report"] as const).map((name) => this.open(name, this.flags[name]));
+    if (!csv && !trace && !report) return undefined;
+    const probed = new (await import("./probed-outputs.js")).ProbedOutputs({ csv, trace, report });
+    this.probed = probed;
+    return (rig, durationNs) => probed.attach(rig, durationNs);
   }
 
   /** Call it once the board has booted, and before it runs. */
   begin(simulation: Simulation): void {
+    for (const file of this.files) file.refuseInput();
     if (this.decisionLog) this.writeLine(headingOf(machineOf(simulation)));
+    this.probed?.begin(simulation);
   }
 
   flush(): void {
@@ -59,21 +63,20 @@ export class RunOutputs {
   }
 
   /** The files are kept after a violation too, with the input that the policy failed on: that is when they matter. */
-  finish({ violations }: Result): void {
+  finish(simulation: Simulation, { violations }: Result): void {
     this.flush();
     for (const { input } of violations) if (input) this.writeLine(input);
-    this.mmioLog?.commit();
-    this.decisionLog?.commit();
+    this.probed?.finish(simulation);
+    for (const file of this.files) file.commit();
+  }
+
+  private open(option: string, path: string | undefined): OutputFile | undefined {
+    if (path === undefined) return undefined;
+    this.files.push(openOutput(option, path));
+    return this.files.at(-1);
   }
 
   private writeLine(content: object): void {
     this.decisionLog?.write(`${JSON.stringify(content)}\n`);
   }
-}
-
-/** A run also reads files that the command line does not name: includes, a policy's imports, a workload's trace. */
-function refuseSourceFile(option: string, path: string | undefined): void {
-  if (path === undefined || !/\.(ts|h|dts[io]?|dtbo?|overlay|ya?ml|load)$/i.test(path) || !existsSync(path)) return;
-  const argument = { option, text: path };
-  throw new InputError(`${path} is a source file, and a log would replace it`, "name another file", { argument });
 }

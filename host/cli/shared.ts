@@ -53,15 +53,14 @@ export function splitAssignment(option: string, text: string): [string, string] 
   });
 }
 
-/** Opens the file that `option` names, unless it is one of the command's `inputs`. */
-export function openOutput(option: string, path: string, inputs: readonly (string | undefined)[]): OutputFile {
-  const existing = inputs.filter((input) => input !== undefined);
-  return blaming({ argument: { option, text: path } }, () => new OutputFile(path, existing));
+/** Opens the file that `option` names, unless the command has read it. */
+export function openOutput(option: string, path: string): OutputFile {
+  return blaming({ argument: { option, text: path } }, () => new OutputFile(path));
 }
 
 /** Writes what `-o` names, whole or not at all. */
-export function writeOutput(path: string, content: string | Uint8Array, inputs: readonly string[]): void {
-  const file = openOutput("output", path, inputs);
+export function writeOutput(path: string, content: string | Uint8Array): void {
+  const file = openOutput("output", path);
   file.write(content);
   file.commit();
 }

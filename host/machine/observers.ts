@@ -1,5 +1,6 @@
 import type { Platform } from "../sim/platform.js";
 import type { Decision } from "./decisions.js";
+import type { Rig } from "./rig.js";
 
 /** One access of the firmware's to a register. */
 export interface Access {
@@ -18,6 +19,9 @@ export interface Observers {
   readonly onDecision?: ((decision: Decision) => void) | undefined;
   readonly onAccess?: ((access: Access) => void) | undefined;
 }
+
+/** Is given a board before it boots, to put a Probe on it. */
+export type Attach = (rig: Rig, durationNs: number) => void;
 
 export function observeBus({ onAccess }: Observers, { bus, clock }: Platform): void {
   if (!onAccess) return;

@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, openSync, readdirSync, readFileSync, readSync } from "node:fs";
+import { type BigIntStats, closeSync, fstatSync, openSync, readdirSync, readFileSync, readSync } from "node:fs";
 import { resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { InputError } from "../common/diagnostic.js";
@@ -22,6 +22,15 @@ export function pathOf(file: string | URL): string {
   }
 }
 
+const readFiles = new Set<string>();
+
+const identityOf = ({ dev, ino }: BigIntStats): string => `${dev}:${ino}`;
+
+/** Whether this process has read the file through `diskFiles`, under any name. */
+export function wasRead(stats: BigIntStats): boolean {
+  return readFiles.has(identityOf(stats));
+}
+
 export const diskFiles: Files = {
   read: (path) => withFile(path, (descriptor) => readBounded(path, descriptor)),
   stream: (path, use) => withFile(path, (descriptor) => use(readChunks(descriptor))),
@@ -39,6 +48,7 @@ function withFile<Result>(path: string, use: (descriptor: number) => Result): Re
   let descriptor: number | undefined;
   try {
     descriptor = openSync(path, "r");
+    readFiles.add(identityOf(fstatSync(descriptor, { bigint: true })));
     return use(descriptor);
   } catch (error) {
     const { code = "", syscall } = error as NodeJS.ErrnoException;

@@ -1,6 +1,7 @@
 import { closeSync, openSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { InputError } from "../common/diagnostic.js";
+import { wasRead } from "./files.js";
 
 const BUFFERED_CHARACTERS = 1 << 16;
 
@@ -14,6 +15,7 @@ function guardAgainstExit(): void {
   process.on("exit", () => {
     for (const path of unfinished) rmSync(path, { force: true });
   });
+  process.on("SIGHUP", () => process.exit(129));
   process.on("SIGINT", () => process.exit(130));
   process.on("SIGTERM", () => process.exit(143));
 }
@@ -26,27 +28,27 @@ export class OutputFile {
   private readonly temporary: string | undefined;
   private buffered = "";
 
-  /** Refuses to replace any of the command's `inputs`. */
-  constructor(
-    private readonly path: string,
-    inputs: readonly string[] = [],
-  ) {
+  constructor(private readonly path: string) {
     const existing = this.attempt(() => statSync(path, { throwIfNoEntry: false }));
-    if (existing?.isDirectory() || path === "") throw new InputError(`"${path}" is a folder`, "name a file");
-    const isSame = (input: string): boolean => {
-      const other = statSync(input, { throwIfNoEntry: false });
-      return other?.ino === existing?.ino && other?.dev === existing?.dev;
-    };
-    if (existing?.isFile() && inputs.some(isSame)) {
-      throw new InputError(`${path} is an input of this command`, "write to another file");
-    }
+    if (existing?.isDirectory() || /(^|\/)$/.test(path)) throw new InputError(`"${path}" is a folder`, "name a file");
+    this.refuseInput();
     this.target = existing?.isFile() ? realpathSync(path) : path;
     if (!existing || existing.isFile()) {
-      this.temporary = join(dirname(this.target), `.${basename(this.target)}.${process.pid}.tmp`);
+      const folder = this.attempt(() => realpathSync(dirname(this.target)));
+      this.temporary = join(folder, `.${basename(this.target)}.${process.pid}.tmp`);
+      if (unfinished.has(this.temporary))
+        throw new InputError(`two outputs would go to ${path}`, "give each a file of its own");
       guardAgainstExit();
     }
     this.descriptor = this.attempt(() => openSync(this.temporary ?? path, "w", existing?.mode));
     if (this.temporary) unfinished.add(this.temporary);
+  }
+
+  /** No file that the command has read is replaced, named or not. `commit` looks too; ask before long work. */
+  refuseInput(): void {
+    const existing = this.attempt(() => statSync(this.path, { bigint: true, throwIfNoEntry: false }));
+    if (existing?.isFile() && wasRead(existing))
+      throw new InputError(`${this.path} is an input of this command`, "write to another file");
   }
 
   write(content: string | Uint8Array): void {
@@ -60,6 +62,7 @@ export class OutputFile {
     this.flush();
     closeSync(this.descriptor);
     if (!temporary) return;
+    this.refuseInput();
     this.attempt(() => renameSync(temporary, this.target));
     unfinished.delete(temporary);
   }

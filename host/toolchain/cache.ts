@@ -5,6 +5,7 @@ import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, wri
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { threadId } from "node:worker_threads";
+import { diskFiles } from "../node/files.js";
 import type { Compiled } from "./compiled.js";
 
 const MOST_ENTRIES = 200;
@@ -33,7 +34,10 @@ export function readCache(key: string): Compiled | undefined {
 
 export function isCurrent({ inputs }: Compiled): boolean {
   try {
-    return Object.entries(inputs).every(([path, digest]) => digestOf(readFileSync(path)) === digest);
+    return Object.entries(inputs).every(([path, digest]) => {
+      const bytes = diskFiles.read(path);
+      return bytes !== undefined && digestOf(bytes) === digest;
+    });
   } catch {
     return false;
   }

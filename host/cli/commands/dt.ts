@@ -25,6 +25,6 @@ export function addDevicetreeCommands(program: Command): void {
       const { tree } = readBoard(file, shared.boardOptions(flags), { strict: !FRAGMENT.test(file) });
       shared.printNotes(tree.warnings);
       if (output === undefined) process.stdout.write(writeDts(tree));
-      else shared.writeOutput(output, shared.namesBlob(output) ? writeDtb(tree) : writeDts(tree), tree.files);
+      else shared.writeOutput(output, shared.namesBlob(output) ? writeDtb(tree) : writeDts(tree));
     });
 }

@@ -44,7 +44,7 @@ function port(board: string, flags: PortFlags): boolean {
   refuseBinaryName(output);
   const result = portBoard(board, { ...shared.boardOptions(flags), headroom, recompute, format, cpu });
   const { overlay, notes, inputs, ...document } = result;
-  if (overlay !== null && output !== undefined) shared.writeOutput(output, overlay, inputs);
+  if (overlay !== null && output !== undefined) shared.writeOutput(output, overlay);
 
   if (flags.json) shared.printJson(document);
   else if (overlay !== null && output === undefined) process.stdout.write(overlay);

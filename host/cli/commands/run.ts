@@ -1,7 +1,8 @@
 import type { Command } from "commander";
 import { InputError } from "../../common/diagnostic.js";
-import { createSimulation, loadBoard, type Result } from "../../index.js";
-import { DEFAULT_WORKLOAD } from "../../library/simulation.js";
+import { loadBoard, type Result } from "../../index.js";
+import { bootSimulation, DEFAULT_WORKLOAD } from "../../library/simulation.js";
+import { workloadOf } from "../../library/workloads.js";
 import { expectationLines, formatRun, formatViolation } from "../../report/run.js";
 import { palette } from "../../report/text.js";
 import { type BootFlags, bootOptions, type FitFlags, fitOptions, withBootFlags, withFitFlags } from "../boot-flags.js";
@@ -20,12 +21,16 @@ export function addRunCommand(program: Command, outcome: shared.Outcome): void {
     .option("--json", "print the result as JSON")
     .option("--expect <PATH=CONDITION>", "exit 1 unless the result meets it (repeatable)", shared.collect)
     .option("-v, --verbose", "print each decision, with its load and choice")
+    .option("--report <FILE>", "write a page of zoomable timelines, as one HTML file")
+    .option("--csv <FILE>", "write load, frequency, power and more for every 10 ms")
+    .option("--trace <FILE>", "write every event as a JSON trace, for Perfetto")
     .option("--mmio-log <FILE>", "write every register access to FILE")
     .option("--decisions <FILE>", "write each decision's inputs to FILE, for a test to replay")
     .addHelpText(
       "after",
       shared.examples(
         "run beagleboard --workload bursty --set interval=20ms",
+        "run beagleboard --report video.html",
         "run beagleboard --policy userspace --set frequency=250MHz",
         "run beagleboard --policy ./mine.ts --decisions video.jsonl",
         "run beagleboard --overlay tuning.overlay --expect deadlines.missed=0",
@@ -40,19 +45,21 @@ export function addRunCommand(program: Command, outcome: shared.Outcome): void {
 
 async function run(boardName: string, flags: RunFlags): Promise<Result> {
   const board = loadBoard(boardName, shared.boardOptions(flags));
-  const outputs = new RunOutputs(flags, board, [boardName, flags.workload, flags.policy, ...(flags.overlay ?? [])]);
-  const simulation = await createSimulation(board, {
+  const outputs = new RunOutputs(flags, board);
+  const attach = await outputs.openProbed();
+  const options = {
     ...bootOptions(flags),
     expect: parseExpectations(flags.expect ?? []),
     ...fitOptions(flags),
     ...outputs.observers,
-  });
+  };
+  const simulation = await bootSimulation(board, workloadOf(flags.workload ?? DEFAULT_WORKLOAD), options, attach);
   shared.printNotes(simulation.notes);
   outputs.begin(simulation);
   await runWithProgress(simulation, () => outputs.flush(), flags.verbose === true);
 
   const result = simulation.result();
-  outputs.finish(result);
+  outputs.finish(simulation, result);
   if (flags.json) printForProgram(result);
   else process.stdout.write((flags.verbose ? "\n" : "") + formatRun(result, simulation, shared.stdoutPalette()));
   return result;

@@ -1,0 +1,44 @@
+import type { Simulation } from "../index.js";
+import { machineOf } from "../library/simulation.js";
+import { Recorder } from "../machine/history.js";
+import { Probe } from "../machine/probe.js";
+import type { Rig } from "../machine/rig.js";
+import type { OutputFile } from "../node/output-file.js";
+import { PAGE_NUMBERS, toHtml } from "../report/pages/html.js";
+import { runPage } from "../report/pages/run.js";
+import { PerfettoTrace } from "../report/perfetto.js";
+import { RunCsv } from "../report/run-csv.js";
+
+export type ProbedFiles = { readonly [Option in "csv" | "trace" | "report"]?: OutputFile | undefined };
+
+/** The outputs of `run` that follow the board's signals. Only a run that has one loads this. */
+export class ProbedOutputs {
+  private csv: RunCsv | undefined;
+  private trace: PerfettoTrace | undefined;
+  private recorder: Recorder | undefined;
+
+  constructor(private readonly files: ProbedFiles) {}
+
+  attach(rig: Rig, durationNs: number): void {
+    const { csv, trace, report } = this.files;
+    const probe = new Probe(rig, durationNs);
+    this.csv = csv && new RunCsv(probe, (text) => csv.write(text));
+    this.trace = trace && new PerfettoTrace(probe, (text) => trace.write(text));
+    this.recorder = report && new Recorder(probe, { numbers: PAGE_NUMBERS });
+  }
+
+  begin(simulation: Simulation): void {
+    this.trace?.followRequests(machineOf(simulation));
+  }
+
+  finish(simulation: Simulation): void {
+    this.csv?.finish();
+    this.trace?.finish();
+    if (!this.recorder) return;
+    const { board, notes, policy } = simulation;
+    const provenance = { words: process.argv.slice(2), board, notes };
+    this.files.report?.write(
+      toHtml(runPage(simulation.result(), this.recorder.history(), policy.tunables, provenance)),
+    );
+  }
+}

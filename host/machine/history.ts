@@ -1,0 +1,148 @@
+import { countWhile } from "../common/search.js";
+import type { Probe, Signal } from "./probe.js";
+import { columnCount, Slices, type Summary } from "./slices.js";
+
+/** Every change of a signal. */
+export interface Edges {
+  readonly timesNs: readonly number[];
+  readonly values: readonly number[];
+}
+
+export interface Track {
+  readonly signal: Signal;
+  /** A summary, if it changed too often to keep. */
+  readonly data: Edges | Summary;
+}
+
+/** What a probe saw. It is plain data, for a page or a worker's message. */
+export interface History {
+  readonly startNs: number;
+  readonly endNs: number;
+  readonly tracks: readonly Track[];
+}
+
+/** How much to keep: the whole run in about so many numbers, or every edge of its latest stretch. */
+export type Keeping = { readonly numbers: number } | { readonly windowNs: number };
+
+const MOST_SLICES = 8192;
+const FEWEST_SLICES = 16;
+
+/** Keeps a probe's signals in bounded memory, all but which task ran. */
+export class Recorder {
+  private readonly tracks: readonly (TrackRecorder | undefined)[];
+  private readonly windowNs: number;
+
+  constructor(
+    private readonly probe: Probe,
+    keeping: Keeping,
+  ) {
+    const isKept = ({ kind }: Signal): boolean => kind !== "task";
+    const numbers = "numbers" in keeping ? keeping.numbers / probe.signals.filter(isKept).length : Infinity;
+    this.windowNs = "windowNs" in keeping ? keeping.windowNs : Infinity;
+    this.tracks = probe.signals.map((signal) =>
+      isKept(signal) ? new TrackRecorder(signal, numbers, this.windowNs) : undefined,
+    );
+    probe.listen((signal, atNs, value) => this.tracks[signal]?.change(atNs, value));
+  }
+
+  /** The run so far. */
+  history(): History {
+    this.probe.flush();
+    const endNs = this.probe.nowNs;
+    const tracks = this.tracks.flatMap((track) => track?.upTo(endNs) ?? []);
+    return { startNs: Math.max(0, endNs - this.windowNs), endNs, tracks };
+  }
+}
+
+/** Keeps edges while they fit. From then on it keeps slices, which it joins in pairs whenever it runs out. */
+class TrackRecorder {
+  private timesNs: number[] = [];
+  private values: number[] = [];
+  private slices: Slices | undefined = undefined;
+  private heldSinceNs = 0;
+  private held = 0;
+
+  constructor(
+    private readonly signal: Signal,
+    private readonly numbers: number,
+    private readonly windowNs: number,
+  ) {}
+
+  change(atNs: number, value: number): void {
+    if (this.slices) {
+      const slices = this.fillTo(this.slices, atNs);
+      if (this.signal.kind === "miss") slices.count(atNs);
+      this.held = value;
+      return;
+    }
+    this.timesNs.push(atNs);
+    this.values.push(value);
+    if (2 * this.values.length > this.numbers) this.startSlicing(atNs);
+    else if ((this.timesNs[1] ?? atNs) < atNs - 2 * this.windowNs) this.forgetBefore(atNs - this.windowNs);
+  }
+
+  upTo(endNs: number): Track {
+    const { signal, slices } = this;
+    if (slices) return { signal, data: this.fillTo(slices, endNs).summary(endNs) };
+    this.forgetBefore(endNs - this.windowNs);
+    return { signal, data: { timesNs: [...this.timesNs], values: [...this.values] } };
+  }
+
+  /** The edge that is in force at `startNs` stays. */
+  private forgetBefore(startNs: number): void {
+    const stale = Math.max(0, edgesUpTo(this.timesNs, startNs) - 1);
+    this.timesNs.splice(0, stale);
+    this.values.splice(0, stale);
+  }
+
+  private startSlicing(nowNs: number): void {
+    const { signal, timesNs, values } = this;
+    const length = Math.min(MOST_SLICES, Math.max(FEWEST_SLICES, Math.floor(this.numbers / columnCount(signal))));
+    // Powers of two, so that the slices of any two tracks line up.
+    this.slices = new Slices(signal, 0, 2 ** Math.ceil(Math.log2(1 + nowNs / length)), length);
+    for (const [edge, atNs] of timesNs.entries()) this.change(atNs, values[edge] as number);
+    this.timesNs = [];
+    this.values = [];
+  }
+
+  private fillTo(present: Slices, nowNs: number): Slices {
+    let slices = present;
+    while (slices.endNs < nowNs) {
+      const earlier = slices.summary(this.heldSinceNs);
+      slices = new Slices(this.signal, 0, 2 * slices.sliceNs, slices.length);
+      slices.absorb(earlier, this.heldSinceNs);
+    }
+    if (this.signal.kind !== "miss") slices.hold(this.heldSinceNs, nowNs, this.held);
+    this.heldSinceNs = nowNs;
+    this.slices = slices;
+    return slices;
+  }
+}
+
+export function edgesUpTo(timesNs: readonly number[], atNs: number): number {
+  return countWhile(timesNs.length, (edge) => (timesNs[edge] as number) <= atNs);
+}
+
+/** A track from `fromNs` to `toNs`, in slices of `wantedNs` or, for a summary, a whole number of its own. */
+export function resample(
+  { signal, data }: Track,
+  fromNs: number,
+  toNs: number,
+  wantedNs: number,
+  endNs: number,
+): Summary {
+  const sliceNs = "columns" in data ? data.sliceNs * Math.max(1, Math.round(wantedNs / data.sliceNs)) : wantedNs;
+  // Slices keep their place as a view moves, or the picture would shimmer.
+  const startNs = Math.floor(fromNs / sliceNs) * sliceNs;
+  const slices = new Slices(signal, startNs, sliceNs, Math.ceil((toNs - startNs) / sliceNs));
+  if ("columns" in data) slices.absorb(data, endNs);
+  else {
+    const { timesNs, values } = data;
+    const [first, last] = [Math.max(0, edgesUpTo(timesNs, startNs - 1) - 1), edgesUpTo(timesNs, slices.endNs)];
+    for (let edge = first; edge < last; edge++) {
+      if (signal.kind === "miss") slices.count(timesNs[edge] as number);
+      else slices.hold(timesNs[edge] as number, timesNs[edge + 1] ?? endNs, values[edge] as number);
+    }
+  }
+  return slices.summary(endNs);
+}

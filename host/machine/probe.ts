@@ -1,0 +1,164 @@
+import type { Board } from "../board/board.js";
+import { type Cpu, type IdleState, OFFLINE, POLL } from "../sim/cpu.js";
+import type { FrequencyDomain } from "../sim/frequency-domain.js";
+import { Task } from "../sim/task.js";
+import { NEVER } from "../sim/time.js";
+import { sum } from "./measure.js";
+import type { Rig } from "./rig.js";
+
+/** Something that a run shows over time. All but a miss hold each value until the next. */
+export type Signal =
+  /** A share of the domain's CPUs, Hz and µV. */
+  | { readonly kind: "load" | "frequency" | "voltage"; readonly domain: number }
+  /** Watts and °C. */
+  | { readonly kind: "power" | "temperature" }
+  /** These two index their `states`. A CPU's begin with AWAKE_STATES. */
+  | { readonly kind: "cpu"; readonly cpu: number; readonly states: readonly string[] }
+  | { readonly kind: "power-domain"; readonly name: string; readonly states: readonly string[] }
+  /** These two are a task's id: the one on the CPU or NO_TASK, and the one whose deadline is passing unmet. */
+  | { readonly kind: "task"; readonly cpu: number }
+  | { readonly kind: "miss" };
+
+export const AWAKE_STATES: readonly string[] = ["task", "firmware"];
+export const NO_TASK = -1;
+
+/** Hears changes in order of time. `signal` is an index into the probe's. */
+export type Listener = (signal: number, atNs: number, value: number) => void;
+
+/** Follows a board on the hardware's side, as a logic analyser would. Attach it before the board boots. */
+export class Probe {
+  readonly signals: Signal[] = [];
+  readonly board: Board;
+  /** Called where the firmware is between entries, and so may be inspected. */
+  betweenEntries: (() => void) | undefined = undefined;
+  private readonly listeners: Listener[] = [];
+  // A value is told only once time has moved on, so that one which lasted no time is never heard of.
+  private readonly latest: number[] = [];
+  private readonly told: number[] = [];
+  private readonly touched: number[] = [];
+  private touchedNs = 0;
+
+  /** Nothing after `lastNs` is told, though the firmware may be in mid-call then. */
+  constructor(
+    private readonly rig: Rig,
+    readonly lastNs: number,
+  ) {
+    const { platform, model } = rig;
+    this.board = rig.board;
+    this.followMisses();
+    const setPower = this.add({ kind: "power" });
+    const readPower = (): void => setPower(sum(platform.domains, (domain) => domain.watts()));
+    for (const [index, domain] of platform.domains.entries()) this.followDomain(domain, index, readPower);
+    const { heat } = platform;
+    if (heat) this.follow(heat, { kind: "temperature" }, () => Math.round(heat.millicelsius) / 1000);
+    for (const domain of model.watchablePowerDomains?.() ?? []) {
+      const { name, residency } = domain.totals();
+      const states = residency.map(({ state }) => state);
+      this.follow(domain, { kind: "power-domain", name, states }, () => states.indexOf(domain.bookedState));
+    }
+  }
+
+  get nowNs(): number {
+    return Math.min(this.rig.platform.clock.nowNs, this.lastNs);
+  }
+
+  taskName(task: number): string | undefined {
+    return this.rig.rtos.tasks[task]?.plan.name;
+  }
+
+  listen(listener: Listener): void {
+    this.listeners.push(listener);
+  }
+
+  /** Tells all that has happened up to now. */
+  flush(): void {
+    this.rig.platform.heat?.watcher?.();
+    this.tellTouched();
+  }
+
+  private add(signal: Signal): (value: number) => void {
+    const index = this.signals.push(signal) - 1;
+    const { clock } = this.rig.platform;
+    this.latest.push(Number.NaN);
+    this.told.push(Number.NaN);
+    return (value) => {
+      if (value === this.latest[index] || clock.nowNs > this.lastNs) return;
+      if (clock.nowNs > this.touchedNs) this.tellTouched();
+      this.latest[index] = value;
+      this.touched.push(index);
+    };
+  }
+
+  private tellTouched(): void {
+    for (let index = this.touched.pop(); index !== undefined; index = this.touched.pop()) {
+      const value = this.latest[index] as number;
+      if (value !== this.told[index]) this.tell(index, this.touchedNs, value);
+      this.told[index] = value;
+    }
+    this.touchedNs = this.nowNs;
+  }
+
+  private tell(signal: number, atNs: number, value: number): void {
+    for (const listener of this.listeners) listener(signal, atNs, value);
+  }
+
+  private follow(part: { watcher: (() => void) | undefined }, signal: Signal, read: () => number): void {
+    const set = this.add(signal);
+    part.watcher = () => set(read());
+    part.watcher();
+  }
+
+  private followDomain(domain: FrequencyDomain, index: number, readPower: () => void): void {
+    const setLoad = this.add({ kind: "load", domain: index });
+    const readLoad = (): void => setLoad(sum(domain.cpus, (cpu) => Number(!cpu.isAsleep)) / domain.cpus.length);
+    this.follow(domain, { kind: "frequency", domain: index }, () => {
+      readPower();
+      return domain.bookedHz;
+    });
+    const rail = this.rig.model.railOf?.(index);
+    // A ramp shows as one step, at its mean. A table without voltages leaves its rail at 0.
+    if (rail?.target) this.follow(rail, { kind: "voltage", domain: index }, () => (rail.microvolts + rail.target) / 2);
+    for (const cpu of domain.cpus) this.followCpu(cpu, readLoad);
+  }
+
+  private followCpu(cpu: Cpu, readLoad: () => void): void {
+    const idleStates = [POLL, ...this.rig.model.idleStatesOf(cpu.index), OFFLINE];
+    const states = [...AWAKE_STATES, ...idleStates.map(({ name }) => name)];
+    const setState = this.add({ kind: "cpu", cpu: cpu.index, states });
+    const setTask = this.add({ kind: "task", cpu: cpu.index });
+    const turnedTo = (activity: Task | IdleState | undefined): void => {
+      const isTask = activity instanceof Task;
+      setTask(isTask ? activity.id : NO_TASK);
+      setState(isTask ? 0 : activity === undefined ? 1 : AWAKE_STATES.length + idleStates.indexOf(activity));
+      readLoad();
+    };
+    cpu.watcher = { turnedTo, leftFirmware: () => this.betweenEntries?.() };
+    turnedTo(undefined);
+  }
+
+  /** A miss is told when its deadline passes, however much later the job ends. */
+  private followMisses(): void {
+    const signal = this.signals.length;
+    this.add({ kind: "miss" });
+    const { clock } = this.rig.platform;
+    for (const task of this.rig.rtos.tasks) {
+      let job = 0;
+      const look = (): void => {
+        for (job = Math.max(job, task.finished); job < task.released; job++) {
+          const dueNs = task.jobs.deadlineNs(job);
+          if (dueNs > clock.nowNs) {
+            if (dueNs < NEVER) alarm.setLastAt(dueNs);
+            return;
+          }
+          if (clock.nowNs > this.lastNs) return;
+          if (clock.nowNs > this.touchedNs) this.tellTouched();
+          this.tell(signal, clock.nowNs, task.id);
+        }
+      };
+      const alarm = clock.alarm(look);
+      task.watcher = () => {
+        if (!alarm.isSet) alarm.setLastAt(clock.nowNs);
+      };
+    }
+  }
+}

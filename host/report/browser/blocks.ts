@@ -1,0 +1,106 @@
+import type { Block, Facts, Figures, Shares, Table, Text, Timelines } from "../pages/page.js";
+import { formatPercent } from "../text.js";
+import { type Child, choice, element, swatch } from "./dom.js";
+import { scatter } from "./scatter.js";
+import { pstateColours, stateColours } from "./theme.js";
+import { Timeline } from "./timeline.js";
+
+/** A bar's legend names its largest parts. */
+const MOST_NAMED_PARTS = 8;
+const NOTICEABLE = 0.0005;
+
+export function drawBlock(block: Block): HTMLElement {
+  switch (block.kind) {
+    case "figures":
+      return figures(block);
+    case "text":
+      return text(block);
+    case "table":
+      return table(block);
+    case "facts":
+      return facts(block);
+    case "shares":
+      return shares(block);
+    case "scatter":
+      return card("wide", undefined, scatter(block));
+    case "timelines":
+      return timelines(block);
+  }
+}
+
+function card(className: string, title: string | undefined, ...children: Child[]): HTMLElement {
+  return element("div", `card ${className}`, title && element("h3", "", title), ...children);
+}
+
+function figures({ figures }: Figures): HTMLElement {
+  const items = figures.map(({ label, value, detail, tone }) =>
+    element(
+      "div",
+      "",
+      element("dt", "", label),
+      element("dd", `value ${tone ?? ""}`, value),
+      element("dd", "", detail),
+    ),
+  );
+  return card("wide figures", undefined, element("dl", "", ...items));
+}
+
+function text({ lines, tone = "plain", isCode }: Text): HTMLElement {
+  const body = isCode ? [element("pre", "", lines.join("\n"))] : lines.map((line) => element("p", "", line));
+  return card(`wide text ${tone}`, undefined, ...body);
+}
+
+function table({ title, head, rows, words }: Table): HTMLElement {
+  const row = (tag: "th" | "td", cells: readonly string[], tone = ""): HTMLElement =>
+    element("tr", tone, ...cells.map((cell, column) => element(tag, words.includes(column) ? "" : "number", cell)));
+  const body = element("tbody", "", ...rows.map(({ cells, tone }) => row("td", cells, tone)));
+  const whole = element("table", "", element("thead", "", row("th", head)), body);
+  return card(head.length > 5 ? "wide" : "", title, element("div", "scrolls", whole));
+}
+
+function facts({ title, rows }: Facts): HTMLElement {
+  const items = rows.flatMap(([name, value]) => [element("dt", "", name), element("dd", "", value)]);
+  return card("facts", title, element("dl", "", ...items));
+}
+
+function shares({ title, of, bars }: Shares): HTMLElement {
+  const rows = joinAlike(bars).flatMap(({ label, parts }) => {
+    const colours = of === "states" ? stateColours(parts.map(({ name }) => name)) : pstateColours(parts.length);
+    const seen = parts.flatMap((part, index) =>
+      part.share >= NOTICEABLE ? { ...part, colour: colours[index] ?? "" } : [],
+    );
+    const largest = [...seen].sort((one, other) => other.share - one.share).slice(0, MOST_NAMED_PARTS);
+    const pieces = seen.map(({ name, share, colour }) => {
+      const piece = Object.assign(swatch(colour), { title: `${name}: ${formatPercent(share)}` });
+      piece.style.flexGrow = String(1000 * share);
+      return piece;
+    });
+    const names = seen
+      .filter((part) => largest.includes(part))
+      .map(({ name, share, colour }) =>
+        element("span", "", swatch(colour), name, element("b", "", formatPercent(share))),
+      );
+    const bar = element("dd", "", element("div", "bar", ...pieces), element("div", "legend", ...names));
+    return [element("dt", "", label), bar];
+  });
+  return card("wide shares", title, element("dl", "", ...rows));
+}
+
+/** Bars that would look and read the same are drawn once. */
+function joinAlike(bars: Shares["bars"]): Shares["bars"] {
+  const alike = new Map<string, Shares["bars"][number]>();
+  for (const { label, parts } of bars) {
+    const key = parts.flatMap(({ name, share }) => (share >= NOTICEABLE ? name + formatPercent(share) : [])).join();
+    alike.set(key, { parts, label: alike.has(key) ? `${alike.get(key)?.label}, ${label}` : label });
+  }
+  return [...alike.values()];
+}
+
+function timelines({ runs }: Timelines): HTMLElement {
+  const [first] = runs;
+  if (!first) return element("div");
+  const timeline = new Timeline(first);
+  const names = runs.map(({ name }) => name);
+  const choices = runs.length > 1 ? choice(names, (index) => timeline.show(runs[index] ?? first)) : undefined;
+  return card("wide", undefined, choices && element("div", "toolbar", choices), timeline.root);
+}

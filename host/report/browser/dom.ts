@@ -1,0 +1,42 @@
+export type Child = Node | string | undefined;
+
+/** A string always becomes text, never markup. */
+export function element<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  className = "",
+  ...children: Child[]
+): HTMLElementTagNameMap[Tag] {
+  const made = document.createElement(tag);
+  if (className) made.className = className;
+  made.append(...children.filter((child) => child !== undefined));
+  return made;
+}
+
+/** `description` is for a label that is no word. */
+export function button(label: string, onClick: () => void, description?: string): HTMLButtonElement {
+  const made = element("button", "", label);
+  made.addEventListener("click", onClick);
+  if (description) Object.assign(made, { title: description, ariaLabel: description });
+  return made;
+}
+
+/** Buttons of which one is pressed, at first the first. */
+export function choice(labels: readonly string[], onChoose: (index: number) => void): HTMLElement {
+  const press = (chosen: number): void => {
+    for (const [index, one] of buttons.entries()) one.ariaPressed = String(index === chosen);
+  };
+  const buttons = labels.map((label, index) =>
+    button(label, () => {
+      press(index);
+      onChoose(index);
+    }),
+  );
+  press(0);
+  return element("div", "buttons", ...buttons);
+}
+
+export function swatch(colour: string): HTMLElement {
+  const made = element("i", "swatch");
+  made.style.background = colour;
+  return made;
+}

@@ -1,0 +1,87 @@
+/** Places are shares of the plotted width, 0 at its left. */
+export interface Steering {
+  point(at: number | undefined): void;
+  /** While a stretch is being dragged out; undefined when that is over. */
+  mark(stretch: readonly [number, number] | undefined): void;
+  /** Shows this stretch of the present view, which may reach beyond it. */
+  frame(from: number, to: number): void;
+  reset(): void;
+}
+
+const LEAST_DRAG_PIXELS = 4;
+
+export function zoomAbout(steering: Steering, at: number, factor: number): void {
+  steering.frame(at - at * factor, at + (1 - at) * factor);
+}
+
+/** Mouse, touch and keys on `surface`. The plain wheel is left to scroll the page. */
+export function steer(surface: HTMLElement, plotted: HTMLElement, steering: Steering): void {
+  const pan = (by: number): void => steering.frame(by, 1 + by);
+  const placeOf = ({ clientX }: MouseEvent): number => {
+    const { left, width } = plotted.getBoundingClientRect();
+    return (clientX - left) / width;
+  };
+  const clamp = (at: number): number => Math.max(0, Math.min(1, at));
+  let drag: { from: number; readonly pans: boolean } | undefined;
+  const stretchTo = (event: MouseEvent): [number, number] | undefined => {
+    if (!drag || drag.pans) return undefined;
+    const at = clamp(placeOf(event));
+    const isLong = Math.abs(at - drag.from) * plotted.clientWidth >= LEAST_DRAG_PIXELS;
+    return isLong ? [Math.min(at, drag.from), Math.max(at, drag.from)] : undefined;
+  };
+  const letGo = (): void => {
+    drag = undefined;
+    steering.mark(undefined);
+  };
+
+  surface.addEventListener("pointerdown", (event) => {
+    if (event.button !== 0 || placeOf(event) < 0 || (event.target as Element).closest("summary")) return;
+    drag = { from: placeOf(event), pans: event.shiftKey || event.pointerType === "touch" };
+    surface.setPointerCapture(event.pointerId);
+    steering.point(drag.from);
+  });
+  surface.addEventListener("pointermove", (event) => {
+    const at = placeOf(event);
+    if (drag?.pans) {
+      pan(drag.from - at);
+      drag.from = at;
+    }
+    steering.mark(stretchTo(event));
+    steering.point(at === clamp(at) ? at : undefined);
+  });
+  surface.addEventListener("pointerup", (event) => {
+    const stretch = stretchTo(event);
+    if (stretch) steering.frame(...stretch);
+    letGo();
+  });
+  surface.addEventListener("pointercancel", letGo);
+  surface.addEventListener("pointerleave", ({ pointerType }) => pointerType === "touch" || steering.point(undefined));
+  surface.addEventListener("dblclick", () => steering.reset());
+  surface.addEventListener(
+    "wheel",
+    (event) => {
+      const { deltaX, deltaY } = event;
+      // A pinch on a touchpad comes as the wheel with Ctrl.
+      if (event.ctrlKey || event.metaKey) zoomAbout(steering, clamp(placeOf(event)), 2 ** Math.tanh(deltaY / 100));
+      else if (event.shiftKey || Math.abs(deltaX) > Math.abs(deltaY)) pan((deltaX || deltaY) / plotted.clientWidth);
+      else return;
+      event.preventDefault();
+    },
+    { passive: false },
+  );
+
+  const keys = new Map([
+    ["+", () => zoomAbout(steering, 0.5, 0.5)],
+    ["=", () => zoomAbout(steering, 0.5, 0.5)],
+    ["-", () => zoomAbout(steering, 0.5, 2)],
+    ["ArrowLeft", () => pan(-0.1)],
+    ["ArrowRight", () => pan(0.1)],
+    ["0", () => steering.reset()],
+  ]);
+  surface.tabIndex = 0;
+  surface.addEventListener("keydown", (event) => {
+    const action = event.ctrlKey || event.metaKey || event.altKey ? undefined : keys.get(event.key);
+    if (action) event.preventDefault();
+    action?.();
+  });
+}

@@ -1,0 +1,220 @@
+import uPlot from "uplot";
+import { formatHz, formatVolts, formatWatts, plural, significant } from "../../common/units.js";
+import { edgesUpTo, resample, type Track } from "../../machine/history.js";
+import type { Signal } from "../../machine/probe.js";
+import { formatPercent } from "../text.js";
+import { element } from "./dom.js";
+import { roundStep, type View } from "./scales.js";
+import { CHART_FONT, ink, mix, stateColours } from "./theme.js";
+
+/** As `--axis` in charts.css. */
+export const AXIS_PIXELS = 40;
+/** Edges closer than this, on average, give way to slices of at least SLICE_PIXELS. */
+const EDGE_PIXELS = 2.5;
+const SLICE_PIXELS = 7;
+/** How near the cursor has to come to a miss. */
+const REACH_PIXELS = 5;
+
+interface Level {
+  readonly name: string;
+  readonly format: (value: number) => string;
+  /** The axis's unit, and its size in the signal's own. */
+  readonly unit: string;
+  readonly unitSize: number;
+  readonly hasZero: boolean;
+}
+
+const formatCelsius = (celsius: number): string => `${celsius.toFixed(1)} °C`;
+const formatSupply = (microvolts: number): string => formatVolts(1000 * Math.round(microvolts / 1000));
+
+const LEVELS: Partial<Record<Signal["kind"], Level>> = {
+  load: { name: "Load", format: formatPercent, unit: "%", unitSize: 0.01, hasZero: true },
+  frequency: { name: "Frequency", format: (hz) => formatHz(hz, 4), unit: "MHz", unitSize: 1e6, hasZero: true },
+  voltage: { name: "Voltage", format: formatSupply, unit: "V", unitSize: 1e6, hasZero: false },
+  power: { name: "Power", format: formatWatts, unit: "W", unitSize: 1, hasZero: true },
+  temperature: { name: "Temperature", format: formatCelsius, unit: "°C", unitSize: 1, hasZero: false },
+};
+
+/** What all lanes are drawn to. */
+export interface Frame extends View {
+  readonly endNs: number;
+  readonly pixels: number;
+  readonly gridNs: readonly number[];
+  readonly taskNames: readonly string[];
+}
+
+/** Columns as a Summary has them. Each row holds from its time to the next. */
+interface Steps {
+  readonly timesNs: readonly number[];
+  readonly columns: readonly (readonly number[])[];
+}
+
+/** One signal over time: a line for a level, a strip for states, ticks for misses. */
+export class Lane {
+  readonly root: HTMLElement;
+  private readonly level: Level | undefined;
+  private readonly reading = element("span", "reading");
+  private readonly host = element("div", "plot");
+  private plot: uPlot | undefined = undefined;
+  private drawn: { readonly track: Track; readonly frame: Frame; readonly steps: Steps } | undefined = undefined;
+  private range: [number, number] = [0, 1];
+
+  constructor(private readonly signal: Signal) {
+    this.level = LEVELS[signal.kind];
+    const name =
+      this.level?.name ?? ("cpu" in signal ? `CPU ${signal.cpu}` : "name" in signal ? signal.name : "Missed");
+    const label = element("span", "name", name, this.level && element("span", "unit", this.level.unit));
+    const heading = element("div", "label", label, this.reading);
+    this.root = element("div", `lane ${this.level ? "level" : "strip"} ${signal.kind}`, heading, this.host);
+  }
+
+  draw(track: Track, frame: Frame): void {
+    if (this.level && track !== this.drawn?.track) this.range = widen(this.drawn && this.range, track, this.level);
+    const steps = stepsOf(track, frame);
+    this.drawn = { track, frame, steps };
+    const size = { width: frame.pixels + AXIS_PIXELS, height: this.host.clientHeight };
+    this.plot ??= new uPlot({ ...size, ...this.options() }, undefined, this.host);
+    if (this.plot.width !== size.width) this.plot.setSize(size);
+    this.plot.setData(this.seriesOf(steps, frame));
+  }
+
+  /** Says what it is at `atNs`, or with undefined over the whole view. */
+  read(atNs: number | undefined): void {
+    if (!this.drawn) return;
+    const { signal, level } = this;
+    const { track, frame, steps } = this.drawn;
+    if (signal.kind === "miss") {
+      this.reading.textContent = describeMisses(track, steps, frame, atNs);
+      return;
+    }
+    const row = atNs === undefined ? undefined : Math.max(0, edgesUpTo(steps.timesNs, atNs) - 1);
+    const pick = (column: readonly number[]): number =>
+      row === undefined ? meanInView(steps.timesNs, column, frame) : (column[row] ?? 0);
+    const values = steps.columns.map(pick);
+    const most = Math.max(...values);
+    const state = "states" in signal && signal.states[values.indexOf(most)];
+    const text = level ? level.format(values[0] ?? 0) : most > 0.9995 ? state : `${state} ${formatPercent(most)}`;
+    this.reading.textContent = (atNs ?? frame.fromNs) > frame.endNs ? "" : `${text}`;
+  }
+
+  private seriesOf({ timesNs, columns }: Steps, { endNs, toNs }: Frame): uPlot.AlignedData {
+    if (this.signal.kind === "miss") return [[...timesNs], timesNs.map(() => 1)];
+    const closed = (this.level ? [...columns].reverse() : stacked(columns)).map((one) => [...one, one.at(-1)]);
+    return [[...timesNs, Math.max(timesNs.at(-1) ?? 0, Math.min(endNs, toNs))], ...closed];
+  }
+
+  private options(): Omit<uPlot.Options, "width" | "height"> {
+    const { signal, level } = this;
+    const rule = { stroke: ink("var(--grid)"), width: 1 };
+    const frame = (): Frame => this.drawn?.frame as Frame;
+    const timeAxis: uPlot.Axis = {
+      size: 0,
+      splits: () => [...frame().gridNs],
+      values: () => [],
+      ticks: { show: false },
+      grid: rule,
+    };
+    const valueAxis: uPlot.Axis = {
+      size: AXIS_PIXELS,
+      font: CHART_FONT,
+      stroke: ink("var(--faint)"),
+      splits: () => (level ? [this.range[0], (this.range[0] + this.range[1]) / 2, this.range[1]] : []),
+      values: (_, splits) => splits.map((value) => significant(value / (level?.unitSize ?? 1), 4)),
+      ticks: { show: false },
+      grid: rule,
+    };
+    return {
+      padding: level ? [7, 0, 7, 0] : [0, 0, 0, 0],
+      legend: { show: false },
+      cursor: { show: false },
+      scales: { x: { time: false, range: () => [frame().fromNs, frame().toNs] }, y: { range: () => this.range } },
+      axes: [timeAxis, valueAxis],
+      series: [{}, ...stylesOf(signal).map((style) => ({ paths: STEPPED, points: { show: false }, ...style }))],
+      bands: level && signal.kind !== "load" ? [{ series: [1, 2], fill: tint(signal, 0.14) }] : [],
+    };
+  }
+}
+
+const STEPPED = uPlot.paths.stepped?.({ align: 1 });
+
+function tint({ kind }: Signal, strength: number): () => string {
+  return ink(mix("transparent", `var(--${kind})`, strength));
+}
+
+/** In the order of drawing: a level's most, least and mean; states from the top of the stack down. */
+function stylesOf(signal: Signal): uPlot.Series[] {
+  if (signal.kind === "miss")
+    return [{ paths: uPlot.paths.bars?.({ size: [1, 2, 2] }), width: 0, fill: ink("var(--bad)") }];
+  if ("states" in signal)
+    return stateColours(signal.states)
+      .map((colour) => ({ width: 0, fill: ink(colour) }))
+      .reverse();
+  const fill = signal.kind === "load" ? tint(signal, 0.18) : undefined;
+  return [{ width: 0 }, { width: 0 }, { width: 1.25, stroke: tint(signal, 1), fill }];
+}
+
+function stacked(columns: Steps["columns"]): number[][] {
+  const tops: number[][] = [];
+  for (const column of columns) tops.unshift(column.map((share, row) => share + (tops[0]?.[row] ?? 0)));
+  return tops;
+}
+
+/** The real edges where there is room for them. */
+function stepsOf(track: Track, { fromNs, toNs, endNs, pixels }: Frame): Steps {
+  const { signal, data } = track;
+  if ("timesNs" in data) {
+    const [first, last] = [Math.max(0, edgesUpTo(data.timesNs, fromNs - 1) - 1), edgesUpTo(data.timesNs, toNs)];
+    if (last - first <= pixels / EDGE_PIXELS) {
+      const [timesNs, values] = [data.timesNs.slice(first, last), data.values.slice(first, last)];
+      if (signal.kind === "miss") return { timesNs, columns: [values.map(() => 1)] };
+      if (!("states" in signal)) return { timesNs, columns: [values, values, values] };
+      return { timesNs, columns: signal.states.map((_, state) => values.map((value) => Number(value === state))) };
+    }
+  }
+  const pixelNs = (toNs - fromNs) / pixels;
+  const wantedNs = signal.kind === "miss" ? pixelNs : roundStep(SLICE_PIXELS * pixelNs);
+  const { startNs, sliceNs, columns } = resample(track, fromNs, toNs, wantedNs, endNs);
+  const [counts = []] = columns;
+  if (signal.kind !== "miss") return { timesNs: counts.map((_, slice) => startNs + slice * sliceNs), columns };
+  const slices = [...counts.keys()].filter((slice) => counts[slice] !== 0);
+  return {
+    timesNs: slices.map((slice) => Math.min(endNs, startNs + (slice + 0.5) * sliceNs)),
+    columns: [slices.map((slice) => counts[slice] ?? 0)],
+  };
+}
+
+function meanInView(timesNs: readonly number[], column: readonly number[], { fromNs, toNs, endNs }: Frame): number {
+  const clip = (atNs: number): number => Math.max(fromNs, Math.min(atNs, toNs, endNs));
+  const weighted = (total: number, value: number, row: number): number =>
+    total + value * (clip(timesNs[row + 1] ?? endNs) - clip(timesNs[row] ?? 0));
+  return column.reduce(weighted, 0) / (clip(endNs) - fromNs);
+}
+
+function describeMisses({ data }: Track, steps: Steps, frame: Frame, atNs: number | undefined): string {
+  const reachNs = (REACH_PIXELS * (frame.toNs - frame.fromNs)) / frame.pixels;
+  const [fromNs, toNs] = atNs === undefined ? [frame.fromNs, frame.toNs] : [atNs - reachNs, atNs + reachNs];
+  const { timesNs } = "timesNs" in data ? data : steps;
+  const [first, last] = [edgesUpTo(timesNs, fromNs - 1), edgesUpTo(timesNs, toNs)];
+  if (first === last) return "none";
+  if (!("timesNs" in data)) {
+    const count = steps.columns[0]?.slice(first, last).reduce((total, more) => total + more, 0);
+    return plural(count ?? 0, "job");
+  }
+  return last - first === 1 ? `${frame.taskNames[data.values[first] ?? 0]}` : plural(last - first, "job");
+}
+
+/** Round limits that hold the whole track, and what the lane showed before: a scale that jumps cannot be compared. */
+function widen(before: readonly number[] | undefined, { data }: Track, { hasZero, unitSize }: Level): [number, number] {
+  const values = [
+    ...(before ?? []),
+    ...(hasZero ? [0] : []),
+    ...("values" in data ? data.values : data.columns.flat()),
+  ];
+  const least = values.reduce((one, other) => Math.min(one, other));
+  const most = values.reduce((one, other) => Math.max(one, other));
+  if (before && least >= (before[0] ?? 0) && most <= (before[1] ?? 0)) return [least, most];
+  if (unitSize < 1) return [0, 1];
+  const step = roundStep((most - least || unitSize / 10) / 8);
+  const bottom = Math.floor(least / step) * step;
+  return [bottom, Math.max(bottom + 2 * step, Math.ceil(most / step) * step)];
+}

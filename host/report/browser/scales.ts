@@ -1,0 +1,38 @@
+/** A stretch of the run. */
+export interface View {
+  readonly fromNs: number;
+  readonly toNs: number;
+}
+
+const ROUND_SECONDS = [10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600];
+
+/** The least of 1, 2 or 5 times a power of ten that is `least` or more. */
+export function roundStep(least: number): number {
+  const power = 10 ** Math.floor(Math.log10(least));
+  return power * ([1, 2, 5].find((factor) => factor * power >= least) ?? 10);
+}
+
+export interface Tick {
+  readonly atNs: number;
+  readonly label: string;
+}
+
+/** Round times across `view`, far enough apart in `pixels` for their labels. */
+export function timeTicks(view: View, pixels: number): Tick[] {
+  const spanNs = view.toNs - view.fromNs;
+  const labelPixels = 40 + 7 * formatInstant(view.toNs, view, spanNs / 10).length;
+  const leastNs = Math.max(1, (spanNs * labelPixels) / pixels);
+  const seconds = leastNs > 5e9 ? ROUND_SECONDS.find((step) => step * 1e9 >= leastNs) : undefined;
+  const stepNs = seconds ? seconds * 1e9 : roundStep(leastNs);
+  const ticks: Tick[] = [];
+  for (let atNs = Math.ceil(view.fromNs / stepNs) * stepNs; atNs <= view.toNs; atNs += stepNs)
+    ticks.push({ atNs, label: formatInstant(atNs, view, stepNs) });
+  return ticks;
+}
+
+/** In one unit for the whole view, with the decimals that tell times `stepNs` apart. */
+export function formatInstant(atNs: number, { toNs }: View, stepNs: number): string {
+  const [unitNs, unit] = toNs >= 1e9 ? [1e9, "s"] : toNs >= 1e6 ? [1e6, "ms"] : [1e3, "µs"];
+  const decimals = Math.ceil(Math.log10(unitNs / Math.max(1, stepNs)) - 1e-9);
+  return `${Math.abs(atNs / unitNs).toFixed(Math.max(0, decimals))} ${unit}`;
+}

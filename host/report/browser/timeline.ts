@@ -1,0 +1,184 @@
+import { formatTime } from "../../common/units.js";
+import type { Track } from "../../machine/history.js";
+import type { Signal } from "../../machine/probe.js";
+import type { RunTimeline } from "../pages/page.js";
+import { button, element, swatch } from "./dom.js";
+import { type Steering, steer, zoomAbout } from "./gestures.js";
+import { Lane } from "./lane.js";
+import { formatInstant, timeTicks, type View } from "./scales.js";
+import { keepDrawn, stateColours } from "./theme.js";
+
+const SHORTEST_VIEW_NS = 2000;
+/** Clocks after these begin folded. */
+const OPEN_DOMAINS = 3;
+
+/** A run's signals in lanes, with one view and one cursor. `show` may be called again with a later or another run. */
+export class Timeline implements Steering {
+  readonly root: HTMLElement;
+  private readonly lanes: readonly Lane[];
+  /** Each group's, with the indices of its tracks. */
+  private readonly legends = new Map<HTMLElement, readonly number[]>();
+  private readonly ruler = element("div", "ticks");
+  private readonly cursor = element("div", "cursor");
+  private readonly cursorTime = element("span", "time");
+  private readonly marked = element("div", "marked");
+  private readonly plotted = element("div", "plotted", this.marked, this.cursor);
+  private readonly status = element("span", "status");
+  private readonly worstMiss = button("Worst miss", () => this.frameWorstMiss());
+  /** Undefined shows all. */
+  private zoomed: View | undefined = undefined;
+  private pointedAt: number | undefined = undefined;
+  private isDrawingDue = false;
+
+  constructor(private run: RunTimeline) {
+    this.lanes = run.history.tracks.map(({ signal }) => new Lane(signal));
+    const rulerLabel = element("div", "label", this.cursorTime);
+    const surface = element("div", "lanes", element("div", "lane ruler", rulerLabel, this.ruler));
+    surface.append(...this.groups(run.history.tracks), this.plotted);
+    surface.ariaLabel = "Timeline. Plus and minus zoom, the arrows move, and 0 shows all.";
+    const zoom = element(
+      "div",
+      "buttons",
+      button("−", () => zoomAbout(this, 0.5, 3), "Zoom out"),
+      button("+", () => zoomAbout(this, 0.5, 1 / 3), "Zoom in"),
+      button("All", () => this.reset()),
+    );
+    const hint = element("span", "hint", "Drag or Ctrl-scroll to zoom · Shift-drag to move · double-click for all");
+    this.root = element("div", "timeline", element("div", "toolbar", zoom, this.worstMiss, this.status, hint), surface);
+    steer(surface, this.plotted, this);
+    this.show(run);
+    keepDrawn(surface, () => this.draw());
+  }
+
+  /** It must have the signals of the first. */
+  show(run: RunTimeline): void {
+    this.run = run;
+    for (const [legend, members] of this.legends)
+      legend.replaceChildren(...keysTo(members.map((index) => run.history.tracks[index] as Track)));
+    this.drawSoon();
+  }
+
+  point(at: number | undefined): void {
+    this.pointedAt = at;
+    const { view } = this;
+    const spanNs = view.toNs - view.fromNs;
+    const atNs = at === undefined ? undefined : view.fromNs + at * spanNs;
+    this.cursor.hidden = at === undefined;
+    this.cursor.style.left = `${100 * (at ?? 0)}%`;
+    this.cursorTime.textContent =
+      atNs === undefined ? "Mean in view" : `At ${formatInstant(atNs, view, spanNs / 1000)}`;
+    for (const lane of this.lanes) lane.read(atNs);
+  }
+
+  mark([from, to]: readonly [number, number] = [0, 0]): void {
+    Object.assign(this.marked.style, { left: `${100 * from}%`, width: `${100 * (to - from)}%` });
+  }
+
+  frame(from: number, to: number): void {
+    const { fromNs, toNs } = this.view;
+    this.zoomTo(fromNs + from * (toNs - fromNs), fromNs + to * (toNs - fromNs));
+  }
+
+  reset(): void {
+    this.zoomed = undefined;
+    this.drawSoon();
+  }
+
+  private get view(): View {
+    return this.zoomed ?? { fromNs: this.run.history.startNs, toNs: this.run.history.endNs };
+  }
+
+  private zoomTo(wantedFromNs: number, wantedToNs: number): void {
+    const { startNs, endNs } = this.run.history;
+    const spanNs = Math.max(SHORTEST_VIEW_NS, wantedToNs - wantedFromNs);
+    const fromNs = Math.max(startNs, Math.min((wantedFromNs + wantedToNs - spanNs) / 2, endNs - spanNs));
+    this.zoomed = spanNs < endNs - startNs ? { fromNs, toNs: fromNs + spanNs } : undefined;
+    this.drawSoon();
+  }
+
+  private frameWorstMiss(): void {
+    const { dueNs = 0, lateNs = 0 } = this.run.worstMiss ?? {};
+    const marginNs = Math.max(80e6, lateNs / 2, 20 * this.coarsestSliceNs());
+    this.zoomTo(dueNs - marginNs, dueNs + lateNs + marginNs / 2);
+  }
+
+  private coarsestSliceNs(): number {
+    return Math.max(...this.run.history.tracks.map(({ data }) => ("sliceNs" in data ? data.sliceNs : 0)));
+  }
+
+  /** Missed deadlines, then each clock with its CPUs, the whole chip, and its power domains. */
+  private groups(tracks: readonly Track[]): HTMLElement[] {
+    const groups = new Map<string, number[]>([["", []]]);
+    let domain = 0;
+    for (const [index, { signal }] of tracks.entries()) {
+      if ("domain" in signal) domain = signal.domain;
+      const name = GROUP_NAMES[signal.kind] ?? `Clock of ${this.run.domainNames[domain]}`;
+      groups.set(name, [...(groups.get(name) ?? []), index]);
+    }
+    const isLast = ([name]: [string, number[]]): number => Number(Object.values(GROUP_NAMES).indexOf(name) > 0);
+    const ordered = [...groups].sort((one, other) => isLast(one) - isLast(other));
+    return ordered.map(([name, members], position) => {
+      const roots = members.map((index) => this.lanes[index]?.root);
+      if (name === "") return element("div", "group", ...roots);
+      const legend = element("span", "legend");
+      this.legends.set(legend, members);
+      const group = element("details", "group", element("summary", "", element("span", "", name), legend), ...roots);
+      group.open = position <= OPEN_DOMAINS || isLast([name, members]) === 1;
+      group.addEventListener("toggle", () => this.drawSoon());
+      return group;
+    });
+  }
+
+  private drawSoon(): void {
+    if (!this.isDrawingDue) requestAnimationFrame(() => this.draw());
+    this.isDrawingDue = true;
+  }
+
+  private draw(): void {
+    this.isDrawingDue = false;
+    const { view, run } = this;
+    const { startNs, endNs, tracks } = run.history;
+    const pixels = this.plotted.clientWidth;
+    const spanNs = view.toNs - view.fromNs;
+    if (pixels === 0 || spanNs === 0) return;
+    const ticks = timeTicks(view, pixels);
+    const frame = { ...view, endNs, pixels, gridNs: ticks.map(({ atNs }) => atNs), taskNames: run.taskNames };
+    for (const [index, lane] of this.lanes.entries())
+      if (!lane.root.closest("details:not([open])")) lane.draw(tracks[index] as Track, frame);
+
+    const labels = ticks.map(({ atNs, label }) => {
+      const tick = element("span", "", label);
+      const at = (atNs - view.fromNs) / spanNs;
+      tick.style.left = `${100 * at}%`;
+      tick.classList.toggle("last", (1 - at) * pixels < 4 * label.length);
+      return tick;
+    });
+    this.ruler.replaceChildren(...labels);
+    const sliceNs = this.coarsestSliceNs();
+    const whole = formatTime(endNs - startNs);
+    const grain = sliceNs > 0 ? ` · busy signals are kept in slices of up to ${formatTime(sliceNs, 2)}` : "";
+    this.status.textContent = (this.zoomed ? `${formatTime(spanNs)} of ${whole}` : `All ${whole}`) + grain;
+    this.worstMiss.disabled = run.worstMiss === undefined;
+    this.point(this.pointedAt);
+  }
+}
+
+const GROUP_NAMES: Partial<Record<Signal["kind"], string>> = {
+  miss: "",
+  power: "Chip",
+  temperature: "Chip",
+  "power-domain": "Power domains",
+};
+
+/** Of the states that occur. */
+function keysTo(tracks: readonly Track[]): HTMLElement[] {
+  const colours = new Map<string, string>();
+  for (const { signal, data } of tracks) {
+    if (!("states" in signal)) continue;
+    for (const [state, colour] of stateColours(signal.states).entries()) {
+      const occurs = "values" in data ? data.values.includes(state) : data.columns[state]?.some(Boolean);
+      if (occurs) colours.set(signal.states[state] ?? "", colour);
+    }
+  }
+  return [...colours].map(([name, colour]) => element("span", "", swatch(colour), name));
+}

@@ -1,0 +1,95 @@
+// What a report shows, as plain data. The command fills it in, and host/report/browser draws it.
+
+import type { History } from "../../machine/history.js";
+
+export interface Page {
+  readonly command: string;
+  readonly title: string;
+  readonly subtitle: string;
+  readonly sections: readonly Section[];
+  readonly footer: string;
+}
+
+export interface Section {
+  readonly heading?: string;
+  readonly remark?: string;
+  readonly blocks: readonly Block[];
+}
+
+export type Block = Figures | Text | Table | Facts | Shares | Scatter | Timelines;
+
+export type Tone = "plain" | "good" | "bad";
+
+/** The few numbers that a reader came for. */
+export interface Figures {
+  readonly kind: "figures";
+  readonly figures: readonly {
+    readonly label: string;
+    readonly value: string;
+    readonly detail: string;
+    readonly tone?: Tone;
+  }[];
+}
+
+export interface Text {
+  readonly kind: "text";
+  readonly lines: readonly string[];
+  readonly tone?: Tone;
+  readonly isCode?: boolean;
+}
+
+export interface Table {
+  readonly kind: "table";
+  readonly title?: string;
+  readonly head: readonly string[];
+  readonly rows: readonly { readonly cells: readonly string[]; readonly tone?: Tone }[];
+  /** The columns of words. The others are numbers, set flush right. */
+  readonly words: readonly number[];
+}
+
+export interface Facts {
+  readonly kind: "facts";
+  readonly title?: string;
+  readonly rows: readonly (readonly string[])[];
+}
+
+/** Bars, each a whole in parts. Parts of p-states go fastest first, and of states as their signal lists them. */
+export interface Shares {
+  readonly kind: "shares";
+  readonly title: string;
+  readonly of: "p-states" | "states";
+  readonly bars: readonly {
+    readonly label: string;
+    readonly parts: readonly { readonly name: string; readonly share: number }[];
+  }[];
+}
+
+/** Energy against a measure of lateness. */
+export interface Scatter {
+  readonly kind: "scatter";
+  readonly measures: readonly { readonly name: string; readonly unit: "us" | "count" }[];
+  readonly points: readonly {
+    readonly label: string;
+    readonly joules: number;
+    /** One for each measure. */
+    readonly lateness: readonly number[];
+    readonly role: "chosen" | "named" | "other";
+  }[];
+  readonly boundJoules?: number;
+}
+
+export interface RunTimeline {
+  readonly name: string;
+  readonly history: History;
+  readonly taskNames: readonly string[];
+  /** As in "CPUs 0-3". */
+  readonly domainNames: readonly string[];
+  /** The deadline that was missed by the most, and by how much. */
+  readonly worstMiss?: { readonly dueNs: number; readonly lateNs: number } | undefined;
+}
+
+/** Runs of one workload, shown one at a time in the same view. */
+export interface Timelines {
+  readonly kind: "timelines";
+  readonly runs: readonly RunTimeline[];
+}

@@ -1,0 +1,96 @@
+// What the pages of `run`, `compare` and `tune` have in common.
+
+import { type Diagnostic, printable } from "../../common/diagnostic.js";
+import { formatHz, formatTime, formatVolts } from "../../common/units.js";
+import type { History } from "../../machine/history.js";
+import type { DomainResult, Result } from "../../machine/result.js";
+import { packageVersion } from "../../node/package.js";
+import { formatCpus } from "../run.js";
+import type { Block, RunTimeline, Section, Shares, Table } from "./page.js";
+
+/** What made a page, besides its results. */
+export interface Provenance {
+  /** The command's arguments. */
+  readonly words: readonly string[];
+  readonly board: {
+    readonly name: string;
+    readonly model: string | null;
+    readonly soc: string;
+    readonly domains: readonly PStateTable[];
+  };
+  readonly notes: readonly Diagnostic[];
+}
+
+interface PStateTable {
+  readonly cpus: readonly number[];
+  readonly pstates: readonly {
+    readonly hz: number;
+    readonly microvolt: number | null;
+    readonly loadThreshold: number;
+    readonly turbo?: boolean;
+  }[];
+}
+
+export const formatUs = (us: number): string => formatTime(us * 1000);
+
+export function footer(): string {
+  return `Simulated by Downclock ${packageVersion()}. Energy is a model that ranks policies; it does not predict a battery's life.`;
+}
+
+export function timelineOf(name: string, { tasks, domains, deadlines }: Result, history: History): RunTimeline {
+  const worst = tasks.find((task) => task.missed > 0 && task.worstLatenessUs === deadlines.worstLatenessUs);
+  return {
+    name,
+    history,
+    taskNames: tasks.map((task) => task.name),
+    domainNames: domains.map(({ cpus }) => formatCpus(cpus)),
+    worstMiss: worst && { dueNs: worst.worstDueUs * 1000, lateNs: worst.worstLatenessUs * 1000 },
+  };
+}
+
+export function bar(label: string, times: readonly (readonly [string, number])[]): Shares["bars"][number] {
+  const totalUs = times.reduce((total, [, us]) => total + us, 0);
+  return { label, parts: times.map(([name, us]) => ({ name, share: totalUs > 0 ? us / totalUs : 0 })) };
+}
+
+export function pstateBar(label: string, { residency }: DomainResult): Shares["bars"][number] {
+  return bar(
+    label,
+    residency.map(({ hz, us }) => [formatHz(hz, 7), us]),
+  );
+}
+
+export function setupSection({ words, board, notes }: Provenance, settings: readonly (readonly string[])[]): Section {
+  const rows = [["board", board.model ? `${board.name}: ${board.model}` : board.name], ["SoC", board.soc], ...settings];
+  const remarks = notes.map(({ severity, message }) => printable(`${severity}: ${message}`));
+  const blocks: Block[] = [
+    { kind: "facts", title: "Settings", rows },
+    ...pstateTables(board.domains),
+    ...(remarks.length > 0 ? [{ kind: "text" as const, lines: remarks }] : []),
+    { kind: "text", isCode: true, lines: [["downclock", ...words.map(quoted)].join(" ")] },
+  ];
+  return { heading: "What made it", blocks };
+}
+
+/** Clocks with the same table share one. */
+function pstateTables(domains: readonly PStateTable[]): Table[] {
+  const alike = new Map<string, PStateTable>();
+  for (const { cpus, pstates } of domains) {
+    const key = JSON.stringify(pstates);
+    alike.set(key, { pstates, cpus: [...(alike.get(key)?.cpus ?? []), ...cpus].sort((one, other) => one - other) });
+  }
+  return [...alike.values()].map(({ cpus, pstates }) => ({
+    kind: "table",
+    title: `P-states of ${formatCpus(cpus)}`,
+    head: ["Frequency", "Voltage", "Load threshold"],
+    words: [0],
+    rows: pstates.map(({ hz, microvolt, loadThreshold, turbo }) => ({
+      cells: [formatHz(hz) + (turbo ? " turbo" : ""), microvolt ? formatVolts(microvolt) : "–", `${loadThreshold}%`],
+    })),
+  }));
+}
+
+/** As a shell would need it. */
+function quoted(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}

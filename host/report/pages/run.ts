@@ -1,0 +1,129 @@
+import { formatHz, formatJoules, formatWatts } from "../../common/units.js";
+import type { TunableInfo } from "../../firmware/catalog.js";
+import { formatValue } from "../../firmware/tunables.js";
+import type { History } from "../../machine/history.js";
+import { sum } from "../../machine/measure.js";
+import type { Result } from "../../machine/result.js";
+import { describeFit, describeSources, expectationLines, formatCpus, formatViolation } from "../run.js";
+import { formatPercent, palette } from "../text.js";
+import type { Block, Figures, Page, Shares, Table } from "./page.js";
+import { bar, footer, formatUs, type Provenance, pstateBar, setupSection, timelineOf } from "./parts.js";
+
+const MOST_TASKS = 200;
+
+type Tunable = Pick<TunableInfo, "name" | "unit" | "choices">;
+
+export function runPage(result: Result, history: History, tunables: readonly Tunable[], provenance: Provenance): Page {
+  const settings = [
+    ["workload", result.workload],
+    ...(result.fit ? [["fit", describeFit(result.fit)]] : []),
+    ["policy", result.policy],
+    ...tunables.map((tunable) => {
+      const value = result.tunables[tunable.name] ?? "";
+      return [tunable.name, typeof value === "number" ? formatValue(tunable, value) : value];
+    }),
+  ];
+  const timeline: Block = { kind: "timelines", runs: [timelineOf(result.policy, result, history)] };
+  return {
+    command: "run",
+    title: result.board,
+    subtitle: [result.policy, result.workload, formatUs(result.durationUs)].join(" · "),
+    sections: [
+      { blocks: [...problems(result), figures(result), ...(history.endNs > 0 ? [timeline] : [])] },
+      { heading: "Residency", blocks: residency(result) },
+      ...(result.tasks.length > 0 ? [{ heading: "Deadlines", blocks: [taskTable(result)] }] : []),
+      setupSection(provenance, settings),
+    ],
+    footer: footer(),
+  };
+}
+
+function problems(result: Result): Block[] {
+  const plain = palette(false);
+  const failed = { ...result, expectations: result.expectations.filter(({ met }) => !met) };
+  const lines = [
+    ...result.violations.flatMap((violation) => formatViolation(violation, plain)),
+    ...expectationLines(failed, plain),
+    ...result.log.lines.map(({ timeUs, level, message }) => `firmware ${level} at ${formatUs(timeUs)}: ${message}`),
+  ];
+  return lines.length > 0 ? [{ kind: "text", tone: "bad", isCode: true, lines }] : [];
+}
+
+function figures({ energy, deadlines, domains, cpus, heat, durationUs }: Result): Figures {
+  const ofRun = (us: number): string => formatPercent(durationUs > 0 ? us / durationUs : 0);
+  const meanHz = sum(domains, (domain) => domain.meanHz * domain.cpus.length) / cpus.length;
+  const changingUs = sum(domains, (domain) => domain.transitionUs) / domains.length;
+  const throttled = heat?.throttledUs ? `throttled ${ofRun(heat.throttledUs)} of the time` : "never throttled";
+  return {
+    kind: "figures",
+    figures: [
+      { label: "Energy", value: formatJoules(energy.totalJoules), detail: describeSources(energy) },
+      {
+        label: "Mean power",
+        value: formatWatts(energy.meanWatts),
+        detail: `idling took ${formatJoules(energy.idleJoules)}`,
+      },
+      {
+        label: "Missed deadlines",
+        value: `${deadlines.missed} of ${deadlines.total}`,
+        detail: deadlines.missed > 0 ? `worst by ${formatUs(deadlines.worstLatenessUs)}` : "no job was late",
+        tone: deadlines.missed > 0 ? "bad" : "plain",
+      },
+      {
+        label: "Mean frequency",
+        value: formatHz(meanHz, 4),
+        detail: `at ${ofRun(sum(cpus, (cpu) => cpu.busyUs) / cpus.length)} load`,
+      },
+      {
+        label: "Transitions",
+        value: String(sum(domains, (domain) => domain.transitions)),
+        detail: `${ofRun(changingUs)} of the time`,
+      },
+      ...(heat ? [{ label: "Peak temperature", value: `${heat.peakCelsius.toFixed(1)} °C`, detail: throttled }] : []),
+    ],
+  };
+}
+
+function residency({ domains, cpus, powerDomains, durationUs }: Result): Shares[] {
+  const clocks = domains.map((domain) => pstateBar(formatCpus(domain.cpus), domain));
+  const cores = cpus.map(({ busyUs, onlineUs, idle }, cpu) =>
+    bar(`CPU ${cpu}`, [
+      ["busy", busyUs],
+      ...idle.map(({ name, us }) => [name, us] as const),
+      ["OFFLINE", durationUs - onlineUs],
+    ]),
+  );
+  const supplies = powerDomains.map(({ name, residency }) =>
+    bar(
+      name,
+      residency.map(({ state, us }) => [state, us]),
+    ),
+  );
+  const all: Shares[] = [
+    { kind: "shares", title: "P-states", of: "p-states", bars: clocks },
+    { kind: "shares", title: "Idle states", of: "states", bars: cores },
+    { kind: "shares", title: "Power domains", of: "states", bars: supplies },
+  ];
+  return all.filter(({ bars }) => bars.length > 0);
+}
+
+function taskTable({ tasks }: Result): Table {
+  const worstFirst = [...tasks].sort((one, other) => other.missed - one.missed || other.total - one.total);
+  return {
+    kind: "table",
+    ...(tasks.length > MOST_TASKS ? { title: `The ${MOST_TASKS} of ${tasks.length} tasks that missed most` } : {}),
+    head: ["Task", "Jobs", "Missed", "Median lateness", "99th percentile", "Worst", "Worst was due at"],
+    words: [0],
+    rows: worstFirst.slice(0, MOST_TASKS).map((task) => {
+      const times = [task.medianLatenessUs, task.p99LatenessUs, task.worstLatenessUs, task.worstDueUs];
+      return {
+        cells: [
+          task.name,
+          `${task.total}`,
+          `${task.missed}`,
+          ...times.map((us) => (task.missed > 0 ? formatUs(us) : "–")),
+        ],
+      };
+    }),
+  };
+}
