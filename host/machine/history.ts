@@ -24,37 +24,54 @@ export interface History {
 /** How much to keep: the whole run in about so many numbers, or every edge of its latest stretch. */
 export type Keeping = { readonly numbers: number } | { readonly windowNs: number };
 
+const NUMBERS_PER_EDGE = 2;
 const MOST_SLICES = 8192;
 const FEWEST_SLICES = 16;
 
 /** Keeps a probe's signals in bounded memory, all but which task ran. */
 export class Recorder {
+  /** By the probe's index of their signal. */
   private readonly tracks: readonly (TrackRecorder | undefined)[];
+  private readonly kept: readonly TrackRecorder[];
+  private readonly numbers: number;
   private readonly windowNs: number;
+  private usedNumbers = 0;
 
   constructor(
     private readonly probe: Probe,
     keeping: Keeping,
   ) {
-    const isKept = ({ kind }: Signal): boolean => kind !== "task";
-    const numbers = "numbers" in keeping ? keeping.numbers / probe.signals.filter(isKept).length : Infinity;
+    this.numbers = "numbers" in keeping ? keeping.numbers : Infinity;
     this.windowNs = "windowNs" in keeping ? keeping.windowNs : Infinity;
-    this.tracks = probe.signals.map((signal) =>
-      isKept(signal) ? new TrackRecorder(signal, numbers, this.windowNs) : undefined,
-    );
-    probe.listen((signal, atNs, value) => this.tracks[signal]?.change(atNs, value));
+    this.tracks = probe.signals.map((one) => (one.kind === "task" ? undefined : new TrackRecorder(one, this.windowNs)));
+    this.kept = this.tracks.filter((track) => track !== undefined);
+    probe.listen((signal, atNs, value) => {
+      const track = this.tracks[signal];
+      track?.change(atNs, value);
+      if (!track?.edges) return;
+      this.usedNumbers += NUMBERS_PER_EDGE;
+      if (this.usedNumbers > this.numbers) this.sliceBusiest(atNs);
+    });
   }
 
   /** The run so far. */
   history(): History {
     this.probe.flush();
     const endNs = this.probe.nowNs;
-    const tracks = this.tracks.flatMap((track) => track?.upTo(endNs) ?? []);
+    const tracks = this.kept.map((track) => track.upTo(endNs));
     return { startNs: Math.max(0, endNs - this.windowNs), endNs, tracks };
+  }
+
+  /** A summary gets an equal share of the room, so the total is over only while some track's edges take more. */
+  private sliceBusiest(nowNs: number): void {
+    const share = this.numbers / this.kept.length;
+    const busiest = this.kept.reduce((most, track) => (track.edges > most.edges ? track : most));
+    this.usedNumbers += share - NUMBERS_PER_EDGE * busiest.edges;
+    busiest.startSlicing(nowNs, share);
   }
 }
 
-/** Keeps edges while they fit. From then on it keeps slices, which it joins in pairs whenever it runs out. */
+/** Keeps edges, or once told to, slices, which it joins in pairs whenever it runs out. */
 class TrackRecorder {
   private timesNs: number[] = [];
   private values: number[] = [];
@@ -64,9 +81,12 @@ class TrackRecorder {
 
   constructor(
     private readonly signal: Signal,
-    private readonly numbers: number,
     private readonly windowNs: number,
   ) {}
+
+  get edges(): number {
+    return this.values.length;
+  }
 
   change(atNs: number, value: number): void {
     if (this.slices) {
@@ -77,8 +97,7 @@ class TrackRecorder {
     }
     this.timesNs.push(atNs);
     this.values.push(value);
-    if (2 * this.values.length > this.numbers) this.startSlicing(atNs);
-    else if ((this.timesNs[1] ?? atNs) < atNs - 2 * this.windowNs) this.forgetBefore(atNs - this.windowNs);
+    if ((this.timesNs[1] ?? atNs) < atNs - 2 * this.windowNs) this.forgetBefore(atNs - this.windowNs);
   }
 
   upTo(endNs: number): Track {
@@ -95,9 +114,9 @@ class TrackRecorder {
     this.values.splice(0, stale);
   }
 
-  private startSlicing(nowNs: number): void {
+  startSlicing(nowNs: number, numbers: number): void {
     const { signal, timesNs, values } = this;
-    const length = Math.min(MOST_SLICES, Math.max(FEWEST_SLICES, Math.floor(this.numbers / columnCount(signal))));
+    const length = Math.min(MOST_SLICES, Math.max(FEWEST_SLICES, Math.floor(numbers / columnCount(signal))));
     // Powers of two, so that the slices of any two tracks line up.
     this.slices = new Slices(signal, 0, 2 ** Math.ceil(Math.log2(1 + nowNs / length)), length);
     for (const [edge, atNs] of timesNs.entries()) this.change(atNs, values[edge] as number);

@@ -16,7 +16,7 @@ const COLOURS = { chosen: "var(--good)", named: "var(--awake)", other: "var(--do
 export function scatter({ measures, points, boundJoules }: Scatter): HTMLElement {
   let measure = 0;
   let plot: uPlot | undefined;
-  const host = element("div", "plot");
+  const host = element("div", "field");
   const marks = element("div", "marks");
   const reading = element("span", "status");
   const latenessOf = ({ lateness }: Point): number => lateness[measure] ?? 0;

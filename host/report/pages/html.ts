@@ -4,8 +4,8 @@ import { significant } from "../../common/units.js";
 import { packageRoot } from "../../node/package.js";
 import type { Page } from "./page.js";
 
-/** What a page's timelines may hold in all. Packed, a number takes at most about four bytes. */
-export const PAGE_NUMBERS = 1_000_000;
+/** What a page's timelines may hold in all. Packed, a number takes at most about five bytes. */
+export const PAGE_NUMBERS = 800_000;
 
 /** The page may load nothing, whatever a name in it says. */
 const POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:";
