@@ -1,0 +1,47 @@
+import type { Board, Comparison } from "../index.js";
+import type { Diagnostic } from "../common/diagnostic.js";
+import { Recorder } from "../machine/history.js";
+import type { Attach } from "../machine/observers.js";
+import { Probe } from "../machine/probe.js";
+import type { OutputFile } from "../node/output-file.js";
+import { comparePage } from "../report/pages/compare.js";
+import { PAGE_NUMBERS, toHtml } from "../report/pages/html.js";
+import type { Page } from "../report/pages/page.js";
+import type { Provenance } from "../report/pages/parts.js";
+import { comparisonCsv } from "../report/study-csv.js";
+import { openOutput } from "./shared.js";
+import type { StudyFlags } from "./study-flags.js";
+
+/** The `--csv` and `--report` of `compare` and `tune`. Only a command that has one loads this. */
+export class StudyOutputs {
+  private readonly csv: OutputFile | undefined;
+  private readonly report: OutputFile | undefined;
+  private readonly recorders: Recorder[] = [];
+
+  constructor(
+    { csv, report }: StudyFlags,
+    private readonly board: Board,
+  ) {
+    this.csv = csv === undefined ? undefined : openOutput("csv", csv);
+    this.report = report === undefined ? undefined : openOutput("report", report);
+  }
+
+  /** For the next of the `count` runs that the page is to show. */
+  attach(count: number): Attach | undefined {
+    for (const file of [this.csv, this.report]) file?.refuseInput();
+    if (!this.report) return undefined;
+    return (rig, durationNs) =>
+      void this.recorders.push(new Recorder(new Probe(rig, durationNs), { numbers: PAGE_NUMBERS / count }));
+  }
+
+  finishComparison(comparison: Comparison, notes: readonly Diagnostic[]): void {
+    const histories = this.recorders.map((recorder) => recorder.history());
+    this.finish(comparisonCsv(comparison), notes, (provenance) => comparePage(comparison, histories, provenance));
+  }
+
+  private finish(table: string, notes: readonly Diagnostic[], pageOf: (provenance: Provenance) => Page): void {
+    this.csv?.write(table);
+    this.report?.write(toHtml(pageOf({ words: process.argv.slice(2), board: this.board, notes })));
+    for (const file of [this.csv, this.report]) file?.commit();
+  }
+}
