@@ -1,5 +1,5 @@
-import type { Board, Comparison } from "../index.js";
 import type { Diagnostic } from "../common/diagnostic.js";
+import type { Board, Comparison } from "../index.js";
 import { Recorder } from "../machine/history.js";
 import type { Attach } from "../machine/observers.js";
 import { Probe } from "../machine/probe.js";

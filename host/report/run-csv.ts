@@ -116,7 +116,10 @@ function columnsOf(signal: Signal, probe: Probe): [string, Column["cell"]][] {
     case "cpu":
       return [
         [`cpu${signal.cpu}_busy_percent`, mean((state) => (state < AWAKE_STATES.length ? 100 : 0))],
-        [`cpu${signal.cpu}_idle_state`, chief((state) => (state < AWAKE_STATES.length ? undefined : signal.states[state]))],
+        [
+          `cpu${signal.cpu}_idle_state`,
+          chief((state) => (state < AWAKE_STATES.length ? undefined : signal.states[state])),
+        ],
       ];
     case "power-domain":
       return [[`${signal.name}_on_percent`, mean((state) => (state === 0 ? 100 : 0))]];

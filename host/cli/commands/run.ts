@@ -46,14 +46,14 @@ export function addRunCommand(program: Command, outcome: shared.Outcome): void {
 async function run(boardName: string, flags: RunFlags): Promise<Result> {
   const board = loadBoard(boardName, shared.boardOptions(flags));
   const outputs = new RunOutputs(flags, board);
-  const attach = await outputs.openProbed();
   const options = {
     ...bootOptions(flags),
     expect: parseExpectations(flags.expect ?? []),
     ...fitOptions(flags),
     ...outputs.observers,
+    attach: await outputs.openProbed(),
   };
-  const simulation = await bootSimulation(board, workloadOf(flags.workload ?? DEFAULT_WORKLOAD), options, attach);
+  const simulation = await bootSimulation(board, workloadOf(flags.workload ?? DEFAULT_WORKLOAD), options);
   shared.printNotes(simulation.notes);
   outputs.begin(simulation);
   await runWithProgress(simulation, () => outputs.flush(), flags.verbose === true);

@@ -20,9 +20,15 @@ export function comparePage(comparison: Comparison, histories: readonly History[
     .toSorted((one, other) => Number(isChosen(other)) - Number(isChosen(one)))
     .map((run) => timelineOf(run.policy, run, histories[runs.indexOf(run)] as History));
   const durationUs = Math.max(...runs.map((run) => run.durationUs));
-  const advice = { title: `The least energy with ${describeLimits(limits)}`, rows: recommendationRows(comparison, racing) };
+  const advice = {
+    title: `The least energy with ${describeLimits(limits)}`,
+    rows: recommendationRows(comparison, racing),
+  };
   const measured = [
-    { heading: "Energy against lateness", blocks: [scatter(comparison, finished, isChosen), table(comparison, finished, isChosen)] },
+    {
+      heading: "Energy against lateness",
+      blocks: [scatter(comparison, finished, isChosen), table(comparison, finished, isChosen)],
+    },
     { heading: "Residency", blocks: pstateShares(finished.map((run) => [run.policy, run])) },
   ];
   return {
@@ -30,13 +36,22 @@ export function comparePage(comparison: Comparison, histories: readonly History[
     title: racing.board,
     subtitle: [racing.workload, formatUs(durationUs), plural(racing.deadlines.total, "job")].join(" · "),
     sections: [
-      { blocks: [{ kind: "facts", ...advice }, ...textIfAny([...conclusions(comparison, racing), ...remarks(comparison)])] },
+      {
+        blocks: [
+          { kind: "facts", ...advice },
+          ...textIfAny([...conclusions(comparison, racing), ...remarks(comparison)]),
+        ],
+      },
       ...(finished.length > 0 ? measured : []),
-      { heading: "Timelines", remark: "The view stays as you change policy.", blocks: [{ kind: "timelines", runs: timelines }] },
+      {
+        heading: "Timelines",
+        remark: "The view stays as you change policy.",
+        blocks: [{ kind: "timelines", runs: timelines }],
+      },
       setupSection(provenance, [
         ["workload", racing.workload],
         ...(racing.fit ? [["fit", describeFit(racing.fit)]] : []),
-        ...runs.map((run) => [run.policy, ownTunables(run, racing)]),
+        ...runs.map((run) => [run.policy, ownTunables(run, racing)]).filter(([, own]) => own !== ""),
         ["every policy", listTunables(Object.entries(racing.tunables))],
       ]),
     ],
@@ -53,7 +68,11 @@ function listTunables(tunables: readonly (readonly [string, number | string])[])
   return tunables.map(([name, value]) => `${name}=${value}`).join(", ");
 }
 
-function scatter({ lowerBoundJoules }: Comparison, runs: readonly Result[], isChosen: (run: Result) => boolean): Scatter {
+function scatter(
+  { lowerBoundJoules }: Comparison,
+  runs: readonly Result[],
+  isChosen: (run: Result) => boolean,
+): Scatter {
   return {
     kind: "scatter",
     measures: [
@@ -82,7 +101,16 @@ function table({ lowerBoundJoules }: Comparison, runs: readonly Result[], isChos
   ];
   return {
     kind: "table",
-    head: ["Policy", "Energy", "Against the bound", "Missed", "Median lateness", "99th percentile", "Worst", "Transitions"],
+    head: [
+      "Policy",
+      "Energy",
+      "Against the bound",
+      "Missed",
+      "Median lateness",
+      "99th percentile",
+      "Worst",
+      "Transitions",
+    ],
     words: [0],
     rows: runs.map((run) => ({ cells: cellsOf(run), tone: isChosen(run) ? "good" : "plain" })),
   };

@@ -60,13 +60,27 @@ export function pstateBar(label: string, { residency }: DomainResult): Shares["b
   );
 }
 
+/** For each clock, a bar for each named run. */
+export function pstateShares(runs: readonly (readonly [string, Result])[]): Shares[] {
+  return (runs[0]?.[1].domains ?? []).map(({ cpus }, index) => ({
+    kind: "shares",
+    title: `P-states of ${formatCpus(cpus)}`,
+    of: "p-states",
+    bars: runs.map(([name, { domains }]) => pstateBar(name, domains[index] as DomainResult)),
+  }));
+}
+
+export function textIfAny(lines: readonly string[]): Block[] {
+  return lines.length > 0 ? [{ kind: "text", lines }] : [];
+}
+
 export function setupSection({ words, board, notes }: Provenance, settings: readonly (readonly string[])[]): Section {
   const rows = [["board", board.model ? `${board.name}: ${board.model}` : board.name], ["SoC", board.soc], ...settings];
   const remarks = notes.map(({ severity, message }) => printable(`${severity}: ${message}`));
   const blocks: Block[] = [
     { kind: "facts", title: "Settings", rows },
     ...pstateTables(board.domains),
-    ...(remarks.length > 0 ? [{ kind: "text" as const, lines: remarks }] : []),
+    ...textIfAny(remarks),
     { kind: "text", isCode: true, lines: [["downclock", ...words.map(quoted)].join(" ")] },
   ];
   return { heading: "What made it", blocks };

@@ -1,0 +1,111 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { expect, test, vi } from "vitest";
+import { csvLine } from "../../host/report/csv.js";
+import { CLI, downclock } from "../support/cli.js";
+import { scratchFolder } from "../support/files.js";
+import { FORMULA, MARKUP, ODD_NAMES } from "./support.js";
+
+function runOdd(output: string) {
+  const cwd = scratchFolder({ "odd.json": ODD_NAMES });
+  const result = downclock(`run beagleboard -w odd.json -p powersave --json ${output} out`, { cwd }).json();
+  return { result, text: readFileSync(`${cwd}/out`, "utf8") };
+}
+
+function rowsOf(text: string) {
+  const [head, ...rows] = text
+    .trimEnd()
+    .split("\n")
+    .map((line) => line.split(","));
+  return rows.map((cells) => Object.fromEntries(head.map((name, column) => [name, cells[column]])));
+}
+
+const total = (numbers: number[]) => numbers.reduce((sum, number) => sum + number, 0);
+
+test("a run's CSV adds up to its result, and a name in it is no formula", () => {
+  const { result, text } = runOdd("--csv");
+  const rows = rowsOf(text);
+  expect(rows).toHaveLength(40);
+  expect(rows[5]).toMatchObject({ start_s: "0.05", end_s: "0.06", domain0_mhz: "125", domain0_volts: "0.975" });
+  expect(total(rows.map((row) => row.watts * 0.01))).toBeCloseTo(result.energy.totalJoules, 7);
+  expect(total(rows.map((row) => row.cpu0_busy_percent * 100))).toBeCloseTo(result.cpus[0].busyUs, -1);
+  expect(total(rows.map((row) => Number(row.missed)))).toBe(8);
+  expect([rows[0].missed_task, rows[5].missed_task, rows[5].cpu0_task]).toEqual([MARKUP, `'${FORMULA}`, `'${FORMULA}`]);
+});
+
+test("text in a CSV is quoted and never begins a formula; a negative number stays a number", () => {
+  expect(csvLine(["+1", "-1", "@a", "\t=1", "a;=1", 'a,"b"', "a\nb", "a-b", -1, undefined])).toBe(
+    `'+1,'-1,'@a,' =1,"a;'=1","a,""b""",a\uFFFDb,a-b,-1,\n`,
+  );
+});
+
+test("a trace has each kind of track, its slices never overlap, and they add up to the result", () => {
+  const { result, text } = runOdd("--trace");
+  const events = JSON.parse(text).traceEvents;
+  const on = (track: string) => {
+    const { tid } = events.find(({ name, args }) => name === "thread_name" && args.name === track);
+    return events.filter((event) => event.tid === tid && event.ph !== "M");
+  };
+  const timeIn = (track: string, state: string) =>
+    total(on(track).flatMap(({ name, dur }) => (name === state ? dur : [])));
+  for (const track of ["task", "idle state", "mpu"]) {
+    const slices = on(track);
+    for (const [index, { ts }] of slices.slice(1).entries())
+      expect(ts).toBeGreaterThan(slices[index].ts + slices[index].dur - 1e-6);
+  }
+  for (const { name, us } of result.cpus[0].idle) expect(timeIn("idle state", name)).toBeCloseTo(us, -0.5);
+  const mpu = result.powerDomains.find(({ name }) => name === "mpu");
+  for (const { state, us } of mpu.residency) expect(timeIn("mpu", state)).toBeCloseTo(us, -0.5);
+  expect(timeIn("task", FORMULA)).toBeCloseTo(40_000, 0);
+  expect(on("missed").slice(0, 2)).toMatchObject([
+    { ph: "i", ts: 5000, name: MARKUP },
+    { ph: "i", ts: 58_000, name: FORMULA },
+  ]);
+  expect(events.filter(({ name }) => name === "frequency").map(({ args }) => args.MHz)).toEqual([500, 125]);
+  const request = events.filter(({ cat, name }) => cat === "qos" && name.startsWith("player: cpu-latency 300 µs"));
+  expect(request).toMatchObject([
+    { ph: "b", ts: expect.closeTo(102_000, -3.7) },
+    { ph: "e", ts: expect.closeTo(152_000, -3.7), id: request[0].id },
+  ]);
+});
+
+test("a comparison's CSV has each policy's figures", () => {
+  const cwd = scratchFolder();
+  const { runs } = downclock("compare beagleboard -p powersave --duration 1s --json --csv out", { cwd }).json();
+  expect(rowsOf(readFileSync(`${cwd}/out`, "utf8"))).toMatchObject(
+    runs.map((run) => ({ policy: run.policy, joules: `${run.energy.totalJoules}`, missed: `${run.deadlines.missed}` })),
+  );
+});
+
+test.each([
+  ["run beagleboard -w odd.json --csv link", "link is an input of this command"],
+  ["run beagleboard --overlay a.overlay --report included.txt", "included.txt is an input of this command"],
+  ["compare beagleboard -w odd.json --report odd.json", "odd.json is an input of this command"],
+  ["run beagleboard --csv same --trace ./same", "two outputs would go to ./same"],
+])("%s is refused, and changes nothing", (words, message) => {
+  const contents = { "odd.json": ODD_NAMES, "a.overlay": '#include "included.txt"\n', "included.txt": "/ {};\n" };
+  const cwd = scratchFolder(contents);
+  symlinkSync("odd.json", `${cwd}/link`);
+  expect(downclock(words, { cwd })).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+  expect(readdirSync(cwd)).toHaveLength(4);
+  for (const [name, text] of Object.entries(contents)) expect(readFileSync(`${cwd}/${name}`, "utf8")).toBe(text);
+});
+
+test.each([
+  ["run", "SIGINT", ["--trace", "new.json"]],
+  ["compare", "SIGHUP", []],
+])("%s, ended by %s, leaves the old file and no other", async (command, signal, more) => {
+  const cwd = scratchFolder({ "old.csv": "old" });
+  const words = [command, "beagleboard", "--duration", "1d", "--csv", "old.csv", "--report", "new.html", ...more];
+  const child = spawn(process.execPath, [CLI, ...words], { cwd, stdio: "ignore" });
+  const exit = once(child, "exit");
+  try {
+    await vi.waitFor(() => expect(readdirSync(cwd)).toHaveLength(3 + more.length / 2), 60_000);
+  } finally {
+    child.kill(signal);
+  }
+  expect((await exit)[0]).toBeGreaterThan(128);
+  expect(readdirSync(cwd)).toEqual(["old.csv"]);
+  expect(readFileSync(`${cwd}/old.csv`, "utf8")).toBe("old");
+});

@@ -1,0 +1,72 @@
+import { pathToFileURL } from "node:url";
+import { expect, test } from "vitest";
+import { openPage } from "../support/browser.js";
+import { downclock } from "../support/cli.js";
+import { scratchFolder } from "../support/files.js";
+import { FORMULA, MARKUP, ODD_NAMES } from "./support.js";
+
+async function openReport(context, words: string) {
+  const cwd = scratchFolder({ "<i>.json": ODD_NAMES });
+  const result = downclock(`${words} --json --report out.html`, { cwd }).json();
+  const { page, problems } = await openPage(context, pathToFileURL(`${cwd}/out.html`).href);
+  const textOf = (selector: string) =>
+    expect.poll(() => page.locator(selector).first().textContent(), { timeout: 30_000 });
+  return { result, page, problems, textOf };
+}
+
+test("a run's page zooms to real edges under one cursor, keeps names as text, and loads nothing", async (context) => {
+  const { page, problems, textOf } = await openReport(context, "run beagleboard -w <i>.json -p powersave");
+  await textOf(".status").toBe("All 400 ms");
+  await textOf(".miss .reading").toBe("8 jobs");
+
+  const { x, y, width } = await page.locator(".plotted").boundingBox();
+  const moveTo = (share: number) => page.mouse.move(x + share * width, y + 100);
+  await moveTo(0.1);
+  await page.mouse.down();
+  await moveTo(0.2);
+  await page.mouse.up();
+  await textOf(".status").toBe("40 ms of 400 ms");
+  await moveTo(18 / 40);
+  await textOf(".time").toMatch(/^At (57\.9|58\.0)\d ms$/);
+  const readings = [".miss", ".load", ".frequency", ".voltage"].map((lane) => `${lane} .reading`).join();
+  expect(await page.locator(readings).allTextContents()).toEqual([FORMULA, "100%", "125 MHz", "0.975 V"]);
+  const isRedAt = (share: number) =>
+    page.locator(".miss canvas").evaluate(
+      (canvas, fromRight) => {
+        const [red, green] = canvas.getContext("2d").getImageData(canvas.width - fromRight, 8, 1, 1).data;
+        return red > green + 50;
+      },
+      Math.round((1 - share) * width),
+    );
+  expect([await isRedAt(18 / 40), await isRedAt(0.6)]).toEqual([true, false]);
+
+  await page.keyboard.press("-");
+  await textOf(".status").toBe("80 ms of 400 ms");
+  await page.mouse.dblclick(x + 50, y + 100);
+  await textOf(".status").toBe("All 400 ms");
+
+  expect(await page.locator("td").allTextContents()).toEqual(expect.arrayContaining([MARKUP, FORMULA]));
+  expect(await page.title()).toContain("<i>");
+  expect(problems).toEqual([]);
+});
+
+test("a comparison's page plots each policy, and keeps the view from one to the next", async (context) => {
+  const { result, page, problems, textOf } = await openReport(
+    context,
+    "compare beagleboard -p powersave --duration 1s",
+  );
+  await textOf(".marks span.chosen").toBe("performance");
+  const [racing, slow] = await Promise.all(
+    [".chosen", ".named"].map((role) => page.locator(`.marks i${role}`).boundingBox()),
+  );
+  expect([slow.x > racing.x, slow.y > racing.y]).toEqual([true, true]);
+
+  await textOf(".miss .reading").toBe("none");
+  await page.getByRole("button", { name: "powersave" }).click();
+  await textOf(".miss .reading").toBe(`${result.runs[1].deadlines.missed} jobs`);
+  await page.getByRole("button", { name: "Zoom in" }).click();
+  await page.getByRole("button", { name: "performance" }).click();
+  await textOf(".miss .reading").toBe("none");
+  await textOf(".timeline .status").toBe("333 ms of 1 s");
+  expect(problems).toEqual([]);
+});

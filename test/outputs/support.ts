@@ -1,0 +1,28 @@
+import { loadBoard } from "../../host/index.js";
+import { bootSimulation } from "../../host/library/simulation.js";
+import { workloadOf } from "../../host/library/workloads.js";
+import { Probe } from "../../host/machine/probe.js";
+
+export const MARKUP = "</script><b>";
+export const FORMULA = "=1+1";
+
+/** Both tasks miss deadlines at 125 MHz, and a request stands from 100 to 150 ms. */
+export const ODD_NAMES = JSON.stringify({
+  duration: "400ms",
+  tasks: [
+    { name: MARKUP, period: "100ms", work: "10ms@125MHz", deadline: "5ms" },
+    { name: FORMULA, period: "100ms", start: "50ms", work: "10ms@125MHz", deadline: "8ms" },
+  ],
+  actions: [{ at: "100ms", do: "qos add player cpu-latency 300us --timeout 50ms" }],
+});
+
+/** A booted board, and what `watch` made of a probe on it. */
+export async function probed<Watcher>(board: string, options, watch: (probe: Probe) => Watcher) {
+  const { overlays, workload = "video", ...rest } = options;
+  let watcher: Watcher;
+  const attach = (rig, durationNs) => {
+    watcher = watch(new Probe(rig, durationNs));
+  };
+  const simulation = await bootSimulation(loadBoard(board, { overlays }), workloadOf(workload), { ...rest, attach });
+  return { simulation, watcher };
+}
