@@ -77,7 +77,7 @@ class TrackRecorder {
   private values: number[] = [];
   private slices: Slices | undefined = undefined;
   private heldSinceNs = 0;
-  private held = 0;
+  private held = Number.NaN;
 
   constructor(
     private readonly signal: Signal,

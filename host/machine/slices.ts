@@ -42,6 +42,8 @@ export class Slices {
   /** The signal had `value` from `fromNs` to `toNs`. What lies outside the slices is left out. */
   hold(fromNs: number, toNs: number, value: number): void {
     const { startNs, sliceNs, length } = this;
+    // A die that warms to the end has its peak in the last instant.
+    if (fromNs === toNs && this.form === "level") this.addLevel(this.sliceUpTo(toNs), 0, 0, value, value);
     for (let slice = Math.max(0, this.sliceAt(fromNs)); slice < length; slice++) {
       const sliceStartNs = startNs + slice * sliceNs;
       if (sliceStartNs >= toNs) return;
@@ -55,8 +57,7 @@ export class Slices {
 
   /** A miss belongs to the slice that ends with it, as a run counts one that falls due at its very end. */
   count(atNs: number): void {
-    const slice = atNs === 0 && this.startNs === 0 ? 0 : Math.ceil((atNs - this.startNs) / this.sliceNs) - 1;
-    if (slice >= 0 && slice < this.length) addTo(this.columns[0], slice, 1);
+    addTo(this.columns[0], this.sliceUpTo(atNs), 1);
   }
 
   /** Takes in a summary that runs to `endNs`, and each of whose slices lies within one of these or outside all. */
@@ -91,6 +92,10 @@ export class Slices {
     return Math.floor((atNs - this.startNs) / this.sliceNs);
   }
 
+  private sliceUpTo(atNs: number): number {
+    return atNs === 0 && this.startNs === 0 ? 0 : Math.ceil((atNs - this.startNs) / this.sliceNs) - 1;
+  }
+
   private addLevel(slice: number, ns: number, mean: number, least: number, most: number): void {
     const [leasts, mosts] = [this.columns[1] as Float64Array, this.columns[2] as Float64Array];
     addTo(this.columns[0], slice, mean * ns);
@@ -100,5 +105,5 @@ export class Slices {
 }
 
 function addTo(column: Float64Array | undefined, slice: number, amount: number): void {
-  if (column) column[slice] = (column[slice] as number) + amount;
+  if (column && slice >= 0 && slice < column.length) column[slice] = (column[slice] as number) + amount;
 }

@@ -30,15 +30,11 @@ test("a run's page zooms to real edges under one cursor, keeps names as text, an
   await textOf(".time").toMatch(/^At (57\.9|58\.0)\d ms$/);
   const readings = [".miss", ".load", ".frequency", ".voltage"].map((lane) => `${lane} .reading`).join();
   expect(await page.locator(readings).allTextContents()).toEqual([FORMULA, "100%", "125 MHz", "0.975 V"]);
-  const isRedAt = (share: number) =>
-    page.locator(".miss canvas").evaluate(
-      (canvas, fromRight) => {
-        const [red, green] = canvas.getContext("2d").getImageData(canvas.width - fromRight, 8, 1, 1).data;
-        return red > green + 50;
-      },
-      Math.round((1 - share) * width),
-    );
-  expect([await isRedAt(18 / 40), await isRedAt(0.6)]).toEqual([true, false]);
+  const redShares = await page.locator(".miss canvas").evaluate((canvas, pixels) => {
+    const { data } = canvas.getContext("2d").getImageData(canvas.width - pixels, 8, pixels, 1);
+    return [...Array(pixels).keys()].flatMap((at) => (data[4 * at] > data[4 * at + 1] + 50 ? at / pixels : []));
+  }, Math.round(width));
+  expect([redShares[0], redShares.at(-1)]).toEqual([expect.closeTo(18 / 40, 2), expect.closeTo(18 / 40, 2)]);
 
   await page.keyboard.press("-");
   await textOf(".status").toBe("80 ms of 400 ms");
