@@ -38,7 +38,7 @@ export class ProbedOutputs {
     const { board, notes, policy } = simulation;
     const provenance = { words: process.argv.slice(2), board, notes };
     this.files.report?.write(
-      toHtml(runPage(simulation.result(), this.recorder.history(), policy.tunables, provenance)),
+      toHtml(runPage(simulation.result(), { history: this.recorder.history(), tunables: policy.tunables }, provenance)),
     );
   }
 }

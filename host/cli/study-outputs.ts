@@ -1,5 +1,5 @@
 import type { Diagnostic } from "../common/diagnostic.js";
-import type { Board, Comparison } from "../index.js";
+import type { Board, Comparison, Simulation } from "../index.js";
 import { Recorder } from "../machine/history.js";
 import type { Attach } from "../machine/observers.js";
 import { Probe } from "../machine/probe.js";
@@ -7,7 +7,7 @@ import type { OutputFile } from "../node/output-file.js";
 import { comparePage } from "../report/pages/compare.js";
 import { PAGE_NUMBERS, toHtml } from "../report/pages/html.js";
 import type { Page } from "../report/pages/page.js";
-import type { Provenance } from "../report/pages/parts.js";
+import type { Provenance, Watched } from "../report/pages/parts.js";
 import { comparisonCsv } from "../report/study-csv.js";
 import { openOutput } from "./shared.js";
 import type { StudyFlags } from "./study-flags.js";
@@ -16,7 +16,8 @@ import type { StudyFlags } from "./study-flags.js";
 export class StudyOutputs {
   private readonly csv: OutputFile | undefined;
   private readonly report: OutputFile | undefined;
-  private readonly recorders: Recorder[] = [];
+  private readonly watched: Watched[] = [];
+  private recorder: Recorder | undefined;
 
   constructor(
     { csv, report }: StudyFlags,
@@ -30,13 +31,18 @@ export class StudyOutputs {
   attach(count: number): Attach | undefined {
     for (const file of [this.csv, this.report]) file?.refuseInput();
     if (!this.report) return undefined;
-    return (rig, durationNs) =>
-      void this.recorders.push(new Recorder(new Probe(rig, durationNs), { numbers: PAGE_NUMBERS / count }));
+    return (rig, durationNs) => {
+      this.recorder = new Recorder(new Probe(rig, durationNs), { numbers: PAGE_NUMBERS / count });
+    };
+  }
+
+  /** Call it when that run is over. */
+  keep({ policy }: Simulation): void {
+    if (this.recorder) this.watched.push({ history: this.recorder.history(), tunables: policy.tunables });
   }
 
   finishComparison(comparison: Comparison, notes: readonly Diagnostic[]): void {
-    const histories = this.recorders.map((recorder) => recorder.history());
-    this.finish(comparisonCsv(comparison), notes, (provenance) => comparePage(comparison, histories, provenance));
+    this.finish(comparisonCsv(comparison), notes, (provenance) => comparePage(comparison, this.watched, provenance));
   }
 
   private finish(table: string, notes: readonly Diagnostic[], pageOf: (provenance: Provenance) => Page): void {

@@ -100,6 +100,7 @@ function timelines({ runs }: Timelines): HTMLElement {
   const [first] = runs;
   if (!first) return element("div");
   const timeline = new Timeline(first);
+  for (const run of runs) timeline.cover(run);
   const names = runs.map(({ name }) => name);
   const choices = runs.length > 1 ? choice(names, (index) => timeline.show(runs[index] ?? first)) : undefined;
   return card("wide", undefined, choices && element("div", "toolbar", choices), timeline.root);

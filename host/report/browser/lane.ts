@@ -21,18 +21,19 @@ interface Level {
   /** The axis's unit, and its size in the signal's own. */
   readonly unit: string;
   readonly unitSize: number;
-  readonly hasZero: boolean;
+  /** What the axis takes in, whatever the values. */
+  readonly always: readonly number[];
 }
 
 const formatCelsius = (celsius: number): string => `${celsius.toFixed(1)} °C`;
 const formatSupply = (microvolts: number): string => formatVolts(1000 * Math.round(microvolts / 1000));
 
 const LEVELS: Partial<Record<Signal["kind"], Level>> = {
-  load: { name: "Load", format: formatPercent, unit: "%", unitSize: 0.01, hasZero: true },
-  frequency: { name: "Frequency", format: (hz) => formatHz(hz, 4), unit: "MHz", unitSize: 1e6, hasZero: true },
-  voltage: { name: "Voltage", format: formatSupply, unit: "V", unitSize: 1e6, hasZero: false },
-  power: { name: "Power", format: formatWatts, unit: "W", unitSize: 1, hasZero: true },
-  temperature: { name: "Temperature", format: formatCelsius, unit: "°C", unitSize: 1, hasZero: false },
+  load: { name: "Load", format: formatPercent, unit: "%", unitSize: 0.01, always: [0, 1] },
+  frequency: { name: "Frequency", format: (hz) => formatHz(hz, 4), unit: "MHz", unitSize: 1e6, always: [0] },
+  voltage: { name: "Voltage", format: formatSupply, unit: "V", unitSize: 1e6, always: [] },
+  power: { name: "Power", format: formatWatts, unit: "W", unitSize: 1, always: [0] },
+  temperature: { name: "Temperature", format: formatCelsius, unit: "°C", unitSize: 1, always: [] },
 };
 
 /** What all lanes are drawn to. */
@@ -57,6 +58,8 @@ export class Lane {
   private readonly host = element("div", "plot");
   private plot: uPlot | undefined = undefined;
   private drawn: { readonly track: Track; readonly frame: Frame; readonly steps: Steps } | undefined = undefined;
+  private least = Infinity;
+  private most = -Infinity;
   private range: [number, number] = [0, 1];
 
   constructor(private readonly signal: Signal) {
@@ -68,8 +71,17 @@ export class Lane {
     this.root = element("div", `lane ${this.level ? "level" : "strip"} ${signal.kind}`, heading, this.host);
   }
 
+  /** Makes room for all of `track`. The scale never shrinks, as one that jumps cannot be compared. */
+  cover({ data }: Track): void {
+    if (!this.level) return;
+    for (const value of "values" in data ? data.values : data.columns.flat()) {
+      this.least = Math.min(this.least, value);
+      this.most = Math.max(this.most, value);
+    }
+    this.range = roundRange(this.least, this.most, this.level);
+  }
+
   draw(track: Track, frame: Frame): void {
-    if (this.level && track !== this.drawn?.track) this.range = widen(this.drawn && this.range, track, this.level);
     const steps = stepsOf(track, frame);
     this.drawn = { track, frame, steps };
     const size = { width: frame.pixels + AXIS_PIXELS, height: this.host.clientHeight };
@@ -203,18 +215,10 @@ function describeMisses({ data }: Track, steps: Steps, frame: Frame, atNs: numbe
   return last - first === 1 ? `${frame.taskNames[data.values[first] ?? 0]}` : plural(last - first, "job");
 }
 
-/** Round limits that hold the whole track, and what the lane showed before: a scale that jumps cannot be compared. */
-function widen(before: readonly number[] | undefined, { data }: Track, { hasZero, unitSize }: Level): [number, number] {
-  const values = [
-    ...(before ?? []),
-    ...(hasZero ? [0] : []),
-    ...("values" in data ? data.values : data.columns.flat()),
-  ];
-  const least = values.reduce((one, other) => Math.min(one, other));
-  const most = values.reduce((one, other) => Math.max(one, other));
-  if (before && least >= (before[0] ?? 0) && most <= (before[1] ?? 0)) return [least, most];
-  if (unitSize < 1) return [0, 1];
-  const step = roundStep((most - least || unitSize / 10) / 8);
-  const bottom = Math.floor(least / step) * step;
-  return [bottom, Math.max(bottom + 2 * step, Math.ceil(most / step) * step)];
+/** With a round middle too. */
+function roundRange(least: number, most: number, { always, unitSize }: Level): [number, number] {
+  const [low, high] = [Math.min(least, ...always), Math.max(most, ...always)];
+  const step = roundStep((high - low || unitSize / 2) / 10);
+  const bottom = Math.floor(low / step - (low === high ? 1 : 0)) * step;
+  return [bottom, bottom + 2 * step * Math.max(1, Math.ceil((high - bottom) / (2 * step) - 1e-9))];
 }

@@ -1,6 +1,7 @@
 import { formatTime } from "../../common/units.js";
 import type { Track } from "../../machine/history.js";
 import type { Signal } from "../../machine/probe.js";
+import { columnCount } from "../../machine/slices.js";
 import type { RunTimeline } from "../pages/page.js";
 import { button, element, swatch } from "./dom.js";
 import { type Steering, steer, zoomAbout } from "./gestures.js";
@@ -11,6 +12,8 @@ import { keepDrawn, stateColours } from "./theme.js";
 const SHORTEST_VIEW_NS = 2000;
 /** Clocks after these begin folded. */
 const OPEN_DOMAINS = 3;
+const CAPTION =
+  "Where changes are too close to draw, a line is their mean, its band goes from least to most, and a strip stacks each state's share.";
 
 /** A run's signals in lanes, with one view and one cursor. `show` may be called again with a later or another run. */
 export class Timeline implements Steering {
@@ -44,7 +47,13 @@ export class Timeline implements Steering {
       button("All", () => this.reset()),
     );
     const hint = element("span", "hint", "Drag or Ctrl-scroll to zoom · Shift-drag to move · double-click for all");
-    this.root = element("div", "timeline", element("div", "toolbar", zoom, this.worstMiss, this.status, hint), surface);
+    this.root = element(
+      "div",
+      "timeline",
+      element("div", "toolbar", zoom, this.worstMiss, this.status, hint),
+      surface,
+      element("p", "caption", CAPTION),
+    );
     steer(surface, this.plotted, this);
     this.show(run);
     keepDrawn(surface, () => this.draw());
@@ -53,9 +62,15 @@ export class Timeline implements Steering {
   /** It must have the signals of the first. */
   show(run: RunTimeline): void {
     this.run = run;
+    this.cover(run);
     for (const [legend, members] of this.legends)
       legend.replaceChildren(...keysTo(members.map((index) => run.history.tracks[index] as Track)));
     this.drawSoon();
+  }
+
+  /** Makes room on the scales for a run that may be shown later. */
+  cover({ history }: RunTimeline): void {
+    for (const [index, track] of history.tracks.entries()) this.lanes[index]?.cover(track);
   }
 
   point(at: number | undefined): void {
@@ -173,12 +188,18 @@ const GROUP_NAMES: Partial<Record<Signal["kind"], string>> = {
 /** Of the states that occur. */
 function keysTo(tracks: readonly Track[]): HTMLElement[] {
   const colours = new Map<string, string>();
-  for (const { signal, data } of tracks) {
+  const mostStatesFirst = tracks.toSorted((one, other) => columnCount(other.signal) - columnCount(one.signal));
+  const seen = new Set<string>();
+  for (const { signal, data } of mostStatesFirst) {
     if (!("states" in signal)) continue;
     for (const [state, colour] of stateColours(signal.states).entries()) {
       const occurs = "values" in data ? data.values.includes(state) : data.columns[state]?.some(Boolean);
-      if (occurs) colours.set(signal.states[state] ?? "", colour);
+      const name = signal.states[state] ?? "";
+      colours.set(name, colour);
+      if (occurs) seen.add(name);
     }
   }
-  return [...colours].map(([name, colour]) => element("span", "", swatch(colour), name));
+  return [...colours]
+    .filter(([name]) => seen.has(name))
+    .map(([name, colour]) => element("span", "", swatch(colour), name));
 }

@@ -1,15 +1,24 @@
 import { formatJoules, plural } from "../../common/units.js";
-import type { History } from "../../machine/history.js";
 import { sum } from "../../machine/measure.js";
 import type { Result } from "../../machine/result.js";
 import type { Comparison } from "../../study/comparison.js";
 import { conclusions, describeLimits, formatChange, formatLateness, recommendationRows, remarks } from "../compare.js";
-import { describeFit } from "../run.js";
 import type { Page, Scatter, Table } from "./page.js";
-import { footer, formatUs, type Provenance, pstateShares, setupSection, textIfAny, timelineOf } from "./parts.js";
+import {
+  describeSettings,
+  footer,
+  formatUs,
+  type Provenance,
+  pstateShares,
+  setupSection,
+  textIfAny,
+  timelineOf,
+  type Watched,
+  workloadRows,
+} from "./parts.js";
 
-/** `histories` go with the comparison's runs. */
-export function comparePage(comparison: Comparison, histories: readonly History[], provenance: Provenance): Page {
+/** `watched` goes with the comparison's runs. */
+export function comparePage(comparison: Comparison, watched: readonly Watched[], provenance: Provenance): Page {
   const { runs, recommendation, limits } = comparison;
   const racing = runs.find(({ policy }) => policy === "performance") as Result;
   const isChosen = ({ policy }: Result): boolean =>
@@ -18,7 +27,7 @@ export function comparePage(comparison: Comparison, histories: readonly History[
   const finished = leastFirst.filter(({ violations }) => violations.length === 0);
   const timelines = leastFirst
     .toSorted((one, other) => Number(isChosen(other)) - Number(isChosen(one)))
-    .map((run) => timelineOf(run.policy, run, histories[runs.indexOf(run)] as History));
+    .map((run) => timelineOf(run.policy, run, (watched[runs.indexOf(run)] as Watched).history));
   const durationUs = Math.max(...runs.map((run) => run.durationUs));
   const advice = {
     title: `The least energy with ${describeLimits(limits)}`,
@@ -49,23 +58,12 @@ export function comparePage(comparison: Comparison, histories: readonly History[
         blocks: [{ kind: "timelines", runs: timelines }],
       },
       setupSection(provenance, [
-        ["workload", racing.workload],
-        ...(racing.fit ? [["fit", describeFit(racing.fit)]] : []),
-        ...runs.map((run) => [run.policy, ownTunables(run, racing)]).filter(([, own]) => own !== ""),
-        ["every policy", listTunables(Object.entries(racing.tunables))],
+        ...workloadRows(racing),
+        ...runs.map((run, index) => [run.policy, describeSettings(run, watched[index]?.tunables ?? [])]),
       ]),
     ],
     footer: footer(),
   };
-}
-
-/** Racing has only the tunables that all policies have. */
-function ownTunables({ tunables }: Result, racing: Result): string {
-  return listTunables(Object.entries(tunables).filter(([name, value]) => racing.tunables[name] !== value));
-}
-
-function listTunables(tunables: readonly (readonly [string, number | string])[]): string {
-  return tunables.map(([name, value]) => `${name}=${value}`).join(", ");
 }
 
 function scatter(

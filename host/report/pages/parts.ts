@@ -2,10 +2,12 @@
 
 import { type Diagnostic, printable } from "../../common/diagnostic.js";
 import { formatHz, formatTime, formatVolts } from "../../common/units.js";
+import type { TunableInfo } from "../../firmware/catalog.js";
+import { formatValue } from "../../firmware/tunables.js";
 import type { History } from "../../machine/history.js";
 import type { DomainResult, Result } from "../../machine/result.js";
 import { packageVersion } from "../../node/package.js";
-import { formatCpus } from "../run.js";
+import { describeFit, formatCpus } from "../run.js";
 import type { Block, RunTimeline, Section, Shares, Table } from "./page.js";
 
 /** What made a page, besides its results. */
@@ -29,6 +31,33 @@ interface PStateTable {
     readonly loadThreshold: number;
     readonly turbo?: boolean;
   }[];
+}
+
+export type Tunable = Pick<TunableInfo, "name" | "unit" | "choices"> & { readonly default: number | "auto" };
+
+/** Each tunable's name and its value in a run, with its unit. */
+export function tunableRows({ tunables }: Result, shown: readonly Tunable[]): string[][] {
+  return shown.map((tunable) => {
+    const value = tunables[tunable.name] ?? "";
+    return [tunable.name, typeof value === "number" ? formatValue(tunable, value) : value];
+  });
+}
+
+/** What a page needs of a run, besides its result. */
+export interface Watched {
+  readonly history: History;
+  readonly tunables: readonly Tunable[];
+}
+
+/** The tunables that are not at their defaults. */
+export function describeSettings(run: Result, tunables: readonly Tunable[]): string {
+  const defaults = tunables.map((tunable) => formatValue(tunable, tunable.default));
+  const changed = tunableRows(run, tunables).filter(([, value], index) => value !== defaults[index]);
+  return changed.map((row) => row.join(" ")).join(", ") || "its defaults";
+}
+
+export function workloadRows({ workload, fit }: Result): string[][] {
+  return [["workload", workload], ...(fit ? [["fit", describeFit(fit)]] : [])];
 }
 
 export const formatUs = (us: number): string => formatTime(us * 1000);

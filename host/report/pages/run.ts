@@ -1,28 +1,26 @@
 import { formatHz, formatJoules, formatWatts } from "../../common/units.js";
-import type { TunableInfo } from "../../firmware/catalog.js";
-import { formatValue } from "../../firmware/tunables.js";
-import type { History } from "../../machine/history.js";
 import { sum } from "../../machine/measure.js";
 import type { Result } from "../../machine/result.js";
-import { describeFit, describeSources, expectationLines, formatCpus, formatViolation } from "../run.js";
+import { describeSources, expectationLines, formatCpus, formatViolation } from "../run.js";
 import { formatPercent, palette } from "../text.js";
 import type { Block, Figures, Page, Shares, Table } from "./page.js";
-import { bar, footer, formatUs, type Provenance, pstateBar, setupSection, timelineOf } from "./parts.js";
+import {
+  bar,
+  footer,
+  formatUs,
+  type Provenance,
+  pstateBar,
+  setupSection,
+  timelineOf,
+  tunableRows,
+  type Watched,
+  workloadRows,
+} from "./parts.js";
 
 const MOST_TASKS = 200;
 
-type Tunable = Pick<TunableInfo, "name" | "unit" | "choices">;
-
-export function runPage(result: Result, history: History, tunables: readonly Tunable[], provenance: Provenance): Page {
-  const settings = [
-    ["workload", result.workload],
-    ...(result.fit ? [["fit", describeFit(result.fit)]] : []),
-    ["policy", result.policy],
-    ...tunables.map((tunable) => {
-      const value = result.tunables[tunable.name] ?? "";
-      return [tunable.name, typeof value === "number" ? formatValue(tunable, value) : value];
-    }),
-  ];
+export function runPage(result: Result, { history, tunables }: Watched, provenance: Provenance): Page {
+  const settings = [...workloadRows(result), ["policy", result.policy], ...tunableRows(result, tunables)];
   const timeline: Block = { kind: "timelines", runs: [timelineOf(result.policy, result, history)] };
   return {
     command: "run",
