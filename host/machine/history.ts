@@ -25,7 +25,6 @@ export interface History {
 export type Keeping = { readonly numbers: number } | { readonly windowNs: number };
 
 const NUMBERS_PER_EDGE = 2;
-const MOST_SLICES = 8192;
 const FEWEST_SLICES = 16;
 
 /** Keeps a probe's signals in bounded memory, all but which task ran. */
@@ -116,7 +115,7 @@ class TrackRecorder {
 
   startSlicing(nowNs: number, numbers: number): void {
     const { signal, timesNs, values } = this;
-    const length = Math.min(MOST_SLICES, Math.max(FEWEST_SLICES, Math.floor(numbers / columnCount(signal))));
+    const length = Math.max(FEWEST_SLICES, Math.floor(numbers / columnCount(signal)));
     // Powers of two, so that the slices of any two tracks line up.
     this.slices = new Slices(signal, 0, 2 ** Math.ceil(Math.log2(1 + nowNs / length)), length);
     for (const [edge, atNs] of timesNs.entries()) this.change(atNs, values[edge] as number);

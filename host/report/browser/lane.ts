@@ -1,19 +1,17 @@
 import uPlot from "uplot";
-import { formatHz, formatVolts, formatWatts, plural, significant } from "../../common/units.js";
-import { edgesUpTo, resample, type Track } from "../../machine/history.js";
+import { formatHz, formatVolts, formatWatts, significant } from "../../common/units.js";
+import { edgesUpTo, type Track } from "../../machine/history.js";
 import type { Signal } from "../../machine/probe.js";
 import { formatPercent } from "../text.js";
 import { element } from "./dom.js";
-import { roundStep, type View } from "./scales.js";
+import { roundStep } from "./scales.js";
+import { describeMisses, type Frame, meanInView, type Steps, stepsOf } from "./steps.js";
 import { CHART_FONT, ink, mix, stateColours } from "./theme.js";
 
 /** As `--axis` in charts.css. */
-export const AXIS_PIXELS = 40;
-/** Edges closer than this, on average, give way to slices of at least SLICE_PIXELS. */
-const EDGE_PIXELS = 2.5;
-const SLICE_PIXELS = 7;
-/** How near the cursor has to come to a miss. */
-const REACH_PIXELS = 5;
+const AXIS_PIXELS = 40;
+/** A tick for misses grows with their count, from this share of its lane. */
+const SHORTEST_TICK = 0.3;
 
 interface Level {
   readonly name: string;
@@ -35,20 +33,6 @@ const LEVELS: Partial<Record<Signal["kind"], Level>> = {
   power: { name: "Power", format: formatWatts, unit: "W", unitSize: 1, always: [0] },
   temperature: { name: "Temperature", format: formatCelsius, unit: "°C", unitSize: 1, always: [] },
 };
-
-/** What all lanes are drawn to. */
-export interface Frame extends View {
-  readonly endNs: number;
-  readonly pixels: number;
-  readonly gridNs: readonly number[];
-  readonly taskNames: readonly string[];
-}
-
-/** Columns as a Summary has them. Each row holds from its time to the next. */
-interface Steps {
-  readonly timesNs: readonly number[];
-  readonly columns: readonly (readonly number[])[];
-}
 
 /** One signal over time: a line for a level, a strip for states, ticks for misses. */
 export class Lane {
@@ -110,7 +94,11 @@ export class Lane {
   }
 
   private seriesOf({ timesNs, columns }: Steps, { endNs, toNs }: Frame): uPlot.AlignedData {
-    if (this.signal.kind === "miss") return [[...timesNs], timesNs.map(() => 1)];
+    if (this.signal.kind === "miss") {
+      const [counts = []] = columns;
+      const most = Math.max(...counts);
+      return [[...timesNs], counts.map((count) => SHORTEST_TICK + ((1 - SHORTEST_TICK) * count) / most)];
+    }
     const closed = (this.level ? [...columns].reverse() : stacked(columns)).map((one) => [...one, one.at(-1)]);
     return [[...timesNs, Math.max(timesNs.at(-1) ?? 0, Math.min(endNs, toNs))], ...closed];
   }
@@ -169,50 +157,6 @@ function stacked(columns: Steps["columns"]): number[][] {
   const tops: number[][] = [];
   for (const column of columns) tops.unshift(column.map((share, row) => share + (tops[0]?.[row] ?? 0)));
   return tops;
-}
-
-/** The real edges where there is room for them. */
-function stepsOf(track: Track, { fromNs, toNs, endNs, pixels }: Frame): Steps {
-  const { signal, data } = track;
-  if ("timesNs" in data) {
-    const [first, last] = [Math.max(0, edgesUpTo(data.timesNs, fromNs - 1) - 1), edgesUpTo(data.timesNs, toNs)];
-    if (last - first <= pixels / EDGE_PIXELS) {
-      const [timesNs, values] = [data.timesNs.slice(first, last), data.values.slice(first, last)];
-      if (signal.kind === "miss") return { timesNs, columns: [values.map(() => 1)] };
-      if (!("states" in signal)) return { timesNs, columns: [values, values, values] };
-      return { timesNs, columns: signal.states.map((_, state) => values.map((value) => Number(value === state))) };
-    }
-  }
-  const pixelNs = (toNs - fromNs) / pixels;
-  const wantedNs = signal.kind === "miss" ? pixelNs : roundStep(SLICE_PIXELS * pixelNs);
-  const { startNs, sliceNs, columns } = resample(track, fromNs, toNs, wantedNs, endNs);
-  const [counts = []] = columns;
-  if (signal.kind !== "miss") return { timesNs: counts.map((_, slice) => startNs + slice * sliceNs), columns };
-  const slices = [...counts.keys()].filter((slice) => counts[slice] !== 0);
-  return {
-    timesNs: slices.map((slice) => Math.min(endNs, startNs + (slice + 0.5) * sliceNs)),
-    columns: [slices.map((slice) => counts[slice] ?? 0)],
-  };
-}
-
-function meanInView(timesNs: readonly number[], column: readonly number[], { fromNs, toNs, endNs }: Frame): number {
-  const clip = (atNs: number): number => Math.max(fromNs, Math.min(atNs, toNs, endNs));
-  const weighted = (total: number, value: number, row: number): number =>
-    total + value * (clip(timesNs[row + 1] ?? endNs) - clip(timesNs[row] ?? 0));
-  return column.reduce(weighted, 0) / (clip(endNs) - fromNs);
-}
-
-function describeMisses({ data }: Track, steps: Steps, frame: Frame, atNs: number | undefined): string {
-  const reachNs = (REACH_PIXELS * (frame.toNs - frame.fromNs)) / frame.pixels;
-  const [fromNs, toNs] = atNs === undefined ? [frame.fromNs, frame.toNs] : [atNs - reachNs, atNs + reachNs];
-  const { timesNs } = "timesNs" in data ? data : steps;
-  const [first, last] = [edgesUpTo(timesNs, fromNs - 1), edgesUpTo(timesNs, toNs)];
-  if (first === last) return "none";
-  if (!("timesNs" in data)) {
-    const count = steps.columns[0]?.slice(first, last).reduce((total, more) => total + more, 0);
-    return plural(count ?? 0, "job");
-  }
-  return last - first === 1 ? `${frame.taskNames[data.values[first] ?? 0]}` : plural(last - first, "job");
 }
 
 /** With a round middle too. */

@@ -20,7 +20,7 @@ export interface Tick {
 /** Round times across `view`, far enough apart in `pixels` for their labels. */
 export function timeTicks(view: View, pixels: number): Tick[] {
   const spanNs = view.toNs - view.fromNs;
-  const labelPixels = 40 + 7 * formatInstant(view.toNs, view, spanNs / 10).length;
+  const labelPixels = 24 + 7 * formatInstant(view.toNs, view, spanNs / 10).length;
   const leastNs = Math.max(1, (spanNs * labelPixels) / pixels);
   const seconds = leastNs > 5e9 ? ROUND_SECONDS.find((step) => step * 1e9 >= leastNs) : undefined;
   const stepNs = seconds ? seconds * 1e9 : roundStep(leastNs);

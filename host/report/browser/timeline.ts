@@ -7,6 +7,7 @@ import { button, element, swatch } from "./dom.js";
 import { type Steering, steer, zoomAbout } from "./gestures.js";
 import { Lane } from "./lane.js";
 import { formatInstant, timeTicks, type View } from "./scales.js";
+import { isCrowded } from "./steps.js";
 import { keepDrawn, stateColours } from "./theme.js";
 
 const SHORTEST_VIEW_NS = 2000;
@@ -157,7 +158,17 @@ export class Timeline implements Steering {
     const spanNs = view.toNs - view.fromNs;
     if (pixels === 0 || spanNs === 0) return;
     const ticks = timeTicks(view, pixels);
-    const frame = { ...view, endNs, pixels, gridNs: ticks.map(({ atNs }) => atNs), taskNames: run.taskNames };
+    const areCpusCrowded = tracks.some(
+      (track) => /^(cpu|load)$/.test(track.signal.kind) && isCrowded(track, view, pixels),
+    );
+    const frame = {
+      ...view,
+      endNs,
+      pixels,
+      areCpusCrowded,
+      gridNs: ticks.map(({ atNs }) => atNs),
+      taskNames: run.taskNames,
+    };
     for (const [index, lane] of this.lanes.entries())
       if (!lane.root.closest("details:not([open])")) lane.draw(tracks[index] as Track, frame);
 

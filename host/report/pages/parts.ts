@@ -105,7 +105,9 @@ export function textIfAny(lines: readonly string[]): Block[] {
 
 export function setupSection({ words, board, notes }: Provenance, settings: readonly (readonly string[])[]): Section {
   const rows = [["board", board.model ? `${board.name}: ${board.model}` : board.name], ["SoC", board.soc], ...settings];
-  const remarks = notes.map(({ severity, message }) => printable(`${severity}: ${message}`));
+  const remarks = notes.map(({ severity, message, place }) =>
+    printable(`${place ? `${place.file}:${place.line}: ` : ""}${severity}: ${message}`),
+  );
   const blocks: Block[] = [
     { kind: "facts", title: "Settings", rows },
     ...pstateTables(board.domains),

@@ -1,6 +1,7 @@
 import { formatHz, formatJoules, formatWatts } from "../../common/units.js";
 import { sum } from "../../machine/measure.js";
 import type { Result } from "../../machine/result.js";
+import { formatLateness } from "../compare.js";
 import { describeSources, expectationLines, formatCpus, formatViolation } from "../run.js";
 import { formatPercent, palette } from "../text.js";
 import type { Block, Figures, Page, Shares, Table } from "./page.js";
@@ -119,7 +120,7 @@ function taskTable({ tasks }: Result): Table {
           task.name,
           `${task.total}`,
           `${task.missed}`,
-          ...times.map((us) => (task.missed > 0 ? formatUs(us) : "–")),
+          ...times.map((us) => (task.missed > 0 ? formatLateness(us) : "–")),
         ],
       };
     }),
