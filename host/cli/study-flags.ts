@@ -1,12 +1,16 @@
 import type { Command } from "commander";
+import type { Board } from "../index.js";
 import type { StudyOptions } from "../library/compare.js";
 import { type BootFlags, bootOptions, type FitFlags, fitOptions, withFitFlags } from "./boot-flags.js";
 import { collect, withBoardFlags } from "./shared.js";
+import type { StudyOutputs } from "./study-outputs.js";
 
 /** Of `compare` and `tune`. */
 export interface StudyFlags extends Omit<BootFlags, "workload" | "policy">, FitFlags {
   readonly maxMissed?: string;
   readonly maxLateness?: string;
+  readonly csv?: string;
+  readonly report?: string;
 }
 
 export function withStudyFlags(command: Command, usualLimit: string): Command {
@@ -19,6 +23,11 @@ export function withStudyFlags(command: Command, usualLimit: string): Command {
     .option("--max-missed <N|PERCENT>", "how many deadlines may be missed, like 3 or 0.5%")
     .option("--max-lateness <TIME>", "how late the worst job may be");
   return withFitFlags(withBoardFlags(command));
+}
+
+export async function openStudyOutputs(flags: StudyFlags, board: Board): Promise<StudyOutputs | undefined> {
+  if (flags.csv === undefined && flags.report === undefined) return undefined;
+  return new (await import("./study-outputs.js")).StudyOutputs(flags, board);
 }
 
 export function studyOptions(flags: StudyFlags): StudyOptions {

@@ -3,6 +3,7 @@ import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { parseTime } from "../common/units.js";
 import { CPUOFF, catalogOf } from "../firmware/catalog.js";
 import { findPolicy } from "../firmware/tunables.js";
+import type { Attach } from "../machine/observers.js";
 import { EnergyBound } from "../study/bound.js";
 import { type Comparison, compareRuns, type Entrant, RACING } from "../study/comparison.js";
 import { floorsOf, type Liberties, libertiesOf, NO_LIBERTIES } from "../study/floors.js";
@@ -46,6 +47,8 @@ export interface CompareResult extends Comparison {
 
 /** How the package's own command follows each policy's run. */
 export interface CompareHooks {
+  /** Asked before each run, for what is to watch it. */
+  attach?(count: number): Attach | undefined;
   /** Takes a booted simulation to its end. */
   drive(simulation: Simulation, index: number, count: number): Promise<void>;
 }
@@ -68,17 +71,21 @@ export async function compareWith(
   const { durationNs } = planOf(loaded, workload, options);
   const field = await fieldOf(loaded, options);
 
-  const boot = async (contender: Contender, liberties: Liberties): Promise<[Simulation, EnergyBound]> => {
+  const boot = async (
+    contender: Contender,
+    liberties: Liberties,
+    attach?: Attach,
+  ): Promise<[Simulation, EnergyBound]> => {
     const bound = new EnergyBound(floorsOf(inside, liberties), durationNs);
     return [
-      await bootSimulation(loaded, workload, { ...options, ...contender, onJob: (job) => bound.add(job) }),
+      await bootSimulation(loaded, workload, { ...options, ...contender, attach, onJob: (job) => bound.add(job) }),
       bound,
     ];
   };
   const notes = new Map<string, Diagnostic>();
   const entrants: Entrant[] = [];
   for (const [index, contender] of field.entries()) {
-    let [simulation, bound] = await boot(contender, NO_LIBERTIES);
+    let [simulation, bound] = await boot(contender, NO_LIBERTIES, hooks.attach?.(field.length));
     for (const note of simulation.notes) notes.set(JSON.stringify(note), note);
     await hooks.drive(simulation, index, field.length);
     const result = simulation.result();

@@ -66,7 +66,7 @@ export async function createSimulation(board: Board | string, options: Simulatio
 export async function bootSimulation(
   loaded: Board,
   workload: Workload,
-  options: SimulationOptions & Pick<MachineSetup, "onJob">,
+  options: SimulationOptions & Pick<MachineSetup, "onJob" | "attach">,
 ): Promise<Simulation> {
   const inside = insideOf(loaded);
   const plan = planOf(loaded, workload, options);
@@ -85,6 +85,7 @@ export async function bootSimulation(
     onDecision: options.onDecision,
     onAccess: options.onAccess,
     onJob: options.onJob,
+    attach: options.attach,
   });
   const simulation = simulationOf(loaded, machine);
   machines.set(simulation, machine);

@@ -18,7 +18,7 @@ import { FrequencyControl } from "./frequency.js";
 import { HotplugControl } from "./hotplug.js";
 import { IdleStatistics } from "./idle.js";
 import { type Measurements, measure } from "./measure.js";
-import { type Observers, observeBus } from "./observers.js";
+import { type Attach, type Observers, observeBus } from "./observers.js";
 import { PowerControl } from "./power.js";
 import { findBits } from "./registers.js";
 import type { ExpectationResult, Result, ViolationReport } from "./result.js";
@@ -33,6 +33,7 @@ export interface MachineSetup extends BoardOnSoc, BootChoice, Observers {
   readonly expectations?: readonly Expectation[];
   /** Told of each job as it is released, and so in order of release. */
   readonly onJob?: ((job: ReleasedJob) => void) | undefined;
+  readonly attach?: Attach | undefined;
   /** The console's parser for the workload's actions, which lies a layer above. They come back in order of time. */
   readonly parseActions?: (machine: Machine) => readonly TimedAction[];
 }
@@ -74,6 +75,7 @@ export class Machine {
     this.notes = [...board.notes, ...plan.notes, ...table.notes];
     this.rig = new Rig(setup, image.module, plan.tasks, setup.onDecision);
     observeBus(setup, this.rig.platform);
+    setup.attach?.(this.rig, plan.durationNs);
     for (const task of this.rig.rtos.tasks) task.onJob = setup.onJob;
 
     const { clock } = this.rig.platform;

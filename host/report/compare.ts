@@ -58,7 +58,7 @@ export function formatChange(joules: number, from: number): string {
   return `${joules < from ? "-" : "+"}${formatPercent(Math.abs(joules / from - 1))}`;
 }
 
-function remarks({ runs, lowerBoundJoules, canMeetDeadlines }: Comparison): string[] {
+export function remarks({ runs, lowerBoundJoules, canMeetDeadlines }: Comparison): string[] {
   const below = runs
     .filter(
       ({ energy, violations, deadlines }) =>
@@ -87,7 +87,7 @@ export function describeLimits({ missed, latenessUs }: Comparison["limits"]): st
   return missed === 0 ? (parts[0] as string) : parts.join(" and ");
 }
 
-function recommendationRows({ runs, recommendation, limits }: Comparison, racing: Result): string[][] {
+export function recommendationRows({ runs, recommendation, limits }: Comparison, racing: Result): string[][] {
   const describe = ({ policy, isWithinLimits }: Choice): string => {
     const { energy, deadlines, domains } = runs.find((run) => run.policy === policy) as Result;
     const rates = [...new Set(domains.map(({ finalHz }) => formatHz(finalHz)))].join(" and ");
@@ -111,7 +111,10 @@ function recommendationRows({ runs, recommendation, limits }: Comparison, racing
   ].filter(([system]) => system !== "Zephyr" || zephyr !== null);
 }
 
-function conclusions({ recommendation: { overall, restsOnAssumedPower } }: Comparison, racing: Result): string[] {
+export function conclusions(
+  { recommendation: { overall, restsOnAssumedPower } }: Comparison,
+  racing: Result,
+): string[] {
   const racingWins = "Racing to idle wins. In Zephyr, boot at the fastest p-state and leave CONFIG_CPU_FREQ off.";
   const assumed = `This rests on assumed figures (${describeSources(racing.energy)}). Measure each p-state, running and idle, and put the figures in the devicetree: see docs/boards.md.`;
   return [

@@ -111,7 +111,7 @@ export function describeSources({ sources: { running, idle } }: Result["energy"]
     : `running power is ${SOURCES[running]}, idle power ${SOURCES[idle]}`;
 }
 
-function describeFit({ cpuMap, scale, slackUs }: Fit): string {
+export function describeFit({ cpuMap, scale, slackUs }: Fit): string {
   const targets = [...new Set(cpuMap)].sort((one, other) => one - other);
   const moves = targets.map((target) => {
     const sources = [...cpuMap.keys()].filter((source) => cpuMap[source] === target);

@@ -101,10 +101,17 @@ describe("--mmio-log", () => {
   });
 
   test("replaces neither an input nor, on an error, an older log", () => {
-    const files = { "w.yaml": "tasks: []", "bus.log": "old", "included.dtsi": "/ { };" };
+    const files = {
+      "a.overlay": '#include "included.dtsi"\n',
+      "w.yaml": "tasks: []",
+      "bus.log": "old",
+      "included.dtsi": "/ { };",
+    };
     const cwd = scratchFolder(files);
     expect(downclock("run beagleboard -w w.yaml --mmio-log ./w.yaml", { cwd }).status).toBe(2);
-    expect(downclock("run beagleboard --decisions included.dtsi", { cwd }).stderr).toMatch(/is a source file/);
+    expect(downclock("run beagleboard --overlay a.overlay --decisions included.dtsi", { cwd }).stderr).toMatch(
+      /is an input/,
+    );
     expect(downclock("run beagleboard -p nope --mmio-log bus.log", { cwd }).status).toBe(2);
     expect(Object.fromEntries(readdirSync(cwd).map((name) => [name, readFileSync(`${cwd}/${name}`, "utf8")]))).toEqual(
       files,

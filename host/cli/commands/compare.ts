@@ -5,7 +5,7 @@ import { DEFAULT_WORKLOAD } from "../../library/simulation.js";
 import { formatComparison } from "../../report/compare.js";
 import { runWithProgress } from "../progress.js";
 import * as shared from "../shared.js";
-import { type StudyFlags, studyOptions, withStudyFlags } from "../study-flags.js";
+import { openStudyOutputs, type StudyFlags, studyOptions, withStudyFlags } from "../study-flags.js";
 
 interface CompareFlags extends StudyFlags {
   readonly workload?: string;
@@ -22,6 +22,8 @@ export function addCompareCommand(program: Command, outcome: shared.Outcome): vo
   withStudyFlags(command, "as many missed as by racing to idle")
     .optionsGroup("Output:")
     .option("--json", "print the bound, the recommendation and each run as JSON")
+    .option("--report <FILE>", "write a page of charts and timelines, as one HTML file")
+    .option("--csv <FILE>", "write a row for each policy")
     .addHelpText(
       "after",
       shared.examples(
@@ -37,15 +39,21 @@ export function addCompareCommand(program: Command, outcome: shared.Outcome): vo
 }
 
 async function compare(boardName: string, flags: CompareFlags): Promise<Comparison> {
+  const board = loadBoard(boardName, shared.boardOptions(flags));
+  const outputs = await openStudyOutputs(flags, board);
   const { notes, ...comparison } = await compareWith(
-    loadBoard(boardName, shared.boardOptions(flags)),
+    board,
     { ...studyOptions(flags), workload: flags.workload, policies: flags.policy },
     {
-      drive: (simulation, index, count) =>
-        runWithProgress(simulation, () => {}, false, `${simulation.policy.name} (${index + 1} of ${count}): `),
+      attach: (count) => outputs?.attach(count),
+      async drive(simulation, index, count) {
+        await runWithProgress(simulation, () => {}, false, `${simulation.policy.name} (${index + 1} of ${count}): `);
+        outputs?.keep(simulation);
+      },
     },
   );
   shared.printNotes(notes);
+  outputs?.finishComparison(comparison, notes);
   if (flags.json) shared.printJson(comparison);
   else shared.printLines(formatComparison(comparison, shared.stdoutPalette()));
   return comparison;

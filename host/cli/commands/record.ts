@@ -33,7 +33,7 @@ async function record(flags: RecordFlags): Promise<void> {
   const intervalMs = given("interval", flags.interval, parseIntervalMs)?.value as number;
   const recorder = new LoadRecorder();
   const startMs = performance.now();
-  const file = openOutput("output", flags.output, []);
+  const file = openOutput("output", flags.output);
   file.write(recorder.opening);
 
   // The output file's own handlers would discard it, so these stand in for them until it is whole.
