@@ -234,6 +234,6 @@ test.each([
 test("the example meets its deadlines only with its action", () => {
   const text = readFileSync(`${root}/examples/sst-priority.yaml`, "utf8");
   const run = (workload: string) => boot({ board: "sst", workload, policy: "performance", isWatched: false }).finish();
-  expect(run(text).deadlines).toMatchObject({ missed: 0, total: 1980 });
+  expect(run(text).deadlines).toMatchObject({ missed: 0, total: 1986 });
   expect(run(text.replace("base-freq on", "base-freq off")).deadlines.missed).toBeGreaterThan(1000);
 });

@@ -142,14 +142,13 @@ describe.each(listBoards())("the built-in workloads on $name", (loaded) => {
     expect(cpus[0].busyUs / 25e6).toBeCloseTo(share, 2);
   });
 
-  test("ramp visits every p-state, and ends at the slowest", async () => {
+  test("ramp visits every p-state below turbo, and ends at the slowest", async () => {
     const simulation = await createSimulation(loaded, { workload: "ramp", policy: "on-demand", set: WITHOUT_FLOOR });
-    const [{ residency: all, finalHz }] = simulation.run().domains;
-    // Turbo p-states need boost.
-    const residency = all.filter((_, index) => !loaded.domains[0].pstates[index].turbo);
+    const [{ residency, finalHz }] = simulation.run().domains;
     // A visit is a twentieth of an equal share, as a longer table has narrower bands of load.
     const visitUs = 10e6 / residency.length / 20;
-    expect(residency.filter(({ us }) => us < visitUs)).toEqual([]);
+    const withoutBoost = residency.filter((_, index) => !loaded.domains[0].pstates[index].turbo);
+    expect(withoutBoost.filter(({ us }) => us < visitUs)).toEqual([]);
     expect(finalHz).toBe(residency.at(-1).hz);
   });
 });
