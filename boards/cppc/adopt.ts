@@ -23,10 +23,27 @@ export function adoptBoard(board: Board): Board {
     );
   }
   refuseOverlaps(cppc);
-  // Refuses entry values that collide.
-  for (const [index, cpu] of cppc.cpus.entries()) idleRequestsOf(cpu, index, board.idleHierarchy);
   for (const [index, domain] of board.domains.entries()) checkDomain(board, cppc, domain, index);
-  return { ...board, notes: [...board.notes, ...warnOfSwAll(cppc), ...noteAutonomy(cppc), ...notesOn(cppc)] };
+  const notes = [...board.notes, ...warnOfSwAll(cppc), ...noteAutonomy(cppc), ...notesOn(cppc)];
+  return withUsableHierarchy({ ...board, notes }, cppc);
+}
+
+/** Where the idle register cannot tell their states apart, the board still runs, with its clusters always on. */
+function withUsableHierarchy(board: Board, { cpus }: CppcDescription): Board {
+  const { idleHierarchy } = board;
+  if (!idleHierarchy) return board;
+  try {
+    for (const [index, cpu] of cpus.entries()) idleRequestsOf(cpu, index, idleHierarchy);
+    return board;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const message = `${error.diagnostic.message}, so no cluster sleeps`;
+    return {
+      ...board,
+      idleHierarchy: { cpus: idleHierarchy.cpus.map((cpu) => ({ ...cpu, parent: undefined })), domains: [] },
+      notes: [...board.notes, { ...error.diagnostic, severity: "warning", message }],
+    };
+  }
 }
 
 /** P-states that an overlay supplies must suit the CPUs as the derived ones do. */

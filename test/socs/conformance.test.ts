@@ -75,7 +75,7 @@ describe.each([...SOCS.map(({ name }) => name), "CPPC through PCC"])("%s", (name
   });
 
   test("takes each core but the first down and up under load, or says that it cannot", () => {
-    const machine = start({ workload: flatOut(4), policy: "performance" });
+    const machine = start({ workload: flatOut(8), policy: "performance" });
     const cpus = [...machine.setup.board.cpus.keys()];
     if (machine.catalog.cpuoff.length === 0) {
       expect(refusal(() => machine.do("cpu offline 0")).message).toMatch(/cannot power a core down/);
@@ -85,6 +85,7 @@ describe.each([...SOCS.map(({ name }) => name), "CPPC through PCC"])("%s", (name
     expect(refusal(() => machine.do("cpu offline 0")).message).toMatch(/EPERM/);
     expect(machine.online()).toEqual([0]);
     machine.do(...cpus.map((cpu) => `cpu online ${cpu}`));
+    machine.run(SECOND / 100); // A cluster with no core online has to wake first.
     expect(machine.online()).toEqual(cpus);
     machine.run(SECOND);
     for (const { busyUs } of machine.result().cpus) expect(busyUs).toBeGreaterThan(0.99e6);

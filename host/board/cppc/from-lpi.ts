@@ -1,7 +1,7 @@
 // _LPI becomes what Linux's boards have: a PSCI power domain for each CPU, and one for each container above it.
 
 import type { Cpu, LpiState, ProcessorNode } from "../../acpi/index.js";
-import type { Diagnostic, Place } from "../../common/diagnostic.js";
+import type { Diagnostic, Place, Severity } from "../../common/diagnostic.js";
 
 const PLAIN_WFI = 0xffff_ffffn;
 
@@ -33,7 +33,11 @@ export class LpiTranslator {
     const parent = container && this.writeDomain(container, `container${node.parent}`, this.nameOf(container));
     const isCpu = !this.containers.includes(node);
     const states = lpi.states.map((state, depth) => {
-      const own = isCpu ? cpuEntry(state) : this.containerEntry(state);
+      const fault = state.enabled.value ? faultOf(state, isCpu, lpi.states.slice(0, depth)) : undefined;
+      if (fault) this.noteOnce({ ...fault, place: state.place });
+      const own = `compatible = "${isCpu ? "arm," : "domain-"}idle-state"; ${
+        state.enabled.value && !fault ? entryProperty(state, isCpu) : 'status = "disabled";'
+      }`;
       this.write(
         state.place,
         `&{/cpus} { ${isCpu ? "" : "domain-"}idle-states { ${id}_idle${depth}: ${id}-state${depth} { ${own} ` +
@@ -41,7 +45,7 @@ export class LpiTranslator {
           `entry-latency-us = <0>; exit-latency-us = <${state.wakeLatencyUs.value}>; ` +
           `min-residency-us = <${state.minResidencyUs.value}>; downclock,context-lost = <${state.contextLost.value}>; ` +
           (parent ? `downclock,enabled-parent-state = <${state.enabledParentState.value}>; ` : "") +
-          `${state.enabled.value ? "" : 'status = "disabled";'} }; }; };`,
+          "}; }; };",
       );
       return `&${id}_idle${depth}`;
     });
@@ -51,15 +55,6 @@ export class LpiTranslator {
         `domain-idle-states = <${states.join(" ")}>; ${parent ? `power-domains = <&${parent}>;` : ""} }; }; };`,
     );
     return label;
-  }
-
-  private containerEntry({ entry, enabled, name, place }: LpiState): string {
-    const compatible = 'compatible = "domain-idle-state";';
-    if (entry.kind === "register") return `${compatible} arm,psci-suspend-param = <${entry.address}>;`;
-    if (entry.value !== 0n || !enabled.value) return `${compatible} downclock,entry-addend = <${entry.value}>;`;
-    const message = `the platform enters "${name.value}" by itself, by rules that no table gives, so it is left out`;
-    this.noteOnce({ severity: "note", message, place });
-    return `${compatible} status = "disabled";`;
   }
 
   /** The last part of its path, or all of it where that is not enough. */
@@ -74,7 +69,24 @@ export class LpiTranslator {
   }
 }
 
-function cpuEntry({ entry }: LpiState): string {
-  const value = entry.kind === "register" ? entry.address : entry.value;
-  return `compatible = "arm,idle-state"; arm,psci-suspend-param = <${value || PLAIN_WFI}>;`;
+function entryOf({ entry }: LpiState): bigint {
+  return entry.kind === "register" ? entry.address : entry.value;
+}
+
+function entryProperty(state: LpiState, isCpu: boolean): string {
+  if (isCpu) return `arm,psci-suspend-param = <${entryOf(state) || PLAIN_WFI}>;`;
+  return `${state.entry.kind === "integer" ? "downclock,entry-addend" : "arm,psci-suspend-param"} = <${entryOf(state)}>;`;
+}
+
+/** Why a state cannot be asked for, if it cannot. The machine runs without it. */
+function faultOf(state: LpiState, isCpu: boolean, shallower: readonly LpiState[]): Diagnostic | undefined {
+  const value = entryOf(state);
+  const leftOut = (severity: Severity, reason: string): Diagnostic => ({
+    severity,
+    message: `the idle state "${state.name.value}" is left out, as ${reason}`,
+  });
+  if (!isCpu && value === 0n) return leftOut("note", "the platform enters it by itself, by rules that no table gives");
+  if (value >> 32n) return leftOut("warning", "its entry value has more than PSCI's 32 bits");
+  const isRepeat = shallower.some((other) => other.enabled.value && entryOf(other) === value);
+  return isRepeat ? leftOut("warning", "a shallower state has its entry value") : undefined;
 }
