@@ -63,6 +63,7 @@ test("assumed values keep to the scale of those that are known", () => {
   expect(loadBoard(path).notes[0].message).toMatch(
     /HIGHEST_PERF=30, LOWEST_NONLINEAR_PERF=8, LOWEST_PERF=4, LOWEST_FREQ=400$/,
   );
+  expect(loadBoard(path, { defines: { HIGHEST_PERF: "255" } }).notes[0].message).toMatch(/LOWEST_PERF=4,/);
   expect(loadBoard(path, { defines: { LOWEST_PERF: "12" } }).notes[0].message).toMatch(/LOWEST_NONLINEAR_PERF=12,/);
 });
 

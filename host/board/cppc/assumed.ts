@@ -19,15 +19,15 @@ const RISING: readonly (readonly EntryName[])[] = [
   ["lowest-freq", "nominal-freq"],
 ];
 
-/** The usual value. If the usual ones cannot stand beside those that are `known`, they take the scale of the highest. */
+/** The usual value. If the usual ones cannot stand beside those that are `known`, they take the scale of the next above. */
 export function assume(name: EntryName, known: Values): number {
   const kin = RISING.find((names) => names.includes(name)) ?? [];
   const mixed = kin.map((other) => known[other] || (USUAL[other] as number));
   if (mixed.every((value, index) => value >= (mixed[index - 1] ?? 0))) return USUAL[name] as number;
-  const anchor = kin.findLast((other) => known[other]) ?? name;
+  const at = kin.indexOf(name);
+  const anchor = kin.slice(at).find((other) => known[other]) ?? kin.findLast((other) => known[other]) ?? name;
   const scale = (known[anchor] as number) / (USUAL[anchor] as number);
   const knownAmong = (names: readonly EntryName[]): number[] => names.flatMap((other) => known[other] || []);
-  const at = kin.indexOf(name);
   const scaled = Math.round((USUAL[name] as number) * scale);
   return Math.min(Math.max(1, scaled, ...knownAmong(kin.slice(0, at))), ...knownAmong(kin.slice(at + 1)));
 }
