@@ -1,6 +1,6 @@
 import type { Named, Setting } from "../board/board.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
-import { type Catalog, catalogOf, type PolicyInfo, type TunableInfo } from "../firmware/catalog.js";
+import { type Catalog, CPUOFF, catalogOf, type PolicyInfo, type TunableInfo } from "../firmware/catalog.js";
 import type { Entries } from "../firmware/firmware.js";
 import type { Image } from "../firmware/image.js";
 import type { PowerEntries } from "../firmware/power-entries.js";
@@ -240,8 +240,9 @@ export class Machine {
   result(): Result {
     const { board, plan } = this.setup;
     const { policy } = this;
-    const tunables = [...policy.tunables, ...this.catalog.common].map((one) => [
-      one.name,
+    const { common, cpuoff } = this.catalog;
+    const tunables = [...policy.tunables, ...common, ...cpuoff].map((one) => [
+      cpuoff.includes(one) ? `${CPUOFF}.${one.name}` : one.name,
       settingOf(one, this.tunableValue(one)),
     ]);
     const result = {

@@ -52,6 +52,7 @@ describe("the governor", () => {
     machine.do("cpuoff set enable off");
     expect(onlineAt(machine, 5)).toEqual(["01"]);
     expect(machine.do("cpuoff list").join()).toMatch(/period +50 ms/);
+    expect(machine.result().tunables).toMatchObject({ "cpuoff.enable": "off", "cpuoff.period": 50 });
   });
 
   test("is off on the generic SoC until the devicetree turns it on", () => {
