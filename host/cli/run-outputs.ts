@@ -6,6 +6,7 @@ import type { OutputFile } from "../node/output-file.js";
 import { formatAccess, formatDecision } from "../report/events.js";
 import type { ProbedOutputs } from "./probed-outputs.js";
 import { openOutput } from "./shared.js";
+import { spareRecording } from "./spare-recording.js";
 
 export interface OutputFlags {
   readonly json?: boolean;
@@ -39,6 +40,8 @@ export class RunOutputs {
 
   /** Opens the outputs that need a probe on the board, if there are any. */
   async openProbed(): Promise<Attach | undefined> {
+    spareRecording("csv", this.flags.csv);
+    spareRecording("trace", this.flags.trace);
     const [csv, trace, report] = (["csv", "trace", "report"] as const).map((name) => this.open(name, this.flags[name]));
     if (!csv && !trace && !report) return undefined;
     const probed = new (await import("./probed-outputs.js")).ProbedOutputs({ csv, trace, report });

@@ -10,6 +10,7 @@ import type { Page } from "../report/pages/page.js";
 import type { Provenance, Watched } from "../report/pages/parts.js";
 import { comparisonCsv } from "../report/study-csv.js";
 import { openOutput } from "./shared.js";
+import { spareRecording } from "./spare-recording.js";
 import type { StudyFlags } from "./study-flags.js";
 
 /** The `--csv` and `--report` of `compare` and `tune`. Only a command that has one loads this. */
@@ -23,6 +24,7 @@ export class StudyOutputs {
     { csv, report }: StudyFlags,
     private readonly board: Board,
   ) {
+    spareRecording("csv", csv);
     this.csv = csv === undefined ? undefined : openOutput("csv", csv);
     this.report = report === undefined ? undefined : openOutput("report", report);
   }

@@ -136,29 +136,28 @@ export class Probe {
     turnedTo(undefined);
   }
 
-  /** A miss is told when its deadline passes, however much later the job ends. */
+  /** A miss is told when its deadline passes, however much later the job ends; or at its release, if that is later. */
   private followMisses(): void {
     const signal = this.signals.length;
     this.add({ kind: "miss" });
     const { clock } = this.rig.platform;
     for (const task of this.rig.rtos.tasks) {
       let job = 0;
-      const look = (): void => {
+      const tellDueBy = (untilNs: number): void => {
+        if (clock.nowNs > this.lastNs) return;
         for (job = Math.max(job, task.finished); job < task.released; job++) {
           const dueNs = task.jobs.deadlineNs(job);
-          if (dueNs > clock.nowNs) {
+          if (dueNs > untilNs) {
             if (dueNs < NEVER) alarm.setLastAt(dueNs);
             return;
           }
-          if (clock.nowNs > this.lastNs) return;
           if (clock.nowNs > this.touchedNs) this.tellTouched();
           this.tell(signal, clock.nowNs, task.id);
         }
       };
-      const alarm = clock.alarm(look);
-      task.watcher = () => {
-        if (!alarm.isSet) alarm.setLastAt(clock.nowNs);
-      };
+      const alarm = clock.alarm(() => tellDueBy(clock.nowNs));
+      // A job that is due in this very instant may yet finish in it.
+      task.watcher = () => tellDueBy(clock.nowNs - 1);
     }
   }
 }

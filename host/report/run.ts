@@ -80,7 +80,7 @@ function describeDeadlines({ deadlines, tasks }: Result): string {
   return `${deadlines.missed} of ${deadlines.total} missed, worst by ${formatTime(deadlines.worstLatenessUs * 1000)}${which}`;
 }
 
-function deadlockRows({ tasks }: Result): string[][] {
+export function deadlockRows({ tasks }: Result): string[][] {
   const [first, ...others] = tasks.filter(({ deadlockedAtUs }) => deadlockedAtUs !== undefined);
   if (!first) return [];
   const more = others.length > 0 ? `, like ${plural(others.length, "other thread")}` : "";

@@ -78,17 +78,31 @@ test("a comparison's CSV has each policy's figures", () => {
   );
 });
 
+test("an earlier output is replaced, though it may look like a recording", () => {
+  const cwd = scratchFolder();
+  const write = (duration: string) => downclock(`run beagleboard --duration ${duration} --csv a --trace b`, { cwd });
+  expect([write("10ms").status, write("20ms").status]).toEqual([0, 0]);
+  expect(rowsOf(readFileSync(`${cwd}/a`, "utf8"))).toHaveLength(2);
+});
+
 test.each([
   ["run beagleboard -w odd.json --csv link", "link is an input of this command"],
   ["run beagleboard --overlay a.overlay --report included.txt", "included.txt is an input of this command"],
   ["compare beagleboard -w odd.json --report odd.json", "odd.json is an input of this command"],
+  ["run beagleboard --trace load.csv", "load.csv looks like a recording"],
+  ["compare beagleboard --csv load.csv", "load.csv looks like a recording"],
   ["run beagleboard --csv same --trace ./same", "two outputs would go to ./same"],
 ])("%s is refused, and changes nothing", (words, message) => {
-  const contents = { "odd.json": ODD_NAMES, "a.overlay": '#include "included.txt"\n', "included.txt": "/ {};\n" };
+  const contents = {
+    "load.csv": "time,load\n0,10\n1,20\n",
+    "odd.json": ODD_NAMES,
+    "a.overlay": '#include "included.txt"\n',
+    "included.txt": "/ {};\n",
+  };
   const cwd = scratchFolder(contents);
   symlinkSync("odd.json", `${cwd}/link`);
   expect(downclock(words, { cwd })).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
-  expect(readdirSync(cwd)).toHaveLength(4);
+  expect(readdirSync(cwd)).toHaveLength(5);
   for (const [name, text] of Object.entries(contents)) expect(readFileSync(`${cwd}/${name}`, "utf8")).toBe(text);
 });
 

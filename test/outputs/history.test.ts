@@ -18,6 +18,7 @@ const CASES = [
   ...[...BUILT_IN_BOARDS.keys()].map((board) => [board, { workload: "video", duration: "1s" }]),
   ["beagleboard", { workload: "steady", policy: "powersave", duration: "2s" }],
   ["beagleboard", { workload: "ramp", duration: "2s", overlays: [`${root}/examples/heat.overlay`] }],
+  ["generic", { workload: `${root}/examples/camera.json`, policy: "powersave", duration: "1s" }],
   ["bcm4908", { workload: `${root}/examples/burst.yaml`, policy: "performance" }],
 ];
 

@@ -2,7 +2,7 @@ import { formatHz, formatJoules, formatWatts } from "../../common/units.js";
 import { sum } from "../../machine/measure.js";
 import type { Result } from "../../machine/result.js";
 import { formatLateness } from "../compare.js";
-import { describeSources, expectationLines, formatCpus, formatViolation } from "../run.js";
+import { deadlockRows, describeSources, expectationLines, formatCpus, formatViolation } from "../run.js";
 import { formatPercent, palette } from "../text.js";
 import type { Block, Figures, Page, Shares, Table } from "./page.js";
 import {
@@ -42,6 +42,7 @@ function problems(result: Result): Block[] {
   const failed = { ...result, expectations: result.expectations.filter(({ met }) => !met) };
   const lines = [
     ...result.violations.flatMap((violation) => formatViolation(violation, plain)),
+    ...deadlockRows(result).map((row) => row.join(" ")),
     ...expectationLines(failed, plain),
     ...result.log.lines.map(({ timeUs, level, message }) => `firmware ${level} at ${formatUs(timeUs)}: ${message}`),
   ];

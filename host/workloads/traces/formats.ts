@@ -13,6 +13,10 @@ const FORMATS = [
   { recognises: isCsv, read: readCsv },
 ];
 
+export function isRecording({ head }: TextFile): boolean {
+  return FORMATS.some(({ recognises }) => recognises(head));
+}
+
 /** Undefined, with the file unread, if it does not begin as any recording does. */
 export function readRecording(file: TextFile): Recording | undefined {
   return FORMATS.find(({ recognises }) => recognises(file.head))?.read(file);
