@@ -2,6 +2,13 @@ import type { Board, PStateDescription } from "../host/board/board.js";
 import type { Power } from "../host/sim/frequency-domain.js";
 import type { Platform, SocModel } from "../host/sim/platform.js";
 
+/** A part that some CPUs keep awake, such as their cluster: the least that it draws ever, and while any of them runs. */
+export interface SharedLoad {
+  readonly cpus: readonly number[];
+  readonly restWatts: number;
+  readonly busyWatts: number;
+}
+
 /** All that the host knows of one kind of chip. */
 export interface Soc {
   readonly name: string;
@@ -14,11 +21,13 @@ export interface Soc {
   /** Refuses what the chip cannot do, and supplies what the devicetree leaves out. */
   adopt(board: Board): Board;
   /**
-   * The least that one CPU of an adopted board draws at a p-state, or at a rate outside the table, with its share of
-   * all else on the chip. The lower bound on energy rests on this and the next: the model must never draw less.
+   * The least that one CPU of an adopted board draws at a p-state, or at a rate outside the table.
+   * The lower bound on energy rests on this and the next two: the model must never draw less than they add up to.
    */
   powerAt(board: Board, domain: number, rate: Pick<PStateDescription, "hz" | "microvolts">): Power;
   /** The same, in any sleep deeper than waiting for an interrupt; infinite if the CPU has none. */
   deepestSleepWatts(board: Board, cpu: number): number;
+  /** What it draws besides its CPUs. */
+  sharedLoads(board: Board): readonly SharedLoad[];
   createModel(platform: Platform, board: Board): SocModel;
 }

@@ -101,7 +101,12 @@ export async function host() {
   const bundles = await Promise.all([
     esbuild.build({
       ...SHIPPED,
-      entryPoints: { index: "host/index.ts", testing: "host/testing/index.ts", compile: "host/toolchain/compile.ts" },
+      entryPoints: {
+        index: "host/index.ts",
+        testing: "host/testing/index.ts",
+        compile: "host/toolchain/compile.ts",
+        "tune-worker": "host/library/tune/worker.ts",
+      },
       outdir: "dist/host",
       splitting: true,
       plugins: [YAML_ON_FIRST_USE, GUNZIP_ON_FIRST_USE],

@@ -13,6 +13,7 @@ function bcm490x(chip: Chip, compatible: string): Soc {
     adopt: (board) => adoptBoard(chip, board),
     powerAt: (_board, _domain, { hz }) => corePowerAt(hz),
     deepestSleepWatts: () => Number.POSITIVE_INFINITY,
+    sharedLoads: () => [],
     createModel: (platform) => new Bcm4908Model(platform, chip),
   };
 }

@@ -1,4 +1,4 @@
-import { CpuPower, deepestSleepWatts } from "../generic/power.js";
+import { CpuPower, clusterLoads, deepestSleepWatts } from "../generic/power.js";
 import type { Soc } from "../soc.js";
 import { adoptBoard } from "./adopt.js";
 import { CppcModel } from "./model.js";
@@ -11,5 +11,6 @@ export const CPPC: Soc = {
   adopt: adoptBoard,
   powerAt: (board, domain, { hz }) => new CpuPower(board, domain).at(hz),
   deepestSleepWatts,
+  sharedLoads: (board) => clusterLoads(board),
   createModel: (platform, board) => new CppcModel(platform, board),
 };

@@ -1,7 +1,7 @@
 import type { Soc } from "../soc.js";
 import { adoptBoard, COMPATIBLE } from "./adopt.js";
 import { GenericModel } from "./model.js";
-import { CpuPower, deepestSleepWatts } from "./power.js";
+import { CpuPower, clusterLoads, deepestSleepWatts } from "./power.js";
 
 export const GENERIC: Soc = {
   name: "generic",
@@ -11,5 +11,6 @@ export const GENERIC: Soc = {
   adopt: adoptBoard,
   powerAt: (board, domain, { hz }) => new CpuPower(board, domain).at(hz),
   deepestSleepWatts,
+  sharedLoads: (board) => clusterLoads(board),
   createModel: (platform, board) => new GenericModel(platform, board),
 };

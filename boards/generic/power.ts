@@ -7,8 +7,9 @@ import type {
   IdleStateDescription,
   PStateDescription,
 } from "../../host/board/board.js";
-import type { IdleDomain } from "../../host/board/idle-hierarchy.js";
+import type { IdleDomain, IdleLevel } from "../../host/board/idle-hierarchy.js";
 import { type Power, preferMeasured } from "../../host/sim/frequency-domain.js";
+import type { SharedLoad } from "../soc.js";
 import { Ratings } from "./ratings.js";
 
 /** Of running power, while waiting for an interrupt. */
@@ -73,6 +74,28 @@ export function deepestSleepWatts(board: Board, cpu: number): number {
 export function domainWatts(domain: IdleDomain, memberWatts: readonly number[]): number[] {
   const members = memberWatts.reduce((sum, watts) => sum + watts, 0);
   return descend(members, [domain, ...domain.states]);
+}
+
+/** Each domain of the board's idle hierarchy. It is on while any CPU under it runs. */
+export function clusterLoads(board: Board, Power = CpuPower): SharedLoad[] {
+  const { cpus = [], domains = [] } = board.idleHierarchy ?? {};
+  const loads: SharedLoad[] = [];
+  const visit = (domain: IdleDomain): SharedLoad => {
+    const isMember = ({ parent }: IdleLevel): boolean => domains[parent ?? -1] === domain;
+    const own = cpus.flatMap((level, cpu) => (isMember(level) ? cpu : []));
+    const below = domains.filter(isMember).map(visit);
+    const ownWatts = own.map((cpu) => new Power(board, board.cpus[cpu]?.domain ?? 0).leastWfiWatts);
+    const watts = domainWatts(domain, [...ownWatts, ...below.map(({ busyWatts }) => busyWatts)]);
+    const load = {
+      cpus: [...own, ...below.flatMap((one) => one.cpus)],
+      restWatts: Math.min(...watts),
+      busyWatts: watts[0] ?? 0,
+    };
+    loads.push(load);
+    return load;
+  };
+  for (const domain of domains) if (domain.parent === undefined) visit(domain);
+  return loads;
 }
 
 /** Each step down from `watts`. An assumed figure lies between its neighbours' measured ones. */

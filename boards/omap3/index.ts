@@ -16,6 +16,7 @@ function omap3(chip: Chip, variant: number, compatible: string[]): Soc {
     powerAt: (_board, _domain, { hz, microvolts = microvoltsFor(chip, hz) ?? 0 }) =>
       leanPower(chip, hz, microvoltsOf(vselOf(microvolts))),
     deepestSleepWatts: (board) => deepestSleepWatts(cStates(board.cpus[0]?.idleStates ?? [])),
+    sharedLoads: () => [],
     createModel: (platform, board) => new Omap3Model(platform, chip, board.cpus[0]?.idleStates ?? []),
   };
 }

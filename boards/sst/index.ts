@@ -1,7 +1,9 @@
+import { clusterLoads } from "../generic/power.js";
 import type { Soc } from "../soc.js";
 import { adoptBoard } from "./adopt.js";
 import { SstModel } from "./model.js";
-import { SstCpuPower } from "./power.js";
+import { UNCORE_RATIOS } from "./part.js";
+import { SstCpuPower, uncoreMilliwatts } from "./power.js";
 
 export const SST: Soc = {
   name: "SST",
@@ -13,5 +15,10 @@ export const SST: Soc = {
   // Each CPU is the domain of its own number.
   deepestSleepWatts: (board, cpu) =>
     Math.min(...new SstCpuPower(board, cpu).asleepWatts(board.cpus[cpu]?.idleStates ?? [])),
+  sharedLoads(board) {
+    // Software may hold the uncore at its least ratio, however busy the cores are.
+    const watts = uncoreMilliwatts(UNCORE_RATIOS.least) / 1000;
+    return [{ cpus: [...board.cpus.keys()], restWatts: watts, busyWatts: watts }, ...clusterLoads(board, SstCpuPower)];
+  },
   createModel: (platform, board) => new SstModel(platform, board),
 };

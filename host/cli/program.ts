@@ -11,6 +11,7 @@ import { addPortCommand } from "./commands/port.js";
 import { addRecordCommand } from "./commands/record.js";
 import { addRunCommand } from "./commands/run.js";
 import { addShellCommand } from "./commands/shell.js";
+import { addTuneCommand } from "./commands/tune.js";
 import { Exit, examples, type Outcome } from "./shared.js";
 import { explainUsageError, formatForCommandLine } from "./usage.js";
 
@@ -31,6 +32,7 @@ function createProgram(outcome: Outcome): Command {
     );
   addRunCommand(program, outcome);
   addCompareCommand(program, outcome);
+  addTuneCommand(program, outcome);
   addShellCommand(program, outcome);
   addPortCommand(program, outcome);
   addCheckCommand(program, outcome);

@@ -8,6 +8,26 @@ const QUIET_MS = 1000;
 /** A log gets a new line each time, so it gets fewer. */
 const LOG_EVERY_MS = 5000;
 
+/** Says on stderr how far a command is, once it has taken a while. */
+export class ProgressLine {
+  private showAtMs = performance.now() + QUIET_MS;
+  private isShown = false;
+
+  constructor(private readonly rewrites = process.stderr.isTTY) {}
+
+  show(line: string): void {
+    const nowMs = performance.now();
+    if (nowMs < this.showAtMs) return;
+    process.stderr.write(this.rewrites ? `\r${line}\x1b[K` : `${line}\n`);
+    this.showAtMs = nowMs + (this.rewrites ? SLICE_MS : LOG_EVERY_MS);
+    this.isShown = true;
+  }
+
+  end(): void {
+    if (this.isShown && this.rewrites) process.stderr.write("\r\x1b[K");
+  }
+}
+
 /**
  * Runs to the end in slices. Between two, Ctrl-C is heard, output drains, and a long run says how far it is.
  * The wall clock only sizes the slices, which the result does not depend on.
@@ -19,9 +39,7 @@ export async function runWithProgress(
   label = "",
 ): Promise<void> {
   const { stderr, stdout } = process;
-  const rewritesLine = stderr.isTTY && !isChatty;
-  let reportAtMs = performance.now() + QUIET_MS;
-  let hasReported = false;
+  const progress = new ProgressLine(stderr.isTTY && !isChatty);
   let doneUs = 0;
 
   for (let sliceUs = 100_000; !simulation.isFinished; ) {
@@ -32,15 +50,14 @@ export async function runWithProgress(
     const nowMs = performance.now();
     sliceUs = Math.ceil(sliceUs * Math.min(10, SLICE_MS / (nowMs - beforeMs)));
 
-    if (nowMs >= reportAtMs && !simulation.isFinished) {
+    if (!simulation.isFinished) {
       const percent = Math.floor((100 * doneUs) / simulation.durationUs);
-      const line = `${label}simulated ${Math.floor(doneUs / 1e6)} s of ${formatTime(simulation.durationUs * 1000)} (${percent}%)`;
-      stderr.write(rewritesLine ? `\r${line}` : `${line}\n`);
-      reportAtMs = rewritesLine ? nowMs : nowMs + LOG_EVERY_MS;
-      hasReported = true;
+      progress.show(
+        `${label}simulated ${Math.floor(doneUs / 1e6)} s of ${formatTime(simulation.durationUs * 1000)} (${percent}%)`,
+      );
     }
     for (const stream of [stdout, stderr]) if (stream.writableNeedDrain) await once(stream, "drain");
     await setImmediate();
   }
-  if (hasReported && rewritesLine) stderr.write("\r\x1b[K");
+  progress.end();
 }

@@ -74,6 +74,13 @@ export function listBoards(): Board[] {
   return [...BUILT_IN_BOARDS.keys()].map((name) => loadBoard(name));
 }
 
+/** For `tune`, which tries thresholds faster than it could read overlays. */
+export function variantOf(board: Board, description: BoardOnSoc["board"]): Board {
+  const variant = { ...board };
+  insides.set(variant, { ...insideOf(board), board: description });
+  return variant;
+}
+
 export function insideOf(board: Board): BoardOnSoc {
   const opened = insides.get(board);
   if (opened) return opened;

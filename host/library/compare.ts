@@ -1,13 +1,14 @@
 import type { Named } from "../board/board.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { parseTime } from "../common/units.js";
-import { CPUOFF, catalogOf } from "../firmware/catalog.js";
+import { CPUOFF, catalogOf, type PolicyInfo } from "../firmware/catalog.js";
 import { findPolicy } from "../firmware/tunables.js";
 import type { Attach } from "../machine/observers.js";
+import type { ReleasedJob } from "../sim/task.js";
 import { EnergyBound } from "../study/bound.js";
 import { type Comparison, compareRuns, type Entrant, RACING } from "../study/comparison.js";
 import { floorsOf, type Liberties, libertiesOf, NO_LIBERTIES } from "../study/floors.js";
-import { type Limits, parseMissed } from "../study/limits.js";
+import { type Limits, parseMissed, workOf } from "../study/limits.js";
 import { type Board, insideOf, loadBoard } from "./boards.js";
 import { given, refuseUnknownOptions, type SimulationOptions, type Tunables } from "./options.js";
 import { imageFor, inImage, namedPolicy } from "./policies.js";
@@ -68,34 +69,36 @@ export async function compareWith(
   const loaded = typeof board === "string" ? loadBoard(board) : board;
   const inside = insideOf(loaded);
   const workload = workloadOf(options.workload ?? DEFAULT_WORKLOAD);
-  const { durationNs } = planOf(loaded, workload, options);
+  const plan = planOf(loaded, workload, options);
   const field = await fieldOf(loaded, options);
 
-  const boot = async (
-    contender: Contender,
-    liberties: Liberties,
-    attach?: Attach,
-  ): Promise<[Simulation, EnergyBound]> => {
-    const bound = new EnergyBound(floorsOf(inside, liberties), durationNs);
-    return [
-      await bootSimulation(loaded, workload, { ...options, ...contender, attach, onJob: (job) => bound.add(job) }),
-      bound,
-    ];
+  const boot = async (contender: Contender, liberties: Liberties, attach?: Attach): Promise<Measured> => {
+    const bound = new EnergyBound(floorsOf(inside, liberties, plan.tasks), plan.durationNs);
+    let releasedWork = 0;
+    const onJob = (job: ReleasedJob): void => {
+      bound.add(job);
+      releasedWork += workOf(job);
+    };
+    const simulation = await bootSimulation(loaded, workload, {
+      ...options,
+      policy: contender.policy,
+      set: contender.set,
+      attach,
+      onJob,
+    });
+    return { simulation, finish: () => ({ result: simulation.run(), bound: bound.finish(), releasedWork }) };
   };
   const notes = new Map<string, Diagnostic>();
   const entrants: Entrant[] = [];
   for (const [index, contender] of field.entries()) {
-    let [simulation, bound] = await boot(contender, NO_LIBERTIES, hooks.attach?.(field.length));
+    const { simulation, finish } = await boot(contender, NO_LIBERTIES, hooks.attach?.(field.length));
     for (const note of simulation.notes) notes.set(JSON.stringify(note), note);
     await hooks.drive(simulation, index, field.length);
-    const result = simulation.result();
     // What a run does is known only afterwards, and its jobs are not kept. The same run again gives them again.
-    const liberties = libertiesOf(result, inside);
-    if (liberties) {
-      [simulation, bound] = await boot(contender, liberties);
-      simulation.run();
-    }
-    entrants.push({ result, upstream: simulation.policy.upstream, bound: bound.finish() });
+    const liberties = libertiesOf(simulation.result(), inside);
+    const entrant = liberties ? (await boot(contender, liberties)).finish() : finish();
+    // A workload's actions may change the policy on the way. A run goes by the one that it began with.
+    entrants.push({ ...entrant, result: { ...entrant.result, policy: contender.name }, upstream: contender.upstream });
   }
   const racing = entrants.find(({ result }) => result.policy === RACING) as Entrant;
   return { ...compareRuns(entrants, racing, limits), notes: [...notes.values()] };
@@ -109,8 +112,15 @@ export function limitsOf({ maxMissed, maxLateness }: StudyOptions): Limits | und
   };
 }
 
+/** A booted run, whose jobs go to a bound. */
+interface Measured {
+  readonly simulation: Simulation;
+  /** Runs it to the end, if it is not there. */
+  finish(): Omit<Entrant, "upstream">;
+}
+
 /** A policy, with those of the settings that it has a tunable for. Undefined is the board's own. */
-interface Contender {
+interface Contender extends Pick<PolicyInfo, "name" | "upstream"> {
   readonly policy: string | URL | undefined;
   readonly set: Tunables;
 }
@@ -127,7 +137,7 @@ async function fieldOf(loaded: Board, { policies = [], set = {} }: CompareOption
   for (const policy of asked) {
     const named = policy === undefined ? (board.policy as Named) : namedPolicy(policy);
     const catalog = catalogOf(await imageFor(soc.image, [named]));
-    const { name, tunables } = findPolicy(catalog, inImage(named));
+    const { name, upstream, tunables } = findPolicy(catalog, inImage(named));
     const rival = field.get(name);
     if (rival && rival.source !== named.name) {
       throw new InputError(
@@ -141,7 +151,7 @@ async function fieldOf(loaded: Board, { policies = [], set = {} }: CompareOption
       [...tunables, ...catalog.common].some((tunable) => key === tunable.name || key === `${name}.${tunable.name}`);
     const own = Object.entries(set).filter(([key]) => isOwn(key));
     for (const [key] of own) unused.delete(key);
-    field.set(name, { policy, set: Object.fromEntries(own), source: named.name });
+    field.set(name, { name, upstream, policy, set: Object.fromEntries(own), source: named.name });
   }
   for (const key of unused) {
     const remedy = "`downclock policies` lists them; POLICY.NAME sets one policy's alone";
@@ -149,5 +159,5 @@ async function fieldOf(loaded: Board, { policies = [], set = {} }: CompareOption
       argument: { option: "set", text: key },
     });
   }
-  return [...field.values()].map(({ policy, set }) => ({ policy, set }));
+  return [...field.values()];
 }

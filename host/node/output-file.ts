@@ -7,6 +7,7 @@ const BUFFERED_CHARACTERS = 1 << 16;
 
 const unfinished = new Set<string>();
 let isGuarding = false;
+let onInterrupt = (): void => process.exit(130);
 
 /** An interrupted command leaves no temporary file. */
 function guardAgainstExit(): void {
@@ -16,8 +17,14 @@ function guardAgainstExit(): void {
     for (const path of unfinished) rmSync(path, { force: true });
   });
   process.on("SIGHUP", () => process.exit(129));
-  process.on("SIGINT", () => process.exit(130));
+  process.on("SIGINT", () => onInterrupt());
   process.on("SIGTERM", () => process.exit(143));
+}
+
+/** For a command that has something to keep: Ctrl-C calls `handler`, which must bring it to an end soon. */
+export function divertInterrupt(handler: () => void): void {
+  onInterrupt = handler;
+  guardAgainstExit();
 }
 
 /** A file that appears whole or not at all: it is written under another name, and renamed by `commit`. */

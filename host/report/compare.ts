@@ -25,7 +25,8 @@ export function formatComparison(comparison: Comparison, paint: Palette): string
   ];
 }
 
-function runLines({ runs, lowerBoundJoules }: Comparison): string[] {
+function runLines(comparison: Comparison): string[] {
+  const { runs, lowerBoundJoules } = comparison;
   const finished = runs
     .filter(({ violations }) => violations.length === 0)
     .sort((one, other) => one.energy.totalJoules - other.energy.totalJoules);
@@ -39,13 +40,17 @@ function runLines({ runs, lowerBoundJoules }: Comparison): string[] {
   return columns([
     names.map((name) => name.padEnd(width)),
     column("energy", ({ energy }) => formatJoules(energy.totalJoules), formatJoules(lowerBoundJoules)),
-    column("vs bound", ({ energy }) => formatChange(energy.totalJoules, lowerBoundJoules)),
+    column("vs bound", (run) => formatChange(run.energy.totalJoules, boundOn(run, comparison))),
     column("missed", ({ deadlines }) => String(deadlines.missed)),
     column("median", ({ deadlines }) => formatLateness(deadlines.medianLatenessUs)),
     column("p99", ({ deadlines }) => formatLateness(deadlines.p99LatenessUs)),
     column("worst", ({ deadlines }) => formatLateness(deadlines.worstLatenessUs)),
     column("transitions", ({ domains }) => String(domains.reduce((sum, domain) => sum + domain.transitions, 0))),
   ]);
+}
+
+function boundOn(run: Result, { runs, standings }: Comparison): number {
+  return standings[runs.indexOf(run)]?.lowerBoundJoules ?? 0;
 }
 
 export function formatLateness(us: number): string {
@@ -58,11 +63,18 @@ export function formatChange(joules: number, from: number): string {
   return `${joules < from ? "-" : "+"}${formatPercent(Math.abs(joules / from - 1))}`;
 }
 
-export function remarks({ runs, lowerBoundJoules, canMeetDeadlines }: Comparison): string[] {
+export function remarks(comparison: Comparison): string[] {
+  const { runs, standings, lowerBoundJoules, canMeetDeadlines } = comparison;
+  const idlers = standings.flatMap(({ policy, workShare }) =>
+    workShare === undefined ? [] : `${policy} ${formatPercent(workShare)}`,
+  );
+  const hasOwnBounds = standings.some((standing) => standing.lowerBoundJoules !== lowerBoundJoules);
   const below = runs
     .filter(
-      ({ energy, violations, deadlines }) =>
-        violations.length === 0 && deadlines.undoneCycles > 0 && energy.totalJoules < lowerBoundJoules,
+      (run) =>
+        run.violations.length === 0 &&
+        run.deadlines.undoneCycles > 0 &&
+        run.energy.totalJoules < boundOn(run, comparison),
     )
     .map(({ policy, deadlines }) => `${policy} ${significant(deadlines.undoneCycles / 1e6, 3)} Mcycles`);
   const overload =
@@ -70,6 +82,10 @@ export function remarks({ runs, lowerBoundJoules, canMeetDeadlines }: Comparison
   return [
     ...(canMeetDeadlines ? [] : [overload]),
     ...(below.length > 0 ? [`Below the bound by leaving work undone when it was due: ${below.join(", ")}.`] : []),
+    ...(hasOwnBounds ? ["The jobs depend on how a run goes, so each run is set against the bound on its own."] : []),
+    ...(idlers.length > 0
+      ? [`Ruled out for doing only a share of the work that racing to idle did: ${idlers.join(", ")}.`]
+      : []),
     ...runs.flatMap(({ policy, violations }) =>
       violations.map(
         ({ timeUs, rule, message }) =>

@@ -4,7 +4,7 @@ import { significant } from "../common/units.js";
 import type { PolicyInfo } from "../firmware/catalog.js";
 import type { Result } from "../machine/result.js";
 import type { Bound } from "./bound.js";
-import { allowedMisses, didLessWork, type Limits } from "./limits.js";
+import { allowedMisses, didLessWork, type Figures, figuresOf, type Limits } from "./limits.js";
 
 export const RACING = "performance";
 
@@ -12,6 +12,14 @@ export interface Choice {
   readonly policy: string;
   /** If not, none of its kind was, and this one came nearest. */
   readonly isWithinLimits: boolean;
+}
+
+export interface Standing {
+  readonly policy: string;
+  /** The common one; or, if the jobs depend on how a run goes, that on its own. */
+  readonly lowerBoundJoules: number;
+  /** Present if it did less than racing to idle without a miss to show for it, which rules it out. */
+  readonly workShare?: number;
 }
 
 export interface Comparison {
@@ -30,13 +38,16 @@ export interface Comparison {
     readonly restsOnAssumedPower: boolean;
   };
   readonly runs: readonly Result[];
+  /** For each of `runs`. */
+  readonly standings: readonly Standing[];
 }
 
 /** One policy's run, and the bound on the jobs that it was given. */
 export interface Entrant {
   readonly result: Result;
-  readonly upstream: PolicyInfo["upstream"] | null;
+  readonly upstream: PolicyInfo["upstream"];
   readonly bound: Bound;
+  readonly releasedWork: number;
 }
 
 /** `racing` is among `entrants`. Without `asked`, a run may miss as many deadlines as that does. */
@@ -45,13 +56,13 @@ export function compareRuns(entrants: readonly Entrant[], racing: Entrant, asked
   const missed = asked ? allowedMisses(asked, deadlines.total) : deadlines.missed;
   const latenessUs = asked?.latenessUs ?? Number.POSITIVE_INFINITY;
   const finished = entrants.filter(({ result }) => result.violations.length === 0);
-  // A run that a violation cut short is no measure of the work.
-  const fullest = finished.includes(racing) ? racing : undefined;
+  const figures = ({ result, releasedWork }: Entrant): Figures => figuresOf(result, releasedWork);
+  const fullest = figures(racing);
 
-  const shortfall = ({ result }: Entrant): number[] => [
-    Number(fullest !== undefined && didLessWork(result, fullest.result)),
-    Math.max(0, result.deadlines.missed - missed),
-    Math.max(0, result.deadlines.worstLatenessUs - latenessUs),
+  const shortfall = (entrant: Entrant): number[] => [
+    Number(didLessWork(figures(entrant), fullest)),
+    Math.max(0, entrant.result.deadlines.missed - missed),
+    Math.max(0, entrant.result.deadlines.worstLatenessUs - latenessUs),
   ];
   const rank = (entrant: Entrant): number[] => [...shortfall(entrant), entrant.result.energy.totalJoules];
   const bestOf = (field: readonly Entrant[]): Choice | null => {
@@ -60,6 +71,7 @@ export function compareRuns(entrants: readonly Entrant[], racing: Entrant, asked
   };
 
   const bound = commonBound(finished.length > 0 ? finished : entrants);
+  const areJobsAlike = new Set(finished.map(({ releasedWork }) => significant(releasedWork, 3))).size <= 1;
   const { running, idle } = racing.result.energy.sources;
   return {
     format: 1,
@@ -73,6 +85,12 @@ export function compareRuns(entrants: readonly Entrant[], racing: Entrant, asked
       restsOnAssumedPower: running !== "devicetree" || idle !== "devicetree",
     },
     runs: entrants.map(({ result }) => result),
+    standings: entrants.map((entrant) => ({
+      policy: entrant.result.policy,
+      lowerBoundJoules: significant((areJobsAlike ? bound : entrant.bound).joules, 9),
+      ...(finished.includes(entrant) &&
+        didLessWork(figures(entrant), fullest) && { workShare: significant(figures(entrant).work / fullest.work, 3) }),
+    })),
   };
 }
 

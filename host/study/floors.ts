@@ -1,7 +1,8 @@
-import type { DomainDescription } from "../board/board.js";
 import type { BoardOnSoc } from "../machine/board.js";
+import { sum } from "../machine/measure.js";
 import type { Result } from "../machine/result.js";
 import { preferMeasured } from "../sim/frequency-domain.js";
+import type { TaskPlan } from "../workloads/workload.js";
 import type { CpuFloor } from "./bound.js";
 
 /** What a run did beyond its p-state table. A bound on that run has to allow the same. */
@@ -25,8 +26,19 @@ export function libertiesOf({ cpus, domains, durationUs }: Result, { board }: Bo
 }
 
 /** The least that each CPU draws, by the simulator's own model of the board. Turbo p-states count. */
-export function floorsOf({ board, soc }: BoardOnSoc, { stopped, otherHz }: Liberties): CpuFloor[] {
-  const powers = board.domains.map(({ pstates }: DomainDescription, domain) => [
+export function floorsOf(
+  { board, soc }: BoardOnSoc,
+  { stopped, otherHz }: Liberties,
+  tasks: readonly Pick<TaskPlan, "cpu">[] = [],
+): CpuFloor[] {
+  // Any split of a shared load is sound. It is tightest among the CPUs that will have work.
+  const loads = soc.sharedLoads(board).map((load) => {
+    const working = load.cpus.filter((cpu) => tasks.some((task) => (task.cpu ?? cpu) === cpu));
+    return { ...load, cpus: working.length > 0 ? working : load.cpus };
+  });
+  const shareOf = (cpu: number, watts: "restWatts" | "busyWatts"): number =>
+    sum(loads, (load) => (load.cpus.includes(cpu) ? load[watts] / load.cpus.length : 0));
+  const powers = board.domains.map(({ pstates }, domain) => [
     ...pstates.map((pstate) => ({ hz: pstate.hz, ...preferMeasured(soc.powerAt(board, domain, pstate), pstate) })),
     ...(otherHz[domain] ?? []).map((hz) => ({ hz, ...soc.powerAt(board, domain, { hz }) })),
   ]);
@@ -35,8 +47,11 @@ export function floorsOf({ board, soc }: BoardOnSoc, { stopped, otherHz }: Liber
     const mayStop = stopped.includes(cpu);
     const awakeWatts = own.map(({ runningWatts, idleWatts }) => Math.min(runningWatts, idleWatts));
     return {
-      restWatts: mayStop ? 0 : Math.min(soc.deepestSleepWatts(board, cpu), ...awakeWatts),
-      rates: own.map(({ hz, runningWatts }) => ({ speed: hz * workPerCycle, watts: runningWatts })),
+      restWatts: shareOf(cpu, "restWatts") + (mayStop ? 0 : Math.min(soc.deepestSleepWatts(board, cpu), ...awakeWatts)),
+      rates: own.map(({ hz, runningWatts }) => ({
+        speed: hz * workPerCycle,
+        watts: runningWatts + shareOf(cpu, "busyWatts"),
+      })),
       mayStop,
     };
   });

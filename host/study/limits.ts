@@ -1,5 +1,7 @@
 import { InputError } from "../common/diagnostic.js";
+import { sum } from "../machine/measure.js";
 import type { Result } from "../machine/result.js";
+import type { ReleasedJob } from "../sim/task.js";
 
 /** How late a run may be. What is left out is not limited. */
 export interface Limits {
@@ -22,21 +24,33 @@ export function allowedMisses({ missed }: Limits, total: number): number {
   return missed.isPercent ? Math.floor((missed.amount * total) / 100 + 1e-9) : missed.amount;
 }
 
-const TOLERATED_SHORTFALL = 0.01;
+/** All of a run that it is judged by. */
+export interface Figures {
+  readonly joules: number;
+  readonly jobs: number;
+  readonly missed: number;
+  readonly worstLatenessUs: number;
+  /** What its tasks were given, less what those that missed nothing left unfinished. */
+  readonly work: number;
+}
+
+/** In cycles, with a nanosecond of stall for one. */
+export function workOf({ cycles, stallNs }: ReleasedJob): number {
+  return cycles + stallNs;
+}
+
+export function figuresOf({ energy, deadlines, tasks }: Result, releasedWork: number): Figures {
+  const leftOver = sum(tasks, ({ missed, undoneCycles }) => (missed === 0 ? undoneCycles : 0));
+  const { total: jobs, missed, worstLatenessUs } = deadlines;
+  return { joules: energy.totalJoules, jobs, missed, worstLatenessUs, work: Math.round(releasedWork - leftOver) };
+}
+
+const LEAST_WORK_SHARE = 0.99;
 
 /**
  * Whether a run did less than `reference`, in ways that miss no deadline: it left work without one unfinished, or its
- * tasks, each waiting for its own last job, came round less often. Energy so saved is no saving.
+ * threads, each waiting for its own last job, came round less often. Energy so saved is no saving.
  */
-export function didLessWork({ tasks, deadlines }: Result, reference: Result): boolean {
-  const leftOver = (of: Result["tasks"]): number =>
-    of.reduce((cycles, { missed, undoneCycles }) => cycles + (missed === 0 ? undoneCycles : 0), 0);
-  const busyCycles = reference.domains.reduce(
-    (cycles, { cpus, meanHz }) =>
-      cycles + cpus.reduce((us, cpu) => us + (reference.cpus[cpu]?.busyUs ?? 0), 0) * (meanHz / 1e6),
-    0,
-  );
-  // Each task's last job counts only if it finished early enough.
-  const leastJobs = (1 - TOLERATED_SHORTFALL) * reference.deadlines.total - tasks.length;
-  return deadlines.total < leastJobs || leftOver(tasks) > leftOver(reference.tasks) + TOLERATED_SHORTFALL * busyCycles;
+export function didLessWork(run: Figures, reference: Figures): boolean {
+  return run.work < LEAST_WORK_SHARE * reference.work;
 }

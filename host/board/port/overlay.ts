@@ -10,7 +10,7 @@ import { block, comment, findingLines, provenance, remark, separated, summarised
  * cannot read cpp's directives. So there are two headers: the backslash hides the first from cpp, and the comment that
  * opens after it hides the second from dtc.
  */
-const HEADER = [
+export const HEADER = [
   "// One header for dtc, and one for cpp that drops out if this follows a board. \\",
   "/dts-v1/; /plugin/; /*",
   "#if __LINE__ == 3 && !__INCLUDE_LEVEL__",
@@ -37,14 +37,17 @@ export function writeOverlay(ported: Ported): string {
 }
 
 /** A table of p-states keeps all else that it has. */
-function amendedTable({ table, pstates }: PortedDomain): string[] {
+export function amendedTable({ table, pstates }: PortedDomain): string[] {
   const nodes = pstates.map((pstate) =>
     summarised(pstate, block(pstate.node.name, [`load-threshold = <${pstate.loadThreshold}>;`])),
   );
   return block(`&{${table.node.path}}`, [], nodes);
 }
 
-function newTable({ cpus, cpuNodes, pstates, transitionLatencyUs }: PortedDomain, isSystemWide: boolean): string[] {
+export function newTable(
+  { cpus, cpuNodes, pstates, transitionLatencyUs }: PortedDomain,
+  isSystemWide: boolean,
+): string[] {
   const owner = `cpu${cpus[0]}`;
   const nodes = pstates
     .filter(({ isRepeat }) => !isRepeat)

@@ -11,8 +11,29 @@ const GENERIC_PSTATE = "zephyr,generic-pstate";
 /** Zephyr's stub and native_sim drivers know the ids 0 to 2. */
 const STUB_PSTATES = 3;
 
+/** What the comment at the top says first, and the policy's lines for prj.conf. */
+export interface Preface {
+  readonly paragraphs: readonly (string | readonly string[])[];
+  readonly config: readonly string[];
+}
+
+function portsPreface(ported: Ported, domain: PortedDomain): Preface {
+  return {
+    paragraphs: [title(ported), provenance(domain, ported.intervalUs), ...findingLines(ported)],
+    config: [
+      `CONFIG_CPU_FREQ_INTERVAL_MS=${Math.ceil(ported.intervalUs / 1000)}`,
+      "CONFIG_CPU_FREQ_POLICY_ON_DEMAND=y",
+    ],
+  };
+}
+
 /** Source for Zephyr's build to append to a board. Zephyr has one table for all CPUs, so it holds one domain. */
-export function writeZephyrOverlay(ported: Ported, domain: PortedDomain, bindings: Bindings): string {
+export function writeZephyrOverlay(
+  ported: Ported,
+  domain: PortedDomain,
+  bindings: Bindings,
+  preface = portsPreface(ported, domain),
+): string {
   const { table } = domain;
   const pstates = domain.pstates.filter(({ isRepeat }) => !isRepeat);
   const isVendors =
@@ -31,11 +52,9 @@ export function writeZephyrOverlay(ported: Ported, domain: PortedDomain, binding
 
   const lines = separated([
     comment(
-      title(ported),
-      provenance(domain, ported.intervalUs),
-      ...findingLines(ported),
+      ...preface.paragraphs,
       ...cautions(ported, domain).map(({ message }) => `${message}.`),
-      needs(ported, pstates, isVendors),
+      needs(preface, pstates, isVendors),
     ),
     // The board's old p-states end at threshold 0, and would shadow the new.
     ["/ { /delete-node/ performance-states; };"],
@@ -63,7 +82,7 @@ export function cautions({ domains }: Ported, { cpus, pstates }: PortedDomain): 
   return notes;
 }
 
-function needs({ intervalUs }: Ported, pstates: readonly PortedPState[], isVendors: boolean): string[] {
+function needs({ config }: Preface, pstates: readonly PortedPState[], isVendors: boolean): string[] {
   const driver =
     pstates.length > STUB_PSTATES
       ? [
@@ -75,8 +94,7 @@ function needs({ intervalUs }: Ported, pstates: readonly PortedPState[], isVendo
   return [
     "In prj.conf it needs",
     "  CONFIG_CPU_FREQ=y",
-    `  CONFIG_CPU_FREQ_INTERVAL_MS=${Math.ceil(intervalUs / 1000)}`,
-    "  CONFIG_CPU_FREQ_POLICY_ON_DEMAND=y",
+    ...config.map((line) => `  ${line}`),
     ...(usesSocDriver ? ["  CONFIG_CPU_FREQ_PSTATE_SET_SOC=y"] : driver),
   ];
 }

@@ -1,0 +1,118 @@
+import { type Command, Option } from "commander";
+import { InputError, printable } from "../../common/diagnostic.js";
+import { formatJoules, formatTime } from "../../common/units.js";
+import { DEFAULT_WORKLOAD } from "../../library/simulation.js";
+import { loadTuner, type TuneOptions } from "../../library/tune.js";
+import { divertInterrupt } from "../../node/output-file.js";
+import { ProgressLine } from "../progress.js";
+import * as shared from "../shared.js";
+import { type StudyFlags, studyOptions, withStudyFlags } from "../study-flags.js";
+
+interface TuneFlags extends StudyFlags, Pick<TuneOptions, "format" | "seed" | "budget" | "jobs"> {
+  readonly workload?: string[];
+  readonly policy?: string;
+  readonly shard?: string;
+  readonly merge?: string[];
+  readonly output?: string;
+  readonly json?: boolean;
+}
+
+/** As a shell reports a command that Ctrl-C ended. */
+const INTERRUPTED = 130;
+
+export function addTuneCommand(program: Command, outcome: shared.Outcome): void {
+  const command = program
+    .command("tune")
+    .description("search thresholds and tunables for the least energy")
+    .option(
+      "-w, --workload <NAME|FILE>",
+      `what the board has to do (repeatable; default: ${DEFAULT_WORKLOAD})`,
+      shared.collect,
+    )
+    .option("-p, --policy <NAME|FILE>", "the policy to tune (default: the board's)");
+  withStudyFlags(command, "no worse than the board as it stands")
+    .optionsGroup("Search:")
+    .option("--budget <N>", "the most trials (default: 256 to 1536, by the workload)")
+    .option("--seed <N>", "the same seed gives the same answer (default: 1)")
+    .option("-j, --jobs <N>", "threads (default: one for each core)")
+    .addOption(new Option("--shard <I/N>", "do part I of N, and write its trials").conflicts("merge"))
+    .option("--merge <FILE...>", "give the answer from all the shards' files")
+    .optionsGroup("Output:")
+    .option("-o, --output <FILE>", "write the answer to FILE (default: print it)")
+    .option("--format <NAME>", "downclock (the default), zephyr or linux")
+    .option("--json", "print the answer, its runs and the front as JSON")
+    .addHelpText(
+      "after",
+      shared.examples(
+        "tune beagleboard --workload video -o tuned.overlay",
+        "tune generic -w trace.txt -w audio --max-missed 1% --format linux",
+        "tune beagleboard --shard 1/2 -o 1.shard",
+        "tune beagleboard --merge 1.shard 2.shard -o tuned.overlay",
+      ),
+    )
+    .action(async (board: string, flags: TuneFlags) => {
+      outcome.status = await tune(board, flags);
+    });
+}
+
+/** Returns the exit status. */
+async function tune(board: string, flags: TuneFlags): Promise<number> {
+  const { workload: workloads, policy, format, seed, budget, jobs, output } = flags;
+  refuseBlobName(output);
+  const [{ Study }, { answerFrom }] = await loadTuner();
+  const interrupt = new AbortController();
+  const progress = new ProgressLine();
+  const study = await Study.open(board, {
+    ...shared.boardOptions(flags),
+    ...studyOptions(flags),
+    ...{ workloads, policy, format, seed, budget, jobs },
+    signal: interrupt.signal,
+    onProgress: progressOn(progress),
+  });
+  // A second one does no more: npx passes Ctrl-C on, so one press arrives twice.
+  divertInterrupt(() => interrupt.abort());
+  try {
+    const merged = flags.merge && (await study.merge(flags.merge));
+    const file = output === undefined ? undefined : shared.openOutput("output", output);
+    if (flags.shard !== undefined) {
+      const text = await study.runShard(flags.shard);
+      progress.end();
+      shared.printNotes(study.notes);
+      if (file) file.write(text);
+      else process.stdout.write(text);
+      file?.commit();
+      return interrupt.signal.aborted ? INTERRUPTED : shared.Exit.fine;
+    }
+
+    const { tuning, text, report, notes } = await answerFrom(study, merged ?? (await study.runWhole()), output);
+    progress.end();
+    file?.write(text);
+    file?.commit();
+    shared.printNotes(notes);
+    if (flags.json) shared.printJson({ ...tuning, text });
+    else if (output === undefined) process.stdout.write(text);
+    else shared.printLines([...report(shared.stdoutPalette()), "", `wrote ${printable(output)}`]);
+    if (interrupt.signal.aborted) return INTERRUPTED;
+    return tuning.isWithinLimits ? shared.Exit.fine : shared.Exit.problem;
+  } finally {
+    study.close();
+  }
+}
+
+function progressOn(line: ProgressLine): NonNullable<TuneOptions["onProgress"]> {
+  let startMs: number | undefined;
+  return ({ done, total, joules }) => {
+    startMs ??= performance.now();
+    if (done === 1) return;
+    const leftSeconds = Math.ceil((((performance.now() - startMs) / (done - 1)) * (total - done)) / 1000);
+    line.show(
+      `tried ${done} of ${total}, best ${formatJoules(joules)}, ${formatTime(leftSeconds * 1e9)} to go (Ctrl-C keeps the best)`,
+    );
+  };
+}
+
+function refuseBlobName(path: string | undefined): void {
+  if (path === undefined || !shared.namesBlob(path)) return;
+  const remedy = "write NAME.overlay, and compile that with downclock dt dump";
+  throw new InputError("tune writes source, not a blob", remedy, { argument: { option: "output", text: path } });
+}

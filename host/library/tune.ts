@@ -1,0 +1,61 @@
+import type { Diagnostic } from "../common/diagnostic.js";
+import type { BoardOptions } from "../machine/board.js";
+import type { Format } from "../study/tune/targets.js";
+import type { Tuning } from "../study/tune/tuning.js";
+import { BOARD_OPTIONS } from "./boards.js";
+import { STUDY_OPTIONS, type StudyOptions } from "./compare.js";
+import { refuseUnknownOptions, type SimulationOptions } from "./options.js";
+
+/** The options of `downclock tune`, but for its shards. */
+export interface TuneOptions extends BoardOptions, StudyOptions, Pick<SimulationOptions, "policy"> {
+  /** Left out: video. */
+  readonly workloads?: readonly NonNullable<SimulationOptions["workload"]>[] | undefined;
+  /** Of `text`, and so what is searched. Left out: downclock. */
+  readonly format?: Format | undefined;
+  /** Left out: 1. */
+  readonly seed?: number | string | undefined;
+  /** The most trials. Left out: 256 to 1536, by how heavy the workloads are. */
+  readonly budget?: number | string | undefined;
+  /** Threads. Left out: one for each core. */
+  readonly jobs?: number | string | undefined;
+  /** Ends the search, with the best so far. */
+  readonly signal?: AbortSignal | undefined;
+  /** `joules` is the best so far. */
+  readonly onProgress?: ((progress: { done: number; total: number; joules: number }) => void) | undefined;
+}
+
+export interface TuneResult extends Tuning {
+  /** The overlay, or the sysfs lines. It names a policy's file from the working folder. */
+  readonly text: string;
+  /** Warnings, and what had to be assumed. */
+  readonly notes: readonly Diagnostic[];
+}
+
+const OWN_OPTIONS = {
+  workloads: true,
+  policy: true,
+  format: true,
+  seed: true,
+  budget: true,
+  jobs: true,
+  signal: true,
+  onProgress: true,
+};
+
+/** Searches for the settings that take the least energy within the limits. */
+export async function tuneBoard(nameOrPath: string, options: TuneOptions = {}): Promise<TuneResult> {
+  refuseUnknownOptions(options, { ...BOARD_OPTIONS, ...STUDY_OPTIONS, ...OWN_OPTIONS });
+  const [{ Study }, { answerFrom }] = await loadTuner();
+  const study = await Study.open(nameOrPath, options);
+  try {
+    const { tuning, text, notes } = await answerFrom(study, await study.runWhole());
+    return { ...tuning, text, notes };
+  } finally {
+    study.close();
+  }
+}
+
+/** On first use, so that no other command pays for it. */
+export function loadTuner(): Promise<[typeof import("./tune/study.js"), typeof import("./tune/answer.js")]> {
+  return Promise.all([import("./tune/study.js"), import("./tune/answer.js")]);
+}

@@ -1,0 +1,104 @@
+import { dirname, relative } from "node:path";
+import { InputError } from "../../common/diagnostic.js";
+import { significant } from "../../common/units.js";
+import { formatValue } from "../../firmware/tunables.js";
+import { withForwardSlashes } from "../../node/files.js";
+import { type Palette, palette } from "../../report/text.js";
+import { formatTuning } from "../../report/tune.js";
+import { type Completed, type Trial, totalsOf } from "../../study/tune/judge.js";
+import { tidy } from "../../study/tune/search.js";
+import { type Point, thresholdsByDomain, tunablesAt } from "../../study/tune/space.js";
+import type { Candidate, Settings, Tuning } from "../../study/tune/tuning.js";
+import { type Entry, verdictOn } from "../../study/tune/verdict.js";
+import { type Written, writeLinux, writeOwn, writeZephyr } from "../../study/tune/write.js";
+import { isPolicyPath } from "../../toolchain/policy-file.js";
+import { readBoard } from "../boards.js";
+import { machineOf } from "../simulation.js";
+import type { Study } from "./study.js";
+
+const WRITERS = { downclock: writeOwn, zephyr: writeZephyr, linux: writeLinux };
+
+export interface Answered extends Written {
+  readonly tuning: Tuning;
+  report(paint: Palette): string[];
+}
+
+/** Chooses among `trials`, runs the choice once more for its full results, and makes the text that `output` is to hold. */
+export async function answerFrom(study: Study, trials: readonly Trial[], output?: string): Promise<Answered> {
+  const { bench, search, baselineRuns, options } = study;
+  const { judge } = search;
+  const verdict = verdictOn(trials, judge);
+  const contender = verdict.best.point && study.contenderOf(verdict.best.point);
+  const best = contender ? await tidy(contender.space, verdict.best as Completed, study.evaluate) : verdict.best;
+  const recipe = best.point && contender?.recipeOf(best.point);
+  const { outcome, runs } = recipe ? await bench.run(recipe) : { outcome: judge.baseline, runs: baselineRuns };
+  if (JSON.stringify(outcome) !== JSON.stringify(best.outcome))
+    throw new InputError(
+      "the best trial gives other figures when it is run again",
+      "leave the files as they are while a search runs, and start it again",
+    );
+
+  const standing: Settings = { policy: baselineRuns[0]?.policy ?? "", tunables: {}, thresholds: [] };
+  const candidateOf = (entry: Entry): Candidate => {
+    const totals = totalsOf(entry.outcome, "whole");
+    return {
+      settings: entry.point ? settingsOf(study, entry.point) : standing,
+      ...totals,
+      joules: significant(totals.joules, 9),
+    };
+  };
+  const finite = (limit: number): number | null => (Number.isFinite(limit) ? limit : null);
+  const tuning: Tuning = {
+    format: 1,
+    seed: search.seed,
+    budget: search.budget,
+    trials: trials.length,
+    isInterrupted: study.isInterrupted,
+    limits: runs
+      .map((_, workload) => judge.limitsOn(workload, "whole"))
+      .map(({ missed, latenessUs }) => ({ missed: finite(missed), latenessUs: finite(latenessUs) })),
+    baseline: { ...candidateOf({ outcome: judge.baseline }), runs: baselineRuns },
+    best: { ...candidateOf(best), runs },
+    isImproved: contender !== undefined,
+    isWithinLimits: judge.isWithinLimits(outcome, "whole"),
+    holdOut: verdict.holdOut,
+    front: verdict.front.map((entry) => candidateOf(entry === verdict.best ? best : entry)),
+  };
+
+  const { catalog } = machineOf(await bench.boot(recipe ?? study.field.baseline));
+  const known = [...(contender?.ownTunables ?? []), ...catalog.common];
+  const spell = (name: string, value: number | string): string => {
+    const tunable = known.find((one) => one.name === name);
+    return tunable && typeof value === "number" ? formatValue(tunable, value) : String(value);
+  };
+  const report = (paint: Palette): string[] => formatTuning(tuning, { board: bench.description, spell }, paint);
+  const { text, notes } = WRITERS[study.format]({
+    source: readBoard(bench.setup.board, bench.setup.boardOptions),
+    bin: options.bin,
+    board: bench.description,
+    settings: contender && tuning.best.settings,
+    ownTunables: contender?.ownTunables.map(({ name }) => name) ?? [],
+    policy: fromFile(contender?.policy, output),
+    report: ["Written by downclock tune.", "", ...report(palette(false))],
+  });
+  return { tuning, text, report, notes: [...study.notes, ...notes] };
+}
+
+function settingsOf(study: Study, point: Point): Settings {
+  const { space, fixed } = study.contenderOf(point);
+  const board = study.bench.description;
+  return {
+    policy: space.policy,
+    tunables: { ...tunablesAt(space, point), ...fixed },
+    thresholds: thresholdsByDomain(space, point, board).flatMap((loadThresholds, domain) =>
+      loadThresholds ? { cpus: board.domains[domain]?.cpus ?? [], loadThresholds } : [],
+    ),
+  };
+}
+
+/** A devicetree names a policy's file from its own folder. */
+function fromFile(policy: string | undefined, output = "tuned.overlay"): string | undefined {
+  if (policy === undefined || !isPolicyPath(policy)) return policy;
+  const path = withForwardSlashes(relative(dirname(output), policy));
+  return path.startsWith("../") ? path : `./${path}`;
+}

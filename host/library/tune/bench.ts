@@ -1,0 +1,111 @@
+import type { Board as BoardDescription } from "../../board/board.js";
+import { type Diagnostic, InputError } from "../../common/diagnostic.js";
+import type { BoardOptions } from "../../machine/board.js";
+import type { Result } from "../../machine/result.js";
+import type { ReleasedJob } from "../../sim/task.js";
+import { figuresOf, workOf } from "../../study/limits.js";
+import { type Outcome, SEEN_SHARE } from "../../study/tune/judge.js";
+import type { Workload } from "../../workloads/workload.js";
+import { type Board, insideOf, loadBoard, variantOf } from "../boards.js";
+import type { SimulationOptions, Tunables } from "../options.js";
+import { bootSimulation, planOf, type Simulation } from "../simulation.js";
+import { workloadOf } from "../workloads.js";
+
+/** All that a thread needs to set up the same bench. */
+export interface BenchSetup {
+  readonly board: string;
+  readonly boardOptions: BoardOptions;
+  readonly workloads: readonly (string | object)[];
+  readonly options: Pick<SimulationOptions, "bootargs" | "duration" | "scale" | "slack" | "cpuMap">;
+}
+
+/** One way to set the board up. */
+export interface Recipe {
+  /** Left out: the board's. */
+  readonly policy?: string | undefined;
+  readonly set: Tunables;
+  /** For each domain; undefined keeps its own. */
+  readonly thresholds?: readonly (readonly number[] | undefined)[];
+  /** Without what Zephyr lacks: its timer never skips a tick, and it has no limits and no hysteresis. */
+  readonly isZephyr?: boolean;
+}
+
+/** Why a recipe has no outcome. A violation is worth telling of; a refusal is only the search's own bad guess. */
+export type Attempt = { readonly outcome: Outcome } | { readonly outcome: null; readonly violation?: string };
+
+/** A board and its workloads, read once and run under many recipes. */
+export class Bench {
+  readonly board: Board;
+  readonly workloads: readonly Workload[];
+
+  constructor(readonly setup: BenchSetup) {
+    this.board = loadBoard(setup.board, setup.boardOptions);
+    this.workloads = setup.workloads.map(workloadOf);
+  }
+
+  get description(): BoardDescription {
+    return insideOf(this.board).board;
+  }
+
+  get shortestUs(): number {
+    return (
+      Math.min(...this.workloads.map((workload) => planOf(this.board, workload, this.setup.options).durationNs)) / 1000
+    );
+  }
+
+  boot(
+    { policy, set, thresholds = [], isZephyr }: Recipe,
+    workload = 0,
+    onJob?: (job: ReleasedJob) => void,
+  ): Promise<Simulation> {
+    const { description } = this;
+    const domains = description.domains.map((domain, index) => ({
+      ...domain,
+      pstates: domain.pstates.map((pstate, at) => ({
+        ...pstate,
+        loadThreshold: thresholds[index]?.[at] ?? pstate.loadThreshold,
+      })),
+    }));
+    const asZephyr = isZephyr && {
+      intervalUs: undefined,
+      settings: description.settings.filter(
+        ({ tunable }) => !["min-freq", "max-freq", "hysteresis"].includes(tunable.name),
+      ),
+    };
+    const board = variantOf(this.board, { ...description, domains, ...asZephyr });
+    const options = { ...this.setup.options, policy, onJob, set: isZephyr ? { ...set, boost: "on" } : set };
+    return bootSimulation(board, this.workloads[workload] as Workload, options);
+  }
+
+  async run(
+    recipe: Recipe,
+  ): Promise<{ readonly outcome: Outcome; readonly runs: readonly Result[]; readonly notes: readonly Diagnostic[] }> {
+    const notes = new Map<string, Diagnostic>();
+    const runs: Result[] = [];
+    const outcome: Outcome[number][] = [];
+    for (const workload of this.workloads.keys()) {
+      let work = 0;
+      const simulation = await this.boot(recipe, workload, (job) => {
+        work += workOf(job);
+      });
+      for (const note of simulation.notes) notes.set(JSON.stringify(note), note);
+      simulation.step(`${Math.ceil(simulation.durationUs * SEEN_SHARE)}us`);
+      const seen = figuresOf(simulation.result(), work);
+      const result = simulation.run();
+      runs.push(result);
+      outcome.push({ seen, whole: figuresOf(result, work) });
+    }
+    return { outcome, runs, notes: [...notes.values()] };
+  }
+
+  async attempt(recipe: Recipe): Promise<Attempt> {
+    try {
+      const { outcome, runs } = await this.run(recipe);
+      const [violation] = runs.flatMap(({ violations }) => violations);
+      return violation ? { outcome: null, violation: `${violation.message} (${violation.rule})` } : { outcome };
+    } catch (error) {
+      if (error instanceof InputError) return { outcome: null };
+      throw error;
+    }
+  }
+}

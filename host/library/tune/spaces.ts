@@ -1,0 +1,169 @@
+import type { DomainDescription } from "../../board/board.js";
+import { InputError } from "../../common/diagnostic.js";
+import { CPUOFF, type TunableInfo } from "../../firmware/catalog.js";
+import { falling } from "../../study/tune/moves.js";
+import {
+  intervalRange,
+  knobOf,
+  type Point,
+  type Space,
+  tablesOf,
+  thresholdsByDomain,
+  thresholdsOf,
+  tunablesAt,
+  type Value,
+} from "../../study/tune/space.js";
+import { type Format, UPSTREAMS, type Upstream, upstreamName } from "../../study/tune/targets.js";
+import { isPolicyPath } from "../../toolchain/policy-file.js";
+import type { Tunables } from "../options.js";
+import { machineOf } from "../simulation.js";
+import type { Bench, Recipe } from "./bench.js";
+
+/** A space, and how to run a point of it. */
+export interface Contender {
+  readonly space: Space;
+  /** As it was asked for; undefined for the board's own. */
+  readonly policy: string | undefined;
+  readonly ownTunables: readonly TunableInfo[];
+  /** What `--set` holds still, in the firmware's units. */
+  readonly fixed: Readonly<Record<string, Value>>;
+  recipeOf(point: Point): Recipe;
+}
+
+export interface Field {
+  readonly contenders: readonly Contender[];
+  readonly baseline: Recipe;
+}
+
+/** What is to be searched, and what it is set against. */
+export async function fieldOf(bench: Bench, format: Format, asked: string | undefined, set: Tunables): Promise<Field> {
+  const upstream = UPSTREAMS[format];
+  const unused = new Set(Object.keys(set));
+  const settingsFor = async (policy: string | undefined): Promise<Tunables> => {
+    const { name, tunables } = (await bench.boot({ policy, set: {} })).policy;
+    const own = Object.entries(set).flatMap(([key, value]) => {
+      const tunable = key.startsWith(`${CPUOFF}.`)
+        ? key
+        : tunables.find((one) => key === one.name || key === `${name}.${one.name}`)?.name;
+      return tunable === undefined ? [] : [{ key, entry: [tunable, value] as const }];
+    });
+    for (const { key } of own) unused.delete(key);
+    return Object.fromEntries(own.map(({ entry }) => entry));
+  };
+
+  const contenders: Contender[] = [];
+  for (const policy of upstream ? upstreamPolicies(bench, upstream, format, asked) : [asked])
+    contenders.push(
+      await contenderOf(bench, { index: contenders.length, policy, set: await settingsFor(policy), format }),
+    );
+  // The firmware's own words say what is wrong with it.
+  for (const key of unused) await bench.boot({ policy: contenders[0]?.policy, set: { [key]: set[key] ?? "" } });
+  for (const key of unused)
+    throw new InputError(`${key} is no tunable of the policy that is tuned`, "leave it out, or add --policy", {
+      argument: { option: "set", text: key },
+    });
+  return { contenders, baseline: { set: await settingsFor(undefined) } };
+}
+
+function upstreamPolicies(
+  { description: board }: Bench,
+  upstream: Upstream,
+  format: Format,
+  asked: string | undefined,
+): readonly string[] {
+  const origin = { argument: { option: "format", text: format } };
+  if (format === "zephyr" && (board.domains.length > 1 || tablesOf(board).length === 0)) {
+    const cause =
+      board.domains.length > 1
+        ? `Zephyr has one table for all CPUs, and ${board.name} has ${board.domains.length}`
+        : `${board.name} has ${board.domains[0]?.pstates.length} p-states, and thresholds need 2 to 101`;
+    throw new InputError(cause, "leave --format out", origin);
+  }
+  const isUpstreams = (name: string): boolean => Object.hasOwn(upstream.policies, name);
+  if (asked === undefined) return board.policy && isUpstreams(board.policy.name) ? [board.policy.name] : upstream.usual;
+  if (isUpstreams(asked)) return [asked];
+  const cause = `${upstream.name} has no ${isPolicyPath(asked) ? "way to load" : "tunable policy"} "${asked}"`;
+  throw new InputError(cause, `use ${Object.keys(upstream.policies).join(", ")}; or leave --format out`, {
+    argument: { option: "policy", text: asked },
+  });
+}
+
+/** What a devicetree node can be called. */
+const NODE_NAME = /^[A-Za-z][\w,.+-]*$/;
+
+async function contenderOf(
+  bench: Bench,
+  { index, policy, set, format }: { index: number; policy: string | undefined; set: Tunables; format: Format },
+): Promise<Contender> {
+  const board = bench.description;
+  const upstream = UPSTREAMS[format];
+  const isZephyr = format === "zephyr";
+  // On the board as it is, since Zephyr's timer would bring an interval of its own.
+  const machine = machineOf(await bench.boot({ policy, set }));
+  const { name, tunables, cadence } = machine.policy;
+  if (!NODE_NAME.test(name) || name === CPUOFF)
+    throw new InputError(
+      `an overlay cannot name a policy "${name}"`,
+      "rename its file, with a letter first and then letters, digits, - and _",
+    );
+  const inForce = machine.result().tunables;
+  const fixed = Object.fromEntries(Object.entries(set).map(([key, value]) => [key, inForce[key] ?? value]));
+  // Linux would know nothing of a ceiling in /cpu-freq.
+  if (format === "linux" && board.settings.some(({ tunable }) => tunable.name === "max-freq"))
+    fixed["max-freq"] = inForce["max-freq"] as Value;
+  const isSettable = (tunable: string): boolean => !upstream || upstreamName(upstream, name, tunable) !== undefined;
+  const intervals = intervalRange(board, bench.shortestUs, upstream?.interval);
+  for (const [key, value] of Object.entries(fixed)) {
+    const origin = { argument: { option: "set", text: key } };
+    if (!isSettable(key) && (isZephyr || tunables.some((tunable) => tunable.name === key)))
+      throw new InputError(`${upstream?.name} cannot set ${key}`, "leave it out, or leave --format out", origin);
+    if (key === "interval" && Number(value) % intervals.step !== 0)
+      throw new InputError(`${upstream?.name}'s interval is in whole ms`, "round it", origin);
+  }
+
+  // A floor only adds speed. A ceiling is not searched: it would fail the first load that is heavier than these.
+  const floor = machine.catalog.common.filter((tunable) => tunable.name === "min-freq");
+  const knobs = [...tunables, ...floor].flatMap((tunable) => {
+    const isInterval = tunable.name === "interval";
+    if (Object.hasOwn(set, tunable.name) || !isSettable(tunable.name) || (isInterval && cadence === "on-change"))
+      return [];
+    return knobOf(tunable, inForce[tunable.name] as Value, board, isInterval ? intervals : undefined) ?? [];
+  });
+  const values = knobs.map(({ name: knob, values: all }) => {
+    const value = inForce[knob] as Value;
+    return (
+      all.find((one) => one === value || (typeof one === "number" && one > Number(value))) ?? (all.at(-1) as Value)
+    );
+  });
+  const tables = tablesOf(board);
+  const thresholds = tables.map(({ domains }) =>
+    falling(thresholdsOf(board.domains[domains[0] ?? 0] as DomainDescription)),
+  );
+  const contender = (space: Space): Contender => ({
+    space,
+    policy,
+    ownTunables: tunables,
+    fixed,
+    recipeOf: (point) => ({
+      policy,
+      set: { ...set, ...tunablesAt(space, point) },
+      thresholds: thresholdsByDomain(space, point, board),
+      isZephyr,
+    }),
+  });
+  const withThresholds = contender({ policy: name, knobs, tables, start: { space: index, values, thresholds } });
+  const isUsed = upstream ? isZephyr : await heedsThresholds(bench, withThresholds);
+  return isUsed
+    ? withThresholds
+    : contender({ policy: name, knobs, tables: [], start: { space: index, values, thresholds: [] } });
+}
+
+/** A policy does not declare whether it reads thresholds, so it is tried with the lowest and with the highest. */
+async function heedsThresholds(bench: Bench, { space, recipeOf }: Contender): Promise<boolean> {
+  const seenWith = async (threshold: number): Promise<string> => {
+    const thresholds = space.tables.map(({ rates }) => falling(rates.map(() => threshold)));
+    const { outcome } = await bench.attempt(recipeOf({ ...space.start, thresholds }));
+    return JSON.stringify(outcome?.map(({ seen }) => seen));
+  };
+  return space.tables.length > 0 && (await seenWith(0)) !== (await seenWith(100));
+}

@@ -1,0 +1,63 @@
+import { Worker } from "node:worker_threads";
+import { type Diagnostic, InputError } from "../common/diagnostic.js";
+
+/** What a worker posts for each task. */
+export type Reply<Answer> = { readonly answer: Answer } | { readonly refusal: Diagnostic };
+
+interface Job<Task, Answer> {
+  readonly task: Task;
+  resolve(answer: Answer | undefined): void;
+  reject(error: Error): void;
+}
+
+/** Threads that each take one task at a time. A thread is started only when a task waits for one. */
+export class WorkerPool<Task, Answer> {
+  private readonly waiting: Job<Task, Answer>[] = [];
+  private readonly workers = new Map<Worker, Job<Task, Answer> | undefined>();
+  private isClosed = false;
+
+  constructor(
+    private readonly script: string,
+    private readonly workerData: unknown,
+    private readonly size: number,
+  ) {}
+
+  /** Resolves to undefined if the pool is closed first. */
+  run(task: Task): Promise<Answer | undefined> {
+    if (this.isClosed) return Promise.resolve(undefined);
+    return new Promise((resolve, reject) => {
+      this.waiting.push({ task, resolve, reject });
+      const [idle] = [...this.workers].find(([, job]) => job === undefined) ?? [];
+      if (idle) this.feed(idle);
+      else if (this.workers.size < this.size) this.feed(this.start());
+    });
+  }
+
+  /** Stops the threads, in mid-task if need be. */
+  close(): void {
+    this.isClosed = true;
+    for (const job of [...this.waiting.splice(0), ...this.workers.values()]) job?.resolve(undefined);
+    for (const worker of this.workers.keys()) void worker.terminate();
+    this.workers.clear();
+  }
+
+  private start(): Worker {
+    // The caller's own flags, such as --input-type, may not suit a file.
+    const worker = new Worker(this.script, { workerData: this.workerData, execArgv: [] });
+    worker.on("error", (error) => this.workers.get(worker)?.reject(error));
+    worker.on("message", (reply: Reply<Answer>) => {
+      const job = this.workers.get(worker);
+      if (!job) return;
+      if ("answer" in reply) job.resolve(reply.answer);
+      else job.reject(new InputError(reply.refusal.message, reply.refusal.remedy ?? "", reply.refusal));
+      this.feed(worker);
+    });
+    return worker;
+  }
+
+  private feed(worker: Worker): void {
+    const job = this.waiting.shift();
+    this.workers.set(worker, job);
+    if (job) worker.postMessage(job.task);
+  }
+}

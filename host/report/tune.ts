@@ -1,0 +1,108 @@
+import type { Board } from "../board/board.js";
+import { formatHz, formatJoules, formatTime, plural } from "../common/units.js";
+import type { Result } from "../machine/result.js";
+import type { Candidate, HoldOut, Tuning } from "../study/tune/tuning.js";
+import { describeLimits, formatChange, formatLateness } from "./compare.js";
+import { describeSources, formatCpus } from "./run.js";
+import { columns, formatPercent, type Palette, table, wrap } from "./text.js";
+
+export interface TuningContext {
+  readonly board: Pick<Board, "domains">;
+  /** A tunable's value, with its unit. */
+  spell(name: string, value: number | string): string;
+}
+
+const MOST_FRONT_ROWS = 8;
+
+/** What the search found, and how far to trust it. It fits 80 columns. */
+export function formatTuning(tuning: Tuning, context: TuningContext, paint: Palette): string[] {
+  const { baseline, best, holdOut, seed, trials, budget, isImproved } = tuning;
+  const [first] = baseline.runs as [Result];
+  const workloads = baseline.runs.map(({ workload, durationUs }) => `${workload} for ${formatTime(durationUs * 1000)}`);
+  const effort = tuning.isInterrupted
+    ? `stopped after ${trials} of ${plural(budget, "trial")}`
+    : plural(trials, "trial");
+  const { running, idle } = first.energy.sources;
+  const sections = [
+    wrap("", [first.board, workloads.join(", "), effort, `seed ${seed}`].join(" · ")).map(paint.strong),
+    frontLines(tuning, paint),
+    wrap("", verdict(tuning)).map(paint.strong),
+    isImproved ? table(settingRows(best, context), "  ") : [],
+    isImproved && best.runs.length > 1
+      ? table(
+          best.runs.map((run, index) => workloadRow(run, baseline.runs[index] as Result)),
+          "  ",
+        )
+      : [],
+    holdOut ? wrap("", describeHoldOut(holdOut)) : [],
+    running === "devicetree" && idle === "devicetree"
+      ? []
+      : wrap("", `This rests on assumed figures (${describeSources(first.energy)}).`),
+  ];
+  return sections.filter((lines) => lines.length > 0).flatMap((lines, index) => (index > 0 ? ["", ...lines] : lines));
+}
+
+function frontLines({ baseline, best, front, isImproved }: Tuning, paint: Palette): string[] {
+  const isBest = ({ joules, missed }: Candidate): boolean => joules === best.joules && missed === best.missed;
+  const energyOf = (index: number): string => formatJoules(front[index]?.joules ?? 0);
+  const distinct = front.filter((one, index) => isBest(one) || energyOf(index) !== energyOf(index - 1));
+  const every = Math.ceil(distinct.length / MOST_FRONT_ROWS);
+  const shown = distinct.filter((one, index) => (isBest(one) ? isImproved : index % every === 0));
+  const rows = [baseline, ...shown, ...(shown.some(isBest) || !isImproved ? [] : [best])];
+  const labelOf = (one: Candidate, index: number): string =>
+    index === 0 ? "as it stands" : isImproved && isBest(one) ? "the answer" : "trade-off";
+  const column = (heading: string, cell: (one: Candidate, index: number) => string): string[] => [
+    heading,
+    ...rows.map(cell),
+  ];
+  const [heading = "", ...lines] = columns([
+    column("", (one, index) => labelOf(one, index).padEnd("as it stands".length)),
+    column("policy", ({ settings }) => settings.policy),
+    column("energy", ({ joules }) => formatJoules(joules)),
+    column("change", ({ joules }, index) => (index === 0 ? "" : formatChange(joules, baseline.joules))),
+    column("missed", ({ missed }) => String(missed)),
+    column("worst", ({ worstLatenessUs }) => formatLateness(worstLatenessUs)),
+  ]);
+  return [paint.faint(heading), ...lines];
+}
+
+function verdict({ limits, isImproved, isWithinLimits }: Tuning): string {
+  const wordings = [...new Set(limits.map(describeLimits))];
+  const within = wordings.length === 1 ? `with ${wordings[0]}` : "within each workload's limits";
+  if (!isWithinLimits)
+    return `Nothing that was tried ran ${within}. The nearest${isImproved ? ":" : " is the board as it stands."}`;
+  if (isImproved) return `The least energy ${within}:`;
+  return `Nothing that was tried beat the board as it stands ${within}. Leave it so, or loosen --max-missed or --max-lateness.`;
+}
+
+function settingRows({ settings }: Candidate, { board, spell }: TuningContext): string[][] {
+  const tables = new Map<string, number[]>();
+  for (const { cpus, loadThresholds } of settings.thresholds) {
+    const pstates = board.domains.find((domain) => domain.cpus[0] === cpus[0])?.pstates ?? [];
+    const text = pstates.map(({ hz }, index) => `${loadThresholds[index]}% for ${formatHz(hz)}`).join(", ");
+    tables.set(text, [...(tables.get(text) ?? []), ...cpus]);
+  }
+  return [
+    ["policy", settings.policy],
+    ...Object.entries(settings.tunables).map(([name, value]) => [name, spell(name, value)]),
+    ...[...tables].map(([text, cpus]) => [
+      board.domains.length > 1 ? formatCpus(cpus.sort((one, other) => one - other)) : "thresholds",
+      text,
+    ]),
+  ];
+}
+
+function workloadRow({ workload, energy, deadlines }: Result, before: Result): string[] {
+  const change = formatChange(energy.totalJoules, before.energy.totalJoules);
+  return [
+    workload,
+    `${formatJoules(energy.totalJoules)} (${change}), ${deadlines.missed} missed (was ${before.deadlines.missed})`,
+  ];
+}
+
+function describeHoldOut({ share, baseline, winner, didWorse, isWinnerReplaced }: HoldOut): string {
+  const figures = `${formatJoules(winner.joules)} and ${winner.missed} missed, against the board's ${formatJoules(baseline.joules)} and ${baseline.missed}`;
+  const test = `On the last ${formatPercent(share)}, which the search did not see, its winner ${didWorse ? "did worse" : "held up"}: ${figures}.`;
+  if (!isWinnerReplaced) return test;
+  return `${test} That broke the limits, so the answer is the best of the trials over the whole. Nothing unseen has tested it: try it on another workload.`;
+}

@@ -1,0 +1,125 @@
+import { compareRanks } from "../comparison.js";
+import { allowedMisses, didLessWork, type Figures, type Limits } from "../limits.js";
+import type { Point } from "./space.js";
+
+/** The search is shown this much of each workload. The rest tests its winner. */
+export const SEEN_SHARE = 0.7;
+
+export type Part = "seen" | "whole";
+
+/** For each workload, its figures at the end of each part. */
+export type Outcome = readonly Readonly<Record<Part, Figures>>[];
+
+export interface Trial {
+  readonly point: Point;
+  /** Null if the firmware refused the settings, or broke a rule under them. */
+  readonly outcome: Outcome | null;
+}
+
+export interface Completed extends Trial {
+  readonly outcome: Outcome;
+}
+
+/** Over all workloads. */
+export interface Totals {
+  readonly joules: number;
+  readonly missed: number;
+  readonly worstLatenessUs: number;
+}
+
+export function totalsOf(outcome: Outcome, part: Part): Totals {
+  const parts = outcome.map((figures) => figures[part]);
+  return {
+    joules: parts.reduce((sum, { joules }) => sum + joules, 0),
+    missed: parts.reduce((sum, { missed }) => sum + missed, 0),
+    worstLatenessUs: Math.max(...parts.map(({ worstLatenessUs }) => worstLatenessUs)),
+  };
+}
+
+export function isCompleted(trial: Trial): trial is Completed {
+  return trial.outcome !== null;
+}
+
+/** Ranks outcomes against the board as it stands. The limits hold for each workload alone. */
+export class Judge {
+  /** If the board is within the limits already, an answer may not take more energy on any workload. */
+  private readonly capsEnergy: boolean;
+
+  constructor(
+    readonly baseline: Outcome,
+    private readonly asked: Limits | undefined,
+  ) {
+    this.capsEnergy = false;
+    this.capsEnergy = this.isWithinLimits(baseline, "whole");
+  }
+
+  limitsOn(workload: number, part: Part): { readonly missed: number; readonly latenessUs: number } {
+    const figures = this.baseline[workload] as Outcome[number];
+    if (!this.asked) return { missed: figures[part].missed, latenessUs: figures[part].worstLatenessUs };
+    const share = part === "whole" ? 1 : SEEN_SHARE;
+    return {
+      missed: Math.floor(share * allowedMisses(this.asked, figures.whole.jobs)),
+      latenessUs: this.asked.latenessUs ?? Number.POSITIVE_INFINITY,
+    };
+  }
+
+  isWithinLimits(outcome: Outcome, part: Part): boolean {
+    return this.excess(outcome, part).every((amount) => amount === 0);
+  }
+
+  /** The first of the best: the nearest to the limits, and within them the least energy. */
+  best<Item extends Pick<Completed, "outcome">>(items: readonly Item[], part: Part): Item | undefined {
+    const ranked = items.map((item) => ({ item, rank: this.rank(item.outcome, part) }));
+    return ranked.sort((one, other) => compareRanks(one.rank, other.rank))[0]?.item;
+  }
+
+  /** Those that nothing beats in both energy and missed deadlines, the most punctual first. */
+  front<Item extends Pick<Completed, "outcome">>(items: readonly Item[], part: Part): Item[] {
+    const byLateness = this.asked !== undefined && this.asked.missed === undefined;
+    const ranked = items
+      .filter(({ outcome }) => this.excess(outcome, part)[0] === 0)
+      .map((item) => {
+        const { joules, missed, worstLatenessUs } = totalsOf(item.outcome, part);
+        return { item, joules, rank: [byLateness ? worstLatenessUs : missed, joules] };
+      })
+      .sort((one, other) => compareRanks(one.rank, other.rank));
+    let least = Number.POSITIVE_INFINITY;
+    return ranked.flatMap(({ item, joules }) => {
+      if (joules >= least) return [];
+      least = joules;
+      return item;
+    });
+  }
+
+  /** Whether it did worse than it should on the part that the search did not see. */
+  isWorseUnseen(outcome: Outcome): boolean {
+    return outcome.some(({ seen, whole }, workload) => {
+      const stands = this.baseline[workload] as Outcome[number];
+      const [before, after] = [this.limitsOn(workload, "seen"), this.limitsOn(workload, "whole")];
+      const isDearer = this.capsEnergy && whole.joules - seen.joules > stands.whole.joules - stands.seen.joules;
+      const isLater = whole.worstLatenessUs > Math.max(seen.worstLatenessUs, after.latenessUs);
+      return isDearer || isLater || whole.missed - seen.missed > after.missed - before.missed;
+    });
+  }
+
+  private rank(outcome: Outcome, part: Part): number[] {
+    return [...this.excess(outcome, part), totalsOf(outcome, part).joules];
+  }
+
+  /** How far beyond each limit, the gravest first. */
+  private excess(outcome: Outcome, part: Part): number[] {
+    const sums = [0, 0, 0, 0];
+    for (const [workload, { [part]: figures }] of outcome.entries()) {
+      const stands = (this.baseline[workload] as Outcome[number])[part];
+      const { missed, latenessUs } = this.limitsOn(workload, part);
+      const amounts = [
+        Number(didLessWork(figures, stands)),
+        figures.missed - missed,
+        figures.worstLatenessUs - latenessUs,
+        this.capsEnergy ? figures.joules - stands.joules : 0,
+      ];
+      for (const [index, amount] of amounts.entries()) sums[index] = (sums[index] ?? 0) + Math.max(0, amount);
+    }
+    return sums;
+  }
+}

@@ -1,0 +1,42 @@
+import { significant } from "../../common/units.js";
+import { type Completed, isCompleted, type Judge, type Outcome, SEEN_SHARE, type Trial, totalsOf } from "./judge.js";
+import type { Point } from "./space.js";
+import type { HoldOut } from "./tuning.js";
+
+/** A trial; or, without a point, the board as it stands. */
+export type Entry = Completed | { readonly point?: Point; readonly outcome: Outcome };
+
+export interface Verdict {
+  readonly best: Entry;
+  readonly holdOut: HoldOut | null;
+  readonly front: readonly Entry[];
+}
+
+/** The winner is chosen on the seen part alone. It is the answer unless the whole shows it to be beyond the limits. */
+export function verdictOn(trials: readonly Trial[], judge: Judge): Verdict {
+  const baseline: Entry = { outcome: judge.baseline };
+  // The board comes first, and so wins a tie.
+  const entries = [baseline, ...trials.filter(isCompleted)];
+  const winner = judge.best(entries, "seen") ?? baseline;
+  const isReplaced = !judge.isWithinLimits(winner.outcome, "whole");
+  const best = isReplaced ? (judge.best(entries, "whole") ?? baseline) : winner;
+  const holdOut = {
+    share: significant(1 - SEEN_SHARE, 9),
+    baseline: unseen(judge.baseline),
+    winner: unseen(winner.outcome),
+    didWorse: judge.isWorseUnseen(winner.outcome),
+    isWinnerReplaced: best !== winner,
+  };
+  // A trial that beat the winner only on the unseen part was lucky, and is no trade-off.
+  const others = entries.filter(
+    ({ outcome }) =>
+      !judge.isWithinLimits(outcome, "whole") ||
+      totalsOf(outcome, "whole").joules > totalsOf(best.outcome, "whole").joules,
+  );
+  return { best, holdOut: winner === baseline ? null : holdOut, front: judge.front([best, ...others], "whole") };
+}
+
+function unseen(outcome: Outcome): HoldOut["winner"] {
+  const [seen, whole] = [totalsOf(outcome, "seen"), totalsOf(outcome, "whole")];
+  return { joules: significant(whole.joules - seen.joules, 9), missed: whole.missed - seen.missed };
+}
