@@ -5,6 +5,7 @@ import { devicetree } from "./devicetree.js";
 import { manyCpus } from "./many-cpus.js";
 import { compileFloor, type Figure } from "./measure.js";
 import { compileTimes, decisionCosts } from "./policies.js";
+import { reports } from "./reports.js";
 import { periodCosts, scaling, startUp } from "./simulation.js";
 import { traces } from "./traces.js";
 
@@ -15,6 +16,7 @@ const GROUPS: Record<string, () => Promise<Figure[]>> = {
   cpus: () => manyCpus(compileFloor()),
   devicetree,
   traces,
+  reports,
   decision: () => decisionCosts(compileFloor()),
   compile: compileTimes,
 };
