@@ -1,7 +1,7 @@
 import { Tunable, takeDeclaredTunables, tunable, Unit } from "../kernel/tunable";
 import { pmTunables } from "../pm/tunables";
 import { LimitSource, Limits } from "./limits";
-import { Table } from "./pstate";
+import { PState, Table } from "./pstate";
 
 /** In place of a policy's index: the owner of the tunables below. */
 export const ANY_POLICY: i32 = -1;
@@ -44,14 +44,20 @@ export class CommonTunables {
   /** Where turbo begins, on hardware that moves that; 0 while the table's own marks hold. */
   sustainedKhz: u32 = 0;
 
-  applyTo(limits: Limits, table: Table): void {
+  /** The fastest p-state that the hardware offers, with or without boost. */
+  topOf(table: Table, isBoosted: bool): PState {
+    if (isBoosted) return table.fastest;
+    if (this.sustainedKhz > 0) return table.fastestAtMost(this.sustainedKhz);
     let top = 0;
-    while (!this.boost.value && top < table.length - 1 && table.at(top).isTurbo) top++;
-    if (!this.boost.value && this.sustainedKhz > 0) top = table.fastestAtMost(this.sustainedKhz).index;
+    while (top < table.length - 1 && table.at(top).isTurbo) top++;
+    return table.at(top);
+  }
+
+  applyTo(limits: Limits, table: Table): void {
     limits.set(
       LimitSource.User,
       this.min.value > 0 ? this.min.value : this.usualMinKhz,
-      min(this.max.value, table.at(top).khz),
+      min(this.max.value, this.topOf(table, this.boost.value !== 0).khz),
     );
   }
 }

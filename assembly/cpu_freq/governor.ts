@@ -66,6 +66,10 @@ export class Governor {
     return this.common.boost.value !== 0;
   }
 
+  topOf(isBoosted: bool): PState {
+    return this.common.topOf(this.table, isBoosted);
+  }
+
   setSustainedKhz(khz: u32): void {
     this.common.sustainedKhz = khz;
     this.common.applyTo(this.limits, this.table);

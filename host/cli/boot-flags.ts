@@ -15,7 +15,13 @@ export function withBootFlags(command: Command, defaultWorkload: string): Comman
   command
     .argument("<BOARD>", "a name from `downclock boards`, or a devicetree or ASL file")
     .option("-w, --workload <NAME|FILE>", `what the board has to do (default: ${defaultWorkload})`)
-    .option("--duration <TIME>", "how long, like 500ms or 2h (default: the workload's)")
+    .option("--duration <TIME>", "how long, like 500ms or 2h (default: the workload's)");
+  return withPolicyFlags(command);
+}
+
+/** The flags that decide how a board boots, whatever it then has to do. */
+export function withPolicyFlags(command: Command): Command {
+  command
     .option("-p, --policy <NAME|FILE>", "from `downclock policies`, or your own .ts file (default: the board's)")
     .option("--set <NAME=VALUE>", "set a tunable (repeatable)", collect)
     .option("--bootargs <TEXT>", "the kernel command line (default: that in /chosen)");

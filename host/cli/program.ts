@@ -8,6 +8,7 @@ import { addListCommands } from "./commands/lists.js";
 import { addNewBoardCommand } from "./commands/new-board.js";
 import { addNewPolicyCommand } from "./commands/new-policy.js";
 import { addPortCommand } from "./commands/port.js";
+import { addPstatesCommands } from "./commands/pstates.js";
 import { addRecordCommand } from "./commands/record.js";
 import { addRunCommand } from "./commands/run.js";
 import { addShellCommand } from "./commands/shell.js";
@@ -34,6 +35,7 @@ function createProgram(outcome: Outcome): Command {
   addCompareCommand(program, outcome);
   addTuneCommand(program, outcome);
   addShellCommand(program, outcome);
+  addPstatesCommands(program, outcome);
   addPortCommand(program, outcome);
   addCheckCommand(program, outcome);
   addDevicetreeCommands(program);

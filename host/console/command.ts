@@ -9,19 +9,35 @@ export interface Context {
   readonly board: Board;
   readonly requests: Map<string, Target>;
   readonly points: Set<string>;
+  /** Writes what has been done so far as a workload file. Only a session that was given a way to has it. */
+  readonly save?: ((path: string, mayReplace: boolean) => string[]) | undefined;
 }
 
-/** Does it, and returns what to print. */
-export type Performance = () => string[] | undefined;
+/** Time that a command lets pass. It may pass in parts, so that a person can cut it short. */
+export interface Passage {
+  /** Goes on until it is over, and then returns true; or until `shouldPause`, which is asked very often. */
+  advance(shouldPause?: () => boolean): boolean;
+  /** What to print, whether or not it is over. */
+  report(): string[];
+}
+
+/** Does it, and returns what to print; or begins it. */
+export type Performance = () => string[] | Passage | undefined;
 
 export interface Command {
   /** Its words, then its arguments in capitals; those in brackets may be left out, and … takes any number. */
   readonly usage: string;
   readonly summary: string;
+  /** What `help` adds when asked about this command alone, and the docs too. */
+  details?(): readonly string[];
+  /** It lets time pass. */
+  readonly isPassage?: boolean;
   /** It acts on the board, and so may stand in a workload's `actions`. Those are a stored format. */
   readonly isAction?: boolean;
   /** Checks all that can be checked now, and throws an InputError if it is wrong. */
   parse(words: readonly string[], context: Context): Performance;
+  /** What the last of `words` could become. The caller drops those that do not start with it. */
+  complete?(words: readonly string[], context: Context): Iterable<string>;
 }
 
 /** Decimal, or hexadecimal after 0x. */
@@ -32,6 +48,11 @@ export function parseWhole(text: string, what: string, least: number, most: numb
     `${what} cannot be ${text}`,
     `use a whole number from ${least} to ${most}, in decimal or after 0x`,
   );
+}
+
+/** A completer for one argument. */
+export function completing(position: number, choices: (context: Context) => Iterable<string>): Command["complete"] {
+  return (words, context) => (words.length === position + 1 ? choices(context) : []);
 }
 
 export function requireOmap({ omap, name }: Board, what: string): NonNullable<Board["omap"]> {

@@ -1,28 +1,67 @@
 import { blaming, InputError } from "../common/diagnostic.js";
-import { suggest } from "../common/suggest.js";
+import { nearest, suggest } from "../common/suggest.js";
 import type { Machine, TimedAction } from "../machine/machine.js";
-import { aligned, type Command, type Context, type Performance } from "./command.js";
+import type { Command, Context, Passage, Performance } from "./command.js";
 import { CPPC } from "./cppc.js";
 import { DEVICE_COMMANDS } from "./devices.js";
 import { HEAT_COMMANDS } from "./heat.js";
 import { HOTPLUG_COMMANDS } from "./hotplug.js";
 import { IDLE_COMMANDS } from "./idle.js";
+import { LOAD } from "./load.js";
 import { POINT_COMMANDS } from "./points.js";
+import { PSTATES_COMMANDS } from "./pstates/commands.js";
 import { QOS_COMMANDS } from "./qos.js";
 import { REGISTER_COMMANDS } from "./registers.js";
 import { RUN } from "./run.js";
+import { SAVE } from "./save.js";
 import { SST_COMMANDS } from "./sst.js";
+import { SYSFS_COMMANDS } from "./sysfs/commands.js";
 import { WHY } from "./why.js";
 
 const HELP: Command = {
-  usage: "help",
-  summary: "list the commands",
-  parse: () => () => COMMANDS.flatMap(({ usage, summary }) => [usage, ...aligned([["  ", summary]])]),
+  usage: "help [COMMAND…]",
+  summary: "list the commands, or say more of one",
+  parse(words) {
+    const [first, second] = words;
+    if (first === undefined) return () => COMMANDS.flatMap(({ usage, summary }) => [usage, `    ${summary}`]);
+    const asked = second === undefined ? familyOf(first) : [findCommand(words)];
+    return () =>
+      asked.flatMap(({ usage, summary, details }) => [
+        usage,
+        ...[summary, ...(details?.() ?? [])].map((line) => `    ${line}`),
+      ]);
+  },
+  complete: (words) => namesAfter(words.slice(0, -1)),
+};
+
+const TRY: Command = {
+  usage: "try COMMAND…",
+  summary: "perform a command for the time that it takes, and drop its answer or its refusal",
+  details: () => ["save writes this for a command that only read, or was refused, but woke the CPU to do so."],
+  isAction: true,
+  parse(words, { machine }) {
+    const command = findCommand(words);
+    if (command.isPassage || command === SAVE || command === TRY) {
+      throw new InputError(`${words[0]} cannot be tried`, "use it without try, in downclock shell");
+    }
+    return () => {
+      try {
+        parseLine(words, contextOf(machine), false)();
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+      }
+      return undefined;
+    };
+  },
+  complete: (words, context) => completeWords(words, context),
 };
 
 /** One language for the shell and for a workload's `actions`. */
 export const COMMANDS: readonly Command[] = [
   RUN,
+  LOAD,
+  ...SYSFS_COMMANDS,
+  ...PSTATES_COMMANDS,
   ...QOS_COMMANDS,
   ...DEVICE_COMMANDS,
   ...POINT_COMMANDS,
@@ -33,21 +72,30 @@ export const COMMANDS: readonly Command[] = [
   CPPC,
   ...SST_COMMANDS,
   ...REGISTER_COMMANDS,
+  SAVE,
+  TRY,
   HELP,
 ];
 
 const isWord = (part: string): boolean => /^[a-z0-9]+$/.test(part);
 const wordsOf = ({ usage }: Command): string[] => usage.split(" ").filter(isWord);
 
-function findCommand(words: readonly string[]): Command {
-  const [first = "", second = ""] = words;
+/** The words that can follow `words` in a command's name. */
+function namesAfter(words: readonly string[]): string[] {
+  const names = COMMANDS.map(wordsOf).filter((name) => words.every((word, at) => name[at] === word));
+  return [...new Set(names.flatMap((name) => name[words.length] ?? []))];
+}
+
+function familyOf(first: string): Command[] {
   const family = COMMANDS.filter((command) => wordsOf(command)[0] === first);
-  if (family.length === 0) {
-    throw new InputError(
-      `there is no command "${first}"`,
-      suggest(first, new Set(COMMANDS.map((command) => wordsOf(command)[0] ?? ""))),
-    );
-  }
+  if (family.length > 0) return family;
+  const guess = nearest(first, namesAfter([]));
+  throw new InputError(`there is no command "${first}"`, `${guess ? `did you mean ${guess}? ` : ""}help lists them`);
+}
+
+export function findCommand(words: readonly string[]): Command {
+  const [first = "", second = ""] = words;
+  const family = familyOf(first);
   const found = family.find((command) => (wordsOf(command)[1] ?? second) === second);
   if (found) return found;
   const cause = second === "" ? `${first} needs a second word` : `there is no command "${first} ${second}"`;
@@ -75,11 +123,12 @@ function parseLine(words: readonly string[], context: Context, isAction: boolean
   if (isAction && !command.isAction) {
     throw new InputError(`${name.join(" ")} is for a person, and cannot be an action`, "use it in downclock shell");
   }
-  if (!isAction && (command.isAction || command === RUN)) requireRunning(context.machine);
+  if (!isAction && (command.isAction || command.isPassage)) requireRunning(context.machine);
   const given = words.slice(name.length);
-  const required = command.usage.replace(/ \[.*/, "").split(" ").length - name.length;
+  // A > needs no space around it, so what follows one is left for the command to count.
+  const required = command.usage.replace(/ [[>].*/, "").split(" ").length - name.length;
   // A quantity may have a space before its unit, so a command that takes one counts its own words.
-  const most = /TIME|\u2026/.test(command.usage)
+  const most = /TIME|PERCENT|\u2026/.test(command.usage)
     ? Number.POSITIVE_INFINITY
     : command.usage.split(" ").length - name.length;
   if (given.length < required || given.length > most) {
@@ -96,15 +145,47 @@ export function split(line: string): string[] {
   return line.replace(/(^|\s)#.*/s, "").match(/\S+/g) ?? [];
 }
 
-function contextOf(machine: Machine): Context {
+export function contextOf(machine: Machine): Context {
   const { power, setup } = machine;
   return { machine, board: setup.board, requests: power.requestTargets, points: new Set(power.pointNames) };
 }
 
+/** Performs one line and returns what it prints, or only begins it if it lets time pass. */
+export function begin(line: string, context: Context): string[] | Passage {
+  const words = split(line);
+  return words.length === 0 ? [] : (parseLine(words, context, false)() ?? []);
+}
+
+export function finish(begun: string[] | Passage): string[] {
+  if (Array.isArray(begun)) return begun;
+  begun.advance();
+  return begun.report();
+}
+
 /** Performs one line, and returns what it prints. */
 export function execute(machine: Machine, line: string): string[] {
-  const words = split(line);
-  return words.length === 0 ? [] : (parseLine(words, contextOf(machine), false)() ?? []);
+  return finish(begin(line, contextOf(machine)));
+}
+
+function completeWords(words: readonly string[], context: Context): string[] {
+  const before = words.slice(0, -1);
+  const command = COMMANDS.find((one) => wordsOf(one).every((word, at) => before[at] === word));
+  return [...namesAfter(before), ...(command?.complete?.(words.slice(wordsOf(command).length), context) ?? [])];
+}
+
+export interface Completion {
+  /** The end of the line that is being completed. */
+  readonly word: string;
+  /** What could take its place. All start with it, but for their letter case. One that ends in / or . goes on. */
+  readonly choices: string[];
+}
+
+/** It never touches the board. */
+export function complete(machine: Machine, line: string): Completion {
+  const words = line.replaceAll(">", " > ").trimStart().split(/\s+/);
+  const word = words.at(-1) ?? "";
+  const choices = new Set(completeWords(words, contextOf(machine)));
+  return { word, choices: [...choices].filter((choice) => choice.toLowerCase().startsWith(word.toLowerCase())) };
 }
 
 /** Checks all of a workload's actions, in the order in which they will happen, before any does. */

@@ -2,7 +2,7 @@ import { InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 import type { Machine } from "../machine/machine.js";
 import { findDevice } from "../machine/targets.js";
-import { aligned, type Command, parseWhole, requireOmap } from "./command.js";
+import { aligned, type Command, completing, parseWhole, requireOmap } from "./command.js";
 
 const STATES = ["enabled", "idle", "shut down"];
 const CLOCKS = ["both clocks on", "interface clock on", "clocks off"];
@@ -18,6 +18,7 @@ export function describeUse({ power: { entries } }: Machine, device: number): st
 const change = (verb: "enable" | "idle" | "shutdown", summary: string): Command => ({
   usage: `device ${verb} NAME`,
   summary,
+  complete: completing(0, ({ board }) => board.omap?.devices.map(({ name }) => name) ?? []),
   isAction: true,
   parse([name = ""], { machine, board }) {
     const device = findDevice(board, name);

@@ -2,7 +2,7 @@ import { InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 import { FREQUENCY, formatHz, formatVolts, parseQuantity } from "../common/units.js";
 import { lookUp, POINT_PARAMETERS } from "../machine/power.js";
-import { aligned, type Command, type Context, requireOmap } from "./command.js";
+import { aligned, type Command, type Context, completing, requireOmap } from "./command.js";
 
 const VOLTAGE = { name: "voltage", exponents: { uv: 0, mv: 3, v: 6 }, example: "1.2V or 1075mV" };
 
@@ -51,6 +51,7 @@ export const POINT_COMMANDS: readonly Command[] = [
   {
     usage: "opp set NAME",
     summary: "put a named operating point in force, in place of the last",
+    complete: completing(0, ({ points }) => points),
     isAction: true,
     parse([name = ""], context) {
       checkKnown(name, context);
@@ -83,6 +84,7 @@ export const POINT_COMMANDS: readonly Command[] = [
   {
     usage: "opp unregister NAME",
     summary: "remove a point that is not in force",
+    complete: completing(0, ({ points }) => points),
     isAction: true,
     parse([name = ""], context) {
       checkKnown(name, context);
@@ -93,6 +95,7 @@ export const POINT_COMMANDS: readonly Command[] = [
   {
     usage: "opp get [NAME]",
     summary: "a point's values; or every point's, and the hardware's",
+    complete: completing(0, ({ points }) => points),
     parse([name], context) {
       const { power } = context.machine;
       requireOmap(context.board, "operating points");

@@ -2,7 +2,7 @@ import { InputError } from "../common/diagnostic.js";
 import { FREQUENCY, formatHz, formatTime, parseQuantity, parseTime } from "../common/units.js";
 import { DEFAULT_VALUE, lookUp, type Standing } from "../machine/power.js";
 import { findTarget, type QosUnit, type Target, targetsOf } from "../machine/targets.js";
-import { aligned, type Command, type Context, parseWhole } from "./command.js";
+import { aligned, type Command, type Context, completing, parseWhole } from "./command.js";
 
 const LARGEST_VALUE = 0x7fff_ffff;
 const LONGEST_TIMEOUT_US = 3600e6;
@@ -75,6 +75,7 @@ export const QOS_COMMANDS: readonly Command[] = [
   {
     usage: "qos add NAME TARGET VALUE [--timeout TIME]",
     summary: "make a request of a class, a device, a power domain or a CPU; after the timeout it asks for the default",
+    complete: completing(1, ({ board }) => targetsOf(board).map(({ name }) => name)),
     isAction: true,
     parse([name = "", targetName = "", ...rest], context) {
       const isTarget = (word: string): boolean => targetsOf(context.board).some((one) => one.name === word);
@@ -91,6 +92,7 @@ export const QOS_COMMANDS: readonly Command[] = [
   {
     usage: "qos update NAME VALUE [--timeout TIME]",
     summary: "change a request, and end any timeout that it had",
+    complete: completing(0, ({ requests }) => requests.keys()),
     isAction: true,
     parse([name = "", ...rest], context) {
       const target = lookUp(context.requests, name, "request");
@@ -102,6 +104,7 @@ export const QOS_COMMANDS: readonly Command[] = [
   {
     usage: "qos remove NAME",
     summary: "end a request",
+    complete: completing(0, ({ requests }) => requests.keys()),
     isAction: true,
     parse([name = ""], { machine, requests }) {
       lookUp(requests, name, "request");

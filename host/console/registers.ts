@@ -1,36 +1,134 @@
 import { InputError } from "../common/diagnostic.js";
-import { formatHex } from "../common/units.js";
+import { suggest } from "../common/suggest.js";
+import { formatHex, formatTime, parseTime } from "../common/units.js";
 import type { Machine } from "../machine/machine.js";
-import type { Register } from "../sim/register.js";
-import { type Command, parseWhole } from "./command.js";
+import { type Bits, findBits, shortNameOf } from "../machine/registers.js";
+import type { Field, Register } from "../sim/register.js";
+import { aligned, type Command, type Context, type Passage, parseWhole } from "./command.js";
+import { passTime } from "./run.js";
 
-function registerOf(machine: Machine, text: string): Register {
-  if (!/^\d/.test(text)) return machine.register(text);
+const USUAL_WATCH = "10s";
+
+function bitsOf({ registers }: Machine, text: string): Bits {
+  if (!/^\d/.test(text)) return findBits(registers, text);
   // A boot loader's md reads bare digits as hexadecimal.
   if (/^[\da-f]{8}$/i.test(text)) throw new InputError(`the address ${text} has no 0x`, `write 0x${text}`);
-  return machine.register(parseWhole(text, "an address", 0, Number.MAX_SAFE_INTEGER));
+  return findBits(registers, parseWhole(text, "an address", 0, Number.MAX_SAFE_INTEGER));
+}
+
+/** Blocks and the short names that are unique; after a dot, a block's registers or a register's fields. */
+function completeName([typed = "", ...others]: readonly string[], { machine }: Context): string[] {
+  if (others.length > 0) return [];
+  const { registers } = machine;
+  const owner = typed.slice(0, Math.max(0, typed.lastIndexOf("."))).toUpperCase();
+  if (owner === "") {
+    const shortNames = registers.map(shortNameOf);
+    const unique = shortNames.filter((name) => shortNames.indexOf(name) === shortNames.lastIndexOf(name));
+    return [...unique, ...registers.map(({ name }) => name.slice(0, name.indexOf(".") + 1))];
+  }
+  return registers.flatMap((register) => {
+    if (register.name.startsWith(`${owner}.`)) return [register.name];
+    const isOwner = register.name === owner || shortNameOf(register) === owner;
+    return isOwner ? register.fields.map(({ name }) => `${owner}.${name}`) : [];
+  });
+}
+
+function formatField(field: Field, word: number): string {
+  const value = field.within(word);
+  const meaning = field.meanings?.get(value);
+  return `${value}${value > 9 ? ` = ${formatHex(value, 1)}` : ""}${meaning ? ` (${meaning})` : ""}`;
+}
+
+/** The word, then a line for each field, highest first. Where a field was different `before`, it says so. */
+function decode({ register, field }: Bits, word: number, before = word): string[] {
+  const fields = field ? [field] : register.fields.toSorted((one, other) => other.low - one.low);
+  const rows = fields.map((one) => [
+    "",
+    one.high === one.low ? String(one.low) : `${one.high}:${one.low}`,
+    one.name,
+    formatField(one, word),
+    one.within(before) === one.within(word) ? "" : `was ${formatField(one, before)}`,
+  ]);
+  return [`${formatHex(register.address)} ${formatHex(word >>> 0)} ${register.name}`, ...aligned(rows)];
+}
+
+function parseFieldValue(field: Field, text: string): number {
+  const values = new Map([...(field.meanings ?? [])].map(([value, name]) => [name, value]));
+  if (values.size === 0 || /^\d/.test(text)) return parseWhole(text, field.name, 0, field.within(-1));
+  const value = values.get(text);
+  if (value === undefined) throw new InputError(`${field.name} cannot be "${text}"`, suggest(text, values.keys()));
+  return value;
+}
+
+/** A write of it leaves the other fields as they are, and so has no 1 where that would clear one. */
+function withField(register: Register, field: Field, value: number): number {
+  const dropped = register.fields.filter((one) => one === field || one.access === "write-1-to-clear");
+  return dropped.reduce((word, { mask }) => word & ~mask, register.read()) | (value << field.low);
+}
+
+function watch(machine: Machine, bits: Bits, ns: number): Passage {
+  const { register, field } = bits;
+  let written: string[] | undefined;
+  const listen = (word: number): void => {
+    const before = register.read();
+    if (written || (field && field.within(word) === field.within(before))) return;
+    written = [`written at ${formatTime(machine.nowNs, 7)}:`, ...decode({ register }, word, before)];
+  };
+  const passage = passTime(machine, ns, () => written !== undefined);
+  return {
+    advance(shouldPause) {
+      const stopListening = machine.watchWrites(register, listen);
+      try {
+        return passage.advance(shouldPause);
+      } finally {
+        stopListening();
+      }
+    },
+    report: () => [
+      ...(written ?? [field ? `no write changed ${field.name}` : `${register.name} was not written`]),
+      ...passage.report(),
+    ],
+  };
 }
 
 export const REGISTER_COMMANDS: readonly Command[] = [
   {
-    usage: "md ADDRESS|REGISTER",
+    usage: "md ADDRESS|REGISTER[.FIELD]",
     summary: "show a register and its fields, as a debugger would: it disturbs nothing",
+    details: () => ["A name needs its block only where several have one like it: PM_PWSTCTRL_PER, but I2C2.I2C_SA."],
     parse([text = ""], { machine }) {
-      const register = registerOf(machine, text);
-      return () => {
-        const word = machine.peek(register.address);
-        return [`${formatHex(register.address)} ${formatHex(word)} ${register.name}`, `  ${register.describe(word)}`];
-      };
+      const bits = bitsOf(machine, text);
+      return () => decode(bits, bits.register.read());
     },
+    complete: completeName,
   },
   {
-    usage: "mw ADDRESS|REGISTER VALUE",
+    usage: "mw ADDRESS|REGISTER[.FIELD] VALUE",
     summary: "write a register from CPU 0, behind the firmware's back; the model's rules apply",
+    details: () => [
+      "A field takes a number, or a name that md shows, and the other fields keep their values.",
+      "The firmware does not learn of it, and may go on believing what it last wrote.",
+    ],
     isAction: true,
     parse([text = "", valueText = ""], { machine }) {
-      const { address } = registerOf(machine, text);
-      const value = parseWhole(valueText, "a register's value", 0, 0xffff_ffff);
-      return () => void machine.poke(address, value);
+      const { register, field } = bitsOf(machine, text);
+      const value = field
+        ? parseFieldValue(field, valueText)
+        : parseWhole(valueText, "a register's value", 0, 0xffff_ffff);
+      return () => void machine.poke(register.address, field ? withField(register, field, value) : value);
     },
+    complete: completeName,
+  },
+  {
+    usage: "watch ADDRESS|REGISTER[.FIELD] [TIME]",
+    summary: `run until the register is written, or a write changes the field; for ${USUAL_WATCH} at most, or TIME`,
+    details: () => ["The firmware first finishes the call that it is in, so md may already show a later value."],
+    isPassage: true,
+    parse([text = "", ...time], { machine }) {
+      const bits = bitsOf(machine, text);
+      const ns = parseTime(time.join(" ") || USUAL_WATCH);
+      return () => watch(machine, bits, ns);
+    },
+    complete: completeName,
   },
 ];

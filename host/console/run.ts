@@ -1,6 +1,7 @@
 import { formatHz, formatTime, formatWatts, parseTime } from "../common/units.js";
+import type { Machine } from "../machine/machine.js";
 import type { Result } from "../machine/result.js";
-import type { Command } from "./command.js";
+import type { Command, Passage } from "./command.js";
 
 /** Each state's time, and the busy time, over all CPUs. */
 function timesOf({ cpus, durationUs }: Result): Map<string, number> {
@@ -33,20 +34,37 @@ function describeStretch(before: Result, after: Result): string {
   );
 }
 
-export const RUN: Command = {
-  usage: "run TIME",
-  summary: "let time pass, and say how it was spent",
-  parse(words, { machine }) {
-    const ns = parseTime(words.join(" "));
-    return () => {
-      const shownLines = machine.result().log.lines.length;
-      // Commands take time too, as the CPU has to wake for them. That time belongs to no stretch.
-      machine.run(machine.lagNs);
-      const before = machine.result();
-      machine.run(ns);
+/** `ns` of the board's time, or less once `isOver`. It reports what the firmware logged, and how the time was spent. */
+export function passTime(machine: Machine, ns: number, isOver?: () => boolean): Passage {
+  const shownLines = machine.result().log.lines.length;
+  // Commands take time too, as the CPU has to wake for them. That time belongs to no stretch.
+  machine.run(machine.lagNs);
+  const before = machine.result();
+  const endNs = machine.stepEndNs + ns;
+  return {
+    advance(shouldPause) {
+      const shouldStop = isOver && shouldPause ? () => isOver() || shouldPause() : (isOver ?? shouldPause);
+      machine.run(endNs - machine.stepEndNs, shouldStop);
+      return machine.isFinished || machine.stepEndNs >= endNs || isOver?.() === true;
+    },
+    report() {
       const after = machine.result();
       const logged = after.log.lines.slice(shownLines).map(({ level, message }) => `firmware ${level}: ${message}`);
       return [...logged, describeStretch(before, after)];
-    };
+    },
+  };
+}
+
+export const RUN: Command = {
+  usage: "run TIME",
+  summary: "let time pass, and say how it was spent",
+  details: () => [
+    "It prints the time reached and each clock; then, for that stretch alone, the mean power,",
+    "the CPUs' shares of work and of each idle state, and any missed deadlines.",
+  ],
+  isPassage: true,
+  parse(words, { machine }) {
+    const ns = parseTime(words.join(" "));
+    return () => passTime(machine, ns);
   },
 };

@@ -7,7 +7,7 @@ import { readDecision } from "../machine/decisions.js";
 import type { Machine } from "../machine/machine.js";
 import type { Standing } from "../machine/power.js";
 import { Kind, type Target, targetsOf } from "../machine/targets.js";
-import type { Command } from "./command.js";
+import { type Command, completing } from "./command.js";
 import { describeUse } from "./devices.js";
 import { describeCore } from "./hotplug.js";
 import { describeStanding } from "./qos.js";
@@ -141,16 +141,15 @@ function whyDomain(machine: Machine, domain: number): string[] {
 function whyFrequency(machine: Machine): string[] {
   const { entries } = machine.power;
   const { domains } = machine.setup.board;
-  // Of the built-in policies, only this one heeds them.
-  const responses = requestsOn(machine, ({ unit }) => unit === "Hz" && machine.policy.name === "vlp").map(
+  const responses = requestsOn(machine, ({ unit }) => unit === "Hz").map(
     (one) => `  ${one.holder} asks it for a ${one.target.name} of ${describeStanding(one)}`,
   );
   return domains.flatMap((description, domain) => {
+    const { policy } = machine.domains[domain] ?? machine;
     const { chosenHz, targetHz, loadPercent, elapsedUs } = readDecision(entries, domain, description);
     const without = (source: number): number =>
       description.pstates[entries.inspectTargetWithout(domain, source)]?.hz ?? 0;
-    const load =
-      machine.policy.cadence === "on-change" || elapsedUs === 0 ? "" : `, at a load of ${loadPercent.toFixed(1)}%`;
+    const load = policy.cadence === "on-change" || elapsedUs === 0 ? "" : `, at a load of ${loadPercent.toFixed(1)}%`;
     const limits = LIMIT_SOURCES.flatMap((label, source) => {
       const named = label === OPERATING_POINT ? `${label} ${machine.power.activePoint}` : label;
       return without(source) === targetHz ? [] : [`  held by ${named}; without it: ${formatHz(without(source))}`];
@@ -160,10 +159,8 @@ function whyFrequency(machine: Machine): string[] {
     const hasChosen = entries.inspectDecisionCount(domain) !== 0;
     return [
       `${domains.length > 1 ? `domain ${domain}` : "the frequency"} is ${formatHz(machine.rateOf(domain))}`,
-      hasChosen
-        ? `  ${machine.policy.name} chose ${formatHz(chosenHz)}${load}`
-        : `  ${machine.policy.name} has not chosen yet`,
-      ...responses,
+      hasChosen ? `  ${policy.name} chose ${formatHz(chosenHz)}${load}` : `  ${policy.name} has not chosen yet`,
+      ...(policy.name === "vlp" ? responses : []), // Of the built-in policies, only it heeds them.
       ...(limits.length > 0 ? limits : [fallback]),
     ];
   });
@@ -172,6 +169,11 @@ function whyFrequency(machine: Machine): string[] {
 export const WHY: Command = {
   usage: "why DOMAIN|cpuN|frequency",
   summary: "what keeps it where it is: which request, whose, and what it would reach without it",
+  complete: completing(0, ({ board }) => [
+    "frequency",
+    ...(board.omap?.powerDomains ?? []),
+    ...board.cpus.map((_, cpu) => `cpu${cpu}`),
+  ]),
   parse([subject = ""], { machine, board }) {
     const domains = board.omap?.powerDomains ?? [];
     const cpus = board.cpus.map((_, index) => `cpu${index}`);

@@ -26,6 +26,7 @@ export interface SysfsEntries {
   thermalRead(): number;
   inspectFloor(domain: number, source: number): number;
   inspectCeiling(domain: number, source: number): number;
+  inspectTop(domain: number, isBoosted: number): number;
   inspectTimeInStateNs(domain: number, pstate: number, nowNs: bigint): bigint;
   inspectTransitions(domain: number): number;
   inspectTransitionsBetween(domain: number, from: number, to: number): bigint;

@@ -11,7 +11,7 @@ import { preferMeasured } from "../sim/frequency-domain.js";
 import type { BoardOnSoc } from "./board.js";
 
 /** Plain WFI, where no C-state stands for it. Linux gives it 1 µs, so that a limit of 0 means polling. */
-const WFI = { latencyUs: 1, residencyUs: 1 };
+const WFI = { name: "WFI", latencyUs: 1, residencyUs: 1 };
 
 /** On a board with heat but no trips, the sensor is still read, for the policy. */
 const WATCHING_ZONE = { pollMs: 1000, activePollMs: 1000, failsSafe: 0, trips: [] };
@@ -51,13 +51,10 @@ export function buildBootTable(opened: BoardOnSoc, catalog: Catalog, choice: Boo
     skipsIdleTicks: Number(board.intervalUs !== undefined),
     tracksUtilization: Number(use.isWatched),
     maxTasks: use.maxTasks,
-    cpus: board.cpus.map(({ domain, idleStates }, cpu) => ({
+    cpus: board.cpus.map(({ domain }, cpu) => ({
       domain,
       resumeLatencyUs: parameters.resumeLatenciesUs[cpu] ?? -1,
-      idleStates: [
-        ...(board.omap ? [] : [WFI]),
-        ...idleStates.map(({ latencyUs, residencyUs }) => ({ latencyUs, residencyUs })),
-      ],
+      idleStates: idleStatesOf(board, cpu),
     })),
     idleLevels: idleLevelRecords(board),
     omap: board.omap ? [board.omap.record] : [],
@@ -79,6 +76,11 @@ export function buildBootTable(opened: BoardOnSoc, catalog: Catalog, choice: Boo
     bytes,
     notes: [...parameters.notes, ...(takesBoardInterval && board.intervalUs === undefined ? [note] : [])],
   };
+}
+
+/** As cpuidle numbers them. */
+export function idleStatesOf({ cpus, omap }: Board, cpu: number): (typeof WFI)[] {
+  return [...(omap ? [] : [WFI]), ...(cpus[cpu]?.idleStates ?? [])];
 }
 
 export function settingRecord({ tunable, value }: ResolvedSetting): Fields<typeof BOARD>["settings"][number] {

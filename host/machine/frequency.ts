@@ -1,6 +1,6 @@
-import type { Named, PStateDescription, Setting } from "../board/board.js";
-import type { PolicyInfo, TunableInfo } from "../firmware/catalog.js";
-import { findPolicy, resolveSetting } from "../firmware/tunables.js";
+import type { Named, PStateDescription } from "../board/board.js";
+import type { Catalog, PolicyInfo, TunableInfo } from "../firmware/catalog.js";
+import { findPolicy } from "../firmware/tunables.js";
 import type { Machine } from "./machine.js";
 
 /** The firmware's LimitSource. */
@@ -10,6 +10,11 @@ export interface FrequencyStats {
   readonly transitions: number;
   /** By p-state, fastest first. */
   readonly timesNs: readonly number[];
+}
+
+/** One that the image is known to have. */
+export function commonTunable({ common }: Catalog, name: string): TunableInfo {
+  return common.find((one) => one.name === name) as TunableInfo;
 }
 
 /** The firmware's calls for one frequency domain, typed. Those that only look take no time. */
@@ -52,10 +57,13 @@ export class FrequencyControl {
     return errno;
   }
 
-  tune(setting: Setting): void {
-    const { tunable, value } = resolveSetting(this.machine.catalog, this.policy, setting);
-    const errno = this.write(tunable, value);
-    if (errno) throw this.machine.refusal(errno);
+  get isBoosted(): boolean {
+    return this.valueOf(commonTunable(this.machine.catalog, "boost")) !== 0;
+  }
+
+  /** The fastest p-state that the hardware offers, whatever the limits. */
+  topHz(isBoosted = this.isBoosted): number {
+    return this.hzOf(this.machine.entries.inspectTop(this.index, Number(isBoosted)));
   }
 
   /** The p-state that the firmware last reached. */

@@ -1,4 +1,4 @@
-import { blaming, InputError } from "../common/diagnostic.js";
+import { blaming, InputError, type Origin } from "../common/diagnostic.js";
 import { type Files, folderOf, joinPath, missingFile, nameOf, streamFile } from "../common/files.js";
 import { Source } from "../common/source.js";
 import { BUILT_IN_WORKLOADS } from "./built-in.js";
@@ -9,18 +9,31 @@ import { readRecording } from "./traces/formats.js";
 import { TextFile } from "./traces/text-file.js";
 import type { Workload } from "./workload.js";
 
+const MOST_BASES = 100;
+
 /** A built-in name, or a file, whose format is told by its content. */
 export function openWorkload(nameOrPath: string, files: Files): Workload {
-  const builtIn = BUILT_IN_WORKLOADS.find(({ name }) => name === nameOrPath);
-  if (builtIn) return builtIn;
-
-  const names = BUILT_IN_WORKLOADS.map(({ name }) => name);
   const argument = { option: "workload", text: nameOrPath };
-  const name = nameOf(nameOrPath);
-  const content = blaming({ argument }, () => withText(nameOrPath, files, "workload", names, readContent));
+  return builtInNamed(nameOrPath) ?? openFile(nameOrPath, files, { argument }, 0);
+}
+
+const builtInNamed = (text: string): Workload | undefined => BUILT_IN_WORKLOADS.find(({ name }) => name === text);
+
+/** `depth` counts the files whose base it is. */
+function openFile(path: string, files: Files, origin: Origin, depth: number): Workload {
+  if (depth > MOST_BASES) throw new InputError("the bases go round in a circle", "end them at a workload with no base");
+  const names = BUILT_IN_WORKLOADS.map(({ name }) => name);
+  const name = nameOf(path);
+  const content = blaming(origin, () => withText(path, files, "workload", names, readContent));
   if (!(content instanceof Source)) return new Scenario(name, { recording: content });
   if (isRtApp(content.text)) return readRtApp(name, content);
-  return readScenario(name, content, (path) => openTrace(joinPath(folderOf(nameOrPath), path), files));
+  const beside = (other: string): string => joinPath(folderOf(path), other);
+  return readScenario(
+    name,
+    content,
+    (trace) => openTrace(beside(trace), files),
+    (base) => builtInNamed(base) ?? openFile(beside(base), files, {}, depth + 1),
+  );
 }
 
 function openTrace(path: string, files: Files): Recording | Workload {

@@ -44,6 +44,17 @@ const ACTION = v.strictObject(
   'an action is a map, like { at: 2s, do: "qos remove player" }',
 );
 
+const BASE = v.strictObject(
+  {
+    workload: v.pipe(
+      v.string("write a name or a file's path"),
+      v.description("A built-in name, or a path from this file."),
+    ),
+    duration: described(quantity("10s"), "The length for which it is laid out. Left out: the run's."),
+  },
+  "a base is a map, like { workload: video }",
+);
+
 export const SCENARIO = v.strictObject(
   {
     $schema: v.optional(v.string()),
@@ -57,6 +68,7 @@ export const SCENARIO = v.strictObject(
       v.union([v.string(), v.number(), v.array(v.number())], "write it like [0, 0, 1, 1]"),
       "The board's CPU for each CPU of the trace.",
     ),
+    base: described(BASE, "Another workload, whose work and actions this one takes in place of tasks and a trace."),
     actions: described(
       v.nullable(v.array(ACTION, "write a list: each action starts with a dash")),
       "Console commands that act on the board. Those at one time are performed in the order written.",

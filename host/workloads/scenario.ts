@@ -3,6 +3,7 @@ import { blaming, type Diagnostic, InputError, type Origin } from "../common/dia
 import type { Source } from "../common/source.js";
 import { formatTime, parseTime } from "../common/units.js";
 import { YamlFile, type YamlPath } from "../common/yaml.js";
+import { onBase } from "./base.js";
 import { checkCpuExists, fitRecording, parseCpuMap, parseScale, refuseFitOptions } from "./fit.js";
 import { DEFAULT_DURATION_NS, MOST_JOBS_A_SECOND, MOST_TASKS, parseDuration } from "./limits.js";
 import { type Recording, summarise } from "./recording.js";
@@ -78,12 +79,13 @@ export class Scenario implements Workload {
   }
 }
 
-/** Reads our own format. `openTrace` takes a path as the file gives it. */
+/** Reads our own format. `openTrace` and `openBase` take a path as the file gives it. */
 export function readScenario(
   name: string,
   source: Source,
   openTrace: (path: string) => Recording | Workload,
-): Scenario {
+  openBase: (nameOrPath: string) => Workload,
+): Workload {
   const file = new YamlFile(source);
   const at = (...path: YamlPath): Origin => ({ place: file.placeOf(path) });
   refuseNewerFormat(file.content, at("format"));
@@ -98,8 +100,9 @@ export function readScenario(
   const tasks = (content.tasks ?? []).map((entry, index) => readTask(entry, (key) => at("tasks", index, key)));
   checkTogether(tasks);
   const trace = read("trace", content.trace, openTrace)?.value;
-  return new Scenario(name, {
-    durationNs: read("duration", content.duration, parseDuration)?.value,
+  const durationNs = read("duration", content.duration, parseDuration)?.value;
+  const scenario = new Scenario(name, {
+    durationNs,
     tasks,
     ...(trace && "plan" in trace ? { threads: trace } : { recording: trace }),
     fit: {
@@ -120,6 +123,19 @@ export function readScenario(
       pathOrigin: { place: file.placeOfKey(["expect", path]) },
       conditionOrigin: at("expect", path),
     })),
+  });
+  if (!content.base) return scenario;
+  if (tasks.length > 0 || trace) {
+    throw new InputError(
+      "a workload with a base has no tasks or trace of its own",
+      "move them to the base",
+      at("base"),
+    );
+  }
+  const { workload, duration } = content.base;
+  return onBase(scenario, durationNs, {
+    workload: blaming(at("base", "workload"), () => openBase(workload)),
+    durationNs: duration === undefined ? undefined : blaming(at("base", "duration"), () => parseDuration(duration)),
   });
 }
 

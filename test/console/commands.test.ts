@@ -133,7 +133,7 @@ describe("clocks and voltages", () => {
 test("mw writes a register, and md shows it by name or by address", async () => {
   const { type } = await open();
   const shown = type("mw PM_PWSTCTRL_DSS 0x0003_0105", "md pm_pwstctrl_dss");
-  expect(shown).toMatch(/^0x48306EE0 0x00030105 DSS_PRM\.PM_PWSTCTRL_DSS\n.*POWERSTATE=1\(RET\)$/);
+  expect(shown).toMatch(/^0x48306EE0 0x00030105 DSS_PRM\.PM_PWSTCTRL_DSS\n.*\n {2}1:0 +POWERSTATE +1 \(RET\)$/s);
   expect(type("md 0x48306ee0")).toBe(shown);
 });
 

@@ -29,6 +29,10 @@ export class CppcDomain extends Receipt {
     return this.leader.at(Entry.Desired).space === Space.Mailbox;
   }
 
+  get isAutonomous(): bool {
+    return this.settings.autoSelect.value !== 0 || this.leader.at(Entry.AutoSelect).space === Space.Constant;
+  }
+
   add(number: i32, cpu: CppcCpu): void {
     this.numbers.push(number);
     this.members.push(cpu);
@@ -68,7 +72,7 @@ export class CppcDomain extends Receipt {
   reconfigure(): void {
     const leader = this.leader;
     const limits = domains[this.id].governor.limits;
-    const isAutonomous = this.settings.autoSelect.value !== 0 || leader.at(Entry.AutoSelect).space === Space.Constant;
+    const isAutonomous = this.isAutonomous;
     const least = isAutonomous ? this.perfs[limits.floor.index] : leader.lowest;
     const most = isAutonomous ? this.perfs[limits.ceiling.index] : leader.highest;
     for (let index = 0; index < this.members.length; index++) {

@@ -10,6 +10,9 @@ import { CppcCpu } from "./cpu";
 import { CppcDomain } from "./domain";
 import { Entry, Space } from "./register";
 
+/** Long enough for the feedback counters to give the rate within 1%. */
+const MEASUREMENT_US: u32 = 100;
+
 export class CppcPStateDriver extends PStateDriver {
   private readonly domains: CppcDomain[] = [];
   /** Boost is one switch for the board, so one CPU that can pass nominal is enough. */
@@ -25,6 +28,19 @@ export class CppcPStateDriver extends PStateDriver {
   bootKhz(domain: i32): u32 {
     const cpu = this.domains[domain].leader;
     return cpu.scale.khzOf(cpu.nominal);
+  }
+
+  readKhz(domain: i32): i32 {
+    return this.domains[domain].leader.measureKhz(MEASUREMENT_US);
+  }
+
+  isAutonomous(domain: i32): bool {
+    return this.domains[domain].isAutonomous;
+  }
+
+  takesLimits(domain: i32): bool {
+    const leader = this.domains[domain].leader;
+    return !this.isAutonomous(domain) || (leader.at(Entry.Minimum).isRegister && leader.at(Entry.Maximum).isRegister);
   }
 
   efficientKhz(domain: i32): u32 {

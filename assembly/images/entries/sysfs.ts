@@ -50,6 +50,11 @@ export function inspectCeiling(domain: i32, source: LimitSource): i32 {
   return source < 0 ? limits.ceiling.index : limits.ceilingOf(source).index;
 }
 
+/** The fastest p-state that the hardware offers, whatever the limits. */
+export function inspectTop(domain: i32, isBoosted: bool): i32 {
+  return domains[domain].governor.topOf(isBoosted).index;
+}
+
 /** The caller gives the time, as reading the clock would touch the hardware. */
 export function inspectTimeInStateNs(domain: i32, pstate: i32, nowNs: u64): u64 {
   return domains[domain].stats.timeInStateNs(pstate, nowNs);

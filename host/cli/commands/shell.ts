@@ -1,10 +1,16 @@
 import type { Command } from "commander";
 import { blaming, formatDiagnostic, InputError, type Origin, printable } from "../../common/diagnostic.js";
-import { split } from "../../console/console.js";
-import { createSimulation, loadBoard, type Simulation } from "../../index.js";
+import type { Passage } from "../../console/command.js";
+import { complete, split } from "../../console/console.js";
+import { type Saver, Session } from "../../console/session.js";
+import { createSimulation, loadBoard } from "../../index.js";
+import { machineOf } from "../../library/simulation.js";
+import type { Machine } from "../../machine/machine.js";
 import { formatViolation } from "../../report/run.js";
 import { type BootFlags, bootOptions, withBootFlags } from "../boot-flags.js";
+import { saverFor } from "../saver.js";
 import * as shared from "../shared.js";
+import { Terminal } from "../terminal.js";
 
 interface ShellFlags extends BootFlags {
   readonly command?: string[];
@@ -18,7 +24,11 @@ export function addShellCommand(program: Command, outcome: shared.Outcome): void
   withBootFlags(command, "idle, for 100 days")
     .addHelpText(
       "after",
-      shared.examples("shell beagleboard", 'shell beagleboard -c "qos add x dss 50us" -c "why dss"'),
+      shared.examples(
+        "shell beagleboard",
+        'shell cppc -c "load 80" -c "run 1s" -c "grep . cpufreq/*/scaling_cur_freq"',
+        'shell beagleboard -c "qos add x dss 50us" -c "why dss"',
+      ),
     )
     .action(async (board: string, flags: ShellFlags) => {
       const forEver = flags.workload === undefined ? { workload: "idle", duration: flags.duration ?? "100d" } : {};
@@ -27,69 +37,117 @@ export function addShellCommand(program: Command, outcome: shared.Outcome): void
         ...forEver,
       });
       shared.printNotes(simulation.notes);
-      const session = new Session(simulation);
+      const shell = new Shell(machineOf(simulation), saverFor(board, flags));
       try {
-        if (flags.command) session.performAll(flags.command);
-        else await session.readInput();
+        if (flags.command) await shell.performAll(flags.command);
+        else await (process.stdin.isTTY ? shell.attend() : shell.readScript());
       } catch (error) {
         // The violation is the script's outcome, not the command that could not follow it.
-        if (!session.hasStopped || !(error instanceof InputError)) throw error;
-        process.stderr.write(`${formatDiagnostic(error.diagnostic)}\n`);
+        if (!shell.hasStopped) throw error;
+        complain(error);
       }
-      if (session.hasStopped) outcome.status = shared.Exit.problem;
+      if (shell.hasStopped) outcome.status = shared.Exit.problem;
     });
 }
 
 const isExit = (line: string): boolean => /^(exit|quit)$/.test(split(line).join(" "));
 
-class Session {
+function complain(error: unknown): void {
+  if (!(error instanceof InputError)) throw error;
+  process.stderr.write(`${formatDiagnostic(error.diagnostic)}\n`);
+}
+
+/** How long the simulator may keep keys and signals waiting. */
+const TURN_MS = 50;
+/** Reading the clock costs about as much as an event does. */
+const EVENTS_A_LOOK = 256;
+
+function oneTurn(): () => boolean {
+  const endMs = performance.now() + TURN_MS;
+  let events = 0;
+  return () => ++events % EVENTS_A_LOOK === 0 && performance.now() > endMs;
+}
+
+class Shell {
   /** A violation has stopped the board. It can still be looked at. */
   hasStopped = false;
+  private readonly session: Session;
+  private terminal: Terminal | undefined;
 
-  constructor(private readonly simulation: Simulation) {}
+  constructor(
+    private readonly machine: Machine,
+    saver: Saver,
+  ) {
+    this.session = new Session(machine, saver);
+  }
 
-  performAll(commands: readonly string[]): void {
+  async performAll(commands: readonly string[]): Promise<void> {
     for (const text of commands) {
       if (isExit(text)) return;
-      this.perform(text, { argument: { option: "command", text } });
+      await this.perform(text, { argument: { option: "command", text } });
     }
   }
 
-  private perform(line: string, origin: Origin): void {
-    const printed = blaming(origin, () => this.simulation.execute(line));
-    if (printed !== "") shared.printLines(printed.split("\n").map(printable));
-    const [violation] = this.hasStopped || !this.simulation.isFinished ? [] : this.simulation.result().violations;
-    if (!violation) return;
-    shared.printLines(formatViolation(violation, shared.stdoutPalette()));
-    this.hasStopped = true;
-  }
-
-  /** A mistake ends a script, but not a person's sitting. */
-  async readInput(): Promise<void> {
-    const isPerson = process.stdin.isTTY === true;
+  /** A mistake ends a script. */
+  async readScript(): Promise<void> {
     const { createInterface } = await import("node:readline"); // No other command should wait for it.
-    const input = createInterface({
-      input: process.stdin,
-      ...(isPerson ? { output: process.stdout, prompt: "> " } : {}),
-    });
+    const input = createInterface({ input: process.stdin });
     let line = 0;
-    if (isPerson) input.prompt();
     try {
       for await (const text of input) {
         if (isExit(text)) break;
         const place = { file: "stdin", line: ++line, column: 1, length: text.length, excerpt: text };
-        try {
-          this.perform(text, isPerson ? {} : { place });
-        } catch (error) {
-          if (!isPerson || !(error instanceof InputError)) throw error;
-          process.stderr.write(`${formatDiagnostic(error.diagnostic)}\n`);
-        }
-        if (isPerson) input.prompt();
+        await this.perform(text, { place });
       }
     } finally {
       // A writer that keeps its end of the pipe open must not keep the shell alive.
       input.close();
-      if (!isPerson) process.stdin.destroy();
+      process.stdin.destroy();
     }
+  }
+
+  /** It does not end a person's sitting. */
+  async attend(): Promise<void> {
+    const terminal = await Terminal.open((line) => complete(this.machine, line));
+    this.terminal = terminal;
+    shared.printLines([
+      `${printable(this.machine.setup.board.name)} is paused. Try help, ls or run 1s; Tab completes, and exit leaves.`,
+    ]);
+    try {
+      for (
+        let text = await terminal.nextLine();
+        text !== undefined && !isExit(text);
+        text = await terminal.nextLine()
+      ) {
+        await this.perform(text, {}).catch(complain);
+      }
+    } finally {
+      terminal.close();
+    }
+  }
+
+  private async perform(line: string, origin: Origin): Promise<void> {
+    try {
+      const begun = blaming(origin, () => this.session.begin(line));
+      const printed = Array.isArray(begun) ? begun : await this.follow(begun);
+      if (printed.length > 0) shared.printLines(printed.map(printable));
+    } finally {
+      this.reportViolation();
+    }
+  }
+
+  private async follow(passage: Passage): Promise<string[]> {
+    while (!passage.advance(oneTurn())) {
+      await new Promise((resolve) => setImmediate(resolve));
+      if (this.terminal?.isInterrupted) break;
+    }
+    return passage.report();
+  }
+
+  private reportViolation(): void {
+    const [violation] = this.hasStopped || !this.machine.isFinished ? [] : this.machine.result().violations;
+    if (!violation) return;
+    shared.printLines(formatViolation(violation, shared.stdoutPalette()));
+    this.hasStopped = true;
   }
 }

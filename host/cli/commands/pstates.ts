@@ -1,0 +1,43 @@
+import type { Command } from "commander";
+import { printable } from "../../common/diagnostic.js";
+import { findCommand } from "../../console/console.js";
+import { createSimulation, loadBoard } from "../../index.js";
+import { formatViolation } from "../../report/run.js";
+import { type BootFlags, bootOptions, withPolicyFlags } from "../boot-flags.js";
+import * as shared from "../shared.js";
+
+const EXAMPLES = {
+  info: ["pstates info --board cppc", "pstates info --board cppc --cpus 4-7 --max-freq --governor --yaml"],
+  config: ["pstates config --board cppc --turbo on --max-freq max --epp balance_power"],
+};
+
+/** The console reads pepc's options, so that they mean the same here, in the shell and in a workload. */
+export function addPstatesCommands(program: Command, outcome: shared.Outcome): void {
+  const parent = program.command("pstates").description("pepc's interface, on a freshly booted board");
+  for (const verb of ["info", "config"] as const) {
+    const inConsole = findCommand(["pstates", verb]);
+    const command = parent
+      .command(verb)
+      .description(inConsole.summary)
+      .usage("--board BOARD [options]")
+      .requiredOption("--board <BOARD>", "a name from `downclock boards`, or a devicetree or ASL file")
+      .allowUnknownOption()
+      .allowExcessArguments();
+    withPolicyFlags(command)
+      .addHelpText("after", () => {
+        const options = (inConsole.details?.() ?? []).map((line) => `  ${line}\n`).join("");
+        return `\nAs in pepc:\n${options}${shared.examples(...EXAMPLES[verb])}`;
+      })
+      .action(async (flags: BootFlags & { readonly board: string }) => {
+        const board = loadBoard(flags.board, shared.boardOptions(flags));
+        const simulation = await createSimulation(board, { ...bootOptions(flags), workload: "idle" });
+        shared.printNotes(simulation.notes);
+        const printed = simulation.isFinished ? "" : simulation.execute(["pstates", verb, ...command.args].join(" "));
+        const [violation] = simulation.result().violations;
+        if (violation) outcome.status = shared.Exit.problem;
+        shared.printLines(
+          violation ? formatViolation(violation, shared.stdoutPalette()) : printed.split("\n").map(printable),
+        );
+      });
+  }
+}

@@ -1,0 +1,43 @@
+import { statSync } from "node:fs";
+import { dirname, relative } from "node:path";
+import { InputError } from "../common/diagnostic.js";
+import type { Saver } from "../console/session.js";
+import { withForwardSlashes } from "../node/files.js";
+import { OutputFile } from "../node/output-file.js";
+import { BUILT_IN_WORKLOADS } from "../workloads/built-in.js";
+import type { BootFlags } from "./boot-flags.js";
+
+const quoted = (word: string): string => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
+
+/** Lets the console's `save` write files, for a board that was booted with `flags`. */
+export function saverFor(board: string, flags: BootFlags): Saver {
+  const { workload } = flags;
+  const booting = (["overlay", "I", "D", "bin", "policy", "set", "bootargs"] as const).flatMap((name) =>
+    [flags[name] ?? []].flat().flatMap((value) => [name.length > 1 ? `--${name}` : `-${name}`, value]),
+  );
+  const isBuiltIn = (text: string): boolean => BUILT_IN_WORKLOADS.some(({ name }) => name === text);
+  const asFile = (path: string): string => (isBuiltIn(path) ? `./${path}` : path);
+  return {
+    baseFor: (path) =>
+      workload === undefined || isBuiltIn(workload)
+        ? workload
+        : asFile(withForwardSlashes(relative(dirname(path), workload))),
+    replayFor: (path) => ["downclock", "run", board, ...booting, "--workload", asFile(path)].map(quoted).join(" "),
+    write(path, text, mayReplace) {
+      if (!mayReplace && isFile(path)) {
+        throw new InputError(`${path} exists already`, `choose another name, or write save ${path} --force`);
+      }
+      const file = new OutputFile(path);
+      file.write(text);
+      file.commit();
+    },
+  };
+}
+
+function isFile(path: string): boolean {
+  try {
+    return statSync(path).isFile();
+  } catch {
+    return false; // OutputFile says what is wrong with a path that cannot be looked at.
+  }
+}

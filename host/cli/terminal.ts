@@ -1,0 +1,84 @@
+// A person's end of the shell: line editing, history, completion and Ctrl-C.
+
+import type { Interface } from "node:readline";
+import { formatDiagnostic } from "../common/diagnostic.js";
+import type { Completion } from "../console/console.js";
+import { History, KEPT_LINES } from "../node/history.js";
+
+/** Readline lists the choices as they are, so a path's folder is left off. A finished word gets its space. */
+function forReadline({ word, choices }: Completion): [string[], string] {
+  const from = word.lastIndexOf("/") + 1;
+  const shown = choices.map(
+    (choice) => choice.slice(from) + (choices.length === 1 && !/[/.]$/.test(choice) ? " " : ""),
+  );
+  return [shown, word.slice(from)];
+}
+
+export class Terminal {
+  /** Ctrl-C has been pressed since the line in hand was taken. */
+  isInterrupted = false;
+  private readonly typedAhead: string[] = [];
+  private isClosed = false;
+  private wake: (() => void) | undefined;
+
+  static async open(complete: (line: string) => Completion): Promise<Terminal> {
+    const { createInterface } = await import("node:readline"); // No other command should wait for it.
+    const history = new History((message) => {
+      const remedy = "set DOWNCLOCK_HISTORY to another file, or to nothing";
+      process.stderr.write(`${formatDiagnostic({ severity: "warning", message, remedy })}\n`);
+    });
+    const input = createInterface({
+      input: process.stdin,
+      output: process.stdout,
+      prompt: "> ",
+      history: history.load(),
+      historySize: KEPT_LINES,
+      completer: (line: string) => forReadline(complete(line)),
+    });
+    return new Terminal(input, history);
+  }
+
+  private constructor(
+    private readonly input: Interface,
+    history: History,
+  ) {
+    input.on("line", (line) => {
+      if (line.trim() !== "") history.add(line);
+      this.typedAhead.push(line);
+      this.wake?.();
+    });
+    input.on("close", () => {
+      this.isClosed = true;
+      this.wake?.();
+    });
+    input.on("SIGINT", () => this.interrupt());
+  }
+
+  /** Undefined after Ctrl-D. */
+  async nextLine(): Promise<string | undefined> {
+    if (this.typedAhead.length === 0 && !this.isClosed) {
+      this.input.prompt(true);
+      await new Promise<void>((resolve) => {
+        this.wake = resolve;
+      });
+      this.wake = undefined;
+    }
+    this.isInterrupted = false;
+    if (this.typedAhead.length === 0) process.stdout.write("\n");
+    return this.typedAhead.shift();
+  }
+
+  close(): void {
+    this.input.close();
+  }
+
+  /** As in a Unix shell, it also drops what has been typed so far. */
+  private interrupt(): void {
+    this.isInterrupted = true;
+    this.typedAhead.length = 0;
+    if (this.input.line !== "") this.input.write(null, { ctrl: true, name: "e" });
+    process.stdout.write("^C\n");
+    if (this.input.line !== "") this.input.write(null, { ctrl: true, name: "u" });
+    if (this.wake) this.input.prompt();
+  }
+}

@@ -1,0 +1,24 @@
+import { InputError } from "../common/diagnostic.js";
+import { PERCENT, parseQuantity } from "../common/units.js";
+import { setLoad } from "../machine/load.js";
+import { type Command, completing } from "./command.js";
+import { parseList } from "./lists.js";
+
+export const LOAD: Command = {
+  usage: "load PERCENT [--cpus LIST]",
+  summary: "keep every CPU, or those listed, this busy at its top speed; 0 ends it",
+  details: () => [
+    "The work comes every 10 ms, beside the workload's, with priority 0 and no deadline.",
+    "A slower clock takes longer over it, and what cannot be done in time is dropped.",
+  ],
+  isAction: true,
+  parse(words, { machine, board }) {
+    const [, text = "", list = "all"] = /^(.*?)(?: --cpus[= ](\S+))?$/.exec(words.join(" ")) ?? [];
+    if (/(^| )--/.test(text)) throw new InputError("the only option is --cpus, last", "write load 80 --cpus 0-3");
+    const percent = parseQuantity(text, PERCENT, 0);
+    if (percent < 0 || percent > 100) throw new InputError(`a load cannot be ${text}`, "use 0 to 100");
+    const cpus = parseList(list, board.cpus.length);
+    return () => void setLoad(machine, cpus, percent);
+  },
+  complete: completing(1, () => ["--cpus"]),
+};

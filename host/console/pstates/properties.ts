@@ -1,0 +1,136 @@
+// What pepc's pstates knows of a CPU, and the files of sysfs that hold it.
+
+import { hzOf } from "../../board/cppc/description.js";
+import type { Machine } from "../../machine/machine.js";
+import { cppcCpuOf, UNSUPPORTED } from "../sysfs/cppc.js";
+import { sysfsOf } from "../sysfs/root.js";
+import { type Attribute, type Found, isFolder, match, read } from "../sysfs/tree.js";
+
+export const MECHANISMS = {
+  sysfs: "Linux sysfs file-system",
+  cppc: "ACPI Collaborative Processor Performance Control (CPPC)",
+  msr: "Model Specific Register (MSR)",
+  doc: "Hardware documentation",
+} as const;
+
+export type Mechanism = keyof typeof MECHANISMS;
+
+export type Value = string | number | readonly string[] | readonly number[];
+
+export interface Property {
+  /** Its option, less the dashes. */
+  readonly name: string;
+  readonly label: string;
+  readonly mechanism: Mechanism;
+  /** From /sys/devices/system/cpu, where cpuN is each CPU. Left out if no board of ours has it. */
+  readonly path?: string;
+  /** Its numbers are in Hz. */
+  readonly isFrequency?: boolean;
+  /** What `config` takes, if it can be set. */
+  readonly takes?: string;
+  /** Left out: the file's text, as a number if it is one. */
+  readonly convert?: (text: string, machine: Machine, cpu: number) => Value;
+}
+
+const POLICY = "cpuN/cpufreq";
+const UNCORE = "intel_uncore_frequency/uncore00";
+
+const wordsOf = (text: string): string[] => text.match(/\S+/g) ?? [];
+const onOrOff = (text: string): string => (text === "0" ? "off" : "on");
+
+const inKhz = (name: string, label: string, path: string, takes?: string): Property => ({
+  name,
+  label,
+  mechanism: "sysfs",
+  path,
+  isFrequency: true,
+  convert: (text) => 1000 * Number(text),
+  ...(takes ? { takes } : {}),
+});
+
+const inPerf = (name: string, label: string, file: string): Property => ({
+  name,
+  label,
+  mechanism: "cppc",
+  path: `cpuN/acpi_cppc/${file}`,
+  isFrequency: true,
+  convert: (text, machine, cpu) => hzOf(cppcCpuOf(machine, cpu).capabilities, Number(text)),
+});
+
+/** In the order shown. */
+export const properties = (): Property[] => [
+  { name: "turbo", label: "Turbo", mechanism: "sysfs", path: "cpufreq/boost", takes: "on|off", convert: onOrOff },
+  inKhz("min-freq", "Min. CPU frequency", `${POLICY}/scaling_min_freq`, "FREQUENCY"),
+  inKhz("max-freq", "Max. CPU frequency", `${POLICY}/scaling_max_freq`, "FREQUENCY"),
+  inKhz("min-freq-limit", "Min. supported CPU frequency", `${POLICY}/cpuinfo_min_freq`),
+  inKhz("max-freq-limit", "Max. supported CPU frequency", `${POLICY}/cpuinfo_max_freq`),
+  {
+    ...inKhz("frequencies", "Acceptable CPU frequencies", `${POLICY}/scaling_available_frequencies`),
+    convert(text, machine, cpu) {
+      const textOf = (file: string): string => readAt(machine, `${POLICY}/${file}`, cpu) ?? "";
+      const turbo = textOf("boost") === "1" ? textOf("scaling_boost_frequencies") : "";
+      return wordsOf(text + turbo).map((khz) => 1000 * Number(khz));
+    },
+  },
+  inKhz("base-freq", "Base CPU frequency", `${POLICY}/base_frequency`),
+  inKhz("min-uncore-freq", "Min. uncore frequency", `${UNCORE}/min_freq_khz`, "FREQUENCY"),
+  inKhz("max-uncore-freq", "Max. uncore frequency", `${UNCORE}/max_freq_khz`, "FREQUENCY"),
+  inKhz("min-uncore-freq-limit", "Min. supported uncore frequency", `${UNCORE}/initial_min_freq_khz`),
+  inKhz("max-uncore-freq-limit", "Max. supported uncore frequency", `${UNCORE}/initial_max_freq_khz`),
+  { name: "epp", label: "EPP", mechanism: "sysfs", path: `${POLICY}/energy_performance_preference`, takes: "EPP" },
+  { name: "epb", label: "EPB", mechanism: "sysfs", path: "cpuN/power/energy_perf_bias", takes: "EPB" },
+  { name: "driver", label: "CPU frequency driver", mechanism: "sysfs", path: `${POLICY}/scaling_driver` },
+  { name: "intel-pstate-mode", label: "Mode of 'intel_pstate' driver", mechanism: "sysfs", takes: "MODE" },
+  {
+    name: "governor",
+    label: "CPU frequency governor",
+    mechanism: "sysfs",
+    path: `${POLICY}/scaling_governor`,
+    takes: "NAME",
+    convert: String,
+  },
+  {
+    name: "governors",
+    label: "Available CPU frequency governors",
+    mechanism: "sysfs",
+    path: `${POLICY}/scaling_available_governors`,
+    convert: wordsOf,
+  },
+  inPerf("max-eff-freq", "Max. CPU efficiency frequency", "lowest_nonlinear_perf"),
+  inPerf("max-turbo-freq", "Max. CPU turbo frequency", "highest_perf"),
+  {
+    name: "hwp",
+    label: "Hardware power management",
+    mechanism: "cppc",
+    path: `${POLICY}/auto_select`,
+    convert: onOrOff,
+  },
+  { name: "min-oper-freq", label: "Min. CPU operating frequency", mechanism: "msr" },
+  { name: "bus-clock", label: "Bus clock speed", mechanism: "msr" },
+];
+
+export const propertyNamed = (name: string): Property => properties().find((one) => one.name === name) as Property;
+
+/** It has one value for the whole board. */
+export const isGlobal = ({ path }: Property): boolean => !path?.startsWith("cpuN/");
+
+/** It has one value for all the CPUs of a frequency domain. */
+export const isPerDomain = ({ path }: Property): boolean => path?.startsWith(POLICY) === true;
+
+export function fileAt(machine: Machine, path: string | undefined, cpu: number): Found<Attribute> | undefined {
+  const [found] = path ? match(sysfsOf({ machine, isAhead: false }), path.replace("cpuN", `cpu${cpu}`)) : [];
+  return found && !isFolder(found.entry) ? { path: found.path, entry: found.entry } : undefined;
+}
+
+function readAt(machine: Machine, path: string | undefined, cpu: number): string | undefined {
+  const file = fileAt(machine, path, cpu);
+  const text = file && read(file);
+  return text === UNSUPPORTED ? undefined : text;
+}
+
+/** Undefined if the board lacks it. */
+export function readProperty(machine: Machine, { path, convert }: Property, cpu: number): Value | undefined {
+  const text = readAt(machine, path, cpu);
+  if (text === undefined) return undefined;
+  return convert?.(text, machine, cpu) ?? (/^\d+$/.test(text) ? Number(text) : text);
+}

@@ -1,0 +1,138 @@
+// The options of `pstates info` and `pstates config`.
+
+import type { Board } from "../../board/board.js";
+import { InputError } from "../../common/diagnostic.js";
+import { nearest, suggest } from "../../common/suggest.js";
+import type { Machine } from "../../machine/machine.js";
+import { formatList, parseList } from "../lists.js";
+import { isOnline } from "../sysfs/online.js";
+import { MECHANISMS, type Mechanism, type Property, properties } from "./properties.js";
+
+export type Verb = "info" | "config";
+
+export interface Option {
+  readonly name: string;
+  /** What follows it; in brackets if that may be left out. */
+  readonly takes?: string | undefined;
+  readonly summary: string;
+}
+
+const CHOOSING: readonly Option[] = [
+  { name: "cpus", takes: "LIST", summary: "these CPUs, like 0-3,6, or all" },
+  { name: "cores", takes: "LIST", summary: "these cores; each has one CPU, of its own number" },
+  { name: "modules", takes: "LIST", summary: "these modules; each frequency domain is one" },
+  { name: "dies", takes: "LIST", summary: "these dies; a board has one" },
+  { name: "packages", takes: "LIST", summary: "these packages; a board has one" },
+  { name: "core-siblings", takes: "LIST", summary: "of each core, only the online CPUs at these positions" },
+  { name: "module-siblings", takes: "LIST", summary: "of each module, only the online CPUs at these positions" },
+  { name: "mechanisms", takes: "LIST", summary: "use only these; -m for short" },
+  { name: "list-mechanisms", summary: "list them" },
+];
+
+const propertiesOf = (verb: Verb): Property[] => properties().filter(({ takes }) => verb === "info" || takes);
+
+export function optionsOf(verb: Verb): Option[] {
+  const own = propertiesOf(verb).map(({ name, label, takes }) => ({
+    name,
+    takes: verb === "config" ? `[${takes}]` : undefined,
+    summary: label,
+  }));
+  return [...CHOOSING, ...(verb === "info" ? [{ name: "yaml", summary: "print YAML" }] : []), ...own];
+}
+
+export interface Request {
+  /** The options that were given, each with its value or "". */
+  readonly given: ReadonlyMap<string, string>;
+  /** Those that were named; or all, if none was. */
+  readonly properties: readonly Property[];
+  readonly namesProperties: boolean;
+  readonly mechanisms: readonly Mechanism[];
+  /** The online CPUs that it is about, which only the running board can tell. */
+  cpus(): number[];
+}
+
+/** A value runs up to the next option, as a quantity may have a space before its unit. */
+function readOptions(verb: Verb, words: readonly string[]): Map<string, string> {
+  const options = optionsOf(verb);
+  const given = new Map<string, string>();
+  for (const part of words.length > 0 ? words.join(" ").split(/ (?=--|-[a-z])/i) : []) {
+    const [, flag = "", value = ""] = /^([^= ]*)[= ]?(.*)$/.exec(part) ?? [];
+    const option = options.find(({ name }) => flag === `--${name}` || (flag === "-m" && name === "mechanisms"));
+    if (!option) throw unknownOption(verb, flag);
+    if (given.has(option.name)) throw new InputError(`${flag} is given twice`, "keep one");
+    if (value !== "" && !option.takes) {
+      const remedy = propertiesOf("config").some(({ name }) => name === option.name)
+        ? "use pstates config"
+        : "remove it";
+      throw new InputError(`${flag} takes no value here, but has "${value}"`, remedy);
+    }
+    if (value === "" && (option.takes === "LIST" || part.endsWith("="))) {
+      throw new InputError(`${flag} needs a value`, `write ${flag} ${option.takes}`);
+    }
+    given.set(option.name, value);
+  }
+  return given;
+}
+
+function unknownOption(verb: Verb, flag: string): InputError {
+  const flagsOf = (one: Verb): string[] => optionsOf(one).map(({ name }) => `--${name}`);
+  const guess = nearest(flag, flagsOf(verb));
+  let remedy = guess ? `did you mean ${guess}?` : `the help of pstates ${verb} lists them`;
+  if (flagsOf("info").includes(flag)) remedy = "it belongs to pstates info";
+  return new InputError(`pstates ${verb} has no option ${flag}`, remedy);
+}
+
+function parseMechanisms(text: string | undefined): Mechanism[] {
+  const known = Object.keys(MECHANISMS) as Mechanism[];
+  const names = text?.split(",") ?? known;
+  const stranger = names.find((name) => !known.includes(name as Mechanism));
+  if (stranger === undefined) return names as Mechanism[];
+  throw new InputError(`there is no mechanism "${stranger}"`, suggest(stranger, known));
+}
+
+/** As in pepc, the options add up; but beside cores or dies, the packages only say where those are. */
+function chooseCpus({ cpus, domains }: Board, given: Request["given"]): number[] {
+  const all = [...cpus.keys()];
+  const listed = (name: string, count: number, noun: string): number[] | undefined =>
+    given.has(name) ? parseList(given.get(name) ?? "", count, noun) : undefined;
+  const cores = listed("cores", all.length, "core");
+  const dies = listed("dies", 1, "die");
+  const packages = listed("packages", 1, "package");
+  const chosen = [
+    listed("cpus", all.length, "CPU"),
+    cores,
+    listed("modules", domains.length, "module")?.flatMap((module) => domains[module]?.cpus ?? []),
+    dies || (packages && !cores) ? all : undefined,
+  ].filter((some) => some !== undefined);
+  return chosen.length > 0 ? all.filter((cpu) => chosen.some((some) => some.includes(cpu))) : all;
+}
+
+export function parseRequest(machine: Machine, verb: Verb, words: readonly string[]): Request {
+  const { board } = machine.setup;
+  const given = readOptions(verb, words);
+  const named = propertiesOf(verb).filter(({ name }) => given.has(name));
+  const chosen = chooseCpus(board, given);
+  const byNumber = /\d/.test(given.get("cpus") ?? "") ? parseList(given.get("cpus") ?? "", board.cpus.length) : [];
+  parseList(given.get("core-siblings") ?? "all", 1, "core sibling");
+  const largest = Math.max(...board.domains.map(({ cpus }) => cpus.length));
+  const positions = parseList(given.get("module-siblings") ?? "all", largest, "module sibling");
+  return {
+    given,
+    properties: named.length > 0 ? named : propertiesOf(verb),
+    namesProperties: named.length > 0,
+    mechanisms: parseMechanisms(given.get("mechanisms")),
+    cpus() {
+      const offline = byNumber.filter((cpu) => !isOnline(machine, cpu));
+      if (offline.length > 0) throw new InputError(`${describeCpus(offline)} offline`, "choose CPUs that are online");
+      const siblings = board.domains.flatMap(({ cpus }) =>
+        cpus.filter((cpu) => isOnline(machine, cpu)).filter((_, position) => positions.includes(position)),
+      );
+      const left = chosen.filter((cpu) => siblings.includes(cpu));
+      if (left.length > 0) return left;
+      throw new InputError("the options leave no CPU that is online", "choose others");
+    },
+  };
+}
+
+const describeCpus = (cpus: readonly number[]): string =>
+  cpus.length > 1 ? `CPUs ${formatList(cpus)} are` : `CPU ${cpus[0]} is`;

@@ -1,0 +1,78 @@
+import { formatTime, plural } from "../common/units.js";
+import type { Machine } from "../machine/machine.js";
+import type { Passage } from "./command.js";
+import { begin, contextOf, findCommand, split } from "./console.js";
+import { SAVE } from "./save.js";
+
+/** What `save` needs from the layers above, which know of files. */
+export interface Saver {
+  /** The workload that the board was booted with, as a file at `path` must name it. Undefined if it had none. */
+  baseFor(path: string): string | undefined;
+  /** The command that replays a file at `path`. */
+  replayFor(path: string): string;
+  write(path: string, text: string, mayReplace: boolean): void;
+}
+
+/** The shortest run that a workload file can state. */
+const TAIL_NS = 1000;
+
+/** One person's sitting at a board. It remembers each line that touched the board, and when. */
+export class Session {
+  private readonly actions: { readonly atNs: number; readonly text: string }[] = [];
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly saver?: Saver,
+  ) {}
+
+  /** Performs one line and returns what it prints, or only begins it if it lets time pass. */
+  begin(line: string): string[] | Passage {
+    const { machine, saver } = this;
+    const { deeds, isFinished } = machine;
+    const save = saver && ((path: string, mayReplace: boolean) => this.save(saver, path, mayReplace));
+    let isDone = false;
+    try {
+      const begun = begin(line, { ...contextOf(machine), save });
+      isDone = true;
+      return begun;
+    } finally {
+      if (machine.deeds > deeds && !isFinished) this.remember(split(line), isDone);
+    }
+  }
+
+  private remember(words: readonly string[], isDone: boolean): void {
+    const command = findCommand(words);
+    // These let time pass, so the deeds were the workload's own actions.
+    if (command.isPassage || command === SAVE) return;
+    const isAction = isDone && command.isAction;
+    this.actions.push({ atNs: this.machine.stepEndNs, text: [...(isAction ? [] : ["try"]), ...words].join(" ") });
+  }
+
+  private save(saver: Saver, path: string, mayReplace: boolean): string[] {
+    const { machine, actions } = this;
+    // An action at the very end of a run is never performed, so the run must outlast the last.
+    if ((actions.at(-1)?.atNs ?? 0) > machine.stepEndNs - TAIL_NS) machine.run(machine.lagNs + TAIL_NS);
+    const isStopped = machine.result().violations.length > 0;
+    const durationNs = isStopped ? machine.nowNs + TAIL_NS : machine.stepEndNs;
+    const base = saver.baseFor(path);
+    const replay = saver.replayFor(path);
+    const lines = [
+      `# ${replay.replace(/\p{Cc}/gu, " ")}`,
+      "format: 1",
+      `duration: ${exactTime(durationNs)}`,
+      ...(base === undefined
+        ? []
+        : [`base: { workload: ${JSON.stringify(base)}, duration: ${exactTime(machine.setup.plan.durationNs)} }`]),
+      "actions:",
+      ...actions.map(({ atNs, text }) => `  - { at: ${exactTime(atNs)}, do: ${JSON.stringify(text)} }`),
+    ];
+    saver.write(path, `${lines.join("\n")}\n`, mayReplace);
+    return [`saved ${plural(actions.length, "action")} over ${formatTime(durationNs, 7)}; to replay:`, `  ${replay}`];
+  }
+}
+
+/** In seconds, to the nanosecond, which a double's own digits would not keep in a long run. */
+function exactTime(ns: number): string {
+  const fraction = String(ns % 1e9).padStart(9, "0");
+  return `${(ns - (ns % 1e9)) / 1e9}${`.${fraction}`.replace(/\.?0*$/, "")}s`;
+}

@@ -1,0 +1,90 @@
+// The kinds of attribute that the folders are made of.
+
+import type { Setting } from "../../board/board.js";
+import { InputError } from "../../common/diagnostic.js";
+import type { TunableInfo } from "../../firmware/catalog.js";
+import { errnoName } from "../../firmware/firmware.js";
+import { resolveSetting, settingOf } from "../../firmware/tunables.js";
+import type { FrequencyControl } from "../../machine/frequency.js";
+import type { Machine } from "../../machine/machine.js";
+import { type Attribute, failure } from "./tree.js";
+
+export const LARGEST_U32 = 0xffff_ffff;
+
+export const readOnly = (summary: string, read: () => string | number): Attribute => ({ summary, read });
+
+export const khzOf = (hz: number): number => Math.floor(hz / 1000);
+
+/** Decimal, or hexadecimal after 0x. `unit` is for the remedy. */
+export function parseUnsigned(text: string, most: number, unit = ""): number {
+  if (/^(\+?\d+|0x[\da-f]+)$/i.test(text) && Number(text) <= most) return Number(text);
+  const range = most < LARGEST_U32 ? ` from 0 to ${most}` : "";
+  throw failure("EINVAL", `write a whole number${unit && ` of ${unit}`}${range}${unit && ", with no unit"}`);
+}
+
+/** As Linux's kstrtobool. */
+export function parseSwitch(text: string): boolean {
+  if (/^(1|y|yes|on)$/i.test(text)) return true;
+  if (/^(0|n|no|off)$/i.test(text)) return false;
+  throw failure("EINVAL", "write 0 or 1");
+}
+
+/** A refusal in Downclock's own words becomes the remedy of Linux's error: the one that it names, or else EINVAL. */
+export function inLinuxTerms<Result>(action: () => Result): Result {
+  try {
+    return action();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const { message, remedy } = error.diagnostic;
+    const [, cause = message, errno = "EINVAL"] = /^(.*) \((E[A-Z]+)\)$/.exec(message) ?? [];
+    throw failure(errno, `${cause}; ${remedy}`);
+  }
+}
+
+/** Passes on what a call of the firmware's returned, unless that is an errno. */
+export function answered(machine: Machine, answer: number): number {
+  if (answer < 0) throw failure(errnoName(answer), machine.refusal(answer).diagnostic.message);
+  return answer;
+}
+
+const isSwitch = ({ choices }: TunableInfo): boolean => choices.join() === "off,on";
+
+/** `owner` names a policy or the hotplug governor; a tunable that holds under any policy has none. */
+export function settingFor(owner: string | undefined, { name }: TunableInfo, value: string | number): Setting {
+  const policy = owner === undefined ? undefined : { name: owner, origin: {} };
+  return { policy, tunable: { name, origin: {} }, value, valueOrigin: {} };
+}
+
+/** Numbers are in the tunable's own unit, as in every file of sysfs. */
+export function parseTunable(machine: Machine, owner: string | undefined, tunable: TunableInfo, text: string): number {
+  if (isSwitch(tunable)) return Number(parseSwitch(text));
+  const takesWords = tunable.choices.length > 0 || tunable.presets.length > 0 || tunable.isAuto;
+  const unit = { "": "", "%": "percent", us: "µs", ms: "ms", kHz: "kHz", mC: "m°C" }[tunable.unit];
+  const value = takesWords && /^[a-z]/i.test(text) ? text : parseUnsigned(text, LARGEST_U32, unit);
+  return inLinuxTerms(() => resolveSetting(machine.catalog, machine.policy, settingFor(owner, tunable, value)).value);
+}
+
+export function showTunable(tunable: TunableInfo, value: number): string | number {
+  return isSwitch(tunable) ? value : settingOf(tunable, value);
+}
+
+export function storeTunable(
+  machine: Machine,
+  domains: readonly FrequencyControl[],
+  tunable: TunableInfo,
+  value: number,
+): void {
+  for (const domain of domains) answered(machine, domain.write(tunable, value));
+}
+
+/** It shows the first domain's value, and sets that of all. */
+export function tunableFile(machine: Machine, domains: readonly FrequencyControl[], tunable: TunableInfo): Attribute {
+  return {
+    summary: tunable.summary,
+    read: () => showTunable(tunable, domains[0]?.valueOf(tunable) ?? 0),
+    write(text) {
+      const value = parseTunable(machine, machine.catalog.policies[tunable.policy]?.name, tunable, text);
+      return () => storeTunable(machine, domains, tunable, value);
+    },
+  };
+}

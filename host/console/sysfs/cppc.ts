@@ -1,0 +1,81 @@
+// What Linux adds on a CPPC machine. Each read is the firmware's of a register, and so takes the board's time.
+
+import { type CppcCpu, ENTRIES, type EntryName, hzOf } from "../../board/cppc/description.js";
+import type { CppcEntries } from "../../firmware/cppc-entries.js";
+import { errnoName } from "../../firmware/firmware.js";
+import { commonTunable, type FrequencyControl } from "../../machine/frequency.js";
+import type { Machine } from "../../machine/machine.js";
+import { answered, khzOf, readOnly, tunableFile } from "./attributes.js";
+import type { Attribute, Folder } from "./tree.js";
+
+export const UNSUPPORTED = "<unsupported>";
+
+function readEntry(machine: Machine, cpu: number, name: EntryName): number | typeof UNSUPPORTED {
+  const answer = machine.call((entries) => (entries as CppcEntries).cppcRead(cpu, ENTRIES.indexOf(name)));
+  return errnoName(answer) === "EOPNOTSUPP" ? UNSUPPORTED : answered(machine, answer);
+}
+
+function readCounters(machine: Machine, cpu: number): string {
+  let counts: bigint[] = [];
+  const errno = machine.call((entries) => {
+    const names = ["reference-counter", "delivered-counter"] as const;
+    counts = names.map((name) => (entries as CppcEntries).cppcCounter(cpu, ENTRIES.indexOf(name)));
+    return Number(counts.find((count) => count < 0n) ?? 0);
+  });
+  answered(machine, errno);
+  return `ref:${counts[0]} del:${counts[1]}`;
+}
+
+export const cppcCpuOf = ({ setup }: Machine, cpu: number): CppcCpu => setup.board.cppc?.cpus[cpu] as CppcCpu;
+
+export function acpiCppcFolder(machine: Machine, cpu: number): Folder {
+  const entry = (name: EntryName, summary: string): Attribute => readOnly(summary, () => readEntry(machine, cpu, name));
+  return () => ({
+    highest_perf: entry("highest-perf", "the highest perf"),
+    nominal_perf: entry("nominal-perf", "the most that can be sustained"),
+    guaranteed_perf: entry("guaranteed-perf", "what can be sustained just now"),
+    lowest_nonlinear_perf: entry("lowest-nonlinear-perf", "below this, going slower saves little"),
+    lowest_perf: entry("lowest-perf", "the lowest perf"),
+    reference_perf: entry("reference-perf", "what the reference counter counts at"),
+    lowest_freq: entry("lowest-freq", "MHz at the lowest perf"),
+    nominal_freq: entry("nominal-freq", "MHz at the nominal perf"),
+    wraparound_time: entry("wraparound-time", "seconds in which a counter may wrap"),
+    feedback_ctrs: readOnly("the reference and the delivered counter", () => readCounters(machine, cpu)),
+  });
+}
+
+export function cppcPolicyFiles(machine: Machine, domain: FrequencyControl): Record<string, Attribute> {
+  const [cpu = 0] = domain.cpus;
+  const setting = (tunable: string, name: EntryName): Attribute => ({
+    ...tunableFile(machine, [domain], commonTunable(machine.catalog, tunable)),
+    read: () => readEntry(machine, cpu, name),
+  });
+  const preference = setting("energy_performance_preference_val", "energy-perf");
+  const { presets } = commonTunable(machine.catalog, "energy_performance_preference_val");
+  return {
+    freqdomain_cpus: readOnly(
+      "the CPUs that share its clock",
+      () =>
+        machine.setup.board.cppc?.cpus
+          .flatMap(({ clockKey }, other) => (clockKey === cppcCpuOf(machine, cpu).clockKey ? [other] : []))
+          .join(" ") ?? "",
+    ),
+    base_frequency: readOnly("kHz at the nominal perf", () =>
+      khzOf(hzOf(cppcCpuOf(machine, cpu).capabilities, Number(readEntry(machine, cpu, "nominal-perf")))),
+    ),
+    auto_select: setting("auto_select", "auto-select"),
+    auto_act_window: setting("auto_act_window", "auto-act-window"),
+    energy_performance_preference_val: preference,
+    energy_performance_preference: {
+      ...preference,
+      summary: "the energy preference, by name where it has one",
+      read() {
+        const value = readEntry(machine, cpu, "energy-perf");
+        return presets.find((preset) => preset.value === value)?.name ?? value;
+      },
+    },
+    energy_performance_available_preferences: readOnly("the names of energy preferences", () =>
+      presets.map(({ name }) => `${name} `).join(""),
+    ),
+  };
+}

@@ -1,0 +1,167 @@
+// /sys/devices/system/cpu/cpufreq
+
+import { suggest } from "../../common/suggest.js";
+import type { PolicyInfo, TunableInfo } from "../../firmware/catalog.js";
+import { commonTunable, type FrequencyControl } from "../../machine/frequency.js";
+import type { Machine } from "../../machine/machine.js";
+import { inLinuxTerms, khzOf, LARGEST_U32, parseUnsigned, readOnly, storeTunable, tunableFile } from "./attributes.js";
+import { cppcPolicyFiles, UNSUPPORTED } from "./cppc.js";
+import { isOnline } from "./online.js";
+import { type Attribute, type Folder, failure } from "./tree.js";
+
+/** Linux's USER_HZ. */
+const TICK_NS = 10e6;
+const ONDEMAND = "linux-ondemand";
+
+export interface View {
+  readonly machine: Machine;
+  /** Show the folder of every governor, in force or not, as one may be by the time that an action is performed. */
+  readonly isAhead: boolean;
+}
+
+/** Linux's name, where the policy is Linux's. */
+const governorName = ({ name }: PolicyInfo): string => (name === ONDEMAND ? "ondemand" : name);
+
+/** A user's policy hides a built-in one of its name. */
+function policiesOf({ catalog }: Machine): PolicyInfo[] {
+  return [...new Map(catalog.policies.map((policy) => [governorName(policy), policy])).values()];
+}
+
+export const governorNames = (machine: Machine): string[] => policiesOf(machine).map(governorName);
+
+/** Linux ends each item of these lists with a space. */
+const spaced = (items: readonly (string | number)[]): string => items.map((item) => `${item} `).join("");
+
+function governorFolders({ machine, isAhead }: View, domains: readonly FrequencyControl[]): Record<string, Folder> {
+  const folders = policiesOf(machine).flatMap((policy): [string, Folder][] => {
+    const users = domains.filter((domain) => isAhead || domain.policy === policy);
+    const isSampling = [ONDEMAND, "conservative"].includes(policy.name);
+    const nameOf = ({ name }: TunableInfo): string => (isSampling && name === "interval" ? "sampling_rate" : name);
+    const tunables = policy.tunables.filter(({ name }) => name !== "interval" || policy.cadence !== "on-change");
+    const folder: Folder = () =>
+      Object.fromEntries(tunables.map((tunable) => [nameOf(tunable), tunableFile(machine, users, tunable)]));
+    return users.length > 0 && tunables.length > 0 ? [[governorName(policy), folder]] : [];
+  });
+  return Object.fromEntries(folders);
+}
+
+function governorFile(machine: Machine, domain: FrequencyControl): Attribute {
+  return {
+    summary: "the policy in force",
+    read: () => governorName(domain.policy),
+    write(text) {
+      const policy = policiesOf(machine).find((one) => governorName(one) === text || one.name === text);
+      if (!policy) throw failure("EINVAL", suggest(text, governorNames(machine)));
+      return () => domain.setPolicy({ name: policy.name, origin: {} });
+    },
+  };
+}
+
+function limitFile(machine: Machine, domain: FrequencyControl, end: "min" | "max"): Attribute {
+  return {
+    summary: `kHz: the ${end === "min" ? "slowest" : "fastest"} p-state that all limits allow; a write sets the user's`,
+    read: () => khzOf(domain.limits()[`${end}Hz`]),
+    write(text) {
+      // To the firmware, a min-freq of 0 is the driver's usual floor.
+      const khz = Math.max(1, parseUnsigned(text, LARGEST_U32, "kHz"));
+      return () => storeTunable(machine, [domain], commonTunable(machine.catalog, `${end}-freq`), khz);
+    },
+  };
+}
+
+function setspeedFile(machine: Machine, domain: FrequencyControl): Attribute {
+  const tunableOf = ({ name, tunables }: PolicyInfo): TunableInfo | undefined =>
+    name === "userspace" ? tunables.find((one) => one.name === "frequency") : undefined;
+  return {
+    summary: "kHz: the frequency, under userspace",
+    read: () => (tunableOf(domain.policy) ? khzOf(domain.currentHz) : UNSUPPORTED),
+    write(text) {
+      // To the firmware, 0 is "stay".
+      const khz = Math.max(1, parseUnsigned(text, LARGEST_U32, "kHz"));
+      return () => {
+        const tunable = tunableOf(domain.policy);
+        if (!tunable) throw failure("EINVAL", "write userspace to scaling_governor first");
+        storeTunable(machine, [domain], tunable, khz);
+      };
+    },
+  };
+}
+
+function statsFolder(domain: FrequencyControl): Folder {
+  const rising = domain.pstates.map(({ hz }, index) => ({ khz: khzOf(hz), index })).reverse();
+  const cells = (values: readonly number[]): string => spaced(values.map((value) => String(value).padStart(9)));
+  const countBetween = (from: number, to: number): number => {
+    const count = domain.transitionsBetween(from, to);
+    if (count === undefined) throw failure("EFBIG", "as in Linux, a table of so many p-states does not fit a page");
+    return count;
+  };
+  return () => ({
+    time_in_state: readOnly("each p-state in kHz, and the time in it in units of 10 ms", () => {
+      const { timesNs } = domain.stats;
+      return rising.map(({ khz, index }) => `${khz} ${Math.floor((timesNs[index] ?? 0) / TICK_NS)}`).join("\n");
+    }),
+    total_trans: readOnly("how many transitions there have been", () => domain.stats.transitions),
+    trans_table: readOnly("how many transitions went from each p-state to each other", () =>
+      [
+        "   From  :    To",
+        `         : ${cells(rising.map(({ khz }) => khz))}`,
+        ...rising.map(
+          ({ khz, index }) => `${String(khz).padStart(9)}: ${cells(rising.map((to) => countBetween(index, to.index)))}`,
+        ),
+      ].join("\n"),
+    ),
+    reset: { summary: "any write clears these statistics", write: () => () => domain.resetStats() },
+  });
+}
+
+function boostFile(machine: Machine, domains: readonly FrequencyControl[]): Attribute | false {
+  const hasTurbo = machine.domains.some((domain) => domain.topHz(true) > domain.topHz(false));
+  const isOn = (): number => Number(domains.some(({ isBoosted }) => isBoosted));
+  return hasTurbo && { ...tunableFile(machine, domains, commonTunable(machine.catalog, "boost")), read: isOn };
+}
+
+export function policyFolder(view: View, domain: FrequencyControl): Folder {
+  const { machine } = view;
+  const { board, soc } = machine.setup;
+  const ratesWhere = (isTurbo: boolean): number[] =>
+    domain.pstates.flatMap(({ hz }) => (hz > domain.topHz(false) === isTurbo ? [khzOf(hz)] : [])).reverse();
+  return () => ({
+    ...governorFolders(view, [domain]),
+    affected_cpus: readOnly("the domain's CPUs that are online", () =>
+      domain.cpus.filter((cpu) => isOnline(machine, cpu)).join(" "),
+    ),
+    related_cpus: readOnly("all the domain's CPUs", () => domain.cpus.join(" ")),
+    cpuinfo_min_freq: readOnly("kHz: the slowest p-state", () => khzOf(domain.pstates.at(-1)?.hz ?? 0)),
+    cpuinfo_max_freq: readOnly("kHz: the fastest p-state, which depends on boost", () => khzOf(domain.topHz())),
+    cpuinfo_cur_freq: readOnly("kHz: the rate, as the driver finds it in the hardware", () =>
+      khzOf(inLinuxTerms(() => domain.readHz())),
+    ),
+    cpuinfo_transition_latency: readOnly(
+      "ns: the longest change of p-state",
+      () => 1000 * (board.domains[domain.index]?.transitionLatencyUs ?? 0),
+    ),
+    scaling_cur_freq: readOnly("kHz: the p-state last set", () => khzOf(domain.currentHz)),
+    scaling_min_freq: limitFile(machine, domain, "min"),
+    scaling_max_freq: limitFile(machine, domain, "max"),
+    scaling_available_frequencies: readOnly("kHz: the p-states, but for turbo ones", () => spaced(ratesWhere(false))),
+    scaling_boost_frequencies:
+      ratesWhere(true).length > 0 && readOnly("kHz: the turbo p-states", () => spaced(ratesWhere(true))),
+    scaling_driver: readOnly("the driver's name", () => (board.cppc ? "cppc_cpufreq" : soc.image)),
+    scaling_governor: governorFile(machine, domain),
+    scaling_available_governors: readOnly("every policy", () => spaced(governorNames(machine))),
+    scaling_setspeed: setspeedFile(machine, domain),
+    boost: boostFile(machine, [domain]),
+    stats: statsFolder(domain),
+    ...(board.cppc ? cppcPolicyFiles(machine, domain) : {}),
+  });
+}
+
+/** A policy is numbered after its first CPU. */
+export function cpufreqFolder(view: View): Folder {
+  const { domains } = view.machine;
+  return () => ({
+    ...governorFolders(view, domains),
+    ...Object.fromEntries(domains.map((domain) => [`policy${domain.cpus[0]}`, policyFolder(view, domain)])),
+    boost: boostFile(view.machine, domains),
+  });
+}

@@ -1,0 +1,75 @@
+// cpuidle's states, a CPU's own latency limit, and the statistics of each level of ACPI's _LPI.
+
+import { idleStatesOf } from "../../machine/boot-table.js";
+import type { Level, StateStatistics } from "../../machine/idle.js";
+import type { Machine } from "../../machine/machine.js";
+import { DEFAULT_VALUE } from "../../machine/power.js";
+import { parseSwitch, parseUnsigned, readOnly } from "./attributes.js";
+import { type Attribute, type Folder, numbered } from "./tree.js";
+
+/** The next number up stands for no limit. */
+const LONGEST_LATENCY_US = 0x7fff_fffe;
+
+export function cpuidleFolder(machine: Machine, cpu: number): Folder {
+  const { entries } = machine;
+  return () =>
+    numbered("state", idleStatesOf(machine.setup.board, cpu), ({ name, latencyUs, residencyUs }, state) => () => ({
+      name: readOnly("the state's name", () => name),
+      latency: readOnly("µs: the longest that it takes to wake", () => latencyUs),
+      residency: readOnly("µs: the shortest stay that pays", () => residencyUs),
+      usage: readOnly("how many stays in it have ended", () => Number(entries.inspectCpuidleEntries(cpu, state))),
+      time: readOnly("µs: the time in it, of the stays that have ended", () =>
+        Number(entries.inspectCpuidleNs(cpu, state) / 1000n),
+      ),
+      disable: {
+        summary: "whether cpuidle is kept from it",
+        read: () => entries.inspectCpuidleDisabled(cpu, state),
+        write(text) {
+          const isDisabled = Number(parseSwitch(text));
+          return () => void machine.call((called) => called.cpuidleDisable(cpu, state, isDisabled));
+        },
+      },
+    }));
+}
+
+export function resumeLatencyFile(machine: Machine, cpu: number): Attribute {
+  return {
+    summary: "µs: the longest that it may take to wake; 0 is no limit, and n/a allows no delay at all",
+    read() {
+      const us = machine.entries.inspectResumeLatency(cpu);
+      return us === 0 ? "n/a" : us === DEFAULT_VALUE || us > LONGEST_LATENCY_US ? 0 : us;
+    },
+    write(text) {
+      const us = text === "n/a" ? 0 : parseUnsigned(text, LONGEST_LATENCY_US, "µs") || DEFAULT_VALUE;
+      return () => void machine.call((entries) => entries.cpuSetResumeLatency(cpu, us));
+    },
+  };
+}
+
+function lpiStateFolder(state: StateStatistics): Folder {
+  return () => ({
+    desc: readOnly("the state's name", () => state.name),
+    min_residency: readOnly("µs: the shortest stay that pays", () => state.residencyUs),
+    latency: readOnly("µs: the longest that it takes to wake", () => state.latencyUs),
+    flags: readOnly("Enabled or Disabled", () => (state.isEnabled ? "Enabled" : "Disabled")),
+    arch_flags: readOnly("the context that it loses", () => `0x${state.contextLost.toString(16)}`),
+    usage: readOnly("how often this level has entered it", () => state.usage),
+    time: readOnly("µs: how long it has been in it", () => state.timeUs),
+  });
+}
+
+/** ACPI0007 is a processor, and ACPI0010 a container of them. */
+export function acpiDevicesFolder({ idle }: Machine): Folder | false {
+  const nameOf = ({ kind, index }: Level): string =>
+    `${kind === "cpu" ? "ACPI0007" : "ACPI0010"}:${index.toString(16).padStart(2, "0")}`;
+  const lpiOf =
+    (level: Level): Folder =>
+    () => ({
+      ...numbered("state", idle.statesOf(level), lpiStateFolder),
+      summary_stats: readOnly("the usage and time of every state", () => idle.summaryOf(level).join("\n")),
+    });
+  const { levels } = idle;
+  return (
+    levels.length > 0 && (() => Object.fromEntries(levels.map((one) => [nameOf(one), () => ({ lpi: lpiOf(one) })])))
+  );
+}

@@ -1,0 +1,50 @@
+// Hotplug: which CPUs are online, and the parameters of its governor.
+
+import { CPUOFF, type TunableInfo } from "../../firmware/catalog.js";
+import type { Machine } from "../../machine/machine.js";
+import { formatList } from "../lists.js";
+import { inLinuxTerms, parseSwitch, parseTunable, readOnly, settingFor, showTunable } from "./attributes.js";
+import type { Attribute, Folder } from "./tree.js";
+
+const hasHotplug = ({ catalog }: Machine): boolean => catalog.cpuoff.length > 0;
+
+export function isOnline(machine: Machine, cpu: number): boolean {
+  return !hasHotplug(machine) || machine.hotplug.holdersOf(cpu).length === 0;
+}
+
+export function cpuListFiles(machine: Machine): Record<string, Attribute> {
+  const list = (summary: string, isListed: (cpu: number) => boolean): Attribute =>
+    readOnly(summary, () => formatList([...machine.setup.board.cpus.keys()].filter(isListed)));
+  return {
+    online: list("the CPUs that are online", (cpu) => isOnline(machine, cpu)),
+    offline: list("the CPUs that are offline", (cpu) => !isOnline(machine, cpu)),
+    present: list("all the CPUs", () => true),
+    possible: list("all the CPUs", () => true),
+  };
+}
+
+/** As in Linux, a CPU that cannot go down has none. */
+export function onlineFile(machine: Machine, cpu: number): Attribute | false {
+  if (cpu === 0 || !hasHotplug(machine)) return false;
+  return {
+    summary: "whether it is online",
+    read: () => Number(isOnline(machine, cpu)),
+    write(text) {
+      const isWanted = parseSwitch(text);
+      return () => inLinuxTerms(() => machine.hotplug.setOnline(cpu, isWanted));
+    },
+  };
+}
+
+export function cpuoffFolder(machine: Machine): Folder | false {
+  const fileOf = (tunable: TunableInfo): Attribute => ({
+    summary: tunable.summary,
+    read: () => showTunable(tunable, machine.tunableValue(tunable)),
+    write(text) {
+      const value = parseTunable(machine, CPUOFF, tunable, text);
+      return () => inLinuxTerms(() => machine.tune([settingFor(CPUOFF, tunable, value)]));
+    },
+  });
+  const parameters: Folder = () => Object.fromEntries(machine.catalog.cpuoff.map((one) => [one.name, fileOf(one)]));
+  return hasHotplug(machine) && (() => ({ parameters }));
+}

@@ -1,0 +1,38 @@
+// What a Speed Select part adds: each CPU's energy bias, and the uncore's frequency.
+
+import { EPB_NAMES, type SstControl, type UncoreState } from "../../machine/sst.js";
+import { inLinuxTerms, khzOf, LARGEST_U32, parseUnsigned, readOnly } from "./attributes.js";
+import type { Attribute, Folder } from "./tree.js";
+
+const MOST_BIAS = 15;
+
+export function biasFile(sst: SstControl, cpu: number): Attribute {
+  return {
+    summary: `0 (performance) to ${MOST_BIAS} (energy); it also takes ${[...EPB_NAMES.keys()].join(", ")}`,
+    read: () => sst.epbOf(cpu),
+    write(text) {
+      const bias = EPB_NAMES.get(text) ?? parseUnsigned(text, MOST_BIAS);
+      return () => inLinuxTerms(() => sst.setEpb(cpu, bias));
+    },
+  };
+}
+
+export function uncoreFolder(sst: SstControl): Folder {
+  const rate = (key: keyof UncoreState, summary: string): Attribute =>
+    readOnly(`kHz: ${summary}`, () => khzOf(sst.uncore()[key]));
+  const limit = (key: "minHz" | "maxHz", summary: string): Attribute => ({
+    ...rate(key, summary),
+    write(text) {
+      const hz = 1000 * parseUnsigned(text, LARGEST_U32, "kHz");
+      return () => inLinuxTerms(() => sst.setUncore({ [key]: hz }));
+    },
+  });
+  const files: Folder = () => ({
+    min_freq_khz: limit("minHz", "the uncore's floor"),
+    max_freq_khz: limit("maxHz", "the uncore's ceiling"),
+    initial_min_freq_khz: rate("minLimitHz", "the slowest that it can run"),
+    initial_max_freq_khz: rate("maxLimitHz", "the fastest that it can run"),
+    current_freq_khz: rate("currentHz", "its rate now"),
+  });
+  return () => ({ uncore00: files, package_00_die_00: files });
+}

@@ -1,0 +1,64 @@
+// /sys/class/thermal
+
+import type { TripDescription, ZoneDescription } from "../../board/board.js";
+import type { FrequencyControl } from "../../machine/frequency.js";
+import type { Machine } from "../../machine/machine.js";
+import { readOnly } from "./attributes.js";
+import { type Attribute, type Folder, failure, numbered } from "./tree.js";
+
+type Zone = Pick<ZoneDescription, "name" | "trips">;
+
+/** The firmware's. */
+const NO_TEMPERATURE = -(2 ** 31);
+
+function readTemperature(machine: Machine): number {
+  const millicelsius = machine.call((entries) => entries.thermalRead());
+  if (millicelsius === NO_TEMPERATURE) throw failure("EAGAIN", "the sensor does not answer");
+  return millicelsius;
+}
+
+/** The board has a trip once for each frequency domain that it cools. */
+function distinct(trips: readonly TripDescription[]): TripDescription[] {
+  return [...new Map(trips.map((trip) => [[trip.kind, trip.millicelsius].join(), trip])).values()];
+}
+
+function tripFiles({ kind, millicelsius, releaseMillicelsius }: TripDescription, index: number): [string, Attribute][] {
+  // Linux lets go below the band, and so a thousandth of a degree later.
+  const hysteresis = Math.max(
+    0,
+    millicelsius - releaseMillicelsius - Number(kind === "passive" || kind === "critical"),
+  );
+  return [
+    [`trip_point_${index}_type`, readOnly("passive or critical", () => (kind === "critical" ? kind : "passive"))],
+    [`trip_point_${index}_temp`, readOnly("m°C: where the trip begins", () => millicelsius)],
+    [`trip_point_${index}_hyst`, readOnly("m°C: how far below its start the trip ends", () => hysteresis)],
+  ];
+}
+
+function zoneFolder(machine: Machine, { name = "cpu-thermal", trips }: Zone): Folder {
+  return () => ({
+    type: readOnly("the zone's name", () => name),
+    temp: readOnly("m°C: a new reading of the sensor", () => readTemperature(machine)),
+    ...Object.fromEntries(distinct(trips).flatMap(tripFiles)),
+  });
+}
+
+function coolingFolder(domain: FrequencyControl): Folder {
+  return () => ({
+    type: readOnly("the frequency domain that it slows", () => `cpufreq-cpu${domain.cpus[0]}`),
+    max_state: readOnly("its deepest cooling state", () => domain.pstates.length - 1),
+    cur_state: readOnly("how many of the fastest p-states heat forbids", () =>
+      domain.pstates.findIndex(({ hz }) => hz === domain.limits("heat").maxHz),
+    ),
+  });
+}
+
+export function thermalFolder(machine: Machine): Folder {
+  const { heat } = machine.setup.board;
+  if (!heat) return () => ({});
+  const zones: readonly Zone[] = heat.zones.length > 0 ? heat.zones : [{ trips: [] }];
+  return () => ({
+    ...numbered("thermal_zone", zones, (zone) => zoneFolder(machine, zone)),
+    ...numbered("cooling_device", machine.domains, coolingFolder),
+  });
+}

@@ -1,0 +1,161 @@
+// A tree of attributes that is made as it is walked, and so always shows the board as it is.
+
+import { InputError } from "../../common/diagnostic.js";
+import { nearest } from "../../common/suggest.js";
+
+/** Where a path without a leading slash starts. */
+export const CPU_FOLDER = "/sys/devices/system/cpu";
+
+export interface Attribute {
+  /** For `ls -l` and the docs. */
+  readonly summary: string;
+  /** Without the final newline. */
+  readonly read?: (() => string | number) | undefined;
+  /** Checks `text` as far as that needs no look at the board, and returns what stores it. */
+  readonly write?: ((text: string) => () => void) | undefined;
+}
+
+/** An entry that the board lacks is false. */
+export type Folder = () => Readonly<Record<string, Entry | false | undefined>>;
+export type Entry = Attribute | Folder;
+
+export interface Found<Kind extends Entry = Entry> {
+  /** As it was typed, with each pattern replaced by the name that it matched. */
+  readonly path: string;
+  readonly entry: Kind;
+}
+
+const ERRORS: Readonly<Record<string, string>> = {
+  EPERM: "Operation not permitted",
+  ENOENT: "No such file or directory",
+  EIO: "Input/output error",
+  EAGAIN: "Resource temporarily unavailable",
+  EACCES: "Permission denied",
+  EBUSY: "Device or resource busy",
+  ENOTDIR: "Not a directory",
+  EISDIR: "Is a directory",
+  EINVAL: "Invalid argument",
+  EFBIG: "File too large",
+  EOPNOTSUPP: "Operation not supported",
+};
+
+/** In Linux's words. */
+export function failure(errno: string, remedy: string): InputError {
+  return new InputError(`${ERRORS[errno] ?? "Error"} (${errno})`, remedy);
+}
+
+/** Puts `subject` before the message of any error in `action`. */
+export function about<Result>(subject: string, action: () => Result): Result {
+  try {
+    return action();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(`${subject}: ${error.diagnostic.message}`, error.diagnostic.remedy ?? "");
+  }
+}
+
+export const isFolder = (entry: Entry): entry is Folder => typeof entry === "function";
+
+/** By name, with numbers in their order. */
+export function entriesOf(folder: Folder): [string, Entry][] {
+  const keyOf = (name: string): string => name.replace(/\d+/g, (digits) => digits.padStart(6, "0"));
+  return Object.entries(folder())
+    .filter((pair): pair is [string, Entry] => !!pair[1])
+    .sort(([one], [other]) => (keyOf(one) < keyOf(other) ? -1 : 1));
+}
+
+/** Entries such as cpu0 and cpu1, one for each of `items`. */
+export function numbered<Item>(
+  stem: string,
+  items: readonly Item[],
+  entryOf: (item: Item, index: number) => Entry,
+): Record<string, Entry> {
+  return Object.fromEntries(items.map((item, index) => [`${stem}${index}`, entryOf(item, index)]));
+}
+
+/** A shell's *, ? and [0-3]. */
+function matcherOf(pattern: string): RegExp | undefined {
+  if (!/[*?[]/.test(pattern)) return undefined;
+  const source = pattern.replace(/\*+|\?|\[[!^]?[\w-]+\]|\W/g, (part) => {
+    if (part.startsWith("*")) return ".*";
+    if (part === "?") return ".";
+    return part.length > 1 ? part.replace("[!", "[^") : `\\${part}`;
+  });
+  try {
+    return new RegExp(`^${source}$`);
+  } catch {
+    return undefined; // A range that runs backwards: as in a shell, it is then no pattern.
+  }
+}
+
+function childrenOf({ path, entry }: Found, name: string): Found[] {
+  if (!isFolder(entry)) return [];
+  const matcher = matcherOf(name);
+  const found = (child: string, inner: Entry): Found => ({ path: `${path}/${child}`, entry: inner });
+  if (matcher) return entriesOf(entry).flatMap(([child, inner]) => (matcher.test(child) ? [found(child, inner)] : []));
+  const entries = entry();
+  const inner = Object.hasOwn(entries, name) && entries[name];
+  return inner ? [found(name, inner)] : [];
+}
+
+function namesOf(path: string): string[] {
+  const names: string[] = [];
+  for (const name of (path.startsWith("/") ? path : `${CPU_FOLDER}/${path}`).split("/")) {
+    if (name === "..") names.pop();
+    else if (name !== "" && name !== ".") names.push(name);
+  }
+  return names;
+}
+
+/** All that `path` matches, which may be nothing. */
+export function match(root: Folder, path: string): Found[] {
+  const all = namesOf(path).reduce<Found[]>(
+    (level, name) => level.flatMap((one) => childrenOf(one, name)),
+    [{ path: "", entry: root }],
+  );
+  const start = path.startsWith("/") ? /^$/ : new RegExp(`^${CPU_FOLDER}/`);
+  return all.map(({ path: full, entry }) => ({ path: full.replace(start, "") || "/", entry }));
+}
+
+/** As `match`, but never nothing. */
+export function find(root: Folder, path: string): Found[] {
+  const found = match(root, path);
+  if (found.length > 0) return found;
+  const names = namesOf(path);
+  const startOf = (length: number): Found[] => match(root, `/${names.slice(0, length).join("/")}`);
+  const missing = names.findIndex((_, at) => startOf(at + 1).length === 0);
+  const [parent] = startOf(missing) as [Found];
+  return about(path, () => {
+    if (!isFolder(parent.entry)) throw failure("ENOTDIR", `${parent.path} is a file`);
+    const guess = nearest(
+      names[missing] ?? "",
+      entriesOf(parent.entry).map(([name]) => name),
+    );
+    throw failure("ENOENT", `${guess ? `did you mean ${guess}? ` : ""}ls ${parent.path} shows what this board has`);
+  });
+}
+
+export function findFiles(root: Folder, path: string): Found<Attribute>[] {
+  return find(root, path).map(({ path: found, entry }) =>
+    about(found, () => {
+      if (isFolder(entry)) throw failure("EISDIR", `ls ${found} shows its files`);
+      return { path: found, entry };
+    }),
+  );
+}
+
+export function read({ path, entry }: Found<Attribute>): string {
+  return about(path, () => {
+    if (!entry.read) throw failure("EACCES", "it can only be written");
+    return String(entry.read());
+  });
+}
+
+/** Checks the write, and returns what makes it. */
+export function prepareWrite({ path, entry }: Found<Attribute>, text: string): () => void {
+  const store = about(path, () => {
+    if (!entry.write) throw failure("EACCES", "it can only be read");
+    return entry.write(text);
+  });
+  return () => about(path, store);
+}

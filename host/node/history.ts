@@ -1,0 +1,45 @@
+import { appendFileSync, mkdirSync, readFileSync } from "node:fs";
+import { homedir } from "node:os";
+import { dirname, isAbsolute, join } from "node:path";
+
+/** For recall. The file keeps all, as trimming it could lose what another shell is adding. */
+export const KEPT_LINES = 1000;
+
+/** Where the XDG specification puts a history. DOWNCLOCK_HISTORY names another file, or none if it is empty. */
+function historyPath(): string {
+  const { DOWNCLOCK_HISTORY, XDG_STATE_HOME = "" } = process.env;
+  const state = isAbsolute(XDG_STATE_HOME) ? XDG_STATE_HOME : join(homedir(), ".local", "state");
+  return DOWNCLOCK_HISTORY ?? join(state, "downclock", "history");
+}
+
+/** The lines typed at a terminal. Each is appended at once, so that several shells can share the file. */
+export class History {
+  private path = historyPath();
+
+  constructor(private readonly warn: (message: string) => void) {}
+
+  /** Newest first. */
+  load(): string[] {
+    let lines: string[] = [];
+    this.attempt(() => {
+      mkdirSync(dirname(this.path), { recursive: true, mode: 0o700 });
+      appendFileSync(this.path, "", { mode: 0o600 });
+      lines = readFileSync(this.path, "utf8").match(/.+/g) ?? [];
+    });
+    return lines.slice(-KEPT_LINES).reverse();
+  }
+
+  add(line: string): void {
+    this.attempt(() => appendFileSync(this.path, `${line}\n`, { mode: 0o600 }));
+  }
+
+  /** A history that cannot be kept is no reason to stop. */
+  private attempt(action: () => void): void {
+    try {
+      if (this.path !== "") action();
+    } catch (error) {
+      this.warn(`the history cannot be kept in ${this.path} (${(error as NodeJS.ErrnoException).code})`);
+      this.path = "";
+    }
+  }
+}
