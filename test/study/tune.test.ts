@@ -1,0 +1,197 @@
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { checkBoard, comparePolicies, createSimulation, loadBoard, tuneBoard } from "../../host/index.js";
+import { CLI, downclock } from "../support/cli.js";
+import { codeBlocks } from "../support/docs.js";
+import { needsProgram, root } from "../support/environment.js";
+import { scratchFile, scratchFolder } from "../support/files.js";
+
+const SMALL = { duration: "1s", budget: 24, jobs: 1 };
+const SEARCH = "beagleboard --workload video --duration 1s --budget 64";
+
+async function runWith(board, overlay, options) {
+  return (
+    await createSimulation(loadBoard(board, { overlays: [overlay] }), { duration: SMALL.duration, ...options })
+  ).run();
+}
+
+describe("the overlay gives the answer's figures, which are no worse than the board's", () => {
+  test.each([
+    ["beagleboard", { workloads: ["video", "audio"] }],
+    ["cppc", { workloads: ["video"], budget: 12 }],
+    ["examples/vendor-board.dts", { workloads: ["video"], budget: 12, set: { interval: "5ms" } }],
+  ])("on %s", async (name, options) => {
+    const board = name.includes("/") ? `${root}/${name}` : name;
+    const { best, baseline, front, text } = await tuneBoard(board, { ...SMALL, ...options });
+    const overlay = scratchFile("tuned.overlay", text);
+    expect(best.joules).toBeLessThan(baseline.joules);
+    for (const [index, workload] of options.workloads.entries()) {
+      const result = await runWith(board, overlay, { workload });
+      expect(result).toEqual(best.runs[index]);
+      expect(result.energy.totalJoules).toBeLessThanOrEqual(baseline.runs[index].energy.totalJoules);
+      expect(result.deadlines.missed).toBeLessThanOrEqual(baseline.runs[index].deadlines.missed);
+    }
+    expect(checkBoard(board, { overlays: [overlay] }).findings.filter(({ severity }) => severity === "error")).toEqual(
+      [],
+    );
+    expect(front.map(({ joules }) => joules)).toEqual(
+      front.map(({ joules }) => joules).sort((one, other) => other - one),
+    );
+  });
+
+  test("or changes nothing, where nothing is better", async () => {
+    const { isImproved, baseline, text } = await tuneBoard("beagleboard", {
+      ...SMALL,
+      budget: 4,
+      policy: "powersave",
+      set: { "min-freq": 0 },
+    });
+    expect(isImproved).toBe(false);
+    expect(await runWith("beagleboard", scratchFile("tuned.overlay", text), {})).toEqual(baseline.runs[0]);
+  });
+});
+
+test("a winner that fails on the unseen part is said to, and is not the answer", async () => {
+  const tasks = [
+    { name: "light", period: "10ms", work: "0.3ms@1600MHz", stop: "700ms", cpu: 0 },
+    { name: "heavy", period: "50ms", work: "20ms@1600MHz", deadline: "31ms", start: "750ms", cpu: 0 },
+    { name: "steady", period: "10ms", work: "1.5ms@1600MHz", cpu: 1 },
+  ];
+  const { holdOut, best, baseline } = await tuneBoard("generic", { ...SMALL, workloads: [{ tasks }] });
+  expect(holdOut).toMatchObject({ didWorse: true, isWinnerReplaced: true });
+  expect(holdOut.winner.missed).toBeGreaterThan(holdOut.baseline.missed);
+  expect(best.missed).toBeLessThanOrEqual(baseline.missed);
+  expect(best.joules).toBeLessThanOrEqual(baseline.joules);
+});
+
+test("a limit that nothing can keep is exit status 1", () => {
+  const workload = scratchFile(
+    "heavy.yaml",
+    "{ duration: 100ms, tasks: [{ name: t, period: 10ms, work: 20ms@600MHz }] }",
+  );
+  const { status, stdout } = downclock(`tune beagleboard -w ${workload} --max-missed 0 --budget 4 -j 1`);
+  expect(status).toBe(1);
+  expect(stdout).toContain("Nothing that was tried ran with no missed deadline");
+});
+
+test("--format zephyr sets only what upstream can, and runs as its timer does", async () => {
+  const [board, measured, workload] = ["mcu.dts", "mcu-measured.overlay", "sensor.yaml"].map(
+    (name) => `${root}/examples/${name}`,
+  );
+  const { best, text } = await tuneBoard(board, {
+    ...SMALL,
+    overlays: [measured],
+    workloads: [workload],
+    format: "zephyr",
+  });
+  const intervalMs = Number(/CONFIG_CPU_FREQ_INTERVAL_MS=(\d+)\n/.exec(text)[1]);
+  expect(best.settings.tunables).toEqual({ interval: 1000 * intervalMs });
+  expect(text).not.toMatch(/dts-v1|downclock,|microamp|clock-frequency/);
+  const written = loadBoard(board, { overlays: [scratchFile("zephyr.overlay", text), measured] });
+  const simulation = await createSimulation(written, {
+    workload,
+    duration: "1s",
+    set: { interval: `${intervalMs}ms` },
+  });
+  expect(simulation.run().energy).toEqual(best.runs[0].energy);
+});
+
+test.each(["schedutil", "linux-ondemand", "conservative"])(
+  "--format linux writes lines that set up %s",
+  async (policy) => {
+    const options = {
+      ...SMALL,
+      budget: 8,
+      workloads: ["steady"],
+      duration: "300ms",
+      maxMissed: "100%",
+      format: "linux",
+      policy,
+    };
+    const overlays = [scratchFile("racing.overlay", '&cpu_freq { policy = "performance"; };')];
+    const { best, text } = await tuneBoard("generic", { ...options, overlays });
+    const simulation = await createSimulation("generic");
+    for (const line of text.split("\n").filter((one) => one.startsWith("echo"))) simulation.execute(line);
+    const { policy: inForce, tunables } = simulation.result();
+    expect(inForce).toBe(policy);
+    expect(tunables).toEqual(best.runs[0].tunables);
+    expect(best.settings.tunables).not.toHaveProperty("response_time_ms");
+  },
+);
+
+test("a user's policy is compared and tuned, and the overlay finds it from its own folder", async () => {
+  const cwd = scratchFolder({
+    "out/.keep": "",
+    "aim.ts": `import { Policy, PState, Sample, Table, Tunable, tunable, Unit } from "downclock/assembly";
+      export class Aim extends Policy {
+        private aim: Tunable = tunable({ name: "aim", unit: Unit.Percent, min: 10, max: 95, initial: 10 });
+        select(sample: Sample, table: Table): PState {
+          return table.slowestAtLeast((sample.current.khz * sample.loadPercent) / this.aim.value);
+        }
+      }`,
+  });
+  const { best } = downclock(
+    "tune generic -w audio --duration 1s -p aim.ts --budget 12 -j 1 -o out/aim.overlay --json",
+    { cwd },
+  ).json();
+  expect(best.settings).toMatchObject({ policy: "aim", tunables: { aim: expect.any(Number) }, thresholds: [] });
+  const board = loadBoard("generic", { overlays: [`${cwd}/out/aim.overlay`] });
+  const { runs } = await comparePolicies(board, { workload: "audio", duration: "1s", policies: [`${cwd}/aim.ts`] });
+  expect(runs[1]).toEqual(best.runs[0]);
+});
+
+test("one thread, two threads and the GNU parallel recipe's shards give the same bytes", (context) => {
+  needsProgram(context, "parallel");
+  const cwd = scratchFolder();
+  const [recipe] = codeBlocks("docs/tune.md", "bash");
+  const script = recipe
+    .replace(/search=".*"/, `search="${SEARCH}"`)
+    .replaceAll("npx downclock", `${process.execPath} ${CLI}`);
+  expect(
+    spawnSync("bash", ["-ec", script], { cwd, encoding: "utf8", env: { ...process.env, PARALLEL_HOME: cwd } }),
+  ).toMatchObject({ status: 0 });
+  const merged = readFileSync(`${cwd}/tuned.overlay`, "utf8");
+  expect(merged).toContain("the answer");
+  for (const jobs of [1, 2]) expect(downclock(`tune ${SEARCH} --jobs ${jobs}`).stdout).toBe(merged);
+  expect(downclock(`tune ${SEARCH} --seed 2 --merge 1.shard 2.shard 3.shard 4.shard`, { cwd })).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("its seed is 1, and here it is 2"),
+  });
+});
+
+test.each([
+  ["SIGINT", 130, ["tuned.overlay"]],
+  ["SIGTERM", 143, []],
+])("%s leaves a whole answer, or the old file", async (signal, status, changed) => {
+  const cwd = scratchFolder();
+  writeFileSync(`${cwd}/tuned.overlay`, "old");
+  const child = spawn(
+    process.execPath,
+    [CLI, ..."tune beagleboard --duration 1s --budget 1000000 -j 1 -o tuned.overlay --json".split(" ")],
+    { cwd },
+  );
+  let stdout = "";
+  child.stdout.on("data", (chunk) => (stdout += chunk));
+  await once(child.stderr, "data");
+  child.kill(signal);
+  expect((await once(child, "close"))[0]).toBe(status);
+  expect(readdirSync(cwd)).toEqual(["tuned.overlay"]);
+  if (changed.length === 0) return expect(readFileSync(`${cwd}/tuned.overlay`, "utf8")).toBe("old");
+  const { isInterrupted, trials, best } = JSON.parse(stdout);
+  expect([isInterrupted, trials > 0]).toEqual([true, true]);
+  expect(await runWith("beagleboard", `${cwd}/tuned.overlay`, {})).toEqual(best.runs[0]);
+});
+
+test.each([
+  ["beagleboard", { budget: 0 }, /--budget cannot be "0"/],
+  ["beagleboard", { format: "zefyr" }, /no format "zefyr"/],
+  ["beagleboard", { set: { hysterisis: 1 } }, /no tunable "hysterisis"/],
+  ["beagleboard", { format: "zephyr", policy: "schedutil" }, /Zephyr has no tunable policy "schedutil"/],
+  ["beagleboard", { format: "zephyr", set: { hysteresis: 5 } }, /Zephyr cannot set hysteresis/],
+  ["beagleboard", { format: "zephyr", set: { interval: "1500us" } }, /whole ms/],
+  ["cppc", { format: "zephyr" }, /Zephyr has one table/],
+])("%s with %j is refused", async (board, options, message) => {
+  await expect(tuneBoard(board, { ...SMALL, ...options })).rejects.toThrow(message);
+});
