@@ -104,7 +104,7 @@ test.each(["schedutil", "linux-ondemand", "conservative"])(
     const options = {
       ...SMALL,
       budget: 8,
-      workloads: ["steady"],
+      workloads: ["audio"],
       duration: "300ms",
       maxMissed: "100%",
       format: "linux",
