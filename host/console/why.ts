@@ -3,6 +3,7 @@
 import { InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 import { formatHz } from "../common/units.js";
+import { idleStatesOf } from "../machine/boot-table.js";
 import { readDecision } from "../machine/decisions.js";
 import type { Machine } from "../machine/machine.js";
 import type { Standing } from "../machine/power.js";
@@ -51,7 +52,8 @@ function whyIdle(machine: Machine, cpu: number): string[] {
   const { board } = machine.setup;
   const isDown = machine.catalog.cpuoff.length > 0 && machine.hotplug.holdersOf(cpu).length > 0;
   if (isDown) return [`cpu${cpu} is ${describeCore(machine, cpu)}`];
-  const names = [...(board.omap ? [] : ["WFI"]), ...(board.cpus[cpu]?.idleStates.map(({ name }) => name) ?? [])];
+  const names = idleStatesOf(board, cpu).map(({ name }) => name);
+  const disabled = names.filter((_, state) => machine.entries.inspectCpuidleDisabled(cpu, state));
   const deepestAt = (limitUs: number): string =>
     names[machine.power.entries.inspectDeepestIdle(cpu, limitUs)] ?? "polling";
   const requests = requestsOn(machine, ({ name }) => name === "cpu-latency" || name === `cpu${cpu}`);
@@ -62,6 +64,7 @@ function whyIdle(machine: Machine, cpu: number): string[] {
     `cpu${cpu} idles no deeper than ${deepest}`,
     ...blame(requests, deepestAt, byDomains.length > 0 ? [] : [UNHELD]),
     ...byDomains,
+    ...(disabled.length > 0 ? [`  disabled in sysfs: ${disabled.join(", ")}`] : []),
     ...(isDeepest ? [] : otherBars(machine)),
   ];
 }

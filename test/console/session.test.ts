@@ -76,6 +76,14 @@ describe("save", () => {
     expect(result.violations).toHaveLength(1);
   });
 
+  test("the firmware's line is found for a violation that came under a load", async () => {
+    const { type, simulation } = await open();
+    type("load 1", "run 45ms");
+    machineOf(simulation).act(({ model }) => Object.assign(model.timing, { slewMicrovoltsPerNs: 0.01 }));
+    type("load 100", "run 50ms");
+    expect(simulation.result().violations[0].source).toMatch(/^assembly\//);
+  });
+
   test("replaces a file only when told to, and never its own workload", async () => {
     const folder = scratchFolder({ "mine.yaml": "duration: 1s", "notes.txt": "precious" });
     const { type } = await sit("beagleboard", { workload: `${folder}/mine.yaml`, set: undefined, policy: "vlp" });

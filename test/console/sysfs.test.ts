@@ -100,6 +100,7 @@ describe("idle", () => {
     const state = type(`grep ${deepest} cpu0/cpuidle/*/name`).replace(/\/name.*/, "");
     type(`echo 1 > ${state}/disable`);
     expect(stretch("200ms").used).not.toContain(deepest);
+    expect(type("why cpu0")).toContain(`disabled in sysfs: ${deepest}`);
     const { entries, us } = simulation.result().cpus[0].idle.find(({ name }) => name === deepest);
     expect(Number(type(`cat ${state}/usage`))).toBe(entries);
     expect(Number(type(`cat ${state}/time`)) / us).toBeCloseTo(1, 1);
@@ -173,6 +174,11 @@ test.each([
     remedy: expect.stringMatching(remedy),
   });
   expect(machineOf(simulation).deeds).toBe(deeds);
+});
+
+test.each(["echo 1", "echo 1 >", "echo 1 > cpu1/online cpu2/online", "echo 1 | cat"])("%s is refused", async (line) => {
+  const { type } = await open("generic");
+  expect(refusal(() => type(line)).remedy).toMatch(/echo VALUE/);
 });
 
 test("the firmware's own refusals come as Linux's errors", async () => {

@@ -25,5 +25,5 @@ const command = (verb: Verb, summary: string): Command => ({
 
 export const PSTATES_COMMANDS: readonly Command[] = [
   command("info", "show frequencies, turbo, the governor and more, as pepc does"),
-  command("config", "set them; an option without a value is shown"),
+  command("config", "set frequency limits, turbo, the governor and more; an option without a value is shown"),
 ];

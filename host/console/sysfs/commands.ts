@@ -99,10 +99,13 @@ const GREP: Command = {
 
 /** `VALUE > PATH`, or `VALUE | tee PATH…`, which is how a Linux shell writes to several. */
 function parseRedirection(words: readonly string[]): { value: string; paths: string[] } {
-  const [, value, , targets = ""] = /^(?:-n )?([^>|]*)(>>?|\| ?(?:sudo )?tee )(.*)$/.exec(words.join(" ")) ?? [];
+  const [, value, way, targets = ""] = /^(?:-n )?([^>|]*)(>>?|\| ?(?:sudo )?tee )(.*)$/.exec(words.join(" ")) ?? [];
   const paths = targets.replace(/ ?> ?\/dev\/null$/, "").match(/\S+/g) ?? [];
   if (value === undefined || paths.length === 0) {
     throw new InputError("echo has no file to write to", "write echo VALUE > PATH");
+  }
+  if (way?.startsWith(">") && paths.length > 1) {
+    throw new InputError("a > takes one path", "use a pattern, or write echo VALUE | tee PATH PATH");
   }
   return { value: unquoted(value).trim(), paths: paths.map(unquoted) };
 }
