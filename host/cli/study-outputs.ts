@@ -1,5 +1,7 @@
 import type { Diagnostic } from "../common/diagnostic.js";
 import type { Board, Comparison, Simulation } from "../index.js";
+import type { Answered } from "../library/tune/answer.js";
+import type { Bench } from "../library/tune/bench.js";
 import { Recorder } from "../machine/history.js";
 import type { Attach } from "../machine/observers.js";
 import { Probe } from "../machine/probe.js";
@@ -8,7 +10,9 @@ import { comparePage } from "../report/pages/compare.js";
 import { PAGE_NUMBERS, toHtml } from "../report/pages/html.js";
 import type { Page } from "../report/pages/page.js";
 import type { Provenance, Watched } from "../report/pages/parts.js";
-import { comparisonCsv } from "../report/study-csv.js";
+import { tunePage } from "../report/pages/tune.js";
+import { comparisonCsv, tuningCsv } from "../report/study-csv.js";
+import { runWithProgress } from "./progress.js";
 import { openOutput } from "./shared.js";
 import { spareRecording } from "./spare-recording.js";
 import type { StudyFlags } from "./study-flags.js";
@@ -45,6 +49,22 @@ export class StudyOutputs {
 
   finishComparison(comparison: Comparison, notes: readonly Diagnostic[]): void {
     this.finish(comparisonCsv(comparison), notes, (provenance) => comparePage(comparison, this.watched, provenance));
+  }
+
+  /** The search watched nothing, so the board's runs and the answer's are made once more. */
+  async finishTuning(answer: Answered, bench: Bench): Promise<void> {
+    const { recipes, tuning, notes } = answer;
+    for (const recipe of this.report ? recipes : []) {
+      for (const workload of bench.workloads.keys()) {
+        const attach = this.attach(recipes.length * bench.workloads.length);
+        const simulation = await bench.boot(recipe, workload, { attach });
+        await runWithProgress(simulation, () => {}, false, "for the report: ");
+        this.keep(simulation);
+      }
+    }
+    this.finish(tuningCsv(tuning, bench.description), notes, (provenance) =>
+      tunePage(answer, this.watched, provenance),
+    );
   }
 
   private finish(table: string, notes: readonly Diagnostic[], pageOf: (provenance: Provenance) => Page): void {

@@ -47,8 +47,17 @@ export class Probe {
     this.board = rig.board;
     this.followMisses();
     const setPower = this.add({ kind: "power" });
-    const readPower = (): void => setPower(sum(platform.domains, (domain) => domain.watts()));
-    for (const [index, domain] of platform.domains.entries()) this.followDomain(domain, index, readPower);
+    // Whole nanowatts, so that the running total gathers no rounding.
+    let totalNanowatts = 0;
+    for (const [index, domain] of platform.domains.entries()) {
+      let nanowatts = 0;
+      this.followDomain(domain, index, () => {
+        totalNanowatts -= nanowatts;
+        nanowatts = Math.round(domain.watts() * 1e9);
+        totalNanowatts += nanowatts;
+        setPower(totalNanowatts / 1e9);
+      });
+    }
     const { heat } = platform;
     if (heat) this.follow(heat, { kind: "temperature" }, () => Math.round(heat.millicelsius) / 1000);
     for (const domain of model.watchablePowerDomains?.() ?? []) {

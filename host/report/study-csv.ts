@@ -1,7 +1,10 @@
+import type { Board } from "../board/board.js";
 import { sum } from "../machine/measure.js";
 import type { Result } from "../machine/result.js";
 import type { Comparison } from "../study/comparison.js";
+import type { Tuning } from "../study/tune/tuning.js";
 import { type Cell, csvLine } from "./csv.js";
+import { candidatesOf, type Labelled } from "./tune.js";
 
 function csvTable<Row>(rows: readonly Row[], columns: Readonly<Record<string, (row: Row) => Cell>>): string {
   const cellsOf = (row: Row): Cell[] => Object.values(columns).map((cell) => cell(row));
@@ -21,5 +24,27 @@ export function comparisonCsv({ runs, lowerBoundJoules }: Comparison): string {
     worst_lateness_us: (run) => run.deadlines.worstLatenessUs,
     transitions: (run) => sum(run.domains, (domain) => domain.transitions),
     violation: (run) => run.violations[0]?.rule,
+  });
+}
+
+/** A row for the board as it stands, the answer, and each other point of the front. A setting not searched is blank. */
+export function tuningCsv(tuning: Tuning, board: Pick<Board, "domains">): string {
+  const settingsOf = ({ settings: { tunables, thresholds } }: Labelled): Record<string, Cell> => {
+    const cells = thresholds.flatMap(({ cpus, loadThresholds }) => {
+      const domain = board.domains.findIndex((one) => one.cpus[0] === cpus[0]);
+      const pstates = board.domains[domain]?.pstates ?? [];
+      return pstates.map(({ hz }, index) => [`domain${domain}_${hz / 1e6}mhz_threshold`, loadThresholds[index]]);
+    });
+    return { ...tunables, ...Object.fromEntries(cells) };
+  };
+  const candidates = candidatesOf(tuning);
+  const names = candidates.flatMap((one) => Object.keys(settingsOf(one)));
+  return csvTable<Labelled>(candidates, {
+    policy: (one) => one.settings.policy,
+    joules: (one) => one.joules,
+    missed: (one) => one.missed,
+    worst_lateness_us: (one) => one.worstLatenessUs,
+    role: (one) => one.label,
+    ...Object.fromEntries(names.map((name) => [name, (one: Labelled) => settingsOf(one)[name]])),
   });
 }

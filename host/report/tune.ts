@@ -16,15 +16,11 @@ const MOST_FRONT_ROWS = 8;
 
 /** What the search found, and how far to trust it. It fits 80 columns. */
 export function formatTuning(tuning: Tuning, context: TuningContext, paint: Palette): string[] {
-  const { baseline, best, holdOut, seed, trials, budget, isImproved } = tuning;
+  const { baseline, best, holdOut, isImproved } = tuning;
   const [first] = baseline.runs as [Result];
-  const workloads = baseline.runs.map(({ workload, durationUs }) => `${workload} for ${formatTime(durationUs * 1000)}`);
-  const effort = tuning.isInterrupted
-    ? `stopped after ${trials} of ${plural(budget, "trial")}`
-    : plural(trials, "trial");
   const { running, idle } = first.energy.sources;
   const sections = [
-    wrap("", [first.board, workloads.join(", "), effort, `seed ${seed}`].join(" · ")).map(paint.strong),
+    wrap("", `${first.board} · ${describeSearch(tuning)}`).map(paint.strong),
     frontLines(tuning, paint),
     wrap("", verdict(tuning)).map(paint.strong),
     isImproved ? table(settingRows(best, context), "  ") : [],
@@ -40,6 +36,28 @@ export function formatTuning(tuning: Tuning, context: TuningContext, paint: Pale
       : wrap("", `This rests on assumed figures (${describeSources(first.energy)}).`),
   ];
   return sections.filter((lines) => lines.length > 0).flatMap((lines, index) => (index > 0 ? ["", ...lines] : lines));
+}
+
+export function describeSearch({ baseline, isInterrupted, seed, trials, budget }: Tuning): string {
+  const workloads = baseline.runs.map(({ workload, durationUs }) => `${workload} for ${formatTime(durationUs * 1000)}`);
+  const effort = isInterrupted ? `stopped after ${trials} of ${plural(budget, "trial")}` : plural(trials, "trial");
+  return [workloads.join(", "), effort, `seed ${seed}`].join(" · ");
+}
+
+export interface Labelled extends Candidate {
+  readonly label: "as it stands" | "the answer" | "trade-off";
+}
+
+/** The board, the answer if there is one, and the rest of the front. */
+export function candidatesOf({ baseline, best, front, isImproved }: Tuning): Labelled[] {
+  const others = front.filter(({ joules, missed }) =>
+    [baseline, best].every((known) => joules !== known.joules || missed !== known.missed),
+  );
+  return [
+    { ...baseline, label: "as it stands" },
+    ...(isImproved ? [{ ...best, label: "the answer" as const }] : []),
+    ...others.map((one) => ({ ...one, label: "trade-off" as const })),
+  ];
 }
 
 function frontLines({ baseline, best, front, isImproved }: Tuning, paint: Palette): string[] {
@@ -66,7 +84,7 @@ function frontLines({ baseline, best, front, isImproved }: Tuning, paint: Palett
   return [paint.faint(heading), ...lines];
 }
 
-function verdict({ limits, isImproved, isWithinLimits }: Tuning): string {
+export function verdict({ limits, isImproved, isWithinLimits }: Tuning): string {
   const wordings = [...new Set(limits.map(describeLimits))];
   const within = wordings.length === 1 ? `with ${wordings[0]}` : "within each workload's limits";
   if (!isWithinLimits)
@@ -75,7 +93,7 @@ function verdict({ limits, isImproved, isWithinLimits }: Tuning): string {
   return `Nothing that was tried beat the board as it stands ${within}. Leave it so, or loosen --max-missed or --max-lateness.`;
 }
 
-function settingRows({ settings }: Candidate, { board, spell }: TuningContext): string[][] {
+export function settingRows({ settings }: Candidate, { board, spell }: TuningContext): string[][] {
   const tables = new Map<string, number[]>();
   for (const { cpus, loadThresholds } of settings.thresholds) {
     const pstates = board.domains.find((domain) => domain.cpus[0] === cpus[0])?.pstates ?? [];
@@ -100,7 +118,7 @@ function workloadRow({ workload, energy, deadlines }: Result, before: Result): s
   ];
 }
 
-function describeHoldOut({ share, baseline, winner, didWorse, isWinnerReplaced }: HoldOut): string {
+export function describeHoldOut({ share, baseline, winner, didWorse, isWinnerReplaced }: HoldOut): string {
   const figures = `${formatJoules(winner.joules)} and ${winner.missed} missed, against the board's ${formatJoules(baseline.joules)} and ${baseline.missed}`;
   const test = `On the last ${formatPercent(share)}, which the search did not see, its winner ${didWorse ? "did worse" : "held up"}: ${figures}.`;
   if (!isWinnerReplaced) return test;

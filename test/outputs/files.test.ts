@@ -5,20 +5,12 @@ import { expect, test, vi } from "vitest";
 import { csvLine } from "../../host/report/csv.js";
 import { CLI, downclock } from "../support/cli.js";
 import { scratchFolder } from "../support/files.js";
-import { FORMULA, MARKUP, ODD_NAMES } from "./support.js";
+import { FORMULA, MARKUP, ODD_NAMES, rowsOf } from "./support.js";
 
 function runOdd(output: string) {
   const cwd = scratchFolder({ "odd.json": ODD_NAMES });
   const result = downclock(`run beagleboard -w odd.json -p powersave --json ${output} out`, { cwd }).json();
   return { result, text: readFileSync(`${cwd}/out`, "utf8") };
-}
-
-function rowsOf(text: string) {
-  const [head, ...rows] = text
-    .trimEnd()
-    .split("\n")
-    .map((line) => line.split(","));
-  return rows.map((cells) => Object.fromEntries(head.map((name, column) => [name, cells[column]])));
 }
 
 const total = (numbers: number[]) => numbers.reduce((sum, number) => sum + number, 0);

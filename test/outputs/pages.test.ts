@@ -1,9 +1,11 @@
+import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
+import { formatWatts } from "../../host/common/units.js";
 import { openPage } from "../support/browser.js";
 import { downclock } from "../support/cli.js";
 import { scratchFolder } from "../support/files.js";
-import { FORMULA, MARKUP, ODD_NAMES } from "./support.js";
+import { FORMULA, MARKUP, ODD_NAMES, rowsOf } from "./support.js";
 
 async function openReport(context, words: string) {
   const cwd = scratchFolder({ "<i>.json": ODD_NAMES });
@@ -11,7 +13,7 @@ async function openReport(context, words: string) {
   const { page, problems } = await openPage(context, pathToFileURL(`${cwd}/out.html`).href);
   const textOf = (selector: string) =>
     expect.poll(() => page.locator(selector).first().textContent(), { timeout: 30_000 });
-  return { result, page, problems, textOf };
+  return { result, page, problems, textOf, cwd };
 }
 
 test("a run's page zooms to real edges under one cursor, keeps names as text, and loads nothing", async (context) => {
@@ -65,4 +67,25 @@ test("a comparison's page plots each policy, and keeps the view from one to the 
   await textOf(".miss .reading").toBe("none");
   await textOf(".timeline .status").toBe("333 ms of 1 s");
   expect(problems).toEqual([]);
+});
+
+test("a search's page sets the answer beside the board, and its CSV has the same figures", async (context) => {
+  const words = "tune beagleboard --duration 1s --budget 24 --jobs 1 --csv out.csv";
+  const { result, page, problems, textOf, cwd } = await openReport(context, words);
+  const { baseline, best, isImproved, text } = result;
+  expect(isImproved).toBe(true);
+  await textOf(".marks span.chosen").toBe("the answer");
+  await textOf("pre").toBe(text.trimEnd());
+  await textOf(".power .reading").toBe(formatWatts(best.runs[0].energy.meanWatts));
+  await page.getByRole("button", { name: "as it stands" }).click();
+  await textOf(".power .reading").toBe(formatWatts(baseline.runs[0].energy.meanWatts));
+  expect(problems).toEqual([]);
+
+  const [first, second] = rowsOf(readFileSync(`${cwd}/out.csv`, "utf8"));
+  expect(first).toMatchObject({ role: "as it stands", joules: `${baseline.joules}` });
+  expect(second).toMatchObject({
+    role: "the answer",
+    joules: `${best.joules}`,
+    domain0_250mhz_threshold: `${best.settings.thresholds[0].loadThresholds[3]}`,
+  });
 });

@@ -26,3 +26,12 @@ export async function probed<Watcher>(board: string, options, watch: (probe: Pro
   const simulation = await bootSimulation(loadBoard(board, { overlays }), workloadOf(workload), { ...rest, attach });
   return { simulation, watcher };
 }
+
+/** Of a CSV with nothing in quotes. */
+export function rowsOf(text: string) {
+  const [head, ...rows] = text
+    .trimEnd()
+    .split("\n")
+    .map((line) => line.split(","));
+  return rows.map((cells) => Object.fromEntries(head.map((name, column) => [name, cells[column]])));
+}

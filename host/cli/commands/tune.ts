@@ -6,7 +6,7 @@ import { loadTuner, type TuneOptions } from "../../library/tune.js";
 import { divertInterrupt } from "../../node/output-file.js";
 import { ProgressLine } from "../progress.js";
 import * as shared from "../shared.js";
-import { type StudyFlags, studyOptions, withStudyFlags } from "../study-flags.js";
+import { openStudyOutputs, type StudyFlags, studyOptions, withStudyFlags } from "../study-flags.js";
 
 interface TuneFlags extends StudyFlags, Pick<TuneOptions, "format" | "seed" | "budget" | "jobs"> {
   readonly workload?: string[];
@@ -35,12 +35,16 @@ export function addTuneCommand(program: Command, outcome: shared.Outcome): void 
     .option("--budget <N>", "the most trials (default: 256 to 1536, by the workload)")
     .option("--seed <N>", "the same seed gives the same answer (default: 1)")
     .option("-j, --jobs <N>", "threads (default: one for each core)")
-    .addOption(new Option("--shard <I/N>", "do part I of N, and write its trials").conflicts("merge"))
+    .addOption(
+      new Option("--shard <I/N>", "do part I of N, and write its trials").conflicts(["merge", "csv", "report"]),
+    )
     .option("--merge <FILE...>", "give the answer from all the shards' files")
     .optionsGroup("Output:")
     .option("-o, --output <FILE>", "write the answer to FILE (default: print it)")
     .option("--format <NAME>", "downclock (the default), zephyr or linux")
     .option("--json", "print the answer, its runs and the front as JSON")
+    .option("--report <FILE>", "write a page of the front and timelines, as one HTML file")
+    .option("--csv <FILE>", "write a row for each point of the front")
     .addHelpText(
       "after",
       shared.examples(
@@ -74,6 +78,7 @@ async function tune(board: string, flags: TuneFlags): Promise<number> {
   try {
     const merged = flags.merge && (await study.merge(flags.merge));
     const file = output === undefined ? undefined : shared.openOutput("output", output);
+    const outputs = await openStudyOutputs(flags, study.bench.board);
     if (flags.shard !== undefined) {
       const text = await study.runShard(flags.shard);
       progress.end();
@@ -84,10 +89,12 @@ async function tune(board: string, flags: TuneFlags): Promise<number> {
       return interrupt.signal.aborted ? INTERRUPTED : shared.Exit.fine;
     }
 
-    const { tuning, text, report, notes } = await answerFrom(study, merged ?? (await study.runWhole()), output);
+    const answer = await answerFrom(study, merged ?? (await study.runWhole()), output);
+    const { tuning, text, report, notes } = answer;
     progress.end();
     file?.write(text);
     file?.commit();
+    await outputs?.finishTuning(answer, study.bench);
     shared.printNotes(notes);
     if (flags.json) shared.printJson({ ...tuning, text });
     else if (output === undefined) process.stdout.write(text);

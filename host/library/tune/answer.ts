@@ -4,7 +4,7 @@ import { significant } from "../../common/units.js";
 import { formatValue } from "../../firmware/tunables.js";
 import { withForwardSlashes } from "../../node/files.js";
 import { type Palette, palette } from "../../report/text.js";
-import { formatTuning } from "../../report/tune.js";
+import { formatTuning, type TuningContext } from "../../report/tune.js";
 import { type Completed, type Trial, totalsOf } from "../../study/tune/judge.js";
 import { tidy } from "../../study/tune/search.js";
 import { type Point, thresholdsByDomain, tunablesAt } from "../../study/tune/space.js";
@@ -14,12 +14,16 @@ import { type Written, writeLinux, writeOwn, writeZephyr } from "../../study/tun
 import { isPolicyPath } from "../../toolchain/policy-file.js";
 import { readBoard } from "../boards.js";
 import { machineOf } from "../simulation.js";
+import type { Recipe } from "./bench.js";
 import type { Study } from "./study.js";
 
 const WRITERS = { downclock: writeOwn, zephyr: writeZephyr, linux: writeLinux };
 
 export interface Answered extends Written {
   readonly tuning: Tuning;
+  readonly context: TuningContext;
+  /** The board's own, and then the answer's, if that is another. */
+  readonly recipes: readonly Recipe[];
   report(paint: Palette): string[];
 }
 
@@ -71,7 +75,8 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
     const tunable = known.find((one) => one.name === name);
     return tunable && typeof value === "number" ? formatValue(tunable, value) : String(value);
   };
-  const report = (paint: Palette): string[] => formatTuning(tuning, { board: bench.description, spell }, paint);
+  const context = { board: bench.description, spell };
+  const report = (paint: Palette): string[] => formatTuning(tuning, context, paint);
   const { text, notes } = WRITERS[study.format]({
     source: readBoard(bench.setup.board, bench.setup.boardOptions),
     bin: options.bin,
@@ -81,7 +86,8 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
     policy: fromFile(contender?.policy, output),
     report: ["Written by downclock tune.", "", ...report(palette(false))],
   });
-  return { tuning, text, report, notes: [...study.notes, ...notes] };
+  const recipes = [study.field.baseline, ...(recipe ? [recipe] : [])];
+  return { tuning, text, context, recipes, report, notes: [...study.notes, ...notes] };
 }
 
 function settingsOf(study: Study, point: Point): Settings {

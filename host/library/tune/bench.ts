@@ -1,8 +1,8 @@
 import type { Board as BoardDescription } from "../../board/board.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import type { BoardOptions } from "../../machine/board.js";
+import type { MachineSetup } from "../../machine/machine.js";
 import type { Result } from "../../machine/result.js";
-import type { ReleasedJob } from "../../sim/task.js";
 import { figuresOf, workOf } from "../../study/limits.js";
 import { type Outcome, SEEN_SHARE } from "../../study/tune/judge.js";
 import type { Workload } from "../../workloads/workload.js";
@@ -56,7 +56,7 @@ export class Bench {
   boot(
     { policy, set, thresholds = [], isZephyr }: Recipe,
     workload = 0,
-    onJob?: (job: ReleasedJob) => void,
+    watchers: Pick<MachineSetup, "onJob" | "attach"> = {},
   ): Promise<Simulation> {
     const { description } = this;
     const domains = description.domains.map((domain, index) => ({
@@ -73,7 +73,7 @@ export class Bench {
       ),
     };
     const board = variantOf(this.board, { ...description, domains, ...asZephyr });
-    const options = { ...this.setup.options, policy, onJob, set: isZephyr ? { ...set, boost: "on" } : set };
+    const options = { ...this.setup.options, ...watchers, policy, set: isZephyr ? { ...set, boost: "on" } : set };
     return bootSimulation(board, this.workloads[workload] as Workload, options);
   }
 
@@ -85,8 +85,10 @@ export class Bench {
     const outcome: Outcome[number][] = [];
     for (const workload of this.workloads.keys()) {
       let work = 0;
-      const simulation = await this.boot(recipe, workload, (job) => {
-        work += workOf(job);
+      const simulation = await this.boot(recipe, workload, {
+        onJob(job) {
+          work += workOf(job);
+        },
       });
       for (const note of simulation.notes) notes.set(JSON.stringify(note), note);
       simulation.step(`${Math.ceil(simulation.durationUs * SEEN_SHARE)}us`);

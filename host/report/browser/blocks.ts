@@ -7,6 +7,7 @@ import { Timeline } from "./timeline.js";
 
 /** A bar's legend names its largest parts. */
 const MOST_NAMED_PARTS = 8;
+const MOST_UNSCROLLED_BARS = 16;
 const NOTICEABLE = 0.0005;
 
 export function drawBlock(block: Block): HTMLElement {
@@ -83,7 +84,7 @@ function shares({ title, of, bars }: Shares): HTMLElement {
     const bar = element("dd", "", element("div", "bar", ...pieces), element("div", "legend", ...names));
     return [element("dt", "", label), bar];
   });
-  return card("wide shares", title, element("dl", "", ...rows));
+  return card("wide shares", title, element("dl", bars.length > MOST_UNSCROLLED_BARS ? "scrolls" : "", ...rows));
 }
 
 /** Bars that would look and read the same are drawn once. */
@@ -96,9 +97,10 @@ function joinAlike(bars: Shares["bars"]): Shares["bars"] {
   return [...alike.values()];
 }
 
-function timelines({ runs }: Timelines): HTMLElement {
+function timelines(block: Timelines): HTMLElement {
+  const runs = block.runs.filter(({ history }) => history.endNs > 0);
   const [first] = runs;
-  if (!first) return element("div");
+  if (!first) return card("wide", undefined, "The board stopped before any time had passed.");
   const timeline = new Timeline(first);
   for (const run of runs) timeline.cover(run);
   const names = runs.map(({ name }) => name);

@@ -14,7 +14,7 @@ const REACH_PIXELS = 5;
 export interface Frame extends View {
   readonly endNs: number;
   readonly pixels: number;
-  /** CPUs and loads give up their edges together, or the least busy would look the busiest. */
+  /** CPUs, loads and power domains give up their edges together, or the least busy would look the busiest. */
   readonly areCpusCrowded: boolean;
   readonly gridNs: readonly number[];
   readonly taskNames: readonly string[];
@@ -30,6 +30,10 @@ function edgesIn({ timesNs }: Edges, { fromNs, toNs }: View): [first: number, en
   return [Math.max(0, edgesUpTo(timesNs, fromNs - 1) - 1), edgesUpTo(timesNs, toNs)];
 }
 
+export function followsCpus({ signal }: Track): boolean {
+  return signal.kind === "load" || "states" in signal;
+}
+
 /** Whether it has edges, and more of them in view than there is room for. */
 export function isCrowded({ data }: Track, view: View, pixels: number): boolean {
   const [first, end] = "timesNs" in data ? edgesIn(data, view) : [0, 0];
@@ -40,8 +44,7 @@ export function isCrowded({ data }: Track, view: View, pixels: number): boolean 
 export function stepsOf(track: Track, frame: Frame): Steps {
   const { signal, data } = track;
   const { fromNs, toNs, endNs, pixels } = frame;
-  const followsCpus = signal.kind === "cpu" || signal.kind === "load";
-  if ("timesNs" in data && !(followsCpus ? frame.areCpusCrowded : isCrowded(track, frame, pixels))) {
+  if ("timesNs" in data && !(followsCpus(track) ? frame.areCpusCrowded : isCrowded(track, frame, pixels))) {
     const inView = edgesIn(data, frame);
     const [timesNs, values] = [data.timesNs.slice(...inView), data.values.slice(...inView)];
     if (signal.kind === "miss") return { timesNs, columns: [values.map(() => 1)] };

@@ -1,18 +1,18 @@
-import { formatTime } from "../../common/units.js";
+import { formatTime, plural } from "../../common/units.js";
 import type { Track } from "../../machine/history.js";
 import type { Signal } from "../../machine/probe.js";
 import { columnCount } from "../../machine/slices.js";
 import type { RunTimeline } from "../pages/page.js";
-import { button, element, swatch } from "./dom.js";
+import { button, type Child, element, swatch } from "./dom.js";
 import { type Steering, steer, zoomAbout } from "./gestures.js";
 import { Lane } from "./lane.js";
 import { formatInstant, timeTicks, type View } from "./scales.js";
-import { isCrowded } from "./steps.js";
+import { followsCpus, isCrowded } from "./steps.js";
 import { keepDrawn, stateColours } from "./theme.js";
 
 const SHORTEST_VIEW_NS = 2000;
-/** Clocks after these begin folded. */
-const OPEN_DOMAINS = 3;
+const OPEN_CLOCKS = 3;
+const MOST_LISTED_CLOCKS = 8;
 const CAPTION =
   "Where changes are too close to draw, a line is their mean, its band goes from least to most, and a strip stacks each state's share.";
 
@@ -38,7 +38,7 @@ export class Timeline implements Steering {
     this.lanes = run.history.tracks.map(({ signal }) => new Lane(signal));
     const rulerLabel = element("div", "label", this.cursorTime);
     const surface = element("div", "lanes", element("div", "lane ruler", rulerLabel, this.ruler));
-    surface.append(...this.groups(run.history.tracks), this.plotted);
+    surface.append(element("div", "", ...this.groups(run.history.tracks)), this.plotted);
     surface.ariaLabel = "Timeline. Plus and minus zoom, the arrows move, and 0 shows all.";
     const zoom = element(
       "div",
@@ -123,26 +123,46 @@ export class Timeline implements Steering {
   }
 
   /** Missed deadlines, then each clock with its CPUs, the whole chip, and its power domains. */
-  private groups(tracks: readonly Track[]): HTMLElement[] {
-    const groups = new Map<string, number[]>([["", []]]);
+  private groups(tracks: readonly Track[]): Child[] {
+    const clocks = this.run.domainNames.map((): number[] => []);
+    const ofKind = (...kinds: Signal["kind"][]): number[] =>
+      tracks.flatMap(({ signal }, index) => (kinds.includes(signal.kind) ? index : []));
     let domain = 0;
     for (const [index, { signal }] of tracks.entries()) {
+      // A CPU's signal follows those of its clock.
       if ("domain" in signal) domain = signal.domain;
-      const name = GROUP_NAMES[signal.kind] ?? `Clock of ${this.run.domainNames[domain]}`;
-      groups.set(name, [...(groups.get(name) ?? []), index]);
+      if ("domain" in signal || "cpu" in signal) clocks[domain]?.push(index);
     }
-    const isLast = ([name]: [string, number[]]): number => Number(Object.values(GROUP_NAMES).indexOf(name) > 0);
-    const ordered = [...groups].sort((one, other) => isLast(one) - isLast(other));
-    return ordered.map(([name, members], position) => {
-      const roots = members.map((index) => this.lanes[index]?.root);
-      if (name === "") return element("div", "group", ...roots);
-      const legend = element("span", "legend");
-      this.legends.set(legend, members);
-      const group = element("details", "group", element("summary", "", element("span", "", name), legend), ...roots);
-      group.open = position <= OPEN_DOMAINS || isLast([name, members]) === 1;
-      group.addEventListener("toggle", () => this.drawSoon());
-      return group;
-    });
+    const clockGroups = clocks.map((members, index) =>
+      this.group(`Clock of ${this.run.domainNames[index]}`, members, index < OPEN_CLOCKS),
+    );
+    const more = clockGroups.splice(MOST_LISTED_CLOCKS);
+    return [
+      element("div", "group", ...ofKind("miss").map((index) => this.lanes[index]?.root)),
+      ...clockGroups,
+      more.length > 0 ? this.fold([plural(more.length, "more clock")], more, false) : undefined,
+      this.group("Chip", ofKind("power", "temperature"), true),
+      this.group("Power domains", ofKind("power-domain"), true),
+    ];
+  }
+
+  private group(name: string, members: readonly number[], isOpen: boolean): Child {
+    if (members.length === 0) return undefined;
+    const legend = element("span", "legend");
+    this.legends.set(legend, members);
+    return this.fold(
+      [name, legend],
+      members.map((index) => this.lanes[index]?.root),
+      isOpen,
+    );
+  }
+
+  /** What is folded away is not drawn. */
+  private fold(heading: readonly Child[], content: readonly Child[], isOpen: boolean): HTMLElement {
+    const fold = element("details", "group", element("summary", "", ...heading), ...content);
+    fold.open = isOpen;
+    fold.addEventListener("toggle", () => this.drawSoon());
+    return fold;
   }
 
   private drawSoon(): void {
@@ -158,9 +178,7 @@ export class Timeline implements Steering {
     const spanNs = view.toNs - view.fromNs;
     if (pixels === 0 || spanNs === 0) return;
     const ticks = timeTicks(view, pixels);
-    const areCpusCrowded = tracks.some(
-      (track) => /^(cpu|load)$/.test(track.signal.kind) && isCrowded(track, view, pixels),
-    );
+    const areCpusCrowded = tracks.some((track) => followsCpus(track) && isCrowded(track, view, pixels));
     const frame = {
       ...view,
       endNs,
@@ -188,13 +206,6 @@ export class Timeline implements Steering {
     this.point(this.pointedAt);
   }
 }
-
-const GROUP_NAMES: Partial<Record<Signal["kind"], string>> = {
-  miss: "",
-  power: "Chip",
-  temperature: "Chip",
-  "power-domain": "Power domains",
-};
 
 /** Of the states that occur. */
 function keysTo(tracks: readonly Track[]): HTMLElement[] {

@@ -10,6 +10,7 @@ import {
   formatUs,
   type Provenance,
   pstateShares,
+  SCATTER_REMARK,
   setupSection,
   textIfAny,
   timelineOf,
@@ -36,6 +37,7 @@ export function comparePage(comparison: Comparison, watched: readonly Watched[],
   const measured = [
     {
       heading: "Energy against lateness",
+      remark: SCATTER_REMARK,
       blocks: [scatter(comparison, finished, isChosen), table(comparison, finished, isChosen)],
     },
     { heading: "Residency", blocks: pstateShares(finished.map((run) => [run.policy, run])) },

@@ -60,6 +60,9 @@ export function workloadRows({ workload, fit }: Result): string[][] {
   return [["workload", workload], ...(fit ? [["fit", describeFit(fit)]] : [])];
 }
 
+export const SCATTER_REMARK = "Lower left is better. Lateness is on a logarithmic scale.";
+const MOST_CLOCKS = 4;
+
 export const formatUs = (us: number): string => formatTime(us * 1000);
 
 export function footer(): string {
@@ -89,9 +92,9 @@ export function pstateBar(label: string, { residency }: DomainResult): Shares["b
   );
 }
 
-/** For each clock, a bar for each named run. */
+/** For each of the first clocks, a bar for each named run. */
 export function pstateShares(runs: readonly (readonly [string, Result])[]): Shares[] {
-  return (runs[0]?.[1].domains ?? []).map(({ cpus }, index) => ({
+  return (runs[0]?.[1].domains ?? []).slice(0, MOST_CLOCKS).map(({ cpus }, index) => ({
     kind: "shares",
     title: `P-states of ${formatCpus(cpus)}`,
     of: "p-states",

@@ -28,7 +28,7 @@ export function runPage(result: Result, { history, tunables }: Watched, provenan
     title: result.board,
     subtitle: [result.policy, result.workload, formatUs(result.durationUs)].join(" · "),
     sections: [
-      { blocks: [...problems(result), figures(result), ...(history.endNs > 0 ? [timeline] : [])] },
+      { blocks: [...problems(result), figures(result), timeline] },
       { heading: "Residency", blocks: residency(result) },
       ...(result.tasks.length > 0 ? [{ heading: "Deadlines", blocks: [taskTable(result)] }] : []),
       setupSection(provenance, settings),

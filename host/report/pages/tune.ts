@@ -1,0 +1,133 @@
+import { formatJoules } from "../../common/units.js";
+import type { Result } from "../../machine/result.js";
+import type { Candidate, Tuning } from "../../study/tune/tuning.js";
+import { formatChange, formatLateness } from "../compare.js";
+import { describeSources } from "../run.js";
+import { candidatesOf, describeHoldOut, describeSearch, settingRows, type TuningContext, verdict } from "../tune.js";
+import type { Block, Figures, Page, Scatter, Section, Table } from "./page.js";
+import {
+  describeSettings,
+  footer,
+  type Provenance,
+  pstateShares,
+  SCATTER_REMARK,
+  setupSection,
+  timelineOf,
+  type Watched,
+  workloadRows,
+} from "./parts.js";
+
+export interface TunedAnswer {
+  readonly tuning: Tuning;
+  readonly context: TuningContext;
+  /** The overlay, or the sysfs lines. */
+  readonly text: string;
+}
+
+/** `watched` has the board's run of each workload, and then, if it is another, the answer's. */
+export function tunePage(
+  { tuning, context, text }: TunedAnswer,
+  watched: readonly Watched[],
+  provenance: Provenance,
+): Page {
+  const { baseline, best, holdOut, isImproved, isWithinLimits } = tuning;
+  const first = baseline.runs[0] as Result;
+  const answer: Block = { kind: "facts", title: verdict(tuning), rows: isImproved ? settingRows(best, context) : [] };
+  const isDoubtful = !isWithinLimits || holdOut?.didWorse;
+  const test: Block[] = holdOut
+    ? [{ kind: "text", lines: [describeHoldOut(holdOut)], tone: isDoubtful ? "bad" : "good" }]
+    : [];
+  return {
+    command: "tune",
+    title: first.board,
+    subtitle: describeSearch(tuning),
+    sections: [
+      { blocks: [figures(tuning), answer, ...test] },
+      { heading: "Energy against lateness", remark: SCATTER_REMARK, blocks: [scatter(tuning), table(tuning, context)] },
+      ...baseline.runs.map((_, workload) => workloadSection(tuning, watched, workload)),
+      { heading: "The file", blocks: [{ kind: "text", isCode: true, lines: [text.trimEnd()] }] },
+      setupSection(provenance, [
+        ...baseline.runs.flatMap(workloadRows),
+        [baseline.settings.policy, describeSettings(first, watched[0]?.tunables ?? [])],
+      ]),
+    ],
+    footer: footer(),
+  };
+}
+
+function figures({ baseline, best }: Tuning): Figures {
+  const sources = describeSources((baseline.runs[0] as Result).energy);
+  return {
+    kind: "figures",
+    figures: [
+      { label: "Energy", value: formatJoules(best.joules), detail: `was ${formatJoules(baseline.joules)}` },
+      {
+        label: "Change",
+        value: best.joules === baseline.joules ? "none" : formatChange(best.joules, baseline.joules),
+        detail: sources,
+        tone: best.joules < baseline.joules ? "good" : "plain",
+      },
+      { label: "Missed deadlines", value: `${best.missed}`, detail: `was ${baseline.missed}` },
+      {
+        label: "Worst lateness",
+        value: formatLateness(best.worstLatenessUs),
+        detail: `was ${formatLateness(baseline.worstLatenessUs)}`,
+      },
+    ],
+  };
+}
+
+function scatter(tuning: Tuning): Scatter {
+  const roles = { "as it stands": "named", "the answer": "chosen", "trade-off": "other" } as const;
+  return {
+    kind: "scatter",
+    measures: [
+      { name: "Missed deadlines", unit: "count" },
+      { name: "Worst lateness", unit: "us" },
+    ],
+    points: candidatesOf(tuning).map(({ label, joules, missed, worstLatenessUs }) => ({
+      label,
+      joules,
+      lateness: [missed, worstLatenessUs],
+      role: roles[label],
+    })),
+  };
+}
+
+function table(tuning: Tuning, context: TuningContext): Table {
+  const settingsOf = (one: Candidate): string =>
+    settingRows(one, context)
+      .map(([name, value], row) => (row === 0 ? value : `${name} ${value}`))
+      .join(" · ");
+  return {
+    kind: "table",
+    head: ["", "Energy", "Change", "Missed", "Worst", "Settings"],
+    words: [0, 5],
+    rows: candidatesOf(tuning).map((one, index) => ({
+      cells: [
+        one.label,
+        formatJoules(one.joules),
+        index === 0 ? "" : formatChange(one.joules, tuning.baseline.joules),
+        `${one.missed}`,
+        formatLateness(one.worstLatenessUs),
+        settingsOf(one),
+      ],
+      tone: one.label === "the answer" ? "good" : "plain",
+    })),
+  };
+}
+
+function workloadSection(
+  { baseline, best, isImproved }: Tuning,
+  watched: readonly Watched[],
+  workload: number,
+): Section {
+  const before = { name: "as it stands", run: baseline.runs[workload] as Result, index: workload };
+  const after = { name: "the answer", run: best.runs[workload] as Result, index: baseline.runs.length + workload };
+  const shown = isImproved ? [after, before] : [before];
+  const runs = shown.map(({ name, run, index }) => timelineOf(name, run, (watched[index] as Watched).history));
+  return {
+    heading: `Under ${before.run.workload}`,
+    blocks: [{ kind: "timelines", runs }, ...pstateShares(shown.map(({ name, run }) => [name, run]))],
+  };
+}
