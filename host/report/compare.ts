@@ -66,7 +66,7 @@ export function formatChange(joules: number, from: number): string {
 export function remarks(comparison: Comparison): string[] {
   const { runs, standings, lowerBoundJoules, canMeetDeadlines } = comparison;
   const idlers = standings.flatMap(({ policy, workShare }) =>
-    workShare === undefined ? [] : `${policy} ${formatPercent(workShare)}`,
+    workShare === undefined ? [] : `${policy} ${formatPercent(Math.floor(100 * workShare) / 100)}`,
   );
   const hasOwnBounds = standings.some((standing) => standing.lowerBoundJoules !== lowerBoundJoules);
   const below = runs

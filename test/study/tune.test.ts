@@ -60,7 +60,11 @@ test("a winner that fails on the unseen part is said to, and is not the answer",
     { name: "steady", period: "10ms", work: "1.5ms@1600MHz", cpu: 1 },
   ];
   const { holdOut, best, baseline } = await tuneBoard("generic", { ...SMALL, workloads: [{ tasks }] });
-  expect(holdOut).toMatchObject({ didWorse: true, isWinnerReplaced: true });
+  expect(holdOut).toMatchObject({
+    didWorse: true,
+    lapses: [{ workload: 0, figure: "missed" }],
+    isWinnerReplaced: true,
+  });
   expect(holdOut.winner.missed).toBeGreaterThan(holdOut.baseline.missed);
   expect(best.missed).toBeLessThanOrEqual(baseline.missed);
   expect(best.joules).toBeLessThanOrEqual(baseline.joules);

@@ -27,6 +27,12 @@ export interface Totals {
   readonly worstLatenessUs: number;
 }
 
+export interface Lapse {
+  /** Its position among the workloads. */
+  readonly workload: number;
+  readonly figure: "missed" | "lateness" | "energy";
+}
+
 export function totalsOf(outcome: Outcome, part: Part): Totals {
   const parts = outcome.map((figures) => figures[part]);
   return {
@@ -43,13 +49,12 @@ export function isCompleted(trial: Trial): trial is Completed {
 /** Ranks outcomes against the board as it stands. The limits hold for each workload alone. */
 export class Judge {
   /** If the board is within the limits already, an answer may not take more energy on any workload. */
-  private readonly capsEnergy: boolean;
+  private readonly capsEnergy: boolean = false;
 
   constructor(
     readonly baseline: Outcome,
     private readonly asked: Limits | undefined,
   ) {
-    this.capsEnergy = false;
     this.capsEnergy = this.isWithinLimits(baseline, "whole");
   }
 
@@ -91,14 +96,16 @@ export class Judge {
     });
   }
 
-  /** Whether it did worse than it should on the part that the search did not see. */
-  isWorseUnseen(outcome: Outcome): boolean {
-    return outcome.some(({ seen, whole }, workload) => {
+  /** Where it did worse than it should on the part that the search did not see. */
+  lapsesUnseen(outcome: Outcome): Lapse[] {
+    return outcome.flatMap(({ seen, whole }, workload) => {
       const stands = this.baseline[workload] as Outcome[number];
       const [before, after] = [this.limitsOn(workload, "seen"), this.limitsOn(workload, "whole")];
       const isDearer = this.capsEnergy && whole.joules - seen.joules > stands.whole.joules - stands.seen.joules;
       const isLater = whole.worstLatenessUs > Math.max(seen.worstLatenessUs, after.latenessUs);
-      return isDearer || isLater || whole.missed - seen.missed > after.missed - before.missed;
+      const missesMore = whole.missed - seen.missed > after.missed - before.missed;
+      const figure = missesMore ? "missed" : isLater ? "lateness" : "energy";
+      return missesMore || isLater || isDearer ? { workload, figure } : [];
     });
   }
 

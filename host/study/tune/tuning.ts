@@ -1,7 +1,7 @@
 // What `tune --json` prints. It is a stored format: add to it, but never rename, remove or reinterpret.
 
 import type { Result } from "../../machine/result.js";
-import type { Totals } from "./judge.js";
+import type { Lapse, Totals } from "./judge.js";
 import type { Value } from "./space.js";
 
 export interface Settings {
@@ -25,6 +25,8 @@ export interface HoldOut {
   readonly winner: Omit<Totals, "worstLatenessUs">;
   /** The winner took more energy there, or was later than the limits allow. */
   readonly didWorse: boolean;
+  /** On which workloads, and in what. */
+  readonly lapses: readonly Lapse[];
   /** It broke the limits over the whole, so `best` is another, chosen with that part in view. */
   readonly isWinnerReplaced: boolean;
 }

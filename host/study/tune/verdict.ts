@@ -20,11 +20,13 @@ export function verdictOn(trials: readonly Trial[], judge: Judge): Verdict {
   const winner = judge.best(entries, "seen") ?? baseline;
   const isReplaced = !judge.isWithinLimits(winner.outcome, "whole");
   const best = isReplaced ? (judge.best(entries, "whole") ?? baseline) : winner;
+  const lapses = judge.lapsesUnseen(winner.outcome);
   const holdOut = {
     share: significant(1 - SEEN_SHARE, 9),
     baseline: unseen(judge.baseline),
     winner: unseen(winner.outcome),
-    didWorse: judge.isWorseUnseen(winner.outcome),
+    didWorse: lapses.length > 0,
+    lapses,
     isWinnerReplaced: best !== winner,
   };
   // A trial that beat the winner only on the unseen part was lucky, and is no trade-off.
