@@ -30,7 +30,7 @@ export function formatTuning(tuning: Tuning, context: TuningContext, paint: Pale
           "  ",
         )
       : [],
-    holdOut ? wrap("", describeHoldOut(holdOut)) : [],
+    holdOut ? wrap("", describeHoldOut(holdOut, baseline.runs)) : [],
     running === "devicetree" && idle === "devicetree"
       ? []
       : wrap("", `This rests on assumed figures (${describeSources(first.energy)}).`),
@@ -118,9 +118,19 @@ function workloadRow({ workload, energy, deadlines }: Result, before: Result): s
   ];
 }
 
-export function describeHoldOut({ share, baseline, winner, didWorse, isWinnerReplaced }: HoldOut): string {
+const FIGURES = { missed: "missed deadlines", lateness: "lateness", energy: "energy" };
+
+export function describeHoldOut(
+  { share, baseline, winner, lapses, isWinnerReplaced }: HoldOut,
+  workloads: readonly Result[],
+): string {
+  const lapsed = lapses.map(
+    ({ workload, figure }) =>
+      `in ${FIGURES[figure]}${workloads.length > 1 ? ` on ${workloads[workload]?.workload}` : ""}`,
+  );
+  const outcome = lapses.length > 0 ? `did worse ${lapsed.join(" and ")}` : "held up";
   const figures = `${formatJoules(winner.joules)} and ${winner.missed} missed, against the board's ${formatJoules(baseline.joules)} and ${baseline.missed}`;
-  const test = `On the last ${formatPercent(share)}, which the search did not see, its winner ${didWorse ? "did worse" : "held up"}: ${figures}.`;
+  const test = `On the last ${formatPercent(share)}, which the search did not see, its winner ${outcome}: ${workloads.length > 1 ? "in all, " : ""}${figures}.`;
   if (!isWinnerReplaced) return test;
   return `${test} That broke the limits, so the answer is the best of the trials over the whole. Nothing unseen has tested it: try it on another workload.`;
 }

@@ -27,8 +27,6 @@ export interface Bound {
   readonly joules: number;
   /** If not, `joules` is for the work that can be done on time. */
   readonly canMeetDeadlines: boolean;
-  /** A run may be below the bound by this much for each cycle that it left undone. */
-  readonly dearestCycleJoules: number;
 }
 
 /** Takes a run's jobs in order of release, and keeps only those that are pending. */
@@ -74,7 +72,6 @@ export class EnergyBound {
     return {
       joules: restJoules + this.stallJoules + Math.max(pooled.joules, pinnedJoules + unpinnedJoules),
       canMeetDeadlines: [pooled, ...pinned].every(({ canMeetDeadlines }) => canMeetDeadlines),
-      dearestCycleJoules: pooled.dearestCycleJoules,
     };
   }
 }
@@ -132,6 +129,6 @@ class Relaxation {
       joules += (cycleJoules - below) * ((lost[index] ?? 0) - beyondReach);
       below = cycleJoules;
     }
-    return { joules, canMeetDeadlines: beyondReach <= NEGLIGIBLE_SHARE * (lost[0] ?? 0), dearestCycleJoules: below };
+    return { joules, canMeetDeadlines: beyondReach <= NEGLIGIBLE_SHARE * (lost[0] ?? 0) };
   }
 }

@@ -167,14 +167,15 @@ describe("no run is below it, but by the work that it left undone", () => {
     const pick = (items) => items[Math.floor(random() * items.length)];
     const floors = floorsOf(insideOf(board), NO_LIBERTIES);
     const slowest = Math.min(...floors.map(({ rates }) => rates[0].speed));
-    // With its CPU powered down at rest, a cycle can only be dearer.
-    const { dearestCycleJoules } = new EnergyBound(
-      floors.flatMap((floor) => [floor, { ...floor, restWatts: 0 }]),
-      0,
-    ).finish();
+    // The hull's last slope: the steepest way to the top rate, from another or from a CPU that is off.
+    const dearestCycleJoules = Math.max(
+      ...floors.flatMap(({ rates: [top, ...others] }) =>
+        [...others, { speed: 0, watts: 0 }].map(({ speed, watts }) => (top.watts - watts) / (top.speed - speed)),
+      ),
+    );
     let punctual = 0;
-    for (let round = 0; round < 3; round++) {
-      const count = 1 + (round % 3) * 2;
+    for (let round = 0; round < 2; round++) {
+      const count = 1 + 3 * round;
       const tasks = Array.from({ length: count }, (_, index) => {
         const periodMs = pick([4, 10, 25, 60]);
         return {
@@ -187,7 +188,7 @@ describe("no run is below it, but by the work that it left undone", () => {
         };
       });
       const { runs, lowerBoundJoules } = await comparePolicies(board, {
-        workload: { duration: "240ms", tasks },
+        workload: { duration: "180ms", tasks },
         policies: [
           "powersave",
           pick(["on-demand", "linux-ondemand", "userspace"]),

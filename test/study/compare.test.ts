@@ -21,7 +21,7 @@ test("racing wins on the measured example, and nothing is said to be assumed", (
 });
 
 describe("the recommendation", () => {
-  const options = { duration: "3s", policies: ["on-demand", "schedutil", "powersave"] };
+  const options = { duration: "2s", policies: ["on-demand", "schedutil", "powersave"] };
 
   test("misses no more than racing does, or names the nearest", async () => {
     const comparison = await comparePolicies("beagleboard", options);

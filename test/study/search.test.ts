@@ -66,10 +66,13 @@ describe("a shard", () => {
     expect(refusal(() => readShard("a", content, digestOf)).message).toBe(message);
   });
 
-  test("must be there once, and of the same split", () => {
+  test("must be there once, and of the same split and search", () => {
     expect(refusal(() => merge(shard(1))).message).toBe("the merge lacks 1 shard of 2: 2");
     expect(refusal(() => merge(shard(1), shard(1))).message).toBe("f0 and f1 are both shard 1/2");
     expect(refusal(() => merge(shard(1), shard(2, 3))).message).toBe("f1 is one of 3 shards, and f0 one of 2");
+    expect(refusal(() => merge(shard(1), { ...shard(2), search: { seed: 2 } })).message).toBe(
+      "f1 is of another search: its seed is 2, and here it is 1",
+    );
     for (const id of ["0/2", "3/2", "1", "1/0"])
       expect(refusal(() => parseShardId(id)).remedy).toContain("from 1 to N");
   });

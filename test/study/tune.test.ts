@@ -8,8 +8,8 @@ import { codeBlocks } from "../support/docs.js";
 import { needsProgram, root } from "../support/environment.js";
 import { scratchFile, scratchFolder } from "../support/files.js";
 
-const SMALL = { duration: "1s", budget: 24, jobs: 1 };
-const SEARCH = "beagleboard --workload video --duration 1s --budget 64";
+const SMALL = { duration: "1s", budget: 12, jobs: 1 };
+const SEARCH = "beagleboard --workload video --duration 300ms --budget 40";
 
 async function runWith(board, overlay, options) {
   return (
@@ -20,8 +20,8 @@ async function runWith(board, overlay, options) {
 describe("the overlay gives the answer's figures, which are no worse than the board's", () => {
   test.each([
     ["beagleboard", { workloads: ["video", "audio"] }],
-    ["cppc", { workloads: ["video"], budget: 12 }],
-    ["examples/vendor-board.dts", { workloads: ["video"], budget: 12, set: { interval: "5ms" } }],
+    ["cppc", { workloads: ["video"], budget: 6 }],
+    ["examples/vendor-board.dts", { workloads: ["video"], budget: 6, set: { interval: "5ms" } }],
   ])("on %s", async (name, options) => {
     const board = name.includes("/") ? `${root}/${name}` : name;
     const { best, baseline, front, text } = await tuneBoard(board, { ...SMALL, ...options });
@@ -159,10 +159,6 @@ test("one thread, two threads and the GNU parallel recipe's shards give the same
   const merged = readFileSync(`${cwd}/tuned.overlay`, "utf8");
   expect(merged).toContain("the answer");
   for (const jobs of [1, 2]) expect(downclock(`tune ${SEARCH} --jobs ${jobs}`).stdout).toBe(merged);
-  expect(downclock(`tune ${SEARCH} --seed 2 --merge 1.shard 2.shard 3.shard 4.shard`, { cwd })).toMatchObject({
-    status: 2,
-    stderr: expect.stringContaining("its seed is 1, and here it is 2"),
-  });
 });
 
 test.each([

@@ -72,8 +72,14 @@ export class Bench {
         ({ tunable }) => !["min-freq", "max-freq", "hysteresis"].includes(tunable.name),
       ),
     };
+    const hasTurbo = domains.some(({ pstates }) => pstates[0]?.isTurbo);
     const board = variantOf(this.board, { ...description, domains, ...asZephyr });
-    const options = { ...this.setup.options, ...watchers, policy, set: isZephyr ? { ...set, boost: "on" } : set };
+    const options = {
+      ...this.setup.options,
+      ...watchers,
+      policy,
+      set: isZephyr && hasTurbo ? { ...set, boost: "on" } : set,
+    };
     return bootSimulation(board, this.workloads[workload] as Workload, options);
   }
 

@@ -35,7 +35,7 @@ export function tunePage(
   const answer: Block = { kind: "facts", title: verdict(tuning), rows: isImproved ? settingRows(best, context) : [] };
   const isDoubtful = !isWithinLimits || holdOut?.didWorse;
   const test: Block[] = holdOut
-    ? [{ kind: "text", lines: [describeHoldOut(holdOut)], tone: isDoubtful ? "bad" : "good" }]
+    ? [{ kind: "text", lines: [describeHoldOut(holdOut, baseline.runs)], tone: isDoubtful ? "bad" : "good" }]
     : [];
   return {
     command: "tune",
