@@ -17,7 +17,7 @@ export abstract class PStateDriver {
    */
   abstract set(domain: i32, state: PState): Errno;
 
-  /** The rate that the hardware has now, or an errno. It may wait. */
+  /** The rate that the hardware has now, or an errno. It may wait. Override it unless `bootKhz` reads the registers. */
   readKhz(domain: i32): i32 {
     return this.bootKhz(domain);
   }

@@ -1,26 +1,28 @@
 import { checkAmbient } from "../board/read/heat.js";
 import { InputError } from "../common/diagnostic.js";
 import { parseQuantity, TEMPERATURE } from "../common/units.js";
+import type { Machine } from "../machine/machine.js";
 import type { Heat } from "../sim/heat.js";
-import type { Command, Context, Performance } from "./command.js";
+import type { Command, Context } from "./command.js";
 
 /** These act on the world around the chip, so the firmware learns of them only through its sensor. */
-function onHeat({ machine, board }: Context, change: (heat: Heat) => void): Performance {
-  if (!board.heat) {
-    const remedy = "give it thermal-zones, or a /heat node, as docs/heat.md shows";
-    throw new InputError(`${board.name} has no model of its heat`, remedy);
-  }
-  return () => void machine.act(({ platform }) => change(platform.heat as Heat));
+function requireHeat({ machine, board }: Context): Machine {
+  if (board.heat) return machine;
+  const remedy = "give it thermal-zones, or a /heat node, as docs/heat.md shows";
+  throw new InputError(`${board.name} has no model of its heat`, remedy);
 }
 
 const sensor = (verb: "break" | "mend", summary: string): Command => ({
   usage: `sensor ${verb}`,
   summary,
   isAction: true,
-  parse: (_, context) =>
-    onHeat(context, (heat) => {
-      heat.isSensorBroken = verb === "break";
-    }),
+  parse(_, context) {
+    const machine = requireHeat(context);
+    return () =>
+      void machine.act(({ platform }) => {
+        (platform.heat as Heat).isSensorBroken = verb === "break";
+      });
+  },
 });
 
 export const HEAT_COMMANDS: readonly Command[] = [
@@ -30,7 +32,8 @@ export const HEAT_COMMANDS: readonly Command[] = [
     isAction: true,
     parse(words, context) {
       const millicelsius = checkAmbient(parseQuantity(words.join(" "), TEMPERATURE));
-      return onHeat(context, (heat) => heat.setAmbient(millicelsius));
+      const machine = requireHeat(context);
+      return () => void machine.setAmbient(millicelsius);
     },
   },
   sensor("break", "make the temperature sensor stop answering"),

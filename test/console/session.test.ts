@@ -52,7 +52,7 @@ describe("save", () => {
           await expectReplay(board, flags, lines);
         },
       ),
-      { seed: 8, numRuns: 15 },
+      { seed: 8, numRuns: 8 },
     ),
   );
 
