@@ -22,7 +22,11 @@ export function pathOf(file: string | URL): string {
   }
 }
 
-const readFiles = new Set<string>();
+/** One for the process: the compiler is a bundle of its own, with another copy of this module. */
+const READ_FILES = Symbol.for("downclock.readFiles");
+const shared = globalThis as { [READ_FILES]?: Set<string> };
+const readFiles = shared[READ_FILES] ?? new Set<string>();
+shared[READ_FILES] = readFiles;
 
 const identityOf = ({ dev, ino }: BigIntStats): string => `${dev}:${ino}`;
 

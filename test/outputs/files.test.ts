@@ -115,3 +115,19 @@ test.each([
   expect(readdirSync(cwd)).toEqual(["old.csv"]);
   expect(readFileSync(`${cwd}/old.csv`, "utf8")).toBe("old");
 });
+
+test("a file that a policy imports is not replaced, whether the policy is compiled or cached", () => {
+  const choice = "export const INDEX = 1;";
+  const cwd = scratchFolder({
+    "choice.ts": choice,
+    "mine.ts": `import { Policy, PState, Sample, Table } from "downclock/assembly";
+      import { INDEX } from "./choice";
+      export class Mine extends Policy { select(sample: Sample, table: Table): PState { return table.at(INDEX); } }`,
+  });
+  const env = { DOWNCLOCK_CACHE: `${cwd}/cache` };
+  for (const _ of ["compiled", "cached"]) {
+    const { stderr } = downclock("run beagleboard -p ./mine.ts --report choice.ts", { cwd, env });
+    expect(stderr).toContain("choice.ts is an input of this command");
+  }
+  expect(readFileSync(`${cwd}/choice.ts`, "utf8")).toBe(choice);
+});
