@@ -45,7 +45,9 @@ test.each<[string, Cluster, number[]]>([
 
 test("the firmware refuses to boot with a table that is for another chip", () => {
   const chip = boardOf([{ ...PLAIN, cpus: 2 }]);
-  expect(refusal(() => start(boardOf([PLAIN]), { chip })).message).toMatch(/not for this chip, which has 2 CPUs/);
+  expect(refusal(() => start(boardOf([{ ...PLAIN, cpus: 3 }]), { chip })).message).toMatch(
+    /not for this chip, which has 2 CPUs/,
+  );
 });
 
 test("twenty domains with a latency of 5 ms all change at once, and no CPU spins", () => {
