@@ -1,5 +1,9 @@
+import { NS_PER_MS } from "./clock";
 import { Timer } from "./timer";
 import { Work } from "./workqueue";
+
+/** How long hardware that has failed is left alone, where no tick would try it again. */
+export const RETRY_NS: u64 = 100 * NS_PER_MS;
 
 /** Work that can be put off, so that a long wait keeps neither the CPU nor the workqueue. */
 export abstract class DelayedWork extends Work {

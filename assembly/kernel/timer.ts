@@ -1,8 +1,14 @@
-import { NEVER, SystemClock } from "./clock";
+import { BACKSTOP_NS, NEVER, NS_PER_MS, SystemClock } from "./clock";
 import { irqLock, irqUnlock } from "./irq";
+import { logWarning } from "./log";
 
 let clock: SystemClock | null = null;
 let alarmNs: u64 = NEVER;
+/** The time at the latest alarm, and how many in a row have come at that very time. */
+let rungNs: u64 = 0;
+let ringsAtOnce: u32 = 0;
+/** A sound counter allows a few, as an interrupt may be pending already when the alarm is set. */
+const MOST_RINGS_AT_ONCE: u32 = 3;
 
 // The running timers, soonest first.
 let first: Timer | null = null;
@@ -124,8 +130,16 @@ export function uptimeNs(): u64 {
 /** For the timer driver's interrupt handler. */
 export function onAlarm(): void {
   irqLock();
-  Timer.expireDue(uptimeNs());
-  setAlarm(nextTimerDueNs());
+  const nowNs = uptimeNs();
+  if (nowNs > alarmNs && nowNs - alarmNs >= BACKSTOP_NS) {
+    logWarning("timer: an interrupt was lost, or %u ms late", u32((nowNs - alarmNs) / NS_PER_MS));
+  }
+  ringsAtOnce = nowNs === rungNs ? ringsAtOnce + 1 : 1;
+  rungNs = nowNs;
+  if (ringsAtOnce === MOST_RINGS_AT_ONCE + 1) logWarning("timer: the counter has stopped");
+  Timer.expireDue(nowNs);
+  // While time stands still, a timer that is almost due would interrupt without end.
+  setAlarm(ringsAtOnce > MOST_RINGS_AT_ONCE ? nowNs + BACKSTOP_NS : nextTimerDueNs());
   irqUnlock();
 }
 

@@ -2,6 +2,7 @@
 
 import { LimitSource } from "../cpu_freq/limits";
 import { domains } from "../cpu_freq/subsystem";
+import { DelayedWork, RETRY_NS } from "../kernel/delayed_work";
 import { Errno } from "../kernel/errno";
 import { Notifier } from "../kernel/notifier";
 import { RecordList } from "../kernel/record_list";
@@ -41,8 +42,17 @@ export abstract class Scalable {
   }
 }
 
+class Retry extends DelayedWork {
+  scaler: Scaler | null = null;
+
+  run(): void {
+    this.scaler!.follow();
+  }
+}
+
 /** Keeps a Scalable at the least point that both its requests and the operating point in force allow. */
 export abstract class Scaler extends Notifier<Constraints> {
+  private readonly retry: Retry = new Retry();
   private floorPoint: i32 = 0;
   private floorMicrovolts: u32 = 0;
 
@@ -51,6 +61,7 @@ export abstract class Scaler extends Notifier<Constraints> {
     readonly requests: Constraints,
   ) {
     super();
+    this.retry.scaler = this;
     requests.notifiers.register(this);
   }
 
@@ -67,7 +78,9 @@ export abstract class Scaler extends Notifier<Constraints> {
   }
 
   follow(): Errno {
-    return this.clock.moveTo(max(this.requestedPoint(), this.floorPoint), this.floorMicrovolts);
+    const error = this.clock.moveTo(max(this.requestedPoint(), this.floorPoint), this.floorMicrovolts);
+    if (error) this.retry.submitAfter(RETRY_NS);
+    return error;
   }
 }
 

@@ -1,9 +1,9 @@
 import { cpus } from "../cpu_freq/subsystem";
+import { DelayedWork, RETRY_NS } from "../kernel/delayed_work";
 import { Errno } from "../kernel/errno";
 import { irqLock, irqUnlock } from "../kernel/irq";
 import { logError } from "../kernel/log";
 import { uptimeNs } from "../kernel/timer";
-import { Work } from "../kernel/workqueue";
 import { idleCpus, requestWake } from "./cpuidle";
 
 /** What a SoC gives hotplug. It is never asked about CPU 0. */
@@ -31,7 +31,7 @@ enum State {
 }
 
 /** One CPU's power. As work, it takes the next step towards what its holders want. */
-export class Core extends Work {
+export class Core extends DelayedWork {
   holders: u32 = 0;
   private state: State = State.Online;
 
@@ -100,8 +100,7 @@ export class Core extends Work {
     if (!error) return;
     logError("hotplug: CPU %u did not start: %e", this.cpu, error);
     this.state = State.Offline;
-    // As if it had idled, so that the next demand for a core tries again.
-    this.setHeld(Holder.Idleness, true);
+    this.submitAfter(RETRY_NS);
   }
 }
 

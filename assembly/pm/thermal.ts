@@ -12,6 +12,11 @@ import { Trip, TripKind } from "./trip";
 /** Zephyr's CONFIG_CPU_FREQ_THERMAL_CAP_SENSOR_FAILURE_LIMIT. */
 const FAILURE_LIMIT: u32 = 3;
 
+// A reading this far from the last, or one that would shut the board down, counts only if the next few agree with it.
+const SUSPECT_MILLICELSIUS: i32 = 10_000;
+const CONFIRMATIONS = 4;
+const AGREEMENT_MILLICELSIUS: i32 = 2000;
+
 /** What a SoC gives the thermal zones. Both run in a thread, and may wait. */
 export abstract class ThermalDriver {
   /** The die's temperature in m°C, or NO_TEMPERATURE if the sensor does not answer. */
@@ -42,7 +47,7 @@ class Zone extends DelayedWork {
   }
 
   run(): void {
-    const millicelsius = this.driver.read();
+    const millicelsius = this.read();
     if (millicelsius !== NO_TEMPERATURE) this.follow(millicelsius);
     else this.countFailure();
     cool();
@@ -50,6 +55,25 @@ class Zone extends DelayedWork {
     let isActive = this.isFailingSafe;
     for (let index = 0; index < this.trips.length; index++) if (this.trips[index].isActive) isActive = true;
     this.submitAfter(u64(isActive ? this.record.activePollMs : this.record.pollMs) * NS_PER_MS);
+  }
+
+  /** NO_TEMPERATURE for a reading that is not to be believed. */
+  private read(): i32 {
+    const millicelsius = this.driver.read();
+    if (millicelsius === NO_TEMPERATURE || !this.isSuspect(millicelsius)) return millicelsius;
+    for (let count = 0; count < CONFIRMATIONS; count++) {
+      const again = this.driver.read();
+      if (again === NO_TEMPERATURE || abs(again - millicelsius) > AGREEMENT_MILLICELSIUS) return NO_TEMPERATURE;
+    }
+    return millicelsius;
+  }
+
+  private isSuspect(millicelsius: i32): bool {
+    for (let index = 0; index < this.trips.length; index++) {
+      const trip = this.trips[index].record;
+      if (trip.kind === TripKind.Critical && millicelsius >= trip.millicelsius) return true;
+    }
+    return this.latest !== NO_TEMPERATURE && abs(millicelsius - this.latest) > SUSPECT_MILLICELSIUS;
   }
 
   private countFailure(): void {

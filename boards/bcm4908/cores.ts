@@ -1,4 +1,5 @@
 import type { Cpu } from "../../host/sim/cpu.js";
+import type { Chance } from "../../host/sim/faults.js";
 import type { Platform } from "../../host/sim/platform.js";
 import { bit, type Field, field, type Register, register } from "../../host/sim/register.js";
 import { NEVER, type VirtualClock } from "../../host/sim/time.js";
@@ -19,13 +20,19 @@ class Zone {
   private readonly up = bit(10, { reset: 1 });
   private phase: "running" | "leaving" | "down" | "powered" = "running";
   private sinceNs = NEVER;
+  private readonly clock: VirtualClock;
+  private readonly staysDown: Chance;
+  private readonly downDelay: () => number;
 
   constructor(
     private readonly index: number,
     private readonly cpu: Cpu | undefined,
-    private readonly clock: VirtualClock,
+    { clock, faults }: Platform,
     private readonly initBits: Field,
   ) {
+    this.clock = clock;
+    this.staysDown = faults.onEvent("core-dead");
+    this.downDelay = faults.delay({ dead: "core-stuck" });
     const inReset = bit(31, { access: "read-only", read: () => Number(this.isInReset) });
     this.control = register(0xc4 + 4 * index, { PWR_DN_REQ: this.down, PWR_UP_REQ: this.up, ZONE_RESET: inReset });
     if (cpu) cpu.wakeObserver = { roused: () => this.checkRunnable(), woke: () => {} };
@@ -35,6 +42,7 @@ class Zone {
   losesPower(): boolean {
     if (this.phase !== "leaving") return false;
     this.enter("down");
+    this.sinceNs += this.downDelay();
     return true;
   }
 
@@ -81,7 +89,7 @@ class Zone {
   private powerUp(): void {
     if (!this.isInReset) throw this.breach(RULES.downBeforeUp, "is powered up while it is still going down");
     if (!this.isInitOn) throw this.breach(RULES.initBit, "is powered up with its BPCM_INIT_ON clear");
-    this.enter("powered");
+    if (!this.staysDown()) this.enter("powered");
   }
 
   private checkRunnable(): void {
@@ -111,8 +119,8 @@ export class Cores {
   private readonly entryHigh = field(31, 0);
 
   constructor(private readonly platform: Platform) {
-    const { cpus, clock } = platform;
-    this.zones = Array.from({ length: ZONES }, (_, index) => new Zone(index, cpus[index], clock, this.initBits));
+    const { cpus } = platform;
+    this.zones = Array.from({ length: ZONES }, (_, index) => new Zone(index, cpus[index], platform, this.initBits));
     const waiting = (): number => cpus.reduce((bits, cpu) => bits | (Number(cpu.isAsleep) << cpu.index), 0);
     this.registers = {
       POWER_CFG: register(0x88, { BPCM_INIT_ON: this.initBits }),

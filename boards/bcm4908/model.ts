@@ -34,7 +34,7 @@ export class Bcm4908Model implements SocModel {
     const { clock, bus } = platform;
     this.cluster = new ClusterClock(clock, platform.domain(0));
     this.cores = new Cores(platform);
-    this.timers = new Timers(clock, platform.cpu(0));
+    this.timers = new Timers(platform);
 
     const code = field(9, 0, { access: "read-only", read: () => codeOf(platform.sense()) });
     const reset = bit(0, { access: "write-only", onWrite: (isSet) => isSet && platform.shutDown() });
@@ -46,7 +46,7 @@ export class Bcm4908Model implements SocModel {
 
     bus.map({ name: "RAM", base: 0, registers: this.cores.ram });
     for (const index of [0, 1]) {
-      const { registers } = new PmbMaster(clock, index, devices);
+      const { registers } = new PmbMaster(platform, index, devices);
       bus.map({ name: `PMB${index}`, base: 0x8028_00c0 + 0x20 * index, registers });
     }
     bus.map({

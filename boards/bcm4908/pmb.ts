@@ -1,5 +1,7 @@
+import type { Chance } from "../../host/sim/faults.js";
+import type { Platform } from "../../host/sim/platform.js";
 import { bit, type Field, field, type Register, register } from "../../host/sim/register.js";
-import type { Alarm, VirtualClock } from "../../host/sim/time.js";
+import type { Alarm } from "../../host/sim/time.js";
 import { type Rule, Violation } from "../../host/sim/violation.js";
 import type { PmbDevice } from "./pmb-devices.js";
 import { RULES } from "./rules.js";
@@ -18,15 +20,19 @@ export class PmbMaster {
   private readonly written = field(31, 0, { onWrite: () => this.load() });
   private readonly result = field(31, 0, { access: "read-only", onRead: () => this.checkResult() });
   private readonly done: Alarm;
+  private readonly delay: () => number;
+  private readonly fails: Chance;
   private isLoaded = false;
   private hasResult = false;
 
   constructor(
-    clock: VirtualClock,
+    { clock, faults }: Platform,
     private readonly bus: number,
     private readonly devices: ReadonlyMap<number, PmbDevice>,
   ) {
     this.done = clock.alarm(() => this.finish());
+    this.delay = faults.delay({ late: "mailbox-late", dead: "mailbox-dead" });
+    this.fails = faults.onEvent("mailbox-error");
     this.registers = {
       CTRL: register(0x0, {
         START: this.start,
@@ -60,12 +66,12 @@ export class PmbMaster {
     }
     if (this.isWrite.value === 1 && !this.isLoaded) throw breach(RULES.pmbData, "WR_DATA was not loaded", this.isWrite);
     this.isLoaded = false;
-    this.done.setIn(OPERATION_NS);
+    this.done.setIn(OPERATION_NS + this.delay());
   }
 
   private finish(): void {
     const device = this.devices.get(this.device.value);
-    if (!device) {
+    if (!device || this.fails()) {
       this.timedOut.value = 1;
       return;
     }

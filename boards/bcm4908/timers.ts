@@ -1,4 +1,5 @@
 import type { Cpu } from "../../host/sim/cpu.js";
+import type { Platform } from "../../host/sim/platform.js";
 import { bit, field, type Register, register } from "../../host/sim/register.js";
 import type { Alarm, VirtualClock } from "../../host/sim/time.js";
 
@@ -19,6 +20,7 @@ class Timer {
   constructor(
     private readonly clock: VirtualClock,
     index: number,
+    private readonly faultyTime: (() => number) | undefined,
     onExpiry: () => void,
   ) {
     this.expiry = clock.alarm(() => {
@@ -30,7 +32,9 @@ class Timer {
   }
 
   private get count(): number {
-    return this.enabled.value * Math.min(Math.floor((this.clock.nowNs - this.sinceNs) / TICK_NS), this.period.value);
+    const period = this.period.value;
+    const ticks = Math.floor(((this.faultyTime?.() ?? this.clock.nowNs) - this.sinceNs) / TICK_NS);
+    return this.enabled.value * (ticks < 0 ? ticks - period * Math.floor(ticks / period) : Math.min(ticks, period));
   }
 
   private restart(): void {
@@ -48,12 +52,16 @@ export class Timers {
   private readonly timers: Timer[];
   private readonly enabled = field(3, 0, { onWrite: () => this.driveLine() });
   private readonly pending = field(3, 0, { access: "write-1-to-clear", onWrite: () => this.driveLine() });
+  private readonly cpu: Cpu;
 
-  constructor(
-    clock: VirtualClock,
-    private readonly cpu: Cpu,
-  ) {
-    this.timers = Array.from({ length: TIMERS }, (_, index) => new Timer(clock, index, () => this.raise(index)));
+  constructor(platform: Platform) {
+    const { clock, faults } = platform;
+    this.cpu = platform.cpu(0);
+    const faultyTime = faults.counterTime();
+    this.timers = Array.from({ length: TIMERS }, (_, index) => {
+      const interrupt = faults.interruptLine(() => this.raise(index));
+      return new Timer(clock, index, faultyTime, interrupt);
+    });
     this.registers = {
       ...Object.fromEntries(this.timers.map(({ control }, index) => [`CTL${index}`, control])),
       ...Object.fromEntries(this.timers.map(({ counter }, index) => [`CNT${index}`, counter])),

@@ -1,5 +1,5 @@
 import { type CppcCpu, ENTRIES, type EntryName } from "../../host/board/cppc/description.js";
-import type { VirtualClock } from "../../host/sim/time.js";
+import type { Platform } from "../../host/sim/platform.js";
 import { type Cause, Violation } from "../../host/sim/violation.js";
 import { Counters } from "./counters.js";
 import type { Cell, Layout } from "./layout.js";
@@ -58,14 +58,14 @@ export class Core implements Client {
   private readonly published: (() => void)[] = [];
 
   constructor(
-    clock: VirtualClock,
+    platform: Platform,
     layout: Layout,
     readonly index: number,
     readonly description: CppcCpu,
     mailbox: Mailbox | undefined,
   ) {
     const { capabilities, registers, values } = description;
-    this.counters = new Counters(clock, description);
+    this.counters = new Counters(platform, description);
     this.desired = new Control(capabilities.nominal);
     this.minimum = new Control(capabilities.lowest);
     this.maximum = new Control(capabilities.highest);

@@ -1,25 +1,40 @@
 import { type CppcCpu, hzOf } from "../../host/board/cppc/description.js";
 import type { WakeObserver } from "../../host/sim/cpu.js";
+import type { Platform } from "../../host/sim/platform.js";
 import type { VirtualClock } from "../../host/sim/time.js";
+
+interface Counts {
+  readonly reference: number;
+  readonly delivered: number;
+}
 
 /** One CPU's feedback counters. Each gains in proportion to its perf, and both stand still while the CPU sleeps. */
 export class Counters implements WakeObserver {
   private readonly countsPerPerfNs: number;
   private readonly referencePerf: number;
+  private readonly clock: VirtualClock;
   private perf: number;
+  /** What the two showed as they stopped. */
+  private stopped: Counts | undefined = undefined;
+  /** How far they are behind their usual values, which can make them negative: that is, short of a wrap. */
+  private missed: Counts;
   private isAwake = true;
   private sinceNs = 0;
   private earlierAwakeNs = 0;
   private earlierPerfNs = 0;
 
   constructor(
-    private readonly clock: VirtualClock,
+    { clock, faults }: Platform,
     private readonly cpu: CppcCpu,
   ) {
     const { nominal } = cpu.capabilities;
     this.countsPerPerfNs = hzOf(cpu.capabilities, nominal) / nominal / 1e9;
     this.referencePerf = cpu.values["reference-perf"] ?? nominal;
     this.perf = nominal;
+    this.clock = clock;
+    const countsToWrap = faults.wrapNs() * this.countsPerPerfNs;
+    this.missed = { reference: countsToWrap * this.referencePerf, delivered: countsToWrap * nominal };
+    faults.follow("feedback-stop", (isStopped) => (isStopped ? this.stop() : this.restart()));
   }
 
   get awakeNs(): number {
@@ -27,12 +42,13 @@ export class Counters implements WakeObserver {
   }
 
   get reference(): number {
-    return (this.cpu.values["reference-counter"] ?? 0) + this.awakeNs * this.referencePerf * this.countsPerPerfNs;
+    const gain = this.awakeNs * this.referencePerf * this.countsPerPerfNs;
+    return this.stopped?.reference ?? (this.cpu.values["reference-counter"] ?? 0) + gain - this.missed.reference;
   }
 
   get delivered(): number {
-    const perfNs = this.earlierPerfNs + this.pendingNs * this.perf;
-    return (this.cpu.values["delivered-counter"] ?? 0) + perfNs * this.countsPerPerfNs;
+    const gain = (this.earlierPerfNs + this.pendingNs * this.perf) * this.countsPerPerfNs;
+    return this.stopped?.delivered ?? (this.cpu.values["delivered-counter"] ?? 0) + gain - this.missed.delivered;
   }
 
   runAt(perf: number): void {
@@ -50,6 +66,19 @@ export class Counters implements WakeObserver {
   woke(): void {
     this.book();
     this.isAwake = true;
+  }
+
+  private stop(): void {
+    this.stopped = { reference: this.reference, delivered: this.delivered };
+  }
+
+  private restart(): void {
+    const { reference, delivered } = this.stopped as Counts;
+    this.stopped = undefined;
+    this.missed = {
+      reference: this.missed.reference + this.reference - reference,
+      delivered: this.missed.delivered + this.delivered - delivered,
+    };
   }
 
   private get pendingNs(): number {

@@ -1,5 +1,7 @@
 import type { Subspace } from "../../host/board/cppc/description.js";
 import { formatHex, formatTime } from "../../host/common/units.js";
+import type { Chance } from "../../host/sim/faults.js";
+import type { Platform } from "../../host/sim/platform.js";
 import type { Register } from "../../host/sim/register.js";
 import type { Alarm, VirtualClock } from "../../host/sim/time.js";
 import { type Cause, type Rule, Violation } from "../../host/sim/violation.js";
@@ -32,19 +34,25 @@ export class Mailbox {
   private readonly status: Cell;
   private readonly doorbell: Cell;
   private readonly done: Alarm;
+  private readonly clock: VirtualClock;
+  private readonly delay: () => number;
+  private readonly errs: Chance;
   private doorbellAtRest: number;
   private completedNs = Number.NEGATIVE_INFINITY;
   private minuteEndNs = 0;
   private commandsThisMinute = 0;
 
   constructor(
-    private readonly clock: VirtualClock,
+    { clock, faults }: Platform,
     layout: Layout,
     private readonly subspace: Subspace,
     /** Given if the doorbell is also a desired register. Only a write with a bit of the write mask then rings it. */
     private readonly sharedReset: number | undefined,
   ) {
     const { id, base, latencyUs, doorbell } = subspace;
+    this.clock = clock;
+    this.delay = faults.delay({ late: "mailbox-late", dead: "mailbox-dead" });
+    this.errs = faults.onEvent("mailbox-error");
     this.name = `PCC${id}`;
     this.latencyNs = latencyUs * 1000;
     this.done = clock.alarm(() => this.complete());
@@ -110,17 +118,18 @@ export class Mailbox {
     if (command === READ && this.hasUnsentWrites) this.refuse(RULES.sendBeforeRead, "a stored value would be lost");
     this.hasUnsentWrites = false;
     this.commands++;
-    this.done.setIn(this.latencyNs);
+    this.done.setIn(this.latencyNs + this.delay());
   }
 
   private complete(): void {
     const isRead = (this.command.value & ~ASKS_FOR_INTERRUPT) === READ;
-    if (isRead) this.hasFreshValues = !this.fails;
-    for (const client of this.fails ? [] : this.clients) {
+    const fails = this.fails || this.errs() !== undefined;
+    if (isRead) this.hasFreshValues = !fails;
+    for (const client of fails ? [] : this.clients) {
       if (isRead) client.publish();
       else client.collect();
     }
-    this.status.value = this.fails ? COMPLETE | ERROR : COMPLETE;
+    this.status.value = fails ? COMPLETE | ERROR : COMPLETE;
     this.completedNs = this.clock.nowNs;
   }
 

@@ -1,5 +1,5 @@
 import type { Board } from "../../host/board/board.js";
-import type { CppcCpu, CppcDescription } from "../../host/board/cppc/description.js";
+import { type CppcCpu, type CppcDescription, hzOf } from "../../host/board/cppc/description.js";
 import { idleRequestsOf } from "../../host/board/cppc/idle-entries.js";
 import { formatHex } from "../../host/common/units.js";
 import type { IdleState } from "../../host/sim/cpu.js";
@@ -22,17 +22,23 @@ export class CppcModel extends CommonModel {
   constructor(platform: Platform, board: Board, Power: typeof CpuPower = CpuPower, hasOwnSwitches = false) {
     const powers = board.domains.map((_, index) => new Power(board, index));
     super(platform, board, { powers, hasOwnSwitches });
-    const { clock, bus } = platform;
+    const { bus } = platform;
     const { cpus, subspaces } = board.cppc as CppcDescription;
     const layout = new Layout();
     this.mailboxes = subspaces.map((subspace) => {
       const sharer = cpus.find(
         ({ registers: { "desired-perf": spot } }) => spot && keyOf(spot) === keyOf(subspace.doorbell),
       );
-      return new Mailbox(clock, layout, subspace, sharer?.capabilities.nominal);
+      return new Mailbox(platform, layout, subspace, sharer?.capabilities.nominal);
     });
     this.cores = cpus.map((cpu, index) => {
-      const core = new Core(clock, layout, index, cpu, cpu.subspace && this.mailboxes[subspaces.indexOf(cpu.subspace)]);
+      const core = new Core(
+        platform,
+        layout,
+        index,
+        cpu,
+        cpu.subspace && this.mailboxes[subspaces.indexOf(cpu.subspace)],
+      );
       platform.cpu(index).wakeObserver = core.counters;
       return core;
     });
@@ -44,6 +50,11 @@ export class CppcModel extends CommonModel {
   override waitForInterrupt(cpu: number): IdleState {
     (this.cores[cpu] as Core).counters.sleep();
     return super.waitForInterrupt(cpu);
+  }
+
+  requestedHz(domain: number): number {
+    const { description, desired } = this.cores[this.platform.domain(domain).description.cpus[0] ?? 0] as Core;
+    return hzOf(description.capabilities, desired.value);
   }
 
   /** It selects what the CPU's WFI leads to, by entry value. */

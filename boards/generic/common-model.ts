@@ -2,6 +2,7 @@ import type { Board } from "../../host/board/board.js";
 import type { IdleState } from "../../host/sim/cpu.js";
 import type { Platform, PowerDomainTotals, SocModel, WatchablePowerDomain } from "../../host/sim/platform.js";
 import type { Register } from "../../host/sim/register.js";
+import { CorePower } from "./core-power.js";
 import type { Counter } from "./counter.js";
 import { IdleControl } from "./idle-control.js";
 import { IdleDomains } from "./idle-domains.js";
@@ -37,19 +38,24 @@ export class CommonModel implements SocModel {
   private readonly timer: SystemTimer;
 
   constructor(
-    private readonly platform: Platform,
+    protected readonly platform: Platform,
     { cpus, idleHierarchy }: Board,
     { powers, cpuCounter, cpuRegisters, hasOwnSwitches }: CommonParts,
   ) {
-    const { clock, bus } = platform;
+    const { bus } = platform;
     const powerOf = (cpu: number): CpuPower => powers[cpus[cpu]?.domain ?? 0] as CpuPower;
     this.idleDomains = idleHierarchy && new IdleDomains(platform, idleHierarchy, (cpu) => powerOf(cpu).leastWfiWatts);
     this.idle = cpus.map(
       ({ idleStates }, cpu) =>
-        new IdleControl(platform.cpu(cpu), idleStates, powerOf(cpu), this.idleDomains?.chains[cpu]),
+        new IdleControl(
+          new CorePower(platform.cpu(cpu), platform.faults),
+          idleStates,
+          powerOf(cpu),
+          this.idleDomains?.chains[cpu],
+        ),
     );
     this.interrupts = new Interrupts(platform.cpu(0));
-    this.timer = new SystemTimer(clock, cpuCounter, () => this.interrupts.raise());
+    this.timer = new SystemTimer(platform, cpuCounter, () => this.interrupts.raise());
 
     bus.map({ name: "TIMER", base: TIMER_BASE, registers: this.timer.registers });
     bus.map({ name: "IRQ", base: IRQ_BASE, registers: this.interrupts.registers });

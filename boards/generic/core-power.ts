@@ -1,4 +1,5 @@
 import type { Cpu } from "../../host/sim/cpu.js";
+import type { Chance, Faults } from "../../host/sim/faults.js";
 import { bit, type Field, type Register, register } from "../../host/sim/register.js";
 import { Violation } from "../../host/sim/violation.js";
 import { RULES } from "./rules.js";
@@ -10,20 +11,26 @@ export function checkLeaving(cpu: Cpu, request: Field): void {
   throw new Violation(RULES.coreLeavesItself, `CPU ${cpu.index} was turned off, but ${state}`, request.cause());
 }
 
-/** One core's power switch. Off takes effect at the core's next WFI, and on at once. */
+/** One core's power switch. Off takes effect at the core's next WFI, and on at once; if it cannot, the bit stays 0. */
 export class CorePower {
   readonly registers: Record<string, Register>;
   isOn = true;
   private readonly on = bit(0, { reset: 1, onChange: (isOn) => this.turn(isOn === 1) });
+  private readonly staysDown: Chance | undefined;
 
-  constructor(private readonly cpu: Cpu) {
+  constructor(
+    private readonly cpu: Cpu,
+    faults: Faults,
+  ) {
+    this.staysDown = cpu.index > 0 ? faults.onEvent("core-dead") : undefined;
     this.registers = { POWER: register(0x8, { ON: this.on }) };
   }
 
   private turn(isOn: boolean): void {
     const { cpu } = this;
     if (!isOn) checkLeaving(cpu, this.on);
-    this.isOn = isOn;
-    if (isOn) cpu.rouse();
+    else if (this.staysDown?.()) this.on.value = 0;
+    this.isOn = this.on.value === 1;
+    if (this.isOn) cpu.rouse();
   }
 }

@@ -1,5 +1,6 @@
+import type { Platform } from "../../host/sim/platform.js";
 import { bit, type Field, field, type Register, register } from "../../host/sim/register.js";
-import type { Alarm, VirtualClock } from "../../host/sim/time.js";
+import type { Alarm } from "../../host/sim/time.js";
 import { type Cause, Violation } from "../../host/sim/violation.js";
 import { Counter } from "./counter.js";
 import { constant, live, WORD } from "./fields.js";
@@ -18,15 +19,17 @@ export class CpuClock {
   private readonly trigger = bit(0, { access: "write-only", onWrite: (isSet) => isSet && this.switchToSpare() });
   private readonly switches = field(31, 0, { access: "read-only" });
   private readonly lock: Alarm;
+  private readonly lockDelay: () => number;
 
   constructor(
-    clock: VirtualClock,
+    { clock, faults }: Platform,
     private readonly ratings: Ratings,
     private readonly timing: Timing,
     bootHz: number,
     private readonly onChange: (cause: Cause, hasSwitched: boolean) => void,
   ) {
     this.counter = new Counter(clock, bootHz);
+    this.lockDelay = faults.delay({ late: "pll-late", dead: "pll-dead" });
     this.lock = clock.alarm(() => {
       this.locked.value = 1;
     });
@@ -65,7 +68,7 @@ export class CpuClock {
     if (!this.ratings.has(this.spareHz)) {
       throw new Violation(RULES.tableRate, `${this.spareHz} Hz is not in the domain's table`, this.enabled.cause());
     }
-    this.lock.setIn(this.timing.lockNs);
+    this.lock.setIn(this.timing.lockNs + this.lockDelay());
     this.onChange(this.enabled.cause(), false);
   }
 

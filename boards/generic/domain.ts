@@ -1,7 +1,7 @@
 import { formatHz, formatVolts } from "../../host/common/units.js";
 import type { FrequencyDomain } from "../../host/sim/frequency-domain.js";
+import type { Platform } from "../../host/sim/platform.js";
 import type { Register } from "../../host/sim/register.js";
-import type { VirtualClock } from "../../host/sim/time.js";
 import { type Cause, Violation } from "../../host/sim/violation.js";
 import { CpuClock } from "./cpu-clock.js";
 import type { CpuPower } from "./power.js";
@@ -19,7 +19,7 @@ export class DomainBlock {
   private readonly ratings: Ratings;
 
   constructor(
-    clock: VirtualClock,
+    platform: Platform,
     private readonly domain: FrequencyDomain,
     readonly power: CpuPower,
     bootHz: number,
@@ -29,8 +29,8 @@ export class DomainBlock {
     const update = (cause: Cause, hasSwitched = false): void => this.update(cause, hasSwitched);
     this.ratings = ratings;
     this.timing = timing;
-    this.cpuClock = new CpuClock(clock, ratings, timing, bootHz, update);
-    this.regulator = new Regulator(clock, ratings, timing, ratings.microvoltsFor(bootHz), update);
+    this.cpuClock = new CpuClock(platform, ratings, timing, bootHz, update);
+    this.regulator = new Regulator(platform, ratings, timing, ratings.microvoltsFor(bootHz), update);
     this.registers = { ...this.cpuClock.registers, ...this.regulator.registers };
     update({ access: 0, address: 0 }, true);
   }

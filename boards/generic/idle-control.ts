@@ -1,6 +1,6 @@
 import type { IdleStateDescription } from "../../host/board/board.js";
-import { type Cpu, type IdleState, OFFLINE } from "../../host/sim/cpu.js";
-import { CorePower } from "./core-power.js";
+import { type IdleState, OFFLINE } from "../../host/sim/cpu.js";
+import type { CorePower } from "./core-power.js";
 import type { DomainChain, DomainRequest } from "./idle-domains.js";
 import type { CpuPower } from "./power.js";
 
@@ -10,19 +10,18 @@ const WFI: IdleState = { name: "WFI", entryNs: 0, exitNs: 0 };
 /** Where one CPU's WFI leads. A SoC's registers make the selection. */
 export class IdleControl {
   readonly states: readonly IdleState[];
-  readonly power: CorePower;
   /** An index into `states`. */
   selected = 0;
   /** What the CPU asks of the domains above it. It is judged at WFI. */
   request: DomainRequest | undefined = undefined;
 
   constructor(
-    cpu: Cpu,
+    readonly power: CorePower,
     descriptions: readonly IdleStateDescription[],
-    power: CpuPower,
+    cpuPower: CpuPower,
     readonly chain: DomainChain | undefined,
   ) {
-    const watts = power.asleepWatts(descriptions);
+    const watts = cpuPower.asleepWatts(descriptions);
     const deeper = descriptions.map(({ name, entryUs, exitUs, microwatts }, index) => ({
       name,
       entryNs: entryUs * 1000,
@@ -31,7 +30,6 @@ export class IdleControl {
       isMeasured: microwatts !== undefined,
     }));
     this.states = [WFI, ...deeper];
-    this.power = new CorePower(cpu);
   }
 
   waitForInterrupt(): IdleState {

@@ -12,10 +12,10 @@ export class GenericModel extends CommonModel {
   readonly domains: readonly DomainBlock[];
 
   constructor(platform: Platform, board: Board) {
-    const { clock, bus } = platform;
+    const { bus } = platform;
     const domains = platform.domains.map((domain, index) => {
       const bootHz = fastestHz(board, domain.description.cpus[0] ?? 0);
-      return new DomainBlock(clock, domain, new CpuPower(board, index), bootHz);
+      return new DomainBlock(platform, domain, new CpuPower(board, index), bootHz);
     });
     super(platform, board, {
       powers: domains.map(({ power }) => power),

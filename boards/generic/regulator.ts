@@ -1,7 +1,8 @@
 import { formatVolts } from "../../host/common/units.js";
+import type { Platform } from "../../host/sim/platform.js";
 import { Rail } from "../../host/sim/rail.js";
 import { bit, type Field, field, type Register, register } from "../../host/sim/register.js";
-import type { VirtualClock } from "../../host/sim/time.js";
+import type { Alarm } from "../../host/sim/time.js";
 import { type Cause, Violation } from "../../host/sim/violation.js";
 import { constant } from "./fields.js";
 import type { Ratings } from "./ratings.js";
@@ -13,9 +14,12 @@ export class Regulator {
   readonly registers: Record<string, Register>;
   readonly rail: Rail;
   private readonly target: Field;
+  /** Undefined if it has only one voltage. */
+  private readonly delay: (() => number) | undefined;
+  private readonly lateStart: Alarm;
 
   constructor(
-    clock: VirtualClock,
+    { clock, faults }: Platform,
     private readonly ratings: Ratings,
     timing: Timing,
     bootMicrovolts: number,
@@ -23,26 +27,40 @@ export class Regulator {
   ) {
     this.target = field(31, 0, { reset: bootMicrovolts, onChange: (microvolts) => this.rampTo(microvolts) });
     this.rail = new Rail(clock, timing, bootMicrovolts, () => onChange(this.target.cause()));
+    const canMove = ratings.lowestMicrovolts < ratings.highestMicrovolts;
+    this.delay = canMove ? faults.delay({ late: "regulator-late", dead: "regulator-dead" }) : undefined;
+    this.lateStart = clock.alarm(() => this.startRamp());
     this.registers = {
       VDD_TARGET: register(0x40, { MICROVOLTS: this.target }),
-      VDD_STATUS: register(0x44, { RAMPING: bit(0, { access: "read-only", read: () => Number(this.rail.isRamping) }) }),
+      VDD_STATUS: register(0x44, { RAMPING: bit(0, { access: "read-only", read: () => Number(this.isBusy) }) }),
       VDD_MIN: register(0x48, { MICROVOLTS: constant(ratings.lowestMicrovolts) }),
       VDD_MAX: register(0x4c, { MICROVOLTS: constant(ratings.highestMicrovolts) }),
       VDD_RAMP_TIME: register(0x50, { NS: constant(timing.ratedRampNs) }),
     };
   }
 
+  private get isBusy(): boolean {
+    return this.rail.isRamping || this.lateStart.isSet;
+  }
+
   private rampTo(microvolts: number): void {
     const { lowestMicrovolts, highestMicrovolts } = this.ratings;
     const cause = this.target.cause();
-    if (this.rail.isRamping) {
-      throw new Violation(RULES.oneRamp, `the supply is still heading for ${formatVolts(this.rail.target)}`, cause);
+    if (this.isBusy) {
+      const state = this.rail.isRamping ? `heading for ${formatVolts(this.rail.target)}` : "to begin its last ramp";
+      throw new Violation(RULES.oneRamp, `the supply is still ${state}`, cause);
     }
     if (microvolts < lowestMicrovolts || microvolts > highestMicrovolts) {
       const range = `${formatVolts(lowestMicrovolts)} to ${formatVolts(highestMicrovolts)}`;
       throw new Violation(RULES.voltageRange, `${formatVolts(microvolts)} is outside ${range}`, cause);
     }
-    this.rail.rampTo(microvolts);
-    this.onChange(cause);
+    const delayNs = this.delay?.() ?? 0;
+    if (delayNs > 0) this.lateStart.setIn(delayNs);
+    else this.startRamp();
+  }
+
+  private startRamp(): void {
+    this.rail.rampTo(this.target.value);
+    this.onChange(this.target.cause());
   }
 }

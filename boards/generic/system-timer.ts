@@ -1,29 +1,40 @@
+import { Oscillator } from "../../host/sim/oscillator.js";
+import type { Platform } from "../../host/sim/platform.js";
 import { field, type Register, register } from "../../host/sim/register.js";
-import type { Alarm, VirtualClock } from "../../host/sim/time.js";
+import type { Alarm } from "../../host/sim/time.js";
 import { Counter } from "./counter.js";
 import { constant, live } from "./fields.js";
 
 const OWN_HZ = 25e6;
 
-/** The system counter, and a one-shot timer on the same clock. */
+/** The system counter, and a timer on the same clock, which expires again and again until it is given a new count. */
 export class SystemTimer {
   readonly registers: Record<string, Register>;
   private readonly counter: Counter;
   private readonly expiry: Alarm;
+  private readonly repeat = field(31, 0);
   /** Since the counter's latest change of rate. */
   private dueCycles = 0;
 
   /** Given a CPU's counter, it has no clock of its own. */
-  constructor(clock: VirtualClock, cpuCounter: Counter | undefined, onExpiry: () => void) {
+  constructor({ clock, faults }: Platform, cpuCounter: Counter | undefined, onExpiry: () => void) {
     this.counter = cpuCounter ?? new Counter(clock, OWN_HZ);
     this.counter.onRateChange = (cycles) => this.isRunning && this.expireAt(this.dueCycles - cycles);
-    this.expiry = clock.alarm(onExpiry);
+    const interrupt = faults.interruptLine(onExpiry);
+    this.expiry = clock.alarm(() => {
+      this.countDown(this.repeat.value);
+      interrupt();
+    });
+    const faultyTime = cpuCounter ? undefined : faults.counterTime();
+    const own = new Oscillator(OWN_HZ);
+    const count = faultyTime ? () => own.ticksAt(faultyTime()) >>> 0 : () => this.counter.count;
     this.registers = {
-      COUNTER: register(0x0, { COUNT: live(() => this.counter.count) }),
+      COUNTER: register(0x0, { COUNT: live(count) }),
       COUNTER_RATE: register(0x4, { HZ: constant(cpuCounter ? 0 : OWN_HZ) }),
       COUNTDOWN: register(0x8, {
         COUNTS: field(31, 0, { access: "write-only", onWrite: (counts) => this.countDown(counts) }),
       }),
+      REPEAT: register(0xc, { COUNTS: this.repeat }),
     };
   }
 

@@ -41,12 +41,12 @@ export class OperatingPoint {
     const dpll2: DpllSpec = { name: "IVA2", base: 0x4800_4000, canStop: true, atBoot: chip.dspAtBoot };
     this.mpu = platform.domain(0);
     this.coreClk = new CoreClock(chip, update);
-    this.dpll1 = new Dpll(clock, dpll1, chip, this.coreClk, timing, (cause, hasArrived) =>
+    this.dpll1 = new Dpll(platform, dpll1, chip, this.coreClk, timing, (cause, hasArrived) =>
       this.update(cause, hasArrived),
     );
-    this.dpll2 = new Dpll(clock, dpll2, chip, this.coreClk, timing, update);
-    this.vp1 = new VoltageProcessor(clock, this.vc.vdd1, timing, microvoltsFor(chip, chip.bootHz) ?? 0, update);
-    this.vp2 = new VoltageProcessor(clock, this.vc.vdd2, timing, chip.l3Ratings[1].microvolts, update);
+    this.dpll2 = new Dpll(platform, dpll2, chip, this.coreClk, timing, update);
+    this.vp1 = new VoltageProcessor(platform, this.vc.vdd1, timing, microvoltsFor(chip, chip.bootHz) ?? 0, update);
+    this.vp2 = new VoltageProcessor(platform, this.vc.vdd2, timing, chip.l3Ratings[1].microvolts, update);
     this.bodyBias = new BodyBias(clock, chip, timing, update);
 
     for (const block of [this.dpll1, this.dpll2, this.bodyBias]) bus.map(block.peripheral);

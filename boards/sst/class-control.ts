@@ -1,3 +1,4 @@
+import type { Chance, Faults } from "../../host/sim/faults.js";
 import { bit, type Field, field } from "../../host/sim/register.js";
 import { Violation } from "../../host/sim/violation.js";
 import { CORES } from "./part.js";
@@ -20,6 +21,7 @@ export class ClassControl {
   readonly bank: Bank;
   /** Plays a part that answers every write to CP_CONTROL with an error. */
   refuses = false;
+  private readonly errs: Chance;
   private readonly status = { ENABLE: shown(0, 0), ORDERED: shown(1, 1), ERROR: shown(5, 2), EXCURSIONS: shown(11, 8) };
   private readonly control = {
     ENABLE: bit(0),
@@ -29,7 +31,11 @@ export class ClassControl {
   private readonly configs = Array.from({ length: CLASSES }, (_, clos) => this.makeConfig(clos));
   private readonly members = Array.from({ length: CORES }, (_, core) => this.makeMember(core));
 
-  constructor(private readonly context: ClassContext) {
+  constructor(
+    faults: Faults,
+    private readonly context: ClassContext,
+  ) {
+    this.errs = faults.onEvent("mailbox-error");
     const cores = Object.fromEntries(this.members.map((member, core) => [`CORE_${core}`, member]));
     const association = (index: number): WideRegister => [0x38 + 8 * index, index === 0 ? cores : absent(), absent()];
     this.bank = {
@@ -73,8 +79,8 @@ export class ClassControl {
     if (!control.ENABLE.value && this.context.needsClasses()) {
       throw new Violation(RULES.featureNeedsClasses, "CP was turned off under BF or TF", control.ENABLE.cause());
     }
-    status.ERROR.value = this.refuses ? NOT_SUPPORTED : 0;
-    if (this.refuses) return;
+    status.ERROR.value = this.refuses || this.errs() ? NOT_SUPPORTED : 0;
+    if (status.ERROR.value) return;
     status.ENABLE.value = control.ENABLE.value;
     status.ORDERED.value = control.ORDERED.value;
     status.EXCURSIONS.value &= keptExcursions;

@@ -1,6 +1,8 @@
 import type { Cpu } from "../../host/sim/cpu.js";
+import type { Chance } from "../../host/sim/faults.js";
+import type { Platform } from "../../host/sim/platform.js";
 import { bit, field, type Register, register } from "../../host/sim/register.js";
-import type { Alarm, VirtualClock } from "../../host/sim/time.js";
+import type { Alarm } from "../../host/sim/time.js";
 import { Violation } from "../../host/sim/violation.js";
 import { checkLeaving } from "../generic/core-power.js";
 import type { ProfileControl } from "./profile-control.js";
@@ -16,12 +18,16 @@ export class CoreSwitch {
   private readonly on = bit(0, { reset: 1, onChange: () => this.turn() });
   private readonly isOn = bit(1, { access: "read-only", reset: 1 });
   private readonly settled: Alarm;
+  private readonly staysDown: Chance;
+  private readonly downDelay: () => number;
 
   constructor(
-    clock: VirtualClock,
+    { clock, faults }: Platform,
     private readonly cpu: Cpu,
     private readonly profiles: ProfileControl,
   ) {
+    this.staysDown = faults.onEvent("core-dead");
+    this.downDelay = faults.delay({ dead: "core-stuck" });
     this.settled = clock.alarm(() => {
       this.isOn.value = this.on.value;
       if (this.on.value) cpu.rouse();
@@ -47,6 +53,8 @@ export class CoreSwitch {
     else if (!this.profiles.admits(cpu.index)) {
       throw new Violation(RULES.coresInMask, `CPU ${cpu.index} was turned on, but the level leaves it out`, on.cause());
     }
-    this.settled.setIn(SWITCHING_NS);
+    if (this.isLeaving) this.settled.setIn(SWITCHING_NS + this.downDelay());
+    else if (this.staysDown()) on.value = 0;
+    else this.settled.setIn(SWITCHING_NS);
   }
 }

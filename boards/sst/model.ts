@@ -27,8 +27,11 @@ export class SstModel extends CppcModel {
     const { clock, bus } = platform;
     const { cores, domains } = this;
     const changed = (): void => this.unit.reconsider();
-    const classes: ClassControl = new ClassControl({ needsClasses: () => profiles.needsClasses, changed });
-    const profiles = new ProfileControl(clock, {
+    const classes: ClassControl = new ClassControl(platform.faults, {
+      needsClasses: () => profiles.needsClasses,
+      changed,
+    });
+    const profiles = new ProfileControl(platform, {
       isPowered: (core) => this.switches[core]?.isPowered === true,
       hasClasses: () => classes.isEnabled,
       changed: () => {
@@ -37,7 +40,7 @@ export class SstModel extends CppcModel {
       },
     });
     const uncore = new Uncore(platform.domain(0), changed);
-    const switches = platform.cpus.map((cpu) => new CoreSwitch(clock, cpu, profiles));
+    const switches = platform.cpus.map((cpu) => new CoreSwitch(platform, cpu, profiles));
     const budget = board.sst?.budgetMilliwatts ?? TDP_MILLIWATTS;
     this.profiles = profiles;
     this.classes = classes;

@@ -1,5 +1,7 @@
+import type { Chance } from "../../host/sim/faults.js";
+import type { Platform } from "../../host/sim/platform.js";
 import { bit, type Field, field } from "../../host/sim/register.js";
-import type { Alarm, VirtualClock } from "../../host/sim/time.js";
+import type { Alarm } from "../../host/sim/time.js";
 import { type Rule, Violation } from "../../host/sim/violation.js";
 import { BF_WORD, LEVEL_WORDS, TF_WORD } from "./level-bank.js";
 import { CORES, hasCore, LEVELS, type Level } from "./part.js";
@@ -28,6 +30,8 @@ export class ProfileControl {
   /** Plays a part that answers every write with an error. */
   refuses = false;
   private readonly response: Alarm;
+  private readonly delay: () => number;
+  private readonly errs: Chance;
   // The first field's hook sees the whole write.
   private readonly control = {
     LEVEL: field(2, 0, { onWrite: () => this.request() }),
@@ -45,10 +49,12 @@ export class ProfileControl {
   private readonly featureErrors = { BF_ERROR: shown(2, 0), TF_ERROR: shown(5, 3) };
 
   constructor(
-    clock: VirtualClock,
+    { clock, faults }: Platform,
     private readonly context: ProfileContext,
   ) {
     this.response = clock.alarm(() => this.respond());
+    this.delay = faults.delay({ late: "mailbox-late", dead: "mailbox-dead" });
+    this.errs = faults.onEvent("mailbox-error");
     const all = 2 ** LEVELS.length - 1;
     const starts = LEVELS.map((_, level) => [`LEVEL_${level}`, shown(8 * level + 7, 8 * level, levelWord(level))]);
     this.bank = {
@@ -109,7 +115,7 @@ export class ProfileControl {
       this.checkFeature(TF, level.turboFrequency !== undefined);
     }
     for (const error of [this.status.ERROR, ...Object.values(this.featureErrors)]) error.value = 0;
-    this.response.setIn(this.responseNs);
+    this.response.setIn(this.responseNs + this.delay());
   }
 
   private checkCores({ mask }: Level): void {
@@ -128,7 +134,7 @@ export class ProfileControl {
 
   private respond(): void {
     const { control, status, featureErrors, isSwitching } = this;
-    if (this.refuses) {
+    if (this.refuses || this.errs()) {
       if (isSwitching || control.LOCK.value !== status.LOCK.value) status.ERROR.value = SWITCH_NOT_ALLOWED;
       if (control.BF.value !== status.BF.value) featureErrors.BF_ERROR.value = CHANGE_NOT_ALLOWED;
       if (control.TF.value !== status.TF.value) featureErrors.TF_ERROR.value = CHANGE_NOT_ALLOWED;

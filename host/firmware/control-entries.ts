@@ -33,5 +33,6 @@ export interface SysfsEntries {
   inspectCpuidleEntries(cpu: number, state: number): bigint;
   inspectCpuidleNs(cpu: number, state: number): bigint;
   inspectCpuidleDisabled(cpu: number, state: number): number;
+  inspectNextTimerNs(): bigint;
   inspectResumeLatency(cpu: number): number;
 }

@@ -3,8 +3,9 @@ import { blaming, InputError, type Origin } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 import { parseTime } from "../common/units.js";
 import type { Observers } from "../machine/observers.js";
+import { LARGEST_SEED, parseFault } from "../workloads/faults.js";
 import { parseCpuMap, parseScale } from "../workloads/fit.js";
-import type { Expectation, FitOptions, Given } from "../workloads/workload.js";
+import type { Expectation, FitOptions, Given, Plan } from "../workloads/workload.js";
 
 /** Values by tunable, as text with a unit or as a number in the tunable's own. `policy.tunable` names another policy's. */
 export type Tunables = Readonly<Record<string, string | number>>;
@@ -24,6 +25,10 @@ export interface SimulationOptions extends Observers {
   readonly duration?: string | undefined;
   /** Conditions by path into the result, like `{ "energy.totalJoules": "< 2.5" }`. A list must hold in full. */
   readonly expect?: Readonly<Record<string, string | number | readonly string[]>> | undefined;
+  /** What goes wrong with the hardware, besides the workload's own faults, like "pll-dead,at=1s,for=200ms". */
+  readonly faults?: readonly string[] | undefined;
+  /** Decides when the faults strike. Left out: the workload's, or 1. */
+  readonly seed?: number | string | undefined;
   /** These three fit a recording to the board. */
   readonly scale?: number | string | undefined;
   readonly slack?: string | undefined;
@@ -38,6 +43,8 @@ const KNOWN: Record<keyof SimulationOptions, true> = {
   bootargs: true,
   duration: true,
   expect: true,
+  faults: true,
+  seed: true,
   scale: true,
   slack: true,
   cpuMap: true,
@@ -67,6 +74,26 @@ export function given<Text, Value>(
 ): Given<Value> | undefined {
   const origin = originOf(option, text);
   return text === undefined ? undefined : { value: blaming(origin, () => parse(text)), origin };
+}
+
+export function wholeNumber(
+  option: string,
+  text: number | string | undefined,
+  least: number,
+  most: number,
+): number | undefined {
+  return given(option, text, (value) => {
+    if (/^\d+$/.test(String(value)) && Number(value) >= least && Number(value) <= most) return Number(value);
+    throw new InputError(`--${option} cannot be "${value}"`, `use a whole number from ${least} to ${most}`);
+  })?.value;
+}
+
+/** `plan`, with the options' faults after its own. */
+export function withFaults(plan: Plan, { faults = [], seed }: SimulationOptions): Plan {
+  if (!Array.isArray(faults)) throw new InputError("faults is not a list", 'write it like ["pll-dead,at=1s"]');
+  const added = faults.map((spec) => parseFault(String(spec), originOf("fault", spec)));
+  const chosen = wholeNumber("seed", seed, 0, LARGEST_SEED);
+  return { ...plan, faults: [...(plan.faults ?? []), ...added], seed: chosen ?? plan.seed };
 }
 
 export function toSettings(tunables: Tunables = {}): Setting[] {

@@ -73,7 +73,7 @@ export class Machine {
       isWatched: !!setup.onDecision,
     });
     this.notes = [...board.notes, ...plan.notes, ...table.notes];
-    this.rig = new Rig(setup, image.module, plan.tasks, setup.onDecision);
+    this.rig = new Rig(setup, image.module, plan, setup.onDecision);
     observeBus(setup, this.rig.platform);
     setup.attach?.(this.rig, plan.durationNs);
     for (const task of this.rig.rtos.tasks) task.onJob = setup.onJob;
@@ -329,7 +329,7 @@ export class Machine {
    */
   private trace(error: Error): SourceLine[] {
     const traceable = this.setup.image.traceable();
-    const twin = new Rig(this.setup, traceable.module, this.setup.plan.tasks);
+    const twin = new Rig(this.setup, traceable.module, this.setup.plan);
     const { bus } = twin.platform;
     if (error instanceof Violation) bus.breakAt = error.cause.access;
     bus.onBreak = () => {

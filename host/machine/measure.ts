@@ -10,7 +10,17 @@ import type { Rig } from "./rig.js";
 
 export type Measurements = Pick<
   Result,
-  "durationUs" | "energy" | "heat" | "domains" | "cpus" | "powerDomains" | "buses" | "deadlines" | "tasks" | "log"
+  | "durationUs"
+  | "energy"
+  | "heat"
+  | "domains"
+  | "cpus"
+  | "powerDomains"
+  | "buses"
+  | "deadlines"
+  | "tasks"
+  | "faults"
+  | "log"
 >;
 
 export function sum<Item>(items: Iterable<Item>, amount: (item: Item) => number): number {
@@ -36,8 +46,19 @@ export function measure(rig: Rig): Measurements {
     }),
     buses: model.buses?.() ?? [],
     ...measureDeadlines(rtos.tasks, platform.cpus, nowNs),
+    ...measureFaults(rig),
     log: { total: logLines, lines: [...log] },
   };
+}
+
+function measureFaults({ platform: { faults }, recovery }: Rig): Pick<Result, "faults"> {
+  if (faults.planned.length === 0) return {};
+  const injected = faults.planned.map((fault) => {
+    const strikes = faults.strikes.get(fault);
+    return { spec: fault.spec, ...(strikes === undefined ? {} : { strikes }) };
+  });
+  const recoveredAtUs = recovery?.recoveredNs === undefined ? null : toUs(recovery.recoveredNs);
+  return { faults: { seed: faults.seed, injected, recoveredAtUs } };
 }
 
 function toUs(ns: number): number {

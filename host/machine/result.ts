@@ -58,6 +58,14 @@ export interface HeatResult {
   readonly source: PowerSource;
 }
 
+export interface FaultsResult {
+  readonly seed: number;
+  /** `strikes` is absent for the faults of sensors and counters, which are states. */
+  readonly injected: readonly { readonly spec: string; readonly strikes?: number }[];
+  /** When all was well again. Null if a fault has no end, or the run ended first. */
+  readonly recoveredAtUs: number | null;
+}
+
 /** Something that would have hung or crashed the board. The run stops at the first. */
 export interface ViolationReport {
   readonly timeUs: number;
@@ -115,6 +123,8 @@ export interface Result {
   readonly buses: readonly { readonly name: string; readonly bytes: number; readonly lostBytes: number }[];
   readonly deadlines: Deadlines;
   readonly tasks: readonly TaskResult[];
+  /** Present if the run has any. */
+  readonly faults?: FaultsResult;
   /** How many errors and warnings the firmware logged, and the first 20. */
   readonly log: { readonly total: number; readonly lines: readonly LogLine[] };
   readonly violations: readonly ViolationReport[];

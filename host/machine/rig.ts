@@ -3,12 +3,15 @@ import { InputError, type Origin } from "../common/diagnostic.js";
 import { type Entries, errnoName, Firmware, type LogLevel } from "../firmware/firmware.js";
 import type { PowerEntries } from "../firmware/power-entries.js";
 import { Heat } from "../sim/heat.js";
+import { withInterruptions } from "../sim/interruptions.js";
 import { Platform, type SocModel } from "../sim/platform.js";
 import { Rtos, type RtosHooks } from "../sim/rtos.js";
-import type { TaskPlan } from "../workloads/workload.js";
+import { DEFAULT_SEED } from "../workloads/faults.js";
+import type { Plan } from "../workloads/workload.js";
 import type { BoardOnSoc } from "./board.js";
 import { domainRecords } from "./boot-table.js";
 import { type Decision, readDecision } from "./decisions.js";
+import { Recovery } from "./recovery.js";
 
 export interface LogLine {
   readonly timeUs: number;
@@ -24,6 +27,7 @@ export class Rig {
   readonly model: SocModel;
   readonly firmware: Firmware;
   readonly rtos: Rtos;
+  readonly recovery: Recovery | undefined;
   /** The first few lines, and how many there were in all. */
   readonly log: LogLine[] = [];
   logLines = 0;
@@ -36,21 +40,23 @@ export class Rig {
   constructor(
     { board, soc }: BoardOnSoc,
     module: WebAssembly.Module,
-    tasks: readonly TaskPlan[],
+    { tasks, faults, seed = DEFAULT_SEED }: Plan,
     private readonly onDecision?: (decision: Decision) => void,
   ) {
     this.board = board;
-    this.platform = new Platform(board);
+    this.platform = new Platform(board, { faults, seed });
     if (board.heat) {
       const records = domainRecords({ board, soc });
       const microwatts = records.reduce(
         (sum, { cpuCount, pstates }) => sum + cpuCount * (pstates[0]?.microwatts ?? 0),
         0,
       );
-      this.platform.heat = new Heat(this.platform.clock, this.platform.domains, board.heat, microwatts / 1e6);
+      this.platform.addHeat(new Heat(this.platform.clock, this.platform.domains, board.heat, microwatts / 1e6));
     }
     this.model = soc.createModel(this.platform, board);
-    this.firmware = new Firmware(module, this.platform.bus, (level, message) => {
+    const hardware = withInterruptions(this.platform, () => this.rtos);
+    this.platform.faults.refuseImpossible(board.name);
+    this.firmware = new Firmware(module, hardware, (level, message) => {
       const line = { timeUs: this.platform.clock.nowNs / 1000, level, message };
       if (this.remarks) this.remarks.push(line);
       else this.record(line);
@@ -58,12 +64,14 @@ export class Rig {
     this.seenDecisions = board.domains.map(() => 0);
     const hooks = onDecision ? this.observed(this.firmware.entries) : this.firmware.entries;
     this.rtos = new Rtos(this.platform, this.model, hooks, this.firmware, tasks);
+    this.recovery = Recovery.watch(this);
   }
 
   boot(table: Uint8Array): void {
     this.platform.bus.startWatchdog();
     const error = this.answer((entries) => entries.boot(this.firmware.placeTable(table)));
     if (error) throw this.refusal(error, this.refusedPoint());
+    this.platform.faults.armedNs = this.platform.clock.nowNs;
     this.rtos.start();
   }
 

@@ -1,8 +1,23 @@
-import { Worker } from "node:worker_threads";
+import { parentPort, Worker } from "node:worker_threads";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 
 /** What a worker posts for each task. */
-export type Reply<Answer> = { readonly answer: Answer } | { readonly refusal: Diagnostic };
+type Reply<Answer> = { readonly answer: Answer } | { readonly refusal: Diagnostic };
+
+export const MOST_THREADS = 1024;
+
+/** The other end: call it in a worker's script. */
+export function answerTasks<Task, Answer>(answer: (task: Task) => Promise<Answer>): void {
+  const replyTo = async (task: Task): Promise<Reply<Answer>> => {
+    try {
+      return { answer: await answer(task) };
+    } catch (error) {
+      if (error instanceof InputError) return { refusal: error.diagnostic };
+      throw error;
+    }
+  };
+  parentPort?.on("message", async (task: Task) => parentPort?.postMessage(await replyTo(task)));
+}
 
 interface Job<Task, Answer> {
   readonly task: Task;

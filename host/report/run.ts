@@ -61,9 +61,21 @@ function summaryRows(result: Result): string[][] {
     ["transitions", transitions > 0 ? `${transitions}, ${formatPercent(changingUs / durationUs)} of the time` : "none"],
     ...sleepRows(result),
     ...(fit ? [["fit", describeFit(fit)]] : []),
+    ...faultRows(result),
     ...(log.total > 0 ? [["firmware", `logged ${plural(log.total, "line")}`], ...logRows] : []),
     ["violations", violations[0] ? `1, which stopped the run ${at(violations[0].timeUs)}` : "none"],
   ];
+}
+
+function faultRows({ faults, violations }: Result): string[][] {
+  if (!faults) return [];
+  const { injected, seed, recoveredAtUs } = faults;
+  const lines = injected.map(({ spec, strikes }) =>
+    printable(strikes === undefined ? spec : `${spec} struck ${plural(strikes, "time")}`),
+  );
+  const isWell = recoveredAtUs !== null && violations.length === 0;
+  const outcome = isWell ? `all was well again ${at(recoveredAtUs)}` : "the run ended with no recovery seen";
+  return [...lines, `seed ${seed}; ${outcome}`].map((line, index) => [index === 0 ? "faults" : "", line]);
 }
 
 function at(timeUs: number): string {

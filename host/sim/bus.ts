@@ -116,6 +116,11 @@ export class Bus {
     this.watchdogNs = this.clock.nowNs + LONGEST_HOLD_NS;
   }
 
+  /** Until when it may be held up through no fault of its own, and still have half its time. */
+  get patientUntilNs(): number {
+    return this.watchdogNs - LONGEST_HOLD_NS / 2;
+  }
+
   latestCause(): Cause {
     const latest = this.registers.find((register) => register.latestAccess === this.accesses);
     return latest && this.accesses > 0 ? latest.cause() : { access: this.accesses, address: 0 };

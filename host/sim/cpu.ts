@@ -90,6 +90,10 @@ export class Cpu {
     return this.idleState !== undefined;
   }
 
+  isIn(state: IdleState): boolean {
+    return this.idleState === state;
+  }
+
   get isRunningTask(): boolean {
     return this.job !== undefined;
   }

@@ -1,9 +1,11 @@
 import type { Board } from "../board/board.js";
 import { Bus } from "./bus.js";
 import { Cpu, type IdleState } from "./cpu.js";
+import { type FaultPlan, Faults } from "./faults.js";
 import { FrequencyDomain } from "./frequency-domain.js";
 import { ASSUMED_HEAT, type Heat, SHUTDOWN } from "./heat.js";
 import type { Rail } from "./rail.js";
+import { Sensor } from "./sensor.js";
 import { VirtualClock } from "./time.js";
 import { Violation } from "./violation.js";
 
@@ -11,13 +13,16 @@ import { Violation } from "./violation.js";
 export class Platform {
   readonly clock = new VirtualClock();
   readonly bus = new Bus(this.clock);
+  readonly faults: Faults;
   readonly domains: readonly FrequencyDomain[];
   readonly cpus: readonly Cpu[];
   readonly supplyMicrovolts: number | undefined;
   /** Only a board that describes its heat pays for a model of it. */
   heat: Heat | undefined = undefined;
+  private sensor: Sensor | undefined = undefined;
 
-  constructor(board: Pick<Board, "cpus" | "domains" | "supplyMicrovolts">) {
+  constructor(board: Pick<Board, "cpus" | "domains" | "supplyMicrovolts">, faults: FaultPlan = {}) {
+    this.faults = new Faults(this.clock, faults);
     this.supplyMicrovolts = board.supplyMicrovolts;
     this.domains = board.domains.map((description) => new FrequencyDomain(this.clock, description));
     this.cpus = board.cpus.map(
@@ -33,10 +38,14 @@ export class Platform {
     return existing(this.cpus[index], `CPU ${index}`);
   }
 
+  addHeat(heat: Heat): void {
+    this.heat = heat;
+    this.sensor = new Sensor(heat, this.faults);
+  }
+
   /** What a sensor on the die finds, in m°C; undefined if it is broken. */
   sense(): number | undefined {
-    if (this.heat?.isSensorBroken) return undefined;
-    return this.heat?.millicelsius ?? ASSUMED_HEAT.ambientMillicelsius;
+    return this.sensor ? this.sensor.read() : ASSUMED_HEAT.ambientMillicelsius;
   }
 
   /** A register has turned the board off, or reset it. That ends the run. */
@@ -89,6 +98,8 @@ export interface SocModel {
   watchablePowerDomains?(): readonly WatchablePowerDomain[];
   /** What supplies a frequency domain, if that is modelled. */
   railOf?(domain: number): Rail | undefined;
+  /** The rate that a domain's registers ask for, if the platform is free to give it another. */
+  requestedHz?(domain: number): number;
   /** The serial buses, if it has any. */
   buses?(): readonly BusTotals[];
 }

@@ -46,6 +46,8 @@ export class Rtos implements CpuListener {
   private readonly waiting: Ring<Core>;
   /** The CPU that the workqueue's thread is on. */
   private worker: Core | undefined = undefined;
+  /** The CPU whose thread was the last to call the firmware. */
+  private caller = 0;
 
   constructor(
     private readonly platform: Platform,
@@ -115,12 +117,35 @@ export class Rtos implements CpuListener {
       else this.platform.clock.ringNext();
     }
     this.takeOver(core);
+    this.caller = 0;
     this.mask.isMasked = false;
     const result = action();
     this.afterThread(core);
     // The workqueue's thread outranks the caller's.
     while (this.takesWork(core)) this.runWork(core);
     return result;
+  }
+
+  /**
+   * From inside the firmware: holds an unmasked thread up, for `longestNs` at most, until its CPU has an interrupt, and
+   * takes that there. Returns whether one came.
+   */
+  interruptThread(longestNs: number): boolean {
+    const { clock, bus } = this.platform;
+    const { cpu } = this.cores[this.caller] as Core;
+    if (this.mask.isMasked || clock.nowNs >= bus.patientUntilNs) return false;
+    if (!cpu.isInterrupted && !this.model.canInterrupt(cpu.index)) return false;
+    const untilNs = Math.min(clock.nowNs + longestNs, bus.patientUntilNs);
+    while (!cpu.isInterrupted && clock.nextDueNs <= untilNs) clock.ringNext();
+    if (!cpu.isInterrupted) {
+      clock.nowNs = untilNs;
+      return false;
+    }
+    this.mask.isMasked = true;
+    this.takeInterrupt(cpu.index);
+    this.expectMask(true);
+    this.mask.isMasked = false;
+    return true;
   }
 
   needsAttention(cpu: Cpu): void {
@@ -199,6 +224,7 @@ export class Rtos implements CpuListener {
   }
 
   private runWork(core: Core): void {
+    this.caller = core.cpu.index;
     this.mask.isMasked = false;
     this.firmware.runPendingWork(core.cpu.index);
     this.afterThread(core);

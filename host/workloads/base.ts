@@ -6,7 +6,7 @@ export interface Base {
   readonly durationNs: number | undefined;
 }
 
-/** `own` has no work, but actions, expectations and perhaps a duration. Its actions go first among those of one time. */
+/** `own` has no work, but actions, faults, expectations and perhaps a duration. Its actions go first among those of one time. */
 export function onBase(own: Workload, ownNs: number | undefined, base: Base): Workload {
   const { summary, notes } = base.workload;
   const statedNs = ownNs ?? base.durationNs;
@@ -18,7 +18,9 @@ export function onBase(own: Workload, ownNs: number | undefined, base: Base): Wo
       const under = base.workload.plan(board, base.durationNs ?? wantedNs, fit);
       const over = own.plan(board, wantedNs ?? under.durationNs, {});
       const actions = [...(over.actions ?? []), ...(under.actions ?? [])].sort((one, other) => one.atNs - other.atNs);
-      return { ...over, tasks: under.tasks, fit: under.fit, actions, notes: [...under.notes, ...over.notes] };
+      const faults = [...(under.faults ?? []), ...(over.faults ?? [])];
+      const notes = [...under.notes, ...over.notes];
+      return { ...over, tasks: under.tasks, fit: under.fit, actions, faults, seed: over.seed ?? under.seed, notes };
     },
   };
 }

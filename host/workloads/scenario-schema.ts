@@ -1,6 +1,7 @@
 // Our own workload format. docs/workload.schema.json is generated from this.
 
 import * as v from "valibot";
+import { LARGEST_SEED } from "./faults.js";
 
 export const SCENARIO_FORMAT = 1;
 
@@ -73,6 +74,13 @@ export const SCENARIO = v.strictObject(
       v.nullable(v.array(ACTION, "write a list: each action starts with a dash")),
       "Console commands that act on the board. Those at one time are performed in the order written.",
     ),
+    faults: described(
+      v.nullable(
+        v.array(v.string("write it like pll-dead,at=1s,for=200ms"), "write a list: each fault starts with a dash"),
+      ),
+      "What goes wrong with the hardware, each as for --fault.",
+    ),
+    seed: described(whole(0, LARGEST_SEED), "Decides when the faults strike. Left out: 1."),
     expect: described(
       v.nullable(
         v.record(

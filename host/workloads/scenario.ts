@@ -4,6 +4,7 @@ import type { Source } from "../common/source.js";
 import { formatTime, parseTime } from "../common/units.js";
 import { YamlFile, type YamlPath } from "../common/yaml.js";
 import { onBase } from "./base.js";
+import { type Fault, parseFault } from "./faults.js";
 import { checkCpuExists, fitRecording, parseCpuMap, parseScale, refuseFitOptions } from "./fit.js";
 import { DEFAULT_DURATION_NS, MOST_JOBS_A_SECOND, MOST_TASKS, parseDuration } from "./limits.js";
 import { type Recording, summarise } from "./recording.js";
@@ -19,6 +20,8 @@ interface Parts {
   readonly threads?: Workload | undefined;
   readonly fit?: FitOptions;
   readonly actions?: readonly Action[];
+  readonly faults?: readonly Fault[];
+  readonly seed?: number | undefined;
   readonly expectations?: readonly Expectation[];
 }
 
@@ -52,7 +55,7 @@ export class Scenario implements Workload {
   }
 
   plan(board: Board, wantedNs = this.parts.durationNs, given: FitOptions): Plan {
-    const { recording, threads, fit: own, actions = [], expectations = [] } = this.parts;
+    const { recording, threads, fit: own, actions = [], faults = [], seed, expectations = [] } = this.parts;
     if (!recording && !threads) refuseFitOptions(this.name, given);
     const options = {
       scale: given.scale ?? own?.scale,
@@ -75,7 +78,7 @@ export class Scenario implements Workload {
     }
     const replay = recording && fitRecording(recording, board, options);
     const tasks = [...this.tasks, ...(replay?.tasks ?? scripted?.tasks ?? [])];
-    return { name: this.name, durationNs, tasks, actions, expectations, fit: replay?.fit, notes };
+    return { name: this.name, durationNs, tasks, actions, faults, seed, expectations, fit: replay?.fit, notes };
   }
 }
 
@@ -117,6 +120,8 @@ export function readScenario(
         origin: at("actions", index, "do"),
       }))
       .sort((one, other) => one.atNs - other.atNs),
+    faults: (content.faults ?? []).map((spec, index) => parseFault(spec, at("faults", index))),
+    seed: content.seed,
     expectations: Object.entries(content.expect ?? {}).map(([path, condition]) => ({
       path,
       condition: String(condition),

@@ -1,5 +1,6 @@
 import type { Board } from "../board/board.js";
 import type { Diagnostic, Origin } from "../common/diagnostic.js";
+import type { Fault } from "./faults.js";
 
 /** A task's jobs, by index. Neither releases nor deadlines go back in time. */
 export interface Jobs {
@@ -97,6 +98,9 @@ export interface Plan {
   readonly tasks: readonly TaskPlan[];
   /** In order of time. */
   readonly actions?: readonly Action[];
+  readonly faults?: readonly Fault[];
+  /** Of the faults. */
+  readonly seed?: number | undefined;
   readonly expectations: readonly Expectation[];
   readonly fit?: Fit | undefined;
   readonly notes: readonly Diagnostic[];

@@ -7,6 +7,7 @@ import { formatHex } from "../../host/common/units.js";
 import { catalogOf } from "../../host/firmware/catalog.js";
 import { formatRange, formatValue } from "../../host/firmware/tunables.js";
 import { listWorkloads } from "../../host/index.js";
+import { RECOVERS } from "../../host/machine/recovery.js";
 import { FIRMWARE_FAULT } from "../../host/machine/violations.js";
 import { prebuiltImage } from "../../host/node/images.js";
 import { SHUTDOWN } from "../../host/sim/heat.js";
@@ -73,7 +74,7 @@ test("docs/hotplug.md has the governor's parameters, as the firmware declares th
 
 test("docs/simulator.md has the rules of every SoC", () =>
   expectGenerated("docs/simulator.md", {
-    rules: ruleTable([...Object.values(COMMON_RULES), FIRMWARE_FAULT, SHUTDOWN]),
+    rules: ruleTable([...Object.values(COMMON_RULES), FIRMWARE_FAULT, SHUTDOWN, RECOVERS]),
   }));
 
 test("docs/workloads.md has the built-in workloads", () => {

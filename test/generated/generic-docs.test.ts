@@ -10,6 +10,7 @@ const MEANINGS = {
   CPUS: "How many CPUs there are",
   COUNTER: "Counts up from reset, and wraps",
   COUNTER_RATE: "Its rate; 0 if it counts CPU 0's clock",
+  REPEAT: "Counts until the timer expires again, if COUNTDOWN is not written first; 0 for never",
   COUNTDOWN: "Sets PENDING after this many counts, once; 0 stops it",
   ENABLE: "Lets the interrupt reach CPU 0",
   PENDING: "The countdown has ended",

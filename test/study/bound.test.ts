@@ -1,10 +1,10 @@
 import { describe, expect, test } from "vitest";
 import { BUILT_IN_BOARDS } from "../../boards/index.js";
+import { randomFrom } from "../../host/common/random.js";
 import { comparePolicies, loadBoard } from "../../host/index.js";
 import { insideOf } from "../../host/library/boards.js";
 import { EnergyBound } from "../../host/study/bound.js";
 import { floorsOf, NO_LIBERTIES } from "../../host/study/floors.js";
-import { randomFrom } from "../../host/study/random.js";
 import { root } from "../support/environment.js";
 import { scratchFile } from "../support/files.js";
 

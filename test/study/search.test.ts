@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { randomFrom } from "../../host/study/random.js";
+import { randomFrom } from "../../host/common/random.js";
 import { Judge } from "../../host/study/tune/judge.js";
 import { leap, step } from "../../host/study/tune/moves.js";
 import { climb } from "../../host/study/tune/search.js";

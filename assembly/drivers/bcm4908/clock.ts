@@ -1,12 +1,14 @@
-import { SystemClock } from "../../kernel/clock";
+import { BACKSTOP_NS, SystemClock } from "../../kernel/clock";
 import { Register } from "../../kernel/mmio";
 import { onAlarm, startTimekeeping } from "../../kernel/timer";
 
 const CTL0 = new Register(0xff80_0400);
 const CTL1 = new Register(0xff80_0404);
+const CTL2 = new Register(0xff80_0408);
 const CNT0 = new Register(0xff80_0410).field(29, 0);
-const TIMER1_ENABLE = new Register(0xff80_0420).bit(1);
-const TIMER1_PENDING = new Register(0xff80_0424).bit(1);
+// For timers 1 and 2.
+const ALARMS_ENABLE = new Register(0xff80_0420).field(2, 1);
+const ALARMS_PENDING = new Register(0xff80_0424).field(2, 1);
 
 // The same in each timer's CTL.
 const ENABLE = CTL0.bit(31);
@@ -18,15 +20,16 @@ const LAP_TICKS: u32 = 1_000_000_000;
 /** Half a lap, so that none goes unseen however long the board sleeps. */
 const LONGEST_ALARM_NS: u64 = (LAP_TICKS / 2) * NS_PER_TICK;
 
-/** Timer 0 runs in laps and gives the time; timer 1 runs once for each alarm. */
+/** Timer 0 runs in laps and gives the time; timer 1 runs once for each alarm, and timer 2 repeats as its backstop. */
 export class Bcm4908Clock extends SystemClock {
   private lastCount: u32 = 0;
   private elapsedNs: u64 = 0;
 
   start(): void {
     CTL0.write(ENABLE.of(1) | RSTCNTCLR.of(1) | PERIOD.of(LAP_TICKS));
-    TIMER1_PENDING.acknowledge();
-    TIMER1_ENABLE.write(1);
+    this.lastCount = CNT0.read();
+    ALARMS_PENDING.acknowledge();
+    ALARMS_ENABLE.write(0b11);
     startTimekeeping(this);
   }
 
@@ -40,11 +43,13 @@ export class Bcm4908Clock extends SystemClock {
   setAlarm(dueNs: u64): void {
     const nowNs = this.nowNs();
     const delayNs = min(max(dueNs, nowNs + 1) - nowNs, LONGEST_ALARM_NS);
-    CTL1.write(ENABLE.of(1) | PERIOD.of(u32((delayNs + NS_PER_TICK - 1) / NS_PER_TICK)));
+    const ticks = u32((delayNs + NS_PER_TICK - 1) / NS_PER_TICK);
+    CTL1.write(ENABLE.of(1) | PERIOD.of(ticks));
+    CTL2.write(ENABLE.of(1) | RSTCNTCLR.of(1) | PERIOD.of(ticks + u32(BACKSTOP_NS / NS_PER_TICK)));
   }
 
   handleInterrupt(): void {
-    TIMER1_PENDING.acknowledge();
+    ALARMS_PENDING.acknowledge();
     onAlarm();
   }
 }

@@ -61,6 +61,7 @@ export class Bcm4908HotplugDriver extends HotplugDriver {
     zone.BPCM_INIT_ON.write(1);
     zone.request(PWR_UP_REQ);
     delayUs(POWER_UP_US);
+    if (zone.ZONE_RESET.read()) return Errno.EIO;
     HOLDING_PEN.write(cpu);
     return Errno.OK;
   }

@@ -19,6 +19,8 @@ export const BYPASS_KHZ: u32 = 400_000;
 export class Pll {
   lockedKhz: u32 = 0;
   isBypassed: bool = false;
+  /** False after a failure: a write that timed out may yet arrive. */
+  private isSure: bool = true;
 
   probe(): Errno {
     let error = RESETS.read();
@@ -35,10 +37,11 @@ export class Pll {
 
   /** The cluster must be in safe mode for all of a bypass, so an error leaves it there. */
   setBypass(isBypassed: bool): Errno {
-    if (isBypassed === this.isBypassed) return Errno.OK;
+    if (this.isSure && isBypassed === this.isBypassed) return Errno.OK;
     SAFE_CLOCK.write(1);
     let error = RESETS.read();
     if (!error) error = RESETS.write(isBypassed ? RESETS.value | BYP_WAIT : RESETS.value & ~BYP_WAIT);
+    this.isSure = !error;
     if (error) return error;
     this.isBypassed = isBypassed;
     if (!isBypassed) SAFE_CLOCK.write(0);

@@ -6,6 +6,7 @@ const WR_DATA = new Register(0x8028_00c4);
 const RD_DATA = new Register(0x8028_00cc);
 
 const START = CTRL.bit(31);
+const BUSY = CTRL.bit(28);
 const WRITE = CTRL.bit(20);
 const DEVICE = CTRL.field(19, 12);
 const WORD = CTRL.field(11, 0);
@@ -13,7 +14,10 @@ const WORD = CTRL.field(11, 0);
 const OPERATION_US: u32 = 2; // Assumed.
 const TIMEOUT_US: u32 = 1000;
 
-/** One word of a device on the power management bus 0. Only the workqueue uses the bus, so operations never overlap. */
+/** An operation that was given up on may still be under way. */
+let mayBeBusy = false;
+
+/** One word of a device on the power management bus 0. Only the workqueue uses the bus. */
 export class PmbWord {
   /** What the latest good `read` gave. */
   value: u32 = 0;
@@ -24,19 +28,22 @@ export class PmbWord {
   ) {}
 
   read(): Errno {
-    const error = this.operate(0);
+    const error = this.operate(false, 0);
     if (!error) this.value = RD_DATA.read();
     return error;
   }
 
   write(value: u32): Errno {
-    WR_DATA.write(value);
-    return this.operate(1);
+    return this.operate(true, value);
   }
 
   /** A failed operation leaves START set, so it ends as a timeout. */
-  private operate(isWrite: u32): Errno {
-    CTRL.write(START.of(1) | WRITE.of(isWrite) | DEVICE.of(this.device) | WORD.of(this.index));
-    return START.waitFor(0, OPERATION_US, TIMEOUT_US);
+  private operate(isWrite: bool, value: u32): Errno {
+    if (mayBeBusy && BUSY.waitFor(0, 0, TIMEOUT_US)) return Errno.EBUSY;
+    if (isWrite) WR_DATA.write(value);
+    CTRL.write(START.of(1) | WRITE.of(u32(isWrite)) | DEVICE.of(this.device) | WORD.of(this.index));
+    const error = START.waitFor(0, OPERATION_US, TIMEOUT_US);
+    mayBeBusy = error !== Errno.OK;
+    return error;
   }
 }

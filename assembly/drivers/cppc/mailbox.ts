@@ -1,5 +1,5 @@
 import { NS_PER_US } from "../../kernel/clock";
-import { DelayedWork } from "../../kernel/delayed_work";
+import { DelayedWork, RETRY_NS } from "../../kernel/delayed_work";
 import { delayUs } from "../../kernel/env";
 import { Errno } from "../../kernel/errno";
 import { irqLock, irqUnlock } from "../../kernel/irq";
@@ -18,13 +18,22 @@ export abstract class Receipt extends Work {
   following: Receipt | null = null;
 }
 
+class Resend extends DelayedWork {
+  mailbox: Mailbox | null = null;
+
+  run(): void {
+    this.mailbox!.resend();
+  }
+}
+
 /** Gathers the writes of all the CPUs of a subspace into one command. Only a read spins. */
 export class Mailbox extends DelayedWork {
   readonly channel: Channel;
   private readonly staged: CppcRegister[] = [];
   private stagedCount: i32 = 0;
-  /** Something has been staged since the last attempt. What failed earlier goes along, but causes no command. */
+  /** Something has been staged since the last attempt. What failed earlier goes along, or else waits for `retry`. */
   private hasNews: bool = false;
+  private readonly retry: Resend = new Resend();
   private isWriting: bool = false;
   private waiting: Receipt | null = null;
   private sent: Receipt | null = null;
@@ -32,6 +41,7 @@ export class Mailbox extends DelayedWork {
   constructor(private readonly record: PccRecord) {
     super();
     this.channel = new Channel(record);
+    this.retry.mailbox = this;
   }
 
   /** At boot, for each register that may be staged. */
@@ -49,6 +59,13 @@ export class Mailbox extends DelayedWork {
     if (!this.hasNews) this.submit();
     this.hasNews = true;
     irqUnlock();
+  }
+
+  /** Nothing else would ask again for a setting that failed. */
+  resend(): void {
+    if (this.stagedCount === 0 || this.isWriting) return;
+    this.hasNews = true;
+    this.submit();
   }
 
   /** Call it after `stage`. */
@@ -122,6 +139,7 @@ export class Mailbox extends DelayedWork {
     this.stagedCount = kept;
     this.isWriting = false;
     irqUnlock();
+    if (hasFailed) this.retry.submitAfter(RETRY_NS);
     answer(this.sent, hasFailed ? Errno.EIO : Errno.OK);
     this.sent = null;
   }
@@ -130,6 +148,7 @@ export class Mailbox extends DelayedWork {
     logError("cppc: PCC subspace %u does not answer", this.record.id);
     this.isWriting = false;
     this.hasNews = false;
+    this.retry.submitAfter(RETRY_NS);
     answer(this.sent, Errno.EIO);
     answer(this.waiting, Errno.EIO);
     this.sent = null;

@@ -1,10 +1,11 @@
-import { NEVER, NS_PER_SECOND, SystemClock } from "../../kernel/clock";
+import { BACKSTOP_NS, NEVER, NS_PER_SECOND, SystemClock } from "../../kernel/clock";
 import { Register } from "../../kernel/mmio";
 import { onAlarm, startTimekeeping } from "../../kernel/timer";
 
 const COUNTER = new Register(0x1000_1000);
 const COUNTER_RATE = new Register(0x1000_1004);
 const COUNTDOWN = new Register(0x1000_1008);
+const REPEAT = new Register(0x1000_100c);
 const TIMER_ENABLE = new Register(0x1000_2000).bit(0); // IRQ.ENABLE
 const TIMER_PENDING = new Register(0x1000_2004).bit(0); // IRQ.PENDING
 
@@ -54,6 +55,7 @@ export class GenericClock extends SystemClock {
     assert(hz > 0, "the system counter has no clock of its own: the board's table must say that it follows the CPU");
     this.hz = hz;
     this.remainder = 0;
+    REPEAT.write(u32((BACKSTOP_NS * hz) / NS_PER_SECOND) + 1);
   }
 
   protected countUpTo(count: u32): void {

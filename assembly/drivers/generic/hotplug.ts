@@ -17,6 +17,6 @@ export class GenericHotplugDriver extends HotplugDriver {
 
   powerUp(cpu: i32): Errno {
     this.ON[cpu].writeAlone(1);
-    return Errno.OK;
+    return this.ON[cpu].read() ? Errno.OK : Errno.EIO;
   }
 }

@@ -1,4 +1,4 @@
-import { NS_PER_SECOND, SystemClock } from "../../kernel/clock";
+import { BACKSTOP_NS, NS_PER_SECOND, SystemClock } from "../../kernel/clock";
 import { Errno } from "../../kernel/errno";
 import { Register } from "../../kernel/mmio";
 import { onAlarm, startTimekeeping } from "../../kernel/timer";
@@ -27,7 +27,9 @@ const OVF_IT_ENA = new Register(GPTIMER1 + 0x1c).bit(1); // TIER
 const OVF_WUP_ENA = new Register(GPTIMER1 + 0x20).bit(1); // TWER
 const TCLR = new Register(GPTIMER1 + 0x24);
 const ST = TCLR.bit(0);
+const AR = TCLR.bit(1);
 const TCRR = new Register(GPTIMER1 + 0x28);
+const TLDR = new Register(GPTIMER1 + 0x2c);
 
 const MODULE_READY: u32 = 0;
 const MODULE_TIMEOUT_US: u32 = 2000;
@@ -56,6 +58,7 @@ export class Omap3Clock extends SystemClock {
 
     TCLR.write(ST.of(0)); // A running timer's clock must not change.
     CLKSEL_GPT1.write(CLKSEL_32K);
+    TLDR.write(0 - u32((BACKSTOP_NS * TICKS_PER_SECOND) / NS_PER_SECOND + 1));
     OVF_IT_FLAG.acknowledge();
     OVF_IT_ENA.write(1);
     unmaskLine(GPTIMER1_LINE);
@@ -78,9 +81,9 @@ export class Omap3Clock extends SystemClock {
     const due = (dueNs / NS_PER_SECOND) * TICKS_PER_SECOND + fraction;
     const now = this.readTicks();
     const distance = min(max(due, now + SHORTEST_ALARM_TICKS) - now, LONGEST_ALARM_TICKS);
-    // The timer counts up, interrupts as it overflows, and then stops.
+    // The timer counts up, interrupts as it overflows, and goes on from TLDR.
     TCRR.write(0 - u32(distance));
-    TCLR.write(ST.of(1));
+    TCLR.write(ST.of(1) | AR.of(1));
   }
 
   handleInterrupt(): void {

@@ -36,7 +36,10 @@ export class SstHotplugDriver extends HotplugDriver {
   }
 
   powerUp(cpu: i32): Errno {
-    coreRegisters[cpu].REQUEST.writeAlone(1);
-    return coreRegisters[cpu].IS_ON.waitFor(1, POWER_UP_US, POWER_UP_TIMEOUT_US);
+    const core = coreRegisters[cpu];
+    core.REQUEST.writeAlone(1);
+    // IS_ON alone could be left over from before the core went down.
+    if (!core.REQUEST.read()) return Errno.EIO;
+    return core.IS_ON.waitFor(1, POWER_UP_US, POWER_UP_TIMEOUT_US);
   }
 }

@@ -1,6 +1,6 @@
 import { cpus } from "../../cpu_freq/subsystem";
 import { NS_PER_MS, NS_PER_US } from "../../kernel/clock";
-import { DelayedWork } from "../../kernel/delayed_work";
+import { DelayedWork, RETRY_NS } from "../../kernel/delayed_work";
 import { Errno } from "../../kernel/errno";
 import { logError } from "../../kernel/log";
 import { cores, Holder } from "../../pm/hotplug";
@@ -89,6 +89,7 @@ export class Profiles extends DelayedWork {
     this.isSwitching = setting === LEVEL;
     this.looks = 0;
     this.outcome = Errno.EINPROGRESS;
+    this.cancelDelay();
     // Cores that the new level lacks go down first, and those that it adds come up last.
     keepOnly(this.current.cpus & this.target.cpus);
     this.submit();
@@ -105,7 +106,8 @@ export class Profiles extends DelayedWork {
   }
 
   run(): void {
-    if (this.isPending) this.awaitStatus();
+    if (this.outcome !== Errno.EINPROGRESS) this.awaitLateAnswer();
+    else if (this.isPending) this.awaitStatus();
     else if (areOthersDown(this.target.cpus)) this.write();
     else if (++this.looks < CORES_LOOKS) this.submitAfter(CORES_PAUSE_NS);
     else this.finish(Errno.ETIMEDOUT);
@@ -137,6 +139,10 @@ export class Profiles extends DelayedWork {
     }
   }
 
+  private awaitLateAnswer(): void {
+    if (!this.isReady()) this.submitAfter(RETRY_NS);
+  }
+
   /** EINPROGRESS while there is none. */
   private takeAnswer(): Errno {
     const status = this.status;
@@ -149,7 +155,8 @@ export class Profiles extends DelayedWork {
   private finish(error: Errno): void {
     if (error) logError("sst: a change of profile failed: %e", error);
     // A late switch is still a switch, so until there is an answer only the cores of both levels may run.
-    if (!this.isPending) this.follow();
+    if (this.isPending) this.submitAfter(RETRY_NS);
+    else this.follow();
     this.outcome = error;
   }
 }

@@ -4,7 +4,7 @@ import { LimitSource } from "../../cpu_freq/limits";
 import { domains, isDomain } from "../../cpu_freq/subsystem";
 import { Errno } from "../../kernel/errno";
 import { irqLock, irqUnlock } from "../../kernel/irq";
-import { uptimeNs } from "../../kernel/timer";
+import { nextTimerDueNs, uptimeNs } from "../../kernel/timer";
 import { idleCpus, requestWake } from "../../pm/cpuidle";
 import { DEFAULT_VALUE } from "../../pm/qos";
 
@@ -80,6 +80,11 @@ export function inspectCpuidleNs(cpu: i32, state: i32): u64 {
 
 export function inspectCpuidleDisabled(cpu: i32, state: i32): bool {
   return idleCpus[cpu].usages[state].isDisabled;
+}
+
+/** The head of Linux's timer_list. */
+export function inspectNextTimerNs(): u64 {
+  return nextTimerDueNs();
 }
 
 export function inspectResumeLatency(cpu: i32): i32 {

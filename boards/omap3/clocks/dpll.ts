@@ -1,6 +1,7 @@
 import { formatHz } from "../../../host/common/units.js";
+import type { Platform } from "../../../host/sim/platform.js";
 import { bit, type Field, field, type Peripheral, register } from "../../../host/sim/register.js";
-import type { Alarm, VirtualClock } from "../../../host/sim/time.js";
+import type { Alarm } from "../../../host/sim/time.js";
 import { type Cause, Violation } from "../../../host/sim/violation.js";
 import { type Chip, freqselFor, SYS_CLK_HZ } from "../chips.js";
 import { RULES } from "../rules.js";
@@ -34,10 +35,11 @@ export class Dpll {
   private readonly m2: Field;
   private readonly bypassDivider: Field;
   private readonly settled: Alarm;
+  private readonly lockDelay: () => number;
   private request: Cause = { access: 0, address: 0 };
 
   constructor(
-    clock: VirtualClock,
+    { clock, faults }: Platform,
     { name, base, canStop, atBoot }: DpllSpec,
     private readonly chip: Chip,
     private readonly coreClk: { readonly hz: number },
@@ -45,6 +47,7 @@ export class Dpll {
     private readonly listener: DpllListener,
   ) {
     this.settled = clock.alarm(() => this.finishRequest());
+    this.lockDelay = faults.delay({ late: "pll-late", dead: "pll-dead" });
     const values = canStop ? MODES : { bypass: MODES.bypass, lock: MODES.lock };
     this.mode = field(2, 0, { values, reset: MODES.lock, onChange: () => this.startRequest() });
     this.freqsel = field(7, 4, { reset: chip.hasFreqsel ? 3 : 0, onChange: () => this.requireBypass(this.freqsel) });
@@ -109,7 +112,7 @@ export class Dpll {
 
     const lockNs = this.timing.lockNs + Math.round((LOCK_REFERENCE_PERIODS * (this.n.value + 1) * 1e9) / SYS_CLK_HZ);
     if (this.mode.value === this.output) this.settled.cancel();
-    else this.settled.setIn(wantsLock ? lockNs : this.timing.bypassNs);
+    else this.settled.setIn(wantsLock ? lockNs + this.lockDelay() : this.timing.bypassNs);
     this.listener(this.request, false);
   }
 

@@ -19,14 +19,17 @@ export class Devices {
   private readonly sources: Source[] = [];
 
   constructor(
-    { clock, bus }: Platform,
+    platform: Platform,
     private readonly intc: InterruptController,
   ) {
+    const { clock, bus, faults } = platform;
     const timer = (line: number, prefix = ""): GpTimer =>
-      this.wire(line, (setLine) => new GpTimer(clock, prefix, setLine));
+      this.wire(line, (setLine) => new GpTimer(platform, prefix, setLine));
     const i2c = (name: string, line: number, depth: number): I2cController =>
       this.wire(line, (setLine) => new I2cController(name, depth, clock, setLine));
-    const count = field(31, 0, { access: "read-only", read: () => SLOW_CLK.ticksAt(clock.nowNs) | 0 });
+    const faultyTime = faults.counterTime();
+    const read = faultyTime ? () => SLOW_CLK.ticksAt(faultyTime()) | 0 : () => SLOW_CLK.ticksAt(clock.nowNs) | 0;
+    const count = field(31, 0, { access: "read-only", read });
     const devices = {
       COUNTER_32K: { registers: { REG_32KSYNCNT_CR: register(0x10, { COUNTER_VALUE: count }) } },
       GPTIMER1: timer(37),

@@ -1,3 +1,4 @@
+import type { Platform } from "../../../host/sim/platform.js";
 import { bit, type Field, field, type Register, register } from "../../../host/sim/register.js";
 import type { Alarm, VirtualClock } from "../../../host/sim/time.js";
 import { Violation } from "../../../host/sim/violation.js";
@@ -28,16 +29,22 @@ export class GpTimer implements Device {
   private readonly reloadValue = field(31, 0);
   private readonly matchValue = field(31, 0, { onWrite: () => this.countFrom(this.count()) });
   private readonly event: Alarm;
+  private readonly clock: VirtualClock;
+  private readonly interrupt: () => void;
+  /** The latest event, as its bits of TISR. */
+  private eventBits = 0;
   private isCounting = false;
   // The counter held `baseCount` at the source's tick `baseTick`.
   private baseCount = 0;
   private baseTick = 0;
 
   constructor(
-    private readonly clock: VirtualClock,
+    { clock, faults }: Platform,
     prefix: string,
     private readonly setLine: (isHigh: boolean) => void,
   ) {
+    this.clock = clock;
+    this.interrupt = faults.interruptLine(() => this.signal());
     this.event = clock.alarm(() => this.reachEvent());
     const registers = {
       TISR: register(0x18, { OVF_IT_FLAG: this.overflowed, MAT_IT_FLAG: this.matched }),
@@ -121,15 +128,18 @@ export class GpTimer implements Device {
     let count = this.count();
     const overflows = count >= WRAP;
     if (overflows) {
-      this.overflowed.value = 1;
       count = this.reloads.value ? this.reloadValue.value : 0;
       this.started.value = this.reloads.value;
     }
     const matches = this.compares.value === 1 && count === this.matchValue.value;
-    if (matches) this.matched.value = 1;
+    this.eventBits = (overflows ? this.overflowed.mask : 0) | (matches ? this.matched.mask : 0);
     this.countFrom(count);
-    if ((overflows && this.overflowWakes.value === 1) || (matches && this.matchWakes.value === 1))
-      this.onWakeRequest?.();
+    this.interrupt();
+  }
+
+  private signal(): void {
+    this.overflowed.register.stored |= this.eventBits;
+    if ((this.overflowWakes.register.stored & this.eventBits) !== 0) this.onWakeRequest?.();
     this.driveLine();
   }
 

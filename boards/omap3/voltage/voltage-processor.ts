@@ -1,7 +1,9 @@
 import { formatVolts } from "../../../host/common/units.js";
+import type { Chance } from "../../../host/sim/faults.js";
+import type { Platform } from "../../../host/sim/platform.js";
 import { Rail } from "../../../host/sim/rail.js";
 import { bit, type Field, field, type Register, register } from "../../../host/sim/register.js";
-import type { Alarm, VirtualClock } from "../../../host/sim/time.js";
+import type { Alarm } from "../../../host/sim/time.js";
 import { type Cause, type Rule, Violation } from "../../../host/sim/violation.js";
 import { microvoltsOf, TOP_VSEL, vselOf } from "../rail.js";
 import { RULES } from "../rules.js";
@@ -33,11 +35,13 @@ export class VoltageProcessor {
     },
   });
   private readonly transferred: Alarm;
+  private readonly delay: () => number;
+  private readonly ignores: Chance;
   private latched: number | undefined = undefined;
   private request: Cause = { access: 0, address: 0 };
 
   constructor(
-    clock: VirtualClock,
+    { clock, faults }: Platform,
     readonly channel: Channel,
     private readonly timing: Timing,
     bootMicrovolts: number,
@@ -49,6 +53,8 @@ export class VoltageProcessor {
     this.noAcknowledge = bit(noAcknowledge, { access: "write-1-to-clear" });
     this.rail = new Rail(clock, timing, bootMicrovolts, () => listener(this.request));
     this.transferred = clock.alarm(() => this.finishTransfer());
+    this.delay = faults.delay({ late: "regulator-late" });
+    this.ignores = faults.onEvent("regulator-dead");
     this.sent = field(7, 0, { access: "read-only", reset: vselOf(bootMicrovolts) });
     this.registers = {
       [`${name}_CONFIG`]: register(offset + 0x00, {
@@ -122,12 +128,12 @@ export class VoltageProcessor {
     }
     this.request = cause;
     this.sent.value = vsel;
-    this.transferred.setIn(this.timing.transferNs);
+    this.transferred.setIn(this.timing.transferNs + this.delay());
     this.listener(cause);
   }
 
   private finishTransfer(): void {
-    if (this.timing.pmicAnswers) {
+    if (this.timing.pmicAnswers && !this.ignores()) {
       this.done.value = 1;
       this.rail.rampTo(microvoltsOf(this.sent.value));
     } else {

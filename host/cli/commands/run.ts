@@ -12,11 +12,16 @@ import * as shared from "../shared.js";
 
 interface RunFlags extends BootFlags, FitFlags, OutputFlags {
   readonly expect?: string[];
+  readonly fault?: string[];
+  readonly seed?: string;
 }
 
 export function addRunCommand(program: Command, outcome: shared.Outcome): void {
   const command = program.command("run").description("simulate a board under a workload");
   withFitFlags(withBootFlags(command, DEFAULT_WORKLOAD))
+    .optionsGroup("Faults:")
+    .option("--fault <SPEC>", "break a part, like pll-dead,at=1s,for=200ms (repeatable)", shared.collect)
+    .option("--seed <N>", "decides when the faults strike (default: 1)")
     .optionsGroup("Output:")
     .option("--json", "print the result as JSON")
     .option("--expect <PATH=CONDITION>", "exit 1 unless the result meets it (repeatable)", shared.collect)
@@ -49,6 +54,8 @@ async function run(boardName: string, flags: RunFlags): Promise<Result> {
   const options = {
     ...bootOptions(flags),
     expect: parseExpectations(flags.expect ?? []),
+    faults: flags.fault,
+    seed: flags.seed,
     ...fitOptions(flags),
     ...outputs.observers,
     attach: await outputs.openProbed(),

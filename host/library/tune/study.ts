@@ -6,7 +6,7 @@ import { formatTime, plural } from "../../common/units.js";
 import type { Result } from "../../machine/result.js";
 import { diskFiles, pathOf } from "../../node/files.js";
 import { packageRoot, packageVersion } from "../../node/package.js";
-import { WorkerPool } from "../../node/worker-pool.js";
+import { MOST_THREADS, WorkerPool } from "../../node/worker-pool.js";
 import { Judge, type Trial } from "../../study/tune/judge.js";
 import { climb, countClimbs, type Evaluate, lengthOfClimb, type Search } from "../../study/tune/search.js";
 import {
@@ -22,7 +22,7 @@ import {
 import { type Format, parseFormat } from "../../study/tune/targets.js";
 import { digestOf } from "../../toolchain/cache.js";
 import { limitsOf } from "../compare.js";
-import { given } from "../options.js";
+import { given, wholeNumber } from "../options.js";
 import { DEFAULT_WORKLOAD } from "../simulation.js";
 import type { TuneOptions } from "../tune.js";
 import { type Attempt, Bench, type Recipe } from "./bench.js";
@@ -31,7 +31,6 @@ import { type Contender, type Field, fieldOf } from "./spaces.js";
 const BUDGET = { least: 256, usual: 1536, most: 1_000_000 };
 /** What the usual search may simulate in all, counted in jobs, sleeps and transitions. */
 const USUAL_EVENTS = 4e6;
-const MOST_JOBS = 1024;
 
 /** One search, ready to be run whole, run in part, or merged. Close it afterwards. */
 export class Study {
@@ -66,7 +65,7 @@ export class Study {
     const limits = limitsOf(options);
     const seed = wholeNumber("seed", options.seed, 0, 2 ** 32 - 1) ?? 1;
     const budget = wholeNumber("budget", options.budget, 1, BUDGET.most);
-    const jobs = wholeNumber("jobs", options.jobs, 1, MOST_JOBS) ?? availableParallelism();
+    const jobs = wholeNumber("jobs", options.jobs, 1, MOST_THREADS) ?? availableParallelism();
     const workloads = options.workloads?.length ? options.workloads : [DEFAULT_WORKLOAD];
     const bench = new Bench({
       board,
@@ -201,18 +200,6 @@ export class Study {
       ).slice(0, 12),
     };
   }
-}
-
-function wholeNumber(
-  option: string,
-  text: number | string | undefined,
-  least: number,
-  most: number,
-): number | undefined {
-  return given(option, text, (value) => {
-    if (/^\d+$/.test(String(value)) && Number(value) >= least && Number(value) <= most) return Number(value);
-    throw new InputError(`--${option} cannot be "${value}"`, `use a whole number from ${least} to ${most}`);
-  })?.value;
 }
 
 /** Fewer trials of a heavier workload. It goes by a count and not by a clock, so every machine agrees. */

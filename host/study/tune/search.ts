@@ -1,7 +1,7 @@
 // The search is a fixed number of climbs that never hear of each other, each from a seed of its own. So neither the
 // number of cores nor the split into shards can change what any of them finds.
 
-import { randomFrom } from "../random.js";
+import { randomFrom } from "../../common/random.js";
 import { type Completed, isCompleted, type Judge, type Outcome, type Trial } from "./judge.js";
 import { leap, pick, step } from "./moves.js";
 import type { Point, Space, Value } from "./space.js";

@@ -1,0 +1,74 @@
+import { existsSync } from "node:fs";
+import type { Command } from "commander";
+import { printable } from "../../common/diagnostic.js";
+import { plural } from "../../common/units.js";
+import { formatViolation } from "../../report/run.js";
+import { type BootFlags, bootOptions, withPolicyFlags } from "../boot-flags.js";
+import { ProgressLine } from "../progress.js";
+import { saverFor } from "../saver.js";
+import * as shared from "../shared.js";
+
+interface StressFlags extends BootFlags {
+  readonly seed?: string;
+  readonly seeds?: string;
+  readonly jobs?: string;
+  readonly output?: string;
+  readonly json?: boolean;
+}
+
+export function addStressCommand(program: Command, outcome: shared.Outcome): void {
+  const command = program
+    .command("stress")
+    .description("try random workloads, commands and faults, and demand recovery")
+    .argument("<BOARD>", "a name from `downclock boards`, or a devicetree or ASL file");
+  withPolicyFlags(command)
+    .optionsGroup("Search:")
+    .option("--seeds <N>", "how many to try (default: 200)")
+    .option("--seed <N>", "the first (default: 1)")
+    .option("-j, --jobs <N>", "threads (default: one for each core)")
+    .optionsGroup("Output:")
+    .option("-o, --output <FILE>", "where a failure's workload goes (default: stress-SEED.yaml)")
+    .option("--json", "print the outcome as JSON")
+    .addHelpText("after", shared.examples("stress beagleboard", "stress bcm4908 --policy ./mine.ts --seeds 2000"))
+    .action(async (board: string, flags: StressFlags) => {
+      outcome.status = await stress(board, flags);
+    });
+}
+
+/** Returns the exit status. */
+async function stress(boardName: string, flags: StressFlags): Promise<number> {
+  const { runCampaign } = await import("../../library/stress/campaign.js");
+  const { policy, set, bootargs } = bootOptions(flags);
+  const progress = new ProgressLine();
+  const { board, firstSeed, passed, failure, notes } = await runCampaign(
+    { board: boardName, boardOptions: shared.boardOptions(flags), options: { policy, set, bootargs } },
+    { ...flags, onProgress: (done, total) => progress.show(`tried ${done} of ${total} seeds`) },
+  );
+  progress.end();
+  shared.printNotes(notes);
+  const summary = { format: 1, board, firstSeed, passed };
+  if (!failure) {
+    if (flags.json) shared.printJson({ ...summary, failure: null });
+    else shared.printLines([`${printable(board)}: ${plural(passed, "seed")} passed, from seed ${firstSeed} on`]);
+    return shared.Exit.fine;
+  }
+
+  const { seed, violation, workload } = failure;
+  const file = flags.output ?? unusedName(`stress-${seed}`);
+  const replay = saverFor(boardName, flags).replayFor(file);
+  shared.writeOutput(file, `# ${replay}\n${workload}`);
+  if (flags.json) shared.printJson({ ...summary, failure: { seed, violation, file } });
+  else {
+    const heading = `${printable(board)}: seed ${seed} failed, after ${passed} had passed`;
+    const advice = [`wrote ${printable(file)}; to see it again:`, `  ${replay}`];
+    shared.printLines([heading, "", ...formatViolation(violation, shared.stdoutPalette()), "", ...advice]);
+  }
+  return shared.Exit.problem;
+}
+
+function unusedName(stem: string): string {
+  for (let copy = 1; ; copy++) {
+    const name = `${stem}${copy === 1 ? "" : `-${copy}`}.yaml`;
+    if (!existsSync(name)) return name;
+  }
+}

@@ -1,0 +1,133 @@
+import { formatHz, formatTime } from "../common/units.js";
+import type { PowerEntries } from "../firmware/power-entries.js";
+import { type Cpu, OFFLINE } from "../sim/cpu.js";
+import { type Alarm, NEVER } from "../sim/time.js";
+import { type Rule, Violation } from "../sim/violation.js";
+import { readDecision } from "./decisions.js";
+import type { Rig } from "./rig.js";
+
+export const RECOVERS: Rule = {
+  name: "recovers",
+  summary: "Once the last fault is over, clocks, cores, timers and the temperature are soon as they should be.",
+  remedy: "after an error, forget what the hardware was thought to hold, and try again from a timer",
+};
+
+/** On top of two of the longest period that the firmware has. */
+const PATIENCE_NS = 500e6;
+const LOOK_EVERY_NS = 2e6;
+/** One look may find the firmware in mid-call, between a write and its note of it. */
+const LOOKS_TO_BE_SURE = 3;
+/** The coarsest sensor has steps of 1.7 °C. */
+const TOLERANCE_MILLICELSIUS = 3000;
+
+/** Says what is wrong, or nothing if it is met. */
+type Demand = () => string | undefined;
+
+/**
+ * From the end of the last fault, it demands that the hardware come back into line with what the firmware wants.
+ * It looks as a debugger would, so the run is the same without it.
+ */
+export class Recovery {
+  /** When the last demand was met. */
+  recoveredNs: number | undefined = undefined;
+  private unmet: Demand[];
+  private readonly nextLook: Alarm;
+  /** By domain: the looks in a row at which the firmware was wrong about its rate. */
+  private readonly delusions: number[];
+
+  constructor(
+    private readonly rig: Rig,
+    private readonly startNs: number,
+  ) {
+    const { platform, board } = rig;
+    const zones = board.heat?.zones ?? [];
+    this.delusions = platform.domains.map(() => 0);
+    this.unmet = [
+      this.timersTick(),
+      ...platform.domains.map((_, domain) => () => this.rateProblem(domain)),
+      ...platform.cpus.slice(1).map((cpu) => () => this.coreProblem(cpu)),
+      ...(zones.length > 0 ? [() => this.temperatureProblem()] : []),
+    ];
+    this.nextLook = platform.clock.alarm(() => this.look());
+    this.nextLook.setAt(startNs);
+  }
+
+  /** Undefined unless the run has faults, and all of them end. */
+  static watch(rig: Rig): Recovery | undefined {
+    const ends = rig.platform.faults.planned.map(({ endNs, byNs }) => endNs + byNs);
+    return ends.length > 0 && Math.max(...ends) < NEVER ? new Recovery(rig, Math.max(...ends)) : undefined;
+  }
+
+  private get entries(): PowerEntries {
+    return this.rig.firmware.entries as PowerEntries;
+  }
+
+  private look(): void {
+    const { clock, faults } = this.rig.platform;
+    if (clock.nowNs < faults.armedNs) {
+      this.nextLook.setIn(LOOK_EVERY_NS);
+      return;
+    }
+    for (const domain of this.delusions.keys()) this.checkBelief(domain);
+    this.unmet = this.unmet.filter((demand) => demand() !== undefined);
+    if (this.unmet.length === 0) this.recoveredNs ??= clock.nowNs;
+    const overNs = clock.nowNs - this.startNs - PATIENCE_NS;
+    if (overNs < 0 || overNs < 2 * this.longestPeriodNs()) this.nextLook.setIn(LOOK_EVERY_NS);
+    else if (this.unmet[0]) this.fail(this.unmet[0]() as string);
+  }
+
+  /** Of the policies' ticks and the zones' polls. */
+  private longestPeriodNs(): number {
+    const { board } = this.rig;
+    const ticksUs = board.domains.map((domain, index) => readDecision(this.entries, index, domain).intervalUs);
+    const pollsMs = board.heat?.zones.flatMap(({ pollMs, activePollMs }) => [pollMs, activePollMs]) ?? [];
+    return Math.max(1e3 * Math.max(...ticksUs), 1e6 * Math.max(0, ...pollsMs));
+  }
+
+  private fail(problem: string): never {
+    const since = formatTime(this.rig.platform.clock.nowNs - this.startNs);
+    throw new Violation(RECOVERS, `${since} after the last fault, ${problem}`, { access: 0, address: 0 });
+  }
+
+  /** A driver that has lost track may still meet a demand by luck, so this holds for all of the time. */
+  private checkBelief(domain: number): void {
+    const problem = this.entries.cpuCtrlOutcome(domain) === 0 ? this.rateProblem(domain) : undefined;
+    this.delusions[domain] = problem ? (this.delusions[domain] ?? 0) + 1 : 0;
+    if (problem && this.delusions[domain] === LOOKS_TO_BE_SURE)
+      this.fail(`${problem}, and the firmware thinks all well`);
+  }
+
+  private rateProblem(index: number): string | undefined {
+    const { platform, model } = this.rig;
+    const domain = platform.domain(index);
+    if (this.entries.cpuCtrlOutcome(index) !== 0) return `domain ${index} has not reached the p-state that it wants`;
+    const hz = model.requestedHz?.(index) ?? domain.hz;
+    const wantedHz = domain.description.pstates[this.entries.cpuCtrlCurrentPoint(index)]?.hz ?? 0;
+    return hz === wantedHz ? undefined : `domain ${index} is at ${formatHz(hz)} in place of ${formatHz(wantedHz)}`;
+  }
+
+  private coreProblem(cpu: Cpu): string | undefined {
+    const isHeld = this.entries.inspectHolders(cpu.index) !== 0;
+    if (isHeld === cpu.isIn(OFFLINE)) return undefined;
+    return `CPU ${cpu.index} is still ${isHeld ? "up" : "down, though nothing holds it"}`;
+  }
+
+  private timersTick(): Demand {
+    let lastDueNs: bigint | undefined;
+    return () => {
+      const { clock, faults } = this.rig.platform;
+      const dueNs = BigInt.asUintN(64, this.entries.inspectNextTimerNs());
+      const hasMoved = lastDueNs !== undefined && dueNs !== lastDueNs;
+      lastDueNs = dueNs;
+      return hasMoved || dueNs > clock.nowNs - faults.counterLagNs ? undefined : "a timer that is due has not expired";
+    };
+  }
+
+  private temperatureProblem(): string | undefined {
+    const { platform } = this.rig;
+    const actual = platform.sense();
+    const known = readDecision(this.entries, 0, platform.domain(0).description).millicelsius;
+    if (actual === undefined || Math.abs(actual - (known ?? NEVER)) <= TOLERANCE_MILLICELSIUS) return undefined;
+    return `the firmware has not read that the die is at ${(actual / 1000).toFixed(1)} °C`;
+  }
+}

@@ -1,0 +1,28 @@
+import type { Hardware } from "../firmware/firmware.js";
+import type { Platform } from "./platform.js";
+import type { Rtos } from "./rtos.js";
+
+/**
+ * The bus as the firmware finds it under the `interrupt` fault, which may strike after each access and wait, and as the
+ * mask is lifted. Without that fault it is the bus itself.
+ */
+export function withInterruptions({ bus, faults }: Platform, rtos: () => Rtos): Hardware & { onUnmask?(): void } {
+  const chance = faults.onReading("interrupt");
+  const planned = faults.planned.filter(({ kind }) => kind === "interrupt");
+  if (planned.length === 0) return bus;
+  for (const fault of planned) faults.strikes.set(fault, 0);
+
+  const afterwards = <Value>(value: Value): Value => {
+    const fault = chance();
+    if (fault && rtos().interruptThread(fault.byNs)) faults.countStrike(fault);
+    return value;
+  };
+  return {
+    read: (high, low, bits) => afterwards(bus.read(high, low, bits)),
+    write: (high, low, bits, word) => afterwards(bus.write(high, low, bits, word)),
+    read64: (high, low) => afterwards(bus.read64(high, low)),
+    write64: (high, low, value) => afterwards(bus.write64(high, low, value)),
+    delay: (ns) => afterwards(bus.delay(ns)),
+    onUnmask: () => afterwards(undefined),
+  };
+}

@@ -1,0 +1,29 @@
+import type { Chance, Faults } from "./faults.js";
+import type { Heat } from "./heat.js";
+
+const WILDEST = { least: -40_000, span: 165_000 };
+
+/** The faults of the sensor on the die. */
+export class Sensor {
+  private readonly dead: Chance;
+  private readonly wild: Chance;
+  private stuckAt: number | undefined = undefined;
+
+  constructor(
+    private readonly heat: Heat,
+    private readonly faults: Faults,
+  ) {
+    this.dead = faults.onReading("sensor-dead");
+    this.wild = faults.onReading("sensor-wild");
+    faults.follow("sensor-stuck", (isStuck) => {
+      this.stuckAt = isStuck ? heat.millicelsius : undefined;
+    });
+  }
+
+  /** In m°C; undefined if it does not answer. */
+  read(): number | undefined {
+    if (this.heat.isSensorBroken || this.dead()) return undefined;
+    if (this.wild()) return WILDEST.least + WILDEST.span * this.faults.random("reading");
+    return this.stuckAt ?? this.heat.millicelsius;
+  }
+}

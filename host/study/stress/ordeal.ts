@@ -1,0 +1,74 @@
+import { type Board, fastestHz } from "../../board/board.js";
+import { FAULTS, type FaultKind } from "../../workloads/faults.js";
+import { commandMakers } from "./commands.js";
+import { Dice } from "./dice.js";
+
+/** A workload file's content, but for its duration. */
+export interface Ordeal {
+  readonly seed: number;
+  readonly tasks: readonly Readonly<Record<string, string | number>>[];
+  readonly actions: readonly { readonly at: string; readonly do: string }[];
+  readonly faults: readonly string[];
+}
+
+/** What there is to choose from. */
+export interface Subject {
+  readonly board: Board;
+  readonly faults: readonly FaultKind[];
+  /** Empty if the policy is to stay. */
+  readonly governors: readonly string[];
+}
+
+/** After the faults, the work and the commands go on for this long, to bring out what the faults have left behind. */
+const AFTERMATH_MS = 100;
+const USUAL_SPAN_MS = 250;
+
+/** The same for the same seed. It is all over by `endNs`, but for the firmware's recovery. */
+export function ordealOf({ board, faults, governors }: Subject, seed: number): { ordeal: Ordeal; endNs: number } {
+  const dice = new Dice(seed);
+  const kinds = dice.several(1, 4, () => dice.pick(faults));
+  const spanMs = kinds.some((kind) => kind.startsWith("sensor")) ? threePollsMs(board) : USUAL_SPAN_MS;
+  const endMs = spanMs + AFTERMATH_MS;
+  const makers = commandMakers(board, governors);
+  const times = dice.several(2, 24, () => dice.whole(0, 1000 * endMs - 1)).sort((one, other) => one - other);
+  const ordeal = {
+    seed,
+    tasks: dice.several(0, 4, (index) => randomTask(dice, board, `t${index}`, endMs)),
+    // The firmware may well refuse a command, and a fault may make it fail.
+    actions: times.map((us) => ({ at: `${us}us`, do: `try ${dice.pick(makers)(dice)}` })),
+    faults: kinds
+      .filter((kind, index) => kind !== "counter-wrap" || kinds.indexOf(kind) === index)
+      .map((kind) => randomFault(dice, kind, spanMs)),
+  };
+  return { ordeal, endNs: endMs * 1e6 };
+}
+
+function threePollsMs({ heat }: Board): number {
+  return Math.max(USUAL_SPAN_MS, ...(heat?.zones ?? []).map(({ pollMs }) => 3 * pollMs));
+}
+
+function randomTask(dice: Dice, board: Board, name: string, endMs: number): Ordeal["tasks"][number] {
+  const cpu = dice.whole(0, board.cpus.length - 1);
+  const periodMs = dice.magnitude(2, 80);
+  const cycles = Math.ceil((fastestHz(board, cpu) * periodMs * dice.whole(1, 80)) / 100_000);
+  const startMs = dice.chance(0.5) ? 0 : dice.whole(0, endMs - 1);
+  return {
+    name,
+    ...(dice.chance(0.5) ? { cpu } : {}),
+    period: `${periodMs}ms`,
+    work: `${cycles}cycles`,
+    start: `${startMs}ms`,
+    ...(dice.chance(0.3) ? { stop: `${dice.whole(startMs + 1, endMs)}ms` } : {}),
+  };
+}
+
+function randomFault(dice: Dice, kind: FaultKind, spanMs: number): string {
+  const startMs = dice.whole(1, spanMs / 2);
+  const values = {
+    at: `${startMs}ms`,
+    for: `${dice.whole(1, spanMs - startMs)}ms`,
+    chance: `${dice.pick(kind === "interrupt" ? [2, 10, 30, 100] : [20, 50, 100, 100])}%`,
+    by: `${dice.magnitude(20, 30_000)}us`,
+  };
+  return [kind, ...FAULTS[kind].keys.map((key) => `${key}=${values[key]}`)].join(",");
+}
