@@ -1,9 +1,14 @@
 import fc from "fast-check";
 import { beforeAll, describe, expect, test } from "vitest";
+import { GENERIC } from "../../boards/generic/index.js";
 import type { Timing } from "../../boards/generic/timing.js";
 import type { Image } from "../../host/firmware/image.js";
+import { Machine } from "../../host/machine/machine.js";
+import { diskFiles } from "../../host/node/files.js";
+import { prebuiltImage } from "../../host/node/images.js";
 import { compile } from "../../host/toolchain/compile.js";
 import { displayPathOf, importPathOf } from "../../host/toolchain/paths.js";
+import { openWorkload } from "../../host/workloads/open.js";
 import { root } from "../support/environment.js";
 import { refusal } from "../support/files.js";
 import { MS, US } from "../support/machine.js";
@@ -44,10 +49,19 @@ test.each<[string, Cluster, number[]]>([
 });
 
 test("the firmware refuses to boot with a table that is for another chip", () => {
-  const chip = boardOf([{ ...PLAIN, cpus: 2 }]);
-  expect(refusal(() => start(boardOf([{ ...PLAIN, cpus: 3 }]), { chip })).message).toMatch(
-    /not for this chip, which has 2 CPUs/,
-  );
+  const board = boardOf([PLAIN]);
+  const boot = () =>
+    new Machine({
+      board,
+      soc: GENERIC,
+      image: prebuiltImage("generic"),
+      plan: openWorkload("idle", diskFiles).plan(board, undefined, {}),
+      settings: [],
+      attach({ platform }) {
+        platform.bus.registers.find(({ name }) => name === "ID.CPUS").stored = 2;
+      },
+    });
+  expect(refusal(boot).message).toMatch(/not for this chip, which has 2 CPUs/);
 });
 
 test("twenty domains with a latency of 5 ms all change at once, and no CPU spins", () => {
