@@ -1,3 +1,4 @@
+import { significant } from "../common/units.js";
 import { topSpeed } from "../workloads/fit.js";
 import type { Jobs } from "../workloads/workload.js";
 import type { Machine } from "./machine.js";
@@ -11,6 +12,7 @@ const FULL_LOAD_FACTOR = 2;
 class LoadJobs implements Jobs {
   count = 0;
   readonly stallNs = 0;
+  readonly dropsBacklog = true;
   perPeriod = 0;
   /** When job 0 would have come, had there been no pause. */
   originNs = 0;
@@ -39,6 +41,12 @@ export function setLoad(machine: Machine, cpus: readonly number[], percent: numb
   machine.act((rig) => {
     for (const cpu of cpus) setOnRig(rig, cpu, (share * topSpeed(rig.board, cpu) * PERIOD_NS) / 1e9);
   });
+}
+
+/** What `setLoad` last gave a CPU, in percent. */
+export function loadOn(rig: Rig, cpu: number): number {
+  const share = ((loadsOf.get(rig)?.get(cpu)?.perPeriod ?? 0) * 1e9) / (topSpeed(rig.board, cpu) * PERIOD_NS);
+  return Math.min(100, significant(100 * share, 6));
 }
 
 function setOnRig(rig: Rig, cpu: number, perPeriod: number): void {

@@ -128,6 +128,8 @@ export class Task {
     if (overdue === 0) return this.cyclesRunLate;
     const { queued, jobs } = this;
     const next = this.finished + 1;
+    if (jobs.dropsBacklog)
+      return this.cyclesRunLate + this.cyclesLeft + (overdue > 1 ? jobs.cycles(this.released - 1) : 0);
     if (queued.to <= next) Object.assign(queued, { from: next, to: next, cycles: 0 });
     while (queued.from < next) queued.cycles -= jobs.cycles(queued.from++);
     while (queued.to < this.finished + overdue) queued.cycles += jobs.cycles(queued.to++);

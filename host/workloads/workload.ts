@@ -8,6 +8,8 @@ export interface Jobs {
   readonly count: number;
   /** Busy time in each job that no clock shortens. */
   readonly stallNs: number;
+  /** A job that is still waiting when the next is released has no cycles from then on. */
+  readonly dropsBacklog?: boolean;
   releaseNs(index: number): number;
   /** Infinite for a job without one. */
   deadlineNs(index: number): number;
