@@ -11,9 +11,10 @@ export interface BootFlags extends BoardFlags {
   readonly bootargs?: string;
 }
 
-export function withBootFlags(command: Command, defaultWorkload: string): Command {
+export function withBootFlags(command: Command, defaultWorkload: string, defaultBoard?: string): Command {
+  const board = "a name from `downclock boards`, or a devicetree or ASL file";
   command
-    .argument("<BOARD>", "a name from `downclock boards`, or a devicetree or ASL file")
+    .argument(defaultBoard ? "[BOARD]" : "<BOARD>", board, defaultBoard)
     .option("-w, --workload <NAME|FILE>", `what the board has to do (default: ${defaultWorkload})`)
     .option("--duration <TIME>", "how long, like 500ms or 2h (default: the workload's)");
   return withPolicyFlags(command);

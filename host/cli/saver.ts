@@ -1,13 +1,11 @@
 import { statSync } from "node:fs";
 import { dirname, relative } from "node:path";
 import { InputError } from "../common/diagnostic.js";
-import type { Saver } from "../console/session.js";
+import { quoted, type Saver } from "../console/session.js";
 import { withForwardSlashes } from "../node/files.js";
 import { OutputFile } from "../node/output-file.js";
 import { BUILT_IN_WORKLOADS } from "../workloads/built-in.js";
 import type { BootFlags } from "./boot-flags.js";
-
-const quoted = (word: string): string => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
 
 /** Lets the console's `save` write files, for a board that was booted with `flags`. */
 export function saverFor(board: string, flags: BootFlags): Saver {

@@ -13,6 +13,10 @@ export interface Saver {
   write(path: string, text: string, mayReplace: boolean): void;
 }
 
+/** As one word of a shell's command. */
+export const quoted = (word: string): string =>
+  /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+
 /** The shortest run that a workload file can state. */
 const TAIL_NS = 1000;
 

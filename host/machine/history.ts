@@ -26,6 +26,8 @@ export type Keeping = { readonly numbers: number } | { readonly windowNs: number
 
 const NUMBERS_PER_EDGE = 2;
 const FEWEST_SLICES = 16;
+/** Among all signals. A window that would hold more is cut short. */
+const EDGES_IN_A_WINDOW = 500_000;
 
 /** Keeps a probe's signals in bounded memory, all but which task ran. */
 export class Recorder {
@@ -42,7 +44,10 @@ export class Recorder {
   ) {
     this.numbers = "numbers" in keeping ? keeping.numbers : Infinity;
     this.windowNs = "windowNs" in keeping ? keeping.windowNs : Infinity;
-    this.tracks = probe.signals.map((one) => (one.kind === "task" ? undefined : new TrackRecorder(one, this.windowNs)));
+    const mostEdges = "windowNs" in keeping ? Math.ceil(EDGES_IN_A_WINDOW / probe.signals.length) : Infinity;
+    this.tracks = probe.signals.map((one) =>
+      one.kind === "task" ? undefined : new TrackRecorder(one, this.windowNs, mostEdges),
+    );
     this.kept = this.tracks.filter((track) => track !== undefined);
     probe.listen((signal, atNs, value) => {
       const track = this.tracks[signal];
@@ -58,7 +63,8 @@ export class Recorder {
     this.probe.flush();
     const endNs = this.probe.nowNs;
     const tracks = this.kept.map((track) => track.upTo(endNs));
-    return { startNs: Math.max(0, endNs - this.windowNs), endNs, tracks };
+    const startNs = Math.max(0, endNs - this.windowNs, ...this.kept.map(({ cutAtNs }) => cutAtNs));
+    return { startNs, endNs, tracks };
   }
 
   /** A summary gets an equal share of the room, so the total is over only while some track's edges take more. */
@@ -72,6 +78,8 @@ export class Recorder {
 
 /** Keeps edges, or once told to, slices, which it joins in pairs whenever it runs out. */
 class TrackRecorder {
+  /** For want of room, it has forgotten all before this. */
+  cutAtNs = 0;
   private timesNs: number[] = [];
   private values: number[] = [];
   private slices: Slices | undefined = undefined;
@@ -81,6 +89,7 @@ class TrackRecorder {
   constructor(
     private readonly signal: Signal,
     private readonly windowNs: number,
+    private readonly mostEdges: number,
   ) {}
 
   get edges(): number {
@@ -97,13 +106,20 @@ class TrackRecorder {
     this.timesNs.push(atNs);
     this.values.push(value);
     if ((this.timesNs[1] ?? atNs) < atNs - 2 * this.windowNs) this.forgetBefore(atNs - this.windowNs);
+    if (this.edges > 2 * this.mostEdges) this.cutShort();
   }
 
   upTo(endNs: number): Track {
     const { signal, slices } = this;
     if (slices) return { signal, data: this.fillTo(slices, endNs).summary(endNs) };
     this.forgetBefore(endNs - this.windowNs);
+    if (this.edges > this.mostEdges) this.cutShort();
     return { signal, data: { timesNs: [...this.timesNs], values: [...this.values] } };
+  }
+
+  private cutShort(): void {
+    this.cutAtNs = this.timesNs[this.edges - this.mostEdges] as number;
+    this.forgetBefore(this.cutAtNs);
   }
 
   /** The edge that is in force at `startNs` stays. */

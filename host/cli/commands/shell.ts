@@ -3,6 +3,7 @@ import { blaming, formatDiagnostic, InputError, type Origin, printable } from ".
 import type { Passage } from "../../console/command.js";
 import { complete, split } from "../../console/console.js";
 import { type Saver, Session } from "../../console/session.js";
+import { oneTurn } from "../../console/turn.js";
 import { createSimulation, loadBoard } from "../../index.js";
 import { machineOf } from "../../library/simulation.js";
 import type { Machine } from "../../machine/machine.js";
@@ -59,14 +60,6 @@ function complain(error: unknown): void {
 
 /** How long the simulator may keep keys and signals waiting. */
 const TURN_MS = 50;
-/** Reading the clock costs about as much as an event does. */
-const EVENTS_A_LOOK = 256;
-
-function oneTurn(): () => boolean {
-  const endMs = performance.now() + TURN_MS;
-  let events = 0;
-  return () => ++events % EVENTS_A_LOOK === 0 && performance.now() > endMs;
-}
 
 class Shell {
   /** A violation has stopped the board. It can still be looked at. */
@@ -137,7 +130,7 @@ class Shell {
   }
 
   private async follow(passage: Passage): Promise<string[]> {
-    while (!passage.advance(oneTurn())) {
+    while (!passage.advance(oneTurn(TURN_MS))) {
       await new Promise((resolve) => setImmediate(resolve));
       if (this.terminal?.isInterrupted) break;
     }

@@ -20,10 +20,18 @@ export interface View {
 }
 
 /** Linux's name, where the policy is Linux's. */
-const governorName = ({ name }: PolicyInfo): string => (name === ONDEMAND ? "ondemand" : name);
+export const governorName = ({ name }: PolicyInfo): string => (name === ONDEMAND ? "ondemand" : name);
+
+/** The tunables in a governor's folder, by the names of their files. */
+export function governorFiles(policy: PolicyInfo): [name: string, tunable: TunableInfo][] {
+  const isSampling = [ONDEMAND, "conservative"].includes(policy.name);
+  return policy.tunables
+    .filter(({ name }) => name !== "interval" || policy.cadence !== "on-change")
+    .map((tunable) => [isSampling && tunable.name === "interval" ? "sampling_rate" : tunable.name, tunable]);
+}
 
 /** A user's policy hides a built-in one of its name. */
-function policiesOf({ catalog }: Machine): PolicyInfo[] {
+export function policiesOf({ catalog }: Machine): PolicyInfo[] {
   return [...new Map(catalog.policies.map((policy) => [governorName(policy), policy])).values()];
 }
 
@@ -35,11 +43,9 @@ const spaced = (items: readonly (string | number)[]): string => items.map((item)
 function governorFolders({ machine, isAhead }: View, domains: readonly FrequencyControl[]): Record<string, Folder> {
   const folders = policiesOf(machine).flatMap((policy): [string, Folder][] => {
     const users = domains.filter((domain) => isAhead || domain.policy === policy);
-    const isSampling = [ONDEMAND, "conservative"].includes(policy.name);
-    const nameOf = ({ name }: TunableInfo): string => (isSampling && name === "interval" ? "sampling_rate" : name);
-    const tunables = policy.tunables.filter(({ name }) => name !== "interval" || policy.cadence !== "on-change");
+    const tunables = governorFiles(policy);
     const folder: Folder = () =>
-      Object.fromEntries(tunables.map((tunable) => [nameOf(tunable), tunableFile(machine, users, tunable)]));
+      Object.fromEntries(tunables.map(([name, tunable]) => [name, tunableFile(machine, users, tunable)]));
     return users.length > 0 && tunables.length > 0 ? [[governorName(policy), folder]] : [];
   });
   return Object.fromEntries(folders);

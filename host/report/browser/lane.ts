@@ -74,6 +74,10 @@ export class Lane {
     this.plot.setData(this.seriesOf(steps, frame));
   }
 
+  dispose(): void {
+    this.plot?.destroy();
+  }
+
   /** Says what it is at `atNs`, or with undefined over the whole view. */
   read(atNs: number | undefined): void {
     if (!this.drawn) return;

@@ -46,13 +46,18 @@ export function ink(colour: string): () => string {
   };
 }
 
-/** Calls `draw` once `host` is laid out, and whenever its width or the theme changes. */
-export function keepDrawn(host: HTMLElement, draw: () => void): void {
+/** Calls `draw` once `host` is laid out, and whenever its width or the theme changes. Returns what ends that. */
+export function keepDrawn(host: HTMLElement, draw: () => void): () => void {
   let width = 0;
-  new ResizeObserver(() => {
+  const observer = new ResizeObserver(() => {
     if (host.clientWidth === width) return;
     width = host.clientWidth;
     requestAnimationFrame(draw);
-  }).observe(host);
+  });
+  observer.observe(host);
   darkScheme.addEventListener("change", draw);
+  return () => {
+    observer.disconnect();
+    darkScheme.removeEventListener("change", draw);
+  };
 }

@@ -33,8 +33,14 @@ export class Timeline implements Steering {
   private zoomed: View | undefined = undefined;
   private pointedAt: number | undefined = undefined;
   private isDrawingDue = false;
+  private readonly stopDrawing: () => void;
 
-  constructor(private run: RunTimeline) {
+  /** With `liveSpanNs`, the run is still going: that much time is shown from the start, and a zoom moves along with it. */
+  constructor(
+    private run: RunTimeline,
+    private readonly liveSpanNs = 0,
+  ) {
+    this.worstMiss.hidden = liveSpanNs > 0;
     this.lanes = run.history.tracks.map(({ signal }) => new Lane(signal));
     const rulerLabel = element("div", "label", this.cursorTime);
     const surface = element("div", "lanes", element("div", "lane ruler", rulerLabel, this.ruler));
@@ -57,12 +63,21 @@ export class Timeline implements Steering {
     );
     steer(surface, this.plotted, this);
     this.show(run);
-    keepDrawn(surface, () => this.draw());
+    this.stopDrawing = keepDrawn(surface, () => this.draw());
+  }
+
+  /** The window and the theme hold on to it until this is called. */
+  dispose(): void {
+    this.stopDrawing();
+    for (const lane of this.lanes) lane.dispose();
+    this.root.remove();
   }
 
   /** It must have the signals of the first. */
   show(run: RunTimeline): void {
+    const movedNs = run.history.endNs - this.run.history.endNs;
     this.run = run;
+    if (this.liveSpanNs > 0 && this.zoomed) this.zoomTo(this.zoomed.fromNs + movedNs, this.zoomed.toNs + movedNs);
     this.cover(run);
     for (const [legend, members] of this.legends)
       legend.replaceChildren(...keysTo(members.map((index) => run.history.tracks[index] as Track)));
@@ -101,14 +116,19 @@ export class Timeline implements Steering {
   }
 
   private get view(): View {
-    return this.zoomed ?? { fromNs: this.run.history.startNs, toNs: this.run.history.endNs };
+    return this.zoomed ?? this.whole;
+  }
+
+  private get whole(): View {
+    const { startNs, endNs } = this.run.history;
+    return { fromNs: startNs, toNs: startNs === 0 ? Math.max(endNs, this.liveSpanNs) : endNs };
   }
 
   private zoomTo(wantedFromNs: number, wantedToNs: number): void {
     const { startNs, endNs } = this.run.history;
     const spanNs = Math.max(SHORTEST_VIEW_NS, wantedToNs - wantedFromNs);
     const fromNs = Math.max(startNs, Math.min((wantedFromNs + wantedToNs - spanNs) / 2, endNs - spanNs));
-    this.zoomed = spanNs < endNs - startNs ? { fromNs, toNs: fromNs + spanNs } : undefined;
+    this.zoomed = spanNs < this.whole.toNs - startNs ? { fromNs, toNs: fromNs + spanNs } : undefined;
     this.drawSoon();
   }
 
@@ -176,7 +196,7 @@ export class Timeline implements Steering {
     const { startNs, endNs, tracks } = run.history;
     const pixels = this.plotted.clientWidth;
     const spanNs = view.toNs - view.fromNs;
-    if (pixels === 0 || spanNs === 0) return;
+    if (pixels === 0 || endNs === startNs) return;
     const ticks = timeTicks(view, pixels);
     const areCpusCrowded = tracks.some((track) => followsCpus(track) && isCrowded(track, view, pixels));
     const frame = {
