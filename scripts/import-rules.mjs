@@ -6,6 +6,7 @@ import { posix } from "node:path";
 /** Top to bottom. A folder may import those in later rows, and only types from its own row. */
 const LAYERS = [
   ["host/cli", "host/testing"],
+  ["host/ui"],
   ["host/index.ts"],
   ["host/library"],
   ["host/toolchain", "host/report", "host/study"],

@@ -1,0 +1,41 @@
+import type { Command } from "commander";
+import { blaming } from "../../common/diagnostic.js";
+import { parseWhole } from "../../console/command.js";
+import { DEFAULT_WORKLOAD } from "../../library/simulation.js";
+import { diskFiles } from "../../node/files.js";
+import { type BootFlags, bootOptions, type FitFlags, fitOptions, withBootFlags, withFitFlags } from "../boot-flags.js";
+import * as shared from "../shared.js";
+
+const DEFAULT_BOARD = "beagleboard";
+
+interface UiFlags extends BootFlags, FitFlags {
+  readonly output?: string;
+  readonly port?: string;
+}
+
+export function addUiCommand(program: Command): void {
+  const command = program.command("ui").description("a panel in the browser: move a slider and watch the board react");
+  withFitFlags(withBootFlags(command, DEFAULT_WORKLOAD, DEFAULT_BOARD))
+    .optionsGroup("Output:")
+    .option("-o, --output <FILE>", "write the panel as one HTML file that works offline, in place of serving it")
+    .addOption(
+      command
+        .createOption("--port <N>", "serve it on this port of 127.0.0.1 (default: any free one)")
+        .conflicts("output"),
+    )
+    .addHelpText(
+      "after",
+      shared.examples("ui", "ui rk3399-rockpro64.dts --workload laptop.load", "ui --policy ./mine.ts -o panel.html"),
+    )
+    .action(async (nameOrPath: string, flags: UiFlags) => {
+      const { output, port: text = "0" } = flags;
+      const port = blaming({ argument: { option: "port", text } }, () => parseWhole(text, "a port", 0, 0xffff));
+      const { workload = DEFAULT_WORKLOAD, policy, bootargs, duration } = flags;
+      const board = { nameOrPath, ...shared.boardOptions(flags), policy, bootargs, set: bootOptions(flags).set };
+      const { panelHtml, servePanel } = await import("../../ui/index.js");
+      const html = await panelHtml(board, { nameOrPath: workload, duration, ...fitOptions(flags) }, diskFiles);
+      if (output !== undefined) return shared.writeOutput(output, html);
+      const { url } = await servePanel(html, port);
+      shared.printLines([`The panel is at ${url}`, "Only this machine can reach it. Ctrl-C stops serving it."]);
+    });
+}

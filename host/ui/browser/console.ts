@@ -1,0 +1,87 @@
+import { element } from "../../report/browser/dom.js";
+import type { Exchange } from "../view.js";
+import type { Call } from "./link.js";
+import { type Card, card, form, textInput } from "./parts.js";
+
+const KEPT_EXCHANGES = 200;
+
+/** Two lines that a slider sends in a row differ only in their first number. */
+const shapeOf = (command: string): string => command.replace(/-?\d+/, "");
+
+/** The shell's console. It also shows the command behind each control. */
+export class ConsoleCard implements Card {
+  readonly root: HTMLElement;
+  private readonly log = Object.assign(element("div", "log"), {
+    role: "log",
+    ariaLabel: "Console output",
+    tabIndex: 0,
+  });
+  private readonly input = textInput("Console command", "help");
+  private readonly history: string[] = [];
+  /** How far back in the history the input is. */
+  private back = 0;
+  private lastSilent: string | undefined;
+
+  constructor(
+    private readonly act: Call,
+    perform: (line: string) => void,
+  ) {
+    const submit = (): void => {
+      const line = this.input.value.trim() || this.input.placeholder;
+      if (line !== this.history[0]) this.history.unshift(line);
+      this.history.splice(KEPT_EXCHANGES);
+      this.input.value = "";
+      this.back = 0;
+      this.lastSilent = undefined;
+      this.log.scrollTop = this.log.scrollHeight;
+      perform(line);
+    };
+    this.input.addEventListener("keydown", (event) => this.onKey(event));
+    const hint = element("span", "hint", "Tab completes · ↑ recalls · save FILE keeps this sitting");
+    this.root = card("Console", [hint], this.log, form("prompt", submit, this.input));
+    this.root.classList.add("console");
+  }
+
+  print(exchanges: readonly Exchange[]): void {
+    if (exchanges.length === 0) return;
+    const { log } = this;
+    const isAtEnd = log.scrollTop + log.clientHeight >= log.scrollHeight - 8;
+    for (const { command, lines, isError } of exchanges) {
+      const silent = command !== undefined && lines.length === 0 ? shapeOf(command) : undefined;
+      if (silent !== undefined && silent === this.lastSilent) log.lastElementChild?.remove();
+      this.lastSilent = silent;
+      const said = command === undefined ? undefined : element("span", "command", command);
+      log.append(element("pre", isError ? "bad" : "", said, lines.join("\n")));
+    }
+    while (log.childElementCount > KEPT_EXCHANGES) log.firstElementChild?.remove();
+    if (isAtEnd) log.scrollTop = log.scrollHeight;
+  }
+
+  private onKey(event: KeyboardEvent): void {
+    const { key, shiftKey } = event;
+    // From an empty line, Tab moves on as anywhere else.
+    if (key === "Tab" && !shiftKey && this.input.value !== "") void this.complete();
+    else if (key === "ArrowUp" || key === "ArrowDown") this.recall(key === "ArrowUp" ? 1 : -1);
+    else if (key === "Escape") void this.act("interrupt");
+    else return;
+    event.preventDefault();
+  }
+
+  private recall(by: number): void {
+    const back = Math.max(0, Math.min(this.history.length, this.back + by));
+    if (back !== this.back) this.input.value = this.history[back - 1] ?? "";
+    this.back = back;
+  }
+
+  private async complete(): Promise<void> {
+    const line = this.input.value;
+    const { word, choices } = await this.act("complete", line);
+    let [common] = choices;
+    if (common === undefined || line !== this.input.value) return;
+    for (const choice of choices) while (!choice.startsWith(common)) common = common.slice(0, -1);
+    const isWhole = choices.length === 1 && !/[/.]$/.test(common);
+    if (common.length >= word.length)
+      this.input.value = line.slice(0, line.length - word.length) + common + (isWhole ? " " : "");
+    if (choices.length > 1 && common.length <= word.length) this.print([{ lines: [choices.join("  ")] }]);
+  }
+}

@@ -1,0 +1,64 @@
+import { button, element, swatch } from "../../report/browser/dom.js";
+import { stateColours } from "../../report/browser/theme.js";
+import { formatPercent } from "../../report/text.js";
+import type { DomainReading, Readings } from "../view.js";
+import { arrowsChoose, type Card, card, markChosen, type Row, Rows, setText } from "./parts.js";
+
+/** Each power domain and CPU: its state, who holds it there, and for the chosen one, `why`. */
+export class DomainsCard implements Card {
+  readonly root: HTMLElement;
+  private readonly asked = element("span", "command");
+  private readonly why = new Rows<string>(element("div"), (line, index) => index + line, whyRow);
+  private readonly rows = new Rows<DomainReading>(
+    element("div", "list domains"),
+    ({ name, states }) => `${name} ${states}`,
+    (domain) => this.row(domain),
+  );
+  private domains: readonly DomainReading[] = [];
+  private chosen: string | undefined;
+  /** Until one is chosen, the first that is held. */
+  private shown: string | undefined;
+
+  constructor() {
+    arrowsChoose(this.rows.root);
+    const hint = element("span", "hint", "state, and who holds it");
+    this.root = card("Power domains", [hint], this.rows.root, element("div", "answer", this.asked, this.why.root));
+  }
+
+  show({ domains }: Pick<Readings, "domains">): void {
+    this.domains = domains;
+    const held = domains.find(({ holders }) => holders.length > 0);
+    const chosen = domains.find(({ name }) => name === this.chosen) ?? held ?? domains[0];
+    this.shown = chosen?.name;
+    this.rows.show(domains);
+    setText(this.asked, `why ${this.shown}`);
+    this.why.show(chosen?.why ?? []);
+  }
+
+  private row({ name, states }: DomainReading): Row<DomainReading> {
+    const parts = stateColours(states).map(swatch);
+    const [state, holder] = [element("span", "state"), element("span", "holders")];
+    const root = button("", () => {
+      this.chosen = name;
+      this.show({ domains: this.domains });
+    });
+    root.append(element("span", "", name), element("span", "meter", ...parts), state, holder);
+    return {
+      root,
+      show: ({ shares, holders }) => {
+        const most = Math.max(...shares);
+        for (const [index, part] of parts.entries()) part.style.width = `${100 * (shares[index] ?? 0)}%`;
+        setText(state, `${states[shares.indexOf(most)]}${most > 0.995 ? "" : ` ${formatPercent(most)}`}`);
+        setText(holder, holders.join(", "));
+        markChosen(root, name === this.shown);
+      },
+    };
+  }
+}
+
+/** A line that wraps keeps its indent. */
+function whyRow(line: string): Row<string> {
+  const root = element("p", "", line);
+  root.style.marginLeft = `${line.search(/\S/)}ch`;
+  return { root, show: () => {} };
+}

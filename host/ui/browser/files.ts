@@ -1,0 +1,43 @@
+// Files come in by a drop anywhere on the page, or from a button.
+
+import { InputError } from "../../common/diagnostic.js";
+import { button, element } from "../../report/browser/dom.js";
+import { type DroppedFile, MOST_DROPPED_BYTES } from "../view.js";
+
+export function fileButton(onFiles: (files: readonly File[]) => void): HTMLElement {
+  const picker = Object.assign(element("input"), { type: "file", multiple: true, hidden: true });
+  picker.addEventListener("change", () => {
+    onFiles([...(picker.files ?? [])]);
+    picker.value = ""; // So that the same file can be opened again once it is mended.
+  });
+  const hasFiles = ({ dataTransfer }: DragEvent): boolean => dataTransfer?.types.includes("Files") === true;
+  const invite = (isOn: boolean): boolean => document.body.classList.toggle("dropping", isOn);
+  addEventListener("dragover", (event) => {
+    if (invite(hasFiles(event))) event.preventDefault();
+  });
+  addEventListener("dragleave", ({ relatedTarget }) => relatedTarget || invite(false));
+  addEventListener("drop", (event) => {
+    invite(false);
+    if (!hasFiles(event)) return;
+    event.preventDefault();
+    onFiles([...(event.dataTransfer?.files ?? [])]);
+  });
+  const opener = button("Open files…", () => picker.click());
+  opener.title = "Or drop them here: a devicetree with its includes, an overlay, a trace or a workload";
+  return element("span", "", opener, picker);
+}
+
+export async function readFiles(files: readonly File[]): Promise<DroppedFile[]> {
+  if (files.reduce((total, { size }) => total + size, 0) > MOST_DROPPED_BYTES) {
+    const cause = `that is over the panel's limit of ${MOST_DROPPED_BYTES >> 20} MiB`;
+    throw new InputError(cause, "compress a trace with gzip, or use downclock run");
+  }
+  const read = async (file: File): Promise<DroppedFile> => {
+    try {
+      return { name: file.name, bytes: new Uint8Array(await file.arrayBuffer()) };
+    } catch {
+      throw new InputError(`cannot read ${file.name}`, "if it is a folder, drop the files that are in it");
+    }
+  };
+  return Promise.all(files.map(read));
+}

@@ -1,0 +1,129 @@
+import { formatHz } from "../../common/units.js";
+import { element } from "../../report/browser/dom.js";
+import { limitLine, loadLine } from "../lines.js";
+import { ASSUMED_TRIPS, type ClockSetup, type Readings, type Setup } from "../view.js";
+import { type Call, refusalOf } from "./link.js";
+import { type Card, Complaint, card, latestOnly, offer, select, setText } from "./parts.js";
+
+const USUAL_AMBIENT = 25;
+
+class Slider {
+  readonly root: HTMLElement;
+  private readonly input = Object.assign(element("input"), { type: "range" });
+  private readonly reading = element("span", "value");
+  /** Until the board has the latest move, what it reports would pull the handle back. */
+  private moves = 0;
+
+  constructor(
+    label: string,
+    private readonly format: (value: number) => string,
+    onMove: (value: number) => Promise<unknown>,
+  ) {
+    this.input.ariaLabel = label;
+    this.root = element("label", "slider", element("span", "", label), this.reading, this.input);
+    const send = latestOnly(onMove);
+    this.input.addEventListener("input", async () => {
+      this.label(this.input.valueAsNumber);
+      this.moves++;
+      await send(this.input.valueAsNumber);
+      this.moves--;
+    });
+  }
+
+  show(value: number, min: number, max: number): void {
+    if (this.moves > 0) return;
+    Object.assign(this.input, { min, max, disabled: min === max });
+    this.input.valueAsNumber = value;
+    this.label(value);
+  }
+
+  private label(value: number): void {
+    const [min, max] = [Number(this.input.min), Number(this.input.max)];
+    this.input.style.setProperty("--filled", `${(100 * (value - min)) / (max - min || 1)}%`);
+    this.input.ariaValueText = this.format(value);
+    setText(this.reading, this.format(value));
+  }
+}
+
+/** Load, ambient and one clock's limits. */
+export class Knobs implements Card {
+  readonly root: HTMLElement;
+  private readonly load: Slider;
+  private readonly ambient: Slider;
+  private readonly floor: Slider;
+  private readonly ceiling: Slider;
+  private readonly clockMenu: HTMLSelectElement;
+  private readonly noHeat = element(
+    "p",
+    "hint",
+    `The board states no heat. Moving this reboots it with assumed trips at ${ASSUMED_TRIPS.passive} and ${ASSUMED_TRIPS.critical} °C.`,
+  );
+  private readonly complaint = new Complaint();
+  private clocks: readonly ClockSetup[] = [];
+
+  constructor(act: Call, onChooseClock: () => void) {
+    const { complaint } = this;
+    const attempt = async (call: Promise<unknown>): Promise<void> => complaint.show(await refusalOf(call));
+    const limit = (label: string, end: "min" | "max"): Slider =>
+      new Slider(
+        label,
+        (stop) => formatHz(this.stops[stop] ?? 0, 7),
+        (stop) =>
+          attempt(act("perform", limitLine(end, this.stops[stop] ?? 0, this.clocks[this.clock]?.firstCpu ?? 0))),
+      );
+    this.load = new Slider(
+      "Added load",
+      (percent) => `${percent}%`,
+      (percent) => attempt(act("perform", loadLine(percent))),
+    );
+    this.ambient = new Slider(
+      "Ambient",
+      (celsius) => `${celsius} °C`,
+      (celsius) => attempt(act("setAmbient", celsius)),
+    );
+    this.floor = limit("Lowest frequency", "min");
+    this.ceiling = limit("Highest frequency", "max");
+    this.clockMenu = select("Clock", onChooseClock);
+    this.root = card(
+      "Conditions",
+      [],
+      this.load.root,
+      this.ambient.root,
+      this.noHeat,
+      element("label", "labelled clock", element("span", "", "Clock of"), this.clockMenu),
+      this.floor.root,
+      this.ceiling.root,
+      complaint.root,
+    );
+  }
+
+  /** The one whose limits and p-states are shown. */
+  get clock(): number {
+    return Math.max(0, this.clockMenu.selectedIndex);
+  }
+
+  prepare({ clocks }: Setup): void {
+    this.clocks = clocks;
+    offer(
+      this.clockMenu,
+      clocks.map(({ name }) => name),
+    );
+    (this.clockMenu.parentElement as HTMLElement).hidden = clocks.length === 1;
+    this.complaint.show(undefined);
+  }
+
+  show({ loadPercent, ambientCelsius, clocks }: Readings): void {
+    const { minHz = 0, maxHz = 0, topHz = 0 } = clocks[this.clock] ?? {};
+    const stopOf = (hz: number): number => this.stops.indexOf(hz);
+    this.load.show(loadPercent, 0, 100);
+    this.ambient.show(ambientCelsius ?? USUAL_AMBIENT, -40, 125);
+    this.noHeat.hidden = ambientCelsius !== undefined;
+    this.floor.show(stopOf(minHz), 0, stopOf(topHz));
+    this.ceiling.show(stopOf(maxHz), 0, stopOf(topHz));
+  }
+
+  /** Slowest first. */
+  private get stops(): number[] {
+    return [...new Set(this.clocks[this.clock]?.pstates.map(({ hz }) => hz))].reverse();
+  }
+}

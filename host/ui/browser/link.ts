@@ -1,0 +1,41 @@
+import { type Diagnostic, InputError } from "../../common/diagnostic.js";
+import type { Kit } from "../kit.js";
+import type { Bench } from "../worker/bench.js";
+import type { Reply, Request } from "../worker/main.js";
+
+export type Call = <Method extends keyof Bench>(
+  method: Method,
+  ...values: Parameters<Bench[Method]>
+) => Promise<ReturnType<Bench[Method]>>;
+
+/** Starts the worker. A call that it refuses rejects with an InputError. */
+export async function connect(script: string, kit: Kit): Promise<Call> {
+  const worker = new Worker(URL.createObjectURL(new Blob([script], { type: "text/javascript" })));
+  const waiting: ((reply: Reply) => void)[] = [];
+  worker.addEventListener("message", ({ data }: MessageEvent<Reply>) => waiting.shift()?.(data));
+  worker.addEventListener("error", ({ message }) => {
+    const remedy = "reload the page, in a browser that allows WebAssembly and workers";
+    const problem: Diagnostic = { severity: "error", message: `the simulator has stopped: ${message}`, remedy };
+    for (const settle of waiting.splice(0)) settle({ problem });
+  });
+  const ask = async (request: Request): Promise<unknown> => {
+    worker.postMessage(request);
+    const reply = await new Promise<Reply>((settle) => waiting.push(settle));
+    if ("value" in reply) return reply.value;
+    const { message, remedy = "", snippet } = reply.problem;
+    throw new InputError(message, remedy, reply.problem, snippet);
+  };
+  await ask({ kit });
+  return ((method, ...values) => ask({ method, values })) as Call;
+}
+
+/** The refusal that a call rejects with or returns, if it does. */
+export function refusalOf(call: Promise<unknown>): Promise<Diagnostic | undefined> {
+  return call.then(
+    (answer) => answer as Diagnostic | undefined,
+    (error) => {
+      if (error instanceof InputError) return error.diagnostic;
+      throw error;
+    },
+  );
+}

@@ -1,0 +1,29 @@
+import { type Diagnostic, formatDiagnostic } from "../../common/diagnostic.js";
+import { button, element } from "../../report/browser/dom.js";
+import type { Ending } from "../view.js";
+
+/** What was refused, and how the run ended. */
+export class Notices {
+  private readonly problem = element("div");
+  private readonly ending = element("div");
+  readonly root = Object.assign(element("div", "notices", this.problem, this.ending), { role: "alert" });
+  private shownEnding: string | undefined;
+
+  constructor(private readonly restart: () => void) {}
+
+  showProblem(problem: Diagnostic | undefined): void {
+    const dismiss = button("Dismiss", () => this.showProblem(undefined));
+    this.problem.replaceChildren(...(problem ? [notice(formatDiagnostic(problem), true, dismiss)] : []));
+  }
+
+  showEnding(ending: Ending | undefined): void {
+    const text = ending?.lines.join("\n");
+    if (text === this.shownEnding) return;
+    this.shownEnding = text;
+    this.ending.replaceChildren(...(text ? [notice(text, ending?.isBad, button("Run again", this.restart))] : []));
+  }
+}
+
+function notice(text: string, isBad: boolean | undefined, action: HTMLElement): HTMLElement {
+  return element("div", `card notice ${isBad ? "bad" : ""}`, element("pre", "", text), action);
+}

@@ -1,0 +1,161 @@
+import { button, element } from "../../report/browser/dom.js";
+import type { Setup, View } from "../view.js";
+import { ConsoleCard } from "./console.js";
+import { Display } from "./display.js";
+import { DomainsCard } from "./domains.js";
+import { fileButton, readFiles } from "./files.js";
+import { Knobs } from "./knobs.js";
+import { type Call, refusalOf } from "./link.js";
+import { Notices } from "./notices.js";
+import { type Card, download, labelled, offer, select } from "./parts.js";
+import { PolicyCard } from "./policy.js";
+import { PStatesCard } from "./pstates.js";
+import { RegistersCard } from "./registers.js";
+import { RequestsCard } from "./requests.js";
+import { Transport } from "./transport.js";
+
+/** Just under two frames of a 60 Hz screen. */
+const FRAME_MS = 30;
+/** Numbers that change faster cannot be read. */
+const READING_MS = 250;
+/** Readings are means over so much of the viewer's time. */
+const MEAN_MS = 1000;
+/** Time is not made up for after a longer gap than this, as when the page was hidden. */
+const LONGEST_GAP_MS = 250;
+
+/** The page: its cards, and the loop that moves the board's time and draws what happened. */
+export class Panel {
+  readonly roots: readonly HTMLElement[];
+  /** A call, and then a look at what it did. */
+  private readonly act: Call = (method, ...values) => {
+    this.refresh();
+    return this.call(method, ...values);
+  };
+  private readonly boards = select("Board", () => this.open(this.act("chooseBoard", this.boards.value)));
+  private readonly workloads = select("Workload", () => this.open(this.act("chooseWorkload", this.workloads.value)));
+  private readonly notices = new Notices(() => this.open(this.act("restart")));
+  private readonly transport = new Transport({
+    restart: () => this.attempt(this.act("restart")),
+    step: () => this.attempt(this.act("step")),
+    change: () => this.attempt(this.act("interrupt")),
+  });
+  private readonly registers = new RegistersCard(() => this.refresh());
+  private readonly display = new Display(button("Download result", () => this.act("result").then(download)));
+  private readonly console: ConsoleCard;
+  private readonly cards: readonly Card[];
+  private setup: Setup | undefined;
+  private view: View | undefined;
+  private isLooping = false;
+  /** Something was done that the readings do not show yet. */
+  private isStale = false;
+
+  constructor(private readonly call: Call) {
+    const { act } = this;
+    const knobs = new Knobs(act, () => this.refresh());
+    const controls = [knobs, new PolicyCard(act), new PStatesCard(act, () => knobs.clock)];
+    const inspectors = [new DomainsCard(), new RequestsCard(act), this.registers];
+    this.console = new ConsoleCard(act, (line) => this.attempt(act("perform", line).then(() => undefined)));
+    this.cards = [...controls, this.display, ...inspectors];
+
+    const opener = fileButton((files) => this.open(readFiles(files).then((read) => act("drop", read))));
+    const menus = [labelled("Board", this.boards), labelled("Workload", this.workloads), opener];
+    const column = (name: string, cards: readonly Card[]): HTMLElement =>
+      element("div", `column ${name}`, ...cards.map(({ root }) => root));
+    this.roots = [
+      element(
+        "div",
+        "top",
+        element("header", "bar", element("span", "brand", "downclock"), ...menus, this.transport.root),
+        this.notices.root,
+      ),
+      element(
+        "main",
+        "",
+        column("controls", controls),
+        column("middle", [this.display, this.console]),
+        column("inspectors", inspectors),
+      ),
+    ];
+    this.refresh();
+  }
+
+  /** What is opened starts running; and the menus go back to what is running, if it cannot be opened. */
+  private async open(call: Promise<unknown>): Promise<void> {
+    if (await this.attempt(call)) this.transport.isPlaying = true;
+    else if (this.setup) this.fillMenus(this.setup);
+    this.refresh();
+  }
+
+  private async attempt(call: Promise<unknown>): Promise<boolean> {
+    const problem = await refusalOf(call);
+    this.notices.showProblem(problem);
+    return problem === undefined;
+  }
+
+  private refresh(): void {
+    this.isStale = true;
+    if (!this.isLooping) void this.loop();
+  }
+
+  private get isRunning(): boolean {
+    return this.transport.isPlaying && this.view !== undefined && this.view.ending === undefined;
+  }
+
+  /** It asks for a frame only once the last is drawn, so nothing queues; and it ends when nothing moves. */
+  private async loop(): Promise<void> {
+    this.isLooping = true;
+    let [drawnMs, readMs] = [performance.now(), 0];
+    while (this.isStale || this.isRunning || this.view?.isBusy) {
+      const nowMs = await new Promise(requestAnimationFrame);
+      if (nowMs - drawnMs < FRAME_MS && !this.isStale) continue;
+      const elapsedMs = Math.max(0, Math.min(nowMs - drawnMs, LONGEST_GAP_MS));
+      drawnMs = nowMs;
+      const isReading = this.isStale || !this.isRunning || nowMs - readMs >= READING_MS;
+      if (isReading) readMs = nowMs;
+      const problem = await refusalOf(this.turn(elapsedMs, isReading));
+      if (!problem) continue;
+      this.notices.showProblem(problem);
+      // Once more, to show where it stopped.
+      this.isStale = this.transport.isPlaying;
+      this.transport.isPlaying = false;
+      this.view = undefined;
+    }
+    this.isLooping = false;
+  }
+
+  private async turn(elapsedMs: number, isReading: boolean): Promise<void> {
+    const { transport, isRunning } = this;
+    const nsPerMs = 1e6 * transport.speed;
+    this.isStale = false;
+    if (isRunning || this.view?.isBusy) await this.call("advance", elapsedMs * nsPerMs);
+    const overNs = isRunning ? MEAN_MS * nsPerMs : 0;
+    const view = await this.call("look", { overNs, registers: isReading ? this.registers.query : undefined });
+    const hasSettled = (view.ending && !this.view?.ending) || (this.view?.isBusy && !view.isBusy);
+    // A command that lets time pass leaves the board paused where it ends.
+    if (view.isBusy) transport.isPlaying = false;
+    this.draw(view);
+    this.isStale ||= Boolean(hasSettled || (view.setup && !view.readings));
+  }
+
+  private draw(view: View): void {
+    const { setup, readings, nowNs, isBusy, ending } = view;
+    this.view = view;
+    if (setup) {
+      this.setup = setup;
+      this.fillMenus(setup);
+      document.title = `${setup.boards.chosen} · downclock`;
+      for (const card of this.cards) card.prepare?.(setup);
+    }
+    if (readings) for (const card of this.cards) card.show?.(readings);
+    this.display.draw(view.timeline);
+    this.transport.show(nowNs, this.setup?.durationNs, { isBusy, isOver: ending !== undefined });
+    this.notices.showEnding(ending);
+    this.console.print(view.exchanges);
+    for (const file of view.downloads) download(file);
+  }
+
+  private fillMenus({ boards, workloads }: Setup): void {
+    offer(this.boards, boards.labels, boards.chosen);
+    offer(this.workloads, workloads.labels, workloads.chosen);
+  }
+}

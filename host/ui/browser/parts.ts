@@ -1,0 +1,148 @@
+// The small things that the cards are made of.
+
+import type { Diagnostic } from "../../common/diagnostic.js";
+import { type Child, element } from "../../report/browser/dom.js";
+import type { Download, Readings, Setup } from "../view.js";
+
+/** One part of the page. */
+export interface Card {
+  readonly root: HTMLElement;
+  /** After each boot. */
+  prepare?(setup: Setup): void;
+  show?(readings: Readings): void;
+}
+
+export function card(title: string, tools: readonly Child[], ...children: Child[]): HTMLElement {
+  const made = element("section", "card", element("header", "", element("h2", "", title), ...tools), ...children);
+  made.ariaLabel = title;
+  return made;
+}
+
+/** Leaves text that is the same alone, so that it can be selected while the board runs. */
+export function setText(node: Node, text: string): void {
+  if (node.textContent !== text) node.textContent = text;
+}
+
+export function textInput(label: string, placeholder = ""): HTMLInputElement {
+  return Object.assign(element("input"), { ariaLabel: label, placeholder, spellcheck: false, autocomplete: "off" });
+}
+
+export function select(label: string, onChoose: (index: number) => void): HTMLSelectElement {
+  const made = Object.assign(element("select"), { ariaLabel: label });
+  made.addEventListener("change", () => onChoose(made.selectedIndex));
+  return made;
+}
+
+/** Without `chosen`, the choice stays if it is still there. */
+export function offer(menu: HTMLSelectElement, labels: readonly string[], chosen = menu.value): void {
+  menu.replaceChildren(...labels.map((label) => new Option(label, label, false, label === chosen)));
+}
+
+export function labelled(text: string, control: HTMLElement): HTMLElement {
+  return element("label", "labelled", element("span", "", text), control);
+}
+
+/** Enter in any of its fields does what its button does. */
+export function form(className: string, onSubmit: () => void, ...children: Child[]): HTMLFormElement {
+  const made = element("form", className, ...children);
+  made.addEventListener("submit", (event) => {
+    event.preventDefault();
+    onSubmit();
+  });
+  return made;
+}
+
+export function describe({ severity, message, remedy }: Diagnostic): HTMLElement {
+  return element(
+    "p",
+    `finding ${severity}`,
+    element("b", "", severity),
+    " ",
+    message,
+    remedy && element("span", "", remedy),
+  );
+}
+
+/** Where a control says why it was refused. */
+export class Complaint {
+  readonly root = Object.assign(element("div"), { role: "alert" });
+
+  show(problem: Diagnostic | undefined): void {
+    this.root.replaceChildren(...(problem ? [describe(problem)] : []));
+  }
+}
+
+export interface Row<Item> {
+  readonly root: HTMLElement;
+  show(item: Item): void;
+}
+
+/** A list whose rows last for as long as their keys do, and so keep the focus. */
+export class Rows<Item> {
+  private rows = new Map<string, Row<Item>>();
+
+  constructor(
+    readonly root: HTMLElement,
+    private readonly keyOf: (item: Item, index: number) => string,
+    private readonly make: (item: Item, index: number) => Row<Item>,
+  ) {}
+
+  show(items: readonly Item[]): void {
+    const rows = new Map<string, Row<Item>>();
+    for (const [index, item] of items.entries()) {
+      const key = this.keyOf(item, index);
+      const row = this.rows.get(key) ?? this.make(item, index);
+      row.show(item);
+      rows.set(key, row);
+    }
+    for (const [key, { root }] of this.rows) if (!rows.has(key)) root.remove();
+    for (const [index, { root }] of [...rows.values()].entries())
+      if (this.root.children[index] !== root) this.root.insertBefore(root, this.root.children[index] ?? null);
+    this.rows = rows;
+  }
+}
+
+/** Makes `list`'s buttons one stop for Tab, with the arrows to choose among them. */
+export function arrowsChoose(list: HTMLElement): void {
+  list.addEventListener("keydown", (event) => {
+    const row = event.target as HTMLElement;
+    const next = { ArrowUp: row.previousElementSibling, ArrowDown: row.nextElementSibling }[event.key];
+    if (next === undefined) return;
+    event.preventDefault();
+    if (!(next instanceof HTMLElement)) return;
+    next.focus();
+    next.click();
+  });
+}
+
+export function markChosen(row: HTMLElement, isChosen: boolean): void {
+  row.ariaPressed = String(isChosen);
+  row.tabIndex = isChosen ? 0 : -1;
+}
+
+/** Starts `job`; or if one is under way, keeps only the latest for when it is done. */
+export function latestOnly<Value>(job: (value: Value) => Promise<unknown>): (value: Value) => Promise<void> {
+  let next: [Value] | undefined;
+  let running: Promise<void> | undefined;
+  const work = async (): Promise<void> => {
+    try {
+      for (let taken = next; taken; taken = next) {
+        next = undefined;
+        await job(...taken);
+      }
+    } finally {
+      running = undefined;
+    }
+  };
+  return (value) => {
+    next = [value];
+    running ??= work();
+    return running;
+  };
+}
+
+export function download({ name, text }: Download): void {
+  const href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
+  Object.assign(element("a"), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}

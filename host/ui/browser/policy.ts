@@ -1,0 +1,71 @@
+import { button, element } from "../../report/browser/dom.js";
+import { policyLine } from "../lines.js";
+import type { Readings, Setup, TunableReading } from "../view.js";
+import { type Call, refusalOf } from "./link.js";
+import { type Card, Complaint, card, labelled, offer, type Row, Rows, setText, textInput } from "./parts.js";
+
+/** A button for each policy, and the tunables of the one in force. */
+export class PolicyCard implements Card {
+  readonly root: HTMLElement;
+  private readonly buttons = element("div", "buttons");
+  private readonly summary = element("p", "hint");
+  private readonly complaint = new Complaint();
+  private readonly tunables = new Rows<TunableReading>(
+    element("div", "tunables"),
+    ({ path }) => path,
+    (tunable) => this.tunableRow(tunable),
+  );
+  private policies: Setup["policies"] = [];
+
+  constructor(private readonly act: Call) {
+    this.root = card("Policy", [], this.buttons, this.summary, this.tunables.root, this.complaint.root);
+  }
+
+  prepare({ policies }: Setup): void {
+    this.complaint.show(undefined);
+    if (JSON.stringify(policies) === JSON.stringify(this.policies)) return;
+    this.policies = policies;
+    const choose = (name: string): Promise<void> => this.attempt(this.act("perform", policyLine(name)));
+    this.buttons.replaceChildren(
+      ...policies.map(({ name, summary }) =>
+        Object.assign(
+          button(name, () => choose(name)),
+          { title: summary },
+        ),
+      ),
+    );
+  }
+
+  show({ clocks, tunables }: Readings): void {
+    for (const one of this.buttons.children)
+      one.ariaPressed = String(clocks.some(({ policy }) => policy === one.textContent));
+    setText(this.summary, this.policies.find(({ name }) => name === clocks[0]?.policy)?.summary ?? "");
+    this.tunables.show(tunables);
+  }
+
+  private async attempt(call: Promise<unknown>): Promise<void> {
+    this.complaint.show(await refusalOf(call));
+  }
+
+  private tunableRow({ path, name, help, choices }: TunableReading): Row<TunableReading> {
+    const control = choices.length > 0 ? element("select") : textInput(name);
+    if (control instanceof HTMLSelectElement) offer(control, choices);
+    let isBeingEdited = false;
+    control.addEventListener("input", () => {
+      isBeingEdited = true;
+    });
+    control.addEventListener("blur", () => {
+      isBeingEdited = false;
+    });
+    control.addEventListener("change", async () => {
+      await this.attempt(this.act("tune", path, control.value));
+      isBeingEdited = false;
+    });
+    return {
+      root: Object.assign(labelled(name, Object.assign(control, { ariaLabel: name })), { title: help }),
+      show({ value }) {
+        if (!isBeingEdited && control.value !== value) control.value = value;
+      },
+    };
+  }
+}

@@ -1,0 +1,112 @@
+import type { Diagnostic } from "../../common/diagnostic.js";
+import { formatHz, formatVolts } from "../../common/units.js";
+import { button, element } from "../../report/browser/dom.js";
+import { formatPercent } from "../../report/text.js";
+import type { ClockSetup, Draft, Readings, Setup } from "../view.js";
+import { type Call, refusalOf } from "./link.js";
+import { type Card, card, describe, download, form, latestOnly, setText, textInput } from "./parts.js";
+
+/** One clock's p-states: where the time goes, why, and their thresholds to edit. */
+export class PStatesCard implements Card {
+  readonly root: HTMLElement;
+  private readonly owner = element("span", "hint");
+  private readonly table = element("div", "pstates");
+  private readonly why = element("p", "why");
+  private readonly findings = Object.assign(element("div", "findings"), { role: "status" });
+  private readonly apply = element("button", "", "Apply and reboot");
+  private readonly save = button("Download overlay", () =>
+    this.attempt(this.act("overlayOf", this.draft).then(download)),
+  );
+  private readonly check = latestOnly<void>(() =>
+    this.attempt(this.act("check", this.isEdited ? this.draft : undefined).then((all) => this.list(all))),
+  );
+  private clocks: readonly ClockSetup[] = [];
+  private shown: ClockSetup | undefined;
+  private rows: { readonly bar: HTMLElement; readonly share: HTMLElement; readonly input: HTMLInputElement }[] = [];
+
+  constructor(
+    private readonly act: Call,
+    private readonly clock: () => number,
+  ) {
+    this.save.type = "button";
+    const editor = form(
+      "",
+      () => this.attempt(act("applyThresholds", this.draft)),
+      this.table,
+      this.why,
+      element("div", "buttons", this.apply, this.save),
+      this.findings,
+    );
+    editor.addEventListener("input", () => this.recheck());
+    this.root = card("P-states", [this.owner], editor);
+  }
+
+  prepare({ clocks }: Setup): void {
+    this.clocks = clocks;
+  }
+
+  show({ clocks }: Readings): void {
+    const setup = this.clocks[this.clock()];
+    if (setup && setup !== this.shown) this.draw(setup);
+    const { shares = [], why = [] } = clocks[this.clock()] ?? {};
+    for (const [index, { bar, share }] of this.rows.entries()) {
+      bar.style.width = `${100 * (shares[index] ?? 0)}%`;
+      setText(share, shares[index] ? formatPercent(shares[index]) : "");
+    }
+    setText(this.why, why.join("\n"));
+  }
+
+  private get draft(): Draft {
+    return { clock: this.clock(), thresholds: this.rows.map(({ input }) => input.value) };
+  }
+
+  private get isEdited(): boolean {
+    return this.rows.some(({ input }) => input.value !== input.defaultValue);
+  }
+
+  private draw(clock: ClockSetup): void {
+    // A reboot for another reason spares what is being typed.
+    const isSame = JSON.stringify(clock) === JSON.stringify(this.shown);
+    this.shown = clock;
+    if (!isSame) this.drawRows(clock);
+    this.save.disabled = !clock.canEditThresholds;
+    setText(this.owner, this.clocks.length > 1 ? clock.name : "");
+    this.recheck();
+  }
+
+  private drawRows({ pstates, canEditThresholds }: ClockSetup): void {
+    const focused = this.rows.findIndex(({ input }) => input === document.activeElement);
+    const head = ["Rate", "", "Time", "", "Threshold"].map((text) => element("span", "head", text));
+    this.table.replaceChildren(...head);
+    this.rows = pstates.map(({ hz, microvolts, loadThreshold }) => {
+      const rate = formatHz(hz, 7);
+      const [bar, share, input] = [element("i"), element("span"), textInput(`Threshold of ${rate}`)];
+      Object.assign(input, { defaultValue: loadThreshold, inputMode: "numeric", disabled: !canEditThresholds });
+      this.table.append(
+        element("span", "", rate),
+        element("span", "faint", microvolts ? formatVolts(microvolts) : ""),
+        element("span", "meter", bar),
+        share,
+        element("span", "faint", input, "%"),
+      );
+      return { bar, share, input };
+    });
+    this.rows[focused]?.input.focus();
+  }
+
+  private recheck(): void {
+    this.apply.disabled = !this.isEdited;
+    void this.check();
+  }
+
+  private async attempt(call: Promise<unknown>): Promise<void> {
+    const problem = await refusalOf(call);
+    if (problem) this.list([problem]);
+  }
+
+  private list(findings: readonly Diagnostic[]): void {
+    const none = element("p", "hint", "check finds nothing wrong.");
+    this.findings.replaceChildren(...(findings.length > 0 ? findings.map(describe) : [none]));
+    if (this.table.contains(document.activeElement)) this.findings.scrollIntoView({ block: "nearest" });
+  }
+}

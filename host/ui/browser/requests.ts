@@ -1,0 +1,76 @@
+import { button, element } from "../../report/browser/dom.js";
+import { requestLine } from "../lines.js";
+import type { Readings, RequestReading, Setup } from "../view.js";
+import { type Call, refusalOf } from "./link.js";
+import { type Card, Complaint, card, form, offer, type Row, Rows, select, setText, textInput } from "./parts.js";
+
+/** The QoS requests that stand, and a way to add one. */
+export class RequestsCard implements Card {
+  readonly root: HTMLElement;
+  private readonly complaint = new Complaint();
+  private readonly target = select("Target of the request", () => this.suggestValue());
+  private readonly value = textInput("Value of the request");
+  private readonly rows = new Rows<RequestReading>(
+    element("div", "requests"),
+    ({ holder, target }) => `${holder} ${target}`,
+    (request) => this.row(request),
+  );
+  private targets: Setup["qosTargets"] = [];
+  private holders = new Set<string>();
+
+  constructor(private readonly act: Call) {
+    const adder = form("adder", () => this.add(), this.target, this.value, element("button", "", "Add"));
+    this.root = card("QoS requests", [], this.rows.root, adder, this.complaint.root);
+  }
+
+  prepare({ qosTargets }: Setup): void {
+    this.targets = qosTargets;
+    offer(
+      this.target,
+      qosTargets.map(({ name }) => name),
+    );
+    this.suggestValue();
+    this.complaint.show(undefined);
+  }
+
+  show({ requests }: Readings): void {
+    this.holders = new Set(requests.map(({ holder }) => holder));
+    this.rows.show(requests);
+  }
+
+  /** What has been typed stays, if it is in the same unit. */
+  private suggestValue(): void {
+    const { example = "" } = this.targets[this.target.selectedIndex] ?? {};
+    if (this.value.placeholder !== example) Object.assign(this.value, { placeholder: example, value: example });
+  }
+
+  private add(): Promise<void> {
+    let number = 1;
+    while (this.holders.has(`mine${number}`)) number++;
+    this.holders.add(`mine${number}`);
+    return this.perform(requestLine(`mine${number}`, this.target.value, this.value.value || this.value.placeholder));
+  }
+
+  private async perform(line: string): Promise<void> {
+    this.complaint.show(await refusalOf(this.act("perform", line)));
+  }
+
+  private row({ holder, target, isRemovable }: RequestReading): Row<RequestReading> {
+    const value = element("span");
+    const remove = (): Promise<void> => {
+      this.target.focus();
+      return this.perform(`qos remove ${holder}`);
+    };
+    return {
+      root: element(
+        "div",
+        "",
+        element("span", "holders", holder),
+        element("span", "", target),
+        value,
+        isRemovable ? button("×", remove, `Remove ${holder}`) : undefined,
+      ),
+      show: (request) => setText(value, request.value),
+    };
+  }
+}

@@ -1,0 +1,40 @@
+import { once } from "node:events";
+import { createServer, type IncomingMessage, type Server } from "node:http";
+import type { AddressInfo } from "node:net";
+import { InputError } from "../common/diagnostic.js";
+
+const LOOPBACK = "127.0.0.1";
+/** With any port, as a tunnel may bring it in under another. Any other name may be a hostile site's, pointed here. */
+const OWN_HOST = /^(127\.0\.0\.1|localhost)(:\d+)?$/i;
+
+const HEADERS = {
+  "Cache-Control": "no-store",
+  "Content-Security-Policy": "frame-ancestors 'none'",
+  "Cross-Origin-Resource-Policy": "same-origin",
+  "X-Content-Type-Options": "nosniff",
+};
+
+function refusalOf({ headers, method, url }: IncomingMessage): [status: number, text: string] | undefined {
+  if (!OWN_HOST.test(headers.host ?? "")) return [403, `The panel answers only to ${LOOPBACK} and localhost.`];
+  if (method !== "GET" && method !== "HEAD") return [405, "The panel can only be read."];
+  return url?.split("?")[0] === "/" ? undefined : [404, "The panel is at /, and nothing else is here."];
+}
+
+/** Gives out `html`, from memory, to this machine alone. Port 0 takes any that is free. */
+export async function servePanel(html: string, port: number): Promise<{ server: Server; url: string }> {
+  const server = createServer((request, response) => {
+    const [status, body] = refusalOf(request) ?? [200, html];
+    const type = `text/${status === 200 ? "html" : "plain"}; charset=utf-8`;
+    response.writeHead(status, { ...HEADERS, "Content-Type": type, Allow: "GET, HEAD" }).end(body);
+  });
+  try {
+    await once(server.listen(port, LOOPBACK), "listening");
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    const cause = code === "EADDRINUSE" ? `port ${port} is in use` : `cannot listen on port ${port} (${code})`;
+    throw new InputError(cause, "choose another, or leave --port out for any that is free", {
+      argument: { option: "port", text: String(port) },
+    });
+  }
+  return { server, url: `http://${LOOPBACK}:${(server.address() as AddressInfo).port}/` };
+}

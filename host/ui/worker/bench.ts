@@ -1,0 +1,249 @@
+import { BUILT_IN_BOARDS } from "../../../boards/index.js";
+import { checkDescription } from "../../board/check/board.js";
+import { formatCpus } from "../../board/port/source-text.js";
+import { type Diagnostic, InputError } from "../../common/diagnostic.js";
+import { nameOf } from "../../common/files.js";
+import { plural } from "../../common/units.js";
+import { type Completion, complete } from "../../console/console.js";
+import type { Saver } from "../../console/session.js";
+import { settingFor, showTunable } from "../../console/sysfs/attributes.js";
+import { policiesOf } from "../../console/sysfs/cpufreq.js";
+import type { TunableInfo } from "../../firmware/catalog.js";
+import { resolveSetting } from "../../firmware/tunables.js";
+import { type QosUnit, targetsOf } from "../../machine/targets.js";
+import { tablesOf } from "../../study/tune/space.js";
+import { BUILT_IN_WORKLOADS } from "../../workloads/built-in.js";
+import { asFile, type BoardChoice, type Kit, type WorkloadChoice } from "../kit.js";
+import { ambientLine, echoLine } from "../lines.js";
+import type { Download, Draft, DroppedFile, Exchange, Query, Setup, View } from "../view.js";
+import { Choices, labelOf, replayCommand } from "./choices.js";
+import { type Drop, sortDrop } from "./drop.js";
+import { HEAT_FILE, heatOverlay, THRESHOLDS_FILE, thresholdsOverlay } from "./edits.js";
+import { type Loaded, Loading, repeats } from "./loading.js";
+import { tunablesOf } from "./settings.js";
+import { Shelf } from "./shelf.js";
+import { Sitting } from "./sitting.js";
+
+const USUAL_STEP_NS = 10e6;
+const QOS_EXAMPLES: Record<QosUnit, string> = {
+  us: "300us",
+  Hz: "10Hz",
+  "kbit/s": "10Mbit/s",
+  "KiB/s": "400MB/s",
+  opp: "3",
+};
+
+/**
+ * All that the page can ask of its worker. A call that throws an InputError leaves the board that was running as it
+ * was. Time passes only when the page asks, so a hidden page costs nothing.
+ */
+export class Bench {
+  private readonly shelf: Shelf;
+  private readonly loading: Loading;
+  private readonly boards = new Choices<BoardChoice>([...BUILT_IN_BOARDS.keys()].map((nameOrPath) => ({ nameOrPath })));
+  private readonly workloads = new Choices<WorkloadChoice>(
+    BUILT_IN_WORKLOADS.map(({ name }) => ({ nameOrPath: name })),
+  );
+  private loaded!: Loaded;
+  private sitting!: Sitting;
+  /** The settings that the board booted with. */
+  private bootSettings = new Set<string>();
+  /** A drop that failed, and may only be waiting for another file. */
+  private failedDrop: Drop | undefined;
+  private isSetupNew = false;
+  private readonly exchanges: Exchange[] = [];
+  private readonly downloads: Download[] = [];
+
+  constructor({ files, folders, images, board, workload }: Kit) {
+    this.shelf = new Shelf(files, folders);
+    this.loading = new Loading(this.shelf, images);
+    this.boot({ ...this.loading.board(board), ...this.loading.workload(workload) }, []);
+  }
+
+  chooseBoard(label: string): void {
+    this.boot({ ...this.loaded, ...this.loading.board(this.boards.get(label)) }, []);
+  }
+
+  chooseWorkload(label: string): void {
+    this.boot({ ...this.loaded, ...this.loading.workload(this.workloads.get(label)) }, this.settings());
+  }
+
+  /** From boot, without what has been set since. */
+  restart(): void {
+    this.boot(this.loaded, []);
+  }
+
+  drop(files: readonly DroppedFile[]): void {
+    const sorted = sortDrop(files);
+    this.shelf.add(files);
+    const isNew = sorted.board !== undefined || sorted.workload !== undefined || sorted.overlays.length > 0;
+    const drop = isNew ? sorted : (this.failedDrop ?? { ...sorted, board: sorted.fragment });
+    if (drop.board === undefined && drop.workload === undefined && drop.overlays.length === 0) {
+      const names = files.map(({ name }) => name).join(", ");
+      throw new InputError(`there is no board or workload in ${names}`, "drop the .dts that includes it; it is kept");
+    }
+    this.failedDrop = drop;
+    const base = drop.board === undefined ? this.loaded.board : { nameOrPath: asFile(drop.board) };
+    const overlays = [...new Set([...(base.overlays ?? []), ...drop.overlays])];
+    const keepsBoard = drop.board === undefined && drop.overlays.length === 0;
+    const loaded = {
+      ...this.loaded,
+      ...(keepsBoard ? {} : withDropRemedy(() => this.loading.board({ ...base, overlays }))),
+      ...(drop.workload === undefined ? {} : this.loading.workload({ nameOrPath: asFile(drop.workload) })),
+    };
+    this.boot(loaded, drop.board === undefined ? this.settings() : []);
+    this.failedDrop = undefined;
+  }
+
+  /** For `ns`, or less if the simulator cannot keep up. */
+  advance(ns: number): void {
+    const { machine } = this.sitting;
+    const isOver = machine.isFinished && machine.result().violations.length === 0;
+    if (isOver && repeats(this.loaded) && !this.sitting.isBusy) this.boot(this.loaded, this.settings());
+    this.sitting.advance(ns);
+  }
+
+  /** One interval of the policy's. */
+  step(): void {
+    const { machine } = this.sitting;
+    const { cadence, tunables } = machine.policy;
+    const interval = cadence === "on-change" ? undefined : tunables.find(({ name }) => name === "interval");
+    this.interrupt();
+    this.advance(machine.lagNs + (interval ? 1000 * machine.tunableValue(interval) : USUAL_STEP_NS));
+  }
+
+  interrupt(): void {
+    this.sitting.interrupt();
+  }
+
+  /** One line of the console's. Returns its refusal, which the console has been told of too. */
+  perform(line: string): Diagnostic | undefined {
+    return this.sitting.perform(line);
+  }
+
+  complete(line: string): Completion {
+    return complete(this.sitting.machine, line);
+  }
+
+  /** `text` is as `--set` takes it, where sysfs takes only numbers. */
+  tune(path: string, text: string): Diagnostic | undefined {
+    const { catalog, policy } = this.sitting.machine;
+    const tunable = tunablesOf(this.sitting.machine).get(path) as TunableInfo;
+    const { value } = resolveSetting(catalog, policy, settingFor(undefined, tunable, text.trim()));
+    return this.perform(echoLine(showTunable(tunable, value), path));
+  }
+
+  /** A board without heat boots again, with an assumed model of it. */
+  setAmbient(celsius: number): Diagnostic | undefined {
+    if (!this.sitting.machine.setup.board.heat) this.edit(HEAT_FILE, heatOverlay(this.loaded.unedited));
+    return this.perform(ambientLine(celsius));
+  }
+
+  /** What `check` finds in the board, with `draft` if there is one. */
+  check(draft: Draft | undefined): Diagnostic[] {
+    const { board, edits } = this.loaded;
+    const written = draft && thresholdsOverlay(this.loaded.unedited, this.sitting.machine.setup.board, draft);
+    const source = this.loading.source(board, written ? { ...edits, [THRESHOLDS_FILE]: written.text } : edits);
+    return [...checkDescription(source, board.bin).all, ...(written?.notes ?? [])];
+  }
+
+  /** The firmware reads its table once, so the board boots again. */
+  applyThresholds(draft: Draft): void {
+    this.edit(THRESHOLDS_FILE, this.overlayOf(draft).text);
+  }
+
+  overlayOf(draft: Draft): Download {
+    const { text } = thresholdsOverlay(this.loaded.unedited, this.sitting.machine.setup.board, draft);
+    return { name: THRESHOLDS_FILE, text };
+  }
+
+  /** As `run --json` prints it. */
+  result(): Download {
+    return { name: "result.json", text: `${JSON.stringify(this.sitting.machine.result(), null, 2)}\n` };
+  }
+
+  look(query: Query): View {
+    const { sitting, isSetupNew } = this;
+    const { machine } = sitting;
+    const { history, taskNames, readings } = sitting.look(query);
+    const domainNames = machine.domains.map(({ cpus }) => formatCpus(cpus));
+    const isEnd = !repeats(this.loaded) || sitting.ending?.isBad;
+    this.isSetupNew = false;
+    return {
+      setup: isSetupNew ? this.describe() : undefined,
+      nowNs: history.endNs,
+      isBusy: sitting.isBusy,
+      ending: isEnd ? sitting.ending : undefined,
+      timeline: { name: "", history, taskNames, domainNames },
+      readings,
+      exchanges: this.exchanges.splice(0),
+      downloads: this.downloads.splice(0),
+    };
+  }
+
+  private edit(name: string, text: string): void {
+    this.boot({ ...this.loaded, edits: { ...this.loaded.edits, [name]: text } }, this.settings());
+  }
+
+  private settings(): string[] {
+    return this.sitting.settings.filter((line) => !this.bootSettings.has(line));
+  }
+
+  private boot(loaded: Loaded, settings: readonly string[]): void {
+    const sitting = new Sitting(this.loading.setup(loaded), this.saver(loaded), (one) => this.exchanges.push(one));
+    this.loaded = loaded;
+    this.sitting = sitting;
+    this.isSetupNew = true;
+    this.boards.add(loaded.board);
+    this.workloads.add(loaded.workload);
+    this.bootSettings = new Set(sitting.settings);
+    this.exchanges.push({ lines: [`${labelOf(loaded.board)} has booted, to run ${labelOf(loaded.workload)}`] });
+    for (const line of settings) if (!sitting.settings.includes(line)) sitting.perform(line);
+  }
+
+  private saver({ board, edits, workload }: Loaded): Saver {
+    return {
+      baseFor: () => workload.nameOrPath,
+      replayFor: (path) => replayCommand(board, Object.keys(edits), workload, asFile(nameOf(path))),
+      write: (path, text) => {
+        const files = Object.entries({ [nameOf(path)]: text, ...edits });
+        this.downloads.push(...files.map(([name, content]) => ({ name, text: content })));
+      },
+    };
+  }
+
+  private describe(): Setup {
+    const { loaded } = this;
+    const { machine, inspector } = this.sitting;
+    const { board, plan } = machine.setup;
+    const editable = tablesOf(loaded.unedited.board).flatMap(({ domains }) => domains);
+    const targets = new Map(targetsOf(board).map(({ name, unit }) => [name, { name, example: QOS_EXAMPLES[unit] }]));
+    return {
+      boards: this.boards.menuAt(loaded.board),
+      workloads: this.workloads.menuAt(loaded.workload),
+      description: [board.model ?? board.name, plural(board.cpus.length, "CPU")].join(" · "),
+      notes: machine.notes,
+      policies: policiesOf(machine).map(({ name, summary }) => ({ name, summary })),
+      clocks: machine.domains.map(({ cpus, pstates, index }) => ({
+        name: formatCpus(cpus),
+        firstCpu: cpus[0] ?? 0,
+        pstates: pstates.map(({ hz, microvolts, loadThreshold }) => ({ hz, microvolts, loadThreshold })),
+        canEditThresholds: editable.includes(index),
+      })),
+      qosTargets: [...targets.values()],
+      registerBlocks: inspector.blocks,
+      durationNs: repeats(loaded) ? undefined : plan.durationNs,
+    };
+  }
+}
+
+/** A page has no -I. */
+function withDropRemedy<Result>(read: () => Result): Result {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof InputError && error.diagnostic.remedy?.endsWith("with -I"))) throw error;
+    const remedy = "drop that file in too; or, for a board with many includes, a .dtb from downclock dt dump -o";
+    throw new InputError(error.diagnostic.message.replace(/; searched .*/, ""), remedy, error.diagnostic);
+  }
+}

@@ -1,0 +1,63 @@
+// The boards and workloads on offer, and how the command line would name each.
+
+import { nameOf } from "../../common/files.js";
+import { quoted } from "../../console/session.js";
+import type { BoardChoice, WorkloadChoice } from "../kit.js";
+import type { Menu } from "../view.js";
+
+type Choice = BoardChoice | WorkloadChoice;
+
+/** A file that could be taken for a built-in name keeps its "./". */
+export function labelOf(choice: Choice): string {
+  return [choice.nameOrPath, ...(("overlays" in choice && choice.overlays) || [])]
+    .map((path) => (/^\.\/[^./]*$/.test(path) ? path : nameOf(path)))
+    .join(" + ");
+}
+
+export class Choices<One extends Choice> {
+  private readonly byLabel = new Map<string, One>();
+
+  constructor(builtIn: readonly One[]) {
+    for (const choice of builtIn) this.add(choice);
+  }
+
+  /** It replaces one with the same label. */
+  add(choice: One): void {
+    this.byLabel.set(labelOf(choice), choice);
+  }
+
+  get(label: string): One {
+    return this.byLabel.get(label) as One;
+  }
+
+  menuAt(choice: One): Menu {
+    return { labels: [...this.byLabel.keys()], chosen: labelOf(choice) };
+  }
+}
+
+/** The command that runs the workload file `path` on `board`, with more overlays on top. */
+export function replayCommand(
+  board: BoardChoice,
+  overlays: readonly string[],
+  { scale, slack, cpuMap }: WorkloadChoice,
+  path: string,
+): string {
+  const assignments = (values: object = {}): string[] => Object.entries(values).map((pair) => pair.join("="));
+  const flags = {
+    "--overlay": [...(board.overlays ?? []), ...overlays],
+    "-I": board.includeDirs,
+    "-D": assignments(board.defines),
+    "--bin": board.bin,
+    "--policy": board.policy,
+    "--set": assignments(board.set),
+    "--bootargs": board.bootargs,
+    "--scale": scale,
+    "--slack": slack,
+    "--cpu-map": cpuMap?.toString(),
+    "--workload": path,
+  };
+  const words = Object.entries(flags).flatMap(([flag, values]) =>
+    [values ?? []].flat().flatMap((value) => [flag, String(value)]),
+  );
+  return ["downclock", "run", board.nameOrPath, ...words].map(quoted).join(" ");
+}

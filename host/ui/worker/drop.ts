@@ -1,0 +1,65 @@
+// What a handful of dropped files amounts to.
+
+import { isAslPath } from "../../board/cppc/asl-board.js";
+import { InputError } from "../../common/diagnostic.js";
+import { decodeText } from "../../common/source.js";
+import { isDtb } from "../../devicetree/dtb/read.js";
+import type { DroppedFile } from "../view.js";
+
+export interface Drop {
+  readonly board: string | undefined;
+  readonly overlays: readonly string[];
+  readonly workload: string | undefined;
+  /** To be the board, if nothing else is waiting to include it. */
+  readonly fragment: string | undefined;
+}
+
+type Role = "board" | "overlay" | "fragment" | "included" | "workload";
+
+/** Includes come first in a file. */
+const HEAD_BYTES = 1 << 16;
+
+function roleOf({ name, bytes }: DroppedFile): Role {
+  if (/\.ts$/.test(name)) {
+    const remedy = `start the panel with it: downclock ui --policy ./${name}`;
+    throw new InputError(`${name} has to be compiled, and the panel has no compiler`, remedy);
+  }
+  if (/\.(overlay|dtso|dtbo)$/i.test(name)) return "overlay";
+  if (/\.dtsi$/i.test(name)) return "fragment";
+  if (/\.(h|asi|bin)$|^pcct-.*\.(txt|dat)$/i.test(name)) return "included";
+  const isBoard = /\.dt[sb]$/i.test(name) || isAslPath(name) || isDtb({ path: name, identity: name, bytes });
+  return isBoard ? "board" : "workload";
+}
+
+/** A file that another of its kind names is there for that one's sake. */
+export function sortDrop(files: readonly DroppedFile[]): Drop {
+  const outermost = (role: Role): string[] => {
+    const all = files.filter((file) => roleOf(file) === role);
+    const heads = all.map(({ bytes }) => decodeText(bytes.subarray(0, HEAD_BYTES)));
+    const isNamed = (name: string, index: number): boolean =>
+      heads.some((head, other) => other !== index && namesFile(head, name));
+    const names = all.map(({ name }) => name).sort();
+    const unnamed = all.filter(({ name }, index) => !isNamed(name, index)).map(({ name }) => name);
+    return unnamed.length > 0 ? unnamed.sort() : names;
+  };
+  const only = (role: Role): string | undefined => {
+    const [first, ...others] = outermost(role);
+    if (others.length === 0) return first;
+    throw new InputError(
+      `${first} and ${others[0]} could each be the ${role}`,
+      "drop one at a time, with what it needs",
+    );
+  };
+  const fragments = outermost("fragment");
+  return {
+    board: only("board"),
+    overlays: outermost("overlay"),
+    workload: only("workload"),
+    fragment: fragments.length === 1 ? fragments[0] : undefined,
+  };
+}
+
+function namesFile(text: string, name: string): boolean {
+  const literal = name.replace(/\W/g, "\\$&");
+  return new RegExp(`(?:include|trace|workload)\\b.*["'</ (]${literal}(?![\\w.-])`, "i").test(text);
+}

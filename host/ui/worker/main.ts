@@ -1,0 +1,32 @@
+// The script of the panel's worker. Its first message is the kit, and each later one a call of the bench's.
+
+import { type Diagnostic, InputError } from "../../common/diagnostic.js";
+import type { Kit } from "../kit.js";
+import { Bench } from "./bench.js";
+
+export type Request = { readonly kit: Kit } | { readonly method: keyof Bench; readonly values: readonly unknown[] };
+
+/** Replies come in the order of their requests. */
+export type Reply = { readonly value: unknown } | { readonly problem: Diagnostic };
+
+let bench: Bench;
+
+function answer(request: Request): unknown {
+  if ("method" in request) return Reflect.apply(bench[request.method], bench, request.values);
+  bench = new Bench(request.kit);
+  return undefined;
+}
+
+function explain(error: unknown): Diagnostic {
+  if (error instanceof InputError) return error.diagnostic;
+  const remedy = "this is a fault in Downclock; restart the board, and please report it";
+  return { severity: "error", message: String(error), remedy };
+}
+
+addEventListener("message", ({ data }: MessageEvent<Request>) => {
+  try {
+    postMessage({ value: answer(data) } satisfies Reply);
+  } catch (error) {
+    postMessage({ problem: explain(error) } satisfies Reply);
+  }
+});

@@ -1,0 +1,148 @@
+// What the instruments show. Nothing here takes the board's time.
+
+import { formatHz, formatJoules, formatWatts, plural } from "../../common/units.js";
+import { execute } from "../../console/console.js";
+import { describeStanding } from "../../console/qos.js";
+import { formatRange, formatValue } from "../../firmware/tunables.js";
+import { type Edges, edgesUpTo, type History } from "../../machine/history.js";
+import { loadOn } from "../../machine/load.js";
+import type { Machine } from "../../machine/machine.js";
+import { sum } from "../../machine/measure.js";
+import type { Signal } from "../../machine/probe.js";
+import type { Rig } from "../../machine/rig.js";
+import { targetsOf } from "../../machine/targets.js";
+import { formatPercent } from "../../report/text.js";
+import type { ClockReading, DomainReading, Readings, RequestReading } from "../view.js";
+import { tunablesOf } from "./settings.js";
+
+/** Each value that a signal has lately had, and its share of that time. */
+interface Lately {
+  readonly signal: Signal;
+  readonly shares: ReadonlyMap<number, number>;
+}
+
+export function takeReadings(
+  machine: Machine,
+  rig: Rig,
+  { tracks, endNs }: History,
+  overNs: number,
+): Omit<Readings, "registers"> {
+  const lately = tracks.map(({ signal, data }) => ({
+    signal,
+    shares: sharesOf(data as Edges, Math.max(0, endNs - overNs), endNs),
+  }));
+  const { heat } = rig.platform;
+  return {
+    overNs,
+    figures: figuresOf(machine, lately),
+    loadPercent: Math.max(...rig.board.cpus.map((_, cpu) => loadOn(rig, cpu))),
+    ambientCelsius: heat && heat.ambientMillicelsius / 1000,
+    tunables: [...tunablesOf(machine)].map(([path, tunable]) => ({
+      path,
+      name: tunable.name,
+      help: `${tunable.summary} (${formatRange(tunable)})`,
+      value: formatValue(tunable, machine.tunableValue(tunable)),
+      choices: tunable.choices,
+    })),
+    clocks: clocksOf(machine, lately),
+    domains: lately.flatMap((one) => domainOf(machine, one)),
+    requests: requestsOf(machine),
+  };
+}
+
+function sharesOf({ timesNs, values }: Edges, fromNs: number, toNs: number): Map<number, number> {
+  if (fromNs === toNs) return new Map([[values.at(-1) ?? 0, 1]]);
+  const startNs = Math.max(fromNs, timesNs[0] ?? 0);
+  const shares = new Map<number, number>();
+  for (let edge = Math.max(0, edgesUpTo(timesNs, startNs) - 1); edge < values.length; edge++) {
+    const ns = (timesNs[edge + 1] ?? toNs) - Math.max(startNs, timesNs[edge] as number);
+    const value = values[edge] as number;
+    shares.set(value, (shares.get(value) ?? 0) + ns / (toNs - startNs));
+  }
+  return shares;
+}
+
+const ofKind = (lately: readonly Lately[], kind: Signal["kind"]): Lately[] =>
+  lately.filter(({ signal }) => signal.kind === kind);
+
+function figuresOf(machine: Machine, lately: readonly Lately[]): Readings["figures"] {
+  const { energy, deadlines, heat, domains, cpus } = machine.result();
+  const means = (kind: Signal["kind"]): number[] =>
+    ofKind(lately, kind).map(({ shares }) => sum([...shares], ([value, share]) => value * share));
+  const overCpus = (kind: Signal["kind"]): number =>
+    sum([...means(kind).entries()], ([domain, mean]) => mean * (domains[domain]?.cpus.length ?? 0)) / cpus.length;
+  const isAssumed = Object.values(energy.sources).some((source) => source !== "devicetree");
+  const frequency = formatHz(Math.round(overCpus("frequency") / 1e5) * 1e5, overCpus("frequency") < 1e9 ? 3 : 4);
+  return [
+    {
+      label: domains.length > 1 ? "Mean clock" : "Frequency",
+      value: frequency,
+      detail: `${formatPercent(overCpus("load"))} busy`,
+    },
+    {
+      label: "Power",
+      value: formatWatts(means("power")[0] ?? 0),
+      detail: isAssumed ? "assumed" : "modelled",
+    },
+    ...(heat
+      ? [
+          {
+            label: "Die",
+            value: `${heat.finalCelsius.toFixed(1)} °C`,
+            detail: `peak ${heat.peakCelsius.toFixed(1)} °C`,
+          },
+        ]
+      : []),
+    { label: "Energy", value: formatJoules(energy.totalJoules), detail: "since boot" },
+    {
+      label: "Missed",
+      value: String(deadlines.missed),
+      detail: `of ${plural(deadlines.total, "job")}`,
+      tone: deadlines.missed > 0 ? "bad" : "plain",
+    },
+  ];
+}
+
+function clocksOf(machine: Machine, lately: readonly Lately[]): ClockReading[] {
+  // Each clock's part begins with a line that is not indented.
+  const whys = execute(machine, "why frequency")
+    .join("\n")
+    .split(/\n(?! )/);
+  const rates = ofKind(lately, "frequency");
+  return machine.domains.map((domain, index) => {
+    const shares = domain.pstates.map(() => 0);
+    for (const [hz, share] of rates[index]?.shares ?? []) {
+      // A PLL reaches a p-state's rate only nearly, and on its way passes through others.
+      const errors = domain.pstates.map((pstate) => Math.abs(pstate.hz - hz));
+      const nearest = errors.indexOf(Math.min(...errors));
+      shares[nearest] = (shares[nearest] ?? 0) + share;
+    }
+    const why = (whys[index] ?? "").split("\n").map((line) => line.trim());
+    return { policy: domain.policy.name, ...domain.limits("user"), topHz: domain.topHz(), shares, why: why.slice(1) };
+  });
+}
+
+function domainOf(machine: Machine, { signal, shares }: Lately): DomainReading[] {
+  if (!("states" in signal)) return [];
+  const name = "name" in signal ? signal.name : `cpu${signal.cpu}`;
+  const canAsk = "cpu" in signal || machine.setup.board.omap?.powerDomains.includes(name);
+  const why = canAsk ? execute(machine, `why ${name}`) : [`${name} sleeps only while all its CPUs do: ask why of them`];
+  const holders = why.flatMap((line) => /^ *(?:held|kept awake) by (.+?)[:,] /.exec(line)?.[1] ?? []);
+  const { states } = signal;
+  return [
+    { name, states, shares: states.map((_, state) => shares.get(state) ?? 0), holders: [...new Set(holders)], why },
+  ];
+}
+
+function requestsOf({ power, setup }: Machine): RequestReading[] {
+  const named = power.requestTargets;
+  return targetsOf(setup.board)
+    .flatMap((target) => power.standingOn(target))
+    .filter(({ isDefault, holder }) => !isDefault || named.has(holder))
+    .map((one) => ({
+      holder: one.holder,
+      target: one.target.name,
+      value: describeStanding(one),
+      isRemovable: named.has(one.holder),
+    }));
+}

@@ -1,0 +1,83 @@
+import { formatHex } from "../../common/units.js";
+import type { Field, Register } from "../../sim/register.js";
+import type { DecodedRegister, RegisterQuery, RegisterReadings } from "../view.js";
+
+const MOST_ROWS = 100;
+
+const blockOf = ({ name }: Register): string => name.slice(0, name.indexOf("."));
+
+const isWholeWord = ({ fields }: Register): number => Number(fields[0]?.mask === -1);
+
+function formatField(field: Field, word: number): string {
+  const value = field.within(word);
+  const meaning = field.meanings?.get(value);
+  return `${value > 0xffff ? formatHex(value, 1) : value}${meaning ? ` (${meaning})` : ""}`;
+}
+
+/** Looks at every register as a debugger would, and remembers how each differed from the look before. */
+export class Inspector {
+  private readonly restless = new Set<Register>();
+  private words: Map<Register, number>;
+  private earlier: Map<Register, number>;
+  private lookedAtNs = -1;
+
+  constructor(private readonly registers: readonly Register[]) {
+    this.words = this.readAll();
+    this.earlier = this.words;
+  }
+
+  get blocks(): string[] {
+    return [...new Set(this.registers.map(blockOf))];
+  }
+
+  /** The marks stay until the board's time moves. */
+  read(nowNs: number, { block, text, chosen }: RegisterQuery): RegisterReadings {
+    if (nowNs !== this.lookedAtNs) this.look(nowNs);
+    const wanted = text.trim().toUpperCase();
+    const matches = this.registers.filter((register) => {
+      if (wanted === "") return block === undefined ? this.restless.has(register) : blockOf(register) === block;
+      const names = [register.name, formatHex(register.address), ...register.fields.map(({ name }) => name)];
+      return names.some((name) => name.toUpperCase().includes(wanted));
+    });
+    // Counters always change, and say the least.
+    if (wanted === "" && block === undefined) matches.sort((one, other) => isWholeWord(one) - isWholeWord(other));
+    const shown = matches.find(({ name }) => name === chosen) ?? matches[0];
+    return {
+      rows: matches.slice(0, MOST_ROWS).map((register) => ({
+        name: register.name,
+        word: this.words.get(register) ?? 0,
+        hasChanged: this.hasChanged(register),
+      })),
+      leftOut: Math.max(0, matches.length - MOST_ROWS),
+      chosen: shown && this.decode(shown),
+    };
+  }
+
+  private look(nowNs: number): void {
+    this.lookedAtNs = nowNs;
+    this.earlier = this.words;
+    this.words = this.readAll();
+    for (const register of this.registers) if (this.hasChanged(register)) this.restless.add(register);
+  }
+
+  private readAll(): Map<Register, number> {
+    return new Map(this.registers.map((register) => [register, register.read() >>> 0]));
+  }
+
+  private hasChanged(register: Register): boolean {
+    return this.words.get(register) !== this.earlier.get(register);
+  }
+
+  private decode(register: Register): DecodedRegister {
+    const [word = 0, before = 0] = [this.words.get(register), this.earlier.get(register)];
+    const fields = register.fields
+      .toSorted((one, other) => other.low - one.low)
+      .map((field) => ({
+        bits: field.high === field.low ? `${field.low}` : `${field.high}:${field.low}`,
+        name: field.name,
+        value: formatField(field, word),
+        was: field.within(word) === field.within(before) ? undefined : formatField(field, before),
+      }));
+    return { name: register.name, address: register.address, fields };
+  }
+}

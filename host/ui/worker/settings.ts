@@ -1,0 +1,46 @@
+// The knobs that are set on a running board.
+
+import { describeStanding } from "../../console/qos.js";
+import { showTunable } from "../../console/sysfs/attributes.js";
+import { governorFiles, governorName } from "../../console/sysfs/cpufreq.js";
+import type { TunableInfo } from "../../firmware/catalog.js";
+import { commonTunable, type FrequencyControl } from "../../machine/frequency.js";
+import { loadOn } from "../../machine/load.js";
+import type { Machine } from "../../machine/machine.js";
+import type { Rig } from "../../machine/rig.js";
+import { ambientLine, echoLine, limitLine, loadLine, policyLine, requestLine } from "../lines.js";
+
+/** By their paths in sysfs: the first clock's policy's, and those of any policy that mean something on this board. */
+export function tunablesOf(machine: Machine): Map<string, TunableInfo> {
+  const { catalog, domains, policy, setup } = machine;
+  const tunables = new Map(
+    governorFiles(policy).map(([name, tunable]) => [`cpufreq/${governorName(policy)}/${name}`, tunable]),
+  );
+  if (domains.some((domain) => domain.topHz(true) > domain.topHz(false)))
+    tunables.set("cpufreq/boost", commonTunable(catalog, "boost"));
+  if (setup.board.omap)
+    tunables.set("/sys/kernel/debug/pm_debug/enable_off_mode", commonTunable(catalog, "enable_off_mode"));
+  return tunables;
+}
+
+/** The commands that would set them so again. The requests are those with a name and no timeout. */
+export function settingLines(machine: Machine, rig: Rig): string[] {
+  const { catalog, domains, power } = machine;
+  const limit = (domain: FrequencyControl, end: "min" | "max"): string =>
+    limitLine(end, 1000 * domain.valueOf(commonTunable(catalog, `${end}-freq`)), domain.cpus[0] ?? 0);
+  const loads = rig.board.cpus.map((_, cpu) => loadLine(loadOn(rig, cpu)));
+  const { heat } = rig.platform;
+  return [
+    ...domains.map(({ policy, cpus }) => policyLine(policy.name, cpus[0])),
+    ...[...tunablesOf(machine)].map(([path, one]) => echoLine(showTunable(one, machine.tunableValue(one)), path)),
+    ...domains.flatMap((domain) => [limit(domain, "max"), limit(domain, "min")]),
+    ...(new Set(loads).size === 1 ? loads.slice(0, 1) : loads.map((line, cpu) => `${line} --cpus ${cpu}`)),
+    ...(heat ? [ambientLine(heat.ambientMillicelsius / 1000)] : []),
+    ...[...power.requestTargets].flatMap(([name, target]) =>
+      power
+        .standingOn(target)
+        .filter(({ holder, expiresUs }) => holder === name && expiresUs === 0)
+        .map((one) => requestLine(name, target.name, describeStanding(one).replace("OPP ", ""))),
+    ),
+  ];
+}

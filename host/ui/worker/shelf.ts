@@ -1,0 +1,68 @@
+import { fromBase64 } from "../../common/base64.js";
+import { InputError } from "../../common/diagnostic.js";
+import { type Files, nameOf } from "../../common/files.js";
+import { PACKAGE } from "../kit.js";
+import { type DroppedFile, MOST_DROPPED_BYTES } from "../view.js";
+
+/** The panel's files, in memory: those of its kit, and those that were dropped in. */
+export class Shelf implements Files {
+  /** By resolved path. A kit's file is decoded when it is first read. */
+  private readonly held = new Map<string, string | Uint8Array>();
+  private readonly dropped = new Map<string, Uint8Array>();
+
+  constructor(
+    files: Readonly<Record<string, string>>,
+    private readonly folders: readonly string[],
+  ) {
+    for (const [path, content] of Object.entries(files)) this.held.set(this.resolve(path), content);
+  }
+
+  /** All of them, or none. One replaces an earlier one of its name. */
+  add(files: readonly DroppedFile[]): void {
+    const all = new Map([...this.dropped, ...files.map(({ name, bytes }) => [name, bytes] as const)]);
+    if ([...all.values()].reduce((total, { length }) => total + length, 0) > MOST_DROPPED_BYTES) {
+      const cause = `the files dropped so far are over the limit of ${MOST_DROPPED_BYTES >> 20} MiB`;
+      throw new InputError(cause, "reload the page to forget them");
+    }
+    for (const { name, bytes } of files) {
+      this.dropped.set(name, bytes);
+      this.held.set(this.resolve(name), bytes);
+    }
+  }
+
+  read(path: string): Uint8Array | undefined {
+    const key = this.keyOf(path);
+    const content = this.held.get(key);
+    if (typeof content !== "string") return content;
+    const bytes = fromBase64(content);
+    this.held.set(key, bytes);
+    return bytes;
+  }
+
+  list(path: string): string[] | undefined {
+    const prefix = this.resolve(path).replace(/\/?$/, "/");
+    const paths = [...this.held.keys(), ...this.folders.map((folder) => `${this.resolve(folder)}/`)];
+    const inside = paths.filter((one) => one.startsWith(prefix));
+    const names = new Set(inside.flatMap((one) => one.slice(prefix.length).split("/")[0] || []));
+    return inside.length > 0 || prefix === "/" ? [...names].sort() : undefined;
+  }
+
+  resolve(path: string): string {
+    const names: string[] = [];
+    for (const name of path.split("/")) {
+      if (name === "..") names.pop();
+      else if (name !== "" && name !== ".") names.push(name);
+    }
+    return `/${names.join("/")}`;
+  }
+
+  /** A browser tells no file's folder, so a dropped one answers to any. Nor does a kit keep the top of a full path. */
+  private keyOf(path: string): string {
+    const exact = this.resolve(path);
+    if (this.held.has(exact) || path.startsWith(PACKAGE)) return exact;
+    if (this.dropped.has(nameOf(path)) && !this.held.has(this.resolve(`${PACKAGE}/devicetree/${path}`)))
+      return this.resolve(nameOf(path));
+    const endings = /^([A-Za-z]:)?\//.test(path) ? [...this.held.keys()].filter((key) => exact.endsWith(key)) : [];
+    return endings.sort((one, other) => other.length - one.length)[0] ?? exact;
+  }
+}

@@ -1,0 +1,153 @@
+import { type Diagnostic, formatDiagnostic, InputError } from "../../common/diagnostic.js";
+import { formatJoules, formatTime } from "../../common/units.js";
+import type { Passage } from "../../console/command.js";
+import { parseActions } from "../../console/console.js";
+import { type Saver, Session } from "../../console/session.js";
+import { oneTurn } from "../../console/turn.js";
+import { type History, Recorder, resample } from "../../machine/history.js";
+import { Machine, type MachineSetup } from "../../machine/machine.js";
+import { Probe } from "../../machine/probe.js";
+import type { Rig } from "../../machine/rig.js";
+import { expectationLines, formatViolation } from "../../report/run.js";
+import { palette } from "../../report/text.js";
+import { type Ending, type Exchange, type Query, type Readings, WINDOW_NS } from "../view.js";
+import { takeReadings } from "./readings.js";
+import { Inspector } from "./registers.js";
+import { settingLines } from "./settings.js";
+
+/** How long the simulator may keep the controls waiting. */
+const TURN_MS = 25;
+/** While it runs, a signal with more than its share of these edges reaches the page in slices. */
+const EDGES_A_FRAME = 60_000;
+const SLICE_NS = WINDOW_NS / 500;
+
+/** One boot of a board, with its console and its instruments. */
+export class Sitting {
+  readonly machine: Machine;
+  readonly inspector: Inspector;
+  private readonly session: Session;
+  private rig!: Rig;
+  private recorder!: Recorder;
+  private passage: Passage | undefined;
+  private shownLogLines = 0;
+
+  constructor(
+    setup: MachineSetup,
+    saver: Saver,
+    private readonly print: (exchange: Exchange) => void,
+  ) {
+    const attach = (rig: Rig, durationNs: number): void => {
+      this.rig = rig;
+      this.recorder = new Recorder(new Probe(rig, durationNs), { windowNs: WINDOW_NS });
+    };
+    this.machine = new Machine({ ...setup, parseActions, attach });
+    const [violation] = this.machine.result().violations;
+    if (violation) throw new InputError(`while it boots: ${violation.message}`, violation.remedy);
+    this.session = new Session(this.machine, saver);
+    this.inspector = new Inspector(this.machine.registers);
+  }
+
+  get isBusy(): boolean {
+    return this.passage !== undefined;
+  }
+
+  /** What a person has set, and not the workload's own actions, which will be performed again. */
+  get settings(): string[] {
+    const actions = (this.machine.setup.plan.actions ?? []).map(({ text }) => text);
+    const isScripted = (line: string): boolean => actions.some((action) => subjectOf(action) === subjectOf(line));
+    return settingLines(this.machine, this.rig).filter((line) => !isScripted(line));
+  }
+
+  /** For `ns`, or as far as one turn gets. A command that lets time pass goes on instead, as fast as it can. */
+  advance(ns: number): void {
+    try {
+      if (!this.passage) this.machine.run(Math.round(ns), oneTurn(TURN_MS));
+      else if (this.passage.advance(oneTurn(TURN_MS))) this.interrupt();
+    } catch (error) {
+      this.passage = undefined;
+      throw error;
+    }
+    if (!this.passage) this.printLog();
+  }
+
+  /** Ends the command that is letting time pass, if one is. */
+  interrupt(): void {
+    if (!this.passage) return;
+    this.print({ lines: this.passage.report() });
+    this.passage = undefined;
+    this.shownLogLines = this.rig.log.length;
+  }
+
+  /** Prints the command and its answer, and returns its refusal too. */
+  perform(command: string): Diagnostic | undefined {
+    this.interrupt();
+    try {
+      const begun = this.session.begin(command);
+      if (!Array.isArray(begun)) this.passage = begun;
+      this.print({ command, lines: Array.isArray(begun) ? begun : [] });
+      return undefined;
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      this.print({ command, lines: formatDiagnostic(error.diagnostic).split("\n"), isError: true });
+      return error.diagnostic;
+    }
+  }
+
+  get ending(): Ending | undefined {
+    if (!this.machine.isFinished) return undefined;
+    const result = this.machine.result();
+    const { violations, expectations, durationUs, energy, deadlines } = result;
+    const plain = palette(false);
+    if (violations[0]) return { isBad: true, lines: formatViolation(violations[0], plain) };
+    const totals = `${formatJoules(energy.totalJoules)}, and ${deadlines.missed} of ${deadlines.total} deadlines missed`;
+    return {
+      isBad: expectations.some(({ met }) => !met),
+      lines: [
+        `The workload is over, after ${formatTime(durationUs * 1000)}: ${totals}.`,
+        ...expectationLines(result, plain),
+      ],
+    };
+  }
+
+  look({ overNs, registers }: Query): { history: History; taskNames: string[]; readings: Readings | undefined } {
+    const { machine, rig } = this;
+    const history = this.recorder.history();
+    return {
+      history: overNs === 0 ? history : thinned(history),
+      taskNames: rig.rtos.tasks.map(({ plan }) => plan.name),
+      readings: registers && {
+        ...takeReadings(machine, rig, history, overNs),
+        registers: this.inspector.read(machine.nowNs, registers),
+      },
+    };
+  }
+
+  private printLog(): void {
+    const lines = this.rig.log.slice(this.shownLogLines).map(({ level, message }) => `firmware ${level}: ${message}`);
+    this.shownLogLines += lines.length;
+    if (lines.length > 0) this.print({ lines });
+  }
+}
+
+/** What a command sets, roughly: a request by its name, a file by its own, or else the command's first word. */
+function subjectOf(line: string): string | undefined {
+  const words = line.trim().split(/\s+/);
+  return words[0] === "qos"
+    ? `qos ${words[2]}`
+    : words[0] === "echo"
+      ? line
+          .trim()
+          .split(/[/>\s]/)
+          .at(-1)
+      : words[0];
+}
+
+function thinned(history: History): History {
+  const { startNs, endNs } = history;
+  const tracks = history.tracks.map((track) =>
+    "values" in track.data && track.data.values.length > EDGES_A_FRAME / history.tracks.length
+      ? { ...track, data: resample(track, startNs, endNs, SLICE_NS, endNs) }
+      : track,
+  );
+  return { ...history, tracks };
+}

@@ -1,0 +1,195 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { BUILT_IN_BOARDS } from "../../boards/index.js";
+import { createSimulation, loadBoard } from "../../host/index.js";
+import { diskFiles } from "../../host/node/files.js";
+import { packKit } from "../../host/ui/pack.js";
+import { Bench } from "../../host/ui/worker/bench.js";
+import { refusal, scratchFile, scratchFolder } from "../support/files.js";
+
+const usual = await packKit({ nameOrPath: "beagleboard" }, { nameOrPath: "video" }, diskFiles);
+const open = (board = {}, workload = {}) =>
+  new Bench({ ...usual, board: { ...usual.board, ...board }, workload: { ...usual.workload, ...workload } });
+
+const look = (bench: Bench, registers = {}) => bench.look({ overNs: 0, registers: { text: "", ...registers } });
+const resultOf = (bench: Bench) => JSON.parse(bench.result().text);
+const files = (contents: Record<string, string | Uint8Array>) =>
+  Object.entries(contents).map(([name, content]) => ({ name, bytes: Buffer.from(content) }));
+
+function run(bench: Bench, time: string) {
+  bench.perform(`run ${time}`);
+  while (bench.look({ overNs: 0 }).isBusy) bench.advance(0);
+}
+
+const MCU = readFileSync("examples/mcu.dts", "utf8");
+
+describe.each([...BUILT_IN_BOARDS.keys()])("on %s", (nameOrPath) => {
+  test("looking at everything changes nothing", async () => {
+    const bench = open({ nameOrPath }, { duration: "100ms" });
+    const unwatched = await createSimulation(nameOrPath, { duration: "100ms" });
+    bench.perform("load 100 --cpus 0");
+    unwatched.execute("load 100 --cpus 0");
+    while (!look(bench).ending) bench.advance(13e6);
+    expect(resultOf(bench)).toEqual(unwatched.run());
+  });
+
+  test("edited thresholds are in force, and in an overlay that the command line takes", () => {
+    const bench = open({ nameOrPath });
+    const [{ pstates }] = look(bench).setup.clocks;
+    const thresholds = pstates.map(({ loadThreshold }, index) => (index === 0 ? 97 : loadThreshold));
+    const draft = { clock: 0, thresholds: thresholds.map(String) };
+    bench.applyThresholds(draft);
+    const inForce = look(bench).setup.clocks.map((clock) => clock.pstates.map((one) => one.loadThreshold));
+    expect(inForce[0]).toEqual(thresholds);
+    const { domains } = loadBoard(nameOrPath, { overlays: [scratchFile("edit.overlay", bench.overlayOf(draft).text)] });
+    expect(domains.map((domain) => domain.pstates.map((one) => one.loadThreshold))).toEqual(inForce);
+  });
+
+  test("the ambient can be set, whether or not the board states its heat", () => {
+    const bench = open({ nameOrPath });
+    expect(bench.setAmbient(70)).toBeUndefined();
+    expect(look(bench).readings.ambientCelsius).toBe(70);
+  });
+});
+
+test("the assumed trips throttle a hot board", () => {
+  const bench = open({}, { nameOrPath: "idle" });
+  bench.perform("load 100");
+  bench.setAmbient(60);
+  run(bench, "8s");
+  expect(resultOf(bench).heat.throttledUs).toBe(0);
+  run(bench, "8s");
+  expect(resultOf(bench).heat.throttledUs).toBeGreaterThan(0);
+});
+
+test("settings outlast a change of workload, but not a restart", () => {
+  const bench = open();
+  const settings = () => {
+    const { loadPercent, tunables, clocks, requests } = look(bench).readings;
+    return [loadPercent, clocks[0].policy, clocks[0].maxHz, tunables[0].value, requests.map(({ holder }) => holder)];
+  };
+  const atBoot = settings();
+  bench.perform("pstates config --governor conservative --max-freq 500MHz");
+  bench.tune("cpufreq/conservative/up_threshold", "70%");
+  bench.perform("load 35");
+  bench.perform("qos add mine dss 50us");
+  bench.chooseWorkload("audio");
+  expect(settings()).toEqual([35, "conservative", 500e6, "70%", ["mine"]]);
+  bench.restart();
+  expect(settings()).toEqual(atBoot);
+});
+
+test("what a workload's own actions set is not carried into the next", () => {
+  const bench = open();
+  bench.drop(files({ "w.yaml": 'actions: [{ at: 1ms, do: "qos add player dss 50us" }, { at: 1ms, do: "load 20" }]' }));
+  run(bench, "10ms");
+  bench.chooseWorkload("idle");
+  expect(look(bench).readings).toMatchObject({ loadPercent: 0, requests: [] });
+});
+
+test("a built-in workload starts again at its end, with its settings", () => {
+  const bench = open({}, { nameOrPath: "ramp" });
+  bench.perform("qos add mine dss 50us");
+  run(bench, "10s");
+  bench.advance(1e6);
+  expect(look(bench)).toMatchObject({ ending: undefined, nowNs: expect.toSatisfy((ns) => ns < 5e6) });
+  expect(look(bench).readings.requests).toMatchObject([{ holder: "mine" }]);
+});
+
+test("the charts keep a window of time, which a flood of edges cuts short", () => {
+  const bench = open();
+  const history = (overNs = 0) => bench.look({ overNs }).timeline.history;
+  const numbers = ({ tracks }) => tracks.flatMap(({ data }) => data.values ?? data.columns.flat()).length;
+  run(bench, "6s");
+  const early = numbers(history());
+  run(bench, "30s");
+  expect(numbers(history())).toBeLessThan(1.3 * early);
+
+  bench.drop(files({ "flood.yaml": "tasks: [{ name: flood, period: 50us, work: 5us@600MHz }]" }));
+  run(bench, "2s");
+  expect(history().startNs).toBeGreaterThan(0);
+  expect(numbers(history())).toBeLessThan(500_000);
+  expect(numbers(history(1e9))).toBeLessThan(60_000);
+});
+
+test("a changed field is marked until time moves again", () => {
+  const bench = open({ policy: "powersave" }, { nameOrPath: "idle" });
+  const chosen = () => look(bench, { text: "CM_CLKSEL1_PLL_MPU" }).readings.registers.chosen;
+  const marked = () => chosen().fields.filter(({ was }) => was !== undefined);
+  run(bench, "10ms");
+  const before = chosen().fields.find(({ name }) => name === "MPU_DPLL_MULT").value;
+  bench.perform("pstates config --governor performance");
+  run(bench, "10ms");
+  expect(marked()).toContainEqual(expect.objectContaining({ name: "MPU_DPLL_MULT", was: before }));
+  expect(marked()).not.toEqual([]);
+  bench.step();
+  expect(marked()).toEqual([]);
+});
+
+describe("dropped files", () => {
+  const BOARD = '#include <vendor/rates.h>\n#include "../soc/mcu.dtsi"\n/ { model = MODEL; };\n';
+  const INCLUDES = { "rates.h": '#define MODEL "found"\n', "mcu.dtsi": MCU };
+
+  test("find each other, whatever folders they name", () => {
+    const bench = open();
+    bench.drop(
+      files({
+        ...INCLUDES,
+        "mine.dts": BOARD,
+        "slow.overlay": '/ { cpu-freq { compatible = "downclock,cpu-freq"; policy = "powersave"; }; };',
+        "scene.yaml": "trace: traces/load.csv\n",
+        "load.csv": "time (s),cpu0\n0,10\n1,50\n2,10\n",
+      }),
+    );
+    expect(look(bench).setup).toMatchObject({
+      description: expect.stringContaining("found"),
+      boards: { chosen: "mine.dts + slow.overlay" },
+      workloads: { chosen: "scene.yaml" },
+    });
+    expect(resultOf(bench).policy).toBe("powersave");
+  });
+
+  test("a board waits for its includes, and the last one runs on", () => {
+    const bench = open();
+    expect(refusal(() => bench.drop(files({ "mine.dts": BOARD })))).toMatchObject({
+      message: "cannot find vendor/rates.h",
+      remedy: expect.stringContaining("drop that file in too"),
+      place: { file: "mine.dts", line: 1 },
+    });
+    expect(resultOf(bench).board).toBe("beagleboard");
+    bench.drop(files(INCLUDES));
+    expect(resultOf(bench).board).toBe("mine");
+  });
+
+  test.each([
+    [{ "a.dts": MCU, "b.dts": MCU }, "a.dts and b.dts could each be the board"],
+    [{ "mine.ts": "" }, "the panel has no compiler"],
+    [{ "rates.h": "" }, "there is no board or workload in rates.h"],
+  ])("%# is refused", (contents, message) => {
+    expect(refusal(() => open().drop(files(contents))).message).toContain(message);
+  });
+
+  test("one may have a built-in name", () => {
+    const bench = open();
+    bench.drop(files({ video: "duration: 1ms" }));
+    expect(look(bench).setup).toMatchObject({
+      durationNs: 1e6,
+      workloads: { labels: expect.arrayContaining(["video"]) },
+    });
+    bench.chooseWorkload("video");
+    expect(look(bench).setup.durationNs).toBeUndefined();
+  });
+});
+
+test("a board in a source tree finds its includes in the kit as on the disk", async () => {
+  const tree = scratchFolder({
+    "arch/arm/boot/dts/mine.dts": `#include <dt-bindings/name.h>\n${MCU}\n/ { model = MODEL; };`,
+    "include/dt-bindings/name.h": '#define MODEL "from the tree"',
+    "load.csv": "time (s),cpu0\n0,10\n1,50\n",
+  });
+  writeFileSync(`${tree}/scene.yaml`, `trace: ${tree}/load.csv`);
+  const board = { nameOrPath: `${tree}/arch/arm/boot/dts/mine.dts` };
+  const kit = await packKit(board, { nameOrPath: `${tree}/scene.yaml` }, diskFiles);
+  expect(kit.board.nameOrPath).toBe("arch/arm/boot/dts/mine.dts");
+  expect(look(new Bench(kit)).setup.description).toContain("from the tree");
+});
