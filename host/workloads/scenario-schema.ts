@@ -92,7 +92,7 @@ export const SCENARIO = v.strictObject(
       "Paths into the result, each with the condition that it must meet.",
     ),
   },
-  "a workload is a YAML or JSON map with tasks or a trace, or else a trace, a CSV or a .load recording",
+  "give YAML with tasks, ftrace text, rt-app JSON, a .load recording, or a CSV with the columns time and load",
 );
 
 export type TaskEntry = v.InferOutput<typeof TASK>;

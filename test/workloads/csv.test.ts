@@ -6,6 +6,7 @@ import { open } from "./support.js";
 const CLEAN = "time,load\n0,12.5\n0.5,80\n1.25,0.5\n2,0\n";
 const SUMMARY = { format: 1, kind: "csv", durationUs: 2e6, cpus: [{ busyUs: 62_500 + 600_000 + 3750 }] };
 const EUROPEAN = CLEAN.replaceAll(",", ";").replaceAll(".", ",");
+const atTimes = (...times: string[]) => CLEAN.replace(/^[\d.]+/gm, () => times.shift());
 
 const ENCODINGS: [string, (text: string) => string | Uint8Array][] = [
   ["CRLF", (text) => text.replaceAll("\n", "\r\n")],
@@ -36,6 +37,18 @@ describe("a CSV", () => {
       "dates",
       "timestamp,load\n2024-05-17T23:59:59Z,12.5\n2024-05-17 23:59:59.5,80\n2024-05-18T00:00:00.25Z,0.5\n2024-05-18T01:00:01+01:00,0\n",
     ],
+    ["thousands", 'ms,load\n0,12.5\n500,80\n"1,250",0.5\n"2,000",0\n'],
+    ["thousands beside decimal points", "µs\tload\n0\t12.5\n500,000\t80\n1,250,000\t0.5\n2,000,000\t0\n"],
+    ["thousands, by points", "µs;load\n0;12,5\n900;12,5\n500.000;80\n1.250.000;0,5\n2.000.000;0\n"],
+    ["loggers' titles", CLEAN.replace("time,load", "Uptime [s],Avg CPU usage")],
+    ["midnight", atTimes("23:59:59", "23:59:59.5", "0:00:00.25", "0:00:01")],
+    ["noon", atTimes("11:59:59 AM", "11:59:59.5 AM", "12:00:00.25 PM", "12:00:01 pm")],
+    ["a spreadsheet's minutes", atTimes("59:59.0", "59:59.5", "00:00.25", "00:01.0")],
+    ["the month first", atTimes("5/6/24 23:59:59", "5/6/24 23:59:59.5", "5/7/24 0:00:00.25", "5/7/24 0:00:01 UTC")],
+    [
+      "a column of dates",
+      `date,${atTimes("31.5.2024,23:59:59", "31.5.2024,23:59:59.5", "1.6.2024,0:00:00.25", "1.6.2024,0:00:01")}`,
+    ],
     ...ENCODINGS.map(([name, encode]) => [name, encode(CLEAN)]),
   ])("with %s gives the clean result", (_form, content) => {
     expect(open(content)).toMatchObject({ summary: SUMMARY, notes: [] });
@@ -61,10 +74,19 @@ describe("a CSV", () => {
     ]);
   });
 
-  test("warns of a point that may group thousands", () => {
-    expect(open("ms;load\n0;12,5\n1.000;0\n").notes).toMatchObject([
-      { remedy: expect.stringMatching(/thousands/), place: { line: 3 } },
-    ]);
+  test.each([
+    ["ms;load\n0;12,5\n1.000;0\n", [3]],
+    ["ms;load\n0;12\n1,000;0\n2,000;0\n", [3]],
+    ["ms;load\n0,000;12\n1,000;0\n", []],
+    ["s,load\n0,12\n1.125,0\n", []],
+  ])("warns only of a mark that may group thousands (%#)", (text, lines) => {
+    expect(open(text).notes).toMatchObject(
+      lines.map((line) => ({ remedy: expect.stringMatching(/thousands/), place: { line } })),
+    );
+  });
+
+  test("takes a bare unit for the time only where no column is named so", () => {
+    expect(open("min,time,load\n3,0,25\n4,1,25\n").summary.durationUs).toBe(1e6);
   });
 
   test("is ambiguous only if its loads are within 0..1, not all 0, and have no unit", () => {
@@ -82,7 +104,8 @@ describe("a CSV", () => {
     ["time (jiffies),load\n0,10\n1,10\n", 2, /"jiffies" is not a unit/],
     ["time,load\n1700000000000,10\n", 2, /too large for seconds/],
     ["time,load\n0,5,10,5\n", 2, /more cells/],
-    ['time,load\n0,5\n"1,500",10\n', 3, /1500 or 1.500/],
+    ["time,load\n14:03,5\n", 2, /not a time/],
+    ["time,load\n14:03:07,5\n14:03:06,5\n", 3, /goes back/],
     [CLEAN.replace("1.25", "0.25"), 4, /goes back/],
     [CLEAN.replace("1.25", "1.2.5"), 4, /not a time/],
     [CLEAN.replace("1.25", ""), 4, /not a time/],

@@ -56,6 +56,7 @@ describe("reading", () => {
   test.each([
     ["no flags", TRACE.replaceAll("d..2 ", "")],
     ["five flags, with a hex digit", TRACE.replaceAll("d..2", "dNh1a")],
+    ["a real-time kernel's flags", TRACE.replaceAll("d..2", "d?.h1.11..")],
     ["a tgid", TRACE.replaceAll("-7   ", "-7 (-----) ")],
     ["nanoseconds since 1970", TRACE.replace(/ 100\.(\d+)/g, " 1700000000.$1001")],
     [
@@ -116,6 +117,13 @@ describe("reading", () => {
     ]);
   });
 
+  test("a leap in time, and a clock of 0, are warned of", () => {
+    expect(messagesOf(EVENTS[0] + at(1, 0, clock(0, 0)) + at(-90_000, 0, LEAVE))).toEqual([
+      [expect.stringMatching(/frequency of 0/), 2],
+      [expect.stringMatching(/leaps/), 3],
+    ]);
+  });
+
   test("a trace that tells no load is idle, with a warning", () => {
     expect(messagesOf(at(0, 0, clock(1, 0)) + at(1, 0, clock(1, 0)))).toEqual([[expect.stringMatching(/neither/), 1]]);
   });
@@ -125,6 +133,7 @@ describe("reading", () => {
   test.each([
     [HEADER, /no ftrace event/],
     [VIEWER, /no ftrace event/],
+    ["[14:03:07.25] host sched_switch: { cpu_id = 0 }, { next_pid = 7 }", /no ftrace event/],
     [EVENTS[0], /take no time/],
     [TRACE.replace(/100\.(\d+)/g, "100$1"), /counts, not seconds/],
     [TRACE.replace("100.021", "99999999.021"), /longer than 100 days/],

@@ -103,7 +103,7 @@ describe("a workload file", () => {
     ["format: 2\nnovelty: 1\n", 1, /format 2/, /upgrade/],
     ["tasks: [\n", 2, /not valid YAML/, /brackets/],
     ["expect:\n  deadlines:\n    missed: 0\n", 3, /cannot be a map/, /one path on each line/],
-    ["", 1, /cannot be empty/, /YAML or JSON map/],
+    ["", 1, /cannot be empty/, /YAML with tasks/],
     ["[]", 1, /a map belongs here/, /without a dash/],
     ["expect:\n  - deadlines.missed: 0\n", 2, /a map belongs here/, /without a dash/],
     ["trace: t.laod\n", 1, /does not exist/, /did you mean dir\/t.load/],

@@ -48,16 +48,8 @@ export function quantityOf(text: string): { value: number; unit: string } | unde
 
 /** Without grouping, and with a point as the decimal mark. */
 function plainDigits(digits: string): string {
-  if (!digits.includes(",")) return digits;
   if (/^[+-]?\d{1,3}(?:(?:,\d{3})+\.\d*|(?:,\d{3}){2,})$/.test(digits)) return digits.replaceAll(",", "");
-  if (/^[+-]?\d{1,3}(?:\.\d{3})+,\d*$/.test(digits)) return digits.replaceAll(".", "").replace(",", ".");
+  if (/^[+-]?\d{1,3}(?:(?:\.\d{3})+,\d*|(?:\.\d{3}){2,})$/.test(digits))
+    return digits.replaceAll(".", "").replace(",", ".");
   return digits.replace(",", ".");
-}
-
-/** A time of day, like 14:03:07.25, after an ISO date or not. The seconds and their fraction are kept apart to be exact. */
-export function clockTimeOf(text: string): { seconds: number; ns: number } | undefined {
-  const [, date = "1970-01-01", hours, minutes, seconds, fraction = "0", zone = "Z"] =
-    /^(?:(\d{4}-\d\d-\d\d)[T ])?(\d{1,3}):([0-5]\d):([0-5]\d)(?:[.,](\d+))? ?(Z|[+-]\d\d:?\d\d)?$/.exec(text) ?? [];
-  const total = Date.parse(`${date}T00:00:00${zone}`) / 1000 + (Number(hours) * 60 + Number(minutes)) * 60;
-  return Number.isNaN(total) ? undefined : { seconds: total + Number(seconds), ns: Number(`0.${fraction}e9`) };
 }

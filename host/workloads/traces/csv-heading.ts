@@ -14,8 +14,10 @@ export interface Heading {
   readonly titles: readonly Title[];
 }
 
-const TIME = /^(?:t|time|timestamp|stamp|ts|elapsed|date|datetime)$/;
+const TIME = /^(?:t|time|timestamp|stamp|ts|elapsed|uptime|date|datetime)$/;
 const LOAD = /^(?:cpu|core|load|cpuload|usage|util|utili[sz]ation|busy)$/;
+/** They may stand beside a word for load, and change nothing. */
+const QUALIFIER = /^(?:total|overall|all|avg|average|mean)$/;
 const PERCENT = /^(?:%|percent|percentage|pct)$/;
 const FRACTION = /^(?:fraction|ratio)$/;
 
@@ -24,6 +26,7 @@ export function headingOf(line: string): Heading | undefined {
   // numpy writes its heading as a comment.
   const text = line.replace(/^\s*#/, (mark) => " ".repeat(mark.length));
   for (const separator of SEPARATORS) {
+    if (separator === " " && /[;,|]/.test(text)) continue;
     // Between spaces, a unit in brackets belongs to the word before.
     const cells = splitRow(separator === " " ? text.replace(/ (?=[([])/g, "_") : text, separator);
     const titles = cells.map((cell, column) => ({ ...cell, column, ...meaningOf(cell.text) }));
@@ -44,7 +47,9 @@ function meaningOf(title: string): Meaning {
   if (words.length > 0 && (unit === "" || unitNs(unit) || hasBracketedUnit)) return { kind: "time", unit };
 
   const cpuAt = words.findIndex((word, at) => /^\d+$/.test(word) && /^(?:cpu|core)$/.test(words[at - 1] ?? ""));
-  const rest = words.filter((word, at) => at !== cpuAt && !PERCENT.test(word) && !FRACTION.test(word));
+  const rest = words.filter(
+    (word, at) => at !== cpuAt && ![PERCENT, FRACTION, QUALIFIER].some((form) => form.test(word)),
+  );
   if (rest.length === 0 || !rest.every((word) => LOAD.test(word))) return { kind: "other" };
   const says = (form: RegExp): boolean => words.some((word) => form.test(word));
   return {

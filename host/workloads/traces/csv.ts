@@ -3,8 +3,10 @@
 import { type Diagnostic, InputError, type Place } from "../../common/diagnostic.js";
 import { LONGEST_DURATION_NS, MOST_RECORDED_CPUS, SHORTEST_DURATION_NS } from "../limits.js";
 import { RecordedCpu, type Recording } from "../recording.js";
-import { type Cell, clockTimeOf, quantityOf, type Separator, splitRow, unitNs } from "./csv-cells.js";
+import { type Cell, quantityOf, splitRow, unitNs } from "./csv-cells.js";
+import { WallClock } from "./csv-clock.js";
 import { type Heading, headingOf, type Title } from "./csv-heading.js";
+import { Marks } from "./csv-marks.js";
 import { Tally } from "./tally.js";
 import type { TextFile } from "./text-file.js";
 
@@ -41,8 +43,10 @@ export function readCsv(file: TextFile): Recording {
 }
 
 class Table {
-  private readonly separator: Separator;
   private readonly time: Title & { readonly kind: "time" };
+  /** Beside a column of times of day. */
+  private readonly date: Title | undefined;
+  private isDated = false;
   private readonly loads: readonly LoadTitle[];
   private readonly cpus: RecordedCpu[] = [];
   private readonly skipped: Tally;
@@ -55,10 +59,8 @@ class Table {
   private lastNs = Number.NEGATIVE_INFINITY;
   /** Raised if another row follows: only the last may lack a load, and only a total under it a time. */
   private unlessLast: InputError | undefined;
-  private hasDecimalCommas = false;
-  private hasDecimalPoints = false;
-  /** The first number like 1.500, whose point may group thousands. */
-  private doubtfulPoint: Place | undefined;
+  private readonly marks = new Marks();
+  private readonly clock = new WallClock();
   private line = "";
 
   constructor(
@@ -69,8 +71,11 @@ class Table {
     const times = heading.titles.filter((title) => title.kind === "time");
     const loads = heading.titles.filter((title) => title.kind === "load");
     const perCpu = loads.filter(({ cpu }) => cpu !== undefined);
-    this.separator = heading.separator;
-    this.time = times.find(({ text }) => !/^date$/i.test(text)) ?? (times[0] as Table["time"]);
+    // A bare unit, like "min", is the time only where no column says that it is.
+    const isDate = ({ text }: Title): boolean => /^date$/i.test(text);
+    const rank = (title: Title): number => (isDate(title) ? 2 : unitNs(title.text) ? 1 : 0);
+    this.time = times.toSorted((one, other) => rank(one) - rank(other))[0] as Table["time"];
+    this.date = times.find((title) => title !== this.time && isDate(title));
     this.timeUnit = this.time.unit;
     this.loads = perCpu.length > 0 ? perCpu : loads;
     this.isPercentStated = this.loads.some(({ unit }) => unit !== undefined);
@@ -84,7 +89,7 @@ class Table {
   read(line: string): void {
     if (/^\s*#/.test(line)) return;
     this.line = line;
-    const cells = splitRow(line, this.separator);
+    const cells = splitRow(line, this.heading.separator);
     const cellOf = ({ column }: Title): Cell => cells[column] ?? { text: "", offset: line.length };
     const time = cellOf(this.time);
     if (!/\d/.test(time.text) && !(time.text === "" && cells.every(({ text }) => !/\p{L}/u.test(text)))) {
@@ -98,7 +103,7 @@ class Table {
       const remedy = "name every column; with decimal commas, separate the cells by semicolons";
       throw this.error(extra, `this row has more cells than the heading's ${this.heading.titles.length}`, remedy);
     }
-    const atNs = this.advanceTo(time);
+    const atNs = this.advanceTo(time, this.date ? cellOf(this.date).text : "");
     for (const title of this.loads) this.cpus[title.cpu ?? 0]?.activity.add(atNs, this.shareOf(cellOf(title), title));
   }
 
@@ -113,20 +118,15 @@ class Table {
       const remedy = `say which in the heading: "${load.text} (%)" or "${load.text} (fraction)"`;
       throw this.inHeading(load, "every load is within 0..1, so they may be percentages or fractions", remedy);
     }
-    const unused = this.heading.titles.filter(
-      (title) => title.text !== "" && title !== this.time && !this.loads.includes(title as LoadTitle),
-    );
+    const used = [this.time, this.isDated && this.date, ...this.loads];
+    const unused = this.heading.titles.filter((title) => title.text !== "" && !used.includes(title));
     const notes = unused.map((title): Diagnostic => {
       return { severity: "warning", message: `the column "${title.text}" is left out`, place: this.placeOf(title) };
     });
-    if (this.doubtfulPoint && this.hasDecimalCommas && !this.hasDecimalPoints) {
-      const message = "this point is read as a decimal mark, though other numbers have a comma for that";
-      notes.push({
-        severity: "warning",
-        message,
-        remedy: "if it groups thousands, remove it",
-        place: this.doubtfulPoint,
-      });
+    const { suspect } = this.marks;
+    if (suspect) {
+      const message = "the mark in this time is read as a decimal one, though it may group thousands";
+      notes.push({ severity: "warning", message, remedy: "if it groups thousands, remove it", place: suspect });
     }
     const cpus = this.cpus.map((cpu) => cpu.close(this.firstNs, this.lastNs));
     return { kind: "csv", durationNs, cpus, notes: [...notes, ...this.skipped.warnings] };
@@ -159,8 +159,8 @@ class Table {
     this.isPercentStated ||= loads.some(({ text }) => text.includes("%"));
   }
 
-  private advanceTo(cell: Cell): number {
-    const { count, unitNs, ns } = this.timeOf(cell);
+  private advanceTo(cell: Cell, date: string): number {
+    const { count, unitNs, ns } = this.timeOf(cell, date);
     const isFirst = this.origin === undefined;
     this.origin ??= { count, unitNs };
     const { origin } = this;
@@ -177,10 +177,14 @@ class Table {
     return atNs;
   }
 
-  private timeOf(cell: Cell): { count: number; unitNs: number; ns: number } {
-    const clock = cell.text.includes(":") && clockTimeOf(cell.text);
-    if (clock) return { count: clock.seconds, unitNs: 1e9, ns: clock.ns };
-    const quantity = this.quantityOf(cell);
+  private timeOf(cell: Cell, date: string): { count: number; unitNs: number; ns: number } {
+    if (cell.text.includes(":")) {
+      const dated = date === "" ? undefined : this.clock.read(`${date} ${cell.text}`);
+      const clock = dated ?? this.clock.read(cell.text);
+      this.isDated ||= dated !== undefined;
+      if (clock) return { count: clock.seconds, unitNs: 1e9, ns: clock.ns };
+    }
+    const quantity = quantityOf(this.marks.ungrouped(cell.text, () => this.placeIn(cell)));
     if (!quantity) throw this.notATime(cell);
     const unit = quantity.unit || this.timeUnit;
     const size = unitNs(unit || "s");
@@ -196,7 +200,8 @@ class Table {
       this.unlessLast ??= this.error(cell, `this row has no ${title.text}`, "fill it in; write 0 for idle");
       return 0;
     }
-    const quantity = this.quantityOf(cell);
+    this.marks.noteLoad(cell.text);
+    const quantity = quantityOf(cell.text);
     if (!quantity || !["", "%"].includes(quantity.unit)) {
       throw this.error(cell, `"${cell.text}" is not a load`, "write a percentage, like 37.5");
     }
@@ -210,26 +215,16 @@ class Table {
     return quantity.value / full;
   }
 
-  private quantityOf(cell: Cell): ReturnType<typeof quantityOf> {
-    const { text, offset } = cell;
-    const doubtfulMark = /^[1-9]\d{0,2}([.,])\d{3}(?![\d.,])/.exec(text)?.[1];
-    // Between commas, a quoted comma may group thousands as well as mark decimals.
-    if (doubtfulMark === "," && this.separator === "," && !this.hasDecimalCommas) {
-      const readings = `${text.replace(",", "")} or ${text.replace(",", ".")}`;
-      throw this.error(cell, `"${text}" may be ${readings}`, "write it as one of those");
-    }
-    if (doubtfulMark === ".") this.doubtfulPoint ??= this.file.place(this.line, offset, text.length);
-    else this.hasDecimalPoints ||= /^\d*\.[^.,]*$/.test(text);
-    this.hasDecimalCommas ||= /^\d*,[^.,]*$/.test(text);
-    return quantityOf(text);
-  }
-
   private notATime(cell: Cell): InputError {
     return this.error(cell, `"${cell.text}" is not a time`, "write it like 1.5, 14:03:07.25 or 2024-05-17T14:03:07");
   }
 
-  private error({ text, offset }: Cell, cause: string, remedy: string): InputError {
-    return new InputError(cause, remedy, { place: this.file.place(this.line, offset, text.length) });
+  private error(cell: Cell, cause: string, remedy: string): InputError {
+    return new InputError(cause, remedy, { place: this.placeIn(cell) });
+  }
+
+  private placeIn({ text, offset }: Cell): Place {
+    return this.file.place(this.line, offset, text.length);
   }
 
   private inHeading(title: Title, cause: string, remedy: string): InputError {

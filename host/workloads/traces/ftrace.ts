@@ -10,13 +10,15 @@ import { detached, type TextFile } from "./text-file.js";
 // whole and fractional digits, and the event's name, which the function tracer's lines lack.
 const NAME = String.raw`\s*(?:\(\+\d+\)\s+)?(?:(?:\d+ )?(?:sched|power):(?=\w))?(?:(\w+(?::\w+)?):)?`;
 /** `[002] d..2  1212.465062: sched_switch:` */
-const EVENT = new RegExp(String.raw`\[(\d+)\]\s*(?:[\w.]{3,9}\s+)?(\d+)\.(\d{1,9}):${NAME}`);
+const EVENT = new RegExp(String.raw`\[(\d+)\]\s*(?:[\w.?]{3,12}\s+)?(\d+)\.(\d{1,9}):${NAME}`);
 /** `trace-cmd report -l`: `2d..2  1212.465062: sched_switch:` */
 const TERSE_EVENT = new RegExp(String.raw`-\d+\s+(\d+)[a-zA-Z.][\w.]{2,8}\s+(\d+)\.(\d{1,9}):${NAME}`);
 /** The kernel's latency-format option: `2d..2  1212465062us+: sched_switch:` */
 const LATENCY_EVENT = new RegExp(String.raw`-\d+\s+(\d+)[a-zA-Z.][\w.]{2,8}\s+(\d*?)(\d{1,6})us.?:${NAME}`);
 /** Under a clock that counts cycles or events. */
-const UNTIMED_EVENT = /-\d+\s.{0,20}\[\d+\]\s*(?:[\w.]{3,9}\s+)?\d+: +\w+:/;
+const UNTIMED_EVENT = /-\d+\s.{0,20}\[\d+\]\s*(?:[\w.?]{3,12}\s+)?\d+: +\w+:/;
+/** In columns that are not known. Such a file is told what a trace lacks, and not that it is bad YAML. */
+const ANY_LOAD_EVENT = /\b(?:sched_switch: .*next_pid|cpu_idle: .*cpu_id)\b/;
 
 const HEADER = /^\s*(?:$|#|version = \d|cpus=\d|CPU \d+ is empty|TRACE:|capturing trace)/;
 const LOST = /^\s*(?:CPU:\s*\d+ \[(?:LOST (?:\d+ )?EVENTS|(?:\d+ )?EVENTS DROPPED)\]|#+ CPU \d+ buffer started)/;
@@ -26,6 +28,7 @@ const SHORT_NEXT_TASK = /==> (.*):(\d+) \[/;
 const STATE_AND_CPU = /state=(-?\d+),?\s+cpu_id=(\d+)/;
 /** -1, as printed in 32 bits, in 64, and signed. */
 const LEAVES_IDLE = ["4294967295", "18446744073709551615", "-1"];
+const LONGEST_SILENCE_NS = 60e9;
 const NS_A_DIGIT = [1e9, 1e8, 1e7, 1e6, 1e5, 1e4, 1e3, 100, 10, 1];
 
 /** The owners that come after NOBODY, who owns what cpu_idle events tell. */
@@ -40,6 +43,11 @@ const FAULTS = {
     message: "the buffer overflowed, so each CPU seems idle until its oldest event",
     remedy: "record with a larger buffer",
   },
+  leap: {
+    message: "the time leaps by over a minute, and each CPU stays as it was meanwhile",
+    remedy: "if the line is from another trace or another clock, delete it",
+  },
+  stopped: { message: "a frequency of 0 makes the work at that time count for no cycles" },
   foreign: { message: "what is not an event is left out" },
   nameless: { message: "function calls and other entries without an event's name are left out" },
   incomplete: { message: "an event whose fields are cut short or unknown is left out" },
@@ -49,7 +57,7 @@ export function isFtrace(head: string): boolean {
   if (/^\s*(?:# tracer: |(?:version = \d+\s+)?(?:CPU \d+ is empty\s+)*cpus=\d+\s)/.test(head)) return true;
   const isEvent = (line: string): boolean =>
     !/(?:^|\s)#\s/.test(line.slice(0, line.indexOf("["))) &&
-    [EVENT, TERSE_EVENT, LATENCY_EVENT, UNTIMED_EVENT].some((form) => form.test(line));
+    [EVENT, TERSE_EVENT, LATENCY_EVENT, UNTIMED_EVENT, ANY_LOAD_EVENT].some((form) => form.test(line));
   return head.split(/[\r\n]+/).some(isEvent);
 }
 
@@ -159,6 +167,7 @@ export class FtraceReader {
     if (hz < 0 || hz > FASTEST_RECORDED_HZ) {
       throw this.error(text, `CPU ${found.cpu} runs at ${found.state} kHz`, "mend or delete the line: state is in kHz");
     }
+    if (hz === 0) this.faults.add("stopped", text);
     (this.cpus[found.cpu] as RecordedCpu).clock.add(atNs, hz);
   }
 
@@ -176,6 +185,8 @@ export class FtraceReader {
     // In the latency format's first second, the microseconds are not padded.
     const digits = event[2] === "" ? 6 : fraction.length;
     const atNs = (seconds - this.baseSeconds) * 1e9 + Number(fraction) * (NS_A_DIGIT[digits] as number);
+    const silenceNs = Math.max(this.firstNs - atNs, atNs - this.lastNs);
+    if (silenceNs > LONGEST_SILENCE_NS && Number.isFinite(silenceNs)) this.faults.add("leap", text);
     if (atNs < this.firstNs) this.firstNs = atNs;
     if (atNs > this.lastNs) this.lastNs = atNs;
     if (Math.abs(atNs) <= LONGEST_DURATION_NS && this.lastNs - this.firstNs <= LONGEST_DURATION_NS) return atNs;
