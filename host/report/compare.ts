@@ -1,4 +1,5 @@
 import { formatHz, formatJoules, formatTime, plural, significant } from "../common/units.js";
+import { sum } from "../machine/measure.js";
 import type { Result } from "../machine/result.js";
 import type { Choice, Comparison } from "../study/comparison.js";
 import { describeSources } from "./run.js";
@@ -8,7 +9,7 @@ const RACING = "performance";
 
 /** Policies side by side, the least energy first, and which to choose. */
 export function formatComparison(comparison: Comparison, paint: Palette): string[] {
-  const racing = comparison.runs.find(({ policy }) => policy === RACING) as Result;
+  const racing = racingOf(comparison);
   const durationUs = Math.max(...comparison.runs.map((run) => run.durationUs));
   const title = [racing.board, racing.workload, formatTime(durationUs * 1000), plural(racing.deadlines.total, "job")];
   const [heading = "", ...rows] = runLines(comparison);
@@ -25,32 +26,58 @@ export function formatComparison(comparison: Comparison, paint: Palette): string
   ];
 }
 
-function runLines(comparison: Comparison): string[] {
-  const { runs, lowerBoundJoules } = comparison;
-  const finished = runs
+export function racingOf({ runs }: Comparison): Result {
+  return runs.find(({ policy }) => policy === RACING) as Result;
+}
+
+/** Those that no violation stopped, the least energy first. */
+export function finishedRuns({ runs }: Comparison): Result[] {
+  return runs
     .filter(({ violations }) => violations.length === 0)
     .sort((one, other) => one.energy.totalJoules - other.energy.totalJoules);
-  const names = ["policy", "lower bound", ...finished.map(({ policy }) => policy)];
-  const width = Math.max(...names.map((name) => name.length));
+}
+
+function runLines(comparison: Comparison): string[] {
+  const finished = finishedRuns(comparison);
+  const isBoundARow = !hasOwnBounds(comparison);
   const column = (heading: string, cell: (run: Result) => string, ofBound = ""): string[] => [
     heading,
-    ofBound,
+    ...(isBoundARow ? [ofBound] : []),
     ...finished.map(cell),
   ];
+  const names = column("policy", ({ policy }) => policy, "lower bound");
+  const width = Math.max(...names.map((name) => name.length));
   return columns([
     names.map((name) => name.padEnd(width)),
-    column("energy", ({ energy }) => formatJoules(energy.totalJoules), formatJoules(lowerBoundJoules)),
-    column("vs bound", (run) => formatChange(run.energy.totalJoules, boundOn(run, comparison))),
+    column("energy", ({ energy }) => formatJoules(energy.totalJoules), formatJoules(comparison.lowerBoundJoules)),
+    column("vs bound", (run) => formatGap(run, comparison)),
     column("missed", ({ deadlines }) => String(deadlines.missed)),
     column("median", ({ deadlines }) => formatLateness(deadlines.medianLatenessUs)),
     column("p99", ({ deadlines }) => formatLateness(deadlines.p99LatenessUs)),
     column("worst", ({ deadlines }) => formatLateness(deadlines.worstLatenessUs)),
-    column("transitions", ({ domains }) => String(domains.reduce((sum, domain) => sum + domain.transitions, 0))),
+    column("transitions", (run) => String(transitionsOf(run))),
   ]);
 }
 
-function boundOn(run: Result, { runs, standings }: Comparison): number {
+export function transitionsOf({ domains }: Result): number {
+  return sum(domains, ({ transitions }) => transitions);
+}
+
+export function boundOn(run: Result, { runs, standings }: Comparison): number {
   return standings[runs.indexOf(run)]?.lowerBoundJoules ?? 0;
+}
+
+function hasOwnBounds({ standings, lowerBoundJoules }: Comparison): boolean {
+  return standings.some((standing) => standing.lowerBoundJoules !== lowerBoundJoules);
+}
+
+function isBelowBound(run: Result, comparison: Comparison): boolean {
+  return run.deadlines.undoneCycles > 0 && run.energy.totalJoules < boundOn(run, comparison);
+}
+
+/** A run's distance from the bound. One that is below it only did less, which must not read as a saving. */
+export function formatGap(run: Result, comparison: Comparison): string {
+  return isBelowBound(run, comparison) ? "undone" : formatChange(run.energy.totalJoules, boundOn(run, comparison));
 }
 
 export function formatLateness(us: number): string {
@@ -64,32 +91,32 @@ export function formatChange(joules: number, from: number): string {
 }
 
 export function remarks(comparison: Comparison): string[] {
-  const { runs, standings, lowerBoundJoules, canMeetDeadlines } = comparison;
+  const { runs, standings, canMeetDeadlines } = comparison;
   const idlers = standings.flatMap(({ policy, workShare }) =>
     workShare === undefined ? [] : `${policy} ${formatPercent(Math.floor(100 * workShare) / 100)}`,
   );
-  const hasOwnBounds = standings.some((standing) => standing.lowerBoundJoules !== lowerBoundJoules);
   const below = runs
-    .filter(
-      (run) =>
-        run.violations.length === 0 &&
-        run.deadlines.undoneCycles > 0 &&
-        run.energy.totalJoules < boundOn(run, comparison),
-    )
+    .filter((run) => run.violations.length === 0 && isBelowBound(run, comparison))
     .map(({ policy, deadlines }) => `${policy} ${significant(deadlines.undoneCycles / 1e6, 3)} Mcycles`);
   const overload =
     "No schedule can meet every deadline on this board. The bound is for the work that can be done on time.";
+  const outlasts = racingOf(comparison).tasks.some(({ missed, undoneCycles }) => missed === 0 && undoneCycles > 0);
+  const cause = outlasts ? " Work without a deadline is due at the end, and outlasts this run even when racing." : "";
   return [
     ...(canMeetDeadlines ? [] : [overload]),
-    ...(below.length > 0 ? [`Below the bound by leaving work undone when it was due: ${below.join(", ")}.`] : []),
-    ...(hasOwnBounds ? ["The jobs depend on how a run goes, so each run is set against the bound on its own."] : []),
+    ...(below.length > 0
+      ? [`Below the bound by leaving work undone when it was due: ${below.join(", ")}.${cause}`]
+      : []),
+    ...(hasOwnBounds(comparison)
+      ? ["The jobs depend on how a run goes, so each run is set against the bound on its own."]
+      : []),
     ...(idlers.length > 0
       ? [`Ruled out for doing only a share of the work that racing to idle did: ${idlers.join(", ")}.`]
       : []),
     ...runs.flatMap(({ policy, violations }) =>
       violations.map(
         ({ timeUs, rule, message }) =>
-          `${policy} was stopped at ${formatTime(timeUs * 1000)} by a violation (${rule}): ${message}.`,
+          `${policy} was stopped at ${formatTime(timeUs * 1000)} by a violation (${rule}): ${message}. \`downclock run\` with that policy shows where.`,
       ),
     ),
   ];
@@ -121,20 +148,19 @@ export function recommendationRows({ runs, recommendation, limits }: Comparison,
   };
   const { zephyr, linux, overall } = recommendation;
   return [
-    ["Zephyr", zephyr ? describe(zephyr) : "none of its policies ran to the end"],
+    ...(zephyr ? [["Zephyr", describe(zephyr)]] : []),
     ["Linux", linux ? describe(linux) : "none of its policies ran to the end"],
     ["of all", overall ? describe(overall) : "none ran to the end"],
-  ].filter(([system]) => system !== "Zephyr" || zephyr !== null);
+  ];
 }
 
-export function conclusions(
-  { recommendation: { overall, restsOnAssumedPower } }: Comparison,
-  racing: Result,
-): string[] {
+export function conclusions(comparison: Comparison, racing: Result): string[] {
+  const { overall, restsOnAssumedPower } = comparison.recommendation;
+  const hasRivals = finishedRuns(comparison).length > 1;
   const racingWins = "Racing to idle wins. In Zephyr, boot at the fastest p-state and leave CONFIG_CPU_FREQ off.";
   const assumed = `This rests on assumed figures (${describeSources(racing.energy)}). Measure each p-state, running and idle, and put the figures in the devicetree: see docs/boards.md.`;
   return [
-    ...(overall?.policy === RACING && overall.isWithinLimits ? [racingWins] : []),
+    ...(overall?.policy === RACING && overall.isWithinLimits && hasRivals ? [racingWins] : []),
     ...(restsOnAssumedPower ? [assumed] : []),
   ];
 }

@@ -1,8 +1,8 @@
 import type { Board } from "../board/board.js";
-import { sum } from "../machine/measure.js";
 import type { Result } from "../machine/result.js";
 import type { Comparison } from "../study/comparison.js";
 import type { Tuning } from "../study/tune/tuning.js";
+import { boundOn, transitionsOf } from "./compare.js";
 import { type Cell, csvLine } from "./csv.js";
 import { candidatesOf, type Labelled } from "./tune.js";
 
@@ -12,18 +12,19 @@ function csvTable<Row>(rows: readonly Row[], columns: Readonly<Record<string, (r
 }
 
 /** A row for each policy. */
-export function comparisonCsv({ runs, lowerBoundJoules }: Comparison): string {
-  return csvTable<Result>(runs, {
+export function comparisonCsv(comparison: Comparison): string {
+  return csvTable<Result>(comparison.runs, {
     policy: (run) => run.policy,
     joules: (run) => run.energy.totalJoules,
-    lower_bound_joules: () => lowerBoundJoules,
+    lower_bound_joules: (run) => boundOn(run, comparison),
     jobs: (run) => run.deadlines.total,
     missed: (run) => run.deadlines.missed,
     median_lateness_us: (run) => run.deadlines.medianLatenessUs,
     p99_lateness_us: (run) => run.deadlines.p99LatenessUs,
     worst_lateness_us: (run) => run.deadlines.worstLatenessUs,
-    transitions: (run) => sum(run.domains, (domain) => domain.transitions),
+    transitions: transitionsOf,
     violation: (run) => run.violations[0]?.rule,
+    work_share: (run) => comparison.standings[comparison.runs.indexOf(run)]?.workShare,
   });
 }
 

@@ -60,37 +60,35 @@ export function candidatesOf({ baseline, best, front, isImproved }: Tuning): Lab
   ];
 }
 
-function frontLines({ baseline, best, front, isImproved }: Tuning, paint: Palette): string[] {
-  const isBest = ({ joules, missed }: Candidate): boolean => joules === best.joules && missed === best.missed;
-  const energyOf = (index: number): string => formatJoules(front[index]?.joules ?? 0);
-  const distinct = front.filter((one, index) => isBest(one) || energyOf(index) !== energyOf(index - 1));
+/** As `candidatesOf`, but only a few of the trade-offs, evenly spread. */
+function frontLines(tuning: Tuning, paint: Palette): string[] {
+  const [baseline, ...found] = candidatesOf(tuning) as [Labelled, ...Labelled[]];
+  const dearestFirst = found.sort((one, other) => other.joules - one.joules);
+  const energyOf = (index: number): string => formatJoules(dearestFirst[index]?.joules ?? 0);
+  const isAnswer = ({ label }: Labelled): boolean => label === "the answer";
+  const distinct = dearestFirst.filter((one, index) => isAnswer(one) || energyOf(index) !== energyOf(index - 1));
   const every = Math.ceil(distinct.length / MOST_FRONT_ROWS);
-  const shown = distinct.filter((one, index) => (isBest(one) ? isImproved : index % every === 0));
-  const rows = [baseline, ...shown, ...(shown.some(isBest) || !isImproved ? [] : [best])];
-  const labelOf = (one: Candidate, index: number): string =>
-    index === 0 ? "as it stands" : isImproved && isBest(one) ? "the answer" : "trade-off";
-  const column = (heading: string, cell: (one: Candidate, index: number) => string): string[] => [
-    heading,
-    ...rows.map(cell),
-  ];
+  const rows = [baseline, ...distinct.filter((one, index) => isAnswer(one) || index % every === 0)];
+  const column = (heading: string, cell: (one: Labelled) => string): string[] => [heading, ...rows.map(cell)];
   const [heading = "", ...lines] = columns([
-    column("", (one, index) => labelOf(one, index).padEnd("as it stands".length)),
+    column("", ({ label }) => label.padEnd(baseline.label.length)),
     column("policy", ({ settings }) => settings.policy),
     column("energy", ({ joules }) => formatJoules(joules)),
-    column("change", ({ joules }, index) => (index === 0 ? "" : formatChange(joules, baseline.joules))),
+    column("change", (one) => (one === baseline ? "" : formatChange(one.joules, baseline.joules))),
     column("missed", ({ missed }) => String(missed)),
     column("worst", ({ worstLatenessUs }) => formatLateness(worstLatenessUs)),
   ]);
   return [paint.faint(heading), ...lines];
 }
 
-export function verdict({ limits, isImproved, isWithinLimits }: Tuning): string {
+export function verdict({ limits, isImproved, isWithinLimits, isInterrupted }: Tuning): string {
   const wordings = [...new Set(limits.map(describeLimits))];
   const within = wordings.length === 1 ? `with ${wordings[0]}` : "within each workload's limits";
   if (!isWithinLimits)
     return `Nothing that was tried ran ${within}. The nearest${isImproved ? ":" : " is the board as it stands."}`;
   if (isImproved) return `The least energy ${within}:`;
-  return `Nothing that was tried beat the board as it stands ${within}. Leave it so, or loosen --max-missed or --max-lateness.`;
+  const advice = isInterrupted ? "Let the search finish" : "Leave it so, or loosen --max-missed or --max-lateness";
+  return `Nothing that was tried beat the board as it stands ${within}. ${advice}.`;
 }
 
 export function settingRows({ settings }: Candidate, { board, spell }: TuningContext): string[][] {
@@ -129,7 +127,9 @@ export function describeHoldOut(
       `in ${FIGURES[figure]}${workloads.length > 1 ? ` on ${workloads[workload]?.workload}` : ""}`,
   );
   const outcome = lapses.length > 0 ? `did worse ${lapsed.join(" and ")}` : "held up";
-  const figures = `${formatJoules(winner.joules)} and ${winner.missed} missed, against the board's ${formatJoules(baseline.joules)} and ${baseline.missed}`;
+  const [joules, before] = [winner, baseline].map((one) => formatJoules(one.joules));
+  const change = joules === before ? ` (${formatChange(winner.joules, baseline.joules)})` : "";
+  const figures = `${joules}${change} and ${winner.missed} missed, against the board's ${before} and ${baseline.missed}`;
   const test = `On the last ${formatPercent(share)}, which the search did not see, its winner ${outcome}: ${workloads.length > 1 ? "in all, " : ""}${figures}.`;
   if (!isWinnerReplaced) return test;
   return `${test} That broke the limits, so the answer is the best of the trials over the whole. Nothing unseen has tested it: try it on another workload.`;

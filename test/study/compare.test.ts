@@ -1,5 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { comparePolicies, createSimulation, listPolicies } from "../../host/index.js";
+import { formatComparison } from "../../host/report/compare.js";
+import { comparisonCsv } from "../../host/report/study-csv.js";
+import { palette } from "../../host/report/text.js";
 import { downclock } from "../support/cli.js";
 import { root } from "../support/environment.js";
 import { scratchFile } from "../support/files.js";
@@ -53,14 +56,24 @@ describe("the recommendation", () => {
         ),
     ],
   ])("is not won by doing less of %s", async (_title, workload) => {
-    const { runs, standings, recommendation } = await comparePolicies("generic", {
+    const comparison = await comparePolicies("generic", {
       workload: workload(),
       policies: ["powersave"],
       maxMissed: "100%",
     });
+    const { runs, standings, recommendation } = comparison;
     expect(runs[1].energy.totalJoules).toBeLessThan(runs[0].energy.totalJoules);
     expect(standings[1].workShare).toBeLessThan(0.6);
     expect(recommendation.overall.policy).toBe("performance");
+    expect(formatComparison(comparison, palette(false)).join("\n")).not.toMatch(/ -\d/);
+    const rows = comparisonCsv(comparison)
+      .trim()
+      .split("\n")
+      .slice(1)
+      .map((row) => row.split(","));
+    expect(rows.map((cells) => [Number(cells[2]), cells.at(-1)])).toEqual(
+      standings.map(({ lowerBoundJoules, workShare = "" }) => [lowerBoundJoules, String(workShare)]),
+    );
   });
 });
 

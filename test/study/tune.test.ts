@@ -184,6 +184,16 @@ test.each([
   expect(await runWith("beagleboard", `${cwd}/tuned.overlay`, {})).toEqual(best.runs[0]);
 });
 
+test("a pipe is refused before it is waited for", (context) => {
+  needsProgram(context, "mkfifo");
+  const pipe = `${scratchFolder()}/trace`;
+  spawnSync("mkfifo", [pipe]);
+  expect(downclock(["tune", "generic", "-w", pipe])).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/is a pipe/),
+  });
+});
+
 test.each([
   ["beagleboard", { budget: 0 }, /--budget cannot be "0"/],
   ["beagleboard", { format: "zefyr" }, /no format "zefyr"/],

@@ -1,3 +1,4 @@
+import { existsSync, statSync } from "node:fs";
 import type { Board as BoardDescription } from "../../board/board.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import type { BoardOptions } from "../../machine/board.js";
@@ -33,12 +34,20 @@ export interface Recipe {
 /** Why a recipe has no outcome. A violation is worth telling of; a refusal is only the search's own bad guess. */
 export type Attempt = { readonly outcome: Outcome } | { readonly outcome: null; readonly violation?: string };
 
+/** A second reader would find it empty, or wait for ever. */
+function refusePipe(input: unknown): void {
+  if (typeof input !== "string" || !existsSync(input) || !(statSync(input).isFIFO() || statSync(input).isSocket()))
+    return;
+  throw new InputError(`${input} is a pipe, and each thread of a search reads it anew`, "save it as a file first");
+}
+
 /** A board and its workloads, read once and run under many recipes. */
 export class Bench {
   readonly board: Board;
   readonly workloads: readonly Workload[];
 
   constructor(readonly setup: BenchSetup) {
+    for (const input of [setup.board, ...(setup.boardOptions.overlays ?? []), ...setup.workloads]) refusePipe(input);
     this.board = loadBoard(setup.board, setup.boardOptions);
     this.workloads = setup.workloads.map(workloadOf);
   }

@@ -1,8 +1,17 @@
 import { formatJoules, plural } from "../../common/units.js";
-import { sum } from "../../machine/measure.js";
 import type { Result } from "../../machine/result.js";
 import type { Comparison } from "../../study/comparison.js";
-import { conclusions, describeLimits, formatChange, formatLateness, recommendationRows, remarks } from "../compare.js";
+import {
+  conclusions,
+  describeLimits,
+  finishedRuns,
+  formatGap,
+  formatLateness,
+  racingOf,
+  recommendationRows,
+  remarks,
+  transitionsOf,
+} from "../compare.js";
 import type { Page, Scatter, Table } from "./page.js";
 import {
   describeSettings,
@@ -21,11 +30,11 @@ import {
 /** `watched` goes with the comparison's runs. */
 export function comparePage(comparison: Comparison, watched: readonly Watched[], provenance: Provenance): Page {
   const { runs, recommendation, limits } = comparison;
-  const racing = runs.find(({ policy }) => policy === "performance") as Result;
+  const racing = racingOf(comparison);
   const isChosen = ({ policy }: Result): boolean =>
     policy === recommendation.overall?.policy && recommendation.overall.isWithinLimits;
   const leastFirst = runs.toSorted((one, other) => one.energy.totalJoules - other.energy.totalJoules);
-  const finished = leastFirst.filter(({ violations }) => violations.length === 0);
+  const finished = finishedRuns(comparison);
   const timelines = leastFirst
     .toSorted((one, other) => Number(isChosen(other)) - Number(isChosen(one)))
     .map((run) => timelineOf(run.policy, run, (watched[runs.indexOf(run)] as Watched).history));
@@ -90,14 +99,14 @@ function scatter(
   };
 }
 
-function table({ lowerBoundJoules }: Comparison, runs: readonly Result[], isChosen: (run: Result) => boolean): Table {
-  const cellsOf = ({ policy, energy, deadlines, domains }: Result): string[] => [
-    policy,
-    formatJoules(energy.totalJoules),
-    formatChange(energy.totalJoules, lowerBoundJoules),
-    String(deadlines.missed),
-    ...[deadlines.medianLatenessUs, deadlines.p99LatenessUs, deadlines.worstLatenessUs].map(formatLateness),
-    String(sum(domains, (domain) => domain.transitions)),
+function table(comparison: Comparison, runs: readonly Result[], isChosen: (run: Result) => boolean): Table {
+  const cellsOf = (run: Result): string[] => [
+    run.policy,
+    formatJoules(run.energy.totalJoules),
+    formatGap(run, comparison),
+    String(run.deadlines.missed),
+    ...[run.deadlines.medianLatenessUs, run.deadlines.p99LatenessUs, run.deadlines.worstLatenessUs].map(formatLateness),
+    String(transitionsOf(run)),
   ];
   return {
     kind: "table",
