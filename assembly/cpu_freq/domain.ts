@@ -176,7 +176,7 @@ export class Domain {
     if (delayUs > 0) {
       this.timer.startOnce(u64(delayUs) * NS_PER_US);
       this.isOffBeat = true;
-    } else if (this.isOffBeat && reason === Reason.Tick) {
+    } else if (this.isOffBeat && (reason === Reason.Tick || this.cadence === Cadence.Scheduler)) {
       this.restartTimer();
     }
   }
@@ -234,7 +234,7 @@ export class Domain {
 
   private get canSkipTicks(): bool {
     if (!this.skipsIdleTicks || !this.isAtTarget) return false;
-    return this.cadence === Cadence.Scheduler || this.governor.current === this.governor.limits.floor;
+    return this.cadence === Cadence.Scheduler ? !this.isOffBeat : this.governor.current === this.governor.limits.floor;
   }
 
   /** Notifiers are told from the workqueue, so any rules this out. A failure is left for the workqueue to repeat. */

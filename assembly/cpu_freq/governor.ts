@@ -211,7 +211,25 @@ function readTable(record: DomainRecord, domain: i32): Table {
   const states: PState[] = [];
   for (let index = 0; index < record.pstates.length; index++) {
     const entry = record.pstates.at(index);
-    states.push(new PState(index, entry.hz, entry.microvolts, entry.microwatts, entry.loadThreshold, !!entry.isTurbo));
+    states.push(
+      new PState(
+        index,
+        entry.hz,
+        entry.microvolts,
+        entry.microwatts,
+        entry.loadThreshold,
+        !!entry.isTurbo,
+        entry.idleMicrowatts,
+      ),
+    );
   }
-  return new Table(states, domain, record.cpuCount, record.capacity, record.transitionLatencyUs);
+  return new Table(
+    states,
+    domain,
+    record.cpuCount,
+    record.capacity,
+    record.transitionLatencyUs,
+    record.sleepResidencyUs,
+    record.sleepLatencyUs,
+  );
 }

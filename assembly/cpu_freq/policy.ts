@@ -34,7 +34,10 @@ export class Traits {
  */
 export abstract class Policy {
   readonly traits: Traits;
-  /** Set it in `select` to have the next tick after this long, 100 µs at the least, in place of the interval. */
+  /**
+   * Set it in `select` to have the next tick after this long, 100 µs at the least, in place of the interval.
+   * With Cadence.Scheduler it comes even in idle, unless a task's waking or sleeping comes first.
+   */
   nextTickUs: u32 = 0;
 
   constructor(traits: Options<Traits> | null = null) {

@@ -14,6 +14,8 @@ export class PState {
     readonly loadThreshold: u32,
     /** Above the ceiling unless the tunable `boost` is on. */
     readonly isTurbo: bool,
+    /** Drawn by one CPU while it waits for an interrupt; 0 where the board does not say. */
+    readonly idleMicrowatts: u32 = 0,
   ) {
     this.khz = u32(hz / 1000);
   }
@@ -34,6 +36,10 @@ export class Table {
     readonly capacity: u32,
     /** The longest that a change of p-state takes; 0 where the board does not say. */
     readonly transitionLatencyUs: u32,
+    /** The least idle time that pays for a sleep deeper than waiting for an interrupt; u32.MAX_VALUE if there is none. */
+    readonly sleepResidencyUs: u32,
+    /** The longest that waking from that sleep takes; 0 if there is none. */
+    readonly sleepLatencyUs: u32,
   ) {
     this.length = states.length;
     this.fastest = states[0];

@@ -11,6 +11,7 @@ export class Cpu {
   constructor(
     readonly domain: Domain,
     readonly metrics: CpuMetrics,
+    readonly indexInDomain: i32,
   ) {}
 
   enterIdle(nowNs: u64, expectedNs: u64): void {
@@ -30,18 +31,20 @@ export class TaskSlot {
 
   constructor(readonly task: Task) {}
 
-  moveTo(domain: Domain): void {
+  moveTo(cpu: Cpu): void {
     const home = this.home;
+    const domain = cpu.domain;
+    this.task.cpu = cpu.indexInDomain;
     if (home === domain) return;
     if (home !== null) home.governor.sample.tasks.remove(this.task);
     domain.governor.sample.tasks.add(this.task);
     this.home = domain;
   }
 
-  setRunnable(domain: Domain, isRunnable: bool): void {
-    this.moveTo(domain);
+  setRunnable(cpu: Cpu, isRunnable: bool): void {
+    this.moveTo(cpu);
     this.task.isRunnable = isRunnable;
-    domain.onTaskEvent(isRunnable ? Reason.TaskWoke : Reason.TaskSlept, this.task);
+    cpu.domain.onTaskEvent(isRunnable ? Reason.TaskWoke : Reason.TaskSlept, this.task);
   }
 }
 
@@ -61,7 +64,8 @@ export function startCpuFreq(board: BoardRecord, driver: PStateDriver): Errno {
   }
   for (let index = 0; index < board.cpus.length; index++) {
     const domain = domains[board.cpus.at(index).domain];
-    cpus.push(new Cpu(domain, domain.governor.addCpu()));
+    const indexInDomain = domain.governor.cpus.length;
+    cpus.push(new Cpu(domain, domain.governor.addCpu(), indexInDomain));
   }
   for (let id = 0; id < i32(board.maxTasks); id++) taskSlots.push(new TaskSlot(new Task(id)));
   for (let id = 0; id < domains.length; id++) {

@@ -4,6 +4,8 @@ export class Task {
   priority: i32 = 0;
   /** Ready or running. */
   isRunnable: bool = false;
+  /** Which of its domain's CPUs it last ran on, from 0 to `table.cpuCount` − 1. */
+  cpu: i32 = 0;
 
   constructor(readonly id: i32) {}
 }

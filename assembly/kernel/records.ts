@@ -24,6 +24,7 @@ export class PStateRecord {
   hz: u64 = 0;
   microvolts: u32 = 0;
   microwatts: u32 = 0;
+  idleMicrowatts: u32 = 0;
   loadThreshold: u32 = 0;
   isTurbo: u32 = 0;
 }
@@ -31,6 +32,8 @@ export class PStateRecord {
 @unmanaged
 export class DomainRecord {
   transitionLatencyUs: u32 = 0;
+  sleepResidencyUs: u32 = 0;
+  sleepLatencyUs: u32 = 0;
   capacity: u32 = 0;
   isCapacityKnown: u32 = 0;
   cpuCount: i32 = 0;

@@ -23,12 +23,27 @@ export const MOST_PSTATES = 256;
 
 const PSTATE = {
   name: "PStateRecord",
-  fields: { hz: "u64", microvolts: "u32", microwatts: "u32", loadThreshold: "u32", isTurbo: "u32" },
+  fields: {
+    hz: "u64",
+    microvolts: "u32",
+    microwatts: "u32",
+    idleMicrowatts: "u32",
+    loadThreshold: "u32",
+    isTurbo: "u32",
+  },
 } as const;
 
 const DOMAIN = {
   name: "DomainRecord",
-  fields: { transitionLatencyUs: "u32", capacity: "u32", isCapacityKnown: "u32", cpuCount: "i32", pstates: PSTATE },
+  fields: {
+    transitionLatencyUs: "u32",
+    sleepResidencyUs: "u32",
+    sleepLatencyUs: "u32",
+    capacity: "u32",
+    isCapacityKnown: "u32",
+    cpuCount: "i32",
+    pstates: PSTATE,
+  },
 } as const;
 
 const IDLE_STATE = { name: "IdleStateRecord", fields: { latencyUs: "u32", residencyUs: "u32" } } as const;

@@ -39,6 +39,7 @@ export interface Entries extends RtosHooks, CpuCtrlEntries, SysfsEntries {
   inspectStuckDomain(): number;
   inspectThrottledNs(nowNs: bigint): bigint;
   inspectTask(domain: number, index: number): number;
+  inspectTaskCpu(domain: number, index: number): number;
 }
 
 /** A failed assertion, or an index out of range. */

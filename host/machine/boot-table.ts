@@ -121,21 +121,35 @@ function zoneRecords({ zones }: HeatDescription): Fields<typeof BOARD>["zones"] 
   }));
 }
 
+/** For a domain whose CPUs can only wait for an interrupt. */
+export const NO_SLEEP = { sleepResidencyUs: 0xffff_ffff, sleepLatencyUs: 0 };
+
 export type DomainRecord = Fields<typeof BOARD>["domains"][number];
 
 /** Each domain as a policy sees it. */
 export function domainRecords({ board, soc }: BoardOnSoc): DomainRecord[] {
   return board.domains.map(({ cpus, pstates, transitionLatencyUs }, domain) => ({
     transitionLatencyUs,
+    ...lightestSleep(board, cpus[0] ?? 0),
     capacity: capacityOf(board, cpus[0] ?? 0),
     isCapacityKnown: Number(board.domains.length === 1 || !!board.cppc || !board.cpus[0]?.isWorkAssumed),
     cpuCount: cpus.length,
-    pstates: pstates.map((pstate) => ({
-      hz: pstate.hz,
-      microvolts: pstate.microvolts ?? 0,
-      microwatts: Math.round(preferMeasured(soc.powerAt(board, domain, pstate), pstate).runningWatts * 1e6),
-      loadThreshold: pstate.loadThreshold,
-      isTurbo: Number(pstate.isTurbo === true),
-    })),
+    pstates: pstates.map((pstate) => {
+      const { runningWatts, idleWatts } = preferMeasured(soc.powerAt(board, domain, pstate), pstate);
+      return {
+        hz: pstate.hz,
+        microvolts: pstate.microvolts ?? 0,
+        microwatts: Math.round(runningWatts * 1e6),
+        idleMicrowatts: Math.round(idleWatts * 1e6),
+        loadThreshold: pstate.loadThreshold,
+        isTurbo: Number(pstate.isTurbo === true),
+      };
+    }),
   }));
+}
+
+/** The first idle state that is deeper than WFI, which on an OMAP is C1. */
+function lightestSleep({ cpus, omap }: Board, cpu: number): typeof NO_SLEEP {
+  const state = cpus[cpu]?.idleStates[omap ? 1 : 0];
+  return state ? { sleepResidencyUs: state.residencyUs, sleepLatencyUs: state.latencyUs } : NO_SLEEP;
 }

@@ -4,7 +4,7 @@ import * as v from "valibot";
 import { MOST_PSTATES } from "../board/records.js";
 import { InputError } from "../common/diagnostic.js";
 import type { Source } from "../common/source.js";
-import { domainRecords } from "./boot-table.js";
+import { domainRecords, NO_SLEEP } from "./boot-table.js";
 import { type DecisionInput, POWER_SOURCES, REASONS } from "./decisions.js";
 import type { Machine } from "./machine.js";
 
@@ -25,12 +25,15 @@ const HEADING = v.object({
       cpuCount: whole(65_536),
       capacity: v.pipe(whole(1024), v.minValue(1)),
       transitionLatencyUs: whole(),
+      sleepResidencyUs: v.optional(whole(), NO_SLEEP.sleepResidencyUs),
+      sleepLatencyUs: v.optional(whole(), NO_SLEEP.sleepLatencyUs),
       pstates: v.pipe(
         v.array(
           v.object({
             hz: HZ,
             microvolts: whole(),
             microwatts: whole(),
+            idleMicrowatts: v.optional(whole(), 0),
             loadThreshold: whole(100),
             isTurbo: v.boolean(),
           }),
@@ -58,6 +61,7 @@ const ROW = v.object({
   powerSource: v.picklist(POWER_SOURCES),
   tasks: v.array(whole()),
   runnable: v.array(whole()),
+  taskCpus: v.optional(v.array(whole())),
   currentHz: HZ,
   floorHz: HZ,
   ceilingHz: HZ,
@@ -110,7 +114,11 @@ export function readDecisionLog(source: Source): DecisionLog {
   return { heading, rows };
 }
 
-function parseLine<Output>(schema: v.GenericSchema<Output>, text: string, fail: (cause: string) => never): Output {
+function parseLine<Output>(
+  schema: v.GenericSchema<unknown, Output>,
+  text: string,
+  fail: (cause: string) => never,
+): Output {
   let content: unknown;
   try {
     content = JSON.parse(text);
@@ -126,12 +134,15 @@ function parseLine<Output>(schema: v.GenericSchema<Output>, text: string, fail: 
 }
 
 function checkRow(row: DecisionRow, { domains, tasks }: DecisionHeading, fail: (cause: string) => never): DecisionRow {
-  const pstates = domains[row.domain]?.pstates ?? fail(`the heading has no domain ${row.domain}`);
+  const { pstates, cpuCount } = domains[row.domain] ?? fail(`the heading has no domain ${row.domain}`);
   for (const hz of [row.currentHz, row.floorHz, row.ceilingHz, row.chosenHz ?? row.currentHz]) {
     if (!pstates.some((pstate) => pstate.hz === hz)) fail(`${hz} Hz is not in the domain's table`);
   }
   const unknown = [...row.tasks, ...row.runnable, row.task ?? -1].find((id) => id >= tasks.length);
   if (unknown !== undefined) fail(`the heading has no task ${unknown}`);
   if (new Set(row.tasks).size < row.tasks.length) fail("a task is listed twice");
+  if (row.taskCpus && row.taskCpus.length !== row.tasks.length) fail("taskCpus and tasks differ in length");
+  const absent = row.taskCpus?.find((cpu) => cpu >= cpuCount);
+  if (absent !== undefined) fail(`the domain has no CPU ${absent}`);
   return row;
 }

@@ -30,6 +30,8 @@ export interface DecisionInput {
   /** The domain's tasks, and those among them that want to run. */
   readonly tasks: readonly number[];
   readonly runnable: readonly number[];
+  /** For each of `tasks`, which of the domain's CPUs it is on. Left out if all are on the first. */
+  readonly taskCpus?: readonly number[] | undefined;
   readonly currentHz: number;
   readonly floorHz: number;
   readonly ceilingHz: number;
@@ -46,7 +48,7 @@ interface Rates {
   readonly pstates: readonly { readonly hz: number }[];
 }
 
-type Inspectable = Pick<Entries, "memory" | "inspectDecision" | "inspectTask">;
+type Inspectable = Pick<Entries, "memory" | "inspectDecision" | "inspectTask" | "inspectTaskCpu">;
 
 /** A domain's latest decision, read as a debugger would. */
 export function readDecision(entries: Inspectable, domain: number, { pstates }: Rates): Decision {
@@ -56,6 +58,7 @@ export function readDecision(entries: Inspectable, domain: number, { pstates }: 
   const tasks: number[] = [];
   for (let next = entries.inspectTask(domain, 0); next >= 0; next = entries.inspectTask(domain, tasks.length))
     tasks.push(next);
+  const taskCpus = tasks.map((_, index) => entries.inspectTaskCpu(domain, index));
   return {
     timeUs: record.nowUs,
     domain,
@@ -71,6 +74,7 @@ export function readDecision(entries: Inspectable, domain: number, { pstates }: 
     powerSource: POWER_SOURCES[record.powerSource] ?? "unknown",
     tasks: tasks.map((code) => code >> 1),
     runnable: tasks.flatMap((code) => (code & 1 ? [code >> 1] : [])),
+    ...(taskCpus.some((cpu) => cpu > 0) ? { taskCpus } : {}),
     currentHz: hzOf(record.current),
     floorHz: hzOf(record.floor),
     ceilingHz: hzOf(record.ceiling),

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { deriveThresholds } from "../board/thresholds.js";
 import { formatHz } from "../common/units.js";
-import type { DomainRecord } from "../machine/boot-table.js";
+import { type DomainRecord, NO_SLEEP } from "../machine/boot-table.js";
 import type { Step } from "./steps.js";
 
 export const TASKS = { urgent: 0, routine: 1, background: 5 };
@@ -19,16 +19,18 @@ const tables: fc.Arbitrary<DomainRecord> = fc
     multiples: fc.uniqueArray(fc.integer({ min: 1, max: 100 }), { minLength: 1, maxLength: 32, size: "medium" }),
     unitHz: fc.constantFrom(10e6, 1e6, 50e6),
     transitionLatencyUs: fc.constantFrom(0, 20, 300, 5000),
+    sleep: fc.constantFrom(NO_SLEEP, { sleepResidencyUs: 500, sleepLatencyUs: 300 }),
   })
-  .map(({ multiples, unitHz, transitionLatencyUs }) => {
+  .map(({ multiples, unitHz, transitionLatencyUs, sleep }) => {
     const rates = multiples.map((multiple) => multiple * unitHz).sort((one, other) => other - one);
     const thresholds = deriveThresholds(rates);
     const pstates = rates.map((hz, index) => {
       const volts = 0.8 + (0.5 * hz) / (rates[0] ?? hz);
       const [microvolts, microwatts] = [Math.round(volts * 1e6), Math.round(hz * 4e-4 * volts * volts)];
-      return { hz, microvolts, microwatts, loadThreshold: thresholds[index] ?? 0, isTurbo: 0 };
+      const idleMicrowatts = Math.round(microwatts / 10);
+      return { hz, microvolts, microwatts, idleMicrowatts, loadThreshold: thresholds[index] ?? 0, isTurbo: 0 };
     });
-    return { pstates, transitionLatencyUs, capacity: 1024, isCapacityKnown: 1, cpuCount: 1 };
+    return { pstates, transitionLatencyUs, ...sleep, capacity: 1024, isCapacityKnown: 1, cpuCount: 1 };
   });
 
 const loads = fc.oneof(fc.integer({ min: 0, max: 100 }), fc.constantFrom(0, 100, 0.01, 99.99));
@@ -62,7 +64,17 @@ export const plainCase = casesOf(loads, 20);
 export function describeCase({ table, start, steps: fed }: Case, tasksOption: object | undefined): string {
   const rates = table.pstates.map(({ hz }) => formatHz(hz).replace(" ", ""));
   const latency = table.transitionLatencyUs > 0 ? { transitionLatency: `${table.transitionLatencyUs}us` } : {};
-  const options = { pstates: rates, ...(start > 0 ? { start: rates[start] } : {}), ...latency, tasks: tasksOption };
+  const sleep =
+    table.sleepLatencyUs > 0
+      ? { sleepResidency: `${table.sleepResidencyUs}us`, sleepLatency: `${table.sleepLatencyUs}us` }
+      : {};
+  const options = {
+    pstates: rates,
+    ...(start > 0 ? { start: rates[start] } : {}),
+    ...latency,
+    ...sleep,
+    tasks: tasksOption,
+  };
   const source = (value: unknown): string =>
     JSON.stringify(value)
       .replace(/"(\w+)":/g, "$1: ")

@@ -50,8 +50,10 @@ export async function replayDecisions(
     for (const row of rows) {
       if (row.domain !== domain || row.timeUs > untilUs) continue;
       entries.clearTasks(domain);
-      for (const id of row.tasks)
-        entries.addTask(domain, id, heading.tasks[id]?.priority ?? 0, Number(row.runnable.includes(id)));
+      for (const [index, id] of row.tasks.entries()) {
+        const priority = heading.tasks[id]?.priority ?? 0;
+        entries.addTask(domain, id, priority, Number(row.runnable.includes(id)), row.taskCpus?.[index] ?? 0);
+      }
       new Uint8Array(entries.memory.buffer).set(toRecord(row, rates), buffer);
       const outcome = expectValid(entries.replay(domain, buffer), domain);
 

@@ -23,7 +23,7 @@ export interface KitEntries extends MeterEntries, Pick<Entries, Extract<keyof En
   setResponseFrequency(domain: number, hz: number): void;
   setUtilization(domain: number, utilization: number): void;
   clearTasks(domain: number): void;
-  addTask(domain: number, id: number, priority: number, isRunnable: number): void;
+  addTask(domain: number, id: number, priority: number, isRunnable: number, cpu: number): void;
   setRunnable(domain: number, id: number, isRunnable: number): number;
   nextTickUs(domain: number): number;
   tick(domain: number, elapsedNs: number, loadPpm: number, drivesTask: number): number;

@@ -6,7 +6,7 @@ import { FREQUENCY, formatHz, parseQuantity, parseTime } from "../common/units.j
 import { resolveSetting } from "../firmware/tunables.js";
 import { type Board, insideOf, loadBoard } from "../library/boards.js";
 import { refuseUnknownOptions, type Tunables, toSettings } from "../library/options.js";
-import { type DomainRecord, domainRecords } from "../machine/boot-table.js";
+import { type DomainRecord, domainRecords, NO_SLEEP } from "../machine/boot-table.js";
 import type { RigSetup } from "./rig.js";
 import type { Subject } from "./subject.js";
 
@@ -19,6 +19,7 @@ export type PStateOption =
       readonly threshold?: number;
       readonly microvolt?: number;
       readonly microwatt?: number;
+      readonly idleMicrowatt?: number;
     };
 
 /** The table is either `pstates` or a `board`'s. */
@@ -31,6 +32,10 @@ export interface PolicyOptions {
   readonly domain?: number;
   /** Left out: the board's, or unknown. Transitions take no time here, but a policy may plan by it. */
   readonly transitionLatency?: string;
+  /** The least idle time that pays for a sleep deeper than WFI. Left out: the board's, or there is no such sleep. */
+  readonly sleepResidency?: string;
+  /** The longest that waking from it takes. Left out: the board's, or 0. */
+  readonly sleepLatency?: string;
   /** Left out: the policy's own, the board's, or 10 ms. */
   readonly interval?: string;
   readonly set?: Tunables;
@@ -45,6 +50,8 @@ const KNOWN: Record<keyof PolicyOptions, true> = {
   board: true,
   domain: true,
   transitionLatency: true,
+  sleepResidency: true,
+  sleepLatency: true,
   interval: true,
   set: true,
   start: true,
@@ -61,7 +68,16 @@ interface Table {
 
 export function rigSetupOf({ catalog, policy }: Subject, options: PolicyOptions): RigSetup & { start: number } {
   refuseUnknownOptions(options, KNOWN);
-  const { pstates, board, transitionLatency, interval, set, tasks = { only: 0 } } = options;
+  const {
+    pstates,
+    board,
+    transitionLatency,
+    sleepResidency,
+    sleepLatency,
+    interval,
+    set,
+    tasks = { only: 0 },
+  } = options;
   if (!pstates === !board) {
     throw new InputError(
       "a policy needs one table",
@@ -76,17 +92,21 @@ export function rigSetupOf({ catalog, policy }: Subject, options: PolicyOptions)
   const table = board
     ? boardTable(board, options.domain ?? 0, policy.name)
     : { record: inlineTable(pstates ?? []), intervalUs: DEFAULT_INTERVAL_US, settings: [] };
-  const transitionLatencyUs =
-    transitionLatency === undefined ? table.record.transitionLatencyUs : Math.ceil(parseTime(transitionLatency) / 1000);
-  checkWhole("the transition latency in µs", transitionLatencyUs, 0, 2 ** 31);
+  const transitionLatencyUs = toUs("the transition latency", transitionLatency) ?? table.record.transitionLatencyUs;
+  const sleepResidencyUs = toUs("the sleep residency", sleepResidency) ?? table.record.sleepResidencyUs;
+  const sleepLatencyUs = toUs("the sleep latency", sleepLatency) ?? table.record.sleepLatencyUs;
   const settings = [...table.settings, ...toSettings({ ...(interval === undefined ? {} : { interval }), ...set })];
   return {
-    domains: [{ ...table.record, transitionLatencyUs }],
+    domains: [{ ...table.record, transitionLatencyUs, sleepResidencyUs, sleepLatencyUs }],
     intervalUs: table.intervalUs,
     settings: settings.map((setting) => resolveSetting(catalog, policy, setting)),
     maxTasks: Object.keys(tasks).length,
     start: options.start === undefined ? 0 : indexOf(options.start, table.record),
   };
+}
+
+function toUs(what: string, time: string | undefined): number | undefined {
+  return time === undefined ? undefined : checkWhole(`${what} in µs`, Math.ceil(parseTime(time) / 1000), 0, 2 ** 31);
 }
 
 function boardTable(board: string | Board, domain: number, policy: string): Table {
@@ -107,7 +127,13 @@ function inlineTable(options: readonly PStateOption[]): DomainRecord {
     option && typeof option === "object" ? option : { frequency: option },
   );
   for (const entry of entries)
-    refuseUnknownOptions(entry, { frequency: true, threshold: true, microvolt: true, microwatt: true });
+    refuseUnknownOptions(entry, {
+      frequency: true,
+      threshold: true,
+      microvolt: true,
+      microwatt: true,
+      idleMicrowatt: true,
+    });
 
   const rates = entries.map(({ frequency }) => Math.round(parseQuantity(frequency, FREQUENCY)));
   for (const [index, hz] of rates.entries()) {
@@ -121,14 +147,15 @@ function inlineTable(options: readonly PStateOption[]): DomainRecord {
     throw new InputError("only some p-states have a threshold", "give one to each, or to none");
   }
   const thresholds = given.length > 0 ? given : deriveThresholds(rates);
-  const pstates = entries.map(({ microvolt = 0, microwatt = 0 }, index) => ({
+  const pstates = entries.map(({ microvolt = 0, microwatt = 0, idleMicrowatt = 0 }, index) => ({
     hz: rates[index] ?? 0,
     loadThreshold: checkWhole("a threshold", thresholds[index] ?? 0, 0, 100),
     microvolts: checkWhole("microvolt", microvolt, 0, 0xffff_ffff),
     microwatts: checkWhole("microwatt", microwatt, 0, 0xffff_ffff),
+    idleMicrowatts: checkWhole("idleMicrowatt", idleMicrowatt, 0, 0xffff_ffff),
     isTurbo: 0,
   }));
-  return { pstates, transitionLatencyUs: 0, capacity: 1024, isCapacityKnown: 1, cpuCount: 1 };
+  return { pstates, transitionLatencyUs: 0, ...NO_SLEEP, capacity: 1024, isCapacityKnown: 1, cpuCount: 1 };
 }
 
 function indexOf(frequency: string, { pstates }: DomainRecord): number {

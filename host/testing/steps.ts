@@ -71,7 +71,7 @@ export class Feeder {
     this.drivesTask = Number(tasks === undefined);
     this.recorder = new Recorder(rig.subject.policy, this.rates, 0);
     for (const [id, priority] of Object.values(tasks ?? { only: 0 }).entries())
-      rig.entries.addTask(domain, id, priority, 0);
+      rig.entries.addTask(domain, id, priority, 0, 0);
   }
 
   start(pstate: number): void {

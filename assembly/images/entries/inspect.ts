@@ -55,6 +55,10 @@ export function inspectTask(domain: i32, index: i32): i32 {
   return index < tasks.length ? 2 * tasks.at(index).id + i32(tasks.at(index).isRunnable) : -1;
 }
 
+export function inspectTaskCpu(domain: i32, index: i32): i32 {
+  return governors[domain].sample.tasks.at(index).cpu;
+}
+
 /** The caller gives the time, as reading the clock would touch the hardware. */
 export function inspectThrottledNs(nowNs: u64): u64 {
   return throttledNs(nowNs);

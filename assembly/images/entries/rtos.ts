@@ -55,13 +55,13 @@ export function cpuArrive(cpu: i32): void {
 /** Tasks are numbered from 0, below the board table's `maxTasks`. A new one is asleep. Call it again if one is moved. */
 export function taskCreate(cpu: i32, task: i32, priority: i32): void {
   taskSlots[task].task.priority = priority;
-  taskSlots[task].moveTo(cpus[cpu].domain);
+  taskSlots[task].moveTo(cpus[cpu]);
 }
 
 export function taskWake(cpu: i32, task: i32): void {
-  taskSlots[task].setRunnable(cpus[cpu].domain, true);
+  taskSlots[task].setRunnable(cpus[cpu], true);
 }
 
 export function taskSleep(cpu: i32, task: i32): void {
-  taskSlots[task].setRunnable(cpus[cpu].domain, false);
+  taskSlots[task].setRunnable(cpus[cpu], false);
 }

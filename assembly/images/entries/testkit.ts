@@ -105,10 +105,11 @@ export function clearTasks(domain: i32): void {
   governors[domain].sample.tasks.length = 0;
 }
 
-export function addTask(domain: i32, id: i32, priority: i32, isRunnable: bool): void {
+export function addTask(domain: i32, id: i32, priority: i32, isRunnable: bool, cpu: i32): void {
   const task = benches[domain].tasks[id];
   task.priority = priority;
   task.isRunnable = isRunnable;
+  task.cpu = cpu;
   governors[domain].sample.tasks.add(task);
 }
 
