@@ -68,9 +68,9 @@ function firmwareObjection(from, target) {
   );
   if (above >= 0 && (below > above || target.startsWith("assembly/drivers/")))
     return "an OMAP layer calls only those below it";
-  const isPolicy = /^assembly\/cpu_freq\/policies\/(?!index\.ts)/.test(from);
-  return isPolicy && target !== "assembly/index"
-    ? "a policy imports only what a user's can: assembly/index"
+  const policy = /^assembly\/cpu_freq\/policies\/(?!index\.ts)\w+/.exec(from)?.[0];
+  return policy && target !== "assembly/index" && !target.startsWith(`${policy}/`)
+    ? "a policy imports only what a user's can: assembly/index, and its own folder"
     : undefined;
 }
 

@@ -18,6 +18,7 @@ test.each([
   ["assembly/pm/cpuidle.ts", "../omap/powerdomain", "static", /knows no SoC/],
   ["assembly/kernel/timer.ts", "../cpu_freq/domain", "static", /lowest layer/],
   ["assembly/cpu_freq/policies/x.ts", "../governor", "static", /only what a user's can/],
+  ["assembly/cpu_freq/policies/x.ts", "./y/part", "static", /and its own folder/],
 ])("%s may not import %s", (from, specifier, kind, reason) => {
   expect(objectionTo({ from, specifier, kind })).toMatch(reason);
 });

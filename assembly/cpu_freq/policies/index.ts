@@ -1,5 +1,6 @@
 import { addPolicy } from "../catalog";
 import { Conservative } from "./conservative";
+import { JustInTime } from "./just_in_time";
 import { LinuxOndemand } from "./linux_ondemand";
 import { LoadTarget } from "./load_target";
 import { OnDemand } from "./on_demand";
@@ -24,4 +25,5 @@ export function addBuiltInPolicies(): void {
   addPolicy<Schedutil>("schedutil", "linux");
   addPolicy<LoadTarget>("load-target");
   addPolicy<Vlp>("vlp");
+  addPolicy<JustInTime>("just-in-time");
 }

@@ -1,0 +1,134 @@
+import { Cadence, Policy, Probe, PState, probe, Sample, Table, Tunable, tunable, Unit } from "../../index";
+import { Agenda } from "./just_in_time/agenda";
+import { Terms } from "./just_in_time/habit";
+import { Prices } from "./just_in_time/prices";
+import { cyclesIn } from "./just_in_time/units";
+
+/** The kernel gives no tick sooner. */
+const SHORTEST_TICK_US: i64 = 100;
+/** An idle domain expects more work until this many of its usual gaps have passed. */
+const PATIENCE: i64 = 8;
+
+/**
+ * Learns each task's work and period from its wake-ups, and ends its jobs just in time, as cheaply as the table allows.
+ *
+ * No hook tells a deadline, so it keeps two promises in its place: a periodic task is done before it wakes again,
+ * and no job falls more than `max-lag` behind where it would be at the top speed.
+ */
+export class JustInTime extends Policy {
+  private maxLag: Tunable = tunable({
+    name: "max-lag",
+    summary: "how much later a job may end than it would at the top speed",
+    unit: Unit.Microseconds,
+    max: 1_000_000,
+    initial: 16_000, // A frame at 60 Hz.
+  });
+  private headroom: Tunable = tunable({
+    name: "headroom",
+    summary: "plan for this much more work than a task usually has",
+    unit: Unit.Percent,
+    max: 100,
+    initial: 5,
+  });
+  private needed: Probe = probe("needed", Unit.Kilohertz);
+  private readonly agenda: Agenda = new Agenda();
+  private readonly prices: Prices = new Prices();
+  private readonly terms: Terms = new Terms();
+  private choice: PState | null = null;
+  private busyUs: i64 = 0;
+  /** Run at the present p-state since it was last the right one. */
+  private overpaidCycles: i64 = 0;
+
+  constructor() {
+    super({
+      summary: "ours: the cheapest p-state that ends each task's work before its next wake-up",
+      cadence: Cadence.Scheduler,
+      intervalUs: 1000,
+      reachesSlowest: false, // A CPU that sleeps deeply gains nothing by it.
+    });
+  }
+
+  start(sample: Sample, _table: Table): void {
+    this.agenda.reset(sample);
+    this.prices.reset(sample.nowUs);
+    this.choice = null;
+  }
+
+  select(sample: Sample, table: Table): PState {
+    this.observe(sample, table);
+    // Not `sample.current`, which would call off a transition that is still on its way.
+    const last = this.choice;
+    const isAllowed = last !== null && last.index >= sample.ceiling.index && last.index <= sample.floor.index;
+    const held = isAllowed ? last! : sample.floor;
+    const choice = this.agenda.isIdle ? this.whileIdle(held, sample, table) : this.whileBusy(held, sample, table);
+    if (choice !== last) {
+      this.overpaidCycles = 0;
+      this.agenda.stall(cyclesIn(table.transitionLatencyUs, choice.khz));
+    }
+    this.choice = choice;
+    return choice;
+  }
+
+  private observe(sample: Sample, table: Table): void {
+    const agenda = this.agenda;
+    const terms = this.terms;
+    const wasIdle = agenda.isIdle;
+    const cycles = wasIdle ? 0 : cyclesIn(sample.elapsedUs, sample.current.khz);
+    terms.topKhz = sample.ceiling.khz;
+    terms.maxLagUs = this.maxLag.value;
+    terms.headroomPercent = this.headroom.value;
+    terms.wakeUs = table.sleepLatencyUs;
+    agenda.update(sample, cycles);
+    agenda.plan(sample.nowUs, terms);
+    this.needed.value = agenda.neededKhz;
+
+    this.prices.addWork(cycles);
+    this.overpaidCycles += cycles;
+    if (!wasIdle) this.busyUs = sample.nowUs;
+    else if (!agenda.isIdle) this.prices.beginStretch(sample.nowUs);
+  }
+
+  private whileBusy(held: PState, sample: Sample, table: Table): PState {
+    const agenda = this.agenda;
+    const enough = this.prices.cheapest(agenda.neededKhz, sample, table);
+    const wanted = this.slowerForNow(enough, held, sample, table);
+    if (wanted === held || wanted !== enough || i64(held.khz) < agenda.neededKhz) {
+      this.overpaidCycles = 0;
+      return wanted;
+    }
+    // As with renting skis: stay until the excess, so far and in sight, would have paid for the move.
+    return this.prices.paysToMove(held, enough, this.overpaidCycles + agenda.claimedCycles, table) ? enough : held;
+  }
+
+  /** A speed between two p-states is made of both. The slower goes first, as the job may be shorter than planned. */
+  private slowerForNow(enough: PState, held: PState, sample: Sample, table: Table): PState {
+    const agenda = this.agenda;
+    if (enough === sample.floor) return enough;
+    const slower = table.at(enough.index + 1);
+    if (i64(slower.khz) >= agenda.neededKhz || i64(slower.khz) < agenda.leastKhz) return enough;
+    const shareUs = (agenda.leewayUs * (enough.khz - agenda.neededKhz)) / (enough.khz - slower.khz);
+    const forUs = shareUs - table.transitionLatencyUs - SHORTEST_TICK_US;
+    if (forUs < SHORTEST_TICK_US) return enough;
+    const cycles = held === slower ? i64.MAX_VALUE : min(cyclesIn(forUs, slower.khz), agenda.claimedCycles);
+    if (!this.prices.paysToMove(enough, slower, cycles, table)) return enough;
+    if (forUs < i64(sample.intervalUs)) this.tickIn(forUs);
+    return slower;
+  }
+
+  /** Stays ready for the next job, until waiting has cost as much as slowing down and speeding up again would. */
+  private whileIdle(held: PState, sample: Sample, table: Table): PState {
+    const idleUs = i64(sample.nowUs) - this.busyUs;
+    const breakEvenUs = this.prices.breakEvenUs(held, sample.floor, table);
+    if (breakEvenUs < i64(table.sleepResidencyUs) && this.tickIn(breakEvenUs - idleUs)) return held;
+    // cpuidle goes by the next timer. With none, it would take a sleep too deep for work that is about to come.
+    if (table.sleepResidencyUs < u32.MAX_VALUE) this.tickIn(PATIENCE * this.prices.gapUs - idleUs);
+    return breakEvenUs < i64(table.sleepResidencyUs) ? sample.floor : held;
+  }
+
+  /** False if that is too soon. */
+  private tickIn(us: i64): bool {
+    if (us < SHORTEST_TICK_US) return false;
+    this.nextTickUs = u32(us);
+    return true;
+  }
+}

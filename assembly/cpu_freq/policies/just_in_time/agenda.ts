@@ -1,0 +1,182 @@
+import { Reason, Sample, Task, TaskList } from "../../../index";
+import { Habit, Terms } from "./habit";
+import { khzFor } from "./units";
+
+/** Planning takes time in the square of this. The task that has slept longest makes room for a new one. */
+const MOST_TASKS: i32 = 16;
+
+/** A habit, and what is guessed of its place on its CPU. */
+class Entry extends Habit {
+  /** No hook tells of a context switch, so this is the job that the scheduler is likely to run there. */
+  runner: Entry | null = null;
+  /** The part of `doneCycles` that rests on that guess alone. */
+  guessedCycles: i64 = 0;
+  isListed: bool = false;
+}
+
+/** The jobs of one domain's tasks, and the speed that they need. */
+export class Agenda {
+  // What `plan` found.
+  isIdle: bool = true;
+  neededKhz: i64 = 0;
+  /** All the work in hand. */
+  claimedCycles: i64 = 0;
+  /** Within this time it is enough to reach `neededKhz` on average. */
+  leewayUs: i64 = 0;
+  /**
+   * But never less than this, while a task runs that shows no period: its CPU's mean speed, and schedutil's quarter more.
+   * With less to spare its jobs would run together, and hide a period or show a multiple of it.
+   */
+  leastKhz: i64 = 0;
+
+  private readonly entries: StaticArray<Entry> = new StaticArray<Entry>(MOST_TASKS);
+  private length: i32 = 0;
+  /** Since when a task has been awake that there was no room for. */
+  private crowdedUs: i64 = i64.MAX_VALUE;
+
+  constructor() {
+    for (let index = 0; index < MOST_TASKS; index++) this.entries[index] = new Entry();
+  }
+
+  reset(sample: Sample): void {
+    this.length = 0;
+    this.isIdle = true;
+    this.crowdedUs = i64.MAX_VALUE;
+    this.callRoll(sample.tasks, sample.nowUs);
+  }
+
+  /** Takes in what has happened since the last sample, in which each busy CPU ran `cycles`. */
+  update(sample: Sample, cycles: i64): void {
+    this.credit(cycles);
+    const task = sample.task;
+    if (task === null) this.callRoll(sample.tasks, sample.nowUs);
+    else if (sample.reason === Reason.TaskWoke) this.wake(task, sample.nowUs);
+    else this.sleep(task, sample.nowUs);
+  }
+
+  /** A transition may stop the CPUs for so many cycles, which would otherwise pass for progress. */
+  stall(cycles: i64): void {
+    for (let index = 0; index < this.length; index++) this.at(index).passedCycles -= cycles;
+  }
+
+  plan(nowUs: i64, terms: Terms): void {
+    this.isIdle = true;
+    this.neededKhz = this.leastKhz = this.claimedCycles = 0;
+    this.leewayUs = i64(u32.MAX_VALUE);
+    for (let index = 0; index < this.length; index++) {
+      const job = this.at(index);
+      if (job.isAwake) job.plan(nowUs, terms);
+    }
+    for (let index = 0; index < this.length; index++) {
+      const job = this.at(index);
+      if (job.isAwake) this.provideFor(job, nowUs);
+    }
+    this.neededKhz = min(max(this.neededKhz, this.leastKhz), terms.topKhz);
+  }
+
+  /** Raises the plan so that `job` ends when it is due, after all that comes first on its CPU. */
+  private provideFor(job: Entry, nowUs: i64): void {
+    const cpu = job.cpu;
+    let cycles: i64 = 0;
+    let meanKhz: i64 = 0;
+    let runner: Entry | null = null;
+    for (let index = 0; index < this.length; index++) {
+      const other = this.at(index);
+      if (other.cpu !== cpu || other.lapsesUs <= nowUs) continue;
+      meanKhz += other.meanKhz;
+      if (other !== job) cycles += other.cyclesAheadOf(job);
+      if (!other.isAwake) continue;
+      if (!job.outranks(other)) cycles += other.claimCycles;
+      if (runner === null || other.outranks(runner)) runner = other;
+    }
+    job.runner = runner;
+    this.isIdle = false;
+    this.neededKhz = max(this.neededKhz, khzFor(cycles, job.dueUs - nowUs));
+    if (!job.isPeriodic) this.leastKhz = max(this.leastKhz, meanKhz + meanKhz / 4);
+    this.claimedCycles += job.claimCycles;
+    this.leewayUs = min(this.leewayUs, job.dueUs - nowUs);
+  }
+
+  private credit(cycles: i64): void {
+    for (let index = 0; index < this.length; index++) {
+      const job = this.at(index);
+      const runner = job.runner;
+      if (!job.isAwake || runner === null) continue;
+      if (runner.wokeUs >= job.wokeUs) job.passedCycles += cycles;
+      if (runner !== job) continue;
+      job.doneCycles += cycles;
+      job.guessedCycles += cycles;
+    }
+  }
+
+  /** It may preempt, so the guesses so far on its CPU have to stand. Null if there is no room for it. */
+  private wake(task: Task, nowUs: i64): Entry | null {
+    const entry = this.find(task) || this.admit(task);
+    if (entry === null) {
+      this.crowdedUs = min(this.crowdedUs, nowUs);
+      return null;
+    }
+    entry.runner = null;
+    entry.wake(nowUs);
+    for (let index = 0; index < this.length; index++) {
+      const other = this.at(index);
+      if (other.cpu === task.cpu) other.guessedCycles = 0;
+    }
+    return entry;
+  }
+
+  /** Only the running task can go to sleep, which puts a wrong guess right. */
+  private sleep(task: Task, nowUs: i64): void {
+    const entry = this.find(task);
+    if (entry === null || !entry.isAwake) return;
+    for (let index = 0; index < this.length; index++) {
+      const other = this.at(index);
+      if (other.cpu !== entry.cpu) continue;
+      other.doneCycles -= other.guessedCycles;
+      entry.doneCycles += other.guessedCycles;
+      other.guessedCycles = 0;
+    }
+    entry.sleep(nowUs);
+  }
+
+  /** Finds the tasks that no hook told of: awake before the policy began, moved by hotplug, or left without room. */
+  private callRoll(tasks: TaskList, nowUs: i64): void {
+    const wokeUs = min(this.crowdedUs, nowUs);
+    this.crowdedUs = i64.MAX_VALUE;
+    for (let index = 0; index < tasks.length; index++) {
+      const task = tasks.at(index);
+      if (!task.isRunnable) continue;
+      let entry = this.find(task);
+      if (entry === null || !entry.isAwake || entry.cpu !== task.cpu) entry = this.wake(task, wokeUs);
+      if (entry !== null) entry.isListed = true;
+    }
+    for (let index = 0; index < this.length; index++) {
+      const entry = this.at(index);
+      if (entry.isAwake && !entry.isListed) entry.sleep(nowUs);
+      entry.isListed = false;
+    }
+  }
+
+  private find(task: Task): Entry | null {
+    for (let index = 0; index < this.length; index++) if (this.at(index).task === task) return this.at(index);
+    return null;
+  }
+
+  /** Null if all that it knows are awake. */
+  private admit(task: Task): Entry | null {
+    let room: Entry | null = null;
+    if (this.length < MOST_TASKS) room = this.at(this.length++);
+    else {
+      for (let index = 0; index < MOST_TASKS; index++) {
+        const entry = this.at(index);
+        if (!entry.isAwake && (room === null || entry.wokeUs < room.wokeUs)) room = entry;
+      }
+    }
+    if (room !== null) room.adopt(task);
+    return room;
+  }
+
+  private at(index: i32): Entry {
+    return unchecked(this.entries[index]);
+  }
+}

@@ -1,0 +1,57 @@
+// biome-ignore-all lint/suspicious/noAssignInExpressions: it is the only way to write an unchecked store.
+
+import { blend } from "./units";
+
+/** The longest pattern that it can find. */
+const MEMORY: i32 = 16;
+
+/**
+ * Foretells the cycles of a task's next job. Work often comes in a pattern, such as a key frame in twelve or a slow loop
+ * within a fast one. So the mean and each of the latest jobs are all tried as guesses, and the best of late is taken.
+ */
+export class Forecast {
+  cycles: i64 = 0;
+  /** How far off that guess has been. */
+  errorCycles: i64 = 0;
+  meanCycles: i64 = 0;
+  private meanError: i64 = 0;
+  /** The latest first. */
+  private readonly past: StaticArray<i32> = new StaticArray<i32>(MEMORY);
+  private readonly errors: StaticArray<i32> = new StaticArray<i32>(MEMORY);
+
+  reset(): void {
+    this.cycles = this.errorCycles = this.meanCycles = this.meanError = 0;
+  }
+
+  learn(jobCycles: i64): void {
+    const latest = i32(min<i64>(jobCycles, i32.MAX_VALUE));
+    if (this.meanCycles === 0) {
+      this.cycles = this.meanCycles = latest;
+      this.past.fill(latest);
+      this.errors.fill(0);
+      return;
+    }
+    this.meanError += (abs(latest - this.meanCycles) - this.meanError) / 8;
+    this.meanCycles = blend(this.meanCycles, latest);
+
+    const past = this.past;
+    const errors = this.errors;
+    let best = this.meanCycles;
+    let leastError = this.meanError;
+    // Each place in the past is judged by the job that it held, and then takes the one after that.
+    for (let age = 0, newer = latest; age < MEMORY; age++) {
+      const held = unchecked(past[age]);
+      let error = unchecked(errors[age]);
+      error += (abs(latest - held) - error) / 8;
+      unchecked((errors[age] = error));
+      unchecked((past[age] = newer));
+      if (error < leastError) {
+        best = newer;
+        leastError = error;
+      }
+      newer = held;
+    }
+    this.cycles = best;
+    this.errorCycles = leastError;
+  }
+}

@@ -1,0 +1,186 @@
+import { describe, expect, test } from "vitest";
+import { createSimulation } from "../../host/index.js";
+import { loadPolicy, replayDecisions } from "../../host/testing/index.js";
+import { downclock } from "../support/cli.js";
+import { scratchFile, scratchFolder } from "../support/files.js";
+import { chosenMhz, repeat } from "./tables.js";
+
+const POLICY = "just-in-time";
+const STEP_US = 100;
+
+/** MHz, and mW running and idle. */
+const table = (...rows: number[][]) =>
+  rows.map(([mhz, running, idle = 0]) => ({
+    frequency: `${mhz}MHz`,
+    microwatt: 1000 * running,
+    idleMicrowatt: 1000 * idle,
+  }));
+
+/** A cycle costs 0.4, 0.3, 0.2 and 0.1 nJ. */
+const CONVEX = table([400, 160, 16], [300, 90, 9], [200, 40, 4], [100, 10, 1]);
+
+/** One task, whose jobs take as long as the chosen p-states make them. */
+async function withTask(options = {}) {
+  const policy = await loadPolicy(POLICY, { pstates: CONVEX, tasks: { it: 0 }, sleepResidency: "0us", ...options });
+  const job = (kilocycles: number, gapMs: number) => {
+    const steps = [...policy.feed([{ wake: "it" }]).steps];
+    for (let left = kilocycles; left > 0; ) {
+      left -= (steps.at(-1).targetHz * STEP_US) / 1e9;
+      steps.push(...policy.feed([{ load: 100, elapsed: `${STEP_US}us` }]).steps);
+    }
+    const ms = ((steps.length - 1) * STEP_US) / 1000;
+    policy.feed([{ sleep: "it" }, { load: 0, elapsed: `${Math.round(Math.max(0, gapMs - ms) * 1000)}us` }]);
+    const rates = chosenMhz({ steps: steps.slice(0, -1) }).filter((mhz, index, all) => mhz !== all[index - 1]);
+    return { ms, rates, neededMhz: steps[0].exposed.needed / 1000 };
+  };
+  /** The first few race, so that each ends within its gap while nothing is known yet. */
+  const jobs = (kilocycles: number[], gapMs: number) =>
+    kilocycles.map((one, index) => {
+      policy.feed([{ set: { "max-lag": index < 5 ? "0ms" : "16ms" } }]);
+      return job(one, gapMs);
+    });
+  return { policy, job, jobs };
+}
+
+describe("a periodic task", () => {
+  test("needs its work and the headroom over its period", async () => {
+    const { jobs } = await withTask({ set: { headroom: "20%" } });
+    expect(jobs(repeat(500, 10), 10).at(-1)).toEqual({ ms: 5, rates: [100], neededMhz: expect.closeTo(60, 0) });
+  });
+
+  test("has less time if the CPU is slow to wake", async () => {
+    const { jobs } = await withTask({ set: { headroom: "0%" }, sleepLatency: "2ms" });
+    expect(jobs(repeat(400, 10), 10).at(-1).neededMhz).toBe(50);
+  });
+
+  test("between two p-states starts at the slower, and ends just before its next wake-up", async () => {
+    const { ms, rates } = (await withTask()).jobs(repeat(2400, 40), 10).at(-1);
+    expect(rates).toEqual([200, 300]);
+    expect(ms).toSatisfy((value) => value > 9 && value < 10);
+  });
+
+  test("starts at the faster if the transitions would cost more than that saves", async () => {
+    const { jobs } = await withTask({ transitionLatency: "1ms" });
+    expect(jobs(repeat(2400, 40), 10).at(-1).rates[0]).toBe(300);
+  });
+
+  test("has its heavy job foreseen, if that comes in a pattern", async () => {
+    const { jobs } = await withTask();
+    const last = jobs(repeat([500, 500, 500, 2800], 20).flat(), 10).slice(-4);
+    expect(last.map(({ rates }) => Math.max(...rates))).toEqual([100, 100, 100, 300]);
+    expect(last[3].ms).toBeLessThan(10);
+  });
+
+  test("keeps its period through one late wake-up", async () => {
+    const { job, jobs } = await withTask({ set: { headroom: "0%" } });
+    jobs(repeat(500, 10), 10);
+    job(500, 37);
+    expect(job(500, 10).neededMhz).toBeCloseTo(50, 0);
+  });
+});
+
+describe("work that nothing foretold", () => {
+  test.each([2, 16, 40])("ends no more than a max-lag of %d ms after it would at the top", async (lagMs) => {
+    const { job } = await withTask({ set: { "max-lag": `${lagMs}ms` } });
+    const { ms, rates } = job(40_000, 500);
+    expect([rates[0], rates.at(-1)]).toEqual([100, 400]);
+    expect(ms - 100).toSatisfy((lateMs) => lateMs > 0.9 * lagMs && lateMs <= lagMs + STEP_US / 1000);
+  });
+
+  test("races with a max-lag of 0", async () => {
+    expect((await withTask({ set: { "max-lag": "0ms" } })).job(4000, 50).rates).toEqual([400]);
+  });
+
+  test("is planned within the limits", async () => {
+    const { policy, job } = await withTask();
+    policy.feed([{ limits: { min: "200MHz", max: "300MHz" } }]);
+    expect(job(30_000, 500).rates).toEqual([200, 300]);
+  });
+
+  test("is found even if it woke before the policy could hear of it", async () => {
+    const policy = await loadPolicy(POLICY, { pstates: CONVEX });
+    expect(policy.feed([{ load: 100, for: "100ms" }]).last()).toStayAt("400MHz");
+    expect(policy.feed([{ load: 0, for: "100ms" }]).last()).toStayAt("100MHz");
+  });
+});
+
+describe("the energy table", () => {
+  /** A cycle is cheapest at 200 MHz, and waiting at 100. */
+  const LEAKY = table([400, 200, 60], [200, 60, 40], [100, 40, 20]);
+
+  test("rules out a p-state whose cycles cost more than a faster one's", async () => {
+    const { jobs } = await withTask({ pstates: LEAKY, sleepResidency: "500us" });
+    expect(jobs(repeat(600, 10), 10).at(-1).rates).toEqual([200]);
+  });
+
+  test("unless jobs are so short that the wait for sleep costs more", async () => {
+    const { jobs } = await withTask({ pstates: LEAKY, sleepResidency: "500us" });
+    expect(jobs(repeat(20, 10), 10).at(-1).rates).toEqual([100]);
+  });
+
+  test("makes it race where one voltage serves all and the rest of the chip draws power", async () => {
+    const { jobs } = await withTask({ pstates: table([400, 90], [200, 70], [100, 60]) });
+    expect(jobs(repeat(400, 10), 10).at(-1).rates).toEqual([400]);
+  });
+
+  test("is taken to favour the slower where it has no figures", async () => {
+    const { jobs } = await withTask({ pstates: ["400MHz", "200MHz", "100MHz"] });
+    expect(jobs(repeat(400, 10), 10).at(-1).rates).toEqual([100]);
+  });
+});
+
+describe("on a board", () => {
+  const run = async (board: string, policy: string, workload: string, options = {}) =>
+    (await createSimulation(board, { policy, workload, ...options })).run();
+  const yaml = (...tasks: string[]) => scratchFile("w.yaml", `duration: 2s\ntasks: [${tasks.join(", ")}]`);
+
+  test.each(["beagleboard-xm", "generic", "cppc"])("%s does better than under schedutil", async (board) => {
+    for (const workload of ["steady", "video"]) {
+      const [ours, theirs] = [await run(board, POLICY, workload), await run(board, "schedutil", workload)];
+      expect(ours.energy.totalJoules).toBeLessThan(theirs.energy.totalJoules);
+      expect(ours.deadlines.missed).toBeLessThanOrEqual(theirs.deadlines.missed);
+    }
+  });
+
+  test("the work of tasks on one CPU adds up, and that on CPUs which share a clock does not", async () => {
+    const task = (name: string, cpu: number) => `{ name: ${name}, cpu: ${cpu}, period: 10ms, work: 3Mcycles }`;
+    const shareAtSlowest = async (secondCpu: number) => {
+      const { domains, deadlines } = await run("generic", POLICY, yaml(task("a", 0), task("b", secondCpu)));
+      expect(domains[0].cpus).toContain(secondCpu);
+      expect(deadlines.missed).toBeLessThan(10);
+      return domains[0].residency.at(-1).us / 2e6;
+    };
+    expect(await shareAtSlowest(1)).toBeGreaterThan(0.99);
+    expect(await shareAtSlowest(0)).toBeLessThan(0.6);
+  });
+
+  test("more tasks than it can remember are served too", async () => {
+    const tasks = repeat(0, 40).map((_, id) => `{ name: t${id}, cpu: 0, period: 50ms, work: 1Mcycles }`);
+    const { deadlines } = await run("generic", POLICY, yaml(...tasks));
+    expect(deadlines).toMatchObject({ total: 1600, missed: 0 });
+  });
+
+  test("a CPU with no deep sleep slows down after its last job, though nothing wakes it", async () => {
+    const { domains } = await run("generic", POLICY, yaml("{ name: once, cpu: 0, work: 100ms@1600MHz }"));
+    expect(domains[0].residency[0].us).toBeGreaterThan(50_000);
+    expect(domains[0].finalHz).toBe(400e6);
+  });
+
+  test("unannounced work that keeps coming holds off the deepest sleep, until it stops", async () => {
+    const loads = repeat(0, 100).map((_, row) => `${10 * row},${10 + ((row * 7) % 30)}`);
+    const recording = scratchFile("load.csv", ["time_ms,load", ...loads].join("\n"));
+    const { cpus, deadlines } = await run("beagleboard-xm", POLICY, recording, { duration: "2s" });
+    const deepest = cpus[0].idle.find(({ name }) => name === "C7");
+    expect(deadlines.missed).toBe(0);
+    expect(deepest.entries).toBeLessThan(4);
+    expect(deepest.us).toBeGreaterThan(800_000);
+  });
+
+  test.each(["beagleboard", "cppc"])("its decisions on %s replay", async (board) => {
+    const path = `${scratchFolder()}/decisions.jsonl`;
+    downclock(["run", board, "--policy", POLICY, "--workload", "bursty", "--duration", "0.7s", "--decisions", path]);
+    const trace = await replayDecisions(POLICY, path);
+    expect(new Set(chosenMhz(trace)).size).toBeGreaterThan(2);
+    expect(trace).toChooseAsRecorded();
+  });
+});
