@@ -2,6 +2,7 @@
 
 import { cpus } from "node:os";
 import { devicetree } from "./devicetree.js";
+import { gap } from "./gap/index.js";
 import { manyCpus } from "./many-cpus.js";
 import { compileFloor, type Figure } from "./measure.js";
 import { compileTimes, decisionCosts } from "./policies.js";
@@ -19,6 +20,7 @@ const GROUPS: Record<string, () => Promise<Figure[]>> = {
   reports,
   decision: () => decisionCosts(compileFloor()),
   compile: compileTimes,
+  gap,
 };
 
 function formatFigure({ name, value, unit, limit, detail }: Figure): string {

@@ -1,0 +1,94 @@
+// What the policies are compared on.
+
+import { existsSync, readdirSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { randomFrom } from "../../host/common/random.js";
+import { type Board, describeWorkload, listWorkloads, loadBoard } from "../../host/index.js";
+import { insideOf } from "../../host/library/boards.js";
+import { packageRoot } from "../../host/node/package.js";
+import { topSpeed } from "../../host/workloads/fit.js";
+import { scratch } from "../measure.js";
+
+const CORPUS = join(packageRoot, "../shared/corpus");
+const SHORTEST_TRACE_US = 400_000;
+
+const LINUX_BOARDS = [
+  "arm/ti/omap/am335x-boneblack",
+  "arm/samsung/exynos5422-odroidxu4",
+  "arm64/allwinner/sun50i-h6-pine-h64",
+  "arm64/freescale/imx8mm-evk",
+  "arm64/mediatek/mt8173-elm",
+  "arm64/rockchip/rk3399-rockpro64",
+];
+const SEED = 2;
+const PERIODS_MS = [2, 4, 5, 8, 10, 16, 20, 33, 50, 100];
+const DURATION_MS = 4000;
+
+export interface Suite {
+  readonly name: string;
+  readonly board: Board;
+  readonly workloads: readonly string[];
+}
+
+export const hasCorpus = existsSync(CORPUS);
+
+/** Three built-in boards, with the built-in workloads and every trace that is long enough and holds work. */
+export function builtInSuites(): Suite[] {
+  const files = (hasCorpus ? ["ftrace", "powerdxx", "rt-app"] : []).flatMap((kind) => {
+    const folder = join(CORPUS, "traces", kind);
+    return readdirSync(folder).map((file) => join(folder, file));
+  });
+  const traces = files.sort().filter((file) => {
+    const { durationUs, cpus } = describeWorkload(file);
+    return durationUs >= SHORTEST_TRACE_US && cpus.some(({ busyUs }) => busyUs > 0);
+  });
+  const workloads = [...listWorkloads().map(({ name }) => name), ...traces];
+  return ["beagleboard", "beagleboard-xm", "cppc"].map((name) => ({ name, board: loadBoard(name), workloads }));
+}
+
+/** Linux's boards on the generic SoC, each with four seeded workloads of each of three kinds. */
+export function unseenSuites(): Suite[] {
+  return (hasCorpus ? LINUX_BOARDS : []).map((path, stream) => {
+    const name = basename(path);
+    const board = loadBoard(join(CORPUS, "linux/src", `${path}.dts`));
+    const random = randomFrom(SEED, stream);
+    const save = (file: string, text: string): string => {
+      writeFileSync(join(scratch, `${name}-${file}`), text);
+      return join(scratch, `${name}-${file}`);
+    };
+    const workloads = [0, 1, 2, 3].flatMap((index) => [
+      save(`pinned${index}.json`, taskSet(board, random, true)),
+      save(`unpinned${index}.json`, taskSet(board, random, false)),
+      save(`load${index}.csv`, noisyLoad(random)),
+    ]);
+    return { name, board, workloads };
+  });
+}
+
+/** One to five periodic tasks that start at odd times, and together take 10 to 80% of one CPU. */
+function taskSet(loaded: Board, random: () => number, isPinned: boolean): string {
+  const { board } = insideOf(loaded);
+  const below = (count: number): number => Math.floor(random() * count);
+  const cpu = below(board.cpus.length);
+  const speeds = board.cpus.map((_, index) => topSpeed(board, index));
+  const hz = (0.1 + 0.7 * random()) * (isPinned ? (speeds[cpu] ?? 0) : Math.min(...speeds));
+  const weights = Array.from({ length: 1 + below(5) }, () => 0.2 + random());
+  const total = weights.reduce((sum, weight) => sum + weight);
+  const tasks = weights.map((weight, index) => {
+    const periodMs = PERIODS_MS[below(PERIODS_MS.length)] ?? 0;
+    const work = `${Math.round((hz * weight * periodMs) / total / 1000)}cycles`;
+    return { name: `t${index}`, period: `${periodMs}ms`, work, start: `${below(500)}ms`, ...(isPinned && { cpu }) };
+  });
+  return JSON.stringify({ duration: `${DURATION_MS}ms`, tasks });
+}
+
+/** A recorded load that jumps to a new level now and then, with noise on top. */
+function noisyLoad(random: () => number): string {
+  const noise = 30 * random();
+  const rows = ["time_ms,load"];
+  for (let ms = 0, level = 60 * random(); ms < DURATION_MS; ms += 20) {
+    if (random() < 0.03) level = 100 * random() * random();
+    rows.push(`${ms},${Math.max(0, Math.min(100, level + noise * (random() - 0.5))).toFixed(1)}`);
+  }
+  return rows.join("\n");
+}

@@ -1,0 +1,121 @@
+// How far each policy is from the lower bound on energy. Nothing here is timed, so every machine gives the same figures.
+
+import { basename } from "node:path";
+import { comparePolicies } from "../../host/index.js";
+import { markdownTable } from "../markdown.js";
+import type { Figure } from "../measure.js";
+import { builtInSuites, hasCorpus, type Suite, unseenSuites } from "./cases.js";
+
+const OURS = "just-in-time";
+const RIVAL = "schedutil";
+
+interface Score {
+  /** Energy over the bound. */
+  readonly ratio: number;
+  readonly missed: number;
+}
+
+/** One workload on one board. */
+interface Case {
+  readonly board: string;
+  readonly workload: string;
+  readonly scores: ReadonlyMap<string, Score>;
+}
+
+/** Prints the tables of docs/policies.md. */
+export async function gap(): Promise<Figure[]> {
+  if (!hasCorpus) console.error("gap: the traces and Linux's boards are not beside the checkout, and so are left out");
+  const builtIn = await run(builtInSuites());
+  const unseen = await run(unseenSuites(), [RIVAL, OURS]);
+  const tables = [byPolicy(builtIn), byWorkload(builtIn), sharesClosed(builtIn, unseen)];
+  console.log(`${tables.join("\n\n")}\n`);
+  return [{ name: `${OURS}: share of ${RIVAL}'s gap that is left`, value: gapLeft(builtIn), unit: "×", limit: 0.5 }];
+}
+
+async function run(suites: readonly Suite[], policies: readonly string[] = []): Promise<Case[]> {
+  const cases: Case[] = [];
+  for (const { name, board, workloads } of suites) {
+    for (const workload of workloads) {
+      const { runs, standings } = await comparePolicies(board, { workload, policies });
+      const scores = runs.map(({ policy, energy, deadlines, violations }, index): [string, Score] => {
+        if (violations.length > 0) throw new Error(`${policy} broke a rule of ${name}, under ${workload}`);
+        const ratio = energy.totalJoules / (standings[index]?.lowerBoundJoules ?? Number.NaN);
+        return [policy, { ratio, missed: deadlines.missed }];
+      });
+      cases.push({ board: name, workload: basename(workload).replace(/\.\w+$/, ""), scores: new Map(scores) });
+    }
+  }
+  return cases;
+}
+
+/** The geometric mean of the ratios, and the sum of the misses. */
+function overall(cases: readonly Case[], policy: string): Score {
+  const scores = cases.map((one) => one.scores.get(policy) as Score);
+  return {
+    ratio: Math.exp(scores.reduce((sum, { ratio }) => sum + Math.log(ratio), 0) / scores.length),
+    missed: scores.reduce((sum, { missed }) => sum + missed, 0),
+  };
+}
+
+function gapLeft(cases: readonly Case[]): number {
+  return (overall(cases, OURS).ratio - 1) / (overall(cases, RIVAL).ratio - 1);
+}
+
+function cell(cases: readonly Case[], policy: string): string {
+  const { ratio, missed } = overall(cases, policy);
+  return `${ratio < 1 ? "−" : "+"}${Math.abs(100 * (ratio - 1)).toFixed(1)}%${missed > 0 ? ` (${missed})` : ""}`;
+}
+
+function groupBy(cases: readonly Case[], key: "board" | "workload"): [string, Case[]][] {
+  return [...new Set(cases.map((one) => one[key]))].map((name) => [name, cases.filter((one) => one[key] === name)]);
+}
+
+function byPolicy(cases: readonly Case[]): string {
+  const columns = [...groupBy(cases, "board"), ["all", cases] as const];
+  const policies = [...(cases[0]?.scores.keys() ?? [])];
+  policies.sort((one, other) => overall(cases, one).ratio - overall(cases, other).ratio);
+  return markdownTable(
+    ["Policy", ...columns.map(([name]) => name)],
+    policies.map((policy) => [`\`${policy}\``, ...columns.map(([, some]) => cell(some, policy))]),
+  );
+}
+
+function byWorkload(cases: readonly Case[]): string {
+  return markdownTable(
+    [`\`${RIVAL}\` → \`${OURS}\``, ...groupBy(cases, "board").map(([name]) => name)],
+    groupBy(cases, "workload").map(([name, some]) => [
+      name,
+      ...some.map((one) => `${cell([one], RIVAL)} → ${cell([one], OURS)}`),
+    ]),
+  );
+}
+
+function sharesClosed(builtIn: readonly Case[], unseen: readonly Case[]): string {
+  const missed = (one: Case, policy: string): number => overall([one], policy).missed;
+  const isAtSlowest = (one: Case): boolean =>
+    missed(one, "powersave") === 0 &&
+    Math.abs(overall([one], RIVAL).ratio / overall([one], "powersave").ratio - 1) < 0.01;
+  const groups: [string, readonly Case[]][] = [
+    ["**The three boards**", builtIn],
+    ...groupBy(builtIn, "board"),
+    [`where \`${RIVAL}\` misses nothing`, builtIn.filter((one) => missed(one, RIVAL) === 0)],
+    ["where it equals `powersave`, within 1%", builtIn.filter(isAtSlowest)],
+    ["where it does not", builtIn.filter((one) => !isAtSlowest(one))],
+    ["without example7", builtIn.filter(({ workload }) => workload !== "example7")],
+    ["**Unseen boards and workloads**", unseen],
+    ...groupBy(unseen, "board"),
+  ];
+  return markdownTable(
+    ["Cases", "Count", `\`${RIVAL}\``, `\`${OURS}\``, "Gap closed", "Cases with more misses"],
+    groups
+      .filter(([, cases]) => cases.length > 0)
+      .map(([name, cases]) => [
+        name,
+        cases.length,
+        cell(cases, RIVAL),
+        cell(cases, OURS),
+        `${(100 * (1 - gapLeft(cases))).toFixed(0).replace("-", "−")}%`,
+        cases.filter((one) => missed(one, OURS) > missed(one, RIVAL)).length,
+      ]),
+  );
+}
