@@ -4,6 +4,7 @@ import { Notifier } from "../kernel/notifier";
 import { BoardRecord, CpuRecord } from "../kernel/records";
 import { nextTimerDueNs } from "../kernel/timer";
 import { buildIdleHierarchy, IdleLevel, idleLevels } from "./idle_hierarchy";
+import { IdleUsage } from "./idle_usage";
 import { IdlePredictor } from "./menu";
 import { Constraints, DEFAULT_VALUE, DeviceConstraints, Owner, Request, TargetKind } from "./qos";
 import { cpuLatency } from "./qos_classes";
@@ -65,19 +66,12 @@ class SecondLook extends DelayedWork {
   }
 }
 
-/** What Linux keeps for each state of each CPU. */
-export class IdleUsage {
-  entries: u64 = 0;
-  /** Of the stays that have ended, each with its way in and out. */
-  ns: u64 = 0;
-  isDisabled: bool = false;
-}
-
 /** One CPU's idle governor. */
 export class IdleCpu {
   readonly resumeLatency: DeviceConstraints;
+  readonly usage: IdleUsage;
   /** By state. */
-  readonly usages: IdleUsage[] = [];
+  readonly isDisabled: StaticArray<bool>;
   /** The user's one request on `resumeLatency`: the boot parameter's, until `setOwnLatency` replaces it. */
   private readonly bootRequest: Request;
   private readonly laterRequest: Request;
@@ -100,12 +94,13 @@ export class IdleCpu {
     this.resumeLatency = new DeviceConstraints(TargetKind.Cpu, cpu);
     this.bootRequest = new Request(Owner.Board, cpu);
     this.laterRequest = new Request(Owner.Sysfs, cpu);
+    this.usage = new IdleUsage(states.length);
+    this.isDisabled = new StaticArray<bool>(states.length);
     this.latenciesUs = new StaticArray<u32>(states.length);
     this.residenciesUs = new StaticArray<u32>(states.length);
     for (let state = 0; state < states.length; state++) {
       this.latenciesUs[state] = states.at(state).latencyUs;
       this.residenciesUs[state] = states.at(state).residencyUs;
-      this.usages.push(new IdleUsage());
     }
     this.secondLook.predictor = this.predictor;
     this.resumeLatency.notifiers.register(new LimitWatcher());
@@ -132,9 +127,9 @@ export class IdleCpu {
   choose(idleUs: u32, limitUs: u32): i32 {
     for (let state = this.latenciesUs.length - 1; state > 0; state--) {
       const fits = unchecked(this.latenciesUs[state]) <= limitUs && unchecked(this.residenciesUs[state]) <= idleUs;
-      if (fits && !unchecked(this.usages[state]).isDisabled && this.driver.isAllowed(this.cpu, state)) return state;
+      if (fits && !unchecked(this.isDisabled[state]) && this.driver.isAllowed(this.cpu, state)) return state;
     }
-    if (this.latenciesUs.length === 0 || unchecked(this.usages[0]).isDisabled) return POLL;
+    if (this.latenciesUs.length === 0 || unchecked(this.isDisabled[0])) return POLL;
     return unchecked(this.latenciesUs[0]) <= limitUs ? 0 : POLL;
   }
 
@@ -156,6 +151,7 @@ export class IdleCpu {
     }
     if (this.wantsSecondLook) this.secondLook.submitAfter(SECOND_LOOK_US * NS_PER_US);
     if (this.state === POLL) return true;
+    this.usage.begin(this.state, nowNs);
     if (level !== null) this.driver.enterWithDomains(this.cpu, this.state, request);
     else this.driver.enter(this.cpu, this.state);
     return false;
@@ -178,11 +174,7 @@ export class IdleCpu {
   }
 
   reflect(nowNs: u64): void {
-    if (this.state !== POLL) {
-      const usage = unchecked(this.usages[this.state]);
-      usage.entries++;
-      usage.ns += nowNs - this.sinceNs;
-    }
+    this.usage.end(nowNs);
     this.arrive(nowNs);
     if (!this.hasChoice) return;
     if (this.wantsSecondLook && nowNs < this.sinceNs + SECOND_LOOK_US * NS_PER_US) this.secondLook.cancelDelay();

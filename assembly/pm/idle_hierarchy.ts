@@ -5,6 +5,7 @@ import { NEVER, NS_PER_US } from "../kernel/clock";
 import { RecordList } from "../kernel/record_list";
 import { BoardRecord, IdleLevelRecord, LevelStateRecord } from "../kernel/records";
 import { nextTimerDueNs } from "../kernel/timer";
+import { IdleUsage } from "./idle_usage";
 
 /** A request has a byte for each domain above a CPU, nearest first: 0 to stay on, or else a state, counted from 1. */
 export const LEVEL_BITS: u32 = 8;
@@ -28,36 +29,23 @@ export class Outlook {
   }
 }
 
-/** A CPU or a domain, with the statistics of its own states. */
+/** A CPU or a domain. */
 export class IdleLevel {
   readonly states: RecordList<LevelStateRecord>;
   readonly outlook: Outlook = new Outlook();
-  readonly usage: StaticArray<u64>;
   parent: IdleDomain | null = null;
   /** Its place among its parent's members. */
   slot: i32 = 0;
   /** Set by `sleep`, if only a prediction kept a domain from a deeper state: the time to that domain's next timer. */
   forgoneNs: u64 = 0;
-  private readonly earlierNs: StaticArray<u64>;
-  private state: i32 = AWAKE;
-  private sinceNs: u64 = 0;
   private isCountedAsleep: bool = false;
 
   constructor(record: IdleLevelRecord) {
     this.states = record.states;
-    this.usage = new StaticArray<u64>(record.states.length);
-    this.earlierNs = new StaticArray<u64>(record.states.length);
-  }
-
-  timeNs(state: i32, nowNs: u64): u64 {
-    return this.earlierNs[state] + (state === this.state ? max(nowNs, this.sinceNs) - this.sinceNs : 0);
   }
 
   /** Returns the request for the domains above. */
   sleep(nowNs: u64, state: i32, limitUs: u32, timeoutNs: u64, predictedNs: u64): u32 {
-    this.state = state;
-    this.sinceNs = nowNs;
-    this.usage[state]++;
     const record = this.states.at(state);
     this.outlook.enabledStates = record.enabledParentStates;
     this.outlook.slackUs = limitUs - record.latencyUs;
@@ -76,8 +64,6 @@ export class IdleLevel {
   }
 
   wake(nowNs: u64): void {
-    if (this.state !== AWAKE) this.earlierNs[this.state] += nowNs - this.sinceNs;
-    this.state = AWAKE;
     if (this.isCountedAsleep) this.parent!.memberWoke(nowNs);
     this.isCountedAsleep = false;
   }
@@ -92,12 +78,18 @@ export class IdleLevel {
 }
 
 export class IdleDomain extends IdleLevel {
+  readonly usage: IdleUsage;
   /** The kernel's timers wake one of its CPUs. */
   takesTimer: bool = false;
   /** A tournament, so that the cost grows only with its depth: n merges 2n and 2n + 1, and the members' come last. */
   private readonly outlooks: Outlook[] = [];
   private members: i32 = 0;
   private sleepers: i32 = 0;
+
+  constructor(record: IdleLevelRecord) {
+    super(record);
+    this.usage = new IdleUsage(record.states.length);
+  }
 
   admit(members: IdleLevel[]): void {
     this.members = members.length;
@@ -125,13 +117,16 @@ export class IdleDomain extends IdleLevel {
     const state = this.choose(all, wakeNs - nowNs);
     if (this.choose(all, timerNs - nowNs) > state) member.forgoneNs = timerNs - nowNs;
     if (state === AWAKE) return 0;
+    this.usage.begin(state, nowNs);
     const above = this.sleep(nowNs, state, all.slackUs, all.timeoutNs, all.predictedNs);
     member.forgoneNs = max(member.forgoneNs, this.forgoneNs);
     return (above << LEVEL_BITS) | u32(state + 1);
   }
 
   memberWoke(nowNs: u64): void {
-    if (this.sleepers-- === this.members) this.wake(nowNs);
+    if (this.sleepers-- !== this.members) return;
+    this.usage.end(nowNs);
+    this.wake(nowNs);
   }
 
   private choose(all: Outlook, idleNs: u64): i32 {

@@ -1,6 +1,7 @@
 import type { Board } from "../board/board.js";
 import { InputError } from "../common/diagnostic.js";
 import type { Machine } from "../machine/machine.js";
+import { type SstControl, sstOf } from "../machine/sst.js";
 import type { Target } from "../machine/targets.js";
 
 /** What a command may know before the board has run. Parsing keeps the names as they will be once it has been performed. */
@@ -58,6 +59,12 @@ export function completing(position: number, choices: (context: Context) => Iter
 export function requireOmap({ omap, name }: Board, what: string): NonNullable<Board["omap"]> {
   if (omap) return omap;
   throw new InputError(`${name} has no ${what}`, "only OMAP3 boards do");
+}
+
+export function requireSst({ machine, board }: Context): SstControl {
+  const sst = sstOf(machine);
+  if (sst) return sst;
+  throw new InputError(`${board.name} has no Speed Select`, "try the board sst");
 }
 
 /** Rows in columns, two spaces apart. */

@@ -4,6 +4,7 @@ import type { Machine, TimedAction } from "../machine/machine.js";
 import type { Command, Context, Passage, Performance } from "./command.js";
 import { CPPC } from "./cppc.js";
 import { DEVICE_COMMANDS } from "./devices.js";
+import { remedyForStranger } from "./habits.js";
 import { HEAT_COMMANDS } from "./heat.js";
 import { HOTPLUG_COMMANDS } from "./hotplug.js";
 import { IDLE_COMMANDS } from "./idle.js";
@@ -14,7 +15,8 @@ import { QOS_COMMANDS } from "./qos.js";
 import { REGISTER_COMMANDS } from "./registers.js";
 import { RUN } from "./run.js";
 import { SAVE } from "./save.js";
-import { SST_COMMANDS } from "./sst.js";
+import { SST_CONFIG } from "./sst/config.js";
+import { SST_INFO } from "./sst/info.js";
 import { SYSFS_COMMANDS } from "./sysfs/commands.js";
 import { WHY } from "./why.js";
 
@@ -70,7 +72,8 @@ export const COMMANDS: readonly Command[] = [
   ...IDLE_COMMANDS,
   WHY,
   CPPC,
-  ...SST_COMMANDS,
+  SST_INFO,
+  SST_CONFIG,
   ...REGISTER_COMMANDS,
   SAVE,
   TRY,
@@ -90,7 +93,8 @@ function familyOf(first: string): Command[] {
   const family = COMMANDS.filter((command) => wordsOf(command)[0] === first);
   if (family.length > 0) return family;
   const guess = nearest(first, namesAfter([]));
-  throw new InputError(`there is no command "${first}"`, `${guess ? `did you mean ${guess}? ` : ""}help lists them`);
+  const remedy = remedyForStranger(first) ?? `${guess ? `did you mean ${guess}? ` : ""}help lists them`;
+  throw new InputError(`there is no command "${first}"`, remedy);
 }
 
 export function findCommand(words: readonly string[]): Command {
@@ -153,7 +157,9 @@ export function contextOf(machine: Machine): Context {
 /** Performs one line and returns what it prints, or only begins it if it lets time pass. */
 export function begin(line: string, context: Context): string[] | Passage {
   const words = split(line);
-  return words.length === 0 ? [] : (parseLine(words, context, false)() ?? []);
+  if (words.length === 0) return [];
+  const asksForHelp = words.length > 1 && /^(-h|--help)$/.test(words.at(-1) ?? "");
+  return parseLine(asksForHelp ? ["help", ...words.slice(0, -1)] : words, context, false)() ?? [];
 }
 
 export function finish(begun: string[] | Passage): string[] {

@@ -13,8 +13,12 @@ export const LOAD: Command = {
   ],
   isAction: true,
   parse(words, { machine, board }) {
-    const [, text = "", list = "all"] = /^(.*?)(?: --cpus[= ](\S+))?$/.exec(words.join(" ")) ?? [];
-    if (/(^| )--/.test(text)) throw new InputError("the only option is --cpus, last", "write load 80 --cpus 0-3");
+    const line = words.join(" ");
+    const [option = "", list = "all"] = /--cpus[= ](\S+)/.exec(line) ?? [];
+    const text = line.replace(option, "").trim();
+    if (text === "" || text.includes("--")) {
+      throw new InputError("load takes a percentage, and at most one --cpus LIST", "write load 80 --cpus 0-3");
+    }
     const percent = parseQuantity(text, PERCENT, 0);
     if (percent < 0 || percent > 100) throw new InputError(`a load cannot be ${text}`, "use 0 to 100");
     const cpus = parseList(list, board.cpus.length);

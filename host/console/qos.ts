@@ -1,5 +1,6 @@
 import { InputError } from "../common/diagnostic.js";
 import { FREQUENCY, formatHz, formatTime, parseQuantity, parseTime } from "../common/units.js";
+import type { Machine } from "../machine/machine.js";
 import { DEFAULT_VALUE, lookUp, type Standing } from "../machine/power.js";
 import { findTarget, type QosUnit, type Target, targetsOf } from "../machine/targets.js";
 import { aligned, type Command, type Context, completing, parseWhole } from "./command.js";
@@ -64,6 +65,14 @@ function parseRequest(words: readonly string[], target: Target, context: Context
     throw new InputError(`the timeout cannot be ${timeout}`, "use 1us to 1h");
   }
   return [value, timeoutUs];
+}
+
+/** The requests on some targets, lowest first: of latencies, that is the strictest. */
+export function requestsOn(machine: Machine, isWanted: (target: Target) => boolean): Standing[] {
+  const all = targetsOf(machine.setup.board)
+    .filter(isWanted)
+    .flatMap((target) => machine.power.standingOn(target));
+  return all.filter(({ isDefault }) => !isDefault).sort((one, other) => one.value - other.value);
 }
 
 export function describeStanding({ target, value, isDefault, expiresUs }: Standing): string {

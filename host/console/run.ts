@@ -16,9 +16,19 @@ function timesOf({ cpus, durationUs }: Result): Map<string, number> {
   return times;
 }
 
+/** Neighbours at one rate are counted, as a server has hundreds of clocks. */
+function describeClocks({ domains }: Result): string {
+  const starts = [...domains.keys()].filter((at) => domains[at]?.finalHz !== domains[at - 1]?.finalHz);
+  const runs = starts.map((start, at) => {
+    const count = (starts[at + 1] ?? domains.length) - start;
+    return `${count > 1 ? `${count} × ` : ""}${formatHz(domains[start]?.finalHz ?? 0)}`;
+  });
+  return runs.join(", ");
+}
+
 function describeStretch(before: Result, after: Result): string {
   const elapsedUs = after.durationUs - before.durationUs;
-  const clocks = after.domains.map(({ finalHz }) => formatHz(finalHz)).join(", ");
+  const clocks = describeClocks(after);
   const heading = `at ${formatTime(after.durationUs * 1000, 7)}: ${clocks}`;
   if (elapsedUs === 0) return heading;
   const earlier = timesOf(before);

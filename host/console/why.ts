@@ -2,39 +2,20 @@
 
 import { InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
-import { formatHz } from "../common/units.js";
 import { idleStatesOf } from "../machine/boot-table.js";
-import { readDecision } from "../machine/decisions.js";
 import type { Machine } from "../machine/machine.js";
 import type { Standing } from "../machine/power.js";
-import { Kind, type Target, targetsOf } from "../machine/targets.js";
+import { Kind, type Target } from "../machine/targets.js";
 import { type Command, completing } from "./command.js";
 import { describeUse } from "./devices.js";
 import { describeCore } from "./hotplug.js";
-import { describeStanding } from "./qos.js";
+import { describeStanding, requestsOn } from "./qos.js";
+import { whyFrequency } from "./why-frequency.js";
 
 const NO_LIMIT = 0x7fff_ffff;
 const STATE_NAMES = ["OFF", "RET", "INACTIVE", "ON"];
 const PM_PWSTST = 0xe4;
 const UNHELD = "  no latency request keeps it from going deeper";
-
-const OPERATING_POINT = "the operating point";
-/** Of the firmware's LimitSource, in its order. */
-const LIMIT_SOURCES = [
-  "min-freq, max-freq or boost",
-  "the thermal limit",
-  "a driver's floor",
-  OPERATING_POINT,
-  "cpu.ctrl's limits",
-];
-
-/** The requests on some targets, lowest first: of latencies, that is the strictest. */
-function requestsOn(machine: Machine, isWanted: (target: Target) => boolean): Standing[] {
-  const all = targetsOf(machine.setup.board)
-    .filter(isWanted)
-    .flatMap((target) => machine.power.standingOn(target));
-  return all.filter(({ isDefault }) => !isDefault).sort((one, other) => one.value - other.value);
-}
 
 /** Who holds it at `outcomeAt` the strictest limit, and what it would reach without them. */
 function blame(requests: readonly Standing[], outcomeAt: (limitUs: number) => string, ifFree = [UNHELD]): string[] {
@@ -139,34 +120,6 @@ function whyDomain(machine: Machine, domain: number): string[] {
     ...usersOf(machine, domain === record.core ? undefined : domain),
     ...(sleepsWithCpu ? ["it sleeps only while the CPU idles:", ...whyIdle(machine, 0)] : []),
   ];
-}
-
-function whyFrequency(machine: Machine): string[] {
-  const { entries } = machine.power;
-  const { domains } = machine.setup.board;
-  const responses = requestsOn(machine, ({ unit }) => unit === "Hz").map(
-    (one) => `  ${one.holder} asks it for a ${one.target.name} of ${describeStanding(one)}`,
-  );
-  return domains.flatMap((description, domain) => {
-    const { policy } = machine.domains[domain] ?? machine;
-    const { chosenHz, targetHz, loadPercent, elapsedUs } = readDecision(entries, domain, description);
-    const without = (source: number): number =>
-      description.pstates[entries.inspectTargetWithout(domain, source)]?.hz ?? 0;
-    const load = policy.cadence === "on-change" || elapsedUs === 0 ? "" : `, at a load of ${loadPercent.toFixed(1)}%`;
-    const limits = LIMIT_SOURCES.flatMap((label, source) => {
-      const named = label === OPERATING_POINT ? `${label} ${machine.power.activePoint}` : label;
-      return without(source) === targetHz ? [] : [`  held by ${named}; without it: ${formatHz(without(source))}`];
-    });
-    const fallback =
-      chosenHz === targetHz ? "  no limit changes that" : `  several limits each hold it at ${formatHz(targetHz)}`;
-    const hasChosen = entries.inspectDecisionCount(domain) !== 0;
-    return [
-      `${domains.length > 1 ? `domain ${domain}` : "the frequency"} is ${formatHz(machine.rateOf(domain))}`,
-      hasChosen ? `  ${policy.name} chose ${formatHz(chosenHz)}${load}` : `  ${policy.name} has not chosen yet`,
-      ...(policy.name === "vlp" ? responses : []), // Of the built-in policies, only it heeds them.
-      ...(limits.length > 0 ? limits : [fallback]),
-    ];
-  });
 }
 
 export const WHY: Command = {

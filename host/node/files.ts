@@ -28,7 +28,8 @@ const shared = globalThis as { [READ_FILES]?: Set<string> };
 const readFiles = shared[READ_FILES] ?? new Set<string>();
 shared[READ_FILES] = readFiles;
 
-const identityOf = ({ dev, ino }: BigIntStats): string => `${dev}:${ino}`;
+/** A new file may be given the inode of one that has been deleted. */
+const identityOf = ({ dev, ino, birthtimeNs }: BigIntStats): string => `${dev}:${ino}:${birthtimeNs}`;
 
 /** Whether this process has read the file through `diskFiles`, under any name. */
 export function wasRead(stats: BigIntStats): boolean {

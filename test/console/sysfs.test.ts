@@ -30,16 +30,23 @@ describe("cpufreq", () => {
     expect(limits()).toBe("500000\n500000");
   });
 
-  test.each(["beagleboard", "bcm4908", "cppc-pcc"])(
-    "on %s, time_in_state is the hardware's residency",
-    async (board) => {
+  // Speed Select's part may take up a request only at its next sharing of the budget. The end of a mailbox command is
+  // noticed by a timer, so there the CPUs are kept from sleeping through it.
+  test.each([
+    ["beagleboard", 0, []],
+    ["bcm4908", 0, []],
+    ["cppc", 0, []],
+    ["cppc-pcc", 0, ["qos add awake cpu-latency 10us"]],
+    ["sst", 1000, []],
+  ])(
+    "on %s, time_in_state is the hardware's residency, within the transitions' time and %i µs",
+    async (board, lateUs, first) => {
       const { simulation, type } = await open(board, { workload: "bursty", duration: "5s" });
-      type("run 3s");
+      type(...first, "run 3s");
       for (const [index, { residency, transitionUs, transitions, cpus }] of simulation.result().domains.entries()) {
         const domain = machineOf(simulation).domains[index];
         const shown = type(`cat cpufreq/policy${cpus[0]}/stats/time_in_state`).split("\n").reverse();
-        // A CPPC platform changes speed in no time, but the driver learns of it a mailbox command later.
-        const slackUs = Math.max(transitionUs, board === "cppc-pcc" ? 300 * transitions : 0);
+        const slackUs = transitionUs + lateUs;
         for (const [at, { hz }] of domain.pstates.entries()) {
           const us = domain.stats.timesNs[at] / 1000;
           expect(Math.abs(us - (residency.find((stay) => stay.hz === hz)?.us ?? 0))).toBeLessThanOrEqual(slackUs);

@@ -23,7 +23,7 @@ test("docs/console.md has every command, and shows what they print", async () =>
       ["Command", "What it does", "Action"],
       COMMANDS.map(({ usage, summary, isAction }) => [`\`${usage}\``, summary, isAction ? "yes" : ""]),
     ),
-    details: COMMANDS.filter(({ usage, details }) => details && !usage.startsWith("pstates"))
+    details: COMMANDS.filter(({ usage, details }) => details && !usage.includes("OPTION"))
       .map(({ usage, details }) => `- \`${usage}\`: ${details().join(" ").replaceAll("*", "\\*")}`)
       .join("\n"),
     ...(await sitting("beagleboard", "idle", {

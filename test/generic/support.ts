@@ -92,7 +92,13 @@ export function start(
   let platform: Platform | undefined;
   const machine = new Machine({
     board,
-    soc: chip === board ? GENERIC : { ...GENERIC, createModel: ({ bus }) => GENERIC.createModel(Object.assign(new Platform(chip), { bus }), chip) },
+    soc:
+      chip === board
+        ? GENERIC
+        : {
+            ...GENERIC,
+            createModel: ({ bus }) => GENERIC.createModel(Object.assign(new Platform(chip), { bus }), chip),
+          },
     image: image ?? prebuiltImage("generic"),
     plan: openWorkload(path, diskFiles).plan(board, durationNs, {}),
     policy: policy ? { name: policy, origin: {} } : undefined,

@@ -1,12 +1,18 @@
 // The statistics of an idle hierarchy. Levels are numbered as in the board's table: the CPUs, then the domains.
 
-import { idleLevels } from "../../pm/idle_hierarchy";
+import { idleCpus } from "../../pm/cpuidle";
+import { IdleDomain, idleLevels } from "../../pm/idle_hierarchy";
+import { IdleUsage } from "../../pm/idle_usage";
+
+function usageOf(level: i32): IdleUsage {
+  return level < idleCpus.length ? idleCpus[level].usage : (idleLevels[level] as IdleDomain).usage;
+}
 
 export function inspectIdleUsage(level: i32, state: i32): u64 {
-  return idleLevels[level].usage[state];
+  return usageOf(level).stays(state);
 }
 
 /** With the sleep that is under way. The caller gives the time, as reading the clock would touch the hardware. */
 export function inspectIdleNs(level: i32, state: i32, nowNs: u64): u64 {
-  return idleLevels[level].timeNs(state, nowNs);
+  return usageOf(level).timeNs(state, nowNs);
 }

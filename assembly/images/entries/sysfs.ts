@@ -24,8 +24,8 @@ export function cpuFreqResetStats(domain: i32): Errno {
 }
 
 export function cpuidleDisable(cpu: i32, state: i32, isDisabled: bool): Errno {
-  if (u32(cpu) >= u32(idleCpus.length) || u32(state) >= u32(idleCpus[cpu].usages.length)) return Errno.EINVAL;
-  idleCpus[cpu].usages[state].isDisabled = isDisabled;
+  if (u32(cpu) >= u32(idleCpus.length) || u32(state) >= u32(idleCpus[cpu].isDisabled.length)) return Errno.EINVAL;
+  idleCpus[cpu].isDisabled[state] = isDisabled;
   requestWake();
   return Errno.OK;
 }
@@ -71,15 +71,15 @@ export function inspectTransitionsBetween(domain: i32, from: i32, to: i32): i64 
 }
 
 export function inspectCpuidleEntries(cpu: i32, state: i32): u64 {
-  return idleCpus[cpu].usages[state].entries;
+  return idleCpus[cpu].usage.endedStays[state];
 }
 
 export function inspectCpuidleNs(cpu: i32, state: i32): u64 {
-  return idleCpus[cpu].usages[state].ns;
+  return idleCpus[cpu].usage.endedNs[state];
 }
 
 export function inspectCpuidleDisabled(cpu: i32, state: i32): bool {
-  return idleCpus[cpu].usages[state].isDisabled;
+  return idleCpus[cpu].isDisabled[state];
 }
 
 /** The head of Linux's timer_list. */

@@ -100,7 +100,8 @@ function planPair(machine: Machine, { given }: Request, pair: Pair, cpu: number)
     const hz = parseFrequency(pair, name, text)(range, (other) => readHz(machine, other, cpu));
     if (hz >= range.least && khzOf(hz) <= khzOf(range.most)) return hz;
     const hint = hz > range.most && hz <= pair.rangeOn(machine, cpu, true).most ? ", or add --turbo on" : "";
-    const remedy = `use ${formatFrequency(range.least)} to ${formatFrequency(range.most)}${hint}`;
+    const unit = /^[\d.]+$/.test(text) ? "; a bare number is in Hz, where sysfs has kHz" : "";
+    const remedy = `use ${formatFrequency(range.least)} to ${formatFrequency(range.most)}${hint}${unit}`;
     throw new InputError(`--${name} cannot be ${formatFrequency(hz)} for ${where}`, remedy);
   });
   refuseCrossed(min ?? range.min, max ?? range.max, ` for ${where}`);

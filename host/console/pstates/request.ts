@@ -4,6 +4,7 @@ import type { Board } from "../../board/board.js";
 import { InputError } from "../../common/diagnostic.js";
 import { nearest, suggest } from "../../common/suggest.js";
 import type { Machine } from "../../machine/machine.js";
+import { unquoted } from "../habits.js";
 import { formatList, parseList } from "../lists.js";
 import { isOnline } from "../sysfs/online.js";
 import { MECHANISMS, type Mechanism, type Property, properties } from "./properties.js";
@@ -28,6 +29,12 @@ const CHOOSING: readonly Option[] = [
   { name: "mechanisms", takes: "LIST", summary: "use only these; -m for short" },
   { name: "list-mechanisms", summary: "list them" },
 ];
+
+/** pepc's manual has both spellings of each. */
+const ALIASES: ReadonlyMap<string, string> = new Map([
+  ["-m", "--mechanisms"],
+  ["--package", "--packages"],
+]);
 
 const propertiesOf = (verb: Verb): Property[] => properties().filter(({ takes }) => verb === "info" || takes);
 
@@ -56,8 +63,8 @@ function readOptions(verb: Verb, words: readonly string[]): Map<string, string> 
   const options = optionsOf(verb);
   const given = new Map<string, string>();
   for (const part of words.length > 0 ? words.join(" ").split(/ (?=--|-[a-z])/i) : []) {
-    const [, flag = "", value = ""] = /^([^= ]*)[= ]?(.*)$/.exec(part) ?? [];
-    const option = options.find(({ name }) => flag === `--${name}` || (flag === "-m" && name === "mechanisms"));
+    const [, flag = "", value = ""] = /^([^= ]*)[= ]?(.*)$/.exec(unquoted(part)) ?? [];
+    const option = options.find(({ name }) => `--${name}` === (ALIASES.get(flag) ?? flag));
     if (!option) throw unknownOption(verb, flag);
     if (given.has(option.name)) throw new InputError(`${flag} is given twice`, "keep one");
     if (value !== "" && !option.takes) {

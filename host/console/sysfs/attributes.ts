@@ -26,7 +26,7 @@ export function parseUnsigned(text: string, most: number, unit = ""): number {
 export function parseSwitch(text: string): boolean {
   if (/^(1|y|yes|on)$/i.test(text)) return true;
   if (/^(0|n|no|off)$/i.test(text)) return false;
-  throw failure("EINVAL", "write 0 or 1");
+  throw failure("EINVAL", "write 0 or 1; off and on do too");
 }
 
 /** A refusal in Downclock's own words becomes the remedy of Linux's error: the one that it names, or else EINVAL. */

@@ -1,13 +1,16 @@
 import { InputError } from "../../common/diagnostic.js";
 import type { Machine } from "../../machine/machine.js";
 import { aligned, type Command, type Context } from "../command.js";
+import { refuseShellSyntax, unquoted } from "../habits.js";
 import { sysfsOf } from "./root.js";
 import {
+  type Attribute,
   about,
   CPU_FOLDER,
   type Entry,
   entriesOf,
   type Folder,
+  type Found,
   failure,
   find,
   findFiles,
@@ -21,7 +24,23 @@ const PATHS = `A path may hold *, ? and [0-3]. Without a leading /, it starts at
 
 const rootOf = (machine: Machine, isAhead = false): Folder => sysfsOf({ machine, isAhead });
 
-const unquoted = (text: string): string => text.replace(/"([^"]*)"|'([^']*)'/g, "$1$2");
+function pathsIn(words: readonly string[]): string[] {
+  refuseShellSyntax(words);
+  return words.map(unquoted);
+}
+
+/** Parts options such as -la from the other words. Those in `usual` ask for what the command does anyway. */
+function takeLetters(
+  command: string,
+  words: readonly string[],
+  own: string,
+  usual: string,
+): { letters: string; rest: string[] } {
+  const options = words.filter((word) => word.startsWith("-"));
+  const stranger = options.find((option) => !new RegExp(`^-[${own}${usual}]+$`).test(option));
+  if (stranger) throw new InputError(`${command} has no option ${stranger}`, `its only one is -${own}`);
+  return { letters: options.join(""), rest: words.filter((word) => !options.includes(word)) };
+}
 
 function completePath(words: readonly string[], { machine }: Context): string[] {
   const typed = words.at(-1) ?? "";
@@ -40,12 +59,11 @@ const LS: Command = {
   summary: "list a folder of sysfs; -l says what each file is",
   details: () => [PATHS],
   parse(words, { machine }) {
-    const [option] = words.filter((word) => word.startsWith("-") && word !== "-l");
-    if (option) throw new InputError(`ls has no option ${option}`, "its only one is -l");
-    const paths = words.filter((word) => word !== "-l").map(unquoted);
+    const { letters, rest } = takeLetters("ls", words, "l", "a1");
+    const paths = pathsIn(rest);
     const list = (entries: [string, Entry][]): string[] => {
       const rows = entries.map(([name, entry]) => describe(name, entry));
-      return words.includes("-l") ? aligned(rows) : rows.map(([, name = ""]) => name);
+      return letters.includes("l") ? aligned(rows) : rows.map(([, name = ""]) => name);
     };
     return () => {
       const all = (paths.length > 0 ? paths : ["."]).flatMap((path) => find(rootOf(machine), path));
@@ -62,37 +80,61 @@ const LS: Command = {
 const CAT: Command = {
   usage: "cat PATH…",
   summary: "read files of sysfs",
-  parse:
-    (paths, { machine }) =>
-    () =>
-      paths.flatMap((path) => findFiles(rootOf(machine), unquoted(path))).flatMap((file) => read(file).split("\n")),
+  parse(words, { machine }) {
+    const paths = pathsIn(words);
+    return () => paths.flatMap((path) => findFiles(rootOf(machine), path)).flatMap((file) => read(file).split("\n"));
+  },
   complete: completePath,
 };
 
+/** A regular expression that was taken for plain text would silently match nothing. */
+function parseWanted(text: string): (line: string) => boolean {
+  if (text === ".") return (line) => line !== "";
+  if (text === "^" || text === ".*") return () => true;
+  if (!/[\\^$*[]/.test(text)) return (line) => line.includes(text);
+  throw new InputError("grep takes no regular expression", "give plain text, or . for every line");
+}
+
+function filesIn({ path, entry }: Found, isDeep: boolean): Found<Attribute>[] {
+  if (!isFolder(entry)) return [{ path, entry }];
+  const inside = isDeep ? entriesOf(entry) : [];
+  return inside.flatMap(([name, inner]) => filesIn({ path: `${path.replace(/\/$/, "")}/${name}`, entry: inner }, true));
+}
+
+function readableLines(file: Found<Attribute>): string[] {
+  try {
+    return read(file).split("\n");
+  } catch (error) {
+    if (error instanceof InputError) return [];
+    throw error;
+  }
+}
+
 const GREP: Command = {
-  usage: "grep TEXT PATH…",
+  usage: "grep [-r] TEXT PATH…",
   summary: "read many files, each line after its path; . matches every line",
-  details: () => ["TEXT is no regular expression. Folders, and files that cannot be read, are passed over."],
-  parse([quoted = "", ...paths], { machine }) {
-    const text = unquoted(quoted);
-    if (text.startsWith("-")) throw new InputError(`grep has no option ${text}`, "write it like grep . cpu0/cpufreq/*");
-    const linesOf = (entry: Entry): string[] => {
-      try {
-        return isFolder(entry) ? [] : read({ path: "", entry }).split("\n");
-      } catch (error) {
-        if (error instanceof InputError) return [];
-        throw error;
+  details: () => ["TEXT is no regular expression. Files that cannot be read are passed over, and without -r, folders."],
+  parse(words, { machine }) {
+    const { letters, rest } = takeLetters("grep", words, "r", "Hs");
+    const [text, ...paths] = [...rest.slice(0, 1).map(unquoted), ...pathsIn(rest.slice(1))];
+    if (text === undefined || paths.length === 0) {
+      throw new InputError("grep has too few arguments", "write it like grep . cpu0/cpufreq/*");
+    }
+    const isWanted = parseWanted(text);
+    return () => {
+      const found = paths.flatMap((path) => find(rootOf(machine), path));
+      const files = found.flatMap((one) => filesIn(one, letters.includes("r")));
+      if (files.length === 0 && !letters.includes("r")) {
+        about(found[0]?.path ?? "", () => {
+          throw failure("EISDIR", "add -r to read all that is in it");
+        });
       }
+      return files.flatMap((file) =>
+        readableLines(file)
+          .filter(isWanted)
+          .map((line) => `${file.path}:${line}`),
+      );
     };
-    const isWanted = (line: string): boolean => (text === "." ? line !== "" : line.includes(text));
-    return () =>
-      paths
-        .flatMap((path) => find(rootOf(machine), unquoted(path)))
-        .flatMap(({ path, entry }) =>
-          linesOf(entry)
-            .filter(isWanted)
-            .map((line) => `${path}:${line}`),
-        );
   },
   complete: (words, context) => (words.length > 1 ? completePath(words, context) : []),
 };
@@ -104,6 +146,7 @@ function parseRedirection(words: readonly string[]): { value: string; paths: str
   if (value === undefined || paths.length === 0) {
     throw new InputError("echo has no file to write to", "write echo VALUE > PATH");
   }
+  refuseShellSyntax(paths);
   if (way?.startsWith(">") && paths.length > 1) {
     throw new InputError("a > takes one path", "use a pattern, or write echo VALUE | tee PATH PATH");
   }

@@ -1,8 +1,9 @@
 // What a Speed Select part adds: each CPU's energy bias, and the uncore's frequency.
 
+import { suggest } from "../../common/suggest.js";
 import { EPB_NAMES, type SstControl, type UncoreState } from "../../machine/sst.js";
 import { inLinuxTerms, khzOf, LARGEST_U32, parseUnsigned, readOnly } from "./attributes.js";
-import type { Attribute, Folder } from "./tree.js";
+import { type Attribute, type Folder, failure } from "./tree.js";
 
 const MOST_BIAS = 15;
 
@@ -11,6 +12,7 @@ export function biasFile(sst: SstControl, cpu: number): Attribute {
     summary: `0 (performance) to ${MOST_BIAS} (energy); it also takes ${[...EPB_NAMES.keys()].join(", ")}`,
     read: () => sst.epbOf(cpu),
     write(text) {
+      if (/^[a-z]/i.test(text) && !EPB_NAMES.has(text)) throw failure("EINVAL", suggest(text, EPB_NAMES.keys()));
       const bias = EPB_NAMES.get(text) ?? parseUnsigned(text, MOST_BIAS);
       return () => inLinuxTerms(() => sst.setEpb(cpu, bias));
     },

@@ -23,11 +23,9 @@ function distinct(trips: readonly TripDescription[]): TripDescription[] {
 }
 
 function tripFiles({ kind, millicelsius, releaseMillicelsius }: TripDescription, index: number): [string, Attribute][] {
-  // Linux lets go below the band, and so a thousandth of a degree later.
-  const hysteresis = Math.max(
-    0,
-    millicelsius - releaseMillicelsius - Number(kind === "passive" || kind === "critical"),
-  );
+  // Linux lets go only below the band, so a release that is a thousandth under a round figure has that figure's band.
+  const band = millicelsius - releaseMillicelsius;
+  const hysteresis = Math.max(0, band - Number(kind !== "cap" || band % 1000 === 1));
   return [
     [`trip_point_${index}_type`, readOnly("passive or critical", () => (kind === "critical" ? kind : "passive"))],
     [`trip_point_${index}_temp`, readOnly("m°C: where the trip begins", () => millicelsius)],

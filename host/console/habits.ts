@@ -1,0 +1,36 @@
+// What people type out of habit from a Linux shell, and what to tell them.
+
+import { InputError } from "../common/diagnostic.js";
+import { CPU_FOLDER } from "./sysfs/tree.js";
+
+const NO_FOLDER = `a path without a leading / always starts at ${CPU_FOLDER}`;
+const LEAVES = "alone on a line, it leaves the shell";
+
+const STRANGERS: ReadonlyMap<string, string> = new Map([
+  ["sudo", "leave it out, as nothing here needs it"],
+  ["pepc", "leave it out: pstates info, or pstates config"],
+  ["cpupower", "use pstates info, or pstates config"],
+  ["intel-speed-select", "use sst info, or sst config"],
+  ["devmem", "use md, or mw"],
+  ["sleep", "the board's time passes only in run, as in run 1s"],
+  ["for", "there are no loops, but a path may be a pattern, as in cpu*/online"],
+  ["cd", NO_FOLDER],
+  ["pwd", NO_FOLDER],
+  ["exit", LEAVES],
+  ["quit", LEAVES],
+]);
+
+/** For a command that Linux has and the console lacks. */
+export const remedyForStranger = (name: string): string | undefined => STRANGERS.get(name);
+
+export const unquoted = (text: string): string => text.replace(/"([^"]*)"|'([^']*)'/g, "$1$2");
+
+/** Else these would be taken for parts of a file's name. */
+export function refuseShellSyntax(paths: readonly string[]): void {
+  const [mark] = /[;&|<>$`{]/.exec(paths.join(" ")) ?? [];
+  if (mark === undefined) return;
+  const remedy = /[$`{]/.test(mark)
+    ? "write the path out, or as a pattern such as cpu[0-3]/online"
+    : "write one command a line; only echo can be sent on, and only to sysfs";
+  throw new InputError(`the console is no Linux shell, and has no use for this ${mark}`, remedy);
+}

@@ -1,0 +1,154 @@
+import { InputError } from "../../common/diagnostic.js";
+import { suggest } from "../../common/suggest.js";
+import { FREQUENCY, formatHz, parseQuantity } from "../../common/units.js";
+import { CLASS_COUNT, NO_MAXIMUM_HZ, RATIO_HZ, SHARINGS, type SstControl, type SstLevel } from "../../machine/sst.js";
+import { aligned, type Command, parseWhole, requireSst } from "../command.js";
+import { unquoted } from "../habits.js";
+import { parseList } from "../lists.js";
+
+/** What each takes, and what it does, in the order in which they take effect. */
+const OPTIONS = {
+  "--level": ["N", "switch to this performance profile; base-freq and turbo-freq go off"],
+  "--base-freq": ["on|off", "give the part's favoured CPUs a higher base frequency"],
+  "--turbo-freq": ["CPUS|off", "give these CPUs a higher turbo frequency; they need boost"],
+  "--clos": ["N", "the class of service, 0 to 3, that the next four options are about"],
+  "--priority": ["N", "0 (the highest) to 15"],
+  "--min-freq": ["FREQUENCY|none", "its floor"],
+  "--max-freq": ["FREQUENCY|none", "its ceiling"],
+  "--cpus": ["CPUS", "move these into it"],
+  "--core-power": ["off|ordered|proportional", "how the classes share the budget"],
+  "--clear-excursions": ["", "forget which classes have been below their minimums"],
+  "--lock": ["", "keep the level until reset"],
+} as const;
+
+type Option = keyof typeof OPTIONS;
+type Given = ReadonlyMap<Option, string>;
+
+const NAMES = Object.keys(OPTIONS) as Option[];
+const OF_A_CLASS = ["--priority", "--min-freq", "--max-freq", "--cpus"] as const;
+
+function parseChoice<Choice extends string>(text: string, what: string, choices: readonly Choice[]): Choice {
+  const choice = choices.find((one) => one === text);
+  if (choice) return choice;
+  throw new InputError(`${what} cannot be "${text}"`, suggest(text, choices));
+}
+
+/** A value lasts until the next option, as a frequency may have a space before its unit. */
+function readOptions(words: readonly string[]): Given {
+  const given = new Map<Option, string>();
+  for (const part of words.join(" ").split(/ (?=--)/)) {
+    const [name = "", ...rest] = unquoted(part).split(/[ =]/);
+    const option = parseChoice(name, "an option of sst config", NAMES);
+    const [takes] = OPTIONS[option];
+    const value = rest.join(" ");
+    if (given.has(option)) throw new InputError(`${option} is given twice`, "use a command for each");
+    if (!takes && value) throw new InputError(`${option} takes no value`, `remove "${value}"`);
+    if (takes && !value) throw new InputError(`${option} has no value`, `write ${option} ${takes}`);
+    given.set(option, value);
+  }
+  return given;
+}
+
+function parseLimit(text: string, unlimitedHz: number): number {
+  const hz = text === "none" ? unlimitedHz : parseQuantity(text, FREQUENCY);
+  if (hz >= 0 && hz <= NO_MAXIMUM_HZ && hz % RATIO_HZ === 0) return hz;
+  const remedy = `use a multiple of ${formatHz(RATIO_HZ)} up to ${formatHz(NO_MAXIMUM_HZ)}, or none`;
+  throw new InputError(`a class cannot have a limit of ${text}`, remedy);
+}
+
+function parseLevel(text: string, sst: SstControl): SstLevel {
+  const levels = sst.levels();
+  const level = levels.find(({ index }) => String(index) === text);
+  if (level) return level;
+  throw new InputError(`there is no level ${text}`, `use one of: ${levels.map(({ index }) => index).join(", ")}`);
+}
+
+function parseFavoured(text: string, cpuCount: number): number[] {
+  if (text === "on") throw new InputError("--turbo-freq needs the CPUs to favour", "write it like --turbo-freq 0-1");
+  return text === "off" ? [] : parseList(text, cpuCount);
+}
+
+/** The firmware would refuse these too, but only once the level had been switched. */
+function checkOffered(level: SstLevel, wantsBase: boolean, favoured: readonly number[]): void {
+  const refuse = (cause: string): never => {
+    throw new InputError(`level ${level.index} ${cause}`, "sst info shows what each level offers");
+  };
+  const stranger = favoured.find((cpu) => !level.cpus.includes(cpu));
+  if (wantsBase && !level.baseFrequency) refuse("has no base-freq");
+  if (favoured.length > 0 && !level.turboFrequency) refuse("has no turbo-freq");
+  if (stranger !== undefined) refuse(`leaves CPU ${stranger} out`);
+}
+
+/** Each is a call of its own, so a refusal says which were done before it. */
+function performInTurn(steps: readonly (readonly [Option, (() => void) | false | undefined])[]): undefined {
+  const done: Option[] = [];
+  for (const [option, step] of steps) {
+    try {
+      if (step) step();
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      const { message } = error.diagnostic;
+      const remedy = message.includes("boost") ? "use pstates config --turbo on" : "sst info shows what is in force";
+      throw new InputError(message, done.length > 0 ? `${remedy}; done already: ${done.join(", ")}` : remedy);
+    }
+    if (step) done.push(option);
+  }
+}
+
+function parseIf<Value>(text: string | undefined, parse: (text: string) => Value): Value | undefined {
+  return text === undefined ? undefined : parse(text);
+}
+
+function parseClass(given: Given, sst: SstControl, cpuCount: number): (() => void) | undefined {
+  const clos = parseIf(given.get("--clos"), (text) => parseWhole(text, "a class", 0, CLASS_COUNT - 1));
+  const setting = OF_A_CLASS.find((option) => given.has(option));
+  if (clos === undefined) {
+    if (setting) throw new InputError(`${setting} belongs to a class`, "name one, as in --clos 0");
+    return undefined;
+  }
+  if (!setting) throw new InputError("--clos alone changes nothing", `add any of ${OF_A_CLASS.join(", ")}`);
+  const priority = parseIf(given.get("--priority"), (text) => parseWhole(text, "a priority", 0, 15));
+  const minHz = parseIf(given.get("--min-freq"), (text) => parseLimit(text, 0));
+  const maxHz = parseIf(given.get("--max-freq"), (text) => parseLimit(text, NO_MAXIMUM_HZ));
+  const cpus = parseIf(given.get("--cpus"), (text) => parseList(text, cpuCount)) ?? [];
+  if ((minHz ?? 0) > (maxHz ?? NO_MAXIMUM_HZ)) {
+    throw new InputError("--min-freq is above --max-freq", "lower the one, or raise the other");
+  }
+  return () => {
+    sst.setClass(clos, { priority, minHz, maxHz });
+    for (const cpu of cpus) sst.associate(cpu, clos);
+  };
+}
+
+export const SST_CONFIG: Command = {
+  usage: "sst config OPTION…",
+  summary: "set Speed Select's level, lock, priority frequencies and classes of service",
+  details: () => aligned(NAMES.map((name) => [`${name} ${OPTIONS[name][0]}`, OPTIONS[name][1]])),
+  isAction: true,
+  parse(words, context) {
+    const sst = requireSst(context);
+    const given = readOptions(words);
+    const cpuCount = context.board.cpus.length;
+    const level = parseIf(given.get("--level"), (text) => parseLevel(text, sst));
+    const base = parseIf(given.get("--base-freq"), (text) => parseChoice(text, "--base-freq", ["on", "off"]));
+    const favoured = parseIf(given.get("--turbo-freq"), (text) => parseFavoured(text, cpuCount));
+    const sharing = parseIf(given.get("--core-power"), (text) => parseChoice(text, "--core-power", SHARINGS));
+    const changeClass = parseClass(given, sst, cpuCount);
+    if (level) checkOffered(level, base === "on", favoured ?? []);
+    if (sharing === "off" && (base === "on" || favoured?.length)) {
+      throw new InputError("base-freq and turbo-freq need core power", "remove --core-power off");
+    }
+    // BF and TF set up classes of their own, which the options after them can then refine.
+    return () =>
+      performInTurn([
+        ["--level", level && (() => sst.setLevel(level.index))],
+        ["--base-freq", base !== undefined && (() => sst.setBaseFrequency(base === "on"))],
+        ["--turbo-freq", favoured && (() => sst.setTurboFrequency(favoured))],
+        ["--clos", changeClass],
+        ["--core-power", sharing && (() => sst.setSharing(sharing))],
+        ["--clear-excursions", given.has("--clear-excursions") && (() => sst.clearExcursions())],
+        ["--lock", given.has("--lock") && (() => sst.lock())],
+      ]);
+  },
+  complete: () => NAMES,
+};

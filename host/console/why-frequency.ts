@@ -1,0 +1,51 @@
+import { formatHz } from "../common/units.js";
+import { readDecision } from "../machine/decisions.js";
+import { commonTunable, type FrequencyControl } from "../machine/frequency.js";
+import type { Machine } from "../machine/machine.js";
+import { describeStanding, requestsOn } from "./qos.js";
+
+type Namer = (machine: Machine, domain: FrequencyControl, isCeiling: boolean) => string;
+
+/** The firmware keeps these four as one source. */
+const nameUsersLimit: Namer = ({ catalog }, domain, isCeiling) => {
+  const hzOf = (name: string): number => 1000 * domain.valueOf(commonTunable(catalog, name));
+  if (isCeiling) return hzOf("max-freq") < domain.topHz() ? "max-freq" : "boost, which is off";
+  return hzOf("min-freq") > 0 ? "min-freq" : "the driver's floor, the lowest efficient rate, which min-freq replaces";
+};
+
+/** Of the firmware's LimitSource, in its order. */
+const LIMIT_SOURCES: readonly Namer[] = [
+  nameUsersLimit,
+  () => "the thermal limit",
+  // That call does not say which driver makes it.
+  () => "the floor last set by the OMAP PM interface's omapPmCpuSetFreq",
+  ({ power }) => `the operating point ${power.activePoint}`,
+  () => "cpu.ctrl's limits",
+];
+
+export function whyFrequency(machine: Machine): string[] {
+  const { entries } = machine.power;
+  const responses = requestsOn(machine, ({ unit }) => unit === "Hz").map(
+    (one) => `  ${one.holder} asks it for a ${one.target.name} of ${describeStanding(one)}`,
+  );
+  return machine.setup.board.domains.flatMap((description, index, all) => {
+    const domain = machine.domains[index] as FrequencyControl;
+    const { policy } = domain;
+    const { chosenHz, targetHz, loadPercent, elapsedUs } = readDecision(entries, index, description);
+    const load = policy.cadence === "on-change" || elapsedUs === 0 ? "" : `, at a load of ${loadPercent.toFixed(1)}%`;
+    const limits = LIMIT_SOURCES.flatMap((nameOf, source) => {
+      const freeHz = description.pstates[entries.inspectTargetWithout(index, source)]?.hz ?? 0;
+      if (freeHz === targetHz) return [];
+      return [`  held by ${nameOf(machine, domain, freeHz > targetHz)}; without it: ${formatHz(freeHz)}`];
+    });
+    const fallback =
+      chosenHz === targetHz ? "  no limit changes that" : `  several limits each hold it at ${formatHz(targetHz)}`;
+    const hasChosen = entries.inspectDecisionCount(index) !== 0;
+    return [
+      `${all.length > 1 ? `domain ${index}` : "the frequency"} is ${formatHz(machine.rateOf(index))}`,
+      hasChosen ? `  ${policy.name} chose ${formatHz(chosenHz)}${load}` : `  ${policy.name} has not chosen yet`,
+      ...(policy.name === "vlp" ? responses : []), // Of the built-in policies, only it heeds them.
+      ...(limits.length > 0 ? limits : [fallback]),
+    ];
+  });
+}
