@@ -13,6 +13,8 @@ import { keepDrawn, stateColours } from "./theme.js";
 const SHORTEST_VIEW_NS = 2000;
 const OPEN_CLOCKS = 3;
 const MOST_LISTED_CLOCKS = 8;
+/** In a live run. Numbers that change faster cannot be read. */
+export const READING_MS = 250;
 const CAPTION =
   "Where changes are too close to draw, a line is their mean, its band goes from least to most, and a strip stacks each state's share.";
 
@@ -33,6 +35,13 @@ export class Timeline implements Steering {
   private zoomed: View | undefined = undefined;
   private pointedAt: number | undefined = undefined;
   private isDrawingDue = false;
+  private readingTimer: ReturnType<typeof setTimeout> | undefined = undefined;
+  /** A live run is drawn again and again, so its lanes that are scrolled out of sight are passed over. */
+  private readonly unseen = new Set<Element>();
+  private readonly sight = new IntersectionObserver((changes) => {
+    for (const { target, isIntersecting } of changes) this.unseen[isIntersecting ? "delete" : "add"](target);
+    this.drawSoon();
+  });
   private readonly stopDrawing: () => void;
 
   /** With `liveSpanNs`, the run is still going: that much time is shown from the start, and a zoom moves along with it. */
@@ -40,7 +49,6 @@ export class Timeline implements Steering {
     private run: RunTimeline,
     private readonly liveSpanNs = 0,
   ) {
-    this.worstMiss.hidden = liveSpanNs > 0;
     this.lanes = run.history.tracks.map(({ signal }) => new Lane(signal));
     const rulerLabel = element("div", "label", this.cursorTime);
     const surface = element("div", "lanes", element("div", "lane ruler", rulerLabel, this.ruler));
@@ -61,6 +69,8 @@ export class Timeline implements Steering {
       surface,
       element("p", "caption", CAPTION),
     );
+    this.worstMiss.hidden = liveSpanNs > 0;
+    if (liveSpanNs > 0) for (const lane of this.lanes) this.sight.observe(lane.root);
     steer(surface, this.plotted, this);
     this.show(run);
     this.stopDrawing = keepDrawn(surface, () => this.draw());
@@ -69,6 +79,7 @@ export class Timeline implements Steering {
   /** The window and the theme hold on to it until this is called. */
   dispose(): void {
     this.stopDrawing();
+    this.sight.disconnect();
     for (const lane of this.lanes) lane.dispose();
     this.root.remove();
   }
@@ -79,8 +90,6 @@ export class Timeline implements Steering {
     this.run = run;
     if (this.liveSpanNs > 0 && this.zoomed) this.zoomTo(this.zoomed.fromNs + movedNs, this.zoomed.toNs + movedNs);
     this.cover(run);
-    for (const [legend, members] of this.legends)
-      legend.replaceChildren(...keysTo(members.map((index) => run.history.tracks[index] as Track)));
     this.drawSoon();
   }
 
@@ -208,7 +217,8 @@ export class Timeline implements Steering {
       taskNames: run.taskNames,
     };
     for (const [index, lane] of this.lanes.entries())
-      if (!lane.root.closest("details:not([open])")) lane.draw(tracks[index] as Track, frame);
+      if (!this.unseen.has(lane.root) && !lane.root.closest("details:not([open])"))
+        lane.draw(tracks[index] as Track, frame);
 
     const labels = ticks.map(({ atNs, label }) => {
       const tick = element("span", "", label);
@@ -218,9 +228,24 @@ export class Timeline implements Steering {
       return tick;
     });
     this.ruler.replaceChildren(...labels);
+    if (this.liveSpanNs === 0 || this.pointedAt !== undefined || this.status.textContent === "") this.describe();
+    else this.readingTimer ??= setTimeout(() => this.describe(), READING_MS);
+  }
+
+  /** All that is in words. */
+  private describe(): void {
+    this.readingTimer = undefined;
+    const { view, run } = this;
+    const { startNs, endNs, tracks } = run.history;
+    for (const [legend, members] of this.legends)
+      legend.replaceChildren(...keysTo(members.map((index) => tracks[index] as Track)));
+    const spanNs = view.toNs - view.fromNs;
     const sliceNs = this.coarsestSliceNs();
     const whole = formatTime(endNs - startNs);
-    const grain = sliceNs > 0 ? ` · busy signals are kept in slices of up to ${formatTime(sliceNs, 2)}` : "";
+    const grain =
+      sliceNs > 0 && this.liveSpanNs === 0
+        ? ` · busy signals are kept in slices of up to ${formatTime(sliceNs, 2)}`
+        : "";
     this.status.textContent = (this.zoomed ? `${formatTime(spanNs)} of ${whole}` : `All ${whole}`) + grain;
     this.worstMiss.disabled = run.worstMiss === undefined;
     this.point(this.pointedAt);

@@ -1,4 +1,5 @@
 import { button, element } from "../../report/browser/dom.js";
+import { READING_MS } from "../../report/browser/timeline.js";
 import type { Setup, View } from "../view.js";
 import { ConsoleCard } from "./console.js";
 import { Display } from "./display.js";
@@ -16,8 +17,6 @@ import { Transport } from "./transport.js";
 
 /** Just under two frames of a 60 Hz screen. */
 const FRAME_MS = 30;
-/** Numbers that change faster cannot be read. */
-const READING_MS = 250;
 /** Readings are means over so much of the viewer's time. */
 const MEAN_MS = 1000;
 /** Time is not made up for after a longer gap than this, as when the page was hidden. */
