@@ -122,7 +122,7 @@ test("a changed field is marked until time moves again", () => {
   run(bench, "10ms");
   expect(marked()).toContainEqual(expect.objectContaining({ name: "MPU_DPLL_MULT", was: before }));
   expect(marked()).not.toEqual([]);
-  bench.step();
+  run(bench, "10ms");
   expect(marked()).toEqual([]);
 });
 
@@ -149,7 +149,7 @@ describe("dropped files", () => {
     expect(resultOf(bench).policy).toBe("powersave");
   });
 
-  test("a board waits for its includes, and the last one runs on", () => {
+  test("a board waits for its includes while the last one runs on, and follows their edits", () => {
     const bench = open();
     expect(refusal(() => bench.drop(files({ "mine.dts": BOARD })))).toMatchObject({
       message: "cannot find vendor/rates.h",
@@ -158,7 +158,9 @@ describe("dropped files", () => {
     });
     expect(resultOf(bench).board).toBe("beagleboard");
     bench.drop(files(INCLUDES));
-    expect(resultOf(bench).board).toBe("mine");
+    expect(look(bench).setup.description).toBe("found");
+    bench.drop(files({ "rates.h": '#define MODEL "edited"' }));
+    expect(look(bench).setup.description).toBe("edited");
   });
 
   test.each([

@@ -21,7 +21,7 @@ export class Display implements Card {
   private board = "";
 
   constructor(tool: HTMLElement) {
-    const header = element("header", "", this.title, this.span, tool);
+    const header = element("header", "", element("div", "", this.title, " ", this.span), tool);
     this.root = element("section", "card display", header, this.notes, this.figures.root, this.charts);
     this.root.ariaLabel = "Readings";
   }
@@ -40,7 +40,7 @@ export class Display implements Card {
   }
 
   show({ figures, overNs }: Readings): void {
-    setText(this.span, overNs > 0 ? `Readings over the last ${formatTime(overNs)}` : "Readings at this instant");
+    setText(this.span, overNs > 0 ? `over the last ${formatTime(overNs)}` : "at this instant");
     this.figures.show(figures);
   }
 

@@ -9,6 +9,7 @@ export class PolicyCard implements Card {
   readonly root: HTMLElement;
   private readonly buttons = element("div", "buttons");
   private readonly summary = element("p", "hint");
+  private readonly help = element("p", "hint");
   private readonly complaint = new Complaint();
   private readonly tunables = new Rows<TunableReading>(
     element("div", "tunables"),
@@ -18,14 +19,17 @@ export class PolicyCard implements Card {
   private policies: Setup["policies"] = [];
 
   constructor(private readonly act: Call) {
-    this.root = card("Policy", [], this.buttons, this.summary, this.tunables.root, this.complaint.root);
+    this.root = card("Policy", [], this.buttons, this.summary, this.tunables.root, this.help, this.complaint.root);
   }
 
   prepare({ policies }: Setup): void {
     this.complaint.show(undefined);
     if (JSON.stringify(policies) === JSON.stringify(this.policies)) return;
     this.policies = policies;
-    const choose = (name: string): Promise<void> => this.attempt(this.act("perform", policyLine(name)));
+    const choose = (name: string): Promise<void> => {
+      setText(this.help, "");
+      return this.attempt(this.act("perform", policyLine(name)));
+    };
     this.buttons.replaceChildren(
       ...policies.map(({ name, summary }) =>
         Object.assign(
@@ -54,6 +58,7 @@ export class PolicyCard implements Card {
     control.addEventListener("input", () => {
       isBeingEdited = true;
     });
+    control.addEventListener("focus", () => setText(this.help, `${name}: ${help}`));
     control.addEventListener("blur", () => {
       isBeingEdited = false;
     });
@@ -62,7 +67,7 @@ export class PolicyCard implements Card {
       isBeingEdited = false;
     });
     return {
-      root: Object.assign(labelled(name, Object.assign(control, { ariaLabel: name })), { title: help }),
+      root: labelled(name, Object.assign(control, { ariaLabel: name })),
       show({ value }) {
         if (!isBeingEdited && control.value !== value) control.value = value;
       },

@@ -3,7 +3,7 @@ import { checkDescription } from "../../board/check/board.js";
 import { formatCpus } from "../../board/port/source-text.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import { nameOf } from "../../common/files.js";
-import { plural } from "../../common/units.js";
+import { formatTime } from "../../common/units.js";
 import { type Completion, complete } from "../../console/console.js";
 import type { Saver } from "../../console/session.js";
 import { settingFor, showTunable } from "../../console/sysfs/attributes.js";
@@ -48,8 +48,8 @@ export class Bench {
   private sitting!: Sitting;
   /** The settings that the board booted with. */
   private bootSettings = new Set<string>();
-  /** A drop that failed, and may only be waiting for another file. */
-  private failedDrop: Drop | undefined;
+  /** A drop that lacks an include. */
+  private waiting: Drop | undefined;
   private isSetupNew = false;
   private readonly exchanges: Exchange[] = [];
   private readonly downloads: Download[] = [];
@@ -76,40 +76,35 @@ export class Bench {
   drop(files: readonly DroppedFile[]): void {
     const sorted = sortDrop(files);
     this.shelf.add(files);
-    const isNew = sorted.board !== undefined || sorted.workload !== undefined || sorted.overlays.length > 0;
-    const drop = isNew ? sorted : (this.failedDrop ?? { ...sorted, board: sorted.fragment });
-    if (drop.board === undefined && drop.workload === undefined && drop.overlays.length === 0) {
+    const isOnlyIncludes = sorted.board === undefined && sorted.workload === undefined && sorted.overlays.length === 0;
+    const drop = isOnlyIncludes ? (this.waiting ?? sorted) : sorted;
+    const board = this.boardAfter(drop, files);
+    if (!board && drop.workload === undefined) {
       const names = files.map(({ name }) => name).join(", ");
       throw new InputError(`there is no board or workload in ${names}`, "drop the .dts that includes it; it is kept");
     }
-    this.failedDrop = drop;
-    const base = drop.board === undefined ? this.loaded.board : { nameOrPath: asFile(drop.board) };
-    const overlays = [...new Set([...(base.overlays ?? []), ...drop.overlays])];
-    const keepsBoard = drop.board === undefined && drop.overlays.length === 0;
     const loaded = {
       ...this.loaded,
-      ...(keepsBoard ? {} : withDropRemedy(() => this.loading.board({ ...base, overlays }))),
+      ...(board && this.loadDropped(board, drop)),
       ...(drop.workload === undefined ? {} : this.loading.workload({ nameOrPath: asFile(drop.workload) })),
     };
-    this.boot(loaded, drop.board === undefined ? this.settings() : []);
-    this.failedDrop = undefined;
+    this.boot(loaded, loaded.board.nameOrPath === this.loaded.board.nameOrPath ? this.settings() : []);
   }
 
   /** For `ns`, or less if the simulator cannot keep up. */
   advance(ns: number): void {
-    const { machine } = this.sitting;
-    const isOver = machine.isFinished && machine.result().violations.length === 0;
-    if (isOver && repeats(this.loaded) && !this.sitting.isBusy) this.boot(this.loaded, this.settings());
-    this.sitting.advance(ns);
+    const { sitting } = this;
+    sitting.advance(ns);
+    const isOver = sitting.ending?.isBad === false && !sitting.isBusy;
+    if (isOver && repeats(this.loaded)) this.boot(this.loaded, this.settings());
   }
 
-  /** One interval of the policy's. */
+  /** Begins to run for one interval of the policy's. */
   step(): void {
     const { machine } = this.sitting;
     const { cadence, tunables } = machine.policy;
     const interval = cadence === "on-change" ? undefined : tunables.find(({ name }) => name === "interval");
-    this.interrupt();
-    this.advance(machine.lagNs + (interval ? 1000 * machine.tunableValue(interval) : USUAL_STEP_NS));
+    this.perform(`run ${formatTime(interval ? 1000 * machine.tunableValue(interval) : USUAL_STEP_NS, 12)}`);
   }
 
   interrupt(): void {
@@ -167,18 +162,46 @@ export class Bench {
     const { machine } = sitting;
     const { history, taskNames, readings } = sitting.look(query);
     const domainNames = machine.domains.map(({ cpus }) => formatCpus(cpus));
-    const isEnd = !repeats(this.loaded) || sitting.ending?.isBad;
     this.isSetupNew = false;
     return {
       setup: isSetupNew ? this.describe() : undefined,
       nowNs: history.endNs,
       isBusy: sitting.isBusy,
-      ending: isEnd ? sitting.ending : undefined,
+      ending: sitting.ending,
       timeline: { name: "", history, taskNames, domainNames },
       readings,
       exchanges: this.exchanges.splice(0),
       downloads: this.downloads.splice(0),
     };
+  }
+
+  /** Undefined if the drop leaves the board as it is. */
+  private boardAfter(
+    { board, overlays, workload, fragment }: Drop,
+    files: readonly DroppedFile[],
+  ): BoardChoice | undefined {
+    const { board: present, unedited } = this.loaded;
+    const withOverlays = (base: BoardChoice): BoardChoice => ({
+      ...base,
+      overlays: [...new Set([...(base.overlays ?? []), ...overlays])],
+    });
+    if (board !== undefined) return withOverlays({ nameOrPath: asFile(board) });
+    const isRead = ({ bytes }: DroppedFile): boolean =>
+      unedited.source.tree.files.some((path) => this.shelf.read(path) === bytes);
+    if (overlays.length > 0 || files.some(isRead)) return withOverlays(present);
+    return fragment === undefined || workload !== undefined ? undefined : { nameOrPath: fragment };
+  }
+
+  /** A page has no -I. */
+  private loadDropped(board: BoardChoice, drop: Drop): ReturnType<Loading["board"]> {
+    try {
+      return this.loading.board(board);
+    } catch (error) {
+      if (!(error instanceof InputError && error.diagnostic.remedy?.endsWith("with -I"))) throw error;
+      this.waiting = drop;
+      const remedy = "drop that file in too; or make one file of the board, with downclock dt dump FILE -o board.dtb";
+      throw new InputError(error.diagnostic.message.replace(/; searched .*/, ""), remedy, error.diagnostic);
+    }
   }
 
   private edit(name: string, text: string): void {
@@ -194,6 +217,7 @@ export class Bench {
     this.loaded = loaded;
     this.sitting = sitting;
     this.isSetupNew = true;
+    this.waiting = undefined;
     this.boards.add(loaded.board);
     this.workloads.add(loaded.workload);
     this.bootSettings = new Set(sitting.settings);
@@ -221,7 +245,7 @@ export class Bench {
     return {
       boards: this.boards.menuAt(loaded.board),
       workloads: this.workloads.menuAt(loaded.workload),
-      description: [board.model ?? board.name, plural(board.cpus.length, "CPU")].join(" · "),
+      description: board.model ?? board.name,
       notes: machine.notes,
       policies: policiesOf(machine).map(({ name, summary }) => ({ name, summary })),
       clocks: machine.domains.map(({ cpus, pstates, index }) => ({
@@ -234,16 +258,5 @@ export class Bench {
       registerBlocks: inspector.blocks,
       durationNs: repeats(loaded) ? undefined : plan.durationNs,
     };
-  }
-}
-
-/** A page has no -I. */
-function withDropRemedy<Result>(read: () => Result): Result {
-  try {
-    return read();
-  } catch (error) {
-    if (!(error instanceof InputError && error.diagnostic.remedy?.endsWith("with -I"))) throw error;
-    const remedy = "drop that file in too; or, for a board with many includes, a .dtb from downclock dt dump -o";
-    throw new InputError(error.diagnostic.message.replace(/; searched .*/, ""), remedy, error.diagnostic);
   }
 }

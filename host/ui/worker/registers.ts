@@ -6,8 +6,6 @@ const MOST_ROWS = 100;
 
 const blockOf = ({ name }: Register): string => name.slice(0, name.indexOf("."));
 
-const isWholeWord = ({ fields }: Register): number => Number(fields[0]?.mask === -1);
-
 function formatField(field: Field, word: number): string {
   const value = field.within(word);
   const meaning = field.meanings?.get(value);
@@ -40,7 +38,7 @@ export class Inspector {
       return names.some((name) => name.toUpperCase().includes(wanted));
     });
     // Counters always change, and say the least.
-    if (wanted === "" && block === undefined) matches.sort((one, other) => isWholeWord(one) - isWholeWord(other));
+    if (wanted === "" && block === undefined) matches.sort((one, other) => other.fields.length - one.fields.length);
     const shown = matches.find(({ name }) => name === chosen) ?? matches[0];
     return {
       rows: matches.slice(0, MOST_ROWS).map((register) => ({
