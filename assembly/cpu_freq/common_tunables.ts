@@ -41,13 +41,10 @@ export class CommonTunables {
   readonly tunables: Tunable[] = takeDeclaredTunables().concat(pmTunables).concat(declareDriverTunables());
   /** The floor while min-freq is 0. */
   usualMinKhz: u32 = 0;
-  /** Where turbo begins, on hardware that moves that; 0 while the table's own marks hold. */
-  sustainedKhz: u32 = 0;
 
   /** The fastest p-state that the hardware offers, with or without boost. */
   topOf(table: Table, isBoosted: bool): PState {
     if (isBoosted) return table.fastest;
-    if (this.sustainedKhz > 0) return table.fastestAtMost(this.sustainedKhz);
     let top = 0;
     while (top < table.length - 1 && table.at(top).isTurbo) top++;
     return table.at(top);

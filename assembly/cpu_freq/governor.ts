@@ -70,8 +70,12 @@ export class Governor {
     return this.common.topOf(this.table, isBoosted);
   }
 
+  /** For hardware that moves where turbo begins. */
   setSustainedKhz(khz: u32): void {
-    this.common.sustainedKhz = khz;
+    for (let index = 0; index < this.table.length; index++) {
+      const state = this.table.at(index);
+      state.isTurbo = state.khz > khz;
+    }
     this.common.applyTo(this.limits, this.table);
   }
 

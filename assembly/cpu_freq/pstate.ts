@@ -12,8 +12,8 @@ export class PState {
     readonly microwatts: u32,
     /** The least load, in percent, at which Zephyr's policies choose it. */
     readonly loadThreshold: u32,
-    /** Above the ceiling unless the tunable `boost` is on. */
-    readonly isTurbo: bool,
+    /** Above the ceiling unless the tunable `boost` is on. Speed Select moves where that begins. */
+    public isTurbo: bool,
     /** Drawn by one CPU while it waits for an interrupt; 0 where the board does not say. */
     readonly idleMicrowatts: u32 = 0,
   ) {

@@ -33,7 +33,8 @@ export function adoptBoard(unchecked: Board): Board {
   if ((sst.budgetMilliwatts ?? 0) > TDP_MILLIWATTS) {
     throw new InputError("the budget is above the part's TDP", `use at most ${TDP_MILLIWATTS}`, sst.origin);
   }
-  return { ...board, sst };
+  const baseRatios = LEVELS.map(({ baseRatio, baseFrequency }) => baseFrequency?.high ?? baseRatio);
+  return { ...board, sst: { ...sst, highestBaseHz: HZ_PER_RATIO * Math.max(...baseRatios) } };
 }
 
 function checkCpu({ capabilities, registers, place }: CppcCpu, index: number): void {

@@ -106,6 +106,8 @@ export interface HeatDescription {
 export interface SstDescription {
   /** Undefined if it is the part's TDP. */
   readonly budgetMilliwatts: number | undefined;
+  /** The most that any level offers without boost. The SoC states it, when it adopts the board. */
+  readonly highestBaseHz?: number;
   readonly origin: Origin;
 }
 

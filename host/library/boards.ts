@@ -50,7 +50,7 @@ export function readBoard(nameOrPath: string, options: BoardOptions, { strict = 
 export function loadBoard(nameOrPath: string, options: BoardOptions = {}): Board {
   refuseUnknownOptions(options, BOARD_OPTIONS);
   const opened = onSoc(describeBoard(readBoard(nameOrPath, options), options.bin));
-  const { name, model = null, domains, notes } = opened.board;
+  const { name, model = null, domains, notes, sst } = opened.board;
   const board: Board = {
     name,
     model,
@@ -61,7 +61,7 @@ export function loadBoard(nameOrPath: string, options: BoardOptions = {}): Board
         hz,
         microvolt: microvolts,
         loadThreshold,
-        ...(isTurbo ? { turbo: true as const } : {}),
+        ...(isTurbo && hz > (sst?.highestBaseHz ?? 0) ? { turbo: true as const } : {}),
       })),
     })),
     notes,

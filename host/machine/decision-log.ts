@@ -79,19 +79,22 @@ export interface DecisionLog {
 
 /** For a machine that has booted and not yet run. */
 export function headingOf(machine: Machine): DecisionHeading {
-  const { board, policy, tunables, domains } = machine.result();
+  const { board, policy, tunables, domains, cpus } = machine.result();
+  const { plan } = machine.setup;
+  // An action may start a load on any CPU, in any order, and its task takes the next id.
+  const loads = plan.actions?.length ? cpus.map(() => ({ name: "load", priority: 0 })) : [];
   return {
     format: 1,
     kind: "decisions",
     board,
     policy,
     tunables,
-    domains: domainRecords(machine.setup).map(({ pstates, ...domain }, index) => ({
+    domains: domainRecords(machine.setup).map(({ pstates, isCapacityKnown: _, ...domain }, index) => ({
       bootHz: domains[index]?.finalHz ?? 0,
       ...domain,
       pstates: pstates.map((pstate) => ({ ...pstate, isTurbo: pstate.isTurbo !== 0 })),
     })),
-    tasks: machine.setup.plan.tasks.map(({ name, priority }) => ({ name, priority })),
+    tasks: [...plan.tasks, ...loads].map(({ name, priority }) => ({ name, priority })),
   };
 }
 

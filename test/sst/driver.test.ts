@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import type { SstEntries } from "../../host/firmware/sst-entries.js";
+import { loadBoard } from "../../host/index.js";
 import { Machine } from "../../host/machine/machine.js";
 import { sstOf } from "../../host/machine/sst.js";
 import { PINNED, zone } from "../socs/support.js";
@@ -236,4 +237,9 @@ test("the example meets its deadlines only with its action", () => {
   const run = (workload: string) => boot({ board: "sst", workload, policy: "performance", isWatched: false }).finish();
   expect(run(text).deadlines).toMatchObject({ missed: 0, total: 1986 });
   expect(run(text.replace("base-freq on", "base-freq off")).deadlines.missed).toBeGreaterThan(1000);
+});
+
+test("a board's turbo p-states are those that no level offers without boost", () => {
+  const turbo = loadBoard("sst").domains[0].pstates.filter(({ turbo }) => turbo);
+  expect(turbo.map(({ hz }) => hz / 1e6)).toEqual([3000, 2900, 2800, 2700, 2600]);
 });

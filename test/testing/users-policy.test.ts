@@ -272,6 +272,21 @@ describe("recorded decisions", () => {
     },
   );
 
+  test("replay a run whose actions start a load and move the limits", async () => {
+    const lines = [
+      "load 70",
+      "sst config --level 2",
+      "pstates config --turbo on --min-freq min --max-freq max",
+      "load 9",
+    ];
+    const actions = lines.map((line, at) => `{ at: ${at * 100}ms, do: "${line}" }`);
+    const workload = `${scratchFolder({ "typed.yaml": `duration: 500ms\nactions: [${actions}]` })}/typed.yaml`;
+    const path = `${scratchFolder()}/decisions.jsonl`;
+    downclock(["run", "sst", "-p", "schedutil", "--set", "max-freq=2.3GHz", "-w", workload, "--decisions", path]);
+    expect(await replayDecisions("schedutil", path)).toChooseAsRecorded();
+    expect(readFileSync(path, "utf8")).not.toContain("isCapacityKnown");
+  });
+
   test("keep their tunables, and show where another setting or policy would differ", async () => {
     const { path } = record("generic", "--policy", "linux-ondemand", "--set", "powersave_bias=100");
     expect(await replayDecisions("linux-ondemand", path)).toChooseAsRecorded();
