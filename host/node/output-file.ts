@@ -7,29 +7,32 @@ const BUFFERED_CHARACTERS = 1 << 16;
 
 const unfinished = new Set<string>();
 let isGuarding = false;
-let onInterrupt = (): void => process.exit(130);
+const SIGNAL_STATUS = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 };
+type StopSignal = keyof typeof SIGNAL_STATUS;
+const diversions = new Map<string, () => void>();
 
-/** An interrupted command leaves no temporary file. */
+/** An interrupted command leaves no temporary file. A signal that is caught waits for the event loop, so catch late. */
 function guardAgainstExit(): void {
   if (isGuarding) return;
   isGuarding = true;
   process.on("exit", () => {
     for (const path of unfinished) rmSync(path, { force: true });
   });
-  process.on("SIGHUP", () => process.exit(129));
-  process.on("SIGINT", () => onInterrupt());
-  process.on("SIGTERM", () => process.exit(143));
+  for (const [signal, status] of Object.entries(SIGNAL_STATUS))
+    process.on(signal, () => (diversions.get(signal) ?? (() => process.exit(status)))());
 }
 
-/** For a command that has something to keep: Ctrl-C calls `handler`, which must bring it to an end soon. */
-export function divertInterrupt(handler: () => void): void {
-  onInterrupt = handler;
+/** For a command that has something to keep: `signals` call `handler`, which must bring it to an end soon. */
+export function divertInterrupt(handler: () => void, signals: readonly StopSignal[] = ["SIGINT"]): void {
+  for (const signal of signals) diversions.set(signal, handler);
   guardAgainstExit();
 }
 
 /** A file that appears whole or not at all: it is written under another name, and renamed by `commit`. */
 export class OutputFile {
-  private readonly descriptor: number;
+  /** A temporary file is made only at the first flush: until then, a signal ends the command at once and leaves nothing. */
+  private descriptor: number | undefined;
+  private readonly mode: number | undefined;
   private readonly target: string;
   /** Undefined for a pipe or a device, which cannot be renamed into place. */
   private readonly temporary: string | undefined;
@@ -45,10 +48,15 @@ export class OutputFile {
       this.temporary = join(folder, `.${basename(this.target)}.${process.pid}.tmp`);
       if (unfinished.has(this.temporary))
         throw new InputError(`two outputs would go to ${path}`, "give each a file of its own");
-      guardAgainstExit();
     }
-    this.descriptor = this.attempt(() => openSync(this.temporary ?? path, "w", existing?.mode));
-    if (this.temporary) unfinished.add(this.temporary);
+    this.mode = existing?.mode;
+    // Opened now in any case, so that a path which cannot be written is told before the work.
+    const descriptor = this.open();
+    if (this.temporary) {
+      closeSync(descriptor);
+      rmSync(this.temporary);
+      unfinished.add(this.temporary);
+    } else this.descriptor = descriptor;
   }
 
   /** No file that the command has read is replaced, named or not. `commit` looks too; ask before long work. */
@@ -60,23 +68,34 @@ export class OutputFile {
 
   write(content: string | Uint8Array): void {
     if (typeof content === "string") this.buffered += content;
-    if (typeof content !== "string" || this.buffered.length >= BUFFERED_CHARACTERS) this.flush();
-    if (typeof content !== "string") this.attempt(() => writeFileSync(this.descriptor, content));
+    else {
+      const descriptor = this.flush();
+      this.attempt(() => writeFileSync(descriptor, content));
+    }
+    if (this.buffered.length >= BUFFERED_CHARACTERS) this.flush();
   }
 
   commit(): void {
     const { temporary } = this;
-    this.flush();
-    closeSync(this.descriptor);
+    closeSync(this.flush());
     if (!temporary) return;
     this.refuseInput();
     this.attempt(() => renameSync(temporary, this.target));
     unfinished.delete(temporary);
   }
 
-  private flush(): void {
-    this.attempt(() => writeFileSync(this.descriptor, this.buffered));
+  private open(): number {
+    return this.attempt(() => openSync(this.temporary ?? this.path, "w", this.mode));
+  }
+
+  /** Returns the descriptor. */
+  private flush(): number {
+    if (this.temporary) guardAgainstExit();
+    const descriptor = this.descriptor ?? this.open();
+    this.descriptor = descriptor;
+    this.attempt(() => writeFileSync(descriptor, this.buffered));
     this.buffered = "";
+    return descriptor;
   }
 
   private attempt<Result>(action: () => Result): Result {

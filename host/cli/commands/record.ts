@@ -3,6 +3,7 @@ import { InputError } from "../../common/diagnostic.js";
 import { formatTime, parseTime, plural } from "../../common/units.js";
 import { given } from "../../library/options.js";
 import { ASSUMED_MHZ, LoadRecorder } from "../../node/load-recorder.js";
+import { divertInterrupt } from "../../node/output-file.js";
 import { parseDuration } from "../../workloads/limits.js";
 import { examples, openOutput, printNotes } from "../shared.js";
 
@@ -36,13 +37,12 @@ async function record(flags: RecordFlags): Promise<void> {
   const file = openOutput("output", flags.output);
   file.write(recorder.opening);
 
-  // The output file's own handlers would discard it, so these stand in for them until it is whole.
   let isStopped = false;
   let wake = (): void => {};
-  const restoreSignals = replaceHandlers(() => {
+  divertInterrupt(() => {
     isStopped = true;
     wake();
-  });
+  }, STOP_SIGNALS);
   if (recorder.clockSource === "assumed") {
     printNotes([{ severity: "note", message: `this machine tells no frequency, so ${ASSUMED_MHZ} MHz is assumed` }]);
   }
@@ -62,23 +62,7 @@ async function record(flags: RecordFlags): Promise<void> {
     recordedMs += lengthMs;
   }
   file.commit();
-  restoreSignals();
   process.stderr.write(`wrote ${formatTime(recordedMs * 1e6)} to ${flags.output}\n`);
-}
-
-/** Returns what puts the earlier handlers back. */
-function replaceHandlers(stop: () => void): () => void {
-  const earlier = STOP_SIGNALS.map((signal) => [signal, process.listeners(signal)] as const);
-  for (const [signal, handlers] of earlier) {
-    process.on(signal, stop);
-    for (const handler of handlers) process.off(signal, handler);
-  }
-  return () => {
-    for (const [signal, handlers] of earlier) {
-      for (const handler of handlers) process.on(signal, handler);
-      process.off(signal, stop);
-    }
-  };
 }
 
 function parseLengthMs(text: string): number {
