@@ -36,6 +36,9 @@ export enum Owner {
 
 const everyList: Constraints[] = [];
 
+/** How often any list has changed, so that a tracer need not read them all. It wraps. */
+export let listChanges: u32 = 0;
+
 /** Null if the board has no such target. */
 export function constraintsOf(kind: TargetKind, index: i32): Constraints | null {
   for (let position = 0; position < everyList.length; position++) {
@@ -94,6 +97,7 @@ export class Constraints {
   /** Takes over the caller's lock, and lets it go before anyone is told: a notifier may wait for hardware. */
   private recompute(): void {
     const before = this.value;
+    listChanges++;
     this.value = this.aggregateRequests();
     const hasChanged = this.value !== before;
     irqUnlock();

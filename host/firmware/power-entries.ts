@@ -6,6 +6,7 @@ interface QosEntries {
   qosUpdate(handle: number, value: number, timeoutUs: number): number;
   qosRemove(handle: number): number;
   qosValue(kind: number, index: number): number;
+  inspectRequestChanges(): number;
   inspectRequest(kind: number, index: number, position: number): number;
   inspectDeepestIdle(cpu: number, limitUs: number): number;
   inspectTargetWithout(domain: number, source: number): number;

@@ -15,7 +15,7 @@ export type Signal =
   /** These two index their `states`. A CPU's begin with AWAKE_STATES. */
   | { readonly kind: "cpu"; readonly cpu: number; readonly states: readonly string[] }
   | { readonly kind: "power-domain"; readonly name: string; readonly states: readonly string[] }
-  /** These two are a task's id: the one on the CPU or NO_TASK, and the one whose deadline is passing unmet. */
+  /** For `taskName`: the task on the CPU or NO_TASK, and the id of the one whose deadline is passing unmet. */
   | { readonly kind: "task"; readonly cpu: number }
   | { readonly kind: "miss" };
 
@@ -37,6 +37,9 @@ export class Probe {
   private readonly told: number[] = [];
   private readonly touched: number[] = [];
   private touchedNs = 0;
+  /** A trace's lesser tasks are merged into one, and are told apart here. They count down from NO_TASK. */
+  private readonly guests: string[] = [];
+  private readonly guestValues = new Map<string, number>();
 
   /** Nothing after `lastNs` is told, though the firmware may be in mid-call then. */
   constructor(
@@ -72,7 +75,7 @@ export class Probe {
   }
 
   taskName(task: number): string | undefined {
-    return this.rig.rtos.tasks[task]?.plan.name;
+    return task < NO_TASK ? this.guests[NO_TASK - 1 - task] : this.rig.rtos.tasks[task]?.plan.name;
   }
 
   listen(listener: Listener): void {
@@ -137,12 +140,20 @@ export class Probe {
     const setTask = this.add({ kind: "task", cpu: cpu.index });
     const turnedTo = (activity: Task | IdleState | undefined): void => {
       const isTask = activity instanceof Task;
-      setTask(isTask ? activity.id : NO_TASK);
+      setTask(isTask ? this.taskValueOf(activity) : NO_TASK);
       setState(isTask ? 0 : activity === undefined ? 1 : AWAKE_STATES.length + idleStates.indexOf(activity));
       readLoad();
     };
     cpu.watcher = { turnedTo, leftFirmware: () => this.betweenEntries?.() };
     turnedTo(undefined);
+  }
+
+  private taskValueOf({ id, jobs, finished, released, plan }: Task): number {
+    const name = finished < released ? jobs.nameOf?.(finished) : undefined;
+    if (name === undefined || name === plan.name) return id;
+    const value = this.guestValues.get(name) ?? NO_TASK - this.guests.push(name);
+    this.guestValues.set(name, value);
+    return value;
   }
 
   /** A miss is told when its deadline passes, however much later the job ends; or at its release, if that is later. */

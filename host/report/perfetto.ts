@@ -45,7 +45,12 @@ export class PerfettoTrace {
       power
         .standingOn(target)
         .flatMap((one) => (one.isDefault ? [] : `${one.holder}: ${target.name} ${describeStanding(one)}`));
-    this.probe.betweenEntries = () => this.setRequests(targets.flatMap(standingOn));
+    let seen: number | undefined;
+    this.probe.betweenEntries = () => {
+      const changes = power.entries.inspectRequestChanges();
+      if (changes !== seen) this.setRequests(targets.flatMap(standingOn));
+      seen = changes;
+    };
   }
 
   finish(): void {

@@ -1,9 +1,11 @@
-import { spawn } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync, readFileSync, symlinkSync } from "node:fs";
-import { expect, test, vi } from "vitest";
+import { open } from "node:fs/promises";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { csvLine } from "../../host/report/csv.js";
 import { CLI, downclock } from "../support/cli.js";
+import { needsProgram } from "../support/environment.js";
 import { scratchFolder } from "../support/files.js";
 import { FORMULA, MARKUP, ODD_NAMES, rowsOf } from "./support.js";
 
@@ -62,6 +64,20 @@ test("a trace has each kind of track, its slices never overlap, and they add up 
   ]);
 });
 
+test("a recording's lesser tasks, which are merged, keep their names in a trace", () => {
+  const lines = Array.from(
+    { length: 132 },
+    (_, index) =>
+      `t-1 [000] ${(1 + index ** 2 / 1e6 + index / 1e4).toFixed(6)}: sched_switch: next_comm=t next_pid=${index + 1}\n`,
+  );
+  const cwd = scratchFolder({ "many.txt": lines.join("") });
+  downclock("run generic -w many.txt -p performance --duration 50ms --trace out", { cwd });
+  const names = JSON.parse(readFileSync(`${cwd}/out`, "utf8")).traceEvents.map(({ name }) => name);
+  expect(new Set(names.filter((name) => /^(t-|cpu0)/.test(name)))).toEqual(
+    new Set(lines.slice(1).map((_, index) => `t-${index + 1}`)),
+  );
+});
+
 test("a comparison's CSV has each policy's figures", () => {
   const cwd = scratchFolder();
   const { runs } = downclock("compare beagleboard -p powersave --duration 1s --json --csv out", { cwd }).json();
@@ -104,16 +120,29 @@ test.each([
 ])("%s, ended by %s, leaves the old file and no other", async (command, signal, more) => {
   const cwd = scratchFolder({ "old.csv": "old" });
   const words = [command, "beagleboard", "--duration", "1d", "--csv", "old.csv", "--report", "new.html", ...more];
-  const child = spawn(process.execPath, [CLI, ...words], { cwd, stdio: "ignore" });
+  const child = spawn(process.execPath, [CLI, ...words], { cwd });
   const exit = once(child, "exit");
   try {
-    await vi.waitFor(() => expect(readdirSync(cwd)).toHaveLength(3 + more.length / 2), 60_000);
+    await once(child.stderr, "data");
+    if (more.length > 0) await vi.waitFor(() => expect(readdirSync(cwd).length).toBeGreaterThan(1), 60_000);
   } finally {
     child.kill(signal);
   }
-  expect((await exit)[0]).toBeGreaterThan(128);
+  expect(await exit).toEqual(more.length > 0 ? [130, null] : [null, signal]);
   expect(readdirSync(cwd)).toEqual(["old.csv"]);
   expect(readFileSync(`${cwd}/old.csv`, "utf8")).toBe("old");
+});
+
+test("Ctrl-C ends a command that is stuck in reading, though it has an output", async (context) => {
+  needsProgram(context, "mkfifo");
+  const cwd = scratchFolder();
+  spawnSync("mkfifo", ["pipe"], { cwd });
+  const child = spawn(process.execPath, [CLI, ..."run generic -w pipe --csv out".split(" ")], { cwd });
+  const exit = once(child, "exit");
+  const pipe = await open(`${cwd}/pipe`, "w");
+  onTestFinished(() => pipe.close());
+  child.kill("SIGINT");
+  expect([await exit, readdirSync(cwd)]).toEqual([[null, "SIGINT"], ["pipe"]]);
 });
 
 test("a file that a policy imports is not replaced, whether the policy is compiled or cached", () => {

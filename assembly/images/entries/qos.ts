@@ -6,7 +6,7 @@ import { NEVER, NS_PER_US } from "../../kernel/clock";
 import { Errno } from "../../kernel/errno";
 import { RequestRecord } from "../../kernel/records";
 import { idleCpus } from "../../pm/cpuidle";
-import { constraintsOf, DEFAULT_VALUE, Request, TargetKind } from "../../pm/qos";
+import { constraintsOf, DEFAULT_VALUE, listChanges, Request, TargetKind } from "../../pm/qos";
 import { closeHandle, openHandle, parseWritten, requestOf, UNREADABLE } from "../../pm/qos_handles";
 
 const BUFFER_BYTES: u32 = 16;
@@ -66,6 +66,10 @@ export function inspectRequest(kind: TargetKind, index: i32, position: i32): Req
   record.ownerIndex = request.ownerIndex;
   record.expiresUs = request.expiresNs === NEVER ? 0 : request.expiresNs / NS_PER_US;
   return record;
+}
+
+export function inspectRequestChanges(): u32 {
+  return listChanges;
 }
 
 /** The state that an endless idle time would lead to under `limitUs`; -1 is polling. */
