@@ -199,6 +199,29 @@ export function decode<Schema extends RecordSchema>(schema: Schema, memory: Arra
   return Object.fromEntries(layOut(schema).slots.map((slot) => [slot.name, read(slot)])) as Fields<Schema>;
 }
 
+/** Every 32-bit value in a table, by `Record.field`. A list's header stands as `Record.length` and `Record.stride`. */
+export function valuesIn(schema: RecordSchema, table: Uint8Array): Map<string, Set<number>> {
+  const values = new Map<string, Set<number>>();
+  const note = (key: string, value: number): unknown => values.set(key, (values.get(key) ?? new Set()).add(value));
+  const view = new DataView(table.buffer, table.byteOffset);
+  const visit = (record: RecordSchema, at: number): void => {
+    for (const { name, type, offset } of layOut(record).slots) {
+      if (type === "u64") continue;
+      const word = view.getInt32(at + offset, true);
+      if (typeof type === "string") note(`${record.name}.${name}`, word);
+      else visitList(type, at + word);
+    }
+  };
+  const visitList = (item: RecordSchema, at: number): void => {
+    const [length, stride] = [view.getInt32(at, true), sizeOf(item)];
+    note(`${item.name}.length`, length);
+    note(`${item.name}.stride`, stride);
+    for (let index = 0; index < length; index++) visit(item, at + LIST_HEADER_BYTES + index * stride);
+  };
+  visit(schema, 0);
+  return values;
+}
+
 /** Of a record that has no lists. */
 export function sizeOf(schema: RecordSchema): number {
   return layOut(schema).stride;

@@ -14,8 +14,8 @@ import { type MeterUse, meterPolicies } from "./meter.js";
 import { displayPathOf, ENTRY, isUsersName, realPathOf } from "./paths.js";
 
 export interface CompileOptions {
-  /** One of asconfig.json's. Only `debug` has exact source lines. */
-  readonly target?: "debug" | "release";
+  /** One of asconfig.json's. Only `debug` has exact source lines; `bake` runs only once it has been baked. */
+  readonly target?: "debug" | "release" | "bake";
   readonly meter?: MeterUse;
   readonly hasCoverage?: boolean;
   /** For an error that the compiler finds in no file of the user's. */
@@ -50,7 +50,7 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
 
   const words = [ENTRY, "--baseDir", packageRoot, "--target", options.target ?? "debug", "--outFile", OUTPUT];
   // The engine validates the module when it is loaded, and far sooner.
-  if (options.meter) words.push("--noValidate");
+  if (options.meter || options.target === "bake") words.push("--noValidate");
   const { error } = await asc.main(words, {
     stderr: asc.createMemoryStream(),
     readFile,

@@ -1,6 +1,7 @@
 // Inlining for the debug target, which must still name the user's line for a fault.
 
 import binaryen from "binaryen";
+import { forbidInlining } from "./ir.js";
 
 /** The compiler makes a function of every field access. Nobody would ship those calls, so they should not count. */
 export function inlineAccessors(module: binaryen.Module): void {
@@ -24,10 +25,7 @@ function inline(
   largest: { anywhere: number; withOneCaller: number },
 ): void {
   binaryen.setDebugInfo(true);
-  for (const pattern of keptPatterns) {
-    binaryen.setPassArgument("no-inline", pattern);
-    module.runPasses(["no-inline"]);
-  }
+  forbidInlining(module, keptPatterns);
   binaryen.setAlwaysInlineMaxSize(largest.anywhere);
   binaryen.setFlexibleInlineMaxSize(0);
   binaryen.setOneCallerInlineMaxSize(largest.withOneCaller);

@@ -1,0 +1,106 @@
+// What a build must not do, read from its call graph.
+
+import binaryen from "binaryen";
+import { InputError } from "../../common/diagnostic.js";
+import { IMPORTS } from "../../firmware/built.js";
+import * as ir from "../ir.js";
+import { displayPathOf, isUsersName } from "../paths.js";
+import { ALLOCATE } from "./memory.js";
+import { FAIL } from "./prune.js";
+
+const STORES_ELEMENT = /^~lib\/array\/Array<.*>#__set$/;
+const GROWS_ARRAY = "~lib/array/ensureCapacity";
+const WITHIN = "@within";
+
+/** Functions that the audit must still find by name. */
+export const AUDITED = [ALLOCATE, GROWS_ARRAY, "~lib/array/Array<*>#__set", "outside/*", "*#askTo*"];
+
+/** By function, the one that called it on a shortest way from a root. */
+type Callers = Map<string, string | undefined>;
+
+/** An indirect call may reach any function in the table. */
+export function reachedFrom(module: binaryen.Module, roots: Iterable<string>, onCall?: OnCall): Callers {
+  const callers: Callers = new Map([...roots].map((root) => [root, undefined]));
+  for (const caller of callers.keys()) {
+    ir.walkFunction(module, caller, (info, call) => {
+      const direct = ir.calleeOf(info);
+      const indirect = info.id === binaryen.CallIndirectId ? tableOf(module) : [];
+      for (const callee of direct ? [onCall?.(direct, call) ?? direct] : indirect)
+        if (!callers.has(callee)) callers.set(callee, caller);
+    });
+  }
+  return callers;
+}
+
+/** It may have the call go to another function, and return that. */
+type OnCall = (callee: string, call: ir.Expression) => string | undefined;
+
+function tableOf(module: binaryen.Module): string[] {
+  return Array.from({ length: module.getNumElementSegments() }, (_, index) =>
+    binaryen.getElementSegmentInfo(module.getElementSegmentByIndex(index)),
+  ).flatMap(({ data }) => data);
+}
+
+/** Only `boot` may allocate. A store past the end of an array would grow it, so elsewhere that is made a fatal error. */
+export function refuseAllocation(module: binaryen.Module): void {
+  const entries = [...ir.exportedFunctions(module)].filter(([name]) => name !== "boot");
+  const callers = reachedFrom(
+    module,
+    entries.map(([, inner]) => inner),
+    (callee, call) => {
+      if (!STORES_ELEMENT.test(callee)) return undefined;
+      if (!module.getFunction(callee + WITHIN)) addStoreWithin(module, callee);
+      ir.Call.setTarget(call, callee + WITHIN);
+      return callee + WITHIN;
+    },
+  );
+  if (!callers.has(ALLOCATE)) return;
+  const chain = chainTo(callers, ALLOCATE);
+  const [entry] = entries.find(([, inner]) => inner === chain[0]) ?? [];
+  throw new InputError(
+    `${entry} can reach the allocator${culpritIn(chain)}, and only boot may`,
+    "make objects, arrays and strings in fields, not in a method: an array literal and push allocate too",
+    {},
+    chain.map((name, depth) => (depth > 0 ? "→ " : "") + shortNameOf(name)).join("\n"),
+  );
+}
+
+function addStoreWithin(module: binaryen.Module, store: string): void {
+  const { params, results, vars, body } = ir.functionOf(module, store);
+  const refusal = store + "@refusal";
+  module.addFunction(store + WITHIN, params, results, vars, module.copyExpression(body));
+  const fail = module.block(null, [module.call(FAIL, [], binaryen.none), module.unreachable()]);
+  module.addFunction(refusal, ir.functionOf(module, GROWS_ARRAY).params, binaryen.none, [], fail);
+  ir.walkFunction(module, store + WITHIN, (info, call) => {
+    if (ir.calleeOf(info) === GROWS_ARRAY) ir.Call.setTarget(call, refusal);
+  });
+}
+
+export function refuseImports(module: binaryen.Module): void {
+  for (const name of ir.functionNames(module)) {
+    const { module: from, base } = ir.functionOf(module, name);
+    if (!base || (from === "env" && IMPORTS.includes(base))) continue;
+    const chain = chainTo(reachedFrom(module, ir.functionNames(module).filter(isUsersName)), name);
+    throw new InputError(
+      `the image would import ${from}.${base}${culpritIn(chain)}`,
+      "a board gives it only registers, a delay, the interrupt mask, a log and abort: take out the call" +
+        (base === "seed" ? " of Math.random" : ""),
+    );
+  }
+}
+
+function chainTo(callers: Callers, last: string): string[] {
+  const caller = callers.get(last);
+  return caller === undefined ? [last] : [...chainTo(callers, caller), last];
+}
+
+function culpritIn(chain: readonly string[]): string {
+  const name = chain.findLast(isUsersName)?.replace(/^start:(.*)/, "$1/its top level");
+  const [, file, inner] = /^([^<]*)\/(.*)/.exec(name ?? "") ?? [];
+  return file ? ` from ${shortNameOf(inner ?? "")} in ${displayPathOf(file)}.ts` : "";
+}
+
+/** The compiler spells a function, and each of its type arguments, with the path of its file. */
+function shortNameOf(name: string): string {
+  return name.replace(/[^<>]*\//g, "").replace(/@.*/, "");
+}

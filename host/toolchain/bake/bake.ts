@@ -1,0 +1,88 @@
+import binaryen from "binaryen";
+import * as ir from "../ir.js";
+import { AUDITED, reachedFrom, refuseAllocation, refuseImports } from "./audit.js";
+import { layOutMemory, replaceAllocator, TABLE_ADDRESS } from "./memory.js";
+import { keepBuiltInPolicies, keepEntries, leaveOut, stripAssertions } from "./prune.js";
+import { foldTable, specialise } from "./specialise.js";
+
+export interface Recipe {
+  readonly table: Uint8Array;
+  readonly entries: readonly string[];
+  /** By their places in the whole catalog. */
+  readonly policies: readonly number[];
+  /** Source files under assembly/, without the extension. */
+  readonly leftOut: readonly string[];
+}
+
+export interface Baked {
+  /** With the names of its functions. Its memory holds the static data, and has no room yet for the heap. */
+  readonly wasm: Uint8Array;
+  readonly staticBytes: number;
+  /** The fields of the sample that the policies read. */
+  readonly sampled: readonly string[];
+}
+
+const { MutableGlobals, SignExt, BulkMemory, BulkMemoryOpt, NontrappingFPToInt } = binaryen.Features;
+
+/** Lends `use` the module, and frees it. */
+export function withModule<Result>(wasm: Uint8Array, use: (module: binaryen.Module) => Result): Result {
+  const module = binaryen.readBinary(wasm);
+  module.setFeatures(MutableGlobals | SignExt | BulkMemory | BulkMemoryOpt | NontrappingFPToInt);
+  binaryen.setDebugInfo(true);
+  binaryen.setOptimizeLevel(2);
+  binaryen.setShrinkLevel(2);
+  try {
+    return use(module);
+  } finally {
+    module.dispose();
+    binaryen.setTrapsNeverHappen(false);
+  }
+}
+
+/** From the compiler's `bake` target to a small image whose `boot` takes no argument. */
+export function bake(compiled: Uint8Array, recipe: Recipe): Baked {
+  return withModule(compiled, (module) => {
+    // Each check that stays calls `abort` before it traps, and so is not optimised away.
+    binaryen.setTrapsNeverHappen(true);
+    replaceAllocator(module);
+    keepEntries(module, recipe.entries);
+    keepBuiltInPolicies(module, recipe.policies);
+    for (const file of recipe.leftOut) leaveOut(module, file);
+    bindTable(module);
+    foldTable(module, recipe.table);
+    stripAssertions(module);
+    ir.forbidInlining(module, AUDITED);
+    specialise(module);
+
+    refuseImports(module);
+    refuseAllocation(module);
+    const sampled = sampledFields(module);
+    const staticBytes = layOutMemory(module, recipe.table);
+    return { wasm: shrink(module.emitBinary()), staticBytes, sampled };
+  });
+}
+
+function bindTable(module: binaryen.Module): void {
+  const boot = module.call(ir.exportedFunctions(module).get("boot") as string, [module.i32.const(TABLE_ADDRESS)], binaryen.i32);
+  module.removeExport("boot");
+  module.addFunction("bootFromTable", binaryen.none, binaryen.i32, [], boot);
+  module.addFunctionExport("bootFromTable", "boot");
+}
+
+function sampledFields(module: binaryen.Module): string[] {
+  const calls = ir.functionNames(module).filter((name) => name.includes("#askTo"));
+  return [...reachedFrom(module, calls).keys()].flatMap((name) => /(?<=\/Sample#get:)\w+/.exec(name) ?? []);
+}
+
+/** Read afresh, every function may be inlined again. */
+function shrink(wasm: Uint8Array): Uint8Array {
+  return withModule(wasm, (module) => {
+    binaryen.setTrapsNeverHappen(true);
+    binaryen.setAlwaysInlineMaxSize(Number(process.env.A ?? 2));
+    binaryen.setFlexibleInlineMaxSize(0);
+    binaryen.setOneCallerInlineMaxSize(-1);
+    module.runPasses(["duplicate-function-elimination"]);
+    for (let round = 0; round < Number(process.env.R ?? 2); round++) module.optimize();
+    return module.emitBinary();
+  });
+}

@@ -1,0 +1,116 @@
+// Whole-program reasoning that binaryen cannot do, as it sees only loads and stores. The compiler makes a function of
+// every read and write of a field, and of every constructor, so which of those functions survive tells what is used.
+
+import binaryen from "binaryen";
+import { BOARD, valuesIn } from "../../board/records.js";
+import * as ir from "../ir.js";
+import { FIRMWARE, nothing } from "./prune.js";
+
+const RECORDS = `${FIRMWARE}kernel/records/`;
+const OF_RECORD = /^~lib\/downclock\/assembly\/kernel\/record(?:s\/(\w+)|_list\/RecordList<.*\/(\w+)>)#get:(\w+)$/;
+const SIMPLIFY = [
+  "inlining",
+  "precompute-propagate",
+  "optimize-instructions",
+  "dce",
+  "remove-unused-brs",
+  "remove-unused-names",
+  "simplify-locals",
+  "vacuum",
+  "remove-unused-module-elements",
+  "simplify-globals",
+  "dae",
+];
+
+/** Makes a constant of each field that has one value throughout the table. */
+export function foldTable(module: binaryen.Module, table: Uint8Array): void {
+  const values = valuesIn(BOARD, table);
+  for (const name of ir.functionNames(module)) {
+    const [, record, item, field] = OF_RECORD.exec(name) ?? [];
+    const [value, other] = values.get(`${record ?? item}.${field}`) ?? [];
+    if (value !== undefined && other === undefined) ir.replaceFunction(module, name, module.i32.const(value));
+  }
+}
+
+/** Repeats until nothing more is found: a constant field kills a branch, and that a class, and that another field. */
+export function specialise(module: binaryen.Module): void {
+  const names = ir.functionNames(module).filter((name) => name.startsWith(FIRMWARE) && !name.startsWith(RECORDS));
+  const classes = new Set(names.flatMap((name) => /.*(?=#constructor$)/.exec(name) ?? []));
+  const fields = new Set(names.filter((name) => isSetter(module, name)));
+  ir.forbidInlining(module, ["*#constructor", ...accessorsOf(fields)]);
+  binaryen.setAlwaysInlineMaxSize(3);
+  binaryen.setFlexibleInlineMaxSize(0);
+  binaryen.setOneCallerInlineMaxSize(0);
+
+  for (let before = Number.POSITIVE_INFINITY, now = 0; now !== before; ) {
+    before = now;
+    module.runPasses(SIMPLIFY);
+    const live = new Set(ir.functionNames(module));
+    dropUnmadeClasses(module, classes, live);
+    foldFields(module, fields, live);
+    now = live.size + classes.size + fields.size;
+  }
+  dropZeroing(module, classes, fields);
+}
+
+function accessorsOf(setters: Iterable<string>): string[] {
+  return [...setters].flatMap((setter) => [setter, getterOf(setter)]);
+}
+
+function getterOf(setter: string): string {
+  return setter.replace("#set:", "#get:");
+}
+
+/** Of a field, and not one that somebody wrote. */
+function isSetter(module: binaryen.Module, name: string): boolean {
+  if (!name.includes("#set:") || name.includes("@")) return false;
+  const [first] = ir.flatten(ir.functionOf(module, name).body);
+  const { id, ptr } = ir.infoOf(first as ir.Expression);
+  return id === binaryen.StoreId && binaryen.getExpressionId(ptr as ir.Expression) === binaryen.LocalGetId;
+}
+
+/** A virtual call names every subclass, whether or not one is ever made. */
+function dropUnmadeClasses(module: binaryen.Module, classes: Set<string>, live: ReadonlySet<string>): void {
+  for (const unmade of [...classes].filter((one) => !live.has(`${one}#constructor`))) {
+    classes.delete(unmade);
+    for (const name of live) if (name.startsWith(`${unmade}#`)) ir.replaceFunction(module, name, module.unreachable());
+  }
+}
+
+/** A field that is never read needs no write. One that is only ever given one constant needs neither. */
+function foldFields(module: binaryen.Module, fields: Set<string>, live: ReadonlySet<string>): void {
+  for (const setter of [...fields].filter((one) => live.has(one))) {
+    const getter = getterOf(setter);
+    const { id, value } = ir.infoOf(ir.functionOf(module, setter).body);
+    // `dae` has moved an argument into the function if every call gave the same.
+    const isConstant = id === binaryen.StoreId && binaryen.getExpressionId(value as ir.Expression) === binaryen.ConstId;
+    if (live.has(getter) && !isConstant) continue;
+    if (live.has(getter)) {
+      const isRead = ir.functionOf(module, getter).results !== binaryen.none;
+      ir.replaceFunction(module, getter, isRead ? module.copyExpression(value as ir.Expression) : module.nop());
+    }
+    ir.replaceFunction(module, setter, nothing(module, setter));
+    fields.delete(setter);
+  }
+}
+
+/** Nothing is freed, so a new object is all zeros already. */
+function dropZeroing(module: binaryen.Module, classes: ReadonlySet<string>, fields: ReadonlySet<string>): void {
+  const ignorers = new Map([
+    [binaryen.i32, "ignore32"],
+    [binaryen.i64, "ignore64"],
+  ]);
+  for (const [type, name] of ignorers)
+    module.addFunction(name, binaryen.createType([binaryen.i32, type]), binaryen.none, [], module.nop());
+  for (const made of classes) {
+    const written = new Set<string>();
+    ir.walkFunction(module, `${made}#constructor`, (info, call) => {
+      const setter = ir.calleeOf(info) ?? "";
+      if (!setter.startsWith(`${made}#`) || !fields.has(setter) || written.has(setter)) return;
+      written.add(setter);
+      const { id, type, value } = info.operands?.[1] ? ir.infoOf(info.operands[1]) : info;
+      const ignorer = id === binaryen.ConstId && Number(value) === 0 && ignorers.get(type as number);
+      if (ignorer) ir.Call.setTarget(call, ignorer);
+    });
+  }
+}

@@ -1,0 +1,111 @@
+// Makes code take its own length, in WASM instructions, from a global as it runs.
+
+import binaryen from "binaryen";
+import { HIT_FUNCTION } from "./coverage.js";
+import { after, Block, childrenOf, type Expression, If, type Info, infoOf, Loop } from "./ir.js";
+
+/** An i64, which the caller adds to the module. */
+export const FUEL = "meter/fuel";
+
+/** What is sure to run once an expression is entered, and whether it may then jump elsewhere. */
+interface Cost {
+  instructions: number;
+  mayLeave: boolean;
+}
+
+interface Hooks {
+  /** What to do at a checkpoint with no fuel left. */
+  whenEmpty(): Expression;
+  onCall?(callee: string): void;
+}
+
+export class Charger {
+  constructor(
+    private readonly module: binaryen.Module,
+    private readonly hooks: Hooks,
+  ) {}
+
+  /** `region` with its cost taken first. A loop or a recursion must pass a checkpoint, where no fuel left is a trap. */
+  charged(region: Expression, isCheckpoint = false): Expression {
+    return this.chargedWith(this.visit(region), region, isCheckpoint);
+  }
+
+  private chargedWith(cost: Cost, region: Expression, isCheckpoint: boolean): Expression {
+    const isEmpty = this.module.i64.lt_s(this.fuel(), this.module.i64.const(0n));
+    return after(
+      this.module,
+      [...this.charge(cost.instructions), ...(isCheckpoint ? [this.module.if(isEmpty, this.hooks.whenEmpty())] : [])],
+      region,
+    );
+  }
+
+  private visit(expression: Expression): Cost {
+    const info = infoOf(expression);
+    switch (info.id) {
+      case binaryen.BlockId:
+        return this.visitBlock(expression, info.children ?? []);
+      case binaryen.IfId: {
+        const cost = this.visit(info.condition as Expression);
+        for (const [arm, replace] of [
+          [info.ifTrue, If.setIfTrue],
+          [info.ifFalse, If.setIfFalse],
+        ] as const) {
+          if (!arm) continue;
+          const armCost = this.visit(arm);
+          replace(expression, this.chargedWith(armCost, arm, false));
+          cost.mayLeave ||= armCost.mayLeave;
+        }
+        return { instructions: cost.instructions + 1, mayLeave: cost.mayLeave };
+      }
+      case binaryen.LoopId:
+        Loop.setBody(expression, this.charged(info.body as Expression, true));
+        return { instructions: 0, mayLeave: true };
+      case binaryen.NopId:
+        return { instructions: 0, mayLeave: false };
+      default:
+        return this.visitPlain(info);
+    }
+  }
+
+  private visitPlain(info: Info): Cost {
+    const callee = info.id === binaryen.CallId ? String(info.target) : undefined;
+    if (callee?.endsWith(HIT_FUNCTION)) return { instructions: 0, mayLeave: false };
+    if (callee) this.hooks.onCall?.(callee);
+
+    const jumps = [binaryen.BreakId, binaryen.SwitchId, binaryen.ReturnId, binaryen.UnreachableId];
+    const cost = { instructions: 1, mayLeave: jumps.includes(info.id) };
+    for (const operand of childrenOf(info)) {
+      const inner = this.visit(operand);
+      cost.instructions += inner.instructions;
+      cost.mayLeave ||= inner.mayLeave;
+    }
+    return cost;
+  }
+
+  /** Statements are charged in runs, each of which ends at one that may jump. The first run is the caller's to charge. */
+  private visitBlock(block: Expression, children: Expression[]): Cost {
+    const runs = [{ instructions: 0, statements: [] as Expression[] }];
+    for (const child of children) {
+      const { instructions, mayLeave } = this.visit(child);
+      const run = runs.at(-1) as (typeof runs)[number];
+      run.instructions += instructions;
+      run.statements.push(child);
+      if (mayLeave) runs.push({ instructions: 0, statements: [] });
+    }
+    const statements = runs.flatMap((run, index) => [
+      ...(index > 0 ? this.charge(run.instructions) : []),
+      ...run.statements,
+    ]);
+    if (statements.length > children.length) Block.setChildren(block, statements);
+    return { instructions: runs[0]?.instructions ?? 0, mayLeave: runs.length > 1 };
+  }
+
+  private charge(instructions: number): Expression[] {
+    if (instructions === 0) return [];
+    return [this.module.global.set(FUEL, this.module.i64.sub(this.fuel(), this.module.i64.const(BigInt(instructions))))];
+  }
+
+  private fuel(): Expression {
+    return this.module.global.get(FUEL, binaryen.i64);
+  }
+}
