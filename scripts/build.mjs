@@ -73,6 +73,12 @@ const LIBRARYS_COMPILER = standIn(
   'export const compile = async (...values) => (await importModule("./compile.js")).compile(...values);',
 );
 
+/** `build` needs the compiler in any case, so all of it stays out of the command. */
+const LIBRARYS_BUILD = standIn(
+  /\/library\/build\.js$/,
+  'export const build = async (...values) => (await importModule("./build.js")).build(...values);',
+);
+
 /**
  * Less text to read at each start. Names stay, for stack traces.
  * @type {import("esbuild").BuildOptions & { metafile: true }}

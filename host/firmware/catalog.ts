@@ -72,6 +72,11 @@ export function catalogOf({ module }: Pick<Image, "module">): Catalog {
   return catalog;
 }
 
+/** For a built image, which has no code to describe itself. */
+export function declareCatalog(module: WebAssembly.Module, catalog: Catalog): void {
+  catalogs.set(module, catalog);
+}
+
 function readCatalog(module: WebAssembly.Module): Catalog {
   const firmware = new Firmware<Entries & Partial<HotplugEntries>>(module, NO_HARDWARE, () => {});
   const parse = <Described>(address: number): Described =>

@@ -2,6 +2,7 @@ import { type ASUtil, instantiateSync } from "@assemblyscript/loader";
 import { formatHz } from "../common/units.js";
 import type { RtosHooks } from "../sim/rtos.js";
 import type { CpuCtrlEntries, SysfsEntries } from "./control-entries.js";
+import { linkerOf } from "./image.js";
 
 /** What the firmware's imports reach. */
 export interface Hardware {
@@ -79,6 +80,7 @@ export class Firmware<Exports extends Pick<Entries, "memory" | "reserveBoardTabl
   isMasked = true;
   /** Unset while the image's top-level code runs, which can abort too. */
   private readonly loader: ASUtil | undefined;
+  private readonly hasOwnTable: boolean;
 
   constructor(module: WebAssembly.Module, hardware: Hardware, log: (level: LogLevel, line: string) => void) {
     const env = {
@@ -105,8 +107,10 @@ export class Firmware<Exports extends Pick<Entries, "memory" | "reserveBoardTabl
         throw new FirmwareAbort(this.readString(message), this.readString(file), line, column);
       },
     };
-    const { instance, exports } = instantiateSync(module, { env });
-    this.entries = instance.exports as unknown as Exports;
+    const linker = linkerOf(module);
+    const { instance, exports } = instantiateSync(module, { env: linker?.imports?.(env, this) ?? env });
+    this.entries = (linker?.entries(instance.exports) ?? instance.exports) as unknown as Exports;
+    this.hasOwnTable = linker !== undefined;
     this.loader = exports;
   }
 
@@ -116,6 +120,7 @@ export class Firmware<Exports extends Pick<Entries, "memory" | "reserveBoardTabl
 
   /** Copies a board's table into the firmware's memory, and returns its address. */
   placeTable(table: Uint8Array): number {
+    if (this.hasOwnTable) return 0;
     const address = this.entries.reserveBoardTable(table.length);
     new Uint8Array(this.entries.memory.buffer).set(table, address);
     return address;

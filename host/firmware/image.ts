@@ -12,3 +12,21 @@ export interface Image {
   /** The same source, built so that a stack trace can be trusted. It may be this very module. */
   traceable(): TraceableImage;
 }
+
+export type Calls = Record<string, (...values: never[]) => unknown>;
+
+/** Stands between the host and an image that `build` has made, which has its own table and only some of the calls. */
+export interface Linker {
+  entries(exports: WebAssembly.Exports): object;
+  imports?(env: Calls, firmware: { readString(address: number): string }): Calls;
+}
+
+const linkers = new WeakMap<WebAssembly.Module, Linker>();
+
+export function link(module: WebAssembly.Module, linker: Linker): void {
+  linkers.set(module, linker);
+}
+
+export function linkerOf(module: WebAssembly.Module): Linker | undefined {
+  return linkers.get(module);
+}

@@ -18,6 +18,8 @@ export interface SimulationOptions extends Observers {
   readonly policy?: string | URL | undefined;
   /** More files to compile in, so that `setPolicy` can switch to them. */
   readonly otherPolicies?: readonly (string | URL)[] | undefined;
+  /** A file that `downclock build` wrote for this board, to run in place of the package's firmware. */
+  readonly image?: string | URL | undefined;
   readonly set?: Tunables | undefined;
   /** The kernel command line. Left out: that in the board's /chosen. */
   readonly bootargs?: string | undefined;
@@ -39,6 +41,7 @@ const KNOWN: Record<keyof SimulationOptions, true> = {
   workload: true,
   policy: true,
   otherPolicies: true,
+  image: true,
   set: true,
   bootargs: true,
   duration: true,

@@ -8,6 +8,7 @@ import type { TimelineSlice } from "../machine/timeline.js";
 import { parseDuration } from "../workloads/limits.js";
 import type { Plan, Workload } from "../workloads/workload.js";
 import { type Board, insideOf, loadBoard } from "./boards.js";
+import { setUpBuiltImage } from "./built-image.js";
 import {
   given,
   named,
@@ -73,9 +74,10 @@ export async function bootSimulation(
   const policy = options.policy === undefined ? inside.board.policy : namedPolicy(options.policy);
   // The board's own is compiled in even when another runs, as the board may tune it.
   const policies = [inside.board.policy ?? [], (options.otherPolicies ?? []).map(namedPolicy), policy ?? []].flat();
+  const built = options.image === undefined ? undefined : await setUpBuiltImage(inside, plan, options.image, options);
   const machine = new Machine({
     ...inside,
-    image: await imageFor(inside.soc.image, policies),
+    image: built?.image ?? (await imageFor(inside.soc.image, policies)),
     plan,
     policy: policy && inImage(policy),
     settings: toSettings(options.set),
@@ -86,6 +88,7 @@ export async function bootSimulation(
     onAccess: options.onAccess,
     onJob: options.onJob,
     attach: options.attach,
+    ...built,
   });
   const simulation = simulationOf(loaded, machine);
   machines.set(simulation, machine);

@@ -113,3 +113,9 @@ export function forbidInlining(module: binaryen.Module, patterns: Iterable<strin
     module.runPasses(["no-inline"]);
   }
 }
+
+export function allowInlining(module: binaryen.Module, name: string): void {
+  const { params, results, vars, body } = functionOf(module, name);
+  module.removeFunction(name);
+  module.addFunction(name, params, results, vars, body);
+}

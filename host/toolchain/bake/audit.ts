@@ -2,12 +2,12 @@
 
 import binaryen from "binaryen";
 import { InputError } from "../../common/diagnostic.js";
-import { IMPORTS } from "../../firmware/built.js";
 import * as ir from "../ir.js";
 import { displayPathOf, isUsersName } from "../paths.js";
 import { ALLOCATE } from "./memory.js";
 import { FAIL } from "./prune.js";
 
+const IMPORTS = /^env\.((read|write)(8|16|32|64)|delayUs|maskInterrupts|log|abort)$/;
 const STORES_ELEMENT = /^~lib\/array\/Array<.*>#__set$/;
 const GROWS_ARRAY = "~lib/array/ensureCapacity";
 const WITHIN = "@within";
@@ -79,7 +79,7 @@ function addStoreWithin(module: binaryen.Module, store: string): void {
 export function refuseImports(module: binaryen.Module): void {
   for (const name of ir.functionNames(module)) {
     const { module: from, base } = ir.functionOf(module, name);
-    if (!base || (from === "env" && IMPORTS.includes(base))) continue;
+    if (!base || IMPORTS.test(`${from}.${base}`)) continue;
     const chain = chainTo(reachedFrom(module, ir.functionNames(module).filter(isUsersName)), name);
     throw new InputError(
       `the image would import ${from}.${base}${culpritIn(chain)}`,

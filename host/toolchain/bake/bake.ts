@@ -1,7 +1,8 @@
 import binaryen from "binaryen";
+import { Charger, FUEL } from "../charge.js";
 import * as ir from "../ir.js";
 import { AUDITED, reachedFrom, refuseAllocation, refuseImports } from "./audit.js";
-import { layOutMemory, replaceAllocator, TABLE_ADDRESS } from "./memory.js";
+import { HEAP_END, layOutMemory, replaceAllocator, setMemory, TABLE_ADDRESS } from "./memory.js";
 import { keepBuiltInPolicies, keepEntries, leaveOut, stripAssertions } from "./prune.js";
 import { foldTable, specialise } from "./specialise.js";
 
@@ -78,11 +79,34 @@ function sampledFields(module: binaryen.Module): string[] {
 function shrink(wasm: Uint8Array): Uint8Array {
   return withModule(wasm, (module) => {
     binaryen.setTrapsNeverHappen(true);
-    binaryen.setAlwaysInlineMaxSize(Number(process.env.A ?? 2));
+    binaryen.setAlwaysInlineMaxSize(2);
     binaryen.setFlexibleInlineMaxSize(0);
     binaryen.setOneCallerInlineMaxSize(-1);
     module.runPasses(["duplicate-function-elimination"]);
-    for (let round = 0; round < Number(process.env.R ?? 2); round++) module.optimize();
+    module.optimize();
+    module.optimize();
+    return module.emitBinary();
+  });
+}
+
+/** What is shipped: no names, and just the memory that it needs. */
+export function finish({ wasm }: Baked, memoryBytes: number): Uint8Array {
+  return withModule(wasm, (module) => {
+    setMemory(module, memoryBytes);
+    binaryen.setDebugInfo(false);
+    return module.emitBinary();
+  });
+}
+
+/** The same code for a trial. It takes each instruction from the global `fuel`, and shows `heapEnd`. */
+export function instrument({ wasm }: Baked, memoryBytes: number): Uint8Array {
+  return withModule(wasm, (module) => {
+    setMemory(module, memoryBytes);
+    module.addGlobal(FUEL, binaryen.i64, true, module.i64.const(2n ** 62n));
+    const charger = new Charger(module, { whenEmpty: () => module.unreachable() });
+    for (const name of ir.functionNames(module)) ir.rewrite(module, name, (body) => charger.charged(body));
+    module.addGlobalExport(FUEL, "fuel");
+    module.addGlobalExport(HEAP_END, "heapEnd");
     return module.emitBinary();
   });
 }

@@ -37,7 +37,12 @@ export function specialise(module: binaryen.Module): void {
   const names = ir.functionNames(module).filter((name) => name.startsWith(FIRMWARE) && !name.startsWith(RECORDS));
   const classes = new Set(names.flatMap((name) => /.*(?=#constructor$)/.exec(name) ?? []));
   const fields = new Set(names.filter((name) => isSetter(module, name)));
-  ir.forbidInlining(module, ["*#constructor", ...accessorsOf(fields)]);
+  ir.forbidInlining(module, ["*#constructor", `${FIRMWARE}*#get:*`, `${FIRMWARE}*#set:*`]);
+  // Accessors that somebody wrote, and those of the table, are ordinary functions.
+  for (const name of ir.functionNames(module)) {
+    const isOrdinary = name.startsWith(FIRMWARE) && /#[gs]et:/.test(name) && !fields.has(name.replace("#get:", "#set:"));
+    if (isOrdinary) ir.allowInlining(module, name);
+  }
   binaryen.setAlwaysInlineMaxSize(3);
   binaryen.setFlexibleInlineMaxSize(0);
   binaryen.setOneCallerInlineMaxSize(0);
@@ -51,14 +56,6 @@ export function specialise(module: binaryen.Module): void {
     now = live.size + classes.size + fields.size;
   }
   dropZeroing(module, classes, fields);
-}
-
-function accessorsOf(setters: Iterable<string>): string[] {
-  return [...setters].flatMap((setter) => [setter, getterOf(setter)]);
-}
-
-function getterOf(setter: string): string {
-  return setter.replace("#set:", "#get:");
 }
 
 /** Of a field, and not one that somebody wrote. */
@@ -80,7 +77,7 @@ function dropUnmadeClasses(module: binaryen.Module, classes: Set<string>, live: 
 /** A field that is never read needs no write. One that is only ever given one constant needs neither. */
 function foldFields(module: binaryen.Module, fields: Set<string>, live: ReadonlySet<string>): void {
   for (const setter of [...fields].filter((one) => live.has(one))) {
-    const getter = getterOf(setter);
+    const getter = setter.replace("#set:", "#get:");
     const { id, value } = ir.infoOf(ir.functionOf(module, setter).body);
     // `dae` has moved an argument into the function if every call gave the same.
     const isConstant = id === binaryen.StoreId && binaryen.getExpressionId(value as ir.Expression) === binaryen.ConstId;

@@ -1,0 +1,149 @@
+// `downclock build`: bake, try the result against the whole firmware, and put it in the target's form.
+
+import { isDeepStrictEqual } from "node:util";
+import { type Diagnostic, InputError } from "../common/diagnostic.js";
+import { parseActions } from "../console/console.js";
+import type { BoardOptions } from "../machine/board.js";
+import type { Decision } from "../machine/decisions.js";
+import { Machine } from "../machine/machine.js";
+import { packageRoot, packageVersion } from "../node/package.js";
+import type { BuildReport } from "../report/build.js";
+import type { Baked } from "../toolchain/bake/bake.js";
+import { tryPolicy } from "../toolchain/bake/policy-trial.js";
+import { type Contents, catalogWith, chooseContents, POLICY_ONLY, policyOnlyContents } from "../toolchain/bake/recipe.js";
+import { Recorder } from "../toolchain/bake/recorder.js";
+import { onBaselineTier } from "../toolchain/baseline-tier.js";
+import { INSPECT } from "../toolchain/entries.js";
+import { checksumOf, withManifest } from "../toolchain/manifest.js";
+import { isPolicyPath, policyNameOf } from "../toolchain/policy-file.js";
+import { loadBoard } from "./boards.js";
+import { type Baking, bakedTable, builtSetup, checkRoom, hardwareOf, tasksIn } from "./built-image.js";
+import type { SimulationOptions } from "./options.js";
+import { namedPolicy, policyFilesOf } from "./policies.js";
+import { createSimulation, machineOf } from "./simulation.js";
+
+export interface BuildOptions extends SimulationOptions {
+  readonly target: BuildReport["target"];
+  /** Parts, and more policies. */
+  readonly with: readonly string[];
+  readonly maxTasks?: number | undefined;
+}
+
+export interface Build {
+  readonly report: BuildReport;
+  readonly notes: readonly Diagnostic[];
+  /** The image; or for C, the files of a folder. */
+  readonly output: Uint8Array | ReadonlyMap<string, string | Uint8Array>;
+}
+
+/** What a trial of either kind leaves. */
+interface Trial {
+  readonly recording: string;
+  readonly notes: readonly Diagnostic[];
+}
+
+const FEWEST_TASKS = 32;
+/** The built-in workloads have up to two, and the console's `load` another. */
+const TASKS_FOR_EACH_CPU = 3;
+
+export async function build(boardName: string, boardOptions: BoardOptions, options: BuildOptions): Promise<Build> {
+  const { target, with: wanted, maxTasks, ...simulated } = options;
+  const isPolicyOnly = target === "policy-only";
+  const decisions: Decision[] = [];
+  const otherPolicies = wanted.filter(isPolicyPath);
+  const simulation = await createSimulation(loadBoard(boardName, boardOptions), {
+    ...simulated,
+    otherPolicies,
+    onDecision: isPolicyOnly ? (decision) => decision.domain === 0 && decisions.push(decision) : undefined,
+  });
+  const whole = machineOf(simulation);
+  const { board, soc, plan } = whole.setup;
+  const contents = isPolicyOnly ? policyOnlyContents(whole) : chooseContents(whole, wanted.map(policyNameOf));
+  const baking: Baking = {
+    catalog: catalogWith(whole.catalog, contents.policies),
+    maxTasks: isPolicyOnly ? 0 : (maxTasks ?? Math.max(FEWEST_TASKS, TASKS_FOR_EACH_CPU * board.cpus.length, tasksIn(plan, board))),
+    policy: whole.policy.name,
+    set: options.set ?? {},
+    bootargs: options.bootargs,
+  };
+  if (!isPolicyOnly) checkRoom(baking, board, plan);
+  const interval = whole.policy.tunables.find(({ name }) => name === "interval");
+  const intervalUs = interval ? whole.tunableValue(interval) : 0;
+  const table = bakedTable(whole.setup, baking);
+
+  const named = [board.policy ?? [], [...otherPolicies, options.policy ?? []].flat().map(namedPolicy)].flat();
+  const { tools, sources, baked } = await onBaselineTier(async () => {
+    const tools = await import("../toolchain/bake/index.js");
+    const files = policyFilesOf(named).filter(({ name }) => contents.policies.some((policy) => policy.name === name));
+    const compiled = await tools.compileForBaking(isPolicyOnly ? POLICY_ONLY : soc.image, files);
+    const baked = tools.bake(compiled.wasm, {
+      table,
+      entries: contents.entries.map(({ name }) => name),
+      policies: contents.policies.map(({ index }) => index),
+      leftOut: contents.leftOut,
+    });
+    return { tools, baked, sources: Object.keys(compiled.inputs).filter((path) => path.startsWith(`${packageRoot}/assembly/`)) };
+  });
+
+  const recorder = new Recorder(contents.entries.filter(({ name }) => !name.startsWith(INSPECT)), target === "c");
+  // Our allocator takes less for an object than the runtime's, but more to grow an array.
+  const module = new WebAssembly.Module(tools.instrument(baked, 4 * whole.entries.memory.buffer.byteLength));
+  runCleanly(whole);
+  const trial = isPolicyOnly ? tryPolicy(module, recorder, baked, whole, decisions) : tryFirmware(module, recorder, baking, whole);
+  const { memoryBytes } = recorder;
+
+  const bare = tools.finish(baked, memoryBytes);
+  const identity = { downclock: packageVersion(), board: board.name, hardware: hardwareOf(whole.setup), table: checksumOf(table) };
+  const image = isPolicyOnly ? bare : await withManifest(bare, { ...identity, ...baking });
+  const project = { ...baking, baked, entries: contents.entries, sources, board, intervalUs, memoryBytes, recording: trial.recording };
+  return {
+    report: reportOf(target, whole, contents, baking, recorder, { baked, imageBytes: image.length }),
+    notes: [...simulation.notes, ...trial.notes],
+    output: target === "wasm" ? image : isPolicyOnly ? tools.policyProject(project) : new Map<string, string | Uint8Array>([...tools.firmwareProject(project), ["downclock.wasm", image]]),
+  };
+}
+
+function runCleanly(machine: Machine): void {
+  machine.run();
+  const [violation] = machine.result().violations;
+  if (!violation) return;
+  throw new InputError(`the trial run ends in a violation: ${violation.message}`, "downclock run, with the same options, says where");
+}
+
+/** Runs the workload again, on the built image, which must do just the same. */
+function tryFirmware(module: WebAssembly.Module, recorder: Recorder, baking: Baking, whole: Machine): Trial {
+  const { board, soc, plan } = whole.setup;
+  const built = new Machine({ soc, plan, parseActions, ...builtSetup({ board, soc }, module, baking, recorder) });
+  built.run();
+  if (!isDeepStrictEqual(built.result(), whole.result())) {
+    const remedy = "unless the policy reads memory that is not its own, this is a fault in Downclock";
+    throw new InputError("the built image does not give the whole firmware's result", remedy);
+  }
+  const cut: Diagnostic = { severity: "note", message: "replay/trace.txt has only the first million lines of the trial" };
+  return { recording: recorder.trace, notes: recorder.isTraceCut ? [cut] : [] };
+}
+
+function reportOf(
+  target: BuildReport["target"],
+  whole: Machine,
+  contents: Contents,
+  { maxTasks, policy }: Baking,
+  { memoryBytes, costs }: Recorder,
+  { baked, imageBytes }: { baked: Baked; imageBytes: number },
+): BuildReport {
+  const { board, workload, durationUs, domains } = whole.result();
+  return {
+    format: 1,
+    board,
+    target,
+    policies: [...new Set([policy, ...contents.policies.map(({ name }) => name)])],
+    parts: contents.parts,
+    otherParts: contents.otherParts,
+    maxTasks,
+    imageBytes,
+    codeBytes: baked.codeBytes,
+    ramBytes: memoryBytes,
+    trial: { workload, durationUs, transitions: domains.reduce((sum, { transitions }) => sum + transitions, 0) },
+    entries: [...costs].map(([name, cost]) => ({ name, ...cost })),
+  };
+}

@@ -1,0 +1,84 @@
+// Which policies, calls and subsystems a build has.
+
+import { InputError } from "../../common/diagnostic.js";
+import { suggest } from "../../common/suggest.js";
+import type { Catalog, PolicyInfo, TunableInfo } from "../../firmware/catalog.js";
+import type { Machine } from "../../machine/machine.js";
+import { CORE, type Entry, entriesOf } from "../entries.js";
+
+export const POLICY_ONLY = "entries/policy_only";
+const ALL = "all";
+
+/** What `run` reads to make its result. */
+const ALWAYS_INSPECTED = /^inspect(Policy|Tunable|ThrottledNs|StuckDomain|HasPoints)$/;
+
+export interface Contents {
+  /** In the order of the whole catalog. */
+  readonly policies: readonly PolicyInfo[];
+  readonly parts: readonly string[];
+  /** Those that the SoC has besides. */
+  readonly otherParts: readonly string[];
+  readonly entries: readonly Entry[];
+  /** Source files under assembly/. */
+  readonly leftOut: readonly string[];
+}
+
+/** `machine` is the board as it boots on the whole firmware. `wanted` are names of parts and of more policies. */
+export function chooseContents(machine: Machine, wanted: readonly string[]): Contents {
+  const { board, soc } = machine.setup;
+  const offered = entriesOf(soc.image);
+  const partNames = [...new Set(offered.map(({ part }) => part))];
+  const policyNamed = (name: string) => machine.catalog.policies.findLast((policy) => policy.name === name);
+  const known = [...partNames, ALL, ...machine.catalog.policies.map(({ name }) => name)];
+  const unknown = wanted.find((name) => !known.includes(name));
+  if (unknown !== undefined) {
+    throw new InputError(`this board has no part or policy "${unknown}"`, suggest(unknown, known), {
+      argument: { option: "with", text: unknown },
+    });
+  }
+
+  const chosen = [machine.policy, ...wanted.map(policyNamed)];
+  const policies = machine.catalog.policies.filter((policy) => chosen.includes(policy));
+  const hasDeepIdle = !!board.omap || board.cpus.some(({ idleStates }) => idleStates.length > 0);
+  const used = [CORE, soc.image, board.cppc && "cppc", hasDeepIdle && "qos", stopsCores(machine) && "hotplug", policies.length > 1 && "cpu-freq"];
+  const parts = partNames.filter((part) => [...used, ...wanted].includes(part) || wanted.includes(ALL));
+  return {
+    policies,
+    parts,
+    otherParts: partNames.filter((part) => !parts.includes(part)),
+    entries: offered.filter(({ name, part }) => parts.includes(part) || ALWAYS_INSPECTED.test(name)),
+    // The optimiser finds the rest. These run at boot, or count what nobody then reads.
+    leftOut: [
+      ...(parts.includes("hotplug") ? [] : ["pm/hotplug", "pm/cpuoff"]),
+      ...(parts.includes("sysfs") || parts.includes("inspect") ? [] : ["cpu_freq/stats"]),
+      ...(hasDeepIdle ? [] : ["pm/menu"]),
+    ],
+  };
+}
+
+export function policyOnlyContents({ policy }: Machine): Contents {
+  return { policies: [policy], parts: [], otherParts: [], entries: entriesOf(POLICY_ONLY), leftOut: [] };
+}
+
+/** By the hotplug governor, by heat or by a profile. */
+function stopsCores(machine: Machine): boolean {
+  const { board } = machine.setup;
+  const isGoverned = machine.catalog.cpuoff.some((one) => one.name === "enable" && machine.tunableValue(one) !== 0);
+  const hasTrips = !!board.heat?.zones.some(({ trips }) => trips.length > 0);
+  return isGoverned || (board.cpus.length > 1 && (hasTrips || !!board.sst));
+}
+
+/** The built image's: its policies are numbered afresh, and nothing has a summary. */
+export function catalogWith(whole: Catalog, policies: readonly PolicyInfo[]): Catalog {
+  const bare = (tunable: TunableInfo): TunableInfo => ({ ...tunable, summary: "" });
+  return {
+    common: whole.common.map(bare),
+    cpuoff: whole.cpuoff.map(bare),
+    policies: policies.map((policy, index) => ({
+      ...policy,
+      index,
+      summary: "",
+      tunables: policy.tunables.map((tunable) => ({ ...bare(tunable), policy: index })),
+    })),
+  };
+}

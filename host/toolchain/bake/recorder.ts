@@ -1,0 +1,102 @@
+// Watches a trial of a built image: what each entry costs, and all that crosses the firmware's boundary.
+
+import type { Calls, Linker } from "../../firmware/image.js";
+import type { Entry } from "../entries.js";
+
+/** A trace ends at the first return past this, so that a long trial stays in bounds. */
+const MOST_LINES = 1_000_000;
+const FUEL = 2n ** 62n;
+
+export interface EntryCost {
+  calls: number;
+  worstInstructions: number;
+}
+
+type Value = number | bigint;
+type Call = (...values: Value[]) => Value | undefined;
+
+/** For a module that `instrument` has made. The trace's format is in docs/targets.md. */
+export class Recorder implements Linker {
+  readonly costs = new Map<string, EntryCost>();
+  private readonly lines: string[] = [];
+  private isFull: boolean;
+  private heapEnd: WebAssembly.Global | undefined;
+
+  constructor(
+    private readonly watched: readonly Entry[],
+    keepsTrace: boolean,
+  ) {
+    this.isFull = !keepsTrace;
+  }
+
+  /** Static data and the heap. */
+  get memoryBytes(): number {
+    return this.heapEnd?.value as number;
+  }
+
+  get trace(): string {
+    return `${this.lines.join("\n")}\nend\n`;
+  }
+
+  get isTraceCut(): boolean {
+    return this.lines.length >= MOST_LINES;
+  }
+
+  entries(exports: WebAssembly.Exports): object {
+    this.heapEnd = exports.heapEnd as WebAssembly.Global;
+    const fuel = exports.fuel as WebAssembly.Global;
+    const watch = ({ name, parameters, result }: Entry): Call => {
+      const entry = exports[name] as Call;
+      const cost = { calls: 0, worstInstructions: 0 };
+      this.costs.set(name, cost);
+      return (...values) => {
+        this.note(`call ${name}`, name === "boot" ? [] : values.slice(0, parameters.length));
+        fuel.value = FUEL;
+        const returned = entry(...values);
+        cost.calls++;
+        cost.worstInstructions = Math.max(cost.worstInstructions, Number(FUEL - (fuel.value as bigint)));
+        this.note("return", returned === undefined || result === "usize" ? [] : [returned]);
+        this.isFull ||= this.isTraceCut;
+        return returned;
+      };
+    };
+    return { ...exports, ...Object.fromEntries(this.watched.map((entry) => [entry.name, watch(entry)])) };
+  }
+
+  imports(env: Calls, firmware: { readString(address: number): string }): Calls {
+    const watch =
+      (name: string, call: Call): Call =>
+      (...values) => {
+        const returned = call(...values);
+        const [first = 0, second = 0, ...rest] = values;
+        const all = returned === undefined ? rest : [returned];
+        if (/^(read|write)/.test(name)) this.note(name, [(wide(first) << 32n) | wide(second), ...narrowed(all, name)]);
+        else if (name === "delayUs") this.note("delay", [first]);
+        else if (name === "maskInterrupts") this.note("mask", [first, ...all]);
+        else if (name === "log") this.note(`log ${first} ${asInC(firmware.readString(Number(second)), rest)}`, []);
+        return returned;
+      };
+    return Object.fromEntries(Object.entries(env).map(([name, call]) => [name, watch(name, call as Call)]));
+  }
+
+  private note(what: string, values: readonly Value[]): void {
+    if (!this.isFull) this.lines.push([what, ...values.map((value) => wide(value).toString(16))].join(" "));
+  }
+}
+
+function wide(value: Value): bigint {
+  return typeof value === "bigint" ? BigInt.asUintN(64, value) : BigInt(Number(value) >>> 0);
+}
+
+/** To the width of an access, which its name ends in. */
+function narrowed(values: readonly Value[], access: string): bigint[] {
+  return values.map((value) => BigInt.asUintN(Number(access.replace(/\D+/, "")), wide(value)));
+}
+
+/** A log line as templates/c/runtime.h puts it together, on one line of the trace. */
+function asInC(format: string, values: Value[]): string {
+  return format.replace(/[^ -~]/g, "?").replace(/%([uke])/g, (_, kind: string) => {
+    const value = Number(values.shift() ?? 0);
+    return kind === "e" ? `error ${value}` : `${value >>> 0}${kind === "k" ? " kHz" : ""}`;
+  }).slice(0, 127);
+}

@@ -1,0 +1,77 @@
+// An image's entries as C functions, with the names, types and comments of their source.
+
+import { readFileSync } from "node:fs";
+import type { Entry } from "../entries.js";
+import { comment, snakeCase } from "./text.js";
+
+const TYPES: Readonly<Record<string, string>> = {
+  void: "void",
+  bool: "bool",
+  Errno: "int",
+  i32: "int32_t",
+  u32: "uint32_t",
+  i64: "int64_t",
+  u64: "uint64_t",
+  usize: "uint8_t *",
+};
+
+function typeOf(type: string): string {
+  return TYPES[type] ?? `enum downclock_${snakeCase(type)}`;
+}
+
+/** The table is baked in, so `boot` takes none. */
+function parametersOf({ name, parameters }: Entry): Entry["parameters"] {
+  return name === "boot" ? [] : parameters.map((one) => ({ ...one, name: snakeCase(one.name) }));
+}
+
+export function cNameOf(name: string): string {
+  return `downclock_${snakeCase(name)}`;
+}
+
+function prototypeOf(entry: Entry): string {
+  const parameters = parametersOf(entry).map(({ name, type }) => `${typeOf(type)} ${name}`);
+  return `${typeOf(entry.result)} ${cNameOf(entry.name)}(${parameters.join(", ") || "void"})`.replace("* ", "*");
+}
+
+export function definitionOf(entry: Entry, inner: string): string {
+  const call = `${inner}(${parametersOf(entry).map(({ name }) => name).join(", ")})`;
+  const value = entry.result === "usize" ? `memory + ${call}` : `(${typeOf(entry.result)})${call}`;
+  const statements = [...(entry.name === "boot" ? ["start();"] : []), entry.result === "void" ? `${call};` : `return ${value};`];
+  return [prototypeOf(entry), "{", ...statements.map((statement) => `\t${statement}`), "}"].join("\n");
+}
+
+/** For the header, part by part. `sources` are the paths of the firmware's files, where the enums are found. */
+export function declarationsOf(entries: readonly Entry[], sources: readonly string[]): string {
+  const inC = (line: string): string =>
+    line
+      .replaceAll("u32.MAX_VALUE", "UINT32_MAX")
+      .replace(/`(\w+)`/g, (_, name: string) => (entries.some((one) => one.name === name) ? `${cNameOf(name)}()` : snakeCase(name)));
+  const declarationOf = (entry: Entry): string => [...comment(entry.comment.map(inC)), `${prototypeOf(entry)};`].join("\n");
+  const parts = [...new Set(entries.map(({ part }) => part))].flatMap((part) => [
+    `/* ${`--- ${part} `.padEnd(90, "-")} */`,
+    ...entries.filter((entry) => entry.part === part).map(declarationOf),
+  ]);
+  const enums = new Set(entries.flatMap((entry) => parametersOf(entry).flatMap(({ type }) => (TYPES[type] ? [] : type))));
+  const text = sources.map((path) => readFileSync(path, "utf8")).join("\n");
+  return [...[...enums].map((name) => enumOf(name, text)), ...parts].join("\n\n");
+}
+
+function enumOf(name: string, sources: string): string {
+  const [, body = ""] = new RegExp(`^export enum ${name} \\{([^}]*)\\}`, "m").exec(sources) ?? [];
+  const members = [...body.matchAll(/^ +(\w+) = (\w+),/gm)].map(
+    ([, member, value]) => `\t${cNameOf(`${name}_${member}`).toUpperCase()} = ${value},`,
+  );
+  return [`${typeOf(name)} {`, ...members, "};"].join("\n");
+}
+
+/** The body of templates/c/replay/replay.c's `call`. */
+export function dispatchOf(entries: readonly Entry[]): string {
+  const branches = entries.map((entry) => {
+    const values = parametersOf(entry).map(({ type }, index) => `(${typeOf(type)})values[${index}]`);
+    const call = `${cNameOf(entry.name)}(${values.join(", ")})`;
+    const width = /64$/.test(entry.result) ? 64 : 32;
+    const statement = /^(void|usize)$/.test(entry.result) ? `${call};\n\t\texpect("return", 0, 0, 0);` : `expect("return", 1, (uint${width}_t)${call}, 0);`;
+    return `if (is("call ${entry.name}")) {\n\t\t${statement}\n\t}`;
+  });
+  return branches.join(" else ");
+}

@@ -1,0 +1,80 @@
+// A baked image's data, globals and functions in C.
+
+import binaryen from "binaryen";
+import { type Baked, withModule } from "../bake/bake.js";
+import { segmentsOf } from "../bake/memory.js";
+import type { Entry } from "../entries.js";
+import * as ir from "../ir.js";
+import { definitionOf } from "./api.js";
+import { type Names, signatureOf, translateFunction, typeOf } from "./function.js";
+import { constant } from "./operators.js";
+import { snakeCase } from "./text.js";
+
+/** The pieces of templates/c/downclock.c. */
+export type Translation = Record<"data" | "globals" | "prototypes" | "functions" | "start" | "entries", string>;
+
+export function translate({ wasm, staticBytes }: Baked, entries: readonly Entry[]): Translation {
+  return withModule(wasm, (module) => {
+    for (const name of ir.exportedFunctions(module).keys())
+      if (!entries.some((entry) => entry.name === name)) module.removeExport(name);
+    module.runPasses(["remove-unused-module-elements"]);
+
+    const names = namesIn(module);
+    const functions = ir.functionNames(module).map((name) => ir.functionOf(module, name)).filter(({ body }) => body);
+    const exported = ir.exportedFunctions(module);
+    const start = module.getStart();
+    return {
+      data: dataOf(module, staticBytes),
+      globals: globalsOf(module).map((global) => declarationOf(global, names)).join("\n"),
+      prototypes: functions.map((func) => `${signatureOf(func, names)};`).join("\n"),
+      functions: functions.map((func) => translateFunction(func, names)).join("\n\n"),
+      start: start ? `\t${names.ofFunction(ir.Func.getName(start))}();\n` : "",
+      entries: entries.map((entry) => definitionOf(entry, names.ofFunction(exported.get(entry.name) as string))).join("\n\n"),
+    };
+  });
+}
+
+function namesIn(module: binaryen.Module): Names {
+  const given = new Map<string, string>();
+  // The prefix keeps a user's names apart from C's, and from ours.
+  const nameFor = (key: string, name: string): string => {
+    const words = name.replace(/<.*>/, "").split("/").slice(name.includes("#") ? -1 : -2).join("_");
+    const plain = `fw_${snakeCase(words).replace(/[^a-z\d]+/g, "_").replace(/^_|_$/g, "")}`;
+    let unique = given.get(key) ?? plain;
+    for (let count = 2; !given.has(key) && [...given.values()].includes(unique); count++) unique = `${plain}_${count}`;
+    given.set(key, unique);
+    return unique;
+  };
+  const ofFunction = (name: string): string => {
+    const { base } = ir.functionOf(module, name);
+    return base ? `env_${snakeCase(base)}` : nameFor(`function ${name}`, name);
+  };
+  return {
+    ofFunction,
+    ofGlobal: (name) => nameFor(`global ${name}`, name),
+    inTable: (params, results) =>
+      new Map(
+        [...ir.tableOf(module)].flatMap(([index, name]) => {
+          const func = ir.functionOf(module, name);
+          return func.params === params && func.results === results ? [[index, ofFunction(name)]] : [];
+        }),
+      ),
+  };
+}
+
+function globalsOf(module: binaryen.Module): binaryen.GlobalInfo[] {
+  return Array.from({ length: module.getNumGlobals() }, (_, index) => binaryen.getGlobalInfo(module.getGlobalByIndex(index)));
+}
+
+function declarationOf({ name, type, init }: binaryen.GlobalInfo, names: Names): string {
+  const declared = `static ${typeOf(type)} ${names.ofGlobal(name)}`;
+  const value = BigInt(ir.infoOf(init).value as number | bigint);
+  return value ? `${declared} = ${constant(value, type === binaryen.i64 ? 64 : 32).text};` : `${declared};`;
+}
+
+function dataOf(module: binaryen.Module, staticBytes: number): string {
+  const data = new Uint8Array(staticBytes);
+  for (const { start, bytes } of segmentsOf(module)) data.set(bytes, start);
+  const digits = [...data].map((byte) => `0x${byte.toString(16).padStart(2, "0")},`);
+  return Array.from({ length: Math.ceil(digits.length / 16) }, (_, row) => `\t${digits.slice(16 * row, 16 * row + 16).join(" ")}`).join("\n");
+}

@@ -1,0 +1,62 @@
+// What a built image says of itself, in a custom section at its end. This is a stored format.
+
+import { InputError } from "../common/diagnostic.js";
+import type { Catalog } from "../firmware/catalog.js";
+
+/** Raise it when the section, or the meaning of an import or an entry, changes so that an old image would misbehave. */
+const FORMAT = 1;
+const SECTION = "downclock";
+const CHECKSUM_BYTES = 4;
+const LARGEST_MANIFEST_BYTES = 1 << 20;
+
+export interface Manifest {
+  /** The version that built it. */
+  readonly downclock: string;
+  readonly board: string;
+  /** A checksum of what tells this board from others, in any version: its SoC, its CPUs and their rates. */
+  readonly hardware: number;
+  /** A checksum of the table, whose layout may differ from version to version. */
+  readonly table: number;
+  readonly maxTasks: number;
+  readonly policy: string;
+  readonly set: Readonly<Record<string, string | number>>;
+  readonly bootargs?: string | undefined;
+  /** Without summaries. */
+  readonly catalog: Catalog;
+}
+
+/** FNV-1a: it has to notice accidents, and no more. */
+export function checksumOf(bytes: Uint8Array): number {
+  return bytes.reduce((hash, byte) => Math.imul(hash ^ byte, 0x0100_0193), 0x811c_9dc5) >>> 0;
+}
+
+/** The section holds the format in one byte, the manifest as deflated JSON, and a checksum of the file up to there. */
+export async function withManifest(wasm: Uint8Array, manifest: Manifest): Promise<Uint8Array> {
+  const { deflateRawSync } = await import("node:zlib");
+  const json = deflateRawSync(JSON.stringify(manifest), { level: 9 });
+  const content = [SECTION.length, ...Buffer.from(SECTION), FORMAT, ...json];
+  const size = content.length + CHECKSUM_BYTES;
+  const sizeInLeb128 = [(size & 127) | 128, ((size >> 7) & 127) | 128, size >> 14];
+  const file = Buffer.concat([wasm, Buffer.from([0, ...sizeInLeb128, ...content]), Buffer.alloc(CHECKSUM_BYTES)]);
+  file.writeUInt32LE(checksumOf(file.subarray(0, -CHECKSUM_BYTES)), file.length - CHECKSUM_BYTES);
+  return file;
+}
+
+export async function readImage(path: string, bytes: Uint8Array): Promise<{ module: WebAssembly.Module; manifest: Manifest }> {
+  const file = Buffer.from(bytes);
+  const damaged = new InputError(`${path} is damaged, or has been changed since it was built`, "build it again");
+  const stranger = new InputError(`${path} is not an image`, "name a file that downclock build has written");
+  if (file.toString("latin1", 0, 4) !== "\0asm") throw stranger;
+  if (!WebAssembly.validate(file)) throw damaged;
+  const module = new WebAssembly.Module(file);
+  const [section] = WebAssembly.Module.customSections(module, SECTION).map((content) => Buffer.from(content));
+  if (!section) throw stranger;
+  if (section.length > 0 && section[0] !== FORMAT) {
+    const cause = `${path} is an image of format ${section[0]}, and this version reads format ${FORMAT}`;
+    throw new InputError(cause, "run it with the version that built it, or build it again");
+  }
+  if (checksumOf(file.subarray(0, -CHECKSUM_BYTES)) !== file.readUInt32LE(file.length - CHECKSUM_BYTES)) throw damaged;
+  const { inflateRawSync } = await import("node:zlib");
+  const json = inflateRawSync(section.subarray(1, -CHECKSUM_BYTES), { maxOutputLength: LARGEST_MANIFEST_BYTES });
+  return { module, manifest: JSON.parse(json.toString()) };
+}

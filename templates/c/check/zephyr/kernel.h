@@ -1,0 +1,44 @@
+/*
+ * {{banner}}
+ * Stands in for the little of Zephyr that the adapter uses. check.c plays the kernel.
+ */
+#ifndef CHECK_KERNEL_H
+#define CHECK_KERNEL_H
+
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#define CONFIG_CPU_FREQ_INTERVAL_MS (({{intervalUs}} + 999) / 1000)
+#ifndef CONFIG_MP_MAX_NUM_CPUS
+#define CONFIG_MP_MAX_NUM_CPUS 1
+#endif
+
+#define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
+#define BUILD_ASSERT _Static_assert
+#define MIN(one, other) ((one) < (other) ? (one) : (other))
+#define MAX(one, other) ((one) > (other) ? (one) : (other))
+#define SYS_INIT(function, level, priority) int (*const sys_init)(void) = function
+
+#define arch_num_cpus() CONFIG_MP_MAX_NUM_CPUS
+#define k_panic abort
+#define k_ticks_to_us_floor64(ticks) (ticks)
+#define printk printf
+
+struct k_spinlock {
+	int depth;
+};
+typedef int k_spinlock_key_t;
+
+#define k_spin_lock(lock) ((lock)->depth++)
+#define k_spin_unlock(lock, key) ((lock)->depth = (key))
+
+typedef struct {
+	uint64_t execution_cycles; /* idle or not */
+	uint64_t total_cycles;     /* not idle */
+} k_thread_runtime_stats_t;
+
+int64_t k_uptime_ticks(void);
+int k_thread_runtime_stats_cpu_get(int cpu, k_thread_runtime_stats_t *stats);
+
+#endif

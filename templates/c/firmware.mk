@@ -1,0 +1,31 @@
+# {{banner}}
+#
+#   make          libdownclock.a, to link with your port; set CROSS_COMPILE and CPU for your chip
+#   make replay   run this C on an emulated Cortex-M3, and compare all that it does with the simulated run
+
+CROSS_COMPILE ?= arm-none-eabi-
+CPU ?= -mcpu=cortex-a8
+CFLAGS ?= -Os -Wall -Wextra
+QEMU ?= qemu-system-arm
+
+COMPILE = $(CROSS_COMPILE)gcc -std=c99 -ffreestanding -ffunction-sections -I. $(CFLAGS)
+HEADERS = downclock.h port.h runtime.h
+REPLAY = downclock.c replay/replay.c replay/cortex_m.c
+
+libdownclock.a: downclock.o
+	$(CROSS_COMPILE)ar rcs $@ $^
+
+%.o: %.c $(HEADERS)
+	$(COMPILE) $(CPU) -c $< -o $@
+
+replay.elf: $(REPLAY) $(HEADERS) replay/cortex_m.ld
+	$(COMPILE) -mcpu=cortex-m3 -mthumb -nostdlib -T replay/cortex_m.ld $(REPLAY) -lgcc -o $@
+
+replay: replay.elf
+	$(QEMU) -M mps2-an385 -display none -monitor none -serial none -nic none \
+		-semihosting-config enable=on,target=native -kernel $<
+
+clean:
+	rm -f downclock.o port_example.o libdownclock.a replay.elf
+
+.PHONY: replay clean

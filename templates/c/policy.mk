@@ -1,0 +1,27 @@
+# {{banner}}
+#
+#   make          libdownclock.a; set CC, AR and CFLAGS for your chip, or add the sources to your own build
+#   make check    put the recorded run through the Zephyr adapter on this machine, and compare each choice
+
+CFLAGS ?= -Os -Wall -Wextra
+HOST_CC ?= cc
+
+HEADERS = downclock.h runtime.h
+CHECK = downclock.c zephyr_policy.c check/check.c
+
+libdownclock.a: downclock.o
+	$(AR) rcs $@ $^
+
+downclock.o: downclock.c $(HEADERS)
+	$(CC) -std=c99 -ffreestanding $(CFLAGS) -c $< -o $@
+
+check/check: $(CHECK) $(HEADERS)
+	$(HOST_CC) -std=c11 -Os -Wall -Wextra $(HOST_CFLAGS) -I. -Icheck $(CHECK) -o $@
+
+check: check/check
+	check/check < check/decisions.txt
+
+clean:
+	rm -f downclock.o libdownclock.a check/check
+
+.PHONY: check clean

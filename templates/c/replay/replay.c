@@ -1,0 +1,155 @@
+/*
+ * {{banner}}
+ * A port whose board is trace.txt. It makes the simulated run's calls and answers its reads, and stops at
+ * the first access, delay, change of mask, log line or result that is not the trace's.
+ */
+#include "port.h"
+
+/* cortex_m.c has these. */
+int next_trace_byte(void);
+void print(const char *text);
+void leave(int status);
+
+#define MOST_VALUES 8
+
+static char line[160];
+static uint64_t values[MOST_VALUES];
+static unsigned value_count;
+static uint32_t line_number, calls, writes;
+
+static void print_number(const char *before, uint64_t value, unsigned base)
+{
+	char digits[21], *first = digits + sizeof digits;
+
+	*--first = '\0';
+	do {
+		*--first = "0123456789abcdef"[value % base];
+	} while (value /= base);
+	print(before);
+	print(first);
+}
+
+/* Ends the replay. The firmware has done `what`, with `count` values. */
+static void differ(const char *what, unsigned count, uint64_t first, uint64_t second)
+{
+	print_number("replay/trace.txt:", line_number, 10);
+	print(": the trace has \"");
+	print(line);
+	print("\", and the firmware did \"");
+	print(what);
+	for (unsigned index = 0; index < count; index++) {
+		print_number(" ", index == 0 ? first : second, 16);
+	}
+	print("\"\n");
+	leave(1);
+}
+
+static void read_line(void)
+{
+	unsigned length = 0;
+
+	for (int byte; (byte = next_trace_byte()) >= 0 && byte != '\n';) {
+		if (length < sizeof line - 1 && byte != '\r') {
+			line[length++] = (char)byte;
+		}
+	}
+	line[length] = '\0';
+	line_number++;
+}
+
+/* What follows `prefix` in `text`, or null if it starts otherwise. */
+static const char *after(const char *text, const char *prefix)
+{
+	while (text && *prefix) {
+		text = *text == *prefix++ ? text + 1 : 0;
+	}
+	return text;
+}
+
+/* Whether the line is these words and then hexadecimal numbers, which go into `values`. */
+static bool is(const char *words)
+{
+	const char *rest = after(line, words);
+
+	for (value_count = 0; rest && *rest == ' ' && value_count < MOST_VALUES; value_count++) {
+		values[value_count] = 0;
+		for (rest++; (*rest >= '0' && *rest <= '9') || (*rest >= 'a' && *rest <= 'f'); rest++) {
+			values[value_count] = values[value_count] << 4 | (unsigned)(*rest <= '9' ? *rest - '0' : *rest - 'a' + 10);
+		}
+	}
+	return rest && *rest == '\0';
+}
+
+static void expect(const char *what, unsigned count, uint64_t first, uint64_t second)
+{
+	read_line();
+	if (!is(what) || value_count != count || (count > 0 && values[0] != first) || (count > 1 && values[1] != second)) {
+		differ(what, count, first, second);
+	}
+}
+
+/* The next line must ask the same, and has the answer. */
+static uint64_t ask(const char *what, uint64_t question)
+{
+	read_line();
+	if (!is(what) || value_count != 2 || values[0] != question) {
+		differ(what, 1, question, 0);
+	}
+	return values[1];
+}
+
+uint64_t downclock_port_read(uint64_t address, unsigned bits)
+{
+	return ask(bits == 8 ? "read8" : bits == 16 ? "read16" : bits == 32 ? "read32" : "read64", address);
+}
+
+void downclock_port_write(uint64_t address, unsigned bits, uint64_t value)
+{
+	expect(bits == 8 ? "write8" : bits == 16 ? "write16" : bits == 32 ? "write32" : "write64", 2, address, value);
+	writes++;
+}
+
+void downclock_port_delay_us(uint32_t microseconds)
+{
+	expect("delay", 1, microseconds, 0);
+}
+
+bool downclock_port_mask_interrupts(bool masked)
+{
+	return ask("mask", masked) != 0;
+}
+
+void downclock_port_log(bool is_error, const char *text)
+{
+	const char *rest;
+
+	read_line();
+	rest = after(after(line, is_error ? "log 0 " : "log 1 "), text);
+	if (!rest || *rest != '\0') {
+		differ(text, 0, 0, 0);
+	}
+}
+
+void downclock_port_fatal(void)
+{
+	differ("a fatal error", 0, 0, 0);
+}
+
+static void call(void)
+{
+	{{dispatch}} else {
+		differ("nothing more", 0, 0, 0);
+	}
+}
+
+int main(void)
+{
+	for (read_line(); !is("end") || calls == 0; read_line()) {
+		call();
+		calls++;
+	}
+	print_number("the same as the WASM: ", writes, 10);
+	print_number(" register writes in ", calls, 10);
+	print(" calls\n");
+	return 0;
+}

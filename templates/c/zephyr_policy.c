@@ -1,0 +1,137 @@
+/*
+ * {{banner}}
+ * Zephyr's three policy functions, for CPUs on one clock. Compile it and downclock.c in place of one of
+ * Zephyr's policies, with CONFIG_SCHED_THREAD_USAGE_ALL=y. /performance-states must list domain 0's
+ * p-states in the order of downclock.h.
+ */
+#include <errno.h>
+#include <zephyr/cpu_freq/cpu_freq.h>
+#include <zephyr/cpu_freq/policy.h>
+#include <zephyr/kernel.h>
+
+#include "downclock.h"
+
+#ifdef CONFIG_CPU_FREQ_PER_CPU_SCALING
+#error "this adapter is for CPUs that share one clock"
+#endif
+
+/* Zephyr cannot tell which p-state the boot loader left. */
+#ifndef DOWNCLOCK_BOOT_PSTATE
+#define DOWNCLOCK_BOOT_PSTATE 0
+#endif
+
+#define DOMAIN 0
+#define FULL_LOAD_PPM 1000000u
+
+/* Zephyr's policies each define these two. */
+const struct pstate *soc_pstates[] = {
+	DT_FOREACH_CHILD_STATUS_OKAY_SEP(DT_PATH(performance_states), PSTATE_DT_GET, (,))
+};
+const size_t soc_pstates_count = ARRAY_SIZE(soc_pstates);
+
+BUILD_ASSERT(ARRAY_SIZE(soc_pstates) == DOWNCLOCK_PSTATES, "/performance-states is not the policy's table");
+BUILD_ASSERT(CONFIG_CPU_FREQ_INTERVAL_MS == (DOWNCLOCK_INTERVAL_US + 999) / 1000,
+	     "CONFIG_CPU_FREQ_INTERVAL_MS is not the interval that the policy was built with");
+
+static struct k_spinlock lock;
+static k_thread_runtime_stats_t earlier[CONFIG_MP_MAX_NUM_CPUS];
+static int32_t current = DOWNCLOCK_BOOT_PSTATE;
+/* This tick's p-state, or an errno. */
+static int32_t choice;
+static bool has_chosen, has_applied;
+
+static uint64_t uptime_us(void)
+{
+	return k_ticks_to_us_floor64((uint64_t)k_uptime_ticks());
+}
+
+/* The busiest CPU's since the last call. Zephyr's own figure is too coarse for some policies. */
+static uint32_t take_load_ppm(void)
+{
+	uint64_t busiest = 0;
+
+	for (unsigned int cpu = 0; cpu < arch_num_cpus(); cpu++) {
+		k_thread_runtime_stats_t now;
+
+		k_thread_runtime_stats_cpu_get((int)cpu, &now);
+		uint64_t busy = now.total_cycles - earlier[cpu].total_cycles;
+		uint64_t all = now.execution_cycles - earlier[cpu].execution_cycles;
+
+		busiest = MAX(busiest, all > 0 ? busy * FULL_LOAD_PPM / all : 0);
+		earlier[cpu] = now;
+	}
+	return (uint32_t)MIN(busiest, FULL_LOAD_PPM);
+}
+
+void cpu_freq_policy_reset(void)
+{
+	k_spinlock_key_t key = k_spin_lock(&lock);
+
+	has_chosen = false;
+	k_spin_unlock(&lock, key);
+}
+
+/* The first CPU to ask in a tick has the policy choose for them all. */
+int cpu_freq_policy_select_pstate(const struct pstate **pstate_out)
+{
+	if (pstate_out == NULL) {
+		return -EINVAL;
+	}
+	k_spinlock_key_t key = k_spin_lock(&lock);
+
+	if (!has_chosen || arch_num_cpus() == 1) {
+		choice = downclock_policy_select(DOMAIN, uptime_us(), take_load_ppm(), current);
+		has_chosen = true;
+	}
+	int32_t index = choice;
+
+	k_spin_unlock(&lock, key);
+	if (index < 0) {
+		return -EINVAL;
+	}
+	*pstate_out = soc_pstates[index];
+	return 0;
+}
+
+/* It need not be the policy's choice, as the thermal cap comes in between. */
+const struct pstate *cpu_freq_policy_pstate_set(const struct pstate *state)
+{
+	int32_t index = 0;
+
+	while (index < DOWNCLOCK_PSTATES && soc_pstates[index] != state) {
+		index++;
+	}
+	if (index == DOWNCLOCK_PSTATES) {
+		return NULL;
+	}
+	k_spinlock_key_t key = k_spin_lock(&lock);
+
+	if (!has_applied || index != current) {
+		has_applied = cpu_freq_pstate_set(state) == 0;
+		current = has_applied ? index : current;
+	}
+	state = has_applied ? state : NULL;
+	k_spin_unlock(&lock, key);
+	return state;
+}
+
+void downclock_port_log(bool is_error, const char *line)
+{
+	printk("downclock: %s: %s\n", is_error ? "error" : "warning", line);
+}
+
+void downclock_port_fatal(void)
+{
+	k_panic();
+}
+
+static int start_policy(void)
+{
+	int error = downclock_boot();
+
+	take_load_ppm();
+	return error ? error : downclock_policy_start(DOMAIN, uptime_us(), current);
+}
+
+/* Before the subsystem starts its timer. */
+SYS_INIT(start_policy, POST_KERNEL, 0);
