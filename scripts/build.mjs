@@ -110,6 +110,7 @@ export async function host() {
       entryPoints: {
         index: "host/index.ts",
         testing: "host/testing/index.ts",
+        build: "host/library/build.ts",
         compile: "host/toolchain/compile.ts",
         "tune-worker": "host/library/tune/worker.ts",
       },
@@ -134,7 +135,7 @@ export async function host() {
       banner: {},
       define: { "import.meta.url": "bundleUrl" },
       supported: { "dynamic-import": false },
-      plugins: [YAML_ON_FIRST_USE, GUNZIP_ON_FIRST_USE, LIBRARYS_COMPILER],
+      plugins: [YAML_ON_FIRST_USE, GUNZIP_ON_FIRST_USE, LIBRARYS_COMPILER, LIBRARYS_BUILD],
     }),
     esbuild.build({
       ...FOR_BROWSERS,

@@ -1,6 +1,7 @@
 import { Command, CommanderError } from "commander";
 import { InputError } from "../common/diagnostic.js";
 import { packageVersion } from "../node/package.js";
+import { addBuildCommand } from "./commands/build.js";
 import { addCheckCommand } from "./commands/check.js";
 import { addCompareCommand } from "./commands/compare.js";
 import { addDevicetreeCommands } from "./commands/dt.js";
@@ -38,6 +39,7 @@ function createProgram(outcome: Outcome): Command {
   addPstatesCommands(program, outcome);
   addPortCommand(program, outcome);
   addCheckCommand(program, outcome);
+  addBuildCommand(program);
   addDevicetreeCommands(program);
   addListCommands(program);
   addRecordCommand(program);

@@ -18,7 +18,7 @@ export type Calls = Record<string, (...values: never[]) => unknown>;
 /** Stands between the host and an image that `build` has made, which has its own table and only some of the calls. */
 export interface Linker {
   entries(exports: WebAssembly.Exports): object;
-  imports?(env: Calls, firmware: { readString(address: number): string }): Calls;
+  imports?: ((env: Calls, firmware: { readString(address: number): string }) => Calls) | undefined;
 }
 
 const linkers = new WeakMap<WebAssembly.Module, Linker>();

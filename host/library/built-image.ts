@@ -27,7 +27,12 @@ export interface BuiltSetup extends BootChoice {
 const NO_LINES = JSON.stringify({ version: 3, sources: [], names: [], mappings: "" });
 
 /** Refuses an image that would not do what the board and the options say. */
-export async function setUpBuiltImage(opened: BoardOnSoc, plan: Plan, file: string | URL, options: SimulationOptions): Promise<BuiltSetup> {
+export async function setUpBuiltImage(
+  opened: BoardOnSoc,
+  plan: Plan,
+  file: string | URL,
+  options: SimulationOptions,
+): Promise<BuiltSetup> {
   const path = pathOf(file);
   const origin = { argument: { option: "image", text: String(file) } };
   const bytes = blaming(origin, () => {
@@ -48,10 +53,15 @@ export async function setUpBuiltImage(opened: BoardOnSoc, plan: Plan, file: stri
 }
 
 /** `watcher` sees all that passes between the host and the image. */
-export function builtSetup(opened: BoardOnSoc, module: WebAssembly.Module, baking: Baking, watcher?: Linker): BuiltSetup {
+export function builtSetup(
+  opened: BoardOnSoc,
+  module: WebAssembly.Module,
+  baking: Baking,
+  watcher?: Linker,
+): BuiltSetup {
   declareCatalog(module, baking.catalog);
   link(module, {
-    ...watcher,
+    imports: watcher?.imports?.bind(watcher),
     entries: (exports) => ({ ...refusals(opened.soc.image), ...(watcher?.entries(exports) ?? exports) }),
   });
   const image = { module, traceable: () => ({ module, sourceMap: NO_LINES, displayPath: String }) };

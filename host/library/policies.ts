@@ -4,7 +4,7 @@ import { type Catalog, catalogOf, type PolicyInfo, type TunableInfo, type Tunabl
 import type { Image } from "../firmware/image.js";
 import { findPolicy } from "../firmware/tunables.js";
 import { prebuiltImage, TEST_KIT } from "../node/images.js";
-import { isPolicyPath, openPolicyFile, policyNameOf, policyPathOf } from "../toolchain/policy-file.js";
+import { isPolicyPath, openPolicyFile, type PolicyFile, policyNameOf, policyPathOf } from "../toolchain/policy-file.js";
 
 export interface TunableDescription {
   readonly name: string;
@@ -67,13 +67,18 @@ export function inImage({ name, origin }: Named): Named {
   return { name: policyNameOf(name), origin };
 }
 
-/** The prebuilt image, unless some of `policies` are files. A path in a devicetree is relative to that file. */
+/** The prebuilt image, unless some of `policies` are files. */
 export async function imageFor(image: string, policies: readonly Named[]): Promise<Image> {
+  const files = policyFilesOf(policies);
+  if (files.length === 0) return prebuiltImage(image);
+  const { imageWithPolicies } = await import("../toolchain/policy-image.js");
+  return imageWithPolicies(image, files);
+}
+
+/** A path in a devicetree is relative to that file. Of two that share a name, the later is the one that would be found. */
+export function policyFilesOf(policies: readonly Named[]): PolicyFile[] {
   const files = policies
     .filter(({ name }) => isPolicyPath(name))
     .map(({ name, origin }) => openPolicyFile(joinPath(folderOf(origin.place?.file ?? "."), name), origin));
-  if (files.length === 0) return prebuiltImage(image);
-  const { imageWithPolicies } = await import("../toolchain/policy-image.js");
-  // Of two that share a name, the later is the one that would be found.
-  return imageWithPolicies(image, [...new Map(files.map((file) => [file.name, file])).values()]);
+  return [...new Map(files.map((file) => [file.name, file])).values()];
 }

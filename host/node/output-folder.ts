@@ -1,18 +1,18 @@
-import { mkdirSync } from "node:fs";
+import { mkdirSync, readFileSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { InputError } from "../common/diagnostic.js";
-import { decodeText } from "../common/source.js";
 import { diskFiles } from "./files.js";
 import { OutputFile } from "./output-file.js";
 import { isTaken } from "./scaffold.js";
 
 /** It must be new, empty, or one that the same command has written, as `mark` tells. */
-export function checkOutputFolder(path: string, mark: { file: string; words: string }): void {
+export function checkOutputFolder(path: string, mark: { file: string; words: string }): undefined {
   if (path !== "" && !isTaken(path)) return;
   const names = path === "" ? undefined : diskFiles.list(path);
   if (!names) throw new InputError(`"${path}" is not a folder`, "name a folder, which need not exist yet");
-  const marked = names.includes(mark.file) && decodeText(diskFiles.read(join(path, mark.file)) ?? new Uint8Array());
-  if (names.length === 0 || (marked && marked.includes(mark.words))) return;
+  const marked = join(path, mark.file);
+  const isOurs = statSync(marked, { throwIfNoEntry: false })?.isFile() && readFileSync(marked).includes(mark.words);
+  if (names.length === 0 || isOurs) return;
   throw new InputError(`${path} has other files in it, which might be overwritten`, "name a new or an empty folder");
 }
 

@@ -24,8 +24,8 @@ export interface BuildReport {
 
 const NEXT_STEPS = {
   wasm: "downclock run, with --image, runs this very file",
-  c: "in that folder, make builds a library, and make replay checks it under QEMU",
-  "policy-only": "in that folder, make check puts the trial through the Zephyr adapter",
+  c: "there, make builds a library, and make replay checks it under QEMU",
+  "policy-only": "there, make check puts the trial through the Zephyr adapter",
 };
 
 export function formatBuild(report: BuildReport, path: string): string[] {
@@ -37,11 +37,18 @@ export function formatBuild(report: BuildReport, path: string): string[] {
   return [
     ...wrap("", `${report.board} · ${report.policies.join(", ")} · ${path}`),
     "",
-    ...row("image", `${formatBytes(report.imageBytes)} of WASM, of which code is ${formatBytes(report.codeBytes)}`),
-    ...row("RAM", `${formatBytes(report.ramBytes)} and a stack${maxTasks > 0 ? `, with room for ${maxTasks} tasks` : ""}`),
+    ...row("image", `${formatBytes(report.imageBytes)} of WASM`),
+    ...row("code", formatBytes(report.codeBytes)),
+    ...row(
+      "RAM",
+      `${formatBytes(report.ramBytes)} and a stack${maxTasks > 0 ? `, with room for ${maxTasks} tasks` : ""}`,
+    ),
     ...(parts.length > 0 ? row("parts", parts.join(", ")) : []),
     ...(otherParts.length > 0 ? row("left out", `${otherParts.join(", ")} (see --with)`) : []),
-    ...row("trial", `${trial.workload} for ${formatTime(trial.durationUs * 1000)}, with ${plural(trial.transitions, "transition")}`),
+    ...row(
+      "trial",
+      `${trial.workload} for ${formatTime(trial.durationUs * 1000)}, with ${plural(trial.transitions, "transition")}`,
+    ),
     "",
     ...columns([
       ["entry", ...called.map(({ name }) => name)].map((name) => name.padEnd(width)),

@@ -102,7 +102,9 @@ export class Charger {
 
   private charge(instructions: number): Expression[] {
     if (instructions === 0) return [];
-    return [this.module.global.set(FUEL, this.module.i64.sub(this.fuel(), this.module.i64.const(BigInt(instructions))))];
+    return [
+      this.module.global.set(FUEL, this.module.i64.sub(this.fuel(), this.module.i64.const(BigInt(instructions)))),
+    ];
   }
 
   private fuel(): Expression {

@@ -29,6 +29,7 @@ const NEVER_BUILT = /^(describe|reserveBoardTable$|cpuFreqPolicySelect$)/;
 export function entriesOf(image: string): Entry[] {
   return exportsOf(`${packageRoot}/assembly/images/${image}`, CORE)
     .filter(({ name }) => !NEVER_BUILT.test(name))
+    .sort((one, other) => Number(other.name === "boot") - Number(one.name === "boot"))
     .map((entry) => (entry.name.startsWith(INSPECT) ? { ...entry, part: INSPECT } : entry));
 }
 

@@ -119,3 +119,15 @@ export function allowInlining(module: binaryen.Module, name: string): void {
   module.removeFunction(name);
   module.addFunction(name, params, results, vars, body);
 }
+
+/** The functions that an indirect call can reach, by their index. */
+export function tableOf(module: binaryen.Module): Map<number, string> {
+  const segments = Array.from({ length: module.getNumElementSegments() }, (_, index) =>
+    binaryen.getElementSegmentInfo(module.getElementSegmentByIndex(index)),
+  );
+  return new Map(
+    segments.flatMap(({ offset, data }) =>
+      data.map((name, index) => [(constantOf(infoOf(offset)) ?? 0) + index, name]),
+    ),
+  );
+}

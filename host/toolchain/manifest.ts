@@ -42,7 +42,10 @@ export async function withManifest(wasm: Uint8Array, manifest: Manifest): Promis
   return file;
 }
 
-export async function readImage(path: string, bytes: Uint8Array): Promise<{ module: WebAssembly.Module; manifest: Manifest }> {
+export async function readImage(
+  path: string,
+  bytes: Uint8Array,
+): Promise<{ module: WebAssembly.Module; manifest: Manifest }> {
   const file = Buffer.from(bytes);
   const damaged = new InputError(`${path} is damaged, or has been changed since it was built`, "build it again");
   const stranger = new InputError(`${path} is not an image`, "name a file that downclock build has written");

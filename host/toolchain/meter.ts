@@ -68,7 +68,9 @@ class Meter {
     for (const name of names) {
       if (CALLS_POLICY.test(name)) rewrite(module, name, (body) => this.budgeted(body, name.endsWith("Select")));
       if (ALLOCATES.test(name))
-        rewrite(module, name, (body) => after(module, [module.if(this.read(IS_IN_POLICY), this.halt(Halt.allocated))], body));
+        rewrite(module, name, (body) =>
+          after(module, [module.if(this.read(IS_IN_POLICY), this.halt(Halt.allocated))], body),
+        );
     }
     this.exportGlobal("meterSpent", SPENT);
     this.exportGlobal("meterHalt", HALT);
@@ -120,4 +122,3 @@ class Meter {
     return this.module.i64.const(BigInt(value));
   }
 }
-

@@ -25,14 +25,7 @@ const loaded = new Map<string, PolicyImage>();
  * The compiler is loaded only if no image of these very sources is cached.
  */
 export async function imageWithPolicies(name: string, files: readonly PolicyFile[]): Promise<PolicyImage> {
-  const entry = [
-    `export * from "downclock/assembly/images/${name === TEST_KIT ? "entries/testkit" : name}";`,
-    'import { addPolicy } from "downclock/assembly/cpu_freq/catalog";',
-    ...files.flatMap(({ source, name: policy, exportName }, index) => [
-      `import { ${exportName} as Policy${index} } from ${JSON.stringify(importPathOf(source.path))};`,
-      `addPolicy<Policy${index}>(${JSON.stringify(policy)});`,
-    ]),
-  ].join("\n");
+  const entry = entryWith(name === TEST_KIT ? "entries/testkit" : name, files);
   // The prebuilt kit went through the same compiler and meter, so it changes when they do.
   const key = digestOf(entry, readBuilt(`${TEST_KIT}.wasm`), ...files.map(({ source }) => source.text));
   const known = loaded.get(key);
@@ -53,6 +46,18 @@ export async function imageWithPolicies(name: string, files: readonly PolicyFile
   for (const file of files) checkDeclarations(catalogOf(image), file);
   loaded.set(key, image);
   return image;
+}
+
+/** The source of an entry point that is one of assembly/images, with the user's policies after its own. */
+export function entryWith(image: string, files: readonly PolicyFile[]): string {
+  return [
+    `export * from "downclock/assembly/images/${image}";`,
+    'import { addPolicy } from "downclock/assembly/cpu_freq/catalog";',
+    ...files.flatMap(({ source, name: policy, exportName }, index) => [
+      `import { ${exportName} as Policy${index} } from ${JSON.stringify(importPathOf(source.path))};`,
+      `addPolicy<Policy${index}>(${JSON.stringify(policy)});`,
+    ]),
+  ].join("\n");
 }
 
 function refuseUnknownImports({ module }: Image, files: readonly PolicyFile[]): void {

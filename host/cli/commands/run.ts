@@ -14,6 +14,7 @@ interface RunFlags extends BootFlags, FitFlags, OutputFlags {
   readonly expect?: string[];
   readonly fault?: string[];
   readonly seed?: string;
+  readonly image?: string;
 }
 
 export function addRunCommand(program: Command, outcome: shared.Outcome): void {
@@ -22,6 +23,8 @@ export function addRunCommand(program: Command, outcome: shared.Outcome): void {
     .optionsGroup("Faults:")
     .option("--fault <SPEC>", "break a part, like pll-dead,at=1s,for=200ms (repeatable)", shared.collect)
     .option("--seed <N>", "decides when the faults strike (default: 1)")
+    .optionsGroup("Firmware:")
+    .option("--image <FILE>", "run a file that `downclock build` has written for this board")
     .optionsGroup("Output:")
     .option("--json", "print the result as JSON")
     .option("--expect <PATH=CONDITION>", "exit 1 unless the result meets it (repeatable)", shared.collect)
@@ -53,6 +56,7 @@ async function run(boardName: string, flags: RunFlags): Promise<Result> {
   const outputs = new RunOutputs(flags, board);
   const options = {
     ...bootOptions(flags),
+    image: flags.image,
     expect: parseExpectations(flags.expect ?? []),
     faults: flags.fault,
     seed: flags.seed,

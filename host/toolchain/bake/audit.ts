@@ -24,7 +24,7 @@ export function reachedFrom(module: binaryen.Module, roots: Iterable<string>, on
   for (const caller of callers.keys()) {
     ir.walkFunction(module, caller, (info, call) => {
       const direct = ir.calleeOf(info);
-      const indirect = info.id === binaryen.CallIndirectId ? tableOf(module) : [];
+      const indirect = info.id === binaryen.CallIndirectId ? ir.tableOf(module).values() : [];
       for (const callee of direct ? [onCall?.(direct, call) ?? direct] : indirect)
         if (!callers.has(callee)) callers.set(callee, caller);
     });
@@ -34,12 +34,6 @@ export function reachedFrom(module: binaryen.Module, roots: Iterable<string>, on
 
 /** It may have the call go to another function, and return that. */
 type OnCall = (callee: string, call: ir.Expression) => string | undefined;
-
-function tableOf(module: binaryen.Module): string[] {
-  return Array.from({ length: module.getNumElementSegments() }, (_, index) =>
-    binaryen.getElementSegmentInfo(module.getElementSegmentByIndex(index)),
-  ).flatMap(({ data }) => data);
-}
 
 /** Only `boot` may allocate. A store past the end of an array would grow it, so elsewhere that is made a fatal error. */
 export function refuseAllocation(module: binaryen.Module): void {
@@ -67,7 +61,7 @@ export function refuseAllocation(module: binaryen.Module): void {
 
 function addStoreWithin(module: binaryen.Module, store: string): void {
   const { params, results, vars, body } = ir.functionOf(module, store);
-  const refusal = store + "@refusal";
+  const refusal = `${store}@refusal`;
   module.addFunction(store + WITHIN, params, results, vars, module.copyExpression(body));
   const fail = module.block(null, [module.call(FAIL, [], binaryen.none), module.unreachable()]);
   module.addFunction(refusal, ir.functionOf(module, GROWS_ARRAY).params, binaryen.none, [], fail);

@@ -23,6 +23,7 @@ export interface Baked {
   readonly sampled: readonly string[];
 }
 
+const CODE_SECTION = 10;
 const { MutableGlobals, SignExt, BulkMemory, BulkMemoryOpt, NontrappingFPToInt } = binaryen.Features;
 
 /** Lends `use` the module, and frees it. */
@@ -64,7 +65,11 @@ export function bake(compiled: Uint8Array, recipe: Recipe): Baked {
 }
 
 function bindTable(module: binaryen.Module): void {
-  const boot = module.call(ir.exportedFunctions(module).get("boot") as string, [module.i32.const(TABLE_ADDRESS)], binaryen.i32);
+  const boot = module.call(
+    ir.exportedFunctions(module).get("boot") as string,
+    [module.i32.const(TABLE_ADDRESS)],
+    binaryen.i32,
+  );
   module.removeExport("boot");
   module.addFunction("bootFromTable", binaryen.none, binaryen.i32, [], boot);
   module.addFunctionExport("bootFromTable", "boot");
@@ -99,7 +104,7 @@ export function finish({ wasm }: Baked, memoryBytes: number): Uint8Array {
 }
 
 /** The same code for a trial. It takes each instruction from the global `fuel`, and shows `heapEnd`. */
-export function instrument({ wasm }: Baked, memoryBytes: number): Uint8Array {
+export function instrument({ wasm }: Baked, memoryBytes: number): WebAssembly.Module {
   return withModule(wasm, (module) => {
     setMemory(module, memoryBytes);
     module.addGlobal(FUEL, binaryen.i64, true, module.i64.const(2n ** 62n));
@@ -107,6 +112,20 @@ export function instrument({ wasm }: Baked, memoryBytes: number): Uint8Array {
     for (const name of ir.functionNames(module)) ir.rewrite(module, name, (body) => charger.charged(body));
     module.addGlobalExport(FUEL, "fuel");
     module.addGlobalExport(HEAP_END, "heapEnd");
-    return module.emitBinary();
+    return new WebAssembly.Module(new Uint8Array(module.emitBinary()));
   });
+}
+
+/** After 8 bytes, a module is sections: each an id, a size in LEB128, and that many bytes. */
+export function codeBytesOf(wasm: Uint8Array): number {
+  for (let at = 8; ; ) {
+    const id = wasm[at++];
+    let size = 0;
+    for (let shift = 0, byte = 128; byte & 128; shift += 7) {
+      byte = wasm[at++] as number;
+      size |= (byte & 127) << shift;
+    }
+    if (id === CODE_SECTION) return size;
+    at += size;
+  }
 }

@@ -8,7 +8,7 @@ import type { PolicyFile } from "../policy-file.js";
 import { entryWith } from "../policy-image.js";
 
 export { firmwareProject, policyProject } from "../c/project.js";
-export { bake, finish, instrument } from "./bake.js";
+export { bake, codeBytesOf, finish, instrument } from "./bake.js";
 
 /** The entry point `image`, with the user's policies, for `bake`. */
 export async function compileForBaking(image: string, files: readonly PolicyFile[]): Promise<Compiled> {

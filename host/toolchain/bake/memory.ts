@@ -13,8 +13,8 @@ const COMPILED_BASE = 0x6b3d_0000;
 const FIRST_ADDRESS = 16;
 const PAGE_BYTES = 65_536;
 
-/** Stands for the table's address until that is known. */
-export const TABLE_ADDRESS = COMPILED_BASE - 16;
+/** Where the table lies until then. */
+export const TABLE_ADDRESS = COMPILED_BASE - 0x100_0000;
 
 const RUNTIME = "~lib/rt/stub/";
 const HEAP = `${FIRMWARE}kernel/heap/`;
@@ -30,11 +30,11 @@ interface Segment {
 export function layOutMemory(module: binaryen.Module, table: Uint8Array): number {
   const segments: Segment[] = segmentsOf(module);
   const addresses = new Map<Segment, number>();
-  const tableAddress = FIRST_ADDRESS;
-  let end = tableAddress + table.length;
+  let end = FIRST_ADDRESS + table.length;
 
   const moved = (pointer: number): number => {
-    if (pointer === TABLE_ADDRESS) return tableAddress;
+    if (pointer >= TABLE_ADDRESS && pointer <= TABLE_ADDRESS + table.length)
+      return pointer - TABLE_ADDRESS + FIRST_ADDRESS;
     const segment = segments.findLast(({ start }) => start <= pointer);
     if (!segment || pointer > segment.start + segment.bytes.length) return pointer;
     if (!addresses.has(segment)) {
@@ -54,7 +54,7 @@ export function layOutMemory(module: binaryen.Module, table: Uint8Array): number
   ir.Const.setValueI32(binaryen.getGlobalInfo(module.getGlobal(HEAP_END)).init, end);
 
   const data = new Uint8Array(end);
-  data.set(table, tableAddress);
+  data.set(table, FIRST_ADDRESS);
   for (const [{ bytes }, address] of addresses) data.set(bytes, address);
   setMemory(module, end, [{ start: 0, bytes: data }]);
   return end;
@@ -85,7 +85,7 @@ export function replaceAllocator(module: binaryen.Module): void {
 
 type Operand = () => ir.Expression;
 
-function segmentsOf(module: binaryen.Module): Segment[] {
+export function segmentsOf(module: binaryen.Module): Segment[] {
   // binaryen's types still have the old names of these two.
   const data = module as unknown as {
     getNumDataSegments(): number;

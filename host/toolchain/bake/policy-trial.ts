@@ -55,8 +55,12 @@ export function tryPolicy(
   });
 
   const messages = [
-    ...sampled.flatMap((field) => (APPROXIMATED[field] ? [`the policy reads sample.${field}, which here ${APPROXIMATED[field]}`] : [])),
-    ...(differences > 0 ? [`on its own the policy chose otherwise than in the whole firmware at ${differences} of ${ticks.length} ticks`] : []),
+    ...sampled.flatMap((field) =>
+      APPROXIMATED[field] ? [`the policy reads sample.${field}, which here ${APPROXIMATED[field]}`] : [],
+    ),
+    ...(differences > 0
+      ? [`on its own the policy chose otherwise than in the whole firmware at ${differences} of ${ticks.length} ticks`]
+      : []),
   ];
   return {
     recording: [`start ${startUs}`, ...lines, "end\n"].join("\n"),

@@ -31,7 +31,9 @@ export function leaveOut(module: binaryen.Module, file: string): void {
     if (name === `start:${FIRMWARE}${file}`) {
       ir.rewrite(module, name, (body) => module.block(null, ir.flatten(body).filter(isStart)));
     } else if (name.startsWith(`${FIRMWARE}${file}/`)) {
-      ir.replaceFunction(module, name, nothing(module, name));
+      // A constructor is passed 0, unless a subclass has made the object already.
+      const isConstructor = name.endsWith("#constructor");
+      ir.replaceFunction(module, name, isConstructor ? module.local.get(0, binaryen.i32) : nothing(module, name));
     }
   }
 }

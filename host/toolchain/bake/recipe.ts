@@ -40,7 +40,14 @@ export function chooseContents(machine: Machine, wanted: readonly string[]): Con
   const chosen = [machine.policy, ...wanted.map(policyNamed)];
   const policies = machine.catalog.policies.filter((policy) => chosen.includes(policy));
   const hasDeepIdle = !!board.omap || board.cpus.some(({ idleStates }) => idleStates.length > 0);
-  const used = [CORE, soc.image, board.cppc && "cppc", hasDeepIdle && "qos", stopsCores(machine) && "hotplug", policies.length > 1 && "cpu-freq"];
+  const used = [
+    CORE,
+    soc.image,
+    board.cppc && "cppc",
+    hasDeepIdle && "qos",
+    stopsCores(machine) && "hotplug",
+    policies.length > 1 && "cpu-freq",
+  ];
   const parts = partNames.filter((part) => [...used, ...wanted].includes(part) || wanted.includes(ALL));
   return {
     policies,

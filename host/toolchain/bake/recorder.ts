@@ -95,8 +95,11 @@ function narrowed(values: readonly Value[], access: string): bigint[] {
 
 /** A log line as templates/c/runtime.h puts it together, on one line of the trace. */
 function asInC(format: string, values: Value[]): string {
-  return format.replace(/[^ -~]/g, "?").replace(/%([uke])/g, (_, kind: string) => {
-    const value = Number(values.shift() ?? 0);
-    return kind === "e" ? `error ${value}` : `${value >>> 0}${kind === "k" ? " kHz" : ""}`;
-  }).slice(0, 127);
+  return format
+    .replace(/[^ -~]/g, "?")
+    .replace(/%([uke])/g, (_, kind: string) => {
+      const value = Number(values.shift() ?? 0);
+      return kind === "e" ? `error ${value}` : `${value >>> 0}${kind === "k" ? " kHz" : ""}`;
+    })
+    .slice(0, 127);
 }

@@ -40,7 +40,8 @@ export function specialise(module: binaryen.Module): void {
   ir.forbidInlining(module, ["*#constructor", `${FIRMWARE}*#get:*`, `${FIRMWARE}*#set:*`]);
   // Accessors that somebody wrote, and those of the table, are ordinary functions.
   for (const name of ir.functionNames(module)) {
-    const isOrdinary = name.startsWith(FIRMWARE) && /#[gs]et:/.test(name) && !fields.has(name.replace("#get:", "#set:"));
+    const isOrdinary =
+      name.startsWith(FIRMWARE) && /#[gs]et:/.test(name) && !fields.has(name.replace("#get:", "#set:"));
     if (isOrdinary) ir.allowInlining(module, name);
   }
   binaryen.setAlwaysInlineMaxSize(3);

@@ -1,7 +1,7 @@
 // An image's entries as C functions, with the names, types and comments of their source.
 
 import { readFileSync } from "node:fs";
-import type { Entry } from "../entries.js";
+import { CORE, type Entry } from "../entries.js";
 import { comment, snakeCase } from "./text.js";
 
 const TYPES: Readonly<Record<string, string>> = {
@@ -34,9 +34,14 @@ function prototypeOf(entry: Entry): string {
 }
 
 export function definitionOf(entry: Entry, inner: string): string {
-  const call = `${inner}(${parametersOf(entry).map(({ name }) => name).join(", ")})`;
+  const call = `${inner}(${parametersOf(entry)
+    .map(({ name }) => name)
+    .join(", ")})`;
   const value = entry.result === "usize" ? `memory + ${call}` : `(${typeOf(entry.result)})${call}`;
-  const statements = [...(entry.name === "boot" ? ["start();"] : []), entry.result === "void" ? `${call};` : `return ${value};`];
+  const statements = [
+    ...(entry.name === "boot" ? ["start();"] : []),
+    entry.result === "void" ? `${call};` : `return ${value};`,
+  ];
   return [prototypeOf(entry), "{", ...statements.map((statement) => `\t${statement}`), "}"].join("\n");
 }
 
@@ -45,13 +50,18 @@ export function declarationsOf(entries: readonly Entry[], sources: readonly stri
   const inC = (line: string): string =>
     line
       .replaceAll("u32.MAX_VALUE", "UINT32_MAX")
-      .replace(/`(\w+)`/g, (_, name: string) => (entries.some((one) => one.name === name) ? `${cNameOf(name)}()` : snakeCase(name)));
-  const declarationOf = (entry: Entry): string => [...comment(entry.comment.map(inC)), `${prototypeOf(entry)};`].join("\n");
-  const parts = [...new Set(entries.map(({ part }) => part))].flatMap((part) => [
+      .replace(/`(\w+)`/g, (_, name: string) =>
+        entries.some((one) => one.name === name) ? `${cNameOf(name)}()` : snakeCase(name),
+      );
+  const declarationOf = (entry: Entry): string =>
+    [...comment(entry.comment.map(inC)), `${prototypeOf(entry)};`].join("\n");
+  const parts = [...new Set([CORE, ...entries.map(({ part }) => part)])].flatMap((part) => [
     `/* ${`--- ${part} `.padEnd(90, "-")} */`,
     ...entries.filter((entry) => entry.part === part).map(declarationOf),
   ]);
-  const enums = new Set(entries.flatMap((entry) => parametersOf(entry).flatMap(({ type }) => (TYPES[type] ? [] : type))));
+  const enums = new Set(
+    entries.flatMap((entry) => parametersOf(entry).flatMap(({ type }) => (TYPES[type] ? [] : type))),
+  );
   const text = sources.map((path) => readFileSync(path, "utf8")).join("\n");
   return [...[...enums].map((name) => enumOf(name, text)), ...parts].join("\n\n");
 }
@@ -70,7 +80,9 @@ export function dispatchOf(entries: readonly Entry[]): string {
     const values = parametersOf(entry).map(({ type }, index) => `(${typeOf(type)})values[${index}]`);
     const call = `${cNameOf(entry.name)}(${values.join(", ")})`;
     const width = /64$/.test(entry.result) ? 64 : 32;
-    const statement = /^(void|usize)$/.test(entry.result) ? `${call};\n\t\texpect("return", 0, 0, 0);` : `expect("return", 1, (uint${width}_t)${call}, 0);`;
+    const statement = /^(void|usize)$/.test(entry.result)
+      ? `${call};\n\t\texpect("return", 0, 0, 0);`
+      : `expect("return", 1, (uint${width}_t)${call}, 0);`;
     return `if (is("call ${entry.name}")) {\n\t\t${statement}\n\t}`;
   });
   return branches.join(" else ");

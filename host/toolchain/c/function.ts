@@ -67,7 +67,9 @@ class Translator {
     const parameters = Array.from({ length: this.parameterCount }, (_, index) => `a${index}`);
     const head = [
       ...[...new Set(this.variables.values())].flatMap((type) => this.declarationsOf(type)),
-      ...[...parameters, ...this.variables.keys()].filter((name) => !this.read.has(name)).map((name) => `(void)${name};`),
+      ...[...parameters, ...this.variables.keys()]
+        .filter((name) => !this.read.has(name))
+        .map((name) => `(void)${name};`),
     ];
     const lines = [...head, ...(head.length > 0 ? [""] : []), ...this.lines];
     // A label stands in the margin.
@@ -77,7 +79,10 @@ class Translator {
 
   private declarationsOf(type: binaryen.Type): string[] {
     const zeroed = [...this.variables].flatMap(([name, own]) => (own === type ? [`${name} = 0`] : []));
-    return Array.from({ length: Math.ceil(zeroed.length / 8) }, (_, row) => `${typeOf(type)} ${zeroed.slice(8 * row, 8 * row + 8).join(", ")};`);
+    return Array.from(
+      { length: Math.ceil(zeroed.length / 8) },
+      (_, row) => `${typeOf(type)} ${zeroed.slice(8 * row, 8 * row + 8).join(", ")};`,
+    );
   }
 
   private visit(expression: ir.Expression): Value {
@@ -148,7 +153,10 @@ class Translator {
       case binaryen.SwitchId:
         return this.branch(info);
       default:
-        throw new InputError("the policy uses memory.size, memory.grow or the like, and C has static memory", "take out the call");
+        throw new InputError(
+          "the policy uses memory.size, memory.grow or the like, and C has static memory",
+          "take out the call",
+        );
     }
   }
 
@@ -201,10 +209,17 @@ class Translator {
     const result = this.resultOf(type);
     const armOf = (arm: ir.Expression): string[] => {
       const [statements, value] = this.apart(() => this.visit(arm));
-      return [...statements, ...(result && hasValue(arm) ? [`${result.text} = ${value.text};`] : [])].map((line) => `\t${line}`);
+      return [...statements, ...(result && hasValue(arm) ? [`${result.text} = ${value.text};`] : [])].map(
+        (line) => `\t${line}`,
+      );
     };
     const ifTrue = armOf(info.ifTrue as ir.Expression);
-    this.lines.push(`if (${testOf(condition)}) {`, ...ifTrue, ...(info.ifFalse ? ["} else {", ...armOf(info.ifFalse)] : []), "}");
+    this.lines.push(
+      `if (${testOf(condition)}) {`,
+      ...ifTrue,
+      ...(info.ifFalse ? ["} else {", ...armOf(info.ifFalse)] : []),
+      "}",
+    );
     return result ?? NOTHING;
   }
 
@@ -218,9 +233,12 @@ class Translator {
       return [...(result && value ? [`${result.text} = ${value.text};`] : []), `goto ${name};`];
     };
     if (!condition) this.lines.push(...jump(info.name));
-    else if (info.id === binaryen.BreakId) this.lines.push(`if (${testOf(condition)}) {`, ...jump(info.name).map((line) => `\t${line}`), "}");
+    else if (info.id === binaryen.BreakId)
+      this.lines.push(`if (${testOf(condition)}) {`, ...jump(info.name).map((line) => `\t${line}`), "}");
     else {
-      const cases = (info.names as string[]).flatMap((name, index) => (name === info.defaultName ? [] : [`case ${index}: ${jump(name).join(" ")}`]));
+      const cases = (info.names as string[]).flatMap((name, index) =>
+        name === info.defaultName ? [] : [`case ${index}: ${jump(name).join(" ")}`],
+      );
       this.lines.push(`switch (${condition.text}) {`, ...cases, `default: ${jump(info.defaultName).join(" ")}`, "}");
     }
     return value ?? NOTHING;

@@ -20,16 +20,23 @@ export function translate({ wasm, staticBytes }: Baked, entries: readonly Entry[
     module.runPasses(["remove-unused-module-elements"]);
 
     const names = namesIn(module);
-    const functions = ir.functionNames(module).map((name) => ir.functionOf(module, name)).filter(({ body }) => body);
+    const functions = ir
+      .functionNames(module)
+      .map((name) => ir.functionOf(module, name))
+      .filter(({ body }) => body);
     const exported = ir.exportedFunctions(module);
     const start = module.getStart();
     return {
       data: dataOf(module, staticBytes),
-      globals: globalsOf(module).map((global) => declarationOf(global, names)).join("\n"),
+      globals: globalsOf(module)
+        .map((global) => declarationOf(global, names))
+        .join("\n"),
       prototypes: functions.map((func) => `${signatureOf(func, names)};`).join("\n"),
       functions: functions.map((func) => translateFunction(func, names)).join("\n\n"),
       start: start ? `\t${names.ofFunction(ir.Func.getName(start))}();\n` : "",
-      entries: entries.map((entry) => definitionOf(entry, names.ofFunction(exported.get(entry.name) as string))).join("\n\n"),
+      entries: entries
+        .map((entry) => definitionOf(entry, names.ofFunction(exported.get(entry.name) as string)))
+        .join("\n\n"),
     };
   });
 }
@@ -38,8 +45,14 @@ function namesIn(module: binaryen.Module): Names {
   const given = new Map<string, string>();
   // The prefix keeps a user's names apart from C's, and from ours.
   const nameFor = (key: string, name: string): string => {
-    const words = name.replace(/<.*>/, "").split("/").slice(name.includes("#") ? -1 : -2).join("_");
-    const plain = `fw_${snakeCase(words).replace(/[^a-z\d]+/g, "_").replace(/^_|_$/g, "")}`;
+    const words = name
+      .replace(/<.*>/, "")
+      .split("/")
+      .slice(/#|\.\w+$/.test(name) ? -1 : -2)
+      .join("_");
+    const plain = `fw_${snakeCase(words)
+      .replace(/[^a-z\d]+/g, "_")
+      .replace(/^_|_$/g, "")}`;
     let unique = given.get(key) ?? plain;
     for (let count = 2; !given.has(key) && [...given.values()].includes(unique); count++) unique = `${plain}_${count}`;
     given.set(key, unique);
@@ -63,7 +76,9 @@ function namesIn(module: binaryen.Module): Names {
 }
 
 function globalsOf(module: binaryen.Module): binaryen.GlobalInfo[] {
-  return Array.from({ length: module.getNumGlobals() }, (_, index) => binaryen.getGlobalInfo(module.getGlobalByIndex(index)));
+  return Array.from({ length: module.getNumGlobals() }, (_, index) =>
+    binaryen.getGlobalInfo(module.getGlobalByIndex(index)),
+  );
 }
 
 function declarationOf({ name, type, init }: binaryen.GlobalInfo, names: Names): string {
@@ -76,5 +91,8 @@ function dataOf(module: binaryen.Module, staticBytes: number): string {
   const data = new Uint8Array(staticBytes);
   for (const { start, bytes } of segmentsOf(module)) data.set(bytes, start);
   const digits = [...data].map((byte) => `0x${byte.toString(16).padStart(2, "0")},`);
-  return Array.from({ length: Math.ceil(digits.length / 16) }, (_, row) => `\t${digits.slice(16 * row, 16 * row + 16).join(" ")}`).join("\n");
+  return Array.from(
+    { length: Math.ceil(digits.length / 16) },
+    (_, row) => `\t${digits.slice(16 * row, 16 * row + 16).join(" ")}`,
+  ).join("\n");
 }

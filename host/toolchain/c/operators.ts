@@ -33,10 +33,22 @@ function numberOf({ text, kind }: Value): bigint | undefined {
 }
 
 const signed = (value: Value, bits: number): string => `(s${bits})${operand(value)}`;
-const infix = (sign: string): Binary => (left, right) => compound(`${operand(left)} ${sign} ${operand(right)}`);
-const compare = (sign: string): Binary => (left, right) => truth(`${operand(left)} ${sign} ${operand(right)}`);
-const compareSigned = (sign: string): Binary => (left, right, bits) => truth(`${signed(left, bits)} ${sign} ${signed(right, bits)}`);
-const helper = (name: string): Binary => (left, right, bits) => term(`${name}${bits}(${left.text}, ${right.text})`);
+const infix =
+  (sign: string): Binary =>
+  (left, right) =>
+    compound(`${operand(left)} ${sign} ${operand(right)}`);
+const compare =
+  (sign: string): Binary =>
+  (left, right) =>
+    truth(`${operand(left)} ${sign} ${operand(right)}`);
+const compareSigned =
+  (sign: string): Binary =>
+  (left, right, bits) =>
+    truth(`${signed(left, bits)} ${sign} ${signed(right, bits)}`);
+const helper =
+  (name: string): Binary =>
+  (left, right, bits) =>
+    term(`${name}${bits}(${left.text}, ${right.text})`);
 
 function distance(value: Value, bits: number): string {
   const known = numberOf(value);
@@ -44,7 +56,10 @@ function distance(value: Value, bits: number): string {
 }
 
 /** A divisor that may be zero is checked. */
-const divide = (sign: string, name: string): Binary => (left, right, bits) => (numberOf(right) ? infix(sign) : helper(name))(left, right, bits);
+const divide =
+  (sign: string, name: string): Binary =>
+  (left, right, bits) =>
+    (numberOf(right) ? infix(sign) : helper(name))(left, right, bits);
 
 const BINARY: Record<string, Binary> = {
   Add: (left, right, bits) => {
@@ -77,8 +92,14 @@ const BINARY: Record<string, Binary> = {
   GeS: compareSigned(">="),
 };
 
-const cast = (types: string): Unary => (value, bits) => term(types.replace("#", String(bits)) + operand(value));
-const count = (name: string): Unary => (value, bits) => term(`(u${bits})${name}(${value.text}, ${bits})`);
+const cast =
+  (types: string): Unary =>
+  (value, bits) =>
+    term(types.replace("#", String(bits)) + operand(value));
+const count =
+  (name: string): Unary =>
+  (value, bits) =>
+    term(`(u${bits})${name}(${value.text}, ${bits})`);
 
 const UNARY: Record<string, Unary> = {
   EqZ: (value) => truth(value.kind === "truth" ? `!(${value.text})` : `${operand(value)} == 0`),
