@@ -76,6 +76,7 @@ export async function build(boardName: string, boardOptions: BoardOptions, optio
     maxTasks: isPolicyOnly
       ? 0
       : (maxTasks ?? Math.max(FEWEST_TASKS, TASKS_FOR_EACH_CPU * board.cpus.length, tasksIn(plan, board))),
+    cpuoff: whole.catalog.cpuoff.map((tunable) => whole.tunableValue(tunable)),
     policy: whole.policy.name,
     set: options.set ?? {},
     bootargs: options.bootargs,

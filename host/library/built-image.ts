@@ -16,7 +16,7 @@ import type { Plan } from "../workloads/workload.js";
 import { named, type SimulationOptions, toSettings } from "./options.js";
 
 /** What goes into the table, besides the board. */
-export type Baking = Pick<Manifest, "catalog" | "maxTasks" | "policy" | "set" | "bootargs">;
+export type Baking = Pick<Manifest, "catalog" | "cpuoff" | "maxTasks" | "policy" | "set" | "bootargs">;
 
 /** What takes the place of the usual, in a machine's setup. */
 export interface BuiltSetup extends BootChoice {
@@ -62,7 +62,11 @@ export function builtSetup(
   declareCatalog(module, baking.catalog);
   link(module, {
     imports: watcher?.imports?.bind(watcher),
-    entries: (exports) => ({ ...refusals(opened.soc.image), ...(watcher?.entries(exports) ?? exports) }),
+    entries: (exports) => ({
+      ...refusals(opened.soc.image),
+      inspectCpuoff: (index: number) => baking.cpuoff[index],
+      ...(watcher?.entries(exports) ?? exports),
+    }),
   });
   const image = { module, traceable: () => ({ module, sourceMap: NO_LINES, displayPath: String }) };
   return { image, board: boardFor(opened.board, baking), ...choiceOf(baking) };

@@ -21,6 +21,8 @@ export interface Manifest {
   readonly policy: string;
   readonly set: Readonly<Record<string, string | number>>;
   readonly bootargs?: string | undefined;
+  /** The hotplug governor's parameters, which a result states even if the image is without it. */
+  readonly cpuoff: readonly number[];
   /** Without summaries. */
   readonly catalog: Catalog;
 }

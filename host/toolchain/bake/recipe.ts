@@ -53,7 +53,9 @@ export function chooseContents(machine: Machine, wanted: readonly string[]): Con
     policies,
     parts,
     otherParts: partNames.filter((part) => !parts.includes(part)),
-    entries: offered.filter(({ name, part }) => parts.includes(part) || ALWAYS_INSPECTED.test(name)),
+    entries: offered.filter(({ name, part }) =>
+      name === "inspectCpuoff" ? parts.includes("hotplug") : parts.includes(part) || ALWAYS_INSPECTED.test(name),
+    ),
     // The optimiser finds the rest. These run at boot, or count what nobody then reads.
     leftOut: [
       ...(parts.includes("hotplug") ? [] : ["pm/hotplug", "pm/cpuoff"]),

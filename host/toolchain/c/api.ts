@@ -62,12 +62,17 @@ export function declarationsOf(entries: readonly Entry[], sources: readonly stri
   const enums = new Set(
     entries.flatMap((entry) => parametersOf(entry).flatMap(({ type }) => (TYPES[type] ? [] : type))),
   );
-  const text = sources.map((path) => readFileSync(path, "utf8")).join("\n");
+  // An entry's own file may declare one privately, under a name that another has too.
+  const isEntries = (path: string): number => Number(path.includes("/images/entries/"));
+  const text = sources
+    .toSorted((one, other) => isEntries(other) - isEntries(one))
+    .map((path) => readFileSync(path, "utf8"))
+    .join("\n");
   return [...[...enums].map((name) => enumOf(name, text)), ...parts].join("\n\n");
 }
 
 function enumOf(name: string, sources: string): string {
-  const [, body = ""] = new RegExp(`^export enum ${name} \\{([^}]*)\\}`, "m").exec(sources) ?? [];
+  const [, body = ""] = new RegExp(`^(?:export )?enum ${name} \\{([^}]*)\\}`, "m").exec(sources) ?? [];
   const members = [...body.matchAll(/^ +(\w+) = (\w+),/gm)].map(
     ([, member, value]) => `\t${cNameOf(`${name}_${member}`).toUpperCase()} = ${value},`,
   );
