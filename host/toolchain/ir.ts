@@ -121,13 +121,17 @@ export function allowInlining(module: binaryen.Module, name: string): void {
 }
 
 /** The functions that an indirect call can reach, by their index. */
-export function tableOf(module: binaryen.Module): Map<number, string> {
+export function targetsOf(module: binaryen.Module, call: Info): Map<number, string> {
   const segments = Array.from({ length: module.getNumElementSegments() }, (_, index) =>
     binaryen.getElementSegmentInfo(module.getElementSegmentByIndex(index)),
   );
+  const table = segments.flatMap(({ offset, data }) =>
+    data.map((name, index) => [(constantOf(infoOf(offset)) ?? 0) + index, name] as const),
+  );
   return new Map(
-    segments.flatMap(({ offset, data }) =>
-      data.map((name, index) => [(constantOf(infoOf(offset)) ?? 0) + index, name]),
-    ),
+    table.filter(([, name]) => {
+      const { params, results } = functionOf(module, name);
+      return params === call.params && results === call.results;
+    }),
   );
 }

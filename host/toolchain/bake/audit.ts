@@ -18,13 +18,13 @@ export const AUDITED = [ALLOCATE, GROWS_ARRAY, "~lib/array/Array<*>#__set", "out
 /** By function, the one that called it on a shortest way from a root. */
 type Callers = Map<string, string | undefined>;
 
-/** An indirect call may reach any function in the table. */
+/** An indirect call may reach any function of its type in the table. */
 export function reachedFrom(module: binaryen.Module, roots: Iterable<string>, onCall?: OnCall): Callers {
   const callers: Callers = new Map([...roots].map((root) => [root, undefined]));
   for (const caller of callers.keys()) {
     ir.walkFunction(module, caller, (info, call) => {
       const direct = ir.calleeOf(info);
-      const indirect = info.id === binaryen.CallIndirectId ? ir.tableOf(module).values() : [];
+      const indirect = info.id === binaryen.CallIndirectId ? ir.targetsOf(module, info).values() : [];
       for (const callee of direct ? [onCall?.(direct, call) ?? direct] : indirect)
         if (!callers.has(callee)) callers.set(callee, caller);
     });

@@ -58,7 +58,8 @@ export function chooseContents(machine: Machine, wanted: readonly string[]): Con
     ),
     // The optimiser finds the rest. These run at boot, or count what nobody then reads.
     leftOut: [
-      ...(parts.includes("hotplug") ? [] : ["pm/hotplug", "pm/cpuoff"]),
+      ...(parts.includes("hotplug") ? [] : ["pm/hotplug", "pm/cpuoff", "pm/burst"]),
+      ...(parts.includes("qos") ? [] : ["pm/qos_handles"]),
       ...(parts.includes("sysfs") || parts.includes("inspect") ? [] : ["cpu_freq/stats"]),
       ...(hasDeepIdle ? [] : ["pm/menu"]),
     ],

@@ -9,8 +9,8 @@ import { apply, constant, operand, term, type Value } from "./operators.js";
 export interface Names {
   ofFunction(name: string): string;
   ofGlobal(name: string): string;
-  /** The functions of a type that an indirect call may reach, by their index. */
-  inTable(params: binaryen.Type, results: binaryen.Type): ReadonlyMap<number, string>;
+  /** The functions that an indirect call may reach, by their index. */
+  ofTargets(call: ir.Info): ReadonlyMap<number, string>;
 }
 
 interface Label {
@@ -186,7 +186,7 @@ class Translator {
     const values = this.inOrder([...(info.operands ?? []), info.target as ir.Expression]);
     const result = this.resultOf(type);
     this.say(`switch (${values.pop()?.text}) {`);
-    for (const [index, name] of this.names.inTable(info.params as binaryen.Type, info.results as binaryen.Type))
+    for (const [index, name] of this.names.ofTargets(info))
       this.say(`case ${index}: ${result ? `${result.text} = ` : ""}${name}(${listOf(values)}); break;`);
     this.lines.push("default: trap();", "}");
     return result ?? NOTHING;

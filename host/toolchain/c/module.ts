@@ -65,13 +65,7 @@ function namesIn(module: binaryen.Module): Names {
   return {
     ofFunction,
     ofGlobal: (name) => nameFor(`global ${name}`, name),
-    inTable: (params, results) =>
-      new Map(
-        [...ir.tableOf(module)].flatMap(([index, name]) => {
-          const func = ir.functionOf(module, name);
-          return func.params === params && func.results === results ? [[index, ofFunction(name)]] : [];
-        }),
-      ),
+    ofTargets: (call) => new Map([...ir.targetsOf(module, call)].map(([index, name]) => [index, ofFunction(name)])),
   };
 }
 

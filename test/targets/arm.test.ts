@@ -1,0 +1,92 @@
+import { readFileSync, statSync } from "node:fs";
+import { beforeAll, describe, expect, test } from "vitest";
+import { createSimulation } from "../../host/index.js";
+import { needsProgram } from "../support/environment.js";
+import { build, make, sharedFolder, withAltered } from "./support.js";
+
+const folder = sharedFolder();
+const STRICT = "CFLAGS=-Os -Wall -Wextra -Wpedantic -Werror";
+const duration = "15s";
+
+function needsArm(context) {
+  for (const program of ["make", "arm-none-eabi-gcc", "qemu-system-arm"]) needsProgram(context, program);
+}
+
+describe.each(["beagleboard", "bcm4908", "cppc"])("%s as C", (board) => {
+  const at = `${folder}/${board}`;
+  let report;
+  beforeAll(() => {
+    report = build([board, "--policy", "on-demand", "--target", "c", "--duration", duration, "-o", board], folder);
+  });
+
+  test("makes on ARM every write that the whole firmware makes in the simulator, over 1,000 transitions", async (context) => {
+    needsArm(context);
+    const writes: string[] = [];
+    const simulation = await createSimulation(board, {
+      policy: "on-demand",
+      duration,
+      onAccess: ({ direction, address, value }) =>
+        direction === "write" && writes.push(`${address.toString(16)} ${value.toString(16)}`),
+    });
+    const transitions = simulation.run().domains.reduce((sum, domain) => sum + domain.transitions, 0);
+    expect(transitions).toBeGreaterThanOrEqual(1000);
+    expect(report.trial).toEqual({ workload: "video", durationUs: 15_000_000, transitions });
+    expect(readFileSync(`${at}/replay/trace.txt`, "utf8").match(/(?<=^write\d+ ).*/gm)).toEqual(writes);
+
+    expect(make(at, "replay", STRICT)).toEqual({
+      status: 0,
+      output: expect.stringContaining(`the same as the WASM: ${writes.length} register writes`),
+    });
+  });
+
+  test("comes with its WASM, which gives the usual result under another workload", async () => {
+    const options = { workload: "bursty", duration: "2s" };
+    const built = await createSimulation(board, { ...options, image: `${at}/downclock.wasm` });
+    expect(built.run()).toEqual((await createSimulation(board, { ...options, policy: "on-demand" })).run());
+  });
+
+  if (board !== "beagleboard") return;
+
+  test("is at most 32 KiB of WASM, with all of OMAP power management", async () => {
+    expect(statSync(`${at}/downclock.wasm`).size).toBe(report.imageBytes);
+    expect(report.imageBytes).toBeLessThanOrEqual(32 * 1024);
+    const commands = [
+      "device enable i2c1",
+      "qos add player cpu-latency 300us",
+      "qos add bus i2c1 50us",
+      "device idle i2c1",
+      "qos remove player",
+    ];
+    const actions = commands.map((command, index) => ({ at: `${100 * index}ms`, do: command }));
+    const workload = { duration: "1s", tasks: [{ name: "a", period: "20ms", work: "1Mcycles" }], actions };
+    const built = await createSimulation(board, { workload, image: `${at}/downclock.wasm` });
+    expect(built.run()).toEqual((await createSimulation(board, { workload })).run());
+    expect(report.entries.map(({ name }) => name)).toEqual(expect.arrayContaining(["omapPmSetMinBusTput", "oppSet"]));
+  });
+
+  const flipLast = (kind: string) => (text: string) => {
+    const { 0: line, index } = [...text.matchAll(new RegExp(`^${kind}.*`, "gm"))].at(-1);
+    const flipped = line.slice(0, -1) + (Number.parseInt(line.at(-1), 16) ^ 1).toString(16);
+    return text.slice(0, index) + flipped + text.slice(index + line.length);
+  };
+  test.for([
+    ["one bit of the last write flipped", flipLast("write32")],
+    ["a write at another address", (text) => text.replace(/^write32 4/m, "write32 5")],
+    ["a write taken out", (text) => text.replace(/^write32.*\n/m, "")],
+    ["another result", (text) => text.replace(/^return 0/m, "return 1")],
+    ["its end cut off", (text) => text.replace(/end\n$/, "")],
+  ])("fails the replay of a trace with %s", ([, alter], context) => {
+    needsArm(context);
+    const { status, output } = withAltered(`${at}/replay/trace.txt`, alter, () => make(at, "replay", STRICT));
+    expect(output).toMatch(/replay\/trace.txt:\d+: the trace has ".*", and the firmware did/);
+    expect(status).not.toBe(0);
+  });
+
+  test.for(["-mcpu=cortex-a8", "-mcpu=cortex-m4 -mthumb"])(
+    "has an example port that compiles with %s",
+    (cpu, context) => {
+      needsArm(context);
+      expect(make(at, "-B", "port_example.o", `CPU=${cpu}`, STRICT)).toEqual({ status: 0, output: "" });
+    },
+  );
+});

@@ -1,0 +1,124 @@
+import { readFileSync } from "node:fs";
+import { beforeAll, describe, expect, test } from "vitest";
+import { createSimulation, loadBoard } from "../../host/index.js";
+import { readImage, withManifest } from "../../host/toolchain/manifest.js";
+import { downclock } from "../support/cli.js";
+import { root } from "../support/environment.js";
+import { scratchFile } from "../support/files.js";
+import { build, sharedFolder } from "./support.js";
+
+const folder = sharedFolder();
+const image = `${folder}/generic.wasm`;
+let report;
+let bytes: Buffer;
+
+beforeAll(() => {
+  report = build(
+    ["generic", "--policy", "on-demand", "--set", "max-freq=1.2GHz", "--duration", "2s", "-o", image],
+    folder,
+  );
+  bytes = readFileSync(image);
+});
+
+test("generic with on-demand is at most 16 KiB, and imports only what is documented", () => {
+  expect(report.imageBytes).toBe(bytes.length);
+  expect(bytes.length).toBeLessThanOrEqual(16 * 1024);
+  const imports = WebAssembly.Module.imports(new WebAssembly.Module(bytes)).map(({ name }) => name);
+  expect(imports.sort()).toEqual(["abort", "log", "maskInterrupts", "read32", "write32"]);
+});
+
+test("run --image gives the same result as run", () => {
+  const plain = downclock("run generic -w ramp --set max-freq=1.2GHz --json");
+  expect(plain.json().domains[0].transitions).toBeGreaterThan(10);
+  expect(downclock(["run", "generic", "-w", "ramp", "--image", image, "--json"]).stdout).toBe(plain.stdout);
+});
+
+test("the report measures each entry, and the memory that the file asks for holds its RAM", () => {
+  const costs = Object.fromEntries(report.entries.map(({ name, ...cost }) => [name, cost]));
+  // It compares a global with null.
+  expect(costs.isWorkPending.worstInstructions).toBe(3);
+  expect(costs.boot.calls).toBe(1);
+  expect(costs.interrupt.worstInstructions).toBeGreaterThan(costs.taskWake.worstInstructions);
+  expect(costs.cpuDepart).toEqual({ calls: 0, worstInstructions: 0 });
+  expect(report.codeBytes).toBeLessThan(report.imageBytes);
+  const env = new Proxy({}, { get: () => () => 0 });
+  const { memory } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { env }).exports;
+  expect(memory.buffer.byteLength).toBe(Math.ceil(report.ramBytes / 65_536) * 65_536);
+});
+
+test("an image stored in format 1 still runs", async () => {
+  const stored = await createSimulation("generic", {
+    image: `${root}/test/targets/fixtures/format-1.wasm`,
+    duration: "1s",
+  });
+  const { violations, domains } = stored.run();
+  expect(violations).toEqual([]);
+  expect(domains[0].transitions).toBeGreaterThan(10);
+});
+
+describe("run refuses", () => {
+  const run = async (options: object, board: unknown = "generic") =>
+    (await createSimulation(board, { image, duration: "50ms", ...options })).run();
+  const file = (content: Uint8Array | string) => ({ image: scratchFile("other.wasm", content) });
+  const changed = (at: number) => bytes.map((byte, index) => (index === at ? byte ^ 3 : byte));
+  const tuned = () =>
+    loadBoard("generic", { overlays: [scratchFile("a.overlay", "&pstate_0 { load-threshold = <70>; };")] });
+
+  test.each([
+    ["another board", () => run({}, "beagleboard"), 'built for the board "generic", not "beagleboard"'],
+    ["the same board with an overlay", () => run({}, tuned()), "another description of this board"],
+    ["another policy", () => run({ policy: "powersave" }), "has the policy on-demand baked in"],
+    ["another setting", () => run({ set: { "max-freq": "800MHz" } }), "has other settings baked in"],
+    ["a missing file", () => run({ image: `${folder}/generi.wasm` }), "generic.wasm"],
+    ["text", () => run(file("hello")), "is not an image"],
+    ["other WASM", () => run({ image: `${root}/dist/firmware/generic.wasm` }), "is not an image"],
+    ["half an image", () => run(file(bytes.subarray(0, 8000))), "is damaged"],
+    ["a changed byte of data", () => run(file(changed(bytes.indexOf("d\0o\0m\0")))), "is damaged"],
+    [
+      "another format",
+      () => run(file(changed(bytes.lastIndexOf("\x09downclock") + 10))),
+      "of format 2, and this version reads format 1",
+    ],
+    [
+      "too many tasks",
+      () =>
+        run({
+          workload: {
+            duration: "1s",
+            tasks: Array.from({ length: 40 }, (_, n) => ({ name: `t${n}`, work: "1Mcycles" })),
+          },
+        }),
+      "--max-tasks 44",
+    ],
+    [
+      "an action whose part is left out",
+      () => run({ workload: { duration: "1s", tasks: [], actions: [{ at: "0s", do: "qos add a cpu-latency 1ms" }] } }),
+      "--with qos",
+    ],
+  ])("%s", async (_name, action, message) => {
+    await expect(action()).rejects.toMatchObject({ name: "InputError", message: expect.stringContaining(message) });
+  });
+
+  test("nothing that repeats what is baked in", async () => {
+    expect(await run({ policy: "on-demand", set: { "max-freq": "1200MHz" } })).toEqual(await run({}));
+  });
+
+  test("no older image for its table alone, but warns", async () => {
+    const { manifest } = await readImage(image, bytes);
+    const bare = bytes.subarray(0, bytes.lastIndexOf("\x09downclock") - 4);
+    const older = file(await withManifest(bare, { ...manifest, downclock: "0.0.1", table: 0 }));
+    const { notes } = await createSimulation("generic", older);
+    expect(notes).toContainEqual(
+      expect.objectContaining({ message: expect.stringContaining("built by version 0.0.1") }),
+    );
+  });
+});
+
+test.each([
+  ["--with qoss", 'did you mean "qos"'],
+  ["--max-tasks 2", "--max-tasks 5"],
+  ["--policy-only --target wasm", "leave out --target wasm"],
+])("build refuses %s before it compiles", (flags, remedy) => {
+  const outcome = downclock(`build generic -o out ${flags}`, { cwd: folder });
+  expect(outcome).toMatchObject({ status: 2, stderr: expect.stringContaining(remedy) });
+});
