@@ -46,10 +46,11 @@ static uint64_t uptime_us(void)
 }
 
 /* The busiest CPU's since the last call. Zephyr's own figure is too coarse for some policies. */
-static uint32_t take_load_ppm(void)
+static uint32_t take_load_ppm(bool *has_idled)
 {
 	uint64_t busiest = 0;
 
+	*has_idled = false;
 	for (unsigned int cpu = 0; cpu < arch_num_cpus(); cpu++) {
 		k_thread_runtime_stats_t now;
 
@@ -58,6 +59,7 @@ static uint32_t take_load_ppm(void)
 		uint64_t all = now.execution_cycles - earlier[cpu].execution_cycles;
 
 		busiest = MAX(busiest, all > 0 ? busy * FULL_LOAD_PPM / all : 0);
+		*has_idled = *has_idled || busy < all;
 		earlier[cpu] = now;
 	}
 	return (uint32_t)MIN(busiest, FULL_LOAD_PPM);
@@ -80,7 +82,10 @@ int cpu_freq_policy_select_pstate(const struct pstate **pstate_out)
 	k_spinlock_key_t key = k_spin_lock(&lock);
 
 	if (!has_chosen || arch_num_cpus() == 1) {
-		choice = downclock_policy_select(DOMAIN, uptime_us(), take_load_ppm(), current);
+		bool has_idled;
+		uint32_t load_ppm = take_load_ppm(&has_idled);
+
+		choice = downclock_policy_select(DOMAIN, uptime_us(), load_ppm, has_idled, current);
 		has_chosen = true;
 	}
 	int32_t index = choice;
@@ -128,8 +133,9 @@ void downclock_port_fatal(void)
 static int start_policy(void)
 {
 	int error = downclock_boot();
+	bool has_idled;
 
-	take_load_ppm();
+	take_load_ppm(&has_idled);
 	return error ? error : downclock_policy_start(DOMAIN, uptime_us(), current);
 }
 

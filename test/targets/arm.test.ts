@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
 import { createSimulation } from "../../host/index.js";
+import type { BuildReport } from "../../host/report/build.js";
 import { needsProgram } from "../support/environment.js";
 import { build, make, sharedFolder, withAltered } from "./support.js";
 
@@ -14,7 +15,7 @@ function needsArm(context) {
 
 describe.each(["beagleboard", "bcm4908", "cppc"])("%s as C", (board) => {
   const at = `${folder}/${board}`;
-  let report;
+  let report: BuildReport;
   beforeAll(() => {
     report = build([board, "--policy", "on-demand", "--target", "c", "--duration", duration, "-o", board], folder);
   });

@@ -1,10 +1,17 @@
-import { readdirSync } from "node:fs";
 import binaryen from "binaryen";
 import { expect, test } from "vitest";
+import { catalogOf } from "../../host/firmware/catalog.js";
+import { buildBootTable } from "../../host/machine/boot-table.js";
+import { prebuiltImage } from "../../host/node/images.js";
 import { refuseAllocation, refuseImports } from "../../host/toolchain/bake/audit.js";
+import { bake, compileForBaking } from "../../host/toolchain/bake/index.js";
 import { ALLOCATE } from "../../host/toolchain/bake/memory.js";
-import { downclock } from "../support/cli.js";
-import { refusal, scratchFolder } from "../support/files.js";
+import { POLICY_ONLY } from "../../host/toolchain/bake/recipe.js";
+import { onBaselineTier } from "../../host/toolchain/baseline-tier.js";
+import { CORE, entriesOf } from "../../host/toolchain/entries.js";
+import { openPolicyFile } from "../../host/toolchain/policy-file.js";
+import { refusal, scratchFile } from "../support/files.js";
+import { openBoard } from "../support/machine.js";
 
 const policyWith = (statement: string) => `
 import { Policy, PState, Sample, Table } from "downclock/assembly";
@@ -17,22 +24,24 @@ export class Planted extends Policy {
   }
 }`;
 
-test.each([
-  [
-    "generic -o out",
-    "this.seen.push(1);",
-    /(interrupt|idleExit|taskWake) can reach the allocator from Planted#select in planted.ts.*→ Governor#choose/s,
-  ],
-  [
-    "generic --policy-only -o out",
-    "if (Math.random() > 0.5) return table.slowest;",
-    /would import env.seed.*Math.random/s,
-  ],
-])("build %s fails on a policy with %s", (words, statement, message) => {
-  const cwd = scratchFolder({ "planted.ts": policyWith(statement) });
-  const outcome = downclock(`build ${words} --policy ./planted.ts`, { cwd });
-  expect(outcome).toMatchObject({ status: 2, stdout: "", stderr: expect.stringMatching(message) });
-  expect(readdirSync(cwd)).toEqual(["planted.ts"]);
+async function bakePlanted(image: string, statement: string) {
+  const file = openPolicyFile(scratchFile("planted.ts", policyWith(statement)), {});
+  const catalog = catalogOf(prebuiltImage("generic"));
+  const { bytes } = buildBootTable(openBoard("generic"), catalog, {}, { maxTasks: 1, isWatched: false });
+  const entries = entriesOf(image).flatMap(({ name, part }) => (part === CORE ? name : []));
+  const { wasm } = await compileForBaking(image, [file]);
+  return refusal(() => bake(wasm, { table: bytes, entries, policies: [], leftOut: [] }));
+}
+
+test("an allocation planted in a policy fails the build, with the way to it", async () => {
+  const { message, snippet } = await onBaselineTier(() => bakePlanted("generic", "this.seen.push(1);"));
+  expect(message).toMatch(/can reach the allocator from Planted#select in .*planted.ts/);
+  expect(snippet).toMatch(/→ Governor#choose.*→ Array<u32>#push.*→ allocate$/s);
+});
+
+test("an import planted in a policy fails the build", async () => {
+  const { message } = await onBaselineTier(() => bakePlanted(POLICY_ONLY, 'trace("here");'));
+  expect(message).toMatch(/would import env.trace from Planted#select/);
 });
 
 const moduleWith = (text: string) =>

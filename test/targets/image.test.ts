@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
 import { createSimulation, loadBoard } from "../../host/index.js";
+import type { BuildReport } from "../../host/report/build.js";
 import { readImage, withManifest } from "../../host/toolchain/manifest.js";
 import { downclock } from "../support/cli.js";
 import { root } from "../support/environment.js";
@@ -9,7 +10,7 @@ import { build, sharedFolder } from "./support.js";
 
 const folder = sharedFolder();
 const image = `${folder}/generic.wasm`;
-let report;
+let report: BuildReport;
 let bytes: Buffer;
 
 beforeAll(() => {
@@ -115,7 +116,7 @@ describe("run refuses", () => {
 });
 
 test.each([
-  ["--with qoss", 'did you mean "qos"'],
+  ["--with qoss", "did you mean qos?"],
   ["--max-tasks 2", "--max-tasks 5"],
   ["--policy-only --target wasm", "leave out --target wasm"],
 ])("build refuses %s before it compiles", (flags, remedy) => {

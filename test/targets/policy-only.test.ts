@@ -34,9 +34,7 @@ test("a user's policy makes, through the Zephyr adapter, the choices that it mad
       .map(Number),
   ).toEqual(choices);
 
-  const same = { status: 0, output: `the same as the WASM: ${choices.length} choices\n` };
-  expect(check(context, STRICT)).toEqual(same);
-  expect(check(context, "-B", "HOST_CFLAGS=-O0 -DCONFIG_MP_MAX_NUM_CPUS=4")).toEqual(same);
+  expect(check(context, STRICT)).toEqual({ status: 0, output: `the same as the WASM: ${choices.length} choices\n` });
 });
 
 test("the check fails on an altered choice", (context) => {

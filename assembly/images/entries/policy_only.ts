@@ -35,10 +35,10 @@ export function policyStart(domain: i32, nowUs: u64, current: i32): Errno {
 }
 
 /**
- * The p-state to go to, within min-freq and max-freq; or EINVAL. Call it once every interval. `loadPpm` is the busiest
- * CPU's share of the time since the last call, in parts per million, and `current` the p-state that it was spent in.
+ * The p-state to go to, within min-freq and max-freq; or EINVAL. Call it once every interval, and say of the time since
+ * the last call: the busiest CPU's load in parts per million, whether any CPU idled, and the p-state that it ended in.
  */
-export function policySelect(domain: i32, nowUs: u64, loadPpm: u32, current: i32): i32 {
+export function policySelect(domain: i32, nowUs: u64, loadPpm: u32, hasIdled: bool, current: i32): i32 {
   if (!exists(domain, current) || loadPpm > FULL_LOAD_PPM) return Errno.EINVAL;
   const governor = governors[domain];
   const lastUs = governor.sample.nowUs;
@@ -53,6 +53,7 @@ export function policySelect(domain: i32, nowUs: u64, loadPpm: u32, current: i32
   }
   governor.measure(Reason.Tick, nowUs * NS_PER_US, null);
   governor.sample.loadPpm = loadPpm;
+  governor.sample.hasIdled = hasIdled;
   const error = governor.choose();
   return error ? error : governor.target.index;
 }

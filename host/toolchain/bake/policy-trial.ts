@@ -1,5 +1,6 @@
 // The trial of a policy on its own: it is put the ticks of a simulated run, as the Zephyr adapter would put them.
 
+import type { Board } from "../../board/board.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import { NO_HARDWARE } from "../../firmware/catalog.js";
 import { type Entries, Firmware } from "../../firmware/firmware.js";
@@ -13,7 +14,7 @@ import type { Recorder } from "./recorder.js";
 interface PolicyEntries extends Pick<Entries, "memory" | "reserveBoardTable"> {
   boot(): number;
   policyStart(domain: number, nowUs: bigint, current: number): number;
-  policySelect(domain: number, nowUs: bigint, loadPpm: number, current: number): number;
+  policySelect(domain: number, nowUs: bigint, loadPpm: number, hasIdled: number, current: number): number;
 }
 
 /** What such a build cannot measure as the whole firmware does, by the sample's field. */
@@ -41,17 +42,20 @@ export function tryPolicy(
   }
   link(module, recorder);
   const { entries } = new Firmware<PolicyEntries>(module, NO_HARDWARE, () => {});
-  const indexOf = (hz: number): number => whole.setup.board.domains[0]?.pstates.findIndex((one) => one.hz === hz) ?? 0;
+  const domain = whole.setup.board.domains[0] as Board["domains"][number];
+  const indexOf = (hz: number): number => domain.pstates.findIndex((one) => one.hz === hz);
   const startUs = first.timeUs - first.elapsedUs;
   entries.boot();
   entries.policyStart(0, BigInt(startUs), 0);
 
   let differences = 0;
-  const lines = ticks.map(({ timeUs, loadPercent, currentHz, targetHz }) => {
+  const lines = ticks.map(({ timeUs, loadPercent, hasIdled, currentHz, targetHz }) => {
     const [loadPpm, current] = [Math.round(loadPercent * 10_000), indexOf(currentHz)];
-    const choice = entries.policySelect(0, BigInt(timeUs), loadPpm, current);
+    // The adapter tells that a CPU has idled by its load.
+    const idled = Number(loadPercent < 100 || (hasIdled && domain.cpus.length > 1));
+    const choice = entries.policySelect(0, BigInt(timeUs), loadPpm, idled, current);
     if (choice !== indexOf(targetHz)) differences++;
-    return `tick ${timeUs} ${loadPpm} ${current} ${choice}`;
+    return `tick ${timeUs} ${loadPpm} ${idled} ${current} ${choice}`;
   });
 
   const messages = [

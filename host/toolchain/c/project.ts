@@ -60,6 +60,7 @@ function filler(project: Project, kind: "firmware" | "policy"): (path: string) =
     tables: tables.join("\n"),
     cpus: board.cpus.length,
     domains: board.domains.length,
+    domainCpus: board.domains[0]?.cpus.length ?? 0,
     pstates: pstates.length,
     pstateList: pstates.map((_, index) => `&pstates[${index}]`).join(", "),
     fastestMhz: Math.ceil(Math.max(...board.domains.map((domain) => domain.pstates[0]?.hz ?? 0)) / 1e6),

@@ -1,7 +1,7 @@
 /*
  * {{banner}}
  * Plays Zephyr's cpu_freq to the adapter, from decisions.txt. That starts with "start TIME_US", has a line
- * "tick TIME_US LOAD_PPM CURRENT CHOICE" for each decision of the WASM's, and ends with "end".
+ * "tick TIME_US LOAD_PPM HAS_IDLED CURRENT CHOICE" for each decision of the WASM's, and ends with "end".
  */
 #include <inttypes.h>
 #include <string.h>
@@ -15,7 +15,7 @@ extern int (*const sys_init)(void);
 struct pstate pstates[{{pstates}}];
 
 static int64_t now_us;
-static k_thread_runtime_stats_t cycles;
+static k_thread_runtime_stats_t cycles[CONFIG_MP_MAX_NUM_CPUS];
 static const struct pstate *applied;
 
 int64_t k_uptime_ticks(void)
@@ -23,12 +23,19 @@ int64_t k_uptime_ticks(void)
 	return now_us;
 }
 
-/* The last CPU has the recorded load, and any others idle. */
 int k_thread_runtime_stats_cpu_get(int cpu, k_thread_runtime_stats_t *stats)
 {
-	*stats = cycles;
-	stats->total_cycles = cpu == arch_num_cpus() - 1 ? cycles.total_cycles : 0;
+	*stats = cycles[cpu];
 	return 0;
+}
+
+/* The last CPU is the busiest. */
+static void work(unsigned load_ppm, unsigned has_idled)
+{
+	for (int cpu = 0; cpu < arch_num_cpus(); cpu++) {
+		cycles[cpu].execution_cycles += CYCLES_A_TICK;
+		cycles[cpu].total_cycles += has_idled && cpu < arch_num_cpus() - 1 ? load_ppm / 2 : load_ppm;
+	}
 }
 
 int cpu_freq_pstate_set(const struct pstate *state)
@@ -53,7 +60,7 @@ static int tick(void)
 
 int main(void)
 {
-	unsigned ticks = 0, load_ppm, current;
+	unsigned ticks = 0, load_ppm, has_idled, current;
 	int expected;
 	char last[8] = "";
 
@@ -61,12 +68,11 @@ int main(void)
 		fprintf(stderr, "check/decisions.txt:1: the policy did not start\n");
 		return 1;
 	}
-	while (scanf(" tick %" SCNd64 " %u %u %d", &now_us, &load_ppm, &current, &expected) == 4 &&
+	while (scanf(" tick %" SCNd64 " %u %u %u %d", &now_us, &load_ppm, &has_idled, &current, &expected) == 5 &&
 	       current < ARRAY_SIZE(pstates)) {
 		/* In the recorded run a limit, or a slow transition, may have overruled the last choice. */
 		cpu_freq_policy_pstate_set(&pstates[current]);
-		cycles.execution_cycles += CYCLES_A_TICK;
-		cycles.total_cycles += load_ppm;
+		work(load_ppm, has_idled);
 
 		int chosen = tick();
 

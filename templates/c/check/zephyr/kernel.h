@@ -10,9 +10,7 @@
 #include <stdlib.h>
 
 #define CONFIG_CPU_FREQ_INTERVAL_MS (({{intervalUs}} + 999) / 1000)
-#ifndef CONFIG_MP_MAX_NUM_CPUS
-#define CONFIG_MP_MAX_NUM_CPUS 1
-#endif
+#define CONFIG_MP_MAX_NUM_CPUS {{domainCpus}}
 
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
 #define BUILD_ASSERT _Static_assert
