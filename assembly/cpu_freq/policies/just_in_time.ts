@@ -12,7 +12,7 @@ const PATIENCE: i64 = 8;
 /**
  * Learns each task's work and period from its wake-ups, and ends its jobs just in time, as cheaply as the table allows.
  *
- * No hook tells a deadline, so it keeps two promises in its place: a periodic task is done before it wakes again,
+ * No hook tells a deadline, so it aims at two things in its place: a periodic task is done before it wakes again,
  * and no job falls more than `max-lag` behind where it would be at the top speed.
  */
 export class JustInTime extends Policy {
@@ -35,6 +35,7 @@ export class JustInTime extends Policy {
   private readonly prices: Prices = new Prices();
   private readonly terms: Terms = new Terms();
   private choice: PState | null = null;
+  /** When it last had work. */
   private busyUs: i64 = 0;
   /** Run at the present p-state since it was last the right one. */
   private overpaidCycles: i64 = 0;
@@ -119,10 +120,11 @@ export class JustInTime extends Policy {
   private whileIdle(held: PState, sample: Sample, table: Table): PState {
     const idleUs = i64(sample.nowUs) - this.busyUs;
     const breakEvenUs = this.prices.breakEvenUs(held, sample.floor, table);
-    if (breakEvenUs < i64(table.sleepResidencyUs) && this.tickIn(breakEvenUs - idleUs)) return held;
+    const slowsBeforeSleep = breakEvenUs < i64(table.sleepResidencyUs);
+    if (slowsBeforeSleep && this.tickIn(breakEvenUs - idleUs)) return held;
     // cpuidle goes by the next timer. With none, it would take a sleep too deep for work that is about to come.
     if (table.sleepResidencyUs < u32.MAX_VALUE) this.tickIn(PATIENCE * this.prices.gapUs - idleUs);
-    return breakEvenUs < i64(table.sleepResidencyUs) ? sample.floor : held;
+    return slowsBeforeSleep ? sample.floor : held;
   }
 
   /** False if that is too soon. */
