@@ -16,5 +16,5 @@ export declare function delayUs(microseconds: u32): void;
 /** Masks or unmasks this CPU's interrupts, and says whether they were masked before. */
 export declare function maskInterrupts(masked: bool): bool;
 
-/** One line. In `format`, %u is a number, %k a frequency in kHz and %e an errno. */
+/** One line. In `format`, %u is a number, %k a frequency in kHz, %v a voltage in µV and %e an errno. */
 export declare function log(level: u32, format: string, first: u32, second: u32, third: u32): void;

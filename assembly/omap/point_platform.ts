@@ -50,7 +50,7 @@ export class OmapPointPlatform extends PointPlatform {
 
 function checkOn(clock: Scalable, khz: u32, microvolts: u32): Errno {
   if (microvolts !== DONT_CARE && !clock.canSupply(microvolts))
-    return refuse("%u µV is outside the supply's range", microvolts);
+    return refuse("%v is outside the supply's range", microvolts);
   if (khz === DONT_CARE) return Errno.OK;
   const point = clock.points.at(clock.pointFor(khz));
   if (point.khz !== khz) return refuse("there is no point at %k; the nearest is %k", khz, point.khz);
@@ -58,7 +58,7 @@ function checkOn(clock: Scalable, khz: u32, microvolts: u32): Errno {
 }
 
 function checkCarries(microvolts: u32, khz: u32, needed: u32): Errno {
-  return microvolts === DONT_CARE || microvolts >= needed ? Errno.OK : refuse("%k needs %u µV", khz, needed);
+  return microvolts === DONT_CARE || microvolts >= needed ? Errno.OK : refuse("%k needs %v", khz, needed);
 }
 
 function refuse(format: string, first: u32, second: u32 = 0): Errno {

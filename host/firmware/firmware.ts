@@ -1,5 +1,5 @@
 import { type ASUtil, instantiateSync } from "@assemblyscript/loader";
-import { formatHz } from "../common/units.js";
+import { formatHz, formatVolts } from "../common/units.js";
 import type { RtosHooks } from "../sim/rtos.js";
 import type { CpuCtrlEntries, SysfsEntries } from "./control-entries.js";
 import { linkerOf } from "./image.js";
@@ -128,9 +128,10 @@ export class Firmware<Exports extends Pick<Entries, "memory" | "reserveBoardTabl
 }
 
 function formatLogLine(format: string, values: number[]): string {
-  return format.replace(/%([uke])/g, (_, kind: string) => {
+  return format.replace(/%([ukve])/g, (_, kind: string) => {
     const value = values.shift() ?? 0;
     if (kind === "e") return errnoName(value);
+    if (kind === "v") return formatVolts(value >>> 0);
     return kind === "k" ? formatHz((value >>> 0) * 1000) : String(value >>> 0);
   });
 }

@@ -199,7 +199,7 @@ static inline void put_number(struct line *line, const char *before, u32 value, 
 	}
 }
 
-/* The format is UTF-16, after its size. %u is a number, %k a frequency and %e an errno. */
+/* The format is UTF-16, after its size. %u is a number, %k a frequency, %v a voltage and %e an errno. */
 static inline void env_log(u32 level, u32 format, u32 first, u32 second, u32 third)
 {
 	const u32 end = format + load32(format - 4);
@@ -209,8 +209,8 @@ static inline void env_log(u32 level, u32 format, u32 first, u32 second, u32 thi
 	for (; format < end; format += 2) {
 		u32 kind = load16(format) == '%' && format + 2 < end ? load16(format + 2) : 0;
 
-		if (kind == 'u' || kind == 'k') {
-			put_number(&line, "", first, kind == 'k' ? " kHz" : "");
+		if (kind == 'u' || kind == 'k' || kind == 'v') {
+			put_number(&line, "", first, kind == 'k' ? " kHz" : kind == 'v' ? " uV" : "");
 		} else if (kind == 'e') {
 			put_number(&line, first ? "error -" : "error ", 0 - first, "");
 		} else {

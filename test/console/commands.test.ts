@@ -216,7 +216,7 @@ test.each([
   ["opp register a mpu", /not PARAMETER=VALUE/, /mpu=500MHz/],
   ["opp register a mpu=500MHz mpu=250MHz", /cannot be/, /once/],
   ["opp register a mpu=333MHz", /no p-state at 333 MHz/, /change the value/],
-  ["opp register a mpu=600MHz vdd1=1V", /600 MHz needs/, /change the value/],
+  ["opp register a mpu=600MHz vdd1=1V", /^600 MHz needs 1\.350 V$/, /change the value/],
   ["md 48004a40", /has no 0x/, /0x48004a40/],
   ["md 0x48004a41", /no register is at/, /docs/],
   ["mw PM_PWSTCTRL_DSS 0x1_0000_0000", /cannot be/, /4294967295/],

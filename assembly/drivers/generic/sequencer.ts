@@ -33,7 +33,7 @@ export class Sequencer extends DelayedWork {
       const state = table.at(index);
       if (state.microvolts !== 0) microvolts = state.microvolts;
       if (microvolts < regulator.minMicrovolts || microvolts > regulator.maxMicrovolts) {
-        logError("generic: domain %u cannot supply %u µV for %k", this.domain, microvolts, state.khz);
+        logError("generic: domain %u cannot supply %v for %k", this.domain, microvolts, state.khz);
         return Errno.EINVAL;
       }
       this.voltages.push(microvolts);

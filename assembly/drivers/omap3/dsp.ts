@@ -26,7 +26,7 @@ export class DspClock extends Scalable {
       const point = this.points.at(index);
       const dividers = this.dpll.solve(u64(point.khz) * 1000);
       if (dividers === null || !this.canSupply(point.microvolts)) {
-        logError("omap3: cannot run the DSP at %k on %u µV", point.khz, point.microvolts);
+        logError("omap3: cannot run the DSP at %k on %v", point.khz, point.microvolts);
         return Errno.EINVAL;
       }
       this.dividers.push(dividers);

@@ -27,7 +27,7 @@ export class Omap3PStateDriver extends PStateDriver {
       const state = table.at(index);
       const dividers = this.dpll.solve(state.hz);
       if (dividers === null || !this.supply.vdd1.canSupply(state.microvolts)) {
-        logError("omap3: cannot make %k on %u µV", state.khz, state.microvolts);
+        logError("omap3: cannot make %k on %v", state.khz, state.microvolts);
         return Errno.EINVAL;
       }
       this.dividers.push(dividers);

@@ -97,9 +97,9 @@ function narrowed(values: readonly Value[], access: string): bigint[] {
 function asInC(format: string, values: Value[]): string {
   return format
     .replace(/[^ -~]/g, "?")
-    .replace(/%([uke])/g, (_, kind: string) => {
+    .replace(/%([ukve])/g, (_, kind: string) => {
       const value = Number(values.shift() ?? 0);
-      return kind === "e" ? `error ${value}` : `${value >>> 0}${kind === "k" ? " kHz" : ""}`;
+      return kind === "e" ? `error ${value}` : `${value >>> 0}${{ k: " kHz", v: " uV" }[kind] ?? ""}`;
     })
     .slice(0, 127);
 }
