@@ -112,6 +112,7 @@ export async function host() {
         testing: "host/testing/index.ts",
         build: "host/library/build.ts",
         compile: "host/toolchain/compile.ts",
+        "stress-worker": "host/library/stress/worker.ts",
         "tune-worker": "host/library/tune/worker.ts",
       },
       outdir: "dist/host",

@@ -185,10 +185,13 @@ export class Domain {
   applyTarget(): void {
     const transition = this.transition;
     irqLock();
+    // An interrupt may queue this again just as it begins, so a second run can find a transition under way.
     const isNeeded = this.needsTransition;
-    this.isChanging = isNeeded;
-    transition.from = this.governor.current;
-    transition.to = this.governor.target;
+    if (isNeeded) {
+      this.isChanging = true;
+      transition.from = this.governor.current;
+      transition.to = this.governor.target;
+    }
     irqUnlock();
     if (!isNeeded) return;
 

@@ -13,6 +13,7 @@ import { addPstatesCommands } from "./commands/pstates.js";
 import { addRecordCommand } from "./commands/record.js";
 import { addRunCommand } from "./commands/run.js";
 import { addShellCommand } from "./commands/shell.js";
+import { addStressCommand } from "./commands/stress.js";
 import { addTuneCommand } from "./commands/tune.js";
 import { Exit, examples, type Outcome } from "./shared.js";
 import { explainUsageError, formatForCommandLine } from "./usage.js";
@@ -35,6 +36,7 @@ function createProgram(outcome: Outcome): Command {
   addRunCommand(program, outcome);
   addCompareCommand(program, outcome);
   addTuneCommand(program, outcome);
+  addStressCommand(program, outcome);
   addShellCommand(program, outcome);
   addPstatesCommands(program, outcome);
   addPortCommand(program, outcome);

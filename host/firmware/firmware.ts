@@ -11,6 +11,8 @@ export interface Hardware {
   read64(high: number, low: number): bigint;
   write64(high: number, low: number, value: bigint): void;
   delay(ns: number): void;
+  /** The firmware has just let interrupts in. */
+  onUnmask?(): void;
   /** What a policy's Math.random starts from. Left out, it is fixed, so that a run repeats. */
   readonly seed?: number;
 }
@@ -96,6 +98,7 @@ export class Firmware<Exports extends Pick<Entries, "memory" | "reserveBoardTabl
       maskInterrupts: (masked: number): number => {
         const wasMasked = this.isMasked;
         this.isMasked = masked !== 0;
+        if (masked === 0) hardware.onUnmask?.();
         return wasMasked ? 1 : 0;
       },
       log: (level: number, format: number, ...values: number[]): void =>

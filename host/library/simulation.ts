@@ -18,6 +18,7 @@ import {
   toExpectations,
   toFitOptions,
   toSettings,
+  withFaults,
 } from "./options.js";
 import { descriptionOf, imageFor, inImage, namedPolicy, type PolicyDescription } from "./policies.js";
 import { workloadOf } from "./workloads.js";
@@ -97,7 +98,7 @@ export async function bootSimulation(
 
 export function planOf(board: Board, workload: Workload, options: SimulationOptions): Plan {
   const durationNs = given("duration", options.duration, parseDuration)?.value;
-  return workload.plan(insideOf(board).board, durationNs, toFitOptions(options));
+  return withFaults(workload.plan(insideOf(board).board, durationNs, toFitOptions(options)), options);
 }
 
 /** For the package's own commands. */

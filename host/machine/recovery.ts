@@ -31,6 +31,7 @@ export class Recovery {
   /** When the last demand was met. */
   recoveredNs: number | undefined = undefined;
   private unmet: Demand[];
+  private endNs: number;
   private readonly nextLook: Alarm;
   /** By domain: the looks in a row at which the firmware was wrong about its rate. */
   private readonly delusions: number[];
@@ -41,6 +42,7 @@ export class Recovery {
   ) {
     const { platform, board } = rig;
     const zones = board.heat?.zones ?? [];
+    this.endNs = startNs + PATIENCE_NS;
     this.delusions = platform.domains.map(() => 0);
     this.unmet = [
       this.timersTick(),
@@ -71,8 +73,9 @@ export class Recovery {
     for (const domain of this.delusions.keys()) this.checkBelief(domain);
     this.unmet = this.unmet.filter((demand) => demand() !== undefined);
     if (this.unmet.length === 0) this.recoveredNs ??= clock.nowNs;
-    const overNs = clock.nowNs - this.startNs - PATIENCE_NS;
-    if (overNs < 0 || overNs < 2 * this.longestPeriodNs()) this.nextLook.setIn(LOOK_EVERY_NS);
+    // The period is asked for last, as a command may have changed it meanwhile.
+    if (clock.nowNs >= this.endNs) this.endNs = this.startNs + PATIENCE_NS + 2 * this.longestPeriodNs();
+    if (clock.nowNs < this.endNs) this.nextLook.setIn(LOOK_EVERY_NS);
     else if (this.unmet[0]) this.fail(this.unmet[0]() as string);
   }
 

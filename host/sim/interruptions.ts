@@ -6,7 +6,7 @@ import type { Rtos } from "./rtos.js";
  * The bus as the firmware finds it under the `interrupt` fault, which may strike after each access and wait, and as the
  * mask is lifted. Without that fault it is the bus itself.
  */
-export function withInterruptions({ bus, faults }: Platform, rtos: () => Rtos): Hardware & { onUnmask?(): void } {
+export function withInterruptions({ bus, faults }: Platform, rtos: () => Rtos): Hardware {
   const chance = faults.onReading("interrupt");
   const planned = faults.planned.filter(({ kind }) => kind === "interrupt");
   if (planned.length === 0) return bus;

@@ -10,7 +10,7 @@ const MEANINGS = {
   CPUS: "How many CPUs there are",
   COUNTER: "Counts up from reset, and wraps",
   COUNTER_RATE: "Its rate; 0 if it counts CPU 0's clock",
-  COUNTDOWN: "Sets PENDING after this many counts, once; 0 stops it",
+  COUNTDOWN: "Sets PENDING after this many counts; 0 stops it",
   REPEAT: "Counts until the timer expires again, if COUNTDOWN is not written first; 0 for never",
   ENABLE: "Lets the interrupt reach CPU 0",
   PENDING: "The countdown has ended",

@@ -73,7 +73,8 @@ export class Channel {
   pauseNs(): u64 {
     const latencyNs = max(u64(this.record.latencyUs) * NS_PER_US, SHORTEST_PAUSE_NS);
     const waitedNs = uptimeNs() - this.rungNs;
-    if (waitedNs >= PATIENCE * latencyNs) return 0;
+    // An interrupt may have come since the caller polled, so it is not given up on without another look.
+    if (waitedNs >= PATIENCE * latencyNs) return this.STATUS.read() & COMPLETE ? SHORTEST_PAUSE_NS : 0;
     if (waitedNs < latencyNs) return latencyNs - waitedNs;
     return min(max(waitedNs - latencyNs, SHORTEST_PAUSE_NS), PATIENCE * latencyNs - waitedNs);
   }

@@ -9,9 +9,11 @@ const MARGIN_NS: u64 = 1_000_000;
 export class Wait {
   private dueNs: u64 = 0;
   private timeoutNs: u64 = 0;
+  private isLastLook: bool = false;
 
   begin(expectedNs: u64): void {
     const nowNs = uptimeNs();
+    this.isLastLook = false;
     this.dueNs = nowNs + expectedNs;
     this.timeoutNs = nowNs + PATIENCE * expectedNs + MARGIN_NS;
   }
@@ -19,7 +21,10 @@ export class Wait {
   /** The time until the next look, or 0 if it has timed out. */
   nextPauseNs(): u64 {
     const nowNs = uptimeNs();
-    if (nowNs >= this.timeoutNs) return 0;
+    if (this.isLastLook) return 0;
+    // An interrupt may have come since the caller looked, so only a look that begins after the timeout can fail.
+    this.isLastLook = nowNs >= this.timeoutNs;
+    if (this.isLastLook) return SHORTEST_PAUSE_NS;
     if (nowNs < this.dueNs) return this.dueNs - nowNs;
     return min(max(nowNs - this.dueNs, SHORTEST_PAUSE_NS), this.timeoutNs - nowNs);
   }

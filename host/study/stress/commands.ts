@@ -1,4 +1,4 @@
-import type { Board } from "../../board/board.js";
+import type { Board, PStateDescription } from "../../board/board.js";
 import type { Dice } from "./dice.js";
 
 type Maker = (dice: Dice) => string;
@@ -16,7 +16,7 @@ export function commandMakers(board: Board, governors: readonly string[]): Maker
   return [
     ...frequencyCommands(board, governors),
     (dice) => `load ${dice.pick([0, 10, 50, 100])}`,
-    ...requestCommands("cpu-latency", (dice) => `${dice.magnitude(1, 50_000)}us`),
+    requestCommand("cpu-latency", (dice) => `${dice.magnitude(1, 50_000)}us`),
     ...(board.omap ? omapCommands(board.omap) : []),
     ...(board.cpus.length > 1 ? hotplugCommands(board.cpus.length) : []),
     ...(board.heat ? HEAT_COMMANDS : []),
@@ -28,7 +28,9 @@ export function commandMakers(board: Board, governors: readonly string[]): Maker
 function frequencyCommands({ domains }: Board, governors: readonly string[]): Maker[] {
   const setRate = (file: string) => (dice: Dice) => {
     const { cpus, pstates } = dice.pick(domains);
-    return `echo ${Math.floor(dice.pick(pstates).hz / 1000)} > cpu${cpus[0]}/cpufreq/${file}`;
+    // The slowest may take another path through the driver, as may the fastest.
+    const { hz } = dice.pick([pstates[0], pstates.at(-1), dice.pick(pstates), dice.pick(pstates)]) as PStateDescription;
+    return `echo ${Math.floor(hz / 1000)} > cpu${cpus[0]}/cpufreq/${file}`;
   };
   const setGovernor: Maker = (dice) => `echo ${dice.pick(governors)} > cpufreq/policy*/scaling_governor`;
   return [
@@ -40,33 +42,33 @@ function frequencyCommands({ domains }: Board, governors: readonly string[]): Ma
   ];
 }
 
-function requestCommands(target: string, value: Maker): Maker[] {
+function requestCommand(target: string, value: Maker): Maker {
   const timeout = (dice: Dice): string => (dice.chance(0.3) ? ` --timeout ${dice.whole(1, 100)}ms` : "");
-  return [
-    (dice) => `qos add ${target} ${target} ${value(dice)}${timeout(dice)}`,
-    (dice) => (dice.chance(0.5) ? `qos remove ${target}` : `qos update ${target} ${value(dice)}${timeout(dice)}`),
-  ];
+  return (dice) => {
+    const verb = dice.pick([`add ${target}`, `add ${target}`, "update", "remove"]);
+    return `qos ${verb} ${target}${verb === "remove" ? "" : ` ${value(dice)}${timeout(dice)}`}`;
+  };
 }
 
 function omapCommands({ operatingPoints }: NonNullable<Board["omap"]>): Maker[] {
   return [
-    (dice) => `device enable ${dice.pick(OMAP_DEVICES)}`,
-    (dice) => `device ${dice.pick(["idle", "shutdown"])} ${dice.pick(OMAP_DEVICES)}`,
+    (dice) => `device ${dice.pick(["enable", "enable", "idle", "shutdown"])} ${dice.pick(OMAP_DEVICES)}`,
     (dice) => `i2c read i2c${dice.whole(1, 3)} 0x50 ${dice.magnitude(1, 256)}`,
     (dice) => dice.pick(["opp clear", ...operatingPoints.map(({ name }) => `opp set ${name}`)]),
     (dice) => `echo ${dice.whole(0, 1)} > /sys/kernel/debug/pm_debug/enable_off_mode`,
-    ...requestCommands("dsp-opp", (dice) => String(dice.whole(1, 5))),
-    ...requestCommands("bus-throughput", (dice) => `${dice.whole(1, 800)}MB/s`),
+    requestCommand("dsp-opp", (dice) => String(dice.whole(1, 5))),
+    requestCommand("bus-throughput", (dice) => `${dice.whole(1, 800)}MB/s`),
   ];
 }
 
 function hotplugCommands(cpus: number): Maker[] {
   // Few enough that a core which goes down is likely to be asked back.
   const cpu = (dice: Dice): number => cpus - dice.whole(1, Math.min(2, cpus - 1));
-  const offline: Maker = (dice) => `cpu offline ${cpu(dice)}`;
-  const online: Maker = (dice) => `cpu online ${cpu(dice)}`;
+  const plug: Maker = (dice) => `cpu ${dice.pick(["offline", "online"])} ${cpu(dice)}`;
   return [
-    ...[offline, offline, online, online],
+    plug,
+    plug,
+    plug,
     (dice) => `cpuoff set ${dice.pick(["enable on", "enable off", "idle_run 1", "period 10ms"])}`,
     (dice) => `burst ${dice.whole(0, 100)}ms`,
   ];

@@ -29,8 +29,10 @@ export function ordealOf({ board, faults, governors }: Subject, seed: number): {
   const kinds = dice.several(1, 4, () => dice.pick(faults));
   const spanMs = kinds.some((kind) => kind.startsWith("sensor")) ? threePollsMs(board) : USUAL_SPAN_MS;
   const endMs = spanMs + AFTERMATH_MS;
-  const makers = commandMakers(board, governors);
-  const times = dice.several(2, 24, () => dice.whole(0, 1000 * endMs - 1)).sort((one, other) => one - other);
+  // A few kinds of command, often repeated, reach states that an even mix seldom does.
+  const allMakers = commandMakers(board, governors);
+  const makers = dice.several(1, 8, () => dice.pick(allMakers));
+  const times = dice.several(4, 24, () => dice.whole(0, 1000 * endMs - 1)).sort((one, other) => one - other);
   const ordeal = {
     seed,
     tasks: dice.several(0, 4, (index) => randomTask(dice, board, `t${index}`, endMs)),

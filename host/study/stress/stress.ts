@@ -1,3 +1,4 @@
+import { createContext, Script } from "node:vm";
 import { Source } from "../../common/source.js";
 import { Machine } from "../../machine/machine.js";
 import type { Result, ViolationReport } from "../../machine/result.js";
@@ -16,6 +17,9 @@ export interface Failure {
 
 /** A recovery ends a run long before, and so does the lack of one. */
 const LONGEST_RUN = "1d";
+/** A seed takes some tens of ms. */
+const USUAL_PATIENCE_MS = 60_000;
+const HANG = "hang";
 const STEP_NS = 50e6;
 /** The coarsest sensor has steps of 1.7 °C. */
 const CRITICAL_MARGIN_CELSIUS = 2;
@@ -28,6 +32,7 @@ export class Stress {
   constructor(
     private readonly machine: Machine,
     switchesPolicy: boolean,
+    private readonly patienceMs = USUAL_PATIENCE_MS,
   ) {
     const { board } = machine.setup;
     const faults = machine.act(({ platform }) => [...platform.faults.possible].sort()) as FaultKind[];
@@ -44,23 +49,32 @@ export class Stress {
     return undefined;
   }
 
-  /** For a seed that fails. */
+  /** For a seed that fails. A hang is not shrunk, as each try would have to be waited out. */
   explain(seed: number): Failure {
     const { ordeal, endNs } = ordealOf(this.subject, seed);
-    const { rule } = this.violationIn(ordeal, endNs) as ViolationReport;
-    const least = shrink(ordeal, (smaller) => this.violationIn(smaller, endNs)?.rule === rule);
-    const violation = this.violationIn(least, endNs) as ViolationReport;
+    let violation = this.violationIn(ordeal, endNs) as ViolationReport;
+    const stillFails = (smaller: Ordeal): boolean => {
+      const found = this.violationIn(smaller, endNs);
+      if (found?.rule !== violation.rule) return false;
+      violation = found;
+      return true;
+    };
+    const least = violation.rule === HANG ? ordeal : shrink(ordeal, stillFails);
     return { seed, violation, workload: formatOrdeal(least, `${Math.floor(violation.timeUs / 1000) + 1}ms`) };
   }
 
   private violationIn(ordeal: Ordeal, endNs: number): ViolationReport | undefined {
     const machine = this.boot(ordeal);
-    machine.run(endNs);
-    let result = machine.result();
-    while (!machine.isFinished && result.faults?.recoveredAtUs === null) {
-      machine.run(STEP_NS);
-      result = machine.result();
+    const endure = (): void => {
+      machine.run(endNs);
+      while (!machine.isFinished && machine.result().faults?.recoveredAtUs === null) machine.run(STEP_NS);
+    };
+    if (!finishesWithin(this.patienceMs, endure)) {
+      const message = `the run did not end in ${this.patienceMs / 1000} s of this machine's time`;
+      const remedy = "look for a loop that touches no register, and so takes none of the board's time";
+      return { timeUs: machine.nowNs / 1000, rule: HANG, message, remedy, callers: [] };
     }
+    const result = machine.result();
     return this.isRightToShutDown(result) ? undefined : result.violations[0];
   }
 
@@ -78,6 +92,20 @@ export class Stress {
     const millicelsius = 1000 * ((heat?.finalCelsius ?? 0) + CRITICAL_MARGIN_CELSIUS);
     const isCritical = trips.some((trip) => trip.kind === "critical" && millicelsius >= trip.millicelsius);
     return violations[0]?.rule === SHUTDOWN.name && isCritical;
+  }
+}
+
+const sandbox = createContext({});
+const callAction = new Script("action()");
+
+/** Only a script's timeout can stop WASM that never calls out. */
+function finishesWithin(timeout: number, action: () => void): boolean {
+  try {
+    callAction.runInContext(Object.assign(sandbox, { action }), { timeout });
+    return true;
+  } catch (error) {
+    if ((error as { code?: string }).code === "ERR_SCRIPT_EXECUTION_TIMEOUT") return false;
+    throw error;
   }
 }
 

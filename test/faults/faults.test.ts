@@ -1,0 +1,202 @@
+import { describe, expect, test } from "vitest";
+import { execute } from "../../host/console/console.js";
+import { createSimulation } from "../../host/index.js";
+import { FAULTS, parseFault } from "../../host/workloads/faults.js";
+import { expectGenerated, markdownTable } from "../support/docs.js";
+import { refusal, scratchFile } from "../support/files.js";
+import { MS, WITHOUT_FLOOR } from "../support/machine.js";
+import { BOARDS, BYPASS, faulty, HEAT, logOf } from "./support.js";
+
+const possibleOn = (board: string, overlay?: string) =>
+  faulty(board, [], { overlay }).act(({ platform }) => platform.faults.possible);
+
+describe("a SPEC", () => {
+  test("has a start, a length, a chance and a delay", () => {
+    expect(parseFault("pll-late, at=1 s,for=200ms,chance=25%,by=3ms", {})).toMatchObject({
+      kind: "pll-late",
+      startNs: 1000 * MS,
+      endNs: 1200 * MS,
+      chance: 0.25,
+      byNs: 3 * MS,
+    });
+    expect(parseFault("pll-dead", {})).toMatchObject({ startNs: 0, endNs: Number.POSITIVE_INFINITY, chance: 1 });
+  });
+
+  test.each([
+    ["pll-ded", /no fault "pll-ded"/],
+    ["constructor", /no fault/],
+    ["pll-dead,", /not KEY=VALUE/],
+    ["pll-dead,by=1ms", /no setting "by"/],
+    ["pll-dead,at=1s,at=2s", /twice/],
+    ["pll-dead,at=1", /no unit/],
+    ["pll-dead,for=0", /lasts no time/],
+    ["pll-dead,chance=0.5", /no unit/],
+    ["pll-dead,chance=101%", /chance is 101%/],
+  ])("cannot be %s", (spec, message) => expect(refusal(() => parseFault(spec, {})).message).toMatch(message));
+
+  test("that the board has no part for is refused, with those that it has", () => {
+    const { message, remedy, place } = refusal(() => faulty("bcm4908", ["pll-dead"]));
+    expect(message).toBe("bcm4908 has no part that can have the fault pll-dead");
+    expect(remedy).toMatch(/^it can have core-dead, core-stuck, .*timer-lost$/);
+    expect(place.line).toBe(1);
+  });
+
+  test("docs/faults.md lists each, and where it can be had", async () => {
+    const plain = BOARDS.map((board) => possibleOn(board));
+    const where = (kind) => {
+      const boards = BOARDS.filter((_, index) => plain[index].has(kind));
+      if (kind.startsWith("sensor")) return "any with [heat](heat.md)";
+      return boards.length === BOARDS.length
+        ? "all"
+        : boards.join(", ").replace("beagleboard, beagleboard-xm", "OMAP3");
+    };
+    const rows = Object.entries(FAULTS).map(([kind, { summary, keys, byNs }]) => [
+      `\`${kind}\``,
+      summary,
+      keys.map((key) => (key === "by" ? `by (${byNs / MS} ms)` : key)).join(", "),
+      where(kind),
+    ]);
+    await expectGenerated("docs/faults.md", {
+      faults: markdownTable(["Name", "What happens", "Keys", "Boards"], rows),
+    });
+  });
+});
+
+const REPLUG = ["60ms cpu offline 1", "70ms cpu online 1"];
+const NEW_LEVEL = ["60ms try sst config --level 1"];
+
+/** The board, the fault, what the firmware says, and the commands that bring it out. */
+const CASES: [string, string, RegExp, string[]?][] = [
+  ["beagleboard", "pll-late", /relocking DPLL1 failed: ETIMEDOUT/],
+  ["beagleboard-xm", "pll-dead", /relocking DPLL1 failed: ETIMEDOUT/],
+  ["beagleboard-xm", "regulator-late", /VDD1 failed: ETIMEDOUT/],
+  ["beagleboard", "regulator-dead", /VDD1 failed: EIO/],
+  ["generic", "pll-late", /PLL 0 did not lock/],
+  ["generic", "pll-dead", /PLL 0 did not lock/],
+  ["generic", "regulator-late", /regulator 0 did not settle/],
+  ["generic", "regulator-dead", /regulator 0 did not settle/],
+  ["bcm4908", "mailbox-late", /MHz: ETIMEDOUT/],
+  ["bcm4908", "mailbox-dead", /MHz: EBUSY/],
+  ["bcm4908", "mailbox-error", /MHz: ETIMEDOUT/],
+  ["cppc-pcc", "mailbox-late,by=400ms", /does not answer/],
+  ["cppc-pcc", "mailbox-dead", /does not answer/],
+  ["cppc-pcc", "mailbox-error", /refused a write/],
+  ["sst", "mailbox-late,by=50ms", /profile failed: ETIMEDOUT/, NEW_LEVEL],
+  ["sst", "mailbox-dead", /profile failed: ETIMEDOUT/, NEW_LEVEL],
+  ["sst", "mailbox-error", /profile failed: EIO/, NEW_LEVEL],
+  ["sst", "core-stuck", /profile failed: ETIMEDOUT/, NEW_LEVEL],
+  ["bcm4908", "core-stuck", /CPU 1 did not start: ETIMEDOUT/, REPLUG],
+  ...["bcm4908", "generic", "cppc", "sst"].map((board) => [board, "core-dead", /CPU 1 did not start: EIO/, REPLUG]),
+  ...["beagleboard", "bcm4908", "generic", "cppc-pcc", "sst"].flatMap((board) => [
+    [board, "sensor-dead", /sensor has failed/],
+    [board, "sensor-wild", /sensor has failed/],
+    [board, "counter-stop", /counter has stopped/],
+    [board, "timer-lost,chance=50%", /an interrupt was lost/],
+    [board, "timer-late,by=120ms", /ms late/],
+  ]),
+];
+
+test.each(CASES)("%s reports %s, and recovers", (board, spec, complaint, actions = []) => {
+  const overlay = spec.startsWith("sensor") ? HEAT : board === "bcm4908" ? BYPASS : undefined;
+  const result = faulty(board, [`${spec},at=50ms,for=600ms`], { actions, overlay, duration: "1.5s" }).finish();
+  expect(result.violations).toEqual([]);
+  expect(logOf(result)).toMatch(complaint);
+  expect(result.faults.recoveredAtUs).toBeGreaterThanOrEqual(650_000);
+});
+
+describe("a fault that the firmware has nothing to say about", () => {
+  test.each(BOARDS)("%s decides the same across its counters' wrap", (board) => {
+    const [plain, wrapped] = [[], ["counter-wrap,at=125ms"]].map((faults) =>
+      faulty(board, faults, { policy: "schedutil", duration: "300ms" }),
+    );
+    const counter = { b: board === "bcm4908" ? "CNT0" : "REG_32KSYNCNT_CR" }[board[0]] ?? "TIMER.COUNTER";
+    wrapped.run(124 * MS);
+    const before = wrapped.peek(counter);
+    wrapped.run(2 * MS);
+    expect(wrapped.peek(counter)).toBeLessThan(before / 1000);
+    expect(wrapped.finish().domains).toEqual(plain.finish().domains);
+  });
+
+  test("feedback counters that stand still give the desired rate, and then count on from there", () => {
+    const machine = faulty("cppc", ["feedback-stop,at=10ms,for=100ms"], { policy: "performance" });
+    const counters = () => execute(machine, "cat cpu0/acpi_cppc/feedback_ctrs")[0];
+    machine.run(20 * MS);
+    const stopped = counters();
+    machine.run(50 * MS);
+    expect([counters(), machine.domains[0].readHz()]).toEqual([stopped, machine.rateOf(0)]);
+    machine.run(100 * MS);
+    expect(counters()).not.toBe(stopped);
+    expect(machine.domains[0].readHz() / machine.rateOf(0)).toBeCloseTo(1, 2);
+  });
+
+  test("a stuck sensor hides the heat until it is free", () => {
+    const overlay = `${HEAT} / { heat { compatible = "downclock,heat"; time-constant-ms = <100>; }; };`;
+    const options = { overlay, tasks: [], actions: ["10ms ambient 90C"] };
+    const machine = faulty("generic", ["sensor-stuck,at=5ms,for=300ms"], options);
+    machine.run(300 * MS);
+    expect(machine.result().heat).toMatchObject({ throttledUs: 0, finalCelsius: expect.toSatisfy((c) => c > 85) });
+    expect(machine.finish().heat.throttledUs).toBeGreaterThan(650_000);
+  });
+});
+
+describe("what no tick would try again", () => {
+  test("the DSP's and L3's points", () => {
+    const actions = ["10ms qos add d dsp-opp 3", "10ms qos add b bus-throughput 600MB/s"];
+    const machine = faulty("beagleboard", ["regulator-dead,for=50ms"], { actions, tasks: [], policy: "powersave" });
+    const now = () => execute(machine, "opp get")[1];
+    machine.run(40 * MS);
+    expect(now()).toMatch(/90 MHz +83 MHz/);
+    machine.run(200 * MS);
+    expect(now()).toMatch(/360 MHz +166 MHz/);
+  });
+
+  test("a setting that a mailbox refused", () => {
+    const actions = ["10ms echo 1 > cpu0/cpufreq/auto_select"];
+    const options = { actions, tasks: [], policy: "performance", set: WITHOUT_FLOOR };
+    const machine = faulty("cppc-pcc", ["mailbox-error,at=5ms,for=50ms"], options);
+    machine.run(100 * MS);
+    const before = machine.rateOf(0);
+    expect(machine.finish().domains[0].finalHz).toBeLessThan(before / 2);
+  });
+
+  test("the cores of a level that came late", () => {
+    const actions = ["10ms sst config --level 1", "60ms try sst config --level 0"];
+    const machine = faulty("sst", ["mailbox-late,at=50ms,for=50ms,by=80ms"], { actions });
+    machine.run(120 * MS);
+    const offline = () => execute(machine, "cat offline")[0];
+    expect(offline()).not.toBe("");
+    machine.run(200 * MS);
+    expect(offline()).toBe("");
+  });
+});
+
+describe("a run with faults", () => {
+  const run = async (seed: number, isPeeked = false) => {
+    const faults = ["sensor-wild,chance=50%", "interrupt,chance=5%", "timer-lost,chance=9%"];
+    const simulation = await createSimulation("bcm4908", { workload: "bursty", duration: "3s", faults, seed });
+    while (isPeeked && !simulation.isFinished) {
+      simulation.step("70ms");
+      simulation.readRegister("THERM_THROTTLE_TEMP");
+    }
+    return simulation.run();
+  };
+
+  test("depends on its seed, and not on who looks", async () => {
+    const result = await run(7);
+    expect(await run(7, true)).toEqual(result);
+    expect((await run(8)).energy).not.toEqual(result.energy);
+    expect(result.faults).toMatchObject({ seed: 7, recoveredAtUs: null });
+  });
+
+  test("takes those of its base", async () => {
+    const base = scratchFile("base.yaml", "{ seed: 5, faults: [pll-dead] }");
+    const workload = { duration: "10ms", base: { workload: base }, faults: ["timer-lost"] };
+    const { faults } = (await createSimulation("generic", { workload, faults: ["core-dead"] })).run();
+    expect([faults.seed, ...faults.injected.map(({ spec }) => spec)]).toEqual([
+      5,
+      "pll-dead",
+      "timer-lost",
+      "core-dead",
+    ]);
+  });
+});

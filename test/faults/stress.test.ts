@@ -1,0 +1,89 @@
+import { readFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { execute } from "../../host/console/console.js";
+import { commandMakers } from "../../host/study/stress/commands.js";
+import { Dice } from "../../host/study/stress/dice.js";
+import { Stress } from "../../host/study/stress/stress.js";
+import { downclock } from "../support/cli.js";
+import { scratchFile } from "../support/files.js";
+import { boot } from "../support/machine.js";
+import { BUGS, imageWith, SPIN } from "./planted.js";
+import { BOARDS, BYPASS, HEAT } from "./support.js";
+
+function stressOn(options: Parameters<typeof boot>[0], patienceMs?: number) {
+  const machine = boot({ ...options, isWatched: false });
+  Object.assign(machine.setup, { onDecision: undefined });
+  return new Stress(machine, true, patienceMs);
+}
+
+test.each(BOARDS)("%s passes the first seeds, as it comes and with a thermal zone", (board) => {
+  expect(stressOn({ board }).search(1, 12)).toBeUndefined();
+  expect(stressOn({ board, overlay: HEAT }).search(13, 8)).toBeUndefined();
+});
+
+test.each(["beagleboard", "sst"])("each kind of command for %s can succeed, though `try` would hide it", (board) => {
+  const machine = boot({ board, overlay: HEAT, policy: "userspace", durationNs: 1e12, isWatched: false });
+  const dice = new Dice(1);
+  const succeeds = (line: string) => {
+    try {
+      return !!execute(machine, line);
+    } catch {
+      return false;
+    }
+  };
+  const makers = commandMakers(machine.setup.board, ["userspace"]);
+  const useless = makers.filter((make) => !Array.from({ length: 12 }, () => make(dice)).some(succeeds));
+  expect(useless.map((make) => make(dice))).toEqual([]);
+});
+
+describe("stress finds a driver's bug, and shrinks it to a file that replays", () => {
+  test.each(BUGS)(
+    "$name",
+    async (bug) => {
+      const { board, rule } = bug;
+      const overlay = board === "bcm4908" ? BYPASS : undefined;
+      const image = await imageWith(bug);
+      const stress = stressOn({ board, overlay, image });
+      const seed = stress.search(1, 400);
+      expect(seed).toBeDefined();
+      const { violation, workload } = stress.explain(seed);
+      expect(violation.rule).toBe(rule);
+      expect(workload).toContain("faults:");
+      expect(workload.match(/^ {2}- /gm).length).toBeLessThanOrEqual(5);
+      const replay = (options) => boot({ board, overlay, workload, isWatched: false, ...options }).finish().violations;
+      expect(replay({ image })).toEqual([violation]);
+      expect(replay({})).toEqual([]);
+    },
+    120_000,
+  );
+});
+
+test("stress outlives a hang, and gives the whole ordeal", async () => {
+  const stress = stressOn({ board: SPIN.board, image: await imageWith(SPIN) }, 1500);
+  const { violation, workload } = stress.explain(stress.search(1, 100));
+  expect([violation.rule, workload]).toEqual([SPIN.rule, expect.stringContaining("regulator-dead")]);
+}, 120_000);
+
+describe("the command", () => {
+  test("passes a sound board", () => {
+    const { status, json } = downclock("stress generic --seeds 12 --seed 30 --json");
+    expect([status, json()]).toEqual([0, { format: 1, board: "generic", firstSeed: 30, passed: 12, failure: null }]);
+  });
+
+  test("blames a user's policy that cannot bear a long gap, and says how to see it again", () => {
+    const policy = scratchFile(
+      "brittle.ts",
+      `import { Policy, PState, Sample, Table } from "downclock/assembly";
+      export class Brittle extends Policy {
+        select(sample: Sample, table: Table): PState {
+          return table.at(sample.loadPercent > 90 ? sample.elapsedUs / 20_000 : 0);
+        }
+      }`,
+    );
+    const file = scratchFile("failure.yaml", "");
+    const { status, stdout } = downclock(["stress", "generic", "--policy", policy, "-o", file]);
+    expect([status, stdout]).toEqual([1, expect.stringMatching(/seed \d+ failed.*brittle\.ts:4/s)]);
+    const replay = readFileSync(file, "utf8").split("\n")[0].replace("# downclock ", "");
+    expect(downclock(replay)).toMatchObject({ status: 1, stdout: expect.stringMatching(/brittle\.ts:4/) });
+  }, 120_000);
+});
