@@ -1,6 +1,5 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { BUILT_IN_BOARDS } from "../../boards/index.js";
 import { createSimulation, loadBoard } from "../../host/index.js";
 import { diskFiles } from "../../host/node/files.js";
 import { packKit } from "../../host/ui/pack.js";
@@ -23,7 +22,7 @@ function run(bench: Bench, time: string) {
 
 const MCU = readFileSync("examples/mcu.dts", "utf8");
 
-describe.each([...BUILT_IN_BOARDS.keys()])("on %s", (nameOrPath) => {
+describe.each(["beagleboard", "bcm4908", "cppc", "sst", "generic"])("on %s", (nameOrPath) => {
   test("looking at everything changes nothing", async () => {
     const bench = open({ nameOrPath }, { duration: "100ms" });
     const unwatched = await createSimulation(nameOrPath, { duration: "100ms" });
@@ -195,3 +194,19 @@ test("a board in a source tree finds its includes in the kit as on the disk", as
   expect(kit.board.nameOrPath).toBe("arch/arm/boot/dts/mine.dts");
   expect(look(new Bench(kit)).setup.description).toContain("from the tree");
 });
+
+test("a policy in a file goes in compiled, and its fault names its line", async () => {
+  const source = [
+    'import { Policy, PState, Sample, Table } from "downclock/assembly";',
+    "export class Brittle extends Policy {",
+    "  select(sample: Sample, table: Table): PState {",
+    "    if (sample.loadPercent < 50) unreachable();",
+    "    return sample.current;",
+    "  }",
+    "}",
+  ];
+  const policy = scratchFile("brittle.ts", source.join("\n"));
+  const bench = new Bench(await packKit({ nameOrPath: "generic", policy }, { nameOrPath: "audio" }, diskFiles));
+  run(bench, "1s");
+  expect(look(bench).ending.lines.join("\n")).toMatch(/firmware-fault.*brittle\.ts:4:/s);
+}, 120_000);
