@@ -1,7 +1,7 @@
 // The steps of the build. ensure-built.mjs decides which of them to run.
 
 import { spawnSync } from "node:child_process";
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import * as esbuild from "esbuild";
 
 /** @type {import("esbuild").BuildOptions} */
@@ -79,6 +79,13 @@ const LIBRARYS_BUILD = standIn(
   'export const build = async (...values) => (await importModule("./build.js")).build(...values);',
 );
 
+const PANEL_ON_FIRST_USE = standIn(
+  /\/ui\/index\.js$/,
+  ["panelHtml", "servePanel"]
+    .map((name) => `export const ${name} = async (...values) => (await importModule("./ui.js")).${name}(...values);`)
+    .join("\n"),
+);
+
 /**
  * Less text to read at each start. Names stay, for stack traces.
  * @type {import("esbuild").BuildOptions & { metafile: true }}
@@ -101,6 +108,14 @@ const FOR_BROWSERS = {
   banner: { js: `/*! ${licensesOf(["node_modules/uplot"])} */` },
 };
 
+/** A script, as a page that is opened from a file can start no module as a worker. */
+async function panelWorker() {
+  const entryPoints = { "panel-worker": "host/ui/worker/main.ts" };
+  const bundle = await esbuild.build({ ...FOR_BROWSERS, entryPoints, format: "iife", banner: {} });
+  appendFileSync("dist/host/panel-worker.js", `/*! ${licensesOf(Object.keys(bundle.metafile.inputs))} */`);
+  return bundle;
+}
+
 /** Bundled with its libraries, a command starts in two thirds of the time. */
 export async function host() {
   rmSync("dist/host", { recursive: true, force: true });
@@ -112,6 +127,7 @@ export async function host() {
         testing: "host/testing/index.ts",
         build: "host/library/build.ts",
         compile: "host/toolchain/compile.ts",
+        ui: "host/ui/index.ts",
         "stress-worker": "host/library/stress/worker.ts",
         "tune-worker": "host/library/tune/worker.ts",
       },
@@ -136,12 +152,18 @@ export async function host() {
       banner: {},
       define: { "import.meta.url": "bundleUrl" },
       supported: { "dynamic-import": false },
-      plugins: [YAML_ON_FIRST_USE, GUNZIP_ON_FIRST_USE, LIBRARYS_COMPILER, LIBRARYS_BUILD],
+      plugins: [YAML_ON_FIRST_USE, GUNZIP_ON_FIRST_USE, LIBRARYS_COMPILER, PANEL_ON_FIRST_USE, LIBRARYS_BUILD],
     }),
     esbuild.build({
       ...FOR_BROWSERS,
       entryPoints: ["host/report/browser/report.ts", "host/report/browser/report.css"],
     }),
+    esbuild.build({
+      ...FOR_BROWSERS,
+      entryPoints: ["host/ui/browser/main.ts", "host/ui/browser/panel.css"],
+      entryNames: "panel",
+    }),
+    panelWorker(),
     esbuild.build({ ...BUNDLE, entryPoints: ["host/cli/launch.ts"], outfile: "dist/host/cli.js", banner: {} }),
     esbuild.build({ ...BUNDLE, entryPoints: ["bench/main.ts"], outfile: "build/bench.js" }),
   ]);
@@ -158,7 +180,9 @@ export async function host() {
  * @returns {string} the licence of each library that has a file among `bundled`
  */
 function licensesOf(bundled) {
-  const folders = new Set(bundled.flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []));
+  // The loader comes from the compiler's project, and has its licence but no file of its own.
+  const paths = bundled.map((path) => path.replace("@assemblyscript/loader", "assemblyscript"));
+  const folders = new Set(paths.flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []));
   const licenseOf = (/** @type {string} */ folder) => {
     const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
     if (!file) throw new Error(`${folder} has no licence file, so it cannot be bundled`);

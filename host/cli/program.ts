@@ -15,6 +15,7 @@ import { addRunCommand } from "./commands/run.js";
 import { addShellCommand } from "./commands/shell.js";
 import { addStressCommand } from "./commands/stress.js";
 import { addTuneCommand } from "./commands/tune.js";
+import { addUiCommand } from "./commands/ui.js";
 import { Exit, examples, type Outcome } from "./shared.js";
 import { explainUsageError, formatForCommandLine } from "./usage.js";
 
@@ -38,6 +39,7 @@ function createProgram(outcome: Outcome): Command {
   addTuneCommand(program, outcome);
   addStressCommand(program, outcome);
   addShellCommand(program, outcome);
+  addUiCommand(program);
   addPstatesCommands(program, outcome);
   addPortCommand(program, outcome);
   addCheckCommand(program, outcome);

@@ -1,0 +1,168 @@
+import { readFileSync } from "node:fs";
+import { basename } from "node:path";
+import { pathToFileURL } from "node:url";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { servePanel } from "../../host/ui/server.js";
+import { openPage } from "../support/browser.js";
+import { downclock } from "../support/cli.js";
+import { inCorpus, needsCorpus } from "../support/environment.js";
+import { scratchFolder } from "../support/files.js";
+
+vi.setConfig({ testTimeout: 120_000 });
+const soon = (read: () => Promise<unknown>) => expect.poll(read, { timeout: 30_000, interval: 100 });
+
+async function openPanel(context, words: string[], { isServed = false } = {}) {
+  const folder = scratchFolder();
+  const path = `${folder}/panel.html`;
+  expect(downclock(["ui", ...words, "-o", path])).toMatchObject({ status: 0, stderr: "" });
+  const served = isServed ? await servePanel(readFileSync(path, "utf8"), 0) : undefined;
+  onTestFinished(() => void served?.server.close());
+  const { page, problems } = await openPage(context, served?.url ?? pathToFileURL(path).href);
+  const label = (name: string) => page.getByLabel(name, { exact: true });
+  const press = (name: string) => page.getByRole("button", { name, exact: true }).press("Enter");
+  const textOf = (selector: string) => () => page.locator(selector).first().innerText();
+  await label("Added load").waitFor();
+  return {
+    page,
+    problems,
+    folder,
+    label,
+    press,
+    textOf,
+    frequency: textOf(".readouts .value"),
+    notice: textOf(".notices"),
+    seconds: async () => Number.parseFloat(await page.getByRole("timer").innerText()),
+    domain: (name: string) => () => page.locator(`.domains button:has(> :text-is("${name}"))`).innerText(),
+    async type(line: string) {
+      await label("Console command").fill(line);
+      await page.keyboard.press("Enter");
+    },
+    drop: (files: Record<string, string | Buffer>) =>
+      page.evaluate(
+        (all) => {
+          const dataTransfer = new DataTransfer();
+          for (const [name, bytes] of all) dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+          document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+        },
+        Object.entries(files).map(([name, content]) => [name, [...Buffer.from(content)]] as const),
+      ),
+    /** Does it, and keeps in `folder` the download of that name. */
+    async download(name: string, cause: () => Promise<unknown>) {
+      const [file] = await Promise.all([
+        page.waitForEvent("download", (one) => one.suggestedFilename() === name),
+        cause(),
+      ]);
+      await file.saveAs(`${folder}/${name}`);
+      return readFileSync(`${folder}/${name}`, "utf8");
+    },
+  };
+}
+
+function dtbOf(source: string): Record<string, Buffer> {
+  const path = `${scratchFolder()}/${basename(source, ".dts")}.dtb`;
+  expect(downclock(["dt", "dump", source, "-o", path]).status).toBe(0);
+  return { [basename(path)]: readFileSync(path) };
+}
+
+test("the board follows the controls, by keyboard, and Node repeats the sitting", async (context) => {
+  const panel = await openPanel(context, ["--workload", "idle"], { isServed: true });
+  const { page, label, press, frequency, domain } = panel;
+  await soon(frequency).toBe("125 MHz");
+  expect(await page.locator("body").ariaSnapshot()).not.toMatch(/- (slider|combobox|textbox|button)(?! ")/);
+  await label("Speed").selectOption("10×");
+
+  await label("Added load").press("End");
+  await soon(frequency).toBe("600 MHz");
+  await label("Highest frequency").press("ArrowLeft");
+  await soon(frequency).toBe("550 MHz");
+  await press("powersave");
+  await soon(frequency).toBe("125 MHz");
+  await press("userspace");
+  await label("frequency").fill("250 MHz");
+  await page.keyboard.press("Enter");
+  await soon(frequency).toBe("250 MHz");
+
+  await soon(domain("per")).toMatch(/^per\s+OFF$/);
+  await label("Target of the request").selectOption("mcbsp2");
+  await press("Add");
+  await soon(domain("per")).toMatch(/^per\s+RET\s+mine1$/);
+  await soon(panel.textOf(".answer")).toContain("held by mine1: mcbsp2 within 300 µs");
+  await press("Remove mine1");
+  await soon(domain("per")).toMatch(/^per\s+OFF$/);
+
+  await press("Step");
+  await soon(panel.textOf(".transport")).toContain("paused");
+  const pausedAt = await panel.seconds();
+  await press("Step");
+  await soon(panel.seconds).toBeCloseTo(pausedAt + 0.01, 3);
+
+  await label("Console command").fill("sav");
+  await page.keyboard.press("Tab");
+  await soon(() => label("Console command").inputValue()).toBe("save ");
+  await panel.download("sitting.yaml", () => panel.type("save sitting.yaml"));
+  const result = JSON.parse(await panel.download("result.json", () => press("Download result")));
+  const replay = downclock("run beagleboard --workload sitting.yaml --json", { cwd: panel.folder }).json();
+  expect(result).toEqual({ ...replay, workload: "idle" });
+  expect(panel.problems).toEqual([]);
+});
+
+test("it opens on the command line's scenario, and comes to Node's result", async (context) => {
+  const words = ["beagleboard", "-w", "examples/player.yaml", "-p", "schedutil", "--overlay", "examples/heat.overlay"];
+  const panel = await openPanel(context, words);
+  await panel.label("Speed").selectOption("100×");
+  await soon(panel.notice).toContain("The workload is over");
+  const result = await panel.download("result.json", () => panel.press("Download result"));
+  expect(result).toBe(downclock(["run", ...words, "--json"]).stdout);
+  expect(panel.problems).toEqual([]);
+});
+
+test("mistakes are explained, names stay text, and the page lives on", async (context) => {
+  const panel = await openPanel(context, ["-w", "idle", "-p", "powersave"]);
+  const { page, label, press, drop, notice, frequency } = panel;
+
+  await label("Speed").selectOption("100×");
+  await label("Ambient").press("End");
+  await soon(notice).toMatch(/^violation: .*shutdown.*source +assembly\/\S+\.ts:\d+.*remedy/s);
+  await label("Speed").selectOption("1×");
+  await press("Run again");
+  await soon(notice).toBe("");
+
+  await label("Threshold of 500 MHz").fill("99");
+  await soon(panel.textOf("form .findings")).toContain("pstate-2 is never chosen");
+  await label("Threshold of 500 MHz").fill("40");
+  expect(await panel.download("panel-thresholds.overlay", () => press("Download overlay"))).toContain("<40>");
+
+  await drop({ "broken.dtb": Buffer.from([0xd0, 0x0d, 0xfe, 0xed, 0]) });
+  await soon(notice).toMatch(/^error: .*broken\.dtb.* = \w/s);
+  const MARKUP = "<img src=x onerror=alert(1)>";
+  await drop({ [`${MARKUP}.dts`]: `#include "mcu.dtsi"\n/ { model = "${MARKUP}"; };` });
+  await soon(notice).toMatch(/cannot find mcu\.dtsi.*<img.*drop that file in too/s);
+  await drop({
+    "mcu.dtsi": readFileSync("examples/mcu.dts"),
+  });
+  await soon(panel.textOf("h1")).toContain(MARKUP);
+  expect(await label("Board").inputValue()).toBe(`${MARKUP}.dts`);
+  await drop({ "w.yaml": `actions: [{ at: 0s, do: "qos add <b>x</b> cpu-latency 1ms" }]` });
+  await soon(panel.textOf(".requests")).toContain("<b>x</b>");
+  expect(await page.locator("img, .requests b").count()).toBe(0);
+
+  await drop(dtbOf("examples/vendor-board.dts"));
+  await soon(() => label("Board").inputValue()).toBe("vendor-board.dtb");
+  await label("Workload").selectOption("idle");
+  await press("performance");
+  await soon(frequency).toBe("1333 MHz");
+  expect(panel.problems).toEqual([]);
+});
+
+test("a real board's .dtb is dropped in, and its clocks and CPUs follow the load", async (context) => {
+  needsCorpus(context);
+  const panel = await openPanel(context, ["-w", "idle"]);
+  await panel.drop(dtbOf(inCorpus("linux/src/arm64/rockchip/rk3399-rockpro64.dts")));
+  await soon(panel.textOf("h1")).toContain("RockPro64");
+  await soon(panel.frequency).toBe("408 MHz");
+  await soon(panel.domain("cpu5")).toMatch(/sleep/);
+  await panel.label("Added load").press("End");
+  await soon(panel.frequency).toBe("1544 MHz");
+  await soon(panel.domain("cpu5")).toMatch(/task/);
+  expect(panel.problems).toEqual([]);
+});
