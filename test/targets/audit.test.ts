@@ -8,7 +8,9 @@ import { bake, compileForBaking } from "../../host/toolchain/bake/index.js";
 import { ALLOCATE } from "../../host/toolchain/bake/memory.js";
 import { POLICY_ONLY } from "../../host/toolchain/bake/recipe.js";
 import { onBaselineTier } from "../../host/toolchain/baseline-tier.js";
+import { translateFunction } from "../../host/toolchain/c/function.js";
 import { CORE, entriesOf } from "../../host/toolchain/entries.js";
+import { functionOf } from "../../host/toolchain/ir.js";
 import { openPolicyFile } from "../../host/toolchain/policy-file.js";
 import { refusal, scratchFile } from "../support/files.js";
 import { openBoard } from "../support/machine.js";
@@ -70,4 +72,10 @@ test("an indirect call may reach any function of its type", () => {
 test.each(['"env" "printf"', '"wasi" "read32"'])("an import of %s is refused", (name) => {
   const module = moduleWith(`(import "env" "read32" (func)) (import ${name} (func))`);
   expect(refusal(() => refuseImports(module)).message).toBe(`the image would import ${name.match(/\w+/g).join(".")}`);
+});
+
+test("floating point is refused on the way to C", () => {
+  const module = binaryen.parseText("(module (func $half (param i32) (result i32) (i32.trunc_f64_u (f64.const 0.5))))");
+  const names = { ofFunction: String, ofGlobal: String, ofTargets: () => new Map() };
+  expect(refusal(() => translateFunction(functionOf(module, "half"), names)).message).toContain("no floating point");
 });
