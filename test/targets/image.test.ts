@@ -47,6 +47,7 @@ test("the report measures each entry, and the memory that the file asks for hold
   expect(memory.buffer.byteLength).toBe(Math.ceil(report.ramBytes / 65_536) * 65_536);
 });
 
+// It names version 0.0.0, so that a change of the table, which is no stored format, is only a warning.
 test("an image stored in format 1 still runs", async () => {
   const stored = await createSimulation("generic", {
     image: `${root}/test/targets/fixtures/format-1.wasm`,
