@@ -116,6 +116,8 @@ async function panelWorker() {
   return bundle;
 }
 
+const COMMAND = "dist/host/command.cjs";
+
 /** Bundled with its libraries, a command starts in two thirds of the time. */
 export async function host() {
   rmSync("dist/host", { recursive: true, force: true });
@@ -147,7 +149,7 @@ export async function host() {
     esbuild.build({
       ...SHIPPED,
       entryPoints: ["host/cli/main.ts"],
-      outfile: "dist/host/command.cjs",
+      outfile: COMMAND,
       format: "cjs",
       banner: {},
       define: { "import.meta.url": "bundleUrl" },
@@ -169,6 +171,10 @@ export async function host() {
   ]);
   const shipped = bundles.flatMap(({ metafile }) => Object.keys(metafile?.inputs ?? {}));
   writeFileSync("dist/host/LICENSES.txt", licensesOf(shipped));
+
+  // As plain ASCII it is read much faster. esbuild escapes everything but regular expressions.
+  const escaped = (/** @type {string} */ unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  writeFileSync(COMMAND, readFileSync(COMMAND, "utf8").replace(/[\u0080-\uffff]/g, escaped));
 
   // If this run fails, the command only starts more slowly, and the tests say what is wrong.
   const env = { ...process.env, DOWNCLOCK_SAVE_CODE: "1" };

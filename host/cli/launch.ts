@@ -12,7 +12,7 @@ const { Script }: typeof import("node:vm") = require("node:vm");
 const filename = require.resolve("./command.cjs");
 const savedCode = `${filename}.v8`;
 
-const script = new Script(`(function (require, importModule, bundleUrl) {${readFileSync(filename, "utf8")}\n})`, {
+const script = new Script(`(function (require, importModule, bundleUrl) {${readFileSync(filename, "latin1")}\n})`, {
   filename,
   cachedData: existsSync(savedCode) ? readFileSync(savedCode) : undefined,
 });

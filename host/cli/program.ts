@@ -1,25 +1,31 @@
 import { Command, CommanderError } from "commander";
 import { InputError } from "../common/diagnostic.js";
 import { packageVersion } from "../node/package.js";
-import { addBuildCommand } from "./commands/build.js";
-import { addCheckCommand } from "./commands/check.js";
-import { addCompareCommand } from "./commands/compare.js";
-import { addDevicetreeCommands } from "./commands/dt.js";
-import { addListCommands } from "./commands/lists.js";
-import { addNewBoardCommand } from "./commands/new-board.js";
-import { addNewPolicyCommand } from "./commands/new-policy.js";
-import { addPortCommand } from "./commands/port.js";
-import { addPstatesCommands } from "./commands/pstates.js";
-import { addRecordCommand } from "./commands/record.js";
-import { addRunCommand } from "./commands/run.js";
-import { addShellCommand } from "./commands/shell.js";
-import { addStressCommand } from "./commands/stress.js";
-import { addTuneCommand } from "./commands/tune.js";
-import { addUiCommand } from "./commands/ui.js";
 import { Exit, examples, type Outcome } from "./shared.js";
 import { explainUsageError, formatForCommandLine } from "./usage.js";
 
-function createProgram(outcome: Outcome): Command {
+type AddCommands = (program: Command, outcome: Outcome) => void;
+
+/** In the order of the help. Each loads on demand, as setting up all of them would slow every start. */
+const COMMANDS: readonly (readonly [names: string, load: () => Promise<AddCommands>])[] = [
+  ["run", async () => (await import("./commands/run.js")).addRunCommand],
+  ["compare", async () => (await import("./commands/compare.js")).addCompareCommand],
+  ["tune", async () => (await import("./commands/tune.js")).addTuneCommand],
+  ["stress", async () => (await import("./commands/stress.js")).addStressCommand],
+  ["shell", async () => (await import("./commands/shell.js")).addShellCommand],
+  ["ui", async () => (await import("./commands/ui.js")).addUiCommand],
+  ["pstates", async () => (await import("./commands/pstates.js")).addPstatesCommands],
+  ["port", async () => (await import("./commands/port.js")).addPortCommand],
+  ["check", async () => (await import("./commands/check.js")).addCheckCommand],
+  ["build", async () => (await import("./commands/build.js")).addBuildCommand],
+  ["dt", async () => (await import("./commands/dt.js")).addDevicetreeCommands],
+  ["boards policies workloads", async () => (await import("./commands/lists.js")).addListCommands],
+  ["record", async () => (await import("./commands/record.js")).addRecordCommand],
+  ["new", async () => (await import("./commands/new.js")).addNewCommands],
+];
+
+/** With just the command that `first` names, or else with all. */
+async function createProgram(outcome: Outcome, first = ""): Promise<Command> {
   const program = new Command("downclock")
     .description("Power-management firmware for ARM boards, run and tested without the board.")
     .version(packageVersion())
@@ -34,29 +40,15 @@ function createProgram(outcome: Outcome): Command {
         "run --help",
       )}\n\nExit status: 0 fine, 1 the command found a problem, 2 bad usage or input.`,
     );
-  addRunCommand(program, outcome);
-  addCompareCommand(program, outcome);
-  addTuneCommand(program, outcome);
-  addStressCommand(program, outcome);
-  addShellCommand(program, outcome);
-  addUiCommand(program);
-  addPstatesCommands(program, outcome);
-  addPortCommand(program, outcome);
-  addCheckCommand(program, outcome);
-  addBuildCommand(program);
-  addDevicetreeCommands(program);
-  addListCommands(program);
-  addRecordCommand(program);
-  const scaffold = program.command("new").description("write a working start for a policy or a board");
-  addNewPolicyCommand(scaffold);
-  addNewBoardCommand(scaffold);
+  const asked = COMMANDS.filter(([names]) => names.split(" ").includes(first));
+  for (const [, load] of asked.length > 0 ? asked : COMMANDS) (await load())(program, outcome);
   return program;
 }
 
 /** Returns the exit status. */
 export async function runCommandLine(words: readonly string[]): Promise<number> {
   const outcome: Outcome = { status: Exit.fine };
-  const program = createProgram(outcome);
+  const program = await createProgram(outcome, words[0]);
   try {
     await program.parseAsync(words, { from: "user" });
     return outcome.status;

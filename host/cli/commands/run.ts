@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { InputError } from "../../common/diagnostic.js";
-import { loadBoard, type Result } from "../../index.js";
+import type { Result } from "../../index.js";
+import { loadBoard } from "../../library/boards.js";
 import { bootSimulation, DEFAULT_WORKLOAD } from "../../library/simulation.js";
 import { workloadOf } from "../../library/workloads.js";
 import { expectationLines, formatRun, formatViolation } from "../../report/run.js";
