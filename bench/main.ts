@@ -5,6 +5,7 @@ import { devicetree } from "./devicetree.js";
 import { gap } from "./gap/index.js";
 import { manyCpus } from "./many-cpus.js";
 import { compileFloor, type Figure } from "./measure.js";
+import { month } from "./month.js";
 import { compileTimes, decisionCosts } from "./policies.js";
 import { reports } from "./reports.js";
 import { periodCosts, scaling, startUp } from "./simulation.js";
@@ -21,6 +22,7 @@ const GROUPS: Record<string, () => Promise<Figure[]>> = {
   decision: () => decisionCosts(compileFloor()),
   compile: compileTimes,
   gap,
+  month,
 };
 
 function formatFigure({ name, value, unit, limit, detail }: Figure): string {

@@ -26,7 +26,7 @@ export async function periodCosts(measureFloorNs: () => number): Promise<Figure[
   };
   return [
     { name: "F, one tick of tick_floor.c", value: floorNs, unit: "ns" },
-    { ...figure("audio", audioMs), limit: 230 },
+    { ...figure("audio", audioMs), limit: 115 },
     figure("video", videoMs),
   ];
 }

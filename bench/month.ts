@@ -1,0 +1,69 @@
+import { listBoards, type Result } from "../host/index.js";
+import { builtEntry, type Figure, runModule } from "./measure.js";
+
+const DAYS = 30;
+const PERIOD_SECONDS = 10;
+
+/** Enough work to move the clock up and down again in each period. */
+const TASK = { name: "beat", cpu: 0, period: `${PERIOD_SECONDS}s`, work: "30Mcycles" };
+
+interface Outcome {
+  readonly result: Result;
+  readonly peakMib: number;
+  /** As sysfs shows it, from the firmware's own count. */
+  readonly countedTransitions: number;
+}
+
+/** In a process of its own, so that its peak memory is its own. */
+function simulate(board: string, seconds: number): Outcome {
+  const options = { workload: { duration: `${seconds + 1}s`, tasks: [{ ...TASK, stop: `${seconds}s` }] } };
+  const script = `
+    const { createSimulation } = await import(${builtEntry("index")});
+    const simulation = await createSimulation(${JSON.stringify(board)}, ${JSON.stringify(options)});
+    simulation.step("${seconds}s");
+    const result = simulation.result();
+    const countedTransitions = Number(simulation.execute("cat /sys/devices/system/cpu/cpu0/cpufreq/stats/total_trans"));
+    console.log(JSON.stringify({ result, countedTransitions, peakMib: process.resourceUsage().maxRSS / 1024 }));`;
+  return JSON.parse(runModule(script));
+}
+
+/** The names of the totals that are not exactly what they must be. */
+function wrongTotals({ result, countedTransitions }: Outcome, seconds: number): string[] {
+  const { durationUs, deadlines, domains, cpus, powerDomains, log, violations } = result;
+  const timeIn = (stays: readonly { readonly us: number }[]): number => stays.reduce((sum, { us }) => sum + us, 0);
+  const checks = {
+    duration: durationUs === seconds * 1e6,
+    jobs: deadlines.total === seconds / PERIOD_SECONDS && deadlines.missed === 0,
+    residency: [...domains, ...powerDomains].every(({ residency }) => timeIn(residency) === durationUs),
+    "CPU time": cpus.every(({ busyUs, idle, onlineUs }) => busyUs + timeIn(idle) === onlineUs),
+    transitions: domains[0]?.transitions === countedTransitions,
+    log: log.total === 0 && violations.length === 0,
+  };
+  return Object.entries(checks).flatMap(([name, holds]) => (holds ? [] : name));
+}
+
+/** The slowest of the counters, OMAP3's 32 kHz one, wraps 19 times in a month. */
+export async function month(): Promise<Figure[]> {
+  const seconds = DAYS * 86_400;
+  return listBoards().flatMap(({ name: board }) => {
+    const [minute, whole] = [simulate(board, 60), simulate(board, seconds)];
+    const wrong = wrongTotals(whole, seconds);
+    const detail = `${Math.round(whole.peakMib)} MiB against ${Math.round(minute.peakMib)} MiB`;
+    return [
+      {
+        name: `${board}, ${DAYS} days: totals that are not exact`,
+        value: wrong.length,
+        unit: "",
+        limit: 0,
+        detail: wrong.join(", ") || `${whole.countedTransitions} transitions`,
+      },
+      {
+        name: `${board}, ${DAYS} days against a minute: memory`,
+        value: whole.peakMib / minute.peakMib,
+        unit: "×",
+        limit: 1.1,
+        detail,
+      },
+    ];
+  });
+}
