@@ -1,15 +1,11 @@
 import type { Named, Setting } from "../board/board.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
-import { type Catalog, CPUOFF, catalogOf, type PolicyInfo, type TunableInfo } from "../firmware/catalog.js";
+import { type Catalog, catalogOf, type PolicyInfo, type TunableInfo } from "../firmware/catalog.js";
 import type { Entries } from "../firmware/firmware.js";
 import type { Image } from "../firmware/image.js";
-import type { PowerEntries } from "../firmware/power-entries.js";
-import { type SourceLine, sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
-import { applyTogether, resolveSetting, settingOf } from "../firmware/tunables.js";
 import type { Register } from "../sim/register.js";
 import type { ReleasedJob } from "../sim/task.js";
 import type { Alarm } from "../sim/time.js";
-import { Violation } from "../sim/violation.js";
 import type { Expectation, Plan } from "../workloads/workload.js";
 import type { BoardOnSoc } from "./board.js";
 import { type BootChoice, buildBootTable } from "./boot-table.js";
@@ -17,13 +13,15 @@ import { compileExpectation } from "./expectations.js";
 import { FrequencyControl } from "./frequency.js";
 import { HotplugControl } from "./hotplug.js";
 import { IdleStatistics } from "./idle.js";
+import { type Journal, retrace } from "./journal.js";
 import { type Measurements, measure } from "./measure.js";
-import { type Attach, type Observers, observeBus } from "./observers.js";
+import { type Attach, type Observers, observeBus, observeWrites } from "./observers.js";
 import { PowerControl } from "./power.js";
 import { findBits } from "./registers.js";
 import type { ExpectationResult, Result, ViolationReport } from "./result.js";
 import { Rig } from "./rig.js";
 import { recordTimeline, type TimelineSlice } from "./timeline.js";
+import { applySettings, readTunable, tunablesInForce } from "./tunables.js";
 import { reportViolation, stopsTheBoard } from "./violations.js";
 
 export interface MachineSetup extends BoardOnSoc, BootChoice, Observers {
@@ -56,8 +54,7 @@ export class Machine {
   private readonly actions: readonly TimedAction[];
   private nextAction = 0;
   private readonly checks: ((result: object) => ExpectationResult)[] = [];
-  /** All that was done to the rig from outside, so that the run can be repeated. */
-  private readonly journal: { readonly atNs: number; readonly action: (rig: Rig) => unknown }[] = [];
+  private readonly journal: Journal = [];
   // The firmware may be in mid-call when time is up, so the counters are read by an alarm.
   private readonly stepEnd: Alarm;
   private measured: Measurements;
@@ -190,40 +187,16 @@ export class Machine {
 
   /** Tells `listener` of each write to `register`, just before it takes effect. Returns what ends that. */
   watchWrites(register: Register, listener: (word: number) => void): () => void {
-    const { bus } = this.rig.platform;
-    const { observer } = bus;
-    bus.observer = (direction, accessed, word) => {
-      observer?.(direction, accessed, word);
-      if (accessed === register && direction === "write") listener(word);
-    };
-    return () => {
-      bus.observer = observer;
-    };
+    return observeWrites(this.rig.platform, register, listener);
   }
 
   /** Sets all of them, or none. */
   tune(settings: readonly Setting[]): void {
-    let errno = 0;
-    const isApplied = applyTogether(
-      settings.map((setting) => resolveSetting(this.catalog, this.policy, setting)),
-      (tunable) => this.tunableValue(tunable),
-      ({ tunable, value }) => {
-        const error = this.catalog.cpuoff.includes(tunable)
-          ? this.call((entries) => (entries as PowerEntries).tuneCpuoff(tunable.index, value))
-          : this.callEachDomain((entries, domain) => entries.cpuFreqTune(domain, tunable.policy, tunable.index, value));
-        errno = error || errno;
-        return error;
-      },
-    );
-    if (!isApplied) throw this.rig.refusal(errno);
+    applySettings(this, settings);
   }
 
   tunableValue(tunable: TunableInfo): number {
-    const { policy, index } = tunable;
-    const isCpuoff = this.catalog.cpuoff.includes(tunable);
-    const read = (entries: Entries): number =>
-      isCpuoff ? (entries as PowerEntries).inspectCpuoff(index) : entries.inspectTunable(0, policy, index);
-    return this.inspect(read) >>> 0;
+    return this.inspect((entries) => readTunable(this, entries, tunable)) >>> 0;
   }
 
   /** A register, or one of its fields, as a debugger would read it. */
@@ -239,17 +212,11 @@ export class Machine {
   /** The run so far. */
   result(): Result {
     const { board, plan } = this.setup;
-    const { policy } = this;
-    const { common, cpuoff } = this.catalog;
-    const tunables = [...policy.tunables, ...common, ...cpuoff].map((one) => [
-      cpuoff.includes(one) ? `${CPUOFF}.${one.name}` : one.name,
-      settingOf(one, this.tunableValue(one)),
-    ]);
     const result = {
       format: 1 as const,
       board: board.name,
-      policy: policy.name,
-      tunables: Object.fromEntries(tunables),
+      policy: this.policy.name,
+      tunables: tunablesInForce(this),
       workload: plan.name,
       ...(plan.fit ? { fit: plan.fit } : {}),
       ...this.measured,
@@ -266,15 +233,6 @@ export class Machine {
       if (this.violation) return 0;
       throw error;
     }
-  }
-
-  /** Stops at the first errno, and returns it. */
-  private callEachDomain(call: (entries: Entries, domain: number) => number): number {
-    for (const domain of this.setup.board.domains.keys()) {
-      const error = this.act((rig) => rig.call((entries) => call(entries, domain)));
-      if (error) return error;
-    }
-    return 0;
   }
 
   private advanceTo(untilNs: number, shouldStop?: () => boolean): void {
@@ -318,37 +276,8 @@ export class Machine {
     } catch (error) {
       if (!stopsTheBoard(error)) throw error;
       this.readCounters(true);
-      this.violation = reportViolation(error, this.rig, this.trace(error));
+      this.violation = reportViolation(error, this.rig, retrace(this.setup, this.journal, this.reachedNs, error));
       return undefined;
     }
-  }
-
-  /**
-   * Finds the firmware's lines that led to `error`. The access to blame may be long past, and an optimised image
-   * names wrong lines, so the run is repeated on the traceable image, as far as that access or the trap.
-   */
-  private trace(error: Error): SourceLine[] {
-    const traceable = this.setup.image.traceable();
-    const twin = new Rig(this.setup, traceable.module, this.setup.plan);
-    const { bus } = twin.platform;
-    if (error instanceof Violation) bus.breakAt = error.cause.access;
-    bus.onBreak = () => {
-      throw new Violation((error as Violation).rule, "", bus.latestCause());
-    };
-    try {
-      withDeepStacks(() => {
-        let reachedNs = 0;
-        for (const { atNs, action } of this.journal) {
-          if (atNs > reachedNs) twin.rtos.runUntil(atNs);
-          reachedNs = atNs;
-          action(twin);
-        }
-        twin.rtos.runUntil(this.reachedNs);
-      });
-    } catch (stop) {
-      if (stopsTheBoard(stop)) return sourceLinesOf(stop, traceable);
-      throw stop;
-    }
-    return [];
   }
 }

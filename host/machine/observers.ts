@@ -1,4 +1,5 @@
 import type { Platform } from "../sim/platform.js";
+import type { Register } from "../sim/register.js";
 import type { Decision } from "./decisions.js";
 import type { Rig } from "./rig.js";
 
@@ -34,4 +35,16 @@ export function observeBus({ onAccess }: Observers, { bus, clock }: Platform): v
       value: word >>> 0,
       fields: register.describe(word),
     });
+}
+
+/** Beside any observer that the bus already has. Returns what ends it. */
+export function observeWrites({ bus }: Platform, register: Register, listener: (word: number) => void): () => void {
+  const { observer } = bus;
+  bus.observer = (direction, accessed, word) => {
+    observer?.(direction, accessed, word);
+    if (accessed === register && direction === "write") listener(word);
+  };
+  return () => {
+    bus.observer = observer;
+  };
 }
