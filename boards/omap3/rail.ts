@@ -1,6 +1,6 @@
 // The TWL4030 (TPS65950).
 const FLOOR_MICROVOLTS = 600_000;
-export const MICROVOLTS_PER_VSEL = 12_500;
+const MICROVOLTS_PER_VSEL = 12_500;
 export const TOP_VSEL = 0x44;
 
 export function microvoltsOf(vsel: number): number {

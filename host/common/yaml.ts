@@ -4,8 +4,8 @@ import { InputError, type Place } from "./diagnostic.js";
 import type { Source } from "./source.js";
 import { suggest } from "./suggest.js";
 
-export const LARGEST_YAML_CHARACTERS = 2 * 1024 * 1024;
-export const DEEPEST_YAML_NESTING = 64;
+const LARGEST_YAML_CHARACTERS = 2 * 1024 * 1024;
+const DEEPEST_YAML_NESTING = 64;
 
 export type YamlPath = readonly (string | number)[];
 

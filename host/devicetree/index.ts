@@ -1,12 +1,9 @@
-export type { Binding, PropertySpec } from "./bindings/binding.js";
 export { type Bindings, loadBindings } from "./bindings/bindings.js";
 export type { BindingFinding } from "./bindings/check.js";
 export { loadOwnBindings } from "./bindings/own.js";
-export type { PropertyType } from "./bindings/schema.js";
-export type { Reservation } from "./draft/draft.js";
 export { writeDtb } from "./dtb/write.js";
 export { spellProperty, writeDts } from "./dts/write.js";
 export { LIMITS } from "./limits.js";
-export type { Property, ValuePart } from "./property.js";
+export type { Property } from "./property.js";
 export { type ReadOptions, readDevicetree } from "./read.js";
 export type { Devicetree, Node } from "./tree.js";

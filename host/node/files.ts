@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 import { InputError } from "../common/diagnostic.js";
 import { CHUNK_BYTES, type Files } from "../common/files.js";
 
-export const LARGEST_FILE_BYTES = 256 * 1024 * 1024;
+const LARGEST_FILE_BYTES = 256 * 1024 * 1024;
 
 const ABSENT = new Set(["ENOENT", "ENOTDIR", "EISDIR", "ENAMETOOLONG", "ERR_INVALID_ARG_VALUE"]);
 

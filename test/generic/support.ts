@@ -77,28 +77,16 @@ export function boardOf(clusters: Cluster[], overrides: Partial<Board> = {}): Bo
   });
 }
 
-type Options = Omit<Parameters<typeof boot>[0], "board" | "overlay"> & {
-  /** What the hardware is, if not what the firmware is told. */
-  chip?: Board;
-};
+type Options = Omit<Parameters<typeof boot>[0], "board" | "overlay">;
 
 /** A booted machine on the generic SoC. If watched, it records each decision beside the model's own time. */
-export function start(
-  board: Board,
-  { workload = "idle", policy, set, durationNs, image, isWatched, chip = board }: Options = {},
-) {
+export function start(board: Board, { workload = "idle", policy, set, durationNs, image, isWatched }: Options = {}) {
   const path = /[:=]/.test(workload) ? scratchFile("test.yaml", workload) : workload;
   const decisions = [];
   let platform: Platform | undefined;
   const machine = new Machine({
     board,
-    soc:
-      chip === board
-        ? GENERIC
-        : {
-            ...GENERIC,
-            createModel: ({ bus }) => GENERIC.createModel(Object.assign(new Platform(chip), { bus }), chip),
-          },
+    soc: GENERIC,
     image: image ?? prebuiltImage("generic"),
     plan: openWorkload(path, diskFiles).plan(board, durationNs, {}),
     policy: policy ? { name: policy, origin: {} } : undefined,

@@ -3,7 +3,7 @@ import { errorAt, type Token } from "./tokens.js";
 export const ONES = 2n ** 64n - 1n;
 
 /** ASL's true has every bit set. */
-export const truth = (holds: boolean): bigint => (holds ? ONES : 0n);
+const truth = (holds: boolean): bigint => (holds ? ONES : 0n);
 
 interface Operator {
   /** Its name in the older notation, in capitals. */

@@ -8,7 +8,7 @@ import type { Reader } from "../read/reader.js";
 import type { Domain, Voltage } from "../read/table.js";
 
 /** The names that Linux's drivers give a CPU's own supply. */
-export const CPU_SUPPLIES = ["cpu-supply", "cpu0-supply", "arm-supply", "proc-supply", "vdd-supply"];
+const CPU_SUPPLIES = ["cpu-supply", "cpu0-supply", "arm-supply", "proc-supply", "vdd-supply"];
 
 /** In µV. A microcontroller's p-state may name the supply of the whole chip. */
 const PLAUSIBLE = { least: 300_000, mostForCore: 3_600_000, mostForChip: 5_500_000 };

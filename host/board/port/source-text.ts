@@ -74,7 +74,7 @@ export function findingLines({ findings }: Ported): string[] {
 }
 
 /** Like "600 MHz, 1.350 V"; empty if neither is known. */
-export function summary({ hz, voltage, isTurbo }: PortedPState): string {
+function summary({ hz, voltage, isTurbo }: PortedPState): string {
   const parts = [hz !== undefined && formatHz(hz), voltage?.target && formatVolts(voltage.target), isTurbo && "turbo"];
   return parts.filter(Boolean).join(", ");
 }

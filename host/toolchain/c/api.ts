@@ -24,7 +24,7 @@ function parametersOf({ name, parameters }: Entry): Entry["parameters"] {
   return name === "boot" ? [] : parameters.map((one) => ({ ...one, name: snakeCase(one.name) }));
 }
 
-export function cNameOf(name: string): string {
+function cNameOf(name: string): string {
   return `downclock_${snakeCase(name)}`;
 }
 
