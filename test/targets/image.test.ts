@@ -47,17 +47,6 @@ test("the report measures each entry, and the memory that the file asks for hold
   expect(memory.buffer.byteLength).toBe(Math.ceil(report.ramBytes / 65_536) * 65_536);
 });
 
-// It names version 0.0.0, so that a change of the table, which is no stored format, is only a warning.
-test("an image stored in format 1 still runs", async () => {
-  const stored = await createSimulation("generic", {
-    image: `${root}/test/targets/fixtures/format-1.wasm`,
-    duration: "1s",
-  });
-  const { violations, domains } = stored.run();
-  expect(violations).toEqual([]);
-  expect(domains[0].transitions).toBeGreaterThan(10);
-});
-
 describe("run refuses", () => {
   const run = async (options: object, board: unknown = "generic") =>
     (await createSimulation(board, { image, duration: "50ms", ...options })).run();

@@ -122,7 +122,7 @@ describe("the kit", () => {
   });
 
   test("takes a file's URL as text, and says when it is given no file", async () => {
-    const log = new URL("./fixtures/format-1.jsonl", import.meta.url).href;
+    const log = new URL("../formats/format-1/decisions.jsonl", import.meta.url).href;
     expect(await replayDecisions("on-demand", log)).toChooseAsRecorded();
     await expect(loadPolicy(undefined)).rejects.toThrow(/undefined does not name a file/);
   });

@@ -304,17 +304,11 @@ describe("recorded decisions", () => {
   });
 
   test("carry a response request", async () => {
-    const log = readFileSync(`${root}/test/testing/fixtures/format-1.jsonl`, "utf8");
+    const log = readFileSync(`${root}/test/formats/format-1/decisions.jsonl`, "utf8");
     const weightUnder = async (text: string) =>
       (await replayDecisions("vlp", scratchFile("d.jsonl", text))).steps[0].exposed.weight;
     expect(await weightUnder(log)).toBe(253);
     expect(await weightUnder(log.replaceAll('"hasIdled"', '"responseHz":50,"hasIdled"'))).toBe(196);
-  });
-
-  test("in format 1 still replay", async () => {
-    const trace = await replayDecisions("on-demand", new URL("./fixtures/format-1.jsonl", import.meta.url));
-    expect(trace.steps.length).toBeGreaterThan(3);
-    expect(trace).toChooseAsRecorded();
   });
 
   test.each([
@@ -328,7 +322,7 @@ describe("recorded decisions", () => {
     [(text) => text.replace('"format":1', '"format":2'), /format is wrong/],
     [() => "", /no decisions/],
   ])("are refused at their line when damaged (%#)", async (damage, message) => {
-    const path = scratchFile("d.jsonl", damage(readFileSync(`${root}/test/testing/fixtures/format-1.jsonl`, "utf8")));
+    const path = scratchFile("d.jsonl", damage(readFileSync(`${root}/test/formats/format-1/decisions.jsonl`, "utf8")));
     await expect(replayDecisions("on-demand", path)).rejects.toThrow(
       new RegExp(`${message.source}.*\\n.*d.jsonl:\\d+:`),
     );

@@ -1,0 +1,148 @@
+// One file of each format that users keep. Never rewrite one to make a test pass: theirs will not be rewritten.
+
+import { readdirSync, readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { parse } from "yaml";
+import { COMMANDS, findCommand, split } from "../../host/console/console.js";
+import { createSimulation, describeWorkload, loadBoard } from "../../host/index.js";
+import { mergeShards, readShard } from "../../host/study/tune/shards.js";
+import { replayDecisions } from "../../host/testing/index.js";
+import { digestOf } from "../../host/toolchain/cache.js";
+import { SCENARIO } from "../../host/workloads/scenario-schema.js";
+import { downclock } from "../support/cli.js";
+import { root } from "../support/environment.js";
+import { scratchFolder } from "../support/files.js";
+
+const FOLDER = `${root}/test/formats/format-1`;
+const stored = (name: string) => `${FOLDER}/${name}`;
+const textOf = (name: string) => readFileSync(stored(name), "utf8");
+
+/** What a release no longer understands, it warns of. */
+async function run(board, options = {}) {
+  const simulation = await createSimulation(board, options);
+  expect(simulation.notes.filter(({ severity }) => severity !== "note")).toEqual([]);
+  const result = simulation.run();
+  expect(result.expectations.filter(({ met }) => !met)).toEqual([]);
+  return result;
+}
+
+const tablesOf = ({ domains }) =>
+  domains.map(({ pstates }) => pstates.map(({ hz, loadThreshold }) => `${hz / 1e6} from ${loadThreshold}`).join(", "));
+
+test("a board", async () => {
+  const board = loadBoard(stored("board.dts"));
+  expect(tablesOf(board)).toEqual(["1200 from 26, 400 from 0", "2000 from 64, 1600 from 19, 600 from 0"]);
+  const result = await run(board, { workload: "steady", duration: "200ms" });
+  expect(result).toMatchObject({
+    tunables: { hysteresis: 3, interval: 20_000, "min-freq": 400_000, "max-freq": 1_600_000, "cpuoff.period": 50 },
+    energy: { sources: { running: "devicetree", idle: "devicetree" } },
+    heat: { ambientCelsius: 40, source: "devicetree" },
+    violations: [],
+  });
+  expect(result.energy.meanAmps).toBeCloseTo(result.energy.meanWatts / 5);
+});
+
+test.each([
+  ["omap3.dts", 1, "C5"],
+  ["cppc.dts", 8, "WFI"],
+  ["sst.dts", 8, "WFI"],
+])("a board with its SoC's bindings written out: %s", async (name, cpuCount, idleState) => {
+  const { cpus, domains, violations } = await run(stored(name), { workload: "ramp", duration: "200ms" });
+  expect([cpus.length, violations]).toEqual([cpuCount, []]);
+  expect(cpus[0].idle.map((state) => state.name)).toContain(idleState);
+  expect(domains[0].transitions).toBeGreaterThan(0);
+});
+
+test("an overlay", async () => {
+  const board = loadBoard(stored("board.dts"), { overlays: [stored("board.overlay")] });
+  expect(tablesOf(board)[1]).toBe("1600 from 30, 600 from 0");
+  expect(await run(board, { duration: "10ms" })).toMatchObject({
+    policy: "conservative",
+    tunables: { up_threshold: 70, interval: 5000 },
+  });
+});
+
+test.each([
+  ["workload.yaml", "beagleboard"],
+  ["hotplug.yaml", "bcm4908"],
+  ["sst.yaml", "sst"],
+])("a workload: %s", async (name, board) => {
+  const { expectations, violations } = await run(board, { workload: stored(name) });
+  expect([expectations.length, violations]).toEqual([Object.keys(parse(textOf(name)).expect).length, []]);
+});
+
+test("the stored workloads have every key, and every kind of action", () => {
+  const workloads = readdirSync(FOLDER).flatMap((name) => (name.endsWith(".yaml") ? [parse(textOf(name))] : []));
+  expect(new Set(workloads.flatMap(Object.keys))).toEqual(new Set(Object.keys(SCENARIO.entries)));
+  const used = workloads.flatMap(({ actions = [] }) => actions.map((action) => findCommand(split(action.do))));
+  expect(COMMANDS.filter((one) => one.isAction && !used.includes(one)).map(({ usage }) => usage)).toEqual([]);
+});
+
+test("what save wrote", async () => {
+  const { tasks, tunables, durationUs } = await run("beagleboard", { workload: stored("saved.yaml") });
+  expect([tasks[0].total, tunables["max-freq"], Math.round(durationUs / 1e4)]).toEqual([20, 500_000, 20]);
+});
+
+test("what stress wrote still breaks the board that it was found on, and no other", async () => {
+  const workload = stored("stress.yaml");
+  const unsound = loadBoard("beagleboard", { overlays: [stored("undervolted.overlay")] });
+  expect((await createSimulation(unsound, { workload })).run().violations).toMatchObject([
+    { rule: "voltage-carries-clock" },
+  ]);
+  expect((await run("beagleboard", { workload })).violations).toEqual([]);
+});
+
+test("a recording", () => {
+  expect(describeWorkload(stored("recording.load"))).toMatchObject({
+    durationUs: 200_000,
+    cpus: [{ busyUs: 70_000 }, { busyUs: 10_000 }],
+    notes: [],
+  });
+});
+
+test("a log of decisions", async () => {
+  const trace = await replayDecisions("on-demand", stored("decisions.jsonl"));
+  expect(trace.steps).toHaveLength(5);
+  expect(trace).toChooseAsRecorded();
+});
+
+// Another release may simulate otherwise, so it merges none but its own; but it must read them to say so.
+test("a shard of a search", () => {
+  const shard = readShard("tune.shard", textOf("tune.shard"), digestOf);
+  const files = [["tune.shard", shard]];
+  expect(mergeShards(files, shard.search).length).toBeGreaterThan(1);
+  expect(() => mergeShards(files, { ...shard.search, release: "9.0.0" })).toThrow(/its release is 0\.1\.0/);
+});
+
+// It names version 0.0.0, so that a change of the table, which is no stored format, is only a warning.
+test("an image", async () => {
+  const simulation = await createSimulation("generic", { image: stored("image.wasm"), duration: "1s" });
+  const { violations, domains } = simulation.run();
+  expect(violations).toEqual([]);
+  expect(domains[0].transitions).toBeGreaterThan(10);
+});
+
+/** Each path to a value, with the value's type. */
+function shapeOf(value, path = ""): string[] {
+  if (value === null || typeof value !== "object") return [`${path}: ${value === null ? null : typeof value}`];
+  if (Array.isArray(value)) return [`${path}: list`, ...value.flatMap((item) => shapeOf(item, `${path}[]`))];
+  return Object.entries(value).flatMap(([key, inner]) => shapeOf(inner, `${path}.${key}`));
+}
+
+test.each([
+  ["run", "run beagleboard -w workload.yaml"],
+  ["violation", "run beagleboard --overlay undervolted.overlay"],
+  ["compare", "compare board.dts -w audio --duration 100ms -p powersave"],
+  ["tune", "tune board.dts -w steady --duration 300ms --budget 16 -j 1"],
+  ["port", "port board.dts"],
+  ["check", "check beagleboard --overlay undervolted.overlay"],
+  ["stress", "stress beagleboard --overlay undervolted.overlay --seeds 20 -j 1 -o SCRATCH"],
+  ["boards", "boards"],
+  ["policies", "policies on-demand"],
+  ["workloads", "workloads"],
+  ["recording", "workloads recording.load"],
+])("%s.json has no field that `%s --json` now lacks", (name, command) => {
+  const words = command.split(" ").map((word) => word.replace("SCRATCH", () => `${scratchFolder()}/out.yaml`));
+  const now = new Set(shapeOf(downclock([...words, "--json"], { cwd: FOLDER }).json()));
+  expect([...new Set(shapeOf(JSON.parse(textOf(`${name}.json`))))].filter((field) => !now.has(field))).toEqual([]);
+});
