@@ -18,5 +18,3 @@ export type { Decision, DecisionInput } from "./machine/decisions.js";
 export type { Access } from "./machine/observers.js";
 export type { Result, ViolationReport } from "./machine/result.js";
 export type { TimelineSlice } from "./machine/timeline.js";
-export type { Comparison } from "./study/comparison.js";
-export type { Tuning } from "./study/tune/tuning.js";

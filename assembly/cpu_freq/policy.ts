@@ -33,6 +33,7 @@ export class Traits {
  * Its methods run with interrupts masked, and must not allocate.
  */
 export abstract class Policy {
+  /** @internal */
   readonly traits: Traits;
   /**
    * Set it in `select` to have the next tick after this long, 100 µs at the least, in place of the interval.

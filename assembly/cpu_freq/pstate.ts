@@ -55,6 +55,7 @@ export class Table {
     return this.states[index];
   }
 
+  /** @internal */
   includes(state: PState): bool {
     return u32(state.index) < u32(this.length) && unchecked(this.states[state.index]) === state;
   }

@@ -24,10 +24,12 @@ export class TaskList {
     return this.tasks[index]!;
   }
 
+  /** @internal */
   add(task: Task): void {
     this.tasks[this.length++] = task;
   }
 
+  /** @internal */
   remove(task: Task): void {
     this.tasks[this.tasks.indexOf(task)] = this.tasks[--this.length];
   }

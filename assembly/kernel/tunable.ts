@@ -24,7 +24,7 @@ export class TunableSpec {
   max: u32 = u32.MAX_VALUE;
   /** Names for the values 0, 1, 2 and so on, in place of a range. */
   choices: string[] = [];
-  /** Names that a user may type for some values of a range. */
+  /** @internal Names that a user may type for some values of a range. */
   presets: Preset[] = [];
   initial: u32 = 0;
   /** It starts as "auto", and may be set so again: its owner then works out the value. See `Tunable.or`. */
@@ -37,11 +37,11 @@ const AUTO: u32 = u32.MAX_VALUE;
 export class Tunable {
   value: u32;
 
-  constructor(readonly spec: TunableSpec) {
+  constructor(/** @internal */ readonly spec: TunableSpec) {
     this.value = spec.initial;
   }
 
-  /** EINVAL, and no change, if the value is out of range. */
+  /** @internal EINVAL, and no change, if the value is out of range. */
   set(value: u32): Errno {
     if (!this.accepts(value)) return Errno.EINVAL;
     this.value = value;
@@ -53,6 +53,7 @@ export class Tunable {
     return this.spec.isAuto && this.value === AUTO ? automatic : this.value;
   }
 
+  /** @internal */
   accepts(value: u32): bool {
     return (value >= this.spec.min && value <= this.spec.max) || (this.spec.isAuto && value === AUTO);
   }

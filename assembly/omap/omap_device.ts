@@ -4,7 +4,7 @@ import { logWarning } from "../kernel/log";
 import { Notifier } from "../kernel/notifier";
 import { ModuleRecord, RungRecord } from "../kernel/records";
 import { uptimeNs } from "../kernel/timer";
-import { Constraints, DeviceConstraints, TargetKind } from "../pm/qos";
+import { Constraints, DeviceConstraints, QosTargetKind } from "../pm/qos";
 import { Hwmod } from "./hwmod";
 
 export enum DeviceState {
@@ -91,7 +91,7 @@ export class OmapDevice {
     this.rungs = rungs;
     this.level = rungs.length;
     this.adjustsLatencies = record.adjustsLatencies !== 0;
-    this.wakeUpLatency = new DeviceConstraints(TargetKind.Device, hwmod.index);
+    this.wakeUpLatency = new DeviceConstraints(QosTargetKind.Device, hwmod.index);
     this.wakeUpLatency.notifiers.register(follower);
     follower.device = this;
   }

@@ -7,7 +7,7 @@ import { Errno } from "../kernel/errno";
 import { Notifier } from "../kernel/notifier";
 import { RecordList } from "../kernel/record_list";
 import { OmapRecord, RatedPointRecord } from "../kernel/records";
-import { Aggregate, Constraints, Owner, Request, TargetKind } from "../pm/qos";
+import { Aggregate, Constraints, Owner, QosTargetKind, Request } from "../pm/qos";
 import { cpuLatency } from "../pm/qos_classes";
 import { devices, domainLatencies } from "./prcm";
 
@@ -126,8 +126,8 @@ export class OmapPm {
   private readonly coreLatency: Constraints;
 
   constructor(omap: OmapRecord, l3: Scalable, dsp: Scalable) {
-    this.bus = new BusScaler(l3, new Constraints(TargetKind.Platform, 0, Aggregate.Sum, 0));
-    this.dsp = new DspScaler(dsp, new Constraints(TargetKind.Platform, 1, Aggregate.Max, 0));
+    this.bus = new BusScaler(l3, new Constraints(QosTargetKind.Platform, 0, Aggregate.Sum, 0));
+    this.dsp = new DspScaler(dsp, new Constraints(QosTargetKind.Platform, 1, Aggregate.Max, 0));
     this.coreLatency = domainLatencies[omap.core];
     for (let device = 0; device < devices.length; device++) this.byDevice.push(new DeviceRequests(device));
   }

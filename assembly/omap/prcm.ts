@@ -2,7 +2,7 @@ import { Errno } from "../kernel/errno";
 import { Notifier } from "../kernel/notifier";
 import { PlistNode } from "../kernel/plist";
 import { OmapRecord } from "../kernel/records";
-import { Constraints, DEFAULT_VALUE, DeviceConstraints, Owner, Request, TargetKind } from "../pm/qos";
+import { Constraints, DEFAULT_VALUE, DeviceConstraints, Owner, QosTargetKind, Request } from "../pm/qos";
 import { ClockDomain } from "./clockdomain";
 import { Hwmod } from "./hwmod";
 import { OmapDevice } from "./omap_device";
@@ -27,7 +27,7 @@ class DomainFollower extends Notifier<Constraints> {
 export function describePrcm(omap: OmapRecord): void {
   for (let index = 0; index < omap.powerDomains.length; index++) {
     powerDomains.push(new PowerDomain(index, omap.powerDomains.at(index)));
-    domainLatencies.push(new DeviceConstraints(TargetKind.PowerDomain, index));
+    domainLatencies.push(new DeviceConstraints(QosTargetKind.PowerDomain, index));
     domainLatencies[index].notifiers.register(new DomainFollower());
   }
   for (let index = 0; index < omap.clockDomains.length; index++) {

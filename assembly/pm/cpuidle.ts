@@ -6,7 +6,7 @@ import { nextTimerDueNs } from "../kernel/timer";
 import { buildIdleHierarchy, IdleLevel, idleLevels } from "./idle_hierarchy";
 import { IdleUsage } from "./idle_usage";
 import { IdlePredictor } from "./menu";
-import { Constraints, DEFAULT_VALUE, DeviceConstraints, Owner, Request, TargetKind } from "./qos";
+import { Constraints, DEFAULT_VALUE, DeviceConstraints, Owner, QosTargetKind, Request } from "./qos";
 import { cpuLatency } from "./qos_classes";
 
 /** In place of a state: spin, without WFI. */
@@ -91,7 +91,7 @@ export class IdleCpu {
     private readonly level: IdleLevel | null,
   ) {
     const states = record.idleStates;
-    this.resumeLatency = new DeviceConstraints(TargetKind.Cpu, cpu);
+    this.resumeLatency = new DeviceConstraints(QosTargetKind.Cpu, cpu);
     this.bootRequest = new Request(Owner.Board, cpu);
     this.laterRequest = new Request(Owner.Sysfs, cpu);
     this.usage = new IdleUsage(states.length);

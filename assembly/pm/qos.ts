@@ -17,7 +17,7 @@ export enum Aggregate {
 }
 
 /** What a list of requests is about. With an index, it names the list to callers outside. */
-export enum TargetKind {
+export enum QosTargetKind {
   Class = 0,
   Cpu = 1,
   PowerDomain = 2,
@@ -40,7 +40,7 @@ const everyList: Constraints[] = [];
 export let listChanges: u32 = 0;
 
 /** Null if the board has no such target. */
-export function constraintsOf(kind: TargetKind, index: i32): Constraints | null {
+export function constraintsOf(kind: QosTargetKind, index: i32): Constraints | null {
   for (let position = 0; position < everyList.length; position++) {
     const list = everyList[position];
     if (list.kind === kind && list.index === index) return list;
@@ -57,7 +57,7 @@ export class Constraints {
   isGone: bool = false;
 
   constructor(
-    readonly kind: TargetKind,
+    readonly kind: QosTargetKind,
     readonly index: i32,
     readonly aggregate: Aggregate,
     readonly defaultValue: i32,
@@ -123,7 +123,7 @@ export const anyDeviceNotifiers = new NotifierChain<Constraints>();
 
 /** The longest that a device, a CPU or a power domain may take to wake, in µs. */
 export class DeviceConstraints extends Constraints {
-  constructor(kind: TargetKind, index: i32) {
+  constructor(kind: QosTargetKind, index: i32) {
     super(kind, index, Aggregate.Min, NO_LATENCY_LIMIT);
   }
 

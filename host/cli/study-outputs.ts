@@ -1,5 +1,5 @@
 import type { Diagnostic } from "../common/diagnostic.js";
-import type { Board, Comparison, Simulation } from "../index.js";
+import type { Board, Simulation } from "../index.js";
 import type { Answered } from "../library/tune/answer.js";
 import type { Bench } from "../library/tune/bench.js";
 import { Recorder } from "../machine/history.js";
@@ -12,6 +12,7 @@ import type { Page } from "../report/pages/page.js";
 import type { Provenance, Watched } from "../report/pages/parts.js";
 import { tunePage } from "../report/pages/tune.js";
 import { comparisonCsv, tuningCsv } from "../report/study-csv.js";
+import type { Comparison } from "../study/comparison.js";
 import { runWithProgress } from "./progress.js";
 import { openOutput } from "./shared.js";
 import { spareRecording } from "./spare-recording.js";

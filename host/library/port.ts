@@ -43,7 +43,6 @@ export function portBoard(nameOrPath: string, options: PortOptions = {}): PortRe
     findings: publishFindings(ported.findings),
     overlay: chosen ? (isZephyr ? writeZephyrOverlay(ported, chosen, source.bindings) : writeOverlay(ported)) : null,
     notes: [...ported.notes, ...(chosen && isZephyr ? cautions(ported, chosen) : [])],
-    inputs: source.tree.files,
   };
 }
 

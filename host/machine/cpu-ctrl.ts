@@ -35,8 +35,8 @@ export class CpuCtrlError extends InputError {
  */
 export interface CpuCtrl {
   getOperatingPointCount(): number;
-  /** `microvolts` is undefined where the board does not say. */
-  getOperatingPointInfo(opp: number): { readonly hz: number; readonly microvolts: number | undefined };
+  /** `microvolt` is null where the board does not say. */
+  getOperatingPointInfo(opp: number): { readonly hz: number; readonly microvolt: number | null };
   getCurrentOperatingPoint(): number;
   /** Waits for the change, and returns the point reached within the limits. It stands until the policy next chooses. */
   setCurrentOperatingPoint(opp: number): number;
@@ -94,7 +94,7 @@ export function cpuCtrlOf(machine: Machine, domain: number): CpuCtrl {
     getOperatingPointCount: () => count,
     getOperatingPointInfo: (opp) => ({
       hz: ofPoints(Number(entries.cpuCtrlPointHz(domain, asU32(opp))), opp),
-      microvolts: entries.cpuCtrlPointMicrovolts(domain, opp) || undefined,
+      microvolt: entries.cpuCtrlPointMicrovolts(domain, opp) || null,
     }),
     getCurrentOperatingPoint: () => entries.cpuCtrlCurrentPoint(domain),
     setCurrentOperatingPoint(opp) {

@@ -4,7 +4,7 @@ import type { Board } from "../board/board.js";
 import { InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 
-/** The firmware's TargetKind. */
+/** The firmware's QosTargetKind. */
 export const Kind = { qosClass: 0, cpu: 1, powerDomain: 2, device: 3, platform: 4 } as const;
 
 export type QosUnit = "us" | "kbit/s" | "Hz" | "KiB/s" | "opp";

@@ -16,7 +16,7 @@ export type PStateOption =
   | {
       readonly frequency: string;
       /** Give it for all, or for none and have those that `downclock port` would write. */
-      readonly threshold?: number;
+      readonly loadThreshold?: number;
       readonly microvolt?: number;
       readonly microwatt?: number;
       readonly idleMicrowatt?: number;
@@ -129,7 +129,7 @@ function inlineTable(options: readonly PStateOption[]): DomainRecord {
   for (const entry of entries)
     refuseUnknownOptions(entry, {
       frequency: true,
-      threshold: true,
+      loadThreshold: true,
       microvolt: true,
       microwatt: true,
       idleMicrowatt: true,
@@ -142,7 +142,7 @@ function inlineTable(options: readonly PStateOption[]): DomainRecord {
       throw new InputError(`${formatHz(hz)} is not slower than the p-state before it`, "list them fastest first");
     }
   }
-  const given = entries.flatMap(({ threshold }) => threshold ?? []);
+  const given = entries.flatMap(({ loadThreshold }) => loadThreshold ?? []);
   if (given.length > 0 && given.length < entries.length) {
     throw new InputError("only some p-states have a threshold", "give one to each, or to none");
   }

@@ -27,7 +27,7 @@ test("a value in a register has a stated default, which -D replaces", () => {
   expect(assumed.notes.map(({ message }) => message).join()).toMatch(/no PCCT.*HIGHEST_PERF=150/);
   expect(assumed.domains[0].pstates[0].hz).toBe(3000e6);
   expect(loadBoard(path, { defines: { HIGHEST_PERF: "110" } }).domains[0].pstates[0].hz).toBe(2200e6);
-  expect(portBoard(path).inputs).toContain(path);
+  expect(portBoard(path).domains[0].pstates[0].hz).toBe(3000e6);
 });
 
 test("a register that cannot work is blamed on its line of the ASL", () => {

@@ -27,8 +27,8 @@ describe("operating points", () => {
     const ctrl = (await createSimulation("beagleboard")).cpuCtrl();
     expect(ctrl.getOperatingPointCount()).toBe(5);
     expect(MHZ.map((_, opp) => ctrl.getOperatingPointInfo(opp).hz / 1e6)).toEqual(MHZ);
-    expect(ctrl.getOperatingPointInfo(0)).toEqual({ hz: 600e6, microvolts: 1_350_000 });
-    expect(start("cppc", { domain: 1 }).ctrl.getOperatingPointInfo(0)).toEqual({ hz: 3e9, microvolts: undefined });
+    expect(ctrl.getOperatingPointInfo(0)).toEqual({ hz: 600e6, microvolt: 1_350_000 });
+    expect(start("cppc", { domain: 1 }).ctrl.getOperatingPointInfo(0)).toEqual({ hz: 3e9, microvolt: null });
   });
 
   test.each(["beagleboard", "bcm4908", "generic", "cppc", "cppc-pcc"])(

@@ -5,9 +5,9 @@ import { chosenMhz, onTableB, repeat } from "./tables.js";
 
 const [P0, P1, P2] = ["100MHz", "50MHz", "10MHz"];
 const pstates = [
-  { frequency: P0, threshold: 50 },
-  { frequency: P1, threshold: 20 },
-  { frequency: P2, threshold: 0 },
+  { frequency: P0, loadThreshold: 50 },
+  { frequency: P1, loadThreshold: 20 },
+  { frequency: P2, loadThreshold: 0 },
 ];
 
 describe("on-demand", () => {

@@ -4,7 +4,7 @@ import { Errno } from "../../kernel/errno";
 import { CppcCpuRecord } from "../../kernel/records";
 import { Feedback } from "./feedback";
 import { Mailbox } from "./mailbox";
-import { CppcRegister, Entry, Space } from "./register";
+import { CppcEntry, CppcRegister, Space } from "./register";
 import { Scale } from "./scale";
 
 /** One CPU's _CPC. */
@@ -33,42 +33,42 @@ export class CppcCpu {
       if (register.space === Space.Mailbox) mailbox!.makeRoomFor(register);
       registers.push(register);
     }
-    const lowest = u32(registers[Entry.Lowest].load());
-    const nominal = u32(registers[Entry.Nominal].load());
-    const stated = registers[Entry.ReferencePerf].load();
+    const lowest = u32(registers[CppcEntry.Lowest].load());
+    const nominal = u32(registers[CppcEntry.Nominal].load());
+    const stated = registers[CppcEntry.ReferencePerf].load();
     const referencePerf = stated > 0 ? stated : u64(nominal);
-    const reference = registers[Entry.ReferenceCounter];
-    const delivered = registers[Entry.DeliveredCounter];
+    const reference = registers[CppcEntry.ReferenceCounter];
+    const delivered = registers[CppcEntry.DeliveredCounter];
     this.registers = registers;
-    this.highest = u32(registers[Entry.Highest].load());
+    this.highest = u32(registers[CppcEntry.Highest].load());
     this.nominal = nominal;
-    this.lowestNonlinear = u32(registers[Entry.LowestNonlinear].load());
+    this.lowestNonlinear = u32(registers[CppcEntry.LowestNonlinear].load());
     this.lowest = lowest;
     this.scale = new Scale(
       lowest,
       max<u32>(nominal, 1),
-      registers[Entry.LowestMhz].load(),
-      registers[Entry.NominalMhz].load(),
+      registers[CppcEntry.LowestMhz].load(),
+      registers[CppcEntry.NominalMhz].load(),
     );
     this.hasQuickCounters = reference.space === Space.Memory && delivered.space === Space.Memory;
     this.onTicks = new Feedback(referencePerf, reference.mask, delivered.mask);
     this.onDemand = new Feedback(referencePerf, reference.mask, delivered.mask);
-    this.wraparoundNs = registers[Entry.WraparoundTime].load() * NS_PER_SECOND;
+    this.wraparoundNs = registers[CppcEntry.WraparoundTime].load() * NS_PER_SECOND;
   }
 
-  at(entry: Entry): CppcRegister {
+  at(entry: CppcEntry): CppcRegister {
     return this.registers[entry];
   }
 
   /** The value, or an errno. */
-  read(entry: Entry): i64 {
+  read(entry: CppcEntry): i64 {
     if (this.at(entry).space === Space.Absent) return Errno.EOPNOTSUPP;
     const error = this.at(entry).space === Space.Mailbox ? this.mailbox!.fetch() : Errno.OK;
     return error ? i64(error) : i64(this.at(entry).load());
   }
 
   /** Does nothing if the entry is no register. In a mailbox, the value goes with the next command. */
-  write(entry: Entry, value: u32): void {
+  write(entry: CppcEntry, value: u32): void {
     const register = this.at(entry);
     register.wanted = value;
     if (register.space === Space.Memory) register.store(value);
@@ -76,7 +76,7 @@ export class CppcCpu {
   }
 
   /** For an entry that only the driver changes. */
-  update(entry: Entry, value: u32): void {
+  update(entry: CppcEntry, value: u32): void {
     if (this.at(entry).wanted !== i64(value)) this.write(entry, value);
   }
 
@@ -92,24 +92,24 @@ export class CppcCpu {
   measureKhz(windowUs: u32): i32 {
     let error = this.refreshCounters();
     if (error) return error;
-    this.onDemand.restart(this.at(Entry.ReferenceCounter).load(), this.at(Entry.DeliveredCounter).load());
+    this.onDemand.restart(this.at(CppcEntry.ReferenceCounter).load(), this.at(CppcEntry.DeliveredCounter).load());
     delayUs(windowUs);
     error = this.refreshCounters();
     if (error) return error;
     const finePerf = this.sample(this.onDemand);
     if (finePerf > 0) return this.scale.khzOfFine(finePerf);
-    const desired = this.read(Entry.Desired);
-    return this.scale.khzOf(u32(desired > 0 ? desired : this.at(Entry.Desired).wanted));
+    const desired = this.read(CppcEntry.Desired);
+    return this.scale.khzOf(u32(desired > 0 ? desired : this.at(CppcEntry.Desired).wanted));
   }
 
   private sample(feedback: Feedback): i64 {
-    return feedback.take(this.at(Entry.ReferenceCounter).load(), this.at(Entry.DeliveredCounter).load());
+    return feedback.take(this.at(CppcEntry.ReferenceCounter).load(), this.at(CppcEntry.DeliveredCounter).load());
   }
 
   private refreshCounters(): Errno {
     const isRemote =
-      this.at(Entry.ReferenceCounter).space === Space.Mailbox ||
-      this.at(Entry.DeliveredCounter).space === Space.Mailbox;
+      this.at(CppcEntry.ReferenceCounter).space === Space.Mailbox ||
+      this.at(CppcEntry.DeliveredCounter).space === Space.Mailbox;
     return isRemote ? this.mailbox!.fetch() : Errno.OK;
   }
 }

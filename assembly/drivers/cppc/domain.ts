@@ -4,7 +4,7 @@ import { Errno } from "../../kernel/errno";
 import { logError } from "../../kernel/log";
 import { CppcCpu } from "./cpu";
 import { Receipt } from "./mailbox";
-import { Entry, Space } from "./register";
+import { CppcEntry, Space } from "./register";
 import { Settings } from "./tunables";
 import { encodeWindow } from "./window";
 
@@ -26,11 +26,11 @@ export class CppcDomain extends Receipt {
   }
 
   get usesMailbox(): bool {
-    return this.leader.at(Entry.Desired).space === Space.Mailbox;
+    return this.leader.at(CppcEntry.Desired).space === Space.Mailbox;
   }
 
   get isAutonomous(): bool {
-    return this.settings.autoSelect.value !== 0 || this.leader.at(Entry.AutoSelect).space === Space.Constant;
+    return this.settings.autoSelect.value !== 0 || this.leader.at(CppcEntry.AutoSelect).space === Space.Constant;
   }
 
   add(number: i32, cpu: CppcCpu): void {
@@ -58,7 +58,7 @@ export class CppcDomain extends Receipt {
   }
 
   request(state: PState): Errno {
-    this.leader.write(Entry.Desired, this.perfs[state.index]);
+    this.leader.write(CppcEntry.Desired, this.perfs[state.index]);
     if (!this.usesMailbox) return Errno.OK;
     this.leader.mailbox!.notify(this);
     return Errno.EINPROGRESS;
@@ -78,12 +78,12 @@ export class CppcDomain extends Receipt {
     for (let index = 0; index < this.members.length; index++) {
       const cpu = this.members[index];
       // The minimum may not pass the maximum, even between two writes.
-      if (i64(least) > cpu.at(Entry.Maximum).wanted) cpu.update(Entry.Maximum, most);
-      cpu.update(Entry.Minimum, least);
-      cpu.update(Entry.Maximum, most);
-      cpu.update(Entry.EnergyPreference, this.settings.energyPreference.value);
-      cpu.update(Entry.Window, encodeWindow(this.settings.window.value));
-      cpu.update(Entry.AutoSelect, this.settings.autoSelect.value);
+      if (i64(least) > cpu.at(CppcEntry.Maximum).wanted) cpu.update(CppcEntry.Maximum, most);
+      cpu.update(CppcEntry.Minimum, least);
+      cpu.update(CppcEntry.Maximum, most);
+      cpu.update(CppcEntry.EnergyPreference, this.settings.energyPreference.value);
+      cpu.update(CppcEntry.Window, encodeWindow(this.settings.window.value));
+      cpu.update(CppcEntry.AutoSelect, this.settings.autoSelect.value);
     }
   }
 

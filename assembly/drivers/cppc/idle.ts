@@ -1,7 +1,7 @@
 import { IdleDriver } from "../../pm/cpuidle";
 import { idleLevels, LEVEL_BITS, LEVEL_MASK } from "../../pm/idle_hierarchy";
 import { CppcCpu } from "./cpu";
-import { Entry } from "./register";
+import { CppcEntry } from "./register";
 
 /** A register stands in for PSCI's CPU_SUSPEND: it takes the entry value of the state that the next WFI leads to. */
 export class CppcIdleDriver extends IdleDriver {
@@ -10,7 +10,7 @@ export class CppcIdleDriver extends IdleDriver {
   }
 
   enter(cpu: i32, state: i32): void {
-    this.cpus[cpu].update(Entry.Idle, this.entryOf(cpu, state));
+    this.cpus[cpu].update(CppcEntry.Idle, this.entryOf(cpu, state));
   }
 
   /** As in _LPI, each domain's entry is added to the value so far, or replaces it. */
@@ -21,7 +21,7 @@ export class CppcIdleDriver extends IdleDriver {
       const record = level.states.at((request & LEVEL_MASK) - 1);
       entry = record.isEntryAdded ? entry + record.entry : record.entry;
     }
-    this.cpus[cpu].update(Entry.Idle, entry);
+    this.cpus[cpu].update(CppcEntry.Idle, entry);
   }
 
   private entryOf(cpu: i32, state: i32): u32 {

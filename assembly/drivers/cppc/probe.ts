@@ -4,7 +4,7 @@ import { BoardRecord } from "../../kernel/records";
 import { CppcCpu } from "./cpu";
 import { EnergyModel } from "./energy";
 import { Mailbox } from "./mailbox";
-import { Entry } from "./register";
+import { CppcEntry } from "./register";
 
 export const cppcCpus: CppcCpu[] = [];
 /** By CPU. Empty if all are of one efficiency class. */
@@ -29,15 +29,15 @@ export function probeCppc(board: BoardRecord): Errno {
   }
 
   // No request may come before enable, which may have to go through a mailbox.
-  for (let index = 0; index < cppcCpus.length; index++) cppcCpus[index].write(Entry.Enable, 1);
+  for (let index = 0; index < cppcCpus.length; index++) cppcCpus[index].write(CppcEntry.Enable, 1);
   for (let index = 0; index < mailboxes.length; index++) {
     const error = mailboxes[index].flush();
     if (error) return fail("cppc: PCC subspace %u cannot be written: %e", board.subspaces.at(index).id, error);
   }
   for (let index = 0; index < cppcCpus.length; index++) {
     const cpu = cppcCpus[index];
-    cpu.write(Entry.Maximum, cpu.highest);
-    cpu.write(Entry.Desired, cpu.nominal);
+    cpu.write(CppcEntry.Maximum, cpu.highest);
+    cpu.write(CppcEntry.Desired, cpu.nominal);
   }
   buildEnergyModels();
   return Errno.OK;

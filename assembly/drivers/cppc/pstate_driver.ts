@@ -8,7 +8,7 @@ import { BoardRecord } from "../../kernel/records";
 import { Tunable } from "../../kernel/tunable";
 import { CppcCpu } from "./cpu";
 import { CppcDomain } from "./domain";
-import { Entry, Space } from "./register";
+import { CppcEntry, Space } from "./register";
 
 /** Long enough for the feedback counters to give the rate within 1%. */
 const MEASUREMENT_US: u32 = 100;
@@ -40,7 +40,9 @@ export class CppcPStateDriver extends PStateDriver {
 
   takesLimits(domain: i32): bool {
     const leader = this.domains[domain].leader;
-    return !this.isAutonomous(domain) || (leader.at(Entry.Minimum).isRegister && leader.at(Entry.Maximum).isRegister);
+    return (
+      !this.isAutonomous(domain) || (leader.at(CppcEntry.Minimum).isRegister && leader.at(CppcEntry.Maximum).isRegister)
+    );
   }
 
   efficientKhz(domain: i32): u32 {
@@ -74,11 +76,11 @@ export class CppcPStateDriver extends PStateDriver {
       return Errno.EINVAL;
     }
     if (tunable === settings.autoSelect)
-      return this.demand(domain, Entry.AutoSelect, "cppc: domain %u has no auto_select: %e");
+      return this.demand(domain, CppcEntry.AutoSelect, "cppc: domain %u has no auto_select: %e");
     if (tunable === settings.window)
-      return this.demand(domain, Entry.Window, "cppc: domain %u has no auto_act_window: %e");
+      return this.demand(domain, CppcEntry.Window, "cppc: domain %u has no auto_act_window: %e");
     if (tunable !== settings.energyPreference) return Errno.OK;
-    return this.demand(domain, Entry.EnergyPreference, "cppc: domain %u has no energy preference: %e");
+    return this.demand(domain, CppcEntry.EnergyPreference, "cppc: domain %u has no energy preference: %e");
   }
 
   reconfigure(domain: i32): void {
@@ -89,7 +91,7 @@ export class CppcPStateDriver extends PStateDriver {
     this.domains[domain].measureSpeeds(nowNs);
   }
 
-  private demand(domain: i32, entry: Entry, complaint: string): Errno {
+  private demand(domain: i32, entry: CppcEntry, complaint: string): Errno {
     if (this.domains[domain].leader.at(entry).space !== Space.Absent) return Errno.OK;
     logError(complaint, domain, Errno.EOPNOTSUPP);
     return Errno.EOPNOTSUPP;

@@ -3,7 +3,7 @@ import { irqLock, irqUnlock } from "../../kernel/irq";
 import { CppcRegisterRecord } from "../../kernel/records";
 
 /** A CPU's registers, in the order of the board's table. */
-export enum Entry {
+export enum CppcEntry {
   Highest = 0,
   Nominal = 1,
   LowestNonlinear = 2,

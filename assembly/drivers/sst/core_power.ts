@@ -18,7 +18,7 @@ export const CLASSES: u32 = 4;
 export const LOWEST_PRIORITY: u32 = 15;
 export const NO_MAXIMUM: u32 = 255;
 
-export enum Sharing {
+export enum SstSharing {
   Off = 0,
   Proportional = 1,
   Ordered = 2,
@@ -31,10 +31,10 @@ export class CorePower {
     private readonly cpus: i32,
   ) {}
 
-  get sharing(): Sharing {
+  get sharing(): SstSharing {
     const status = this.bank.read(CP_STATUS);
-    if (!ENABLE.of(status)) return Sharing.Off;
-    return ORDERED.of(status) ? Sharing.Ordered : Sharing.Proportional;
+    if (!ENABLE.of(status)) return SstSharing.Off;
+    return ORDERED.of(status) ? SstSharing.Ordered : SstSharing.Proportional;
   }
 
   /** Bit c: class c has been held below its minimum. */
@@ -43,7 +43,7 @@ export class CorePower {
   }
 
   /** Whether the hardware took it. */
-  share(sharing: Sharing): bool {
+  share(sharing: SstSharing): bool {
     this.control(sharing, 0);
     return ERROR.of(this.bank.read(CP_STATUS)) === 0;
   }
@@ -75,13 +75,16 @@ export class CorePower {
     this.configure(0, 0, highMinimum, NO_MAXIMUM);
     for (let clos: u32 = 1; clos < CLASSES; clos++) this.configure(clos, LOWEST_PRIORITY, lowMinimum, NO_MAXIMUM);
     for (let cpu = 0; cpu < this.cpus; cpu++) this.associate(cpu, hasCpu(favoured, cpu) ? 0 : CLASSES - 1);
-    return this.share(Sharing.Ordered);
+    return this.share(SstSharing.Ordered);
   }
 
   /** A 0 clears an excursion bit, so a plain read-modify-write would lose them all. */
-  private control(sharing: Sharing, cleared: u32): void {
-    const word = ENABLE.into(this.bank.read(CP_CONTROL), u32(sharing !== Sharing.Off));
-    this.bank.write(CP_CONTROL, EXCURSIONS.into(ORDERED.into(word, u32(sharing === Sharing.Ordered)), 0xf ^ cleared));
+  private control(sharing: SstSharing, cleared: u32): void {
+    const word = ENABLE.into(this.bank.read(CP_CONTROL), u32(sharing !== SstSharing.Off));
+    this.bank.write(
+      CP_CONTROL,
+      EXCURSIONS.into(ORDERED.into(word, u32(sharing === SstSharing.Ordered)), 0xf ^ cleared),
+    );
   }
 }
 

@@ -5,7 +5,7 @@ import { Errno } from "../../kernel/errno";
 import { logError } from "../../kernel/log";
 import { cores, Holder } from "../../pm/hotplug";
 import { cppcCpus } from "../cppc/probe";
-import { Entry } from "../cppc/register";
+import { CppcEntry } from "../cppc/register";
 import { coreRegisters } from "./cores";
 import { Level } from "./level";
 import { Bank, Bits, hasCpu } from "./tpmi";
@@ -101,7 +101,7 @@ export class Profiles extends DelayedWork {
     keepOnly(this.current.cpus);
     for (let index = 0; index < cpus.length; index++) {
       const cpu = cppcCpus[index];
-      cpus[index].domain.setSustainedKhz(cpu.scale.khzOf(u32(cpu.read(Entry.Nominal))));
+      cpus[index].domain.setSustainedKhz(cpu.scale.khzOf(u32(cpu.read(CppcEntry.Nominal))));
     }
   }
 

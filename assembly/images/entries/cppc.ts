@@ -1,7 +1,7 @@
 // The public calls of CPPC. Each returns ENODEV for a CPU that does not exist, and EIO if its mailbox fails.
 
 import { cppcCpus, energyModels } from "../../drivers/cppc/probe";
-import { Entry } from "../../drivers/cppc/register";
+import { CppcEntry } from "../../drivers/cppc/register";
 import { decodeWindow } from "../../drivers/cppc/window";
 import { Errno } from "../../kernel/errno";
 
@@ -13,18 +13,18 @@ function isCpu(cpu: i32): bool {
 }
 
 /** Any entry but a counter; the window in µs. EOPNOTSUPP if it is absent. */
-export function cppcRead(cpu: i32, entry: Entry): i32 {
+export function cppcRead(cpu: i32, entry: CppcEntry): i32 {
   if (!isCpu(cpu)) return Errno.ENODEV;
-  const isCounter = entry === Entry.ReferenceCounter || entry === Entry.DeliveredCounter;
-  if (u32(entry) >= u32(Entry.Idle) || isCounter) return Errno.EINVAL;
+  const isCounter = entry === CppcEntry.ReferenceCounter || entry === CppcEntry.DeliveredCounter;
+  if (u32(entry) >= u32(CppcEntry.Idle) || isCounter) return Errno.EINVAL;
   const value = i32(min<i64>(cppcCpus[cpu].read(entry), i32.MAX_VALUE));
-  return entry === Entry.Window && value > 0 ? decodeWindow(value) : value;
+  return entry === CppcEntry.Window && value > 0 ? decodeWindow(value) : value;
 }
 
 /** A feedback counter, as it stands. */
-export function cppcCounter(cpu: i32, entry: Entry): i64 {
+export function cppcCounter(cpu: i32, entry: CppcEntry): i64 {
   if (!isCpu(cpu)) return Errno.ENODEV;
-  return entry === Entry.ReferenceCounter || entry === Entry.DeliveredCounter
+  return entry === CppcEntry.ReferenceCounter || entry === CppcEntry.DeliveredCounter
     ? cppcCpus[cpu].read(entry)
     : Errno.EINVAL;
 }
@@ -32,8 +32,8 @@ export function cppcCounter(cpu: i32, entry: Entry): i64 {
 /** Clears the sticky bits that say the platform has delivered less than was asked. */
 export function cppcClearLimited(cpu: i32): Errno {
   if (!isCpu(cpu)) return Errno.ENODEV;
-  if (!cppcCpus[cpu].at(Entry.Limited).isRegister) return Errno.EOPNOTSUPP;
-  cppcCpus[cpu].write(Entry.Limited, 0);
+  if (!cppcCpus[cpu].at(CppcEntry.Limited).isRegister) return Errno.EOPNOTSUPP;
+  cppcCpus[cpu].write(CppcEntry.Limited, 0);
   return Errno.OK;
 }
 

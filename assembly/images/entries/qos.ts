@@ -6,7 +6,7 @@ import { NEVER, NS_PER_US } from "../../kernel/clock";
 import { Errno } from "../../kernel/errno";
 import { RequestRecord } from "../../kernel/records";
 import { idleCpus } from "../../pm/cpuidle";
-import { constraintsOf, DEFAULT_VALUE, listChanges, Request, TargetKind } from "../../pm/qos";
+import { constraintsOf, DEFAULT_VALUE, listChanges, QosTargetKind, Request } from "../../pm/qos";
 import { closeHandle, openHandle, parseWritten, requestOf, UNREADABLE } from "../../pm/qos_handles";
 
 const BUFFER_BYTES: u32 = 16;
@@ -14,7 +14,7 @@ const buffer = memory.data(BUFFER_BYTES);
 const record = new RequestRecord();
 
 /** A handle, or an errno: ENOMEM if all are in use, ENODEV if the device has been removed. */
-export function qosAdd(kind: TargetKind, index: i32, value: i32): i32 {
+export function qosAdd(kind: QosTargetKind, index: i32, value: i32): i32 {
   const target = constraintsOf(kind, index);
   return target !== null ? openHandle(target, value) : Errno.EINVAL;
 }
@@ -31,7 +31,7 @@ export function qosRemove(handle: i32): Errno {
 }
 
 /** What the requests on a target come to. */
-export function qosValue(kind: TargetKind, index: i32): i32 {
+export function qosValue(kind: QosTargetKind, index: i32): i32 {
   const target = constraintsOf(kind, index);
   return target !== null ? target.value : Errno.EINVAL;
 }
@@ -39,7 +39,7 @@ export function qosValue(kind: TargetKind, index: i32): i32 {
 // A class's device node, such as /dev/cpu_dma_latency. Closing it is `qosRemove`.
 
 export function qosOpen(qosClass: i32): i32 {
-  return qosAdd(TargetKind.Class, qosClass, DEFAULT_VALUE);
+  return qosAdd(QosTargetKind.Class, qosClass, DEFAULT_VALUE);
 }
 
 /** Where the bytes for `qosWrite` go. It holds 16. */
@@ -55,7 +55,7 @@ export function qosWrite(handle: i32, length: u32): Errno {
 // A debugger's view: these touch no hardware and change nothing.
 
 /** A target's requests, lowest first; null past the last. The next call overwrites it. */
-export function inspectRequest(kind: TargetKind, index: i32, position: i32): RequestRecord | null {
+export function inspectRequest(kind: QosTargetKind, index: i32, position: i32): RequestRecord | null {
   let node = constraintsOf(kind, index)!.requests.first;
   for (; node !== null && position > 0; position--) node = node.next;
   if (node === null) return null;

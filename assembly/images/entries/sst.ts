@@ -11,7 +11,7 @@ import {
   MINIMUM,
   NO_MAXIMUM,
   PRIORITY,
-  Sharing,
+  SstSharing,
 } from "../../drivers/sst/core_power";
 import { coreRegisters } from "../../drivers/sst/cores";
 import { die } from "../../drivers/sst/probe";
@@ -94,11 +94,11 @@ export function sstSetTurboFrequency(favoured: u64): Errno {
   return die().corePower.favour(favoured, 0, 0) ? profiles.change(TF, 1) : refusedSharing();
 }
 
-export function sstSetSharing(sharing: Sharing): Errno {
+export function sstSetSharing(sharing: SstSharing): Errno {
   const profiles = die().profiles;
-  if (u32(sharing) > u32(Sharing.Ordered)) return Errno.EINVAL;
+  if (u32(sharing) > u32(SstSharing.Ordered)) return Errno.EINVAL;
   if (!profiles.isReady()) return refuseAsBusy();
-  if (sharing === Sharing.Off && (BF.of(profiles.status) || TF.of(profiles.status))) {
+  if (sharing === SstSharing.Off && (BF.of(profiles.status) || TF.of(profiles.status))) {
     return refuse(
       Errno.EBUSY,
       "sst: level %u has base-freq or turbo-freq on, which need core power (%e)",
@@ -150,12 +150,12 @@ export function sstSetEpb(cpu: i32, bias: u32): Errno {
   return Errno.OK;
 }
 
-enum Setting {
+enum SstSetting {
   Level = 0,
   IsLocked = 1,
   IsBaseFrequencyOn = 2,
   IsTurboFrequencyOn = 3,
-  Sharing = 4,
+  SstSharing = 4,
   Excursions = 5,
   UncoreRatio = 6,
   UncoreMinimum = 7,
@@ -168,27 +168,27 @@ enum Setting {
 }
 
 /** As the registers have it now. `index` is the class or the CPU, for a setting that has one. */
-export function sstRead(setting: Setting, index: u32): i32 {
+export function sstRead(setting: SstSetting, index: u32): i32 {
   const profiles = die().profiles;
   const corePower = die().corePower;
-  if (setting >= Setting.CpuClass ? !isCpu(index) : index >= CLASSES) return Errno.EINVAL;
-  if (setting === Setting.Level) return currentLevel();
-  if (setting === Setting.IsLocked) return LOCK.of(profiles.status);
-  if (setting === Setting.IsBaseFrequencyOn) return BF.of(profiles.status);
-  if (setting === Setting.IsTurboFrequencyOn) return TF.of(profiles.status);
-  if (setting === Setting.Sharing) return corePower.sharing;
-  if (setting === Setting.Excursions) return corePower.excursions;
-  if (setting === Setting.UncoreRatio) return die().uncore.ratio;
-  if (setting === Setting.UncoreMinimum) return die().uncore.minimum;
-  if (setting === Setting.UncoreMaximum) return die().uncore.maximum;
-  if (setting === Setting.ClassPriority) return PRIORITY.of(corePower.configOf(index));
-  if (setting === Setting.ClassMinimum) return MINIMUM.of(corePower.configOf(index));
-  if (setting === Setting.ClassMaximum) return MAXIMUM.of(corePower.configOf(index));
-  if (setting === Setting.CpuClass) return corePower.classOf(index);
-  return setting === Setting.CpuEpb ? coreRegisters[index].EPB.read() : Errno.EINVAL;
+  if (setting >= SstSetting.CpuClass ? !isCpu(index) : index >= CLASSES) return Errno.EINVAL;
+  if (setting === SstSetting.Level) return currentLevel();
+  if (setting === SstSetting.IsLocked) return LOCK.of(profiles.status);
+  if (setting === SstSetting.IsBaseFrequencyOn) return BF.of(profiles.status);
+  if (setting === SstSetting.IsTurboFrequencyOn) return TF.of(profiles.status);
+  if (setting === SstSetting.SstSharing) return corePower.sharing;
+  if (setting === SstSetting.Excursions) return corePower.excursions;
+  if (setting === SstSetting.UncoreRatio) return die().uncore.ratio;
+  if (setting === SstSetting.UncoreMinimum) return die().uncore.minimum;
+  if (setting === SstSetting.UncoreMaximum) return die().uncore.maximum;
+  if (setting === SstSetting.ClassPriority) return PRIORITY.of(corePower.configOf(index));
+  if (setting === SstSetting.ClassMinimum) return MINIMUM.of(corePower.configOf(index));
+  if (setting === SstSetting.ClassMaximum) return MAXIMUM.of(corePower.configOf(index));
+  if (setting === SstSetting.CpuClass) return corePower.classOf(index);
+  return setting === SstSetting.CpuEpb ? coreRegisters[index].EPB.read() : Errno.EINVAL;
 }
 
-enum Trait {
+enum SstTrait {
   Cpus = 0,
   BaseRatio = 1,
   TdpMilliwatts = 2,
@@ -205,20 +205,20 @@ enum Trait {
 }
 
 /** A field of a `Level`, or 0 if there is no such level: one that exists has CPUs. It touches no register. */
-export function sstDescribeLevel(index: u32, trait: Trait): u64 {
+export function sstDescribeLevel(index: u32, trait: SstTrait): u64 {
   const level = die().profiles.levelAt(index);
   if (level === null) return 0;
-  if (trait === Trait.Cpus) return level.cpus;
-  if (trait === Trait.BaseRatio) return level.baseRatio;
-  if (trait === Trait.TdpMilliwatts) return level.tdpMilliwatts;
-  if (trait === Trait.TurboCounts) return level.turboCounts;
-  if (trait === Trait.TurboRatios) return level.turboRatios;
-  if (trait === Trait.UncoreLeast) return level.uncoreLeast;
-  if (trait === Trait.UncoreMost) return level.uncoreMost;
-  if (trait === Trait.HighCpus) return level.highCpus;
-  if (trait === Trait.HighBaseRatio) return level.highBaseRatio;
-  if (trait === Trait.LowBaseRatio) return level.lowBaseRatio;
-  if (trait === Trait.HighTurboCounts) return level.highTurboCounts;
-  if (trait === Trait.HighTurboRatios) return level.highTurboRatios;
-  return trait === Trait.ClipRatio ? level.clipRatio : 0;
+  if (trait === SstTrait.Cpus) return level.cpus;
+  if (trait === SstTrait.BaseRatio) return level.baseRatio;
+  if (trait === SstTrait.TdpMilliwatts) return level.tdpMilliwatts;
+  if (trait === SstTrait.TurboCounts) return level.turboCounts;
+  if (trait === SstTrait.TurboRatios) return level.turboRatios;
+  if (trait === SstTrait.UncoreLeast) return level.uncoreLeast;
+  if (trait === SstTrait.UncoreMost) return level.uncoreMost;
+  if (trait === SstTrait.HighCpus) return level.highCpus;
+  if (trait === SstTrait.HighBaseRatio) return level.highBaseRatio;
+  if (trait === SstTrait.LowBaseRatio) return level.lowBaseRatio;
+  if (trait === SstTrait.HighTurboCounts) return level.highTurboCounts;
+  if (trait === SstTrait.HighTurboRatios) return level.highTurboRatios;
+  return trait === SstTrait.ClipRatio ? level.clipRatio : 0;
 }

@@ -33,8 +33,6 @@ export interface PortResult {
   readonly overlay: string | null;
   /** What was chosen on the caller's behalf. */
   readonly notes: readonly Diagnostic[];
-  /** Every file that was read, includes too. */
-  readonly inputs: readonly string[];
 }
 
 export function publishDomain({ cpus, pstates, transitionLatencyUs, headroom, bins }: PortedDomain): PortDomain {

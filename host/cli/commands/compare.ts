@@ -1,8 +1,9 @@
 import type { Command } from "commander";
-import { type Comparison, loadBoard } from "../../index.js";
+import { loadBoard } from "../../index.js";
 import { compareWith } from "../../library/compare.js";
 import { DEFAULT_WORKLOAD } from "../../library/simulation.js";
 import { formatComparison } from "../../report/compare.js";
+import type { Comparison } from "../../study/comparison.js";
 import { runWithProgress } from "../progress.js";
 import * as shared from "../shared.js";
 import { openStudyOutputs, type StudyFlags, studyOptions, withStudyFlags } from "../study-flags.js";

@@ -43,7 +43,7 @@ function port(board: string, flags: PortFlags): boolean {
   const { headroom, recompute, format, cpu, output } = flags;
   refuseBinaryName(output);
   const result = portBoard(board, { ...shared.boardOptions(flags), headroom, recompute, format, cpu });
-  const { overlay, notes, inputs, ...document } = result;
+  const { overlay, notes, ...document } = result;
   if (overlay !== null && output !== undefined) shared.writeOutput(output, overlay);
 
   if (flags.json) shared.printJson(document);

@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import { printable } from "../../common/diagnostic.js";
 import { plural } from "../../common/units.js";
+import type { ViolationReport } from "../../machine/result.js";
 import { formatViolation } from "../../report/run.js";
 import { type BootFlags, bootOptions, withPolicyFlags } from "../boot-flags.js";
 import { ProgressLine } from "../progress.js";
@@ -14,6 +15,15 @@ interface StressFlags extends BootFlags {
   readonly jobs?: string;
   readonly output?: string;
   readonly json?: boolean;
+}
+
+/** What `stress --json` prints. */
+export interface StressReport {
+  readonly format: 1;
+  readonly board: string;
+  readonly firstSeed: number;
+  readonly passed: number;
+  readonly failure: { readonly seed: number; readonly violation: ViolationReport; readonly file: string } | null;
 }
 
 export function addStressCommand(program: Command, outcome: shared.Outcome): void {
@@ -46,9 +56,9 @@ async function stress(boardName: string, flags: StressFlags): Promise<number> {
   );
   progress.end();
   shared.printNotes(notes);
-  const summary = { format: 1, board, firstSeed, passed };
+  const report: StressReport = { format: 1, board, firstSeed, passed, failure: null };
   if (!failure) {
-    if (flags.json) shared.printJson({ ...summary, failure: null });
+    if (flags.json) shared.printJson(report);
     else shared.printLines([`${printable(board)}: ${plural(passed, "seed")} passed, from seed ${firstSeed} on`]);
     return shared.Exit.fine;
   }
@@ -57,7 +67,7 @@ async function stress(boardName: string, flags: StressFlags): Promise<number> {
   const file = flags.output ?? unusedName(`stress-${seed}`);
   const replay = saverFor(boardName, flags).replayFor(file);
   shared.writeOutput(file, `# ${replay}\n${workload}`);
-  if (flags.json) shared.printJson({ ...summary, failure: { seed, violation, file } });
+  if (flags.json) shared.printJson({ ...report, failure: { seed, violation, file } } satisfies StressReport);
   else {
     const heading = `${printable(board)}: seed ${seed} failed, after ${passed} had passed`;
     const advice = [`wrote ${printable(file)}; to see it again:`, `  ${replay}`];
