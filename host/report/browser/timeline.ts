@@ -57,8 +57,8 @@ export class Timeline implements Steering {
     const zoom = element(
       "div",
       "buttons",
-      button("−", () => zoomAbout(this, 0.5, 3), "Zoom out"),
-      button("+", () => zoomAbout(this, 0.5, 1 / 3), "Zoom in"),
+      button("−", () => zoomAbout(this, this.focus, 3), "Zoom out"),
+      button("+", () => zoomAbout(this, this.focus, 1 / 3), "Zoom in"),
       button("All", () => this.reset()),
     );
     const hint = element("span", "hint", "Drag or Ctrl-scroll to zoom · Shift-drag to move · double-click for all");
@@ -126,6 +126,13 @@ export class Timeline implements Steering {
 
   private get view(): View {
     return this.zoomed ?? this.whole;
+  }
+
+  /** Where the buttons zoom: at a live run's present, if that is in view. */
+  private get focus(): number {
+    const { fromNs, toNs } = this.view;
+    const present = (this.run.history.endNs - fromNs) / (toNs - fromNs);
+    return this.liveSpanNs > 0 && present < 1.001 ? present : 0.5;
   }
 
   private get whole(): View {
