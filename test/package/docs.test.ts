@@ -1,7 +1,8 @@
 import { spawnSync } from "node:child_process";
-import { existsSync, readdirSync } from "node:fs";
+import { cpSync, existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, test } from "vitest";
 import { downclock } from "../support/cli.js";
 import { codeBlocks, readDoc } from "../support/docs.js";
 import { root } from "../support/environment.js";
@@ -18,9 +19,16 @@ const everyBlock = (language: string, from = pages) =>
 
 describe("the docs' examples work", () => {
   const commands = everyBlock("sh").flatMap(([, code]) => code.match(/(?<=^npx downclock )[^#\n]*/gm) ?? []);
+  // Some write a file for the next to read.
+  let cwd: string;
+  beforeAll(() => {
+    cwd = mkdtempSync(join(tmpdir(), "downclock-test-"));
+    cpSync(`${root}/examples`, `${cwd}/examples`, { recursive: true });
+    return () => rmSync(cwd, { recursive: true });
+  });
   test.each(commands)("downclock %s", (line) => {
     const words = line.match(/"[^"]*"|\S+/g).map((word) => word.replaceAll('"', ""));
-    expect(downclock(words)).toMatchObject({ status: 0 });
+    expect(downclock(words, { cwd })).toMatchObject({ status: 0 });
   });
 
   test.each(everyBlock("js"))("a program in %s", (_page, code) => {
@@ -59,6 +67,12 @@ test("every link between the pages leads somewhere", () => {
     }),
   );
   expect(broken).toEqual([]);
+});
+
+test("the README links to every page, and quotes the test that new policy writes", () => {
+  expect(pages.slice(1).filter((page) => !readDoc("README.md").includes(`](${page})`))).toEqual([]);
+  const [quoted] = codeBlocks("README.md", "ts");
+  expect(readDoc("templates/policy/policy.test.ts.txt").replace(/^ +/gm, "")).toContain(quoted);
 });
 
 test("docs/architecture.md lists every folder of the host and of the firmware", () => {
