@@ -129,20 +129,26 @@ function shapeOf(value, path = ""): string[] {
   return Object.entries(value).flatMap(([key, inner]) => shapeOf(inner, `${path}.${key}`));
 }
 
+const columnsOf = (path: string) => readFileSync(path, "utf8").split(/\r?\n/)[0].split(",");
+
 test.each([
-  ["run", "run beagleboard -w workload.yaml"],
+  ["run", "run beagleboard -w workload.yaml --csv SCRATCH/out.csv"],
   ["violation", "run beagleboard --overlay undervolted.overlay"],
-  ["compare", "compare board.dts -w audio --duration 100ms -p powersave"],
-  ["tune", "tune board.dts -w steady --duration 300ms --budget 16 -j 1"],
+  ["compare", "compare board.dts -w audio --duration 100ms -p powersave --csv SCRATCH/out.csv"],
+  ["tune", "tune board.dts -w steady --duration 300ms --budget 16 -j 1 --csv SCRATCH/out.csv"],
   ["port", "port board.dts"],
   ["check", "check beagleboard --overlay undervolted.overlay"],
-  ["stress", "stress beagleboard --overlay undervolted.overlay --seeds 20 -j 1 -o SCRATCH"],
+  ["stress", "stress beagleboard --overlay undervolted.overlay --seeds 20 -j 1 -o SCRATCH/out.yaml"],
   ["boards", "boards"],
   ["policies", "policies on-demand"],
   ["workloads", "workloads"],
   ["recording", "workloads recording.load"],
-])("%s.json has no field that `%s --json` now lacks", (name, command) => {
-  const words = command.split(" ").map((word) => word.replace("SCRATCH", () => `${scratchFolder()}/out.yaml`));
+])("the stored %s has no field that `%s --json` now lacks", (name, command) => {
+  const scratch = scratchFolder();
+  const words = command.split(" ").map((word) => word.replace("SCRATCH", () => scratch));
   const now = new Set(shapeOf(downclock([...words, "--json"], { cwd: FOLDER }).json()));
+  if (words.includes("--csv")) {
+    expect(columnsOf(`${scratch}/out.csv`)).toEqual(expect.arrayContaining(columnsOf(stored(`${name}.csv`))));
+  }
   expect([...new Set(shapeOf(JSON.parse(textOf(`${name}.json`))))].filter((field) => !now.has(field))).toEqual([]);
 });

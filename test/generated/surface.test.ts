@@ -12,8 +12,12 @@ import { entriesOf, isFolder } from "../../host/console/sysfs/tree.js";
 import { catalogOf } from "../../host/firmware/catalog.js";
 import { createSimulation, listBoards, listWorkloads } from "../../host/index.js";
 import { machineOf } from "../../host/library/simulation.js";
+import { RECOVERS } from "../../host/machine/recovery.js";
 import { targetsOf } from "../../host/machine/targets.js";
+import { FIRMWARE_FAULT } from "../../host/machine/violations.js";
 import { prebuiltImage } from "../../host/node/images.js";
+import { SHUTDOWN } from "../../host/sim/heat.js";
+import { COMMON_RULES } from "../../host/sim/violation.js";
 import { declarationsOf } from "../../host/toolchain/c/api.js";
 import { entriesOf as callsOf, INSPECT } from "../../host/toolchain/entries.js";
 import { FAULTS } from "../../host/workloads/faults.js";
@@ -28,6 +32,9 @@ const filesIn = (folder: string, pattern: RegExp) =>
   readdirSync(`${root}/${folder}`, { recursive: true })
     .filter((name) => pattern.test(name))
     .map((name) => `${folder}/${name}`);
+
+const foundIn = (folder: string, pattern: RegExp) =>
+  filesIn(folder, /\.ts$/).flatMap((path) => readDoc(path).match(pattern) ?? []);
 
 describe("the types of", () => {
   const [LIBRARY, KIT, BUILD, STRESS] = ["index", "testing/index", "report/build", "cli/commands/stress"].map(
@@ -123,6 +130,8 @@ test("bindings, and the files and labels that a board or an overlay may name", (
   const sources = [...filesIn("devicetree", /\.(dtsi|h)$/), ...filesIn("boards", /\.dts$/)];
   return expectPinned("devicetree", [
     ...bindings.flatMap((binding) => [binding.compatible, ...propertiesOf(binding.compatible, binding)]),
+    // Properties that we add to other people's nodes have no binding.
+    ...foundIn("host/board", /(?<=")downclock,[\w-]+(?=")/g),
     ...SOCS.flatMap(({ compatible, image }) => compatible.map((name) => `${name} runs ${image}`)),
     ...sources.flatMap((path) => [
       path,
@@ -150,7 +159,9 @@ test("policies and tunables", () => {
   );
 });
 
-test("other names", () => {
+test("other names", async () => {
+  const socs = await Promise.all(IMAGES.map((image) => import(`../../boards/${image}/rules.ts`)));
+  const rules = [COMMON_RULES, { FIRMWARE_FAULT, SHUTDOWN, RECOVERS }, ...socs.map((soc) => soc.RULES)];
   const { bin, exports } = JSON.parse(readDoc("package.json"));
   return expectPinned("names", [
     ...Object.keys(bin).map((name) => `command ${name}`),
@@ -158,6 +169,9 @@ test("other names", () => {
     ...listBoards().map(({ name }) => `board ${name}`),
     ...listWorkloads().map(({ name }) => `workload ${name}`),
     ...Object.keys(RULES).map((name) => `rule of check ${name}`),
+    ...rules.flatMap(Object.values).map(({ name }) => `rule of a run ${name}`),
+    ...IMAGES.flatMap(callsOf).map(({ part }) => `part of a build ${part}`),
+    ...foundIn("host", /(?<=env\.)DOWNCLOCK_(?!SAVE_CODE)\w+|DOWNCLOCK_HISTORY/g).map((name) => `variable ${name}`),
   ]);
 });
 
