@@ -54,10 +54,13 @@ export class Recovery {
     this.nextLook.setAt(startNs);
   }
 
-  /** Undefined unless the run has faults, and all of them end. */
-  static watch(rig: Rig): Recovery | undefined {
+  /** Undefined unless the run has faults, all of them end, and the image has the calls that show what it wants. */
+  static watch(rig: Rig, module: WebAssembly.Module): Recovery | undefined {
     const ends = rig.platform.faults.planned.map(({ endNs, byNs }) => endNs + byNs);
-    return ends.length > 0 && Math.max(...ends) < NEVER ? new Recovery(rig, Math.max(...ends)) : undefined;
+    if (ends.length === 0 || ends.includes(NEVER)) return undefined;
+    const calls = WebAssembly.Module.exports(module).map(({ name }) => name);
+    const canBeSeen = calls.includes("inspectNextTimerNs") && calls.includes("cpuCtrlOutcome");
+    return canBeSeen ? new Recovery(rig, Math.max(...ends)) : undefined;
   }
 
   private get entries(): PowerEntries {

@@ -64,7 +64,7 @@ export class Rig {
     this.seenDecisions = board.domains.map(() => 0);
     const hooks = onDecision ? this.observed(this.firmware.entries) : this.firmware.entries;
     this.rtos = new Rtos(this.platform, this.model, hooks, this.firmware, tasks);
-    this.recovery = Recovery.watch(this);
+    this.recovery = Recovery.watch(this, module);
   }
 
   boot(table: Uint8Array): void {

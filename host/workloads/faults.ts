@@ -65,7 +65,7 @@ export function parseFault(spec: string, origin: Origin): Fault {
     const [name = "", ...settings] = spec.split(",").map((part) => part.trim());
     if (!Object.hasOwn(FAULTS, name)) {
       const remedy = /[\s=:]/.test(name)
-        ? "write it like pll-dead,at=1s,for=200ms"
+        ? 'write it like "pll-dead,at=1s,for=200ms", with the quotes if it is in a YAML [list]'
         : suggest(name, Object.keys(FAULTS));
       throw new InputError(`there is no fault "${name}"`, remedy);
     }
