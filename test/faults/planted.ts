@@ -10,6 +10,7 @@ export interface Bug {
   readonly file: string;
   /** The second takes the place of the first. BUG is true in the image that has this bug. */
   readonly edit: readonly [string, string];
+  /** A pattern, as a long wait is also a late recovery. */
   readonly rule: string;
 }
 
@@ -32,7 +33,7 @@ export const BUGS: Bug[] = [
       "if (!error) this.locked = target;",
       "while (BUG && error) this.ST_CLK.waitFor(1, 500, 1000); if (!error) this.locked = target;",
     ],
-    rule: "bounded-wait",
+    rule: "bounded-wait|recovers",
   },
   {
     name: "the alarm has no backstop",

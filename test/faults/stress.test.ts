@@ -47,7 +47,7 @@ describe("stress finds a driver's bug, and shrinks it to a file that replays", (
       const seed = stress.search(1, 400);
       expect(seed).toBeDefined();
       const { violation, workload } = stress.explain(seed);
-      expect(violation.rule).toBe(rule);
+      expect(violation.rule).toMatch(new RegExp(rule));
       expect(workload).toContain("faults:");
       expect(workload.match(/^ {2}- /gm).length).toBeLessThanOrEqual(5);
       const replay = (options) => boot({ board, overlay, workload, isWatched: false, ...options }).finish().violations;

@@ -34,6 +34,7 @@ export function inspectCpuoff(index: i32): u32 {
   return cpuoffTunables[index].value;
 }
 
+/** An image may have been built without hotplug. */
 export function inspectHolders(cpu: i32): u32 {
-  return cores[cpu].holders;
+  return cpu < cores.length ? cores[cpu].holders : 0;
 }
