@@ -2,6 +2,7 @@ import { listBoards, type Result } from "../host/index.js";
 import { builtEntry, type Figure, runModule } from "./measure.js";
 
 const DAYS = 30;
+const DAY_SECONDS = 86_400;
 const PERIOD_SECONDS = 10;
 
 /** Enough work to move the clock up and down again in each period. */
@@ -42,28 +43,38 @@ function wrongTotals({ result, countedTransitions }: Outcome, seconds: number): 
   return Object.entries(checks).flatMap(([name, holds]) => (holds ? [] : name));
 }
 
-/** The slowest of the counters, OMAP3's 32 kHz one, wraps 19 times in a month. */
+/** On every built-in board. The slowest of the 32-bit counters, OMAP3's at 32 kHz, wraps 19 times in a month. */
 export async function month(): Promise<Figure[]> {
-  const seconds = DAYS * 86_400;
-  return listBoards().flatMap(({ name: board }) => {
-    const [minute, whole] = [simulate(board, 60), simulate(board, seconds)];
-    const wrong = wrongTotals(whole, seconds);
-    const detail = `${Math.round(whole.peakMib)} MiB against ${Math.round(minute.peakMib)} MiB`;
-    return [
-      {
-        name: `${board}, ${DAYS} days: totals that are not exact`,
-        value: wrong.length,
-        unit: "",
-        limit: 0,
-        detail: wrong.join(", ") || `${whole.countedTransitions} transitions`,
-      },
-      {
-        name: `${board}, ${DAYS} days against a minute: memory`,
-        value: whole.peakMib / minute.peakMib,
-        unit: "×",
-        limit: 1.1,
-        detail,
-      },
-    ];
-  });
+  const runs = listBoards().map(({ name: board }) => ({
+    board,
+    minute: simulate(board, 60),
+    day: simulate(board, DAY_SECONDS),
+    whole: simulate(board, DAYS * DAY_SECONDS),
+  }));
+  const wrong = runs.flatMap(({ board, whole }) =>
+    wrongTotals(whole, DAYS * DAY_SECONDS).map((name) => `${name} on ${board}`),
+  );
+  const memoryAgainst = (shorter: "minute" | "day"): Figure => {
+    const ratioOf = (run: (typeof runs)[number]): number => run.whole.peakMib / run[shorter].peakMib;
+    const worst = runs.reduce((one, other) => (ratioOf(other) > ratioOf(one) ? other : one));
+    const detail = `${worst.board}, ${Math.round(worst.whole.peakMib)} MiB against ${Math.round(worst[shorter].peakMib)} MiB`;
+    return {
+      name: `${DAYS} days against a ${shorter}, at worst: memory`,
+      value: ratioOf(worst),
+      unit: "×",
+      limit: 1.1,
+      detail,
+    };
+  };
+  return [
+    {
+      name: `${DAYS} days on ${runs.length} boards: totals that are not exact`,
+      value: wrong.length,
+      unit: "totals",
+      limit: 0,
+      detail: wrong.join(", "),
+    },
+    memoryAgainst("minute"),
+    memoryAgainst("day"),
+  ];
 }
