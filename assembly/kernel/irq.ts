@@ -9,6 +9,12 @@ export function irqLock(): void {
   depth++;
 }
 
+/** An `irqLock` for an entry that is only ever called with interrupts masked. The locks within it then cost nothing. */
+export function irqLockMasked(): void {
+  if (depth === 0) wasMasked = true;
+  depth++;
+}
+
 export function irqUnlock(): void {
   assert(depth > 0, "irqUnlock without irqLock");
   depth--;

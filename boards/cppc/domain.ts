@@ -1,5 +1,5 @@
 import { type CppcCpu, hzOf } from "../../host/board/cppc/description.js";
-import type { FrequencyDomain } from "../../host/sim/frequency-domain.js";
+import type { FrequencyDomain, Power } from "../../host/sim/frequency-domain.js";
 import type { Platform } from "../../host/sim/platform.js";
 import type { Alarm, VirtualClock } from "../../host/sim/time.js";
 import { Violation } from "../../host/sim/violation.js";
@@ -13,6 +13,11 @@ const USUAL_WINDOW_NS = 10e6;
 const SHORTEST_WINDOW_NS = 1e6;
 
 const [BELOW_DESIRED, BELOW_MINIMUM] = [0b01, 0b10];
+
+interface Point {
+  readonly hz: number;
+  readonly power: Power;
+}
 
 /** By the board's domain. The domains of an HW_ALL clock, a CPU each, share one. */
 export function controllersOf(
@@ -42,6 +47,8 @@ export class DomainController implements CoreListener {
   private readonly leader: CppcCpu;
   private readonly response: Alarm;
   private readonly windowEnd: Alarm;
+  /** By perf, for those that it has run at. */
+  private readonly points = new Map<number, Point>();
   private latest: Core;
   /** What it would choose for itself. */
   private chosen: number;
@@ -155,11 +162,18 @@ export class DomainController implements CoreListener {
     if (perf === this.perf) return;
     this.perf = perf;
     for (const { counters } of this.cores) counters.runAt(perf);
-    const hz = hzOf(this.leader.capabilities, perf);
+    const { hz, power } = this.points.get(perf) ?? this.addPoint(perf);
     for (const domain of this.domains) {
       domain.arriveAt(hz);
-      domain.setPower(this.power.at(hz));
+      domain.setPower(power);
     }
+  }
+
+  private addPoint(perf: number): Point {
+    const hz = hzOf(this.leader.capabilities, perf);
+    const point = { hz, power: this.power.at(hz) };
+    this.points.set(perf, point);
+    return point;
   }
 }
 

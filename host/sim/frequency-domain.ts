@@ -181,6 +181,7 @@ export class FrequencyDomain {
 
   private meter(): void {
     const elapsedNs = this.clock.nowNs - this.meteredNs;
+    if (elapsedNs === 0) return;
     this.meteredNs = this.clock.nowNs;
     if (this.isChanging) {
       this.transitionNs += elapsedNs;

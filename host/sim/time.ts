@@ -77,7 +77,7 @@ export class VirtualClock {
     if (alarm.dueNs < nowNs) alarm.dueNs = nowNs;
     const size = sizeOf(alarm.dueNs - nowNs);
     const start = this.latestSet[size] as Alarm;
-    let before = start.isSet ? start : end;
+    let before = start.isSet ? start : alarm.dueNs - nowNs > FAR_NS ? end.earlier : end;
     while (before !== end && precedes(alarm, before)) before = before.earlier;
     while (before.later !== end && !precedes(alarm, before.later)) before = before.later;
 
@@ -98,6 +98,8 @@ export class VirtualClock {
   }
 }
 
+/** Few alarms lie beyond this, so a search with nothing to go by starts from the latest. */
+const FAR_NS = 20e6;
 const SIZES = 33 * 8;
 
 /** Sorts delays into eight sizes an octave. Those of over an hour get any size, which only lengthens a search. */

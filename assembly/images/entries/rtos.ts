@@ -3,6 +3,7 @@
 
 import { cpus, taskSlots } from "../../cpu_freq/subsystem";
 import { NS_PER_US } from "../../kernel/clock";
+import { irqLockMasked, irqUnlock } from "../../kernel/irq";
 import { uptimeNs } from "../../kernel/timer";
 import { Work } from "../../kernel/workqueue";
 import { idleCpus } from "../../pm/cpuidle";
@@ -23,18 +24,23 @@ export function runPendingWork(_cpu: i32): void {
  * If it returns true, no idle state wakes quickly enough: spin in place of WFI.
  */
 export function idleEnter(cpu: i32, expectedUs: u32): bool {
+  irqLockMasked();
   const nowNs = uptimeNs();
   // This may stop the policy's timer, so it goes before the choice of a state.
   cpus[cpu].enterIdle(nowNs, u64(expectedUs) * NS_PER_US);
-  return idleCpus[cpu].enter(nowNs, expectedUs);
+  const polls = idleCpus[cpu].enter(nowNs, expectedUs);
+  irqUnlock();
+  return polls;
 }
 
 /** Call it first after WFI, before any interrupt handler. */
 export function idleExit(cpu: i32): void {
+  irqLockMasked();
   idleCpus[cpu].leave();
   const nowNs = uptimeNs();
   idleCpus[cpu].reflect(nowNs);
   cpus[cpu].exitIdle(nowNs);
+  irqUnlock();
 }
 
 /** Ask of each CPU after a wake request. If so, give it no more tasks, and have it call `cpuDepart`. */
