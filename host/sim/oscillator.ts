@@ -5,6 +5,10 @@
 export class Oscillator {
   private readonly patternNs: number;
   private readonly patternTicks: number;
+  // The latest answer, and when it holds. A slow clock is asked many times within one tick.
+  private tick = 0;
+  private tickFromNs = 0;
+  private tickUntilNs = 0;
 
   constructor(readonly hz: number) {
     const common = greatestCommonDivisor(hz, 1e9);
@@ -13,16 +17,27 @@ export class Oscillator {
   }
 
   ticksAt(ns: number): number {
-    const repeats = Math.floor(ns / this.patternNs);
-    const restNs = ns - repeats * this.patternNs;
-    return repeats * this.patternTicks + Math.floor((restNs * this.patternTicks) / this.patternNs);
+    if (this.patternTicks === 1) return Math.floor(ns / this.patternNs);
+    if (ns < this.tickFromNs || ns >= this.tickUntilNs) this.findTick(ns);
+    return this.tick;
   }
 
   /** The first whole nanosecond at which `ticksAt` gives `tick`. */
   timeOf(tick: number): number {
+    if (this.patternTicks === 1) return tick * this.patternNs;
     const repeats = Math.floor(tick / this.patternTicks);
     const restTicks = tick - repeats * this.patternTicks;
     return repeats * this.patternNs + Math.ceil((restTicks * this.patternNs) / this.patternTicks);
+  }
+
+  private findTick(ns: number): void {
+    const { patternNs, patternTicks } = this;
+    const repeats = Math.floor(ns / patternNs);
+    const startNs = repeats * patternNs;
+    const restTicks = Math.floor(((ns - startNs) * patternTicks) / patternNs);
+    this.tick = repeats * patternTicks + restTicks;
+    this.tickFromNs = ns;
+    this.tickUntilNs = startNs + Math.ceil(((restTicks + 1) * patternNs) / patternTicks);
   }
 }
 

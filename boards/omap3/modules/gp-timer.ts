@@ -23,9 +23,9 @@ export class GpTimer implements Device {
   private readonly matched = bit(0, { access: "write-1-to-clear", onWrite: () => this.driveLine() });
   private readonly overflowEnabled = bit(1);
   private readonly matchEnabled = bit(0, { onWrite: () => this.driveLine() });
-  private readonly compares = bit(6);
+  private readonly compares = bit(6, { onChange: () => this.countFrom(this.count()) });
   private readonly reloads = bit(1);
-  private readonly started = bit(0, { onWrite: () => this.countFrom(this.count()) });
+  private readonly started = bit(0, { onChange: () => this.countFrom(this.count()) });
   private readonly reloadValue = field(31, 0);
   private readonly matchValue = field(31, 0, { onWrite: () => this.countFrom(this.count()) });
   private readonly event: Alarm;
