@@ -3,7 +3,12 @@ import { dirname } from "node:path";
 import { InputError } from "../common/diagnostic.js";
 
 export function isTaken(path: string): boolean {
-  return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+  try {
+    return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+  } catch {
+    // It lies under a file, or in a closed folder. Making it will say so.
+    return false;
+  }
 }
 
 /** Creates all of `files`, or none. It overwrites nothing. */
