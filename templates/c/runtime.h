@@ -10,8 +10,10 @@ typedef int64_t s64;
 #ifdef __GNUC__
 #define NO_RETURN __attribute__((noreturn))
 #define ALWAYS_INLINE __attribute__((always_inline))
+#define NO_INLINE __attribute__((noinline))
 #else
 #define NO_RETURN
+#define NO_INLINE
 #define ALWAYS_INLINE
 #endif
 
@@ -22,38 +24,72 @@ static NO_RETURN void trap(void)
 	}
 }
 
-/* Memory: little-endian on any CPU. DOWNCLOCK_UNCHECKED drops the check of each address, but not of an index. */
+/*
+ * Memory is little-endian on any CPU. An aligned word or half moves in one access, so that an interrupt never
+ * finds half a pointer, and no access is unaligned. DOWNCLOCK_UNCHECKED drops the check of each address, but
+ * not of an index.
+ */
+#define MEMORY_WORDS ((DOWNCLOCK_MEMORY_BYTES + 3) / 4)
 
-static uint8_t memory[DOWNCLOCK_MEMORY_BYTES];
+static union memory {
+	uint8_t bytes[4 * MEMORY_WORDS];
+	uint16_t halves[2 * MEMORY_WORDS];
+	u32 words[MEMORY_WORDS];
+} storage;
 
-static inline ALWAYS_INLINE uint8_t *at(u32 address, u32 bytes)
+#define memory (*(volatile union memory *)&storage)
+
+static inline ALWAYS_INLINE u32 checked(u32 address)
 {
 #ifndef DOWNCLOCK_UNCHECKED
-	if (bytes > sizeof memory || address > sizeof memory - bytes) {
+	if (address >= sizeof memory.bytes) {
 		trap();
 	}
 #endif
-	(void)bytes;
-	return memory + address;
+	return address;
+}
+
+/* To or from the CPU's own order. The compiler knows which that is, and folds the test. */
+static inline ALWAYS_INLINE u32 little_endian(u32 word)
+{
+	const union {
+		u32 word;
+		uint8_t first;
+	} one = {1};
+
+	return one.first ? word : word << 24 | (word & 0xff00) << 8 | (word >> 8 & 0xff00) | word >> 24;
+}
+
+static inline ALWAYS_INLINE uint16_t little_endian16(uint16_t half)
+{
+	return (uint16_t)(little_endian(half) | little_endian(half) >> 16);
 }
 
 static inline u32 load8(u32 address)
 {
-	return *at(address, 1);
+	return memory.bytes[checked(address)];
 }
 
 static inline u32 load16(u32 address)
 {
-	const uint8_t *bytes = at(address, 2);
+	if (address % 2 != 0) {
+		u32 low = load8(address);
 
-	return bytes[0] | (u32)bytes[1] << 8;
+		return low | load8(address + 1) << 8;
+	}
+	return little_endian16(memory.halves[checked(address) / 2]);
+}
+
+static NO_INLINE u32 load32_unaligned(u32 address)
+{
+	u32 low = load16(address);
+
+	return low | load16(address + 2) << 16;
 }
 
 static inline u32 load32(u32 address)
 {
-	const uint8_t *bytes = at(address, 4);
-
-	return bytes[0] | (u32)bytes[1] << 8 | (u32)bytes[2] << 16 | (u32)bytes[3] << 24;
+	return address % 4 != 0 ? load32_unaligned(address) : little_endian(memory.words[checked(address) / 4]);
 }
 
 static inline u64 load64(u32 address)
@@ -63,23 +99,32 @@ static inline u64 load64(u32 address)
 
 static inline void store8(u32 address, u32 value)
 {
-	*at(address, 1) = (uint8_t)value;
+	memory.bytes[checked(address)] = (uint8_t)value;
 }
 
 static inline void store16(u32 address, u32 value)
 {
-	store8(address, value);
-	store8(address + 1, value >> 8);
+	if (address % 2 != 0) {
+		store8(address, value);
+		store8(address + 1, value >> 8);
+	} else {
+		memory.halves[checked(address) / 2] = little_endian16((uint16_t)value);
+	}
+}
+
+static NO_INLINE void store32_unaligned(u32 address, u32 value)
+{
+	store16(address, value);
+	store16(address + 2, value >> 16);
 }
 
 static inline void store32(u32 address, u32 value)
 {
-	uint8_t *bytes = at(address, 4);
-
-	bytes[0] = (uint8_t)value;
-	bytes[1] = (uint8_t)(value >> 8);
-	bytes[2] = (uint8_t)(value >> 16);
-	bytes[3] = (uint8_t)(value >> 24);
+	if (address % 4 != 0) {
+		store32_unaligned(address, value);
+	} else {
+		memory.words[checked(address) / 4] = little_endian(value);
+	}
 }
 
 static inline void store64(u32 address, u64 value)

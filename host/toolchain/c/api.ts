@@ -37,7 +37,7 @@ export function definitionOf(entry: Entry, inner: string): string {
   const call = `${inner}(${parametersOf(entry)
     .map(({ name }) => name)
     .join(", ")})`;
-  const value = entry.result === "usize" ? `memory + ${call}` : `(${typeOf(entry.result)})${call}`;
+  const value = entry.result === "usize" ? `(uint8_t *)memory.bytes + ${call}` : `(${typeOf(entry.result)})${call}`;
   const statements = [
     ...(entry.name === "boot" ? ["start();"] : []),
     entry.result === "void" ? `${call};` : `return ${value};`,
