@@ -1,8 +1,7 @@
 /*
  * {{banner}}
  * Zephyr's three policy functions, for CPUs on one clock. Compile it and downclock.c in place of one of
- * Zephyr's policies, with CONFIG_SCHED_THREAD_USAGE_ALL=y. /performance-states must list domain 0's
- * p-states in the order of downclock.h.
+ * Zephyr's policies. /performance-states must list domain 0's p-states in the order of downclock.h.
  */
 #include <errno.h>
 #include <zephyr/cpu_freq/cpu_freq.h>
@@ -13,6 +12,11 @@
 
 #ifdef CONFIG_CPU_FREQ_PER_CPU_SCALING
 #error "this adapter is for CPUs that share one clock"
+#endif
+
+/* Without it Zephyr's counters are all 0, and so would every load be. */
+#ifndef CONFIG_SCHED_THREAD_USAGE_ALL
+#error "set CONFIG_THREAD_RUNTIME_STATS=y and CONFIG_SCHED_THREAD_USAGE_ALL=y"
 #endif
 
 /* Zephyr cannot tell which p-state the boot loader left. */
@@ -30,6 +34,7 @@ const struct pstate *soc_pstates[] = {
 const size_t soc_pstates_count = ARRAY_SIZE(soc_pstates);
 
 BUILD_ASSERT(ARRAY_SIZE(soc_pstates) == DOWNCLOCK_PSTATES, "/performance-states is not the policy's table");
+BUILD_ASSERT(DOWNCLOCK_BOOT_PSTATE >= 0 && DOWNCLOCK_BOOT_PSTATE < DOWNCLOCK_PSTATES, "there is no such p-state");
 BUILD_ASSERT(CONFIG_CPU_FREQ_INTERVAL_MS == (DOWNCLOCK_INTERVAL_US + 999) / 1000,
 	     "CONFIG_CPU_FREQ_INTERVAL_MS is not the interval that the policy was built with");
 
@@ -38,7 +43,7 @@ static k_thread_runtime_stats_t earlier[CONFIG_MP_MAX_NUM_CPUS];
 static int32_t current = DOWNCLOCK_BOOT_PSTATE;
 /* This tick's p-state, or an errno. */
 static int32_t choice;
-static bool has_chosen, has_applied;
+static bool has_started, has_chosen, has_applied;
 
 static uint64_t uptime_us(void)
 {
@@ -78,6 +83,10 @@ int cpu_freq_policy_select_pstate(const struct pstate **pstate_out)
 {
 	if (pstate_out == NULL) {
 		return -EINVAL;
+	}
+	/* Zephyr starts its timer whatever start_policy() has returned. */
+	if (!has_started) {
+		return -ENODEV;
 	}
 	k_spinlock_key_t key = k_spin_lock(&lock);
 
@@ -136,7 +145,11 @@ static int start_policy(void)
 	bool has_idled;
 
 	take_load_ppm(&has_idled);
-	return error ? error : downclock_policy_start(DOMAIN, uptime_us(), current);
+	if (error == 0) {
+		error = downclock_policy_start(DOMAIN, uptime_us(), current);
+	}
+	has_started = error == 0;
+	return error;
 }
 
 /* Before the subsystem starts its timer. */

@@ -11,6 +11,7 @@
 
 #define CONFIG_CPU_FREQ_INTERVAL_MS (({{intervalUs}} + 999) / 1000)
 #define CONFIG_MP_MAX_NUM_CPUS {{domainCpus}}
+#define CONFIG_SCHED_THREAD_USAGE_ALL 1
 
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
 #define BUILD_ASSERT _Static_assert
