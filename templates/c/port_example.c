@@ -1,7 +1,7 @@
 /*
  * {{banner}}
  * A port for bare-metal 32-bit ARM, with registers mapped as device memory at their physical addresses.
- * Copy it before you change it: the next build writes this file again.
+ * Change a copy: the next build writes this file again, and stops if it has been changed.
  */
 #include "port.h"
 

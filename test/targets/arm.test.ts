@@ -1,4 +1,4 @@
-import { readFileSync, statSync } from "node:fs";
+import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
 import { createSimulation } from "../../host/index.js";
 import type { BuildReport } from "../../host/report/build.js";
@@ -16,8 +16,13 @@ function needsArm(context) {
 describe.each(["beagleboard", "bcm4908", "cppc"])("%s as C", (board) => {
   const at = `${folder}/${board}`;
   let report: BuildReport;
+  // On one board, interrupts also come in the middle of calls.
+  const isInterrupted = board === "bcm4908";
+  const trial = isInterrupted ? `${folder}/interrupted.yaml` : "video";
   beforeAll(() => {
-    report = build([board, "--policy", "on-demand", "--target", "c", "--duration", duration, "-o", board], folder);
+    if (isInterrupted) writeFileSync(trial, 'base: { workload: video }\nfaults: ["interrupt,chance=1%"]');
+    const options = ["--policy", "on-demand", "--workload", trial, "--duration", duration];
+    report = build([board, ...options, "--target", "c", "-o", board], folder);
   });
 
   test("makes on ARM every write that the whole firmware makes in the simulator, over 1,000 transitions", async (context) => {
@@ -25,14 +30,17 @@ describe.each(["beagleboard", "bcm4908", "cppc"])("%s as C", (board) => {
     const writes: string[] = [];
     const simulation = await createSimulation(board, {
       policy: "on-demand",
+      workload: trial,
       duration,
       onAccess: ({ direction, address, value }) =>
         direction === "write" && writes.push(`${address.toString(16)} ${value.toString(16)}`),
     });
     const transitions = simulation.run().domains.reduce((sum, domain) => sum + domain.transitions, 0);
     expect(transitions).toBeGreaterThanOrEqual(1000);
-    expect(report.trial).toEqual({ workload: "video", durationUs: 15_000_000, transitions });
-    expect(readFileSync(`${at}/replay/trace.txt`, "utf8").match(/(?<=^write\d+ ).*/gm)).toEqual(writes);
+    expect(report.trial).toMatchObject({ durationUs: 15_000_000, transitions });
+    const trace = readFileSync(`${at}/replay/trace.txt`, "utf8");
+    expect(trace.match(/(?<=^write\d+ ).*/gm)).toEqual(writes);
+    expect(/^(read|write).*\ncall interrupt/m.test(trace)).toBe(isInterrupted);
 
     expect(make(at, "replay", STRICT)).toEqual({
       status: 0,
@@ -65,11 +73,18 @@ describe.each(["beagleboard", "bcm4908", "cppc"])("%s as C", (board) => {
     expect(report.entries.map(({ name }) => name)).toEqual(expect.arrayContaining(["omapPmSetMinBusTput", "oppSet"]));
   });
 
+  /** Boot and the first transitions: each alteration then takes QEMU a moment, not the whole run. */
+  const opening = (text: string) => `${text.slice(0, text.indexOf("\ncall ", 100_000))}\nend\n`;
   const flipLast = (kind: string) => (text: string) => {
     const { 0: line, index } = [...text.matchAll(new RegExp(`^${kind}.*`, "gm"))].at(-1);
     const flipped = line.slice(0, -1) + (Number.parseInt(line.at(-1), 16) ^ 1).toString(16);
     return text.slice(0, index) + flipped + text.slice(index + line.length);
   };
+  test("passes the replay of that opening, unaltered", (context) => {
+    needsArm(context);
+    expect(withAltered(`${at}/replay/trace.txt`, opening, () => make(at, "replay", STRICT)).status).toBe(0);
+  });
+
   test.for([
     ["one bit of the last write flipped", flipLast("write32")],
     ["a write at another address", (text) => text.replace(/^write32 4/m, "write32 5")],
@@ -78,7 +93,9 @@ describe.each(["beagleboard", "bcm4908", "cppc"])("%s as C", (board) => {
     ["its end cut off", (text) => text.replace(/end\n$/, "")],
   ])("fails the replay of a trace with %s", ([, alter], context) => {
     needsArm(context);
-    const { status, output } = withAltered(`${at}/replay/trace.txt`, alter, () => make(at, "replay", STRICT));
+    const path = `${at}/replay/trace.txt`;
+    const replayAltered = () => withAltered(path, alter, () => make(at, "replay", STRICT));
+    const { status, output } = withAltered(path, opening, replayAltered);
     expect(output).toMatch(/replay\/trace.txt:\d+: the trace has ".*", and the firmware did/);
     expect(status).not.toBe(0);
   });

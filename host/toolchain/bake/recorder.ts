@@ -20,6 +20,8 @@ export class Recorder implements Linker {
   readonly costs = new Map<string, EntryCost>();
   private readonly lines: string[] = [];
   private isFull: boolean;
+  /** Above 1 in an interrupt that has come during another call. */
+  private depth = 0;
   private heapEnd: WebAssembly.Global | undefined;
 
   constructor(
@@ -51,12 +53,16 @@ export class Recorder implements Linker {
       this.costs.set(name, cost);
       return (...values) => {
         this.note(`call ${name}`, name === "boot" ? [] : values.slice(0, parameters.length));
+        const interrupted = fuel.value;
         fuel.value = FUEL;
+        this.depth++;
         const returned = entry(...values);
+        this.depth--;
         cost.calls++;
         cost.worstInstructions = Math.max(cost.worstInstructions, Number(FUEL - (fuel.value as bigint)));
+        fuel.value = interrupted;
         this.note("return", returned === undefined || result === "usize" ? [] : [returned]);
-        this.isFull ||= this.isTraceCut;
+        this.isFull ||= this.depth === 0 && this.isTraceCut;
         return returned;
       };
     };
@@ -67,20 +73,23 @@ export class Recorder implements Linker {
     const watch =
       (name: string, call: Call): Call =>
       (...values) => {
+        // An interrupt that strikes before this returns comes after it.
+        const place = this.lines.length;
+        const note = (what: string, noted: readonly Value[]): void => this.note(what, noted, place);
         const returned = call(...values);
         const [first = 0, second = 0, ...rest] = values;
         const all = returned === undefined ? rest : [returned];
-        if (/^(read|write)/.test(name)) this.note(name, [(wide(first) << 32n) | wide(second), ...narrowed(all, name)]);
-        else if (name === "delayUs") this.note("delay", [first]);
-        else if (name === "maskInterrupts") this.note("mask", [first, ...all]);
-        else if (name === "log") this.note(`log ${first} ${asInC(firmware.readString(Number(second)), rest)}`, []);
+        if (/^(read|write)/.test(name)) note(name, [(wide(first) << 32n) | wide(second), ...narrowed(all, name)]);
+        else if (name === "delayUs") note("delay", [first]);
+        else if (name === "maskInterrupts") note("mask", [first, ...all]);
+        else if (name === "log") note(`log ${first} ${asInC(firmware.readString(Number(second)), rest)}`, []);
         return returned;
       };
     return Object.fromEntries(Object.entries(env).map(([name, call]) => [name, watch(name, call as Call)]));
   }
 
-  private note(what: string, values: readonly Value[]): void {
-    if (!this.isFull) this.lines.push([what, ...values.map((value) => wide(value).toString(16))].join(" "));
+  private note(what: string, values: readonly Value[], place = this.lines.length): void {
+    if (!this.isFull) this.lines.splice(place, 0, [what, ...values.map((value) => wide(value).toString(16))].join(" "));
   }
 }
 

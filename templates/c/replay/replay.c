@@ -1,7 +1,8 @@
 /*
  * {{banner}}
  * A port whose board is trace.txt. It makes the simulated run's calls and answers its reads, and stops at
- * the first access, delay, change of mask, log line or result that is not the trace's.
+ * the first access, delay, change of mask, log line or result that is not the trace's. A call in the
+ * middle of another is an interrupt, and is made from inside the port function that it follows.
  */
 #include "port.h"
 
@@ -14,8 +15,11 @@ void leave(int status);
 
 static char line[160];
 static uint64_t values[MOST_VALUES];
+static bool is_line_unused;
 static unsigned value_count;
 static uint32_t line_number, calls, writes;
+
+static void call(void);
 
 static void print_number(const char *before, uint64_t value, unsigned base)
 {
@@ -48,6 +52,10 @@ static void read_line(void)
 {
 	unsigned length = 0;
 
+	if (is_line_unused) {
+		is_line_unused = false;
+		return;
+	}
 	for (int byte; (byte = next_trace_byte()) >= 0 && byte != '\n';) {
 		if (length < sizeof line - 1 && byte != '\r') {
 			line[length++] = (char)byte;
@@ -88,6 +96,14 @@ static void expect(const char *what, unsigned count, uint64_t first, uint64_t se
 	}
 }
 
+static void take_interrupts(void)
+{
+	for (read_line(); after(line, "call "); read_line()) {
+		call();
+	}
+	is_line_unused = true;
+}
+
 /* The next line must ask the same, and has the answer. */
 static uint64_t ask(const char *what, uint64_t question)
 {
@@ -95,7 +111,10 @@ static uint64_t ask(const char *what, uint64_t question)
 	if (!is(what) || value_count != 2 || values[0] != question) {
 		differ(what, 1, question, 0);
 	}
-	return values[1];
+	uint64_t answer = values[1];
+
+	take_interrupts();
+	return answer;
 }
 
 uint64_t downclock_port_read(uint64_t address, unsigned bits)
@@ -107,11 +126,13 @@ void downclock_port_write(uint64_t address, unsigned bits, uint64_t value)
 {
 	expect(bits == 8 ? "write8" : bits == 16 ? "write16" : bits == 32 ? "write32" : "write64", 2, address, value);
 	writes++;
+	take_interrupts();
 }
 
 void downclock_port_delay_us(uint32_t microseconds)
 {
 	expect("delay", 1, microseconds, 0);
+	take_interrupts();
 }
 
 bool downclock_port_mask_interrupts(bool masked)
@@ -137,6 +158,7 @@ void downclock_port_fatal(void)
 
 static void call(void)
 {
+	calls++;
 	{{dispatch}} else {
 		differ("nothing more", 0, 0, 0);
 	}
@@ -146,7 +168,6 @@ int main(void)
 {
 	for (read_line(); !is("end") || calls == 0; read_line()) {
 		call();
-		calls++;
 	}
 	print_number("the same as the WASM: ", writes, 10);
 	print_number(" register writes in ", calls, 10);
