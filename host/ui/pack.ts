@@ -2,24 +2,21 @@
 // workload are read from.
 
 import { readdirSync, readFileSync } from "node:fs";
-import { posix } from "node:path";
 import { BUILT_IN_BOARDS, SOCS } from "../../boards/index.js";
-import { InputError } from "../common/diagnostic.js";
-import { type Files, folderOf } from "../common/files.js";
+import type { Files } from "../common/files.js";
 import { PARSED_BINDINGS } from "../devicetree/bindings/own.js";
-import type { TraceableImage } from "../firmware/image.js";
 import { imageFor, inImage, namedPolicy } from "../library/policies.js";
 import { BoardLoader } from "../machine/board.js";
 import { withForwardSlashes } from "../node/files.js";
-import { prebuiltImage, readBuilt } from "../node/images.js";
 import { packageRoot } from "../node/package.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
 import type { PolicyImage } from "../toolchain/policy-image.js";
 import { openWorkload } from "../workloads/open.js";
-import { asFile, type BoardChoice, type Kit, PACKAGE, type PackedImage, type WorkloadChoice } from "./kit.js";
+import { asFile, type BoardChoice, type Kit, PACKAGE, type WorkloadChoice } from "./kit.js";
+import { liesIn, NotedFiles } from "./noted-files.js";
+import { packCompiled, packPrebuilt } from "./pack-images.js";
 import { Shelf } from "./worker/shelf.js";
 
-const MOST_BYTES = 64 << 20;
 const COMPILED = "compiled";
 
 const base64 = (bytes: Uint8Array): string => Buffer.from(bytes).toString("base64");
@@ -29,6 +26,7 @@ export async function packKit(board: BoardChoice, workload: WorkloadChoice, file
   const own = packageFiles();
   const disk = new NotedFiles(files, new Shelf(own, []));
   const { board: description, soc } = new BoardLoader(disk, PACKAGE).open(...spelled(board, withForwardSlashes));
+  const boardFiles = [...disk.files.keys()];
   openWorkload(withForwardSlashes(workload.nameOrPath), disk);
 
   const images = Object.fromEntries(SOCS.map(({ image }) => [image, packPrebuilt(image)]));
@@ -39,23 +37,29 @@ export async function packKit(board: BoardChoice, workload: WorkloadChoice, file
     const image = (await imageFor(soc.image, policies)) as PolicyImage;
     // Reading them through `files` keeps -o from replacing one.
     for (const input of Object.keys(image.compiled.inputs)) files.read(input);
-    images[COMPILED] = { wasm: base64(image.compiled.wasm), ...packSources(image.traceable()) };
+    images[COMPILED] = packCompiled(image, files.resolve("."));
   }
 
-  const inKit = disk.shortener();
-  const [path, options] = spelled(board, inKit);
+  // Each has a root of its own, or a trace in /tmp would bring in the whole path of a board in the user's home.
+  const includeDirs = board.includeDirs?.filter((dir) => boardFiles.some((file) => liesIn(file, disk.resolve(dir))));
+  const ofBoard = disk.shortener([...boardFiles, ...(includeDirs ?? [])]);
+  const ofWorkload = disk.shortener([...disk.files.keys()].slice(boardFiles.length));
+  const inKit = (file: string): string => (boardFiles.includes(file) ? ofBoard : ofWorkload)(file);
+  const [path, options] = spelled({ ...board, includeDirs }, ofBoard);
+  const shortPolicy = (file: string): string => `./${disk.shortener([file])(file)}`;
   return {
     files: { ...own, ...Object.fromEntries([...disk.files].map(([file, bytes]) => [inKit(file), base64(bytes)])) },
-    folders: [...disk.folders].map(inKit).filter((folder) => !folder.startsWith("..")),
+    folders: [...disk.folders].map(ofBoard).filter((folder) => !folder.startsWith("..")),
     images,
     board: {
       ...options,
       nameOrPath: BUILT_IN_BOARDS.has(board.nameOrPath) ? board.nameOrPath : asFile(path),
+      policy: board.policy && isPolicyPath(board.policy) ? shortPolicy(board.policy) : board.policy,
       compiled: isCompiled ? { image: COMPILED, policy: policy && inImage(policy).name } : undefined,
     },
     workload: {
       ...workload,
-      nameOrPath: disk.has(workload.nameOrPath) ? asFile(inKit(workload.nameOrPath)) : workload.nameOrPath,
+      nameOrPath: disk.has(workload.nameOrPath) ? asFile(ofWorkload(workload.nameOrPath)) : workload.nameOrPath,
     },
   };
 }
@@ -78,71 +82,4 @@ function packageFiles(): Record<string, string> {
       base64(readFileSync(`${packageRoot}/${path}`)),
     ]),
   );
-}
-
-function packPrebuilt(name: string): PackedImage {
-  return {
-    wasm: base64(readBuilt(`${name}.wasm`)),
-    traceableWasm: base64(readBuilt(`${name}.debug.wasm`)),
-    ...packSources(prebuiltImage(name).traceable()),
-  };
-}
-
-function packSources({ sourceMap, displayPath }: TraceableImage): Pick<PackedImage, "sourceMap" | "displayPaths"> {
-  const { sourcesContent: _texts, ...map } = JSON.parse(sourceMap) as { sources: string[]; sourcesContent?: unknown };
-  return {
-    sourceMap: JSON.stringify(map),
-    displayPaths: Object.fromEntries(map.sources.map((name) => [name, displayPath(name)])),
-  };
-}
-
-/** The disk, with a note of what was read from it. The package's own files come from `own`. */
-class NotedFiles implements Files {
-  /** Both by absolute path. */
-  readonly files = new Map<string, Uint8Array>();
-  readonly folders = new Set<string>();
-  private bytes = 0;
-
-  constructor(
-    private readonly disk: Files,
-    private readonly own: Files,
-  ) {}
-
-  read(path: string): Uint8Array | undefined {
-    if (path.startsWith(PACKAGE)) return this.own.read(path);
-    const known = this.files.get(this.resolve(path));
-    const bytes = known ?? this.disk.read(path);
-    if (known || !bytes) return bytes;
-    this.bytes += bytes.length;
-    if (this.bytes > MOST_BYTES) {
-      const cause = `with ${path}, the panel's files are over the limit of ${MOST_BYTES >> 20} MiB`;
-      throw new InputError(cause, "compress a trace with gzip, or drop it into the open panel");
-    }
-    this.files.set(this.resolve(path), bytes);
-    return bytes;
-  }
-
-  list(path: string): string[] | undefined {
-    if (path.startsWith(PACKAGE)) return this.own.list(path);
-    const names = this.disk.list(path);
-    if (names && path.endsWith("dt-bindings")) this.folders.add(this.resolve(path));
-    return names;
-  }
-
-  resolve(path: string): string {
-    return this.disk.resolve(path);
-  }
-
-  has(path: string): boolean {
-    return this.files.has(this.resolve(path));
-  }
-
-  /** From the working folder, if all that was read lies in it; or else from the deepest that holds all. */
-  shortener(): (path: string) => string {
-    const paths = [...this.files.keys()];
-    const holdsAll = (folder: string): boolean => paths.every((path) => path.startsWith(folder.replace(/\/?$/, "/")));
-    let root = holdsAll(this.resolve(".")) ? this.resolve(".") : folderOf(paths[0] ?? "");
-    while (!holdsAll(root) && root.includes("/")) root = folderOf(root);
-    return (path) => posix.relative(root, this.resolve(path)) || ".";
-  }
 }

@@ -1,4 +1,5 @@
 import { readFileSync, writeFileSync } from "node:fs";
+import { basename, dirname } from "node:path";
 import { describe, expect, test } from "vitest";
 import { createSimulation, loadBoard } from "../../host/index.js";
 import { diskFiles } from "../../host/node/files.js";
@@ -162,6 +163,34 @@ describe("dropped files", () => {
     expect(look(bench).setup.description).toBe("edited");
   });
 
+  test("a refused file does not replace the one that the running board was read from", () => {
+    const bench = open();
+    bench.drop(files({ ...INCLUDES, "mine.dts": BOARD }));
+    expect(refusal(() => bench.drop(files({ "mine.dts": "/ {" }))).place.file).toBe("mine.dts");
+    expect(refusal(() => bench.drop(files({ "rates.h": '#include "more.h"' }))).message).toBe("cannot find more.h");
+    expect(bench.setAmbient(40)).toBeUndefined();
+    bench.drop(files({ "more.h": '#define MODEL "more"' }));
+    expect(look(bench).setup.description).toBe("more");
+  });
+
+  test("an overlay leaves the panel's edits, but for those that it has its own say on", () => {
+    const bench = open();
+    const draft = (top: string) => ({ clock: 0, thresholds: [top, "61", "27", "6", "0"] });
+    const state = () => {
+      const { setup, readings } = look(bench);
+      return [setup.clocks[0].pstates[0].loadThreshold, readings.ambientCelsius];
+    };
+    expect(refusal(() => bench.overlayOf(draft("101"))).remedy).toBe("use a whole number from 0 to 100");
+    const earlier = bench.overlayOf(draft("80"));
+    bench.applyThresholds(draft("90%"));
+    bench.setAmbient(40);
+    bench.drop(files({ "other.overlay": "/ { };" }));
+    expect(state()).toEqual([90, 40]);
+    bench.drop(files({ [earlier.name]: earlier.text }));
+    expect(state()).toEqual([80, 40]);
+    expect(bench.overlayOf(draft("85")).name).toBe("panel-thresholds-2.overlay");
+  });
+
   test.each([
     [{ "a.dts": MCU, "b.dts": MCU }, "a.dts and b.dts could each be the board"],
     [{ "mine.ts": "" }, "the panel has no compiler"],
@@ -195,18 +224,36 @@ test("a board in a source tree finds its includes in the kit as on the disk", as
   expect(look(new Bench(kit)).setup.description).toContain("from the tree");
 });
 
-test("a policy in a file goes in compiled, and its fault names its line", async () => {
+test("a kit names no folder above its files", async () => {
+  const tree = scratchFolder({
+    "home/board/mine.dts": `#include <board/name.h>\n${MCU}\n/ { model = MODEL; };`,
+    "home/board/name.h": '#define MODEL "through -I"',
+    "elsewhere/load.csv": "time (s),cpu0\n0,10\n1,50\n",
+  });
+  const board = { nameOrPath: `${tree}/home/board/mine.dts`, includeDirs: [`${tree}/elsewhere`, `${tree}/home`] };
+  const kit = await packKit(board, { nameOrPath: `${tree}/elsewhere/load.csv` }, diskFiles);
+  expect(kit).toMatchObject({
+    board: { nameOrPath: "board/mine.dts", includeDirs: ["."] },
+    workload: { nameOrPath: "load.csv" },
+  });
+  expect(look(new Bench(kit)).setup.description).toBe("through -I");
+});
+
+test("a policy in a file goes in compiled, without its folder, and its fault names its line", async () => {
   const source = [
     'import { Policy, PState, Sample, Table } from "downclock/assembly";',
     "export class Brittle extends Policy {",
     "  select(sample: Sample, table: Table): PState {",
-    "    if (sample.loadPercent < 50) unreachable();",
+    "    assert(sample.loadPercent >= 50);",
     "    return sample.current;",
     "  }",
     "}",
   ];
   const policy = scratchFile("brittle.ts", source.join("\n"));
-  const bench = new Bench(await packKit({ nameOrPath: "generic", policy }, { nameOrPath: "audio" }, diskFiles));
+  const kit = await packKit({ nameOrPath: "generic", policy }, { nameOrPath: "audio" }, diskFiles);
+  const wasm = Buffer.from(kit.images.compiled.wasm, "base64").toString("latin1").replaceAll("\0", "");
+  expect((JSON.stringify(kit) + wasm).includes(basename(dirname(policy)))).toBe(false);
+  const bench = new Bench(kit);
   run(bench, "1s");
-  expect(look(bench).ending.lines.join("\n")).toMatch(/firmware-fault.*brittle\.ts:4:/s);
+  expect(look(bench).ending.lines.join("\n")).toMatch(/firmware-fault.* brittle\.ts:4:/s);
 }, 120_000);

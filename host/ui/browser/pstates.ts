@@ -6,6 +6,8 @@ import type { ClockSetup, Draft, Readings, Setup } from "../view.js";
 import { type Call, refusalOf } from "./link.js";
 import { type Card, card, describe, download, form, latestOnly, setText, textInput } from "./parts.js";
 
+const ROW_PX = 22;
+
 /** One clock's p-states: where the time goes, why, and their thresholds to edit. */
 export class PStatesCard implements Card {
   readonly root: HTMLElement;
@@ -23,6 +25,8 @@ export class PStatesCard implements Card {
   private clocks: readonly ClockSetup[] = [];
   private shown: ClockSetup | undefined;
   private rows: { readonly bar: HTMLElement; readonly share: HTMLElement; readonly input: HTMLInputElement }[] = [];
+  /** A long table scrolls to where the time goes, until a person takes hold of it. */
+  private isFollowing = true;
 
   constructor(
     private readonly act: Call,
@@ -38,6 +42,8 @@ export class PStatesCard implements Card {
       this.findings,
     );
     editor.addEventListener("input", () => this.recheck());
+    for (const type of ["wheel", "pointerdown", "focusin"])
+      this.table.addEventListener(type, () => this.letGo(), { passive: true });
     this.root = card("P-states", [this.owner], editor);
   }
 
@@ -54,6 +60,21 @@ export class PStatesCard implements Card {
       setText(share, shares[index] ? formatPercent(shares[index]) : "");
     }
     setText(this.why, why.join("\n"));
+    if (this.isFollowing) this.follow(shares);
+  }
+
+  private letGo(): void {
+    this.isFollowing = false;
+  }
+
+  /** It stays put while a fair part of the time is in view, as a policy may swing between the table's ends. */
+  private follow(shares: readonly number[]): void {
+    const { scrollTop, clientHeight } = this.table;
+    const tops = this.rows.map(({ input }) => input.offsetTop);
+    const isInView = (top: number): boolean =>
+      top >= scrollTop + ROW_PX / 2 && top + ROW_PX <= scrollTop + clientHeight;
+    const inView = tops.reduce((total, top, index) => total + (isInView(top) ? (shares[index] ?? 0) : 0), 0);
+    if (inView < 0.2) this.table.scrollTop = (tops[shares.indexOf(Math.max(...shares))] ?? 0) - clientHeight / 3;
   }
 
   private get draft(): Draft {
@@ -78,6 +99,7 @@ export class PStatesCard implements Card {
     const focused = this.rows.findIndex(({ input }) => input === document.activeElement);
     const head = ["Rate", "", "Time", "", "Threshold"].map((text) => element("span", "head", text));
     this.table.replaceChildren(...head);
+    this.isFollowing = true;
     this.rows = pstates.map(({ hz, microvolts, loadThreshold }) => {
       const rate = formatHz(hz, 7);
       const [bar, share, input] = [element("i"), element("span"), textInput(`Threshold of ${rate}`)];

@@ -17,8 +17,8 @@ import { asFile, type BoardChoice, type Kit, type WorkloadChoice } from "../kit.
 import { ambientLine, echoLine } from "../lines.js";
 import type { Download, Draft, DroppedFile, Exchange, Query, Setup, View } from "../view.js";
 import { Choices, labelOf, replayCommand } from "./choices.js";
-import { type Drop, sortDrop } from "./drop.js";
-import { HEAT_FILE, heatOverlay, THRESHOLDS_FILE, thresholdsOverlay } from "./edits.js";
+import { boardAfter, joinDrop, sortDrop } from "./drop.js";
+import { carryOver, type EditKind, fileNameOf, filesOf, heatOverlay, thresholdsOverlay } from "./edits.js";
 import { type Loaded, Loading, repeats } from "./loading.js";
 import { tunablesOf } from "./settings.js";
 import { Shelf } from "./shelf.js";
@@ -49,7 +49,7 @@ export class Bench {
   /** The settings that the board booted with. */
   private bootSettings = new Set<string>();
   /** A drop that lacks an include. */
-  private waiting: Drop | undefined;
+  private waiting: readonly DroppedFile[] = [];
   private isSetupNew = false;
   private readonly exchanges: Exchange[] = [];
   private readonly downloads: Download[] = [];
@@ -62,6 +62,7 @@ export class Bench {
 
   chooseBoard(label: string): void {
     this.boot({ ...this.loaded, ...this.loading.board(this.boards.get(label)) }, []);
+    this.waiting = [];
   }
 
   chooseWorkload(label: string): void {
@@ -73,22 +74,20 @@ export class Bench {
     this.boot(this.loaded, []);
   }
 
-  drop(files: readonly DroppedFile[]): void {
-    const sorted = sortDrop(files);
-    this.shelf.add(files);
-    const isOnlyIncludes = sorted.board === undefined && sorted.workload === undefined && sorted.overlays.length === 0;
-    const drop = isOnlyIncludes ? (this.waiting ?? sorted) : sorted;
-    const board = this.boardAfter(drop, files);
-    if (!board && drop.workload === undefined) {
-      const names = files.map(({ name }) => name).join(", ");
-      throw new InputError(`there is no board or workload in ${names}`, "drop the .dts that includes it; it is kept");
+  drop(dropped: readonly DroppedFile[]): void {
+    const files = joinDrop(dropped, this.waiting);
+    const putBack = this.shelf.add(files);
+    try {
+      this.open(files);
+      this.waiting = [];
+    } catch (error) {
+      // The running board is read again at each edit, so it needs its files as they were.
+      putBack();
+      if (!(error instanceof InputError && error.diagnostic.remedy?.endsWith("with -I"))) throw error;
+      this.waiting = files;
+      const remedy = "drop that file in too; or make one file of the board, with downclock dt dump FILE -o board.dtb";
+      throw new InputError(error.diagnostic.message.replace(/; searched .*/, ""), remedy, error.diagnostic);
     }
-    const loaded = {
-      ...this.loaded,
-      ...(board && this.loadDropped(board, drop)),
-      ...(drop.workload === undefined ? {} : this.loading.workload({ nameOrPath: asFile(drop.workload) })),
-    };
-    this.boot(loaded, loaded.board.nameOrPath === this.loaded.board.nameOrPath ? this.settings() : []);
   }
 
   /** For `ns`, or less if the simulator cannot keep up. */
@@ -130,7 +129,7 @@ export class Bench {
 
   /** A board without heat boots again, with an assumed model of it. */
   setAmbient(celsius: number): Diagnostic | undefined {
-    if (!this.sitting.machine.setup.board.heat) this.edit(HEAT_FILE, heatOverlay(this.loaded.unedited));
+    if (!this.sitting.machine.setup.board.heat) this.edit("heat", heatOverlay(this.loaded.unedited));
     return this.perform(ambientLine(celsius));
   }
 
@@ -138,18 +137,18 @@ export class Bench {
   check(draft: Draft | undefined): Diagnostic[] {
     const { board, edits } = this.loaded;
     const written = draft && thresholdsOverlay(this.loaded.unedited, this.sitting.machine.setup.board, draft);
-    const source = this.loading.source(board, written ? { ...edits, [THRESHOLDS_FILE]: written.text } : edits);
+    const source = this.loading.source(board, written ? { ...edits, thresholds: written.text } : edits);
     return [...checkDescription(source, board.bin).all, ...(written?.notes ?? [])];
   }
 
   /** The firmware reads its table once, so the board boots again. */
   applyThresholds(draft: Draft): void {
-    this.edit(THRESHOLDS_FILE, this.overlayOf(draft).text);
+    this.edit("thresholds", this.overlayOf(draft).text);
   }
 
   overlayOf(draft: Draft): Download {
     const { text } = thresholdsOverlay(this.loaded.unedited, this.sitting.machine.setup.board, draft);
-    return { name: THRESHOLDS_FILE, text };
+    return { name: fileNameOf("thresholds", this.loaded.board), text };
   }
 
   /** As `run --json` prints it. */
@@ -175,37 +174,29 @@ export class Bench {
     };
   }
 
-  /** Undefined if the drop leaves the board as it is. */
-  private boardAfter(
-    { board, overlays, workload, fragment }: Drop,
-    files: readonly DroppedFile[],
-  ): BoardChoice | undefined {
-    const { board: present, unedited } = this.loaded;
-    const withOverlays = (base: BoardChoice): BoardChoice => ({
-      ...base,
-      overlays: [...new Set([...(base.overlays ?? []), ...overlays])],
-    });
-    if (board !== undefined) return withOverlays({ nameOrPath: asFile(board) });
+  private open(files: readonly DroppedFile[]): void {
+    const { loaded, loading } = this;
+    const drop = sortDrop(files);
     const isRead = ({ bytes }: DroppedFile): boolean =>
-      unedited.source.tree.files.some((path) => this.shelf.read(path) === bytes);
-    if (overlays.length > 0 || files.some(isRead)) return withOverlays(present);
-    return fragment === undefined || workload !== undefined ? undefined : { nameOrPath: fragment };
-  }
-
-  /** A page has no -I. */
-  private loadDropped(board: BoardChoice, drop: Drop): ReturnType<Loading["board"]> {
-    try {
-      return this.loading.board(board);
-    } catch (error) {
-      if (!(error instanceof InputError && error.diagnostic.remedy?.endsWith("with -I"))) throw error;
-      this.waiting = drop;
-      const remedy = "drop that file in too; or make one file of the board, with downclock dt dump FILE -o board.dtb";
-      throw new InputError(error.diagnostic.message.replace(/; searched .*/, ""), remedy, error.diagnostic);
+      loaded.unedited.source.tree.files.some((path) => this.shelf.read(path) === bytes);
+    const board = boardAfter(drop, loaded.board, files.some(isRead));
+    if (!board && drop.workload === undefined) {
+      const names = files.map(({ name }) => name).join(", ");
+      throw new InputError(`there is no board or workload in ${names}`, "drop the .dts that includes it; it is kept");
     }
+    const next = {
+      ...loaded,
+      ...(board && loading.board(board)),
+      ...(drop.workload === undefined ? {} : loading.workload({ nameOrPath: asFile(drop.workload) })),
+    };
+    const isSameBoard = next.board.nameOrPath === loaded.board.nameOrPath;
+    const edited = this.sitting.machine.setup.board;
+    const edits = isSameBoard ? carryOver(loaded.edits, loaded.unedited, edited, next.unedited) : {};
+    this.boot({ ...next, edits }, isSameBoard ? this.settings() : []);
   }
 
-  private edit(name: string, text: string): void {
-    this.boot({ ...this.loaded, edits: { ...this.loaded.edits, [name]: text } }, this.settings());
+  private edit(kind: EditKind, text: string): void {
+    this.boot({ ...this.loaded, edits: { ...this.loaded.edits, [kind]: text } }, this.settings());
   }
 
   private settings(): string[] {
@@ -217,7 +208,6 @@ export class Bench {
     this.loaded = loaded;
     this.sitting = sitting;
     this.isSetupNew = true;
-    this.waiting = undefined;
     this.boards.add(loaded.board);
     this.workloads.add(loaded.workload);
     this.bootSettings = new Set(sitting.settings);
@@ -226,11 +216,12 @@ export class Bench {
   }
 
   private saver({ board, edits, workload }: Loaded): Saver {
+    const overlays = filesOf(edits, board);
     return {
       baseFor: () => workload.nameOrPath,
-      replayFor: (path) => replayCommand(board, Object.keys(edits), workload, asFile(nameOf(path))),
+      replayFor: (path) => replayCommand(board, Object.keys(overlays), workload, asFile(nameOf(path))),
       write: (path, text) => {
-        const files = Object.entries({ [nameOf(path)]: text, ...edits });
+        const files = Object.entries({ [nameOf(path)]: text, ...overlays });
         this.downloads.push(...files.map(([name, content]) => ({ name, text: content })));
       },
     };

@@ -4,6 +4,7 @@ import { isAslPath } from "../../board/cppc/asl-board.js";
 import { InputError } from "../../common/diagnostic.js";
 import { decodeText } from "../../common/source.js";
 import { isDtb } from "../../devicetree/dtb/read.js";
+import { asFile, type BoardChoice } from "../kit.js";
 import type { DroppedFile } from "../view.js";
 
 export interface Drop {
@@ -29,6 +30,24 @@ function roleOf({ name, bytes }: DroppedFile): Role {
   if (/\.(h|asi|bin)$|^pcct-.*\.(txt|dat)$/i.test(name)) return "included";
   const isBoard = /\.dt[sb]$/i.test(name) || isAslPath(name) || isDtb({ path: name, identity: name, bytes });
   return isBoard ? "board" : "workload";
+}
+
+/** Includes on their own are for the files that are `waiting` for one. */
+export function joinDrop(files: readonly DroppedFile[], waiting: readonly DroppedFile[]): readonly DroppedFile[] {
+  if (!files.every((file) => roleOf(file) === "included" || roleOf(file) === "fragment")) return files;
+  return [...new Map([...waiting, ...files].map((file) => [file.name, file])).values()];
+}
+
+/** Undefined if the drop leaves `present` as it is. `isReplaced`: the drop has a file that it was read from. */
+export function boardAfter(drop: Drop, present: BoardChoice, isReplaced: boolean): BoardChoice | undefined {
+  const { board, overlays, workload, fragment } = drop;
+  const withOverlays = (base: BoardChoice): BoardChoice => ({
+    ...base,
+    overlays: [...new Set([...(base.overlays ?? []), ...overlays])],
+  });
+  if (board !== undefined) return withOverlays({ nameOrPath: asFile(board) });
+  if (overlays.length > 0 || isReplaced) return withOverlays(present);
+  return fragment === undefined || workload !== undefined ? undefined : { nameOrPath: fragment };
 }
 
 /** A file that another of its kind names is there for that one's sake. */

@@ -4,15 +4,12 @@ import type { Board } from "../../board/board.js";
 import { block, comment } from "../../board/port/source-text.js";
 import { type BoardSource, Reader } from "../../board/read/reader.js";
 import { InputError } from "../../common/diagnostic.js";
+import { nameOf } from "../../common/files.js";
 import { formatHz } from "../../common/units.js";
 import { tablesOf } from "../../study/tune/space.js";
 import { type Written, writeOwn } from "../../study/tune/write.js";
+import type { BoardChoice } from "../kit.js";
 import { ASSUMED_TRIPS, type Draft } from "../view.js";
-
-export const THRESHOLDS_FILE = "panel-thresholds.overlay";
-export const HEAT_FILE = "panel-heat.overlay";
-
-const LARGEST_CELL = 0xffff_ffff;
 
 /** A board as it was chosen, before any edit. */
 export interface Unedited {
@@ -21,10 +18,38 @@ export interface Unedited {
   readonly bin: string | undefined;
 }
 
+export type EditKind = "thresholds" | "heat";
+
+/** The text of the panel's own overlays. */
+export type Edits = Readonly<Partial<Record<EditKind, string>>>;
+
+/** Not that of one of the board's overlays, which may be an earlier download. */
+export function fileNameOf(kind: string, { overlays = [] }: BoardChoice): string {
+  let name = `panel-${kind}.overlay`;
+  for (let number = 2; overlays.map(nameOf).includes(name); number++) name = `panel-${kind}-${number}.overlay`;
+  return name;
+}
+
+export function filesOf(edits: Edits, board: BoardChoice): Record<string, string> {
+  return Object.fromEntries(Object.entries(edits).map(([kind, text]) => [fileNameOf(kind, board), text]));
+}
+
+/** For a board whose files have changed. Each edit stays, unless the files now have their own say on it. */
+export function carryOver({ thresholds, heat }: Edits, before: Unedited, edited: Board, after: Unedited): Edits {
+  const tables = ({ board }: Unedited): string =>
+    JSON.stringify(board.domains.map(({ cpus, pstates }) => [cpus, pstates.map((one) => [one.hz, one.loadThreshold])]));
+  return {
+    ...(thresholds && tables(before) === tables(after) ? { thresholds: thresholdsOverlay(after, edited).text } : {}),
+    ...(heat && !after.board.heat ? { heat: heatOverlay(after) } : {}),
+  };
+}
+
 /** `edited` has the thresholds in force. Clocks that had one table keep one. */
-export function thresholdsOverlay(unedited: Unedited, edited: Board, { clock, thresholds }: Draft): Written {
+export function thresholdsOverlay(unedited: Unedited, edited: Board, draft?: Draft): Written {
+  const { clock = -1, thresholds = [] } = draft ?? {};
   const typed = thresholds.map((text, index) => {
-    if (/^\s*\d+\s*$/.test(text) && Number(text) <= LARGEST_CELL) return Number(text);
+    const percent = Number(/^\s*(\d+)\s*%?\s*$/.exec(text)?.[1]);
+    if (percent <= 100) return percent;
     const rate = formatHz(edited.domains[clock]?.pstates[index]?.hz ?? 0);
     throw new InputError(`the threshold of ${rate} cannot be "${text}"`, "use a whole number from 0 to 100");
   });

@@ -10,14 +10,11 @@ import { parseDuration } from "../../workloads/limits.js";
 import { openWorkload } from "../../workloads/open.js";
 import type { Workload } from "../../workloads/workload.js";
 import { type BoardChoice, type Kit, PACKAGE, type PackedImage, type WorkloadChoice } from "../kit.js";
-import type { Unedited } from "./edits.js";
+import { type Edits, filesOf, type Unedited } from "./edits.js";
 import { unpackImage } from "./images.js";
 
 /** A built-in workload starts again after this, as finding a violation's line means repeating the run from boot. */
 const LIVE_NS = 3600e9;
-
-/** The text of the panel's own overlays, by name. */
-export type Edits = Readonly<Record<string, string>>;
 
 /** A board and a workload, read. They can be booted any number of times. */
 export interface Loaded {
@@ -33,14 +30,14 @@ export const repeats = ({ workload, content }: Loaded): boolean =>
 
 export class Loading {
   private readonly loader: BoardLoader;
-  private edits: Edits = {};
+  private editFiles: Record<string, string> = {};
 
   constructor(
     private readonly files: Files,
     private readonly images: Kit["images"],
   ) {
     const read = (path: string): Uint8Array | undefined =>
-      Object.hasOwn(this.edits, path) ? new TextEncoder().encode(this.edits[path]) : files.read(path);
+      Object.hasOwn(this.editFiles, path) ? new TextEncoder().encode(this.editFiles[path]) : files.read(path);
     this.loader = new BoardLoader(
       { read, list: (path) => files.list(path), resolve: (path) => files.resolve(path) },
       PACKAGE,
@@ -57,12 +54,13 @@ export class Loading {
     return { workload, content: openWorkload(workload.nameOrPath, this.files) };
   }
 
-  source({ nameOrPath, overlays = [], includeDirs = [], defines }: BoardChoice, edits: Edits): BoardSource {
-    this.edits = edits;
+  source(board: BoardChoice, edits: Edits): BoardSource {
+    const { nameOrPath, overlays = [], includeDirs = [], defines } = board;
+    this.editFiles = filesOf(edits, board);
     // Dropped files lie in the working folder, however they are included.
     const isDropped = [nameOrPath, ...overlays].some((path) => /^[^/]*\.[^/]*$/.test(path));
     return this.loader.read(nameOrPath, {
-      overlays: [...overlays, ...Object.keys(edits)],
+      overlays: [...overlays, ...Object.keys(this.editFiles)],
       includeDirs: isDropped ? [...includeDirs, "."] : includeDirs,
       defines,
     });

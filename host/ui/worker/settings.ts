@@ -31,7 +31,9 @@ export function settingLines(machine: Machine, rig: Rig): string[] {
   const loads = rig.board.cpus.map((_, cpu) => loadLine(loadOn(rig, cpu)));
   const { heat } = rig.platform;
   return [
-    ...domains.map(({ policy, cpus }) => policyLine(policy.name, cpus[0])),
+    ...(domains.every(({ policy }) => policy.name === machine.policy.name)
+      ? [policyLine(machine.policy.name)]
+      : domains.map(({ policy, cpus }) => policyLine(policy.name, cpus[0]))),
     ...[...tunablesOf(machine)].map(([path, one]) => echoLine(showTunable(one, machine.tunableValue(one)), path)),
     ...domains.flatMap((domain) => [limit(domain, "max"), limit(domain, "min")]),
     ...(new Set(loads).size === 1 ? loads.slice(0, 1) : loads.map((line, cpu) => `${line} --cpus ${cpu}`)),

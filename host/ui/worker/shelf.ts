@@ -17,17 +17,22 @@ export class Shelf implements Files {
     for (const [path, content] of Object.entries(files)) this.held.set(this.resolve(path), content);
   }
 
-  /** All of them, or none. One replaces an earlier one of its name. */
-  add(files: readonly DroppedFile[]): void {
+  /** All of them, or none. One replaces an earlier one of its name; what is returned puts those back. */
+  add(files: readonly DroppedFile[]): () => void {
     const all = new Map([...this.dropped, ...files.map(({ name, bytes }) => [name, bytes] as const)]);
     if ([...all.values()].reduce((total, { length }) => total + length, 0) > MOST_DROPPED_BYTES) {
       const cause = `the files dropped so far are over the limit of ${MOST_DROPPED_BYTES >> 20} MiB`;
       throw new InputError(cause, "reload the page to forget them");
     }
+    const [held, dropped] = [[...this.held], [...this.dropped]];
     for (const { name, bytes } of files) {
       this.dropped.set(name, bytes);
       this.held.set(this.resolve(name), bytes);
     }
+    return () => {
+      for (const [path, content] of held) this.held.set(path, content);
+      for (const [name, bytes] of dropped) this.dropped.set(name, bytes);
+    };
   }
 
   read(path: string): Uint8Array | undefined {
