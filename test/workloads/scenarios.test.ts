@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { createSimulation, listBoards, listWorkloads } from "../../host/index.js";
+import { insideOf } from "../../host/library/boards.js";
 import { openWorkload } from "../../host/workloads/open.js";
 import { memoryFiles, refusal } from "../support/files.js";
 import { MS, openBoard, WITHOUT_FLOOR } from "../support/machine.js";
@@ -147,7 +148,9 @@ describe.each(listBoards())("the built-in workloads on $name", (loaded) => {
     const [{ residency, finalHz }] = simulation.run().domains;
     // A visit is a twentieth of an equal share, as a longer table has narrower bands of load.
     const visitUs = 10e6 / residency.length / 20;
-    const withoutBoost = residency.filter((_, index) => !loaded.domains[0].pstates[index].turbo);
+    // As the board boots: on sst, another level has a higher base frequency.
+    const { pstates } = insideOf(loaded).board.domains[0];
+    const withoutBoost = residency.filter((_, index) => !pstates[index].isTurbo);
     expect(withoutBoost.filter(({ us }) => us < visitUs)).toEqual([]);
     expect(finalHz).toBe(residency.at(-1).hz);
   });
