@@ -8,7 +8,9 @@ import { root } from "../support/environment.js";
 
 test("host/machine and host/console bundle for a browser, and give the same result with none of Node's globals", async () => {
   const modules = ["machine", "console"].flatMap((folder) =>
-    readdirSync(`${root}/host/${folder}`).map((name) => `export * from "./host/${folder}/${name}";`),
+    readdirSync(`${root}/host/${folder}`, { recursive: true, encoding: "utf8" })
+      .filter((name) => name.endsWith(".ts"))
+      .map((name) => `export * from "./host/${folder}/${name}";`),
   );
   const { outputFiles } = await build({
     stdin: { contents: `${modules.join("\n")} export * from "./host/workloads/open.ts";`, resolveDir: root },
