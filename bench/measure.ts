@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { packageRoot } from "../host/node/package.js";
 
-export const CLI = `${packageRoot}/dist/host/cli.js`;
+export const CLI = `${packageRoot}/dist/host/cli.cjs`;
 
 /** One line of the report. With a `limit`, the figure should not exceed it. */
 export interface Figure {

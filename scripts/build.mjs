@@ -67,6 +67,12 @@ const GUNZIP_ON_FIRST_USE = standIn(
   'export function Inflate() { return new (require("./gunzip.cjs").Inflate)(); }',
 );
 
+/** commander asks for it at once, for a kind of subcommand that we have none of. */
+const SPAWN_ON_FIRST_USE = standIn(
+  /^node:child_process$/,
+  'export const spawn = (...values) => require("child_process").spawn(...values);',
+);
+
 /** The compiler is an ES module, which a script cannot require. */
 const LIBRARYS_COMPILER = standIn(
   /\/compile\.js$/,
@@ -152,9 +158,17 @@ export async function host() {
       outfile: COMMAND,
       format: "cjs",
       banner: {},
+      external: BUNDLE.external?.filter((name) => name !== "@assemblyscript/loader") ?? [],
       define: { "import.meta.url": "bundleUrl" },
       supported: { "dynamic-import": false },
-      plugins: [YAML_ON_FIRST_USE, GUNZIP_ON_FIRST_USE, LIBRARYS_COMPILER, PANEL_ON_FIRST_USE, LIBRARYS_BUILD],
+      plugins: [
+        YAML_ON_FIRST_USE,
+        GUNZIP_ON_FIRST_USE,
+        LIBRARYS_COMPILER,
+        PANEL_ON_FIRST_USE,
+        LIBRARYS_BUILD,
+        SPAWN_ON_FIRST_USE,
+      ],
     }),
     esbuild.build({
       ...FOR_BROWSERS,
@@ -166,7 +180,13 @@ export async function host() {
       entryNames: "panel",
     }),
     panelWorker(),
-    esbuild.build({ ...BUNDLE, entryPoints: ["host/cli/launch.ts"], outfile: "dist/host/cli.js", banner: {} }),
+    esbuild.build({
+      ...BUNDLE,
+      entryPoints: ["host/cli/launch.ts"],
+      outfile: "dist/host/cli.cjs",
+      format: "cjs",
+      banner: {},
+    }),
     esbuild.build({ ...BUNDLE, entryPoints: ["bench/main.ts"], outfile: "build/bench.js" }),
   ]);
   const shipped = bundles.flatMap(({ metafile }) => Object.keys(metafile?.inputs ?? {}));
@@ -178,7 +198,7 @@ export async function host() {
 
   // If this run fails, the command only starts more slowly, and the tests say what is wrong.
   const env = { ...process.env, DOWNCLOCK_SAVE_CODE: "1" };
-  spawnSync(process.execPath, ["dist/host/cli.js", "run", "beagleboard"], { env, stdio: "ignore" });
+  spawnSync(process.execPath, ["dist/host/cli.cjs", "run", "beagleboard"], { env, stdio: "ignore" });
 }
 
 /**

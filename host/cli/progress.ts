@@ -8,15 +8,18 @@ const QUIET_MS = 1000;
 /** A log gets a new line each time, so it gets fewer. */
 const LOG_EVERY_MS = 5000;
 
+/** `performance` would take a few ms to load. */
+const wallMs = (): number => process.uptime() * 1000;
+
 /** Says on stderr how far a command is, once it has taken a while. */
 export class ProgressLine {
-  private showAtMs = performance.now() + QUIET_MS;
+  private showAtMs = wallMs() + QUIET_MS;
   private isShown = false;
 
   constructor(private readonly rewrites = process.stderr.isTTY) {}
 
   show(line: string): void {
-    const nowMs = performance.now();
+    const nowMs = wallMs();
     if (nowMs < this.showAtMs) return;
     process.stderr.write(this.rewrites ? `\r${line}\x1b[K` : `${line}\n`);
     this.showAtMs = nowMs + (this.rewrites ? SLICE_MS : LOG_EVERY_MS);
@@ -43,11 +46,11 @@ export async function runWithProgress(
   let doneUs = 0;
 
   for (let sliceUs = 100_000; !simulation.isFinished; ) {
-    const beforeMs = performance.now();
+    const beforeMs = wallMs();
     simulation.step(`${sliceUs}us`);
     doneUs += sliceUs;
     afterSlice();
-    const nowMs = performance.now();
+    const nowMs = wallMs();
     sliceUs = Math.ceil(sliceUs * Math.min(10, SLICE_MS / (nowMs - beforeMs)));
 
     if (!simulation.isFinished) {

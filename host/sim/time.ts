@@ -5,6 +5,8 @@ export class Alarm {
   dueNs = NEVER;
   isSet = false;
   isLast = false;
+  /** The `sizeOf` the delay that it was set with. */
+  size = 0;
   // Its neighbours in the clock's queue.
   earlier: Alarm = this;
   later: Alarm = this;
@@ -50,6 +52,8 @@ export class VirtualClock {
   private readonly end = new Alarm(this, () => {});
   /** By the `sizeOf` their delays. */
   private readonly latestSet: Alarm[] = Array.from({ length: SIZES }, () => this.end);
+  /** What each was put after, for when it has moved since. */
+  private readonly latestFollowed: Alarm[] = [...this.latestSet];
 
   alarm(ring: () => void): Alarm {
     return new Alarm(this, ring);
@@ -76,8 +80,9 @@ export class VirtualClock {
     if (alarm.isSet) this.remove(alarm);
     if (alarm.dueNs < nowNs) alarm.dueNs = nowNs;
     const size = sizeOf(alarm.dueNs - nowNs);
-    const start = this.latestSet[size] as Alarm;
-    let before = start.isSet ? start : alarm.dueNs - nowNs > FAR_NS ? end.earlier : end;
+    let before = this.latestSet[size] as Alarm;
+    if (!before.isSet || before.size !== size) before = this.latestFollowed[size] as Alarm;
+    if (!before.isSet) before = alarm.dueNs - nowNs > FAR_NS ? end.earlier : end;
     while (before !== end && precedes(alarm, before)) before = before.earlier;
     while (before.later !== end && !precedes(alarm, before.later)) before = before.later;
 
@@ -86,7 +91,9 @@ export class VirtualClock {
     before.later.earlier = alarm;
     before.later = alarm;
     alarm.isSet = true;
+    alarm.size = size;
     this.latestSet[size] = alarm;
+    this.latestFollowed[size] = before;
     this.nextDueNs = end.later.dueNs;
   }
 

@@ -44,7 +44,7 @@ test.each([
   const loader = "node_modules/@assemblyscript/loader";
   cpSync(`${root}/${loader}`, `${parent}/npx/${loader}`, { recursive: true });
 
-  spawnSync(process.execPath, [`${copy}/dist/host/cli.js`, "new", "policy", "mine"], { cwd: `${parent}/empty` });
+  spawnSync(process.execPath, [`${copy}/dist/host/cli.cjs`, "new", "policy", "mine"], { cwd: `${parent}/empty` });
   expect(JSON.parse(contentsOf(`${parent}/empty`)["package.json"]).devDependencies.downclock).toBe(expected(parent));
 });
 

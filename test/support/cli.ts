@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { root } from "./environment.js";
 
-export const CLI = `${root}/dist/host/cli.js`;
+export const CLI = `${root}/dist/host/cli.cjs`;
 
 /** Runs the built command, as a user would. */
 export function downclock(words: string | string[], options: { cwd?: string; env?: object } = {}) {
