@@ -20,7 +20,7 @@ export function recordTimeline({ platform, rtos }: Rig, durationNs: number): rea
   const readCounters = (): Counters => ({
     atNs: clock.nowNs,
     busyNs: domains.map(({ cpus }) => sum(cpus, (cpu) => cpu.busyNs()) / cpus.length),
-    hertzNs: domains.map((domain) => sum(domain.totals().residencyNs, ([hz, ns]) => hz * ns)),
+    hertzNs: domains.map((domain) => domain.hertzNs()),
     missed: sum(rtos.tasks, (task) => task.totals(clock.nowNs).missed),
   });
 

@@ -148,6 +148,15 @@ export class FrequencyDomain {
     };
   }
 
+  /** The booked rate, summed over time. */
+  hertzNs(): number {
+    let total = this.bookedHz * (this.clock.nowNs - this.bookedSinceNs);
+    this.residencies.forEach(({ ns }, hz) => {
+      total += hz * ns;
+    });
+    return total;
+  }
+
   /** What it draws now. */
   watts(): number {
     return this.runningWatts() + this.idleWatts();
