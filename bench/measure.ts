@@ -59,9 +59,15 @@ export function compileFloor(): () => number {
   return () => Number(execute(program, []).trim().split("\n").at(-1));
 }
 
-/** Runs `script`, an ES module, in a new process. */
+/** On Linux, maxRSS starts from that of the process that spawned it. */
+const PEAK_KIB = `import { readFileSync as readStatus } from "node:fs";
+  const peakKib = () => process.platform === "linux"
+    ? Number(/VmHWM:\\s*(\\d+)/.exec(readStatus("/proc/self/status", "utf8"))[1])
+    : process.resourceUsage().maxRSS;`;
+
+/** Runs `script`, an ES module, in a new process. In it, `peakKib()` gives that process's peak memory. */
 export function runModule(script: string, env: NodeJS.ProcessEnv = {}): string {
-  return execute(process.execPath, ["--input-type=module", "-e", script], env);
+  return execute(process.execPath, ["--input-type=module", "-e", PEAK_KIB + script], env);
 }
 
 /** What a script writes to import one of the package's built entry points. */

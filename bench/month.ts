@@ -24,7 +24,7 @@ function simulate(board: string, seconds: number): Outcome {
     simulation.step("${seconds}s");
     const result = simulation.result();
     const countedTransitions = Number(simulation.execute("cat /sys/devices/system/cpu/cpu0/cpufreq/stats/total_trans"));
-    console.log(JSON.stringify({ result, countedTransitions, peakMib: process.resourceUsage().maxRSS / 1024 }));`;
+    console.log(JSON.stringify({ result, countedTransitions, peakMib: peakKib() / 1024 }));`;
   return JSON.parse(runModule(script));
 }
 

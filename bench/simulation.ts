@@ -52,7 +52,7 @@ export async function scaling(): Promise<Figure[]> {
         const simulation = await createSimulation("beagleboard", options);
         const startMs = performance.now();
         simulation.run();
-        console.log(performance.now() - startMs, process.resourceUsage().maxRSS);`;
+        console.log(performance.now() - startMs, peakKib());`;
       const [ms = 0, kib = 0] = runModule(script).split(" ").map(Number);
       peaks.set(seconds, kib / 1024);
       return ms;

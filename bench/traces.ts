@@ -69,7 +69,7 @@ async function reading(path: string): Promise<Figure> {
 /** Switches are what is kept, so a trace of nothing else takes the most memory. */
 function replaying(path: string): Figure {
   generateTrace(path, 500, { onlySwitches: true });
-  const script = `process.on("exit", () => console.log(process.resourceUsage().maxRSS));
+  const script = `process.on("exit", () => console.log(peakKib()));
     process.argv.push(...${JSON.stringify([CLI, "run", "generic", "--workload", path, "--json"])});
     await import(${JSON.stringify(pathToFileURL(CLI).href)});`;
   const output = runModule(script).trim();
