@@ -1,5 +1,5 @@
 import { BACKSTOP_NS, NEVER, NS_PER_MS, SystemClock } from "./clock";
-import { irqLock, irqUnlock } from "./irq";
+import { irqLock, irqLockMasked, irqUnlock } from "./irq";
 import { logWarning } from "./log";
 
 let clock: SystemClock | null = null;
@@ -129,7 +129,7 @@ export function uptimeNs(): u64 {
 
 /** For the timer driver's interrupt handler. */
 export function onAlarm(): void {
-  irqLock();
+  irqLockMasked();
   const nowNs = uptimeNs();
   if (nowNs > alarmNs && nowNs - alarmNs >= BACKSTOP_NS) {
     logWarning("timer: an interrupt was lost, or %u ms late", u32((nowNs - alarmNs) / NS_PER_MS));

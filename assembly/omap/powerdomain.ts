@@ -6,6 +6,9 @@ import { NotifierChain } from "../kernel/notifier";
 import { Plist, PlistNode } from "../kernel/plist";
 import { PowerDomainRecord } from "../kernel/records";
 
+/** In PM_PWSTCTRL. */
+const POWERSTATE: u32 = 0b11;
+
 /** As the registers have them, so that a smaller state is a deeper one. */
 export enum PowerState {
   Off = 0,
@@ -37,7 +40,7 @@ export class PowerDomain {
   users: u32 = 0;
   waker: Waker | null = null;
   readonly PM_WKDEP: Register;
-  private readonly POWERSTATE: Field;
+  private readonly PM_PWSTCTRL: Register;
   private readonly POWERSTATEST: Field;
   private readonly INTRANSITION: Field;
   private readonly PM_PREPWSTST: Register;
@@ -46,6 +49,8 @@ export class PowerDomain {
   private readonly offUs: i32;
   private readonly latencies: Plist = new Plist();
   private programmed: PowerState = PowerState.On;
+  /** The rest of PM_PWSTCTRL, which nothing else writes. Keeping it saves a read on each way into and out of idle. */
+  private otherControls: u32 = 0;
   private isStarted: bool = false;
   private countedLosses: u32 = 0;
 
@@ -56,7 +61,7 @@ export class PowerDomain {
     const PM_PWSTST = new Register(record.prm + 0xe4);
     const PM_PREPWSTST = new Register(record.prm + 0xe8);
     this.PM_WKDEP = new Register(record.prm + 0xc8);
-    this.POWERSTATE = new Register(record.prm + 0xe0).field(1, 0); // PM_PWSTCTRL
+    this.PM_PWSTCTRL = new Register(record.prm + 0xe0);
     this.POWERSTATEST = PM_PWSTST.field(1, 0);
     this.INTRANSITION = PM_PWSTST.bit(20);
     this.PM_PREPWSTST = PM_PREPWSTST;
@@ -89,14 +94,16 @@ export class PowerDomain {
   start(): Errno {
     if (this.isAlwaysOn) return Errno.OK;
     this.isStarted = true;
-    this.programmed = this.POWERSTATE.read();
+    const controls = this.PM_PWSTCTRL.read();
+    this.programmed = controls & POWERSTATE;
+    this.otherControls = controls & ~POWERSTATE;
     this.PM_PREPWSTST.write(0);
     return this.follow();
   }
 
   /** For cpuidle, whose domains are awake while it runs. */
   setNextState(state: PowerState): void {
-    if (state !== this.programmed) this.POWERSTATE.write(state);
+    if (state !== this.programmed) this.PM_PWSTCTRL.write(this.otherControls | state);
     this.programmed = state;
   }
 

@@ -47,6 +47,7 @@ const LONGEST_ALARM_TICKS: u64 = 0x8000_0000;
 export class Omap3Clock extends SystemClock {
   private ticks: u64 = 0;
   private lastCount: u32 = 0;
+  private isTimerRunning: bool = false;
 
   start(): Errno {
     FCLKEN_GPT1.write(1);
@@ -83,7 +84,8 @@ export class Omap3Clock extends SystemClock {
     const distance = min(max(due, now + SHORTEST_ALARM_TICKS) - now, LONGEST_ALARM_TICKS);
     // The timer counts up, interrupts as it overflows, and goes on from TLDR.
     TCRR.write(0 - u32(distance));
-    TCLR.write(ST.of(1) | AR.of(1));
+    if (!this.isTimerRunning) TCLR.write(ST.of(1) | AR.of(1));
+    this.isTimerRunning = true;
   }
 
   handleInterrupt(): void {
