@@ -74,7 +74,8 @@ function faultRows({ faults, violations }: Result): string[][] {
     printable(strikes === undefined ? spec : `${spec} struck ${plural(strikes, "time")}`),
   );
   const isWell = recoveredAtUs !== null && violations.length === 0;
-  const outcome = isWell ? `all was well again ${at(recoveredAtUs)}` : "the run ended with no recovery seen";
+  const recovery = isWell ? `all was well again ${at(recoveredAtUs)}` : "the run ended with no recovery seen";
+  const outcome = injected.every(({ strikes }) => strikes === 0) ? "nothing struck, so nothing was tested" : recovery;
   return [...lines, `seed ${seed}; ${outcome}`].map((line, index) => [index === 0 ? "faults" : "", line]);
 }
 

@@ -39,7 +39,12 @@ export class Faults {
   onReading(kind: FaultKind): Chance {
     const faults = this.declare(kind);
     if (faults.length === 0) return spared;
-    return () => faults.find((fault) => this.isActive(fault) && this.random(kind) < fault.chance);
+    // Each throws its own dice, and of two that strike together the longer delay counts.
+    const rivals = faults
+      .map((fault, index) => ({ fault, purpose: index === 0 ? kind : `${kind} ${index}` }))
+      .sort((one, other) => other.fault.byNs - one.fault.byNs);
+    return () =>
+      rivals.find(({ fault, purpose }) => this.isActive(fault) && this.random(purpose) < fault.chance)?.fault;
   }
 
   /** For a part that is told to do something. */

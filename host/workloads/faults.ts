@@ -3,6 +3,7 @@
 import { blaming, InputError, type Origin } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 import { PERCENT, parseQuantity, parseTime } from "../common/units.js";
+import { LONGEST_DURATION_NS } from "./limits.js";
 
 type Key = "at" | "for" | "chance" | "by";
 
@@ -71,7 +72,8 @@ export function parseFault(spec: string, origin: Origin): Fault {
     }
     const kind = name as FaultKind;
     const given = readSettings(kind, settings);
-    const timeOf = (key: Key, usualNs: number): number => (given.has(key) ? parseTime(given.get(key) ?? "") : usualNs);
+    const timeOf = (key: Key, usualNs: number): number =>
+      given.has(key) ? parseFaultTime(given.get(key) ?? "") : usualNs;
     const startNs = timeOf("at", kind === "counter-wrap" ? USUAL_WRAP_NS : 0);
     const lengthNs = timeOf("for", kind === "counter-wrap" ? 1 : Number.POSITIVE_INFINITY);
     if (lengthNs === 0) throw new InputError(`${kind} lasts no time`, "lengthen it, or leave for= out to have no end");
@@ -80,6 +82,12 @@ export function parseFault(spec: string, origin: Origin): Fault {
     const byNs = timeOf("by", FAULTS[kind].byNs ?? 0);
     return { spec, origin, kind, startNs, endNs: startNs + lengthNs, chance: percent / 100, byNs };
   });
+}
+
+function parseFaultTime(text: string): number {
+  const ns = parseTime(text);
+  if (ns > LONGEST_DURATION_NS) throw new InputError(`${text} is longer than any run`, "use 100d at most");
+  return ns;
 }
 
 function readSettings(kind: FaultKind, settings: readonly string[]): Map<string, string> {

@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { execute } from "../../host/console/console.js";
 import { createSimulation } from "../../host/index.js";
 import { FAULTS, parseFault } from "../../host/workloads/faults.js";
+import { downclock } from "../support/cli.js";
 import { expectGenerated, markdownTable } from "../support/docs.js";
 import { refusal, scratchFile } from "../support/files.js";
 import { MS, WITHOUT_FLOOR } from "../support/machine.js";
@@ -29,10 +30,23 @@ describe("a SPEC", () => {
     ["pll-dead,by=1ms", /no setting "by"/],
     ["pll-dead,at=1s,at=2s", /twice/],
     ["pll-dead,at=1", /no unit/],
+    ["counter-wrap,at=101d", /longer than any run/],
     ["pll-dead,for=0", /lasts no time/],
     ["pll-dead,chance=0.5", /no unit/],
     ["pll-dead,chance=101%", /chance is 101%/],
   ])("cannot be %s", (spec, message) => expect(refusal(() => parseFault(spec, {})).message).toMatch(message));
+
+  test.each([
+    ["timer-late,by=1ms,for=5s", "timer-late,by=200ms,at=1s,for=1s"],
+    ["timer-lost,chance=5%,for=5s", "timer-lost,chance=5%,at=1ms,for=4s"],
+  ])("like %s does not hide %s", async (...faults) => {
+    const { injected } = (await createSimulation("generic", { faults })).run().faults;
+    expect(injected.map(({ strikes }) => strikes > 0)).toEqual([true, true]);
+  });
+
+  test("that never strikes is said to have tested nothing", () => {
+    expect(downclock("run generic --fault pll-dead,at=20s,for=1s").stdout).toMatch(/nothing was tested/);
+  });
 
   test("that the board has no part for is refused, with those that it has", () => {
     const { message, remedy, place } = refusal(() => faulty("bcm4908", ["pll-dead"]));

@@ -66,13 +66,13 @@ async function stress(boardName: string, flags: StressFlags): Promise<number> {
   const { seed, violation, workload } = failure;
   const file = flags.output ?? unusedName(`stress-${seed}`);
   const replay = saverFor(boardName, flags).replayFor(file);
+  // The seed goes out first, so that it is not lost if the file cannot be written.
+  const heading = `${printable(board)}: seed ${seed} failed, after ${passed} had passed`;
+  if (flags.json) process.stderr.write(`${heading}\n`);
+  else shared.printLines([heading, "", ...formatViolation(violation, shared.stdoutPalette()), ""]);
   shared.writeOutput(file, `# ${replay}\n${workload}`);
   if (flags.json) shared.printJson({ ...report, failure: { seed, violation, file } } satisfies StressReport);
-  else {
-    const heading = `${printable(board)}: seed ${seed} failed, after ${passed} had passed`;
-    const advice = [`wrote ${printable(file)}; to see it again:`, `  ${replay}`];
-    shared.printLines([heading, "", ...formatViolation(violation, shared.stdoutPalette()), "", ...advice]);
-  }
+  else shared.printLines([`wrote ${printable(file)}; to see it again:`, `  ${replay}`]);
   return shared.Exit.problem;
 }
 
