@@ -2,13 +2,13 @@ import type { Board, Decision, Result, Simulation } from "../index.js";
 import { machineOf } from "../library/simulation.js";
 import { headingOf } from "../machine/decision-log.js";
 import type { Attach, Observers } from "../machine/observers.js";
-import type { OutputFile } from "../node/output-file.js";
+import { OutputFile } from "../node/output-file.js";
+import type { OutputKind } from "../node/output-kinds.js";
 import { formatAccess, formatDecision } from "../report/events.js";
 import type { ProbedOutputs } from "./probed-outputs.js";
-import { openOutput } from "./shared.js";
-import { spareRecording } from "./spare-recording.js";
+import { type ForceFlag, openOutput } from "./shared.js";
 
-export interface OutputFlags {
+export interface OutputFlags extends ForceFlag {
   readonly json?: boolean;
   readonly verbose?: boolean;
   readonly mmioLog?: string;
@@ -30,8 +30,8 @@ export class RunOutputs {
     private readonly flags: OutputFlags,
     private readonly board: Board,
   ) {
-    const accesses = this.open("mmio-log", flags.mmioLog);
-    this.decisionLog = this.open("decisions", flags.decisions);
+    const accesses = this.open("mmio-log", flags.mmioLog, "mmio-log");
+    this.decisionLog = this.open("decisions", flags.decisions, "decisions");
     this.observers = {
       onAccess: accesses && ((access) => accesses.write(formatAccess(access))),
       onDecision: flags.verbose || this.decisionLog ? (decision) => void this.waiting.push(decision) : undefined,
@@ -40,9 +40,9 @@ export class RunOutputs {
 
   /** Opens the outputs that need a probe on the board, if there are any. */
   async openProbed(): Promise<Attach | undefined> {
-    spareRecording("csv", this.flags.csv);
-    spareRecording("trace", this.flags.trace);
-    const [csv, trace, report] = (["csv", "trace", "report"] as const).map((name) => this.open(name, this.flags[name]));
+    const csv = this.open("csv", this.flags.csv, "run-csv");
+    const trace = this.open("trace", this.flags.trace, "trace");
+    const report = this.open("report", this.flags.report, "report");
     if (!csv && !trace && !report) return undefined;
     const probed = new (await import("./probed-outputs.js")).ProbedOutputs({ csv, trace, report });
     this.probed = probed;
@@ -51,7 +51,7 @@ export class RunOutputs {
 
   /** Call it once the board has booted, and before it runs. */
   begin(simulation: Simulation): void {
-    for (const file of this.files) file.refuseInput();
+    for (const file of this.files) file.check();
     if (this.decisionLog) this.writeLine(headingOf(machineOf(simulation)));
     this.probed?.begin(simulation);
   }
@@ -70,12 +70,12 @@ export class RunOutputs {
     this.flush();
     for (const { input } of violations) if (input) this.writeLine(input);
     this.probed?.finish(simulation);
-    for (const file of this.files) file.commit();
+    OutputFile.commitAll(this.files);
   }
 
-  private open(option: string, path: string | undefined): OutputFile | undefined {
+  private open(option: string, path: string | undefined, kind: OutputKind): OutputFile | undefined {
     if (path === undefined) return undefined;
-    this.files.push(openOutput(option, path));
+    this.files.push(openOutput(option, path, kind, this.flags));
     return this.files.at(-1);
   }
 

@@ -1,6 +1,4 @@
-import { statSync } from "node:fs";
 import { dirname, relative } from "node:path";
-import { InputError } from "../common/diagnostic.js";
 import { quoted, type Saver } from "../console/session.js";
 import { withForwardSlashes } from "../node/files.js";
 import { OutputFile } from "../node/output-file.js";
@@ -21,21 +19,6 @@ export function saverFor(board: string, flags: BootFlags): Saver {
         ? workload
         : asFile(withForwardSlashes(relative(dirname(path), workload))),
     replayFor: (path) => ["downclock", "run", board, ...booting, "--workload", asFile(path)].map(quoted).join(" "),
-    write(path, text, mayReplace) {
-      if (!mayReplace && isFile(path)) {
-        throw new InputError(`${path} exists already`, `choose another name, or write save ${path} --force`);
-      }
-      const file = new OutputFile(path);
-      file.write(text);
-      file.commit();
-    },
+    write: (path, text, force) => new OutputFile(path, "replaces-nothing", { force }).save(text),
   };
-}
-
-function isFile(path: string): boolean {
-  try {
-    return statSync(path).isFile();
-  } catch {
-    return false; // OutputFile says what is wrong with a path that cannot be looked at.
-  }
 }

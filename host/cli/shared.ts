@@ -1,10 +1,11 @@
 import type { Command } from "commander";
-import { blaming, type Diagnostic, formatDiagnostic, InputError } from "../common/diagnostic.js";
+import { type Diagnostic, formatDiagnostic, InputError } from "../common/diagnostic.js";
 import type { BoardOptions } from "../index.js";
 import { OutputFile } from "../node/output-file.js";
+import type { OutputKind } from "../node/output-kinds.js";
 import { type Palette, palette } from "../report/text.js";
 
-export const Exit = { fine: 0, problem: 1, badInput: 2 } as const;
+export const Exit = { fine: 0, problem: 1, badInput: 2, bug: 70 } as const;
 
 /** Where a command leaves its exit status. */
 export interface Outcome {
@@ -53,16 +54,16 @@ export function splitAssignment(option: string, text: string): [string, string] 
   });
 }
 
-/** Opens the file that `option` names, unless the command has read it. */
-export function openOutput(option: string, path: string): OutputFile {
-  return blaming({ argument: { option, text: path } }, () => new OutputFile(path));
+export interface ForceFlag {
+  readonly force?: boolean;
 }
 
-/** Writes what `-o` names, whole or not at all. */
-export function writeOutput(path: string, content: string | Uint8Array): void {
-  const file = openOutput("output", path);
-  file.write(content);
-  file.commit();
+/** The option of every command that writes a file: `command.option(...FORCE)`. */
+export const FORCE = ["--force", "replace a file that is edited, write-protected or not Downclock's"] as const;
+
+/** Opens the file that `option` names. Call its `check` once the inputs are read, and before the work. */
+export function openOutput(option: string, path: string, kind: OutputKind, { force }: ForceFlag): OutputFile {
+  return new OutputFile(path, kind, { force, origin: { argument: { option, text: path } } });
 }
 
 export function namesBlob(path: string): boolean {

@@ -2,11 +2,11 @@ import type { Command } from "commander";
 import type { Board } from "../index.js";
 import type { StudyOptions } from "../library/compare.js";
 import { type BootFlags, bootOptions, type FitFlags, fitOptions, withFitFlags } from "./boot-flags.js";
-import { collect, withBoardFlags } from "./shared.js";
+import { collect, type ForceFlag, withBoardFlags } from "./shared.js";
 import type { StudyOutputs } from "./study-outputs.js";
 
 /** Of `compare` and `tune`. */
-export interface StudyFlags extends Omit<BootFlags, "workload" | "policy">, FitFlags {
+export interface StudyFlags extends Omit<BootFlags, "workload" | "policy">, FitFlags, ForceFlag {
   readonly maxMissed?: string;
   readonly maxLateness?: string;
   readonly csv?: string;
@@ -25,9 +25,13 @@ export function withStudyFlags(command: Command, usualLimit: string): Command {
   return withFitFlags(withBoardFlags(command));
 }
 
-export async function openStudyOutputs(flags: StudyFlags, board: Board): Promise<StudyOutputs | undefined> {
+export async function openStudyOutputs(
+  command: "compare" | "tune",
+  flags: StudyFlags,
+  board: Board,
+): Promise<StudyOutputs | undefined> {
   if (flags.csv === undefined && flags.report === undefined) return undefined;
-  return new (await import("./study-outputs.js")).StudyOutputs(flags, board);
+  return new (await import("./study-outputs.js")).StudyOutputs(command, flags, board);
 }
 
 export function studyOptions(flags: StudyFlags): StudyOptions {

@@ -5,7 +5,7 @@ import type { Bench } from "../library/tune/bench.js";
 import { Recorder } from "../machine/history.js";
 import type { Attach } from "../machine/observers.js";
 import { Probe } from "../machine/probe.js";
-import type { OutputFile } from "../node/output-file.js";
+import { OutputFile } from "../node/output-file.js";
 import { comparePage } from "../report/pages/compare.js";
 import { PAGE_NUMBERS, toHtml } from "../report/pages/html.js";
 import type { Page } from "../report/pages/page.js";
@@ -15,7 +15,6 @@ import { comparisonCsv, tuningCsv } from "../report/study-csv.js";
 import type { Comparison } from "../study/comparison.js";
 import { runWithProgress } from "./progress.js";
 import { openOutput } from "./shared.js";
-import { spareRecording } from "./spare-recording.js";
 import type { StudyFlags } from "./study-flags.js";
 
 /** The `--csv` and `--report` of `compare` and `tune`. Only a command that has one loads this. */
@@ -26,17 +25,22 @@ export class StudyOutputs {
   private recorder: Recorder | undefined;
 
   constructor(
-    { csv, report }: StudyFlags,
+    command: "compare" | "tune",
+    flags: StudyFlags,
     private readonly board: Board,
   ) {
-    spareRecording("csv", csv);
-    this.csv = csv === undefined ? undefined : openOutput("csv", csv);
-    this.report = report === undefined ? undefined : openOutput("report", report);
+    const { csv, report } = flags;
+    this.csv = csv === undefined ? undefined : openOutput("csv", csv, `${command}-csv`, flags);
+    this.report = report === undefined ? undefined : openOutput("report", report, "report", flags);
+  }
+
+  /** Call it once the inputs are read, and before the work. */
+  check(): void {
+    for (const file of [this.csv, this.report]) file?.check();
   }
 
   /** For the next of the `count` runs that the page is to show. */
   attach(count: number): Attach | undefined {
-    for (const file of [this.csv, this.report]) file?.refuseInput();
     if (!this.report) return undefined;
     return (rig, durationNs) => {
       this.recorder = new Recorder(new Probe(rig, durationNs), { numbers: PAGE_NUMBERS / count });
@@ -49,11 +53,15 @@ export class StudyOutputs {
   }
 
   finishComparison(comparison: Comparison, notes: readonly Diagnostic[]): void {
-    this.finish(comparisonCsv(comparison), notes, (provenance) => comparePage(comparison, this.watched, provenance));
+    this.write(comparisonCsv(comparison), notes, (provenance) => comparePage(comparison, this.watched, provenance));
+    OutputFile.commitAll([this.csv, this.report]);
   }
 
-  /** The search watched nothing, so the board's runs and the answer's are made once more. */
-  async finishTuning(answer: Answered, bench: Bench): Promise<void> {
+  /**
+   * The search watched nothing, so the board's runs and the answer's are made once more.
+   * `answerFile` is committed together with these outputs.
+   */
+  async finishTuning(answer: Answered, bench: Bench, answerFile: OutputFile | undefined): Promise<void> {
     const { recipes, tuning, notes } = answer;
     for (const recipe of this.report ? recipes : []) {
       for (const workload of bench.workloads.keys()) {
@@ -63,14 +71,12 @@ export class StudyOutputs {
         this.keep(simulation);
       }
     }
-    this.finish(tuningCsv(tuning, bench.description), notes, (provenance) =>
-      tunePage(answer, this.watched, provenance),
-    );
+    this.write(tuningCsv(tuning, bench.description), notes, (provenance) => tunePage(answer, this.watched, provenance));
+    OutputFile.commitAll([answerFile, this.csv, this.report]);
   }
 
-  private finish(table: string, notes: readonly Diagnostic[], pageOf: (provenance: Provenance) => Page): void {
+  private write(table: string, notes: readonly Diagnostic[], pageOf: (provenance: Provenance) => Page): void {
     this.csv?.write(table);
     this.report?.write(toHtml(pageOf({ words: process.argv.slice(2), board: this.board, notes })));
-    for (const file of [this.csv, this.report]) file?.commit();
   }
 }

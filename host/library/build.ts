@@ -1,13 +1,13 @@
 // `downclock build`: bake, try the result against the whole firmware, and put it in the target's form.
 
 import { isDeepStrictEqual } from "node:util";
-import { blaming, type Diagnostic, InputError } from "../common/diagnostic.js";
+import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { parseActions } from "../console/console.js";
 import type { BoardOptions } from "../machine/board.js";
 import type { Decision } from "../machine/decisions.js";
 import { Machine } from "../machine/machine.js";
 import { OutputFile } from "../node/output-file.js";
-import { checkOutputFolder, writeOutputFolder } from "../node/output-folder.js";
+import { OutputFolder } from "../node/output-folder.js";
 import { packageRoot, packageVersion } from "../node/package.js";
 import type { BuildReport } from "../report/build.js";
 import { tryPolicy } from "../toolchain/bake/policy-trial.js";
@@ -32,6 +32,8 @@ import { createSimulation, machineOf } from "./simulation.js";
 export interface BuildOptions extends SimulationOptions {
   /** The image's file; or for C, a folder. */
   readonly output: string;
+  /** Replace files that are edited, write-protected or not Downclock's. */
+  readonly force?: boolean | undefined;
   readonly target: BuildReport["target"];
   /** Parts, and more policies. */
   readonly with: readonly string[];
@@ -54,12 +56,11 @@ const FEWEST_TASKS = 32;
 const TASKS_FOR_EACH_CPU = 3;
 
 export async function build(boardName: string, boardOptions: BoardOptions, options: BuildOptions): Promise<Build> {
-  const { output, target, with: wanted, maxTasks, ...simulated } = options;
+  const { output, force, target, with: wanted, maxTasks, ...simulated } = options;
   const isPolicyOnly = target === "policy-only";
-  const writing = <Result>(action: () => Result): Result =>
-    blaming({ argument: { option: "output", text: output } }, action);
-  const file = target === "wasm" ? writing(() => new OutputFile(output)) : undefined;
-  if (!file) writing(() => checkOutputFolder(output));
+  const outputOptions = { force, origin: { argument: { option: "output", text: output } } };
+  const destination =
+    target === "wasm" ? new OutputFile(output, "image", outputOptions) : new OutputFolder(output, outputOptions);
   const decisions: Decision[] = [];
   const otherPolicies = wanted.filter(isPolicyPath);
   const simulation = await createSimulation(loadBoard(boardName, boardOptions), {
@@ -67,6 +68,7 @@ export async function build(boardName: string, boardOptions: BoardOptions, optio
     otherPolicies,
     onDecision: isPolicyOnly ? (decision) => decision.domain === 0 && decisions.push(decision) : undefined,
   });
+  destination.check();
   const whole = machineOf(simulation);
   const { board, soc, plan } = whole.setup;
   const contents = isPolicyOnly ? policyOnlyContents(whole) : chooseContents(whole, wanted.map(policyNameOf));
@@ -133,12 +135,8 @@ export async function build(boardName: string, boardOptions: BoardOptions, optio
     memoryBytes,
     recording: trial.recording,
   };
-  writing(() => {
-    file?.write(image);
-    file?.commit();
-    if (target === "c") writeOutputFolder(output, tools.firmwareProject(project, image));
-    if (target === "policy-only") writeOutputFolder(output, tools.policyProject(project));
-  });
+  if (destination instanceof OutputFile) destination.save(image);
+  else destination.save(isPolicyOnly ? tools.policyProject(project) : tools.firmwareProject(project, image));
   return {
     report: reportOf(target, whole, contents, baking, recorder, {
       imageBytes: image.length,

@@ -4,6 +4,7 @@ import { type Ported, type PortedDomain, portTables } from "../board/port/port.j
 import { type PortResult, publishDomain } from "../board/port/result.js";
 import { formatCpus } from "../board/port/source-text.js";
 import { cautions, writeZephyrOverlay } from "../board/port/zephyr.js";
+import { withChecksumLine } from "../common/checksum.js";
 import { InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 import { PERCENT, parseQuantity } from "../common/units.js";
@@ -35,13 +36,14 @@ export function portBoard(nameOrPath: string, options: PortOptions = {}): PortRe
   const ported = portTables(source, { bin: options.bin, headroom, recompute: options.recompute });
   const [first] = ported.domains;
   const chosen = first && (given("cpu", options.cpu, (cpu) => domainOfCpu(ported, cpu, isZephyr))?.value ?? first);
+  const overlay = chosen && (isZephyr ? writeZephyrOverlay(ported, chosen, source.bindings) : writeOverlay(ported));
   return {
     format: 1,
     board: ported.name,
     intervalUs: ported.intervalUs,
     domains: ported.domains.map(publishDomain),
     findings: publishFindings(ported.findings),
-    overlay: chosen ? (isZephyr ? writeZephyrOverlay(ported, chosen, source.bindings) : writeOverlay(ported)) : null,
+    overlay: overlay ? withChecksumLine("overlay", overlay) : null,
     notes: [...ported.notes, ...(chosen && isZephyr ? cautions(ported, chosen) : [])],
   };
 }

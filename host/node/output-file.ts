@@ -1,111 +1,220 @@
-import { closeSync, openSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
-import { InputError } from "../common/diagnostic.js";
+// The one writer of users' files. "Files" in docs/command-line.md states its rules.
+
+import { accessSync, type BigIntStats, constants, fstatSync, lstatSync, statSync } from "node:fs";
+import { extname } from "node:path";
+import { InputError, type Origin } from "../common/diagnostic.js";
+import {
+  type Destination,
+  DirectDestination,
+  descriptorNamedBy,
+  resolveLinks,
+  StagedFile,
+  toStandardStream,
+} from "./destinations.js";
 import { wasRead } from "./files.js";
+import { type OutputKind, reasonToKeep } from "./output-kinds.js";
 
 const BUFFERED_CHARACTERS = 1 << 16;
 
-const unfinished = new Set<string>();
-let isGuarding = false;
-const SIGNAL_STATUS = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 };
-type StopSignal = keyof typeof SIGNAL_STATUS;
-const diversions = new Map<string, () => void>();
-
-/** An interrupted command leaves no temporary file. A signal that is caught waits for the event loop, so catch late. */
-function guardAgainstExit(): void {
-  if (isGuarding) return;
-  isGuarding = true;
-  process.on("exit", () => {
-    for (const path of unfinished) rmSync(path, { force: true });
-  });
-  for (const [signal, status] of Object.entries(SIGNAL_STATUS))
-    process.on(signal, () => (diversions.get(signal) ?? (() => process.exit(status)))());
+export interface OutputOptions {
+  /** Replace the existing file whatever it holds, unless it is an input. */
+  readonly force?: boolean | undefined;
+  /** The argument that named the file, for messages. */
+  readonly origin?: Origin | undefined;
 }
 
-/** For a command that has something to keep: `signals` call `handler`, which must bring it to an end soon. */
-export function divertInterrupt(handler: () => void, signals: readonly StopSignal[] = ["SIGINT"]): void {
-  for (const signal of signals) diversions.set(signal, handler);
-  guardAgainstExit();
-}
+/** The real paths of the outputs that are open. */
+const reserved = new Set<string>();
 
-/** A file that appears whole or not at all: it is written under another name, and renamed by `commit`. */
+/**
+ * A file that appears whole or not at all. Open it, and call `check` once the inputs are read and before the work.
+ * Then `write` and `commit`, or `save`. An output that is never committed leaves the existing file as it was.
+ */
 export class OutputFile {
-  /** A temporary file is made only at the first flush: until then, a signal ends the command at once and leaves nothing. */
-  private descriptor: number | undefined;
-  private readonly mode: number | undefined;
-  private readonly target: string;
-  /** Undefined for a pipe or a device, which cannot be renamed into place. */
-  private readonly temporary: string | undefined;
+  private readonly destination: Destination;
   private buffered = "";
+  private wasChecked = false;
+  /** The whole output, if `save` was given it as text. */
+  private newText: string | undefined;
 
-  constructor(private readonly path: string) {
-    const existing = this.attempt(() => statSync(path, { throwIfNoEntry: false }));
-    if (existing?.isDirectory() || /(^|\/)$/.test(path)) throw new InputError(`"${path}" is a folder`, "name a file");
-    this.refuseInput();
-    this.target = existing?.isFile() ? realpathSync(path) : path;
-    if (!existing || existing.isFile()) {
-      const folder = this.attempt(() => realpathSync(dirname(this.target)));
-      this.temporary = join(folder, `.${basename(this.target)}.${process.pid}.tmp`);
-      if (unfinished.has(this.temporary))
-        throw new InputError(`two outputs would go to ${path}`, "give each a file of its own");
-    }
-    this.mode = existing?.mode;
-    // Opened now in any case, so that a path which cannot be written is told before the work.
-    const descriptor = this.open();
-    if (this.temporary) {
-      closeSync(descriptor);
-      rmSync(this.temporary);
-      unfinished.add(this.temporary);
-    } else this.descriptor = descriptor;
+  constructor(
+    readonly path: string,
+    private readonly kind: OutputKind,
+    private readonly options: OutputOptions = {},
+  ) {
+    this.destination = this.attempt(() => this.openDestination());
   }
 
-  /** No file that the command has read is replaced, named or not. `commit` looks too; ask before long work. */
-  refuseInput(): void {
-    const existing = this.attempt(() => statSync(this.path, { bigint: true, throwIfNoEntry: false }));
-    if (existing?.isFile() && wasRead(existing))
-      throw new InputError(`${this.path} is an input of this command`, "write to another file");
+  /** Throws if the existing file must be kept. `commit` checks again, because it may change during the work. */
+  check(): void {
+    const reason = this.reasonToKeep();
+    if (reason) throw this.error(`${this.path} ${reason}`, "write to another file, or add --force to replace it");
+    this.wasChecked = true;
   }
 
   write(content: string | Uint8Array): void {
-    if (typeof content === "string") this.buffered += content;
-    else {
-      const descriptor = this.flush();
-      this.attempt(() => writeFileSync(descriptor, content));
+    if (typeof content === "string") {
+      this.buffered += content;
+      if (this.buffered.length >= BUFFERED_CHARACTERS) this.flush();
+    } else {
+      this.flush();
+      this.attempt(() => this.destination.write(content));
     }
-    if (this.buffered.length >= BUFFERED_CHARACTERS) this.flush();
   }
 
   commit(): void {
-    const { temporary } = this;
-    closeSync(this.flush());
-    if (!temporary) return;
-    this.refuseInput();
-    this.attempt(() => renameSync(temporary, this.target));
-    unfinished.delete(temporary);
+    OutputFile.commitAll([this]);
   }
 
-  private open(): number {
-    return this.attempt(() => openSync(this.temporary ?? this.path, "w", this.mode));
+  /** Writes the whole output and commits it. */
+  save(content: string | Uint8Array): void {
+    if (typeof content === "string") this.newText = content;
+    try {
+      this.write(content);
+      this.commit();
+    } finally {
+      this.discard();
+    }
   }
 
-  /** Returns the descriptor. */
-  private flush(): number {
-    if (this.temporary) guardAgainstExit();
-    const descriptor = this.descriptor ?? this.open();
-    this.descriptor = descriptor;
-    this.attempt(() => writeFileSync(descriptor, this.buffered));
+  /** Gives the output up. The end of the process does that too. */
+  discard(): void {
+    this.destination.discard();
+    if (this.destination instanceof StagedFile) reserved.delete(this.destination.target);
+  }
+
+  /** No file is replaced until all of them have been written and checked. */
+  static commitAll(outputs: readonly (OutputFile | undefined)[]): void {
+    const files = outputs.filter((file) => file !== undefined);
+    try {
+      for (const file of files) file.close();
+      for (const file of files) file.checkAgain();
+      for (const file of files) file.moveIntoPlace();
+    } finally {
+      for (const file of files) file.discard();
+    }
+  }
+
+  private openDestination(): Destination {
+    const { path } = this;
+    const descriptor = descriptorNamedBy(path);
+    if (descriptor === 1) return toStandardStream(process.stdout);
+    if (descriptor === 2) return toStandardStream(process.stderr);
+    const existing = this.existing();
+    if (existing?.isDirectory() || /(^|\/)$/.test(path)) throw this.error(`"${path}" is a folder`, "name a file");
+    if (existing && (descriptor !== undefined || !existing.isFile())) return new DirectDestination(path);
+
+    const target = resolveLinks(path);
+    if (reserved.has(target)) throw this.error(`two outputs would go to ${path}`, "give each a file of its own");
+    const stream = existing && streamRedirectedTo(existing);
+    if (stream) throw this.error(`${stream} is redirected to ${path} too`, "give each a file of its own");
+    const file = new StagedFile(target);
+    reserved.add(target);
+    return file;
+  }
+
+  private existing(): BigIntStats | undefined {
+    return statSync(this.path, { bigint: true, throwIfNoEntry: false });
+  }
+
+  /** Throws if the file is an input, which --force does not replace either. */
+  private reasonToKeep(): string | undefined {
+    return this.attempt(() => {
+      const existing = this.destination instanceof StagedFile ? this.existing() : undefined;
+      if (!existing) return undefined;
+      if (wasRead(existing)) throw this.error(`${this.path} is an input of this command`, "write to another file");
+      if (this.options.force) return undefined;
+      if (isWriteProtected(this.path)) return "is write-protected";
+      return existing.size === 0n ? undefined : reasonToKeep(this.path, this.kind, this.newText);
+    });
+  }
+
+  /** If the file changed during the work, both it and the result of the work are kept. */
+  private checkAgain(): void {
+    const { path, destination } = this;
+    if (!this.wasChecked) this.check();
+    else if (this.reasonToKeep() && destination instanceof StagedFile) {
+      const other = unusedPath(path);
+      this.attempt(() => destination.moveTo(other));
+      throw this.error(`${path} changed while the command ran, so it was kept`, `the new output is in ${other}`);
+    }
+  }
+
+  private flush(): void {
+    this.attempt(() => this.destination.write(this.buffered));
     this.buffered = "";
-    return descriptor;
+  }
+
+  private close(): void {
+    this.flush();
+    this.attempt(() => this.destination.close());
+  }
+
+  private moveIntoPlace(): void {
+    const { destination } = this;
+    if (destination instanceof StagedFile) this.attempt(() => destination.moveTo(destination.target));
   }
 
   private attempt<Result>(action: () => Result): Result {
-    try {
-      return action();
-    } catch (error) {
-      const { code } = error as NodeJS.ErrnoException;
-      const remedy =
-        code === "ENOENT" ? "create its folder first" : "check the path, its permissions and the free space";
-      throw new InputError(`cannot write ${this.path} (${code})`, remedy);
-    }
+    return writing(this.path, action, this.options.origin);
   }
+
+  private error(cause: string, remedy: string): InputError {
+    return new InputError(cause, remedy, this.options.origin);
+  }
+}
+
+const REMEDIES: Readonly<Record<string, string>> = {
+  ENOENT: "create its folder first",
+  ENOSPC: "free some space, or write to another disk",
+};
+
+/** Runs `action`, and turns an error of the system's into a message about `path`. */
+export function writing<Result>(path: string, action: () => Result, origin?: Origin): Result {
+  try {
+    return action();
+  } catch (error) {
+    const { code = "", syscall } = error as NodeJS.ErrnoException;
+    // Node itself rejects a path with a NUL character.
+    if (!syscall && code !== "ERR_INVALID_ARG_VALUE") throw error;
+    const remedy = REMEDIES[code] ?? "check the path, its permissions and the free space";
+    throw new InputError(`cannot write ${path} (${code})`, remedy, origin);
+  }
+}
+
+/** The mode is tested as well as the access, because root may write to any file. */
+export function isWriteProtected(path: string): boolean {
+  if ((statSync(path).mode & 0o222) === 0) return true;
+  try {
+    accessSync(path, constants.W_OK);
+    return false;
+  } catch {
+    return true;
+  }
+}
+
+/** Whether anything has this name. A dangling link counts. */
+export function isTaken(path: string): boolean {
+  try {
+    return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+  } catch {
+    // The path leads through a file or a closed folder. Writing to it will report that.
+    return false;
+  }
+}
+
+/** Returns `path` if it is free, or else the first free one of NAME-2.EXT, NAME-3.EXT and so on. */
+export function unusedPath(path: string): string {
+  const extension = extname(path);
+  const stem = path.slice(0, path.length - extension.length);
+  let candidate = path;
+  for (let copy = 2; isTaken(candidate); copy++) candidate = `${stem}-${copy}${extension}`;
+  return candidate;
+}
+
+function streamRedirectedTo(file: BigIntStats): string | undefined {
+  return ["stdout", "stderr"].find((_, index) => {
+    const { dev, ino } = fstatSync(index + 1, { bigint: true });
+    return dev === file.dev && ino === file.ino;
+  });
 }

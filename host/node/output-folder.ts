@@ -1,76 +1,132 @@
-// A folder of generated files, which may be written again but never over somebody's work.
+// A folder of generated files. A later build may replace them, but never somebody's work.
 
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readFileSync, rmSync, statSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { accessSync, constants, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
 import { InputError } from "../common/diagnostic.js";
-import { diskFiles } from "./files.js";
-import { OutputFile } from "./output-file.js";
-import { isTaken } from "./scaffold.js";
+import { isTemporaryName } from "./destinations.js";
+import { isTaken, isWriteProtected, OutputFile, type OutputOptions, writing } from "./output-file.js";
+import { writeAll } from "./output-set.js";
 
-/** What was written last time, as `sha256sum` lists it. */
-const RECORD = "downclock.sha256";
-/** No such name leads out of the folder. */
-const RECORD_LINE = /^([\da-f]{64}) {2}(\w[\w/]*(?:\.\w+)?)$/gm;
+/** The list of generated files, in the format of `sha256sum`. */
+const MANIFEST = "downclock.sha256";
+/** No part of a name starts with a dot, so no name leads out of the folder. */
+const MANIFEST_LINE = /^([\da-f]{64}) {2}(\w[\w.-]*(?:\/\w[\w.-]*)*)$/gm;
 
-/** It must be new, empty, or one whose generated files are as they were written. Returns the names of those. */
-export function checkOutputFolder(path: string): string[] {
-  if (path !== "" && !isTaken(path)) return [];
-  const names = path === "" ? undefined : diskFiles.list(path);
-  if (!names) throw new InputError(`"${path}" is not a folder`, "name a folder, which need not exist yet");
-  if (names.length === 0) return [];
-  const record = contentOf(join(path, RECORD));
-  if (!record)
-    throw new InputError(`${path} has other files in it, which might be overwritten`, "name a new or an empty folder");
-  return [...record.toString().matchAll(RECORD_LINE)].flatMap(([, digest, name = ""]) => {
-    const content = contentOf(join(path, name));
-    if (!content) return [];
-    if (digestOf(content) !== digest) throw inTheWay(join(path, name), "has been changed since it was generated");
-    return name;
-  });
-}
+type Contents = ReadonlyMap<string, string | Uint8Array>;
 
-/** No file is replaced until all have been written. Those of last time that are no longer made go; others stay. */
-export function writeOutputFolder(path: string, contents: ReadonlyMap<string, string | Uint8Array>): void {
-  const earlier = checkOutputFolder(path);
-  const foreign = [...contents.keys()].find((name) => !earlier.includes(name) && existsSync(join(path, name)));
-  if (foreign) throw inTheWay(join(path, foreign), "is not from an earlier build");
+export class OutputFolder {
+  constructor(
+    private readonly path: string,
+    private readonly options: OutputOptions = {},
+  ) {}
 
-  const record = [...contents].map(([name, content]) => `${digestOf(content)}  ${name}\n`).join("");
-  const files = [...contents, [RECORD, record] as const].map(([name, content]) => {
-    const target = join(path, name);
-    changing(dirname(target), () => mkdirSync(dirname(target), { recursive: true }));
-    const file = new OutputFile(target);
-    // Text would wait in a buffer, and a full disk be found only when half the files had been replaced.
-    file.write(Buffer.from(content));
-    return file;
-  });
-  for (const file of files) file.commit();
-  for (const name of earlier) if (!contents.has(name)) changing(join(path, name), () => rmSync(join(path, name)));
-}
-
-function inTheWay(path: string, why: string): InputError {
-  return new InputError(`${path} ${why}, and would be lost`, "give it another name, or delete it; nothing was written");
-}
-
-/** Undefined if it is no file, or cannot be read. It does not count as an input of the command. */
-function contentOf(path: string): Buffer | undefined {
-  try {
-    return statSync(path).isFile() ? readFileSync(path) : undefined;
-  } catch {
-    return undefined;
+  /** Throws unless the folder is new, empty, or an earlier build's with no generated file edited. */
+  check(): void {
+    writing(this.path, () => this.unchangedFiles(), this.options.origin);
   }
+
+  /** No file is replaced until all are written. Generated files that are no longer made go, and other files stay. */
+  save(contents: Contents): void {
+    writing(this.path, () => this.replaceFiles(contents), this.options.origin);
+  }
+
+  private replaceFiles(contents: Contents): void {
+    const earlier = this.unchangedFiles();
+    const outputs = [...contents].map(([name, content]) => {
+      const path = join(this.path, name);
+      if (!earlier.has(name) && contentOf(path)?.length) this.keep(path, "is not from an earlier build");
+      return { path, content, kind: "replaces-anything" as const };
+    });
+    // While the files are renamed, the manifest lists both versions. A kill then leaves none that looks edited.
+    writeAll(outputs, this.options, () => this.saveManifest(earlier, contents));
+    for (const name of earlier.keys()) if (!contents.has(name)) rmSync(join(this.path, name));
+    this.saveManifest(contents);
+    for (const name of [...contents.keys(), MANIFEST]) removeLeftovers(join(this.path, name));
+  }
+
+  private saveManifest(...versions: Contents[]): void {
+    const lines = versions.flatMap((files) => [...files].map(([name, content]) => `${digestOf(content)}  ${name}\n`));
+    new OutputFile(join(this.path, MANIFEST), "replaces-anything", this.options).save(lines.join(""));
+  }
+
+  /** Checks the folder. Returns the files of the earlier build that are still as it wrote them. */
+  private unchangedFiles(): Contents {
+    const { path } = this;
+    const unchanged = new Map<string, Buffer>();
+    if (path === "" || (isTaken(path) && !statSync(path).isDirectory())) {
+      throw this.error(`"${path}" is not a folder`, "name a folder, which need not exist yet");
+    }
+    accessSync(`${nearestExisting(path)}/`, constants.W_OK);
+    if (!isTaken(path)) return unchanged;
+
+    const manifest = contentOf(join(path, MANIFEST));
+    if (!manifest && !this.options.force && hasFiles(path)) {
+      const remedy = "name a new or an empty folder, or add --force to write into this one";
+      throw this.error(`${path} has other files in it, which might be overwritten`, remedy);
+    }
+    if (manifest && isWriteProtected(join(path, MANIFEST))) this.keep(join(path, MANIFEST), "is write-protected");
+    for (const [name, digests] of parseManifest(manifest?.toString() ?? "")) {
+      const file = join(path, name);
+      const content = contentOf(file);
+      if (!content) continue;
+      if (isWriteProtected(file)) this.keep(file, "is write-protected");
+      if (matches(content, digests)) unchanged.set(name, content);
+      else if (content.length > 0) this.keep(file, "has been changed since it was generated");
+    }
+    return unchanged;
+  }
+
+  /** Throws, unless --force was given. */
+  private keep(file: string, reason: string): void {
+    if (this.options.force) return;
+    throw this.error(`${file} ${reason}`, "give it another name, or add --force to replace it; nothing was written");
+  }
+
+  private error(cause: string, remedy: string): InputError {
+    return new InputError(cause, remedy, this.options.origin);
+  }
+}
+
+/** Returns the digests that each file may have. */
+function parseManifest(text: string): Map<string, string[]> {
+  const digests = new Map<string, string[]>();
+  for (const [, digest = "", name = ""] of text.matchAll(MANIFEST_LINE)) {
+    digests.set(name, [...(digests.get(name) ?? []), digest]);
+  }
+  return digests;
+}
+
+/** Git converts line endings on Windows, which is not an edit. */
+function matches(content: Buffer, digests: readonly string[]): boolean {
+  const withUnixNewlines = Buffer.from(content.toString("latin1").replaceAll("\r\n", "\n"), "latin1");
+  return digests.includes(digestOf(content)) || digests.includes(digestOf(withUnixNewlines));
+}
+
+function nearestExisting(path: string): string {
+  return isTaken(path) || dirname(path) === path ? path : nearestExisting(dirname(path));
+}
+
+/** A killed build leaves temporary files and the folders that it made for them. Neither counts. */
+function hasFiles(folder: string): boolean {
+  return readdirSync(folder, { withFileTypes: true }).some((entry) =>
+    entry.isDirectory() ? hasFiles(join(folder, entry.name)) : !isTemporaryName(entry.name),
+  );
+}
+
+/** Removes the temporary files that killed builds left for `file`. */
+function removeLeftovers(file: string): void {
+  const folder = dirname(file);
+  for (const name of readdirSync(folder)) {
+    if (name.replace(/\.\d+\.tmp$/, "") === `.${basename(file)}` && isTemporaryName(name)) rmSync(join(folder, name));
+  }
+}
+
+/** Undefined if there is no such file. The file does not become an input of the command. */
+function contentOf(path: string): Buffer | undefined {
+  return isTaken(path) && statSync(path, { throwIfNoEntry: false })?.isFile() ? readFileSync(path) : undefined;
 }
 
 function digestOf(content: string | Uint8Array): string {
   return createHash("sha256").update(content).digest("hex");
-}
-
-function changing(path: string, action: () => void): void {
-  try {
-    action();
-  } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    throw new InputError(`cannot write ${path} (${code})`, "check the path and its permissions");
-  }
 }

@@ -8,7 +8,7 @@ import * as shared from "../shared.js";
 
 const MOST_TASKS = 65_536;
 
-interface BuildFlags extends BootFlags, FitFlags {
+interface BuildFlags extends BootFlags, FitFlags, shared.ForceFlag {
   readonly output: string;
   readonly target?: "wasm" | "c";
   readonly policyOnly?: boolean;
@@ -22,6 +22,7 @@ export function addBuildCommand(program: Command): void {
   withFitFlags(withBootFlags(command, DEFAULT_WORKLOAD))
     .optionsGroup("Output:")
     .requiredOption("-o, --output <PATH>", "the image's file, or the folder for C")
+    .option(...shared.FORCE)
     .addOption(new Option("--target <TARGET>", "what to make (default: wasm)").choices(["wasm", "c"]))
     .option("--policy-only", "just the policy and its table, in C, with an adapter for Zephyr")
     .option(
@@ -47,6 +48,7 @@ async function buildBoard(board: string, flags: BuildFlags): Promise<void> {
     ...bootOptions(flags),
     ...fitOptions(flags),
     output: flags.output,
+    force: flags.force,
     target: targetOf(flags),
     with: (flags.with ?? []).flatMap((list) => list.split(",")),
     maxTasks: flags.maxTasks === undefined ? undefined : parseMaxTasks(flags.maxTasks),

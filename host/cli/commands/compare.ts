@@ -25,6 +25,7 @@ export function addCompareCommand(program: Command, outcome: shared.Outcome): vo
     .option("--json", "print the bound, the recommendation and each run as JSON")
     .option("--report <FILE>", "write a page of charts and timelines, as one HTML file")
     .option("--csv <FILE>", "write a row for each policy")
+    .option(...shared.FORCE)
     .addHelpText(
       "after",
       shared.examples(
@@ -41,13 +42,14 @@ export function addCompareCommand(program: Command, outcome: shared.Outcome): vo
 
 async function compare(boardName: string, flags: CompareFlags): Promise<Comparison> {
   const board = loadBoard(boardName, shared.boardOptions(flags));
-  const outputs = await openStudyOutputs(flags, board);
+  const outputs = await openStudyOutputs("compare", flags, board);
   const { notes, ...comparison } = await compareWith(
     board,
     { ...studyOptions(flags), workload: flags.workload, policies: flags.policy },
     {
       attach: (count) => outputs?.attach(count),
       async drive(simulation, index, count) {
+        if (index === 0) outputs?.check();
         await runWithProgress(simulation, () => {}, false, `${simulation.policy.name} (${index + 1} of ${count}): `);
         outputs?.keep(simulation);
       },

@@ -13,18 +13,22 @@ export function addDevicetreeCommands(program: Command): void {
     .command("dump")
     .description("print the merged tree, as cpp and dtc would give it")
     .argument("<FILE>", "source, a DTB, or a name from `downclock boards`")
-    .option("-o, --output <FILE>", "write it to FILE; as a blob if that ends in .dtb or .dtbo");
+    .option("-o, --output <FILE>", "write it to FILE; as a blob if that ends in .dtb or .dtbo")
+    .option("--force", "replace FILE even if it is write-protected");
   shared
     .withSourceFlags(shared.shortLived(dump))
     .addHelpText(
       "after",
       shared.examples("dt dump board.dts -o board.dtb", "dt dump board.dtb --overlay pstates.overlay"),
     )
-    .action((file: string, flags: shared.BoardFlags & { readonly output?: string }) => {
+    .action((file: string, flags: shared.BoardFlags & shared.ForceFlag & { readonly output?: string }) => {
       const { output } = flags;
       const { tree } = readBoard(file, shared.boardOptions(flags), { strict: !FRAGMENT.test(file) });
       shared.printNotes(tree.warnings);
       if (output === undefined) process.stdout.write(writeDts(tree));
-      else shared.writeOutput(output, shared.namesBlob(output) ? writeDtb(tree) : writeDts(tree));
+      else {
+        const content = shared.namesBlob(output) ? writeDtb(tree) : writeDts(tree);
+        shared.openOutput("output", output, "replaces-anything", flags).save(content);
+      }
     });
 }

@@ -3,9 +3,9 @@ import type { Command } from "commander";
 import { InputError } from "../../common/diagnostic.js";
 import { nameOf } from "../../common/files.js";
 import { withForwardSlashes } from "../../node/files.js";
+import { writeAll } from "../../node/output-set.js";
 import { packageRoot } from "../../node/package.js";
-import { createFiles } from "../../node/scaffold.js";
-import { examples, printLines } from "../shared.js";
+import { examples, type ForceFlag, printLines } from "../shared.js";
 
 /** It goes into a `compatible`, a comment and a string of the test. */
 const BOARD_NAME = /^[a-z\d][\w.+-]{0,63}$/i;
@@ -15,8 +15,9 @@ export function addNewBoardCommand(parent: Command): void {
     .command("board")
     .description("write a board that passes check, and its test")
     .argument("<NAME>", "its name; a folder may go before it")
+    .option("--force", "replace the board and its test if they exist")
     .addHelpText("after", examples("new board sensor-node", "new board boards/sensor-node"))
-    .action((text: string) => {
+    .action((text: string, { force }: ForceFlag) => {
       const stem = withForwardSlashes(text).replace(/\.dts$/, "");
       const name = nameOf(stem);
       if (!BOARD_NAME.test(name)) {
@@ -26,11 +27,12 @@ export function addNewBoardCommand(parent: Command): void {
       const filled = (template: string): string =>
         readFileSync(`${packageRoot}/templates/board/${template}.txt`, "utf8").replaceAll("{{name}}", name);
       const [board, test] = [`${stem}.dts`, `${stem}.test.ts`];
-      createFiles(
-        new Map([
-          [board, filled("board.dts")],
-          [test, filled("board.test.ts")],
-        ]),
+      writeAll(
+        [
+          { path: board, kind: "replaces-nothing", content: filled("board.dts") },
+          { path: test, kind: "replaces-nothing", content: filled("board.test.ts") },
+        ],
+        { force },
       );
       printLines([
         `wrote ${board} and ${test}. Put your board's figures into the first, then:`,

@@ -4,10 +4,10 @@ import type { Command } from "commander";
 import { InputError } from "../../common/diagnostic.js";
 import { Source } from "../../common/source.js";
 import { withForwardSlashes } from "../../node/files.js";
-import { OutputFile } from "../../node/output-file.js";
+import { isTaken } from "../../node/output-file.js";
+import { type Output, writeAll } from "../../node/output-set.js";
 import { packageRoot } from "../../node/package.js";
-import { createFiles, isTaken } from "../../node/scaffold.js";
-import { examples, printLines } from "../shared.js";
+import { examples, type ForceFlag, printLines } from "../shared.js";
 
 interface Manifest {
   scripts?: Record<string, string>;
@@ -23,13 +23,14 @@ const PLACEHOLDER = /^echo \\?"Error: no test specified/;
 export function addNewPolicyCommand(parent: Command): void {
   parent
     .command("policy")
-    .description("write a policy and its test into this folder; nothing is overwritten")
+    .description("write a policy and its test into this folder")
     .argument("<NAME>", "letters, digits, - and _")
+    .option("--force", "replace the policy and its test if they exist")
     .addHelpText("after", examples("new policy mine"))
     .action(writePolicy);
 }
 
-function writePolicy(name: string): void {
+function writePolicy(name: string, { force }: ForceFlag): void {
   if (!/^[a-z][\w-]{0,63}$/i.test(name)) {
     const remedy = "start with a letter, and use letters, digits, - and _; the files go in this folder";
     throw new InputError(`"${name}" cannot name a policy`, remedy, { argument: { text: name } });
@@ -51,10 +52,10 @@ function writePolicy(name: string): void {
   const { text, added, testCommand } = completeManifest(before);
   if (before === undefined) files.set(MANIFEST, text);
 
-  const extended = before !== undefined && added.length > 0 ? new OutputFile(MANIFEST) : undefined;
-  createFiles(files);
-  extended?.write(text);
-  extended?.commit();
+  const outputs = [...files].map(([path, content]): Output => ({ path, content, kind: "replaces-nothing" }));
+  const extended = before !== undefined && added.length > 0;
+  if (extended) outputs.push({ path: MANIFEST, content: text, kind: "replaces-anything" });
+  writeAll(outputs, { force });
 
   const isConfigOurs =
     !hadConfig || /downclock\/assembly|assemblyscript\/std/.test(readFileSync("tsconfig.json", "utf8"));

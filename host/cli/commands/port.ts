@@ -6,7 +6,10 @@ import { formatPort } from "../../report/port.js";
 import { palette } from "../../report/text.js";
 import * as shared from "../shared.js";
 
-interface PortFlags extends shared.BoardFlags, Pick<PortOptions, "headroom" | "recompute" | "format" | "cpu"> {
+interface PortFlags
+  extends shared.BoardFlags,
+    shared.ForceFlag,
+    Pick<PortOptions, "headroom" | "recompute" | "format" | "cpu"> {
   readonly output?: string;
   readonly json?: boolean;
 }
@@ -22,6 +25,7 @@ export function addPortCommand(program: Command, outcome: shared.Outcome): void 
     .withBoardFlags(shared.shortLived(command))
     .optionsGroup("Output:")
     .option("-o, --output <FILE>", "write the overlay to FILE, and print a table")
+    .option(...shared.FORCE)
     .option("--format <NAME>", "downclock (the default), or zephyr for upstream's build")
     .option("--cpu <N>", "with --format zephyr: write this CPU's table")
     .option("--json", "print the p-states as JSON")
@@ -44,7 +48,7 @@ function port(board: string, flags: PortFlags): boolean {
   refuseBinaryName(output);
   const result = portBoard(board, { ...shared.boardOptions(flags), headroom, recompute, format, cpu });
   const { overlay, notes, ...document } = result;
-  if (overlay !== null && output !== undefined) shared.writeOutput(output, overlay);
+  if (overlay !== null && output !== undefined) shared.openOutput("output", output, "overlay", flags).save(overlay);
 
   if (flags.json) shared.printJson(document);
   else if (overlay !== null && output === undefined) process.stdout.write(overlay);

@@ -3,11 +3,11 @@ import { InputError } from "../../common/diagnostic.js";
 import { formatTime, parseTime, plural } from "../../common/units.js";
 import { given } from "../../library/options.js";
 import { ASSUMED_MHZ, LoadRecorder } from "../../node/load-recorder.js";
-import { divertInterrupt } from "../../node/output-file.js";
+import { divertInterrupt } from "../../node/signals.js";
 import { parseDuration } from "../../workloads/limits.js";
-import { examples, openOutput, printNotes } from "../shared.js";
+import { examples, type ForceFlag, openOutput, printNotes } from "../shared.js";
 
-interface RecordFlags {
+interface RecordFlags extends ForceFlag {
   readonly output: string;
   readonly duration: string;
   readonly interval: string;
@@ -23,6 +23,7 @@ export function addRecordCommand(program: Command): void {
     .command("record")
     .description("record this Linux machine's CPU load, to replay as a workload")
     .requiredOption("-o, --output <FILE>", "the .load file to write")
+    .option("--force", "replace FILE if it exists")
     .option("--duration <TIME>", "how long; Ctrl-C stops early, and keeps it", "30s")
     .option("--interval <TIME>", "the length of a frame", "25ms")
     .addHelpText("after", examples("record -o laptop.load", "record -o build.load --duration 10min --interval 100ms"))
@@ -34,7 +35,8 @@ async function record(flags: RecordFlags): Promise<void> {
   const intervalMs = given("interval", flags.interval, parseIntervalMs)?.value as number;
   const recorder = new LoadRecorder();
   const startMs = performance.now();
-  const file = openOutput("output", flags.output);
+  const file = openOutput("output", flags.output, "replaces-nothing", flags);
+  file.check();
   file.write(recorder.opening);
 
   let isStopped = false;

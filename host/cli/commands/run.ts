@@ -35,6 +35,7 @@ export function addRunCommand(program: Command, outcome: shared.Outcome): void {
     .option("--trace <FILE>", "write every event as a JSON trace, for Perfetto")
     .option("--mmio-log <FILE>", "write every register access to FILE")
     .option("--decisions <FILE>", "write each decision's inputs to FILE, for a test to replay")
+    .option(...shared.FORCE)
     .addHelpText(
       "after",
       shared.examples(

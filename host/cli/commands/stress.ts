@@ -1,15 +1,16 @@
-import { existsSync } from "node:fs";
 import type { Command } from "commander";
+import { withChecksumLine } from "../../common/checksum.js";
 import { printable } from "../../common/diagnostic.js";
 import { plural } from "../../common/units.js";
 import type { ViolationReport } from "../../machine/result.js";
+import { unusedPath } from "../../node/output-file.js";
 import { formatViolation } from "../../report/run.js";
 import { type BootFlags, bootOptions, withPolicyFlags } from "../boot-flags.js";
 import { ProgressLine } from "../progress.js";
 import { saverFor } from "../saver.js";
 import * as shared from "../shared.js";
 
-interface StressFlags extends BootFlags {
+interface StressFlags extends BootFlags, shared.ForceFlag {
   readonly seed?: string;
   readonly seeds?: string;
   readonly jobs?: string;
@@ -38,6 +39,7 @@ export function addStressCommand(program: Command, outcome: shared.Outcome): voi
     .option("-j, --jobs <N>", "threads (default: one for each core)")
     .optionsGroup("Output:")
     .option("-o, --output <FILE>", "where a failure's workload goes (default: stress-SEED.yaml)")
+    .option(...shared.FORCE)
     .option("--json", "print the outcome as JSON")
     .addHelpText("after", shared.examples("stress beagleboard", "stress bcm4908 --policy ./mine.ts --seeds 2000"))
     .action(async (board: string, flags: StressFlags) => {
@@ -49,10 +51,16 @@ export function addStressCommand(program: Command, outcome: shared.Outcome): voi
 async function stress(boardName: string, flags: StressFlags): Promise<number> {
   const { runCampaign } = await import("../../library/stress/campaign.js");
   const { policy, set, bootargs } = bootOptions(flags);
+  const openOutput = (path: string) => shared.openOutput("output", path, "stress-workload", flags);
+  const output = flags.output === undefined ? undefined : openOutput(flags.output);
   const progress = new ProgressLine();
   const { board, firstSeed, passed, failure, notes } = await runCampaign(
     { board: boardName, boardOptions: shared.boardOptions(flags), options: { policy, set, bootargs } },
-    { ...flags, onProgress: (done, total) => progress.show(`tried ${done} of ${total} seeds`) },
+    {
+      ...flags,
+      onInputsRead: () => output?.check(),
+      onProgress: (done, total) => progress.show(`tried ${done} of ${total} seeds`),
+    },
   );
   progress.end();
   shared.printNotes(notes);
@@ -64,21 +72,14 @@ async function stress(boardName: string, flags: StressFlags): Promise<number> {
   }
 
   const { seed, violation, workload } = failure;
-  const file = flags.output ?? unusedName(`stress-${seed}`);
+  const file = flags.output ?? unusedPath(`stress-${seed}.yaml`);
   const replay = saverFor(boardName, flags).replayFor(file);
   // The seed goes out first, so that it is not lost if the file cannot be written.
   const heading = `${printable(board)}: seed ${seed} failed, after ${passed} had passed`;
   if (flags.json) process.stderr.write(`${heading}\n`);
   else shared.printLines([heading, "", ...formatViolation(violation, shared.stdoutPalette()), ""]);
-  shared.writeOutput(file, `# ${replay}\n${workload}`);
+  (output ?? openOutput(file)).save(withChecksumLine("workload", `# ${replay}\n${workload}`));
   if (flags.json) shared.printJson({ ...report, failure: { seed, violation, file } } satisfies StressReport);
   else shared.printLines([`wrote ${printable(file)}; to see it again:`, `  ${replay}`]);
   return shared.Exit.problem;
-}
-
-function unusedName(stem: string): string {
-  for (let copy = 1; ; copy++) {
-    const name = `${stem}${copy === 1 ? "" : `-${copy}`}.yaml`;
-    if (!existsSync(name)) return name;
-  }
 }

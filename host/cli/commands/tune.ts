@@ -3,10 +3,12 @@ import { InputError, printable } from "../../common/diagnostic.js";
 import { formatJoules, formatTime } from "../../common/units.js";
 import { DEFAULT_WORKLOAD } from "../../library/simulation.js";
 import { loadTuner, type TuneOptions } from "../../library/tune.js";
-import { divertInterrupt } from "../../node/output-file.js";
+import type { OutputKind } from "../../node/output-kinds.js";
+import { divertInterrupt } from "../../node/signals.js";
 import { ProgressLine } from "../progress.js";
 import * as shared from "../shared.js";
 import { openStudyOutputs, type StudyFlags, studyOptions, withStudyFlags } from "../study-flags.js";
+import type { StudyOutputs } from "../study-outputs.js";
 
 interface TuneFlags extends StudyFlags, Pick<TuneOptions, "format" | "seed" | "budget" | "jobs"> {
   readonly workload?: string[];
@@ -45,6 +47,7 @@ export function addTuneCommand(program: Command, outcome: shared.Outcome): void 
     .option("--json", "print the answer, its runs and the front as JSON")
     .option("--report <FILE>", "write a page of the front and timelines, as one HTML file")
     .option("--csv <FILE>", "write a row for each point of the front")
+    .option(...shared.FORCE)
     .addHelpText(
       "after",
       shared.examples(
@@ -66,26 +69,30 @@ async function tune(board: string, flags: TuneFlags): Promise<number> {
   const [{ Study }, { answerFrom }] = await loadTuner();
   const interrupt = new AbortController();
   const progress = new ProgressLine();
-  const study = await Study.open(board, {
+  const file = output === undefined ? undefined : shared.openOutput("output", output, outputKindOf(flags), flags);
+  let outputs: StudyOutputs | undefined;
+  const options: TuneOptions = {
     ...shared.boardOptions(flags),
     ...studyOptions(flags),
     ...{ workloads, policy, format, seed, budget, jobs },
     signal: interrupt.signal,
     onProgress: progressOn(progress),
+  };
+  const study = await Study.open(board, options, async (bench) => {
+    outputs = await openStudyOutputs("tune", flags, bench.board);
+    file?.check();
+    outputs?.check();
   });
   // A second one does no more: npx passes Ctrl-C on, so one press arrives twice.
   divertInterrupt(() => interrupt.abort());
   try {
     const merged = flags.merge && (await study.merge(flags.merge));
-    const file = output === undefined ? undefined : shared.openOutput("output", output);
-    const outputs = await openStudyOutputs(flags, study.bench.board);
     if (flags.shard !== undefined) {
       const text = await study.runShard(flags.shard);
       progress.end();
       shared.printNotes(study.notes);
-      if (file) file.write(text);
+      if (file) file.save(text);
       else process.stdout.write(text);
-      file?.commit();
       return interrupt.signal.aborted ? INTERRUPTED : shared.Exit.fine;
     }
 
@@ -93,8 +100,8 @@ async function tune(board: string, flags: TuneFlags): Promise<number> {
     const { tuning, text, report, notes } = answer;
     progress.end();
     file?.write(text);
-    file?.commit();
-    await outputs?.finishTuning(answer, study.bench);
+    if (outputs) await outputs.finishTuning(answer, study.bench, file);
+    else file?.commit();
     shared.printNotes(notes);
     if (flags.json) shared.printJson({ ...tuning, text });
     else if (output === undefined) process.stdout.write(text);
@@ -104,6 +111,11 @@ async function tune(board: string, flags: TuneFlags): Promise<number> {
   } finally {
     study.close();
   }
+}
+
+function outputKindOf({ shard, format }: TuneFlags): OutputKind {
+  if (shard !== undefined) return "shard";
+  return format === "linux" ? "script" : "overlay";
 }
 
 function progressOn(line: ProgressLine): NonNullable<TuneOptions["onProgress"]> {

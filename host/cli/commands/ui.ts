@@ -8,7 +8,7 @@ import * as shared from "../shared.js";
 
 const DEFAULT_BOARD = "beagleboard";
 
-interface UiFlags extends BootFlags, FitFlags {
+interface UiFlags extends BootFlags, FitFlags, shared.ForceFlag {
   readonly output?: string;
   readonly port?: string;
 }
@@ -18,6 +18,7 @@ export function addUiCommand(program: Command): void {
   withFitFlags(withBootFlags(command, DEFAULT_WORKLOAD, DEFAULT_BOARD))
     .optionsGroup("Output:")
     .option("-o, --output <FILE>", "write the panel as one HTML file that works offline, in place of serving it")
+    .option(...shared.FORCE)
     .addOption(
       command
         .createOption("--port <N>", "serve it on this port of 127.0.0.1 (default: any free one)")
@@ -34,7 +35,7 @@ export function addUiCommand(program: Command): void {
       const board = { nameOrPath, ...shared.boardOptions(flags), policy, bootargs, set: bootOptions(flags).set };
       const { panelHtml, servePanel } = await import("../../ui/index.js");
       const html = await panelHtml(board, { nameOrPath: workload, duration, ...fitOptions(flags) }, diskFiles);
-      if (output !== undefined) return shared.writeOutput(output, html);
+      if (output !== undefined) return shared.openOutput("output", output, "panel", flags).save(html);
       const { url } = await servePanel(html, port);
       shared.printLines([`The panel is at ${url}`, "Only this machine can reach it. Ctrl-C stops serving it."]);
     });

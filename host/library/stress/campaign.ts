@@ -11,6 +11,8 @@ export interface CampaignOptions {
   readonly seed?: string | undefined;
   readonly seeds?: string | undefined;
   readonly jobs?: string | undefined;
+  /** Called before the first seed is tried. */
+  onInputsRead?(): void;
   onProgress(done: number, total: number): void;
 }
 
@@ -35,6 +37,7 @@ export async function runCampaign(setup: StressSetup, options: CampaignOptions):
   const jobs = wholeNumber("jobs", options.jobs, 1, MOST_THREADS) ?? availableParallelism();
   // Here first, so that a policy is compiled once, and a mistake is told of once.
   const [stress, { board, notes }] = await openStress(setup);
+  options.onInputsRead?.();
 
   const pool = new WorkerPool<Batch, number | undefined>(`${packageRoot}/dist/host/stress-worker.js`, setup, jobs);
   let [next, end, done] = [firstSeed, firstSeed + total, 0];

@@ -1,4 +1,5 @@
 import { dirname, relative } from "node:path";
+import { withChecksumLine } from "../../common/checksum.js";
 import { InputError } from "../../common/diagnostic.js";
 import { significant } from "../../common/units.js";
 import { formatValue } from "../../firmware/tunables.js";
@@ -87,7 +88,8 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
     report: ["Written by downclock tune.", "", ...report(palette(false))],
   });
   const recipes = [study.field.baseline, ...(recipe ? [recipe] : [])];
-  return { tuning, text, context, recipes, report, notes: [...study.notes, ...notes] };
+  const fileText = withChecksumLine(study.format === "linux" ? "script" : "overlay", text);
+  return { tuning, text: fileText, context, recipes, report, notes: [...study.notes, ...notes] };
 }
 
 function settingsOf(study: Study, point: Point): Settings {

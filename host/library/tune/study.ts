@@ -59,7 +59,12 @@ export class Study {
     options.signal?.addEventListener("abort", this.stop);
   }
 
-  static async open(board: string, options: TuneOptions): Promise<Study> {
+  /** `onInputsRead` is called before the first run, which may be long. */
+  static async open(
+    board: string,
+    options: TuneOptions,
+    onInputsRead?: (bench: Bench) => Promise<void>,
+  ): Promise<Study> {
     const { overlays, includeDirs, defines, bin, bootargs, duration, scale, slack, cpuMap, policy, set = {} } = options;
     const format = given("format", options.format, parseFormat)?.value ?? "downclock";
     const limits = limitsOf(options);
@@ -79,6 +84,7 @@ export class Study {
       options: { bootargs, duration, scale, slack, cpuMap },
     });
     const field = await fieldOf(bench, format, policy instanceof URL ? pathOf(policy) : policy, set);
+    await onInputsRead?.(bench);
     const { outcome, runs, notes } = await bench.run(field.baseline);
     refuseViolation(runs);
     const spaces = field.contenders.map(({ space }) => space);

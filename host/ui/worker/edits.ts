@@ -3,6 +3,7 @@
 import type { Board } from "../../board/board.js";
 import { block, comment } from "../../board/port/source-text.js";
 import { type BoardSource, Reader } from "../../board/read/reader.js";
+import { withChecksumLine } from "../../common/checksum.js";
 import { InputError } from "../../common/diagnostic.js";
 import { nameOf } from "../../common/files.js";
 import { formatHz } from "../../common/units.js";
@@ -59,13 +60,14 @@ export function thresholdsOverlay(unedited: Unedited, edited: Board, draft?: Dra
       return { cpus, loadThresholds: domains.includes(clock) ? typed : pstates.map((one) => one.loadThreshold) };
     }),
   );
-  return writeOwn({
+  const { text, notes } = writeOwn({
     ...unedited,
     settings: { policy: "", tunables: {}, thresholds: all },
     ownTunables: [],
     policy: undefined,
     report: [`Thresholds for ${edited.name}, as edited in downclock ui.`],
   });
+  return { text: withChecksumLine("overlay", text), notes };
 }
 
 /** For a board that says nothing of heat: a die, and trips that slow every CPU and then shut it down. */
@@ -92,5 +94,5 @@ export function heatOverlay({ source }: Unedited): string {
     ...comment("Written by downclock ui. Every figure here is assumed."),
     ...block("/", [], [block("thermal-zones", [], [zone])]),
   ];
-  return `${lines.join("\n")}\n`;
+  return withChecksumLine("overlay", lines.join("\n"));
 }
