@@ -5,6 +5,8 @@ import { Draft } from "./draft/draft.js";
 import { writeFixups } from "./draft/fixups.js";
 import { applyPlugin } from "./draft/plugin.js";
 import { resolveReferences } from "./draft/resolve.js";
+import type { UnappliedChange } from "./draft/unapplied.js";
+import { chooseTree, refuseSeveralOverlays } from "./dtb/concatenated.js";
 import { isDtb, readDtb } from "./dtb/read.js";
 import { Parser, readHeader } from "./dts/parser.js";
 import { Scanner } from "./dts/scanner.js";
@@ -21,6 +23,8 @@ export interface ReadOptions {
   readonly defines?: Readonly<Record<string, string>> | undefined;
   /** Applied in order. Each is a source overlay, a `/plugin/` source or a DTBO. */
   readonly overlays?: readonly string[] | undefined;
+  /** Which tree to read, counted from 1, where the file holds several DTBs. */
+  readonly tree?: number | string | undefined;
   /** Refuse two things that dtc refuses: a board without `/dts-v1/;`, and a property after a child node. */
   readonly strict?: boolean | undefined;
   /** For source that was generated: the files that it stands for. */
@@ -34,7 +38,15 @@ export function readDevicetree(path: string, options: ReadOptions): Devicetree {
   return new Reading(options).read(path);
 }
 
+const COMMENT_OR_STRING = /\/\*.*?\*\/|\/\/[^\n]*|"(?:\\.|[^"\\])*"/gs;
+
+/** dtc and fdtoverlay apply hand-written fragments whether or not the file says `/plugin/`. */
+function hasFragments(text: string): boolean {
+  return text.includes("__overlay__") && /\b__overlay__\s*\{/.test(text.replace(COMMENT_OR_STRING, " "));
+}
+
 class Reading {
+  private readonly unapplied: UnappliedChange[] = [];
   private readonly warnings = new Warnings();
   private readonly loader: Loader;
   private readonly preprocessor: Preprocessor;
@@ -47,18 +59,20 @@ class Reading {
   }
 
   read(path: string): Devicetree {
-    const draft = this.readBoard({ ...this.loader.open({ text: path }), origins: this.options.origins });
+    const file = chooseTree(this.loader.open({ text: path }), this.options.tree);
+    const draft = this.readBoard({ ...file, origins: this.options.origins });
     for (const text of this.options.overlays ?? [])
       this.applyOverlay(draft, this.loader.open({ option: "overlay", text }));
     checkStructure(draft);
     resolveReferences(draft);
     if (draft.isPlugin) writeFixups(draft);
-    return new Devicetree(draft, this.warnings.all, [...(this.options.derivedFrom ?? []), ...this.loader.paths]);
+    const paths = [...(this.options.derivedFrom ?? []), ...this.loader.paths];
+    return new Devicetree(draft, this.warnings.all, paths, this.unapplied);
   }
 
   private readBoard(file: LoadedFile): Draft {
     if (isDtb(file)) return readDtb(file);
-    const scanner = this.scan(file);
+    const scanner = new Scanner(this.preprocessor.run(file), file, this.loader);
     const kind = readHeader(scanner);
     if (kind === "fragment" && this.strict) {
       throw scanner.unexpected('"/dts-v1/;"', "start the file with it, or pass the file with --overlay on its board");
@@ -69,19 +83,17 @@ class Reading {
   private applyOverlay(draft: Draft, file: LoadedFile): void {
     const { strict, warnings } = this;
     if (isDtb(file)) {
-      applyPlugin(draft, readDtb(file), warnings);
+      refuseSeveralOverlays(file);
+      this.unapplied.push(...applyPlugin(draft, readDtb(file)));
       return;
     }
-    const scanner = this.scan(file);
-    if (readHeader(scanner) === "plugin") {
-      applyPlugin(draft, this.parseTree(scanner, { isPlugin: true, amends: false }), warnings);
+    const source = this.preprocessor.run(file);
+    const scanner = new Scanner(source, file, this.loader);
+    if (readHeader(scanner) === "plugin" || hasFragments(source.text)) {
+      this.unapplied.push(...applyPlugin(draft, this.parseTree(scanner, { isPlugin: true, amends: false })));
     } else {
       new Parser(scanner, draft, { strict, warnings, amends: true }).parse();
     }
-  }
-
-  private scan(file: LoadedFile): Scanner {
-    return new Scanner(this.preprocessor.run(file), file, this.loader);
   }
 
   private parseTree(scanner: Scanner, { isPlugin, amends }: { isPlugin: boolean; amends: boolean }): Draft {

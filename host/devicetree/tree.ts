@@ -1,5 +1,6 @@
 import type { Diagnostic, Place } from "../common/diagnostic.js";
 import type { Draft, DraftNode, Reservation } from "./draft/draft.js";
+import type { UnappliedChange } from "./draft/unapplied.js";
 import { CELL_BYTES, readCell } from "./draft/value.js";
 import { Property } from "./property.js";
 import { decodeStrings } from "./text/encoding.js";
@@ -73,6 +74,8 @@ export class Devicetree {
     readonly warnings: Diagnostic[],
     /** The path of every file that it was read from. */
     readonly files: readonly string[],
+    /** The parts of overlays that fdtoverlay would drop, and that this tree therefore lacks. */
+    readonly unapplied: readonly UnappliedChange[] = [],
   ) {
     this.root = new Node(draft.root, undefined, this);
     this.reservations = draft.reservations;

@@ -35,6 +35,7 @@ export const BOARD_OPTIONS: Record<keyof BoardOptions, true> = {
   includeDirs: true,
   defines: true,
   bin: true,
+  tree: true,
 };
 
 export function readBoard(nameOrPath: string, options: BoardOptions, { strict = false } = {}): BoardSource {
@@ -42,6 +43,7 @@ export function readBoard(nameOrPath: string, options: BoardOptions, { strict = 
     overlays: options.overlays?.map(withForwardSlashes),
     includeDirs: options.includeDirs?.map(withForwardSlashes),
     defines: options.defines,
+    tree: options.tree,
     strict,
   });
 }

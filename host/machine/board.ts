@@ -21,8 +21,10 @@ export interface BoardOptions {
   readonly includeDirs?: readonly string[];
   /** Macros, as with `-D`. */
   readonly defines?: Readonly<Record<string, string>>;
-  /** The part's speed bin, as with `--bin`: its `opp-supported-hw` masks like "0x2,0x1d0", or a name like "speed1". */
+  /** The part's speed bin, as with `--bin`: masks like "0x2,0x1d0", a name like "speed1", both, or "996MHz". */
   readonly bin?: string | undefined;
+  /** Which tree to read, counted from 1, where the file holds several DTBs. */
+  readonly tree?: number | string | undefined;
 }
 
 /** A board, and the SoC that has accepted it. */
@@ -51,16 +53,48 @@ export class BoardLoader {
 
   /** The merged tree, whatever it says about power. */
   read(nameOrPath: string, options: Omit<ReadOptions, "files"> = {}): BoardSource {
-    const { files } = this;
-    const tree = (isAslPath(nameOrPath) ? readAslBoard : readDevicetree)(this.pathOf(nameOrPath), {
+    return this.readWith(nameOrPath, this.pathOf(nameOrPath), options, new Map());
+  }
+
+  /** `known` keeps the bytes of each file, so that reading the board again works for a pipe too. */
+  private readWith(
+    nameOrPath: string,
+    path: string,
+    options: Omit<ReadOptions, "files">,
+    known: Map<string, Uint8Array | undefined>,
+  ): BoardSource {
+    const { files, packageRoot } = this;
+    const remembered: Files = {
+      read(wanted) {
+        if (!known.has(wanted)) known.set(wanted, files.read(wanted));
+        return known.get(wanted);
+      },
+      list: (folder) => files.list(folder),
+      resolve: (wanted) => files.resolve(wanted),
+    };
+    const { overlays = [], includeDirs = [] } = options;
+    const tree = (isAslPath(nameOrPath) ? readAslBoard : readDevicetree)(path, {
       ...options,
-      files,
-      includeDirs: [...(options.includeDirs ?? []), joinPath(this.packageRoot, "devicetree")],
+      files: remembered,
+      includeDirs: [...includeDirs, joinPath(packageRoot, "devicetree")],
     });
-    this.bindings ??= loadOwnBindings(files, this.packageRoot);
-    const readOwn = (path: string): Devicetree =>
-      readDevicetree(joinPath(this.packageRoot, `devicetree/${path}`), { files });
-    return { name: nameOf(nameOrPath).replace(/\.[^.]+$/, ""), tree, bindings: this.bindings, readOwn };
+    this.bindings ??= loadOwnBindings(files, packageRoot);
+    let base: BoardSource | undefined;
+    const source: BoardSource = {
+      name: nameOf(nameOrPath).replace(/\.[^.]+$/, ""),
+      tree,
+      bindings: this.bindings,
+      readOwn: (own) => readDevicetree(joinPath(packageRoot, `devicetree/${own}`), { files }),
+      withoutOverlays: () => {
+        base ??= overlays.length > 0 ? this.readWith(nameOrPath, path, { ...options, overlays: [] }, known) : source;
+        return base;
+      },
+      withOverlay: (name, text) => {
+        const withText = new Map(known).set(name, new TextEncoder().encode(text));
+        return this.readWith(nameOrPath, path, { ...options, overlays: [...overlays, name] }, withText);
+      },
+    };
+    return source;
   }
 
   private pathOf(nameOrPath: string): string {

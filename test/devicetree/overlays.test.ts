@@ -119,12 +119,12 @@ describe("a plugin applied to a base", () => {
     expect(propertyAt(tree, "/cpus/cpu@0/p").cell()).toBe(7);
   });
 
-  test("warns of what can have no effect", () => {
+  test("records what fdtoverlay would drop, with the nodes that it was meant for", () => {
     const tree = readWithOverlays(BASE, plugin("&cpu { /delete-property/ old; }; / { stray { }; };"));
     expect(nodeAt(tree, "/cpus/cpu@0").property("old")).toBeDefined();
-    expect(tree.warnings.map(({ message }) => message)).toEqual([
-      "/stray is in no fragment, so it is left out",
-      'a /plugin/ overlay cannot delete "old"',
+    expect(tree.unapplied.map(({ warning, paths }) => [warning.message, ...paths])).toEqual([
+      ["/stray is in no fragment, so it is left out", "/stray"],
+      ['a /plugin/ overlay cannot delete "old"', "/cpus/cpu@0"],
     ]);
   });
 

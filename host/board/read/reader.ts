@@ -9,6 +9,10 @@ export interface BoardSource {
   readonly bindings: Bindings;
   /** Reads one of the package's own devicetree files, for what a board leaves to its SoC. */
   readOwn(path: string): Devicetree;
+  /** The same board before its overlays. */
+  withoutOverlays(): BoardSource;
+  /** The same board with one more overlay, which is given as text. */
+  withOverlay(name: string, text: string): BoardSource;
 }
 
 /** Reads a board's properties. One of the wrong shape becomes a finding, and reads as absent. */

@@ -1,15 +1,18 @@
 import { decodeStrings } from "../text/encoding.js";
-import type { Warnings } from "../text/spot.js";
 import { checkStructure } from "./check.js";
 import { type Definition, type Draft, type DraftNode, generated } from "./draft.js";
 import { readFixups, readSymbols, SYMBOLS } from "./fixups.js";
 import { claimExplicitPhandles, PHANDLE_PROPERTIES } from "./resolve.js";
+import { deletionIn, outsideFragments, type UnappliedChange } from "./unapplied.js";
 import { bytesOf, CELL_BYTES, cellsPart, type Reference, readCell, stringPart, UNRESOLVED_PHANDLE } from "./value.js";
 
 export const OVERLAY_BODY = "__overlay__";
 
-/** Merges each fragment of a `/plugin/` source or a DTBO into its target. References stay symbolic until the end. */
-export function applyPlugin(base: Draft, plugin: Draft, warnings: Warnings): void {
+/**
+ * Merges each fragment of a `/plugin/` source or a DTBO into its target. References stay symbolic until the end.
+ * Returns the parts that cannot be applied.
+ */
+export function applyPlugin(base: Draft, plugin: Draft): UnappliedChange[] {
   checkStructure(plugin);
   readSymbols(base);
   readSymbols(plugin);
@@ -22,14 +25,11 @@ export function applyPlugin(base: Draft, plugin: Draft, warnings: Warnings): voi
       "an overlay with /plugin/ amends nodes as &label { … } or &{/path} { … }; a whole board cannot be an overlay",
     );
   }
-  for (const node of plugin.root.liveChildren()) {
-    if (node.name.startsWith("__") || node.name.startsWith("fragment") || node.child(OVERLAY_BODY)) continue;
-    warnings.add(node.spot, `${node.path} is in no fragment, so it is left out`, "under /plugin/, write &{/} for /");
-  }
   const references = bindLocalReferences(plugin, bodies);
-  const merger = new Merger(base, warnings);
+  const merger = new Merger(base);
   for (const body of bodies) merger.merge(body, merger.targetOf(body.parent ?? body));
   for (const reference of references) reference.node &&= merger.placed.get(reference.node);
+  return [...outsideFragments(plugin, bodies, merger.placed), ...merger.deletions];
 }
 
 /** Within a plugin its own labels come first. Returns all of its references. */
@@ -47,13 +47,11 @@ function bindLocalReferences(plugin: Draft, bodies: readonly DraftNode[]): Refer
 class Merger {
   /** Where each node of the plugin has gone in the base. */
   readonly placed = new Map<DraftNode, DraftNode>();
+  readonly deletions: UnappliedChange[] = [];
   private readonly byPhandle: ReadonlyMap<number, DraftNode>;
   private readonly highestPhandle: number;
 
-  constructor(
-    private readonly base: Draft,
-    private readonly warnings: Warnings,
-  ) {
+  constructor(private readonly base: Draft) {
     this.byPhandle = claimExplicitPhandles(base);
     this.highestPhandle = [...this.byPhandle.keys()].reduce((highest, each) => Math.max(highest, each), 0);
   }
@@ -71,13 +69,13 @@ class Merger {
     this.placed.set(source, target);
     this.carryLabels(source, target);
     for (const { name, definition } of source.properties.all) {
-      if (!definition) this.warnOfDeletion(source, name);
+      if (!definition) this.deletions.push(deletionIn(target, name, source.spot, "property"));
       else if (!PHANDLE_PROPERTIES.includes(name)) base.setProperty(target, definition);
       // A node that has a phandle keeps it, or the base's own references would lead nowhere.
       else if (target.phandle === undefined) base.setProperty(target, this.raised(definition, source));
     }
     for (const child of source.children.all) {
-      if (child.deleted) this.warnOfDeletion(child, child.name);
+      if (child.deleted) this.deletions.push(deletionIn(target, child.name, child.spot, "node"));
       else this.merge(child, base.reopenChild(target, child.name, child.spot) ?? this.addChild(target, child));
     }
   }
@@ -103,11 +101,6 @@ class Merger {
       throw definition.valueSpot.error("no phandle is left above those of the base", "use smaller explicit phandles");
     }
     return { ...definition, parts: [cellsPart([phandle + this.highestPhandle])] };
-  }
-
-  private warnOfDeletion({ spot }: DraftNode, name: string): void {
-    const remedy = "to delete it, make this a source overlay by removing /plugin/";
-    this.warnings.add(spot, `a /plugin/ overlay cannot delete "${name}"`, remedy);
   }
 
   private nodeFor({ parts, valueSpot }: Definition): DraftNode {

@@ -79,6 +79,7 @@ export class Study {
         ...(includeDirs && { includeDirs }),
         ...(defines && { defines }),
         bin,
+        tree: options.tree,
       },
       workloads: workloads.map((workload) => (workload instanceof URL ? pathOf(workload) : workload)),
       options: { bootargs, duration, scale, slack, cpuMap },

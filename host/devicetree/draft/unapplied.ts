@@ -1,0 +1,81 @@
+// dtc and fdtoverlay drop some parts of a plugin without a word. These are recorded, so that a reader of the tree can
+// tell whether it depends on them.
+
+import type { Diagnostic, Place } from "../../common/diagnostic.js";
+import type { Spot } from "../text/spot.js";
+import type { Draft, DraftNode } from "./draft.js";
+
+export interface UnappliedChange {
+  /** The nodes of the board that the change was meant for. */
+  readonly paths: readonly string[];
+  readonly warning: Diagnostic & { readonly place: Place; readonly remedy: string };
+}
+
+/** Boot loaders and set-up tools read these nodes of an overlay's root. They are not meant for the board. */
+const FOR_TOOLS = /^(__.*__|metadata)$/;
+
+/** A Raspberry Pi overlay switches such a fragment on with a parameter. */
+const DORMANT_BODY = "__dormant__";
+
+const FRAGMENT_PROPERTY = /^(target|target-path|phandle|linux,phandle|#.*)$/;
+
+function unapplied(paths: readonly string[], spot: Spot, message: string, remedy: string): UnappliedChange {
+  return { paths, warning: { severity: "warning", message, remedy, place: spot.place } };
+}
+
+/** The path of each node under `top` that states something, as it would be with `top` at `path`. */
+function pathsUnder(top: DraftNode, path: string): string[] {
+  return top
+    .subtree()
+    .filter((node) => node.properties.all.length > 0 || node.liveChildren().length === 0)
+    .map((node) => path + node.path.slice(top.path.length));
+}
+
+function childPath({ parent, path }: DraftNode, name: string): string {
+  return parent ? `${path}/${name}` : `/${name}`;
+}
+
+export function deletionIn(target: DraftNode, name: string, spot: Spot, kind: "node" | "property"): UnappliedChange {
+  const deleted = kind === "node" ? target.child(name)?.subtree() : target.property(name) && [target];
+  return unapplied(
+    deleted?.map(({ path }) => path) ?? [],
+    spot,
+    `a /plugin/ overlay cannot delete "${name}"`,
+    `make this a source overlay by removing /plugin/${kind === "node" ? ', or set status = "disabled"' : ""}`,
+  );
+}
+
+/** All of a plugin that lies outside `bodies`, its `__overlay__` nodes. `targets` has each body's node of the board. */
+export function outsideFragments(
+  plugin: Draft,
+  bodies: readonly DraftNode[],
+  targets: ReadonlyMap<DraftNode, DraftNode>,
+): UnappliedChange[] {
+  return plugin.root.children.all.flatMap((node) => {
+    if (FOR_TOOLS.test(node.name) || node.child(DORMANT_BODY)) return [];
+    const body = bodies.find(({ parent }) => parent === node);
+    const target = body && targets.get(body);
+    if (body && target) return besideBody(node, body, target);
+    if (node.property("target") || node.property("target-path")) {
+      throw node.spot.error(`${node.path} has a target, but no __overlay__`, "put its content in __overlay__ { … };");
+    }
+    const remedy = "in an overlay with /plugin/ or fragments, write &{/} { … }; in place of / { … };";
+    return unapplied(
+      pathsUnder(node, node.path),
+      node.spot,
+      `${node.path} is in no fragment, so it is left out`,
+      remedy,
+    );
+  });
+}
+
+function besideBody(fragment: DraftNode, body: DraftNode, target: DraftNode): UnappliedChange[] {
+  const stray = (name: string, spot: Spot, paths: readonly string[]): UnappliedChange =>
+    unapplied(paths, spot, `${name} is outside __overlay__, so it is left out`, "move it into __overlay__ { … };");
+  const properties = fragment.liveProperties().filter(({ name }) => !FRAGMENT_PROPERTY.test(name));
+  const nodes = fragment.liveChildren().filter((node) => node !== body);
+  return [
+    ...properties.map(({ name, spot }) => stray(name, spot, [target.path])),
+    ...nodes.map((node) => stray(node.name, node.spot, pathsUnder(node, childPath(target, node.name)))),
+  ];
+}
