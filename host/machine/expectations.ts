@@ -3,6 +3,7 @@ import { suggest } from "../common/suggest.js";
 import * as units from "../common/units.js";
 import type { Expectation } from "../workloads/workload.js";
 import type { ExpectationResult } from "./result.js";
+import { GrowingList, NUMBER_OR_AUTO } from "./result-shape.js";
 
 type Leaf = number | string;
 
@@ -24,7 +25,7 @@ const KEY_UNITS: readonly (readonly [RegExp, units.Dimension, number])[] = [
   [/Watts$/, units.POWER, 0],
 ];
 
-/** Checks the path and the condition against the `shape` of a result now, so that a slip does not cost a run. */
+/** Checks the path and the condition against `shape`, from `shapeOfResult`, so that a mistake does not cost a run. */
 export function compileExpectation(expectation: Expectation, shape: object): (result: object) => ExpectationResult {
   const { path, condition } = expectation;
   const example = blaming(expectation.pathOrigin, () => valueAt(shape, path));
@@ -35,22 +36,22 @@ export function compileExpectation(expectation: Expectation, shape: object): (re
   };
 }
 
-/** A path can vanish in a run, as another policy's tunable does. */
+/** Null if this run did not produce the value, such as a log line or another policy's tunable. */
 function valueAtOrNull(result: object, path: string): Leaf | null {
   try {
-    return valueAt(result, path);
+    return valueAt(result, path) as Leaf;
   } catch (error) {
     if (error instanceof InputError) return null;
     throw error;
   }
 }
 
-function valueAt(root: object, path: string): Leaf {
+function valueAt(root: object, path: string): Leaf | typeof NUMBER_OR_AUTO {
   let value: unknown = root;
   let rest = path.trim().replace(/\[([^\]]*)\]/g, ".$1");
   let walked = "the result";
   while (rest !== "") {
-    const children = childrenOf(value);
+    const children = childrenOf(value, rest);
     // A task's name or a frequency may hold a dot, so the longest key that fits is the step.
     const [step] = [...children.keys()]
       .filter((key) => rest === key || rest.startsWith(`${key}.`))
@@ -64,12 +65,20 @@ function valueAt(root: object, path: string): Leaf {
     value = children.get(step);
     rest = rest.slice(step.length + 1);
   }
-  if (typeof value === "number" || typeof value === "string") return value;
+  if (typeof value === "number" || typeof value === "string" || value === NUMBER_OR_AUTO) return value;
+  if (typeof value === "boolean") return String(value);
   throw new InputError(`${walked} is not one value`, `go on to one of: ${[...childrenOf(value).keys()].join(", ")}`);
 }
 
 /** An item of a list goes by its position, and by its name, state or frequency if it has one. */
-function childrenOf(value: unknown): Map<string, unknown> {
+function childrenOf(value: unknown, rest = ""): Map<string, unknown> {
+  if (value instanceof GrowingList) {
+    const [position = "0"] = /^(?:0|[1-9]\d*)(?=\.|$)/.exec(rest) ?? [];
+    return new Map([
+      [position, value.item],
+      ["length", 0],
+    ]);
+  }
   if (typeof value !== "object" || value === null) return new Map();
   if (!Array.isArray(value)) return new Map(Object.entries(value));
   const named = value.flatMap((item: { name?: string; state?: string; hz?: number }): [string, unknown][] => {
@@ -79,11 +88,15 @@ function childrenOf(value: unknown): Map<string, unknown> {
   return new Map([...named, ...Object.entries(value), ["length", value.length]]);
 }
 
-function parseCondition(condition: string, path: string, example: Leaf): (actual: Leaf) => boolean {
+function parseCondition(
+  condition: string,
+  path: string,
+  example: Leaf | typeof NUMBER_OR_AUTO,
+): (actual: Leaf) => boolean {
   const [, operator = "==", operand = ""] = /^\s*(?:(<=|>=|!=|==|<|>)|=)?\s*(.*?)\s*$/s.exec(condition) ?? [];
   const compare = COMPARISONS[operator] as (actual: Leaf, wanted: Leaf) => boolean;
   if (operand === "") throw new InputError(`${path} has no condition`, 'write one like 0, "< 2.5" or "10..20"');
-  if (typeof example === "string") {
+  if (typeof example === "string" || (example === NUMBER_OR_AUTO && operand === "auto")) {
     if (operator === "==" || operator === "!=") return (actual) => compare(actual, operand);
     throw new InputError(`${path} is text, which has no order`, "write the text, or != and the text");
   }

@@ -19,6 +19,7 @@ import { type Attach, type Observers, observeBus, observeWrites } from "./observ
 import { PowerControl } from "./power.js";
 import { findBits } from "./registers.js";
 import type { ExpectationResult, Result, ViolationReport } from "./result.js";
+import { shapeOfResult } from "./result-shape.js";
 import { Rig } from "./rig.js";
 import { recordTimeline, type TimelineSlice } from "./timeline.js";
 import { applySettings, readTunable, tunablesInForce } from "./tunables.js";
@@ -85,7 +86,7 @@ export class Machine {
     this.domains = board.domains.map((_, index) => new FrequencyControl(this, index));
     this.actions = setup.parseActions?.(this) ?? [];
 
-    const shape = this.result();
+    const shape = shapeOfResult(this.result(), this.catalog, this.actions.length > 0);
     for (const expectation of [...plan.expectations, ...(setup.expectations ?? [])]) {
       this.checks.push(compileExpectation(expectation, shape));
     }

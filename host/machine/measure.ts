@@ -51,14 +51,16 @@ export function measure(rig: Rig): Measurements {
   };
 }
 
-function measureFaults({ platform: { faults }, recovery }: Rig): Pick<Result, "faults"> {
+function measureFaults({ platform: { faults }, recovery, canCheckRecovery }: Rig): Pick<Result, "faults"> {
   if (faults.planned.length === 0) return {};
   const injected = faults.planned.map((fault) => {
     const strikes = faults.strikes.get(fault);
     return { spec: fault.spec, ...(strikes === undefined ? {} : { strikes }) };
   });
   const recoveredAtUs = recovery?.recoveredNs === undefined ? null : toUs(recovery.recoveredNs);
-  return { faults: { seed: faults.seed, injected, recoveredAtUs } };
+  return {
+    faults: { seed: faults.seed, injected, recoveredAtUs, ...(canCheckRecovery ? {} : { recoveryChecked: false }) },
+  };
 }
 
 function toUs(ns: number): number {

@@ -20,6 +20,12 @@ const LOOKS_TO_BE_SURE = 3;
 /** The coarsest sensor has steps of 1.7 °C. */
 const TOLERANCE_MILLICELSIUS = 3000;
 
+/** Whether the image exports the calls that show what state the firmware wants. */
+export function canCheckRecovery(module: WebAssembly.Module): boolean {
+  const calls = WebAssembly.Module.exports(module).map(({ name }) => name);
+  return calls.includes("inspectNextTimerNs") && calls.includes("cpuCtrlOutcome");
+}
+
 /** Says what is wrong, or nothing if it is met. */
 type Demand = () => string | undefined;
 
@@ -54,13 +60,10 @@ export class Recovery {
     this.nextLook.setAt(startNs);
   }
 
-  /** Undefined unless the run has faults, all of them end, and the image has the calls that show what it wants. */
-  static watch(rig: Rig, module: WebAssembly.Module): Recovery | undefined {
+  /** Undefined unless the run has faults, and all of them end. */
+  static watch(rig: Rig): Recovery | undefined {
     const ends = rig.platform.faults.planned.map(({ endNs, byNs }) => endNs + byNs);
-    if (ends.length === 0 || ends.includes(NEVER)) return undefined;
-    const calls = WebAssembly.Module.exports(module).map(({ name }) => name);
-    const canBeSeen = calls.includes("inspectNextTimerNs") && calls.includes("cpuCtrlOutcome");
-    return canBeSeen ? new Recovery(rig, Math.max(...ends)) : undefined;
+    return ends.length === 0 || ends.includes(NEVER) ? undefined : new Recovery(rig, Math.max(...ends));
   }
 
   private get entries(): PowerEntries {

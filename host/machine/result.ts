@@ -64,6 +64,8 @@ export interface FaultsResult {
   readonly injected: readonly { readonly spec: string; readonly strikes?: number }[];
   /** When all was well again. Null if a fault has no end, or the run ended first. */
   readonly recoveredAtUs: number | null;
+  /** Present if the run used a built image that lacks the calls which the recovery check reads. */
+  readonly recoveryChecked?: false;
 }
 
 /** Something that would have hung or crashed the board. The run stops at the first. */

@@ -11,7 +11,7 @@ import type { Plan } from "../workloads/workload.js";
 import type { BoardOnSoc } from "./board.js";
 import { domainRecords } from "./boot-table.js";
 import { type Decision, readDecision } from "./decisions.js";
-import { Recovery } from "./recovery.js";
+import { canCheckRecovery, Recovery } from "./recovery.js";
 
 export interface LogLine {
   readonly timeUs: number;
@@ -28,6 +28,8 @@ export class Rig {
   readonly firmware: Firmware;
   readonly rtos: Rtos;
   readonly recovery: Recovery | undefined;
+  /** False for a built image that lacks the calls which the recovery check reads. */
+  readonly canCheckRecovery: boolean;
   /** The first few lines, and how many there were in all. */
   readonly log: LogLine[] = [];
   logLines = 0;
@@ -64,7 +66,8 @@ export class Rig {
     this.seenDecisions = board.domains.map(() => 0);
     const hooks = onDecision ? this.observed(this.firmware.entries) : this.firmware.entries;
     this.rtos = new Rtos(this.platform, this.model, hooks, this.firmware, tasks);
-    this.recovery = Recovery.watch(this, module);
+    this.canCheckRecovery = canCheckRecovery(module);
+    this.recovery = this.canCheckRecovery ? Recovery.watch(this) : undefined;
   }
 
   boot(table: Uint8Array): void {
@@ -108,10 +111,15 @@ export class Rig {
   private answer(action: (entries: Entries) => number): number {
     const remarks: LogLine[] = [];
     this.remarks = remarks;
-    const result = action(this.firmware.entries);
-    this.remarks = undefined;
-    if (result < 0) this.reason = remarks.at(-1)?.message;
-    else for (const line of remarks) this.record(line);
+    let result = 0;
+    try {
+      result = action(this.firmware.entries);
+    } finally {
+      // A call can also end by throwing: a violation, or a call that a built image lacks.
+      this.remarks = undefined;
+      if (result < 0) this.reason = remarks.at(-1)?.message;
+      else for (const line of remarks) this.record(line);
+    }
     this.reportDecisions();
     return result;
   }

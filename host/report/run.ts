@@ -69,12 +69,16 @@ function summaryRows(result: Result): string[][] {
 
 function faultRows({ faults, violations }: Result): string[][] {
   if (!faults) return [];
-  const { injected, seed, recoveredAtUs } = faults;
+  const { injected, seed, recoveredAtUs, recoveryChecked } = faults;
   const lines = injected.map(({ spec, strikes }) =>
     printable(strikes === undefined ? spec : `${spec} struck ${plural(strikes, "time")}`),
   );
   const isWell = recoveredAtUs !== null && violations.length === 0;
-  const recovery = isWell ? `all was well again ${at(recoveredAtUs)}` : "the run ended with no recovery seen";
+  const unrecovered =
+    recoveryChecked === false
+      ? "recovery was not checked: this image lacks the calls for that, so build it again"
+      : "the run ended with no recovery seen";
+  const recovery = isWell ? `all was well again ${at(recoveredAtUs)}` : unrecovered;
   const outcome = injected.every(({ strikes }) => strikes === 0) ? "nothing struck, so nothing was tested" : recovery;
   return [...lines, `seed ${seed}; ${outcome}`].map((line, index) => [index === 0 ? "faults" : "", line]);
 }

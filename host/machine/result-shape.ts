@@ -1,0 +1,78 @@
+// Everything that a run's result can hold, as one example. Expectations are checked against it before the run starts.
+
+import type { Catalog } from "../firmware/catalog.js";
+import { settingOf } from "../firmware/tunables.js";
+import type { DecisionInput } from "./decisions.js";
+import type { Result, ViolationReport } from "./result.js";
+import type { LogLine } from "./rig.js";
+
+/** A list whose length is known only after the run. Any position in it is a valid path. */
+export class GrowingList {
+  constructor(readonly item: unknown) {}
+}
+
+/** A tunable that holds either a number or "auto". */
+export const NUMBER_OR_AUTO = Symbol("number or auto");
+
+/** An example must have every key of its type, so the type checker reports a key that is added to the type later. */
+type Example<Type> = { readonly [Key in keyof Type]-?: unknown };
+
+const NUMBERS = new GrowingList(0);
+
+const LOG_LINE: Example<LogLine> = { timeUs: 0, level: "", message: "" };
+
+const POLICY_INPUT: Example<DecisionInput> = {
+  timeUs: 0,
+  domain: 0,
+  reason: "",
+  task: 0,
+  loadPercent: 0,
+  elapsedUs: 0,
+  intervalUs: 0,
+  hasIdled: false,
+  utilization: 0,
+  responseHz: 0,
+  millicelsius: 0,
+  powerSource: "",
+  tasks: NUMBERS,
+  runnable: NUMBERS,
+  taskCpus: NUMBERS,
+  currentHz: 0,
+  floorHz: 0,
+  ceilingHz: 0,
+};
+
+const VIOLATION: Example<ViolationReport> = {
+  timeUs: 0,
+  rule: "",
+  message: "",
+  remedy: "",
+  address: 0,
+  register: "",
+  field: "",
+  source: "",
+  callers: new GrowingList(""),
+  input: POLICY_INPUT,
+};
+
+/**
+ * Adds to the result at boot whatever can appear later in the run.
+ * A workload's actions can also change the policy, and start a `load` task on any CPU.
+ */
+export function shapeOfResult(atBoot: Result, catalog: Catalog, hasActions: boolean): object {
+  const { expectations: _expectations, ...result } = atBoot;
+  const loadTasks = hasActions ? result.cpus.map((_, cpu) => ({ name: `cpu${cpu}-load`, ...result.deadlines })) : [];
+  const policies = catalog.policies.filter(({ name }) => hasActions || name === result.policy);
+  const tunables = [...policies.flatMap((policy) => policy.tunables), ...catalog.common].map((tunable) => [
+    tunable.name,
+    tunable.isAuto ? NUMBER_OR_AUTO : settingOf(tunable, tunable.initial),
+  ]);
+  return {
+    ...result,
+    tunables: { ...result.tunables, ...Object.fromEntries(tunables) },
+    tasks: [...result.tasks, ...loadTasks].map((task) => ({ ...task, worstDueUs: 0, deadlockedAtUs: 0 })),
+    ...(result.faults ? { faults: { ...result.faults, recoveredAtUs: 0 } } : {}),
+    log: { ...result.log, lines: new GrowingList(LOG_LINE) },
+    violations: new GrowingList(VIOLATION),
+  };
+}
