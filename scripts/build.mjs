@@ -93,10 +93,18 @@ const PANEL_ON_FIRST_USE = standIn(
 );
 
 /**
- * Less text to read at each start. Names stay, for stack traces.
+ * Less text to read at each start. Names stay, for stack traces, and a bug report looks up its lines in the maps.
  * @type {import("esbuild").BuildOptions & { metafile: true }}
  */
-const SHIPPED = { ...BUNDLE, minifyWhitespace: true, minifySyntax: true, lineLimit: 200, metafile: true };
+const SHIPPED = {
+  ...BUNDLE,
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 200,
+  metafile: true,
+  sourcemap: "external",
+  sourcesContent: false,
+};
 
 /**
  * What goes into a page. A page is passed around on its own, so it carries the notice of the library in it.

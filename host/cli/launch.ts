@@ -11,8 +11,9 @@ import { Script } from "node:vm";
 const filename = join(__dirname, "command.cjs");
 const savedCode = `${filename}.v8`;
 
-const script = new Script(`(function (require, importModule, bundleUrl) {${readFileSync(filename, "latin1")}\n})`, {
+const script = new Script(`(function (require, importModule, bundleUrl) {\n${readFileSync(filename, "latin1")}\n})`, {
   filename,
+  lineOffset: -1, // Stack traces must match the bundle's source map.
   cachedData: existsSync(savedCode) ? readFileSync(savedCode) : undefined,
 });
 

@@ -1,10 +1,16 @@
+import { exitWithBug } from "./bug-report.js";
 import { runCommandLine } from "./program.js";
+import { guardStandardStreams } from "./streams.js";
 
-// A reader that has seen enough, like `head`, is no error.
-for (const stream of [process.stdout, process.stderr]) {
-  stream.on("error", (error: NodeJS.ErrnoException) => process.exit(error.code === "EPIPE" ? 0 : 2));
-}
+guardStandardStreams();
+process.on("uncaughtException", exitWithBug);
+process.on("unhandledRejection", exitWithBug);
 
-void runCommandLine(process.argv.slice(2)).then((status) => {
+// Node exits with 0 when it has nothing left to wait for, even if the command has not finished.
+const onStall = (): void => exitWithBug(new Error("the command stopped before it had finished"));
+process.on("beforeExit", onStall);
+
+runCommandLine(process.argv.slice(2)).then((status) => {
+  process.off("beforeExit", onStall);
   process.exitCode = status;
-});
+}, exitWithBug);

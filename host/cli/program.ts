@@ -1,6 +1,7 @@
 import { Command, CommanderError } from "commander";
 import { InputError } from "../common/diagnostic.js";
 import { packageVersion } from "../node/package.js";
+import { checkRepeatedOptions } from "./repeated-options.js";
 import { Exit, examples, type Outcome } from "./shared.js";
 import { explainUsageError, formatForCommandLine } from "./usage.js";
 
@@ -38,10 +39,11 @@ async function createProgram(outcome: Outcome, first = ""): Promise<Command> {
         "run beagleboard-xm --workload laptop.load --policy powersave",
         "port rk3399-rockpro64.dts -o pstates.overlay",
         "run --help",
-      )}\n\nExit status: 0 fine, 1 the command found a problem, 2 bad usage or input.`,
+      )}\n\nExit status: 0 fine, 1 the command found a problem, 2 bad usage or input,\n70 a bug in Downclock.`,
     );
   const asked = COMMANDS.filter(([names]) => names.split(" ").includes(first));
   for (const [, load] of asked.length > 0 ? asked : COMMANDS) (await load())(program, outcome);
+  checkRepeatedOptions(program);
   return program;
 }
 

@@ -1,7 +1,7 @@
-import { once } from "node:events";
 import { setImmediate } from "node:timers/promises";
 import { formatTime } from "../common/units.js";
 import type { Simulation } from "../index.js";
+import { drained } from "./streams.js";
 
 const SLICE_MS = 50;
 const QUIET_MS = 1000;
@@ -59,7 +59,7 @@ export async function runWithProgress(
         `${label}simulated ${Math.floor(doneUs / 1e6)} s of ${formatTime(simulation.durationUs * 1000)} (${percent}%)`,
       );
     }
-    for (const stream of [stdout, stderr]) if (stream.writableNeedDrain) await once(stream, "drain");
+    for (const stream of [stdout, stderr]) await drained(stream);
     await setImmediate();
   }
   progress.end();

@@ -2,7 +2,7 @@ import { parentPort, Worker } from "node:worker_threads";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 
 /** What a worker posts for each task. */
-type Reply<Answer> = { readonly answer: Answer } | { readonly refusal: Diagnostic };
+type Reply<Answer> = { readonly answer: Answer } | { readonly refusal: Diagnostic } | { readonly bug: unknown };
 
 export const MOST_THREADS = 1024;
 
@@ -12,8 +12,7 @@ export function answerTasks<Task, Answer>(answer: (task: Task) => Promise<Answer
     try {
       return { answer: await answer(task) };
     } catch (error) {
-      if (error instanceof InputError) return { refusal: error.diagnostic };
-      throw error;
+      return error instanceof InputError ? { refusal: error.diagnostic } : { bug: error };
     }
   };
   parentPort?.on("message", async (task: Task) => parentPort?.postMessage(await replyTo(task)));
@@ -22,7 +21,7 @@ export function answerTasks<Task, Answer>(answer: (task: Task) => Promise<Answer
 interface Job<Task, Answer> {
   readonly task: Task;
   resolve(answer: Answer | undefined): void;
-  reject(error: Error): void;
+  reject(error: unknown): void;
 }
 
 /** Threads that each take one task at a time. A thread is started only when a task waits for one. */
@@ -30,6 +29,8 @@ export class WorkerPool<Task, Answer> {
   private readonly waiting: Job<Task, Answer>[] = [];
   private readonly workers = new Map<Worker, Job<Task, Answer> | undefined>();
   private isClosed = false;
+  /** The first bug in any thread. It fails every task, because the other answers can no longer be trusted. */
+  private failure: { readonly error: unknown } | undefined;
 
   constructor(
     private readonly script: string,
@@ -39,6 +40,7 @@ export class WorkerPool<Task, Answer> {
 
   /** Resolves to undefined if the pool is closed first. */
   run(task: Task): Promise<Answer | undefined> {
+    if (this.failure) return Promise.reject(this.failure.error);
     if (this.isClosed) return Promise.resolve(undefined);
     return new Promise((resolve, reject) => {
       this.waiting.push({ task, resolve, reject });
@@ -59,15 +61,24 @@ export class WorkerPool<Task, Answer> {
   private start(): Worker {
     // The caller's own flags, such as --input-type, may not suit a file.
     const worker = new Worker(this.script, { workerData: this.workerData, execArgv: [] });
-    worker.on("error", (error) => this.workers.get(worker)?.reject(error));
+    worker.on("error", (error) => this.fail(error));
+    worker.on("exit", (code) => this.fail(new Error(`a worker thread exited early, with code ${code}`)));
     worker.on("message", (reply: Reply<Answer>) => {
       const job = this.workers.get(worker);
       if (!job) return;
+      if ("bug" in reply) return this.fail(reply.bug);
       if ("answer" in reply) job.resolve(reply.answer);
       else job.reject(new InputError(reply.refusal.message, reply.refusal.remedy ?? "", reply.refusal));
       this.feed(worker);
     });
     return worker;
+  }
+
+  private fail(error: unknown): void {
+    if (this.isClosed) return;
+    this.failure = { error };
+    for (const job of [...this.waiting, ...this.workers.values()]) job?.reject(error);
+    this.close();
   }
 
   private feed(worker: Worker): void {

@@ -1,0 +1,34 @@
+import { existsSync, readFileSync } from "node:fs";
+import { SourceMap } from "node:module";
+import { dirname, relative, resolve } from "node:path";
+import { inspect } from "node:util";
+import { pathOf, withForwardSlashes } from "../node/files.js";
+import { packageRoot, packageVersion } from "../node/package.js";
+import { Exit } from "./shared.js";
+
+/** The FILE:LINE:COLUMN at the end of a stack frame. */
+const POSITION = /(?<=^ +at (?:async )?(?:.*? \()?)((?:file:|\/|[A-Z]:\\).*\.c?js):(\d+):(\d+)/gm;
+
+/** For any exception that is not about the user's input. */
+export function exitWithBug(error: unknown): never {
+  const lines = [
+    "internal error: this is a bug in Downclock",
+    "  = please report it, with your command, its input files and the lines below",
+    "",
+    `downclock ${packageVersion()}, Node ${process.version}, ${process.platform} ${process.arch}`,
+    inspect(error).replace(POSITION, (position, file, line, column) => {
+      return sourcePosition(pathOf(file), Number(line), Number(column)) ?? position;
+    }),
+  ];
+  process.stderr.write(`${lines.join("\n")}\n`);
+  process.exit(Exit.bug);
+}
+
+/** The maps are read only here, because Node's --enable-source-maps would slow every start. */
+function sourcePosition(bundle: string, line: number, column: number): string | undefined {
+  if (!existsSync(`${bundle}.map`)) return undefined;
+  const entry = new SourceMap(JSON.parse(readFileSync(`${bundle}.map`, "utf8"))).findEntry(line - 1, column - 1);
+  if (!("originalSource" in entry)) return undefined;
+  const source = withForwardSlashes(relative(packageRoot, resolve(dirname(bundle), entry.originalSource)));
+  return `${source}:${entry.originalLine + 1}:${entry.originalColumn + 1}`;
+}
