@@ -46,8 +46,8 @@ export class InputError extends Error {
   constructor(cause: string, remedy: string, origin: Origin = {}, snippet?: string) {
     const diagnostic: Diagnostic = {
       severity: "error",
-      message: cause,
-      remedy,
+      message: shortenCause(cause),
+      remedy: shortenRemedy(remedy),
       ...(snippet === undefined ? {} : { snippet }),
       place: origin.place,
       argument: origin.argument,
@@ -68,11 +68,43 @@ export function blaming<T>(origin: Origin, action: () => T): T {
   }
 }
 
-const WIDEST_EXCERPT = 110;
+/** With its line number and two ellipses, an excerpt fits 80 columns. */
+const MAX_EXCERPT_LENGTH = 70;
+const MAX_VALUE_LENGTH = 60;
+const MAX_PATH_LENGTH = 250;
+const MAX_CAUSE_LENGTH = 400;
+const MAX_REMEDY_LENGTH = 1000;
+
+/** A cause may quote a value of the input, which can be of any length. */
+function shortenCause(cause: string): string {
+  const shortened = cause.replace(/"([^"]*)"(?!\w)|[^\s"]+/g, (word, quoted?: string) =>
+    quoted === undefined ? shortenValue(word) : `"${shortenValue(quoted)}"`,
+  );
+  return elide(shortened, MAX_CAUSE_LENGTH);
+}
+
+/** Quoted text in a remedy is often meant to be pasted, so only overlong words are cut. */
+function shortenRemedy(remedy: string): string {
+  const shortened = remedy.replace(/\S+/g, (word) => elide(word, MAX_PATH_LENGTH));
+  return elide(shortened, MAX_REMEDY_LENGTH);
+}
+
+/** The user needs the whole path of a file or a node to find it. */
+function shortenValue(value: string): string {
+  const isPath = value.length <= MAX_PATH_LENGTH && /^\S*[/\\]|^\S+\.[a-z]+\W?$/.test(value);
+  return isPath ? value : elide(value, MAX_VALUE_LENGTH);
+}
+
+/** Replaces the middle of a long text with an ellipsis. */
+function elide(text: string, maxLength: number): string {
+  if (text.length <= maxLength) return text;
+  const tailLength = Math.floor(maxLength / 3);
+  return `${text.slice(0, maxLength - tailLength - 1)}…${text.slice(-tailLength)}`;
+}
 
 export function formatDiagnostic({ severity, message, remedy, snippet, place }: Diagnostic): string {
   const gutter = " ".repeat(place ? String(place.line).length : 1);
-  const lines = [`${severity}: ${printable(message)}`];
+  const lines = [`${severity}: ${printable(shortenCause(message))}`];
   if (place) {
     lines.push(`${gutter} ┌─ ${printable(place.file)}:${place.line}:${place.column}`);
     if (place.excerpt !== "") {
@@ -80,7 +112,7 @@ export function formatDiagnostic({ severity, message, remedy, snippet, place }: 
       lines.push(`${place.line} │ ${text}`, `${gutter} │ ${marks}`);
     }
   }
-  if (remedy) lines.push(`${gutter} = ${printable(remedy)}`);
+  if (remedy) lines.push(`${gutter} = ${printable(shortenRemedy(remedy))}`);
   // With no gutter, so that it can be copied as it stands.
   if (snippet) lines.push("", ...snippet.split("\n").map((line) => `    ${printable(line)}`.trimEnd()), "");
   return lines.join("\n");
@@ -88,8 +120,9 @@ export function formatDiagnostic({ severity, message, remedy, snippet, place }: 
 
 /** The part of the excerpt around the place, and the carets that go under it. */
 export function underline({ excerpt, column, length }: Pick<Place, "excerpt" | "column" | "length">): [string, string] {
-  const from = excerpt.length > WIDEST_EXCERPT ? Math.max(0, column - 1 - WIDEST_EXCERPT / 2) : 0;
-  const to = from + WIDEST_EXCERPT;
+  const centered = Math.min(column - 1 - MAX_EXCERPT_LENGTH / 2, excerpt.length - MAX_EXCERPT_LENGTH);
+  const from = Math.max(0, centered);
+  const to = from + MAX_EXCERPT_LENGTH;
   const lead = from > 0 ? "…" : "";
   const text = lead + printable(excerpt.slice(from, to)) + (to < excerpt.length ? "…" : "");
   const carets = Math.max(1, Math.min(length, Math.min(to, excerpt.length) - (column - 1)));

@@ -15,7 +15,10 @@ export class Source {
     const starts = this.lineStarts;
     const line = countWhile(starts.length, (index) => (starts[index] ?? 0) <= offset);
     const start = starts[line - 1] ?? 0;
-    const excerpt = this.text.slice(start, starts[line]).replace(/[\r\n]+$/, "");
+    // A whole file may be one line, so the line is not searched for its end.
+    let end = starts[line] ?? this.text.length;
+    while (end > start && "\r\n".includes(this.text.charAt(end - 1))) end--;
+    const excerpt = this.text.slice(start, end);
     return { file: this.path, line, column: offset - start + 1, length, excerpt };
   }
 }

@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { type Document, isMap, isNode, isScalar, parseDocument, type Range } from "yaml";
+import { type Document, isMap, isNode, isScalar, parseAllDocuments, parseDocument, type Range } from "yaml";
 import { InputError, type Place } from "./diagnostic.js";
 import type { Source } from "./source.js";
 import { suggest } from "./suggest.js";
@@ -32,12 +32,21 @@ export class YamlFile {
     refuseOversized(source);
     // YAML lets a lone CR end a line, and the parser does not. Offsets stay as they are.
     const text = source.text.replace(/\r(?!\n)/g, "\n");
-    const document = parseDocument(text, { prettyErrors: false, merge: true, logLevel: "silent" });
-    const [problem] = [...document.errors, ...document.warnings];
-    if (!problem) return document;
-    const [from, to] = problem.pos;
-    const cause = problem.code === "MULTIPLE_DOCS" ? "it holds more than one document" : problem.message;
-    throw this.unreadable(cause, source.placeAt(from, to - from));
+    const options = { prettyErrors: false, merge: true, logLevel: "silent" } as const;
+    const documents = parseAllDocuments(text, options);
+    const [problem] = documents.flatMap(({ errors, warnings }) => [...errors, ...warnings]);
+    if (problem) {
+      const [from, to] = problem.pos;
+      throw this.unreadable(problem.message, source.placeAt(from, to - from));
+    }
+    // A "---" at the end of a file starts an empty document, which loses nothing.
+    const [first, second] = documents.filter(({ contents }) => !isScalar(contents) || contents.value !== null);
+    if (second) {
+      const remedy = 'delete the "---" or "..." line to merge the two, or put each document in a file of its own';
+      const place = source.placeAt(second.range[0], 3);
+      throw new InputError("a second YAML document starts here, but a file can hold only one", remedy, { place });
+    }
+    return first ?? parseDocument("", options);
   }
 
   private readContent(): unknown {
@@ -69,6 +78,10 @@ export class YamlFile {
     const place = this.placeOf(path);
     if (issue.input === undefined) throw new InputError(`"${key}" is missing`, `add "${key}" here`, { place });
     const remedy = issue.message.startsWith("Invalid") ? `expected ${issue.expected}` : issue.message;
+    if (path.length === 0) {
+      const found = issue.input === null ? "is empty" : "holds a single value";
+      throw new InputError(`${this.source.path} ${found}, but keys with values are expected`, remedy, { place });
+    }
     throw new InputError(`${key} cannot be ${describe(issue.input)}`, remedy, { place });
   }
 
@@ -93,6 +106,9 @@ export class YamlFile {
   }
 
   private unreadable(cause: string, place: Place): InputError {
+    if (/\.json$/i.test(this.source.path) || /^\s*\{\s*"/.test(this.source.text)) {
+      return new InputError(`this is not valid JSON: ${cause}`, "check the commas, quotes and brackets", { place });
+    }
     const remedy = /:\u00a0|^ *\u00a0/m.test(this.source.text)
       ? "replace each no-break space (U+00A0), as a web page leaves them, with a plain one"
       : 'check the indentation (spaces, not tabs) and the brackets, and quote text such as "> 2"';
@@ -161,5 +177,5 @@ function findListForMap(schema: Container | undefined, content: unknown, path: Y
 function describe(value: unknown): string {
   if (value === null) return "empty";
   if (typeof value === "object") return Array.isArray(value) ? "this list" : "a map";
-  return typeof value === "string" ? JSON.stringify(value.slice(0, 60)) : String(value);
+  return typeof value === "string" ? `"${value}"` : String(value);
 }

@@ -7,7 +7,7 @@ export const SHORTEST_DURATION_NS = 1000;
 export const LONGEST_DURATION_NS = 100 * 86_400e9;
 export const SHORTEST_PERIOD_NS = 10_000;
 export const MOST_TASKS = 4096;
-export const MOST_JOBS_A_SECOND = 1_000_000;
+export const MAX_JOBS_PER_SECOND = 1_000_000;
 export const MOST_RECORDED_CPUS = 1024;
 export const FASTEST_RECORDED_HZ = 100e9;
 

@@ -6,7 +6,8 @@ import { YamlFile, type YamlPath } from "../common/yaml.js";
 import { onBase } from "./base.js";
 import { type Fault, parseFault } from "./faults.js";
 import { checkCpuExists, fitRecording, parseCpuMap, parseScale, refuseFitOptions } from "./fit.js";
-import { DEFAULT_DURATION_NS, MOST_JOBS_A_SECOND, MOST_TASKS, parseDuration } from "./limits.js";
+import { checkJobRate } from "./job-rate.js";
+import { DEFAULT_DURATION_NS, MOST_TASKS, parseDuration } from "./limits.js";
 import { type Recording, summarise } from "./recording.js";
 import { SCENARIO, SCENARIO_FORMAT } from "./scenario-schema.js";
 import { readTask, type ScenarioTask } from "./scenario-task.js";
@@ -153,16 +154,11 @@ function refuseNewerFormat(content: unknown, origin: Origin): void {
 
 function checkTogether(tasks: readonly ScenarioTask[]): void {
   const names = new Set<string>();
-  let jobsASecond = 0;
-  for (const { name, periodNs, originOf } of tasks) {
+  for (const { name, originOf } of tasks) {
     if (names.has(name)) throw new InputError(`two tasks are named ${name}`, "rename one", originOf("name"));
     if (names.add(name).size > MOST_TASKS) {
       throw new InputError(`there are ${tasks.length} tasks`, `keep at most ${MOST_TASKS}`, originOf("name"));
     }
-    jobsASecond += periodNs === undefined ? 0 : 1e9 / periodNs;
-    if (jobsASecond > MOST_JOBS_A_SECOND) {
-      const cause = `the tasks release more than ${MOST_JOBS_A_SECOND} jobs a second`;
-      throw new InputError(cause, "merge tasks, or lengthen their periods", originOf("period"));
-    }
   }
+  checkJobRate(tasks);
 }

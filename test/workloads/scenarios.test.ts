@@ -80,6 +80,26 @@ describe("a workload file", () => {
   const many = (count: number, period: string) =>
     `tasks:\n${Array.from({ length: count }, (_, index) => `- { name: t${index}, period: ${period}, work: 1cycles }\n`).join("")}`;
 
+  test("may have a document marker above it or below it", () => {
+    for (const text of [`---\n${FULL}...\n`, `${FULL}---\n# the end\n`, `---\n---\n${FULL}`]) {
+      expect(firstJobs(plan(text))).toEqual(firstJobs(plan(FULL)));
+    }
+  });
+
+  test("counts only the tasks that run at the same time against the limit on jobs", () => {
+    const inTurns = (overlapMs: number) =>
+      Array.from({ length: 22 }, (_, index) => {
+        const startMs = index < 10 ? 0 : index < 20 ? 100 - overlapMs : 200;
+        const stopMs = index < 10 ? 100 : index < 20 ? 200 : 300;
+        return `- { name: t${index}, period: 10us, work: 1cycles, start: ${startMs}ms, stop: ${stopMs}ms }\n`;
+      }).join("");
+    expect(plan(`tasks:\n${inTurns(0)}`).tasks).toHaveLength(22);
+    expect(refusal(() => plan(`tasks:\n${inTurns(1)}`))).toMatchObject({
+      message: "at 99 ms the tasks release more than 1000000 jobs a second",
+      place: { line: 12 },
+    });
+  });
+
   test.each([
     [task("period: 0ms; work: 1Mcycles"), 3, /period of 0 s/, /10 µs or more/],
     [task("period: 1ns; work: 1Mcycles"), 3, /period of 1 ns/, /10 µs or more/],
@@ -104,7 +124,11 @@ describe("a workload file", () => {
     ["format: 2\nnovelty: 1\n", 1, /format 2/, /upgrade/],
     ["tasks: [\n", 2, /not valid YAML/, /brackets/],
     ["expect:\n  deadlines:\n    missed: 0\n", 3, /cannot be a map/, /one path on each line/],
-    ["", 1, /cannot be empty/, /YAML with tasks/],
+    ["", 1, /w.yaml is empty/, /YAML with tasks/],
+    ["hello world", 1, /w.yaml holds a single value/, /YAML with tasks/],
+    ["tasks: []\n---\nexpect: { deadlines.total: 5 }\n", 2, /second YAML document/, /delete the "---"/],
+    ["---\ntasks: []\n...\nduration: 1s\n", 4, /second YAML document/, /file of its own/],
+    ['{ "tasks": [] }\n{ "duration": "1s" }\n', 2, /not valid JSON/, /commas/],
     ["[]", 1, /a map belongs here/, /without a dash/],
     ["expect:\n  - deadlines.missed: 0\n", 2, /a map belongs here/, /without a dash/],
     ["trace: t.laod\n", 1, /does not exist/, /did you mean dir\/t.load/],
