@@ -1,6 +1,7 @@
 // `downclock build`: bake, try the result against the whole firmware, and put it in the target's form.
 
 import { isDeepStrictEqual } from "node:util";
+import { checksumOf } from "../common/checksum.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { parseActions } from "../console/console.js";
 import type { BoardOptions } from "../machine/board.js";
@@ -21,7 +22,7 @@ import {
 import { Recorder } from "../toolchain/bake/recorder.js";
 import { onBaselineTier } from "../toolchain/baseline-tier.js";
 import { INSPECT } from "../toolchain/entries.js";
-import { checksumOf, withManifest } from "../toolchain/manifest.js";
+import { withManifest } from "../toolchain/manifest.js";
 import { isPolicyPath, policyNameOf } from "../toolchain/policy-file.js";
 import { loadBoard } from "./boards.js";
 import { type Baking, bakedTable, builtSetup, checkRoom, hardwareOf, tasksIn } from "./built-image.js";

@@ -1,6 +1,7 @@
 // Booting an image that `build` has made.
 
 import type { Board } from "../board/board.js";
+import { checksumOf } from "../common/checksum.js";
 import { blaming, type Diagnostic, InputError } from "../common/diagnostic.js";
 import { missingFile } from "../common/files.js";
 import { CPUOFF, declareCatalog } from "../firmware/catalog.js";
@@ -10,7 +11,7 @@ import { type BootChoice, buildBootTable } from "../machine/boot-table.js";
 import { diskFiles, pathOf } from "../node/files.js";
 import { packageVersion } from "../node/package.js";
 import { entriesOf } from "../toolchain/entries.js";
-import { checksumOf, type Manifest, readImage } from "../toolchain/manifest.js";
+import { type Manifest, readImage } from "../toolchain/manifest.js";
 import { policyNameOf } from "../toolchain/policy-file.js";
 import type { Plan } from "../workloads/workload.js";
 import { named, type SimulationOptions, toSettings } from "./options.js";

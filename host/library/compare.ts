@@ -11,6 +11,7 @@ import { floorsOf, type Liberties, libertiesOf, NO_LIBERTIES } from "../study/fl
 import { type Limits, parseMissed, workOf } from "../study/limits.js";
 import { type Board, insideOf, loadBoard } from "./boards.js";
 import { given, refuseUnknownOptions, type SimulationOptions, type Tunables } from "./options.js";
+import { assertNotOverridden, isOverridden } from "./overridden-settings.js";
 import { imageFor, inImage, namedPolicy } from "./policies.js";
 import { bootSimulation, DEFAULT_WORKLOAD, planOf, type Simulation } from "./simulation.js";
 import { workloadOf } from "./workloads.js";
@@ -149,10 +150,11 @@ async function fieldOf(loaded: Board, { policies = [], set = {} }: CompareOption
     const isOwn = (key: string): boolean =>
       key.startsWith(`${CPUOFF}.`) ||
       [...tunables, ...catalog.common].some((tunable) => key === tunable.name || key === `${name}.${tunable.name}`);
-    const own = Object.entries(set).filter(([key]) => isOwn(key));
+    const own = Object.entries(set).filter(([key]) => isOwn(key) && !isOverridden(set, key, name));
     for (const [key] of own) unused.delete(key);
     field.set(name, { name, upstream, policy, set: Object.fromEntries(own), source: named.name });
   }
+  assertNotOverridden(set, unused, [...field.keys()]);
   for (const key of unused) {
     const remedy = "`downclock policies` lists them; POLICY.NAME sets one policy's alone";
     throw new InputError(`none of these policies has a tunable "${key}"`, remedy, {

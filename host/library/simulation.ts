@@ -20,6 +20,7 @@ import {
   toSettings,
   withFaults,
 } from "./options.js";
+import { assertNotOverridden } from "./overridden-settings.js";
 import { descriptionOf, imageFor, inImage, namedPolicy, type PolicyDescription } from "./policies.js";
 import { workloadOf } from "./workloads.js";
 
@@ -91,6 +92,8 @@ export async function bootSimulation(
     attach: options.attach,
     ...built,
   });
+  const { set = {} } = options;
+  assertNotOverridden(set, Object.keys(set), [machine.policy.name]);
   const simulation = simulationOf(loaded, machine);
   machines.set(simulation, machine);
   return simulation;

@@ -1,5 +1,6 @@
 // What a built image says of itself, in a custom section at its end. This is a stored format.
 
+import { checksumOf } from "../common/checksum.js";
 import { InputError } from "../common/diagnostic.js";
 import type { Catalog } from "../firmware/catalog.js";
 
@@ -25,11 +26,6 @@ export interface Manifest {
   readonly cpuoff: readonly number[];
   /** Without summaries. */
   readonly catalog: Catalog;
-}
-
-/** FNV-1a: it has to notice accidents, and no more. */
-export function checksumOf(bytes: Uint8Array): number {
-  return bytes.reduce((hash, byte) => Math.imul(hash ^ byte, 0x0100_0193), 0x811c_9dc5) >>> 0;
 }
 
 /** The section holds the format in one byte, the manifest as deflated JSON, and a checksum of the file up to there. */

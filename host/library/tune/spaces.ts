@@ -16,6 +16,7 @@ import {
 import { type Format, UPSTREAMS, type Upstream, upstreamName } from "../../study/tune/targets.js";
 import { isPolicyPath } from "../../toolchain/policy-file.js";
 import type { Tunables } from "../options.js";
+import { assertNotOverridden, isOverridden } from "../overridden-settings.js";
 import { machineOf } from "../simulation.js";
 import type { Bench, Recipe } from "./bench.js";
 
@@ -45,7 +46,7 @@ export async function fieldOf(bench: Bench, format: Format, asked: string | unde
       const tunable = key.startsWith(`${CPUOFF}.`)
         ? key
         : tunables.find((one) => key === one.name || key === `${name}.${one.name}`)?.name;
-      return tunable === undefined ? [] : [{ key, entry: [tunable, value] as const }];
+      return tunable === undefined || isOverridden(set, key, name) ? [] : [{ key, entry: [tunable, value] as const }];
     });
     for (const { key } of own) unused.delete(key);
     return Object.fromEntries(own.map(({ entry }) => entry));
@@ -56,6 +57,11 @@ export async function fieldOf(bench: Bench, format: Format, asked: string | unde
     contenders.push(
       await contenderOf(bench, { index: contenders.length, policy, set: await settingsFor(policy), format }),
     );
+  assertNotOverridden(
+    set,
+    unused,
+    contenders.map(({ space }) => space.policy),
+  );
   // The firmware's own words say what is wrong with it.
   for (const key of unused) await bench.boot({ policy: contenders[0]?.policy, set: { [key]: set[key] ?? "" } });
   for (const key of unused)
