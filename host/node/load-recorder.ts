@@ -2,10 +2,11 @@
 
 import { readFileSync } from "node:fs";
 import { InputError } from "../common/diagnostic.js";
-import { FEATURES } from "../workloads/traces/loadrec.js";
+import { FEATURES, UNKNOWN_CLOCKS } from "../workloads/traces/loadrec.js";
+import { BusyTime, type CpuTicks } from "./busy-time.js";
 
-/** Where the machine tells no frequency. Fitting scales it away. */
-export const ASSUMED_MHZ = 1000;
+/** The format needs a frequency for every CPU. The header lists the CPUs for which this one stands in. */
+const PLACEHOLDER_MHZ = 1000;
 
 /** Undefined for a file that is not there, or cannot be read. */
 export type ReadText = (path: string) => string | undefined;
@@ -21,73 +22,92 @@ function readSystemFile(path: string): string | undefined {
 const NO_TICKS = [0, 0, 0, 0, 0];
 
 export class LoadRecorder {
-  /** The first of cpufreq, /proc/cpuinfo and `ASSUMED_MHZ` that the machine has. */
-  readonly clockSource: "cpufreq" | "cpuinfo" | "assumed";
+  /** The first of cpufreq and /proc/cpuinfo that the machine has. */
+  readonly clockSource: "cpufreq" | "cpuinfo" | "none";
   /** The lines that begin the file: its header, and the counts since boot. */
   readonly opening: string;
   readonly cpuCount: number;
-  /** The latest of each CPU that has been seen online. */
-  private readonly ticks: Map<number, number[]>;
+  /** Has an entry for each CPU that was online at the last reading. */
+  private readonly busyTimes = new Map<number, BusyTime>();
   private readonly mhz: number[];
 
   constructor(private readonly read: ReadText = readSystemFile) {
-    this.ticks = this.readTicks();
-    if (this.ticks.size === 0) {
+    const online = [...this.readTicks().keys()];
+    if (online.length === 0) {
       const remedy = "run it on Linux; on FreeBSD, powerd++'s loadrec writes the same format";
       throw new InputError("this machine has no /proc/stat with a line for each CPU", remedy);
     }
     // A CPU that is offline now may come back.
     const lastPresent = Number(/(\d+)\s*$/.exec(read("/sys/devices/system/cpu/present") ?? "")?.[1] ?? 0);
-    this.cpuCount = Math.max(lastPresent, ...this.ticks.keys()) + 1;
+    this.cpuCount = Math.max(lastPresent, ...online) + 1;
 
-    const online = [...this.ticks.keys()];
     const listed = this.readCpuinfo();
     const hasCpufreq = online.some((cpu) => this.cpufreqMhz(cpu));
-    this.clockSource = hasCpufreq ? "cpufreq" : listed.size > 0 ? "cpuinfo" : "assumed";
-    this.mhz = Array.from({ length: this.cpuCount }, (_, cpu) => listed.get(cpu) ?? ASSUMED_MHZ);
+    this.clockSource = hasCpufreq ? "cpufreq" : listed.size > 0 ? "cpuinfo" : "none";
+    this.mhz = Array.from({ length: this.cpuCount }, (_, cpu) => listed.get(cpu) ?? PLACEHOLDER_MHZ);
     this.readClocks();
-    this.opening = [
+    const unknown = [...this.mhz.keys()].filter(
+      (cpu) => this.clockSource === "none" || (online.includes(cpu) && !listed.has(cpu) && !this.cpufreqMhz(cpu)),
+    );
+    const header = [
       `${FEATURES}=1`,
+      ...(unknown.length > 0 ? [`${UNKNOWN_CLOCKS}=${unknown.join(" ")}`] : []),
       `hw.machine=${process.arch}`,
       `hw.ncpu=${this.cpuCount}`,
       ...this.mhz.flatMap((mhz, cpu) => [`dev.cpu.${cpu}.freq=${mhz}`, this.levelsOf(cpu)]),
-      this.formatFrame(0, (cpu) => this.ticks.get(cpu) ?? NO_TICKS),
-    ].join("\n");
+    ];
+    this.opening = [...header, this.firstFrame()].join("\n");
   }
 
-  /** The line for what has happened since the last, `lengthMs` ago. */
+  /** The line for what has happened since the last, `lengthMs` ago. Its ticks are milliseconds. */
   frame(lengthMs: number): string {
-    const now = this.readTicks();
+    const ticks = this.readTicks();
     this.readClocks();
-    const line = this.formatFrame(lengthMs, (cpu) => {
-      const before = this.ticks.get(cpu);
-      // iowait can go down.
-      return (before && now.get(cpu)?.map((count, kind) => Math.max(0, count - (before[kind] ?? 0)))) ?? NO_TICKS;
+    return this.formatFrame(lengthMs, (cpu) => {
+      const now = ticks.get(cpu);
+      const busyTime = this.busyTimes.get(cpu);
+      if (now && busyTime) return busyTime.split(now, lengthMs);
+      // An offline CPU counts no idle time, so it starts afresh when it comes back.
+      if (now) this.busyTimes.set(cpu, new BusyTime(now));
+      else this.busyTimes.delete(cpu);
+      return NO_TICKS;
     });
-    for (const [cpu, counts] of now) this.ticks.set(cpu, counts);
-    return line;
+  }
+
+  /** The counts since boot. They are read last, as the caller starts its clock when the constructor returns. */
+  private firstFrame(): string {
+    const ticks = this.readTicks();
+    if ([...ticks.values()].every(({ sampled, idle }) => idle === 0 && sampled.every((count) => count === 0))) {
+      const remedy = "record on the machine itself: some sandboxes show a /proc/stat that holds only zeros";
+      throw new InputError("this machine's /proc/stat counts no CPU time", remedy);
+    }
+    for (const [cpu, now] of ticks) this.busyTimes.set(cpu, new BusyTime(now));
+    return this.formatFrame(0, (cpu) => {
+      const now = ticks.get(cpu);
+      return now ? [...now.sampled, now.idle + now.steal] : NO_TICKS;
+    });
   }
 
   private formatFrame(lengthMs: number, ticksOf: (cpu: number) => number[]): string {
     return `${[lengthMs, ...this.mhz, ...this.mhz.flatMap((_, cpu) => ticksOf(cpu))].join(" ")}\n`;
   }
 
-  /** Of the online CPUs: user, nice, system, interrupt and idle. A guest's time is already in the first two. */
-  private readTicks(): Map<number, number[]> {
+  /** The counters of the online CPUs. A guest's time is already in user and nice. */
+  private readTicks(): Map<number, CpuTicks> {
     const lines = (this.read("/proc/stat") ?? "").matchAll(/^cpu(\d+) +(.*)/gm);
     return new Map(
       Array.from(lines, ([, cpu, counts = ""]) => {
         const [user = 0, nice = 0, system = 0, idle = 0, iowait = 0, irq = 0, softirq = 0, steal = 0] = counts
           .split(" ")
           .map(Number);
-        return [Number(cpu), [user, nice, system, irq + softirq, idle + iowait + steal]];
+        return [Number(cpu), { sampled: [user, nice, system, irq + softirq], idle: idle + iowait, steal }];
       }),
     );
   }
 
   /** A CPU that tells none just now keeps its last. */
   private readClocks(): void {
-    if (this.clockSource === "assumed") return;
+    if (this.clockSource === "none") return;
     const listed = this.clockSource === "cpuinfo" ? this.readCpuinfo() : undefined;
     for (const [cpu, last] of this.mhz.entries()) {
       this.mhz[cpu] = (listed ? listed.get(cpu) : this.cpufreqMhz(cpu)) || last;
@@ -111,7 +131,7 @@ export class LoadRecorder {
   /** For powerd++'s own tools: MHz/mW, the fastest first, with -1 for a power that is not known. */
   private levelsOf(cpu: number): string {
     const khz = this.readCpufreq(cpu, "scaling_available_frequencies")?.match(/\d+/g) ?? [];
-    const mhz = khz.length > 0 ? khz.map((one) => Math.round(Number(one) / 1000)) : [this.mhz[cpu] ?? ASSUMED_MHZ];
+    const mhz = khz.length > 0 ? khz.map((one) => Math.round(Number(one) / 1000)) : [this.mhz[cpu] ?? PLACEHOLDER_MHZ];
     const levels = mhz.sort((one, other) => other - one).map((one) => `${one}/-1`);
     return `dev.cpu.${cpu}.freq_levels=${levels.join(" ")}`;
   }

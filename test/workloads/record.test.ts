@@ -10,28 +10,81 @@ import { open } from "./support.js";
 
 const CPUS = "/sys/devices/system/cpu";
 
+/** A /proc/stat from each CPU's counters in ms, which Linux rounds down to hundredths of a second. */
+function procStat(...cpus) {
+  const lineOf = ({ user = 0, system = 0, idle = 0, iowait = 0, irq = 0, steal = 0 }, cpu: number) =>
+    `cpu${cpu} ${[user, 0, system, idle, iowait, irq, 0, steal, 0, 0].map((ms) => 100 + Math.floor(ms / 10)).join(" ")}`;
+  return `cpu  9 9 9 9\n${cpus.flatMap((counters, cpu) => (counters ? [lineOf(counters, cpu)] : [])).join("\n")}\n`;
+}
+
+/** Records frames of 25 ms from a machine whose counters at each time are given, and returns each CPU's load. */
+function recordPercent(durationMs: number, countersAt: (ms: number) => object[]): number[] {
+  let nowMs = 0;
+  const recorder = new LoadRecorder((path) => (path === "/proc/stat" ? procStat(...countersAt(nowMs)) : undefined));
+  let text = recorder.opening;
+  for (nowMs = 25; nowMs <= durationMs; nowMs += 25) text += recorder.frame(25);
+  return open(text).summary.cpus.map(({ busyUs }) => busyUs / durationMs / 10);
+}
+
 describe("the recorder", () => {
-  test("writes differences of ticks, each frame's clock, and nothing for a CPU that is offline", () => {
+  test("writes each frame's clock and its milliseconds by kind, and nothing for a CPU that is offline", () => {
     const system = {
-      "/proc/stat": "cpu  9 9 9 9\ncpu0 10 10 10 10 10 10 10 10 5 5\ncpu1 1 1 1 9 9 1 1 1 0 0\n",
+      "/proc/stat": procStat({}, {}),
       [`${CPUS}/present`]: "0-2\n",
       [`${CPUS}/cpu0/cpufreq/scaling_cur_freq`]: "600000\n",
     };
     const recorder = new LoadRecorder((path) => system[path]);
-    system["/proc/stat"] = "cpu0 11 12 13 14 11 11 12 11 6 6\ncpu1 2 1 1 9 8 1 1 1 0 0\n";
+    system["/proc/stat"] = procStat({ user: 10, system: 10, irq: 10, idle: 30, iowait: 20, steal: 10 }, {});
     system[`${CPUS}/cpu0/cpufreq/scaling_cur_freq`] = "1200000\n";
     const frame = recorder.frame(150);
-    expect(frame).toBe("150 1200 1000 1000 1 2 3 3 6 1 0 0 0 0 0 0 0 0 0\n");
+    expect(frame).toBe("150 1200 1000 1000 30 0 30 30 60 150 0 0 0 0 0 0 0 0 0\n");
     const { cpus } = open(recorder.opening + frame).summary;
-    expect(cpus).toMatchObject([{ busyUs: 90_000, meanHz: 1.2e9 }, { busyUs: 150_000 }, { busyUs: 0 }]);
+    expect(cpus[0]).toEqual({ busyUs: 90_000, cycles: 108e6, meanHz: 1.2e9 });
+    expect([cpus[1], cpus[2].busyUs]).toEqual([{ busyUs: 150_000 }, 0]);
   });
 
   test.each([
-    ["processor\t: 0\ncpu MHz\t\t: 2445.4\n\n", "cpuinfo", 2445],
-    ["processor\t: 0\nBogoMIPS\t: 48.00\n\n", "assumed", 1000],
-  ])("falls back without cpufreq (%#)", (cpuinfo, source, mhz) => {
-    const recorder = new LoadRecorder((path) => ({ "/proc/stat": "cpu0 1 1 1 1", "/proc/cpuinfo": cpuinfo })[path]);
-    expect([recorder.clockSource, recorder.frame(25)]).toEqual([source, `25 ${mhz} 0 0 0 0 0\n`]);
+    ["runs between the timer's ticks, which never sample it", 0],
+    ["is sampled too seldom", 0.3],
+    ["is sampled at every tick", 1],
+  ])("counts a 62.5%% load that %s", (_how, sampledShare) => {
+    expect(recordPercent(4000, (ms) => [{ user: ms * sampledShare, idle: ms * 0.375 }])).toEqual([62.5]);
+  });
+
+  test("reads an idle CPU as idle, although its counter moves in steps that do not fit the frames", () => {
+    const [percent] = recordPercent(4000, (ms) => [{ idle: ms + 3 }]);
+    expect(percent).toBeLessThan(0.25);
+  });
+
+  test("is not misled when Linux moves iowait to idle", () => {
+    const countersAt = (ms: number) => [ms < 500 ? { iowait: ms / 2 } : { idle: ms / 2 }];
+    expect(recordPercent(1000, countersAt)).toEqual([50]);
+  });
+
+  test("leaves out stolen time, but time stolen from an idle CPU hides no later work", () => {
+    const idleThenBusy = (ms: number) => ({ idle: Math.min(ms, 2000), steal: Math.min(ms, 2000) / 5 });
+    const [shared, later] = recordPercent(4000, (ms) => [{ steal: ms / 4 }, idleThenBusy(ms)]);
+    expect(shared).toBe(75);
+    expect(later).toBeCloseTo(50, 0);
+  });
+
+  test("does not take the time that a CPU was offline for work", () => {
+    const isOffline = (ms: number) => ms > 200 && ms < 800;
+    const countersAt = (ms: number) => [{ idle: ms }, !isOffline(ms) && { idle: ms > 200 ? ms - 600 : ms }];
+    expect(recordPercent(1000, countersAt)[1]).toBeLessThanOrEqual(1);
+  });
+
+  test.each([
+    ["takes the clock from /proc/cpuinfo", "cpu MHz\t\t: 2445.4", { busyUs: 20_000, cycles: 48.9e6, meanHz: 2445e6 }],
+    ["records no frequency where the machine tells none", "BogoMIPS\t: 48.00", { busyUs: 20_000 }],
+  ])("without cpufreq, %s", (_what, line, cpu) => {
+    const system = { "/proc/stat": procStat({}), "/proc/cpuinfo": `processor\t: 0\n${line}\n\n` };
+    const recorder = new LoadRecorder((path) => system[path]);
+    expect(open(recorder.opening + recorder.frame(20)).summary.cpus).toEqual([cpu]);
+  });
+
+  test("rejects a /proc/stat that counts nothing, which would read as fully busy", () => {
+    expect(refusal(() => new LoadRecorder(() => "cpu0 0 0 0 0 0 0 0 0\n")).message).toMatch(/counts no CPU time/);
   });
 
   test("says that it needs Linux", () => {

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { InputError } from "../../common/diagnostic.js";
 import { formatTime, parseTime, plural } from "../../common/units.js";
 import { given } from "../../library/options.js";
-import { ASSUMED_MHZ, LoadRecorder } from "../../node/load-recorder.js";
+import { LoadRecorder } from "../../node/load-recorder.js";
 import { divertInterrupt } from "../../node/signals.js";
 import { parseDuration } from "../../workloads/limits.js";
 import { examples, type ForceFlag, openOutput, printNotes } from "../shared.js";
@@ -45,8 +45,9 @@ async function record(flags: RecordFlags): Promise<void> {
     isStopped = true;
     wake();
   }, STOP_SIGNALS);
-  if (recorder.clockSource === "assumed") {
-    printNotes([{ severity: "note", message: `this machine tells no frequency, so ${ASSUMED_MHZ} MHz is assumed` }]);
+  if (recorder.clockSource === "none") {
+    const message = "this machine reports no frequency, so a replay takes its CPUs to have run at top speed";
+    printNotes([{ severity: "note", message }]);
   }
   const cpus = plural(recorder.cpuCount, "CPU");
   process.stderr.write(`recording ${cpus} for ${formatTime(durationMs * 1e6)}; Ctrl-C stops early\n`);

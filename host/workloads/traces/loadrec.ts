@@ -7,11 +7,13 @@ import { RecordedCpu, type Recording } from "../recording.js";
 import type { TextFile } from "./text-file.js";
 
 export const FEATURES = "usr.app.powerdxx.loadrec.features";
+/** Lists the CPUs whose frequency `record` could not read. Their frames hold a placeholder. */
+export const UNKNOWN_CLOCKS = "usr.app.downclock.unknown_clocks";
 const TICK_COLUMNS = 5;
 const FASTEST_MHZ = FASTEST_RECORDED_HZ / 1e6;
 
 export function isLoadRecording(text: string): boolean {
-  return /^\s*(?:[\w.]+ *=.*\s+){0,20}?(?:usr\.app\.powerdxx|hw|dev\.cpu)\.[\w.]+ *=/.test(text.slice(0, 4096));
+  return /^[ \t]*(?:usr\.app\.powerdxx\.loadrec\.features|hw\.ncpu|dev\.cpu\.\d+\.freq)[ \t]*=/m.test(text);
 }
 
 export function readLoadRecording(file: TextFile): Recording {
@@ -33,6 +35,7 @@ class LoadReader {
   private columns = 0;
   /** Each CPU's MHz in the older version, whose frames carry none. */
   private fixedMhz: number[] | undefined;
+  private unknownClocks = new Set<number>();
   private durationNs = 0;
 
   constructor(private readonly file: TextFile) {}
@@ -40,7 +43,9 @@ class LoadReader {
   read(): Recording {
     let last: Line = { text: "", offset: 0, excerpt: "", number: 1 };
     this.file.forEachLine((excerpt) => {
-      if (excerpt.trim() === "") return;
+      if (/^\s*(?:#|$)/.test(excerpt)) return;
+      const isTitle = this.header.size === 0 && !/^\s*[\w.]+\s*=/.test(excerpt);
+      if (isTitle) return;
       const offset = this.columns === 0 ? excerpt.indexOf("=") + 1 : 0;
       last = { text: excerpt.slice(offset), offset, excerpt, number: this.file.line };
       if (offset === 0) this.readFrame(last);
@@ -76,6 +81,7 @@ class LoadReader {
       // A hyper-thread that is switched off may have neither ticks nor a clock.
       if (mhz > FASTEST_MHZ || (mhz === 0 && busy > 0)) throw this.badFrequency(line, index, mhz);
       activity.add(this.durationNs, busy === 0 ? 0 : busy / (busy + idle));
+      if (this.unknownClocks.has(index)) continue;
       if (clock.length === 0 || clock.hz.at(clock.length - 1) !== mhz * 1e6) clock.add(this.durationNs, mhz * 1e6);
     }
     this.durationNs += lengthNs;
@@ -96,6 +102,8 @@ class LoadReader {
     }
     this.columns = columns;
     this.cpus = Array.from({ length: count }, () => new RecordedCpu());
+    const unknownClocks = this.header.get(UNKNOWN_CLOCKS);
+    if (unknownClocks) this.unknownClocks = new Set(this.numbersOf(unknownClocks));
     if (!hasFrequencies) this.fixedMhz = this.readFixedFrequencies(line);
   }
 
