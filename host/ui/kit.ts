@@ -1,5 +1,6 @@
 // All that a panel is given. It reads nothing else, from disk or network.
 
+import type { Diagnostic } from "../common/diagnostic.js";
 import type { SimulationOptions } from "../library/options.js";
 import type { BoardOptions } from "../machine/board.js";
 
@@ -8,9 +9,8 @@ export const PACKAGE = "(downclock)";
 
 /** Bytes are in base64. */
 export interface Kit {
+  /** The package's own files. The user's are never packed as they are. */
   readonly files: Readonly<Record<string, string>>;
-  /** Folders by which a source tree is known, though no file in them was read. */
-  readonly folders: readonly string[];
   readonly images: Readonly<Record<string, PackedImage>>;
   readonly board: BoardChoice;
   readonly workload: WorkloadChoice;
@@ -25,12 +25,42 @@ export interface PackedImage {
 }
 
 /** A board, and how it boots. */
-export interface BoardChoice extends BoardOptions, Pick<SimulationOptions, "set" | "bootargs"> {
+export interface BoardChoice
+  extends Omit<BoardOptions, "includeDirs" | "defines">,
+    Pick<SimulationOptions, "set" | "bootargs"> {
   readonly nameOrPath: string;
   /** As it was asked for. */
   readonly policy?: string | undefined;
   /** Where a policy is a file: the image that has it, and the name there of the one to start with. */
   readonly compiled?: { readonly image: string; readonly policy: string | undefined } | undefined;
+  /** Takes the place of the board's files, if the command line named any. */
+  readonly reduced?: ReducedBoard | undefined;
+}
+
+/**
+ * A board and its overlays, merged and reduced to what the panel uses. The names that only a dropped overlay needs are
+ * kept as `hashOf` them: the overlay supplies the text.
+ */
+export interface ReducedBoard {
+  /** Devicetree source. */
+  readonly text: string;
+  /** The overlays of the `BoardChoice` that are merged into `text`. */
+  readonly overlays: readonly string[];
+  /** What was assumed while the files were read. */
+  readonly notes: readonly Diagnostic[];
+  /** The path of each labelled node, by the hash of its label. */
+  readonly labels: Readonly<Record<string, string>>;
+  /** Hashes of the paths of nodes that are left out only because they are disabled. */
+  readonly disabledNodes: readonly number[];
+  /** Hashes of the names of the user's files that the board was read from. */
+  readonly files: readonly number[];
+  /** Whether the board was read with -I or -D. The page does not hold their values. */
+  readonly hadSourceOptions: boolean;
+}
+
+/** 32-bit FNV-1a. */
+export function hashOf(text: string): number {
+  return new TextEncoder().encode(text).reduce((hash, byte) => Math.imul(hash ^ byte, 0x0100_0193), 0x811c_9dc5) >>> 0;
 }
 
 export interface WorkloadChoice extends Pick<SimulationOptions, "duration" | "scale" | "slack" | "cpuMap"> {

@@ -1,51 +1,68 @@
 // The firmware images of a kit.
 
-import { folderOf } from "../common/files.js";
-import type { TraceableImage } from "../firmware/image.js";
+import { nameOf } from "../common/files.js";
 import { prebuiltImage, readBuilt } from "../node/images.js";
-import { importPathOf, isUsersName, realPathOf } from "../toolchain/paths.js";
+import { isUsersName } from "../toolchain/paths.js";
 import type { PolicyImage } from "../toolchain/policy-image.js";
 import type { PackedImage } from "./kit.js";
-import { rootOf } from "./noted-files.js";
+
+const WASM_HEADER_BYTES = 8;
+const CUSTOM_SECTION = 0;
 
 export function packPrebuilt(name: string): PackedImage {
+  const { sourceMap, displayPath } = prebuiltImage(name).traceable();
   return {
     wasm: readBuilt(`${name}.wasm`).toString("base64"),
     traceableWasm: readBuilt(`${name}.debug.wasm`).toString("base64"),
-    ...packSources(prebuiltImage(name).traceable(), (source) => source),
+    ...packSourceMap(sourceMap, (source) => source, displayPath),
   };
 }
 
-/**
- * The compiler names the user's files and functions by their full paths. The folder that they share is blanked, with
- * as many bytes, so that the source map still fits.
- */
-export function packCompiled(image: PolicyImage, workingFolder: string): PackedImage {
-  const { sourceMap, displayPath, module } = image.traceable();
-  const { sources } = JSON.parse(sourceMap) as { sources: string[] };
-  const root = rootOf(sources.filter(isUsersName).map(realPathOf), workingFolder);
-  const prefix = `${folderOf(importPathOf(`${root}/file`)).replace(/^\.\//, "")}/`;
-  const blank = (length: number): string => "/".padStart(length, "_");
-
-  const wasm = Buffer.from(image.compiled.wasm);
-  // Function names are in the one, and an assertion's file is in the other.
-  for (const encoding of ["utf8", "utf16le"] as const) {
-    const bytes = Buffer.from(prefix, encoding);
-    const blanks = blank(encoding === "utf8" ? bytes.length : prefix.length);
-    for (let at = wasm.indexOf(bytes); at >= 0; at = wasm.indexOf(bytes, at)) wasm.write(blanks, at, encoding);
+/** Keeps the code of a user's policy, and the base names and lines of its files. Its identifiers and folders go. */
+export function packCompiled(image: PolicyImage): PackedImage {
+  const { sourceMap, displayPath } = image.traceable();
+  const wasm = withoutCustomSections(Buffer.from(image.compiled.wasm));
+  // An assertion's file name is a string in the data. The blanked one is as long, so that nothing else moves.
+  const blanked = (source: string): string =>
+    isUsersName(source) ? `/${nameOf(source)}`.padStart(source.length, "_") : source;
+  for (const source of sourcesOf(sourceMap).filter(isUsersName)) {
+    const bytes = Buffer.from(source, "utf16le");
+    for (let at = wasm.indexOf(bytes); at >= 0; at = wasm.indexOf(bytes, at))
+      wasm.write(blanked(source), at, "utf16le");
   }
-  const shown = (name: string): string => (name.startsWith(prefix) ? name.slice(prefix.length) : displayPath(name));
-  const rename = (name: string): string => name.replace(prefix, blank(prefix.length));
-  return { wasm: wasm.toString("base64"), ...packSources({ module, sourceMap, displayPath: shown }, rename) };
+  const shown = (source: string): string => (isUsersName(source) ? nameOf(source) : displayPath(source));
+  return { wasm: wasm.toString("base64"), ...packSourceMap(sourceMap, blanked, shown) };
 }
 
-function packSources(
-  { sourceMap, displayPath }: TraceableImage,
+const sourcesOf = (sourceMap: string): string[] => (JSON.parse(sourceMap) as { sources: string[] }).sources;
+
+function packSourceMap(
+  sourceMap: string,
   rename: (source: string) => string,
+  displayPath: (source: string) => string,
 ): Pick<PackedImage, "sourceMap" | "displayPaths"> {
-  const { sourcesContent: _texts, ...map } = JSON.parse(sourceMap) as { sources: string[]; sourcesContent?: unknown };
+  const { version, mappings } = JSON.parse(sourceMap) as { version: number; mappings: string };
+  const sources = sourcesOf(sourceMap);
   return {
-    sourceMap: JSON.stringify({ ...map, sources: map.sources.map(rename) }),
-    displayPaths: Object.fromEntries(map.sources.map((name) => [rename(name), displayPath(name)])),
+    sourceMap: JSON.stringify({ version, sources: sources.map(rename), names: [], mappings }),
+    displayPaths: Object.fromEntries(sources.map((source) => [rename(source), displayPath(source)])),
   };
+}
+
+/** They hold the names of functions, locals and fields. The compiler puts them last, so the code keeps its offsets. */
+function withoutCustomSections(wasm: Buffer): Buffer {
+  const kept = [wasm.subarray(0, WASM_HEADER_BYTES)];
+  for (let start = WASM_HEADER_BYTES; start < wasm.length; ) {
+    // A section is its id, its size in LEB128, and its content.
+    let end = start + 1;
+    let size = 0;
+    for (let shift = 0, byte = 0x80; byte >= 0x80; shift += 7) {
+      byte = wasm.readUInt8(end++);
+      size += (byte & 0x7f) * 2 ** shift;
+    }
+    end += size;
+    if (wasm[start] !== CUSTOM_SECTION) kept.push(wasm.subarray(start, end));
+    start = end;
+  }
+  return Buffer.concat(kept);
 }

@@ -1,19 +1,18 @@
-// Gathers a panel's kit from the disk: the package's files, and of the user's only those that the board and the
-// workload are read from.
+// Gathers a panel's kit: the package's files, and what the simulation uses of the user's board, workload and policy.
 
 import { readdirSync, readFileSync } from "node:fs";
 import { BUILT_IN_BOARDS, SOCS } from "../../boards/index.js";
 import type { Files } from "../common/files.js";
 import { PARSED_BINDINGS } from "../devicetree/bindings/own.js";
 import { imageFor, inImage, namedPolicy } from "../library/policies.js";
-import { BoardLoader } from "../machine/board.js";
 import { withForwardSlashes } from "../node/files.js";
 import { packageRoot } from "../node/package.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
 import type { PolicyImage } from "../toolchain/policy-image.js";
 import { openWorkload } from "../workloads/open.js";
-import { asFile, type BoardChoice, type Kit, PACKAGE, type WorkloadChoice } from "./kit.js";
-import { liesIn, NotedFiles } from "./noted-files.js";
+import { asFile, type Kit, PACKAGE, type WorkloadChoice } from "./kit.js";
+import { NotedFiles } from "./noted-files.js";
+import { type BoardRequest, packBoard } from "./pack-board.js";
 import { packCompiled, packPrebuilt } from "./pack-images.js";
 import { Shelf } from "./worker/shelf.js";
 
@@ -22,39 +21,29 @@ const COMPILED = "compiled";
 const base64 = (bytes: Uint8Array): string => Buffer.from(bytes).toString("base64");
 
 /** Throws an InputError for a board, a workload or a policy that cannot be read. */
-export async function packKit(board: BoardChoice, workload: WorkloadChoice, files: Files): Promise<Kit> {
+export async function packKit(board: BoardRequest, workload: WorkloadChoice, files: Files): Promise<Kit> {
   const own = packageFiles();
-  const disk = new NotedFiles(files, new Shelf(own, []));
-  const { board: description, soc } = new BoardLoader(disk, PACKAGE).open(...spelled(board, withForwardSlashes));
-  const boardFiles = [...disk.files.keys()];
+  const { choice, whole } = packBoard(board, files, new Shelf(own));
+  const disk = new NotedFiles(files, new Shelf(own));
   openWorkload(withForwardSlashes(workload.nameOrPath), disk);
 
   const images = Object.fromEntries(SOCS.map(({ image }) => [image, packPrebuilt(image)]));
-  const policy = board.policy === undefined ? description.policy : namedPolicy(board.policy);
-  const policies = [description.policy ?? [], policy ?? []].flat();
+  const policy = board.policy === undefined ? whole.board.policy : namedPolicy(board.policy);
+  const policies = [whole.board.policy ?? [], policy ?? []].flat();
   const isCompiled = policies.some(({ name }) => isPolicyPath(name));
   if (isCompiled) {
-    const image = (await imageFor(soc.image, policies)) as PolicyImage;
+    const image = (await imageFor(whole.soc.image, policies)) as PolicyImage;
     // Reading them through `files` keeps -o from replacing one.
     for (const input of Object.keys(image.compiled.inputs)) files.read(input);
-    images[COMPILED] = packCompiled(image, files.resolve("."));
+    images[COMPILED] = packCompiled(image);
   }
 
-  // Each has a root of its own, or a trace in /tmp would bring in the whole path of a board in the user's home.
-  const includeDirs = board.includeDirs?.filter((dir) => boardFiles.some((file) => liesIn(file, disk.resolve(dir))));
-  const ofBoard = disk.shortener([...boardFiles, ...(includeDirs ?? [])]);
-  const ofWorkload = disk.shortener([...disk.files.keys()].slice(boardFiles.length));
-  const inKit = (file: string): string => (boardFiles.includes(file) ? ofBoard : ofWorkload)(file);
-  const [path, options] = spelled({ ...board, includeDirs }, ofBoard);
-  const shortPolicy = (file: string): string => `./${disk.shortener([file])(file)}`;
+  const ofWorkload = disk.shortener([...disk.files.keys()]);
   return {
-    files: { ...own, ...Object.fromEntries([...disk.files].map(([file, bytes]) => [inKit(file), base64(bytes)])) },
-    folders: [...disk.folders].map(ofBoard).filter((folder) => !folder.startsWith("..")),
+    files: { ...own, ...Object.fromEntries([...disk.files].map(([file, bytes]) => [ofWorkload(file), base64(bytes)])) },
     images,
     board: {
-      ...options,
-      nameOrPath: BUILT_IN_BOARDS.has(board.nameOrPath) ? board.nameOrPath : asFile(path),
-      policy: board.policy && isPolicyPath(board.policy) ? shortPolicy(board.policy) : board.policy,
+      ...choice,
       compiled: isCompiled ? { image: COMPILED, policy: policy && inImage(policy).name } : undefined,
     },
     workload: {
@@ -62,13 +51,6 @@ export async function packKit(board: BoardChoice, workload: WorkloadChoice, file
       nameOrPath: disk.has(workload.nameOrPath) ? asFile(ofWorkload(workload.nameOrPath)) : workload.nameOrPath,
     },
   };
-}
-
-function spelled(board: BoardChoice, spell: (path: string) => string): [string, BoardChoice] {
-  return [
-    spell(board.nameOrPath),
-    { ...board, overlays: board.overlays?.map(spell), includeDirs: board.includeDirs?.map(spell) },
-  ];
 }
 
 function packageFiles(): Record<string, string> {

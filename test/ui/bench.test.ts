@@ -211,7 +211,7 @@ describe("dropped files", () => {
   });
 });
 
-test("a board in a source tree finds its includes in the kit as on the disk", async () => {
+test("a board in a source tree gets its includes from that tree", async () => {
   const tree = scratchFolder({
     "arch/arm/boot/dts/mine.dts": `#include <dt-bindings/name.h>\n${MCU}\n/ { model = MODEL; };`,
     "include/dt-bindings/name.h": '#define MODEL "from the tree"',
@@ -220,7 +220,7 @@ test("a board in a source tree finds its includes in the kit as on the disk", as
   writeFileSync(`${tree}/scene.yaml`, `trace: ${tree}/load.csv`);
   const board = { nameOrPath: `${tree}/arch/arm/boot/dts/mine.dts` };
   const kit = await packKit(board, { nameOrPath: `${tree}/scene.yaml` }, diskFiles);
-  expect(kit.board.nameOrPath).toBe("arch/arm/boot/dts/mine.dts");
+  expect(kit.board.nameOrPath).toBe("mine.dts");
   expect(look(new Bench(kit)).setup.description).toContain("from the tree");
 });
 
@@ -233,7 +233,7 @@ test("a kit names no folder above its files", async () => {
   const board = { nameOrPath: `${tree}/home/board/mine.dts`, includeDirs: [`${tree}/elsewhere`, `${tree}/home`] };
   const kit = await packKit(board, { nameOrPath: `${tree}/elsewhere/load.csv` }, diskFiles);
   expect(kit).toMatchObject({
-    board: { nameOrPath: "board/mine.dts", includeDirs: ["."] },
+    board: { nameOrPath: "mine.dts" },
     workload: { nameOrPath: "load.csv" },
   });
   expect(look(new Bench(kit)).setup.description).toBe("through -I");

@@ -24,7 +24,7 @@ const FILES = {
   "secret.txt": "in the working folder",
 };
 
-test("the server gives out the panel, with the board's files in it, and nothing else", async () => {
+test("the server gives out the panel, with the board in it, and nothing else", async () => {
   const cwd = scratchFolder(FILES);
   const server = spawn(process.execPath, [CLI, "ui", "board/mine.dts"], { cwd });
   onTestFinished(() => void server.kill());
@@ -33,10 +33,8 @@ test("the server gives out the panel, with the board's files in it, and nothing 
   const { status, body } = await ask(url);
   expect(status).toBe(200);
   const { files, ...rest } = kitOf(body);
-  expect(Object.keys(files).filter((path) => !path.startsWith("(downclock)/"))).toEqual([
-    "board/mine.dts",
-    "board/cpus.dtsi",
-  ]);
+  expect(Object.keys(files).filter((path) => !path.startsWith("(downclock)/"))).toEqual([]);
+  expect(rest.board.reduced.text).toContain("load-threshold");
   expect(JSON.stringify(rest)).not.toContain(cwd);
 
   for (const path of ["/secret.txt", "/board/mine.dts", "/../secret.txt", "/%2e%2e/", "//", `${cwd}/secret.txt`])

@@ -25,8 +25,11 @@ function writeNode(node: Node, indent: string, lines: string[]): void {
   lines.push(`${indent}};`);
 }
 
+/** Finds the nodes that a value refers to. A reference to a node that is not found is written as its phandle. */
+type NodeFinder = Pick<Devicetree, "nodeAt">;
+
 /** Without its semicolon. */
-export function spellProperty(property: Property, tree: Devicetree): string {
+export function spellProperty(property: Property, tree: NodeFinder): string {
   const name = looksLikeDirective(property.name) ? `\\${property.name}` : property.name;
   if (property.bytes.length === 0) return name;
   if (/^(linux,)?phandle$/.test(name)) return `${name} = ${spellCells(property.bytes, 32)}`;
@@ -37,7 +40,7 @@ function looksLikeDirective(name: string): boolean {
   return name.startsWith("#") && DIRECTIVES.has(/^#(\w*)/.exec(name)?.[1] ?? "");
 }
 
-function spellPart({ form, bits, bytes, references }: ValuePart, property: Property, tree: Devicetree): string {
+function spellPart({ form, bits, bytes, references }: ValuePart, property: Property, tree: NodeFinder): string {
   const targets = new Map<number, string>();
   for (const { offset, path } of references) {
     const node = tree.nodeAt(path);

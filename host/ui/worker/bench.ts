@@ -20,6 +20,7 @@ import { Choices, labelOf, replayCommand } from "./choices.js";
 import { boardAfter, joinDrop, sortDrop } from "./drop.js";
 import { carryOver, type EditKind, fileNameOf, filesOf, heatOverlay, thresholdsOverlay } from "./edits.js";
 import { type Loaded, Loading, repeats } from "./loading.js";
+import { withReplacedFiles } from "./reduced-board.js";
 import { tunablesOf } from "./settings.js";
 import { Shelf } from "./shelf.js";
 import { Sitting } from "./sitting.js";
@@ -54,8 +55,8 @@ export class Bench {
   private readonly exchanges: Exchange[] = [];
   private readonly downloads: Download[] = [];
 
-  constructor({ files, folders, images, board, workload }: Kit) {
-    this.shelf = new Shelf(files, folders);
+  constructor({ files, images, board, workload }: Kit) {
+    this.shelf = new Shelf(files);
     this.loading = new Loading(this.shelf, images);
     this.boot({ ...this.loading.board(board), ...this.loading.workload(workload) }, []);
   }
@@ -179,7 +180,8 @@ export class Bench {
     const drop = sortDrop(files);
     const isRead = ({ bytes }: DroppedFile): boolean =>
       loaded.unedited.source.tree.files.some((path) => this.shelf.read(path) === bytes);
-    const board = boardAfter(drop, loaded.board, files.some(isRead));
+    const present = drop.board === undefined ? withReplacedFiles(loaded.board, files) : loaded.board;
+    const board = boardAfter(drop, present, files.some(isRead));
     if (!board && drop.workload === undefined) {
       const names = files.map(({ name }) => name).join(", ");
       throw new InputError(`there is no board or workload in ${names}`, "drop the .dts that includes it; it is kept");

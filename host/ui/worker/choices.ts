@@ -45,8 +45,6 @@ export function replayCommand(
   const assignments = (values: object = {}): string[] => Object.entries(values).map((pair) => pair.join("="));
   const flags = {
     "--overlay": [...(board.overlays ?? []), ...overlays],
-    "-I": board.includeDirs,
-    "-D": assignments(board.defines),
     "--bin": board.bin,
     "--policy": board.policy,
     "--set": assignments(board.set),
@@ -59,5 +57,6 @@ export function replayCommand(
   const words = Object.entries(flags).flatMap(([flag, values]) =>
     [values ?? []].flat().flatMap((value) => [flag, String(value)]),
   );
-  return ["downclock", "run", board.nameOrPath, ...words].map(quoted).join(" ");
+  const command = ["downclock", "run", board.nameOrPath, ...words].map(quoted).join(" ");
+  return board.reduced?.hadSourceOptions ? `${command} # add the -I and -D options that made the page` : command;
 }

@@ -32,6 +32,11 @@ function roleOf({ name, bytes }: DroppedFile): Role {
   return isBoard ? "board" : "workload";
 }
 
+/** Whether a file is an overlay, or one that an overlay can include. */
+export function isOverlaySource(file: DroppedFile): boolean {
+  return /\.(overlay|dtso|dtbo|dtsi|h)$/i.test(file.name);
+}
+
 /** Includes on their own are for the files that are `waiting` for one. */
 export function joinDrop(files: readonly DroppedFile[], waiting: readonly DroppedFile[]): readonly DroppedFile[] {
   if (!files.every((file) => roleOf(file) === "included" || roleOf(file) === "fragment")) return files;

@@ -2,7 +2,7 @@
 
 import { describeBoard } from "../../board/describe.js";
 import type { BoardSource } from "../../board/read/reader.js";
-import type { Files } from "../../common/files.js";
+import { folderOf, nameOf } from "../../common/files.js";
 import { given, named, toFitOptions, toSettings } from "../../library/options.js";
 import { BoardLoader, onSoc } from "../../machine/board.js";
 import type { MachineSetup } from "../../machine/machine.js";
@@ -10,8 +10,11 @@ import { parseDuration } from "../../workloads/limits.js";
 import { openWorkload } from "../../workloads/open.js";
 import type { Workload } from "../../workloads/workload.js";
 import { type BoardChoice, type Kit, PACKAGE, type PackedImage, type WorkloadChoice } from "../kit.js";
+import { isOverlaySource } from "./drop.js";
 import { type Edits, filesOf, type Unedited } from "./edits.js";
 import { unpackImage } from "./images.js";
+import { readReduced } from "./reduced-board.js";
+import type { Shelf } from "./shelf.js";
 
 /** A built-in workload starts again after this, as finding a violation's line means repeating the run from boot. */
 const LIVE_NS = 3600e9;
@@ -30,18 +33,20 @@ export const repeats = ({ workload, content }: Loaded): boolean =>
 
 export class Loading {
   private readonly loader: BoardLoader;
-  private editFiles: Record<string, string> = {};
+  /** The panel's own overlays, and the source of a reduced board. */
+  private madeFiles: Record<string, string> = {};
 
   constructor(
-    private readonly files: Files,
+    private readonly files: Shelf,
     private readonly images: Kit["images"],
   ) {
     const read = (path: string): Uint8Array | undefined =>
-      Object.hasOwn(this.editFiles, path) ? new TextEncoder().encode(this.editFiles[path]) : files.read(path);
-    this.loader = new BoardLoader(
-      { read, list: (path) => files.list(path), resolve: (path) => files.resolve(path) },
-      PACKAGE,
-    );
+      Object.hasOwn(this.madeFiles, path) ? new TextEncoder().encode(this.madeFiles[path]) : files.read(path);
+    const list = (folder: string): string[] | undefined => {
+      const made = Object.keys(this.madeFiles).filter((path) => folderOf(path) === folder);
+      return files.list(folder) ?? (made.length > 0 ? made.map(nameOf) : undefined);
+    };
+    this.loader = new BoardLoader({ read, list, resolve: (path) => files.resolve(path) }, PACKAGE);
   }
 
   board(board: BoardChoice): Pick<Loaded, "board" | "unedited" | "edits"> {
@@ -55,15 +60,21 @@ export class Loading {
   }
 
   source(board: BoardChoice, edits: Edits): BoardSource {
-    const { nameOrPath, overlays = [], includeDirs = [], defines } = board;
-    this.editFiles = filesOf(edits, board);
-    // Dropped files lie in the working folder, however they are included.
-    const isDropped = [nameOrPath, ...overlays].some((path) => /^[^/]*\.[^/]*$/.test(path));
-    return this.loader.read(nameOrPath, {
-      overlays: [...overlays, ...Object.keys(this.editFiles)],
-      includeDirs: isDropped ? [...includeDirs, "."] : includeDirs,
-      defines,
-    });
+    const { nameOrPath, overlays = [], reduced } = board;
+    const editFiles = filesOf(edits, board);
+    const dropped = overlays.filter((path) => !reduced?.overlays.includes(path));
+    const read = (path: string, sources: Record<string, string> = {}): BoardSource => {
+      this.madeFiles = { ...editFiles, ...sources };
+      // Dropped files lie in the working folder, however they are included.
+      const isDropped = [path, ...dropped].some((file) => /^[^/]*\.[^/]*$/.test(file));
+      return this.loader.read(path, {
+        overlays: [...dropped, ...Object.keys(editFiles)],
+        includeDirs: isDropped ? ["."] : [],
+      });
+    };
+    if (!reduced) return read(nameOrPath);
+    const overlaySources = dropped.length > 0 ? this.files.droppedFiles.filter(isOverlaySource) : [];
+    return readReduced(nameOrPath, reduced, overlaySources, (path, text) => read(path, { [path]: text }));
   }
 
   setup(loaded: Loaded): MachineSetup {

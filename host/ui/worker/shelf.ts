@@ -10,11 +10,12 @@ export class Shelf implements Files {
   private readonly held = new Map<string, string | Uint8Array>();
   private readonly dropped = new Map<string, Uint8Array>();
 
-  constructor(
-    files: Readonly<Record<string, string>>,
-    private readonly folders: readonly string[],
-  ) {
+  constructor(files: Readonly<Record<string, string>>) {
     for (const [path, content] of Object.entries(files)) this.held.set(this.resolve(path), content);
+  }
+
+  get droppedFiles(): DroppedFile[] {
+    return [...this.dropped].map(([name, bytes]) => ({ name, bytes }));
   }
 
   /** All of them, or none. One replaces an earlier one of its name; what is returned puts those back. */
@@ -46,8 +47,7 @@ export class Shelf implements Files {
 
   list(path: string): string[] | undefined {
     const prefix = this.resolve(path).replace(/\/?$/, "/");
-    const paths = [...this.held.keys(), ...this.folders.map((folder) => `${this.resolve(folder)}/`)];
-    const inside = paths.filter((one) => one.startsWith(prefix));
+    const inside = [...this.held.keys()].filter((one) => one.startsWith(prefix));
     const names = new Set(inside.flatMap((one) => one.slice(prefix.length).split("/")[0] || []));
     return inside.length > 0 || prefix === "/" ? [...names].sort() : undefined;
   }
@@ -61,7 +61,7 @@ export class Shelf implements Files {
     return `/${names.join("/")}`;
   }
 
-  /** A browser tells no file's folder, so a dropped one answers to any. Nor does a kit keep the top of a full path. */
+  /** A browser tells no file's folder, so a dropped one answers to any. */
   private keyOf(path: string): string {
     const exact = this.resolve(path);
     if (this.held.has(exact) || path.startsWith(PACKAGE)) return exact;

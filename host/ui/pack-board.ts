@@ -1,0 +1,55 @@
+// Turns the board that the command line names into the board of a page.
+
+import { BUILT_IN_BOARDS } from "../../boards/index.js";
+import { describeBoard } from "../board/describe.js";
+import { usedBootargs } from "../board/used-bootargs.js";
+import type { Files } from "../common/files.js";
+import { shareablePath } from "../common/shareable.js";
+import { BoardLoader, type BoardOnSoc, type BoardOptions, onSoc } from "../machine/board.js";
+import { withForwardSlashes } from "../node/files.js";
+import { isPolicyPath } from "../toolchain/policy-file.js";
+import { asFile, type BoardChoice, PACKAGE } from "./kit.js";
+import { type ReducedTree, reduceBoard } from "./reduce/board.js";
+import { Loading } from "./worker/loading.js";
+import type { Shelf } from "./worker/shelf.js";
+
+/** A board as the command line names it. */
+export type BoardRequest = Omit<BoardChoice, "compiled" | "reduced"> & BoardOptions;
+
+/** `own` has the package's files. Returns the board of the page, and the user's whole board. */
+export function packBoard(request: BoardRequest, disk: Files, own: Shelf): { choice: BoardChoice; whole: BoardOnSoc } {
+  const { nameOrPath, includeDirs = [], defines = {}, overlays = [], policy, bootargs, ...rest } = request;
+  const filesFor = (path: string): Files => (path.startsWith(PACKAGE) ? own : disk);
+  const files: Files = {
+    read: (path) => filesFor(path).read(path),
+    list: (path) => filesFor(path).list(path),
+    resolve: (path) => disk.resolve(path),
+  };
+  const source = new BoardLoader(files, PACKAGE).read(withForwardSlashes(nameOrPath), {
+    ...rest,
+    overlays: overlays.map(withForwardSlashes),
+    includeDirs: includeDirs.map(withForwardSlashes),
+    defines,
+  });
+  const whole = onSoc(describeBoard(source, request.bin));
+
+  const isBuiltIn = BUILT_IN_BOARDS.has(nameOrPath);
+  const shown = (path: string): string => asFile(shareablePath(withForwardSlashes(path)));
+  const choice = {
+    ...rest,
+    nameOrPath: isBuiltIn ? nameOrPath : shown(nameOrPath),
+    overlays: overlays.map(shown),
+    policy: policy && isPolicyPath(policy) ? shown(policy) : policy,
+    bootargs: bootargs && usedBootargs(bootargs),
+  };
+  const hadSourceOptions = includeDirs.length > 0 || Object.keys(defines).length > 0;
+  if (isBuiltIn && overlays.length === 0 && !hadSourceOptions) return { choice, whole };
+
+  const choiceWith = (tree: ReducedTree): BoardChoice => ({
+    ...choice,
+    reduced: { ...tree, overlays: choice.overlays, hadSourceOptions },
+  });
+  const loading = new Loading(own, {});
+  const reduced = reduceBoard(source, request.bin, (tree) => loading.source(choiceWith(tree), {}));
+  return { choice: choiceWith(reduced), whole };
+}

@@ -1,0 +1,66 @@
+// What the panel does with a board, in a form that can be compared. A reduced board must behave as the user's does.
+
+import type { Board } from "../../board/board.js";
+import { checkDescription } from "../../board/check/board.js";
+import { describeBoard } from "../../board/describe.js";
+import type { BoardSource } from "../../board/read/reader.js";
+import { usedBootargs } from "../../board/used-bootargs.js";
+import { type Diagnostic, InputError } from "../../common/diagnostic.js";
+import { isShareable } from "../../common/shareable.js";
+import { onSoc } from "../../machine/board.js";
+import { heatOverlay, thresholdsOverlay } from "../worker/edits.js";
+import { withoutFolder } from "./pruned-tree.js";
+
+export interface BoardBehavior {
+  /** The board that boots, its assumptions, the errors that `check` finds, and the overlays that the panel writes. */
+  readonly essentials: string;
+  /** A reduced board may have fewer of these, as some are about parts that it leaves out. */
+  readonly warnings: ReadonlySet<string>;
+}
+
+/** Throws an InputError if the board cannot run. */
+export function behaviorOf(source: BoardSource, bin: string | undefined): BoardBehavior {
+  const { board, soc } = onSoc(describeBoard(source, bin));
+  const unedited = { source, board, bin };
+  const diagnostics: Diagnostic[] = [...board.notes, ...checkDescription(source, bin).all];
+  const isEssential = (diagnostic: Diagnostic): boolean => diagnostic.severity === "error" || isShareable(diagnostic);
+  const essentials = [
+    soc.name,
+    comparable(board),
+    [...new Set(diagnostics.filter(isEssential).map(({ message }) => message))].sort(),
+    textOrRefusal(() => thresholdsOverlay(unedited, board).text),
+    textOrRefusal(() => heatOverlay(unedited)),
+  ];
+  return {
+    essentials: JSON.stringify(essentials, withoutPlaces),
+    warnings: new Set(diagnostics.map(({ message }) => message)),
+  };
+}
+
+export function behavesAlike(original: BoardBehavior, reduced: BoardBehavior): boolean {
+  return (
+    reduced.essentials === original.essentials &&
+    [...reduced.warnings].every((message) => original.warnings.has(message))
+  );
+}
+
+/** `compatible` counts only through the SoC that it selects. */
+function comparable({ notes: _notes, compatible: _compatible, bootargs, policy, ...rest }: Board): object {
+  return { ...rest, bootargs: usedBootargs(bootargs?.name ?? ""), policy: policy && withoutFolder(policy.name) };
+}
+
+function textOrRefusal(write: () => string): string {
+  try {
+    return write();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return error.diagnostic.message;
+  }
+}
+
+function withoutPlaces(_key: string, value: unknown): unknown {
+  if (typeof value === "bigint") return String(value);
+  if (value instanceof Map || value instanceof Set) return [...value];
+  const isPlace = typeof value === "object" && value !== null && "excerpt" in value;
+  return isPlace ? undefined : value;
+}
