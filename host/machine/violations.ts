@@ -1,3 +1,4 @@
+import { shareablePath } from "../common/shareable.js";
 import { explainFault, isFirmwareFault, type MeterEntries } from "../firmware/policy-meter.js";
 import { firstUsersLine, type SourceLine } from "../firmware/source-lines.js";
 import { type Rule, Violation } from "../sim/violation.js";
@@ -36,6 +37,6 @@ export function reportViolation(
 }
 
 function locate(stack: readonly SourceLine[]): Pick<ViolationReport, "source" | "callers"> {
-  const [source, ...callers] = stack.map(({ file, line, column }) => `${file}:${line}:${column}`);
+  const [source, ...callers] = stack.map(({ file, line, column }) => `${shareablePath(file)}:${line}:${column}`);
   return { ...(source === undefined ? {} : { source }), callers };
 }

@@ -1,3 +1,4 @@
+import { shareablePath } from "../../common/shareable.js";
 import { formatJoules } from "../../common/units.js";
 import type { Result } from "../../machine/result.js";
 import type { Candidate, Tuning } from "../../study/tune/tuning.js";
@@ -45,7 +46,7 @@ export function tunePage(
       { blocks: [figures(tuning), answer, ...test] },
       { heading: "Energy against lateness", remark: SCATTER_REMARK, blocks: [scatter(tuning), table(tuning, context)] },
       ...baseline.runs.map((_, workload) => workloadSection(tuning, watched, workload)),
-      { heading: "The file", blocks: [{ kind: "text", isCode: true, lines: [text.trimEnd()] }] },
+      { heading: "The file", blocks: [{ kind: "text", isCode: true, lines: [withShareablePolicy(text).trimEnd()] }] },
       setupSection(provenance, [
         ...baseline.runs.flatMap(workloadRows),
         [baseline.settings.policy, describeSettings(first, watched[0]?.tunables ?? [])],
@@ -53,6 +54,11 @@ export function tunePage(
     ],
     footer: footer(),
   };
+}
+
+/** The overlay needs the whole way to a policy's file, and the page does not. */
+function withShareablePolicy(overlay: string): string {
+  return overlay.replace(/(?<=^\s*policy = ").*(?=";$)/m, shareablePath);
 }
 
 function figures({ baseline, best }: Tuning): Figures {
