@@ -43,16 +43,18 @@ export interface FitFlags {
   readonly scale?: string;
   readonly slack?: string;
   readonly cpuMap?: string;
+  readonly startFreq?: string;
 }
 
 export function withFitFlags(command: Command): Command {
   return command
     .optionsGroup("Fitting a recording:")
-    .option("--scale <X>", "multiply its cycles (default: to fit the board)")
+    .option("--scale <X>", "multiply its cycles (default: 1)")
     .option("--slack <TIME>", "how late a piece of it may finish (default: 20ms)")
-    .option("--cpu-map <LIST>", "the board's CPU for each recorded one, like 0,0,1,1");
+    .option("--cpu-map <LIST>", "the board's CPU for each recorded one, like 0,0,1,1")
+    .option("--start-freq <FREQ>", "the frequency at its start, if it records none there, like 600MHz");
 }
 
-export function fitOptions({ scale, slack, cpuMap }: FitFlags): Pick<SimulationOptions, keyof FitFlags> {
-  return { scale, slack, cpuMap };
+export function fitOptions({ scale, slack, cpuMap, startFreq }: FitFlags): Pick<SimulationOptions, keyof FitFlags> {
+  return { scale, slack, cpuMap, startFreq };
 }

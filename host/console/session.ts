@@ -8,6 +8,8 @@ import { SAVE } from "./save.js";
 export interface Saver {
   /** The workload that the board was booted with, as a file at `path` must name it. Undefined if it had none. */
   baseFor(path: string): string | undefined;
+  /** The options with which that workload was fitted to the board, by their keys in a workload file. */
+  readonly fit?: Readonly<Record<string, string>>;
   /** The command that replays a file at `path`. */
   replayFor(path: string): string;
   write(path: string, text: string, mayReplace: boolean): void;
@@ -67,6 +69,7 @@ export class Session {
       ...(base === undefined
         ? []
         : [`base: { workload: ${JSON.stringify(base)}, duration: ${exactTime(machine.setup.plan.durationNs)} }`]),
+      ...Object.entries(saver.fit ?? {}).map(([key, value]) => `${key}: ${JSON.stringify(value)}`),
       "actions:",
       ...actions.map(({ atNs, text }) => `  - { at: ${exactTime(atNs)}, do: ${JSON.stringify(text)} }`),
     ];

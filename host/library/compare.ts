@@ -18,7 +18,7 @@ import { workloadOf } from "./workloads.js";
 
 /** What `compare` and `tune` share with `run`, and their limits. */
 export interface StudyOptions
-  extends Pick<SimulationOptions, "set" | "bootargs" | "duration" | "scale" | "slack" | "cpuMap"> {
+  extends Pick<SimulationOptions, "set" | "bootargs" | "duration" | "scale" | "slack" | "cpuMap" | "startFreq"> {
   /** A number of jobs, or a share like "0.5%". */
   readonly maxMissed?: number | string | undefined;
   /** Of the worst job, like "2ms". */
@@ -32,6 +32,7 @@ export const STUDY_OPTIONS: Record<keyof StudyOptions, true> = {
   scale: true,
   slack: true,
   cpuMap: true,
+  startFreq: true,
   maxMissed: true,
   maxLateness: true,
 };

@@ -4,7 +4,7 @@ import { suggest } from "../common/suggest.js";
 import { parseTime } from "../common/units.js";
 import type { Observers } from "../machine/observers.js";
 import { LARGEST_SEED, parseFault } from "../workloads/faults.js";
-import { parseCpuMap, parseScale } from "../workloads/fit.js";
+import { parseCpuMap, parseScale, parseStartFreq } from "../workloads/fit.js";
 import type { Expectation, FitOptions, Given, Plan } from "../workloads/workload.js";
 
 /** Values by tunable, as text with a unit or as a number in the tunable's own. `policy.tunable` names another policy's. */
@@ -31,11 +31,16 @@ export interface SimulationOptions extends Observers {
   readonly faults?: readonly string[] | undefined;
   /** Decides when the faults strike. Left out: the workload's, or 1. */
   readonly seed?: number | string | undefined;
-  /** These three fit a recording to the board. */
+  /** These four fit a recording to the board. */
   readonly scale?: number | string | undefined;
   readonly slack?: string | undefined;
   readonly cpuMap?: readonly number[] | string | undefined;
+  /** The frequency at the start of a recording that has none there, like "600MHz", or one for each of its CPUs. */
+  readonly startFreq?: readonly string[] | string | undefined;
 }
+
+/** The options that fit a recording to the board, as the user wrote them. */
+export type FitSettings = Pick<SimulationOptions, "scale" | "slack" | "cpuMap" | "startFreq">;
 
 const KNOWN: Record<keyof SimulationOptions, true> = {
   workload: true,
@@ -51,6 +56,7 @@ const KNOWN: Record<keyof SimulationOptions, true> = {
   scale: true,
   slack: true,
   cpuMap: true,
+  startFreq: true,
   onDecision: true,
   onAccess: true,
 };
@@ -122,10 +128,17 @@ export function toExpectations(expect: SimulationOptions["expect"] = {}): Expect
   );
 }
 
-export function toFitOptions({ scale, slack, cpuMap }: SimulationOptions): FitOptions {
+export function toFitOptions({ scale, slack, cpuMap, startFreq }: FitSettings): FitOptions {
   return {
     scale: given("scale", scale, parseScale),
     slackNs: given("slack", slack, parseTime),
     cpuMap: given("cpu-map", cpuMap, parseCpuMap),
+    startHz: given("start-freq", startFreq, parseStartFreq),
   };
+}
+
+/** The same options under the keys of a workload file. Those that were not given are left out. */
+export function toWorkloadKeys({ scale, slack, cpuMap, startFreq }: FitSettings): Record<string, string> {
+  const entries = Object.entries({ scale, slack, "cpu-map": cpuMap, "start-freq": startFreq });
+  return Object.fromEntries(entries.flatMap(([key, value]) => (value === undefined ? [] : [[key, String(value)]])));
 }

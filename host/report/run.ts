@@ -1,5 +1,5 @@
 import { printable } from "../common/diagnostic.js";
-import { formatHex, formatJoules, formatTime, formatWatts, plural, significant } from "../common/units.js";
+import { formatHex, formatHz, formatJoules, formatTime, formatWatts, plural, significant } from "../common/units.js";
 import { describeInput } from "../machine/decisions.js";
 import type { HeatResult, PowerSource, Result, ViolationReport } from "../machine/result.js";
 import type { TimelineSlice } from "../machine/timeline.js";
@@ -60,7 +60,7 @@ function summaryRows(result: Result): string[][] {
     ...(result.heat ? [["heat", describeHeat(result.heat, durationUs)]] : []),
     ["transitions", transitions > 0 ? `${transitions}, ${formatPercent(changingUs / durationUs)} of the time` : "none"],
     ...sleepRows(result),
-    ...(fit ? [["fit", describeFit(fit)]] : []),
+    ...(fit ? fitRows(fit) : []),
     ...faultRows(result),
     ...(log.total > 0 ? [["firmware", `logged ${plural(log.total, "line")}`], ...logRows] : []),
     ["violations", violations[0] ? `1, which stopped the run ${at(violations[0].timeUs)}` : "none"],
@@ -128,14 +128,28 @@ export function describeSources({ sources: { running, idle } }: Result["energy"]
     : `running power is ${SOURCES[running]}, idle power ${SOURCES[idle]}`;
 }
 
-export function describeFit({ cpuMap, scale, slackUs }: Fit): string {
+function fitRows(fit: Fit): string[][] {
+  return describeFit(fit).map((line, index) => [index === 0 ? "fit" : "", line]);
+}
+
+/** How a recording was laid onto the board, one statement to a line. */
+export function describeFit({ cpuMap, scale, slackUs, startUs, startHz, topSpeedCpus, scaleThatFits }: Fit): string[] {
   const targets = [...new Set(cpuMap)].sort((one, other) => one - other);
   const moves = targets.map((target) => {
     const sources = [...cpuMap.keys()].filter((source) => cpuMap[source] === target);
     return `${formatCpus(sources)} on CPU ${target}`;
   });
   const slack = formatTime(slackUs * 1000);
-  return `recorded ${moves.join(", ")}; cycles × ${significant(scale, 3)}; deadlines are made up: the recorded end + ${slack}`;
+  const lines = [
+    `recorded ${moves.join(", ")}; cycles × ${significant(scale, 3)}; deadlines are made up: the recorded end + ${slack}`,
+  ];
+  if (startUs > 0) lines.push(`the replay starts ${at(startUs)}, once the frequencies are known`);
+  if (startHz)
+    lines.push(`the recording is taken to start at ${[...new Set(startHz)].map((hz) => formatHz(hz)).join(", ")}`);
+  if (topSpeedCpus.length > 0)
+    lines.push(`no frequency was recorded for ${formatCpus(topSpeedCpus)}: top speed is assumed`);
+  if (scaleThatFits !== undefined) lines.push(`the board cannot carry this work; --scale ${scaleThatFits} would fit`);
+  return lines;
 }
 
 /** As in "CPUs 0-3,6". */

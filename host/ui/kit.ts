@@ -63,7 +63,8 @@ export function hashOf(text: string): number {
   return new TextEncoder().encode(text).reduce((hash, byte) => Math.imul(hash ^ byte, 0x0100_0193), 0x811c_9dc5) >>> 0;
 }
 
-export interface WorkloadChoice extends Pick<SimulationOptions, "duration" | "scale" | "slack" | "cpuMap"> {
+export interface WorkloadChoice
+  extends Pick<SimulationOptions, "duration" | "scale" | "slack" | "cpuMap" | "startFreq"> {
   readonly nameOrPath: string;
 }
 

@@ -22,6 +22,12 @@ export class Column {
   set(index: number, value: number): void {
     (this.blocks[index >> BLOCK_BITS] as Block)[index & BLOCK_MASK] = value;
   }
+
+  /** Drops the values before `from`, and those from `to` on. */
+  keepRange(from: number, to: number): void {
+    if (from > 0) for (let index = from; index < to; index++) this.set(index - from, this.at(index));
+    this.length = to - from;
+  }
 }
 
 /** Sorts rows stably by `keys`, in place. Rows that are in order already cost one pass. */

@@ -1,49 +1,23 @@
+// The options that lay a recording or an rt-app file onto a board, and the helpers that both use.
+
 import { type Board, fastestHz } from "../board/board.js";
 import { InputError } from "../common/diagnostic.js";
-import { NUMBER, parseQuantity, plural } from "../common/units.js";
-import type { RecordedCpu, Recording } from "./recording.js";
-import { RecordedJobs, strandsOf } from "./replay.js";
-import type { Fit, FitOptions, Given, TaskPlan } from "./workload.js";
+import { FREQUENCY, NUMBER, parseQuantity, plural } from "../common/units.js";
+import { FASTEST_RECORDED_HZ } from "./limits.js";
+import type { FitOptions, Given } from "./workload.js";
 
 /** A recording has no deadlines, so these are made up. */
 export const DEFAULT_SLACK_NS = 20e6;
 const LARGEST_SCALE = 1e6;
+const MIN_START_HZ = 1000;
 
 /** The work that a CPU does in a second without boost. Work is counted in cycles of the board's fastest core. */
 export function topSpeed(board: Board, cpu: number): number {
   return fastestHz(board, cpu) * workPerCycle(board, cpu);
 }
 
-function workPerCycle(board: Board, cpu: number): number {
+export function workPerCycle(board: Board, cpu: number): number {
   return board.cpus[cpu]?.workPerCycle ?? 1;
-}
-
-/** Lays a recording onto a board. Time is never stretched; cycles are scaled, and are those of the CPU they land on. */
-export function fitRecording(recording: Recording, board: Board, options: FitOptions): { tasks: TaskPlan[]; fit: Fit } {
-  const cpuMap = options.cpuMap
-    ? checkCpuMap(options.cpuMap, recording.cpus.length, board, "the recording")
-    : matchCpus(recording, board);
-  const scale = options.scale?.value ?? scaleToFit(recording, board, cpuMap);
-  const slackNs = options.slackNs?.value ?? DEFAULT_SLACK_NS;
-  const tasks = strandsOf(recording, cpuMap).map((strand) => {
-    const { name, cpu } = strand;
-    const pace = { scale: scale * workPerCycle(board, cpu), assumedHz: fastestHz(board, cpu), slackNs };
-    return { name, cpu, priority: 0, isTimed: false, jobs: new RecordedJobs(recording, strand, pace) };
-  });
-  return { tasks, fit: { cpuMap, scale, slackUs: slackNs / 1000 } };
-}
-
-/** Big cores meet big cores, unless the recording is the board's own. */
-function matchCpus({ cpus }: Recording, board: Board): number[] {
-  const isOwn = (cpu: RecordedCpu, index: number): boolean => {
-    const table = board.domains[board.cpus[index]?.domain ?? 0]?.pstates ?? [];
-    return [...cpu.nsByHz.keys()].every((hz) => table.some((pstate) => pstate.hz === hz));
-  };
-  if (cpus.length === board.cpus.length && cpus.every(isOwn)) return cpus.map((_, index) => index);
-  return spreadByRank(
-    cpus.map((cpu) => cpu.highestHz),
-    board,
-  );
 }
 
 /** The board's CPU for each of another machine's, whose top rates are `speeds`. */
@@ -56,18 +30,8 @@ export function spreadByRank(speeds: number[], board: Board): number[] {
 }
 
 /** Indices, the greatest speed first; ties by number. */
-function rank(speeds: number[]): number[] {
+export function rank(speeds: number[]): number[] {
   return [...speeds.keys()].sort((one, other) => (speeds[other] ?? 0) - (speeds[one] ?? 0) || one - other);
-}
-
-/** The largest factor, up to 1, at which every CPU of the board keeps up at its top speed. */
-function scaleToFit({ cpus }: Recording, board: Board, cpuMap: readonly number[]): number {
-  const factors = board.cpus.map((_, target) => {
-    const sources = cpus.filter((cpu, index) => cpuMap[index] === target && cpu.busyNs > 0);
-    const topHz = fastestHz(board, target);
-    return topHz / sources.reduce((hz, cpu) => hz + (cpu.highestHz || topHz), 0);
-  });
-  return Math.min(1, ...factors);
 }
 
 export function checkCpuMap(
@@ -91,11 +55,39 @@ export function checkCpuExists({ value, origin }: Given<number>, board: Board): 
   throw new InputError(`${board.name} has no CPU ${value}`, remedy, origin);
 }
 
-export function refuseFitOptions(name: string, { scale, slackNs, cpuMap }: FitOptions): void {
-  const given = scale ?? slackNs ?? cpuMap;
+/** Each option of `preferred`, or else that of `fallback`. */
+export function mergeFitOptions(preferred: FitOptions, fallback: FitOptions = {}): FitOptions {
+  return {
+    scale: preferred.scale ?? fallback.scale,
+    slackNs: preferred.slackNs ?? fallback.slackNs,
+    cpuMap: preferred.cpuMap ?? fallback.cpuMap,
+    startHz: preferred.startHz ?? fallback.startHz,
+  };
+}
+
+export function refuseFitOptions(name: string, options: FitOptions): void {
+  refuseStartFreq(name, options);
+  const given = options.scale ?? options.slackNs ?? options.cpuMap;
   if (!given) return;
   const cause = `${name} replays no recording, so scale, slack and cpu-map have nothing to fit`;
   throw new InputError(cause, "leave it out, or name a recording", given.origin);
+}
+
+export function refuseStartFreq(name: string, { startHz }: FitOptions): void {
+  if (!startHz) return;
+  const cause = `${name} replays no recording, and start-freq is the frequency at which a recording was made`;
+  throw new InputError(cause, "leave it out, or name a recording", startHz.origin);
+}
+
+/** One frequency for all recorded CPUs, or one for each. */
+export function parseStartFreq(frequencies: string | number | readonly (string | number)[]): number[] {
+  return String(frequencies)
+    .split(",")
+    .map((text) => {
+      const hz = parseQuantity(text, FREQUENCY);
+      if (hz >= MIN_START_HZ && hz <= FASTEST_RECORDED_HZ) return hz;
+      throw new InputError(`a CPU cannot run at ${text.trim()}`, "use 1kHz to 100GHz, like 600MHz");
+    });
 }
 
 export function parseScale(text: string | number): number {

@@ -7,6 +7,11 @@ import type { WorkloadSummary } from "./workload.js";
 export const NOBODY = 0;
 export const MOST_OWNERS = 0xffff;
 
+export interface Span {
+  readonly fromNs: number;
+  readonly toNs: number;
+}
+
 /** A value over time: each step holds until the next, and the last until the recording ends. */
 abstract class Steps {
   protected readonly timesNs = new Column(Float64Array);
@@ -20,6 +25,11 @@ abstract class Steps {
     return this.timesNs.at(step);
   }
 
+  /** Infinite for a step past the last. */
+  startNsOrNever(step: number): number {
+    return step < this.length ? this.timesNs.at(step) : Number.POSITIVE_INFINITY;
+  }
+
   endNs(step: number): number {
     return step + 1 < this.length ? this.timesNs.at(step + 1) : this.durationNs;
   }
@@ -28,22 +38,19 @@ abstract class Steps {
     return this.endNs(step) - this.startNs(step);
   }
 
-  /** Drops the steps that are not wanted. */
-  keep(isWanted: (step: number) => boolean): void {
-    const columns = [this.timesNs, ...this.values];
-    let kept = 0;
-    for (let step = 0; step < this.length; step++) {
-      if (!isWanted(step)) continue;
-      if (kept < step) for (const column of columns) column.set(kept, column.at(step));
-      kept++;
-    }
-    for (const column of columns) column.length = kept;
+  /** The step that holds at `atNs`, or the first if none has started by then. */
+  stepAt(atNs: number): number {
+    return Math.max(0, countWhile(this.length, (step) => this.startNs(step) <= atNs) - 1);
   }
 
-  /** Puts the steps in order, and counts their times from `firstNs`. */
+  /** Sorts the steps, drops those outside `firstNs` to `lastNs`, and counts their times from `firstNs`. */
   close(firstNs: number, lastNs: number): void {
+    const columns = [this.timesNs, ...this.values];
     sortRows(this.timesNs, ...this.values);
-    for (let step = 0; step < this.length; step++) this.timesNs.set(step, this.timesNs.at(step) - firstNs);
+    const first = Math.max(0, countWhile(this.length, (step) => this.startNs(step) < firstNs) - 1);
+    const end = countWhile(this.length, (step) => this.startNs(step) <= lastNs);
+    for (const column of columns) column.keepRange(first, end);
+    for (let step = 0; step < this.length; step++) this.timesNs.set(step, Math.max(0, this.startNs(step) - firstNs));
     this.durationNs = lastNs - firstNs;
   }
 
@@ -76,7 +83,7 @@ export class Activity extends Steps {
   }
 }
 
-/** A CPU's frequency, if it was recorded. The first also holds before it. */
+/** A CPU's frequency, if it was recorded. A summary also applies the first to the time before it. */
 export class Clock extends Steps {
   readonly hz = new Column(Float64Array);
 
@@ -86,7 +93,7 @@ export class Clock extends Steps {
   }
 
   cyclesBetween(fromNs: number, toNs: number): number {
-    let step = Math.max(0, countWhile(this.length, (index) => this.startNs(index) <= fromNs) - 1);
+    let step = this.stepAt(fromNs);
     let hertzNs = 0;
     for (let atNs = fromNs; atNs < toNs && step < this.length; step++) {
       const untilNs = Math.min(toNs, this.endNs(step));
@@ -117,6 +124,8 @@ export class RecordedCpu {
   nsByHz: ReadonlyMap<number, number> = new Map();
   /** 0 if none was recorded. */
   highestHz = 0;
+  /** The highest frequency that the CPU was allowed, or 0 if the recording does not say. */
+  limitHz = 0;
   busyNs = 0;
 
   constructor({ hasPartShares = true } = {}) {
@@ -155,6 +164,8 @@ export interface Recording {
   readonly cpus: readonly RecordedCpu[];
   /** Each owner's name and pid, like "sshd-1639", if the recording tells tasks apart. */
   readonly owners?: readonly string[];
+  /** The number of CPUs in a header that is known to be wrong. A CPU map may still have that many entries. */
+  readonly headerCpuCount?: number | undefined;
   readonly notes: readonly Diagnostic[];
 }
 

@@ -3,7 +3,7 @@
 import { countWhile } from "../common/search.js";
 import { Column } from "./column.js";
 import { MOST_TASKS } from "./limits.js";
-import { NOBODY, type RecordedCpu, type Recording } from "./recording.js";
+import { type Activity, NOBODY, type RecordedCpu, type Recording, type Span } from "./recording.js";
 import type { Jobs } from "./workload.js";
 
 /** A long frame would otherwise be one burst. */
@@ -29,68 +29,74 @@ export class Strand {
     readonly cpu: number,
   ) {}
 
-  add(source: number, step: number, startNs: number, endNs: number): void {
+  /** Leaves out the pieces that start at `cutNs` or later. */
+  add(source: number, step: number, startNs: number, endNs: number, cutNs: number): void {
     this.sources.push(source);
     this.steps.push(step);
     this.firstPieces.push(this.pieces);
-    this.pieces += piecesOf(endNs - startNs);
+    const pieces = piecesOf(endNs - startNs);
+    this.pieces += endNs <= cutNs ? pieces : Math.ceil((pieces * (cutNs - startNs)) / (endNs - startNs));
     this.endNs = endNs;
   }
 }
 
-const woven = new WeakMap<Recording, { readonly cpuMap: string; readonly strands: readonly Strand[] }>();
+const woven = new WeakMap<Recording, { readonly key: string; readonly strands: readonly Strand[] }>();
 
 /** The latest answer is kept, as a study plans one recording for one board many times. */
-export function strandsOf(recording: Recording, cpuMap: readonly number[]): readonly Strand[] {
+export function strandsOf(recording: Recording, cpuMap: readonly number[], span: Span): readonly Strand[] {
+  const key = String([span.fromNs, span.toNs, ...cpuMap]);
   const kept = woven.get(recording);
-  if (kept?.cpuMap === String(cpuMap)) return kept.strands;
+  if (kept?.key === key) return kept.strands;
 
   const targets = [...new Set(cpuMap)].sort((one, other) => one - other);
   const most = Math.min(MOST_OWN_TASKS_A_CPU, Math.floor(MOST_TASKS / targets.length));
   const strands = targets.flatMap((target) => {
     const sources = [...cpuMap.keys()].filter((source) => cpuMap[source] === target);
-    return weave(recording, sources, target, most);
+    return weave(recording, sources, target, most, span);
   });
   nameApart(strands);
-  woven.set(recording, { cpuMap: String(cpuMap), strands });
+  woven.set(recording, { key, strands });
   return strands;
 }
 
 /** The busiest owners get a strand each. What is left of a recorded CPU's work makes one more. */
-function weave(recording: Recording, sources: readonly number[], target: number, most: number): Strand[] {
+function weave(recording: Recording, sources: readonly number[], target: number, most: number, span: Span): Strand[] {
   const cpus = sources.map((source) => recording.cpus[source] as RecordedCpu);
-  const busiest = ownersByWork(cpus).slice(0, most);
+  const busiest = ownersByWork(cpus, span).slice(0, most);
   const own = new Map(busiest.map((owner) => [owner, new Strand(recording.owners?.[owner] ?? "", target)]));
   const rest = sources.map((source) => new Strand(`cpu${source}`, target));
 
   inOrderOfStart(cpus, (index, step) => {
     const { activity } = cpus[index] as RecordedCpu;
-    if (activity.busyNs(step) === 0) return;
-    const startNs = activity.startNs(step);
+    if (busyNsWithin(activity, step, span) === 0) return;
+    const startNs = Math.max(span.fromNs, activity.startNs(step));
     const owners = own.get(activity.owners.at(step));
     // Where a switch was lost, a task seems to run on two CPUs at once.
     const strand = owners && owners.endNs <= startNs ? owners : (rest[index] as Strand);
-    strand.add(sources[index] as number, step, startNs, activity.endNs(step));
+    strand.add(sources[index] as number, step, startNs, activity.endNs(step), span.toNs);
   });
   return [...own.values(), ...rest].filter(({ pieces }) => pieces > 0);
 }
 
-function ownersByWork(cpus: readonly RecordedCpu[]): number[] {
+function busyNsWithin(activity: Activity, step: number, { fromNs, toNs }: Span): number {
+  const overlapNs = Math.min(toNs, activity.endNs(step)) - Math.max(fromNs, activity.startNs(step));
+  return activity.shares.at(step) * Math.max(0, overlapNs);
+}
+
+function ownersByWork(cpus: readonly RecordedCpu[], span: Span): number[] {
   const busyNs = new Map<number, number>();
   for (const { activity } of cpus) {
     for (let step = 0; step < activity.length; step++) {
       const owner = activity.owners.at(step);
-      if (owner !== NOBODY) busyNs.set(owner, (busyNs.get(owner) ?? 0) + activity.busyNs(step));
+      if (owner !== NOBODY) busyNs.set(owner, (busyNs.get(owner) ?? 0) + busyNsWithin(activity, step, span));
     }
   }
   return [...busyNs].sort(([, one], [, other]) => other - one).map(([owner]) => owner);
 }
 
 function inOrderOfStart(cpus: readonly RecordedCpu[], visit: (index: number, step: number) => void): void {
-  const startOf = ({ activity }: RecordedCpu, step: number): number =>
-    step < activity.length ? activity.startNs(step) : Number.POSITIVE_INFINITY;
   const steps = new Uint32Array(cpus.length);
-  const startsNs = Float64Array.from(cpus, (cpu) => startOf(cpu, 0));
+  const startsNs = Float64Array.from(cpus, ({ activity }) => activity.startNsOrNever(0));
   for (let left = cpus.reduce((count, { activity }) => count + activity.length, 0); left > 0; left--) {
     let first = 0;
     for (let index = 1; index < cpus.length; index++) {
@@ -99,7 +105,7 @@ function inOrderOfStart(cpus: readonly RecordedCpu[], visit: (index: number, ste
     const step = steps[first] as number;
     visit(first, step);
     steps[first] = step + 1;
-    startsNs[first] = startOf(cpus[first] as RecordedCpu, step + 1);
+    startsNs[first] = (cpus[first] as RecordedCpu).activity.startNsOrNever(step + 1);
   }
 }
 
@@ -110,11 +116,19 @@ function nameApart(strands: readonly Strand[]): void {
   for (const strand of strands) if (counts.get(strand.name) !== 1) strand.name += `@cpu${strand.cpu}`;
 }
 
+export interface ReplayedCpu {
+  readonly recorded: RecordedCpu;
+  /** Its frequency before the first that was recorded, or throughout if none was. */
+  readonly startHz: number;
+}
+
 export interface Pace {
+  /** One for each recorded CPU. */
+  readonly sources: readonly ReplayedCpu[];
+  /** The part of the recording that is replayed. The run's time 0 is its start. */
+  readonly span: Span;
   /** Multiplies the cycles. */
   readonly scale: number;
-  /** The clock of a recorded CPU that has none. */
-  readonly assumedHz: number;
   readonly slackNs: number;
 }
 
@@ -125,7 +139,7 @@ export class RecordedJobs implements Jobs {
   // The piece that was last asked for.
   private index = -1;
   private stretch = 0;
-  private source: RecordedCpu;
+  private source: ReplayedCpu;
   private step = 0;
   private startNs = 0;
   private endNs = 0;
@@ -136,30 +150,32 @@ export class RecordedJobs implements Jobs {
     private readonly pace: Pace,
   ) {
     this.count = strand.pieces;
-    this.source = recording.cpus[0] as RecordedCpu;
+    this.source = pace.sources[0] as ReplayedCpu;
   }
 
   releaseNs(index: number): number {
     this.seek(index);
-    return Math.round(this.startNs);
+    return Math.round(this.startNs - this.pace.span.fromNs);
   }
 
   deadlineNs(index: number): number {
     this.seek(index);
-    return Math.round(this.endNs) + this.pace.slackNs;
+    return Math.round(this.endNs - this.pace.span.fromNs) + this.pace.slackNs;
   }
 
   cycles(index: number): number {
     this.seek(index);
-    const { source, startNs, endNs, pace } = this;
-    const elapsed =
-      source.highestHz > 0 ? source.clock.cyclesBetween(startNs, endNs) : ((endNs - startNs) * pace.assumedHz) / 1e9;
-    return elapsed * source.activity.shares.at(this.step) * pace.scale;
+    const { source, startNs, pace } = this;
+    const { clock, activity } = source.recorded;
+    const endNs = Math.max(startNs, Math.min(this.endNs, pace.span.toNs));
+    const knownFromNs = Math.min(endNs, Math.max(startNs, clock.startNsOrNever(0)));
+    const cycles = ((knownFromNs - startNs) * source.startHz) / 1e9 + clock.cyclesBetween(knownFromNs, endNs);
+    return cycles * activity.shares.at(this.step) * pace.scale;
   }
 
   nameOf(index: number): string {
     this.seek(index);
-    const owner = this.source.activity.owners.at(this.step);
+    const owner = this.source.recorded.activity.owners.at(this.step);
     return (owner !== NOBODY && this.recording.owners?.[owner]) || this.strand.name;
   }
 
@@ -171,14 +187,15 @@ export class RecordedJobs implements Jobs {
     if (!this.holds(this.stretch, index) && !this.holds(++this.stretch, index)) {
       this.stretch = countWhile(firstPieces.length, (stretch) => firstPieces.at(stretch) <= index) - 1;
     }
-    this.source = this.recording.cpus[sources.at(this.stretch)] as RecordedCpu;
+    this.source = this.pace.sources[sources.at(this.stretch)] as ReplayedCpu;
     this.step = steps.at(this.stretch);
 
-    const { activity } = this.source;
-    const lengthNs = activity.lengthNs(this.step);
+    const { activity } = this.source.recorded;
+    const fromNs = Math.max(this.pace.span.fromNs, activity.startNs(this.step));
+    const lengthNs = activity.endNs(this.step) - fromNs;
     const piece = index - firstPieces.at(this.stretch);
-    this.startNs = activity.startNs(this.step) + (piece * lengthNs) / piecesOf(lengthNs);
-    this.endNs = activity.startNs(this.step) + ((piece + 1) * lengthNs) / piecesOf(lengthNs);
+    this.startNs = fromNs + (piece * lengthNs) / piecesOf(lengthNs);
+    this.endNs = fromNs + ((piece + 1) * lengthNs) / piecesOf(lengthNs);
   }
 
   private holds(stretch: number, index: number): boolean {

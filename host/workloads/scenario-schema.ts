@@ -63,11 +63,15 @@ export const SCENARIO = v.strictObject(
     duration: described(quantity("10s"), "How long to run. Left out: the trace's length, or 10s."),
     tasks: described(v.nullable(v.array(TASK, "write a list: each task starts with a dash")), "May be empty."),
     trace: described(v.string("write a file's path"), "A recording to replay beside the tasks, relative to this file."),
-    scale: described(quantity("0.5"), "Multiplies the trace's cycles. Left out: so that the board just keeps up."),
+    scale: described(quantity("0.5"), "Multiplies the trace's cycles. Left out: 1."),
     slack: described(quantity("20ms"), "How long after its recorded end a piece of the trace is due. Left out: 20ms."),
     "cpu-map": described(
       v.union([v.string(), v.number(), v.array(v.number())], "write it like [0, 0, 1, 1]"),
       "The board's CPU for each CPU of the trace.",
+    ),
+    "start-freq": described(
+      v.union([v.string(), v.number(), v.array(v.union([v.string(), v.number()]))], "write it like 600MHz"),
+      "The frequency at the start of a trace that records none there: one for all its CPUs, or a list with one for each.",
     ),
     base: described(BASE, "Another workload, whose work and actions this one takes in place of tasks and a trace."),
     actions: described(

@@ -5,10 +5,19 @@ import { formatTime, parseTime } from "../common/units.js";
 import { YamlFile, type YamlPath } from "../common/yaml.js";
 import { onBase } from "./base.js";
 import { type Fault, parseFault } from "./faults.js";
-import { checkCpuExists, fitRecording, parseCpuMap, parseScale, refuseFitOptions } from "./fit.js";
+import {
+  checkCpuExists,
+  mergeFitOptions,
+  parseCpuMap,
+  parseScale,
+  parseStartFreq,
+  refuseFitOptions,
+  refuseStartFreq,
+} from "./fit.js";
 import { checkJobRate } from "./job-rate.js";
 import { DEFAULT_DURATION_NS, MOST_TASKS, parseDuration } from "./limits.js";
 import { type Recording, summarise } from "./recording.js";
+import { planReplay } from "./replay-plan.js";
 import { SCENARIO, SCENARIO_FORMAT } from "./scenario-schema.js";
 import { readTask, type ScenarioTask } from "./scenario-task.js";
 import type { Action, Expectation, FitOptions, Given, Plan, Workload, WorkloadSummary } from "./workload.js";
@@ -58,14 +67,12 @@ export class Scenario implements Workload {
   plan(board: Board, wantedNs = this.parts.durationNs, given: FitOptions): Plan {
     const { recording, threads, fit: own, actions = [], faults = [], seed, expectations = [] } = this.parts;
     if (!recording && !threads) refuseFitOptions(this.name, given);
-    const options = {
-      scale: given.scale ?? own?.scale,
-      slackNs: given.slackNs ?? own?.slackNs,
-      cpuMap: given.cpuMap ?? own?.cpuMap,
-    };
+    const options = mergeFitOptions(given, own);
+    if (threads) refuseStartFreq(this.name, options);
     const scripted = threads?.plan(board, wantedNs, options);
-    const durationNs = scripted?.durationNs ?? wantedNs ?? this.durationNs;
-    const notes = [...(scripted?.notes ?? this.notes)];
+    const replay = recording && planReplay(recording, board, wantedNs, options, this.tasks);
+    const durationNs = scripted?.durationNs ?? replay?.durationNs ?? wantedNs ?? this.durationNs;
+    const notes = [...(scripted?.notes ?? this.notes), ...(replay?.notes ?? [])];
     for (const { name, cpu = 0, jobs, originOf } of this.tasks) {
       checkCpuExists({ value: cpu, origin: originOf("cpu") }, board);
       if (jobs.releaseNs(0) < durationNs) continue;
@@ -77,7 +84,6 @@ export class Scenario implements Workload {
       const message = `the actions from ${formatTime(late.atNs)} on are not within the run's ${formatTime(durationNs)}`;
       notes.push({ severity: "warning", message, ...late.origin });
     }
-    const replay = recording && fitRecording(recording, board, options);
     const tasks = [...this.tasks, ...(replay?.tasks ?? scripted?.tasks ?? [])];
     return { name: this.name, durationNs, tasks, actions, faults, seed, expectations, fit: replay?.fit, notes };
   }
@@ -105,15 +111,17 @@ export function readScenario(
   checkTogether(tasks);
   const trace = read("trace", content.trace, openTrace)?.value;
   const durationNs = read("duration", content.duration, parseDuration)?.value;
+  const fit = {
+    scale: read("scale", content.scale, parseScale),
+    slackNs: read("slack", content.slack, parseTime),
+    cpuMap: read("cpu-map", content["cpu-map"], parseCpuMap),
+    startHz: read("start-freq", content["start-freq"], parseStartFreq),
+  };
   const scenario = new Scenario(name, {
     durationNs,
     tasks,
     ...(trace && "plan" in trace ? { threads: trace } : { recording: trace }),
-    fit: {
-      scale: read("scale", content.scale, parseScale),
-      slackNs: read("slack", content.slack, parseTime),
-      cpuMap: read("cpu-map", content["cpu-map"], parseCpuMap),
-    },
+    fit: content.base ? {} : fit,
     actions: (content.actions ?? [])
       .map((action, index) => ({
         atNs: blaming(at("actions", index, "at"), () => parseTime(action.at)),
@@ -142,6 +150,7 @@ export function readScenario(
   return onBase(scenario, durationNs, {
     workload: blaming(at("base", "workload"), () => openBase(workload)),
     durationNs: duration === undefined ? undefined : blaming(at("base", "duration"), () => parseDuration(duration)),
+    fit,
   });
 }
 

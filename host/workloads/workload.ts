@@ -83,6 +83,8 @@ export interface FitOptions {
   readonly scale?: Given<number> | undefined;
   readonly slackNs?: Given<number> | undefined;
   readonly cpuMap?: Given<readonly number[]> | undefined;
+  /** The frequency at the start of the recording: one for all its CPUs, or one for each. */
+  readonly startHz?: Given<readonly number[]> | undefined;
 }
 
 /** How it was laid. */
@@ -91,6 +93,14 @@ export interface Fit {
   readonly cpuMap: readonly number[];
   readonly scale: number;
   readonly slackUs: number;
+  /** The time in the recording at which the replay starts. */
+  readonly startUs: number;
+  /** The recorded CPUs that have work but no frequency, and so are taken to have run at the board's top speed. */
+  readonly topSpeedCpus: readonly number[];
+  /** Each recorded CPU's frequency at the start, if the user gave it. */
+  readonly startHz?: readonly number[];
+  /** Present if the board cannot carry the work at its top speed: a scale at which it can. */
+  readonly scaleThatFits?: number;
 }
 
 /** A workload made concrete for one board. */

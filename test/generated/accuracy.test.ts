@@ -4,7 +4,7 @@ import { formatCpus } from "../../host/report/run.js";
 import { start } from "../generic/support.js";
 import { expectGenerated, markdownTable } from "../support/docs.js";
 import { inCorpus, needsCorpus } from "../support/environment.js";
-import { boardWith, type Domains, JUNO, recordingAt, replayAsRecorded } from "../workloads/support.js";
+import { boardWith, type Domains, JUNO, recordingAt, replayAsRecorded, wholeRecording } from "../workloads/support.js";
 
 interface Case {
   name: string;
@@ -57,7 +57,7 @@ function compare({ name, file, policy, domains }: Case, index: number) {
   const { cpus, mhz } = domains[index];
   const recording = recordingAt(path);
   const { clock, nsByHz } = recording.cpus[cpus[0]];
-  const machine = start(boardWith(domains), { workload: path, policy });
+  const machine = start(boardWith(domains), { workload: wholeRecording(path), policy });
   machine.run(clock.startNs(0));
   const [before, after] = [machine.result(), machine.finish()].map((result) => result.domains[index]);
   const usAt = ({ residency }, rate: number) => residency.find(({ hz }) => hz === Math.round(rate * 1e6))?.us ?? 0;

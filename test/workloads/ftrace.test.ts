@@ -12,8 +12,8 @@ import { memoryFiles, refusal, scratchFile } from "../support/files.js";
 import { MS } from "../support/machine.js";
 import { JUNO, open, replayAsRecorded } from "./support.js";
 
-const switchTo = (name: string, pid: number) =>
-  `sched_switch: prev_comm=a prev_pid=1 prev_prio=120 prev_state=S ==> next_comm=${name} next_pid=${pid} next_prio=120`;
+const switchTo = (name: string, pid: number, fromPid = 0) =>
+  `sched_switch: prev_comm=a prev_pid=${fromPid} prev_prio=120 prev_state=S ==> next_comm=${name} next_pid=${pid} next_prio=120`;
 const at = (ms: number, cpu: number, event: string) =>
   `  some task-7   [00${cpu}] d..2 ${(100 + ms / 1000).toFixed(6)}: ${event}\n`;
 const clock = (mhz: number, cpu: number) => `cpu_frequency: state=${mhz * 1000} cpu_id=${cpu}`;
@@ -25,10 +25,10 @@ const EVENTS = [
   at(1, 0, clock(1000, 0)),
   at(2, 0, clock(500, 0)),
   at(3, 0, LEAVE),
-  at(4, 0, switchTo("swapper/0", 0)),
+  at(4, 0, switchTo("swapper/0", 0, 20)),
   at(5, 1, switchTo("rs:main Q-é", 30)),
   at(6, 1, "cpu_idle: state=0 cpu_id=1"),
-  at(17, 1, switchTo("swapper/1", 0)),
+  at(17, 1, switchTo("swapper/1", 0, 30)),
   at(18, 1, LEAVE),
   at(19, 0, switchTo("rs:main Q-é", 30)),
   at(21, 0, "sched_wakeup: comm=a pid=1 prio=120 target_cpu=000"),
@@ -43,14 +43,17 @@ const SUMMARY = {
 
 const VIEWER = `<!DOCTYPE html>\n<script>\nopen('<script class="trace-data" type="application/text">');\n${at(900, 0, LEAVE)}</script>\n`;
 const block = (text: string) => `  <script class="trace-data" type="application/text">\n${text}  </script>\n`;
-const messagesOf = (text: string) => open(text).notes.map(({ message, place }) => [message, place.line]);
+const messagesOf = (text: string) => open(text).notes.map(({ message, place }) => [message, place?.line]);
 
 describe("reading", () => {
   test("switches make a CPU busy, cpu_idle does until its first switch, and the first clock holds before it", () => {
     expect(open(TRACE).summary).toEqual(SUMMARY);
   });
 
-  const short = TRACE.replace(/prev_comm.*next_comm=(.*) next_pid=(\d+).*/g, "   a:1 [120] S ==> $1:$2 [120]");
+  const short = TRACE.replace(
+    /prev_comm.*prev_pid=(\d+).*next_comm=(.*) next_pid=(\d+).*/g,
+    "   a:$1 [120] S ==> $2:$3 [120]",
+  );
   const halves = [TRACE.slice(0, 300), TRACE.slice(300)];
   const padded = TRACE.replaceAll("\n", `\r\n#${"é".repeat(9001)}\r\n`);
   test.each([
@@ -105,27 +108,13 @@ describe("reading", () => {
     );
   });
 
-  test("each kind that is left out is named once, with its count and its first line", () => {
-    const more = `${at(21, 0, "sched_wakeup: comm=b")}CPU:2 [LOST 95 EVENTS]\nCPU:1 [EVENTS DROPPED]\nhello\n${at(21, 0, "do_timer <-tick")}${at(21, 0, "sched_switch: prev_co")}`;
-    expect(messagesOf(TRACE.replace("11/11", "11/90") + more)).toEqual([
-      ["sched_wakeup events carry no load, and are left out (2 lines, the first here)", 14],
-      [expect.stringMatching(/overflowed/), 3],
-      [expect.stringMatching(/lost events.*2 lines/), 16],
-      [expect.stringMatching(/not an event.*1 line/), 18],
-      [expect.stringMatching(/function calls/), 19],
-      [expect.stringMatching(/cut short/), 20],
+  test("lines that are left out are reported once for each kind, with the count and the first line", () => {
+    const more = `hello\n${at(21, 0, "do_timer <-tick")}world\n${at(21, 0, "sched_switch: prev_co")}`;
+    expect(messagesOf(TRACE + more)).toEqual([
+      ["2 events carry no load and are left out: sched_wakeup, function", undefined],
+      ["text that is not an event is left out (2 lines, the first here)", 15],
+      [expect.stringMatching(/without a next task.*1 line/), 18],
     ]);
-  });
-
-  test("a leap in time, and a clock of 0, are warned of", () => {
-    expect(messagesOf(EVENTS[0] + at(1, 0, clock(0, 0)) + at(-90_000, 0, LEAVE))).toEqual([
-      [expect.stringMatching(/frequency of 0/), 2],
-      [expect.stringMatching(/leaps/), 3],
-    ]);
-  });
-
-  test("a trace that tells no load is idle, with a warning", () => {
-    expect(messagesOf(at(0, 0, clock(1, 0)) + at(1, 0, clock(1, 0)))).toEqual([[expect.stringMatching(/neither/), 1]]);
   });
 
   const corrupt = gzipSync(TRACE);
@@ -186,7 +175,9 @@ describe("reading", () => {
 });
 
 describe("replaying", () => {
-  const planOn = (cpus: number, text = TRACE) => open(text).plan(boardOf([{ cpus, mhz: [1000, 500] }]), undefined, {});
+  const startHz = { value: [1e9], origin: {} };
+  const planOn = (cpus: number, text = TRACE) =>
+    open(text).plan(boardOf([{ cpus, mhz: [1000, 500] }]), undefined, { startHz });
   const jobsOf = ({ jobs }) =>
     Array.from({ length: jobs.count }, (_, index) => [
       jobs.releaseNs(index) / MS,
@@ -194,17 +185,17 @@ describe("replaying", () => {
       jobs.cycles(index),
     ]);
 
-  test("each recorded task is a task, and a CPU without a clock runs at the top speed", () => {
+  test("each recorded task is a task, whose jobs have the recorded cycles", () => {
     const { tasks, fit } = planOn(1);
-    expect(fit).toMatchObject({ cpuMap: [0, 0, 0], scale: 0.5 });
+    expect(fit).toMatchObject({ cpuMap: [0, 0, 0], scale: 1 });
     expect(Object.fromEntries(tasks.map((task) => [task.name, jobsOf(task)]))).toEqual({
-      "kworker/0:1-20": [[0, 24, 1.5e6]],
-      cpu1: [[3, 25, 1e6]],
+      "kworker/0:1-20": [[0, 24, 3e6]],
+      cpu1: [[3, 25, 2e6]],
       "rs:main Q-é-30": [
-        [5, 29, 2e6],
-        [9, 33, 2e6],
-        [13, 37, 2e6],
-        [19, 41, 0.5e6],
+        [5, 29, 4e6],
+        [9, 33, 4e6],
+        [13, 37, 4e6],
+        [19, 41, 1e6],
       ],
     });
   });
@@ -215,7 +206,7 @@ describe("replaying", () => {
   });
 
   test("a task's jobs stay in order where a lost switch has it on two CPUs at once", () => {
-    const { tasks } = planOn(1, TRACE + at(6, 2, switchTo("rs:main Q-é", 30)));
+    const { tasks } = planOn(1, TRACE + at(6, 2, switchTo("rs:main Q-é", 30)) + at(9, 2, switchTo("i", 0, 30)));
     for (const releases of tasks.map((task) => jobsOf(task).map(([ms]) => ms))) {
       expect(releases).toEqual(releases.toSorted((one, other) => one - other));
     }
@@ -223,7 +214,7 @@ describe("replaying", () => {
   });
 
   test("beyond the 128 busiest, tasks are merged, and their jobs keep their names", () => {
-    const lines = Array.from({ length: 131 }, (_, index) => at(index ** 2 / 1000, 0, switchTo("t", index + 1)));
+    const lines = Array.from({ length: 131 }, (_, index) => at(index ** 2 / 1000, 0, switchTo("t", index + 1, index)));
     const { tasks } = planOn(1, lines.join(""));
     const { name, jobs } = tasks.at(-1);
     expect([tasks.length, name, jobs.count, jobs.nameOf(1), jobs.nameOf(0)]).toEqual([129, "cpu0", 2, "t-2", "t-1"]);
@@ -238,7 +229,7 @@ describe("replaying", () => {
     const lines = Array.from({ length: 100 }, (_, round) => [
       at(10 * round, 0, clock([850, 450, 700][round % 3], 0)),
       at(10 * round + 1, 0, switchTo("work", 5)),
-      at(10 * round + 2 + (round % 7), 0, switchTo("swapper/0", 0)),
+      at(10 * round + 2 + (round % 7), 0, switchTo("swapper/0", 0, 5)),
     ]);
     const path = scratchFile("own.txt", lines.flat().join(""));
     expectOwnBusyTime(replayAsRecorded(path, [{ cpus: [0], mhz: [850, 700, 450] }]));
@@ -259,13 +250,21 @@ test.for([
   "idle-unsorted",
   "juno-rtapp-switch-wakeup",
   "juno-schedutil-idle-freq",
-  "juno-thermal",
-])("the real trace %s is described as expected.json has it, and performance keeps up", async (name, context) => {
+])("the real trace %s is described as the corpus has it, and performance keeps up", async (name, context) => {
   needsCorpus(context);
   const workload = inCorpus(`traces/ftrace/${name}.txt`);
-  const expected = JSON.parse(readFileSync(inCorpus("traces/expected.json"), "utf8"))[`ftrace/${name}.txt`];
+  const figuresIn = (file: string) =>
+    JSON.parse(readFileSync(inCorpus(`traces/${file}`), "utf8"))[`ftrace/${name}.txt`];
+  const expected = figuresIn("corrections.json") ?? figuresIn("expected.json");
   const { kind, durationUs, cpus } = describeWorkload(workload);
   expect({ kind, durationUs, cpus }).toEqual(expected);
   const result = (await createSimulation("generic", { workload, policy: "performance" })).run();
-  expect(result).toMatchObject({ durationUs, violations: [], deadlines: { missed: 0 } });
+  expect(result).toMatchObject({ violations: [], deadlines: { missed: 0 } });
+  expect(result.fit.startUs + result.durationUs).toBe(durationUs);
+});
+
+test("the real trace of thermal events alone is rejected", (context) => {
+  needsCorpus(context);
+  const { message } = refusal(() => describeWorkload(inCorpus("traces/ftrace/juno-thermal.txt")));
+  expect(message).toMatch(/the load cannot be known/);
 });

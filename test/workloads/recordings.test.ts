@@ -106,18 +106,20 @@ describe("fitting", () => {
       jobs.deadlineNs(index) / MS,
       jobs.cycles(index),
     ]);
-    expect(fit).toEqual({ cpuMap: [0, 0], scale: 0.25, slackUs: 20_000 });
+    expect(fit).toEqual({
+      cpuMap: [0, 0],
+      scale: 1,
+      slackUs: 20_000,
+      startUs: 0,
+      topSpeedCpus: [],
+      scaleThatFits: 0.81,
+    });
     expect([tasks[0].jobs.count, jobs.count]).toEqual([4, 3]);
     expect(pieces).toEqual([
-      [20, 44, 0.9e6],
-      [24, 48, 0.9e6],
-      [28, 52, 0.9e6],
+      [20, 44, 3.6e6],
+      [24, 48, 3.6e6],
+      [28, 52, 3.6e6],
     ]);
-  });
-
-  test("a CPU that did nothing does not lower the scale, and the scale is never above 1", () => {
-    expect(open(OLDER.replace("3 0 0 0 1", "0 0 0 0 4")).plan(board, undefined, {}).fit.scale).toBe(0.5);
-    expect(open(OLDER.replace("freq=1200", "freq=100")).plan(board, undefined, {}).fit.scale).toBe(1);
   });
 
   test("big cores meet big cores, unless the recording is the board's own", () => {
@@ -127,7 +129,7 @@ describe("fitting", () => {
     });
     const bigLittle = {
       ...board,
-      cpus: [{ domain: 0 }, { domain: 1 }],
+      cpus: [0, 1].map((domain) => ({ domain, idleStates: [] })),
       domains: [domainOf(0, 1200), domainOf(1, 2000, 600)],
     };
     const mapOf = (secondMhz: number) =>
@@ -140,49 +142,47 @@ describe("fitting", () => {
 
   test("scale, slack and the CPU map can be given, and the map is checked", () => {
     const plan = (options) => open(OLDER).plan(board, undefined, options);
-    expect(plan({ scale: given(1), slackNs: given(MS) }).fit).toMatchObject({ scale: 1, slackUs: 1000 });
+    expect(plan({ scale: given(0.5), slackNs: given(MS) }).fit).toMatchObject({ scale: 0.5, slackUs: 1000 });
     expect(refusal(() => plan({ cpuMap: given([0]) })).message).toMatch(/names 1 CPU, but the recording has 2/);
     expect(refusal(() => plan({ cpuMap: given([0, 1]) })).message).toMatch(/has no CPU 1/);
   });
 });
 
-describe.each([
-  ["5s", 0.083, 5.6],
-  ["freq_tracking", 0.065, 20],
-  ["hwpstate", 0.015, 1.7],
-  ["rampdown-nice", 0.3, 50],
-  ["rampup-nice", 0.3, 50],
-  ["rampup-user", 0.3, 50],
-])("the real recording %s.load", (name, scale, meanLoad) => {
-  const path = inCorpus(`traces/powerdxx/${name}.load`);
+describe.each(["5s", "freq_tracking", "hwpstate", "rampdown-nice", "rampup-nice", "rampup-user"])(
+  "the real recording %s.load",
+  (name) => {
+    const path = inCorpus(`traces/powerdxx/${name}.load`);
 
-  test("is described as expected.json has it", (context) => {
-    needsCorpus(context);
-    const expected = JSON.parse(readFileSync(inCorpus("traces/expected.json"), "utf8"))[`powerdxx/${name}.load`];
-    const { cpus, ...rest } = downclock(["workloads", path, "--json"]).json();
-    expect(rest).toEqual({ format: 1, kind: expected.kind, durationUs: expected.durationUs });
-    expect(cpus).toHaveLength(expected.cpus.length);
-    for (const [index, cpu] of cpus.entries()) {
-      for (const key of ["busyUs", "cycles", "meanHz"])
-        expect(Math.abs(cpu[key] - expected.cpus[index][key])).toBeLessThanOrEqual(1);
-    }
-  });
+    test("is described as expected.json has it", (context) => {
+      needsCorpus(context);
+      const expected = JSON.parse(readFileSync(inCorpus("traces/expected.json"), "utf8"))[`powerdxx/${name}.load`];
+      const { cpus, ...rest } = downclock(["workloads", path, "--json"]).json();
+      expect(rest).toEqual({ format: 1, kind: expected.kind, durationUs: expected.durationUs });
+      expect(cpus).toHaveLength(expected.cpus.length);
+      for (const [index, cpu] of cpus.entries()) {
+        for (const key of ["busyUs", "cycles", "meanHz"])
+          expect(Math.abs(cpu[key] - expected.cpus[index][key])).toBeLessThanOrEqual(1);
+      }
+    });
 
-  test("runs with no violation, adds up, and gives the same bytes twice", (context) => {
-    needsCorpus(context);
-    const [first, second] = [1, 2].map(() => downclock(["run", "beagleboard", "--workload", path, "--json"]));
-    const { violations, domains, durationUs, fit } = first.json();
-    expect([first.status, violations, first.stdout]).toEqual([0, [], second.stdout]);
-    expect(domains[0].residency.reduce((sum, { us }) => sum + us, 0)).toBe(durationUs);
-    expect(fit.scale).toBeCloseTo(scale, 3);
-  });
+    test("runs with no violation, adds up, and gives the same bytes twice", (context) => {
+      needsCorpus(context);
+      const [first, second] = [1, 2].map(() => downclock(["run", "beagleboard", "--workload", path, "--json"]));
+      const { violations, domains, durationUs, fit } = first.json();
+      expect([first.status, violations, first.stdout]).toEqual([0, [], second.stdout]);
+      expect(domains[0].residency.reduce((sum, { us }) => sum + us, 0)).toBe(durationUs);
+      expect(fit.scale).toBe(1);
+    });
 
-  test("is fitted so that performance keeps up", async (context) => {
-    needsCorpus(context);
-    const { cpus, deadlines, durationUs } = (
-      await createSimulation("beagleboard", { workload: path, policy: "performance" })
-    ).run();
-    expect(deadlines.missed).toBe(0);
-    expect((100 * cpus[0].busyUs) / durationUs / meanLoad).toBeCloseTo(1, 1);
-  });
-});
+    test("either fits, or names a scale that does and is not far too small", async (context) => {
+      needsCorpus(context);
+      const run = async (scale?: number) =>
+        (await createSimulation("beagleboard", { workload: path, policy: "performance", scale })).run();
+      const { fit, deadlines } = await run();
+      expect(deadlines.missed > 0).toBe(fit.scaleThatFits !== undefined);
+      if (fit.scaleThatFits === undefined) return;
+      expect((await run(fit.scaleThatFits)).deadlines.missed).toBe(0);
+      expect((await run(1.3 * fit.scaleThatFits)).deadlines.missed).toBeGreaterThan(0);
+    });
+  },
+);

@@ -38,6 +38,12 @@ export function boardWith(domains: Domains) {
   };
 }
 
+/** A workload that replays all of a recording, with each CPU starting at its first recorded frequency. */
+export function wholeRecording(path: string) {
+  const frequencies = recordingAt(path).cpus.map(({ clock }) => `${clock.hz.at(0)}Hz`);
+  return `trace: ${JSON.stringify(path)}\nstart-freq: [${frequencies}]\n`;
+}
+
 /** Replays a trace on its own board, whose domains are told the recorded frequencies at the recorded times. */
 export function replayAsRecorded(path: string, domains: Domains) {
   const { cpus } = recordingAt(path);
@@ -49,7 +55,7 @@ export function replayAsRecorded(path: string, domains: Domains) {
       khz: clock.hz.at(step) / 1000,
     }));
   });
-  const machine = start(boardWith(domains), { workload: path, policy: "userspace" });
+  const machine = start(boardWith(domains), { workload: wholeRecording(path), policy: "userspace" });
   const { policy, index } = machine.policy.tunables.find(({ name }) => name === "frequency");
   for (const { atNs, domain, khz } of changes.sort((one, other) => one.atNs - other.atNs)) {
     machine.run(Math.max(0, atNs - machine.result().durationUs * 1000));

@@ -8,12 +8,12 @@ import { createSimulation, loadBoard } from "../../index.js";
 import { machineOf } from "../../library/simulation.js";
 import type { Machine } from "../../machine/machine.js";
 import { formatViolation } from "../../report/run.js";
-import { type BootFlags, bootOptions, withBootFlags } from "../boot-flags.js";
+import { type BootFlags, bootOptions, type FitFlags, fitOptions, withBootFlags, withFitFlags } from "../boot-flags.js";
 import { saverFor } from "../saver.js";
 import * as shared from "../shared.js";
 import { Terminal } from "../terminal.js";
 
-interface ShellFlags extends BootFlags {
+interface ShellFlags extends BootFlags, FitFlags {
   readonly command?: string[];
 }
 
@@ -22,7 +22,7 @@ export function addShellCommand(program: Command, outcome: shared.Outcome): void
     .command("shell")
     .description("a console on a paused board; type help there")
     .option("-c, --command <COMMAND>", "perform it, in place of reading stdin (repeatable)", shared.collect);
-  withBootFlags(command, "idle, for 100 days")
+  withFitFlags(withBootFlags(command, "idle, for 100 days"))
     .addHelpText(
       "after",
       shared.examples(
@@ -35,6 +35,7 @@ export function addShellCommand(program: Command, outcome: shared.Outcome): void
       const forEver = flags.workload === undefined ? { workload: "idle", duration: flags.duration ?? "100d" } : {};
       const simulation = await createSimulation(loadBoard(board, shared.boardOptions(flags)), {
         ...bootOptions(flags),
+        ...fitOptions(flags),
         ...forEver,
       });
       shared.printNotes(simulation.notes);

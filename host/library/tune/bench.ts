@@ -17,7 +17,7 @@ export interface BenchSetup {
   readonly board: string;
   readonly boardOptions: BoardOptions;
   readonly workloads: readonly (string | object)[];
-  readonly options: Pick<SimulationOptions, "bootargs" | "duration" | "scale" | "slack" | "cpuMap">;
+  readonly options: Pick<SimulationOptions, "bootargs" | "duration" | "scale" | "slack" | "cpuMap" | "startFreq">;
 }
 
 /** One way to set the board up. */

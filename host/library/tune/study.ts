@@ -65,7 +65,8 @@ export class Study {
     options: TuneOptions,
     onInputsRead?: (bench: Bench) => Promise<void>,
   ): Promise<Study> {
-    const { overlays, includeDirs, defines, bin, bootargs, duration, scale, slack, cpuMap, policy, set = {} } = options;
+    const { overlays, includeDirs, defines, bin, bootargs, duration, policy, set = {} } = options;
+    const { scale, slack, cpuMap, startFreq } = options;
     const format = given("format", options.format, parseFormat)?.value ?? "downclock";
     const limits = limitsOf(options);
     const seed = wholeNumber("seed", options.seed, 0, 2 ** 32 - 1) ?? 1;
@@ -82,7 +83,7 @@ export class Study {
         tree: options.tree,
       },
       workloads: workloads.map((workload) => (workload instanceof URL ? pathOf(workload) : workload)),
-      options: { bootargs, duration, scale, slack, cpuMap },
+      options: { bootargs, duration, scale, slack, cpuMap, startFreq },
     });
     const field = await fieldOf(bench, format, policy instanceof URL ? pathOf(policy) : policy, set);
     await onInputsRead?.(bench);

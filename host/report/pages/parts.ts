@@ -57,7 +57,7 @@ export function describeSettings(run: Result, tunables: readonly Tunable[]): str
 }
 
 export function workloadRows({ workload, fit }: Result): string[][] {
-  return [["workload", workload], ...(fit ? [["fit", describeFit(fit)]] : [])];
+  return [["workload", workload], ...(fit ? [["fit", describeFit(fit).join("; ")]] : [])];
 }
 
 export const SCATTER_REMARK = "Lower left is better. Lateness is on a logarithmic scale.";

@@ -39,7 +39,7 @@ export class Choices<One extends Choice> {
 export function replayCommand(
   board: BoardChoice,
   overlays: readonly string[],
-  { scale, slack, cpuMap }: WorkloadChoice,
+  { scale, slack, cpuMap, startFreq }: WorkloadChoice,
   path: string,
 ): string {
   const assignments = (values: object = {}): string[] => Object.entries(values).map((pair) => pair.join("="));
@@ -52,6 +52,7 @@ export function replayCommand(
     "--scale": scale,
     "--slack": slack,
     "--cpu-map": cpuMap?.toString(),
+    "--start-freq": startFreq?.toString(),
     "--workload": path,
   };
   const words = Object.entries(flags).flatMap(([flag, values]) =>

@@ -1,10 +1,16 @@
 // The text of Linux's tracer, as the kernel, `trace-cmd report`, atrace, traceconv and `perf script` print it.
 
-import { type Diagnostic, InputError } from "../../common/diagnostic.js";
+import { InputError } from "../../common/diagnostic.js";
 import { FASTEST_RECORDED_HZ, LONGEST_DURATION_NS, MOST_RECORDED_CPUS, SHORTEST_DURATION_NS } from "../limits.js";
-import { MOST_OWNERS, NOBODY, RecordedCpu, type Recording } from "../recording.js";
+import { RecordedCpu, type Recording } from "../recording.js";
+import { CAPTURE_COMMAND, findKnownSpan, findSightings, NEGLIGIBLE_NS, type Sightings } from "./coverage.js";
+import { CpuEvents, type TracedTask } from "./cpu-events.js";
+import { EventTimes } from "./event-times.js";
+import { FrequencyEvents, writeClocks } from "./frequency-events.js";
 import { Tally } from "./tally.js";
-import { detached, type TextFile } from "./text-file.js";
+import { IDLE_TASK, TaskTable, UNKNOWN_PID } from "./task-table.js";
+import type { TextFile } from "./text-file.js";
+import { UnusedEvents } from "./unused-events.js";
 
 // A task's name may hold anything, so an event is found by what follows it. Each of these gives the CPU, the time's
 // whole and fractional digits, and the event's name, which the function tracer's lines lack.
@@ -21,37 +27,29 @@ const UNTIMED_EVENT = /-\d+\s.{0,20}\[\d+\]\s*(?:[\w.?]{3,12}\s+)?\d+: +\w+:/;
 const ANY_LOAD_EVENT = /\b(?:sched_switch: .*next_pid|cpu_idle: .*cpu_id)\b/;
 
 const HEADER = /^\s*(?:$|#|version = \d|cpus=\d|CPU \d+ is empty|TRACE:|capturing trace)/;
-const LOST = /^\s*(?:CPU:\s*\d+ \[(?:LOST (?:\d+ )?EVENTS|(?:\d+ )?EVENTS DROPPED)\]|#+ CPU \d+ buffer started)/;
+const START_OF_CAPTURE = /^\s*(?:# tracer: |cpus=\d)/;
+/** traceconv writes this header on every trace, whatever its CPUs and events. */
+const TRACECONV_HEADER = /entries-written: 30624\/30624\s+#P:4\b/;
+const LOST_EVENTS = /^\s*CPU:\s*(\d+) \[(?:LOST (?:\d+ )?EVENTS|(?:\d+ )?EVENTS DROPPED)\]/;
+const BUFFER_STARTED = /^\s*#+ CPU \d+ buffer started/;
+/** The fields of an event that is read, on a line whose columns are not. */
+const LOAD_FIELDS = /\b(?:sched_switch: .*next_pid=|cpu_(?:idle|frequency|frequency_devlib): +state=)/;
+
 const NEXT_TASK = /(?:next_comm=(.*?) )?next_pid=(\d+)/;
-/** trace-cmd's, and an old kernel's: `==> kworker/2:1:2923 [120]` */
+const PREVIOUS_TASK = /(?:prev_comm=(.*?) )?prev_pid=(\d+)/;
+/** trace-cmd's, and an old kernel's: `kworker/2:1:2923 [120] D ==> swapper/2:0 [120]` */
 const SHORT_NEXT_TASK = /==> (.*):(\d+) \[/;
+const SHORT_PREVIOUS_TASK = /^\s*(?:task )?(\S.*?)?:(\d+) \[-?\d+\] (?:\S+ )?==> /;
+/** What precedes the CPU's column: `sshd-1639`, `sshd-1639 ( 1601)`, or perf's `sshd  1639`. */
+const LINE_TASK = /^(.*?)[- ]+(\d+)\s*(?:\([- \d]+\))?$/;
+const MAX_TASK_COLUMN_WIDTH = 64;
 const STATE_AND_CPU = /state=(-?\d+),?\s+cpu_id=(\d+)/;
+const LIMITS_AND_CPU = /min=(\d+),?\s+max=(\d+),?\s+cpu_id=(\d+)/;
 /** -1, as printed in 32 bits, in 64, and signed. */
 const LEAVES_IDLE = ["4294967295", "18446744073709551615", "-1"];
-const LONGEST_SILENCE_NS = 60e9;
-const NS_A_DIGIT = [1e9, 1e8, 1e7, 1e6, 1e5, 1e4, 1e3, 100, 10, 1];
+const NS_PER_DIGIT = [1e9, 1e8, 1e7, 1e6, 1e5, 1e4, 1e3, 100, 10, 1];
 
-/** The owners that come after NOBODY, who owns what cpu_idle events tell. */
-const IDLE_TASK = 1;
-const UNCOUNTED_TASKS = 2;
-
-const CAPTURE = "capture it with: trace-cmd record -e sched_switch -e cpu_idle -e cpu_frequency sleep 10";
-
-const FAULTS = {
-  lost: { message: "the tracer lost events, so the load around them is wrong", remedy: "record with a larger buffer" },
-  overrun: {
-    message: "the buffer overflowed, so each CPU seems idle until its oldest event",
-    remedy: "record with a larger buffer",
-  },
-  leap: {
-    message: "the time leaps by over a minute, and each CPU stays as it was meanwhile",
-    remedy: "if the line is from another trace or another clock, delete it",
-  },
-  stopped: { message: "a frequency of 0 makes the work at that time count for no cycles" },
-  foreign: { message: "what is not an event is left out" },
-  nameless: { message: "function calls and other entries without an event's name are left out" },
-  incomplete: { message: "an event whose fields are cut short or unknown is left out" },
-};
+const CAPTURE = `capture it with: ${CAPTURE_COMMAND}`;
 
 export function isFtrace(head: string): boolean {
   if (/^\s*(?:# tracer: |(?:version = \d+\s+)?(?:CPU \d+ is empty\s+)*cpus=\d+\s)/.test(head)) return true;
@@ -69,19 +67,21 @@ export function readFtrace(file: TextFile): Recording {
 
 /** Takes a trace's lines in any order of time. */
 export class FtraceReader {
-  private readonly cpus: RecordedCpu[] = [];
-  private readonly firstSwitchNs: number[] = [];
-  private readonly owners = new Owners();
-  private readonly ignored: Tally;
-  private readonly faults: Tally;
+  private readonly cpus: CpuEvents[] = [];
+  private readonly frequencies: FrequencyEvents[] = [];
+  private readonly tasks = new TaskTable();
+  private readonly times = new EventTimes();
+  private readonly unused = new UnusedEvents();
+  private readonly skipped: Tally;
   /** Times count from the first line's second, as nanoseconds since 1970 would not be exact. */
   private baseSeconds: number | undefined;
-  private firstNs = Number.POSITIVE_INFINITY;
-  private lastNs = Number.NEGATIVE_INFINITY;
+  private overrunLine: number | undefined;
+  private headerCpuCount: number | undefined;
+  /** The error for a damaged event. It is thrown if an event follows, as only a file's end may be cut short. */
+  private damage: InputError | undefined;
 
   constructor(private readonly file: TextFile) {
-    this.ignored = new Tally(file, (name) => ({ message: `${name} events carry no load, and are left out` }));
-    this.faults = new Tally(file, (kind) => FAULTS[kind as keyof typeof FAULTS]);
+    this.skipped = new Tally(file);
   }
 
   read(text: string): void {
@@ -93,89 +93,130 @@ export class FtraceReader {
     const name = event[4];
     const fields = text.slice(event.index + event[0].length);
     if (name !== "sched_switch" && name !== "cpu_idle" && text.includes("trace_event_clock_sync")) return;
-    const cpu = this.checkCpu(Number(event[1]), text);
+    if (this.damage) throw this.damage;
+    const cpu = this.cpus[this.checkCpu(Number(event[1]), text)] as CpuEvents;
     const atNs = this.timeOf(event, text);
+    cpu.addLine(atNs);
+    if (cpu.onlyTask !== null && !cpu.hasLoadEvents) cpu.addLineTask(taskOfLine(text, event));
 
     if (name === "sched_switch") this.readSwitch(atNs, cpu, fields, text);
     else if (name === "cpu_idle") this.readIdle(atNs, fields, text);
-    else if (name === "cpu_frequency") this.readFrequency(atNs, fields, text);
-    else if (name === undefined) this.faults.add("nameless", text);
-    else if (isMarker(name) && fields.includes("cpu_frequency_devlib:")) this.readFrequency(atNs, fields, text);
-    else this.ignored.add(name === "0" ? "tracing_mark_write" : name);
+    else if (name === "cpu_frequency") this.readFrequency(atNs, cpu, fields, text);
+    else if (name === "cpu_frequency_limits") this.readLimits(atNs, fields, text);
+    else if (isMarker(name) && fields.includes("cpu_frequency_devlib:")) this.readFrequency(atNs, cpu, fields, text);
+    else this.unused.add(name === "0" ? "tracing_mark_write" : (name ?? "function"));
   }
 
   finish(): Recording {
-    const { firstNs, lastNs } = this;
-    const place = this.file.place("");
-    if (!(lastNs - firstNs >= SHORTEST_DURATION_NS)) {
-      const cause = firstNs > lastNs ? "the trace holds no ftrace event" : "the trace's events take no time";
-      throw new InputError(cause, CAPTURE, { place });
+    this.rejectEmptyTrace();
+    const { tasks, times, overrunLine, headerCpuCount } = this;
+    for (const cpu of this.cpus) cpu.close();
+    const trace = { path: this.file.path, cpus: this.cpus, tasks, times, overrunLine };
+    const sightings = findSightings(trace);
+    const { span, notes } = findKnownSpan(trace, sightings);
+
+    const cpus = this.cpus.map((events) => {
+      const cpu = new RecordedCpu({ hasPartShares: false });
+      const task = taskThatNeverSwitched(events, sightings);
+      if (task) events.firstTask = tasks.idOf(task.pid, task.name);
+      events.writeActivity(cpu.activity, times.all.firstNs);
+      return cpu;
+    });
+    writeClocks(this.frequencies, cpus, span.fromNs);
+    return {
+      kind: "ftrace",
+      durationNs: span.toNs - span.fromNs,
+      cpus: cpus.map((cpu) => cpu.close(span.fromNs, span.toNs)),
+      owners: tasks.names,
+      headerCpuCount,
+      notes: [...this.unused.notes, ...notes, ...this.skipped.warnings],
+    };
+  }
+
+  private rejectEmptyTrace(): void {
+    const { firstNs, lastNs } = this.times.all;
+    const origin = { place: { ...this.file.place(""), line: 1 } };
+    if (firstNs > lastNs) throw new InputError("the trace holds no ftrace event", CAPTURE, origin);
+    if (!this.cpus.some(({ hasLoadEvents }) => hasLoadEvents)) {
+      const cause = "the load cannot be known: the trace has no complete sched_switch or cpu_idle event";
+      throw new InputError(cause, CAPTURE, origin);
     }
-    const notes: Diagnostic[] = [...this.ignored.warnings, ...this.faults.warnings];
-    if (this.cpus.every(({ activity }) => activity.length === 0)) {
-      const message = "the trace has neither sched_switch nor cpu_idle events, so every CPU is idle";
-      notes.push({ severity: "warning", message, remedy: CAPTURE, place: { ...place, line: 1 } });
-    }
-    for (const [index, { activity }] of this.cpus.entries()) {
-      const switchNs = this.firstSwitchNs[index] as number;
-      // Out of order, an idle event may have been read before the switch that precedes it.
-      activity.keep((step) => activity.startNs(step) < switchNs || activity.owners.at(step) !== NOBODY);
-    }
-    const cpus = this.cpus.map((cpu) => cpu.close(firstNs, lastNs));
-    return { kind: "ftrace", durationNs: lastNs - firstNs, cpus, owners: this.owners.names, notes };
+    if (lastNs - firstNs < SHORTEST_DURATION_NS)
+      throw new InputError("the trace's events take no time", CAPTURE, origin);
   }
 
   private readOther(text: string): void {
-    if (LOST.test(text)) this.faults.add("lost", text);
+    const lost = LOST_EVENTS.exec(text);
+    if (lost) this.cpus[this.checkCpu(Number(lost[1]), text)]?.addLoss(this.file.line);
+    else if (BUFFER_STARTED.test(text)) this.overrunLine ??= this.file.line;
     else if (HEADER.test(text)) this.readHeader(text);
     else if (this.baseSeconds === undefined && UNTIMED_EVENT.test(text)) {
       const remedy = "record it under a clock that counts time: trace-cmd record -C mono, or echo mono > trace_clock";
       throw this.error(text, "the trace's times are counts, not seconds", remedy);
-    } else if (!text.includes("trace_event_clock_sync")) this.faults.add("foreign", text);
+    } else if (this.baseSeconds !== undefined && LOAD_FIELDS.test(text)) this.noteDamage("CPU or time", text);
+    else if (!text.includes("trace_event_clock_sync")) this.skipped.add("text that is not an event is left out", text);
   }
 
   private readHeader(text: string): void {
+    if (START_OF_CAPTURE.test(text)) this.times.startCapture();
     const [, count] = /(?:#P:|^\s*cpus=)(\d+)/.exec(text) ?? [];
-    if (count) this.checkCpu(Number(count) - 1, text);
-    const [, kept, written] = /entries-written: (\d+)\/(\d+)/.exec(text) ?? [];
-    if (Number(kept) < Number(written)) this.faults.add("overrun", text);
+    if (TRACECONV_HEADER.test(text)) this.headerCpuCount = Number(count);
+    else if (count) this.checkCpu(Number(count) - 1, text);
+    // The second form is the latency format's.
+    const [, kept, written] = /(?:entries-written: |^# latency: .* #)(\d+)\/(\d+)/.exec(text) ?? [];
+    if (Number(kept) < Number(written)) this.overrunLine ??= this.file.line;
   }
 
-  private readSwitch(atNs: number, cpu: number, fields: string, text: string): void {
+  private readSwitch(atNs: number, cpu: CpuEvents, fields: string, text: string): void {
     const next = NEXT_TASK.exec(fields) ?? SHORT_NEXT_TASK.exec(fields);
     if (!next) {
-      this.faults.add("incomplete", text);
+      // If this switch mattered, the CPU's next one will not match the one before, and the gap is found then.
+      this.skipped.add("a sched_switch event without a next task is left out", text);
       return;
     }
-    const pid = Number(next[2]);
-    const owner = pid === 0 ? IDLE_TASK : this.owners.idOf(pid, next[1] ?? "<...>");
-    (this.cpus[cpu] as RecordedCpu).activity.add(atNs, pid === 0 ? 0 : 1, owner);
-    if (atNs < (this.firstSwitchNs[cpu] as number)) this.firstSwitchNs[cpu] = atNs;
+    const previous = PREVIOUS_TASK.exec(fields) ?? SHORT_PREVIOUS_TASK.exec(fields);
+    const previousPid = previous ? Math.min(Number(previous[2]), UNKNOWN_PID) : UNKNOWN_PID;
+    if (atNs < cpu.firstSwitchNs) {
+      cpu.firstTask = previous ? this.tasks.idOf(previousPid, previous[1] ?? "<...>") : IDLE_TASK;
+    }
+    cpu.addSwitch(atNs, previousPid, this.tasks.idOf(Number(next[2]), next[1] ?? "<...>"), this.file.line);
   }
 
-  /** It counts only until the CPU's first switch: after that, an interrupt in the idle task is no work. */
   private readIdle(atNs: number, fields: string, text: string): void {
     const found = this.stateAndCpu(fields, text);
-    if (!found || atNs >= (this.firstSwitchNs[found.cpu] as number)) return;
-    (this.cpus[found.cpu] as RecordedCpu).activity.add(atNs, LEAVES_IDLE.includes(found.state) ? 1 : 0);
+    if (found) this.cpus[found.cpu]?.addIdleEvent(atNs, LEAVES_IDLE.includes(found.state));
   }
 
-  private readFrequency(atNs: number, fields: string, text: string): void {
+  private readFrequency(atNs: number, reporter: CpuEvents, fields: string, text: string): void {
     const found = this.stateAndCpu(fields, text);
     if (!found) return;
     const hz = Number(found.state) * 1000;
     if (hz < 0 || hz > FASTEST_RECORDED_HZ) {
       throw this.error(text, `CPU ${found.cpu} runs at ${found.state} kHz`, "mend or delete the line: state is in kHz");
     }
-    if (hz === 0) this.faults.add("stopped", text);
-    (this.cpus[found.cpu] as RecordedCpu).clock.add(atNs, hz);
+    // No CPU works at 0 Hz. The event marks one that is offline, and its last frequency still holds when it returns.
+    if (hz === 0) this.unused.add("cpu_frequency of 0");
+    else this.frequencies[found.cpu]?.add(atNs, hz, reporter);
+  }
+
+  private readLimits(atNs: number, fields: string, text: string): void {
+    const [, minKhz, maxKhz, cpu] = LIMITS_AND_CPU.exec(fields) ?? [];
+    const limits = { atNs, minHz: Number(minKhz) * 1000, maxHz: Number(maxKhz) * 1000 };
+    if (limits.maxHz > 0 && limits.maxHz <= FASTEST_RECORDED_HZ) {
+      this.frequencies[this.checkCpu(Number(cpu), text)]?.limits.push(limits);
+    } else this.unused.add("cpu_frequency_limits");
   }
 
   private stateAndCpu(fields: string, text: string): { state: string; cpu: number } | undefined {
     const found = STATE_AND_CPU.exec(fields);
     if (found) return { state: found[1] as string, cpu: this.checkCpu(Number(found[2]), text) };
-    this.faults.add("incomplete", text);
+    this.noteDamage("state or cpu_id", text);
     return undefined;
+  }
+
+  private noteDamage(part: string, text: string): void {
+    this.damage ??= this.error(text, `the ${part} of this event cannot be read`, `mend the line, or ${CAPTURE}`);
+    this.skipped.add("an incomplete event at the end of the file is left out", text);
   }
 
   private timeOf(event: RegExpExecArray, text: string): number {
@@ -184,12 +225,10 @@ export class FtraceReader {
     this.baseSeconds ??= seconds;
     // In the latency format's first second, the microseconds are not padded.
     const digits = event[2] === "" ? 6 : fraction.length;
-    const atNs = (seconds - this.baseSeconds) * 1e9 + Number(fraction) * (NS_A_DIGIT[digits] as number);
-    const silenceNs = Math.max(this.firstNs - atNs, atNs - this.lastNs);
-    if (silenceNs > LONGEST_SILENCE_NS && Number.isFinite(silenceNs)) this.faults.add("leap", text);
-    if (atNs < this.firstNs) this.firstNs = atNs;
-    if (atNs > this.lastNs) this.lastNs = atNs;
-    if (Math.abs(atNs) <= LONGEST_DURATION_NS && this.lastNs - this.firstNs <= LONGEST_DURATION_NS) return atNs;
+    const atNs = (seconds - this.baseSeconds) * 1e9 + Number(fraction) * (NS_PER_DIGIT[digits] as number);
+    this.times.add(atNs, this.file.line);
+    const { firstNs, lastNs } = this.times.all;
+    if (Math.abs(atNs) <= LONGEST_DURATION_NS && lastNs - firstNs <= LONGEST_DURATION_NS) return atNs;
     throw this.error(text, "with this event the trace is longer than 100 days", "mend or delete the line");
   }
 
@@ -198,8 +237,8 @@ export class FtraceReader {
       throw this.error(text, `the trace has ${cpu + 1} CPUs`, `the limit is ${MOST_RECORDED_CPUS}`);
     }
     while (this.cpus.length <= cpu) {
-      this.cpus.push(new RecordedCpu({ hasPartShares: false }));
-      this.firstSwitchNs.push(Number.POSITIVE_INFINITY);
+      this.cpus.push(new CpuEvents());
+      this.frequencies.push(new FrequencyEvents());
     }
     return cpu;
   }
@@ -209,25 +248,21 @@ export class FtraceReader {
   }
 }
 
-function isMarker(name: string): boolean {
+function isMarker(name: string | undefined): boolean {
   return name === "tracing_mark_write" || name === "print" || name === "0";
 }
 
-/** Numbers the tasks. A pid that takes another name, as it does at exec, is another task. */
-class Owners {
-  readonly names = ["", "<idle>-0", "<others>"];
-  private readonly ids = new Map<string, number>();
-  private readonly latest = new Map<number, { readonly name: string; readonly id: number }>();
+/** The task that was running when the line was written. */
+function taskOfLine(text: string, event: RegExpExecArray): TracedTask | undefined {
+  // In the terse formats, the match starts at the pid.
+  const column = text.slice(0, event.index) + (/^-\d+/.exec(event[0]) ?? "");
+  const [, name = "", pid] = LINE_TASK.exec(column.trim().slice(-MAX_TASK_COLUMN_WIDTH)) ?? [];
+  return pid === undefined ? undefined : { name, pid: Number(pid) };
+}
 
-  idOf(pid: number, name: string): number {
-    const latest = this.latest.get(pid);
-    if (latest?.name === name) return latest.id;
-    const fullName = detached(`${name}-${pid}`);
-    const id = this.ids.get(fullName) ?? this.names.length;
-    if (id > MOST_OWNERS) return UNCOUNTED_TASKS;
-    this.names[id] = fullName;
-    this.ids.set(fullName, id);
-    this.latest.set(pid, { name: detached(name), id });
-    return id;
-  }
+/** A task can keep a CPU for a whole trace. It then appears in no switch, but on every line of that CPU. */
+function taskThatNeverSwitched(cpu: CpuEvents, sightings: Sightings): TracedTask | undefined {
+  const { onlyTask, hasLoadEvents, firstLineNs, lastLineNs } = cpu;
+  if (hasLoadEvents || !onlyTask || sightings.has(onlyTask.pid)) return undefined;
+  return lastLineNs - firstLineNs > NEGLIGIBLE_NS ? onlyTask : undefined;
 }

@@ -1,0 +1,65 @@
+// Chooses the board's CPU for each CPU of a recording.
+
+import type { Board } from "../board/board.js";
+import { rank, spreadByRank, topSpeed } from "./fit.js";
+import type { RecordedCpu } from "./recording.js";
+
+/** Big cores are at least this much faster than little ones. A smaller difference is one of binning or of load. */
+const MIN_BIG_TO_LITTLE_RATIO = 1.1;
+/** Fewer slow CPUs than this share are not a cluster: on a machine with a clock for each CPU, they were just idle. */
+const MIN_LITTLE_SHARE = 0.25;
+
+/** `statedHz` has a frequency for each recorded CPU if the user gave those. */
+export function matchCpus(cpus: readonly RecordedCpu[], board: Board, statedHz: readonly number[] = []): number[] {
+  if (isRecordedOn(board, cpus, statedHz)) return [...cpus.keys()];
+  const recordedSpeeds = speedsOf(cpus, statedHz);
+  const boardSpeeds = board.cpus.map((_, cpu) => topSpeed(board, cpu));
+  const cpuMap = spreadByRank(recordedSpeeds, board);
+  const recorded = splitBigLittle(recordedSpeeds);
+  const available = splitBigLittle(boardSpeeds);
+  if (!recorded || !available) return cpuMap;
+
+  // Rank alone crosses the clusters when their sizes differ, as with four big cores on a board that has two.
+  const sizes = ["big", "little"] as const;
+  if (sizes.every((size) => recorded[size].every((cpu) => available[size].includes(cpuMap[cpu] ?? 0)))) return cpuMap;
+  for (const size of sizes) {
+    for (const [place, cpu] of recorded[size].entries()) {
+      cpuMap[cpu] = available[size][Math.floor((place * available[size].length) / recorded[size].length)] ?? 0;
+    }
+  }
+  return cpuMap;
+}
+
+/** Whether the recording could have been made on this board. */
+function isRecordedOn(board: Board, cpus: readonly RecordedCpu[], statedHz: readonly number[]): boolean {
+  const fitsTable = (cpu: RecordedCpu, index: number): boolean => {
+    const table = (board.domains[board.cpus[index]?.domain ?? 0]?.pstates ?? []).map(({ hz }) => hz);
+    const frequencies = [...cpu.nsByHz.keys(), cpu.limitHz, statedHz[index] ?? 0];
+    return frequencies.every((hz) => hz === 0 || table.includes(hz));
+  };
+  return cpus.length === board.cpus.length && cpus.every(fitsTable);
+}
+
+/** The highest frequency that each CPU reached or was allowed. It is 0 for an idle CPU about which nothing is known. */
+function speedsOf(cpus: readonly RecordedCpu[], statedHz: readonly number[]): number[] {
+  const known = cpus.map((cpu, index) => Math.max(cpu.highestHz, cpu.limitHz, statedHz[index] ?? 0));
+  const firstKnown = known.findIndex((hz) => hz > 0);
+  if (firstKnown < 0) return known;
+  // A cluster that never changed its frequency has none recorded. By convention, little cores are numbered first.
+  const slowest = Math.min(...known.filter((hz) => hz > 0));
+  const guess = (index: number): number => (index < firstKnown ? slowest / 2 : 2 * Math.max(...known));
+  return cpus.map((cpu, index) => known[index] || (cpu.busyNs > 0 ? guess(index) : 0));
+}
+
+/** Each group is sorted fastest first, and leaves out speeds of 0. Returns undefined if the CPUs are all alike. */
+function splitBigLittle(speeds: number[]): { big: number[]; little: number[] } | undefined {
+  const ranked = rank(speeds).filter((cpu) => speeds[cpu] !== 0);
+  const speedAt = (place: number): number => speeds[ranked[place] ?? 0] ?? 0;
+  const firstLittle = ranked.findLastIndex(
+    (_, place) =>
+      place > 0 &&
+      ranked.length - place >= MIN_LITTLE_SHARE * ranked.length &&
+      speedAt(place - 1) >= MIN_BIG_TO_LITTLE_RATIO * speedAt(place),
+  );
+  return firstLittle < 0 ? undefined : { big: ranked.slice(0, firstLittle), little: ranked.slice(firstLittle) };
+}

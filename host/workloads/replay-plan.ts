@@ -1,0 +1,142 @@
+// Lays a recording onto a board. Time is never stretched, and cycles are scaled only if the user asks.
+
+import { type Board, fastestHz } from "../board/board.js";
+import { type Diagnostic, InputError } from "../common/diagnostic.js";
+import { formatTime, plural } from "../common/units.js";
+import { findOverload, type Overload } from "./capacity.js";
+import { matchCpus } from "./cpu-map.js";
+import { checkCpuMap, DEFAULT_SLACK_NS, topSpeed, workPerCycle } from "./fit.js";
+import { SHORTEST_DURATION_NS } from "./limits.js";
+import type { RecordedCpu, Recording, Span } from "./recording.js";
+import { RecordedJobs, type ReplayedCpu, strandsOf } from "./replay.js";
+import type { ScenarioTask } from "./scenario-task.js";
+import type { Fit, FitOptions, TaskPlan } from "./workload.js";
+
+export interface ReplayPlan {
+  readonly durationNs: number;
+  readonly tasks: readonly TaskPlan[];
+  readonly fit: Fit;
+  readonly notes: readonly Diagnostic[];
+}
+
+const START_FREQ_REMEDY = "give the frequency at the start, like --start-freq 600MHz";
+
+/** `wantedNs` replaces the recording's own length. `otherTasks` run beside the recording. */
+export function planReplay(
+  recording: Recording,
+  board: Board,
+  wantedNs: number | undefined,
+  options: FitOptions,
+  otherTasks: readonly ScenarioTask[],
+): ReplayPlan {
+  const startHz = startFrequencies(recording, options);
+  const fromNs = startHz ? 0 : startOfKnownFrequencies(recording);
+  const durationNs = wantedNs ?? recording.durationNs - fromNs;
+  const span = { fromNs, toNs: Math.min(recording.durationNs, fromNs + durationNs) };
+  const cpuMap = chooseCpuMap(recording, board, options);
+  const scale = options.scale?.value ?? 1;
+  const slackNs = options.slackNs?.value ?? DEFAULT_SLACK_NS;
+  const sources = recording.cpus.map((recorded, index) => ({
+    recorded,
+    startHz: startHz?.[index] ?? fastestHz(board, cpuMap[index] ?? 0),
+  }));
+
+  const tasks = strandsOf(recording, cpuMap, span).map((strand) => {
+    const { name, cpu } = strand;
+    const pace = { sources, span, scale: scale * workPerCycle(board, cpu), slackNs };
+    return { name, cpu, priority: 0, isTimed: false, jobs: new RecordedJobs(recording, strand, pace) };
+  });
+  const overload = overloadOf(sources, cpuMap, board, otherTasks, { span, scale, slackNs });
+  const hasNoFrequency = ({ clock, busyNs }: RecordedCpu): boolean => clock.length === 0 && busyNs > 0;
+  const fit = {
+    cpuMap,
+    scale,
+    slackUs: slackNs / 1000,
+    startUs: fromNs / 1000,
+    topSpeedCpus: startHz ? [] : recording.cpus.flatMap((cpu, index) => (hasNoFrequency(cpu) ? [index] : [])),
+    ...(startHz ? { startHz } : {}),
+    ...(overload ? { scaleThatFits: overload.scaleThatFits } : {}),
+  };
+  return {
+    durationNs,
+    tasks,
+    fit,
+    notes: [...frequencyNotes(recording, fit, options), ...overloadNotes(overload, board)],
+  };
+}
+
+/** The frequency that the user gave for each recorded CPU. */
+function startFrequencies({ cpus }: Recording, { startHz }: FitOptions): readonly number[] | undefined {
+  if (!startHz) return undefined;
+  const { value, origin } = startHz;
+  if (value.length === 1) return cpus.map(() => value[0] as number);
+  if (value.length === cpus.length) return value;
+  const cause = `start-freq has ${value.length} frequencies, but the recording has ${plural(cpus.length, "CPU")}`;
+  throw new InputError(cause, "give one frequency for all CPUs, or one for each", origin);
+}
+
+/** The time by which every CPU that has frequencies has had its first. */
+function startOfKnownFrequencies({ cpus, durationNs }: Recording): number {
+  const fromNs = Math.max(...cpus.map(({ clock }) => (clock.length > 0 ? clock.startNs(0) : 0)));
+  if (fromNs === 0) return 0;
+  const worksAfter = ({ activity }: RecordedCpu): boolean => {
+    for (let step = activity.stepAt(fromNs); step < activity.length; step++) if (activity.busyNs(step) > 0) return true;
+    return false;
+  };
+  const leavesWork = cpus.some(worksAfter) || cpus.every(({ busyNs }) => busyNs === 0);
+  if (leavesWork && durationNs - fromNs >= SHORTEST_DURATION_NS) return fromNs;
+  const cause = `the recording's frequencies are not known until ${formatTime(fromNs)}, and it has no work after that`;
+  throw new InputError(cause, START_FREQ_REMEDY);
+}
+
+function chooseCpuMap({ cpus, headerCpuCount }: Recording, board: Board, options: FitOptions): readonly number[] {
+  const { cpuMap, startHz } = options;
+  if (!cpuMap) return matchCpus(cpus, board, startHz?.value.length === 1 ? undefined : startHz?.value);
+  // A map that follows the header may have entries for CPUs that turn out not to exist.
+  const count = cpuMap.value.length === headerCpuCount ? Math.max(headerCpuCount, cpus.length) : cpus.length;
+  return checkCpuMap(cpuMap, count, board, "the recording").slice(0, cpus.length);
+}
+
+function overloadOf(
+  sources: readonly ReplayedCpu[],
+  cpuMap: readonly number[],
+  board: Board,
+  otherTasks: readonly ScenarioTask[],
+  replay: { readonly span: Span; readonly scale: number; readonly slackNs: number },
+): Overload | undefined {
+  const loadOn = (cpu: number, { cpu: pinnedCpu, jobs, periodNs }: ScenarioTask): number => {
+    const jobNs = (jobs.cycles(0) * 1e9) / topSpeed(board, cpu) + jobs.stallNs;
+    const share = pinnedCpu === undefined ? 1 / board.cpus.length : Number(pinnedCpu === cpu);
+    return (share * jobNs) / (periodNs ?? replay.span.toNs - replay.span.fromNs);
+  };
+  const demands = [...new Set(cpuMap)].map((cpu) => ({
+    cpu,
+    sources: sources.filter((_, index) => cpuMap[index] === cpu),
+    otherLoad: otherTasks.reduce((load, task) => load + loadOn(cpu, task), 0),
+  }));
+  return findOverload(demands, board, replay);
+}
+
+function frequencyNotes({ cpus, durationNs }: Recording, fit: Fit, { startHz }: FitOptions): Diagnostic[] {
+  const notes: Diagnostic[] = [];
+  if (fit.startUs > 0) {
+    const message = `the replay starts ${formatTime(fit.startUs * 1000)} into the recording's ${formatTime(durationNs)}, once the frequencies are known`;
+    notes.push({ severity: "note", message, remedy: `to replay all of it, ${START_FREQ_REMEDY}` });
+  }
+  if (fit.topSpeedCpus.length > 0) {
+    const which = cpus.some(({ clock }) => clock.length > 0) ? ` for ${fit.topSpeedCpus.length} of its CPUs` : "";
+    const message = `the recording has no frequency${which}, so that work is taken to have run at the board's top speed`;
+    notes.push({ severity: "note", message, remedy: "if it ran at another, give that, like --start-freq 600MHz" });
+  }
+  if (startHz && cpus.every(({ clock }) => clock.startNsOrNever(0) === 0)) {
+    const message = "start-freq is not used, because the recording has every CPU's frequency from its start";
+    notes.push({ severity: "warning", message, remedy: "leave it out", ...startHz.origin });
+  }
+  return notes;
+}
+
+function overloadNotes(overload: Overload | undefined, board: Board): Diagnostic[] {
+  if (!overload) return [];
+  const message = `${board.name} cannot carry the recording's work: CPU ${overload.cpu} falls behind even at its top speed`;
+  return [{ severity: "note", message, remedy: `--scale ${overload.scaleThatFits} would fit` }];
+}

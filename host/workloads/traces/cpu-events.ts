@@ -1,0 +1,101 @@
+import { Column, sortRows } from "../column.js";
+import { type Activity, NOBODY, type Span } from "../recording.js";
+import { IDLE_TASK } from "./task-table.js";
+
+/** A time for which a trace does not show what a CPU did, and the line that reveals it. */
+export interface Gap extends Span {
+  readonly line: number;
+}
+
+export interface TracedTask {
+  readonly pid: number;
+  readonly name: string;
+}
+
+/** The events of one CPU that show when it was busy. They may be added in any order of time. */
+export class CpuEvents {
+  // One row for each sched_switch.
+  readonly switchNs = new Column(Float64Array);
+  readonly previousPids = new Column(Uint32Array);
+  readonly nextTasks = new Column(Uint16Array);
+  readonly switchLines = new Column(Uint32Array);
+  firstSwitchNs = Number.POSITIVE_INFINITY;
+  /** The id of the task that the first switch took off the CPU. */
+  firstTask = IDLE_TASK;
+
+  /** The times of the oldest and the newest line in this CPU's buffer, whatever their events. */
+  firstLineNs = Number.POSITIVE_INFINITY;
+  lastLineNs = Number.NEGATIVE_INFINITY;
+  /** Where the tracer reported lost events. A gap is infinite on a side where this CPU has no line. */
+  readonly lostEvents: Gap[] = [];
+  /** The task named on every line so far, or null if the lines name several. */
+  onlyTask: TracedTask | null | undefined;
+
+  // One row for each cpu_idle event.
+  private readonly idleNs = new Column(Float64Array);
+  private readonly leavesIdle = new Column(Uint16Array);
+  private pendingLossLine: number | undefined;
+
+  get hasLoadEvents(): boolean {
+    return this.switchNs.length > 0 || this.idleNs.length > 0;
+  }
+
+  addLine(atNs: number): void {
+    if (this.pendingLossLine !== undefined) this.endLoss(atNs);
+    if (atNs < this.firstLineNs) this.firstLineNs = atNs;
+    if (atNs > this.lastLineNs) this.lastLineNs = atNs;
+  }
+
+  addLineTask(task: TracedTask | undefined): void {
+    if (this.onlyTask === undefined) this.onlyTask = task ?? null;
+    else if (this.onlyTask?.pid !== task?.pid) this.onlyTask = null;
+  }
+
+  addLoss(line: number): void {
+    this.pendingLossLine ??= line;
+  }
+
+  addSwitch(atNs: number, previousPid: number, nextTask: number, line: number): void {
+    this.switchNs.push(atNs);
+    this.previousPids.push(previousPid);
+    this.nextTasks.push(nextTask);
+    this.switchLines.push(line);
+    if (atNs < this.firstSwitchNs) this.firstSwitchNs = atNs;
+  }
+
+  /** The event counts only before the CPU's first switch. After that, an interrupt in the idle task is not work. */
+  addIdleEvent(atNs: number, leavesIdle: boolean): void {
+    if (atNs >= this.firstSwitchNs) return;
+    this.idleNs.push(atNs);
+    this.leavesIdle.push(leavesIdle ? 1 : 0);
+  }
+
+  /** Sorts the events by time. Call it after the last line. */
+  close(): void {
+    this.endLoss(Number.POSITIVE_INFINITY);
+    sortRows(this.switchNs, this.previousPids, this.nextTasks, this.switchLines);
+    sortRows(this.idleNs, this.leavesIdle);
+  }
+
+  /** Adds the CPU's busy and idle times to `activity`. The first event shows what the CPU did from `startNs` on. */
+  writeActivity(activity: Activity, startNs: number): void {
+    const { idleNs, leavesIdle, switchNs, nextTasks } = this;
+    if (idleNs.length > 0 && idleNs.at(0) < this.firstSwitchNs) {
+      if (leavesIdle.at(0) === 0) activity.add(startNs, 1, NOBODY);
+    } else if (this.firstTask !== IDLE_TASK) activity.add(startNs, 1, this.firstTask);
+
+    for (let row = 0; row < idleNs.length && idleNs.at(row) < this.firstSwitchNs; row++) {
+      activity.add(idleNs.at(row), leavesIdle.at(row), NOBODY);
+    }
+    for (let row = 0; row < switchNs.length; row++) {
+      const task = nextTasks.at(row);
+      activity.add(switchNs.at(row), task === IDLE_TASK ? 0 : 1, task);
+    }
+  }
+
+  private endLoss(toNs: number): void {
+    if (this.pendingLossLine === undefined) return;
+    this.lostEvents.push({ fromNs: this.lastLineNs, toNs, line: this.pendingLossLine });
+    this.pendingLossLine = undefined;
+  }
+}
