@@ -14,6 +14,7 @@ class LoadJobs implements Jobs {
   readonly stallNs = 0;
   readonly dropsBacklog = true;
   perPeriod = 0;
+  demandCycles = 0;
   /** When job 0 would have come, had there been no pause. */
   originNs = 0;
 
@@ -37,9 +38,8 @@ const loadsOf = new WeakMap<Rig, Map<number, LoadJobs>>();
 
 /** `percent` is of a CPU's top speed; 0 ends its load. The firmware has a spare task for each CPU, for this. */
 export function setLoad(machine: Machine, cpus: readonly number[], percent: number): void {
-  const share = percent === 100 ? FULL_LOAD_FACTOR : percent / 100;
   machine.act((rig) => {
-    for (const cpu of cpus) setOnRig(rig, cpu, (share * topSpeed(rig.board, cpu) * PERIOD_NS) / 1e9);
+    for (const cpu of cpus) setOnRig(rig, cpu, percent);
   });
 }
 
@@ -49,8 +49,10 @@ export function loadOn(rig: Rig, cpu: number): number {
   return Math.min(100, significant(100 * share, 6));
 }
 
-function setOnRig(rig: Rig, cpu: number, perPeriod: number): void {
+function setOnRig(rig: Rig, cpu: number, percent: number): void {
   const { rtos, platform } = rig;
+  const demandCycles = ((percent / 100) * topSpeed(rig.board, cpu) * PERIOD_NS) / 1e9;
+  const perPeriod = percent === 100 ? FULL_LOAD_FACTOR * demandCycles : demandCycles;
   const loads = loadsOf.get(rig) ?? new Map<number, LoadJobs>();
   loadsOf.set(rig, loads);
   if (perPeriod === 0 && !loads.has(cpu)) return;
@@ -61,6 +63,7 @@ function setOnRig(rig: Rig, cpu: number, perPeriod: number): void {
     rtos.spawn({ name: `cpu${cpu}-load`, cpu, priority: 0, isTimed: true, jobs });
   if (jobs.perPeriod === 0) jobs.originNs = platform.clock.nowNs - task.released * PERIOD_NS;
   jobs.perPeriod = perPeriod;
+  jobs.demandCycles = demandCycles;
   jobs.count = perPeriod > 0 ? Number.POSITIVE_INFINITY : task.released;
   rtos.replan(task, perPeriod);
 }

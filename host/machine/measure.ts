@@ -5,13 +5,15 @@ import { LatenessHistogram } from "../sim/lateness.js";
 import type { Platform, SocModel } from "../sim/platform.js";
 import { ScriptedTask } from "../sim/scripted.js";
 import type { Task } from "../sim/task.js";
-import type { CpuResult, Deadlines, DomainResult, PowerSource, Result } from "./result.js";
+import { NO_WORK, type WorkTotals } from "../sim/work.js";
+import type { CpuResult, Deadlines, DomainResult, PowerSource, Result, WorkResult } from "./result.js";
 import type { Rig } from "./rig.js";
 
 export type Measurements = Pick<
   Result,
   | "durationUs"
   | "energy"
+  | "work"
   | "heat"
   | "domains"
   | "cpus"
@@ -34,9 +36,12 @@ export function measure(rig: Rig): Measurements {
   const { platform, model, rtos, log, logLines } = rig;
   const { nowNs } = platform.clock;
   const totals = platform.domains.map((domain) => domain.totals());
+  const justRun = new Map(platform.cpus.map((cpu) => cpu.workJustRun()).filter((entry) => entry !== undefined));
+  const work = rtos.tasks.map((task) => task.workTotals(nowNs, justRun.get(task) ?? NO_WORK));
   return {
     durationUs: toUs(nowNs),
     energy: measureEnergy(platform, model, totals),
+    work: measureWork(work),
     ...measureHeat(rig),
     domains: platform.domains.map((domain, index) => measureDomain(domain, totals[index] as DomainTotals, nowNs)),
     cpus: platform.cpus.map((cpu) => measureCpu(cpu, model.idleStatesOf(cpu.index), nowNs)),
@@ -45,7 +50,7 @@ export function measure(rig: Rig): Measurements {
       return { name, residency: residency.map(({ state, ns, ...counts }) => ({ state, us: inTurn(ns), ...counts })) };
     }),
     buses: model.buses?.() ?? [],
-    ...measureDeadlines(rtos.tasks, platform.cpus, nowNs),
+    ...measureDeadlines(rtos.tasks, work, platform.cpus, nowNs),
     ...measureFaults(rig),
     log: { total: logLines, lines: [...log] },
   };
@@ -77,13 +82,29 @@ function roundingInTurn(): (ns: number) => number {
   };
 }
 
+function measureWork(tasks: readonly WorkTotals[]): WorkResult {
+  const stall = {
+    doneUs: toUs(sum(tasks, ({ done }) => done.stallNs)),
+    undoneUs: toUs(sum(tasks, ({ undone }) => undone.stallNs)),
+    inProgressUs: toUs(sum(tasks, ({ inProgress }) => inProgress.stallNs)),
+  };
+  return {
+    doneCycles: Math.round(sum(tasks, ({ done }) => done.cycles)),
+    undoneCycles: Math.round(sum(tasks, ({ undone }) => undone.cycles)),
+    droppedCycles: Math.round(sum(tasks, ({ droppedCycles }) => droppedCycles)),
+    inProgressCycles: Math.round(sum(tasks, ({ inProgress }) => inProgress.cycles)),
+    ...(stall.doneUs + stall.undoneUs > 0 && { stall }),
+  };
+}
+
 function measureDeadlines(
   running: readonly Task[],
+  work: readonly WorkTotals[],
   cpus: readonly Cpu[],
   nowNs: number,
 ): Pick<Result, "deadlines" | "tasks"> {
   const ofAll = new LatenessHistogram();
-  const tasks = running.map((task) => {
+  const tasks = running.map((task, index) => {
     const { total, worstLatenessNs, worstDueNs } = task.totals(nowNs);
     const late = task.lateness(nowNs);
     ofAll.addAll(late);
@@ -92,7 +113,8 @@ function measureDeadlines(
     const deadlines = deadlinesOf(total, late, Math.ceil(worstLatenessNs / 1000), Math.ceil(undone));
     const deadlock = task instanceof ScriptedTask &&
       task.strandedNs <= nowNs && { deadlockedAtUs: toUs(task.strandedNs) };
-    return { name: task.plan.name, ...deadlines, worstDueUs: toUs(worstDueNs), ...deadlock };
+    const ownWork = measureWork(work.slice(index, index + 1));
+    return { name: task.plan.name, ...deadlines, worstDueUs: toUs(worstDueNs), ...deadlock, work: ownWork };
   });
   const total = sum(tasks, (task) => task.total);
   const worstUs = tasks.reduce((worst, task) => Math.max(worst, task.worstLatenessUs), 0);

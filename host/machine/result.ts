@@ -19,8 +19,22 @@ export interface Deadlines {
   readonly undoneCycles: number;
 }
 
+/** What became of the work released within the run. Cycles are those of the board's fastest core. */
+export interface WorkResult {
+  readonly doneCycles: number;
+  /** All the rest at the end of the run, whether or not it was due. */
+  readonly undoneCycles: number;
+  /** The part of `undoneCycles` that will never run: what the console's `load` could not fit in. */
+  readonly droppedCycles: number;
+  /** The part of `undoneCycles` that the end of the run merely interrupted: the last jobs, not yet due, of tasks under way. */
+  readonly inProgressCycles: number;
+  /** The same for busy time that no clock shortens. Present if a job has any. */
+  readonly stall?: { readonly doneUs: number; readonly undoneUs: number; readonly inProgressUs: number };
+}
+
 interface TaskResult extends Deadlines {
   readonly name: string;
+  readonly work: WorkResult;
   /** The deadline that was missed by the most. */
   readonly worstDueUs: number;
   /** Present if the board's timing left this rt-app thread waiting for ever. */
@@ -112,6 +126,7 @@ export interface Result {
     readonly meanAmps?: number;
     readonly sources: { readonly running: PowerSource; readonly idle: PowerSource };
   };
+  readonly work: WorkResult;
   /** Present if the board has a model of its heat. */
   readonly heat?: HeatResult;
   readonly domains: readonly DomainResult[];

@@ -1,6 +1,7 @@
 import type { FrequencyDomain } from "./frequency-domain.js";
 import type { Task } from "./task.js";
 import type { Alarm, VirtualClock } from "./time.js";
+import type { Work } from "./work.js";
 
 export interface IdleState {
   readonly name: string;
@@ -180,6 +181,12 @@ export class Cpu {
     if (task !== this.job || !task.isDueBy(this.clock.nowNs)) return 0;
     const ns = Math.min(this.clock.nowNs, task.deadlineNs) - this.jobSinceNs - task.stallLeftNs;
     return Math.min(task.cyclesLeft, (Math.max(0, ns) * this.domain.hz * this.workPerCycle) / 1e9);
+  }
+
+  /** The task that is running here, and the work that it has done and not yet counted. */
+  workJustRun(): [Task, Work] | undefined {
+    const { job } = this;
+    return job && [job, job.workIn(this.clock.nowNs - this.jobSinceNs, this.domain.hz * this.workPerCycle)];
   }
 
   idleTotals(state: IdleState): IdleTotals {

@@ -2,6 +2,13 @@ import { countWhile } from "../common/search.js";
 import type { Jobs, TaskPlan } from "../workloads/workload.js";
 import { LatenessHistogram, latenessBucketUs } from "./lateness.js";
 import { NEVER } from "./time.js";
+import { addWork, minWork, NO_WORK, subtractWork, type Work, type WorkTotals } from "./work.js";
+
+/** A deadline is short if it is within this time of the release, or within this share of the run. */
+const SHORT_DEADLINE_NS = 50e6;
+const SHORT_DEADLINE_SHARE = 0.05;
+/** After this many jobs, one more is a small part of a task's work. */
+const MANY_JOBS = 20;
 
 export interface DeadlineTotals {
   /** Jobs that finished or fell due. */
@@ -48,6 +55,14 @@ export class Task {
   private readonly queued = { from: 0, to: 0, cycles: 0 };
   private worstLatenessNs = 0;
   private worstDueNs = 0;
+  // These change at every job, so they are plain numbers, which need no allocation.
+  private releasedCycles = 0;
+  private releasedStallNs = 0;
+  private doneCycles = 0;
+  private doneStallNs = 0;
+  private newestReleaseNs = NEVER;
+  private newestCycles = 0;
+  private newestStallNs = 0;
 
   constructor(
     readonly id: number,
@@ -64,6 +79,7 @@ export class Task {
 
   release(): void {
     if (!this.isRunnable) this.takeNextJob();
+    this.countRelease();
     if (this.onJob !== undefined) this.onJob(this.describe(this.released));
     this.released++;
     this.nextReleaseNs = this.released < this.jobs.count ? this.jobs.releaseNs(this.released) : NEVER;
@@ -85,11 +101,16 @@ export class Task {
     const stalledNs = Math.min(ns, this.stallLeftNs);
     this.stallLeftNs -= stalledNs;
     if (nowNs > this.deadlineNs) this.ranLate(Math.min(ns - stalledNs, nowNs - this.deadlineNs), hz);
-    this.cyclesLeft = Math.max(0, this.cyclesLeft - ((ns - stalledNs) * hz) / 1e9);
+    const cycles = Math.min(this.cyclesLeft, ((ns - stalledNs) * hz) / 1e9);
+    this.cyclesLeft -= cycles;
+    this.doneCycles += cycles;
+    this.doneStallNs += stalledNs;
   }
 
   finishJob(nowNs: number, hz: number): void {
     if (nowNs > this.deadlineNs) this.finishLate(nowNs - this.deadlineNs, hz);
+    this.doneCycles += this.cyclesLeft;
+    this.doneStallNs += this.stallLeftNs;
     this.finished++;
     if (this.isRunnable) this.takeNextJob();
   }
@@ -103,6 +124,36 @@ export class Task {
       worstLatenessNs: isWorstUnfinished ? nowNs - this.deadlineNs : this.worstLatenessNs,
       worstDueNs: isWorstUnfinished ? this.deadlineNs : this.worstDueNs,
     };
+  }
+
+  /** The work that `progress` would count if the task had run for the last `ns`. */
+  workIn(ns: number, hz: number): Work {
+    const stallNs = Math.min(ns, this.stallLeftNs);
+    return { cycles: Math.min(this.cyclesLeft, ((ns - stallNs) * hz) / 1e9), stallNs };
+  }
+
+  /**
+   * Counts the work released before `nowNs`. A job released at that instant belongs to the time that follows.
+   * `justRun` is what the task has done since it last got a CPU.
+   */
+  workTotals(nowNs: number, justRun: Work): WorkTotals {
+    const isNewestLeftOut = this.newestReleaseNs === nowNs;
+    const released = subtractWork(
+      { cycles: this.releasedCycles, stallNs: this.releasedStallNs },
+      isNewestLeftOut ? { cycles: this.newestCycles, stallNs: this.newestStallNs } : NO_WORK,
+    );
+    const done = addWork({ cycles: this.doneCycles, stallNs: this.doneStallNs }, justRun);
+    const jobCount = this.released - Number(isNewestLeftOut);
+    const hasBacklog = this.finished < jobCount;
+    const undone = hasBacklog || this.jobs.dropsBacklog ? subtractWork(released, done) : NO_WORK;
+    if (!this.jobs.dropsBacklog) {
+      return { done, undone, droppedCycles: 0, inProgress: minWork(undone, this.jobsInProgress(nowNs, jobCount)) };
+    }
+    // Only the job in hand and the newest one can still run.
+    const waitingCycles = this.finished + 1 < jobCount ? this.jobs.cycles(jobCount - 1) : 0;
+    const backlog = { cycles: hasBacklog ? this.cyclesLeft - justRun.cycles + waitingCycles : 0, stallNs: 0 };
+    const inProgress = minWork(minWork(undone, backlog), this.jobsInProgress(nowNs, jobCount));
+    return { done, undone, droppedCycles: subtractWork(undone, backlog).cycles, inProgress };
   }
 
   /** Of every job that `totals` counts as missed. */
@@ -138,6 +189,36 @@ export class Task {
 
   isDueBy(nowNs: number, dueNs = this.deadlineNs): boolean {
     return dueNs <= nowNs || dueNs === NEVER;
+  }
+
+  private countRelease(): void {
+    const { jobs, released } = this;
+    const isInHand = !this.isRunnable;
+    this.newestReleaseNs = isInHand ? this.releaseNs : jobs.releaseNs(released);
+    this.newestCycles = jobs.demandCycles ?? (isInHand ? this.cyclesLeft : jobs.cycles(released));
+    this.newestStallNs = jobs.stallNs;
+    this.releasedCycles += this.newestCycles;
+    this.releasedStallNs += this.newestStallNs;
+  }
+
+  /**
+   * The whole work of those unfinished jobs, among the first `jobCount`, that are no sign of falling behind. They are
+   * not yet due, and are either the newest job or have a short deadline, so that a growing backlog would have shown as
+   * misses. Earlier jobs must have finished: until then, nothing shows that the task can keep up.
+   */
+  private jobsInProgress(nowNs: number, jobCount: number): Work {
+    const { jobs, finished } = this;
+    const shortNs = Math.max(SHORT_DEADLINE_NS, SHORT_DEADLINE_SHARE * nowNs);
+    let cycles = 0;
+    let stallNs = 0;
+    for (let index = jobCount - 1; index >= finished; index--) {
+      const dueNs = jobs.deadlineNs(index);
+      if (dueNs <= nowNs || finished < (dueNs === NEVER ? MANY_JOBS : 1)) break;
+      if (index < jobCount - 1 && dueNs - jobs.releaseNs(index) > shortNs) break;
+      cycles += jobs.demandCycles ?? jobs.cycles(index);
+      stallNs += jobs.stallNs;
+    }
+    return { cycles, stallNs };
   }
 
   private countUnfinished(isDueEarly: (dueNs: number) => boolean): number {

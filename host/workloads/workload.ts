@@ -10,6 +10,8 @@ export interface Jobs {
   readonly stallNs: number;
   /** A job that is still waiting when the next is released has no cycles from then on. */
   readonly dropsBacklog?: boolean;
+  /** What each new job adds to the work asked for, if `cycles` is padded to keep the CPU busy. */
+  readonly demandCycles?: number;
   releaseNs(index: number): number;
   /** Infinite for a job without one. */
   deadlineNs(index: number): number;

@@ -1,0 +1,30 @@
+/** An amount of work. Cycles are those of the board's fastest core; a stall is busy time that no clock shortens. */
+export interface Work {
+  readonly cycles: number;
+  readonly stallNs: number;
+}
+
+export const NO_WORK: Work = { cycles: 0, stallNs: 0 };
+
+/** What became of the work that a task was given. `done` and `undone` add up to all of it. */
+export interface WorkTotals {
+  readonly done: Work;
+  readonly undone: Work;
+  /** The part of `undone` that will never run. */
+  readonly droppedCycles: number;
+  /** The part of `undone` that the end of the run merely interrupted. */
+  readonly inProgress: Work;
+}
+
+export function addWork(one: Work, other: Work): Work {
+  return { cycles: one.cycles + other.cycles, stallNs: one.stallNs + other.stallNs };
+}
+
+/** Neither part goes below 0. */
+export function subtractWork(from: Work, amount: Work): Work {
+  return { cycles: Math.max(0, from.cycles - amount.cycles), stallNs: Math.max(0, from.stallNs - amount.stallNs) };
+}
+
+export function minWork(one: Work, other: Work): Work {
+  return { cycles: Math.min(one.cycles, other.cycles), stallNs: Math.min(one.stallNs, other.stallNs) };
+}
