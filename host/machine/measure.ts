@@ -3,7 +3,7 @@ import { type Cpu, type IdleState, OFFLINE, POLL } from "../sim/cpu.js";
 import type { DomainTotals, FrequencyDomain } from "../sim/frequency-domain.js";
 import { LatenessHistogram } from "../sim/lateness.js";
 import type { Platform, SocModel } from "../sim/platform.js";
-import { ScriptedTask } from "../sim/scripted.js";
+import { ScriptedTask } from "../sim/scripted-task.js";
 import type { Task } from "../sim/task.js";
 import { NO_WORK, type WorkTotals } from "../sim/work.js";
 import type { CpuResult, Deadlines, DomainResult, PowerSource, Result, WorkResult } from "./result.js";

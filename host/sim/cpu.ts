@@ -164,7 +164,7 @@ export class Cpu {
     this.pauseJob();
     this.job = task;
     this.jobSinceNs = this.clock.nowNs;
-    this.jobDone.setIn(task.timeToFinishNs(this.domain.hz * this.workPerCycle));
+    this.jobDone.setIn(task.startRunning(this.domain.hz * this.workPerCycle, this.clock.nowNs));
     this.watcher?.turnedTo(task);
   }
 

@@ -1,8 +1,10 @@
 import type { TaskPlan } from "../workloads/workload.js";
 import { type Cpu, type CpuListener, POLL } from "./cpu.js";
 import type { Platform, SocModel } from "./platform.js";
+import { findRealTimeMigration } from "./real-time-balance.js";
 import { Ring } from "./ring.js";
-import { playScripts, ScriptedTask } from "./scripted.js";
+import { Scripts } from "./scripted.js";
+import { ScriptedTask } from "./scripted-task.js";
 import { Task } from "./task.js";
 import { Core, Thread } from "./threads.js";
 import { type Alarm, NEVER } from "./time.js";
@@ -44,6 +46,7 @@ export class Rtos implements CpuListener {
   /** By task. */
   private readonly releases: Alarm[] = [];
   private readonly waiting: Ring<Core>;
+  private readonly scripts = new Scripts();
   /** The CPU that the workqueue's thread is on. */
   private worker: Core | undefined = undefined;
   /** The CPU whose thread was the last to call the firmware. */
@@ -66,8 +69,9 @@ export class Rtos implements CpuListener {
   /** Call it once the firmware has booted. */
   start(): void {
     for (const thread of this.threads) this.create(thread);
-    playScripts(this.threads, this.cores, this.platform.clock, (thread) => this.wake(thread));
-    this.platform.clock.advance(0);
+    const { clock } = this.platform;
+    this.scripts.start(this.threads, { cores: this.cores, clock, wake: (thread) => this.wake(thread) });
+    clock.advance(0);
     for (const { cpu } of this.cores) this.needsAttention(cpu);
   }
 
@@ -209,6 +213,7 @@ export class Rtos implements CpuListener {
     const { cpu } = core;
     this.takeOver(core);
     while (cpu.isInterrupted) this.takeInterrupt(cpu.index);
+    if (this.scripts.hasPriorities && this.cores.length > 1) this.balance();
     while (core.changed.length > 0) this.tell(cpu.index, core.changed.shift() as Thread);
     this.expectMask(true);
     core.isQueued = false;
@@ -266,11 +271,19 @@ export class Rtos implements CpuListener {
     if (waiting && core.runnableTasks === 0) this.migrate(waiting, core);
   }
 
+  private balance(): void {
+    for (;;) {
+      const migration = findRealTimeMigration(this.threads, this.cores);
+      if (!migration) return;
+      this.migrate(migration.thread, migration.target);
+    }
+  }
+
   /** Both CPUs have to look again at what to run, and at how long they may sleep. */
   private migrate(thread: Thread, target: Core): void {
     const source = thread.core;
     thread.migrateTo(target);
-    this.firmware.taskCreate(target.cpu.index, thread.task.id, thread.task.priority);
+    this.firmware.taskCreate(target.cpu.index, thread.task.id, thread.task.plan.priority);
     if (source.state === "online") source.cpu.rouse();
     target.cpu.rouse();
   }

@@ -1,94 +1,60 @@
-import type { Jobs, Script, ScriptedJob, ScriptRun, Stage, TaskPlan } from "../workloads/workload.js";
-import { Task } from "./task.js";
-import type { Core, Thread } from "./threads.js";
+import type { ActivePolicy } from "../workloads/scheduling.js";
+import type { Script, ScriptedJob, ScriptRun, Stage } from "../workloads/script.js";
+import { EMPTY_JOB, type ScriptedTask } from "./scripted-task.js";
+import { allowedCores, type Core, type Thread } from "./threads.js";
 import { type Alarm, NEVER, type VirtualClock } from "./time.js";
 
 /** How soon a thread that has to change CPUs looks again at whether the firmware knows that it left. */
 const MIGRATION_RETRY_NS = 1000;
+/** A thread that has no job, and still has no CPU this long after its deadline, is starved. That counts as a miss. */
+const STARVED_AFTER_NS = 100e6;
 
-/** A scripted thread has one job at a time, whatever its index. */
-class PresentJob implements Jobs {
-  readonly count = 0;
-  job: ScriptedJob = { cycles: 0, stallNs: 0, deadlineNs: NEVER, cpus: undefined };
-  sinceNs = 0;
+/** What a script needs from the RTOS. */
+export interface ScriptHost {
+  readonly cores: readonly Core[];
+  readonly clock: VirtualClock;
+  /** Tells the scheduler of a thread that has become runnable. */
+  wake(thread: Thread): void;
+}
 
-  get stallNs(): number {
-    return this.job.stallNs;
-  }
+/** Plays scripts on the board's CPUs. */
+export class Scripts {
+  /** Until some task has a priority, none can keep another off a CPU. */
+  hasPriorities = false;
 
-  releaseNs(): number {
-    return this.sinceNs;
-  }
-
-  deadlineNs(): number {
-    return this.job.deadlineNs;
-  }
-
-  cycles(): number {
-    return this.job.cycles;
+  start(threads: readonly Thread[], host: ScriptHost): void {
+    for (const script of new Set(threads.map(({ task }) => task.plan.script))) {
+      if (!script) continue;
+      this.hasPriorities ||= threads.some(({ task }) => task.priority !== 0);
+      const own = threads.filter(({ task }) => task.plan.script === script);
+      new ScriptPlayer(script, own, host, this);
+    }
   }
 }
 
-/** A task that learns of each job only when it gets there. */
-export class ScriptedTask extends Task {
-  declare readonly jobs: PresentJob;
-  /** When it began to wait for ever. That wait is a job which falls due, and never runs. */
-  strandedNs = NEVER;
-  onFinish: (() => void) | undefined = undefined;
-
-  constructor(id: number, plan: TaskPlan) {
-    super(id, { ...plan, jobs: new PresentJob() });
-  }
-
-  override get isRunnable(): boolean {
-    return this.finished < this.released && this.strandedNs === NEVER;
-  }
-
-  override finishJob(nowNs: number, hz: number): void {
-    super.finishJob(nowNs, hz);
-    this.onFinish?.();
-  }
+interface ThreadAlarms {
+  readonly migration: Alarm;
+  readonly replenishment: Alarm;
+  readonly starvation: Alarm;
 }
 
-/** Starts the scripts among `threads`. `wake` tells the scheduler of a thread that has become runnable. */
-export function playScripts(
-  threads: readonly Thread[],
-  cores: readonly Core[],
-  clock: VirtualClock,
-  wake: (thread: Thread) => void,
-): void {
-  for (const script of new Set(threads.map(({ task }) => task.plan.script))) {
-    if (!script) continue;
-    const own = threads.filter(({ task }) => task.plan.script === script);
-    new ScriptPlayer(script, own, cores, clock, wake);
-  }
-}
-
-/** Plays one script on the board's CPUs. It lives on in its alarms. */
+/** Plays one script. It lives on in its alarms. */
 class ScriptPlayer implements Stage {
   private readonly run: ScriptRun;
   private readonly alarm: Alarm;
-  private readonly migrations: readonly Alarm[];
+  private readonly alarms: readonly ThreadAlarms[];
   /** The thread whose job has just ended: to the scheduler, it is still running. */
   private finishing: Thread | undefined = undefined;
+  private tickets = 0;
 
   constructor(
     script: Script,
     private readonly threads: readonly Thread[],
-    private readonly cores: readonly Core[],
-    private readonly clock: VirtualClock,
-    private readonly wake: (thread: Thread) => void,
+    private readonly host: ScriptHost,
+    private readonly scripts: Scripts,
   ) {
-    this.alarm = clock.alarm(() => this.advance());
-    this.migrations = threads.map((thread) => clock.alarm(() => this.place(thread)));
-    for (const [index, thread] of threads.entries()) {
-      taskOf(thread).onFinish = () => {
-        this.finishing = thread;
-        this.run.finish(index, clock.nowNs);
-        this.advance();
-        this.finishing = undefined;
-      };
-    }
+    this.alarm = host.clock.alarm(() => this.advance());
+    this.alarms = threads.map((thread, index) => this.attach(thread, index));
     this.run = script(this);
     this.alarm.setAt(0);
   }
@@ -96,57 +62,121 @@ class ScriptPlayer implements Stage {
   work(index: number, job: ScriptedJob): void {
     const thread = this.threads[index] as Thread;
     taskOf(thread).jobs.job = job;
-    if (thread !== this.finishing) this.place(thread);
-    else if (this.mayStay(thread)) this.release(thread);
-    else this.migrations[index]?.setIn(0);
+    if (thread !== this.finishing) this.place(index);
+    else if (this.mayStay(thread)) this.begin(index);
+    else this.alarmsOf(index).migration.setIn(0);
   }
 
   /** It needed its CPU for an instant, though it found no work; and the CPU has to learn how long it may sleep. */
   rest(index: number, untilNs: number): void {
-    const { task, core } = this.threads[index] as Thread;
-    task.nextReleaseNs = untilNs;
-    core.cpu.rouse();
+    const thread = this.threads[index] as Thread;
+    taskOf(thread).leaveQueue();
+    thread.task.nextReleaseNs = untilNs;
+    thread.core.cpu.rouse();
   }
 
   strand(index: number, deadlineNs: number): void {
+    const task = taskOf(this.threads[index] as Thread);
+    task.strandedNs = this.host.clock.nowNs;
+    task.jobs.job = { ...EMPTY_JOB, deadlineNs };
+    task.releaseJob(task.strandedNs);
+  }
+
+  setPolicy(index: number, policy: ActivePolicy): void {
     const thread = this.threads[index] as Thread;
     const task = taskOf(thread);
-    task.strandedNs = this.clock.nowNs;
-    task.jobs.job = { cycles: 0, stallNs: 0, deadlineNs, cpus: undefined };
-    this.release(thread);
+    const { cpu } = thread.core;
+    this.scripts.hasPriorities ||= policy.priority !== 0;
+    if (task.isRunnable) cpu.pauseJob();
+    task.setPolicy(policy);
+    // Linux ignores the budget of a thread that holds a mutex for which a more urgent one waits.
+    if (task.isThrottled && policy.isInherited) this.unthrottle(index);
+    if (task.isRunnable) cpu.dispatch();
+    if (task.isRunnable || thread === this.finishing) cpu.rouse();
+  }
+
+  yield(index: number): void {
+    taskOf(this.threads[index] as Thread).leaveQueue();
+  }
+
+  isPreempted(index: number, cpus: readonly number[] | undefined): boolean {
+    if (!this.scripts.hasPriorities) return false;
+    const thread = this.threads[index] as Thread;
+    return allowedCores(cpus, this.host.cores).every((core) => {
+      const occupant = core.cpu.mostUrgentTask();
+      if (core.state === "offline") return true;
+      return occupant !== undefined && taskOf(thread).mustWaitFor(occupant, core === thread.core);
+    });
+  }
+
+  private attach(thread: Thread, index: number): ThreadAlarms {
+    const { clock } = this.host;
+    const task = taskOf(thread);
+    const alarms = {
+      migration: clock.alarm(() => this.place(index)),
+      replenishment: clock.alarm(() => this.unthrottle(index)),
+      starvation: clock.alarm(() => task.releaseJob(clock.nowNs)),
+    };
+    task.owner = {
+      peers: () => thread.core.cpu.tasks,
+      takeTicket: () => this.tickets++,
+      onFinish: () => {
+        alarms.starvation.cancel();
+        this.finishing = thread;
+        this.run.finish(index, clock.nowNs);
+        this.advance();
+        this.finishing = undefined;
+      },
+      onThrottle: (untilNs) => {
+        task.nextReleaseNs = untilNs;
+        alarms.replenishment.setAt(untilNs);
+      },
+    };
+    return alarms;
   }
 
   private advance(): void {
-    const nextNs = this.run.advanceTo(this.clock.nowNs);
+    const nextNs = this.run.advanceTo(this.host.clock.nowNs);
     if (nextNs === NEVER) this.alarm.cancel();
     else this.alarm.setAt(nextNs);
   }
 
-  private place(thread: Thread): void {
+  private place(index: number): void {
+    const thread = this.threads[index] as Thread;
     thread.task.nextReleaseNs = NEVER;
     // It stays until the firmware knows that it slept, or the two CPUs could report out of order.
     if (thread.untold === 0) {
       const allowed = this.allowedCores(thread);
       thread.moveToLeastLoaded(allowed, this.mayStay(thread) ? thread.core : (allowed[0] as Core));
     } else if (!this.mayStay(thread)) {
-      this.migrations[this.threads.indexOf(thread)]?.setIn(MIGRATION_RETRY_NS);
+      this.alarmsOf(index).migration.setIn(MIGRATION_RETRY_NS);
       return;
     }
-    this.release(thread);
-    this.wake(thread);
+    taskOf(thread).leaveQueue();
+    this.begin(index);
+    this.host.wake(thread);
   }
 
-  private release(thread: Thread): void {
-    const task = taskOf(thread);
-    task.jobs.sinceNs = this.clock.nowNs;
-    task.release();
+  private begin(index: number): void {
+    const task = taskOf(this.threads[index] as Thread);
+    const { nowNs } = this.host.clock;
+    task.begin(nowNs);
+    if (task.isAwaitingCpu) this.alarmsOf(index).starvation.setAt(Math.max(nowNs, task.deadlineNs) + STARVED_AFTER_NS);
   }
 
-  /** A thread whose CPUs are all offline may use any. */
+  private unthrottle(index: number): void {
+    const thread = this.threads[index] as Thread;
+    this.alarmsOf(index).replenishment.cancel();
+    taskOf(thread).unthrottle(this.host.clock.nowNs);
+    this.host.wake(thread);
+  }
+
+  private alarmsOf(index: number): ThreadAlarms {
+    return this.alarms[index] as ThreadAlarms;
+  }
+
   private allowedCores(thread: Thread): readonly Core[] {
-    const listed = taskOf(thread).jobs.job.cpus?.map((cpu) => this.cores[cpu] as Core);
-    const online = listed?.filter(({ state }) => state === "online");
-    return online?.length ? online : this.cores;
+    return allowedCores(taskOf(thread).jobs.job.cpus, this.host.cores);
   }
 
   private mayStay(thread: Thread): boolean {

@@ -36,7 +36,8 @@ export interface ReleasedJob {
 /** A thread, which serves its jobs in order. Its backlog is the gap between two counters, and so takes no memory. */
 export class Task {
   readonly jobs: Jobs;
-  readonly priority: number;
+  /** A scripted task's may change. The firmware is told only the plan's. */
+  priority: number;
   released = 0;
   finished = 0;
   nextReleaseNs = NEVER;
@@ -92,7 +93,8 @@ export class Task {
     return this.deadlineNs !== other.deadlineNs ? this.deadlineNs < other.deadlineNs : this.releaseNs < other.releaseNs;
   }
 
-  timeToFinishNs(hz: number): number {
+  /** The task gets a CPU. Returns the time until `finishJob` is to be called. */
+  startRunning(hz: number, _nowNs: number): number {
     return this.stallLeftNs + Math.round((this.cyclesLeft * 1e9) / hz);
   }
 
@@ -238,7 +240,7 @@ export class Task {
     this.worstDueNs = this.deadlineNs;
   }
 
-  private describe(index: number): ReleasedJob {
+  protected describe(index: number): ReleasedJob {
     const { jobs } = this;
     return {
       task: this.id,

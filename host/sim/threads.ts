@@ -68,3 +68,9 @@ export class Thread {
     this.core = core;
   }
 }
+
+/** The online cores among `cpus`. A thread that lists no CPU, or only offline ones, may use any. */
+export function allowedCores(cpus: readonly number[] | undefined, cores: readonly Core[]): readonly Core[] {
+  const online = cpus?.map((cpu) => cores[cpu] as Core).filter(({ state }) => state === "online");
+  return online?.length ? online : cores;
+}

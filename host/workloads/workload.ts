@@ -1,6 +1,8 @@
 import type { Board } from "../board/board.js";
 import type { Diagnostic, Origin } from "../common/diagnostic.js";
 import type { Fault } from "./faults.js";
+import type { Scheduling } from "./scheduling.js";
+import type { Script } from "./script.js";
 
 /** A task's jobs, by index. Neither releases nor deadlines go back in time. */
 export interface Jobs {
@@ -26,38 +28,13 @@ export interface TaskPlan {
   /** Undefined: whichever is least loaded when it wakes. */
   readonly cpu: number | undefined;
   readonly priority: number;
+  /** The Linux policy that it starts with, and its nice value, if the workload states them. */
+  readonly scheduling?: Scheduling;
   /** Whether an RTOS would know of its next release, as of a timeout. */
   readonly isTimed: boolean;
   readonly jobs: Jobs;
   /** If its jobs depend on how the run goes; `jobs` is then empty. A script numbers its threads in the tasks' order. */
   readonly script?: Script;
-}
-
-/** Begins a run of threads that wait for each other. Each run has a state of its own. */
-export type Script = (stage: Stage) => ScriptRun;
-
-export interface ScriptRun {
-  /** The thread's job is done. */
-  finish(thread: number, nowNs: number): void;
-  /** Lets every thread that is ready go on. Returns when the next one wakes by itself, which may be never. */
-  advanceTo(nowNs: number): number;
-}
-
-/** What a script asks of the scheduler. A thread has one job at a time. */
-export interface Stage {
-  work(thread: number, job: ScriptedJob): void;
-  /** `untilNs` is infinite unless a timeout will wake it. */
-  rest(thread: number, untilNs: number): void;
-  /** It is in a deadlock that the board's timing brought about, which counts as a deadline missed. */
-  strand(thread: number, deadlineNs: number): void;
-}
-
-export interface ScriptedJob {
-  readonly cycles: number;
-  readonly stallNs: number;
-  readonly deadlineNs: number;
-  /** Undefined: any. */
-  readonly cpus: readonly number[] | undefined;
 }
 
 /** A condition on one value of the result. */

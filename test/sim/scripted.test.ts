@@ -64,6 +64,28 @@ test("CPUs that the board lacks are folded onto its own, with a note", () => {
   expect([jobs[0].cpu, notes.at(-1).message]).toEqual([3, expect.stringContaining("CPU 7 is 3")]);
 });
 
+test("run is timed on the calibration CPU, which is CPU 0 unless the file says otherwise", () => {
+  const cpu = (index: number, capacity: number) =>
+    `cpu@${index} { device_type = "cpu"; reg = <${index}>; capacity-dmips-mhz = <${capacity}>;
+      operating-points = <1000000 1000000>; };`;
+  const board = scratchFile(
+    "two-sizes.dts",
+    `/dts-v1/; / { cpus { #address-cells = <1>; #size-cells = <0>; ${cpu(0, 256)} ${cpu(1, 1024)} }; };`,
+  );
+  const busyPercent = (global: string) => {
+    const tasks = `"a": { "cpus": [0], "run": 2000, ${TIMER} }, "b": { "cpus": [1], "run": 2000, ${TIMER} }`;
+    const workload = `{ "tasks": { ${tasks} }, "global": { "duration": 1, ${global} } }`;
+    const { cpus } = boot({ board, policy: "performance", workload }).finish();
+    return cpus.map(({ busyUs }) => Math.round(busyUs / 1e4));
+  };
+  expect(["", '"calibration": "CPU0"', '"calibration": "CPU1"', '"calibration": 37'].map(busyPercent)).toEqual([
+    [20, 5],
+    [20, 5],
+    [80, 20],
+    [80, 20],
+  ]);
+});
+
 test("a pinned thread runs elsewhere while its CPU is offline", () => {
   const trace = scratchFile("a.json", rtApp(`"a": { "cpus": [2], "run": 2000, ${TIMER} }`));
   const actions = "[{ at: 301ms, do: cpu offline 2 }, { at: 601ms, do: cpu online 2 }]";

@@ -30,11 +30,6 @@ describe("the nominal run", () => {
       `"a": { "instance": 2, "delay": 50, "loop": 1, "run": 5 }, "b": { "instance": 0 }`,
       [55, 5, 5],
     ],
-    [
-      "a phase of no loops",
-      `"a": { "loop": 1, "phases": { "p": { "loop": 0, "run": 9 }, "q": { "run": 1 } } }`,
-      [1, 1],
-    ],
     ["a timer from the thread's start", `"a": { "delay": 7, "loop": 3, "run": 2, ${timer(10)} }`, [37, 6]],
     ["a relative timer restarts", overrun(""), [55, 28]],
     ["an absolute timer catches up", overrun(', "mode": "absolute"'), [40, 28]],
@@ -63,8 +58,75 @@ describe("the nominal run", () => {
       `"a": { "instance": 2, "loop": 2, "barrier": "x", "run": 1 }, "b": { "loop": 2, "run": 10, "barrier": "x" }`,
       [21, 2, 2, 20],
     ],
+    [
+      "one absolute event makes the whole timer absolute, even before it",
+      `"a": { "loop": 1, "phases": { "p": { "run": 25, ${timer(10)} }, "q": { "loop": 3, "run": 1, ${timer(10)} },
+        "r": { ${timer(10, ', "mode": "absolute"')} } } }`,
+      [50, 28],
+    ],
+    [
+      "another task's absolute event does not reach a unique timer",
+      `${overrun("")}, "b": { "loop": 1, ${timer(10, ', "mode": "absolute"')} }`,
+      [55, 28, 0],
+    ],
+    [
+      "a timer without a period restarts from now",
+      `"a": { "loop": 1, "run": 7, "timer": { "ref": "t" }, ${timer(10, "", "t")} }`,
+      [17, 7],
+    ],
+    [
+      "a wait without names uses the name unknown",
+      `"a": { "loop": 1, "lock": "unknown", "wait": {}, "unlock": "unknown", "run": 3 },
+       "b": { "loop": 1, "lock": "unknown", "signal": "unknown", "run": 10, "unlock": "unknown" }`,
+      [13, 3, 10],
+    ],
+    [
+      "a suspend ends at its string or at its task's name, and only once",
+      `"a": { "suspend": "other", "run": 3 },
+       "b": { "loop": 1, "sleep": 10, "resume": "a", "resume": "other", "sleep": 10, "resume": "other" }`,
+      [23, 6, 0],
+    ],
+    [
+      "a resume waits for the mutex of its name",
+      `"a": { "loop": 1, "suspend", "run": 3 }, "b": { "loop": 1, "lock": "a", "run": 10, "unlock": "a" },
+       "c": { "loop": 1, "resume": "a" }`,
+      [13, 3, 10, 0],
+    ],
+    [
+      "a semaphore remembers its posts",
+      `"a": { "loop": 3, "sem_post": "s" }, "b": { "delay": 5, "sem_wait": "s", "run": 10 }`,
+      [35, 0, 30],
+    ],
+    [
+      "a post wakes one waiter",
+      `"a": { "instance": 2, "sem_wait": "s", "run": 4 }, "b": { "loop": 3, "sleep": 10, "sem_post": "s" }`,
+      [34, 8, 4, 0],
+    ],
+    [
+      "forks, and forks of forks",
+      `"a": { "loop": 2, "run": 10, "fork": "b" }, "b": { "instance": 0, "loop": 1, "run": 3, "fork": "c" },
+       "c": { "loop": 1, "run": 1 }`,
+      [24, 20, 1, 3, 1, 3, 1],
+    ],
+    [
+      "a forked thread's delay and timer count from the start of the run",
+      `"a": { "loop": 1, "sleep": 25, "fork": "b" },
+       "b": { "instance": 0, "delay": 2, "loop": 4, "run": 1, ${timer(10, ', "mode": "absolute"')} }`,
+      [42, 0, 4],
+    ],
+    [
+      "a SCHED_DEADLINE budget throttles",
+      `"a": { "policy": "SCHED_DEADLINE", "dl-runtime": 200, "dl-period": 1000, "loop": 1, "run": 500, "runtime": 1150 }`,
+      [4000, 500 + 100 + 200],
+    ],
     ["the obsolete dialect", `"a": { "loop": 3, "exec": 2, "period": 10 }`, [30, 6]],
   ])("%s", (_, tasks, expected) => expect(nominal(tasks)).toEqual(expected));
+
+  test("a loop of 0 repeats a phase for ever, as in rt-app, but skips a task that has phases", () => {
+    const tasks = `"a": { "loop": 1, "phases": { "p": { "loop": 0, "run": 100, "sleep": 900 }, "q": { "run": 1 } } },
+      "b": { "loop": 0, "phases": { "p": { "run": 1 } } }`;
+    expect(nominal(tasks, `"duration": 1`)).toEqual([1e6, 1e5, 0]);
+  });
 
   test("work is cut at the duration", () => {
     expect(nominal(`"a": { "run": 600000, "sleep": 100000 }`, `"duration": 1`)).toEqual([1e6, 900_000]);
@@ -105,16 +167,51 @@ describe("reading", () => {
     expect(open(`{ "tasks": [{ "name": "a", "work": "1cycles" }] }`).summary.kind).toBe("tasks");
   });
 
-  test("what is not honoured is named once, with its count and first line", () => {
-    const tasks = `"a": { "run": 5, "mem0": 1, "priority": 3,\n"mem1": 1, "slep": 4, "lock_pages": true }`;
+  test("a key that rt-app ignores is named once, with its count and first line", () => {
+    const tasks = `"a": { "run": 5, "slep0": 1, "period": 3,\n"slep1": 1 }, "b": { "run": 1, "phases": { "p": { "run": 9 } } }`;
     const { notes } = open(file(tasks, `"duration": 1, "default_policy": "SCHED_OTHER", "logdir": "./"`));
     expect(notes.map(({ message, place }) => `${place.line}: ${message}`)).toEqual([
-      "2: mem is ignored (2 times, first here)",
-      "2: priority is ignored (once)",
-      '3: the unknown key "slep" is ignored (once)',
-      "3: lock_pages is ignored (once)",
+      '2: the unknown key "slep" is ignored, as rt-app ignores it (2 times, first here)',
+      "2: period is ignored here, as rt-app ignores it (once)",
+      "3: an event beside phases is ignored, as rt-app ignores it (once)",
     ]);
-    expect(notes[2].remedy).toBe("did you mean sleep?");
+    expect(notes[0].remedy).toBe("did you mean sleep?");
+  });
+
+  test.each([
+    `"a": { "loop": 1, "run": 5, "util_min": 0, "util_max": 1024, "nodes_membind": [0], "mem": 0 }`,
+    `"a": { "loop": 1, "phases": { "p": { "run": 2, "taskgroup": "/x" }, "q": { "run": 3, "taskgroup": "/y" } } }`,
+    `"a": { "loop": 1, "run": 5, "taskgroup": "/x" }, "b": { "instance": 2, "loop": 1, "run": 5, "taskgroup": "/x" }`,
+    `"a": { "loop": 1, "run": 5, "taskgroup": "/x" }, "b": { "loop": 1, "run": 5, "policy": "SCHED_FIFO" }`,
+  ])("keys that have no bearing are accepted: %#", (tasks) => {
+    const { notes, summary } = open(file(tasks));
+    expect([notes, summary.cpus[0]]).toEqual([[], { busyUs: 5 }]);
+  });
+
+  test("the plan keeps each thread's policy and nice value, and says that nice values have no effect", () => {
+    const tasks = `"a": { "priority": -7, "dl-runtime": 3000, "run": 5 }, "b": { "policy": "SCHED_BATCH", "run": 5 },
+      "c": { "policy": "SCHED_RR", "run": 5 }, "d": { "policy": "SCHED_DEADLINE", "runtime": 200, "period": 900 }`;
+    const plan = open(file(tasks)).plan(openBoard().board, MS, {});
+    expect(plan.tasks.map(({ priority, scheduling }) => [priority, scheduling])).toEqual([
+      [0, { policy: "SCHED_OTHER", nice: -7, sliceNs: 3e6 }],
+      [0, { policy: "SCHED_BATCH", nice: 0 }],
+      [-10, { policy: "SCHED_RR", priority: 10 }],
+      [-100, { policy: "SCHED_DEADLINE", runtimeNs: 200_000, deadlineNs: 900_000, periodNs: 900_000 }],
+    ]);
+    expect(plan.notes[0].message).toContain("whatever their nice values");
+  });
+
+  test.each([
+    ['"calibration": "big"', "calibration must name a CPU"],
+    ['"calibration": -3', "calibration must name a CPU"],
+    ['"default_policy": "FIFO"', "no such default_policy"],
+    ['"pi_enabled": "yes"', "pi_enabled must be true or false"],
+  ])("%s is rejected", (global, cause) => {
+    expect(refusal(() => open(file(`"a": { "run": 1 }`, global))).message).toContain(cause);
+  });
+
+  test.each(["global", "resources"])("a file with only %s is told that it has no tasks", (section) => {
+    expect(refusal(() => open(`{ "${section}": {} }`)).message).toBe('the rt-app file has no "tasks"');
   });
 
   test("a deadlock is a warning, but a helper that outlives its master is not", () => {
@@ -155,8 +252,24 @@ describe("reading", () => {
     [`"a": { "run": 1, "loop": 1.5 }`, "loop must be a whole number"],
     [`"a": { "run": 1, "cpus": 1 }`, "cpus must be a list"],
     [`"a": { "timer": 5 }`, "timer must be an object"],
-    [`"a": { "timer": { "ref": "t" } }`, "timer has no period"],
-    [`"a": { "wait": { "ref": "c" } }`, "wait has no mutex"],
+    [`"a": { "timer": { "mode": "Absolute" } }`, "no such mode"],
+    [`"a": { "run": 1, "mem2": 4096 }`, "mem cannot be simulated"],
+    [`"a": { "run": 1, "iorun": 4096 }`, "iorun cannot be simulated"],
+    [`"a": { "memrun": { "type": "read", "size": 64, "count": 1 } }`, "memrun cannot be simulated"],
+    [`"a": { "run": 1, "util_min": 300 }`, "util_min cannot be simulated"],
+    [`"a": { "phases": { "p": { "run": 1, "util_max": 300 } } }`, "util_max cannot be simulated"],
+    [`"a": { "run": 1, "taskgroup": "/x" }, "b": { "run": 1 }`, "taskgroup cannot be simulated"],
+    [`"a": { "exec": 1, "period": 9, "lock_order": ["m"] }`, "cannot have lock_order"],
+    [`"a": { "exec": 1, "period": 9, "deadline": 5 }`, "deadline belongs to rt-app's obsolete format"],
+    [`"a": { "run": 1, "policy": "SCHED_EXT" }`, "no such policy"],
+    [`"a": { "run": 1, "priority": 50 }`, "the priority of SCHED_OTHER must be a whole number from -20 to 19"],
+    [`"a": { "run": 1, "policy": "SCHED_FIFO", "priority": 0 }`, "from 1 to 99"],
+    [`"a": { "run": 1, "policy": "SCHED_DEADLINE" }`, "needs a dl-runtime"],
+    [`"a": { "run": 1, "policy": "SCHED_DEADLINE", "dl-runtime": 900, "dl-period": 800 }`, "900, 800, 800"],
+    [`"a": { "run": 1, "policy": "SCHED_DEADLINE", "dl-runtime": 900, "fork": "a" }`, "SCHED_DEADLINE thread fork"],
+    [`"a": { "run": 1, "fork": "b" }`, "fork names no task"],
+    [`"a": { "loop": 1, "fork": "b" }, "b": { "run": 1, "barrier": "x" }`, "b is forked and has a barrier"],
+    [`"a": { "sem_wait": "s" }`, 'waits for ever for the semaphore "s"'],
     [`"a": { "run": 1, "instance": 1e9 }`, "from 0 to 4096"],
     [`"a": { "run": 1, "instance": 4096 }, "b": { "run": 1 }`, "more than 4096 threads"],
     [`"a": {}`, "loops without taking any time"],

@@ -1,16 +1,18 @@
 import { countWhile } from "../../common/search.js";
 
-/** Threads by the time at which they go on, and then by their number. Each is on it at most once. */
+/** Threads by the time at which they go on, then by priority, and then by their number. Each is on it at most once. */
 export class Agenda {
   nextNs = Number.POSITIVE_INFINITY;
   private length = 0;
   /** The next one last. Typed, as making room is then one quick copy even among thousands. */
   private readonly order: Uint32Array;
   private readonly readyNs: Float64Array;
+  private readonly priorities: Int8Array;
 
   constructor(threads: number) {
     this.order = new Uint32Array(threads);
     this.readyNs = new Float64Array(threads).fill(Number.POSITIVE_INFINITY);
+    this.priorities = new Int8Array(threads);
   }
 
   /** Infinite for a thread that is not on it. */
@@ -18,16 +20,19 @@ export class Agenda {
     return this.readyNs[thread] as number;
   }
 
-  add(thread: number, atNs: number): void {
+  add(thread: number, atNs: number, priority: number): void {
     const { order } = this;
     const later = countWhile(this.length, (place) => {
       const other = order[place] as number;
-      return this.timeOf(other) > atNs || (this.timeOf(other) === atNs && other > thread);
+      if (this.timeOf(other) !== atNs) return this.timeOf(other) > atNs;
+      const otherPriority = this.priorities[other] as number;
+      return otherPriority === priority ? other > thread : otherPriority > priority;
     });
     if (later < this.length) order.copyWithin(later + 1, later, this.length);
     this.length++;
     order[later] = thread;
     this.readyNs[thread] = atNs;
+    this.priorities[thread] = priority;
     this.nextNs = Math.min(this.nextNs, atNs);
   }
 

@@ -1,4 +1,4 @@
-import type { Event, Phase, ThreadProgram, TimerEvent } from "./program.js";
+import type { Event, Phase, ThreadProgram } from "./program.js";
 
 /** A thread's place in its loops. */
 export class Cursor {
@@ -17,6 +17,11 @@ export class Cursor {
     return this.thread.phases[this.phaseIndex] as Phase;
   }
 
+  /** The event that `next` will return. */
+  peek(): Event | undefined {
+    return this.phase.events[this.position];
+  }
+
   /** Undefined at the end of each pass through a phase, so that even an empty loop can be counted and stopped. */
   next(): Event | undefined {
     const { events, loops } = this.phase;
@@ -29,10 +34,9 @@ export class Cursor {
     return undefined;
   }
 
-  /** The timer that comes in this pass or the next, unless the thread has to wait for something else first. */
-  timerAhead(): TimerEvent | undefined {
-    const pause = this.phase.pauses[this.position] ?? this.nextPhase()?.pauses[0];
-    return pause?.kind === "timer" ? pause : undefined;
+  /** The next event at which the thread may sleep or wait, in this pass or the next. */
+  pauseAhead(): Event | undefined {
+    return this.phase.pauses[this.position] ?? this.nextPhase()?.pauses[0];
   }
 
   private nextPhase(): Phase | undefined {
@@ -43,12 +47,14 @@ export class Cursor {
 }
 
 /** For each event, the first from there on at which a thread gives up its CPU, other than for a mutex. */
-export function pausesOf(events: readonly Event[]): (Event | undefined)[] {
+export function pausesOf(events: readonly Event[], doesYieldSleep: boolean): (Event | undefined)[] {
+  const isPause = (event: Event): boolean => {
+    if (event.kind === "timer") return event.periodNs > 0;
+    return event.kind === "yield" ? doesYieldSleep : ["sleep", "wait", "barrier", "sem_wait"].includes(event.kind);
+  };
   let pause: Event | undefined;
   const backwards = events.toReversed().map((event) => {
-    const { kind } = event;
-    if (kind === "timer" ? event.periodNs > 0 : kind === "sleep" || kind === "wait" || kind === "barrier")
-      pause = event;
+    if (isPause(event)) pause = event;
     return pause;
   });
   return backwards.reverse();

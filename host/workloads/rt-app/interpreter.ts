@@ -1,60 +1,79 @@
 import { InputError } from "../../common/diagnostic.js";
+import { MOST_TASKS } from "../limits.js";
+import { type ActivePolicy, isMoreUrgent, type Scheduling } from "../scheduling.js";
 import { Agenda } from "./agenda.js";
-import { Cursor } from "./cursor.js";
-import { type Event, isEndless, type Program, type ThreadProgram, type TimerEvent, type WorkEvent } from "./program.js";
+import { Mutexes } from "./mutexes.js";
+import {
+  type Event,
+  type ForkEvent,
+  isEndless,
+  isPerThreadTimer,
+  type NamedEvent,
+  type Program,
+  type ThreadProgram,
+  type TimerEvent,
+  type WaitEvent,
+  type WorkEvent,
+} from "./program.js";
+import { activate, dequeue, enqueue, Thread, type Timer } from "./thread.js";
 
-/** Some work that a thread has come to. */
+type Cpus = readonly number[] | undefined;
+
+/** Some work that a thread has come to. It has no steps if the thread only needs a CPU for its next event. */
 export interface Work extends Omit<WorkEvent, "kind"> {
-  readonly cpus: readonly number[] | undefined;
-  /** When the timer that it has to meet expires, if there is one. */
+  readonly cpus: Cpus;
+  readonly policy: ActivePolicy;
+  /** The deadline that the file gives it: a timer's expiry, or that of SCHED_DEADLINE before a `yield`. */
   readonly expiryNs: number | undefined;
   /** When it would end if the thread had run at the calibration speed ever since it last waited. */
   readonly nominalEndNs: number;
 }
 
-/** Whoever owns the clock and the CPUs. */
+/** Whoever owns the clock and the CPUs. Threads are numbered in the order in which they start. */
 export interface Executor {
   /** The thread goes no further until `finishAt` says so. */
   work(thread: number, work: Work): void;
+  /** Announces a new thread, or throws if there can be no more. */
+  fork(thread: number, event: ForkEvent, nowNs: number): void;
+  /** Left out if each thread has a CPU of its own. */
+  readonly scheduler?: Scheduler;
+}
+
+export interface Scheduler {
   /** It has no work until then, which is infinite if it has ended or waits for another thread. */
-  rest?(thread: number, untilNs: number): void;
+  rest(thread: number, untilNs: number): void;
+  setPolicy(thread: number, policy: ActivePolicy): void;
+  yield(thread: number): void;
+  isPreempted(thread: number, cpus: Cpus): boolean;
+  /** Whether both lists allow only the same CPU. */
+  areOneCpu(one: Cpus, other: Cpus): boolean;
 }
 
 export interface Waiter {
   readonly thread: number;
+  readonly program: ThreadProgram;
   /** As in `the mutex "queue"`. */
   readonly waitsFor: string;
 }
 
 const NEVER = Number.POSITIVE_INFINITY;
-const MOST_STEPS_IN_A_WINDOW = 1_000_000;
+const MAX_STEPS_PER_WINDOW = 1_000_000;
 const WINDOW_NS = 100e6;
+const NO_WORK: WorkEvent = { kind: "work", steps: [], runNs: 0, runtimeNs: 0 };
+const AWAITED_NOUNS: Partial<Record<Event["kind"], string>> = {
+  lock: "mutex",
+  barrier: "barrier",
+  sem_wait: "semaphore",
+  wait: "wake-up",
+};
 
-interface Timer {
-  lastNs: number;
-}
-
-class Thread {
-  readonly cursor: Cursor;
-  readonly timers = new Map<string, Timer>();
-  /** The end of its last wait for anything but a mutex. */
-  wokeNs: number;
-  nominalNs: number;
-  blockedAt: (Event & { readonly name: string }) | undefined = undefined;
-
-  constructor(
-    readonly index: number,
-    readonly program: ThreadProgram,
-  ) {
-    this.cursor = new Cursor(program);
-    this.wokeNs = this.nominalNs = program.delayNs;
-  }
-}
-
-/** One run of a program. Only work, sleeps and timers take time; at one instant, threads go on in the file's order. */
+/**
+ * One run of a program. Only work, sleeps and timers take time. At one instant, threads go on in the file's order,
+ * except that a scheduler lets the more urgent go first.
+ */
 export class Interpreter {
   steps = 0;
-  private readonly threads: readonly Thread[];
+  private readonly threads: Thread[] = [];
   /** The threads that will go on without another's help. */
   private readonly agenda: Agenda;
   private working = 0;
@@ -62,21 +81,25 @@ export class Interpreter {
   private readonly window = { endNs: 0, firstStep: 0 };
   private firstStepOfInstant = 0;
   private readonly timers = new Map<string, Timer>();
-  /** A mutex has a queue while it is held. */
-  private readonly mutexes = new Map<string, Thread[]>();
+  private readonly mutexes: Mutexes;
   private readonly conditions = new Map<string, Thread[]>();
   private readonly barriers = new Map<string, Thread[]>();
+  private readonly semaphoreWaiters = new Map<string, Thread[]>();
+  private readonly semaphoreCounts = new Map<string, number>();
+  /** The threads that the current event has woken. */
+  private readonly woken: Thread[] = [];
+  private readonly scheduler: Scheduler | undefined;
 
   constructor(
     private readonly program: Program,
     private readonly executor: Executor,
   ) {
-    this.agenda = new Agenda(program.threads.length);
-    this.threads = program.threads.map((thread, index) => new Thread(index, thread));
-    for (const thread of this.threads) {
-      this.sleep(thread, thread.program.delayNs);
-      executor.rest?.(thread.index, this.agenda.timeOf(thread.index));
-    }
+    this.scheduler = executor.scheduler;
+    this.agenda = new Agenda(program.forkedTasks.length > 0 ? MOST_TASKS : program.threads.length);
+    this.mutexes = new Mutexes(program.hasPriorityInheritance, ({ index, policy }) =>
+      this.scheduler?.setPolicy(index, policy),
+    );
+    for (const thread of program.threads) this.create(thread, undefined);
   }
 
   get nextNs(): number {
@@ -91,17 +114,15 @@ export class Interpreter {
   /** Who waits for ever, once it has halted. Endless threads that have outlived those they served are no deadlock. */
   deadlocked(): Waiter[] {
     if (!this.isHalted) return [];
-    const blocked = this.threads.filter(({ blockedAt }) => blockedAt);
-    if (blocked.length < this.threads.length && blocked.every(({ program }) => isEndless(program))) return [];
-    return blocked.map(({ index, blockedAt }) => {
-      const noun = blockedAt?.kind === "lock" ? "mutex" : blockedAt?.kind === "barrier" ? "barrier" : "wake-up";
-      return { thread: index, waitsFor: `the ${noun} "${blockedAt?.name}"` };
-    });
+    const blocked = this.threads.flatMap(({ index, program, blockedAt }) =>
+      blockedAt ? { thread: index, program, waitsFor: `the ${AWAITED_NOUNS[blockedAt.kind]} "${blockedAt.name}"` } : [],
+    );
+    return blocked.length < this.threads.length && blocked.every(({ program }) => isEndless(program)) ? [] : blocked;
   }
 
   finishAt(thread: number, atNs: number): void {
     this.working--;
-    this.agenda.add(thread, atNs);
+    this.continueAt(this.threads[thread] as Thread, atNs);
   }
 
   /** Lets every thread that is ready go on, until it waits or has work. */
@@ -112,17 +133,52 @@ export class Interpreter {
     while (this.nextNs <= nowNs) this.takeTurn(this.threads[this.agenda.take()] as Thread);
   }
 
+  private create(program: ThreadProgram, inheritedCpus: Cpus): void {
+    const thread = new Thread(this.threads.length, program, inheritedCpus);
+    const startNs = Math.max(this.nowNs, program.delayNs);
+    this.threads.push(thread);
+    this.sleep(thread, startNs);
+    this.scheduler?.rest(thread.index, startNs);
+  }
+
   private takeTurn(thread: Thread): void {
-    while (!thread.cursor.isAtEnd) {
-      if (++this.steps - this.window.firstStep > MOST_STEPS_IN_A_WINDOW) throw this.runaway(thread);
-      const event = thread.cursor.next();
-      if (event?.kind === "work") {
+    const { cursor, index } = thread;
+    if (!thread.hasStarted) this.start(thread);
+    if (thread.isWaking) thread.ownPolicy.reservation?.wake(this.nowNs);
+    thread.isWaking = false;
+    while (!cursor.isAtEnd) {
+      if (++this.steps - this.window.firstStep > MAX_STEPS_PER_WINDOW) throw this.runaway(thread);
+      const upcoming = cursor.peek();
+      if (upcoming && upcoming.kind !== "work" && this.scheduler?.isPreempted(index, thread.cpus)) {
+        this.startWork(thread, NO_WORK);
+        return;
+      }
+      const event = cursor.next();
+      if (!event) continue;
+      if (event.kind === "work") {
         this.startWork(thread, event);
         return;
       }
-      if (event && !this.perform(thread, event)) break;
+      if (this.woken.length > 0) this.woken.length = 0;
+      if (!this.perform(thread, event)) break;
+      if (this.woken.length > 0 && this.isPreemptedByWoken(thread)) {
+        this.continueAt(thread, this.nowNs);
+        return;
+      }
     }
-    this.executor.rest?.(thread.index, this.agenda.timeOf(thread.index));
+    this.scheduler?.rest(index, this.agenda.timeOf(index));
+  }
+
+  private start(thread: Thread): void {
+    thread.hasStarted = true;
+    thread.policy = thread.ownPolicy = activate(thread.program.scheduling, this.nowNs);
+    this.scheduler?.setPolicy(thread.index, thread.policy);
+  }
+
+  private isPreemptedByWoken({ policy, cpus }: Thread): boolean {
+    return this.woken.some(
+      (other) => isMoreUrgent(other.policy, policy) && this.scheduler?.areOneCpu(other.cpus, cpus),
+    );
   }
 
   /** Returns whether the thread goes straight on. */
@@ -133,48 +189,61 @@ export class Interpreter {
         return false;
       case "timer":
         return this.passTimer(thread, event);
+      case "yield":
+        return this.yield(thread);
+      case "schedule":
+        this.setScheduling(thread, event.scheduling);
+        return true;
+      case "fork":
+        this.fork(thread, event);
+        return true;
       case "lock":
-        return this.lock(thread, event.name);
+        return this.mutexes.lock(thread, event.name);
       case "unlock":
-        this.unlock(event.name);
+        this.unlock(thread, event.name);
         return true;
       case "wait":
-        if (event.mutex !== undefined) this.unlock(event.mutex);
-        thread.blockedAt = event;
-        queueOf(this.conditions, event.name).push(thread);
-        return false;
+        return this.wait(thread, event);
       case "signal":
       case "broadcast":
         for (const waiter of queueOf(this.conditions, event.name).splice(0, event.kind === "signal" ? 1 : NEVER)) {
           this.notify(waiter);
         }
         return true;
-      case "barrier": {
-        const arrived = queueOf(this.barriers, event.name);
-        if (arrived.length + 1 < (this.program.barriers.get(event.name) ?? 0)) {
-          thread.blockedAt = event;
-          arrived.push(thread);
-          return false;
-        }
-        for (const waiter of arrived.splice(0)) this.notify(waiter);
+      case "barrier":
+        return this.passBarrier(thread, event);
+      case "sem_post":
+        this.postSemaphore(event);
         return true;
-      }
+      case "sem_wait":
+        return this.takeSemaphore(thread, event);
     }
   }
 
-  private startWork(thread: Thread, { runNs, runtimeNs }: WorkEvent): void {
-    const timer = thread.cursor.timerAhead();
-    const expiryNs = timer && this.timerOf(thread, timer).lastNs + timer.periodNs;
-    thread.nominalNs += runNs + runtimeNs;
+  private startWork(thread: Thread, { steps, runNs, runtimeNs }: WorkEvent): void {
+    // A SCHED_DEADLINE thread is entitled only to its share of each period.
+    const limits = thread.ownPolicy.reservation?.limits;
+    const stretch = limits ? limits.periodNs / limits.runtimeNs : 1;
+    thread.nominalNs += Math.round((runNs + runtimeNs) * stretch);
     this.working++;
     this.executor.work(thread.index, {
+      steps,
       runNs,
       runtimeNs,
-      cpus: thread.cursor.phase.cpus,
-      // No clock could have met a timer that ran out while the thread was asleep.
-      expiryNs: expiryNs !== undefined && expiryNs > thread.wokeNs ? expiryNs : undefined,
+      cpus: thread.cpus,
+      policy: thread.policy,
+      expiryNs: this.expiryAhead(thread),
       nominalEndNs: thread.nominalNs,
     });
+  }
+
+  private expiryAhead(thread: Thread): number | undefined {
+    const pause = thread.cursor.pauseAhead();
+    if (pause?.kind === "yield") return thread.ownPolicy.reservation?.deadlineNs;
+    if (pause?.kind !== "timer") return undefined;
+    const expiryNs = this.timerOf(thread, pause).lastNs + pause.periodNs;
+    // No clock could have met a timer that ran out while the thread was asleep.
+    return expiryNs > thread.wokeNs ? expiryNs : undefined;
   }
 
   private passTimer(thread: Thread, event: TimerEvent): boolean {
@@ -190,54 +259,123 @@ export class Interpreter {
     return true;
   }
 
-  /** A timer counts from the start of the first thread to reach it. */
+  /** A timer counts from the delay of the first thread to reach it, even if that thread was forked much later. */
   private timerOf(thread: Thread, event: TimerEvent): Timer {
     return this.timersOf(thread, event).get(event.name) ?? { lastNs: thread.program.delayNs };
   }
 
   private timersOf(thread: Thread, { name }: TimerEvent): Map<string, Timer> {
-    return name.startsWith("unique") ? thread.timers : this.timers;
+    return isPerThreadTimer(name) ? thread.timers : this.timers;
   }
 
-  private lock(thread: Thread, name: string): boolean {
-    const queue = this.mutexes.get(name);
-    if (queue) {
-      thread.blockedAt = { kind: "lock", name };
-      queue.push(thread);
-    } else this.mutexes.set(name, []);
-    return !queue;
+  /** Under SCHED_DEADLINE, a thread that yields gives up the rest of its period. */
+  private yield(thread: Thread): boolean {
+    const { reservation } = thread.ownPolicy;
+    if (reservation && reservation.nextPeriodNs > this.nowNs) {
+      this.sleep(thread, reservation.nextPeriodNs);
+      return false;
+    }
+    reservation?.replenish(this.nowNs);
+    this.scheduler?.yield(thread.index);
+    return true;
   }
 
-  private unlock(name: string): void {
-    const next = this.mutexes.get(name)?.shift();
+  private setScheduling(thread: Thread, scheduling: Scheduling): void {
+    if (scheduling === thread.ownPolicy.scheduling) return;
+    const before = thread.ownPolicy.reservation;
+    thread.ownPolicy = activate(scheduling, this.nowNs);
+    if (before) thread.ownPolicy.reservation?.continueFrom(before);
+    this.mutexes.updatePolicy(thread);
+  }
+
+  private fork(parent: Thread, event: ForkEvent): void {
+    if (parent.ownPolicy.reservation) {
+      const remedy = "fork from a thread or a phase with another policy";
+      throw new InputError("Linux does not let a SCHED_DEADLINE thread fork", remedy, event.origin);
+    }
+    this.executor.fork(this.threads.length, event, this.nowNs);
+    this.create(this.program.forkedTasks[event.task] as ThreadProgram, parent.cpus);
+  }
+
+  /** Returns false if the call fails, which rt-app does not check. */
+  private unlock(thread: Thread, name: string): boolean {
+    if (!this.mutexes.mayUnlock(thread, name)) return false;
+    const next = this.mutexes.unlock(name);
     if (next) this.unblock(next);
-    else this.mutexes.delete(name);
+    return true;
   }
 
-  /** A thread that gave up a mutex to wait has to get it back. */
+  private wait(thread: Thread, event: WaitEvent): boolean {
+    if (event.mutex !== undefined && !this.unlock(thread, event.mutex)) return true;
+    thread.blockedAt = event;
+    enqueue(queueOf(this.conditions, event.name), thread);
+    if (event.alias !== undefined) enqueue(queueOf(this.conditions, event.alias), thread);
+    return false;
+  }
+
+  private passBarrier(thread: Thread, event: NamedEvent): boolean {
+    const arrived = queueOf(this.barriers, event.name);
+    if (arrived.length + 1 < (this.program.barriers.get(event.name) ?? 0)) {
+      thread.blockedAt = event;
+      arrived.push(thread);
+      return false;
+    }
+    for (const waiter of arrived.splice(0)) this.notify(waiter);
+    return true;
+  }
+
+  private postSemaphore({ name }: NamedEvent): void {
+    const waiter = queueOf(this.semaphoreWaiters, name).shift();
+    if (waiter) this.notify(waiter);
+    else this.semaphoreCounts.set(name, (this.semaphoreCounts.get(name) ?? 0) + 1);
+  }
+
+  private takeSemaphore(thread: Thread, event: NamedEvent): boolean {
+    const count = this.semaphoreCounts.get(event.name) ?? 0;
+    if (count > 0) {
+      this.semaphoreCounts.set(event.name, count - 1);
+      return true;
+    }
+    thread.blockedAt = event;
+    enqueue(queueOf(this.semaphoreWaiters, event.name), thread);
+    return false;
+  }
+
+  /** Ends a wait. A thread that gave up a mutex to wait has to get it back. */
   private notify(thread: Thread): void {
-    const mutex = thread.blockedAt?.kind === "wait" ? thread.blockedAt.mutex : undefined;
+    const wait = thread.blockedAt?.kind === "wait" ? thread.blockedAt : undefined;
+    if (wait?.alias !== undefined) {
+      for (const name of [wait.name, wait.alias]) dequeue(queueOf(this.conditions, name), thread);
+    }
     thread.wokeNs = this.nowNs;
-    if (mutex === undefined || this.lock(thread, mutex)) this.unblock(thread);
+    if (wait?.mutex === undefined || this.mutexes.lock(thread, wait.mutex)) this.unblock(thread);
   }
 
   private unblock(thread: Thread): void {
     thread.blockedAt = undefined;
+    thread.isWaking = true;
     thread.nominalNs = this.nowNs;
-    this.agenda.add(thread.index, this.nowNs);
+    this.woken.push(thread);
+    this.continueAt(thread, this.nowNs);
   }
 
   private sleep(thread: Thread, untilNs: number): void {
+    thread.isWaking = true;
     thread.wokeNs = thread.nominalNs = untilNs;
-    this.agenda.add(thread.index, untilNs);
+    this.continueAt(thread, untilNs);
+  }
+
+  /** rt-app sets a thread's policy only once it has started, so threads start in the file's order. */
+  private continueAt({ index, hasStarted, policy }: Thread, atNs: number): void {
+    this.agenda.add(index, atNs, this.scheduler && hasStarted ? policy.priority : 0);
   }
 
   private runaway({ program: { name, origin } }: Thread): InputError {
-    if (this.steps - this.firstStepOfInstant > MOST_STEPS_IN_A_WINDOW / 2) {
+    if (this.steps - this.firstStepOfInstant > MAX_STEPS_PER_WINDOW / 2) {
       const remedy = "give the loop a run, a runtime, a sleep or a timer: no other event takes time here";
       return new InputError(`the thread ${name} loops without taking any time`, remedy, origin);
     }
-    const cause = `the threads go through more than ${MOST_STEPS_IN_A_WINDOW} events in ${WINDOW_NS / 1e6} ms`;
+    const cause = `the threads go through more than ${MAX_STEPS_PER_WINDOW} events in ${WINDOW_NS / 1e6} ms`;
     return new InputError(cause, "use fewer instances, or longer runs and periods", this.program.origin);
   }
 }

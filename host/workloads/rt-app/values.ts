@@ -1,5 +1,6 @@
 import { type Diagnostic, InputError, type Origin } from "../../common/diagnostic.js";
 import type { Source } from "../../common/source.js";
+import { nearest, suggest } from "../../common/suggest.js";
 import { LONGEST_DURATION_NS, MOST_RECORDED_CPUS } from "../limits.js";
 import { type Member, type Node, originOf, type Span } from "./json.js";
 
@@ -10,7 +11,7 @@ export function lastOf(members: readonly Member[], key: string): Member | undefi
   return members.findLast((member) => member.key === key);
 }
 
-/** Checks the values of one file, and keeps the tally of what is not honoured. */
+/** Checks the values of one file, and counts its warnings. */
 export class Values {
   private readonly ignored = new Map<string, { first: Span; count: number; remedy: string }>();
 
@@ -37,6 +38,13 @@ export class Values {
     this.ignored.set(kind, tally);
   }
 
+  warnOfKey(member: Member, known: readonly string[]): void {
+    const guess = nearest(member.key, known);
+    const remedy = guess ? `did you mean ${guess}?` : "docs/rt-app.md lists the keys, and where each belongs";
+    const key = member.key.slice(0, 40).replace(/(?<=\D)\d+$/, "");
+    this.warn(`the unknown key "${key}" is ignored, as rt-app ignores it`, remedy, member);
+  }
+
   originOf(span: Span): Origin {
     return originOf(this.source, span);
   }
@@ -49,6 +57,11 @@ export class Values {
     const { value } = node;
     if (typeof value === "object" && value !== null && "members" in value) return value.members;
     throw this.error(`${key} must be an object`, `write it like ${example}`, node);
+  }
+
+  /** The members of every object named `key`. */
+  within(members: readonly Member[], key: string, example: string): Member[] {
+    return members.filter((member) => member.key === key).flatMap((member) => this.members(member, example));
   }
 
   required(members: readonly Member[], key: string, owner: Member, example: string): Member {
@@ -69,17 +82,29 @@ export class Values {
     throw this.error(`${key} must be a time, from 0 to 100 days`, "give microseconds, with no quotes or unit", node);
   }
 
-  count(key: string, node: Node, most: number, remedy: string): number {
+  boolean({ key, node }: Member): boolean {
+    if (typeof node.value === "boolean") return node.value;
+    throw this.error(`${key} must be true or false`, "write it with no quotes", node);
+  }
+
+  choice<Choice extends string>(member: Member, choices: readonly Choice[]): Choice {
+    const name = this.name(member);
+    const choice = choices.find((one) => one === name);
+    if (choice) return choice;
+    throw this.error(`rt-app has no such ${member.key}`, suggest(name, choices), member.node);
+  }
+
+  whole(subject: string, node: Node, min: number, max: number, remedy: string): number {
     const { value } = node;
-    if (typeof value === "number" && Number.isInteger(value) && value >= 0 && value <= most) return value;
-    const range = Number.isFinite(most) ? ` from 0 to ${most}` : "";
-    throw this.error(`${key} must be a whole number${range}`, remedy, node);
+    if (typeof value === "number" && Number.isInteger(value) && value >= min && value <= max) return value;
+    const range = Number.isFinite(max) ? ` from ${min} to ${max}` : "";
+    throw this.error(`${subject} must be a whole number${range}`, remedy, node);
   }
 
   loops(members: readonly Member[]): number | undefined {
     const node = lastOf(members, "loop")?.node;
     if (node?.value === -1) return Number.POSITIVE_INFINITY;
-    return node && this.count("loop", node, Number.POSITIVE_INFINITY, "give the number of repeats, or -1 for ever");
+    return node && this.whole("loop", node, 0, Number.POSITIVE_INFINITY, "give the number of repeats, or -1 for ever");
   }
 
   cpus(members: readonly Member[]): number[] | undefined {
@@ -87,7 +112,7 @@ export class Values {
     if (!node) return undefined;
     const remedy = "write it like [0, 1], or leave it out for any CPU";
     if (!Array.isArray(node.value)) throw this.error("cpus must be a list", remedy, node);
-    const cpus = node.value.map((cpu) => this.count("a CPU", cpu, MOST_RECORDED_CPUS - 1, remedy));
+    const cpus = node.value.map((cpu) => this.whole("a CPU", cpu, 0, MOST_RECORDED_CPUS - 1, remedy));
     return cpus.length > 0 ? cpus : undefined;
   }
 }

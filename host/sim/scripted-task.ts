@@ -1,0 +1,253 @@
+import { type ActivePolicy, isMoreUrgent, type Reservation } from "../workloads/scheduling.js";
+import type { ScriptedJob, Step } from "../workloads/script.js";
+import type { Jobs, TaskPlan } from "../workloads/workload.js";
+import { type ReleasedJob, Task } from "./task.js";
+import { NEVER } from "./time.js";
+
+/** Linux's default for SCHED_RR. */
+const ROUND_ROBIN_SLICE_NS = 100e6;
+/** Linux's base slice for normal threads on one CPU. */
+const NORMAL_SLICE_NS = 700_000;
+/** A step that needs only this much more than its slice or budget is finished, since the excess is rounding. */
+const ROUNDING_NS = 10;
+
+export const EMPTY_JOB: ScriptedJob = {
+  steps: [],
+  calibrationHz: 0,
+  budgetHz: 0,
+  cycles: 0,
+  stallNs: 0,
+  deadlineNs: NEVER,
+  cpus: undefined,
+};
+
+/** A scripted thread has one job at a time, whatever its index. */
+class PresentJob implements Jobs {
+  readonly count = 0;
+  job = EMPTY_JOB;
+  sinceNs = 0;
+
+  get stallNs(): number {
+    return this.job.stallNs;
+  }
+
+  releaseNs(): number {
+    return this.sinceNs;
+  }
+
+  deadlineNs(): number {
+    return this.job.deadlineNs;
+  }
+
+  cycles(): number {
+    return this.job.cycles;
+  }
+}
+
+/** The script's side of a task. */
+export interface TaskOwner {
+  /** The tasks on this task's CPU, itself included. */
+  peers(): readonly Task[];
+  /** Returns a larger number each time. */
+  takeTicket(): number;
+  onFinish(): void;
+  /** The task has used up its SCHED_DEADLINE budget, and is not runnable until `unthrottle`. */
+  onThrottle(untilNs: number): void;
+}
+
+/** A task that learns of each job only when it gets there, and is scheduled under one of Linux's policies. */
+export class ScriptedTask extends Task {
+  declare readonly jobs: PresentJob;
+  /** Set before the first job. */
+  owner!: TaskOwner;
+  /** When it began to wait for ever. That wait is a job which falls due, and never runs. */
+  strandedNs = NEVER;
+  /** It needs a CPU for an event that takes no time. That does not count as a job. */
+  isAwaitingCpu = false;
+  isThrottled = false;
+  private policy: ActivePolicy | undefined = undefined;
+  /** Its place among the threads of its priority. Infinite until it joins the end of their queue. */
+  private ticket = NEVER;
+  private stepIndex = 0;
+  private cyclesAfterStep = 0;
+  /** When the current `runtime` step last lost the CPU. Undefined until that step has run. */
+  private spinPausedNs: number | undefined = undefined;
+  /** Wall time of `runtime` steps that passed without the CPU, and that `describe` has yet to deduct. */
+  private preemptedSpinNs = 0;
+  private sliceUsedNs = 0;
+  // Of the present stay on a CPU.
+  private sliceNs = NEVER;
+  private runningSinceNs = 0;
+  private willEndStep = false;
+
+  constructor(id: number, plan: TaskPlan) {
+    super(id, { ...plan, jobs: new PresentJob() });
+  }
+
+  override get isRunnable(): boolean {
+    return (this.finished < this.released || this.isAwaitingCpu) && this.strandedNs === NEVER && !this.isThrottled;
+  }
+
+  setPolicy(policy: ActivePolicy): void {
+    this.policy = policy;
+    this.priority = policy.priority;
+  }
+
+  /** The next job will start behind the other threads of its priority. */
+  leaveQueue(): void {
+    this.ticket = NEVER;
+  }
+
+  /** Starts the job in `jobs`. */
+  begin(nowNs: number): void {
+    if (this.ticket === NEVER) this.ticket = this.owner.takeTicket();
+    if (this.jobs.job.steps.length > 0) this.releaseJob(nowNs);
+    else {
+      this.isAwaitingCpu = true;
+      this.deadlineNs = this.jobs.job.deadlineNs;
+    }
+    this.cyclesAfterStep = this.jobs.job.cycles;
+    this.enterStep(0);
+  }
+
+  /** Counts the job in `jobs`, even if it has no steps, so that it can miss its deadline. */
+  releaseJob(nowNs: number): void {
+    this.isAwaitingCpu = false;
+    this.jobs.sinceNs = nowNs;
+    this.release();
+  }
+
+  unthrottle(nowNs: number): void {
+    this.isThrottled = false;
+    this.nextReleaseNs = NEVER;
+    this.chargedReservation?.replenish(nowNs);
+  }
+
+  override outranks(other: Task): boolean {
+    if (this.priority !== other.priority || !(other instanceof ScriptedTask)) return super.outranks(other);
+    if (this.isMoreUrgentThan(other)) return true;
+    if (other.isMoreUrgentThan(this)) return false;
+    return this.priority < 0 || this.takesTurnsWith(other) ? this.ticket < other.ticket : super.outranks(other);
+  }
+
+  /** Whether `other` keeps this task off a CPU. Normal threads do not, because they soon take turns. */
+  mustWaitFor(other: Task, isOnOwnCpu: boolean): boolean {
+    if (this.priority !== other.priority) return other.priority < this.priority;
+    if (this.priority >= 0) return false;
+    return isOnOwnCpu ? other.outranks(this) : !(other instanceof ScriptedTask && this.isMoreUrgentThan(other));
+  }
+
+  /** The task runs until its step, its slice or its budget ends. */
+  override startRunning(hz: number, nowNs: number): number {
+    const { step, chargedReservation: reservation } = this;
+    this.runningSinceNs = nowNs;
+    this.willEndStep = step === undefined;
+    if (step === undefined || reservation?.isExhausted) return 0;
+
+    if (step.kind === "runtime") this.resumeSpin(step, hz, nowNs);
+    const cycles = Math.max(0, this.cyclesLeft - this.cyclesAfterStep);
+    const stepNs = step.kind === "runtime" ? this.stallLeftNs : Math.round((cycles * 1e9) / hz);
+    this.sliceNs = this.chooseSliceNs();
+    const budgetNs = reservation ? Math.ceil((reservation.budgetNs * this.jobs.job.budgetHz) / hz) : NEVER;
+    const limitNs = Math.min(budgetNs, Math.max(0, this.sliceNs - this.sliceUsedNs));
+    this.willEndStep = stepNs <= limitNs + ROUNDING_NS;
+    return this.willEndStep ? stepNs : limitNs;
+  }
+
+  override progress(ns: number, hz: number, nowNs: number): void {
+    if (ns === 0) return;
+    super.progress(ns, hz, nowNs);
+    if (this.step?.kind === "runtime") this.spinPausedNs = nowNs;
+    this.charge(ns, hz);
+  }
+
+  /** The time that `startRunning` returned has passed, which need not end the job. */
+  override finishJob(nowNs: number, hz: number): void {
+    const ranNs = nowNs - this.runningSinceNs;
+    const endsJob = this.willEndStep && this.stepIndex + 1 >= this.jobs.job.steps.length;
+    if (endsJob) this.charge(ranNs, hz);
+    else this.progress(ranNs, hz, nowNs);
+    if (this.sliceUsedNs >= this.sliceNs) {
+      this.sliceUsedNs = 0;
+      this.ticket = this.owner.takeTicket();
+    }
+    if (endsJob) {
+      if (this.isAwaitingCpu) this.isAwaitingCpu = false;
+      else super.finishJob(nowNs, hz);
+      this.owner.onFinish();
+      return;
+    }
+    if (this.willEndStep) this.enterStep(this.stepIndex + 1);
+    const reservation = this.chargedReservation;
+    if (!reservation?.isExhausted) return;
+    if (reservation.nextPeriodNs <= nowNs) reservation.replenish(nowNs);
+    else {
+      this.isThrottled = true;
+      this.owner.onThrottle(reservation.nextPeriodNs);
+    }
+  }
+
+  /**
+   * A job's stall stands for CPU time, but a preempted `runtime` step uses less than its wall time. How much less is
+   * known only afterwards, so it is deducted from the jobs that follow.
+   */
+  protected override describe(index: number): ReleasedJob {
+    const job = super.describe(index);
+    const deductedNs = Math.min(job.stallNs, this.preemptedSpinNs);
+    this.preemptedSpinNs -= deductedNs;
+    return { ...job, stallNs: job.stallNs - deductedNs };
+  }
+
+  private get step(): Step | undefined {
+    return this.jobs.job.steps[this.stepIndex];
+  }
+
+  private get chargedReservation(): Reservation | undefined {
+    return this.policy?.isInherited ? undefined : this.policy?.reservation;
+  }
+
+  private isMoreUrgentThan(other: ScriptedTask): boolean {
+    return this.policy !== undefined && other.policy !== undefined && isMoreUrgent(this.policy, other.policy);
+  }
+
+  /** `stallLeftNs` holds only what is left of the current `runtime` step, so that steps run in order. */
+  private enterStep(index: number): void {
+    this.stepIndex = index;
+    this.stallLeftNs = 0;
+    this.spinPausedNs = undefined;
+    const { step } = this;
+    if (step?.kind === "run") this.cyclesAfterStep -= (step.ns * this.jobs.job.calibrationHz) / 1e9;
+  }
+
+  /** A `runtime` step starts its clock when it first runs. From then on the time passes with or without the CPU. */
+  private resumeSpin(step: Step, hz: number, nowNs: number): void {
+    if (this.spinPausedNs === undefined) {
+      this.stallLeftNs = step.ns;
+      return;
+    }
+    const passedNs = Math.min(nowNs - this.spinPausedNs, this.stallLeftNs);
+    super.progress(passedNs, hz, nowNs);
+    this.preemptedSpinNs += passedNs;
+    this.spinPausedNs = nowNs;
+  }
+
+  /** Normal threads run in order of deadline, but the length of a `runtime` step depends on their sharing the CPU. */
+  private takesTurnsWith(other: ScriptedTask): boolean {
+    return this.step?.kind !== "run" || other.step?.kind !== "run";
+  }
+
+  private chooseSliceNs(): number {
+    if (this.priority < 0) return this.policy?.scheduling.policy === "SCHED_RR" ? ROUND_ROBIN_SLICE_NS : NEVER;
+    for (const peer of this.owner.peers()) {
+      const isRival = peer !== this && peer.isRunnable && peer.priority === this.priority;
+      if (isRival && peer instanceof ScriptedTask && this.takesTurnsWith(peer)) return NORMAL_SLICE_NS;
+    }
+    return NEVER;
+  }
+
+  private charge(ns: number, hz: number): void {
+    if (this.sliceNs !== NEVER) this.sliceUsedNs += ns;
+    const reservation = this.chargedReservation;
+    if (reservation) reservation.budgetNs -= (ns * hz) / this.jobs.job.budgetHz;
+  }
+}

@@ -1,0 +1,115 @@
+import { InputError } from "../../common/diagnostic.js";
+import type { Script, ScriptRun, Stage } from "../script.js";
+import { ForkCounter } from "./forks.js";
+import { type Executor, Interpreter, type Scheduler, type Work } from "./interpreter.js";
+import type { ForkEvent, Program } from "./program.js";
+
+/** How a program is laid onto one board. */
+export interface Layout {
+  readonly cpuCount: number;
+  /** The board's CPU for each of the file's. */
+  readonly cpuMap: readonly number[];
+  readonly calibrationHz: number;
+  readonly budgetHz: number;
+  readonly slackNs: number;
+  /** How many of the plan's tasks are set aside for the forks of each forked task. They follow the other threads. */
+  readonly forkSlots: readonly number[];
+  /** The threads deadlock at any speed, which has been reported already. */
+  readonly hasNominalDeadlock: boolean;
+}
+
+export function scriptOf(program: Program, layout: Layout): Script {
+  return (stage) => new BoardExecutor(program, layout, stage);
+}
+
+/** Translates between the interpreter's threads and CPUs, and the board's. */
+class BoardExecutor implements Executor, ScriptRun {
+  readonly scheduler: Scheduler;
+  private readonly interpreter: Interpreter;
+  private readonly forks: ForkCounter;
+  private readonly slotsByThread: number[];
+  private readonly threadsBySlot: Map<number, number>;
+  private readonly mappedCpus = new Map<readonly number[], readonly number[]>();
+  private isDeadlockKnown: boolean;
+
+  constructor(
+    private readonly program: Program,
+    private readonly layout: Layout,
+    private readonly stage: Stage,
+  ) {
+    this.forks = new ForkCounter(program);
+    this.slotsByThread = [...program.threads.keys()];
+    this.threadsBySlot = new Map(this.slotsByThread.entries());
+    this.isDeadlockKnown = layout.hasNominalDeadlock;
+    this.scheduler = {
+      rest: (thread, untilNs) => stage.rest(this.slotOf(thread), untilNs),
+      setPolicy: (thread, policy) => stage.setPolicy(this.slotOf(thread), policy),
+      yield: (thread) => stage.yield(this.slotOf(thread)),
+      isPreempted: (thread, cpus) => stage.isPreempted(this.slotOf(thread), this.onBoard(cpus)),
+      areOneCpu: (one, other) => {
+        if (!one || !other) return layout.cpuCount === 1;
+        return new Set([...one, ...other].map((cpu) => layout.cpuMap[cpu])).size === 1;
+      },
+    };
+    this.interpreter = new Interpreter(program, this);
+  }
+
+  finish(slot: number, nowNs: number): void {
+    this.interpreter.finishAt(this.threadsBySlot.get(slot) as number, nowNs);
+  }
+
+  advanceTo(nowNs: number): number {
+    const { interpreter } = this;
+    interpreter.advanceTo(nowNs);
+    if (interpreter.isHalted && !this.isDeadlockKnown) {
+      this.isDeadlockKnown = true;
+      for (const { thread } of interpreter.deadlocked()) {
+        this.stage.strand(this.slotOf(thread), nowNs + this.layout.slackNs);
+      }
+    }
+    return interpreter.nextNs;
+  }
+
+  work(thread: number, { steps, runNs, runtimeNs, cpus, expiryNs, nominalEndNs }: Work): void {
+    const { calibrationHz, budgetHz, slackNs } = this.layout;
+    this.stage.work(this.slotOf(thread), {
+      steps,
+      calibrationHz,
+      budgetHz,
+      cycles: (runNs * calibrationHz) / 1e9,
+      stallNs: runtimeNs,
+      deadlineNs: expiryNs ?? nominalEndNs + slackNs,
+      cpus: this.onBoard(cpus),
+    });
+  }
+
+  fork(thread: number, event: ForkEvent, nowNs: number): void {
+    const { forkSlots } = this.layout;
+    const earlier = this.forks.counts[event.task] ?? 0;
+    const error = this.forks.add(event, nowNs);
+    if (error) throw error;
+    if (earlier === forkSlots[event.task]) {
+      const cause = "the board's timing leads to more forks than the threads make with a CPU each";
+      throw new InputError(cause, "give the task that forks a loop count", event.origin);
+    }
+    const slot = forkSlots
+      .slice(0, event.task)
+      .reduce((sum, slots) => sum + slots, this.program.threads.length + earlier);
+    this.slotsByThread[thread] = slot;
+    this.threadsBySlot.set(slot, thread);
+  }
+
+  private slotOf(thread: number): number {
+    return this.slotsByThread[thread] as number;
+  }
+
+  private onBoard(cpus: readonly number[] | undefined): readonly number[] | undefined {
+    if (!cpus) return undefined;
+    let mapped = this.mappedCpus.get(cpus);
+    if (!mapped) {
+      mapped = cpus.map((cpu) => this.layout.cpuMap[cpu] ?? 0);
+      this.mappedCpus.set(cpus, mapped);
+    }
+    return mapped;
+  }
+}
