@@ -124,9 +124,14 @@ function frequencyNotes({ cpus, durationNs }: Recording, fit: Fit, { startHz }: 
     notes.push({ severity: "note", message, remedy: `to replay all of it, ${START_FREQ_REMEDY}` });
   }
   if (fit.topSpeedCpus.length > 0) {
-    const which = cpus.some(({ clock }) => clock.length > 0) ? ` for ${fit.topSpeedCpus.length} of its CPUs` : "";
-    const message = `the recording has no frequency${which}, so that work is taken to have run at the board's top speed`;
-    notes.push({ severity: "note", message, remedy: "if it ran at another, give that, like --start-freq 600MHz" });
+    const hasOthers = cpus.some(({ clock }) => clock.length > 0);
+    const subject = hasOthers ? `${fit.topSpeedCpus.length} of the recording's CPUs` : "the recording";
+    const message = `no frequency was recorded for ${subject}, so the work is taken to have run at the board's top speed`;
+    notes.push({
+      severity: "note",
+      message,
+      remedy: "if it ran at another frequency, give that, like --start-freq 600MHz",
+    });
   }
   if (startHz && cpus.every(({ clock }) => clock.startNsOrNever(0) === 0)) {
     const message = "start-freq is not used, because the recording has every CPU's frequency from its start";

@@ -48,7 +48,9 @@ describe("cycles", () => {
   test("a CPU with no recorded frequency ran at top speed, and the plan says so", () => {
     const plan = planOf(header(5, 5, 3) + frequency(0, 0, 200) + burst(0, 0, 10) + burst(1, 20, 30));
     expect([megacycles(plan), plan.fit.topSpeedCpus]).toEqual([12, [1]]);
-    expect(notesOf(plan)).toEqual([expect.stringMatching(/no frequency for 1 of its CPUs.*top speed.*--start-freq/)]);
+    expect(notesOf(plan)).toEqual([
+      expect.stringMatching(/no frequency was recorded for 1 of the recording's CPUs.*top speed.*--start-freq/),
+    ]);
   });
 });
 

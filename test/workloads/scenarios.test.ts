@@ -68,7 +68,7 @@ describe("a workload file", () => {
       `trace: t.load\nscale: 0.1\nslack: 5ms\ncpu-map: [0]\n${task("work: 1kcycles")}`,
     );
     expect([tasks.map(({ name }) => name), durationNs]).toEqual([["a", "cpu0"], 40 * MS]);
-    expect(fit).toEqual({ cpuMap: [0], scale: 0.1, slackUs: 5000 });
+    expect(fit).toMatchObject({ cpuMap: [0], scale: 0.1, slackUs: 5000 });
   });
 
   test("warns of a task that would never start", () => {

@@ -118,6 +118,15 @@ describe("a trace from which the load cannot be known", () => {
   });
 });
 
+test.each([
+  ["machine_suspend[3]", 5000],
+  ["syscore_resume[0]", 300_000],
+])("the time in a suspend's %s is idle, though a task stays on the CPU", (step, sleepMs) => {
+  const edge = (ms: number, word: string) => line(ms, 0, `suspend_resume: ${step} ${word}`, 8);
+  const text = switchLine(0, 0, 0, 8) + edge(4, "begin") + edge(4 + sleepMs, "end") + switchLine(7 + sleepMs, 0, 8, 0);
+  expect([durationMs(text), busyMs(text)]).toEqual([7 + sleepMs, [7]]);
+});
+
 describe("CPUs and frequencies", () => {
   test("the CPU count that traceconv always writes is not believed", () => {
     const events = burst(0, 0, 3) + burst(1, 0, 4);

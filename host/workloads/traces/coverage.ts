@@ -23,6 +23,7 @@ export interface TraceEvents {
   readonly cpus: readonly CpuEvents[];
   readonly tasks: TaskTable;
   readonly times: EventTimes;
+  readonly suspends: readonly Span[];
   /** The line which says that the buffers overran, if there is one. */
   readonly overrunLine: number | undefined;
 }
@@ -98,10 +99,12 @@ function rejectTimeJumps(trace: TraceEvents, span: Span): void {
     const cause = `the load cannot be known: the file holds several captures, with ${formatTime(between.ns)} between them`;
     throw new InputError(cause, ONE_CAPTURE, originAt(trace, between.line));
   }
-  const silence = trace.times.longSilences.find((gap) => overlapNs(gap, span) > 0);
+  const isSuspend = (gap: Span): boolean => trace.suspends.some((suspend) => overlapNs(gap, suspend) > 0);
+  const silence = trace.times.longSilences.find((gap) => overlapNs(gap, span) > 0 && !isSuspend(gap));
   if (silence) {
     const cause = `the load cannot be known: the time jumps by ${formatTime(silence.toNs - silence.fromNs)} here, as it does between two captures or across a suspend`;
-    throw new InputError(cause, ONE_CAPTURE, originAt(trace, silence.line));
+    const remedy = `${ONE_CAPTURE}; if the machine suspends, also record -e suspend_resume`;
+    throw new InputError(cause, remedy, originAt(trace, silence.line));
   }
 }
 

@@ -77,20 +77,39 @@ export class CpuEvents {
     sortRows(this.idleNs, this.leavesIdle);
   }
 
-  /** Adds the CPU's busy and idle times to `activity`. The first event shows what the CPU did from `startNs` on. */
-  writeActivity(activity: Activity, startNs: number): void {
+  /**
+   * Adds the CPU's busy and idle times to `activity`. The first event shows what the CPU did from `startNs` on.
+   * The task that suspends the machine stays on its CPU, but does no work during `suspends`.
+   */
+  writeActivity(activity: Activity, startNs: number, suspends: readonly Span[]): void {
+    let busyTask: number | undefined;
+    let nextSuspend = 0;
+    const addSuspendsBefore = (atNs: number): void => {
+      for (let span = suspends[nextSuspend]; span && span.fromNs < atNs; span = suspends[++nextSuspend]) {
+        if (busyTask === undefined) continue;
+        activity.add(span.fromNs, 0);
+        activity.add(Math.min(span.toNs, atNs), 1, busyTask);
+      }
+    };
+    this.forEachChange(startNs, (atNs, task) => {
+      addSuspendsBefore(atNs);
+      busyTask = task === IDLE_TASK ? undefined : task;
+      activity.add(atNs, task === IDLE_TASK ? 0 : 1, task);
+    });
+    addSuspendsBefore(Number.POSITIVE_INFINITY);
+  }
+
+  /** Visits, in order, each time at which a task got the CPU. */
+  private forEachChange(startNs: number, visit: (atNs: number, task: number) => void): void {
     const { idleNs, leavesIdle, switchNs, nextTasks } = this;
     if (idleNs.length > 0 && idleNs.at(0) < this.firstSwitchNs) {
-      if (leavesIdle.at(0) === 0) activity.add(startNs, 1, NOBODY);
-    } else if (this.firstTask !== IDLE_TASK) activity.add(startNs, 1, this.firstTask);
+      if (leavesIdle.at(0) === 0) visit(startNs, NOBODY);
+    } else if (this.firstTask !== IDLE_TASK) visit(startNs, this.firstTask);
 
     for (let row = 0; row < idleNs.length && idleNs.at(row) < this.firstSwitchNs; row++) {
-      activity.add(idleNs.at(row), leavesIdle.at(row), NOBODY);
+      visit(idleNs.at(row), leavesIdle.at(row) === 1 ? NOBODY : IDLE_TASK);
     }
-    for (let row = 0; row < switchNs.length; row++) {
-      const task = nextTasks.at(row);
-      activity.add(switchNs.at(row), task === IDLE_TASK ? 0 : 1, task);
-    }
+    for (let row = 0; row < switchNs.length; row++) visit(switchNs.at(row), nextTasks.at(row));
   }
 
   private endLoss(toNs: number): void {

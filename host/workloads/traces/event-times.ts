@@ -1,7 +1,7 @@
 import type { Gap } from "./cpu-events.js";
 
 /** A running Linux system switches tasks more often than this, however idle it is. */
-export const MAX_SILENCE_NS = 60e9;
+const MAX_SILENCE_NS = 60e9;
 
 /** The times of the first and the last of some events, and the line of the first. */
 interface Range {

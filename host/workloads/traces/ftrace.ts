@@ -7,6 +7,7 @@ import { CAPTURE_COMMAND, findKnownSpan, findSightings, NEGLIGIBLE_NS, type Sigh
 import { CpuEvents, type TracedTask } from "./cpu-events.js";
 import { EventTimes } from "./event-times.js";
 import { FrequencyEvents, writeClocks } from "./frequency-events.js";
+import { Suspends } from "./suspends.js";
 import { Tally } from "./tally.js";
 import { IDLE_TASK, TaskTable, UNKNOWN_PID } from "./task-table.js";
 import type { TextFile } from "./text-file.js";
@@ -71,6 +72,7 @@ export class FtraceReader {
   private readonly frequencies: FrequencyEvents[] = [];
   private readonly tasks = new TaskTable();
   private readonly times = new EventTimes();
+  private readonly suspends = new Suspends();
   private readonly unused = new UnusedEvents();
   private readonly skipped: Tally;
   /** Times count from the first line's second, as nanoseconds since 1970 would not be exact. */
@@ -103,6 +105,7 @@ export class FtraceReader {
     else if (name === "cpu_idle") this.readIdle(atNs, fields, text);
     else if (name === "cpu_frequency") this.readFrequency(atNs, cpu, fields, text);
     else if (name === "cpu_frequency_limits") this.readLimits(atNs, fields, text);
+    else if (name === "suspend_resume" && this.suspends.add(atNs, fields)) return;
     else if (isMarker(name) && fields.includes("cpu_frequency_devlib:")) this.readFrequency(atNs, cpu, fields, text);
     else this.unused.add(name === "0" ? "tracing_mark_write" : (name ?? "function"));
   }
@@ -111,7 +114,7 @@ export class FtraceReader {
     this.rejectEmptyTrace();
     const { tasks, times, overrunLine, headerCpuCount } = this;
     for (const cpu of this.cpus) cpu.close();
-    const trace = { path: this.file.path, cpus: this.cpus, tasks, times, overrunLine };
+    const trace = { path: this.file.path, cpus: this.cpus, tasks, times, overrunLine, suspends: this.suspends.spans };
     const sightings = findSightings(trace);
     const { span, notes } = findKnownSpan(trace, sightings);
 
@@ -119,7 +122,7 @@ export class FtraceReader {
       const cpu = new RecordedCpu({ hasPartShares: false });
       const task = taskThatNeverSwitched(events, sightings);
       if (task) events.firstTask = tasks.idOf(task.pid, task.name);
-      events.writeActivity(cpu.activity, times.all.firstNs);
+      events.writeActivity(cpu.activity, times.all.firstNs, trace.suspends);
       return cpu;
     });
     writeClocks(this.frequencies, cpus, span.fromNs);
