@@ -11,6 +11,8 @@ import { scratch } from "../measure.js";
 
 const CORPUS = join(packageRoot, "../shared/corpus");
 const SHORTEST_TRACE_US = 400_000;
+/** It has only thermal events, so the reader rejects it. */
+const TRACE_WITHOUT_LOAD = "juno-thermal.txt";
 
 const LINUX_BOARDS = [
   "arm/ti/omap/am335x-boneblack",
@@ -39,8 +41,7 @@ export function builtInSuites(): Suite[] {
     return readdirSync(folder).map((file) => join(folder, file));
   });
   const traces = files.sort().filter((file) => {
-    const { durationUs, cpus } = describeWorkload(file);
-    return durationUs >= SHORTEST_TRACE_US && cpus.some(({ busyUs }) => busyUs > 0);
+    return basename(file) !== TRACE_WITHOUT_LOAD && describeWorkload(file).durationUs >= SHORTEST_TRACE_US;
   });
   const workloads = [...listWorkloads().map(({ name }) => name), ...traces];
   return ["beagleboard", "beagleboard-xm", "cppc"].map((name) => ({ name, board: loadBoard(name), workloads }));

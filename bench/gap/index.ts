@@ -1,7 +1,7 @@
 // How far each policy is from the lower bound on energy. Nothing here is timed, so every machine gives the same figures.
 
 import { basename } from "node:path";
-import { comparePolicies } from "../../host/index.js";
+import { comparePolicies, createSimulation } from "../../host/index.js";
 import { markdownTable } from "../markdown.js";
 import type { Figure } from "../measure.js";
 import { builtInSuites, hasCorpus, type Suite, unseenSuites } from "./cases.js";
@@ -36,7 +36,9 @@ async function run(suites: readonly Suite[], policies: readonly string[] = []): 
   const cases: Case[] = [];
   for (const { name, board, workloads } of suites) {
     for (const workload of workloads) {
-      const { runs, standings } = await comparePolicies(board, { workload, policies });
+      // On a recording that overloads the board, every policy would sit at the top speed.
+      const scale = (await createSimulation(board, { workload })).result().fit?.scaleThatFits;
+      const { runs, standings } = await comparePolicies(board, { workload, policies, scale });
       const scores = runs.map(({ policy, energy, deadlines, violations }, index): [string, Score] => {
         if (violations.length > 0) throw new Error(`${policy} broke a rule of ${name}, under ${workload}`);
         const ratio = energy.totalJoules / (standings[index]?.lowerBoundJoules ?? Number.NaN);
