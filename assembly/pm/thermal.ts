@@ -7,10 +7,7 @@ import { logError, logWarning } from "../kernel/log";
 import { BoardRecord, TripRecord, ZoneRecord } from "../kernel/records";
 import { uptimeNs } from "../kernel/timer";
 import { cores, Holder } from "./hotplug";
-import { Trip, TripKind } from "./trip";
-
-/** Zephyr's CONFIG_CPU_FREQ_THERMAL_CAP_SENSOR_FAILURE_LIMIT. */
-const FAILURE_LIMIT: u32 = 3;
+import { SENSOR_FAILURE_LIMIT, Trip, TripKind } from "./trip";
 
 // A reading this far from the last, or one that would shut the board down, counts only if the next few agree with it.
 const SUSPECT_MILLICELSIUS: i32 = 10_000;
@@ -43,7 +40,7 @@ class Zone extends DelayedWork {
 
   /** It cannot see the temperature, and so assumes the worst. */
   get isFailingSafe(): bool {
-    return this.record.failsSafe !== 0 && this.failures === FAILURE_LIMIT;
+    return this.record.failsSafe !== 0 && this.failures === SENSOR_FAILURE_LIMIT;
   }
 
   run(): void {
@@ -77,9 +74,9 @@ class Zone extends DelayedWork {
   }
 
   private countFailure(): void {
-    this.failures = min(this.failures + 1, FAILURE_LIMIT);
-    if (this.failures < FAILURE_LIMIT || isFailureLogged) return;
-    logWarning("thermal: the sensor has failed %u times in a row", FAILURE_LIMIT);
+    this.failures = min(this.failures + 1, SENSOR_FAILURE_LIMIT);
+    if (this.failures < SENSOR_FAILURE_LIMIT || isFailureLogged) return;
+    logWarning("thermal: the sensor has failed %u times in a row", SENSOR_FAILURE_LIMIT);
     isFailureLogged = true;
   }
 

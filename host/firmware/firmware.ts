@@ -117,6 +117,11 @@ export class Firmware<Exports extends Pick<Entries, "memory" | "reserveBoardTabl
     this.loader = exports;
   }
 
+  /** A built image has only some of the calls. */
+  hasCall(name: keyof Exports & string): boolean {
+    return name in (this.loader ?? {});
+  }
+
   readString(address: number): string {
     return (address !== 0 && this.loader?.__getString(address)) || "";
   }

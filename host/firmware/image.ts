@@ -6,6 +6,9 @@ export interface TraceableImage {
   readonly displayPath: (name: string) => string;
 }
 
+/** The `sourceMap` of an image that `build` has made. */
+export const NO_SOURCE_MAP = "";
+
 /** Compiled firmware. */
 export interface Image {
   readonly module: WebAssembly.Module;

@@ -1,23 +1,46 @@
 // What an image that holds a user's policy exports besides. host/toolchain/meter.ts puts it there.
 
 import { FirmwareAbort } from "./firmware.js";
+import type { SourceLine } from "./source-lines.js";
 
 /** One call into a policy that takes more than this is taken to be endless. */
 export const MOST_INSTRUCTIONS = 10_000_000;
 
-export const Halt = { none: 0, ranAway: 1, allocated: 2 } as const;
+/** Why a policy was stopped. Built images store these numbers. Only they use the last three, in place of a trap. */
+export const Halt = {
+  none: 0,
+  ranAway: 1,
+  allocated: 2,
+  dividedByZero: 3,
+  divisionOverflowed: 4,
+  reachedUnreachable: 5,
+} as const;
+
+/** The globals that a built image with a user's policy exports: host/toolchain/bake/guards.ts. */
+export const GUARD_EXPORTS = { line: "policyLine", halt: "policyHalt" } as const;
+
+/** What the engine would have said. */
+const TRAP_OF_HALT = new Map<number | undefined, string>([
+  [Halt.dividedByZero, "divide by zero"],
+  [Halt.divisionOverflowed, "divide result unrepresentable"],
+  [Halt.reachedUnreachable, "unreachable"],
+]);
 
 export interface MeterEntries {
   /** The instructions of the latest decision. */
   meterSpent(): number;
   /** Why the meter trapped, if it did. */
   meterHalt(): number;
+  /** Only for a built image, which has no source map: the line of the user's policy that failed. */
+  failedLine?(): SourceLine | undefined;
 }
 
 export interface Fault {
   readonly cause: string;
   readonly remedy: string;
 }
+
+export const FIX_THE_LINE = "mend the line named";
 
 const TRAPS: readonly (readonly [RegExp, Fault])[] = [
   [/by zero/, { cause: "division by zero", remedy: "check the divisor first: elapsedUs, for one, can be 0" }],
@@ -47,9 +70,10 @@ export function explainFault(error: Error, entries: Partial<MeterEntries> | unde
       remedy: "make objects, arrays and strings in fields, not in a method: an array literal allocates too",
     };
   }
-  const known = TRAPS.find(([pattern]) => pattern.test(error.message))?.[1];
+  const trap = TRAP_OF_HALT.get(halt);
+  const message = trap ?? error.message;
+  const known = TRAPS.find(([pattern]) => pattern.test(message))?.[1];
   if (known) return known;
-  const cause =
-    error instanceof FirmwareAbort ? `assertion failed${error.message && `: ${error.message}`}` : error.message;
-  return { cause, remedy: "mend the line named" };
+  const isAssertion = error instanceof FirmwareAbort && trap === undefined;
+  return { cause: isAssertion ? `assertion failed${message && `: ${message}`}` : message, remedy: FIX_THE_LINE };
 }

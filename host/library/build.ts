@@ -11,7 +11,7 @@ import { OutputFile } from "../node/output-file.js";
 import { OutputFolder } from "../node/output-folder.js";
 import { packageRoot, packageVersion } from "../node/package.js";
 import type { BuildReport } from "../report/build.js";
-import { tryPolicy } from "../toolchain/bake/policy-trial.js";
+import { checkCadence, type PolicyTrial, tryPolicy } from "../toolchain/bake/policy-trial.js";
 import {
   type Contents,
   catalogWith,
@@ -25,7 +25,10 @@ import { INSPECT } from "../toolchain/entries.js";
 import { withManifest } from "../toolchain/manifest.js";
 import { isPolicyPath, policyNameOf } from "../toolchain/policy-file.js";
 import { loadBoard } from "./boards.js";
+import { checkBoardHasRegisters, isSimulatorOnly } from "./build-target.js";
 import { type Baking, bakedTable, builtSetup, checkRoom, hardwareOf, tasksIn } from "./built-image.js";
+import { recordPolicies } from "./image-policies.js";
+import { tuningOfTable } from "./image-tuning.js";
 import type { SimulationOptions } from "./options.js";
 import { namedPolicy, policyFilesOf } from "./policies.js";
 import { createSimulation, machineOf } from "./simulation.js";
@@ -47,9 +50,9 @@ export interface Build {
 }
 
 /** What a trial of either kind leaves. */
-interface Trial {
+interface Trial extends Partial<PolicyTrial> {
   readonly recording: string;
-  readonly notes: readonly Diagnostic[];
+  readonly notes?: readonly Diagnostic[];
 }
 
 const FEWEST_TASKS = 32;
@@ -72,6 +75,9 @@ export async function build(boardName: string, boardOptions: BoardOptions, optio
   destination.check();
   const whole = machineOf(simulation);
   const { board, soc, plan } = whole.setup;
+  if (target === "c") checkBoardHasRegisters(boardName, whole.setup);
+  if (isPolicyOnly) checkCadence(whole.policy);
+  const simulatorOnly = !isPolicyOnly && isSimulatorOnly(whole.setup);
   const contents = isPolicyOnly ? policyOnlyContents(whole) : chooseContents(whole, wanted.map(policyNameOf));
   const baking: Baking = {
     catalog: catalogWith(whole.catalog, contents.policies),
@@ -81,7 +87,9 @@ export async function build(boardName: string, boardOptions: BoardOptions, optio
     cpuoff: whole.catalog.cpuoff.map((tunable) => whole.tunableValue(tunable)),
     policy: whole.policy.name,
     set: options.set ?? {},
-    bootargs: options.bootargs,
+    // No boot parameter that Downclock reads takes a path, and an image must not name the user's folders.
+    bootargs: options.bootargs?.replace(/\S*[/\\]\S*/g, "").trim(),
+    tracksUtilization: contents.parts.includes(INSPECT),
   };
   if (!isPolicyOnly) checkRoom(baking, board, plan);
   const interval = whole.policy.tunables.find(({ name }) => name === "interval");
@@ -89,11 +97,11 @@ export async function build(boardName: string, boardOptions: BoardOptions, optio
   const table = bakedTable(whole.setup, baking);
 
   const named = [board.policy ?? [], [...otherPolicies, options.policy ?? []].flat().map(namedPolicy)].flat();
-  const { tools, sources, baked } = await onBaselineTier(async () => {
+  const { tools, sources, baked, policyRecords } = await onBaselineTier(async () => {
     const tools = await import("../toolchain/bake/index.js");
     const files = policyFilesOf(named).filter(({ name }) => contents.policies.some((policy) => policy.name === name));
     const compiled = await tools.compileForBaking(isPolicyOnly ? POLICY_ONLY : soc.image, files);
-    const baked = tools.bake(compiled.wasm, {
+    const baked = tools.bake(compiled, {
       table,
       entries: contents.entries.map(({ name }) => name),
       policies: contents.policies.map(({ index }) => index),
@@ -102,19 +110,22 @@ export async function build(boardName: string, boardOptions: BoardOptions, optio
     return {
       tools,
       baked,
+      policyRecords: await recordPolicies(soc.image, files, compiled.guardedLines),
       sources: Object.keys(compiled.inputs).filter((path) => path.startsWith(`${packageRoot}/assembly/`)),
     };
   });
 
   const recorder = new Recorder(
-    contents.entries.filter(({ name }) => !name.startsWith(INSPECT)),
+    contents.entries.filter(({ part }) => part !== INSPECT),
     target === "c",
   );
   // Our allocator takes less for an object than the runtime's, but more to grow an array.
   const module = tools.instrument(baked, 4 * whole.entries.memory.buffer.byteLength);
+  const atBoot = { board, policy: whole.policy, intervalUs, bootHz: whole.rateOf(0) };
+  const firstActionUs = Math.min(...(plan.actions ?? []).map(({ atNs }) => atNs / 1000));
   runCleanly(whole);
-  const trial = isPolicyOnly
-    ? tryPolicy(module, recorder, baked, whole, decisions)
+  const trial: Trial = isPolicyOnly
+    ? tryPolicy(module, recorder, baked, { ...atBoot, decisions, firstActionUs })
     : tryFirmware(module, recorder, baking, whole);
   const { memoryBytes } = recorder;
 
@@ -124,8 +135,11 @@ export async function build(boardName: string, boardOptions: BoardOptions, optio
     board: board.name,
     hardware: hardwareOf(whole.setup),
     table: checksumOf(table),
+    tuning: tuningOfTable(table),
+    simulatorOnly,
+    boardPolicy: board.policy ? policyNameOf(board.policy.name) : null,
   };
-  const image = isPolicyOnly ? bare : await withManifest(bare, { ...identity, ...baking });
+  const image = isPolicyOnly ? bare : await withManifest(bare, { ...identity, ...baking, ...policyRecords });
   const project = {
     ...baking,
     baked,
@@ -134,16 +148,18 @@ export async function build(boardName: string, boardOptions: BoardOptions, optio
     board,
     intervalUs,
     memoryBytes,
-    recording: trial.recording,
+    ...trial,
+    simulatedSoc: simulatorOnly ? soc.name : undefined,
   };
   if (destination instanceof OutputFile) destination.save(image);
   else destination.save(isPolicyOnly ? tools.policyProject(project) : tools.firmwareProject(project, image));
   return {
-    report: reportOf(target, whole, contents, baking, recorder, {
+    report: reportOf(target, whole, contents, baking, recorder, trial, {
+      simulatorOnly,
       imageBytes: image.length,
       codeBytes: tools.codeBytesOf(bare),
     }),
-    notes: [...simulation.notes, ...trial.notes],
+    notes: [...simulation.notes, ...(trial.notes ?? [])],
   };
 }
 
@@ -160,7 +176,12 @@ function runCleanly(machine: Machine): void {
 /** Runs the workload again, on the built image, which must do just the same. */
 function tryFirmware(module: WebAssembly.Module, recorder: Recorder, baking: Baking, whole: Machine): Trial {
   const { board, soc, plan } = whole.setup;
-  const built = new Machine({ soc, plan, parseActions, ...builtSetup({ board, soc }, module, baking, recorder) });
+  const built = new Machine({
+    soc,
+    plan,
+    parseActions,
+    ...builtSetup({ board, soc }, module, baking, { watcher: recorder }),
+  });
   built.run();
   const expected = new Map(Object.entries(whole.result()));
   const [key, value] =
@@ -187,7 +208,8 @@ function reportOf(
   contents: Contents,
   { maxTasks, policy }: Baking,
   { memoryBytes, costs }: Recorder,
-  sizes: Pick<BuildReport, "imageBytes" | "codeBytes">,
+  { needsTemperature, estimatedUtilization }: Trial,
+  image: Pick<BuildReport, "simulatorOnly" | "imageBytes" | "codeBytes">,
 ): BuildReport {
   const { board, workload, durationUs, domains } = whole.result();
   return {
@@ -198,9 +220,11 @@ function reportOf(
     parts: contents.parts,
     otherParts: contents.otherParts,
     maxTasks,
-    ...sizes,
+    ...image,
     ramBytes: memoryBytes,
     trial: { workload, durationUs, transitions: domains.reduce((sum, { transitions }) => sum + transitions, 0) },
+    ...(needsTemperature === undefined ? {} : { needsTemperature }),
+    ...(estimatedUtilization ? { estimatedUtilization } : {}),
     entries: [...costs].map(([name, cost]) => ({ name, ...cost })),
   };
 }

@@ -1,31 +1,37 @@
 // Booting an image that `build` has made.
 
-import type { Board } from "../board/board.js";
+import type { Board, Named } from "../board/board.js";
 import { checksumOf } from "../common/checksum.js";
 import { blaming, type Diagnostic, InputError } from "../common/diagnostic.js";
 import { missingFile } from "../common/files.js";
 import { CPUOFF, declareCatalog } from "../firmware/catalog.js";
-import { type Image, type Linker, link } from "../firmware/image.js";
+import { type Image, type Linker, link, NO_SOURCE_MAP } from "../firmware/image.js";
+import { GUARD_EXPORTS } from "../firmware/policy-meter.js";
+import type { SourceLine } from "../firmware/source-lines.js";
 import type { BoardOnSoc } from "../machine/board.js";
 import { type BootChoice, buildBootTable } from "../machine/boot-table.js";
 import { diskFiles, pathOf } from "../node/files.js";
 import { packageVersion } from "../node/package.js";
 import { entriesOf } from "../toolchain/entries.js";
 import { type Manifest, readImage } from "../toolchain/manifest.js";
-import { policyNameOf } from "../toolchain/policy-file.js";
+import { type PolicyFile, policyNameOf } from "../toolchain/policy-file.js";
 import type { Plan } from "../workloads/workload.js";
+import { canCompareBoardPolicy, checkPolicyIsInImage, policyLinesOf } from "./image-policies.js";
+import { tuningOfImage, tuningOfTable } from "./image-tuning.js";
 import { named, type SimulationOptions, toSettings } from "./options.js";
+import { namedPolicy } from "./policies.js";
 
 /** What goes into the table, besides the board. */
-export type Baking = Pick<Manifest, "catalog" | "cpuoff" | "maxTasks" | "policy" | "set" | "bootargs">;
+export type Baking = Pick<
+  Manifest,
+  "catalog" | "cpuoff" | "maxTasks" | "policy" | "set" | "bootargs" | "tracksUtilization"
+>;
 
 /** What takes the place of the usual, in a machine's setup. */
 export interface BuiltSetup extends BootChoice {
   readonly board: Board;
   readonly image: Image;
 }
-
-const NO_LINES = JSON.stringify({ version: 3, sources: [], names: [], mappings: "" });
 
 /** Refuses an image that would not do what the board and the options say. */
 export async function setUpBuiltImage(
@@ -46,19 +52,20 @@ export async function setUpBuiltImage(
       throw error;
     }),
   );
-  const notes = blaming(origin, () => checkBoard(path, manifest, opened));
+  const notes = blaming(origin, () => checkBoard(path, module, manifest, opened));
   blaming(origin, () => checkRoom(manifest, opened.board, plan));
-  checkOptions(path, manifest, opened, options);
-  const setup = builtSetup(opened, module, manifest);
+  const policyFiles = checkPolicies(path, manifest, opened.board, options);
+  checkSettings(path, manifest, opened, options);
+  const setup = builtSetup(opened, module, manifest, { policyLines: policyLinesOf(manifest, policyFiles) });
   return { ...setup, board: { ...setup.board, notes: [...setup.board.notes, ...notes] } };
 }
 
-/** `watcher` sees all that passes between the host and the image. */
+/** `watcher` sees all that passes between the host and the image. `policyLines` are those that the image can blame. */
 export function builtSetup(
   opened: BoardOnSoc,
   module: WebAssembly.Module,
   baking: Baking,
-  watcher?: Linker,
+  { watcher, policyLines = [] }: { readonly watcher?: Linker; readonly policyLines?: readonly SourceLine[] },
 ): BuiltSetup {
   declareCatalog(module, baking.catalog);
   link(module, {
@@ -66,15 +73,22 @@ export function builtSetup(
     entries: (exports) => ({
       ...refusals(opened.soc.image),
       inspectCpuoff: (index: number) => baking.cpuoff[index],
+      meterHalt: () => globalValue(exports, GUARD_EXPORTS.halt),
+      failedLine: () => policyLines[globalValue(exports, GUARD_EXPORTS.line) - 1],
       ...(watcher?.entries(exports) ?? exports),
     }),
   });
-  const image = { module, traceable: () => ({ module, sourceMap: NO_LINES, displayPath: String }) };
+  const image = { module, traceable: () => ({ module, sourceMap: NO_SOURCE_MAP, displayPath: String }) };
   return { image, board: boardFor(opened.board, baking), ...choiceOf(baking) };
 }
 
+/** 0 if the image does not export that global. */
+function globalValue(exports: WebAssembly.Exports, name: string): number {
+  return (exports[name] as WebAssembly.Global | undefined)?.value ?? 0;
+}
+
 export function bakedTable({ board, soc }: BoardOnSoc, baking: Baking): Uint8Array {
-  const use = { maxTasks: baking.maxTasks, isWatched: false };
+  const use = { maxTasks: baking.maxTasks, isWatched: baking.tracksUtilization === true };
   return buildBootTable({ board: boardFor(board, baking), soc }, baking.catalog, choiceOf(baking), use).bytes;
 }
 
@@ -116,29 +130,62 @@ function refusals(image: string): object {
   return Object.fromEntries(entriesOf(image).map(({ name, part }) => [name, refusal(name, part)]));
 }
 
-function checkBoard(path: string, manifest: Manifest, opened: BoardOnSoc): Diagnostic[] {
+function checkBoard(path: string, module: WebAssembly.Module, manifest: Manifest, opened: BoardOnSoc): Diagnostic[] {
   const { name } = opened.board;
   const other = JSON.stringify(manifest.board);
   const differs = `${path} was built for ${name === manifest.board ? "another description of this board" : `the board ${other}, not "${name}"`}`;
   const remedy = "give run the board, overlays and macros that build was given, or build it again";
   if (hardwareOf(opened) !== manifest.hardware) throw new InputError(differs, remedy);
-  if (checksumOf(bakedTable(opened, manifest)) === manifest.table) return [];
-  if (manifest.downclock === packageVersion()) throw new InputError(differs, remedy);
-  const message = `${path} was built by version ${manifest.downclock}, and its table is not what this version makes of the board`;
-  return [{ severity: "warning", message, remedy: "it runs with its own; if the board has changed, build it again" }];
+  const table = bakedTable(opened, manifest);
+  if (checksumOf(table) === manifest.table) return [];
+  const tuning = tuningOfImage(module, manifest);
+  const isRetuned = tuning !== undefined && tuning !== tuningOfTable(table);
+  const isThisVersion = manifest.tuning !== undefined && manifest.downclock === packageVersion();
+  if (isThisVersion || isRetuned) throw new InputError(differs, remedy);
+  return [
+    {
+      severity: "warning",
+      message: `${path} was built by version ${manifest.downclock}, and holds other voltages, power figures, latencies, idle states or thermal trips than this version reads from the board`,
+      remedy: "the result is that of the image as it was built; build it again to bring it up to date",
+    },
+  ];
 }
 
-/** They may only repeat what is baked in. */
-function checkOptions(path: string, manifest: Manifest, opened: BoardOnSoc, options: SimulationOptions): void {
+/** Each policy that the options or the board name must be the one in the image. Returns those that are files. */
+function checkPolicies(path: string, manifest: Manifest, board: Board, options: SimulationOptions): PolicyFile[] {
+  const chosen = options.policy === undefined ? undefined : namedPolicy(options.policy);
+  if (chosen && policyNameOf(chosen.name) !== manifest.policy) {
+    const remedy = "leave out --policy, or build it again with that";
+    throw new InputError(`${path} has the policy ${manifest.policy} baked in`, remedy, chosen.origin);
+  }
+  const boardsOwn = chosen ? undefined : checkBoardPolicy(path, manifest, board);
+  const policies = [chosen ?? boardsOwn ?? [], (options.otherPolicies ?? []).map(namedPolicy)].flat();
+  return policies.flatMap((policy) => checkPolicyIsInImage(path, manifest, policy) ?? []);
+}
+
+/** Returns the board's policy if the image boots with it, and its source is there to compare. */
+function checkBoardPolicy(path: string, manifest: Manifest, { policy }: Board): Named | undefined {
+  if (!policy) return undefined;
+  const name = policyNameOf(policy.name);
+  // If it names the policy that it named at the build, `build --policy` overrode that on purpose.
+  if (name === manifest.boardPolicy && name !== manifest.policy) return undefined;
+  if (name === manifest.policy) return canCompareBoardPolicy(manifest, policy) ? policy : undefined;
+  if (manifest.boardPolicy === undefined) return undefined;
+  const cause = `the board now asks for the policy ${name}, and ${path} has ${manifest.policy} baked in`;
+  throw new InputError(cause, "build it again", policy.origin);
+}
+
+/** `--set` and `--bootargs` may only repeat what is baked in. */
+function checkSettings(path: string, manifest: Manifest, opened: BoardOnSoc, options: SimulationOptions): void {
   const refuse = (option: string, text: string, baked: string): never => {
     const remedy = `leave out --${option}, or build it again with that`;
     throw new InputError(`${path} has ${baked} baked in`, remedy, { argument: { option, text } });
   };
   const isSame = (change: Partial<Baking>): boolean =>
     Buffer.from(bakedTable(opened, manifest)).equals(bakedTable(opened, { ...manifest, ...change }));
-  const { policy, set = {}, bootargs } = options;
-  if (policy !== undefined && policyNameOf(policy) !== manifest.policy)
-    refuse("policy", String(policy), `the policy ${manifest.policy}`);
-  if (!isSame({ set: { ...manifest.set, ...set } })) refuse("set", Object.keys(set)[0] ?? "", "other settings");
+  const { set = {}, bootargs } = options;
+  for (const [key, value] of Object.entries(set)) {
+    if (!isSame({ set: { ...manifest.set, [key]: value } })) refuse("set", key, "other settings");
+  }
   if (bootargs !== undefined && !isSame({ bootargs })) refuse("bootargs", bootargs, "other boot arguments");
 }

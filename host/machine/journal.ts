@@ -1,3 +1,4 @@
+import { NO_SOURCE_MAP } from "../firmware/image.js";
 import { type SourceLine, sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
 import { Violation } from "../sim/violation.js";
 import type { MachineSetup } from "./machine.js";
@@ -13,6 +14,7 @@ export type Journal = { readonly atNs: number; readonly action: (rig: Rig) => un
  */
 export function retrace(setup: MachineSetup, journal: Journal, endNs: number, error: Error): SourceLine[] {
   const traceable = setup.image.traceable();
+  if (traceable.sourceMap === NO_SOURCE_MAP) return [];
   const twin = new Rig(setup, traceable.module, setup.plan);
   const { bus } = twin.platform;
   if (error instanceof Violation) bus.breakAt = error.cause.access;

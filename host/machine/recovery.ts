@@ -20,11 +20,15 @@ const LOOKS_TO_BE_SURE = 3;
 /** The coarsest sensor has steps of 1.7 °C. */
 const TOLERANCE_MILLICELSIUS = 3000;
 
-/** Whether the image exports the calls that show what state the firmware wants. */
-export function canCheckRecovery(module: WebAssembly.Module): boolean {
-  const calls = WebAssembly.Module.exports(module).map(({ name }) => name);
-  return calls.includes("inspectNextTimerNs") && calls.includes("cpuCtrlOutcome");
-}
+/** The calls that show what state the firmware wants. An image from an earlier release may lack them. */
+export const RECOVERY_CALLS = [
+  "cpuCtrlOutcome",
+  "cpuCtrlCurrentPoint",
+  "inspectNextTimerNs",
+  "inspectDecision",
+  "inspectTask",
+  "inspectTaskCpu",
+] as const;
 
 /** Says what is wrong, or nothing if it is met. */
 type Demand = () => string | undefined;

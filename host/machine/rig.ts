@@ -11,7 +11,7 @@ import type { Plan } from "../workloads/workload.js";
 import type { BoardOnSoc } from "./board.js";
 import { domainRecords } from "./boot-table.js";
 import { type Decision, readDecision } from "./decisions.js";
-import { canCheckRecovery, Recovery } from "./recovery.js";
+import { RECOVERY_CALLS, Recovery } from "./recovery.js";
 
 export interface LogLine {
   readonly timeUs: number;
@@ -66,7 +66,7 @@ export class Rig {
     this.seenDecisions = board.domains.map(() => 0);
     const hooks = onDecision ? this.observed(this.firmware.entries) : this.firmware.entries;
     this.rtos = new Rtos(this.platform, this.model, hooks, this.firmware, tasks);
-    this.canCheckRecovery = canCheckRecovery(module);
+    this.canCheckRecovery = RECOVERY_CALLS.every((name) => this.firmware.hasCall(name));
     this.recovery = this.canCheckRecovery ? Recovery.watch(this) : undefined;
   }
 

@@ -1,5 +1,5 @@
 import { shareablePath } from "../common/shareable.js";
-import { explainFault, isFirmwareFault, type MeterEntries } from "../firmware/policy-meter.js";
+import { explainFault, FIX_THE_LINE, isFirmwareFault, type MeterEntries } from "../firmware/policy-meter.js";
 import { firstUsersLine, type SourceLine } from "../firmware/source-lines.js";
 import { type Rule, Violation } from "../sim/violation.js";
 import { readStuckInput } from "./decisions.js";
@@ -27,13 +27,25 @@ export function reportViolation(
     const { name, remedy } = error.rule;
     return { timeUs, rule: name, message: error.message, remedy, ...where, ...locate(stack) };
   }
-  const { cause, remedy } = explainFault(error, firmware.entries as Partial<MeterEntries>);
+  const meter = firmware.entries as Partial<MeterEntries>;
+  const { cause, remedy } = explainFault(error, meter);
   const domains = platform.domains.map(({ description }) => description);
-  const input = readStuckInput(firmware.entries, domains);
-  // A bad index fails inside the table's code, but is the policy's doing.
-  const users = firstUsersLine(stack);
-  const blamed = users ? stack.slice(stack.indexOf(users)).filter((line) => firstUsersLine([line])) : stack;
-  return { timeUs, rule: FIRMWARE_FAULT.name, message: cause, remedy, ...locate(blamed), ...(input ? { input } : {}) };
+  const input = firmware.hasCall("inspectDecision") ? readStuckInput(firmware.entries, domains) : undefined;
+  const recorded = meter.failedLine?.();
+  const blamed = recorded ? [recorded] : usersFrames(stack);
+  return {
+    timeUs,
+    rule: FIRMWARE_FAULT.name,
+    message: cause,
+    remedy: blamed.length === 0 && remedy === FIX_THE_LINE ? "run without --image to find the line" : remedy,
+    ...locate(blamed),
+    ...(input ? { input } : {}),
+  };
+}
+
+/** A bad index fails inside the table's code, but the policy is to blame. */
+function usersFrames(stack: readonly SourceLine[]): readonly SourceLine[] {
+  return firstUsersLine(stack) ? stack.filter((line) => firstUsersLine([line])) : stack;
 }
 
 function locate(stack: readonly SourceLine[]): Pick<ViolationReport, "source" | "callers"> {

@@ -6,6 +6,8 @@ export interface BuildReport {
   readonly format: 1;
   readonly board: string;
   readonly target: "wasm" | "c" | "policy-only";
+  /** Its drivers are for a SoC of Downclock's own design, so it runs on no real chip. */
+  readonly simulatorOnly: boolean;
   /** The one that it boots with comes first. */
   readonly policies: readonly string[];
   readonly parts: readonly string[];
@@ -19,6 +21,10 @@ export interface BuildReport {
   readonly ramBytes: number;
   /** The run over which the entries were measured. */
   readonly trial: { readonly workload: string; readonly durationUs: number; readonly transitions: number };
+  /** For `policy-only`: whether the caller has to supply the temperature. */
+  readonly needsTemperature?: boolean;
+  /** For `policy-only`, if the policy reads the utilization: how often the estimate changed its choice in the trial. */
+  readonly estimatedUtilization?: { readonly ticks: number; readonly differentChoices: number };
   readonly entries: readonly { readonly name: string; readonly calls: number; readonly worstInstructions: number }[];
 }
 
@@ -28,8 +34,11 @@ const NEXT_STEPS = {
   "policy-only": "there, make check puts the trial through the Zephyr adapter",
 };
 
+const SIMULATOR_ONLY = "the simulator only: it drives registers of Downclock's own design, which no real chip has";
+const NEEDS_TEMPERATURE = "it needs the die's temperature: supply the two functions in zephyr_policy.h";
+
 export function formatBuild(report: BuildReport, path: string): string[] {
-  const { trial, entries, parts, otherParts, maxTasks } = report;
+  const { trial, entries, parts, otherParts, maxTasks, estimatedUtilization: estimate } = report;
   const row = (label: string, text: string): string[] => wrap(label.padEnd(10), text);
   const called = entries.filter(({ calls }) => calls > 0);
   const uncalled = entries.length - called.length;
@@ -37,6 +46,7 @@ export function formatBuild(report: BuildReport, path: string): string[] {
   return [
     ...wrap("", `${report.board} · ${report.policies.join(", ")} · ${path}`),
     "",
+    ...(report.simulatorOnly ? row("for", SIMULATOR_ONLY) : []),
     ...row("image", `${formatBytes(report.imageBytes)} of WASM`),
     ...row("code", formatBytes(report.codeBytes)),
     ...row(
@@ -49,6 +59,13 @@ export function formatBuild(report: BuildReport, path: string): string[] {
       "trial",
       `${trial.workload} for ${formatTime(trial.durationUs * 1000)}, with ${plural(trial.transitions, "transition")}`,
     ),
+    ...(report.needsTemperature ? row("heat", NEEDS_TEMPERATURE) : []),
+    ...(estimate
+      ? row(
+          "estimate",
+          `utilization comes from each tick's load, which changed ${estimate.differentChoices} of ${plural(estimate.ticks, "choice")}`,
+        )
+      : []),
     "",
     ...columns([
       ["entry", ...called.map(({ name }) => name)].map((name) => name.padEnd(width)),

@@ -1,12 +1,14 @@
 // Importing this file loads the compiler, which takes a second: import it only when there is something to compile.
 
-import type { Parser } from "assemblyscript";
+import type { Parser, Program } from "assemblyscript";
 import * as asc from "assemblyscript/asc";
 import type binaryen from "binaryen";
 import { InputError, type Place } from "../common/diagnostic.js";
 import { decodeText, Source } from "../common/source.js";
+import type { SourceLine } from "../firmware/source-lines.js";
 import { diskFiles } from "../node/files.js";
 import { packageRoot } from "../node/package.js";
+import { guardPolicies } from "./bake/guards.js";
 import { digestOf } from "./cache.js";
 import type { Compiled, CoveredLine } from "./compiled.js";
 import { insertCoverage } from "./coverage.js";
@@ -16,6 +18,8 @@ import { displayPathOf, ENTRY, isUsersName, realPathOf } from "./paths.js";
 export interface CompileOptions {
   /** One of asconfig.json's. Only `debug` has exact source lines; `bake` runs only once it has been baked. */
   readonly target?: "debug" | "release" | "bake";
+  /** The address of the first static data. */
+  readonly memoryBase?: number;
   readonly meter?: MeterUse;
   readonly hasCoverage?: boolean;
   /** For an error that the compiler finds in no file of the user's. */
@@ -31,6 +35,8 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
   const inputs: Record<string, string> = {};
   const problems: asc.DiagnosticMessage[] = [];
   let coveredLines: CoveredLine[] = [];
+  let guardedLines: SourceLine[] = [];
+  let program: Program;
 
   const readFile = (name: string): string | null => {
     if (name === ENTRY) return entry;
@@ -43,12 +49,17 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
     afterParse(parser: Parser): void {
       if (options.hasCoverage) coveredLines = insertCoverage(parser);
     },
+    afterInitialize(initialized: Program): void {
+      program = initialized;
+    },
     afterCompile(module: binaryen.Module): void {
       if (options.meter) meterPolicies(module, options.meter);
+      if (options.target === "bake") guardedLines = guardPolicies(module, program);
     },
   };
 
   const words = [ENTRY, "--baseDir", packageRoot, "--target", options.target ?? "debug", "--outFile", OUTPUT];
+  if (options.memoryBase !== undefined) words.push("--memoryBase", String(options.memoryBase));
   // The engine validates the module when it is loaded, and far sooner.
   if (options.meter || options.target === "bake") words.push("--noValidate");
   const { error } = await asc.main(words, {
@@ -62,7 +73,7 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
   if (error) throw compileError(problems, options.place) ?? error;
 
   const wasm = new Uint8Array(outputs.get(OUTPUT) as Uint8Array);
-  return { wasm, sourceMap: trimSourceMap(outputs.get(`${OUTPUT}.map`)), coveredLines, inputs };
+  return { wasm, sourceMap: trimSourceMap(outputs.get(`${OUTPUT}.map`)), coveredLines, guardedLines, inputs };
 }
 
 /** The embedded sources would make up most of it. */

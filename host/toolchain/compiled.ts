@@ -1,4 +1,5 @@
 import type { Image } from "../firmware/image.js";
+import type { SourceLine } from "../firmware/source-lines.js";
 import { displayPathOf } from "./paths.js";
 
 export interface CoveredLine {
@@ -14,6 +15,8 @@ export interface Compiled {
   readonly sourceMap: string;
   /** The line that each byte of the coverage stands for. */
   readonly coveredLines: readonly CoveredLine[];
+  /** For the bake target: the lines of a user's policy that a built image can name when the policy fails. */
+  readonly guardedLines: readonly SourceLine[];
   /** A digest of each file that went in, by its absolute path. */
   readonly inputs: Readonly<Record<string, string>>;
 }

@@ -14,7 +14,10 @@ export const {
   Function: Func,
 } = binaryen as unknown as {
   Block: { setChildren(block: Expression, children: Expression[]): void };
-  Call: { setTarget(call: Expression, name: string): void };
+  Call: {
+    setTarget(call: Expression, name: string): void;
+    setOperands(call: Expression, operands: Expression[]): void;
+  };
   Const: { setValueI32(constant: Expression, value: number): void };
   If: Record<"setIfTrue" | "setIfFalse", (branch: Expression, arm: Expression) => void>;
   Loop: { setBody(loop: Expression, body: Expression): void };
@@ -45,6 +48,67 @@ export function childrenOf(info: Info): Expression[] {
   if (info.id === binaryen.ConstId) return [];
   const single = CHILDREN.map((key) => info[key]).filter((child) => typeof child === "number" && child !== 0);
   return [...(single as Expression[]), ...(info.operands ?? []), ...(info.children ?? [])];
+}
+
+/** Whether two expressions are equal, apart from their children. */
+export function isSameOperation(one: Info, other: Info): boolean {
+  const isChild = (key: string): boolean =>
+    key === "operands" ||
+    key === "children" ||
+    (one.id !== binaryen.ConstId && CHILDREN.includes(key) && typeof one[key] === "number");
+  const isEqual = (key: string): boolean => Object.is(one[key], other[key]) || `${one[key]}` === `${other[key]}`;
+  return Object.keys(one).every((key) => isChild(key) || isEqual(key));
+}
+
+/** binaryen's wrapper of an expression has a property for each child, which can be assigned. */
+const wrapperOf = (binaryen as unknown as { Expression(expression: Expression): Record<string, unknown> }).Expression;
+
+/** Replaces each direct child with what `change` returns for it, which must have the same type. */
+export function replaceChildren(expression: Expression, change: (child: Expression) => Expression): void {
+  const info = infoOf(expression);
+  if (info.id === binaryen.ConstId) return;
+  for (const key of CHILDREN) {
+    const child = info[key];
+    if (typeof child !== "number" || child === 0) continue;
+    const changed = change(child);
+    if (changed !== child) wrapperOf(expression)[key] = changed;
+  }
+  for (const key of ["operands", "children"] as const) {
+    const children = info[key] ?? [];
+    const changed = children.map(change);
+    if (changed.some((child, index) => child !== children[index])) wrapperOf(expression)[key] = changed;
+  }
+}
+
+/** Replaces each expression for which `replacementOf` returns one, in every function and every global's initialiser. */
+export function replaceExpressions(
+  module: binaryen.Module,
+  replacementOf: (expression: Expression) => Expression | undefined,
+): void {
+  const visit = (expression: Expression): Expression => {
+    const replacement = replacementOf(expression);
+    if (replacement === undefined) replaceChildren(expression, visit);
+    return replacement ?? expression;
+  };
+  for (const name of functionNames(module)) rewrite(module, name, visit);
+  for (const { name, type, mutable, init } of globalsOf(module)) {
+    const changed = init && visit(init);
+    if (changed === init) continue;
+    module.removeGlobal(name);
+    module.addGlobal(name, type, mutable, changed);
+  }
+}
+
+/** Every function's body, and every global's initialiser. An import has neither. */
+export function rootsOf(module: binaryen.Module): Expression[] {
+  const bodies = functionNames(module).map((name) => functionOf(module, name).body);
+  return [...bodies, ...globalsOf(module).map(({ init }) => init)].filter((root) => root !== 0);
+}
+
+export function globalsOf(module: binaryen.Module): binaryen.GlobalInfo[] {
+  return Array.from({ length: module.getNumGlobals() }, (_, index) =>
+    binaryen.getGlobalInfo(module.getGlobalByIndex(index)),
+  );
 }
 
 /** Parents first, and statements in order. */

@@ -3,6 +3,7 @@
 import { checksumOf } from "../common/checksum.js";
 import { InputError } from "../common/diagnostic.js";
 import type { Catalog } from "../firmware/catalog.js";
+import type { SourceLine } from "../firmware/source-lines.js";
 
 /** Raise it when the section, or the meaning of an import or an entry, changes so that an old image would misbehave. */
 const FORMAT = 1;
@@ -26,6 +27,27 @@ export interface Manifest {
   readonly cpuoff: readonly number[];
   /** Without summaries. */
   readonly catalog: Catalog;
+
+  // Version 0.1.0 wrote none of the rest.
+
+  /** Its drivers are for a SoC of Downclock's own design, so it runs on no real chip. */
+  readonly simulatorOnly?: boolean;
+  /** A checksum of the part of the table that every version reads from a board in the same way. */
+  readonly tuning?: number;
+  /** The name of the policy that the board asked for, which `--policy` may have overridden; null if it named none. */
+  readonly boardPolicy?: string | null;
+  /** It measures utilization under any policy, for `--verbose` and `--decisions`. */
+  readonly tracksUtilization?: boolean;
+  readonly policySources?: readonly PolicySource[];
+  /** What the exported global `policyLine` counts in, from 1. */
+  readonly policyLines?: readonly (SourceLine & { readonly policy: string })[];
+}
+
+/** One of the user's policies. Here and in `policyLines`, a path is relative to the folder of the policy's file. */
+export interface PolicySource {
+  readonly policy: string;
+  /** By path, for the policy's file and each file that it imports. */
+  readonly digests: Readonly<Record<string, string>>;
 }
 
 /** The section holds the format in one byte, the manifest as deflated JSON, and a checksum of the file up to there. */

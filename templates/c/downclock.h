@@ -1,5 +1,5 @@
 /*
- * {{banner}}
+ * {{banner}}{{socWarning}}
  *
  * Call downclock_boot() once, before any other call. Calls run one at a time, each to its end; only an
  * interrupt may come in between, while the mask is off. Where a call can fail, a result below 0 is an

@@ -15,7 +15,7 @@ libdownclock.a: downclock.o
 downclock.o: downclock.c $(HEADERS)
 	$(CC) -std=c99 -ffreestanding $(CFLAGS) -c $< -o $@
 
-check/check: $(CHECK) $(HEADERS)
+check/check: $(CHECK) $(HEADERS) zephyr_policy.h
 	$(HOST_CC) -std=c11 -Os -Wall -Wextra $(HOST_CFLAGS) -I. -Icheck $(CHECK) -o $@
 
 check: check/check

@@ -2,6 +2,7 @@
  * {{banner}}
  * Zephyr's three policy functions, for CPUs on one clock. Compile it and downclock.c in place of one of
  * Zephyr's policies. /performance-states must list domain 0's p-states in the order of downclock.h.
+ * If the board has thermal trips, you also supply the two functions that zephyr_policy.h declares.
  */
 #include <errno.h>
 #include <zephyr/cpu_freq/cpu_freq.h>
@@ -9,6 +10,7 @@
 #include <zephyr/kernel.h>
 
 #include "downclock.h"
+#include "zephyr_policy.h"
 
 #ifdef CONFIG_CPU_FREQ_PER_CPU_SCALING
 #error "this adapter is for CPUs that share one clock"
@@ -154,3 +156,58 @@ static int start_policy(void)
 
 /* Before the subsystem starts its timer. */
 SYS_INIT(start_policy, POST_KERNEL, 0);
+
+#if DOWNCLOCK_NEEDS_TEMPERATURE
+
+/* One wrong reading must not shut the system down, so a critical one is repeated this many times. */
+#define CRITICAL_CONFIRMATIONS 4
+
+static void poll_temperature(struct k_work *work);
+static K_WORK_DELAYABLE_DEFINE(temperature_work, poll_temperature);
+
+/* Gives the trips one reading. Returns whether a critical trip is active, and sets the time to the next reading. */
+static bool take_reading(int32_t *poll_ms)
+{
+	int32_t millicelsius;
+
+	if (downclock_port_read_temperature(&millicelsius) != 0) {
+		millicelsius = INT32_MIN;
+	}
+	k_spinlock_key_t key = k_spin_lock(&lock);
+
+	downclock_policy_set_temperature(DOMAIN, millicelsius);
+	*poll_ms = downclock_policy_temperature_poll_ms(DOMAIN);
+	bool is_critical = downclock_policy_is_critical(DOMAIN);
+
+	k_spin_unlock(&lock, key);
+	return is_critical;
+}
+
+static void poll_temperature(struct k_work *work)
+{
+	int32_t poll_ms;
+	bool is_critical = take_reading(&poll_ms);
+
+	ARG_UNUSED(work);
+	for (int count = 0; is_critical && count < CRITICAL_CONFIRMATIONS; count++) {
+		is_critical = take_reading(&poll_ms);
+	}
+	if (is_critical) {
+		downclock_port_shut_down();
+	}
+	k_work_schedule(&temperature_work, K_MSEC(poll_ms));
+}
+
+static int start_polling(void)
+{
+	if (!has_started) {
+		return -ENODEV;
+	}
+	k_work_schedule(&temperature_work, K_NO_WAIT);
+	return 0;
+}
+
+/* After the system workqueue and the sensor drivers have started. */
+SYS_INIT(start_polling, APPLICATION, 0);
+
+#endif

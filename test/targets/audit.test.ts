@@ -31,8 +31,8 @@ async function bakePlanted(image: string, statement: string) {
   const catalog = catalogOf(prebuiltImage("generic"));
   const { bytes } = buildBootTable(openBoard("generic"), catalog, {}, { maxTasks: 1, isWatched: false });
   const entries = entriesOf(image).flatMap(({ name, part }) => (part === CORE ? name : []));
-  const { wasm } = await compileForBaking(image, [file]);
-  return refusal(() => bake(wasm, { table: bytes, entries, policies: [], leftOut: [] }));
+  const compiled = await compileForBaking(image, [file]);
+  return refusal(() => bake(compiled, { table: bytes, entries, policies: [], leftOut: [] }));
 }
 
 test("an allocation planted in a policy fails the build, with the way to it", async () => {

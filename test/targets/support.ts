@@ -1,9 +1,12 @@
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, join } from "node:path";
+import { inflateRawSync } from "node:zlib";
 import { afterAll, expect } from "vitest";
+import { build as buildWithLibrary } from "../../host/library/build.js";
 import { downclock } from "../support/cli.js";
+import { root } from "../support/environment.js";
 
 /** A folder that a file's tests share, as a build takes seconds. */
 export function sharedFolder(): string {
@@ -35,4 +38,40 @@ export function withAltered<Result>(path: string, alter: (text: string) => strin
   } finally {
     writeFileSync(path, text);
   }
+}
+
+/** Returns the report. It is quicker than the command, as the compiler stays loaded from one build to the next. */
+export async function buildInProcess(board: string, { overlays, ...options }) {
+  return (await buildWithLibrary(board, { overlays }, { target: "wasm", with: [], ...options })).report;
+}
+
+/** The files under `output` that name `userFolder` or the package's folder, in any form that a build stores. */
+export function privatePathsIn(output: string, userFolder: string): string[] {
+  const names = [basename(userFolder), root];
+  const files = readdirSync(output, { recursive: true }).filter((name) => statSync(`${output}/${name}`).isFile());
+  return files.filter((name) => {
+    const text = decodedText(name, readFileSync(`${output}/${name}`));
+    // C identifiers have underscores and lower case.
+    return names.some((one) => text.includes(one) || text.includes(one.replace(/\W/g, "_").toLowerCase()));
+  });
+}
+
+function decodedText(name: string, bytes: Buffer): string {
+  const parts = [bytes];
+  if (name.endsWith(".wasm")) {
+    const [section] = WebAssembly.Module.customSections(new WebAssembly.Module(bytes), "downclock");
+    parts.push(inflateRawSync(Buffer.from(section).subarray(1, -4)));
+  }
+  if (name === "downclock.c")
+    parts.push(
+      Buffer.from(
+        bytes
+          .toString()
+          .match(/(?<=0x)\w\w(?=,)/g)
+          .join(""),
+        "hex",
+      ),
+    );
+  // The firmware's strings are UTF-16.
+  return Buffer.concat(parts).toString("latin1").replaceAll("\0", "");
 }

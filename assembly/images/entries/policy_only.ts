@@ -1,17 +1,43 @@
-// A policy and its table, with no hardware under them: the caller measures the load, and applies the choice.
+// A policy, its table and the thermal trips, with no hardware under them.
+// The caller measures the load and the temperature, and applies the choice.
 // P-states go by their place in the domain's table, fastest first.
 
 import { Governor, governors } from "../../cpu_freq/governor";
+import { LimitSource } from "../../cpu_freq/limits";
 import { FULL_LOAD_PPM } from "../../cpu_freq/load";
 import { addBuiltInPolicies } from "../../cpu_freq/policies";
 import { Reason } from "../../cpu_freq/sample";
 import { NS_PER_US } from "../../kernel/clock";
 import { Errno } from "../../kernel/errno";
 import { BoardRecord } from "../../kernel/records";
+import { DomainTrips } from "../../pm/domain_trips";
 
 addBuiltInPolicies();
 
+/** The caller's ticks since the policy last chose. There are several if the policy has asked for a later tick. */
+class Ticks {
+  lastUs: u64 = 0;
+  /** The sum of each tick's length times its load. */
+  weightedLoad: u64 = 0;
+  hasIdled: bool = false;
+
+  restart(nowUs: u64): void {
+    this.lastUs = nowUs;
+    this.weightedLoad = 0;
+    this.hasIdled = false;
+  }
+
+  add(nowUs: u64, loadPpm: u32, hasIdled: bool): void {
+    this.weightedLoad += (nowUs - this.lastUs) * loadPpm;
+    if (hasIdled) this.hasIdled = true;
+    this.lastUs = nowUs;
+  }
+}
+
 let policy = 0;
+// Both by domain.
+const ticks: Ticks[] = [];
+const trips: DomainTrips[] = [];
 
 /** Call it once, before any other. */
 export function boot(board: BoardRecord): Errno {
@@ -19,6 +45,8 @@ export function boot(board: BoardRecord): Errno {
   for (let domain = 0; domain < board.domains.length; domain++) {
     const governor = new Governor(board, domain, 0);
     governor.addCpu();
+    ticks.push(new Ticks());
+    trips.push(new DomainTrips(board, domain));
     const error = governor.configure(board);
     if (error) return error;
   }
@@ -30,21 +58,38 @@ export function policyStart(domain: i32, nowUs: u64, current: i32): Errno {
   if (!exists(domain, current)) return Errno.EINVAL;
   const governor = governors[domain];
   governor.current = governor.table.at(current);
+  ticks[domain].restart(nowUs);
   governor.cpus[0].load.take(nowUs * NS_PER_US);
   return governor.start(policy, nowUs * NS_PER_US);
 }
 
 /**
- * The p-state to go to, within min-freq and max-freq; or EINVAL. Call it once every interval, and say of the time since
- * the last call: the busiest CPU's load in parts per million, whether any CPU idled, and the p-state that it ended in.
+ * The p-state to go to, within min-freq, max-freq and the thermal trips; or EINVAL. Call it once every interval, and say
+ * of the time since the last call: the busiest CPU's load in parts per million, whether any CPU idled, and the p-state
+ * that it ended in.
  */
 export function policySelect(domain: i32, nowUs: u64, loadPpm: u32, hasIdled: bool, current: i32): i32 {
   if (!exists(domain, current) || loadPpm > FULL_LOAD_PPM) return Errno.EINVAL;
   const governor = governors[domain];
-  const lastUs = governor.sample.nowUs;
-  if (nowUs < lastUs) return Errno.EINVAL;
-  governor.arriveAt(governor.table.at(current), lastUs * NS_PER_US);
+  const since = ticks[domain];
+  if (nowUs < since.lastUs) return Errno.EINVAL;
+  since.add(nowUs, loadPpm, hasIdled);
 
+  // A policy that has set nextTickUs keeps its choice until the tick that is nearest to that time.
+  const lastUs = governor.sample.nowUs;
+  const waitUs = governor.active.nextTickUs;
+  if (waitUs > 0 && nowUs + governor.active.interval.value / 2 < lastUs + waitUs) return governor.target.index;
+
+  const meanLoadPpm = nowUs > lastUs ? u32(since.weightedLoad / (nowUs - lastUs)) : loadPpm;
+  governor.arriveAt(governor.table.at(current), lastUs * NS_PER_US);
+  measure(governor, nowUs, meanLoadPpm, since.hasIdled);
+  since.restart(nowUs);
+  const error = governor.choose();
+  return error ? error : governor.target.index;
+}
+
+function measure(governor: Governor, nowUs: u64, loadPpm: u32, hasIdled: bool): void {
+  const lastUs = governor.sample.nowUs;
   // When the CPU worked is not known. Idle first and busy last, as it is awake for the tick.
   const cpu = governor.cpus[0];
   if (loadPpm < FULL_LOAD_PPM) {
@@ -54,15 +99,44 @@ export function policySelect(domain: i32, nowUs: u64, loadPpm: u32, hasIdled: bo
   governor.measure(Reason.Tick, nowUs * NS_PER_US, null);
   governor.sample.loadPpm = loadPpm;
   governor.sample.hasIdled = hasIdled;
-  const error = governor.choose();
-  return error ? error : governor.target.index;
 }
 
-/** For a policy that reads the temperature. Until this is called, it sees none. */
+/**
+ * Gives the domain's thermal trips, and the policy, one reading of the sensor. Pass i32.MIN_VALUE if the read failed.
+ * Call it at start-up, and then as often as `policyTemperaturePollMs` says: a passive trip takes one step at each call.
+ * The new ceiling holds from the next `policySelect` on, and wins over min-freq.
+ */
 export function policySetTemperature(domain: i32, millicelsius: i32): Errno {
   if (!exists(domain, 0)) return Errno.EINVAL;
-  governors[domain].sample.temperature = millicelsius;
+  const governor = governors[domain];
+  trips[domain].update(millicelsius);
+  governor.sample.temperature = trips[domain].millicelsius;
+  governor.limits.set(LimitSource.Thermal, 0, governor.table.at(trips[domain].ceiling).khz);
   return Errno.OK;
+}
+
+/** The milliseconds until the domain needs its next reading; or EINVAL. It is shorter while a trip is active. */
+export function policyTemperaturePollMs(domain: i32): i32 {
+  return exists(domain, 0) ? i32(min<u32>(trips[domain].pollMs, i32.MAX_VALUE)) : Errno.EINVAL;
+}
+
+/** Whether a critical trip is active. If so, the domain is held at its slowest p-state: shut the system down. */
+export function policyIsCritical(domain: i32): bool {
+  return exists(domain, 0) && trips[domain].isCritical;
+}
+
+// Only the build's trial calls the next three.
+
+export function inspectFloor(domain: i32): i32 {
+  return governors[domain].limits.floor.index;
+}
+
+export function inspectCeiling(domain: i32): i32 {
+  return governors[domain].limits.ceiling.index;
+}
+
+export function inspectNextTickUs(domain: i32): u32 {
+  return governors[domain].active.nextTickUs;
 }
 
 function exists(domain: i32, pstate: i32): bool {

@@ -10,7 +10,8 @@ import { constraintsOf, DEFAULT_VALUE, listChanges, QosTargetKind, Request } fro
 import { closeHandle, openHandle, parseWritten, requestOf, UNREADABLE } from "../../pm/qos_handles";
 
 const BUFFER_BYTES: u32 = 16;
-const buffer = memory.data(BUFFER_BYTES);
+// An object, because a built image that uses `memory.data` must keep all of its static data.
+const buffer = changetype<usize>(new StaticArray<u8>(BUFFER_BYTES));
 const record = new RequestRecord();
 
 /** A handle, or an errno: ENOMEM if all are in use, ENODEV if the device has been removed. */

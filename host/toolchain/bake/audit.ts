@@ -2,8 +2,10 @@
 
 import binaryen from "binaryen";
 import { InputError } from "../../common/diagnostic.js";
+import { Halt } from "../../firmware/policy-meter.js";
 import * as ir from "../ir.js";
 import { displayPathOf, isUsersName } from "../paths.js";
+import { GUARD_PREFIX, HALT } from "./guards.js";
 import { ALLOCATE } from "./memory.js";
 import { FAIL } from "./prune.js";
 
@@ -35,7 +37,7 @@ export function reachedFrom(module: binaryen.Module, roots: Iterable<string>, on
 /** It may have the call go to another function, and return that. */
 type OnCall = (callee: string, call: ir.Expression) => string | undefined;
 
-/** Only `boot` may allocate. A store past the end of an array would grow it, so elsewhere that is made a fatal error. */
+/** Only `boot` may allocate. A store past the capacity of an array would grow it, so elsewhere that is made a fatal error. */
 export function refuseAllocation(module: binaryen.Module): void {
   const entries = [...ir.exportedFunctions(module)].filter(([name]) => name !== "boot");
   const callers = reachedFrom(
@@ -49,7 +51,7 @@ export function refuseAllocation(module: binaryen.Module): void {
     },
   );
   if (!callers.has(ALLOCATE)) return;
-  const chain = chainTo(callers, ALLOCATE);
+  const chain = chainTo(callers, ALLOCATE).filter((name) => !name.startsWith(GUARD_PREFIX));
   const [entry] = entries.find(([, inner]) => inner === chain[0]) ?? [];
   throw new InputError(
     `${entry} can reach the allocator${culpritIn(chain)}, and only boot may`,
@@ -59,15 +61,34 @@ export function refuseAllocation(module: binaryen.Module): void {
   );
 }
 
+/** Adds a copy of `store` that fails where the original would allocate. It can still use the array's spare capacity. */
 function addStoreWithin(module: binaryen.Module, store: string): void {
-  const { params, results, vars, body } = ir.functionOf(module, store);
-  const refusal = `${store}@refusal`;
-  module.addFunction(store + WITHIN, params, results, vars, module.copyExpression(body));
-  const fail = module.block(null, [module.call(FAIL, [], binaryen.none), module.unreachable()]);
-  module.addFunction(refusal, ir.functionOf(module, GROWS_ARRAY).params, binaryen.none, [], fail);
-  ir.walkFunction(module, store + WITHIN, (info, call) => {
-    if (ir.calleeOf(info) === GROWS_ARRAY) ir.Call.setTarget(call, refusal);
+  copyWithin(module, store, (info, call) => {
+    if (ir.calleeOf(info) === GROWS_ARRAY) ir.Call.setTarget(call, GROWS_ARRAY + WITHIN);
   });
+  if (module.getFunction(GROWS_ARRAY + WITHIN) || !module.getFunction(GROWS_ARRAY)) return;
+  copyWithin(module, GROWS_ARRAY, (info, call) => {
+    const callee = ir.calleeOf(info);
+    if (callee && reachedFrom(module, [callee]).has(ALLOCATE)) ir.Call.setTarget(call, failureLike(module, callee));
+  });
+}
+
+function copyWithin(module: binaryen.Module, name: string, visit: Parameters<typeof ir.walk>[1]): void {
+  const { params, results, vars, body } = ir.functionOf(module, name);
+  module.addFunction(name + WITHIN, params, results, vars, module.copyExpression(body));
+  ir.walkFunction(module, name + WITHIN, visit);
+}
+
+/** The name of a function that has the type of `allocator`, and is a fatal error. */
+function failureLike(module: binaryen.Module, allocator: string): string {
+  const name = `${allocator}@failure`;
+  if (module.getFunction(name)) return name;
+  const reason = module.getGlobal(HALT) ? [module.global.set(HALT, module.i32.const(Halt.allocated))] : [];
+  const noMessage = binaryen.expandType(ir.functionOf(module, FAIL).params).map(() => module.i32.const(0));
+  const body = ir.after(module, [...reason, module.call(FAIL, noMessage, binaryen.none)], module.unreachable());
+  const { params, results } = ir.functionOf(module, allocator);
+  module.addFunction(name, params, results, [], body);
+  return name;
 }
 
 export function refuseImports(module: binaryen.Module): void {

@@ -1,10 +1,20 @@
 import binaryen from "binaryen";
 import { Charger, FUEL } from "../charge.js";
 import * as ir from "../ir.js";
+import { isUsersName } from "../paths.js";
+import { replaceAddressesWithSymbols, symbolFor } from "./addresses.js";
 import { AUDITED, reachedFrom, refuseAllocation, refuseImports } from "./audit.js";
-import { HEAP_END, layOutMemory, replaceAllocator, setMemory, TABLE_ADDRESS } from "./memory.js";
+import { HEAP_END, layOutMemory, replaceAllocator, setMemory, TABLE_SYMBOL } from "./memory.js";
 import { keepBuiltInPolicies, keepEntries, leaveOut, stripAssertions } from "./prune.js";
 import { foldTable, specialise } from "./specialise.js";
+
+/** One source, compiled twice for the `bake` target. */
+export interface Compilations {
+  /** With its data at FIRST_ADDRESS. */
+  readonly wasm: Uint8Array;
+  /** With its data DATA_SHIFT higher. */
+  readonly shiftedWasm: Uint8Array;
+}
 
 export interface Recipe {
   readonly table: Uint8Array;
@@ -42,8 +52,9 @@ export function withModule<Result>(wasm: Uint8Array, use: (module: binaryen.Modu
 }
 
 /** From the compiler's `bake` target to a small image whose `boot` takes no argument. */
-export function bake(compiled: Uint8Array, recipe: Recipe): Baked {
-  return withModule(compiled, (module) => {
+export function bake(compiled: Compilations, recipe: Recipe): Baked {
+  return withModule(compiled.wasm, (module) => {
+    const data = withModule(compiled.shiftedWasm, (shifted) => replaceAddressesWithSymbols(module, shifted));
     // Each check that stays calls `abort` before it traps, and so is not optimised away.
     binaryen.setTrapsNeverHappen(true);
     replaceAllocator(module);
@@ -52,14 +63,15 @@ export function bake(compiled: Uint8Array, recipe: Recipe): Baked {
     for (const file of recipe.leftOut) leaveOut(module, file);
     bindTable(module);
     foldTable(module, recipe.table);
-    stripAssertions(module);
+    const reachedByUser = reachedFrom(module, ir.functionNames(module).filter(isUsersName));
+    const fileNames = stripAssertions(module, new Set(reachedByUser.keys()));
     ir.forbidInlining(module, AUDITED);
     specialise(module);
 
     refuseImports(module);
     refuseAllocation(module);
     const sampled = sampledFields(module);
-    const staticBytes = layOutMemory(module, recipe.table);
+    const staticBytes = layOutMemory(module, data, recipe.table, fileNames);
     return { wasm: shrink(module.emitBinary()), staticBytes, sampled };
   });
 }
@@ -67,7 +79,7 @@ export function bake(compiled: Uint8Array, recipe: Recipe): Baked {
 function bindTable(module: binaryen.Module): void {
   const boot = module.call(
     ir.exportedFunctions(module).get("boot") as string,
-    [module.i32.const(TABLE_ADDRESS)],
+    [symbolFor(module, TABLE_SYMBOL)],
     binaryen.i32,
   );
   module.removeExport("boot");
@@ -98,6 +110,8 @@ function shrink(wasm: Uint8Array): Uint8Array {
 export function finish({ wasm }: Baked, memoryBytes: number): Uint8Array {
   return withModule(wasm, (module) => {
     setMemory(module, memoryBytes);
+    // This also drops the section that names the compiler's source map.
+    module.runPasses(["strip-debug"]);
     binaryen.setDebugInfo(false);
     return module.emitBinary();
   });

@@ -1,22 +1,28 @@
 // Importing this file loads the compiler, as compile.ts does.
 
-import { packageRoot } from "../../node/package.js";
+import { packageRoot, packageVersion } from "../../node/package.js";
 import { digestOf, readCache, writeCache } from "../cache.js";
 import { compile } from "../compile.js";
 import type { Compiled } from "../compiled.js";
 import type { PolicyFile } from "../policy-file.js";
 import { entryWith } from "../policy-image.js";
+import { DATA_SHIFT, FIRST_ADDRESS } from "./addresses.js";
+import type { Compilations } from "./bake.js";
 
 export { firmwareProject, policyProject } from "../c/project.js";
 export { bake, codeBytesOf, finish, instrument } from "./bake.js";
 
 /** The entry point `image`, with the user's policies, for `bake`. */
-export async function compileForBaking(image: string, files: readonly PolicyFile[]): Promise<Compiled> {
+export async function compileForBaking(image: string, files: readonly PolicyFile[]): Promise<Compiled & Compilations> {
   const entry = `${entryWith(image, files)}\nexport * from "downclock/assembly/kernel/heap";`;
-  const key = digestOf("bake", packageRoot, entry);
-  const cached = readCache(key);
-  if (cached) return cached;
-  const compiled = await compile(entry, { target: "bake", place: files[0]?.place });
-  writeCache(key, compiled);
-  return compiled;
+  const compileAt = async (memoryBase: number): Promise<Compiled> => {
+    const key = digestOf("bake", packageRoot, packageVersion(), entry, `${memoryBase}`);
+    const cached = readCache(key);
+    if (cached) return cached;
+    const compiled = await compile(entry, { target: "bake", memoryBase, place: files[0]?.place });
+    writeCache(key, compiled);
+    return compiled;
+  };
+  const compiled = await compileAt(FIRST_ADDRESS);
+  return { ...compiled, shiftedWasm: (await compileAt(FIRST_ADDRESS + DATA_SHIFT)).wasm };
 }

@@ -1,63 +1,109 @@
-// Lays out static memory: what is still referred to, the board's table, and then the heap.
+// Lays out memory: the static data that is still in use, the board's table, and then the heap.
 
 import binaryen from "binaryen";
 import * as ir from "../ir.js";
+import {
+  addressesInUse,
+  FIRST_ADDRESS,
+  OBJECT_HEADER_BYTES,
+  resolveSymbols,
+  type Segment,
+  type StaticData,
+  type StaticObject,
+  segmentsOf,
+} from "./addresses.js";
 import { FIRMWARE } from "./prune.js";
 
-/**
- * The `bake` target of asconfig.json puts data here, far from any number that firmware uses, so that a pointer can be
- * told from a number, and moved.
- */
-const COMPILED_BASE = 0x6b3d_0000;
-/** Just above null. */
-const FIRST_ADDRESS = 16;
 const PAGE_BYTES = 65_536;
+/** As in assembly/kernel/heap.ts, an object is aligned to 8 bytes, and its header holds only its class and its size. */
+const ALIGNMENT = 8;
+const KEPT_HEADER_BYTES = 8;
+const DROPPED_HEADER_BYTES = OBJECT_HEADER_BYTES - KEPT_HEADER_BYTES;
 
-/** Where the table lies until then. */
-export const TABLE_ADDRESS = COMPILED_BASE - 0x100_0000;
+/** The board's table has no address until memory is laid out. Its symbol uses null, where no data lies. */
+export const TABLE_SYMBOL = 0;
 
 const RUNTIME = "~lib/rt/stub/";
 const HEAP = `${FIRMWARE}kernel/heap/`;
 export const ALLOCATE = `${HEAP}allocate`;
 export const HEAP_END = `${HEAP}heapEnd`;
 
-interface Segment {
-  readonly start: number;
-  readonly bytes: Uint8Array;
+interface Layout {
+  readonly segments: readonly Segment[];
+  relocate(address: number): number;
 }
 
-/** Returns where the heap begins. */
-export function layOutMemory(module: binaryen.Module, table: Uint8Array): number {
-  const segments: Segment[] = segmentsOf(module);
-  const addresses = new Map<Segment, number>();
-  let end = FIRST_ADDRESS + table.length;
-
-  const moved = (pointer: number): number => {
-    if (pointer >= TABLE_ADDRESS && pointer <= TABLE_ADDRESS + table.length)
-      return pointer - TABLE_ADDRESS + FIRST_ADDRESS;
-    const segment = segments.findLast(({ start }) => start <= pointer);
-    if (!segment || pointer > segment.start + segment.bytes.length) return pointer;
-    if (!addresses.has(segment)) {
-      const address = end + ((segment.start - end) & 7);
-      addresses.set(segment, address);
-      end = address + segment.bytes.length;
-    }
-    return pointer - segment.start + (addresses.get(segment) as number);
-  };
-
-  forEachConstant(module, (value, constant) => ir.Const.setValueI32(constant, moved(value)));
-  // This loop also visits the segments that it finds.
-  for (const { bytes, start } of addresses.keys()) {
-    const view = new DataView(bytes.buffer);
-    for (let at = -start & 3; at + 4 <= bytes.length; at += 4) view.setInt32(at, moved(view.getInt32(at, true)), true);
-  }
+/** Returns where the heap begins. `fileNames` are the addresses of the source paths that assertions used to print. */
+export function layOutMemory(
+  module: binaryen.Module,
+  data: StaticData,
+  table: Uint8Array,
+  fileNames: ReadonlySet<number>,
+): number {
+  const used = addressesInUse(module);
+  used.delete(TABLE_SYMBOL);
+  const objects = data.isRelocatable ? reachableObjects(data, used) : undefined;
+  const unusedNames = [...fileNames].filter((address) => !used.has(address));
+  const { segments, relocate } = objects ? packedLayout(objects) : compilersLayout(data, unusedNames);
+  const tableAddress = alignUp(endOf(segments));
+  const end = tableAddress + table.length;
+  resolveSymbols(module, (address) => (address === TABLE_SYMBOL ? tableAddress : relocate(address)));
   ir.Const.setValueI32(binaryen.getGlobalInfo(module.getGlobal(HEAP_END)).init, end);
 
-  const data = new Uint8Array(end);
-  data.set(table, FIRST_ADDRESS);
-  for (const [{ bytes }, address] of addresses) data.set(bytes, address);
-  setMemory(module, end, [{ start: 0, bytes: data }]);
+  const memory = new Uint8Array(end);
+  for (const { start, bytes } of segments) memory.set(bytes, start);
+  memory.set(table, tableAddress);
+  setMemory(module, end, [{ start: 0, bytes: memory }]);
   return end;
+}
+
+/** Undefined if any address in use is not a plain reference to an object, as it is then not known what it can reach. */
+function reachableObjects({ objects }: StaticData, roots: ReadonlySet<number>): StaticObject[] | undefined {
+  const addresses = new Set(roots);
+  const reached: StaticObject[] = [];
+  // This loop also visits the addresses that it adds.
+  for (const address of addresses) {
+    const object = objects.get(address);
+    if (!object?.isRelocatable) return undefined;
+    reached.push(object);
+    const view = new DataView(object.bytes.buffer);
+    for (const offset of object.pointerOffsets) addresses.add(view.getInt32(offset, true));
+  }
+  return reached;
+}
+
+/** Puts `objects` one after another. */
+function packedLayout(objects: readonly StaticObject[]): Layout {
+  const newAddresses = new Map<number, number>();
+  let end = FIRST_ADDRESS;
+  for (const { start, bytes } of objects) {
+    const address = alignUp(end + KEPT_HEADER_BYTES);
+    newAddresses.set(start + OBJECT_HEADER_BYTES, address);
+    end = address + bytes.length - OBJECT_HEADER_BYTES;
+  }
+  const relocate = (address: number): number => newAddresses.get(address) as number;
+  const segments = objects.map((object) => {
+    const bytes = object.bytes.slice();
+    const view = new DataView(bytes.buffer);
+    for (const offset of object.pointerOffsets) view.setInt32(offset, relocate(view.getInt32(offset, true)), true);
+    const start = relocate(object.start + OBJECT_HEADER_BYTES) - KEPT_HEADER_BYTES;
+    return { start, bytes: bytes.subarray(DROPPED_HEADER_BYTES) };
+  });
+  return { segments, relocate };
+}
+
+/** All data stays where the compiler put it. Source paths are left out, as they name folders of this machine. */
+function compilersLayout({ segments, objects }: StaticData, fileNames: readonly number[]): Layout {
+  const omitted = new Set(fileNames.map((address) => objects.get(address)?.start));
+  return { segments: segments.filter(({ start }) => !omitted.has(start)), relocate: (address) => address };
+}
+
+function endOf(segments: readonly Segment[]): number {
+  return segments.reduce((end, { start, bytes }) => Math.max(end, start + bytes.length), FIRST_ADDRESS);
+}
+
+function alignUp(address: number): number {
+  return Math.ceil(address / ALIGNMENT) * ALIGNMENT;
 }
 
 /** The memory never grows. */
@@ -84,25 +130,3 @@ export function replaceAllocator(module: binaryen.Module): void {
 }
 
 type Operand = () => ir.Expression;
-
-export function segmentsOf(module: binaryen.Module): Segment[] {
-  // binaryen's types still have the old names of these two.
-  const data = module as unknown as {
-    getNumDataSegments(): number;
-    getDataSegmentInfo(segment: binaryen.DataSegmentRef): binaryen.MemorySegmentInfo;
-  };
-  return Array.from({ length: data.getNumDataSegments() }, (_, index) => {
-    const info = data.getDataSegmentInfo(module.getDataSegmentByIndex(index));
-    return { start: info.offset, bytes: new Uint8Array(info.data).slice() };
-  }).sort((one, other) => one.start - other.start);
-}
-
-function forEachConstant(module: binaryen.Module, visit: (value: number, constant: ir.Expression) => void): void {
-  const check = (info: ir.Info, expression: ir.Expression): void => {
-    const value = ir.constantOf(info);
-    if (value !== undefined && value >= TABLE_ADDRESS) visit(value, expression);
-  };
-  for (const name of ir.functionNames(module)) ir.walkFunction(module, name, check);
-  for (let index = 0; index < module.getNumGlobals(); index++)
-    ir.walk(binaryen.getGlobalInfo(module.getGlobalByIndex(index)).init, check);
-}

@@ -1,12 +1,12 @@
-// The trial of a policy on its own: it is put the ticks of a simulated run, as the Zephyr adapter would put them.
+// The trial of a policy on its own: it is given the ticks of a simulated run, as the Zephyr adapter would give them.
 
-import type { Board } from "../../board/board.js";
-import { type Diagnostic, InputError } from "../../common/diagnostic.js";
-import { NO_HARDWARE } from "../../firmware/catalog.js";
+import type { Board, DomainDescription, TripDescription } from "../../board/board.js";
+import { InputError } from "../../common/diagnostic.js";
+import { formatTime } from "../../common/units.js";
+import { NO_HARDWARE, type PolicyInfo } from "../../firmware/catalog.js";
 import { type Entries, Firmware } from "../../firmware/firmware.js";
 import { link } from "../../firmware/image.js";
-import type { Decision } from "../../machine/decisions.js";
-import type { Machine } from "../../machine/machine.js";
+import { type Decision, NO_TEMPERATURE } from "../../machine/decisions.js";
 import type { Baked } from "./bake.js";
 import type { Recorder } from "./recorder.js";
 
@@ -15,59 +15,180 @@ interface PolicyEntries extends Pick<Entries, "memory" | "reserveBoardTable"> {
   boot(): number;
   policyStart(domain: number, nowUs: bigint, current: number): number;
   policySelect(domain: number, nowUs: bigint, loadPpm: number, hasIdled: number, current: number): number;
+  policySetTemperature(domain: number, millicelsius: number): number;
+  policyTemperaturePollMs(domain: number): number;
+  policyIsCritical(domain: number): number;
+  inspectFloor(domain: number): number;
+  inspectCeiling(domain: number): number;
+  inspectNextTickUs(domain: number): number;
 }
 
-/** What such a build cannot measure as the whole firmware does, by the sample's field. */
-const APPROXIMATED: Readonly<Record<string, string>> = {
-  utilization: "is estimated from each tick's load",
-  temperature: "is absent until you call downclock_policy_set_temperature()",
-  responseHz: "is always 0, as there is no PM QoS",
-  task: "is always null, as there are no task hooks",
-  tasks: "is always empty, as there are no task hooks",
-};
+/** What the whole firmware did in the first frequency domain. */
+export interface WholeRun {
+  readonly board: Board;
+  readonly policy: PolicyInfo;
+  readonly intervalUs: number;
+  /** The clock when the policy started. */
+  readonly bootHz: number;
+  readonly decisions: readonly Decision[];
+  /** When the workload's first action came, which may have changed the policy or a tunable. Infinite if it has none. */
+  readonly firstActionUs: number;
+}
 
-/** `decisions` are those of `whole`'s first domain. The recording's format is in templates/c/check/check.c. */
+export interface PolicyTrial {
+  /** The format is in templates/c/check/check.c. */
+  readonly recording: string;
+  readonly bootPstate: number;
+  readonly needsTemperature: boolean;
+  /** Present if the policy reads `sample.utilization`, which it then estimates from each tick's load. */
+  readonly estimatedUtilization?: { readonly ticks: number; readonly differentChoices: number };
+}
+
+const FULL_LOAD_PPM = 1_000_000;
+/** assembly/pm/trip.ts */
+const SENSOR_FAILURE_LIMIT = 3;
+const OTHER_WAYS =
+  "choose a policy that needs only each interval's load, such as on-demand, or leave out --policy-only";
+
+/** Zephyr asks a policy only at its own ticks, and tells it nothing about threads. */
+export function checkCadence({ name, cadence }: PolicyInfo): void {
+  if (cadence !== "scheduler") return;
+  throw new InputError(`${name} chooses when a task wakes or sleeps, and --policy-only has no task hooks`, OTHER_WAYS);
+}
+
 export function tryPolicy(
   module: WebAssembly.Module,
   recorder: Recorder,
   { sampled }: Baked,
-  whole: Machine,
-  decisions: readonly Decision[],
-): { recording: string; notes: Diagnostic[] } {
-  const ticks = decisions.filter(({ reason }) => reason === "tick");
+  whole: WholeRun,
+): PolicyTrial {
+  const { board, policy, intervalUs } = whole;
+  const taskField = sampled.find((field) => field === "task" || field === "tasks");
+  if (taskField) {
+    throw new InputError(`${policy.name} reads sample.${taskField}, and --policy-only has no task hooks`, OTHER_WAYS);
+  }
+  const ticks = whole.decisions.filter(({ reason }) => reason === "tick");
   const [first] = ticks;
   if (!first) {
     const remedy = "Zephyr asks only at ticks: use a policy that has them, and a --duration of several intervals";
-    throw new InputError(`${whole.policy.name} made no choice at a tick of the trial`, remedy);
+    throw new InputError(`${policy.name} made no choice at a tick of the trial`, remedy);
   }
+
+  const trips = (board.heat?.zones ?? [])
+    .flatMap((zone) => zone.trips)
+    .filter(({ kind, domain = 0 }) => domain === 0 || kind === "critical");
+  const needsTemperature = trips.length > 0 || (!!board.heat && sampled.includes("temperature"));
   link(module, recorder);
   const { entries } = new Firmware<PolicyEntries>(module, NO_HARDWARE, () => {});
-  const domain = whole.setup.board.domains[0] as Board["domains"][number];
-  const indexOf = (hz: number): number => domain.pstates.findIndex((one) => one.hz === hz);
-  const startUs = first.timeUs - first.elapsedUs;
-  entries.boot();
-  entries.policyStart(0, BigInt(startUs), 0);
+  const adapter = new Adapter(entries, board.domains[0] as DomainDescription);
+  const bootPstate = adapter.closestTo(whole.bootHz);
+  adapter.start(first.timeUs - first.elapsedUs, bootPstate);
 
-  let differences = 0;
-  const lines = ticks.map(({ timeUs, loadPercent, hasIdled, currentHz, targetHz }) => {
-    const [loadPpm, current] = [Math.round(loadPercent * 10_000), indexOf(currentHz)];
-    // The adapter tells that a CPU has idled by its load.
-    const idled = Number(loadPercent < 100 || (hasIdled && domain.cpus.length > 1));
-    const choice = entries.policySelect(0, BigInt(timeUs), loadPpm, idled, current);
-    if (choice !== indexOf(targetHz)) differences++;
-    return `tick ${timeUs} ${loadPpm} ${idled} ${current} ${choice}`;
-  });
-
-  const messages = [
-    ...sampled.flatMap((field) =>
-      APPROXIMATED[field] ? [`the policy reads sample.${field}, which here ${APPROXIMATED[field]}`] : [],
-    ),
-    ...(differences > 0
-      ? [`on its own the policy chose otherwise than in the whole firmware at ${differences} of ${ticks.length} ticks`]
-      : []),
-  ];
+  const differing: Decision[] = [];
+  let compared = 0;
+  // Once the two have had different inputs, a policy that keeps state may rightly choose differently.
+  let hasSameInputs = true;
+  for (const tick of ticks) {
+    if (needsTemperature) adapter.followTemperature(tick.millicelsius);
+    const choice = adapter.replay(tick);
+    checkTimer(whole, entries.inspectNextTickUs(0) >>> 0);
+    hasSameInputs &&= tick.timeUs < whole.firstActionUs && tick.responseHz === undefined && adapter.hasLimitsOf(tick);
+    if (!hasSameInputs) continue;
+    compared++;
+    if (choice !== adapter.closestTo(tick.targetHz)) differing.push(tick);
+  }
+  const isEstimated = sampled.includes("utilization");
+  if (differing[0] && !isEstimated) {
+    throw new InputError(
+      `on its own, ${policy.name} chose another p-state than in the whole firmware at ${formatTime(differing[0].timeUs * 1000)}`,
+      "unless the policy reads memory that is not its own, this is a fault in Downclock",
+    );
+  }
+  adapter.visitTrips(trips, intervalUs);
   return {
-    recording: [`start ${startUs}`, ...lines, "end\n"].join("\n"),
-    notes: messages.map((message) => ({ severity: "warning", message })),
+    recording: adapter.recording,
+    bootPstate,
+    needsTemperature,
+    ...(isEstimated ? { estimatedUtilization: { ticks: compared, differentChoices: differing.length } } : {}),
   };
+}
+
+function checkTimer({ policy, intervalUs }: WholeRun, nextTickUs: number): void {
+  if (nextTickUs % intervalUs === 0) return;
+  const cause = `${policy.name} sets nextTickUs to ${formatTime(nextTickUs * 1000)}, and Zephyr ticks only every ${formatTime(intervalUs * 1000)}`;
+  throw new InputError(
+    cause,
+    "change the policy or its tunables so that it waits whole intervals, or leave out --policy-only",
+  );
+}
+
+/** Calls the policy as templates/c/zephyr_policy.c does, and records each call. */
+class Adapter {
+  private readonly lines: string[] = [];
+  private nowUs = 0;
+  private choice = 0;
+  private millicelsius: number | undefined;
+
+  constructor(
+    private readonly entries: PolicyEntries,
+    private readonly domain: DomainDescription,
+  ) {}
+
+  get recording(): string {
+    return [...this.lines, "end\n"].join("\n");
+  }
+
+  /** A tie goes to the faster p-state, as in the firmware. */
+  closestTo(hz: number): number {
+    const distances = this.domain.pstates.map((pstate) => Math.abs(pstate.hz - hz));
+    return distances.indexOf(Math.min(...distances));
+  }
+
+  start(nowUs: number, current: number): void {
+    this.entries.boot();
+    this.entries.policyStart(0, BigInt(nowUs), current);
+    this.lines.push(`start ${nowUs}`);
+  }
+
+  replay({ timeUs, loadPercent, hasIdled, currentHz }: Decision): number {
+    // The adapter tells that a CPU has idled by its load.
+    const idled = loadPercent < 100 || (hasIdled && this.domain.cpus.length > 1);
+    return this.tick(timeUs, Math.round(loadPercent * 10_000), idled, this.closestTo(currentHz));
+  }
+
+  /** A decision shows only the latest reading, so a reading is passed on when that has changed. */
+  followTemperature(millicelsius: number | undefined): void {
+    if (millicelsius !== undefined && millicelsius !== this.millicelsius) this.read(millicelsius);
+  }
+
+  hasLimitsOf({ floorHz, ceilingHz }: Decision): boolean {
+    const { entries } = this;
+    return (
+      entries.inspectFloor(0) === this.closestTo(floorHz) && entries.inspectCeiling(0) === this.closestTo(ceilingHz)
+    );
+  }
+
+  /** Few trials get hot, so each ends under full load with a failing sensor, and then with a reading at every trip. */
+  visitTrips(trips: readonly TripDescription[], intervalUs: number): void {
+    if (trips.length === 0) return;
+    const rising = [...new Set(trips.map(({ millicelsius }) => millicelsius))].sort((one, other) => one - other);
+    for (const millicelsius of [...new Array<number>(SENSOR_FAILURE_LIMIT).fill(NO_TEMPERATURE), ...rising]) {
+      this.read(millicelsius);
+      this.tick(this.nowUs + intervalUs, FULL_LOAD_PPM, false, this.choice);
+    }
+  }
+
+  private read(millicelsius: number): void {
+    const { entries } = this;
+    entries.policySetTemperature(0, millicelsius);
+    this.millicelsius = millicelsius;
+    this.lines.push(`temperature ${millicelsius} ${entries.policyTemperaturePollMs(0)} ${entries.policyIsCritical(0)}`);
+  }
+
+  private tick(nowUs: number, loadPpm: number, hasIdled: boolean, current: number): number {
+    this.nowUs = nowUs;
+    this.choice = this.entries.policySelect(0, BigInt(nowUs), loadPpm, Number(hasIdled), current);
+    this.lines.push(`tick ${nowUs} ${loadPpm} ${Number(hasIdled)} ${current} ${this.choice}`);
+    return this.choice;
+  }
 }

@@ -2,12 +2,11 @@
 
 import binaryen from "binaryen";
 import * as ir from "../ir.js";
-import { isUsersName } from "../paths.js";
+import { addressOf } from "./addresses.js";
 
 export const FIRMWARE = "~lib/downclock/assembly/";
 
 export const FAIL = "fail";
-const FAIL_ASSERTION = "failAssertion";
 const IGNORE_ASSERTION = "ignoreAssertion";
 
 export function keepEntries(module: binaryen.Module, kept: readonly string[]): void {
@@ -45,23 +44,33 @@ export function nothing(module: binaryen.Module, name: string): ir.Expression {
 }
 
 /**
- * The firmware's own assertions go, as under NDEBUG. A policy's stay, as does each check of an index, but without
- * their text: `abort` is then told nothing.
+ * The firmware's own assertions go, as under NDEBUG. Those that a user's policy can reach stay, as does each check of
+ * an index. They keep their message only in an image with a user's policy, and never their file's path.
+ * Returns the addresses of those paths.
  */
-export function stripAssertions(module: binaryen.Module): void {
+export function stripAssertions(module: binaryen.Module, reachedByUser: ReadonlySet<string>): Set<number> {
+  const { i32, none } = binaryen;
   const names = ir.functionNames(module);
   const abort = names.find((name) => ir.functionOf(module, name).base === "abort") as string;
   const { params } = ir.functionOf(module, abort);
-  const zeros = binaryen.expandType(params).map(() => module.i32.const(0));
-  module.addFunction(FAIL, binaryen.none, binaryen.none, [], module.call(abort, zeros, binaryen.none));
-  module.addFunction(FAIL_ASSERTION, params, binaryen.none, [], module.call(FAIL, [], binaryen.none));
-  module.addFunction(IGNORE_ASSERTION, params, binaryen.none, [], module.nop());
+  const message = (): ir.Expression => module.local.get(0, i32);
+  const noPlace = [0, 0, 0].map((zero) => module.i32.const(zero));
+  module.addFunction(FAIL, i32, none, [], module.call(abort, [message(), ...noPlace], none));
+  module.addFunction(IGNORE_ASSERTION, params, none, [], module.nop());
+
+  const fileNames = new Set<number>();
   for (const name of names) {
     const isOurs = name.replace(/^start:/, "").startsWith(FIRMWARE) && !name.endsWith("#at");
-    const isKept = isUsersName(name) || !(isOurs || name.startsWith("~lib/rt/"));
+    const isKept = !name.startsWith("~lib/rt/") && (!isOurs || reachedByUser.has(name));
     ir.walkFunction(module, name, (info, call) => {
-      if (ir.calleeOf(info) === abort) ir.Call.setTarget(call, isKept ? FAIL_ASSERTION : IGNORE_ASSERTION);
+      if (ir.calleeOf(info) !== abort) return;
+      const [text, file] = info.operands as [ir.Expression, ir.Expression];
+      const fileName = addressOf(file) ?? ir.constantOf(ir.infoOf(file));
+      if (fileName !== undefined) fileNames.add(fileName);
+      ir.Call.setTarget(call, isKept ? FAIL : IGNORE_ASSERTION);
+      if (isKept) ir.Call.setOperands(call, [reachedByUser.size > 0 ? text : module.i32.const(0)]);
     });
   }
   ir.forbidInlining(module, [FAIL]);
+  return fileNames;
 }

@@ -4,13 +4,14 @@ import { InputError } from "../../common/diagnostic.js";
 import { suggest } from "../../common/suggest.js";
 import type { Catalog, PolicyInfo, TunableInfo } from "../../firmware/catalog.js";
 import type { Machine } from "../../machine/machine.js";
-import { CORE, type Entry, entriesOf } from "../entries.js";
+import { RECOVERY_CALLS } from "../../machine/recovery.js";
+import { CORE, type Entry, entriesOf, INSPECT } from "../entries.js";
 
 export const POLICY_ONLY = "entries/policy_only";
 const ALL = "all";
 
-/** What `run` reads to make its result. */
-const ALWAYS_INSPECTED = /^inspect(Policy|Tunable|ThrottledNs|StuckDomain|HasPoints)$/;
+/** What `run` reads to make its result, besides the calls of the recovery check. */
+const ALWAYS_INSPECTED = /^inspect(Policy|Tunable|ThrottledNs|StuckDomain|HasPoints|Holders)$/;
 
 export interface Contents {
   /** In the order of the whole catalog. */
@@ -53,9 +54,7 @@ export function chooseContents(machine: Machine, wanted: readonly string[]): Con
     policies,
     parts,
     otherParts: partNames.filter((part) => !parts.includes(part)),
-    entries: offered.filter(({ name, part }) =>
-      name === "inspectCpuoff" ? parts.includes("hotplug") : parts.includes(part) || ALWAYS_INSPECTED.test(name),
-    ),
+    entries: offered.flatMap((entry) => includedEntry(entry, parts)),
     // The optimiser finds the rest. These run at boot, or count what nobody then reads.
     leftOut: [
       ...(parts.includes("hotplug") ? [] : ["pm/hotplug", "pm/cpuoff", "pm/burst"]),
@@ -64,6 +63,15 @@ export function chooseContents(machine: Machine, wanted: readonly string[]): Con
       ...(hasDeepIdle ? [] : ["pm/menu"]),
     ],
   };
+}
+
+/** A call that is there only for `run` to read counts as an inspect call, and so stays out of the C. */
+function includedEntry(entry: Entry, parts: readonly string[]): Entry[] {
+  const { name, part } = entry;
+  if (name === "inspectCpuoff") return parts.includes("hotplug") ? [entry] : [];
+  if (parts.includes(part)) return [entry];
+  const isRead = ALWAYS_INSPECTED.test(name) || RECOVERY_CALLS.some((call) => call === name);
+  return isRead ? [{ ...entry, part: INSPECT }] : [];
 }
 
 export function policyOnlyContents({ policy }: Machine): Contents {

@@ -4,10 +4,12 @@
 import binaryen from "binaryen";
 import { BOARD, valuesIn } from "../../board/records.js";
 import * as ir from "../ir.js";
+import { addressOf } from "./addresses.js";
 import { FIRMWARE, nothing } from "./prune.js";
 
 const RECORDS = `${FIRMWARE}kernel/records/`;
 const OF_RECORD = /^~lib\/downclock\/assembly\/kernel\/record(?:s\/(\w+)|_list\/RecordList<.*\/(\w+)>)#get:(\w+)$/;
+const ITEM_OF_LIST = /\/RecordList<.*\/(\w+)>#at$/;
 const SIMPLIFY = [
   "inlining",
   "precompute-propagate",
@@ -29,6 +31,9 @@ export function foldTable(module: binaryen.Module, table: Uint8Array): void {
     const [, record, item, field] = OF_RECORD.exec(name) ?? [];
     const [value, other] = values.get(`${record ?? item}.${field}`) ?? [];
     if (value !== undefined && other === undefined) ir.replaceFunction(module, name, module.i32.const(value));
+    // A loop over a list that is always empty never runs. The optimiser sees that once its body is unreachable.
+    const lengths = values.get(`${ITEM_OF_LIST.exec(name)?.[1]}.length`);
+    if (lengths?.size === 1 && lengths.has(0)) ir.replaceFunction(module, name, module.unreachable());
   }
 }
 
@@ -81,7 +86,7 @@ function foldFields(module: binaryen.Module, fields: Set<string>, live: Readonly
     const getter = setter.replace("#set:", "#get:");
     const { id, value } = ir.infoOf(ir.functionOf(module, setter).body);
     // `dae` has moved an argument into the function if every call gave the same.
-    const isConstant = id === binaryen.StoreId && binaryen.getExpressionId(value as ir.Expression) === binaryen.ConstId;
+    const isConstant = id === binaryen.StoreId && isConstantOrAddress(value as ir.Expression);
     if (live.has(getter) && !isConstant) continue;
     if (live.has(getter)) {
       const isRead = ir.functionOf(module, getter).results !== binaryen.none;
@@ -90,6 +95,10 @@ function foldFields(module: binaryen.Module, fields: Set<string>, live: Readonly
     ir.replaceFunction(module, setter, nothing(module, setter));
     fields.delete(setter);
   }
+}
+
+function isConstantOrAddress(expression: ir.Expression): boolean {
+  return binaryen.getExpressionId(expression) === binaryen.ConstId || addressOf(expression) !== undefined;
 }
 
 /** Nothing is freed, so a new object is all zeros already. */

@@ -50,6 +50,7 @@ export function declarationsOf(entries: readonly Entry[], sources: readonly stri
   const inC = (line: string): string =>
     line
       .replaceAll("u32.MAX_VALUE", "UINT32_MAX")
+      .replaceAll("i32.MIN_VALUE", "INT32_MIN")
       .replace(/`(\w+)`/g, (_, name: string) =>
         entries.some((one) => one.name === name) ? `${cNameOf(name)}()` : snakeCase(name),
       );

@@ -1,8 +1,8 @@
 // A baked image's data, globals and functions in C.
 
 import binaryen from "binaryen";
+import { segmentsOf } from "../bake/addresses.js";
 import { type Baked, withModule } from "../bake/bake.js";
-import { segmentsOf } from "../bake/memory.js";
 import type { Entry } from "../entries.js";
 import * as ir from "../ir.js";
 import { definitionOf } from "./api.js";
@@ -28,7 +28,8 @@ export function translate({ wasm, staticBytes }: Baked, entries: readonly Entry[
     const start = module.getStart();
     return {
       data: dataOf(module, staticBytes),
-      globals: globalsOf(module)
+      globals: ir
+        .globalsOf(module)
         .map((global) => declarationOf(global, names))
         .join("\n"),
       prototypes: functions.map((func) => `${signatureOf(func, names)};`).join("\n"),
@@ -45,7 +46,9 @@ function namesIn(module: binaryen.Module): Names {
   const given = new Map<string, string>();
   // The prefix keeps a user's names apart from C's, and from ours.
   const nameFor = (key: string, name: string): string => {
+    // The compiler's name for a file's top-level code ends in the file's folder and name. The folder is the user's own.
     const words = name
+      .replace(/^start:.*\//, "start/")
       .replace(/<.*>/, "")
       .split("/")
       .slice(/#|\.\w+$/.test(name) ? -1 : -2)
@@ -67,12 +70,6 @@ function namesIn(module: binaryen.Module): Names {
     ofGlobal: (name) => nameFor(`global ${name}`, name),
     ofTargets: (call) => new Map([...ir.targetsOf(module, call)].map(([index, name]) => [index, ofFunction(name)])),
   };
-}
-
-function globalsOf(module: binaryen.Module): binaryen.GlobalInfo[] {
-  return Array.from({ length: module.getNumGlobals() }, (_, index) =>
-    binaryen.getGlobalInfo(module.getGlobalByIndex(index)),
-  );
 }
 
 function declarationOf({ name, type, init }: binaryen.GlobalInfo, names: Names): string {

@@ -21,6 +21,11 @@ export interface Project {
   readonly memoryBytes: number;
   /** What `make replay` or `make check` goes through. */
   readonly recording: string;
+  /** The name of the SoC, if Downclock designed its registers. */
+  readonly simulatedSoc?: string | undefined;
+  /** These two are for the Zephyr adapter. */
+  readonly bootPstate?: number;
+  readonly needsTemperature?: boolean;
 }
 
 type Files = Map<string, string | Uint8Array>;
@@ -35,7 +40,7 @@ export function firmwareProject(project: Project, image: Uint8Array): Files {
 
 export function policyProject(project: Project): Files {
   const fill = filler(project, "policy");
-  const own = ["zephyr_policy.c", "check/check.c", ...STAND_INS];
+  const own = ["zephyr_policy.c", "zephyr_policy.h", "check/check.c", ...STAND_INS];
   return filesOf(fill, "policy.mk", own).set("check/decisions.txt", project.recording);
 }
 
@@ -46,7 +51,7 @@ function filesOf(fill: (path: string) => string, makefile: string, own: readonly
 
 function filler(project: Project, kind: "firmware" | "policy"): (path: string) => string {
   const { board, policy } = project;
-  const entries = project.entries.filter(({ name }) => !name.startsWith(INSPECT));
+  const entries = project.entries.filter(({ part }) => part !== INSPECT);
   const tables = board.domains.map(
     ({ pstates }, domain) => ` * Domain ${domain}: ${pstates.map(({ hz }) => formatHz(hz)).join(", ")}`,
   );
@@ -64,9 +69,16 @@ function filler(project: Project, kind: "firmware" | "policy"): (path: string) =
     pstates: pstates.length,
     pstateList: pstates.map((_, index) => `&pstates[${index}]`).join(", "),
     fastestMhz: Math.ceil(Math.max(...board.domains.map((domain) => domain.pstates[0]?.hz ?? 0)) / 1e6),
+    socWarning: project.simulatedSoc ? socWarning(project.simulatedSoc) : "",
+    bootPstate: project.bootPstate ?? 0,
+    needsTemperature: Number(project.needsTemperature === true),
     intervalUs: project.intervalUs,
     maxTasks: project.maxTasks,
     memoryBytes: project.memoryBytes,
   };
   return (path) => template(path, values);
+}
+
+function socWarning(soc: string): string {
+  return `\n * These drivers are for the ${soc} SoC of Downclock's simulator. No real chip has its registers.`;
 }

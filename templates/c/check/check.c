@@ -1,22 +1,50 @@
 /*
  * {{banner}}
  * Plays Zephyr's cpu_freq to the adapter, from decisions.txt. That starts with "start TIME_US", has a line
- * "tick TIME_US LOAD_PPM HAS_IDLED CURRENT CHOICE" for each decision of the WASM's, and ends with "end".
+ * "tick TIME_US LOAD_PPM HAS_IDLED CURRENT CHOICE" for each decision of the WASM's, a line
+ * "temperature MILLICELSIUS POLL_MS IS_CRITICAL" for each reading that the WASM was given, and ends with "end".
  */
 #include <inttypes.h>
+#include <stdbool.h>
 #include <string.h>
 #include <zephyr/cpu_freq/policy.h>
 #include <zephyr/kernel.h>
 
+#include "zephyr_policy.h"
+
 #define CYCLES_A_TICK 1000000
 
-extern int (*const sys_init)(void);
+extern int (*const sys_init_POST_KERNEL)(void);
+extern int (*const sys_init_APPLICATION)(void);
 
 struct pstate pstates[{{pstates}}];
 
 static int64_t now_us;
 static k_thread_runtime_stats_t cycles[CONFIG_MP_MAX_NUM_CPUS];
 static const struct pstate *applied;
+
+static struct k_work_delayable *scheduled;
+static int32_t scheduled_ms;
+static int32_t die_millicelsius;
+static bool has_shut_down;
+
+int k_work_schedule(struct k_work_delayable *work, int32_t delay_ms)
+{
+	scheduled = work;
+	scheduled_ms = delay_ms;
+	return 1;
+}
+
+int downclock_port_read_temperature(int32_t *millicelsius)
+{
+	*millicelsius = die_millicelsius;
+	return die_millicelsius == INT32_MIN ? -1 : 0;
+}
+
+void downclock_port_shut_down(void)
+{
+	has_shut_down = true;
+}
 
 int64_t k_uptime_ticks(void)
 {
@@ -58,35 +86,95 @@ static int tick(void)
 	return (int)(applied - pstates);
 }
 
+static bool start(void)
+{
+	if (scanf("start %" SCNd64, &now_us) != 1 || sys_init_POST_KERNEL() != 0) {
+		return false;
+	}
+#if DOWNCLOCK_NEEDS_TEMPERATURE
+	return sys_init_APPLICATION() == 0;
+#else
+	return true;
+#endif
+}
+
+/* The next two read the rest of their line, and return whether the adapter did what the WASM did. */
+
+static bool check_tick(unsigned line)
+{
+	unsigned load_ppm, has_idled, current;
+	int expected;
+
+	if (scanf("%" SCNd64 " %u %u %u %d", &now_us, &load_ppm, &has_idled, &current, &expected) != 5 ||
+	    current >= ARRAY_SIZE(pstates)) {
+		fprintf(stderr, "check/decisions.txt:%u: this is not a tick\n", line);
+		return false;
+	}
+	/* In the recorded run a limit, or a slow transition, may have overruled the last choice. */
+	cpu_freq_policy_pstate_set(&pstates[current]);
+	work(load_ppm, has_idled);
+
+	int chosen = tick();
+
+	if (chosen != expected) {
+		fprintf(stderr, "check/decisions.txt:%u: the WASM chose p-state %d, and the C chose %d\n", line,
+			expected, chosen);
+	}
+	return chosen == expected;
+}
+
+static bool check_temperature(unsigned line)
+{
+	struct k_work_delayable *due = scheduled;
+	int32_t poll_ms;
+	int is_critical;
+
+	if (scanf("%" SCNd32 " %" SCNd32 " %d", &die_millicelsius, &poll_ms, &is_critical) != 3 || due == NULL) {
+		fprintf(stderr, "check/decisions.txt:%u: this is not a reading, or the adapter is not polling\n", line);
+		return false;
+	}
+	scheduled = NULL;
+	has_shut_down = false;
+	due->handler(NULL);
+	if (has_shut_down != (is_critical != 0)) {
+		fprintf(stderr, "check/decisions.txt:%u: the adapter %s\n", line,
+			has_shut_down ? "shut down below the critical trip" : "did not shut down at the critical trip");
+		return false;
+	}
+	if (scheduled_ms != poll_ms) {
+		fprintf(stderr, "check/decisions.txt:%u: the WASM polls after %" PRId32 " ms, and the C after %" PRId32 "\n",
+			line, poll_ms, scheduled_ms);
+	}
+	return scheduled_ms == poll_ms;
+}
+
 int main(void)
 {
-	unsigned ticks = 0, load_ppm, has_idled, current;
-	int expected;
-	char last[8] = "";
+	unsigned ticks = 0;
+	char word[16];
 
-	if (scanf("start %" SCNd64, &now_us) != 1 || sys_init() != 0) {
+	if (!start()) {
 		fprintf(stderr, "check/decisions.txt:1: the policy did not start\n");
 		return 1;
 	}
-	while (scanf(" tick %" SCNd64 " %u %u %u %d", &now_us, &load_ppm, &has_idled, &current, &expected) == 5 &&
-	       current < ARRAY_SIZE(pstates)) {
-		/* In the recorded run a limit, or a slow transition, may have overruled the last choice. */
-		cpu_freq_policy_pstate_set(&pstates[current]);
-		work(load_ppm, has_idled);
+	for (unsigned line = 2;; line++) {
+		bool has_word = scanf("%15s", word) == 1;
 
-		int chosen = tick();
-
-		if (chosen != expected) {
-			fprintf(stderr, "check/decisions.txt:%u: the WASM chose p-state %d, and the C chose %d\n",
-				ticks + 2, expected, chosen);
+		if (has_word && strcmp(word, "tick") == 0) {
+			if (!check_tick(line)) {
+				return 1;
+			}
+			ticks++;
+		} else if (has_word && strcmp(word, "temperature") == 0) {
+			if (!check_temperature(line)) {
+				return 1;
+			}
+		} else if (has_word && strcmp(word, "end") == 0 && ticks > 0) {
+			printf("the same as the WASM: %u choices\n", ticks);
+			return 0;
+		} else {
+			fprintf(stderr, "check/decisions.txt:%u: expected a tick, a reading, or the end after a tick\n", line);
 			return 1;
 		}
-		ticks++;
 	}
-	if (ticks == 0 || scanf("%7s", last) != 1 || strcmp(last, "end") != 0) {
-		fprintf(stderr, "check/decisions.txt:%u: expected a tick, or the end after one\n", ticks + 2);
-		return 1;
-	}
-	printf("the same as the WASM: %u choices\n", ticks);
-	return 0;
 }
