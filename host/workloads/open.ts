@@ -42,7 +42,7 @@ function openTrace(path: string, files: Files): Recording | Workload {
   if (isRtApp(content.text)) return readRtApp(nameOf(path), content);
   throw new InputError(
     `${path} is not a recording`,
-    "name ftrace text, a systrace page, a CSV, a .load file or rt-app JSON",
+    "name ftrace text, a systrace page, a load table, a .load file or rt-app JSON",
   );
 }
 

@@ -1,7 +1,11 @@
+import { readFileSync } from "node:fs";
+import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { InputError } from "../../host/common/diagnostic.js";
 import { boardOf } from "../generic/support.js";
 import { refusal } from "../support/files.js";
 import { open } from "./support.js";
+import { percentsOf, sampleLengthsMs } from "./table-support.js";
 
 const CLEAN = "time,load\n0,12.5\n0.5,80\n1.25,0.5\n2,0\n";
 const SUMMARY = { format: 1, kind: "csv", durationUs: 2e6, cpus: [{ busyUs: 62_500 + 600_000 + 3750 }] };
@@ -49,6 +53,35 @@ describe("a CSV", () => {
       "a column of dates",
       `date,${atTimes("31.5.2024,23:59:59", "31.5.2024,23:59:59.5", "1.6.2024,0:00:00.25", "1.6.2024,0:00:01")}`,
     ],
+    [
+      "the output of date",
+      atTimes(
+        ...["23:59:58.0", "23:59:58.5", "23:59:59.25"].map((time) => `Fri May 31 ${time} CEST 2024`),
+        "Sat Jun  1 00:00:00 CEST 2024",
+      ),
+    ],
+    [
+      "spaces, and dates",
+      atTimes(
+        "2024-05-17 11:59:59 AM",
+        "2024-05-17 11:59:59.5 AM",
+        "2024-05-17 12:00:00.25 PM",
+        "2024-05-17 12:00:01 PM",
+      ).replaceAll(",", " "),
+    ],
+    ["aligned titles of several words", CLEAN.replace("time,load", "Elapsed time,CPU load (%)").replaceAll(",", "   ")],
+    [
+      "the rules of a Markdown table",
+      CLEAN.replace("load\n", "load\n---,:-:\n").replace(/.+/g, "| $& |").replaceAll(",", " | "),
+    ],
+    ["a line break in a title", CLEAN.replace("time,", '"Time\n(s)",')],
+    ["a comment that looks like a heading", CLEAN.replace("0.5,80", "# CPU load over time\n0.5, 80")],
+    ["its heading repeated", CLEAN.replace("1.25", "time,load\n1.25")],
+    ["per mille", "time,load (‰)\n0,125\n0.5,800\n1.25,5\n2,0\n"],
+    ["idle time", "time,%idle\n0,87.5\n0.5,20\n1.25,99.5\n2,100\n"],
+    ["idle time and iowait", "time iowait idle\n0 7.5 80\n0.5 0 20\n1.25 0 99.5\n2 0 100\n"],
+    ["both corners of each step", "time,load\n0,12.5\n0.5,12.5\n0.5,80\n1.25,80\n1.25,0.5\n2,0.5\n2,0\n"],
+    ["a start and an end", "start (s),end (s),load\n0,0.5,12.5\n0.5,1.25,80\n1.625,2,1\n"],
     ...ENCODINGS.map(([name, encode]) => [name, encode(CLEAN)]),
   ])("with %s gives the clean result", (_form, content) => {
     expect(open(content)).toMatchObject({ summary: SUMMARY, notes: [] });
@@ -63,26 +96,96 @@ describe("a CSV", () => {
     ]);
   });
 
-  test("names the columns and rows that it leaves out", () => {
-    const { summary, notes } = open(`${CLEAN.replace("load", "load,temp")}Total,93\n`);
+  test.each([
+    "time,cpu,value\n0,0,70\n0,1,20\n1,0,50\n1,1,40\n2,0,0\n2,1,0\n",
+    "core;time;load\ncpu1;0;20\ncpu1;1;40\ncpu1;2;\ncpu0;0;70\ncpu0;1;50\ncpu0;2;\n",
+    "time CPU %idle\n0 all 55\n0 0 30\n0 1 80\n1 all 55\n1 0 50\n1 1 60\n2 0 0\n2 1 0\n",
+    "time,cpu_id,busy\n23:59:59,0,70\n0:00:00,0,50\n0:00:01,0,0\n23:59:59,1,20\n0:00:00,1,40\n0:00:01,1,0\n",
+    "time,cpu0,cpu1\n0,70,20\ncpu1,cpu0,time\n40,50,1\n0,0,2\n",
+    "time,cpu0 idle,cpu1 idle\n0,30,80\n1,50,60\n2,0,0\n",
+  ])("tells its CPUs apart, by row or by column (%#)", (text) => {
+    expect([percentsOf(text), sampleLengthsMs(text), open(text).notes]).toEqual([[60, 30], [1000, 1000], []]);
+  });
+
+  test.each([
+    ["time,load,freq (MHz)\n0,50,200\n1,100,\n2,20,1000\n3,0,0\n", [500e6]],
+    ["time,load,scaling_cur_freq\n0,50,200000\n1,0,200000\n", [100e6]],
+    ["time;load;freq\ns;%;GHz\n0;50;1,200\n1;0;1,200\n", [600e6]],
+    ["time,cpu0,cpu1,CPU MHz\n0,50,25,400\n1,0,0,400\n", [200e6, 100e6]],
+    ["time,cpu1_khz,cpu0_khz,cpu0,cpu1\n0,800000,400000,50,50\n1,,,0,0\n", [200e6, 400e6]],
+    ["time,cpu,load,freq\n0,0,50,400MHz\n0,1,50,1.2GHz\n1,0,0,\n1,1,0,\n", [200e6, 600e6]],
+    ["time,load,gpu_mhz\n0,50,400\n1,0,400\n", [undefined]],
+  ])("counts its cycles at the frequency in a column (%#)", (text, cycles) => {
+    expect(open(text).summary.cpus.map((cpu) => cpu.cycles)).toEqual(cycles);
+  });
+
+  test("divides a step of its clock among the rows that have the same time", () => {
+    const text = "time,load\n9:00:00,80\n9:00:00,0\n9:00:01,40\n9:00:01,40\n9:00:01,0\n9:00:01,80\n9:00:02,0\n";
+    expect([percentsOf(text), sampleLengthsMs(text)]).toEqual([[40], [500, 500, 250, 250, 250, 250]]);
+  });
+
+  test.each([
+    ["time,load\n31.12.2024 23:59,10\n01.01.2025 00:01,0\n", 120],
+    ["time,load\n11:59 AM,10\n12:01 PM,0\n", 120],
+    ["time (hh:mm),load\n23:59,10\n0:01,0\n", 120],
+    ["time (mm:ss),load\n23:59,10\n24:01,0\n", 2],
+    ["time (days),load\n45000.25,10\n45000.5,0\n", 21_600],
+    ["uptime,load\n45000.25,10\n45000.26,0\n", 0.01],
+    ["time,load\n0,10\n600,20\n1200,0\n", 1200],
+    ["time;load\n0,000;12\n1,000;0\n", 1],
+    ["time\tload\n1.000\t12\n3.000\t0\n", 2],
+    ["time,load\n0,12\n1.500,0\n", 1.5],
+  ])("lasts as long as its times say (%#)", (text, seconds) => {
+    expect(open(text).summary.durationUs).toBe(seconds * 1e6);
+  });
+
+  test("that `run --csv` wrote is read, each CPU at its domain's clock", () => {
+    const stored = readFileSync(new URL("../formats/format-1/run.csv", import.meta.url), "utf8");
+    expect(open(stored).summary).toMatchObject({ durationUs: 20_000, cpus: [{ busyUs: 4775, meanHz: 500e6 }] });
+    const twoDomains = "start_s,end_s,domain0_mhz,cpu0_busy_percent,domain1_mhz,cpu1_busy_percent\n0,1,200,50,800,50\n";
+    expect(open(twoDomains).summary.cpus.map(({ cycles }) => cycles)).toEqual([100e6, 400e6]);
+  });
+
+  test("names the columns and rows that hold no load", () => {
+    const { summary, notes } = open(`${CLEAN.replace("load", "load,temp")}Total,93\n(4 rows)\n`);
     expect([summary, notes]).toMatchObject([
       SUMMARY,
       [
-        { message: 'the column "temp" is left out' },
-        { message: expect.stringMatching(/without a time/), place: { line: 6 } },
+        { severity: "note", message: 'the replay does not use the column "temp"' },
+        { severity: "note", message: expect.stringMatching(/and 1 more have no time/), place: { line: 6 } },
       ],
     ]);
   });
 
   test.each([
-    ["ms;load\n0;12,5\n1.000;0\n", [3]],
-    ["ms;load\n0;12\n1,000;0\n2,000;0\n", [3]],
-    ["ms;load\n0,000;12\n1,000;0\n", []],
-    ["s,load\n0,12\n1.125,0\n", []],
-  ])("warns only of a mark that may group thousands (%#)", (text, lines) => {
-    expect(open(text).notes).toMatchObject(
-      lines.map((line) => ({ remedy: expect.stringMatching(/thousands/), place: { line } })),
-    );
+    ["ms;load\n0;12,5\n1.000;0\n", /add a digit: 1.0000.*remove the marks/],
+    ["time;load\n0;12\n2,500;0\n", /add a digit: 2,5000/],
+    ["time (ms);load\n0;12\n2,125;0\n", /add a digit: 2,1250/],
+    ['time,load,mhz\n0,12,"1,200"\n1,0,600\n', /remove the marks from the column: 1200/],
+    ["time,load\n45000.5000,10\n45000.5007,20\n45000.5014,0\n", /"time \(days\)" or "time \(s\)"/],
+    ["time,load\n0.500000,10\n0.500694,20\n0.501389,0\n", /"time \(days\)"/],
+    ["time,load\n0,10\n1000,20\n2000,0\n", /"time \(ms\)" or "time \(s\)"/],
+    ["time,load\n14:03,5\n14:04,5\n", /"time \(hh:mm\)" or "time \(mm:ss\)"/],
+    ["time,usage\n0,0.3\n1,1.01\n2,0\n", /"usage \(%\)" or "usage \(fraction\)"/],
+    ["time,cpu0 (%),cpu1\n0,30,0.3\n1,0,0\n", /"cpu1 \(%\)" or "cpu1 \(fraction\)"/],
+    ["time,load\n0,30%\n1,0.3\n2,0\n", /"load \(fraction\)"/],
+    ["time,load\n0,2.41\n5,6.07\n10,3.2\n", /write "load \(%\)"/],
+    ["time,load average\n0,24\n5,30\n", /downclock record/],
+    ["time,load,freq\n0,50,1200\n1,0,1200\n", /"freq \(MHz\)"/],
+    ["time,load,big_mhz\n0,50,1200\n1,0,1200\n", /"cpu0 freq \(MHz\)"/],
+    ["time,thread,load\n0,a,10\n0,b,20\n1,a,10\n1,b,20\n", /title it "cpu"/],
+    ["time,cpu,x\n0,0,10\n0,1,20\n1,0,10\n1,1,20\n", /"load \(%\)"/],
+    ["time,cpu,load\n0,35,2\n1,48,3\n2,35,2\n", /"cpu id".*"cpu \(%\)"/],
+  ])("whose values leave a doubt is told what to add (%#)", (text, remedy) => {
+    expect(refusal(() => open(text)).remedy).toMatch(remedy);
+  });
+
+  test.each([
+    ["time,load\n0,3\n1,2\n", [3]],
+    ["time,load (%)\n0,2.41\n1,6.07\n", [2.41]],
+    ["time,cpu0,cpu1\n0,80,0.01\n1,0,0\n", [80, 0.01]],
+  ])("may have low loads in percent (%#)", (text, percents) => {
+    expect(percentsOf(text)).toEqual(percents);
   });
 
   test("takes a bare unit for the time only where no column is named so", () => {
@@ -98,23 +201,52 @@ describe("a CSV", () => {
   });
 
   test.each([
-    ["0,10\n1,20\n", 1, /no row names a time and a load/],
+    ["0,10\n1,20\n", 1, /no row of this table names a time and a load/],
+    ["time,load\n", 1, /take no time/],
     ["time,load\n0,10\n", 1, /take no time/],
-    ["time,cpu,load\n0,0,10\n0,1,20\n", 1, /second column/],
+    ["time,usage,load\n0,0,10\n1,1,20\n", 1, /second column/],
+    ["time,cpu0,cpu1 laod\n0,10,10\n1,0,0\n", 1, /CPU 1, which has no column/],
+    ["time,cpu0,cpu1\n0,10,10\ntime,cpu0\n1,0\n", 3, /other loads or frequencies/],
+    ["time,load,mhz\n0,10,0\n1,0,0\n", 2, /frequency of 0/],
+    ["time,load,mhz\n0,10,1200000\n1,0,0\n", 2, /cannot run at 1200000 MHz/i],
+    ["time,load\n1:59:59 CET,10\n3:00:00 CEST,0\n", 3, /not a time/],
+    [CLEAN.replace("1.25", "#N/A"), 4, /"#N\/A" is not a time/],
+    [CLEAN.replace("1.25,0.5", "#DIV/0!,#DIV/0!"), 4, /not a time/],
+    [CLEAN.replace("2,0", "########,0"), 5, /not a time/],
     ["time (jiffies),load\n0,10\n1,10\n", 2, /"jiffies" is not a unit/],
     ["time,load\n1700000000000,10\n", 2, /too large for seconds/],
     ["time,load\n0,5,10,5\n", 2, /more cells/],
-    ["time,load\n14:03,5\n", 2, /not a time/],
     ["time,load\n14:03:07,5\n14:03:06,5\n", 3, /goes back/],
     [CLEAN.replace("1.25", "0.25"), 4, /goes back/],
     [CLEAN.replace("1.25", "1.2.5"), 4, /not a time/],
-    [CLEAN.replace("1.25", ""), 4, /not a time/],
+    [CLEAN.replace("1.25", ""), 4, /has no time/],
     [CLEAN.replace("1.25", "NaN"), 4, /not a time/],
     [CLEAN.replace("80", ""), 3, /has no load/],
     [CLEAN.replace("80", "n/a"), 3, /not a load/],
     [CLEAN.replace("80", "180"), 3, /cannot be 180/],
   ])("with a fault is refused at its line (%#)", (text, line, cause) => {
     expect(refusal(() => open(text))).toMatchObject({ message: expect.stringMatching(cause), place: { line } });
+  });
+
+  test("with any small damage is read, or is rejected with a place", () => {
+    const originals = [CLEAN, EUROPEAN, "time cpu idle mhz\n9:00:00 0 30 600\n9:00:00 1 80 600\n9:00:01 0 0 600\n"];
+    const edit = fc.tuple(
+      fc.nat(70),
+      fc.nat(4),
+      fc.constantFrom("", "\n", " ", ",", ";", '"', "#", "0", "-", "x", "1e400"),
+    );
+    fc.assert(
+      fc.property(fc.constantFrom(...originals), fc.array(edit, { maxLength: 3 }), (original, edits) => {
+        const text = edits.reduce((all, [at, cut, added]) => all.slice(0, at) + added + all.slice(at + cut), original);
+        try {
+          const { durationUs, cpus } = open(text).summary;
+          expect(cpus.every(({ busyUs }) => busyUs >= 0 && busyUs <= durationUs)).toBe(true);
+        } catch (error) {
+          if (!(error instanceof InputError && error.diagnostic.place)) throw error;
+        }
+      }),
+      { seed: 15, numRuns: 1500 },
+    );
   });
 });
 

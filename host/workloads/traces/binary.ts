@@ -5,6 +5,7 @@ import { magicOf } from "./unpack.js";
 const CONVERTIBLE: readonly (readonly [magic: string, what: string, command: string])[] = [
   ["\x17\x08\x44tracing", "a binary trace.dat", "trace-cmd report -i FILE > trace.txt"],
   ["PERFILE2", "a binary perf.data", "perf script -i FILE > trace.txt"],
+  ["\x96\xd5", "a binary data file of sysstat", "sadf -d FILE -- -P ALL > load.csv"],
   ["\xfd7zXZ\0", "compressed with xz", "xz -dc FILE > trace.txt"],
   ["\x28\xb5\x2f\xfd", "compressed with zstd", "zstd -dc FILE > trace.txt"],
   ["BZh91AY", "compressed with bzip2", "bzip2 -dc FILE > trace.txt"],

@@ -1,23 +1,108 @@
+// Tells a file's format by its content.
+
+import { InputError } from "../../common/diagnostic.js";
+import { Source } from "../../common/source.js";
+import { nearest } from "../../common/suggest.js";
 import type { Recording } from "../recording.js";
-import { isCsv, readCsv } from "./csv.js";
+import { SCENARIO } from "../scenario-schema.js";
+import { findCsv, readCsv } from "../tables/csv.js";
+import { isSysstat, readSysstat } from "../tables/sysstat.js";
+import { isVmstat, readVmstat } from "../tables/vmstat.js";
 import { isFtrace, readFtrace } from "./ftrace.js";
 import { isLoadRecording, readLoadRecording } from "./loadrec.js";
 import { isWebPage, readSystracePage } from "./systrace.js";
 import type { TextFile } from "./text-file.js";
+import { identifyUnusable } from "./unusable.js";
 
-/** The most particular first. */
-const FORMATS = [
-  { recognises: isWebPage, read: readSystracePage },
-  { recognises: isLoadRecording, read: readLoadRecording },
-  { recognises: isFtrace, read: readFtrace },
-  { recognises: isCsv, read: readCsv },
-];
+type Reader = (file: TextFile) => Recording;
 
-export function isRecording({ head }: TextFile): boolean {
-  return FORMATS.some(({ recognises }) => recognises(head));
+const FORMAT_LIST =
+  "YAML or JSON with tasks, rt-app JSON, ftrace text, a systrace page, a .load recording, " +
+  "a CSV with a time and a load, or the output of mpstat, sar, sadf -d or vmstat -t";
+
+const LOAD_EVENT = /\b(?:sched_switch|cpu_idle|cpu_frequency):/;
+/** Looking for a table is slow, so it is done only this far into a file. */
+const MAX_TABLE_PREAMBLE = 1 << 20;
+
+/** True for a recording, and for a capture that would have to be converted. */
+export function isRecording({ path, head }: TextFile): boolean {
+  return (readerFor(path, head) ?? identifyUnusable(path, head)) !== undefined || hasRowsOfNumbers(head);
 }
 
-/** Undefined, with the file unread, if it does not begin as any recording does. */
+/** Returns undefined, with the file unread, if it is meant to be YAML or JSON. Throws if its format is unknown. */
 export function readRecording(file: TextFile): Recording | undefined {
-  return FORMATS.find(({ recognises }) => recognises(file.head))?.read(file);
+  const { path, head } = file;
+  if (/^(?:tasks|actions|base):/m.test(head)) return undefined;
+  let reader = readerFor(path, head);
+  let isYaml = hasScenarioKey(head);
+  const unusable = reader ? undefined : identifyUnusable(path, head);
+
+  // A boot log or a list of processes may stand above a trace.
+  if (!reader) {
+    file.lookAhead((text, offset) => {
+      if (LOAD_EVENT.test(text) && isFtrace(text)) reader = readFtrace;
+      else if (!isYaml && !unusable && offset < MAX_TABLE_PREAMBLE) reader = readerFor(path, text);
+      isYaml ||= hasScenarioKey(text);
+      return reader !== undefined;
+    });
+  }
+  if (reader) return reader(file);
+  if (unusable) throw unusable;
+  if (isYaml || /\.(?:ya?ml|json)(?:\.gz)?$/i.test(path)) return undefined;
+  // The table reader says what such a file lacks.
+  if (hasRowsOfNumbers(head) || findCsv(head) || (/\.[ct]sv$/i.test(path) && head.trim() !== "")) return readCsv(file);
+  if (startsWithMisspeltKey(head)) return undefined;
+  throw unknownFormat(path, head);
+}
+
+function readerFor(path: string, text: string): Reader | undefined {
+  if (isWebPage(text)) return readSystracePage;
+  if (isFtrace(text) && LOAD_EVENT.test(text)) return readFtrace;
+  if (isLoadRecording(text)) return readLoadRecording;
+  const isUnusable = identifyUnusable(path, text) !== undefined;
+  if (!isUnusable && isFtrace(text)) return readFtrace;
+  if (text.includes("\0")) return undefined;
+  // Some of the unusable formats have headings that look like those of a table between spaces.
+  const csv = findCsv(text);
+  const hasSeparators = csv?.hasRows === true && ",;".includes(csv.separator);
+  if (isUnusable) return hasSeparators ? readCsv : undefined;
+  if (isSysstat(text, hasSeparators)) return readSysstat;
+  if (isVmstat(text)) return readVmstat;
+  return csv?.hasRows ? readCsv : undefined;
+}
+
+function hasRowsOfNumbers(head: string): boolean {
+  const lines = head.split(/[\r\n]+/, 100).filter((line) => line.trim() !== "");
+  const rows = lines.filter((line) => /^[\s"]*\d[\d.:%"/T -]{0,40}[,;\t| ][\s"]*\d/.test(line));
+  return !head.includes("\0") && rows.length > 0 && rows.length >= lines.length / 3;
+}
+
+const SCENARIO_KEYS = Object.keys(SCENARIO.entries);
+const ANY_KEY = SCENARIO_KEYS.join("|").replaceAll("$", "\\$");
+const KEY_IN_BLOCK = new RegExp(`^[ \\t-]{0,4}["']?(?:${ANY_KEY})["']? ?:(?:\\s|$)`, "m");
+const KEY_IN_BRACES = new RegExp(`[{,]\\s{0,200}["']?(?:${ANY_KEY})["']?\\s{0,9}:`);
+
+function hasScenarioKey(text: string): boolean {
+  const start = firstStatement(text);
+  return /^[{[]/.test(start) ? KEY_IN_BRACES.test(text) || /^\{\s*\}/.test(start) : KEY_IN_BLOCK.test(text);
+}
+
+function startsWithMisspeltKey(head: string): boolean {
+  const [, key] = /^[{\s"'-]*([\w$-]+)["']?\s*:/.exec(firstStatement(head)) ?? [];
+  return key !== undefined && (key === "name" || nearest(key, SCENARIO_KEYS) !== undefined);
+}
+
+/** The first line that is neither blank, nor a comment, nor YAML's document marker. */
+function firstStatement(text: string): string {
+  return /^[ \t]*(?!---\s*$|%YAML)([^#\s].{0,200})/m.exec(text)?.[1] ?? "";
+}
+
+function unknownFormat(path: string, head: string): InputError {
+  const remedy = `give ${FORMAT_LIST}`;
+  if (head.includes("\0")) return new InputError(`${path} is a binary file of no format that Downclock knows`, remedy);
+  const start = head.search(/\S/);
+  const place = new Source(path, head).placeAt(Math.max(0, start), head.length);
+  return new InputError(`${path} ${start < 0 ? "is empty" : "is in no format that Downclock knows"}`, remedy, {
+    place,
+  });
 }

@@ -6,6 +6,8 @@ import { joinBytes, unpack } from "./unpack.js";
 /** Only a web page's script has longer lines. The rest of one is dropped. */
 const LONGEST_LINE = 1 << 20;
 const LARGEST_DOCUMENT = 64 << 20;
+/** Enough for a heading and the row under it. */
+const OVERLAP = 1 << 13;
 
 /** A text file of any size, compressed or not, which is read once: line by line, or whole. */
 export class TextFile {
@@ -15,7 +17,9 @@ export class TextFile {
   line = 0;
   /** That line is the last, and has no newline. */
   isUnterminated = false;
-  private readonly rest: Iterable<string>;
+  private readonly rest: Iterator<string, undefined>;
+  /** The chunks after the head that `lookAhead` has read. */
+  private readonly buffered: string[] = [];
 
   constructor(
     readonly path: string,
@@ -51,6 +55,23 @@ export class TextFile {
     visit(begun);
   }
 
+  /**
+   * Shows `isFound` the text after the head, a piece at a time, until it returns true. Pieces overlap, and begin at the
+   * start of a line. The file can still be read from its beginning afterwards.
+   */
+  lookAhead(isFound: (text: string, offset: number) => boolean): void {
+    let previous = this.head;
+    for (let offset = previous.length; offset <= LARGEST_DOCUMENT && !previous.includes("\0"); ) {
+      const { value: chunk } = this.rest.next();
+      if (chunk === undefined) return;
+      this.buffered.push(chunk);
+      const overlap = previous.slice(previous.indexOf("\n", previous.length - OVERLAP) + 1).slice(-OVERLAP);
+      previous = overlap + chunk;
+      if (chunk !== "" && isFound(previous, offset)) return;
+      offset += chunk.length;
+    }
+  }
+
   whole(): Source {
     let text = "";
     for (const chunk of this.chunks()) {
@@ -71,7 +92,8 @@ export class TextFile {
 
   private *chunks(): Generator<string> {
     yield this.head;
-    yield* this.rest;
+    yield* this.buffered.splice(0);
+    yield* { [Symbol.iterator]: () => this.rest };
   }
 }
 

@@ -1,0 +1,234 @@
+// A table of times and loads. A row holds until the next, and the last row only ends the recording.
+
+import { type Diagnostic, InputError, type Place } from "../../common/diagnostic.js";
+import { DecimalMarks, isQuantity } from "../../common/table/numbers.js";
+import { type FoundTable, findTable, isSpreadsheetError, TableReader } from "../../common/table/reader.js";
+import type { Row } from "../../common/table/row.js";
+import { notATime, TimeColumn } from "../../common/table/time-column.js";
+import { frequencyUnitHz, timeUnitNs } from "../../common/table/titles.js";
+import { LONGEST_DURATION_NS, SHORTEST_DURATION_NS } from "../limits.js";
+import { RecordedCpu, type Recording } from "../recording.js";
+import type { TextFile } from "../traces/text-file.js";
+import { ALL_CPUS, FrequencyCells, LoadCells, readCpuNumber } from "./cells.js";
+import { loadUnitIn, type TableColumn } from "./columns.js";
+import { HiddenKeyCheck } from "./hidden-key.js";
+import { type CpuColumns, Layout } from "./layout.js";
+import { Series } from "./series.js";
+
+const MISSING_VALUE = /^(?:n\/?a|nan|nat|null|none|err(?:or)?(?::\d+)?|\?+)$/i;
+const MAX_TITLES_IN_NOTE = 5;
+
+export function findCsv(text: string): FoundTable | undefined {
+  return findTable(text, Layout.parse);
+}
+
+export function readCsv(file: TextFile): Recording {
+  const table = new LoadTable();
+  const reader = new TableReader(file.path, Layout.parse, (row, layout) => table.read(row, layout));
+  let firstLine: Place | undefined;
+  file.forEachLine((text) => {
+    if (!firstLine && text.trim() !== "") firstLine = file.place(text);
+    reader.read(text, file.line);
+  });
+  reader.finish();
+  if (reader.heading) return table.finish(reader.heading);
+  const remedy = "add a heading that names them, like: time (ms),load (%) or time (s),cpu0 (%),cpu1 (%)";
+  throw new InputError("no row of this table names a time and a load", remedy, { place: firstLine });
+}
+
+class LoadTable {
+  private readonly marks = new DecimalMarks();
+  private readonly times = new TimeColumn(this.marks);
+  private readonly loads = new LoadCells(this.marks);
+  private readonly frequencies = new FrequencyCells(this.marks);
+  private readonly hiddenKey = new HiddenKeyCheck();
+  private readonly series = new Map<number, Series>();
+  /** The units in a row under the heading, by title. */
+  private readonly units = new Map<string, string>();
+  /** The layouts of the first row and of the latest. */
+  private firstLayout: Layout | undefined;
+  private layout: Layout | undefined;
+  /** Where the table has a column for it, the end of each CPU's latest row. */
+  private readonly endsNs = new Map<number, number>();
+  /** A row without a time is an error if another row follows. At the end it is a total or a footer. */
+  private errorUnlessLast: Error | undefined;
+  /** A row without a load is an error if another row for that CPU follows. */
+  private readonly errorsUnlessLastOfCpu = new Map<number, Error>();
+  private firstTextRow: Place | undefined;
+  private textRowCount = 0;
+
+  read(written: Row, layout: Layout): void {
+    // Between spaces, a date and "PM" are cells of their own.
+    const extraWords = written.separator === " " ? written.width - layout.columns.length : 0;
+    const row = written.join(layout.time.index, extraWords + 1);
+    const time = row.cell(layout.time.index);
+    const isFooter = !isQuantity(time) && layout.cpus.every(({ load }) => !/\d/.test(row.cell(load.index)));
+    if (!/\d/.test(time) || isSpreadsheetError(time) || (isFooter && /\p{L}{4}/u.test(time))) {
+      this.readTextRow(row, layout);
+      return;
+    }
+    if (this.errorUnlessLast) throw this.errorUnlessLast;
+    if (layout !== this.layout) this.changeLayout(layout);
+    if (row.width > layout.columns.length) {
+      const remedy = "give every column a title; with decimal commas, separate the cells by semicolons";
+      throw row.error(
+        layout.columns.length,
+        `this row has more cells than the heading's ${layout.columns.length}`,
+        remedy,
+      );
+    }
+
+    const rowCpu = layout.cpuNumber && readCpuNumber(row, layout.cpuNumber.index);
+    // The loads come first, as they show which mark is the decimal one.
+    const shares = layout.cpus.map((columns) => this.readShare(row, columns, rowCpu ?? columns.load.cpu ?? 0));
+    const atNs = this.readTime(row, layout, layout.time, rowCpu);
+    const endNs = layout.end && this.readTime(row, layout, layout.end, rowCpu);
+    if (rowCpu === undefined || rowCpu === (this.series.keys().next().value ?? rowCpu)) this.hiddenKey.add(row, atNs);
+    for (const [index, { load, frequency }] of layout.cpus.entries()) {
+      const share = shares[index] as number;
+      const hz = frequency ? this.readFrequency(row, frequency, share) : 0;
+      this.addSample(rowCpu ?? load.cpu ?? 0, atNs, endNs, share, hz);
+    }
+  }
+
+  finish(heading: Row): Recording {
+    const layout = this.firstLayout;
+    if (this.series.size > 1) this.series.delete(ALL_CPUS);
+    for (const [cpu, endNs] of this.endsNs) this.series.get(cpu)?.add(endNs, 0, 0);
+    const all = [...this.series.values()];
+    const firstNs = Math.min(...all.map((series) => series.firstNs));
+    const lastNs = Math.max(...all.map((series) => series.lastNs));
+    if (!layout || !(lastNs - firstNs >= SHORTEST_DURATION_NS)) {
+      const remedy = "give two rows or more: each holds until the next, and the last only ends the recording";
+      throw heading.error(layout?.time.index ?? 0, "the rows take no time", remedy);
+    }
+    this.hiddenKey.finish(layout);
+    this.checkCpuNumbers(layout);
+    this.times.finish();
+    this.frequencies.finish();
+    const loads = layout.cpus.map(({ load }) => load);
+    this.loads.finish(layout.heading, (loads.find((load) => this.unitOf(load) === "") ?? layout.time).index);
+
+    const sharesTimes = !all.every((series) => series.drawsSteps);
+    const cpus = Array.from({ length: Math.max(0, ...this.series.keys()) + 1 }, (_, cpu) => {
+      const series = this.series.get(cpu) ?? this.series.get(ALL_CPUS);
+      return series?.toCpu(firstNs, lastNs, sharesTimes) ?? new RecordedCpu().close(firstNs, lastNs);
+    });
+    return { kind: "csv", durationNs: lastNs - firstNs, cpus, notes: this.notesOn(layout) };
+  }
+
+  private changeLayout(layout: Layout): void {
+    const describe = ({ cpus, cpuNumber }: Layout): string =>
+      String([cpuNumber?.kind, cpus.map(({ load, frequency }) => [load.cpu, frequency?.kind]).sort()]);
+    this.firstLayout ??= layout;
+    this.layout = layout;
+    if (describe(layout) === describe(this.firstLayout)) return;
+    const cause = `this heading has other loads or frequencies than the one on line ${this.firstLayout.heading.line.number}`;
+    throw layout.error(layout.time, cause, "give both parts the same columns, or put each in a file of its own");
+  }
+
+  /** Handles a row without a time: the units under the heading, a remark or a total. */
+  private readTextRow(row: Row, layout: Layout): void {
+    const time = row.cell(layout.time.index);
+    if (isSpreadsheetError(time) || MISSING_VALUE.test(time)) throw notATime(row, layout.time.index);
+    const hasLoad = layout.cpus.some(({ load }) => isQuantity(row.cell(load.index)));
+    if (!hasLoad && this.readUnits(row, layout)) return;
+    if (hasLoad && !/\p{L}/u.test(row.line.text)) throw notATime(row, layout.time.index);
+    if (hasLoad || /\d/.test(time))
+      this.errorUnlessLast ??= this.layout || hasLoad ? notATime(row, layout.time.index) : undefined;
+    this.firstTextRow ??= row.placeOf(0);
+    this.textRowCount++;
+  }
+
+  /** Returns true if the row gives a unit for the time, a load or a frequency. */
+  private readUnits(row: Row, layout: Layout): boolean {
+    let hasUnit = false;
+    for (const { index, title, kind } of layout.columns) {
+      const text = row.cell(index).replace(/[()[\]]/g, "");
+      let unit: string;
+      if (["time", "start", "end"].includes(kind)) unit = timeUnitNs(text) ? text : "";
+      else if (kind === "frequency") unit = frequencyUnitHz(text) ? text : "";
+      else unit = text.includes(" ") || /\d/.test(text) ? "" : loadUnitIn(text);
+      if (unit !== "") this.units.set(title, unit);
+      hasUnit ||= unit !== "";
+    }
+    return hasUnit;
+  }
+
+  private unitOf({ unit, title }: TableColumn): string {
+    return this.units.get(title) ?? unit;
+  }
+
+  private readTime(row: Row, layout: Layout, column: TableColumn, cpu: number | undefined): number {
+    const format = { column: column.index, unit: this.unitOf(column), dateColumn: layout.date?.index };
+    const atNs = this.times.read(row, format, cpu);
+    if (atNs === undefined) throw notATime(row, column.index);
+    if (Math.abs(atNs) <= LONGEST_DURATION_NS) return atNs;
+    const remedy = 'add the unit to the heading, like "time (ms)"';
+    throw row.error(column.index, "the recording is longer than 100 days", remedy);
+  }
+
+  private readShare(row: Row, { load, waiting }: CpuColumns, cpu: number): number {
+    const earlier = this.errorsUnlessLastOfCpu.get(cpu);
+    if (earlier) throw earlier;
+    if (row.cell(load.index) === "") {
+      const error = row.error(load.index, `this row has no ${load.title}`, "fill it in; an idle CPU has a load of 0");
+      if (this.layout?.end) throw error;
+      this.errorsUnlessLastOfCpu.set(cpu, error);
+      return 0;
+    }
+    const share = this.loads.read(row, load.index, this.unitOf(load));
+    if (load.kind !== "idle") return share;
+    const readWaiting = (column: TableColumn): number =>
+      this.loads.read(row, column.index, this.unitOf(column) || this.unitOf(load));
+    return Math.max(
+      0,
+      waiting.reduce((busy, column) => busy - readWaiting(column), 1 - share),
+    );
+  }
+
+  /** Returns 0 where the row keeps the frequency of the one before. */
+  private readFrequency(row: Row, column: TableColumn, share: number): number {
+    if (row.cell(column.index) === "") return 0;
+    const hz = this.frequencies.read(row, column.index, this.unitOf(column));
+    if (hz > 0 || share === 0) return hz;
+    const remedy = "write its frequency, or leave the cell empty to keep the one before";
+    throw row.error(column.index, "a busy CPU cannot run at a frequency of 0", remedy);
+  }
+
+  private addSample(cpu: number, atNs: number, endNs: number | undefined, share: number, hz: number): void {
+    const series = this.series.get(cpu) ?? new Series();
+    this.series.set(cpu, series);
+    const previousEndNs = this.endsNs.get(cpu) ?? atNs;
+    if (previousEndNs < atNs) series.add(previousEndNs, 0, 0);
+    series.add(atNs, share, hz);
+    if (endNs !== undefined) this.endsNs.set(cpu, endNs);
+  }
+
+  /** In "time,cpu,load", the cpu column may hold whole percentages. Those are scattered, and never share a time. */
+  private checkCpuNumbers(layout: Layout): void {
+    const numbers = [...this.series.keys()];
+    const hasGaps = Math.max(...numbers) - Math.min(...numbers) >= numbers.length;
+    const firstTimes = new Set([...this.series.values()].map(({ firstNs }) => firstNs));
+    if (layout.cpuNumber?.kind !== "busy" || !hasGaps || firstTimes.size < numbers.length) return;
+    const cause = `"${layout.cpuNumber.title}" may hold a CPU's number or a load`;
+    const remedy = 'for numbers, title it "cpu id"; for loads, title it "cpu (%)" and delete the other load';
+    throw layout.error(layout.cpuNumber, cause, remedy);
+  }
+
+  private notesOn(layout: Layout): Diagnostic[] {
+    const notes: Diagnostic[] = [];
+    const { unused } = layout;
+    if (unused[0]) {
+      const titles = unused.slice(0, MAX_TITLES_IN_NOTE).map(({ title }) => `"${title}"`);
+      const more = unused.length > titles.length ? ` and ${unused.length - titles.length} more` : "";
+      const message = `the replay does not use the ${unused.length > 1 ? "columns" : "column"} ${titles.join(", ")}${more}`;
+      notes.push({ severity: "note", message, place: layout.heading.placeOf(unused[0].index) });
+    }
+    if (this.firstTextRow) {
+      const rows = this.textRowCount > 1 ? `this row and ${this.textRowCount - 1} more have` : "this row has";
+      notes.push({ severity: "note", message: `${rows} no time, and so no sample`, place: this.firstTextRow });
+    }
+    return notes;
+  }
+}
