@@ -56,7 +56,7 @@ function standIn(filter, contents) {
 /** The YAML parser would be a quarter of a bundle, and most runs read no YAML. */
 const YAML_ON_FIRST_USE = standIn(
   /^yaml$/,
-  ["isMap", "isNode", "isScalar", "parseAllDocuments", "parseDocument"]
+  ["isMap", "isNode", "isScalar", "parseAllDocuments", "parseDocument", "stringify"]
     .map((name) => `export const ${name} = (...values) => require("./yaml.cjs").${name}(...values);`)
     .join("\n"),
 );

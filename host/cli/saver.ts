@@ -1,26 +1,63 @@
-import { dirname, relative } from "node:path";
-import { quoted, type Saver } from "../console/session.js";
+import { statSync } from "node:fs";
+import { basename, dirname, extname, join } from "node:path";
+import { InputError } from "../common/diagnostic.js";
+import { Source } from "../common/source.js";
+import type { Saver } from "../console/session.js";
 import { toWorkloadKeys } from "../library/options.js";
-import { withForwardSlashes } from "../node/files.js";
+import { diskFiles, withForwardSlashes } from "../node/files.js";
 import { OutputFile } from "../node/output-file.js";
-import { BUILT_IN_WORKLOADS } from "../workloads/built-in.js";
+import { type Output, writeAll } from "../node/output-set.js";
+import { discreetRelativePath } from "../node/relative-paths.js";
+import { gatherWorkload, isBuiltInWorkload } from "../node/workload-files.js";
 import type { BootFlags, FitFlags } from "./boot-flags.js";
+import { asWorkloadFile, replayCommand, shareableReplayCommand } from "./replay-command.js";
 
-/** Lets the console's `save` write files, for a board that was booted with `flags`. */
+/**
+ * Lets the console's `save` write files, for a board that was booted with `flags`. A saved file names its base by a
+ * relative path. Where that path would give away the user's folders, the base is copied beside the file.
+ */
 export function saverFor(board: string, flags: BootFlags & FitFlags): Saver {
-  const { workload } = flags;
-  const booting = (["overlay", "I", "D", "bin", "policy", "set", "bootargs"] as const).flatMap((name) =>
-    [flags[name] ?? []].flat().flatMap((value) => [name.length > 1 ? `--${name}` : `-${name}`, value]),
-  );
-  const isBuiltIn = (text: string): boolean => BUILT_IN_WORKLOADS.some(({ name }) => name === text);
-  const asFile = (path: string): string => (isBuiltIn(path) ? `./${path}` : path);
+  const { workload = "" } = flags;
+  const isFile = workload !== "" && !isBuiltInWorkload(workload);
+  const relativeBase = (path: string): string | undefined => discreetRelativePath(dirname(path), workload);
+  // A pipe cannot be read again.
+  const canCopy = isFile && statSync(workload, { throwIfNoEntry: false })?.isFile() === true;
+  const needsCopy = (path: string): boolean => canCopy && relativeBase(path) === undefined;
+  const copyFolder = (path: string): string => `${basename(path, extname(path))}.files`;
+  const copiedBase = (path: string): string => `${copyFolder(path)}/${basename(workload)}`;
   return {
-    baseFor: (path) =>
-      workload === undefined || isBuiltIn(workload)
-        ? workload
-        : asFile(withForwardSlashes(relative(dirname(path), workload))),
+    baseFor(path) {
+      if (!isFile) return flags.workload;
+      return needsCopy(path) ? copiedBase(path) : asWorkloadFile(relativeBase(path) ?? basename(workload));
+    },
     fit: toWorkloadKeys(flags),
-    replayFor: (path) => ["downclock", "run", board, ...booting, "--workload", asFile(path)].map(quoted).join(" "),
-    write: (path, text, force) => new OutputFile(path, "replaces-nothing", { force }).save(text),
+    replayFor: (path) => replayCommand(board, flags, path),
+    commentFor: (path) => shareableReplayCommand(board, flags, path),
+    copyFolderFor: (path) => (needsCopy(path) ? join(dirname(path), copyFolder(path)) : undefined),
+    write(path, content, force) {
+      const output = { path, content, kind: "replaces-nothing" } as const;
+      if (!needsCopy(path)) return new OutputFile(path, output.kind, { force }).save(content);
+      writeAll([output, ...copiesOf(workload, join(dirname(path), copiedBase(path)))], { force });
+    },
   };
+}
+
+function copiesOf(workload: string, path: string): Output[] {
+  return gatherWorkload(withForwardSlashes(workload), withForwardSlashes(path), diskFiles).map((file) => ({
+    path: file.path,
+    kind: "replaces-nothing",
+    content: file.content instanceof Source ? file.content.text : bytesOf(file.original),
+  }));
+}
+
+function bytesOf(path: string): Uint8Array {
+  const remedy = "save in the workload's own folder, which needs no copy";
+  try {
+    const bytes = diskFiles.read(path);
+    if (bytes) return bytes;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(`the workload cannot be copied: ${error.diagnostic.message}`, remedy);
+  }
+  throw new InputError(`the workload cannot be copied: ${path} is gone`, remedy);
 }

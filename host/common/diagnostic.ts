@@ -28,6 +28,8 @@ export interface Diagnostic {
   readonly snippet?: string | undefined;
   readonly place?: Place | undefined;
   readonly argument?: Argument | undefined;
+  /** Set on a note that names parts of the input that were not used. A page for sharing leaves such a note out. */
+  readonly quotesUnusedInput?: true;
 }
 
 /** Where a value came from. Empty when the user did not write it. */

@@ -1,6 +1,7 @@
 // Pages, reports and saved files get passed on. These functions decide what they may say about the user's machine.
 
 import type { Diagnostic } from "./diagnostic.js";
+import { plural } from "./units.js";
 
 /** Absolute on Linux or Windows, a file URL, or a path with a `..` step, which can spell out any folder. */
 const OUTSIDE_WORKING_FOLDER = /^(?:[A-Za-z]:|file:|~)?[/\\]|(?:^|[/\\])\.\.(?:[/\\]|$)/;
@@ -11,10 +12,32 @@ export function shareablePath(path: string): string {
   return path.split(/[/\\]/).findLast((name) => name !== "") ?? ".";
 }
 
+/** The notes that state what the simulation assumed, without the text of the lines that they point at. */
+export function shareableNotes(diagnostics: readonly Diagnostic[]): Diagnostic[] {
+  return diagnostics
+    .filter(({ severity, quotesUnusedInput }) => severity === "note" && !quotesUnusedInput)
+    .map(({ place, argument: _argument, ...note }) => ({
+      ...note,
+      place: place && { ...place, file: shareablePath(place.file), excerpt: "" },
+    }));
+}
+
 /**
- * Whether a page may repeat the text of a diagnostic. Notes state what the simulation assumed. A warning, or anything
- * that points at the user's text, may quote a part of the input that the simulation did not use.
+ * What a page may show of `diagnostics`. A warning is about input that does not change the answer, and often quotes
+ * it. So one warning stands for them all, and gives only their files and lines.
  */
+export function shareableDiagnostics(diagnostics: readonly Diagnostic[]): Diagnostic[] {
+  const warnings = diagnostics.filter(({ severity }) => severity !== "note");
+  if (warnings.length === 0) return shareableNotes(diagnostics);
+  const places = new Set(warnings.flatMap(({ place }) => (place ? `${shareablePath(place.file)}:${place.line}` : [])));
+  const where = places.size > 0 ? ` (${[...places].join(", ")})` : "";
+  const message =
+    `the command printed ${plural(warnings.length, "warning")}${where}; ` +
+    "a page leaves out the text of warnings, as it may quote unused input";
+  return [{ severity: "warning", message }, ...shareableNotes(diagnostics)];
+}
+
+/** Whether a diagnostic states an assumption about the board as a whole. */
 export function isShareable({ severity, place, argument }: Diagnostic): boolean {
   return severity === "note" && !place && !argument;
 }

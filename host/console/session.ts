@@ -12,6 +12,10 @@ export interface Saver {
   readonly fit?: Readonly<Record<string, string>>;
   /** The command that replays a file at `path`. */
   replayFor(path: string): string;
+  /** That command for the file's first line, if it has to be spelt differently there to keep something private. */
+  commentFor?(path: string): string;
+  /** The folder into which `write` copies the base of a file at `path`, if it does. */
+  copyFolderFor?(path: string): string | undefined;
   write(path: string, text: string, mayReplace: boolean): void;
 }
 
@@ -62,8 +66,9 @@ export class Session {
     const durationNs = isStopped ? machine.nowNs + TAIL_NS : machine.stepEndNs;
     const base = saver.baseFor(path);
     const replay = saver.replayFor(path);
+    const copyFolder = saver.copyFolderFor?.(path);
     const lines = [
-      `# ${replay.replace(/\p{Cc}/gu, " ")}`,
+      `# ${(saver.commentFor?.(path) ?? replay).replace(/\p{Cc}/gu, " ")}`,
       "format: 1",
       `duration: ${exactTime(durationNs)}`,
       ...(base === undefined
@@ -74,7 +79,11 @@ export class Session {
       ...actions.map(({ atNs, text }) => `  - { at: ${exactTime(atNs)}, do: ${JSON.stringify(text)} }`),
     ];
     saver.write(path, `${lines.join("\n")}\n`, mayReplace);
-    return [`saved ${plural(actions.length, "action")} over ${formatTime(durationNs, 7)}; to replay:`, `  ${replay}`];
+    return [
+      `saved ${plural(actions.length, "action")} over ${formatTime(durationNs, 7)}; to replay:`,
+      `  ${replay}`,
+      ...(copyFolder ? [`copied the workload to ${copyFolder}, so that the file need not name your folders`] : []),
+    ];
   }
 }
 

@@ -3,7 +3,9 @@ import { type Files, folderOf, joinPath, missingFile, nameOf, streamFile } from 
 import { Source } from "../common/source.js";
 import { BUILT_IN_WORKLOADS } from "./built-in.js";
 import type { Recording } from "./recording.js";
-import { isRtApp, readRtApp } from "./rt-app/workload.js";
+import type { Program } from "./rt-app/program.js";
+import { readProgram } from "./rt-app/read.js";
+import { isRtApp, RtAppWorkload } from "./rt-app/workload.js";
 import { readScenario, Scenario } from "./scenario.js";
 import { readRecording } from "./traces/formats.js";
 import { TextFile } from "./traces/text-file.js";
@@ -11,35 +13,41 @@ import type { Workload } from "./workload.js";
 
 const MOST_BASES = 100;
 
+/** What a file holds: a recording, an rt-app program, or the text of our own format. */
+export type Content = Recording | Program | Source;
+
+/** Contents by resolved path. A file that is in the map is not read, and one that is read is added. */
+export type ParsedFiles = Map<string, Content>;
+
 /** A built-in name, or a file, whose format is told by its content. */
-export function openWorkload(nameOrPath: string, files: Files): Workload {
+export function openWorkload(nameOrPath: string, files: Files, parsed: ParsedFiles = new Map()): Workload {
   const argument = { option: "workload", text: nameOrPath };
-  return builtInNamed(nameOrPath) ?? openFile(nameOrPath, files, { argument }, 0);
+  return builtInNamed(nameOrPath) ?? openFile(nameOrPath, files, parsed, { argument }, 0);
 }
 
 const builtInNamed = (text: string): Workload | undefined => BUILT_IN_WORKLOADS.find(({ name }) => name === text);
 
 /** `depth` counts the files whose base it is. */
-function openFile(path: string, files: Files, origin: Origin, depth: number): Workload {
+function openFile(path: string, files: Files, parsed: ParsedFiles, origin: Origin, depth: number): Workload {
   if (depth > MOST_BASES) throw new InputError("the bases go round in a circle", "end them at a workload with no base");
   const names = BUILT_IN_WORKLOADS.map(({ name }) => name);
   const name = nameOf(path);
-  const content = blaming(origin, () => withText(path, files, "workload", names, readContent));
+  const content = blaming(origin, () => contentOf(path, files, parsed, "workload", names));
+  if ("threads" in content) return new RtAppWorkload(name, content);
   if (!(content instanceof Source)) return new Scenario(name, { recording: content });
-  if (isRtApp(content.text)) return readRtApp(name, content);
   const beside = (other: string): string => joinPath(folderOf(path), other);
   return readScenario(
     name,
     content,
-    (trace) => openTrace(beside(trace), files),
-    (base) => builtInNamed(base) ?? openFile(beside(base), files, {}, depth + 1),
+    (trace) => openTrace(beside(trace), files, parsed),
+    (base) => builtInNamed(base) ?? openFile(beside(base), files, parsed, {}, depth + 1),
   );
 }
 
-function openTrace(path: string, files: Files): Recording | Workload {
-  const content = withText(path, files, "trace", [], readContent);
+function openTrace(path: string, files: Files, parsed: ParsedFiles): Recording | Workload {
+  const content = contentOf(path, files, parsed, "trace", []);
+  if ("threads" in content) return new RtAppWorkload(nameOf(path), content);
   if (!(content instanceof Source)) return content;
-  if (isRtApp(content.text)) return readRtApp(nameOf(path), content);
   throw new InputError(
     `${path} is not a recording`,
     "name ftrace text, a systrace page, a load table, a .load file or rt-app JSON",
@@ -47,18 +55,15 @@ function openTrace(path: string, files: Files): Recording | Workload {
 }
 
 /** A comment in an rt-app file may look like the heading of a recording. */
-function readContent(file: TextFile): Recording | Source {
-  return (isRtApp(file.head) ? undefined : readRecording(file)) ?? file.whole();
+function readContent(file: TextFile): Content {
+  const content = (isRtApp(file.head) ? undefined : readRecording(file)) ?? file.whole();
+  return content instanceof Source && isRtApp(content.text) ? readProgram(content) : content;
 }
 
-function withText<Result>(
-  path: string,
-  files: Files,
-  noun: string,
-  builtIn: readonly string[],
-  use: (file: TextFile) => Result,
-): Result {
-  const result = streamFile(files, path, (chunks) => use(new TextFile(path, chunks)));
-  if (result === undefined) throw missingFile(files, path, noun, builtIn);
-  return result;
+function contentOf(path: string, files: Files, parsed: ParsedFiles, noun: string, builtIn: readonly string[]): Content {
+  const key = files.resolve(path);
+  const content = parsed.get(key) ?? streamFile(files, path, (chunks) => readContent(new TextFile(path, chunks)));
+  if (!content) throw missingFile(files, path, noun, builtIn);
+  parsed.set(key, content);
+  return content;
 }

@@ -83,7 +83,10 @@ describe("the command", () => {
     const file = scratchFile("failure.yaml", "");
     const { status, stdout } = downclock(["stress", "generic", "--policy", policy, "-o", file]);
     expect([status, stdout]).toEqual([1, expect.stringMatching(/seed \d+ failed.*brittle\.ts:4/s)]);
-    const replay = readFileSync(file, "utf8").split("\n")[0].replace("# downclock ", "");
+    const replay = /to see it again:\n +downclock (.*)/.exec(stdout)[1];
+    expect(readFileSync(file, "utf8")).toMatch(
+      /^# downclock run generic --policy brittle.ts --workload failure.yaml$/m,
+    );
     expect(downclock(replay)).toMatchObject({ status: 1, stdout: expect.stringMatching(/brittle\.ts:4/) });
   }, 120_000);
 });

@@ -7,7 +7,7 @@ import { unusedPath } from "../../node/output-file.js";
 import { formatViolation } from "../../report/run.js";
 import { type BootFlags, bootOptions, withPolicyFlags } from "../boot-flags.js";
 import { ProgressLine } from "../progress.js";
-import { saverFor } from "../saver.js";
+import { replayCommand, shareableReplayCommand } from "../replay-command.js";
 import * as shared from "../shared.js";
 
 interface StressFlags extends BootFlags, shared.ForceFlag {
@@ -73,12 +73,14 @@ async function stress(boardName: string, flags: StressFlags): Promise<number> {
 
   const { seed, violation, workload } = failure;
   const file = flags.output ?? unusedPath(`stress-${seed}.yaml`);
-  const replay = saverFor(boardName, flags).replayFor(file);
+  const replay = replayCommand(boardName, flags, file);
   // The seed goes out first, so that it is not lost if the file cannot be written.
   const heading = `${printable(board)}: seed ${seed} failed, after ${passed} had passed`;
   if (flags.json) process.stderr.write(`${heading}\n`);
   else shared.printLines([heading, "", ...formatViolation(violation, shared.stdoutPalette()), ""]);
-  (output ?? openOutput(file)).save(withChecksumLine("workload", `# ${replay}\n${workload}`));
+  (output ?? openOutput(file)).save(
+    withChecksumLine("workload", `# ${printable(shareableReplayCommand(boardName, flags, file))}\n${workload}`),
+  );
   if (flags.json) shared.printJson({ ...report, failure: { seed, violation, file } } satisfies StressReport);
   else shared.printLines([`wrote ${printable(file)}; to see it again:`, `  ${replay}`]);
   return shared.Exit.problem;

@@ -1,7 +1,10 @@
 // What the pages of `run`, `compare` and `tune` have in common.
 
 import { type Diagnostic, printable } from "../../common/diagnostic.js";
+import { shareableDiagnostics } from "../../common/shareable.js";
 import { formatHz, formatTime, formatVolts } from "../../common/units.js";
+import { quoted } from "../../console/session.js";
+import { shareableArguments } from "../../console/shareable-arguments.js";
 import type { TunableInfo } from "../../firmware/catalog.js";
 import { formatValue } from "../../firmware/tunables.js";
 import type { History } from "../../machine/history.js";
@@ -108,14 +111,14 @@ export function textIfAny(lines: readonly string[]): Block[] {
 
 export function setupSection({ words, board, notes }: Provenance, settings: readonly (readonly string[])[]): Section {
   const rows = [["board", board.model ? `${board.name}: ${board.model}` : board.name], ["SoC", board.soc], ...settings];
-  const remarks = notes.map(({ severity, message, place }) =>
+  const remarks = shareableDiagnostics(notes).map(({ severity, message, place }) =>
     printable(`${place ? `${place.file}:${place.line}: ` : ""}${severity}: ${message}`),
   );
   const blocks: Block[] = [
     { kind: "facts", title: "Settings", rows },
     ...pstateTables(board.domains),
     ...textIfAny(remarks),
-    { kind: "text", isCode: true, lines: [["downclock", ...words.map(quoted)].join(" ")] },
+    { kind: "text", isCode: true, lines: [["downclock", ...shareableArguments(words).map(quoted)].join(" ")] },
   ];
   return { heading: "What made it", blocks };
 }
@@ -136,9 +139,4 @@ function pstateTables(domains: readonly PStateTable[]): Table[] {
       cells: [formatHz(hz) + (turbo ? " turbo" : ""), microvolt ? formatVolts(microvolt) : "–", `${loadThreshold}%`],
     })),
   }));
-}
-
-/** As a shell would need it. */
-function quoted(word: string): string {
-  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }

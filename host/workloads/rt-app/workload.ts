@@ -1,13 +1,11 @@
 import type { Board } from "../../board/board.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
-import type { Source } from "../../common/source.js";
 import { formatTime, plural } from "../../common/units.js";
 import { DEFAULT_DURATION_NS, LONGEST_DURATION_NS } from "../limits.js";
 import type { FitOptions, Plan, Workload, WorkloadSummary } from "../workload.js";
 import { type NominalRun, runNominally } from "./nominal.js";
 import { planProgram } from "./plan.js";
 import { isEndless, type Program, tasksOf } from "./program.js";
-import { readProgram } from "./read.js";
 
 /** Steps of the nominal run: to look for mistakes; to see whether endless loops come to a halt; to get to the end. */
 const STEPS = { glance: 200_000, endless: 3_000_000, most: 50_000_000 };
@@ -17,11 +15,7 @@ export function isRtApp(text: string): boolean {
   return /^\s*[{/]/.test(text) && /"(tasks|global|resources)"\s*:\s*[{/]/.test(text);
 }
 
-export function readRtApp(name: string, source: Source): Workload {
-  return new RtAppWorkload(name, readProgram(source));
-}
-
-class RtAppWorkload implements Workload {
+export class RtAppWorkload implements Workload {
   /** All of the nominal run if only that can tell the duration, or else its beginning. */
   private readonly nominal: NominalRun;
   private readonly durationNs: number | undefined;

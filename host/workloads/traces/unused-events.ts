@@ -26,6 +26,7 @@ export class UnusedEvents {
     const others = this.counts.size - mostCommon.length;
     const kinds = others > 0 ? `${names} and ${plural(others, "other kind")}` : names;
     const verbs = this.total === 1 ? "carries no load and is" : "carry no load and are";
-    return [{ severity: "note", message: `${plural(this.total, "event")} ${verbs} left out: ${kinds}` }];
+    const message = `${plural(this.total, "event")} ${verbs} left out: ${kinds}`;
+    return [{ severity: "note", message, quotesUnusedInput: true }];
   }
 }

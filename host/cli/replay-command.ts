@@ -1,0 +1,51 @@
+// The `downclock run` command that replays a file from `save` or `stress`.
+
+import { basename, dirname, isAbsolute } from "node:path";
+import { BUILT_IN_BOARDS } from "../../boards/index.js";
+import { usedBootargs } from "../board/used-bootargs.js";
+import { quoted } from "../console/session.js";
+import { LEFT_OUT, withoutMacroValue } from "../console/shareable-arguments.js";
+import { discreetRelativePath, liesIn } from "../node/relative-paths.js";
+import { isBuiltInWorkload } from "../node/workload-files.js";
+import { isPolicyPath } from "../toolchain/policy-file.js";
+import type { BootFlags } from "./boot-flags.js";
+
+const BOOT_OPTIONS = ["overlay", "I", "D", "bin", "policy", "set", "bootargs"] as const;
+
+/** A macro such as NOMINAL_PERF=300, which a replay needs. Other values may be serial numbers or keys. */
+const NUMERIC_MACRO = /^\w+=\d{1,10}$/;
+
+export const asWorkloadFile = (path: string): string => (isBuiltInWorkload(path) ? `./${path}` : path);
+
+/** With the arguments as the user gave them, for the terminal. */
+export function replayCommand(board: string, flags: BootFlags, path: string): string {
+  const options = BOOT_OPTIONS.flatMap((name) =>
+    [flags[name] ?? []].flat().flatMap((value) => [name.length > 1 ? `--${name}` : `-${name}`, value]),
+  );
+  return ["downclock", "run", board, ...options, "--workload", asWorkloadFile(path)].map(quoted).join(" ");
+}
+
+/**
+ * For the first line of the file at `path`. It runs in the working folder if the file is saved there or below, and
+ * otherwise in the file's folder. An input that only an absolute path leads to is named without its folder.
+ */
+export function shareableReplayCommand(board: string, flags: BootFlags, path: string): string {
+  const isBelowWorkingFolder = liesIn(path, ".");
+  const folder = isBelowWorkingFolder ? "." : dirname(path);
+  const pathTo = (file: string): string | undefined => {
+    const isAsTyped = isBelowWorkingFolder && !isAbsolute(file);
+    if (isAsTyped && liesIn(file, ".")) return file;
+    return isAsTyped || liesIn(file, folder) ? discreetRelativePath(folder, file) : undefined;
+  };
+  const shorten = (file: string): string => pathTo(file) ?? basename(file);
+  const { overlay, I, D, policy, bootargs } = flags;
+  const shareable = {
+    ...flags,
+    overlay: overlay?.map(shorten),
+    I: I?.map((includeDir) => pathTo(includeDir) ?? LEFT_OUT),
+    D: D?.map((definition) => (NUMERIC_MACRO.test(definition) ? definition : withoutMacroValue(definition))),
+    policy: policy && isPolicyPath(policy) ? shorten(policy) : policy,
+    bootargs: bootargs && usedBootargs(bootargs),
+  };
+  return replayCommand(BUILT_IN_BOARDS.has(board) ? board : shorten(board), shareable, shorten(path));
+}

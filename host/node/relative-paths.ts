@@ -1,0 +1,20 @@
+// Paths for a file that gets passed on. A relative path that climbs high enough tells as much as an absolute one.
+
+import { homedir } from "node:os";
+import { dirname, isAbsolute, relative, resolve } from "node:path";
+import { withForwardSlashes } from "./files.js";
+
+/** Whether `path` is `folder` or lies below it. */
+export function liesIn(path: string, folder: string): boolean {
+  const steps = withForwardSlashes(relative(folder, path));
+  return !isAbsolute(steps) && !/^\.\.(\/|$)/.test(steps);
+}
+
+/** The way from `folder` to `path`. Undefined if it leads through the root folder, or into the home folder from above. */
+export function discreetRelativePath(folder: string, path: string, home = homedir()): string | undefined {
+  let common = resolve(folder);
+  while (!liesIn(path, common) && dirname(common) !== common) common = dirname(common);
+  const spellsWholePath = dirname(common) === common && dirname(resolve(path)) !== common;
+  const namesHome = liesIn(path, home) && !liesIn(common, home);
+  return spellsWholePath || namesHome ? undefined : withForwardSlashes(relative(folder, path)) || ".";
+}

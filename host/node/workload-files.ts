@@ -1,0 +1,55 @@
+// Gathers the files of a workload under new paths that name none of the user's folders.
+
+import { stringify } from "yaml";
+import { type Files, folderOf, joinPath, nameOf } from "../common/files.js";
+import { Source } from "../common/source.js";
+import { YamlFile } from "../common/yaml.js";
+import { split } from "../console/console.js";
+import { BUILT_IN_WORKLOADS } from "../workloads/built-in.js";
+import { type Content, openWorkload, type ParsedFiles } from "../workloads/open.js";
+import { SCENARIO } from "../workloads/scenario-schema.js";
+
+export interface WorkloadFile {
+  /** Where the user has it. */
+  readonly original: string;
+  readonly path: string;
+  /** A file in our own format has lost its comments, and names the other files by their new paths. */
+  readonly content: Content;
+}
+
+export const isBuiltInWorkload = (name: string): boolean => BUILT_IN_WORKLOADS.some((one) => one.name === name);
+
+/** Reads the workload file `original`, which is to lie at `path`. Each file keeps its name, as results show that. */
+export function gatherWorkload(original: string, path: string, files: Files): WorkloadFile[] {
+  const parsed: ParsedFiles = new Map();
+  openWorkload(original, files, parsed);
+  const gathered: WorkloadFile[] = [];
+  const takenNames = new Set([nameOf(path)]);
+
+  const gather = (from: string, to: string): void => {
+    const content = parsed.get(files.resolve(from)) as Content;
+    const move = (reference: string): string => {
+      const name = nameOf(reference);
+      const moved = takenNames.has(name) || isBuiltInWorkload(name) ? `${takenNames.size}/${name}` : name;
+      takenNames.add(moved);
+      gather(joinPath(folderOf(from), reference), joinPath(folderOf(to), moved));
+      return moved;
+    };
+    const rewritten = content instanceof Source ? new Source(to, rewriteScenario(content, move)) : content;
+    gathered.push({ original: from, path: to, content: rewritten });
+  };
+  gather(original, path);
+  return gathered;
+}
+
+/** Writes the values only, so that no comment or anchor name is left. `move` gives the new path of a file. */
+function rewriteScenario(source: Source, move: (reference: string) => string): string {
+  const { $schema: _schema, trace, base, actions, ...rest } = new YamlFile(source).check(SCENARIO);
+  const values = {
+    ...rest,
+    trace: trace === undefined ? undefined : move(trace),
+    base: base && { ...base, workload: isBuiltInWorkload(base.workload) ? base.workload : move(base.workload) },
+    actions: actions?.map((action) => ({ ...action, do: split(action.do).join(" ") })),
+  };
+  return stringify(values, { aliasDuplicateObjects: false, lineWidth: 0 });
+}

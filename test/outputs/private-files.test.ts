@@ -1,0 +1,175 @@
+import { cpSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { basename } from "node:path";
+import { describe, expect, test, vi } from "vitest";
+import { shareableReplayCommand } from "../../host/cli/replay-command.js";
+import { shareablePath } from "../../host/common/shareable.js";
+import { shareableArguments } from "../../host/console/shareable-arguments.js";
+import { discreetRelativePath } from "../../host/node/relative-paths.js";
+import { downclock } from "../support/cli.js";
+import { scratchFolder } from "../support/files.js";
+import { decodeAll, FOLDER, PLANTED, privateTextIn } from "./planted.js";
+
+vi.setConfig({ testTimeout: 240_000 });
+
+/** The inputs lie in the user's home folder, and the command runs in an empty folder elsewhere. */
+function plant() {
+  const home = scratchFolder(PLANTED);
+  const cwd = scratchFolder();
+  const at = (path: string) => `${home}/${FOLDER}/${path}`;
+  const board = [at("board.dts"), `-I${at("hushInclude")}`, "-D", 'KEY="hushKey"', `--overlay=${at("extra.overlay")}`];
+  const run = (...words: string[]) => downclock(words, { cwd, env: { HOME: home, USERPROFILE: home } });
+  const read = (name: string) => readFileSync(`${cwd}/${name}`);
+  const expectPrivate = (name: string, bytes: Buffer | string = read(name)) => {
+    const decoded = decodeAll(bytes);
+    expect(privateTextIn(decoded), name).toEqual([]);
+    for (const folder of [home, cwd]) expect(decoded.includes(basename(folder)), name).toBe(false);
+    return decoded;
+  };
+  return { home, cwd, at, board, run, read, expectPrivate };
+}
+
+const BOOTARGS = ["--bootargs", "psk=hushKey pm_qos_resume_latency_us=0:400"];
+
+describe("with every input given by an absolute path, no private text is in", () => {
+  test("the files of run, after a violation in a policy", () => {
+    const { cwd, at, board, run, expectPrivate } = plant();
+    const outputs = ["report", "csv", "trace", "decisions", "mmio-log"].flatMap((name) => [
+      `--${name}`,
+      `${cwd}/${name}`,
+    ]);
+    const inputs = [...board, ...BOOTARGS, "-w", at("scene.yaml"), "-p", at("brittle.ts")];
+    const { status, stdout, stderr } = run("run", ...inputs, ...outputs, "--json");
+    expect(status, stderr).toBe(1);
+    // The terminal still gets everything.
+    expect(privateTextIn(stderr)).toEqual(expect.arrayContaining([FOLDER, "hushMacro", "hushKey"]));
+    expect(readdirSync(cwd)).toHaveLength(5);
+    for (const name of readdirSync(cwd)) expectPrivate(name);
+    expect(expectPrivate("result", stdout)).toContain("limit.ts:2:3");
+    const report = expectPrivate("report");
+    for (const text of ["shownTask-7", "--overlay=extra.overlay", "pm_qos_resume_latency_us=0:400", "board.dts:6"])
+      expect(report).toContain(text);
+  });
+
+  test("the files of compare", () => {
+    const { cwd, at, board, run, expectPrivate } = plant();
+    const inputs = [...board, ...BOOTARGS, "-w", at("table.csv"), "-p", at("steady.ts")];
+    const { status, stdout, stderr } = run(
+      "compare",
+      ...inputs,
+      "--report",
+      `${cwd}/r.html`,
+      "--csv",
+      "t.csv",
+      "--json",
+    );
+    expect(status, stderr).toBe(0);
+    for (const name of ["r.html", "t.csv"]) expect(expectPrivate(name)).toContain("steady");
+    expectPrivate("result", stdout);
+  });
+
+  test("the files of tune", () => {
+    const { cwd, at, board, run, expectPrivate } = plant();
+    const inputs = [...board, ...BOOTARGS, "-w", at("threads.json"), "--budget", "4", "-j", "1"];
+    const outputs = ["--report", `${cwd}/r.html`, "--csv", "t.csv", "-o", `${cwd}/tuned.overlay`, "--json"];
+    const whole = run("tune", ...inputs, ...outputs);
+    expect(whole.status, whole.stderr).toBe(0);
+    expect(run("tune", ...inputs, "--shard", "1/1", "-o", "1.shard").status).toBe(0);
+    expect(run("tune", ...inputs, "--format", "linux", "-o", "tuned.sh").status).toBe(0);
+    expect(readdirSync(cwd)).toHaveLength(5);
+    for (const name of readdirSync(cwd)) expectPrivate(name);
+    expectPrivate("result", whole.stdout);
+  });
+
+  test("the page of tune, for a policy in a file", () => {
+    const { at, run, expectPrivate } = plant();
+    const inputs = ["generic", "-w", at("threads.json"), "-p", at("steady.ts"), "--budget", "2", "-j", "1"];
+    const { stderr } = run("tune", ...inputs, "--report", "r.html");
+    expect(expectPrivate("r.html"), stderr).toContain("steady.ts");
+  });
+
+  test.each(["downclock", "zephyr"])("the overlay of port --format %s", (format) => {
+    const { board, run, expectPrivate } = plant();
+    const { status, stderr } = run("port", ...board, "--format", format, "-o", "p.overlay");
+    expect(status, stderr).toBe(0);
+    expect(expectPrivate("p.overlay")).toContain("load-threshold");
+  });
+
+  test("the workload of stress", () => {
+    const { cwd, at, board, run, expectPrivate } = plant();
+    const { status, stderr } = run(
+      "stress",
+      ...board,
+      ...BOOTARGS,
+      "-p",
+      at("brittle.ts"),
+      "-j",
+      "1",
+      "-o",
+      `${cwd}/f.yaml`,
+    );
+    expect(status, stderr).toBe(1);
+    expect(expectPrivate("f.yaml")).toContain("--policy brittle.ts");
+  });
+
+  test("the workload of save, which runs wherever its folder is moved to", () => {
+    const { home, cwd, at, run, expectPrivate } = plant();
+    const lines = ["run 20ms", "load 30 # hushTyped", "run 30ms", `save ${cwd}/s.yaml`].flatMap((line) => ["-c", line]);
+    const { status, stdout } = run(
+      "shell",
+      "generic",
+      `--overlay=${at("extra.overlay")}`,
+      "-w",
+      at("hushScenes/on-base.yaml"),
+      ...lines,
+    );
+    expect([status, stdout]).toEqual([0, expect.stringContaining(`copied the workload to ${cwd}/s.files`)]);
+    expect(readdirSync(`${cwd}/s.files`)).toEqual(["on-base.yaml", "scene.yaml", "trace.txt"]);
+    for (const name of ["s.yaml", "s.files/on-base.yaml", "s.files/scene.yaml"]) expectPrivate(name);
+
+    const before = run("run", "generic", "-w", "s.yaml", "--json").json();
+    const moved = scratchFolder();
+    cpSync(cwd, moved, { recursive: true });
+    for (const folder of [home, cwd]) rmSync(folder, { recursive: true });
+    expect(downclock(["run", "generic", "-w", `${moved}/s.yaml`, "--json"]).json()).toEqual(before);
+    expect(before.tasks.map(({ name }) => name)).toContain("shownTask-7");
+  });
+});
+
+test.each([
+  ["boards/mine.dts", "boards/mine.dts"],
+  ["./mine.ts", "./mine.ts"],
+  ["/home/ann/mine.dts", "mine.dts"],
+  ["../../home/ann/mine.dts", "mine.dts"],
+  ["boards/../../ann/mine.dts", "mine.dts"],
+  ["C:\\Users\\ann\\mine.dts", "mine.dts"],
+  ["\\\\server\\ann\\mine.dts", "mine.dts"],
+  ["file:///home/ann/mine.ts", "mine.ts"],
+  ["/opt/sdk/include/", "include"],
+])("a page names %s as %s", (path, shown) => {
+  expect(shareablePath(path)).toBe(shown);
+});
+
+test("a report's command has no folder, macro value or unused boot parameter, however an option is spelt", () => {
+  const words =
+    "run /a/b.dts -vw/a/w.yaml -I /a/inc -DKEY=x -D PIN=1234 -D DEBUG --report=/a/r.html --set a=1 --bootargs=k=x";
+  expect(shareableArguments([...words.split(" "), "--bootargs", "-k x idle=poll"]).join(" ")).toBe(
+    "run b.dts -vww.yaml -I ... -DKEY=... -D PIN=... -D DEBUG --report=r.html --set a=1 --bootargs= --bootargs idle=poll",
+  );
+});
+
+test.each([
+  ["/home/ann/out", "/home/ann/loads/w.yaml", "../loads/w.yaml"],
+  ["/srv/ci/out", "/srv/ci/w.yaml", "../w.yaml"],
+  ["/tmp/out", "/srv/ci/w.yaml", undefined],
+  ["/", "/srv/ci/w.yaml", undefined],
+  ["/home/shared", "/home/ann/w.yaml", undefined],
+])("a file in %s names %s as %s", (folder, path, named) => {
+  expect(discreetRelativePath(folder, path, "/home/ann")).toBe(named);
+});
+
+test("the first line of a saved file keeps relative paths and numeric macros", () => {
+  const flags = { overlay: [`${process.cwd()}/a/x.overlay`, "./y.overlay"], D: ["PERF=300", "KEY=0xbeef"] };
+  expect(shareableReplayCommand("boards/b.dts", flags, "out/s.yaml")).toBe(
+    "downclock run boards/b.dts --overlay a/x.overlay --overlay ./y.overlay -D PERF=300 -D KEY=... --workload out/s.yaml",
+  );
+});
