@@ -1,10 +1,11 @@
 // The library. Everything here is public, and stays: add to it deliberately.
 
+export { CheckFailure } from "./board/check/failure.js";
 export type { CheckResult, Finding } from "./board/check/result.js";
 export type { PortResult } from "./board/port/result.js";
 export { type Diagnostic, InputError, type Place } from "./common/diagnostic.js";
 export { type Board, listBoards, loadBoard, type PState } from "./library/boards.js";
-export { checkBoard } from "./library/check.js";
+export { type CheckOptions, checkBoard } from "./library/check.js";
 export { type CompareOptions, type CompareResult, comparePolicies } from "./library/compare.js";
 export type { SimulationOptions, Tunables } from "./library/options.js";
 export { describePolicy, listPolicies, type PolicyDescription, type TunableDescription } from "./library/policies.js";

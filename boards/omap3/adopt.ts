@@ -23,13 +23,14 @@ export function adoptBoard(chip: Chip, board: Board): Board {
     );
   }
   const notes: Diagnostic[] = [];
+  const ratingErrors: Diagnostic[] = [];
   const pstates = domain.pstates.map((pstate) => {
     const needed = checkRate(chip, pstate);
     if (pstate.hz < LIKELY_KHZ_BELOW) {
       const message = `this p-state runs at ${formatHz(pstate.hz)}`;
       notes.push({ severity: "warning", message, remedy: "the value is in Hz, not kHz", ...pstate.origins.hz });
     }
-    if (pstate.microvolts !== undefined) checkVoltage(pstate, pstate.microvolts, needed, notes);
+    if (pstate.microvolts !== undefined) checkVoltage(pstate, pstate.microvolts, needed, ratingErrors);
     return { ...pstate, microvolts: pstate.microvolts ?? needed };
   });
   if (domain.pstates.some(({ microvolts }) => microvolts === undefined)) {
@@ -39,7 +40,8 @@ export function adoptBoard(chip: Chip, board: Board): Board {
   return {
     ...board,
     domains: [{ ...domain, pstates, powerCoefficient: undefined }],
-    notes: [...board.notes, ...notes],
+    notes: [...board.notes, ...ratingErrors, ...notes],
+    ratingErrors,
   };
 }
 
@@ -77,12 +79,12 @@ function checkVoltage(pstate: PStateDescription, microvolts: number, needed: num
     const remedy = `use ${VDD1_RANGE.lowest} to ${VDD1_RANGE.highest}; ${formatHz(pstate.hz)} needs ${needed}`;
     throw new InputError(`VDD1 cannot be set to ${microvolts} µV`, remedy, pstate.origins.microvolts);
   }
-  // Not an error: seeing what the model makes of it is a fair use of a simulator.
+  // A run goes ahead: seeing what the model makes of it is a fair use of a simulator.
   if (supplied < needed) {
     notes.push({
       severity: "warning",
       message: `${formatHz(pstate.hz)} needs ${formatVolts(needed)}, but is given ${formatVolts(microvolts)}`,
-      remedy: "the run will stop with a violation if this p-state is chosen",
+      remedy: `write ${needed}; otherwise a run stops with a violation when this p-state is chosen`,
       ...pstate.origins.microvolts,
     });
   }

@@ -1,7 +1,8 @@
 description: |
   The /cpu-freq node: which policy a board boots with, and how it is tuned.
   A child named after a policy sets that policy's tunables, each as one cell in
-  the tunable's own unit, or as a string such as "20ms".
+  the tunable's own unit, or as a string such as "20ms". The child
+  all-policies sets the tunables that hold under every policy, such as boost.
 
 compatible: "downclock,cpu-freq"
 

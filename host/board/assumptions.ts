@@ -1,10 +1,10 @@
 // Zephyr's tables need say nothing of frequency or power. A run assumes them, and shows how to supply them.
 
-import type { Diagnostic } from "../common/diagnostic.js";
+import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { formatHz, significant } from "../common/units.js";
 import type { Node } from "../devicetree/index.js";
 import type { IdleState } from "./read/idle-states.js";
-import type { Entry } from "./read/table.js";
+import type { Entry, Table } from "./read/table.js";
 
 const ASSUMED_TOP_HZ = 100e6;
 
@@ -31,12 +31,20 @@ export function referenceTo({ labels, path }: Node): string {
   return labels[0] ? `&${labels[0]}` : `&{${path}}`;
 }
 
-export function frequencyOverlay(entries: readonly Entry[]): string {
+/** Throws unless every entry states its frequency. `reason` says what needs them. */
+export function demandFrequencies({ entries }: Table, reason: string): void {
+  const unknown = entries.find(({ hz }) => hz === undefined);
+  if (!unknown) return;
   const rates = assumeRates(entries);
   const lines = entries.flatMap(({ node, hz }, index) =>
     hz === undefined ? amendment(node, [frequencyProperty(rates[index] ?? 0)]) : [],
   );
-  return lines.join("\n");
+  throw new InputError(
+    `${reason}, and ${unknown.name} has none`,
+    "put the real frequencies into this overlay, and pass it with --overlay",
+    { place: unknown.node.place },
+    lines.join("\n"),
+  );
 }
 
 /** What one table and the board's idle states leave out, if anything, with the overlay that would supply it. */

@@ -111,6 +111,14 @@ export interface SstDescription {
   readonly origin: Origin;
 }
 
+/** Which part a board with speed bins is taken to have. */
+export interface SpeedBin {
+  /** The one that `--bin` gave; the best of all; or the table that is safe on every part. */
+  readonly choice: "given" | "best" | "safe";
+  /** As `--bin` takes it. Null if no single bin has this table. */
+  readonly name: string | null;
+}
+
 /** A board's power description, checked. */
 export interface Board {
   readonly name: string;
@@ -119,6 +127,8 @@ export interface Board {
   readonly compatibleOrigin: Origin;
   readonly cpus: readonly CpuDescription[];
   readonly domains: readonly DomainDescription[];
+  /** Undefined if the tables are the same for every part. */
+  readonly bin?: SpeedBin | undefined;
   readonly policy: Named | undefined;
   /** Undefined if the board states none, and so gets Zephyr's. */
   readonly intervalUs: number | undefined;
@@ -135,6 +145,8 @@ export interface Board {
   readonly idleHierarchy?: IdleHierarchy | undefined;
   readonly heat?: HeatDescription | undefined;
   readonly notes: readonly Diagnostic[];
+  /** Those of `notes` that say a p-state is outside the SoC's ratings. A run may try it; `check` calls it an error. */
+  readonly ratingErrors?: readonly Diagnostic[];
 }
 
 /** The most that a CPU runs at without boost. */

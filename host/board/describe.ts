@@ -1,74 +1,98 @@
 import { InputError } from "../common/diagnostic.js";
-
 import { assumeRates } from "./assumptions.js";
-import { bestPart, namedPart, oncePerFrequency, refuseNeedlessBin } from "./bins.js";
-import type { Board, CpuDescription, DomainDescription } from "./board.js";
+import { isBinned } from "./bins/bins.js";
+import { oncePerFrequency } from "./bins/parts.js";
+import type { Board, CpuDescription, DomainDescription, SpeedBin } from "./board.js";
 import { isPossibleRate } from "./check/frequencies.js";
+import { checkOverlays } from "./check/overlays.js";
 import { checkForRun } from "./check/tables.js";
 import { readCppc } from "./cppc/read.js";
 import { notesForRun } from "./notes.js";
 import { readOmap } from "./omap/read.js";
 import { readCpuFreq } from "./read/cpu-freq.js";
-import { readDomains, transitionLatencyUs } from "./read/domains.js";
+import { transitionLatencyUs } from "./read/domains.js";
 import { readHeat } from "./read/heat.js";
 import { readIdleHierarchy } from "./read/idle-hierarchy.js";
 import { type IdleState, readIdleStates, shallowestFirst } from "./read/idle-states.js";
 import { readSupply } from "./read/measured.js";
 import { explainEmptyTable, explainNoTable } from "./read/no-table.js";
-
 import { type BoardSource, Reader } from "./read/reader.js";
-import { readSocTable } from "./read/soc-table.js";
 import { readSst } from "./read/sst.js";
-import type { Domain } from "./read/table.js";
+import type { Point } from "./read/table.js";
+import { type ChosenDomain, chooseTables, readTables, type TableChoice, type Tables } from "./tables.js";
 import { deriveThresholds, intervalFor } from "./thresholds.js";
 
 /** Turns a merged tree into a board that can run, or throws an InputError at the first thing that prevents it. */
-export function describeBoard(source: BoardSource, bin?: string): Board {
-  const { name, tree, bindings } = source;
-  const { root } = tree;
+export function describeBoard(source: BoardSource, choice: TableChoice = {}): Board {
+  const { tree, bindings } = source;
   const reader = new Reader(source);
   const cpuFreq = readCpuFreq(tree, bindings);
-  const own = readDomains(reader);
-  const written = checkRunnable(reader, own.length > 0 ? own : readSocTable(source, reader), bin);
+  const tables = readTables(reader, choice.bin);
+  checkRunnable(reader, tables);
+  const chosen = chooseTables(reader, tables, choice);
   const idleStates = reader.cpus.map((cpu) => readIdleStates(reader, cpu)?.states ?? []);
-  const described = written.map((domain) => describeDomain(reader, domain, bin));
-  const fixed = fixedDomains(reader, described);
-  const domains = [...described, ...fixed].sort((one, other) => (one.cpus[0] ?? 0) - (other.cpus[0] ?? 0));
-  const cpus = describeCpus(reader, domains, idleStates);
+  const board = describeClocks(reader, chosen, idleStates);
   const supplyMicrovolts = readSupply(reader);
-  const cppc = readCppc(reader);
   const omap = readOmap(reader, source.readOwn);
   const idleHierarchy = omap ? undefined : readIdleHierarchy(reader);
-  const heat = readHeat(reader, written, domains);
+  const heat = readHeat(reader, chosen, board.domains);
   const bootargs = tree.nodeAt("/chosen")?.property("bootargs");
   reader.findings.throwIfRefused();
 
-  const isPorted = own.length === 0 || written.some(({ table }) => table.kind !== "performance-states");
-  const latencyUs = Math.max(...domains.map((domain) => domain.transitionLatencyUs));
+  const { isSocTable } = tables;
+  const isPorted = isSocTable || chosen.some(({ table }) => table.kind !== "performance-states");
+  const latencyUs = Math.max(...board.domains.map((domain) => domain.transitionLatencyUs));
+  const fixed = board.domains.filter(({ cpus }) => !chosen.some((domain) => domain.cpus === cpus));
+  const bin = speedBinOf(chosen, choice);
   return {
-    name,
-    model: reader.string(root, "model"),
-    compatible: root.compatible,
-    compatibleOrigin: { place: root.property("compatible")?.valuePlace ?? root.place },
-    cpus: omap ? cpus.map((cpu) => ({ ...cpu, idleStates: omap.idleStates })) : cpus,
-    domains,
+    ...board,
+    bin,
+    cpus: omap ? board.cpus.map((cpu) => ({ ...cpu, idleStates: omap.idleStates })) : board.cpus,
     ...cpuFreq,
     settings: [...(omap?.settings ?? []), ...cpuFreq.settings],
     bootargs: bootargs?.looksLikeText
       ? { name: bootargs.strings().join(" "), origin: { place: bootargs.valuePlace } }
       : undefined,
     omap,
-    cppc,
-    sst: readSst(reader),
     idleHierarchy,
     heat,
     intervalUs: cpuFreq.intervalUs ?? (isPorted ? intervalFor(latencyUs) : undefined),
     supplyMicrovolts,
-    notes: notesForRun(reader, { written, fixed, idleStates, bin, isSocTable: own.length === 0 }),
+    notes: notesForRun(reader, { chosen, fixed, idleStates, bin, isSocTable }),
   };
 }
 
-function checkRunnable(reader: Reader, domains: Domain[], bin: string | undefined): Domain[] {
+/** A board with its CPUs and their p-states, and no more: all that a SoC needs to judge the tables. */
+export function describeClocks(
+  reader: Reader,
+  chosen: readonly ChosenDomain[],
+  idleStates: readonly (readonly IdleState[])[] = [],
+): Board {
+  const { root } = reader.tree;
+  const described = chosen.map((domain) => describeDomain(reader, domain));
+  const domains = [...described, ...fixedDomains(reader, described)];
+  domains.sort((one, other) => (one.cpus[0] ?? 0) - (other.cpus[0] ?? 0));
+  return {
+    name: reader.source.name,
+    model: reader.string(root, "model"),
+    compatible: root.compatible,
+    compatibleOrigin: { place: root.property("compatible")?.valuePlace ?? root.place },
+    cpus: describeCpus(reader, domains, idleStates),
+    domains,
+    cppc: readCppc(reader),
+    sst: readSst(reader),
+    policy: undefined,
+    intervalUs: undefined,
+    timerFollowsCpu: false,
+    supplyMicrovolts: undefined,
+    settings: [],
+    notes: [],
+  };
+}
+
+function checkRunnable(reader: Reader, tables: Tables): void {
+  const { domains } = tables;
+  checkOverlays(reader, tables);
   for (const domain of domains) checkForRun(reader, domain);
   reader.findings.throwIfRefused();
   const empty = domains.find(({ table }) => table.entries.length === 0);
@@ -76,17 +100,24 @@ function checkRunnable(reader: Reader, domains: Domain[], bin: string | undefine
     const { message, remedy, place } = empty ? explainEmptyTable(empty.table) : explainNoTable(reader, domains);
     throw new InputError(message, remedy, { place });
   }
-  refuseNeedlessBin(
-    domains.map(({ table }) => table),
-    bin,
-  );
-  return domains;
 }
 
-function describeDomain(reader: Reader, domain: Domain, bin: string | undefined): DomainDescription {
-  const { cpus, cpuNodes, table } = domain;
-  const chosen = bin === undefined ? bestPart(table) : namedPart(table, bin);
-  const points = table.kind === "performance-states" ? chosen : oncePerFrequency(chosen);
+/** Undefined where the tables in force are the same for every part. */
+function speedBinOf(chosen: readonly ChosenDomain[], { bin, part }: TableChoice): SpeedBin | undefined {
+  const binned = chosen.filter(({ table }) => isBinned(table));
+  const isNarrowed = chosen.some(({ table, parts }) => parts[0]?.listed.length !== table.entries.length);
+  if (bin !== undefined) return binned.length > 0 || isNarrowed ? { choice: "given", name: bin } : undefined;
+  if (binned.length === 0) return undefined;
+  if (part === "safe") return { choice: "safe", name: null };
+  const rows = (points: readonly Point[]): string => points.map(({ hz, voltage }) => `${hz} ${voltage?.target}`).join();
+  const [first = [], ...others] = binned.map(({ parts, points }) =>
+    parts.flatMap(({ bin: name, usable }) => (rows(oncePerFrequency(usable)) === rows(points) ? name : [])),
+  );
+  return { choice: "best", name: first.find((name) => others.every((names) => names.includes(name))) ?? null };
+}
+
+function describeDomain(reader: Reader, domain: ChosenDomain): DomainDescription {
+  const { cpus, cpuNodes, table, points } = domain;
   const rates = assumeRates(points);
   const thresholds = deriveThresholds(rates);
   return {

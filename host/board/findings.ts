@@ -1,4 +1,5 @@
 import { type Diagnostic, InputError, type Place, type Severity } from "../common/diagnostic.js";
+import type { Node } from "../devicetree/index.js";
 import type { Rule } from "./rules.js";
 
 export interface Finding extends Diagnostic {
@@ -13,10 +14,20 @@ export interface SkippedRule {
   readonly reason: string;
 }
 
+/** What a finding is about, so that a command can tell whether it bears on its output. Empty for the whole board. */
+export interface Subject {
+  readonly table?: Node;
+  /** The name of one of the table's entries. */
+  readonly entry?: string;
+  readonly aspect?: "thresholds" | "idle-states";
+}
+
 /** Reading and checking carry on past a fault, so that `check` shows them all at once. */
 export class Findings {
   private readonly byText = new Map<string, Finding>();
   private readonly skips = new Map<string, SkippedRule>();
+  private readonly subjects = new Map<string, Subject[]>();
+  private subject: Subject = {};
   private firstRefusal: Finding | undefined;
 
   /** Each once, though many CPUs or speed bins may lead to it. */
@@ -33,7 +44,28 @@ export class Findings {
   }
 
   add(severity: Severity, rule: Rule, place: Place, message: string, remedy: string): void {
-    this.byText.set(`${place.file}:${place.line}:${message}`, { severity, rule, place, message, remedy });
+    const key = `${place.file}:${place.line}:${message}`;
+    this.byText.set(key, { severity, rule, place, message, remedy });
+    const subjects = this.subjects.get(key) ?? [];
+    this.subjects.set(key, subjects);
+    subjects.push(this.subject);
+  }
+
+  /** The findings that `action` adds are about `subject`, within that of any outer call. */
+  about<Value>(subject: Subject, action: () => Value): Value {
+    const outer = this.subject;
+    this.subject = { ...outer, ...subject };
+    try {
+      return action();
+    } finally {
+      this.subject = outer;
+    }
+  }
+
+  concerning(isWanted: (subject: Subject, finding: Finding) => boolean): Finding[] {
+    return [...this.byText].flatMap(([key, finding]) =>
+      this.subjects.get(key)?.some((subject) => isWanted(subject, finding)) ? finding : [],
+    );
   }
 
   /** An error that leaves nothing to go on but a guess. */

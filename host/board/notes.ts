@@ -1,26 +1,26 @@
 import type { Diagnostic } from "../common/diagnostic.js";
 import { formatHz } from "../common/units.js";
 import { noteOnGaps } from "./assumptions.js";
-import { isBinned } from "./bins.js";
-import type { DomainDescription } from "./board.js";
+import type { DomainDescription, SpeedBin } from "./board.js";
 import type { IdleState } from "./read/idle-states.js";
 import { readSupply } from "./read/measured.js";
 import { OWN_PSTATE } from "./read/pstates.js";
 import type { Reader } from "./read/reader.js";
 import type { Domain } from "./read/table.js";
+import type { ChosenDomain } from "./tables.js";
 
 interface Described {
-  readonly written: readonly Domain[];
+  readonly chosen: readonly ChosenDomain[];
   /** Made up for CPUs without a table. */
   readonly fixed: readonly DomainDescription[];
   /** By CPU. */
   readonly idleStates: readonly (readonly IdleState[])[];
-  readonly bin: string | undefined;
+  readonly bin: SpeedBin | undefined;
   readonly isSocTable: boolean;
 }
 
 /** What a run says before it starts: the faults that it can live with, and then what it had to assume. */
-export function notesForRun(reader: Reader, { written, fixed, idleStates, bin, isSocTable }: Described): Diagnostic[] {
+export function notesForRun(reader: Reader, { chosen, fixed, idleStates, bin, isSocTable }: Described): Diagnostic[] {
   const notes: Diagnostic[] = [...reader.tree.warnings];
   for (const { severity, message, remedy, place } of reader.findings.all) {
     if (severity !== "note") notes.push({ severity: "warning", message, remedy, place });
@@ -29,10 +29,10 @@ export function notesForRun(reader: Reader, { written, fixed, idleStates, bin, i
   const note = (message: string, remedy?: string): number => notes.push({ severity: "note", message, remedy });
   if (reader.cpus.length === 0) note("the tree has no CPU, so one is assumed");
   if (isSocTable) note("the board has no p-state table, so its SoC's own steps are used");
-  if (written.some(({ table }) => table.kind.startsWith("operating-points"))) {
+  if (chosen.some(({ table }) => table.kind.startsWith("operating-points"))) {
     note("operating points have no thresholds, so those of `downclock port` are used");
   }
-  if (bin === undefined && written.some(({ table }) => isBinned(table))) {
+  if (bin?.choice === "best") {
     note(
       "the table has speed bins; the best part is assumed: every frequency, each at its highest voltage",
       "choose a part with --bin; `downclock port` lists them",
@@ -41,8 +41,8 @@ export function notesForRun(reader: Reader, { written, fixed, idleStates, bin, i
   for (const { cpus, pstates } of fixed) {
     note(`CPU ${cpus[0]} has no table, so it is assumed to stay at ${formatHz(pstates[0]?.hz ?? 0)}`);
   }
-  for (const { table, cpus } of written.filter(isWrittenForZephyr)) {
-    notes.push(...noteOnGaps(table.entries, idleStates[cpus[0] ?? 0] ?? [], readSupply(reader) !== undefined));
+  for (const { points, cpus } of chosen.filter(isWrittenForZephyr)) {
+    notes.push(...noteOnGaps(points, idleStates[cpus[0] ?? 0] ?? [], readSupply(reader) !== undefined));
   }
   return notes;
 }

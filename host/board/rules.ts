@@ -1,6 +1,7 @@
 /** What `check` looks for. The names are public: they stand in its JSON. */
 export const RULES = {
   syntax: "The reader has no warning about the source",
+  overlay: "No part of an overlay is dropped, or hidden by another table",
   acpi: "All of an ASL file is evaluated, and nothing that it leaves open has to be assumed",
   "no-table": "A CPU has a table, with at least one enabled entry",
   "malformed-value": "A value has the type and size that its binding gives it; `opp-hz` has `/bits/ 64`",
@@ -17,6 +18,7 @@ export const RULES = {
   "voltage-triplet": "In target, min, max, the target lies between the other two",
   "voltage-order": "Within a speed bin, voltage does not fall as frequency rises",
   "voltage-regulator": "The CPU's regulator can supply each entry",
+  "operating-point": "P-states that replace operating points are no faster than those, and have at least their voltage",
   "threshold-range": "`load-threshold` is 0 to 100",
   "threshold-order": "Each threshold is below the one before, or its p-state is never chosen",
   "threshold-last": "The last threshold is 0",
@@ -29,7 +31,7 @@ export const RULES = {
   "idle-residency": "An idle state's minimum residency covers its own latency",
   "idle-hierarchy": "Power domains form a tree, each CPU has its own, and every domain's state can be reached",
   "cpu-freq": "`/cpu-freq` names a policy and tunables that the firmware has, with values in range",
-  soc: "The model of the board's SoC can run the table",
+  soc: "The model of the board's SoC can run the table, and no p-state is below the SoC's rated voltage",
 } as const;
 
 export type Rule = keyof typeof RULES;
@@ -40,5 +42,5 @@ export const THRESHOLD_RULES = ALL.filter((rule) => /^(threshold|flip)-/.test(ru
 
 /** Those that have nothing to look at on a board without a table. */
 export const TABLE_RULES = ALL.filter((rule) =>
-  /^(frequency|duplicate|turbo|unused|voltage|threshold|flip|interval|shared|soc)/.test(rule),
+  /^(frequency|operating|duplicate|turbo|unused|voltage|threshold|flip|interval|shared|soc)/.test(rule),
 );

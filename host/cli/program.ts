@@ -1,6 +1,8 @@
 import { Command, CommanderError } from "commander";
+import { CheckFailure } from "../board/check/failure.js";
 import { InputError } from "../common/diagnostic.js";
 import { packageVersion } from "../node/package.js";
+import { printCheckFailure } from "./check-failure.js";
 import { checkRepeatedOptions } from "./repeated-options.js";
 import { Exit, examples, type Outcome } from "./shared.js";
 import { explainUsageError, formatForCommandLine } from "./usage.js";
@@ -56,6 +58,10 @@ export async function runCommandLine(words: readonly string[]): Promise<number> 
     return outcome.status;
   } catch (error) {
     if (error instanceof CommanderError && error.exitCode === 0) return Exit.fine;
+    if (error instanceof CheckFailure) {
+      printCheckFailure(error.findings);
+      return Exit.problem;
+    }
     if (!(error instanceof CommanderError || error instanceof InputError)) throw error;
     const diagnostic = error instanceof InputError ? error.diagnostic : explainUsageError(error, program, words);
     if (diagnostic) process.stderr.write(`${formatForCommandLine(diagnostic, words)}\n`);

@@ -21,15 +21,18 @@ export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
+export const IGNORE = ["--ignore <RULE>", "accept the errors of this rule of `check` (repeatable)", collect] as const;
+
 export interface BoardFlags {
   readonly I?: string[];
   readonly D?: string[];
   readonly overlay?: string[];
   readonly bin?: string;
+  readonly tree?: string;
 }
 
 export function withBoardFlags(command: Command): Command {
-  return withSourceFlags(command).option("--bin <MASKS|NAME>", "the part's speed bin; `downclock port` lists them");
+  return withSourceFlags(command).option("--bin <BIN>", "the part's speed bin; `downclock port` lists them");
 }
 
 /** The flags that decide what the tree is. */
@@ -38,12 +41,14 @@ export function withSourceFlags(command: Command): Command {
     .optionsGroup("Board:")
     .option("--overlay <FILE>", "apply a devicetree overlay (repeatable)", collect)
     .option("-I <DIR>", "search DIR for includes (repeatable)", collect)
-    .option("-D <NAME=VALUE>", "define a macro (repeatable)", collect);
+    .option("-D <NAME=VALUE>", "define a macro (repeatable)", collect)
+    .option("--tree <N>", "read the Nth of several DTBs in one file");
 }
 
 export function boardOptions(flags: BoardFlags): BoardOptions {
   const defines = (flags.D ?? []).map((text) => (text.includes("=") ? splitAssignment("D", text) : [text, "1"]));
-  return { overlays: flags.overlay, includeDirs: flags.I, defines: Object.fromEntries(defines), bin: flags.bin };
+  const { overlay: overlays, I: includeDirs, bin, tree } = flags;
+  return { overlays, includeDirs, defines: Object.fromEntries(defines), bin, tree };
 }
 
 export function splitAssignment(option: string, text: string): [string, string] {

@@ -1,6 +1,7 @@
 import { BUILT_IN_BOARDS } from "../../boards/index.js";
 import { describeBoard } from "../board/describe.js";
 import type { BoardSource } from "../board/read/reader.js";
+import type { TableChoice } from "../board/tables.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { BoardLoader, type BoardOnSoc, type BoardOptions, onSoc } from "../machine/board.js";
 import { diskFiles, withForwardSlashes } from "../node/files.js";
@@ -27,8 +28,14 @@ export interface Board {
   readonly notes: readonly Diagnostic[];
 }
 
+/** What lies behind a `Board`. */
+export interface LoadedBoard extends BoardOnSoc {
+  readonly source: BoardSource;
+  readonly choice: TableChoice;
+}
+
 const loader = new BoardLoader(diskFiles, packageRoot);
-const insides = new WeakMap<Board, BoardOnSoc>();
+const insides = new WeakMap<Board, LoadedBoard>();
 
 export const BOARD_OPTIONS: Record<keyof BoardOptions, true> = {
   overlays: true,
@@ -51,7 +58,12 @@ export function readBoard(nameOrPath: string, options: BoardOptions, { strict = 
 /** Reads a built-in board, or a devicetree file. Throws an InputError for one that cannot be used. */
 export function loadBoard(nameOrPath: string, options: BoardOptions = {}): Board {
   refuseUnknownOptions(options, BOARD_OPTIONS);
-  const opened = onSoc(describeBoard(readBoard(nameOrPath, options), options.bin));
+  return boardFrom(readBoard(nameOrPath, options), { bin: options.bin });
+}
+
+/** For the commands that write a table, which choose it otherwise than a run does. */
+export function boardFrom(source: BoardSource, choice: TableChoice): Board {
+  const opened = { ...onSoc(describeBoard(source, choice)), source, choice };
   const { name, model = null, domains, notes, sst } = opened.board;
   const board: Board = {
     name,
@@ -83,7 +95,7 @@ export function variantOf(board: Board, description: BoardOnSoc["board"]): Board
   return variant;
 }
 
-export function insideOf(board: Board): BoardOnSoc {
+export function insideOf(board: Board): LoadedBoard {
   const opened = insides.get(board);
   if (opened) return opened;
   throw new InputError("this board did not come from loadBoard", "change a board with an overlay, not by copying it");

@@ -1,3 +1,4 @@
+import type { IgnoreOption } from "../board/check/failure.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import type { BoardOptions } from "../machine/board.js";
 import type { Format } from "../study/tune/targets.js";
@@ -7,11 +8,13 @@ import { STUDY_OPTIONS, type StudyOptions } from "./compare.js";
 import { refuseUnknownOptions, type SimulationOptions } from "./options.js";
 
 /** The options of `downclock tune`, but for its shards. */
-export interface TuneOptions extends BoardOptions, StudyOptions, Pick<SimulationOptions, "policy"> {
+export interface TuneOptions extends BoardOptions, IgnoreOption, StudyOptions, Pick<SimulationOptions, "policy"> {
   /** Left out: video. */
   readonly workloads?: readonly NonNullable<SimulationOptions["workload"]>[] | undefined;
   /** Of `text`, and so what is searched. Left out: downclock. */
   readonly format?: Format | undefined;
+  /** For the zephyr format, which has no boost switch: use and write the turbo entries too. */
+  readonly turbo?: boolean | undefined;
   /** Left out: 1. */
   readonly seed?: number | string | undefined;
   /** The most trials. Left out: 256 to 1536, by how heavy the workloads are. */
@@ -25,7 +28,7 @@ export interface TuneOptions extends BoardOptions, StudyOptions, Pick<Simulation
 }
 
 export interface TuneResult extends Tuning {
-  /** The overlay, or the sysfs lines. It names a policy's file from the working folder. */
+  /** The overlay, or the sysfs lines. It names a policy's file from the working folder. Empty if nothing met the limits. */
   readonly text: string;
   /** Warnings, and what had to be assumed. */
   readonly notes: readonly Diagnostic[];
@@ -35,6 +38,8 @@ const OWN_OPTIONS = {
   workloads: true,
   policy: true,
   format: true,
+  turbo: true,
+  ignore: true,
   seed: true,
   budget: true,
   jobs: true,

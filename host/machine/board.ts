@@ -4,15 +4,9 @@ import type { Board } from "../board/board.js";
 import { isAslPath, readAslBoard } from "../board/cppc/asl-board.js";
 import { describeBoard } from "../board/describe.js";
 import type { BoardSource } from "../board/read/reader.js";
-import { blaming } from "../common/diagnostic.js";
+import { blaming, InputError } from "../common/diagnostic.js";
 import { type Files, folderOf, joinPath, missingFile, nameOf } from "../common/files.js";
-import {
-  type Bindings,
-  type Devicetree,
-  loadOwnBindings,
-  type ReadOptions,
-  readDevicetree,
-} from "../devicetree/index.js";
+import { type Bindings, loadOwnBindings, type ReadOptions, readDevicetree } from "../devicetree/index.js";
 
 export interface BoardOptions {
   /** Files applied on top of the board, in order. */
@@ -48,7 +42,7 @@ export class BoardLoader {
   ) {}
 
   open(nameOrPath: string, options: BoardOptions = {}): BoardOnSoc {
-    return onSoc(describeBoard(this.read(nameOrPath, options), options.bin));
+    return onSoc(describeBoard(this.read(nameOrPath, options), { bin: options.bin }));
   }
 
   /** The merged tree, whatever it says about power. */
@@ -86,7 +80,12 @@ export class BoardLoader {
       bindings: this.bindings,
       readOwn: (own) => readDevicetree(joinPath(packageRoot, `devicetree/${own}`), { files }),
       withoutOverlays: () => {
-        base ??= overlays.length > 0 ? this.readWith(nameOrPath, path, { ...options, overlays: [] }, known) : source;
+        try {
+          base ??= overlays.length > 0 ? this.readWith(nameOrPath, path, { ...options, overlays: [] }, known) : source;
+        } catch (error) {
+          if (!(error instanceof InputError)) throw error;
+          base = source;
+        }
         return base;
       },
       withOverlay: (name, text) => {

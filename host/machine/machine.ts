@@ -216,6 +216,7 @@ export class Machine {
     const result = {
       format: 1 as const,
       board: board.name,
+      ...(board.bin ? { bin: board.bin } : {}),
       policy: this.policy.name,
       tunables: tunablesInForce(this),
       workload: plan.name,

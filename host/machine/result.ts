@@ -1,5 +1,6 @@
 // What `run --json` prints. It is a stored format: add to it, but never rename, remove or reinterpret.
 
+import type { SpeedBin } from "../board/board.js";
 import type { Fit } from "../workloads/workload.js";
 import type { DecisionInput } from "./decisions.js";
 import type { LogLine } from "./rig.js";
@@ -109,6 +110,8 @@ export interface ExpectationResult {
 export interface Result {
   readonly format: 1;
   readonly board: string;
+  /** Present if the board has speed bins. */
+  readonly bin?: SpeedBin;
   readonly policy: string;
   /** Each in its own unit, as `downclock policies` lists it. */
   readonly tunables: Readonly<Record<string, number | string>>;

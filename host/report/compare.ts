@@ -2,6 +2,7 @@ import { formatHz, formatJoules, formatTime, plural, significant } from "../comm
 import { sum } from "../machine/measure.js";
 import type { Result } from "../machine/result.js";
 import type { Choice, Comparison } from "../study/comparison.js";
+import { boardTitle } from "./board-title.js";
 import { describeSources } from "./run.js";
 import { columns, formatPercent, type Palette, table, wrap } from "./text.js";
 
@@ -11,7 +12,12 @@ const RACING = "performance";
 export function formatComparison(comparison: Comparison, paint: Palette): string[] {
   const racing = racingOf(comparison);
   const durationUs = Math.max(...comparison.runs.map((run) => run.durationUs));
-  const title = [racing.board, racing.workload, formatTime(durationUs * 1000), plural(racing.deadlines.total, "job")];
+  const title = [
+    boardTitle(racing),
+    racing.workload,
+    formatTime(durationUs * 1000),
+    plural(racing.deadlines.total, "job"),
+  ];
   const [heading = "", ...rows] = runLines(comparison);
   return [
     ...wrap("", title.join(" · ")).map(paint.strong),

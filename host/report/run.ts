@@ -4,6 +4,7 @@ import { describeInput } from "../machine/decisions.js";
 import type { HeatResult, PowerSource, Result, ViolationReport } from "../machine/result.js";
 import type { TimelineSlice } from "../machine/timeline.js";
 import type { Fit } from "../workloads/workload.js";
+import { boardTitle } from "./board-title.js";
 import { type ChartedDomain, formatCharts } from "./charts.js";
 import type { DomainTable } from "./residency.js";
 import { sleepRows } from "./sleep.js";
@@ -23,12 +24,7 @@ const SHOWN_LOG_LINES = 4;
 export function formatRun(result: Result, context: RunContext, paint: Palette): string {
   const interval = formatTime(Number(result.tunables.interval) * 1000);
   const policy = context.policy.cadence === "interval" ? `${result.policy} every ${interval}` : result.policy;
-  const title = [
-    result.board === context.board.soc ? result.board : `${result.board} (${context.board.soc})`,
-    policy,
-    result.workload,
-    formatTime(context.durationUs * 1000),
-  ];
+  const title = [boardTitle(result, context.board.soc), policy, result.workload, formatTime(context.durationUs * 1000)];
   const sections = [
     wrap("", title.join(" · ")).map(paint.strong),
     ...(result.durationUs > 0 ? formatCharts(chartedDomains(result, context), context, paint) : []),

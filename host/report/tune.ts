@@ -2,6 +2,7 @@ import type { Board } from "../board/board.js";
 import { formatHz, formatJoules, formatTime, plural } from "../common/units.js";
 import type { Result } from "../machine/result.js";
 import type { Candidate, HoldOut, Tuning } from "../study/tune/tuning.js";
+import { boardTitle } from "./board-title.js";
 import { describeLimits, formatChange, formatLateness } from "./compare.js";
 import { describeSources, formatCpus } from "./run.js";
 import { columns, formatPercent, type Palette, table, wrap } from "./text.js";
@@ -20,7 +21,7 @@ export function formatTuning(tuning: Tuning, context: TuningContext, paint: Pale
   const [first] = baseline.runs as [Result];
   const { running, idle } = first.energy.sources;
   const sections = [
-    wrap("", `${first.board} · ${describeSearch(tuning)}`).map(paint.strong),
+    wrap("", `${boardTitle(first)} · ${describeSearch(tuning)}`).map(paint.strong),
     frontLines(tuning, paint),
     wrap("", verdict(tuning)).map(paint.strong),
     isImproved ? table(settingRows(best, context), "  ") : [],

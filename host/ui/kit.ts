@@ -1,5 +1,6 @@
 // All that a panel is given. It reads nothing else, from disk or network.
 
+import type { IgnoreOption } from "../board/check/failure.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import type { SimulationOptions } from "../library/options.js";
 import type { BoardOptions } from "../machine/board.js";
@@ -27,6 +28,7 @@ export interface PackedImage {
 /** A board, and how it boots. */
 export interface BoardChoice
   extends Omit<BoardOptions, "includeDirs" | "defines">,
+    IgnoreOption,
     Pick<SimulationOptions, "set" | "bootargs"> {
   readonly nameOrPath: string;
   /** As it was asked for. */

@@ -31,7 +31,7 @@ export function packBoard(request: BoardRequest, disk: Files, own: Shelf): { cho
     includeDirs: includeDirs.map(withForwardSlashes),
     defines,
   });
-  const whole = onSoc(describeBoard(source, request.bin));
+  const whole = onSoc(describeBoard(source, { bin: request.bin }));
 
   const isBuiltIn = BUILT_IN_BOARDS.has(nameOrPath);
   const shown = (path: string): string => asFile(shareablePath(withForwardSlashes(path)));

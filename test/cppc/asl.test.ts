@@ -27,7 +27,15 @@ test("a value in a register has a stated default, which -D replaces", () => {
   expect(assumed.notes.map(({ message }) => message).join()).toMatch(/no PCCT.*HIGHEST_PERF=150/);
   expect(assumed.domains[0].pstates[0].hz).toBe(3000e6);
   expect(loadBoard(path, { defines: { HIGHEST_PERF: "110" } }).domains[0].pstates[0].hz).toBe(2200e6);
-  expect(portBoard(path).domains[0].pstates[0].hz).toBe(3000e6);
+});
+
+test("port writes no table from an assumed value, and takes the real one from -D or from an overlay", () => {
+  const path = machineWith("SystemIO, 8, 0, 0xB2, 1");
+  expect(() => portBoard(path)).toThrow(/-D HIGHEST_PERF=N$/);
+  const overlays = [scratchFile("real.overlay", "&cppc0 { highest-perf = <110>; };")];
+  for (const options of [{ defines: { HIGHEST_PERF: "110" } }, { overlays }]) {
+    expect(portBoard(path, options).domains[0].pstates[0].hz).toBe(2200e6);
+  }
 });
 
 test("a register that cannot work is blamed on its line of the ASL", () => {
@@ -110,7 +118,10 @@ test("check gives what was assumed under the rule acpi", () => {
 
 test("the overlay of port runs on the machine that it came from", () => {
   const path = machineWith("SystemMemory, 32, 0, 0x60000000, 3");
-  const machine = start(path, { overlay: portBoard(path).overlay, policy: "powersave" });
+  const machine = start(path, {
+    overlay: portBoard(path, { defines: { HIGHEST_PERF: "150" } }).overlay,
+    policy: "powersave",
+  });
   expect([machine.finish().violations, machine.mhz(0)]).toEqual([[], 1000]);
 });
 

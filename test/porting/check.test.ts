@@ -31,18 +31,18 @@ const one = (properties: string) => zephyrBoard([pstate("p", 0, 100, properties)
 const MISTAKES: [string, string, RegExp, string][] = [
   [linuxBoard(["x { opp-hz = <600000000>; };"]), "error malformed-value", /32 bits.*\/bits\/ 64 <600000000>/, "x {"],
   [linuxBoard(['x { opp-hz = "600MHz"; };']), "error malformed-value", /a string/, "x {"],
-  [linuxBoard([opp(300, "turbo-mode = <0>;")]), "warning malformed-value", /true whatever/, "turbo"],
+  [linuxBoard([opp(300, "turbo-mode = <0>;")]), "error malformed-value", /true whatever/, "turbo"],
   [board([cpu(0, "operating-points-v2 = <77>;")]), "error malformed-value", /leads to no node/, "77"],
   [pairs("600000 1000000 300000"), "error malformed-value", /pairs/, "600000"],
   [linuxBoard([opp(300), `x { ${uv(900_000)} };`]), "error missing-property", /no opp-hz/, "x {"],
-  [supplied(opp(300, uv(900_000)), opp(600)), "warning missing-property", /no voltage/, "opp-600"],
+  [supplied(opp(300, uv(900_000)), opp(600)), "error missing-property", /no voltage/, "opp-600"],
   [one("current-microamp = <5>;"), "error missing-property", /supply-microvolt/, "current"],
   [one("").replace("pstate-id = <0>;", ""), "error missing-property", /pstate-id/, "p: p"],
-  [linuxBoard([opp(300, "opp-microvolts = <900000>;")]), "warning unknown-property", /mean opp-microvolt\?/, "volts"],
+  [linuxBoard([opp(300, "opp-microvolts = <900000>;")]), "error unknown-property", /mean opp-microvolt\?/, "volts"],
   [linuxBoard([opp(300, "clock-latency = <9>;")]), "warning unknown-property", /clock-latency-ns/, "latency"],
   [linuxBoard(ONE).replace("opp-shared", "opp_shared"), "warning unknown-property", /opp-shared/, "opp_"],
-  [linuxBoard(ONE, "cpu-suply = <1>;"), "warning unknown-property", /cpu-supply/, "suply"],
-  [supplied(...ONE).replace("max-microvolt", "max-microvolts"), "warning unknown-property", /regulator/, "volts"],
+  [linuxBoard(ONE, "cpu-suply = <1>;"), "error unknown-property", /cpu-supply/, "suply"],
+  [supplied(...ONE).replace("max-microvolt", "max-microvolts"), "error unknown-property", /regulator/, "volts"],
   [one("power-microwat = <1>;"), "warning unknown-property", /power-microwatt/, "microwat"],
   [one("").replace("generic-pstate", "generic-p-state"), "warning unknown-compatible", /no binding/, "p-state"],
   [linuxBoard([opp(300), opp(0.6, "", "top")]), "error frequency-unit", /in Hz, not kHz.*600000000/, "top"],
@@ -55,7 +55,7 @@ const MISTAKES: [string, string, RegExp, string][] = [
   [zephyrTable([100, 200], [50, 0]), "error frequency-order", /fastest first/, "p1"],
   [linuxBoard([opp(300, "", "a"), opp(300, "", "b")]), "error duplicate-frequency", /b repeats/, "b {"],
   [pairs("300000 900000 300000 950000"), "error duplicate-frequency", /300 MHz/, "300000"],
-  [linuxBoard([opp(300, "turbo-mode;"), opp(600)]), "warning turbo-order", /faster/, "turbo"],
+  [linuxBoard([opp(300, "turbo-mode;"), opp(600)]), "error turbo-order", /faster/, "turbo"],
   [linuxBoard([opp(300), opp(600, "opp-supported-hw = <0>;")]), "warning unused-entry", /no part/, "opp-600"],
   [linuxBoard([opp(300, uv(900_000)), opp(600, uv(1100))]), "error voltage-unit", /write 1100000/, "opp-600"],
   [linuxBoard([opp(300, uv("900000 950000 990000"))]), "error voltage-triplet", /<950000 900000 990000>/, "opp-300"],
@@ -65,7 +65,7 @@ const MISTAKES: [string, string, RegExp, string][] = [
     /maximum/,
     "opp-300",
   ],
-  [supplied(opp(300, uv("900000 950000"))), "warning voltage-triplet", /2 numbers/, "opp-300"],
+  [supplied(opp(300, uv("900000 950000"))), "error voltage-triplet", /2 numbers/, "opp-300"],
   [linuxBoard([opp(300, uv(900_000)), opp(600, uv(850_000))]), "error voltage-order", /0.900 V.*0.850 V/, "opp-600"],
   [
     linuxBoard([9, 15, 11, 12].map((volts, at) => opp(100 * (at + 1), uv(volts * 1e5)))),
@@ -76,16 +76,32 @@ const MISTAKES: [string, string, RegExp, string][] = [
   [
     supplied(opp(300, uv(1_200_000)), opp(600, uv(1_200_001))),
     "warning voltage-regulator",
-    /core stops at 1.200 V.*never/,
+    /core stops at 1.200 V.*left out/,
     "opp-600",
   ],
-  [supplied(opp(300, uv(800_000))), "warning voltage-regulator", /starts at/, "opp-300"],
-  [supplied(opp(300, uv("850000 850000 950000"))), "note voltage-regulator", /off its target/, "opp-300"],
+  [supplied(opp(300, uv(800_000)), opp(600, uv(900_000))), "warning voltage-regulator", /starts at/, "opp-300"],
+  [supplied(opp(300, uv("850000 850000 950000"))), "note voltage-regulator", /runs at that voltage/, "opp-300"],
   [
     pairs("300000 1220000", "cpu0-supply = <&vdd>; voltage-tolerance = <2>;"),
     "note voltage-regulator",
-    /off its/,
+    /runs at that voltage/,
     "300000",
+  ],
+  [
+    linuxBoard(
+      [opp(300, uv(900_000))],
+      "",
+      `performance-states { ${pstate("p", 0, 300, "voltage-microvolt = <850000>;")} };`,
+    ),
+    "error operating-point",
+    /0.850 V, but opps needs at least 0.900 V/,
+    "p: p",
+  ],
+  [
+    linuxBoard(ONE, "", `performance-states { ${pstate("p", 0, 400)} };`),
+    "error operating-point",
+    /ends at 300/,
+    "p: p",
   ],
   [zephyrTable([200, 100], [120, 0]), "error threshold-range", /120/, "p0"],
   [zephyrTable([300, 200, 100], [20, 50, 0]), "error threshold-order", /p1 is never chosen/, "p1"],
@@ -172,17 +188,12 @@ const MISTAKES: [string, string, RegExp, string][] = [
   [clustered().replace("states = <&off>", "state = <&off>"), "warning unknown-property", /domain-idle-states/, "top:"],
   [linuxBoard(ONE, "", cpuFreq('policy = "ondemand";')), "error cpu-freq", /on-demand/, "policy"],
   [linuxBoard([opp(900)]).replace("acme,board", "ti,omap3430"), "error soc", /cannot run at 900 MHz/, "opp-900"],
-  [
-    linuxBoard([opp(600, uv(1_000_000))]).replace("acme,board", "ti,omap3430"),
-    "warning soc",
-    /needs 1.350 V/,
-    "opp-600",
-  ],
+  [linuxBoard([opp(600, uv(1_000_000))]).replace("acme,board", "ti,omap3430"), "error soc", /needs 1.350 V/, "opp-600"],
   [linuxBoard([]), "error no-table", /empty/, "opps:"],
   [one("").replace("performance-states", "performance_states"), "error no-table", /rename/, "performance_"],
   [board([cpu(0)]), "note no-table", /no CPU has/, "cpu@0"],
-  [linuxBoard([opp(300), opp(600, 'status = "enabled";')]), "warning malformed-value", /left out/, "enabled"],
-  [zephyrBoard([pstate("a", 50, 200, "status;"), pstate("b", 0, 100)]), "warning malformed-value", /left out/, "a: a"],
+  [linuxBoard([opp(300), opp(600, 'status = "enabled";')]), "error malformed-value", /left out/, "enabled"],
+  [zephyrBoard([pstate("a", 50, 200, "status;"), pstate("b", 0, 100)]), "error malformed-value", /left out/, "a: a"],
   [
     sleeping("cpu-idle-states = <&nap>;", 'nap: nap { status = "okey"; };'),
     "warning malformed-value",
@@ -208,13 +219,13 @@ const MISTAKES: [string, string, RegExp, string][] = [
   ],
   [
     linuxBoard([opp(300, "opp-microvolts-speed0 = <900000>;")]),
-    "warning unknown-property",
+    "error unknown-property",
     /mean opp-microvolt-speed0/,
     "volts",
   ],
   [
     linuxBoard([opp(300, "opp-microvolt_slow = <900000>;")]),
-    "warning unknown-property",
+    "error unknown-property",
     /mean opp-microvolt-slow/,
     "slow",
   ],
@@ -247,8 +258,8 @@ test.each(MISTAKES.map(([source, ...rest], index) => [index, ...rest, source]))(
 );
 
 test("each rule has a mistake above", () => {
-  // That of acpi is with the tests of CPPC.
-  expect(new Set(["acpi", ...MISTAKES.map(([, finding]) => finding.split(" ")[1])])).toEqual(
+  // That of acpi is with the tests of CPPC, and that of overlay with the tests of the gate.
+  expect(new Set(["acpi", "overlay", ...MISTAKES.map(([, finding]) => finding.split(" ")[1])])).toEqual(
     new Set(Object.keys(RULES)),
   );
 });

@@ -39,14 +39,25 @@ describe("dt dump", () => {
 });
 
 describe("port", () => {
-  test("prints the overlay; findings go to stderr and leave the status 0", () => {
-    const { run, cwd } = inFolder({ "b.dts": FAULTY });
-    expect(run("port b.dts")).toMatchObject({
-      status: 0,
-      stdout: portBoard(`${cwd}/b.dts`).overlay,
-      stderr: expect.stringContaining("error[voltage-order]"),
-    });
+  test("prints the overlay", () => {
+    const { run, cwd } = inFolder({ "b.dts": GOOD });
+    expect(run("port b.dts")).toMatchObject({ status: 0, stdout: portBoard(`${cwd}/b.dts`).overlay });
   });
+
+  test.each(["port", "tune --duration 50ms --budget 2 -j 1"])(
+    "an error stops %s with status 1, and the message names the --ignore that lets it write",
+    (command) => {
+      const { run, cwd, content } = inFolder({ "b.dts": FAULTY });
+      expect(run(`${command} b.dts -o p.overlay`)).toMatchObject({
+        status: 1,
+        stdout: "",
+        stderr: expect.stringMatching(/error\[voltage-order\][\s\S]*nothing was written\n.*--ignore voltage-order\n$/),
+      });
+      expect(readdirSync(cwd)).toEqual(["b.dts"]);
+      expect(run(`${command} b.dts -o p.overlay --ignore voltage-order`).status).toBe(0);
+      expect(String(content("p.overlay"))).toContain("Written with --ignore voltage-order");
+    },
+  );
 
   test("--json with -o does both", () => {
     const { run, content } = inFolder({ "b.dts": GOOD });

@@ -35,7 +35,12 @@ describe("Linux", () => {
       [1785.6, 307.2],
     ],
     "imx8mm-evk": [[1200, 1200]],
-    "am335x-boneblack": [[300, 300]],
+  };
+  const NEEDED_OPTIONS = {
+    "am335x-boneblack": { bin: "0x2,0x1d0" },
+    "am335x-shc": { bin: "0x2,0x1d0" },
+    "imx6q-sabresd": { bin: "1200MHz" },
+    "exynos5422-odroidxu4": { ignore: ["voltage-order"] },
   };
 
   function expectAsWritten(ported, expected) {
@@ -65,10 +70,14 @@ describe("Linux", () => {
     needsCorpus(context);
     needsProgram(context, "dtc");
     const source = inCorpus(`linux/${name}`);
-    const ported = portBoard(source);
+    const options = NEEDED_OPTIONS[name.replace(/.*\/|\.dts$/g, "")];
+    if (options?.bin) expect(refusal(() => portBoard(source)).remedy).toContain("--bin");
+    if (options?.ignore) expect(portBoard(source).overlay).toBeNull();
+    const ported = portBoard(source, options);
+    expect(ported.overlay !== null).toBe(expected.domains.length > 0);
     expectAsWritten(ported, expected);
     const blob = scratchFile("board.dtb", writeDtb(readDevicetree(source, { files })));
-    expect(portBoard(blob).domains).toEqual(ported.domains);
+    expect(portBoard(blob, options).domains).toEqual(ported.domains);
 
     const faults = (overlays: string[]) =>
       new Set(

@@ -65,20 +65,17 @@ test.each([
   expect(withOverlay.domains.flatMap((domain) => domain.cpus)).toHaveLength(cpus.length);
 });
 
-test("a faulty table is listed as written, with the findings beside it, and its overlay still runs", async () => {
+test("a faulty table gets no overlay, unless each of its errors is ignored", async () => {
   const source = linuxBoard([
     opp(300, "opp-microvolt = <950000>;", "a"),
     opp(300, "opp-microvolt = <975000>;", "b"),
     opp(600, "opp-microvolt = <900000>;"),
   ]);
-  const ported = port(source);
-  expect([mhzOf(ported.domains[0]), thresholdsOf(ported.domains[0])]).toEqual([
-    [600, 300, 300],
-    [40, 0, 0],
-  ]);
+  const ported = port(source, { ignore: ["voltage-order"] });
+  expect([mhzOf(ported.domains[0]), ported.overlay]).toEqual([[600, 300], null]);
   expect(ported.findings.map(({ rule }) => rule).sort()).toEqual(["duplicate-frequency", "voltage-order"]);
-  expect(ported.overlay).toContain("error (voltage-order)");
-  const { loaded } = await run(file(source), { overlays: [overlay(ported.overlay)] });
+  const accepted = port(source, { ignore: ["voltage-order,duplicate-frequency"] }).overlay;
+  const { loaded } = await run(file(source), { overlays: [overlay(accepted)] });
   expect(loaded.domains[0].pstates.map(({ microvolt }) => microvolt)).toEqual([900_000, 975_000]);
 });
 
@@ -98,78 +95,11 @@ test.each([
   expect(refusal(() => loadBoard(file(source))).message).toMatch(reason);
 });
 
-describe("speed bins", () => {
-  const hw = (masks: string, microvolts: number) => `opp-supported-hw = <${masks}>; opp-microvolt = <${microvolts}>;`;
-  const BINNED = linuxBoard([
-    opp(300),
-    opp(600, hw("0xff 1", 1_100_000), "slow"),
-    opp(600, hw("0xff 6", 1_000_000), "fast"),
-    opp(900, hw("1 2 2 4", 1_200_000)),
-  ]);
-  const summary = ({ domains }) => domains[0].pstates.map(({ hz, microvolt }) => `${hz / 1e6}@${microvolt}`).join(" ");
-
-  test("without one, port takes what is safe on every part and lists the bins; a run takes the best part", () => {
-    const ported = port(BINNED);
-    expect(summary(ported)).toBe("600@1100000 300@null");
-    expect(ported.findings).toEqual([]);
-    expect(ported.notes).toMatchObject([
-      {
-        message: expect.stringContaining("safe choice"),
-        snippet: expect.stringMatching(/--bin 0x1,0x2 +900, 600, 300 MHz/),
-      },
-    ]);
-    for (const { bin, hz } of ported.domains[0].bins)
-      expect(mhzOf(port(BINNED, { bin }).domains[0])).toEqual(hz.map((one) => one / 1e6));
-    const loaded = loadBoard(file(BINNED));
-    expect(summary(loaded)).toBe("900@1200000 600@1100000 300@null");
-    expect(loaded.notes.map(({ message }) => message)).toContainEqual(expect.stringContaining("best part"));
-  });
-
-  test("every mask of some group must share a bit with the part's", () => {
-    expect(["2,4", "2,2", "0x3, 0x3"].map((bin) => summary(port(BINNED, { bin })))).toEqual([
-      "900@1200000 600@1000000 300@null",
-      "600@1000000 300@null",
-      "900@1200000 600@1100000 300@null",
-    ]);
-    expect(summary(loadBoard(file(BINNED), { bin: "2,2" }))).toBe("600@1000000 300@null");
-  });
-
-  test("where no frequency is in every bin, it takes the slowest bin and says that this is not certain", () => {
-    const ported = port(linuxBoard([opp(800, hw("1", 1_100_000)), opp(500, hw("2", 1_000_000))]));
-    expect([summary(ported), ported.notes[0].message]).toEqual(["500@1000000", expect.stringContaining("not certain")]);
-  });
-
-  test("a named voltage is picked by its name or by its bit, and falls back to the plain one", () => {
-    const source = linuxBoard([
-      opp(300, "opp-microvolt = <800000>;"),
-      opp(600, "opp-microvolt-speed0 = <1000000>; opp-microvolt-speed1 = <900000>;"),
-    ]);
-    expect([undefined, "speed1", "0x2"].map((bin) => summary(port(source, { bin })))).toEqual([
-      "600@1000000 300@800000",
-      "600@900000 300@800000",
-      "600@900000 300@800000",
-    ]);
-  });
-
-  test.each([
-    [BINNED, "2", /takes 2 masks/],
-    [BINNED, "fast", /no speed bin "fast"/],
-    [BINNED, "", /no speed bin/],
-    [linuxBoard([opp(800, hw("1", 1_100_000))]), "4", /no entry/],
-    [linuxBoard(TWO), "1", /no speed bins/],
-  ])("a bin that the table cannot have is refused (%#)", (source, bin, cause) => {
-    expect(refusal(() => port(source, { bin }))).toMatchObject({
-      message: expect.stringMatching(cause),
-      argument: { option: "bin" },
-    });
-  });
-});
-
 describe("thresholds", () => {
   const OWN = zephyrTable([1000, 800, 600, 300], [90, 120, 20, 5]);
 
   test("a table's own are kept, with their faults shown, unless recomputed", () => {
-    const [kept, recomputed] = [port(OWN, { headroom: 0 }), port(OWN, { recompute: true, headroom: "40%" })];
+    const [kept, recomputed] = [port(OWN), port(OWN, { recompute: true, headroom: "40%" })];
     expect([kept, recomputed].map(({ domains }) => thresholdsOf(domains[0]))).toEqual([
       [90, 120, 20, 5],
       [48, 28, 10, 0],
@@ -178,7 +108,8 @@ describe("thresholds", () => {
       ["threshold-range", "threshold-last"],
       [],
     ]);
-    expect(kept.notes).toMatchObject([{ remedy: expect.stringContaining("--recompute") }]);
+    expect(kept.overlay).toBeNull();
+    expect(refusal(() => port(OWN, { headroom: 0 })).remedy).toContain("--recompute");
     expect(thresholdsOf(loadBoard(file(OWN), { overlays: [overlay(recomputed.overlay)] }).domains[0])).toEqual([
       48, 28, 10, 0,
     ]);
@@ -266,21 +197,23 @@ describe("Zephyr's format", () => {
     );
   });
 
-  test("keeps a vendor's properties and the labels that others use, and strips measurements", () => {
-    const measured = "power-microwatt = <5>; voltage-microvolt = <900000>; clock-frequency = <48000000>;";
+  test("keeps what the board's own file has, and the labels that others use, but not what an overlay measured", () => {
     const source = zephyrBoard(
       [
-        `hp: a { compatible = "nordic,nrf54h-pstate"; load-threshold = <50>; cpu-clock = <&clock>; ${measured} };`,
-        'lp: b { compatible = "acme,pstate"; load-threshold = <0>; acme,mode = "low"; idle-power-microwatt = <1>; };',
+        'hp: a { compatible = "nordic,nrf54h-pstate"; load-threshold = <50>; cpu-clock = <&clock>; power-microwatt = <5>; };',
+        'lp: b { compatible = "acme,pstate"; load-threshold = <0>; voltage-microvolt = <900000>; flash { wait = <2>; }; };',
       ],
       "",
       'clock: clock { cap = <&lp>; }; nap { compatible = "zephyr,power-state"; power-microwatt = <1>; };',
-    );
-    const text = port(source, { format: "zephyr" }).overlay;
+    ).replace("performance-states {", "performance-states { acme,ramp-us = <7>;");
+    const measured =
+      "&hp { clock-frequency = <48000000>; }; &lp { clock-frequency = <8000000>; voltage-microvolt = <950000>; };";
+    const text = port(source, { format: "zephyr", overlays: [overlay(measured)] }).overlay;
     expect(tableOf(source, text)).toEqual([
       "hp compatible load-threshold cpu-clock",
-      "lp compatible load-threshold acme,mode phandle",
+      "lp compatible load-threshold voltage-microvolt phandle",
     ]);
+    expect(text).toMatch(/acme,ramp-us = <7>;[\s\S]*voltage-microvolt = <950000>;[\s\S]*flash {\s+wait = <2>;/);
     expect(listing(readWithOverlays(source, text)).join()).not.toContain("microwatt");
   });
 });

@@ -25,6 +25,9 @@ properties:
   platform-cap:
     type: int
     description: The platform delivers no more perf than this, whatever is asked.
+  assumed:
+    type: string-array
+    description: The values that are a guess. Downclock writes no table whose frequencies follow from one.
   highest-perf:
     type: int
     required: true

@@ -1,8 +1,9 @@
 import { formatHz } from "../../common/units.js";
 import { assumeRates } from "../assumptions.js";
-import type { Point } from "../bins.js";
+import { levelsOf } from "../bins/bins.js";
 import type { Findings } from "../findings.js";
-import { type Entry, khzOf, type Table } from "../read/table.js";
+import { groupsOf } from "../read/opp.js";
+import { type Entry, khzOf, type Point, type Table } from "../read/table.js";
 
 /** No CPU is faster; and read as kHz, every real rate is below a thousandth of it. */
 const FASTEST_REAL_HZ = 8e9;
@@ -99,12 +100,11 @@ export function checkDuplicates(findings: Findings, points: readonly Point[]): v
   for (const [index, point] of points.entries()) {
     const twin = points[index - 1];
     if (!twin || khzOf(twin) !== khzOf(point) || hasImpossibleRate(point)) continue;
-    findings.add(
-      twin.hz === point.hz && keyOf(twin) === keyOf(point) ? "error" : "warning",
-      "duplicate-frequency",
-      point.hzPlace,
-      `${point.name} repeats the ${formatHz(point.hz ?? 0)} of ${twin.name}, so only one of them is used`,
-      "correct its frequency, or remove one of the two; a run takes the one with the higher voltage",
+    const severity = twin.hz === point.hz && keyOf(twin) === keyOf(point) ? "error" : "warning";
+    const message = `${point.name} repeats the ${formatHz(point.hz ?? 0)} of ${twin.name}, so only one of them is used`;
+    const remedy = "correct its frequency, or remove one of the two; a run takes the one with the higher voltage";
+    findings.about({ entry: point.name }, () =>
+      findings.add(severity, "duplicate-frequency", point.hzPlace, message, remedy),
     );
   }
 }
@@ -138,25 +138,24 @@ export function checkNames(findings: Findings, { kind, entries }: Table): void {
   if (compared === 0) findings.skip(["frequency-name"], "no entry's name holds a frequency");
 }
 
-/** Entries that no part, or no setting of boost, treats as their writer meant. */
-export function checkReach(findings: Findings, { entries }: Table): void {
-  for (const [index, { name, node, hz, isTurbo, supportedHardware }] of entries.entries()) {
-    const ordinary =
-      isTurbo &&
-      entries.slice(0, index).find((faster) => !faster.isTurbo && faster.hz !== hz && !faster.supportedHardware);
-    if (ordinary) {
-      const message = `${name} is turbo-mode, but the faster ${ordinary.name} is not`;
-      const place = node.property("turbo-mode")?.place ?? node.place;
-      findings.add("warning", "turbo-order", place, message, "mark every faster entry too, or remove turbo-mode here");
-    }
-    if (
-      supportedHardware &&
-      (supportedHardware.every((mask) => mask === 0) ||
-        (supportedHardware.length === 2 && supportedHardware.includes(0)))
-    ) {
-      const place = node.property("opp-supported-hw")?.valuePlace ?? node.place;
-      const remedy = 'set a bit in each mask; to turn the entry off, set status = "disabled"';
-      findings.add("warning", "unused-entry", place, `no part matches the opp-supported-hw of ${name}`, remedy);
-    }
+/** Boost lifts a ceiling, so it cannot hide an entry below an ordinary one. `points` are one part's, fastest first. */
+export function checkTurboOrder(findings: Findings, points: readonly Point[]): void {
+  for (const [index, { name, node, hz, isTurbo }] of points.entries()) {
+    const ordinary = isTurbo && points.slice(0, index).find((faster) => !faster.isTurbo && faster.hz !== hz);
+    if (!ordinary) continue;
+    const message = `${name} is turbo-mode, but the faster ${ordinary.name} is not`;
+    const place = node.property("turbo-mode")?.place ?? node.place;
+    const remedy = "mark every faster entry too, or remove turbo-mode here";
+    findings.about({ entry: ordinary.name }, () => findings.add("error", "turbo-order", place, message, remedy));
+  }
+}
+
+export function checkUnusedEntries(findings: Findings, table: Table): void {
+  const levels = levelsOf(table);
+  for (const { name, node, supportedHardware } of table.entries) {
+    if (!supportedHardware || groupsOf(levels || 1, supportedHardware).some((group) => !group.includes(0))) continue;
+    const place = node.property("opp-supported-hw")?.valuePlace ?? node.place;
+    const remedy = 'set a bit in each mask; to turn the entry off, set status = "disabled"';
+    findings.add("warning", "unused-entry", place, `no part matches the opp-supported-hw of ${name}`, remedy);
   }
 }

@@ -1,6 +1,7 @@
 // Devicetree ignores a property that nobody asks for, so a slip of the pen silently drops a setting.
 
 import { distance } from "fastest-levenshtein";
+import type { Severity } from "../../common/diagnostic.js";
 import type { Node } from "../../devicetree/index.js";
 import type { Findings } from "../findings.js";
 import { MEASUREMENTS } from "../read/measured.js";
@@ -13,6 +14,8 @@ export interface Vocabulary {
   readonly alsoRight?: RegExp;
   /** The remedy for a property that is spelt right, but belongs to another kind of node. */
   readonly misplaced?: Readonly<Record<string, string>>;
+  /** A slip in a name that matches this puts a voltage, or an entry's being enabled, in doubt. It is an error. */
+  readonly safety?: RegExp;
 }
 
 const words = (text: string): string[] => text.trim().split(/\s+/);
@@ -26,6 +29,7 @@ export const CPU: Vocabulary = {
     voltage-tolerance cpu-supply capacity-dmips-mhz dynamic-power-coefficient cpu-idle-states cpu-power-states
     power-domains #cooling-cells`),
   alsoRight: /^[\w-]+-supply$/,
+  safety: /^operating-points|^performance-states|supply|voltage/,
   misplaced: {
     "opp-shared": "move it to the table",
     "clock-latency-ns": "here it is clock-latency; clock-latency-ns goes on each entry of the table",
@@ -37,6 +41,7 @@ export const CPU: Vocabulary = {
 export const OPP_TABLE: Vocabulary = {
   noun: "an OPP table",
   names: words("compatible status opp-shared"),
+  safety: /microvolt|turbo/,
   misplaced: each("clock-latency-ns clock-latency opp-microvolt turbo-mode opp-suspend", "move it to the entries"),
 };
 
@@ -48,6 +53,7 @@ export const OPP_ENTRY: Vocabulary = {
     ...MEASUREMENTS,
   ],
   alsoRight: /^opp-micro(volt|amp|watt)-./,
+  safety: /volt|^opp-[um]v$|hz$|freq|supported-hw|turbo|boost|status/,
   misplaced: {
     "opp-shared": "move it to the table",
     ...each("clock-latency clock-latency-us transition-latency", "here it is clock-latency-ns"),
@@ -63,6 +69,7 @@ export const PSTATE_TABLE: Vocabulary = { noun: "a p-state table", names: words(
 export const PSTATE: Vocabulary = {
   noun: "a p-state",
   names: [...words("compatible status load-threshold clock-frequency voltage-microvolt turbo-mode"), ...MEASUREMENTS],
+  safety: /status|clock-frequency|voltage|turbo/,
 };
 
 export const IDLE_STATE: Vocabulary = {
@@ -82,16 +89,25 @@ export const REGULATOR: Vocabulary = {
   noun: "a regulator",
   names: words("regulator-min-microvolt regulator-max-microvolt regulator-ramp-delay regulator-always-on"),
   alsoRight: /^regulator-(m..-microamp|(init|early-min|suspend)-microvolt)$/,
+  safety: /microvolt/,
 };
 
+/** Whether `name` is a near miss for a property that decides a p-state's voltage, or its being enabled. */
+export function isSafetySlip(name: string): boolean {
+  return PSTATE.safety?.test(slipFor(name, PSTATE.names) ?? "") === true;
+}
+
 export function checkSpelling(findings: Findings, node: Node, vocabulary: Vocabulary): void {
-  const { noun, names, alsoRight, misplaced = {} } = vocabulary;
+  const { noun, names, alsoRight, misplaced = {}, safety } = vocabulary;
   for (const { name, place } of node.properties) {
     if (names.includes(name) || alsoRight?.test(name)) continue;
     const meant = slipFor(name, names) ?? slipBeforeBin(name, vocabulary);
     const remedy = Object.hasOwn(misplaced, name) ? misplaced[name] : meant && `did you mean ${meant}?`;
-    if (remedy)
-      findings.add("warning", "unknown-property", place, `${name} is no property of ${noun}, so it is ignored`, remedy);
+    if (!remedy) continue;
+    // A disabled entry stays off, whatever its other properties say.
+    const isInDoubt = (node.enabled || vocabulary === CPU) && safety?.test(meant ?? name);
+    const message = `${name} is no property of ${noun}, so it is ignored`;
+    findings.add(isInDoubt ? "error" : "warning", "unknown-property", place, message, remedy);
   }
 }
 
@@ -99,13 +115,13 @@ export function checkSpelling(findings: Findings, node: Node, vocabulary: Vocabu
 const OFF = /^(disabled|reserved|fail(-.*)?)$/;
 
 /** Any status but "okay" turns a node off, so a slip in that word drops it without a sign. */
-export function checkStatus(findings: Findings, node: Node): void {
+export function checkStatus(findings: Findings, node: Node, severity: Severity = "warning"): void {
   const status = node.property("status");
   if (!status || node.enabled) return;
   const [text] = status.looksLikeText ? status.strings() : [];
   if (text !== undefined && OFF.test(text)) return;
   findings.add(
-    "warning",
+    severity,
     "malformed-value",
     status.valuePlace,
     `the status of ${node.name} is neither "okay" nor "disabled", so it is left out`,

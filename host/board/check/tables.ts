@@ -1,65 +1,72 @@
-import { contentsOf, namedPart } from "../bins.js";
+import type { Findings } from "../findings.js";
 import { OWN_PSTATE } from "../read/pstates.js";
 import type { Reader } from "../read/reader.js";
-import type { Domain, Table } from "../read/table.js";
-import { MOST_PSTATES } from "../records.js";
-import { MOST_THRESHOLDS } from "../thresholds.js";
+import type { Table } from "../read/table.js";
+import type { PartsDomain } from "../tables.js";
 import {
   checkDuplicates,
   checkFrequencyOrder,
   checkNames,
   checkPossibleRates,
-  checkReach,
+  checkTurboOrder,
   checkUnits,
+  checkUnusedEntries,
 } from "./frequencies.js";
+import { checkAgainstOperatingPoints } from "./ported.js";
+import { checkRegulator } from "./regulator.js";
+import { checkSize } from "./size.js";
 import { checkSpelling, checkStatus, OPP_ENTRY, OPP_TABLE, PSTATE, PSTATE_TABLE, REGULATOR } from "./spelling.js";
 import { checkFlips, checkLastThreshold, checkThresholds } from "./thresholds.js";
-import { checkRegulator, checkVoltageOrder, checkVoltageValues, regulatorOf } from "./voltages.js";
+import { checkVoltageOrder, checkVoltageValues } from "./voltages.js";
 
-/** Every rule about one table. With `bin`, rules that compare entries see only that part's. */
-export function checkTable(reader: Reader, domain: Domain, bin?: string): void {
+/** Every rule about one table. A rule that compares entries does so within each speed bin. */
+export function checkTable(reader: Reader, domain: PartsDomain): void {
   const { findings } = reader;
-  const { table } = domain;
-  if (!checkSize(reader, domain)) return;
-  const parts = bin === undefined ? contentsOf(table).map(({ points }) => points) : [namedPart(table, bin)];
-  checkTableSpelling(reader, domain);
-  checkCompatible(reader, table);
-  checkPossibleRates(findings, table);
-  checkUnits(findings, table);
-  checkReach(findings, table);
-  checkVoltageValues(reader, domain);
-  checkRegulator(reader, domain, parts.flat());
-  for (const points of parts) checkVoltageOrder(findings, points);
+  const { table, parts } = domain;
+  findings.about({ table: table.node }, () => {
+    if (!checkSize(reader, table)) return;
+    checkTableSpelling(reader, domain);
+    checkCompatible(reader, table);
+    checkPossibleRates(findings, table);
+    checkUnits(findings, table);
+    checkUnusedEntries(findings, table);
+    checkVoltageValues(reader, domain);
+    checkRegulator(findings, domain);
+    checkAgainstOperatingPoints(findings, domain);
+    for (const { listed } of parts) {
+      checkVoltageOrder(findings, listed);
+      checkTurboOrder(findings, listed);
+    }
 
-  if (table.kind === "performance-states") {
-    const ratesFall = checkFrequencyOrder(findings, table);
+    if (table.kind === "performance-states") {
+      checkThresholdRules(findings, table, checkFrequencyOrder(findings, table));
+    } else {
+      checkNames(findings, table);
+      for (const { listed } of parts) checkDuplicates(findings, listed);
+    }
+  });
+}
+
+function checkThresholdRules(findings: Findings, table: Table, ratesFall: boolean): void {
+  findings.about({ aspect: "thresholds" }, () => {
     const thresholdsFall = checkThresholds(findings, table);
     checkLastThreshold(findings, table);
     checkFlips(findings, table, ratesFall && thresholdsFall);
-  } else {
-    checkNames(findings, table);
-    for (const points of parts) checkDuplicates(findings, points);
-  }
+  });
 }
 
-/** A run shows the faults of a vendor's table. A table of the user's own may be an experiment, and is let be. */
-export function checkForRun(reader: Reader, domain: Domain): void {
+/** A run shows the faults of a vendor's table. A table of the user's own may be an experiment, and gets fewer checks. */
+export function checkForRun(reader: Reader, domain: PartsDomain): void {
   const { findings } = reader;
   const { table } = domain;
   if (table.kind !== "performance-states") checkTable(reader, domain);
-  else if (checkSize(reader, domain)) {
+  else if (checkSize(reader, table)) {
     checkPossibleRates(findings, table);
     checkFrequencyOrder(findings, table);
     checkThresholds(findings, table);
+    checkTableSpelling(reader, domain);
+    checkRegulator(findings, domain);
   }
-}
-
-export function checkSize({ findings }: Reader, { table }: Domain): boolean {
-  const isOwn = table.kind === "performance-states";
-  const count = isOwn ? table.entries.length : new Set(table.entries.map(({ hz }) => hz)).size;
-  const most = isOwn ? MOST_PSTATES : MOST_THRESHOLDS;
-  if (count > most) findings.refuse("soc", table.node.place, `the table has ${count} p-states`, `keep at most ${most}`);
-  return count <= most;
 }
 
 function checkCompatible({ findings }: Reader, { kind, node, entries }: Table): void {
@@ -85,16 +92,15 @@ function checkCompatible({ findings }: Reader, { kind, node, entries }: Table): 
   }
 }
 
-function checkTableSpelling(reader: Reader, { table, cpuNodes }: Domain): void {
-  const { findings, bindings } = reader;
-  const regulator = regulatorOf(reader, cpuNodes);
-  if (regulator) checkSpelling(findings, regulator, REGULATOR);
+function checkTableSpelling({ findings, bindings }: Reader, { table, regulator }: PartsDomain): void {
+  if (regulator) checkSpelling(findings, regulator.node, REGULATOR);
   if (table.kind === "operating-points" || table.kind === "cppc") return;
   const isLinux = table.kind === "operating-points-v2";
   checkSpelling(findings, table.node, isLinux ? OPP_TABLE : PSTATE_TABLE);
   for (const node of table.node.children) {
-    checkStatus(findings, node);
+    checkStatus(findings, node, "error");
     // Reading has held an enabled p-state to its binding.
-    if (isLinux || !node.enabled || !bindings.of(node)) checkSpelling(findings, node, isLinux ? OPP_ENTRY : PSTATE);
+    if (!isLinux && node.enabled && bindings.of(node)) continue;
+    findings.about({ entry: node.name }, () => checkSpelling(findings, node, isLinux ? OPP_ENTRY : PSTATE));
   }
 }

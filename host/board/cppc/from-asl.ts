@@ -128,6 +128,7 @@ class Translator {
       this.write(psd.place, `domain = <${psd.domain.value}>; coordination = "${coordination}";`);
     }
     const known = this.knownValues(entries);
+    const assumedNames: string[] = [];
     for (const [key, name] of Object.entries(NAMES)) {
       const entry = entries[key as CpcEntryName];
       const assumed = name in USUAL ? assume(name, known) : undefined;
@@ -138,9 +139,13 @@ class Translator {
       this.write(entry.place, `${name}-register = <${this.cells(entry, index)}>;`);
       if (assumed === undefined) continue;
       const macro = macroOf(name);
-      if (this.defines[macro] === undefined) this.assumed.add(`${macro}=${assumed}`);
+      if (this.defines[macro] === undefined) {
+        this.assumed.add(`${macro}=${assumed}`);
+        assumedNames.push(`"${name}"`);
+      }
       this.write(entry.place, `${name} = <${this.defines[macro] === undefined ? assumed : macro}>;`);
     }
+    if (assumedNames.length > 0) this.write(place, `assumed = ${assumedNames.join(", ")};`);
     this.write(place, "}; };");
   }
 
@@ -200,7 +205,7 @@ class Translator {
   }
 }
 
-const macroOf = (name: EntryName): string => name.toUpperCase().replaceAll("-", "_");
+export const macroOf = (name: EntryName): string => name.toUpperCase().replaceAll("-", "_");
 
 function halves(value: bigint): string {
   return `${value >> 32n} ${BigInt.asUintN(32, value)}`;

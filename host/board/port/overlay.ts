@@ -1,9 +1,22 @@
 import { InputError } from "../../common/diagnostic.js";
 import { formatVolts } from "../../common/units.js";
 import { frequencyProperty } from "../assumptions.js";
+import { limitsIn } from "../limits.js";
+import { ALL_POLICIES, readCpuFreq } from "../read/cpu-freq.js";
 import { OWN_PSTATE } from "../read/pstates.js";
+import type { Reader } from "../read/reader.js";
 import type { Ported, PortedDomain, PortedPState } from "./port.js";
-import { block, comment, findingLines, provenance, remark, separated, summarised, title } from "./source-text.js";
+import {
+  acceptedLines,
+  block,
+  comment,
+  provenance,
+  remark,
+  separated,
+  spellValue,
+  summarised,
+  title,
+} from "./source-text.js";
 
 /**
  * dtc demands a header of a file on its own, and forbids one after a board. Only cpp can tell the two apart, but dtc
@@ -20,41 +33,76 @@ export const HEADER = [
 
 /** It names nodes by path and deletes nothing, so it applies to a board's source and to its DTB alike. */
 export function writeOverlay(ported: Ported): string {
-  const { domains, cpuCount, intervalUs } = ported;
-  const isSystemWide = domains[0]?.cpus.length === cpuCount;
-  const cpuFreq = block("cpu-freq", ['compatible = "downclock,cpu-freq";', `interval-us = <${intervalUs}>;`]);
-  const sections = domains.map((domain) => [
-    ...comment(provenance(domain, intervalUs)),
-    ...(domain.table.kind === "performance-states" ? amendedTable(domain) : newTable(domain, isSystemWide)),
-  ]);
+  const { reader, domains, intervalUs, accepted } = ported;
+  const cpuFreq = cpuFreqNode(reader, { intervalUs });
+  const sections = domains.map((domain) => [...comment(provenance(domain, ported)), ...tableSource(reader, domain)]);
   const lines = separated([
     HEADER,
-    comment(title(ported), ...findingLines(ported)),
+    comment(title(ported), ...acceptedLines(accepted)),
     block("&{/}", [], [cpuFreq]),
     ...sections,
   ]);
   return `${lines.join("\n")}\n`;
 }
 
-/** A table of p-states keeps all else that it has. */
-export function amendedTable({ table, pstates }: PortedDomain): string[] {
-  const nodes = pstates.map((pstate) =>
-    summarised(pstate, block(pstate.node.name, [`load-threshold = <${pstate.loadThreshold}>;`])),
+type Values = Readonly<Record<string, number | string>>;
+
+export interface CpuFreqSettings {
+  readonly policy?: string | undefined;
+  readonly intervalUs?: number | undefined;
+  /** The tunables that hold under every policy. */
+  readonly common?: Values;
+  /** The tunables of each policy, or of another owner such as cpuoff. */
+  readonly byOwner?: Readonly<Record<string, Values>>;
+}
+
+/** It repeats the board's ceiling and floor, so that they go wherever the overlay goes. */
+export function cpuFreqNode({ tree, bindings }: Reader, settings: CpuFreqSettings): string[] {
+  const { policy, intervalUs, common = {}, byOwner = {} } = settings;
+  const limits = limitsIn(readCpuFreq(tree, bindings).settings);
+  const { "min-freq": floor = limits.minKhz, "max-freq": ceiling = limits.maxKhz, ...others } = common;
+  const properties = (values: Readonly<Record<string, number | string | undefined>>): string[] =>
+    Object.entries(values).flatMap(([name, value]) => (value === undefined ? [] : `${name} = ${spellValue(value)};`));
+  const own = {
+    compatible: "downclock,cpu-freq",
+    policy,
+    "interval-us": intervalUs,
+    "min-freq": floor !== undefined && ceiling !== undefined ? Math.min(Number(floor), Number(ceiling)) : floor,
+    "max-freq": ceiling,
+  };
+  const children = Object.entries({ [ALL_POLICIES]: others, ...byOwner }).flatMap(([name, values]) =>
+    Object.keys(values).length > 0 ? [block(name, properties(values))] : [],
   );
+  return block("cpu-freq", properties(own), children);
+}
+
+/** Whether the board's own tree has the table as p-states. */
+export function isInTree({ tree }: Reader, { table }: PortedDomain): boolean {
+  return table.kind === "performance-states" && table.node.tree === tree;
+}
+
+export function tableSource(reader: Reader, domain: PortedDomain): string[] {
+  if (isInTree(reader, domain)) return amendedTable(domain);
+  return newTable(domain, domain.cpus.length === Math.max(1, reader.cpus.length));
+}
+
+/** A table of p-states keeps all else that it has. What is off or turbo is said again, as another overlay may say so. */
+function amendedTable({ table, pstates }: PortedDomain): string[] {
+  const nodes = table.node.children.map((node) => {
+    const pstate = pstates.find((one) => one.node === node);
+    if (!pstate) return block(node.name, ['status = "disabled";']);
+    const properties = [`load-threshold = <${pstate.loadThreshold}>;`, ...(pstate.isTurbo ? ["turbo-mode;"] : [])];
+    return summarised(pstate, block(node.name, properties));
+  });
   return block(`&{${table.node.path}}`, [], nodes);
 }
 
-export function newTable(
-  { cpus, cpuNodes, pstates, transitionLatencyUs }: PortedDomain,
-  isSystemWide: boolean,
-): string[] {
+function newTable({ cpus, cpuNodes, pstates, transitionLatencyUs }: PortedDomain, isSystemWide: boolean): string[] {
   const owner = `cpu${cpus[0]}`;
-  const nodes = pstates
-    .filter(({ isRepeat }) => !isRepeat)
-    .map((pstate, index) => {
-      const label = `${isSystemWide ? "" : `${owner}_`}pstate_${index}`;
-      return summarised(pstate, block(`${label}: pstate-${index}`, propertiesOf(pstate)));
-    });
+  const nodes = pstates.map((pstate, index) => {
+    const label = `${isSystemWide ? "" : `${owner}_`}pstate_${index}`;
+    return summarised(pstate, block(`${label}: pstate-${index}`, propertiesOf(pstate)));
+  });
   const latency = transitionLatencyUs > 0 ? [`transition-latency-us = <${transitionLatencyUs}>;`] : [];
   if (isSystemWide) return block("&{/}", [], [block("performance-states", latency, nodes)]);
   return separated([

@@ -1,10 +1,11 @@
 import type { Diagnostic } from "../../common/diagnostic.js";
 import type { Finding } from "../check/result.js";
+import { allPartsOf } from "../tables.js";
 import type { PortedDomain } from "./port.js";
 
 export interface PortDomain {
   readonly cpus: readonly number[];
-  /** Fastest first, as written. What the board does not give is null. */
+  /** Fastest first. What the board does not give is null. */
   readonly pstates: readonly {
     readonly hz: number | null;
     readonly microvolt: number | null;
@@ -27,15 +28,16 @@ export interface PortResult {
   readonly intervalUs: number;
   /** Empty if the board has no table; a finding then says why. */
   readonly domains: readonly PortDomain[];
-  /** What `check` finds in these tables. */
+  /** What `check` finds that has a bearing on the overlay. */
   readonly findings: readonly Finding[];
-  /** The text of the overlay; null if the board has no table. */
+  /** The text of the overlay; null if the board has no table, or if a finding is an error that is not ignored. */
   readonly overlay: string | null;
   /** What was chosen on the caller's behalf. */
   readonly notes: readonly Diagnostic[];
 }
 
-export function publishDomain({ cpus, pstates, transitionLatencyUs, headroom, bins }: PortedDomain): PortDomain {
+export function publishDomain(domain: PortedDomain): PortDomain {
+  const { cpus, pstates, transitionLatencyUs, headroom } = domain;
   return {
     cpus,
     pstates: pstates.map(({ hz, voltage, loadThreshold, isTurbo, likelyMicrowatts }) => ({
@@ -47,6 +49,6 @@ export function publishDomain({ cpus, pstates, transitionLatencyUs, headroom, bi
     })),
     transitionLatencyUs: transitionLatencyUs || null,
     headroom: headroom ?? null,
-    bins: bins.map(({ bin, points }) => ({ bin: bin.name, hz: [...new Set(points.map(({ hz = 0 }) => hz))] })),
+    bins: allPartsOf(domain).map(({ bin, usable }) => ({ bin, hz: [...new Set(usable.map(({ hz = 0 }) => hz))] })),
   };
 }

@@ -2,7 +2,8 @@
 
 import { printable } from "../../common/diagnostic.js";
 import { formatHz, formatTime, formatVolts } from "../../common/units.js";
-import type { Ported, PortedDomain, PortedPState } from "./port.js";
+import type { Finding } from "../findings.js";
+import { describeParts, type Ported, type PortedDomain, type PortedPState } from "./port.js";
 
 const COMMENT_COLUMNS = 76;
 
@@ -52,12 +53,16 @@ export function formatCpus(cpus: readonly number[]): string {
   return `CPUs ${cpus.length > 2 && cpus.every((cpu, at) => cpu === first + at) ? `${first} to ${cpus.at(-1)}` : cpus.join(", ")}`;
 }
 
-export function title({ name, model }: Ported): string {
+export function title({ reader }: Ported): string {
+  const { name } = reader.source;
+  const model = reader.string(reader.tree.root, "model");
   return `P-states of ${model ? `${model} (${name})` : name}, written by downclock port.`;
 }
 
 /** Where a domain's p-states and thresholds come from. */
-export function provenance({ cpus, table, headroom, parts }: PortedDomain, intervalUs: number): string {
+export function provenance(domain: PortedDomain, { intervalUs, bin }: Ported): string {
+  const { cpus, table, headroom } = domain;
+  const parts = describeParts(domain, bin);
   const ofCpu = table.kind === "cppc" ? "CPPC capabilities" : table.kind === "operating-points" && table.kind;
   const from = ofCpu ? `the ${ofCpu} of ${table.node.path}` : table.node.path;
   const thresholds =
@@ -67,10 +72,14 @@ export function provenance({ cpus, table, headroom, parts }: PortedDomain, inter
   return `${formatCpus(cpus)}, from ${from}. ${thresholds}${parts ? ` The p-states are ${parts}.` : ""}`;
 }
 
-export function findingLines({ findings }: Ported): string[] {
-  return findings.flatMap(({ severity, rule, message }) =>
-    severity === "note" ? [] : [`${severity} (${rule}): ${message}.`],
-  );
+/** One sentence for each error that the user accepted, so that the file's next reader knows of it. */
+export function acceptedLines(accepted: readonly Finding[]): string[] {
+  return accepted.map(({ rule, message }) => `Written with --ignore ${rule}: ${message}.`);
+}
+
+/** A number as one cell, and text as a string. */
+export function spellValue(value: number | string): string {
+  return typeof value === "number" ? `<${value}>` : `"${printable(value).replace(/["\\]/g, "\\$&")}"`;
 }
 
 /** Like "600 MHz, 1.350 V"; empty if neither is known. */

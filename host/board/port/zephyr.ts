@@ -1,11 +1,14 @@
 import type { Diagnostic } from "../../common/diagnostic.js";
-import { type Bindings, type Node, type Property, spellProperty } from "../../devicetree/index.js";
+import { type Node, type Property, spellProperty } from "../../devicetree/index.js";
 import { referenceTo } from "../assumptions.js";
+import { capIndexOf, cappedPStates } from "../read/heat.js";
 import { MEASUREMENTS } from "../read/measured.js";
 import { EXTENSIONS, OWN_PSTATE } from "../read/pstates.js";
+import type { Reader } from "../read/reader.js";
 import type { Ported, PortedDomain, PortedPState } from "./port.js";
-import { block, comment, findingLines, formatCpus, provenance, separated, summarised, title } from "./source-text.js";
+import { acceptedLines, block, comment, formatCpus, provenance, separated, summarised, title } from "./source-text.js";
 
+const TABLE_PATH = "/performance-states";
 const GENERIC_PSTATE = "zephyr,generic-pstate";
 
 /** Zephyr's stub and native_sim drivers know the ids 0 to 2. */
@@ -19,7 +22,7 @@ export interface Preface {
 
 function portsPreface(ported: Ported, domain: PortedDomain): Preface {
   return {
-    paragraphs: [title(ported), provenance(domain, ported.intervalUs), ...findingLines(ported)],
+    paragraphs: [title(ported), provenance(domain, ported)],
     config: [
       `CONFIG_CPU_FREQ_INTERVAL_MS=${Math.ceil(ported.intervalUs / 1000)}`,
       "CONFIG_CPU_FREQ_POLICY_ON_DEMAND=y",
@@ -31,65 +34,47 @@ function portsPreface(ported: Ported, domain: PortedDomain): Preface {
 export function writeZephyrOverlay(
   ported: Ported,
   domain: PortedDomain,
-  bindings: Bindings,
   preface = portsPreface(ported, domain),
 ): string {
-  const { table } = domain;
-  const pstates = domain.pstates.filter(({ isRepeat }) => !isRepeat);
+  const { reader, accepted } = ported;
+  const { table, pstates } = domain;
   const isVendors =
     table.kind === "performance-states" && pstates.some(({ node }) => node.compatible[0] !== OWN_PSTATE);
   const nodes = isVendors
-    ? table.node.children.map((node) =>
-        vendorPState(
-          node,
-          pstates.find((pstate) => pstate.node === node),
-          bindings,
-        ),
-      )
-    : pstates.map((pstate, id) => genericPState(pstate, id, table.kind === "performance-states"));
-  const compatible = isVendors ? table.node.property("compatible") : undefined;
-  const head = table.node.path === "/performance-states" ? headOf(table.node) : "performance-states";
+    ? table.node.children.map((node) => vendorPState(reader, node, domain))
+    : pstates.map((pstate) => genericPState(pstate, domain));
+  const head = table.node.path === TABLE_PATH ? headOf(table.node) : "performance-states";
 
   const lines = separated([
     comment(
       ...preface.paragraphs,
-      ...cautions(ported, domain).map(({ message }) => `${message}.`),
-      needs(preface, pstates, isVendors),
+      ...acceptedLines(accepted),
+      ...notesOnOtherTables(ported, domain).map(({ message }) => `${message}.`),
+      needs(preface, domain, isVendors),
     ),
     // The board's old p-states end at threshold 0, and would shadow the new.
     ["/ { /delete-node/ performance-states; };"],
-    block("/", [], [block(head, compatible ? [`${spellProperty(compatible, table.node.tree)};`] : [], nodes)]),
-    [...table.node.tree.nodes()].filter(isZephyrIdleState).flatMap(withoutMeasurements),
+    block("/", [], [block(head, tableProperties(domain, isVendors), nodes)]),
+    movedCaps(reader, domain),
+    [...reader.tree.nodes()].filter(isZephyrIdleState).flatMap(withoutMeasurements),
   ]);
   return `${lines.join("\n")}\n`;
 }
 
-/** What Zephyr cannot express. */
-export function cautions({ domains }: Ported, { cpus, pstates }: PortedDomain): Diagnostic[] {
-  const notes: Diagnostic[] = [];
-  if (domains.length > 1) {
-    const message = `Zephyr has one table, and the board has ${domains.length}: this is the one for ${formatCpus(cpus)}`;
-    notes.push({ severity: "note", message, remedy: "choose another with --cpu" });
-  }
-  if (pstates.some(({ isTurbo }) => isTurbo)) {
-    const message = "Zephyr has no boost switch, so it will use the turbo p-states like any other";
-    notes.push({
-      severity: "note",
-      message,
-      remedy: "if the board cannot sustain them, disable them in an overlay and port it again",
-    });
-  }
-  return notes;
+export function notesOnOtherTables({ domains }: Ported, { cpus }: PortedDomain): Diagnostic[] {
+  if (domains.length === 1) return [];
+  const message = `Zephyr has one table, and the board has ${domains.length}: this is the one for ${formatCpus(cpus)}`;
+  return [{ severity: "note", message, remedy: "choose another with --cpu" }];
 }
 
-function needs({ config }: Preface, pstates: readonly PortedPState[], isVendors: boolean): string[] {
-  const driver =
-    pstates.length > STUB_PSTATES
-      ? [
-          "  CONFIG_CPU_FREQ_PSTATE_SET_CUSTOM=y",
-          `and a driver of your own: the stub takes only pstate-id 0 to ${STUB_PSTATES - 1}.`,
-        ]
-      : ["  CONFIG_CPU_FREQ_PSTATE_SET_STUB=y", "or, with a driver of your own, CONFIG_CPU_FREQ_PSTATE_SET_CUSTOM=y."];
+function needs({ config }: Preface, domain: PortedDomain, isVendors: boolean): string[] {
+  const { pstates } = domain;
+  const driver = pstates.some((pstate) => idOf(pstate, domain) >= STUB_PSTATES)
+    ? [
+        "  CONFIG_CPU_FREQ_PSTATE_SET_CUSTOM=y",
+        `and a driver of your own: the stub takes only pstate-id 0 to ${STUB_PSTATES - 1}.`,
+      ]
+    : ["  CONFIG_CPU_FREQ_PSTATE_SET_STUB=y", "or, with a driver of your own, CONFIG_CPU_FREQ_PSTATE_SET_CUSTOM=y."];
   const usesSocDriver = isVendors && pstates.some(({ node }) => node.compatible[0] !== GENERIC_PSTATE);
   return [
     "In prj.conf it needs",
@@ -111,33 +96,73 @@ function withoutMeasurements(node: Node): string[] {
   return own.map(({ name }) => `${referenceTo(node)} { /delete-property/ ${name}; };`);
 }
 
-/** Other nodes, such as a thermal trip, may name a p-state by its label. */
-function headOf({ labels, name }: Node): string {
-  return [...labels, name].join(": ");
+/** A thermal cap whose p-state is left out, or has moved, gets the next slower one that is written. */
+function movedCaps(reader: Reader, domain: PortedDomain): string[] {
+  return cappedPStates(reader).flatMap(({ trip, pstate }) => {
+    const target = domain.points[capIndexOf(domain, pstate)]?.node;
+    if (!target || (target === pstate && domain.table.node.path === TABLE_PATH)) return [];
+    return `&{${trip.path}} { cap-pstate = <&{${TABLE_PATH}/${target.name}}>; };`;
+  });
 }
 
-function genericPState(pstate: PortedPState, id: number, keepsName: boolean): string[] {
+/** Other nodes may name a p-state by its label. Only the table that is deleted frees its labels for the new one. */
+function headOf({ labels, name, path }: Node): string {
+  return [...(`${path}/`.startsWith(`${TABLE_PATH}/`) ? labels : []), name].join(": ");
+}
+
+function spell(node: Node, properties: readonly Property[]): string[] {
+  return properties.flatMap((one) => (one.name.endsWith("phandle") ? [] : `${spellProperty(one, node.tree)};`));
+}
+
+function restated(node: Node): string[] {
+  return block(headOf(node), spell(node, node.properties), node.children.map(restated));
+}
+
+function tableProperties({ table: { kind, node } }: PortedDomain, isVendors: boolean): string[] {
+  if (kind !== "performance-states") return [];
+  const isKept = ({ name, place }: Property): boolean =>
+    name === "transition-latency-us" ? isVendors && place.file === node.place.file : isVendors || name !== "compatible";
+  return spell(node, node.properties.filter(isKept));
+}
+
+/** A p-state that a limit leaves out keeps its id. Otherwise a driver would run the next one at that frequency. */
+function idOf({ name }: PortedPState, { points, beyondLimits, table }: PortedDomain): number {
+  const names = new Set([...points, ...beyondLimits].map((point) => point.name));
+  return table.entries.filter((entry) => names.has(entry.name)).findIndex((entry) => entry.name === name);
+}
+
+function genericPState(pstate: PortedPState, domain: PortedDomain): string[] {
+  const { table } = domain;
+  const id = idOf(pstate, domain);
+  const { node, loadThreshold } = pstate;
   const properties = [
     `compatible = "${GENERIC_PSTATE}";`,
-    `load-threshold = <${pstate.loadThreshold}>;`,
+    `load-threshold = <${loadThreshold}>;`,
     `pstate-id = <${id}>;`,
   ];
-  return summarised(pstate, block(keepsName ? headOf(pstate.node) : `pstate_${id}: pstate-${id}`, properties));
+  if (table.kind !== "performance-states") return summarised(pstate, block(`pstate_${id}: pstate-${id}`, properties));
+  const replaced = ["compatible", "load-threshold", "pstate-id", "status", ...EXTENSIONS];
+  const vendors = node.properties.filter(({ name }) => !replaced.includes(name));
+  return summarised(pstate, block(headOf(node), [...properties, ...spell(node, vendors)], node.children.map(restated)));
 }
 
-/** `pstate` is undefined for a disabled node. Zephyr's build refuses a property that the binding does not declare. */
-function vendorPState(node: Node, pstate: PortedPState | undefined, bindings: Bindings): string[] {
-  const declared = bindings.of(node)?.properties;
-  const isVendors = ({ name, place }: Property): boolean => {
-    if (declared) return declared.has(name) || name === "compatible" || name === "status";
-    // With no binding to ask, a rate that stands in the node's own file is taken to be the vendor's.
-    if (name === "clock-frequency") return place.file === node.place.file;
-    return !EXTENSIONS.includes(name) && !name.endsWith("phandle");
-  };
-  const kept = node.properties.filter(
-    (property) => isVendors(property) && !(pstate && property.name === "load-threshold"),
-  );
-  const properties = kept.map((property) => `${spellProperty(property, node.tree)};`);
-  const threshold = pstate ? [`load-threshold = <${pstate.loadThreshold}>;`] : [];
-  return summarised(pstate, block(headOf(node), [...properties.slice(0, 1), ...threshold, ...properties.slice(1)]));
+/** A p-state that is left out stays as a disabled node, so that no other node loses its reference to it. */
+function vendorPState(reader: Reader, node: Node, { pstates }: PortedDomain): string[] {
+  const pstate = pstates.find((one) => one.node === node);
+  const replaced = pstate ? "load-threshold" : node.enabled && "status";
+  const kept = node.properties.filter((one) => one.name !== replaced && !isOnlyForDownclock(reader, node, one));
+  const [first = [], ...others] = spell(node, kept);
+  const added = pstate ? `load-threshold = <${pstate.loadThreshold}>;` : replaced ? 'status = "disabled";' : [];
+  return summarised(pstate, block(headOf(node), [first, added, others].flat(), node.children.map(restated)));
+}
+
+/**
+ * Zephyr's build refuses a property that the binding does not declare, so what the user added for Downclock goes.
+ * What the board's own file has stays, because the vendor's driver may read it.
+ */
+function isOnlyForDownclock({ bindings, source }: Reader, node: Node, { name, place }: Property): boolean {
+  const binding = bindings.of(node);
+  if (!EXTENSIONS.includes(name) || binding?.properties.has(name)) return false;
+  if (binding && MEASUREMENTS.includes(name)) return true;
+  return place.file !== node.place.file && !source.withoutOverlays().tree.nodeAt(node.path)?.property(name);
 }

@@ -4,6 +4,8 @@ import type { Board, Named, Setting } from "../board.js";
 
 const COMPATIBLE = "downclock,cpu-freq";
 const LIMITS = ["min-freq", "max-freq"];
+/** The child that sets the tunables which hold under every policy, such as `boost`. */
+export const ALL_POLICIES = "all-policies";
 const NOT_TUNABLES = ["status", "phandle"];
 
 export type CpuFreq = Pick<Board, "policy" | "intervalUs" | "timerFollowsCpu" | "settings">;
@@ -38,7 +40,7 @@ function refuseStrays(tree: Devicetree, proper: Node | undefined): void {
 }
 
 function readPolicySettings(node: Node): Setting[] {
-  const policy = { name: node.name, origin: { place: node.place } };
+  const policy = node.name === ALL_POLICIES ? undefined : { name: node.name, origin: { place: node.place } };
   return node.properties
     .filter(({ name }) => !NOT_TUNABLES.includes(name))
     .map((property) => readSetting(property, policy));

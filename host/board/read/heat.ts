@@ -5,29 +5,31 @@ import { suggest } from "../../common/suggest.js";
 import type { Node, Property } from "../../devicetree/index.js";
 import type { DomainDescription, HeatDescription, TripDescription, ZoneDescription } from "../board.js";
 import type { Reader } from "./reader.js";
-import type { Domain } from "./table.js";
+import type { Domain, Point } from "./table.js";
 
 const OWN = "downclock,heat";
-const THERMAL_CAP = "zephyr,cpu-freq-thermal-cap";
+export const THERMAL_CAP = "zephyr,cpu-freq-thermal-cap";
 const TRIP_TYPES = ["passive", "critical", "active", "hot"];
 /** Linux's THERMAL_NO_LIMIT. */
 const NO_LIMIT = 0xffff_ffff;
-/** A zone with no map to a CPU still guards the die, if its name says so. */
-const DIE_NAMES = /cpu|soc|cluster/;
 /** Assumed for a zone whose sensor interrupts, and so has no polling delay. */
 const LINUX_POLL_MS = { idle: 1000, active: 250 };
 const ZEPHYR_POLL_MS = { idle: 1000, active: 100 };
 
+/** A domain, with the entries of its table that are in use. */
+interface UsedTable extends Domain {
+  readonly points: readonly Point[];
+}
+
 /** Undefined if the board says nothing of heat. */
 export function readHeat(
   reader: Reader,
-  written: readonly Domain[],
+  written: readonly UsedTable[],
   domains: readonly DomainDescription[],
 ): HeatDescription | undefined {
   const { tree } = reader;
   const linux = enabledChildren(tree.nodeAt("/thermal-zones")).flatMap((zone) => readZone(reader, zone, domains));
-  const caps = [...tree.nodes()].filter((node) => node.compatible.includes(THERMAL_CAP) && node.enabled);
-  const zones = [...linux, ...caps.map((cap) => readCap(reader, cap, written, domains))];
+  const zones = [...linux, ...capsOf(reader).map((cap) => readCap(reader, cap, written, domains))];
 
   const node = tree.root.children.find((child) => child.name === "heat" || child.compatible.includes(OWN));
   if (!node?.enabled) return zones.length > 0 ? { zones } : undefined;
@@ -65,7 +67,6 @@ function required(node: Node, name: string, example: string): Property {
 /** Fans are not modelled and a hot trip only notifies, so only passive and critical trips count. */
 function readZone(reader: Reader, zone: Node, domains: readonly DomainDescription[]): ZoneDescription[] {
   const maps = enabledChildren(zone.child("cooling-maps")).flatMap((map) => readMap(reader, map, domains));
-  if (maps.length === 0 && !DIE_NAMES.test(zone.name)) return [];
   const trips = enabledChildren(zone.child("trips")).flatMap((node): TripDescription[] => {
     const type = required(node, "type", '"passive"');
     if (!TRIP_TYPES.includes(type.string())) {
@@ -114,10 +115,28 @@ function readMap(reader: Reader, map: Node, domains: readonly DomainDescription[
   return [...found.values()];
 }
 
+function capsOf({ tree }: Reader): Node[] {
+  return [...tree.nodes()].filter((node) => node.compatible.includes(THERMAL_CAP) && node.enabled);
+}
+
+/** Each trip of Zephyr's thermal cap, with the p-state that it names. */
+export function cappedPStates(reader: Reader): { trip: Node; pstate: Node }[] {
+  const trips = capsOf(reader).flatMap(enabledChildren);
+  return trips.flatMap((trip) => reader.targets(trip, "cap-pstate").map((pstate) => ({ trip, pstate })));
+}
+
+/** The first point in use that is no faster than `pstate`, which may itself be left out. -1 if the table lacks it. */
+export function capIndexOf({ table, points }: UsedTable, pstate: Node): number {
+  const nodes = table.kind === "performance-states" ? table.entries.map(({ node }) => node) : [];
+  if (!nodes.includes(pstate)) return -1;
+  const faster = points.filter(({ node }) => nodes.indexOf(node) < nodes.indexOf(pstate));
+  return Math.min(faster.length, points.length - 1);
+}
+
 function readCap(
   reader: Reader,
   cap: Node,
-  written: readonly Domain[],
+  written: readonly UsedTable[],
   domains: readonly DomainDescription[],
 ): ZoneDescription {
   const trips = enabledChildren(cap).map((node): TripDescription => {
@@ -125,9 +144,9 @@ function readCap(
     const releaseMillicelsius = millicelsius - (node.property("hysteresis-millicelsius")?.cell() ?? 0);
     const { valuePlace } = required(node, "cap-pstate", "<&pstate_1>");
     const [pstate] = reader.targets(node, "cap-pstate");
-    for (const { table, cpus } of written) {
-      const most = table.kind === "performance-states" ? table.entries.findIndex((one) => one.node === pstate) : -1;
-      const domain = domains.findIndex((one) => one.cpus[0] === cpus[0]);
+    for (const used of written) {
+      const most = pstate ? capIndexOf(used, pstate) : -1;
+      const domain = domains.findIndex(({ cpus }) => cpus[0] === used.cpus[0]);
       if (most >= 0) return { kind: "cap", millicelsius, releaseMillicelsius, domain, most };
     }
     const remedy = "name an enabled child of performance-states";

@@ -24,7 +24,8 @@ export function readOppPairs(reader: Reader, cpu: Node, { name, valuePlace: plac
     voltages: [{ target, min: Math.ceil(target * (1 - tolerance)), max: Math.floor(target * (1 + tolerance)), place }],
     isTurbo: false,
   }));
-  return { kind: "operating-points", node: cpu, entries: fastestFirst(entries), latencyNs: 0 };
+  const isSpeedGraded = hasSpeedGrade(cpu, entries);
+  return { kind: "operating-points", node: cpu, entries: fastestFirst(entries), latencyNs: 0, isSpeedGraded };
 }
 
 /** The table that the `operating-points-v2` of `cpu` names. */
@@ -32,9 +33,19 @@ export function readOppTable(reader: Reader, node: Node, cpu: Node): Table {
   const enabled = node.children.filter((child) => child.enabled);
   // Where firmware owns the clock, a table may hold nothing but levels.
   const isLevelsOnly = enabled.every((child) => child.property("opp-level") && !child.property("opp-hz"));
-  const entries = isLevelsOnly ? [] : enabled.flatMap((child) => readEntry(reader, child, cpu) ?? []);
+  const read = (child: Node): Entry | undefined =>
+    reader.findings.about({ table: node, entry: child.name }, () => readEntry(reader, child, cpu));
+  const entries = isLevelsOnly ? [] : enabled.flatMap((child) => read(child) ?? []);
   const latencyNs = enabled.reduce((most, child) => Math.max(most, reader.cell(child, "clock-latency-ns") ?? 0), 0);
-  return { kind: "operating-points-v2", node, entries: fastestFirst(entries), latencyNs };
+  const isSpeedGraded = hasSpeedGrade(cpu, entries);
+  return { kind: "operating-points-v2", node, entries: fastestFirst(entries), latencyNs, isSpeedGraded };
+}
+
+/** On an i.MX6, Linux's driver reads this fuse and disables the entries that are too fast for the part. */
+function hasSpeedGrade(cpu: Node, entries: readonly Entry[]): boolean {
+  const cells = cpu.property("nvmem-cell-names");
+  if (!cells?.looksLikeText || !cells.strings().includes("speed_grade")) return false;
+  return !entries.some(({ supportedHardware, voltages }) => supportedHardware || voltages.some(({ bin }) => bin));
 }
 
 function readEntry(reader: Reader, node: Node, cpu: Node): Entry | undefined {

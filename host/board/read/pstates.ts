@@ -2,6 +2,7 @@
 
 import { nearest } from "../../common/suggest.js";
 import type { BindingFinding, Node } from "../../devicetree/index.js";
+import { isSafetySlip } from "../check/spelling.js";
 import { MEASUREMENTS, readMeasured } from "./measured.js";
 import type { Reader } from "./reader.js";
 import type { Entry, Table } from "./table.js";
@@ -24,7 +25,9 @@ const MCXN_HZ = new Map(Object.entries({ high: 150e6, medium: 48e6, low: 12e6 })
 
 /** Zephyr takes the enabled children in node order. */
 export function readPStates(reader: Reader, node: Node): Table {
-  const entries = node.children.filter((child) => child.enabled).map((child) => readPState(reader, child));
+  const entries = node.children
+    .filter((child) => child.enabled)
+    .map((child) => reader.findings.about({ table: node, entry: child.name }, () => readPState(reader, child)));
   const latencyUs = [node, ...entries.map((entry) => entry.node)].reduce(
     (most, holder) => Math.max(most, reader.cell(holder, "transition-latency-us") ?? 0),
     0,
@@ -58,7 +61,10 @@ function readFrequency(reader: Reader, node: Node): Pick<Entry, "hz" | "hzPlace"
   return { hz: level && MCXN_HZ.get(reader.string(node, level.name) ?? ""), hzPlace: level?.valuePlace ?? node.place };
 }
 
-/** Vendors extend p-states freely, so what no binding knows is a warning. */
+/** A name that suggests a voltage, a frequency or a switch. A vendor's own property has a prefix with a comma. */
+const SAFETY_WORDS = /^[^,]*(volt|turbo|boost|freq|hz|enable|disable)[^,]*$/i;
+
+/** Vendors extend p-states freely, so what no binding knows is only a warning, unless it puts the p-state in doubt. */
 function checkBinding(reader: Reader, node: Node): void {
   const { bindings, findings } = reader;
   const compatible = node.property("compatible");
@@ -78,7 +84,13 @@ function checkBinding(reader: Reader, node: Node): void {
     const { kind, message, remedy = "", place = node.place } = finding;
     if (kind === "missing") findings.refuse("missing-property", place, message, remedy);
     else if (kind === "type" || kind === "value") findings.refuse("malformed-value", place, message, remedy);
-    else findings.add("warning", "unknown-property", place, message, remedyForUndeclared(reader, node, finding));
+    else {
+      const { property } = finding;
+      const isRead = FREQUENCIES.some(([name]) => name === property);
+      const isInDoubt = kind === "undeclared" && !isRead && (SAFETY_WORDS.test(property) || isSafetySlip(property));
+      const remedy = remedyForUndeclared(reader, node, finding);
+      findings.add(isInDoubt ? "error" : "warning", "unknown-property", place, message, remedy);
+    }
   }
 }
 

@@ -9,7 +9,7 @@ export interface BoardSource {
   readonly bindings: Bindings;
   /** Reads one of the package's own devicetree files, for what a board leaves to its SoC. */
   readOwn(path: string): Devicetree;
-  /** The same board before its overlays. */
+  /** The same board before its overlays; or this very one, if it has none or is not whole without them. */
   withoutOverlays(): BoardSource;
   /** The same board with one more overlay, which is given as text. */
   withOverlay(name: string, text: string): BoardSource;
@@ -22,7 +22,8 @@ export class Reader {
   readonly bindings: Bindings;
   readonly cpus: readonly Node[];
 
-  constructor({ tree, bindings }: BoardSource) {
+  constructor(readonly source: BoardSource) {
+    const { tree, bindings } = source;
     this.tree = tree;
     this.bindings = bindings;
     this.cpus = (tree.nodeAt("/cpus")?.children ?? []).filter(
@@ -47,13 +48,8 @@ export class Reader {
     const property = node.property(name);
     if (property?.bytes.length) {
       const remedy = `write ${name}; for true, and leave it out for false`;
-      this.findings.add(
-        "warning",
-        "malformed-value",
-        property.valuePlace,
-        `${name} is true whatever its value`,
-        remedy,
-      );
+      const severity = name === "turbo-mode" ? "error" : "warning";
+      this.findings.add(severity, "malformed-value", property.valuePlace, `${name} is true whatever its value`, remedy);
     }
     return property !== undefined;
   }

@@ -1,5 +1,5 @@
 import { readDomains } from "./domains.js";
-import { type BoardSource, Reader } from "./reader.js";
+import { Reader } from "./reader.js";
 import type { Domain } from "./table.js";
 
 /** The SoCs whose rates Linux's files leave to a driver. All their CPUs share one clock. */
@@ -9,7 +9,7 @@ const SOC_FILES = new Map([
 ]);
 
 /** For a board with no table: its SoC's own, if there is one. */
-export function readSocTable(source: BoardSource, { cpus }: Reader): Domain[] {
+export function readSocTable({ source, cpus }: Reader): Domain[] {
   const [file] = source.tree.root.compatible.flatMap((name) => SOC_FILES.get(name) ?? []);
   if (!file || cpus.length === 0) return [];
   const domains = readDomains(new Reader({ ...source, tree: source.readOwn(file) }));

@@ -29,6 +29,11 @@ export interface Entry {
   readonly supportedHardware?: readonly number[] | undefined;
 }
 
+/** An entry as one kind of part sees it. */
+export interface Point extends Entry {
+  readonly voltage: Voltage | undefined;
+}
+
 export interface Table {
   readonly kind: "performance-states" | "operating-points-v2" | "operating-points" | "cppc";
   /** For `operating-points` and CPPC, the CPU. */
@@ -37,6 +42,8 @@ export interface Table {
   readonly entries: readonly Entry[];
   /** The longest transition; 0 if the table does not say. */
   readonly latencyNs: number;
+  /** A fuse gives the part's top frequency, and no mask or name in the table says which entries that allows. */
+  readonly isSpeedGraded?: boolean;
 }
 
 /** CPUs that change p-state together. */

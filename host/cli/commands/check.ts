@@ -3,11 +3,17 @@ import { checkBoard } from "../../index.js";
 import { formatCheck } from "../../report/findings.js";
 import * as shared from "../shared.js";
 
+interface CheckFlags extends shared.BoardFlags {
+  readonly ignore?: string[];
+  readonly json?: boolean;
+}
+
 export function addCheckCommand(program: Command, outcome: shared.Outcome): void {
   const command = program
     .command("check")
     .description("find the mistakes in a board's power description")
     .argument("<BOARD>", "a devicetree file, or a name from `downclock boards`")
+    .option(...shared.IGNORE)
     .option("--json", "print the findings as JSON");
   shared
     .withBoardFlags(shared.shortLived(command))
@@ -15,8 +21,8 @@ export function addCheckCommand(program: Command, outcome: shared.Outcome): void
       "after",
       `${shared.examples("check rk3399-rockpro64.dts", "check beagleboard --overlay tuning.overlay --json")}\n\nExit status: 1 if a finding is an error; warnings and notes leave it 0.`,
     )
-    .action((board: string, flags: shared.BoardFlags & { readonly json?: boolean }) => {
-      const result = checkBoard(board, shared.boardOptions(flags));
+    .action((board: string, flags: CheckFlags) => {
+      const result = checkBoard(board, { ...shared.boardOptions(flags), ignore: flags.ignore });
       if (flags.json) shared.printJson(result);
       else shared.printLines(formatCheck(result, shared.stdoutPalette()));
       if (result.findings.some(({ severity }) => severity === "error")) outcome.status = shared.Exit.problem;

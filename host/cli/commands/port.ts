@@ -1,15 +1,15 @@
 import type { Command } from "commander";
+import { errorsAmong, parseIgnored } from "../../board/check/failure.js";
 import { InputError, printable } from "../../common/diagnostic.js";
 import { type PortOptions, portBoard } from "../../index.js";
-import { formatFinding } from "../../report/findings.js";
 import { formatPort } from "../../report/port.js";
-import { palette } from "../../report/text.js";
+import { printCheckFailure, printFindings } from "../check-failure.js";
 import * as shared from "../shared.js";
 
 interface PortFlags
   extends shared.BoardFlags,
     shared.ForceFlag,
-    Pick<PortOptions, "headroom" | "recompute" | "format" | "cpu"> {
+    Pick<PortOptions, "headroom" | "recompute" | "format" | "cpu" | "turbo" | "ignore"> {
   readonly output?: string;
   readonly json?: boolean;
 }
@@ -20,7 +20,8 @@ export function addPortCommand(program: Command, outcome: shared.Outcome): void 
     .description("turn a board's operating points into p-states with thresholds")
     .argument("<BOARD>", "a devicetree file, or a name from `downclock boards`")
     .option("--headroom <PERCENT>", "spare capacity to keep, 0 to 50 (default: 20)")
-    .option("--recompute", "replace a table's own thresholds too");
+    .option("--recompute", "replace a table's own thresholds too")
+    .option(...shared.IGNORE);
   shared
     .withBoardFlags(shared.shortLived(command))
     .optionsGroup("Output:")
@@ -28,6 +29,7 @@ export function addPortCommand(program: Command, outcome: shared.Outcome): void 
     .option(...shared.FORCE)
     .option("--format <NAME>", "downclock (the default), or zephyr for upstream's build")
     .option("--cpu <N>", "with --format zephyr: write this CPU's table")
+    .option("--turbo", "with --format zephyr: write the turbo entries too")
     .option("--json", "print the p-states as JSON")
     .addHelpText(
       "after",
@@ -42,11 +44,11 @@ export function addPortCommand(program: Command, outcome: shared.Outcome): void 
     });
 }
 
-/** Returns whether the board has a table. */
+/** Returns whether there is an overlay. */
 function port(board: string, flags: PortFlags): boolean {
-  const { headroom, recompute, format, cpu, output } = flags;
+  const { headroom, recompute, format, cpu, turbo, ignore, output } = flags;
   refuseBinaryName(output);
-  const result = portBoard(board, { ...shared.boardOptions(flags), headroom, recompute, format, cpu });
+  const result = portBoard(board, { ...shared.boardOptions(flags), headroom, recompute, format, cpu, turbo, ignore });
   const { overlay, notes, ...document } = result;
   if (overlay !== null && output !== undefined) shared.openOutput("output", output, "overlay", flags).save(overlay);
 
@@ -55,7 +57,9 @@ function port(board: string, flags: PortFlags): boolean {
   else if (overlay !== null)
     shared.printLines([...formatPort(result, shared.stdoutPalette()), "", `wrote ${printable(output ?? "")}`]);
   shared.printNotes(notes);
-  for (const finding of result.findings) process.stderr.write(`${formatFinding(finding, palette(false))}\n`);
+  const errors = errorsAmong(result.findings, [...parseIgnored(ignore), "no-table"]);
+  printFindings(result.findings.filter((finding) => !errors.includes(finding)));
+  if (errors.length > 0) printCheckFailure(errors);
   return overlay !== null;
 }
 

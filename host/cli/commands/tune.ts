@@ -10,7 +10,7 @@ import * as shared from "../shared.js";
 import { openStudyOutputs, type StudyFlags, studyOptions, withStudyFlags } from "../study-flags.js";
 import type { StudyOutputs } from "../study-outputs.js";
 
-interface TuneFlags extends StudyFlags, Pick<TuneOptions, "format" | "seed" | "budget" | "jobs"> {
+interface TuneFlags extends StudyFlags, Pick<TuneOptions, "format" | "seed" | "budget" | "jobs" | "turbo" | "ignore"> {
   readonly workload?: string[];
   readonly policy?: string;
   readonly shard?: string;
@@ -44,6 +44,8 @@ export function addTuneCommand(program: Command, outcome: shared.Outcome): void 
     .optionsGroup("Output:")
     .option("-o, --output <FILE>", "write the answer to FILE (default: print it)")
     .option("--format <NAME>", "downclock (the default), zephyr or linux")
+    .option("--turbo", "with --format zephyr: use and write the turbo entries too")
+    .option(...shared.IGNORE)
     .option("--json", "print the answer, its runs and the front as JSON")
     .option("--report <FILE>", "write a page of the front and timelines, as one HTML file")
     .option("--csv <FILE>", "write a row for each point of the front")
@@ -64,7 +66,7 @@ export function addTuneCommand(program: Command, outcome: shared.Outcome): void 
 
 /** Returns the exit status. */
 async function tune(board: string, flags: TuneFlags): Promise<number> {
-  const { workload: workloads, policy, format, seed, budget, jobs, output } = flags;
+  const { workload: workloads, policy, format, seed, budget, jobs, turbo, ignore, output } = flags;
   refuseBlobName(output);
   const [{ Study }, { answerFrom }] = await loadTuner();
   const interrupt = new AbortController();
@@ -74,7 +76,7 @@ async function tune(board: string, flags: TuneFlags): Promise<number> {
   const options: TuneOptions = {
     ...shared.boardOptions(flags),
     ...studyOptions(flags),
-    ...{ workloads, policy, format, seed, budget, jobs },
+    ...{ workloads, policy, format, seed, budget, jobs, turbo, ignore },
     signal: interrupt.signal,
     onProgress: progressOn(progress),
   };
@@ -99,13 +101,15 @@ async function tune(board: string, flags: TuneFlags): Promise<number> {
     const answer = await answerFrom(study, merged ?? (await study.runWhole()), output);
     const { tuning, text, report, notes } = answer;
     progress.end();
-    file?.write(text);
-    if (outputs) await outputs.finishTuning(answer, study.bench, file);
-    else file?.commit();
+    const answerFile = text === "" ? undefined : file;
+    answerFile?.write(text);
+    if (outputs) await outputs.finishTuning(answer, study.bench, answerFile);
+    else answerFile?.commit();
     shared.printNotes(notes);
+    const lastLine = text === "" ? "nothing was written" : `wrote ${printable(output ?? "")}`;
     if (flags.json) shared.printJson({ ...tuning, text });
-    else if (output === undefined) process.stdout.write(text);
-    else shared.printLines([...report(shared.stdoutPalette()), "", `wrote ${printable(output)}`]);
+    else if (output === undefined && text !== "") process.stdout.write(text);
+    else shared.printLines([...report(shared.stdoutPalette()), "", lastLine]);
     if (interrupt.signal.aborted) return INTERRUPTED;
     return tuning.isWithinLimits ? shared.Exit.fine : shared.Exit.problem;
   } finally {

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { parseIgnored } from "../../board/check/failure.js";
 import { blaming } from "../../common/diagnostic.js";
 import { parseWhole } from "../../console/command.js";
 import { DEFAULT_WORKLOAD } from "../../library/simulation.js";
@@ -11,6 +12,7 @@ const DEFAULT_BOARD = "beagleboard";
 interface UiFlags extends BootFlags, FitFlags, shared.ForceFlag {
   readonly output?: string;
   readonly port?: string;
+  readonly ignore?: string[];
 }
 
 export function addUiCommand(program: Command): void {
@@ -19,6 +21,7 @@ export function addUiCommand(program: Command): void {
     .optionsGroup("Output:")
     .option("-o, --output <FILE>", "write the panel as one HTML file that works offline, in place of serving it")
     .option(...shared.FORCE)
+    .option(...shared.IGNORE)
     .addOption(
       command
         .createOption("--port <N>", "serve it on this port of 127.0.0.1 (default: any free one)")
@@ -32,7 +35,14 @@ export function addUiCommand(program: Command): void {
       const { output, port: text = "0" } = flags;
       const port = blaming({ argument: { option: "port", text } }, () => parseWhole(text, "a port", 0, 0xffff));
       const { workload = DEFAULT_WORKLOAD, policy, bootargs, duration } = flags;
-      const board = { nameOrPath, ...shared.boardOptions(flags), policy, bootargs, set: bootOptions(flags).set };
+      const board = {
+        nameOrPath,
+        ...shared.boardOptions(flags),
+        policy,
+        bootargs,
+        set: bootOptions(flags).set,
+        ignore: parseIgnored(flags.ignore),
+      };
       const { panelHtml, servePanel } = await import("../../ui/index.js");
       const html = await panelHtml(board, { nameOrPath: workload, duration, ...fitOptions(flags) }, diskFiles);
       if (output !== undefined) return shared.openOutput("output", output, "panel", flags).save(html);

@@ -1,9 +1,6 @@
-import { dirname, relative } from "node:path";
-import { withChecksumLine } from "../../common/checksum.js";
-import { InputError } from "../../common/diagnostic.js";
+import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import { significant } from "../../common/units.js";
 import { formatValue } from "../../firmware/tunables.js";
-import { withForwardSlashes } from "../../node/files.js";
 import { type Palette, palette } from "../../report/text.js";
 import { formatTuning, type TuningContext } from "../../report/tune.js";
 import { type Completed, type Trial, totalsOf } from "../../study/tune/judge.js";
@@ -11,16 +8,14 @@ import { tidy } from "../../study/tune/search.js";
 import { type Point, thresholdsByDomain, tunablesAt } from "../../study/tune/space.js";
 import type { Candidate, Settings, Tuning } from "../../study/tune/tuning.js";
 import { type Entry, verdictOn } from "../../study/tune/verdict.js";
-import { type Written, writeLinux, writeOwn, writeZephyr } from "../../study/tune/write.js";
-import { isPolicyPath } from "../../toolchain/policy-file.js";
-import { readBoard } from "../boards.js";
 import { machineOf } from "../simulation.js";
 import type { Recipe } from "./bench.js";
 import type { Study } from "./study.js";
 
-const WRITERS = { downclock: writeOwn, zephyr: writeZephyr, linux: writeLinux };
-
-export interface Answered extends Written {
+export interface Answered {
+  /** What `-o` writes. Empty if there is no answer within the limits. */
+  readonly text: string;
+  readonly notes: readonly Diagnostic[];
   readonly tuning: Tuning;
   readonly context: TuningContext;
   /** The board's own, and then the answer's, if that is another. */
@@ -30,7 +25,7 @@ export interface Answered extends Written {
 
 /** Chooses among `trials`, runs the choice once more for its full results, and makes the text that `output` is to hold. */
 export async function answerFrom(study: Study, trials: readonly Trial[], output?: string): Promise<Answered> {
-  const { bench, search, baselineRuns, options } = study;
+  const { bench, search, baselineRuns, field } = study;
   const { judge } = search;
   const verdict = verdictOn(trials, judge);
   const contender = verdict.best.point && study.contenderOf(verdict.best.point);
@@ -78,18 +73,16 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
   };
   const context = { board: bench.description, spell };
   const report = (paint: Palette): string[] => formatTuning(tuning, context, paint);
-  const { text, notes } = WRITERS[study.format]({
-    source: readBoard(bench.setup.board, bench.setup.boardOptions),
-    bin: options.bin,
-    board: bench.description,
-    settings: contender && tuning.best.settings,
-    ownTunables: contender?.ownTunables.map(({ name }) => name) ?? [],
-    policy: fromFile(contender?.policy, output),
+  const found = {
+    settings: contender ? tuning.best.settings : { ...standing, tunables: field.standing.fixed },
+    isImproved: tuning.isImproved,
+    ownTunables: (contender ?? field.standing).ownTunables.map(({ name }) => name),
+    policy: contender?.policy,
     report: ["Written by downclock tune.", "", ...report(palette(false))],
-  });
-  const recipes = [study.field.baseline, ...(recipe ? [recipe] : [])];
-  const fileText = withChecksumLine(study.format === "linux" ? "script" : "overlay", text);
-  return { tuning, text: fileText, context, recipes, report, notes: [...study.notes, ...notes] };
+  };
+  const text = tuning.isWithinLimits ? study.writer.write(found, output) : "";
+  const recipes = [field.baseline, ...(recipe ? [recipe] : [])];
+  return { tuning, text, context, recipes, report, notes: [...study.notes, ...study.writer.notes] };
 }
 
 function settingsOf(study: Study, point: Point): Settings {
@@ -102,11 +95,4 @@ function settingsOf(study: Study, point: Point): Settings {
       loadThresholds ? { cpus: board.domains[domain]?.cpus ?? [], loadThresholds } : [],
     ),
   };
-}
-
-/** A devicetree names a policy's file from its own folder. */
-function fromFile(policy: string | undefined, output = "tuned.overlay"): string | undefined {
-  if (policy === undefined || !isPolicyPath(policy)) return policy;
-  const path = withForwardSlashes(relative(dirname(output), policy));
-  return path.startsWith("../") ? path : `./${path}`;
 }

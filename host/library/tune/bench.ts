@@ -1,5 +1,6 @@
 import { existsSync, statSync } from "node:fs";
 import type { Board as BoardDescription } from "../../board/board.js";
+import type { TableChoice } from "../../board/tables.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import type { BoardOptions } from "../../machine/board.js";
 import type { MachineSetup } from "../../machine/machine.js";
@@ -7,7 +8,7 @@ import type { Result } from "../../machine/result.js";
 import { figuresOf, workOf } from "../../study/limits.js";
 import { type Outcome, SEEN_SHARE } from "../../study/tune/judge.js";
 import type { Workload } from "../../workloads/workload.js";
-import { type Board, insideOf, loadBoard, variantOf } from "../boards.js";
+import { type Board, boardFrom, insideOf, readBoard, variantOf } from "../boards.js";
 import type { SimulationOptions, Tunables } from "../options.js";
 import { bootSimulation, planOf, type Simulation } from "../simulation.js";
 import { workloadOf } from "../workloads.js";
@@ -16,6 +17,7 @@ import { workloadOf } from "../workloads.js";
 export interface BenchSetup {
   readonly board: string;
   readonly boardOptions: BoardOptions;
+  readonly choice: TableChoice;
   readonly workloads: readonly (string | object)[];
   readonly options: Pick<SimulationOptions, "bootargs" | "duration" | "scale" | "slack" | "cpuMap" | "startFreq">;
 }
@@ -48,7 +50,7 @@ export class Bench {
 
   constructor(readonly setup: BenchSetup) {
     for (const input of [setup.board, ...(setup.boardOptions.overlays ?? []), ...setup.workloads]) refusePipe(input);
-    this.board = loadBoard(setup.board, setup.boardOptions);
+    this.board = boardFrom(readBoard(setup.board, setup.boardOptions), setup.choice);
     this.workloads = setup.workloads.map(workloadOf);
   }
 
@@ -82,7 +84,9 @@ export class Bench {
       ),
     };
     const hasTurbo = domains.some(({ pstates }) => pstates[0]?.isTurbo);
-    const board = variantOf(this.board, { ...description, domains, ...asZephyr });
+    // An overlay holds the table itself, so a run with it has no speed bin to name, and a trial names none either.
+    const bin = this.setup.choice.part === "safe" ? undefined : description.bin;
+    const board = variantOf(this.board, { ...description, domains, bin, ...asZephyr });
     const options = {
       ...this.setup.options,
       ...watchers,

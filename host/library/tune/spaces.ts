@@ -1,6 +1,8 @@
 import type { DomainDescription } from "../../board/board.js";
+import { MOST_THRESHOLDS } from "../../board/thresholds.js";
 import { InputError } from "../../common/diagnostic.js";
 import { CPUOFF, type TunableInfo } from "../../firmware/catalog.js";
+import type { Machine } from "../../machine/machine.js";
 import { falling } from "../../study/tune/moves.js";
 import {
   intervalRange,
@@ -34,6 +36,8 @@ export interface Contender {
 export interface Field {
   readonly contenders: readonly Contender[];
   readonly baseline: Recipe;
+  /** What the file holds if no trial beats the baseline: the settings that the baseline was given. */
+  readonly standing: Pick<Contender, "ownTunables" | "fixed">;
 }
 
 /** What is to be searched, and what it is set against. */
@@ -68,7 +72,40 @@ export async function fieldOf(bench: Bench, format: Format, asked: string | unde
     throw new InputError(`${key} is no tunable of the policy that is tuned`, "leave it out, or add --policy", {
       argument: { option: "set", text: key },
     });
-  return { contenders, baseline: { set: await settingsFor(undefined) } };
+  if (format === "zephyr") {
+    const policy = upstreamPolicies(bench, upstream as Upstream, format, undefined)[0];
+    return { contenders, ...(await zephyrBaseline(bench, { policy, set: await settingsFor(policy) })) };
+  }
+  const baseline = { set: await settingsFor(undefined) };
+  const machine = machineOf(await bench.boot(baseline));
+  const standing = { ownTunables: machine.policy.tunables, fixed: fixedIn(machine, baseline.set, format) };
+  return { contenders, baseline, standing };
+}
+
+/** The board as Zephyr would run it. Its interval is in whole ms. */
+async function zephyrBaseline(bench: Bench, { policy, set }: Recipe): Promise<Omit<Field, "contenders">> {
+  const machine = machineOf(await bench.boot({ policy, set }));
+  const inForce = machine.result().tunables;
+  const names = Object.keys(UPSTREAMS.zephyr?.policies[machine.policy.name]?.tunables ?? {});
+  const interval = 1000 * Math.ceil(Number(inForce.interval) / 1000);
+  const fixed = { ...Object.fromEntries(names.map((name) => [name, inForce[name] as Value])), interval };
+  return {
+    baseline: { policy, set: fixed, isZephyr: true },
+    standing: { ownTunables: machine.policy.tunables, fixed },
+  };
+}
+
+/** What `set` holds still, in the firmware's units. Linux knows nothing of /cpu-freq, so its limits count too. */
+function fixedIn(machine: Machine, set: Tunables, format: Format): Record<string, Value> {
+  const inForce = machine.result().tunables;
+  const ofBoard = machine.setup.board.settings.flatMap(({ policy, tunable }) => (policy ? [] : tunable.name));
+  const limits = format === "linux" ? ofBoard.filter((name) => name === "max-freq" || name === "boost") : [];
+  const fixed = Object.fromEntries([...limits, ...Object.keys(set)].map((key) => [key, inForce[key] ?? set[key]]));
+  if (Number(fixed["min-freq"]) > Number(inForce["max-freq"])) {
+    const origin = { argument: { option: "set", text: "min-freq" } };
+    throw new InputError("min-freq is above max-freq", "lower the floor, or raise the ceiling", origin);
+  }
+  return fixed as Record<string, Value>;
 }
 
 function upstreamPolicies(
@@ -78,11 +115,12 @@ function upstreamPolicies(
   asked: string | undefined,
 ): readonly string[] {
   const origin = { argument: { option: "format", text: format } };
-  if (format === "zephyr" && (board.domains.length > 1 || tablesOf(board).length === 0)) {
+  const count = board.domains[0]?.pstates.length ?? 0;
+  if (format === "zephyr" && (board.domains.length > 1 || count > MOST_THRESHOLDS)) {
     const cause =
       board.domains.length > 1
         ? `Zephyr has one table for all CPUs, and ${board.name} has ${board.domains.length}`
-        : `${board.name} has ${board.domains[0]?.pstates.length} p-states, and thresholds need 2 to 101`;
+        : `${board.name} has ${count} p-states, and thresholds allow at most ${MOST_THRESHOLDS}`;
     throw new InputError(cause, "leave --format out", origin);
   }
   const isUpstreams = (name: string): boolean => Object.hasOwn(upstream.policies, name);
@@ -113,15 +151,12 @@ async function contenderOf(
       "rename its file, with a letter first and then letters, digits, - and _",
     );
   const inForce = machine.result().tunables;
-  const fixed = Object.fromEntries(Object.entries(set).map(([key, value]) => [key, inForce[key] ?? value]));
-  // Linux would know nothing of a ceiling in /cpu-freq.
-  if (format === "linux" && board.settings.some(({ tunable }) => tunable.name === "max-freq"))
-    fixed["max-freq"] = inForce["max-freq"] as Value;
+  const fixed = fixedIn(machine, set, format);
   const isSettable = (tunable: string): boolean => !upstream || upstreamName(upstream, name, tunable) !== undefined;
   const intervals = intervalRange(board, bench.shortestUs, upstream?.interval);
   for (const [key, value] of Object.entries(fixed)) {
     const origin = { argument: { option: "set", text: key } };
-    if (!isSettable(key) && (isZephyr || tunables.some((tunable) => tunable.name === key)))
+    if (!isSettable(key))
       throw new InputError(`${upstream?.name} cannot set ${key}`, "leave it out, or leave --format out", origin);
     if (key === "interval" && Number(value) % intervals.step !== 0)
       throw new InputError(`${upstream?.name}'s interval is in whole ms`, "round it", origin);
@@ -133,7 +168,9 @@ async function contenderOf(
     const isInterval = tunable.name === "interval";
     if (Object.hasOwn(set, tunable.name) || !isSettable(tunable.name) || (isInterval && cadence === "on-change"))
       return [];
-    return knobOf(tunable, inForce[tunable.name] as Value, board, isInterval ? intervals : undefined) ?? [];
+    const knob = knobOf(tunable, inForce[tunable.name] as Value, board, isInterval ? intervals : undefined);
+    if (!knob || tunable.unit !== "kHz") return knob ?? [];
+    return { ...knob, values: knob.values.filter((value) => !(Number(value) > Number(inForce["max-freq"]))) };
   });
   const values = knobs.map(({ name: knob, values: all }) => {
     const value = inForce[knob] as Value;

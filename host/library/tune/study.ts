@@ -26,6 +26,7 @@ import { given, wholeNumber } from "../options.js";
 import { DEFAULT_WORKLOAD } from "../simulation.js";
 import type { TuneOptions } from "../tune.js";
 import { type Attempt, Bench, type Recipe } from "./bench.js";
+import { AnswerWriter, tableChoiceFor, tunablesToSet } from "./output.js";
 import { type Contender, type Field, fieldOf } from "./spaces.js";
 
 const BUDGET = { least: 256, usual: 1536, most: 1_000_000 };
@@ -48,6 +49,7 @@ export class Study {
     readonly options: TuneOptions,
     readonly format: Format,
     readonly field: Field,
+    readonly writer: AnswerWriter,
     readonly baselineRuns: readonly Result[],
     readonly search: Search,
     notes: readonly Diagnostic[],
@@ -82,16 +84,19 @@ export class Study {
         bin,
         tree: options.tree,
       },
+      choice: tableChoiceFor(format, options),
       workloads: workloads.map((workload) => (workload instanceof URL ? pathOf(workload) : workload)),
       options: { bootargs, duration, scale, slack, cpuMap, startFreq },
     });
-    const field = await fieldOf(bench, format, policy instanceof URL ? pathOf(policy) : policy, set);
+    const writer = new AnswerWriter(bench.board, format, options);
+    const asked = policy instanceof URL ? pathOf(policy) : policy;
+    const field = await fieldOf(bench, format, asked, tunablesToSet(format, set));
     await onInputsRead?.(bench);
     const { outcome, runs, notes } = await bench.run(field.baseline);
     refuseViolation(runs);
     const spaces = field.contenders.map(({ space }) => space);
     const search = { spaces, judge: new Judge(outcome, limits), seed, budget: budget ?? usualBudget(runs) };
-    return new Study(bench, options, format, field, runs, search, notes, jobs);
+    return new Study(bench, options, format, field, writer, runs, search, notes, jobs);
   }
 
   get isInterrupted(): boolean {

@@ -1,6 +1,7 @@
 import { formatJoules, plural } from "../../common/units.js";
 import type { Result } from "../../machine/result.js";
 import type { Comparison } from "../../study/comparison.js";
+import { boardTitle } from "../board-title.js";
 import {
   conclusions,
   describeLimits,
@@ -53,7 +54,7 @@ export function comparePage(comparison: Comparison, watched: readonly Watched[],
   ];
   return {
     command: "compare",
-    title: racing.board,
+    title: boardTitle(racing),
     subtitle: [racing.workload, formatUs(durationUs), plural(racing.deadlines.total, "job")].join(" · "),
     sections: [
       {

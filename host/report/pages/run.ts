@@ -1,6 +1,7 @@
 import { formatHz, formatJoules, formatWatts } from "../../common/units.js";
 import { sum } from "../../machine/measure.js";
 import type { Result } from "../../machine/result.js";
+import { boardTitle } from "../board-title.js";
 import { formatLateness } from "../compare.js";
 import { deadlockRows, describeSources, expectationLines, formatCpus, formatViolation } from "../run.js";
 import { formatPercent, palette } from "../text.js";
@@ -25,7 +26,7 @@ export function runPage(result: Result, { history, tunables }: Watched, provenan
   const timeline: Block = { kind: "timelines", runs: [timelineOf(result.policy, result, history)] };
   return {
     command: "run",
-    title: result.board,
+    title: boardTitle(result),
     subtitle: [result.policy, result.workload, formatUs(result.durationUs)].join(" · "),
     sections: [
       { blocks: [...problems(result), figures(result), timeline] },

@@ -55,7 +55,12 @@ export const UPSTREAMS: Readonly<Partial<Record<Format, Upstream>>> = {
       conservative: { name: "conservative", tunables: { ...SAMPLED, ...same("down_threshold", "freq_step") } },
       userspace: { name: "userspace", tunables: { frequency: "scaling_setspeed" } },
     },
-    common: { "min-freq": "scaling_min_freq", "max-freq": "scaling_max_freq" },
+    common: {
+      "min-freq": "scaling_min_freq",
+      "max-freq": "scaling_max_freq",
+      boost: "/sys/devices/system/cpu/cpufreq/boost",
+      enable_off_mode: "/sys/kernel/debug/pm_debug/enable_off_mode",
+    },
     usual: ["schedutil", "linux-ondemand", "conservative"],
     interval: { us: LINUX_SHORTEST_US, step: 1 },
   },

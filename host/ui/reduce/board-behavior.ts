@@ -1,14 +1,15 @@
 // What the panel does with a board, in a form that can be compared. A reduced board must behave as the user's does.
 
 import type { Board } from "../../board/board.js";
-import { checkDescription } from "../../board/check/board.js";
 import { describeBoard } from "../../board/describe.js";
 import type { BoardSource } from "../../board/read/reader.js";
+import { RULES } from "../../board/rules.js";
 import { usedBootargs } from "../../board/used-bootargs.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import { isShareable } from "../../common/shareable.js";
 import { onSoc } from "../../machine/board.js";
-import { heatOverlay, thresholdsOverlay } from "../worker/edits.js";
+import { checkSource } from "../../machine/check.js";
+import { heatOverlay, safeThresholdsOverlay, thresholdsOverlay } from "../worker/edits.js";
 import { withoutFolder } from "./pruned-tree.js";
 
 export interface BoardBehavior {
@@ -20,15 +21,16 @@ export interface BoardBehavior {
 
 /** Throws an InputError if the board cannot run. */
 export function behaviorOf(source: BoardSource, bin: string | undefined): BoardBehavior {
-  const { board, soc } = onSoc(describeBoard(source, bin));
+  const { board, soc } = onSoc(describeBoard(source, { bin }));
   const unedited = { source, board, bin };
-  const diagnostics: Diagnostic[] = [...board.notes, ...checkDescription(source, bin).all];
+  const diagnostics: Diagnostic[] = [...board.notes, ...checkSource(source, bin).findings.all];
   const isEssential = (diagnostic: Diagnostic): boolean => diagnostic.severity === "error" || isShareable(diagnostic);
   const essentials = [
     soc.name,
     comparable(board),
     [...new Set(diagnostics.filter(isEssential).map(({ message }) => message))].sort(),
-    textOrRefusal(() => thresholdsOverlay(unedited, board).text),
+    textOrRefusal(() => thresholdsOverlay(unedited, board)),
+    textOrRefusal(() => safeThresholdsOverlay(unedited, board, Object.keys(RULES))),
     textOrRefusal(() => heatOverlay(unedited)),
   ];
   return {

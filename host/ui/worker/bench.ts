@@ -1,5 +1,4 @@
 import { BUILT_IN_BOARDS } from "../../../boards/index.js";
-import { checkDescription } from "../../board/check/board.js";
 import { formatCpus } from "../../board/port/source-text.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import { nameOf } from "../../common/files.js";
@@ -10,6 +9,7 @@ import { settingFor, showTunable } from "../../console/sysfs/attributes.js";
 import { policiesOf } from "../../console/sysfs/cpufreq.js";
 import type { TunableInfo } from "../../firmware/catalog.js";
 import { resolveSetting } from "../../firmware/tunables.js";
+import { checkSource } from "../../machine/check.js";
 import { type QosUnit, targetsOf } from "../../machine/targets.js";
 import { tablesOf } from "../../study/tune/space.js";
 import { BUILT_IN_WORKLOADS } from "../../workloads/built-in.js";
@@ -18,13 +18,26 @@ import { ambientLine, echoLine } from "../lines.js";
 import type { Download, Draft, DroppedFile, Exchange, Query, Setup, View } from "../view.js";
 import { Choices, labelOf, replayCommand } from "./choices.js";
 import { boardAfter, joinDrop, sortDrop } from "./drop.js";
-import { carryOver, type EditKind, fileNameOf, filesOf, heatOverlay, thresholdsOverlay } from "./edits.js";
+import {
+  carryOver,
+  type EditKind,
+  fileNameOf,
+  filesOf,
+  heatOverlay,
+  safeThresholdsOverlay,
+  thresholdsOverlay,
+} from "./edits.js";
 import { type Loaded, Loading, repeats } from "./loading.js";
 import { withReplacedFiles } from "./reduced-board.js";
 import { tunablesOf } from "./settings.js";
 import { Shelf } from "./shelf.js";
 import { Sitting } from "./sitting.js";
 
+const SAFE_DOWNLOAD: Diagnostic = {
+  severity: "note",
+  message: "the panel runs the best speed bin, and a download has only the p-states that are safe on every part",
+  remedy: "start downclock ui with --bin to edit and download your own part's table",
+};
 const USUAL_STEP_NS = 10e6;
 const QOS_EXAMPLES: Record<QosUnit, string> = {
   us: "300us",
@@ -138,17 +151,19 @@ export class Bench {
   check(draft: Draft | undefined): Diagnostic[] {
     const { board, edits } = this.loaded;
     const written = draft && thresholdsOverlay(this.loaded.unedited, this.sitting.machine.setup.board, draft);
-    const source = this.loading.source(board, written ? { ...edits, thresholds: written.text } : edits);
-    return [...checkDescription(source, board.bin).all, ...(written?.notes ?? [])];
+    const source = this.loading.source(board, written ? { ...edits, thresholds: written } : edits);
+    const isBestPart = this.loaded.unedited.board.bin?.choice === "best";
+    return [...checkSource(source, board.bin).findings.all, ...(isBestPart ? [SAFE_DOWNLOAD] : [])];
   }
 
   /** The firmware reads its table once, so the board boots again. */
   applyThresholds(draft: Draft): void {
-    this.edit("thresholds", this.overlayOf(draft).text);
+    this.edit("thresholds", thresholdsOverlay(this.loaded.unedited, this.sitting.machine.setup.board, draft));
   }
 
   overlayOf(draft: Draft): Download {
-    const { text } = thresholdsOverlay(this.loaded.unedited, this.sitting.machine.setup.board, draft);
+    const { unedited, board } = this.loaded;
+    const text = safeThresholdsOverlay(unedited, this.sitting.machine.setup.board, board.ignore ?? [], draft);
     return { name: fileNameOf("thresholds", this.loaded.board), text };
   }
 
@@ -223,10 +238,23 @@ export class Bench {
       baseFor: () => workload.nameOrPath,
       replayFor: (path) => replayCommand(board, Object.keys(overlays), workload, asFile(nameOf(path))),
       write: (path, text) => {
+        if (edits.thresholds) this.demandSafeEdits();
         const files = Object.entries({ [nameOf(path)]: text, ...overlays });
         this.downloads.push(...files.map(([name, content]) => ({ name, text: content })));
       },
     };
+  }
+
+  /** A saved session replays with the very overlay that it ran with, so that one has to be fit for hardware. */
+  private demandSafeEdits(): void {
+    const { unedited, board, edits } = this.loaded;
+    const tablesIn = (text = ""): string => text.replace(/\/\*.*?\*\//gs, "");
+    const safe = safeThresholdsOverlay(unedited, this.sitting.machine.setup.board, board.ignore ?? []);
+    if (tablesIn(safe) === tablesIn(edits.thresholds)) return;
+    throw new InputError(
+      "the edited thresholds are for the best speed bin, whose p-states another part may not survive",
+      "start downclock ui with your part's --bin; downclock port lists the bins",
+    );
   }
 
   private describe(): Setup {

@@ -3,12 +3,15 @@
 import type { Board } from "../../board/board.js";
 import { block, comment } from "../../board/port/source-text.js";
 import { type BoardSource, Reader } from "../../board/read/reader.js";
+import { type ChosenDomain, chooseTables, readTables } from "../../board/tables.js";
 import { withChecksumLine } from "../../common/checksum.js";
 import { InputError } from "../../common/diagnostic.js";
 import { nameOf } from "../../common/files.js";
 import { formatHz } from "../../common/units.js";
+import { Gate } from "../../machine/gate.js";
 import { tablesOf } from "../../study/tune/space.js";
-import { type Written, writeOwn } from "../../study/tune/write.js";
+import type { Settings } from "../../study/tune/tuning.js";
+import { type Answer, writeOwn } from "../../study/tune/write-overlay.js";
 import type { BoardChoice } from "../kit.js";
 import { ASSUMED_TRIPS, type Draft } from "../view.js";
 
@@ -40,13 +43,75 @@ export function carryOver({ thresholds, heat }: Edits, before: Unedited, edited:
   const tables = ({ board }: Unedited): string =>
     JSON.stringify(board.domains.map(({ cpus, pstates }) => [cpus, pstates.map((one) => [one.hz, one.loadThreshold])]));
   return {
-    ...(thresholds && tables(before) === tables(after) ? { thresholds: thresholdsOverlay(after, edited).text } : {}),
+    ...(thresholds && tables(before) === tables(after) ? { thresholds: thresholdsOverlay(after, edited) } : {}),
     ...(heat && !after.board.heat ? { heat: heatOverlay(after) } : {}),
   };
 }
 
-/** `edited` has the thresholds in force. Clocks that had one table keep one. */
-export function thresholdsOverlay(unedited: Unedited, edited: Board, draft?: Draft): Written {
+/** The overlay that the panel itself runs with. `edited` has the thresholds in force. */
+export function thresholdsOverlay(unedited: Unedited, edited: Board, draft?: Draft): string {
+  const { source, bin } = unedited;
+  const reader = new Reader(source);
+  const domains = chooseTables(reader, readTables(reader, bin), { bin });
+  return overlayWith(unedited, { reader, domains, accepted: [] }, thresholdsIn(unedited, edited, draft));
+}
+
+/**
+ * The overlay for a download, which may reach hardware. It has only the p-states that are safe on every part.
+ * Throws a CheckFailure if `check` finds an error in it, other than those of the rules in `ignored`.
+ */
+export function safeThresholdsOverlay(
+  unedited: Unedited,
+  edited: Board,
+  ignored: readonly string[],
+  draft?: Draft,
+): string {
+  const gate = new Gate(unedited.source, { bin: unedited.bin, part: "safe" }, ignored);
+  const { reader, domains } = gate;
+  const accepted = gate.refuseErrors({ thresholds: false, idleStates: false });
+  const written = domains.filter(({ table }) => table.kind !== "performance-states");
+  gate.demandFrequencies("the overlay would state the frequencies", written);
+  const thresholds = thresholdsIn(unedited, edited, draft).map((shown) => onlyFor(domains, shown, edited));
+  const text = overlayWith(unedited, { reader, domains, accepted }, thresholds);
+  gate.refuseAmong(gate.findingsAfter(text, { thresholds: true, idleStates: false }));
+  return text;
+}
+
+type Thresholds = Settings["thresholds"][number];
+
+/** The thresholds of those p-states that `domains` keep. Where the slowest are gone, the last takes their loads. */
+function onlyFor(domains: readonly ChosenDomain[], { cpus, loadThresholds }: Thresholds, edited: Board): Thresholds {
+  const { points = [] } = domains.find((domain) => domain.cpus[0] === cpus[0]) ?? {};
+  const { pstates = [] } = edited.domains.find((domain) => domain.cpus[0] === cpus[0]) ?? {};
+  if (points.length === pstates.length) return { cpus, loadThresholds };
+  const indices = points.map((point) => pstates.findIndex(({ hz }) => hz === point.hz));
+  return {
+    cpus,
+    loadThresholds: indices.map((index) => loadThresholds.at(index === indices.at(-1) ? -1 : index) ?? 0),
+  };
+}
+
+function overlayWith(
+  { board, bin }: Unedited,
+  tables: Pick<Answer, "reader" | "domains" | "accepted">,
+  thresholds: readonly Thresholds[],
+): string {
+  const text = writeOwn({
+    ...tables,
+    board,
+    bin,
+    settings: { policy: "", tunables: {}, thresholds },
+    isImproved: true,
+    ownTunables: [],
+    policy: undefined,
+    bootargs: undefined,
+    report: [`Thresholds for ${board.name}, as edited in downclock ui.`],
+  });
+  return withChecksumLine("overlay", text);
+}
+
+/** Those in force, with the draft's in place of its clock's. Clocks that had one table keep one. */
+function thresholdsIn(unedited: Unedited, edited: Board, draft: Draft | undefined): Thresholds[] {
   const { clock = -1, thresholds = [] } = draft ?? {};
   const typed = thresholds.map((text, index) => {
     const percent = Number(/^\s*(\d+)\s*%?\s*$/.exec(text)?.[1]);
@@ -54,20 +119,12 @@ export function thresholdsOverlay(unedited: Unedited, edited: Board, draft?: Dra
     const rate = formatHz(edited.domains[clock]?.pstates[index]?.hz ?? 0);
     throw new InputError(`the threshold of ${rate} cannot be "${text}"`, "use a whole number from 0 to 100");
   });
-  const all = tablesOf(unedited.board).flatMap(({ domains }) =>
+  return tablesOf(unedited.board).flatMap(({ domains }) =>
     domains.map((index) => {
       const { cpus = [], pstates = [] } = edited.domains[index] ?? {};
       return { cpus, loadThresholds: domains.includes(clock) ? typed : pstates.map((one) => one.loadThreshold) };
     }),
   );
-  const { text, notes } = writeOwn({
-    ...unedited,
-    settings: { policy: "", tunables: {}, thresholds: all },
-    ownTunables: [],
-    policy: undefined,
-    report: [`Thresholds for ${edited.name}, as edited in downclock ui.`],
-  });
-  return { text: withChecksumLine("overlay", text), notes };
 }
 
 /** For a board that says nothing of heat: a die, and trips that slow every CPU and then shut it down. */

@@ -51,7 +51,7 @@ export class Loading {
 
   board(board: BoardChoice): Pick<Loaded, "board" | "unedited" | "edits"> {
     const source = this.source(board, {});
-    const unedited = { source, board: onSoc(describeBoard(source, board.bin)).board, bin: board.bin };
+    const unedited = { source, board: onSoc(describeBoard(source, { bin: board.bin })).board, bin: board.bin };
     return { board, unedited, edits: {} };
   }
 
@@ -80,7 +80,7 @@ export class Loading {
   setup(loaded: Loaded): MachineSetup {
     const { board, unedited, edits, workload, content } = loaded;
     const source = Object.keys(edits).length > 0 ? this.source(board, edits) : unedited.source;
-    const opened = onSoc(describeBoard(source, board.bin));
+    const opened = onSoc(describeBoard(source, { bin: board.bin }));
     // A ramp takes its shape from its length.
     const liveNs = repeats(loaded) && content.name !== "ramp" ? LIVE_NS : undefined;
     const durationNs = given("duration", workload.duration, parseDuration)?.value ?? liveNs;

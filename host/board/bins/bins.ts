@@ -1,0 +1,163 @@
+// Speed bins: a part's fuses decide which entries of a table it may use, and at which voltage.
+
+import { InputError } from "../../common/diagnostic.js";
+import { formatHex } from "../../common/units.js";
+import { groupsOf } from "../read/opp.js";
+import type { Entry, Point, Table, Voltage } from "../read/table.js";
+
+/** What one kind of part reads from its fuses. */
+export interface Bin {
+  /** One for each level of `opp-supported-hw`. Empty if the table has no masks. */
+  readonly masks: readonly number[];
+  /** The NAME of the `opp-microvolt-NAME` that the part uses. Undefined if it uses the plain voltage. */
+  readonly voltageName?: string | undefined;
+  /** The part's top frequency, where the table has no masks. */
+  readonly topHz?: number | undefined;
+}
+
+/** What `--bin` calls the plain `opp-microvolt`, in a table that also has named voltages. */
+export const PLAIN_VOLTAGE = "default";
+
+const BITS = Array.from({ length: 32 }, (_, bit) => 2 ** bit);
+const ALL_BITS = 0xffff_ffff;
+
+/** Up to this many combinations of bits are listed one by one. Beyond it, one bit stands for all that act alike. */
+const MAX_LISTED_MASKS = 1024;
+const MAX_MASKS = 16_384;
+
+export function hasMasks({ entries }: Table): boolean {
+  return entries.some(({ supportedHardware }) => supportedHardware);
+}
+
+export function voltageNamesOf({ entries }: Pick<Table, "entries">): string[] {
+  return [...new Set(entries.flatMap(({ voltages }) => voltages.flatMap(({ bin }) => bin ?? [])))];
+}
+
+export function isBinned(table: Table): boolean {
+  return table.isSpeedGraded === true || hasMasks(table) || voltageNamesOf(table).length > 0;
+}
+
+/** The bin as `--bin` takes it. */
+export function nameOf({ masks, voltageName, topHz }: Bin, table: Table): string {
+  const names = voltageNamesOf(table);
+  const isImplied = masks.length === 1 && names.filter((name) => goesWith(name, masks)).length <= 1;
+  const isNeeded = names.length > 0 && !(isImplied && names.every((name) => bitOfName(name)));
+  return [
+    ...masks.map((mask) => formatHex(mask, 1)),
+    ...(isNeeded ? [voltageName ?? PLAIN_VOLTAGE] : []),
+    ...(topHz === undefined ? [] : [`${topHz / 1e6}MHz`]),
+  ].join();
+}
+
+/** Allwinner and Qualcomm name a voltage after its bin's bit: `speed2` goes with the mask 0x4. */
+export function bitOfName(name: string): number | undefined {
+  return BITS[Number(/^speed(\d+)/.exec(name)?.[1])];
+}
+
+function goesWith(name: string, masks: readonly number[]): boolean {
+  const bit = bitOfName(name);
+  return bit === undefined || masks.length !== 1 || (bit & (masks[0] ?? 0)) !== 0;
+}
+
+/**
+ * How many masks make a group. The tree does not say, so this is the largest count that fits every entry.
+ * Too large a count can only enable fewer entries, which is the safe way to be wrong.
+ */
+export function levelsOf({ entries }: Table): number {
+  const divisor = (one: number, other: number): number => (other === 0 ? one : divisor(other, one % other));
+  return entries.reduce((levels, { supportedHardware = [] }) => divisor(levels, supportedHardware.length), 0);
+}
+
+/** Every kind of part that the table provides for. A table without bins has one. */
+export function binsOf(table: Table): Bin[] {
+  if (table.isSpeedGraded)
+    return [...new Set(table.entries.map(({ hz }) => hz))].map((topHz) => ({ masks: [], topHz }));
+  return (hasMasks(table) ? masksOf(table) : [[]]).flatMap((masks) => binsWithMasks(table, masks));
+}
+
+/** A part with these masks may use any voltage name that covers its entries. */
+export function binsWithMasks(table: Table, masks: readonly number[]): Bin[] {
+  const entries = table.entries.filter((entry) => entry.voltages.length > 0 && isEnabledBy(masks, entry));
+  const names = voltageNamesOf({ entries }).filter((name) => goesWith(name, masks));
+  const covers = (name: string | undefined): boolean => entries.every((entry) => voltageOf(entry, name));
+  const complete = masks.length > 0 ? names.filter(covers) : [];
+  const named = complete.length > 0 ? complete : names;
+  const hasPlainPart = named.length === 0 || (covers(undefined) && !named.some(bitOfName));
+  return [...named, ...(hasPlainPart ? [undefined] : [])].map((voltageName) => ({ masks, voltageName }));
+}
+
+/** The entries that a part may use, each with its voltage for that part. */
+export function pointsIn({ entries }: Table, { masks, voltageName, topHz = Number.POSITIVE_INFINITY }: Bin): Point[] {
+  const statesVoltages = entries.some(({ voltages }) => voltages.some(({ target }) => target > 0));
+  return entries.flatMap((entry) => {
+    if (!isEnabledBy(masks, entry) || (entry.hz ?? 0) > topHz) return [];
+    const voltage = voltageOf(entry, voltageName);
+    // An entry that has voltages only for other bins is not for this one. Allwinner says the same with a 0.
+    const isForOthers = voltage ? statesVoltages && voltage.bin && voltage.target === 0 : entry.voltages.length > 0;
+    return isForOthers ? [] : { ...entry, voltage };
+  });
+}
+
+/** As in Linux: the voltage of that name, or else the plain one. */
+function voltageOf({ voltages }: Entry, name: string | undefined): Voltage | undefined {
+  return voltages.find(({ bin }) => bin === name) ?? voltages.find(({ bin }) => bin === undefined);
+}
+
+/** In some group of the entry, every mask has to share a bit with the part's mask of that level. */
+function isEnabledBy(masks: readonly number[], { supportedHardware }: Entry): boolean {
+  if (!supportedHardware) return true;
+  const groups = masks.length > 0 ? groupsOf(masks.length, supportedHardware) : [];
+  return groups.some((group) => group.every((mask, level) => mask & (masks[level] ?? 0)));
+}
+
+/** One bit for each level, in every combination that enables an entry. */
+function masksOf(table: Table): number[][] {
+  const levels = levelsOf(table);
+  const stated = table.entries.flatMap(({ supportedHardware = [] }) => groupsOf(levels, supportedHardware));
+  const groups = distinct(stated);
+  const countWith = (bits: readonly (readonly number[])[]): number =>
+    groups.reduce((sum, group) => sum + bitsIn(group, bits).reduce((product, { length }) => product * length, 1), 0);
+  const everyBit = Array.from({ length: levels }, () => BITS);
+  const bits = countWith(everyBit) <= MAX_LISTED_MASKS ? everyBit : everyBit.map((_, at) => distinctBits(groups, at));
+  if (countWith(bits) > MAX_MASKS) {
+    const message = `the masks of ${table.node.name} make more than the limit of ${MAX_MASKS} speed bins`;
+    throw new InputError(message, "keep only the entries for your part", { place: table.node.place });
+  }
+  const listed = distinct(groups.flatMap((group) => combinationsOf(bitsIn(group, bits))));
+  const firstDifference = (one: number[], other: number[]): number =>
+    one.map((mask, level) => mask - (other[level] ?? 0)).find(Boolean) ?? 0;
+  return [...listed, ...unlistedMasks(table, groups, listed)].sort(firstDifference);
+}
+
+/**
+ * Where every listed part may use every masked entry, the masks exist to exclude a part that they do not list.
+ * That part has the entries without a mask.
+ */
+function unlistedMasks({ entries }: Table, groups: readonly number[][], listed: readonly number[][]): number[][] {
+  const isExcluding = listed.some((masks) => !entries.every((entry) => isEnabledBy(masks, entry)));
+  const [first = []] = groups;
+  if (isExcluding || entries.every(({ supportedHardware }) => supportedHardware)) return [];
+  const used = first.map((_, level) => groups.reduce((all, group) => (all | (group[level] ?? 0)) >>> 0, 0));
+  // Vendors write 0xff and 0xffff for "any part" too.
+  const level = used.findLastIndex((mask) => ![0xff, 0xffff, ALL_BITS].includes(mask));
+  const lowestBit = (mask: number): number => BITS.find((bit) => bit & mask) ?? 1;
+  return level < 0 ? [] : [used.map((mask, at) => lowestBit(at === level ? ~mask : mask))];
+}
+
+function bitsIn(group: readonly number[], bits: readonly (readonly number[])[]): number[][] {
+  return group.map((mask, level) => bits[level]?.filter((bit) => mask & bit) ?? []);
+}
+
+/** Of the bits that the same groups have at `level`, the first. */
+function distinctBits(groups: readonly number[][], level: number): number[] {
+  const membership = (bit: number): string => groups.map((group) => Number(((group[level] ?? 0) & bit) !== 0)).join("");
+  return [...new Map(BITS.toReversed().map((bit) => [membership(bit), bit])).values()];
+}
+
+function combinationsOf(choices: readonly number[][]): number[][] {
+  return choices.reduce<number[][]>((heads, bits) => heads.flatMap((head) => bits.map((bit) => [...head, bit])), [[]]);
+}
+
+function distinct(lists: readonly number[][]): number[][] {
+  return [...new Map(lists.map((list) => [list.join(), list])).values()];
+}

@@ -1,0 +1,78 @@
+// What each kind of part may run at, and the one table that stands for several kinds.
+
+import { formatVolts } from "../../common/units.js";
+import { fastestFirst, khzOf, type Point, type Voltage } from "../read/table.js";
+
+/** One kind of part on this board. */
+export interface Part {
+  /** Its speed bin, as `--bin` takes it. Empty if the table has no bins. */
+  readonly bin: string;
+  /** The entries that the table gives this part, mistakes included. */
+  readonly listed: readonly Point[];
+  /** Those that the regulator can supply, at the voltage that it would set. */
+  readonly usable: readonly Point[];
+}
+
+const MAX_LISTED_PARTS = 16;
+
+/** Fastest first. Of two points at one frequency the higher voltage stays, and a turbo mark on either stays too. */
+export function oncePerFrequency(points: readonly Point[]): Point[] {
+  const byKhz = new Map<number, Point>();
+  for (const point of points) {
+    const rival = byKhz.get(khzOf(point)) ?? point;
+    const higher = (point.voltage?.target ?? 0) > (rival.voltage?.target ?? 0) ? point : rival;
+    byKhz.set(khzOf(point), { ...higher, isTurbo: point.isTurbo || rival.isTurbo });
+  }
+  return fastestFirst([...byKhz.values()]);
+}
+
+/** Every frequency of any part, each at the highest voltage that a part needs. */
+export function bestPoints(parts: readonly Part[]): Point[] {
+  return oncePerFrequency(parts.flatMap(({ usable }) => usable));
+}
+
+/** The frequencies that every part has, each at a voltage that every part allows. */
+export function safePoints(parts: readonly Part[]): Point[] {
+  const tables = parts.map(({ usable }) => new Map(oncePerFrequency(usable).map((point) => [khzOf(point), point])));
+  return bestPoints(parts).flatMap((point) => {
+    const ofParts = tables.flatMap((table) => table.get(khzOf(point)) ?? []);
+    if (ofParts.length < parts.length) return [];
+    if (!point.voltage || parts.length === 1) return point;
+    const voltage = commonVoltage(
+      point.voltage,
+      ofParts.flatMap((one) => one.voltage ?? []),
+    );
+    return voltage ? { ...point, voltage } : [];
+  });
+}
+
+/** The highest target, lowered to any part's maximum. A single value states no maximum. */
+function commonVoltage(highest: Voltage, voltages: readonly Voltage[]): Voltage | undefined {
+  const maxima = voltages.flatMap(({ min, target, max }) => (min < max && target <= max ? max : []));
+  const max = Math.min(highest.max, ...maxima);
+  const min = Math.max(...voltages.map((voltage) => voltage.min));
+  if (maxima.every((one) => one >= highest.target)) return { ...highest, min, max };
+  return min <= max ? { ...highest, target: max, min, max } : undefined;
+}
+
+/** For a list of bins. A mask such as 0xffffffff makes many parts alike: then the first stands for them. */
+export function distinctParts(parts: readonly Part[]): readonly Part[] {
+  if (parts.length <= MAX_LISTED_PARTS) return parts;
+  const signature = ({ listed }: Part): string =>
+    listed.map(({ name, voltage }) => `${name}=${voltage?.target}`).join();
+  const firsts = new Set(new Map(parts.toReversed().map((part) => [signature(part), part])).values());
+  return parts.filter((part) => firsts.has(part));
+}
+
+/** One line for each part, with its `--bin`. */
+export function listParts(parts: readonly Part[]): string {
+  const width = Math.max(...parts.map(({ bin }) => bin.length));
+  return parts.map(({ bin, usable }) => `--bin ${bin.padEnd(width)}  ${listFrequencies(usable)}`).join("\n");
+}
+
+function listFrequencies(points: readonly Point[]): string {
+  if (points.length === 0) return "nothing that the regulator can supply";
+  const frequencies = new Set(points.map(({ hz = 0, isTurbo }) => `${hz / 1e6}${isTurbo ? " (turbo)" : ""}`));
+  const microvolts = Math.max(0, ...points.map(({ voltage }) => voltage?.target ?? 0));
+  return `${[...frequencies].join(", ")} MHz${microvolts > 0 ? `; up to ${formatVolts(microvolts)}` : ""}`;
+}

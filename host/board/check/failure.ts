@@ -1,0 +1,51 @@
+import { InputError } from "../../common/diagnostic.js";
+import { suggest } from "../../common/suggest.js";
+import type { Finding as InnerFinding } from "../findings.js";
+import { RULES } from "../rules.js";
+import { type Finding, publishFindings } from "./result.js";
+
+/** For the commands that run `check`. */
+export interface IgnoreOption {
+  /** The rules whose errors the user accepts, as with `--ignore`. */
+  readonly ignore?: readonly string[] | undefined;
+}
+
+/** The names of rules, from any number of comma-separated lists. */
+export function parseIgnored(lists: readonly string[] = []): string[] {
+  const rules = [lists].flat().flatMap((list) => String(list).split(","));
+  return rules.map((text) => {
+    const rule = text.trim().toLowerCase();
+    if (Object.hasOwn(RULES, rule)) return rule;
+    const origin = { argument: { option: "ignore", text } };
+    throw new InputError(`there is no rule "${text}"`, suggest(rule, Object.keys(RULES)), origin);
+  });
+}
+
+export function errorsAmong<One extends Pick<Finding, "rule" | "severity">>(
+  findings: readonly One[],
+  ignored: readonly string[],
+): One[] {
+  return findings.filter(({ severity, rule }) => severity === "error" && !ignored.includes(rule));
+}
+
+/** What to do about errors that stopped a command from writing. */
+export function remedyForErrors(errors: readonly Pick<Finding, "rule">[]): string {
+  const flags = [...new Set(errors.map(({ rule }) => `--ignore ${rule}`))].join(" ");
+  return `correct the board; or, if you know that the table is right, pass ${flags}`;
+}
+
+/** `check` found errors in what a command was about to write for hardware, so it wrote nothing. */
+export class CheckFailure extends InputError {
+  readonly findings: readonly Finding[];
+
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return value instanceof InputError && "findings" in value;
+  }
+
+  constructor(errors: readonly InnerFinding[]) {
+    const findings = publishFindings(errors);
+    const [{ rule, message, ...place }] = findings as [Finding];
+    super(`${message} (${rule})`, remedyForErrors(errors), { place });
+    this.findings = findings;
+  }
+}

@@ -1,0 +1,101 @@
+// An overlay that changes nothing, because its change is dropped or hidden, would pass for one that works.
+
+import { formatHz } from "../../common/units.js";
+import type { Devicetree, Node } from "../../devicetree/index.js";
+import { safePoints } from "../bins/parts.js";
+import { transitionLatencyUs } from "../read/domains.js";
+import { THERMAL_CAP } from "../read/heat.js";
+import { Reader } from "../read/reader.js";
+import { khzOf, type Point } from "../read/table.js";
+import { type PartsDomain, readTables, type Tables } from "../tables.js";
+
+/** The nodes of the root that Downclock reads, besides the tables and regulators that the CPUs name. */
+const READ_NODES =
+  /^\/(cpus|performance-states[^/]*|cpu-freq|heat|thermal-zones|chosen|power-management|power-states|idle-states|psci|cppc|sst)(\/|$)/;
+
+export function checkOverlays(reader: Reader, tables: Tables): void {
+  checkUnapplied(reader, tables);
+  if (reader.source.withoutOverlays() === reader.source) return;
+  const base = new Reader(reader.source.withoutOverlays());
+  checkUnusedTables(reader, base.tree, tables);
+  const replacing = tables.domains.filter(({ replaces }) => replaces);
+  if (replacing.length === 0) return;
+  const [before, after] = [readTables(base), readTables(new Reader(reader.source))];
+  for (const domain of after.domains) {
+    const earlier = before.linux.find(({ cpus }) => cpus.includes(domain.cpus[0] ?? 0));
+    checkHiddenEdits(reader, domain, earlier, earlier ? transitionLatencyUs(base, earlier) : 0);
+  }
+}
+
+function checkUnapplied({ tree, findings }: Reader, { domains, linux }: Tables): void {
+  if (tree.unapplied.length === 0) return;
+  const caps = [...tree.nodes()].filter(({ compatible }) => compatible.includes(THERMAL_CAP));
+  const named = [...domains, ...linux].flatMap(({ table, regulator }) => [table.node, regulator?.node ?? []].flat());
+  const isRead = (path: string): boolean =>
+    READ_NODES.test(path) || [...named, ...caps].some((node) => `${path}/`.startsWith(`${node.path}/`));
+  for (const { paths, warning } of tree.unapplied) {
+    const { place, message, remedy } = warning;
+    if (paths.some(isRead)) findings.refuse("overlay", place, message, remedy);
+    else findings.add("warning", "overlay", place, message, remedy);
+  }
+}
+
+/** A wrong node name in a source overlay makes a new node, where it was meant to amend one. */
+function checkUnusedTables({ tree, cpus, findings }: Reader, base: Devicetree, { domains, linux }: Tables): void {
+  const used = new Set([...domains, ...linux].map(({ table }) => table.node));
+  const isEntry = (node: Node): boolean =>
+    ["opp-hz", "opp-microvolt", "load-threshold", "voltage-microvolt"].some((name) => node.property(name));
+  for (const node of tree.nodes()) {
+    const isDeliberate = node.phandle !== undefined || node.labels.length > 0 || node.compatible.length > 0;
+    if (used.has(node) || isDeliberate || base.nodeAt(node.path) || !node.children.some(isEntry)) continue;
+    const paths = [...new Set(domains.map(({ table }) => table.node.path))].join(" and ");
+    const remedy = paths ? `amend the table in force: ${paths}` : "name it in each CPU's operating-points-v2";
+    findings.add("error", "overlay", node.place, `an overlay adds the table ${node.path}, but no CPU uses it`, remedy);
+  }
+  for (const cpu of cpus.filter((node) => node.property("operating-points-v2"))) {
+    const pairs = cpu.property("operating-points");
+    if (!pairs || String(pairs.bytes) === String(base.nodeAt(cpu.path)?.property(pairs.name)?.bytes)) continue;
+    const message = `an overlay changes the operating-points of ${cpu.name}, but its operating-points-v2 is in force`;
+    findings.add("error", "overlay", pairs.place, message, "change the entries of that table");
+  }
+}
+
+/** P-states win over operating points, so they must already have each change that an overlay makes to those. */
+function checkHiddenEdits(
+  reader: Reader,
+  domain: PartsDomain,
+  before: PartsDomain | undefined,
+  latencyBeforeUs: number,
+): void {
+  const { table, parts, replaces: after } = domain;
+  if (!after || table.entries.some(({ hz }) => hz === undefined)) return;
+  const pstates = parts.flatMap(({ usable }) => usable);
+  const rowsAt = (khz: number, { parts: ofTable }: Pick<PartsDomain, "parts">): string[] =>
+    ofTable.map(({ usable }) => rowAt(khz, usable));
+  const points = [...(before?.parts ?? []), ...after.parts].flatMap(({ usable }) => usable);
+  const safe = safePoints(after.parts);
+  const hidden = points.findLast((point) => {
+    const khz = khzOf(point);
+    const rows = rowsAt(khz, after);
+    const isChanged = [...new Set(rows)].join() !== [...new Set(before ? rowsAt(khz, before) : [])].join();
+    return isChanged && ![...rows, rowAt(khz, safe)].includes(rowAt(khz, pstates));
+  });
+  const latencyUs = transitionLatencyUs(reader, after);
+  const isLatencyHidden = latencyUs !== latencyBeforeUs && latencyUs !== transitionLatencyUs(reader, domain);
+  if (!hidden && !isLatencyHidden) return;
+  const what = hidden ? `the operating point at ${formatHz(hidden.hz ?? 0)}` : "the transition latency";
+  reader.findings.refuse(
+    "overlay",
+    hidden?.voltage?.place ?? hidden?.hzPlace ?? after.table.node.place,
+    `an overlay changes ${what}, but the p-states in ${table.node.path} hide that change`,
+    "port the board again with that overlay and without the old p-states, or change the p-states themselves",
+  );
+}
+
+/** All that a p-state takes from an operating point. Empty if there is none at that frequency. */
+function rowAt(khz: number, points: readonly Point[]): string {
+  const point = points.find((one) => khzOf(one) === khz);
+  if (!point) return "";
+  const { voltage, isTurbo, microwatts = 0, idleMicrowatts = 0 } = point;
+  return [voltage?.target ?? 0, isTurbo, Math.round(microwatts), Math.round(idleMicrowatts)].join(" ");
+}

@@ -1,0 +1,16 @@
+import { remedyForErrors } from "../board/check/failure.js";
+import type { Finding } from "../board/check/result.js";
+import { plural } from "../common/units.js";
+import { formatFinding } from "../report/findings.js";
+import { palette } from "../report/text.js";
+
+export function printFindings(findings: readonly Finding[]): void {
+  for (const finding of findings) process.stderr.write(`${formatFinding(finding, palette(false))}\n`);
+}
+
+/** Prints the errors that stopped a command from writing, and how to go on. */
+export function printCheckFailure(errors: readonly Finding[]): void {
+  printFindings(errors);
+  process.stderr.write(`error: check found ${plural(errors.length, "error")}, so nothing was written\n`);
+  process.stderr.write(`  = ${remedyForErrors(errors)}\n`);
+}

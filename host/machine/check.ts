@@ -1,0 +1,34 @@
+import type { Board } from "../board/board.js";
+import { checkDescription } from "../board/check/board.js";
+import { describeBoard } from "../board/describe.js";
+import type { Findings } from "../board/findings.js";
+import { type BoardSource, Reader } from "../board/read/reader.js";
+import { chooseTables, readTables } from "../board/tables.js";
+import { type BoardOnSoc, onSoc } from "./board.js";
+
+/** Every rule of `check` that needs no firmware. `opened` is undefined if the board cannot run. */
+export function checkSource(
+  source: BoardSource,
+  bin?: string,
+): { findings: Findings; opened?: BoardOnSoc | undefined } {
+  const reader = new Reader(source);
+  const { findings } = reader;
+  const tables = readTables(reader, bin);
+  checkDescription(reader, tables);
+  if (!findings.isRefused) findings.attempt(() => chooseTables(reader, tables, { bin }), "no-table");
+  if (findings.isRefused) findings.skip(["soc"], "the errors have to be corrected first");
+  if (findings.isRefused || findings.all.some(({ rule }) => rule === "no-table")) return { findings };
+  const board = findings.attempt(() => describeBoard(source, { bin }));
+  return { findings, opened: board && checkOnSoc(board, findings) };
+}
+
+/** Adds what the SoC objects to. Undefined if it cannot run the board at all. */
+export function checkOnSoc(board: Board, findings: Findings): BoardOnSoc | undefined {
+  const opened = findings.attempt(() => onSoc(board), "soc");
+  for (const note of opened?.board.notes ?? []) {
+    const { severity, place, message, remedy = "" } = note;
+    if (!place || severity === "note" || board.notes.includes(note)) continue;
+    findings.add(opened?.board.ratingErrors?.includes(note) ? "error" : severity, "soc", place, message, remedy);
+  }
+  return opened;
+}

@@ -1,0 +1,145 @@
+// The gate in front of everything that is written for hardware: no error may have a bearing on the output.
+
+import { demandFrequencies } from "../board/assumptions.js";
+import { checkDescription } from "../board/check/board.js";
+import { CheckFailure, errorsAmong } from "../board/check/failure.js";
+import { checkTable } from "../board/check/tables.js";
+import { demandCppcFrequencies } from "../board/cppc/demand-frequencies.js";
+import { describeClocks } from "../board/describe.js";
+import type { Finding, Subject } from "../board/findings.js";
+import { readPStates } from "../board/read/pstates.js";
+import { type BoardSource, Reader } from "../board/read/reader.js";
+import { khzOf } from "../board/read/table.js";
+import { type ChosenDomain, chooseTables, readTables, type TableChoice, type Tables } from "../board/tables.js";
+import { type Diagnostic, InputError } from "../common/diagnostic.js";
+import { checkOnSoc } from "./check.js";
+
+/** What a message calls an overlay that has no file yet. */
+const NEW_OVERLAY = "(the new overlay)";
+
+/** What an output takes from the board, besides the frequencies and voltages of its tables. */
+export interface Contents {
+  /** Left out: all. */
+  readonly domains?: readonly ChosenDomain[];
+  /** The board's own thresholds, and not new ones. */
+  readonly thresholds: boolean;
+  readonly idleStates: boolean;
+}
+
+/** A board that has been checked for a command that writes it, with the tables that are to be written. */
+export class Gate {
+  readonly reader: Reader;
+  readonly tables: Tables;
+  /** Empty if the board has no table. */
+  readonly domains: readonly ChosenDomain[];
+
+  /** `ignored` are the rules whose errors the user accepts. */
+  constructor(
+    source: BoardSource,
+    readonly choice: TableChoice,
+    readonly ignored: readonly string[],
+  ) {
+    this.reader = new Reader(source);
+    const { findings } = this.reader;
+    this.tables = readTables(this.reader, choice.bin);
+    findings.throwIfRefused();
+    checkDescription(this.reader, this.tables);
+    this.domains = this.choose();
+    const areRatesKnown = this.domains.every(({ points }) => points.every(({ hz }) => hz !== undefined));
+    const areRatesSound = errorsAmong(findings.all, []).every(({ rule }) => !rule.includes("frequency"));
+    if (this.domains.length === 0 || !areRatesKnown || !areRatesSound) return;
+    const clocks = findings.attempt(() => describeClocks(this.reader, this.domains));
+    if (clocks) checkOnSoc(clocks, findings);
+  }
+
+  /** The findings that have a bearing on an output. */
+  findingsFor(contents: Contents): Finding[] {
+    const { domains = this.domains, thresholds, idleStates } = contents;
+    const held = { thresholds, "idle-states": idleStates };
+    return this.reader.findings.concerning(
+      (subject, { rule }) =>
+        (!subject.aspect || held[subject.aspect]) &&
+        (!subject.table || this.domains.length === 0 || domains.some((domain) => concerns(subject, rule, domain))),
+    );
+  }
+
+  /** Throws a CheckFailure if the board has an error with a bearing on the output. Returns the accepted errors. */
+  refuseErrors(contents: Contents): Finding[] {
+    return this.refuseAmong(this.findingsFor(contents));
+  }
+
+  /** Throws an InputError unless the board itself states the frequencies. `reason` says what needs them. */
+  demandFrequencies(reason: string, domains = this.domains): void {
+    for (const { table } of domains) demandFrequencies(table, reason);
+    if (domains.some(({ table }) => table.kind === "cppc")) demandCppcFrequencies(this.reader, reason);
+  }
+
+  /** Checks the board as an overlay in Downclock's format would leave it. */
+  findingsAfter(overlay: string, contents: Contents): Finding[] {
+    const source = this.reader.source.withOverlay(NEW_OVERLAY, overlay);
+    return new Gate(source, this.choice, this.ignored).findingsFor(contents);
+  }
+
+  /** Checks the table of an overlay for Zephyr. Its p-states may have no frequencies, so no SoC can judge them. */
+  findingsAfterZephyr(overlay: string): Finding[] {
+    const reader = new Reader(this.reader.source.withOverlay(NEW_OVERLAY, overlay));
+    const node = reader.tree.nodeAt("/performance-states");
+    if (!node) return [];
+    const table = readPStates(reader, node);
+    const listed = table.entries.map((entry) => ({ ...entry, voltage: entry.voltages[0] }));
+    const parts = [{ bin: "", listed, usable: listed }];
+    checkTable(reader, { table, cpus: [], cpuNodes: [], regulator: undefined, parts });
+    return reader.findings.all;
+  }
+
+  /** Throws a CheckFailure if there is an error that the user has not accepted. Returns the accepted errors. */
+  refuseAmong(findings: readonly Finding[]): Finding[] {
+    const errors = errorsAmong(findings, this.ignored);
+    if (errors.length > 0) throw new CheckFailure(errors);
+    return errorsAmong(findings, []);
+  }
+
+  private choose(): ChosenDomain[] {
+    try {
+      return chooseTables(this.reader, this.tables, this.choice);
+    } catch (error) {
+      // A mistake in a table is the likelier cause of there being none to write.
+      if (error instanceof InputError)
+        this.refuseAmong(this.reader.findings.concerning(({ table, aspect }) => table !== undefined && !aspect));
+      throw error;
+    }
+  }
+}
+
+export function notesOnAccepted(accepted: readonly Finding[]): Diagnostic[] {
+  return accepted.map(({ rule, message, place }) => ({
+    severity: "warning",
+    message: `accepted with --ignore ${rule}: ${message}`,
+    place,
+  }));
+}
+
+/** Whether a finding about a table, or about one of its entries, concerns what is written for `domain`. */
+function concerns({ table, entry }: Subject, rule: string, domain: ChosenDomain): boolean {
+  if (table === domain.table.node) return entry === undefined || !isExcluded(entry, rule, domain);
+  const { replaces, points } = domain;
+  if (!replaces || table !== replaces.table.node) return false;
+  // A p-state that repeats an operating point repeats its mistake too.
+  const source = replaces.table.entries.find(({ name }) => name === entry);
+  const targets = source?.voltages.map(({ target }) => target) ?? [];
+  return points.some(({ hz, voltage }) => hz === source?.hz && targets.includes(voltage?.target ?? -1));
+}
+
+/**
+ * Whether speed bins or limits keep an entry out, whatever its voltage. An entry that the regulator cannot supply
+ * does not count, because a mistake in its voltage may be the very reason.
+ */
+function isExcluded(name: string, rule: string, { table, parts, points, beyondLimits }: ChosenDomain): boolean {
+  const entry = table.entries.find((one) => one.name === name);
+  if (!entry || points.some((point) => point.name === name)) return false;
+  if (beyondLimits.some((point) => point.name === name)) return true;
+  // So may a slip in the name of a bin's voltage be the reason that the bin lacks the entry.
+  if (rule === "unknown-property" && entry.voltages.some(({ bin }) => bin)) return false;
+  if (!parts.some(({ listed }) => listed.some((point) => point.name === name))) return true;
+  return !parts.every(({ listed }) => listed.some((point) => khzOf(point) === khzOf(entry)));
+}

@@ -1,0 +1,188 @@
+// What stops a table from being written, and what does not.
+
+import { describe, expect, test } from "vitest";
+import { writeDtb } from "../../host/devicetree/index.js";
+import { CheckFailure, checkBoard, loadBoard, portBoard, tuneBoard } from "../../host/index.js";
+import { read } from "../devicetree/support.js";
+import { refusal, scratchFile } from "../support/files.js";
+import {
+  board,
+  cpu,
+  file,
+  linuxBoard,
+  mhzOf,
+  opp,
+  oppTable,
+  overlay,
+  port,
+  pstate,
+  run,
+  zephyrBoard,
+} from "./support.js";
+
+const uv = (cells: string | number) => `opp-microvolt = <${cells}>;`;
+const REGULATOR = "vdd: vdd { regulator-min-microvolt = <900000>; regulator-max-microvolt = <1200000>; };";
+const supplied = (...entries: string[]) => linuxBoard(entries, "cpu-supply = <&vdd>;", REGULATOR);
+const SOUND = supplied(opp(300, uv(900_000)), opp(600, uv(1_000_000)));
+const QUICK = { duration: "50ms", budget: 2, jobs: 1 };
+
+const errorsOf = ({ findings }) => findings.flatMap(({ severity, rule }) => (severity === "error" ? rule : []));
+const rowsOf = ({ domains }) => domains[0].pstates.map(({ hz, microvolt }) => `${hz / 1e6}@${microvolt}`).join(" ");
+
+describe("a doubt about an entry's voltage, or about its being enabled, stops port and tune", () => {
+  test.each([
+    [
+      "a triplet out of order",
+      SOUND,
+      `&opps { opp-600000000 { ${uv("950000 1000000 1050000")} }; };`,
+      "voltage-triplet",
+    ],
+    ["a unit that the regulator would drop", SOUND, `&opps { opp-600000000 { ${uv(1000)} }; };`, "voltage-unit"],
+    ["a misspelt voltage", SOUND, "&opps { opp-600000000 { opp-microvolts = <1100000>; }; };", "unknown-property"],
+    ["a misspelt status", SOUND, '&opps { opp-600000000 { status = "disable"; }; };', "malformed-value"],
+    ["a misspelt p-state", "beagleboard", "&pstate_0 { turbo; }; &pstate_1 { voltage = <1>; };", "unknown-property"],
+    ["a voltage under the SoC's rating", "beagleboard", "&pstate_2 { voltage-microvolt = <1150000>; };", "soc"],
+    ["a table under a wrong name", SOUND, `/ { ops { ${opp(900, uv(1_100_000))} }; };`, "overlay"],
+  ])("%s", async (_name, source, change, rule) => {
+    const [path, overlays] = [source.includes("{") ? file(source) : source, [overlay(change)]];
+    const ported = portBoard(path, { overlays });
+    expect([ported.overlay, new Set(errorsOf(ported))]).toEqual([null, new Set([rule])]);
+    expect(errorsOf(checkBoard(path, { overlays }))).toContain(rule);
+    expect(errorsOf(checkBoard(path, { overlays, ignore: [rule] }))).toEqual([]);
+    expect(portBoard(path, { overlays, ignore: [rule] }).overlay).toContain(`--ignore ${rule}`);
+    for (const format of ["downclock", "zephyr", "linux"]) {
+      await expect(tuneBoard(path, { ...QUICK, overlays, format })).rejects.toBeInstanceOf(CheckFailure);
+    }
+  });
+
+  test("a rule that does not exist cannot be ignored", () => {
+    expect(refusal(() => port(SOUND, { ignore: ["voltage-ordr"] })).remedy).toContain("voltage-order");
+  });
+});
+
+describe("a mistake with no bearing on the output stops nothing", () => {
+  const BAD_TRIPLET = uv("1000000 1100000 1150000");
+  const twoClusters = board(
+    [cpu(0, "operating-points-v2 = <&little>;"), cpu(1, "operating-points-v2 = <&big>;")],
+    oppTable("little", [opp(300, uv(900_000))]),
+    oppTable("big", [opp(900, BAD_TRIPLET)]),
+  );
+  const masks = (mask: number) => `opp-supported-hw = <${mask}>;`;
+
+  test.each([
+    ["an idle state", linuxBoard([opp(300)], "cpu-idle-states = <&nap>;", "nap: nap { };"), {}],
+    ["another cluster's table", twoClusters, { format: "zephyr", cpu: 0 }],
+    ["another bin's entry", linuxBoard([opp(300, masks(3) + uv(900_000)), opp(600, masks(2) + BAD_TRIPLET)]), {}],
+    [
+      "a turbo entry",
+      linuxBoard([opp(300, uv(900_000)), opp(600, `turbo-mode; ${BAD_TRIPLET}`)]),
+      { format: "zephyr" },
+    ],
+    ["thresholds that are replaced", zephyrBoard([pstate("a", 10, 200), pstate("b", 50, 100)]), { recompute: true }],
+  ])("in %s", (_name, source, options) => {
+    expect(errorsOf(checkBoard(file(source)))).not.toEqual([]);
+    expect(port(source, options)).toMatchObject({ overlay: expect.stringContaining("load-threshold"), findings: [] });
+  });
+});
+
+describe("the regulator", () => {
+  test("leaves out what it cannot supply, in port and in a run alike, and sets the nearest voltage in a range", () => {
+    const source = supplied(
+      opp(200, uv(800_000)),
+      opp(300, uv("850000 850000 950000")),
+      opp(600, uv(1_200_000)),
+      opp(900, uv("1250000 1225000 1300000")),
+    );
+    const ported = port(source);
+    const withOverlay = loadBoard(file(source), { overlays: [overlay(ported.overlay)] });
+    expect([ported, loadBoard(file(source)), withOverlay].map(rowsOf)).toEqual(Array(3).fill("600@1200000 300@900000"));
+  });
+
+  test("leaves out a p-state too, and a thermal cap on that one takes the next", async () => {
+    const volts = (microvolts: number) => `voltage-microvolt = <${microvolts}>;`;
+    const source = zephyrBoard(
+      [
+        pstate("a", 60, 900, volts(1_300_000)),
+        pstate("b", 30, 600, volts(1_100_000)),
+        pstate("c", 0, 300, volts(900_000)),
+      ],
+      "cpu-supply = <&vdd>;",
+      REGULATOR,
+      'cap { compatible = "zephyr,cpu-freq-thermal-cap"; warm { temperature-millicelsius = <0>; cap-pstate = <&a>; }; };',
+    );
+    expect(port(source).overlay).toMatch(/a {\s+status = "disabled";/);
+    const { result } = await run(file(source), {}, { policy: "performance", duration: "3s" });
+    expect(result.domains[0].finalHz).toBe(600e6);
+  });
+
+  test("that can supply nothing is an error", () => {
+    expect(refusal(() => port(supplied(opp(300, uv(800_000))))).message).toMatch(/vdd can supply no entry/);
+  });
+});
+
+describe("no part of an overlay is left out or hidden", () => {
+  const plugin = (body: string) => scratchFile("test.dtso", `/dts-v1/;\n/plugin/;\n${body}`);
+  const NO_CHANGE = "&vdd { regulator-always-on; };";
+
+  test.each([
+    ["a node outside every fragment", `/ { opps { opp-600000000 { status = "disabled"; }; }; }; ${NO_CHANGE}`],
+    ["a deletion", "&opps { /delete-node/ opp-600000000; };"],
+    ["a property beside __overlay__", '/ { fragment@0 { target = <&vdd>; status = "disabled"; __overlay__ { }; }; };'],
+  ])("%s of a plugin is an error", (_name, body) => {
+    const overlays = [plugin(body)];
+    expect(errorsOf(port(SOUND, { overlays }))).toEqual(["overlay"]);
+    expect(() => loadBoard(file(SOUND), { overlays })).toThrow(/left out|cannot delete/);
+  });
+
+  test("a dropped node that Downclock does not read is a warning, and a metadata node is nothing", () => {
+    const findingsWith = (node: string) => port(SOUND, { overlays: [plugin(`/ { ${node} { a; }; }; ${NO_CHANGE}`)] });
+    expect(findingsWith("leds")).toMatchObject({ overlay: expect.any(String), findings: [{ severity: "warning" }] });
+    expect(findingsWith("metadata").findings).toEqual([]);
+  });
+
+  test("fragments apply without /plugin/, and the overlay's own compatible does not reach the board", () => {
+    const withTarget = (target: string) => [
+      overlay(`/dts-v1/; / { compatible = "ti,omap3430";
+        fragment@0 { target-path = "${target}"; __overlay__ { ${opp(900, uv(1_100_000))} }; }; };`),
+    ];
+    const loaded = loadBoard(file(SOUND), { overlays: withTarget("/opps") });
+    expect([loaded.soc, mhzOf(loaded.domains[0])]).toEqual(["generic", [900, 600, 300]]);
+    expect(refusal(() => port(SOUND, { overlays: withTarget("/opp-table") })).message).toMatch(/names no node/);
+  });
+
+  test.each([
+    ["a new entry", `&opps { ${opp(900, uv(1_100_000))} };`],
+    ["a new voltage", `&opps { opp-600000000 { ${uv(950_000)} }; };`],
+    ["a disabled entry", '&opps { opp-300000000 { status = "disabled"; }; };'],
+    ["a deleted entry", "&opps { /delete-node/ opp-300000000; };"],
+    ["a measurement", "&opps { opp-300000000 { opp-microwatt = <5000>; }; };"],
+    ["a latency", "&opps { opp-300000000 { clock-latency-ns = <90000>; }; };"],
+  ])("old p-states cannot hide %s, in either order, and new ones can follow it", (_name, text) => {
+    const [path, change, old] = [file(SOUND), overlay(text), overlay(port(SOUND).overlay)];
+    for (const overlays of [
+      [old, change],
+      [change, old],
+    ]) {
+      expect(portBoard(path, { overlays }).overlay).toBeNull();
+      expect(refusal(() => loadBoard(path, { overlays })).remedy).toMatch(/port the board again/);
+    }
+    const ported = overlay(portBoard(path, { overlays: [change] }).overlay);
+    expect(loadBoard(path, { overlays: [change, ported] }).domains).toEqual(
+      loadBoard(path, { overlays: [change] }).domains,
+    );
+  });
+});
+
+test("a file with several DTBs needs --tree", () => {
+  const blobOf = (model: string, mhz: number) =>
+    writeDtb(read(linuxBoard([opp(mhz)]).replace("/ {", `/ { model = "${model}";`)));
+  const path = scratchFile("boot.dtb", Buffer.concat([blobOf("Phone", 300), Buffer.alloc(13), blobOf("Tablet", 600)]));
+  expect(refusal(() => portBoard(path))).toMatchObject({
+    message: expect.stringContaining("holds 2 trees"),
+    snippet: "--tree 1  Phone\n--tree 2  Tablet",
+  });
+  expect([1, "2"].map((tree) => mhzOf(portBoard(path, { tree }).domains[0]))).toEqual([[300], [600]]);
+  expect(refusal(() => portBoard(path, { tree: 0 })).remedy).toContain("from 1 to 2");
+  expect(refusal(() => port(SOUND, { tree: 2 })).message).toMatch(/only one tree/);
+  expect(refusal(() => port(SOUND, { overlays: [path] })).message).toMatch(/holds 2 trees/);
+});
