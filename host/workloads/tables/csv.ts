@@ -223,7 +223,12 @@ class LoadTable {
       const titles = unused.slice(0, MAX_TITLES_IN_NOTE).map(({ title }) => `"${title}"`);
       const more = unused.length > titles.length ? ` and ${unused.length - titles.length} more` : "";
       const message = `the replay does not use the ${unused.length > 1 ? "columns" : "column"} ${titles.join(", ")}${more}`;
-      notes.push({ severity: "note", message, place: layout.heading.placeOf(unused[0].index) });
+      notes.push({
+        severity: "note",
+        message,
+        place: layout.heading.placeOf(unused[0].index),
+        quotesUnusedInput: true,
+      });
     }
     if (this.firstTextRow) {
       const rows = this.textRowCount > 1 ? `this row and ${this.textRowCount - 1} more have` : "this row has";
