@@ -3,7 +3,7 @@
 import type { Catalog } from "../firmware/catalog.js";
 import { settingOf } from "../firmware/tunables.js";
 import type { DecisionInput } from "./decisions.js";
-import type { Result, ViolationReport } from "./result.js";
+import type { Result, ViolationReport, WorkResult } from "./result.js";
 import type { LogLine } from "./rig.js";
 
 /** A list whose length is known only after the run. Any position in it is a valid path. */
@@ -18,6 +18,27 @@ export const NUMBER_OR_AUTO = Symbol("number or auto");
 type Example<Type> = { readonly [Key in keyof Type]-?: unknown };
 
 const NUMBERS = new GrowingList(0);
+
+const WORK: Example<WorkResult> = {
+  doneCycles: 0,
+  undoneCycles: 0,
+  droppedCycles: 0,
+  inProgressCycles: 0,
+  stall: { doneUs: 0, undoneUs: 0, inProgressUs: 0 },
+};
+
+const TASK: Example<Result["tasks"][number]> = {
+  name: "",
+  total: 0,
+  missed: 0,
+  medianLatenessUs: 0,
+  p99LatenessUs: 0,
+  worstLatenessUs: 0,
+  undoneCycles: 0,
+  worstDueUs: 0,
+  deadlockedAtUs: 0,
+  work: WORK,
+};
 
 const LOG_LINE: Example<LogLine> = { timeUs: 0, level: "", message: "" };
 
@@ -61,7 +82,7 @@ const VIOLATION: Example<ViolationReport> = {
  */
 export function shapeOfResult(atBoot: Result, catalog: Catalog, hasActions: boolean): object {
   const { expectations: _expectations, ...result } = atBoot;
-  const loadTasks = hasActions ? result.cpus.map((_, cpu) => ({ name: `cpu${cpu}-load`, ...result.deadlines })) : [];
+  const loadTasks = hasActions ? result.cpus.map((_, cpu) => ({ name: `cpu${cpu}-load` })) : [];
   const policies = catalog.policies.filter(({ name }) => hasActions || name === result.policy);
   const tunables = [...policies.flatMap((policy) => policy.tunables), ...catalog.common].map((tunable) => [
     tunable.name,
@@ -70,7 +91,8 @@ export function shapeOfResult(atBoot: Result, catalog: Catalog, hasActions: bool
   return {
     ...result,
     tunables: { ...result.tunables, ...Object.fromEntries(tunables) },
-    tasks: [...result.tasks, ...loadTasks].map((task) => ({ ...task, worstDueUs: 0, deadlockedAtUs: 0 })),
+    tasks: [...result.tasks, ...loadTasks].map(({ name }) => ({ ...TASK, name })),
+    work: WORK,
     ...(result.faults ? { faults: { ...result.faults, recoveredAtUs: 0 } } : {}),
     log: { ...result.log, lines: new GrowingList(LOG_LINE) },
     violations: new GrowingList(VIOLATION),

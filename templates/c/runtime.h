@@ -271,7 +271,7 @@ static inline void env_log(u32 level, u32 format, u32 first, u32 second, u32 thi
 	downclock_port_log(level == 0, line.text);
 }
 
-#define env_abort(message, file, line, column) trap()
+#define env_abort(message, file, line, column) ((void)(message), trap())
 
 #define ADDRESS(high, low) ((u64)(high) << 32 | (low))
 #define env_read8(high, low) ((u32)downclock_port_read(ADDRESS(high, low), 8))

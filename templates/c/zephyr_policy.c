@@ -16,6 +16,11 @@
 #error "this adapter is for CPUs that share one clock"
 #endif
 
+/* Zephyr has one table for all its CPUs, and the other domains' CPUs would be run from the wrong one. */
+#if DOWNCLOCK_DOMAINS > 1 && CONFIG_MP_MAX_NUM_CPUS > {{domainCpus}}
+#error "this board has several frequency domains, and this adapter drives only the first: run Zephyr on its CPUs alone"
+#endif
+
 /* Without it Zephyr's counters are all 0, and so would every load be. */
 #ifndef CONFIG_SCHED_THREAD_USAGE_ALL
 #error "set CONFIG_THREAD_RUNTIME_STATS=y and CONFIG_SCHED_THREAD_USAGE_ALL=y"

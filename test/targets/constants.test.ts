@@ -81,7 +81,7 @@ describe.each([
     const output = `${folder}/${name}-policy`;
     await buildInProcess("generic", { policy, duration: "300ms", target: "policy-only", output });
     expect(readFileSync(`${output}/check/decisions.txt`, "utf8")).toMatch(/ 1\nend\n$/);
-    expect(make(output, "check")).toMatchObject({ status: 0 });
+    expect(make(output, "check", "HOST_CFLAGS=-Werror")).toMatchObject({ status: 0 });
     expect(privatePathsIn(output, folder)).toEqual([]);
   });
 });

@@ -1,6 +1,7 @@
 // A baked image's data, globals and functions in C.
 
 import binaryen from "binaryen";
+import { GUARD_EXPORTS } from "../../firmware/policy-meter.js";
 import { segmentsOf } from "../bake/addresses.js";
 import { type Baked, withModule } from "../bake/bake.js";
 import type { Entry } from "../entries.js";
@@ -17,6 +18,7 @@ export function translate({ wasm, staticBytes }: Baked, entries: readonly Entry[
   return withModule(wasm, (module) => {
     for (const name of ir.exportedFunctions(module).keys())
       if (!entries.some((entry) => entry.name === name)) module.removeExport(name);
+    for (const name of Object.values(GUARD_EXPORTS)) module.removeExport(name);
     module.runPasses(["remove-unused-module-elements"]);
 
     const names = namesIn(module);
