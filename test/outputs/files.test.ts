@@ -119,7 +119,18 @@ test.each([
   ["compare", "SIGHUP", []],
 ])("%s, ended by %s, leaves the old file and no other", async (command, signal, more) => {
   const cwd = scratchFolder({ "old.csv": "old" });
-  const words = [command, "beagleboard", "--duration", "1d", "--csv", "old.csv", "--report", "new.html", ...more];
+  const words = [
+    command,
+    "beagleboard",
+    "--duration",
+    "1d",
+    "--force",
+    "--csv",
+    "old.csv",
+    "--report",
+    "new.html",
+    ...more,
+  ];
   const child = spawn(process.execPath, [CLI, ...words], { cwd });
   const exit = once(child, "exit");
   try {
