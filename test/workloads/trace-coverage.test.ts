@@ -47,7 +47,7 @@ describe("buffers that overran", () => {
     ["trace_pipe's marker", `${quiet}CPU:0 [LOST 759 EVENTS]\n${busy}`],
   ])("only the time for which every CPU has events is read: %s", (_form, text) => {
     expect([durationMs(text), busyMs(text)]).toEqual([500, [350, 5]]);
-    expect(messages(text)).toContainEqual(expect.stringMatching(/overran.*2 s.*500 ms from 1.5 s/));
+    expect(messages(text)).toContainEqual(expect.stringMatching(/overrun, so only 500 ms of its 2 s, from 1.5 s on/));
   });
 
   test("without an overrun, a CPU is idle until its first event", () => {

@@ -66,8 +66,8 @@ export function findKnownSpan(trace: TraceEvents, sightings: Sightings): { span:
 
   const notes: Diagnostic[] = [];
   if (lengthNs < lastNs - firstNs) {
-    const part = `${formatTime(lengthNs)} from ${formatTime(span.fromNs - firstNs)} on`;
-    const message = `the tracer's buffers overran, so of the trace's ${formatTime(lastNs - firstNs)} only the ${part}, when every CPU has events, are read`;
+    const part = `${formatTime(lengthNs)} of its ${formatTime(lastNs - firstNs)}, from ${formatTime(span.fromNs - firstNs)} on`;
+    const message = `the trace lacks events of some CPUs, as after a buffer overrun, so only ${part}, is read`;
     notes.push({ severity: "note", message, remedy: LARGER_BUFFER, ...origin });
   }
   rejectTimeJumps(trace, span);
