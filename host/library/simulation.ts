@@ -22,6 +22,7 @@ import {
 } from "./options.js";
 import { assertNotOverridden } from "./overridden-settings.js";
 import { descriptionOf, imageFor, inImage, namedPolicy, type PolicyDescription } from "./policies.js";
+import { withConfirmedScale } from "./scale-trial.js";
 import { workloadOf } from "./workloads.js";
 
 export const DEFAULT_WORKLOAD = "video";
@@ -72,7 +73,10 @@ export async function bootSimulation(
   options: SimulationOptions & Pick<MachineSetup, "onJob" | "attach">,
 ): Promise<Simulation> {
   const inside = insideOf(loaded);
-  const plan = planOf(loaded, workload, options);
+  const { duration, bootargs, slack, cpuMap, startFreq } = options;
+  const plan = await withConfirmedScale(planOf(loaded, workload, options), workload, inside.board, (scale) =>
+    bootSimulation(loaded, workload, { duration, bootargs, slack, cpuMap, startFreq, scale, policy: "performance" }),
+  );
   const policy = options.policy === undefined ? inside.board.policy : namedPolicy(options.policy);
   // The board's own is compiled in even when another runs, as the board may tune it.
   const policies = [inside.board.policy ?? [], (options.otherPolicies ?? []).map(namedPolicy), policy ?? []].flat();

@@ -43,7 +43,7 @@ export function findOverload(
     return largestScale(demand.sources, span, freeHz(demand) * (1 - SPARE_SHARE), usableSlackNs, scale);
   });
   const smallest = Math.min(...scales);
-  return { cpu: demands[scales.indexOf(smallest)]?.cpu ?? 0, scaleThatFits: roundDown(smallest) };
+  return { cpu: demands[scales.indexOf(smallest)]?.cpu ?? 0, scaleThatFits: roundScaleDown(smallest) };
 }
 
 /** The largest scale, up to `maxScale`, at which a CPU that runs at `hz` keeps up. */
@@ -133,7 +133,7 @@ class RateCursor {
 }
 
 /** To two significant digits. */
-function roundDown(value: number): number {
+export function roundScaleDown(value: number): number {
   const unit = 10 ** (Math.floor(Math.log10(value)) - 1);
   return Number((Math.floor(value / unit) * unit).toPrecision(2));
 }

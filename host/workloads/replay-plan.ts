@@ -143,5 +143,9 @@ function frequencyNotes({ cpus, durationNs }: Recording, fit: Fit, { startHz }: 
 function overloadNotes(overload: Overload | undefined, board: Board): Diagnostic[] {
   if (!overload) return [];
   const message = `${board.name} cannot carry the recording's work: CPU ${overload.cpu} falls behind even at its top speed`;
-  return [{ severity: "note", message, remedy: `--scale ${overload.scaleThatFits} would fit` }];
+  return [{ severity: "note", message, remedy: scaleRemedy(overload.scaleThatFits) }];
+}
+
+export function scaleRemedy(scale: number): string {
+  return `--scale ${scale} would fit`;
 }

@@ -5,15 +5,7 @@ import { formatTime, parseTime } from "../common/units.js";
 import { YamlFile, type YamlPath } from "../common/yaml.js";
 import { onBase } from "./base.js";
 import { type Fault, parseFault } from "./faults.js";
-import {
-  checkCpuExists,
-  mergeFitOptions,
-  parseCpuMap,
-  parseScale,
-  parseStartFreq,
-  refuseFitOptions,
-  refuseStartFreq,
-} from "./fit.js";
+import { checkCpuExists, mergeFitOptions, parseCpuMap, parseScale, parseStartFreq, refuseFitOptions } from "./fit.js";
 import { checkJobRate } from "./job-rate.js";
 import { DEFAULT_DURATION_NS, MOST_TASKS, parseDuration } from "./limits.js";
 import { type Recording, summarise } from "./recording.js";
@@ -68,7 +60,6 @@ export class Scenario implements Workload {
     const { recording, threads, fit: own, actions = [], faults = [], seed, expectations = [] } = this.parts;
     if (!recording && !threads) refuseFitOptions(this.name, given);
     const options = mergeFitOptions(given, own);
-    if (threads) refuseStartFreq(this.name, options);
     const scripted = threads?.plan(board, wantedNs, options);
     const replay = recording && planReplay(recording, board, wantedNs, options, this.tasks);
     const durationNs = scripted?.durationNs ?? replay?.durationNs ?? wantedNs ?? this.durationNs;

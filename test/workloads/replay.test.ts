@@ -1,12 +1,14 @@
 // How a recording is laid onto a board: its cycles, its start, its CPUs, and the scale that fits.
 
+import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { createSimulation } from "../../host/index.js";
+import { createSimulation, loadBoard } from "../../host/index.js";
 import { toFitOptions } from "../../host/library/options.js";
 import { openWorkload } from "../../host/workloads/open.js";
 import { boardOf } from "../generic/support.js";
 import { downclock } from "../support/cli.js";
+import { root } from "../support/environment.js";
 import { memoryFiles, refusal, scratchFile } from "../support/files.js";
 import { MS } from "../support/machine.js";
 import { open } from "./support.js";
@@ -118,6 +120,7 @@ describe("a first frequency that comes late", () => {
     [LATE, { startFreq: "0MHz" }, /cannot run at 0MHz/],
     [LATE, { startFreq: "1GHz,1GHz,1GHz" }, /3 frequencies, but the recording has 2 CPUs/],
     ["tasks: [{ name: a, work: 1Mcycles }]", { startFreq: "1GHz" }, /replays no recording/],
+    ['{"tasks": {"a": {"run": 100, "loop": 1}}}', { startFreq: "1GHz" }, /replays no recording/],
   ])("what cannot be replayed is rejected (%#)", (text, options, words) => {
     const { message, remedy } = refusal(() => planOf(text, ONE_CPU, options));
     expect(`${message}; ${remedy}`).toMatch(words);
@@ -198,6 +201,21 @@ describe("a board that cannot carry the work", () => {
     expect([scaleThatFits, (await run("beagleboard", text, { scale: scaleThatFits })).deadlines.missed]).toEqual([
       0.33, 0,
     ]);
+  });
+
+  test.each([
+    ["a frequency limit", "generic", '&cpu_freq { max-freq = "800MHz"; };'],
+    ["thermal throttling", "beagleboard", readFileSync(`${root}/examples/heat.overlay`, "utf8")],
+  ])("the scale allows for %s", async (_cause, name, overlay) => {
+    const board = loadBoard(name, { overlays: [scratchFile("limit.overlay", overlay)] });
+    const workload = scratchFile("long.txt", frequency(0, 0, 5000) + burst(0, 0, 20_000));
+    const boot = (scale?: number) => createSimulation(board, { workload, policy: "performance", scale });
+    const overloaded = await boot();
+    const { scaleThatFits } = overloaded.result().fit;
+    const unlimited = (await createSimulation(name, { workload })).result().fit.scaleThatFits;
+    expect(scaleThatFits).toBeLessThan(unlimited);
+    expect(overloaded.notes.map(({ remedy }) => remedy)).toContain(`--scale ${scaleThatFits} would fit`);
+    expect((await boot(scaleThatFits)).run().deadlines.missed).toBe(0);
   });
 
   test("at the scale that is named, performance misses no deadline on any board", async () => {

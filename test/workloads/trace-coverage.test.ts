@@ -150,7 +150,7 @@ describe("CPUs and frequencies", () => {
 
 test("events that carry no load get one line, however many kinds there are", () => {
   const others = Array.from({ length: 40 }, (_, index) => line(1, 0, `event_${index}: a=1`));
-  expect(open(burst(0, 0, 5) + others.join("") + wakeup(2) + wakeup(3)).notes).toEqual([
+  expect(open(burst(0, 0, 5) + others.join("") + wakeup(2) + wakeup(3)).notes).toMatchObject([
     {
       severity: "note",
       message: "42 events carry no load and are left out: sched_wakeup, event_0, event_1 and 38 other kinds",

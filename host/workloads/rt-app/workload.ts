@@ -1,6 +1,7 @@
 import type { Board } from "../../board/board.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import { formatTime, plural } from "../../common/units.js";
+import { refuseStartFreq } from "../fit.js";
 import { DEFAULT_DURATION_NS, LONGEST_DURATION_NS } from "../limits.js";
 import type { FitOptions, Plan, Workload, WorkloadSummary } from "../workload.js";
 import { type NominalRun, runNominally } from "./nominal.js";
@@ -64,6 +65,7 @@ export class RtAppWorkload implements Workload {
 
   plan(board: Board, durationNs = this.durationNs, options: FitOptions): Plan {
     const { name, program, nominal } = this;
+    refuseStartFreq(name, options);
     if (durationNs === undefined) throw nominal.forkError ?? this.noEnd();
     const plan = planProgram(name, program, nominal, board, durationNs, options);
     return { ...plan, name, durationNs, notes: [...this.warnings, ...plan.notes] };

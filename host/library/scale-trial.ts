@@ -1,0 +1,64 @@
+// A plan estimates the scale that fits from the board's top speed. Trial runs confirm it, as they also meet the board's
+// frequency limits, thermal throttling and idle states.
+
+import type { Board } from "../board/board.js";
+import { InputError } from "../common/diagnostic.js";
+import { roundScaleDown } from "../workloads/capacity.js";
+import { scaleRemedy } from "../workloads/replay-plan.js";
+import type { Plan, Workload } from "../workloads/workload.js";
+import type { Simulation } from "./simulation.js";
+
+const MAX_TRIALS = 12;
+const SHRINK_FACTOR = 0.88;
+/** Long enough for a board to heat up, and short enough that a day's recording does not wait for its trial. */
+const MAX_TRIAL_US = 600e6;
+/** A trial is checked this many times, so that one which fails ends early. */
+const CHECKS_PER_TRIAL = 50;
+
+/** Boots the same workload under `performance`, at another scale. */
+export type BootTrial = (scale: number) => Promise<Simulation>;
+
+/** A study boots one workload many times, and needs the trials only once. */
+const confirmed = new WeakMap<Workload, Map<string, Promise<number>>>();
+
+/** Returns `plan`, with a smaller suggested scale if `performance` misses a deadline at the estimated one. */
+export async function withConfirmedScale(plan: Plan, workload: Workload, board: Board, boot: BootTrial): Promise<Plan> {
+  const { fit } = plan;
+  if (fit?.scaleThatFits === undefined) return plan;
+  const estimate = fit.scaleThatFits;
+  const known = confirmed.get(workload) ?? new Map<string, Promise<number>>();
+  const key = JSON.stringify([board.name, board.settings, plan.durationNs, fit]);
+  const search = known.get(key) ?? findScale(estimate, boot);
+  confirmed.set(workload, known.set(key, search));
+
+  const scaleThatFits = await search;
+  const notes = plan.notes.map((note) =>
+    note.remedy === scaleRemedy(estimate) ? { ...note, remedy: scaleRemedy(scaleThatFits) } : note,
+  );
+  return { ...plan, fit: { ...fit, scaleThatFits }, notes };
+}
+
+async function findScale(estimate: number, boot: BootTrial): Promise<number> {
+  let scale = estimate;
+  try {
+    for (let trial = 0; trial < MAX_TRIALS; trial++) {
+      if (missesNoDeadline(await boot(scale))) return scale;
+      scale = roundScaleDown(scale * SHRINK_FACTOR);
+    }
+  } catch (error) {
+    // The workload's actions may need the user's policy. Any other mistake is reported by the user's own run.
+    if (!(error instanceof InputError)) throw error;
+  }
+  // No trial passed, so the amount of work is not the cause. A fault or a slow wake-up can be.
+  return estimate;
+}
+
+function missesNoDeadline(simulation: Simulation): boolean {
+  const stepUs = Math.ceil(Math.min(simulation.durationUs, MAX_TRIAL_US) / CHECKS_PER_TRIAL);
+  for (let check = 0; check < CHECKS_PER_TRIAL && !simulation.isFinished; check++) {
+    simulation.step(`${stepUs}us`);
+    const { deadlines, violations } = simulation.result();
+    if (deadlines.missed > 0 || violations.length > 0) return false;
+  }
+  return true;
+}
