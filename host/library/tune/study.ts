@@ -90,8 +90,10 @@ export class Study {
     });
     const writer = new AnswerWriter(bench.board, format, options);
     const asked = policy instanceof URL ? pathOf(policy) : policy;
-    const field = await fieldOf(bench, format, asked, tunablesToSet(format, set));
+    // A boot reads the policy's files, which are the last of the inputs.
+    await bench.boot({ policy: asked, set: {} });
     await onInputsRead?.(bench);
+    const field = await fieldOf(bench, format, asked, tunablesToSet(format, set));
     const { outcome, runs, notes } = await bench.run(field.baseline);
     refuseViolation(runs);
     const spaces = field.contenders.map(({ space }) => space);
