@@ -123,6 +123,11 @@ describe("the output of sadf -d", () => {
     expect(percentsOf(fixture("sadf-de_DE-noon.csv"))).toEqual(closeTo(printedAverages(fixture("sar-de_DE-noon.txt"))));
   });
 
+  test("keeps its last sample when a spreadsheet has changed its columns", () => {
+    const text = "%idle,CPU,timestamp,interval\n90,-1.0,2024-05-17 10:00:01,1\n50,-1.0,2024-05-17 10:00:02,1\n";
+    expect([percentsOf(text), sampleLengthsMs(text)]).toEqual([[30], [1000, 1000]]);
+  });
+
   test("takes each sample's length from its interval, and skips a restart", () => {
     const text = `# hostname;interval;timestamp;CPU;%user;%idle
 board;600;1700000600;-1;10.00;90.00

@@ -107,7 +107,7 @@ export class FrequencyCells {
 /** Returns the number in a cell such as "3" or "cpu3", or `ALL_CPUS`. */
 export function readCpuNumber(row: Row, column: number): number {
   const text = row.cell(column);
-  if (/^(?:all|-1|cpu|(?:cpu)?[-_]?total)$/i.test(text)) return ALL_CPUS;
+  if (/^(?:all|[-−]1(?:[.,]0+)?|cpu|(?:cpu)?[-_]?total)$/i.test(text)) return ALL_CPUS;
   const [, digits] = /^(?:(?:cpu|core)[ _-]?)?(\d+)(?:[.,]0+)?$/i.exec(text) ?? [];
   if (digits === undefined) {
     const remedy = 'write 0, 1, 2… or "all"; if this column is the load, title it "cpu (%)" and delete the other load';

@@ -15,7 +15,8 @@ const CAPTURE = "mpstat -P ALL 1 60 > load.txt";
 const BANNER = /^Linux \S+ \(.*\)\s.*\(\d+ CPU\)/m;
 const STARTS_WITH_TIME = /^(?:\S{1,4} )?\d\d?(?:[:.]\d\d[:.]|[時时시] ?\d\d[分분] ?)\d\d/;
 const TEXT_HEADING = /^[ \t"]*(?:\S{1,4} )?\d\d?[:.時时시].*%idle/im;
-const SADF_HEADING = /^[\s#"]*hostname\W+interval\W+timestamp\b/im;
+/** A spreadsheet may have changed the order of sadf's columns. */
+const SADF_HEADING = /^# hostname;interval;timestamp;|^(?=.*%idle)(?=.*\binterval\b).*\btimestamp\b/im;
 /** Lines that sadc writes among the samples. */
 const REMARK = /\bLINUX[ -]RESTART\b|[\s;]COM\s/;
 
@@ -53,7 +54,7 @@ export function readSysstat(file: TextFile): Recording {
 function parseHeading(row: Row): Section | undefined {
   // The spaces between two titles vary with the titles' lengths, and never make two words one title.
   if (row.separator === " " && row.cells.some((cell) => /\s[^([]/.test(cell))) return undefined;
-  const isSadf = SADF_HEADING.test(row.cells.slice(0, 3).join(";")) && row.cell(0).length <= "# hostname".length;
+  const isSadf = ["interval", "timestamp"].every((title) => row.cells.some((cell) => cell.toLowerCase() === title));
   if (!isSadf && (!STARTS_WITH_TIME.test(row.cells.join(" ")) || hasNumber(row))) return undefined;
   const firstTitle = row.cells.findIndex((cell) => /^(?:CPU$|NODE$|%)/i.test(cell));
   const timeCells = isSadf ? 1 : Math.max(1, firstTitle);
@@ -68,7 +69,9 @@ function parseHeading(row: Row): Section | undefined {
   let kind: Section["kind"] = "other";
   if (titles.includes("%idle") && !isOfNodes) kind = "load";
   else if (titles.includes("cpu") && titles.includes("mhz")) kind = "frequency";
-  return { kind, heading, titles, timeCells, timeColumn: isSadf ? 2 : 0, intervalColumn: isSadf ? 1 : undefined };
+  const timeColumn = isSadf ? titles.indexOf("timestamp") : 0;
+  const intervalColumn = isSadf ? titles.indexOf("interval") : undefined;
+  return { kind, heading, titles, timeCells, timeColumn, intervalColumn };
 }
 
 class SectionReader {

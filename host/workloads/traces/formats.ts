@@ -61,7 +61,6 @@ function readerFor(path: string, text: string): Reader | undefined {
   if (isLoadRecording(text)) return readLoadRecording;
   const isUnusable = identifyUnusable(path, text) !== undefined;
   if (!isUnusable && isFtrace(text)) return readFtrace;
-  if (text.includes("\0")) return undefined;
   // Some of the unusable formats have headings that look like those of a table between spaces.
   const csv = findCsv(text);
   const hasSeparators = csv?.hasRows === true && ",;".includes(csv.separator);
