@@ -7,6 +7,9 @@ import { suggest } from "./suggest.js";
 const LARGEST_YAML_CHARACTERS = 2 * 1024 * 1024;
 const DEEPEST_YAML_NESTING = 64;
 
+/** A code fence that was pasted along with the text, or a comment in the style of C. */
+const FOREIGN_LINE = /^[ \t]*(```|\/[/*])/m;
+
 export type YamlPath = readonly (string | number)[];
 
 /** A YAML or JSON file that remembers where each key and value stands. */
@@ -79,6 +82,7 @@ export class YamlFile {
     if (issue.input === undefined) throw new InputError(`"${key}" is missing`, `add "${key}" here`, { place });
     const remedy = issue.message.startsWith("Invalid") ? `expected ${issue.expected}` : issue.message;
     if (path.length === 0) {
+      if (FOREIGN_LINE.test(this.source.text)) throw this.unreadable("it is one piece of text", place);
       const found = issue.input === null ? "is empty" : "holds a single value";
       throw new InputError(`${this.source.path} ${found}, but keys with values are expected`, remedy, { place });
     }
@@ -106,6 +110,13 @@ export class YamlFile {
   }
 
   private unreadable(cause: string, place: Place): InputError {
+    const foreign = FOREIGN_LINE.exec(this.source.text);
+    if (foreign) {
+      const [, mark = ""] = foreign;
+      const remedy = mark === "```" ? "delete the lines of Markdown" : 'delete the comment, or start it with "#"';
+      const markPlace = this.source.placeAt(foreign.index + foreign[0].length - mark.length, mark.length);
+      return new InputError(`neither YAML nor JSON has lines that start with ${mark}`, remedy, { place: markPlace });
+    }
     if (/\.json$/i.test(this.source.path) || /^\s*\{\s*"/.test(this.source.text)) {
       return new InputError(`this is not valid JSON: ${cause}`, "check the commas, quotes and brackets", { place });
     }

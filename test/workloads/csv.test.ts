@@ -102,6 +102,7 @@ describe("a CSV", () => {
     "time CPU %idle\n0 all 55\n0 0 30\n0 1 80\n1 all 55\n1 0 50\n1 1 60\n2 0 0\n2 1 0\n",
     "time,cpu_id,busy\n23:59:59,0,70\n0:00:00,0,50\n0:00:01,0,0\n23:59:59,1,20\n0:00:00,1,40\n0:00:01,1,0\n",
     "time,cpu0,cpu1\n0,70,20\ncpu1,cpu0,time\n40,50,1\n0,0,2\n",
+    "time,cpu,core\n0,70,0\n0,20,1\n1,50,0\n1,40,1\n2,0,0\n2,0,1\n",
     "time,cpu0 idle,cpu1 idle\n0,30,80\n1,50,60\n2,0,0\n",
   ])("tells its CPUs apart, by row or by column (%#)", (text) => {
     expect([percentsOf(text), sampleLengthsMs(text), open(text).notes]).toEqual([[60, 30], [1000, 1000], []]);
@@ -182,6 +183,8 @@ describe("a CSV", () => {
 
   test.each([
     ["time,load\n0,3\n1,2\n", [3]],
+    ["time,cpu,idle\n0,0,100\n1,6,94\n2,0,100\n", [3]],
+    ["time,cpu,value\n0,4,70\n1,2.5,80\n2,0,90\n", [3.25]],
     ["time,load (%)\n0,2.41\n1,6.07\n", [2.41]],
     ["time,cpu0,cpu1\n0,80,0.01\n1,0,0\n", [80, 0.01]],
   ])("may have low loads in percent (%#)", (text, percents) => {

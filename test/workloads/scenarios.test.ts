@@ -125,6 +125,8 @@ describe("a workload file", () => {
     ["tasks: [\n", 2, /not valid YAML/, /brackets/],
     ["expect:\n  deadlines:\n    missed: 0\n", 3, /cannot be a map/, /one path on each line/],
     ["", 1, /w.yaml is empty/, /YAML with tasks/],
+    ["```yaml\ntasks: []\n```\n", 1, /start with ```/, /Markdown/],
+    ['// mine\n{"duration":"1s"}\n', 1, /start with \/\//, /start it with "#"/],
     ["hello world", 1, /w.yaml holds a single value/, /YAML with tasks/],
     ["tasks: []\n---\nexpect: { deadlines.total: 5 }\n", 2, /second YAML document/, /delete the "---"/],
     ["---\ntasks: []\n...\nduration: 1s\n", 4, /second YAML document/, /file of its own/],

@@ -24,7 +24,7 @@ const MAX_CANDIDATES = 16;
 const BLANK = /^[\s,;|"=+:_─-]*$/;
 /** What a spreadsheet writes for a formula that failed, or for a column that is too narrow. */
 const SPREADSHEET_ERROR = /^\s*#(?:N\/[AD]|NV|[A-ZÄÜ¡¿/0]{3,10}[!?]|#{2,})\s*(?:[,;|\t]|$| \d)/;
-const PLAIN_NUMBER = /^[+-]?\d*[.,]?\d+ ?%?$/;
+const PLAIN_NUMBER = /^[+-]?(?:\d*[.,])?\d+ ?%?$/;
 
 export function isSpreadsheetError(text: string): boolean {
   return SPREADSHEET_ERROR.test(text);

@@ -76,8 +76,9 @@ function timeMeaning(title: string): Meaning | undefined {
   const kind = first === "start" || first === "end" ? first : "time";
   const unit = words.filter((word) => word !== kind && !TIME.test(word)).join(" ");
   const hasBrackets = TIME.test(first) && /^\w+\s*[([]/.test(title);
-  // "d" alone is too short to be taken for days.
-  if (words.length === 0 || title === "d" || !(unit === "" || timeUnitNs(unit) || hasBrackets)) return undefined;
+  // A column "day" holds the day of the month or the week.
+  if (words.length === 0 || /^d(?:ay)?$/i.test(title) || !(unit === "" || timeUnitNs(unit) || hasBrackets))
+    return undefined;
   return { kind, unit: unit === "" && first === "uptime" ? "s" : unit };
 }
 

@@ -11,6 +11,7 @@ import { RecordedCpu, type Recording } from "../recording.js";
 import type { TextFile } from "../traces/text-file.js";
 import { ALL_CPUS, FrequencyCells, LoadCells, readCpuNumber } from "./cells.js";
 import { loadUnitIn, type TableColumn } from "./columns.js";
+import { CpuColumnResolver } from "./cpu-column.js";
 import { HiddenKeyCheck } from "./hidden-key.js";
 import { type CpuColumns, Layout } from "./layout.js";
 import { Series } from "./series.js";
@@ -24,13 +25,15 @@ export function findCsv(text: string): FoundTable | undefined {
 
 export function readCsv(file: TextFile): Recording {
   const table = new LoadTable();
-  const reader = new TableReader(file.path, Layout.parse, (row, layout) => table.read(row, layout));
+  const resolver = new CpuColumnResolver((row, layout) => table.read(row, layout));
+  const reader = new TableReader(file.path, Layout.parse, (row, layout) => resolver.read(row, layout));
   let firstLine: Place | undefined;
   file.forEachLine((text) => {
     if (!firstLine && text.trim() !== "") firstLine = file.place(text);
     reader.read(text, file.line);
   });
   reader.finish();
+  resolver.finish();
   if (reader.heading) return table.finish(reader.heading);
   const remedy = "add a heading that names them, like: time (ms),load (%) or time (s),cpu0 (%),cpu1 (%)";
   throw new InputError("no row of this table names a time and a load", remedy, { place: firstLine });
@@ -83,7 +86,8 @@ class LoadTable {
     const shares = layout.cpus.map((columns) => this.readShare(row, columns, rowCpu ?? columns.load.cpu ?? 0));
     const atNs = this.readTime(row, layout, layout.time, rowCpu);
     const endNs = layout.end && this.readTime(row, layout, layout.end, rowCpu);
-    if (rowCpu === undefined || rowCpu === (this.series.keys().next().value ?? rowCpu)) this.hiddenKey.add(row, atNs);
+    const [firstCpu = rowCpu] = this.series.keys();
+    if (rowCpu === undefined || rowCpu === firstCpu) this.hiddenKey.add(row, atNs);
     for (const [index, { load, frequency }] of layout.cpus.entries()) {
       const share = shares[index] as number;
       const hz = frequency ? this.readFrequency(row, frequency, share) : 0;
@@ -134,8 +138,8 @@ class LoadTable {
     const hasLoad = layout.cpus.some(({ load }) => isQuantity(row.cell(load.index)));
     if (!hasLoad && this.readUnits(row, layout)) return;
     if (hasLoad && !/\p{L}/u.test(row.line.text)) throw notATime(row, layout.time.index);
-    if (hasLoad || /\d/.test(time))
-      this.errorUnlessLast ??= this.layout || hasLoad ? notATime(row, layout.time.index) : undefined;
+    const mayBeDamaged = hasLoad || (this.layout !== undefined && /\d/.test(time));
+    if (mayBeDamaged) this.errorUnlessLast ??= notATime(row, layout.time.index);
     this.firstTextRow ??= row.placeOf(0);
     this.textRowCount++;
   }

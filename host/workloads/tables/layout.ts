@@ -23,6 +23,8 @@ export class Layout {
   readonly end: TableColumn | undefined;
   /** In a table with a row for each CPU. */
   readonly cpuNumber: TableColumn | undefined;
+  /** The other reading of a heading whose bare "cpu" is taken to number the CPUs. */
+  readonly withCpuAsLoad: Layout | undefined;
   private readonly loads: readonly TableColumn[];
   private cpuColumns: readonly CpuColumns[] | undefined;
 
@@ -38,6 +40,7 @@ export class Layout {
   private constructor(
     readonly heading: Row,
     readonly columns: readonly TableColumn[],
+    isCpuLoad = false,
   ) {
     // A bare unit, like "min", is the time only where no column says that it is.
     const times = this.ofKind("time");
@@ -47,9 +50,11 @@ export class Layout {
     this.end = this.time.kind === "start" ? this.ofKind("end")[0] : undefined;
 
     const measures = this.ofKind("busy", "idle", "value");
-    const bareCpu = measures.find(isBareCpu);
-    const isNumbering = measures.length > 1 && measures.every(({ cpu }) => cpu === undefined);
+    const bareCpus = measures.filter(isBareCpu);
+    const bareCpu = bareCpus.find(({ title }) => title.toLowerCase() !== "cpu") ?? bareCpus[0];
+    const isNumbering = !isCpuLoad && measures.length > 1 && measures.every(({ cpu }) => cpu === undefined);
     this.cpuNumber = this.ofKind("cpu-number")[0] ?? (isNumbering ? bareCpu : undefined);
+    if (bareCpu && this.cpuNumber === bareCpu) this.withCpuAsLoad = new Layout(heading, columns, true);
 
     const candidates = measures.filter((column) => column !== this.cpuNumber);
     const ofCpus = candidates.filter(({ cpu, kind }) => cpu !== undefined && kind !== "value");
