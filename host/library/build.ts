@@ -1,6 +1,7 @@
 // `downclock build`: bake, try the result against the whole firmware, and put it in the target's form.
 
 import { isDeepStrictEqual } from "node:util";
+import type { IgnoreOption } from "../board/check/failure.js";
 import { checksumOf } from "../common/checksum.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { parseActions } from "../console/console.js";
@@ -24,7 +25,7 @@ import { onBaselineTier } from "../toolchain/baseline-tier.js";
 import { INSPECT } from "../toolchain/entries.js";
 import { withManifest } from "../toolchain/manifest.js";
 import { isPolicyPath, policyNameOf } from "../toolchain/policy-file.js";
-import { loadBoard } from "./boards.js";
+import { boardToBuild } from "./build-board.js";
 import { checkBoardHasRegisters, isSimulatorOnly } from "./build-target.js";
 import { type Baking, bakedTable, builtSetup, checkRoom, hardwareOf, tasksIn } from "./built-image.js";
 import { recordPolicies } from "./image-policies.js";
@@ -33,7 +34,7 @@ import type { SimulationOptions } from "./options.js";
 import { namedPolicy, policyFilesOf } from "./policies.js";
 import { createSimulation, machineOf } from "./simulation.js";
 
-export interface BuildOptions extends SimulationOptions {
+export interface BuildOptions extends SimulationOptions, IgnoreOption {
   /** The image's file; or for C, a folder. */
   readonly output: string;
   /** Replace files that are edited, write-protected or not Downclock's. */
@@ -42,6 +43,8 @@ export interface BuildOptions extends SimulationOptions {
   /** Parts, and more policies. */
   readonly with: readonly string[];
   readonly maxTasks?: number | undefined;
+  /** For policy-only, whose table is the one for Zephyr: keep the turbo entries. */
+  readonly turbo?: boolean | undefined;
 }
 
 export interface Build {
@@ -60,14 +63,15 @@ const FEWEST_TASKS = 32;
 const TASKS_FOR_EACH_CPU = 3;
 
 export async function build(boardName: string, boardOptions: BoardOptions, options: BuildOptions): Promise<Build> {
-  const { output, force, target, with: wanted, maxTasks, ...simulated } = options;
+  const { output, force, target, with: wanted, maxTasks, ignore: _ignore, turbo: _turbo, ...simulated } = options;
   const isPolicyOnly = target === "policy-only";
   const outputOptions = { force, origin: { argument: { option: "output", text: output } } };
   const destination =
     target === "wasm" ? new OutputFile(output, "image", outputOptions) : new OutputFolder(output, outputOptions);
   const decisions: Decision[] = [];
   const otherPolicies = wanted.filter(isPolicyPath);
-  const simulation = await createSimulation(loadBoard(boardName, boardOptions), {
+  const checked = boardToBuild(boardName, boardOptions, options);
+  const simulation = await createSimulation(checked.board, {
     ...simulated,
     otherPolicies,
     onDecision: isPolicyOnly ? (decision) => decision.domain === 0 && decisions.push(decision) : undefined,
@@ -137,6 +141,7 @@ export async function build(boardName: string, boardOptions: BoardOptions, optio
     table: checksumOf(table),
     tuning: tuningOfTable(table),
     simulatorOnly,
+    part: "safe" as const,
     boardPolicy: board.policy ? policyNameOf(board.policy.name) : null,
   };
   const image = isPolicyOnly ? bare : await withManifest(bare, { ...identity, ...baking, ...policyRecords });
@@ -159,7 +164,7 @@ export async function build(boardName: string, boardOptions: BoardOptions, optio
       imageBytes: image.length,
       codeBytes: tools.codeBytesOf(bare),
     }),
-    notes: [...simulation.notes, ...(trial.notes ?? [])],
+    notes: [...simulation.notes, ...checked.notes, ...(trial.notes ?? [])],
   };
 }
 

@@ -2,7 +2,7 @@
 
 import type { Board, Named } from "../board/board.js";
 import { checksumOf } from "../common/checksum.js";
-import { blaming, type Diagnostic, InputError } from "../common/diagnostic.js";
+import { blaming, type Diagnostic, InputError, type Origin } from "../common/diagnostic.js";
 import { missingFile } from "../common/files.js";
 import { CPUOFF, declareCatalog } from "../firmware/catalog.js";
 import { type Image, type Linker, link, NO_SOURCE_MAP } from "../firmware/image.js";
@@ -16,6 +16,7 @@ import { entriesOf } from "../toolchain/entries.js";
 import { type Manifest, readImage } from "../toolchain/manifest.js";
 import { type PolicyFile, policyNameOf } from "../toolchain/policy-file.js";
 import type { Plan } from "../workloads/workload.js";
+import { boardFrom, insideOf, type Board as LibraryBoard } from "./boards.js";
 import { canCompareBoardPolicy, checkPolicyIsInImage, policyLinesOf } from "./image-policies.js";
 import { tuningOfImage, tuningOfTable } from "./image-tuning.js";
 import { named, type SimulationOptions, toSettings } from "./options.js";
@@ -33,13 +34,14 @@ export interface BuiltSetup extends BootChoice {
   readonly image: Image;
 }
 
-/** Refuses an image that would not do what the board and the options say. */
-export async function setUpBuiltImage(
-  opened: BoardOnSoc,
-  plan: Plan,
-  file: string | URL,
-  options: SimulationOptions,
-): Promise<BuiltSetup> {
+export interface OpenedImage {
+  readonly path: string;
+  readonly origin: Origin;
+  readonly module: WebAssembly.Module;
+  readonly manifest: Manifest;
+}
+
+export async function openImage(file: string | URL): Promise<OpenedImage> {
   const path = pathOf(file);
   const origin = { argument: { option: "image", text: String(file) } };
   const bytes = blaming(origin, () => {
@@ -52,6 +54,22 @@ export async function setUpBuiltImage(
       throw error;
     }),
   );
+  return { path, origin, module, manifest };
+}
+
+/** The board with the table that `build` chose, which for a board with speed bins is not the one that a run takes. */
+export function boardOfImage(loaded: LibraryBoard, { manifest }: OpenedImage): LibraryBoard {
+  const { source, choice } = insideOf(loaded);
+  return boardFrom(source, { ...choice, part: manifest.part ?? "listed" });
+}
+
+/** Refuses an image that would not do what the board and the options say. */
+export function setUpBuiltImage(
+  opened: BoardOnSoc,
+  plan: Plan,
+  { path, origin, module, manifest }: OpenedImage,
+  options: SimulationOptions,
+): BuiltSetup {
   const notes = blaming(origin, () => checkBoard(path, module, manifest, opened));
   blaming(origin, () => checkRoom(manifest, opened.board, plan));
   const policyFiles = checkPolicies(path, manifest, opened.board, options);

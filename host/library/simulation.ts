@@ -8,7 +8,7 @@ import type { TimelineSlice } from "../machine/timeline.js";
 import { parseDuration } from "../workloads/limits.js";
 import type { Plan, Workload } from "../workloads/workload.js";
 import { type Board, insideOf, loadBoard } from "./boards.js";
-import { setUpBuiltImage } from "./built-image.js";
+import { boardOfImage, openImage, setUpBuiltImage } from "./built-image.js";
 import {
   given,
   named,
@@ -68,10 +68,12 @@ export async function createSimulation(board: Board | string, options: Simulatio
 
 /** For the package's own commands, which read a workload once and run it many times. */
 export async function bootSimulation(
-  loaded: Board,
+  asked: Board,
   workload: Workload,
   options: SimulationOptions & Pick<MachineSetup, "onJob" | "attach">,
 ): Promise<Simulation> {
+  const image = options.image === undefined ? undefined : await openImage(options.image);
+  const loaded = image ? boardOfImage(asked, image) : asked;
   const inside = insideOf(loaded);
   const { duration, bootargs, slack, cpuMap, startFreq } = options;
   const plan = await withConfirmedScale(planOf(loaded, workload, options), workload, inside.board, (scale) =>
@@ -80,7 +82,7 @@ export async function bootSimulation(
   const policy = options.policy === undefined ? inside.board.policy : namedPolicy(options.policy);
   // The board's own is compiled in even when another runs, as the board may tune it.
   const policies = [inside.board.policy ?? [], (options.otherPolicies ?? []).map(namedPolicy), policy ?? []].flat();
-  const built = options.image === undefined ? undefined : await setUpBuiltImage(inside, plan, options.image, options);
+  const built = image && setUpBuiltImage(inside, plan, image, options);
   const machine = new Machine({
     ...inside,
     image: built?.image ?? (await imageFor(inside.soc.image, policies)),

@@ -30,6 +30,8 @@ export interface Manifest {
 
   // Version 0.1.0 wrote none of the rest.
 
+  /** Where the board has speed bins, its table is safe on every part that `--bin` left possible. */
+  readonly part?: "safe";
   /** Its drivers are for a SoC of Downclock's own design, so it runs on no real chip. */
   readonly simulatorOnly?: boolean;
   /** A checksum of the part of the table that every version reads from a board in the same way. */

@@ -14,6 +14,8 @@ interface BuildFlags extends BootFlags, FitFlags, shared.ForceFlag {
   readonly policyOnly?: boolean;
   readonly with?: string[];
   readonly maxTasks?: string;
+  readonly turbo?: boolean;
+  readonly ignore?: string[];
   readonly json?: boolean;
 }
 
@@ -31,6 +33,8 @@ export function addBuildCommand(program: Command): void {
       shared.collect,
     )
     .option("--max-tasks <N>", "how many tasks it has room for (default: 32, or more if needed)")
+    .option("--turbo", "with --policy-only: keep the turbo entries, as port --turbo does")
+    .option(...shared.IGNORE)
     .option("--json", "print the report as JSON")
     .addHelpText(
       "after",
@@ -50,6 +54,8 @@ async function buildBoard(board: string, flags: BuildFlags): Promise<void> {
     output: flags.output,
     force: flags.force,
     target: targetOf(flags),
+    turbo: flags.turbo,
+    ignore: flags.ignore,
     with: (flags.with ?? []).flatMap((list) => list.split(",")),
     maxTasks: flags.maxTasks === undefined ? undefined : parseMaxTasks(flags.maxTasks),
   };

@@ -42,7 +42,10 @@ export class AnswerWriter {
     private readonly format: Format,
     private readonly options: TuneOptions,
   ) {
-    refuseOptionsOfOtherFormats(format, options);
+    if (options.bootargs !== undefined && format === "zephyr") {
+      const origin = { argument: { option: "bootargs", text: options.bootargs } };
+      throw new InputError("Zephyr has no kernel command line", "leave --bootargs out, or leave --format out", origin);
+    }
     const { source, choice } = insideOf(board);
     this.gate = new Gate(source, choice, parseIgnored(options.ignore));
     this.accepted = this.gate.refuseErrors({ thresholds: false, idleStates: false });
@@ -72,17 +75,6 @@ export class AnswerWriter {
         : gate.findingsAfter(text, { thresholds: text.includes("load-threshold"), idleStates: false });
     gate.refuseAmong(findings);
     return withChecksumLine("overlay", text);
-  }
-}
-
-function refuseOptionsOfOtherFormats(format: Format, { turbo, bootargs }: TuneOptions): void {
-  if (turbo && format !== "zephyr") {
-    const remedy = "to use the turbo p-states in this format, pass --set boost=on";
-    throw new InputError("--turbo is for --format zephyr, which has no boost switch", remedy);
-  }
-  if (bootargs !== undefined && format === "zephyr") {
-    const origin = { argument: { option: "bootargs", text: bootargs } };
-    throw new InputError("Zephyr has no kernel command line", "leave --bootargs out, or leave --format out", origin);
   }
 }
 

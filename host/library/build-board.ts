@@ -1,0 +1,42 @@
+// The board that `build` bakes in: its table is safe on every part, and `check` has passed it.
+
+import { parseIgnored } from "../board/check/failure.js";
+import { limitsIn } from "../board/limits.js";
+import { notesOnChoice } from "../board/port/port.js";
+import { type BoardSource, Reader } from "../board/read/reader.js";
+import { readTables, type TableChoice } from "../board/tables.js";
+import type { Diagnostic } from "../common/diagnostic.js";
+import type { BoardOptions } from "../machine/board.js";
+import { Gate, notesOnAccepted } from "../machine/gate.js";
+import { type Board, boardFrom, readBoard } from "./boards.js";
+import type { BuildOptions } from "./build.js";
+import { toSettings } from "./options.js";
+
+/** Throws a CheckFailure if `check` finds an error in what the image would hold. */
+export function boardToBuild(
+  nameOrPath: string,
+  boardOptions: BoardOptions,
+  options: BuildOptions,
+): { board: Board; notes: Diagnostic[] } {
+  const { bin } = boardOptions;
+  const isPolicyOnly = options.target === "policy-only";
+  const source = readBoard(nameOrPath, boardOptions);
+  const choice: TableChoice = { bin, part: "safe", forZephyr: isPolicyOnly ? zephyrTable(source, options) : undefined };
+  const gate = new Gate(source, choice, parseIgnored(options.ignore));
+  const domains = isPolicyOnly ? gate.domains.slice(0, 1) : gate.domains;
+  // A board without a table has its own message, which a run gives too.
+  const accepted =
+    domains.length > 0 ? gate.refuseErrors({ domains, thresholds: true, idleStates: !isPolicyOnly }) : [];
+  gate.demandFrequencies("an image needs the real frequencies", domains);
+  return { board: boardFrom(source, choice), notes: [...notesOnChoice(domains, bin), ...notesOnAccepted(accepted)] };
+}
+
+/**
+ * The Zephyr adapter needs the very table that Zephyr has. That is the board's own p-states, or else the table that
+ * `port --format zephyr` writes.
+ */
+function zephyrTable(source: BoardSource, { turbo, set }: BuildOptions): TableChoice["forZephyr"] {
+  const [first] = readTables(new Reader(source)).domains;
+  if (first?.table.kind === "performance-states") return undefined;
+  return { turbo: turbo === true || limitsIn(toSettings(set)).isBoosted };
+}

@@ -1,0 +1,53 @@
+import { existsSync, readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { CheckFailure, createSimulation, portBoard } from "../../host/index.js";
+import { file, linuxBoard, opp, overlay, pstate, zephyrBoard } from "../porting/support.js";
+import { downclock } from "../support/cli.js";
+import { scratchFolder } from "../support/files.js";
+import { buildInProcess } from "./support.js";
+
+const QUICK = { workload: "ramp", duration: "200ms" };
+
+test("an undervolt that the trial never reaches stops the build with status 1", () => {
+  const cwd = scratchFolder({ "low.overlay": "&pstate_0 { voltage-microvolt = <1300000>; };" });
+  expect(downclock("build beagleboard --overlay low.overlay -w idle -o a.wasm", { cwd })).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/600 MHz needs 1.350 V[\s\S]*--ignore soc/),
+  });
+  expect(existsSync(`${cwd}/a.wasm`)).toBe(false);
+});
+
+test.each(["wasm", "c", "policy-only"])("a misspelt turbo-mode stops a build for %s", async (target) => {
+  const options = {
+    ...QUICK,
+    target,
+    output: `${scratchFolder()}/out`,
+    overlays: [overlay("&pstate_0 { turbo_mode; };")],
+  };
+  await expect(buildInProcess("generic", options)).rejects.toBeInstanceOf(CheckFailure);
+});
+
+test("an idle state's error stops the firmware that would hold it, and no image is built from assumed frequencies", async () => {
+  const output = `${scratchFolder()}/a.wasm`;
+  const idle = linuxBoard([opp(300)], "cpu-idle-states = <&nap>;", "nap: nap { };");
+  await expect(buildInProcess(file(idle), { ...QUICK, output })).rejects.toThrow(/entry-latency-us/);
+  const unmeasured = zephyrBoard([pstate("a", 50), pstate("b", 0)]);
+  await expect(buildInProcess(file(unmeasured), { ...QUICK, output })).rejects.toThrow(/needs the real frequencies/);
+});
+
+test("an image has the table that is safe on every part, and runs with it", async () => {
+  const masks = (mask: number) => `opp-supported-hw = <${mask}>;`;
+  const path = file(linuxBoard([opp(300, masks(3)), opp(600, masks(3)), opp(900, masks(2))]));
+  const image = `${scratchFolder()}/a.wasm`;
+  await buildInProcess(path, { ...QUICK, output: image });
+  const { bin, domains, violations } = (await createSimulation(path, { ...QUICK, image })).run();
+  expect([bin.choice, domains[0].residency[0].hz, violations]).toEqual(["safe", 600e6, []]);
+});
+
+test("the policy alone has as many p-states as the overlay that port writes for Zephyr", async () => {
+  const path = file(linuxBoard([opp(300), opp(600), opp(900, "turbo-mode;")]));
+  const output = `${scratchFolder()}/policy`;
+  await buildInProcess(path, { ...QUICK, target: "policy-only", output });
+  expect(readFileSync(`${output}/downclock_policy.h`, "utf8")).toMatch(/DOWNCLOCK_PSTATES 2\b/);
+  expect(portBoard(path, { format: "zephyr" }).overlay.match(/load-threshold/g)).toHaveLength(2);
+});
