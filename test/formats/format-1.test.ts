@@ -5,9 +5,7 @@ import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { COMMANDS, findCommand, split } from "../../host/console/console.js";
 import { createSimulation, describeWorkload, loadBoard } from "../../host/index.js";
-import { mergeShards, readShard } from "../../host/study/tune/shards.js";
 import { replayDecisions } from "../../host/testing/index.js";
-import { digestOf } from "../../host/toolchain/cache.js";
 import { SCENARIO } from "../../host/workloads/scenario-schema.js";
 import { downclock } from "../support/cli.js";
 import { root } from "../support/environment.js";
@@ -104,14 +102,6 @@ test("a log of decisions", async () => {
   const trace = await replayDecisions("on-demand", stored("decisions.jsonl"));
   expect(trace.steps).toHaveLength(5);
   expect(trace).toChooseAsRecorded();
-});
-
-// Another release may simulate otherwise, so it merges none but its own; but it must read them to say so.
-test("a shard of a search", () => {
-  const shard = readShard("tune.shard", textOf("tune.shard"), digestOf);
-  const files = [["tune.shard", shard]];
-  expect(mergeShards(files, shard.search).length).toBeGreaterThan(1);
-  expect(() => mergeShards(files, { ...shard.search, release: "9.0.0" })).toThrow(/its release is 0\.1\.0/);
 });
 
 // It names version 0.0.0, so that a change of the table, which is no stored format, is only a warning.

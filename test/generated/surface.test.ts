@@ -1,4 +1,4 @@
-// What users may rely on, pinned in test/surface/*.txt.
+// The names that the user docs show, and those that stored files use, pinned in test/surface/*.txt.
 
 import { readdirSync } from "node:fs";
 import { beforeAll, describe, expect, test, vi } from "vitest";
@@ -25,7 +25,7 @@ import { readDoc } from "../support/docs.js";
 import { root } from "../support/environment.js";
 import { declaredIn, reexportedBy } from "../surface/firmware-types.js";
 import { openModules } from "../surface/host-types.js";
-import { expectPinned } from "../surface/pin.js";
+import { brokenPromises, documented, expectPinned } from "../surface/pin.js";
 
 const IMAGES = [...new Set(SOCS.map(({ image }) => image))];
 const filesIn = (folder: string, pattern: RegExp) =>
@@ -35,6 +35,13 @@ const filesIn = (folder: string, pattern: RegExp) =>
 
 const foundIn = (folder: string, pattern: RegExp) =>
   filesIn(folder, /\.ts$/).flatMap((path) => readDoc(path).match(pattern) ?? []);
+
+test("a promised name may go only with an upgrade step in the newest release's notes", () => {
+  const [pinned, facts] = [["Board.soc: string", "downclock run --bin VALUE"], new Set(["Board.soc: string"])];
+  const notesWith = (newest: string) => `# Changelog\n## 2.0\n${newest}\n## 1.0\n\`--bin\` is new.`;
+  expect(brokenPromises(pinned, facts, notesWith("Nothing."))).toEqual(["downclock run --bin VALUE"]);
+  expect(brokenPromises(pinned, facts, notesWith("Write `--part` for `--bin`."))).toEqual([]);
+});
 
 describe("the types of", () => {
   const [LIBRARY, KIT, BUILD, STRESS] = ["index", "testing/index", "report/build", "cli/commands/stress"].map(
@@ -46,14 +53,14 @@ describe("the types of", () => {
   });
 
   test("the library, with the JSON that it shares with the commands", () =>
-    expectPinned("library", exportsOf(LIBRARY)));
-  test("the test kit", () => expectPinned("testing", exportsOf(KIT)));
+    expectPinned("library", documented(exportsOf(LIBRARY))));
+  test("the test kit", () => expectPinned("testing", documented(exportsOf(KIT))));
   test("the JSON that only a command gives", () =>
     expectPinned("reports", [...exportsOf(BUILD, /Report$/), ...exportsOf(STRESS, /Report$/)]));
 });
 
 test("the policy interface", () =>
-  expectPinned("policy-interface", [...reexportedBy("index"), ...declaredIn("kernel/tunable", ["TunableSpec"])]));
+  expectPinned("policy-interface", documented([...reexportedBy("index"), ...declaredIn("kernel/tunable", ["TunableSpec"])])));
 
 async function flagsOf(words: string[]): Promise<string[]> {
   const write = vi.spyOn(process.stdout, "write").mockReturnValue(true);
@@ -132,11 +139,13 @@ test("bindings, and the files and labels that a board or an overlay may name", (
     ...bindings.flatMap((binding) => [binding.compatible, ...propertiesOf(binding.compatible, binding)]),
     // Properties that we add to other people's nodes have no binding.
     ...foundIn("host/board", /(?<=")downclock,[\w-]+(?=")/g),
-    ...SOCS.flatMap(({ compatible, image }) => compatible.map((name) => `${name} runs ${image}`)),
-    ...sources.flatMap((path) => [
-      path,
-      ...(readDoc(path).match(/\w+(?=: [\w@,-]+ \{)/g) ?? []).map((label) => `${path} &${label}`),
-    ]),
+    ...SOCS.flatMap(({ compatible }) => compatible.map((name) => `${name} has a model`)),
+    ...sources.flatMap((path) => {
+      // A built-in board goes by its name, and an include file by the path that a board writes.
+      const name = path.replace(/^boards\/\w+\/(.*)\.dts$/, "board $1").replace(/^devicetree\/(.*)/, "<$1>");
+      const labels = readDoc(path).match(/\w+(?=: [\w@,-]+ \{)/g) ?? [];
+      return [name, ...labels.map((label) => `${name} &${label}`)];
+    }),
   ]);
 });
 
@@ -152,7 +161,7 @@ test("policies and tunables", () => {
       const { policies, common, cpuoff } = catalogOf(prebuiltImage(image));
       return [
         ...policies.flatMap(({ name, tunables }) => [name, ...tunablesOf(name, tunables)]),
-        ...tunablesOf(`every policy on ${image}`, common),
+        ...tunablesOf("every policy", common),
         ...tunablesOf("cpuoff", cpuoff),
       ];
     }),

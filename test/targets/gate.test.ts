@@ -32,7 +32,7 @@ test("an idle state's error stops the firmware that would hold it, and no image 
   const idle = linuxBoard([opp(300)], "cpu-idle-states = <&nap>;", "nap: nap { };");
   await expect(buildInProcess(file(idle), { ...QUICK, output })).rejects.toThrow(/entry-latency-us/);
   const unmeasured = zephyrBoard([pstate("a", 50), pstate("b", 0)]);
-  await expect(buildInProcess(file(unmeasured), { ...QUICK, output })).rejects.toThrow(/needs the real frequencies/);
+  await expect(buildInProcess(file(unmeasured), { ...QUICK, output: `${output}2` })).rejects.toThrow(/needs the real frequencies/);
 });
 
 test("an image has the table that is safe on every part, and runs with it", async () => {
@@ -48,6 +48,6 @@ test("the policy alone has as many p-states as the overlay that port writes for 
   const path = file(linuxBoard([opp(300), opp(600), opp(900, "turbo-mode;")]));
   const output = `${scratchFolder()}/policy`;
   await buildInProcess(path, { ...QUICK, target: "policy-only", output });
-  expect(readFileSync(`${output}/downclock_policy.h`, "utf8")).toMatch(/DOWNCLOCK_PSTATES 2\b/);
+  expect(readFileSync(`${output}/downclock.h`, "utf8")).toMatch(/DOWNCLOCK_PSTATES 2\b/);
   expect(portBoard(path, { format: "zephyr" }).overlay.match(/load-threshold/g)).toHaveLength(2);
 });
