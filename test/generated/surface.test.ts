@@ -60,7 +60,10 @@ describe("the types of", () => {
 });
 
 test("the policy interface", () =>
-  expectPinned("policy-interface", documented([...reexportedBy("index"), ...declaredIn("kernel/tunable", ["TunableSpec"])])));
+  expectPinned(
+    "policy-interface",
+    documented([...reexportedBy("index"), ...declaredIn("kernel/tunable", ["TunableSpec"])]),
+  ));
 
 async function flagsOf(words: string[]): Promise<string[]> {
   const write = vi.spyOn(process.stdout, "write").mockReturnValue(true);

@@ -32,7 +32,9 @@ test("an idle state's error stops the firmware that would hold it, and no image 
   const idle = linuxBoard([opp(300)], "cpu-idle-states = <&nap>;", "nap: nap { };");
   await expect(buildInProcess(file(idle), { ...QUICK, output })).rejects.toThrow(/entry-latency-us/);
   const unmeasured = zephyrBoard([pstate("a", 50), pstate("b", 0)]);
-  await expect(buildInProcess(file(unmeasured), { ...QUICK, output: `${output}2` })).rejects.toThrow(/needs the real frequencies/);
+  await expect(buildInProcess(file(unmeasured), { ...QUICK, output: `${output}2` })).rejects.toThrow(
+    /needs the real frequencies/,
+  );
 });
 
 test("an image has the table that is safe on every part, and runs with it", async () => {
