@@ -3,6 +3,7 @@ import type { ScriptedJob, Step } from "../workloads/script.js";
 import type { Jobs, TaskPlan } from "../workloads/workload.js";
 import { type ReleasedJob, Task } from "./task.js";
 import { NEVER } from "./time.js";
+import { subtractWork, type Work, type WorkTotals } from "./work.js";
 
 /** Linux's default for SCHED_RR. */
 const ROUND_ROBIN_SLICE_NS = 100e6;
@@ -70,8 +71,8 @@ export class ScriptedTask extends Task {
   private ticket = NEVER;
   private stepIndex = 0;
   private cyclesAfterStep = 0;
-  /** When the current `runtime` step last lost the CPU. Undefined until that step has run. */
-  private spinPausedNs: number | undefined = undefined;
+  /** The time up to which the current `runtime` step has been counted. Undefined until that step has run. */
+  private spinCountedNs: number | undefined = undefined;
   /** Wall time of `runtime` steps that passed without the CPU, and that `describe` has yet to deduct. */
   private preemptedSpinNs = 0;
   private sliceUsedNs = 0;
@@ -157,7 +158,7 @@ export class ScriptedTask extends Task {
   override progress(ns: number, hz: number, nowNs: number): void {
     if (ns === 0) return;
     super.progress(ns, hz, nowNs);
-    if (this.step?.kind === "runtime") this.spinPausedNs = nowNs;
+    if (this.step?.kind === "runtime") this.spinCountedNs = nowNs;
     this.charge(ns, hz);
   }
 
@@ -174,6 +175,7 @@ export class ScriptedTask extends Task {
     if (endsJob) {
       if (this.isAwaitingCpu) this.isAwaitingCpu = false;
       else super.finishJob(nowNs, hz);
+      this.spinCountedNs = undefined;
       this.owner.onFinish();
       return;
     }
@@ -185,6 +187,14 @@ export class ScriptedTask extends Task {
       this.isThrottled = true;
       this.owner.onThrottle(reservation.nextPeriodNs);
     }
+  }
+
+  override workTotals(nowNs: number, justRun: Work): WorkTotals {
+    const { spinCountedNs, stallLeftNs } = this;
+    const stallNs = spinCountedNs === undefined ? justRun.stallNs : Math.min(stallLeftNs, nowNs - spinCountedNs);
+    const totals = super.workTotals(nowNs, { cycles: justRun.cycles, stallNs });
+    const { wholeWork } = this.plan;
+    return wholeWork && nowNs >= wholeWork.endNs ? { ...totals, undone: subtractWork(wholeWork, totals.done) } : totals;
   }
 
   /**
@@ -214,21 +224,21 @@ export class ScriptedTask extends Task {
   private enterStep(index: number): void {
     this.stepIndex = index;
     this.stallLeftNs = 0;
-    this.spinPausedNs = undefined;
+    this.spinCountedNs = undefined;
     const { step } = this;
     if (step?.kind === "run") this.cyclesAfterStep -= (step.ns * this.jobs.job.calibrationHz) / 1e9;
   }
 
   /** A `runtime` step starts its clock when it first runs. From then on the time passes with or without the CPU. */
   private resumeSpin(step: Step, hz: number, nowNs: number): void {
-    if (this.spinPausedNs === undefined) {
+    if (this.spinCountedNs === undefined) {
       this.stallLeftNs = step.ns;
       return;
     }
-    const passedNs = Math.min(nowNs - this.spinPausedNs, this.stallLeftNs);
+    const passedNs = Math.min(nowNs - this.spinCountedNs, this.stallLeftNs);
     super.progress(passedNs, hz, nowNs);
     this.preemptedSpinNs += passedNs;
-    this.spinPausedNs = nowNs;
+    this.spinCountedNs = nowNs;
   }
 
   /** Normal threads run in order of deadline, but the length of a `runtime` step depends on their sharing the CPU. */

@@ -35,6 +35,8 @@ export interface TaskPlan {
   readonly jobs: Jobs;
   /** If its jobs depend on how the run goes; `jobs` is then empty. A script numbers its threads in the tasks' order. */
   readonly script?: Script;
+  /** All the work of a script's thread that should have ended by `endNs`. Whatever it has not reached then is undone. */
+  readonly wholeWork?: { readonly endNs: number; readonly cycles: number; readonly stallNs: number } | undefined;
 }
 
 /** A condition on one value of the result. */

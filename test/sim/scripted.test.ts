@@ -143,3 +143,19 @@ test("threads that cannot lose a wake-up do all their nominal work, wherever the
   });
   fc.assert(property, { seed: 1, numRuns: 40 });
 });
+
+test("a file without a duration asks for all its work, so the jobs that a slow clock never reaches are undone", () => {
+  const workload = `{ "tasks": { "a": { "loop": 10, "run": 8000, "runtime": 1000, ${TIMER} } } }`;
+  const workOf = (policy: string, durationNs?: number) => boot({ policy, workload, durationNs }).finish().work;
+  expect(workOf("performance")).toMatchObject({ doneCycles: 48e6, undoneCycles: 0, stall: { undoneUs: 0 } });
+  const slow = workOf("powersave");
+  expect(slow.doneCycles).toBeLessThan(13e6);
+  expect([slow.doneCycles + slow.undoneCycles, slow.stall.doneUs + slow.stall.undoneUs]).toEqual([48e6, 10_000]);
+  expect(workOf("performance", 50 * MS)).toMatchObject({ doneCycles: 24e6, undoneCycles: 0 });
+});
+
+test("runtime that passes while its thread is preempted counts as done", () => {
+  const hog = `"hog": { "policy": "SCHED_FIFO", "delay": 100000, "loop": 1, "run": 5000000 }`;
+  const [{ work }] = run("performance", `"a": { "loop": 1, "runtime": 3000000 }, ${hog}`).tasks;
+  expect([work.stall.doneUs, work.stall.undoneUs].map((us) => Math.round(us / 1e4))).toEqual([100, 200]);
+});

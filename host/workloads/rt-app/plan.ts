@@ -9,7 +9,7 @@ import type { FitOptions, Plan, TaskPlan } from "../workload.js";
 import { scriptOf } from "./board-script.js";
 import { MAX_FORKS } from "./forks.js";
 import { type NominalRun, runNominally } from "./nominal.js";
-import { type Program, schedulingsOf, type ThreadProgram, takeUniqueName, tasksOf } from "./program.js";
+import { isEndless, type Program, schedulingsOf, type ThreadProgram, takeUniqueName, tasksOf } from "./program.js";
 
 /** The most steps of a nominal run that only counts forks. */
 const MAX_FORK_COUNTING_STEPS = 20_000_000;
@@ -47,6 +47,9 @@ export function planProgram(
 
   const threads = [...program.threads, ...forkedThreads(program, forkSlots)];
   const jobs = new PeriodicJobs({ periodNs: 0, count: 0 }, () => 0);
+  // Without global.duration, rt-app goes on until its threads have done all their work, however slow the clock.
+  const isWhole = !program.durationNs && nominal.outcome === "halted" && nominal.deadlocked.length === 0;
+  const endNs = isWhole && durationNs >= nominal.endNs ? durationNs : undefined;
   const tasks = threads.map((thread): TaskPlan => {
     const allowed = thread.phases.flatMap(({ cpus }) => cpus?.map((cpu) => cpuMap[cpu]) ?? [undefined]);
     const [cpu, ...others] = new Set(allowed);
@@ -57,6 +60,7 @@ export function planProgram(
       cpu: pinned,
       priority: priorityOf(scheduling),
       scheduling,
+      wholeWork: endNs === undefined ? undefined : wholeWorkOf(thread, calibrationHz, endNs),
       isTimed: true,
       jobs,
       script,
@@ -75,6 +79,20 @@ export function planProgram(
     notes.push({ severity: "note", message, remedy });
   }
   return { tasks, expectations: [], notes };
+}
+
+function wholeWorkOf(thread: ThreadProgram, calibrationHz: number, endNs: number): TaskPlan["wholeWork"] {
+  if (isEndless(thread) || thread.loops === 0) return undefined;
+  let runNs = 0;
+  let stallNs = 0;
+  for (const { loops, events } of thread.phases) {
+    for (const event of events) {
+      if (event.kind !== "work") continue;
+      runNs += thread.loops * loops * event.runNs;
+      stallNs += thread.loops * loops * event.runtimeNs;
+    }
+  }
+  return { endNs, cycles: (runNs * calibrationHz) / 1e9, stallNs };
 }
 
 /** The board's CPU for each of the file's. They keep their numbers if the board has them all. */

@@ -98,7 +98,8 @@ export class Values {
     const { value } = node;
     if (typeof value === "number" && Number.isInteger(value) && value >= min && value <= max) return value;
     const range = Number.isFinite(max) ? ` from ${min} to ${max}` : "";
-    throw this.error(`${subject} must be a whole number${range}`, remedy, node);
+    const hint = typeof value === "string" ? "write a number, with no quotes" : remedy;
+    throw this.error(`${subject} must be a whole number${range}`, hint, node);
   }
 
   loops(members: readonly Member[]): number | undefined {
