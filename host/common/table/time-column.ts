@@ -28,7 +28,6 @@ interface Series {
 const MAX_BARE_SECONDS = 1e11;
 /** A spreadsheet stores a date as days since 1900. These are the years 2000 and 2100. */
 const SPREADSHEET_DAYS = { min: 36_526, max: 73_051 };
-const MAX_TIMESTAMP_LENGTH = 100;
 const USUAL_INTERVALS_SECONDS = [1, 2, 5, 10, 15, 30, 60];
 const SHORT_TIMES = new Map<string, ShortTime>([
   ["hh mm", "hh:mm"],
@@ -112,7 +111,7 @@ export class TimeColumn {
 
   private readTimeOfDay(row: Row, { column, dateColumn, unit }: TimeFormat, { clock }: Series): Reading | undefined {
     const time = row.cell(column);
-    if (time.length > MAX_TIMESTAMP_LENGTH || /^\d*(?:[.,]\d*)?$/.test(time)) return undefined;
+    if (/^\d*(?:[.,]\d*)?$/.test(time)) return undefined;
     const date = dateColumn === undefined ? "" : row.cell(dateColumn);
     for (const text of date === "" ? [time] : [`${date} ${time}`, time]) {
       const instant = clock.read(text, SHORT_TIMES.get(unit));

@@ -2,6 +2,7 @@
 
 const HOUR_SECONDS = 3600;
 const DAY_SECONDS = 86_400;
+const MAX_TIMESTAMP_LENGTH = 100;
 
 const TIME = /(?:^|(?<=[\sT_]))(\d{1,3}):([0-5]\d)(?::([0-5]\d))?(?:[.,](\d+))?(?![\d:])/;
 const HALF_DAY = /(?<![a-z])([ap])\.? ?m\.?(?![a-z])|(午前|上午|오전)|午後|下午|오후/i;
@@ -27,6 +28,7 @@ export class WallClock {
 
   /** Returns undefined if the text is no time of day, or its zone has another name than the zone before it. */
   read(written: string, shortTime?: ShortTime): Instant | undefined {
+    if (written.length > MAX_TIMESTAMP_LENGTH) return undefined;
     const halfDay = HALF_DAY.exec(written);
     const text = withColons(halfDay ? written.replace(HALF_DAY, " ").trim() : written);
     const time = TIME.exec(text);

@@ -85,7 +85,8 @@ function timeMeaning(title: string): Meaning | undefined {
 function frequencyMeaning(title: string): Meaning | undefined {
   const { cpu, words } = withoutCpuNumber(wordsOf(title.replace(/(?:scaling|cpuinfo)_cur_freq/, "freq khz")));
   const unit = words.findLast((word) => frequencyUnitHz(word)) ?? "";
-  if (unit === "" && !words.some((word) => FREQUENCY.test(word))) return undefined;
+  const isClock = /^(?:(?:cpu|core) )?(?:clock|clk)$|^(?:cpu|core) speed$/.test(words.join(" "));
+  if (unit === "" && !isClock && !words.some((word) => FREQUENCY.test(word))) return undefined;
   if (words.some((word) => NOT_A_CPU_CLOCK.test(word) || BUSY.test(word))) return OTHER;
   const isKnown = (word: string): boolean =>
     frequencyUnitHz(word) !== undefined ||

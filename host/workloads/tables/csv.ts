@@ -6,6 +6,8 @@ import { type FoundTable, findTable, isSpreadsheetError, TableReader } from "../
 import type { Row } from "../../common/table/row.js";
 import { notATime, TimeColumn } from "../../common/table/time-column.js";
 import { frequencyUnitHz, timeUnitNs } from "../../common/table/titles.js";
+import { WallClock } from "../../common/table/wall-clock.js";
+import { formatTime } from "../../common/units.js";
 import { LONGEST_DURATION_NS, SHORTEST_DURATION_NS } from "../limits.js";
 import { RecordedCpu, type Recording } from "../recording.js";
 import type { TextFile } from "../traces/text-file.js";
@@ -39,6 +41,21 @@ export function readCsv(file: TextFile): Recording {
   throw new InputError("no row of this table names a time and a load", remedy, { place: firstLine });
 }
 
+/** Between spaces, a date and "PM" are cells of their own. Returns the row with its timestamp as one cell. */
+function joinTimestamp(row: Row, { columns, time }: Layout): Row {
+  if (row.separator !== " " || row.width <= columns.length) return row;
+  const joined = row.join(time.index, row.width - columns.length + 1);
+  return joined.cell(time.index).includes(":") ? joined : row;
+}
+
+/** True for a row of units, a remark, a total or a footer such as "(4 rows)". */
+function isTextRow(row: Row, layout: Layout): boolean {
+  const time = row.cell(layout.time.index);
+  if (!/\d/.test(time) || isSpreadsheetError(time)) return true;
+  if (!/\p{L}{4}/u.test(time) || layout.cpus.some(({ load }) => /\d/.test(row.cell(load.index)))) return false;
+  return timeUnitNs(time.replace(/^[\d.,\s]+/, "")) === undefined && !new WallClock().read(time);
+}
+
 class LoadTable {
   private readonly marks = new DecimalMarks();
   private readonly times = new TimeColumn(this.marks);
@@ -57,29 +74,20 @@ class LoadTable {
   private errorUnlessLast: Error | undefined;
   /** A row without a load is an error if another row for that CPU follows. */
   private readonly errorsUnlessLastOfCpu = new Map<number, Error>();
+  /** The width of the latest row, up to its last number. */
+  private numberColumnCount = 0;
   private firstTextRow: Place | undefined;
   private textRowCount = 0;
 
   read(written: Row, layout: Layout): void {
-    // Between spaces, a date and "PM" are cells of their own.
-    const extraWords = written.separator === " " ? written.width - layout.columns.length : 0;
-    const row = written.join(layout.time.index, extraWords + 1);
-    const time = row.cell(layout.time.index);
-    const isFooter = !isQuantity(time) && layout.cpus.every(({ load }) => !/\d/.test(row.cell(load.index)));
-    if (!/\d/.test(time) || isSpreadsheetError(time) || (isFooter && /\p{L}{4}/u.test(time))) {
+    const row = joinTimestamp(written, layout);
+    if (isTextRow(row, layout)) {
       this.readTextRow(row, layout);
       return;
     }
     if (this.errorUnlessLast) throw this.errorUnlessLast;
     if (layout !== this.layout) this.changeLayout(layout);
-    if (row.width > layout.columns.length) {
-      const remedy = "give every column a title; with decimal commas, separate the cells by semicolons";
-      throw row.error(
-        layout.columns.length,
-        `this row has more cells than the heading's ${layout.columns.length}`,
-        remedy,
-      );
-    }
+    this.checkWidth(row, layout);
 
     const rowCpu = layout.cpuNumber && readCpuNumber(row, layout.cpuNumber.index);
     // The loads come first, as they show which mark is the decimal one.
@@ -108,6 +116,7 @@ class LoadTable {
     }
     this.hiddenKey.finish(layout);
     this.checkCpuNumbers(layout);
+    this.checkLastRows(layout, lastNs);
     this.times.finish();
     this.frequencies.finish();
     const loads = layout.cpus.map(({ load }) => load);
@@ -121,11 +130,26 @@ class LoadTable {
     return { kind: "csv", durationNs: lastNs - firstNs, cpus, notes: this.notesOn(layout) };
   }
 
+  private checkWidth(row: Row, { columns }: Layout): void {
+    if (row.width > columns.length) {
+      const remedy = "give every column a title; with decimal commas, separate the cells by semicolons";
+      throw row.error(columns.length, `this row has more cells than the heading's ${columns.length}`, remedy);
+    }
+    if (row.separator !== " ") return;
+    // Between spaces, a missing number moves those after it into the wrong columns.
+    if (row.width < this.numberColumnCount) {
+      const remedy = "fill in the missing cell, or separate the cells by commas";
+      this.errorUnlessLast = row.error(row.width, "this row has fewer cells than the one above", remedy);
+    }
+    this.numberColumnCount = row.cells.findLastIndex(isQuantity) + 1;
+  }
+
   private changeLayout(layout: Layout): void {
     const describe = ({ cpus, cpuNumber }: Layout): string =>
       String([cpuNumber?.kind, cpus.map(({ load, frequency }) => [load.cpu, frequency?.kind]).sort()]);
     this.firstLayout ??= layout;
     this.layout = layout;
+    this.numberColumnCount = 0;
     if (describe(layout) === describe(this.firstLayout)) return;
     const cause = `this heading has other loads or frequencies than the one on line ${this.firstLayout.heading.line.number}`;
     throw layout.error(layout.time, cause, "give both parts the same columns, or put each in a file of its own");
@@ -218,6 +242,16 @@ class LoadTable {
     const cause = `"${layout.cpuNumber.title}" may hold a CPU's number or a load`;
     const remedy = 'for numbers, title it "cpu id"; for loads, title it "cpu (%)" and delete the other load';
     throw layout.error(layout.cpuNumber, cause, remedy);
+  }
+
+  /** If a CPU's rows stop early, either its load stayed the same or it went offline. */
+  private checkLastRows(layout: Layout, lastNs: number): void {
+    for (const [cpu, series] of this.series) {
+      if (!series.stopsWhileBusy(lastNs)) continue;
+      const cause = `the rows of CPU ${cpu} stop ${formatTime(lastNs - series.lastNs)} before the table's end, so its load there is unknown`;
+      const remedy = "add a row with a load of 0 where it went offline, or a row at the last time if its load held";
+      throw layout.error(layout.cpuNumber ?? layout.time, cause, remedy);
+    }
   }
 
   private notesOn(layout: Layout): Diagnostic[] {

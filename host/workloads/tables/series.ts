@@ -37,6 +37,15 @@ export class Series {
     return true;
   }
 
+  /** True if the last row has a load, and is further from `endNs` than two of the longest steps between rows. */
+  stopsWhileBusy(endNs: number): boolean {
+    const { timesNs, shares } = this;
+    let maxStepNs = 0;
+    for (let row = 1; row < timesNs.length; row++)
+      maxStepNs = Math.max(maxStepNs, timesNs.at(row) - timesNs.at(row - 1));
+    return maxStepNs > 0 && shares.at(shares.length - 1) > 0 && endNs - this.lastNs > 2 * maxStepNs;
+  }
+
   /** If `sharesTimes`, rows with one time divide a step of the table's clock among them. If not, the last one counts. */
   toCpu(firstNs: number, lastNs: number, sharesTimes: boolean): RecordedCpu {
     const { timesNs, shares, hz } = this;
