@@ -105,6 +105,10 @@ export function formatJoules(joules: number): string {
   return withPrefix(joules, thousands(1000, "kJ", "J", "mJ", "µJ"), 3);
 }
 
+export function formatCycles(cycles: number): string {
+  return withPrefix(cycles, thousands(1e9, "Gcycles", "Mcycles", "kcycles", "cycles"), 3);
+}
+
 export function formatWatts(watts: number): string {
   return withPrefix(watts, thousands(1, "W", "mW", "µW"), 3);
 }

@@ -1,4 +1,4 @@
-import { formatHz, formatTime, formatWatts, parseTime } from "../common/units.js";
+import { formatCycles, formatHz, formatTime, formatWatts, parseTime } from "../common/units.js";
 import type { Machine } from "../machine/machine.js";
 import type { Result } from "../machine/result.js";
 import type { Command, Passage } from "./command.js";
@@ -26,6 +26,11 @@ function describeClocks({ domains }: Result): string {
   return runs.join(", ");
 }
 
+/** The work left undone, but for the jobs that are merely in progress. */
+function cyclesBehind({ work }: Result): number {
+  return work.undoneCycles - work.inProgressCycles;
+}
+
 function describeStretch(before: Result, after: Result): string {
   const elapsedUs = after.durationUs - before.durationUs;
   const clocks = describeClocks(after);
@@ -39,9 +44,15 @@ function describeStretch(before: Result, after: Result): string {
   const watts = ((after.energy.totalJoules - before.energy.totalJoules) * 1e6) / elapsedUs;
   const missed = after.deadlines.missed - before.deadlines.missed;
   const heat = after.heat ? [`${after.heat.finalCelsius.toFixed(1)} °C`] : [];
-  return [heading, formatWatts(watts), ...heat, shares.join(", "), ...(missed > 0 ? [`${missed} missed`] : [])].join(
-    "; ",
-  );
+  const undoneCycles = cyclesBehind(after) - cyclesBehind(before);
+  return [
+    heading,
+    formatWatts(watts),
+    ...heat,
+    shares.join(", "),
+    ...(missed > 0 ? [`${missed} missed`] : []),
+    ...(undoneCycles > 0 ? [`${formatCycles(undoneCycles)} undone`] : []),
+  ].join("; ");
 }
 
 /** `ns` of the board's time, or less once `isOver`. It reports what the firmware logged, and how the time was spent. */
@@ -70,7 +81,7 @@ export const RUN: Command = {
   summary: "let time pass, and say how it was spent",
   details: () => [
     "It prints the time reached and each clock; then, for that stretch alone, the mean power,",
-    "the CPUs' shares of work and of each idle state, and any missed deadlines.",
+    "the CPUs' shares of work and of each idle state, any missed deadlines, and any work left undone.",
   ],
   isPassage: true,
   parse(words, { machine }) {

@@ -4,11 +4,11 @@ import { parseTime } from "../common/units.js";
 import { CPUOFF, catalogOf, type PolicyInfo } from "../firmware/catalog.js";
 import { findPolicy } from "../firmware/tunables.js";
 import type { Attach } from "../machine/observers.js";
-import type { ReleasedJob } from "../sim/task.js";
 import { EnergyBound } from "../study/bound.js";
 import { type Comparison, compareRuns, type Entrant, RACING } from "../study/comparison.js";
 import { floorsOf, type Liberties, libertiesOf, NO_LIBERTIES } from "../study/floors.js";
-import { type Limits, parseMissed, workOf } from "../study/limits.js";
+import { type Limits, parseMissed } from "../study/limits.js";
+import { whyNoWinner } from "../study/no-winner.js";
 import { type Board, insideOf, loadBoard } from "./boards.js";
 import { given, refuseUnknownOptions, type SimulationOptions, type Tunables } from "./options.js";
 import { assertNotOverridden, isOverridden } from "./overridden-settings.js";
@@ -76,19 +76,14 @@ export async function compareWith(
 
   const boot = async (contender: Contender, liberties: Liberties, attach?: Attach): Promise<Measured> => {
     const bound = new EnergyBound(floorsOf(inside, liberties, plan.tasks), plan.durationNs);
-    let releasedWork = 0;
-    const onJob = (job: ReleasedJob): void => {
-      bound.add(job);
-      releasedWork += workOf(job);
-    };
     const simulation = await bootSimulation(loaded, workload, {
       ...options,
       policy: contender.policy,
       set: contender.set,
       attach,
-      onJob,
+      onJob: (job) => bound.add(job),
     });
-    return { simulation, finish: () => ({ result: simulation.run(), bound: bound.finish(), releasedWork }) };
+    return { simulation, finish: () => ({ result: simulation.run(), bound: bound.finish() }) };
   };
   const notes = new Map<string, Diagnostic>();
   const entrants: Entrant[] = [];
@@ -103,7 +98,11 @@ export async function compareWith(
     entrants.push({ ...entrant, result: { ...entrant.result, policy: contender.name }, upstream: contender.upstream });
   }
   const racing = entrants.find(({ result }) => result.policy === RACING) as Entrant;
-  return { ...compareRuns(entrants, racing, limits), notes: [...notes.values()] };
+  const noWinner = whyNoWinner(
+    entrants.map(({ result }) => result),
+    inside.board,
+  );
+  return { ...compareRuns(entrants, racing, limits, noWinner), notes: [...notes.values()] };
 }
 
 export function limitsOf({ maxMissed, maxLateness }: StudyOptions): Limits | undefined {

@@ -23,7 +23,12 @@ const KEY_UNITS: readonly (readonly [RegExp, units.Dimension, number])[] = [
   [/Joules$/, units.ENERGY, 0],
   [/Celsius$/, units.TEMPERATURE, 3],
   [/Watts$/, units.POWER, 0],
+  [/Cycles$/, units.CYCLES, 0],
 ];
+
+/** A figure of `deadlines` or of one task, and what it belongs to. The number of jobs is not among them. */
+const DEADLINE_FIGURE = /^(deadlines|tasks\..*)\.(missed|\w+LatenessUs|worstDueUs|undoneCycles)$/s;
+const NO_JOBS = "no job finished or fell due, so no deadline was tested; start the work earlier, or run for longer";
 
 /** Checks the path and the condition against `shape`, from `shapeOfResult`, so that a mistake does not cost a run. */
 export function compileExpectation(expectation: Expectation, shape: object): (result: object) => ExpectationResult {
@@ -32,8 +37,21 @@ export function compileExpectation(expectation: Expectation, shape: object): (re
   const holds = blaming(expectation.conditionOrigin, () => parseCondition(condition, path, example));
   return (result) => {
     const actual = valueAtOrNull(result, path);
+    if (actual !== null && lacksJobsFor(result, path)) return { path, condition, actual, met: false, cause: NO_JOBS };
     return { path, condition, actual, met: actual !== null && holds(actual) };
   };
+}
+
+/** Whether `path` is a figure about deadlines that is 0 only because there was no job to count. */
+function lacksJobsFor(result: object, path: string): boolean {
+  const [, owner, figure] = DEADLINE_FIGURE.exec(withDots(path)) ?? [];
+  if (owner === undefined || valueAtOrNull(result, `${owner}.total`) !== 0) return false;
+  // Work without a deadline counts as undone, though its job is not in the total.
+  return figure !== "undoneCycles" || valueAtOrNull(result, path) === 0;
+}
+
+function withDots(path: string): string {
+  return path.trim().replace(/\[([^\]]*)\]/g, ".$1");
 }
 
 /** Null if this run did not produce the value, such as a log line or another policy's tunable. */
@@ -48,7 +66,7 @@ function valueAtOrNull(result: object, path: string): Leaf | null {
 
 function valueAt(root: object, path: string): Leaf | typeof NUMBER_OR_AUTO {
   let value: unknown = root;
-  let rest = path.trim().replace(/\[([^\]]*)\]/g, ".$1");
+  let rest = withDots(path);
   let walked = "the result";
   while (rest !== "") {
     const children = childrenOf(value, rest);

@@ -14,7 +14,7 @@ class LoadJobs implements Jobs {
   readonly stallNs = 0;
   readonly dropsBacklog = true;
   perPeriod = 0;
-  demandCycles = 0;
+  load = { demandCycles: 0, topCyclesPerNs: 0 };
   /** When job 0 would have come, had there been no pause. */
   originNs = 0;
 
@@ -51,7 +51,8 @@ export function loadOn(rig: Rig, cpu: number): number {
 
 function setOnRig(rig: Rig, cpu: number, percent: number): void {
   const { rtos, platform } = rig;
-  const demandCycles = ((percent / 100) * topSpeed(rig.board, cpu) * PERIOD_NS) / 1e9;
+  const speed = topSpeed(rig.board, cpu);
+  const demandCycles = ((percent / 100) * speed * PERIOD_NS) / 1e9;
   const perPeriod = percent === 100 ? FULL_LOAD_FACTOR * demandCycles : demandCycles;
   const loads = loadsOf.get(rig) ?? new Map<number, LoadJobs>();
   loadsOf.set(rig, loads);
@@ -63,7 +64,7 @@ function setOnRig(rig: Rig, cpu: number, percent: number): void {
     rtos.spawn({ name: `cpu${cpu}-load`, cpu, priority: 0, isTimed: true, jobs });
   if (jobs.perPeriod === 0) jobs.originNs = platform.clock.nowNs - task.released * PERIOD_NS;
   jobs.perPeriod = perPeriod;
-  jobs.demandCycles = demandCycles;
+  jobs.load = { demandCycles, topCyclesPerNs: speed / 1e9 };
   jobs.count = perPeriod > 0 ? Number.POSITIVE_INFINITY : task.released;
   rtos.replan(task, perPeriod);
 }

@@ -36,8 +36,7 @@ export function measure(rig: Rig): Measurements {
   const { platform, model, rtos, log, logLines } = rig;
   const { nowNs } = platform.clock;
   const totals = platform.domains.map((domain) => domain.totals());
-  const justRun = new Map(platform.cpus.map((cpu) => cpu.workJustRun()).filter((entry) => entry !== undefined));
-  const work = rtos.tasks.map((task) => task.workTotals(nowNs, justRun.get(task) ?? NO_WORK));
+  const work = workOfTasks(rig);
   return {
     durationUs: toUs(nowNs),
     energy: measureEnergy(platform, model, totals),
@@ -82,7 +81,12 @@ function roundingInTurn(): (ns: number) => number {
   };
 }
 
-function measureWork(tasks: readonly WorkTotals[]): WorkResult {
+export function workOfTasks({ platform: { cpus, clock }, rtos }: Rig): WorkTotals[] {
+  const justRun = new Map(cpus.map((cpu) => cpu.workJustRun()).filter((entry) => entry !== undefined));
+  return rtos.tasks.map((task) => task.workTotals(clock.nowNs, justRun.get(task) ?? NO_WORK));
+}
+
+export function measureWork(tasks: readonly WorkTotals[]): WorkResult {
   const stall = {
     doneUs: toUs(sum(tasks, ({ done }) => done.stallNs)),
     undoneUs: toUs(sum(tasks, ({ undone }) => undone.stallNs)),

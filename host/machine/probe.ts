@@ -3,7 +3,8 @@ import { type Cpu, type IdleState, OFFLINE, POLL } from "../sim/cpu.js";
 import type { FrequencyDomain } from "../sim/frequency-domain.js";
 import { Task } from "../sim/task.js";
 import { NEVER } from "../sim/time.js";
-import { sum } from "./measure.js";
+import { measureWork, sum, workOfTasks } from "./measure.js";
+import type { WorkResult } from "./result.js";
 import type { Rig } from "./rig.js";
 
 /** Something that a run shows over time. All but a miss hold each value until the next. */
@@ -76,6 +77,21 @@ export class Probe {
 
   taskName(task: number): string | undefined {
     return task < NO_TASK ? this.guests[NO_TASK - 1 - task] : this.rig.rtos.tasks[task]?.plan.name;
+  }
+
+  /** Calls `listener` at each multiple of `periodNs` and at the end, once all else at that time has happened. */
+  every(periodNs: number, listener: () => void): void {
+    const { clock } = this.rig.platform;
+    const alarm = clock.alarm(() => {
+      listener();
+      if (clock.nowNs < this.lastNs) alarm.setLastAt(Math.min(this.lastNs, clock.nowNs + periodNs));
+    });
+    alarm.setLastAt(Math.min(this.lastNs, periodNs));
+  }
+
+  /** The work since boot. */
+  work(): WorkResult {
+    return measureWork(workOfTasks(this.rig));
   }
 
   listen(listener: Listener): void {

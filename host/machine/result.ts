@@ -105,6 +105,8 @@ export interface ExpectationResult {
   readonly condition: string;
   readonly actual: number | string | null;
   readonly met: boolean;
+  /** Present if it fails whatever the value: a run without jobs tests no deadline. */
+  readonly cause?: string;
 }
 
 export interface Result {

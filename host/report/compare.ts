@@ -1,15 +1,18 @@
-import { formatHz, formatJoules, formatTime, plural, significant } from "../common/units.js";
+import { formatCycles, formatHz, formatJoules, formatTime, plural } from "../common/units.js";
 import { sum } from "../machine/measure.js";
 import type { Result } from "../machine/result.js";
-import type { Choice, Comparison } from "../study/comparison.js";
+import { type Choice, type Comparison, compareRanks, type Standing } from "../study/comparison.js";
+import type { NoWinner } from "../study/no-winner.js";
 import { boardTitle } from "./board-title.js";
 import { describeSources } from "./run.js";
 import { columns, formatPercent, type Palette, table, wrap } from "./text.js";
+import { formatDone, formatUndone, hasUndone, isBehind } from "./work.js";
 
 const RACING = "performance";
 
 /** Policies side by side, the least energy first, and which to choose. */
 export function formatComparison(comparison: Comparison, paint: Palette): string[] {
+  const { noWinner } = comparison;
   const racing = racingOf(comparison);
   const durationUs = Math.max(...comparison.runs.map((run) => run.durationUs));
   const title = [
@@ -26,21 +29,33 @@ export function formatComparison(comparison: Comparison, paint: Palette): string
     ...rows,
     ...remarks(comparison).flatMap((remark) => ["", ...wrap("", remark)]),
     "",
-    ...wrap("", `The least energy with ${describeLimits(comparison.limits)}:`).map(paint.strong),
-    ...table(recommendationRows(comparison, racing), "  "),
+    ...(noWinner
+      ? wrap("", describeNoWinner(noWinner)).map(paint.strong)
+      : [
+          ...wrap("", `The least energy with ${describeLimits(comparison.limits)}:`).map(paint.strong),
+          ...table(recommendationRows(comparison, racing), "  "),
+        ]),
     ...conclusions(comparison, racing).flatMap((conclusion) => ["", ...wrap("", conclusion)]),
   ];
+}
+
+export function describeNoWinner({ message, remedy }: NoWinner): string {
+  return `There is no winner: ${message}. To get one, ${remedy}.`;
 }
 
 export function racingOf({ runs }: Comparison): Result {
   return runs.find(({ policy }) => policy === RACING) as Result;
 }
 
-/** Those that no violation stopped, the least energy first. */
-export function finishedRuns({ runs }: Comparison): Result[] {
-  return runs
+/** Those that no violation stopped, the least energy for the same work first. Those that did too little come last. */
+export function finishedRuns(comparison: Comparison): Result[] {
+  const rank = (run: Result): number[] => {
+    const { workShare = 1, sameWorkJoules } = standingOf(run, comparison);
+    return [-workShare, sameWorkJoules];
+  };
+  return comparison.runs
     .filter(({ violations }) => violations.length === 0)
-    .sort((one, other) => one.energy.totalJoules - other.energy.totalJoules);
+    .sort((one, other) => compareRanks(rank(one), rank(other)));
 }
 
 function runLines(comparison: Comparison): string[] {
@@ -69,8 +84,12 @@ export function transitionsOf({ domains }: Result): number {
   return sum(domains, ({ transitions }) => transitions);
 }
 
-export function boundOn(run: Result, { runs, standings }: Comparison): number {
-  return standings[runs.indexOf(run)]?.lowerBoundJoules ?? 0;
+export function standingOf(run: Result, { runs, standings }: Comparison): Standing {
+  return standings[runs.indexOf(run)] as Standing;
+}
+
+export function boundOn(run: Result, comparison: Comparison): number {
+  return standingOf(run, comparison).lowerBoundJoules;
 }
 
 function hasOwnBounds({ standings, lowerBoundJoules }: Comparison): boolean {
@@ -81,9 +100,16 @@ function isBelowBound(run: Result, comparison: Comparison): boolean {
   return run.deadlines.undoneCycles > 0 && run.energy.totalJoules < boundOn(run, comparison);
 }
 
-/** A run's distance from the bound. One that is below it only did less, which must not read as a saving. */
+/** A run's distance from the bound. That of a run which did less work must not read as a saving. */
 export function formatGap(run: Result, comparison: Comparison): string {
+  const { workShare } = standingOf(run, comparison);
+  if (workShare !== undefined) return `${formatWorkShare(workShare)} done`;
   return isBelowBound(run, comparison) ? "undone" : formatChange(run.energy.totalJoules, boundOn(run, comparison));
+}
+
+/** Rounded down, so that a run that is ruled out never shows 99% or more. */
+function formatWorkShare(share: number): string {
+  return `${Math.min(98, Math.floor(100 * share + 1e-9))}%`;
 }
 
 export function formatLateness(us: number): string {
@@ -97,33 +123,44 @@ export function formatChange(joules: number, from: number): string {
 }
 
 export function remarks(comparison: Comparison): string[] {
-  const { runs, standings, canMeetDeadlines } = comparison;
-  const idlers = standings.flatMap(({ policy, workShare }) =>
-    workShare === undefined ? [] : `${policy} ${formatPercent(Math.floor(100 * workShare) / 100)}`,
-  );
-  const below = runs
-    .filter((run) => run.violations.length === 0 && isBelowBound(run, comparison))
-    .map(({ policy, deadlines }) => `${policy} ${significant(deadlines.undoneCycles / 1e6, 3)} Mcycles`);
+  const { runs, canMeetDeadlines } = comparison;
   const overload =
     "No schedule can meet every deadline on this board. The bound is for the work that can be done on time.";
-  const outlasts = racingOf(comparison).tasks.some(({ missed, undoneCycles }) => missed === 0 && undoneCycles > 0);
-  const cause = outlasts ? " Work without a deadline is due at the end, and outlasts this run even when racing." : "";
   return [
     ...(canMeetDeadlines ? [] : [overload]),
-    ...(below.length > 0
-      ? [`Below the bound by leaving work undone when it was due: ${below.join(", ")}.${cause}`]
-      : []),
     ...(hasOwnBounds(comparison)
       ? ["The jobs depend on how a run goes, so each run is set against the bound on its own."]
       : []),
-    ...(idlers.length > 0
-      ? [`Ruled out for doing only a share of the work that racing to idle did: ${idlers.join(", ")}.`]
-      : []),
+    ...workRemarks(comparison),
     ...runs.flatMap(({ policy, violations }) =>
       violations.map(
         ({ timeUs, rule, message }) =>
           `${policy} was stopped at ${formatTime(timeUs * 1000)} by a violation (${rule}): ${message}. \`downclock run\` with that policy shows where.`,
       ),
+    ),
+  ];
+}
+
+/** What each run left undone, and what follows from that. */
+function workRemarks(comparison: Comparison): string[] {
+  const finished = finishedRuns(comparison);
+  const ruledOut = finished.filter((run) => standingOf(run, comparison).workShare !== undefined);
+  const others = finished.filter((run) => !ruledOut.includes(run));
+  const sentence = (lead: string, runs: readonly Result[], describe: (run: Result) => string): string[] =>
+    runs.length > 0 ? [`${lead}: ${runs.map((run) => `${run.policy} ${describe(run)}`).join("; ")}.`] : [];
+  return [
+    ...sentence("Ruled out for doing less of the work", ruledOut, ({ work }) =>
+      isBehind(work) ? `left ${formatUndone(work)} undone` : `came round less often, and did ${formatDone(work)}`,
+    ),
+    ...sentence(
+      "Work undone at the end, which is not counted as a saving",
+      others.filter(({ work }) => hasUndone(work)),
+      ({ work }) => formatUndone(work),
+    ),
+    ...sentence(
+      "Below the bound by leaving work undone when it was due",
+      others.filter((run) => isBelowBound(run, comparison)),
+      ({ deadlines }) => formatCycles(deadlines.undoneCycles),
     ),
   ];
 }
@@ -136,9 +173,12 @@ export function describeLimits({ missed, latenessUs }: Comparison["limits"]): st
   return missed === 0 ? (parts[0] as string) : parts.join(" and ");
 }
 
-export function recommendationRows({ runs, recommendation, limits }: Comparison, racing: Result): string[][] {
+export function recommendationRows(comparison: Comparison, racing: Result): string[][] {
+  const { runs, recommendation, limits, noWinner } = comparison;
+  if (noWinner) return [];
   const describe = ({ policy, isWithinLimits }: Choice): string => {
-    const { energy, deadlines, domains } = runs.find((run) => run.policy === policy) as Result;
+    const run = runs.find((one) => one.policy === policy) as Result;
+    const { deadlines, domains } = run;
     const rates = [...new Set(domains.map(({ finalHz }) => formatHz(finalHz)))].join(" and ");
     const name = policy === "userspace" ? `${policy} at ${rates}` : policy;
     if (!isWithinLimits) {
@@ -149,7 +189,7 @@ export function recommendationRows({ runs, recommendation, limits }: Comparison,
     }
     if (policy === RACING) return `${name}: race to idle`;
     if (racing.violations.length > 0) return name;
-    const share = energy.totalJoules / racing.energy.totalJoules - 1 || 0;
+    const share = standingOf(run, comparison).sameWorkJoules / standingOf(racing, comparison).sameWorkJoules - 1 || 0;
     return `${name}, ${formatPercent(Math.abs(share))} ${share > 0 ? "more" : "less"} energy than racing to idle`;
   };
   const { zephyr, linux, overall } = recommendation;
@@ -167,6 +207,6 @@ export function conclusions(comparison: Comparison, racing: Result): string[] {
   const assumed = `This rests on assumed figures (${describeSources(racing.energy)}). Measure each p-state, running and idle, and put the figures in the devicetree: see docs/boards.md.`;
   return [
     ...(overall?.policy === RACING && overall.isWithinLimits && hasRivals ? [racingWins] : []),
-    ...(restsOnAssumedPower ? [assumed] : []),
+    ...(restsOnAssumedPower && !comparison.noWinner ? [assumed] : []),
   ];
 }

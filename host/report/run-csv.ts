@@ -1,5 +1,6 @@
 import { significant } from "../common/units.js";
 import { AWAKE_STATES, type Probe, type Signal } from "../machine/probe.js";
+import type { WorkResult } from "../machine/result.js";
 import { type Cell, csvLine } from "./csv.js";
 
 const SHORTEST_ROW_NS = 10e6;
@@ -29,6 +30,8 @@ export class RunCsv {
   private readonly rowNs: number;
   private readonly tallies: readonly Tally[];
   private readonly held: ({ readonly sinceNs: number; readonly value: number } | undefined)[] = [];
+  /** The work at the end of each row that is not yet written. */
+  private readonly workAtRowEnds: WorkResult[] = [];
   private rowStartNs = 0;
 
   constructor(
@@ -42,7 +45,10 @@ export class RunCsv {
     this.columns = columns;
     this.tallies = signals.map(() => new Map());
     this.rowNs = SHORTEST_ROW_NS * 10 ** Math.max(0, Math.ceil(Math.log10(lastNs / SHORTEST_ROW_NS / MOST_ROWS)));
-    write(csvLine(["start_s", "end_s", ...columns.map(({ heading }) => heading)]));
+    write(csvLine(["start_s", "end_s", ...columns.map(({ heading }) => heading), "done_cycles", "undone_cycles"]));
+    probe.every(this.rowNs, () => {
+      this.workAtRowEnds.push(probe.work());
+    });
     probe.listen((signal, atNs, value) => this.change(signal, atNs, value));
   }
 
@@ -69,7 +75,9 @@ export class RunCsv {
     const { tallies, rowStartNs } = this;
     for (const signal of tallies.keys()) this.book(signal, endNs);
     const cells = this.columns.map(({ signal, cell }) => cell(tallies[signal] as Tally, endNs - rowStartNs));
-    this.write(csvLine([rowStartNs / 1e9, endNs / 1e9, ...cells]));
+    // A violation ends the last row early.
+    const { doneCycles, undoneCycles } = this.workAtRowEnds.shift() ?? this.probe.work();
+    this.write(csvLine([rowStartNs / 1e9, endNs / 1e9, ...cells, doneCycles, undoneCycles]));
     for (const tally of tallies) tally.clear();
     this.rowStartNs = endNs;
   }

@@ -9,6 +9,7 @@ import { type ChartedDomain, formatCharts } from "./charts.js";
 import type { DomainTable } from "./residency.js";
 import { sleepRows } from "./sleep.js";
 import { formatPercent, formatRanges, type Palette, table, wrap } from "./text.js";
+import { describeWork } from "./work.js";
 
 /** What the result does not say of its run. */
 export interface RunContext {
@@ -53,6 +54,7 @@ function summaryRows(result: Result): string[][] {
     ["deadlines", describeDeadlines(result)],
     ...deadlockRows(result),
     ["energy", describeEnergy(energy)],
+    ["work", describeWork(result.work)],
     ...(result.heat ? [["heat", describeHeat(result.heat, durationUs)]] : []),
     ["transitions", transitions > 0 ? `${transitions}, ${formatPercent(changingUs / durationUs)} of the time` : "none"],
     ...sleepRows(result),
@@ -168,8 +170,9 @@ export function formatViolation(violation: ViolationReport, paint: Palette): str
 }
 
 export function expectationLines({ expectations }: Result, paint: Palette): string[] {
-  return expectations.map(({ path, condition, actual, met }) => {
+  return expectations.flatMap(({ path, condition, actual, met, cause }) => {
     const verdict = met ? paint.good("ok    ") : paint.bad("FAILED");
-    return `${verdict}  ${printable(`${path} is ${actual ?? "absent"}, expected ${condition}`)}`;
+    const line = `${verdict}  ${printable(`${path} is ${actual ?? "absent"}, expected ${condition}`)}`;
+    return [line, ...(cause ? wrap("        ", cause) : [])];
   });
 }

@@ -2,7 +2,7 @@ import type { Board } from "../board/board.js";
 import type { Result } from "../machine/result.js";
 import type { Comparison } from "../study/comparison.js";
 import type { Tuning } from "../study/tune/tuning.js";
-import { boundOn, transitionsOf } from "./compare.js";
+import { boundOn, standingOf, transitionsOf } from "./compare.js";
 import { type Cell, csvLine } from "./csv.js";
 import { candidatesOf, type Labelled } from "./tune.js";
 
@@ -24,7 +24,10 @@ export function comparisonCsv(comparison: Comparison): string {
     worst_lateness_us: (run) => run.deadlines.worstLatenessUs,
     transitions: transitionsOf,
     violation: (run) => run.violations[0]?.rule,
-    work_share: (run) => comparison.standings[comparison.runs.indexOf(run)]?.workShare,
+    work_share: (run) => standingOf(run, comparison).workShare,
+    done_cycles: (run) => run.work.doneCycles,
+    undone_cycles: (run) => run.work.undoneCycles,
+    same_work_joules: (run) => standingOf(run, comparison).sameWorkJoules,
   });
 }
 
@@ -47,5 +50,7 @@ export function tuningCsv(tuning: Tuning, board: Pick<Board, "domains">): string
     worst_lateness_us: (one) => one.worstLatenessUs,
     role: (one) => one.label,
     ...Object.fromEntries(names.map((name) => [name, (one: Labelled) => settingsOf(one)[name]])),
+    undone_cycles: (one) => one.undoneCycles,
+    same_work_joules: (one) => one.sameWorkJoules,
   });
 }

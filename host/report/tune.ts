@@ -1,9 +1,10 @@
 import type { Board } from "../board/board.js";
-import { formatHz, formatJoules, formatTime, plural } from "../common/units.js";
+import { formatCycles, formatHz, formatJoules, formatTime, plural } from "../common/units.js";
 import type { Result } from "../machine/result.js";
 import type { Candidate, HoldOut, Tuning } from "../study/tune/tuning.js";
+import { joulesForSameWork, workFiguresOf } from "../study/work-done.js";
 import { boardTitle } from "./board-title.js";
-import { describeLimits, formatChange, formatLateness } from "./compare.js";
+import { describeLimits, describeNoWinner, formatChange, formatLateness } from "./compare.js";
 import { describeSources, formatCpus } from "./run.js";
 import { columns, formatPercent, type Palette, table, wrap } from "./text.js";
 
@@ -75,14 +76,18 @@ function frontLines(tuning: Tuning, paint: Palette): string[] {
     column("", ({ label }) => label.padEnd(baseline.label.length)),
     column("policy", ({ settings }) => settings.policy),
     column("energy", ({ joules }) => formatJoules(joules)),
-    column("change", (one) => (one === baseline ? "" : formatChange(one.joules, baseline.joules))),
+    column("change", (one) => (one === baseline ? "" : formatChange(one.sameWorkJoules, baseline.joules))),
+    ...(rows.some(({ undoneCycles }) => undoneCycles > 0)
+      ? [column("undone", ({ undoneCycles }) => formatCycles(undoneCycles))]
+      : []),
     column("missed", ({ missed }) => String(missed)),
     column("worst", ({ worstLatenessUs }) => formatLateness(worstLatenessUs)),
   ]);
   return [paint.faint(heading), ...lines];
 }
 
-export function verdict({ limits, isImproved, isWithinLimits, isInterrupted }: Tuning): string {
+export function verdict({ limits, isImproved, isWithinLimits, isInterrupted, noWinner }: Tuning): string {
+  if (noWinner) return describeNoWinner(noWinner);
   const wordings = [...new Set(limits.map(describeLimits))];
   const within = wordings.length === 1 ? `with ${wordings[0]}` : "within each workload's limits";
   if (!isWithinLimits)
@@ -109,8 +114,9 @@ export function settingRows({ settings }: Candidate, { board, spell }: TuningCon
   ];
 }
 
-function workloadRow({ workload, energy, deadlines }: Result, before: Result): string[] {
-  const change = formatChange(energy.totalJoules, before.energy.totalJoules);
+function workloadRow(run: Result, before: Result): string[] {
+  const { workload, energy, deadlines } = run;
+  const change = formatChange(joulesForSameWork(workFiguresOf(run), workFiguresOf(before)), before.energy.totalJoules);
   return [
     workload,
     `${formatJoules(energy.totalJoules)} (${change}), ${deadlines.missed} missed (was ${before.deadlines.missed})`,

@@ -7,8 +7,6 @@ import { addWork, minWork, NO_WORK, subtractWork, type Work, type WorkTotals } f
 /** A deadline is short if it is within this time of the release, or within this share of the run. */
 const SHORT_DEADLINE_NS = 50e6;
 const SHORT_DEADLINE_SHARE = 0.05;
-/** After this many jobs, one more is a small part of a task's work. */
-const MANY_JOBS = 20;
 
 export interface DeadlineTotals {
   /** Jobs that finished or fell due. */
@@ -154,7 +152,10 @@ export class Task {
     // Only the job in hand and the newest one can still run.
     const waitingCycles = this.finished + 1 < jobCount ? this.jobs.cycles(jobCount - 1) : 0;
     const backlog = { cycles: hasBacklog ? this.cyclesLeft - justRun.cycles + waitingCycles : 0, stallNs: 0 };
-    const inProgress = minWork(minWork(undone, backlog), this.jobsInProgress(nowNs, jobCount));
+    // The newest job is in progress as far as it still fits into its period.
+    const { demandCycles = 0, topCyclesPerNs = 0 } = this.jobs.load ?? {};
+    const roomCycles = Math.max(0, this.jobs.releaseNs(jobCount) - nowNs) * topCyclesPerNs;
+    const inProgress = { cycles: Math.min(undone.cycles, backlog.cycles, demandCycles, roomCycles), stallNs: 0 };
     return { done, undone, droppedCycles: subtractWork(undone, backlog).cycles, inProgress };
   }
 
@@ -197,7 +198,7 @@ export class Task {
     const { jobs, released } = this;
     const isInHand = !this.isRunnable;
     this.newestReleaseNs = isInHand ? this.releaseNs : jobs.releaseNs(released);
-    this.newestCycles = jobs.demandCycles ?? (isInHand ? this.cyclesLeft : jobs.cycles(released));
+    this.newestCycles = jobs.load?.demandCycles ?? (isInHand ? this.cyclesLeft : jobs.cycles(released));
     this.newestStallNs = jobs.stallNs;
     this.releasedCycles += this.newestCycles;
     this.releasedStallNs += this.newestStallNs;
@@ -215,9 +216,9 @@ export class Task {
     let stallNs = 0;
     for (let index = jobCount - 1; index >= finished; index--) {
       const dueNs = jobs.deadlineNs(index);
-      if (dueNs <= nowNs || finished < (dueNs === NEVER ? MANY_JOBS : 1)) break;
+      if (dueNs <= nowNs || dueNs === NEVER || finished === 0) break;
       if (index < jobCount - 1 && dueNs - jobs.releaseNs(index) > shortNs) break;
-      cycles += jobs.demandCycles ?? jobs.cycles(index);
+      cycles += jobs.cycles(index);
       stallNs += jobs.stallNs;
     }
     return { cycles, stallNs };

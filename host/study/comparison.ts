@@ -4,7 +4,9 @@ import { significant } from "../common/units.js";
 import type { PolicyInfo } from "../firmware/catalog.js";
 import type { Result } from "../machine/result.js";
 import type { Bound } from "./bound.js";
-import { allowedMisses, didLessWork, type Figures, figuresOf, type Limits } from "./limits.js";
+import { allowedMisses, type Limits } from "./limits.js";
+import type { NoWinner } from "./no-winner.js";
+import { joulesForSameWork, type WorkFigures, workFiguresOf, workShortfall } from "./work-done.js";
 
 export const RACING = "performance";
 
@@ -18,7 +20,9 @@ export interface Standing {
   readonly policy: string;
   /** The common one; or, if the jobs depend on how a run goes, that on its own. */
   readonly lowerBoundJoules: number;
-  /** Present if it did less than racing to idle without a miss to show for it, which rules it out. */
+  /** Its energy, plus that of the work by which it fell behind the run that did the most. Runs are ranked by this. */
+  readonly sameWorkJoules: number;
+  /** Present if it did too little work, which rules it out: its share of the most that any run did. */
   readonly workShare?: number;
 }
 
@@ -30,13 +34,15 @@ export interface Comparison {
   readonly canMeetDeadlines: boolean;
   /** What the recommendation allowed; null is no limit. */
   readonly limits: { readonly missed: number | null; readonly latenessUs: number | null };
-  /** Each is null if no policy of that kind ran to the end. */
+  /** Each is null if no policy of that kind ran to the end, or if there is a `noWinner`. */
   readonly recommendation: {
     readonly zephyr: Choice | null;
     readonly linux: Choice | null;
     readonly overall: Choice | null;
     readonly restsOnAssumedPower: boolean;
   };
+  /** Present if the workload cannot show which policy is best. */
+  readonly noWinner?: NoWinner;
   readonly runs: readonly Result[];
   /** For each of `runs`. */
   readonly standings: readonly Standing[];
@@ -47,31 +53,38 @@ export interface Entrant {
   readonly result: Result;
   readonly upstream: PolicyInfo["upstream"];
   readonly bound: Bound;
-  readonly releasedWork: number;
 }
 
 /** `racing` is among `entrants`. Without `asked`, a run may miss as many deadlines as that does. */
-export function compareRuns(entrants: readonly Entrant[], racing: Entrant, asked: Limits | undefined): Comparison {
+export function compareRuns(
+  entrants: readonly Entrant[],
+  racing: Entrant,
+  asked: Limits | undefined,
+  noWinner: NoWinner | undefined,
+): Comparison {
   const { deadlines } = racing.result;
   const missed = asked ? allowedMisses(asked, deadlines.total) : deadlines.missed;
   const latenessUs = asked?.latenessUs ?? Number.POSITIVE_INFINITY;
   const finished = entrants.filter(({ result }) => result.violations.length === 0);
-  const figures = ({ result, releasedWork }: Entrant): Figures => figuresOf(result, releasedWork);
-  const fullest = figures(racing);
+  const figures = ({ result }: Entrant): WorkFigures => workFiguresOf(result);
+  // Racing usually does the most, but heat can throttle it.
+  const [fullest = figures(racing)] = finished.map(figures).sort((one, other) => other.workDone - one.workDone);
+  const didTooLittle = (entrant: Entrant): boolean => workShortfall(figures(entrant), fullest) > 0;
 
   const shortfall = (entrant: Entrant): number[] => [
-    Number(didLessWork(figures(entrant), fullest)),
+    workShortfall(figures(entrant), fullest),
     Math.max(0, entrant.result.deadlines.missed - missed),
     Math.max(0, entrant.result.deadlines.worstLatenessUs - latenessUs),
   ];
-  const rank = (entrant: Entrant): number[] => [...shortfall(entrant), entrant.result.energy.totalJoules];
+  const rank = (entrant: Entrant): number[] => [...shortfall(entrant), joulesForSameWork(figures(entrant), fullest)];
   const bestOf = (field: readonly Entrant[]): Choice | null => {
+    if (noWinner) return null;
     const [best] = field.toSorted((one, other) => compareRanks(rank(one), rank(other)));
     return best ? { policy: best.result.policy, isWithinLimits: shortfall(best).every((part) => part === 0) } : null;
   };
 
   const bound = commonBound(finished.length > 0 ? finished : entrants);
-  const areJobsAlike = new Set(finished.map(({ releasedWork }) => significant(releasedWork, 3))).size <= 1;
+  const areJobsAlike = new Set(finished.map(({ result }) => significant(releasedWork(result), 3))).size <= 1;
   const { running, idle } = racing.result.energy.sources;
   return {
     format: 1,
@@ -84,14 +97,20 @@ export function compareRuns(entrants: readonly Entrant[], racing: Entrant, asked
       overall: bestOf(finished),
       restsOnAssumedPower: running !== "devicetree" || idle !== "devicetree",
     },
+    ...(noWinner && { noWinner }),
     runs: entrants.map(({ result }) => result),
     standings: entrants.map((entrant) => ({
       policy: entrant.result.policy,
       lowerBoundJoules: significant((areJobsAlike ? bound : entrant.bound).joules, 9),
+      sameWorkJoules: significant(joulesForSameWork(figures(entrant), fullest), 9),
       ...(finished.includes(entrant) &&
-        didLessWork(figures(entrant), fullest) && { workShare: significant(figures(entrant).work / fullest.work, 3) }),
+        didTooLittle(entrant) && { workShare: significant(figures(entrant).workDone / fullest.workDone, 3) }),
     })),
   };
+}
+
+function releasedWork({ work: { doneCycles, undoneCycles, stall } }: Result): number {
+  return doneCycles + undoneCycles + (stall ? 1000 * (stall.doneUs + stall.undoneUs) : 0);
 }
 
 /** By the first figure in which two ranks differ. */

@@ -1,7 +1,6 @@
 import { InputError } from "../common/diagnostic.js";
-import { sum } from "../machine/measure.js";
 import type { Result } from "../machine/result.js";
-import type { ReleasedJob } from "../sim/task.js";
+import { type WorkFigures, workFiguresOf } from "./work-done.js";
 
 /** How late a run may be. What is left out is not limited. */
 export interface Limits {
@@ -25,32 +24,14 @@ export function allowedMisses({ missed }: Limits, total: number): number {
 }
 
 /** All of a run that it is judged by. */
-export interface Figures {
-  readonly joules: number;
+export interface Figures extends WorkFigures {
   readonly jobs: number;
   readonly missed: number;
   readonly worstLatenessUs: number;
-  /** What its tasks were given, less what those that missed nothing left unfinished. */
-  readonly work: number;
+  readonly undoneCycles: number;
 }
 
-/** In cycles, with a nanosecond of stall for one. */
-export function workOf({ cycles, stallNs }: ReleasedJob): number {
-  return cycles + stallNs;
-}
-
-export function figuresOf({ energy, deadlines, tasks }: Result, releasedWork: number): Figures {
-  const leftOver = sum(tasks, ({ missed, undoneCycles }) => (missed === 0 ? undoneCycles : 0));
-  const { total: jobs, missed, worstLatenessUs } = deadlines;
-  return { joules: energy.totalJoules, jobs, missed, worstLatenessUs, work: Math.round(releasedWork - leftOver) };
-}
-
-const LEAST_WORK_SHARE = 0.99;
-
-/**
- * Whether a run did less than `reference`, in ways that miss no deadline: it left work without one unfinished, or its
- * threads, each waiting for its own last job, came round less often. Energy so saved is no saving.
- */
-export function didLessWork(run: Figures, reference: Figures): boolean {
-  return run.work < LEAST_WORK_SHARE * reference.work;
+export function figuresOf(result: Result): Figures {
+  const { total: jobs, missed, worstLatenessUs } = result.deadlines;
+  return { ...workFiguresOf(result), jobs, missed, worstLatenessUs, undoneCycles: result.work.undoneCycles };
 }

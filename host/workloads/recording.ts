@@ -63,7 +63,7 @@ export class Activity extends Steps {
   readonly owners = new Column(Uint16Array);
 
   /** A trace's millions of steps are each busy or idle, and so need less room. */
-  constructor(hasPartShares: boolean) {
+  constructor(readonly hasPartShares: boolean) {
     super();
     this.shares = new Column(hasPartShares ? Float64Array : Uint16Array);
   }

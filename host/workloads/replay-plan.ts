@@ -9,6 +9,7 @@ import { checkCpuMap, DEFAULT_SLACK_NS, topSpeed, workPerCycle } from "./fit.js"
 import { SHORTEST_DURATION_NS } from "./limits.js";
 import type { RecordedCpu, Recording, Span } from "./recording.js";
 import { RecordedJobs, type ReplayedCpu, strandsOf } from "./replay.js";
+import { sampleLengthNs } from "./sample-length.js";
 import type { ScenarioTask } from "./scenario-task.js";
 import type { Fit, FitOptions, TaskPlan } from "./workload.js";
 
@@ -48,6 +49,7 @@ export function planReplay(
   });
   const overload = overloadOf(sources, cpuMap, board, otherTasks, { span, scale, slackNs });
   const hasNoFrequency = ({ clock, busyNs }: RecordedCpu): boolean => clock.length === 0 && busyNs > 0;
+  const sampleNs = sampleLengthNs(recording, span);
   const fit = {
     cpuMap,
     scale,
@@ -55,6 +57,7 @@ export function planReplay(
     startUs: fromNs / 1000,
     topSpeedCpus: startHz ? [] : recording.cpus.flatMap((cpu, index) => (hasNoFrequency(cpu) ? [index] : [])),
     ...(startHz ? { startHz } : {}),
+    ...(sampleNs === undefined ? {} : { sampleUs: Math.round(sampleNs / 1000) }),
     ...(overload ? { scaleThatFits: overload.scaleThatFits } : {}),
   };
   return {

@@ -64,10 +64,15 @@ export class Scenario implements Workload {
     const replay = recording && planReplay(recording, board, wantedNs, options, this.tasks);
     const durationNs = scripted?.durationNs ?? replay?.durationNs ?? wantedNs ?? this.durationNs;
     const notes = [...(scripted?.notes ?? this.notes), ...(replay?.notes ?? [])];
+    const expectsDeadlines = expectations.some(({ path }) => /^\s*deadlines\.(?!total)/.test(path));
     for (const { name, cpu = 0, jobs, originOf } of this.tasks) {
       checkCpuExists({ value: cpu, origin: originOf("cpu") }, board);
       if (jobs.releaseNs(0) < durationNs) continue;
       const message = `the task ${name} starts after the run's ${formatTime(durationNs)}`;
+      if (expectsDeadlines && jobs.releaseNs(0) >= this.durationNs) {
+        const remedy = "start it earlier, lengthen the duration, or remove the task";
+        throw new InputError(`${message}, so the expectation on deadlines cannot test it`, remedy, originOf("start"));
+      }
       notes.push({ severity: "warning", message, ...originOf("start") });
     }
     const late = actions.find(({ atNs }) => atNs >= durationNs);

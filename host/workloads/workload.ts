@@ -12,8 +12,8 @@ export interface Jobs {
   readonly stallNs: number;
   /** A job that is still waiting when the next is released has no cycles from then on. */
   readonly dropsBacklog?: boolean;
-  /** What each new job adds to the work asked for, if `cycles` is padded to keep the CPU busy. */
-  readonly demandCycles?: number;
+  /** For the console's `load`, which pads `cycles` to keep a CPU busy: the work that each job asks for, and 100%. */
+  readonly load?: { readonly demandCycles: number; readonly topCyclesPerNs: number };
   releaseNs(index: number): number;
   /** Infinite for a job without one. */
   deadlineNs(index: number): number;
@@ -78,6 +78,8 @@ export interface Fit {
   readonly startUs: number;
   /** The recorded CPUs that have work but no frequency, and so are taken to have run at the board's top speed. */
   readonly topSpeedCpus: readonly number[];
+  /** The length of its samples. Absent for a trace, which records each event. */
+  readonly sampleUs?: number;
   /** Each recorded CPU's frequency at the start, if the user gave it. */
   readonly startHz?: readonly number[];
   /** Present if the board cannot carry the work at its top speed: a scale at which it can. */

@@ -71,7 +71,7 @@ describe("the recommendation", () => {
       .split("\n")
       .slice(1)
       .map((row) => row.split(","));
-    expect(rows.map((cells) => [Number(cells[2]), cells.at(-1)])).toEqual(
+    expect(rows.map((cells) => [Number(cells[2]), cells[10]])).toEqual(
       standings.map(({ lowerBoundJoules, workShare = "" }) => [lowerBoundJoules, String(workShare)]),
     );
   });

@@ -23,7 +23,15 @@ test.each([2, 5, 101])("the thresholds of %i p-states always fall strictly from 
 });
 
 test("a climb finds the least energy within the limit, and is blind to the unseen part", async () => {
-  const figures = (joules, missed) => ({ joules, missed, jobs: 100, worstLatenessUs: 0, work: 1 });
+  const figures = (joules, missed) => ({
+    joules,
+    missed,
+    jobs: 100,
+    worstLatenessUs: 0,
+    runningJoules: joules,
+    workDone: 1,
+    workInProgress: 0,
+  });
   const values = Array.from({ length: 50 }, (_, index) => index);
   const space = { knobs: [{ values }, { values }], tables: [], start: { space: 0, values: [49, 49], thresholds: [] } };
   const judge = new Judge([{ seen: figures(99, 0), whole: figures(99, 0) }], undefined);

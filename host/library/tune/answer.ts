@@ -3,7 +3,7 @@ import { significant } from "../../common/units.js";
 import { formatValue } from "../../firmware/tunables.js";
 import { type Palette, palette } from "../../report/text.js";
 import { formatTuning, type TuningContext } from "../../report/tune.js";
-import { type Completed, type Trial, totalsOf } from "../../study/tune/judge.js";
+import type { Completed, Trial } from "../../study/tune/judge.js";
 import { tidy } from "../../study/tune/search.js";
 import { type Point, thresholdsByDomain, tunablesAt } from "../../study/tune/space.js";
 import type { Candidate, Settings, Tuning } from "../../study/tune/tuning.js";
@@ -27,7 +27,7 @@ export interface Answered {
 export async function answerFrom(study: Study, trials: readonly Trial[], output?: string): Promise<Answered> {
   const { bench, search, baselineRuns, field } = study;
   const { judge } = search;
-  const verdict = verdictOn(trials, judge);
+  const verdict = verdictOn(study.noWinner ? [] : trials, judge);
   const contender = verdict.best.point && study.contenderOf(verdict.best.point);
   const best = contender ? await tidy(contender.space, verdict.best as Completed, study.evaluate) : verdict.best;
   const recipe = best.point && contender?.recipeOf(best.point);
@@ -40,11 +40,12 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
 
   const standing: Settings = { policy: baselineRuns[0]?.policy ?? "", tunables: {}, thresholds: [] };
   const candidateOf = (entry: Entry): Candidate => {
-    const totals = totalsOf(entry.outcome, "whole");
+    const totals = judge.totalsOf(entry.outcome, "whole");
     return {
       settings: entry.point ? settingsOf(study, entry.point) : standing,
       ...totals,
       joules: significant(totals.joules, 9),
+      sameWorkJoules: significant(totals.sameWorkJoules, 9),
     };
   };
   const finite = (limit: number): number | null => (Number.isFinite(limit) ? limit : null);
@@ -60,7 +61,8 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
     baseline: { ...candidateOf({ outcome: judge.baseline }), runs: baselineRuns },
     best: { ...candidateOf(best), runs },
     isImproved: contender !== undefined,
-    isWithinLimits: judge.isWithinLimits(outcome, "whole"),
+    isWithinLimits: !study.noWinner && judge.isWithinLimits(outcome, "whole"),
+    ...(study.noWinner && { noWinner: study.noWinner }),
     holdOut: verdict.holdOut,
     front: verdict.front.map((entry) => candidateOf(entry === verdict.best ? best : entry)),
   };

@@ -5,7 +5,7 @@ import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import type { BoardOptions } from "../../machine/board.js";
 import type { MachineSetup } from "../../machine/machine.js";
 import type { Result } from "../../machine/result.js";
-import { figuresOf, workOf } from "../../study/limits.js";
+import { figuresOf } from "../../study/limits.js";
 import { type Outcome, SEEN_SHARE } from "../../study/tune/judge.js";
 import type { Workload } from "../../workloads/workload.js";
 import { type Board, boardFrom, insideOf, readBoard, variantOf } from "../boards.js";
@@ -67,7 +67,7 @@ export class Bench {
   boot(
     { policy, set, thresholds = [], isZephyr }: Recipe,
     workload = 0,
-    watchers: Pick<MachineSetup, "onJob" | "attach"> = {},
+    watchers: Pick<MachineSetup, "attach"> = {},
   ): Promise<Simulation> {
     const { description } = this;
     const domains = description.domains.map((domain, index) => ({
@@ -103,18 +103,13 @@ export class Bench {
     const runs: Result[] = [];
     const outcome: Outcome[number][] = [];
     for (const workload of this.workloads.keys()) {
-      let work = 0;
-      const simulation = await this.boot(recipe, workload, {
-        onJob(job) {
-          work += workOf(job);
-        },
-      });
+      const simulation = await this.boot(recipe, workload);
       for (const note of simulation.notes) notes.set(JSON.stringify(note), note);
       simulation.step(`${Math.ceil(simulation.durationUs * SEEN_SHARE)}us`);
-      const seen = figuresOf(simulation.result(), work);
+      const seen = figuresOf(simulation.result());
       const result = simulation.run();
       runs.push(result);
-      outcome.push({ seen, whole: figuresOf(result, work) });
+      outcome.push({ seen, whole: figuresOf(result) });
     }
     return { outcome, runs, notes: [...notes.values()] };
   }

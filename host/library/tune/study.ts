@@ -7,6 +7,7 @@ import type { Result } from "../../machine/result.js";
 import { diskFiles, pathOf } from "../../node/files.js";
 import { packageRoot, packageVersion } from "../../node/package.js";
 import { MOST_THREADS, WorkerPool } from "../../node/worker-pool.js";
+import { type NoWinner, whyNoWinner } from "../../study/no-winner.js";
 import { Judge, type Trial } from "../../study/tune/judge.js";
 import { climb, countClimbs, type Evaluate, lengthOfClimb, type Search } from "../../study/tune/search.js";
 import {
@@ -105,6 +106,11 @@ export class Study {
     return this.wasInterrupted;
   }
 
+  /** Defined if no search on these workloads could show which settings are best. */
+  get noWinner(): NoWinner | undefined {
+    return whyNoWinner(this.baselineRuns, this.bench.description);
+  }
+
   close(): void {
     this.options.signal?.removeEventListener("abort", this.stop);
     this.pool.close();
@@ -123,6 +129,7 @@ export class Study {
   };
 
   async runWhole(): Promise<Trial[]> {
+    if (this.noWinner) return [];
     return (await this.runClimbs({ index: 1, count: 1 })).flatMap(({ trials }) => trials);
   }
 

@@ -5,6 +5,7 @@ import { boardTitle } from "../board-title.js";
 import {
   conclusions,
   describeLimits,
+  describeNoWinner,
   finishedRuns,
   formatGap,
   formatLateness,
@@ -13,6 +14,7 @@ import {
   remarks,
   transitionsOf,
 } from "../compare.js";
+import { formatUndone } from "../work.js";
 import type { Page, Scatter, Table } from "./page.js";
 import {
   describeSettings,
@@ -30,7 +32,7 @@ import {
 
 /** `watched` goes with the comparison's runs. */
 export function comparePage(comparison: Comparison, watched: readonly Watched[], provenance: Provenance): Page {
-  const { runs, recommendation, limits } = comparison;
+  const { runs, recommendation, limits, noWinner } = comparison;
   const racing = racingOf(comparison);
   const isChosen = ({ policy }: Result): boolean =>
     policy === recommendation.overall?.policy && recommendation.overall.isWithinLimits;
@@ -41,7 +43,7 @@ export function comparePage(comparison: Comparison, watched: readonly Watched[],
     .map((run) => timelineOf(run.policy, run, (watched[runs.indexOf(run)] as Watched).history));
   const durationUs = Math.max(...runs.map((run) => run.durationUs));
   const advice = {
-    title: `The least energy with ${describeLimits(limits)}`,
+    title: noWinner ? describeNoWinner(noWinner) : `The least energy with ${describeLimits(limits)}`,
     rows: recommendationRows(comparison, racing),
   };
   const measured = [
@@ -104,6 +106,7 @@ function table(comparison: Comparison, runs: readonly Result[], isChosen: (run: 
   const cellsOf = (run: Result): string[] => [
     run.policy,
     formatJoules(run.energy.totalJoules),
+    formatUndone(run.work),
     formatGap(run, comparison),
     String(run.deadlines.missed),
     ...[run.deadlines.medianLatenessUs, run.deadlines.p99LatenessUs, run.deadlines.worstLatenessUs].map(formatLateness),
@@ -114,6 +117,7 @@ function table(comparison: Comparison, runs: readonly Result[], isChosen: (run: 
     head: [
       "Policy",
       "Energy",
+      "Work undone",
       "Against the bound",
       "Missed",
       "Median lateness",

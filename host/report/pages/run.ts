@@ -5,6 +5,7 @@ import { boardTitle } from "../board-title.js";
 import { formatLateness } from "../compare.js";
 import { deadlockRows, describeSources, expectationLines, formatCpus, formatViolation } from "../run.js";
 import { formatPercent, palette } from "../text.js";
+import { describeUndone, formatDone, formatUndone, isBehind } from "../work.js";
 import type { Block, Figures, Page, Shares, Table } from "./page.js";
 import {
   bar,
@@ -50,7 +51,7 @@ function problems(result: Result): Block[] {
   return lines.length > 0 ? [{ kind: "text", tone: "bad", isCode: true, lines }] : [];
 }
 
-function figures({ energy, deadlines, domains, cpus, heat, durationUs }: Result): Figures {
+function figures({ energy, work, deadlines, domains, cpus, heat, durationUs }: Result): Figures {
   const ofRun = (us: number): string => formatPercent(durationUs > 0 ? us / durationUs : 0);
   const meanHz = sum(domains, (domain) => domain.meanHz * domain.cpus.length) / cpus.length;
   const changingUs = sum(domains, (domain) => domain.transitionUs) / domains.length;
@@ -59,6 +60,12 @@ function figures({ energy, deadlines, domains, cpus, heat, durationUs }: Result)
     kind: "figures",
     figures: [
       { label: "Energy", value: formatJoules(energy.totalJoules), detail: describeSources(energy) },
+      {
+        label: "Work done",
+        value: formatDone(work),
+        detail: describeUndone(work),
+        tone: isBehind(work) ? "bad" : "plain",
+      },
       {
         label: "Mean power",
         value: formatWatts(energy.meanWatts),
@@ -113,7 +120,7 @@ function taskTable({ tasks }: Result): Table {
   return {
     kind: "table",
     ...(tasks.length > MOST_TASKS ? { title: `The ${MOST_TASKS} of ${tasks.length} tasks that missed most` } : {}),
-    head: ["Task", "Jobs", "Missed", "Median lateness", "99th percentile", "Worst", "Worst was due at"],
+    head: ["Task", "Jobs", "Missed", "Median lateness", "99th percentile", "Worst", "Worst was due at", "Undone"],
     words: [0],
     rows: worstFirst.slice(0, MOST_TASKS).map((task) => {
       const times = [task.medianLatenessUs, task.p99LatenessUs, task.worstLatenessUs, task.worstDueUs];
@@ -123,6 +130,7 @@ function taskTable({ tasks }: Result): Table {
           `${task.total}`,
           `${task.missed}`,
           ...times.map((us) => (task.missed > 0 ? formatLateness(us) : "–")),
+          formatUndone(task.work),
         ],
       };
     }),

@@ -1,5 +1,5 @@
 import { shareablePath } from "../../common/shareable.js";
-import { formatJoules } from "../../common/units.js";
+import { formatCycles, formatJoules } from "../../common/units.js";
 import type { Result } from "../../machine/result.js";
 import type { Candidate, Tuning } from "../../study/tune/tuning.js";
 import { formatChange, formatLateness } from "../compare.js";
@@ -69,9 +69,14 @@ function figures({ baseline, best }: Tuning): Figures {
       { label: "Energy", value: formatJoules(best.joules), detail: `was ${formatJoules(baseline.joules)}` },
       {
         label: "Change",
-        value: best.joules === baseline.joules ? "none" : formatChange(best.joules, baseline.joules),
+        value: best.joules === baseline.joules ? "none" : formatChange(best.sameWorkJoules, baseline.joules),
         detail: sources,
-        tone: best.joules < baseline.joules ? "good" : "plain",
+        tone: best.sameWorkJoules < baseline.joules ? "good" : "plain",
+      },
+      {
+        label: "Work undone",
+        value: formatCycles(best.undoneCycles),
+        detail: `was ${formatCycles(baseline.undoneCycles)}`,
       },
       { label: "Missed deadlines", value: `${best.missed}`, detail: `was ${baseline.missed}` },
       {
@@ -107,13 +112,14 @@ function table(tuning: Tuning, context: TuningContext): Table {
       .join(" · ");
   return {
     kind: "table",
-    head: ["", "Energy", "Change", "Missed", "Worst", "Settings"],
-    words: [0, 5],
+    head: ["", "Energy", "Change", "Undone", "Missed", "Worst", "Settings"],
+    words: [0, 6],
     rows: candidatesOf(tuning).map((one, index) => ({
       cells: [
         one.label,
         formatJoules(one.joules),
-        index === 0 ? "" : formatChange(one.joules, tuning.baseline.joules),
+        index === 0 ? "" : formatChange(one.sameWorkJoules, tuning.baseline.joules),
+        formatCycles(one.undoneCycles),
         `${one.missed}`,
         formatLateness(one.worstLatenessUs),
         settingsOf(one),

@@ -1,5 +1,7 @@
+import { sum } from "../../machine/measure.js";
 import { compareRanks } from "../comparison.js";
-import { allowedMisses, didLessWork, type Figures, type Limits } from "../limits.js";
+import { allowedMisses, type Figures, type Limits } from "../limits.js";
+import { joulesForSameWork, workShortfall } from "../work-done.js";
 import type { Point } from "./space.js";
 
 /** The search is shown this much of each workload. The rest tests its winner. */
@@ -23,6 +25,9 @@ export interface Completed extends Trial {
 /** Over all workloads. */
 export interface Totals {
   readonly joules: number;
+  /** `joules`, plus the energy of the work that only the board as it stands did. Trials are ranked by this. */
+  readonly sameWorkJoules: number;
+  readonly undoneCycles: number;
   readonly missed: number;
   readonly worstLatenessUs: number;
 }
@@ -31,15 +36,6 @@ export interface Lapse {
   /** Its position among the workloads. */
   readonly workload: number;
   readonly figure: "missed" | "lateness" | "energy";
-}
-
-export function totalsOf(outcome: Outcome, part: Part): Totals {
-  const parts = outcome.map((figures) => figures[part]);
-  return {
-    joules: parts.reduce((sum, { joules }) => sum + joules, 0),
-    missed: parts.reduce((sum, { missed }) => sum + missed, 0),
-    worstLatenessUs: Math.max(...parts.map(({ worstLatenessUs }) => worstLatenessUs)),
-  };
 }
 
 export function isCompleted(trial: Trial): trial is Completed {
@@ -68,6 +64,17 @@ export class Judge {
     };
   }
 
+  totalsOf(outcome: Outcome, part: Part): Totals {
+    const parts = outcome.map((figures) => figures[part]);
+    return {
+      joules: sum(parts, ({ joules }) => joules),
+      sameWorkJoules: sum(outcome.keys(), (workload) => this.sameWorkJoules(outcome, workload, part)),
+      undoneCycles: sum(parts, ({ undoneCycles }) => undoneCycles),
+      missed: sum(parts, ({ missed }) => missed),
+      worstLatenessUs: Math.max(...parts.map(({ worstLatenessUs }) => worstLatenessUs)),
+    };
+  }
+
   isWithinLimits(outcome: Outcome, part: Part): boolean {
     return this.excess(outcome, part).every((amount) => amount === 0);
   }
@@ -84,7 +91,7 @@ export class Judge {
     const ranked = items
       .filter(({ outcome }) => this.excess(outcome, part)[0] === 0)
       .map((item) => {
-        const { joules, missed, worstLatenessUs } = totalsOf(item.outcome, part);
+        const { sameWorkJoules: joules, missed, worstLatenessUs } = this.totalsOf(item.outcome, part);
         return { item, joules, rank: [byLateness ? worstLatenessUs : missed, joules] };
       })
       .sort((one, other) => compareRanks(one.rank, other.rank));
@@ -101,7 +108,8 @@ export class Judge {
     return outcome.flatMap(({ seen, whole }, workload) => {
       const stands = this.baseline[workload] as Outcome[number];
       const [before, after] = [this.limitsOn(workload, "seen"), this.limitsOn(workload, "whole")];
-      const isDearer = this.capsEnergy && whole.joules - seen.joules > stands.whole.joules - stands.seen.joules;
+      const joules = this.sameWorkJoules(outcome, workload, "whole") - this.sameWorkJoules(outcome, workload, "seen");
+      const isDearer = this.capsEnergy && joules > stands.whole.joules - stands.seen.joules;
       const isLater = whole.worstLatenessUs > Math.max(seen.worstLatenessUs, after.latenessUs);
       const missesMore = whole.missed - seen.missed > after.missed - before.missed;
       const figure = missesMore ? "missed" : isLater ? "lateness" : "energy";
@@ -110,7 +118,12 @@ export class Judge {
   }
 
   private rank(outcome: Outcome, part: Part): number[] {
-    return [...this.excess(outcome, part), totalsOf(outcome, part).joules];
+    return [...this.excess(outcome, part), this.totalsOf(outcome, part).sameWorkJoules];
+  }
+
+  private sameWorkJoules(outcome: Outcome, workload: number, part: Part): number {
+    const [figures, stands] = [outcome, this.baseline].map((one) => one[workload]?.[part]) as [Figures, Figures];
+    return joulesForSameWork(figures, stands);
   }
 
   /** How far beyond each limit, the gravest first. */
@@ -120,10 +133,10 @@ export class Judge {
       const stands = (this.baseline[workload] as Outcome[number])[part];
       const { missed, latenessUs } = this.limitsOn(workload, part);
       const amounts = [
-        Number(didLessWork(figures, stands)),
+        workShortfall(figures, stands),
         figures.missed - missed,
         figures.worstLatenessUs - latenessUs,
-        this.capsEnergy ? figures.joules - stands.joules : 0,
+        this.capsEnergy ? joulesForSameWork(figures, stands) - stands.joules : 0,
       ];
       for (const [index, amount] of amounts.entries()) sums[index] = (sums[index] ?? 0) + Math.max(0, amount);
     }

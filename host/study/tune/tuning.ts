@@ -1,6 +1,7 @@
 // What `tune --json` prints. It is a stored format: add to it, but never rename, remove or reinterpret.
 
 import type { Result } from "../../machine/result.js";
+import type { NoWinner } from "../no-winner.js";
 import type { Lapse, Totals } from "./judge.js";
 import type { Value } from "./space.js";
 
@@ -21,8 +22,8 @@ export interface HoldOut {
   /** The share of each workload, at its end, that the search did not see. */
   readonly share: number;
   /** On that part alone: the board as it stands, and the search's winner. */
-  readonly baseline: Omit<Totals, "worstLatenessUs">;
-  readonly winner: Omit<Totals, "worstLatenessUs">;
+  readonly baseline: Pick<Totals, "joules" | "missed">;
+  readonly winner: Pick<Totals, "joules" | "missed">;
   /** The winner took more energy there, or was later than the limits allow. */
   readonly didWorse: boolean;
   /** On which workloads, and in what. */
@@ -44,8 +45,10 @@ export interface Tuning {
   /** The answer. If nothing did better, it is the baseline again. */
   readonly best: Candidate & { readonly runs: readonly Result[] };
   readonly isImproved: boolean;
-  /** If not, nothing was, and `best` came nearest. */
+  /** If not, nothing was, and `best` came nearest; or there is a `noWinner`. */
   readonly isWithinLimits: boolean;
+  /** Present if the workloads cannot show which settings are best. `best` is then the baseline. */
+  readonly noWinner?: NoWinner;
   /** Null if no trial beat the board on the part that the search saw. */
   readonly holdOut: HoldOut | null;
   /** What less punctuality would buy, the most punctual first. */

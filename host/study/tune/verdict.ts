@@ -1,5 +1,5 @@
 import { significant } from "../../common/units.js";
-import { type Completed, isCompleted, type Judge, type Outcome, SEEN_SHARE, type Trial, totalsOf } from "./judge.js";
+import { type Completed, isCompleted, type Judge, type Outcome, SEEN_SHARE, type Trial } from "./judge.js";
 import type { Point } from "./space.js";
 import type { HoldOut } from "./tuning.js";
 
@@ -23,8 +23,8 @@ export function verdictOn(trials: readonly Trial[], judge: Judge): Verdict {
   const lapses = judge.lapsesUnseen(winner.outcome);
   const holdOut = {
     share: significant(1 - SEEN_SHARE, 9),
-    baseline: unseen(judge.baseline),
-    winner: unseen(winner.outcome),
+    baseline: unseen(judge.baseline, judge),
+    winner: unseen(winner.outcome, judge),
     didWorse: lapses.length > 0,
     lapses,
     isWinnerReplaced: best !== winner,
@@ -33,12 +33,12 @@ export function verdictOn(trials: readonly Trial[], judge: Judge): Verdict {
   const others = entries.filter(
     ({ outcome }) =>
       !judge.isWithinLimits(outcome, "whole") ||
-      totalsOf(outcome, "whole").joules > totalsOf(best.outcome, "whole").joules,
+      judge.totalsOf(outcome, "whole").sameWorkJoules > judge.totalsOf(best.outcome, "whole").sameWorkJoules,
   );
   return { best, holdOut: winner === baseline ? null : holdOut, front: judge.front([best, ...others], "whole") };
 }
 
-function unseen(outcome: Outcome): HoldOut["winner"] {
-  const [seen, whole] = [totalsOf(outcome, "seen"), totalsOf(outcome, "whole")];
+function unseen(outcome: Outcome, judge: Judge): HoldOut["winner"] {
+  const [seen, whole] = [judge.totalsOf(outcome, "seen"), judge.totalsOf(outcome, "whole")];
   return { joules: significant(whole.joules - seen.joules, 9), missed: whole.missed - seen.missed };
 }

@@ -1,6 +1,6 @@
 // What the instruments show. Nothing here takes the board's time.
 
-import { formatHz, formatJoules, formatWatts, plural } from "../../common/units.js";
+import { formatCycles, formatHz, formatJoules, formatWatts, plural } from "../../common/units.js";
 import { execute } from "../../console/console.js";
 import { describeStanding } from "../../console/qos.js";
 import { formatRange, formatValue } from "../../firmware/tunables.js";
@@ -66,7 +66,7 @@ const ofKind = (lately: readonly Lately[], kind: Signal["kind"]): Lately[] =>
   lately.filter(({ signal }) => signal.kind === kind);
 
 function figuresOf(machine: Machine, lately: readonly Lately[]): Readings["figures"] {
-  const { energy, deadlines, heat, domains, cpus } = machine.result();
+  const { energy, work, deadlines, heat, domains, cpus } = machine.result();
   const means = (kind: Signal["kind"]): number[] =>
     ofKind(lately, kind).map(({ shares }) => sum([...shares], ([value, share]) => value * share));
   const overCpus = (kind: Signal["kind"]): number =>
@@ -94,6 +94,7 @@ function figuresOf(machine: Machine, lately: readonly Lately[]): Readings["figur
         ]
       : []),
     { label: "Energy", value: formatJoules(energy.totalJoules), detail: "since boot" },
+    { label: "Undone", value: formatCycles(work.undoneCycles), detail: `${formatCycles(work.doneCycles)} done` },
     {
       label: "Missed",
       value: String(deadlines.missed),

@@ -10,6 +10,7 @@ import { Probe } from "../../machine/probe.js";
 import type { Rig } from "../../machine/rig.js";
 import { expectationLines, formatViolation } from "../../report/run.js";
 import { palette } from "../../report/text.js";
+import { describeWork } from "../../report/work.js";
 import { type Ending, type Exchange, type Query, type Readings, WINDOW_NS } from "../view.js";
 import { takeReadings } from "./readings.js";
 import { Inspector } from "./registers.js";
@@ -96,7 +97,7 @@ export class Sitting {
   get ending(): Ending | undefined {
     if (!this.machine.isFinished) return undefined;
     const result = this.machine.result();
-    const { violations, expectations, durationUs, energy, deadlines } = result;
+    const { violations, expectations, durationUs, energy, work, deadlines } = result;
     const plain = palette(false);
     if (violations[0]) return { isBad: true, lines: formatViolation(violations[0], plain) };
     const totals = `${formatJoules(energy.totalJoules)}, and ${deadlines.missed} of ${deadlines.total} deadlines missed`;
@@ -104,6 +105,7 @@ export class Sitting {
       isBad: expectations.some(({ met }) => !met),
       lines: [
         `The workload is over, after ${formatTime(durationUs * 1000)}: ${totals}.`,
+        `Work: ${describeWork(work)}.`,
         ...expectationLines(result, plain),
       ],
     };

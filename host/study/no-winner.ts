@@ -1,0 +1,46 @@
+// The cases in which the runs of a workload cannot show which policy is best.
+
+import type { Board } from "../board/board.js";
+import { ZEPHYR_INTERVAL_US } from "../board/thresholds.js";
+import { formatTime } from "../common/units.js";
+import type { Result } from "../machine/result.js";
+import { CAPTURE_COMMAND } from "../workloads/traces/coverage.js";
+
+export interface NoWinner {
+  readonly cause: "no-jobs" | "coarse-samples";
+  readonly message: string;
+  readonly remedy: string;
+}
+
+/** Samples of up to this length show the bursts that decide between policies. */
+const MAX_FINE_SAMPLE_US = 100_000;
+/** A recorder that is asked for a sample length takes a little longer. */
+const JITTER_FACTOR = 1.2;
+
+/** `runs` are of one workload under several policies, or of several workloads under one. */
+export function whyNoWinner(runs: readonly Result[], board: Pick<Board, "intervalUs">): NoWinner | undefined {
+  const intervalUs = board.intervalUs ?? ZEPHYR_INTERVAL_US;
+  const limitUs = Math.max(MAX_FINE_SAMPLE_US, intervalUs);
+  for (const { workload, fit } of runs) {
+    if (fit?.sampleUs === undefined || fit.sampleUs <= JITTER_FACTOR * limitUs) continue;
+    const [sample, interval, limit] = [fit.sampleUs, intervalUs, limitUs].map((us) => formatTime(us * 1000));
+    return {
+      cause: "coarse-samples",
+      message: `${workload} has samples of ${sample}, which hide the bursts that a policy on this board sees every ${interval}`,
+      remedy: `record samples of ${limit} or less with \`downclock record -o FILE\`, or capture a trace with \`${CAPTURE_COMMAND}\``,
+    };
+  }
+  // A violation may stop a run before its first job.
+  const finished = runs.filter(({ violations }) => violations.length === 0);
+  if (finished.length === 0 || finished.some(hasJobs)) return undefined;
+  const names = [...new Set(finished.map(({ workload }) => workload))];
+  return {
+    cause: "no-jobs",
+    message: `no job of ${names.join(" or ")} starts within the run, so nothing tests a policy`,
+    remedy: "use a workload that has work, or a --duration that reaches it",
+  };
+}
+
+function hasJobs({ deadlines, work }: Result): boolean {
+  return deadlines.total > 0 || work.doneCycles + work.undoneCycles > 0 || work.stall !== undefined;
+}
