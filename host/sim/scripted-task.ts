@@ -1,4 +1,4 @@
-import { type ActivePolicy, isMoreUrgent, type Reservation } from "../workloads/scheduling.js";
+import type { ActivePolicy, Reservation } from "../workloads/scheduling.js";
 import type { ScriptedJob, Step } from "../workloads/script.js";
 import type { Jobs, TaskPlan } from "../workloads/workload.js";
 import { type ReleasedJob, Task } from "./task.js";
@@ -126,8 +126,8 @@ export class ScriptedTask extends Task {
 
   override outranks(other: Task): boolean {
     if (this.priority !== other.priority || !(other instanceof ScriptedTask)) return super.outranks(other);
-    if (this.isMoreUrgentThan(other)) return true;
-    if (other.isMoreUrgentThan(this)) return false;
+    if (this.hasEarlierReservation(other)) return true;
+    if (other.hasEarlierReservation(this)) return false;
     return this.priority < 0 || this.takesTurnsWith(other) ? this.ticket < other.ticket : super.outranks(other);
   }
 
@@ -135,7 +135,7 @@ export class ScriptedTask extends Task {
   mustWaitFor(other: Task, isOnOwnCpu: boolean): boolean {
     if (this.priority !== other.priority) return other.priority < this.priority;
     if (this.priority >= 0) return false;
-    return isOnOwnCpu ? other.outranks(this) : !(other instanceof ScriptedTask && this.isMoreUrgentThan(other));
+    return isOnOwnCpu ? other.outranks(this) : !(other instanceof ScriptedTask && this.hasEarlierReservation(other));
   }
 
   /** The task runs until its step, its slice or its budget ends. */
@@ -216,8 +216,11 @@ export class ScriptedTask extends Task {
     return this.policy?.isInherited ? undefined : this.policy?.reservation;
   }
 
-  private isMoreUrgentThan(other: ScriptedTask): boolean {
-    return this.policy !== undefined && other.policy !== undefined && isMoreUrgent(this.policy, other.policy);
+  /** Orders two SCHED_DEADLINE threads. */
+  private hasEarlierReservation(other: ScriptedTask): boolean {
+    const own = this.policy?.reservation;
+    const others = other.policy?.reservation;
+    return own !== undefined && others !== undefined && own.deadlineNs < others.deadlineNs;
   }
 
   /** `stallLeftNs` holds only what is left of the current `runtime` step, so that steps run in order. */
