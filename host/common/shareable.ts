@@ -36,8 +36,3 @@ export function shareableDiagnostics(diagnostics: readonly Diagnostic[]): Diagno
     "a page leaves out the text of warnings, as it may quote unused input";
   return [{ severity: "warning", message }, ...shareableNotes(diagnostics)];
 }
-
-/** Whether a diagnostic states an assumption about the board as a whole. */
-export function isShareable({ severity, place, argument }: Diagnostic): boolean {
-  return severity === "note" && !place && !argument;
-}

@@ -15,6 +15,8 @@ export interface Kit {
   readonly images: Readonly<Record<string, PackedImage>>;
   readonly board: BoardChoice;
   readonly workload: WorkloadChoice;
+  /** The parsed files of the workload, by path, as `encodeContent` writes them. */
+  readonly workloadFiles: Readonly<Record<string, string>>;
 }
 
 export interface PackedImage {

@@ -49,7 +49,7 @@ export function packBoard(request: BoardRequest, disk: Files, own: Shelf): { cho
     ...choice,
     reduced: { ...tree, overlays: choice.overlays, hadSourceOptions },
   });
-  const loading = new Loading(own, {});
+  const loading = new Loading(own, { images: {}, workloadFiles: {} });
   const reduced = reduceBoard(source, request.bin, (tree) => loading.source(choiceWith(tree), {}));
   return { choice: choiceWith(reduced), whole };
 }

@@ -2,6 +2,7 @@
 
 import { readdirSync, readFileSync } from "node:fs";
 import { BUILT_IN_BOARDS, SOCS } from "../../boards/index.js";
+import type { Diagnostic } from "../common/diagnostic.js";
 import type { Files } from "../common/files.js";
 import { PARSED_BINDINGS } from "../devicetree/bindings/own.js";
 import { imageFor, inImage, namedPolicy } from "../library/policies.js";
@@ -9,23 +10,28 @@ import { withForwardSlashes } from "../node/files.js";
 import { packageRoot } from "../node/package.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
 import type { PolicyImage } from "../toolchain/policy-image.js";
-import { openWorkload } from "../workloads/open.js";
-import { asFile, type Kit, PACKAGE, type WorkloadChoice } from "./kit.js";
-import { NotedFiles } from "./noted-files.js";
+import { type Kit, PACKAGE, type WorkloadChoice } from "./kit.js";
 import { type BoardRequest, packBoard } from "./pack-board.js";
 import { packCompiled, packPrebuilt } from "./pack-images.js";
+import { packWorkload } from "./pack-workload.js";
 import { Shelf } from "./worker/shelf.js";
 
 const COMPILED = "compiled";
 
-const base64 = (bytes: Uint8Array): string => Buffer.from(bytes).toString("base64");
-
-/** Throws an InputError for a board, a workload or a policy that cannot be read. */
-export async function packKit(board: BoardRequest, workload: WorkloadChoice, files: Files): Promise<Kit> {
+/**
+ * Throws an InputError for a board, a workload or a policy that cannot be read. `onWarnings` gets the warnings about the
+ * user's files, because the page does not hold all of them.
+ */
+export async function packKit(
+  board: BoardRequest,
+  workload: WorkloadChoice,
+  files: Files,
+  onWarnings?: (warnings: readonly Diagnostic[]) => void,
+): Promise<Kit> {
   const own = packageFiles();
   const { choice, whole } = packBoard(board, files, new Shelf(own));
-  const disk = new NotedFiles(files, new Shelf(own));
-  openWorkload(withForwardSlashes(workload.nameOrPath), disk);
+  const { notes, ...packedWorkload } = packWorkload(workload, files);
+  onWarnings?.([...whole.board.notes, ...notes].filter(({ severity }) => severity !== "note"));
 
   const images = Object.fromEntries(SOCS.map(({ image }) => [image, packPrebuilt(image)]));
   const policy = board.policy === undefined ? whole.board.policy : namedPolicy(board.policy);
@@ -38,18 +44,14 @@ export async function packKit(board: BoardRequest, workload: WorkloadChoice, fil
     images[COMPILED] = packCompiled(image);
   }
 
-  const ofWorkload = disk.shortener([...disk.files.keys()]);
   return {
-    files: { ...own, ...Object.fromEntries([...disk.files].map(([file, bytes]) => [ofWorkload(file), base64(bytes)])) },
+    files: own,
     images,
     board: {
       ...choice,
       compiled: isCompiled ? { image: COMPILED, policy: policy && inImage(policy).name } : undefined,
     },
-    workload: {
-      ...workload,
-      nameOrPath: disk.has(workload.nameOrPath) ? asFile(ofWorkload(workload.nameOrPath)) : workload.nameOrPath,
-    },
+    ...packedWorkload,
   };
 }
 
@@ -61,7 +63,7 @@ function packageFiles(): Record<string, string> {
   return Object.fromEntries(
     [...sources, ...boards, PARSED_BINDINGS].map((path) => [
       `${PACKAGE}/${path}`,
-      base64(readFileSync(`${packageRoot}/${path}`)),
+      readFileSync(`${packageRoot}/${path}`, "base64"),
     ]),
   );
 }

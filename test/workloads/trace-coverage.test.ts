@@ -154,6 +154,7 @@ test("events that carry no load get one line, however many kinds there are", () 
     {
       severity: "note",
       message: "42 events carry no load and are left out: sched_wakeup, event_0, event_1 and 38 other kinds",
+      quotesUnusedInput: true,
     },
   ]);
 });

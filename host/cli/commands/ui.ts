@@ -44,7 +44,12 @@ export function addUiCommand(program: Command): void {
         ignore: parseIgnored(flags.ignore),
       };
       const { panelHtml, servePanel } = await import("../../ui/index.js");
-      const html = await panelHtml(board, { nameOrPath: workload, duration, ...fitOptions(flags) }, diskFiles);
+      const html = await panelHtml(
+        board,
+        { nameOrPath: workload, duration, ...fitOptions(flags) },
+        diskFiles,
+        shared.printNotes,
+      );
       if (output !== undefined) return shared.openOutput("output", output, "panel", flags).save(html);
       const { url } = await servePanel(html, port);
       shared.printLines([`The panel is at ${url}`, "Only this machine can reach it. Ctrl-C stops serving it."]);

@@ -6,7 +6,6 @@ import type { BoardSource } from "../../board/read/reader.js";
 import { RULES } from "../../board/rules.js";
 import { usedBootargs } from "../../board/used-bootargs.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
-import { isShareable } from "../../common/shareable.js";
 import { onSoc } from "../../machine/board.js";
 import { checkSource } from "../../machine/check.js";
 import { heatOverlay, safeThresholdsOverlay, thresholdsOverlay } from "../worker/edits.js";
@@ -15,6 +14,7 @@ import { withoutFolder } from "./pruned-tree.js";
 export interface BoardBehavior {
   /** The board that boots, its assumptions, the errors that `check` finds, and the overlays that the panel writes. */
   readonly essentials: string;
+  readonly errors: readonly Diagnostic[];
   /** A reduced board may have fewer of these, as some are about parts that it leaves out. */
   readonly warnings: ReadonlySet<string>;
 }
@@ -24,7 +24,8 @@ export function behaviorOf(source: BoardSource, bin: string | undefined): BoardB
   const { board, soc } = onSoc(describeBoard(source, { bin }));
   const unedited = { source, board, bin };
   const diagnostics: Diagnostic[] = [...board.notes, ...checkSource(source, bin).findings.all];
-  const isEssential = (diagnostic: Diagnostic): boolean => diagnostic.severity === "error" || isShareable(diagnostic);
+  const isEssential = ({ severity, place }: Diagnostic): boolean =>
+    severity === "error" || (severity === "note" && !place);
   const essentials = [
     soc.name,
     comparable(board),
@@ -35,6 +36,7 @@ export function behaviorOf(source: BoardSource, bin: string | undefined): BoardB
   ];
   return {
     essentials: JSON.stringify(essentials, withoutPlaces),
+    errors: diagnostics.filter(({ severity }) => severity === "error"),
     warnings: new Set(diagnostics.map(({ message }) => message)),
   };
 }

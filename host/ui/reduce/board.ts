@@ -7,7 +7,7 @@ import { once } from "../../board/once.js";
 import { type BoardSource, Reader } from "../../board/read/reader.js";
 import { InputError } from "../../common/diagnostic.js";
 import { nameOf } from "../../common/files.js";
-import { isShareable } from "../../common/shareable.js";
+import { shareableNotes } from "../../common/shareable.js";
 import { PHANDLE_PROPERTIES } from "../../devicetree/draft/resolve.js";
 import type { Devicetree, Node } from "../../devicetree/index.js";
 import { hashOf, PACKAGE, type ReducedBoard } from "../kit.js";
@@ -28,18 +28,20 @@ export function reduceBoard(
   const original = behaviorOf(source, bin);
   const used = usedParts(source, reads);
   const disabledNodes = [...reads.disabledNodes];
-  const notes = tree.warnings.filter(isShareable);
+  const notes = shareableNotes(tree.warnings);
 
   const removed = new Set<TreePart>();
-  const passes = (): boolean => {
+  const behaviorNow = (): BoardBehavior => {
     const text = writePrunedTree(tree, removed);
-    return behaves(original, () => behaviorOf(read({ text, notes, labels: {}, disabledNodes: [], files: [] }), bin));
+    return behaviorOf(read({ text, notes, labels: {}, disabledNodes: [], files: [] }), bin);
   };
+  demandSameBehavior(original, behaviorNow());
+
   /** Returns the parts that have to stay. */
   const remove = <Part extends TreePart>(parts: readonly Part[]): Part[] => {
     if (parts.length === 0) return [];
     for (const part of parts) removed.add(part);
-    if (passes()) return [];
+    if (behaves(original, behaviorNow)) return [];
     for (const part of parts) removed.delete(part);
     if (parts.length === 1) return [...parts];
     const half = parts.length >> 1;
@@ -47,7 +49,6 @@ export function reduceBoard(
   };
 
   const nodes = [tree.root, ...[...tree.nodes()].filter((node) => node.parent && used.has(node))];
-  if (!passes()) throw new Error(`the board ${source.name} behaves differently once it is written out`);
   for (let parents = nodes.slice(); parents.length > 0; ) {
     parents = remove(parents.flatMap(({ children }) => children).filter((node) => !used.has(node)));
     nodes.push(...parents);
@@ -91,6 +92,13 @@ function usedParts(source: BoardSource, reads: TreeReads): Set<TreePart> {
     if (isInUse) for (const compatible of node.compatible) used.add(compatible);
   }
   return used;
+}
+
+/** Merging hides an error in how the overlays amend the board. The page would then allow a download that it should not. */
+function demandSameBehavior(original: BoardBehavior, merged: BoardBehavior): void {
+  const hidden = original.errors.find(({ message }) => !merged.errors.some((error) => error.message === message));
+  if (hidden) throw new InputError(hidden.message, hidden.remedy ?? "", hidden);
+  if (!behavesAlike(original, merged)) throw new Error("the board behaves differently once its files are merged");
 }
 
 function behaves(original: BoardBehavior, behaviorOfReduced: () => BoardBehavior): boolean {

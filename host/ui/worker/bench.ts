@@ -68,9 +68,10 @@ export class Bench {
   private readonly exchanges: Exchange[] = [];
   private readonly downloads: Download[] = [];
 
-  constructor({ files, images, board, workload }: Kit) {
+  constructor(kit: Kit) {
+    const { files, board, workload } = kit;
     this.shelf = new Shelf(files);
-    this.loading = new Loading(this.shelf, images);
+    this.loading = new Loading(this.shelf, kit);
     this.boot({ ...this.loading.board(board), ...this.loading.workload(workload) }, []);
   }
 

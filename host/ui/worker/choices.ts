@@ -45,6 +45,7 @@ export function replayCommand(
   const assignments = (values: object = {}): string[] => Object.entries(values).map((pair) => pair.join("="));
   const flags = {
     "--overlay": [...(board.overlays ?? []), ...overlays],
+    "--tree": board.tree,
     "--bin": board.bin,
     "--policy": board.policy,
     "--set": assignments(board.set),

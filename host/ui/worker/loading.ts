@@ -10,6 +10,7 @@ import { parseDuration } from "../../workloads/limits.js";
 import { openWorkload } from "../../workloads/open.js";
 import type { Workload } from "../../workloads/workload.js";
 import { type BoardChoice, type Kit, PACKAGE, type PackedImage, type WorkloadChoice } from "../kit.js";
+import { decodeContent } from "../workload-codec.js";
 import { isOverlaySource } from "./drop.js";
 import { type Edits, filesOf, type Unedited } from "./edits.js";
 import { unpackImage } from "./images.js";
@@ -38,7 +39,7 @@ export class Loading {
 
   constructor(
     private readonly files: Shelf,
-    private readonly images: Kit["images"],
+    private readonly kit: Pick<Kit, "images" | "workloadFiles">,
   ) {
     const read = (path: string): Uint8Array | undefined =>
       Object.hasOwn(this.madeFiles, path) ? new TextEncoder().encode(this.madeFiles[path]) : files.read(path);
@@ -56,7 +57,11 @@ export class Loading {
   }
 
   workload(workload: WorkloadChoice): Pick<Loaded, "workload" | "content"> {
-    return { workload, content: openWorkload(workload.nameOrPath, this.files) };
+    const { files, kit } = this;
+    // A dropped file takes the place of a packed one of the same name.
+    const packed = Object.entries(kit.workloadFiles).filter(([path]) => !files.read(path));
+    const parsed = new Map(packed.map(([path, text]) => [files.resolve(path), decodeContent(text)]));
+    return { workload, content: openWorkload(workload.nameOrPath, files, parsed) };
   }
 
   source(board: BoardChoice, edits: Edits): BoardSource {
@@ -87,7 +92,7 @@ export class Loading {
     const policy = board.compiled ? board.compiled.policy : board.policy;
     return {
       ...opened,
-      image: unpackImage(this.images[board.compiled?.image ?? opened.soc.image] as PackedImage),
+      image: unpackImage(this.kit.images[board.compiled?.image ?? opened.soc.image] as PackedImage),
       plan: content.plan(opened.board, durationNs, toFitOptions(workload)),
       policy: policy === undefined ? opened.board.policy : named("policy", policy),
       settings: toSettings(board.set),

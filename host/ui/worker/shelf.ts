@@ -67,7 +67,6 @@ export class Shelf implements Files {
     if (this.held.has(exact) || path.startsWith(PACKAGE)) return exact;
     if (this.dropped.has(nameOf(path)) && !this.held.has(this.resolve(`${PACKAGE}/devicetree/${path}`)))
       return this.resolve(nameOf(path));
-    const endings = /^([A-Za-z]:)?\//.test(path) ? [...this.held.keys()].filter((key) => exact.endsWith(key)) : [];
-    return endings.sort((one, other) => other.length - one.length)[0] ?? exact;
+    return exact;
   }
 }
