@@ -86,7 +86,7 @@ function taskSet(loaded: Board, random: () => number, isPinned: boolean): string
 /** A recorded load that jumps to a new level now and then, with noise on top. */
 function noisyLoad(random: () => number): string {
   const noise = 30 * random();
-  const rows = ["time_ms,load"];
+  const rows = ["time_ms,load (%)"];
   for (let ms = 0, level = 60 * random(); ms < DURATION_MS; ms += 20) {
     if (random() < 0.03) level = 100 * random() * random();
     rows.push(`${ms},${Math.max(0, Math.min(100, level + noise * (random() - 0.5))).toFixed(1)}`);

@@ -80,6 +80,14 @@ describe("a workload file", () => {
   const many = (count: number, period: string) =>
     `tasks:\n${Array.from({ length: count }, (_, index) => `- { name: t${index}, period: ${period}, work: 1cycles }\n`).join("")}`;
 
+  test("may be JSON on one line, where an error still points at its value", () => {
+    const tasks = Array.from({ length: 400 }, (_, index) => ({ name: `t${index}`, period: "1s", work: "1kcycles" }));
+    const text = JSON.stringify({ tasks });
+    expect(plan(text).tasks).toHaveLength(400);
+    const damaged = text.replace('"t399","period":"1s"', '"t399","period":"1x"');
+    expect(refusal(() => plan(damaged)).place).toMatchObject({ line: 1, column: damaged.indexOf('"1x"') + 1 });
+  });
+
   test("may have a document marker above it or below it", () => {
     for (const text of [`---\n${FULL}...\n`, `${FULL}---\n# the end\n`, `---\n---\n${FULL}`]) {
       expect(firstJobs(plan(text))).toEqual(firstJobs(plan(FULL)));
