@@ -9,13 +9,18 @@ const MIN_BIG_TO_LITTLE_RATIO = 1.1;
 /** Fewer slow CPUs than this share are not a cluster: on a machine with a clock for each CPU, they were just idle. */
 const MIN_LITTLE_SHARE = 0.25;
 
+interface Clusters {
+  readonly big: number[];
+  readonly little: number[];
+}
+
 /** `statedHz` has a frequency for each recorded CPU if the user gave those. */
 export function matchCpus(cpus: readonly RecordedCpu[], board: Board, statedHz: readonly number[] = []): number[] {
   if (isRecordedOn(board, cpus, statedHz)) return [...cpus.keys()];
   const recordedSpeeds = speedsOf(cpus, statedHz);
   const boardSpeeds = board.cpus.map((_, cpu) => topSpeed(board, cpu));
   const cpuMap = spreadByRank(recordedSpeeds, board);
-  const recorded = splitBigLittle(recordedSpeeds);
+  const recorded = splitBigLittle(recordedSpeeds) ?? splitByNumber(recordedSpeeds);
   const available = splitBigLittle(boardSpeeds);
   if (!recorded || !available) return cpuMap;
 
@@ -52,7 +57,7 @@ function speedsOf(cpus: readonly RecordedCpu[], statedHz: readonly number[]): nu
 }
 
 /** Each group is sorted fastest first, and leaves out speeds of 0. Returns undefined if the CPUs are all alike. */
-function splitBigLittle(speeds: number[]): { big: number[]; little: number[] } | undefined {
+function splitBigLittle(speeds: number[]): Clusters | undefined {
   const ranked = rank(speeds).filter((cpu) => speeds[cpu] !== 0);
   const speedAt = (place: number): number => speeds[ranked[place] ?? 0] ?? 0;
   const firstLittle = ranked.findLastIndex(
@@ -62,4 +67,13 @@ function splitBigLittle(speeds: number[]): { big: number[]; little: number[] } |
       speedAt(place - 1) >= MIN_BIG_TO_LITTLE_RATIO * speedAt(place),
   );
   return firstLittle < 0 ? undefined : { big: ranked.slice(0, firstLittle), little: ranked.slice(firstLittle) };
+}
+
+/** Under a light load, two clusters reach about the same frequency. By convention, the little one has the first CPU. */
+function splitByNumber(speeds: number[]): Clusters | undefined {
+  const clusters = [...new Set(speeds)]
+    .filter((speed) => speed !== 0)
+    .map((speed) => [...speeds.keys()].filter((cpu) => speeds[cpu] === speed));
+  const [little = [], big = []] = clusters;
+  return clusters.length === 2 && little.length > 1 && big.length > 1 ? { big, little } : undefined;
 }

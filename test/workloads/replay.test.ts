@@ -138,6 +138,7 @@ describe("CPUs", () => {
 
   test.each([
     ["four big cores", traceAt(1700, 1700, 1700, 1700, 2400, 2400, 2400, 2400), "llllBBBB"],
+    ["clusters that reach about the same frequency", traceAt(520, 500, 500, 520, 520), "lBBll"],
     ["one big core", traceAt(900, 900, 900, 1500), "lllB"],
     ["big cores that come first", traceAt(2000, 2000, 1000, 1000), "BBll"],
     ["three sizes of core", traceAt(1700, 1700, 1700, 1700, 2400, 2400, 2400, 2800), "llllBBBB"],

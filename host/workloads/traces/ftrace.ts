@@ -8,10 +8,10 @@ import { CpuEvents, type TracedTask } from "./cpu-events.js";
 import { EventTimes } from "./event-times.js";
 import { FrequencyEvents, writeClocks } from "./frequency-events.js";
 import { Suspends } from "./suspends.js";
-import { Tally } from "./tally.js";
 import { IDLE_TASK, TaskTable, UNKNOWN_PID } from "./task-table.js";
 import type { TextFile } from "./text-file.js";
 import { UnusedEvents } from "./unused-events.js";
+import { WarningCounter } from "./warning-counter.js";
 
 // A task's name may hold anything, so an event is found by what follows it. Each of these gives the CPU, the time's
 // whole and fractional digits, and the event's name, which the function tracer's lines lack.
@@ -74,7 +74,7 @@ export class FtraceReader {
   private readonly times = new EventTimes();
   private readonly suspends = new Suspends();
   private readonly unused = new UnusedEvents();
-  private readonly skipped: Tally;
+  private readonly skipped: WarningCounter;
   /** Times count from the first line's second, as nanoseconds since 1970 would not be exact. */
   private baseSeconds: number | undefined;
   private overrunLine: number | undefined;
@@ -83,7 +83,7 @@ export class FtraceReader {
   private damage: InputError | undefined;
 
   constructor(private readonly file: TextFile) {
-    this.skipped = new Tally(file);
+    this.skipped = new WarningCounter(file);
   }
 
   read(text: string): void {

@@ -1,32 +1,24 @@
 import type { Diagnostic, Place } from "../../common/diagnostic.js";
 import { plural } from "../../common/units.js";
-import { detached, type TextFile } from "./text-file.js";
+import type { TextFile } from "./text-file.js";
 
-/** A damaged file could have a new kind on every line. */
-const MOST_KINDS = 500;
+/** Counts the lines that a reader skips, so that each reason gets one warning, with its count and its first line. */
+export class WarningCounter {
+  private readonly counts = new Map<string, { count: number; readonly place: Place }>();
 
-/** Counts what a reader cannot honour, to warn once of each kind, with its count and its first line. */
-export class Tally {
-  private readonly kinds = new Map<string, { count: number; readonly place: Place }>();
+  constructor(private readonly file: TextFile) {}
 
-  constructor(
-    private readonly file: TextFile,
-    private readonly describe: (kind: string) => Pick<Diagnostic, "message" | "remedy"> = (message) => ({ message }),
-  ) {}
-
-  /** Of the line that is being visited. It is shown if its text is given. */
-  add(kind: string, excerpt = ""): void {
-    const seen = this.kinds.get(kind);
+  /** `text` is the line that is being read. */
+  add(message: string, text: string): void {
+    const seen = this.counts.get(message);
     if (seen) seen.count++;
-    else if (this.kinds.size >= MOST_KINDS && kind !== "further") this.add("further");
-    else this.kinds.set(detached(kind), { count: 1, place: this.file.place(excerpt) });
+    else this.counts.set(message, { count: 1, place: this.file.place(text) });
   }
 
   get warnings(): Diagnostic[] {
-    return [...this.kinds].map(([kind, { count, place }]) => {
-      const { message, ...rest } = this.describe(kind);
-      const times = `${plural(count, "line")}${count > 1 ? ", the first here" : ""}`;
-      return { severity: "warning", message: `${message} (${times})`, ...rest, place };
+    return [...this.counts].map(([message, { count, place }]) => {
+      const lines = `${plural(count, "line")}${count > 1 ? ", the first here" : ""}`;
+      return { severity: "warning", message: `${message} (${lines})`, place };
     });
   }
 }
