@@ -1,8 +1,14 @@
-// Which boards a build's drivers are true for.
+// What each of `build`'s targets can be made from.
 
+import type { Setting } from "../board/board.js";
 import { isAslPath } from "../board/cppc/asl-board.js";
 import { InputError } from "../common/diagnostic.js";
+import { resolveSetting } from "../firmware/tunables.js";
 import type { BoardOnSoc } from "../machine/board.js";
+import type { Machine } from "../machine/machine.js";
+
+/** Besides the policy's own tunables. The others belong to a driver, to cpuidle or to hotplug. */
+const POLICY_ONLY_TUNABLES = ["min-freq", "max-freq", "boost", "power-source"];
 
 /** Downclock designed some of this SoC's registers, so no real chip has them all. */
 export function isSimulatorOnly({ soc }: BoardOnSoc): boolean {
@@ -24,4 +30,21 @@ export function checkBoardHasRegisters(boardName: string, opened: BoardOnSoc): v
     "use --policy-only, which writes the policy and its table in C, and leaves the registers to your own driver",
     { argument: { option: "target", text: "c" } },
   );
+}
+
+/** The board without its settings for the parts that `--policy-only` lacks. It rejects a `--set` of such a tunable. */
+export function boardForPolicyOnly({ catalog, policy, setup }: Machine): BoardOnSoc {
+  const isKept = (setting: Setting): boolean => {
+    const { tunable } = resolveSetting(catalog, policy, setting);
+    return (
+      policy.tunables.includes(tunable) ||
+      (catalog.common.includes(tunable) && POLICY_ONLY_TUNABLES.includes(tunable.name))
+    );
+  };
+  const unused = setup.settings?.find((setting) => !isKept(setting));
+  if (unused) {
+    const cause = `--policy-only writes ${policy.name} alone, so ${unused.tunable.name} would have no effect`;
+    throw new InputError(cause, "leave out that --set", unused.tunable.origin);
+  }
+  return { soc: setup.soc, board: { ...setup.board, settings: setup.board.settings.filter(isKept) } };
 }

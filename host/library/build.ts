@@ -26,7 +26,7 @@ import { INSPECT } from "../toolchain/entries.js";
 import { withManifest } from "../toolchain/manifest.js";
 import { isPolicyPath, policyNameOf } from "../toolchain/policy-file.js";
 import { boardToBuild } from "./build-board.js";
-import { checkBoardHasRegisters, isSimulatorOnly } from "./build-target.js";
+import { boardForPolicyOnly, checkBoardHasRegisters, isSimulatorOnly } from "./build-target.js";
 import { type Baking, bakedTable, builtSetup, checkRoom, hardwareOf, tasksIn } from "./built-image.js";
 import { recordPolicies } from "./image-policies.js";
 import { tuningOfTable } from "./image-tuning.js";
@@ -98,7 +98,7 @@ export async function build(boardName: string, boardOptions: BoardOptions, optio
   if (!isPolicyOnly) checkRoom(baking, board, plan);
   const interval = whole.policy.tunables.find(({ name }) => name === "interval");
   const intervalUs = interval ? whole.tunableValue(interval) : 0;
-  const table = bakedTable(whole.setup, baking);
+  const table = bakedTable(isPolicyOnly ? boardForPolicyOnly(whole) : whole.setup, baking);
 
   const named = [board.policy ?? [], [...otherPolicies, options.policy ?? []].flat().map(namedPolicy)].flat();
   const { tools, sources, baked, policyRecords } = await onBaselineTier(async () => {

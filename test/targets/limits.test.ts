@@ -80,7 +80,14 @@ describe("--policy-only on a board with trips", () => {
   let report: Awaited<ReturnType<typeof buildInProcess>>;
   beforeAll(async () => {
     const set = { "min-freq": "600MHz" };
-    report = await buildInProcess(board, { policy: "on-demand", set, workload, target: "policy-only", output });
+    report = await buildInProcess(board, {
+      policy: "on-demand",
+      set,
+      workload,
+      turbo: true,
+      target: "policy-only",
+      output,
+    });
   });
 
   test("steps down to the map's limit, through min-freq, and lets go below the hysteresis", (context) => {
@@ -125,6 +132,14 @@ describe("--policy-only on a board with trips", () => {
   });
 });
 
+test("--policy-only keeps a cooling map's limit at its frequency when entries are left out", async (context) => {
+  needsC(context);
+  const output = `${folder}/short`;
+  await buildInProcess(board, { policy: "on-demand", workload, target: "policy-only", output });
+  expect(readFileSync(`${output}/downclock.h`, "utf8")).toContain("Domain 0: 800 MHz, 600 MHz, 400 MHz, 200 MHz");
+  expect(callPolicy(output, [71_000, 72_000, 73_000, 74_000, 75_000]).at(-1)).toBe("2 50 0");
+});
+
 test("--policy-only keeps max-freq, and Zephyr's thermal cap with its fail-safe", async (context) => {
   needsC(context);
   const cap = `/ { cap { compatible = "zephyr,cpu-freq-thermal-cap";
@@ -149,6 +164,27 @@ test("--policy-only waits as many ticks as the policy asks for", async (context)
   // One busy tick, and then none. The policy holds the top for three intervals.
   const choices = callPolicy(output, [null, null, null, null], "now == 0 ? 1000000 : 0").map((line) => line[0]);
   expect(choices).toEqual(["0", "0", "0", "3"]);
+});
+
+describe("--policy-only on a board with a driver's tunables and several domains", () => {
+  const output = `${folder}/server`;
+
+  test("rejects a --set that it would ignore", async () => {
+    const options = { set: { auto_select: "on" }, target: "policy-only", output };
+    await expect(buildInProcess("cppc", options)).rejects.toThrow(/auto_select would have no effect/);
+  });
+
+  test("starts although the board sets one, and its adapter compiles only for the first domain's CPUs", async (context) => {
+    needsC(context);
+    const overlays = [
+      scratchFile("a.overlay", "&{/cpu-freq} { all-policies { energy_performance_preference_val = <64>; }; };"),
+    ];
+    await buildInProcess("cppc", { overlays, policy: "on-demand", duration: "200ms", target: "policy-only", output });
+    expect(make(output, "check")).toMatchObject({ status: 0 });
+    const allCpus = (text: string) => text.replace(/(?<=CONFIG_MP_MAX_NUM_CPUS )\d+/, "8");
+    const { output: said } = withAltered(`${output}/check/zephyr/kernel.h`, allCpus, () => make(output, "-B", "check"));
+    expect(said).toContain("this adapter drives only the first");
+  });
 });
 
 describe("a WASM image of a real board", () => {

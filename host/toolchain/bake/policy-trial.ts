@@ -4,7 +4,7 @@ import type { Board, DomainDescription, TripDescription } from "../../board/boar
 import { InputError } from "../../common/diagnostic.js";
 import { formatTime } from "../../common/units.js";
 import { NO_HARDWARE, type PolicyInfo } from "../../firmware/catalog.js";
-import { type Entries, Firmware } from "../../firmware/firmware.js";
+import { type Entries, errnoName, Firmware } from "../../firmware/firmware.js";
 import { link } from "../../firmware/image.js";
 import { type Decision, NO_TEMPERATURE } from "../../machine/decisions.js";
 import type { Baked } from "./bake.js";
@@ -145,8 +145,8 @@ class Adapter {
   }
 
   start(nowUs: number, current: number): void {
-    this.entries.boot();
-    this.entries.policyStart(0, BigInt(nowUs), current);
+    const error = this.entries.boot() || this.entries.policyStart(0, BigInt(nowUs), current);
+    if (error) throw new Error(`the policy did not start on its own: ${errnoName(error)}`);
     this.lines.push(`start ${nowUs}`);
   }
 
