@@ -44,7 +44,7 @@ export class CommonModel implements SocModel {
   ) {
     const { bus } = platform;
     const powerOf = (cpu: number): CpuPower => powers[cpus[cpu]?.domain ?? 0] as CpuPower;
-    this.idleDomains = idleHierarchy && new IdleDomains(platform, idleHierarchy, (cpu) => powerOf(cpu).leastWfiWatts);
+    this.idleDomains = idleHierarchy && new IdleDomains(platform, idleHierarchy, (cpu) => powerOf(cpu).wattsAboveSleep);
     this.idle = cpus.map(
       ({ idleStates }, cpu) =>
         new IdleControl(

@@ -152,7 +152,7 @@ export class IdleDomains {
   readonly chains: readonly (DomainChain | undefined)[];
   readonly domains: Domain[] = [];
 
-  constructor(platform: Platform, hierarchy: IdleHierarchy, leastWfiWatts: (cpu: number) => number) {
+  constructor(platform: Platform, hierarchy: IdleHierarchy, wattsAboveSleep: (cpu: number) => number) {
     for (const description of hierarchy.domains) {
       this.domains.push(new Domain(platform.clock, description, this.domains[description.parent ?? -1]));
     }
@@ -162,7 +162,7 @@ export class IdleDomains {
       for (let domain = this.domains[level.parent ?? -1]; domain; domain = domain.parent) above.push(domain);
       if (above.length === 0) return undefined;
       for (const domain of above) domain.cpus.push(cpu);
-      above[0]?.memberWatts.push(leastWfiWatts(index));
+      above[0]?.memberWatts.push(wattsAboveSleep(index));
       const chain = new DomainChain(level, above);
       cpu.supply = chain;
       return chain;

@@ -37,18 +37,28 @@ export class CpuPower {
     return { runningWatts, idleWatts: WFI_SHARE * runningWatts };
   }
 
-  get leastWfiWatts(): number {
+  private get leastWfiWatts(): number {
     const wfiWatts = (pstate: PStateDescription): number => preferMeasured(this.at(pstate.hz), pstate).idleWatts;
     return Math.min(...this.domain.pstates.map(wfiWatts));
   }
 
   /** For each of a CPU's idle states. */
   asleepWatts(states: readonly IdleStateDescription[]): number[] {
-    return descend(this.leastWfiWatts, states);
+    return descend(this.wattsAboveSleep, states);
   }
 
+  /** What assumed idle states step down from. Editing the table does not move it, as long as sleep stays below WFI. */
+  get wattsAboveSleep(): number {
+    const { reference, pstates } = this.domain;
+    if (!reference || pstates.some(({ idleMicrowatts }) => idleMicrowatts !== undefined)) return this.leastWfiWatts;
+    return Math.min(reference.wfiWatts, this.leastWfiWatts / DEEPER_SHARE);
+  }
+
+  /** The rate from which the core's size and its voltages are assumed. */
   private get topHz(): number {
-    return this.domain.pstates[0]?.hz ?? 0;
+    const { pstates, reference, statedReferenceHz } = this.domain;
+    const hasTurbo = pstates[0]?.isTurbo === true;
+    return (hasTurbo ? undefined : statedReferenceHz) ?? reference?.maxHz ?? pstates[0]?.hz ?? 0;
   }
 
   private voltsSquaredMhz(hz: number, microvolts: number): number {
@@ -84,7 +94,7 @@ export function clusterLoads(board: Board, Power = CpuPower): SharedLoad[] {
     const isMember = ({ parent }: IdleLevel): boolean => domains[parent ?? -1] === domain;
     const own = cpus.flatMap((level, cpu) => (isMember(level) ? cpu : []));
     const below = domains.filter(isMember).map(visit);
-    const ownWatts = own.map((cpu) => new Power(board, board.cpus[cpu]?.domain ?? 0).leastWfiWatts);
+    const ownWatts = own.map((cpu) => new Power(board, board.cpus[cpu]?.domain ?? 0).wattsAboveSleep);
     const watts = domainWatts(domain, [...ownWatts, ...below.map(({ busyWatts }) => busyWatts)]);
     const load = {
       cpus: [...own, ...below.flatMap((one) => one.cpus)],

@@ -27,6 +27,13 @@ properties:
     type: compound
     description: A ceiling over any policy, in the same form. It wins over min-freq.
 
+  reference-freq:
+    type: compound
+    description: |
+      The top speed for which built-in workloads and other work given as a share
+      of that speed are sized, as cells in kHz or strings: one for all clocks,
+      or one for each. Left out, it is the board's before overlays.
+
   timer-follows-cpu:
     type: boolean
     description: The system timer counts the first CPU's clock, so its rate changes with the p-state.

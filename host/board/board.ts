@@ -15,6 +15,15 @@ export interface PStateDescription {
   readonly origins: { readonly hz: Origin; readonly microvolts: Origin };
 }
 
+/** Figures of a domain's table as it was before overlays and `--bin`. */
+export interface DomainReference {
+  /** The top rate without boost, and with it. */
+  readonly hz: number;
+  readonly maxHz: number;
+  /** The least that one CPU draws while it waits for an interrupt. */
+  readonly wfiWatts: number;
+}
+
 /** CPUs that share a clock. */
 export interface DomainDescription {
   readonly cpus: readonly number[];
@@ -24,6 +33,12 @@ export interface DomainDescription {
   readonly transitionLatencyUs: number;
   /** µW for each MHz and volt squared, of one running CPU. */
   readonly powerCoefficient?: number | undefined;
+  /** The board gives these CPUs no table, or one without its top rate. */
+  readonly isTableAssumed?: boolean | undefined;
+  /** Undefined if this table is its own reference. */
+  readonly reference?: DomainReference | undefined;
+  /** `reference-freq` in /cpu-freq. */
+  readonly statedReferenceHz?: number | undefined;
 }
 
 /** A sleep deeper than waiting for an interrupt, which every CPU can do and no devicetree lists. */
@@ -144,6 +159,8 @@ export interface Board {
   readonly omap?: OmapDescription | undefined;
   readonly idleHierarchy?: IdleHierarchy | undefined;
   readonly heat?: HeatDescription | undefined;
+  /** The power of all CPUs at their fastest p-state before overlays and `--bin`. Undefined if it is this board's own. */
+  readonly referenceWatts?: number | undefined;
   readonly notes: readonly Diagnostic[];
   /** Those of `notes` that say a p-state is outside the SoC's ratings. A run may try it; `check` calls it an error. */
   readonly ratingErrors?: readonly Diagnostic[];
@@ -153,6 +170,12 @@ export interface Board {
 export function fastestHz(board: Board, cpu: number): number {
   const pstates = board.domains[board.cpus[cpu]?.domain ?? 0]?.pstates ?? [];
   return (pstates.find(({ isTurbo }) => !isTurbo) ?? pstates.at(-1))?.hz ?? 0;
+}
+
+/** The top speed for which a CPU's work is sized. Overlays that edit its table do not change it. */
+export function referenceHz(board: Board, cpu: number): number {
+  const domain = board.domains[board.cpus[cpu]?.domain ?? 0];
+  return domain?.statedReferenceHz ?? domain?.reference?.hz ?? fastestHz(board, cpu);
 }
 
 /** A CPU's work a second at its top speed, where the board's greatest is 1024, as in Linux. */

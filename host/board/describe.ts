@@ -17,6 +17,7 @@ import { type IdleState, readIdleStates, shallowestFirst } from "./read/idle-sta
 import { readSupply } from "./read/measured.js";
 import { explainEmptyTable, explainNoTable } from "./read/no-table.js";
 import { type BoardSource, Reader } from "./read/reader.js";
+import { withReferenceFreq } from "./read/reference-freq.js";
 import { readSst } from "./read/sst.js";
 import type { Point } from "./read/table.js";
 import { type ChosenDomain, chooseTables, readTables, type TableChoice, type Tables } from "./tables.js";
@@ -47,6 +48,7 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}): Bo
   return {
     ...board,
     bin,
+    domains: withReferenceFreq(tree, board.domains),
     cpus: omap ? board.cpus.map((cpu) => ({ ...cpu, idleStates: omap.idleStates })) : board.cpus,
     ...cpuFreq,
     settings: [...(omap?.settings ?? []), ...cpuFreq.settings],
@@ -135,6 +137,7 @@ function describeDomain(reader: Reader, domain: ChosenDomain): DomainDescription
     })),
     transitionLatencyUs: transitionLatencyUs(reader, domain),
     powerCoefficient: reader.firstCell(cpuNodes, "dynamic-power-coefficient") || undefined,
+    isTableAssumed: points[0]?.hz === undefined,
   };
 }
 
@@ -147,7 +150,7 @@ function fixedDomains(reader: Reader, described: readonly DomainDescription[]): 
     const hz = isPossibleRate(stated) ? stated : (described[0]?.pstates.at(-1)?.hz ?? 0);
     const origin = { place: node.place };
     const pstates = [{ hz, loadThreshold: 0, origins: { hz: origin, microvolts: origin } }];
-    return [{ cpus: [cpu], pstates, transitionLatencyUs: 0 }];
+    return [{ cpus: [cpu], pstates, transitionLatencyUs: 0, isTableAssumed: true }];
   });
 }
 

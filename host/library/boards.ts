@@ -1,9 +1,8 @@
 import { BUILT_IN_BOARDS } from "../../boards/index.js";
-import { describeBoard } from "../board/describe.js";
 import type { BoardSource } from "../board/read/reader.js";
 import type { TableChoice } from "../board/tables.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
-import { BoardLoader, type BoardOnSoc, type BoardOptions, onSoc } from "../machine/board.js";
+import { BoardLoader, type BoardOnSoc, type BoardOptions, openBoard } from "../machine/board.js";
 import { diskFiles, withForwardSlashes } from "../node/files.js";
 import { packageRoot } from "../node/package.js";
 import { refuseUnknownOptions } from "./options.js";
@@ -63,7 +62,7 @@ export function loadBoard(nameOrPath: string, options: BoardOptions = {}): Board
 
 /** For the commands that write a table, which choose it otherwise than a run does. */
 export function boardFrom(source: BoardSource, choice: TableChoice): Board {
-  const opened = { ...onSoc(describeBoard(source, choice)), source, choice };
+  const opened = { ...openBoard(source, choice), source, choice };
   const { name, model = null, domains, notes, sst } = opened.board;
   const board: Board = {
     name,

@@ -4,9 +4,11 @@ import type { Board } from "../board/board.js";
 import { isAslPath, readAslBoard } from "../board/cppc/asl-board.js";
 import { describeBoard } from "../board/describe.js";
 import type { BoardSource } from "../board/read/reader.js";
+import type { TableChoice } from "../board/tables.js";
 import { blaming, InputError } from "../common/diagnostic.js";
 import { type Files, folderOf, joinPath, missingFile, nameOf } from "../common/files.js";
 import { type Bindings, loadOwnBindings, type ReadOptions, readDevicetree } from "../devicetree/index.js";
+import { type BoardReference, referenceOf, withReference } from "./reference.js";
 
 export interface BoardOptions {
   /** Files applied on top of the board, in order. */
@@ -32,6 +34,30 @@ export function onSoc(board: Board): BoardOnSoc {
   return { board: soc.adopt(board), soc };
 }
 
+/** A board to run, sized as it is without overlays and `choice`. `earlier` stands for overlays that are merged into its file. */
+export function openBoard(source: BoardSource, choice: TableChoice, earlier?: BoardReference): BoardOnSoc {
+  const opened = onSoc(describeBoard(source, choice));
+  // An image of release 0.1 holds power figures that were sized from its own table.
+  if (choice.part === "listed") return opened;
+  const isNarrowed = Object.values(choice).some((value) => value !== undefined);
+  let reference = earlier;
+  for (const stage of [...source.beforeEachOverlay(), ...(isNarrowed ? [source] : [])]) {
+    // A board may need its overlays in order to run.
+    const before = unlessRejected(() => onSoc(describeBoard(stage)));
+    if (before) reference = referenceOf(withReference(before, reference));
+  }
+  return withReference(opened, reference);
+}
+
+function unlessRejected<Value>(read: () => Value): Value | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
 /** Opens boards by name or path. `packageRoot` is where `files` has our own boards/ and devicetree/. */
 export class BoardLoader {
   private bindings: Bindings | undefined;
@@ -42,7 +68,7 @@ export class BoardLoader {
   ) {}
 
   open(nameOrPath: string, options: BoardOptions = {}): BoardOnSoc {
-    return onSoc(describeBoard(this.read(nameOrPath, options), { bin: options.bin }));
+    return openBoard(this.read(nameOrPath, options), { bin: options.bin });
   }
 
   /** The merged tree, whatever it says about power. */
@@ -88,6 +114,12 @@ export class BoardLoader {
         }
         return base;
       },
+      beforeEachOverlay: () =>
+        [...overlays.keys()].flatMap((count) => {
+          if (count === 0) return source.withoutOverlays() === source ? [] : source.withoutOverlays();
+          const earlier = { ...options, overlays: overlays.slice(0, count) };
+          return unlessRejected(() => this.readWith(nameOrPath, path, earlier, known)) ?? [];
+        }),
       withOverlay: (name, text) => {
         const withText = new Map(known).set(name, new TextEncoder().encode(text));
         return this.readWith(nameOrPath, path, { ...options, overlays: [...overlays, name] }, withText);

@@ -1,5 +1,5 @@
 import { significant } from "../common/units.js";
-import { topSpeed } from "../workloads/fit.js";
+import { referenceSpeed, topSpeed } from "../workloads/fit.js";
 import type { Jobs } from "../workloads/workload.js";
 import type { Machine } from "./machine.js";
 import type { Rig } from "./rig.js";
@@ -36,7 +36,7 @@ class LoadJobs implements Jobs {
 /** A rig's twin has tasks of its own. */
 const loadsOf = new WeakMap<Rig, Map<number, LoadJobs>>();
 
-/** `percent` is of a CPU's top speed; 0 ends its load. The firmware has a spare task for each CPU, for this. */
+/** `percent` is of a CPU's top speed before overlays; 0 ends its load. The firmware has a spare task for each CPU, for this. */
 export function setLoad(machine: Machine, cpus: readonly number[], percent: number): void {
   machine.act((rig) => {
     for (const cpu of cpus) setOnRig(rig, cpu, percent);
@@ -45,15 +45,16 @@ export function setLoad(machine: Machine, cpus: readonly number[], percent: numb
 
 /** What `setLoad` last gave a CPU, in percent. */
 export function loadOn(rig: Rig, cpu: number): number {
-  const share = ((loadsOf.get(rig)?.get(cpu)?.perPeriod ?? 0) * 1e9) / (topSpeed(rig.board, cpu) * PERIOD_NS);
+  const share = ((loadsOf.get(rig)?.get(cpu)?.perPeriod ?? 0) * 1e9) / (referenceSpeed(rig.board, cpu) * PERIOD_NS);
   return Math.min(100, significant(100 * share, 6));
 }
 
 function setOnRig(rig: Rig, cpu: number, percent: number): void {
   const { rtos, platform } = rig;
   const speed = topSpeed(rig.board, cpu);
-  const demandCycles = ((percent / 100) * speed * PERIOD_NS) / 1e9;
-  const perPeriod = percent === 100 ? FULL_LOAD_FACTOR * demandCycles : demandCycles;
+  const demandCycles = ((percent / 100) * referenceSpeed(rig.board, cpu) * PERIOD_NS) / 1e9;
+  const fullCycles = Math.max(demandCycles, (speed * PERIOD_NS) / 1e9);
+  const perPeriod = percent === 100 ? FULL_LOAD_FACTOR * fullCycles : demandCycles;
   const loads = loadsOf.get(rig) ?? new Map<number, LoadJobs>();
   loadsOf.set(rig, loads);
   if (perPeriod === 0 && !loads.has(cpu)) return;

@@ -165,6 +165,7 @@ function measureHeat({ platform: { heat, clock }, firmware, board }: Rig): Pick<
       finalCelsius: toCelsius(heat.millicelsius),
       peakCelsius: toCelsius(heat.peakMillicelsius),
       throttledUs: toUs(Number(firmware.entries.inspectThrottledNs(BigInt(Math.round(clock.nowNs))))),
+      kelvinPerWatt: significant(heat.kelvinPerWatt, 9),
       source: commonSource(figures.map((figure) => (figure === undefined ? "assumed" : "devicetree"))),
     },
   };

@@ -69,6 +69,8 @@ export interface HeatResult {
   readonly peakCelsius: number;
   /** With a ceiling lowered or a core stopped for heat. No register shows a reason, so this is the firmware's count. */
   readonly throttledUs: number;
+  /** The heatsink: the thermal resistance from the die to the room. */
+  readonly kelvinPerWatt: number;
   /** Of the thermal resistance and the time constant. */
   readonly source: PowerSource;
 }

@@ -9,9 +9,9 @@ import { Rtos, type RtosHooks } from "../sim/rtos.js";
 import { DEFAULT_SEED } from "../workloads/faults.js";
 import type { Plan } from "../workloads/workload.js";
 import type { BoardOnSoc } from "./board.js";
-import { domainRecords } from "./boot-table.js";
 import { type Decision, readDecision } from "./decisions.js";
 import { RECOVERY_CALLS, Recovery } from "./recovery.js";
+import { fullWattsOf } from "./reference.js";
 
 export interface LogLine {
   readonly timeUs: number;
@@ -48,12 +48,8 @@ export class Rig {
     this.board = board;
     this.platform = new Platform(board, { faults, seed });
     if (board.heat) {
-      const records = domainRecords({ board, soc });
-      const microwatts = records.reduce(
-        (sum, { cpuCount, pstates }) => sum + cpuCount * (pstates[0]?.microwatts ?? 0),
-        0,
-      );
-      this.platform.addHeat(new Heat(this.platform.clock, this.platform.domains, board.heat, microwatts / 1e6));
+      const { clock, domains } = this.platform;
+      this.platform.addHeat(new Heat(clock, domains, board.heat, fullWattsOf({ board, soc })));
     }
     this.model = soc.createModel(this.platform, board);
     const hardware = withInterruptions(this.platform, () => this.rtos);

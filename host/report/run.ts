@@ -114,10 +114,18 @@ const SOURCES: Record<PowerSource, string> = {
   mixed: "partly assumed",
 };
 
-function describeHeat({ finalCelsius, peakCelsius, throttledUs, source }: HeatResult, durationUs: number): string {
+function describeHeat(
+  { finalCelsius, peakCelsius, throttledUs, kelvinPerWatt, source }: HeatResult,
+  durationUs: number,
+): string {
   const throttled =
     throttledUs > 0 ? `throttled ${formatPercent(throttledUs / durationUs)} of the time` : "never throttled";
-  return `peak ${peakCelsius.toFixed(1)} °C, last ${finalCelsius.toFixed(1)} °C, ${throttled} (a model, ${SOURCES[source]})`;
+  return `peak ${peakCelsius.toFixed(1)} °C, last ${finalCelsius.toFixed(1)} °C, ${throttled} (a model, ${SOURCES[source]}; ${describeHeatsink(kelvinPerWatt)})`;
+}
+
+/** To the precision of `resistance-millikelvin-per-watt`, so that a user can state the same. */
+export function describeHeatsink(kelvinPerWatt: number): string {
+  return `heatsink ${Number(kelvinPerWatt.toFixed(3))} K/W`;
 }
 
 export function describeSources({ sources: { running, idle } }: Result["energy"]): string {

@@ -23,8 +23,8 @@ export class Heat {
   isSensorBroken = false;
   /** Called at each step. */
   watcher: (() => void) | undefined = undefined;
+  readonly kelvinPerWatt: number;
   private ambient: number;
-  private readonly kelvinPerWatt: number;
   private readonly timeConstantNs: number;
   private stepNs = 0;
   private stepJoules = 0;

@@ -4,6 +4,7 @@ import type { IgnoreOption } from "../board/check/failure.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import type { SimulationOptions } from "../library/options.js";
 import type { BoardOptions } from "../machine/board.js";
+import type { BoardReference } from "../machine/reference.js";
 
 /** The folder of the package's own files, among the user's. */
 export const PACKAGE = "(downclock)";
@@ -50,6 +51,8 @@ export interface ReducedBoard {
   readonly text: string;
   /** The overlays of the `BoardChoice` that are merged into `text`. */
   readonly overlays: readonly string[];
+  /** What the board is sized for, which `text` alone cannot tell. */
+  readonly reference: BoardReference;
   /** What was assumed while the files were read. */
   readonly notes: readonly Diagnostic[];
   /** The path of each labelled node, by the hash of its label. */

@@ -1,11 +1,11 @@
 // Turns the board that the command line names into the board of a page.
 
 import { BUILT_IN_BOARDS } from "../../boards/index.js";
-import { describeBoard } from "../board/describe.js";
 import { usedBootargs } from "../board/used-bootargs.js";
 import type { Files } from "../common/files.js";
 import { shareablePath } from "../common/shareable.js";
-import { BoardLoader, type BoardOnSoc, type BoardOptions, onSoc } from "../machine/board.js";
+import { BoardLoader, type BoardOnSoc, type BoardOptions, openBoard } from "../machine/board.js";
+import { referenceOf } from "../machine/reference.js";
 import { withForwardSlashes } from "../node/files.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
 import { asFile, type BoardChoice, PACKAGE } from "./kit.js";
@@ -31,7 +31,7 @@ export function packBoard(request: BoardRequest, disk: Files, own: Shelf): { cho
     includeDirs: includeDirs.map(withForwardSlashes),
     defines,
   });
-  const whole = onSoc(describeBoard(source, { bin: request.bin }));
+  const whole = openBoard(source, { bin: request.bin });
 
   const isBuiltIn = BUILT_IN_BOARDS.has(nameOrPath);
   const shown = (path: string): string => asFile(shareablePath(withForwardSlashes(path)));
@@ -47,7 +47,7 @@ export function packBoard(request: BoardRequest, disk: Files, own: Shelf): { cho
 
   const choiceWith = (tree: ReducedTree): BoardChoice => ({
     ...choice,
-    reduced: { ...tree, overlays: choice.overlays, hadSourceOptions },
+    reduced: { ...tree, overlays: choice.overlays, hadSourceOptions, reference: referenceOf(whole) },
   });
   const loading = new Loading(own, { images: {}, workloadFiles: {} });
   const reduced = reduceBoard(source, request.bin, (tree) => loading.source(choiceWith(tree), {}));

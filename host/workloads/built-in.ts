@@ -1,5 +1,7 @@
-import type { Board } from "../board/board.js";
-import { refuseFitOptions, topSpeed } from "./fit.js";
+import { type Board, fastestHz, referenceHz } from "../board/board.js";
+import type { Diagnostic } from "../common/diagnostic.js";
+import { formatHz } from "../common/units.js";
+import { referenceSpeed, refuseFitOptions } from "./fit.js";
 import { PeriodicJobs } from "./jobs.js";
 import { DEFAULT_DURATION_NS } from "./limits.js";
 import type { Jobs, TaskPlan, Workload } from "./workload.js";
@@ -66,14 +68,24 @@ function onEachCpu(name: string, shape: Shape, { priority = 0, isTimed = true } 
       cpu,
       priority,
       isTimed,
-      jobs: shape(topSpeed(board, cpu) / 1e9, durationNs, cpu),
+      jobs: shape(referenceSpeed(board, cpu) / 1e9, durationNs, cpu),
     }));
 }
 
 function onFirstCpu(name: string, shape: Shape): Tasks {
   return (board, durationNs) => [
-    { name, cpu: 0, priority: 0, isTimed: true, jobs: shape(topSpeed(board, 0) / 1e9, durationNs, 0) },
+    { name, cpu: 0, priority: 0, isTimed: true, jobs: shape(referenceSpeed(board, 0) / 1e9, durationNs, 0) },
   ];
+}
+
+/** Says so if the work is sized for another top speed than the board now has. */
+function noteOnSize(name: string, board: Board, tasks: readonly TaskPlan[]): Diagnostic[] {
+  const isResized = (cpu: number): boolean => referenceHz(board, cpu) !== fastestHz(board, cpu);
+  const cpu = tasks.map((task) => task.cpu ?? 0).find(isResized);
+  if (cpu === undefined || board.domains.some(({ statedReferenceHz }) => statedReferenceHz !== undefined)) return [];
+  const [before, now] = [referenceHz(board, cpu), fastestHz(board, cpu)].map((hz) => formatHz(hz));
+  const message = `${name} keeps the work that it has at the board's own top speed: ${before} on CPU ${cpu}, which now reaches ${now}`;
+  return [{ severity: "note", message, remedy: "to size it for another speed, set reference-freq in /cpu-freq" }];
 }
 
 function builtIn(name: string, description: string, ...parts: Tasks[]): Workload {
@@ -83,12 +95,13 @@ function builtIn(name: string, description: string, ...parts: Tasks[]): Workload
     notes: [],
     plan(board, durationNs = DEFAULT_DURATION_NS, fit) {
       refuseFitOptions(name, fit);
-      return { name, durationNs, tasks: parts.flatMap((part) => part(board, durationNs)), expectations: [], notes: [] };
+      const tasks = parts.flatMap((part) => part(board, durationNs));
+      return { name, durationNs, tasks, expectations: [], notes: noteOnSize(name, board, tasks) };
     },
   };
 }
 
-/** Work is given as time at the top speed of the CPU that runs it, so each fits any board. */
+/** Work is given as time at the reference speed of the CPU that runs it, so each fits any board. */
 export const BUILT_IN_WORKLOADS: readonly Workload[] = [
   builtIn("idle", "nothing to do"),
   builtIn("steady", "3 ms of work every 10 ms, on each CPU", onEachCpu("steady", share(0.3))),

@@ -1,7 +1,7 @@
 // Chooses the board's CPU for each CPU of a recording.
 
 import type { Board } from "../board/board.js";
-import { rank, spreadByRank, topSpeed } from "./fit.js";
+import { rank, referenceSpeed, spreadByRank } from "./fit.js";
 import type { RecordedCpu } from "./recording.js";
 
 /** Big cores are at least this much faster than little ones. A smaller difference is one of binning or of load. */
@@ -18,7 +18,7 @@ interface Clusters {
 export function matchCpus(cpus: readonly RecordedCpu[], board: Board, statedHz: readonly number[] = []): number[] {
   if (isRecordedOn(board, cpus, statedHz)) return [...cpus.keys()];
   const recordedSpeeds = speedsOf(cpus, statedHz);
-  const boardSpeeds = board.cpus.map((_, cpu) => topSpeed(board, cpu));
+  const boardSpeeds = board.cpus.map((_, cpu) => referenceSpeed(board, cpu));
   const cpuMap = spreadByRank(recordedSpeeds, board);
   const recorded = splitBigLittle(recordedSpeeds) ?? splitByNumber(recordedSpeeds);
   const available = splitBigLittle(boardSpeeds);

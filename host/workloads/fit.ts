@@ -1,6 +1,6 @@
 // The options that lay a recording or an rt-app file onto a board, and the helpers that both use.
 
-import { type Board, fastestHz } from "../board/board.js";
+import { type Board, fastestHz, referenceHz } from "../board/board.js";
 import { InputError } from "../common/diagnostic.js";
 import { FREQUENCY, NUMBER, parseQuantity, plural } from "../common/units.js";
 import { FASTEST_RECORDED_HZ } from "./limits.js";
@@ -16,6 +16,11 @@ export function topSpeed(board: Board, cpu: number): number {
   return fastestHz(board, cpu) * workPerCycle(board, cpu);
 }
 
+/** `topSpeed` before overlays. Work that is given as time at the top speed is sized by this. */
+export function referenceSpeed(board: Board, cpu: number): number {
+  return referenceHz(board, cpu) * workPerCycle(board, cpu);
+}
+
 export function workPerCycle(board: Board, cpu: number): number {
   return board.cpus[cpu]?.workPerCycle ?? 1;
 }
@@ -23,7 +28,7 @@ export function workPerCycle(board: Board, cpu: number): number {
 /** The board's CPU for each of another machine's, whose top rates are `speeds`. */
 export function spreadByRank(speeds: number[], board: Board): number[] {
   const recorded = rank(speeds);
-  const available = rank(board.cpus.map((_, index) => topSpeed(board, index)));
+  const available = rank(board.cpus.map((_, index) => referenceSpeed(board, index)));
   return speeds.map(
     (_, index) => available[Math.floor((recorded.indexOf(index) * available.length) / speeds.length)] ?? 0,
   );

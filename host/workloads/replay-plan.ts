@@ -1,6 +1,6 @@
 // Lays a recording onto a board. Time is never stretched, and cycles are scaled only if the user asks.
 
-import { type Board, fastestHz } from "../board/board.js";
+import { type Board, referenceHz } from "../board/board.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { formatTime, plural } from "../common/units.js";
 import { findOverload, type Overload } from "./capacity.js";
@@ -39,7 +39,7 @@ export function planReplay(
   const slackNs = options.slackNs?.value ?? DEFAULT_SLACK_NS;
   const sources = recording.cpus.map((recorded, index) => ({
     recorded,
-    startHz: startHz?.[index] ?? fastestHz(board, cpuMap[index] ?? 0),
+    startHz: startHz?.[index] ?? referenceHz(board, cpuMap[index] ?? 0),
   }));
 
   const tasks = strandsOf(recording, cpuMap, span).map((strand) => {

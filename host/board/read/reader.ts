@@ -11,6 +11,8 @@ export interface BoardSource {
   readOwn(path: string): Devicetree;
   /** The same board before its overlays; or this very one, if it has none or is not whole without them. */
   withoutOverlays(): BoardSource;
+  /** The same board before each of its overlays, the earliest first. Any that cannot be read is left out. */
+  beforeEachOverlay(): BoardSource[];
   /** The same board with one more overlay, which is given as text. */
   withOverlay(name: string, text: string): BoardSource;
 }

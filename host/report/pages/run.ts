@@ -3,7 +3,14 @@ import { sum } from "../../machine/measure.js";
 import type { Result } from "../../machine/result.js";
 import { boardTitle } from "../board-title.js";
 import { formatLateness } from "../compare.js";
-import { deadlockRows, describeSources, expectationLines, formatCpus, formatViolation } from "../run.js";
+import {
+  deadlockRows,
+  describeHeatsink,
+  describeSources,
+  expectationLines,
+  formatCpus,
+  formatViolation,
+} from "../run.js";
 import { formatPercent, palette } from "../text.js";
 import { describeUndone, formatDone, formatUndone, isBehind } from "../work.js";
 import type { Block, Figures, Page, Shares, Table } from "./page.js";
@@ -87,7 +94,15 @@ function figures({ energy, work, deadlines, domains, cpus, heat, durationUs }: R
         value: String(sum(domains, (domain) => domain.transitions)),
         detail: `${ofRun(changingUs)} of the time`,
       },
-      ...(heat ? [{ label: "Peak temperature", value: `${heat.peakCelsius.toFixed(1)} °C`, detail: throttled }] : []),
+      ...(heat
+        ? [
+            {
+              label: "Peak temperature",
+              value: `${heat.peakCelsius.toFixed(1)} °C`,
+              detail: `${throttled}; ${describeHeatsink(heat.kelvinPerWatt)}`,
+            },
+          ]
+        : []),
     ],
   };
 }

@@ -4,7 +4,7 @@ import { describeBoard } from "../../board/describe.js";
 import type { BoardSource } from "../../board/read/reader.js";
 import { folderOf, nameOf } from "../../common/files.js";
 import { given, named, toFitOptions, toSettings } from "../../library/options.js";
-import { BoardLoader, onSoc } from "../../machine/board.js";
+import { BoardLoader, onSoc, openBoard } from "../../machine/board.js";
 import type { MachineSetup } from "../../machine/machine.js";
 import { parseDuration } from "../../workloads/limits.js";
 import { openWorkload } from "../../workloads/open.js";
@@ -85,7 +85,7 @@ export class Loading {
   setup(loaded: Loaded): MachineSetup {
     const { board, unedited, edits, workload, content } = loaded;
     const source = Object.keys(edits).length > 0 ? this.source(board, edits) : unedited.source;
-    const opened = onSoc(describeBoard(source, { bin: board.bin }));
+    const opened = openBoard(source, { bin: board.bin }, board.reduced?.reference);
     // A ramp takes its shape from its length.
     const liveNs = repeats(loaded) && content.name !== "ramp" ? LIVE_NS : undefined;
     const durationNs = given("duration", workload.duration, parseDuration)?.value ?? liveNs;

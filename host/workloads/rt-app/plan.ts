@@ -1,7 +1,7 @@
 import type { Board } from "../../board/board.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import { formatTime, plural } from "../../common/units.js";
-import { checkCpuMap, DEFAULT_SLACK_NS, spreadByRank, topSpeed } from "../fit.js";
+import { checkCpuMap, DEFAULT_SLACK_NS, referenceSpeed, spreadByRank } from "../fit.js";
 import { PeriodicJobs } from "../jobs.js";
 import { MOST_TASKS } from "../limits.js";
 import { priorityOf, type Scheduling } from "../scheduling.js";
@@ -29,9 +29,9 @@ export function planProgram(
   named.sort((one, other) => one - other);
   const cpuMap = mapCpus((named.at(-1) ?? -1) + 1, board, options);
 
-  const budgetHz = Math.max(...board.cpus.map((_, cpu) => topSpeed(board, cpu)));
+  const budgetHz = Math.max(...board.cpus.map((_, cpu) => referenceSpeed(board, cpu)));
   const calibrationCpu = cpuMap[typeof calibration === "number" ? calibration : 0] ?? 0;
-  const unscaledHz = calibration === "fastest" ? budgetHz : topSpeed(board, calibrationCpu);
+  const unscaledHz = calibration === "fastest" ? budgetHz : referenceSpeed(board, calibrationCpu);
   const calibrationHz = unscaledHz * (options.scale?.value ?? 1);
   const slackNs = options.slackNs?.value ?? DEFAULT_SLACK_NS;
   const forkSlots = countForkSlots(program, durationNs, boostedSpeed(board) / calibrationHz);

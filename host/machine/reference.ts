@@ -1,0 +1,120 @@
+// Some figures are sized from a board's tables: built-in work, assumed power and the assumed heatsink. An overlay or a
+// speed bin must not resize them, or a what-if would change more than one thing. So they come from the reference: the
+// board's own file, or else the first overlay that gives it a real table.
+
+import type { Soc } from "../../boards/soc.js";
+import { type Board, type DomainDescription, type DomainReference, fastestHz } from "../board/board.js";
+import { preferMeasured } from "../sim/frequency-domain.js";
+
+interface PoweredBoard {
+  readonly board: Board;
+  readonly soc: Pick<Soc, "powerAt">;
+}
+
+interface TableReference extends DomainReference {
+  /** The rates of the latest table, by which the next is known to be an edit of it. */
+  readonly rates: readonly number[];
+  readonly isTableAssumed: boolean;
+  readonly hasPowerFigures: boolean;
+}
+
+interface CpuReference extends TableReference {
+  readonly workPerCycle: number;
+}
+
+/** Plain data, so that a page can hold it in place of the board's files. */
+export interface BoardReference {
+  readonly cpus: readonly CpuReference[];
+  readonly fullWatts: number;
+}
+
+/** What `opened` is sized for, to be passed on to the same board with one more overlay. */
+export function referenceOf(opened: PoweredBoard): BoardReference {
+  const { board } = opened;
+  const tables = board.domains.map((domain, index) => ({
+    ...(domain.reference ?? ownReference(opened, index)),
+    rates: domain.pstates.map(({ hz }) => hz),
+    isTableAssumed: domain.isTableAssumed === true,
+    hasPowerFigures: hasPowerFigures(domain),
+  }));
+  return {
+    cpus: board.cpus.map(({ domain, workPerCycle }) => ({ ...(tables[domain] as TableReference), workPerCycle })),
+    fullWatts: fullWattsOf(opened),
+  };
+}
+
+/** The power of all CPUs at their fastest p-state, for which the assumed heatsink is sized. */
+export function fullWattsOf(opened: PoweredBoard): number {
+  const { domains, referenceWatts } = opened.board;
+  const microwatts = ({ cpus }: DomainDescription, index: number): number =>
+    cpus.length * Math.round(1e6 * (powersOf(opened, index)[0]?.runningWatts ?? 0));
+  return referenceWatts ?? domains.map(microwatts).reduce((sum, one) => sum + one, 0) / 1e6;
+}
+
+/** Sizes `opened` as `earlier` was, as far as it is an edit of that board. */
+export function withReference<Opened extends PoweredBoard>(
+  opened: Opened,
+  earlier: BoardReference | undefined,
+): Opened {
+  if (!earlier) return opened;
+  const { board, soc } = opened;
+  const matches = board.domains.map((domain) => findEdited(domain, board, earlier));
+  const sized = {
+    ...board,
+    cpus: inSameUnit(board, matches),
+    domains: board.domains.map((domain, index) => {
+      const match = matches[index];
+      return match ? { ...domain, reference: { hz: match.hz, maxHz: match.maxHz, wfiWatts: match.wfiWatts } } : domain;
+    }),
+  };
+  // The first real power figures replace a guess, and so does whatever was derived from that guess.
+  const keepsPower = board.domains.map(
+    (domain, index) => matches[index] !== undefined && (matches[index].hasPowerFigures || !hasPowerFigures(domain)),
+  );
+  const domains = sized.domains.map((domain, index) => {
+    if (!domain.reference || keepsPower[index]) return domain;
+    const { wfiWatts } = ownReference({ board: sized, soc }, index);
+    return { ...domain, reference: { ...domain.reference, wfiWatts } };
+  });
+  const referenceWatts = keepsPower.every(Boolean) ? earlier.fullWatts : undefined;
+  return { ...opened, board: { ...sized, domains, referenceWatts } };
+}
+
+/** The earlier table of which `domain`'s is an edit. The first real table is a new one, as is one with only new rates. */
+function findEdited(domain: DomainDescription, board: Board, earlier: BoardReference): CpuReference | undefined {
+  const sharedRates = ({ rates }: CpuReference): number => domain.pstates.filter(({ hz }) => rates.includes(hz)).length;
+  const isEdited = (one: CpuReference): boolean =>
+    one.isTableAssumed ? domain.isTableAssumed === true : sharedRates(one) > 0;
+  // An overlay that removes a CPU renumbers the others.
+  const first = domain.cpus[0] ?? 0;
+  const candidates = earlier.cpus.length === board.cpus.length ? earlier.cpus.slice(first, first + 1) : earlier.cpus;
+  return candidates.filter(isEdited).sort((one, other) => sharedRates(other) - sharedRates(one))[0];
+}
+
+/** Work is counted in cycles of the fastest core. An edit that makes another core the fastest must not change that unit. */
+function inSameUnit({ cpus }: Board, matches: readonly (CpuReference | undefined)[]): Board["cpus"] {
+  const [factor = 1, ...others] = cpus.flatMap(({ domain, workPerCycle }) =>
+    matches[domain] ? matches[domain].workPerCycle / workPerCycle : [],
+  );
+  if (factor === 1 || others.some((other) => Math.abs(other / factor - 1) > 1e-9)) return cpus;
+  return cpus.map((cpu) => ({ ...cpu, workPerCycle: matches[cpu.domain]?.workPerCycle ?? factor * cpu.workPerCycle }));
+}
+
+function ownReference(opened: PoweredBoard, index: number): DomainReference {
+  const { cpus, pstates } = opened.board.domains[index] as DomainDescription;
+  return {
+    hz: fastestHz(opened.board, cpus[0] ?? 0),
+    maxHz: pstates[0]?.hz ?? 0,
+    wfiWatts: Math.min(...powersOf(opened, index).map(({ idleWatts }) => idleWatts)),
+  };
+}
+
+function powersOf({ board, soc }: PoweredBoard, index: number): { runningWatts: number; idleWatts: number }[] {
+  return (board.domains[index]?.pstates ?? []).map((pstate) =>
+    preferMeasured(soc.powerAt(board, index, pstate), pstate),
+  );
+}
+
+function hasPowerFigures({ powerCoefficient, pstates }: DomainDescription): boolean {
+  return powerCoefficient !== undefined || pstates.some(({ microwatts }) => microwatts !== undefined);
+}
