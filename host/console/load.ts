@@ -10,6 +10,7 @@ export const LOAD: Command = {
   details: () => [
     "The work comes every 10 ms, beside the workload's, with priority 0 and no deadline.",
     "A slower clock takes longer over it, and what cannot be done in time is dropped.",
+    "The top speed is the board's own, before overlays. The result counts dropped work as undone.",
   ],
   isAction: true,
   parse(words, { machine, board }) {

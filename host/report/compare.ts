@@ -1,7 +1,7 @@
 import { formatCycles, formatHz, formatJoules, formatTime, plural } from "../common/units.js";
 import { sum } from "../machine/measure.js";
 import type { Result } from "../machine/result.js";
-import { type Choice, type Comparison, compareRanks, type Standing } from "../study/comparison.js";
+import type { Choice, Comparison, Standing } from "../study/comparison.js";
 import type { NoWinner } from "../study/no-winner.js";
 import { boardTitle } from "./board-title.js";
 import { describeSources } from "./run.js";
@@ -49,13 +49,11 @@ export function racingOf({ runs }: Comparison): Result {
 
 /** Those that no violation stopped, the least energy for the same work first. Those that did too little come last. */
 export function finishedRuns(comparison: Comparison): Result[] {
-  const rank = (run: Result): number[] => {
-    const { workShare = 1, sameWorkJoules } = standingOf(run, comparison);
-    return [-workShare, sameWorkJoules];
-  };
+  const shareOf = (run: Result): number => standingOf(run, comparison).workShare ?? 1;
+  const joulesOf = (run: Result): number => standingOf(run, comparison).sameWorkJoules;
   return comparison.runs
     .filter(({ violations }) => violations.length === 0)
-    .sort((one, other) => compareRanks(rank(one), rank(other)));
+    .sort((one, other) => shareOf(other) - shareOf(one) || joulesOf(one) - joulesOf(other));
 }
 
 function runLines(comparison: Comparison): string[] {

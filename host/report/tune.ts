@@ -1,8 +1,8 @@
 import type { Board } from "../board/board.js";
 import { formatCycles, formatHz, formatJoules, formatTime, plural } from "../common/units.js";
 import type { Result } from "../machine/result.js";
+import { joulesForSameWork, workFiguresOf } from "../machine/same-work.js";
 import type { Candidate, HoldOut, Tuning } from "../study/tune/tuning.js";
-import { joulesForSameWork, workFiguresOf } from "../study/work-done.js";
 import { boardTitle } from "./board-title.js";
 import { describeLimits, describeNoWinner, formatChange, formatLateness } from "./compare.js";
 import { describeSources, formatCpus } from "./run.js";

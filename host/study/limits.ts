@@ -1,6 +1,6 @@
 import { InputError } from "../common/diagnostic.js";
 import type { Result } from "../machine/result.js";
-import { type WorkFigures, workFiguresOf } from "./work-done.js";
+import { type WorkFigures, workFiguresOf } from "../machine/same-work.js";
 
 /** How late a run may be. What is left out is not limited. */
 export interface Limits {

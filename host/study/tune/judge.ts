@@ -1,7 +1,7 @@
 import { sum } from "../../machine/measure.js";
+import { joulesForSameWork, workShortfall } from "../../machine/same-work.js";
 import { compareRanks } from "../comparison.js";
 import { allowedMisses, type Figures, type Limits } from "../limits.js";
-import { joulesForSameWork, workShortfall } from "../work-done.js";
 import type { Point } from "./space.js";
 
 /** The search is shown this much of each workload. The rest tests its winner. */

@@ -1,6 +1,6 @@
 // Sets runs that did different amounts of work against each other, so that doing less is never a saving.
 
-import type { Result } from "../machine/result.js";
+import type { Result } from "./result.js";
 
 /** Work is in cycles, and a nanosecond of stall counts as one. */
 export interface WorkFigures {
