@@ -19,6 +19,13 @@ const ZEPHYR_POLL_MS = { idle: 1000, active: 100 };
 /** A domain, with the entries of its table that are in use. */
 interface UsedTable extends Domain {
   readonly points: readonly Point[];
+  /** The entries that a table for Zephyr leaves out. */
+  readonly beyondLimits: readonly Point[];
+}
+
+interface CooledDomain extends DomainDescription {
+  /** A cooling state counts down from the top of the whole table, so it includes the faster entries that are left out. */
+  readonly leftOutStates: number;
 }
 
 /** Undefined if the board says nothing of heat. */
@@ -28,7 +35,11 @@ export function readHeat(
   domains: readonly DomainDescription[],
 ): HeatDescription | undefined {
   const { tree } = reader;
-  const linux = enabledChildren(tree.nodeAt("/thermal-zones")).flatMap((zone) => readZone(reader, zone, domains));
+  const cooled = domains.map((domain): CooledDomain => {
+    const leftOut = written.find(({ cpus }) => cpus[0] === domain.cpus[0])?.beyondLimits ?? [];
+    return { ...domain, leftOutStates: leftOut.filter(({ hz = 0 }) => hz > (domain.pstates[0]?.hz ?? 0)).length };
+  });
+  const linux = enabledChildren(tree.nodeAt("/thermal-zones")).flatMap((zone) => readZone(reader, zone, cooled));
   const zones = [...linux, ...capsOf(reader).map((cap) => readCap(reader, cap, written, domains))];
 
   const node = tree.root.children.find((child) => child.name === "heat" || child.compatible.includes(OWN));
@@ -65,7 +76,7 @@ function required(node: Node, name: string, example: string): Property {
 }
 
 /** Fans are not modelled and a hot trip only notifies, so only passive and critical trips count. */
-function readZone(reader: Reader, zone: Node, domains: readonly DomainDescription[]): ZoneDescription[] {
+function readZone(reader: Reader, zone: Node, domains: readonly CooledDomain[]): ZoneDescription[] {
   const maps = enabledChildren(zone.child("cooling-maps")).flatMap((map) => readMap(reader, map, domains));
   const trips = enabledChildren(zone.child("trips")).flatMap((node): TripDescription[] => {
     const type = required(node, "type", '"passive"');
@@ -93,7 +104,7 @@ interface Cooling {
 }
 
 /** One for each frequency domain that has a CPU among the map's cooling devices. */
-function readMap(reader: Reader, map: Node, domains: readonly DomainDescription[]): Cooling[] {
+function readMap(reader: Reader, map: Node, domains: readonly CooledDomain[]): Cooling[] {
   const devices = required(map, "cooling-device", "<&cpu0 0 2>");
   required(map, "trip", "<&cpu_alert>");
   const [trip] = reader.targets(map, "trip");
@@ -109,8 +120,10 @@ function readMap(reader: Reader, map: Node, domains: readonly DomainDescription[
     const [lower = NO_LIMIT, upper = NO_LIMIT] = cells.splice(0, count);
     const domain = domains.findIndex(({ cpus }) => cpus.includes(reader.cpus.indexOf(device)));
     if (domain < 0) continue;
-    const most = Math.min(upper, (domains[domain]?.pstates.length ?? 1) - 1);
-    found.set(domain, { trip, domain, least: lower === NO_LIMIT ? 0 : Math.min(lower, most), most });
+    const { pstates, leftOutStates } = domains[domain] as CooledDomain;
+    const indexOf = (state: number): number => Math.min(Math.max(0, state - leftOutStates), pstates.length - 1);
+    const most = indexOf(upper);
+    found.set(domain, { trip, domain, least: lower === NO_LIMIT ? 0 : Math.min(indexOf(lower), most), most });
   }
   return [...found.values()];
 }
