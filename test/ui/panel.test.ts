@@ -3,6 +3,7 @@ import { basename } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { servePanel } from "../../host/ui/server.js";
+import { FOLDER, PLANTED } from "../outputs/planted.js";
 import { openPage } from "../support/browser.js";
 import { downclock } from "../support/cli.js";
 import { inCorpus, needsCorpus } from "../support/environment.js";
@@ -164,5 +165,14 @@ test("a real board's .dtb is dropped in, and its clocks and CPUs follow the load
   await panel.label("Added load").press("End");
   await soon(panel.frequency).toBe("1544 MHz");
   await soon(panel.domain("cpu5")).toMatch(/task/);
+  expect(panel.problems).toEqual([]);
+});
+
+test("a packed trace replays in the browser as it does in Node", async (context) => {
+  const words = ["generic", "-w", `${scratchFolder(PLANTED)}/${FOLDER}/hushTraces/trace.txt`];
+  const panel = await openPanel(context, words);
+  await soon(panel.notice).toMatch(/The workload is over/);
+  const result = await panel.download("result.json", () => panel.press("Download result"));
+  expect(JSON.parse(result)).toEqual(downclock(["run", ...words, "--json"]).json());
   expect(panel.problems).toEqual([]);
 });

@@ -1,3 +1,4 @@
+import { usedBootargs } from "../../board/used-bootargs.js";
 import { shareablePath } from "../../common/shareable.js";
 import { formatCycles, formatJoules } from "../../common/units.js";
 import type { Result } from "../../machine/result.js";
@@ -46,7 +47,7 @@ export function tunePage(
       { blocks: [figures(tuning), answer, ...test] },
       { heading: "Energy against lateness", remark: SCATTER_REMARK, blocks: [scatter(tuning), table(tuning, context)] },
       ...baseline.runs.map((_, workload) => workloadSection(tuning, watched, workload)),
-      { heading: "The file", blocks: [{ kind: "text", isCode: true, lines: [withShareablePolicy(text).trimEnd()] }] },
+      { heading: "The file", blocks: [{ kind: "text", isCode: true, lines: [shareableOverlay(text).trimEnd()] }] },
       setupSection(provenance, [
         ...baseline.runs.flatMap(workloadRows),
         [baseline.settings.policy, describeSettings(first, watched[0]?.tunables ?? [])],
@@ -56,9 +57,13 @@ export function tunePage(
   };
 }
 
-/** The overlay needs the whole way to a policy's file, and the page does not. */
-function withShareablePolicy(overlay: string): string {
-  return overlay.replace(/(?<=^\s*policy = ").*(?=";$)/m, shareablePath);
+/** The overlay needs the whole path of a policy's file, and every boot parameter. The page does not. */
+function shareableOverlay(overlay: string): string {
+  return overlay
+    .replace(/(?<=^\s*policy = ").*(?=";$)/m, shareablePath)
+    .replace(/(?<=^\s*bootargs = ").*(?=";$)/m, (text) =>
+      usedBootargs(text.replaceAll('\\"', '"')).replaceAll('"', '\\"'),
+    );
 }
 
 function figures({ baseline, best }: Tuning): Figures {
