@@ -9,7 +9,7 @@ export interface Saver {
   /** The workload that the board was booted with, as a file at `path` must name it. Undefined if it had none. */
   baseFor(path: string): string | undefined;
   /** The options with which that workload was fitted to the board, by their keys in a workload file. */
-  readonly fit?: Readonly<Record<string, string>>;
+  readonly fit: Readonly<Record<string, string>>;
   /** The command that replays a file at `path`. */
   replayFor(path: string): string;
   /** That command for the file's first line, if it has to be spelt differently there to keep something private. */
@@ -74,7 +74,7 @@ export class Session {
       ...(base === undefined
         ? []
         : [`base: { workload: ${JSON.stringify(base)}, duration: ${exactTime(machine.setup.plan.durationNs)} }`]),
-      ...Object.entries(saver.fit ?? {}).map(([key, value]) => `${key}: ${JSON.stringify(value)}`),
+      ...Object.entries(saver.fit).map(([key, value]) => `${key}: ${JSON.stringify(value)}`),
       "actions:",
       ...actions.map(({ atNs, text }) => `  - { at: ${exactTime(atNs)}, do: ${JSON.stringify(text)} }`),
     ];

@@ -2,8 +2,8 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { OMAP3430 } from "../../boards/omap3/index.js";
 import { createSimulation, loadBoard } from "../../host/index.js";
-import { fitRecording } from "../../host/workloads/fit.js";
 import { RecordedCpu } from "../../host/workloads/recording.js";
+import { planReplay } from "../../host/workloads/replay-plan.js";
 import { refusal } from "../support/files.js";
 import { boot, MS, openBoard } from "../support/machine.js";
 import { boardOf, type Cluster, PLAIN, start } from "./support.js";
@@ -113,7 +113,8 @@ describe("big.LITTLE", () => {
       return cpu.close(0, 5 * MS);
     });
     const unequal = boardOf([{ mhz: [2000], workPerCycle: 0.25 }, { mhz: [1000] }]);
-    const { fit, tasks } = fitRecording({ kind: "test", durationNs: 5 * MS, cpus, notes: [] }, unequal, {});
+    const recording = { kind: "test", durationNs: 5 * MS, cpus, notes: [] };
+    const { fit, tasks } = planReplay(recording, unequal, undefined, {}, []);
     expect(fit).toMatchObject({ cpuMap: [0, 1], scale: 1 });
     // The little core's 900,000 cycles do the work of a quarter as many of the big one's.
     expect(tasks.map(({ jobs }) => jobs.cycles(0))).toEqual([225_000, 1_000_000]);

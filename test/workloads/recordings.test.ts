@@ -106,7 +106,7 @@ describe("fitting", () => {
       jobs.deadlineNs(index) / MS,
       jobs.cycles(index),
     ]);
-    expect(fit).toEqual({
+    expect(fit).toMatchObject({
       cpuMap: [0, 0],
       scale: 1,
       slackUs: 20_000,

@@ -9,6 +9,7 @@ import { settingFor, showTunable } from "../../console/sysfs/attributes.js";
 import { policiesOf } from "../../console/sysfs/cpufreq.js";
 import type { TunableInfo } from "../../firmware/catalog.js";
 import { resolveSetting } from "../../firmware/tunables.js";
+import { toWorkloadKeys } from "../../library/options.js";
 import { checkSource } from "../../machine/check.js";
 import { type QosUnit, targetsOf } from "../../machine/targets.js";
 import { tablesOf } from "../../study/tune/space.js";
@@ -237,7 +238,8 @@ export class Bench {
     const overlays = filesOf(edits, board);
     return {
       baseFor: () => workload.nameOrPath,
-      replayFor: (path) => replayCommand(board, Object.keys(overlays), workload, asFile(nameOf(path))),
+      fit: toWorkloadKeys(workload),
+      replayFor: (path) => replayCommand(board, Object.keys(overlays), asFile(nameOf(path))),
       write: (path, text) => {
         if (edits.thresholds) this.demandSafeEdits();
         const files = Object.entries({ [nameOf(path)]: text, ...overlays });

@@ -36,12 +36,7 @@ export class Choices<One extends Choice> {
 }
 
 /** The command that runs the workload file `path` on `board`, with more overlays on top. */
-export function replayCommand(
-  board: BoardChoice,
-  overlays: readonly string[],
-  { scale, slack, cpuMap, startFreq }: WorkloadChoice,
-  path: string,
-): string {
+export function replayCommand(board: BoardChoice, overlays: readonly string[], path: string): string {
   const assignments = (values: object = {}): string[] => Object.entries(values).map((pair) => pair.join("="));
   const flags = {
     "--overlay": [...(board.overlays ?? []), ...overlays],
@@ -50,10 +45,6 @@ export function replayCommand(
     "--policy": board.policy,
     "--set": assignments(board.set),
     "--bootargs": board.bootargs,
-    "--scale": scale,
-    "--slack": slack,
-    "--cpu-map": cpuMap?.toString(),
-    "--start-freq": startFreq?.toString(),
     "--workload": path,
   };
   const words = Object.entries(flags).flatMap(([flag, values]) =>
