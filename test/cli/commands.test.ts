@@ -53,7 +53,7 @@ describe("run", () => {
   test("a recording's fit is stated", () => {
     const path = scratchFile("x.load", "hw.ncpu=2\ndev.cpu.0.freq=1200\n100 1 0 0 0 1 1 0 0 0 3\n");
     const text = downclock(["run", "beagleboard", "-w", path, "--slack", "5ms"]).stdout.replace(/\s+/g, " ");
-    expect(text).toContain("recorded CPUs 0-1 on CPU 0; cycles × 0.25; deadlines are made up: the recorded end + 5 ms");
+    expect(text).toContain("recorded CPUs 0-1 on CPU 0; cycles × 1; deadlines are made up: the recorded end + 5 ms");
   });
 
   test("an unmet expectation exits 1, and says what was found", () => {

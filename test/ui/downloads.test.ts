@@ -6,7 +6,7 @@ import { diskFiles } from "../../host/node/files.js";
 import { packKit } from "../../host/ui/pack.js";
 import { Bench } from "../../host/ui/worker/bench.js";
 import { file, linuxBoard, mhzOf, opp, overlay, thresholdsOf } from "../porting/support.js";
-import { refusal } from "../support/files.js";
+import { refusal, scratchFile } from "../support/files.js";
 
 const open = async (board) => new Bench(await packKit(board, { nameOrPath: "steady" }, diskFiles));
 const draft = (...thresholds: number[]) => ({ clock: 0, thresholds: thresholds.map(String) });
@@ -37,4 +37,12 @@ test("the panel runs the best speed bin, and a download has only what is safe on
   ]);
   bench.applyThresholds(draft(70, 35, 10, 0));
   expect(bench.perform("save session.yaml").remedy).toContain("--bin");
+});
+
+test("a saved session keeps the options that fit its recording", async () => {
+  const workload = { nameOrPath: scratchFile("load.csv", "time (s),load (%)\n0,40\n1,0\n"), startFreq: "250MHz" };
+  const bench = new Bench(await packKit({ nameOrPath: "beagleboard" }, workload, diskFiles));
+  bench.perform("load 10");
+  bench.perform("save session.yaml");
+  expect(bench.look({ overNs: 0 }).downloads[0].text).toContain('\nstart-freq: "250MHz"\n');
 });
