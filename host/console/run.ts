@@ -48,10 +48,10 @@ function describeStretch(before: Result, after: Result): string {
   return [
     heading,
     formatWatts(watts),
+    ...(undoneCycles > 0 ? [`${formatCycles(undoneCycles)} undone`] : []),
     ...heat,
     shares.join(", "),
     ...(missed > 0 ? [`${missed} missed`] : []),
-    ...(undoneCycles > 0 ? [`${formatCycles(undoneCycles)} undone`] : []),
   ].join("; ");
 }
 

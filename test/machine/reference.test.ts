@@ -1,5 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { createSimulation, loadBoard, portBoard } from "../../host/index.js";
+import { diskFiles } from "../../host/node/files.js";
+import { packKit } from "../../host/ui/pack.js";
+import { Bench } from "../../host/ui/worker/bench.js";
 import { refusal, scratchFile } from "../support/files.js";
 
 const opp = (mhz, millivolts, more = "") =>
@@ -69,6 +72,18 @@ describe.each(WHAT_IFS)("an overlay that %s", (_, overlay) => {
       expect(askedFor(after), workload).toBe(askedFor(before));
     }
   });
+});
+
+test("the panel, which holds the board merged with its overlays, gives the figures of run", async () => {
+  const [path, whatIf] = [boardWith(), overlays(WHAT_IFS[0][1])];
+  const workload = { nameOrPath: "steady", duration: "100ms" };
+  const panel = new Bench(await packKit({ nameOrPath: path, ...whatIf }, workload, diskFiles));
+  while (!panel.look({ overNs: 0 }).ending) panel.advance(50e6);
+  const { energy, work, heat } = (
+    await createSimulation(loadBoard(path, whatIf), { workload: "steady", duration: "100ms" })
+  ).run();
+  expect(JSON.parse(panel.result().text)).toMatchObject({ energy, work, heat });
+  expect(panel.look({ overNs: 0 }).ending.lines).toContain("Work: 60 Mcycles done, none undone.");
 });
 
 test("load 100 keeps a CPU busy at a speed far above the board's own", async () => {

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { createSimulation } from "../../host/index.js";
 import { Machine } from "../../host/machine/machine.js";
 import { boot, MS } from "../support/machine.js";
 
@@ -46,6 +47,14 @@ test.each([
   expect(slow.doneCycles / 62.5e6).toBeCloseTo(1, 2);
   expect(slow.droppedCycles / slow.undoneCycles).toBeGreaterThan(0.9);
   expect(workOf("performance", workload).doneCycles / (mcycles * 1e6)).toBeCloseTo(1, 2);
+});
+
+test("the console says what a stretch of time left undone", async () => {
+  const simulation = await createSimulation("beagleboard", { workload: "idle", policy: "powersave" });
+  simulation.execute("load 10");
+  expect(String(simulation.execute("run 105ms"))).not.toContain("undone");
+  simulation.execute("load 100");
+  expect(String(simulation.execute("run 1s"))).toMatch(/mW; 47\d Mcycles undone; busy/);
 });
 
 test("work that a load leaves behind when it ends is dropped", () => {
