@@ -118,10 +118,17 @@ export function chooseTables(reader: Reader, { domains, selection }: Tables, cho
   const limited = forZephyr && filled.find(({ cpus }) => forZephyr.cpu === undefined || cpus.includes(forZephyr.cpu));
   return filled.map((domain) => {
     if (selection) refuseOtherBinsPStates(domain, selection);
-    const all = choosePoints(domain, choice.part ?? "best");
+    const isWritten = !forZephyr || domain === limited;
+    const part = isWritten || hasSafeTable(domain) ? (choice.part ?? "best") : "best";
+    const all = choosePoints(domain, part);
     const points = forZephyr && domain === limited ? withinLimits(reader, domain, all, forZephyr) : all;
     return { ...domain, points, beyondLimits: all.filter((point) => !points.includes(point)) };
   });
+}
+
+/** A speed grade says nothing of the slowest part: Linux's driver decides what each grade may use. */
+export function hasSafeTable({ table, parts }: PartsDomain): boolean {
+  return !(table.isSpeedGraded && parts.length > 1) && safePoints(parts).length > 0;
 }
 
 function choosePoints(domain: PartsDomain, part: NonNullable<TableChoice["part"]>): readonly Point[] {
@@ -141,9 +148,7 @@ function choosePoints(domain: PartsDomain, part: NonNullable<TableChoice["part"]
   if (part === "listed") return oncePerFrequency(candidates);
   if (part === "best") return bestPoints(parts);
 
-  // A speed grade says nothing about the slowest part either: Linux's driver decides what each grade may use.
-  const safe = table.isSpeedGraded && parts.length > 1 ? [] : safePoints(parts);
-  if (safe.length > 0) return safe;
+  if (hasSafeTable(domain)) return safePoints(parts);
   const cause = table.isSpeedGraded
     ? `a fuse limits the frequency of ${table.node.name}, and the devicetree does not say to what`
     : `${table.node.name} has speed bins, and no entry is safe on all of them`;

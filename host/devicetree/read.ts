@@ -92,7 +92,7 @@ class Reading {
     if (readHeader(scanner) === "plugin" || hasFragments(source.text)) {
       this.unapplied.push(...applyPlugin(draft, this.parseTree(scanner, { isPlugin: true, amends: false })));
     } else {
-      new Parser(scanner, draft, { strict, warnings, amends: true }).parse();
+      new Parser(scanner, draft, { strict, warnings, amends: true, unapplied: this.unapplied }).parse();
     }
   }
 

@@ -1,10 +1,12 @@
 // The board that `build` bakes in: its table is safe on every part, and `check` has passed it.
 
+import type { Setting } from "../board/board.js";
 import { parseIgnored } from "../board/check/failure.js";
 import { limitsIn } from "../board/limits.js";
 import { notesOnChoice } from "../board/port/port.js";
-import { type BoardSource, Reader } from "../board/read/reader.js";
-import { readTables, type TableChoice } from "../board/tables.js";
+import { readCpuFreq } from "../board/read/cpu-freq.js";
+import type { BoardSource } from "../board/read/reader.js";
+import type { TableChoice } from "../board/tables.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import type { BoardOptions } from "../machine/board.js";
 import { Gate, notesOnAccepted } from "../machine/gate.js";
@@ -31,12 +33,16 @@ export function boardToBuild(
   return { board: boardFrom(source, choice), notes: [...notesOnChoice(domains, bin), ...notesOnAccepted(accepted)] };
 }
 
-/**
- * The Zephyr adapter needs the very table that Zephyr has. That is the board's own p-states, or else the table that
- * `port --format zephyr` writes.
- */
-function zephyrTable(source: BoardSource, { turbo, set }: BuildOptions): TableChoice["forZephyr"] {
-  const [first] = readTables(new Reader(source)).domains;
-  if (first?.table.kind === "performance-states") return undefined;
-  return { turbo: turbo === true || limitsIn(toSettings(set)).isBoosted };
+/** The adapter needs the table that `port --format zephyr` writes. Only a `--set` that lifts a limit adds to it. */
+function zephyrTable({ tree, bindings }: BoardSource, { turbo, set }: BuildOptions): TableChoice["forZephyr"] {
+  const ofBoard = limitsIn(readCpuFreq(tree, bindings).settings);
+  const lifts = (setting: Setting): boolean => {
+    const { minKhz, maxKhz, isBoosted } = limitsIn([setting]);
+    return (
+      isBoosted ||
+      (maxKhz ?? 0) > (ofBoard.maxKhz ?? Number.POSITIVE_INFINITY) ||
+      (minKhz ?? Number.POSITIVE_INFINITY) < (ofBoard.minKhz ?? 0)
+    );
+  };
+  return { turbo: turbo === true, settings: toSettings(set).filter(lifts) };
 }

@@ -15,7 +15,7 @@ import { formatCpus } from "../board/port/source-text.js";
 import { notesOnOtherTables, writeZephyrOverlay } from "../board/port/zephyr.js";
 import { readCpuFreq } from "../board/read/cpu-freq.js";
 import { explainNoTable } from "../board/read/no-table.js";
-import type { ChosenDomain } from "../board/tables.js";
+import { type ChosenDomain, hasSafeTable } from "../board/tables.js";
 import { DEFAULT_HEADROOM, intervalFor } from "../board/thresholds.js";
 import { withChecksumLine } from "../common/checksum.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
@@ -61,7 +61,8 @@ export function portBoard(nameOrPath: string, options: PortOptions = {}): PortRe
   const { reader } = gate;
 
   // A SoC's own steps are no table of the board's, so there is nothing to port.
-  const chosen = gate.tables.isSocTable ? [] : gate.domains;
+  // Where Zephyr's overlay is for another cluster, one that needs --bin stops nothing, and is not listed.
+  const chosen = gate.tables.isSocTable ? [] : gate.domains.filter((domain) => !isZephyr || hasSafeTable(domain));
   const keepsThresholds = (domain: ChosenDomain): boolean => !recompute && hasOwnThresholds(domain);
   const derived = chosen.filter((domain) => !keepsThresholds(domain));
   gate.demandFrequencies("thresholds are derived from frequencies", derived);
@@ -84,8 +85,8 @@ export function portBoard(nameOrPath: string, options: PortOptions = {}): PortRe
     ...notesOnChoice(written, bin),
     ...(zephyrDomain ? notesOnOtherTables(ported, zephyrDomain) : []),
   ];
-  const isBoardSound = errorsAmong(findings, gate.ignored).length === 0;
-  const { overlay, errors } = isBoardSound ? writeChecked(gate, ported, zephyrDomain) : { overlay: null, errors: [] };
+  const hasNoErrors = errorsAmong(findings, gate.ignored).length === 0;
+  const { overlay, errors } = hasNoErrors ? writeChecked(gate, ported, zephyrDomain) : { overlay: null, errors: [] };
   return { ...table, findings: publishFindings([...findings, ...errors]), overlay, notes };
 }
 

@@ -7,6 +7,7 @@ import { checkTable } from "../board/check/tables.js";
 import { demandCppcFrequencies } from "../board/cppc/demand-frequencies.js";
 import { describeClocks } from "../board/describe.js";
 import type { Finding, Subject } from "../board/findings.js";
+import { readCaps } from "../board/read/heat.js";
 import { readPStates } from "../board/read/pstates.js";
 import { type BoardSource, Reader } from "../board/read/reader.js";
 import { khzOf } from "../board/read/table.js";
@@ -47,9 +48,10 @@ export class Gate {
     this.domains = this.choose();
     const areRatesKnown = this.domains.every(({ points }) => points.every(({ hz }) => hz !== undefined));
     const areRatesSound = errorsAmong(findings.all, []).every(({ rule }) => !rule.includes("frequency"));
-    if (this.domains.length === 0 || !areRatesKnown || !areRatesSound) return;
-    const clocks = findings.attempt(() => describeClocks(this.reader, this.domains));
-    if (clocks) checkOnSoc(clocks, findings);
+    const clocks = this.domains.length > 0 && findings.attempt(() => describeClocks(this.reader, this.domains));
+    if (!clocks) return;
+    findings.attempt(() => readCaps(this.reader, this.domains, clocks.domains));
+    if (areRatesKnown && areRatesSound) checkOnSoc(clocks, findings);
   }
 
   /** The findings that have a bearing on an output. */
@@ -138,7 +140,7 @@ function isExcluded(name: string, rule: string, { table, parts, points, beyondLi
   const entry = table.entries.find((one) => one.name === name);
   if (!entry || points.some((point) => point.name === name)) return false;
   if (beyondLimits.some((point) => point.name === name)) return true;
-  // So may a slip in the name of a bin's voltage be the reason that the bin lacks the entry.
+  // A bin may lack the entry only because the name of its voltage is misspelt.
   if (rule === "unknown-property" && entry.voltages.some(({ bin }) => bin)) return false;
   if (!parts.some(({ listed }) => listed.some((point) => point.name === name))) return true;
   return !parts.every(({ listed }) => listed.some((point) => khzOf(point) === khzOf(entry)));

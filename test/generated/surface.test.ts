@@ -39,8 +39,10 @@ const foundIn = (folder: string, pattern: RegExp) =>
 test("a promised name may go only with an upgrade step in the newest release's notes", () => {
   const [pinned, facts] = [["Board.soc: string", "downclock run --bin VALUE"], new Set(["Board.soc: string"])];
   const notesWith = (newest: string) => `# Changelog\n## 2.0\n${newest}\n## 1.0\n\`--bin\` is new.`;
-  expect(brokenPromises(pinned, facts, notesWith("Nothing."))).toEqual(["downclock run --bin VALUE"]);
-  expect(brokenPromises(pinned, facts, notesWith("Write `--part` for `--bin`."))).toEqual([]);
+  expect(brokenPromises(pinned, facts, notesWith("### Changed\n- `--bin` takes more."))).toEqual([
+    "downclock run --bin VALUE",
+  ]);
+  expect(brokenPromises(pinned, facts, notesWith("### Removed\n- `--bin`: write `--part`."))).toEqual([]);
 });
 
 describe("the types of", () => {

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { checkBoard, loadBoard, portBoard, tuneBoard } from "../../host/index.js";
 import { downclock } from "../support/cli.js";
 import { refusal } from "../support/files.js";
-import { board, cpu, file, linuxBoard, mhzOf, opp, overlay, port, run } from "./support.js";
+import { board, cpu, file, linuxBoard, mhzOf, opp, oppTable, overlay, port, run } from "./support.js";
 
 const TWO = [opp(300), opp(600)];
 const hw = (masks: string, microvolts: number) => `opp-supported-hw = <${masks}>; opp-microvolt = <${microvolts}>;`;
@@ -184,4 +184,50 @@ test("a script for Linux needs no bin, because the kernel reads the fuses", asyn
   const options = { duration: "50ms", budget: 3, jobs: 1 };
   await expect(tuneBoard(path, options)).rejects.toThrow(/no entry is safe on all/);
   expect((await tuneBoard(path, { ...options, format: "linux" })).text).toContain("best speed bin");
+});
+
+test.each([
+  [
+    "a bin that lacks an entry of every mask",
+    [
+      opp(600, "opp-supported-hw = <3>; opp-microvolt-a = <900000>; opp-microvolt-b = <950000>;"),
+      opp(900, "opp-supported-hw = <3>; opp-microvolt-a = <1000000>;"),
+    ],
+    "600@950000",
+  ],
+  [
+    "a part that falls back to the plain voltage",
+    [opp(600, "opp-microvolt = <1000000>; opp-microvolt-speed1 = <900000>;")],
+    "600@1000000",
+  ],
+  [
+    "a part whose bit the masks skip",
+    [opp(300, "opp-microvolt = <800000>;"), opp(600, hw("6", 900_000)), opp(900, hw("4", 950_000))],
+    "300@800000",
+  ],
+])("the safe table suits %s", (_name, entries, table) => {
+  expect(summary(port(linuxBoard(entries)))).toBe(table);
+});
+
+test("a name for one cluster leaves another's table safe, and a cluster that is not written needs no bin", () => {
+  const named = (name: string) =>
+    `opp-microvolt = <900000>; opp-microvolt-${name}0 = <950000>; opp-microvolt-${name}3 = <850000>;`;
+  const clusters = (big: string[]) =>
+    board(
+      [cpu(0, "operating-points-v2 = <&little>;"), cpu(1, "operating-points-v2 = <&big>;")],
+      oppTable("little", [opp(600, named("L"))]),
+      oppTable("big", big),
+    );
+  const voltages = (bin: string) =>
+    port(clusters([opp(900, named("B"))]), { bin }).domains.map(({ pstates }) => pstates[0].microvolt);
+  expect([voltages("L3"), voltages("L3,B3")]).toEqual([
+    [850_000, 950_000],
+    [850_000, 850_000],
+  ]);
+  const apart = clusters([opp(800, hw("1", 900_000)), opp(900, hw("2", 900_000))]);
+  expect(port(apart, { format: "zephyr", cpu: 0 })).toMatchObject({
+    domains: [{ cpus: [0] }],
+    overlay: expect.any(String),
+  });
+  expect(refusal(() => port(apart, { format: "zephyr", cpu: 1 })).remedy).toContain("--bin");
 });

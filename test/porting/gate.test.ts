@@ -42,6 +42,9 @@ describe("a doubt about an entry's voltage, or about its being enabled, stops po
     ["a misspelt status", SOUND, '&opps { opp-600000000 { status = "disable"; }; };', "malformed-value"],
     ["a misspelt p-state", "beagleboard", "&pstate_0 { turbo; }; &pstate_1 { voltage = <1>; };", "unknown-property"],
     ["a voltage under the SoC's rating", "beagleboard", "&pstate_2 { voltage-microvolt = <1150000>; };", "soc"],
+    ["an entry disabled under a wrong name", SOUND, '&opps { opp-600 { status = "disabled"; }; };', "overlay"],
+    ["an entry deleted under a wrong name", SOUND, "&opps { /delete-node/ opp-600; };", "overlay"],
+    ["a regulator under a wrong name", SOUND, "/ { v_dd { regulator-max-microvolt = <950000>; }; };", "overlay"],
     ["a table under a wrong name", SOUND, `/ { ops { ${opp(900, uv(1_100_000))} }; };`, "overlay"],
   ])("%s", async (_name, source, change, rule) => {
     const [path, overlays] = [source.includes("{") ? file(source) : source, [overlay(change)]];
@@ -155,6 +158,7 @@ describe("no part of an overlay is left out or hidden", () => {
     ["a new voltage", `&opps { opp-600000000 { ${uv(950_000)} }; };`],
     ["a disabled entry", '&opps { opp-300000000 { status = "disabled"; }; };'],
     ["a deleted entry", "&opps { /delete-node/ opp-300000000; };"],
+    ["a new bin that needs more", "&opps { opp-600000000 { opp-microvolt-slow = <1100000>; }; };"],
     ["a measurement", "&opps { opp-300000000 { opp-microwatt = <5000>; }; };"],
     ["a latency", "&opps { opp-300000000 { clock-latency-ns = <90000>; }; };"],
   ])("old p-states cannot hide %s, in either order, and new ones can follow it", (_name, text) => {
@@ -185,4 +189,43 @@ test("a file with several DTBs needs --tree", () => {
   expect(refusal(() => portBoard(path, { tree: 0 })).remedy).toContain("from 1 to 2");
   expect(refusal(() => port(SOUND, { tree: 2 })).message).toMatch(/only one tree/);
   expect(refusal(() => port(SOUND, { overlays: [path] })).message).toMatch(/holds 2 trees/);
+});
+
+test.each([
+  ["between two entries, below the slower one's voltage", 800, 950_000, /needs at least 1.000 V/],
+  ["above the entry's maximum", 600, 1_150_000, /allows at most 1.100 V/],
+  ["at a turbo entry, without the mark", 1200, 1_200_000, /only as turbo/],
+  ["at a disabled entry", 450, 1_000_000, /which opps disables/],
+])("a p-state %s is an error", (_name, mhz, microvolts, message) => {
+  const source = linuxBoard([
+    opp(450, 'status = "disabled";'),
+    opp(600, uv("1000000 1000000 1100000")),
+    opp(900, uv(1_100_000)),
+    opp(1200, `turbo-mode; ${uv(1_200_000)}`),
+  ]);
+  const overlays = [
+    overlay(`/ { performance-states { ${pstate("p", 0, mhz, `voltage-microvolt = <${microvolts}>;`)} }; };`),
+  ];
+  expect(port(source, { overlays })).toMatchObject({
+    overlay: null,
+    findings: [{ rule: "operating-point", message: expect.stringMatching(message) }],
+  });
+});
+
+test.each([
+  ['all-policies { max_freq = "400MHz"; };', /not read in all-policies/],
+  ['on-demand { max-freq = "400MHz"; };', /not read in on-demand/],
+  ["max-freq = <400000000>;", /400 GHz|400000 MHz/],
+])("a ceiling that would not hold, as in %s, stops port", (text, message) => {
+  const overlays = [overlay(`/ { cpu-freq { compatible = "downclock,cpu-freq"; ${text} }; };`)];
+  expect(() => port(SOUND, { overlays, format: "zephyr" })).toThrow(message);
+});
+
+test("a thermal cap on a disabled p-state stops port", () => {
+  const source = zephyrBoard(
+    [pstate("a", 50, 200), pstate("b", 0, 100, 'status = "disabled";')],
+    "",
+    'cap { compatible = "zephyr,cpu-freq-thermal-cap"; warm { temperature-millicelsius = <0>; cap-pstate = <&b>; }; };',
+  );
+  expect(port(source, { format: "zephyr" }).overlay).toBeNull();
 });

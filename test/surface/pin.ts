@@ -21,16 +21,17 @@ export function documented(facts: Iterable<string>): string[] {
   return [...facts].filter((fact) => DOCUMENTED.has(subjectOf(fact)));
 }
 
-/** The lines of `pinned` that are no longer true, and whose subject the newest release's notes do not name. */
+/** The lines of `pinned` that are no longer true, and whose subject the newest release does not list as removed. */
 export function brokenPromises(pinned: string[], facts: Set<string>, changelog: string): string[] {
   const [, newest = ""] = changelog.split(/^## /m);
-  const named = new Set((newest.match(/`[^`]+`/g) ?? []).flatMap(wordsIn));
+  const removed = newest.split(/^### /m).find((section) => section.startsWith("Removed\n")) ?? "";
+  const named = new Set([...removed.matchAll(/^- `([^`]+)`/gm)].map(([, name]) => subjectOf(name)));
   return pinned.filter((fact) => fact !== "" && !facts.has(fact) && !named.has(subjectOf(fact)));
 }
 
 /**
  * Holds test/surface/NAME.txt to `facts`, one to a line. `npm run generate` adds new ones. It drops one only after
- * CHANGELOG.md has an upgrade step that names it.
+ * CHANGELOG.md lists it under "Removed", with its upgrade step.
  */
 export async function expectPinned(name: string, facts: Iterable<string>) {
   const path = `${root}/test/surface/${name}.txt`;

@@ -2,6 +2,7 @@
 
 import { InputError } from "../../common/diagnostic.js";
 import { formatHex } from "../../common/units.js";
+import { once } from "../once.js";
 import { groupsOf } from "../read/opp.js";
 import type { Entry, Point, Table, Voltage } from "../read/table.js";
 
@@ -29,9 +30,11 @@ export function hasMasks({ entries }: Table): boolean {
   return entries.some(({ supportedHardware }) => supportedHardware);
 }
 
-export function voltageNamesOf({ entries }: Pick<Table, "entries">): string[] {
+function namesIn(entries: readonly Entry[]): string[] {
   return [...new Set(entries.flatMap(({ voltages }) => voltages.flatMap(({ bin }) => bin ?? [])))];
 }
+
+export const voltageNamesOf = once(({ entries }: Table): string[] => namesIn(entries));
 
 export function isBinned(table: Table): boolean {
   return table.isSpeedGraded === true || hasMasks(table) || voltageNamesOf(table).length > 0;
@@ -40,7 +43,7 @@ export function isBinned(table: Table): boolean {
 /** The bin as `--bin` takes it. */
 export function nameOf({ masks, voltageName, topHz }: Bin, table: Table): string {
   const names = voltageNamesOf(table);
-  const isImplied = masks.length === 1 && names.filter((name) => goesWith(name, masks)).length <= 1;
+  const isImplied = masks.length === 1 && names.filter((name) => matchesMasks(name, masks)).length <= 1;
   const isNeeded = names.length > 0 && !(isImplied && names.every((name) => bitOfName(name)));
   return [
     ...masks.map((mask) => formatHex(mask, 1)),
@@ -54,7 +57,7 @@ export function bitOfName(name: string): number | undefined {
   return BITS[Number(/^speed(\d+)/.exec(name)?.[1])];
 }
 
-function goesWith(name: string, masks: readonly number[]): boolean {
+function matchesMasks(name: string, masks: readonly number[]): boolean {
   const bit = bitOfName(name);
   return bit === undefined || masks.length !== 1 || (bit & (masks[0] ?? 0)) !== 0;
 }
@@ -69,22 +72,36 @@ export function levelsOf({ entries }: Table): number {
 }
 
 /** Every kind of part that the table provides for. A table without bins has one. */
-export function binsOf(table: Table): Bin[] {
-  if (table.isSpeedGraded)
-    return [...new Set(table.entries.map(({ hz }) => hz))].map((topHz) => ({ masks: [], topHz }));
-  return (hasMasks(table) ? masksOf(table) : [[]]).flatMap((masks) => binsWithMasks(table, masks));
+export const binsOf = once((table: Table): Bin[] => {
+  if (!table.isSpeedGraded) return masksOf(table).flatMap((masks) => binsWithMasks(table, masks));
+  return [...new Set(table.entries.map(({ hz }) => hz))].map((topHz) => ({ masks: [], topHz }));
+});
+
+/** One bin for each voltage that a part with these masks may use. */
+export function binsWithMasks(table: Table, masks: readonly number[]): Bin[] {
+  const entries = entriesWithVoltages(table, masks);
+  const possible = namesIn(entries).filter((name) => matchesMasks(name, masks));
+  // A name that lacks an entry of these masks, but has all the entries of others, belongs to those others.
+  const likely = possible.filter((name) => covers(name, entries) || !completeNamesOf(table).has(name));
+  const names = likely.length > 0 ? likely : possible;
+  const isNameImplied = masks.length === 1 && names.some(bitOfName);
+  const hasPlainPart = names.length === 0 || (covers(undefined, entries) && !isNameImplied);
+  return [...names, ...(hasPlainPart ? [undefined] : [])].map((voltageName) => ({ masks, voltageName }));
 }
 
-/** A part with these masks may use any voltage name that covers its entries. */
-export function binsWithMasks(table: Table, masks: readonly number[]): Bin[] {
-  const entries = table.entries.filter((entry) => entry.voltages.length > 0 && isEnabledBy(masks, entry));
-  const names = voltageNamesOf({ entries }).filter((name) => goesWith(name, masks));
-  const covers = (name: string | undefined): boolean => entries.every((entry) => voltageOf(entry, name));
-  const complete = masks.length > 0 ? names.filter(covers) : [];
-  const named = complete.length > 0 ? complete : names;
-  const hasPlainPart = named.length === 0 || (covers(undefined) && !named.some(bitOfName));
-  return [...named, ...(hasPlainPart ? [undefined] : [])].map((voltageName) => ({ masks, voltageName }));
+function entriesWithVoltages({ entries }: Table, masks: readonly number[]): Entry[] {
+  return entries.filter((entry) => entry.voltages.length > 0 && isEnabledBy(masks, entry));
 }
+
+function covers(name: string | undefined, entries: readonly Entry[]): boolean {
+  return entries.every((entry) => voltageOf(entry, name));
+}
+
+/** The names that give a voltage for every entry of some part's masks. */
+const completeNamesOf = once((table: Table): ReadonlySet<string> => {
+  const byMasks = masksOf(table).map((masks) => entriesWithVoltages(table, masks));
+  return new Set(byMasks.flatMap((entries) => namesIn(entries).filter((name) => covers(name, entries))));
+});
 
 /** The entries that a part may use, each with its voltage for that part. */
 export function pointsIn({ entries }: Table, { masks, voltageName, topHz = Number.POSITIVE_INFINITY }: Bin): Point[] {
@@ -93,8 +110,8 @@ export function pointsIn({ entries }: Table, { masks, voltageName, topHz = Numbe
     if (!isEnabledBy(masks, entry) || (entry.hz ?? 0) > topHz) return [];
     const voltage = voltageOf(entry, voltageName);
     // An entry that has voltages only for other bins is not for this one. Allwinner says the same with a 0.
-    const isForOthers = voltage ? statesVoltages && voltage.bin && voltage.target === 0 : entry.voltages.length > 0;
-    return isForOthers ? [] : { ...entry, voltage };
+    const isAbsent = voltage ? statesVoltages && voltage.bin && voltage.target === 0 : entry.voltages.length > 0;
+    return isAbsent ? [] : { ...entry, voltage };
   });
 }
 
@@ -110,8 +127,17 @@ function isEnabledBy(masks: readonly number[], { supportedHardware }: Entry): bo
   return groups.some((group) => group.every((mask, level) => mask & (masks[level] ?? 0)));
 }
 
+/** The masks of each kind of part. Where there are many, one stands for all that enable the same entries. */
+const masksOf = once((table: Table): number[][] => {
+  const all = hasMasks(table) ? allMasksOf(table) : [[]];
+  if (all.length <= BITS.length) return all;
+  const enabledBy = (masks: number[]): string => table.entries.map((one) => Number(isEnabledBy(masks, one))).join("");
+  const firsts = new Set(new Map(all.toReversed().map((masks) => [enabledBy(masks), masks])).values());
+  return all.filter((masks) => firsts.has(masks));
+});
+
 /** One bit for each level, in every combination that enables an entry. */
-function masksOf(table: Table): number[][] {
+function allMasksOf(table: Table): number[][] {
   const levels = levelsOf(table);
   const stated = table.entries.flatMap(({ supportedHardware = [] }) => groupsOf(levels, supportedHardware));
   const groups = distinct(stated);
@@ -130,17 +156,19 @@ function masksOf(table: Table): number[][] {
 }
 
 /**
- * Where every listed part may use every masked entry, the masks exist to exclude a part that they do not list.
- * That part has the entries without a mask.
+ * A part that no mask lists has only the entries without a mask. Such a part is taken to exist if the masks skip a bit
+ * below one that they use, or if they would otherwise exclude no part at all.
  */
 function unlistedMasks({ entries }: Table, groups: readonly number[][], listed: readonly number[][]): number[][] {
+  if (entries.every(({ supportedHardware }) => supportedHardware)) return [];
   const isExcluding = listed.some((masks) => !entries.every((entry) => isEnabledBy(masks, entry)));
   const [first = []] = groups;
-  if (isExcluding || entries.every(({ supportedHardware }) => supportedHardware)) return [];
   const used = first.map((_, level) => groups.reduce((all, group) => (all | (group[level] ?? 0)) >>> 0, 0));
-  // Vendors write 0xff and 0xffff for "any part" too.
-  const level = used.findLastIndex((mask) => ![0xff, 0xffff, ALL_BITS].includes(mask));
   const lowestBit = (mask: number): number => BITS.find((bit) => bit & mask) ?? 1;
+  // Vendors write 0xff and 0xffff for "any part" too.
+  const hasOtherPart = (mask: number): boolean =>
+    ![0xff, 0xffff, ALL_BITS].includes(mask) && (!isExcluding || lowestBit(~mask) < mask);
+  const level = used.findLastIndex(hasOtherPart);
   return level < 0 ? [] : [used.map((mask, at) => lowestBit(at === level ? ~mask : mask))];
 }
 

@@ -17,63 +17,68 @@ import {
 } from "./bins.js";
 
 /** What the user knows of their part. What they leave out may be anything. */
-export interface BinSelection extends Bin {
+export interface BinSelection extends Pick<Bin, "masks" | "topHz"> {
   readonly text: string;
+  /** Each table takes the one that it has, as clusters may name their voltages differently. */
+  readonly voltageNames: readonly string[];
 }
 
 const MASK = /^(0x[\da-f]+|\d+)$/i;
 const MAX_LISTED_BINS = 24;
 
-/** Reads masks, a name and a top frequency, in any combination. Each must mean something to one of `tables`. */
+/** Reads masks, names and a top frequency, in any combination. Each must mean something to one of `tables`. */
 export function parseBin(text: string, tables: readonly Table[]): BinSelection {
   const words = text.trim().split(/\s*,\s*/);
-  const masks = words.filter((word) => MASK.test(word) && Number(word) < 2 ** 32).map(Number);
+  const typedMasks = words.filter((word) => MASK.test(word) && Number(word) < 2 ** 32).map(Number);
   const [frequency] = words.filter((word) => /^[\d.]+\s*[kmg]?hz$/i.test(word));
-  const [typedName] = words.filter((word) => !MASK.test(word) && word !== frequency);
+  const typedNames = words.filter((word) => !(MASK.test(word) && Number(word) < 2 ** 32) && word !== frequency);
   const origin = { argument: { option: "bin", text } };
   const topHz = frequency === undefined ? undefined : blaming(origin, () => parseQuantity(frequency, FREQUENCY));
   if (!tables.some(isBinned) && (topHz === undefined || words.length > 1)) {
     throw new InputError("the board's p-states have no speed bins", "leave --bin out", origin);
   }
 
-  const names = tables.flatMap(voltageNamesOf);
+  const names = tables.flatMap((table) => voltageNamesOf(table));
   const known = [...names, ...(names.length > 0 ? [PLAIN_VOLTAGE] : [])];
-  const voltageName = known.includes(typedName ?? "")
-    ? typedName
-    : known.find((name) => name.toLowerCase() === typedName?.toLowerCase());
+  const spellings = typedNames.map((typed) =>
+    known.includes(typed) ? typed : known.find((name) => name.toLowerCase() === typed.toLowerCase()),
+  );
   // `speed2` is also the mask with bit 2, whether or not a voltage has that name.
-  const bit = masks.length === 0 && /^speed\d+$/i.test(typedName ?? "") && bitOfName(typedName?.toLowerCase() ?? "");
-  const selection = { text, masks: bit ? [bit] : masks, voltageName, topHz };
+  const [speed] = typedMasks.length > 0 ? [] : typedNames.filter((name) => /^speed\d+$/i.test(name));
+  const bit = speed === undefined ? undefined : bitOfName(speed.toLowerCase());
+  const masks = bit ? [bit] : typedMasks;
+  const selection = { text, masks, voltageNames: spellings.flatMap((name) => name ?? []), topHz };
 
-  const isWhole = masks.length + Number(frequency !== undefined) + Number(typedName !== undefined) === words.length;
-  const isNameKnown = typedName === undefined || voltageName !== undefined || (bit && tables.some(hasMasks));
-  const areMasksKnown =
-    masks.length === 0 ||
-    tables.some(hasMasks) ||
-    (masks.length === 1 && names.some((name) => (bitOfName(name) ?? 0) & (masks[0] ?? 0)));
-  const isFrequencyKnown = topHz === undefined || !tables.some(hasMasks);
-  if (isWhole && isNameKnown && areMasksKnown && isFrequencyKnown) return selection;
-  throw binError(`the table has no speed bin "${text}"`, selection, tables);
+  const masked = tables.filter(hasMasks);
+  const areNamesKnown = spellings.every((name, index) => name !== undefined || (bit && typedNames[index] === speed));
+  const areMasksKnown = masks.length === 0 || masked.length > 0 || (masks.length === 1 && names.some(bitOfName));
+  if (!areNamesKnown || !areMasksKnown || (topHz !== undefined && masked.length > 0)) {
+    throw binError(`the table has no speed bin "${text}"`, selection, tables);
+  }
+  const [first] = masked;
+  if (first && masks.length > 0 && !masked.some((table) => fitsLevels(masks.length, levelsOf(table)))) {
+    const cause = `this table's opp-supported-hw takes ${plural(levelsOf(first), "mask")}, not "${text}"`;
+    throw binError(cause, selection, tables);
+  }
+  return selection;
 }
 
-/** The table's bins that agree with the selection. */
+/** The table's bins that agree with the selection. A mask or a name that is for another table narrows nothing here. */
 export function selectBins(table: Table, selection: BinSelection | undefined): Bin[] {
   if (!selection) return binsOf(table);
-  const { text, masks, voltageName, topHz } = selection;
-  if (masks.length > 0 && hasMasks(table) && !fitsLevels(masks.length, levelsOf(table))) {
-    const cause = `this table's opp-supported-hw takes ${plural(levelsOf(table), "mask")}, not "${text}"`;
-    throw binError(cause, selection, [table]);
-  }
-  const hasNames = voltageNamesOf(table).length > 0;
-  const takesMasks = masks.length > 0 && (hasMasks(table) || hasNames);
-  const bins = takesMasks || (table.isSpeedGraded && topHz) ? binsWithMasks(table, masks) : binsOf(table);
-  const wanted = voltageName === PLAIN_VOLTAGE ? undefined : voltageName;
-  const named = voltageName !== undefined && hasNames ? withVoltageName(bins, wanted) : bins;
+  const { masks, topHz } = selection;
+  const names = voltageNamesOf(table);
+  const takesMasks = hasMasks(table) ? fitsLevels(masks.length, levelsOf(table)) : names.some(bitOfName);
+  const isGiven = (masks.length > 0 && takesMasks) || (table.isSpeedGraded && topHz !== undefined);
+  const bins = isGiven ? binsWithMasks(table, masks) : binsOf(table);
+  const wanted = selection.voltageNames.filter((name) => names.includes(name) || name === PLAIN_VOLTAGE);
+  const named = wanted.length > 0 ? wanted.flatMap((name) => withVoltageName(bins, name)) : bins;
   return topHz === undefined ? named : named.map((bin) => ({ ...bin, topHz }));
 }
 
-/** A name that this table lacks, or that suits none of its masks, falls back to the plain voltage, as in Linux. */
-function withVoltageName(bins: readonly Bin[], voltageName: string | undefined): Bin[] {
+/** A name that goes with none of `bins` is taken at the user's word, with their masks. */
+function withVoltageName(bins: readonly Bin[], name: string): Bin[] {
+  const voltageName = name === PLAIN_VOLTAGE ? undefined : name;
   const matching = bins.filter((bin) => bin.voltageName === voltageName);
   if (matching.length > 0) return matching;
   return [...new Map(bins.map(({ masks }) => [masks.join(), { masks, voltageName }])).values()];

@@ -1,5 +1,7 @@
 // An overlay that changes nothing, because its change is dropped or hidden, would pass for one that works.
 
+import type { Place } from "../../common/diagnostic.js";
+import { suggest } from "../../common/suggest.js";
 import { formatHz } from "../../common/units.js";
 import type { Devicetree, Node } from "../../devicetree/index.js";
 import { safePoints } from "../bins/parts.js";
@@ -13,17 +15,26 @@ import { type PartsDomain, readTables, type Tables } from "../tables.js";
 const READ_NODES =
   /^\/(cpus|performance-states[^/]*|cpu-freq|heat|thermal-zones|chosen|power-management|power-states|idle-states|psci|cppc|sst)(\/|$)/;
 
+const ENTRY_PROPERTIES = ["opp-hz", "opp-microvolt", "load-threshold", "voltage-microvolt", "turbo-mode"];
+
 export function checkOverlays(reader: Reader, tables: Tables): void {
   checkUnapplied(reader, tables);
   if (reader.source.withoutOverlays() === reader.source) return;
   const base = new Reader(reader.source.withoutOverlays());
   checkUnusedTables(reader, base.tree, tables);
+  checkStrayAmendments(reader, base.tree, tables);
   const replacing = tables.domains.filter(({ replaces }) => replaces);
   if (replacing.length === 0) return;
   const [before, after] = [readTables(base), readTables(new Reader(reader.source))];
   for (const domain of after.domains) {
     const earlier = before.linux.find(({ cpus }) => cpus.includes(domain.cpus[0] ?? 0));
-    checkHiddenEdits(reader, domain, earlier, earlier ? transitionLatencyUs(base, earlier) : 0);
+    checkHiddenEdits(
+      reader,
+      domain,
+      earlier,
+      earlier ? transitionLatencyUs(base, earlier) : 0,
+      tables.selection !== undefined,
+    );
   }
 }
 
@@ -33,9 +44,11 @@ function checkUnapplied({ tree, findings }: Reader, { domains, linux }: Tables):
   const named = [...domains, ...linux].flatMap(({ table, regulator }) => [table.node, regulator?.node ?? []].flat());
   const isRead = (path: string): boolean =>
     READ_NODES.test(path) || [...named, ...caps].some((node) => `${path}/`.startsWith(`${node.path}/`));
-  for (const { paths, warning } of tree.unapplied) {
+  for (const { paths, warning, hasNoTarget } of tree.unapplied) {
     const { place, message, remedy } = warning;
-    if (paths.some(isRead)) findings.refuse("overlay", place, message, remedy);
+    if (hasNoTarget) {
+      if (named.some(({ path }) => paths.includes(path))) findings.add("error", "overlay", place, message, remedy);
+    } else if (paths.some(isRead)) findings.refuse("overlay", place, message, remedy);
     else findings.add("warning", "overlay", place, message, remedy);
   }
 }
@@ -44,7 +57,7 @@ function checkUnapplied({ tree, findings }: Reader, { domains, linux }: Tables):
 function checkUnusedTables({ tree, cpus, findings }: Reader, base: Devicetree, { domains, linux }: Tables): void {
   const used = new Set([...domains, ...linux].map(({ table }) => table.node));
   const isEntry = (node: Node): boolean =>
-    ["opp-hz", "opp-microvolt", "load-threshold", "voltage-microvolt"].some((name) => node.property(name));
+    /^(opp|pstate)\b/.test(node.name) || ENTRY_PROPERTIES.some((name) => node.property(name));
   for (const node of tree.nodes()) {
     const isDeliberate = node.phandle !== undefined || node.labels.length > 0 || node.compatible.length > 0;
     if (used.has(node) || isDeliberate || base.nodeAt(node.path) || !node.children.some(isEntry)) continue;
@@ -60,12 +73,37 @@ function checkUnusedTables({ tree, cpus, findings }: Reader, base: Devicetree, {
   }
 }
 
+/** The same slip in the name of an entry, or of the CPU's regulator, leaves the real one as it was. */
+function checkStrayAmendments({ tree, findings }: Reader, base: Devicetree, { domains, linux }: Tables): void {
+  const isNew = (node: Node): boolean => !base.nodeAt(node.path) && node.phandle === undefined;
+  const report = (node: Node, names: readonly string[]): void => {
+    const message = `an overlay adds the node ${node.path}, where it seems to mean one that exists`;
+    findings.add("error", "overlay", node.place, message, suggest(node.name, names));
+  };
+  for (const { table, regulator } of [...domains, ...linux]) {
+    const isTableNode = table.kind === "operating-points-v2" || table.kind === "performance-states";
+    const isEmpty = (node: Node): boolean =>
+      !["opp-hz", "compatible", "load-threshold"].some((one) => node.property(one));
+    const names = table.entries.map(({ name }) => name);
+    for (const node of isTableNode && table.node.tree === tree ? table.node.children : []) {
+      if (isNew(node) && !node.enabled && isEmpty(node)) report(node, names);
+    }
+    for (const node of regulator ? tree.nodes() : []) {
+      const setsRange = node.properties.some(({ name }) => /^regulator-m..-microvolt$/.test(name));
+      const isAlike = node.name.replace(/[^a-z\d]/gi, "") === regulator?.node.name.replace(/[^a-z\d]/gi, "");
+      if (setsRange && isAlike && isNew(node) && node.compatible.length === 0)
+        report(node, [regulator?.node.path ?? ""]);
+    }
+  }
+}
+
 /** P-states win over operating points, so they must already have each change that an overlay makes to those. */
 function checkHiddenEdits(
   reader: Reader,
   domain: PartsDomain,
   before: PartsDomain | undefined,
   latencyBeforeUs: number,
+  isBinGiven: boolean,
 ): void {
   const { table, parts, replaces: after } = domain;
   if (!after || table.entries.some(({ hz }) => hz === undefined)) return;
@@ -73,12 +111,15 @@ function checkHiddenEdits(
   const rowsAt = (khz: number, { parts: ofTable }: Pick<PartsDomain, "parts">): string[] =>
     ofTable.map(({ usable }) => rowAt(khz, usable));
   const points = [...(before?.parts ?? []), ...after.parts].flatMap(({ usable }) => usable);
-  const safe = safePoints(after.parts);
+  const [safeBefore, safe] = [safePoints(before?.parts ?? []), safePoints(after.parts)];
   const hidden = points.findLast((point) => {
     const khz = khzOf(point);
     const rows = rowsAt(khz, after);
     const isChanged = [...new Set(rows)].join() !== [...new Set(before ? rowsAt(khz, before) : [])].join();
-    return isChanged && ![...rows, rowAt(khz, safe)].includes(rowAt(khz, pstates));
+    const row = rowAt(khz, pstates);
+    // A p-state that was safe on every part has to stay so, unless the user has named their part.
+    const needsMore = !isBinGiven && row === rowAt(khz, safeBefore) && voltageAt(khz, safe) > voltageAt(khz, pstates);
+    return isChanged && ((needsMore && row !== "") || ![...rows, rowAt(khz, safe)].includes(row));
   });
   const latencyUs = transitionLatencyUs(reader, after);
   const isLatencyHidden = latencyUs !== latencyBeforeUs && latencyUs !== transitionLatencyUs(reader, domain);
@@ -86,10 +127,21 @@ function checkHiddenEdits(
   const what = hidden ? `the operating point at ${formatHz(hidden.hz ?? 0)}` : "the transition latency";
   reader.findings.refuse(
     "overlay",
-    hidden?.voltage?.place ?? hidden?.hzPlace ?? after.table.node.place,
+    placeOfEdit(reader, hidden?.node ?? after.table.node),
     `an overlay changes ${what}, but the p-states in ${table.node.path} hide that change`,
     "port the board again with that overlay and without the old p-states, or change the p-states themselves",
   );
+}
+
+/** Where an overlay last set a property of `node`; or else the node's own place. */
+function placeOfEdit({ tree, source }: Reader, node: Node): Place {
+  const own = source.withoutOverlays().tree.files;
+  const edited = tree.nodeAt(node.path)?.properties.findLast(({ place }) => !own.includes(place.file));
+  return edited?.place ?? node.place;
+}
+
+function voltageAt(khz: number, points: readonly Point[]): number {
+  return points.find((one) => khzOf(one) === khz)?.voltage?.target ?? 0;
 }
 
 /** All that a p-state takes from an operating point. Empty if there is none at that frequency. */

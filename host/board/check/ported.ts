@@ -1,31 +1,53 @@
+// The operating points are the vendor's word on the silicon, so p-states that replace them must stay within them.
+
 import { formatHz, formatVolts } from "../../common/units.js";
-import type { Findings } from "../findings.js";
-import { khzOf } from "../read/table.js";
+import { statedHz } from "../read/opp.js";
+import type { Reader } from "../read/reader.js";
+import { khzOf, type Point } from "../read/table.js";
 import type { PartsDomain } from "../tables.js";
 
 const REMEDY = "correct the p-state; or, if the operating points have changed, port the board again";
 
-/** The operating points are the vendor's word on the silicon, so p-states that replace them must stay within them. */
-export function checkAgainstOperatingPoints(findings: Findings, { table, parts, replaces }: PartsDomain): void {
-  const stated = replaces?.parts.flatMap(({ listed }) => listed) ?? [];
-  if (!replaces || stated.length === 0) return;
-  const topKhz = Math.max(...stated.map(khzOf));
-  const source = replaces.table.node.name;
-  for (const pstate of parts.flatMap(({ usable }) => usable)) {
-    const { name, hz, hzPlace, voltage } = pstate;
-    if (hz === undefined) continue;
-    const minima = stated.flatMap((point) =>
-      khzOf(point) === khzOf(pstate) && point.voltage ? Math.min(point.voltage.min, point.voltage.target) : [],
-    );
+export function checkAgainstOperatingPoints({ findings }: Reader, { table, parts, replaces }: PartsDomain): void {
+  if (!replaces || replaces.parts.length === 0) return;
+  for (const pstate of parts.flatMap(({ usable }) => usable).filter(({ hz }) => hz !== undefined)) {
+    const { name, hzPlace, voltage } = pstate;
+    const ofFrequency = frequencyProblem(pstate, replaces);
+    const ofVoltage = !ofFrequency && voltageProblem(pstate, replaces);
     findings.about({ table: table.node, entry: name }, () => {
-      if (khzOf(pstate) > topKhz) {
-        const message = `${name} runs at ${formatHz(hz)}, but ${source} ends at ${formatHz(topKhz * 1000)}`;
-        findings.add("error", "operating-point", hzPlace, message, REMEDY);
-      } else if (voltage?.target && minima.length > 0 && voltage.target < Math.min(...minima)) {
-        const needed = `${source} needs at least ${formatVolts(Math.min(...minima))} at ${formatHz(hz)}`;
-        const message = `${name} has ${formatVolts(voltage.target)}, but ${needed}`;
-        findings.add("error", "operating-point", voltage.place, message, REMEDY);
-      }
+      if (ofFrequency) findings.add("error", "operating-point", hzPlace, ofFrequency, REMEDY);
+      if (ofVoltage && voltage) findings.add("error", "operating-point", voltage.place, ofVoltage, REMEDY);
     });
   }
+}
+
+function frequencyProblem(pstate: Point, { table, parts }: PartsDomain): string | undefined {
+  const stated = parts.flatMap(({ listed }) => listed);
+  const runs = `${pstate.name} runs at ${formatHz(pstate.hz ?? 0)}`;
+  const topKhz = Math.max(...stated.map(khzOf));
+  if (khzOf(pstate) > topKhz) return `${runs}, but ${table.node.name} ends at ${formatHz(topKhz * 1000)}`;
+  if (!pstate.isTurbo && stated.every((point) => point.isTurbo || khzOf(point) < khzOf(pstate))) {
+    return `${runs} without turbo-mode, but ${table.node.name} allows that only as turbo`;
+  }
+  const isDisabled =
+    !table.entries.some((entry) => khzOf(entry) === khzOf(pstate)) &&
+    table.node.children.some((node) => !node.enabled && khzOf({ hz: statedHz(node) }) === khzOf(pstate));
+  return isDisabled ? `${runs}, which ${table.node.name} disables` : undefined;
+}
+
+/** A p-state is right if it suits some part. Between two operating points, it needs at least the slower one's voltage. */
+function voltageProblem(pstate: Point, { table, parts }: PartsDomain): string | undefined {
+  const target = pstate.voltage?.target;
+  const able = parts.filter(({ listed }) => listed.some((point) => khzOf(point) >= khzOf(pstate)));
+  const nearest = able.flatMap(({ listed }) => listed.find((point) => khzOf(point) <= khzOf(pstate)) ?? []);
+  const voltages = nearest.flatMap(({ voltage }) => (voltage?.target ? voltage : []));
+  if (!target || voltages.length === 0) return undefined;
+  const has = `${pstate.name} has ${formatVolts(target)}, but ${table.node.name}`;
+  const at = `at ${formatHz(pstate.hz ?? 0)}`;
+  const min = Math.min(...voltages.flatMap((voltage) => [voltage.min, voltage.target]));
+  if (target < min) return `${has} needs at least ${formatVolts(min)} ${at}`;
+  // A single value states no maximum.
+  const hasMaximum = nearest.every(({ hz, voltage }) => hz === pstate.hz && voltage && voltage.min < voltage.max);
+  const max = Math.max(...voltages.flatMap((voltage) => [voltage.max, voltage.target]));
+  return hasMaximum && target > max ? `${has} allows at most ${formatVolts(max)} ${at}` : undefined;
 }

@@ -32,7 +32,7 @@ export function checkTable(reader: Reader, domain: PartsDomain): void {
     checkUnusedEntries(findings, table);
     checkVoltageValues(reader, domain);
     checkRegulator(findings, domain);
-    checkAgainstOperatingPoints(findings, domain);
+    checkAgainstOperatingPoints(reader, domain);
     for (const { listed } of parts) {
       checkVoltageOrder(findings, listed);
       checkTurboOrder(findings, listed);

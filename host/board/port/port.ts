@@ -55,8 +55,8 @@ export function withThresholds(reader: Reader, domain: ChosenDomain, thresholds:
 export function withOwnThresholds(reader: Reader, domain: ChosenDomain): PortedDomain {
   const { table, points } = domain;
   // Where the slowest p-states are left out, the last that remains takes their loads.
-  const takesTheRest = (point: Point): boolean => point === points.at(-1) && point.node !== table.entries.at(-1)?.node;
-  const thresholds = points.map((point) => (takesTheRest(point) ? 0 : (point.loadThreshold ?? 0)));
+  const isNewLast = (point: Point): boolean => point === points.at(-1) && point.node !== table.entries.at(-1)?.node;
+  const thresholds = points.map((point) => (isNewLast(point) ? 0 : (point.loadThreshold ?? 0)));
   return withThresholds(reader, domain, thresholds);
 }
 

@@ -5,6 +5,7 @@ import { capIndexOf, cappedPStates } from "../read/heat.js";
 import { MEASUREMENTS } from "../read/measured.js";
 import { EXTENSIONS, OWN_PSTATE } from "../read/pstates.js";
 import type { Reader } from "../read/reader.js";
+import { khzOf } from "../read/table.js";
 import type { Ported, PortedDomain, PortedPState } from "./port.js";
 import { acceptedLines, block, comment, formatCpus, provenance, separated, summarised, title } from "./source-text.js";
 
@@ -125,10 +126,11 @@ function tableProperties({ table: { kind, node } }: PortedDomain, isVendors: boo
   return spell(node, node.properties.filter(isKept));
 }
 
-/** A p-state that a limit leaves out keeps its id. Otherwise a driver would run the next one at that frequency. */
-function idOf({ name }: PortedPState, { points, beyondLimits, table }: PortedDomain): number {
-  const names = new Set([...points, ...beyondLimits].map((point) => point.name));
-  return table.entries.filter((entry) => names.has(entry.name)).findIndex((entry) => entry.name === name);
+/** A p-state that a limit or the regulator leaves out keeps its id. Otherwise a driver would run another in its place. */
+function idOf(pstate: PortedPState, { table, parts }: PortedDomain): number {
+  if (table.kind === "performance-states") return table.entries.findIndex(({ node }) => node === pstate.node);
+  const faster = new Set(table.entries.map(khzOf).filter((khz) => khz > khzOf(pstate)));
+  return [...faster].filter((khz) => parts.every(({ listed }) => listed.some((point) => khzOf(point) === khz))).length;
 }
 
 function genericPState(pstate: PortedPState, domain: PortedDomain): string[] {

@@ -1,4 +1,6 @@
 import { InputError } from "../../common/diagnostic.js";
+import { nearest } from "../../common/suggest.js";
+import { formatHz } from "../../common/units.js";
 import type { Bindings, Devicetree, Node, Property } from "../../devicetree/index.js";
 import type { Board, Named, Setting } from "../board.js";
 
@@ -6,6 +8,9 @@ const COMPATIBLE = "downclock,cpu-freq";
 const LIMITS = ["min-freq", "max-freq"];
 /** The child that sets the tunables which hold under every policy, such as `boost`. */
 export const ALL_POLICIES = "all-policies";
+/** No CPU is this fast, so a larger number was meant in Hz. */
+const MAX_KHZ = 10e6;
+const NO_LIMIT = 0xffff_ffff;
 const NOT_TUNABLES = ["status", "phandle"];
 
 export type CpuFreq = Pick<Board, "policy" | "intervalUs" | "timerFollowsCpu" | "settings">;
@@ -22,7 +27,8 @@ export function readCpuFreq(tree: Devicetree, bindings: Bindings): CpuFreq {
   if (finding) throw new InputError(finding.message, finding.remedy ?? "", finding);
 
   const policy = node.property("policy");
-  const limits = node.properties.filter(({ name }) => LIMITS.includes(name)).map((property) => readSetting(property));
+  const limits = node.properties.filter(({ name }) => LIMITS.includes(name)).map(readLimit);
+  for (const child of node.children.filter(({ enabled }) => enabled)) refuseMisplacedLimits(child);
   return {
     policy: policy && { name: policy.string(), origin: { place: policy.valuePlace } },
     intervalUs: node.property("interval-us")?.cell(),
@@ -37,6 +43,22 @@ function refuseStrays(tree: Devicetree, proper: Node | undefined): void {
     node !== proper && (node.name === "cpu_freq" || node.compatible.includes(COMPATIBLE));
   const stray = tree.root.children.find(isStray);
   if (stray) throw new InputError(`${stray.path} would not be read`, "name the node cpu-freq", { place: stray.place });
+}
+
+/** A ceiling that is not read protects nothing. */
+function refuseMisplacedLimits({ name: owner, properties }: Node): void {
+  for (const { name, place } of properties) {
+    const limit = owner === ALL_POLICIES ? nearest(name, LIMITS) : LIMITS.find((one) => one === name);
+    if (limit) throw new InputError(`${name} is not read in ${owner}`, `write ${limit} in /cpu-freq itself`, { place });
+  }
+}
+
+function readLimit(property: Property): Setting {
+  const setting = readSetting(property);
+  const { value } = setting;
+  if (typeof value !== "number" || value <= MAX_KHZ || value === NO_LIMIT) return setting;
+  const remedy = `the number is in kHz: for ${formatHz(value)}, write <${Math.round(value / 1000)}>`;
+  throw new InputError(`${property.name} is ${formatHz(value * 1000)}`, remedy, setting.valueOrigin);
 }
 
 function readPolicySettings(node: Node): Setting[] {

@@ -40,7 +40,7 @@ export function readHeat(
     return { ...domain, leftOutStates: leftOut.filter(({ hz = 0 }) => hz > (domain.pstates[0]?.hz ?? 0)).length };
   });
   const linux = enabledChildren(tree.nodeAt("/thermal-zones")).flatMap((zone) => readZone(reader, zone, cooled));
-  const zones = [...linux, ...capsOf(reader).map((cap) => readCap(reader, cap, written, domains))];
+  const zones = [...linux, ...readCaps(reader, written, domains)];
 
   const node = tree.root.children.find((child) => child.name === "heat" || child.compatible.includes(OWN));
   if (!node?.enabled) return zones.length > 0 ? { zones } : undefined;
@@ -126,6 +126,15 @@ function readMap(reader: Reader, map: Node, domains: readonly CooledDomain[]): C
     found.set(domain, { trip, domain, least: lower === NO_LIMIT ? 0 : Math.min(indexOf(lower), most), most });
   }
   return [...found.values()];
+}
+
+/** Zephyr's thermal caps. Throws an InputError for one that names no p-state of the board. */
+export function readCaps(
+  reader: Reader,
+  written: readonly UsedTable[],
+  domains: readonly DomainDescription[],
+): ZoneDescription[] {
+  return capsOf(reader).map((cap) => readCap(reader, cap, written, domains));
 }
 
 function capsOf({ tree }: Reader): Node[] {

@@ -95,6 +95,13 @@ function readHz(reader: Reader, node: Node, { name, valuePlace }: Property): num
   return undefined;
 }
 
+/** The first clock of an entry that need not be enabled, or well formed. */
+export function statedHz(node: Node): number | undefined {
+  const bytes = node.property("opp-hz")?.bytes;
+  if (!bytes || bytes.length < 8) return undefined;
+  return Number(new DataView(bytes.buffer, bytes.byteOffset).getBigUint64(0));
+}
+
 export function voltageProperties(entry: Node): Property[] {
   return entry.properties.filter(({ name }) => OPP_MICROVOLT.test(name));
 }

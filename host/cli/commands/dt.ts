@@ -24,7 +24,7 @@ export function addDevicetreeCommands(program: Command): void {
     .action((file: string, flags: shared.BoardFlags & shared.ForceFlag & { readonly output?: string }) => {
       const { output } = flags;
       const { tree } = readBoard(file, shared.boardOptions(flags), { strict: !FRAGMENT.test(file) });
-      shared.printNotes([...tree.warnings, ...tree.unapplied.map(({ warning }) => warning)]);
+      shared.printNotes([...tree.warnings, ...tree.unapplied.flatMap((one) => (one.hasNoTarget ? [] : one.warning))]);
       if (output === undefined) process.stdout.write(writeDts(tree));
       else {
         const content = shared.namesBlob(output) ? writeDtb(tree) : writeDts(tree);

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { errorsAmong, parseIgnored } from "../../board/check/failure.js";
 import { InputError, printable } from "../../common/diagnostic.js";
-import { type PortOptions, portBoard } from "../../index.js";
+import { type Finding, type PortOptions, portBoard } from "../../index.js";
 import { formatPort } from "../../report/port.js";
 import { printCheckFailure, printFindings } from "../check-failure.js";
 import * as shared from "../shared.js";
@@ -58,7 +58,9 @@ function port(board: string, flags: PortFlags): boolean {
     shared.printLines([...formatPort(result, shared.stdoutPalette()), "", `wrote ${printable(output ?? "")}`]);
   shared.printNotes(notes);
   const errors = errorsAmong(result.findings, [...parseIgnored(ignore), "no-table"]);
-  printFindings(result.findings.filter((finding) => !errors.includes(finding)));
+  const isAccepted = ({ severity, rule }: Finding): boolean => severity === "error" && rule !== "no-table";
+  const others = result.findings.filter((finding) => !errors.includes(finding));
+  printFindings(others.map((finding) => (isAccepted(finding) ? { ...finding, severity: "warning" } : finding)));
   if (errors.length > 0) printCheckFailure(errors);
   return overlay !== null;
 }

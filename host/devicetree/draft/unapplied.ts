@@ -2,12 +2,15 @@
 // tell whether it depends on them.
 
 import type { Diagnostic, Place } from "../../common/diagnostic.js";
+import { suggest } from "../../common/suggest.js";
 import type { Spot } from "../text/spot.js";
 import type { Draft, DraftNode } from "./draft.js";
 
 export interface UnappliedChange {
   /** The nodes of the board that the change was meant for. */
   readonly paths: readonly string[];
+  /** It deletes a node that does not exist. dtc allows that, and shared overlays rely on it. */
+  readonly hasNoTarget?: boolean;
   readonly warning: Diagnostic & { readonly place: Place; readonly remedy: string };
 }
 
@@ -43,6 +46,17 @@ export function deletionIn(target: DraftNode, name: string, spot: Spot, kind: "n
     `a /plugin/ overlay cannot delete "${name}"`,
     `make this a source overlay by removing /plugin/${kind === "node" ? ', or set status = "disabled"' : ""}`,
   );
+}
+
+export function deletionOfNothing(parent: DraftNode, name: string, spot: Spot): UnappliedChange {
+  const remedy = suggest(
+    name,
+    parent.liveChildren().map((child) => child.name),
+  );
+  return {
+    ...unapplied([parent.path], spot, `${parent.path} has no node ${name} to delete`, remedy),
+    hasNoTarget: true,
+  };
 }
 
 /** All of a plugin that lies outside `bodies`, its `__overlay__` nodes. `targets` has each body's node of the board. */

@@ -1,5 +1,6 @@
 import { type Definition, type Draft, type DraftNode, generated, type Label } from "../draft/draft.js";
 import { OVERLAY_BODY } from "../draft/plugin.js";
+import { deletionOfNothing, type UnappliedChange } from "../draft/unapplied.js";
 import { cellsPart, stringPart, UNRESOLVED_PHANDLE } from "../draft/value.js";
 import { abridged, type Spot, type Warnings } from "../text/spot.js";
 import { readInteger } from "./integers.js";
@@ -33,6 +34,8 @@ export interface ParseOptions {
   /** The text is appended to a tree that exists already. */
   readonly amends: boolean;
   readonly warnings: Warnings;
+  /** For an overlay: takes each deletion of a node that does not exist. */
+  readonly unapplied?: UnappliedChange[];
 }
 
 /** Reads all that follows the header, merging each block into `draft` as it goes. */
@@ -150,6 +153,7 @@ export class Parser {
     if (deletesNode) {
       const child = isNew ? draft.appendChild(node, name, spot) : node.children.first(name);
       if (child) draft.deleteNode(child);
+      else this.options.unapplied?.push(deletionOfNothing(node, name, spot));
       return undefined;
     }
     if (omit || scanner.sees("{")) {

@@ -76,9 +76,9 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
   const context = { board: bench.description, spell };
   const report = (paint: Palette): string[] => formatTuning(tuning, context, paint);
   const found = {
-    settings: contender ? tuning.best.settings : { ...standing, tunables: field.standing.fixed },
+    settings: contender ? tuning.best.settings : { ...standing, tunables: field.baselineSettings.fixed },
     isImproved: tuning.isImproved,
-    ownTunables: (contender ?? field.standing).ownTunables.map(({ name }) => name),
+    ownTunables: (contender ?? field.baselineSettings).ownTunables.map(({ name }) => name),
     policy: contender?.policy,
     report: ["Written by downclock tune.", "", ...report(palette(false))],
   };

@@ -37,7 +37,7 @@ export interface Field {
   readonly contenders: readonly Contender[];
   readonly baseline: Recipe;
   /** What the file holds if no trial beats the baseline: the settings that the baseline was given. */
-  readonly standing: Pick<Contender, "ownTunables" | "fixed">;
+  readonly baselineSettings: Pick<Contender, "ownTunables" | "fixed">;
 }
 
 /** What is to be searched, and what it is set against. */
@@ -78,8 +78,8 @@ export async function fieldOf(bench: Bench, format: Format, asked: string | unde
   }
   const baseline = { set: await settingsFor(undefined) };
   const machine = machineOf(await bench.boot(baseline));
-  const standing = { ownTunables: machine.policy.tunables, fixed: fixedIn(machine, baseline.set, format) };
-  return { contenders, baseline, standing };
+  const baselineSettings = { ownTunables: machine.policy.tunables, fixed: fixedIn(machine, baseline.set, format) };
+  return { contenders, baseline, baselineSettings };
 }
 
 /** The board as Zephyr would run it. Its interval is in whole ms. */
@@ -91,7 +91,7 @@ async function zephyrBaseline(bench: Bench, { policy, set }: Recipe): Promise<Om
   const fixed = { ...Object.fromEntries(names.map((name) => [name, inForce[name] as Value])), interval };
   return {
     baseline: { policy, set: fixed, isZephyr: true },
-    standing: { ownTunables: machine.policy.tunables, fixed },
+    baselineSettings: { ownTunables: machine.policy.tunables, fixed },
   };
 }
 

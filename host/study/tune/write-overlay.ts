@@ -80,8 +80,8 @@ function thresholdsFor({ thresholds }: Settings, { cpus }: ChosenDomain): readon
 
 /** With the answer's thresholds, or else with those that the board ran with. */
 function portedDomain({ reader, board, settings }: Answer, domain: ChosenDomain): PortedDomain {
-  const [standing = []] = board.domains.filter(({ cpus }) => cpus[0] === domain.cpus[0]).map(thresholdsOf);
-  return withThresholds(reader, domain, thresholdsFor(settings, domain) ?? standing);
+  const [ofBoard = []] = board.domains.filter(({ cpus }) => cpus[0] === domain.cpus[0]).map(thresholdsOf);
+  return withThresholds(reader, domain, thresholdsFor(settings, domain) ?? ofBoard);
 }
 
 function partLines(domains: readonly ChosenDomain[], bin: string | undefined): string[] {
