@@ -34,6 +34,10 @@ properties:
       of that speed are sized, as cells in kHz or strings: one for all clocks,
       or one for each. Left out, it is the board's before overlays.
 
+  bootargs:
+    type: string
+    description: The boot parameters that Downclock reads, in place of those in /chosen.
+
   timer-follows-cpu:
     type: boolean
     description: The system timer counts the first CPU's clock, so its rate changes with the p-state.

@@ -37,7 +37,7 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}): Bo
   const omap = readOmap(reader, source.readOwn);
   const idleHierarchy = omap ? undefined : readIdleHierarchy(reader);
   const heat = readHeat(reader, chosen, board.domains);
-  const bootargs = tree.nodeAt("/chosen")?.property("bootargs");
+  const [bootargs] = ["/cpu-freq", "/chosen"].flatMap((path) => tree.nodeAt(path)?.property("bootargs") ?? []);
   reader.findings.throwIfRefused();
 
   const { isSocTable } = tables;

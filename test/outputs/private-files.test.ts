@@ -78,9 +78,8 @@ describe("with every input given by an absolute path, no private text is in", ()
     expect(readdirSync(cwd)).toHaveLength(5);
     for (const name of ["r.html", "t.csv", "1.shard", "tuned.sh"]) expectPrivate(name);
     // The overlay sets the board's whole command line, so it has to keep each parameter that the user gave.
-    const withoutBootargs = (text: string) => text.replace(BOOTARGS[1], "");
-    expectPrivate("overlay", withoutBootargs(readFileSync(`${cwd}/tuned.overlay`, "utf8")));
-    expectPrivate("result", withoutBootargs(whole.stdout));
+    expectPrivate("overlay", readFileSync(`${cwd}/tuned.overlay`, "utf8"));
+    expectPrivate("result", whole.stdout);
   });
 
   test("the page of tune, for a policy in a file", () => {

@@ -14,6 +14,7 @@ export interface Part {
 }
 
 const MAX_LISTED_PARTS = 16;
+const MAX_SHOWN_PARTS = 32;
 
 /** Fastest first. Of two points at one frequency the higher voltage stays, and a turbo mark on either stays too. */
 export function oncePerFrequency(points: readonly Point[]): Point[] {
@@ -66,8 +67,10 @@ export function distinctParts(parts: readonly Part[]): readonly Part[] {
 
 /** One line for each part, with its `--bin`. */
 export function listParts(parts: readonly Part[]): string {
-  const width = Math.max(...parts.map(({ bin }) => bin.length));
-  return parts.map(({ bin, usable }) => `--bin ${bin.padEnd(width)}  ${listFrequencies(usable)}`).join("\n");
+  const shown = parts.slice(0, MAX_SHOWN_PARTS);
+  const width = Math.max(...shown.map(({ bin }) => bin.length));
+  const lines = shown.map(({ bin, usable }) => `--bin ${bin.padEnd(width)}  ${listFrequencies(usable)}`);
+  return [...lines, ...(parts.length > shown.length ? [`and ${parts.length - shown.length} more`] : [])].join("\n");
 }
 
 function listFrequencies(points: readonly Point[]): string {

@@ -4,7 +4,7 @@ import type { Place } from "../../common/diagnostic.js";
 import { suggest } from "../../common/suggest.js";
 import { formatHz } from "../../common/units.js";
 import type { Devicetree, Node } from "../../devicetree/index.js";
-import { safePoints } from "../bins/parts.js";
+import { bestPoints, safePoints } from "../bins/parts.js";
 import { transitionLatencyUs } from "../read/domains.js";
 import { THERMAL_CAP } from "../read/heat.js";
 import { Reader } from "../read/reader.js";
@@ -110,7 +110,7 @@ function checkHiddenEdits(
   const pstates = parts.flatMap(({ usable }) => usable);
   const rowsAt = (khz: number, { parts: ofTable }: Pick<PartsDomain, "parts">): string[] =>
     ofTable.map(({ usable }) => rowAt(khz, usable));
-  const points = [...(before?.parts ?? []), ...after.parts].flatMap(({ usable }) => usable);
+  const points = bestPoints([...after.parts, ...(before?.parts ?? [])]);
   const [safeBefore, safe] = [safePoints(before?.parts ?? []), safePoints(after.parts)];
   const hidden = points.findLast((point) => {
     const khz = khzOf(point);

@@ -3,6 +3,7 @@ import { formatVolts } from "../../common/units.js";
 import { frequencyProperty } from "../assumptions.js";
 import { limitsIn } from "../limits.js";
 import { ALL_POLICIES, readCpuFreq } from "../read/cpu-freq.js";
+import { capIndexOf, cappedPStates } from "../read/heat.js";
 import { OWN_PSTATE } from "../read/pstates.js";
 import type { Reader } from "../read/reader.js";
 import type { Ported, PortedDomain, PortedPState } from "./port.js";
@@ -50,6 +51,7 @@ type Values = Readonly<Record<string, number | string>>;
 export interface CpuFreqSettings {
   readonly policy?: string | undefined;
   readonly intervalUs?: number | undefined;
+  readonly bootargs?: string | undefined;
   /** The tunables that hold under every policy. */
   readonly common?: Values;
   /** The tunables of each policy, or of another owner such as cpuoff. */
@@ -58,7 +60,7 @@ export interface CpuFreqSettings {
 
 /** It repeats the board's ceiling and floor, so that they go wherever the overlay goes. */
 export function cpuFreqNode({ tree, bindings }: Reader, settings: CpuFreqSettings): string[] {
-  const { policy, intervalUs, common = {}, byOwner = {} } = settings;
+  const { policy, intervalUs, bootargs, common = {}, byOwner = {} } = settings;
   const limits = limitsIn(readCpuFreq(tree, bindings).settings);
   const { "min-freq": floor = limits.minKhz, "max-freq": ceiling = limits.maxKhz, ...others } = common;
   const properties = (values: Readonly<Record<string, number | string | undefined>>): string[] =>
@@ -67,6 +69,7 @@ export function cpuFreqNode({ tree, bindings }: Reader, settings: CpuFreqSetting
     compatible: "downclock,cpu-freq",
     policy,
     "interval-us": intervalUs,
+    bootargs,
     "min-freq": floor !== undefined && ceiling !== undefined ? Math.min(Number(floor), Number(ceiling)) : floor,
     "max-freq": ceiling,
   };
@@ -82,8 +85,18 @@ export function isInTree({ tree }: Reader, { table }: PortedDomain): boolean {
 }
 
 export function tableSource(reader: Reader, domain: PortedDomain): string[] {
-  if (isInTree(reader, domain)) return amendedTable(domain);
+  if (isInTree(reader, domain))
+    return separated([amendedTable(domain), movedCaps(reader, domain, domain.table.node.path)]);
   return newTable(domain, domain.cpus.length === Math.max(1, reader.cpus.length));
+}
+
+/** A thermal cap whose p-state is left out, or moves to `tablePath`, gets the next slower one that is written. */
+export function movedCaps(reader: Reader, domain: PortedDomain, tablePath: string): string[] {
+  return cappedPStates(reader).flatMap(({ trip, pstate }) => {
+    const target = domain.points[capIndexOf(domain, pstate)]?.node;
+    if (!target || (target === pstate && domain.table.node.path === tablePath)) return [];
+    return `&{${trip.path}} { cap-pstate = <&{${tablePath}/${target.name}}>; };`;
+  });
 }
 
 /** A table of p-states keeps all else that it has. What is off or turbo is said again, as another overlay may say so. */

@@ -1,11 +1,11 @@
 import type { Diagnostic } from "../../common/diagnostic.js";
 import { type Node, type Property, spellProperty } from "../../devicetree/index.js";
 import { referenceTo } from "../assumptions.js";
-import { capIndexOf, cappedPStates } from "../read/heat.js";
 import { MEASUREMENTS } from "../read/measured.js";
 import { EXTENSIONS, OWN_PSTATE } from "../read/pstates.js";
 import type { Reader } from "../read/reader.js";
 import { khzOf } from "../read/table.js";
+import { movedCaps } from "./overlay.js";
 import type { Ported, PortedDomain, PortedPState } from "./port.js";
 import { acceptedLines, block, comment, formatCpus, provenance, separated, summarised, title } from "./source-text.js";
 
@@ -56,7 +56,7 @@ export function writeZephyrOverlay(
     // The board's old p-states end at threshold 0, and would shadow the new.
     ["/ { /delete-node/ performance-states; };"],
     block("/", [], [block(head, tableProperties(domain, isVendors), nodes)]),
-    movedCaps(reader, domain),
+    movedCaps(reader, domain, TABLE_PATH),
     [...reader.tree.nodes()].filter(isZephyrIdleState).flatMap(withoutMeasurements),
   ]);
   return `${lines.join("\n")}\n`;
@@ -95,15 +95,6 @@ function withoutMeasurements(node: Node): string[] {
     ({ name, place }) => MEASUREMENTS.includes(name) && place.file === node.place.file,
   );
   return own.map(({ name }) => `${referenceTo(node)} { /delete-property/ ${name}; };`);
-}
-
-/** A thermal cap whose p-state is left out, or has moved, gets the next slower one that is written. */
-function movedCaps(reader: Reader, domain: PortedDomain): string[] {
-  return cappedPStates(reader).flatMap(({ trip, pstate }) => {
-    const target = domain.points[capIndexOf(domain, pstate)]?.node;
-    if (!target || (target === pstate && domain.table.node.path === TABLE_PATH)) return [];
-    return `&{${trip.path}} { cap-pstate = <&{${TABLE_PATH}/${target.name}}>; };`;
-  });
 }
 
 /** Other nodes may name a p-state by its label. Only the table that is deleted frees its labels for the new one. */

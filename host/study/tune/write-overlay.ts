@@ -5,10 +5,11 @@ import type { Board } from "../../board/board.js";
 import type { Finding } from "../../board/findings.js";
 import { cpuFreqNode, HEADER, isInTree, tableSource } from "../../board/port/overlay.js";
 import { describeParts, type PortedDomain, withThresholds } from "../../board/port/port.js";
-import { acceptedLines, block, comment, formatCpus, separated, spellValue } from "../../board/port/source-text.js";
+import { acceptedLines, block, comment, formatCpus, separated } from "../../board/port/source-text.js";
 import { writeZephyrOverlay } from "../../board/port/zephyr.js";
 import type { Reader } from "../../board/read/reader.js";
 import type { ChosenDomain } from "../../board/tables.js";
+import { usedBootargs } from "../../board/used-bootargs.js";
 import { CPUOFF } from "../../firmware/catalog.js";
 import { thresholdsOf, type Value } from "./space.js";
 import { UPSTREAMS, type Upstream, upstreamName } from "./targets.js";
@@ -42,15 +43,16 @@ export function writeOwn(answer: Answer): string {
   const tables = domains.filter(isWritten).map((domain) => portedDomain(answer, domain));
   const cpuFreq = cpuFreqNode(reader, {
     policy,
+    // /chosen stays as it is, because the board may need the rest of its command line to boot.
+    bootargs: bootargs === undefined ? undefined : usedBootargs(bootargs),
     // A table of p-states without an interval would get Zephyr's timer.
     intervalUs: tables.every((domain) => isInTree(reader, domain)) ? undefined : board.intervalUs,
     ...tunablesByOwner(answer),
   });
-  const chosen = bootargs === undefined ? [] : block("chosen", [`bootargs = ${spellValue(bootargs)};`]);
   return textOf([
     HEADER,
     comment(report, ...partLines(tables, bin), ...acceptedLines(accepted)),
-    block("&{/}", [], [cpuFreq, chosen]),
+    block("&{/}", [], [cpuFreq]),
     ...tables.map((domain) => tableSource(reader, domain)),
   ]);
 }
