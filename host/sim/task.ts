@@ -59,6 +59,7 @@ export class Task {
   private releasedStallNs = 0;
   private doneCycles = 0;
   private doneStallNs = 0;
+  private lastFinishNs = 0;
   private newestReleaseNs = NEVER;
   private newestCycles = 0;
   private newestStallNs = 0;
@@ -111,6 +112,7 @@ export class Task {
     if (nowNs > this.deadlineNs) this.finishLate(nowNs - this.deadlineNs, hz);
     this.doneCycles += this.cyclesLeft;
     this.doneStallNs += this.stallLeftNs;
+    this.lastFinishNs = nowNs;
     this.finished++;
     if (this.isRunnable) this.takeNextJob();
   }
@@ -206,8 +208,8 @@ export class Task {
 
   /**
    * The whole work of those unfinished jobs, among the first `jobCount`, that are no sign of falling behind. They are
-   * not yet due, and are either the newest job or have a short deadline, so that a growing backlog would have shown as
-   * misses. Earlier jobs must have finished: until then, nothing shows that the task can keep up.
+   * not yet due. Each either found no backlog at its release, or has a short deadline, so that a growing backlog would
+   * have shown as misses. Earlier jobs must have finished: until then, nothing shows that the task can keep up.
    */
   private jobsInProgress(nowNs: number, jobCount: number): Work {
     const { jobs, finished } = this;
@@ -217,7 +219,9 @@ export class Task {
     for (let index = jobCount - 1; index >= finished; index--) {
       const dueNs = jobs.deadlineNs(index);
       if (dueNs <= nowNs || dueNs === NEVER || finished === 0) break;
-      if (index < jobCount - 1 && dueNs - jobs.releaseNs(index) > shortNs) break;
+      const releaseNs = jobs.releaseNs(index);
+      const foundNoBacklog = index === finished && this.lastFinishNs <= releaseNs;
+      if (!foundNoBacklog && dueNs - releaseNs > shortNs) break;
       cycles += jobs.cycles(index);
       stallNs += jobs.stallNs;
     }

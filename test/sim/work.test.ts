@@ -28,7 +28,7 @@ test("the last job of a task that keeps up is in progress, and a growing backlog
   const keepsUp = "{ duration: 1200ms, tasks: [{ name: a, period: 1s, work: 100Mcycles }] }";
   expect(inMcycles(workOf("powersave", keepsUp))).toEqual([125, 75, 0, 75]);
   const fallsBehind = "{ duration: 1s, tasks: [{ name: a, period: 10ms, deadline: 800ms, work: 2Mcycles }] }";
-  expect(inMcycles(workOf("powersave", fallsBehind))).toEqual([125, 75, 0, 2]);
+  expect(inMcycles(workOf("powersave", fallsBehind))).toEqual([125, 75, 0, 0]);
 });
 
 test("a stall is counted as time", () => {

@@ -23,6 +23,7 @@ describe("work left undone is never a saving", () => {
     ["has no deadline", "tasks: [{ name: a, work: 200Mcycles }]"],
     ["never ends", "tasks: [{ name: a, work: 900Gcycles }]"],
     ["piles up before any is due", "tasks: [{ name: a, period: 10ms, work: 2Mcycles, deadline: 400ms }]"],
+    ["is the last job, and will be late", "tasks: [{ name: a, period: 250ms, work: 48Mcycles, deadline: 400ms }]"],
     ["is dropped", "actions: [{ at: 0s, do: load 60 }]"],
     ["is a stall behind other work", "tasks: [{ name: a, work: 50Mcycles }, { name: b, priority: 1, stall: 300ms }]"],
   ])("where it %s", async (_, work) => {
