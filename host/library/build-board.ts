@@ -6,11 +6,11 @@ import { limitsIn } from "../board/limits.js";
 import { notesOnChoice } from "../board/port/port.js";
 import { readCpuFreq } from "../board/read/cpu-freq.js";
 import type { BoardSource } from "../board/read/reader.js";
-import type { TableChoice } from "../board/tables.js";
-import type { Diagnostic } from "../common/diagnostic.js";
+import type { ChosenDomain, TableChoice } from "../board/tables.js";
+import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import type { BoardOptions } from "../machine/board.js";
 import { Gate, notesOnAccepted } from "../machine/gate.js";
-import { type Board, boardFrom, readBoard } from "./boards.js";
+import { type Board, boardFrom, insideOf, readBoard } from "./boards.js";
 import type { BuildOptions } from "./build.js";
 import { toSettings } from "./options.js";
 
@@ -30,7 +30,21 @@ export function boardToBuild(
   const accepted =
     domains.length > 0 ? gate.refuseErrors({ domains, thresholds: true, idleStates: !isPolicyOnly }) : [];
   gate.demandFrequencies("an image needs the real frequencies", domains);
-  return { board: boardFrom(source, choice), notes: [...notesOnChoice(domains, bin), ...notesOnAccepted(accepted)] };
+  const board = boardFrom(source, choice);
+  if (domains[0]) refuseFloorUnderTrips(board, domains[0]);
+  return { board, notes: [...notesOnChoice(domains, bin), ...notesOnAccepted(accepted)] };
+}
+
+/** Heat wins over a floor. It cannot where the floor has taken the slower p-states out of the table. */
+function refuseFloorUnderTrips(board: Board, { points, beyondLimits, table }: ChosenDomain): void {
+  const trips = insideOf(board).board.heat?.zones.flatMap((zone) => zone.trips) ?? [];
+  const throttles = trips.some(({ kind, domain }) => kind === "passive" && !domain);
+  if (!throttles || beyondLimits.every(({ hz = 0 }) => hz > (points.at(-1)?.hz ?? 0))) return;
+  throw new InputError(
+    "min-freq takes the slowest p-states out of Zephyr's table, but the board's thermal trips need them",
+    "remove min-freq from /cpu-freq, and pass it with --set, which keeps those p-states",
+    { place: table.node.place },
+  );
 }
 
 /** The adapter needs the table that `port --format zephyr` writes. Only a `--set` that lifts a limit adds to it. */

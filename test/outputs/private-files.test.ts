@@ -77,7 +77,6 @@ describe("with every input given by an absolute path, no private text is in", ()
     expect(run("tune", ...inputs, "--format", "linux", "-o", "tuned.sh").status).toBe(0);
     expect(readdirSync(cwd)).toHaveLength(5);
     for (const name of ["r.html", "t.csv", "1.shard", "tuned.sh"]) expectPrivate(name);
-    // The overlay sets the board's whole command line, so it has to keep each parameter that the user gave.
     expectPrivate("overlay", readFileSync(`${cwd}/tuned.overlay`, "utf8"));
     expectPrivate("result", whole.stdout);
   });

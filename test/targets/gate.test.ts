@@ -53,3 +53,11 @@ test("the policy alone has as many p-states as the overlay that port writes for 
   expect(readFileSync(`${output}/downclock.h`, "utf8")).toMatch(/DOWNCLOCK_PSTATES 2\b/);
   expect(portBoard(path, { format: "zephyr" }).overlay.match(/load-threshold/g)).toHaveLength(2);
 });
+
+test("a floor cannot take p-states from the thermal trips of a policy", async () => {
+  const zone = `thermal-zones { die { trips { warm: warm { temperature = <70000>; type = "passive"; }; };
+    cooling-maps { map { trip = <&warm>; cooling-device = <&cpu0 0xffffffff 0xffffffff>; }; }; }; };`;
+  const overlays = [overlay(`&cpu_freq { min-freq = "800MHz"; }; / { ${zone} };`)];
+  const options = { ...QUICK, target: "policy-only", output: `${scratchFolder()}/policy`, overlays };
+  await expect(buildInProcess("generic", options)).rejects.toThrow(/thermal trips need them/);
+});
