@@ -9,7 +9,7 @@ const simulate = (options = {}) => createSimulation(beagleboard, options);
 
 test("the public surface is this, and no more", () => {
   expect(Object.keys(library).sort()).toEqual(
-    "CpuCtrlError InputError checkBoard comparePolicies createSimulation describePolicy describeWorkload listBoards listPolicies listWorkloads loadBoard portBoard tuneBoard".split(
+    "CheckFailure CpuCtrlError InputError checkBoard comparePolicies createSimulation describePolicy describeWorkload listBoards listPolicies listWorkloads loadBoard portBoard tuneBoard".split(
       " ",
     ),
   );
