@@ -30,9 +30,19 @@ export function boardToBuild(
   const accepted =
     domains.length > 0 ? gate.refuseErrors({ domains, thresholds: true, idleStates: !isPolicyOnly }) : [];
   gate.demandFrequencies("an image needs the real frequencies", domains);
+  if (options.target === "c") demandClockOfEveryCpu(gate);
   const board = boardFrom(source, choice);
   if (domains[0]) refuseFloorUnderTrips(board, domains[0]);
   return { board, notes: [...notesOnChoice(domains, bin), ...notesOnAccepted(accepted)] };
+}
+
+/** A run assumes a frequency for a CPU without a table. Firmware for real hardware would set its clock to that. */
+function demandClockOfEveryCpu({ reader, domains }: Gate): void {
+  const scaled = new Set(domains.flatMap(({ cpuNodes }) => cpuNodes));
+  const unknown = reader.cpus.find((cpu) => !scaled.has(cpu) && !cpu.property("clock-frequency"));
+  if (!unknown || domains.length === 0) return;
+  const remedy = "give it a table, or its fixed clock-frequency";
+  throw new InputError(`the frequency of ${unknown.name} is not known`, remedy, { place: unknown.place });
 }
 
 /** Heat wins over a floor. It cannot where the floor has taken the slower p-states out of the table. */

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { CheckFailure, createSimulation, portBoard } from "../../host/index.js";
-import { file, linuxBoard, opp, overlay, pstate, zephyrBoard } from "../porting/support.js";
+import { board, cpu, file, linuxBoard, opp, oppTable, overlay, pstate, zephyrBoard } from "../porting/support.js";
 import { downclock } from "../support/cli.js";
 import { scratchFolder } from "../support/files.js";
 import { buildInProcess } from "./support.js";
@@ -60,4 +60,11 @@ test("a floor cannot take p-states from the thermal trips of a policy", async ()
   const overlays = [overlay(`&cpu_freq { min-freq = "800MHz"; }; / { ${zone} };`)];
   const options = { ...QUICK, target: "policy-only", output: `${scratchFolder()}/policy`, overlays };
   await expect(buildInProcess("generic", options)).rejects.toThrow(/thermal trips need them/);
+});
+
+test("firmware in C sets no CPU to an assumed frequency", async () => {
+  const source = board([cpu(0, "operating-points-v2 = <&opps>;"), cpu(1)], oppTable("opps", [opp(300)], ""));
+  const path = file(source.replace("acme,board", "downclock,generic"));
+  const options = { ...QUICK, target: "c", output: `${scratchFolder()}/firmware` };
+  await expect(buildInProcess(path, options)).rejects.toThrow(/frequency of cpu@1 is not known/);
 });
