@@ -148,6 +148,26 @@ describe("CPUs and frequencies", () => {
   });
 });
 
+describe("lines that are cut off", () => {
+  const truncate = (text: string) => text.replace(/ next_pid=.*/g, "");
+
+  test.each([
+    ["in the middle", burst(0, 0, 10) + truncate(burst(0, 20, 80)) + burst(0, 90, 100), "70 ms"],
+    ["at the start", truncate(burst(0, 0, 60)) + burst(0, 90, 100), "90 ms"],
+    ["at the end", burst(0, 0, 10) + truncate(burst(0, 20, 100)), "80 ms"],
+  ])("are rejected if they hide both switches of a task %s", (_where, text, unknown) => {
+    expect(refusal(() => open(text)).message).toMatch(`cut off, so its task is unknown for ${unknown} of 100 ms`);
+  });
+
+  test("do not matter at the end of the file", () => {
+    expect(busyMs(burst(0, 0, 10) + truncate(switchLine(100, 0, 0, 7)))).toEqual([10]);
+  });
+
+  test("do not matter in a cpu_idle event after the CPU's first switch", () => {
+    expect(busyMs(burst(0, 0, 10) + line(11, 0, "cpu_idle: state=1 cpu_") + burst(0, 20, 25))).toEqual([15]);
+  });
+});
+
 test("events that carry no load get one line, however many kinds there are", () => {
   const others = Array.from({ length: 40 }, (_, index) => line(1, 0, `event_${index}: a=1`));
   expect(open(burst(0, 0, 5) + others.join("") + wakeup(2) + wakeup(3)).notes).toMatchObject([

@@ -1,6 +1,7 @@
 // Finds the part of a trace in which the load of every CPU is known, and rejects a trace that has holes.
 
 import { type Diagnostic, InputError, type Origin } from "../../common/diagnostic.js";
+import { countWhile } from "../../common/search.js";
 import { formatTime } from "../../common/units.js";
 import { SHORTEST_DURATION_NS } from "../limits.js";
 import type { Span } from "../recording.js";
@@ -120,7 +121,12 @@ function checkMissingEvents(trace: TraceEvents, span: Span): Diagnostic[] {
     cause: `CPU ${index} switches from a task that it had not switched to, so switches are missing`,
     remedy: `capture every task, with no filter (perf needs -a): ${CAPTURE_COMMAND}`,
   }));
-  const all = [...losses, ...breaks];
+  const truncations = trace.cpus.map((cpu, index) => ({
+    ...totalWithin(gapsAfterTruncatedSwitches(cpu), span),
+    cause: `sched_switch lines of CPU ${index} are cut off, so its task is unknown`,
+    remedy: `copy the file itself, not a terminal's view of it; or capture it again: ${CAPTURE_COMMAND}`,
+  }));
+  const all = [...losses, ...truncations, ...breaks];
   const tooLong = all.find(({ ns }) => ns > toleranceNs(span));
   const { ns, line, cause, remedy } = tooLong ?? all.reduce((one, other) => (other.ns > one.ns ? other : one));
   if (ns === 0) return [];
@@ -137,6 +143,17 @@ function* missingSwitches(cpu: CpuEvents, tasks: TaskTable): Generator<Gap> {
     const actual = previousPids.at(row);
     if (expected === actual || expected === UNKNOWN_PID || actual === UNKNOWN_PID) continue;
     yield { fromNs: switchNs.at(row - 1), toNs: switchNs.at(row), line: switchLines.at(row) };
+  }
+}
+
+/** The times from a switch that does not name the next task until a switch that does. */
+function* gapsAfterTruncatedSwitches({ truncatedSwitches, switchNs }: CpuEvents): Generator<Gap> {
+  let toNs = Number.NEGATIVE_INFINITY;
+  for (const { atNs, line } of truncatedSwitches.toSorted((one, other) => one.atNs - other.atNs)) {
+    if (atNs < toNs) continue;
+    const next = countWhile(switchNs.length, (row) => switchNs.at(row) < atNs);
+    toNs = next < switchNs.length ? switchNs.at(next) : Number.POSITIVE_INFINITY;
+    yield { fromNs: atNs, toNs, line };
   }
 }
 

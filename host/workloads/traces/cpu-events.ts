@@ -22,6 +22,8 @@ export class CpuEvents {
   firstSwitchNs = Number.POSITIVE_INFINITY;
   /** The id of the task that the first switch took off the CPU. */
   firstTask = IDLE_TASK;
+  /** The switches whose lines were cut off before the next task's pid. */
+  readonly truncatedSwitches: { readonly atNs: number; readonly line: number }[] = [];
 
   /** The times of the oldest and the newest line in this CPU's buffer, whatever their events. */
   firstLineNs = Number.POSITIVE_INFINITY;

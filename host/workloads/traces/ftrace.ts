@@ -102,7 +102,7 @@ export class FtraceReader {
     if (cpu.onlyTask !== null && !cpu.hasLoadEvents) cpu.addLineTask(taskOfLine(text, event));
 
     if (name === "sched_switch") this.readSwitch(atNs, cpu, fields, text);
-    else if (name === "cpu_idle") this.readIdle(atNs, fields, text);
+    else if (name === "cpu_idle") this.readIdle(atNs, cpu, fields, text);
     else if (name === "cpu_frequency") this.readFrequency(atNs, cpu, fields, text);
     else if (name === "cpu_frequency_limits") this.readLimits(atNs, fields, text);
     else if (name === "suspend_resume" && this.suspends.add(atNs, fields)) return;
@@ -173,7 +173,7 @@ export class FtraceReader {
   private readSwitch(atNs: number, cpu: CpuEvents, fields: string, text: string): void {
     const next = NEXT_TASK.exec(fields) ?? SHORT_NEXT_TASK.exec(fields);
     if (!next) {
-      // If this switch mattered, the CPU's next one will not match the one before, and the gap is found then.
+      cpu.truncatedSwitches.push({ atNs, line: this.file.line });
       this.skipped.add("a sched_switch event without a next task is left out", text);
       return;
     }
@@ -185,7 +185,12 @@ export class FtraceReader {
     cpu.addSwitch(atNs, previousPid, this.tasks.idOf(Number(next[2]), next[1] ?? "<...>"), this.file.line);
   }
 
-  private readIdle(atNs: number, fields: string, text: string): void {
+  private readIdle(atNs: number, reporter: CpuEvents, fields: string, text: string): void {
+    // A CPU reports its own idle states, and they do not count after its first switch. Damage is harmless there.
+    if (atNs >= reporter.firstSwitchNs && !STATE_AND_CPU.test(fields)) {
+      this.skipped.add("an incomplete cpu_idle event is left out", text);
+      return;
+    }
     const found = this.stateAndCpu(fields, text);
     if (found) this.cpus[found.cpu]?.addIdleEvent(atNs, LEAVES_IDLE.includes(found.state));
   }
