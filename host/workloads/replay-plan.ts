@@ -128,8 +128,8 @@ function frequencyNotes({ cpus, durationNs }: Recording, fit: Fit, { startHz }: 
   }
   if (fit.topSpeedCpus.length > 0) {
     const hasOthers = cpus.some(({ clock }) => clock.length > 0);
-    const subject = hasOthers ? `${fit.topSpeedCpus.length} of the recording's CPUs` : "the recording";
-    const message = `no frequency was recorded for ${subject}, so the work is taken to have run at the board's top speed`;
+    const forCpus = hasOthers ? ` for ${fit.topSpeedCpus.length} of the recording's CPUs` : "";
+    const message = `no frequency was recorded${forCpus}, so the work is taken to have run at the board's top speed`;
     notes.push({
       severity: "note",
       message,

@@ -180,6 +180,8 @@ describe("a CSV", () => {
     ["time,load,big_mhz\n0,50,1200\n1,0,1200\n", /"cpu0 freq \(MHz\)"/],
     ["time,thread,load\n0,a,10\n0,b,20\n1,a,10\n1,b,20\n", /title it "cpu"/],
     ["time,cpu,x\n0,0,10\n0,1,20\n1,0,10\n1,1,20\n", /"load \(%\)"/],
+    ["time,cpu,load\n0,50,2\n1,51,3\n2,50,2\n3,52,2\n", /"cpu id".*"cpu \(%\)"/],
+    ["start,duration (s),load\n0,1,50\n5,1,50\n", /a column "end"/],
     ["time,cpu,load\n0,35,2\n1,48,3\n2,35,2\n", /"cpu id".*"cpu \(%\)"/],
   ])("whose values leave a doubt is told what to add (%#)", (text, remedy) => {
     expect(refusal(() => open(text)).remedy).toMatch(remedy);
@@ -193,6 +195,10 @@ describe("a CSV", () => {
     ["time,cpu0,cpu1\n0,80,0.01\n1,0,0\n", [80, 0.01]],
   ])("may have low loads in percent (%#)", (text, percents) => {
     expect(percentsOf(text)).toEqual(percents);
+  });
+
+  test("may have a sensor's column for a CPU whose load it lacks", () => {
+    expect(percentsOf("time,cpu0,cpu1,cpu4 temp\n0,50,20,61\n1,0,0,62\n")).toEqual([50, 20]);
   });
 
   test("takes a bare unit for the time only where no column is named so", () => {

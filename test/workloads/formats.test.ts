@@ -76,11 +76,16 @@ describe("a file of no known format", () => {
     "int main(void) {\n  return 0;\n}\n",
     '{"level": "info", "text": "started"}\n{"level": "info", "text": "stopped"}\n',
     "- milk\n- eggs\n",
+    "The benchmark ran twice.\nduration: long\n",
     "\x7fELF\x02\x01\x01\0\0\0",
   ])("is told so, with the list of formats (%#)", (text) => {
     const { message, remedy } = refusalOf(text, "notes.txt");
     expect(message).toMatch(/^notes.txt is .*no format that Downclock knows$/);
     expect(remedy).toMatch(/YAML.*rt-app.*ftrace.*\.load.*CSV.*mpstat/);
+  });
+
+  test("may be a JSON array of another tool's data", () => {
+    expect(refusalOf('[{ "at": 0, "busy": 50 }]', "data.json").message).toMatch(/no format that Downclock knows/);
   });
 
   test.each([
@@ -92,6 +97,20 @@ describe("a file of no known format", () => {
   ])("is blamed for its YAML only if its name or its keys say that it is YAML (%#)", (name, text, cause) => {
     expect(refusalOf(text, name).message).toMatch(cause);
   });
+});
+
+test.each([
+  ["a trace", TRACE],
+  ["a table", "time,load\n0,25\n2,0\n"],
+])("lines that look like a workload's keys do not hide %s", (_what, text) => {
+  expect(open(`board: mine\nbase: yocto\ntasks: 4\nactions: none\n${text}`).summary).toEqual(open(text).summary);
+});
+
+test("a terminal's colours do not change a trace", () => {
+  const coloured = TRACE.replaceAll("sched_switch", "\x1b[01;31m\x1b[Ksched_switch\x1b[m\x1b[K");
+  expect(open(`\n\x1b]0;root@board\x07\x1b[?2004h$ grep switch trace\n${coloured}`).summary).toEqual(
+    open(TRACE).summary,
+  );
 });
 
 describe("a long preamble", () => {

@@ -77,6 +77,18 @@ describe("the output of mpstat and sar", () => {
     expect(open(text).notes).toMatchObject([{ message: expect.stringMatching(/joins the runs/) }]);
   });
 
+  test("joins a run from another day, which may start at an earlier time of day", () => {
+    const nextDay = sar("09:00:00", "09:00:03 0 70 0 0 0 30").replace("05/17/24", "05/18/24");
+    const text = sar("15:00:00", "15:00:01 0 10 0 0 0 90") + nextDay;
+    expect([percentsOf(text), sampleLengthsMs(text)]).toEqual([[55], [1000, 3000]]);
+    expect(open(text).notes).toMatchObject([{ message: expect.stringMatching(/another run/), place: { line: 5 } }]);
+  });
+
+  test("may have the colours that the tools print on a terminal", () => {
+    const row = "10:00:02 \x1b[32;22m0\x1b[0m \x1b[34;1m35\x1b[0m 0 0 0 \x1b[34;1m65\x1b[0m";
+    expect(percentsOf(sar("10:00:00", row).replaceAll("\n", "\r\n"))).toEqual([35]);
+  });
+
   test("counts neither iowait, stolen time nor an offline CPU as work", () => {
     const rows = [
       "10:00:01 0 20 10 30 15 25",

@@ -43,6 +43,8 @@ const FREQUENCY = /^(?:freq|frequency|cpufreq)$/;
 const QUALIFIER = /^(?:total|overall|all|avg|average|mean|cur|current)$/;
 /** A frequency with one of these words in its title is not the one at which a CPU ran. */
 const NOT_A_CPU_CLOCK = /^(?:[gnv]pu|gr|mem|memory|d?ram|ddr|emc|bus|dsp|uncore|tsc|min|max|sampl(?:e|ing)|pwm)$/;
+/** A title with one of these words is about a CPU, but cannot be its load. */
+const SENSOR = /^(?:temp|temperature|thermal|°|volts?|voltage|mv|power|watts?|mw|energy)$/;
 const LOAD_UNITS: readonly (readonly [RegExp, string])[] = [
   [/%|percent(?:age)?|(?<![a-z])pct|[([]0 ?(?:-|\.\.+|to) ?100[)\]]/i, "%"],
   [/‰|per[ _-]?mille?/i, "‰"],
@@ -109,7 +111,7 @@ function loadMeaning(title: string): Meaning {
   if (rest === "idle") return { kind: "idle", unit, cpu };
   if (/^(?:io ?wait|steal)$/.test(rest)) return { kind: "waiting", unit, cpu };
   if (/^val(?:ue)?$/.test(rest) || (rest === "" && unit !== "")) return { kind: "value", unit, cpu };
-  return { ...OTHER, cpu };
+  return words.some((word) => SENSOR.test(word)) ? OTHER : { ...OTHER, cpu };
 }
 
 /** Takes the number out of words such as cpu, 3, load. */

@@ -20,6 +20,8 @@ import { Series } from "./series.js";
 
 const MISSING_VALUE = /^(?:n\/?a|nan|nat|null|none|err(?:or)?(?::\d+)?|\?+)$/i;
 const MAX_TITLES_IN_NOTE = 5;
+/** A table may hold only the big cores, whose numbers start at 7 or below. */
+const MAX_USUAL_FIRST_CPU = 7;
 
 export function findCsv(text: string): FoundTable | undefined {
   return findTable(text, Layout.parse);
@@ -233,12 +235,13 @@ class LoadTable {
     if (endNs !== undefined) this.endsNs.set(cpu, endNs);
   }
 
-  /** In "time,cpu,load", the cpu column may hold whole percentages. Those are scattered, and never share a time. */
+  /** In "time,cpu,load", the cpu column may hold whole percentages. Those are scattered or high, and never share a time. */
   private checkCpuNumbers(layout: Layout): void {
     const numbers = [...this.series.keys()];
-    const hasGaps = Math.max(...numbers) - Math.min(...numbers) >= numbers.length;
+    const [lowest, highest] = [Math.min(...numbers), Math.max(...numbers)];
+    const isScattered = highest - lowest >= numbers.length || lowest > MAX_USUAL_FIRST_CPU;
     const firstTimes = new Set([...this.series.values()].map(({ firstNs }) => firstNs));
-    if (layout.cpuNumber?.kind !== "busy" || !hasGaps || firstTimes.size < numbers.length) return;
+    if (layout.cpuNumber?.kind !== "busy" || !isScattered || firstTimes.size < numbers.length) return;
     const cause = `"${layout.cpuNumber.title}" may hold a CPU's number or a load`;
     const remedy = 'for numbers, title it "cpu id"; for loads, title it "cpu (%)" and delete the other load';
     throw layout.error(layout.cpuNumber, cause, remedy);

@@ -2,9 +2,11 @@
 
 import { hasNumber } from "../../common/table/reader.js";
 import type { Row } from "../../common/table/row.js";
-import { timeUnitNs } from "../../common/table/titles.js";
+import { timeUnitNs, wordsOf } from "../../common/table/titles.js";
 import { MOST_RECORDED_CPUS } from "../limits.js";
 import { type ColumnKind, columnsOf, isBareCpu, type TableColumn } from "./columns.js";
+
+const ROW_LENGTH = /^(?:dur|duration|length|stop|finish)$/;
 
 /** The columns that describe one CPU, or the CPU that each row names. */
 export interface CpuColumns {
@@ -86,6 +88,7 @@ export class Layout {
 
   private assignColumns(): CpuColumns[] {
     this.checkLoads();
+    this.checkRowEnds();
     this.checkUnique(this.ofKind("frequency"), "frequency");
     const cpus = this.loads.map((load) => ({
       load,
@@ -128,6 +131,15 @@ export class Layout {
       const remedy = `title its load like "${first.title}", or delete the column`;
       throw this.error(missed, `"${missed.title}" names CPU ${missed.cpu}, which has no column for its load`, remedy);
     }
+  }
+
+  /** A row holds until the next, which would be wrong where another column says that it ends sooner. */
+  private checkRowEnds(): void {
+    if (this.time.kind !== "start" || this.end) return;
+    const column = this.ofKind("other").find(({ title }) => ROW_LENGTH.test(wordsOf(title)[0] ?? ""));
+    if (!column) return;
+    const remedy = 'replace it with a column "end", which holds the time at which the row ends';
+    throw this.error(column, `"${column.title}" says how long a row lasts, but Downclock cannot read it`, remedy);
   }
 
   private checkUnique(columns: readonly TableColumn[], noun: string): void {

@@ -9,7 +9,7 @@ import { notATime, TimeColumn } from "../../common/table/time-column.js";
 import type { Recording } from "../recording.js";
 import type { TextFile } from "../traces/text-file.js";
 import { ALL_CPUS, FrequencyCells, LoadCells, readCpuNumber } from "./cells.js";
-import { Samples } from "./samples.js";
+import { CLOCK_STEP_NS, Samples } from "./samples.js";
 
 const CAPTURE = "mpstat -P ALL 1 60 > load.txt";
 const BANNER = /^Linux \S+ \(.*\)\s.*\(\d+ CPU\)/m;
@@ -44,6 +44,7 @@ export function readSysstat(file: TextFile): Recording {
   file.forEachLine((text) => {
     if (file.line === 1) firstLine = file.place(text);
     if (!sections.samples.last) sections.samples.readCpuCount(text);
+    if (BANNER.test(text)) sections.readBanner(text);
     if (!REMARK.test(text)) reader.read(text, file.line);
   });
   reader.finish();
@@ -77,7 +78,10 @@ function parseHeading(row: Row): Section | undefined {
 class SectionReader {
   readonly samples = new Samples();
   private readonly marks = new DecimalMarks();
-  private readonly times = new TimeColumn(this.marks);
+  private times = new TimeColumn(this.marks);
+  /** The time in the recording from which `times` counts. */
+  private originNs = 0;
+  private banner: string | undefined;
   private readonly loads = new LoadCells(this.marks);
   private readonly frequencies = new FrequencyCells(this.marks);
   private loadSection: Section | undefined;
@@ -85,6 +89,18 @@ class SectionReader {
   private openRow: Row | undefined;
 
   constructor(private readonly file: TextFile) {}
+
+  /** The banner has the date, and the rows do not. A run from another day may start at an earlier time of day. */
+  readBanner(text: string): void {
+    const { last } = this.samples;
+    if (last && this.banner !== undefined && text !== this.banner) {
+      this.times = new TimeColumn(this.marks);
+      this.originNs = last.endNs + CLOCK_STEP_NS;
+      const message = "another run starts here, and the replay joins it to the one before";
+      this.samples.notes.push({ severity: "note", message, place: this.file.place(text) });
+    }
+    this.banner = text;
+  }
 
   read(written: Row, section: Section): void {
     const row = written.join(0, section.timeCells);
@@ -168,7 +184,7 @@ class SectionReader {
   private readTime(row: Row, { timeColumn, kind }: Section): number {
     const atNs = this.times.read(row, { column: timeColumn, unit: "s" }, kind);
     if (atNs === undefined) throw notATime(row, timeColumn);
-    return atNs;
+    return this.originNs + atNs;
   }
 
   private totalShare(row: Row, section: Section): number {

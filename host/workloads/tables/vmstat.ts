@@ -110,8 +110,8 @@ class RowReader {
   private readTime(row: Row, { heading, time, first }: Columns): number {
     if (time === undefined) {
       if (this.command) return this.lastNs + this.command.intervalNs;
-      const remedy = `add the command as the first line, like "# vmstat 1"; or record with: ${CAPTURE}`;
-      throw heading.error(0, "this vmstat output has no times, so the length of its samples is unknown", remedy);
+      const remedy = `add a first line with the command that made it, like "# vmstat 1"; or record with: ${CAPTURE}`;
+      throw heading.error(0, "without -t, vmstat does not print how many seconds a row covers", remedy);
     }
     const column = time === "first" ? 0 : heading.width - 1;
     const joined = row.join(column, time === "first" ? first : row.width - column);

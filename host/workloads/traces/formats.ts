@@ -21,6 +21,9 @@ const FORMAT_LIST =
   "a CSV with a time and a load, or the output of mpstat, sar, sadf -d or vmstat -t";
 
 const LOAD_EVENT = /\b(?:sched_switch|cpu_idle|cpu_frequency):/;
+/** The start of a workload's list. A line such as "tasks: 4" may also stand above a trace or a table. */
+const WORKLOAD_LIST = /^(?:tasks|actions):\s*(?:#.*[\r\n]\s*)*[-[]/m;
+const YAML_NAME = /\.(?:ya?ml|json)(?:\.gz)?$/i;
 /** Looking for a table is slow, so it is done only this far into a file. */
 const MAX_TABLE_PREAMBLE = 1 << 20;
 
@@ -32,9 +35,10 @@ export function isRecording({ path, head }: TextFile): boolean {
 /** Returns undefined, with the file unread, if it is meant to be YAML or JSON. Throws if its format is unknown. */
 export function readRecording(file: TextFile): Recording | undefined {
   const { path, head } = file;
-  if (/^(?:tasks|actions|base):/m.test(head)) return undefined;
+  const hasYamlName = YAML_NAME.test(path);
+  if (WORKLOAD_LIST.test(head) || (hasYamlName && /^(?:tasks|actions|base):/m.test(head))) return undefined;
   let reader = readerFor(path, head);
-  let isYaml = hasScenarioKey(head);
+  let isYaml = hasScenarioKey(head) && mayStartYaml(head);
   const unusable = reader ? undefined : identifyUnusable(path, head);
 
   // A boot log or a list of processes may stand above a trace.
@@ -42,13 +46,15 @@ export function readRecording(file: TextFile): Recording | undefined {
     file.lookAhead((text, offset) => {
       if (LOAD_EVENT.test(text) && isFtrace(text)) reader = readFtrace;
       else if (!isYaml && !unusable && offset < MAX_TABLE_PREAMBLE) reader = readerFor(path, text);
-      isYaml ||= hasScenarioKey(text);
+      isYaml ||= hasScenarioKey(text) && mayStartYaml(head);
       return reader !== undefined;
     });
   }
   if (reader) return reader(file);
   if (unusable) throw unusable;
-  if (isYaml || /\.(?:ya?ml|json)(?:\.gz)?$/i.test(path)) return undefined;
+  // A JSON array with none of a workload's keys is some other tool's data.
+  const isJsonArray = /\.json(?:\.gz)?$/i.test(path) && firstStatement(head).startsWith("[");
+  if (isYaml || (hasYamlName && !isJsonArray)) return undefined;
   // The table reader says what such a file lacks.
   if (hasRowsOfNumbers(head) || findCsv(head) || (/\.[ct]sv$/i.test(path) && head.trim() !== "")) return readCsv(file);
   if (startsWithMisspeltKey(head)) return undefined;
@@ -84,6 +90,11 @@ const KEY_IN_BRACES = new RegExp(`[{,]\\s{0,200}["']?(?:${ANY_KEY})["']?\\s{0,9}
 function hasScenarioKey(text: string): boolean {
   const start = firstStatement(text);
   return /^[{[]/.test(start) ? KEY_IN_BRACES.test(text) || /^\{\s*\}/.test(start) : KEY_IN_BLOCK.test(text);
+}
+
+/** False if the text starts with prose, as a log or a README does. One of its lines may still look like a key. */
+function mayStartYaml(head: string): boolean {
+  return /^(?:$|[-{[&!?]|["']?[\w$-]+["']?\s*:)/.test(firstStatement(head));
 }
 
 function startsWithMisspeltKey(head: string): boolean {

@@ -8,15 +8,19 @@ const LONGEST_LINE = 1 << 20;
 const LARGEST_DOCUMENT = 64 << 20;
 /** Enough for a heading and the row under it. */
 const OVERLAP = 1 << 13;
+/** A terminal's codes for colours, the cursor and the window's title. A saved console session is full of them. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: these codes begin with an escape character
+const TERMINAL_CODE = /\x1b(?:\[[\d;?]*[A-Za-z]|\][^\x07\x1b\n]*\x07)/g;
 
 /** A text file of any size, compressed or not, which is read once: line by line, or whole. */
 export class TextFile {
-  /** Its beginning, to tell the format by. */
+  /** Its beginning without terminal codes, to tell the format by. */
   readonly head: string;
   /** The number of the line that is being visited. */
   line = 0;
   /** That line is the last, and has no newline. */
   isUnterminated = false;
+  private readonly firstChunk: string;
   private readonly rest: Iterator<string, undefined>;
   /** The chunks after the head that `lookAhead` has read. */
   private readonly buffered: string[] = [];
@@ -27,11 +31,13 @@ export class TextFile {
   ) {
     const { head, all } = unpack(path, bytes);
     const texts = decode(all, wideEncodingOf(head));
-    this.head = texts.next().value ?? "";
+    this.firstChunk = texts.next().value ?? "";
+    this.head = withoutTerminalCodes(this.firstChunk);
     this.rest = texts;
     refuseUnconverted(path, head, this.head);
   }
 
+  /** Visits each line, without its line break and its terminal codes. */
   forEachLine(visit: (text: string) => void): void {
     let begun = "";
     let heldReturn = "";
@@ -43,7 +49,7 @@ export class TextFile {
       let start = 0;
       for (let end = text.indexOf("\n"); end >= 0; end = text.indexOf("\n", start)) {
         this.line++;
-        visit(begun + text.slice(start, end));
+        visit(withoutTerminalCodes(begun + text.slice(start, end)));
         begun = "";
         start = end + 1;
       }
@@ -52,7 +58,7 @@ export class TextFile {
     if (begun === "") return;
     this.line++;
     this.isUnterminated = heldReturn === "";
-    visit(begun);
+    visit(withoutTerminalCodes(begun));
   }
 
   /**
@@ -60,14 +66,14 @@ export class TextFile {
    * start of a line. The file can still be read from its beginning afterwards.
    */
   lookAhead(isFound: (text: string, offset: number) => boolean): void {
-    let previous = this.head;
+    let previous = this.firstChunk;
     for (let offset = previous.length; offset <= LARGEST_DOCUMENT && !previous.includes("\0"); ) {
       const { value: chunk } = this.rest.next();
       if (chunk === undefined) return;
       this.buffered.push(chunk);
       const overlap = previous.slice(previous.indexOf("\n", previous.length - OVERLAP) + 1).slice(-OVERLAP);
       previous = overlap + chunk;
-      if (chunk !== "" && isFound(previous, offset)) return;
+      if (chunk !== "" && isFound(withoutTerminalCodes(previous), offset)) return;
       offset += chunk.length;
     }
   }
@@ -91,10 +97,14 @@ export class TextFile {
   }
 
   private *chunks(): Generator<string> {
-    yield this.head;
+    yield this.firstChunk;
     yield* this.buffered.splice(0);
     yield* { [Symbol.iterator]: () => this.rest };
   }
+}
+
+function withoutTerminalCodes(text: string): string {
+  return text.includes("\x1b") ? text.replace(TERMINAL_CODE, "") : text;
 }
 
 /** A copy to keep. A slice of a chunk would keep the whole chunk in memory. */
