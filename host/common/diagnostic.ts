@@ -40,11 +40,6 @@ export class InputError extends Error {
   override readonly name = "InputError";
   readonly diagnostic: Diagnostic;
 
-  /** The command and the compiler are bundled apart, and each has a copy of this class. */
-  static override [Symbol.hasInstance](value: unknown): boolean {
-    return value instanceof Error && value.name === "InputError" && "diagnostic" in value;
-  }
-
   constructor(cause: string, remedy: string, origin: Origin = {}, snippet?: string) {
     const diagnostic: Diagnostic = {
       severity: "error",

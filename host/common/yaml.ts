@@ -1,6 +1,7 @@
 import * as v from "valibot";
-import { type Document, isMap, isNode, isScalar, parseAllDocuments, parseDocument, type Range } from "yaml";
+import type { Document, Range } from "yaml";
 import { InputError, type Place } from "./diagnostic.js";
+import { loadYaml } from "./lazy-libraries.js";
 import type { Source } from "./source.js";
 import { suggest } from "./suggest.js";
 
@@ -33,6 +34,7 @@ export class YamlFile {
   private parse(): Document {
     const { source } = this;
     refuseOversized(source);
+    const { isScalar, parseAllDocuments, parseDocument } = loadYaml();
     // YAML lets a lone CR end a line, and the parser does not. Offsets stay as they are.
     const text = source.text.replace(/\r(?!\n)/g, "\n");
     const options = { prettyErrors: false, merge: true, logLevel: "silent" } as const;
@@ -93,12 +95,13 @@ export class YamlFile {
   placeOf(path: YamlPath): Place {
     for (let depth = path.length; depth >= 0; depth--) {
       const node = this.document.getIn(path.slice(0, depth), true);
-      if (isNode(node) && node.range) return this.placeOfRange(node.range);
+      if (loadYaml().isNode(node) && node.range) return this.placeOfRange(node.range);
     }
     return this.source.placeAt(0);
   }
 
   placeOfKey(path: YamlPath): Place {
+    const { isMap, isScalar } = loadYaml();
     const parent = this.document.getIn(path.slice(0, -1), true);
     const keys = isMap(parent) ? parent.items.map((pair) => pair.key).filter(isScalar) : [];
     const range = keys.find((key) => String(key.value) === String(path.at(-1)))?.range;

@@ -22,11 +22,6 @@ export class CpuCtrlError extends InputError {
   ) {
     super(`${cause} (ZX_ERR_${status})`, remedy);
   }
-
-  /** InputError's own test would pass any InputError. */
-  static override [Symbol.hasInstance](value: unknown): boolean {
-    return value instanceof InputError && "status" in value;
-  }
 }
 
 /**

@@ -22,11 +22,7 @@ export function pathOf(file: string | URL): string {
   }
 }
 
-/** One for the process: the compiler is a bundle of its own, with another copy of this module. */
-const READ_FILES = Symbol.for("downclock.readFiles");
-const shared = globalThis as { [READ_FILES]?: Set<string> };
-const readFiles = shared[READ_FILES] ?? new Set<string>();
-shared[READ_FILES] = readFiles;
+const readFiles = new Set<string>();
 
 /** A new file may be given the inode of one that has been deleted. */
 const identityOf = ({ dev, ino, birthtimeNs }: BigIntStats): string => `${dev}:${ino}:${birthtimeNs}`;

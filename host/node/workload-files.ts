@@ -1,7 +1,7 @@
 // Gathers the files of a workload under new paths that name none of the user's folders.
 
-import { stringify } from "yaml";
 import { type Files, folderOf, joinPath, nameOf } from "../common/files.js";
+import { loadYaml } from "../common/lazy-libraries.js";
 import { Source } from "../common/source.js";
 import { YamlFile } from "../common/yaml.js";
 import { split } from "../console/console.js";
@@ -51,5 +51,5 @@ function rewriteScenario(source: Source, move: (reference: string) => string): s
     base: base && { ...base, workload: isBuiltInWorkload(base.workload) ? base.workload : move(base.workload) },
     actions: actions?.map((action) => ({ ...action, do: split(action.do).join(" ") })),
   };
-  return stringify(values, { aliasDuplicateObjects: false, lineWidth: 0 });
+  return loadYaml().stringify(values, { aliasDuplicateObjects: false, lineWidth: 0 });
 }

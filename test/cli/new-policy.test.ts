@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { cpSync, readdirSync, readFileSync, realpathSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, realpathSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
 import { downclock } from "../support/cli.js";
 import { root } from "../support/environment.js";
@@ -41,8 +41,7 @@ test.each([
   const copy = `${parent}/npx/node_modules/downclock`;
   for (const part of ["asconfig.json", "package.json", "dist/host", "templates"])
     cpSync(`${root}/${part}`, `${copy}/${part}`, { recursive: true });
-  const loader = "node_modules/@assemblyscript/loader";
-  cpSync(`${root}/${loader}`, `${parent}/npx/${loader}`, { recursive: true });
+  symlinkSync(`${root}/node_modules`, `${copy}/node_modules`, "junction");
 
   spawnSync(process.execPath, [`${copy}/dist/host/cli.cjs`, "new", "policy", "mine"], { cwd: `${parent}/empty` });
   expect(JSON.parse(contentsOf(`${parent}/empty`)["package.json"]).devDependencies.downclock).toBe(expected(parent));
@@ -69,4 +68,13 @@ test.each([
 ])("with %j, %s is refused and nothing is written", (files, name, message) => {
   expect(scaffold(files, name)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
   expect(scaffold(files, name).after).toEqual(files);
+});
+
+test.each([
+  [INSTALLED, undefined],
+  [{ "node_modules/downclock/package.json": "{}" }, expect.stringMatching(/^"vitest@\^[\d.]+"$/)],
+  [{}, expect.stringContaining(`"downclock@file:${root}" "vitest@^`)],
+])("new board says how to install the packages that its test needs, in a folder with %j", (files, expected) => {
+  const { stdout } = downclock("new board mine", { cwd: scratchFolder(files) });
+  expect(/npm install --save-dev (.*)/.exec(stdout)?.[1]).toEqual(expected);
 });

@@ -185,7 +185,7 @@ test("other names", async () => {
     ...Object.keys(RULES).map((name) => `rule of check ${name}`),
     ...rules.flatMap(Object.values).map(({ name }) => `rule of a run ${name}`),
     ...IMAGES.flatMap(callsOf).map(({ part }) => `part of a build ${part}`),
-    ...foundIn("host", /(?<=env\.)DOWNCLOCK_(?!SAVE_CODE)\w+|DOWNCLOCK_HISTORY/g).map((name) => `variable ${name}`),
+    ...foundIn("host", /(?<=env\.)DOWNCLOCK_\w+|DOWNCLOCK_HISTORY/g).map((name) => `variable ${name}`),
   ]);
 });
 

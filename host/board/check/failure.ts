@@ -38,10 +38,6 @@ export function remedyForErrors(errors: readonly Pick<Finding, "rule">[]): strin
 export class CheckFailure extends InputError {
   readonly findings: readonly Finding[];
 
-  static override [Symbol.hasInstance](value: unknown): boolean {
-    return value instanceof InputError && "findings" in value;
-  }
-
   constructor(errors: readonly InnerFinding[]) {
     const findings = publishFindings(errors);
     const [{ rule, message, ...place }] = findings as [Finding];

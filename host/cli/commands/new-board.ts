@@ -6,6 +6,7 @@ import { withForwardSlashes } from "../../node/files.js";
 import { writeAll } from "../../node/output-set.js";
 import { packageRoot } from "../../node/package.js";
 import { examples, type ForceFlag, printLines } from "../shared.js";
+import { missingTestPackages } from "./test-packages.js";
 
 /** It goes into a `compatible`, a comment and a string of the test. */
 const BOARD_NAME = /^[a-z\d][\w.+-]{0,63}$/i;
@@ -34,8 +35,10 @@ export function addNewBoardCommand(parent: Command): void {
         ],
         { force },
       );
+      const missing = missingTestPackages().map(([packageName, specifier]) => `"${packageName}@${specifier}"`);
       printLines([
         `wrote ${board} and ${test}. Put your board's figures into the first, then:`,
+        ...(missing.length > 0 ? [`  npm install --save-dev ${missing.join(" ")}`] : []),
         `  npx downclock check ${board}`,
         `  npx downclock run ${board}`,
         `  npx vitest run ${test}`,

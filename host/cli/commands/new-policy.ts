@@ -1,21 +1,12 @@
-import { existsSync, readFileSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { readFileSync } from "node:fs";
 import type { Command } from "commander";
 import { InputError } from "../../common/diagnostic.js";
-import { Source } from "../../common/source.js";
-import { withForwardSlashes } from "../../node/files.js";
 import { isTaken } from "../../node/output-file.js";
 import { type Output, writeAll } from "../../node/output-set.js";
 import { packageRoot } from "../../node/package.js";
 import { examples, type ForceFlag, printLines } from "../shared.js";
+import { MANIFEST, type Manifest, missingTestPackages, parseManifest } from "./test-packages.js";
 
-interface Manifest {
-  scripts?: Record<string, string>;
-  dependencies?: Record<string, string>;
-  devDependencies?: Record<string, string>;
-}
-
-const MANIFEST = "package.json";
 const TEST_SCRIPT = "vitest run";
 /** What `npm init` writes where a test command would go. */
 const PLACEHOLDER = /^echo \\?"Error: no test specified/;
@@ -84,10 +75,7 @@ function completeManifest(before: string | undefined): { text: string; added: st
 
   const { test, pretest } = manifest.scripts ?? {};
   if (test === undefined || PLACEHOLDER.test(test)) add("scripts", "test", TEST_SCRIPT);
-  const own = readManifest(`${packageRoot}/${MANIFEST}`);
-  const missing = Object.entries({ downclock: ownSpecifier(), vitest: own.dependencies?.vitest ?? "" }).filter(
-    ([name]) => !isInstalled(name, resolve(".")),
-  );
+  const missing = missingTestPackages();
   for (const [name, version] of missing) {
     if (!(name in { ...manifest.dependencies, ...manifest.devDependencies })) add("devDependencies", name, version);
   }
@@ -99,38 +87,4 @@ function completeManifest(before: string | undefined): { text: string; added: st
   const text = `${JSON.stringify(manifest, null, indent)}\n`.replaceAll("\n", before?.includes("\r\n") ? "\r\n" : "\n");
   const install = missing.length > 0 && !installsItself ? "npm install && " : "";
   return { text, added, testCommand: install + (runsVitest ? "npm test" : `npx ${TEST_SCRIPT}`) };
-}
-
-/**
- * How another folder can install this package. An installed copy cannot be linked to, as npm would try to build it,
- * so that goes by wherever its owner, such as npx's folder, got it from.
- */
-function ownSpecifier(): string {
-  const owner = /^(.*)\/node_modules\/downclock$/.exec(packageRoot)?.[1];
-  const path = `${owner}/${MANIFEST}`;
-  const { dependencies, devDependencies } = owner && existsSync(path) ? readManifest(path) : ({} as Manifest);
-  const specifier = dependencies?.downclock ?? devDependencies?.downclock ?? `file:${packageRoot}`;
-  const file = /^file:(?!\/\/)(.*)/.exec(specifier)?.[1];
-  return file === undefined ? specifier : `file:${withForwardSlashes(resolve(owner ?? ".", file))}`;
-}
-
-function readManifest(path: string): Manifest {
-  return parseManifest(readFileSync(path, "utf8"), path);
-}
-
-function parseManifest(text: string, path = MANIFEST): Manifest {
-  try {
-    const manifest = JSON.parse(text.replace(/^\uFEFF/, ""));
-    if (manifest?.constructor === Object) return manifest;
-  } catch {
-    // Refused below, with the same remedy.
-  }
-  const place = new Source(path, text).placeAt(0);
-  throw new InputError(`${path} is not a JSON object`, "mend it, or move it away; nothing was written", { place });
-}
-
-function isInstalled(name: string, folder: string): boolean {
-  return (
-    existsSync(join(folder, "node_modules", name)) || (dirname(folder) !== folder && isInstalled(name, dirname(folder)))
-  );
 }

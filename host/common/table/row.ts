@@ -1,5 +1,6 @@
-import Papa from "papaparse";
+import type { ParseResult, Parser } from "papaparse";
 import { InputError, type Place } from "../diagnostic.js";
+import { loadPapaParse } from "../lazy-libraries.js";
 
 /** A space stands for any run of spaces and tabs. */
 export const SEPARATORS = [";", "\t", ",", "|", " "] as const;
@@ -58,13 +59,13 @@ export class Row {
   }
 }
 
-const parsers = new Map<Separator, Papa.Parser>();
+const parsers = new Map<Separator, Parser>();
 
 export function splitLine(line: Line, separator: Separator): Row {
-  const parser = parsers.get(separator) ?? new Papa.Parser({ delimiter: separator, newline: "\n" });
+  const parser = parsers.get(separator) ?? new (loadPapaParse().Parser)({ delimiter: separator, newline: "\n" });
   parsers.set(separator, parser);
 
-  const parse = (text: string): Papa.ParseResult<string[]> => parser.parse(text, 0, false);
+  const parse = (text: string): ParseResult<string[]> => parser.parse(text, 0, false);
   const text = separator === " " ? line.text.replace(/[^\S\n]+/g, " ").trim() : line.text.replace(/" +$/, '"');
   let { data, errors } = parse(text);
   // Papa Parse takes a quote as text if a space stands before it.

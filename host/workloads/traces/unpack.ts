@@ -1,7 +1,8 @@
 // From a file's bytes to those of its text, a chunk at a time.
 
-import { Inflate } from "pako";
+import type { Inflate } from "pako";
 import { InputError } from "../../common/diagnostic.js";
+import { loadPako } from "../../common/lazy-libraries.js";
 
 /** Enough to tell any format by. */
 const HEAD_BYTES = 1 << 16;
@@ -57,7 +58,8 @@ function* inflate(path: string, chunks: Iterable<Uint8Array>, skippedBytes: numb
   const damaged = (how: string): InputError =>
     new InputError(`${path} is compressed, and ${how}`, "copy it again; `gunzip < FILE > trace.txt` saves what it can");
   const ready: Uint8Array[] = [];
-  const start = (): Inflate => Object.assign(new Inflate(), { onData: (bytes: Uint8Array) => ready.push(bytes) });
+  const start = (): Inflate =>
+    Object.assign(new (loadPako().Inflate)(), { onData: (bytes: Uint8Array) => ready.push(bytes) });
   let inflater = start();
   let from = skippedBytes;
   for (const chunk of chunks) {

@@ -1,0 +1,56 @@
+// The packages that the tests written by `new policy` and `new board` import, and where npm can get them.
+
+import { existsSync, readFileSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { InputError } from "../../common/diagnostic.js";
+import { Source } from "../../common/source.js";
+import { withForwardSlashes } from "../../node/files.js";
+import { packageRoot } from "../../node/package.js";
+
+export interface Manifest {
+  scripts?: Record<string, string>;
+  dependencies?: Record<string, string>;
+  devDependencies?: Record<string, string>;
+}
+
+export const MANIFEST = "package.json";
+
+/** Returns the packages that the current folder cannot import. The vitest named is the one that Downclock is tested with. */
+export function missingTestPackages(): [name: string, specifier: string][] {
+  const vitest = readManifest(`${packageRoot}/${MANIFEST}`).devDependencies?.vitest ?? "";
+  return Object.entries({ downclock: ownSpecifier(), vitest }).filter(([name]) => !isInstalled(name, resolve(".")));
+}
+
+/**
+ * How another folder can install this package. An installed copy cannot be linked to, as npm would try to build it,
+ * so that goes by wherever its owner, such as npx's folder, got it from.
+ */
+function ownSpecifier(): string {
+  const owner = /^(.*)\/node_modules\/downclock$/.exec(packageRoot)?.[1];
+  const path = `${owner}/${MANIFEST}`;
+  const { dependencies, devDependencies } = owner && existsSync(path) ? readManifest(path) : ({} as Manifest);
+  const specifier = dependencies?.downclock ?? devDependencies?.downclock ?? `file:${packageRoot}`;
+  const file = /^file:(?!\/\/)(.*)/.exec(specifier)?.[1];
+  return file === undefined ? specifier : `file:${withForwardSlashes(resolve(owner ?? ".", file))}`;
+}
+
+function readManifest(path: string): Manifest {
+  return parseManifest(readFileSync(path, "utf8"), path);
+}
+
+export function parseManifest(text: string, path = MANIFEST): Manifest {
+  try {
+    const manifest = JSON.parse(text.replace(/^\uFEFF/, ""));
+    if (manifest?.constructor === Object) return manifest;
+  } catch {
+    // Refused below, with the same remedy.
+  }
+  const place = new Source(path, text).placeAt(0);
+  throw new InputError(`${path} is not a JSON object`, "mend it, or move it away; nothing was written", { place });
+}
+
+function isInstalled(name: string, folder: string): boolean {
+  return (
+    existsSync(join(folder, "node_modules", name)) || (dirname(folder) !== folder && isInstalled(name, dirname(folder)))
+  );
+}
