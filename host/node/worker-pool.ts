@@ -1,89 +1,82 @@
-import { parentPort, Worker } from "node:worker_threads";
+import { Tinypool } from "tinypool";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 
-/** What a worker posts for each task. */
-type Reply<Answer> = { readonly answer: Answer } | { readonly refusal: Diagnostic } | { readonly bug: unknown };
+/** An InputError would lose its class and its fields between threads, so a worker returns its diagnostic instead. */
+type Reply<Answer> = { readonly answer: Answer } | { readonly inputError: Diagnostic };
 
 export const MOST_THREADS = 1024;
 
-/** The other end: call it in a worker's script. */
-export function answerTasks<Task, Answer>(answer: (task: Task) => Promise<Answer>): void {
-  const replyTo = async (task: Task): Promise<Reply<Answer>> => {
+/** The longest delay that a timer accepts. An idle thread is kept, because a new one must read the board again. */
+const IDLE_TIMEOUT_MS = 2 ** 31 - 1;
+
+/** Returns the function that a worker's script must export as its default. `setup` is the pool's `workerData`. */
+export function taskHandler<Setup, Task, Answer>(
+  answer: (task: Task, setup: Setup) => Promise<Answer>,
+): (task: Task) => Promise<Reply<Answer>> {
+  return async (task) => {
     try {
-      return { answer: await answer(task) };
+      return { answer: await answer(task, Tinypool.workerData) };
     } catch (error) {
-      return error instanceof InputError ? { refusal: error.diagnostic } : { bug: error };
+      if (error instanceof InputError) return { inputError: error.diagnostic };
+      throw error;
     }
   };
-  parentPort?.on("message", async (task: Task) => parentPort?.postMessage(await replyTo(task)));
 }
 
-interface Job<Task, Answer> {
-  readonly task: Task;
-  resolve(answer: Answer | undefined): void;
-  reject(error: unknown): void;
-}
-
-/** Threads that each take one task at a time. A thread is started only when a task waits for one. */
+/**
+ * Threads that each take one task at a time. A thread is started only when a task waits for one.
+ * A bug in any thread fails every task, because the other answers can no longer be trusted.
+ */
 export class WorkerPool<Task, Answer> {
-  private readonly waiting: Job<Task, Answer>[] = [];
-  private readonly workers = new Map<Worker, Job<Task, Answer> | undefined>();
+  private readonly pool: Tinypool;
+  private readonly watchedThreads = new Set<number>();
   private isClosed = false;
-  /** The first bug in any thread. It fails every task, because the other answers can no longer be trusted. */
   private failure: { readonly error: unknown } | undefined;
 
-  constructor(
-    private readonly script: string,
-    private readonly workerData: unknown,
-    private readonly size: number,
-  ) {}
+  constructor(script: string, workerData: unknown, size: number) {
+    this.pool = new Tinypool({
+      filename: script,
+      workerData,
+      minThreads: 0,
+      maxThreads: size,
+      idleTimeout: IDLE_TIMEOUT_MS,
+      // The caller's own flags, such as --input-type, may not suit a file.
+      execArgv: [],
+    });
+    this.pool.on("error", (error) => this.fail(error));
+  }
 
   /** Resolves to undefined if the pool is closed first. */
-  run(task: Task): Promise<Answer | undefined> {
-    if (this.failure) return Promise.reject(this.failure.error);
-    if (this.isClosed) return Promise.resolve(undefined);
-    return new Promise((resolve, reject) => {
-      this.waiting.push({ task, resolve, reject });
-      const [idle] = [...this.workers].find(([, job]) => job === undefined) ?? [];
-      if (idle) this.feed(idle);
-      else if (this.workers.size < this.size) this.feed(this.start());
-    });
+  async run(task: Task): Promise<Answer | undefined> {
+    const reply = this.isClosed ? undefined : await this.submit(task).catch((error) => this.fail(error));
+    if (this.failure) throw this.failure.error;
+    if (!reply) return undefined;
+    if ("answer" in reply) return reply.answer;
+    throw new InputError(reply.inputError.message, reply.inputError.remedy ?? "", reply.inputError);
   }
 
-  /** Stops the threads, in mid-task if need be. */
+  /** Stops the threads, even in the middle of a task. */
   close(): void {
-    this.isClosed = true;
-    for (const job of [...this.waiting.splice(0), ...this.workers.values()]) job?.resolve(undefined);
-    for (const worker of this.workers.keys()) void worker.terminate();
-    this.workers.clear();
-  }
-
-  private start(): Worker {
-    // The caller's own flags, such as --input-type, may not suit a file.
-    const worker = new Worker(this.script, { workerData: this.workerData, execArgv: [] });
-    worker.on("error", (error) => this.fail(error));
-    worker.on("exit", (code) => this.fail(new Error(`a worker thread exited early, with code ${code}`)));
-    worker.on("message", (reply: Reply<Answer>) => {
-      const job = this.workers.get(worker);
-      if (!job) return;
-      if ("bug" in reply) return this.fail(reply.bug);
-      if ("answer" in reply) job.resolve(reply.answer);
-      else job.reject(new InputError(reply.refusal.message, reply.refusal.remedy ?? "", reply.refusal));
-      this.feed(worker);
-    });
-    return worker;
-  }
-
-  private fail(error: unknown): void {
     if (this.isClosed) return;
-    this.failure = { error };
-    for (const job of [...this.waiting, ...this.workers.values()]) job?.reject(error);
-    this.close();
+    this.isClosed = true;
+    // An error from a thread that is being stopped can no longer affect an answer.
+    this.pool.destroy().catch(() => {});
   }
 
-  private feed(worker: Worker): void {
-    const job = this.waiting.shift();
-    this.workers.set(worker, job);
-    if (job) worker.postMessage(job.task);
+  private submit(task: Task): Promise<Reply<Answer>> {
+    const reply = this.pool.run(task);
+    // Tinypool does not notice a thread that exits without an error, and would wait for its task for ever.
+    for (const thread of this.pool.threads) {
+      if (this.watchedThreads.has(thread.threadId)) continue;
+      this.watchedThreads.add(thread.threadId);
+      thread.once("exit", (code) => this.fail(new Error(`a worker thread exited early, with code ${code}`)));
+    }
+    return reply;
+  }
+
+  /** Closing the pool rejects its tasks and ends its threads, so errors after that are not failures. */
+  private fail(error: unknown): undefined {
+    if (!this.isClosed) this.failure = { error };
+    this.close();
   }
 }

@@ -1,13 +1,12 @@
-// A thread of `stress`'s. The build bundles it as dist/host/stress-worker.js.
+// A worker thread of `stress`. The build writes it to dist/host/stress-worker.js.
 
-import { workerData } from "node:worker_threads";
-import { answerTasks } from "../../node/worker-pool.js";
-import { type Batch, openStress } from "./open.js";
+import { taskHandler } from "../../node/worker-pool.js";
+import { type Batch, openStress, type StressSetup } from "./open.js";
 
 let opened: ReturnType<typeof openStress> | undefined;
 
-answerTasks(async ({ first, count }: Batch) => {
-  opened ??= openStress(workerData);
+export default taskHandler(async ({ first, count }: Batch, setup: StressSetup) => {
+  opened ??= openStress(setup);
   const [stress] = await opened;
   return stress.search(first, count);
 });

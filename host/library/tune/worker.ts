@@ -1,12 +1,11 @@
-// A thread of `tune`'s. The build bundles it as dist/host/tune-worker.js.
+// A worker thread of `tune`. The build writes it to dist/host/tune-worker.js.
 
-import { workerData } from "node:worker_threads";
-import { answerTasks } from "../../node/worker-pool.js";
+import { taskHandler } from "../../node/worker-pool.js";
 import { Bench, type Recipe } from "./bench.js";
 
 let bench: Bench | undefined;
 
-answerTasks((recipe: Recipe) => {
-  bench ??= new Bench(workerData);
+export default taskHandler((recipe: Recipe, setup: Bench["setup"]) => {
+  bench ??= new Bench(setup);
   return bench.attempt(recipe);
 });
