@@ -75,14 +75,6 @@ export function namesBlob(path: string): boolean {
   return /\.dtbo?$/i.test(path);
 }
 
-/**
- * For a command that only reads a board. It is over before V8's optimising compiler has paid for itself, and takes
- * about half the CPU time without it.
- */
-export function shortLived(command: Command): Command {
-  return command.hook("preAction", async () => (await import("node:v8")).setFlagsFromString("--no-opt"));
-}
-
 export function stdoutPalette(): Palette {
   return palette(process.stdout.isTTY === true && !process.env.NO_COLOR && process.env.TERM !== "dumb");
 }

@@ -4,7 +4,6 @@ import type { Image } from "../firmware/image.js";
 import { explainFault, isFirmwareFault } from "../firmware/policy-meter.js";
 import { firstUsersLine, sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
 import { placeOfLine, readBuilt, TEST_KIT } from "../node/images.js";
-import { onBaselineTier } from "./baseline-tier.js";
 import { digestOf, isCurrent, readCache, writeCache } from "./cache.js";
 import { type Compiled, imageOf } from "./compiled.js";
 import { importPathOf } from "./paths.js";
@@ -37,7 +36,8 @@ export async function imageWithPolicies(name: string, files: readonly PolicyFile
   if (!compiled) {
     const options =
       name === TEST_KIT ? ({ meter: "test-kit", hasCoverage: true } as const) : ({ meter: "board" } as const);
-    compiled = await onBaselineTier(async () => (await import("./compile.js")).compile(entry, { ...options, place }));
+    const { compile } = await import("./compile.js");
+    compiled = await compile(entry, { ...options, place });
     writeCache(key, compiled);
   }
   const image = { ...imageOf(compiled), compiled };

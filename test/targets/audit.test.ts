@@ -7,7 +7,6 @@ import { refuseAllocation, refuseImports } from "../../host/toolchain/bake/audit
 import { bake, compileForBaking } from "../../host/toolchain/bake/index.js";
 import { ALLOCATE } from "../../host/toolchain/bake/memory.js";
 import { POLICY_ONLY } from "../../host/toolchain/bake/recipe.js";
-import { onBaselineTier } from "../../host/toolchain/baseline-tier.js";
 import { translateFunction } from "../../host/toolchain/c/function.js";
 import { CORE, entriesOf } from "../../host/toolchain/entries.js";
 import { functionOf } from "../../host/toolchain/ir.js";
@@ -36,13 +35,13 @@ async function bakePlanted(image: string, statement: string) {
 }
 
 test("an allocation planted in a policy fails the build, with the way to it", async () => {
-  const { message, snippet } = await onBaselineTier(() => bakePlanted("generic", "this.seen.push(1);"));
+  const { message, snippet } = await bakePlanted("generic", "this.seen.push(1);");
   expect(message).toMatch(/can reach the allocator from Planted#select in .*planted.ts/);
   expect(snippet).toMatch(/→ Governor#choose.*→ Array<u32>#push.*→ allocate$/s);
 });
 
 test("an import planted in a policy fails the build", async () => {
-  const { message } = await onBaselineTier(() => bakePlanted(POLICY_ONLY, 'trace("here");'));
+  const { message } = await bakePlanted(POLICY_ONLY, 'trace("here");');
   expect(message).toMatch(/would import env.trace from Planted#select/);
 });
 

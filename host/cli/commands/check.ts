@@ -16,7 +16,7 @@ export function addCheckCommand(program: Command, outcome: shared.Outcome): void
     .option(...shared.IGNORE)
     .option("--json", "print the findings as JSON");
   shared
-    .withBoardFlags(shared.shortLived(command))
+    .withBoardFlags(command)
     .addHelpText(
       "after",
       `${shared.examples("check rk3399-rockpro64.dts", "check beagleboard --overlay tuning.overlay --json")}\n\nExit status: 1 if a finding is an error; warnings and notes leave it 0.`,

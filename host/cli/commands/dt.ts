@@ -16,7 +16,7 @@ export function addDevicetreeCommands(program: Command): void {
     .option("-o, --output <FILE>", "write it to FILE; as a blob if that ends in .dtb or .dtbo")
     .option("--force", "replace FILE even if it is write-protected");
   shared
-    .withSourceFlags(shared.shortLived(dump))
+    .withSourceFlags(dump)
     .addHelpText(
       "after",
       shared.examples("dt dump board.dts -o board.dtb", "dt dump board.dtb --overlay pstates.overlay"),

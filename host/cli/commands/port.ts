@@ -23,7 +23,7 @@ export function addPortCommand(program: Command, outcome: shared.Outcome): void 
     .option("--recompute", "replace a table's own thresholds too")
     .option(...shared.IGNORE);
   shared
-    .withBoardFlags(shared.shortLived(command))
+    .withBoardFlags(command)
     .optionsGroup("Output:")
     .option("-o, --output <FILE>", "write the overlay to FILE, and print a table")
     .option(...shared.FORCE)
