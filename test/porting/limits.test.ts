@@ -1,6 +1,6 @@
 // A board's ceiling, floor, turbo marks and thermal trips hold in all that is written for it.
 
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { createSimulation, loadBoard, portBoard, tuneBoard } from "../../host/index.js";
 import { downclock } from "../support/cli.js";
@@ -152,17 +152,18 @@ test("tune tries no floor above the ceiling", async () => {
   expect(Math.max(...[best, ...front].map(({ settings }) => settings.tunables["min-freq"] ?? 0))).toBe(250_000);
 });
 
-test("tune leaves the earlier answer when nothing meets the limits", () => {
+test("tune writes no file and leaves the earlier answer when nothing meets the limits", () => {
   const earlier = portBoard("beagleboard").overlay;
   const cwd = scratchFolder({ "good.overlay": earlier });
   const workload = scratchFile(
     "heavy.yaml",
     "{ duration: 100ms, tasks: [{ name: t, period: 10ms, work: 20ms@600MHz }] }",
   );
-  const words = `tune beagleboard -w ${workload} --max-missed 0 --budget 2 -j 1 -o good.overlay`;
+  const words = `tune beagleboard -w ${workload} --max-missed 0 --budget 2 -j 1 -o good.overlay --csv t.csv --report r.html`;
   expect(downclock(words, { cwd })).toMatchObject({
     status: 1,
     stdout: expect.stringContaining("nothing was written"),
   });
+  expect(readdirSync(cwd)).toEqual(["good.overlay"]);
   expect(readFileSync(`${cwd}/good.overlay`, "utf8")).toBe(earlier);
 });

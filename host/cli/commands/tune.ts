@@ -101,10 +101,12 @@ async function tune(board: string, flags: TuneFlags): Promise<number> {
     const answer = await answerFrom(study, merged ?? (await study.runWhole()), output);
     const { tuning, text, report, notes } = answer;
     progress.end();
-    const answerFile = text === "" ? undefined : file;
-    answerFile?.write(text);
-    if (outputs) await outputs.finishTuning(answer, study.bench, answerFile);
-    else answerFile?.commit();
+    // Without an answer, the earlier overlay stays, and so do the report and the table that describe it.
+    if (text !== "") {
+      file?.write(text);
+      if (outputs) await outputs.finishTuning(answer, study.bench, file);
+      else file?.commit();
+    }
     shared.printNotes(notes);
     const lastLine = text === "" ? "nothing was written" : `wrote ${printable(output ?? "")}`;
     if (flags.json) shared.printJson({ ...tuning, text });
