@@ -2,6 +2,7 @@
 
 import { isDeepStrictEqual } from "node:util";
 import type { IgnoreOption } from "../board/check/failure.js";
+import { usedBootargs } from "../board/used-bootargs.js";
 import { checksumOf } from "../common/checksum.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { parseActions } from "../console/console.js";
@@ -63,11 +64,28 @@ const FEWEST_TASKS = 32;
 const TASKS_FOR_EACH_CPU = 3;
 
 export async function build(boardName: string, boardOptions: BoardOptions, options: BuildOptions): Promise<Build> {
-  const { output, force, target, with: wanted, maxTasks, ignore: _ignore, turbo: _turbo, ...simulated } = options;
-  const isPolicyOnly = target === "policy-only";
+  const { output, force } = options;
   const outputOptions = { force, origin: { argument: { option: "output", text: output } } };
-  const destination =
-    target === "wasm" ? new OutputFile(output, "image", outputOptions) : new OutputFolder(output, outputOptions);
+  if (options.target !== "wasm") {
+    return buildInto(new OutputFolder(output, outputOptions), boardName, boardOptions, options);
+  }
+  const file = new OutputFile(output, "image", outputOptions);
+  try {
+    return await buildInto(file, boardName, boardOptions, options);
+  } finally {
+    file.discard();
+  }
+}
+
+async function buildInto(
+  destination: OutputFile | OutputFolder,
+  boardName: string,
+  boardOptions: BoardOptions,
+  options: BuildOptions,
+): Promise<Build> {
+  const { output: _output, force: _force, ignore: _ignore, turbo: _turbo, ...used } = options;
+  const { target, with: wanted, maxTasks, ...simulated } = used;
+  const isPolicyOnly = target === "policy-only";
   const decisions: Decision[] = [];
   const otherPolicies = wanted.filter(isPolicyPath);
   const checked = boardToBuild(boardName, boardOptions, options);
@@ -91,8 +109,8 @@ export async function build(boardName: string, boardOptions: BoardOptions, optio
     cpuoff: whole.catalog.cpuoff.map((tunable) => whole.tunableValue(tunable)),
     policy: whole.policy.name,
     set: options.set ?? {},
-    // No boot parameter that Downclock reads takes a path, and an image must not name the user's folders.
-    bootargs: options.bootargs?.replace(/\S*[/\\]\S*/g, "").trim(),
+    // An image gets passed on, and the other boot parameters may hold keys or paths.
+    bootargs: options.bootargs && usedBootargs(options.bootargs),
     tracksUtilization: contents.parts.includes(INSPECT),
   };
   if (!isPolicyOnly) checkRoom(baking, board, plan);

@@ -1,6 +1,7 @@
 // `run --image` either does what the image's source does, or says why it cannot.
 
 import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { basename } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { createSimulation, loadBoard } from "../../host/index.js";
 import { formatRun } from "../../host/report/run.js";
@@ -57,7 +58,7 @@ beforeAll(async () => {
   for (const name of ["source", "shared", "out"]) mkdirSync(`${folder}/${name}`);
   writeFileSync(policy, SOURCE);
   writeFileSync(`${folder}/shared/entries.ts`, ENTRIES);
-  const bootargs = `nfsroot=${folder}/rootfs`;
+  const bootargs = `nfsroot=${folder}/rootfs wifi.psk=${basename(folder)}`;
   await buildInProcess("generic", { policy, bootargs, with: ["cpu-freq"], duration: "50ms", output: image });
 });
 
@@ -99,8 +100,14 @@ describe("a policy's fault", () => {
   });
 });
 
-test("the image names no folder of this machine", () => {
+test("the image holds no folder of this machine and no unused boot parameter", () => {
   expect(privatePathsIn(`${folder}/out`, folder)).toEqual([]);
+});
+
+test("a failed build does not block the next one to the same file", async () => {
+  const options = { output: `${scratchFolder()}/retried.wasm`, policy: "no-such-policy" };
+  await expect(buildInProcess("generic", options)).rejects.toThrow("no-such-policy");
+  await expect(buildInProcess("generic", options)).rejects.toThrow("no-such-policy");
 });
 
 describe("a policy's files", () => {
