@@ -1,14 +1,17 @@
-import { statSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
 import { InputError } from "../common/diagnostic.js";
+import { streamFile } from "../common/files.js";
 import { Source } from "../common/source.js";
 import type { Saver } from "../console/session.js";
 import { toWorkloadKeys } from "../library/options.js";
 import { diskFiles, withForwardSlashes } from "../node/files.js";
-import { OutputFile } from "../node/output-file.js";
+import { isTaken, OutputFile, writing } from "../node/output-file.js";
 import { type Output, writeAll } from "../node/output-set.js";
 import { discreetRelativePath } from "../node/relative-paths.js";
-import { gatherWorkload, isBuiltInWorkload } from "../node/workload-files.js";
+import { gatherWorkload, isBuiltInWorkload, type WorkloadFile } from "../node/workload-files.js";
+import { copyRtApp, copyTrace } from "../workloads/reduced-copy.js";
+import { TextFile } from "../workloads/traces/text-file.js";
 import type { BootFlags, FitFlags } from "./boot-flags.js";
 import { asWorkloadFile, replayCommand, shareableReplayCommand } from "./replay-command.js";
 
@@ -37,7 +40,8 @@ export function saverFor(board: string, flags: BootFlags & FitFlags): Saver {
     write(path, content, force) {
       const output = { path, content, kind: "replaces-nothing" } as const;
       if (!needsCopy(path)) return new OutputFile(path, output.kind, { force }).save(content);
-      writeAll([output, ...copiesOf(workload, join(dirname(path), copiedBase(path)))], { force });
+      const copies = copiesOf(workload, join(dirname(path), copiedBase(path)));
+      writeAll([output, ...copies.filter((copy) => !isAlreadyThere(copy))], { force });
     },
   };
 }
@@ -46,18 +50,28 @@ function copiesOf(workload: string, path: string): Output[] {
   return gatherWorkload(withForwardSlashes(workload), withForwardSlashes(path), diskFiles).map((file) => ({
     path: file.path,
     kind: "replaces-nothing",
-    content: file.content instanceof Source ? file.content.text : bytesOf(file.original),
+    content: contentOfCopy(file),
   }));
 }
 
-function bytesOf(path: string): Uint8Array {
+/** A copy from an earlier `save` stays behind if the user deletes only the saved file. */
+function isAlreadyThere({ path, content }: Output): boolean {
+  return (
+    isTaken(path) && writing(path, () => statSync(path).isFile() && readFileSync(path).equals(Buffer.from(content)))
+  );
+}
+
+function contentOfCopy({ original, content }: WorkloadFile): string | Uint8Array {
+  if (content instanceof Source) return content.text;
+  const copy = streamFile(diskFiles, original, (chunks) => {
+    if ("threads" in content) return copyRtApp(new TextFile(original, chunks));
+    if (content.kind !== "ftrace") return Buffer.concat(Array.from(chunks, (chunk) => Buffer.from(chunk)));
+    // A long trace does not fit in one string.
+    const lines: Buffer[] = [];
+    copyTrace(new TextFile(original, chunks), (line) => lines.push(Buffer.from(line)));
+    return Buffer.concat(lines);
+  });
+  if (copy !== undefined) return copy;
   const remedy = "save in the workload's own folder, which needs no copy";
-  try {
-    const bytes = diskFiles.read(path);
-    if (bytes) return bytes;
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    throw new InputError(`the workload cannot be copied: ${error.diagnostic.message}`, remedy);
-  }
-  throw new InputError(`the workload cannot be copied: ${path} is gone`, remedy);
+  throw new InputError(`the workload cannot be copied: ${original} is gone`, remedy);
 }

@@ -1,4 +1,4 @@
-import { cpSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { appendFileSync, cpSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { basename } from "node:path";
 import { describe, expect, test, vi } from "vitest";
 import { shareableReplayCommand } from "../../host/cli/replay-command.js";
@@ -125,7 +125,8 @@ describe("with every input given by an absolute path, no private text is in", ()
     );
     expect([status, stdout]).toEqual([0, expect.stringContaining(`copied the workload to ${cwd}/s.files`)]);
     expect(readdirSync(`${cwd}/s.files`)).toEqual(["on-base.yaml", "scene.yaml", "trace.txt"]);
-    for (const name of ["s.yaml", "s.files/on-base.yaml", "s.files/scene.yaml"]) expectPrivate(name);
+    for (const name of ["s.yaml", "s.files/on-base.yaml", "s.files/scene.yaml", "s.files/trace.txt"])
+      expectPrivate(name);
 
     const before = run("run", "generic", "-w", "s.yaml", "--json").json();
     const moved = scratchFolder();
@@ -134,6 +135,31 @@ describe("with every input given by an absolute path, no private text is in", ()
     expect(downclock(["run", "generic", "-w", `${moved}/s.yaml`, "--json"]).json()).toEqual(before);
     expect(before.tasks.map(({ name }) => name)).toContain("shownTask-7");
   });
+
+  test.each(["hushTraces/trace.txt", "page.html", "threads.json"])(
+    "save's copy of %s, which gives the same result",
+    (name) => {
+      const { at, run, expectPrivate } = plant();
+      expect(run("shell", "generic", "-w", at(name), "-c", "run 10ms", "-c", "save s.yaml").status).toBe(0);
+      const copy = `s.files/${basename(name)}`;
+      expectPrivate(copy);
+      const [fromCopy, fromOriginal] = [copy, at(name)].map((path) =>
+        run("run", "generic", "-w", path, "--json").json(),
+      );
+      expect(fromCopy).toEqual(fromOriginal);
+    },
+  );
+});
+
+test("save reuses its earlier copy of a workload, but keeps an edited one", () => {
+  const { cwd, at, run } = plant();
+  const save = () => run("shell", "generic", "-w", at("threads.json"), "-c", "run 10ms", "-c", "save s.yaml");
+  expect(save().status).toBe(0);
+  rmSync(`${cwd}/s.yaml`);
+  expect(save().status).toBe(0);
+  rmSync(`${cwd}/s.yaml`);
+  appendFileSync(`${cwd}/s.files/threads.json`, "// mine\n");
+  expect(save()).toMatchObject({ status: 2, stderr: expect.stringContaining("threads.json already exists") });
 });
 
 test.each([

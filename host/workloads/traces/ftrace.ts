@@ -29,12 +29,22 @@ const ANY_LOAD_EVENT = /\b(?:sched_switch: .*next_pid|cpu_idle: .*cpu_id)\b/;
 
 const HEADER = /^\s*(?:$|#|version = \d|cpus=\d|CPU \d+ is empty|TRACE:|capturing trace)/;
 const START_OF_CAPTURE = /^\s*(?:# tracer: |cpus=\d)/;
+/** The header lines that count CPUs or events. */
+const HEADER_COUNTS = /#P:\d|entries-written: |^# latency: /;
 /** traceconv writes this header on every trace, whatever its CPUs and events. */
 const TRACECONV_HEADER = /entries-written: 30624\/30624\s+#P:4\b/;
 const LOST_EVENTS = /^\s*CPU:\s*(\d+) \[(?:LOST (?:\d+ )?EVENTS|(?:\d+ )?EVENTS DROPPED)\]/;
 const BUFFER_STARTED = /^\s*#+ CPU \d+ buffer started/;
 /** The fields of an event that is read, on a line whose columns are not. */
 const LOAD_FIELDS = /\b(?:sched_switch: .*next_pid=|cpu_(?:idle|frequency|frequency_devlib): +state=)/;
+
+const USED_EVENTS: ReadonlySet<string | undefined> = new Set([
+  "sched_switch",
+  "cpu_idle",
+  "cpu_frequency",
+  "cpu_frequency_limits",
+  "suspend_resume",
+]);
 
 const NEXT_TASK = /(?:next_comm=(.*?) )?next_pid=(\d+)/;
 const PREVIOUS_TASK = /(?:prev_comm=(.*?) )?prev_pid=(\d+)/;
@@ -87,8 +97,8 @@ export class FtraceReader {
   }
 
   read(text: string): void {
-    const event = EVENT.exec(text) ?? TERSE_EVENT.exec(text) ?? LATENCY_EVENT.exec(text);
-    if (!event || (text.startsWith("#") && /^#\s/.test(text))) {
+    const event = matchEvent(text);
+    if (!event) {
       this.readOther(text);
       return;
     }
@@ -254,6 +264,27 @@ export class FtraceReader {
   private error(text: string, cause: string, remedy: string): InputError {
     return new InputError(cause, remedy, { place: this.file.place(text) });
   }
+}
+
+function matchEvent(text: string): RegExpExecArray | null {
+  if (text.startsWith("#") && /^#\s/.test(text)) return null;
+  return EVENT.exec(text) ?? TERSE_EVENT.exec(text) ?? LATENCY_EVENT.exec(text);
+}
+
+/**
+ * Returns the part of a line that `FtraceReader` uses, or undefined if it uses none. An event that carries no load keeps
+ * its task, CPU and time, because they show how long the trace is and what was running.
+ */
+export function usedPartOf(text: string): string | undefined {
+  const event = matchEvent(text);
+  if (!event) {
+    if (HEADER.test(text) && (START_OF_CAPTURE.test(text) || HEADER_COUNTS.test(text))) return text;
+    return (LOST_EVENTS.exec(text) ?? BUFFER_STARTED.exec(text))?.[0];
+  }
+  const name = event[4];
+  if (USED_EVENTS.has(name) || (isMarker(name) && text.includes("cpu_frequency_devlib:"))) return text;
+  if (text.includes("trace_event_clock_sync")) return undefined;
+  return `${text.slice(0, text.indexOf(":", event.index))}: unused:`;
 }
 
 function isMarker(name: string | undefined): boolean {

@@ -14,6 +14,12 @@ export function isWebPage(head: string): boolean {
 
 export function readSystracePage(file: TextFile): Recording {
   const reader = new FtraceReader(file);
+  forEachTraceLine(file, (text) => reader.read(text));
+  return reader.finish();
+}
+
+/** Visits the lines of ftrace text in the page. */
+export function forEachTraceLine(file: TextFile, visit: (text: string) => void): void {
   // Other blocks hold a list of processes, or JSON, so a block counts from its first line of ftrace on.
   let within: "page" | "block" | "json" | "trace" | "string" = "page";
   file.forEachLine((line) => {
@@ -26,9 +32,8 @@ export function readSystracePage(file: TextFile): Recording {
     const text = end < 0 ? line : line.slice(0, end);
     if (within === "block" && /^\s*(?:\{|\[\s*[{\]])/.test(text)) within = "json";
     if (within === "block" && isFtrace(text)) within = "trace";
-    if (within === "trace") reader.read(text);
-    if (within === "string") reader.read(text.replace(/(?:\\n)?(?:\\|";)\s*$/, ""));
+    if (within === "trace") visit(text);
+    if (within === "string") visit(text.replace(/(?:\\n)?(?:\\|";)\s*$/, ""));
     if (end >= 0 || (within === "string" && text.trimEnd().endsWith('";'))) within = "page";
   });
-  return reader.finish();
 }
