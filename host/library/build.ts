@@ -22,7 +22,6 @@ import {
   policyOnlyContents,
 } from "../toolchain/bake/recipe.js";
 import { Recorder } from "../toolchain/bake/recorder.js";
-import { onBaselineTier } from "../toolchain/baseline-tier.js";
 import { INSPECT } from "../toolchain/entries.js";
 import { withManifest } from "../toolchain/manifest.js";
 import { isPolicyPath, policyNameOf } from "../toolchain/policy-file.js";
@@ -119,23 +118,17 @@ async function buildInto(
   const table = bakedTable(isPolicyOnly ? boardForPolicyOnly(whole) : whole.setup, baking);
 
   const named = [board.policy ?? [], [...otherPolicies, options.policy ?? []].flat().map(namedPolicy)].flat();
-  const { tools, sources, baked, policyRecords } = await onBaselineTier(async () => {
-    const tools = await import("../toolchain/bake/index.js");
-    const files = policyFilesOf(named).filter(({ name }) => contents.policies.some((policy) => policy.name === name));
-    const compiled = await tools.compileForBaking(isPolicyOnly ? POLICY_ONLY : soc.image, files);
-    const baked = tools.bake(compiled, {
-      table,
-      entries: contents.entries.map(({ name }) => name),
-      policies: contents.policies.map(({ index }) => index),
-      leftOut: contents.leftOut,
-    });
-    return {
-      tools,
-      baked,
-      policyRecords: await recordPolicies(soc.image, files, compiled.guardedLines),
-      sources: Object.keys(compiled.inputs).filter((path) => path.startsWith(`${packageRoot}/assembly/`)),
-    };
+  const tools = await import("../toolchain/bake/index.js");
+  const files = policyFilesOf(named).filter(({ name }) => contents.policies.some((policy) => policy.name === name));
+  const compiled = await tools.compileForBaking(isPolicyOnly ? POLICY_ONLY : soc.image, files);
+  const baked = tools.bake(compiled, {
+    table,
+    entries: contents.entries.map(({ name }) => name),
+    policies: contents.policies.map(({ index }) => index),
+    leftOut: contents.leftOut,
   });
+  const policyRecords = await recordPolicies(soc.image, files, compiled.guardedLines);
+  const sources = Object.keys(compiled.inputs).filter((path) => path.startsWith(`${packageRoot}/assembly/`));
 
   const recorder = new Recorder(
     contents.entries.filter(({ part }) => part !== INSPECT),
