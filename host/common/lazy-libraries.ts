@@ -6,3 +6,6 @@ export const loadYaml = () => require("yaml") as typeof import("yaml");
 export const loadPapaParse = () => require("papaparse") as typeof import("papaparse");
 
 export const loadPako = () => require("pako") as typeof import("pako");
+
+export const loadTraceMapping = () =>
+  require("@jridgewell/trace-mapping") as typeof import("@jridgewell/trace-mapping");

@@ -1,4 +1,5 @@
-import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
+import type { TraceMap } from "@jridgewell/trace-mapping";
+import { loadTraceMapping } from "../common/lazy-libraries.js";
 import { FirmwareAbort } from "./firmware.js";
 import type { TraceableImage } from "./image.js";
 
@@ -29,7 +30,7 @@ export function withDeepStacks<Result>(action: () => Result): Result {
 
 /** The firmware's frames in an error's stack, innermost first. `image` is the one that was running. */
 export function sourceLinesOf(error: Error, image: TraceableImage): SourceLine[] {
-  const map = new TraceMap(image.sourceMap);
+  const map = new (loadTraceMapping().TraceMap)(image.sourceMap);
   const offsets = [...(error.stack ?? "").matchAll(/wasm-function\[\d+\]:0x([0-9a-f]+)/g)];
   const frames = offsets.map(([, offset = ""]) => lineAt(map, Number.parseInt(offset, 16)));
   // A failed assertion carries its own line, unless it comes before there is an instance to read the name from.
@@ -43,7 +44,7 @@ export function sourceLinesOf(error: Error, image: TraceableImage): SourceLine[]
 /** Neither a call whose result is dropped nor the meter's trap has a mapping: their statement's is the next one. */
 function lineAt(map: TraceMap, offset: number): SourceLine | undefined {
   for (let ahead = 0; ahead <= FARTHEST_MAPPING_BYTES; ahead++) {
-    const { source, line, column } = originalPositionFor(map, { line: 1, column: offset + ahead });
+    const { source, line, column } = loadTraceMapping().originalPositionFor(map, { line: 1, column: offset + ahead });
     if (source !== null) return { file: source, line, column: column + 1 };
   }
   return undefined;

@@ -46,5 +46,5 @@ test.each([
   const { status, stderr } = downclock(command, { cwd, env: { NODE_OPTIONS: `--require "${hook}"` } });
   expect(status).toBe(0);
   const isLoaded = (name: string) => new RegExp(`node_modules.${name}\\b`).test(stderr);
-  expect(["pako", "papaparse", "yaml"].filter(isLoaded)).toEqual(expected);
+  expect(["@jridgewell", "pako", "papaparse", "yaml"].filter(isLoaded)).toEqual(expected);
 });
