@@ -53,7 +53,7 @@ export class Cell {
       const hook = hearsAll || slices.length > 1 ? { onWrite: tell } : { onChange: tell };
       const spec: FieldSpec = {
         access: isWritable ? "read-write" : "read-only",
-        reset: Math.floor(reset / slice.weight),
+        reset: Math.floor(reset / slice.weight) % 2 ** slice.bits,
         ...(read ? { read: () => Math.floor(read() / slice.weight) } : {}),
         ...(onRead ? { onRead } : {}),
         ...(isWritable && index === slices.length - 1 ? hook : {}),

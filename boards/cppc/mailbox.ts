@@ -60,15 +60,16 @@ export class Mailbox {
     const at = (offset: number, bits: number) => ({ address: base + offset, accessBits: bits, offset: 0, width: bits });
     layout.place(at(0, 32), label("SIGNATURE"), { reset: 0x5043_4300 + id });
     this.command = layout.place(at(4, 16), label("COMMAND"), { isWritable: true, hearsAll: true });
-    this.status = layout.place(at(6, 16), label("STATUS"), { isWritable: true, reset: COMPLETE });
+    this.status = layout.place(at(6, 16), label("STATUS"), { isWritable: true, hearsAll: true, reset: COMPLETE });
     this.doorbellAtRest = sharedReset ?? 0;
     this.doorbell = layout.place(doorbell, label("DOORBELL"), {
       isWritable: true,
       hearsAll: true,
       reset: this.doorbellAtRest,
     });
-    // The two share a word, so this hears of a write to either.
-    this.command.listeners.push(() => this.demandOwnership("the header was written", this.command.cause()));
+    for (const cell of [this.command, this.status]) {
+      cell.listeners.push(() => this.demandOwnership("the header was written", cell.cause()));
+    }
     this.doorbell.listeners.push(() => this.onDoorbell());
   }
 

@@ -1,55 +1,74 @@
 import { formatHex, formatTime } from "../common/units.js";
-import { type Peripheral, type Register, shapeOf } from "./register.js";
+import { ALL_BITS, type Peripheral, type Register, shapeOf } from "./register.js";
+import { checkPeripheral, checkRegister, overlapError } from "./register-checks.js";
 import { NEVER, type VirtualClock } from "./time.js";
 import { type Cause, COMMON_RULES, Violation } from "./violation.js";
 
-/** Assumed, for every register of every SoC. */
+/** The time that one access takes. It is assumed, and the same for every register of every SoC. */
 export const ACCESS_NS = 50;
 
-const LONGEST_HOLD_NS = 1e9;
+/** How long the firmware may run before it must return. */
+const WATCHDOG_TIMEOUT_NS = 1e9;
 
 export type BusObserver = (direction: "read" | "write", register: Register, word: number) => void;
 
 const CACHE_BITS = 11;
 
-/** Spreads addresses evenly, whatever the stride between blocks. */
-function cacheLineOf(low: number): number {
+/** Hashes an address, so that peripherals at a regular stride do not share cache entries. */
+function cacheIndexOf(low: number): number {
   return Math.imul(low, 0x9e37_79b1) >>> (32 - CACHE_BITS);
 }
 
-/** The whole word that a narrow write amounts to. */
-function widen(register: Register, low: number, bits: number, value: number): number {
-  const shift = 8 * (low & 3);
-  const mask = (2 ** bits - 1) << shift;
-  return (register.isHalfWord ? 0 : register.stored & ~mask) | ((value << shift) & mask);
+/** The position in `register` of the first bit that an access at `low` covers. */
+function shiftOf(register: Register, low: number): number {
+  return 8 * (low - register.low);
 }
 
-/** Decodes addresses, and charges time for each access. An address is two 32-bit halves, of either sign. */
+/** The bits of `register` that an 8-bit or 16-bit access at `low` covers. */
+function accessMaskOf(register: Register, low: number, bits: number): number {
+  return ((1 << bits) - 1) << shiftOf(register, low);
+}
+
+function joinAddress(high: number, low: number): number {
+  return (high >>> 0) * 2 ** 32 + (low >>> 0);
+}
+
+/**
+ * Routes each access to its register, and advances the clock by the time that the access takes.
+ * The firmware passes an address as two 32-bit halves, which may be signed or unsigned.
+ */
 export class Bus {
   accesses = 0;
   observer: BusObserver | undefined = undefined;
-  /** Calls `onBreak` as this access begins. */
+  /** The bus calls `onBreak` at the start of the access with this number. */
   breakAt = NEVER;
   onBreak: (() => void) | undefined = undefined;
   readonly peripherals: Peripheral[] = [];
   private readonly byAddress = new Map<number, Register>();
-  /** The registers that 32-bit accesses have reached lately, which are much quicker to find here than in the map. */
+  /** The registers of recent 32-bit accesses. A lookup here is much faster than one in `byAddress`. */
   private readonly cache = new Array<Register | undefined>(1 << CACHE_BITS).fill(undefined);
   private watchdogNs = NEVER;
 
   constructor(private readonly clock: VirtualClock) {}
 
+  /** Adds a peripheral's registers. Throws an InputError that names the first mistake in their declarations. */
   map(peripheral: Peripheral): void {
+    checkPeripheral(peripheral);
     this.peripherals.push(peripheral);
-    for (const [name, register] of Object.entries(peripheral.registers)) {
+    for (const [key, register] of Object.entries(peripheral.registers)) {
+      const name = `${peripheral.name}.${key}`;
       const address = peripheral.base + register.offset;
-      if (this.byAddress.has(address)) throw new Error(`two registers at ${formatHex(address)}`);
-      register.name = `${peripheral.name}.${name}`;
+      const width = register.declaredWidth ?? (peripheral.hasHalfWords ? 16 : 32);
+      checkRegister(register, name, address, width);
+      const other = this.findOverlap(address, width / 8);
+      if (other) throw overlapError(name, address, other);
+      register.name = name;
       register.address = address;
       register.high = Math.floor(address / 2 ** 32) | 0;
       register.low = address | 0;
       register.guard = peripheral.guard;
-      register.isHalfWord = peripheral.hasHalfWords === true;
+      register.width = width;
+      register.isHalfWord = peripheral.hasHalfWords === true && width === 16;
       register.shapes = peripheral.shapes;
       this.byAddress.set(address, register);
     }
@@ -59,66 +78,76 @@ export class Bus {
     return [...this.byAddress.values()];
   }
 
+  /** Reads 8, 16 or 32 bits. */
   read(high: number, low: number, bits: number): number {
-    const register = this.begin(high, low, bits);
-    if (register.guard !== undefined) register.guard(register);
-    const word = register.read();
-    if (this.observer !== undefined) this.observer("read", register, word);
-    if (register.onRead !== undefined) register.onRead();
-    return bits >= 32 ? word : (word >>> (8 * (low & 3))) & (2 ** bits - 1);
+    const register = this.beginAccess(high, low, bits);
+    const word = this.load(register);
+    if (bits === 32) {
+      if (register.hasReadHooks) register.runReadHooks(ALL_BITS);
+      return word;
+    }
+    const accessMask = accessMaskOf(register, low, bits);
+    if (register.hasReadHooks) register.runReadHooks(accessMask);
+    return (word & accessMask) >>> shiftOf(register, low);
   }
 
+  /** Writes 8, 16 or 32 bits. */
   write(high: number, low: number, bits: number, value: number): void {
-    const register = this.begin(high, low, bits);
-    const word = bits >= 32 ? value : widen(register, low, bits, value);
-    if (this.observer !== undefined) this.observer("write", register, word);
-    if (register.guard !== undefined) register.guard(register);
-    register.write(word);
-  }
-
-  /** One access to two words. */
-  read64(high: number, low: number): bigint {
-    const lower = this.read(high, low, 64);
-    const register = this.wordAfter(high, low);
-    const upper = register.read();
-    this.observer?.("read", register, upper);
-    return (BigInt(upper >>> 0) << 32n) | BigInt(lower >>> 0);
-  }
-
-  write64(high: number, low: number, value: bigint): void {
-    this.write(high, low, 64, Number(BigInt.asIntN(32, value)));
-    const register = this.wordAfter(high, low);
-    const upper = Number(BigInt.asIntN(32, value >> 32n));
-    this.observer?.("write", register, upper);
-    register.write(upper);
-  }
-
-  /** Writes one word. Half of a register that takes only 64-bit accesses is written with the other half as it is. */
-  poke(address: number, value: number): void {
-    const high = Math.floor(address / 2 ** 32);
-    const first = address - (address % 8);
-    if (this.byAddress.get(first)?.shapes !== shapeOf(0, 64)) this.write(high, address | 0, 32, value | 0);
+    const register = this.beginAccess(high, low, bits);
+    if (bits === 32) this.store(register, value, ALL_BITS);
     else {
-      const shift = BigInt(8 * (address - first));
-      const others = this.read64(high, first | 0) & ~(0xffff_ffffn << shift);
-      this.write64(high, first | 0, others | (BigInt(value >>> 0) << shift));
+      const accessMask = accessMaskOf(register, low, bits);
+      this.store(register, register.extendWrite(value << shiftOf(register, low), accessMask), accessMask);
     }
   }
 
-  /** A busy wait. */
+  /** Reads two words in one access. Both are read before any hook runs, so a hook cannot tear the value. */
+  read64(high: number, low: number): bigint {
+    const lower = this.beginAccess(high, low, 64);
+    const upper = this.upperWordOf(lower);
+    const value = BigInt(this.load(lower) >>> 0) | (BigInt(this.load(upper) >>> 0) << 32n);
+    lower.runReadHooks(ALL_BITS);
+    upper.runReadHooks(ALL_BITS);
+    return value;
+  }
+
+  /** Writes two words in one access, the lower word first. */
+  write64(high: number, low: number, value: bigint): void {
+    const lower = this.beginAccess(high, low, 64);
+    const upper = this.upperWordOf(lower);
+    this.store(lower, Number(BigInt.asIntN(32, value)), ALL_BITS);
+    this.store(upper, Number(BigInt.asIntN(32, value >> 32n)), ALL_BITS);
+  }
+
+  /** Writes one register for the console. Half of a 64-bit-only register is written by read-modify-write. */
+  poke(address: number, value: number): void {
+    const high = Math.floor(address / 2 ** 32);
+    const pairAddress = address - (address % 8);
+    if (this.byAddress.get(pairAddress)?.shapes === shapeOf(0, 64)) {
+      const shift = BigInt(8 * (address - pairAddress));
+      const otherHalf = this.read64(high, pairAddress | 0) & ~(0xffff_ffffn << shift);
+      this.write64(high, pairAddress | 0, otherHalf | (BigInt(value >>> 0) << shift));
+    } else {
+      // The value is not truncated, so bits beyond a narrow register are reported as reserved.
+      const width = this.byAddress.get(address)?.width ?? 32;
+      this.store(this.beginAccess(high, address | 0, width), value | 0, ALL_BITS);
+    }
+  }
+
+  /** Advances the clock for a busy wait. */
   delay(ns: number): void {
     this.clock.advance(ns);
-    if (this.clock.nowNs > this.watchdogNs) throw this.heldTooLong();
+    if (this.clock.nowNs > this.watchdogNs) throw this.watchdogViolation();
   }
 
-  /** The firmware has the CPU from now on, and may not keep it for ever. */
+  /** Called on entry to the firmware, which must return before the watchdog expires. */
   startWatchdog(): void {
-    this.watchdogNs = this.clock.nowNs + LONGEST_HOLD_NS;
+    this.watchdogNs = this.clock.nowNs + WATCHDOG_TIMEOUT_NS;
   }
 
-  /** Until when it may be held up through no fault of its own, and still have half its time. */
+  /** An injected interrupt may delay the firmware until this time, which leaves it half of the watchdog's timeout. */
   get patientUntilNs(): number {
-    return this.watchdogNs - LONGEST_HOLD_NS / 2;
+    return this.watchdogNs - WATCHDOG_TIMEOUT_NS / 2;
   }
 
   latestCause(): Cause {
@@ -126,46 +155,89 @@ export class Bus {
     return latest && this.accesses > 0 ? latest.cause() : { access: this.accesses, address: 0 };
   }
 
-  private begin(high: number, low: number, bits: number): Register {
+  private load(register: Register): number {
+    if (register.guard !== undefined) register.guard(register);
+    const word = register.read();
+    if (this.observer !== undefined) this.observer("read", register, word);
+    return word;
+  }
+
+  private store(register: Register, word: number, accessMask: number): void {
+    if (this.observer !== undefined) this.observer("write", register, word);
+    if (register.guard !== undefined) register.guard(register);
+    register.write(word, accessMask);
+  }
+
+  private beginAccess(high: number, low: number, bits: number): Register {
     this.delay(ACCESS_NS);
     if (++this.accesses === this.breakAt) this.onBreak?.();
-    const cached = this.cache[cacheLineOf(low)];
+    const cached = this.cache[cacheIndexOf(low)];
     const isHit = cached !== undefined && cached.low === low && cached.high === high && bits === 32;
-    const register = isHit ? cached : this.miss(high, low, bits);
+    const register = isHit ? cached : this.decodeAndCache(high, low, bits);
     register.latestAccess = this.accesses;
     return register;
   }
 
-  private miss(high: number, low: number, bits: number): Register {
-    const register = this.decode((high >>> 0) * 2 ** 32 + (low >>> 0), bits);
-    if (bits === 32 && register.low === low) this.cache[cacheLineOf(low)] = register;
+  private decodeAndCache(high: number, low: number, bits: number): Register {
+    const register = this.decode(joinAddress(high, low), bits);
+    if (bits === 32 && register.low === low) this.cache[cacheIndexOf(low)] = register;
     return register;
   }
 
   private decode(address: number, bits: number): Register {
-    const register = this.byAddress.get(address - (address % 4));
-    const cause = { access: this.accesses, address };
-    if (!register) throw new Violation(COMMON_RULES.unmappedAddress, `nothing is at ${formatHex(address)}`, cause);
+    const register = this.registerAt(address);
+    if (!register) throw this.unmappedViolation(address);
+    if (this.accepts(register, address, bits)) return register;
+    const message =
+      register.shapes === undefined
+        ? `a ${bits}-bit access at ${formatHex(address)} to a ${register.width}-bit register`
+        : `${register.name} takes no ${bits}-bit access at ${formatHex(address)}`;
+    throw new Violation(COMMON_RULES.accessWidth, message, { access: this.accesses, address, register: register.name });
+  }
+
+  private accepts(register: Register, address: number, bits: number): boolean {
     if (register.shapes !== undefined) {
-      if ((register.shapes & shapeOf(address, bits)) !== 0) return register;
-      const message = `${register.name} takes no ${bits}-bit access at ${formatHex(address)}`;
-      throw new Violation(COMMON_RULES.accessWidth, message, { ...cause, register: register.name });
+      const fits = 8 * (address - register.address) + Math.min(bits, 32) <= register.width;
+      return fits && (register.shapes & shapeOf(address, bits)) !== 0;
     }
-    const width = register.isHalfWord ? 16 : 32;
-    if ((bits === 32 || bits === width) && address === register.address) return register;
-    const message = `a ${bits}-bit access at ${formatHex(address)} to a ${width}-bit register`;
-    throw new Violation(COMMON_RULES.accessWidth, message, { ...cause, register: register.name });
+    if (address !== register.address) return false;
+    if (bits === register.width) return true;
+    return register.isHalfWord && bits === 32 && address % 4 === 0 && !this.findOverlap(address + 2, 2);
   }
 
-  /** A model that allows a 64-bit access maps both of its words. */
-  private wordAfter(high: number, low: number): Register {
-    const register = this.byAddress.get((high >>> 0) * 2 ** 32 + (low >>> 0) + 4) as Register;
-    register.latestAccess = this.accesses;
-    return register;
+  /** The register that contains the byte at `address`. Registers are aligned to their width. */
+  private registerAt(address: number): Register | undefined {
+    const { byAddress } = this;
+    const nearest =
+      byAddress.get(address) ?? byAddress.get(address - (address % 2)) ?? byAddress.get(address - (address % 4));
+    return nearest && address < nearest.address + nearest.width / 8 ? nearest : undefined;
   }
 
-  private heldTooLong(): Violation {
-    const message = `the firmware has kept the CPU for ${formatTime(LONGEST_HOLD_NS)}`;
+  /** A register that contains any of the `bytes` bytes from `address` on. */
+  private findOverlap(address: number, bytes: number): Register | undefined {
+    let found = this.registerAt(address);
+    for (let offset = 1; offset < bytes; offset++) found ??= this.byAddress.get(address + offset);
+    return found;
+  }
+
+  private upperWordOf(lower: Register): Register {
+    const upper = this.byAddress.get(lower.address + 4);
+    if (!upper) throw this.unmappedViolation(lower.address + 4);
+    if (upper.width !== 32) {
+      const message = `a 64-bit access at ${formatHex(lower.address)} covers the ${upper.width}-bit ${upper.name}`;
+      throw new Violation(COMMON_RULES.accessWidth, message, lower.cause());
+    }
+    upper.latestAccess = this.accesses;
+    return upper;
+  }
+
+  private unmappedViolation(address: number): Violation {
+    const cause = { access: this.accesses, address };
+    return new Violation(COMMON_RULES.unmappedAddress, `nothing is at ${formatHex(address)}`, cause);
+  }
+
+  private watchdogViolation(): Violation {
+    const message = `the firmware has kept the CPU for ${formatTime(WATCHDOG_TIMEOUT_NS)}`;
     return new Violation(COMMON_RULES.boundedWait, message, this.latestCause());
   }
 }

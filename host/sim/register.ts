@@ -1,18 +1,26 @@
 import { formatHex } from "../common/units.js";
 import { type Cause, COMMON_RULES, Violation } from "./violation.js";
 
-export type Access = "read-write" | "read-only" | "write-only" | "write-1-to-clear";
+export const ACCESS_TYPES = ["read-write", "read-only", "write-only", "write-1-to-clear"] as const;
+
+export type Access = (typeof ACCESS_TYPES)[number];
+
+/** A register's size in bits. A 64-bit register is declared as two 32-bit words: see `Peripheral.shapes`. */
+export type Width = 8 | 16 | 32;
+
+/** The mask of an access that covers the whole register. */
+export const ALL_BITS = -1;
 
 export interface FieldSpec {
   readonly access?: Access;
   readonly reset?: number;
-  /** The values that it defines, by name. The rest are reserved. */
+  /** The field's valid values, by name. All other values are reserved. */
   readonly values?: Readonly<Record<string, number>>;
   /** Supplies the value on each read, in place of what was stored. */
   readonly read?: () => number;
-  /** Runs after each read by the CPU, but not by a debugger. */
+  /** Runs after each CPU read that covers the field. A debugger's read does not run it. */
   readonly onRead?: () => void;
-  /** Runs on each write to the register. Fields run in the order declared, once all of them hold their new values. */
+  /** Runs on each write that covers the field. Hooks run in declaration order, after all fields are updated. */
   readonly onWrite?: (written: number) => void;
   /** Runs on a write that changes the field. */
   readonly onChange?: (value: number) => void;
@@ -27,11 +35,12 @@ export function bit(position: number, spec: FieldSpec = {}): Field {
   return new Field(position, position, spec);
 }
 
-export function register(offset: number, fields: Readonly<Record<string, Field>>): Register {
-  return new Register(offset, fields);
+/** `width` defaults to 32 bits, or to 16 in a peripheral with `hasHalfWords`. */
+export function register(offset: number, fields: Readonly<Record<string, Field>>, width?: Width): Register {
+  return new Register(offset, fields, width);
 }
 
-/** An access's width and its position in a word, as one bit. 64 bits take in the next word too. */
+/** Encodes an access's width and its byte offset in a word as one bit, for use in `Peripheral.shapes`. */
 export function shapeOf(address: number, bits: number): number {
   return 1 << (4 * Math.log2(bits / 8) + (address % 4));
 }
@@ -41,9 +50,12 @@ export interface Peripheral {
   readonly name: string;
   readonly base: number;
   readonly registers: Readonly<Record<string, Register>>;
-  /** Its registers have 16 bits, and take accesses of that width as well as of 32. */
+  /** The registers are 16 bits wide. A register that is alone in its word also accepts 32-bit accesses. */
   readonly hasHalfWords?: boolean | undefined;
-  /** The accesses that its registers take, each a `shapeOf`, if not just those of 32 bits. */
+  /**
+   * The accesses that the registers accept: `shapeOf` values, ORed together. By default a register accepts only
+   * accesses of its own width. A 64-bit access also covers the 32-bit register in the next word.
+   */
   readonly shapes?: number | undefined;
   /** Runs before each access, and throws a Violation if the block cannot be reached. */
   readonly guard?: ((register: Register) => void) | undefined;
@@ -54,12 +66,12 @@ export class Field {
   register!: Register;
   readonly mask: number;
   readonly access: Access;
-  /** The name of each value that it defines; undefined if any value will do. */
+  /** The name of each valid value. Undefined if every value is valid. */
   readonly meanings: ReadonlyMap<number, string> | undefined;
-  /** A bit for each value below 32 that it defines, which is much quicker to ask. */
-  readonly smallValues: number = 0;
+  /** Bit n is set if the value n is valid. For values below 32 this is much faster than `meanings`. */
+  readonly validValueBits: number = 0;
   readonly reset: number;
-  // Copied out of the spec, so that every field has one shape on the hot path.
+  // The hooks are copied from the spec so that all fields have the same object layout, which keeps accesses fast.
   readonly read: FieldSpec["read"];
   readonly onRead: FieldSpec["onRead"];
   readonly onWrite: FieldSpec["onWrite"];
@@ -73,7 +85,7 @@ export class Field {
     this.mask = (-1 >>> (31 - high + low)) << low;
     this.access = spec.access ?? "read-write";
     this.meanings = spec.values && new Map(Object.entries(spec.values).map(([name, value]) => [value, name]));
-    for (const value of this.meanings?.keys() ?? []) if (value < 32) this.smallValues |= 1 << value;
+    for (const value of this.meanings?.keys() ?? []) if (value < 32) this.validValueBits |= 1 << value;
     this.reset = spec.reset ?? 0;
     this.read = spec.read;
     this.onRead = spec.onRead;
@@ -81,7 +93,7 @@ export class Field {
     this.onChange = spec.onChange;
   }
 
-  /** What is stored. Setting it is the hardware's doing, and runs no hook. */
+  /** The stored value. The model sets it to change the field from the hardware's side, which runs no hook. */
   get value(): number {
     return this.within(this.register.stored);
   }
@@ -90,32 +102,35 @@ export class Field {
     this.register.stored = (this.register.stored & ~this.mask) | ((value << this.low) & this.mask);
   }
 
+  /** Extracts this field from a value of the whole register. */
   within(word: number): number {
     return (word & this.mask) >>> this.low;
   }
 
-  /** Blames the latest access to its register. */
+  /** The cause of a violation in this field: the latest access to its register. */
   cause(): Cause {
     const { latestAccess, address, name } = this.register;
     return { access: latestAccess, address, register: name, field: this.name };
   }
 }
 
-/** A 32-bit register. Words are signed, as they cross the WASM boundary fastest that way. */
+/** A register of up to 32 bits. Values are signed integers, which cross the WASM boundary fastest. */
 export class Register {
-  /** With its block's name, as in MPU_CM.CM_CLKEN_PLL_MPU. The bus fills in these seven. */
+  // `Bus.map` sets the properties from `name` to `shapes`.
+  /** Includes the peripheral's name, as in MPU_CM.CM_CLKEN_PLL_MPU. */
   name = "";
   address = 0;
   // The halves of the address, signed, as the firmware passes them.
   high = 0;
   low = 0;
   guard: Peripheral["guard"] = undefined;
+  width: Width = 32;
   isHalfWord = false;
   shapes: number | undefined = undefined;
   latestAccess = 0;
   stored = 0;
   readonly fields: readonly Field[];
-  readonly onRead: FieldSpec["onRead"] = undefined;
+  readonly hasReadHooks: boolean;
   private readonly resetWord: number;
   private readonly storedMask: number = 0;
   private readonly clearMask: number = 0;
@@ -124,11 +139,13 @@ export class Register {
   private readonly isReadOnly: boolean;
   private readonly computed: Field[] = [];
   private readonly enumerated: Field[] = [];
-  private readonly hooked: Field[] = [];
+  private readonly withReadHook: Field[] = [];
+  private readonly withWriteHook: Field[] = [];
 
   constructor(
     readonly offset: number,
     fields: Readonly<Record<string, Field>>,
+    readonly declaredWidth?: Width,
   ) {
     let definedMask = 0;
     let writableMask = 0;
@@ -146,9 +163,10 @@ export class Register {
         this.enumerated.push(part);
         this.enumeratedMask |= part.mask;
       }
-      if (part.onWrite || part.onChange) this.hooked.push(part);
-      this.onRead ??= part.onRead;
+      if (part.onWrite || part.onChange) this.withWriteHook.push(part);
+      if (part.onRead) this.withReadHook.push(part);
     }
+    this.hasReadHooks = this.withReadHook.length > 0;
     this.fields = Object.values(fields);
     this.resetWord = this.stored;
     this.isReadOnly = definedMask !== 0 && writableMask === 0;
@@ -156,12 +174,12 @@ export class Register {
     this.reservedMask = this.clearMask !== 0 && this.clearMask === writableMask ? 0 : ~definedMask;
   }
 
-  /** The hardware's doing: it runs no hook. */
+  /** Resets the register from the hardware's side, which runs no hook. */
   reset(): void {
     this.stored = this.resetWord;
   }
 
-  /** Has no side effect, so a debugger may call it too. */
+  /** Returns the value without side effects, so a debugger may call it too. */
   read(): number {
     let word = this.stored;
     for (let index = 0; index < this.computed.length; index++) {
@@ -171,21 +189,37 @@ export class Register {
     return word;
   }
 
-  write(word: number): void {
+  /** Runs the `onRead` hook of each field that has a bit in `accessMask`. */
+  runReadHooks(accessMask: number): void {
+    for (let index = 0; index < this.withReadHook.length; index++) {
+      const part = this.withReadHook[index] as Field;
+      if ((part.mask & accessMask) !== 0) part.onRead?.();
+    }
+  }
+
+  /** Extends a write to the bits of `accessMask` into a full word that leaves all other bits unchanged. */
+  extendWrite(value: number, accessMask: number): number {
+    // Writing back a pending write-1-to-clear bit would clear it.
+    return (this.stored & ~this.clearMask & ~accessMask) | (value & accessMask);
+  }
+
+  /** For a write to part of the register, `word` comes from `extendWrite`. */
+  write(word: number, accessMask = ALL_BITS): void {
     const before = this.stored;
-    // What a field already holds is not reserved.
-    const suspect = (word & this.reservedMask) | ((word ^ before) & this.enumeratedMask);
-    if (this.isReadOnly || suspect !== 0) this.checkWrite(word, suspect);
+    // Writing back a field's current value is always allowed, even if that value is reserved.
+    const bitsToCheck = ((word & this.reservedMask) | ((word ^ before) & this.enumeratedMask)) & accessMask;
+    if (this.isReadOnly || bitsToCheck !== 0) this.checkWrite(word, bitsToCheck);
     const after = ((before & ~this.storedMask) | (word & this.storedMask)) & ~(word & this.clearMask);
     this.stored = after;
-    for (let index = 0; index < this.hooked.length; index++) {
-      const part = this.hooked[index] as Field;
+    for (let index = 0; index < this.withWriteHook.length; index++) {
+      const part = this.withWriteHook[index] as Field;
+      if ((part.mask & accessMask) === 0) continue;
       if (part.onWrite !== undefined) part.onWrite(part.within(word));
       if (part.onChange !== undefined && ((before ^ after) & part.mask) !== 0) part.onChange(part.within(after));
     }
   }
 
-  /** As in `EN_MPU_DPLL=7(lock) MPU_DPLL_FREQSEL=3`. */
+  /** Formats `word` field by field, as in `EN_MPU_DPLL=7(lock) MPU_DPLL_FREQSEL=3`. */
   describe(word: number): string {
     const describeField = (part: Field): string => {
       const value = part.within(word);
@@ -199,7 +233,7 @@ export class Register {
     return { access: this.latestAccess, address: this.address, register: this.name };
   }
 
-  private checkWrite(word: number, suspect: number): void {
+  private checkWrite(word: number, bitsToCheck: number): void {
     if (this.isReadOnly) throw new Violation(COMMON_RULES.readOnly, `${this.name} is read-only`, this.cause());
     if ((word & this.reservedMask) !== 0) {
       const bits = formatHex((word & this.reservedMask) >>> 0);
@@ -207,9 +241,9 @@ export class Register {
     }
     for (let index = 0; index < this.enumerated.length; index++) {
       const part = this.enumerated[index] as Field;
-      if ((suspect & part.mask) === 0) continue;
+      if ((bitsToCheck & part.mask) === 0) continue;
       const value = part.within(word);
-      if (value < 32 ? (part.smallValues >> value) & 1 : part.meanings?.has(value)) continue;
+      if (value < 32 ? (part.validValueBits >> value) & 1 : part.meanings?.has(value)) continue;
       throw new Violation(COMMON_RULES.reservedValue, `${value} is a reserved value of ${part.name}`, part.cause());
     }
   }
