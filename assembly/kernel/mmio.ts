@@ -1,73 +1,98 @@
-import { delayUs, read16, read32, write16, write32 } from "./env";
+// Memory-mapped registers. A register's class sets the width of its accesses, so the width costs nothing at run time,
+// and an image imports only the access functions that its drivers use.
+
+import { delayUs, read8, read16, read32, read64, write8, write16, write32, write64 } from "./env";
 import { Errno } from "./errno";
 
-/** A memory-mapped register of 32 bits, or of 16. */
-export class Register {
-  constructor(
-    private readonly address: u64,
-    private readonly bits: u32 = 32,
-  ) {}
-
-  read(): u32 {
-    const high = u32(this.address >> 32);
-    return this.bits === 16 ? read16(high, u32(this.address)) : read32(high, u32(this.address));
+/** `Width` is the integer type of one bus access. `Value` is the type that drivers pass and receive. */
+export abstract class SizedRegister<Width, Value extends number> {
+  constructor(private readonly address: u64) {
+    assert(u32(address) % u32(sizeof<Width>()) === 0, "the register is not aligned");
   }
 
-  write(value: u32): void {
+  read(): Value {
     const high = u32(this.address >> 32);
-    if (this.bits === 16) write16(high, u32(this.address), value);
-    else write32(high, u32(this.address), value);
+    const low = u32(this.address);
+    if (sizeof<Width>() === 1) return read8(high, low) as Value;
+    if (sizeof<Width>() === 2) return read16(high, low) as Value;
+    if (sizeof<Width>() === 4) return read32(high, low) as Value;
+    return read64(high, low) as Value;
   }
 
-  /** Sets or clears the bits of `mask`, if it has any, and leaves the rest. */
-  setBits(mask: u32, areSet: bool): void {
-    if (mask) this.write(areSet ? this.read() | mask : this.read() & ~mask);
+  write(value: Value): void {
+    const high = u32(this.address >> 32);
+    const low = u32(this.address);
+    if (sizeof<Width>() < 4)
+      assert(u32(value) >> (8 * u32(sizeof<Width>())) === 0, "the value does not fit its register");
+    if (sizeof<Width>() === 1) write8(high, low, u32(value));
+    else if (sizeof<Width>() === 2) write16(high, low, u32(value));
+    else if (sizeof<Width>() === 4) write32(high, low, u32(value));
+    else write64(high, low, u64(value));
+  }
+
+  /** Sets or clears the bits of `mask`, and keeps the others. An empty mask makes no access. */
+  setBits(mask: Value, areSet: bool): void {
+    if (mask) this.write((areSet ? this.read() | mask : this.read() & ~mask) as Value);
   }
 
   /** Bits `high` down to `low`, as a manual writes them. */
-  field(high: u32, low: u32): Field {
-    return new Field(this, low, (u32.MAX_VALUE >> (31 - high + low)) << low);
+  field(high: u32, low: u32): Field<Width, Value> {
+    assert(low <= high && high < 8 * u32(sizeof<Width>()), "the field is not within its register");
+    // Where the field is as wide as Value, the shift overflows to 0, and the subtraction gives all ones.
+    const maxValue = (((2 as Value) << ((high - low) as Value)) - 1) as Value;
+    return new Field<Width, Value>(this, low as Value, (maxValue << (low as Value)) as Value);
   }
 
-  bit(position: u32): Field {
+  bit(position: u32): Field<Width, Value> {
     return this.field(position, position);
   }
 }
 
-export class Field {
+/** A 32-bit register. */
+export class Register extends SizedRegister<u32, u32> {}
+export class Register8 extends SizedRegister<u8, u32> {}
+export class Register16 extends SizedRegister<u16, u32> {}
+export class Register64 extends SizedRegister<u64, u64> {}
+
+export type Field8 = Field<u8, u32>;
+export type Field16 = Field<u16, u32>;
+export type Field64 = Field<u64, u64>;
+
+/** A range of bits in a register. Without type arguments, it is a field of a 32-bit register. */
+export class Field<Width = u32, Value extends number = u32> {
   constructor(
-    private readonly register: Register,
-    private readonly shift: u32,
-    private readonly mask: u32,
+    private readonly register: SizedRegister<Width, Value>,
+    private readonly shift: Value,
+    private readonly mask: Value,
   ) {}
 
-  /** `value` in this field's position, for writing several fields at once. */
-  of(value: u32): u32 {
+  /** Shifts `value` into this field's position, for writing several fields at once. */
+  of(value: Value): Value {
     assert(value <= this.mask >> this.shift, "the value does not fit its field");
-    return value << this.shift;
+    return (value << this.shift) as Value;
   }
 
-  read(): u32 {
-    return (this.register.read() & this.mask) >> this.shift;
+  read(): Value {
+    return ((this.register.read() & this.mask) >> this.shift) as Value;
   }
 
-  /** Changes this field alone. Not for a register with write-1-to-clear bits: see `acknowledge`. */
-  write(value: u32): void {
-    this.register.write((this.register.read() & ~this.mask) | this.of(value));
+  /** Changes this field by read-modify-write. That would clear any pending write-1-to-clear bit: see `acknowledge`. */
+  write(value: Value): void {
+    this.register.write(((this.register.read() & ~this.mask) | this.of(value)) as Value);
   }
 
-  /** Writes 0 to the rest of the register, and so needs no read. */
-  writeAlone(value: u32): void {
+  /** Writes this field, and 0 to the rest of the register. It makes no read. */
+  writeAlone(value: Value): void {
     this.register.write(this.of(value));
   }
 
-  /** Clears a write-1-to-clear field, and leaves its neighbours pending. */
+  /** Clears a write-1-to-clear field, and leaves the other fields pending. */
   acknowledge(): void {
     this.register.write(this.mask);
   }
 
-  /** Waits for the time that the hardware should need, then polls ever less often until `timeoutUs` has passed. */
-  waitFor(value: u32, expectedUs: u32, timeoutUs: u32): Errno {
+  /** Waits `expectedUs`, then polls for `value` with exponential backoff. Returns ETIMEDOUT after `timeoutUs` in all. */
+  waitFor(value: Value, expectedUs: u32, timeoutUs: u32): Errno {
     if (expectedUs > 0) delayUs(expectedUs);
     let waitedUs = expectedUs;
     for (let pauseUs: u32 = 2; this.read() !== value; pauseUs *= 2) {

@@ -1,5 +1,5 @@
 import { NS_PER_SECOND, NS_PER_US } from "../../kernel/clock";
-import { Register } from "../../kernel/mmio";
+import { Register, Register16 } from "../../kernel/mmio";
 import { PccRecord } from "../../kernel/records";
 import { uptimeNs } from "../../kernel/timer";
 import { CppcRegister } from "./register";
@@ -22,15 +22,15 @@ export class Channel {
   /** The platform has the memory. */
   isBusy: bool = true;
   hasFailed: bool = false;
-  private readonly COMMAND: Register;
-  private readonly STATUS: Register;
+  private readonly COMMAND: Register16;
+  private readonly STATUS: Register16;
   private readonly DOORBELL: CppcRegister;
   private rungNs: u64 = 0;
   private readyNs: u64 = 0;
 
   constructor(private readonly record: PccRecord) {
-    this.COMMAND = new Register(record.base + 4, 16);
-    this.STATUS = new Register(record.base + 6, 16);
+    this.COMMAND = new Register16(record.base + 4);
+    this.STATUS = new Register16(record.base + 6);
     this.DOORBELL = new CppcRegister(record.doorbell.at(0));
   }
 
