@@ -9,18 +9,23 @@ export interface SourceLine {
   readonly column: number;
 }
 
-const DEEPEST_STACK = 64;
-const FARTHEST_MAPPING_BYTES = 48;
+export interface StackFrame extends SourceLine {
+  /** False for a line of Downclock's own firmware. */
+  readonly isUserCode: boolean;
+}
 
-/** Nobody's bug is in the standard library or in the register accessors. */
-const PLUMBING = /^~lib\/|(^|\/)kernel\/mmio\.ts$/;
+const MAX_STACK_FRAMES = 64;
+const MAX_BYTES_TO_MAPPING = 48;
 
-const FIRMWARES_OWN = /^(assembly\/(cpu_freq|drivers|images|kernel|omap|pm)\/|downclock-\w+\.ts$)/;
+// These patterns match the compiler's names for files, which say what package a file is in. The paths shown to the
+// user do not: a user's project can have an assembly/drivers folder too.
+const DOWNCLOCK_FILE = /^(?:~lib\/|(?:.*\/)?node_modules\/)downclock\/(assembly\/.*)/;
+const GENERATED_FILE = /^downclock-\w+\.ts$/;
 
 /** Runs `action` with stack traces long enough to reach through the model into the firmware. */
 export function withDeepStacks<Result>(action: () => Result): Result {
   const limit = Error.stackTraceLimit;
-  Error.stackTraceLimit = DEEPEST_STACK;
+  Error.stackTraceLimit = MAX_STACK_FRAMES;
   try {
     return action();
   } finally {
@@ -28,29 +33,42 @@ export function withDeepStacks<Result>(action: () => Result): Result {
   }
 }
 
-/** The firmware's frames in an error's stack, innermost first. `image` is the one that was running. */
-export function sourceLinesOf(error: Error, image: TraceableImage): SourceLine[] {
+/** The firmware's frames in an error's stack, innermost first. `image` must be the image that was running. */
+export function sourceLinesOf(error: Error, image: TraceableImage): StackFrame[] {
   const map = new (loadTraceMapping().TraceMap)(image.sourceMap);
   const offsets = [...(error.stack ?? "").matchAll(/wasm-function\[\d+\]:0x([0-9a-f]+)/g)];
   const frames = offsets.map(([, offset = ""]) => lineAt(map, Number.parseInt(offset, 16)));
-  // A failed assertion carries its own line, unless it comes before there is an instance to read the name from.
+  // A failed assertion reports its own line. The file is unknown if it fails while the module is instantiated.
   if (error instanceof FirmwareAbort && error.file)
     frames[0] = { file: error.file, line: error.line, column: error.column };
-  return frames
-    .flatMap((frame) => (frame ? [{ ...frame, file: image.displayPath(frame.file) }] : []))
-    .filter(({ file }) => !PLUMBING.test(file));
+  return frames.flatMap((frame) => {
+    if (!frame || isLibraryCode(frame.file)) return [];
+    const isUserCode = !DOWNCLOCK_FILE.test(frame.file) && !GENERATED_FILE.test(frame.file);
+    return [{ ...frame, file: image.displayPath(frame.file), isUserCode }];
+  });
 }
 
-/** Neither a call whose result is dropped nor the meter's trap has a mapping: their statement's is the next one. */
+/** A fault in the standard library or in the register accessors is their caller's mistake. */
+function isLibraryCode(compilerName: string): boolean {
+  const pathInDownclock = DOWNCLOCK_FILE.exec(compilerName)?.[1];
+  return pathInDownclock === undefined
+    ? compilerName.startsWith("~lib/")
+    : pathInDownclock === "assembly/kernel/mmio.ts";
+}
+
+/**
+ * The source map has no entry for a call whose result is dropped, or for the instruction meter's trap.
+ * The next entry belongs to the same statement, so the search goes forward.
+ */
 function lineAt(map: TraceMap, offset: number): SourceLine | undefined {
-  for (let ahead = 0; ahead <= FARTHEST_MAPPING_BYTES; ahead++) {
+  for (let ahead = 0; ahead <= MAX_BYTES_TO_MAPPING; ahead++) {
     const { source, line, column } = loadTraceMapping().originalPositionFor(map, { line: 1, column: offset + ahead });
     if (source !== null) return { file: source, line, column: column + 1 };
   }
   return undefined;
 }
 
-/** The innermost frame that is not the firmware's own. */
-export function firstUsersLine(stack: readonly SourceLine[]): SourceLine | undefined {
-  return stack.find(({ file }) => !FIRMWARES_OWN.test(file));
+/** The innermost frame in the user's code. */
+export function firstUsersLine(stack: readonly StackFrame[]): StackFrame | undefined {
+  return stack.find(({ isUserCode }) => isUserCode);
 }

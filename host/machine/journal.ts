@@ -1,5 +1,5 @@
 import { NO_SOURCE_MAP } from "../firmware/image.js";
-import { type SourceLine, sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
+import { type StackFrame, sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
 import { Violation } from "../sim/violation.js";
 import type { MachineSetup } from "./machine.js";
 import { Rig } from "./rig.js";
@@ -12,7 +12,7 @@ export type Journal = { readonly atNs: number; readonly action: (rig: Rig) => un
  * Finds the firmware's lines that led to `error`. The access to blame may be long past, and an optimised image
  * names wrong lines, so the run is repeated on the traceable image, as far as that access or the trap.
  */
-export function retrace(setup: MachineSetup, journal: Journal, endNs: number, error: Error): SourceLine[] {
+export function retrace(setup: MachineSetup, journal: Journal, endNs: number, error: Error): StackFrame[] {
   const traceable = setup.image.traceable();
   if (traceable.sourceMap === NO_SOURCE_MAP) return [];
   const twin = new Rig(setup, traceable.module, setup.plan);

@@ -1,6 +1,6 @@
 import { shareablePath } from "../common/shareable.js";
 import { explainFault, FIX_THE_LINE, isFirmwareFault, type MeterEntries } from "../firmware/policy-meter.js";
-import { firstUsersLine, type SourceLine } from "../firmware/source-lines.js";
+import { firstUsersLine, type SourceLine, type StackFrame } from "../firmware/source-lines.js";
 import { type Rule, Violation } from "../sim/violation.js";
 import { readStuckInput } from "./decisions.js";
 import type { ViolationReport } from "./result.js";
@@ -19,7 +19,7 @@ export function stopsTheBoard(error: unknown): error is Error {
 export function reportViolation(
   error: Error,
   { platform, firmware }: Rig,
-  stack: readonly SourceLine[],
+  stack: readonly StackFrame[],
 ): ViolationReport {
   const timeUs = platform.clock.nowNs / 1000;
   if (error instanceof Violation) {
@@ -44,8 +44,8 @@ export function reportViolation(
 }
 
 /** A bad index fails inside the table's code, but the policy is to blame. */
-function usersFrames(stack: readonly SourceLine[]): readonly SourceLine[] {
-  return firstUsersLine(stack) ? stack.filter((line) => firstUsersLine([line])) : stack;
+function usersFrames(stack: readonly StackFrame[]): readonly StackFrame[] {
+  return firstUsersLine(stack) ? stack.filter(({ isUserCode }) => isUserCode) : stack;
 }
 
 function locate(stack: readonly SourceLine[]): Pick<ViolationReport, "source" | "callers"> {

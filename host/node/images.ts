@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { InputError, type Place } from "../common/diagnostic.js";
 import { decodeText } from "../common/source.js";
 import type { Image } from "../firmware/image.js";
-import { firstUsersLine, type SourceLine } from "../firmware/source-lines.js";
+import { firstUsersLine, type StackFrame } from "../firmware/source-lines.js";
 import { diskFiles } from "./files.js";
 import { packageRoot } from "./package.js";
 
@@ -32,10 +32,11 @@ export function readBuilt(name: string): Buffer<ArrayBuffer> {
 }
 
 /** The user's innermost line in a firmware's stack, with its text. */
-export function placeOfLine(stack: readonly SourceLine[]): Place | undefined {
+export function placeOfLine(stack: readonly StackFrame[]): Place | undefined {
   const frame = firstUsersLine(stack) ?? stack[0];
   if (!frame) return undefined;
-  const bytes = diskFiles.read(frame.file) ?? diskFiles.read(`${packageRoot}/${frame.file}`);
-  const excerpt = (bytes && decodeText(bytes).split(/\r?\n/)[frame.line - 1]) ?? "";
-  return { ...frame, excerpt, length: excerpt.trimEnd().length - frame.column + 1 };
+  const { file, line, column, isUserCode } = frame;
+  const bytes = diskFiles.read(isUserCode ? file : `${packageRoot}/${file}`);
+  const excerpt = (bytes && decodeText(bytes).split(/\r?\n/)[line - 1]) ?? "";
+  return { file, line, column, excerpt, length: excerpt.trimEnd().length - column + 1 };
 }

@@ -1,0 +1,41 @@
+import { expect, test } from "vitest";
+import { FirmwareAbort } from "../../host/firmware/firmware.js";
+import { firstUsersLine, sourceLinesOf } from "../../host/firmware/source-lines.js";
+import { downclock } from "../support/cli.js";
+import { scratchFolder } from "../support/files.js";
+
+const EMPTY_MAP = JSON.stringify({ version: 3, sources: [], names: [], mappings: "" });
+
+/** The stack of a failed assertion in the file that the compiler calls `compilerName`. */
+function stackIn(compilerName: string, shownAs: string) {
+  const error = Object.assign(Object.create(FirmwareAbort.prototype), { file: compilerName, line: 3, column: 1 });
+  return sourceLinesOf(error, { module: undefined, sourceMap: EMPTY_MAP, displayPath: () => shownAs });
+}
+
+test.each(["assembly/drivers/acme/pll.ts", "assembly/pm/idle.ts", "assembly/kernel/mmio.ts", "downclock-mine.ts"])(
+  "a user's file at %s is the user's",
+  (path) => {
+    expect(firstUsersLine(stackIn(`outside/home/kim/downclock/${path}`, path))).toMatchObject({ file: path, line: 3 });
+  },
+);
+
+test("Downclock's files are not the user's, and its register accessors are left out", () => {
+  const stack = stackIn("~lib/downclock/assembly/pm/qos.ts", "assembly/pm/qos.ts");
+  expect(stack).toMatchObject([{ file: "assembly/pm/qos.ts" }]);
+  expect(firstUsersLine(stack)).toBeUndefined();
+  expect(stackIn("~lib/downclock/assembly/kernel/mmio.ts", "assembly/kernel/mmio.ts")).toEqual([]);
+  expect(stackIn("~lib/array.ts", "~lib/array.ts")).toEqual([]);
+});
+
+test("a policy under the user's assembly/pm is blamed for its bad index", () => {
+  const cwd = scratchFolder({
+    "assembly/pm/mine.ts": `import { Policy, PState, Sample, Table } from "downclock/assembly";
+export class Mine extends Policy {
+  select(sample: Sample, table: Table): PState {
+    return table.at(99);
+  }
+}`,
+  });
+  const { violations } = downclock(["run", "generic", "--policy", "./assembly/pm/mine.ts", "--json"], { cwd }).json();
+  expect(violations[0].source).toMatch(/^assembly\/pm\/mine\.ts:4:/);
+}, 120_000);
