@@ -1,5 +1,5 @@
 import type { Board } from "../board/board.js";
-import { InputError, type Origin } from "../common/diagnostic.js";
+import type { InputError, Origin } from "../common/diagnostic.js";
 import { type Entries, errnoName, Firmware, type LogLevel } from "../firmware/firmware.js";
 import type { PowerEntries } from "../firmware/power-entries.js";
 import { Heat } from "../sim/heat.js";
@@ -10,6 +10,7 @@ import { DEFAULT_SEED } from "../workloads/faults.js";
 import type { Plan } from "../workloads/workload.js";
 import type { BoardOnSoc } from "./board.js";
 import { type Decision, readDecision } from "./decisions.js";
+import { FirmwareRefusal } from "./firmware-refusal.js";
 import { RECOVERY_CALLS, Recovery } from "./recovery.js";
 import { fullWattsOf } from "./reference.js";
 
@@ -84,7 +85,7 @@ export class Rig {
 
   /** The error for a call that failed, in the firmware's own words if it had any. */
   refusal(errno: number, origin?: Origin): InputError {
-    return new InputError(
+    return new FirmwareRefusal(
       this.reason ?? `the firmware answered ${errnoName(errno)}`,
       "change the value, or one that it depends on",
       origin,

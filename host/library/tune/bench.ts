@@ -3,6 +3,7 @@ import type { Board as BoardDescription } from "../../board/board.js";
 import type { TableChoice } from "../../board/tables.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import type { BoardOptions } from "../../machine/board.js";
+import { FirmwareRefusal } from "../../machine/firmware-refusal.js";
 import type { MachineSetup } from "../../machine/machine.js";
 import type { Result } from "../../machine/result.js";
 import { figuresOf } from "../../study/limits.js";
@@ -33,8 +34,14 @@ export interface Recipe {
   readonly isZephyr?: boolean;
 }
 
-/** Why a recipe has no outcome. A violation is worth telling of; a refusal is only the search's own bad guess. */
-export type Attempt = { readonly outcome: Outcome } | { readonly outcome: null; readonly violation?: string };
+/** A trial's outcome, or null if the trial is left out. */
+export type Attempt =
+  | { readonly outcome: Outcome }
+  | {
+      readonly outcome: null;
+      /** What to warn about. Absent if the firmware refused the settings, which is a normal part of a search. */
+      readonly failure?: { readonly kind: "a violation" | "a failed action of the workload"; readonly message: string };
+    };
 
 /** A second reader would find it empty, or wait for ever. */
 function refusePipe(input: unknown): void {
@@ -105,23 +112,46 @@ export class Bench {
     for (const workload of this.workloads.keys()) {
       const simulation = await this.boot(recipe, workload);
       for (const note of simulation.notes) notes.set(JSON.stringify(note), note);
-      simulation.step(`${Math.ceil(simulation.durationUs * SEEN_SHARE)}us`);
-      const seen = figuresOf(simulation.result());
-      const result = simulation.run();
+      const { figures, result } = runToEnd(simulation);
       runs.push(result);
-      outcome.push({ seen, whole: figuresOf(result) });
+      outcome.push(figures);
     }
     return { outcome, runs, notes: [...notes.values()] };
   }
 
+  /** Runs a trial that may fail because of its settings. Any other error, such as a missing file, is thrown. */
   async attempt(recipe: Recipe): Promise<Attempt> {
-    try {
-      const { outcome, runs } = await this.run(recipe);
-      const [violation] = runs.flatMap(({ violations }) => violations);
-      return violation ? { outcome: null, violation: `${violation.message} (${violation.rule})` } : { outcome };
-    } catch (error) {
-      if (error instanceof InputError) return { outcome: null };
-      throw error;
+    const outcome: Outcome[number][] = [];
+    for (const workload of this.workloads.keys()) {
+      const simulation = await this.boot(recipe, workload).catch((error: unknown) => {
+        if (error instanceof FirmwareRefusal) return undefined;
+        throw error;
+      });
+      if (!simulation) return { outcome: null };
+      try {
+        const { figures, result } = runToEnd(simulation);
+        const [violation] = result.violations;
+        if (violation) {
+          return {
+            outcome: null,
+            failure: { kind: "a violation", message: `${violation.message} (${violation.rule})` },
+          };
+        }
+        outcome.push(figures);
+      } catch (error) {
+        // Only the workload's actions raise an InputError after boot, and the trial's settings can make one fail.
+        if (!(error instanceof InputError)) throw error;
+        const { message } = error.diagnostic;
+        return { outcome: null, failure: { kind: "a failed action of the workload", message } };
+      }
     }
+    return { outcome };
   }
+}
+
+function runToEnd(simulation: Simulation): { readonly figures: Outcome[number]; readonly result: Result } {
+  simulation.step(`${Math.ceil(simulation.durationUs * SEEN_SHARE)}us`);
+  const seen = figuresOf(simulation.result());
+  const result = simulation.run();
+  return { figures: { seen, whole: figuresOf(result) }, result };
 }

@@ -182,20 +182,21 @@ export class Study {
     const climbs = await Promise.all(
       indices.map(async (index) => ({ index, trials: await climb(search, index, evaluate) })),
     );
-    await this.noteViolations(climbs.flatMap(({ trials }) => trials));
+    await this.warnOfFailedTrials(climbs.flatMap(({ trials }) => trials));
     return climbs;
   }
 
-  /** A user's policy may crash on some of the values that it declares. */
-  private async noteViolations(trials: readonly Trial[]): Promise<void> {
+  /** A user's policy may crash on some of the values that it declares, and some settings may make an action fail. */
+  private async warnOfFailedTrials(trials: readonly Trial[]): Promise<void> {
     for (const { point, outcome } of trials) {
       const attempt = outcome === null ? await this.attempts.get(JSON.stringify(point)) : undefined;
-      if (!attempt || !("violation" in attempt)) continue;
+      const failure = attempt?.outcome === null ? attempt.failure : undefined;
+      if (!failure) continue;
       const { set } = this.contenderOf(point).recipeOf(point);
       const settings = Object.entries(set).map(([name, value]) => `${name}=${value}`);
       this.notes.push({
         severity: "warning",
-        message: `some trials were left out for a violation; the first: ${attempt.violation}`,
+        message: `some trials were left out for ${failure.kind}; the first: ${failure.message}`,
         remedy: `its tunables, each in its own unit, were ${settings.join(", ")}`,
       });
       return;
