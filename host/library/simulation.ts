@@ -134,7 +134,7 @@ function simulationOf(board: Board, machine: Machine): Simulation {
     },
     result: () => machine.result(),
     setPolicy: (policy) => machine.setPolicy(inImage(namedPolicy(policy))),
-    set: (tunables) => machine.tune(toSettings(tunables)),
+    set: (tunables) => machine.untilViolation(() => machine.tune(toSettings(tunables))),
     cpuCtrl: (domain = 0) => cpuCtrlOf(machine, domain),
     execute: (command) => execute(machine, command).join("\n"),
     readRegister: (nameOrAddress) => machine.peek(nameOrAddress),

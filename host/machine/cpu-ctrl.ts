@@ -126,12 +126,11 @@ export function cpuCtrlOf(machine: Machine, domain: number): CpuCtrl {
 
 /** The caller's thread sleeps while a long transition goes on from timers. Returns how that ended. */
 function settle(machine: Machine, domain: number): number {
-  const outcome = machine.act(({ rtos, platform: { clock }, firmware: { entries } }) => {
+  return machine.actOrThrow(({ rtos, platform: { clock }, firmware: { entries } }) => {
     const giveUpNs = clock.nowNs + LONGEST_WAIT_NS;
     while (errnoName(entries.cpuCtrlOutcome(domain)) === "EINPROGRESS" && clock.nowNs < giveUpNs) {
       rtos.runUntil(clock.nowNs + POLL_NS);
     }
     return entries.cpuCtrlOutcome(domain);
   });
-  return outcome ?? 0;
 }

@@ -148,16 +148,31 @@ export class Machine {
       this.advanceTo(action.atNs, shouldStop);
       if (this.violation || this.reachedNs < action.atNs) return;
       this.nextAction++;
-      action.perform();
+      this.untilViolation(() => action.perform());
     }
     this.advanceTo(untilNs, shouldStop);
   }
 
-  /** Makes one of the firmware's public calls, and returns its result. A violation in it ends the run, and gives 0. */
+  /** Makes one of the firmware's public calls, and returns its result. Throws as `actOrThrow` does. */
   call(action: (entries: Entries) => number): number {
-    if (this.violation)
-      throw new InputError("a violation has stopped the board", "it can only be looked at; start again");
-    return this.act((rig) => rig.call(action)) ?? 0;
+    return this.actOrThrow((rig) => rig.call(action));
+  }
+
+  /** Like `act`, for a caller that needs the outcome. Throws an InputError if a violation stops the board first. */
+  actOrThrow<Outcome>(action: (rig: Rig) => Outcome): Outcome {
+    const outcome = this.act(action);
+    if (!this.violation) return outcome as Outcome;
+    throw new InputError("a violation has stopped the board", "it can only be looked at; start again");
+  }
+
+  /** Runs `action`, and returns early if a violation stops the board. The violation is then in the result. */
+  untilViolation(action: () => void): void {
+    if (this.violation) return;
+    try {
+      action();
+    } catch (error) {
+      if (!this.violation || !(error instanceof InputError)) throw error;
+    }
   }
 
   /** The error for a call that has just failed, in the firmware's own words if it had any. */
@@ -178,7 +193,7 @@ export class Machine {
   }
 
   setPolicy(name: Named): void {
-    for (const domain of this.domains) if (!this.violation) domain.setPolicy(name);
+    for (const domain of this.domains) this.untilViolation(() => domain.setPolicy(name));
   }
 
   /** The room's temperature, on a board with heat. The firmware learns of it only through its sensor. */

@@ -218,7 +218,7 @@ export class SstControl {
   /** The calling thread sleeps until the change is over, and the board runs on. The firmware bounds the wait. */
   private change(begin: (entries: SstEntries) => number): void {
     if (!isInProgress(this.call(begin))) return;
-    const errno = this.machine.act(({ firmware, platform, rtos }) => {
+    const errno = this.machine.actOrThrow(({ firmware, platform, rtos }) => {
       const { sstOutcome } = firmware.entries as SstEntries;
       while (isInProgress(sstOutcome())) rtos.runUntil(platform.clock.nowNs + WAITING_NS);
       return sstOutcome();

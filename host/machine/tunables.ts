@@ -46,7 +46,7 @@ function writeTunable(machine: Machine, tunable: TunableInfo, value: number): nu
     return machine.call((entries) => (entries as PowerEntries).tuneCpuoff(index, value));
   }
   for (const domain of machine.domains.keys()) {
-    const error = machine.act((rig) => rig.call((entries) => entries.cpuFreqTune(domain, policy, index, value)));
+    const error = machine.call((entries) => entries.cpuFreqTune(domain, policy, index, value));
     if (error) return error;
   }
   return 0;

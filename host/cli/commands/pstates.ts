@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { printable } from "../../common/diagnostic.js";
 import { findCommand } from "../../console/console.js";
 import { createSimulation, loadBoard } from "../../index.js";
+import { machineOf } from "../../library/simulation.js";
 import { formatViolation } from "../../report/run.js";
 import { type BootFlags, bootOptions, withPolicyFlags } from "../boot-flags.js";
 import * as shared from "../shared.js";
@@ -32,7 +33,10 @@ export function addPstatesCommands(program: Command, outcome: shared.Outcome): v
         const board = loadBoard(flags.board, shared.boardOptions(flags));
         const simulation = await createSimulation(board, { ...bootOptions(flags), workload: "idle" });
         shared.printNotes(simulation.notes);
-        const printed = simulation.isFinished ? "" : simulation.execute(["pstates", verb, ...command.args].join(" "));
+        let printed = "";
+        machineOf(simulation).untilViolation(() => {
+          printed = simulation.execute(["pstates", verb, ...command.args].join(" "));
+        });
         const [violation] = simulation.result().violations;
         if (violation) outcome.status = shared.Exit.problem;
         shared.printLines(
