@@ -125,7 +125,7 @@ function cool(): void {
   isThrottled = isAnyCooled;
 }
 
-/** The deepest request among all the trips wins. Returns whether there is any. */
+/** The deepest request among all the trips wins. Returns whether that throttles the domain. */
 function coolDomain(id: i32): bool {
   const domain = domains[id];
   const table = domain.governor.table;
@@ -147,7 +147,8 @@ function coolDomain(id: i32): bool {
   for (let cpu = cores.length - 1; cpu > 0; cpu--) {
     if (cpus[cpu].domain === domain) cores[cpu].setHeld(Holder.Heat, left-- > 0);
   }
-  return ceiling > 0 || stopped > 0;
+  // As in Linux, turbo p-states are cooling states even while boost is off. Forbidding those alone slows nothing.
+  return ceiling > domain.governor.topOf(domain.governor.isBoosted).index || stopped > 0;
 }
 
 /** A passive trip that may not use the slowest p-state is a first stage, and stops no core. */

@@ -39,6 +39,18 @@ describe("a passive trip", () => {
     expect(coolingStates("6 0xffffffff", [81, 82, 83, 84, 85, 86, 79, 70])).toEqual([6, 7, 8, 9, 10, 10, 9, 0]);
   });
 
+  test.each([
+    ["off", false],
+    ["on", true],
+  ])("forbids a turbo p-state first, which with boost %s is throttling: %s", (boost, isThrottled) => {
+    const overlay = `${PINNED + zone({ states: "0 1" })} &pstate_0 { turbo-mode; };`;
+    const machine = running({ board: "generic", overlay, policy: "performance" });
+    machine.do(`echo ${Number(boost === "on")} > cpufreq/boost`);
+    machine.holdAt(85);
+    expect(machine.rateOf(0)).toBe(machine.setup.board.domains[0].pstates[1].hz);
+    expect(machine.result().heat.throttledUs > 0).toBe(isThrottled);
+  });
+
   test("stays within its map's bounds, and then stops no core", () => {
     expect(coolingStates("0 2", [81, 82, 83, 84])).toEqual([1, 2, 2, 2]);
   });
