@@ -31,14 +31,22 @@ const DEADLINE_FIGURE = /^(deadlines|tasks\..*)\.(missed|\w+LatenessUs|worstDueU
 const NO_JOBS = "no job finished or fell due, so no deadline was tested; start the work earlier, or run for longer";
 
 /** Checks the path and the condition against `shape`, from `shapeOfResult`, so that a mistake does not cost a run. */
-export function compileExpectation(expectation: Expectation, shape: object): (result: object) => ExpectationResult {
+export function compileExpectation(
+  expectation: Expectation,
+  shape: object,
+  unstartedTasks: readonly string[] = [],
+): (result: object) => ExpectationResult {
   const { path, condition } = expectation;
   const example = blaming(expectation.pathOrigin, () => valueAt(shape, path));
   const holds = blaming(expectation.conditionOrigin, () => parseCondition(condition, path, example));
+  const [unstarted] = DEADLINE_FIGURE.exec(withDots(path))?.[1] === "deadlines" ? unstartedTasks : [];
   return (result) => {
     const actual = valueAtOrNull(result, path);
     if (actual !== null && lacksJobsFor(result, path)) return { path, condition, actual, met: false, cause: NO_JOBS };
-    return { path, condition, actual, met: actual !== null && holds(actual) };
+    const met = actual !== null && holds(actual);
+    if (!met || unstarted === undefined) return { path, condition, actual, met };
+    const cause = `the task ${unstarted} starts after the run, so its deadlines were not tested; start it earlier, or run for longer`;
+    return { path, condition, actual, met: false, cause };
   };
 }
 

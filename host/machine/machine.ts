@@ -88,7 +88,7 @@ export class Machine {
 
     const shape = shapeOfResult(this.result(), this.catalog, this.actions.length > 0);
     for (const expectation of [...plan.expectations, ...(setup.expectations ?? [])]) {
-      this.checks.push(compileExpectation(expectation, shape));
+      this.checks.push(compileExpectation(expectation, shape, plan.unstartedTasks));
     }
   }
 

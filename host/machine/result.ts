@@ -67,9 +67,9 @@ export interface HeatResult {
   /** The die's. */
   readonly finalCelsius: number;
   readonly peakCelsius: number;
-  /** With a ceiling lowered or a core stopped for heat. No register shows a reason, so this is the firmware's count. */
+  /** With a usable p-state forbidden, or a core stopped, for heat. No register shows a reason, so this is the firmware's count. */
   readonly throttledUs: number;
-  /** The heatsink: the thermal resistance from the die to the room. */
+  /** The heatsink: the thermal resistance from the die to the ambient air. */
   readonly kelvinPerWatt: number;
   /** Of the thermal resistance and the time constant. */
   readonly source: PowerSource;
@@ -107,7 +107,7 @@ export interface ExpectationResult {
   readonly condition: string;
   readonly actual: number | string | null;
   readonly met: boolean;
-  /** Present if it fails whatever the value: a run without jobs tests no deadline. */
+  /** Present if it fails because deadlines were not tested: there was no job, or a task never started. */
   readonly cause?: string;
 }
 

@@ -23,7 +23,8 @@ export function onBase(own: Workload, ownNs: number | undefined, base: Base): Wo
       const actions = [...(over.actions ?? []), ...(under.actions ?? [])].sort((one, other) => one.atNs - other.atNs);
       const faults = [...(under.faults ?? []), ...(over.faults ?? [])];
       const notes = [...under.notes, ...over.notes];
-      return { ...over, tasks: under.tasks, fit: under.fit, actions, faults, seed: over.seed ?? under.seed, notes };
+      const { tasks, unstartedTasks } = under;
+      return { ...over, tasks, unstartedTasks, fit: under.fit, actions, faults, seed: over.seed ?? under.seed, notes };
     },
   };
 }

@@ -65,6 +65,7 @@ export class Scenario implements Workload {
     const durationNs = scripted?.durationNs ?? replay?.durationNs ?? wantedNs ?? this.durationNs;
     const notes = [...(scripted?.notes ?? this.notes), ...(replay?.notes ?? [])];
     const expectsDeadlines = expectations.some(({ path }) => /^\s*deadlines\.(?!total)/.test(path));
+    const unstartedTasks: string[] = [];
     for (const { name, cpu = 0, jobs, originOf } of this.tasks) {
       checkCpuExists({ value: cpu, origin: originOf("cpu") }, board);
       if (jobs.releaseNs(0) < durationNs) continue;
@@ -73,6 +74,7 @@ export class Scenario implements Workload {
         const remedy = "start it earlier, lengthen the duration, or remove the task";
         throw new InputError(`${message}, so the expectation on deadlines cannot test it`, remedy, originOf("start"));
       }
+      unstartedTasks.push(name);
       notes.push({ severity: "warning", message, ...originOf("start") });
     }
     const late = actions.find(({ atNs }) => atNs >= durationNs);
@@ -81,7 +83,18 @@ export class Scenario implements Workload {
       notes.push({ severity: "warning", message, ...late.origin });
     }
     const tasks = [...this.tasks, ...(replay?.tasks ?? scripted?.tasks ?? [])];
-    return { name: this.name, durationNs, tasks, actions, faults, seed, expectations, fit: replay?.fit, notes };
+    return {
+      name: this.name,
+      durationNs,
+      tasks,
+      actions,
+      faults,
+      seed,
+      expectations,
+      unstartedTasks,
+      fit: replay?.fit,
+      notes,
+    };
   }
 }
 

@@ -97,6 +97,8 @@ export interface Plan {
   /** Of the faults. */
   readonly seed?: number | undefined;
   readonly expectations: readonly Expectation[];
+  /** The names of the file's tasks that start after the run. */
+  readonly unstartedTasks?: readonly string[] | undefined;
   readonly fit?: Fit | undefined;
   readonly notes: readonly Diagnostic[];
 }
