@@ -83,7 +83,16 @@ export async function compareWith(
       attach,
       onJob: (job) => bound.add(job),
     });
-    return { simulation, finish: () => ({ result: simulation.run(), bound: bound.finish() }) };
+    const finish = (): Omit<Entrant, "upstream"> => {
+      const result = simulation.run();
+      const done = result.tasks.map(({ work }, task) => ({
+        cycles: work.doneCycles,
+        stallNs: 1000 * (work.stall?.doneUs ?? 0),
+        cpu: plan.tasks[task]?.cpu,
+      }));
+      return { result, bound: bound.finish(done) };
+    };
+    return { simulation, finish };
   };
   const notes = new Map<string, Diagnostic>();
   const entrants: Entrant[] = [];

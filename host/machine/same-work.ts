@@ -1,4 +1,4 @@
-// Sets runs that did different amounts of work against each other, so that doing less is never a saving.
+// Compares runs that did different amounts of work, so that doing less is never a saving.
 
 import type { Result } from "./result.js";
 
@@ -25,6 +25,11 @@ export function workFiguresOf({ energy, work }: Result): WorkFigures {
   };
 }
 
+/** The work that only `reference` did, apart from the jobs that `run` has in progress. */
+export function workBehind(run: WorkFigures, reference: WorkFigures): number {
+  return Math.max(0, reference.workDone - run.workDone - run.workInProgress);
+}
+
 /**
  * How far `run` falls below the least work that is accepted, as a share of what `reference` did; 0 if it does not.
  * Both sides count work done, not work left, since a thread that paces itself releases fewer jobs on a slower clock.
@@ -46,6 +51,6 @@ export function joulesForSameWork(run: WorkFigures, reference: WorkFigures): num
   return run.joules + chargedWork * Math.max(joulesPerCycle(run), joulesPerCycle(reference));
 }
 
-function joulesPerCycle({ runningJoules, workDone }: WorkFigures): number {
+export function joulesPerCycle({ runningJoules, workDone }: WorkFigures): number {
   return workDone > 0 ? runningJoules / workDone : 0;
 }

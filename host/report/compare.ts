@@ -148,7 +148,7 @@ function workRemarks(comparison: Comparison): string[] {
     runs.length > 0 ? [`${lead}: ${runs.map((run) => `${run.policy} ${describe(run)}`).join("; ")}.`] : [];
   return [
     ...sentence("Ruled out for doing less of the work", ruledOut, ({ work }) =>
-      isBehind(work) ? `left ${formatUndone(work)} undone` : `came round less often, and did ${formatDone(work)}`,
+      isBehind(work) ? `left ${formatUndone(work)} undone` : `ran fewer loops, and did ${formatDone(work)}`,
     ),
     ...sentence(
       "Work undone at the end, which is not counted as a saving",

@@ -6,6 +6,7 @@
 // cycles that it ran above speed[k] are at least those which that loses. Integrate, and the bound follows.
 
 import type { ReleasedJob } from "../sim/task.js";
+import { addWork, NO_WORK, subtractWork, type Work } from "../sim/work.js";
 import { ConstantSpeed } from "./constant-speed.js";
 
 export interface Rate {
@@ -29,6 +30,14 @@ export interface Bound {
   readonly canMeetDeadlines: boolean;
 }
 
+/** Work of one task, and the CPU that the task is pinned to, if any. */
+export interface TaskWork extends Work {
+  readonly cpu: number | undefined;
+}
+
+/** Below this share of a run, the work that was not due is only the start of its last jobs, and is left out. */
+const MIN_NOT_DUE_SHARE = 0.01;
+
 /** Takes a run's jobs in order of release, and keeps only those that are pending. */
 export class EnergyBound {
   private readonly pooled: Relaxation;
@@ -38,6 +47,8 @@ export class EnergyBound {
   private readonly leastStallWatts: number;
   private stallJoules = 0;
   private unpinnedCycles = 0;
+  /** By task: the work of the jobs that are due within the run. */
+  private readonly dueWork: Work[] = [];
 
   constructor(
     private readonly cpus: readonly CpuFloor[],
@@ -50,21 +61,26 @@ export class EnergyBound {
     this.leastStallWatts = Math.min(...this.stallWatts);
   }
 
-  /** A job that is due after the run is left out; one without a deadline is due at its end. */
-  add({ cpu, releaseNs, deadlineNs, cycles, stallNs }: Omit<ReleasedJob, "task">): void {
+  /** A job without a deadline is due at the end of the run. One that is due later is left to `finish`. */
+  add(job: ReleasedJob): void {
+    const { task, releaseNs, deadlineNs } = job;
     const dueNs = Number.isFinite(deadlineNs) ? deadlineNs : this.durationNs;
     if (dueNs > this.durationNs || releaseNs >= this.durationNs) return;
-    const home = cpu === undefined || this.cpus[cpu]?.mayStop ? -1 : cpu;
-    this.stallJoules += ((this.stallWatts[home] ?? this.leastStallWatts) * stallNs) / 1e9;
-    this.pooled.add(releaseNs, dueNs, cycles);
-    if (home < 0) this.unpinnedCycles += cycles;
-    else this.pinned[home]?.add(releaseNs, dueNs, cycles);
+    this.dueWork[task] = addWork(this.dueWork[task] ?? NO_WORK, job);
+    for (const relaxation of this.charge(job)) relaxation.add(releaseNs, dueNs, job.cycles);
   }
 
-  /** Call it once, after the last job. */
-  finish(): Bound {
-    const pooled = this.pooled.finish();
-    const pinned = this.pinned.map((relaxation) => relaxation.finish());
+  /**
+   * Call it once, after the last job. `done` is the work that each task did. Whatever a task did beyond its due jobs,
+   * such as a `load` or a job that is due after the end, counts as work that could have been done at any time.
+   */
+  finish(done: readonly TaskWork[]): Bound {
+    const notDue = done.map((work, task) => ({ ...subtractWork(work, this.dueWork[task] ?? NO_WORK), cpu: work.cpu }));
+    if (totalOf(notDue) > MIN_NOT_DUE_SHARE * totalOf(done)) {
+      for (const work of notDue) for (const relaxation of this.charge(work)) relaxation.addBackground(work.cycles);
+    }
+    const pooled = this.pooled.finish(this.durationNs);
+    const pinned = this.pinned.map((relaxation) => relaxation.finish(this.durationNs));
     const pinnedJoules = pinned.reduce((sum, { joules }) => sum + joules, 0);
     // Work that cannot be done on time is in neither figure, so it must not be counted here.
     const unpinnedJoules = pooled.canMeetDeadlines ? this.unpinnedCycles * this.pooled.cheapestCycleJoules : 0;
@@ -74,6 +90,20 @@ export class EnergyBound {
       canMeetDeadlines: [pooled, ...pinned].every(({ canMeetDeadlines }) => canMeetDeadlines),
     };
   }
+
+  /** Counts the stall of `work`, and returns the relaxations that its cycles belong to. */
+  private charge({ cpu, cycles, stallNs }: TaskWork): Relaxation[] {
+    const home = cpu === undefined || this.cpus[cpu]?.mayStop ? -1 : cpu;
+    this.stallJoules += ((this.stallWatts[home] ?? this.leastStallWatts) * stallNs) / 1e9;
+    if (home >= 0) return [this.pooled, this.pinned[home] as Relaxation];
+    this.unpinnedCycles += cycles;
+    return [this.pooled];
+  }
+}
+
+/** A nanosecond of stall counts as one cycle. */
+function totalOf(work: readonly Work[]): number {
+  return work.reduce((sum, { cycles, stallNs }) => sum + cycles + stallNs, 0);
 }
 
 /** A stretch of a hull: so many more cycles a second, at this price. */
@@ -103,6 +133,7 @@ class Relaxation {
   readonly cheapestCycleJoules: number;
   /** Above each corner a cycle costs `cycleJoules`. The last is the top speed. */
   private readonly corners: { readonly processor: ConstantSpeed; readonly cycleJoules: number }[] = [];
+  private backgroundCycles = 0;
 
   constructor(segments: readonly Segment[]) {
     let speed = 0;
@@ -120,8 +151,17 @@ class Relaxation {
     for (const { processor } of this.corners) processor.add(releaseNs, dueNs, cycles);
   }
 
-  finish(): Bound {
-    const lost = this.corners.map(({ processor }) => processor.finish());
+  /** Adds work that may be done at any time in the run. It takes only the cycles that the jobs leave idle. */
+  addBackground(cycles: number): void {
+    this.backgroundCycles += cycles;
+  }
+
+  finish(endNs: number): Bound {
+    const lostOfJobs = this.corners.map(({ processor }) => processor.finish());
+    const lost = this.corners.map(
+      ({ processor }, index) =>
+        (lostOfJobs[index] ?? 0) + Math.max(0, this.backgroundCycles - processor.idleCycles(endNs)),
+    );
     const beyondReach = lost.at(-1) ?? 0;
     let joules = 0;
     let below = 0;
@@ -129,6 +169,6 @@ class Relaxation {
       joules += (cycleJoules - below) * ((lost[index] ?? 0) - beyondReach);
       below = cycleJoules;
     }
-    return { joules, canMeetDeadlines: beyondReach <= NEGLIGIBLE_SHARE * (lost[0] ?? 0) };
+    return { joules, canMeetDeadlines: (lostOfJobs.at(-1) ?? 0) <= NEGLIGIBLE_SHARE * (lostOfJobs[0] ?? 0) };
   }
 }

@@ -28,7 +28,7 @@ export interface Standing {
 
 export interface Comparison {
   readonly format: 1;
-  /** No run that met its deadlines can use less. */
+  /** No run that met its deadlines and did the work can use less. */
   readonly lowerBoundJoules: number;
   /** False if no schedule can meet them all. The bound is then for the work that can be done on time. */
   readonly canMeetDeadlines: boolean;
@@ -68,22 +68,22 @@ export function compareRuns(
   const finished = entrants.filter(({ result }) => result.violations.length === 0);
   const figures = ({ result }: Entrant): WorkFigures => workFiguresOf(result);
   // Racing usually does the most, but heat can throttle it.
-  const [fullest = figures(racing)] = finished.map(figures).sort((one, other) => other.workDone - one.workDone);
-  const didTooLittle = (entrant: Entrant): boolean => workShortfall(figures(entrant), fullest) > 0;
+  const [mostWork = figures(racing)] = finished.map(figures).sort((one, other) => other.workDone - one.workDone);
+  const didTooLittle = (entrant: Entrant): boolean => workShortfall(figures(entrant), mostWork) > 0;
 
   const shortfall = (entrant: Entrant): number[] => [
-    workShortfall(figures(entrant), fullest),
+    workShortfall(figures(entrant), mostWork),
     Math.max(0, entrant.result.deadlines.missed - missed),
     Math.max(0, entrant.result.deadlines.worstLatenessUs - latenessUs),
   ];
-  const rank = (entrant: Entrant): number[] => [...shortfall(entrant), joulesForSameWork(figures(entrant), fullest)];
+  const rank = (entrant: Entrant): number[] => [...shortfall(entrant), joulesForSameWork(figures(entrant), mostWork)];
   const bestOf = (field: readonly Entrant[]): Choice | null => {
     if (noWinner) return null;
     const [best] = field.toSorted((one, other) => compareRanks(rank(one), rank(other)));
     return best ? { policy: best.result.policy, isWithinLimits: shortfall(best).every((part) => part === 0) } : null;
   };
 
-  const bound = commonBound(finished.length > 0 ? finished : entrants);
+  const bound = commonBound(finished.length > 0 ? finished.filter((entrant) => !didTooLittle(entrant)) : entrants);
   const areJobsAlike = new Set(finished.map(({ result }) => significant(releasedWork(result), 3))).size <= 1;
   const { running, idle } = racing.result.energy.sources;
   return {
@@ -102,9 +102,9 @@ export function compareRuns(
     standings: entrants.map((entrant) => ({
       policy: entrant.result.policy,
       lowerBoundJoules: significant((areJobsAlike ? bound : entrant.bound).joules, 9),
-      sameWorkJoules: significant(joulesForSameWork(figures(entrant), fullest), 9),
+      sameWorkJoules: significant(joulesForSameWork(figures(entrant), mostWork), 9),
       ...(finished.includes(entrant) &&
-        didTooLittle(entrant) && { workShare: significant(figures(entrant).workDone / fullest.workDone, 3) }),
+        didTooLittle(entrant) && { workShare: significant(figures(entrant).workDone / mostWork.workDone, 3) }),
     })),
   };
 }
@@ -119,7 +119,7 @@ export function compareRanks(one: readonly number[], other: readonly number[]): 
   return first < 0 ? 0 : (one[first] ?? 0) - (other[first] ?? 0);
 }
 
-/** Runs have different bounds only if their jobs or their liberties differ. The least among the most punctual holds for all those. */
+/** Runs have different bounds if their work or their liberties differ. The least among the most punctual holds for all those. */
 function commonBound(entrants: readonly Entrant[]): Bound {
   const fewest = Math.min(...entrants.map(({ result }) => result.deadlines.missed));
   return entrants

@@ -9,6 +9,7 @@ export class ConstantSpeed {
   /** Soonest first. */
   private readonly queue: Pending[] = [];
   private nowNs = 0;
+  private addedCycles = 0;
   private lostCycles = 0;
 
   constructor(cyclesPerSecond: number) {
@@ -18,6 +19,7 @@ export class ConstantSpeed {
   /** Releases must not go back in time. */
   add(releaseNs: number, dueNs: number, cycles: number): void {
     this.runUntil(releaseNs);
+    this.addedCycles += cycles;
     const { queue } = this;
     let place = queue.length;
     while (place > 0 && (queue[place - 1] as Pending).dueNs > dueNs) place--;
@@ -31,6 +33,11 @@ export class ConstantSpeed {
   finish(): number {
     this.runUntil(Number.POSITIVE_INFINITY);
     return this.lostCycles;
+  }
+
+  /** The cycles for which it was idle before `endNs`, by when every job is due. Call it after `finish`. */
+  idleCycles(endNs: number): number {
+    return Math.max(0, endNs * this.cyclesPerNs - (this.addedCycles - this.lostCycles));
   }
 
   private runUntil(untilNs: number): void {

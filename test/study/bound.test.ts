@@ -17,11 +17,18 @@ const cpuOf = (restMw, rates) => ({
 });
 
 /** Jobs are [release ms, deadline ms, kcycles, the rest]. */
-function boundOf(cpus, durationMs, jobs) {
+function boundOf(cpus, durationMs, jobs, done = []) {
   const bound = new EnergyBound(cpus, durationMs * MS);
   for (const [release, deadline, kcycles, rest] of jobs.toSorted((one, other) => one[0] - other[0]))
-    bound.add({ releaseNs: release * MS, deadlineNs: deadline * MS, cycles: kcycles * 1000, stallNs: 0, ...rest });
-  return bound.finish();
+    bound.add({
+      task: 0,
+      releaseNs: release * MS,
+      deadlineNs: deadline * MS,
+      cycles: kcycles * 1000,
+      stallNs: 0,
+      ...rest,
+    });
+  return bound.finish(done);
 }
 const microjoules = (...values) => boundOf(...values).joules * 1e6;
 
@@ -52,9 +59,20 @@ describe("the worked example", () => {
     expect(microjoules([two[0], { ...two[1], mayStop: true }], 20, each({ cpu: 1 }))).toBeCloseTo(540, 6);
   });
 
-  test("pays for stalls at the cheapest rate, and leaves out a job that is due after the end", () => {
+  test("pays for stalls at the cheapest rate, and does not require a job that is due after the end", () => {
     expect(microjoules(one, 20, each({ stallNs: 0.1 * MS }))).toBeCloseTo(660 + 3 * 0.1 * 20, 6);
     expect(microjoules(one, 20, [...JOBS, [15, 21, 900]])).toBeCloseTo(660, 6);
+  });
+
+  test("counts work that was done before it was due, in the cheapest cycles that the other jobs leave", () => {
+    const done = (kcycles) => [
+      { cycles: 2000e3, stallNs: 0 },
+      { cycles: kcycles * 1000, stallNs: 0 },
+    ];
+    // At 100 MHz the jobs leave 600 kcycles idle, at 0.2 nJ each. Further cycles need 200 MHz, at 0.4 nJ each.
+    expect(microjoules(one, 20, JOBS, done(500))).toBeCloseTo(660 + 500 * 0.2, 6);
+    expect(microjoules(one, 20, JOBS, done(900))).toBeCloseTo(660 + 600 * 0.2 + 300 * 0.4, 6);
+    expect(microjoules(one, 20, JOBS, done(10))).toBeCloseTo(660, 6);
   });
 
   test("says when no schedule meets the deadlines, and counts only what can be done", () => {

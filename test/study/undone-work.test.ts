@@ -82,6 +82,26 @@ describe("work left undone is never a saving", () => {
     expect(best.runs[0].work.doneCycles / baseline.runs[0].work.doneCycles).toBeGreaterThan(0.99);
     for (const { undoneCycles } of front) expect(undoneCycles - baseline.undoneCycles).toBeLessThan(8e6);
   });
+
+  test("tune's answer may be still at work where the search stops looking, if it finishes in time", async () => {
+    // At 250 MHz the job takes 90% of the run.
+    const workload = file("{ duration: 400ms, tasks: [{ name: a, work: 90Mcycles, deadline: 390ms }] }");
+    const { best, holdOut } = await tune(workload, { policy: "userspace" });
+    expect([best.runs[0].domains[0].finalHz, best.missed, best.undoneCycles]).toEqual([250e6, 0, 0]);
+    expect([holdOut.didWorse, holdOut.winner.joules <= holdOut.baseline.joules]).toEqual([false, true]);
+  });
+
+  test.each([
+    ["a job that is due after the run", "tasks: [{ name: a, work: 150Mcycles, deadline: 550ms }]"],
+    ["a stall that is due after the run", "tasks: [{ name: a, stall: 200ms, deadline: 550ms }]"],
+    ["a load", "actions: [{ at: 0s, do: load 70 }]"],
+  ])("the lower bound counts the work of %s", async (_, work) => {
+    const comparison = await compare(file(`{ duration: 500ms, ${work} }`), { policies: ["powersave", "userspace"] });
+    const complete = comparison.runs.filter(({ policy }) => !standingOf(comparison, policy).workShare);
+    const ratio = Math.min(...complete.map(({ energy }) => energy.totalJoules)) / comparison.lowerBoundJoules;
+    expect(ratio).toBeGreaterThanOrEqual(1);
+    expect(ratio).toBeLessThan(1.3);
+  });
 });
 
 test("run prints the work beside the energy, in the terminal, the CSV and the page", () => {
@@ -143,7 +163,19 @@ describe("a run without jobs", () => {
       return simulation.run().expectations.map(({ met, cause }) => (cause ? "untested" : met));
     };
     expect(await metBy(LATE)).toEqual(["untested", "untested", "untested", "untested", true, true, true]);
-    expect(await metBy([LATE, EARLY])).toEqual([true, true, true, "untested", false, true, true]);
+    expect(await metBy([LATE, EARLY])).toEqual(["untested", "untested", "untested", "untested", false, true, true]);
+  });
+
+  test("an expectation on all deadlines fails if --duration ends the run before a task starts", async () => {
+    const expected = "{ deadlines.missed: 0, tasks.early.missed: 0 }";
+    const workload = file(`{ duration: 1100ms, tasks: [${EARLY}, ${LATE}], expect: ${expected} }`);
+    const run = async (duration) =>
+      (await createSimulation("beagleboard", { workload, duration, policy: "performance" })).run().expectations;
+    expect(await run("1100ms")).toMatchObject([{ met: true }, { met: true }]);
+    expect(await run("100ms")).toMatchObject([
+      { met: false, cause: expect.stringContaining("the task late starts after the run") },
+      { met: true },
+    ]);
   });
 
   test("a file that expects something of deadlines cannot have a task that never starts", async () => {

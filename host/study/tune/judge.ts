@@ -1,5 +1,5 @@
 import { sum } from "../../machine/measure.js";
-import { joulesForSameWork, workShortfall } from "../../machine/same-work.js";
+import { joulesForSameWork, joulesPerCycle, workBehind, workShortfall } from "../../machine/same-work.js";
 import { compareRanks } from "../comparison.js";
 import { allowedMisses, type Figures, type Limits } from "../limits.js";
 import type { Point } from "./space.js";
@@ -122,14 +122,34 @@ export class Judge {
   }
 
   private sameWorkJoules(outcome: Outcome, workload: number, part: Part): number {
-    const [figures, stands] = [outcome, this.baseline].map((one) => one[workload]?.[part]) as [Figures, Figures];
-    return joulesForSameWork(figures, stands);
+    const stands = (this.baseline[workload] as Outcome[number])[part];
+    return joulesForSameWork(this.figuresOn(outcome, workload, part), stands);
   }
 
-  /** How far beyond each limit, the gravest first. */
+  /**
+   * The end of the seen part can interrupt a long job that then finishes in time. Work that the trial makes up
+   * afterwards therefore counts as done, at the trial's own energy per cycle.
+   */
+  private figuresOn(outcome: Outcome, workload: number, part: Part): Figures {
+    const { seen, whole } = outcome[workload] as Outcome[number];
+    if (part === "whole") return whole;
+    const baseline = this.baseline[workload] as Outcome[number];
+    const madeUp = workBehind(seen, baseline.seen) - workBehind(whole, baseline.whole);
+    if (madeUp <= 0) return seen;
+    const addedJoules = madeUp * Math.max(joulesPerCycle(seen), joulesPerCycle(whole));
+    return {
+      ...seen,
+      joules: seen.joules + addedJoules,
+      runningJoules: seen.runningJoules + addedJoules,
+      workDone: seen.workDone + madeUp,
+    };
+  }
+
+  /** How far beyond each limit, the most serious first. */
   private excess(outcome: Outcome, part: Part): number[] {
     const sums = [0, 0, 0, 0];
-    for (const [workload, { [part]: figures }] of outcome.entries()) {
+    for (const workload of outcome.keys()) {
+      const figures = this.figuresOn(outcome, workload, part);
       const stands = (this.baseline[workload] as Outcome[number])[part];
       const { missed, latenessUs } = this.limitsOn(workload, part);
       const amounts = [

@@ -21,7 +21,7 @@ export interface Candidate extends Totals {
 export interface HoldOut {
   /** The share of each workload, at its end, that the search did not see. */
   readonly share: number;
-  /** On that part alone: the board as it stands, and the search's winner. */
+  /** On that part alone, for the same work: the board as it stands, and the search's winner. */
   readonly baseline: Pick<Totals, "joules" | "missed">;
   readonly winner: Pick<Totals, "joules" | "missed">;
   /** The winner took more energy there, or was later than the limits allow. */

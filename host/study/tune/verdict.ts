@@ -40,5 +40,7 @@ export function verdictOn(trials: readonly Trial[], judge: Judge): Verdict {
 
 function unseen(outcome: Outcome, judge: Judge): HoldOut["winner"] {
   const [seen, whole] = [judge.totalsOf(outcome, "seen"), judge.totalsOf(outcome, "whole")];
-  return { joules: significant(whole.joules - seen.joules, 9), missed: whole.missed - seen.missed };
+  // Work that spills over from the seen part is charged there, so that both runs are compared on the same work.
+  const joules = Math.max(0, whole.sameWorkJoules - seen.sameWorkJoules);
+  return { joules: significant(joules, 9), missed: whole.missed - seen.missed };
 }
