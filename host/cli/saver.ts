@@ -10,7 +10,7 @@ import { isTaken, OutputFile, writing } from "../node/output-file.js";
 import { type Output, writeAll } from "../node/output-set.js";
 import { discreetRelativePath } from "../node/relative-paths.js";
 import { gatherWorkload, isBuiltInWorkload, type WorkloadFile } from "../node/workload-files.js";
-import { copyRtApp, copyTrace } from "../workloads/reduced-copy.js";
+import { copyLoadRecording, copyRtApp, copyTable, copyTrace } from "../workloads/reduced-copy.js";
 import { TextFile } from "../workloads/traces/text-file.js";
 import type { BootFlags, FitFlags } from "./boot-flags.js";
 import { asWorkloadFile, replayCommand, shareableReplayCommand } from "./replay-command.js";
@@ -65,10 +65,12 @@ function contentOfCopy({ original, content }: WorkloadFile): string | Uint8Array
   if (content instanceof Source) return content.text;
   const copy = streamFile(diskFiles, original, (chunks) => {
     if ("threads" in content) return copyRtApp(new TextFile(original, chunks));
-    if (content.kind !== "ftrace") return Buffer.concat(Array.from(chunks, (chunk) => Buffer.from(chunk)));
-    // A long trace does not fit in one string.
+    // A long recording does not fit in one string.
     const lines: Buffer[] = [];
-    copyTrace(new TextFile(original, chunks), (line) => lines.push(Buffer.from(line)));
+    const write = (line: string): number => lines.push(Buffer.from(line));
+    if (content.kind === "ftrace") copyTrace(new TextFile(original, chunks), write);
+    else if (content.kind === "loadrec") copyLoadRecording(new TextFile(original, chunks), write);
+    else copyTable(content, write);
     return Buffer.concat(lines);
   });
   if (copy !== undefined) return copy;

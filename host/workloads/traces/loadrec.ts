@@ -20,6 +20,19 @@ export function readLoadRecording(file: TextFile): Recording {
   return new LoadReader(file).read();
 }
 
+/** Gives `visit` each line that has a bearing on the recording. */
+export function usedLinesOf(file: TextFile, visit: (line: string) => void): void {
+  let hasHeader = false;
+  file.forEachLine((line) => {
+    const name = /^\s*([\w.]+)\s*=/.exec(line)?.[1];
+    hasHeader ||= name !== undefined;
+    const isUsed = name
+      ? [FEATURES, UNKNOWN_CLOCKS, "hw.ncpu"].includes(name) || /^dev\.cpu\.\d+\.freq$/.test(name)
+      : hasHeader && /^\s*\d/.test(line);
+    if (isUsed) visit(line);
+  });
+}
+
 /** The `text` at `offset` in a line. */
 interface Line {
   readonly text: string;
