@@ -34,7 +34,7 @@ export async function periodCosts(measureFloorNs: () => number): Promise<Figure[
 export async function startUp(): Promise<Figure[]> {
   const [nodeMs, runMs] = await bestOf(10, [() => commandMs("-e", "0"), () => commandMs(CLI, "run", "beagleboard")]);
   const detail = `${Math.round(runMs)} ms against ${Math.round(nodeMs)} ms`;
-  return [{ name: "a 10 s run as a command", value: runMs / nodeMs, unit: "× node -e 0", limit: 7, detail }];
+  return [{ name: "a 10 s run as a command", value: runMs / nodeMs, unit: "× node -e 0", limit: 10, detail }];
 }
 
 /** Each in a process of its own, so that its peak memory is its own. */

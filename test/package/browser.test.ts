@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { runInNewContext } from "node:vm";
+import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 import { expect, test } from "vitest";
 import { createSimulation } from "../../host/index.js";
@@ -29,4 +30,24 @@ test("host/machine and host/console bundle for a browser, and give the same resu
   const wasm = readFileSync(`${root}/dist/firmware/omap3.wasm`);
   const result = runInNewContext(page, { files: diskFiles, root, wasm, TextDecoder, TextEncoder });
   expect(JSON.parse(result)).toEqual((await createSimulation("beagleboard")).run());
+});
+
+test("the libraries that Node loads on first use are bundled for a browser", async () => {
+  const { outputFiles } = await build({
+    entryPoints: [`${root}/host/common/lazy-libraries.ts`],
+    bundle: true,
+    platform: "browser",
+    globalName: "libraries",
+    write: false,
+  });
+  const page = `${outputFiles[0].text}
+    JSON.stringify([
+      libraries.loadYaml().parse("a: 1"),
+      libraries.loadPapaParse().parse("a,b").data,
+      Array.from(libraries.loadPako().inflate(new Uint8Array(gzipped))),
+      libraries.loadTraceMapping().traceSegment(new (libraries.loadTraceMapping().TraceMap)(map), 0, 0),
+    ]);`;
+  const map = { version: 3, sources: ["a.ts"], names: [], mappings: "AACA" };
+  const result = runInNewContext(page, { gzipped: gzipSync("A"), map, TextDecoder, TextEncoder });
+  expect(JSON.parse(result)).toEqual([{ a: 1 }, [["a", "b"]], [65], [0, 0, 1, 0]]);
 });

@@ -1,4 +1,4 @@
-import { execFileSync, spawn } from "node:child_process";
+import { execFileSync, execSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -11,6 +11,15 @@ import { scratchFolder } from "../support/files.js";
 
 const MINUTES = 60_000;
 const A_RUN = /beagleboard \(OMAP3430\)[\s\S]*violations +none/;
+
+const LIBRARY_PROGRAM = `import { createSimulation } from "downclock";
+  import { assertThat, loadPolicy } from "downclock/testing";
+  const result = (await createSimulation("beagleboard", { workload: "audio" })).run();
+  // @ts-expect-error: the result is typed
+  result.deadlines.mised;
+  const trace = (await loadPolicy("on-demand", { board: "beagleboard" })).feed([0]);
+  assertThat(trace).toChoose(["125MHz"]);
+  console.log(result.deadlines.total);`;
 
 /** Without the settings that `npm test` leaves in the environment, as in a user's own shell. */
 const env = Object.fromEntries(
@@ -40,6 +49,8 @@ describe("from a fresh clone to a user's project", { timeout: 5 * MINUTES }, () 
   const [clone, project] = [`${folder}/clone`, `${folder}/project`];
   const inProject = shell(project);
   const tsc = (...words: string[]) => inProject("node", `${root}/node_modules/typescript/bin/tsc`, ...words);
+  const checkTypes = (...words: string[]) =>
+    tsc(..."--ignoreConfig --strict --noEmit --module nodenext".split(" "), ...words);
   beforeEach((context) => needsProgram(context, "git"));
   afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
@@ -55,7 +66,15 @@ describe("from a fresh clone to a user's project", { timeout: 5 * MINUTES }, () 
     expect(inProject("npx", "downclock", "run", "beagleboard")).toMatch(A_RUN);
   });
 
-  test("new policy passes npm test, and type-checks as an editor would", () => {
+  test("the library and the kit work, and have types, without vitest", () => {
+    expect(existsSync(`${project}/node_modules/vitest`)).toBe(false);
+    for (const name of ["main.mjs", "main.mts"]) writeFileSync(`${project}/${name}`, LIBRARY_PROGRAM);
+    expect(inProject("node", "main.mjs")).toBe("1000\n");
+    expect(checkTypes("--skipLibCheck", "main.mts")).toBe("");
+    for (const name of ["main.mjs", "main.mts"]) rmSync(`${project}/${name}`);
+  });
+
+  test("new policy installs vitest, passes npm test, and type-checks as an editor would", () => {
     inProject("npx", "downclock", "new", "policy", "mine");
     expect(inProject("npm", "test")).toMatch(/Tests +5 passed/);
     expect(tsc("-p", ".")).toBe("");
@@ -93,26 +112,16 @@ describe("from a fresh clone to a user's project", { timeout: 5 * MINUTES }, () 
     expect(tsc("-p", ".")).toBe("");
   });
 
-  test("the library and the kit have types, and the kit works without vitest", () => {
-    const program = `import { createSimulation } from "downclock";
-      import { assertThat, loadPolicy } from "downclock/testing";
-      const result = (await createSimulation("beagleboard", { workload: "audio" })).run();
-      // @ts-expect-error: the result is typed
-      result.deadlines.mised;
-      const trace = (await loadPolicy("on-demand", { board: "beagleboard" })).feed([0]);
-      assertThat(trace).toChoose(["125MHz"]);
-      console.log(result.deadlines.total);`;
-    writeFileSync(`${project}/main.mjs`, program);
-    writeFileSync(
-      `${project}/main.mts`,
-      `${program} import { expect } from "vitest"; expect(trace).toStayAt("125MHz");`,
-    );
-    expect(inProject("node", "main.mjs")).toBe("1000\n");
-    expect(tsc(..."--ignoreConfig --strict --skipLibCheck --noEmit --module nodenext main.mts".split(" "))).toBe("");
+  test("the kit's matchers have types under vitest", () => {
+    const assertion = 'import { expect } from "vitest"; expect(trace).toStayAt("125MHz");';
+    writeFileSync(`${project}/main.mts`, `${LIBRARY_PROGRAM} ${assertion}`);
+    expect(checkTypes("--skipLibCheck", "main.mts")).toBe("");
   });
 });
 
-test("it installs from a git URL", { timeout: 5 * MINUTES }, (context) => {
+test("it installs from a git URL, and the steps that new board prints lead to passing tests", {
+  timeout: 5 * MINUTES,
+}, (context) => {
   needsProgram(context, "git");
   const clone = freshClone(scratchFolder());
   const git = (...words: string[]) =>
@@ -120,7 +129,10 @@ test("it installs from a git URL", { timeout: 5 * MINUTES }, (context) => {
   git("init");
   git("add", "--all");
   git("commit", "--no-gpg-sign", "--message", "all");
-  expect(
-    shell(install(scratchFolder(), `git+${pathToFileURL(clone)}`))("npx", "downclock", "run", "beagleboard"),
-  ).toMatch(A_RUN);
+  const project = install(scratchFolder(), `git+${pathToFileURL(clone)}`);
+  expect(shell(project)("npx", "downclock", "run", "beagleboard")).toMatch(A_RUN);
+
+  const steps = shell(project)("npx", "downclock", "new", "board", "mine").match(/(?<=^ {2})np[mx] .*/gm);
+  const outputs = steps.map((step) => execSync(step, { cwd: project, env, encoding: "utf8", stdio: "pipe" }));
+  expect(outputs.at(-1)).toMatch(/Tests +2 passed/);
 });
