@@ -42,6 +42,8 @@ async function run(suites: readonly Suite[], policies: readonly string[] = []): 
       const scores = runs.map(({ policy, energy, deadlines, violations }, index): [string, Score] => {
         if (violations.length > 0) throw new Error(`${policy} broke a rule of ${name}, under ${workload}`);
         const ratio = energy.totalJoules / (standings[index]?.lowerBoundJoules ?? Number.NaN);
+        const didAllInTime = deadlines.missed === 0 && standings[index]?.workShare === undefined;
+        if (didAllInTime && ratio < 1) throw new Error(`${policy} beat the lower bound of ${name}, under ${workload}`);
         return [policy, { ratio, missed: deadlines.missed }];
       });
       cases.push({ board: name, workload: basename(workload).replace(/\.\w+$/, ""), scores: new Map(scores) });

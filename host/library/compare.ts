@@ -87,7 +87,8 @@ export async function compareWith(
       const result = simulation.run();
       const done = result.tasks.map(({ work }, task) => ({
         cycles: work.doneCycles,
-        stallNs: 1000 * (work.stall?.doneUs ?? 0),
+        // An rt-app `runtime` step counts as done while it is preempted, when it draws no power.
+        stallNs: plan.tasks[task]?.script ? 0 : 1000 * (work.stall?.doneUs ?? 0),
         cpu: plan.tasks[task]?.cpu,
       }));
       return { result, bound: bound.finish(done) };

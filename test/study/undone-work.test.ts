@@ -102,6 +102,19 @@ describe("work left undone is never a saving", () => {
     expect(ratio).toBeGreaterThanOrEqual(1);
     expect(ratio).toBeLessThan(1.3);
   });
+
+  test("the lower bound does not charge two threads that spin on one CPU for the same time", async () => {
+    const thread = { runtime: 6000, timer: { ref: "unique", period: 40000 } };
+    const sooner = { delay: 1000, policy: "SCHED_FIFO", ...thread, runtime: 4000 };
+    const workload = scratchFile(
+      "a.json",
+      JSON.stringify({ tasks: { a: thread, b: sooner }, global: { duration: 1 } }),
+    );
+    const comparison = await compare(workload);
+    const slow = comparison.runs[1];
+    expect([slow.deadlines.missed, standingOf(comparison, "powersave").workShare]).toEqual([0, undefined]);
+    expect(slow.energy.totalJoules).toBeGreaterThanOrEqual(standingOf(comparison, "powersave").lowerBoundJoules);
+  });
 });
 
 test("run prints the work beside the energy, in the terminal, the CSV and the page", () => {
