@@ -14,6 +14,14 @@ export type BusObserver = (direction: "read" | "write", register: Register, word
 
 const CACHE_BITS = 11;
 
+/** An access that the bus has already accepted. */
+interface DecodedAccess {
+  readonly high: number;
+  readonly low: number;
+  readonly bits: number;
+  readonly register: Register;
+}
+
 /** Hashes an address, so that peripherals at a regular stride do not share cache entries. */
 function cacheIndexOf(low: number): number {
   return Math.imul(low, 0x9e37_79b1) >>> (32 - CACHE_BITS);
@@ -27,6 +35,13 @@ function shiftOf(register: Register, low: number): number {
 /** The bits of `register` that an 8-bit or 16-bit access at `low` covers. */
 function accessMaskOf(register: Register, low: number, bits: number): number {
   return ((1 << bits) - 1) << shiftOf(register, low);
+}
+
+/** Runs the hooks of the fields that an 8-bit or 16-bit read covers, and returns that part of `word`. */
+function finishNarrowRead(register: Register, low: number, bits: number, word: number): number {
+  const accessMask = accessMaskOf(register, low, bits);
+  register.runReadHooks(accessMask);
+  return (word & accessMask) >>> shiftOf(register, low);
 }
 
 function joinAddress(high: number, low: number): number {
@@ -45,8 +60,10 @@ export class Bus {
   onBreak: (() => void) | undefined = undefined;
   readonly peripherals: Peripheral[] = [];
   private readonly byAddress = new Map<number, Register>();
-  /** The registers of recent 32-bit accesses. A lookup here is much faster than one in `byAddress`. */
-  private readonly cache = new Array<Register | undefined>(1 << CACHE_BITS).fill(undefined);
+  /** The registers of recent 32-bit accesses, which are by far the most common. This is the fastest lookup. */
+  private readonly wordCache = new Array<Register | undefined>(1 << CACHE_BITS).fill(undefined);
+  /** Recent accesses of other widths. A lookup here is still much faster than decoding the address again. */
+  private readonly otherCache = new Array<DecodedAccess | undefined>(1 << CACHE_BITS).fill(undefined);
   private watchdogNs = NEVER;
 
   constructor(private readonly clock: VirtualClock) {}
@@ -82,23 +99,17 @@ export class Bus {
   read(high: number, low: number, bits: number): number {
     const register = this.beginAccess(high, low, bits);
     const word = this.load(register);
-    if (bits === 32) {
-      if (register.hasReadHooks) register.runReadHooks(ALL_BITS);
-      return word;
-    }
-    const accessMask = accessMaskOf(register, low, bits);
-    if (register.hasReadHooks) register.runReadHooks(accessMask);
-    return (word & accessMask) >>> shiftOf(register, low);
+    if (bits !== 32) return finishNarrowRead(register, low, bits, word);
+    if (register.hasReadHooks) register.runReadHooks(ALL_BITS);
+    return word;
   }
 
   /** Writes 8, 16 or 32 bits. */
   write(high: number, low: number, bits: number, value: number): void {
     const register = this.beginAccess(high, low, bits);
-    if (bits === 32) this.store(register, value, ALL_BITS);
-    else {
-      const accessMask = accessMaskOf(register, low, bits);
-      this.store(register, register.extendWrite(value << shiftOf(register, low), accessMask), accessMask);
-    }
+    const accessMask = bits === 32 ? ALL_BITS : accessMaskOf(register, low, bits);
+    const word = bits === 32 ? value : register.extendWrite(value << shiftOf(register, low), accessMask);
+    this.store(register, word, accessMask);
   }
 
   /** Reads two words in one access. Both are read before any hook runs, so a hook cannot tear the value. */
@@ -171,16 +182,20 @@ export class Bus {
   private beginAccess(high: number, low: number, bits: number): Register {
     this.delay(ACCESS_NS);
     if (++this.accesses === this.breakAt) this.onBreak?.();
-    const cached = this.cache[cacheIndexOf(low)];
+    const cached = this.wordCache[cacheIndexOf(low)];
     const isHit = cached !== undefined && cached.low === low && cached.high === high && bits === 32;
-    const register = isHit ? cached : this.decodeAndCache(high, low, bits);
+    const register = isHit ? cached : this.lookUp(high, low, bits);
     register.latestAccess = this.accesses;
     return register;
   }
 
-  private decodeAndCache(high: number, low: number, bits: number): Register {
+  private lookUp(high: number, low: number, bits: number): Register {
+    const index = cacheIndexOf(low);
+    const cached = this.otherCache[index];
+    if (cached?.low === low && cached.high === high && cached.bits === bits) return cached.register;
     const register = this.decode(joinAddress(high, low), bits);
-    if (bits === 32 && register.low === low) this.cache[cacheIndexOf(low)] = register;
+    if (bits === 32 && register.low === low) this.wordCache[index] = register;
+    else this.otherCache[index] = { high, low, bits, register };
     return register;
   }
 
@@ -205,12 +220,13 @@ export class Bus {
     return register.isHalfWord && bits === 32 && address % 4 === 0 && !this.findOverlap(address + 2, 2);
   }
 
-  /** The register that contains the byte at `address`. Registers are aligned to their width. */
+  /** The register that contains the byte at `address`. Most are 32 bits wide, so that alignment is tried first. */
   private registerAt(address: number): Register | undefined {
-    const { byAddress } = this;
-    const nearest =
-      byAddress.get(address) ?? byAddress.get(address - (address % 2)) ?? byAddress.get(address - (address % 4));
-    return nearest && address < nearest.address + nearest.width / 8 ? nearest : undefined;
+    for (let bytes = 4; bytes >= 1; bytes >>= 1) {
+      const register = this.byAddress.get(address - (address % bytes));
+      if (register && address < register.address + register.width / 8) return register;
+    }
+    return undefined;
   }
 
   /** A register that contains any of the `bytes` bytes from `address` on. */

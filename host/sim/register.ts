@@ -203,8 +203,8 @@ export class Register {
     return (this.stored & ~this.clearMask & ~accessMask) | (value & accessMask);
   }
 
-  /** For a write to part of the register, `word` comes from `extendWrite`. */
-  write(word: number, accessMask = ALL_BITS): void {
+  /** `accessMask` is ALL_BITS, or else the bits of a narrow write, for which `word` comes from `extendWrite`. */
+  write(word: number, accessMask: number): void {
     const before = this.stored;
     // Writing back a field's current value is always allowed, even if that value is reserved.
     const bitsToCheck = ((word & this.reservedMask) | ((word ^ before) & this.enumeratedMask)) & accessMask;
