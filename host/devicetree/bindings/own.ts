@@ -2,7 +2,10 @@ import { type Files, joinPath } from "../../common/files.js";
 import { decodeText } from "../../common/source.js";
 import { type Bindings, loadBindings } from "./bindings.js";
 
-/** The build writes it, as parsing the bindings would be an eighth of a short run. They work without it. */
+/**
+ * A cache of the parsed bindings, which the build writes. Without it, loading the YAML library and parsing them makes a
+ * short run a fifth longer. It is keyed by each file's text, so a binding that has been edited is parsed again.
+ */
 export const PARSED_BINDINGS = "dist/bindings.json";
 
 /** The bindings that the package ships. */
