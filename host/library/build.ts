@@ -25,6 +25,7 @@ import { Recorder } from "../toolchain/bake/recorder.js";
 import { INSPECT } from "../toolchain/entries.js";
 import { withManifest } from "../toolchain/manifest.js";
 import { isPolicyPath, policyNameOf } from "../toolchain/policy-file.js";
+import { insideOf } from "./boards.js";
 import { boardToBuild } from "./build-board.js";
 import { boardForPolicyOnly, checkBoardHasRegisters, isSimulatorOnly } from "./build-target.js";
 import { type Baking, bakedTable, builtSetup, checkRoom, hardwareOf, tasksIn } from "./built-image.js";
@@ -33,6 +34,7 @@ import { tuningOfTable } from "./image-tuning.js";
 import type { SimulationOptions } from "./options.js";
 import { namedPolicy, policyFilesOf } from "./policies.js";
 import { createSimulation, machineOf } from "./simulation.js";
+import { zephyrRange } from "./zephyr-range.js";
 
 export interface BuildOptions extends SimulationOptions, IgnoreOption {
   /** The image's file; or for C, a folder. */
@@ -43,7 +45,7 @@ export interface BuildOptions extends SimulationOptions, IgnoreOption {
   /** Parts, and more policies. */
   readonly with: readonly string[];
   readonly maxTasks?: number | undefined;
-  /** For policy-only, whose table is the one for Zephyr: keep the turbo entries. */
+  /** For policy-only: the table in Zephyr has the turbo entries, as after `port --turbo`. */
   readonly turbo?: boolean | undefined;
 }
 
@@ -158,6 +160,7 @@ async function buildInto(
   const image = isPolicyOnly ? bare : await withManifest(bare, { ...identity, ...baking, ...policyRecords });
   const project = {
     ...baking,
+    zephyrRange: isPolicyOnly ? zephyrRange(insideOf(checked.board), options) : undefined,
     baked,
     entries: contents.entries,
     sources,

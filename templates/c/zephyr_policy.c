@@ -1,7 +1,8 @@
 /*
  * {{banner}}
  * Zephyr's three policy functions, for CPUs on one clock. Compile it and downclock.c in place of one of
- * Zephyr's policies. /performance-states must list domain 0's p-states in the order of downclock.h.
+ * Zephyr's policies. /performance-states must list domain 0's p-states in the order of downclock.h:
+ * either all of them, or those that downclock port --format zephyr writes.
  * If the board has thermal trips, you also supply the two functions that zephyr_policy.h declares.
  */
 #include <errno.h>
@@ -40,7 +41,12 @@ const struct pstate *soc_pstates[] = {
 };
 const size_t soc_pstates_count = ARRAY_SIZE(soc_pstates);
 
-BUILD_ASSERT(ARRAY_SIZE(soc_pstates) == DOWNCLOCK_PSTATES, "/performance-states is not the policy's table");
+/* A shorter table lacks the p-states that the limits forbid, which the policy never chooses. */
+#define TABLE_LENGTH ((int32_t)ARRAY_SIZE(soc_pstates))
+#define FIRST_IN_TABLE (TABLE_LENGTH == DOWNCLOCK_PSTATES ? 0 : {{firstAllowed}})
+
+BUILD_ASSERT(TABLE_LENGTH == DOWNCLOCK_PSTATES || TABLE_LENGTH == {{allowedCount}},
+	     "/performance-states is not the policy's table");
 BUILD_ASSERT(DOWNCLOCK_BOOT_PSTATE >= 0 && DOWNCLOCK_BOOT_PSTATE < DOWNCLOCK_PSTATES, "there is no such p-state");
 BUILD_ASSERT(CONFIG_CPU_FREQ_INTERVAL_MS == (DOWNCLOCK_INTERVAL_US + 999) / 1000,
 	     "CONFIG_CPU_FREQ_INTERVAL_MS is not the interval that the policy was built with");
@@ -104,10 +110,10 @@ int cpu_freq_policy_select_pstate(const struct pstate **pstate_out)
 		choice = downclock_policy_select(DOMAIN, uptime_us(), load_ppm, has_idled, current);
 		has_chosen = true;
 	}
-	int32_t index = choice;
+	int32_t index = choice - FIRST_IN_TABLE;
 
 	k_spin_unlock(&lock, key);
-	if (index < 0) {
+	if (index < 0 || index >= TABLE_LENGTH) {
 		return -EINVAL;
 	}
 	*pstate_out = soc_pstates[index];
@@ -119,12 +125,13 @@ const struct pstate *cpu_freq_policy_pstate_set(const struct pstate *state)
 {
 	int32_t index = 0;
 
-	while (index < DOWNCLOCK_PSTATES && soc_pstates[index] != state) {
+	while (index < TABLE_LENGTH && soc_pstates[index] != state) {
 		index++;
 	}
-	if (index == DOWNCLOCK_PSTATES) {
+	if (index == TABLE_LENGTH) {
 		return NULL;
 	}
+	index += FIRST_IN_TABLE;
 	k_spinlock_key_t key = k_spin_lock(&lock);
 
 	if (!has_applied || index != current) {

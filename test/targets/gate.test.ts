@@ -1,10 +1,11 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { expect, test } from "vitest";
 import { CheckFailure, createSimulation, portBoard } from "../../host/index.js";
 import { board, cpu, file, linuxBoard, opp, oppTable, overlay, pstate, zephyrBoard } from "../porting/support.js";
 import { downclock } from "../support/cli.js";
+import { needsProgram } from "../support/environment.js";
 import { scratchFolder } from "../support/files.js";
-import { buildInProcess } from "./support.js";
+import { buildInProcess, make, withAltered } from "./support.js";
 
 const QUICK = { workload: "ramp", duration: "200ms" };
 
@@ -46,20 +47,22 @@ test("an image has the table that is safe on every part, and runs with it", asyn
   expect([bin.choice, domains[0].residency[0].hz, violations]).toEqual(["safe", 600e6, []]);
 });
 
-test("the policy alone has as many p-states as the overlay that port writes for Zephyr", async () => {
-  const path = file(linuxBoard([opp(300), opp(600), opp(900, "turbo-mode;")]));
+test("the Zephyr adapter takes the whole table, or the one that port writes, and no other", async (context) => {
+  needsProgram(context, "make");
+  needsProgram(context, "cc");
+  const overlays = [overlay('&cpu_freq { max-freq = "1200MHz"; };')];
   const output = `${scratchFolder()}/policy`;
-  await buildInProcess(path, { ...QUICK, target: "policy-only", output });
-  expect(readFileSync(`${output}/downclock.h`, "utf8")).toMatch(/DOWNCLOCK_PSTATES 2\b/);
-  expect(portBoard(path, { format: "zephyr" }).overlay.match(/load-threshold/g)).toHaveLength(2);
-});
-
-test("a floor cannot take p-states from the thermal trips of a policy", async () => {
-  const zone = `thermal-zones { die { trips { warm: warm { temperature = <70000>; type = "passive"; }; };
-    cooling-maps { map { trip = <&warm>; cooling-device = <&cpu0 0xffffffff 0xffffffff>; }; }; }; };`;
-  const overlays = [overlay(`&cpu_freq { min-freq = "800MHz"; }; / { ${zone} };`)];
-  const options = { ...QUICK, target: "policy-only", output: `${scratchFolder()}/policy`, overlays };
-  await expect(buildInProcess("generic", options)).rejects.toThrow(/thermal trips need them/);
+  await buildInProcess("generic", { ...QUICK, overlays, target: "policy-only", output });
+  expect(portBoard("generic", { overlays, format: "zephyr" }).overlay.match(/load-threshold/g)).toHaveLength(3);
+  const checkWithout = (pstates: string) =>
+    withAltered(
+      `${output}/check/zephyr/cpu_freq/cpu_freq.h`,
+      (text) => text.replace(pstates, ""),
+      () => make(output, "-B", "check"),
+    );
+  expect(make(output, "check", "HOST_CFLAGS=-Werror")).toMatchObject({ status: 0 });
+  expect(checkWithout("&pstates[0], ")).toMatchObject({ status: 0 });
+  expect(checkWithout("&pstates[0], &pstates[1], ").output).toContain("/performance-states is not the policy");
 });
 
 test("firmware in C sets no CPU to an assumed frequency", async () => {

@@ -84,7 +84,6 @@ describe("--policy-only on a board with trips", () => {
       policy: "on-demand",
       set,
       workload,
-      turbo: true,
       target: "policy-only",
       output,
     });
@@ -130,14 +129,6 @@ describe("--policy-only on a board with trips", () => {
     expect(report).toMatchObject({ needsTemperature: true, simulatorOnly: false });
     expect(formatBuild(report, "hot").join(" ")).toContain("zephyr_policy.h");
   });
-});
-
-test("--policy-only keeps a cooling map's limit at its frequency when entries are left out", async (context) => {
-  needsC(context);
-  const output = `${folder}/short`;
-  await buildInProcess(board, { policy: "on-demand", workload, target: "policy-only", output });
-  expect(readFileSync(`${output}/downclock.h`, "utf8")).toContain("Domain 0: 800 MHz, 600 MHz, 400 MHz, 200 MHz");
-  expect(callPolicy(output, [71_000, 72_000, 73_000, 74_000, 75_000]).at(-1)).toBe("2 50 0");
 });
 
 test("--policy-only keeps max-freq, and Zephyr's thermal cap with its fail-safe", async (context) => {

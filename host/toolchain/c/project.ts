@@ -23,9 +23,16 @@ export interface Project {
   readonly recording: string;
   /** The name of the SoC, if Downclock designed its registers. */
   readonly simulatedSoc?: string | undefined;
-  /** These two are for the Zephyr adapter. */
+  /** These three are for the Zephyr adapter. */
+  readonly zephyrRange?: PStateRange | undefined;
   readonly bootPstate?: number;
   readonly needsTemperature?: boolean;
+}
+
+/** A run of neighbouring p-states of the first domain. */
+export interface PStateRange {
+  readonly first: number;
+  readonly count: number;
 }
 
 type Files = Map<string, string | Uint8Array>;
@@ -67,6 +74,8 @@ function filler(project: Project, kind: "firmware" | "policy"): (path: string) =
     domains: board.domains.length,
     domainCpus: board.domains[0]?.cpus.length ?? 0,
     pstates: pstates.length,
+    firstAllowed: project.zephyrRange?.first ?? 0,
+    allowedCount: project.zephyrRange?.count ?? pstates.length,
     pstateList: pstates.map((_, index) => `&pstates[${index}]`).join(", "),
     fastestMhz: Math.ceil(Math.max(...board.domains.map((domain) => domain.pstates[0]?.hz ?? 0)) / 1e6),
     socWarning: project.simulatedSoc ? socWarning(project.simulatedSoc) : "",
