@@ -19,9 +19,9 @@ export interface Soc {
   /** Tells the driver which of its chips this is. */
   variant(board: Board): number;
   /** Refuses what the chip cannot do, and supplies what the devicetree leaves out. */
-  adopt(board: Board): Board;
+  configure(board: Board): Board;
   /**
-   * The least that one CPU of an adopted board draws at a p-state, or at a rate outside the table.
+   * The least that one CPU of a configured board draws at a p-state, or at a rate outside the table.
    * The lower bound on energy rests on this and the next two: the model must never draw less than they add up to.
    */
   powerAt(board: Board, domain: number, rate: Pick<PStateDescription, "hz" | "microvolts">): Power;

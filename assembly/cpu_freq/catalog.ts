@@ -5,8 +5,8 @@ import { Probe, takeDeclaredProbes } from "./probe";
 import { Table } from "./pstate";
 
 const DEFAULT_INTERVAL_US: u32 = 10_000;
-const SHORTEST_INTERVAL_US: u32 = 100;
-const LONGEST_INTERVAL_US: u32 = 60_000_000;
+const MIN_INTERVAL_US: u32 = 100;
+const MAX_INTERVAL_US: u32 = 60_000_000;
 
 /** One domain's instance of a policy, with all that can be tuned on it. */
 export class PolicyInstance {
@@ -18,7 +18,7 @@ export class PolicyInstance {
   constructor(readonly policy: Policy) {
     const ownUs = policy.traits.intervalUs;
     assert(
-      ownUs === 0 || (ownUs >= SHORTEST_INTERVAL_US && ownUs <= LONGEST_INTERVAL_US),
+      ownUs === 0 || (ownUs >= MIN_INTERVAL_US && ownUs <= MAX_INTERVAL_US),
       "intervalUs must lie between 100 µs and 60 s",
     );
     const own = takeDeclaredTunables();
@@ -26,8 +26,8 @@ export class PolicyInstance {
       name: "interval",
       summary: "time between two samples of the load",
       unit: Unit.Microseconds,
-      min: SHORTEST_INTERVAL_US,
-      max: LONGEST_INTERVAL_US,
+      min: MIN_INTERVAL_US,
+      max: MAX_INTERVAL_US,
       initial: ownUs > 0 ? ownUs : DEFAULT_INTERVAL_US,
     });
     this.tunables = own.concat(takeDeclaredTunables());
@@ -35,14 +35,14 @@ export class PolicyInstance {
 
   /** Until the next tick: what the policy has just asked for, or else 0. */
   get nextTickUs(): u32 {
-    return this.policy.nextTickUs > 0 ? max(this.policy.nextTickUs, SHORTEST_INTERVAL_US) : 0;
+    return this.policy.nextTickUs > 0 ? max(this.policy.nextTickUs, MIN_INTERVAL_US) : 0;
   }
 
   /** The board's interval gives way to the one that a policy is designed for. */
-  adoptInterval(boardUs: u32, table: Table): Errno {
+  useBoardInterval(boardUs: u32, table: Table): Errno {
     const traits = this.policy.traits;
     const intervalUs = traits.intervalUs > 0 ? traits.intervalUs : boardUs;
-    const leastUs = traits.outlastsTransitions ? min(table.transitionDelayUs, LONGEST_INTERVAL_US) : 0;
+    const leastUs = traits.outlastsTransitions ? min(table.transitionDelayUs, MAX_INTERVAL_US) : 0;
     return this.interval.set(max(intervalUs, leastUs));
   }
 }

@@ -86,7 +86,7 @@ export class Domain {
     irqLock();
     const intervalNs = this.intervalNs;
     const found = this.governor.tunableAt(policy, index);
-    let error = found !== null ? this.driver.vet(this.id, found, value) : Errno.EINVAL;
+    let error = found !== null ? this.driver.validateTunable(this.id, found, value) : Errno.EINVAL;
     if (!error) error = this.governor.tune(policy, index, value);
     if (this.intervalNs !== intervalNs) this.restartTimer();
     if (!error) this.reconsider();

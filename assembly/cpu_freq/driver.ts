@@ -45,7 +45,7 @@ export abstract class PStateDriver {
   // The next three run with interrupts masked.
 
   /** Asked before a tunable changes. EOPNOTSUPP if it is the driver's own, and the hardware lacks it. */
-  vet(_domain: i32, _tunable: Tunable, _value: u32): Errno {
+  validateTunable(_domain: i32, _tunable: Tunable, _value: u32): Errno {
     return Errno.OK;
   }
 

@@ -90,7 +90,7 @@ export class Governor {
     this.common.usualMinKhz = usualMinKhz;
     let error = Errno.OK;
     for (let index = 0; index < this.policies.length && !error; index++) {
-      error = this.policies[index].adoptInterval(board.intervalUs, this.table);
+      error = this.policies[index].useBoardInterval(board.intervalUs, this.table);
     }
     for (let index = 0; index < board.settings.length && !error; index++) {
       const setting = board.settings.at(index);

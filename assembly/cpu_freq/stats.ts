@@ -1,7 +1,7 @@
 import { PState } from "./pstate";
 
 /** Linux's table of transitions must fit a page of text, which that of more p-states does not. */
-const MOST_TABULATED: i32 = 19;
+const MAX_TABULATED: i32 = 19;
 
 /** Linux's cpufreq stats. A transition's own time counts for the p-state that it leaves. */
 export class Stats {
@@ -16,7 +16,7 @@ export class Stats {
     private readonly length: i32,
   ) {
     this.timesNs = new StaticArray<u64>(length);
-    this.counts = new StaticArray<u32>(length <= MOST_TABULATED ? length * length : 0);
+    this.counts = new StaticArray<u32>(length <= MAX_TABULATED ? length * length : 0);
   }
 
   get isTabulated(): bool {

@@ -6,9 +6,9 @@ let clock: SystemClock | null = null;
 let alarmNs: u64 = NEVER;
 /** The time at the latest alarm, and how many in a row have come at that very time. */
 let rungNs: u64 = 0;
-let ringsAtOnce: u32 = 0;
+let firedAtOnce: u32 = 0;
 /** A sound counter allows a few, as an interrupt may be pending already when the alarm is set. */
-const MOST_RINGS_AT_ONCE: u32 = 3;
+const MAX_FIRED_AT_ONCE: u32 = 3;
 
 // The running timers, soonest first.
 let first: Timer | null = null;
@@ -134,12 +134,12 @@ export function onAlarm(): void {
   if (nowNs > alarmNs && nowNs - alarmNs >= BACKSTOP_NS) {
     logWarning("timer: an interrupt was lost, or %u ms late", u32((nowNs - alarmNs) / NS_PER_MS));
   }
-  ringsAtOnce = nowNs === rungNs ? ringsAtOnce + 1 : 1;
+  firedAtOnce = nowNs === rungNs ? firedAtOnce + 1 : 1;
   rungNs = nowNs;
-  if (ringsAtOnce === MOST_RINGS_AT_ONCE + 1) logWarning("timer: the counter has stopped");
+  if (firedAtOnce === MAX_FIRED_AT_ONCE + 1) logWarning("timer: the counter has stopped");
   Timer.expireDue(nowNs);
   // While time stands still, a timer that is almost due would interrupt without end.
-  setAlarm(ringsAtOnce > MOST_RINGS_AT_ONCE ? nowNs + BACKSTOP_NS : nextTimerDueNs());
+  setAlarm(firedAtOnce > MAX_FIRED_AT_ONCE ? nowNs + BACKSTOP_NS : nextTimerDueNs());
   irqUnlock();
 }
 

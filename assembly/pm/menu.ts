@@ -6,9 +6,9 @@ const RESOLUTION: u32 = 1024;
 const LONG_SLEEP_US: u32 = 50_000;
 
 const HISTORY: i32 = 8;
-const FEWEST_TYPICAL: u64 = 6;
+const MIN_TYPICAL: u64 = 6;
 /** Keeps the squares of the history within 64 bits. */
-const LONGEST_REMEMBERED_US: u32 = 1 << 27;
+const MAX_REMEMBERED_US: u32 = 1 << 27;
 
 export const NO_PATTERN: u32 = u32.MAX_VALUE;
 
@@ -44,7 +44,7 @@ export class IdlePredictor {
         squares += u64(us) * us;
         longestUs = max(longestUs, us);
       }
-      if (count < FEWEST_TYPICAL) break;
+      if (count < MIN_TYPICAL) break;
       const mean = sum / count;
       const variance = (squares + count * mean * mean - 2 * mean * sum) / count;
       if (mean * mean > 36 * variance || variance <= 400) return u32(mean);
@@ -61,7 +61,7 @@ export class IdlePredictor {
     const factor = unchecked(this.factors[decade]);
     this.factors[decade] = factor - factor / 8 + share;
 
-    this.history[this.nextSlot] = min(sleptUs, LONGEST_REMEMBERED_US);
+    this.history[this.nextSlot] = min(sleptUs, MAX_REMEMBERED_US);
     this.nextSlot = (this.nextSlot + 1) % HISTORY;
     this.remembered = min(this.remembered + 1, HISTORY);
   }

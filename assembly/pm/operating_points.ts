@@ -8,7 +8,7 @@ export const DONT_CARE: u32 = 0;
 /** In place of a handle: to `set`, no point at all; to `get`, the hardware as it is. */
 export const NO_POINT: i32 = -1;
 
-const MOST_POINTS: i32 = 32;
+const MAX_POINTS: i32 = 32;
 
 /** A SoC says what its parameters are. Each list of values has one for each of them. */
 export abstract class PointPlatform {
@@ -45,13 +45,13 @@ export class OperatingPoints {
   constructor(private readonly platform: PointPlatform) {
     this.draft = new StaticArray<u32>(platform.parameters);
     this.nothing = new StaticArray<u32>(platform.parameters);
-    for (let handle = 0; handle < MOST_POINTS; handle++) this.points.push(new StaticArray<u32>(platform.parameters));
+    for (let handle = 0; handle < MAX_POINTS; handle++) this.points.push(new StaticArray<u32>(platform.parameters));
   }
 
   /** The lowest free handle, or an errno. */
   register(): i32 {
     const handle = i32(ctz(~this.registered));
-    const error = handle < MOST_POINTS ? this.platform.validate(this.draft) : Errno.ENOMEM;
+    const error = handle < MAX_POINTS ? this.platform.validate(this.draft) : Errno.ENOMEM;
     if (error) return error;
     for (let parameter = 0; parameter < this.draft.length; parameter++)
       this.points[handle][parameter] = this.draft[parameter];
@@ -86,7 +86,7 @@ export class OperatingPoints {
   }
 
   private has(handle: i32): bool {
-    return u32(handle) < u32(MOST_POINTS) && ((this.registered >> handle) & 1) === 1;
+    return u32(handle) < u32(MAX_POINTS) && ((this.registered >> handle) & 1) === 1;
   }
 
   private announce(change: PointChange, handle: i32): void {

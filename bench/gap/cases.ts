@@ -10,7 +10,7 @@ import { topSpeed } from "../../host/workloads/fit.js";
 import { scratch } from "../measure.js";
 
 const CORPUS = join(packageRoot, "../shared/corpus");
-const SHORTEST_TRACE_US = 400_000;
+const MIN_TRACE_US = 400_000;
 /** It has only thermal events, so the reader rejects it. */
 const TRACE_WITHOUT_LOAD = "juno-thermal.txt";
 
@@ -41,7 +41,7 @@ export function builtInSuites(): Suite[] {
     return readdirSync(folder).map((file) => join(folder, file));
   });
   const traces = files.sort().filter((file) => {
-    return basename(file) !== TRACE_WITHOUT_LOAD && describeWorkload(file).durationUs >= SHORTEST_TRACE_US;
+    return basename(file) !== TRACE_WITHOUT_LOAD && describeWorkload(file).durationUs >= MIN_TRACE_US;
   });
   const workloads = [...listWorkloads().map(({ name }) => name), ...traces];
   return ["beagleboard", "beagleboard-xm", "cppc"].map((name) => ({ name, board: loadBoard(name), workloads }));

@@ -4,7 +4,7 @@ export const PLL_HZ = 1800e6;
 export const BYPASS_HZ = 400e6;
 /** The pattern has a bit for each of this many cycles. */
 export const CYCLES = 32;
-export const FEWEST_ONES = 4;
+export const MIN_ONES = 4;
 export const TRANSITION_US = 10;
 
 export interface Chip {

@@ -2,7 +2,7 @@ import type { FrequencyDomain } from "../../host/sim/frequency-domain.js";
 import { bit, field, type Register, register } from "../../host/sim/register.js";
 import type { Alarm, VirtualClock } from "../../host/sim/time.js";
 import { type Cause, Violation } from "../../host/sim/violation.js";
-import { BYPASS_HZ, CYCLES, FEWEST_ONES, PLL_HZ, TRANSITION_US } from "./chips.js";
+import { BYPASS_HZ, CYCLES, MIN_ONES, PLL_HZ, TRANSITION_US } from "./chips.js";
 import { corePowerAt } from "./power.js";
 import { RULES } from "./rules.js";
 
@@ -66,7 +66,7 @@ export class ClusterClock {
   }
 
   private applyPattern(cause: Cause): void {
-    if (this.usesPattern.value === 1 && this.ones < FEWEST_ONES) {
+    if (this.usesPattern.value === 1 && this.ones < MIN_ONES) {
       throw new Violation(RULES.patternHasOnes, `the pattern lets ${this.ones} of ${CYCLES} cycles through`, cause);
     }
     this.update();

@@ -1,5 +1,5 @@
 import type { Cpu } from "../../host/sim/cpu.js";
-import type { Chance } from "../../host/sim/faults.js";
+import type { FaultTrigger } from "../../host/sim/faults.js";
 import type { Platform } from "../../host/sim/platform.js";
 import { bit, type Field, field, type Register, register } from "../../host/sim/register.js";
 import { NEVER, type VirtualClock } from "../../host/sim/time.js";
@@ -21,7 +21,7 @@ class Zone {
   private phase: "running" | "leaving" | "down" | "powered" = "running";
   private sinceNs = NEVER;
   private readonly clock: VirtualClock;
-  private readonly staysDown: Chance;
+  private readonly staysDown: FaultTrigger;
   private readonly downDelay: () => number;
 
   constructor(
@@ -35,7 +35,7 @@ class Zone {
     this.downDelay = faults.delay({ dead: "core-stuck" });
     const inReset = bit(31, { access: "read-only", read: () => Number(this.isInReset) });
     this.control = register(0xc4 + 4 * index, { PWR_DN_REQ: this.down, PWR_UP_REQ: this.up, ZONE_RESET: inReset });
-    if (cpu) cpu.wakeObserver = { roused: () => this.checkRunnable(), woke: () => {} };
+    if (cpu) cpu.wakeObserver = { onWake: () => this.checkRunnable(), woke: () => {} };
   }
 
   /** The core executes WFI: whether that takes its power. */
@@ -54,7 +54,7 @@ class Zone {
       throw new Violation(RULES.releaseWhenPowered, `core ${this.index} was released ${reason}`, pen.cause());
     }
     this.enter("running");
-    this.cpu?.rouse();
+    this.cpu?.wake();
   }
 
   private get elapsedNs(): number {

@@ -1,6 +1,6 @@
 import type { Soc } from "../soc.js";
-import { adoptBoard } from "./adopt.js";
 import { CHIP_4906, CHIP_4908, type Chip } from "./chips.js";
+import { configureBoard } from "./configure.js";
 import { Bcm4908Model } from "./model.js";
 import { corePowerAt } from "./power.js";
 
@@ -10,7 +10,7 @@ function bcm490x(chip: Chip, compatible: string): Soc {
     compatible: [compatible],
     image: "bcm4908",
     variant: () => chip.id,
-    adopt: (board) => adoptBoard(chip, board),
+    configure: (board) => configureBoard(chip, board),
     powerAt: (_board, _domain, { hz }) => corePowerAt(hz),
     deepestSleepWatts: () => Number.POSITIVE_INFINITY,
     sharedLoads: () => [],

@@ -1,4 +1,4 @@
-import type { Chance } from "../../host/sim/faults.js";
+import type { FaultTrigger } from "../../host/sim/faults.js";
 import type { Platform } from "../../host/sim/platform.js";
 import { bit, type Field, field, type Register, register } from "../../host/sim/register.js";
 import type { Alarm } from "../../host/sim/time.js";
@@ -21,7 +21,7 @@ export class PmbMaster {
   private readonly result = field(31, 0, { access: "read-only", onRead: () => this.checkResult() });
   private readonly done: Alarm;
   private readonly delay: () => number;
-  private readonly fails: Chance;
+  private readonly fails: FaultTrigger;
   private isLoaded = false;
   private hasResult = false;
 

@@ -61,7 +61,7 @@ export class Counters implements WakeObserver {
     this.isAwake = false;
   }
 
-  roused(): void {}
+  onWake(): void {}
 
   woke(): void {
     this.book();

@@ -10,7 +10,7 @@ import { RULES } from "./rules.js";
 // All assumed.
 const RESPONSE_NS = 20_000;
 const USUAL_WINDOW_NS = 10e6;
-const SHORTEST_WINDOW_NS = 1e6;
+const MIN_WINDOW_NS = 1e6;
 
 const [BELOW_DESIRED, BELOW_MINIMUM] = [0b01, 0b10];
 
@@ -183,5 +183,5 @@ function isAutonomous({ autoSelect, enable }: Core): boolean {
 
 function windowNs({ window: { value } }: Core): number {
   const ns = 1000 * (value & 0x7f) * 10 ** ((value >> 7) & 7);
-  return ns === 0 ? USUAL_WINDOW_NS : Math.max(ns, SHORTEST_WINDOW_NS);
+  return ns === 0 ? USUAL_WINDOW_NS : Math.max(ns, MIN_WINDOW_NS);
 }

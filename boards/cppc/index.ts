@@ -1,6 +1,6 @@
 import { CpuPower, clusterLoads, deepestSleepWatts } from "../generic/power.js";
 import type { Soc } from "../soc.js";
-import { adoptBoard } from "./adopt.js";
+import { configureBoard } from "./configure.js";
 import { CppcModel } from "./model.js";
 
 export const CPPC: Soc = {
@@ -8,7 +8,7 @@ export const CPPC: Soc = {
   compatible: ["downclock,cppc"],
   image: "cppc",
   variant: () => 0,
-  adopt: adoptBoard,
+  configure: configureBoard,
   powerAt: (board, domain, { hz }) => new CpuPower(board, domain).at(hz),
   deepestSleepWatts,
   sharedLoads: (board) => clusterLoads(board),

@@ -1,6 +1,6 @@
 import type { Subspace } from "../../host/board/cppc/description.js";
 import { formatHex, formatTime } from "../../host/common/units.js";
-import type { Chance } from "../../host/sim/faults.js";
+import type { FaultTrigger } from "../../host/sim/faults.js";
 import type { Platform } from "../../host/sim/platform.js";
 import type { Register } from "../../host/sim/register.js";
 import type { Alarm, VirtualClock } from "../../host/sim/time.js";
@@ -36,7 +36,7 @@ export class Mailbox {
   private readonly done: Alarm;
   private readonly clock: VirtualClock;
   private readonly delay: () => number;
-  private readonly errs: Chance;
+  private readonly errs: FaultTrigger;
   private doorbellAtRest: number;
   private completedNs = Number.NEGATIVE_INFINITY;
   private minuteEndNs = 0;

@@ -1,5 +1,5 @@
 import type { Cpu } from "../../host/sim/cpu.js";
-import type { Chance, Faults } from "../../host/sim/faults.js";
+import type { Faults, FaultTrigger } from "../../host/sim/faults.js";
 import { bit, type Field, type Register, register } from "../../host/sim/register.js";
 import { Violation } from "../../host/sim/violation.js";
 import { RULES } from "./rules.js";
@@ -16,7 +16,7 @@ export class CorePower {
   readonly registers: Record<string, Register>;
   isOn = true;
   private readonly on = bit(0, { reset: 1, onChange: (isOn) => this.turn(isOn === 1) });
-  private readonly staysDown: Chance | undefined;
+  private readonly staysDown: FaultTrigger | undefined;
 
   constructor(
     private readonly cpu: Cpu,
@@ -31,6 +31,6 @@ export class CorePower {
     if (!isOn) checkLeaving(cpu, this.on);
     else if (this.staysDown?.()) this.on.value = 0;
     this.isOn = this.on.value === 1;
-    if (this.isOn) cpu.rouse();
+    if (this.isOn) cpu.wake();
   }
 }

@@ -1,5 +1,5 @@
 import type { Soc } from "../soc.js";
-import { adoptBoard, COMPATIBLE } from "./adopt.js";
+import { COMPATIBLE, configureBoard } from "./configure.js";
 import { GenericModel } from "./model.js";
 import { CpuPower, clusterLoads, deepestSleepWatts } from "./power.js";
 
@@ -8,7 +8,7 @@ export const GENERIC: Soc = {
   compatible: [COMPATIBLE],
   image: "generic",
   variant: ({ timerFollowsCpu }) => Number(timerFollowsCpu),
-  adopt: adoptBoard,
+  configure: configureBoard,
   powerAt: (board, domain, { hz }) => new CpuPower(board, domain).at(hz),
   deepestSleepWatts,
   sharedLoads: (board) => clusterLoads(board),

@@ -4,7 +4,7 @@ import type { Ratings } from "./ratings.js";
 const LOCK_SHARE = 0.5;
 const RAMP_SHARE = 0.4;
 
-const LONGEST_NS = 2 ** 32 - 1;
+const MAX_NS = 2 ** 32 - 1;
 
 /** How one domain's analogue parts respond. Change the writable ones to play a faulty part. */
 export class Timing {
@@ -16,7 +16,7 @@ export class Timing {
   switchAnswers = true;
 
   constructor(transitionLatencyUs: number, { lowestMicrovolts, highestMicrovolts }: Ratings) {
-    const shareNs = (share: number): number => Math.min(LONGEST_NS, Math.round(share * transitionLatencyUs * 1000));
+    const shareNs = (share: number): number => Math.min(MAX_NS, Math.round(share * transitionLatencyUs * 1000));
     this.ratedLockNs = shareNs(LOCK_SHARE);
     this.ratedRampNs = shareNs(RAMP_SHARE);
     this.lockNs = this.ratedLockNs;

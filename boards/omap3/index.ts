@@ -1,7 +1,7 @@
 import type { Soc } from "../soc.js";
-import { adoptBoard } from "./adopt.js";
 import { cStates } from "./c-states.js";
 import { CHIP_3430, CHIP_3630, type Chip, microvoltsFor } from "./chips.js";
+import { configureBoard } from "./configure.js";
 import { Omap3Model } from "./model.js";
 import { deepestSleepWatts, leanPower } from "./power.js";
 import { microvoltsOf, vselOf } from "./rail.js";
@@ -12,7 +12,7 @@ function omap3(chip: Chip, variant: number, compatible: string[]): Soc {
     compatible,
     image: "omap3",
     variant: () => variant,
-    adopt: (board) => adoptBoard(chip, board),
+    configure: (board) => configureBoard(chip, board),
     powerAt: (_board, _domain, { hz, microvolts = microvoltsFor(chip, hz) ?? 0 }) =>
       leanPower(chip, hz, microvoltsOf(vselOf(microvolts))),
     deepestSleepWatts: (board) => deepestSleepWatts(cStates(board.cpus[0]?.idleStates ?? [])),

@@ -58,7 +58,7 @@ export class SleepSequencer implements WakeObserver {
     return state;
   }
 
-  roused(): void {
+  onWake(): void {
     if (this.mpu.isAsleep && !this.settled.isSet) this.startWaking();
   }
 
@@ -101,7 +101,7 @@ export class SleepSequencer implements WakeObserver {
   private wakeByTimer(): void {
     if (!this.isCoreDown) return;
     this.prcm.wkupWakeUps.status.stored |= GPTIMER1_MASK;
-    this.cpu.rouse();
+    this.cpu.wake();
   }
 
   private checkWakeUpPath(): void {

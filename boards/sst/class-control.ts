@@ -1,4 +1,4 @@
-import type { Chance, Faults } from "../../host/sim/faults.js";
+import type { Faults, FaultTrigger } from "../../host/sim/faults.js";
 import { bit, type Field, field } from "../../host/sim/register.js";
 import { Violation } from "../../host/sim/violation.js";
 import { CORES } from "./part.js";
@@ -21,7 +21,7 @@ export class ClassControl {
   readonly bank: Bank;
   /** Plays a part that answers every write to CP_CONTROL with an error. */
   refuses = false;
-  private readonly errs: Chance;
+  private readonly errs: FaultTrigger;
   private readonly status = { ENABLE: shown(0, 0), ORDERED: shown(1, 1), ERROR: shown(5, 2), EXCURSIONS: shown(11, 8) };
   private readonly control = {
     ENABLE: bit(0),

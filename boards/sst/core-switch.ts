@@ -1,5 +1,5 @@
 import type { Cpu } from "../../host/sim/cpu.js";
-import type { Chance } from "../../host/sim/faults.js";
+import type { FaultTrigger } from "../../host/sim/faults.js";
 import type { Platform } from "../../host/sim/platform.js";
 import { bit, field, type Register, register } from "../../host/sim/register.js";
 import type { Alarm } from "../../host/sim/time.js";
@@ -18,7 +18,7 @@ export class CoreSwitch {
   private readonly on = bit(0, { reset: 1, onChange: () => this.turn() });
   private readonly isOn = bit(1, { access: "read-only", reset: 1 });
   private readonly settled: Alarm;
-  private readonly staysDown: Chance;
+  private readonly staysDown: FaultTrigger;
   private readonly downDelay: () => number;
 
   constructor(
@@ -30,7 +30,7 @@ export class CoreSwitch {
     this.downDelay = faults.delay({ dead: "core-stuck" });
     this.settled = clock.alarm(() => {
       this.isOn.value = this.on.value;
-      if (this.on.value) cpu.rouse();
+      if (this.on.value) cpu.wake();
     });
     this.registers = {
       POWER: register(0x20, { ON: this.on, IS_ON: this.isOn }),

@@ -1,6 +1,6 @@
 import { clusterLoads } from "../generic/power.js";
 import type { Soc } from "../soc.js";
-import { adoptBoard } from "./adopt.js";
+import { configureBoard } from "./configure.js";
 import { SstModel } from "./model.js";
 import { UNCORE_RATIOS } from "./part.js";
 import { SstCpuPower, uncoreMilliwatts } from "./power.js";
@@ -10,7 +10,7 @@ export const SST: Soc = {
   compatible: ["downclock,sst"],
   image: "sst",
   variant: () => 0,
-  adopt: adoptBoard,
+  configure: configureBoard,
   powerAt: (board, domain, { hz }) => new SstCpuPower(board, domain).at(hz),
   // Each CPU is the domain of its own number.
   deepestSleepWatts: (board, cpu) =>

@@ -1,4 +1,4 @@
-import { type Bucket, CORES, type Level, MOST_CELSIUS, P0, PM, PN, TDP_MILLIWATTS, UNCORE_RATIOS } from "./part.js";
+import { type Bucket, CORES, type Level, MAX_CELSIUS, P0, PM, PN, TDP_MILLIWATTS, UNCORE_RATIOS } from "./part.js";
 import { type Bank, Feature, featureHeader, shown, type WideRegister } from "./tpmi.js";
 
 /** In 64-bit words: a level's length, and where in it BF and TF begin. */
@@ -34,7 +34,7 @@ export function levelBank({ mask, baseRatio, turbo, baseFrequency, turboFrequenc
     PP_INFO_1: [
       0x08,
       { FUSED_CORES: shown(7, 0, CORES), USABLE_CORES: shown(15, 8, usable) },
-      { TDP: shown(14, 0, TDP), MAX_CELSIUS: shown(22, 15, MOST_CELSIUS) },
+      { TDP: shown(14, 0, TDP), MAX_CELSIUS: shown(22, 15, MAX_CELSIUS) },
     ],
     PP_INFO_2: [0x10, { CORE_MASK: shown(31, 0, mask) }],
     ...turboSets("PP_INFO", 4, 0x20, turbo),
@@ -52,7 +52,7 @@ export function levelBank({ mask, baseRatio, turbo, baseFrequency, turboFrequenc
         P1_HIGH: shown(20, 13, baseFrequency?.high),
         P1_LOW: shown(28, 21, baseFrequency?.low),
       },
-      { MAX_CELSIUS: shown(13, 6, baseFrequency && MOST_CELSIUS), TDP: shown(28, 14, baseFrequency && TDP) },
+      { MAX_CELSIUS: shown(13, 6, baseFrequency && MAX_CELSIUS), TDP: shown(28, 14, baseFrequency && TDP) },
     ],
     BF_INFO_1: [8 * BF_WORD + 8, { HIGH_CORE_MASK: shown(31, 0, baseFrequency?.mask) }],
     TF_INFO_0: [

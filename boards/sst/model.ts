@@ -50,7 +50,7 @@ export class SstModel extends CppcModel {
     for (const cpu of platform.cpus) {
       const platforms = cpu.wakeObserver;
       cpu.wakeObserver = {
-        roused: () => platforms?.roused(),
+        onWake: () => platforms?.onWake(),
         woke: () => {
           platforms?.woke();
           this.unit.setBusy(cpu.index, true);

@@ -3,7 +3,7 @@
 export const CORES = 8;
 export const HZ_PER_RATIO = 100e6;
 export const TDP_MILLIWATTS = 40_000;
-export const MOST_CELSIUS = 100;
+export const MAX_CELSIUS = 100;
 
 /** The same at every level: the maximum, the most efficient and the minimum ratio. */
 export const [P0, PN, PM] = [30, 8, 5];

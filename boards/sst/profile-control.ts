@@ -1,4 +1,4 @@
-import type { Chance } from "../../host/sim/faults.js";
+import type { FaultTrigger } from "../../host/sim/faults.js";
 import type { Platform } from "../../host/sim/platform.js";
 import { bit, type Field, field } from "../../host/sim/register.js";
 import type { Alarm } from "../../host/sim/time.js";
@@ -31,7 +31,7 @@ export class ProfileControl {
   refuses = false;
   private readonly response: Alarm;
   private readonly delay: () => number;
-  private readonly errs: Chance;
+  private readonly errs: FaultTrigger;
   // The first field's hook sees the whole write.
   private readonly control = {
     LEVEL: field(2, 0, { onWrite: () => this.request() }),

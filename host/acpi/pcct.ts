@@ -9,7 +9,7 @@ import { attempt } from "./unreadable.js";
 type Fields = (offset: number, bytes: number, label: string, nth?: number) => Located<bigint>;
 
 const HEADER_BYTES = 48;
-const MOST_SUBSPACES = 256;
+const MAX_SUBSPACES = 256;
 
 /** A subspace's id is its index, so one of an unsupported type keeps its position, as `Unreadable`. */
 export function readPcct(path: string, files: Files): (PccSubspace | Unreadable)[] {
@@ -21,7 +21,7 @@ export function readPcct(path: string, files: Files): (PccSubspace | Unreadable)
     const place = new Source(path, "").placeAt(0);
     throw new InputError("this file holds no PCC subspace", "give a PCCT, binary or as iasl -d prints it", { place });
   }
-  return subspaces.slice(0, MOST_SUBSPACES).map((fields) => attempt(() => describeSubspace(fields)));
+  return subspaces.slice(0, MAX_SUBSPACES).map((fields) => attempt(() => describeSubspace(fields)));
 }
 
 function describeSubspace(field: Fields): PccSubspace {
@@ -81,7 +81,7 @@ function splitBinary(file: string, table: Uint8Array): Fields[] {
     excerpt: "",
   });
   const subspaces: Fields[] = [];
-  for (let next = HEADER_BYTES; next < table.length && subspaces.length < MOST_SUBSPACES; ) {
+  for (let next = HEADER_BYTES; next < table.length && subspaces.length < MAX_SUBSPACES; ) {
     const start = next;
     const length = table[start + 1] ?? 0;
     const cutShort = () =>

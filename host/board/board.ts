@@ -121,7 +121,7 @@ export interface HeatDescription {
 export interface SstDescription {
   /** Undefined if it is the part's TDP. */
   readonly budgetMilliwatts: number | undefined;
-  /** The most that any level offers without boost. The SoC states it, when it adopts the board. */
+  /** The most that any level offers without boost. The SoC states it, when it configures the board. */
   readonly highestBaseHz?: number;
   readonly origin: Origin;
 }

@@ -4,7 +4,7 @@ import type { Named } from "./board.js";
 
 const RESUME_LATENCY = "pm_qos_resume_latency_us";
 const IDLE_POLL = "idle=poll";
-const LARGEST_US = 0x7fff_ffff;
+const MAX_US = 0x7fff_ffff;
 
 export interface BootParameters {
   /** By CPU; undefined where there is no limit. */
@@ -57,7 +57,7 @@ function applyEntry(entry: string, latencies: (number | undefined)[]): string | 
   const us = /^\+?(0x[\da-f]+|[1-9]\d*|0[0-7]*)$/i.test(value)
     ? Number(value.replace("+", "").replace(/^0(?=\d)/, "0o"))
     : Number.NaN;
-  if (!(us <= LARGEST_US)) return "is skipped: the latency must be a whole number, 0 or more";
+  if (!(us <= MAX_US)) return "is skipped: the latency must be a whole number, 0 or more";
 
   const named = [...latencies.keys()].filter((cpu) => cpu >= Number(from) && cpu <= Number(to));
   const free = named.filter((cpu) => latencies[cpu] === undefined);

@@ -1,7 +1,7 @@
 // Zephyr's cpu_freq has no ceiling, no floor and no boost switch. A table for it keeps the board's limits by leaving
 // out the p-states that they forbid.
 
-import { blaming, InputError } from "../common/diagnostic.js";
+import { InputError, withOrigin } from "../common/diagnostic.js";
 import { FREQUENCY, formatHz, parseQuantity } from "../common/units.js";
 import { demandFrequencies } from "./assumptions.js";
 import type { Setting } from "./board.js";
@@ -42,7 +42,7 @@ function kilohertzOf(setting: Setting | undefined): number | undefined {
   const { value, valueOrigin } = setting;
   return typeof value === "number"
     ? value
-    : Math.floor(blaming(valueOrigin, () => parseQuantity(value, FREQUENCY)) / 1000);
+    : Math.floor(withOrigin(valueOrigin, () => parseQuantity(value, FREQUENCY)) / 1000);
 }
 
 /** `points` without those that the limits forbid. As in the firmware, the ceiling wins over the floor. */

@@ -19,7 +19,7 @@ export type Fields<Schema extends RecordSchema> = {
 };
 
 /** In one domain. The test kit packs an index into a byte. */
-export const MOST_PSTATES = 256;
+export const MAX_PSTATES = 256;
 
 const PSTATE = {
   name: "PStateRecord",

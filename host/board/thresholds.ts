@@ -7,7 +7,7 @@ export const USUAL_INTERVAL_US = 10_000;
 export const ZEPHYR_INTERVAL_US = 1_000_000;
 
 /** Thresholds are whole percentages, and must all differ. */
-export const MOST_THRESHOLDS = 101;
+export const MAX_THRESHOLDS = 101;
 
 /**
  * For rates that fall, T[i] = (100 − headroom) · f[i] · f[i+1] / f[0]², made to fall strictly to 0. The top state is

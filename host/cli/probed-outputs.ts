@@ -2,7 +2,7 @@ import type { Simulation } from "../index.js";
 import { machineOf } from "../library/simulation.js";
 import { Recorder } from "../machine/history.js";
 import { Probe } from "../machine/probe.js";
-import type { Rig } from "../machine/rig.js";
+import type { System } from "../machine/system.js";
 import type { OutputFile } from "../node/output-file.js";
 import { PAGE_NUMBERS, toHtml } from "../report/pages/html.js";
 import { runPage } from "../report/pages/run.js";
@@ -19,9 +19,9 @@ export class ProbedOutputs {
 
   constructor(private readonly files: ProbedFiles) {}
 
-  attach(rig: Rig, durationNs: number): void {
+  attach(system: System, durationNs: number): void {
     const { csv, trace, report } = this.files;
-    const probe = new Probe(rig, durationNs);
+    const probe = new Probe(system, durationNs);
     this.csv = csv && new RunCsv(probe, (text) => csv.write(text));
     this.trace = trace && new PerfettoTrace(probe, (text) => trace.write(text));
     this.recorder = report && new Recorder(probe, { numbers: PAGE_NUMBERS });

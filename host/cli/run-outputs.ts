@@ -46,7 +46,7 @@ export class RunOutputs {
     if (!csv && !trace && !report) return undefined;
     const probed = new (await import("./probed-outputs.js")).ProbedOutputs({ csv, trace, report });
     this.probed = probed;
-    return (rig, durationNs) => probed.attach(rig, durationNs);
+    return (system, durationNs) => probed.attach(system, durationNs);
   }
 
   /** Call it once the board has booted, and before it runs. */

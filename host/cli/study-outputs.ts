@@ -1,7 +1,7 @@
 import type { Diagnostic } from "../common/diagnostic.js";
 import type { Board, Simulation } from "../index.js";
 import type { Answered } from "../library/tune/answer.js";
-import type { Bench } from "../library/tune/bench.js";
+import type { TrialRunner } from "../library/tune/trial-runner.js";
 import { Recorder } from "../machine/history.js";
 import type { Attach } from "../machine/observers.js";
 import { Probe } from "../machine/probe.js";
@@ -42,8 +42,8 @@ export class StudyOutputs {
   /** For the next of the `count` runs that the page is to show. */
   attach(count: number): Attach | undefined {
     if (!this.report) return undefined;
-    return (rig, durationNs) => {
-      this.recorder = new Recorder(new Probe(rig, durationNs), { numbers: PAGE_NUMBERS / count });
+    return (system, durationNs) => {
+      this.recorder = new Recorder(new Probe(system, durationNs), { numbers: PAGE_NUMBERS / count });
     };
   }
 
@@ -61,17 +61,19 @@ export class StudyOutputs {
    * The search watched nothing, so the board's runs and the answer's are made once more.
    * `answerFile` is committed together with these outputs.
    */
-  async finishTuning(answer: Answered, bench: Bench, answerFile: OutputFile | undefined): Promise<void> {
-    const { recipes, tuning, notes } = answer;
-    for (const recipe of this.report ? recipes : []) {
-      for (const workload of bench.workloads.keys()) {
-        const attach = this.attach(recipes.length * bench.workloads.length);
-        const simulation = await bench.boot(recipe, workload, { attach });
+  async finishTuning(answer: Answered, runner: TrialRunner, answerFile: OutputFile | undefined): Promise<void> {
+    const { trialConfigs, tuning, notes } = answer;
+    for (const trialConfig of this.report ? trialConfigs : []) {
+      for (const workload of runner.workloads.keys()) {
+        const attach = this.attach(trialConfigs.length * runner.workloads.length);
+        const simulation = await runner.boot(trialConfig, workload, { attach });
         await runWithProgress(simulation, () => {}, false, "for the report: ");
         this.keep(simulation);
       }
     }
-    this.write(tuningCsv(tuning, bench.description), notes, (provenance) => tunePage(answer, this.watched, provenance));
+    this.write(tuningCsv(tuning, runner.description), notes, (provenance) =>
+      tunePage(answer, this.watched, provenance),
+    );
     OutputFile.commitAll([answerFile, this.csv, this.report]);
   }
 

@@ -55,7 +55,7 @@ export class InputError extends Error {
 }
 
 /** Runs `action`; an InputError of its that does not say where it came from is given `origin`. */
-export function blaming<T>(origin: Origin, action: () => T): T {
+export function withOrigin<T>(origin: Origin, action: () => T): T {
   try {
     return action();
   } catch (error) {

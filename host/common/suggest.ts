@@ -1,6 +1,6 @@
 import { distance } from "fastest-levenshtein";
 
-const LONGEST_LIST = 12;
+const MAX_LIST = 12;
 
 /** The choice that `word` is probably a slip for, if there is one. */
 export function nearest(word: string, choices: Iterable<string>): string | undefined {
@@ -26,7 +26,7 @@ export function nearest(word: string, choices: Iterable<string>): string | undef
 export function suggest(word: string, choices: Iterable<string>): string {
   const all = [...new Set(choices)];
   const guess = nearest(word, all);
-  const list = all.slice(0, LONGEST_LIST).join(", ") + (all.length > LONGEST_LIST ? ", …" : "");
+  const list = all.slice(0, MAX_LIST).join(", ") + (all.length > MAX_LIST ? ", …" : "");
   if (guess !== undefined)
     return all.length > 1 ? `did you mean ${guess}? The choices: ${list}` : `did you mean ${guess}?`;
   return all.length > 0 ? `use one of: ${list}` : "remove it";

@@ -5,8 +5,8 @@ import { loadYaml } from "./lazy-libraries.js";
 import type { Source } from "./source.js";
 import { suggest } from "./suggest.js";
 
-const LARGEST_YAML_CHARACTERS = 2 * 1024 * 1024;
-const DEEPEST_YAML_NESTING = 64;
+const MAX_YAML_CHARACTERS = 2 * 1024 * 1024;
+const MAX_YAML_NESTING = 64;
 
 /** A code fence that was pasted along with the text, or a comment in the style of C. */
 const FOREIGN_LINE = /^[ \t]*(```|\/[/*])/m;
@@ -131,8 +131,8 @@ export class YamlFile {
 }
 
 function refuseOversized(source: Source): void {
-  if (source.text.length > LARGEST_YAML_CHARACTERS) {
-    throw new InputError(`the file is over ${LARGEST_YAML_CHARACTERS >> 20} MiB, the limit for YAML`, "shorten it", {
+  if (source.text.length > MAX_YAML_CHARACTERS) {
+    throw new InputError(`the file is over ${MAX_YAML_CHARACTERS >> 20} MiB, the limit for YAML`, "shorten it", {
       place: source.placeAt(0),
     });
   }
@@ -142,8 +142,8 @@ function refuseOversized(source: Source): void {
     if ("[{".includes(token)) brackets++;
     else if ("]}".includes(token)) brackets = Math.max(0, brackets - 1);
     const levels = /^[-? ]/.test(token) ? token.length / 8 : 0;
-    if (brackets + levels > DEEPEST_YAML_NESTING) {
-      throw new InputError(`nesting is deeper than ${DEEPEST_YAML_NESTING} levels`, "flatten the file", {
+    if (brackets + levels > MAX_YAML_NESTING) {
+      throw new InputError(`nesting is deeper than ${MAX_YAML_NESTING} levels`, "flatten the file", {
         place: source.placeAt(index),
       });
     }
@@ -178,8 +178,7 @@ function keysAt(root: Container, path: YamlPath): string[] {
 
 /** Where a list stands in place of a map. valibot would take it for a map with the keys 0, 1, 2. */
 function findListForMap(schema: Container | undefined, content: unknown, path: YamlPath): YamlPath | undefined {
-  if (!schema || typeof content !== "object" || content === null || path.length > DEEPEST_YAML_NESTING)
-    return undefined;
+  if (!schema || typeof content !== "object" || content === null || path.length > MAX_YAML_NESTING) return undefined;
   if (Array.isArray(content) && (schema.entries || schema.value)) return path;
   for (const [step, inner] of Array.isArray(content) ? content.entries() : Object.entries(content)) {
     const found = findListForMap(schemaWithin(schema, step), inner, [...path, step]);

@@ -15,7 +15,7 @@ export interface Context {
 }
 
 /** Time that a command lets pass. It may pass in parts, so that a person can cut it short. */
-export interface Passage {
+export interface PendingRun {
   /** Goes on until it is over, and then returns true; or until `shouldPause`, which is asked very often. */
   advance(shouldPause?: () => boolean): boolean;
   /** What to print, whether or not it is over. */
@@ -23,7 +23,7 @@ export interface Passage {
 }
 
 /** Does it, and returns what to print; or begins it. */
-export type Performance = () => string[] | Passage | undefined;
+export type Handler = () => string[] | PendingRun | undefined;
 
 export interface Command {
   /** Its words, then its arguments in capitals; those in brackets may be left out, and … takes any number. */
@@ -32,11 +32,11 @@ export interface Command {
   /** What `help` adds when asked about this command alone, and the docs too. */
   details?(): readonly string[];
   /** It lets time pass. */
-  readonly isPassage?: boolean;
+  readonly isPendingRun?: boolean;
   /** It acts on the board, and so may stand in a workload's `actions`. Those are a stored format. */
   readonly isAction?: boolean;
   /** Checks all that can be checked now, and throws an InputError if it is wrong. */
-  parse(words: readonly string[], context: Context): Performance;
+  parse(words: readonly string[], context: Context): Handler;
   /** What the last of `words` could become. The caller drops those that do not start with it. */
   complete?(words: readonly string[], context: Context): Iterable<string>;
 }

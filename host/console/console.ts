@@ -1,7 +1,7 @@
-import { blaming, InputError } from "../common/diagnostic.js";
+import { InputError, withOrigin } from "../common/diagnostic.js";
 import { nearest, suggest } from "../common/suggest.js";
 import type { Machine, TimedAction } from "../machine/machine.js";
-import type { Command, Context, Passage, Performance } from "./command.js";
+import type { Command, Context, Handler, PendingRun } from "./command.js";
 import { CPPC } from "./cppc.js";
 import { DEVICE_COMMANDS } from "./devices.js";
 import { remedyForStranger } from "./habits.js";
@@ -43,7 +43,7 @@ const TRY: Command = {
   isAction: true,
   parse(words, { machine }) {
     const command = findCommand(words);
-    if (command.isPassage || command === SAVE || command === TRY) {
+    if (command.isPendingRun || command === SAVE || command === TRY) {
       throw new InputError(`${words[0]} cannot be tried`, "use it without try, in downclock shell");
     }
     return () => {
@@ -120,14 +120,14 @@ function requireRunning(machine: Machine): void {
     : new InputError("the run is over", "start again, with a longer --duration");
 }
 
-function parseLine(words: readonly string[], context: Context, isAction: boolean): Performance {
+function parseLine(words: readonly string[], context: Context, isAction: boolean): Handler {
   if (words.length === 0) throw new InputError("the action has no command", "write one, or remove the action");
   const command = findCommand(words);
   const name = wordsOf(command);
   if (isAction && !command.isAction) {
     throw new InputError(`${name.join(" ")} is for a person, and cannot be an action`, "use it in downclock shell");
   }
-  if (!isAction && (command.isAction || command.isPassage)) requireRunning(context.machine);
+  if (!isAction && (command.isAction || command.isPendingRun)) requireRunning(context.machine);
   const given = words.slice(name.length);
   // A > needs no space around it, so what follows one is left for the command to count.
   const required = command.usage.replace(/ [[>].*/, "").split(" ").length - name.length;
@@ -155,14 +155,14 @@ export function contextOf(machine: Machine): Context {
 }
 
 /** Performs one line and returns what it prints, or only begins it if it lets time pass. */
-export function begin(line: string, context: Context): string[] | Passage {
+export function begin(line: string, context: Context): string[] | PendingRun {
   const words = split(line);
   if (words.length === 0) return [];
   const asksForHelp = words.length > 1 && /^(-h|--help)$/.test(words.at(-1) ?? "");
   return parseLine(asksForHelp ? ["help", ...words.slice(0, -1)] : words, context, false)() ?? [];
 }
 
-export function finish(begun: string[] | Passage): string[] {
+export function finish(begun: string[] | PendingRun): string[] {
   if (Array.isArray(begun)) return begun;
   begun.advance();
   return begun.report();
@@ -198,7 +198,7 @@ export function complete(machine: Machine, line: string): Completion {
 export function parseActions(machine: Machine): TimedAction[] {
   const context = contextOf(machine);
   return (machine.setup.plan.actions ?? []).map(({ atNs, text, origin }) => {
-    const perform = blaming(origin, () => parseLine(split(text), context, true));
-    return { atNs, perform: () => void blaming(origin, perform) };
+    const perform = withOrigin(origin, () => parseLine(split(text), context, true));
+    return { atNs, perform: () => void withOrigin(origin, perform) };
   });
 }

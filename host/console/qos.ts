@@ -5,8 +5,8 @@ import { DEFAULT_VALUE, lookUp, type Standing } from "../machine/power.js";
 import { findTarget, type QosUnit, type Target, targetsOf } from "../machine/targets.js";
 import { aligned, type Command, type Context, completing, parseWhole } from "./command.js";
 
-const LARGEST_VALUE = 0x7fff_ffff;
-const LONGEST_TIMEOUT_US = 3600e6;
+const MAX_VALUE = 0x7fff_ffff;
+const MAX_TIMEOUT_US = 3600e6;
 
 const BIT_RATE = {
   name: "bit rate",
@@ -54,14 +54,14 @@ function parseRequest(words: readonly string[], target: Target, context: Context
     );
   const isDefault = text === "default";
   const value = isDefault ? DEFAULT_VALUE : UNITS[target.unit].parse(text, context);
-  if (!isDefault && (value < 0 || value > LARGEST_VALUE)) {
+  if (!isDefault && (value < 0 || value > MAX_VALUE)) {
     throw new InputError(
       `${target.name} cannot be ${text}`,
-      `use 0 to ${UNITS[target.unit].format(LARGEST_VALUE)}, or default`,
+      `use 0 to ${UNITS[target.unit].format(MAX_VALUE)}, or default`,
     );
   }
   const timeoutUs = timeout === undefined ? 0 : Math.ceil(parseTime(timeout) / 1000);
-  if (timeout !== undefined && (timeoutUs === 0 || timeoutUs > LONGEST_TIMEOUT_US)) {
+  if (timeout !== undefined && (timeoutUs === 0 || timeoutUs > MAX_TIMEOUT_US)) {
     throw new InputError(`the timeout cannot be ${timeout}`, "use 1us to 1h");
   }
   return [value, timeoutUs];

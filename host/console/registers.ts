@@ -4,7 +4,7 @@ import { formatHex, formatTime, parseTime } from "../common/units.js";
 import type { Machine } from "../machine/machine.js";
 import { type Bits, findBits, shortNameOf } from "../machine/registers.js";
 import type { Field, Register } from "../sim/register.js";
-import { aligned, type Command, type Context, type Passage, parseWhole } from "./command.js";
+import { aligned, type Command, type Context, type PendingRun, parseWhole } from "./command.js";
 import { passTime } from "./run.js";
 
 const USUAL_WATCH = "10s";
@@ -66,7 +66,7 @@ function withField(register: Register, field: Field, value: number): number {
   return dropped.reduce((word, { mask }) => word & ~mask, register.read()) | (value << field.low);
 }
 
-function watch(machine: Machine, bits: Bits, ns: number): Passage {
+function watch(machine: Machine, bits: Bits, ns: number): PendingRun {
   const { register, field } = bits;
   let written: string[] | undefined;
   const listen = (word: number): void => {
@@ -74,19 +74,19 @@ function watch(machine: Machine, bits: Bits, ns: number): Passage {
     if (written || (field && field.within(word) === field.within(before))) return;
     written = [`written at ${formatTime(machine.nowNs, 7)}:`, ...decode({ register }, word, before)];
   };
-  const passage = passTime(machine, ns, () => written !== undefined);
+  const pendingRun = passTime(machine, ns, () => written !== undefined);
   return {
     advance(shouldPause) {
       const stopListening = machine.watchWrites(register, listen);
       try {
-        return passage.advance(shouldPause);
+        return pendingRun.advance(shouldPause);
       } finally {
         stopListening();
       }
     },
     report: () => [
       ...(written ?? [field ? `no write changed ${field.name}` : `${register.name} was not written`]),
-      ...passage.report(),
+      ...pendingRun.report(),
     ],
   };
 }
@@ -123,7 +123,7 @@ export const REGISTER_COMMANDS: readonly Command[] = [
     usage: "watch ADDRESS|REGISTER[.FIELD] [TIME]",
     summary: `run until the register is written, or a write changes the field; for ${USUAL_WATCH} at most, or TIME`,
     details: () => ["The firmware first finishes the call that it is in, so md may already show a later value."],
-    isPassage: true,
+    isPendingRun: true,
     parse([text = "", ...time], { machine }) {
       const bits = bitsOf(machine, text);
       const ns = parseTime(time.join(" ") || USUAL_WATCH);

@@ -1,7 +1,7 @@
 import { formatCycles, formatHz, formatTime, formatWatts, parseTime } from "../common/units.js";
 import type { Machine } from "../machine/machine.js";
 import type { Result } from "../machine/result.js";
-import type { Command, Passage } from "./command.js";
+import type { Command, PendingRun } from "./command.js";
 
 /** Each state's time, and the busy time, over all CPUs. */
 function timesOf({ cpus, durationUs }: Result): Map<string, number> {
@@ -56,7 +56,7 @@ function describeStretch(before: Result, after: Result): string {
 }
 
 /** `ns` of the board's time, or less once `isOver`. It reports what the firmware logged, and how the time was spent. */
-export function passTime(machine: Machine, ns: number, isOver?: () => boolean): Passage {
+export function passTime(machine: Machine, ns: number, isOver?: () => boolean): PendingRun {
   const shownLines = machine.result().log.lines.length;
   // Commands take time too, as the CPU has to wake for them. That time belongs to no stretch.
   machine.run(machine.lagNs);
@@ -83,7 +83,7 @@ export const RUN: Command = {
     "It prints the time reached and each clock; then, for that stretch alone, the mean power,",
     "the CPUs' shares of work and of each idle state, any missed deadlines, and any work left undone.",
   ],
-  isPassage: true,
+  isPendingRun: true,
   parse(words, { machine }) {
     const ns = parseTime(words.join(" "));
     return () => passTime(machine, ns);

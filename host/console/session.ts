@@ -1,6 +1,6 @@
 import { formatTime, plural } from "../common/units.js";
 import type { Machine } from "../machine/machine.js";
-import type { Passage } from "./command.js";
+import type { PendingRun } from "./command.js";
 import { begin, contextOf, findCommand, split } from "./console.js";
 import { SAVE } from "./save.js";
 
@@ -26,7 +26,7 @@ export const quoted = (word: string): string =>
 /** The shortest run that a workload file can state. */
 const TAIL_NS = 1000;
 
-/** One person's sitting at a board. It remembers each line that touched the board, and when. */
+/** One person's session at a board. It remembers each line that touched the board, and when. */
 export class Session {
   private readonly actions: { readonly atNs: number; readonly text: string }[] = [];
 
@@ -36,9 +36,9 @@ export class Session {
   ) {}
 
   /** Performs one line and returns what it prints, or only begins it if it lets time pass. */
-  begin(line: string): string[] | Passage {
+  begin(line: string): string[] | PendingRun {
     const { machine, saver } = this;
-    const { deeds, isFinished } = machine;
+    const { actionCount, isFinished } = machine;
     const save = saver && ((path: string, mayReplace: boolean) => this.save(saver, path, mayReplace));
     let isDone = false;
     try {
@@ -46,14 +46,14 @@ export class Session {
       isDone = true;
       return begun;
     } finally {
-      if (machine.deeds > deeds && !isFinished) this.remember(split(line), isDone);
+      if (machine.actionCount > actionCount && !isFinished) this.remember(split(line), isDone);
     }
   }
 
   private remember(words: readonly string[], isDone: boolean): void {
     const command = findCommand(words);
-    // These let time pass, so the deeds were the workload's own actions.
-    if (command.isPassage || command === SAVE) return;
+    // These let time pass, so the counted calls were the workload's own actions.
+    if (command.isPendingRun || command === SAVE) return;
     const isAction = isDone && command.isAction;
     this.actions.push({ atNs: this.machine.stepEndNs, text: [...(isAction ? [] : ["try"]), ...words].join(" ") });
   }

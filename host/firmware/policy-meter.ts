@@ -4,7 +4,7 @@ import { FirmwareAbort } from "./firmware.js";
 import type { SourceLine } from "./source-lines.js";
 
 /** One call into a policy that takes more than this is taken to be endless. */
-export const MOST_INSTRUCTIONS = 10_000_000;
+export const MAX_INSTRUCTIONS = 10_000_000;
 
 /** Why a policy was stopped. Built images store these numbers. Only they use the last three, in place of a trap. */
 export const Halt = {
@@ -62,7 +62,7 @@ export function explainFault(error: Error, entries: Partial<MeterEntries> | unde
   const halt = entries?.meterHalt?.();
   // Before there is an instance, only the meter can have made such a trap.
   if (halt === Halt.ranAway || (!entries && error.message === "unreachable")) {
-    return { cause: `no answer after ${MOST_INSTRUCTIONS} instructions`, remedy: "make sure that this loop ends" };
+    return { cause: `no answer after ${MAX_INSTRUCTIONS} instructions`, remedy: "make sure that this loop ends" };
   }
   if (halt === Halt.allocated) {
     return {

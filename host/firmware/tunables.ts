@@ -1,5 +1,5 @@
 import type { Named, Setting } from "../board/board.js";
-import { blaming, InputError } from "../common/diagnostic.js";
+import { InputError, withOrigin } from "../common/diagnostic.js";
 import { nearest, suggest } from "../common/suggest.js";
 import * as units from "../common/units.js";
 import { type Catalog, CPUOFF, type PolicyInfo, type TunableInfo, type TunableUnit } from "./catalog.js";
@@ -40,7 +40,7 @@ export function findPolicy({ policies }: Catalog, { name, origin }: Named): Poli
 export function resolveSetting(catalog: Catalog, active: PolicyInfo, setting: Setting): ResolvedSetting {
   const isCpuoff = setting.policy?.name === CPUOFF;
   const tunable = isCpuoff ? findCpuoffParameter(catalog, setting.tunable) : findTunable(catalog, active, setting);
-  return { tunable, value: blaming(setting.valueOrigin, () => parseValue(tunable, setting.value)) };
+  return { tunable, value: withOrigin(setting.valueOrigin, () => parseValue(tunable, setting.value)) };
 }
 
 function findCpuoffParameter({ cpuoff }: Catalog, { name, origin }: Named): TunableInfo {

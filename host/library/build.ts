@@ -28,7 +28,7 @@ import { isPolicyPath, policyNameOf } from "../toolchain/policy-file.js";
 import { insideOf } from "./boards.js";
 import { boardToBuild } from "./build-board.js";
 import { boardForPolicyOnly, checkBoardHasRegisters, isSimulatorOnly } from "./build-target.js";
-import { type Baking, bakedTable, builtSetup, checkRoom, hardwareOf, tasksIn } from "./built-image.js";
+import { type BuildConfig, bakedTable, builtSetup, checkRoom, hardwareOf, tasksIn } from "./built-image.js";
 import { recordPolicies } from "./image-policies.js";
 import { tuningOfTable } from "./image-tuning.js";
 import type { SimulationOptions } from "./options.js";
@@ -60,7 +60,7 @@ interface Trial extends Partial<PolicyTrial> {
   readonly notes?: readonly Diagnostic[];
 }
 
-const FEWEST_TASKS = 32;
+const MIN_TASKS = 32;
 /** The built-in workloads have up to two, and the console's `load` another. */
 const TASKS_FOR_EACH_CPU = 3;
 
@@ -102,11 +102,11 @@ async function buildInto(
   if (isPolicyOnly) checkCadence(whole.policy);
   const simulatorOnly = !isPolicyOnly && isSimulatorOnly(whole.setup);
   const contents = isPolicyOnly ? policyOnlyContents(whole) : chooseContents(whole, wanted.map(policyNameOf));
-  const baking: Baking = {
+  const buildConfig: BuildConfig = {
     catalog: catalogWith(whole.catalog, contents.policies),
     maxTasks: isPolicyOnly
       ? 0
-      : (maxTasks ?? Math.max(FEWEST_TASKS, TASKS_FOR_EACH_CPU * board.cpus.length, tasksIn(plan, board))),
+      : (maxTasks ?? Math.max(MIN_TASKS, TASKS_FOR_EACH_CPU * board.cpus.length, tasksIn(plan, board))),
     cpuoff: whole.catalog.cpuoff.map((tunable) => whole.tunableValue(tunable)),
     policy: whole.policy.name,
     set: options.set ?? {},
@@ -114,10 +114,10 @@ async function buildInto(
     bootargs: options.bootargs && usedBootargs(options.bootargs),
     tracksUtilization: contents.parts.includes(INSPECT),
   };
-  if (!isPolicyOnly) checkRoom(baking, board, plan);
+  if (!isPolicyOnly) checkRoom(buildConfig, board, plan);
   const interval = whole.policy.tunables.find(({ name }) => name === "interval");
   const intervalUs = interval ? whole.tunableValue(interval) : 0;
-  const table = bakedTable(isPolicyOnly ? boardForPolicyOnly(whole) : whole.setup, baking);
+  const table = bakedTable(isPolicyOnly ? boardForPolicyOnly(whole) : whole.setup, buildConfig);
 
   const named = [board.policy ?? [], [...otherPolicies, options.policy ?? []].flat().map(namedPolicy)].flat();
   const tools = await import("../toolchain/bake/index.js");
@@ -143,7 +143,7 @@ async function buildInto(
   runCleanly(whole);
   const trial: Trial = isPolicyOnly
     ? tryPolicy(module, recorder, baked, { ...atBoot, decisions, firstActionUs })
-    : tryFirmware(module, recorder, baking, whole);
+    : tryFirmware(module, recorder, buildConfig, whole);
   const { memoryBytes } = recorder;
 
   const bare = tools.finish(baked, memoryBytes);
@@ -157,9 +157,9 @@ async function buildInto(
     part: "safe" as const,
     boardPolicy: board.policy ? policyNameOf(board.policy.name) : null,
   };
-  const image = isPolicyOnly ? bare : await withManifest(bare, { ...identity, ...baking, ...policyRecords });
+  const image = isPolicyOnly ? bare : await withManifest(bare, { ...identity, ...buildConfig, ...policyRecords });
   const project = {
-    ...baking,
+    ...buildConfig,
     zephyrRange: isPolicyOnly ? zephyrRange(insideOf(checked.board), options) : undefined,
     baked,
     entries: contents.entries,
@@ -173,7 +173,7 @@ async function buildInto(
   if (destination instanceof OutputFile) destination.save(image);
   else destination.save(isPolicyOnly ? tools.policyProject(project) : tools.firmwareProject(project, image));
   return {
-    report: reportOf(target, whole, contents, baking, recorder, trial, {
+    report: reportOf(target, whole, contents, buildConfig, recorder, trial, {
       simulatorOnly,
       imageBytes: image.length,
       codeBytes: tools.codeBytesOf(bare),
@@ -193,13 +193,13 @@ function runCleanly(machine: Machine): void {
 }
 
 /** Runs the workload again, on the built image, which must do just the same. */
-function tryFirmware(module: WebAssembly.Module, recorder: Recorder, baking: Baking, whole: Machine): Trial {
+function tryFirmware(module: WebAssembly.Module, recorder: Recorder, buildConfig: BuildConfig, whole: Machine): Trial {
   const { board, soc, plan } = whole.setup;
   const built = new Machine({
     soc,
     plan,
     parseActions,
-    ...builtSetup({ board, soc }, module, baking, { watcher: recorder }),
+    ...builtSetup({ board, soc }, module, buildConfig, { watcher: recorder }),
   });
   built.run();
   const expected = new Map(Object.entries(whole.result()));
@@ -225,7 +225,7 @@ function reportOf(
   target: BuildReport["target"],
   whole: Machine,
   contents: Contents,
-  { maxTasks, policy }: Baking,
+  { maxTasks, policy }: BuildConfig,
   { memoryBytes, costs }: Recorder,
   { needsTemperature, estimatedUtilization }: Trial,
   image: Pick<BuildReport, "simulatorOnly" | "imageBytes" | "codeBytes">,

@@ -2,7 +2,7 @@
 
 import type { Board, Named } from "../board/board.js";
 import { checksumOf } from "../common/checksum.js";
-import { blaming, type Diagnostic, InputError, type Origin } from "../common/diagnostic.js";
+import { type Diagnostic, InputError, type Origin, withOrigin } from "../common/diagnostic.js";
 import { missingFile } from "../common/files.js";
 import { CPUOFF, declareCatalog } from "../firmware/catalog.js";
 import { type Image, type Linker, link, NO_SOURCE_MAP } from "../firmware/image.js";
@@ -23,7 +23,7 @@ import { named, type SimulationOptions, toSettings } from "./options.js";
 import { namedPolicy } from "./policies.js";
 
 /** What goes into the table, besides the board. */
-export type Baking = Pick<
+export type BuildConfig = Pick<
   Manifest,
   "catalog" | "cpuoff" | "maxTasks" | "policy" | "set" | "bootargs" | "tracksUtilization"
 >;
@@ -44,13 +44,13 @@ export interface OpenedImage {
 export async function openImage(file: string | URL): Promise<OpenedImage> {
   const path = pathOf(file);
   const origin = { argument: { option: "image", text: String(file) } };
-  const bytes = blaming(origin, () => {
+  const bytes = withOrigin(origin, () => {
     const content = diskFiles.read(path);
     if (!content) throw missingFile(diskFiles, path, "image");
     return content;
   });
   const { module, manifest } = await readImage(path, bytes).catch((error) =>
-    blaming(origin, () => {
+    withOrigin(origin, () => {
       throw error;
     }),
   );
@@ -70,8 +70,8 @@ export function setUpBuiltImage(
   { path, origin, module, manifest }: OpenedImage,
   options: SimulationOptions,
 ): BuiltSetup {
-  const notes = blaming(origin, () => checkBoard(path, module, manifest, opened));
-  blaming(origin, () => checkRoom(manifest, opened.board, plan));
+  const notes = withOrigin(origin, () => checkBoard(path, module, manifest, opened));
+  withOrigin(origin, () => checkRoom(manifest, opened.board, plan));
   const policyFiles = checkPolicies(path, manifest, opened.board, options);
   checkSettings(path, manifest, opened, options);
   const setup = builtSetup(opened, module, manifest, { policyLines: policyLinesOf(manifest, policyFiles) });
@@ -82,22 +82,22 @@ export function setUpBuiltImage(
 export function builtSetup(
   opened: BoardOnSoc,
   module: WebAssembly.Module,
-  baking: Baking,
+  buildConfig: BuildConfig,
   { watcher, policyLines = [] }: { readonly watcher?: Linker; readonly policyLines?: readonly SourceLine[] },
 ): BuiltSetup {
-  declareCatalog(module, baking.catalog);
+  declareCatalog(module, buildConfig.catalog);
   link(module, {
     imports: watcher?.imports?.bind(watcher),
     entries: (exports) => ({
       ...refusals(opened.soc.image),
-      inspectCpuoff: (index: number) => baking.cpuoff[index],
+      inspectCpuoff: (index: number) => buildConfig.cpuoff[index],
       meterHalt: () => globalValue(exports, GUARD_EXPORTS.halt),
       failedLine: () => policyLines[globalValue(exports, GUARD_EXPORTS.line) - 1],
       ...(watcher?.entries(exports) ?? exports),
     }),
   });
   const image = { module, traceable: () => ({ module, sourceMap: NO_SOURCE_MAP, displayPath: String }) };
-  return { image, board: boardFor(opened.board, baking), ...choiceOf(baking) };
+  return { image, board: boardFor(opened.board, buildConfig), ...choiceOf(buildConfig) };
 }
 
 /** 0 if the image does not export that global. */
@@ -105,9 +105,10 @@ function globalValue(exports: WebAssembly.Exports, name: string): number {
   return (exports[name] as WebAssembly.Global | undefined)?.value ?? 0;
 }
 
-export function bakedTable({ board, soc }: BoardOnSoc, baking: Baking): Uint8Array {
-  const use = { maxTasks: baking.maxTasks, isWatched: baking.tracksUtilization === true };
-  return buildBootTable({ board: boardFor(board, baking), soc }, baking.catalog, choiceOf(baking), use).bytes;
+export function bakedTable({ board, soc }: BoardOnSoc, buildConfig: BuildConfig): Uint8Array {
+  const use = { maxTasks: buildConfig.maxTasks, isWatched: buildConfig.tracksUtilization === true };
+  return buildBootTable({ board: boardFor(board, buildConfig), soc }, buildConfig.catalog, choiceOf(buildConfig), use)
+    .bytes;
 }
 
 export function hardwareOf({ board, soc }: BoardOnSoc): number {
@@ -120,14 +121,14 @@ export function tasksIn(plan: Plan, board: Board): number {
   return plan.tasks.length + board.cpus.length;
 }
 
-export function checkRoom({ maxTasks }: Baking, board: Board, plan: Plan): void {
+export function checkRoom({ maxTasks }: BuildConfig, board: Board, plan: Plan): void {
   const needed = tasksIn(plan, board);
   if (needed <= maxTasks) return;
   const cause = `the image has room for ${maxTasks} tasks, and this workload needs ${needed}`;
   throw new InputError(cause, `build it with --max-tasks ${needed}`);
 }
 
-function choiceOf({ policy, set, bootargs }: Baking): BootChoice {
+function choiceOf({ policy, set, bootargs }: BuildConfig): BootChoice {
   return {
     policy: named("policy", policy),
     settings: toSettings(set),
@@ -136,7 +137,7 @@ function choiceOf({ policy, set, bootargs }: Baking): BootChoice {
 }
 
 /** A board may tune policies that the image does not have. */
-function boardFor(board: Board, { catalog }: Baking): Board {
+function boardFor(board: Board, { catalog }: BuildConfig): Board {
   const owners = [undefined, CPUOFF, ...catalog.policies.map(({ name }) => name)];
   return { ...board, settings: board.settings.filter(({ policy }) => owners.includes(policy?.name)) };
 }
@@ -199,7 +200,7 @@ function checkSettings(path: string, manifest: Manifest, opened: BoardOnSoc, opt
     const remedy = `leave out --${option}, or build it again with that`;
     throw new InputError(`${path} has ${baked} baked in`, remedy, { argument: { option, text } });
   };
-  const isSame = (change: Partial<Baking>): boolean =>
+  const isSame = (change: Partial<BuildConfig>): boolean =>
     Buffer.from(bakedTable(opened, manifest)).equals(bakedTable(opened, { ...manifest, ...change }));
   const { set = {}, bootargs } = options;
   for (const [key, value] of Object.entries(set)) {

@@ -5,8 +5,8 @@ import { CPUOFF, catalogOf, type PolicyInfo } from "../firmware/catalog.js";
 import { findPolicy } from "../firmware/tunables.js";
 import type { Attach } from "../machine/observers.js";
 import { EnergyBound } from "../study/bound.js";
-import { type Comparison, compareRuns, type Entrant, RACING } from "../study/comparison.js";
-import { floorsOf, type Liberties, libertiesOf, NO_LIBERTIES } from "../study/floors.js";
+import { type Comparison, compareRuns, type PolicyRun, RACING } from "../study/comparison.js";
+import { floorsOf, NO_OFF_TABLE_STATES, type OffTableStates, offTableStatesOf } from "../study/floors.js";
 import { type Limits, parseMissed } from "../study/limits.js";
 import { whyNoWinner } from "../study/no-winner.js";
 import { type Board, insideOf, loadBoard } from "./boards.js";
@@ -74,16 +74,16 @@ export async function compareWith(
   const plan = planOf(loaded, workload, options);
   const field = await fieldOf(loaded, options);
 
-  const boot = async (contender: Contender, liberties: Liberties, attach?: Attach): Promise<Measured> => {
-    const bound = new EnergyBound(floorsOf(inside, liberties, plan.tasks), plan.durationNs);
+  const boot = async (candidate: Candidate, offTableStates: OffTableStates, attach?: Attach): Promise<Measured> => {
+    const bound = new EnergyBound(floorsOf(inside, offTableStates, plan.tasks), plan.durationNs);
     const simulation = await bootSimulation(loaded, workload, {
       ...options,
-      policy: contender.policy,
-      set: contender.set,
+      policy: candidate.policy,
+      set: candidate.set,
       attach,
       onJob: (job) => bound.add(job),
     });
-    const finish = (): Omit<Entrant, "upstream"> => {
+    const finish = (): Omit<PolicyRun, "upstream"> => {
       const result = simulation.run();
       const done = result.tasks.map(({ work }, task) => ({
         cycles: work.doneCycles,
@@ -96,23 +96,27 @@ export async function compareWith(
     return { simulation, finish };
   };
   const notes = new Map<string, Diagnostic>();
-  const entrants: Entrant[] = [];
-  for (const [index, contender] of field.entries()) {
-    const { simulation, finish } = await boot(contender, NO_LIBERTIES, hooks.attach?.(field.length));
+  const policyRuns: PolicyRun[] = [];
+  for (const [index, candidate] of field.entries()) {
+    const { simulation, finish } = await boot(candidate, NO_OFF_TABLE_STATES, hooks.attach?.(field.length));
     for (const note of simulation.notes) notes.set(JSON.stringify(note), note);
     await hooks.drive(simulation, index, field.length);
     // What a run does is known only afterwards, and its jobs are not kept. The same run again gives them again.
-    const liberties = libertiesOf(simulation.result(), inside);
-    const entrant = liberties ? (await boot(contender, liberties)).finish() : finish();
+    const offTableStates = offTableStatesOf(simulation.result(), inside);
+    const policyRun = offTableStates ? (await boot(candidate, offTableStates)).finish() : finish();
     // A workload's actions may change the policy on the way. A run goes by the one that it began with.
-    entrants.push({ ...entrant, result: { ...entrant.result, policy: contender.name }, upstream: contender.upstream });
+    policyRuns.push({
+      ...policyRun,
+      result: { ...policyRun.result, policy: candidate.name },
+      upstream: candidate.upstream,
+    });
   }
-  const racing = entrants.find(({ result }) => result.policy === RACING) as Entrant;
+  const racing = policyRuns.find(({ result }) => result.policy === RACING) as PolicyRun;
   const noWinner = whyNoWinner(
-    entrants.map(({ result }) => result),
+    policyRuns.map(({ result }) => result),
     inside.board,
   );
-  return { ...compareRuns(entrants, racing, limits, noWinner), notes: [...notes.values()] };
+  return { ...compareRuns(policyRuns, racing, limits, noWinner), notes: [...notes.values()] };
 }
 
 export function limitsOf({ maxMissed, maxLateness }: StudyOptions): Limits | undefined {
@@ -127,23 +131,23 @@ export function limitsOf({ maxMissed, maxLateness }: StudyOptions): Limits | und
 interface Measured {
   readonly simulation: Simulation;
   /** Runs it to the end, if it is not there. */
-  finish(): Omit<Entrant, "upstream">;
+  finish(): Omit<PolicyRun, "upstream">;
 }
 
 /** A policy, with those of the settings that it has a tunable for. Undefined is the board's own. */
-interface Contender extends Pick<PolicyInfo, "name" | "upstream"> {
+interface Candidate extends Pick<PolicyInfo, "name" | "upstream"> {
   readonly policy: string | URL | undefined;
   readonly set: Tunables;
 }
 
 /** Every name and file is checked before any runs. */
-async function fieldOf(loaded: Board, { policies = [], set = {} }: CompareOptions): Promise<Contender[]> {
+async function fieldOf(loaded: Board, { policies = [], set = {} }: CompareOptions): Promise<Candidate[]> {
   const { board, soc } = insideOf(loaded);
   const builtIn = catalogOf(await imageFor(soc.image, [])).policies.map(({ name }) => name);
   const isBoardsAFile = board.policy !== undefined && inImage(board.policy).name !== board.policy.name;
   const asked = policies.length > 0 ? [RACING, ...policies] : [...builtIn, ...(isBoardsAFile ? [undefined] : [])];
 
-  const field = new Map<string, Contender & { readonly source: string }>();
+  const field = new Map<string, Candidate & { readonly source: string }>();
   const unused = new Set(Object.keys(set));
   for (const policy of asked) {
     const named = policy === undefined ? (board.policy as Named) : namedPolicy(policy);

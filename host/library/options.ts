@@ -1,9 +1,9 @@
 import type { Named, Setting } from "../board/board.js";
-import { blaming, InputError, type Origin } from "../common/diagnostic.js";
+import { InputError, type Origin, withOrigin } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 import { parseTime } from "../common/units.js";
 import type { Observers } from "../machine/observers.js";
-import { LARGEST_SEED, parseFault } from "../workloads/faults.js";
+import { MAX_SEED, parseFault } from "../workloads/faults.js";
 import { parseCpuMap, parseScale, parseStartFreq } from "../workloads/fit.js";
 import type { Expectation, FitOptions, Given, Plan } from "../workloads/workload.js";
 
@@ -82,7 +82,7 @@ export function given<Text, Value>(
   parse: (text: Text) => Value,
 ): Given<Value> | undefined {
   const origin = originOf(option, text);
-  return text === undefined ? undefined : { value: blaming(origin, () => parse(text)), origin };
+  return text === undefined ? undefined : { value: withOrigin(origin, () => parse(text)), origin };
 }
 
 export function wholeNumber(
@@ -101,7 +101,7 @@ export function wholeNumber(
 export function withFaults(plan: Plan, { faults = [], seed }: SimulationOptions): Plan {
   if (!Array.isArray(faults)) throw new InputError("faults is not a list", 'write it like ["pll-dead,at=1s"]');
   const added = faults.map((spec) => parseFault(String(spec), originOf("fault", spec)));
-  const chosen = wholeNumber("seed", seed, 0, LARGEST_SEED);
+  const chosen = wholeNumber("seed", seed, 0, MAX_SEED);
   return { ...plan, faults: [...(plan.faults ?? []), ...added], seed: chosen ?? plan.seed };
 }
 

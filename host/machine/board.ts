@@ -5,7 +5,7 @@ import { isAslPath, readAslBoard } from "../board/cppc/asl-board.js";
 import { describeBoard } from "../board/describe.js";
 import type { BoardSource } from "../board/read/reader.js";
 import type { TableChoice } from "../board/tables.js";
-import { blaming, InputError } from "../common/diagnostic.js";
+import { InputError, withOrigin } from "../common/diagnostic.js";
 import { type Files, folderOf, joinPath, missingFile, nameOf } from "../common/files.js";
 import { type Bindings, loadOwnBindings, type ReadOptions, readDevicetree } from "../devicetree/index.js";
 import { type BoardReference, referenceOf, withReference } from "./reference.js";
@@ -31,7 +31,7 @@ export interface BoardOnSoc {
 
 export function onSoc(board: Board): BoardOnSoc {
   const soc = socOf(board);
-  return { board: soc.adopt(board), soc };
+  return { board: soc.configure(board), soc };
 }
 
 /** A board to run, sized as it is without overlays and `choice`. `earlier` stands for overlays that are merged into its file. */
@@ -133,7 +133,7 @@ export class BoardLoader {
     if (folder) return joinPath(this.packageRoot, `boards/${folder}/${nameOrPath}.dts`);
     const { files } = this;
     if (files.list(folderOf(nameOrPath))?.includes(nameOf(nameOrPath)) && !files.list(nameOrPath)) return nameOrPath;
-    return blaming({ argument: { text: nameOrPath } }, () => {
+    return withOrigin({ argument: { text: nameOrPath } }, () => {
       throw missingFile(files, nameOrPath, "board", [...BUILT_IN_BOARDS.keys()]);
     });
   }

@@ -49,7 +49,7 @@ export interface CpuCtrl {
 }
 
 const POLL_NS = 10_000;
-const LONGEST_WAIT_NS = 1e9;
+const MAX_WAIT_NS = 1e9;
 
 /** WASM would wrap or truncate a number that is no u32 into one that may be in range. */
 const asU32 = (value: number): number => (value === value >>> 0 ? value : 0xffff_ffff);
@@ -127,7 +127,7 @@ export function cpuCtrlOf(machine: Machine, domain: number): CpuCtrl {
 /** The caller's thread sleeps while a long transition goes on from timers. Returns how that ended. */
 function settle(machine: Machine, domain: number): number {
   return machine.actOrThrow(({ rtos, platform: { clock }, firmware: { entries } }) => {
-    const giveUpNs = clock.nowNs + LONGEST_WAIT_NS;
+    const giveUpNs = clock.nowNs + MAX_WAIT_NS;
     while (errnoName(entries.cpuCtrlOutcome(domain)) === "EINPROGRESS" && clock.nowNs < giveUpNs) {
       rtos.runUntil(clock.nowNs + POLL_NS);
     }

@@ -1,7 +1,7 @@
 // What `run --decisions` writes: JSON Lines, a heading and then a decision a line. It is a stored format.
 
 import * as v from "valibot";
-import { MOST_PSTATES } from "../board/records.js";
+import { MAX_PSTATES } from "../board/records.js";
 import { InputError } from "../common/diagnostic.js";
 import type { Source } from "../common/source.js";
 import { domainRecords, NO_SLEEP } from "./boot-table.js";
@@ -39,7 +39,7 @@ const HEADING = v.object({
           }),
         ),
         v.minLength(1),
-        v.maxLength(MOST_PSTATES),
+        v.maxLength(MAX_PSTATES),
       ),
     }),
   ),

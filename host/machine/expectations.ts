@@ -1,4 +1,4 @@
-import { blaming, InputError } from "../common/diagnostic.js";
+import { InputError, withOrigin } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 import * as units from "../common/units.js";
 import type { Expectation } from "../workloads/workload.js";
@@ -37,8 +37,8 @@ export function compileExpectation(
   unstartedTasks: readonly string[] = [],
 ): (result: object) => ExpectationResult {
   const { path, condition } = expectation;
-  const example = blaming(expectation.pathOrigin, () => valueAt(shape, path));
-  const holds = blaming(expectation.conditionOrigin, () => parseCondition(condition, path, example));
+  const example = withOrigin(expectation.pathOrigin, () => valueAt(shape, path));
+  const holds = withOrigin(expectation.conditionOrigin, () => parseCondition(condition, path, example));
   const [unstarted] = DEADLINE_FIGURE.exec(withDots(path))?.[1] === "deadlines" ? unstartedTasks : [];
   return (result) => {
     const actual = valueAtOrNull(result, path);

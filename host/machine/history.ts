@@ -22,10 +22,10 @@ export interface History {
 }
 
 /** How much to keep: the whole run in about so many numbers, or every edge of its latest stretch. */
-export type Keeping = { readonly numbers: number } | { readonly windowNs: number };
+export type Retention = { readonly numbers: number } | { readonly windowNs: number };
 
 const NUMBERS_PER_EDGE = 2;
-const FEWEST_SLICES = 16;
+const MIN_SLICES = 16;
 /** Among all signals. A window that would hold more is cut short. */
 const EDGES_IN_A_WINDOW = 500_000;
 
@@ -40,11 +40,11 @@ export class Recorder {
 
   constructor(
     private readonly probe: Probe,
-    keeping: Keeping,
+    retention: Retention,
   ) {
-    this.numbers = "numbers" in keeping ? keeping.numbers : Infinity;
-    this.windowNs = "windowNs" in keeping ? keeping.windowNs : Infinity;
-    const mostEdges = "windowNs" in keeping ? Math.ceil(EDGES_IN_A_WINDOW / probe.signals.length) : Infinity;
+    this.numbers = "numbers" in retention ? retention.numbers : Infinity;
+    this.windowNs = "windowNs" in retention ? retention.windowNs : Infinity;
+    const mostEdges = "windowNs" in retention ? Math.ceil(EDGES_IN_A_WINDOW / probe.signals.length) : Infinity;
     this.tracks = probe.signals.map((one) =>
       one.kind === "task" ? undefined : new TrackRecorder(one, this.windowNs, mostEdges),
     );
@@ -131,7 +131,7 @@ class TrackRecorder {
 
   startSlicing(nowNs: number, numbers: number): void {
     const { signal, timesNs, values } = this;
-    const length = Math.max(FEWEST_SLICES, Math.floor(numbers / columnCount(signal)));
+    const length = Math.max(MIN_SLICES, Math.floor(numbers / columnCount(signal)));
     // Powers of two, so that the slices of any two tracks line up.
     this.slices = new Slices(signal, 0, 2 ** Math.ceil(Math.log2(1 + nowNs / length)), length);
     for (const [edge, atNs] of timesNs.entries()) this.change(atNs, values[edge] as number);

@@ -2,11 +2,11 @@ import { NO_SOURCE_MAP } from "../firmware/image.js";
 import { type StackFrame, sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
 import { Violation } from "../sim/violation.js";
 import type { MachineSetup } from "./machine.js";
-import { Rig } from "./rig.js";
+import { System } from "./system.js";
 import { stopsTheBoard } from "./violations.js";
 
-/** All that was done to a rig from outside, so that the run can be repeated. */
-export type Journal = { readonly atNs: number; readonly action: (rig: Rig) => unknown }[];
+/** All that was done to a system from outside, so that the run can be repeated. */
+export type Journal = { readonly atNs: number; readonly action: (system: System) => unknown }[];
 
 /**
  * Finds the firmware's lines that led to `error`. The access to blame may be long past, and an optimised image
@@ -15,7 +15,7 @@ export type Journal = { readonly atNs: number; readonly action: (rig: Rig) => un
 export function retrace(setup: MachineSetup, journal: Journal, endNs: number, error: Error): StackFrame[] {
   const traceable = setup.image.traceable();
   if (traceable.sourceMap === NO_SOURCE_MAP) return [];
-  const twin = new Rig(setup, traceable.module, setup.plan);
+  const twin = new System(setup, traceable.module, setup.plan);
   const { bus } = twin.platform;
   if (error instanceof Violation) bus.breakAt = error.cause.access;
   bus.onBreak = () => {

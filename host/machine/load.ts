@@ -2,7 +2,7 @@ import { significant } from "../common/units.js";
 import { referenceSpeed, topSpeed } from "../workloads/fit.js";
 import type { Jobs } from "../workloads/workload.js";
 import type { Machine } from "./machine.js";
-import type { Rig } from "./rig.js";
+import type { System } from "./system.js";
 
 const PERIOD_NS = 10e6;
 /** More than any boost adds, so that a full load leaves no idle time. */
@@ -33,30 +33,31 @@ class LoadJobs implements Jobs {
   }
 }
 
-/** A rig's twin has tasks of its own. */
-const loadsOf = new WeakMap<Rig, Map<number, LoadJobs>>();
+/** A system's twin has tasks of its own. */
+const loadsOf = new WeakMap<System, Map<number, LoadJobs>>();
 
 /** `percent` is of a CPU's top speed before overlays; 0 ends its load. The firmware has a spare task for each CPU, for this. */
 export function setLoad(machine: Machine, cpus: readonly number[], percent: number): void {
-  machine.act((rig) => {
-    for (const cpu of cpus) setOnRig(rig, cpu, percent);
+  machine.act((system) => {
+    for (const cpu of cpus) setOnSystem(system, cpu, percent);
   });
 }
 
 /** What `setLoad` last gave a CPU, in percent. */
-export function loadOn(rig: Rig, cpu: number): number {
-  const share = ((loadsOf.get(rig)?.get(cpu)?.perPeriod ?? 0) * 1e9) / (referenceSpeed(rig.board, cpu) * PERIOD_NS);
+export function loadOn(system: System, cpu: number): number {
+  const share =
+    ((loadsOf.get(system)?.get(cpu)?.perPeriod ?? 0) * 1e9) / (referenceSpeed(system.board, cpu) * PERIOD_NS);
   return Math.min(100, significant(100 * share, 6));
 }
 
-function setOnRig(rig: Rig, cpu: number, percent: number): void {
-  const { rtos, platform } = rig;
-  const speed = topSpeed(rig.board, cpu);
-  const demandCycles = ((percent / 100) * referenceSpeed(rig.board, cpu) * PERIOD_NS) / 1e9;
+function setOnSystem(system: System, cpu: number, percent: number): void {
+  const { rtos, platform } = system;
+  const speed = topSpeed(system.board, cpu);
+  const demandCycles = ((percent / 100) * referenceSpeed(system.board, cpu) * PERIOD_NS) / 1e9;
   const fullCycles = Math.max(demandCycles, (speed * PERIOD_NS) / 1e9);
   const perPeriod = percent === 100 ? FULL_LOAD_FACTOR * fullCycles : demandCycles;
-  const loads = loadsOf.get(rig) ?? new Map<number, LoadJobs>();
-  loadsOf.set(rig, loads);
+  const loads = loadsOf.get(system) ?? new Map<number, LoadJobs>();
+  loadsOf.set(system, loads);
   if (perPeriod === 0 && !loads.has(cpu)) return;
   const jobs = loads.get(cpu) ?? new LoadJobs(platform.clock);
   loads.set(cpu, jobs);

@@ -20,7 +20,7 @@ import { PowerControl } from "./power.js";
 import { findBits } from "./registers.js";
 import type { ExpectationResult, Result, ViolationReport } from "./result.js";
 import { shapeOfResult } from "./result-shape.js";
-import { Rig } from "./rig.js";
+import { System } from "./system.js";
 import { recordTimeline, type TimelineSlice } from "./timeline.js";
 import { applySettings, readTunable, tunablesInForce } from "./tunables.js";
 import { reportViolation, stopsTheBoard } from "./violations.js";
@@ -50,8 +50,8 @@ export class Machine {
   readonly power: PowerControl;
   readonly hotplug = new HotplugControl(this);
   readonly domains: readonly FrequencyControl[];
-  readonly idle = new IdleStatistics(this, () => this.rig.platform.clock.nowNs);
-  private readonly rig: Rig;
+  readonly idle = new IdleStatistics(this, () => this.system.platform.clock.nowNs);
+  private readonly system: System;
   private readonly actions: readonly TimedAction[];
   private nextAction = 0;
   private readonly checks: ((result: object) => ExpectationResult)[] = [];
@@ -71,17 +71,17 @@ export class Machine {
       isWatched: !!setup.onDecision,
     });
     this.notes = [...board.notes, ...plan.notes, ...table.notes];
-    this.rig = new Rig(setup, image.module, plan, setup.onDecision);
-    observeBus(setup, this.rig.platform);
-    setup.attach?.(this.rig, plan.durationNs);
-    for (const task of this.rig.rtos.tasks) task.onJob = setup.onJob;
+    this.system = new System(setup, image.module, plan, setup.onDecision);
+    observeBus(setup, this.system.platform);
+    setup.attach?.(this.system, plan.durationNs);
+    for (const task of this.system.rtos.tasks) task.onJob = setup.onJob;
 
-    const { clock } = this.rig.platform;
-    this.measured = measure(this.rig);
-    this.timeline = recordTimeline(this.rig, plan.durationNs);
+    const { clock } = this.system.platform;
+    this.measured = measure(this.system);
+    this.timeline = recordTimeline(this.system, plan.durationNs);
     this.stepEnd = clock.alarm(() => this.readCounters(false));
     clock.alarm(() => this.readCounters(true)).setLastAt(plan.durationNs);
-    this.act((rig) => rig.boot(table.bytes));
+    this.act((system) => system.boot(table.bytes));
     this.power = new PowerControl(this);
     this.domains = board.domains.map((_, index) => new FrequencyControl(this, index));
     this.actions = setup.parseActions?.(this) ?? [];
@@ -103,7 +103,7 @@ export class Machine {
 
   /** For the calls that only look. */
   get entries(): Entries {
-    return this.rig.firmware.entries;
+    return this.system.firmware.entries;
   }
 
   /** Where the last step ended, and so when an action would have to be to do what a call does now. */
@@ -112,26 +112,26 @@ export class Machine {
   }
 
   get nowNs(): number {
-    return this.rig.platform.clock.nowNs;
+    return this.system.platform.clock.nowNs;
   }
 
   /** How many things have been done to the board from outside. Looking is none. */
-  get deeds(): number {
+  get actionCount(): number {
     return this.journal.length;
   }
 
   get registers(): Register[] {
-    return this.rig.platform.bus.registers;
+    return this.system.platform.bus.registers;
   }
 
   /** How far calls have taken the board past the end of the last step. */
   get lagNs(): number {
-    return Math.max(0, this.rig.platform.clock.nowNs - this.reachedNs);
+    return Math.max(0, this.system.platform.clock.nowNs - this.reachedNs);
   }
 
   /** As the hardware has it. */
   rateOf(domain: number): number {
-    return this.rig.platform.domain(domain).bookedHz;
+    return this.system.platform.domain(domain).bookedHz;
   }
 
   /**
@@ -155,11 +155,11 @@ export class Machine {
 
   /** Makes one of the firmware's public calls, and returns its result. Throws as `actOrThrow` does. */
   call(action: (entries: Entries) => number): number {
-    return this.actOrThrow((rig) => rig.call(action));
+    return this.actOrThrow((system) => system.call(action));
   }
 
   /** Like `act`, for a caller that needs the outcome. Throws an InputError if a violation stops the board first. */
-  actOrThrow<Outcome>(action: (rig: Rig) => Outcome): Outcome {
+  actOrThrow<Outcome>(action: (system: System) => Outcome): Outcome {
     const outcome = this.act(action);
     if (!this.violation) return outcome as Outcome;
     throw new InputError("a violation has stopped the board", "it can only be looked at; start again");
@@ -177,7 +177,7 @@ export class Machine {
 
   /** The error for a call that has just failed, in the firmware's own words if it had any. */
   refusal(errno: number): InputError {
-    return this.rig.refusal(errno);
+    return this.system.refusal(errno);
   }
 
   /** Writes a register from CPU 0, without the firmware. */
@@ -185,11 +185,11 @@ export class Machine {
     this.act(({ rtos, platform }) => rtos.call(() => platform.bus.poke(address, value)));
   }
 
-  /** Does something to the board, between two steps. `action` may be run again on another rig, and must do the same. */
-  act<Outcome>(action: (rig: Rig) => Outcome): Outcome | undefined {
+  /** Does something to the board, between two steps. `action` may be run again on another system, and must do the same. */
+  act<Outcome>(action: (system: System) => Outcome): Outcome | undefined {
     if (this.violation) return undefined;
     this.journal.push({ atNs: this.reachedNs, action });
-    return this.guard(() => action(this.rig));
+    return this.guard(() => action(this.system));
   }
 
   setPolicy(name: Named): void {
@@ -203,7 +203,7 @@ export class Machine {
 
   /** Tells `listener` of each write to `register`, just before it takes effect. Returns what ends that. */
   watchWrites(register: Register, listener: (word: number) => void): () => void {
-    return observeWrites(this.rig.platform, register, listener);
+    return observeWrites(this.system.platform, register, listener);
   }
 
   /** Sets all of them, or none. */
@@ -245,7 +245,7 @@ export class Machine {
   /** Firmware that died while booting has nothing to show. */
   private inspect(query: (entries: Entries) => number): number {
     try {
-      return query(this.rig.firmware.entries);
+      return query(this.system.firmware.entries);
     } catch (error) {
       if (this.violation) return 0;
       throw error;
@@ -257,7 +257,7 @@ export class Machine {
     this.endStepAt(untilNs);
     this.guard(() => {
       if (shouldStop && this.creepTo(untilNs, shouldStop)) this.endStepAt(this.nowNs + 1);
-      this.rig.rtos.runUntil(this.reachedNs);
+      this.system.rtos.runUntil(this.reachedNs);
     });
     // A call may have outlasted the whole step.
     if (this.stepEnd.isSet) this.readCounters(false);
@@ -271,7 +271,7 @@ export class Machine {
 
   /** Goes from event to event, so that the simulator's own loop need not ask. Returns whether it was stopped short. */
   private creepTo(untilNs: number, shouldStop: () => boolean): boolean {
-    const { rtos, platform } = this.rig;
+    const { rtos, platform } = this.system;
     while (this.nowNs < untilNs) {
       if (shouldStop()) return true;
       const { nowNs } = this;
@@ -283,7 +283,7 @@ export class Machine {
   }
 
   private readCounters(isLast: boolean): void {
-    if (!this.isOver) this.measured = measure(this.rig);
+    if (!this.isOver) this.measured = measure(this.system);
     this.isOver ||= isLast;
   }
 
@@ -293,7 +293,7 @@ export class Machine {
     } catch (error) {
       if (!stopsTheBoard(error)) throw error;
       this.readCounters(true);
-      this.violation = reportViolation(error, this.rig, retrace(this.setup, this.journal, this.reachedNs, error));
+      this.violation = reportViolation(error, this.system, retrace(this.setup, this.journal, this.reachedNs, error));
       return undefined;
     }
   }

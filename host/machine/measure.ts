@@ -7,7 +7,7 @@ import { ScriptedTask } from "../sim/scripted-task.js";
 import type { Task } from "../sim/task.js";
 import { NO_WORK, type WorkTotals } from "../sim/work.js";
 import type { CpuResult, Deadlines, DomainResult, PowerSource, Result, WorkResult } from "./result.js";
-import type { Rig } from "./rig.js";
+import type { System } from "./system.js";
 
 export type Measurements = Pick<
   Result,
@@ -32,16 +32,16 @@ export function sum<Item>(items: Iterable<Item>, amount: (item: Item) => number)
 }
 
 /** Counts on the hardware's side: nothing here but the log and the time throttled is the firmware's word. It changes no state. */
-export function measure(rig: Rig): Measurements {
-  const { platform, model, rtos, log, logLines } = rig;
+export function measure(system: System): Measurements {
+  const { platform, model, rtos, log, logLines } = system;
   const { nowNs } = platform.clock;
   const totals = platform.domains.map((domain) => domain.totals());
-  const work = workOfTasks(rig);
+  const work = workOfTasks(system);
   return {
     durationUs: toUs(nowNs),
     energy: measureEnergy(platform, model, totals),
     work: measureWork(work),
-    ...measureHeat(rig),
+    ...measureHeat(system),
     domains: platform.domains.map((domain, index) => measureDomain(domain, totals[index] as DomainTotals, nowNs)),
     cpus: platform.cpus.map((cpu) => measureCpu(cpu, model.idleStatesOf(cpu.index), nowNs)),
     powerDomains: model.powerDomains().map(({ name, residency }) => {
@@ -50,12 +50,12 @@ export function measure(rig: Rig): Measurements {
     }),
     buses: model.buses?.() ?? [],
     ...measureDeadlines(rtos.tasks, work, platform.cpus, nowNs),
-    ...measureFaults(rig),
+    ...measureFaults(system),
     log: { total: logLines, lines: [...log] },
   };
 }
 
-function measureFaults({ platform: { faults }, recovery, canCheckRecovery }: Rig): Pick<Result, "faults"> {
+function measureFaults({ platform: { faults }, recovery, canCheckRecovery }: System): Pick<Result, "faults"> {
   if (faults.planned.length === 0) return {};
   const injected = faults.planned.map((fault) => {
     const strikes = faults.strikes.get(fault);
@@ -81,7 +81,7 @@ function roundingInTurn(): (ns: number) => number {
   };
 }
 
-export function workOfTasks({ platform: { cpus, clock }, rtos }: Rig): WorkTotals[] {
+export function workOfTasks({ platform: { cpus, clock }, rtos }: System): WorkTotals[] {
   const justRun = new Map(cpus.map((cpu) => cpu.workJustRun()).filter((entry) => entry !== undefined));
   return rtos.tasks.map((task) => task.workTotals(clock.nowNs, justRun.get(task) ?? NO_WORK));
 }
@@ -155,7 +155,7 @@ function measureEnergy(platform: Platform, model: SocModel, totals: DomainTotals
   };
 }
 
-function measureHeat({ platform: { heat, clock }, firmware, board }: Rig): Pick<Result, "heat"> {
+function measureHeat({ platform: { heat, clock }, firmware, board }: System): Pick<Result, "heat"> {
   if (!heat) return {};
   const toCelsius = (millicelsius: number): number => Math.round(millicelsius) / 1000;
   const figures = [board.heat?.kelvinPerWatt, board.heat?.timeConstantMs];

@@ -1,7 +1,7 @@
 import type { Platform } from "../sim/platform.js";
 import type { Register } from "../sim/register.js";
 import type { Decision } from "./decisions.js";
-import type { Rig } from "./rig.js";
+import type { System } from "./system.js";
 
 /** One access of the firmware's to a register. */
 export interface Access {
@@ -22,7 +22,7 @@ export interface Observers {
 }
 
 /** Is given a board before it boots, to put a Probe on it. */
-export type Attach = (rig: Rig, durationNs: number) => void;
+export type Attach = (system: System, durationNs: number) => void;
 
 export function observeBus({ onAccess }: Observers, { bus, clock }: Platform): void {
   if (!onAccess) return;

@@ -5,7 +5,7 @@ import { Task } from "../sim/task.js";
 import { NEVER } from "../sim/time.js";
 import { measureWork, sum, workOfTasks } from "./measure.js";
 import type { WorkResult } from "./result.js";
-import type { Rig } from "./rig.js";
+import type { System } from "./system.js";
 
 /** Something that a run shows over time. All but a miss hold each value until the next. */
 export type Signal =
@@ -44,11 +44,11 @@ export class Probe {
 
   /** Nothing after `lastNs` is told, though the firmware may be in mid-call then. */
   constructor(
-    private readonly rig: Rig,
+    private readonly system: System,
     readonly lastNs: number,
   ) {
-    const { platform, model } = rig;
-    this.board = rig.board;
+    const { platform, model } = system;
+    this.board = system.board;
     this.followMisses();
     const setPower = this.add({ kind: "power" });
     // Whole nanowatts, so that the running total gathers no rounding.
@@ -72,16 +72,16 @@ export class Probe {
   }
 
   get nowNs(): number {
-    return Math.min(this.rig.platform.clock.nowNs, this.lastNs);
+    return Math.min(this.system.platform.clock.nowNs, this.lastNs);
   }
 
   taskName(task: number): string | undefined {
-    return task < NO_TASK ? this.guests[NO_TASK - 1 - task] : this.rig.rtos.tasks[task]?.plan.name;
+    return task < NO_TASK ? this.guests[NO_TASK - 1 - task] : this.system.rtos.tasks[task]?.plan.name;
   }
 
   /** Calls `listener` at each multiple of `periodNs` and at the end, once all else at that time has happened. */
   every(periodNs: number, listener: () => void): void {
-    const { clock } = this.rig.platform;
+    const { clock } = this.system.platform;
     const alarm = clock.alarm(() => {
       listener();
       if (clock.nowNs < this.lastNs) alarm.setLastAt(Math.min(this.lastNs, clock.nowNs + periodNs));
@@ -91,7 +91,7 @@ export class Probe {
 
   /** The work since boot. */
   work(): WorkResult {
-    return measureWork(workOfTasks(this.rig));
+    return measureWork(workOfTasks(this.system));
   }
 
   listen(listener: Listener): void {
@@ -100,13 +100,13 @@ export class Probe {
 
   /** Tells all that has happened up to now. */
   flush(): void {
-    this.rig.platform.heat?.watcher?.();
+    this.system.platform.heat?.watcher?.();
     this.tellTouched();
   }
 
   private add(signal: Signal): (value: number) => void {
     const index = this.signals.push(signal) - 1;
-    const { clock } = this.rig.platform;
+    const { clock } = this.system.platform;
     this.latest.push(Number.NaN);
     this.told.push(Number.NaN);
     return (value) => {
@@ -143,14 +143,14 @@ export class Probe {
       readPower();
       return domain.bookedHz;
     });
-    const rail = this.rig.model.railOf?.(index);
+    const rail = this.system.model.railOf?.(index);
     // A ramp shows as one step, at its mean. A table without voltages leaves its rail at 0.
     if (rail?.target) this.follow(rail, { kind: "voltage", domain: index }, () => (rail.microvolts + rail.target) / 2);
     for (const cpu of domain.cpus) this.followCpu(cpu, readLoad);
   }
 
   private followCpu(cpu: Cpu, readLoad: () => void): void {
-    const idleStates = [POLL, ...this.rig.model.idleStatesOf(cpu.index), OFFLINE];
+    const idleStates = [POLL, ...this.system.model.idleStatesOf(cpu.index), OFFLINE];
     const states = [...AWAKE_STATES, ...idleStates.map(({ name }) => name)];
     const setState = this.add({ kind: "cpu", cpu: cpu.index, states });
     const setTask = this.add({ kind: "task", cpu: cpu.index });
@@ -176,8 +176,8 @@ export class Probe {
   private followMisses(): void {
     const signal = this.signals.length;
     this.add({ kind: "miss" });
-    const { clock } = this.rig.platform;
-    for (const task of this.rig.rtos.tasks) {
+    const { clock } = this.system.platform;
+    for (const task of this.system.rtos.tasks) {
       let job = 0;
       const tellDueBy = (untilNs: number): void => {
         if (clock.nowNs > this.lastNs) return;

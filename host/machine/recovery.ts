@@ -4,7 +4,7 @@ import { type Cpu, OFFLINE } from "../sim/cpu.js";
 import { type Alarm, NEVER } from "../sim/time.js";
 import { type Rule, Violation } from "../sim/violation.js";
 import { readDecision } from "./decisions.js";
-import type { Rig } from "./rig.js";
+import type { System } from "./system.js";
 
 export const RECOVERS: Rule = {
   name: "recovers",
@@ -44,16 +44,16 @@ export class Recovery {
   private endNs: number;
   private readonly nextLook: Alarm;
   /** By domain: the looks in a row at which the firmware was wrong about its rate. */
-  private readonly delusions: number[];
+  private readonly mismatchCounts: number[];
 
   constructor(
-    private readonly rig: Rig,
+    private readonly system: System,
     private readonly startNs: number,
   ) {
-    const { platform, board } = rig;
+    const { platform, board } = system;
     const zones = board.heat?.zones ?? [];
     this.endNs = startNs + PATIENCE_NS;
-    this.delusions = platform.domains.map(() => 0);
+    this.mismatchCounts = platform.domains.map(() => 0);
     this.unmet = [
       this.timersTick(),
       ...platform.domains.map((_, domain) => () => this.rateProblem(domain)),
@@ -65,22 +65,22 @@ export class Recovery {
   }
 
   /** Undefined unless the run has faults, and all of them end. */
-  static watch(rig: Rig): Recovery | undefined {
-    const ends = rig.platform.faults.planned.map(({ endNs, byNs }) => endNs + byNs);
-    return ends.length === 0 || ends.includes(NEVER) ? undefined : new Recovery(rig, Math.max(...ends));
+  static watch(system: System): Recovery | undefined {
+    const ends = system.platform.faults.planned.map(({ endNs, byNs }) => endNs + byNs);
+    return ends.length === 0 || ends.includes(NEVER) ? undefined : new Recovery(system, Math.max(...ends));
   }
 
   private get entries(): PowerEntries {
-    return this.rig.firmware.entries as PowerEntries;
+    return this.system.firmware.entries as PowerEntries;
   }
 
   private look(): void {
-    const { clock, faults } = this.rig.platform;
+    const { clock, faults } = this.system.platform;
     if (clock.nowNs < faults.armedNs) {
       this.nextLook.setIn(LOOK_EVERY_NS);
       return;
     }
-    for (const domain of this.delusions.keys()) this.checkBelief(domain);
+    for (const domain of this.mismatchCounts.keys()) this.checkBelief(domain);
     this.unmet = this.unmet.filter((demand) => demand() !== undefined);
     if (this.unmet.length === 0) this.recoveredNs ??= clock.nowNs;
     // The period is asked for last, as a command may have changed it meanwhile.
@@ -91,27 +91,27 @@ export class Recovery {
 
   /** Of the policies' ticks and the zones' polls. */
   private longestPeriodNs(): number {
-    const { board } = this.rig;
+    const { board } = this.system;
     const ticksUs = board.domains.map((domain, index) => readDecision(this.entries, index, domain).intervalUs);
     const pollsMs = board.heat?.zones.flatMap(({ pollMs, activePollMs }) => [pollMs, activePollMs]) ?? [];
     return Math.max(1e3 * Math.max(...ticksUs), 1e6 * Math.max(0, ...pollsMs));
   }
 
   private fail(problem: string): never {
-    const since = formatTime(this.rig.platform.clock.nowNs - this.startNs);
+    const since = formatTime(this.system.platform.clock.nowNs - this.startNs);
     throw new Violation(RECOVERS, `${since} after the last fault, ${problem}`, { access: 0, address: 0 });
   }
 
   /** A driver that has lost track may still meet a demand by luck, so this holds for all of the time. */
   private checkBelief(domain: number): void {
     const problem = this.entries.cpuCtrlOutcome(domain) === 0 ? this.rateProblem(domain) : undefined;
-    this.delusions[domain] = problem ? (this.delusions[domain] ?? 0) + 1 : 0;
-    if (problem && this.delusions[domain] === LOOKS_TO_BE_SURE)
+    this.mismatchCounts[domain] = problem ? (this.mismatchCounts[domain] ?? 0) + 1 : 0;
+    if (problem && this.mismatchCounts[domain] === LOOKS_TO_BE_SURE)
       this.fail(`${problem}, and the firmware thinks all well`);
   }
 
   private rateProblem(index: number): string | undefined {
-    const { platform, model } = this.rig;
+    const { platform, model } = this.system;
     const domain = platform.domain(index);
     if (this.entries.cpuCtrlOutcome(index) !== 0) return `domain ${index} has not reached the p-state that it wants`;
     const hz = model.requestedHz?.(index) ?? domain.hz;
@@ -128,7 +128,7 @@ export class Recovery {
   private timersTick(): Demand {
     let lastDueNs: bigint | undefined;
     return () => {
-      const { clock, faults } = this.rig.platform;
+      const { clock, faults } = this.system.platform;
       const dueNs = BigInt.asUintN(64, this.entries.inspectNextTimerNs());
       const hasMoved = lastDueNs !== undefined && dueNs !== lastDueNs;
       lastDueNs = dueNs;
@@ -137,7 +137,7 @@ export class Recovery {
   }
 
   private temperatureProblem(): string | undefined {
-    const { platform } = this.rig;
+    const { platform } = this.system;
     const actual = platform.sense();
     const known = readDecision(this.entries, 0, platform.domain(0).description).millicelsius;
     if (actual === undefined || Math.abs(actual - (known ?? NEVER)) <= TOLERANCE_MILLICELSIUS) return undefined;

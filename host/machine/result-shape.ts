@@ -4,7 +4,7 @@ import type { Catalog } from "../firmware/catalog.js";
 import { settingOf } from "../firmware/tunables.js";
 import type { DecisionInput } from "./decisions.js";
 import type { Result, ViolationReport, WorkResult } from "./result.js";
-import type { LogLine } from "./rig.js";
+import type { LogLine } from "./system.js";
 
 /** A list whose length is known only after the run. Any position in it is a valid path. */
 export class GrowingList {

@@ -3,7 +3,7 @@
 import type { SpeedBin } from "../board/board.js";
 import type { Fit } from "../workloads/workload.js";
 import type { DecisionInput } from "./decisions.js";
-import type { LogLine } from "./rig.js";
+import type { LogLine } from "./system.js";
 
 /** "devicetree" if it gives every figure, as a measurement or by a coefficient and a voltage; "assumed" if none. */
 export type PowerSource = "devicetree" | "assumed" | "mixed";

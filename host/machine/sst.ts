@@ -21,7 +21,7 @@ export const EPB_NAMES: ReadonlyMap<string, number> = new Map([
   ["power", 15],
 ]);
 
-const MOST_LEVELS = 5;
+const MAX_LEVELS = 5;
 const BUCKETS = 8;
 /** How often a caller that waits for a change looks at its outcome. */
 const WAITING_NS = 250_000;
@@ -91,7 +91,7 @@ export class SstControl {
 
   /** As the firmware read them at boot, so this takes none of the board's time. */
   levels(): SstLevel[] {
-    return Array.from({ length: MOST_LEVELS }, (_, index) => this.level(index)).filter(({ cpus }) => cpus.length > 0);
+    return Array.from({ length: MAX_LEVELS }, (_, index) => this.level(index)).filter(({ cpus }) => cpus.length > 0);
   }
 
   state(): SstState {

@@ -4,7 +4,7 @@ import { firstUsersLine, type SourceLine, type StackFrame } from "../firmware/so
 import { type Rule, Violation } from "../sim/violation.js";
 import { readStuckInput } from "./decisions.js";
 import type { ViolationReport } from "./result.js";
-import type { Rig } from "./rig.js";
+import type { System } from "./system.js";
 
 export const FIRMWARE_FAULT: Omit<Rule, "remedy"> = {
   name: "firmware-fault",
@@ -18,7 +18,7 @@ export function stopsTheBoard(error: unknown): error is Error {
 
 export function reportViolation(
   error: Error,
-  { platform, firmware }: Rig,
+  { platform, firmware }: System,
   stack: readonly StackFrame[],
 ): ViolationReport {
   const timeUs = platform.clock.nowNs / 1000;

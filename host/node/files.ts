@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 import { InputError } from "../common/diagnostic.js";
 import { CHUNK_BYTES, type Files } from "../common/files.js";
 
-const LARGEST_FILE_BYTES = 256 * 1024 * 1024;
+const MAX_FILE_BYTES = 256 * 1024 * 1024;
 
 const ABSENT = new Set(["ENOENT", "ENOTDIR", "EISDIR", "ENAMETOOLONG", "ERR_INVALID_ARG_VALUE"]);
 
@@ -70,19 +70,19 @@ function* readChunks(descriptor: number): Generator<Uint8Array> {
 
 function readBounded(path: string, descriptor: number): Uint8Array {
   const stats = fstatSync(descriptor);
-  if (stats.size > LARGEST_FILE_BYTES) throw tooLarge(path);
+  if (stats.size > MAX_FILE_BYTES) throw tooLarge(path);
   if (stats.isFile()) return readFileSync(descriptor);
   // A pipe or a device has no size, and may have no end.
   const chunks: Uint8Array[] = [];
   let total = 0;
   for (const chunk of readChunks(descriptor)) {
     total += chunk.length;
-    if (total > LARGEST_FILE_BYTES) throw tooLarge(path);
+    if (total > MAX_FILE_BYTES) throw tooLarge(path);
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);
 }
 
 function tooLarge(path: string): InputError {
-  return new InputError(`${path} is over the limit of ${LARGEST_FILE_BYTES >> 20} MiB`, "pass a smaller file");
+  return new InputError(`${path} is over the limit of ${MAX_FILE_BYTES >> 20} MiB`, "pass a smaller file");
 }

@@ -4,7 +4,7 @@ import { type Diagnostic, InputError } from "../common/diagnostic.js";
 /** An InputError would lose its class and its fields between threads, so a worker returns its diagnostic instead. */
 type Reply<Answer> = { readonly answer: Answer } | { readonly inputError: Diagnostic };
 
-export const MOST_THREADS = 1024;
+export const MAX_THREADS = 1024;
 
 /** The longest delay that a timer accepts. An idle thread is kept, because a new one must read the board again. */
 const IDLE_TIMEOUT_MS = 2 ** 31 - 1;

@@ -8,8 +8,8 @@ const LEVELS = "▁▂▃▄▅▆▇█";
 const LABEL_COLUMNS = 7;
 
 // Beyond the first, each domain gets a line in place of its own charts; beyond the second, the rest are left out.
-const MOST_CHARTED_DOMAINS = 4;
-const MOST_LISTED_DOMAINS = 32;
+const MAX_CHARTED_DOMAINS = 4;
+const MAX_LISTED_DOMAINS = 32;
 const LIST_LABEL_COLUMNS = 13;
 
 export interface ChartedDomain extends DomainResult, DomainTable {
@@ -25,7 +25,7 @@ interface Course {
 
 /** Load and clock over the run, and the time at each p-state, as paragraphs of lines. */
 export function formatCharts(domains: readonly ChartedDomain[], course: Course, paint: Palette): string[][] {
-  if (domains.length > MOST_CHARTED_DOMAINS) return listDomains(domains, course, paint);
+  if (domains.length > MAX_CHARTED_DOMAINS) return listDomains(domains, course, paint);
   const heading = ({ name }: ChartedDomain): string[] =>
     domains.length > 1 ? [paint.strong(clip(name, COLUMNS))] : [];
   const timelines = domains.flatMap((domain, index) => {
@@ -44,7 +44,7 @@ export function formatCharts(domains: readonly ChartedDomain[], course: Course, 
 }
 
 function listDomains(domains: readonly ChartedDomain[], course: Course, paint: Palette): string[][] {
-  const listed = domains.slice(0, MOST_LISTED_DOMAINS);
+  const listed = domains.slice(0, MAX_LISTED_DOMAINS);
   const label = ({ name }: ChartedDomain): string => clip(name, LIST_LABEL_COLUMNS - 1);
   const clocks = listed.map(
     (domain, index) => label(domain).padEnd(LIST_LABEL_COLUMNS) + paint.clock(clockLine(domain, index, course)),

@@ -6,7 +6,7 @@ const BAR_COLUMNS = 40;
 /** Three gaps, the share and the mark. */
 const RESERVED_COLUMNS = 17;
 /** In a longer table, neighbours share a row until it has this much of the time. */
-const MOST_SINGLE_ROWS = 12;
+const MAX_SINGLE_ROWS = 12;
 const ROW_SHARE = 0.05;
 
 export interface DomainTable {
@@ -41,7 +41,7 @@ function rowsOf({ residency, pstates }: DomainResult & DomainTable): Row[] {
   for (const { hz, us } of residency) {
     const share = us / totalUs;
     const isTurbo = pstates.some((pstate) => pstate.hz === hz && pstate.turbo);
-    const last = residency.length > MOST_SINGLE_ROWS ? rows.at(-1) : undefined;
+    const last = residency.length > MAX_SINGLE_ROWS ? rows.at(-1) : undefined;
     if (last?.isTurbo === isTurbo && last.share < ROW_SHARE && share < ROW_SHARE) {
       last.slowestHz = hz;
       last.count++;

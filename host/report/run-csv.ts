@@ -3,17 +3,17 @@ import { AWAKE_STATES, type Probe, type Signal } from "../machine/probe.js";
 import type { WorkResult } from "../machine/result.js";
 import { type Cell, csvLine } from "./csv.js";
 
-const SHORTEST_ROW_NS = 10e6;
+const MIN_ROW_NS = 10e6;
 /** A spreadsheet holds little more. */
-const MOST_ROWS = 1e6;
+const MAX_ROWS = 1e6;
 
 /** The time that a signal spent at each value in a row; for misses, each task's count. */
-type Tally = Map<number, number>;
+type TimeByValue = Map<number, number>;
 
 interface Column {
   readonly heading: string;
   readonly signal: number;
-  cell(tally: Tally, rowNs: number): Cell;
+  cell(tally: TimeByValue, rowNs: number): Cell;
 }
 
 const LEVELS = {
@@ -28,7 +28,7 @@ const LEVELS = {
 export class RunCsv {
   private readonly columns: readonly Column[];
   private readonly rowNs: number;
-  private readonly tallies: readonly Tally[];
+  private readonly tallies: readonly TimeByValue[];
   private readonly held: ({ readonly sinceNs: number; readonly value: number } | undefined)[] = [];
   /** The work at the end of each row that is not yet written. */
   private readonly workAtRowEnds: WorkResult[] = [];
@@ -44,7 +44,7 @@ export class RunCsv {
     );
     this.columns = columns;
     this.tallies = signals.map(() => new Map());
-    this.rowNs = SHORTEST_ROW_NS * 10 ** Math.max(0, Math.ceil(Math.log10(lastNs / SHORTEST_ROW_NS / MOST_ROWS)));
+    this.rowNs = MIN_ROW_NS * 10 ** Math.max(0, Math.ceil(Math.log10(lastNs / MIN_ROW_NS / MAX_ROWS)));
     write(csvLine(["start_s", "end_s", ...columns.map(({ heading }) => heading), "done_cycles", "undone_cycles"]));
     probe.every(this.rowNs, () => {
       this.workAtRowEnds.push(probe.work());
@@ -74,7 +74,7 @@ export class RunCsv {
   private writeRow(endNs: number): void {
     const { tallies, rowStartNs } = this;
     for (const signal of tallies.keys()) this.book(signal, endNs);
-    const cells = this.columns.map(({ signal, cell }) => cell(tallies[signal] as Tally, endNs - rowStartNs));
+    const cells = this.columns.map(({ signal, cell }) => cell(tallies[signal] as TimeByValue, endNs - rowStartNs));
     // A violation ends the last row early.
     const { doneCycles, undoneCycles } = this.workAtRowEnds.shift() ?? this.probe.work();
     this.write(csvLine([rowStartNs / 1e9, endNs / 1e9, ...cells, doneCycles, undoneCycles]));
@@ -88,7 +88,7 @@ export class RunCsv {
   }
 
   private add(signal: number, value: number, amount: number): void {
-    const tally = this.tallies[signal] as Tally;
+    const tally = this.tallies[signal] as TimeByValue;
     if (amount > 0) tally.set(value, (tally.get(value) ?? 0) + amount);
   }
 }

@@ -5,7 +5,7 @@ import { formatPercent } from "./text.js";
 /** Under this share of the run, a state is the moment of booting, and not worth a word. */
 const NOTICEABLE = 0.0005;
 /** A server has too many power domains for a line each. */
-const MOST_NAMED = 16;
+const MAX_NAMED = 16;
 
 type PowerDomain = Result["powerDomains"][number];
 
@@ -22,7 +22,7 @@ export function sleepRows({ cpus, powerDomains, buses, durationUs }: Result): st
     if (asleep !== "") alike.set(asleep, [...(alike.get(asleep) ?? []), name]);
   }
   const lines =
-    powerDomains.length > MOST_NAMED
+    powerDomains.length > MAX_NAMED
       ? meansOf(powerDomains, durationUs)
       : [...alike].map(([asleep, names]) => `${names.join(", ")}: ${asleep}`);
   const domains = lines.map((line, row) => [row === 0 ? "asleep" : "", line]);

@@ -14,7 +14,7 @@ export interface TuningContext {
   spell(name: string, value: number | string): string;
 }
 
-const MOST_FRONT_ROWS = 8;
+const MAX_FRONT_ROWS = 8;
 
 /** What the search found, and how far to trust it. It fits 80 columns. */
 export function formatTuning(tuning: Tuning, context: TuningContext, paint: Palette): string[] {
@@ -69,7 +69,7 @@ function frontLines(tuning: Tuning, paint: Palette): string[] {
   const energyOf = (index: number): string => formatJoules(dearestFirst[index]?.joules ?? 0);
   const isAnswer = ({ label }: Labelled): boolean => label === "the answer";
   const distinct = dearestFirst.filter((one, index) => isAnswer(one) || energyOf(index) !== energyOf(index - 1));
-  const every = Math.ceil(distinct.length / MOST_FRONT_ROWS);
+  const every = Math.ceil(distinct.length / MAX_FRONT_ROWS);
   const rows = [baseline, ...distinct.filter((one, index) => isAnswer(one) || index % every === 0)];
   const column = (heading: string, cell: (one: Labelled) => string): string[] => [heading, ...rows.map(cell)];
   const [heading = "", ...lines] = columns([

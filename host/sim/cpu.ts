@@ -35,7 +35,7 @@ export interface CpuListener {
 /** A SoC's power controller, if it has to follow the CPU out of WFI. */
 export interface WakeObserver {
   /** A wake-up event has come. The CPU may still be on its way to sleep. */
-  roused(): void;
+  onWake(): void;
   /** It is about to run again. */
   woke(): void;
 }
@@ -107,17 +107,17 @@ export class Cpu {
   /** The level of its interrupt input, as the interrupt controller drives it. */
   setInterruptLine(isHigh: boolean): void {
     this.isInterrupted = isHigh;
-    if (isHigh) this.rouse();
+    if (isHigh) this.wake();
   }
 
   /** Starts waking it, or tells the listener at once if it is awake. */
-  rouse(): void {
+  wake(): void {
     const state = this.idleState;
     if (state === undefined) this.listener?.needsAttention(this);
     else if (!this.woken.isSet) {
       const poweredNs = this.supply?.wake() ?? 0;
       this.woken.setAt(Math.max(this.clock.nowNs, poweredNs, this.idleSinceNs + state.entryNs) + state.exitNs);
-      if (state !== POLL) this.wakeObserver?.roused();
+      if (state !== POLL) this.wakeObserver?.onWake();
     }
   }
 

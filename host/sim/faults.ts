@@ -9,14 +9,14 @@ export interface FaultPlan {
 }
 
 /** Asked on each occasion for a fault. Gives the one that strikes, if any does. */
-export type Chance = () => Fault | undefined;
+export type FaultTrigger = () => Fault | undefined;
 
-const spared: Chance = () => undefined;
+const spared: FaultTrigger = () => undefined;
 const onTime = (): number => 0;
 
 /**
  * A run's faults. As it is built, a model asks here for those that its parts can have, and so declares them.
- * Each throw of the dice depends on the seed and the time alone: looking at a register changes nothing that follows.
+ * Each random draw depends on the seed and the time alone: looking at a register changes nothing that follows.
  */
 export class Faults {
   readonly planned: readonly Fault[];
@@ -36,10 +36,10 @@ export class Faults {
   }
 
   /** For a part that is read. */
-  onReading(kind: FaultKind): Chance {
+  onReading(kind: FaultKind): FaultTrigger {
     const faults = this.declare(kind);
     if (faults.length === 0) return spared;
-    // Each throws its own dice, and of two that strike together the longer delay counts.
+    // Each fault has its own generator, and of two that strike together the longer delay counts.
     const rivals = faults
       .map((fault, index) => ({ fault, purpose: index === 0 ? kind : `${kind} ${index}` }))
       .sort((one, other) => other.fault.byNs - one.fault.byNs);
@@ -48,7 +48,7 @@ export class Faults {
   }
 
   /** For a part that is told to do something. */
-  onEvent(kind: FaultKind): Chance {
+  onEvent(kind: FaultKind): FaultTrigger {
     const chance = this.onReading(kind);
     if (chance === spared) return spared;
     for (const fault of this.declare(kind)) this.strikes.set(fault, 0);

@@ -98,7 +98,7 @@ export class Rtos implements CpuListener {
     if (task.nextReleaseNs < NEVER) release.setAt(task.nextReleaseNs);
     else release.cancel();
     cpu.dispatch();
-    cpu.rouse();
+    cpu.wake();
   }
 
   /** Stops at `untilNs`, or just after if the firmware is then in mid-call. */
@@ -107,7 +107,7 @@ export class Rtos implements CpuListener {
     for (;;) {
       while (this.waiting.length > 0 && clock.nowNs <= untilNs) this.serve(this.waiting.shift());
       if (clock.nextDueNs > untilNs) break;
-      clock.ringNext();
+      clock.fireNext();
     }
     if (clock.nowNs < untilNs) clock.nowNs = untilNs;
   }
@@ -115,10 +115,10 @@ export class Rtos implements CpuListener {
   /** Makes one of the firmware's public calls from a thread on CPU 0, which it wakes first. */
   call<Result>(action: () => Result): Result {
     const core = this.cores[0] as Core;
-    core.cpu.rouse();
+    core.cpu.wake();
     while (core.cpu.isAsleep) {
       if (this.waiting.length > 0) this.serve(this.waiting.shift());
-      else this.platform.clock.ringNext();
+      else this.platform.clock.fireNext();
     }
     this.takeOver(core);
     this.caller = 0;
@@ -140,7 +140,7 @@ export class Rtos implements CpuListener {
     if (this.mask.isMasked || clock.nowNs >= bus.patientUntilNs) return false;
     if (!cpu.isInterrupted && !this.model.canInterrupt(cpu.index)) return false;
     const untilNs = Math.min(clock.nowNs + longestNs, bus.patientUntilNs);
-    while (!cpu.isInterrupted && clock.nextDueNs <= untilNs) clock.ringNext();
+    while (!cpu.isInterrupted && clock.nextDueNs <= untilNs) clock.fireNext();
     if (!cpu.isInterrupted) {
       clock.nowNs = untilNs;
       return false;
@@ -191,7 +191,7 @@ export class Rtos implements CpuListener {
     thread.core.runnableTasks++;
     this.noteChange(thread);
     thread.core.cpu.dispatch();
-    thread.core.cpu.rouse();
+    thread.core.cpu.wake();
   }
 
   private noteChange(thread: Thread): void {
@@ -241,7 +241,7 @@ export class Rtos implements CpuListener {
     if (this.cores.length === 1 || !this.firmware.takeWakeRequest()) return;
     for (const core of this.cores) {
       if (core.state === "online" && this.firmware.cpuIsLeaving(core.cpu.index)) core.state = "leaving";
-      if (core !== running && (core.isIdling || core.state === "leaving")) core.cpu.rouse();
+      if (core !== running && (core.isIdling || core.state === "leaving")) core.cpu.wake();
     }
   }
 
@@ -257,7 +257,7 @@ export class Rtos implements CpuListener {
     this.firmware.cpuDepart(cpu.index);
     this.expectMask(true);
     cpu.sleep(this.model.waitForInterrupt(cpu.index));
-    if (this.firmware.isWorkPending()) online[0]?.cpu.rouse();
+    if (this.firmware.isWorkPending()) online[0]?.cpu.wake();
   }
 
   /** The model has started a CPU again. It takes back its own tasks, or else one that is kept waiting elsewhere. */
@@ -284,8 +284,8 @@ export class Rtos implements CpuListener {
     const source = thread.core;
     thread.migrateTo(target);
     this.firmware.taskCreate(target.cpu.index, thread.task.id, thread.task.plan.priority);
-    if (source.state === "online") source.cpu.rouse();
-    target.cpu.rouse();
+    if (source.state === "online") source.cpu.wake();
+    target.cpu.wake();
   }
 
   /** The workqueue is one thread. It wakes on the CPU that gave it work, and stays until it has no more. */

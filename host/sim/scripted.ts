@@ -72,7 +72,7 @@ class ScriptPlayer implements Stage {
     const thread = this.threads[index] as Thread;
     taskOf(thread).leaveQueue();
     thread.task.nextReleaseNs = untilNs;
-    thread.core.cpu.rouse();
+    thread.core.cpu.wake();
   }
 
   strand(index: number, deadlineNs: number): void {
@@ -92,7 +92,7 @@ class ScriptPlayer implements Stage {
     // Linux ignores the budget of a thread that holds a mutex for which a more urgent one waits.
     if (task.isThrottled && policy.isInherited) this.unthrottle(index);
     if (task.isRunnable) cpu.dispatch();
-    if (task.isRunnable || thread === this.finishing) cpu.rouse();
+    if (task.isRunnable || thread === this.finishing) cpu.wake();
   }
 
   yield(index: number): void {

@@ -1,12 +1,12 @@
-import type { Chance, Faults } from "./faults.js";
+import type { Faults, FaultTrigger } from "./faults.js";
 import type { Heat } from "./heat.js";
 
 const WILDEST = { least: -40_000, span: 165_000 };
 
 /** The faults of the sensor on the die. */
 export class Sensor {
-  private readonly dead: Chance;
-  private readonly wild: Chance;
+  private readonly dead: FaultTrigger;
+  private readonly wild: FaultTrigger;
   private stuckAt: number | undefined = undefined;
 
   constructor(

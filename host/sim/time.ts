@@ -13,7 +13,7 @@ export class Alarm {
 
   constructor(
     private readonly clock: VirtualClock,
-    readonly ring: () => void,
+    readonly fire: () => void,
   ) {}
 
   /** Alarms due together ring in the order in which they were set. */
@@ -55,23 +55,23 @@ export class VirtualClock {
   /** What each was put after, for when it has moved since. */
   private readonly latestFollowed: Alarm[] = [...this.latestSet];
 
-  alarm(ring: () => void): Alarm {
-    return new Alarm(this, ring);
+  alarm(fire: () => void): Alarm {
+    return new Alarm(this, fire);
   }
 
   /** Lets time pass. Each alarm that falls due rings at its own time. */
   advance(ns: number): void {
     const untilNs = this.nowNs + ns;
-    while (this.nextDueNs <= untilNs) this.ringNext();
+    while (this.nextDueNs <= untilNs) this.fireNext();
     this.nowNs = untilNs;
   }
 
   /** Jumps to the soonest alarm. There must be one. */
-  ringNext(): void {
+  fireNext(): void {
     const alarm = this.end.later;
     this.nowNs = alarm.dueNs;
     this.remove(alarm);
-    alarm.ring();
+    alarm.fire();
   }
 
   /** Moves `alarm` to where its `dueNs` belongs. */

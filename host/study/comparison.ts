@@ -49,41 +49,46 @@ export interface Comparison {
 }
 
 /** One policy's run, and the bound on the jobs that it was given. */
-export interface Entrant {
+export interface PolicyRun {
   readonly result: Result;
   readonly upstream: PolicyInfo["upstream"];
   readonly bound: Bound;
 }
 
-/** `racing` is among `entrants`. Without `asked`, a run may miss as many deadlines as that does. */
+/** `racing` is among `policyRuns`. Without `asked`, a run may miss as many deadlines as that does. */
 export function compareRuns(
-  entrants: readonly Entrant[],
-  racing: Entrant,
+  policyRuns: readonly PolicyRun[],
+  racing: PolicyRun,
   asked: Limits | undefined,
   noWinner: NoWinner | undefined,
 ): Comparison {
   const { deadlines } = racing.result;
   const missed = asked ? allowedMisses(asked, deadlines.total) : deadlines.missed;
   const latenessUs = asked?.latenessUs ?? Number.POSITIVE_INFINITY;
-  const finished = entrants.filter(({ result }) => result.violations.length === 0);
-  const figures = ({ result }: Entrant): WorkFigures => workFiguresOf(result);
+  const finished = policyRuns.filter(({ result }) => result.violations.length === 0);
+  const figures = ({ result }: PolicyRun): WorkFigures => workFiguresOf(result);
   // Racing usually does the most, but heat can throttle it.
   const [mostWork = figures(racing)] = finished.map(figures).sort((one, other) => other.workDone - one.workDone);
-  const didTooLittle = (entrant: Entrant): boolean => workShortfall(figures(entrant), mostWork) > 0;
+  const didTooLittle = (policyRun: PolicyRun): boolean => workShortfall(figures(policyRun), mostWork) > 0;
 
-  const shortfall = (entrant: Entrant): number[] => [
-    workShortfall(figures(entrant), mostWork),
-    Math.max(0, entrant.result.deadlines.missed - missed),
-    Math.max(0, entrant.result.deadlines.worstLatenessUs - latenessUs),
+  const shortfall = (policyRun: PolicyRun): number[] => [
+    workShortfall(figures(policyRun), mostWork),
+    Math.max(0, policyRun.result.deadlines.missed - missed),
+    Math.max(0, policyRun.result.deadlines.worstLatenessUs - latenessUs),
   ];
-  const rank = (entrant: Entrant): number[] => [...shortfall(entrant), joulesForSameWork(figures(entrant), mostWork)];
-  const bestOf = (field: readonly Entrant[]): Choice | null => {
+  const rank = (policyRun: PolicyRun): number[] => [
+    ...shortfall(policyRun),
+    joulesForSameWork(figures(policyRun), mostWork),
+  ];
+  const bestOf = (field: readonly PolicyRun[]): Choice | null => {
     if (noWinner) return null;
     const [best] = field.toSorted((one, other) => compareRanks(rank(one), rank(other)));
     return best ? { policy: best.result.policy, isWithinLimits: shortfall(best).every((part) => part === 0) } : null;
   };
 
-  const bound = commonBound(finished.length > 0 ? finished.filter((entrant) => !didTooLittle(entrant)) : entrants);
+  const bound = commonBound(
+    finished.length > 0 ? finished.filter((policyRun) => !didTooLittle(policyRun)) : policyRuns,
+  );
   const areJobsAlike = new Set(finished.map(({ result }) => significant(releasedWork(result), 3))).size <= 1;
   const { running, idle } = racing.result.energy.sources;
   return {
@@ -98,13 +103,13 @@ export function compareRuns(
       restsOnAssumedPower: running !== "devicetree" || idle !== "devicetree",
     },
     ...(noWinner && { noWinner }),
-    runs: entrants.map(({ result }) => result),
-    standings: entrants.map((entrant) => ({
-      policy: entrant.result.policy,
-      lowerBoundJoules: significant((areJobsAlike ? bound : entrant.bound).joules, 9),
-      sameWorkJoules: significant(joulesForSameWork(figures(entrant), mostWork), 9),
-      ...(finished.includes(entrant) &&
-        didTooLittle(entrant) && { workShare: significant(figures(entrant).workDone / mostWork.workDone, 3) }),
+    runs: policyRuns.map(({ result }) => result),
+    standings: policyRuns.map((policyRun) => ({
+      policy: policyRun.result.policy,
+      lowerBoundJoules: significant((areJobsAlike ? bound : policyRun.bound).joules, 9),
+      sameWorkJoules: significant(joulesForSameWork(figures(policyRun), mostWork), 9),
+      ...(finished.includes(policyRun) &&
+        didTooLittle(policyRun) && { workShare: significant(figures(policyRun).workDone / mostWork.workDone, 3) }),
     })),
   };
 }
@@ -119,10 +124,10 @@ export function compareRanks(one: readonly number[], other: readonly number[]): 
   return first < 0 ? 0 : (one[first] ?? 0) - (other[first] ?? 0);
 }
 
-/** Runs have different bounds if their work or their liberties differ. The least among the most punctual holds for all those. */
-function commonBound(entrants: readonly Entrant[]): Bound {
-  const fewest = Math.min(...entrants.map(({ result }) => result.deadlines.missed));
-  return entrants
+/** Runs have different bounds if their work or their off-table states differ. The least among the most punctual holds for all those. */
+function commonBound(policyRuns: readonly PolicyRun[]): Bound {
+  const fewest = Math.min(...policyRuns.map(({ result }) => result.deadlines.missed));
+  return policyRuns
     .filter(({ result }) => result.deadlines.missed === fewest)
     .map(({ bound }) => bound)
     .reduce((least, bound) => (bound.joules < least.joules ? bound : least));

@@ -6,17 +6,20 @@ import type { TaskPlan } from "../workloads/workload.js";
 import type { CpuFloor } from "./bound.js";
 
 /** What a run did beyond its p-state table. A bound on that run has to allow the same. */
-export interface Liberties {
+export interface OffTableStates {
   /** The CPUs that it powered down. */
   readonly stopped: readonly number[];
   /** For each domain, the rates that are no p-state: the one at boot, or a platform's own choice. */
   readonly otherHz: readonly (readonly number[])[];
 }
 
-export const NO_LIBERTIES: Liberties = { stopped: [], otherHz: [] };
+export const NO_OFF_TABLE_STATES: OffTableStates = { stopped: [], otherHz: [] };
 
 /** Undefined if it took none. */
-export function libertiesOf({ cpus, domains, durationUs }: Result, { board }: BoardOnSoc): Liberties | undefined {
+export function offTableStatesOf(
+  { cpus, domains, durationUs }: Result,
+  { board }: BoardOnSoc,
+): OffTableStates | undefined {
   const stopped = cpus.flatMap(({ onlineUs }, cpu) => (onlineUs < durationUs ? cpu : []));
   const otherHz = domains.map(({ residency }, domain) => {
     const isPState = (hz: number): boolean => !!board.domains[domain]?.pstates.some((pstate) => pstate.hz === hz);
@@ -28,7 +31,7 @@ export function libertiesOf({ cpus, domains, durationUs }: Result, { board }: Bo
 /** The least that each CPU draws, by the simulator's own model of the board. Turbo p-states count. */
 export function floorsOf(
   { board, soc }: BoardOnSoc,
-  { stopped, otherHz }: Liberties,
+  { stopped, otherHz }: OffTableStates,
   tasks: readonly Pick<TaskPlan, "cpu">[] = [],
 ): CpuFloor[] {
   // Any split of a shared load is sound. It is tightest among the CPUs that will have work.

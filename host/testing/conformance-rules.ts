@@ -4,7 +4,7 @@ import { resolveSetting } from "../firmware/tunables.js";
 import { toSettings } from "../library/options.js";
 import type { ConformanceOptions, ConformanceReport } from "./conformance.js";
 import { anyCase, type Case, describeCase, plainCase, TASKS } from "./conformance-cases.js";
-import { PolicyFault, PolicyRig } from "./rig.js";
+import { PolicyFault, PolicySystem } from "./policy-system.js";
 import { DEFAULT_INTERVAL_US } from "./setup.js";
 import { Feeder } from "./steps.js";
 import type { Subject } from "./subject.js";
@@ -92,7 +92,7 @@ class Suite {
   /** A fresh instance, with a started domain for each case. */
   private boot(cases: readonly Case[], { isPlain = false, seed = 1 } = {}): Feeder[] {
     const { catalog, policy } = this.subject;
-    const rig = new PolicyRig(this.subject, {
+    const system = new PolicySystem(this.subject, {
       domains: cases.map(({ table }) => table),
       intervalUs: DEFAULT_INTERVAL_US,
       settings: toSettings(this.options.set).map((setting) => resolveSetting(catalog, policy, setting)),
@@ -100,7 +100,7 @@ class Suite {
       seed,
     });
     return cases.map(({ start }, domain) => {
-      const feeder = new Feeder(rig, domain, isPlain ? undefined : TASKS);
+      const feeder = new Feeder(system, domain, isPlain ? undefined : TASKS);
       feeder.start(start);
       return feeder;
     });

@@ -1,7 +1,7 @@
 import type { Image } from "../firmware/image.js";
 import { formatRanges } from "../report/text.js";
 import type { CoveredLine } from "../toolchain/compiled.js";
-import type { PolicyRig } from "./rig.js";
+import type { PolicySystem } from "./policy-system.js";
 
 /** Of the policy's own files. A line counts once every statement that starts on it has run. */
 export interface Coverage {
@@ -18,7 +18,7 @@ function coveredLinesOf(image: Image): readonly CoveredLine[] {
   return (image as { compiled?: { coveredLines: readonly CoveredLine[] } }).compiled?.coveredLines ?? [];
 }
 
-export function collectCoverage({ subject: { image }, entries }: PolicyRig): void {
+export function collectCoverage({ subject: { image }, entries }: PolicySystem): void {
   if (!entries.coverageBytes) return;
   const hits = hitsByImage.get(image) ?? new Uint8Array(coveredLinesOf(image).length);
   const fresh = new Uint8Array(entries.memory.buffer, entries.coverageBytes(), hits.length);

@@ -1,7 +1,7 @@
 import { InputError } from "../common/diagnostic.js";
 import { type Coverage, collectCoverage, coverageOf } from "./coverage.js";
-import { PolicyRig } from "./rig.js";
-import { type PolicyOptions, rigSetupOf } from "./setup.js";
+import { PolicySystem } from "./policy-system.js";
+import { type PolicyOptions, systemSetupOf } from "./setup.js";
 import { Feeder, type Step } from "./steps.js";
 import { openSubject } from "./subject.js";
 import type { Trace } from "./trace.js";
@@ -19,13 +19,13 @@ export interface PolicyUnderTest {
 /** `policy` is a built-in name, or an AssemblyScript file. */
 export async function loadPolicy(policy: string | URL, options: PolicyOptions = {}): Promise<PolicyUnderTest> {
   const subject = await openSubject(policy);
-  const setup = rigSetupOf(subject, options);
-  const boot = (): { rig: PolicyRig; feeder: Feeder } => {
-    const rig = new PolicyRig(subject, setup);
-    const feeder = new Feeder(rig, 0, options.tasks);
+  const setup = systemSetupOf(subject, options);
+  const boot = (): { system: PolicySystem; feeder: Feeder } => {
+    const system = new PolicySystem(subject, setup);
+    const feeder = new Feeder(system, 0, options.tasks);
     feeder.start(setup.start);
-    collectCoverage(rig);
-    return { rig, feeder };
+    collectCoverage(system);
+    return { system, feeder };
   };
 
   let running = boot();
@@ -34,14 +34,14 @@ export async function loadPolicy(policy: string | URL, options: PolicyOptions = 
       try {
         return running.feeder.feed(steps);
       } finally {
-        collectCoverage(running.rig);
+        collectCoverage(running.system);
       }
     },
     reset() {
       running = boot();
     },
     coverage() {
-      if (running.rig.entries.coverageBytes) return coverageOf(subject.image);
+      if (running.system.entries.coverageBytes) return coverageOf(subject.image);
       throw new InputError(`${subject.policy.name} is built in, so it has no coverage`, "load a policy from its file");
     },
   };

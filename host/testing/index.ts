@@ -6,8 +6,8 @@ export { type ConformanceOptions, type ConformanceReport, checkConformance } fro
 export type { Coverage } from "./coverage.js";
 export { loadPolicy, type PolicyUnderTest } from "./harness.js";
 export { assertThat, matchers, type TraceMatchers } from "./matchers.js";
+export { PolicyFault } from "./policy-system.js";
 export { type ReplayOptions, replayDecisions } from "./replay.js";
-export { PolicyFault } from "./rig.js";
 export { runScenario } from "./scenario.js";
 export type { PolicyOptions, PStateOption } from "./setup.js";
 export type { Step } from "./steps.js";

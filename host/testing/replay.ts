@@ -8,7 +8,7 @@ import { type DecisionHeading, type DecisionLog, type DecisionRow, readDecisionL
 import { NO_TEMPERATURE, POWER_SOURCES, REASONS } from "../machine/decisions.js";
 import { diskFiles, pathOf } from "../node/files.js";
 import { collectCoverage } from "./coverage.js";
-import { expectValid, PolicyRig } from "./rig.js";
+import { expectValid, PolicySystem } from "./policy-system.js";
 import { checkWhole, DEFAULT_INTERVAL_US } from "./setup.js";
 import { openSubject, type Subject } from "./subject.js";
 import { Recorder, type Trace } from "./trace.js";
@@ -36,9 +36,9 @@ export async function replayDecisions(
   const domain = checkWhole("the domain", options.domain ?? 0, 0, heading.domains.length - 1);
   const untilUs = options.until === undefined ? Number.POSITIVE_INFINITY : parseTime(options.until) / 1000;
   const subject = await openSubject(policy);
-  const rig = rigFor(subject, heading, options.set);
+  const system = systemFor(subject, heading, options.set);
 
-  const { entries } = rig;
+  const { entries } = system;
   const { pstates, bootHz } = heading.domains[domain] as DecisionHeading["domains"][number];
   const rates = pstates.map(({ hz }) => hz);
   const recorder = new Recorder(subject.policy, rates, rows.length);
@@ -71,9 +71,9 @@ export async function replayDecisions(
     }
   };
   try {
-    rig.guard(replayAll, () => (recorder.length > 0 ? recorder.trace().last(8).toString() : ""));
+    system.guard(replayAll, () => (recorder.length > 0 ? recorder.trace().last(8).toString() : ""));
   } finally {
-    collectCoverage(rig);
+    collectCoverage(system);
   }
   return recorder.trace();
 }
@@ -84,12 +84,12 @@ function openLog(path: string): DecisionLog {
   return readDecisionLog(new Source(path, decodeText(bytes)));
 }
 
-function rigFor(subject: Subject, heading: DecisionHeading, set: Tunables | undefined): PolicyRig {
+function systemFor(subject: Subject, heading: DecisionHeading, set: Tunables | undefined): PolicySystem {
   const { catalog, policy } = subject;
   // The policy may have been changed since, and lost a tunable.
   const kept = [...catalog.common, ...(policy.name === heading.policy ? policy.tunables : [])].map(({ name }) => name);
   const recorded = Object.entries(heading.tunables).filter(([name]) => kept.includes(name));
-  return new PolicyRig(subject, {
+  return new PolicySystem(subject, {
     domains: heading.domains.map((domain) => ({
       ...domain,
       isCapacityKnown: 1,

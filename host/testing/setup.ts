@@ -1,5 +1,5 @@
 import type { Setting } from "../board/board.js";
-import { MOST_PSTATES } from "../board/records.js";
+import { MAX_PSTATES } from "../board/records.js";
 import { deriveThresholds, ZEPHYR_INTERVAL_US } from "../board/thresholds.js";
 import { InputError } from "../common/diagnostic.js";
 import { FREQUENCY, formatHz, parseQuantity, parseTime } from "../common/units.js";
@@ -7,7 +7,7 @@ import { resolveSetting } from "../firmware/tunables.js";
 import { type Board, insideOf, loadBoard } from "../library/boards.js";
 import { refuseUnknownOptions, type Tunables, toSettings } from "../library/options.js";
 import { type DomainRecord, domainRecords, NO_SLEEP } from "../machine/boot-table.js";
-import type { RigSetup } from "./rig.js";
+import type { SystemSetup } from "./policy-system.js";
 import type { Subject } from "./subject.js";
 
 /** A frequency like "600MHz", alone or with more. */
@@ -66,7 +66,7 @@ interface Table {
   readonly settings: readonly Setting[];
 }
 
-export function rigSetupOf({ catalog, policy }: Subject, options: PolicyOptions): RigSetup & { start: number } {
+export function systemSetupOf({ catalog, policy }: Subject, options: PolicyOptions): SystemSetup & { start: number } {
   refuseUnknownOptions(options, KNOWN);
   const {
     pstates,
@@ -122,7 +122,7 @@ function boardTable(board: string | Board, domain: number, policy: string): Tabl
 
 function inlineTable(options: readonly PStateOption[]): DomainRecord {
   if (!Array.isArray(options)) throw new InputError("pstates is not a list", 'write pstates: ["600MHz", "250MHz"]');
-  checkWhole("the number of p-states", options.length, 1, MOST_PSTATES);
+  checkWhole("the number of p-states", options.length, 1, MAX_PSTATES);
   const entries = options.map((option: PStateOption) =>
     option && typeof option === "object" ? option : { frequency: option },
   );

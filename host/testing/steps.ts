@@ -3,8 +3,8 @@ import { suggest } from "../common/suggest.js";
 import { FREQUENCY, formatTime, parseQuantity, parseTime, TEMPERATURE } from "../common/units.js";
 import { applyTogether, resolveSetting } from "../firmware/tunables.js";
 import { refuseUnknownOptions, type Tunables, toSettings } from "../library/options.js";
-import { LONGEST_DURATION_NS } from "../workloads/limits.js";
-import { expectValid, Outcome, type PolicyRig } from "./rig.js";
+import { MAX_DURATION_NS } from "../workloads/limits.js";
+import { expectValid, Outcome, type PolicySystem } from "./policy-system.js";
 import { checkWhole } from "./setup.js";
 import { NO_LOAD, type RecordedTrace, Recorder } from "./trace.js";
 
@@ -49,9 +49,9 @@ const KNOWN: Record<keyof StepFields, true> = {
   elapsed: true,
 };
 
-const MOST_STEPS = 10_000_000;
+const MAX_STEPS = 10_000_000;
 
-/** Drives one domain of a rig, and notes what its policy does. */
+/** Drives one domain of a system, and notes what its policy does. */
 export class Feeder {
   private readonly rates: readonly number[];
   private readonly taskNames: readonly string[];
@@ -62,27 +62,29 @@ export class Feeder {
   private current = 0;
 
   constructor(
-    private readonly rig: PolicyRig,
+    private readonly system: PolicySystem,
     private readonly domain: number,
     tasks?: Readonly<Record<string, number>>,
   ) {
-    this.rates = rig.setup.domains[domain]?.pstates.map(({ hz }) => hz) ?? [];
+    this.rates = system.setup.domains[domain]?.pstates.map(({ hz }) => hz) ?? [];
     this.taskNames = Object.keys(tasks ?? {});
     this.drivesTask = Number(tasks === undefined);
-    this.recorder = new Recorder(rig.subject.policy, this.rates, 0);
+    this.recorder = new Recorder(system.subject.policy, this.rates, 0);
     for (const [id, priority] of Object.values(tasks ?? { only: 0 }).entries())
-      rig.entries.addTask(domain, id, priority, 0, 0);
+      system.entries.addTask(domain, id, priority, 0, 0);
   }
 
   start(pstate: number): void {
-    const { rig, domain } = this;
-    const outcome = rig.guard(() => expectValid(rig.entries.start(domain, rig.subject.policy.index, pstate), domain));
+    const { system, domain } = this;
+    const outcome = system.guard(() =>
+      expectValid(system.entries.start(domain, system.subject.policy.index, pstate), domain),
+    );
     this.current = Outcome.target(outcome);
   }
 
   feed(steps: readonly Step[], beforeStep?: (index: number) => void): RecordedTrace {
     if (!Array.isArray(steps)) throw new InputError("feed takes a list of steps", "write feed([90, 10])");
-    const recorder = new Recorder(this.rig.subject.policy, this.rates, steps.length);
+    const recorder = new Recorder(this.system.subject.policy, this.rates, steps.length);
     this.recorder = recorder;
     const feedAll = (): void => {
       for (let index = 0; index < steps.length; index++) {
@@ -92,23 +94,23 @@ export class Feeder {
         else this.apply(step);
       }
     };
-    this.rig.guard(feedAll, () => (recorder.length > 0 ? recorder.trace().last(8).toString() : ""));
+    this.system.guard(feedAll, () => (recorder.length > 0 ? recorder.trace().last(8).toString() : ""));
     return recorder.trace();
   }
 
   private nextTickNs(): number {
-    return (this.rig.entries.nextTickUs(this.domain) >>> 0) * 1000;
+    return (this.system.entries.nextTickUs(this.domain) >>> 0) * 1000;
   }
 
   private tick(loadPpm: number, elapsedNs: number): void {
     this.timeNs += elapsedNs;
-    this.record(loadPpm, this.rig.entries.tick(this.domain, elapsedNs, loadPpm, this.drivesTask));
+    this.record(loadPpm, this.system.entries.tick(this.domain, elapsedNs, loadPpm, this.drivesTask));
   }
 
   private record(loadPpm: number, outcome: number): void {
     expectValid(outcome, this.domain);
     if (loadPpm !== NO_LOAD || Outcome.isDecision(outcome)) {
-      this.recorder.add(this.rig.entries, this.domain, this.timeNs, loadPpm, this.current, outcome);
+      this.recorder.add(this.system.entries, this.domain, this.timeNs, loadPpm, this.current, outcome);
     }
     this.current = Outcome.target(outcome);
   }
@@ -121,7 +123,7 @@ export class Feeder {
       );
     }
     refuseUnknownOptions(step, KNOWN);
-    const { entries } = this.rig;
+    const { entries } = this.system;
     if (step.temperature !== undefined) this.setTemperature(step.temperature);
     if (step.utilization !== undefined) entries.setUtilization(this.domain, toUtilization(step.utilization));
     if (step.response !== undefined) this.setResponse(step.response);
@@ -146,13 +148,13 @@ export class Feeder {
       toPpm(load !== undefined ? load : Math.min(100, (100 * demandHz) / (this.rates[this.current] ?? 1)));
     const endNs = this.timeNs + (lasting === undefined ? 0 : parseTime(lasting));
     const elapsedNs = elapsed === undefined ? undefined : parseTime(elapsed);
-    if (Math.max(endNs, this.timeNs + (elapsedNs ?? 0)) > LONGEST_DURATION_NS) {
+    if (Math.max(endNs, this.timeNs + (elapsedNs ?? 0)) > MAX_DURATION_NS) {
       throw new InputError(`${lasting ?? elapsed} takes the policy's clock past 100 days`, "use less, or call reset()");
     }
     do {
-      if (this.recorder.length >= MOST_STEPS) {
+      if (this.recorder.length >= MAX_STEPS) {
         throw new InputError(
-          `one feed may take at most ${MOST_STEPS} ticks`,
+          `one feed may take at most ${MAX_STEPS} ticks`,
           `it had reached ${formatTime(this.timeNs)}; split it`,
         );
       }
@@ -163,25 +165,25 @@ export class Feeder {
   private setTemperature(text: string): void {
     const millicelsius = Math.round(parseQuantity(text, TEMPERATURE));
     if (Math.abs(millicelsius) > 1e6) throw new InputError(`the temperature cannot be ${text}`, "write it like 85C");
-    this.rig.entries.setTemperature(this.domain, millicelsius);
+    this.system.entries.setTemperature(this.domain, millicelsius);
     this.recorder.note(`${millicelsius / 1000} °C`);
   }
 
   private setResponse(text: string | null): void {
     const hz = text === null ? 0 : parseQuantity(text, FREQUENCY);
     checkWhole("a response frequency in Hz", hz, 0, 0x7fff_ffff);
-    this.rig.entries.setResponseFrequency(this.domain, hz);
+    this.system.entries.setResponseFrequency(this.domain, hz);
     this.recorder.note(hz > 0 ? `response ${hz} Hz` : "no response request");
   }
 
   private tune(tunables: Tunables): void {
-    const { entries, subject } = this.rig;
+    const { entries, subject } = this.system;
     const isApplied = applyTogether(
       toSettings(tunables).map((setting) => resolveSetting(subject.catalog, subject.policy, setting)),
       ({ policy, index }) => entries.inspectTunable(this.domain, policy, index),
       ({ tunable, value }) => entries.tune(this.domain, tunable.policy, tunable.index, value),
     );
-    if (!isApplied) throw this.rig.refusal();
+    if (!isApplied) throw this.system.refusal();
     for (const [name, value] of Object.entries(tunables)) this.recorder.note(`${name}=${value}`);
   }
 
@@ -190,7 +192,7 @@ export class Feeder {
     refuseUnknownOptions(limits, { min: true, max: true });
     const toKhz = (text: string): number => Math.min(0xffff_ffff, Math.floor(parseRate(text) / 1000));
     const { min = "0", max } = limits;
-    this.rig.entries.setLimits(this.domain, toKhz(min), max === undefined ? 0xffff_ffff : toKhz(max));
+    this.system.entries.setLimits(this.domain, toKhz(min), max === undefined ? 0xffff_ffff : toKhz(max));
     this.recorder.note(`limits ${min} to ${max ?? "any"}`);
   }
 
@@ -202,7 +204,7 @@ export class Feeder {
       throw new InputError(`there is no task "${name}"`, remedy);
     }
     this.recorder.note(`${isRunnable ? "wake" : "sleep"} ${name}`);
-    this.record(NO_LOAD, this.rig.entries.setRunnable(this.domain, id, Number(isRunnable)));
+    this.record(NO_LOAD, this.system.entries.setRunnable(this.domain, id, Number(isRunnable)));
   }
 }
 

@@ -4,7 +4,7 @@ import { formatHz, formatTime, parseTime } from "../common/units.js";
 import type { PolicyInfo } from "../firmware/catalog.js";
 import { formatInUnit } from "../firmware/tunables.js";
 import { columns } from "../report/text.js";
-import { type KitEntries, Outcome } from "./rig.js";
+import { type KitEntries, Outcome } from "./policy-system.js";
 import { checkWhole } from "./setup.js";
 
 export interface TraceStep {

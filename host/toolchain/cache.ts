@@ -8,7 +8,7 @@ import { threadId } from "node:worker_threads";
 import { diskFiles } from "../node/files.js";
 import type { Compiled } from "./compiled.js";
 
-const MOST_ENTRIES = 200;
+const MAX_ENTRIES = 200;
 const ENTRY_NAME = /^[0-9a-f]{32}\.json$/;
 
 export function digestOf(...parts: (string | Uint8Array)[]): string {
@@ -61,9 +61,9 @@ export function writeCache(key: string, { wasm, ...rest }: Compiled): void {
 
 function dropOldest(folder: string): void {
   const paths = readdirSync(folder).flatMap((name) => (ENTRY_NAME.test(name) ? [join(folder, name)] : []));
-  if (paths.length <= MOST_ENTRIES) return;
+  if (paths.length <= MAX_ENTRIES) return;
   const newestFirst = paths
     .map((path) => ({ path, ms: statSync(path).mtimeMs }))
     .sort((one, other) => other.ms - one.ms);
-  for (const { path } of newestFirst.slice(MOST_ENTRIES)) rmSync(path, { force: true });
+  for (const { path } of newestFirst.slice(MAX_ENTRIES)) rmSync(path, { force: true });
 }

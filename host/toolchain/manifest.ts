@@ -9,7 +9,7 @@ import type { SourceLine } from "../firmware/source-lines.js";
 const FORMAT = 1;
 const SECTION = "downclock";
 const CHECKSUM_BYTES = 4;
-const LARGEST_MANIFEST_BYTES = 1 << 20;
+const MAX_MANIFEST_BYTES = 1 << 20;
 
 export interface Manifest {
   /** The version that built it. */
@@ -82,6 +82,6 @@ export async function readImage(
   }
   if (checksumOf(file.subarray(0, -CHECKSUM_BYTES)) !== file.readUInt32LE(file.length - CHECKSUM_BYTES)) throw damaged;
   const { inflateRawSync } = await import("node:zlib");
-  const json = inflateRawSync(section.subarray(1, -CHECKSUM_BYTES), { maxOutputLength: LARGEST_MANIFEST_BYTES });
+  const json = inflateRawSync(section.subarray(1, -CHECKSUM_BYTES), { maxOutputLength: MAX_MANIFEST_BYTES });
   return { module, manifest: JSON.parse(json.toString()) };
 }

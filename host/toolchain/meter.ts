@@ -2,7 +2,7 @@
 // It runs inside the compiler, as binaryen cannot read a source map back in.
 
 import binaryen from "binaryen";
-import { Halt, MOST_INSTRUCTIONS } from "../firmware/policy-meter.js";
+import { Halt, MAX_INSTRUCTIONS } from "../firmware/policy-meter.js";
 import { Charger, FUEL } from "./charge.js";
 import { inlineAccessors, inlineFirmware } from "./inline.js";
 import { after, type Expression, flatten, functionNames, infoOf, rewrite } from "./ir.js";
@@ -14,7 +14,7 @@ const RESULT = "meter/result";
 const IS_IN_POLICY = "meter/isInPolicy";
 
 /** For constructors, of which boot runs one for each policy and domain. */
-const FUEL_AT_BOOT = 20 * MOST_INSTRUCTIONS;
+const FUEL_AT_BOOT = 20 * MAX_INSTRUCTIONS;
 /** The rest of the firmware shares a few functions with policies, and must never run out in them. */
 const ENDLESS_FUEL = 2 ** 62;
 
@@ -83,11 +83,11 @@ class Meter {
     const last = statements.pop() as Expression;
     const call = binaryen.getExpressionId(last) === binaryen.ReturnId ? infoOf(last).value : last;
     const hasResult = binaryen.getExpressionType(call as Expression) === binaryen.i32;
-    const spent = module.i32.wrap(module.i64.sub(this.long(MOST_INSTRUCTIONS), this.fuel()));
+    const spent = module.i32.wrap(module.i64.sub(this.long(MAX_INSTRUCTIONS), this.fuel()));
     return module.block(
       null,
       [
-        module.global.set(FUEL, this.long(MOST_INSTRUCTIONS)),
+        module.global.set(FUEL, this.long(MAX_INSTRUCTIONS)),
         module.global.set(IS_IN_POLICY, module.i32.const(1)),
         ...statements,
         hasResult ? module.global.set(RESULT, call as Expression) : (call as Expression),

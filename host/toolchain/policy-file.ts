@@ -1,10 +1,10 @@
-import { blaming, InputError, type Origin } from "../common/diagnostic.js";
+import { InputError, type Origin, withOrigin } from "../common/diagnostic.js";
 import { missingFile, nameOf } from "../common/files.js";
 import { decodeText, Source } from "../common/source.js";
 import { diskFiles, pathOf } from "../node/files.js";
 import { findPolicyClass, type PolicyClass } from "./policy-class.js";
 
-const LARGEST_CHARACTERS = 1 << 20;
+const MAX_CHARACTERS = 1 << 20;
 
 /** A user's policy, in AssemblyScript. */
 export interface PolicyFile extends PolicyClass {
@@ -29,11 +29,11 @@ export function policyNameOf(policy: string | URL): string {
 
 export function openPolicyFile(policy: string | URL, origin: Origin): PolicyFile {
   const path = policyPathOf(policy);
-  const source = blaming(origin, () => {
+  const source = withOrigin(origin, () => {
     const bytes = diskFiles.read(path);
     if (!bytes) throw missingFile(diskFiles, path, "policy");
     if (!path.endsWith(".ts")) throw new InputError(`${path} is not AssemblyScript`, "name a .ts file");
-    if (bytes.length > LARGEST_CHARACTERS) throw new InputError(`${path} is over 1 MiB`, "name a policy's source");
+    if (bytes.length > MAX_CHARACTERS) throw new InputError(`${path} is over 1 MiB`, "name a policy's source");
     return new Source(path, decodeText(bytes));
   });
   return { source, name: policyNameOf(policy), ...findPolicyClass(source) };

@@ -11,13 +11,17 @@ import { isPolicyPath } from "../toolchain/policy-file.js";
 import { asFile, type BoardChoice, PACKAGE } from "./kit.js";
 import { type ReducedTree, reduceBoard } from "./reduce/board.js";
 import { Loading } from "./worker/loading.js";
-import type { Shelf } from "./worker/shelf.js";
+import type { MemoryFs } from "./worker/memory-fs.js";
 
 /** A board as the command line names it. */
 export type BoardRequest = Omit<BoardChoice, "compiled" | "reduced"> & BoardOptions;
 
 /** `own` has the package's files. Returns the board of the page, and the user's whole board. */
-export function packBoard(request: BoardRequest, disk: Files, own: Shelf): { choice: BoardChoice; whole: BoardOnSoc } {
+export function packBoard(
+  request: BoardRequest,
+  disk: Files,
+  own: MemoryFs,
+): { choice: BoardChoice; whole: BoardOnSoc } {
   const { nameOrPath, includeDirs = [], defines = {}, overlays = [], policy, bootargs, ...rest } = request;
   const filesFor = (path: string): Files => (path.startsWith(PACKAGE) ? own : disk);
   const files: Files = {

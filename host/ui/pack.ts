@@ -14,7 +14,7 @@ import { type Kit, PACKAGE, type WorkloadChoice } from "./kit.js";
 import { type BoardRequest, packBoard } from "./pack-board.js";
 import { packCompiled, packPrebuilt } from "./pack-images.js";
 import { packWorkload } from "./pack-workload.js";
-import { Shelf } from "./worker/shelf.js";
+import { MemoryFs } from "./worker/memory-fs.js";
 
 const COMPILED = "compiled";
 
@@ -29,7 +29,7 @@ export async function packKit(
   onWarnings?: (warnings: readonly Diagnostic[]) => void,
 ): Promise<Kit> {
   const own = packageFiles();
-  const { choice, whole } = packBoard(board, files, new Shelf(own));
+  const { choice, whole } = packBoard(board, files, new MemoryFs(own));
   const { notes, ...packedWorkload } = packWorkload(workload, files);
   onWarnings?.([...whole.board.notes, ...notes].filter(({ severity }) => severity !== "note"));
 

@@ -166,7 +166,7 @@ export interface Draft {
   readonly thresholds: readonly string[];
 }
 
-export const MOST_DROPPED_BYTES = 256 << 20;
+export const MAX_DROPPED_BYTES = 256 << 20;
 
 /** In °C, for a board that has none of its own. */
 export const ASSUMED_TRIPS = { passive: 80, critical: 110 } as const;

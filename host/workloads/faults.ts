@@ -1,9 +1,9 @@
 // The language of `--fault`, and of a workload's `faults`. It is a stored format.
 
-import { blaming, InputError, type Origin } from "../common/diagnostic.js";
+import { InputError, type Origin, withOrigin } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 import { PERCENT, parseQuantity, parseTime } from "../common/units.js";
-import { LONGEST_DURATION_NS } from "./limits.js";
+import { MAX_DURATION_NS } from "./limits.js";
 
 type Key = "at" | "for" | "chance" | "by";
 
@@ -56,13 +56,13 @@ export interface Fault {
 }
 
 export const DEFAULT_SEED = 1;
-export const LARGEST_SEED = 2 ** 32 - 1;
+export const MAX_SEED = 2 ** 32 - 1;
 /** At 0 there would be nothing to see. */
 const USUAL_WRAP_NS = 1e9;
 
 /** Reads `NAME[,KEY=VALUE]…`. */
 export function parseFault(spec: string, origin: Origin): Fault {
-  return blaming(origin, () => {
+  return withOrigin(origin, () => {
     const [name = "", ...settings] = spec.split(",").map((part) => part.trim());
     if (!Object.hasOwn(FAULTS, name)) {
       const remedy = /[\s=:]/.test(name)
@@ -86,7 +86,7 @@ export function parseFault(spec: string, origin: Origin): Fault {
 
 function parseFaultTime(text: string): number {
   const ns = parseTime(text);
-  if (ns > LONGEST_DURATION_NS) throw new InputError(`${text} is longer than any run`, "use 100d at most");
+  if (ns > MAX_DURATION_NS) throw new InputError(`${text} is longer than any run`, "use 100d at most");
   return ns;
 }
 

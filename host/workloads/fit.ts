@@ -8,7 +8,7 @@ import type { FitOptions, Given } from "./workload.js";
 
 /** A recording has no deadlines, so these are made up. */
 export const DEFAULT_SLACK_NS = 20e6;
-const LARGEST_SCALE = 1e6;
+const MAX_SCALE = 1e6;
 const MIN_START_HZ = 1000;
 
 /** The work that a CPU does in a second without boost. Work is counted in cycles of the board's fastest core. */
@@ -97,7 +97,7 @@ export function parseStartFreq(frequencies: string | number | readonly (string |
 
 export function parseScale(text: string | number): number {
   const scale = parseQuantity(text, NUMBER, 0);
-  if (scale > 0 && scale <= LARGEST_SCALE) return scale;
+  if (scale > 0 && scale <= MAX_SCALE) return scale;
   throw new InputError(`the scale cannot be ${text}`, "use a factor above 0, such as 0.5; 1 keeps the true cycles");
 }
 

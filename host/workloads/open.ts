@@ -1,4 +1,4 @@
-import { blaming, InputError, type Origin } from "../common/diagnostic.js";
+import { InputError, type Origin, withOrigin } from "../common/diagnostic.js";
 import { type Files, folderOf, joinPath, missingFile, nameOf, streamFile } from "../common/files.js";
 import { Source } from "../common/source.js";
 import { BUILT_IN_WORKLOADS } from "./built-in.js";
@@ -11,7 +11,7 @@ import { readRecording } from "./traces/formats.js";
 import { TextFile } from "./traces/text-file.js";
 import type { Workload } from "./workload.js";
 
-const MOST_BASES = 100;
+const MAX_BASES = 100;
 
 /** What a file holds: a recording, an rt-app program, or the text of our own format. */
 export type Content = Recording | Program | Source;
@@ -29,10 +29,10 @@ const builtInNamed = (text: string): Workload | undefined => BUILT_IN_WORKLOADS.
 
 /** `depth` counts the files whose base it is. */
 function openFile(path: string, files: Files, parsed: ParsedFiles, origin: Origin, depth: number): Workload {
-  if (depth > MOST_BASES) throw new InputError("the bases go round in a circle", "end them at a workload with no base");
+  if (depth > MAX_BASES) throw new InputError("the bases go round in a circle", "end them at a workload with no base");
   const names = BUILT_IN_WORKLOADS.map(({ name }) => name);
   const name = nameOf(path);
-  const content = blaming(origin, () => contentOf(path, files, parsed, "workload", names));
+  const content = withOrigin(origin, () => contentOf(path, files, parsed, "workload", names));
   if ("threads" in content) return new RtAppWorkload(name, content);
   if (!(content instanceof Source)) return new Scenario(name, { recording: content });
   const beside = (other: string): string => joinPath(folderOf(path), other);

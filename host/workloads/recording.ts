@@ -5,7 +5,7 @@ import type { WorkloadSummary } from "./workload.js";
 
 /** The owner of work whose task is not known. */
 export const NOBODY = 0;
-export const MOST_OWNERS = 0xffff;
+export const MAX_OWNERS = 0xffff;
 
 export interface Span {
   readonly fromNs: number;

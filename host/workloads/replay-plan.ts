@@ -6,7 +6,7 @@ import { formatTime, plural } from "../common/units.js";
 import { findOverload, type Overload } from "./capacity.js";
 import { matchCpus } from "./cpu-map.js";
 import { checkCpuMap, DEFAULT_SLACK_NS, topSpeed, workPerCycle } from "./fit.js";
-import { SHORTEST_DURATION_NS } from "./limits.js";
+import { MIN_DURATION_NS } from "./limits.js";
 import type { RecordedCpu, Recording, Span } from "./recording.js";
 import { RecordedJobs, type ReplayedCpu, strandsOf } from "./replay.js";
 import { sampleLengthNs } from "./sample-length.js";
@@ -87,7 +87,7 @@ function startOfKnownFrequencies({ cpus, durationNs }: Recording): number {
     return false;
   };
   const leavesWork = cpus.some(worksAfter) || cpus.every(({ busyNs }) => busyNs === 0);
-  if (leavesWork && durationNs - fromNs >= SHORTEST_DURATION_NS) return fromNs;
+  if (leavesWork && durationNs - fromNs >= MIN_DURATION_NS) return fromNs;
   const cause = `the recording's frequencies are not known until ${formatTime(fromNs)}, and it has no work after that`;
   throw new InputError(cause, START_FREQ_REMEDY);
 }

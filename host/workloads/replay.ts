@@ -2,17 +2,17 @@
 
 import { countWhile } from "../common/search.js";
 import { Column } from "./column.js";
-import { MOST_TASKS } from "./limits.js";
+import { MAX_TASKS } from "./limits.js";
 import { type Activity, NOBODY, type RecordedCpu, type Recording, type Span } from "./recording.js";
 import type { Jobs } from "./workload.js";
 
 /** A long frame would otherwise be one burst. */
-const LONGEST_PIECE_NS = 5e6;
+const MAX_PIECE_NS = 5e6;
 /** The scheduler looks at each of a CPU's tasks at every switch. */
-const MOST_OWN_TASKS_A_CPU = 128;
+const MAX_OWN_TASKS_A_CPU = 128;
 
 function piecesOf(lengthNs: number): number {
-  return Math.ceil(lengthNs / LONGEST_PIECE_NS);
+  return Math.ceil(lengthNs / MAX_PIECE_NS);
 }
 
 /** The busy stretches that make one task on one of the board's CPUs. They are in order, and none overlaps the next. */
@@ -49,7 +49,7 @@ export function strandsOf(recording: Recording, cpuMap: readonly number[], span:
   if (kept?.key === key) return kept.strands;
 
   const targets = [...new Set(cpuMap)].sort((one, other) => one - other);
-  const most = Math.min(MOST_OWN_TASKS_A_CPU, Math.floor(MOST_TASKS / targets.length));
+  const most = Math.min(MAX_OWN_TASKS_A_CPU, Math.floor(MAX_TASKS / targets.length));
   const strands = targets.flatMap((target) => {
     const sources = [...cpuMap.keys()].filter((source) => cpuMap[source] === target);
     return weave(recording, sources, target, most, span);

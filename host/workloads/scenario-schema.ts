@@ -1,7 +1,7 @@
 // Our own workload format. docs/workload.schema.json is generated from this.
 
 import * as v from "valibot";
-import { LARGEST_SEED } from "./faults.js";
+import { MAX_SEED } from "./faults.js";
 
 export const SCENARIO_FORMAT = 1;
 
@@ -84,7 +84,7 @@ export const SCENARIO = v.strictObject(
       ),
       "What goes wrong with the hardware, each as for --fault.",
     ),
-    seed: described(whole(0, LARGEST_SEED), "Decides when the faults strike. Left out: 1."),
+    seed: described(whole(0, MAX_SEED), "Decides when the faults strike. Left out: 1."),
     expect: described(
       v.nullable(
         v.record(

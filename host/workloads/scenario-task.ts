@@ -1,11 +1,11 @@
-import { blaming, InputError, type Origin } from "../common/diagnostic.js";
+import { InputError, type Origin, withOrigin } from "../common/diagnostic.js";
 import { CYCLES, FREQUENCY, formatTime, parseQuantity, parseTime } from "../common/units.js";
 import { PeriodicJobs } from "./jobs.js";
-import { SHORTEST_PERIOD_NS } from "./limits.js";
+import { MIN_PERIOD_NS } from "./limits.js";
 import type { TaskEntry } from "./scenario-schema.js";
 import type { TaskPlan } from "./workload.js";
 
-const MOST_CYCLES = 1e18;
+const MAX_CYCLES = 1e18;
 
 export interface ScenarioTask extends TaskPlan {
   readonly periodNs: number | undefined;
@@ -15,7 +15,7 @@ export interface ScenarioTask extends TaskPlan {
 export function readTask(entry: TaskEntry, originOf: ScenarioTask["originOf"]): ScenarioTask {
   const read = (key: keyof TaskEntry, parse: (text: string | number) => number): number | undefined => {
     const text = entry[key];
-    return text === undefined ? undefined : blaming(originOf(key), () => parse(text));
+    return text === undefined ? undefined : withOrigin(originOf(key), () => parse(text));
   };
   const periodNs = read("period", parsePeriod);
   const cycles = read("work", parseWork) ?? 0;
@@ -49,8 +49,8 @@ export function readTask(entry: TaskEntry, originOf: ScenarioTask["originOf"]): 
 
 function parsePeriod(text: string | number): number {
   const ns = parseTime(text);
-  if (ns >= SHORTEST_PERIOD_NS) return ns;
-  const remedy = `use ${formatTime(SHORTEST_PERIOD_NS)} or more; leave it out for a task that runs once`;
+  if (ns >= MIN_PERIOD_NS) return ns;
+  const remedy = `use ${formatTime(MIN_PERIOD_NS)} or more; leave it out for a task that runs once`;
   throw new InputError(`a period of ${formatTime(ns)} is too short`, remedy);
 }
 
@@ -62,6 +62,6 @@ function parseWork(text: string | number): number {
   }
   const cycles =
     rate === undefined ? parseQuantity(time, CYCLES) : (parseTime(time) * parseQuantity(rate, FREQUENCY)) / 1e9;
-  if (cycles >= 0 && cycles <= MOST_CYCLES) return cycles;
-  throw new InputError(`a job cannot have ${cycles} cycles`, `use 0 to ${MOST_CYCLES.toExponential()} cycles`);
+  if (cycles >= 0 && cycles <= MAX_CYCLES) return cycles;
+  throw new InputError(`a job cannot have ${cycles} cycles`, `use 0 to ${MAX_CYCLES.toExponential()} cycles`);
 }

@@ -1,5 +1,5 @@
 import type { Board } from "../board/board.js";
-import { blaming, type Diagnostic, InputError, type Origin } from "../common/diagnostic.js";
+import { type Diagnostic, InputError, type Origin, withOrigin } from "../common/diagnostic.js";
 import type { Source } from "../common/source.js";
 import { formatTime, parseTime } from "../common/units.js";
 import { YamlFile, type YamlPath } from "../common/yaml.js";
@@ -7,7 +7,7 @@ import { onBase } from "./base.js";
 import { type Fault, parseFault } from "./faults.js";
 import { checkCpuExists, mergeFitOptions, parseCpuMap, parseScale, parseStartFreq, refuseFitOptions } from "./fit.js";
 import { checkJobRate } from "./job-rate.js";
-import { DEFAULT_DURATION_NS, MOST_TASKS, parseDuration } from "./limits.js";
+import { DEFAULT_DURATION_NS, MAX_TASKS, parseDuration } from "./limits.js";
 import { type Recording, summarise } from "./recording.js";
 import { planReplay } from "./replay-plan.js";
 import { SCENARIO, SCENARIO_FORMAT } from "./scenario-schema.js";
@@ -114,7 +114,7 @@ export function readScenario(
     text: Text | undefined,
     parse: (text: Text) => Value,
   ): Given<Value> | undefined =>
-    text === undefined ? undefined : { value: blaming(at(key), () => parse(text)), origin: at(key) };
+    text === undefined ? undefined : { value: withOrigin(at(key), () => parse(text)), origin: at(key) };
 
   const tasks = (content.tasks ?? []).map((entry, index) => readTask(entry, (key) => at("tasks", index, key)));
   checkTogether(tasks);
@@ -133,7 +133,7 @@ export function readScenario(
     fit: content.base ? {} : fit,
     actions: (content.actions ?? [])
       .map((action, index) => ({
-        atNs: blaming(at("actions", index, "at"), () => parseTime(action.at)),
+        atNs: withOrigin(at("actions", index, "at"), () => parseTime(action.at)),
         text: action.do,
         origin: at("actions", index, "do"),
       }))
@@ -157,8 +157,8 @@ export function readScenario(
   }
   const { workload, duration } = content.base;
   return onBase(scenario, durationNs, {
-    workload: blaming(at("base", "workload"), () => openBase(workload)),
-    durationNs: duration === undefined ? undefined : blaming(at("base", "duration"), () => parseDuration(duration)),
+    workload: withOrigin(at("base", "workload"), () => openBase(workload)),
+    durationNs: duration === undefined ? undefined : withOrigin(at("base", "duration"), () => parseDuration(duration)),
     fit,
   });
 }
@@ -174,8 +174,8 @@ function checkTogether(tasks: readonly ScenarioTask[]): void {
   const names = new Set<string>();
   for (const { name, originOf } of tasks) {
     if (names.has(name)) throw new InputError(`two tasks are named ${name}`, "rename one", originOf("name"));
-    if (names.add(name).size > MOST_TASKS) {
-      throw new InputError(`there are ${tasks.length} tasks`, `keep at most ${MOST_TASKS}`, originOf("name"));
+    if (names.add(name).size > MAX_TASKS) {
+      throw new InputError(`there are ${tasks.length} tasks`, `keep at most ${MAX_TASKS}`, originOf("name"));
     }
   }
   checkJobRate(tasks);

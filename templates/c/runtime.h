@@ -212,16 +212,16 @@ static inline u32 ones(u64 value, u32 bits)
 
 /* The firmware's imports. */
 
-#define LONGEST_LINE 127
+#define MAX_LINE 127
 
 struct line {
-	char text[LONGEST_LINE + 1];
+	char text[MAX_LINE + 1];
 	u32 length;
 };
 
 static inline void put_character(struct line *line, u32 code)
 {
-	if (line->length < LONGEST_LINE) {
+	if (line->length < MAX_LINE) {
 		line->text[line->length++] = code >= ' ' && code <= '~' ? (char)code : '?';
 	}
 }

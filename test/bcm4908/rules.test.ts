@@ -60,7 +60,7 @@ const BREACHES: [string, string, Step[]][] = [
   ["down-before-up", "not waiting for ZONE_RESET", [...stop1, wait(9), put(POWER_CFG, 0xf0), put(zone(1), UP)]],
   ["release-when-powered", "a release after 99 µs", [put(SPIN_TABLE, PEN), ...power1, wait(99), put(PEN, 1)]],
   ["release-when-powered", "an empty spin table", [...power1, wait(100), put(PEN, 1)]],
-  ["release-when-powered", "waking a core that is down", [...stop1, ({ platform }) => platform.cpu(1).rouse()]],
+  ["release-when-powered", "waking a core that is down", [...stop1, ({ platform }) => platform.cpu(1).wake()]],
   ["pmb-one-at-a-time", "a second command", [pmb(9, 4), pmb(9, 7)]],
   ["pmb-one-at-a-time", "loading data meanwhile", [pmb(9, 4), put(WR_DATA, 0)]],
   ["pmb-one-at-a-time", "reading too soon", [pmb(9, 4), get(RD_DATA)]],

@@ -44,7 +44,7 @@ describe("save", () => {
   test.each([
     ["beagleboard", { workload: "ramp", duration: "1s" }, ["device idle dss", "watch CM_CLKSEL1_PLL_MPU 20ms"]],
     ["cppc-pcc", {}, ["cpu offline 5", "cpu online 5", "pstates config --max-freq base --epp 9", "cppc 4"]],
-  ])("any sitting on %s replays to the same result", (board, flags, own) =>
+  ])("any session on %s replays to the same result", (board, flags, own) =>
     fc.assert(
       fc.asyncProperty(
         fc.array(fc.constantFrom(...EVERYWHERE, ...own), { size: "medium", maxLength: 20 }),
@@ -170,9 +170,9 @@ describe("registers", () => {
 test("a run that pauses after every event has the result of one that does not", async () => {
   const flags = { workload: "bursty", duration: "300ms" };
   const { session, simulation } = await sit("cppc-pcc", flags);
-  const passage = session.begin("run 1s");
+  const pendingRun = session.begin("run 1s");
   let [asked, pauses] = [0, 0];
-  while (!passage.advance(() => ++asked % 2 === 0)) pauses++;
+  while (!pendingRun.advance(() => ++asked % 2 === 0)) pauses++;
   expect(pauses).toBeGreaterThan(100);
   expect(simulation.result()).toEqual((await open("cppc-pcc", flags)).simulation.run());
 });

@@ -175,12 +175,12 @@ test.each([
   ["echo 0 > cpu0/online", "ENOENT", /ls/],
 ])("%s is %s, and touches nothing", async (line, errno, remedy) => {
   const { type, simulation } = await open("cppc");
-  const { deeds } = machineOf(simulation);
+  const { actionCount } = machineOf(simulation);
   expect(refusal(() => type(line))).toMatchObject({
     message: expect.stringMatching(new RegExp(`^\\S+: [A-Z].* \\(${errno}\\)$`)),
     remedy: expect.stringMatching(remedy),
   });
-  expect(machineOf(simulation).deeds).toBe(deeds);
+  expect(machineOf(simulation).actionCount).toBe(actionCount);
 });
 
 test.each(["echo 1", "echo 1 >", "echo 1 > cpu1/online cpu2/online", "echo 1 | cat"])("%s is refused", async (line) => {

@@ -25,7 +25,7 @@ export function start(board: string, options: Parameters<typeof boot>[0] = {}) {
   const ask = (call: (entries: CppcEntries) => number) => machine.call((entries) => call(entries as CppcEntries));
   return Object.assign(machine, {
     ask,
-    model: machine.act((rig) => rig.model as CppcModel),
+    model: machine.act((system) => system.model as CppcModel),
     read: (cpu: number, name: EntryName) => ask((entries) => entries.cppcRead(cpu, ENTRIES.indexOf(name))),
     mhz: (domain: number) => machine.rateOf(domain) / 1e6,
   });

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { execute } from "../../host/console/console.js";
 import { commandMakers } from "../../host/study/stress/commands.js";
-import { Dice } from "../../host/study/stress/dice.js";
+import { Rng } from "../../host/study/stress/rng.js";
 import { Stress } from "../../host/study/stress/stress.js";
 import { downclock } from "../support/cli.js";
 import { scratchFile } from "../support/files.js";
@@ -23,7 +23,7 @@ test.each(BOARDS)("%s passes the first seeds, as it comes and with a thermal zon
 
 test.each(["beagleboard", "sst"])("each kind of command for %s can succeed, though `try` would hide it", (board) => {
   const machine = boot({ board, overlay: HEAT, policy: "userspace", durationNs: 1e12, isWatched: false });
-  const dice = new Dice(1);
+  const rng = new Rng(1);
   const succeeds = (line: string) => {
     try {
       return !!execute(machine, line);
@@ -32,8 +32,8 @@ test.each(["beagleboard", "sst"])("each kind of command for %s can succeed, thou
     }
   };
   const makers = commandMakers(machine.setup.board, ["userspace"]);
-  const useless = makers.filter((make) => !Array.from({ length: 12 }, () => make(dice)).some(succeeds));
-  expect(useless.map((make) => make(dice))).toEqual([]);
+  const useless = makers.filter((make) => !Array.from({ length: 12 }, () => make(rng)).some(succeeds));
+  expect(useless.map((make) => make(rng))).toEqual([]);
 });
 
 describe("stress finds a driver's bug, and shrinks it to a file that replays", () => {
@@ -58,7 +58,7 @@ describe("stress finds a driver's bug, and shrinks it to a file that replays", (
   );
 });
 
-test("stress outlives a hang, and gives the whole ordeal", async () => {
+test("stress outlives a hang, and gives the whole case", async () => {
   const stress = stressOn({ board: SPIN.board, image: await imageWith(SPIN) }, 1500);
   const { violation, workload } = stress.explain(stress.search(1, 100));
   expect([violation.rule, workload]).toEqual([SPIN.rule, expect.stringContaining("regulator-dead")]);

@@ -95,20 +95,20 @@ describe("upstream's own test cases", () => {
   });
 
   test("busy for 1 ms gives P0, then asleep for 1 ms gives P2", () => {
-    const rig = bench();
-    rig.pass(MS);
-    expect(select(rig)).toBe(0);
-    rig.idle(MS);
-    expect(select(rig)).toBe(2);
+    const system = bench();
+    system.pass(MS);
+    expect(select(system)).toBe(0);
+    system.idle(MS);
+    expect(select(system)).toBe(2);
   });
 
   test("the i.MX9 log: 33659353 of 33659353 cycles, then 4233938 of 57653339", () => {
-    const rig = bench({ thresholds: [70, 40, 10, 0], intervalUs: 1e6 });
-    rig.pass(33_659_353);
-    expect([select(rig), rig.decision().loadPpm]).toEqual([0, 1_000_000]);
-    rig.pass(4_233_938);
-    rig.idle(57_653_339 - 4_233_938);
-    expect([select(rig), Math.floor(rig.decision().loadPpm / 10_000)]).toEqual([3, 7]);
+    const system = bench({ thresholds: [70, 40, 10, 0], intervalUs: 1e6 });
+    system.pass(33_659_353);
+    expect([select(system), system.decision().loadPpm]).toEqual([0, 1_000_000]);
+    system.pass(4_233_938);
+    system.idle(57_653_339 - 4_233_938);
+    expect([select(system), Math.floor(system.decision().loadPpm / 10_000)]).toEqual([3, 7]);
   });
 
   test("an empty table does not boot", () => {
@@ -415,10 +415,10 @@ describe("PELT", () => {
 
 describe("the kernel", () => {
   const quiet = (options = {}) => {
-    const rig = bench({ policy: PERFORMANCE, ...options });
-    rig.work();
-    rig.logged();
-    return rig;
+    const system = bench({ policy: PERFORMANCE, ...options });
+    system.work();
+    system.logged();
+    return system;
   };
 
   test("timers expire in order; a one-shot once, a periodic until stopped; a restart replaces", () => {

@@ -8,8 +8,8 @@ import { createSimulation } from "../../host/index.js";
 import { machineOf } from "../../host/library/simulation.js";
 import { expectGenerated, markdownTable } from "../support/docs.js";
 
-/** A sitting in `downclock shell`. Each list of commands becomes one block, and carries on from the last. */
-async function sitting(board: string, workload: string, blocks: Record<string, string[]>) {
+/** A session in `downclock shell`. Each list of commands becomes one block, and carries on from the last. */
+async function session(board: string, workload: string, blocks: Record<string, string[]>) {
   const simulation = await createSimulation(board, { workload });
   const perform = (command: string) => `> ${command}\n${simulation.execute(command)}`.trimEnd();
   return Object.fromEntries(
@@ -26,10 +26,10 @@ test("docs/console.md has every command, and shows what they print", async () =>
     details: COMMANDS.filter(({ usage, details }) => details && !usage.includes("OPTION"))
       .map(({ usage, details }) => `- \`${usage}\`: ${details().join(" ").replaceAll("*", "\\*")}`)
       .join("\n"),
-    ...(await sitting("beagleboard", "idle", {
+    ...(await session("beagleboard", "idle", {
       registers: ["load 100", "watch CM_CLKSEL1_PLL_MPU", "md CM_CLKEN_PLL_MPU.EN_MPU_DPLL"],
     })),
-    ...(await sitting("beagleboard", "idle", {
+    ...(await session("beagleboard", "idle", {
       first: ["run 1s", "qos add x cpu-latency 300us", "run 1s", "why cpu0", "qos remove x", "run 1s"],
       timeout: ["qos add touch cpu-latency 400us --timeout 500ms", "qos list", "run 1s", "qos list"],
       points: ["opp register fixed mpu=250MHz vdd1=1.2V", "opp set fixed", "run 10ms", "opp get"],
@@ -41,7 +41,7 @@ test("docs/console.md has every command, and shows what they print", async () =>
 test("docs/power-domains.md shows what its example prints", async () =>
   expectGenerated(
     "docs/power-domains.md",
-    await sitting("beagleboard", "idle", {
+    await session("beagleboard", "idle", {
       request: ["run 1s", "md PM_PWSTCTRL_PER", "qos add player mcbsp2 300us", "md PM_PWSTCTRL_PER", "why per"],
       stricter: ["qos update player 5us", "why per", "run 1s", "qos remove player", "run 1s"],
     }),
@@ -86,7 +86,7 @@ async function sysfsTables(boards: string[]) {
 test("docs/sysfs.md has every file", async () =>
   expectGenerated("docs/sysfs.md", {
     files: await sysfsTables(["beagleboard", "bcm4908", "generic", "cppc", "sst"]),
-    ...(await sitting("beagleboard", "idle", {
+    ...(await session("beagleboard", "idle", {
       first: [
         "echo ondemand > cpu0/cpufreq/scaling_governor",
         "echo 550000 > /sys/devices/system/cpu/cpu0/cpufreq/scaling_max_freq",
@@ -117,7 +117,7 @@ test("docs/pstates.md has every option", async () => {
         path ? `\`${path}\`` : "none: not supported",
       ]),
     ),
-    ...(await sitting("cppc", "idle", {
+    ...(await session("cppc", "idle", {
       first: [
         "pstates config --cpus 4-7 --turbo on --min-freq 1GHz --governor schedutil",
         "pstates info --min-freq --max-freq --governor --epb",

@@ -188,6 +188,6 @@ describe("choosing the SoC", () => {
 
   test("an OMAP3 refuses a timer that follows the CPU", () => {
     const board = { ...openBoard().board, timerFollowsCpu: true };
-    expect(refusal(() => OMAP3430.adopt(board)).message).toMatch(/32 kHz, and cannot follow/);
+    expect(refusal(() => OMAP3430.configure(board)).message).toMatch(/32 kHz, and cannot follow/);
   });
 });

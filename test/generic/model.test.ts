@@ -96,7 +96,7 @@ describe("idle states", () => {
     const entered = model.waitForInterrupt(1);
     cpu.sleep(entered);
     wait(us);
-    cpu.rouse();
+    cpu.wake();
     wait(5000);
     const { ns } = cpu.idleTotals(entered);
     const microwatts = Math.round((platform.domain(0).totals().idleJoules / ns) * 1e15);

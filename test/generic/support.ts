@@ -36,7 +36,7 @@ function thresholdsFor(mhz: number[]): number[] {
   return thresholds;
 }
 
-/** An adopted board, made with no devicetree. */
+/** A configured board, made with no devicetree. */
 export function boardOf(clusters: Cluster[], overrides: Partial<Board> = {}): Board {
   const cpus = clusters.flatMap(({ cpus: count = 1, workPerCycle = 1, idleStates = [] }, domain) =>
     Array.from({ length: count }, () => ({
@@ -60,7 +60,7 @@ export function boardOf(clusters: Cluster[], overrides: Partial<Board> = {}): Bo
       origins: { hz: {}, microvolts: {} },
     })),
   }));
-  return GENERIC.adopt({
+  return GENERIC.configure({
     name: "test",
     model: undefined,
     compatible: ["downclock,generic"],
@@ -95,8 +95,8 @@ export function start(board: Board, { workload = "idle", policy, set, durationNs
       ? (decision) => decisions.push({ ...decision, trueUs: (platform?.clock.nowNs ?? 0) / US })
       : undefined,
   });
-  platform = machine.act((rig) => rig.platform);
-  const block = (domain = 0) => machine.act((rig) => (rig.model as GenericModel).domains[domain]);
+  platform = machine.act((system) => system.platform);
+  const block = (domain = 0) => machine.act((system) => (system.model as GenericModel).domains[domain]);
   return Object.assign(machine, {
     decisions,
     block,

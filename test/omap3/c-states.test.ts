@@ -9,9 +9,9 @@ const asleepIn = (mpu: number, core: number) => {
 };
 
 test("as at boot, WFI is C1, and every domain stays ON", () => {
-  const { wfi, rouse, read, write } = omap3();
+  const { wfi, wake, read, write } = omap3();
   write(prm("mpu", "PREPWSTST"), 0);
-  expect([wfi(), rouse(), read(prm("mpu", "PREPWSTST")) & 3]).toEqual(["C1", 151, ON]);
+  expect([wfi(), wake(), read(prm("mpu", "PREPWSTST")) & 3]).toEqual(["C1", 151, ON]);
 });
 
 test.each([
@@ -25,14 +25,14 @@ test.each([
   ["C2", ON, RET, 165, 88, [INACTIVE, INACTIVE]],
   ["C5", RET, OFF, 800, 366, [RET, RET]],
 ])("%s, from MPU %i and CORE %i, sleeps in %i µs and wakes in %i", (name, mpu, core, sleepUs, wakeUs, reached) => {
-  const { wfi, rouse, wait, read, write, stateOf } = asleepIn(mpu, core);
+  const { wfi, wake, wait, read, write, stateOf } = asleepIn(mpu, core);
   const previous = (["mpu", "core"] as const).map((domain) => prm(domain, "PREPWSTST"));
   for (const address of previous) write(address, 0);
-  expect([wfi(), rouse()]).toEqual([name, sleepUs + wakeUs]);
+  expect([wfi(), wake()]).toEqual([name, sleepUs + wakeUs]);
   expect(previous.map((address) => read(address) & 3)).toEqual(reached);
   wfi();
   wait(20_000);
-  expect([rouse(), stateOf("mpu"), stateOf("core"), stateOf("neon")]).toEqual([wakeUs, ON, ON, ON]);
+  expect([wake(), stateOf("mpu"), stateOf("core"), stateOf("neon")]).toEqual([wakeUs, ON, ON, ON]);
 });
 
 test.each([
@@ -49,13 +49,13 @@ test.each([
 
 describe("GPTIMER1's wake-up path", () => {
   test("ends C5, and PM_WKST holds CORE ON until it is cleared", () => {
-    const { setAlarm, wfi, untilAwake, rouse, read, write } = asleepIn(RET, RET);
+    const { setAlarm, wfi, untilAwake, wake, read, write } = asleepIn(RET, RET);
     setAlarm(328);
     wfi();
     expect(untilAwake()).toBeCloseTo(10_010 + 366, -2);
     write(R.TISR, 2);
     expect([read(prm("wkup", "WKST")), wfi()]).toEqual([1, "C3"]);
-    rouse();
+    wake();
     write(prm("wkup", "WKST"), 1);
     expect(wfi()).toBe("C5");
   });
@@ -94,12 +94,12 @@ test("GPTIMER2 keeps PER and CORE awake, and wakes the MPU on line 38", () => {
 });
 
 test("a domain that waits for the MPU and wakes with it does so in the MPU's wake time", () => {
-  const { write, wait, prepareSleep, wfi, rouse, stateOf, read } = omap3();
+  const { write, wait, prepareSleep, wfi, wake, stateOf, read } = omap3();
   write(cm("per", "SLEEPDEP"), 2);
   write(prm("per", "WKDEP"), 2);
   prepareSleep(RET, RET);
   expect([stateOf("per"), wfi(), stateOf("per")]).toEqual([ON, "C5", OFF]);
-  rouse();
+  wake();
   wait(671 - 366 - 1);
   expect(read(prm("per", "PWSTST"))).toBe(1 << 20);
   wait(1);
@@ -110,7 +110,7 @@ test.each([
   ["AUTO_RET", 2, RET, 975_000],
   ["AUTO_OFF", 4, OFF, 600_000],
 ])("with %s both rails drop, and come back at CMD_VAL's ON", (_name, bit, state, parked) => {
-  const { model, write, wfi, rouse } = asleepIn(state, state);
+  const { model, write, wfi, wake } = asleepIn(state, state);
   const rails = () => [model.vp1.rail.microvolts, model.vp2.rail.microvolts];
   write(R.CH_CONF, 0x0013_0000);
   write(R.CMD_VAL, 0x3c20_1e00);
@@ -118,16 +118,16 @@ test.each([
   write(R.VOLTCTRL, bit ^ 6);
   wfi();
   expect(rails()).toEqual([1_200_000, 1_150_000]);
-  rouse();
+  wake();
   write(R.VOLTCTRL, bit);
   wfi();
   expect(rails()).toEqual([parked, parked]);
-  rouse();
+  wake();
   expect(rails()).toEqual([1_350_000, 1_150_000]);
 });
 
 test("polling takes no time to leave, and no domain sleeps", () => {
-  const { platform, rouse, stateOf } = asleepIn(OFF, OFF);
+  const { platform, wake, stateOf } = asleepIn(OFF, OFF);
   platform.cpu(0).sleep(POLL);
-  expect([stateOf("mpu"), rouse()]).toEqual([ON, 0]);
+  expect([stateOf("mpu"), wake()]).toEqual([ON, 0]);
 });

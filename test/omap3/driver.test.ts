@@ -24,7 +24,8 @@ describe.each(["beagleboard", XM])("%s", (board) => {
 
   test("upstream's driver cases: setting null is EINVAL, and each state in order is 0", () => {
     const machine = userspace(board, 0);
-    const set = (index: number) => machine.act((rig) => rig.call((entries) => entries.cpuFreqPStateSet(0, index)));
+    const set = (index: number) =>
+      machine.act((system) => system.call((entries) => entries.cpuFreqPStateSet(0, index)));
     expect(pstates.length).toBeGreaterThan(0);
     expect([set(-1), set(pstates.length)]).toEqual([EINVAL, EINVAL]);
     for (const [index, { hz }] of pstates.entries()) {
@@ -100,8 +101,8 @@ test("a voltage between the PMIC's steps is rounded up, and a slower state may h
 });
 
 /** Makes a status bit read as `value` whatever the hardware says. Returns the undoing. */
-function stick(rig, address: number, bit: number, value: number) {
-  const register = rig.platform.bus.registers.find((candidate) => candidate.address === address);
+function stick(system, address: number, bit: number, value: number) {
+  const register = system.platform.bus.registers.find((candidate) => candidate.address === address);
   const honest = register.read.bind(register);
   register.read = () => (honest() & ~(1 << bit)) | (value << bit);
   return () => delete register.read;
@@ -114,19 +115,19 @@ function delay({ model }, key: string, value: number | boolean) {
 }
 
 /** Each wait of a transition, and each way for it to time out: the step that is reported, and the errno. */
-const FAULTS: [string, (rig, lateNs: number) => () => unknown, RegExp][] = [
-  ["the voltage processor never idles", (rig) => stick(rig, R.VP_STATUS, 0, 0), /VDD1 failed: ETIMEDOUT/],
-  ["TRANXDONE does not clear", (rig) => stick(rig, R.IRQSTATUS, 15, 1), /VDD1 failed: ETIMEDOUT/],
-  ["TRANXDONE never shows", (rig) => stick(rig, R.IRQSTATUS, 15, 0), /VDD1 failed: ETIMEDOUT/],
-  ["the voltage arrives late", (rig, ns) => delay(rig, "transferNs", ns), /VDD1 failed: ETIMEDOUT/],
-  ["the PMIC does not answer", (rig) => delay(rig, "pmicAnswers", false), /VDD1 failed: EIO/],
-  ["bypass comes late", (rig, ns) => delay(rig, "bypassNs", ns), /DPLL1 failed: ETIMEDOUT/],
-  ["bypass never shows", (rig) => stick(rig, R.IDLEST, 0, 1), /DPLL1 failed: ETIMEDOUT/],
-  ["the lock comes late", (rig, ns) => delay(rig, "lockNs", ns), /DPLL1 failed: ETIMEDOUT/],
-  ["the lock never comes", (rig) => delay(rig, "lockNs", 1e15), /DPLL1 failed: ETIMEDOUT/],
-  ["the bias is never idle", (rig) => stick(rig, R.ABB_CTRL, 2, 1), /bias failed: ETIMEDOUT/],
-  ["the bias settles late", (rig, ns) => delay(rig, "biasNs", ns), /bias failed: ETIMEDOUT/],
-  ["the bias never shows as settled", (rig) => stick(rig, R.IRQSTATUS, 26, 0), /bias failed: ETIMEDOUT/],
+const FAULTS: [string, (system, lateNs: number) => () => unknown, RegExp][] = [
+  ["the voltage processor never idles", (system) => stick(system, R.VP_STATUS, 0, 0), /VDD1 failed: ETIMEDOUT/],
+  ["TRANXDONE does not clear", (system) => stick(system, R.IRQSTATUS, 15, 1), /VDD1 failed: ETIMEDOUT/],
+  ["TRANXDONE never shows", (system) => stick(system, R.IRQSTATUS, 15, 0), /VDD1 failed: ETIMEDOUT/],
+  ["the voltage arrives late", (system, ns) => delay(system, "transferNs", ns), /VDD1 failed: ETIMEDOUT/],
+  ["the PMIC does not answer", (system) => delay(system, "pmicAnswers", false), /VDD1 failed: EIO/],
+  ["bypass comes late", (system, ns) => delay(system, "bypassNs", ns), /DPLL1 failed: ETIMEDOUT/],
+  ["bypass never shows", (system) => stick(system, R.IDLEST, 0, 1), /DPLL1 failed: ETIMEDOUT/],
+  ["the lock comes late", (system, ns) => delay(system, "lockNs", ns), /DPLL1 failed: ETIMEDOUT/],
+  ["the lock never comes", (system) => delay(system, "lockNs", 1e15), /DPLL1 failed: ETIMEDOUT/],
+  ["the bias is never idle", (system) => stick(system, R.ABB_CTRL, 2, 1), /bias failed: ETIMEDOUT/],
+  ["the bias settles late", (system, ns) => delay(system, "biasNs", ns), /bias failed: ETIMEDOUT/],
+  ["the bias never shows as settled", (system) => stick(system, R.IRQSTATUS, 26, 0), /bias failed: ETIMEDOUT/],
 ];
 
 const POINTS = {
@@ -149,7 +150,7 @@ describe.each([
     for (const lateNs of [3 * MS, 25 * MS]) {
       for (const finalMhz of [to, from]) {
         const machine = userspace(board, from);
-        const lift = machine.act((rig) => inject(rig, lateNs));
+        const lift = machine.act((system) => inject(system, lateNs));
         machine.goTo(to);
         machine.run(2.8 * MS);
         const messages = machine.result().log.lines.map(({ message }) => message);

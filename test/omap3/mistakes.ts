@@ -25,7 +25,7 @@ const clocks = (domain: Domain, bits: number) => (chip: Chip) => [chip.setClocks
 const readyForC5: Step = (chip) => chip.prepareSleep(RET, RET);
 const alarm: Step = (chip) => chip.setAlarm(100);
 const wfi: Step = (chip) => chip.wfi();
-const rouse: Step = (chip) => chip.rouse();
+const wake: Step = (chip) => chip.wake();
 const startRead: Step = (chip) => chip.startRead(8);
 const i2cOn = clocks("core", 1 << 16);
 const autoRetention = (vsel1: number, vsel2: number): Step[] => [
@@ -152,9 +152,9 @@ export const MISTAKES: [string, string, string | undefined, Step[], string?][] =
     "CORE_DPLL_CLKOUT_DIV",
     [relock(125), volts(0x1e), divideL3(2), bypass, put(R.CLKSEL1, 0x107d0c), divideL3(1)],
   ],
-  ["voltage-carries-clock", "waking to a stale VDD1", "ON", [...autoRetention(0x26, 0x2c), rouse]],
-  ["voltage-carries-clock", "waking to a stale VDD2", "ON", [...autoRetention(0x30, 0x24), rouse]],
-  ["voltage-range", "waking to more than the PMIC's top", "ON", [...autoRetention(0x45, 0x2c), rouse]],
+  ["voltage-carries-clock", "waking to a stale VDD1", "ON", [...autoRetention(0x26, 0x2c), wake]],
+  ["voltage-carries-clock", "waking to a stale VDD2", "ON", [...autoRetention(0x30, 0x24), wake]],
+  ["voltage-range", "waking to more than the PMIC's top", "ON", [...autoRetention(0x45, 0x2c), wake]],
   ["rated-speed", "the DSP at 431 MHz", "EN_IVA2_DPLL", [volts(0x42), startDsp, relockDsp(431)]],
   ["bias-for-top-rate", "the DSP at 800 MHz without bias", "EN_IVA2", [volts(0x3e), relockDsp(800), startDsp], XM],
   ["dividers-in-bypass", "DPLL2's M while locked", "IVA2_DPLL_MULT", [put(cm("iva2", "CLKSEL"), 0x20b40c)]],

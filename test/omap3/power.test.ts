@@ -90,7 +90,7 @@ test.each([
   const found = [milliwatts(chip)];
   chip.wait(5000);
   found.push(milliwatts(chip));
-  chip.platform.cpu(0).rouse();
+  chip.platform.cpu(0).wake();
   found.push(milliwatts(chip, 80));
   chip.untilAwake();
   found.push(milliwatts(chip));
@@ -134,7 +134,7 @@ describe("a measurement", () => {
     const chip = withOthersOff(RET, RET, measured(pstate, states));
     const found = [milliwatts(chip)];
     for (const mode of [0, 3]) {
-      chip.rouse();
+      chip.wake();
       chip.write(cm("mpu", "CLKSTCTRL"), mode);
       chip.wfi();
       found.push(milliwatts(chip));

@@ -210,12 +210,12 @@ export function omap3(board = "beagleboard", parts: { platform: Platform; model:
     /** Returns the µs until the CPU runs again. */
     untilAwake() {
       const startNs = platform.clock.nowNs;
-      while (cpu.isAsleep) platform.clock.ringNext();
+      while (cpu.isAsleep) platform.clock.fireNext();
       return (platform.clock.nowNs - startNs) / 1000;
     },
     /** As a task's release does. */
-    rouse() {
-      cpu.rouse();
+    wake() {
+      cpu.wake();
       return steps.untilAwake();
     },
     /** A read on i2c2 at 400 kHz, which makes a byte 22.5 µs, with a threshold of 4. */

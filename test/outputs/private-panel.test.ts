@@ -6,7 +6,7 @@ import { diskFiles } from "../../host/node/files.js";
 import { wrapPage } from "../../host/report/pages/html.js";
 import { panelHtml } from "../../host/ui/index.js";
 import { packKit } from "../../host/ui/pack.js";
-import { Bench } from "../../host/ui/worker/bench.js";
+import { PanelBackend } from "../../host/ui/worker/backend.js";
 import { inCorpus, needsCorpus } from "../support/environment.js";
 import { refusal, scratchFile, scratchFolder } from "../support/files.js";
 import { decodeAll, FOLDER, PLANTED, plantedDtb, privateTextIn } from "./planted.js";
@@ -25,9 +25,9 @@ function plant() {
 const files = (contents: Record<string, string>) =>
   Object.entries(contents).map(([name, text]) => ({ name, bytes: Buffer.from(text) }));
 
-function finish(bench: Bench) {
-  while (!bench.look({ overNs: 0 }).ending) bench.advance(50e6);
-  return JSON.parse(bench.result().text);
+function finish(backend: PanelBackend) {
+  while (!backend.look({ overNs: 0 }).ending) backend.advance(50e6);
+  return JSON.parse(backend.result().text);
 }
 
 /** Checks that the page has no private text, and gives what the user's own files give. Returns the decoded page. */
@@ -45,7 +45,7 @@ async function expectPrivate(scratch: string, request, workload: string) {
     bootargs,
     duration: "100ms",
   });
-  const result = finish(new Bench(JSON.parse(JSON.stringify(kit))));
+  const result = finish(new PanelBackend(JSON.parse(JSON.stringify(kit))));
   expect(result).toEqual(JSON.parse(JSON.stringify(whole.run())));
   return { decoded, result };
 }
@@ -150,16 +150,16 @@ test("an error that merging would hide stops the page from being made", async ()
 describe("on a page with a reduced board", () => {
   async function open() {
     const { at, options } = plant();
-    const bench = new Bench(
+    const backend = new PanelBackend(
       await packKit({ nameOrPath: at("board.dts"), ...options }, { nameOrPath: "audio" }, diskFiles),
     );
-    const pstates = () => bench.look({ overNs: 0 }).setup.clocks[0].pstates;
-    return { bench, pstates, at, options };
+    const pstates = () => backend.look({ overNs: 0 }).setup.clocks[0].pstates;
+    return { backend, pstates, at, options };
   }
 
   test("a downloaded overlay applies to the user's whole board", async () => {
-    const { bench, at, options } = await open();
-    const overlay = scratchFile("edit.overlay", bench.overlayOf({ clock: 0, thresholds: ["37", "0"] }).text);
+    const { backend, at, options } = await open();
+    const overlay = scratchFile("edit.overlay", backend.overlayOf({ clock: 0, thresholds: ["37", "0"] }).text);
     const { domains } = loadBoard(at("board.dts"), { ...options, overlays: [...options.overlays, overlay] });
     expect(domains[0].pstates).toEqual([
       { hz: 800e6, microvolt: 1_050_000, loadThreshold: 37 },
@@ -172,8 +172,8 @@ describe("on a page with a reduced board", () => {
     ["lower.dtso", "/dts-v1/; /plugin/; &slow { opp-microvolt = <850000>; };"],
     ["by-path.overlay", "&{/opp-table/opp-400} { opp-microvolt = <850000>; };"],
   ])("the dropped overlay %s finds its node", async (name, text) => {
-    const { bench, pstates } = await open();
-    bench.drop(files({ [name]: text }));
+    const { backend, pstates } = await open();
+    backend.drop(files({ [name]: text }));
     expect(pstates().map(({ microvolts }) => microvolts)).toEqual([1_050_000, 850_000]);
   });
 
@@ -186,8 +186,8 @@ describe("on a page with a reduced board", () => {
     [{ "extra.overlay": "/ { };" }, /holds extra.overlay merged into the board/],
     [{ "rates.h": "#define SLOW_HZ 300000000" }, /holds rates.h merged into the board/],
   ])("a drop that needs a part that was left out is rejected: %j", async (contents, cause) => {
-    const { bench } = await open();
-    expect(refusal(() => bench.drop(files(contents)))).toMatchObject({
+    const { backend } = await open();
+    expect(refusal(() => backend.drop(files(contents)))).toMatchObject({
       message: expect.stringMatching(cause),
       remedy: expect.stringContaining("drop the board in with all its files"),
     });
@@ -196,10 +196,12 @@ describe("on a page with a reduced board", () => {
   test("a new version of a built-in board's overlay replaces the old one", async () => {
     const withPolicy = (policy: string) => `/ { cpu-freq { compatible = "downclock,cpu-freq"; ${policy} }; };`;
     const overlays = [scratchFile("mine.overlay", withPolicy('policy = "powersave";'))];
-    const bench = new Bench(await packKit({ nameOrPath: "generic", overlays }, { nameOrPath: "audio" }, diskFiles));
-    const policy = () => JSON.parse(bench.result().text).policy;
+    const backend = new PanelBackend(
+      await packKit({ nameOrPath: "generic", overlays }, { nameOrPath: "audio" }, diskFiles),
+    );
+    const policy = () => JSON.parse(backend.result().text).policy;
     expect(policy()).toBe("powersave");
-    bench.drop(files({ "mine.overlay": withPolicy("") }));
+    backend.drop(files({ "mine.overlay": withPolicy("") }));
     expect(policy()).toBe((await createSimulation("generic")).result().policy);
   });
 
@@ -210,14 +212,14 @@ describe("on a page with a reduced board", () => {
     );
     const { options } = plant();
     const request = { ...options, nameOrPath: board, overlays: [] };
-    const bench = new Bench(await packKit(request, { nameOrPath: "audio" }, diskFiles));
+    const backend = new PanelBackend(await packKit(request, { nameOrPath: "audio" }, diskFiles));
     const line =
       diskFiles
         .read(board)
         .toString()
         .split("\n")
         .findIndex((text) => text.includes("opp-800")) + 1;
-    expect(bench.check(undefined)).toContainEqual(
+    expect(backend.check(undefined)).toContainEqual(
       expect.objectContaining({ rule: "voltage-order", place: expect.objectContaining({ file: "mine.dts", line }) }),
     );
   });

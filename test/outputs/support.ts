@@ -20,8 +20,8 @@ export const ODD_NAMES = JSON.stringify({
 export async function probed<Watcher>(board: string, options, watch: (probe: Probe) => Watcher) {
   const { overlays, workload = "video", ...rest } = options;
   let watcher: Watcher;
-  const attach = (rig, durationNs) => {
-    watcher = watch(new Probe(rig, durationNs));
+  const attach = (system, durationNs) => {
+    watcher = watch(new Probe(system, durationNs));
   };
   const simulation = await bootSimulation(loadBoard(board, { overlays }), workloadOf(workload), { ...rest, attach });
   return { simulation, watcher };

@@ -2,11 +2,11 @@ import { expect, test } from "vitest";
 import { objectionTo } from "../../scripts/import-rules.mjs";
 
 test.each([
-  ["host/sim/bus.ts", "../machine/rig.js", "static", /lies below/],
+  ["host/sim/bus.ts", "../machine/system.js", "static", /lies below/],
   ["host/sim/bus.ts", "../../boards/index.js", "type", /lies below/],
   ["host/devicetree/x.ts", "../board/board.js", "type", /lies below/],
   ["host/sim/bus.ts", "../firmware/firmware.js", "static", /only types/],
-  ["host/machine/rig.ts", "node:fs", "static", /browser/],
+  ["host/machine/system.ts", "node:fs", "static", /browser/],
   ["boards/omap3/dpll.ts", "path", "dynamic", /browser/],
   ["boards/omap3/dpll.ts", "../../assembly/drivers/omap3/dpll.js", "static", /none of the host's layers/],
   ["host/library/x.ts", "../toolchain/compile.js", "static", /slow to load/],
@@ -24,7 +24,7 @@ test.each([
 });
 
 test.each([
-  ["host/machine/rig.ts", "../sim/bus.js", "static"],
+  ["host/machine/system.ts", "../sim/bus.js", "static"],
   ["host/sim/task.ts", "../workloads/workload.js", "type"],
   ["host/library/x.ts", "../toolchain/compile.js", "dynamic"],
   ["assembly/drivers/omap3/dpll.ts", "../../kernel/mmio", "static"],

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import type { PowerEntries } from "../../host/firmware/power-entries.js";
-import type { Rig } from "../../host/machine/rig.js";
+import type { System } from "../../host/machine/system.js";
 import { MS, US } from "../support/machine.js";
 import { CPU_LATENCY, DEFAULT, EINVAL, ENOMEM, NO_LIMIT, omapBoard, type Target } from "./fixtures/board.js";
 import {
@@ -52,10 +52,10 @@ class Walk {
 
   constructor(
     board: ReturnType<typeof omapBoard>,
-    private readonly rig: Rig,
+    private readonly system: System,
     private seed: number,
   ) {
-    this.fw = rig.firmware.entries as PowerEntries;
+    this.fw = system.firmware.entries as PowerEntries;
     this.devices = Object.entries(DEVICES).map(([name, { domain, ...clocks }]) => ({
       target: board.device(name),
       domain,
@@ -72,7 +72,7 @@ class Walk {
       name,
       subjects: this.subjects.filter(({ domain }) => domain === name),
       registers: ["PM_PWSTCTRL", "PM_PWSTST", "CM_FCLKEN", "CM_ICLKEN", "CM_CLKSTCTRL"].map((prefix) =>
-        rig.platform.bus.registers.find((register) => register.name.endsWith(`.${prefix}_${name.toUpperCase()}`)),
+        system.platform.bus.registers.find((register) => register.name.endsWith(`.${prefix}_${name.toUpperCase()}`)),
       ),
     }));
   }
@@ -90,19 +90,19 @@ class Walk {
     else if (roll < 96) this.change("idle");
     else this.change("shutdown");
 
-    if (this.below(20) === 0) this.rig.rtos.runUntil(this.nowNs + this.pick([0.2, 5, 400]) * MS);
+    if (this.below(20) === 0) this.system.rtos.runUntil(this.nowNs + this.pick([0.2, 5, 400]) * MS);
     this.passTimeouts();
     this.compare(index);
   }
 
   private get nowNs(): number {
-    return this.rig.platform.clock.nowNs;
+    return this.system.platform.clock.nowNs;
   }
 
   private add(): void {
     const subject = this.pick(this.subjects);
     const value = this.valueFor(subject);
-    const handle = this.rig.call(() => this.fw.qosAdd(...subject.target, value));
+    const handle = this.system.call(() => this.fw.qosAdd(...subject.target, value));
     if (this.held.length === POOL_SIZE) {
       agree("an add to a full pool", handle, ENOMEM);
       this.counts.full++;
@@ -116,7 +116,7 @@ class Walk {
   private update(timeoutUs: number): void {
     const request = this.pick(this.held);
     if (this.below(4) > 0) request.value = this.valueFor(request.subject);
-    const error = this.rig.call(() => {
+    const error = this.system.call(() => {
       request.dueNs = timeoutUs > 0 ? this.nowNs + timeoutUs * US : Number.POSITIVE_INFINITY;
       return this.fw.qosUpdate(request.handle, request.value, timeoutUs);
     });
@@ -126,7 +126,7 @@ class Walk {
 
   private remove(): void {
     const request = this.pick(this.held);
-    const error = this.rig.call(() => this.fw.qosRemove(request.handle));
+    const error = this.system.call(() => this.fw.qosRemove(request.handle));
     agree("a removal", error, 0);
     this.held = this.held.filter((one) => one !== request);
     this.counts.remove++;
@@ -136,7 +136,7 @@ class Walk {
     const device = this.pick(this.devices);
     const entry = { enabled: "omapDeviceEnable", idle: "omapDeviceIdle", shutdown: "omapDeviceShutdown" }[state];
     const isAllowed = state === "shutdown" || (state === "idle") === (device.state === "enabled");
-    const error = this.rig.call(() => this.fw[entry](device.target[1]));
+    const error = this.system.call(() => this.fw[entry](device.target[1]));
     agree(entry, error, isAllowed ? 0 : EINVAL);
     if (isAllowed) device.state = state;
     this.counts[isAllowed ? state : "refused"]++;
@@ -145,10 +145,10 @@ class Walk {
   /** Leaves the CPU awake, at a time when each timeout is either well past or still to come. */
   private passTimeouts(): void {
     for (;;) {
-      this.rig.call(() => 0);
+      this.system.call(() => 0);
       const due = this.held.filter(({ dueNs }) => dueNs <= this.nowNs + EARLY_NS);
       if (due.length === 0) return;
-      this.rig.rtos.runUntil(this.nowNs + LATE_NS);
+      this.system.rtos.runUntil(this.nowNs + LATE_NS);
       for (const request of due) Object.assign(request, { value: DEFAULT, dueNs: Number.POSITIVE_INFINITY });
       this.counts.expiry += due.length;
     }
@@ -225,8 +225,8 @@ test.each([
   const [first, before] = [heapTop(), heapTop()];
 
   // One action with all its state inside, as the machine repeats it to trace a violation.
-  const walk = board.machine.act((rig) => {
-    const made = new Walk(board, rig, seed);
+  const walk = board.machine.act((system) => {
+    const made = new Walk(board, system, seed);
     for (let index = 0; index < steps; index++) made.step(index);
     return made;
   });

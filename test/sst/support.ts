@@ -15,7 +15,7 @@ export function start(options: Parameters<typeof running>[0] = {}) {
   const settle = () => machine.run(machine.lagNs + 3 * MS);
   return Object.assign(machine, {
     sst: sstOf(machine),
-    model: machine.act((rig) => rig.model as SstModel),
+    model: machine.act((system) => system.model as SstModel),
     /** Of the CPUs that are online, as the hardware has them. */
     ratios() {
       settle();

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { randomFrom } from "../../host/common/random.js";
-import { Judge } from "../../host/study/tune/judge.js";
 import { leap, step } from "../../host/study/tune/moves.js";
+import { Objective } from "../../host/study/tune/objective.js";
 import { climb } from "../../host/study/tune/search.js";
 import { mergeShards, parseShardId, readShard, writeShard } from "../../host/study/tune/shards.js";
 import { digestOf } from "../../host/toolchain/cache.js";
@@ -34,13 +34,13 @@ test("a climb finds the least energy within the limit, and is blind to the unsee
   });
   const values = Array.from({ length: 50 }, (_, index) => index);
   const space = { knobs: [{ values }, { values }], tables: [], start: { space: 0, values: [49, 49], thresholds: [] } };
-  const judge = new Judge([{ seen: figures(99, 0), whole: figures(99, 0) }], undefined);
+  const objective = new Objective([{ seen: figures(99, 0), whole: figures(99, 0) }], undefined);
   const climbWith = (whole) =>
-    climb({ spaces: [space], judge, seed: 1, budget: 1600 }, 0, async ({ values: [one, other] }) => [
+    climb({ spaces: [space], objective, seed: 1, budget: 1600 }, 0, async ({ values: [one, other] }) => [
       { seen: figures(one + Math.abs(other - 30), one < 12 ? 1 : 0), whole: figures(whole(one), 0) },
     ]);
   const trials = await climbWith((one) => one);
-  expect(judge.best(trials, "seen").point.values).toEqual([12, 30]);
+  expect(objective.best(trials, "seen").point.values).toEqual([12, 30]);
   expect((await climbWith((one) => -one)).map(({ point }) => point)).toEqual(trials.map(({ point }) => point));
 });
 

@@ -149,8 +149,8 @@ test("a user's policy is compared and tuned, and the overlay finds it from its o
 test("one thread, two threads and the GNU parallel recipe's shards give the same bytes", (context) => {
   needsProgram(context, "parallel");
   const cwd = scratchFolder();
-  const [recipe] = codeBlocks("docs/tune.md", "bash");
-  const script = recipe
+  const [trialConfig] = codeBlocks("docs/tune.md", "bash");
+  const script = trialConfig
     .replace(/search=".*"/, `search="${SEARCH}"`)
     .replaceAll("npx downclock", `${process.execPath} ${CLI}`);
   expect(

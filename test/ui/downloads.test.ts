@@ -4,19 +4,19 @@ import { expect, test } from "vitest";
 import { loadBoard } from "../../host/index.js";
 import { diskFiles } from "../../host/node/files.js";
 import { packKit } from "../../host/ui/pack.js";
-import { Bench } from "../../host/ui/worker/bench.js";
+import { PanelBackend } from "../../host/ui/worker/backend.js";
 import { file, linuxBoard, mhzOf, opp, overlay, thresholdsOf } from "../porting/support.js";
 import { refusal, scratchFile } from "../support/files.js";
 
-const open = async (board) => new Bench(await packKit(board, { nameOrPath: "steady" }, diskFiles));
+const open = async (board) => new PanelBackend(await packKit(board, { nameOrPath: "steady" }, diskFiles));
 const draft = (...thresholds: number[]) => ({ clock: 0, thresholds: thresholds.map(String) });
 
 test("thresholds that check rejects can be tried, but not downloaded or saved", async () => {
-  const bench = await open({ nameOrPath: "generic" });
-  bench.applyThresholds(draft(20, 50, 10, 0));
-  expect(refusal(() => bench.overlayOf(draft(20, 50, 10, 0))).message).toMatch(/never chosen.*threshold-order/);
-  expect(bench.perform("save session.yaml").message).toMatch(/threshold-order/);
-  expect(bench.look({ overNs: 0 }).downloads).toEqual([]);
+  const backend = await open({ nameOrPath: "generic" });
+  backend.applyThresholds(draft(20, 50, 10, 0));
+  expect(refusal(() => backend.overlayOf(draft(20, 50, 10, 0))).message).toMatch(/never chosen.*threshold-order/);
+  expect(backend.perform("save session.yaml").message).toMatch(/threshold-order/);
+  expect(backend.look({ overNs: 0 }).downloads).toEqual([]);
 });
 
 test("an undervolted table is downloaded only with --ignore", async () => {
@@ -29,20 +29,20 @@ test("an undervolted table is downloaded only with --ignore", async () => {
 test("the panel runs the best speed bin, and a download has only what is safe on every part", async () => {
   const masks = (mask: number) => `opp-supported-hw = <${mask}>;`;
   const nameOrPath = file(linuxBoard([opp(200, masks(2)), opp(300, masks(3)), opp(600, masks(3)), opp(900, masks(2))]));
-  const bench = await open({ nameOrPath });
-  const { domains } = loadBoard(nameOrPath, { overlays: [overlay(bench.overlayOf(draft(70, 35, 10, 0)).text)] });
+  const backend = await open({ nameOrPath });
+  const { domains } = loadBoard(nameOrPath, { overlays: [overlay(backend.overlayOf(draft(70, 35, 10, 0)).text)] });
   expect([mhzOf(domains[0]), thresholdsOf(domains[0])]).toEqual([
     [600, 300],
     [35, 0],
   ]);
-  bench.applyThresholds(draft(70, 35, 10, 0));
-  expect(bench.perform("save session.yaml").remedy).toContain("--bin");
+  backend.applyThresholds(draft(70, 35, 10, 0));
+  expect(backend.perform("save session.yaml").remedy).toContain("--bin");
 });
 
 test("a saved session keeps the options that fit its recording", async () => {
   const workload = { nameOrPath: scratchFile("load.csv", "time (s),load (%)\n0,40\n1,0\n"), startFreq: "250MHz" };
-  const bench = new Bench(await packKit({ nameOrPath: "beagleboard" }, workload, diskFiles));
-  bench.perform("load 10");
-  bench.perform("save session.yaml");
-  expect(bench.look({ overNs: 0 }).downloads[0].text).toContain('\nstart-freq: "250MHz"\n');
+  const backend = new PanelBackend(await packKit({ nameOrPath: "beagleboard" }, workload, diskFiles));
+  backend.perform("load 10");
+  backend.perform("save session.yaml");
+  expect(backend.look({ overNs: 0 }).downloads[0].text).toContain('\nstart-freq: "250MHz"\n');
 });

@@ -65,7 +65,7 @@ function dtbOf(source: string): Record<string, Buffer> {
   return { [basename(path)]: readFileSync(path) };
 }
 
-test("the board follows the controls, by keyboard, and Node repeats the sitting", async (context) => {
+test("the board follows the controls, by keyboard, and Node repeats the session", async (context) => {
   const panel = await openPanel(context, ["--workload", "idle"], { isServed: true });
   const { page, label, press, frequency, domain } = panel;
   await soon(frequency).toBe("125 MHz");
@@ -100,9 +100,9 @@ test("the board follows the controls, by keyboard, and Node repeats the sitting"
   await label("Console command").fill("sav");
   await page.keyboard.press("Tab");
   await soon(() => label("Console command").inputValue()).toBe("save ");
-  await panel.download("sitting.yaml", () => panel.type("save sitting.yaml"));
+  await panel.download("session.yaml", () => panel.type("save session.yaml"));
   const result = JSON.parse(await panel.download("result.json", () => press("Download result")));
-  const replay = downclock("run beagleboard --workload sitting.yaml --json", { cwd: panel.folder }).json();
+  const replay = downclock("run beagleboard --workload session.yaml --json", { cwd: panel.folder }).json();
   expect(result).toEqual({ ...replay, workload: "idle" });
   expect(panel.problems).toEqual([]);
 });

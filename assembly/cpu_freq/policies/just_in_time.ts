@@ -1,11 +1,11 @@
 import { Cadence, Policy, Probe, PState, probe, Sample, Table, Tunable, tunable, Unit } from "../../index";
-import { Agenda } from "./just_in_time/agenda";
-import { Terms } from "./just_in_time/habit";
-import { Prices } from "./just_in_time/prices";
+import { EnergyCostModel } from "./just_in_time/energy_cost_model";
+import { Planner } from "./just_in_time/planner";
+import { Terms } from "./just_in_time/task_model";
 import { cyclesIn } from "./just_in_time/units";
 
 /** The kernel gives no tick sooner. */
-const SHORTEST_TICK_US: i64 = 100;
+const MIN_TICK_US: i64 = 100;
 /** An idle domain expects more work until this many of its usual gaps have passed. */
 const PATIENCE: i64 = 8;
 
@@ -31,8 +31,8 @@ export class JustInTime extends Policy {
     initial: 5,
   });
   private needed: Probe = probe("needed", Unit.Kilohertz);
-  private readonly agenda: Agenda = new Agenda();
-  private readonly prices: Prices = new Prices();
+  private readonly planner: Planner = new Planner();
+  private readonly costModel: EnergyCostModel = new EnergyCostModel();
   private readonly terms: Terms = new Terms();
   private choice: PState | null = null;
   /** When it last had work. */
@@ -50,8 +50,8 @@ export class JustInTime extends Policy {
   }
 
   start(sample: Sample, _table: Table): void {
-    this.agenda.reset(sample);
-    this.prices.reset(sample.nowUs);
+    this.planner.reset(sample);
+    this.costModel.reset(sample.nowUs);
     this.choice = null;
   }
 
@@ -61,57 +61,57 @@ export class JustInTime extends Policy {
     const last = this.choice;
     const isAllowed = last !== null && last.index >= sample.ceiling.index && last.index <= sample.floor.index;
     const held = isAllowed ? last! : sample.floor;
-    const choice = this.agenda.isIdle ? this.whileIdle(held, sample, table) : this.whileBusy(held, sample, table);
+    const choice = this.planner.isIdle ? this.whileIdle(held, sample, table) : this.whileBusy(held, sample, table);
     if (choice !== last) {
       this.overpaidCycles = 0;
-      this.agenda.stall(cyclesIn(table.transitionLatencyUs, choice.khz));
+      this.planner.stall(cyclesIn(table.transitionLatencyUs, choice.khz));
     }
     this.choice = choice;
     return choice;
   }
 
   private observe(sample: Sample, table: Table): void {
-    const agenda = this.agenda;
+    const planner = this.planner;
     const terms = this.terms;
-    const wasIdle = agenda.isIdle;
+    const wasIdle = planner.isIdle;
     const cycles = wasIdle ? 0 : cyclesIn(sample.elapsedUs, sample.current.khz);
     terms.topKhz = sample.ceiling.khz;
     terms.maxLagUs = this.maxLag.value;
     terms.headroomPercent = this.headroom.value;
     terms.wakeUs = table.sleepLatencyUs;
-    agenda.update(sample, cycles);
-    agenda.plan(sample.nowUs, terms);
-    this.needed.value = agenda.neededKhz;
+    planner.update(sample, cycles);
+    planner.plan(sample.nowUs, terms);
+    this.needed.value = planner.neededKhz;
 
-    this.prices.addWork(cycles);
+    this.costModel.addWork(cycles);
     this.overpaidCycles += cycles;
     if (!wasIdle) this.busyUs = sample.nowUs;
-    else if (!agenda.isIdle) this.prices.beginStretch(sample.nowUs);
+    else if (!planner.isIdle) this.costModel.beginStretch(sample.nowUs);
   }
 
   private whileBusy(held: PState, sample: Sample, table: Table): PState {
-    const agenda = this.agenda;
-    const enough = this.prices.cheapest(agenda.neededKhz, sample, table);
+    const planner = this.planner;
+    const enough = this.costModel.cheapest(planner.neededKhz, sample, table);
     const wanted = this.slowerForNow(enough, held, sample, table);
-    if (wanted === held || wanted !== enough || i64(held.khz) < agenda.neededKhz) {
+    if (wanted === held || wanted !== enough || i64(held.khz) < planner.neededKhz) {
       this.overpaidCycles = 0;
       return wanted;
     }
     // As with renting skis: stay until the excess, so far and in sight, would have paid for the move.
-    return this.prices.paysToMove(held, enough, this.overpaidCycles + agenda.claimedCycles, table) ? enough : held;
+    return this.costModel.paysToMove(held, enough, this.overpaidCycles + planner.claimedCycles, table) ? enough : held;
   }
 
   /** A speed between two p-states is made of both. The slower goes first, as the job may be shorter than planned. */
   private slowerForNow(enough: PState, held: PState, sample: Sample, table: Table): PState {
-    const agenda = this.agenda;
+    const planner = this.planner;
     if (enough === sample.floor) return enough;
     const slower = table.at(enough.index + 1);
-    if (i64(slower.khz) >= agenda.neededKhz || i64(slower.khz) < agenda.leastKhz) return enough;
-    const shareUs = (agenda.leewayUs * (enough.khz - agenda.neededKhz)) / (enough.khz - slower.khz);
-    const forUs = shareUs - table.transitionLatencyUs - SHORTEST_TICK_US;
-    if (forUs < SHORTEST_TICK_US) return enough;
-    const cycles = held === slower ? i64.MAX_VALUE : min(cyclesIn(forUs, slower.khz), agenda.claimedCycles);
-    if (!this.prices.paysToMove(enough, slower, cycles, table)) return enough;
+    if (i64(slower.khz) >= planner.neededKhz || i64(slower.khz) < planner.leastKhz) return enough;
+    const shareUs = (planner.leewayUs * (enough.khz - planner.neededKhz)) / (enough.khz - slower.khz);
+    const forUs = shareUs - table.transitionLatencyUs - MIN_TICK_US;
+    if (forUs < MIN_TICK_US) return enough;
+    const cycles = held === slower ? i64.MAX_VALUE : min(cyclesIn(forUs, slower.khz), planner.claimedCycles);
+    if (!this.costModel.paysToMove(enough, slower, cycles, table)) return enough;
     if (forUs < i64(sample.intervalUs)) this.tickIn(forUs);
     return slower;
   }
@@ -119,17 +119,17 @@ export class JustInTime extends Policy {
   /** Stays ready for the next job, until waiting has cost as much as slowing down and speeding up again would. */
   private whileIdle(held: PState, sample: Sample, table: Table): PState {
     const idleUs = i64(sample.nowUs) - this.busyUs;
-    const breakEvenUs = this.prices.breakEvenUs(held, sample.floor, table);
+    const breakEvenUs = this.costModel.breakEvenUs(held, sample.floor, table);
     const slowsBeforeSleep = breakEvenUs < i64(table.sleepResidencyUs);
     if (slowsBeforeSleep && this.tickIn(breakEvenUs - idleUs)) return held;
     // cpuidle goes by the next timer. With none, it would take a sleep too deep for work that is about to come.
-    if (table.sleepResidencyUs < u32.MAX_VALUE) this.tickIn(PATIENCE * this.prices.gapUs - idleUs);
+    if (table.sleepResidencyUs < u32.MAX_VALUE) this.tickIn(PATIENCE * this.costModel.gapUs - idleUs);
     return slowsBeforeSleep ? sample.floor : held;
   }
 
   /** False if that is too soon. */
   private tickIn(us: i64): bool {
-    if (us < SHORTEST_TICK_US) return false;
+    if (us < MIN_TICK_US) return false;
     this.nextTickUs = u32(us);
     return true;
   }

@@ -21,7 +21,7 @@ enum Mode {
   Max = 5,
 }
 
-const MOST_SAMPLES: i32 = 1000;
+const MAX_SAMPLES: i32 = 1000;
 const TEN_KELVIN: u32 = 10_000;
 
 /** What to do on one source of power. */
@@ -61,7 +61,7 @@ export class LoadTarget extends Policy {
     name: "samples",
     summary: "the length of the moving average",
     min: 1,
-    max: MOST_SAMPLES,
+    max: MAX_SAMPLES,
     initial: 4,
   });
   /** By PowerSource. */
@@ -87,7 +87,7 @@ export class LoadTarget extends Policy {
   private wanted: Probe = probe("wanted", Unit.Kilohertz);
   private cap: Probe = probe("cap", Unit.Kilohertz);
   // Each sample is the rate that was really used, in whole MHz as in powerd++, or in kHz for a slow table.
-  private readonly ring: StaticArray<u32> = new StaticArray<u32>(MOST_SAMPLES);
+  private readonly ring: StaticArray<u32> = new StaticArray<u32>(MAX_SAMPLES);
   private ringLength: i32 = 0;
   private oldest: i32 = 0;
   private sum: u64 = 0;

@@ -18,7 +18,7 @@ const PERIOD = CTL0.field(29, 0);
 const NS_PER_TICK: u64 = 20;
 const LAP_TICKS: u32 = 1_000_000_000;
 /** Half a lap, so that none goes unseen however long the board sleeps. */
-const LONGEST_ALARM_NS: u64 = (LAP_TICKS / 2) * NS_PER_TICK;
+const MAX_ALARM_NS: u64 = (LAP_TICKS / 2) * NS_PER_TICK;
 
 /** Timer 0 runs in laps and gives the time; timer 1 runs once for each alarm, and timer 2 repeats as its backstop. */
 export class Bcm4908Clock extends SystemClock {
@@ -42,7 +42,7 @@ export class Bcm4908Clock extends SystemClock {
 
   setAlarm(dueNs: u64): void {
     const nowNs = this.nowNs();
-    const delayNs = min(max(dueNs, nowNs + 1) - nowNs, LONGEST_ALARM_NS);
+    const delayNs = min(max(dueNs, nowNs + 1) - nowNs, MAX_ALARM_NS);
     const ticks = u32((delayNs + NS_PER_TICK - 1) / NS_PER_TICK);
     CTL1.write(ENABLE.of(1) | PERIOD.of(ticks));
     CTL2.write(ENABLE.of(1) | RSTCNTCLR.of(1) | PERIOD.of(ticks + u32(BACKSTOP_NS / NS_PER_TICK)));

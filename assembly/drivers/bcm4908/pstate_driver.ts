@@ -10,7 +10,7 @@ const USE_PATTERN = new Register(BIU + 0x94).bit(4); // CLUSTER_CLK_CTRL0
 const CLUSTER_CLK_PATTERN0 = new Register(BIU + 0x9c);
 
 const CYCLES: u32 = 32;
-const FEWEST_ONES: u32 = 4;
+const MIN_ONES: u32 = 4;
 const SETTLE_US: u32 = 10;
 
 /** Each 1 in the pattern lets one of 32 clock cycles through. The one rate besides is the PLL's bypass. */
@@ -33,7 +33,7 @@ export class Bcm4908PStateDriver extends PStateDriver {
     for (let index = 0; index < table.length; index++) {
       const khz = table.at(index).khz;
       const ones = khz / this.stepKhz;
-      if (khz !== BYPASS_KHZ && (khz % this.stepKhz !== 0 || ones < FEWEST_ONES || ones > CYCLES)) return Errno.EINVAL;
+      if (khz !== BYPASS_KHZ && (khz % this.stepKhz !== 0 || ones < MIN_ONES || ones > CYCLES)) return Errno.EINVAL;
     }
     return Errno.OK;
   }

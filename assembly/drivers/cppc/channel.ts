@@ -15,7 +15,7 @@ const ERROR: u32 = 1 << 2;
 
 /** A command is given up on after this many times the nominal latency. */
 const PATIENCE: u64 = 500;
-const SHORTEST_PAUSE_NS: u64 = 3000;
+const MIN_PAUSE_NS: u64 = 3000;
 
 /** The handshake of one PCC subspace: who has its memory, and when the next command may go. */
 export class Channel {
@@ -71,11 +71,11 @@ export class Channel {
 
   /** Until the next poll: the nominal latency first, then ever longer. 0 once the command has timed out. */
   pauseNs(): u64 {
-    const latencyNs = max(u64(this.record.latencyUs) * NS_PER_US, SHORTEST_PAUSE_NS);
+    const latencyNs = max(u64(this.record.latencyUs) * NS_PER_US, MIN_PAUSE_NS);
     const waitedNs = uptimeNs() - this.rungNs;
     // An interrupt may have come since the caller polled, so it is not given up on without another look.
-    if (waitedNs >= PATIENCE * latencyNs) return this.STATUS.read() & COMPLETE ? SHORTEST_PAUSE_NS : 0;
+    if (waitedNs >= PATIENCE * latencyNs) return this.STATUS.read() & COMPLETE ? MIN_PAUSE_NS : 0;
     if (waitedNs < latencyNs) return latencyNs - waitedNs;
-    return min(max(waitedNs - latencyNs, SHORTEST_PAUSE_NS), PATIENCE * latencyNs - waitedNs);
+    return min(max(waitedNs - latencyNs, MIN_PAUSE_NS), PATIENCE * latencyNs - waitedNs);
   }
 }

@@ -2,7 +2,7 @@ const CAPACITY_STEP: u32 = 20;
 /** What one efficiency class adds: more than any state of the class below costs. */
 const CLASS_COST: u32 = 204;
 /** Assumed: a smaller step would lose over 5% to truncation. */
-const LEAST_PERF_STEP: u32 = 20;
+const MIN_PERF_STEP: u32 = 20;
 
 /** Linux's artificial energy model. Its costs rank CPUs and speeds, and are not watts. */
 export class EnergyModel {
@@ -23,7 +23,7 @@ export class EnergyModel {
 
   cost(perf: u32): u32 {
     const perfStep = (CAPACITY_STEP * this.highest) / this.capacity;
-    const step = perfStep >= LEAST_PERF_STEP ? perf / perfStep : (this.capacity * perf) / this.highest / CAPACITY_STEP;
+    const step = perfStep >= MIN_PERF_STEP ? perf / perfStep : (this.capacity * perf) / this.highest / CAPACITY_STEP;
     return CLASS_COST * this.rank + step;
   }
 }

@@ -1,7 +1,7 @@
 import { FINE } from "./scale";
 
 /** A perf has up to 22 bits, as some machines count it in kHz, and the product with a gain must fit 64. */
-const LARGEST_GAIN: u64 = 0x7fff_ffff;
+const MAX_GAIN: u64 = 0x7fff_ffff;
 
 /** Two readings of a CPU's counters give its mean perf while it was awake between them. */
 export class Feedback {
@@ -26,7 +26,7 @@ export class Feedback {
     if (reference === 0 || delivered === 0 || referenceGain === 0 || deliveredGain === 0) return 0;
     const hadReading = this.reference !== 0 && this.delivered !== 0;
     this.restart(reference, delivered);
-    while (deliveredGain > LARGEST_GAIN) {
+    while (deliveredGain > MAX_GAIN) {
       deliveredGain >>= 1;
       referenceGain = max<u64>(1, referenceGain >> 1);
     }

@@ -10,7 +10,7 @@ import { Channel, Command } from "./channel";
 import { CppcRegister } from "./register";
 
 /** The longest that a caller who cannot be put off spins for one step. */
-const LONGEST_SPIN_NS: u64 = 100_000_000;
+const MAX_SPIN_NS: u64 = 100_000_000;
 
 /** Work that runs once the values staged before it have reached the platform, or have failed to. */
 export abstract class Receipt extends Work {
@@ -159,7 +159,7 @@ export class Mailbox extends DelayedWork {
     for (let spunNs: u64 = 0; !this.channel.poll(); ) {
       const pauseNs = this.channel.pauseNs();
       spunNs += pauseNs;
-      if (pauseNs === 0 || spunNs > LONGEST_SPIN_NS) return Errno.EIO;
+      if (pauseNs === 0 || spunNs > MAX_SPIN_NS) return Errno.EIO;
       spin(pauseNs);
     }
     if (this.isWriting) this.finishWrite();
@@ -168,7 +168,7 @@ export class Mailbox extends DelayedWork {
 
   private awaitTurn(): Errno {
     const restNs = this.channel.restNs();
-    if (restNs > LONGEST_SPIN_NS) return Errno.EIO;
+    if (restNs > MAX_SPIN_NS) return Errno.EIO;
     spin(restNs);
     return Errno.OK;
   }

@@ -59,7 +59,7 @@ export class CppcPStateDriver extends PStateDriver {
     for (let index = 0; !error; index++) {
       const common = domains[domain].governor.tunableAt(ANY_POLICY, index);
       if (common === null) break;
-      error = this.vet(domain, common, common.value);
+      error = this.validateTunable(domain, common, common.value);
     }
     return error;
   }
@@ -68,7 +68,7 @@ export class CppcPStateDriver extends PStateDriver {
     return this.domains[domain].request(state);
   }
 
-  vet(domain: i32, tunable: Tunable, value: u32): Errno {
+  validateTunable(domain: i32, tunable: Tunable, value: u32): Errno {
     if (value === tunable.spec.initial) return Errno.OK;
     const settings = this.domains[domain].settings;
     if (tunable === settings.boost && !this.canBoost) {

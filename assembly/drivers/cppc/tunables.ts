@@ -1,7 +1,7 @@
 import { ANY_POLICY } from "../../cpu_freq/common_tunables";
 import { Governor } from "../../cpu_freq/governor";
 import { Tunable, takeDeclaredTunables, tunable, Unit } from "../../kernel/tunable";
-import { LONGEST_WINDOW_US } from "./window";
+import { MAX_WINDOW_US } from "./window";
 
 /** Declares one domain's. */
 export function cppcTunables(): Tunable[] {
@@ -14,7 +14,7 @@ export function cppcTunables(): Tunable[] {
     name: "auto_act_window",
     summary: "the time over which the platform judges the load; 0 leaves that to it",
     unit: Unit.Microseconds,
-    max: LONGEST_WINDOW_US,
+    max: MAX_WINDOW_US,
   });
   tunable({
     name: "energy_performance_preference_val",

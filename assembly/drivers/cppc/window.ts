@@ -1,4 +1,4 @@
-export const LONGEST_WINDOW_US: u32 = 1_270_000_000;
+export const MAX_WINDOW_US: u32 = 1_270_000_000;
 
 /** Bits 6:0 times 10 to the power of bits 9:7. 128 and 129 are nearer to 127 than to 120. */
 export function encodeWindow(us: u32): u32 {

@@ -10,7 +10,7 @@ const TIMER_ENABLE = new Register(0x1000_2000).bit(0); // IRQ.ENABLE
 const TIMER_PENDING = new Register(0x1000_2004).bit(0); // IRQ.PENDING
 
 /** Half of the counter's range, so that no wrap goes unseen however long the board sleeps. */
-const LONGEST_ALARM_COUNTS: u64 = 0x8000_0000;
+const MAX_ALARM_COUNTS: u64 = 0x8000_0000;
 
 /** Time from the system counter, and the alarm from the timer on the same clock. */
 export class GenericClock extends SystemClock {
@@ -37,7 +37,7 @@ export class GenericClock extends SystemClock {
   setAlarm(dueNs: u64): void {
     this.dueNs = dueNs;
     const nowNs = this.nowNs();
-    const longestNs = (LONGEST_ALARM_COUNTS * NS_PER_SECOND) / this.hz;
+    const longestNs = (MAX_ALARM_COUNTS * NS_PER_SECOND) / this.hz;
     const delayNs = min(max(dueNs, nowNs + 1) - nowNs, longestNs);
     COUNTDOWN.write(u32((delayNs * this.hz - this.remainder + NS_PER_SECOND - 1) / NS_PER_SECOND));
   }

@@ -1,6 +1,6 @@
 import { uptimeNs } from "../../kernel/timer";
 
-const SHORTEST_PAUSE_NS: u64 = 2000;
+const MIN_PAUSE_NS: u64 = 2000;
 // A part is given up on after this many times its rated time, and the margin on top.
 const PATIENCE: u64 = 4;
 const MARGIN_NS: u64 = 1_000_000;
@@ -24,8 +24,8 @@ export class Wait {
     if (this.isLastLook) return 0;
     // An interrupt may have come since the caller looked, so only a look that begins after the timeout can fail.
     this.isLastLook = nowNs >= this.timeoutNs;
-    if (this.isLastLook) return SHORTEST_PAUSE_NS;
+    if (this.isLastLook) return MIN_PAUSE_NS;
     if (nowNs < this.dueNs) return this.dueNs - nowNs;
-    return min(max(nowNs - this.dueNs, SHORTEST_PAUSE_NS), this.timeoutNs - nowNs);
+    return min(max(nowNs - this.dueNs, MIN_PAUSE_NS), this.timeoutNs - nowNs);
   }
 }

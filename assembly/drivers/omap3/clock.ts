@@ -36,9 +36,9 @@ const MODULE_TIMEOUT_US: u32 = 2000;
 const CLKSEL_32K: u32 = 0;
 
 const TICKS_PER_SECOND: u64 = 32_768;
-const SHORTEST_ALARM_TICKS: u64 = 3;
+const MIN_ALARM_TICKS: u64 = 3;
 /** Half of the counter's range, so that no wrap goes unseen however long the board sleeps. */
-const LONGEST_ALARM_TICKS: u64 = 0x8000_0000;
+const MAX_ALARM_TICKS: u64 = 0x8000_0000;
 
 /**
  * Time from the 32 kHz counter, and the alarm from GPTIMER1 on the same clock.
@@ -81,7 +81,7 @@ export class Omap3Clock extends SystemClock {
     const fraction = ((dueNs % NS_PER_SECOND) * TICKS_PER_SECOND + NS_PER_SECOND - 1) / NS_PER_SECOND;
     const due = (dueNs / NS_PER_SECOND) * TICKS_PER_SECOND + fraction;
     const now = this.readTicks();
-    const distance = min(max(due, now + SHORTEST_ALARM_TICKS) - now, LONGEST_ALARM_TICKS);
+    const distance = min(max(due, now + MIN_ALARM_TICKS) - now, MAX_ALARM_TICKS);
     // The timer counts up, interrupts as it overflows, and goes on from TLDR.
     TCRR.write(0 - u32(distance));
     if (!this.isTimerRunning) TCLR.write(ST.of(1) | AR.of(1));

@@ -12,7 +12,7 @@ import { Owner, Request } from "../../pm/qos";
 import { cpuLatency } from "../../pm/qos_classes";
 import { unmaskLine } from "./intc";
 
-export const LONGEST_READ: i32 = 256;
+export const MAX_READ: i32 = 256;
 
 // I2C_IE and I2C_STAT.
 const NACK: u32 = 1 << 1;
@@ -38,7 +38,7 @@ class Completion extends DelayedWork {
 
 export class I2cBus {
   readonly line: u32;
-  readonly data: StaticArray<u8> = new StaticArray<u8>(LONGEST_READ);
+  readonly data: StaticArray<u8> = new StaticArray<u8>(MAX_READ);
   /** Of the latest read: its bytes, an errno, or EINPROGRESS. */
   outcome: i32 = 0;
   private readonly I2C_IE: Register16;
@@ -94,7 +94,7 @@ export class I2cBus {
 
   /** Starts a read, and returns. EBUSY while the last is under way. */
   read(address: u32, count: i32): Errno {
-    if (address > 0x7f || count < 1 || count > LONGEST_READ) return Errno.EINVAL;
+    if (address > 0x7f || count < 1 || count > MAX_READ) return Errno.EINVAL;
     const error = this.device.claim();
     if (error) return error;
     this.outcome = Errno.EINPROGRESS;

@@ -28,7 +28,7 @@ const FEATURES = BF.mask | TF.mask;
 const SETTINGS = LEVEL.mask | LOCK.mask | FEATURES;
 const ERRORS = new Bits(7, 4).mask | new Bits(37, 32).mask;
 
-const MOST_LEVELS = 5;
+const MAX_LEVELS = 5;
 
 // Linux's wait for PP_STATUS.
 const STATUS_PAUSE_NS = 5 * NS_PER_MS;
@@ -55,7 +55,7 @@ export class Profiles extends DelayedWork {
     const offsets = bank.read(PP_OFFSET_0);
     const starts = bank.read(PP_OFFSET_1);
     const allowed = CAN_SWITCH.of(header) ? ALLOWED_LEVELS.of(header) : 0;
-    for (let index = 0; index < MOST_LEVELS; index++) {
+    for (let index = 0; index < MAX_LEVELS; index++) {
       const start = u32(starts >> u64(8 * index)) & 0xff;
       const exists = (LEVELS.of(header) >> index) & 1;
       this.levels.push(exists ? new Level(bank.at(start), offsets, ((allowed >> index) & 1) !== 0) : null);
@@ -71,7 +71,7 @@ export class Profiles extends DelayedWork {
   }
 
   levelAt(index: u32): Level | null {
-    return index < u32(MOST_LEVELS) ? this.levels[index] : null;
+    return index < u32(MAX_LEVELS) ? this.levels[index] : null;
   }
 
   /** Whether a change may begin. */

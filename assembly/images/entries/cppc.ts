@@ -6,7 +6,7 @@ import { decodeWindow } from "../../drivers/cppc/window";
 import { Errno } from "../../kernel/errno";
 
 /** A 32-bit counter must not wrap twice. */
-const LONGEST_MEASUREMENT_US: u32 = 100_000;
+const MAX_MEASUREMENT_US: u32 = 100_000;
 
 function isCpu(cpu: i32): bool {
   return u32(cpu) < u32(cppcCpus.length);
@@ -40,7 +40,7 @@ export function cppcClearLimited(cpu: i32): Errno {
 /** The rate that the feedback counters show over the next `windowUs`, for which it spins. */
 export function cppcDeliveredKhz(cpu: i32, windowUs: u32): i32 {
   if (!isCpu(cpu)) return Errno.ENODEV;
-  return windowUs > LONGEST_MEASUREMENT_US ? Errno.EINVAL : cppcCpus[cpu].measureKhz(windowUs);
+  return windowUs > MAX_MEASUREMENT_US ? Errno.EINVAL : cppcCpus[cpu].measureKhz(windowUs);
 }
 
 /** What the energy model charges for `perf`. EOPNOTSUPP if all CPUs are of one efficiency class. */

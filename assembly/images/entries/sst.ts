@@ -20,7 +20,7 @@ import { hasCpu, KHZ_PER_RATIO } from "../../drivers/sst/tpmi";
 import { Errno } from "../../kernel/errno";
 import { logError } from "../../kernel/log";
 
-const MOST_EPB: u32 = 15;
+const MAX_EPB: u32 = 15;
 
 function isCpu(cpu: i32): bool {
   return u32(cpu) < u32(coreRegisters.length);
@@ -145,7 +145,7 @@ export function sstSetUncore(minKhz: u32, maxKhz: u32): Errno {
 
 export function sstSetEpb(cpu: i32, bias: u32): Errno {
   if (!isCpu(cpu)) return refuse(Errno.EINVAL, "sst: there is no CPU %u (%e)", cpu);
-  if (bias > MOST_EPB) return refuse(Errno.EINVAL, "sst: EPB is 0 to 15, and cannot be %u (%e)", bias);
+  if (bias > MAX_EPB) return refuse(Errno.EINVAL, "sst: EPB is 0 to 15, and cannot be %u (%e)", bias);
   coreRegisters[cpu].EPB.writeAlone(bias);
   return Errno.OK;
 }

@@ -19,7 +19,7 @@ export { reserveBoardTable } from "./table";
 const DECIDED: i32 = 1 << 16;
 const MEASURED: i32 = -1;
 
-class Bench {
+class TestDomain {
   readonly cpu: CpuMetrics;
   readonly tasks: Task[] = [];
   nowNs: u64 = 0;
@@ -54,14 +54,14 @@ class Bench {
   }
 }
 
-const benches: Bench[] = [];
+const benches: TestDomain[] = [];
 
 export function boot(board: BoardRecord): Errno {
   for (let domain = 0; domain < board.domains.length; domain++) {
-    const bench = new Bench(new Governor(board, domain, 0));
-    for (let id = 0; id < board.maxTasks; id++) bench.tasks.push(new Task(id));
-    benches.push(bench);
-    const error = bench.governor.configure(board);
+    const testDomain = new TestDomain(new Governor(board, domain, 0));
+    for (let id = 0; id < board.maxTasks; id++) testDomain.tasks.push(new Task(id));
+    benches.push(testDomain);
+    const error = testDomain.governor.configure(board);
     if (error) return error;
   }
   return Errno.OK;
@@ -69,9 +69,9 @@ export function boot(board: BoardRecord): Errno {
 
 /** Starts a policy from the p-state at `index`. */
 export function start(domain: i32, policy: i32, index: i32): i32 {
-  const bench = benches[domain];
-  bench.governor.current = bench.governor.table.at(index);
-  bench.governor.start(policy, bench.nowNs);
+  const testDomain = benches[domain];
+  testDomain.governor.current = testDomain.governor.table.at(index);
+  testDomain.governor.start(policy, testDomain.nowNs);
   return reconsider(domain);
 }
 
@@ -115,11 +115,11 @@ export function addTask(domain: i32, id: i32, priority: i32, isRunnable: bool, c
 
 /** As a task hook does. */
 export function setRunnable(domain: i32, id: i32, isRunnable: bool): i32 {
-  const bench = benches[domain];
-  bench.tasks[id].isRunnable = isRunnable;
-  if (isRunnable && bench.cpu.load.isIdle) bench.cpu.exitIdle(bench.nowNs);
+  const testDomain = benches[domain];
+  testDomain.tasks[id].isRunnable = isRunnable;
+  if (isRunnable && testDomain.cpu.load.isIdle) testDomain.cpu.exitIdle(testDomain.nowNs);
   const reason = isRunnable ? Reason.TaskWoke : Reason.TaskSlept;
-  return bench.step(bench.cadence === Cadence.Scheduler, reason, bench.tasks[id]);
+  return testDomain.step(testDomain.cadence === Cadence.Scheduler, reason, testDomain.tasks[id]);
 }
 
 export function nextTickUs(domain: i32): u32 {
@@ -129,11 +129,14 @@ export function nextTickUs(domain: i32): u32 {
 
 /** Time passes at a load, and the policy's timer expires. With `drivesTask`, task 0 is runnable if there was any load. */
 export function tick(domain: i32, elapsedNs: f64, loadPpm: u32, drivesTask: bool): i32 {
-  const bench = unchecked(benches[domain]);
+  const testDomain = unchecked(benches[domain]);
   // Rounded up, as the meter rounds down.
-  bench.pass(u64(elapsedNs), u64(ceil((elapsedNs * loadPpm) / FULL_LOAD_PPM)));
-  if (drivesTask) unchecked(bench.tasks[0]).isRunnable = loadPpm > 0;
-  return bench.step(bench.cadence !== Cadence.OnChange || bench.governor.active.policy.nextTickUs > 0, Reason.Tick);
+  testDomain.pass(u64(elapsedNs), u64(ceil((elapsedNs * loadPpm) / FULL_LOAD_PPM)));
+  if (drivesTask) unchecked(testDomain.tasks[0]).isRunnable = loadPpm > 0;
+  return testDomain.step(
+    testDomain.cadence !== Cadence.OnChange || testDomain.governor.active.policy.nextTickUs > 0,
+    Reason.Tick,
+  );
 }
 
 /** Puts a recorded sample to the policy, in place of a measured one. */

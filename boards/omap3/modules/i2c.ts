@@ -8,7 +8,7 @@ import type { Device } from "./module.js";
 const FUNCTIONAL_CLOCK_HZ = 96e6;
 /** With its acknowledge. The address takes as long. */
 const BITS_PER_BYTE = 9;
-const SMALLEST_FIFO = 8;
+const MIN_FIFO = 8;
 const FLAG = { access: "write-1-to-clear" } as const;
 
 /**
@@ -97,7 +97,7 @@ export class I2cController implements Device {
       I2C_SCLL: register(0x34, { SCLL: this.lowTime }),
       I2C_SCLH: register(0x38, { SCLH: this.highTime }),
       I2C_BUFSTAT: register(0x40, {
-        FIFODEPTH: field(15, 14, { access: "read-only", reset: Math.log2(depth / SMALLEST_FIFO) }),
+        FIFODEPTH: field(15, 14, { access: "read-only", reset: Math.log2(depth / MIN_FIFO) }),
         // Assumed: a full 64-byte FIFO, which six bits cannot show, reads as 63.
         RXSTAT: field(13, 8, { access: "read-only", read: () => Math.min(this.fifo.length, 63) }),
       }),

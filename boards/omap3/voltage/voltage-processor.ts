@@ -1,5 +1,5 @@
 import { formatVolts } from "../../../host/common/units.js";
-import type { Chance } from "../../../host/sim/faults.js";
+import type { FaultTrigger } from "../../../host/sim/faults.js";
 import type { Platform } from "../../../host/sim/platform.js";
 import { Rail } from "../../../host/sim/rail.js";
 import { bit, type Field, field, type Register, register } from "../../../host/sim/register.js";
@@ -36,7 +36,7 @@ export class VoltageProcessor {
   });
   private readonly transferred: Alarm;
   private readonly delay: () => number;
-  private readonly ignores: Chance;
+  private readonly ignores: FaultTrigger;
   private latched: number | undefined = undefined;
   private request: Cause = { access: 0, address: 0 };
 

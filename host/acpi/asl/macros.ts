@@ -85,11 +85,11 @@ export class Macros {
   }
 }
 
-const LONGEST_PASTE = 256;
+const MAX_PASTE = 256;
 
 function paste(left: Token, right: Token): Token {
   const text = left.text + right.text;
-  const [joined] = /^\w+$/.test(text) && text.length <= LONGEST_PASTE ? tokenize(new Source("", text)) : [];
+  const [joined] = /^\w+$/.test(text) && text.length <= MAX_PASTE ? tokenize(new Source("", text)) : [];
   if (!joined) throw errorAt(left, "## does not make a name or a number here", "check what stands on each side");
   return { ...left, kind: joined.kind, text };
 }

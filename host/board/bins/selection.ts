@@ -1,6 +1,6 @@
 // The value of `--bin`. It narrows the kinds of part that a table has to suit.
 
-import { blaming, InputError } from "../../common/diagnostic.js";
+import { InputError, withOrigin } from "../../common/diagnostic.js";
 import { FREQUENCY, parseQuantity, plural } from "../../common/units.js";
 import type { Table } from "../read/table.js";
 import {
@@ -33,7 +33,7 @@ export function parseBin(text: string, tables: readonly Table[]): BinSelection {
   const [frequency] = words.filter((word) => /^[\d.]+\s*[kmg]?hz$/i.test(word));
   const typedNames = words.filter((word) => !(MASK.test(word) && Number(word) < 2 ** 32) && word !== frequency);
   const origin = { argument: { option: "bin", text } };
-  const topHz = frequency === undefined ? undefined : blaming(origin, () => parseQuantity(frequency, FREQUENCY));
+  const topHz = frequency === undefined ? undefined : withOrigin(origin, () => parseQuantity(frequency, FREQUENCY));
   if (!tables.some(isBinned) && (topHz === undefined || words.length > 1)) {
     throw new InputError("the board's p-states have no speed bins", "leave --bin out", origin);
   }

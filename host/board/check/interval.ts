@@ -1,5 +1,5 @@
 import type { Place } from "../../common/diagnostic.js";
-import { blaming } from "../../common/diagnostic.js";
+import { withOrigin } from "../../common/diagnostic.js";
 import { formatTime, parseTime } from "../../common/units.js";
 import type { CpuFreq } from "../read/cpu-freq.js";
 import { transitionLatencyUs } from "../read/domains.js";
@@ -33,7 +33,7 @@ function intervalsOf({ tree, findings }: Reader, { table }: Domain, cpuFreq: Cpu
   const place = tree.nodeAt("/cpu-freq")?.property("interval-us")?.valuePlace;
   const ofPolicies = (cpuFreq?.settings ?? []).flatMap(({ tunable, value, valueOrigin }) => {
     const read = (): number =>
-      typeof value === "number" ? value : blaming(valueOrigin, () => parseTime(value)) / 1000;
+      typeof value === "number" ? value : withOrigin(valueOrigin, () => parseTime(value)) / 1000;
     const us = tunable.name === "interval" ? findings.attempt(read, "cpu-freq") : undefined;
     return us === undefined ? [] : [{ us, place: valueOrigin.place }];
   });

@@ -5,7 +5,7 @@ import type { Entry, Table } from "../read/table.js";
 import { coveredHz, type Flip, flipsOf, type Step } from "../thresholds.js";
 
 /** Every table flips between neighbours. Past them, more than this share of the fastest rate is worth mending. */
-const WIDEST_COVER = 0.1;
+const MAX_COVER = 0.1;
 
 const LOWER_IT = "lower this threshold, or let `downclock port --recompute` derive them all";
 
@@ -90,7 +90,7 @@ export function checkFlips(findings: Findings, { entries }: Table, isOrdered: bo
   const leaps = flips.filter(({ faster, slower }) => slower > faster + 1);
   const cover = coveredHz(leaps) / hzOf(0);
   const leap = widest(leaps);
-  if (leap && cover > WIDEST_COVER) {
+  if (leap && cover > MAX_COVER) {
     const message = `${describeFlip(leap, steps)}; such leaps cover ${Math.round(cover * 100)}% of all demands`;
     findings.add("warning", "flip-wide", placeFor(leap), message, LOWER_IT);
   }

@@ -19,7 +19,7 @@ import { readRegister, readSubspace } from "./registers.js";
 const CPUS = "downclock,cppc-cpus";
 const MAILBOX = "downclock,pcc-subspace";
 /** Some machines count perf in kHz. Times 1024 it has to fit 32 bits. */
-const MOST_PERF = 2 ** 22 - 1;
+const MAX_PERF = 2 ** 22 - 1;
 
 /** Reads /cppc. Undefined if there is none, or if a finding says why it cannot be used. */
 export const readCppc = once((reader: Reader): CppcDescription | undefined => {
@@ -107,13 +107,8 @@ function readCapabilities(group: Node, values: CppcCpu["values"]): Capabilities 
   for (const [index, name] of rising.entries()) {
     const [value = 0, below = rising[index - 1]] = [values[name]];
     const least = below ? (values[below] ?? 1) : 1;
-    if (value < least || value > MOST_PERF) {
-      refuse(
-        group,
-        name,
-        `${name} cannot be ${value}`,
-        `use ${least}${below ? `, the ${below},` : ""} to ${MOST_PERF}`,
-      );
+    if (value < least || value > MAX_PERF) {
+      refuse(group, name, `${name} cannot be ${value}`, `use ${least}${below ? `, the ${below},` : ""} to ${MAX_PERF}`);
     }
   }
   const [lowest = 0, lowestNonlinear = 0, nominal = 0, highest = 0] = rising.map((name) => values[name]);
@@ -125,8 +120,8 @@ function readCapabilities(group: Node, values: CppcCpu["values"]): Capabilities 
   if (hzOf(capabilities, highest) > 100e9 || hzOf(capabilities, lowest) <= 0) {
     refuse(group, "nominal-freq", "no CPU runs at the rates that these capabilities give", "give frequencies in MHz");
   }
-  if ((values["reference-perf"] ?? 0) > MOST_PERF) {
-    refuse(group, "reference-perf", "reference-perf is too large", `use at most ${MOST_PERF}`);
+  if ((values["reference-perf"] ?? 0) > MAX_PERF) {
+    refuse(group, "reference-perf", "reference-perf is too large", `use at most ${MAX_PERF}`);
   }
   return capabilities;
 }

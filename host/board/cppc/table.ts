@@ -3,7 +3,7 @@ import type { Table } from "../read/table.js";
 import { type Capabilities, type CppcCpu, hzOf } from "./description.js";
 
 /** From lowest to nominal perf. More would leave too little room between whole-percent thresholds. */
-const MOST_STEPS = 15;
+const MAX_STEPS = 15;
 
 /** CPPC's scale is continuous, and a policy wants p-states: its four named levels, and round steps between them. */
 export function tableOf({ capabilities, registers, place }: CppcCpu, node: Node): Table {
@@ -22,7 +22,7 @@ export function tableOf({ capabilities, registers, place }: CppcCpu, node: Node)
 }
 
 function levelsOf({ highest, nominal, lowestNonlinear, lowest }: Capabilities): number[] {
-  const least = Math.max(1, (nominal - lowest) / MOST_STEPS, (highest - nominal) / MOST_STEPS);
+  const least = Math.max(1, (nominal - lowest) / MAX_STEPS, (highest - nominal) / MAX_STEPS);
   const decade = 10 ** Math.floor(Math.log10(least));
   const step = decade * ([1, 2, 5].find((digit) => digit * decade >= least) ?? 10);
   const levels = new Set([highest, nominal, lowestNonlinear, lowest]);

@@ -8,7 +8,7 @@ import { transitionLatencyUs } from "../read/domains.js";
 import type { Reader } from "../read/reader.js";
 import { khzOf, type Point } from "../read/table.js";
 import type { ChosenDomain } from "../tables.js";
-import { deriveThresholds, MOST_THRESHOLDS } from "../thresholds.js";
+import { deriveThresholds, MAX_THRESHOLDS } from "../thresholds.js";
 
 export interface PortedPState extends Point {
   readonly loadThreshold: number;
@@ -64,8 +64,8 @@ export function withOwnThresholds(reader: Reader, domain: ChosenDomain): PortedD
 export function withDerivedThresholds(reader: Reader, domain: ChosenDomain, headroom: number): PortedDomain {
   const { table, points } = domain;
   const count = new Set(points.map(khzOf)).size;
-  if (count > MOST_THRESHOLDS) {
-    const remedy = `keep at most ${MOST_THRESHOLDS}: thresholds are whole percentages, and must all differ`;
+  if (count > MAX_THRESHOLDS) {
+    const remedy = `keep at most ${MAX_THRESHOLDS}: thresholds are whole percentages, and must all differ`;
     throw new InputError(`the table has ${count} p-states`, remedy, { place: table.node.place });
   }
   if (table.kind === "performance-states") {

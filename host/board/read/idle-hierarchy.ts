@@ -15,9 +15,9 @@ import type { Reader } from "./reader.js";
 export const ENABLED_PARENT_STATE = "downclock,enabled-parent-state";
 
 /** Above a CPU. A request has a byte for each. */
-const MOST_LEVELS = 4;
+const MAX_LEVELS = 4;
 /** Of one domain. It bounds the combinations that a CPU can ask for. */
-const MOST_STATES = 8;
+const MAX_STATES = 8;
 
 /** A CPU or a domain, as the tree has it. */
 export interface LevelNode {
@@ -44,9 +44,9 @@ export const readLevelNodes = once((reader: Reader): LevelNodes | undefined => {
     for (const node of chains[index]?.slice(1).reverse() ?? []) {
       const { listed = [], states = [] } = domains.get(node) ?? readDomainStates(reader, node) ?? {};
       if (states.length === 0) continue;
-      if (states.length > MOST_STATES) {
+      if (states.length > MAX_STATES) {
         const message = `${node.name} has ${states.length} idle states`;
-        reader.findings.refuse("idle-hierarchy", node.place, message, `keep at most ${MOST_STATES}`);
+        reader.findings.refuse("idle-hierarchy", node.place, message, `keep at most ${MAX_STATES}`);
       }
       parent = domains.get(node) ?? { node, listed, states, parent };
       domains.set(node, parent);
@@ -62,13 +62,13 @@ export function domainsAbove(reader: Reader, cpu: Node): Node[] {
   const chain: Node[] = [];
   for (let node = powerDomainOf(reader, cpu); node; node = powerDomainOf(reader, node)) {
     const isLoop = chain.includes(node);
-    if (isLoop || chain.length > MOST_LEVELS) {
+    if (isLoop || chain.length > MAX_LEVELS) {
       // Other kinds of power domain are no business of ours.
       if (!chain.some((one) => one.property("domain-idle-states"))) return [];
       const place = chain.at(-1)?.property("power-domains")?.valuePlace ?? node.place;
       const [message, remedy] = isLoop
         ? [`the power domain ${node.name} lies within itself`, "name the parent in power-domains; the top one has none"]
-        : [`the power domain ${node.name} is too far above its CPUs`, `use at most ${MOST_LEVELS} levels above a CPU`];
+        : [`the power domain ${node.name} is too far above its CPUs`, `use at most ${MAX_LEVELS} levels above a CPU`];
       reader.findings.refuse("idle-hierarchy", place, message, remedy);
       return [];
     }

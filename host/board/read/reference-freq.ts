@@ -1,4 +1,4 @@
-import { blaming, InputError } from "../../common/diagnostic.js";
+import { InputError, withOrigin } from "../../common/diagnostic.js";
 import { FREQUENCY, parseQuantity, plural } from "../../common/units.js";
 import type { Devicetree } from "../../devicetree/index.js";
 import type { DomainDescription } from "../board.js";
@@ -16,7 +16,7 @@ export function withReferenceFreq(
   if (!property) return domains;
   const origin = { place: property.valuePlace };
   const rates = property.looksLikeText
-    ? property.strings().map((text) => blaming(origin, () => parseQuantity(text, FREQUENCY)))
+    ? property.strings().map((text) => withOrigin(origin, () => parseQuantity(text, FREQUENCY)))
     : property.cells().map((khz) => 1000 * khz);
   if (rates.length !== 1 && rates.length !== domains.length) {
     const cause = `reference-freq has ${plural(rates.length, "value")}, but the board has ${plural(domains.length, "clock")}`;

@@ -6,7 +6,7 @@ import { formatBuild } from "../../report/build.js";
 import { type BootFlags, bootOptions, type FitFlags, fitOptions, withBootFlags, withFitFlags } from "../boot-flags.js";
 import * as shared from "../shared.js";
 
-const MOST_TASKS = 65_536;
+const MAX_TASKS = 65_536;
 
 interface BuildFlags extends BootFlags, FitFlags, shared.ForceFlag {
   readonly output: string;
@@ -74,8 +74,8 @@ function targetOf({ target, policyOnly, with: parts, maxTasks }: BuildFlags): Bu
 }
 
 function parseMaxTasks(text: string): number {
-  if (/^\d+$/.test(text) && Number(text) <= MOST_TASKS) return Number(text);
-  throw new InputError(`"${text}" is not a number of tasks`, `give a whole number up to ${MOST_TASKS}`, {
+  if (/^\d+$/.test(text) && Number(text) <= MAX_TASKS) return Number(text);
+  throw new InputError(`"${text}" is not a number of tasks`, `give a whole number up to ${MAX_TASKS}`, {
     argument: { option: "max-tasks", text },
   });
 }

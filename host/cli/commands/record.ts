@@ -15,7 +15,7 @@ interface RecordFlags extends ForceFlag {
 
 /** /proc/stat counts in these. */
 const TICK_MS = 10;
-const LONGEST_INTERVAL_MS = 3_600_000;
+const MAX_INTERVAL_MS = 3_600_000;
 const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 export function addRecordCommand(program: Command): void {
@@ -74,7 +74,7 @@ function parseLengthMs(text: string): number {
 
 function parseIntervalMs(text: string): number {
   const ns = parseTime(text);
-  if (ns >= TICK_MS * 1e6 && ns <= LONGEST_INTERVAL_MS * 1e6) return Math.round(ns / 1e6);
+  if (ns >= TICK_MS * 1e6 && ns <= MAX_INTERVAL_MS * 1e6) return Math.round(ns / 1e6);
   throw new InputError(
     `a frame cannot last ${formatTime(ns)}`,
     "use 10ms to 1h: Linux counts CPU time in ticks of 10 ms",

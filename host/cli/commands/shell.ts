@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { blaming, formatDiagnostic, InputError, type Origin, printable } from "../../common/diagnostic.js";
-import type { Passage } from "../../console/command.js";
+import { formatDiagnostic, InputError, type Origin, printable, withOrigin } from "../../common/diagnostic.js";
+import type { PendingRun } from "../../console/command.js";
 import { complete, split } from "../../console/console.js";
 import { type Saver, Session } from "../../console/session.js";
 import { oneTurn } from "../../console/turn.js";
@@ -100,7 +100,7 @@ class Shell {
     }
   }
 
-  /** It does not end a person's sitting. */
+  /** It does not end a person's session. */
   async attend(): Promise<void> {
     const terminal = await Terminal.open((line) => complete(this.machine, line));
     this.terminal = terminal;
@@ -122,7 +122,7 @@ class Shell {
 
   private async perform(line: string, origin: Origin): Promise<void> {
     try {
-      const begun = blaming(origin, () => this.session.begin(line));
+      const begun = withOrigin(origin, () => this.session.begin(line));
       const printed = Array.isArray(begun) ? begun : await this.follow(begun);
       if (printed.length > 0) shared.printLines(printed.map(printable));
     } finally {
@@ -130,12 +130,12 @@ class Shell {
     }
   }
 
-  private async follow(passage: Passage): Promise<string[]> {
-    while (!passage.advance(oneTurn(TURN_MS))) {
+  private async follow(pendingRun: PendingRun): Promise<string[]> {
+    while (!pendingRun.advance(oneTurn(TURN_MS))) {
       await new Promise((resolve) => setImmediate(resolve));
       if (this.terminal?.isInterrupted) break;
     }
-    return passage.report();
+    return pendingRun.report();
   }
 
   private reportViolation(): void {

@@ -80,8 +80,8 @@ async function tune(board: string, flags: TuneFlags): Promise<number> {
     signal: interrupt.signal,
     onProgress: progressOn(progress),
   };
-  const study = await Study.open(board, options, async (bench) => {
-    outputs = await openStudyOutputs("tune", flags, bench.board);
+  const study = await Study.open(board, options, async (runner) => {
+    outputs = await openStudyOutputs("tune", flags, runner.board);
     file?.check();
     outputs?.check();
   });
@@ -104,7 +104,7 @@ async function tune(board: string, flags: TuneFlags): Promise<number> {
     // Without an answer, the earlier overlay stays, and so do the report and the table that describe it.
     if (text !== "") {
       file?.write(text);
-      if (outputs) await outputs.finishTuning(answer, study.bench, file);
+      if (outputs) await outputs.finishTuning(answer, study.runner, file);
       else file?.commit();
     }
     shared.printNotes(notes);

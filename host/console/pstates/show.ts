@@ -7,7 +7,7 @@ import { isGlobal, MECHANISMS, type Property, readProperty, type Value } from ".
 import type { Request } from "./request.js";
 
 /** Fewer evenly spaced frequencies than this are listed one by one. */
-const SHORTEST_SERIES = 5;
+const MIN_SERIES = 5;
 
 interface Group {
   /** Undefined if they lack the property. */
@@ -30,7 +30,7 @@ function formatValue({ isFrequency }: Property, value: Value | undefined): strin
   if (!isFrequency) return typeof value === "object" ? value.join(", ") : String(value);
   const rates = [value].flat().map(Number);
   const [first = 0, second = 0] = rates;
-  const isSeries = rates.length >= SHORTEST_SERIES && rates.every((hz, at) => hz === first + at * (second - first));
+  const isSeries = rates.length >= MIN_SERIES && rates.every((hz, at) => hz === first + at * (second - first));
   if (!isSeries) return rates.map(formatFrequency).join(", ");
   return `${formatFrequency(first)} - ${formatFrequency(rates.at(-1) ?? 0)} with step ${formatFrequency(second - first)}`;
 }

@@ -9,7 +9,7 @@ import type { FrequencyControl } from "../../machine/frequency.js";
 import type { Machine } from "../../machine/machine.js";
 import { type Attribute, failure } from "./tree.js";
 
-export const LARGEST_U32 = 0xffff_ffff;
+export const U32_MAX = 0xffff_ffff;
 
 export const readOnly = (summary: string, read: () => string | number): Attribute => ({ summary, read });
 
@@ -18,7 +18,7 @@ export const khzOf = (hz: number): number => Math.floor(hz / 1000);
 /** Decimal, or hexadecimal after 0x. `unit` is for the remedy. */
 export function parseUnsigned(text: string, most: number, unit = ""): number {
   if (/^(\+?\d+|0x[\da-f]+)$/i.test(text) && Number(text) <= most) return Number(text);
-  const range = most < LARGEST_U32 ? ` from 0 to ${most}` : "";
+  const range = most < U32_MAX ? ` from 0 to ${most}` : "";
   throw failure("EINVAL", `write a whole number${unit && ` of ${unit}`}${range}${unit && ", with no unit"}`);
 }
 
@@ -60,7 +60,7 @@ export function parseTunable(machine: Machine, owner: string | undefined, tunabl
   if (isSwitch(tunable)) return Number(parseSwitch(text));
   const takesWords = tunable.choices.length > 0 || tunable.presets.length > 0 || tunable.isAuto;
   const unit = { "": "", "%": "percent", us: "µs", ms: "ms", kHz: "kHz", mC: "m°C" }[tunable.unit];
-  const value = takesWords && /^[a-z]/i.test(text) ? text : parseUnsigned(text, LARGEST_U32, unit);
+  const value = takesWords && /^[a-z]/i.test(text) ? text : parseUnsigned(text, U32_MAX, unit);
   return inLinuxTerms(() => resolveSetting(machine.catalog, machine.policy, settingFor(owner, tunable, value)).value);
 }
 

@@ -4,7 +4,7 @@ import { suggest } from "../../common/suggest.js";
 import type { PolicyInfo, TunableInfo } from "../../firmware/catalog.js";
 import { commonTunable, type FrequencyControl } from "../../machine/frequency.js";
 import type { Machine } from "../../machine/machine.js";
-import { inLinuxTerms, khzOf, LARGEST_U32, parseUnsigned, readOnly, storeTunable, tunableFile } from "./attributes.js";
+import { inLinuxTerms, khzOf, parseUnsigned, readOnly, storeTunable, tunableFile, U32_MAX } from "./attributes.js";
 import { cppcPolicyFiles, UNSUPPORTED } from "./cppc.js";
 import { isOnline } from "./online.js";
 import { type Attribute, type Folder, failure } from "./tree.js";
@@ -69,7 +69,7 @@ function limitFile(machine: Machine, domain: FrequencyControl, end: "min" | "max
     read: () => khzOf(domain.limits()[`${end}Hz`]),
     write(text) {
       // To the firmware, a min-freq of 0 is the driver's usual floor.
-      const khz = Math.max(1, parseUnsigned(text, LARGEST_U32, "kHz"));
+      const khz = Math.max(1, parseUnsigned(text, U32_MAX, "kHz"));
       return () => storeTunable(machine, [domain], commonTunable(machine.catalog, `${end}-freq`), khz);
     },
   };
@@ -83,7 +83,7 @@ function setspeedFile(machine: Machine, domain: FrequencyControl): Attribute {
     read: () => (tunableOf(domain.policy) ? khzOf(domain.currentHz) : UNSUPPORTED),
     write(text) {
       // To the firmware, 0 is "stay".
-      const khz = Math.max(1, parseUnsigned(text, LARGEST_U32, "kHz"));
+      const khz = Math.max(1, parseUnsigned(text, U32_MAX, "kHz"));
       return () => {
         const tunable = tunableOf(domain.policy);
         if (!tunable) throw failure("EINVAL", "write userspace to scaling_governor first");

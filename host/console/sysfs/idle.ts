@@ -8,7 +8,7 @@ import { parseSwitch, parseUnsigned, readOnly } from "./attributes.js";
 import { type Attribute, type Folder, numbered } from "./tree.js";
 
 /** The next number up stands for no limit. */
-const LONGEST_LATENCY_US = 0x7fff_fffe;
+const MAX_LATENCY_US = 0x7fff_fffe;
 
 export function cpuidleFolder(machine: Machine, cpu: number): Folder {
   const { entries } = machine;
@@ -37,10 +37,10 @@ export function resumeLatencyFile(machine: Machine, cpu: number): Attribute {
     summary: "µs: the longest that it may take to wake; 0 is no limit, and n/a allows no delay at all",
     read() {
       const us = machine.entries.inspectResumeLatency(cpu);
-      return us === 0 ? "n/a" : us === DEFAULT_VALUE || us > LONGEST_LATENCY_US ? 0 : us;
+      return us === 0 ? "n/a" : us === DEFAULT_VALUE || us > MAX_LATENCY_US ? 0 : us;
     },
     write(text) {
-      const us = text === "n/a" ? 0 : parseUnsigned(text, LONGEST_LATENCY_US, "µs") || DEFAULT_VALUE;
+      const us = text === "n/a" ? 0 : parseUnsigned(text, MAX_LATENCY_US, "µs") || DEFAULT_VALUE;
       return () => void machine.call((entries) => entries.cpuSetResumeLatency(cpu, us));
     },
   };

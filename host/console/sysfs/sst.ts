@@ -2,18 +2,18 @@
 
 import { suggest } from "../../common/suggest.js";
 import { EPB_NAMES, type SstControl, type UncoreState } from "../../machine/sst.js";
-import { inLinuxTerms, khzOf, LARGEST_U32, parseUnsigned, readOnly } from "./attributes.js";
+import { inLinuxTerms, khzOf, parseUnsigned, readOnly, U32_MAX } from "./attributes.js";
 import { type Attribute, type Folder, failure } from "./tree.js";
 
-const MOST_BIAS = 15;
+const MAX_BIAS = 15;
 
 export function biasFile(sst: SstControl, cpu: number): Attribute {
   return {
-    summary: `0 (performance) to ${MOST_BIAS} (energy); it also takes ${[...EPB_NAMES.keys()].join(", ")}`,
+    summary: `0 (performance) to ${MAX_BIAS} (energy); it also takes ${[...EPB_NAMES.keys()].join(", ")}`,
     read: () => sst.epbOf(cpu),
     write(text) {
       if (/^[a-z]/i.test(text) && !EPB_NAMES.has(text)) throw failure("EINVAL", suggest(text, EPB_NAMES.keys()));
-      const bias = EPB_NAMES.get(text) ?? parseUnsigned(text, MOST_BIAS);
+      const bias = EPB_NAMES.get(text) ?? parseUnsigned(text, MAX_BIAS);
       return () => inLinuxTerms(() => sst.setEpb(cpu, bias));
     },
   };
@@ -25,7 +25,7 @@ export function uncoreFolder(sst: SstControl): Folder {
   const limit = (key: "minHz" | "maxHz", summary: string): Attribute => ({
     ...rate(key, summary),
     write(text) {
-      const hz = 1000 * parseUnsigned(text, LARGEST_U32, "kHz");
+      const hz = 1000 * parseUnsigned(text, U32_MAX, "kHz");
       return () => inLinuxTerms(() => sst.setUncore({ [key]: hz }));
     },
   });

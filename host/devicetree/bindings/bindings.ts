@@ -10,7 +10,7 @@ import { type Merged, mergeLevel } from "./merge.js";
 import { levelFor } from "./schema.js";
 
 /** Bounds the walk where a symbolic link leads back to its own folder, and a chain of includes. */
-const DEEPEST_LEVEL = 32;
+const MAX_LEVEL = 32;
 
 /** The usual way to write the key. In the first column it cannot be part of a description. */
 const PLAIN_COMPATIBLE = /^compatible: +(["']?)(\w[\w,.+-]*)\1(?: +#.*| *)$/m;
@@ -25,7 +25,7 @@ export function loadBindings(folders: readonly string[], files: Files, parsed: P
     for (const path of names.map((name) => joinPath(folder, name))) {
       const bytes = /\.ya?ml$/.test(path) ? files.read(path) : undefined;
       if (bytes) sources.set(files.resolve(path), new Source(path, decodeText(bytes)));
-      else if (depth < DEEPEST_LEVEL) walk(path, files.list(path) ?? [], depth + 1);
+      else if (depth < MAX_LEVEL) walk(path, files.list(path) ?? [], depth + 1);
     }
   };
   for (const folder of folders) {
@@ -135,7 +135,7 @@ export class Bindings {
       const cycle = [...open.slice(open.indexOf(source)), source].map(({ path }) => nameOf(path));
       throw refusal(`include cycle: ${cycle.join(" → ")}`, "remove one of these includes");
     }
-    if (open.length > DEEPEST_LEVEL) throw refusal(`includes are nested more than ${DEEPEST_LEVEL} deep`, "merge some");
+    if (open.length > MAX_LEVEL) throw refusal(`includes are nested more than ${MAX_LEVEL} deep`, "merge some");
     return source;
   }
 }

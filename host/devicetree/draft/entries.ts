@@ -1,5 +1,5 @@
 /** Most nodes have so few entries that a search is cheaper than an index. */
-const MOST_UNINDEXED = 16;
+const MAX_UNINDEXED = 16;
 
 /** A node's properties or children, in order. Repeated names are kept, as they are refused only in the final tree. */
 export class Entries<T extends { readonly name: string }> {
@@ -18,7 +18,7 @@ export class Entries<T extends { readonly name: string }> {
     else this.index?.set(entry.name, entry);
     this.all.push(entry);
     // Reversed, so that the first of a name is the one that stays.
-    if (this.all.length > MOST_UNINDEXED)
+    if (this.all.length > MAX_UNINDEXED)
       this.index ??= new Map(this.all.map((each) => [each.name, each] as const).reverse());
     return entry;
   }

@@ -79,7 +79,7 @@ class StructureBlock {
 /** As in dtc, a name that ends an earlier one shares its bytes, so that the two write the same file. */
 class StringsBlock {
   /** Real names are shorter. Without a bound, indexing the tails of a long name would take quadratic time. */
-  private static readonly LONGEST_SHARED_TAIL = 64;
+  private static readonly MAX_SHARED_TAIL = 64;
   private readonly offsets = new Map<string, number>();
   private text = "";
 
@@ -89,7 +89,7 @@ class StringsBlock {
     const start = this.text.length;
     this.text += `${name}\0`;
     this.offsets.set(name, start);
-    for (let skip = Math.max(1, name.length - StringsBlock.LONGEST_SHARED_TAIL); skip < name.length; skip++) {
+    for (let skip = Math.max(1, name.length - StringsBlock.MAX_SHARED_TAIL); skip < name.length; skip++) {
       const tail = name.slice(skip);
       if (this.offsets.has(tail)) break;
       this.offsets.set(tail, start + skip);

@@ -1,4 +1,4 @@
-import { type Argument, blaming, InputError, type Place } from "../../common/diagnostic.js";
+import { type Argument, InputError, type Place, withOrigin } from "../../common/diagnostic.js";
 import { type Files, folderOf, joinPath, nameOf } from "../../common/files.js";
 import { nearest } from "../../common/suggest.js";
 import { inMiB, LIMITS, nestedTooDeeply } from "../limits.js";
@@ -46,7 +46,7 @@ export class Loader {
   /** Reads a file that the caller named: the board, or an overlay. */
   open(argument: Argument): LoadedFile {
     const path = argument.text;
-    const file = blaming({ argument }, () => this.read(path));
+    const file = withOrigin({ argument }, () => this.read(path));
     if (!file && this.files.list(path)) {
       throw new InputError(`${path} is a folder`, "name a devicetree file in it", { argument });
     }

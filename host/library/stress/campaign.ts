@@ -1,9 +1,9 @@
 import { availableParallelism } from "node:os";
 import type { Diagnostic } from "../../common/diagnostic.js";
 import { packageRoot } from "../../node/package.js";
-import { MOST_THREADS, WorkerPool } from "../../node/worker-pool.js";
+import { MAX_THREADS, WorkerPool } from "../../node/worker-pool.js";
 import type { Failure } from "../../study/stress/stress.js";
-import { DEFAULT_SEED, LARGEST_SEED } from "../../workloads/faults.js";
+import { DEFAULT_SEED, MAX_SEED } from "../../workloads/faults.js";
 import { wholeNumber } from "../options.js";
 import { type Batch, openStress, type StressSetup } from "./open.js";
 
@@ -31,10 +31,10 @@ const BATCH_SEEDS = 10;
 
 /** Tries seeds in order, on several threads, until one fails. */
 export async function runCampaign(setup: StressSetup, options: CampaignOptions): Promise<Campaign> {
-  const firstSeed = wholeNumber("seed", options.seed, 0, LARGEST_SEED) ?? DEFAULT_SEED;
-  const most = LARGEST_SEED - firstSeed + 1;
+  const firstSeed = wholeNumber("seed", options.seed, 0, MAX_SEED) ?? DEFAULT_SEED;
+  const most = MAX_SEED - firstSeed + 1;
   const total = wholeNumber("seeds", options.seeds, 1, most) ?? Math.min(USUAL_SEEDS, most);
-  const jobs = wholeNumber("jobs", options.jobs, 1, MOST_THREADS) ?? availableParallelism();
+  const jobs = wholeNumber("jobs", options.jobs, 1, MAX_THREADS) ?? availableParallelism();
   // Here first, so that a policy is compiled once, and a mistake is told of once.
   const [stress, { board, notes }] = await openStress(setup);
   options.onInputsRead?.();

@@ -3,14 +3,14 @@ import { significant } from "../../common/units.js";
 import { formatValue } from "../../firmware/tunables.js";
 import { type Palette, palette } from "../../report/text.js";
 import { formatTuning, type TuningContext } from "../../report/tune.js";
-import type { Completed, Trial } from "../../study/tune/judge.js";
+import type { Completed, Trial } from "../../study/tune/objective.js";
 import { tidy } from "../../study/tune/search.js";
 import { type Point, thresholdsByDomain, tunablesAt } from "../../study/tune/space.js";
 import type { Candidate, Settings, Tuning } from "../../study/tune/tuning.js";
 import { type Entry, verdictOn } from "../../study/tune/verdict.js";
 import { machineOf } from "../simulation.js";
-import type { Recipe } from "./bench.js";
 import type { Study } from "./study.js";
+import type { TrialConfig } from "./trial-runner.js";
 
 export interface Answered {
   /** What `-o` writes. Empty if there is no answer within the limits. */
@@ -19,19 +19,21 @@ export interface Answered {
   readonly tuning: Tuning;
   readonly context: TuningContext;
   /** The board's own, and then the answer's, if that is another. */
-  readonly recipes: readonly Recipe[];
+  readonly trialConfigs: readonly TrialConfig[];
   report(paint: Palette): string[];
 }
 
 /** Chooses among `trials`, runs the choice once more for its full results, and makes the text that `output` is to hold. */
 export async function answerFrom(study: Study, trials: readonly Trial[], output?: string): Promise<Answered> {
-  const { bench, search, baselineRuns, field } = study;
-  const { judge } = search;
-  const verdict = verdictOn(study.noWinner ? [] : trials, judge);
-  const contender = verdict.best.point && study.contenderOf(verdict.best.point);
-  const best = contender ? await tidy(contender.space, verdict.best as Completed, study.evaluate) : verdict.best;
-  const recipe = best.point && contender?.recipeOf(best.point);
-  const { outcome, runs } = recipe ? await bench.run(recipe) : { outcome: judge.baseline, runs: baselineRuns };
+  const { runner, search, baselineRuns, field } = study;
+  const { objective } = search;
+  const verdict = verdictOn(study.noWinner ? [] : trials, objective);
+  const tunedPolicy = verdict.best.point && study.tunedPolicyOf(verdict.best.point);
+  const best = tunedPolicy ? await tidy(tunedPolicy.space, verdict.best as Completed, study.evaluate) : verdict.best;
+  const trialConfig = best.point && tunedPolicy?.trialConfigOf(best.point);
+  const { outcome, runs } = trialConfig
+    ? await runner.run(trialConfig)
+    : { outcome: objective.baseline, runs: baselineRuns };
   if (JSON.stringify(outcome) !== JSON.stringify(best.outcome))
     throw new InputError(
       "the best trial gives other figures when it is run again",
@@ -40,7 +42,7 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
 
   const standing: Settings = { policy: baselineRuns[0]?.policy ?? "", tunables: {}, thresholds: [] };
   const candidateOf = (entry: Entry): Candidate => {
-    const totals = judge.totalsOf(entry.outcome, "whole");
+    const totals = objective.totalsOf(entry.outcome, "whole");
     return {
       settings: entry.point ? settingsOf(study, entry.point) : standing,
       ...totals,
@@ -56,40 +58,40 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
     trials: trials.length,
     isInterrupted: study.isInterrupted,
     limits: runs
-      .map((_, workload) => judge.limitsOn(workload, "whole"))
+      .map((_, workload) => objective.limitsOn(workload, "whole"))
       .map(({ missed, latenessUs }) => ({ missed: finite(missed), latenessUs: finite(latenessUs) })),
-    baseline: { ...candidateOf({ outcome: judge.baseline }), runs: baselineRuns },
+    baseline: { ...candidateOf({ outcome: objective.baseline }), runs: baselineRuns },
     best: { ...candidateOf(best), runs },
-    isImproved: contender !== undefined,
-    isWithinLimits: !study.noWinner && judge.isWithinLimits(outcome, "whole"),
+    isImproved: tunedPolicy !== undefined,
+    isWithinLimits: !study.noWinner && objective.isWithinLimits(outcome, "whole"),
     ...(study.noWinner && { noWinner: study.noWinner }),
     holdOut: verdict.holdOut,
     front: verdict.front.map((entry) => candidateOf(entry === verdict.best ? best : entry)),
   };
 
-  const { catalog } = machineOf(await bench.boot(recipe ?? study.field.baseline));
-  const known = [...(contender?.ownTunables ?? []), ...catalog.common];
+  const { catalog } = machineOf(await runner.boot(trialConfig ?? study.field.baseline));
+  const known = [...(tunedPolicy?.ownTunables ?? []), ...catalog.common];
   const spell = (name: string, value: number | string): string => {
     const tunable = known.find((one) => one.name === name);
     return tunable && typeof value === "number" ? formatValue(tunable, value) : String(value);
   };
-  const context = { board: bench.description, spell };
+  const context = { board: runner.description, spell };
   const report = (paint: Palette): string[] => formatTuning(tuning, context, paint);
   const found = {
-    settings: contender ? tuning.best.settings : { ...standing, tunables: field.baselineSettings.fixed },
+    settings: tunedPolicy ? tuning.best.settings : { ...standing, tunables: field.baselineSettings.fixed },
     isImproved: tuning.isImproved,
-    ownTunables: (contender ?? field.baselineSettings).ownTunables.map(({ name }) => name),
-    policy: contender?.policy,
+    ownTunables: (tunedPolicy ?? field.baselineSettings).ownTunables.map(({ name }) => name),
+    policy: tunedPolicy?.policy,
     report: ["Written by downclock tune.", "", ...report(palette(false))],
   };
   const text = tuning.isWithinLimits ? study.writer.write(found, output) : "";
-  const recipes = [field.baseline, ...(recipe ? [recipe] : [])];
-  return { tuning, text, context, recipes, report, notes: [...study.notes, ...study.writer.notes] };
+  const trialConfigs = [field.baseline, ...(trialConfig ? [trialConfig] : [])];
+  return { tuning, text, context, trialConfigs, report, notes: [...study.notes, ...study.writer.notes] };
 }
 
 function settingsOf(study: Study, point: Point): Settings {
-  const { space, fixed } = study.contenderOf(point);
-  const board = study.bench.description;
+  const { space, fixed } = study.tunedPolicyOf(point);
+  const board = study.runner.description;
   return {
     policy: space.policy,
     tunables: { ...tunablesAt(space, point), ...fixed },

@@ -1,5 +1,5 @@
 import type { DomainDescription } from "../../board/board.js";
-import { MOST_THRESHOLDS } from "../../board/thresholds.js";
+import { MAX_THRESHOLDS } from "../../board/thresholds.js";
 import { InputError } from "../../common/diagnostic.js";
 import { CPUOFF, type TunableInfo } from "../../firmware/catalog.js";
 import type { Machine } from "../../machine/machine.js";
@@ -20,32 +20,37 @@ import { isPolicyPath } from "../../toolchain/policy-file.js";
 import type { Tunables } from "../options.js";
 import { assertNotOverridden, isOverridden } from "../overridden-settings.js";
 import { machineOf } from "../simulation.js";
-import type { Bench, Recipe } from "./bench.js";
+import type { TrialConfig, TrialRunner } from "./trial-runner.js";
 
 /** A space, and how to run a point of it. */
-export interface Contender {
+export interface TunedPolicy {
   readonly space: Space;
   /** As it was asked for; undefined for the board's own. */
   readonly policy: string | undefined;
   readonly ownTunables: readonly TunableInfo[];
   /** What `--set` holds still, in the firmware's units. */
   readonly fixed: Readonly<Record<string, Value>>;
-  recipeOf(point: Point): Recipe;
+  trialConfigOf(point: Point): TrialConfig;
 }
 
 export interface Field {
-  readonly contenders: readonly Contender[];
-  readonly baseline: Recipe;
+  readonly tunedPolicies: readonly TunedPolicy[];
+  readonly baseline: TrialConfig;
   /** What the file holds if no trial beats the baseline: the settings that the baseline was given. */
-  readonly baselineSettings: Pick<Contender, "ownTunables" | "fixed">;
+  readonly baselineSettings: Pick<TunedPolicy, "ownTunables" | "fixed">;
 }
 
 /** What is to be searched, and what it is set against. */
-export async function fieldOf(bench: Bench, format: Format, asked: string | undefined, set: Tunables): Promise<Field> {
+export async function fieldOf(
+  runner: TrialRunner,
+  format: Format,
+  asked: string | undefined,
+  set: Tunables,
+): Promise<Field> {
   const upstream = UPSTREAMS[format];
   const unused = new Set(Object.keys(set));
   const settingsFor = async (policy: string | undefined): Promise<Tunables> => {
-    const { name, tunables } = (await bench.boot({ policy, set: {} })).policy;
+    const { name, tunables } = (await runner.boot({ policy, set: {} })).policy;
     const own = Object.entries(set).flatMap(([key, value]) => {
       const tunable = key.startsWith(`${CPUOFF}.`)
         ? key
@@ -56,35 +61,38 @@ export async function fieldOf(bench: Bench, format: Format, asked: string | unde
     return Object.fromEntries(own.map(({ entry }) => entry));
   };
 
-  const contenders: Contender[] = [];
-  for (const policy of upstream ? upstreamPolicies(bench, upstream, format, asked) : [asked])
-    contenders.push(
-      await contenderOf(bench, { index: contenders.length, policy, set: await settingsFor(policy), format }),
+  const tunedPolicies: TunedPolicy[] = [];
+  for (const policy of upstream ? upstreamPolicies(runner, upstream, format, asked) : [asked])
+    tunedPolicies.push(
+      await tunedPolicyOf(runner, { index: tunedPolicies.length, policy, set: await settingsFor(policy), format }),
     );
   assertNotOverridden(
     set,
     unused,
-    contenders.map(({ space }) => space.policy),
+    tunedPolicies.map(({ space }) => space.policy),
   );
   // The firmware's own words say what is wrong with it.
-  for (const key of unused) await bench.boot({ policy: contenders[0]?.policy, set: { [key]: set[key] ?? "" } });
+  for (const key of unused) await runner.boot({ policy: tunedPolicies[0]?.policy, set: { [key]: set[key] ?? "" } });
   for (const key of unused)
     throw new InputError(`${key} is no tunable of the policy that is tuned`, "leave it out, or add --policy", {
       argument: { option: "set", text: key },
     });
   if (format === "zephyr") {
-    const policy = upstreamPolicies(bench, upstream as Upstream, format, undefined)[0];
-    return { contenders, ...(await zephyrBaseline(bench, { policy, set: await settingsFor(policy) })) };
+    const policy = upstreamPolicies(runner, upstream as Upstream, format, undefined)[0];
+    return { tunedPolicies, ...(await zephyrBaseline(runner, { policy, set: await settingsFor(policy) })) };
   }
   const baseline = { set: await settingsFor(undefined) };
-  const machine = machineOf(await bench.boot(baseline));
+  const machine = machineOf(await runner.boot(baseline));
   const baselineSettings = { ownTunables: machine.policy.tunables, fixed: fixedIn(machine, baseline.set, format) };
-  return { contenders, baseline, baselineSettings };
+  return { tunedPolicies, baseline, baselineSettings };
 }
 
 /** The board as Zephyr would run it. Its interval is in whole ms. */
-async function zephyrBaseline(bench: Bench, { policy, set }: Recipe): Promise<Omit<Field, "contenders">> {
-  const machine = machineOf(await bench.boot({ policy, set }));
+async function zephyrBaseline(
+  runner: TrialRunner,
+  { policy, set }: TrialConfig,
+): Promise<Omit<Field, "tunedPolicies">> {
+  const machine = machineOf(await runner.boot({ policy, set }));
   const inForce = machine.result().tunables;
   const names = Object.keys(UPSTREAMS.zephyr?.policies[machine.policy.name]?.tunables ?? {});
   const interval = 1000 * Math.ceil(Number(inForce.interval) / 1000);
@@ -109,18 +117,18 @@ function fixedIn(machine: Machine, set: Tunables, format: Format): Record<string
 }
 
 function upstreamPolicies(
-  { description: board }: Bench,
+  { description: board }: TrialRunner,
   upstream: Upstream,
   format: Format,
   asked: string | undefined,
 ): readonly string[] {
   const origin = { argument: { option: "format", text: format } };
   const count = board.domains[0]?.pstates.length ?? 0;
-  if (format === "zephyr" && (board.domains.length > 1 || count > MOST_THRESHOLDS)) {
+  if (format === "zephyr" && (board.domains.length > 1 || count > MAX_THRESHOLDS)) {
     const cause =
       board.domains.length > 1
         ? `Zephyr has one table for all CPUs, and ${board.name} has ${board.domains.length}`
-        : `${board.name} has ${count} p-states, and thresholds allow at most ${MOST_THRESHOLDS}`;
+        : `${board.name} has ${count} p-states, and thresholds allow at most ${MAX_THRESHOLDS}`;
     throw new InputError(cause, "leave --format out", origin);
   }
   const isUpstreams = (name: string): boolean => Object.hasOwn(upstream.policies, name);
@@ -135,15 +143,15 @@ function upstreamPolicies(
 /** What a devicetree node can be called. */
 const NODE_NAME = /^[A-Za-z][\w,.+-]*$/;
 
-async function contenderOf(
-  bench: Bench,
+async function tunedPolicyOf(
+  runner: TrialRunner,
   { index, policy, set, format }: { index: number; policy: string | undefined; set: Tunables; format: Format },
-): Promise<Contender> {
-  const board = bench.description;
+): Promise<TunedPolicy> {
+  const board = runner.description;
   const upstream = UPSTREAMS[format];
   const isZephyr = format === "zephyr";
   // On the board as it is, since Zephyr's timer would bring an interval of its own.
-  const machine = machineOf(await bench.boot({ policy, set }));
+  const machine = machineOf(await runner.boot({ policy, set }));
   const { name, tunables, cadence } = machine.policy;
   if (!NODE_NAME.test(name) || name === CPUOFF)
     throw new InputError(
@@ -153,7 +161,7 @@ async function contenderOf(
   const inForce = machine.result().tunables;
   const fixed = fixedIn(machine, set, format);
   const isSettable = (tunable: string): boolean => !upstream || upstreamName(upstream, name, tunable) !== undefined;
-  const intervals = intervalRange(board, bench.shortestUs, upstream?.interval);
+  const intervals = intervalRange(board, runner.shortestUs, upstream?.interval);
   for (const [key, value] of Object.entries(fixed)) {
     const origin = { argument: { option: "set", text: key } };
     if (!isSettable(key))
@@ -182,30 +190,30 @@ async function contenderOf(
   const thresholds = tables.map(({ domains }) =>
     falling(thresholdsOf(board.domains[domains[0] ?? 0] as DomainDescription)),
   );
-  const contender = (space: Space): Contender => ({
+  const tunedPolicy = (space: Space): TunedPolicy => ({
     space,
     policy,
     ownTunables: tunables,
     fixed,
-    recipeOf: (point) => ({
+    trialConfigOf: (point) => ({
       policy,
       set: { ...set, ...tunablesAt(space, point) },
       thresholds: thresholdsByDomain(space, point, board),
       isZephyr,
     }),
   });
-  const withThresholds = contender({ policy: name, knobs, tables, start: { space: index, values, thresholds } });
-  const isUsed = upstream ? isZephyr : await heedsThresholds(bench, withThresholds);
+  const withThresholds = tunedPolicy({ policy: name, knobs, tables, start: { space: index, values, thresholds } });
+  const isUsed = upstream ? isZephyr : await heedsThresholds(runner, withThresholds);
   return isUsed
     ? withThresholds
-    : contender({ policy: name, knobs, tables: [], start: { space: index, values, thresholds: [] } });
+    : tunedPolicy({ policy: name, knobs, tables: [], start: { space: index, values, thresholds: [] } });
 }
 
 /** A policy does not declare whether it reads thresholds, so it is tried with the lowest and with the highest. */
-async function heedsThresholds(bench: Bench, { space, recipeOf }: Contender): Promise<boolean> {
+async function heedsThresholds(runner: TrialRunner, { space, trialConfigOf }: TunedPolicy): Promise<boolean> {
   const seenWith = async (threshold: number): Promise<string> => {
     const thresholds = space.tables.map(({ rates }) => falling(rates.map(() => threshold)));
-    const { outcome } = await bench.attempt(recipeOf({ ...space.start, thresholds }));
+    const { outcome } = await runner.attempt(trialConfigOf({ ...space.start, thresholds }));
     return JSON.stringify(outcome?.map(({ seen }) => seen));
   };
   return space.tables.length > 0 && (await seenWith(0)) !== (await seenWith(100));

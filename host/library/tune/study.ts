@@ -6,9 +6,9 @@ import { formatTime, plural } from "../../common/units.js";
 import type { Result } from "../../machine/result.js";
 import { diskFiles, pathOf } from "../../node/files.js";
 import { packageRoot, packageVersion } from "../../node/package.js";
-import { MOST_THREADS, WorkerPool } from "../../node/worker-pool.js";
+import { MAX_THREADS, WorkerPool } from "../../node/worker-pool.js";
 import { type NoWinner, whyNoWinner } from "../../study/no-winner.js";
-import { Judge, type Trial } from "../../study/tune/judge.js";
+import { Objective, type Trial } from "../../study/tune/objective.js";
 import { climb, countClimbs, type Evaluate, lengthOfClimb, type Search } from "../../study/tune/search.js";
 import {
   climbsOf,
@@ -26,9 +26,9 @@ import { limitsOf } from "../compare.js";
 import { given, wholeNumber } from "../options.js";
 import { DEFAULT_WORKLOAD } from "../simulation.js";
 import type { TuneOptions } from "../tune.js";
-import { type Attempt, Bench, type Recipe } from "./bench.js";
 import { AnswerWriter, tableChoiceFor, tunablesToSet } from "./output.js";
-import { type Contender, type Field, fieldOf } from "./spaces.js";
+import { type Field, fieldOf, type TunedPolicy } from "./spaces.js";
+import { type Attempt, type TrialConfig, TrialRunner } from "./trial-runner.js";
 
 const BUDGET = { least: 256, usual: 1536, most: 1_000_000 };
 /** What the usual search may simulate in all, counted in jobs, sleeps and transitions. */
@@ -37,7 +37,7 @@ const USUAL_EVENTS = 4e6;
 /** One search, ready to be run whole, run in part, or merged. Close it afterwards. */
 export class Study {
   readonly notes: Diagnostic[];
-  private readonly pool: WorkerPool<Recipe, Attempt>;
+  private readonly pool: WorkerPool<TrialConfig, Attempt>;
   private readonly attempts = new Map<string, Promise<Attempt | undefined>>();
   private wasInterrupted = false;
   private readonly stop = (): void => {
@@ -46,7 +46,7 @@ export class Study {
   };
 
   private constructor(
-    readonly bench: Bench,
+    readonly runner: TrialRunner,
     readonly options: TuneOptions,
     readonly format: Format,
     readonly field: Field,
@@ -57,7 +57,7 @@ export class Study {
     jobs: number,
   ) {
     this.notes = [...notes];
-    this.pool = new WorkerPool(`${packageRoot}/dist/host/tune-worker.js`, bench.setup, jobs);
+    this.pool = new WorkerPool(`${packageRoot}/dist/host/tune-worker.js`, runner.setup, jobs);
     if (options.signal?.aborted) this.stop();
     options.signal?.addEventListener("abort", this.stop);
   }
@@ -66,7 +66,7 @@ export class Study {
   static async open(
     board: string,
     options: TuneOptions,
-    onInputsRead?: (bench: Bench) => Promise<void>,
+    onInputsRead?: (runner: TrialRunner) => Promise<void>,
   ): Promise<Study> {
     const { overlays, includeDirs, defines, bin, bootargs, duration, policy, set = {} } = options;
     const { scale, slack, cpuMap, startFreq } = options;
@@ -74,9 +74,9 @@ export class Study {
     const limits = limitsOf(options);
     const seed = wholeNumber("seed", options.seed, 0, 2 ** 32 - 1) ?? 1;
     const budget = wholeNumber("budget", options.budget, 1, BUDGET.most);
-    const jobs = wholeNumber("jobs", options.jobs, 1, MOST_THREADS) ?? availableParallelism();
+    const jobs = wholeNumber("jobs", options.jobs, 1, MAX_THREADS) ?? availableParallelism();
     const workloads = options.workloads?.length ? options.workloads : [DEFAULT_WORKLOAD];
-    const bench = new Bench({
+    const runner = new TrialRunner({
       board,
       boardOptions: {
         ...(overlays && { overlays }),
@@ -89,17 +89,17 @@ export class Study {
       workloads: workloads.map((workload) => (workload instanceof URL ? pathOf(workload) : workload)),
       options: { bootargs, duration, scale, slack, cpuMap, startFreq },
     });
-    const writer = new AnswerWriter(bench.board, format, options);
+    const writer = new AnswerWriter(runner.board, format, options);
     const asked = policy instanceof URL ? pathOf(policy) : policy;
     // A boot reads the policy's files, which are the last of the inputs.
-    await bench.boot({ policy: asked, set: {} });
-    await onInputsRead?.(bench);
-    const field = await fieldOf(bench, format, asked, tunablesToSet(format, set));
-    const { outcome, runs, notes } = await bench.run(field.baseline);
+    await runner.boot({ policy: asked, set: {} });
+    await onInputsRead?.(runner);
+    const field = await fieldOf(runner, format, asked, tunablesToSet(format, set));
+    const { outcome, runs, notes } = await runner.run(field.baseline);
     refuseViolation(runs);
-    const spaces = field.contenders.map(({ space }) => space);
-    const search = { spaces, judge: new Judge(outcome, limits), seed, budget: budget ?? usualBudget(runs) };
-    return new Study(bench, options, format, field, writer, runs, search, notes, jobs);
+    const spaces = field.tunedPolicies.map(({ space }) => space);
+    const search = { spaces, objective: new Objective(outcome, limits), seed, budget: budget ?? usualBudget(runs) };
+    return new Study(runner, options, format, field, writer, runs, search, notes, jobs);
   }
 
   get isInterrupted(): boolean {
@@ -108,7 +108,7 @@ export class Study {
 
   /** Defined if no search on these workloads could show which settings are best. */
   get noWinner(): NoWinner | undefined {
-    return whyNoWinner(this.baselineRuns, this.bench.description);
+    return whyNoWinner(this.baselineRuns, this.runner.description);
   }
 
   close(): void {
@@ -116,14 +116,14 @@ export class Study {
     this.pool.close();
   }
 
-  contenderOf({ space }: Trial["point"]): Contender {
-    return this.field.contenders[space] as Contender;
+  tunedPolicyOf({ space }: Trial["point"]): TunedPolicy {
+    return this.field.tunedPolicies[space] as TunedPolicy;
   }
 
   /** Two climbs that reach one point share its run. */
   readonly evaluate: Evaluate = async (point) => {
     const key = JSON.stringify(point);
-    const attempt = this.attempts.get(key) ?? this.pool.run(this.contenderOf(point).recipeOf(point));
+    const attempt = this.attempts.get(key) ?? this.pool.run(this.tunedPolicyOf(point).trialConfigOf(point));
     this.attempts.set(key, attempt);
     return (await attempt)?.outcome;
   };
@@ -170,11 +170,11 @@ export class Study {
     const { search } = this;
     const indices = climbsOf(shard, countClimbs(search));
     const total = indices.reduce((sum, index) => sum + lengthOfClimb(search, index), 0);
-    let leader = { outcome: search.judge.baseline };
+    let leader = { outcome: search.objective.baseline };
     let done = 0;
     const evaluate: Evaluate = async (point) => {
       const outcome = await this.evaluate(point);
-      if (outcome) leader = search.judge.best([leader, { outcome }], "whole") ?? leader;
+      if (outcome) leader = search.objective.best([leader, { outcome }], "whole") ?? leader;
       const joules = leader.outcome.reduce((sum, { whole }) => sum + whole.joules, 0);
       if (outcome !== undefined) this.options.onProgress?.({ done: ++done, total, joules });
       return outcome;
@@ -192,7 +192,7 @@ export class Study {
       const attempt = outcome === null ? await this.attempts.get(JSON.stringify(point)) : undefined;
       const failure = attempt?.outcome === null ? attempt.failure : undefined;
       if (!failure) continue;
-      const { set } = this.contenderOf(point).recipeOf(point);
+      const { set } = this.tunedPolicyOf(point).trialConfigOf(point);
       const settings = Object.entries(set).map(([name, value]) => `${name}=${value}`);
       this.notes.push({
         severity: "warning",
@@ -204,12 +204,13 @@ export class Study {
   }
 
   private async identity(): Promise<Identity> {
-    const { search, field, bench, options } = this;
+    const { search, field, runner, options } = this;
     const starts: unknown[] = [];
-    for (const { space, recipeOf } of field.contenders) starts.push(await bench.attempt(recipeOf(space.start)));
+    for (const { space, trialConfigOf } of field.tunedPolicies)
+      starts.push(await runner.attempt(trialConfigOf(space.start)));
     return {
       release: packageVersion(),
-      board: bench.board.name,
+      board: runner.board.name,
       workload: this.baselineRuns
         .map(({ workload, durationUs }) => `${workload} for ${formatTime(durationUs * 1000, 12)}`)
         .join(", "),
@@ -219,7 +220,12 @@ export class Study {
       budget: search.budget,
       limit: JSON.stringify(limitsOf(options) ?? "the board's"),
       "digest of the files and settings": digestOf(
-        JSON.stringify([search.spaces, field.contenders.map(({ fixed }) => fixed), search.judge.baseline, starts]),
+        JSON.stringify([
+          search.spaces,
+          field.tunedPolicies.map(({ fixed }) => fixed),
+          search.objective.baseline,
+          starts,
+        ]),
       ).slice(0, 12),
     };
   }

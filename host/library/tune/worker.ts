@@ -1,11 +1,11 @@
 // A worker thread of `tune`. The build writes it to dist/host/tune-worker.js.
 
 import { taskHandler } from "../../node/worker-pool.js";
-import { Bench, type Recipe } from "./bench.js";
+import { type TrialConfig, TrialRunner } from "./trial-runner.js";
 
-let bench: Bench | undefined;
+let runner: TrialRunner | undefined;
 
-export default taskHandler((recipe: Recipe, setup: Bench["setup"]) => {
-  bench ??= new Bench(setup);
-  return bench.attempt(recipe);
+export default taskHandler((trialConfig: TrialConfig, setup: TrialRunner["setup"]) => {
+  runner ??= new TrialRunner(setup);
+  return runner.attempt(trialConfig);
 });

@@ -6,8 +6,8 @@ import { pstateColours, stateColours } from "./theme.js";
 import { Timeline } from "./timeline.js";
 
 /** A bar's legend names its largest parts. */
-const MOST_NAMED_PARTS = 8;
-const MOST_UNSCROLLED_BARS = 16;
+const MAX_NAMED_PARTS = 8;
+const MAX_UNSCROLLED_BARS = 16;
 const NOTICEABLE = 0.0005;
 
 export function drawBlock(block: Block): HTMLElement {
@@ -70,7 +70,7 @@ function shares({ title, of, bars }: Shares): HTMLElement {
     const seen = parts.flatMap((part, index) =>
       part.share >= NOTICEABLE ? { ...part, colour: colours[index] ?? "" } : [],
     );
-    const largest = [...seen].sort((one, other) => other.share - one.share).slice(0, MOST_NAMED_PARTS);
+    const largest = [...seen].sort((one, other) => other.share - one.share).slice(0, MAX_NAMED_PARTS);
     const pieces = seen.map(({ name, share, colour }) => {
       const piece = Object.assign(swatch(colour), { title: `${name}: ${formatPercent(share)}` });
       piece.style.flexGrow = String(1000 * share);
@@ -84,7 +84,7 @@ function shares({ title, of, bars }: Shares): HTMLElement {
     const bar = element("dd", "", element("div", "bar", ...pieces), element("div", "legend", ...names));
     return [element("dt", "", label), bar];
   });
-  return card("wide shares", title, element("dl", bars.length > MOST_UNSCROLLED_BARS ? "scrolls" : "", ...rows));
+  return card("wide shares", title, element("dl", bars.length > MAX_UNSCROLLED_BARS ? "scrolls" : "", ...rows));
 }
 
 /** Bars that would look and read the same are drawn once. */

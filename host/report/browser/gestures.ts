@@ -8,7 +8,7 @@ export interface Steering {
   reset(): void;
 }
 
-const LEAST_DRAG_PIXELS = 4;
+const MIN_DRAG_PIXELS = 4;
 
 export function zoomAbout(steering: Steering, at: number, factor: number): void {
   steering.frame(at - at * factor, at + (1 - at) * factor);
@@ -26,7 +26,7 @@ export function steer(surface: HTMLElement, plotted: HTMLElement, steering: Stee
   const stretchTo = (event: MouseEvent): [number, number] | undefined => {
     if (!drag || drag.pans) return undefined;
     const at = clamp(placeOf(event));
-    const isLong = Math.abs(at - drag.from) * plotted.clientWidth >= LEAST_DRAG_PIXELS;
+    const isLong = Math.abs(at - drag.from) * plotted.clientWidth >= MIN_DRAG_PIXELS;
     return isLong ? [Math.min(at, drag.from), Math.max(at, drag.from)] : undefined;
   };
   const letGo = (): void => {

@@ -11,7 +11,7 @@ import { CHART_FONT, ink, mix, stateColours } from "./theme.js";
 /** As `--axis` in charts.css. */
 const AXIS_PIXELS = 40;
 /** A tick for misses grows with their count, from this share of its lane. */
-const SHORTEST_TICK = 0.3;
+const MIN_TICK = 0.3;
 
 interface Level {
   readonly name: string;
@@ -101,7 +101,7 @@ export class Lane {
     if (this.signal.kind === "miss") {
       const [counts = []] = columns;
       const most = Math.max(...counts);
-      return [[...timesNs], counts.map((count) => SHORTEST_TICK + ((1 - SHORTEST_TICK) * count) / most)];
+      return [[...timesNs], counts.map((count) => MIN_TICK + ((1 - MIN_TICK) * count) / most)];
     }
     const closed = (this.level ? [...columns].reverse() : stacked(columns)).map((one) => [...one, one.at(-1)]);
     return [[...timesNs, Math.max(timesNs.at(-1) ?? 0, Math.min(endNs, toNs))], ...closed];

@@ -10,9 +10,9 @@ import { formatInstant, timeTicks, type View } from "./scales.js";
 import { followsCpus, isCrowded } from "./steps.js";
 import { keepDrawn, stateColours } from "./theme.js";
 
-const SHORTEST_VIEW_NS = 2000;
+const MIN_VIEW_NS = 2000;
 const OPEN_CLOCKS = 3;
-const MOST_LISTED_CLOCKS = 8;
+const MAX_LISTED_CLOCKS = 8;
 /** In a live run. Numbers that change faster cannot be read. */
 export const READING_MS = 250;
 const CAPTION =
@@ -142,7 +142,7 @@ export class Timeline implements Steering {
 
   private zoomTo(wantedFromNs: number, wantedToNs: number): void {
     const { startNs, endNs } = this.run.history;
-    const spanNs = Math.max(SHORTEST_VIEW_NS, wantedToNs - wantedFromNs);
+    const spanNs = Math.max(MIN_VIEW_NS, wantedToNs - wantedFromNs);
     const fromNs = Math.max(startNs, Math.min((wantedFromNs + wantedToNs - spanNs) / 2, endNs - spanNs));
     this.zoomed = spanNs < this.whole.toNs - startNs ? { fromNs, toNs: fromNs + spanNs } : undefined;
     this.drawSoon();
@@ -172,7 +172,7 @@ export class Timeline implements Steering {
     const clockGroups = clocks.map((members, index) =>
       this.group(`Clock of ${this.run.domainNames[index]}`, members, index < OPEN_CLOCKS),
     );
-    const more = clockGroups.splice(MOST_LISTED_CLOCKS);
+    const more = clockGroups.splice(MAX_LISTED_CLOCKS);
     return [
       element("div", "group", ...ofKind("miss").map((index) => this.lanes[index]?.root)),
       ...clockGroups,

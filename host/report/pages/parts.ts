@@ -64,7 +64,7 @@ export function workloadRows({ workload, fit }: Result): string[][] {
 }
 
 export const SCATTER_REMARK = "Lower left is better. Lateness is on a logarithmic scale.";
-const MOST_CLOCKS = 4;
+const MAX_CLOCKS = 4;
 
 export const formatUs = (us: number): string => formatTime(us * 1000);
 
@@ -97,7 +97,7 @@ export function pstateBar(label: string, { residency }: DomainResult): Shares["b
 
 /** For each of the first clocks, a bar for each named run. */
 export function pstateShares(runs: readonly (readonly [string, Result])[]): Shares[] {
-  return (runs[0]?.[1].domains ?? []).slice(0, MOST_CLOCKS).map(({ cpus }, index) => ({
+  return (runs[0]?.[1].domains ?? []).slice(0, MAX_CLOCKS).map(({ cpus }, index) => ({
     kind: "shares",
     title: `P-states of ${formatCpus(cpus)}`,
     of: "p-states",

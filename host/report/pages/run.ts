@@ -27,7 +27,7 @@ import {
   workloadRows,
 } from "./parts.js";
 
-const MOST_TASKS = 200;
+const MAX_TASKS = 200;
 
 export function runPage(result: Result, { history, tunables }: Watched, provenance: Provenance): Page {
   const settings = [...workloadRows(result), ["policy", result.policy], ...tunableRows(result, tunables)];
@@ -134,10 +134,10 @@ function taskTable({ tasks }: Result): Table {
   const worstFirst = [...tasks].sort((one, other) => other.missed - one.missed || other.total - one.total);
   return {
     kind: "table",
-    ...(tasks.length > MOST_TASKS ? { title: `The ${MOST_TASKS} of ${tasks.length} tasks that missed most` } : {}),
+    ...(tasks.length > MAX_TASKS ? { title: `The ${MAX_TASKS} of ${tasks.length} tasks that missed most` } : {}),
     head: ["Task", "Jobs", "Missed", "Median lateness", "99th percentile", "Worst", "Worst was due at", "Undone"],
     words: [0],
-    rows: worstFirst.slice(0, MOST_TASKS).map((task) => {
+    rows: worstFirst.slice(0, MAX_TASKS).map((task) => {
       const times = [task.medianLatenessUs, task.p99LatenessUs, task.worstLatenessUs, task.worstDueUs];
       return {
         cells: [

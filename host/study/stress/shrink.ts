@@ -1,11 +1,11 @@
-import type { Ordeal } from "./ordeal.js";
+import type { StressCase } from "./stress-case.js";
 
 const PARTS = ["actions", "faults", "tasks"] as const;
 
 /** Takes out commands, faults and tasks for as long as it still fails. No single one can go from what is left. */
-export function shrink(ordeal: Ordeal, stillFails: (smaller: Ordeal) => boolean): Ordeal {
-  let least = ordeal;
-  for (let before: Ordeal | undefined; before !== least; ) {
+export function shrink(stressCase: StressCase, stillFails: (smaller: StressCase) => boolean): StressCase {
+  let least = stressCase;
+  for (let before: StressCase | undefined; before !== least; ) {
     before = least;
     for (const part of PARTS) {
       for (let size = least[part].length; size > 0; size >>= 1) {

@@ -5,8 +5,8 @@ import type { Result, ViolationReport } from "../../machine/result.js";
 import { SHUTDOWN } from "../../sim/heat.js";
 import type { FaultKind } from "../../workloads/faults.js";
 import { readScenario } from "../../workloads/scenario.js";
-import { type Ordeal, ordealOf, type Subject } from "./ordeal.js";
 import { shrink } from "./shrink.js";
+import { type StressCase, type Subject, stressCaseOf } from "./stress-case.js";
 
 export interface Failure {
   readonly seed: number;
@@ -16,7 +16,7 @@ export interface Failure {
 }
 
 /** A recovery ends a run long before, and so does the lack of one. */
-const LONGEST_RUN = "1d";
+const MAX_RUN = "1d";
 /** A seed takes some tens of ms. */
 const USUAL_PATIENCE_MS = 60_000;
 const HANG = "hang";
@@ -24,11 +24,11 @@ const STEP_NS = 50e6;
 /** The coarsest sensor has steps of 1.7 °C. */
 const CRITICAL_MARGIN_CELSIUS = 2;
 
-/** One board and its firmware, put through an ordeal for each seed. */
+/** One board and its firmware, put through a case for each seed. */
 export class Stress {
   private readonly subject: Subject;
 
-  /** `machine` is the board as it boots. Unless `switchesPolicy`, the ordeals keep to the policy that it has. */
+  /** `machine` is the board as it boots. Unless `switchesPolicy`, the cases keep to the policy that it has. */
   constructor(
     private readonly machine: Machine,
     switchesPolicy: boolean,
@@ -43,28 +43,28 @@ export class Stress {
   /** The first seed that fails, of `count` from `first` on. */
   search(first: number, count: number): number | undefined {
     for (let seed = first; seed < first + count; seed++) {
-      const { ordeal, endNs } = ordealOf(this.subject, seed);
-      if (this.violationIn(ordeal, endNs)) return seed;
+      const { stressCase, endNs } = stressCaseOf(this.subject, seed);
+      if (this.violationIn(stressCase, endNs)) return seed;
     }
     return undefined;
   }
 
   /** For a seed that fails. A hang is not shrunk, as each try would have to be waited out. */
   explain(seed: number): Failure {
-    const { ordeal, endNs } = ordealOf(this.subject, seed);
-    let violation = this.violationIn(ordeal, endNs) as ViolationReport;
-    const stillFails = (smaller: Ordeal): boolean => {
+    const { stressCase, endNs } = stressCaseOf(this.subject, seed);
+    let violation = this.violationIn(stressCase, endNs) as ViolationReport;
+    const stillFails = (smaller: StressCase): boolean => {
       const found = this.violationIn(smaller, endNs);
       if (found?.rule !== violation.rule) return false;
       violation = found;
       return true;
     };
-    const least = violation.rule === HANG ? ordeal : shrink(ordeal, stillFails);
-    return { seed, violation, workload: formatOrdeal(least, `${Math.floor(violation.timeUs / 1000) + 1}ms`) };
+    const least = violation.rule === HANG ? stressCase : shrink(stressCase, stillFails);
+    return { seed, violation, workload: formatStressCase(least, `${Math.floor(violation.timeUs / 1000) + 1}ms`) };
   }
 
-  private violationIn(ordeal: Ordeal, endNs: number): ViolationReport | undefined {
-    const machine = this.boot(ordeal);
+  private violationIn(stressCase: StressCase, endNs: number): ViolationReport | undefined {
+    const machine = this.boot(stressCase);
     const endure = (): void => {
       machine.run(endNs);
       while (!machine.isFinished && machine.result().faults?.recoveredAtUs === null) machine.run(STEP_NS);
@@ -78,15 +78,15 @@ export class Stress {
     return this.isRightToShutDown(result) ? undefined : result.violations[0];
   }
 
-  private boot(ordeal: Ordeal): Machine {
+  private boot(stressCase: StressCase): Machine {
     const { setup } = this.machine;
-    const name = `seed ${ordeal.seed}`;
-    const source = new Source(name, formatOrdeal(ordeal, LONGEST_RUN));
+    const name = `seed ${stressCase.seed}`;
+    const source = new Source(name, formatStressCase(stressCase, MAX_RUN));
     const plan = readScenario(name, source, refersToNothing, refersToNothing).plan(setup.board, undefined, {});
     return new Machine({ ...setup, plan });
   }
 
-  /** An ordeal may well cook the board. */
+  /** A case may well cook the board. */
   private isRightToShutDown({ violations, heat }: Result): boolean {
     const trips = this.subject.board.heat?.zones.flatMap((zone) => zone.trips) ?? [];
     const millicelsius = 1000 * ((heat?.finalCelsius ?? 0) + CRITICAL_MARGIN_CELSIUS);
@@ -110,10 +110,10 @@ function finishesWithin(timeout: number, action: () => void): boolean {
 }
 
 function refersToNothing(path: string): never {
-  throw new Error(`an ordeal names the file ${path}`);
+  throw new Error(`a stress case names the file ${path}`);
 }
 
-function formatOrdeal({ seed, ...lists }: Ordeal, duration: string): string {
+function formatStressCase({ seed, ...lists }: StressCase, duration: string): string {
   const format = (item: string | object): string =>
     typeof item === "string"
       ? item

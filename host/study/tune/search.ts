@@ -2,13 +2,13 @@
 // number of cores nor the split into shards can change what any of them finds.
 
 import { randomFrom } from "../../common/random.js";
-import { type Completed, isCompleted, type Judge, type Outcome, type Trial } from "./judge.js";
 import { leap, pick, step } from "./moves.js";
+import { type Completed, isCompleted, type Objective, type Outcome, type Trial } from "./objective.js";
 import type { Point, Space, Value } from "./space.js";
 
 export interface Search {
   readonly spaces: readonly Space[];
-  readonly judge: Judge;
+  readonly objective: Objective;
   readonly seed: number;
   /** The most trials, over all climbs. */
   readonly budget: number;
@@ -35,7 +35,7 @@ export function lengthOfClimb(search: Search, index: number): number {
 
 /** Its trials in order. It looks only at the seen part of their outcomes. */
 export async function climb(search: Search, index: number, evaluate: Evaluate): Promise<Trial[]> {
-  const { spaces, judge, seed } = search;
+  const { spaces, objective, seed } = search;
   const space = spaces[index % spaces.length] as Space;
   const length = lengthOfClimb(search, index);
   const random = randomFrom(seed, index);
@@ -45,8 +45,8 @@ export async function climb(search: Search, index: number, evaluate: Evaluate): 
   while (trials.length < length) {
     const completed = trials.filter(isCompleted);
     // Of equals the latest, so that it drifts across a plateau.
-    const leader = judge.best(completed.toReversed(), "seen");
-    const front = judge.front(completed, "seen");
+    const leader = objective.best(completed.toReversed(), "seen");
+    const front = objective.front(completed, "seen");
     const progress = trials.length / length;
     const propose = (slot: number): Point => {
       if (tried.size === 0) return space.start;

@@ -2,10 +2,10 @@
 
 import { InputError } from "../../common/diagnostic.js";
 import { plural } from "../../common/units.js";
-import type { Trial } from "./judge.js";
+import type { Trial } from "./objective.js";
 
 const KIND = "downclock tune shard";
-const MOST_SHARDS = 10_000;
+const MAX_SHARDS = 10_000;
 
 /** `index` counts from 1. */
 export interface ShardId {
@@ -26,10 +26,10 @@ export type Digest = (text: string) => string;
 
 export function parseShardId(text: string): ShardId {
   const [index = 0, count = 0] = /^\s*(\d+)\s*\/\s*(\d+)\s*$/.exec(text)?.slice(1).map(Number) ?? [];
-  if (index >= 1 && index <= count && count <= MOST_SHARDS) return { index, count };
+  if (index >= 1 && index <= count && count <= MAX_SHARDS) return { index, count };
   throw new InputError(
     `there is no shard "${text}"`,
-    `write I/N, with I from 1 to N and N up to ${MOST_SHARDS}, like 1/4`,
+    `write I/N, with I from 1 to N and N up to ${MAX_SHARDS}, like 1/4`,
   );
 }
 

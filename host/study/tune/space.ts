@@ -1,5 +1,5 @@
 import type { Board, DomainDescription } from "../../board/board.js";
-import { MOST_THRESHOLDS } from "../../board/thresholds.js";
+import { MAX_THRESHOLDS } from "../../board/thresholds.js";
 import type { TunableInfo } from "../../firmware/catalog.js";
 
 /** As `--set` takes it: a number in the tunable's own unit, or a choice's name. */
@@ -44,7 +44,7 @@ export interface Range {
 const FEW_VALUES = 100;
 /** A range of orders of magnitude is searched this far to either side of its default. */
 const REACH = 50;
-const LONGEST_US = 1e6;
+const MAX_US = 1e6;
 const ROUND_FIGURES = [
   10, 11, 12, 13, 14, 15, 16, 18, 20, 22, 25, 28, 30, 33, 36, 40, 45, 50, 55, 60, 65, 70, 75, 80, 85, 90, 95,
 ];
@@ -73,11 +73,11 @@ function rangeOf({ min, max, unit }: TunableInfo, start: Value): Range {
   if (typeof start === "number" && start > 0)
     return { least: Math.max(min, Math.ceil(start / REACH)), most: Math.min(max, start * REACH), step: 1 };
   // With no default to go by, a time is taken to lie between 100 µs and a second.
-  const [least, most] = unit === "us" ? [100, LONGEST_US] : [1, 1000];
+  const [least, most] = unit === "us" ? [100, MAX_US] : [1, 1000];
   return { least: Math.min(max, Math.max(min, least)), most: Math.min(max, min + most), step: 1 };
 }
 
-const FEWEST_DECISIONS = 100;
+const MIN_DECISIONS = 100;
 const ALWAYS_TRIED_US = 20_000;
 
 /**
@@ -87,7 +87,7 @@ const ALWAYS_TRIED_US = 20_000;
 export function intervalRange({ domains }: Board, durationUs: number, shortest = { us: 1000, step: 1 }): Range {
   const { us, step } = shortest;
   const least = step * Math.ceil(Math.max(us, ...domains.map((domain) => domain.transitionLatencyUs)) / step);
-  const longest = Math.min(LONGEST_US, Math.floor(durationUs / FEWEST_DECISIONS));
+  const longest = Math.min(MAX_US, Math.floor(durationUs / MIN_DECISIONS));
   return { least, most: Math.max(least, longest, ALWAYS_TRIED_US), step };
 }
 
@@ -106,7 +106,7 @@ function kilohertzOf({ domains }: Board): number[] {
 export function tablesOf({ domains }: Board): ThresholdTable[] {
   const tables = new Map<string, { domains: number[]; rates: number[] }>();
   for (const [index, { pstates }] of domains.entries()) {
-    if (pstates.length < 2 || pstates.length > MOST_THRESHOLDS) continue;
+    if (pstates.length < 2 || pstates.length > MAX_THRESHOLDS) continue;
     const key = String(pstates.flatMap(({ hz, loadThreshold }) => [hz, loadThreshold]));
     const table = tables.get(key) ?? { domains: [], rates: pstates.map(({ hz }) => hz) };
     table.domains.push(index);

@@ -30,7 +30,7 @@ const ZEPHYR_INTERVAL = { interval: "CONFIG_CPU_FREQ_INTERVAL_MS" };
 const SAMPLED = { interval: "sampling_rate", ...same("up_threshold", "sampling_down_factor") };
 
 /** Linux refuses a sampling rate under two ticks. This is that at HZ=250. */
-const LINUX_SHORTEST_US = 8000;
+const LINUX_MIN_SAMPLING_US = 8000;
 
 export const UPSTREAMS: Readonly<Partial<Record<Format, Upstream>>> = {
   zephyr: {
@@ -62,7 +62,7 @@ export const UPSTREAMS: Readonly<Partial<Record<Format, Upstream>>> = {
       enable_off_mode: "/sys/kernel/debug/pm_debug/enable_off_mode",
     },
     usual: ["schedutil", "linux-ondemand", "conservative"],
-    interval: { us: LINUX_SHORTEST_US, step: 1 },
+    interval: { us: LINUX_MIN_SAMPLING_US, step: 1 },
   },
 };
 

@@ -2,7 +2,7 @@
 
 import type { Result } from "../../machine/result.js";
 import type { NoWinner } from "../no-winner.js";
-import type { Lapse, Totals } from "./judge.js";
+import type { Lapse, Totals } from "./objective.js";
 import type { Value } from "./space.js";
 
 export interface Settings {

@@ -16,7 +16,7 @@ export interface Compilations {
   readonly shiftedWasm: Uint8Array;
 }
 
-export interface Recipe {
+export interface BakeOptions {
   readonly table: Uint8Array;
   readonly entries: readonly string[];
   /** By their places in the whole catalog. */
@@ -52,17 +52,17 @@ export function withModule<Result>(wasm: Uint8Array, use: (module: binaryen.Modu
 }
 
 /** From the compiler's `bake` target to a small image whose `boot` takes no argument. */
-export function bake(compiled: Compilations, recipe: Recipe): Baked {
+export function bake(compiled: Compilations, bakeOptions: BakeOptions): Baked {
   return withModule(compiled.wasm, (module) => {
     const data = withModule(compiled.shiftedWasm, (shifted) => replaceAddressesWithSymbols(module, shifted));
     // Each check that stays calls `abort` before it traps, and so is not optimised away.
     binaryen.setTrapsNeverHappen(true);
     replaceAllocator(module);
-    keepEntries(module, recipe.entries);
-    keepBuiltInPolicies(module, recipe.policies);
-    for (const file of recipe.leftOut) leaveOut(module, file);
+    keepEntries(module, bakeOptions.entries);
+    keepBuiltInPolicies(module, bakeOptions.policies);
+    for (const file of bakeOptions.leftOut) leaveOut(module, file);
     bindTable(module);
-    foldTable(module, recipe.table);
+    foldTable(module, bakeOptions.table);
     const reachedByUser = reachedFrom(module, ir.functionNames(module).filter(isUsersName));
     const fileNames = stripAssertions(module, new Set(reachedByUser.keys()));
     ir.forbidInlining(module, AUDITED);
@@ -71,7 +71,7 @@ export function bake(compiled: Compilations, recipe: Recipe): Baked {
     refuseImports(module);
     refuseAllocation(module);
     const sampled = sampledFields(module);
-    const staticBytes = layOutMemory(module, data, recipe.table, fileNames);
+    const staticBytes = layOutMemory(module, data, bakeOptions.table, fileNames);
     return { wasm: shrink(module.emitBinary()), staticBytes, sampled };
   });
 }

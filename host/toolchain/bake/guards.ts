@@ -6,7 +6,7 @@
 
 import * as as from "assemblyscript";
 import binaryen from "binaryen";
-import { GUARD_EXPORTS, Halt, MOST_INSTRUCTIONS } from "../../firmware/policy-meter.js";
+import { GUARD_EXPORTS, Halt, MAX_INSTRUCTIONS } from "../../firmware/policy-meter.js";
 import type { SourceLine } from "../../firmware/source-lines.js";
 import * as ir from "../ir.js";
 import { isUsersName } from "../paths.js";
@@ -20,7 +20,7 @@ export const HALT = `${GUARD_PREFIX}halt`;
 const ITERATIONS_LEFT = `${GUARD_PREFIX}iterationsLeft`;
 
 /** An iteration takes at least one instruction, so the meter would have stopped the policy by then. */
-const MAX_ITERATIONS = MOST_INSTRUCTIONS;
+const MAX_ITERATIONS = MAX_INSTRUCTIONS;
 const MAX_ITERATIONS_AT_BOOT = 20 * MAX_ITERATIONS;
 
 const ABORT = "~lib/builtins/abort";

@@ -4,7 +4,7 @@ import type { Calls, Linker } from "../../firmware/image.js";
 import type { Entry } from "../entries.js";
 
 /** A trace ends at the first return past this, so that a long trial stays in bounds. */
-const MOST_LINES = 1_000_000;
+const MAX_LINES = 1_000_000;
 const FUEL = 2n ** 62n;
 
 export interface EntryCost {
@@ -41,7 +41,7 @@ export class Recorder implements Linker {
   }
 
   get isTraceCut(): boolean {
-    return this.lines.length >= MOST_LINES;
+    return this.lines.length >= MAX_LINES;
   }
 
   entries(exports: WebAssembly.Exports): object {

@@ -37,7 +37,7 @@ export class ConsoleCard implements Card {
       perform(line);
     };
     this.input.addEventListener("keydown", (event) => this.onKey(event));
-    const hint = element("span", "hint", "Tab completes · ↑ recalls · save FILE keeps this sitting");
+    const hint = element("span", "hint", "Tab completes · ↑ recalls · save FILE keeps this session");
     this.root = card("Console", [hint], this.log, form("prompt", submit, this.input));
     this.root.classList.add("console");
   }

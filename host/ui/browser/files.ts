@@ -2,7 +2,7 @@
 
 import { InputError } from "../../common/diagnostic.js";
 import { button, element } from "../../report/browser/dom.js";
-import { type DroppedFile, MOST_DROPPED_BYTES } from "../view.js";
+import { type DroppedFile, MAX_DROPPED_BYTES } from "../view.js";
 
 export function fileButton(onFiles: (files: readonly File[]) => void): HTMLElement {
   const picker = Object.assign(element("input"), { type: "file", multiple: true, hidden: true });
@@ -28,8 +28,8 @@ export function fileButton(onFiles: (files: readonly File[]) => void): HTMLEleme
 }
 
 export async function readFiles(files: readonly File[]): Promise<DroppedFile[]> {
-  if (files.reduce((total, { size }) => total + size, 0) > MOST_DROPPED_BYTES) {
-    const cause = `that is over the panel's limit of ${MOST_DROPPED_BYTES >> 20} MiB`;
+  if (files.reduce((total, { size }) => total + size, 0) > MAX_DROPPED_BYTES) {
+    const cause = `that is over the panel's limit of ${MAX_DROPPED_BYTES >> 20} MiB`;
     throw new InputError(cause, "compress a trace with gzip, or use downclock run");
   }
   const read = async (file: File): Promise<DroppedFile> => {

@@ -1,12 +1,12 @@
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import type { Kit } from "../kit.js";
-import type { Bench } from "../worker/bench.js";
+import type { PanelBackend } from "../worker/backend.js";
 import type { Reply, Request } from "../worker/main.js";
 
-export type Call = <Method extends keyof Bench>(
+export type Call = <Method extends keyof PanelBackend>(
   method: Method,
-  ...values: Parameters<Bench[Method]>
-) => Promise<ReturnType<Bench[Method]>>;
+  ...values: Parameters<PanelBackend[Method]>
+) => Promise<ReturnType<PanelBackend[Method]>>;
 
 /** Starts the worker. A call that it refuses rejects with an InputError. */
 export async function connect(script: string, kit: Kit): Promise<Call> {

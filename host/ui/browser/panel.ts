@@ -20,7 +20,7 @@ const FRAME_MS = 30;
 /** Readings are means over so much of the viewer's time. */
 const MEAN_MS = 1000;
 /** Time is not made up for after a longer gap than this, as when the page was hidden. */
-const LONGEST_GAP_MS = 250;
+const MAX_GAP_MS = 250;
 
 /** The page: its cards, and the loop that moves the board's time and draws what happened. */
 export class Panel {
@@ -107,7 +107,7 @@ export class Panel {
     while (this.isStale || this.isRunning || this.view?.isBusy) {
       const nowMs = await new Promise(requestAnimationFrame);
       if (nowMs - drawnMs < FRAME_MS && !this.isStale) continue;
-      const elapsedMs = Math.max(0, Math.min(nowMs - drawnMs, LONGEST_GAP_MS));
+      const elapsedMs = Math.max(0, Math.min(nowMs - drawnMs, MAX_GAP_MS));
       drawnMs = nowMs;
       const isReading = this.isStale || !this.isRunning || nowMs - readMs >= READING_MS;
       if (isReading) readMs = nowMs;

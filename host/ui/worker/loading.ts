@@ -14,8 +14,8 @@ import { decodeContent } from "../workload-codec.js";
 import { isOverlaySource } from "./drop.js";
 import { type Edits, filesOf, type Unedited } from "./edits.js";
 import { unpackImage } from "./images.js";
+import type { MemoryFs } from "./memory-fs.js";
 import { readReduced } from "./reduced-board.js";
-import type { Shelf } from "./shelf.js";
 
 /** A built-in workload starts again after this, as finding a violation's line means repeating the run from boot. */
 const LIVE_NS = 3600e9;
@@ -38,7 +38,7 @@ export class Loading {
   private madeFiles: Record<string, string> = {};
 
   constructor(
-    private readonly files: Shelf,
+    private readonly files: MemoryFs,
     private readonly kit: Pick<Kit, "images" | "workloadFiles">,
   ) {
     const read = (path: string): Uint8Array | undefined =>

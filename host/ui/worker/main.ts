@@ -1,19 +1,20 @@
-// The script of the panel's worker. Its first message is the kit, and each later one a call of the bench's.
+// The script of the panel's worker. Its first message is the kit, and each later one a call of the backend's.
 
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import type { Kit } from "../kit.js";
-import { Bench } from "./bench.js";
+import { PanelBackend } from "./backend.js";
 
-export type Request = { readonly kit: Kit } | { readonly method: keyof Bench; readonly values: readonly unknown[] };
+export type Request =
+  { readonly kit: Kit } | { readonly method: keyof PanelBackend; readonly values: readonly unknown[] };
 
 /** Replies come in the order of their requests. */
 export type Reply = { readonly value: unknown } | { readonly problem: Diagnostic };
 
-let bench: Bench;
+let backend: PanelBackend;
 
 function answer(request: Request): unknown {
-  if ("method" in request) return Reflect.apply(bench[request.method], bench, request.values);
-  bench = new Bench(request.kit);
+  if ("method" in request) return Reflect.apply(backend[request.method], backend, request.values);
+  backend = new PanelBackend(request.kit);
   return undefined;
 }
 

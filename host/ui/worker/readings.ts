@@ -9,7 +9,7 @@ import { loadOn } from "../../machine/load.js";
 import type { Machine } from "../../machine/machine.js";
 import { sum } from "../../machine/measure.js";
 import type { Signal } from "../../machine/probe.js";
-import type { Rig } from "../../machine/rig.js";
+import type { System } from "../../machine/system.js";
 import { targetsOf } from "../../machine/targets.js";
 import { formatPercent } from "../../report/text.js";
 import type { ClockReading, DomainReading, Readings, RequestReading } from "../view.js";
@@ -23,7 +23,7 @@ interface Lately {
 
 export function takeReadings(
   machine: Machine,
-  rig: Rig,
+  system: System,
   { tracks, endNs }: History,
   overNs: number,
 ): Omit<Readings, "registers"> {
@@ -31,11 +31,11 @@ export function takeReadings(
     signal,
     shares: sharesOf(data as Edges, Math.max(0, endNs - overNs), endNs),
   }));
-  const { heat } = rig.platform;
+  const { heat } = system.platform;
   return {
     overNs,
     figures: figuresOf(machine, lately),
-    loadPercent: Math.max(...rig.board.cpus.map((_, cpu) => loadOn(rig, cpu))),
+    loadPercent: Math.max(...system.board.cpus.map((_, cpu) => loadOn(system, cpu))),
     ambientCelsius: heat && heat.ambientMillicelsius / 1000,
     tunables: [...tunablesOf(machine)].map(([path, tunable]) => ({
       path,

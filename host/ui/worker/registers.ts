@@ -2,7 +2,7 @@ import { formatHex } from "../../common/units.js";
 import type { Field, Register } from "../../sim/register.js";
 import type { DecodedRegister, RegisterQuery, RegisterReadings } from "../view.js";
 
-const MOST_ROWS = 100;
+const MAX_ROWS = 100;
 
 const blockOf = ({ name }: Register): string => name.slice(0, name.indexOf("."));
 
@@ -41,12 +41,12 @@ export class Inspector {
     if (wanted === "" && block === undefined) matches.sort((one, other) => other.fields.length - one.fields.length);
     const shown = matches.find(({ name }) => name === chosen) ?? matches[0];
     return {
-      rows: matches.slice(0, MOST_ROWS).map((register) => ({
+      rows: matches.slice(0, MAX_ROWS).map((register) => ({
         name: register.name,
         word: this.words.get(register) ?? 0,
         hasChanged: this.hasChanged(register),
       })),
-      leftOut: Math.max(0, matches.length - MOST_ROWS),
+      leftOut: Math.max(0, matches.length - MAX_ROWS),
       chosen: shown && this.decode(shown),
     };
   }

@@ -7,7 +7,7 @@ import type { TunableInfo } from "../../firmware/catalog.js";
 import { commonTunable, type FrequencyControl } from "../../machine/frequency.js";
 import { loadOn } from "../../machine/load.js";
 import type { Machine } from "../../machine/machine.js";
-import type { Rig } from "../../machine/rig.js";
+import type { System } from "../../machine/system.js";
 import { ambientLine, echoLine, limitLine, loadLine, policyLine, requestLine } from "../lines.js";
 
 /** By their paths in sysfs: the first clock's policy's, and those of any policy that mean something on this board. */
@@ -24,12 +24,12 @@ export function tunablesOf(machine: Machine): Map<string, TunableInfo> {
 }
 
 /** The commands that would set them so again. The requests are those with a name and no timeout. */
-export function settingLines(machine: Machine, rig: Rig): string[] {
+export function settingLines(machine: Machine, system: System): string[] {
   const { catalog, domains, power } = machine;
   const limit = (domain: FrequencyControl, end: "min" | "max"): string =>
     limitLine(end, 1000 * domain.valueOf(commonTunable(catalog, `${end}-freq`)), domain.cpus[0] ?? 0);
-  const loads = rig.board.cpus.map((_, cpu) => loadLine(loadOn(rig, cpu)));
-  const { heat } = rig.platform;
+  const loads = system.board.cpus.map((_, cpu) => loadLine(loadOn(system, cpu)));
+  const { heat } = system.platform;
   return [
     ...(domains.every(({ policy }) => policy.name === machine.policy.name)
       ? [policyLine(machine.policy.name)]

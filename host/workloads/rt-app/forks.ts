@@ -1,6 +1,6 @@
 import { InputError } from "../../common/diagnostic.js";
 import { formatTime } from "../../common/units.js";
-import { MOST_TASKS } from "../limits.js";
+import { MAX_TASKS } from "../limits.js";
 import type { ForkEvent, Program } from "./program.js";
 
 /** rt-app exits when one task is forked more often than this. */
@@ -20,14 +20,14 @@ export class ForkCounter {
   /** Counts a fork, or returns the error if it is one too many. */
   add({ task, origin }: ForkEvent, nowNs: number): InputError | undefined {
     const count = this.counts[task] ?? 0;
-    if (count < MAX_FORKS && this.threads < MOST_TASKS) {
+    if (count < MAX_FORKS && this.threads < MAX_TASKS) {
       this.counts[task] = count + 1;
       this.threads++;
       return undefined;
     }
     const excess =
       count < MAX_FORKS
-        ? `the forks make more than ${MOST_TASKS} threads`
+        ? `the forks make more than ${MAX_TASKS} threads`
         : `${this.program.forkedTasks[task]?.name} is forked more than ${MAX_FORKS} times, which stops rt-app too`;
     const remedy = "give the task that forks a smaller loop count, or shorten the run";
     return new InputError(`at ${formatTime(nowNs)}, ${excess}`, remedy, origin);

@@ -1,7 +1,6 @@
 import { InputError } from "../../common/diagnostic.js";
-import { MOST_TASKS } from "../limits.js";
+import { MAX_TASKS } from "../limits.js";
 import { type ActivePolicy, isMoreUrgent, type Scheduling } from "../scheduling.js";
-import { Agenda } from "./agenda.js";
 import { Mutexes } from "./mutexes.js";
 import {
   type Event,
@@ -16,6 +15,7 @@ import {
   type WorkEvent,
 } from "./program.js";
 import { activate, dequeue, enqueue, Thread, type Timer } from "./thread.js";
+import { ThreadQueue } from "./thread-queue.js";
 
 type Cpus = readonly number[] | undefined;
 
@@ -75,7 +75,7 @@ export class Interpreter {
   steps = 0;
   private readonly threads: Thread[] = [];
   /** The threads that will go on without another's help. */
-  private readonly agenda: Agenda;
+  private readonly threadQueue: ThreadQueue;
   private working = 0;
   private nowNs = 0;
   private readonly window = { endNs: 0, firstStep: 0 };
@@ -95,7 +95,7 @@ export class Interpreter {
     private readonly executor: Executor,
   ) {
     this.scheduler = executor.scheduler;
-    this.agenda = new Agenda(program.forkedTasks.length > 0 ? MOST_TASKS : program.threads.length);
+    this.threadQueue = new ThreadQueue(program.forkedTasks.length > 0 ? MAX_TASKS : program.threads.length);
     this.mutexes = new Mutexes(program.hasPriorityInheritance, ({ index, policy }) =>
       this.scheduler?.setPolicy(index, policy),
     );
@@ -103,7 +103,7 @@ export class Interpreter {
   }
 
   get nextNs(): number {
-    return this.agenda.nextNs;
+    return this.threadQueue.nextNs;
   }
 
   /** No thread will ever go on. */
@@ -130,7 +130,7 @@ export class Interpreter {
     if (nowNs > this.nowNs) this.firstStepOfInstant = this.steps;
     if (nowNs >= this.window.endNs) Object.assign(this.window, { endNs: nowNs + WINDOW_NS, firstStep: this.steps });
     this.nowNs = nowNs;
-    while (this.nextNs <= nowNs) this.takeTurn(this.threads[this.agenda.take()] as Thread);
+    while (this.nextNs <= nowNs) this.takeTurn(this.threads[this.threadQueue.take()] as Thread);
   }
 
   private create(program: ThreadProgram, inheritedCpus: Cpus): void {
@@ -166,7 +166,7 @@ export class Interpreter {
         return;
       }
     }
-    this.scheduler?.rest(index, this.agenda.timeOf(index));
+    this.scheduler?.rest(index, this.threadQueue.timeOf(index));
   }
 
   private start(thread: Thread): void {
@@ -367,7 +367,7 @@ export class Interpreter {
 
   /** rt-app sets a thread's policy only once it has started, so threads start in the file's order. */
   private continueAt({ index, hasStarted, policy }: Thread, atNs: number): void {
-    this.agenda.add(index, atNs, this.scheduler && hasStarted ? policy.priority : 0);
+    this.threadQueue.add(index, atNs, this.scheduler && hasStarted ? policy.priority : 0);
   }
 
   private runaway({ program: { name, origin } }: Thread): InputError {

@@ -16,7 +16,7 @@ export interface Member extends Span {
   readonly node: Node;
 }
 
-const DEEPEST_NESTING = 32;
+const MAX_NESTING = 32;
 const TOKEN = /"(?:[^"\\\r\n]|\\.){0,4096}"|[\w.+-]+|./sy;
 const BLANKS_OR_LINE_COMMENT = /\s+|\/\/.*/y;
 
@@ -46,7 +46,7 @@ class Parser {
 
   private value(depth: number): Node {
     const span = this.span();
-    if (depth > DEEPEST_NESTING) throw this.error("the brackets are nested too deeply", "close the ones above");
+    if (depth > MAX_NESTING) throw this.error("the brackets are nested too deeply", "close the ones above");
     if (this.accept("{")) return { ...span, value: { members: this.list(span, "}", () => this.member(depth)) } };
     if (this.accept("[")) return { ...span, value: this.list(span, "]", () => this.value(depth + 1)) };
     return { ...span, value: this.scalar() };

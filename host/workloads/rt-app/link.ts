@@ -1,7 +1,7 @@
 // Resolves what one task's events mean for another's: timer modes, forks, barriers and shared names.
 
 import { suggest } from "../../common/suggest.js";
-import { MOST_TASKS } from "../limits.js";
+import { MAX_TASKS } from "../limits.js";
 import type { Step } from "../script.js";
 import { pausesOf } from "./cursor.js";
 import type { ParsedEvent } from "./events.js";
@@ -32,8 +32,8 @@ export function link(
   const names = new Set<string>();
   for (const task of tasks) {
     const { member, instances } = task;
-    if (threads.length + instances > MOST_TASKS) {
-      throw values.error(`the tasks make more than ${MOST_TASKS} threads`, "lower their instance counts", member);
+    if (threads.length + instances > MAX_TASKS) {
+      throw values.error(`the tasks make more than ${MAX_TASKS} threads`, "lower their instance counts", member);
     }
     for (let instance = 0; instance < instances; instance++) {
       const name = takeUniqueName(names, instances > 1 ? `${member.key}-${instance}` : member.key);

@@ -3,7 +3,7 @@ import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import { formatTime, plural } from "../../common/units.js";
 import { checkCpuMap, DEFAULT_SLACK_NS, referenceSpeed, spreadByRank } from "../fit.js";
 import { PeriodicJobs } from "../jobs.js";
-import { MOST_TASKS } from "../limits.js";
+import { MAX_TASKS } from "../limits.js";
 import { priorityOf, type Scheduling } from "../scheduling.js";
 import type { FitOptions, Plan, TaskPlan } from "../workload.js";
 import { scriptOf } from "./board-script.js";
@@ -116,7 +116,7 @@ function boostedSpeed({ cpus, domains }: Board): number {
  */
 function countForkSlots(program: Program, durationNs: number, maxSpeed: number): number[] {
   const limits = program.forkedTasks.map(({ maxForks }) => maxForks);
-  const room = MOST_TASKS - program.threads.length;
+  const room = MAX_TASKS - program.threads.length;
   const total = (slots: number[]): number => slots.reduce((sum, count) => sum + count, 0);
   if (total(limits) <= room) return limits;
 
@@ -128,7 +128,7 @@ function countForkSlots(program: Program, durationNs: number, maxSpeed: number):
   );
   if (total(slots) <= room) return slots;
   const remedy = "give each task that forks a loop count, or shorten the run";
-  throw new InputError(`the forks may make more than ${MOST_TASKS} threads`, remedy, program.origin);
+  throw new InputError(`the forks may make more than ${MAX_TASKS} threads`, remedy, program.origin);
 }
 
 function forkedThreads({ threads, forkedTasks }: Program, forkSlots: readonly number[]): ThreadProgram[] {

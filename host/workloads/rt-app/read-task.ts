@@ -1,4 +1,4 @@
-import { MOST_TASKS } from "../limits.js";
+import { MAX_TASKS } from "../limits.js";
 import type { Scheduling } from "../scheduling.js";
 import { isEvent, type ParsedEvent, readEvents } from "./events.js";
 import type { Member } from "./json.js";
@@ -43,7 +43,7 @@ export function readTask(values: Values, task: Member, defaultPolicy: Policy): P
   });
   return {
     member: task,
-    instances: instance ? values.whole("instance", instance.node, 0, MOST_TASKS, "give the number of threads") : 1,
+    instances: instance ? values.whole("instance", instance.node, 0, MAX_TASKS, "give the number of threads") : 1,
     delayNs: delay ? values.timeNs(delay) : 0,
     loops: (hasPhases ? values.loops(members) : readPhaseLoops(values, members)) ?? Number.POSITIVE_INFINITY,
     scheduling,

@@ -1,5 +1,5 @@
 import type { Source } from "../../common/source.js";
-import { LONGEST_DURATION_NS, MOST_RECORDED_CPUS } from "../limits.js";
+import { MAX_DURATION_NS, MAX_RECORDED_CPUS } from "../limits.js";
 import { type Member, parseLooseJson } from "./json.js";
 import { link } from "./link.js";
 import type { Program } from "./program.js";
@@ -48,7 +48,7 @@ function readDuration(values: Values, global: readonly Member[]): number | undef
   const node = lastOf(global, "duration")?.node;
   if (!node || node.value === -1 || node.value === 0) return undefined;
   const ns = typeof node.value === "number" ? Math.round(node.value * 1e6) * 1000 : 0;
-  if (ns > 0 && ns <= LONGEST_DURATION_NS) return ns;
+  if (ns > 0 && ns <= MAX_DURATION_NS) return ns;
   throw values.error("duration must be a time of up to 100 days", "give seconds, or -1 to let the threads end", node);
 }
 
@@ -58,7 +58,7 @@ function readCalibration(values: Values, global: readonly Member[]): Program["ca
   if (!node || node.value === 0) return "default";
   if (typeof node.value === "number" && node.value > 0) return "fastest";
   const cpu = Number(typeof node.value === "string" ? /^\s*CPU\s*(\d+)\s*$/i.exec(node.value)?.[1] : undefined);
-  if (cpu < MOST_RECORDED_CPUS) return cpu;
+  if (cpu < MAX_RECORDED_CPUS) return cpu;
   const remedy = 'write it like "CPU0", or as a number with no quotes';
   throw values.error("calibration must name a CPU, or give the nanoseconds per loop", remedy, node);
 }

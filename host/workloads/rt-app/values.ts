@@ -1,10 +1,10 @@
 import { type Diagnostic, InputError, type Origin } from "../../common/diagnostic.js";
 import type { Source } from "../../common/source.js";
 import { nearest, suggest } from "../../common/suggest.js";
-import { LONGEST_DURATION_NS, MOST_RECORDED_CPUS } from "../limits.js";
+import { MAX_DURATION_NS, MAX_RECORDED_CPUS } from "../limits.js";
 import { type Member, type Node, originOf, type Span } from "./json.js";
 
-const MOST_KINDS_OF_WARNING = 30;
+const MAX_KINDS_OF_WARNING = 30;
 
 /** As in rt-app, the last of a repeated setting holds. */
 export function lastOf(members: readonly Member[], key: string): Member | undefined {
@@ -30,7 +30,7 @@ export class Values {
   }
 
   warn(what: string, remedy: string, span: Span): void {
-    const isKept = this.ignored.has(what) || this.ignored.size < MOST_KINDS_OF_WARNING;
+    const isKept = this.ignored.has(what) || this.ignored.size < MAX_KINDS_OF_WARNING;
     const kind = isKept ? what : "more keys are ignored";
     const tally = this.ignored.get(kind) ?? { first: span, count: 0, remedy };
     tally.count++;
@@ -78,7 +78,7 @@ export class Values {
   /** rt-app counts in whole microseconds. */
   timeNs({ key, node }: Member): number {
     const { value } = node;
-    if (typeof value === "number" && value >= 0 && value * 1000 <= LONGEST_DURATION_NS) return Math.round(value) * 1000;
+    if (typeof value === "number" && value >= 0 && value * 1000 <= MAX_DURATION_NS) return Math.round(value) * 1000;
     throw this.error(`${key} must be a time, from 0 to 100 days`, "give microseconds, with no quotes or unit", node);
   }
 
@@ -113,7 +113,7 @@ export class Values {
     if (!node) return undefined;
     const remedy = "write it like [0, 1], or leave it out for any CPU";
     if (!Array.isArray(node.value)) throw this.error("cpus must be a list", remedy, node);
-    const cpus = node.value.map((cpu) => this.whole("a CPU", cpu, 0, MOST_RECORDED_CPUS - 1, remedy));
+    const cpus = node.value.map((cpu) => this.whole("a CPU", cpu, 0, MAX_RECORDED_CPUS - 1, remedy));
     return cpus.length > 0 ? cpus : undefined;
   }
 }

@@ -2,7 +2,7 @@ import type { Board } from "../../board/board.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import { formatTime, plural } from "../../common/units.js";
 import { refuseStartFreq } from "../fit.js";
-import { DEFAULT_DURATION_NS, LONGEST_DURATION_NS } from "../limits.js";
+import { DEFAULT_DURATION_NS, MAX_DURATION_NS } from "../limits.js";
 import type { FitOptions, Plan, Workload, WorkloadSummary } from "../workload.js";
 import { type NominalRun, runNominally } from "./nominal.js";
 import { planProgram } from "./plan.js";
@@ -28,7 +28,7 @@ export class RtAppWorkload implements Workload {
   ) {
     const { durationNs } = program;
     const steps = durationNs ? STEPS.glance : tasksOf(program).some(isEndless) ? STEPS.endless : STEPS.most;
-    this.nominal = runNominally(program, durationNs ?? LONGEST_DURATION_NS, steps);
+    this.nominal = runNominally(program, durationNs ?? MAX_DURATION_NS, steps);
     const { outcome, endNs } = this.nominal;
     const deadlock = this.describeDeadlock();
     if (outcome === "halted" && endNs === 0 && !durationNs) {

@@ -3,7 +3,7 @@
 import { type DecimalMarks, NumberColumn, type Quantity } from "../../common/table/numbers.js";
 import type { Row } from "../../common/table/row.js";
 import { frequencyUnitHz } from "../../common/table/titles.js";
-import { FASTEST_RECORDED_HZ, MOST_RECORDED_CPUS } from "../limits.js";
+import { FASTEST_RECORDED_HZ, MAX_RECORDED_CPUS } from "../limits.js";
 
 /** The number of a row that holds the mean over all CPUs, as sadf writes it. */
 export const ALL_CPUS = -1;
@@ -113,8 +113,8 @@ export function readCpuNumber(row: Row, column: number): number {
     const remedy = 'write 0, 1, 2… or "all"; if this column is the load, title it "cpu (%)" and delete the other load';
     throw row.error(column, `"${text}" is not a CPU's number`, remedy);
   }
-  if (Number(digits) >= MOST_RECORDED_CPUS) {
-    throw row.error(column, `there is no CPU ${digits}`, `the limit is ${MOST_RECORDED_CPUS} CPUs`);
+  if (Number(digits) >= MAX_RECORDED_CPUS) {
+    throw row.error(column, `there is no CPU ${digits}`, `the limit is ${MAX_RECORDED_CPUS} CPUs`);
   }
   return Number(digits);
 }

@@ -8,7 +8,7 @@ import { notATime, TimeColumn } from "../../common/table/time-column.js";
 import { frequencyUnitHz, timeUnitNs } from "../../common/table/titles.js";
 import { WallClock } from "../../common/table/wall-clock.js";
 import { formatTime } from "../../common/units.js";
-import { LONGEST_DURATION_NS, SHORTEST_DURATION_NS } from "../limits.js";
+import { MAX_DURATION_NS, MIN_DURATION_NS } from "../limits.js";
 import { RecordedCpu, type Recording } from "../recording.js";
 import type { TextFile } from "../traces/text-file.js";
 import { ALL_CPUS, FrequencyCells, LoadCells, readCpuNumber } from "./cells.js";
@@ -112,7 +112,7 @@ class LoadTable {
     const all = [...this.series.values()];
     const firstNs = Math.min(...all.map((series) => series.firstNs));
     const lastNs = Math.max(...all.map((series) => series.lastNs));
-    if (!layout || !(lastNs - firstNs >= SHORTEST_DURATION_NS)) {
+    if (!layout || !(lastNs - firstNs >= MIN_DURATION_NS)) {
       const remedy = "give two rows or more: each holds until the next, and the last only ends the recording";
       throw heading.error(layout?.time.index ?? 0, "the rows take no time", remedy);
     }
@@ -193,7 +193,7 @@ class LoadTable {
     const format = { column: column.index, unit: this.unitOf(column), dateColumn: layout.date?.index };
     const atNs = this.times.read(row, format, cpu);
     if (atNs === undefined) throw notATime(row, column.index);
-    if (Math.abs(atNs) <= LONGEST_DURATION_NS) return atNs;
+    if (Math.abs(atNs) <= MAX_DURATION_NS) return atNs;
     const remedy = 'add the unit to the heading, like "time (ms)"';
     throw row.error(column.index, "the recording is longer than 100 days", remedy);
   }

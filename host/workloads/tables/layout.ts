@@ -3,7 +3,7 @@
 import { hasNumber } from "../../common/table/reader.js";
 import type { Row } from "../../common/table/row.js";
 import { timeUnitNs, wordsOf } from "../../common/table/titles.js";
-import { MOST_RECORDED_CPUS } from "../limits.js";
+import { MAX_RECORDED_CPUS } from "../limits.js";
 import { type ColumnKind, columnsOf, isBareCpu, type TableColumn } from "./columns.js";
 
 const ROW_LENGTH = /^(?:dur|duration|length|stop|finish)$/;
@@ -121,8 +121,8 @@ export class Layout {
     }
     this.checkUnique(this.loads, "load");
     for (const load of this.loads) {
-      if ((load.cpu ?? 0) < MOST_RECORDED_CPUS) continue;
-      throw this.error(load, `there is no CPU ${load.cpu}`, `the limit is ${MOST_RECORDED_CPUS} CPUs`);
+      if ((load.cpu ?? 0) < MAX_RECORDED_CPUS) continue;
+      throw this.error(load, `there is no CPU ${load.cpu}`, `the limit is ${MAX_RECORDED_CPUS} CPUs`);
     }
     if (first.cpu === undefined) return;
     const known = new Set(this.loads.map(({ cpu }) => cpu));

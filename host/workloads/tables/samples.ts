@@ -1,6 +1,6 @@
 import { type Diagnostic, InputError, type Place } from "../../common/diagnostic.js";
 import { formatTime } from "../../common/units.js";
-import { LONGEST_DURATION_NS, MOST_RECORDED_CPUS } from "../limits.js";
+import { MAX_DURATION_NS, MAX_RECORDED_CPUS } from "../limits.js";
 import { RecordedCpu, type Recording } from "../recording.js";
 import { ALL_CPUS } from "./cells.js";
 
@@ -30,7 +30,7 @@ export class Samples {
   /** Looks for sysstat's "(4 CPU)" in a line above the samples. */
   readCpuCount(text: string): void {
     const count = Number(/\((\d+) CPUs?\)/i.exec(text)?.[1]);
-    if (count >= 1 && count <= MOST_RECORDED_CPUS) this.machineCpuCount ??= count;
+    if (count >= 1 && count <= MAX_RECORDED_CPUS) this.machineCpuCount ??= count;
   }
 
   add(endNs: number, lengthNs: number): Sample {
@@ -57,7 +57,7 @@ export class Samples {
     if (durationNs === 0) {
       throw new InputError("the file holds no sample of the CPU load", `record with: ${captureCommand}`, { place });
     }
-    if (durationNs > LONGEST_DURATION_NS) {
+    if (durationNs > MAX_DURATION_NS) {
       throw new InputError("the recording is longer than 100 days", "keep the rows of a shorter time", { place });
     }
     if (this.gapsNs > 0) {

@@ -3,7 +3,7 @@
 import { type Diagnostic, InputError, type Origin } from "../../common/diagnostic.js";
 import { countWhile } from "../../common/search.js";
 import { formatTime } from "../../common/units.js";
-import { SHORTEST_DURATION_NS } from "../limits.js";
+import { MIN_DURATION_NS } from "../limits.js";
 import type { Span } from "../recording.js";
 import type { CpuEvents, Gap } from "./cpu-events.js";
 import type { EventTimes } from "./event-times.js";
@@ -60,7 +60,7 @@ export function findKnownSpan(trace: TraceEvents, sightings: Sightings): { span:
   };
   const lengthNs = span.toNs - span.fromNs;
   const origin = originAt(trace, edges[0]?.line ?? 1);
-  if (!(lengthNs >= SHORTEST_DURATION_NS)) {
+  if (!(lengthNs >= MIN_DURATION_NS)) {
     const cause = "the load cannot be known: at no time does the trace have the events of every CPU";
     throw new InputError(cause, `capture every task on every CPU, with a large buffer: ${CAPTURE_COMMAND}`, origin);
   }

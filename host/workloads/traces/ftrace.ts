@@ -1,7 +1,7 @@
 // The text of Linux's tracer, as the kernel, `trace-cmd report`, atrace, traceconv and `perf script` print it.
 
 import { InputError } from "../../common/diagnostic.js";
-import { FASTEST_RECORDED_HZ, LONGEST_DURATION_NS, MOST_RECORDED_CPUS, SHORTEST_DURATION_NS } from "../limits.js";
+import { FASTEST_RECORDED_HZ, MAX_DURATION_NS, MAX_RECORDED_CPUS, MIN_DURATION_NS } from "../limits.js";
 import { RecordedCpu, type Recording } from "../recording.js";
 import { CAPTURE_COMMAND, findKnownSpan, findSightings, NEGLIGIBLE_NS, type Sightings } from "./coverage.js";
 import { CpuEvents, type TracedTask } from "./cpu-events.js";
@@ -154,8 +154,7 @@ export class FtraceReader {
       const cause = "the load cannot be known: the trace has no complete sched_switch or cpu_idle event";
       throw new InputError(cause, CAPTURE, origin);
     }
-    if (lastNs - firstNs < SHORTEST_DURATION_NS)
-      throw new InputError("the trace's events take no time", CAPTURE, origin);
+    if (lastNs - firstNs < MIN_DURATION_NS) throw new InputError("the trace's events take no time", CAPTURE, origin);
   }
 
   private readOther(text: string): void {
@@ -246,13 +245,13 @@ export class FtraceReader {
     const atNs = (seconds - this.baseSeconds) * 1e9 + Number(fraction) * (NS_PER_DIGIT[digits] as number);
     this.times.add(atNs, this.file.line);
     const { firstNs, lastNs } = this.times.all;
-    if (Math.abs(atNs) <= LONGEST_DURATION_NS && lastNs - firstNs <= LONGEST_DURATION_NS) return atNs;
+    if (Math.abs(atNs) <= MAX_DURATION_NS && lastNs - firstNs <= MAX_DURATION_NS) return atNs;
     throw this.error(text, "with this event the trace is longer than 100 days", "mend or delete the line");
   }
 
   private checkCpu(cpu: number, text: string): number {
-    if (cpu >= MOST_RECORDED_CPUS) {
-      throw this.error(text, `the trace has ${cpu + 1} CPUs`, `the limit is ${MOST_RECORDED_CPUS}`);
+    if (cpu >= MAX_RECORDED_CPUS) {
+      throw this.error(text, `the trace has ${cpu + 1} CPUs`, `the limit is ${MAX_RECORDED_CPUS}`);
     }
     while (this.cpus.length <= cpu) {
       this.cpus.push(new CpuEvents());

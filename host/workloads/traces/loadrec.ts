@@ -2,7 +2,7 @@
 // each CPU's MHz; then each CPU's user, nice, system, interrupt and idle ticks.
 
 import { type Diagnostic, InputError, type Place } from "../../common/diagnostic.js";
-import { FASTEST_RECORDED_HZ, LONGEST_DURATION_NS, MOST_RECORDED_CPUS } from "../limits.js";
+import { FASTEST_RECORDED_HZ, MAX_DURATION_NS, MAX_RECORDED_CPUS } from "../limits.js";
 import { RecordedCpu, type Recording } from "../recording.js";
 import type { TextFile } from "./text-file.js";
 
@@ -81,7 +81,7 @@ class LoadReader {
     // The first frame has no length: it holds the counts since boot.
     const lengthNs = (values[0] ?? 0) * 1e6;
     if (lengthNs === 0) return;
-    if (this.durationNs + lengthNs > LONGEST_DURATION_NS) {
+    if (this.durationNs + lengthNs > MAX_DURATION_NS) {
       throw this.error(line, "the recording is longer than 100 days", "a frame begins with its length in ms");
     }
 
@@ -110,8 +110,8 @@ class LoadReader {
       const remedy = `a frame is its length and ${perCpu} numbers for each CPU (hw.ncpu is ${declared}); check ${FEATURES}`;
       throw this.error(line, `the first frame has ${columns} numbers`, remedy);
     }
-    if (count > MOST_RECORDED_CPUS) {
-      throw this.error(line, `the recording has ${count} CPUs`, `the limit is ${MOST_RECORDED_CPUS}`);
+    if (count > MAX_RECORDED_CPUS) {
+      throw this.error(line, `the recording has ${count} CPUs`, `the limit is ${MAX_RECORDED_CPUS}`);
     }
     this.columns = columns;
     this.cpus = Array.from({ length: count }, () => new RecordedCpu());

@@ -1,4 +1,4 @@
-import { MOST_OWNERS } from "../recording.js";
+import { MAX_OWNERS } from "../recording.js";
 import { detached } from "./text-file.js";
 
 /** The id of pid 0. Id 0 is NOBODY, which owns the work that only cpu_idle events show. */
@@ -20,7 +20,7 @@ export class TaskTable {
     if (latest?.name === name) return latest.id;
     const fullName = detached(`${name}-${pid}`);
     const id = this.ids.get(fullName) ?? this.names.length;
-    if (id > MOST_OWNERS) return OTHER_TASKS;
+    if (id > MAX_OWNERS) return OTHER_TASKS;
     this.names[id] = fullName;
     this.pids[id] = Math.min(pid, UNKNOWN_PID);
     this.ids.set(fullName, id);

@@ -4,8 +4,8 @@ import { refuseUnconverted } from "./binary.js";
 import { joinBytes, unpack } from "./unpack.js";
 
 /** Only a web page's script has longer lines. The rest of one is dropped. */
-const LONGEST_LINE = 1 << 20;
-const LARGEST_DOCUMENT = 64 << 20;
+const MAX_LINE = 1 << 20;
+const MAX_DOCUMENT = 64 << 20;
 /** Enough for a heading and the row under it. */
 const OVERLAP = 1 << 13;
 /** A terminal's codes for colours, the cursor and the window's title. A saved console session is full of them. */
@@ -53,7 +53,7 @@ export class TextFile {
         begun = "";
         start = end + 1;
       }
-      if (begun.length < LONGEST_LINE) begun += text.slice(start);
+      if (begun.length < MAX_LINE) begun += text.slice(start);
     }
     if (begun === "") return;
     this.line++;
@@ -67,7 +67,7 @@ export class TextFile {
    */
   lookAhead(isFound: (text: string, offset: number) => boolean): void {
     let previous = this.firstChunk;
-    for (let offset = previous.length; offset <= LARGEST_DOCUMENT && !previous.includes("\0"); ) {
+    for (let offset = previous.length; offset <= MAX_DOCUMENT && !previous.includes("\0"); ) {
       const { value: chunk } = this.rest.next();
       if (chunk === undefined) return;
       this.buffered.push(chunk);
@@ -84,8 +84,8 @@ export class TextFile {
       if (chunk.includes("\0"))
         throw new InputError(`${this.path} is not text`, "give a workload, a trace or a recording");
       text += chunk;
-      if (text.length <= LARGEST_DOCUMENT) continue;
-      const cause = `${this.path} does not begin as a trace does, and is over the limit of ${LARGEST_DOCUMENT >> 20} MiB`;
+      if (text.length <= MAX_DOCUMENT) continue;
+      const cause = `${this.path} does not begin as a trace does, and is over the limit of ${MAX_DOCUMENT >> 20} MiB`;
       throw new InputError(cause, "if it is a trace, delete what comes before its first event");
     }
     return new Source(this.path, text);

@@ -11,10 +11,10 @@ int next_trace_byte(void);
 void print(const char *text);
 void leave(int status);
 
-#define MOST_VALUES 8
+#define MAX_VALUES 8
 
 static char line[160];
-static uint64_t values[MOST_VALUES];
+static uint64_t values[MAX_VALUES];
 static bool is_line_unused;
 static unsigned value_count;
 static uint32_t line_number, calls, writes;
@@ -79,7 +79,7 @@ static bool is(const char *words)
 {
 	const char *rest = after(line, words);
 
-	for (value_count = 0; rest && *rest == ' ' && value_count < MOST_VALUES; value_count++) {
+	for (value_count = 0; rest && *rest == ' ' && value_count < MAX_VALUES; value_count++) {
 		values[value_count] = 0;
 		for (rest++; (*rest >= '0' && *rest <= '9') || (*rest >= 'a' && *rest <= 'f'); rest++) {
 			values[value_count] = values[value_count] << 4 | (unsigned)(*rest <= '9' ? *rest - '0' : *rest - 'a' + 10);

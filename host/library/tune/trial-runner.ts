@@ -7,15 +7,15 @@ import { FirmwareRefusal } from "../../machine/firmware-refusal.js";
 import type { MachineSetup } from "../../machine/machine.js";
 import type { Result } from "../../machine/result.js";
 import { figuresOf } from "../../study/limits.js";
-import { type Outcome, SEEN_SHARE } from "../../study/tune/judge.js";
+import { type Outcome, SEEN_SHARE } from "../../study/tune/objective.js";
 import type { Workload } from "../../workloads/workload.js";
 import { type Board, boardFrom, insideOf, readBoard, variantOf } from "../boards.js";
 import type { SimulationOptions, Tunables } from "../options.js";
 import { bootSimulation, planOf, type Simulation } from "../simulation.js";
 import { workloadOf } from "../workloads.js";
 
-/** All that a thread needs to set up the same bench. */
-export interface BenchSetup {
+/** All that a thread needs to set up the same runner. */
+export interface RunnerSetup {
   readonly board: string;
   readonly boardOptions: BoardOptions;
   readonly choice: TableChoice;
@@ -24,7 +24,7 @@ export interface BenchSetup {
 }
 
 /** One way to set the board up. */
-export interface Recipe {
+export interface TrialConfig {
   /** Left out: the board's. */
   readonly policy?: string | undefined;
   readonly set: Tunables;
@@ -50,12 +50,12 @@ function refusePipe(input: unknown): void {
   throw new InputError(`${input} is a pipe, and each thread of a search reads it anew`, "save it as a file first");
 }
 
-/** A board and its workloads, read once and run under many recipes. */
-export class Bench {
+/** A board and its workloads, read once and run under many configurations. */
+export class TrialRunner {
   readonly board: Board;
   readonly workloads: readonly Workload[];
 
-  constructor(readonly setup: BenchSetup) {
+  constructor(readonly setup: RunnerSetup) {
     for (const input of [setup.board, ...(setup.boardOptions.overlays ?? []), ...setup.workloads]) refusePipe(input);
     this.board = boardFrom(readBoard(setup.board, setup.boardOptions), setup.choice);
     this.workloads = setup.workloads.map(workloadOf);
@@ -72,7 +72,7 @@ export class Bench {
   }
 
   boot(
-    { policy, set, thresholds = [], isZephyr }: Recipe,
+    { policy, set, thresholds = [], isZephyr }: TrialConfig,
     workload = 0,
     watchers: Pick<MachineSetup, "attach"> = {},
   ): Promise<Simulation> {
@@ -104,13 +104,13 @@ export class Bench {
   }
 
   async run(
-    recipe: Recipe,
+    trialConfig: TrialConfig,
   ): Promise<{ readonly outcome: Outcome; readonly runs: readonly Result[]; readonly notes: readonly Diagnostic[] }> {
     const notes = new Map<string, Diagnostic>();
     const runs: Result[] = [];
     const outcome: Outcome[number][] = [];
     for (const workload of this.workloads.keys()) {
-      const simulation = await this.boot(recipe, workload);
+      const simulation = await this.boot(trialConfig, workload);
       for (const note of simulation.notes) notes.set(JSON.stringify(note), note);
       const { figures, result } = runToEnd(simulation);
       runs.push(result);
@@ -120,10 +120,10 @@ export class Bench {
   }
 
   /** Runs a trial that may fail because of its settings. Any other error, such as a missing file, is thrown. */
-  async attempt(recipe: Recipe): Promise<Attempt> {
+  async attempt(trialConfig: TrialConfig): Promise<Attempt> {
     const outcome: Outcome[number][] = [];
     for (const workload of this.workloads.keys()) {
-      const simulation = await this.boot(recipe, workload).catch((error: unknown) => {
+      const simulation = await this.boot(trialConfig, workload).catch((error: unknown) => {
         if (error instanceof FirmwareRefusal) return undefined;
         throw error;
       });

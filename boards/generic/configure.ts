@@ -6,7 +6,7 @@ export const COMPATIBLE = "downclock,generic";
 const ASSUMED_LATENCY_US = 100;
 
 /** Refuses nothing. A missing voltage stays missing, so that no output shows a guess as the board's. */
-export function adoptBoard(board: Board): Board {
+export function configureBoard(board: Board): Board {
   const domains = board.domains.map((domain) => ({
     ...domain,
     pstates: domain.pstates.map((pstate) => ({ ...pstate, microvolts: pstate.microvolts || undefined })),

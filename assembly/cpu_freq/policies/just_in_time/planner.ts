@@ -1,12 +1,12 @@
 import { Reason, Sample, Task, TaskList } from "../../../index";
-import { Habit, Terms } from "./habit";
+import { TaskModel, Terms } from "./task_model";
 import { khzFor } from "./units";
 
 /** Planning takes time in the square of this. The task that has slept longest makes room for a new one. */
-const MOST_TASKS: i32 = 16;
+const MAX_TASKS: i32 = 16;
 
-/** A habit, and what is guessed of its place on its CPU. */
-class Entry extends Habit {
+/** A model, and what is guessed of its place on its CPU. */
+class Entry extends TaskModel {
   /** No hook tells of a context switch, so this is the job that the scheduler is likely to run there. */
   runner: Entry | null = null;
   /** The part of `doneCycles` that rests on that guess alone. */
@@ -15,7 +15,7 @@ class Entry extends Habit {
 }
 
 /** The jobs of one domain's tasks, and the speed that they need. */
-export class Agenda {
+export class Planner {
   // What `plan` found.
   isIdle: bool = true;
   neededKhz: i64 = 0;
@@ -29,13 +29,13 @@ export class Agenda {
    */
   leastKhz: i64 = 0;
 
-  private readonly entries: StaticArray<Entry> = new StaticArray<Entry>(MOST_TASKS);
+  private readonly entries: StaticArray<Entry> = new StaticArray<Entry>(MAX_TASKS);
   private length: i32 = 0;
   /** Since when a task has been awake that there was no room for. */
   private crowdedUs: i64 = i64.MAX_VALUE;
 
   constructor() {
-    for (let index = 0; index < MOST_TASKS; index++) this.entries[index] = new Entry();
+    for (let index = 0; index < MAX_TASKS; index++) this.entries[index] = new Entry();
   }
 
   reset(sample: Sample): void {
@@ -165,14 +165,14 @@ export class Agenda {
   /** Null if all that it knows are awake. */
   private admit(task: Task): Entry | null {
     let room: Entry | null = null;
-    if (this.length < MOST_TASKS) room = this.at(this.length++);
+    if (this.length < MAX_TASKS) room = this.at(this.length++);
     else {
-      for (let index = 0; index < MOST_TASKS; index++) {
+      for (let index = 0; index < MAX_TASKS; index++) {
         const entry = this.at(index);
         if (!entry.isAwake && (room === null || entry.wokeUs < room.wokeUs)) room = entry;
       }
     }
-    if (room !== null) room.adopt(task);
+    if (room !== null) room.assignTo(task);
     return room;
   }
 

@@ -43,7 +43,7 @@ export function isCompleted(trial: Trial): trial is Completed {
 }
 
 /** Ranks outcomes against the board as it stands. The limits hold for each workload alone. */
-export class Judge {
+export class Objective {
   /** If the board is within the limits already, an answer may not take more energy on any workload. */
   private readonly capsEnergy: boolean = false;
 

@@ -1,13 +1,13 @@
 import { type Diagnostic, formatDiagnostic, InputError } from "../../common/diagnostic.js";
 import { formatJoules, formatTime } from "../../common/units.js";
-import type { Passage } from "../../console/command.js";
+import type { PendingRun } from "../../console/command.js";
 import { parseActions } from "../../console/console.js";
 import { type Saver, Session } from "../../console/session.js";
 import { oneTurn } from "../../console/turn.js";
 import { type History, Recorder, resample } from "../../machine/history.js";
 import { Machine, type MachineSetup } from "../../machine/machine.js";
 import { Probe } from "../../machine/probe.js";
-import type { Rig } from "../../machine/rig.js";
+import type { System } from "../../machine/system.js";
 import { expectationLines, formatViolation } from "../../report/run.js";
 import { palette } from "../../report/text.js";
 import { describeWork } from "../../report/work.js";
@@ -23,13 +23,13 @@ const EDGES_A_FRAME = 60_000;
 const SLICE_NS = WINDOW_NS / 500;
 
 /** One boot of a board, with its console and its instruments. */
-export class Sitting {
+export class PanelSession {
   readonly machine: Machine;
   readonly inspector: Inspector;
   private readonly session: Session;
-  private rig!: Rig;
+  private system!: System;
   private recorder!: Recorder;
-  private passage: Passage | undefined;
+  private pendingRun: PendingRun | undefined;
   private shownLogLines = 0;
 
   constructor(
@@ -37,9 +37,9 @@ export class Sitting {
     saver: Saver,
     private readonly print: (exchange: Exchange) => void,
   ) {
-    const attach = (rig: Rig, durationNs: number): void => {
-      this.rig = rig;
-      this.recorder = new Recorder(new Probe(rig, durationNs), { windowNs: WINDOW_NS });
+    const attach = (system: System, durationNs: number): void => {
+      this.system = system;
+      this.recorder = new Recorder(new Probe(system, durationNs), { windowNs: WINDOW_NS });
     };
     this.machine = new Machine({ ...setup, parseActions, attach });
     const [violation] = this.machine.result().violations;
@@ -49,34 +49,34 @@ export class Sitting {
   }
 
   get isBusy(): boolean {
-    return this.passage !== undefined;
+    return this.pendingRun !== undefined;
   }
 
   /** What a person has set, and not the workload's own actions, which will be performed again. */
   get settings(): string[] {
     const actions = (this.machine.setup.plan.actions ?? []).map(({ text }) => text);
     const isScripted = (line: string): boolean => actions.some((action) => subjectOf(action) === subjectOf(line));
-    return settingLines(this.machine, this.rig).filter((line) => !isScripted(line));
+    return settingLines(this.machine, this.system).filter((line) => !isScripted(line));
   }
 
   /** For `ns`, or as far as one turn gets. A command that lets time pass goes on instead, as fast as it can. */
   advance(ns: number): void {
     try {
-      if (!this.passage) this.machine.run(Math.round(ns), oneTurn(TURN_MS));
-      else if (this.passage.advance(oneTurn(TURN_MS))) this.interrupt();
+      if (!this.pendingRun) this.machine.run(Math.round(ns), oneTurn(TURN_MS));
+      else if (this.pendingRun.advance(oneTurn(TURN_MS))) this.interrupt();
     } catch (error) {
-      this.passage = undefined;
+      this.pendingRun = undefined;
       throw error;
     }
-    if (!this.passage) this.printLog();
+    if (!this.pendingRun) this.printLog();
   }
 
   /** Ends the command that is letting time pass, if one is. */
   interrupt(): void {
-    if (!this.passage) return;
-    this.print({ lines: this.passage.report() });
-    this.passage = undefined;
-    this.shownLogLines = this.rig.log.length;
+    if (!this.pendingRun) return;
+    this.print({ lines: this.pendingRun.report() });
+    this.pendingRun = undefined;
+    this.shownLogLines = this.system.log.length;
   }
 
   /** Prints the command and its answer, and returns its refusal too. */
@@ -84,7 +84,7 @@ export class Sitting {
     this.interrupt();
     try {
       const begun = this.session.begin(command);
-      if (!Array.isArray(begun)) this.passage = begun;
+      if (!Array.isArray(begun)) this.pendingRun = begun;
       this.print({ command, lines: Array.isArray(begun) ? begun : [] });
       return undefined;
     } catch (error) {
@@ -112,20 +112,22 @@ export class Sitting {
   }
 
   look({ overNs, registers }: Query): { history: History; taskNames: string[]; readings: Readings | undefined } {
-    const { machine, rig } = this;
+    const { machine, system } = this;
     const history = this.recorder.history();
     return {
       history: overNs === 0 ? history : thinned(history),
-      taskNames: rig.rtos.tasks.map(({ plan }) => plan.name),
+      taskNames: system.rtos.tasks.map(({ plan }) => plan.name),
       readings: registers && {
-        ...takeReadings(machine, rig, history, overNs),
+        ...takeReadings(machine, system, history, overNs),
         registers: this.inspector.read(machine.nowNs, registers),
       },
     };
   }
 
   private printLog(): void {
-    const lines = this.rig.log.slice(this.shownLogLines).map(({ level, message }) => `firmware ${level}: ${message}`);
+    const lines = this.system.log
+      .slice(this.shownLogLines)
+      .map(({ level, message }) => `firmware ${level}: ${message}`);
     this.shownLogLines += lines.length;
     if (lines.length > 0) this.print({ lines });
   }

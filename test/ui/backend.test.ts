@@ -4,125 +4,130 @@ import { describe, expect, test } from "vitest";
 import { createSimulation, loadBoard } from "../../host/index.js";
 import { diskFiles } from "../../host/node/files.js";
 import { packKit } from "../../host/ui/pack.js";
-import { Bench } from "../../host/ui/worker/bench.js";
+import { PanelBackend } from "../../host/ui/worker/backend.js";
 import { refusal, scratchFile, scratchFolder } from "../support/files.js";
 
 const usual = await packKit({ nameOrPath: "beagleboard" }, { nameOrPath: "video" }, diskFiles);
 const open = (board = {}, workload = {}) =>
-  new Bench({ ...usual, board: { ...usual.board, ...board }, workload: { ...usual.workload, ...workload } });
+  new PanelBackend({ ...usual, board: { ...usual.board, ...board }, workload: { ...usual.workload, ...workload } });
 
-const look = (bench: Bench, registers = {}) => bench.look({ overNs: 0, registers: { text: "", ...registers } });
-const resultOf = (bench: Bench) => JSON.parse(bench.result().text);
+const look = (backend: PanelBackend, registers = {}) =>
+  backend.look({ overNs: 0, registers: { text: "", ...registers } });
+const resultOf = (backend: PanelBackend) => JSON.parse(backend.result().text);
 const files = (contents: Record<string, string | Uint8Array>) =>
   Object.entries(contents).map(([name, content]) => ({ name, bytes: Buffer.from(content) }));
 
-function run(bench: Bench, time: string) {
-  bench.perform(`run ${time}`);
-  while (bench.look({ overNs: 0 }).isBusy) bench.advance(0);
+function run(backend: PanelBackend, time: string) {
+  backend.perform(`run ${time}`);
+  while (backend.look({ overNs: 0 }).isBusy) backend.advance(0);
 }
 
 const MCU = readFileSync("examples/mcu.dts", "utf8");
 
 describe.each(["beagleboard", "bcm4908", "cppc", "sst", "generic"])("on %s", (nameOrPath) => {
   test("looking at everything changes nothing", async () => {
-    const bench = open({ nameOrPath }, { duration: "100ms" });
+    const backend = open({ nameOrPath }, { duration: "100ms" });
     const unwatched = await createSimulation(nameOrPath, { duration: "100ms" });
-    bench.perform("load 100 --cpus 0");
+    backend.perform("load 100 --cpus 0");
     unwatched.execute("load 100 --cpus 0");
-    while (!look(bench).ending) bench.advance(13e6);
-    expect(resultOf(bench)).toEqual(unwatched.run());
+    while (!look(backend).ending) backend.advance(13e6);
+    expect(resultOf(backend)).toEqual(unwatched.run());
   });
 
   test("edited thresholds are in force, and in an overlay that the command line takes", () => {
-    const bench = open({ nameOrPath });
-    const [{ pstates }] = look(bench).setup.clocks;
+    const backend = open({ nameOrPath });
+    const [{ pstates }] = look(backend).setup.clocks;
     const thresholds = pstates.map(({ loadThreshold }, index) => (index === 0 ? 97 : loadThreshold));
     const draft = { clock: 0, thresholds: thresholds.map(String) };
-    bench.applyThresholds(draft);
-    const inForce = look(bench).setup.clocks.map((clock) => clock.pstates.map((one) => one.loadThreshold));
+    backend.applyThresholds(draft);
+    const inForce = look(backend).setup.clocks.map((clock) => clock.pstates.map((one) => one.loadThreshold));
     expect(inForce[0]).toEqual(thresholds);
-    const { domains } = loadBoard(nameOrPath, { overlays: [scratchFile("edit.overlay", bench.overlayOf(draft).text)] });
+    const { domains } = loadBoard(nameOrPath, {
+      overlays: [scratchFile("edit.overlay", backend.overlayOf(draft).text)],
+    });
     expect(domains.map((domain) => domain.pstates.map((one) => one.loadThreshold))).toEqual(inForce);
   });
 
   test("the ambient can be set, whether or not the board states its heat", () => {
-    const bench = open({ nameOrPath });
-    expect(bench.setAmbient(70)).toBeUndefined();
-    expect(look(bench).readings.ambientCelsius).toBe(70);
+    const backend = open({ nameOrPath });
+    expect(backend.setAmbient(70)).toBeUndefined();
+    expect(look(backend).readings.ambientCelsius).toBe(70);
   });
 });
 
 test("the assumed trips throttle a hot board", () => {
-  const bench = open({}, { nameOrPath: "idle" });
-  bench.perform("load 100");
-  bench.setAmbient(60);
-  run(bench, "8s");
-  expect(resultOf(bench).heat.throttledUs).toBe(0);
-  run(bench, "8s");
-  expect(resultOf(bench).heat.throttledUs).toBeGreaterThan(0);
+  const backend = open({}, { nameOrPath: "idle" });
+  backend.perform("load 100");
+  backend.setAmbient(60);
+  run(backend, "8s");
+  expect(resultOf(backend).heat.throttledUs).toBe(0);
+  run(backend, "8s");
+  expect(resultOf(backend).heat.throttledUs).toBeGreaterThan(0);
 });
 
 test("settings outlast a change of workload, but not a restart", () => {
-  const bench = open();
+  const backend = open();
   const settings = () => {
-    const { loadPercent, tunables, clocks, requests } = look(bench).readings;
+    const { loadPercent, tunables, clocks, requests } = look(backend).readings;
     return [loadPercent, clocks[0].policy, clocks[0].maxHz, tunables[0].value, requests.map(({ holder }) => holder)];
   };
   const atBoot = settings();
-  bench.perform("pstates config --governor conservative --max-freq 500MHz");
-  bench.tune("cpufreq/conservative/up_threshold", "70%");
-  bench.perform("load 35");
-  bench.perform("qos add mine dss 50us");
-  bench.chooseWorkload("audio");
+  backend.perform("pstates config --governor conservative --max-freq 500MHz");
+  backend.tune("cpufreq/conservative/up_threshold", "70%");
+  backend.perform("load 35");
+  backend.perform("qos add mine dss 50us");
+  backend.chooseWorkload("audio");
   expect(settings()).toEqual([35, "conservative", 500e6, "70%", ["mine"]]);
-  bench.restart();
+  backend.restart();
   expect(settings()).toEqual(atBoot);
 });
 
 test("what a workload's own actions set is not carried into the next", () => {
-  const bench = open();
-  bench.drop(files({ "w.yaml": 'actions: [{ at: 1ms, do: "qos add player dss 50us" }, { at: 1ms, do: "load 20" }]' }));
-  run(bench, "10ms");
-  bench.chooseWorkload("idle");
-  expect(look(bench).readings).toMatchObject({ loadPercent: 0, requests: [] });
+  const backend = open();
+  backend.drop(
+    files({ "w.yaml": 'actions: [{ at: 1ms, do: "qos add player dss 50us" }, { at: 1ms, do: "load 20" }]' }),
+  );
+  run(backend, "10ms");
+  backend.chooseWorkload("idle");
+  expect(look(backend).readings).toMatchObject({ loadPercent: 0, requests: [] });
 });
 
 test("a built-in workload starts again at its end, with its settings", () => {
-  const bench = open({}, { nameOrPath: "ramp" });
-  bench.perform("qos add mine dss 50us");
-  run(bench, "10s");
-  bench.advance(1e6);
-  expect(look(bench)).toMatchObject({ ending: undefined, nowNs: expect.toSatisfy((ns) => ns < 5e6) });
-  expect(look(bench).readings.requests).toMatchObject([{ holder: "mine" }]);
+  const backend = open({}, { nameOrPath: "ramp" });
+  backend.perform("qos add mine dss 50us");
+  run(backend, "10s");
+  backend.advance(1e6);
+  expect(look(backend)).toMatchObject({ ending: undefined, nowNs: expect.toSatisfy((ns) => ns < 5e6) });
+  expect(look(backend).readings.requests).toMatchObject([{ holder: "mine" }]);
 });
 
 test("the charts keep a window of time, which a flood of edges cuts short", () => {
-  const bench = open();
-  const history = (overNs = 0) => bench.look({ overNs }).timeline.history;
+  const backend = open();
+  const history = (overNs = 0) => backend.look({ overNs }).timeline.history;
   const numbers = ({ tracks }) => tracks.flatMap(({ data }) => data.values ?? data.columns.flat()).length;
-  run(bench, "6s");
+  run(backend, "6s");
   const early = numbers(history());
-  run(bench, "30s");
+  run(backend, "30s");
   expect(numbers(history())).toBeLessThan(1.3 * early);
 
-  bench.drop(files({ "flood.yaml": "tasks: [{ name: flood, period: 50us, work: 5us@600MHz }]" }));
-  run(bench, "2s");
+  backend.drop(files({ "flood.yaml": "tasks: [{ name: flood, period: 50us, work: 5us@600MHz }]" }));
+  run(backend, "2s");
   expect(history().startNs).toBeGreaterThan(0);
   expect(numbers(history())).toBeLessThan(500_000);
   expect(numbers(history(1e9))).toBeLessThan(60_000);
 });
 
 test("a changed field is marked until time moves again", () => {
-  const bench = open({ policy: "powersave" }, { nameOrPath: "idle" });
-  const chosen = () => look(bench, { text: "CM_CLKSEL1_PLL_MPU" }).readings.registers.chosen;
+  const backend = open({ policy: "powersave" }, { nameOrPath: "idle" });
+  const chosen = () => look(backend, { text: "CM_CLKSEL1_PLL_MPU" }).readings.registers.chosen;
   const marked = () => chosen().fields.filter(({ was }) => was !== undefined);
-  run(bench, "10ms");
+  run(backend, "10ms");
   const before = chosen().fields.find(({ name }) => name === "MPU_DPLL_MULT").value;
-  bench.perform("pstates config --governor performance");
-  run(bench, "10ms");
+  backend.perform("pstates config --governor performance");
+  run(backend, "10ms");
   expect(marked()).toContainEqual(expect.objectContaining({ name: "MPU_DPLL_MULT", was: before }));
   expect(marked()).not.toEqual([]);
-  run(bench, "10ms");
+  run(backend, "10ms");
   expect(marked()).toEqual([]);
 });
 
@@ -131,8 +136,8 @@ describe("dropped files", () => {
   const INCLUDES = { "rates.h": '#define MODEL "found"\n', "mcu.dtsi": MCU };
 
   test("find each other, whatever folders they name", () => {
-    const bench = open();
-    bench.drop(
+    const backend = open();
+    backend.drop(
       files({
         ...INCLUDES,
         "mine.dts": BOARD,
@@ -141,54 +146,54 @@ describe("dropped files", () => {
         "load.csv": "time (s),cpu0\n0,10\n1,50\n2,10\n",
       }),
     );
-    expect(look(bench).setup).toMatchObject({
+    expect(look(backend).setup).toMatchObject({
       description: expect.stringContaining("found"),
       boards: { chosen: "mine.dts + slow.overlay" },
       workloads: { chosen: "scene.yaml" },
     });
-    expect(resultOf(bench).policy).toBe("powersave");
+    expect(resultOf(backend).policy).toBe("powersave");
   });
 
   test("a board waits for its includes while the last one runs on, and follows their edits", () => {
-    const bench = open();
-    expect(refusal(() => bench.drop(files({ "mine.dts": BOARD })))).toMatchObject({
+    const backend = open();
+    expect(refusal(() => backend.drop(files({ "mine.dts": BOARD })))).toMatchObject({
       message: "cannot find vendor/rates.h",
       remedy: expect.stringContaining("drop that file in too"),
       place: { file: "mine.dts", line: 1 },
     });
-    expect(resultOf(bench).board).toBe("beagleboard");
-    bench.drop(files(INCLUDES));
-    expect(look(bench).setup.description).toBe("found");
-    bench.drop(files({ "rates.h": '#define MODEL "edited"' }));
-    expect(look(bench).setup.description).toBe("edited");
+    expect(resultOf(backend).board).toBe("beagleboard");
+    backend.drop(files(INCLUDES));
+    expect(look(backend).setup.description).toBe("found");
+    backend.drop(files({ "rates.h": '#define MODEL "edited"' }));
+    expect(look(backend).setup.description).toBe("edited");
   });
 
   test("a refused file does not replace the one that the running board was read from", () => {
-    const bench = open();
-    bench.drop(files({ ...INCLUDES, "mine.dts": BOARD }));
-    expect(refusal(() => bench.drop(files({ "mine.dts": "/ {" }))).place.file).toBe("mine.dts");
-    expect(refusal(() => bench.drop(files({ "rates.h": '#include "more.h"' }))).message).toBe("cannot find more.h");
-    expect(bench.setAmbient(40)).toBeUndefined();
-    bench.drop(files({ "more.h": '#define MODEL "more"' }));
-    expect(look(bench).setup.description).toBe("more");
+    const backend = open();
+    backend.drop(files({ ...INCLUDES, "mine.dts": BOARD }));
+    expect(refusal(() => backend.drop(files({ "mine.dts": "/ {" }))).place.file).toBe("mine.dts");
+    expect(refusal(() => backend.drop(files({ "rates.h": '#include "more.h"' }))).message).toBe("cannot find more.h");
+    expect(backend.setAmbient(40)).toBeUndefined();
+    backend.drop(files({ "more.h": '#define MODEL "more"' }));
+    expect(look(backend).setup.description).toBe("more");
   });
 
   test("an overlay leaves the panel's edits, but for those that it has its own say on", () => {
-    const bench = open();
+    const backend = open();
     const draft = (top: string) => ({ clock: 0, thresholds: [top, "61", "27", "6", "0"] });
     const state = () => {
-      const { setup, readings } = look(bench);
+      const { setup, readings } = look(backend);
       return [setup.clocks[0].pstates[0].loadThreshold, readings.ambientCelsius];
     };
-    expect(refusal(() => bench.overlayOf(draft("101"))).remedy).toBe("use a whole number from 0 to 100");
-    const earlier = bench.overlayOf(draft("80"));
-    bench.applyThresholds(draft("90%"));
-    bench.setAmbient(40);
-    bench.drop(files({ "other.overlay": "/ { };" }));
+    expect(refusal(() => backend.overlayOf(draft("101"))).remedy).toBe("use a whole number from 0 to 100");
+    const earlier = backend.overlayOf(draft("80"));
+    backend.applyThresholds(draft("90%"));
+    backend.setAmbient(40);
+    backend.drop(files({ "other.overlay": "/ { };" }));
     expect(state()).toEqual([90, 40]);
-    bench.drop(files({ [earlier.name]: earlier.text }));
+    backend.drop(files({ [earlier.name]: earlier.text }));
     expect(state()).toEqual([80, 40]);
-    expect(bench.overlayOf(draft("85")).name).toBe("panel-thresholds-2.overlay");
+    expect(backend.overlayOf(draft("85")).name).toBe("panel-thresholds-2.overlay");
   });
 
   test.each([
@@ -200,14 +205,14 @@ describe("dropped files", () => {
   });
 
   test("one may have a built-in name", () => {
-    const bench = open();
-    bench.drop(files({ video: "duration: 1ms" }));
-    expect(look(bench).setup).toMatchObject({
+    const backend = open();
+    backend.drop(files({ video: "duration: 1ms" }));
+    expect(look(backend).setup).toMatchObject({
       durationNs: 1e6,
       workloads: { labels: expect.arrayContaining(["video"]) },
     });
-    bench.chooseWorkload("video");
-    expect(look(bench).setup.durationNs).toBeUndefined();
+    backend.chooseWorkload("video");
+    expect(look(backend).setup.durationNs).toBeUndefined();
   });
 });
 
@@ -221,7 +226,7 @@ test("a board in a source tree gets its includes from that tree", async () => {
   const board = { nameOrPath: `${tree}/arch/arm/boot/dts/mine.dts` };
   const kit = await packKit(board, { nameOrPath: `${tree}/scene.yaml` }, diskFiles);
   expect(kit.board.nameOrPath).toBe("mine.dts");
-  expect(look(new Bench(kit)).setup.description).toContain("from the tree");
+  expect(look(new PanelBackend(kit)).setup.description).toContain("from the tree");
 });
 
 test("a kit names no folder above its files", async () => {
@@ -236,7 +241,7 @@ test("a kit names no folder above its files", async () => {
     board: { nameOrPath: "mine.dts" },
     workload: { nameOrPath: "load.csv" },
   });
-  expect(look(new Bench(kit)).setup.description).toBe("through -I");
+  expect(look(new PanelBackend(kit)).setup.description).toBe("through -I");
 });
 
 test("a policy in a file goes in compiled, without its folder, and its fault names its line", async () => {
@@ -253,7 +258,7 @@ test("a policy in a file goes in compiled, without its folder, and its fault nam
   const kit = await packKit({ nameOrPath: "generic", policy }, { nameOrPath: "audio" }, diskFiles);
   const wasm = Buffer.from(kit.images.compiled.wasm, "base64").toString("latin1").replaceAll("\0", "");
   expect((JSON.stringify(kit) + wasm).includes(basename(dirname(policy)))).toBe(false);
-  const bench = new Bench(kit);
-  run(bench, "1s");
-  expect(look(bench).ending.lines.join("\n")).toMatch(/firmware-fault.* brittle\.ts:4:/s);
+  const backend = new PanelBackend(kit);
+  run(backend, "1s");
+  expect(look(backend).ending.lines.join("\n")).toMatch(/firmware-fault.* brittle\.ts:4:/s);
 }, 120_000);

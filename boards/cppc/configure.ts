@@ -6,7 +6,7 @@ import { formatHex, formatHz } from "../../host/common/units.js";
 import { cpuBase, IRQ_BASE, THERMAL_BASE, TIMER_BASE } from "../generic/common-model.js";
 import { keyOf, type Spot, slicesOf } from "./layout.js";
 
-export function adoptBoard(board: Board): Board {
+export function configureBoard(board: Board): Board {
   const { cppc } = board;
   if (!cppc) {
     throw new InputError(

@@ -1,7 +1,7 @@
 import { countWhile } from "../../common/search.js";
 
 /** Threads by the time at which they go on, then by priority, and then by their number. Each is on it at most once. */
-export class Agenda {
+export class ThreadQueue {
   nextNs = Number.POSITIVE_INFINITY;
   private length = 0;
   /** The next one last. Typed, as making room is then one quick copy even among thousands. */

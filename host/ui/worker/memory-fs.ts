@@ -2,10 +2,10 @@ import { fromBase64 } from "../../common/base64.js";
 import { InputError } from "../../common/diagnostic.js";
 import { type Files, nameOf } from "../../common/files.js";
 import { PACKAGE } from "../kit.js";
-import { type DroppedFile, MOST_DROPPED_BYTES } from "../view.js";
+import { type DroppedFile, MAX_DROPPED_BYTES } from "../view.js";
 
 /** The panel's files, in memory: those of its kit, and those that were dropped in. */
-export class Shelf implements Files {
+export class MemoryFs implements Files {
   /** By resolved path. A kit's file is decoded when it is first read. */
   private readonly held = new Map<string, string | Uint8Array>();
   private readonly dropped = new Map<string, Uint8Array>();
@@ -21,8 +21,8 @@ export class Shelf implements Files {
   /** All of them, or none. One replaces an earlier one of its name; what is returned puts those back. */
   add(files: readonly DroppedFile[]): () => void {
     const all = new Map([...this.dropped, ...files.map(({ name, bytes }) => [name, bytes] as const)]);
-    if ([...all.values()].reduce((total, { length }) => total + length, 0) > MOST_DROPPED_BYTES) {
-      const cause = `the files dropped so far are over the limit of ${MOST_DROPPED_BYTES >> 20} MiB`;
+    if ([...all.values()].reduce((total, { length }) => total + length, 0) > MAX_DROPPED_BYTES) {
+      const cause = `the files dropped so far are over the limit of ${MAX_DROPPED_BYTES >> 20} MiB`;
       throw new InputError(cause, "reload the page to forget them");
     }
     const [held, dropped] = [[...this.held], [...this.dropped]];

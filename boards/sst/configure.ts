@@ -2,7 +2,7 @@ import type { Board } from "../../host/board/board.js";
 import type { CppcCpu, CppcDescription } from "../../host/board/cppc/description.js";
 import { InputError } from "../../host/common/diagnostic.js";
 import { formatHex } from "../../host/common/units.js";
-import { adoptBoard as adoptCppcBoard } from "../cppc/adopt.js";
+import { configureBoard as configureCppcBoard } from "../cppc/configure.js";
 import { CORES, coreBase, HZ_PER_RATIO, LEVELS, P0, PM, PN, TDP_MILLIWATTS } from "./part.js";
 
 const REMEDY = "start from boards/sst/sst.dts, and leave that as it is";
@@ -10,8 +10,8 @@ const REMEDY = "start from boards/sst/sst.dts, and leave that as it is";
 const [POWER_START, POWER_END, BLOCK_END] = [0x20, 0x28, 0x80];
 
 /** The part is fixed, so its CPPC description has to match it. */
-export function adoptBoard(unchecked: Board): Board {
-  const board = adoptCppcBoard(unchecked);
+export function configureBoard(unchecked: Board): Board {
+  const board = configureCppcBoard(unchecked);
   const { cpus } = board.cppc as CppcDescription;
   if (cpus.length !== CORES || new Set(cpus.map(({ clockKey }) => clockKey)).size !== CORES) {
     throw new InputError(`the part has ${CORES} CPUs, each with its own clock`, REMEDY, board.compatibleOrigin);

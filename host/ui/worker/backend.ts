@@ -29,10 +29,10 @@ import {
   thresholdsOverlay,
 } from "./edits.js";
 import { type Loaded, Loading, repeats } from "./loading.js";
+import { MemoryFs } from "./memory-fs.js";
 import { withReplacedFiles } from "./reduced-board.js";
+import { PanelSession } from "./session.js";
 import { tunablesOf } from "./settings.js";
-import { Shelf } from "./shelf.js";
-import { Sitting } from "./sitting.js";
 
 const SAFE_DOWNLOAD: Diagnostic = {
   severity: "note",
@@ -52,15 +52,15 @@ const QOS_EXAMPLES: Record<QosUnit, string> = {
  * All that the page can ask of its worker. A call that throws an InputError leaves the board that was running as it
  * was. Time passes only when the page asks, so a hidden page costs nothing.
  */
-export class Bench {
-  private readonly shelf: Shelf;
+export class PanelBackend {
+  private readonly memoryFs: MemoryFs;
   private readonly loading: Loading;
   private readonly boards = new Choices<BoardChoice>([...BUILT_IN_BOARDS.keys()].map((nameOrPath) => ({ nameOrPath })));
   private readonly workloads = new Choices<WorkloadChoice>(
     BUILT_IN_WORKLOADS.map(({ name }) => ({ nameOrPath: name })),
   );
   private loaded!: Loaded;
-  private sitting!: Sitting;
+  private session!: PanelSession;
   /** The settings that the board booted with. */
   private bootSettings = new Set<string>();
   /** A drop that lacks an include. */
@@ -71,8 +71,8 @@ export class Bench {
 
   constructor(kit: Kit) {
     const { files, board, workload } = kit;
-    this.shelf = new Shelf(files);
-    this.loading = new Loading(this.shelf, kit);
+    this.memoryFs = new MemoryFs(files);
+    this.loading = new Loading(this.memoryFs, kit);
     this.boot({ ...this.loading.board(board), ...this.loading.workload(workload) }, []);
   }
 
@@ -92,7 +92,7 @@ export class Bench {
 
   drop(dropped: readonly DroppedFile[]): void {
     const files = joinDrop(dropped, this.waiting);
-    const putBack = this.shelf.add(files);
+    const putBack = this.memoryFs.add(files);
     try {
       this.open(files);
       this.waiting = [];
@@ -108,51 +108,51 @@ export class Bench {
 
   /** For `ns`, or less if the simulator cannot keep up. */
   advance(ns: number): void {
-    const { sitting } = this;
-    sitting.advance(ns);
-    const isOver = sitting.ending?.isBad === false && !sitting.isBusy;
+    const { session } = this;
+    session.advance(ns);
+    const isOver = session.ending?.isBad === false && !session.isBusy;
     if (isOver && repeats(this.loaded)) this.boot(this.loaded, this.settings());
   }
 
   /** Begins to run for one interval of the policy's. */
   step(): void {
-    const { machine } = this.sitting;
+    const { machine } = this.session;
     const { cadence, tunables } = machine.policy;
     const interval = cadence === "on-change" ? undefined : tunables.find(({ name }) => name === "interval");
     this.perform(`run ${formatTime(interval ? 1000 * machine.tunableValue(interval) : USUAL_STEP_NS, 12)}`);
   }
 
   interrupt(): void {
-    this.sitting.interrupt();
+    this.session.interrupt();
   }
 
   /** One line of the console's. Returns its refusal, which the console has been told of too. */
   perform(line: string): Diagnostic | undefined {
-    return this.sitting.perform(line);
+    return this.session.perform(line);
   }
 
   complete(line: string): Completion {
-    return complete(this.sitting.machine, line);
+    return complete(this.session.machine, line);
   }
 
   /** `text` is as `--set` takes it, where sysfs takes only numbers. */
   tune(path: string, text: string): Diagnostic | undefined {
-    const { catalog, policy } = this.sitting.machine;
-    const tunable = tunablesOf(this.sitting.machine).get(path) as TunableInfo;
+    const { catalog, policy } = this.session.machine;
+    const tunable = tunablesOf(this.session.machine).get(path) as TunableInfo;
     const { value } = resolveSetting(catalog, policy, settingFor(undefined, tunable, text.trim()));
     return this.perform(echoLine(showTunable(tunable, value), path));
   }
 
   /** A board without heat boots again, with an assumed model of it. */
   setAmbient(celsius: number): Diagnostic | undefined {
-    if (!this.sitting.machine.setup.board.heat) this.edit("heat", heatOverlay(this.loaded.unedited));
+    if (!this.session.machine.setup.board.heat) this.edit("heat", heatOverlay(this.loaded.unedited));
     return this.perform(ambientLine(celsius));
   }
 
   /** What `check` finds in the board, with `draft` if there is one. */
   check(draft: Draft | undefined): Diagnostic[] {
     const { board, edits } = this.loaded;
-    const written = draft && thresholdsOverlay(this.loaded.unedited, this.sitting.machine.setup.board, draft);
+    const written = draft && thresholdsOverlay(this.loaded.unedited, this.session.machine.setup.board, draft);
     const source = this.loading.source(board, written ? { ...edits, thresholds: written } : edits);
     const isBestPart = this.loaded.unedited.board.bin?.choice === "best";
     return [...checkSource(source, board.bin).findings.all, ...(isBestPart ? [SAFE_DOWNLOAD] : [])];
@@ -160,31 +160,31 @@ export class Bench {
 
   /** The firmware reads its table once, so the board boots again. */
   applyThresholds(draft: Draft): void {
-    this.edit("thresholds", thresholdsOverlay(this.loaded.unedited, this.sitting.machine.setup.board, draft));
+    this.edit("thresholds", thresholdsOverlay(this.loaded.unedited, this.session.machine.setup.board, draft));
   }
 
   overlayOf(draft: Draft): Download {
     const { unedited, board } = this.loaded;
-    const text = safeThresholdsOverlay(unedited, this.sitting.machine.setup.board, board.ignore ?? [], draft);
+    const text = safeThresholdsOverlay(unedited, this.session.machine.setup.board, board.ignore ?? [], draft);
     return { name: fileNameOf("thresholds", this.loaded.board), text };
   }
 
   /** As `run --json` prints it. */
   result(): Download {
-    return { name: "result.json", text: `${JSON.stringify(this.sitting.machine.result(), null, 2)}\n` };
+    return { name: "result.json", text: `${JSON.stringify(this.session.machine.result(), null, 2)}\n` };
   }
 
   look(query: Query): View {
-    const { sitting, isSetupNew } = this;
-    const { machine } = sitting;
-    const { history, taskNames, readings } = sitting.look(query);
+    const { session, isSetupNew } = this;
+    const { machine } = session;
+    const { history, taskNames, readings } = session.look(query);
     const domainNames = machine.domains.map(({ cpus }) => formatCpus(cpus));
     this.isSetupNew = false;
     return {
       setup: isSetupNew ? this.describe() : undefined,
       nowNs: history.endNs,
-      isBusy: sitting.isBusy,
-      ending: sitting.ending,
+      isBusy: session.isBusy,
+      ending: session.ending,
       timeline: { name: "", history, taskNames, domainNames },
       readings,
       exchanges: this.exchanges.splice(0),
@@ -196,7 +196,7 @@ export class Bench {
     const { loaded, loading } = this;
     const drop = sortDrop(files);
     const isRead = ({ bytes }: DroppedFile): boolean =>
-      loaded.unedited.source.tree.files.some((path) => this.shelf.read(path) === bytes);
+      loaded.unedited.source.tree.files.some((path) => this.memoryFs.read(path) === bytes);
     const present = drop.board === undefined ? withReplacedFiles(loaded.board, files) : loaded.board;
     const board = boardAfter(drop, present, files.some(isRead));
     if (!board && drop.workload === undefined) {
@@ -209,7 +209,7 @@ export class Bench {
       ...(drop.workload === undefined ? {} : loading.workload({ nameOrPath: asFile(drop.workload) })),
     };
     const isSameBoard = next.board.nameOrPath === loaded.board.nameOrPath;
-    const edited = this.sitting.machine.setup.board;
+    const edited = this.session.machine.setup.board;
     const edits = isSameBoard ? carryOver(loaded.edits, loaded.unedited, edited, next.unedited) : {};
     this.boot({ ...next, edits }, isSameBoard ? this.settings() : []);
   }
@@ -219,19 +219,19 @@ export class Bench {
   }
 
   private settings(): string[] {
-    return this.sitting.settings.filter((line) => !this.bootSettings.has(line));
+    return this.session.settings.filter((line) => !this.bootSettings.has(line));
   }
 
   private boot(loaded: Loaded, settings: readonly string[]): void {
-    const sitting = new Sitting(this.loading.setup(loaded), this.saver(loaded), (one) => this.exchanges.push(one));
+    const session = new PanelSession(this.loading.setup(loaded), this.saver(loaded), (one) => this.exchanges.push(one));
     this.loaded = loaded;
-    this.sitting = sitting;
+    this.session = session;
     this.isSetupNew = true;
     this.boards.add(loaded.board);
     this.workloads.add(loaded.workload);
-    this.bootSettings = new Set(sitting.settings);
+    this.bootSettings = new Set(session.settings);
     this.exchanges.push({ lines: [`${labelOf(loaded.board)} has booted, to run ${labelOf(loaded.workload)}`] });
-    for (const line of settings) if (!sitting.settings.includes(line)) sitting.perform(line);
+    for (const line of settings) if (!session.settings.includes(line)) session.perform(line);
   }
 
   private saver({ board, edits, workload }: Loaded): Saver {
@@ -252,7 +252,7 @@ export class Bench {
   private demandSafeEdits(): void {
     const { unedited, board, edits } = this.loaded;
     const tablesIn = (text = ""): string => text.replace(/\/\*.*?\*\//gs, "");
-    const safe = safeThresholdsOverlay(unedited, this.sitting.machine.setup.board, board.ignore ?? []);
+    const safe = safeThresholdsOverlay(unedited, this.session.machine.setup.board, board.ignore ?? []);
     if (tablesIn(safe) === tablesIn(edits.thresholds)) return;
     throw new InputError(
       "the edited thresholds are for the best speed bin, whose p-states another part may not survive",
@@ -262,7 +262,7 @@ export class Bench {
 
   private describe(): Setup {
     const { loaded } = this;
-    const { machine, inspector } = this.sitting;
+    const { machine, inspector } = this.session;
     const { board, plan } = machine.setup;
     const editable = tablesOf(loaded.unedited.board).flatMap(({ domains }) => domains);
     const targets = new Map(targetsOf(board).map(({ name, unit }) => [name, { name, example: QOS_EXAMPLES[unit] }]));

@@ -1,7 +1,7 @@
 import { randomFrom } from "../../common/random.js";
 
 /** Seeded choices. */
-export class Dice {
+export class Rng {
   private readonly next: () => number;
 
   constructor(seed: number) {

@@ -57,7 +57,7 @@ export class PolicyFault extends Error {
   }
 }
 
-export interface RigSetup {
+export interface SystemSetup {
   readonly domains: readonly DomainRecord[];
   readonly intervalUs: number;
   readonly settings: readonly ResolvedSetting[];
@@ -67,7 +67,7 @@ export interface RigSetup {
 }
 
 /** One instance of the test kit's image. */
-export class PolicyRig {
+export class PolicySystem {
   readonly entries: KitEntries;
   private readonly firmware: Firmware<KitEntries>;
   private remark = "";
@@ -75,7 +75,7 @@ export class PolicyRig {
 
   constructor(
     readonly subject: Subject,
-    readonly setup: RigSetup,
+    readonly setup: SystemSetup,
   ) {
     this.firmware = new Firmware(subject.image.module, { ...NO_HARDWARE, seed: setup.seed }, (_, line) => {
       this.remark = line;

@@ -6,7 +6,7 @@ import { blend, cyclesIn, khzFor, usFor } from "./units";
 const JITTER: i64 = 8;
 /** A task counts as periodic once this many more gaps have agreed than not. */
 const ENOUGH_VOTES: i32 = 3;
-const MOST_VOTES: i32 = 8;
+const MAX_VOTES: i32 = 8;
 
 /** What every job is planned by. */
 export class Terms {
@@ -22,7 +22,7 @@ export class Terms {
 }
 
 /** What one task's wake-ups have shown, and the plan for its job: the work from a wake-up to the next sleep. */
-export class Habit {
+export class TaskModel {
   task: Task | null = null;
   cpu: i32 = 0;
   priority: i32 = 0;
@@ -53,7 +53,7 @@ export class Habit {
   }
 
   /** Forgets the task that it had. */
-  adopt(task: Task): void {
+  assignTo(task: Task): void {
     this.task = task;
     this.isAwake = false;
     this.wokeUs = -1;
@@ -97,13 +97,13 @@ export class Habit {
   }
 
   /** Zephyr's order: the smallest priority, then the earliest deadline. */
-  outranks(other: Habit): bool {
+  outranks(other: TaskModel): bool {
     const lead = other.priority - this.priority;
     return lead !== 0 ? lead > 0 : this.dueUs < other.dueUs;
   }
 
   /** What the jobs that it has yet to get will run before `job` is due. */
-  cyclesAheadOf(job: Habit): i64 {
+  cyclesAheadOf(job: TaskModel): i64 {
     const us = job.dueUs - this.nextWakeUs;
     if (us <= 0 || !this.isPeriodic) return 0;
     // With a higher priority, the last of them goes first even though it is due later.
@@ -130,7 +130,7 @@ export class Habit {
     this.meanGapUs = blend(this.meanGapUs, gapUs);
     if (abs(gapUs - this.periodUs) < this.periodUs / JITTER) {
       this.periodUs = blend(this.periodUs, gapUs);
-      this.votes = min(this.votes + 1, MOST_VOTES);
+      this.votes = min(this.votes + 1, MAX_VOTES);
     } else if (--this.votes <= 0) {
       this.periodUs = gapUs;
       this.votes = 1;

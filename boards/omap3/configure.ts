@@ -9,7 +9,7 @@ const VDD1_RANGE = { lowest: 850_000, highest: 1_425_000 };
 
 const LIKELY_KHZ_BELOW = 2e6;
 
-export function adoptBoard(chip: Chip, board: Board): Board {
+export function configureBoard(chip: Chip, board: Board): Board {
   const [domain] = board.domains;
   const [, secondCpu] = board.cpus;
   if (secondCpu || !domain) {

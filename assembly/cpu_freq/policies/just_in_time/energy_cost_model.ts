@@ -2,11 +2,11 @@ import { PState, Sample, Table } from "../../../index";
 import { blend, cyclesIn, usFor } from "./units";
 
 // Beyond these nothing changes, and they keep the products within 64 bits.
-const LONGEST_US: i64 = 1_000_000;
-const MOST_CYCLES: i64 = 1 << 30;
+const MAX_US: i64 = 1_000_000;
+const MAX_CYCLES: i64 = 1 << 30;
 
 /** What a cycle costs at each p-state, given how the domain has been waking and sleeping. */
-export class Prices {
+export class EnergyCostModel {
   // Of the usual stretch of work: the time from its start to the next one's, and its cycles.
   gapUs: i64 = 0;
   private cycles: i64 = 0;
@@ -20,13 +20,13 @@ export class Prices {
   }
 
   addWork(cycles: i64): void {
-    this.doneCycles = min(this.doneCycles + cycles, MOST_CYCLES);
+    this.doneCycles = min(this.doneCycles + cycles, MAX_CYCLES);
   }
 
   /** The domain has work again. */
   beginStretch(nowUs: i64): void {
     this.cycles = blend(this.cycles, this.doneCycles);
-    this.gapUs = blend(this.gapUs, min(nowUs - this.beganUs, LONGEST_US));
+    this.gapUs = blend(this.gapUs, min(nowUs - this.beganUs, MAX_US));
     this.doneCycles = 0;
     this.beganUs = nowUs;
   }
@@ -49,8 +49,8 @@ export class Prices {
   paysToMove(from: PState, to: PState, cycles: i64, table: Table): bool {
     const price = this.femtojoules(from, table);
     const saving = price - this.femtojoules(to, table);
-    const roundTrip = cyclesIn(2 * min<i64>(table.transitionLatencyUs, LONGEST_US), from.khz);
-    return saving > 0 && min(cycles, MOST_CYCLES) >= (roundTrip * price) / saving;
+    const roundTrip = cyclesIn(2 * min<i64>(table.transitionLatencyUs, MAX_US), from.khz);
+    return saving > 0 && min(cycles, MAX_CYCLES) >= (roundTrip * price) / saving;
   }
 
   /** The idle time in which waiting at `to` in place of `from` saves the way there and back. */

@@ -23,7 +23,7 @@ export interface LogLine {
 const KEPT_LOG_LINES = 20;
 
 /** The parts of one board, wired together: the firmware reaches the model through the bus, and in no other way. */
-export class Rig {
+export class System {
   readonly platform: Platform;
   readonly model: SocModel;
   readonly firmware: Firmware;

@@ -1,13 +1,13 @@
 import type { Board, PStateDescription, ZoneDescription } from "../../host/board/board.js";
 import { type Diagnostic, InputError } from "../../host/common/diagnostic.js";
 import { formatHz } from "../../host/common/units.js";
-import { BYPASS_HZ, type Chip, CYCLES, FEWEST_ONES, PLL_HZ, TRANSITION_US } from "./chips.js";
+import { BYPASS_HZ, type Chip, CYCLES, MIN_ONES, PLL_HZ, TRANSITION_US } from "./chips.js";
 
 const STEP_HZ = PLL_HZ / CYCLES;
 const POLL_MS = 1000;
 const ON_GENERIC = 'or run on the generic SoC with compatible = "downclock,generic"';
 
-export function adoptBoard(chip: Chip, board: Board): Board {
+export function configureBoard(chip: Chip, board: Board): Board {
   const [domain] = board.domains;
   const refuse = (cause: string, remedy: string): InputError =>
     new InputError(`the ${chip.name}${cause}`, `${remedy}, ${ON_GENERIC}`, board.compatibleOrigin);
@@ -34,7 +34,7 @@ export function adoptBoard(chip: Chip, board: Board): Board {
 }
 
 function checkRate(chip: Chip, { hz, origins }: PStateDescription): void {
-  const ones = Math.min(Math.max(Math.round(hz / STEP_HZ), FEWEST_ONES), CYCLES);
+  const ones = Math.min(Math.max(Math.round(hz / STEP_HZ), MIN_ONES), CYCLES);
   if (hz === ones * STEP_HZ || hz === BYPASS_HZ) return;
   const remedy = `it has 400 MHz, and 225 to 1800 MHz in steps of 56.25: try <${ones * STEP_HZ}>`;
   throw new InputError(`the ${chip.name} cannot run at ${formatHz(hz)}`, remedy, origins.hz);
