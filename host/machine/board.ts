@@ -76,12 +76,16 @@ export class BoardLoader {
     return this.readWith(nameOrPath, this.pathOf(nameOrPath), options, new Map());
   }
 
-  /** `known` keeps the bytes of each file, so that reading the board again works for a pipe too. */
+  /**
+   * `known` keeps the bytes of each file, so that reading the board again works for a pipe too.
+   * `knownBase` is the board without overlays, if it has been read already.
+   */
   private readWith(
     nameOrPath: string,
     path: string,
     options: Omit<ReadOptions, "files">,
     known: Map<string, Uint8Array | undefined>,
+    knownBase?: BoardSource,
   ): BoardSource {
     const { files, packageRoot } = this;
     const remembered: Files = {
@@ -99,7 +103,7 @@ export class BoardLoader {
       includeDirs: [...includeDirs, joinPath(packageRoot, "devicetree")],
     });
     this.bindings ??= loadOwnBindings(files, packageRoot);
-    let base: BoardSource | undefined;
+    let base = knownBase;
     const source: BoardSource = {
       name: nameOf(nameOrPath).replace(/\.[^.]+$/, ""),
       tree,
@@ -122,7 +126,8 @@ export class BoardLoader {
         }),
       withOverlay: (name, text) => {
         const withText = new Map(known).set(name, new TextEncoder().encode(text));
-        return this.readWith(nameOrPath, path, { ...options, overlays: [...overlays, name] }, withText);
+        const more = { ...options, overlays: [...overlays, name] };
+        return this.readWith(nameOrPath, path, more, withText, overlays.length === 0 ? source : undefined);
       },
     };
     return source;
