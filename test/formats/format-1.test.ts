@@ -112,6 +112,20 @@ test("an image", async () => {
   expect(domains[0].transitions).toBeGreaterThan(10);
 });
 
+// Release 0.1.0 built these, beagleboard's with `--with all`. The figures are those that it printed for them.
+test.each([
+  ["beagleboard", 71, 0.147100809],
+  ["bcm4908", 77, 0.366687735],
+  ["cppc", 73, 0.25396434],
+  ["sst", 58, 7.6303479],
+])("an image for %s gives the result that it gave when it was built", async (board, transitions, joules) => {
+  const simulation = await createSimulation(board, { image: stored(`images/${board}.wasm`), duration: "1s" });
+  const { violations, domains, energy } = simulation.run();
+  expect(violations).toEqual([]);
+  expect(domains[0].transitions).toBe(transitions);
+  expect(energy.totalJoules).toBeCloseTo(joules, 6);
+});
+
 /** Each path to a value, with the value's type. */
 function shapeOf(value, path = ""): string[] {
   if (value === null || typeof value !== "object") return [`${path}: ${value === null ? null : typeof value}`];
