@@ -4,8 +4,8 @@ import { existsSync, readdirSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { randomFrom } from "../../host/common/random.js";
 import { type Board, describeWorkload, listWorkloads, loadBoard } from "../../host/index.js";
-import { insideOf } from "../../host/library/boards.js";
 import { packageRoot } from "../../host/node/package.js";
+import { insideOf } from "../../host/run/boards.js";
 import { topSpeed } from "../../host/workloads/fit.js";
 import { scratch } from "../measure.js";
 

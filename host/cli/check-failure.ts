@@ -1,8 +1,8 @@
 import { remedyForErrors } from "../board/check/failure.js";
 import type { Finding } from "../board/check/result.js";
+import { formatFinding } from "../check/text.js";
+import { palette } from "../common/text.js";
 import { plural } from "../common/units.js";
-import { formatFinding } from "../report/findings.js";
-import { palette } from "../report/text.js";
 
 export function printFindings(findings: readonly Finding[]): void {
   for (const finding of findings) process.stderr.write(`${formatFinding(finding, palette(false))}\n`);

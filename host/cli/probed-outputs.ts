@@ -1,13 +1,13 @@
 import type { Simulation } from "../index.js";
-import { machineOf } from "../library/simulation.js";
 import { Recorder } from "../machine/history.js";
 import { Probe } from "../machine/probe.js";
 import type { System } from "../machine/system.js";
 import type { OutputFile } from "../node/output-file.js";
 import { PAGE_NUMBERS, toHtml } from "../report/pages/html.js";
 import { runPage } from "../report/pages/run.js";
-import { PerfettoTrace } from "../report/perfetto.js";
-import { RunCsv } from "../report/run-csv.js";
+import { RunCsv } from "../run/csv.js";
+import { PerfettoTrace } from "../run/perfetto.js";
+import { machineOf } from "../run/simulation.js";
 
 export type ProbedFiles = { readonly [Option in "csv" | "trace" | "report"]?: OutputFile | undefined };
 

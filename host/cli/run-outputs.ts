@@ -1,10 +1,10 @@
 import type { Board, Decision, Result, Simulation } from "../index.js";
-import { machineOf } from "../library/simulation.js";
 import { headingOf } from "../machine/decision-log.js";
 import type { Attach, Observers } from "../machine/observers.js";
 import { OutputFile } from "../node/output-file.js";
 import type { OutputKind } from "../node/output-kinds.js";
-import { formatAccess, formatDecision } from "../report/events.js";
+import { machineOf } from "../run/simulation.js";
+import { formatAccess, formatDecision } from "../run/text/events.js";
 import type { ProbedOutputs } from "./probed-outputs.js";
 import { type ForceFlag, openOutput } from "./shared.js";
 

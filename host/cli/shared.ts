@@ -1,9 +1,9 @@
 import type { Command } from "commander";
 import { type Diagnostic, formatDiagnostic, InputError } from "../common/diagnostic.js";
+import { type Palette, palette } from "../common/text.js";
 import type { BoardOptions } from "../index.js";
 import { OutputFile } from "../node/output-file.js";
 import type { OutputKind } from "../node/output-kinds.js";
-import { type Palette, palette } from "../report/text.js";
 
 export const Exit = { fine: 0, problem: 1, badInput: 2, bug: 70 } as const;
 

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
+import type { StudyOptions } from "../compare/compare.js";
 import type { Board } from "../index.js";
-import type { StudyOptions } from "../library/compare.js";
 import { type BootFlags, bootOptions, type FitFlags, fitOptions, withFitFlags } from "./boot-flags.js";
 import { collect, type ForceFlag, withBoardFlags } from "./shared.js";
 import type { StudyOutputs } from "./study-outputs.js";

@@ -1,7 +1,6 @@
 import type { Diagnostic } from "../common/diagnostic.js";
+import type { Comparison } from "../compare/comparison.js";
 import type { Board, Simulation } from "../index.js";
-import type { Answered } from "../library/tune/answer.js";
-import type { TrialRunner } from "../library/tune/trial-runner.js";
 import { Recorder } from "../machine/history.js";
 import type { Attach } from "../machine/observers.js";
 import { Probe } from "../machine/probe.js";
@@ -12,7 +11,8 @@ import type { Page } from "../report/pages/page.js";
 import type { Provenance, Watched } from "../report/pages/parts.js";
 import { tunePage } from "../report/pages/tune.js";
 import { comparisonCsv, tuningCsv } from "../report/study-csv.js";
-import type { Comparison } from "../study/comparison.js";
+import type { Answered } from "../tune/answer.js";
+import type { TrialRunner } from "../tune/trial-runner.js";
 import { runWithProgress } from "./progress.js";
 import { openOutput } from "./shared.js";
 import type { StudyFlags } from "./study-flags.js";

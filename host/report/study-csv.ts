@@ -1,10 +1,10 @@
 import type { Board } from "../board/board.js";
+import { type Cell, csvLine } from "../common/csv.js";
+import type { Comparison } from "../compare/comparison.js";
+import { boundOn, standingOf, transitionsOf } from "../compare/text.js";
 import type { Result } from "../machine/result.js";
-import type { Comparison } from "../study/comparison.js";
-import type { Tuning } from "../study/tune/tuning.js";
-import { boundOn, standingOf, transitionsOf } from "./compare.js";
-import { type Cell, csvLine } from "./csv.js";
-import { candidatesOf, type Labelled } from "./tune.js";
+import { candidatesOf, type Labelled } from "../tune/text.js";
+import type { Tuning } from "../tune/tuning.js";
 
 function csvTable<Row>(rows: readonly Row[], columns: Readonly<Record<string, (row: Row) => Cell>>): string {
   const cellsOf = (row: Row): Cell[] => Object.values(columns).map((cell) => cell(row));

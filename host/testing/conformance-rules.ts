@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { formatHz, formatTime } from "../common/units.js";
 import { resolveSetting } from "../firmware/tunables.js";
-import { toSettings } from "../library/options.js";
+import { toSettings } from "../run/options.js";
 import type { ConformanceOptions, ConformanceReport } from "./conformance.js";
 import { anyCase, type Case, describeCase, plainCase, TASKS } from "./conformance-cases.js";
 import { PolicyFault, PolicySystem } from "./policy-system.js";

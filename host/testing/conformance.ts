@@ -1,4 +1,4 @@
-import { refuseUnknownOptions, type Tunables } from "../library/options.js";
+import { refuseUnknownOptions, type Tunables } from "../run/options.js";
 import { checkWhole } from "./setup.js";
 import { openSubject } from "./subject.js";
 import type { Trace } from "./trace.js";

@@ -1,5 +1,5 @@
+import { formatRanges } from "../common/text.js";
 import type { Image } from "../firmware/image.js";
-import { formatRanges } from "../report/text.js";
 import type { CoveredLine } from "../toolchain/compiled.js";
 import type { PolicySystem } from "./policy-system.js";
 

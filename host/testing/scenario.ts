@@ -1,6 +1,6 @@
+import { palette } from "../common/text.js";
 import { type Board, createSimulation, type Simulation, type SimulationOptions } from "../index.js";
-import { formatRun } from "../report/run.js";
-import { palette } from "../report/text.js";
+import { formatRun } from "../run/text/summary.js";
 
 /**
  * Runs a whole board to its end, and gives the finished simulation, for its result and its registers.

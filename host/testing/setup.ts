@@ -4,9 +4,9 @@ import { deriveThresholds, ZEPHYR_INTERVAL_US } from "../board/thresholds.js";
 import { InputError } from "../common/diagnostic.js";
 import { FREQUENCY, formatHz, parseQuantity, parseTime } from "../common/units.js";
 import { resolveSetting } from "../firmware/tunables.js";
-import { type Board, insideOf, loadBoard } from "../library/boards.js";
-import { refuseUnknownOptions, type Tunables, toSettings } from "../library/options.js";
 import { type DomainRecord, domainRecords, NO_SLEEP } from "../machine/boot-table.js";
+import { type Board, insideOf, loadBoard } from "../run/boards.js";
+import { refuseUnknownOptions, type Tunables, toSettings } from "../run/options.js";
 import type { SystemSetup } from "./policy-system.js";
 import type { Subject } from "./subject.js";
 

@@ -2,7 +2,7 @@ import { InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 import { FREQUENCY, formatTime, parseQuantity, parseTime, TEMPERATURE } from "../common/units.js";
 import { applyTogether, resolveSetting } from "../firmware/tunables.js";
-import { refuseUnknownOptions, type Tunables, toSettings } from "../library/options.js";
+import { refuseUnknownOptions, type Tunables, toSettings } from "../run/options.js";
 import { MAX_DURATION_NS } from "../workloads/limits.js";
 import { expectValid, Outcome, type PolicySystem } from "./policy-system.js";
 import { checkWhole } from "./setup.js";

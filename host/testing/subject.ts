@@ -1,8 +1,8 @@
 import { type Catalog, catalogOf, type PolicyInfo } from "../firmware/catalog.js";
 import type { Image } from "../firmware/image.js";
 import { findPolicy } from "../firmware/tunables.js";
-import { imageFor, inImage, namedPolicy } from "../library/policies.js";
 import { TEST_KIT } from "../node/images.js";
+import { imageFor, inImage, namedPolicy } from "../run/policies.js";
 
 /** A policy, compiled into the test kit's image. */
 export interface Subject {

@@ -1,9 +1,9 @@
 import { InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
+import { columns } from "../common/text.js";
 import { formatHz, formatTime, parseTime } from "../common/units.js";
 import type { PolicyInfo } from "../firmware/catalog.js";
 import { formatInUnit } from "../firmware/tunables.js";
-import { columns } from "../report/text.js";
 import { type KitEntries, Outcome } from "./policy-system.js";
 import { checkWhole } from "./setup.js";
 

@@ -2,9 +2,9 @@
 
 import type { IgnoreOption } from "../board/check/failure.js";
 import type { Diagnostic } from "../common/diagnostic.js";
-import type { SimulationOptions } from "../library/options.js";
 import type { BoardOptions } from "../machine/board.js";
 import type { BoardReference } from "../machine/reference.js";
+import type { SimulationOptions } from "../run/options.js";
 
 /** The folder of the package's own files, among the user's. */
 export const PACKAGE = "(downclock)";

@@ -1,7 +1,8 @@
 // What the worker tells the page, as plain data.
 
+import type { RunTimeline } from "../charts/data.js";
 import type { Diagnostic } from "../common/diagnostic.js";
-import type { Figures, RunTimeline } from "../report/pages/page.js";
+import type { Figures } from "../report/pages/page.js";
 
 /** How much of the board's time the charts keep. */
 export const WINDOW_NS = 5e9;

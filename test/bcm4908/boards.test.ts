@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { createSimulation, loadBoard } from "../../host/index.js";
-import { toSettings } from "../../host/library/options.js";
+import { toSettings } from "../../host/run/options.js";
 import { running } from "../socs/support.js";
 import { inCorpus, needsCorpus } from "../support/environment.js";
 import { refusal } from "../support/files.js";

@@ -5,7 +5,7 @@ import { saverFor } from "../../host/cli/saver.js";
 import { finish } from "../../host/console/console.js";
 import { Session } from "../../host/console/session.js";
 import { createSimulation, InputError } from "../../host/index.js";
-import { machineOf } from "../../host/library/simulation.js";
+import { machineOf } from "../../host/run/simulation.js";
 import { refusal, scratchFile, scratchFolder } from "../support/files.js";
 import { open } from "./support.js";
 

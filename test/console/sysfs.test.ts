@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { complete } from "../../host/console/console.js";
 import { createSimulation, loadBoard } from "../../host/index.js";
-import { machineOf } from "../../host/library/simulation.js";
+import { machineOf } from "../../host/run/simulation.js";
 import { root } from "../support/environment.js";
 import { refusal } from "../support/files.js";
 import { boot } from "../support/machine.js";

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { loadBoard } from "../../host/library/boards.js";
-import { checkBoard } from "../../host/library/check.js";
-import { portBoard } from "../../host/library/port.js";
+import { checkBoard } from "../../host/check/check.js";
+import { portBoard } from "../../host/port/port.js";
+import { loadBoard } from "../../host/run/boards.js";
 import { cpc, cpu, lpi, NULL, register, table } from "../acpi/support.js";
 import { inCorpus, needsCorpus } from "../support/environment.js";
 import { scratchFile } from "../support/files.js";

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { ENTRIES } from "../../host/board/cppc/description.js";
 import { execute } from "../../host/console/console.js";
-import { toSettings } from "../../host/library/options.js";
+import { toSettings } from "../../host/run/options.js";
 import { compileFixture, MS, openBoard } from "../support/machine.js";
 import { BUSY, start } from "./support.js";
 

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { execute } from "../../host/console/console.js";
-import { commandMakers } from "../../host/study/stress/commands.js";
-import { Rng } from "../../host/study/stress/rng.js";
-import { Stress } from "../../host/study/stress/stress.js";
+import { commandMakers } from "../../host/stress/commands.js";
+import { Rng } from "../../host/stress/rng.js";
+import { Stress } from "../../host/stress/stress.js";
 import { downclock } from "../support/cli.js";
 import { scratchFile } from "../support/files.js";
 import { boot } from "../support/machine.js";

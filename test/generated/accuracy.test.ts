@@ -1,6 +1,6 @@
 import { test } from "vitest";
 import { formatTime } from "../../host/common/units.js";
-import { formatCpus } from "../../host/report/run.js";
+import { formatCpus } from "../../host/run/text/summary.js";
 import { start } from "../generic/support.js";
 import { expectGenerated, markdownTable } from "../support/docs.js";
 import { inCorpus, needsCorpus } from "../support/environment.js";

@@ -5,7 +5,7 @@ import { optionsOf } from "../../host/console/pstates/request.js";
 import { sysfsOf } from "../../host/console/sysfs/root.js";
 import { CPU_FOLDER, entriesOf, isFolder } from "../../host/console/sysfs/tree.js";
 import { createSimulation } from "../../host/index.js";
-import { machineOf } from "../../host/library/simulation.js";
+import { machineOf } from "../../host/run/simulation.js";
 import { expectGenerated, markdownTable } from "../support/docs.js";
 
 /** A session in `downclock shell`. Each list of commands becomes one block, and carries on from the last. */

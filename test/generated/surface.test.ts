@@ -11,11 +11,11 @@ import { sysfsOf } from "../../host/console/sysfs/root.js";
 import { entriesOf, isFolder } from "../../host/console/sysfs/tree.js";
 import { catalogOf } from "../../host/firmware/catalog.js";
 import { createSimulation, listBoards, listWorkloads } from "../../host/index.js";
-import { machineOf } from "../../host/library/simulation.js";
 import { RECOVERS } from "../../host/machine/recovery.js";
 import { targetsOf } from "../../host/machine/targets.js";
 import { FIRMWARE_FAULT } from "../../host/machine/violations.js";
 import { prebuiltImage } from "../../host/node/images.js";
+import { machineOf } from "../../host/run/simulation.js";
 import { SHUTDOWN } from "../../host/sim/heat.js";
 import { COMMON_RULES } from "../../host/sim/violation.js";
 import { declarationsOf } from "../../host/toolchain/c/api.js";
@@ -46,7 +46,7 @@ test("a promised name may go only with an upgrade step in the newest release's n
 });
 
 describe("the types of", () => {
-  const [LIBRARY, KIT, BUILD, STRESS] = ["index", "testing/index", "report/build", "cli/commands/stress"].map(
+  const [LIBRARY, KIT, BUILD, STRESS] = ["index", "testing/index", "build/text", "cli/commands/stress"].map(
     (name) => `host/${name}.ts`,
   );
   let exportsOf: ReturnType<typeof openModules>;

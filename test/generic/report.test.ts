@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { formatRun } from "../../host/report/run.js";
-import { palette } from "../../host/report/text.js";
+import { palette } from "../../host/common/text.js";
+import { formatRun } from "../../host/run/text/summary.js";
 import { boardOf, type Cluster, PLAIN, start } from "./support.js";
 
 function report(clusters: Cluster[], overrides = {}): string {

@@ -1,10 +1,10 @@
 import { GENERIC } from "../../boards/generic/index.js";
 import type { GenericModel } from "../../boards/generic/model.js";
 import type { Board } from "../../host/board/board.js";
-import { toSettings } from "../../host/library/options.js";
 import { Machine } from "../../host/machine/machine.js";
 import { diskFiles } from "../../host/node/files.js";
 import { prebuiltImage } from "../../host/node/images.js";
+import { toSettings } from "../../host/run/options.js";
 import { Platform } from "../../host/sim/platform.js";
 import { openWorkload } from "../../host/workloads/open.js";
 import { scratchFile } from "../support/files.js";

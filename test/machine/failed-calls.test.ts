@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { execute } from "../../host/console/console.js";
 import { loadBoard } from "../../host/index.js";
-import { createSimulation, machineOf } from "../../host/library/simulation.js";
 import { HotplugControl } from "../../host/machine/hotplug.js";
+import { createSimulation, machineOf } from "../../host/run/simulation.js";
 import { boot, MS } from "../support/machine.js";
 
 const STOPPED = "a violation has stopped the board";

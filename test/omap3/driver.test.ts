@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { toSettings } from "../../host/library/options.js";
+import { toSettings } from "../../host/run/options.js";
 import { boot, MS, openBoard } from "../support/machine.js";
 import { R } from "./registers.js";
 

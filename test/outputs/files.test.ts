@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { csvLine } from "../../host/report/csv.js";
+import { csvLine } from "../../host/common/csv.js";
 import { CLI, downclock } from "../support/cli.js";
 import { needsProgram } from "../support/environment.js";
 import { scratchFolder } from "../support/files.js";

@@ -1,9 +1,9 @@
 import { basename } from "node:path";
 import { describe, expect, test } from "vitest";
 import { createSimulation, loadBoard } from "../../host/index.js";
-import { imageFor, namedPolicy } from "../../host/library/policies.js";
 import { diskFiles } from "../../host/node/files.js";
 import { wrapPage } from "../../host/report/pages/html.js";
+import { imageFor, namedPolicy } from "../../host/run/policies.js";
 import { panelHtml } from "../../host/ui/index.js";
 import { packKit } from "../../host/ui/pack.js";
 import { PanelBackend } from "../../host/ui/worker/backend.js";

@@ -9,7 +9,7 @@ test.each([
   ["host/machine/system.ts", "node:fs", "static", /browser/],
   ["boards/omap3/dpll.ts", "path", "dynamic", /browser/],
   ["boards/omap3/dpll.ts", "../../assembly/drivers/omap3/dpll.js", "static", /none of the host's layers/],
-  ["host/library/x.ts", "../toolchain/compile.js", "static", /slow to load/],
+  ["host/run/x.ts", "../toolchain/compile.js", "static", /slow to load/],
   ["host/cli/main.ts", "binaryen", "dynamic", /only host\/toolchain/],
   ["assembly/kernel/timer.ts", "../../host/sim/time", "static", /nothing from outside/],
   ["assembly/cpu_freq/domain.ts", "../kernel/mmio", "static", /only drivers/],
@@ -26,7 +26,7 @@ test.each([
 test.each([
   ["host/machine/system.ts", "../sim/bus.js", "static"],
   ["host/sim/task.ts", "../workloads/workload.js", "type"],
-  ["host/library/x.ts", "../toolchain/compile.js", "dynamic"],
+  ["host/run/x.ts", "../toolchain/compile.js", "dynamic"],
   ["assembly/drivers/omap3/dpll.ts", "../../kernel/mmio", "static"],
 ])("%s may import %s", (from, specifier, kind) => {
   expect(objectionTo({ from, specifier, kind })).toBeUndefined();

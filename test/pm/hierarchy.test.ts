@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { checkBoard } from "../../host/index.js";
-import { sleepRows } from "../../host/report/sleep.js";
+import { sleepRows } from "../../host/run/text/sleep.js";
 import { running } from "../socs/support.js";
 import { inCorpus, needsCorpus } from "../support/environment.js";
 import { refusal, scratchFile } from "../support/files.js";

@@ -3,9 +3,9 @@
 
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { boardToBuild } from "../../host/build/board.js";
 import { InputError, loadBoard, portBoard, tuneBoard } from "../../host/index.js";
-import { insideOf } from "../../host/library/boards.js";
-import { boardToBuild } from "../../host/library/build-board.js";
+import { insideOf } from "../../host/run/boards.js";
 import { safeThresholdsOverlay } from "../../host/ui/worker/edits.js";
 import { file, linuxBoard, opp } from "./support.js";
 

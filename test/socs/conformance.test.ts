@@ -3,7 +3,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { SOCS } from "../../boards/index.js";
-import { toSettings } from "../../host/library/options.js";
+import { toSettings } from "../../host/run/options.js";
 import { root } from "../support/environment.js";
 import { refusal, scratchFile } from "../support/files.js";
 import { MS } from "../support/machine.js";

@@ -1,7 +1,7 @@
 import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
+import type { BuildReport } from "../../host/build/text.js";
 import { createSimulation } from "../../host/index.js";
-import type { BuildReport } from "../../host/report/build.js";
 import { needsProgram } from "../support/environment.js";
 import { build, make, sharedFolder, withAltered } from "./support.js";
 

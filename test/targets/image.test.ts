@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
+import type { BuildReport } from "../../host/build/text.js";
 import { createSimulation, loadBoard } from "../../host/index.js";
-import type { BuildReport } from "../../host/report/build.js";
 import { readImage, withManifest } from "../../host/toolchain/manifest.js";
 import { downclock } from "../support/cli.js";
 import { root } from "../support/environment.js";

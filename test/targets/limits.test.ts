@@ -3,8 +3,8 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
+import { formatBuild } from "../../host/build/text.js";
 import { createSimulation, loadBoard } from "../../host/index.js";
-import { formatBuild } from "../../host/report/build.js";
 import { readImage } from "../../host/toolchain/manifest.js";
 import { needsProgram } from "../support/environment.js";
 import { scratchFile } from "../support/files.js";

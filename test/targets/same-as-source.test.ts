@@ -3,9 +3,9 @@
 import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
+import { palette } from "../../host/common/text.js";
 import { createSimulation, loadBoard } from "../../host/index.js";
-import { formatRun } from "../../host/report/run.js";
-import { palette } from "../../host/report/text.js";
+import { formatRun } from "../../host/run/text/summary.js";
 import { root } from "../support/environment.js";
 import { scratchFile, scratchFolder } from "../support/files.js";
 import { buildInProcess, privatePathsIn, sharedFolder } from "./support.js";

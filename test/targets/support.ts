@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { inflateRawSync } from "node:zlib";
 import { afterAll, expect } from "vitest";
-import { build as buildWithLibrary } from "../../host/library/build.js";
+import { build as buildWithLibrary } from "../../host/build/build.js";
 import { downclock } from "../support/cli.js";
 import { root } from "../support/environment.js";
 

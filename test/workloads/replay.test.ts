@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { createSimulation, loadBoard } from "../../host/index.js";
-import { toFitOptions } from "../../host/library/options.js";
+import { toFitOptions } from "../../host/run/options.js";
 import { openWorkload } from "../../host/workloads/open.js";
 import { boardOf } from "../generic/support.js";
 import { downclock } from "../support/cli.js";

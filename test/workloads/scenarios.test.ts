@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { createSimulation, listBoards, listWorkloads } from "../../host/index.js";
-import { insideOf } from "../../host/library/boards.js";
+import { insideOf } from "../../host/run/boards.js";
 import { openWorkload } from "../../host/workloads/open.js";
 import { memoryFiles, refusal } from "../support/files.js";
 import { MS, openBoard, WITHOUT_FLOOR } from "../support/machine.js";

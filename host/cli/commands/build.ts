@@ -1,8 +1,8 @@
 import { type Command, Option } from "commander";
+import type { BuildOptions } from "../../build/build.js";
+import { formatBuild } from "../../build/text.js";
 import { InputError } from "../../common/diagnostic.js";
-import type { BuildOptions } from "../../library/build.js";
-import { DEFAULT_WORKLOAD } from "../../library/simulation.js";
-import { formatBuild } from "../../report/build.js";
+import { DEFAULT_WORKLOAD } from "../../run/simulation.js";
 import { type BootFlags, bootOptions, type FitFlags, fitOptions, withBootFlags, withFitFlags } from "../boot-flags.js";
 import * as shared from "../shared.js";
 
@@ -59,7 +59,7 @@ async function buildBoard(board: string, flags: BuildFlags): Promise<void> {
     with: (flags.with ?? []).flatMap((list) => list.split(",")),
     maxTasks: flags.maxTasks === undefined ? undefined : parseMaxTasks(flags.maxTasks),
   };
-  const { build } = await import("../../library/build.js");
+  const { build } = await import("../../build/build.js");
   const { report, notes } = await build(board, shared.boardOptions(flags), options);
   shared.printNotes(notes);
   if (flags.json) shared.printJson(report);

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
+import { formatCheck } from "../../check/text.js";
 import { checkBoard } from "../../index.js";
-import { formatCheck } from "../../report/findings.js";
 import * as shared from "../shared.js";
 
 interface CheckFlags extends shared.BoardFlags {

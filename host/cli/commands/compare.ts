@@ -1,9 +1,9 @@
 import type { Command } from "commander";
+import { compareWith } from "../../compare/compare.js";
+import type { Comparison } from "../../compare/comparison.js";
+import { formatComparison } from "../../compare/text.js";
 import { loadBoard } from "../../index.js";
-import { compareWith } from "../../library/compare.js";
-import { DEFAULT_WORKLOAD } from "../../library/simulation.js";
-import { formatComparison } from "../../report/compare.js";
-import type { Comparison } from "../../study/comparison.js";
+import { DEFAULT_WORKLOAD } from "../../run/simulation.js";
 import { runWithProgress } from "../progress.js";
 import * as shared from "../shared.js";
 import { openStudyOutputs, type StudyFlags, studyOptions, withStudyFlags } from "../study-flags.js";

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { writeDtb, writeDts } from "../../devicetree/index.js";
-import { readBoard } from "../../library/boards.js";
+import { readBoard } from "../../run/boards.js";
 import * as shared from "../shared.js";
 
 /** Files that are made to be appended to a board, and so have no header for dtc to ask for. */

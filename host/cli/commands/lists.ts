@@ -1,9 +1,9 @@
 import type { Command } from "commander";
 import { printable } from "../../common/diagnostic.js";
+import { formatPercent, table, wrap } from "../../common/text.js";
 import { formatHz, formatTime, plural } from "../../common/units.js";
 import { formatRange, formatValue } from "../../firmware/tunables.js";
 import * as library from "../../index.js";
-import { formatPercent, table, wrap } from "../../report/text.js";
 import { examples, printJson, printLines, printNotes, stdoutPalette } from "../shared.js";
 
 interface ListFlags {

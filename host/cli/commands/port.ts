@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { errorsAmong, parseIgnored } from "../../board/check/failure.js";
 import { InputError, printable } from "../../common/diagnostic.js";
 import { type Finding, type PortOptions, portBoard } from "../../index.js";
-import { formatPort } from "../../report/port.js";
+import { formatPort } from "../../port/text.js";
 import { printCheckFailure, printFindings } from "../check-failure.js";
 import * as shared from "../shared.js";
 

@@ -2,8 +2,8 @@ import type { Command } from "commander";
 import { printable } from "../../common/diagnostic.js";
 import { findCommand } from "../../console/console.js";
 import { createSimulation, loadBoard } from "../../index.js";
-import { machineOf } from "../../library/simulation.js";
-import { formatViolation } from "../../report/run.js";
+import { machineOf } from "../../run/simulation.js";
+import { formatViolation } from "../../run/text/summary.js";
 import { type BootFlags, bootOptions, withPolicyFlags } from "../boot-flags.js";
 import * as shared from "../shared.js";
 

@@ -1,9 +1,9 @@
 import type { Command } from "commander";
 import { InputError } from "../../common/diagnostic.js";
 import { formatTime, parseTime, plural } from "../../common/units.js";
-import { given } from "../../library/options.js";
 import { LoadRecorder } from "../../node/load-recorder.js";
 import { divertInterrupt } from "../../node/signals.js";
+import { given } from "../../run/options.js";
 import { parseDuration } from "../../workloads/limits.js";
 import { examples, type ForceFlag, openOutput, printNotes } from "../shared.js";
 

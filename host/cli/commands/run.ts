@@ -1,11 +1,11 @@
 import type { Command } from "commander";
 import { InputError } from "../../common/diagnostic.js";
+import { palette } from "../../common/text.js";
 import type { Result } from "../../index.js";
-import { loadBoard } from "../../library/boards.js";
-import { bootSimulation, DEFAULT_WORKLOAD } from "../../library/simulation.js";
-import { workloadOf } from "../../library/workloads.js";
-import { expectationLines, formatRun, formatViolation } from "../../report/run.js";
-import { palette } from "../../report/text.js";
+import { loadBoard } from "../../run/boards.js";
+import { bootSimulation, DEFAULT_WORKLOAD } from "../../run/simulation.js";
+import { expectationLines, formatRun, formatViolation } from "../../run/text/summary.js";
+import { workloadOf } from "../../run/workloads.js";
 import { type BootFlags, bootOptions, type FitFlags, fitOptions, withBootFlags, withFitFlags } from "../boot-flags.js";
 import { runWithProgress } from "../progress.js";
 import { type OutputFlags, RunOutputs } from "../run-outputs.js";

@@ -4,7 +4,7 @@ import { printable } from "../../common/diagnostic.js";
 import { plural } from "../../common/units.js";
 import type { ViolationReport } from "../../machine/result.js";
 import { unusedPath } from "../../node/output-file.js";
-import { formatViolation } from "../../report/run.js";
+import { formatViolation } from "../../run/text/summary.js";
 import { type BootFlags, bootOptions, withPolicyFlags } from "../boot-flags.js";
 import { ProgressLine } from "../progress.js";
 import { replayCommand, shareableReplayCommand } from "../replay-command.js";
@@ -49,7 +49,7 @@ export function addStressCommand(program: Command, outcome: shared.Outcome): voi
 
 /** Returns the exit status. */
 async function stress(boardName: string, flags: StressFlags): Promise<number> {
-  const { runCampaign } = await import("../../library/stress/campaign.js");
+  const { runCampaign } = await import("../../stress/campaign.js");
   const { policy, set, bootargs } = bootOptions(flags);
   const openOutput = (path: string) => shared.openOutput("output", path, "stress-workload", flags);
   const output = flags.output === undefined ? undefined : openOutput(flags.output);

@@ -1,10 +1,10 @@
 import { type Command, Option } from "commander";
 import { InputError, printable } from "../../common/diagnostic.js";
 import { formatJoules, formatTime } from "../../common/units.js";
-import { DEFAULT_WORKLOAD } from "../../library/simulation.js";
-import { loadTuner, type TuneOptions } from "../../library/tune.js";
 import type { OutputKind } from "../../node/output-kinds.js";
 import { divertInterrupt } from "../../node/signals.js";
+import { DEFAULT_WORKLOAD } from "../../run/simulation.js";
+import { loadTuner, type TuneOptions } from "../../tune/tune.js";
 import { ProgressLine } from "../progress.js";
 import * as shared from "../shared.js";
 import { openStudyOutputs, type StudyFlags, studyOptions, withStudyFlags } from "../study-flags.js";

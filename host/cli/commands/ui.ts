@@ -2,8 +2,8 @@ import type { Command } from "commander";
 import { parseIgnored } from "../../board/check/failure.js";
 import { withOrigin } from "../../common/diagnostic.js";
 import { parseWhole } from "../../console/command.js";
-import { DEFAULT_WORKLOAD } from "../../library/simulation.js";
 import { diskFiles } from "../../node/files.js";
+import { DEFAULT_WORKLOAD } from "../../run/simulation.js";
 import { type BootFlags, bootOptions, type FitFlags, fitOptions, withBootFlags, withFitFlags } from "../boot-flags.js";
 import * as shared from "../shared.js";
 

@@ -1,9 +1,9 @@
+import { type Child, choice, element, swatch } from "../../charts/dom.js";
+import { scatter } from "../../charts/scatter.js";
+import { pstateColours, stateColours } from "../../charts/theme.js";
+import { Timeline } from "../../charts/timeline.js";
+import { formatPercent } from "../../common/text.js";
 import type { Block, Facts, Figures, Shares, Table, Text, Timelines } from "../pages/page.js";
-import { formatPercent } from "../text.js";
-import { type Child, choice, element, swatch } from "./dom.js";
-import { scatter } from "./scatter.js";
-import { pstateColours, stateColours } from "./theme.js";
-import { Timeline } from "./timeline.js";
 
 /** A bar's legend names its largest parts. */
 const MAX_NAMED_PARTS = 8;

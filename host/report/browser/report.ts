@@ -1,9 +1,9 @@
 // The script of a page that `--report` writes.
 
+import { element } from "../../charts/dom.js";
+import { unpackPage } from "../../charts/unpack.js";
 import type { Page, Section } from "../pages/page.js";
 import { drawBlock } from "./blocks.js";
-import { element } from "./dom.js";
-import { unpackPage } from "./unpack.js";
 
 function drawSection({ heading, remark, blocks }: Section): HTMLElement {
   const header = heading && element("header", "", element("h2", "", heading), remark && element("p", "", remark));

@@ -1,7 +1,6 @@
+import type { Scatter } from "../../charts/data.js";
 import { formatJoules, plural } from "../../common/units.js";
-import type { Result } from "../../machine/result.js";
-import type { Comparison } from "../../study/comparison.js";
-import { boardTitle } from "../board-title.js";
+import type { Comparison } from "../../compare/comparison.js";
 import {
   conclusions,
   describeLimits,
@@ -13,9 +12,11 @@ import {
   recommendationRows,
   remarks,
   transitionsOf,
-} from "../compare.js";
-import { formatUndone } from "../work.js";
-import type { Page, Scatter, Table } from "./page.js";
+} from "../../compare/text.js";
+import type { Result } from "../../machine/result.js";
+import { boardTitle } from "../../run/text/board-title.js";
+import { formatUndone } from "../../run/text/work.js";
+import type { Page, Table } from "./page.js";
 import {
   describeSettings,
   footer,

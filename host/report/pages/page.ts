@@ -1,6 +1,6 @@
 // What a report shows, as plain data. The command fills it in, and host/report/browser draws it.
 
-import type { History } from "../../machine/history.js";
+import type { RunTimeline, Scatter } from "../../charts/data.js";
 
 export interface Page {
   readonly command: string;
@@ -62,30 +62,6 @@ export interface Shares {
     readonly label: string;
     readonly parts: readonly { readonly name: string; readonly share: number }[];
   }[];
-}
-
-/** Energy against a measure of lateness. */
-export interface Scatter {
-  readonly kind: "scatter";
-  readonly measures: readonly { readonly name: string; readonly unit: "us" | "count" }[];
-  readonly points: readonly {
-    readonly label: string;
-    readonly joules: number;
-    /** One for each measure. */
-    readonly lateness: readonly number[];
-    readonly role: "chosen" | "named" | "other";
-  }[];
-  readonly boundJoules?: number;
-}
-
-export interface RunTimeline {
-  readonly name: string;
-  readonly history: History;
-  readonly taskNames: readonly string[];
-  /** As in "CPUs 0-3". */
-  readonly domainNames: readonly string[];
-  /** The deadline that was missed by the most, and by how much. */
-  readonly worstMiss?: { readonly dueNs: number; readonly lateNs: number } | undefined;
 }
 
 /** Runs of one workload, shown one at a time in the same view. */

@@ -1,5 +1,6 @@
 // What the pages of `run`, `compare` and `tune` have in common.
 
+import type { RunTimeline } from "../../charts/data.js";
 import { type Diagnostic, printable } from "../../common/diagnostic.js";
 import { shareableDiagnostics } from "../../common/shareable.js";
 import { formatHz, formatTime, formatVolts } from "../../common/units.js";
@@ -10,8 +11,8 @@ import { formatValue } from "../../firmware/tunables.js";
 import type { History } from "../../machine/history.js";
 import type { DomainResult, Result } from "../../machine/result.js";
 import { packageVersion } from "../../node/package.js";
-import { describeFit, formatCpus } from "../run.js";
-import type { Block, RunTimeline, Section, Shares, Table } from "./page.js";
+import { describeFit, formatCpus } from "../../run/text/summary.js";
+import type { Block, Section, Shares, Table } from "./page.js";
 
 /** What made a page, besides its results. */
 export interface Provenance {

@@ -1,8 +1,9 @@
+import { formatPercent, palette } from "../../common/text.js";
 import { formatHz, formatJoules, formatWatts } from "../../common/units.js";
+import { formatLateness } from "../../compare/text.js";
 import { sum } from "../../machine/measure.js";
 import type { Result } from "../../machine/result.js";
-import { boardTitle } from "../board-title.js";
-import { formatLateness } from "../compare.js";
+import { boardTitle } from "../../run/text/board-title.js";
 import {
   deadlockRows,
   describeHeatsink,
@@ -10,9 +11,8 @@ import {
   expectationLines,
   formatCpus,
   formatViolation,
-} from "../run.js";
-import { formatPercent, palette } from "../text.js";
-import { describeUndone, formatDone, formatUndone, isBehind } from "../work.js";
+} from "../../run/text/summary.js";
+import { describeUndone, formatDone, formatUndone, isBehind } from "../../run/text/work.js";
 import type { Block, Figures, Page, Shares, Table } from "./page.js";
 import {
   bar,

@@ -1,12 +1,20 @@
 import { usedBootargs } from "../../board/used-bootargs.js";
+import type { Scatter } from "../../charts/data.js";
 import { shareablePath } from "../../common/shareable.js";
 import { formatCycles, formatJoules } from "../../common/units.js";
+import { formatChange, formatLateness } from "../../compare/text.js";
 import type { Result } from "../../machine/result.js";
-import type { Candidate, Tuning } from "../../study/tune/tuning.js";
-import { formatChange, formatLateness } from "../compare.js";
-import { describeSources } from "../run.js";
-import { candidatesOf, describeHoldOut, describeSearch, settingRows, type TuningContext, verdict } from "../tune.js";
-import type { Block, Figures, Page, Scatter, Section, Table } from "./page.js";
+import { describeSources } from "../../run/text/summary.js";
+import {
+  candidatesOf,
+  describeHoldOut,
+  describeSearch,
+  settingRows,
+  type TuningContext,
+  verdict,
+} from "../../tune/text.js";
+import type { Candidate, Tuning } from "../../tune/tuning.js";
+import type { Block, Figures, Page, Section, Table } from "./page.js";
 import {
   describeSettings,
   footer,

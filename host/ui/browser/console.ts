@@ -1,4 +1,4 @@
-import { element } from "../../report/browser/dom.js";
+import { element } from "../../charts/dom.js";
 import type { Exchange } from "../view.js";
 import type { Call } from "./link.js";
 import { type Card, card, form, textInput } from "./parts.js";

@@ -1,7 +1,7 @@
+import type { RunTimeline } from "../../charts/data.js";
+import { element } from "../../charts/dom.js";
+import { Timeline } from "../../charts/timeline.js";
 import { formatTime, plural } from "../../common/units.js";
-import { element } from "../../report/browser/dom.js";
-import { Timeline } from "../../report/browser/timeline.js";
-import type { RunTimeline } from "../../report/pages/page.js";
 import { type Readings, type Setup, WINDOW_NS } from "../view.js";
 import { type Card, describe, type Row, Rows, setText } from "./parts.js";
 

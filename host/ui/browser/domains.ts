@@ -1,6 +1,6 @@
-import { button, element, swatch } from "../../report/browser/dom.js";
-import { stateColours } from "../../report/browser/theme.js";
-import { formatPercent } from "../../report/text.js";
+import { button, element, swatch } from "../../charts/dom.js";
+import { stateColours } from "../../charts/theme.js";
+import { formatPercent } from "../../common/text.js";
 import type { DomainReading, Readings } from "../view.js";
 import { arrowsChoose, type Card, card, markChosen, type Row, Rows, setText } from "./parts.js";
 

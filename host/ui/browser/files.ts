@@ -1,7 +1,7 @@
 // Files come in by a drop anywhere on the page, or from a button.
 
+import { button, element } from "../../charts/dom.js";
 import { InputError } from "../../common/diagnostic.js";
-import { button, element } from "../../report/browser/dom.js";
 import { type DroppedFile, MAX_DROPPED_BYTES } from "../view.js";
 
 export function fileButton(onFiles: (files: readonly File[]) => void): HTMLElement {

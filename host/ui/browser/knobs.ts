@@ -1,5 +1,5 @@
+import { element } from "../../charts/dom.js";
 import { formatHz } from "../../common/units.js";
-import { element } from "../../report/browser/dom.js";
 import { limitLine, loadLine } from "../lines.js";
 import { ASSUMED_TRIPS, type ClockSetup, type Readings, type Setup } from "../view.js";
 import { type Call, refusalOf } from "./link.js";

@@ -1,6 +1,6 @@
 // The script of the panel's page.
 
-import { unpackPage } from "../../report/browser/unpack.js";
+import { unpackPage } from "../../charts/unpack.js";
 import type { Kit } from "../kit.js";
 import { connect, refusalOf } from "./link.js";
 import { Notices } from "./notices.js";

@@ -1,5 +1,5 @@
+import { button, element } from "../../charts/dom.js";
 import { type Diagnostic, formatDiagnostic } from "../../common/diagnostic.js";
-import { button, element } from "../../report/browser/dom.js";
 import type { Ending } from "../view.js";
 
 /** What was refused, and how the run ended. */

@@ -1,5 +1,5 @@
-import { button, element } from "../../report/browser/dom.js";
-import { READING_MS } from "../../report/browser/timeline.js";
+import { button, element } from "../../charts/dom.js";
+import { READING_MS } from "../../charts/timeline.js";
 import type { Setup, View } from "../view.js";
 import { ConsoleCard } from "./console.js";
 import { Display } from "./display.js";

@@ -1,7 +1,7 @@
 // The small things that the cards are made of.
 
+import { type Child, element } from "../../charts/dom.js";
 import type { Diagnostic } from "../../common/diagnostic.js";
-import { type Child, element } from "../../report/browser/dom.js";
 import type { Download, Readings, Setup } from "../view.js";
 
 /** One part of the page. */

@@ -1,7 +1,7 @@
+import { button, element } from "../../charts/dom.js";
 import type { Diagnostic } from "../../common/diagnostic.js";
+import { formatPercent } from "../../common/text.js";
 import { formatHz, formatVolts } from "../../common/units.js";
-import { button, element } from "../../report/browser/dom.js";
-import { formatPercent } from "../../report/text.js";
 import type { ClockSetup, Draft, Readings, Setup } from "../view.js";
 import { type Call, refusalOf } from "./link.js";
 import { type Card, card, describe, download, form, latestOnly, setText, textInput } from "./parts.js";

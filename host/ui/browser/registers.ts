@@ -1,5 +1,5 @@
+import { button, element } from "../../charts/dom.js";
 import { formatHex } from "../../common/units.js";
-import { button, element } from "../../report/browser/dom.js";
 import type { DecodedRegister, Readings, RegisterQuery, RegisterReadings, Setup } from "../view.js";
 import {
   arrowsChoose,

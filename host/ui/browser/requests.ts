@@ -1,4 +1,4 @@
-import { button, element } from "../../report/browser/dom.js";
+import { button, element } from "../../charts/dom.js";
 import { requestLine } from "../lines.js";
 import type { Readings, RequestReading, Setup } from "../view.js";
 import { type Call, refusalOf } from "./link.js";

@@ -1,5 +1,5 @@
+import { button, element } from "../../charts/dom.js";
 import { significant } from "../../common/units.js";
-import { button, element } from "../../report/browser/dom.js";
 import { labelled, offer, select, setText } from "./parts.js";
 
 const SPEEDS = [0.001, 0.01, 0.1, 1, 10, 100];

@@ -1,7 +1,6 @@
 // What the panel changes of a board, it changes by overlays that the command line can take too.
 
 import type { Board } from "../../board/board.js";
-import { block, comment } from "../../board/port/source-text.js";
 import { type BoardSource, Reader } from "../../board/read/reader.js";
 import { type ChosenDomain, chooseTables, readTables } from "../../board/tables.js";
 import { withChecksumLine } from "../../common/checksum.js";
@@ -9,9 +8,10 @@ import { InputError } from "../../common/diagnostic.js";
 import { nameOf } from "../../common/files.js";
 import { formatHz } from "../../common/units.js";
 import { Gate } from "../../machine/gate.js";
-import { tablesOf } from "../../study/tune/space.js";
-import type { Settings } from "../../study/tune/tuning.js";
-import { type Answer, writeOwn } from "../../study/tune/write-overlay.js";
+import { block, comment } from "../../port/source-text.js";
+import { tablesOf } from "../../tune/space.js";
+import type { Settings } from "../../tune/tuning.js";
+import { type Answer, writeOwn } from "../../tune/write-overlay.js";
 import type { BoardChoice } from "../kit.js";
 import { ASSUMED_TRIPS, type Draft } from "../view.js";
 

@@ -3,9 +3,9 @@
 import { describeBoard } from "../../board/describe.js";
 import type { BoardSource } from "../../board/read/reader.js";
 import { folderOf, nameOf } from "../../common/files.js";
-import { given, named, toFitOptions, toSettings } from "../../library/options.js";
 import { BoardLoader, onSoc, openBoard } from "../../machine/board.js";
 import type { MachineSetup } from "../../machine/machine.js";
+import { given, named, toFitOptions, toSettings } from "../../run/options.js";
 import { parseDuration } from "../../workloads/limits.js";
 import { openWorkload } from "../../workloads/open.js";
 import type { Workload } from "../../workloads/workload.js";

@@ -1,5 +1,6 @@
 // What the instruments show. Nothing here takes the board's time.
 
+import { formatPercent } from "../../common/text.js";
 import { formatCycles, formatHz, formatJoules, formatWatts, plural } from "../../common/units.js";
 import { execute } from "../../console/console.js";
 import { describeStanding } from "../../console/qos.js";
@@ -11,7 +12,6 @@ import { sum } from "../../machine/measure.js";
 import type { Signal } from "../../machine/probe.js";
 import type { System } from "../../machine/system.js";
 import { targetsOf } from "../../machine/targets.js";
-import { formatPercent } from "../../report/text.js";
 import type { ClockReading, DomainReading, Readings, RequestReading } from "../view.js";
 import { tunablesOf } from "./settings.js";
 

@@ -1,4 +1,5 @@
 import { type Diagnostic, formatDiagnostic, InputError } from "../../common/diagnostic.js";
+import { palette } from "../../common/text.js";
 import { formatJoules, formatTime } from "../../common/units.js";
 import type { PendingRun } from "../../console/command.js";
 import { parseActions } from "../../console/console.js";
@@ -8,9 +9,8 @@ import { type History, Recorder, resample } from "../../machine/history.js";
 import { Machine, type MachineSetup } from "../../machine/machine.js";
 import { Probe } from "../../machine/probe.js";
 import type { System } from "../../machine/system.js";
-import { expectationLines, formatViolation } from "../../report/run.js";
-import { palette } from "../../report/text.js";
-import { describeWork } from "../../report/work.js";
+import { expectationLines, formatViolation } from "../../run/text/summary.js";
+import { describeWork } from "../../run/text/work.js";
 import { type Ending, type Exchange, type Query, type Readings, WINDOW_NS } from "../view.js";
 import { takeReadings } from "./readings.js";
 import { Inspector } from "./registers.js";

@@ -1,0 +1,39 @@
+// The board that `build` bakes in: its table is safe on every part, and `check` has passed it.
+
+import { parseIgnored } from "../board/check/failure.js";
+import type { TableChoice } from "../board/tables.js";
+import { type Diagnostic, InputError } from "../common/diagnostic.js";
+import type { BoardOptions } from "../machine/board.js";
+import { Gate, notesOnAccepted } from "../machine/gate.js";
+import { notesOnChoice } from "../port/ported.js";
+import { type Board, boardFrom, readBoard } from "../run/boards.js";
+import type { BuildOptions } from "./build.js";
+
+/** Throws a CheckFailure if `check` finds an error in what the image would hold. */
+export function boardToBuild(
+  nameOrPath: string,
+  boardOptions: BoardOptions,
+  options: BuildOptions,
+): { board: Board; notes: Diagnostic[] } {
+  const { bin } = boardOptions;
+  const isPolicyOnly = options.target === "policy-only";
+  const source = readBoard(nameOrPath, boardOptions);
+  const choice: TableChoice = { bin, part: "safe" };
+  const gate = new Gate(source, choice, parseIgnored(options.ignore));
+  const domains = isPolicyOnly ? gate.domains.slice(0, 1) : gate.domains;
+  // A board without a table has its own message, which a run gives too.
+  const accepted =
+    domains.length > 0 ? gate.refuseErrors({ domains, thresholds: true, idleStates: !isPolicyOnly }) : [];
+  gate.demandFrequencies("an image needs the real frequencies", domains);
+  if (options.target === "c") demandClockOfEveryCpu(gate);
+  return { board: boardFrom(source, choice), notes: [...notesOnChoice(domains, bin), ...notesOnAccepted(accepted)] };
+}
+
+/** A run assumes a frequency for a CPU without a table. Firmware for real hardware would set its clock to that. */
+function demandClockOfEveryCpu({ reader, domains }: Gate): void {
+  const scaled = new Set(domains.flatMap(({ cpuNodes }) => cpuNodes));
+  const unknown = reader.cpus.find((cpu) => !scaled.has(cpu) && !cpu.property("clock-frequency"));
+  if (!unknown || domains.length === 0) return;
+  const remedy = "give it a table, or its fixed clock-frequency";
+  throw new InputError(`the frequency of ${unknown.name} is not known`, remedy, { place: unknown.place });
+}

@@ -1,0 +1,249 @@
+// `downclock build`: bake, try the result against the whole firmware, and put it in the target's form.
+
+import { isDeepStrictEqual } from "node:util";
+import type { IgnoreOption } from "../board/check/failure.js";
+import { usedBootargs } from "../board/used-bootargs.js";
+import { checksumOf } from "../common/checksum.js";
+import { type Diagnostic, InputError } from "../common/diagnostic.js";
+import { parseActions } from "../console/console.js";
+import type { BoardOptions } from "../machine/board.js";
+import type { Decision } from "../machine/decisions.js";
+import { Machine } from "../machine/machine.js";
+import { OutputFile } from "../node/output-file.js";
+import { OutputFolder } from "../node/output-folder.js";
+import { packageRoot, packageVersion } from "../node/package.js";
+import { insideOf } from "../run/boards.js";
+import { type BuildConfig, bakedTable, builtSetup, checkRoom, hardwareOf, tasksIn } from "../run/built-image.js";
+import { recordPolicies } from "../run/image-policies.js";
+import { tuningOfTable } from "../run/image-tuning.js";
+import type { SimulationOptions } from "../run/options.js";
+import { namedPolicy, policyFilesOf } from "../run/policies.js";
+import { createSimulation, machineOf } from "../run/simulation.js";
+import { checkCadence, type PolicyTrial, tryPolicy } from "../toolchain/bake/policy-trial.js";
+import {
+  type Contents,
+  catalogWith,
+  chooseContents,
+  POLICY_ONLY,
+  policyOnlyContents,
+} from "../toolchain/bake/recipe.js";
+import { Recorder } from "../toolchain/bake/recorder.js";
+import { INSPECT } from "../toolchain/entries.js";
+import { withManifest } from "../toolchain/manifest.js";
+import { isPolicyPath, policyNameOf } from "../toolchain/policy-file.js";
+import { boardToBuild } from "./board.js";
+import { boardForPolicyOnly, checkBoardHasRegisters, isSimulatorOnly } from "./target.js";
+import type { BuildReport } from "./text.js";
+import { zephyrRange } from "./zephyr-range.js";
+
+export interface BuildOptions extends SimulationOptions, IgnoreOption {
+  /** The image's file; or for C, a folder. */
+  readonly output: string;
+  /** Replace files that are edited, write-protected or not Downclock's. */
+  readonly force?: boolean | undefined;
+  readonly target: BuildReport["target"];
+  /** Parts, and more policies. */
+  readonly with: readonly string[];
+  readonly maxTasks?: number | undefined;
+  /** For policy-only: the table in Zephyr has the turbo entries, as after `port --turbo`. */
+  readonly turbo?: boolean | undefined;
+}
+
+export interface Build {
+  readonly report: BuildReport;
+  readonly notes: readonly Diagnostic[];
+}
+
+/** What a trial of either kind leaves. */
+interface Trial extends Partial<PolicyTrial> {
+  readonly recording: string;
+  readonly notes?: readonly Diagnostic[];
+}
+
+const MIN_TASKS = 32;
+/** The built-in workloads have up to two, and the console's `load` another. */
+const TASKS_FOR_EACH_CPU = 3;
+
+export async function build(boardName: string, boardOptions: BoardOptions, options: BuildOptions): Promise<Build> {
+  const { output, force } = options;
+  const outputOptions = { force, origin: { argument: { option: "output", text: output } } };
+  if (options.target !== "wasm") {
+    return buildInto(new OutputFolder(output, outputOptions), boardName, boardOptions, options);
+  }
+  const file = new OutputFile(output, "image", outputOptions);
+  try {
+    return await buildInto(file, boardName, boardOptions, options);
+  } finally {
+    file.discard();
+  }
+}
+
+async function buildInto(
+  destination: OutputFile | OutputFolder,
+  boardName: string,
+  boardOptions: BoardOptions,
+  options: BuildOptions,
+): Promise<Build> {
+  const { output: _output, force: _force, ignore: _ignore, turbo: _turbo, ...used } = options;
+  const { target, with: wanted, maxTasks, ...simulated } = used;
+  const isPolicyOnly = target === "policy-only";
+  const decisions: Decision[] = [];
+  const otherPolicies = wanted.filter(isPolicyPath);
+  const checked = boardToBuild(boardName, boardOptions, options);
+  const simulation = await createSimulation(checked.board, {
+    ...simulated,
+    otherPolicies,
+    onDecision: isPolicyOnly ? (decision) => decision.domain === 0 && decisions.push(decision) : undefined,
+  });
+  destination.check();
+  const whole = machineOf(simulation);
+  const { board, soc, plan } = whole.setup;
+  if (target === "c") checkBoardHasRegisters(boardName, whole.setup);
+  if (isPolicyOnly) checkCadence(whole.policy);
+  const simulatorOnly = !isPolicyOnly && isSimulatorOnly(whole.setup);
+  const contents = isPolicyOnly ? policyOnlyContents(whole) : chooseContents(whole, wanted.map(policyNameOf));
+  const buildConfig: BuildConfig = {
+    catalog: catalogWith(whole.catalog, contents.policies),
+    maxTasks: isPolicyOnly
+      ? 0
+      : (maxTasks ?? Math.max(MIN_TASKS, TASKS_FOR_EACH_CPU * board.cpus.length, tasksIn(plan, board))),
+    cpuoff: whole.catalog.cpuoff.map((tunable) => whole.tunableValue(tunable)),
+    policy: whole.policy.name,
+    set: options.set ?? {},
+    // An image gets passed on, and the other boot parameters may hold keys or paths.
+    bootargs: options.bootargs && usedBootargs(options.bootargs),
+    tracksUtilization: contents.parts.includes(INSPECT),
+  };
+  if (!isPolicyOnly) checkRoom(buildConfig, board, plan);
+  const interval = whole.policy.tunables.find(({ name }) => name === "interval");
+  const intervalUs = interval ? whole.tunableValue(interval) : 0;
+  const table = bakedTable(isPolicyOnly ? boardForPolicyOnly(whole) : whole.setup, buildConfig);
+
+  const named = [board.policy ?? [], [...otherPolicies, options.policy ?? []].flat().map(namedPolicy)].flat();
+  const tools = await import("../toolchain/bake/index.js");
+  const files = policyFilesOf(named).filter(({ name }) => contents.policies.some((policy) => policy.name === name));
+  const compiled = await tools.compileForBaking(isPolicyOnly ? POLICY_ONLY : soc.image, files);
+  const baked = tools.bake(compiled, {
+    table,
+    entries: contents.entries.map(({ name }) => name),
+    policies: contents.policies.map(({ index }) => index),
+    leftOut: contents.leftOut,
+  });
+  const policyRecords = await recordPolicies(soc.image, files, compiled.guardedLines);
+  const sources = Object.keys(compiled.inputs).filter((path) => path.startsWith(`${packageRoot}/assembly/`));
+
+  const recorder = new Recorder(
+    contents.entries.filter(({ part }) => part !== INSPECT),
+    target === "c",
+  );
+  // Our allocator takes less for an object than the runtime's, but more to grow an array.
+  const module = tools.instrument(baked, 4 * whole.entries.memory.buffer.byteLength);
+  const atBoot = { board, policy: whole.policy, intervalUs, bootHz: whole.rateOf(0) };
+  const firstActionUs = Math.min(...(plan.actions ?? []).map(({ atNs }) => atNs / 1000));
+  runCleanly(whole);
+  const trial: Trial = isPolicyOnly
+    ? tryPolicy(module, recorder, baked, { ...atBoot, decisions, firstActionUs })
+    : tryFirmware(module, recorder, buildConfig, whole);
+  const { memoryBytes } = recorder;
+
+  const bare = tools.finish(baked, memoryBytes);
+  const identity = {
+    downclock: packageVersion(),
+    board: board.name,
+    hardware: hardwareOf(whole.setup),
+    table: checksumOf(table),
+    tuning: tuningOfTable(table),
+    simulatorOnly,
+    part: "safe" as const,
+    boardPolicy: board.policy ? policyNameOf(board.policy.name) : null,
+  };
+  const image = isPolicyOnly ? bare : await withManifest(bare, { ...identity, ...buildConfig, ...policyRecords });
+  const project = {
+    ...buildConfig,
+    zephyrRange: isPolicyOnly ? zephyrRange(insideOf(checked.board), options) : undefined,
+    baked,
+    entries: contents.entries,
+    sources,
+    board,
+    intervalUs,
+    memoryBytes,
+    ...trial,
+    simulatedSoc: simulatorOnly ? soc.name : undefined,
+  };
+  if (destination instanceof OutputFile) destination.save(image);
+  else destination.save(isPolicyOnly ? tools.policyProject(project) : tools.firmwareProject(project, image));
+  return {
+    report: reportOf(target, whole, contents, buildConfig, recorder, trial, {
+      simulatorOnly,
+      imageBytes: image.length,
+      codeBytes: tools.codeBytesOf(bare),
+    }),
+    notes: [...simulation.notes, ...checked.notes, ...(trial.notes ?? [])],
+  };
+}
+
+function runCleanly(machine: Machine): void {
+  machine.run();
+  const [violation] = machine.result().violations;
+  if (!violation) return;
+  throw new InputError(
+    `the trial run ends in a violation: ${violation.message}`,
+    "downclock run, with the same options, says where",
+  );
+}
+
+/** Runs the workload again, on the built image, which must do just the same. */
+function tryFirmware(module: WebAssembly.Module, recorder: Recorder, buildConfig: BuildConfig, whole: Machine): Trial {
+  const { board, soc, plan } = whole.setup;
+  const built = new Machine({
+    soc,
+    plan,
+    parseActions,
+    ...builtSetup({ board, soc }, module, buildConfig, { watcher: recorder }),
+  });
+  built.run();
+  const expected = new Map(Object.entries(whole.result()));
+  const [key, value] =
+    Object.entries(built.result()).findLast(([name, found]) => !isDeepStrictEqual(found, expected.get(name))) ?? [];
+  if (key !== undefined) {
+    const remedy = "unless the policy reads memory that is not its own, this is a fault in Downclock";
+    throw new InputError(
+      `the built image's result differs from the whole firmware's in ${key}`,
+      remedy,
+      {},
+      JSON.stringify(value),
+    );
+  }
+  const cut: Diagnostic = {
+    severity: "note",
+    message: "replay/trace.txt has only the first million lines of the trial",
+  };
+  return { recording: recorder.trace, notes: recorder.isTraceCut ? [cut] : [] };
+}
+
+function reportOf(
+  target: BuildReport["target"],
+  whole: Machine,
+  contents: Contents,
+  { maxTasks, policy }: BuildConfig,
+  { memoryBytes, costs }: Recorder,
+  { needsTemperature, estimatedUtilization }: Trial,
+  image: Pick<BuildReport, "simulatorOnly" | "imageBytes" | "codeBytes">,
+): BuildReport {
+  const { board, workload, durationUs, domains } = whole.result();
+  return {
+    format: 1,
+    board,
+    target,
+    policies: [...new Set([policy, ...contents.policies.map(({ name }) => name)])],
+    parts: contents.parts,
+    otherParts: contents.otherParts,
+    maxTasks,
+    ...image,
+    ramBytes: memoryBytes,
+    trial: { workload, durationUs, transitions: domains.reduce((sum, { transitions }) => sum + transitions, 0) },
+    ...(needsTemperature === undefined ? {} : { needsTemperature }),
+    ...(estimatedUtilization ? { estimatedUtilization } : {}),
+    entries: [...costs].map(([name, cost]) => ({ name, ...cost })),
+  };
+}

@@ -1,0 +1,83 @@
+import { columns, wrap } from "../common/text.js";
+import { formatTime, plural } from "../common/units.js";
+
+/** `build --json`. */
+export interface BuildReport {
+  readonly format: 1;
+  readonly board: string;
+  readonly target: "wasm" | "c" | "policy-only";
+  /** Its drivers are for a SoC of Downclock's own design, so it runs on no real chip. */
+  readonly simulatorOnly: boolean;
+  /** The one that it boots with comes first. */
+  readonly policies: readonly string[];
+  readonly parts: readonly string[];
+  /** Those that `--with` could add. */
+  readonly otherParts: readonly string[];
+  readonly maxTasks: number;
+  /** Both of the WASM, whatever the target. */
+  readonly imageBytes: number;
+  readonly codeBytes: number;
+  /** Static data and all that boot allocates; not the stack. */
+  readonly ramBytes: number;
+  /** The run over which the entries were measured. */
+  readonly trial: { readonly workload: string; readonly durationUs: number; readonly transitions: number };
+  /** For `policy-only`: whether the caller has to supply the temperature. */
+  readonly needsTemperature?: boolean;
+  /** For `policy-only`, if the policy reads the utilization: how often the estimate changed its choice in the trial. */
+  readonly estimatedUtilization?: { readonly ticks: number; readonly differentChoices: number };
+  readonly entries: readonly { readonly name: string; readonly calls: number; readonly worstInstructions: number }[];
+}
+
+const NEXT_STEPS = {
+  wasm: "downclock run, with --image, runs this very file",
+  c: "there, make builds a library, and make replay checks it under QEMU",
+  "policy-only": "there, make check puts the trial through the Zephyr adapter",
+};
+
+const SIMULATOR_ONLY = "the simulator only: it drives registers of Downclock's own design, which no real chip has";
+const NEEDS_TEMPERATURE = "it needs the die's temperature: supply the two functions in zephyr_policy.h";
+
+export function formatBuild(report: BuildReport, path: string): string[] {
+  const { trial, entries, parts, otherParts, maxTasks, estimatedUtilization: estimate } = report;
+  const row = (label: string, text: string): string[] => wrap(label.padEnd(10), text);
+  const called = entries.filter(({ calls }) => calls > 0);
+  const uncalled = entries.length - called.length;
+  const width = Math.max(...called.map(({ name }) => name.length));
+  return [
+    ...wrap("", `${report.board} · ${report.policies.join(", ")} · ${path}`),
+    "",
+    ...(report.simulatorOnly ? row("for", SIMULATOR_ONLY) : []),
+    ...row("image", `${formatBytes(report.imageBytes)} of WASM`),
+    ...row("code", formatBytes(report.codeBytes)),
+    ...row(
+      "RAM",
+      `${formatBytes(report.ramBytes)} and a stack${maxTasks > 0 ? `, with room for ${maxTasks} tasks` : ""}`,
+    ),
+    ...(parts.length > 0 ? row("parts", parts.join(", ")) : []),
+    ...(otherParts.length > 0 ? row("left out", `${otherParts.join(", ")} (see --with)`) : []),
+    ...row(
+      "trial",
+      `${trial.workload} for ${formatTime(trial.durationUs * 1000)}, with ${plural(trial.transitions, "transition")}`,
+    ),
+    ...(report.needsTemperature ? row("heat", NEEDS_TEMPERATURE) : []),
+    ...(estimate
+      ? row(
+          "estimate",
+          `utilization comes from each tick's load, which changed ${estimate.differentChoices} of ${plural(estimate.ticks, "choice")}`,
+        )
+      : []),
+    "",
+    ...columns([
+      ["entry", ...called.map(({ name }) => name)].map((name) => name.padEnd(width)),
+      ["calls", ...called.map(({ calls }) => String(calls))],
+      ["most WASM instructions", ...called.map(({ worstInstructions }) => String(worstInstructions))],
+    ]),
+    ...(uncalled > 0 ? [`and ${uncalled} that the trial never called`] : []),
+    "",
+    ...row("next", NEXT_STEPS[report.target]),
+  ];
+}
+
+function formatBytes(bytes: number): string {
+  return `${bytes} bytes (${(bytes / 1024).toFixed(1)} KiB)`;
+}

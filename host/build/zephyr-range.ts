@@ -1,0 +1,30 @@
+// A policy built alone keeps the whole table, so that its p-states keep their numbers. `port --format zephyr` leaves
+// out those that the limits forbid. The Zephyr adapter takes either table, and this finds where the shorter one lies.
+
+import { withinLimits } from "../board/limits.js";
+import { Reader } from "../board/read/reader.js";
+import { chooseTables, readTables } from "../board/tables.js";
+import { InputError } from "../common/diagnostic.js";
+import type { LoadedBoard } from "../run/boards.js";
+import { toSettings } from "../run/options.js";
+import type { PStateRange } from "../toolchain/c/project.js";
+import type { BuildOptions } from "./build.js";
+
+/** The p-states that `port` writes. Undefined if it writes none, or if the policy could choose one that it leaves out. */
+export function zephyrRange({ source, choice, board }: LoadedBoard, options: BuildOptions): PStateRange | undefined {
+  const reader = new Reader(source);
+  const [domain] = chooseTables(reader, readTables(reader, choice.bin), choice);
+  if (!domain) return undefined;
+  const { points } = domain;
+  try {
+    const written = withinLimits(reader, domain, points, { turbo: options.turbo === true });
+    const allowed = withinLimits(reader, domain, points, { turbo: false, settings: toSettings(options.set) });
+    // Heat wins over a floor.
+    const reachable = board.heat?.zones.length ? [...allowed, ...points.slice(-1)] : allowed;
+    if (!reachable.every((point) => written.includes(point))) return undefined;
+    return { first: points.findIndex((point) => written.includes(point)), count: written.length };
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}

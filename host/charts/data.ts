@@ -1,0 +1,27 @@
+// What the charts draw, as plain data.
+
+import type { History } from "../machine/history.js";
+
+/** Energy against a measure of lateness. */
+export interface Scatter {
+  readonly kind: "scatter";
+  readonly measures: readonly { readonly name: string; readonly unit: "us" | "count" }[];
+  readonly points: readonly {
+    readonly label: string;
+    readonly joules: number;
+    /** One for each measure. */
+    readonly lateness: readonly number[];
+    readonly role: "chosen" | "named" | "other";
+  }[];
+  readonly boundJoules?: number;
+}
+
+export interface RunTimeline {
+  readonly name: string;
+  readonly history: History;
+  readonly taskNames: readonly string[];
+  /** As in "CPUs 0-3". */
+  readonly domainNames: readonly string[];
+  /** The deadline that was missed by the most, and by how much. */
+  readonly worstMiss?: { readonly dueNs: number; readonly lateNs: number } | undefined;
+}

@@ -1,0 +1,172 @@
+import uPlot from "uplot";
+import { formatPercent } from "../common/text.js";
+import { formatHz, formatVolts, formatWatts, significant } from "../common/units.js";
+import { edgesUpTo, type Track } from "../machine/history.js";
+import type { Signal } from "../machine/probe.js";
+import { element } from "./dom.js";
+import { roundStep } from "./scales.js";
+import { describeMisses, type Frame, meanInView, type Steps, stepsOf } from "./steps.js";
+import { CHART_FONT, ink, mix, stateColours } from "./theme.js";
+
+/** As `--axis` in charts.css. */
+const AXIS_PIXELS = 40;
+/** A tick for misses grows with their count, from this share of its lane. */
+const MIN_TICK = 0.3;
+
+interface Level {
+  readonly name: string;
+  readonly format: (value: number) => string;
+  /** The axis's unit, and its size in the signal's own. */
+  readonly unit: string;
+  readonly unitSize: number;
+  /** What the axis takes in, whatever the values. */
+  readonly always: readonly number[];
+}
+
+const formatCelsius = (celsius: number): string => `${celsius.toFixed(1)} °C`;
+const formatSupply = (microvolts: number): string => formatVolts(1000 * Math.round(microvolts / 1000));
+
+const LEVELS: Partial<Record<Signal["kind"], Level>> = {
+  load: { name: "Load", format: formatPercent, unit: "%", unitSize: 0.01, always: [0, 1] },
+  frequency: { name: "Frequency", format: (hz) => formatHz(hz, 4), unit: "MHz", unitSize: 1e6, always: [0] },
+  voltage: { name: "Voltage", format: formatSupply, unit: "V", unitSize: 1e6, always: [] },
+  power: { name: "Power", format: formatWatts, unit: "W", unitSize: 1, always: [0] },
+  temperature: { name: "Temperature", format: formatCelsius, unit: "°C", unitSize: 1, always: [] },
+};
+
+/** One signal over time: a line for a level, a strip for states, ticks for misses. */
+export class Lane {
+  readonly root: HTMLElement;
+  private readonly level: Level | undefined;
+  private readonly reading = element("span", "reading");
+  private readonly host = element("div", "plot");
+  private plot: uPlot | undefined = undefined;
+  private drawn: { readonly track: Track; readonly frame: Frame; readonly steps: Steps } | undefined = undefined;
+  private least = Infinity;
+  private most = -Infinity;
+  private range: [number, number] = [0, 1];
+
+  constructor(private readonly signal: Signal) {
+    this.level = LEVELS[signal.kind];
+    const name =
+      this.level?.name ?? ("cpu" in signal ? `CPU ${signal.cpu}` : "name" in signal ? signal.name : "Missed");
+    const label = element("span", "name", name, this.level && element("span", "unit", this.level.unit));
+    const heading = element("div", "label", label, this.reading);
+    this.root = element("div", `lane ${this.level ? "level" : "strip"} ${signal.kind}`, heading, this.host);
+  }
+
+  /** Makes room for all of `track`. The scale never shrinks, as one that jumps cannot be compared. */
+  cover({ data }: Track): void {
+    if (!this.level) return;
+    for (const value of "values" in data ? data.values : data.columns.flat()) {
+      this.least = Math.min(this.least, value);
+      this.most = Math.max(this.most, value);
+    }
+    this.range = roundRange(this.least, this.most, this.level);
+  }
+
+  draw(track: Track, frame: Frame): void {
+    const steps = stepsOf(track, frame);
+    this.drawn = { track, frame, steps };
+    const size = { width: frame.pixels + AXIS_PIXELS, height: this.host.clientHeight };
+    this.plot ??= new uPlot({ ...size, ...this.options() }, undefined, this.host);
+    if (this.plot.width !== size.width) this.plot.setSize(size);
+    this.plot.setData(this.seriesOf(steps, frame));
+  }
+
+  dispose(): void {
+    this.plot?.destroy();
+  }
+
+  /** Says what it is at `atNs`, or with undefined over the whole view. */
+  read(atNs: number | undefined): void {
+    if (!this.drawn) return;
+    const { signal, level } = this;
+    const { track, frame, steps } = this.drawn;
+    if (signal.kind === "miss") {
+      this.reading.textContent = describeMisses(track, steps, frame, atNs);
+      return;
+    }
+    const row = atNs === undefined ? undefined : Math.max(0, edgesUpTo(steps.timesNs, atNs) - 1);
+    const pick = (column: readonly number[]): number =>
+      row === undefined ? meanInView(steps.timesNs, column, frame) : (column[row] ?? 0);
+    const values = steps.columns.map(pick);
+    const most = Math.max(...values);
+    const state = "states" in signal && signal.states[values.indexOf(most)];
+    const text = level ? level.format(values[0] ?? 0) : most > 0.9995 ? state : `${state} ${formatPercent(most)}`;
+    this.reading.textContent = (atNs ?? frame.fromNs) > frame.endNs ? "" : `${text}`;
+  }
+
+  private seriesOf({ timesNs, columns }: Steps, { endNs, toNs }: Frame): uPlot.AlignedData {
+    if (this.signal.kind === "miss") {
+      const [counts = []] = columns;
+      const most = Math.max(...counts);
+      return [[...timesNs], counts.map((count) => MIN_TICK + ((1 - MIN_TICK) * count) / most)];
+    }
+    const closed = (this.level ? [...columns].reverse() : stacked(columns)).map((one) => [...one, one.at(-1)]);
+    return [[...timesNs, Math.max(timesNs.at(-1) ?? 0, Math.min(endNs, toNs))], ...closed];
+  }
+
+  private options(): Omit<uPlot.Options, "width" | "height"> {
+    const { signal, level } = this;
+    const rule = { stroke: ink("var(--grid)"), width: 1 };
+    const frame = (): Frame => this.drawn?.frame as Frame;
+    const timeAxis: uPlot.Axis = {
+      size: 0,
+      splits: () => [...frame().gridNs],
+      values: () => [],
+      ticks: { show: false },
+      grid: rule,
+    };
+    const valueAxis: uPlot.Axis = {
+      size: AXIS_PIXELS,
+      font: CHART_FONT,
+      stroke: ink("var(--faint)"),
+      splits: () => (level ? [this.range[0], (this.range[0] + this.range[1]) / 2, this.range[1]] : []),
+      values: (_, splits) => splits.map((value) => significant(value / (level?.unitSize ?? 1), 4)),
+      ticks: { show: false },
+      grid: rule,
+    };
+    return {
+      padding: level ? [7, 0, 7, 0] : [0, 0, 0, 0],
+      legend: { show: false },
+      cursor: { show: false },
+      scales: { x: { time: false, range: () => [frame().fromNs, frame().toNs] }, y: { range: () => this.range } },
+      axes: [timeAxis, valueAxis],
+      series: [{}, ...stylesOf(signal).map((style) => ({ paths: STEPPED, points: { show: false }, ...style }))],
+      bands: level && signal.kind !== "load" ? [{ series: [1, 2], fill: tint(signal, 0.14) }] : [],
+    };
+  }
+}
+
+const STEPPED = uPlot.paths.stepped?.({ align: 1 });
+
+function tint({ kind }: Signal, strength: number): () => string {
+  return ink(mix("transparent", `var(--${kind})`, strength));
+}
+
+/** In the order of drawing: a level's most, least and mean; states from the top of the stack down. */
+function stylesOf(signal: Signal): uPlot.Series[] {
+  if (signal.kind === "miss")
+    return [{ paths: uPlot.paths.bars?.({ size: [1, 2, 2] }), width: 0, fill: ink("var(--bad)") }];
+  if ("states" in signal)
+    return stateColours(signal.states)
+      .map((colour) => ({ width: 0, fill: ink(colour) }))
+      .reverse();
+  const fill = signal.kind === "load" ? tint(signal, 0.18) : undefined;
+  return [{ width: 0 }, { width: 0 }, { width: 1.25, stroke: tint(signal, 1), fill }];
+}
+
+function stacked(columns: Steps["columns"]): number[][] {
+  const tops: number[][] = [];
+  for (const column of columns) tops.unshift(column.map((share, row) => share + (tops[0]?.[row] ?? 0)));
+  return tops;
+}
+
+/** With a round middle too. */
+function roundRange(least: number, most: number, { always, unitSize }: Level): [number, number] {
+  const [low, high] = [Math.min(least, ...always), Math.max(most, ...always)];
+  const step = roundStep((high - low || unitSize / 2) / 10);
+  const bottom = Math.floor(low / step - (low === high ? 1 : 0)) * step;
+  return [bottom, bottom + 2 * step * Math.max(1, Math.ceil((high - bottom) / (2 * step) - 1e-9))];
+}

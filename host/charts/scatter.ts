@@ -1,0 +1,136 @@
+import uPlot from "uplot";
+import { formatJoules, formatTime } from "../common/units.js";
+import type { Scatter } from "./data.js";
+import { choice, element } from "./dom.js";
+import { CHART_FONT, ink, keepDrawn } from "./theme.js";
+
+type Point = Scatter["points"][number];
+
+const HEIGHT = 340;
+const LABEL_HEIGHT = 14;
+/** How near the pointer has to come to a point. */
+const REACH_PIXELS = 24;
+const COLOURS = { chosen: "var(--good)", named: "var(--awake)", other: "var(--doze)" };
+
+/** Energy against lateness. That axis is logarithmic but for its foot, as one policy may be 1000 times as late as the next. */
+export function scatter({ measures, points, boundJoules }: Scatter): HTMLElement {
+  let measure = 0;
+  let plot: uPlot | undefined;
+  const host = element("div", "field");
+  const marks = element("div", "marks");
+  const reading = element("span", "status");
+  const latenessOf = ({ lateness }: Point): number => lateness[measure] ?? 0;
+  const format = (value: number): string => (measures[measure]?.unit === "us" ? formatTime(value * 1000) : `${value}`);
+  const placeOf = (point: Point): [number, number] => [
+    plot?.valToPos(latenessOf(point), "x") ?? 0,
+    plot?.valToPos(point.joules, "y") ?? 0,
+  ];
+
+  const placeMarks = (drawn: uPlot): void => {
+    plot = drawn;
+    const bound = boundJoules === undefined ? [] : [boundLine(drawn, boundJoules)];
+    const dots = [...points].reverse().map((point) => placed(element("i", point.role), ...placeOf(point), point));
+    const named = points.filter(({ role }) => role !== "other");
+    marks.replaceChildren(...bound, ...dots);
+    drawn.over.append(marks);
+    addLabels(marks, named, placeOf);
+  };
+
+  const draw = (): void => {
+    const late = points.map(latenessOf).filter((value) => value > 0);
+    const foot = 10 ** Math.floor(Math.log10(late.length > 0 ? Math.min(...late) : 1));
+    const most = Math.max(10 * foot, ...late);
+    const joules = [...points.map((point) => point.joules), boundJoules ?? []].flat();
+    const [least, highest] = [Math.min(...joules), Math.max(...joules)];
+    const margin = (highest - least || highest || 1) / 10;
+    const decades = Array.from({ length: Math.floor(Math.log10((2 * most) / foot)) + 1 }, (_, n) => foot * 10 ** n);
+    const axis = { font: CHART_FONT, stroke: ink("var(--faint)"), ticks: { show: false } };
+    const grid = { stroke: ink("var(--grid)"), width: 1 };
+    plot?.destroy();
+    const options: uPlot.Options = {
+      width: host.clientWidth,
+      height: HEIGHT,
+      legend: { show: false },
+      cursor: { show: false },
+      scales: {
+        x: { time: false, distr: 4, asinh: foot / 2, range: [-foot / 8, 2 * most] },
+        y: { range: [Math.max(0, least - margin), highest + margin] },
+      },
+      axes: [
+        {
+          ...axis,
+          grid,
+          size: 28,
+          splits: [0, ...decades],
+          filter: (_, all) => all,
+          values: (_, all) => all.map(format),
+        },
+        { ...axis, grid, size: 60, values: (_, all) => all.map(formatJoules) },
+      ],
+      series: [{}, { paths: () => null, points: { show: false } }],
+      hooks: { draw: [placeMarks] },
+    };
+    plot = new uPlot(
+      options,
+      [
+        [0, most],
+        [least, highest],
+      ],
+      host,
+    );
+  };
+
+  marks.addEventListener("pointermove", ({ clientX, clientY }) => {
+    const { left, top } = marks.getBoundingClientRect();
+    const distanceTo = (point: Point): number => {
+      const [x, y] = placeOf(point);
+      return Math.hypot(x + left - clientX, y + top - clientY);
+    };
+    const nearest = points.reduce((best, point) => (distanceTo(point) < distanceTo(best) ? point : best));
+    const text = `${nearest.label}: ${formatJoules(nearest.joules)}, ${format(latenessOf(nearest))}`;
+    reading.textContent = distanceTo(nearest) <= REACH_PIXELS ? text : "";
+  });
+  keepDrawn(host, draw);
+  const names = measures.map(({ name }) => name);
+  const choices = choice(names, (index) => {
+    measure = index;
+    draw();
+  });
+  return element("div", "scatter", element("div", "toolbar", choices, reading), host);
+}
+
+function placed(mark: HTMLElement, left: number, top: number, point?: Point): HTMLElement {
+  Object.assign(mark.style, { left: `${left}px`, top: `${top}px` }, point && { background: COLOURS[point.role] });
+  return mark;
+}
+
+function boundLine(plot: uPlot, joules: number): HTMLElement {
+  const line = element("div", "bound", `lower bound if no deadline is missed, ${formatJoules(joules)}`);
+  return placed(line, 0, plot.valToPos(joules, "y"));
+}
+
+/** Beside its point where there is room, and otherwise at the nearest height where there is. */
+function addLabels(marks: HTMLElement, points: readonly Point[], placeOf: (point: Point) => [number, number]): void {
+  const taken = points.map(placeOf).map(([x, y]) => ({ left: x - 4, right: x + 4, y }));
+  for (const point of points) {
+    const [x, y] = placeOf(point);
+    const label = marks.appendChild(element("span", point.role, point.label));
+    const width = label.offsetWidth;
+    const left = x + 9 + width <= marks.clientWidth ? x + 9 : x - 9 - width;
+    const isFree = (top: number): boolean =>
+      top >= 0 &&
+      top <= marks.clientHeight &&
+      !taken.some((box) => box.left < left + width && left < box.right && Math.abs(box.y - top) < LABEL_HEIGHT);
+    const heights = Array.from({ length: HEIGHT }, (_, step) => y + (step % 2 ? -step : step) / 2);
+    const top = heights.find(isFree) ?? y;
+    taken.push({ left, right: left + width, y: top });
+    placed(label, left, top);
+    if (Math.abs(top - y) > LABEL_HEIGHT / 2) marks.prepend(leader(x, y, left > x ? 7 : -7, top - y));
+  }
+}
+
+function leader(x: number, y: number, across: number, down: number): HTMLElement {
+  const line = placed(element("div", "leader"), x, y);
+  Object.assign(line.style, { width: `${Math.hypot(across, down)}px`, rotate: `${Math.atan2(down, across)}rad` });
+  return line;
+}

@@ -1,0 +1,88 @@
+// What there is to draw of a track, and to say of it, in one view.
+
+import { plural } from "../common/units.js";
+import { type Edges, edgesUpTo, resample, type Track } from "../machine/history.js";
+import { roundStep, type View } from "./scales.js";
+
+/** Edges closer than this, on average, give way to slices of at least SLICE_PIXELS. */
+const EDGE_PIXELS = 2.5;
+const SLICE_PIXELS = 7;
+/** How near the cursor has to come to a miss. */
+const REACH_PIXELS = 5;
+
+/** What all lanes are drawn to. */
+export interface Frame extends View {
+  readonly endNs: number;
+  readonly pixels: number;
+  /** CPUs, loads and power domains give up their edges together, or the least busy would look the busiest. */
+  readonly areCpusCrowded: boolean;
+  readonly gridNs: readonly number[];
+  readonly taskNames: readonly string[];
+}
+
+/** Columns as a Summary has them. Each row holds from its time to the next. */
+export interface Steps {
+  readonly timesNs: readonly number[];
+  readonly columns: readonly (readonly number[])[];
+}
+
+function edgesIn({ timesNs }: Edges, { fromNs, toNs }: View): [first: number, end: number] {
+  return [Math.max(0, edgesUpTo(timesNs, fromNs - 1) - 1), edgesUpTo(timesNs, toNs)];
+}
+
+export function followsCpus({ signal }: Track): boolean {
+  return signal.kind === "load" || "states" in signal;
+}
+
+/** Whether it has edges, and more of them in view than there is room for. */
+export function isCrowded({ data }: Track, view: View, pixels: number): boolean {
+  const [first, end] = "timesNs" in data ? edgesIn(data, view) : [0, 0];
+  return end - first > pixels / EDGE_PIXELS;
+}
+
+/** The real edges where there is room for them. */
+export function stepsOf(track: Track, frame: Frame): Steps {
+  const { signal, data } = track;
+  const { fromNs, toNs, endNs, pixels } = frame;
+  if ("timesNs" in data && !(followsCpus(track) ? frame.areCpusCrowded : isCrowded(track, frame, pixels))) {
+    const inView = edgesIn(data, frame);
+    const [timesNs, values] = [data.timesNs.slice(...inView), data.values.slice(...inView)];
+    if (signal.kind === "miss") return { timesNs, columns: [values.map(() => 1)] };
+    if (!("states" in signal)) return { timesNs, columns: [values, values, values] };
+    return { timesNs, columns: signal.states.map((_, state) => values.map((value) => Number(value === state))) };
+  }
+  const pixelNs = (toNs - fromNs) / pixels;
+  const wantedNs = signal.kind === "miss" ? EDGE_PIXELS * pixelNs : roundStep(SLICE_PIXELS * pixelNs);
+  const { startNs, sliceNs, columns } = resample(track, fromNs, toNs, wantedNs, endNs);
+  const [counts = []] = columns;
+  if (signal.kind !== "miss") return { timesNs: counts.map((_, slice) => startNs + slice * sliceNs), columns };
+  const slices = [...counts.keys()].filter((slice) => counts[slice] !== 0);
+  return {
+    timesNs: slices.map((slice) => Math.min(endNs, startNs + (slice + 0.5) * sliceNs)),
+    columns: [slices.map((slice) => counts[slice] ?? 0)],
+  };
+}
+
+export function meanInView(
+  timesNs: readonly number[],
+  column: readonly number[],
+  { fromNs, toNs, endNs }: Frame,
+): number {
+  const clip = (atNs: number): number => Math.max(fromNs, Math.min(atNs, toNs, endNs));
+  const weighted = (total: number, value: number, row: number): number =>
+    total + value * (clip(timesNs[row + 1] ?? endNs) - clip(timesNs[row] ?? 0));
+  return column.reduce(weighted, 0) / (clip(endNs) - fromNs);
+}
+
+export function describeMisses({ data }: Track, steps: Steps, frame: Frame, atNs: number | undefined): string {
+  const reachNs = (REACH_PIXELS * (frame.toNs - frame.fromNs)) / frame.pixels;
+  const [fromNs, toNs] = atNs === undefined ? [frame.fromNs, frame.toNs] : [atNs - reachNs, atNs + reachNs];
+  const { timesNs } = "timesNs" in data ? data : steps;
+  const [first, last] = [edgesUpTo(timesNs, fromNs - 1), edgesUpTo(timesNs, toNs)];
+  if (first === last) return "none";
+  if (!("timesNs" in data)) {
+    const count = steps.columns[0]?.slice(first, last).reduce((total, more) => total + more, 0);
+    return plural(count ?? 0, "job");
+  }
+  return last - first === 1 ? `${frame.taskNames[data.values[first] ?? 0]}` : plural(last - first, "job");
+}

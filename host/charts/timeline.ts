@@ -1,0 +1,279 @@
+import { formatTime, plural } from "../common/units.js";
+import type { Track } from "../machine/history.js";
+import type { Signal } from "../machine/probe.js";
+import { columnCount } from "../machine/slices.js";
+import type { RunTimeline } from "./data.js";
+import { button, type Child, element, swatch } from "./dom.js";
+import { type Steering, steer, zoomAbout } from "./gestures.js";
+import { Lane } from "./lane.js";
+import { formatInstant, timeTicks, type View } from "./scales.js";
+import { followsCpus, isCrowded } from "./steps.js";
+import { keepDrawn, stateColours } from "./theme.js";
+
+const MIN_VIEW_NS = 2000;
+const OPEN_CLOCKS = 3;
+const MAX_LISTED_CLOCKS = 8;
+/** In a live run. Numbers that change faster cannot be read. */
+export const READING_MS = 250;
+const CAPTION =
+  "Where changes are too close to draw, a line is their mean, its band goes from least to most, and a strip stacks each state's share.";
+
+/** A run's signals in lanes, with one view and one cursor. `show` may be called again with a later or another run. */
+export class Timeline implements Steering {
+  readonly root: HTMLElement;
+  private readonly lanes: readonly Lane[];
+  /** Each group's, with the indices of its tracks. */
+  private readonly legends = new Map<HTMLElement, readonly number[]>();
+  private readonly ruler = element("div", "ticks");
+  private readonly cursor = element("div", "cursor");
+  private readonly cursorTime = element("span", "time");
+  private readonly marked = element("div", "marked");
+  private readonly plotted = element("div", "plotted", this.marked, this.cursor);
+  private readonly status = element("span", "status");
+  private readonly worstMiss = button("Worst miss", () => this.frameWorstMiss());
+  /** Undefined shows all. */
+  private zoomed: View | undefined = undefined;
+  private pointedAt: number | undefined = undefined;
+  private isDrawingDue = false;
+  private readingTimer: ReturnType<typeof setTimeout> | undefined = undefined;
+  /** A live run is drawn again and again, so its lanes that are scrolled out of sight are passed over. */
+  private readonly unseen = new Set<Element>();
+  private readonly sight = new IntersectionObserver((changes) => {
+    for (const { target, isIntersecting } of changes) this.unseen[isIntersecting ? "delete" : "add"](target);
+    this.drawSoon();
+  });
+  private readonly stopDrawing: () => void;
+
+  /** With `liveSpanNs`, the run is still going: that much time is shown from the start, and a zoom moves along with it. */
+  constructor(
+    private run: RunTimeline,
+    private readonly liveSpanNs = 0,
+  ) {
+    this.lanes = run.history.tracks.map(({ signal }) => new Lane(signal));
+    const rulerLabel = element("div", "label", this.cursorTime);
+    const surface = element("div", "lanes", element("div", "lane ruler", rulerLabel, this.ruler));
+    surface.append(element("div", "", ...this.groups(run.history.tracks)), this.plotted);
+    surface.ariaLabel = "Timeline. Plus and minus zoom, the arrows move, and 0 shows all.";
+    const zoom = element(
+      "div",
+      "buttons",
+      button("−", () => zoomAbout(this, this.focus, 3), "Zoom out"),
+      button("+", () => zoomAbout(this, this.focus, 1 / 3), "Zoom in"),
+      button("All", () => this.reset()),
+    );
+    const hint = element("span", "hint", "Drag or Ctrl-scroll to zoom · Shift-drag to move · double-click for all");
+    this.root = element(
+      "div",
+      "timeline",
+      element("div", "toolbar", zoom, this.worstMiss, this.status, hint),
+      surface,
+      element("p", "caption", CAPTION),
+    );
+    this.worstMiss.hidden = liveSpanNs > 0;
+    if (liveSpanNs > 0) for (const lane of this.lanes) this.sight.observe(lane.root);
+    steer(surface, this.plotted, this);
+    this.show(run);
+    this.stopDrawing = keepDrawn(surface, () => this.draw());
+  }
+
+  /** The window and the theme hold on to it until this is called. */
+  dispose(): void {
+    this.stopDrawing();
+    this.sight.disconnect();
+    for (const lane of this.lanes) lane.dispose();
+    this.root.remove();
+  }
+
+  /** It must have the signals of the first. */
+  show(run: RunTimeline): void {
+    const movedNs = run.history.endNs - this.run.history.endNs;
+    this.run = run;
+    if (this.liveSpanNs > 0 && this.zoomed) this.zoomTo(this.zoomed.fromNs + movedNs, this.zoomed.toNs + movedNs);
+    this.cover(run);
+    this.drawSoon();
+  }
+
+  /** Makes room on the scales for a run that may be shown later. */
+  cover({ history }: RunTimeline): void {
+    for (const [index, track] of history.tracks.entries()) this.lanes[index]?.cover(track);
+  }
+
+  point(at: number | undefined): void {
+    this.pointedAt = at;
+    const { view } = this;
+    const spanNs = view.toNs - view.fromNs;
+    const atNs = at === undefined ? undefined : view.fromNs + at * spanNs;
+    this.cursor.hidden = at === undefined;
+    this.cursor.style.left = `${100 * (at ?? 0)}%`;
+    this.cursorTime.textContent =
+      atNs === undefined ? "Mean in view" : `At ${formatInstant(atNs, view, spanNs / 1000)}`;
+    for (const lane of this.lanes) lane.read(atNs);
+  }
+
+  mark([from, to]: readonly [number, number] = [0, 0]): void {
+    Object.assign(this.marked.style, { left: `${100 * from}%`, width: `${100 * (to - from)}%` });
+  }
+
+  frame(from: number, to: number): void {
+    const { fromNs, toNs } = this.view;
+    this.zoomTo(fromNs + from * (toNs - fromNs), fromNs + to * (toNs - fromNs));
+  }
+
+  reset(): void {
+    this.zoomed = undefined;
+    this.drawSoon();
+  }
+
+  private get view(): View {
+    return this.zoomed ?? this.whole;
+  }
+
+  /** Where the buttons zoom: at a live run's present, if that is in view. */
+  private get focus(): number {
+    const { fromNs, toNs } = this.view;
+    const present = (this.run.history.endNs - fromNs) / (toNs - fromNs);
+    return this.liveSpanNs > 0 && present < 1.001 ? present : 0.5;
+  }
+
+  private get whole(): View {
+    const { startNs, endNs } = this.run.history;
+    return { fromNs: startNs, toNs: startNs === 0 ? Math.max(endNs, this.liveSpanNs) : endNs };
+  }
+
+  private zoomTo(wantedFromNs: number, wantedToNs: number): void {
+    const { startNs, endNs } = this.run.history;
+    const spanNs = Math.max(MIN_VIEW_NS, wantedToNs - wantedFromNs);
+    const fromNs = Math.max(startNs, Math.min((wantedFromNs + wantedToNs - spanNs) / 2, endNs - spanNs));
+    this.zoomed = spanNs < this.whole.toNs - startNs ? { fromNs, toNs: fromNs + spanNs } : undefined;
+    this.drawSoon();
+  }
+
+  private frameWorstMiss(): void {
+    const { dueNs = 0, lateNs = 0 } = this.run.worstMiss ?? {};
+    const marginNs = Math.max(80e6, lateNs / 2, 20 * this.coarsestSliceNs());
+    this.zoomTo(dueNs - marginNs, dueNs + lateNs + marginNs / 2);
+  }
+
+  private coarsestSliceNs(): number {
+    return Math.max(...this.run.history.tracks.map(({ data }) => ("sliceNs" in data ? data.sliceNs : 0)));
+  }
+
+  /** Missed deadlines, then each clock with its CPUs, the whole chip, and its power domains. */
+  private groups(tracks: readonly Track[]): Child[] {
+    const clocks = this.run.domainNames.map((): number[] => []);
+    const ofKind = (...kinds: Signal["kind"][]): number[] =>
+      tracks.flatMap(({ signal }, index) => (kinds.includes(signal.kind) ? index : []));
+    let domain = 0;
+    for (const [index, { signal }] of tracks.entries()) {
+      // A CPU's signal follows those of its clock.
+      if ("domain" in signal) domain = signal.domain;
+      if ("domain" in signal || "cpu" in signal) clocks[domain]?.push(index);
+    }
+    const clockGroups = clocks.map((members, index) =>
+      this.group(`Clock of ${this.run.domainNames[index]}`, members, index < OPEN_CLOCKS),
+    );
+    const more = clockGroups.splice(MAX_LISTED_CLOCKS);
+    return [
+      element("div", "group", ...ofKind("miss").map((index) => this.lanes[index]?.root)),
+      ...clockGroups,
+      more.length > 0 ? this.fold([plural(more.length, "more clock")], more, false) : undefined,
+      this.group("Chip", ofKind("power", "temperature"), true),
+      this.group("Power domains", ofKind("power-domain"), true),
+    ];
+  }
+
+  private group(name: string, members: readonly number[], isOpen: boolean): Child {
+    if (members.length === 0) return undefined;
+    const legend = element("span", "legend");
+    this.legends.set(legend, members);
+    return this.fold(
+      [name, legend],
+      members.map((index) => this.lanes[index]?.root),
+      isOpen,
+    );
+  }
+
+  /** What is folded away is not drawn. */
+  private fold(heading: readonly Child[], content: readonly Child[], isOpen: boolean): HTMLElement {
+    const fold = element("details", "group", element("summary", "", ...heading), ...content);
+    fold.open = isOpen;
+    fold.addEventListener("toggle", () => this.drawSoon());
+    return fold;
+  }
+
+  private drawSoon(): void {
+    if (!this.isDrawingDue) requestAnimationFrame(() => this.draw());
+    this.isDrawingDue = true;
+  }
+
+  private draw(): void {
+    this.isDrawingDue = false;
+    const { view, run } = this;
+    const { startNs, endNs, tracks } = run.history;
+    const pixels = this.plotted.clientWidth;
+    const spanNs = view.toNs - view.fromNs;
+    if (pixels === 0 || endNs === startNs) return;
+    const ticks = timeTicks(view, pixels);
+    const areCpusCrowded = tracks.some((track) => followsCpus(track) && isCrowded(track, view, pixels));
+    const frame = {
+      ...view,
+      endNs,
+      pixels,
+      areCpusCrowded,
+      gridNs: ticks.map(({ atNs }) => atNs),
+      taskNames: run.taskNames,
+    };
+    for (const [index, lane] of this.lanes.entries())
+      if (!this.unseen.has(lane.root) && !lane.root.closest("details:not([open])"))
+        lane.draw(tracks[index] as Track, frame);
+
+    const labels = ticks.map(({ atNs, label }) => {
+      const tick = element("span", "", label);
+      const at = (atNs - view.fromNs) / spanNs;
+      tick.style.left = `${100 * at}%`;
+      tick.classList.toggle("last", (1 - at) * pixels < 4 * label.length);
+      return tick;
+    });
+    this.ruler.replaceChildren(...labels);
+    if (this.liveSpanNs === 0 || this.pointedAt !== undefined || this.status.textContent === "") this.describe();
+    else this.readingTimer ??= setTimeout(() => this.describe(), READING_MS);
+  }
+
+  /** All that is in words. */
+  private describe(): void {
+    this.readingTimer = undefined;
+    const { view, run } = this;
+    const { startNs, endNs, tracks } = run.history;
+    for (const [legend, members] of this.legends)
+      legend.replaceChildren(...keysTo(members.map((index) => tracks[index] as Track)));
+    const spanNs = view.toNs - view.fromNs;
+    const sliceNs = this.coarsestSliceNs();
+    const whole = formatTime(endNs - startNs);
+    const grain =
+      sliceNs > 0 && this.liveSpanNs === 0
+        ? ` · busy signals are kept in slices of up to ${formatTime(sliceNs, 2)}`
+        : "";
+    this.status.textContent = (this.zoomed ? `${formatTime(spanNs)} of ${whole}` : `All ${whole}`) + grain;
+    this.worstMiss.disabled = run.worstMiss === undefined;
+    this.point(this.pointedAt);
+  }
+}
+
+/** Of the states that occur. */
+function keysTo(tracks: readonly Track[]): HTMLElement[] {
+  const colours = new Map<string, string>();
+  const mostStatesFirst = tracks.toSorted((one, other) => columnCount(other.signal) - columnCount(one.signal));
+  const seen = new Set<string>();
+  for (const { signal, data } of mostStatesFirst) {
+    if (!("states" in signal)) continue;
+    for (const [state, colour] of stateColours(signal.states).entries()) {
+      const occurs = "values" in data ? data.values.includes(state) : data.columns[state]?.some(Boolean);
+      const name = signal.states[state] ?? "";
+      colours.set(name, colour);
+      if (occurs) seen.add(name);
+    }
+  }
+  return [...colours]
+    .filter(([name]) => seen.has(name))
+    .map(([name, colour]) => element("span", "", swatch(colour), name));
+}

@@ -1,0 +1,40 @@
+import { type IgnoreOption, parseIgnored } from "../board/check/failure.js";
+import { type CheckResult, publishFindings } from "../board/check/result.js";
+import type { Findings } from "../board/findings.js";
+import { catalogOf } from "../firmware/catalog.js";
+import type { BoardOnSoc, BoardOptions } from "../machine/board.js";
+import { buildBootTable } from "../machine/boot-table.js";
+import { checkSource } from "../machine/check.js";
+import { prebuiltImage } from "../node/images.js";
+import { BOARD_OPTIONS, readBoard } from "../run/boards.js";
+import { refuseUnknownOptions } from "../run/options.js";
+import { isPolicyPath } from "../toolchain/policy-file.js";
+
+/** The options of `downclock check`. */
+export interface CheckOptions extends BoardOptions, IgnoreOption {}
+
+/** Finds the mistakes in a board's power description. Throws an InputError only if there is no tree to look at. */
+export function checkBoard(nameOrPath: string, options: CheckOptions = {}): CheckResult {
+  refuseUnknownOptions(options, { ...BOARD_OPTIONS, ignore: true });
+  const ignored = parseIgnored(options.ignore);
+  const source = readBoard(nameOrPath, options);
+  const { findings, opened } = checkSource(source, options.bin);
+  if (opened) checkSettings(opened, findings);
+  return {
+    format: 1,
+    board: source.name,
+    findings: publishFindings(findings.all.filter(({ rule }) => !ignored.includes(rule))),
+    skipped: [...findings.skipped, ...ignored.map((rule) => ({ rule, reason: "it was named in --ignore" }))],
+  };
+}
+
+/** Only the firmware knows which policies and tunables there are. */
+function checkSettings(opened: BoardOnSoc, findings: Findings): void {
+  const { board } = opened;
+  if (board.policy && isPolicyPath(board.policy.name)) {
+    findings.skip(["cpu-freq"], "the policy is a file, which only a run compiles");
+  } else if (board.policy || board.settings.length > 0) {
+    const catalog = catalogOf(prebuiltImage(opened.soc.image));
+    findings.attempt(() => buildBootTable(opened, catalog, {}, { maxTasks: 1, isWatched: false }), "cpu-freq");
+  }
+}

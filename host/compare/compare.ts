@@ -1,0 +1,179 @@
+import type { Named } from "../board/board.js";
+import { type Diagnostic, InputError } from "../common/diagnostic.js";
+import { parseTime } from "../common/units.js";
+import { CPUOFF, catalogOf, type PolicyInfo } from "../firmware/catalog.js";
+import { findPolicy } from "../firmware/tunables.js";
+import type { Attach } from "../machine/observers.js";
+import { type Board, insideOf, loadBoard } from "../run/boards.js";
+import { given, refuseUnknownOptions, type SimulationOptions, type Tunables } from "../run/options.js";
+import { assertNotOverridden, isOverridden } from "../run/overridden-settings.js";
+import { imageFor, inImage, namedPolicy } from "../run/policies.js";
+import { bootSimulation, DEFAULT_WORKLOAD, planOf, type Simulation } from "../run/simulation.js";
+import { workloadOf } from "../run/workloads.js";
+import { EnergyBound } from "./bound.js";
+import { type Comparison, compareRuns, type PolicyRun, RACING } from "./comparison.js";
+import { floorsOf, NO_OFF_TABLE_STATES, type OffTableStates, offTableStatesOf } from "./floors.js";
+import { type Limits, parseMissed } from "./limits.js";
+import { whyNoWinner } from "./no-winner.js";
+
+/** What `compare` and `tune` share with `run`, and their limits. */
+export interface StudyOptions
+  extends Pick<SimulationOptions, "set" | "bootargs" | "duration" | "scale" | "slack" | "cpuMap" | "startFreq"> {
+  /** A number of jobs, or a share like "0.5%". */
+  readonly maxMissed?: number | string | undefined;
+  /** Of the worst job, like "2ms". */
+  readonly maxLateness?: string | undefined;
+}
+
+export const STUDY_OPTIONS: Record<keyof StudyOptions, true> = {
+  set: true,
+  bootargs: true,
+  duration: true,
+  scale: true,
+  slack: true,
+  cpuMap: true,
+  startFreq: true,
+  maxMissed: true,
+  maxLateness: true,
+};
+
+/** The options of `downclock compare`. */
+export interface CompareOptions extends StudyOptions, Pick<SimulationOptions, "workload"> {
+  /** Names or files. Left out: all that are built in, and the board's own. `performance` always runs. */
+  readonly policies?: readonly (string | URL)[] | undefined;
+}
+
+export interface CompareResult extends Comparison {
+  /** Warnings, and what had to be assumed. */
+  readonly notes: readonly Diagnostic[];
+}
+
+/** How the package's own command follows each policy's run. */
+export interface CompareHooks {
+  /** Asked before each run, for what is to watch it. */
+  attach?(count: number): Attach | undefined;
+  /** Takes a booted simulation to its end. */
+  drive(simulation: Simulation, index: number, count: number): Promise<void>;
+}
+
+/** Runs each policy on one workload, and sets them against a lower bound on energy. */
+export function comparePolicies(board: Board | string, options: CompareOptions = {}): Promise<CompareResult> {
+  return compareWith(board, options, { drive: async (simulation) => void simulation.run() });
+}
+
+export async function compareWith(
+  board: Board | string,
+  options: CompareOptions,
+  hooks: CompareHooks,
+): Promise<CompareResult> {
+  refuseUnknownOptions(options, { ...STUDY_OPTIONS, workload: true, policies: true });
+  const limits = limitsOf(options);
+  const loaded = typeof board === "string" ? loadBoard(board) : board;
+  const inside = insideOf(loaded);
+  const workload = workloadOf(options.workload ?? DEFAULT_WORKLOAD);
+  const plan = planOf(loaded, workload, options);
+  const field = await fieldOf(loaded, options);
+
+  const boot = async (candidate: Candidate, offTableStates: OffTableStates, attach?: Attach): Promise<Measured> => {
+    const bound = new EnergyBound(floorsOf(inside, offTableStates, plan.tasks), plan.durationNs);
+    const simulation = await bootSimulation(loaded, workload, {
+      ...options,
+      policy: candidate.policy,
+      set: candidate.set,
+      attach,
+      onJob: (job) => bound.add(job),
+    });
+    const finish = (): Omit<PolicyRun, "upstream"> => {
+      const result = simulation.run();
+      const done = result.tasks.map(({ work }, task) => ({
+        cycles: work.doneCycles,
+        // An rt-app `runtime` step counts as done while it is preempted, when it draws no power.
+        stallNs: plan.tasks[task]?.script ? 0 : 1000 * (work.stall?.doneUs ?? 0),
+        cpu: plan.tasks[task]?.cpu,
+      }));
+      return { result, bound: bound.finish(done) };
+    };
+    return { simulation, finish };
+  };
+  const notes = new Map<string, Diagnostic>();
+  const policyRuns: PolicyRun[] = [];
+  for (const [index, candidate] of field.entries()) {
+    const { simulation, finish } = await boot(candidate, NO_OFF_TABLE_STATES, hooks.attach?.(field.length));
+    for (const note of simulation.notes) notes.set(JSON.stringify(note), note);
+    await hooks.drive(simulation, index, field.length);
+    // What a run does is known only afterwards, and its jobs are not kept. The same run again gives them again.
+    const offTableStates = offTableStatesOf(simulation.result(), inside);
+    const policyRun = offTableStates ? (await boot(candidate, offTableStates)).finish() : finish();
+    // A workload's actions may change the policy on the way. A run goes by the one that it began with.
+    policyRuns.push({
+      ...policyRun,
+      result: { ...policyRun.result, policy: candidate.name },
+      upstream: candidate.upstream,
+    });
+  }
+  const racing = policyRuns.find(({ result }) => result.policy === RACING) as PolicyRun;
+  const noWinner = whyNoWinner(
+    policyRuns.map(({ result }) => result),
+    inside.board,
+  );
+  return { ...compareRuns(policyRuns, racing, limits, noWinner), notes: [...notes.values()] };
+}
+
+export function limitsOf({ maxMissed, maxLateness }: StudyOptions): Limits | undefined {
+  if (maxMissed === undefined && maxLateness === undefined) return undefined;
+  return {
+    missed: given("max-missed", maxMissed, parseMissed)?.value,
+    latenessUs: given("max-lateness", maxLateness, (text) => Math.floor(parseTime(text) / 1000))?.value,
+  };
+}
+
+/** A booted run, whose jobs go to a bound. */
+interface Measured {
+  readonly simulation: Simulation;
+  /** Runs it to the end, if it is not there. */
+  finish(): Omit<PolicyRun, "upstream">;
+}
+
+/** A policy, with those of the settings that it has a tunable for. Undefined is the board's own. */
+interface Candidate extends Pick<PolicyInfo, "name" | "upstream"> {
+  readonly policy: string | URL | undefined;
+  readonly set: Tunables;
+}
+
+/** Every name and file is checked before any runs. */
+async function fieldOf(loaded: Board, { policies = [], set = {} }: CompareOptions): Promise<Candidate[]> {
+  const { board, soc } = insideOf(loaded);
+  const builtIn = catalogOf(await imageFor(soc.image, [])).policies.map(({ name }) => name);
+  const isBoardsAFile = board.policy !== undefined && inImage(board.policy).name !== board.policy.name;
+  const asked = policies.length > 0 ? [RACING, ...policies] : [...builtIn, ...(isBoardsAFile ? [undefined] : [])];
+
+  const field = new Map<string, Candidate & { readonly source: string }>();
+  const unused = new Set(Object.keys(set));
+  for (const policy of asked) {
+    const named = policy === undefined ? (board.policy as Named) : namedPolicy(policy);
+    const catalog = catalogOf(await imageFor(soc.image, [named]));
+    const { name, upstream, tunables } = findPolicy(catalog, inImage(named));
+    const rival = field.get(name);
+    if (rival && rival.source !== named.name) {
+      throw new InputError(
+        `${rival.source} and ${named.name} are both called ${name}`,
+        "rename the file",
+        named.origin,
+      );
+    }
+    const isOwn = (key: string): boolean =>
+      key.startsWith(`${CPUOFF}.`) ||
+      [...tunables, ...catalog.common].some((tunable) => key === tunable.name || key === `${name}.${tunable.name}`);
+    const own = Object.entries(set).filter(([key]) => isOwn(key) && !isOverridden(set, key, name));
+    for (const [key] of own) unused.delete(key);
+    field.set(name, { name, upstream, policy, set: Object.fromEntries(own), source: named.name });
+  }
+  assertNotOverridden(set, unused, [...field.keys()]);
+  for (const key of unused) {
+    const remedy = "`downclock policies` lists them; POLICY.NAME sets one policy's alone";
+    throw new InputError(`none of these policies has a tunable "${key}"`, remedy, {
+      argument: { option: "set", text: key },
+    });
+  }
+  return [...field.values()];
+}

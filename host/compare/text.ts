@@ -1,0 +1,210 @@
+import { columns, formatPercent, type Palette, table, wrap } from "../common/text.js";
+import { formatCycles, formatHz, formatJoules, formatTime, plural } from "../common/units.js";
+import { sum } from "../machine/measure.js";
+import type { Result } from "../machine/result.js";
+import { boardTitle } from "../run/text/board-title.js";
+import { describeSources } from "../run/text/summary.js";
+import { formatDone, formatUndone, hasUndone, isBehind } from "../run/text/work.js";
+import type { Choice, Comparison, Standing } from "./comparison.js";
+import type { NoWinner } from "./no-winner.js";
+
+const RACING = "performance";
+
+/** Policies side by side, the least energy first, and which to choose. */
+export function formatComparison(comparison: Comparison, paint: Palette): string[] {
+  const { noWinner } = comparison;
+  const racing = racingOf(comparison);
+  const durationUs = Math.max(...comparison.runs.map((run) => run.durationUs));
+  const title = [
+    boardTitle(racing),
+    racing.workload,
+    formatTime(durationUs * 1000),
+    plural(racing.deadlines.total, "job"),
+  ];
+  const [heading = "", ...rows] = runLines(comparison);
+  return [
+    ...wrap("", title.join(" · ")).map(paint.strong),
+    "",
+    paint.faint(heading),
+    ...rows,
+    ...remarks(comparison).flatMap((remark) => ["", ...wrap("", remark)]),
+    "",
+    ...(noWinner
+      ? wrap("", describeNoWinner(noWinner)).map(paint.strong)
+      : [
+          ...wrap("", `The least energy with ${describeLimits(comparison.limits)}:`).map(paint.strong),
+          ...table(recommendationRows(comparison, racing), "  "),
+        ]),
+    ...conclusions(comparison, racing).flatMap((conclusion) => ["", ...wrap("", conclusion)]),
+  ];
+}
+
+export function describeNoWinner({ message, remedy }: NoWinner): string {
+  return `There is no winner: ${message}. To get one, ${remedy}.`;
+}
+
+export function racingOf({ runs }: Comparison): Result {
+  return runs.find(({ policy }) => policy === RACING) as Result;
+}
+
+/** Those that no violation stopped, the least energy for the same work first. Those that did too little come last. */
+export function finishedRuns(comparison: Comparison): Result[] {
+  const shareOf = (run: Result): number => standingOf(run, comparison).workShare ?? 1;
+  const joulesOf = (run: Result): number => standingOf(run, comparison).sameWorkJoules;
+  return comparison.runs
+    .filter(({ violations }) => violations.length === 0)
+    .sort((one, other) => shareOf(other) - shareOf(one) || joulesOf(one) - joulesOf(other));
+}
+
+function runLines(comparison: Comparison): string[] {
+  const finished = finishedRuns(comparison);
+  const isBoundARow = !hasOwnBounds(comparison);
+  const column = (heading: string, cell: (run: Result) => string, ofBound = ""): string[] => [
+    heading,
+    ...(isBoundARow ? [ofBound] : []),
+    ...finished.map(cell),
+  ];
+  const names = column("policy", ({ policy }) => policy, "lower bound");
+  const width = Math.max(...names.map((name) => name.length));
+  return columns([
+    names.map((name) => name.padEnd(width)),
+    column("energy", ({ energy }) => formatJoules(energy.totalJoules), formatJoules(comparison.lowerBoundJoules)),
+    column("vs bound", (run) => formatGap(run, comparison)),
+    column("missed", ({ deadlines }) => String(deadlines.missed)),
+    column("median", ({ deadlines }) => formatLateness(deadlines.medianLatenessUs)),
+    column("p99", ({ deadlines }) => formatLateness(deadlines.p99LatenessUs)),
+    column("worst", ({ deadlines }) => formatLateness(deadlines.worstLatenessUs)),
+    column("transitions", (run) => String(transitionsOf(run))),
+  ]);
+}
+
+export function transitionsOf({ domains }: Result): number {
+  return sum(domains, ({ transitions }) => transitions);
+}
+
+export function standingOf(run: Result, { runs, standings }: Comparison): Standing {
+  return standings[runs.indexOf(run)] as Standing;
+}
+
+export function boundOn(run: Result, comparison: Comparison): number {
+  return standingOf(run, comparison).lowerBoundJoules;
+}
+
+function hasOwnBounds({ standings, lowerBoundJoules }: Comparison): boolean {
+  return standings.some((standing) => standing.lowerBoundJoules !== lowerBoundJoules);
+}
+
+function isBelowBound(run: Result, comparison: Comparison): boolean {
+  return run.deadlines.undoneCycles > 0 && run.energy.totalJoules < boundOn(run, comparison);
+}
+
+/** A run's distance from the bound. That of a run which did less work must not read as a saving. */
+export function formatGap(run: Result, comparison: Comparison): string {
+  const { workShare } = standingOf(run, comparison);
+  if (workShare !== undefined) return `${formatWorkShare(workShare)} done`;
+  return isBelowBound(run, comparison) ? "undone" : formatChange(run.energy.totalJoules, boundOn(run, comparison));
+}
+
+/** Rounded down, so that a run that is ruled out never shows 99% or more. */
+function formatWorkShare(share: number): string {
+  return `${Math.min(98, Math.floor(100 * share + 1e-9))}%`;
+}
+
+export function formatLateness(us: number): string {
+  return us === 0 ? "0" : formatTime(us * 1000);
+}
+
+/** As in "+12%". */
+export function formatChange(joules: number, from: number): string {
+  if (from <= 0) return "-";
+  return `${joules < from ? "-" : "+"}${formatPercent(Math.abs(joules / from - 1))}`;
+}
+
+export function remarks(comparison: Comparison): string[] {
+  const { runs, canMeetDeadlines } = comparison;
+  const overload =
+    "No schedule can meet every deadline on this board. The bound is for the work that can be done on time.";
+  return [
+    ...(canMeetDeadlines ? [] : [overload]),
+    ...(hasOwnBounds(comparison)
+      ? ["The jobs depend on how a run goes, so each run is set against the bound on its own."]
+      : []),
+    ...workRemarks(comparison),
+    ...runs.flatMap(({ policy, violations }) =>
+      violations.map(
+        ({ timeUs, rule, message }) =>
+          `${policy} was stopped at ${formatTime(timeUs * 1000)} by a violation (${rule}): ${message}. \`downclock run\` with that policy shows where.`,
+      ),
+    ),
+  ];
+}
+
+/** What each run left undone, and what follows from that. */
+function workRemarks(comparison: Comparison): string[] {
+  const finished = finishedRuns(comparison);
+  const ruledOut = finished.filter((run) => standingOf(run, comparison).workShare !== undefined);
+  const others = finished.filter((run) => !ruledOut.includes(run));
+  const sentence = (lead: string, runs: readonly Result[], describe: (run: Result) => string): string[] =>
+    runs.length > 0 ? [`${lead}: ${runs.map((run) => `${run.policy} ${describe(run)}`).join("; ")}.`] : [];
+  return [
+    ...sentence("Ruled out for doing less of the work", ruledOut, ({ work }) =>
+      isBehind(work) ? `left ${formatUndone(work)} undone` : `ran fewer loops, and did ${formatDone(work)}`,
+    ),
+    ...sentence(
+      "Work undone at the end, which is not counted as a saving",
+      others.filter(({ work }) => hasUndone(work)),
+      ({ work }) => formatUndone(work),
+    ),
+    ...sentence(
+      "Below the bound by leaving work undone when it was due",
+      others.filter((run) => isBelowBound(run, comparison)),
+      ({ deadlines }) => formatCycles(deadlines.undoneCycles),
+    ),
+  ];
+}
+
+export function describeLimits({ missed, latenessUs }: Comparison["limits"]): string {
+  const parts = [
+    missed === null ? [] : missed === 0 ? "no missed deadline" : `at most ${plural(missed, "missed deadline")}`,
+    latenessUs === null ? [] : latenessUs === 0 ? "no job late" : `no job over ${formatLateness(latenessUs)} late`,
+  ].flat();
+  return missed === 0 ? (parts[0] as string) : parts.join(" and ");
+}
+
+export function recommendationRows(comparison: Comparison, racing: Result): string[][] {
+  const { runs, recommendation, limits, noWinner } = comparison;
+  if (noWinner) return [];
+  const describe = ({ policy, isWithinLimits }: Choice): string => {
+    const run = runs.find((one) => one.policy === policy) as Result;
+    const { deadlines, domains } = run;
+    const rates = [...new Set(domains.map(({ finalHz }) => formatHz(finalHz)))].join(" and ");
+    const name = policy === "userspace" ? `${policy} at ${rates}` : policy;
+    if (!isWithinLimits) {
+      const isLate =
+        deadlines.missed > (limits.missed ?? deadlines.missed) ||
+        deadlines.worstLatenessUs > (limits.latenessUs ?? deadlines.worstLatenessUs);
+      return `none; nearest is ${name}, which ${isLate ? `misses ${deadlines.missed}, by up to ${formatLateness(deadlines.worstLatenessUs)}` : "does less of the work"}`;
+    }
+    if (policy === RACING) return `${name}: race to idle`;
+    if (racing.violations.length > 0) return name;
+    const share = standingOf(run, comparison).sameWorkJoules / standingOf(racing, comparison).sameWorkJoules - 1 || 0;
+    return `${name}, ${formatPercent(Math.abs(share))} ${share > 0 ? "more" : "less"} energy than racing to idle`;
+  };
+  const { zephyr, linux, overall } = recommendation;
+  return [
+    ...(zephyr ? [["Zephyr", describe(zephyr)]] : []),
+    ["Linux", linux ? describe(linux) : "none of its policies ran to the end"],
+    ["of all", overall ? describe(overall) : "none ran to the end"],
+  ];
+}
+
+export function conclusions(comparison: Comparison, racing: Result): string[] {
+  const { overall, restsOnAssumedPower } = comparison.recommendation;
+  const hasRivals = finishedRuns(comparison).length > 1;
+  const racingWins = "Racing to idle wins. In Zephyr, boot at the fastest p-state and leave CONFIG_CPU_FREQ off.";
+  const assumed = `This rests on assumed figures (${describeSources(racing.energy)}). Measure each p-state, running and idle, and put the figures in the devicetree: see docs/boards.md.`;
+  return [
+    ...(overall?.policy === RACING && overall.isWithinLimits && hasRivals ? [racingWins] : []),
+    ...(restsOnAssumedPower && !comparison.noWinner ? [assumed] : []),
+  ];
+}

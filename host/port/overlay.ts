@@ -1,0 +1,152 @@
+import { frequencyProperty } from "../board/assumptions.js";
+import { limitsIn } from "../board/limits.js";
+import { ALL_POLICIES, readCpuFreq } from "../board/read/cpu-freq.js";
+import { capIndexOf, cappedPStates } from "../board/read/heat.js";
+import { OWN_PSTATE } from "../board/read/pstates.js";
+import type { Reader } from "../board/read/reader.js";
+import { InputError } from "../common/diagnostic.js";
+import { formatVolts } from "../common/units.js";
+import type { Ported, PortedDomain, PortedPState } from "./ported.js";
+import {
+  acceptedLines,
+  block,
+  comment,
+  provenance,
+  remark,
+  separated,
+  spellValue,
+  summarised,
+  title,
+} from "./source-text.js";
+
+/**
+ * dtc demands a header of a file on its own, and forbids one after a board. Only cpp can tell the two apart, but dtc
+ * cannot read cpp's directives. So there are two headers: the backslash hides the first from cpp, and the comment that
+ * opens after it hides the second from dtc.
+ */
+export const HEADER = [
+  "// One header for dtc, and one for cpp that drops out if this follows a board. \\",
+  "/dts-v1/; /plugin/; /*",
+  "#if __LINE__ == 3 && !__INCLUDE_LEVEL__",
+  "/dts-v1/; /plugin/;",
+  "#endif // */",
+];
+
+/** It names nodes by path and deletes nothing, so it applies to a board's source and to its DTB alike. */
+export function writeOverlay(ported: Ported): string {
+  const { reader, domains, intervalUs, accepted } = ported;
+  const cpuFreq = cpuFreqNode(reader, { intervalUs });
+  const sections = domains.map((domain) => [...comment(provenance(domain, ported)), ...tableSource(reader, domain)]);
+  const lines = separated([
+    HEADER,
+    comment(title(ported), ...acceptedLines(accepted)),
+    block("&{/}", [], [cpuFreq]),
+    ...sections,
+  ]);
+  return `${lines.join("\n")}\n`;
+}
+
+type Values = Readonly<Record<string, number | string>>;
+
+export interface CpuFreqSettings {
+  readonly policy?: string | undefined;
+  readonly intervalUs?: number | undefined;
+  readonly bootargs?: string | undefined;
+  /** The tunables that hold under every policy. */
+  readonly common?: Values;
+  /** The tunables of each policy, or of another owner such as cpuoff. */
+  readonly byOwner?: Readonly<Record<string, Values>>;
+}
+
+/** It repeats the board's ceiling and floor, so that they go wherever the overlay goes. */
+export function cpuFreqNode({ tree, bindings }: Reader, settings: CpuFreqSettings): string[] {
+  const { policy, intervalUs, bootargs, common = {}, byOwner = {} } = settings;
+  const limits = limitsIn(readCpuFreq(tree, bindings).settings);
+  const { "min-freq": floor = limits.minKhz, "max-freq": ceiling = limits.maxKhz, ...others } = common;
+  const properties = (values: Readonly<Record<string, number | string | undefined>>): string[] =>
+    Object.entries(values).flatMap(([name, value]) => (value === undefined ? [] : `${name} = ${spellValue(value)};`));
+  const own = {
+    compatible: "downclock,cpu-freq",
+    policy,
+    "interval-us": intervalUs,
+    bootargs,
+    "min-freq": floor !== undefined && ceiling !== undefined ? Math.min(Number(floor), Number(ceiling)) : floor,
+    "max-freq": ceiling,
+  };
+  const children = Object.entries({ [ALL_POLICIES]: others, ...byOwner }).flatMap(([name, values]) =>
+    Object.keys(values).length > 0 ? [block(name, properties(values))] : [],
+  );
+  return block("cpu-freq", properties(own), children);
+}
+
+/** Whether the board's own tree has the table as p-states. */
+export function isInTree({ tree }: Reader, { table }: PortedDomain): boolean {
+  return table.kind === "performance-states" && table.node.tree === tree;
+}
+
+export function tableSource(reader: Reader, domain: PortedDomain): string[] {
+  if (isInTree(reader, domain))
+    return separated([amendedTable(domain), movedCaps(reader, domain, domain.table.node.path)]);
+  return newTable(domain, domain.cpus.length === Math.max(1, reader.cpus.length));
+}
+
+/** A thermal cap whose p-state is left out, or moves to `tablePath`, gets the next slower one that is written. */
+export function movedCaps(reader: Reader, domain: PortedDomain, tablePath: string): string[] {
+  return cappedPStates(reader).flatMap(({ trip, pstate }) => {
+    const target = domain.points[capIndexOf(domain, pstate)]?.node;
+    if (!target || (target === pstate && domain.table.node.path === tablePath)) return [];
+    return `&{${trip.path}} { cap-pstate = <&{${tablePath}/${target.name}}>; };`;
+  });
+}
+
+/** A table of p-states keeps all else that it has. What is off or turbo is said again, as another overlay may say so. */
+function amendedTable({ table, pstates }: PortedDomain): string[] {
+  const nodes = table.node.children.map((node) => {
+    const pstate = pstates.find((one) => one.node === node);
+    if (!pstate) return block(node.name, ['status = "disabled";']);
+    const properties = [`load-threshold = <${pstate.loadThreshold}>;`, ...(pstate.isTurbo ? ["turbo-mode;"] : [])];
+    return summarised(pstate, block(node.name, properties));
+  });
+  return block(`&{${table.node.path}}`, [], nodes);
+}
+
+function newTable({ cpus, cpuNodes, pstates, transitionLatencyUs }: PortedDomain, isSystemWide: boolean): string[] {
+  const owner = `cpu${cpus[0]}`;
+  const nodes = pstates.map((pstate, index) => {
+    const label = `${isSystemWide ? "" : `${owner}_`}pstate_${index}`;
+    return summarised(pstate, block(`${label}: pstate-${index}`, propertiesOf(pstate)));
+  });
+  const latency = transitionLatencyUs > 0 ? [`transition-latency-us = <${transitionLatencyUs}>;`] : [];
+  if (isSystemWide) return block("&{/}", [], [block("performance-states", latency, nodes)]);
+  return separated([
+    block("&{/}", [], [block(`${owner}_pstates: performance-states-${owner}`, latency, nodes)]),
+    cpuNodes.map(({ path }) => `&{${path}} { performance-states = <&${owner}_pstates>; };`),
+  ]);
+}
+
+function propertiesOf(pstate: PortedPState): string[] {
+  const { hz = 0, voltage, loadThreshold, isTurbo, microwatts, idleMicrowatts } = pstate;
+  const mostMicrowatts = Math.round(Math.max(microwatts ?? 0, idleMicrowatts ?? 0));
+  if (mostMicrowatts >= 2 ** 32) {
+    throw new InputError(
+      `${pstate.name} draws ${Math.round(mostMicrowatts / 1e6)} W, more than an overlay can state`,
+      "give power in µW, and current in µA",
+      { place: pstate.node.place },
+    );
+  }
+  const number = (name: string, value: number | undefined): string[] =>
+    value === undefined ? [] : [`${name} = <${Math.round(value)}>;`];
+  const range =
+    voltage && voltage.min !== voltage.max
+      ? ` ${remark(`${formatVolts(voltage.min)} to ${formatVolts(voltage.max)}`)}`
+      : "";
+  return [
+    `compatible = "${OWN_PSTATE}";`,
+    frequencyProperty(hz),
+    ...number("voltage-microvolt", voltage?.target || undefined).map((line) => line + range),
+    ...number("load-threshold", loadThreshold),
+    ...number("power-microwatt", microwatts),
+    ...number("idle-power-microwatt", idleMicrowatts),
+    ...(isTurbo ? ["turbo-mode;"] : []),
+  ];
+}

@@ -1,0 +1,144 @@
+import { errorsAmong, type IgnoreOption, parseIgnored } from "../board/check/failure.js";
+import { publishFindings } from "../board/check/result.js";
+import type { Finding } from "../board/findings.js";
+import { readCpuFreq } from "../board/read/cpu-freq.js";
+import { explainNoTable } from "../board/read/no-table.js";
+import { type ChosenDomain, hasSafeTable } from "../board/tables.js";
+import { DEFAULT_HEADROOM, intervalFor } from "../board/thresholds.js";
+import { withChecksumLine } from "../common/checksum.js";
+import { type Diagnostic, InputError } from "../common/diagnostic.js";
+import { suggest } from "../common/suggest.js";
+import { PERCENT, parseQuantity } from "../common/units.js";
+import type { BoardOptions } from "../machine/board.js";
+import { Gate } from "../machine/gate.js";
+import { BOARD_OPTIONS, readBoard } from "../run/boards.js";
+import { given, refuseUnknownOptions } from "../run/options.js";
+import { writeOverlay } from "./overlay.js";
+import {
+  hasOwnThresholds,
+  notesOnChoice,
+  type Ported,
+  type PortedDomain,
+  withDerivedThresholds,
+  withOwnThresholds,
+} from "./ported.js";
+import { type PortResult, publishDomain } from "./result.js";
+import { formatCpus } from "./source-text.js";
+import { notesOnOtherTables, writeZephyrOverlay } from "./zephyr.js";
+
+const FORMATS = ["downclock", "zephyr"] as const;
+const MAX_HEADROOM = 50;
+
+/** The options of `downclock port`. */
+export interface PortOptions extends BoardOptions, IgnoreOption {
+  /** In whole percent, from 0 to 50. Left out: 20. */
+  readonly headroom?: number | string | undefined;
+  /** Replace a table's own thresholds too. */
+  readonly recompute?: boolean | undefined;
+  /** Of the overlay. Left out: downclock. */
+  readonly format?: (typeof FORMATS)[number] | undefined;
+  /** For the zephyr format, which holds one table: a CPU of the domain to write. Left out: the first domain. */
+  readonly cpu?: number | string | undefined;
+  /** For the zephyr format, which has no boost switch: write the turbo entries too. */
+  readonly turbo?: boolean | undefined;
+}
+
+const OWN_OPTIONS = { headroom: true, recompute: true, format: true, cpu: true, turbo: true, ignore: true };
+
+/**
+ * A board's tables as p-states with thresholds. The result has no overlay if `check` finds an error in them.
+ * Throws an InputError for a board that cannot be read without guessing.
+ */
+export function portBoard(nameOrPath: string, options: PortOptions = {}): PortResult {
+  refuseUnknownOptions(options, { ...BOARD_OPTIONS, ...OWN_OPTIONS });
+  const { bin, recompute, turbo = false } = options;
+  const headroom = given("headroom", options.headroom, parseHeadroom)?.value;
+  const isZephyr = given("format", options.format, parseFormat)?.value === "zephyr";
+  const cpu = given("cpu", options.cpu, (text) => parseCpu(text, isZephyr))?.value;
+  const source = readBoard(nameOrPath, options);
+  const forZephyr = isZephyr ? { cpu, turbo } : undefined;
+  const gate = new Gate(source, { bin, part: "safe", forZephyr }, parseIgnored(options.ignore));
+  const { reader } = gate;
+
+  // A SoC's own steps are no table of the board's, so there is nothing to port.
+  // Where Zephyr's overlay is for another cluster, one that needs --bin stops nothing, and is not listed.
+  const chosen = gate.tables.isSocTable ? [] : gate.domains.filter((domain) => !isZephyr || hasSafeTable(domain));
+  const keepsThresholds = (domain: ChosenDomain): boolean => !recompute && hasOwnThresholds(domain);
+  const derived = chosen.filter((domain) => !keepsThresholds(domain));
+  gate.demandFrequencies("thresholds are derived from frequencies", derived);
+  const domains = chosen.map((domain) =>
+    keepsThresholds(domain)
+      ? withOwnThresholds(reader, domain)
+      : withDerivedThresholds(reader, domain, headroom ?? DEFAULT_HEADROOM),
+  );
+  const latencyUs = Math.max(0, ...domains.map((domain) => domain.transitionLatencyUs));
+  const intervalUs = readCpuFreq(source.tree, source.bindings).intervalUs ?? intervalFor(latencyUs);
+  const table = { format: 1, board: source.name, intervalUs, domains: domains.map(publishDomain) } as const;
+  if (!domains[0]) return { ...table, findings: publishFindings([noTable(gate)]), overlay: null, notes: [] };
+  if (headroom !== undefined && derived.length === 0) throw unusedHeadroom(options);
+
+  const zephyrDomain = isZephyr ? (given("cpu", cpu, (one) => domainOf(domains, one))?.value ?? domains[0]) : undefined;
+  const written = zephyrDomain ? [zephyrDomain] : domains;
+  const findings = gate.findingsFor({ domains: written, thresholds: written.some(keepsThresholds), idleStates: false });
+  const ported = { reader, bin, intervalUs, domains, accepted: errorsAmong(findings, []) };
+  const notes: Diagnostic[] = [
+    ...notesOnChoice(written, bin),
+    ...(zephyrDomain ? notesOnOtherTables(ported, zephyrDomain) : []),
+  ];
+  const hasNoErrors = errorsAmong(findings, gate.ignored).length === 0;
+  const { overlay, errors } = hasNoErrors ? writeChecked(gate, ported, zephyrDomain) : { overlay: null, errors: [] };
+  return { ...table, findings: publishFindings([...findings, ...errors]), overlay, notes };
+}
+
+/** The overlay, or else the errors that `check` finds in it. */
+function writeChecked(
+  gate: Gate,
+  ported: Ported,
+  zephyrDomain: PortedDomain | undefined,
+): { overlay: string | null; errors: Finding[] } {
+  const text = zephyrDomain ? writeZephyrOverlay(ported, zephyrDomain) : writeOverlay(ported);
+  const findings = zephyrDomain
+    ? gate.findingsAfterZephyr(text)
+    : gate.findingsAfter(text, { thresholds: true, idleStates: false });
+  const errors = errorsAmong(findings, gate.ignored);
+  return { overlay: errors.length > 0 ? null : withChecksumLine("overlay", text), errors };
+}
+
+function noTable({ reader, tables }: Gate): Finding {
+  const { place, message, remedy } = explainNoTable(reader, tables.isSocTable ? [] : tables.domains);
+  return { severity: "error", rule: "no-table", place, message, remedy };
+}
+
+function unusedHeadroom({ headroom }: PortOptions): InputError {
+  return new InputError(
+    "the table has thresholds of its own, which --headroom does not change",
+    "add --recompute to replace them, or leave --headroom out",
+    { argument: { option: "headroom", text: String(headroom) } },
+  );
+}
+
+function parseHeadroom(text: number | string): number {
+  const percent = parseQuantity(text, { ...PERCENT, example: "20 or 20%" }, 0);
+  if (Number.isInteger(percent) && percent >= 0 && percent <= MAX_HEADROOM) return percent;
+  throw new InputError(`the headroom cannot be ${text}`, `use a whole percentage from 0 to ${MAX_HEADROOM}`);
+}
+
+function parseFormat(text: string): string {
+  if (FORMATS.some((format) => format === text)) return text;
+  throw new InputError(`there is no format "${text}"`, suggest(text, FORMATS));
+}
+
+function parseCpu(text: number | string, isZephyr: boolean): number {
+  if (!isZephyr) throw new InputError("this format holds every CPU's table", "leave --cpu out, or add --format zephyr");
+  if (/^\d+$/.test(String(text))) return Number(text);
+  throw new InputError(`there is no CPU ${text}`, "give a CPU's number, counted from 0");
+}
+
+function domainOf(domains: readonly PortedDomain[], cpu: number): PortedDomain {
+  const domain = domains.find(({ cpus }) => cpus.includes(cpu));
+  if (domain) return domain;
+  throw new InputError(
+    `there is no table for CPU ${cpu}`,
+    `there is one for ${domains.map(({ cpus }) => formatCpus(cpus)).join(", and for ")}`,
+  );
+}

@@ -1,0 +1,54 @@
+import type { Finding } from "../board/check/result.js";
+import { allPartsOf } from "../board/tables.js";
+import type { Diagnostic } from "../common/diagnostic.js";
+import type { PortedDomain } from "./ported.js";
+
+export interface PortDomain {
+  readonly cpus: readonly number[];
+  /** Fastest first. What the board does not give is null. */
+  readonly pstates: readonly {
+    readonly hz: number | null;
+    readonly microvolt: number | null;
+    readonly loadThreshold: number;
+    readonly turbo: boolean;
+    /** For one running CPU: as stated, or else from `dynamic-power-coefficient`. */
+    readonly microwatt: number | null;
+  }[];
+  readonly transitionLatencyUs: number | null;
+  /** What the thresholds were derived with; null where the table's own are kept. */
+  readonly headroom: number | null;
+  /** Each speed bin: its value for `bin`, and its frequencies. */
+  readonly bins: readonly { readonly bin: string; readonly hz: readonly number[] }[];
+}
+
+/** Down to `findings`, what `downclock port --json` prints. */
+export interface PortResult {
+  readonly format: 1;
+  readonly board: string;
+  readonly intervalUs: number;
+  /** Empty if the board has no table; a finding then says why. */
+  readonly domains: readonly PortDomain[];
+  /** What `check` finds that has a bearing on the overlay. */
+  readonly findings: readonly Finding[];
+  /** The text of the overlay; null if the board has no table, or if a finding is an error that is not ignored. */
+  readonly overlay: string | null;
+  /** What was chosen on the caller's behalf. */
+  readonly notes: readonly Diagnostic[];
+}
+
+export function publishDomain(domain: PortedDomain): PortDomain {
+  const { cpus, pstates, transitionLatencyUs, headroom } = domain;
+  return {
+    cpus,
+    pstates: pstates.map(({ hz, voltage, loadThreshold, isTurbo, likelyMicrowatts }) => ({
+      hz: hz ?? null,
+      microvolt: voltage?.target ?? null,
+      loadThreshold,
+      turbo: isTurbo,
+      microwatt: likelyMicrowatts === undefined ? null : Math.round(likelyMicrowatts),
+    })),
+    transitionLatencyUs: transitionLatencyUs || null,
+    headroom: headroom ?? null,
+    bins: allPartsOf(domain).map(({ bin, usable }) => ({ bin, hz: [...new Set(usable.map(({ hz = 0 }) => hz))] })),
+  };
+}

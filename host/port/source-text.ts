@@ -1,0 +1,95 @@
+// Pieces of devicetree source, as lines, for both of port's formats.
+
+import type { Finding } from "../board/findings.js";
+import { printable } from "../common/diagnostic.js";
+import { formatHz, formatTime, formatVolts } from "../common/units.js";
+import { describeParts, type Ported, type PortedDomain, type PortedPState } from "./ported.js";
+
+const COMMENT_COLUMNS = 76;
+
+/** A node, with an empty line before each child that follows something. */
+export function block(
+  head: string,
+  properties: readonly string[],
+  children: readonly (readonly string[])[] = [],
+): string[] {
+  const body = separated([properties, ...children]);
+  return [`${head} {`, ...body.map((line) => line && `\t${line}`), "};"];
+}
+
+export function separated(groups: readonly (readonly string[])[]): string[] {
+  return groups.filter((group) => group.length > 0).flatMap((group, index) => (index > 0 ? ["", ...group] : group));
+}
+
+/** A model or a node's name is the user's text, and must not end the comment that it stands in. */
+function defused(text: string): string {
+  return printable(text).replace(/\*(?=\/)|\/(?=\*)/g, "$& ");
+}
+
+export function remark(text: string): string {
+  return `/* ${defused(text)} */`;
+}
+
+/** Paragraphs are filled; a list of lines is kept as it is. */
+export function comment(...paragraphs: readonly (string | readonly string[])[]): string[] {
+  const lines = separated(paragraphs.map((one) => (typeof one === "string" ? filled(one) : one)));
+  return ["/*", ...lines.map((line) => ` * ${defused(line)}`.trimEnd()), " */"];
+}
+
+function filled(text: string): string[] {
+  const lines: string[] = [];
+  // A number stays with its unit.
+  for (const word of text.split(/(?<!\d) | (?![kMm\u00b5]?(?:Hz|s|V)\b)/).filter(Boolean)) {
+    const last = lines.at(-1);
+    if (last === undefined || last.length + 1 + word.length > COMMENT_COLUMNS) lines.push(word);
+    else lines[lines.length - 1] = `${last} ${word}`;
+  }
+  return lines;
+}
+
+export function formatCpus(cpus: readonly number[]): string {
+  const [first = 0] = cpus;
+  if (cpus.length === 1) return `CPU ${first}`;
+  return `CPUs ${cpus.length > 2 && cpus.every((cpu, at) => cpu === first + at) ? `${first} to ${cpus.at(-1)}` : cpus.join(", ")}`;
+}
+
+export function title({ reader }: Ported): string {
+  const { name } = reader.source;
+  const model = reader.string(reader.tree.root, "model");
+  return `P-states of ${model ? `${model} (${name})` : name}, written by downclock port.`;
+}
+
+/** Where a domain's p-states and thresholds come from. */
+export function provenance(domain: PortedDomain, { intervalUs, bin }: Ported): string {
+  const { cpus, table, headroom } = domain;
+  const parts = describeParts(domain, bin);
+  const ofCpu = table.kind === "cppc" ? "CPPC capabilities" : table.kind === "operating-points" && table.kind;
+  const from = ofCpu ? `the ${ofCpu} of ${table.node.path}` : table.node.path;
+  const thresholds =
+    headroom === undefined
+      ? "The thresholds are the table's own."
+      : `The thresholds are derived with ${headroom}% headroom, and run every ${formatTime(intervalUs * 1000)}.`;
+  return `${formatCpus(cpus)}, from ${from}. ${thresholds}${parts ? ` The p-states are ${parts}.` : ""}`;
+}
+
+/** One sentence for each error that the user accepted, so that the file's next reader knows of it. */
+export function acceptedLines(accepted: readonly Finding[]): string[] {
+  return accepted.map(({ rule, message }) => `Written with --ignore ${rule}: ${message}.`);
+}
+
+/** A number as one cell, and text as a string. */
+export function spellValue(value: number | string): string {
+  return typeof value === "number" ? `<${value}>` : `"${printable(value).replace(/["\\]/g, "\\$&")}"`;
+}
+
+/** Like "600 MHz, 1.350 V"; empty if neither is known. */
+function summary({ hz, voltage, isTurbo }: PortedPState): string {
+  const parts = [hz !== undefined && formatHz(hz), voltage?.target && formatVolts(voltage.target), isTurbo && "turbo"];
+  return parts.filter(Boolean).join(", ");
+}
+
+/** The block of a p-state, with its summary beside its name. */
+export function summarised(pstate: PortedPState | undefined, [head = "", ...rest]: readonly string[]): string[] {
+  const text = pstate && summary(pstate);
+  return [text ? `${head} ${remark(text)}` : head, ...rest];
+}

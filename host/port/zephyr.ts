@@ -1,0 +1,161 @@
+import { referenceTo } from "../board/assumptions.js";
+import { MEASUREMENTS } from "../board/read/measured.js";
+import { EXTENSIONS, OWN_PSTATE } from "../board/read/pstates.js";
+import type { Reader } from "../board/read/reader.js";
+import { khzOf } from "../board/read/table.js";
+import type { Diagnostic } from "../common/diagnostic.js";
+import { type Node, type Property, spellProperty } from "../devicetree/index.js";
+import { movedCaps } from "./overlay.js";
+import type { Ported, PortedDomain, PortedPState } from "./ported.js";
+import { acceptedLines, block, comment, formatCpus, provenance, separated, summarised, title } from "./source-text.js";
+
+const TABLE_PATH = "/performance-states";
+const GENERIC_PSTATE = "zephyr,generic-pstate";
+
+/** Zephyr's stub and native_sim drivers know the ids 0 to 2. */
+const STUB_PSTATES = 3;
+
+/** What the comment at the top says first, and the policy's lines for prj.conf. */
+export interface Preface {
+  readonly paragraphs: readonly (string | readonly string[])[];
+  readonly config: readonly string[];
+}
+
+function portsPreface(ported: Ported, domain: PortedDomain): Preface {
+  return {
+    paragraphs: [title(ported), provenance(domain, ported)],
+    config: [
+      `CONFIG_CPU_FREQ_INTERVAL_MS=${Math.ceil(ported.intervalUs / 1000)}`,
+      "CONFIG_CPU_FREQ_POLICY_ON_DEMAND=y",
+    ],
+  };
+}
+
+/** Source for Zephyr's build to append to a board. Zephyr has one table for all CPUs, so it holds one domain. */
+export function writeZephyrOverlay(
+  ported: Ported,
+  domain: PortedDomain,
+  preface = portsPreface(ported, domain),
+): string {
+  const { reader, accepted } = ported;
+  const { table, pstates } = domain;
+  const isVendors =
+    table.kind === "performance-states" && pstates.some(({ node }) => node.compatible[0] !== OWN_PSTATE);
+  const nodes = isVendors
+    ? table.node.children.map((node) => vendorPState(reader, node, domain))
+    : pstates.map((pstate) => genericPState(pstate, domain));
+  const head = table.node.path === TABLE_PATH ? headOf(table.node) : "performance-states";
+
+  const lines = separated([
+    comment(
+      ...preface.paragraphs,
+      ...acceptedLines(accepted),
+      ...notesOnOtherTables(ported, domain).map(({ message }) => `${message}.`),
+      needs(preface, domain, isVendors),
+    ),
+    // The board's old p-states end at threshold 0, and would shadow the new.
+    ["/ { /delete-node/ performance-states; };"],
+    block("/", [], [block(head, tableProperties(domain, isVendors), nodes)]),
+    movedCaps(reader, domain, TABLE_PATH),
+    [...reader.tree.nodes()].filter(isZephyrIdleState).flatMap(withoutMeasurements),
+  ]);
+  return `${lines.join("\n")}\n`;
+}
+
+export function notesOnOtherTables({ domains }: Ported, { cpus }: PortedDomain): Diagnostic[] {
+  if (domains.length === 1) return [];
+  const message = `Zephyr has one table, and the board has ${domains.length}: this is the one for ${formatCpus(cpus)}`;
+  return [{ severity: "note", message, remedy: "choose another with --cpu" }];
+}
+
+function needs({ config }: Preface, domain: PortedDomain, isVendors: boolean): string[] {
+  const { pstates } = domain;
+  const driver = pstates.some((pstate) => idOf(pstate, domain) >= STUB_PSTATES)
+    ? [
+        "  CONFIG_CPU_FREQ_PSTATE_SET_CUSTOM=y",
+        `and a driver of your own: the stub takes only pstate-id 0 to ${STUB_PSTATES - 1}.`,
+      ]
+    : ["  CONFIG_CPU_FREQ_PSTATE_SET_STUB=y", "or, with a driver of your own, CONFIG_CPU_FREQ_PSTATE_SET_CUSTOM=y."];
+  const usesSocDriver = isVendors && pstates.some(({ node }) => node.compatible[0] !== GENERIC_PSTATE);
+  return [
+    "In prj.conf it needs",
+    "  CONFIG_CPU_FREQ=y",
+    ...config.map((line) => `  ${line}`),
+    ...(usesSocDriver ? ["  CONFIG_CPU_FREQ_PSTATE_SET_SOC=y"] : driver),
+  ];
+}
+
+function isZephyrIdleState({ compatible }: Node): boolean {
+  return compatible.includes("zephyr,power-state");
+}
+
+/** Only what stands in the state's own file: an overlay of measurements is not passed to Zephyr's build. */
+function withoutMeasurements(node: Node): string[] {
+  const own = node.properties.filter(
+    ({ name, place }) => MEASUREMENTS.includes(name) && place.file === node.place.file,
+  );
+  return own.map(({ name }) => `${referenceTo(node)} { /delete-property/ ${name}; };`);
+}
+
+/** Other nodes may name a p-state by its label. Only the table that is deleted frees its labels for the new one. */
+function headOf({ labels, name, path }: Node): string {
+  return [...(`${path}/`.startsWith(`${TABLE_PATH}/`) ? labels : []), name].join(": ");
+}
+
+function spell(node: Node, properties: readonly Property[]): string[] {
+  return properties.flatMap((one) => (one.name.endsWith("phandle") ? [] : `${spellProperty(one, node.tree)};`));
+}
+
+function restated(node: Node): string[] {
+  return block(headOf(node), spell(node, node.properties), node.children.map(restated));
+}
+
+function tableProperties({ table: { kind, node } }: PortedDomain, isVendors: boolean): string[] {
+  if (kind !== "performance-states") return [];
+  const isKept = ({ name, place }: Property): boolean =>
+    name === "transition-latency-us" ? isVendors && place.file === node.place.file : isVendors || name !== "compatible";
+  return spell(node, node.properties.filter(isKept));
+}
+
+/** A p-state that a limit or the regulator leaves out keeps its id. Otherwise a driver would run another in its place. */
+function idOf(pstate: PortedPState, { table, parts }: PortedDomain): number {
+  if (table.kind === "performance-states") return table.entries.findIndex(({ node }) => node === pstate.node);
+  const faster = new Set(table.entries.map(khzOf).filter((khz) => khz > khzOf(pstate)));
+  return [...faster].filter((khz) => parts.every(({ listed }) => listed.some((point) => khzOf(point) === khz))).length;
+}
+
+function genericPState(pstate: PortedPState, domain: PortedDomain): string[] {
+  const { table } = domain;
+  const id = idOf(pstate, domain);
+  const { node, loadThreshold } = pstate;
+  const properties = [
+    `compatible = "${GENERIC_PSTATE}";`,
+    `load-threshold = <${loadThreshold}>;`,
+    `pstate-id = <${id}>;`,
+  ];
+  if (table.kind !== "performance-states") return summarised(pstate, block(`pstate_${id}: pstate-${id}`, properties));
+  const replaced = ["compatible", "load-threshold", "pstate-id", "status", ...EXTENSIONS];
+  const vendors = node.properties.filter(({ name }) => !replaced.includes(name));
+  return summarised(pstate, block(headOf(node), [...properties, ...spell(node, vendors)], node.children.map(restated)));
+}
+
+/** A p-state that is left out stays as a disabled node, so that no other node loses its reference to it. */
+function vendorPState(reader: Reader, node: Node, { pstates }: PortedDomain): string[] {
+  const pstate = pstates.find((one) => one.node === node);
+  const replaced = pstate ? "load-threshold" : node.enabled && "status";
+  const kept = node.properties.filter((one) => one.name !== replaced && !isOnlyForDownclock(reader, node, one));
+  const [first = [], ...others] = spell(node, kept);
+  const added = pstate ? `load-threshold = <${pstate.loadThreshold}>;` : replaced ? 'status = "disabled";' : [];
+  return summarised(pstate, block(headOf(node), [first, added, others].flat(), node.children.map(restated)));
+}
+
+/**
+ * Zephyr's build refuses a property that the binding does not declare, so what the user added for Downclock goes.
+ * What the board's own file has stays, because the vendor's driver may read it.
+ */
+function isOnlyForDownclock({ bindings, source }: Reader, node: Node, { name, place }: Property): boolean {
+  const binding = bindings.of(node);
+  if (!EXTENSIONS.includes(name) || binding?.properties.has(name)) return false;
+  if (binding && MEASUREMENTS.includes(name)) return true;
+  return place.file !== node.place.file && !source.withoutOverlays().tree.nodeAt(node.path)?.property(name);
+}

@@ -1,0 +1,136 @@
+import { significant } from "../common/units.js";
+import { describeStanding } from "../console/qos.js";
+import type { Machine } from "../machine/machine.js";
+import { NO_TASK, type Probe, type Signal } from "../machine/probe.js";
+import { type Target, targetsOf } from "../machine/targets.js";
+import { formatCpus } from "./text/summary.js";
+
+const COUNTERS = {
+  frequency: ["MHz", 1e-6],
+  voltage: ["V", 1e-6],
+  power: ["mW", 1e3],
+  temperature: ["°C", 1],
+} as const;
+
+/** Perfetto shows a process as a group, and its threads as tracks. */
+interface Place {
+  readonly pid: number;
+  readonly tid?: number;
+}
+
+/** Writes a run as it goes, in Chrome's JSON trace format. */
+export class PerfettoTrace {
+  private readonly groups = new Map<string, number>();
+  private readonly places: readonly (Place | undefined)[];
+  /** For each signal, the slice that has begun. */
+  private readonly open: ({ readonly sinceNs: number; readonly name: string } | undefined)[] = [];
+  /** The id of each QoS request that stands, by its text. */
+  private requests = new Map<string, number>();
+  private lastId = 0;
+  private separator = "\n";
+
+  constructor(
+    private readonly probe: Probe,
+    private readonly write: (text: string) => void,
+  ) {
+    write('{"displayTimeUnit":"ns","traceEvents":[');
+    this.places = probe.signals.map((signal) => this.placeOf(signal));
+    probe.listen((signal, atNs, value) => this.change(signal, atNs, value));
+  }
+
+  /** No register shows a request, so they are read from the booted firmware, as a debugger would. */
+  followRequests({ power, setup }: Machine): void {
+    const targets = targetsOf(setup.board);
+    const standingOn = (target: Target): string[] =>
+      power
+        .standingOn(target)
+        .flatMap((one) => (one.isDefault ? [] : `${one.holder}: ${target.name} ${describeStanding(one)}`));
+    let seen: number | undefined;
+    this.probe.betweenEntries = () => {
+      const changes = power.entries.inspectRequestChanges();
+      if (changes !== seen) this.setRequests(targets.flatMap(standingOn));
+      seen = changes;
+    };
+  }
+
+  finish(): void {
+    const { probe } = this;
+    probe.flush();
+    for (const signal of probe.signals.keys()) this.endSlice(signal, probe.nowNs);
+    this.setRequests([]);
+    this.write("\n]}\n");
+  }
+
+  private placeOf(signal: Signal): Place | undefined {
+    switch (signal.kind) {
+      case "load":
+        return undefined;
+      case "frequency":
+      case "voltage":
+        return { pid: this.group(`Clock of ${formatCpus(this.probe.board.domains[signal.domain]?.cpus ?? [])}`) };
+      case "cpu":
+        return this.track(`CPU ${signal.cpu}`, "idle state");
+      case "task":
+        return this.track(`CPU ${signal.cpu}`, "task");
+      case "power-domain":
+        return this.track("Power domains", signal.name);
+      case "miss":
+        return this.track("Deadlines", "missed");
+      default:
+        return { pid: this.group("Chip") };
+    }
+  }
+
+  private group(name: string): number {
+    const known = this.groups.get(name);
+    if (known) return known;
+    const pid = ++this.lastId;
+    this.groups.set(name, pid);
+    this.emit({ ph: "M", pid, name: "process_name", args: { name } });
+    return pid;
+  }
+
+  /** A thread's id is no other's, nor a process's: Perfetto takes them as Linux's. */
+  private track(group: string, name: string): Place {
+    const place = { pid: this.group(group), tid: ++this.lastId };
+    this.emit({ ph: "M", ...place, name: "thread_name", args: { name } });
+    return place;
+  }
+
+  private change(index: number, atNs: number, value: number): void {
+    const { probe } = this;
+    const [signal, place, ts] = [probe.signals[index] as Signal, this.places[index], atNs / 1000];
+    if (signal.kind === "load") return;
+    if (signal.kind === "miss") this.emit({ ph: "i", ...place, ts, s: "t", name: probe.taskName(value) });
+    else if (signal.kind === "task" || "states" in signal) {
+      this.endSlice(index, atNs);
+      const isBlank = signal.kind === "task" ? value === NO_TASK : signal.kind === "cpu" && value === 0;
+      const name = ("states" in signal ? signal.states[value] : probe.taskName(value)) ?? "";
+      if (!isBlank) this.open[index] = { sinceNs: atNs, name };
+    } else {
+      const [unit, scale] = COUNTERS[signal.kind];
+      this.emit({ ph: "C", ...place, ts, name: signal.kind, args: { [unit]: significant(value * scale, 9) } });
+    }
+  }
+
+  private endSlice(signal: number, atNs: number): void {
+    const { sinceNs = atNs, name } = this.open[signal] ?? {};
+    this.open[signal] = undefined;
+    if (atNs > sinceNs)
+      this.emit({ ph: "X", ...this.places[signal], ts: sinceNs / 1000, dur: (atNs - sinceNs) / 1000, name });
+  }
+
+  private setRequests(standing: readonly string[]): void {
+    const before = this.requests;
+    const mark = (ph: "b" | "e", name: string, id: number): void =>
+      this.emit({ ph, pid: this.group("QoS requests"), ts: this.probe.nowNs / 1000, cat: "qos", name, id });
+    this.requests = new Map(standing.map((name) => [name, before.get(name) ?? ++this.lastId]));
+    for (const [name, id] of before) if (!this.requests.has(name)) mark("e", name, id);
+    for (const [name, id] of this.requests) if (!before.has(name)) mark("b", name, id);
+  }
+
+  private emit(event: object): void {
+    this.write(this.separator + JSON.stringify(event));
+    this.separator = ",\n";
+  }
+}

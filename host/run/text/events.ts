@@ -1,0 +1,20 @@
+import { formatTimestamp } from "../../common/text.js";
+import { formatHex, formatHz, formatTime } from "../../common/units.js";
+import type { Decision } from "../../machine/decisions.js";
+import type { Access } from "../../machine/observers.js";
+
+export function formatDecision(decision: Decision, showsDomain: boolean): string {
+  const { timeUs, domain, loadPercent, elapsedUs, currentHz, chosenHz, targetHz } = decision;
+  // Rounded down, as thresholds see it: 26.99% must not read as the 27% that it failed to reach.
+  const load = (Math.floor(loadPercent * 10 + 1e-9) / 10).toFixed(1).padStart(5);
+  const window = formatTime(elapsedUs * 1000).padStart(7);
+  const choice = chosenHz === currentHz ? "stays" : `→ ${formatHz(chosenHz)}`;
+  const limited = targetHz === chosenHz ? "" : `, limited to ${formatHz(targetHz)}`;
+  const where = showsDomain ? `domain ${domain}  ` : "";
+  return `${formatTimestamp(timeUs)} s  ${where}load ${load}% over ${window} at ${formatHz(currentHz)}  ${choice}${limited}\n`;
+}
+
+export function formatAccess({ timeUs, direction, address, register, value, fields }: Access): string {
+  const verb = direction === "read" ? "R" : "W";
+  return `${formatTimestamp(timeUs, 9)} ${verb} ${formatHex(address)} ${formatHex(value)} ${register.padEnd(28)} ${fields}\n`;
+}

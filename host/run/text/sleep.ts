@@ -1,0 +1,69 @@
+import { formatPercent } from "../../common/text.js";
+import { plural } from "../../common/units.js";
+import type { Result } from "../../machine/result.js";
+
+/** Under this share of the run, a state is the moment of booting, and not worth a word. */
+const NOTICEABLE = 0.0005;
+/** A server has too many power domains for a line each. */
+const MAX_NAMED = 16;
+
+type PowerDomain = Result["powerDomains"][number];
+
+/** Where the CPUs and the power domains spent their idle time, and what that cost the buses. */
+export function sleepRows({ cpus, powerDomains, buses, durationUs }: Result): string[][] {
+  const idleUs = new Map<string, number>();
+  for (const { name, us } of cpus.flatMap(({ idle }) => idle)) idleUs.set(name, (idleUs.get(name) ?? 0) + us);
+  const idle = shares([...idleUs], durationUs * cpus.length);
+
+  // Domains that fared alike are named together.
+  const alike = new Map<string, string[]>();
+  for (const { name, residency } of powerDomains) {
+    const asleep = shares(sleepOf(residency), durationUs);
+    if (asleep !== "") alike.set(asleep, [...(alike.get(asleep) ?? []), name]);
+  }
+  const lines =
+    powerDomains.length > MAX_NAMED
+      ? meansOf(powerDomains, durationUs)
+      : [...alike].map(([asleep, names]) => `${names.join(", ")}: ${asleep}`);
+  const domains = lines.map((line, row) => [row === 0 ? "asleep" : "", line]);
+
+  const offline = shares(
+    cpus.map(({ onlineUs }, cpu) => [`CPU ${cpu}`, durationUs - onlineUs]),
+    durationUs,
+  );
+  return [
+    ...(idle === "" ? [] : [["idle", idle]]),
+    ...(offline === "" ? [] : [["offline", offline]]),
+    ...domains,
+    ...buses.flatMap(({ name, bytes, lostBytes }) =>
+      bytes > 0 ? [[name, `${lostBytes || "none"} of ${plural(bytes, "byte")} lost`]] : [],
+    ),
+  ];
+}
+
+/** A line for each kind of domain, which its states tell. */
+function meansOf(powerDomains: readonly PowerDomain[], durationUs: number): string[] {
+  const kinds = new Map<string, PowerDomain[]>();
+  for (const domain of powerDomains) {
+    const kind = JSON.stringify(domain.residency.map(({ state }) => state));
+    kinds.set(kind, [...(kinds.get(kind) ?? []), domain]);
+  }
+  return [...kinds.values()].flatMap((kind) => {
+    const asleep = shares(sleepOf(kind.flatMap(({ residency }) => residency)), durationUs * kind.length);
+    const name = kind.length > 1 ? `${kind[0]?.name} and ${kind.length - 1} more, on average` : kind[0]?.name;
+    return asleep === "" ? [] : `${name}: ${asleep}`;
+  });
+}
+
+/** The time in each state but ON. */
+function sleepOf(residency: PowerDomain["residency"]): [string, number][] {
+  const times = new Map<string, number>();
+  for (const { state, us } of residency) if (state !== "ON") times.set(state, (times.get(state) ?? 0) + us);
+  return [...times];
+}
+
+function shares(times: readonly (readonly [string, number])[], totalUs: number): string {
+  return times
+    .flatMap(([name, us]) => (us / totalUs >= NOTICEABLE ? [`${name} ${formatPercent(us / totalUs)}`] : []))
+    .join(", ");
+}

@@ -1,0 +1,186 @@
+import { printable } from "../../common/diagnostic.js";
+import { formatPercent, formatRanges, type Palette, table, wrap } from "../../common/text.js";
+import { formatHex, formatHz, formatJoules, formatTime, formatWatts, plural, significant } from "../../common/units.js";
+import { describeInput } from "../../machine/decisions.js";
+import type { HeatResult, PowerSource, Result, ViolationReport } from "../../machine/result.js";
+import type { TimelineSlice } from "../../machine/timeline.js";
+import type { Fit } from "../../workloads/workload.js";
+import { boardTitle } from "./board-title.js";
+import { type ChartedDomain, formatCharts } from "./charts.js";
+import type { DomainTable } from "./residency.js";
+import { sleepRows } from "./sleep.js";
+import { describeWork } from "./work.js";
+
+/** What the result does not say of its run. */
+export interface RunContext {
+  readonly board: { readonly soc: string; readonly domains: readonly DomainTable[] };
+  readonly policy: { readonly cadence: string };
+  readonly durationUs: number;
+  readonly timeline: readonly TimelineSlice[];
+}
+
+const SHOWN_LOG_LINES = 4;
+
+/** A run, for a person. It fits 80 columns. */
+export function formatRun(result: Result, context: RunContext, paint: Palette): string {
+  const interval = formatTime(Number(result.tunables.interval) * 1000);
+  const policy = context.policy.cadence === "interval" ? `${result.policy} every ${interval}` : result.policy;
+  const title = [boardTitle(result, context.board.soc), policy, result.workload, formatTime(context.durationUs * 1000)];
+  const sections = [
+    wrap("", title.join(" · ")).map(paint.strong),
+    ...(result.durationUs > 0 ? formatCharts(chartedDomains(result, context), context, paint) : []),
+    table(summaryRows(result)),
+    ...result.violations.map((violation) => formatViolation(violation, paint)),
+    expectationLines(result, paint),
+  ];
+  return `${sections.flatMap((lines) => (lines.length > 0 ? [lines.join("\n")] : [])).join("\n\n")}\n`;
+}
+
+function chartedDomains({ domains, cpus, durationUs }: Result, { board }: RunContext): ChartedDomain[] {
+  return domains.map((domain, index) => ({
+    ...domain,
+    name: formatCpus(domain.cpus),
+    load: domain.cpus.reduce((us, cpu) => us + (cpus[cpu]?.busyUs ?? 0), 0) / domain.cpus.length / durationUs,
+    pstates: board.domains[index]?.pstates ?? [],
+  }));
+}
+
+function summaryRows(result: Result): string[][] {
+  const { energy, domains, fit, log, violations, durationUs } = result;
+  const transitions = domains.reduce((sum, domain) => sum + domain.transitions, 0);
+  const changingUs = domains.reduce((sum, domain) => sum + domain.transitionUs, 0) / domains.length;
+  const logRows = log.lines.slice(0, SHOWN_LOG_LINES).map(({ timeUs, message }) => ["", `${at(timeUs)}: ${message}`]);
+  return [
+    ["deadlines", describeDeadlines(result)],
+    ...deadlockRows(result),
+    ["energy", describeEnergy(energy)],
+    ["work", describeWork(result.work)],
+    ...(result.heat ? [["heat", describeHeat(result.heat, durationUs)]] : []),
+    ["transitions", transitions > 0 ? `${transitions}, ${formatPercent(changingUs / durationUs)} of the time` : "none"],
+    ...sleepRows(result),
+    ...(fit ? fitRows(fit) : []),
+    ...faultRows(result),
+    ...(log.total > 0 ? [["firmware", `logged ${plural(log.total, "line")}`], ...logRows] : []),
+    ["violations", violations[0] ? `1, which stopped the run ${at(violations[0].timeUs)}` : "none"],
+  ];
+}
+
+function faultRows({ faults, violations }: Result): string[][] {
+  if (!faults) return [];
+  const { injected, seed, recoveredAtUs, recoveryChecked } = faults;
+  const lines = injected.map(({ spec, strikes }) =>
+    printable(strikes === undefined ? spec : `${spec} struck ${plural(strikes, "time")}`),
+  );
+  const isWell = recoveredAtUs !== null && violations.length === 0;
+  const unrecovered =
+    recoveryChecked === false
+      ? "recovery was not checked: this image lacks the calls for that, so build it again"
+      : "the run ended with no recovery seen";
+  const recovery = isWell ? `all was well again ${at(recoveredAtUs)}` : unrecovered;
+  const outcome = injected.every(({ strikes }) => strikes === 0) ? "nothing struck, so nothing was tested" : recovery;
+  return [...lines, `seed ${seed}; ${outcome}`].map((line, index) => [index === 0 ? "faults" : "", line]);
+}
+
+function at(timeUs: number): string {
+  return `at ${formatTime(timeUs * 1000, 7)}`;
+}
+
+function describeDeadlines({ deadlines, tasks }: Result): string {
+  if (deadlines.total === 0) return "none";
+  if (deadlines.missed === 0) return `none of ${deadlines.total} missed`;
+  const worst = tasks.find(
+    ({ missed, worstLatenessUs }) => missed > 0 && worstLatenessUs === deadlines.worstLatenessUs,
+  );
+  const which = worst ? ` (${worst.name}, due at ${formatTime(worst.worstDueUs * 1000)})` : "";
+  return `${deadlines.missed} of ${deadlines.total} missed, worst by ${formatTime(deadlines.worstLatenessUs * 1000)}${which}`;
+}
+
+export function deadlockRows({ tasks }: Result): string[][] {
+  const [first, ...others] = tasks.filter(({ deadlockedAtUs }) => deadlockedAtUs !== undefined);
+  if (!first) return [];
+  const more = others.length > 0 ? `, like ${plural(others.length, "other thread")}` : "";
+  return [["deadlock", `${at(first.deadlockedAtUs ?? 0)}: with this timing ${first.name} waits for ever${more}`]];
+}
+
+function describeEnergy(energy: Result["energy"]): string {
+  const current = energy.meanAmps === undefined ? "" : `, ${significant(energy.meanAmps * 1000, 3)} mA`;
+  const mean = `${formatWatts(energy.meanWatts)}${current}`;
+  return `${formatJoules(energy.totalJoules)}, mean ${mean} (a model; ${describeSources(energy)})`;
+}
+
+const SOURCES: Record<PowerSource, string> = {
+  devicetree: "from the devicetree",
+  assumed: "assumed",
+  mixed: "partly assumed",
+};
+
+function describeHeat(
+  { finalCelsius, peakCelsius, throttledUs, kelvinPerWatt, source }: HeatResult,
+  durationUs: number,
+): string {
+  const throttled =
+    throttledUs > 0 ? `throttled ${formatPercent(throttledUs / durationUs)} of the time` : "never throttled";
+  return `peak ${peakCelsius.toFixed(1)} °C, last ${finalCelsius.toFixed(1)} °C, ${throttled} (a model, ${SOURCES[source]}; ${describeHeatsink(kelvinPerWatt)})`;
+}
+
+/** To the precision of `resistance-millikelvin-per-watt`, so that a user can state the same. */
+export function describeHeatsink(kelvinPerWatt: number): string {
+  return `heatsink ${Number(kelvinPerWatt.toFixed(3))} K/W`;
+}
+
+export function describeSources({ sources: { running, idle } }: Result["energy"]): string {
+  return running === idle
+    ? `power is ${SOURCES[running]}`
+    : `running power is ${SOURCES[running]}, idle power ${SOURCES[idle]}`;
+}
+
+function fitRows(fit: Fit): string[][] {
+  return describeFit(fit).map((line, index) => [index === 0 ? "fit" : "", line]);
+}
+
+/** How a recording was laid onto the board, one statement to a line. */
+export function describeFit({ cpuMap, scale, slackUs, startUs, startHz, topSpeedCpus, scaleThatFits }: Fit): string[] {
+  const targets = [...new Set(cpuMap)].sort((one, other) => one - other);
+  const moves = targets.map((target) => {
+    const sources = [...cpuMap.keys()].filter((source) => cpuMap[source] === target);
+    return `${formatCpus(sources)} on CPU ${target}`;
+  });
+  const slack = formatTime(slackUs * 1000);
+  const lines = [
+    `recorded ${moves.join(", ")}; cycles × ${significant(scale, 3)}; deadlines are made up: the recorded end + ${slack}`,
+  ];
+  if (startUs > 0) lines.push(`the replay starts ${at(startUs)}, once the frequencies are known`);
+  if (startHz)
+    lines.push(`the recording is taken to start at ${[...new Set(startHz)].map((hz) => formatHz(hz)).join(", ")}`);
+  if (topSpeedCpus.length > 0)
+    lines.push(`no frequency was recorded for ${formatCpus(topSpeedCpus)}: top speed is assumed`);
+  if (scaleThatFits !== undefined) lines.push(`the board cannot carry this work; --scale ${scaleThatFits} would fit`);
+  return lines;
+}
+
+/** As in "CPUs 0-3,6". */
+export function formatCpus(cpus: readonly number[]): string {
+  return `${cpus.length === 1 ? "CPU" : "CPUs"} ${formatRanges(cpus)}`;
+}
+
+export function formatViolation(violation: ViolationReport, paint: Palette): string[] {
+  const { timeUs, rule, message, remedy, register, field, address, source, callers, input } = violation;
+  const target = [register, field].filter(Boolean).join(".");
+  const rows = [
+    ["rule", `${rule}, ${at(timeUs)}`],
+    ...(address ? [["access", `${target} at ${formatHex(address)}`.trim()]] : []),
+    ...(source ? [["source", source]] : []),
+    ...callers.map((caller) => ["from", caller]),
+    ...(input ? [["input", describeInput(input)]] : []),
+    ["remedy", remedy],
+  ];
+  return [...wrap("violation: ", message).map(paint.bad), ...table(rows, "  ")];
+}
+
+export function expectationLines({ expectations }: Result, paint: Palette): string[] {
+  return expectations.flatMap(({ path, condition, actual, met, cause }) => {
+    const verdict = met ? paint.good("ok    ") : paint.bad("FAILED");
+    const line = `${verdict}  ${printable(`${path} is ${actual ?? "absent"}, expected ${condition}`)}`;
+    return [line, ...(cause ? wrap("        ", cause) : [])];
+  });
+}

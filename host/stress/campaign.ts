@@ -1,0 +1,58 @@
+import { availableParallelism } from "node:os";
+import type { Diagnostic } from "../common/diagnostic.js";
+import { packageRoot } from "../node/package.js";
+import { MAX_THREADS, WorkerPool } from "../node/worker-pool.js";
+import { wholeNumber } from "../run/options.js";
+import { DEFAULT_SEED, MAX_SEED } from "../workloads/faults.js";
+import { type Batch, openStress, type StressSetup } from "./open.js";
+import type { Failure } from "./stress.js";
+
+export interface CampaignOptions {
+  readonly seed?: string | undefined;
+  readonly seeds?: string | undefined;
+  readonly jobs?: string | undefined;
+  /** Called before the first seed is tried. */
+  onInputsRead?(): void;
+  onProgress(done: number, total: number): void;
+}
+
+export interface Campaign {
+  readonly board: string;
+  readonly firstSeed: number;
+  /** How many passed, from the first on. */
+  readonly passed: number;
+  /** That of the lowest seed, however many threads there are. */
+  readonly failure: Failure | undefined;
+  readonly notes: readonly Diagnostic[];
+}
+
+const USUAL_SEEDS = 200;
+const BATCH_SEEDS = 10;
+
+/** Tries seeds in order, on several threads, until one fails. */
+export async function runCampaign(setup: StressSetup, options: CampaignOptions): Promise<Campaign> {
+  const firstSeed = wholeNumber("seed", options.seed, 0, MAX_SEED) ?? DEFAULT_SEED;
+  const most = MAX_SEED - firstSeed + 1;
+  const total = wholeNumber("seeds", options.seeds, 1, most) ?? Math.min(USUAL_SEEDS, most);
+  const jobs = wholeNumber("jobs", options.jobs, 1, MAX_THREADS) ?? availableParallelism();
+  // Here first, so that a policy is compiled once, and a mistake is told of once.
+  const [stress, { board, notes }] = await openStress(setup);
+  options.onInputsRead?.();
+
+  const pool = new WorkerPool<Batch, number | undefined>(`${packageRoot}/dist/host/stress-worker.js`, setup, jobs);
+  let [next, end, done] = [firstSeed, firstSeed + total, 0];
+  const work = async (): Promise<void> => {
+    while (next < end) {
+      const batch = { first: next, count: Math.min(BATCH_SEEDS, end - next) };
+      next += batch.count;
+      const failed = await pool.run(batch);
+      end = Math.min(end, failed ?? end);
+      done += batch.count;
+      options.onProgress(done, total);
+    }
+  };
+  await Promise.all(Array.from({ length: jobs }, work)).finally(() => pool.close());
+
+  const passed = end - firstSeed;
+  return { board: board.name, firstSeed, passed, failure: passed < total ? stress.explain(end) : undefined, notes };
+}

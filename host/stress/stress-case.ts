@@ -1,0 +1,79 @@
+import { type Board, fastestHz } from "../board/board.js";
+import { FAULTS, type FaultKind } from "../workloads/faults.js";
+import { commandMakers } from "./commands.js";
+import { Rng } from "./rng.js";
+
+/** A workload file's content, but for its duration. */
+export interface StressCase {
+  readonly seed: number;
+  readonly tasks: readonly Readonly<Record<string, string | number>>[];
+  readonly actions: readonly { readonly at: string; readonly do: string }[];
+  readonly faults: readonly string[];
+}
+
+/** What there is to choose from. */
+export interface Subject {
+  readonly board: Board;
+  readonly faults: readonly FaultKind[];
+  /** Empty if the policy is to stay. */
+  readonly governors: readonly string[];
+}
+
+/** After the faults, the work and the commands go on for this long, to bring out what the faults have left behind. */
+const AFTERMATH_MS = 100;
+const USUAL_SPAN_MS = 250;
+
+/** The same for the same seed. It is all over by `endNs`, but for the firmware's recovery. */
+export function stressCaseOf(
+  { board, faults, governors }: Subject,
+  seed: number,
+): { stressCase: StressCase; endNs: number } {
+  const rng = new Rng(seed);
+  const kinds = rng.several(1, 4, () => rng.pick(faults));
+  const spanMs = kinds.some((kind) => kind.startsWith("sensor")) ? threePollsMs(board) : USUAL_SPAN_MS;
+  const endMs = spanMs + AFTERMATH_MS;
+  // A few kinds of command, often repeated, reach states that an even mix seldom does.
+  const allMakers = commandMakers(board, governors);
+  const makers = rng.several(1, 8, () => rng.pick(allMakers));
+  const times = rng.several(4, 24, () => rng.whole(0, 1000 * endMs - 1)).sort((one, other) => one - other);
+  const stressCase = {
+    seed,
+    tasks: rng.several(0, 4, (index) => randomTask(rng, board, `t${index}`, endMs)),
+    // The firmware may well refuse a command, and a fault may make it fail.
+    actions: times.map((us) => ({ at: `${us}us`, do: `try ${rng.pick(makers)(rng)}` })),
+    faults: kinds
+      .filter((kind, index) => kind !== "counter-wrap" || kinds.indexOf(kind) === index)
+      .map((kind) => randomFault(rng, kind, spanMs)),
+  };
+  return { stressCase, endNs: endMs * 1e6 };
+}
+
+function threePollsMs({ heat }: Board): number {
+  return Math.max(USUAL_SPAN_MS, ...(heat?.zones ?? []).map(({ pollMs }) => 3 * pollMs));
+}
+
+function randomTask(rng: Rng, board: Board, name: string, endMs: number): StressCase["tasks"][number] {
+  const cpu = rng.whole(0, board.cpus.length - 1);
+  const periodMs = rng.magnitude(2, 80);
+  const cycles = Math.ceil((fastestHz(board, cpu) * periodMs * rng.whole(1, 80)) / 100_000);
+  const startMs = rng.chance(0.5) ? 0 : rng.whole(0, endMs - 1);
+  return {
+    name,
+    ...(rng.chance(0.5) ? { cpu } : {}),
+    period: `${periodMs}ms`,
+    work: `${cycles}cycles`,
+    start: `${startMs}ms`,
+    ...(rng.chance(0.3) ? { stop: `${rng.whole(startMs + 1, endMs)}ms` } : {}),
+  };
+}
+
+function randomFault(rng: Rng, kind: FaultKind, spanMs: number): string {
+  const startMs = rng.whole(1, spanMs / 2);
+  const values = {
+    at: `${startMs}ms`,
+    for: `${rng.whole(1, spanMs - startMs)}ms`,
+    chance: `${rng.pick(kind === "interrupt" ? [2, 10, 30, 100] : [20, 50, 100, 100])}%`,
+    by: `${rng.magnitude(20, 30_000)}us`,
+  };
+  return [kind, ...FAULTS[kind].keys.map((key) => `${key}=${values[key]}`)].join(",");
+}

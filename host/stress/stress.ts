@@ -1,0 +1,127 @@
+import { createContext, Script } from "node:vm";
+import { Source } from "../common/source.js";
+import { Machine } from "../machine/machine.js";
+import type { Result, ViolationReport } from "../machine/result.js";
+import { SHUTDOWN } from "../sim/heat.js";
+import type { FaultKind } from "../workloads/faults.js";
+import { readScenario } from "../workloads/scenario.js";
+import { shrink } from "./shrink.js";
+import { type StressCase, type Subject, stressCaseOf } from "./stress-case.js";
+
+export interface Failure {
+  readonly seed: number;
+  readonly violation: ViolationReport;
+  /** The text of a workload file that breaks the same rule. */
+  readonly workload: string;
+}
+
+/** A recovery ends a run long before, and so does the lack of one. */
+const MAX_RUN = "1d";
+/** A seed takes some tens of ms. */
+const USUAL_PATIENCE_MS = 60_000;
+const HANG = "hang";
+const STEP_NS = 50e6;
+/** The coarsest sensor has steps of 1.7 °C. */
+const CRITICAL_MARGIN_CELSIUS = 2;
+
+/** One board and its firmware, put through a case for each seed. */
+export class Stress {
+  private readonly subject: Subject;
+
+  /** `machine` is the board as it boots. Unless `switchesPolicy`, the cases keep to the policy that it has. */
+  constructor(
+    private readonly machine: Machine,
+    switchesPolicy: boolean,
+    private readonly patienceMs = USUAL_PATIENCE_MS,
+  ) {
+    const { board } = machine.setup;
+    const faults = machine.act(({ platform }) => [...platform.faults.possible].sort()) as FaultKind[];
+    const governors = switchesPolicy ? machine.catalog.policies : [];
+    this.subject = { board, faults, governors: governors.map(({ name }) => name) };
+  }
+
+  /** The first seed that fails, of `count` from `first` on. */
+  search(first: number, count: number): number | undefined {
+    for (let seed = first; seed < first + count; seed++) {
+      const { stressCase, endNs } = stressCaseOf(this.subject, seed);
+      if (this.violationIn(stressCase, endNs)) return seed;
+    }
+    return undefined;
+  }
+
+  /** For a seed that fails. A hang is not shrunk, as each try would have to be waited out. */
+  explain(seed: number): Failure {
+    const { stressCase, endNs } = stressCaseOf(this.subject, seed);
+    let violation = this.violationIn(stressCase, endNs) as ViolationReport;
+    const stillFails = (smaller: StressCase): boolean => {
+      const found = this.violationIn(smaller, endNs);
+      if (found?.rule !== violation.rule) return false;
+      violation = found;
+      return true;
+    };
+    const least = violation.rule === HANG ? stressCase : shrink(stressCase, stillFails);
+    return { seed, violation, workload: formatStressCase(least, `${Math.floor(violation.timeUs / 1000) + 1}ms`) };
+  }
+
+  private violationIn(stressCase: StressCase, endNs: number): ViolationReport | undefined {
+    const machine = this.boot(stressCase);
+    const endure = (): void => {
+      machine.run(endNs);
+      while (!machine.isFinished && machine.result().faults?.recoveredAtUs === null) machine.run(STEP_NS);
+    };
+    if (!finishesWithin(this.patienceMs, endure)) {
+      const message = `the run did not end in ${this.patienceMs / 1000} s of this machine's time`;
+      const remedy = "look for a loop that touches no register, and so takes none of the board's time";
+      return { timeUs: machine.nowNs / 1000, rule: HANG, message, remedy, callers: [] };
+    }
+    const result = machine.result();
+    return this.isRightToShutDown(result) ? undefined : result.violations[0];
+  }
+
+  private boot(stressCase: StressCase): Machine {
+    const { setup } = this.machine;
+    const name = `seed ${stressCase.seed}`;
+    const source = new Source(name, formatStressCase(stressCase, MAX_RUN));
+    const plan = readScenario(name, source, refersToNothing, refersToNothing).plan(setup.board, undefined, {});
+    return new Machine({ ...setup, plan });
+  }
+
+  /** A case may well cook the board. */
+  private isRightToShutDown({ violations, heat }: Result): boolean {
+    const trips = this.subject.board.heat?.zones.flatMap((zone) => zone.trips) ?? [];
+    const millicelsius = 1000 * ((heat?.finalCelsius ?? 0) + CRITICAL_MARGIN_CELSIUS);
+    const isCritical = trips.some((trip) => trip.kind === "critical" && millicelsius >= trip.millicelsius);
+    return violations[0]?.rule === SHUTDOWN.name && isCritical;
+  }
+}
+
+const sandbox = createContext({});
+const callAction = new Script("action()");
+
+/** Only a script's timeout can stop WASM that never calls out. */
+function finishesWithin(timeout: number, action: () => void): boolean {
+  try {
+    callAction.runInContext(Object.assign(sandbox, { action }), { timeout });
+    return true;
+  } catch (error) {
+    if ((error as { code?: string }).code === "ERR_SCRIPT_EXECUTION_TIMEOUT") return false;
+    throw error;
+  }
+}
+
+function refersToNothing(path: string): never {
+  throw new Error(`a stress case names the file ${path}`);
+}
+
+function formatStressCase({ seed, ...lists }: StressCase, duration: string): string {
+  const format = (item: string | object): string =>
+    typeof item === "string"
+      ? item
+      : `{ ${Object.entries(item)
+          .map(([key, value]) => `${key}: ${key === "do" ? JSON.stringify(value) : value}`)
+          .join(", ")} }`;
+  const blocks = Object.entries(lists).flatMap(([key, items]: [string, readonly (string | object)[]]) =>
+    items.length > 0 ? [`${key}:`, ...items.map((item) => `  - ${format(item)}`)] : [],
+  );
+  return `${["format: 1", `duration: ${duration}`, `seed: ${seed}`, ...blocks].join("\n")}\n`;
+}

@@ -1,0 +1,102 @@
+import { type Diagnostic, InputError } from "../common/diagnostic.js";
+import { type Palette, palette } from "../common/text.js";
+import { significant } from "../common/units.js";
+import { formatValue } from "../firmware/tunables.js";
+import { machineOf } from "../run/simulation.js";
+import type { Completed, Trial } from "./objective.js";
+import { tidy } from "./search.js";
+import { type Point, thresholdsByDomain, tunablesAt } from "./space.js";
+import type { Study } from "./study.js";
+import { formatTuning, type TuningContext } from "./text.js";
+import type { TrialConfig } from "./trial-runner.js";
+import type { Candidate, Settings, Tuning } from "./tuning.js";
+import { type Entry, verdictOn } from "./verdict.js";
+
+export interface Answered {
+  /** What `-o` writes. Empty if there is no answer within the limits. */
+  readonly text: string;
+  readonly notes: readonly Diagnostic[];
+  readonly tuning: Tuning;
+  readonly context: TuningContext;
+  /** The board's own, and then the answer's, if that is another. */
+  readonly trialConfigs: readonly TrialConfig[];
+  report(paint: Palette): string[];
+}
+
+/** Chooses among `trials`, runs the choice once more for its full results, and makes the text that `output` is to hold. */
+export async function answerFrom(study: Study, trials: readonly Trial[], output?: string): Promise<Answered> {
+  const { runner, search, baselineRuns, field } = study;
+  const { objective } = search;
+  const verdict = verdictOn(study.noWinner ? [] : trials, objective);
+  const tunedPolicy = verdict.best.point && study.tunedPolicyOf(verdict.best.point);
+  const best = tunedPolicy ? await tidy(tunedPolicy.space, verdict.best as Completed, study.evaluate) : verdict.best;
+  const trialConfig = best.point && tunedPolicy?.trialConfigOf(best.point);
+  const { outcome, runs } = trialConfig
+    ? await runner.run(trialConfig)
+    : { outcome: objective.baseline, runs: baselineRuns };
+  if (JSON.stringify(outcome) !== JSON.stringify(best.outcome))
+    throw new InputError(
+      "the best trial gives other figures when it is run again",
+      "leave the files as they are while a search runs, and start it again",
+    );
+
+  const standing: Settings = { policy: baselineRuns[0]?.policy ?? "", tunables: {}, thresholds: [] };
+  const candidateOf = (entry: Entry): Candidate => {
+    const totals = objective.totalsOf(entry.outcome, "whole");
+    return {
+      settings: entry.point ? settingsOf(study, entry.point) : standing,
+      ...totals,
+      joules: significant(totals.joules, 9),
+      sameWorkJoules: significant(totals.sameWorkJoules, 9),
+    };
+  };
+  const finite = (limit: number): number | null => (Number.isFinite(limit) ? limit : null);
+  const tuning: Tuning = {
+    format: 1,
+    seed: search.seed,
+    budget: search.budget,
+    trials: trials.length,
+    isInterrupted: study.isInterrupted,
+    limits: runs
+      .map((_, workload) => objective.limitsOn(workload, "whole"))
+      .map(({ missed, latenessUs }) => ({ missed: finite(missed), latenessUs: finite(latenessUs) })),
+    baseline: { ...candidateOf({ outcome: objective.baseline }), runs: baselineRuns },
+    best: { ...candidateOf(best), runs },
+    isImproved: tunedPolicy !== undefined,
+    isWithinLimits: !study.noWinner && objective.isWithinLimits(outcome, "whole"),
+    ...(study.noWinner && { noWinner: study.noWinner }),
+    holdOut: verdict.holdOut,
+    front: verdict.front.map((entry) => candidateOf(entry === verdict.best ? best : entry)),
+  };
+
+  const { catalog } = machineOf(await runner.boot(trialConfig ?? study.field.baseline));
+  const known = [...(tunedPolicy?.ownTunables ?? []), ...catalog.common];
+  const spell = (name: string, value: number | string): string => {
+    const tunable = known.find((one) => one.name === name);
+    return tunable && typeof value === "number" ? formatValue(tunable, value) : String(value);
+  };
+  const context = { board: runner.description, spell };
+  const report = (paint: Palette): string[] => formatTuning(tuning, context, paint);
+  const found = {
+    settings: tunedPolicy ? tuning.best.settings : { ...standing, tunables: field.baselineSettings.fixed },
+    isImproved: tuning.isImproved,
+    ownTunables: (tunedPolicy ?? field.baselineSettings).ownTunables.map(({ name }) => name),
+    policy: tunedPolicy?.policy,
+    report: ["Written by downclock tune.", "", ...report(palette(false))],
+  };
+  const text = tuning.isWithinLimits ? study.writer.write(found, output) : "";
+  const trialConfigs = [field.baseline, ...(trialConfig ? [trialConfig] : [])];
+  return { tuning, text, context, trialConfigs, report, notes: [...study.notes, ...study.writer.notes] };
+}
+
+function settingsOf(study: Study, point: Point): Settings {
+  const { space, fixed } = study.tunedPolicyOf(point);
+  const board = study.runner.description;
+  return {
+    policy: space.policy,
+    tunables: { ...tunablesAt(space, point), ...fixed },
+    thresholds: thresholdsByDomain(space, point, board).flatMap((loadThresholds, domain) =>
+      loadThresholds ? { cpus: board.domains[domain]?.cpus ?? [], loadThresholds } : [],
+    ),
+  };
+}

@@ -1,0 +1,85 @@
+// How the search gets from one candidate to another. Thresholds always fall strictly to 0, as `check` and Zephyr want.
+
+import { deriveThresholds } from "../board/thresholds.js";
+import type { Knob, Point, Space, ThresholdTable, Value } from "./space.js";
+
+type Random = () => number;
+
+export function pick<Item>(items: readonly Item[], random: Random): Item {
+  return items[Math.floor(random() * items.length)] as Item;
+}
+
+/** Anywhere in the space. Each knob keeps its start half the time, or a policy with many would seldom work at all. */
+export function leap({ knobs, tables, start }: Space, random: Random): Point {
+  return {
+    space: start.space,
+    values: knobs.map(({ values }, index) => (random() < 0.5 ? (start.values[index] as Value) : pick(values, random))),
+    thresholds: tables.map((table) => anyThresholds(table, random)),
+  };
+}
+
+/** Near `from`. `reach` is the longest step, as a share of a range. */
+export function step({ knobs, tables }: Space, from: Point, reach: number, random: Random): Point {
+  const values = [...from.values];
+  const thresholds = [...from.thresholds];
+  const moves = [
+    ...knobs.map((knob, index) => () => {
+      values[index] = turn(knob, values[index] as Value, reach, random);
+    }),
+    // A table has more to find than a knob.
+    ...tables.flatMap((_, index) =>
+      Array.from({ length: 3 }, () => () => {
+        thresholds[index] = bend(thresholds[index] ?? [], reach, random);
+      }),
+    ),
+  ];
+  if (moves.length === 0) return from;
+  do pick(moves, random)();
+  while (random() < 0.45);
+  return { space: from.space, values, thresholds };
+}
+
+/** From -most to most, never 0, and more often small. */
+function stride(most: number, random: Random): number {
+  return (random() < 0.5 ? -1 : 1) * (1 + Math.floor(most * random() * random()));
+}
+
+function turn({ values }: Knob, value: Value, reach: number, random: Random): Value {
+  if (typeof value === "string" || random() < 0.1) return pick(values, random);
+  const index = values.indexOf(value) + stride(reach * values.length, random);
+  return values[Math.max(0, Math.min(values.length - 1, index))] as Value;
+}
+
+/** Moves one threshold, or that one and all above or below it. */
+function bend(thresholds: readonly number[], reach: number, random: Random): number[] {
+  const pivot = Math.floor(random() * (thresholds.length - 1));
+  const by = stride(100 * reach, random);
+  const side = pick([0, 0, -1, 1], random);
+  const moves = (index: number): boolean => index === pivot || Math.sign(index - pivot) === side;
+  return falling(
+    thresholds.map((threshold, index) => threshold + (moves(index) ? by : 0)),
+    pivot,
+  );
+}
+
+function anyThresholds({ rates }: ThresholdTable, random: Random): number[] {
+  if (random() < 0.3) return deriveThresholds(rates, Math.floor(random() * 90));
+  // The higher the split, the fewer p-states get a threshold that an ordinary load stays under.
+  const split = random() * rates.length;
+  const spread = random();
+  const drawn = rates.map((_, index) => Math.round(100 * (index < split ? 1 - spread * random() : spread * random())));
+  return falling(drawn.sort((one, other) => other - one));
+}
+
+/** The nearest that fall strictly from at most 100 to 0. The one at `pivot` pushes its neighbours. */
+export function falling(thresholds: readonly number[], pivot = 0): number[] {
+  const last = thresholds.length - 1;
+  const fitted = thresholds.map((threshold, index) =>
+    index === last ? 0 : Math.max(last - index, Math.min(100 - index, threshold)),
+  );
+  for (let index = pivot - 1; index >= 0; index--)
+    fitted[index] = Math.max(fitted[index] ?? 0, (fitted[index + 1] ?? 0) + 1);
+  for (let index = pivot + 1; index < last; index++)
+    fitted[index] = Math.min(fitted[index] ?? 0, (fitted[index - 1] ?? 0) - 1);
+  return fitted;
+}

@@ -1,0 +1,165 @@
+import { compareRanks } from "../compare/comparison.js";
+import { allowedMisses, type Figures, type Limits } from "../compare/limits.js";
+import { sum } from "../machine/measure.js";
+import { joulesForSameWork, joulesPerCycle, workBehind, workShortfall } from "../machine/same-work.js";
+import type { Point } from "./space.js";
+
+/** The search is shown this much of each workload. The rest tests its winner. */
+export const SEEN_SHARE = 0.7;
+
+export type Part = "seen" | "whole";
+
+/** For each workload, its figures at the end of each part. */
+export type Outcome = readonly Readonly<Record<Part, Figures>>[];
+
+export interface Trial {
+  readonly point: Point;
+  /** Null if the firmware refused the settings, or broke a rule under them. */
+  readonly outcome: Outcome | null;
+}
+
+export interface Completed extends Trial {
+  readonly outcome: Outcome;
+}
+
+/** Over all workloads. */
+export interface Totals {
+  readonly joules: number;
+  /** `joules`, plus the energy of the work that only the board as it stands did. Trials are ranked by this. */
+  readonly sameWorkJoules: number;
+  readonly undoneCycles: number;
+  readonly missed: number;
+  readonly worstLatenessUs: number;
+}
+
+export interface Lapse {
+  /** Its position among the workloads. */
+  readonly workload: number;
+  readonly figure: "missed" | "lateness" | "energy";
+}
+
+export function isCompleted(trial: Trial): trial is Completed {
+  return trial.outcome !== null;
+}
+
+/** Ranks outcomes against the board as it stands. The limits hold for each workload alone. */
+export class Objective {
+  /** If the board is within the limits already, an answer may not take more energy on any workload. */
+  private readonly capsEnergy: boolean = false;
+
+  constructor(
+    readonly baseline: Outcome,
+    private readonly asked: Limits | undefined,
+  ) {
+    this.capsEnergy = this.isWithinLimits(baseline, "whole");
+  }
+
+  limitsOn(workload: number, part: Part): { readonly missed: number; readonly latenessUs: number } {
+    const figures = this.baseline[workload] as Outcome[number];
+    if (!this.asked) return { missed: figures[part].missed, latenessUs: figures[part].worstLatenessUs };
+    const share = part === "whole" ? 1 : SEEN_SHARE;
+    return {
+      missed: Math.floor(share * allowedMisses(this.asked, figures.whole.jobs)),
+      latenessUs: this.asked.latenessUs ?? Number.POSITIVE_INFINITY,
+    };
+  }
+
+  totalsOf(outcome: Outcome, part: Part): Totals {
+    const parts = outcome.map((figures) => figures[part]);
+    return {
+      joules: sum(parts, ({ joules }) => joules),
+      sameWorkJoules: sum(outcome.keys(), (workload) => this.sameWorkJoules(outcome, workload, part)),
+      undoneCycles: sum(parts, ({ undoneCycles }) => undoneCycles),
+      missed: sum(parts, ({ missed }) => missed),
+      worstLatenessUs: Math.max(...parts.map(({ worstLatenessUs }) => worstLatenessUs)),
+    };
+  }
+
+  isWithinLimits(outcome: Outcome, part: Part): boolean {
+    return this.excess(outcome, part).every((amount) => amount === 0);
+  }
+
+  /** The first of the best: the nearest to the limits, and within them the least energy. */
+  best<Item extends Pick<Completed, "outcome">>(items: readonly Item[], part: Part): Item | undefined {
+    const ranked = items.map((item) => ({ item, rank: this.rank(item.outcome, part) }));
+    return ranked.sort((one, other) => compareRanks(one.rank, other.rank))[0]?.item;
+  }
+
+  /** Those that nothing beats in both energy and missed deadlines, the most punctual first. */
+  front<Item extends Pick<Completed, "outcome">>(items: readonly Item[], part: Part): Item[] {
+    const byLateness = this.asked !== undefined && this.asked.missed === undefined;
+    const ranked = items
+      .filter(({ outcome }) => this.excess(outcome, part)[0] === 0)
+      .map((item) => {
+        const { sameWorkJoules: joules, missed, worstLatenessUs } = this.totalsOf(item.outcome, part);
+        return { item, joules, rank: [byLateness ? worstLatenessUs : missed, joules] };
+      })
+      .sort((one, other) => compareRanks(one.rank, other.rank));
+    let least = Number.POSITIVE_INFINITY;
+    return ranked.flatMap(({ item, joules }) => {
+      if (joules >= least) return [];
+      least = joules;
+      return item;
+    });
+  }
+
+  /** Where it did worse than it should on the part that the search did not see. */
+  lapsesUnseen(outcome: Outcome): Lapse[] {
+    return outcome.flatMap(({ seen, whole }, workload) => {
+      const stands = this.baseline[workload] as Outcome[number];
+      const [before, after] = [this.limitsOn(workload, "seen"), this.limitsOn(workload, "whole")];
+      const joules = this.sameWorkJoules(outcome, workload, "whole") - this.sameWorkJoules(outcome, workload, "seen");
+      const isDearer = this.capsEnergy && joules > stands.whole.joules - stands.seen.joules;
+      const isLater = whole.worstLatenessUs > Math.max(seen.worstLatenessUs, after.latenessUs);
+      const missesMore = whole.missed - seen.missed > after.missed - before.missed;
+      const figure = missesMore ? "missed" : isLater ? "lateness" : "energy";
+      return missesMore || isLater || isDearer ? { workload, figure } : [];
+    });
+  }
+
+  private rank(outcome: Outcome, part: Part): number[] {
+    return [...this.excess(outcome, part), this.totalsOf(outcome, part).sameWorkJoules];
+  }
+
+  private sameWorkJoules(outcome: Outcome, workload: number, part: Part): number {
+    const stands = (this.baseline[workload] as Outcome[number])[part];
+    return joulesForSameWork(this.figuresOn(outcome, workload, part), stands);
+  }
+
+  /**
+   * The end of the seen part can interrupt a long job that then finishes in time. Work that the trial makes up
+   * afterwards therefore counts as done, at the trial's own energy per cycle.
+   */
+  private figuresOn(outcome: Outcome, workload: number, part: Part): Figures {
+    const { seen, whole } = outcome[workload] as Outcome[number];
+    if (part === "whole") return whole;
+    const baseline = this.baseline[workload] as Outcome[number];
+    const madeUp = workBehind(seen, baseline.seen) - workBehind(whole, baseline.whole);
+    if (madeUp <= 0) return seen;
+    const addedJoules = madeUp * Math.max(joulesPerCycle(seen), joulesPerCycle(whole));
+    return {
+      ...seen,
+      joules: seen.joules + addedJoules,
+      runningJoules: seen.runningJoules + addedJoules,
+      workDone: seen.workDone + madeUp,
+    };
+  }
+
+  /** How far beyond each limit, the most serious first. */
+  private excess(outcome: Outcome, part: Part): number[] {
+    const sums = [0, 0, 0, 0];
+    for (const workload of outcome.keys()) {
+      const figures = this.figuresOn(outcome, workload, part);
+      const stands = (this.baseline[workload] as Outcome[number])[part];
+      const { missed, latenessUs } = this.limitsOn(workload, part);
+      const amounts = [
+        workShortfall(figures, stands),
+        figures.missed - missed,
+        figures.worstLatenessUs - latenessUs,
+        this.capsEnergy ? joulesForSameWork(figures, stands) - stands.joules : 0,
+      ];
+      for (const [index, amount] of amounts.entries()) sums[index] = (sums[index] ?? 0) + Math.max(0, amount);
+    }
+    return sums;
+  }
+}

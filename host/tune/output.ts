@@ -1,0 +1,86 @@
+// What `tune` may write: the table that its trials run on, and the checks before and after the search.
+
+import { dirname, relative } from "node:path";
+import { parseIgnored } from "../board/check/failure.js";
+import type { Finding } from "../board/findings.js";
+import { LIMIT_TUNABLES } from "../board/limits.js";
+import type { TableChoice } from "../board/tables.js";
+import { withChecksumLine } from "../common/checksum.js";
+import { type Diagnostic, InputError } from "../common/diagnostic.js";
+import { Gate, notesOnAccepted } from "../machine/gate.js";
+import { withForwardSlashes } from "../node/files.js";
+import { notesOnChoice } from "../port/ported.js";
+import { type Board, insideOf } from "../run/boards.js";
+import { type Tunables, toSettings } from "../run/options.js";
+import { isPolicyPath } from "../toolchain/policy-file.js";
+import type { Format } from "./targets.js";
+import type { TuneOptions } from "./tune.js";
+import { type Answer, writeOwn, writeZephyr } from "./write-overlay.js";
+import { writeLinux } from "./write-script.js";
+
+/** Linux reads the part's fuses itself, so its script needs no speed bin. Any other output holds a table. */
+export function tableChoiceFor(format: Format, { bin, turbo = false, set = {} }: TuneOptions): TableChoice {
+  if (format === "linux") return { bin };
+  const settings = toSettings(set).filter(({ policy, tunable }) => !policy && LIMIT_TUNABLES.includes(tunable.name));
+  return { bin, part: "safe", forZephyr: format === "zephyr" ? { turbo, settings } : undefined };
+}
+
+/** `set`, without the limits that a table for Zephyr has built in. */
+export function tunablesToSet(format: Format, set: Tunables): Tunables {
+  if (format !== "zephyr") return set;
+  return Object.fromEntries(Object.entries(set).filter(([name]) => !LIMIT_TUNABLES.includes(name)));
+}
+
+/** Writes the answer of one search. Creating it throws if the board rules out any answer. */
+export class AnswerWriter {
+  readonly notes: readonly Diagnostic[];
+  private readonly gate: Gate;
+  private readonly accepted: readonly Finding[];
+
+  constructor(
+    private readonly board: Board,
+    private readonly format: Format,
+    private readonly options: TuneOptions,
+  ) {
+    if (options.bootargs !== undefined && format === "zephyr") {
+      const origin = { argument: { option: "bootargs", text: options.bootargs } };
+      throw new InputError("Zephyr has no kernel command line", "leave --bootargs out, or leave --format out", origin);
+    }
+    const { source, choice } = insideOf(board);
+    this.gate = new Gate(source, choice, parseIgnored(options.ignore));
+    this.accepted = this.gate.refuseErrors({ thresholds: false, idleStates: false });
+    this.gate.demandFrequencies("a search needs the real frequencies");
+    const onChoice = format === "linux" ? [] : notesOnChoice(this.gate.domains, options.bin);
+    this.notes = [...onChoice, ...notesOnAccepted(this.accepted)];
+  }
+
+  /** The text for the file `output`. Throws a CheckFailure if `check` finds an error in it. */
+  write(found: Pick<Answer, "settings" | "isImproved" | "ownTunables" | "policy" | "report">, output?: string): string {
+    const { gate, format, accepted } = this;
+    const answer: Answer = {
+      ...found,
+      policy: fromFile(found.policy, output),
+      reader: gate.reader,
+      domains: gate.domains,
+      board: insideOf(this.board).board,
+      bin: this.options.bin,
+      bootargs: this.options.bootargs,
+      accepted,
+    };
+    if (format === "linux") return withChecksumLine("script", writeLinux(answer));
+    const text = format === "zephyr" ? writeZephyr(answer) : writeOwn(answer);
+    const findings =
+      format === "zephyr"
+        ? gate.findingsAfterZephyr(text)
+        : gate.findingsAfter(text, { thresholds: text.includes("load-threshold"), idleStates: false });
+    gate.refuseAmong(findings);
+    return withChecksumLine("overlay", text);
+  }
+}
+
+/** A devicetree names a policy's file from its own folder. */
+function fromFile(policy: string | undefined, output = "tuned.overlay"): string | undefined {
+  if (policy === undefined || !isPolicyPath(policy)) return policy;
+  const path = withForwardSlashes(relative(dirname(output), policy));
+  return path.startsWith("../") ? path : `./${path}`;
+}

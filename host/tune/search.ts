@@ -1,0 +1,90 @@
+// The search is a fixed number of climbs that never hear of each other, each from a seed of its own. So neither the
+// number of cores nor the split into shards can change what any of them finds.
+
+import { randomFrom } from "../common/random.js";
+import { leap, pick, step } from "./moves.js";
+import { type Completed, isCompleted, type Objective, type Outcome, type Trial } from "./objective.js";
+import type { Point, Space, Value } from "./space.js";
+
+export interface Search {
+  readonly spaces: readonly Space[];
+  readonly objective: Objective;
+  readonly seed: number;
+  /** The most trials, over all climbs. */
+  readonly budget: number;
+}
+
+/** Resolves to undefined once the search has been told to stop. */
+export type Evaluate = (point: Point) => Promise<Outcome | null | undefined>;
+
+/** Tried at once, so that a climb keeps several cores busy. */
+const BATCH = 4;
+/** Of a climb's trials, those that look anywhere before it settles on the best of them. */
+const EXPLORING_SHARE = 0.3;
+const TRIES_FOR_A_NEW_POINT = 30;
+
+/** A larger budget buys both more climbs and longer ones. */
+export function countClimbs({ budget, spaces }: Search): number {
+  return spaces.length * Math.max(1, Math.round(Math.sqrt(budget / 16) / spaces.length));
+}
+
+export function lengthOfClimb(search: Search, index: number): number {
+  const climbs = countClimbs(search);
+  return Math.floor((search.budget + climbs - 1 - index) / climbs);
+}
+
+/** Its trials in order. It looks only at the seen part of their outcomes. */
+export async function climb(search: Search, index: number, evaluate: Evaluate): Promise<Trial[]> {
+  const { spaces, objective, seed } = search;
+  const space = spaces[index % spaces.length] as Space;
+  const length = lengthOfClimb(search, index);
+  const random = randomFrom(seed, index);
+  const trials: Trial[] = [];
+  const tried = new Set<string>();
+
+  while (trials.length < length) {
+    const completed = trials.filter(isCompleted);
+    // Of equals the latest, so that it drifts across a plateau.
+    const leader = objective.best(completed.toReversed(), "seen");
+    const front = objective.front(completed, "seen");
+    const progress = trials.length / length;
+    const propose = (slot: number): Point => {
+      if (tried.size === 0) return space.start;
+      if (!leader || progress < EXPLORING_SHARE) return leap(space, random);
+      const parent = slot === 0 && front.length > 0 ? pick(front, random) : leader;
+      return step(space, parent.point, 0.5 - 0.4 * progress, random);
+    };
+
+    const batch: Point[] = [];
+    for (
+      let tries = 0;
+      tries < TRIES_FOR_A_NEW_POINT && batch.length < Math.min(BATCH, length - trials.length);
+      tries++
+    ) {
+      const point = propose(batch.length);
+      const key = JSON.stringify(point);
+      if (!tried.has(key)) batch.push(point);
+      tried.add(key);
+    }
+    const outcomes = await Promise.all(batch.map(evaluate));
+    for (const [slot, outcome] of outcomes.entries())
+      if (outcome !== undefined) trials.push({ point: batch[slot] as Point, outcome });
+    if (batch.length === 0 || outcomes.includes(undefined)) break;
+  }
+  return trials;
+}
+
+/** Puts back each knob whose change made no difference at all, so that an answer says only what matters. */
+export async function tidy(space: Space, trial: Completed, evaluate: Evaluate): Promise<Completed> {
+  const same = JSON.stringify(trial.outcome);
+  let { point } = trial;
+  const keepIfSame = async (plainer: Point): Promise<void> => {
+    if (JSON.stringify(plainer) !== JSON.stringify(point) && JSON.stringify(await evaluate(plainer)) === same)
+      point = plainer;
+  };
+  for (const [index, value] of space.start.values.entries())
+    await keepIfSame({ ...point, values: point.values.with(index, value as Value) });
+  for (const [index, table] of space.start.thresholds.entries())
+    await keepIfSame({ ...point, thresholds: point.thresholds.with(index, table) });
+  return { ...trial, point };
+}

@@ -1,0 +1,133 @@
+import type { Board, DomainDescription } from "../board/board.js";
+import { MAX_THRESHOLDS } from "../board/thresholds.js";
+import type { TunableInfo } from "../firmware/catalog.js";
+
+/** As `--set` takes it: a number in the tunable's own unit, or a choice's name. */
+export type Value = number | string;
+
+/** A tunable that is searched, and its values in order. */
+export interface Knob {
+  readonly name: string;
+  readonly values: readonly Value[];
+}
+
+/** The thresholds of all domains that are alike. */
+export interface ThresholdTable {
+  readonly domains: readonly number[];
+  readonly rates: readonly number[];
+}
+
+/** All that may be varied under one policy. */
+export interface Space {
+  readonly policy: string;
+  readonly knobs: readonly Knob[];
+  /** Empty if the policy ignores thresholds. */
+  readonly tables: readonly ThresholdTable[];
+  /** What the board and the policy start with. */
+  readonly start: Point;
+}
+
+/** One candidate. `values` and `thresholds` go with its space's knobs and tables. */
+export interface Point {
+  readonly space: number;
+  readonly values: readonly Value[];
+  readonly thresholds: readonly (readonly number[])[];
+}
+
+/** The values from `least` to `most` that are multiples of `step`. */
+export interface Range {
+  readonly least: number;
+  readonly most: number;
+  readonly step: number;
+}
+
+const FEW_VALUES = 100;
+/** A range of orders of magnitude is searched this far to either side of its default. */
+const REACH = 50;
+const MAX_US = 1e6;
+const ROUND_FIGURES = [
+  10, 11, 12, 13, 14, 15, 16, 18, 20, 22, 25, 28, 30, 33, 36, 40, 45, 50, 55, 60, 65, 70, 75, 80, 85, 90, 95,
+];
+
+/** Undefined for a tunable that is not to be searched: a temperature guards the board, and is no matter of energy. */
+export function knobOf(
+  tunable: TunableInfo,
+  start: Value,
+  board: Board,
+  range = rangeOf(tunable, start),
+): Knob | undefined {
+  const { name, choices, unit, isAuto } = tunable;
+  if (unit === "mC") return undefined;
+  if (choices.length > 0) return { name, values: choices };
+  const { least, most, step } = range;
+  const numbers = [...(unit === "kHz" ? kilohertzOf(board) : roundNumbers(least, most)), least];
+  const allowed = numbers.filter((value) => value >= least && value <= most && value % step === 0);
+  const isStartAllowed = typeof start === "number" && start % step === 0;
+  const own = [...(isStartAllowed ? [start] : []), ...(tunable.min === 0 ? [0] : [])];
+  const values = [...new Set([...allowed, ...own])].sort((one, other) => one - other);
+  return { name, values: isAuto ? ["auto", ...values] : values };
+}
+
+function rangeOf({ min, max, unit }: TunableInfo, start: Value): Range {
+  if (max - min <= FEW_VALUES || unit === "kHz") return { least: min, most: max, step: 1 };
+  if (typeof start === "number" && start > 0)
+    return { least: Math.max(min, Math.ceil(start / REACH)), most: Math.min(max, start * REACH), step: 1 };
+  // With no default to go by, a time is taken to lie between 100 µs and a second.
+  const [least, most] = unit === "us" ? [100, MAX_US] : [1, 1000];
+  return { least: Math.min(max, Math.max(min, least)), most: Math.min(max, min + most), step: 1 };
+}
+
+const MIN_DECISIONS = 100;
+const ALWAYS_TRIED_US = 20_000;
+
+/**
+ * An interval shorter than a transition decides again before its last choice is in force. One too long for the run
+ * wins by the luck of a few decisions, or of the rate at boot.
+ */
+export function intervalRange({ domains }: Board, durationUs: number, shortest = { us: 1000, step: 1 }): Range {
+  const { us, step } = shortest;
+  const least = step * Math.ceil(Math.max(us, ...domains.map((domain) => domain.transitionLatencyUs)) / step);
+  const longest = Math.min(MAX_US, Math.floor(durationUs / MIN_DECISIONS));
+  return { least, most: Math.max(least, longest, ALWAYS_TRIED_US), step };
+}
+
+function roundNumbers(least: number, most: number): number[] {
+  if (most - least <= FEW_VALUES) return Array.from({ length: most - least + 1 }, (_, index) => least + index);
+  const numbers = [1, 2, 3, 4, 5, 6, 7, 8, 9];
+  for (let scale = 1; 10 * scale <= most; scale *= 10) numbers.push(...ROUND_FIGURES.map((figure) => figure * scale));
+  return numbers;
+}
+
+function kilohertzOf({ domains }: Board): number[] {
+  return domains.flatMap(({ pstates }) => pstates.flatMap(({ hz, isTurbo }) => (isTurbo ? [] : Math.floor(hz / 1000))));
+}
+
+/** Domains with the same rates and thresholds are tuned together, and so keep the same. */
+export function tablesOf({ domains }: Board): ThresholdTable[] {
+  const tables = new Map<string, { domains: number[]; rates: number[] }>();
+  for (const [index, { pstates }] of domains.entries()) {
+    if (pstates.length < 2 || pstates.length > MAX_THRESHOLDS) continue;
+    const key = String(pstates.flatMap(({ hz, loadThreshold }) => [hz, loadThreshold]));
+    const table = tables.get(key) ?? { domains: [], rates: pstates.map(({ hz }) => hz) };
+    table.domains.push(index);
+    tables.set(key, table);
+  }
+  return [...tables.values()];
+}
+
+export function thresholdsOf({ pstates }: DomainDescription): number[] {
+  return pstates.map(({ loadThreshold }) => loadThreshold);
+}
+
+/** For each domain; undefined where the board's own stand. */
+export function thresholdsByDomain(
+  { tables }: Space,
+  { thresholds }: Point,
+  board: Board,
+): (readonly number[] | undefined)[] {
+  return board.domains.map((_, domain) => thresholds[tables.findIndex(({ domains }) => domains.includes(domain))]);
+}
+
+export function tunablesAt({ knobs }: Space, { values }: Point): Record<string, Value> {
+  return Object.fromEntries(knobs.map(({ name }, index) => [name, values[index] as Value]));
+}

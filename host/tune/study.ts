@@ -1,0 +1,252 @@
+import { availableParallelism } from "node:os";
+import { type Diagnostic, InputError } from "../common/diagnostic.js";
+import { missingFile } from "../common/files.js";
+import { decodeText } from "../common/source.js";
+import { formatTime, plural } from "../common/units.js";
+import { limitsOf } from "../compare/compare.js";
+import { type NoWinner, whyNoWinner } from "../compare/no-winner.js";
+import type { Result } from "../machine/result.js";
+import { diskFiles, pathOf } from "../node/files.js";
+import { packageRoot, packageVersion } from "../node/package.js";
+import { MAX_THREADS, WorkerPool } from "../node/worker-pool.js";
+import { given, wholeNumber } from "../run/options.js";
+import { DEFAULT_WORKLOAD } from "../run/simulation.js";
+import { digestOf } from "../toolchain/cache.js";
+import { Objective, type Trial } from "./objective.js";
+import { AnswerWriter, tableChoiceFor, tunablesToSet } from "./output.js";
+import { climb, countClimbs, type Evaluate, lengthOfClimb, type Search } from "./search.js";
+import {
+  climbsOf,
+  type Identity,
+  mergeShards,
+  parseShardId,
+  readShard,
+  type Shard,
+  type ShardId,
+  writeShard,
+} from "./shards.js";
+import { type Format, parseFormat } from "./targets.js";
+import { type Attempt, type TrialConfig, TrialRunner } from "./trial-runner.js";
+import type { TuneOptions } from "./tune.js";
+import { type Field, fieldOf, type TunedPolicy } from "./tuned-policies.js";
+
+const BUDGET = { least: 256, usual: 1536, most: 1_000_000 };
+/** What the usual search may simulate in all, counted in jobs, sleeps and transitions. */
+const USUAL_EVENTS = 4e6;
+
+/** One search, ready to be run whole, run in part, or merged. Close it afterwards. */
+export class Study {
+  readonly notes: Diagnostic[];
+  private readonly pool: WorkerPool<TrialConfig, Attempt>;
+  private readonly attempts = new Map<string, Promise<Attempt | undefined>>();
+  private wasInterrupted = false;
+  private readonly stop = (): void => {
+    this.wasInterrupted = true;
+    this.pool.close();
+  };
+
+  private constructor(
+    readonly runner: TrialRunner,
+    readonly options: TuneOptions,
+    readonly format: Format,
+    readonly field: Field,
+    readonly writer: AnswerWriter,
+    readonly baselineRuns: readonly Result[],
+    readonly search: Search,
+    notes: readonly Diagnostic[],
+    jobs: number,
+  ) {
+    this.notes = [...notes];
+    this.pool = new WorkerPool(`${packageRoot}/dist/host/tune-worker.js`, runner.setup, jobs);
+    if (options.signal?.aborted) this.stop();
+    options.signal?.addEventListener("abort", this.stop);
+  }
+
+  /** `onInputsRead` is called before the first run, which may be long. */
+  static async open(
+    board: string,
+    options: TuneOptions,
+    onInputsRead?: (runner: TrialRunner) => Promise<void>,
+  ): Promise<Study> {
+    const { overlays, includeDirs, defines, bin, bootargs, duration, policy, set = {} } = options;
+    const { scale, slack, cpuMap, startFreq } = options;
+    const format = given("format", options.format, parseFormat)?.value ?? "downclock";
+    const limits = limitsOf(options);
+    const seed = wholeNumber("seed", options.seed, 0, 2 ** 32 - 1) ?? 1;
+    const budget = wholeNumber("budget", options.budget, 1, BUDGET.most);
+    const jobs = wholeNumber("jobs", options.jobs, 1, MAX_THREADS) ?? availableParallelism();
+    const workloads = options.workloads?.length ? options.workloads : [DEFAULT_WORKLOAD];
+    const runner = new TrialRunner({
+      board,
+      boardOptions: {
+        ...(overlays && { overlays }),
+        ...(includeDirs && { includeDirs }),
+        ...(defines && { defines }),
+        bin,
+        tree: options.tree,
+      },
+      choice: tableChoiceFor(format, options),
+      workloads: workloads.map((workload) => (workload instanceof URL ? pathOf(workload) : workload)),
+      options: { bootargs, duration, scale, slack, cpuMap, startFreq },
+    });
+    const writer = new AnswerWriter(runner.board, format, options);
+    const asked = policy instanceof URL ? pathOf(policy) : policy;
+    // A boot reads the policy's files, which are the last of the inputs.
+    await runner.boot({ policy: asked, set: {} });
+    await onInputsRead?.(runner);
+    const field = await fieldOf(runner, format, asked, tunablesToSet(format, set));
+    const { outcome, runs, notes } = await runner.run(field.baseline);
+    refuseViolation(runs);
+    const spaces = field.tunedPolicies.map(({ space }) => space);
+    const search = { spaces, objective: new Objective(outcome, limits), seed, budget: budget ?? usualBudget(runs) };
+    return new Study(runner, options, format, field, writer, runs, search, notes, jobs);
+  }
+
+  get isInterrupted(): boolean {
+    return this.wasInterrupted;
+  }
+
+  /** Defined if no search on these workloads could show which settings are best. */
+  get noWinner(): NoWinner | undefined {
+    return whyNoWinner(this.baselineRuns, this.runner.description);
+  }
+
+  close(): void {
+    this.options.signal?.removeEventListener("abort", this.stop);
+    this.pool.close();
+  }
+
+  tunedPolicyOf({ space }: Trial["point"]): TunedPolicy {
+    return this.field.tunedPolicies[space] as TunedPolicy;
+  }
+
+  /** Two climbs that reach one point share its run. */
+  readonly evaluate: Evaluate = async (point) => {
+    const key = JSON.stringify(point);
+    const attempt = this.attempts.get(key) ?? this.pool.run(this.tunedPolicyOf(point).trialConfigOf(point));
+    this.attempts.set(key, attempt);
+    return (await attempt)?.outcome;
+  };
+
+  async runWhole(): Promise<Trial[]> {
+    if (this.noWinner) return [];
+    return (await this.runClimbs({ index: 1, count: 1 })).flatMap(({ trials }) => trials);
+  }
+
+  /** Returns the shard's file. */
+  async runShard(text: string): Promise<string> {
+    const id = given("shard", text, parseShardId)?.value as ShardId;
+    const search = await this.identity();
+    const climbs = await this.runClimbs(id);
+    if (climbs.length === 0) {
+      const message = `this search has ${plural(countClimbs(this.search), "climb")}, so shard ${text} has nothing to do`;
+      this.notes.push({ severity: "note", message, remedy: "use fewer shards, or a larger --budget" });
+    }
+    return writeShard({ ...id, search, isInterrupted: this.isInterrupted, climbs }, digestOf);
+  }
+
+  async merge(paths: readonly string[]): Promise<Trial[]> {
+    const files = paths.map((path) => {
+      const bytes = given("merge", path, (name) => {
+        const read = diskFiles.read(name);
+        if (!read) throw missingFile(diskFiles, name, "shard");
+        return read;
+      })?.value as Uint8Array;
+      return [path, readShard(path, decodeText(bytes), digestOf)] as const;
+    });
+    const trials = mergeShards(files, await this.identity());
+    for (const [path] of files.filter(([, { isInterrupted }]) => isInterrupted)) {
+      this.wasInterrupted = true;
+      this.notes.push({
+        severity: "warning",
+        message: `${path} was interrupted, and holds only part of its trials`,
+        remedy: "run that shard again for the full answer",
+      });
+    }
+    return trials;
+  }
+
+  private async runClimbs(shard: ShardId): Promise<Shard["climbs"]> {
+    const { search } = this;
+    const indices = climbsOf(shard, countClimbs(search));
+    const total = indices.reduce((sum, index) => sum + lengthOfClimb(search, index), 0);
+    let leader = { outcome: search.objective.baseline };
+    let done = 0;
+    const evaluate: Evaluate = async (point) => {
+      const outcome = await this.evaluate(point);
+      if (outcome) leader = search.objective.best([leader, { outcome }], "whole") ?? leader;
+      const joules = leader.outcome.reduce((sum, { whole }) => sum + whole.joules, 0);
+      if (outcome !== undefined) this.options.onProgress?.({ done: ++done, total, joules });
+      return outcome;
+    };
+    const climbs = await Promise.all(
+      indices.map(async (index) => ({ index, trials: await climb(search, index, evaluate) })),
+    );
+    await this.warnOfFailedTrials(climbs.flatMap(({ trials }) => trials));
+    return climbs;
+  }
+
+  /** A user's policy may crash on some of the values that it declares, and some settings may make an action fail. */
+  private async warnOfFailedTrials(trials: readonly Trial[]): Promise<void> {
+    for (const { point, outcome } of trials) {
+      const attempt = outcome === null ? await this.attempts.get(JSON.stringify(point)) : undefined;
+      const failure = attempt?.outcome === null ? attempt.failure : undefined;
+      if (!failure) continue;
+      const { set } = this.tunedPolicyOf(point).trialConfigOf(point);
+      const settings = Object.entries(set).map(([name, value]) => `${name}=${value}`);
+      this.notes.push({
+        severity: "warning",
+        message: `some trials were left out for ${failure.kind}; the first: ${failure.message}`,
+        remedy: `its tunables, each in its own unit, were ${settings.join(", ")}`,
+      });
+      return;
+    }
+  }
+
+  private async identity(): Promise<Identity> {
+    const { search, field, runner, options } = this;
+    const starts: unknown[] = [];
+    for (const { space, trialConfigOf } of field.tunedPolicies)
+      starts.push(await runner.attempt(trialConfigOf(space.start)));
+    return {
+      release: packageVersion(),
+      board: runner.board.name,
+      workload: this.baselineRuns
+        .map(({ workload, durationUs }) => `${workload} for ${formatTime(durationUs * 1000, 12)}`)
+        .join(", "),
+      format: this.format,
+      policy: search.spaces.map(({ policy }) => policy).join(", "),
+      seed: search.seed,
+      budget: search.budget,
+      limit: JSON.stringify(limitsOf(options) ?? "the board's"),
+      "digest of the files and settings": digestOf(
+        JSON.stringify([
+          search.spaces,
+          field.tunedPolicies.map(({ fixed }) => fixed),
+          search.objective.baseline,
+          starts,
+        ]),
+      ).slice(0, 12),
+    };
+  }
+}
+
+/** Fewer trials of a heavier workload. It goes by a count and not by a clock, so every machine agrees. */
+function usualBudget(runs: readonly Result[]): number {
+  const counts = runs.flatMap(({ deadlines, domains, cpus }) => [
+    deadlines.total,
+    ...domains.map(({ transitions }) => transitions),
+    ...cpus.flatMap(({ idle }) => idle.map(({ entries }) => entries)),
+  ]);
+  const affordable = USUAL_EVENTS / counts.reduce((sum, count) => sum + count, 1);
+  return Math.max(BUDGET.least, Math.min(BUDGET.usual, 64 * Math.floor(affordable / 64)));
+}
+
+function refuseViolation(runs: readonly Result[]): void {
+  for (const { workload, violations } of runs)
+    for (const { message } of violations)
+      throw new InputError(
+        `as it stands, the board does not get through ${workload}: ${message}`,
+        "`downclock run` shows the violation; mend that first",
+      );
+}

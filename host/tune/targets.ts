@@ -1,0 +1,73 @@
+import { InputError } from "../common/diagnostic.js";
+import { suggest } from "../common/suggest.js";
+
+export const FORMATS = ["downclock", "zephyr", "linux"] as const;
+export type Format = (typeof FORMATS)[number];
+
+export function parseFormat(text: string): Format {
+  const format = FORMATS.find((known) => known === text);
+  if (format) return format;
+  throw new InputError(`there is no format "${text}"`, suggest(text, FORMATS));
+}
+
+/** What another system can set. */
+export interface Upstream {
+  readonly name: string;
+  /** By our name for each of its policies: its own, and its name for each tunable that it has. */
+  readonly policies: Readonly<
+    Record<string, { readonly name: string; readonly tunables: Readonly<Record<string, string>> }>
+  >;
+  /** Likewise, under any policy. */
+  readonly common: Readonly<Record<string, string>>;
+  /** Searched where no policy is named. */
+  readonly usual: readonly string[];
+  /** The shortest interval, and the step of longer ones. */
+  readonly interval: { readonly us: number; readonly step: number };
+}
+
+const same = (...names: string[]): Record<string, string> => Object.fromEntries(names.map((name) => [name, name]));
+const ZEPHYR_INTERVAL = { interval: "CONFIG_CPU_FREQ_INTERVAL_MS" };
+const SAMPLED = { interval: "sampling_rate", ...same("up_threshold", "sampling_down_factor") };
+
+/** Linux refuses a sampling rate under two ticks. This is that at HZ=250. */
+const LINUX_MIN_SAMPLING_US = 8000;
+
+export const UPSTREAMS: Readonly<Partial<Record<Format, Upstream>>> = {
+  zephyr: {
+    name: "Zephyr",
+    policies: {
+      "on-demand": { name: "CONFIG_CPU_FREQ_POLICY_ON_DEMAND", tunables: ZEPHYR_INTERVAL },
+      pressure: {
+        name: "CONFIG_CPU_FREQ_POLICY_PRESSURE",
+        tunables: { ...ZEPHYR_INTERVAL, "lowest-priority": "CONFIG_CPU_FREQ_POLICY_PRESSURE_LOWEST_PRIO" },
+      },
+    },
+    common: {},
+    usual: ["on-demand"],
+    interval: { us: 1000, step: 1000 },
+  },
+  linux: {
+    name: "Linux",
+    policies: {
+      // response_time_ms was proposed, and never merged.
+      schedutil: { name: "schedutil", tunables: same("rate_limit_us") },
+      "linux-ondemand": { name: "ondemand", tunables: { ...SAMPLED, ...same("powersave_bias") } },
+      conservative: { name: "conservative", tunables: { ...SAMPLED, ...same("down_threshold", "freq_step") } },
+      userspace: { name: "userspace", tunables: { frequency: "scaling_setspeed" } },
+    },
+    common: {
+      "min-freq": "scaling_min_freq",
+      "max-freq": "scaling_max_freq",
+      boost: "/sys/devices/system/cpu/cpufreq/boost",
+      enable_off_mode: "/sys/kernel/debug/pm_debug/enable_off_mode",
+    },
+    usual: ["schedutil", "linux-ondemand", "conservative"],
+    interval: { us: LINUX_MIN_SAMPLING_US, step: 1 },
+  },
+};
+
+/** Its name upstream; undefined if it cannot be set there. */
+export function upstreamName({ policies, common }: Upstream, policy: string, tunable: string): string | undefined {
+  const names = { ...common, ...policies[policy]?.tunables };
+  return Object.hasOwn(names, tunable) ? names[tunable] : undefined;
+}

@@ -1,0 +1,143 @@
+import type { Board } from "../board/board.js";
+import { columns, formatPercent, type Palette, table, wrap } from "../common/text.js";
+import { formatCycles, formatHz, formatJoules, formatTime, plural } from "../common/units.js";
+import { describeLimits, describeNoWinner, formatChange, formatLateness } from "../compare/text.js";
+import type { Result } from "../machine/result.js";
+import { joulesForSameWork, workFiguresOf } from "../machine/same-work.js";
+import { boardTitle } from "../run/text/board-title.js";
+import { describeSources, formatCpus } from "../run/text/summary.js";
+import type { Candidate, HoldOut, Tuning } from "./tuning.js";
+
+export interface TuningContext {
+  readonly board: Pick<Board, "domains">;
+  /** A tunable's value, with its unit. */
+  spell(name: string, value: number | string): string;
+}
+
+const MAX_FRONT_ROWS = 8;
+
+/** What the search found, and how far to trust it. It fits 80 columns. */
+export function formatTuning(tuning: Tuning, context: TuningContext, paint: Palette): string[] {
+  const { baseline, best, holdOut, isImproved } = tuning;
+  const [first] = baseline.runs as [Result];
+  const { running, idle } = first.energy.sources;
+  const sections = [
+    wrap("", `${boardTitle(first)} · ${describeSearch(tuning)}`).map(paint.strong),
+    frontLines(tuning, paint),
+    wrap("", verdict(tuning)).map(paint.strong),
+    isImproved ? table(settingRows(best, context), "  ") : [],
+    isImproved && best.runs.length > 1
+      ? table(
+          best.runs.map((run, index) => workloadRow(run, baseline.runs[index] as Result)),
+          "  ",
+        )
+      : [],
+    holdOut ? wrap("", describeHoldOut(holdOut, baseline.runs)) : [],
+    running === "devicetree" && idle === "devicetree"
+      ? []
+      : wrap("", `This rests on assumed figures (${describeSources(first.energy)}).`),
+  ];
+  return sections.filter((lines) => lines.length > 0).flatMap((lines, index) => (index > 0 ? ["", ...lines] : lines));
+}
+
+export function describeSearch({ baseline, isInterrupted, seed, trials, budget }: Tuning): string {
+  const workloads = baseline.runs.map(({ workload, durationUs }) => `${workload} for ${formatTime(durationUs * 1000)}`);
+  const effort = isInterrupted ? `stopped after ${trials} of ${plural(budget, "trial")}` : plural(trials, "trial");
+  return [workloads.join(", "), effort, `seed ${seed}`].join(" · ");
+}
+
+export interface Labelled extends Candidate {
+  readonly label: "as it stands" | "the answer" | "trade-off";
+}
+
+/** The board, the answer if there is one, and the rest of the front. */
+export function candidatesOf({ baseline, best, front, isImproved }: Tuning): Labelled[] {
+  const others = front.filter(({ joules, missed }) =>
+    [baseline, best].every((known) => joules !== known.joules || missed !== known.missed),
+  );
+  return [
+    { ...baseline, label: "as it stands" },
+    ...(isImproved ? [{ ...best, label: "the answer" as const }] : []),
+    ...others.map((one) => ({ ...one, label: "trade-off" as const })),
+  ];
+}
+
+/** As `candidatesOf`, but only a few of the trade-offs, evenly spread. */
+function frontLines(tuning: Tuning, paint: Palette): string[] {
+  const [baseline, ...found] = candidatesOf(tuning) as [Labelled, ...Labelled[]];
+  const dearestFirst = found.sort((one, other) => other.joules - one.joules);
+  const energyOf = (index: number): string => formatJoules(dearestFirst[index]?.joules ?? 0);
+  const isAnswer = ({ label }: Labelled): boolean => label === "the answer";
+  const distinct = dearestFirst.filter((one, index) => isAnswer(one) || energyOf(index) !== energyOf(index - 1));
+  const every = Math.ceil(distinct.length / MAX_FRONT_ROWS);
+  const rows = [baseline, ...distinct.filter((one, index) => isAnswer(one) || index % every === 0)];
+  const column = (heading: string, cell: (one: Labelled) => string): string[] => [heading, ...rows.map(cell)];
+  const [heading = "", ...lines] = columns([
+    column("", ({ label }) => label.padEnd(baseline.label.length)),
+    column("policy", ({ settings }) => settings.policy),
+    column("energy", ({ joules }) => formatJoules(joules)),
+    column("change", (one) => (one === baseline ? "" : formatChange(one.sameWorkJoules, baseline.joules))),
+    ...(rows.some(({ undoneCycles }) => undoneCycles > 0)
+      ? [column("undone", ({ undoneCycles }) => formatCycles(undoneCycles))]
+      : []),
+    column("missed", ({ missed }) => String(missed)),
+    column("worst", ({ worstLatenessUs }) => formatLateness(worstLatenessUs)),
+  ]);
+  return [paint.faint(heading), ...lines];
+}
+
+export function verdict({ limits, isImproved, isWithinLimits, isInterrupted, noWinner }: Tuning): string {
+  if (noWinner) return describeNoWinner(noWinner);
+  const wordings = [...new Set(limits.map(describeLimits))];
+  const within = wordings.length === 1 ? `with ${wordings[0]}` : "within each workload's limits";
+  if (!isWithinLimits)
+    return `Nothing that was tried ran ${within}. The nearest${isImproved ? ":" : " is the board as it stands."}`;
+  if (isImproved) return `The least energy ${within}:`;
+  const advice = isInterrupted ? "Let the search finish" : "Leave it so, or loosen --max-missed or --max-lateness";
+  return `Nothing that was tried beat the board as it stands ${within}. ${advice}.`;
+}
+
+export function settingRows({ settings }: Candidate, { board, spell }: TuningContext): string[][] {
+  const tables = new Map<string, number[]>();
+  for (const { cpus, loadThresholds } of settings.thresholds) {
+    const pstates = board.domains.find((domain) => domain.cpus[0] === cpus[0])?.pstates ?? [];
+    const text = pstates.map(({ hz }, index) => `${loadThresholds[index]}% for ${formatHz(hz)}`).join(", ");
+    tables.set(text, [...(tables.get(text) ?? []), ...cpus]);
+  }
+  return [
+    ["policy", settings.policy],
+    ...Object.entries(settings.tunables).map(([name, value]) => [name, spell(name, value)]),
+    ...[...tables].map(([text, cpus]) => [
+      board.domains.length > 1 ? formatCpus(cpus.sort((one, other) => one - other)) : "thresholds",
+      text,
+    ]),
+  ];
+}
+
+function workloadRow(run: Result, before: Result): string[] {
+  const { workload, energy, deadlines } = run;
+  const change = formatChange(joulesForSameWork(workFiguresOf(run), workFiguresOf(before)), before.energy.totalJoules);
+  return [
+    workload,
+    `${formatJoules(energy.totalJoules)} (${change}), ${deadlines.missed} missed (was ${before.deadlines.missed})`,
+  ];
+}
+
+const FIGURES = { missed: "missed deadlines", lateness: "lateness", energy: "energy" };
+
+export function describeHoldOut(
+  { share, baseline, winner, lapses, isWinnerReplaced }: HoldOut,
+  workloads: readonly Result[],
+): string {
+  const lapsed = lapses.map(
+    ({ workload, figure }) =>
+      `in ${FIGURES[figure]}${workloads.length > 1 ? ` on ${workloads[workload]?.workload}` : ""}`,
+  );
+  const outcome = lapses.length > 0 ? `did worse ${lapsed.join(" and ")}` : "held up";
+  const [joules, before] = [winner, baseline].map((one) => formatJoules(one.joules));
+  const change = joules === before ? ` (${formatChange(winner.joules, baseline.joules)})` : "";
+  const figures = `${joules}${change} and ${winner.missed} missed, against the board's ${before} and ${baseline.missed}`;
+  const test = `On the last ${formatPercent(share)}, which the search did not see, its winner ${outcome}: ${workloads.length > 1 ? "in all, " : ""}${figures}.`;
+  if (!isWinnerReplaced) return test;
+  return `${test} That broke the limits, so the answer is the best of the trials over the whole. Nothing unseen has tested it: try it on another workload.`;
+}

@@ -1,0 +1,157 @@
+import { existsSync, statSync } from "node:fs";
+import type { Board as BoardDescription } from "../board/board.js";
+import type { TableChoice } from "../board/tables.js";
+import { type Diagnostic, InputError } from "../common/diagnostic.js";
+import { figuresOf } from "../compare/limits.js";
+import type { BoardOptions } from "../machine/board.js";
+import { FirmwareRefusal } from "../machine/firmware-refusal.js";
+import type { MachineSetup } from "../machine/machine.js";
+import type { Result } from "../machine/result.js";
+import { type Board, boardFrom, insideOf, readBoard, variantOf } from "../run/boards.js";
+import type { SimulationOptions, Tunables } from "../run/options.js";
+import { bootSimulation, planOf, type Simulation } from "../run/simulation.js";
+import { workloadOf } from "../run/workloads.js";
+import type { Workload } from "../workloads/workload.js";
+import { type Outcome, SEEN_SHARE } from "./objective.js";
+
+/** All that a thread needs to set up the same runner. */
+export interface RunnerSetup {
+  readonly board: string;
+  readonly boardOptions: BoardOptions;
+  readonly choice: TableChoice;
+  readonly workloads: readonly (string | object)[];
+  readonly options: Pick<SimulationOptions, "bootargs" | "duration" | "scale" | "slack" | "cpuMap" | "startFreq">;
+}
+
+/** One way to set the board up. */
+export interface TrialConfig {
+  /** Left out: the board's. */
+  readonly policy?: string | undefined;
+  readonly set: Tunables;
+  /** For each domain; undefined keeps its own. */
+  readonly thresholds?: readonly (readonly number[] | undefined)[];
+  /** Without what Zephyr lacks: its timer never skips a tick, and it has no limits and no hysteresis. */
+  readonly isZephyr?: boolean;
+}
+
+/** A trial's outcome, or null if the trial is left out. */
+export type Attempt =
+  | { readonly outcome: Outcome }
+  | {
+      readonly outcome: null;
+      /** What to warn about. Absent if the firmware refused the settings, which is a normal part of a search. */
+      readonly failure?: { readonly kind: "a violation" | "a failed action of the workload"; readonly message: string };
+    };
+
+/** A second reader would find it empty, or wait for ever. */
+function refusePipe(input: unknown): void {
+  if (typeof input !== "string" || !existsSync(input) || !(statSync(input).isFIFO() || statSync(input).isSocket()))
+    return;
+  throw new InputError(`${input} is a pipe, and each thread of a search reads it anew`, "save it as a file first");
+}
+
+/** A board and its workloads, read once and run under many configurations. */
+export class TrialRunner {
+  readonly board: Board;
+  readonly workloads: readonly Workload[];
+
+  constructor(readonly setup: RunnerSetup) {
+    for (const input of [setup.board, ...(setup.boardOptions.overlays ?? []), ...setup.workloads]) refusePipe(input);
+    this.board = boardFrom(readBoard(setup.board, setup.boardOptions), setup.choice);
+    this.workloads = setup.workloads.map(workloadOf);
+  }
+
+  get description(): BoardDescription {
+    return insideOf(this.board).board;
+  }
+
+  get shortestUs(): number {
+    return (
+      Math.min(...this.workloads.map((workload) => planOf(this.board, workload, this.setup.options).durationNs)) / 1000
+    );
+  }
+
+  boot(
+    { policy, set, thresholds = [], isZephyr }: TrialConfig,
+    workload = 0,
+    watchers: Pick<MachineSetup, "attach"> = {},
+  ): Promise<Simulation> {
+    const { description } = this;
+    const domains = description.domains.map((domain, index) => ({
+      ...domain,
+      pstates: domain.pstates.map((pstate, at) => ({
+        ...pstate,
+        loadThreshold: thresholds[index]?.[at] ?? pstate.loadThreshold,
+      })),
+    }));
+    const asZephyr = isZephyr && {
+      intervalUs: undefined,
+      settings: description.settings.filter(
+        ({ tunable }) => !["min-freq", "max-freq", "hysteresis"].includes(tunable.name),
+      ),
+    };
+    const hasTurbo = domains.some(({ pstates }) => pstates[0]?.isTurbo);
+    // An overlay holds the table itself, so a run with it has no speed bin to name, and a trial names none either.
+    const bin = this.setup.choice.part === "safe" ? undefined : description.bin;
+    const board = variantOf(this.board, { ...description, domains, bin, ...asZephyr });
+    const options = {
+      ...this.setup.options,
+      ...watchers,
+      policy,
+      set: isZephyr && hasTurbo ? { ...set, boost: "on" } : set,
+    };
+    return bootSimulation(board, this.workloads[workload] as Workload, options);
+  }
+
+  async run(
+    trialConfig: TrialConfig,
+  ): Promise<{ readonly outcome: Outcome; readonly runs: readonly Result[]; readonly notes: readonly Diagnostic[] }> {
+    const notes = new Map<string, Diagnostic>();
+    const runs: Result[] = [];
+    const outcome: Outcome[number][] = [];
+    for (const workload of this.workloads.keys()) {
+      const simulation = await this.boot(trialConfig, workload);
+      for (const note of simulation.notes) notes.set(JSON.stringify(note), note);
+      const { figures, result } = runToEnd(simulation);
+      runs.push(result);
+      outcome.push(figures);
+    }
+    return { outcome, runs, notes: [...notes.values()] };
+  }
+
+  /** Runs a trial that may fail because of its settings. Any other error, such as a missing file, is thrown. */
+  async attempt(trialConfig: TrialConfig): Promise<Attempt> {
+    const outcome: Outcome[number][] = [];
+    for (const workload of this.workloads.keys()) {
+      const simulation = await this.boot(trialConfig, workload).catch((error: unknown) => {
+        if (error instanceof FirmwareRefusal) return undefined;
+        throw error;
+      });
+      if (!simulation) return { outcome: null };
+      try {
+        const { figures, result } = runToEnd(simulation);
+        const [violation] = result.violations;
+        if (violation) {
+          return {
+            outcome: null,
+            failure: { kind: "a violation", message: `${violation.message} (${violation.rule})` },
+          };
+        }
+        outcome.push(figures);
+      } catch (error) {
+        // Only the workload's actions raise an InputError after boot, and the trial's settings can make one fail.
+        if (!(error instanceof InputError)) throw error;
+        const { message } = error.diagnostic;
+        return { outcome: null, failure: { kind: "a failed action of the workload", message } };
+      }
+    }
+    return { outcome };
+  }
+}
+
+function runToEnd(simulation: Simulation): { readonly figures: Outcome[number]; readonly result: Result } {
+  simulation.step(`${Math.ceil(simulation.durationUs * SEEN_SHARE)}us`);
+  const seen = figuresOf(simulation.result());
+  const result = simulation.run();
+  return { figures: { seen, whole: figuresOf(result) }, result };
+}

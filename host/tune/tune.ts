@@ -1,0 +1,66 @@
+import type { IgnoreOption } from "../board/check/failure.js";
+import type { Diagnostic } from "../common/diagnostic.js";
+import { STUDY_OPTIONS, type StudyOptions } from "../compare/compare.js";
+import type { BoardOptions } from "../machine/board.js";
+import { BOARD_OPTIONS } from "../run/boards.js";
+import { refuseUnknownOptions, type SimulationOptions } from "../run/options.js";
+import type { Format } from "./targets.js";
+import type { Tuning } from "./tuning.js";
+
+/** The options of `downclock tune`, but for its shards. */
+export interface TuneOptions extends BoardOptions, IgnoreOption, StudyOptions, Pick<SimulationOptions, "policy"> {
+  /** Left out: video. */
+  readonly workloads?: readonly NonNullable<SimulationOptions["workload"]>[] | undefined;
+  /** Of `text`, and so what is searched. Left out: downclock. */
+  readonly format?: Format | undefined;
+  /** For the zephyr format, which has no boost switch: use and write the turbo entries too. */
+  readonly turbo?: boolean | undefined;
+  /** Left out: 1. */
+  readonly seed?: number | string | undefined;
+  /** The most trials. Left out: 256 to 1536, by how heavy the workloads are. */
+  readonly budget?: number | string | undefined;
+  /** Threads. Left out: one for each core. */
+  readonly jobs?: number | string | undefined;
+  /** Ends the search, with the best so far. */
+  readonly signal?: AbortSignal | undefined;
+  /** `joules` is the best so far. */
+  readonly onProgress?: ((progress: { done: number; total: number; joules: number }) => void) | undefined;
+}
+
+export interface TuneResult extends Tuning {
+  /** The overlay, or the sysfs lines. It names a policy's file from the working folder. Empty if nothing met the limits. */
+  readonly text: string;
+  /** Warnings, and what had to be assumed. */
+  readonly notes: readonly Diagnostic[];
+}
+
+const OWN_OPTIONS = {
+  workloads: true,
+  policy: true,
+  format: true,
+  turbo: true,
+  ignore: true,
+  seed: true,
+  budget: true,
+  jobs: true,
+  signal: true,
+  onProgress: true,
+};
+
+/** Searches for the settings that take the least energy within the limits. */
+export async function tuneBoard(nameOrPath: string, options: TuneOptions = {}): Promise<TuneResult> {
+  refuseUnknownOptions(options, { ...BOARD_OPTIONS, ...STUDY_OPTIONS, ...OWN_OPTIONS });
+  const [{ Study }, { answerFrom }] = await loadTuner();
+  const study = await Study.open(nameOrPath, options);
+  try {
+    const { tuning, text, notes } = await answerFrom(study, await study.runWhole());
+    return { ...tuning, text, notes };
+  } finally {
+    study.close();
+  }
+}
+
+/** On first use, so that no other command pays for it. */
+export function loadTuner(): Promise<[typeof import("./study.js"), typeof import("./answer.js")]> {
+  return Promise.all([import("./study.js"), import("./answer.js")]);
+}

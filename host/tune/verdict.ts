@@ -1,0 +1,46 @@
+import { significant } from "../common/units.js";
+import { type Completed, isCompleted, type Objective, type Outcome, SEEN_SHARE, type Trial } from "./objective.js";
+import type { Point } from "./space.js";
+import type { HoldOut } from "./tuning.js";
+
+/** A trial; or, without a point, the board as it stands. */
+export type Entry = Completed | { readonly point?: Point; readonly outcome: Outcome };
+
+export interface Verdict {
+  readonly best: Entry;
+  readonly holdOut: HoldOut | null;
+  readonly front: readonly Entry[];
+}
+
+/** The winner is chosen on the seen part alone. It is the answer unless the whole shows it to be beyond the limits. */
+export function verdictOn(trials: readonly Trial[], objective: Objective): Verdict {
+  const baseline: Entry = { outcome: objective.baseline };
+  // The board comes first, and so wins a tie.
+  const entries = [baseline, ...trials.filter(isCompleted)];
+  const winner = objective.best(entries, "seen") ?? baseline;
+  const isReplaced = !objective.isWithinLimits(winner.outcome, "whole");
+  const best = isReplaced ? (objective.best(entries, "whole") ?? baseline) : winner;
+  const lapses = objective.lapsesUnseen(winner.outcome);
+  const holdOut = {
+    share: significant(1 - SEEN_SHARE, 9),
+    baseline: unseen(objective.baseline, objective),
+    winner: unseen(winner.outcome, objective),
+    didWorse: lapses.length > 0,
+    lapses,
+    isWinnerReplaced: best !== winner,
+  };
+  // A trial that beat the winner only on the unseen part was lucky, and is no trade-off.
+  const others = entries.filter(
+    ({ outcome }) =>
+      !objective.isWithinLimits(outcome, "whole") ||
+      objective.totalsOf(outcome, "whole").sameWorkJoules > objective.totalsOf(best.outcome, "whole").sameWorkJoules,
+  );
+  return { best, holdOut: winner === baseline ? null : holdOut, front: objective.front([best, ...others], "whole") };
+}
+
+function unseen(outcome: Outcome, objective: Objective): HoldOut["winner"] {
+  const [seen, whole] = [objective.totalsOf(outcome, "seen"), objective.totalsOf(outcome, "whole")];
+  // Work that spills over from the seen part is charged there, so that both runs are compared on the same work.
+  const joules = Math.max(0, whole.sameWorkJoules - seen.sameWorkJoules);
+  return { joules: significant(joules, 9), missed: whole.missed - seen.missed };
+}

@@ -1,0 +1,108 @@
+// An answer as an overlay to commit, in Downclock's format or in Zephyr's.
+
+import { isBinned } from "../board/bins/bins.js";
+import type { Board } from "../board/board.js";
+import type { Finding } from "../board/findings.js";
+import type { Reader } from "../board/read/reader.js";
+import type { ChosenDomain } from "../board/tables.js";
+import { usedBootargs } from "../board/used-bootargs.js";
+import { CPUOFF } from "../firmware/catalog.js";
+import { cpuFreqNode, HEADER, isInTree, tableSource } from "../port/overlay.js";
+import { describeParts, type PortedDomain, withThresholds } from "../port/ported.js";
+import { acceptedLines, block, comment, formatCpus, separated } from "../port/source-text.js";
+import { writeZephyrOverlay } from "../port/zephyr.js";
+import { thresholdsOf, type Value } from "./space.js";
+import { UPSTREAMS, type Upstream, upstreamName } from "./targets.js";
+import type { Settings } from "./tuning.js";
+
+export interface Answer {
+  readonly reader: Reader;
+  /** The tables that `board` was made from. */
+  readonly domains: readonly ChosenDomain[];
+  readonly bin: string | undefined;
+  readonly board: Board;
+  /** What was searched or given. Where no trial was better, only what was given. */
+  readonly settings: Settings;
+  readonly isImproved: boolean;
+  /** The names of the policy's own tunables. */
+  readonly ownTunables: readonly string[];
+  /** As /cpu-freq is to name it; undefined to leave the board's. */
+  readonly policy: string | undefined;
+  readonly bootargs: string | undefined;
+  /** For the comment at the top. */
+  readonly report: readonly string[];
+  /** The errors that the user accepted with `--ignore`. */
+  readonly accepted: readonly Finding[];
+}
+
+export function writeOwn(answer: Answer): string {
+  const { reader, domains, bin, board, settings, policy, bootargs, report, accepted } = answer;
+  // The figures are those of one choice of speed bin, so its table is written even where no threshold has changed.
+  const isWritten = (domain: ChosenDomain): boolean =>
+    thresholdsFor(settings, domain) !== undefined || isBinned(domain.table) || describeParts(domain, bin) !== undefined;
+  const tables = domains.filter(isWritten).map((domain) => portedDomain(answer, domain));
+  const cpuFreq = cpuFreqNode(reader, {
+    policy,
+    // /chosen stays as it is, because the board may need the rest of its command line to boot.
+    bootargs: bootargs === undefined ? undefined : usedBootargs(bootargs),
+    // A table of p-states without an interval would get Zephyr's timer.
+    intervalUs: tables.every((domain) => isInTree(reader, domain)) ? undefined : board.intervalUs,
+    ...tunablesByOwner(answer),
+  });
+  return textOf([
+    HEADER,
+    comment(report, ...partLines(tables, bin), ...acceptedLines(accepted)),
+    block("&{/}", [], [cpuFreq]),
+    ...tables.map((domain) => tableSource(reader, domain)),
+  ]);
+}
+
+export function writeZephyr(answer: Answer): string {
+  const { reader, domains, bin, settings, report, accepted } = answer;
+  const zephyr = UPSTREAMS.zephyr as Upstream;
+  const config = Object.entries(settings.tunables).flatMap(([name, value]) => {
+    const option = upstreamName(zephyr, settings.policy, name);
+    return option ? `${option}=${name === "interval" ? Number(value) / 1000 : value}` : [];
+  });
+  const domain = portedDomain(answer, domains[0] as ChosenDomain);
+  const preface = {
+    paragraphs: [report, ...partLines([domain], bin)],
+    config: [`${zephyr.policies[settings.policy]?.name}=y`, ...config],
+  };
+  return writeZephyrOverlay({ reader, bin, intervalUs: 0, domains: [domain], accepted }, domain, preface);
+}
+
+export function textOf(sections: readonly (readonly string[])[]): string {
+  return `${separated(sections).join("\n")}\n`;
+}
+
+function thresholdsFor({ thresholds }: Settings, { cpus }: ChosenDomain): readonly number[] | undefined {
+  return thresholds.find((tuned) => tuned.cpus[0] === cpus[0])?.loadThresholds;
+}
+
+/** With the answer's thresholds, or else with those that the board ran with. */
+function portedDomain({ reader, board, settings }: Answer, domain: ChosenDomain): PortedDomain {
+  const [ofBoard = []] = board.domains.filter(({ cpus }) => cpus[0] === domain.cpus[0]).map(thresholdsOf);
+  return withThresholds(reader, domain, thresholdsFor(settings, domain) ?? ofBoard);
+}
+
+function partLines(domains: readonly ChosenDomain[], bin: string | undefined): string[] {
+  return domains.flatMap((domain) => {
+    const parts = describeParts(domain, bin);
+    return parts ? `The p-states of ${formatCpus(domain.cpus)} are ${parts}.` : [];
+  });
+}
+
+function tunablesByOwner({ settings, ownTunables }: Answer): {
+  common: Record<string, Value>;
+  byOwner: Record<string, Record<string, Value>>;
+} {
+  const common: Record<string, Value> = {};
+  const ofPolicy: Record<string, Value> = {};
+  const ofCpuoff: Record<string, Value> = {};
+  for (const [name, value] of Object.entries(settings.tunables)) {
+    if (name.startsWith(`${CPUOFF}.`)) ofCpuoff[name.slice(CPUOFF.length + 1)] = value;
+    else (ownTunables.includes(name) ? ofPolicy : common)[name] = value;
+  }
+  return { common, byOwner: { [settings.policy]: ofPolicy, [CPUOFF]: ofCpuoff } };
+}

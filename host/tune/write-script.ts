@@ -1,0 +1,76 @@
+// An answer as lines for a root shell on Linux.
+
+import { readBootargs } from "../board/bootargs.js";
+import { printable } from "../common/diagnostic.js";
+import { acceptedLines } from "../port/source-text.js";
+import type { Value } from "./space.js";
+import { UPSTREAMS, type Upstream, upstreamName } from "./targets.js";
+import { type Answer, textOf } from "./write-overlay.js";
+
+const CPUS = "/sys/devices/system/cpu";
+const CPUFREQ = `${CPUS}/cpufreq`;
+
+/** conservative refuses an up_threshold that is not above its down_threshold, which starts at this. */
+const DEFAULT_DOWN_THRESHOLD = 20;
+
+interface Write {
+  readonly value: Value;
+  /** A path, or a name within a policy's folder or the governor's. */
+  readonly file: string;
+}
+
+export function writeLinux(answer: Answer): string {
+  const { board, settings, isImproved, report, accepted } = answer;
+  const heading = [...report, ...acceptedLines(accepted)].map((line) => `# ${printable(line)}`.trimEnd());
+  const writes = writesOf(answer);
+  const isGlobal = ({ file }: Write): boolean => file.startsWith("/");
+  const isPerPolicy = ({ file }: Write): boolean => file.startsWith("scaling_");
+  const ofGovernor = writes.filter((write) => !isGlobal(write) && !isPerPolicy(write));
+  const governor = UPSTREAMS.linux?.policies[settings.policy]?.name;
+  const setsGovernor = governor !== undefined && (isImproved || writes.length > 0);
+
+  const perPolicy = [
+    ...(setsGovernor ? [{ value: governor, file: "scaling_governor" }] : []),
+    ...writes.filter(isPerPolicy),
+  ];
+  const policyLines = board.domains
+    .filter(({ pstates }) => pstates.length > 1)
+    .flatMap(({ cpus }) => perPolicy.map((write) => echo(write, `${CPUFREQ}/policy${cpus[0]}/`)));
+  const governorLines = ofGovernor.map((write) => echo(write, `${CPUFREQ}/${governor}/`));
+  const where = `# Some drivers keep these for each policy, in policyN/${governor}.`;
+  return textOf([
+    heading,
+    [...writes.filter(isGlobal), ...resumeLatencies(answer)].map((write) => echo(write, "")),
+    policyLines,
+    governorLines.length > 0 ? [where, ...governorLines] : [],
+  ]);
+}
+
+function echo({ value, file }: Write, folder: string): string {
+  return `echo ${value} > ${folder}${file}`;
+}
+
+/** In an order that Linux accepts. */
+function writesOf({ settings: { policy, tunables } }: Answer): Write[] {
+  const isUpFirst = Number(tunables.up_threshold) > DEFAULT_DOWN_THRESHOLD;
+  const first = ["max-freq", isUpFirst ? "up_threshold" : "down_threshold"];
+  return Object.entries(tunables)
+    .sort(([one], [other]) => Number(first.includes(other)) - Number(first.includes(one)))
+    .flatMap(([name, value]) => {
+      const file = upstreamName(UPSTREAMS.linux as Upstream, policy, name);
+      // "auto" and no floor are what a governor starts with.
+      const isDefault = value === "auto" || (value === 0 && (name === "min-freq" || name === "frequency"));
+      if (!file || isDefault) return [];
+      return { file, value: value === "on" || value === "off" ? Number(value === "on") : value };
+    });
+}
+
+/** A script cannot change the kernel's command line, but sysfs takes the limits that Downclock reads from it. */
+function resumeLatencies({ board, bootargs }: Answer): Write[] {
+  if (bootargs === undefined) return [];
+  const { resumeLatenciesUs } = readBootargs({ name: bootargs, origin: {} }, board.cpus.length);
+  return resumeLatenciesUs.map((us, cpu) => ({
+    value: us === 0 ? "n/a" : (us ?? 0),
+    file: `${CPUS}/cpu${cpu}/power/pm_qos_resume_latency_us`,
+  }));
+}

@@ -1,0 +1,101 @@
+import { describe, expect, test } from "vitest";
+import { palette } from "../../host/common/text.js";
+import { formatComparison } from "../../host/compare/text.js";
+import { comparePolicies, createSimulation, listPolicies } from "../../host/index.js";
+import { comparisonCsv } from "../../host/report/study-csv.js";
+import { downclock } from "../support/cli.js";
+import { root } from "../support/environment.js";
+import { scratchFile } from "../support/files.js";
+
+const policiesOf = ({ runs }) => runs.map(({ policy }) => policy);
+
+test("--json has every policy, each run as `run` gives it", async () => {
+  const comparison = downclock("compare beagleboard --duration 500ms --json").json();
+  expect(comparison).toMatchObject({ format: 1, recommendation: { restsOnAssumedPower: true } });
+  expect(policiesOf(comparison)).toEqual(listPolicies().map(({ name }) => name));
+  const alone = await createSimulation("beagleboard", { duration: "500ms", policy: "schedutil" });
+  expect(comparison.runs.find(({ policy }) => policy === "schedutil")).toEqual(alone.run());
+});
+
+test("racing wins on the measured example, and nothing is said to be assumed", () => {
+  const { stdout } = downclock("compare examples/racing.dts -w examples/racing.yaml");
+  expect(stdout).toMatch(/of all +performance: race to idle/);
+  expect(stdout).not.toContain("assumed");
+});
+
+describe("the recommendation", () => {
+  const options = { duration: "2s", policies: ["on-demand", "schedutil", "powersave"] };
+
+  test("misses no more than racing does, or names the nearest", async () => {
+    const comparison = await comparePolicies("beagleboard", options);
+    expect(policiesOf(comparison)).toEqual(["performance", ...options.policies]);
+    expect(comparison.recommendation).toMatchObject({
+      zephyr: { policy: "on-demand", isWithinLimits: false },
+      linux: { policy: "performance", isWithinLimits: true },
+      overall: { policy: "performance", isWithinLimits: true },
+    });
+  });
+
+  test.each([
+    [{ maxMissed: 2 }, "on-demand"],
+    [{ maxMissed: "25%" }, "schedutil"],
+    [{ maxLateness: "1ms" }, "on-demand"],
+  ])("under %j is %s", async (limits, policy) => {
+    const { recommendation } = await comparePolicies("beagleboard", { ...options, ...limits });
+    expect(recommendation.overall).toEqual({ policy, isWithinLimits: true });
+  });
+
+  test.each([
+    ["work without a deadline", () => ({ duration: "1s", tasks: [{ name: "long", work: "900Mcycles" }] })],
+    [
+      "a thread without a timer",
+      () =>
+        scratchFile(
+          "loop.json",
+          '{ "tasks": { "loop": { "loop": -1, "run": 8000, "sleep": 2000 } }, "global": { "duration": 1 } }',
+        ),
+    ],
+  ])("is not won by doing less of %s", async (_title, workload) => {
+    const comparison = await comparePolicies("generic", {
+      workload: workload(),
+      policies: ["powersave"],
+      maxMissed: "100%",
+    });
+    const { runs, standings, recommendation } = comparison;
+    expect(runs[1].energy.totalJoules).toBeLessThan(runs[0].energy.totalJoules);
+    expect(standings[1].workShare).toBeLessThan(0.6);
+    expect(recommendation.overall.policy).toBe("performance");
+    expect(formatComparison(comparison, palette(false)).join("\n")).not.toMatch(/ -\d/);
+    const rows = comparisonCsv(comparison)
+      .trim()
+      .split("\n")
+      .slice(1)
+      .map((row) => row.split(","));
+    expect(rows.map((cells) => [Number(cells[2]), cells[10]])).toEqual(
+      standings.map(({ lowerBoundJoules, workShare = "" }) => [lowerBoundJoules, String(workShare)]),
+    );
+  });
+});
+
+test("a setting goes to the policies that have it", async () => {
+  const { runs } = await comparePolicies("beagleboard", {
+    duration: "100ms",
+    policies: ["conservative", "linux-ondemand"],
+    set: { up_threshold: 70, "conservative.interval": "20ms" },
+  });
+  expect(runs.map(({ tunables }) => [tunables.up_threshold, tunables.interval])).toEqual([
+    [undefined, 10_000],
+    [70, 20_000],
+    [70, 10_000],
+  ]);
+});
+
+test.each([
+  [{ policies: ["schedutl"] }, /no policy "schedutl"/],
+  [{ set: { hysterisis: 1 } }, /none of these policies has a tunable "hysterisis"/],
+  [{ maxMissed: "1.5" }, /no limit on missed deadlines/],
+  [{ maxLateness: "3" }, /has no unit/],
+  [{ policy: "vlp" }, /no option "policy"/],
+])("%j is refused", async (options, message) => {
+  await expect(comparePolicies(`${root}/boards/generic/generic.dts`, options)).rejects.toThrow(message);
+});
