@@ -64,17 +64,14 @@ export const NO_HARDWARE: Hardware = {
   delay: untouched,
 };
 
+/** A cache, because reading a catalog instantiates the image. */
 const catalogs = new WeakMap<WebAssembly.Module, Catalog>();
 
-export function catalogOf({ module }: Pick<Image, "module">): Catalog {
-  const catalog = catalogs.get(module) ?? readCatalog(module);
-  catalogs.set(module, catalog);
+export function catalogOf(image: Pick<Image, "module" | "catalog">): Catalog {
+  if (image.catalog) return image.catalog;
+  const catalog = catalogs.get(image.module) ?? readCatalog(image.module);
+  catalogs.set(image.module, catalog);
   return catalog;
-}
-
-/** For a built image, which has no code to describe itself. */
-export function declareCatalog(module: WebAssembly.Module, catalog: Catalog): void {
-  catalogs.set(module, catalog);
 }
 
 function readCatalog(module: WebAssembly.Module): Catalog {

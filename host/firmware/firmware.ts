@@ -2,7 +2,7 @@ import { type ASUtil, instantiateSync } from "@assemblyscript/loader";
 import { formatHz, formatVolts } from "../common/units.js";
 import type { RtosHooks } from "../sim/rtos.js";
 import type { CpuCtrlEntries, SysfsEntries } from "./control-entries.js";
-import { linkerOf } from "./image.js";
+import type { Linker } from "./image.js";
 
 /** What the firmware's imports reach. */
 export interface Hardware {
@@ -84,7 +84,12 @@ export class Firmware<Exports extends Pick<Entries, "memory" | "reserveBoardTabl
   private readonly loader: ASUtil | undefined;
   private readonly hasOwnTable: boolean;
 
-  constructor(module: WebAssembly.Module, hardware: Hardware, log: (level: LogLevel, line: string) => void) {
+  constructor(
+    module: WebAssembly.Module,
+    hardware: Hardware,
+    log: (level: LogLevel, line: string) => void,
+    linker?: Linker,
+  ) {
     const env = {
       read8: (high: number, low: number): number => hardware.read(high, low, 8),
       read16: (high: number, low: number): number => hardware.read(high, low, 16),
@@ -110,7 +115,6 @@ export class Firmware<Exports extends Pick<Entries, "memory" | "reserveBoardTabl
         throw new FirmwareAbort(this.readString(message), this.readString(file), line, column);
       },
     };
-    const linker = linkerOf(module);
     const { instance, exports } = instantiateSync(module, { env: linker?.imports?.(env, this) ?? env });
     this.entries = (linker?.entries(instance.exports) ?? instance.exports) as unknown as Exports;
     this.hasOwnTable = linker !== undefined;

@@ -1,3 +1,5 @@
+import type { Catalog } from "./catalog.js";
+
 /** Firmware built without optimisation, which would merge and inline code and so name the wrong lines. */
 export interface TraceableImage {
   readonly module: WebAssembly.Module;
@@ -12,6 +14,10 @@ export const NO_SOURCE_MAP = "";
 /** Compiled firmware. */
 export interface Image {
   readonly module: WebAssembly.Module;
+  /** Only for an image that `build` has made. */
+  readonly linker?: Linker;
+  /** Only for an image that `build` has made, which has no code to describe itself. */
+  readonly catalog?: Catalog;
   /** The same source, built so that a stack trace can be trusted. It may be this very module. */
   traceable(): TraceableImage;
 }
@@ -22,14 +28,4 @@ export type Calls = Record<string, (...values: never[]) => unknown>;
 export interface Linker {
   entries(exports: WebAssembly.Exports): object;
   imports?: ((env: Calls, firmware: { readString(address: number): string }) => Calls) | undefined;
-}
-
-const linkers = new WeakMap<WebAssembly.Module, Linker>();
-
-export function link(module: WebAssembly.Module, linker: Linker): void {
-  linkers.set(module, linker);
-}
-
-export function linkerOf(module: WebAssembly.Module): Linker | undefined {
-  return linkers.get(module);
 }

@@ -15,7 +15,7 @@ export type Journal = { readonly atNs: number; readonly action: (system: System)
 export function retrace(setup: MachineSetup, journal: Journal, endNs: number, error: Error): StackFrame[] {
   const traceable = setup.image.traceable();
   if (traceable.sourceMap === NO_SOURCE_MAP) return [];
-  const twin = new System(setup, traceable.module, setup.plan);
+  const twin = new System(setup, traceable, setup.plan);
   const { bus } = twin.platform;
   if (error instanceof Violation) bus.breakAt = error.cause.access;
   bus.onBreak = () => {

@@ -9,7 +9,7 @@ const PERIOD_NS = 10e6;
 const FULL_LOAD_FACTOR = 2;
 
 /** A job every period, for as long as there is a load. Work that the CPU cannot keep up with is dropped, not queued. */
-class LoadJobs implements Jobs {
+export class LoadJobs implements Jobs {
   count = 0;
   readonly stallNs = 0;
   readonly dropsBacklog = true;
@@ -33,9 +33,6 @@ class LoadJobs implements Jobs {
   }
 }
 
-/** A system's twin has tasks of its own. */
-const loadsOf = new WeakMap<System, Map<number, LoadJobs>>();
-
 /** `percent` is of a CPU's top speed before overlays; 0 ends its load. The firmware has a spare task for each CPU, for this. */
 export function setLoad(machine: Machine, cpus: readonly number[], percent: number): void {
   machine.act((system) => {
@@ -45,19 +42,16 @@ export function setLoad(machine: Machine, cpus: readonly number[], percent: numb
 
 /** What `setLoad` last gave a CPU, in percent. */
 export function loadOn(system: System, cpu: number): number {
-  const share =
-    ((loadsOf.get(system)?.get(cpu)?.perPeriod ?? 0) * 1e9) / (referenceSpeed(system.board, cpu) * PERIOD_NS);
+  const share = ((system.loads.get(cpu)?.perPeriod ?? 0) * 1e9) / (referenceSpeed(system.board, cpu) * PERIOD_NS);
   return Math.min(100, significant(100 * share, 6));
 }
 
 function setOnSystem(system: System, cpu: number, percent: number): void {
-  const { rtos, platform } = system;
+  const { rtos, platform, loads } = system;
   const speed = topSpeed(system.board, cpu);
   const demandCycles = ((percent / 100) * referenceSpeed(system.board, cpu) * PERIOD_NS) / 1e9;
   const fullCycles = Math.max(demandCycles, (speed * PERIOD_NS) / 1e9);
   const perPeriod = percent === 100 ? FULL_LOAD_FACTOR * fullCycles : demandCycles;
-  const loads = loadsOf.get(system) ?? new Map<number, LoadJobs>();
-  loadsOf.set(system, loads);
   if (perPeriod === 0 && !loads.has(cpu)) return;
   const jobs = loads.get(cpu) ?? new LoadJobs(platform.clock);
   loads.set(cpu, jobs);

@@ -71,7 +71,7 @@ export class Machine {
       isWatched: !!setup.onDecision,
     });
     this.notes = [...board.notes, ...plan.notes, ...table.notes];
-    this.system = new System(setup, image.module, plan, setup.onDecision);
+    this.system = new System(setup, image, plan, setup.onDecision);
     observeBus(setup, this.system.platform);
     setup.attach?.(this.system, plan.durationNs);
     for (const task of this.system.rtos.tasks) task.onJob = setup.onJob;

@@ -1,6 +1,7 @@
 import type { Board } from "../board/board.js";
 import type { InputError, Origin } from "../common/diagnostic.js";
 import { type Entries, errnoName, Firmware, type LogLevel } from "../firmware/firmware.js";
+import type { Image } from "../firmware/image.js";
 import type { PowerEntries } from "../firmware/power-entries.js";
 import { Heat } from "../sim/heat.js";
 import { withInterruptions } from "../sim/interruptions.js";
@@ -11,6 +12,7 @@ import type { Plan } from "../workloads/workload.js";
 import type { BoardOnSoc } from "./board.js";
 import { type Decision, readDecision } from "./decisions.js";
 import { FirmwareRefusal } from "./firmware-refusal.js";
+import type { LoadJobs } from "./load.js";
 import { RECOVERY_CALLS, Recovery } from "./recovery.js";
 import { fullWattsOf } from "./reference.js";
 
@@ -31,6 +33,8 @@ export class System {
   readonly recovery: Recovery | undefined;
   /** False for a built image that lacks the calls which the recovery check reads. */
   readonly canCheckRecovery: boolean;
+  /** The jobs of the console's `load` command, by CPU. */
+  readonly loads = new Map<number, LoadJobs>();
   /** The first few lines, and how many there were in all. */
   readonly log: LogLine[] = [];
   logLines = 0;
@@ -42,7 +46,7 @@ export class System {
 
   constructor(
     { board, soc }: BoardOnSoc,
-    module: WebAssembly.Module,
+    { module, linker }: Pick<Image, "module" | "linker">,
     { tasks, faults, seed = DEFAULT_SEED }: Plan,
     private readonly onDecision?: (decision: Decision) => void,
   ) {
@@ -55,11 +59,12 @@ export class System {
     this.model = soc.createModel(this.platform, board);
     const hardware = withInterruptions(this.platform, () => this.rtos);
     this.platform.faults.refuseImpossible(board.name);
-    this.firmware = new Firmware(module, hardware, (level, message) => {
+    const log = (level: LogLevel, message: string): void => {
       const line = { timeUs: this.platform.clock.nowNs / 1000, level, message };
       if (this.remarks) this.remarks.push(line);
       else this.record(line);
-    });
+    };
+    this.firmware = new Firmware(module, hardware, log, linker);
     this.seenDecisions = board.domains.map(() => 0);
     const hooks = onDecision ? this.observed(this.firmware.entries) : this.firmware.entries;
     this.rtos = new Rtos(this.platform, this.model, hooks, this.firmware, tasks);

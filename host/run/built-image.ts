@@ -4,8 +4,8 @@ import type { Board, Named } from "../board/board.js";
 import { checksumOf } from "../common/checksum.js";
 import { type Diagnostic, InputError, type Origin, withOrigin } from "../common/diagnostic.js";
 import { missingFile } from "../common/files.js";
-import { CPUOFF, declareCatalog } from "../firmware/catalog.js";
-import { type Image, type Linker, link, NO_SOURCE_MAP } from "../firmware/image.js";
+import { CPUOFF } from "../firmware/catalog.js";
+import { type Image, type Linker, NO_SOURCE_MAP } from "../firmware/image.js";
 import { GUARD_EXPORTS } from "../firmware/policy-meter.js";
 import type { SourceLine } from "../firmware/source-lines.js";
 import type { BoardOnSoc } from "../machine/board.js";
@@ -85,8 +85,7 @@ export function builtSetup(
   buildConfig: BuildConfig,
   { watcher, policyLines = [] }: { readonly watcher?: Linker; readonly policyLines?: readonly SourceLine[] },
 ): BuiltSetup {
-  declareCatalog(module, buildConfig.catalog);
-  link(module, {
+  const linker: Linker = {
     imports: watcher?.imports?.bind(watcher),
     entries: (exports) => ({
       ...refusals(opened.soc.image),
@@ -95,8 +94,9 @@ export function builtSetup(
       failedLine: () => policyLines[globalValue(exports, GUARD_EXPORTS.line) - 1],
       ...(watcher?.entries(exports) ?? exports),
     }),
-  });
-  const image = { module, traceable: () => ({ module, sourceMap: NO_SOURCE_MAP, displayPath: String }) };
+  };
+  const traceable = { module, sourceMap: NO_SOURCE_MAP, displayPath: String };
+  const image = { module, linker, catalog: buildConfig.catalog, traceable: () => traceable };
   return { image, board: boardFor(opened.board, buildConfig), ...choiceOf(buildConfig) };
 }
 

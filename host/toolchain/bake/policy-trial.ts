@@ -5,7 +5,6 @@ import { InputError } from "../../common/diagnostic.js";
 import { formatTime } from "../../common/units.js";
 import { NO_HARDWARE, type PolicyInfo } from "../../firmware/catalog.js";
 import { type Entries, errnoName, Firmware } from "../../firmware/firmware.js";
-import { link } from "../../firmware/image.js";
 import { type Decision, NO_TEMPERATURE } from "../../machine/decisions.js";
 import type { Baked } from "./bake.js";
 import type { Recorder } from "./recorder.js";
@@ -78,8 +77,7 @@ export function tryPolicy(
     .flatMap((zone) => zone.trips)
     .filter(({ kind, domain = 0 }) => domain === 0 || kind === "critical");
   const needsTemperature = trips.length > 0 || (!!board.heat && sampled.includes("temperature"));
-  link(module, recorder);
-  const { entries } = new Firmware<PolicyEntries>(module, NO_HARDWARE, () => {});
+  const { entries } = new Firmware<PolicyEntries>(module, NO_HARDWARE, () => {}, recorder);
   const adapter = new Adapter(entries, board.domains[0] as DomainDescription);
   const bootPstate = adapter.closestTo(whole.bootHz);
   adapter.start(first.timeUs - first.elapsedUs, bootPstate);
