@@ -15,6 +15,7 @@ import { packageRoot, packageVersion } from "../node/package.js";
 import { insideOf } from "../run/boards.js";
 import { type BuildConfig, bakedTable, builtSetup, checkRoom, hardwareOf, tasksIn } from "../run/built-image.js";
 import { recordPolicies } from "../run/image-policies.js";
+import { recordLayouts } from "../run/image-records.js";
 import { tuningOfTable } from "../run/image-tuning.js";
 import type { SimulationOptions } from "../run/options.js";
 import { namedPolicy, policyFilesOf } from "../run/policies.js";
@@ -153,6 +154,7 @@ async function buildInto(
     hardware: hardwareOf(whole.setup),
     table: checksumOf(table),
     tuning: tuningOfTable(table),
+    records: recordLayouts(),
     simulatorOnly,
     part: "safe" as const,
     boardPolicy: board.policy ? policyNameOf(board.policy.name) : null,

@@ -82,13 +82,12 @@ export class Firmware<Exports extends Pick<Entries, "memory" | "reserveBoardTabl
   isMasked = true;
   /** Unset while the image's top-level code runs, which can abort too. */
   private readonly loader: ASUtil | undefined;
-  private readonly hasOwnTable: boolean;
 
   constructor(
     module: WebAssembly.Module,
     hardware: Hardware,
     log: (level: LogLevel, line: string) => void,
-    linker?: Linker,
+    private readonly linker?: Linker,
   ) {
     const env = {
       read8: (high: number, low: number): number => hardware.read(high, low, 8),
@@ -117,13 +116,12 @@ export class Firmware<Exports extends Pick<Entries, "memory" | "reserveBoardTabl
     };
     const { instance, exports } = instantiateSync(module, { env: linker?.imports?.(env, this) ?? env });
     this.entries = (linker?.entries(instance.exports) ?? instance.exports) as unknown as Exports;
-    this.hasOwnTable = linker !== undefined;
     this.loader = exports;
   }
 
   /** A built image has only some of the calls. */
   hasCall(name: keyof Exports & string): boolean {
-    return name in (this.loader ?? {});
+    return name in (this.loader ?? {}) && !this.linker?.unusableCalls?.includes(name);
   }
 
   readString(address: number): string {
@@ -132,7 +130,8 @@ export class Firmware<Exports extends Pick<Entries, "memory" | "reserveBoardTabl
 
   /** Copies a board's table into the firmware's memory, and returns its address. */
   placeTable(table: Uint8Array): number {
-    if (this.hasOwnTable) return 0;
+    // A built image holds its own table.
+    if (this.linker) return 0;
     const address = this.entries.reserveBoardTable(table.length);
     new Uint8Array(this.entries.memory.buffer).set(table, address);
     return address;

@@ -27,5 +27,7 @@ export type Calls = Record<string, (...values: never[]) => unknown>;
 /** Stands between the host and an image that `build` has made, which has its own table and only some of the calls. */
 export interface Linker {
   entries(exports: WebAssembly.Exports): object;
+  /** Calls that the image exports, but that this version cannot use. */
+  readonly unusableCalls?: readonly string[];
   imports?: ((env: Calls, firmware: { readString(address: number): string }) => Calls) | undefined;
 }

@@ -18,6 +18,7 @@ import { type PolicyFile, policyNameOf } from "../toolchain/policy-file.js";
 import type { Plan } from "../workloads/workload.js";
 import { boardFrom, insideOf, type Board as LibraryBoard } from "./boards.js";
 import { canCompareBoardPolicy, checkPolicyIsInImage, policyLinesOf } from "./image-policies.js";
+import { undecodableCalls } from "./image-records.js";
 import { tuningOfImage, tuningOfTable } from "./image-tuning.js";
 import { named, type SimulationOptions, toSettings } from "./options.js";
 import { namedPolicy } from "./policies.js";
@@ -74,16 +75,27 @@ export function setUpBuiltImage(
   withOrigin(origin, () => checkRoom(manifest, opened.board, plan));
   const policyFiles = checkPolicies(path, manifest, opened.board, options);
   checkSettings(path, manifest, opened, options);
-  const setup = builtSetup(opened, module, manifest, { policyLines: policyLinesOf(manifest, policyFiles) });
+  const setup = builtSetup(opened, module, manifest, {
+    policyLines: policyLinesOf(manifest, policyFiles),
+    rejectedCalls: undecodableCalls(path, manifest),
+  });
   return { ...setup, board: { ...setup.board, notes: [...setup.board.notes, ...notes] } };
 }
 
-/** `watcher` sees all that passes between the host and the image. `policyLines` are those that the image can blame. */
+interface LinkOptions {
+  /** Sees all that passes between the host and the image. */
+  readonly watcher?: Linker;
+  /** The lines of a user's policy that the image can name in a fault. */
+  readonly policyLines?: readonly SourceLine[];
+  /** Functions that take the place of some of the image's calls, and throw. */
+  readonly rejectedCalls?: Readonly<Record<string, () => never>>;
+}
+
 export function builtSetup(
   opened: BoardOnSoc,
   module: WebAssembly.Module,
   buildConfig: BuildConfig,
-  { watcher, policyLines = [] }: { readonly watcher?: Linker; readonly policyLines?: readonly SourceLine[] },
+  { watcher, policyLines = [], rejectedCalls = {} }: LinkOptions,
 ): BuiltSetup {
   const linker: Linker = {
     imports: watcher?.imports?.bind(watcher),
@@ -93,7 +105,9 @@ export function builtSetup(
       meterHalt: () => globalValue(exports, GUARD_EXPORTS.halt),
       failedLine: () => policyLines[globalValue(exports, GUARD_EXPORTS.line) - 1],
       ...(watcher?.entries(exports) ?? exports),
+      ...rejectedCalls,
     }),
+    unusableCalls: Object.keys(rejectedCalls),
   };
   const traceable = { module, sourceMap: NO_SOURCE_MAP, displayPath: String };
   const image = { module, linker, catalog: buildConfig.catalog, traceable: () => traceable };

@@ -36,6 +36,8 @@ export interface Manifest {
   readonly simulatorOnly?: boolean;
   /** A checksum of the part of the table that every version reads from a board in the same way. */
   readonly tuning?: number;
+  /** A checksum of the layouts of the records that the host reads from the image as it runs. */
+  readonly records?: number;
   /** The name of the policy that the board asked for, which `--policy` may have overridden; null if it named none. */
   readonly boardPolicy?: string | null;
   /** It measures utilization under any policy, for `--verbose` and `--decisions`. */

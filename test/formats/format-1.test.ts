@@ -1,11 +1,12 @@
 // One file of each format that users keep. Never rewrite one to make a test pass: theirs will not be rewritten.
 
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { COMMANDS, findCommand, split } from "../../host/console/console.js";
 import { createSimulation, describeWorkload, loadBoard } from "../../host/index.js";
 import { replayDecisions } from "../../host/testing/index.js";
+import { readImage, withManifest } from "../../host/toolchain/manifest.js";
 import { SCENARIO } from "../../host/workloads/scenario-schema.js";
 import { downclock } from "../support/cli.js";
 import { root } from "../support/environment.js";
@@ -124,6 +125,25 @@ test.each([
   expect(violations).toEqual([]);
   expect(domains[0].transitions).toBe(transitions);
   expect(energy.totalJoules).toBeCloseTo(joules, 6);
+});
+
+test("an image whose records have another layout runs, but its decisions are not misread", async () => {
+  const bytes = readFileSync(stored("images/beagleboard.wasm"));
+  const { manifest } = await readImage("beagleboard.wasm", bytes);
+  const bare = bytes.subarray(0, bytes.lastIndexOf("\x09downclock") - 4);
+  const image = `${scratchFolder()}/other.wasm`;
+  writeFileSync(image, await withManifest(bare, { ...manifest, records: 1 }));
+  const loadsIn = async (path: string) => {
+    const loads = [];
+    const onDecision = ({ loadPercent }) => loads.push(loadPercent.toFixed(1));
+    (await createSimulation("beagleboard", { image: path, duration: "45ms", onDecision })).run();
+    return loads;
+  };
+
+  expect(await loadsIn(stored("images/beagleboard.wasm"))).toEqual(["100.0", "100.0", "50.5", "67.3"]);
+  await expect(loadsIn(image)).rejects.toThrow("cannot read the decisions or QoS requests of");
+  const { domains } = (await createSimulation("beagleboard", { image, duration: "1s" })).run();
+  expect(domains[0].transitions).toBe(71);
 });
 
 /** Each path to a value, with the value's type. */
