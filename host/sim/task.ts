@@ -1,5 +1,6 @@
 import { countWhile } from "../common/search.js";
 import type { Jobs, TaskPlan } from "../workloads/workload.js";
+import { CycleSum } from "./cycle-sum.js";
 import { LatenessHistogram, latenessBucketUs } from "./lateness.js";
 import { NEVER } from "./time.js";
 import { addWork, minWork, NO_WORK, subtractWork, type Work, type WorkTotals } from "./work.js";
@@ -51,7 +52,7 @@ export class Task {
   private readonly finishedLate = new LatenessHistogram();
   private cyclesRunLate = 0;
   /** The cycles of the jobs `from` to `to`, kept so that a long backlog is not added up anew at each look. */
-  private readonly queued = { from: 0, to: 0, cycles: 0 };
+  private readonly queued = { from: 0, to: 0, cycles: new CycleSum() };
   private worstLatenessNs = 0;
   private worstDueNs = 0;
   // These change at every job, so they are plain numbers, which need no allocation.
@@ -186,10 +187,10 @@ export class Task {
     const next = this.finished + 1;
     if (jobs.dropsBacklog)
       return this.cyclesRunLate + this.cyclesLeft + (overdue > 1 ? jobs.cycles(this.released - 1) : 0);
-    if (queued.to <= next) Object.assign(queued, { from: next, to: next, cycles: 0 });
-    while (queued.from < next) queued.cycles -= jobs.cycles(queued.from++);
-    while (queued.to < this.finished + overdue) queued.cycles += jobs.cycles(queued.to++);
-    return this.cyclesRunLate + this.cyclesLeft + queued.cycles;
+    if (queued.to <= next) Object.assign(queued, { from: next, to: next, cycles: new CycleSum() });
+    while (queued.from < next) queued.cycles.remove(jobs.cycles(queued.from++));
+    while (queued.to < this.finished + overdue) queued.cycles.add(jobs.cycles(queued.to++));
+    return this.cyclesRunLate + this.cyclesLeft + queued.cycles.value;
   }
 
   isDueBy(nowNs: number, dueNs = this.deadlineNs): boolean {
