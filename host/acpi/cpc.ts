@@ -4,7 +4,7 @@ import { Elements, type Value } from "./asl/values.js";
 import type { Cpc, CpcEntry, CpcEntryName } from "./description.js";
 import { optionalRegister } from "./register.js";
 
-/** By revision. A later one may have more. */
+/** The number of _CPC entries in each revision. A later revision may have more entries. */
 const ENTRY_COUNTS = new Map([
   [2, 21],
   [3, 23],
@@ -33,7 +33,7 @@ export function describeCpc(value: Value): Cpc {
   const entry = (index: number, name: string, isMandatory = false): CpcEntry => {
     if (index >= numEntries.value) return { kind: "absent", written: "omitted", place: numEntries.place };
     const element = elements.at(index, name);
-    // The time has 64 bits, and one that takes more than 32 is never.
+    // The wraparound time has 64 bits. A value that needs more than 32 bits is treated as "never wraps".
     if (index === WRAPAROUND_TIME && element.kind === "integer" && element.value >> 32n) {
       return { kind: "absent", written: "zero", place: placeOf(element.token) };
     }

@@ -5,7 +5,7 @@ export interface Located<T> {
   readonly place: Place;
 }
 
-/** An object that is there but has no usable value. Whether that is fatal is for the caller to say. */
+/** An object that exists but has no usable value. The caller decides whether that is fatal. */
 export interface Unreadable {
   readonly kind: "unreadable";
   readonly diagnostic: Diagnostic;
@@ -20,7 +20,7 @@ export interface Register {
   readonly bitOffset: number;
   /** In PCC, an offset from the end of the subspace's 8-byte header. */
   readonly address: bigint;
-  /** 1 to 4 for 8 to 64 bits, 0 for the bit width. In PCC, the subspace's id instead. */
+  /** 1 to 4 mean 8 to 64 bits, and 0 means use `bitWidth`. In PCC, this is the subspace ID instead. */
   readonly accessSize: number;
   readonly place: Place;
 }
@@ -75,7 +75,7 @@ export interface Psd {
   readonly kind: "psd";
   readonly domain: Located<number>;
   readonly coordination: Located<Coordination>;
-  /** As declared, which need not be how many the table has. */
+  /** The declared number of processors, which may differ from the number in the table. */
   readonly processors: Located<number>;
   readonly place: Place;
 }
@@ -86,9 +86,9 @@ export interface LpiState {
   readonly wakeLatencyUs: Located<number>;
   readonly enabled: Located<boolean>;
   readonly contextLost: Located<number>;
-  /** 0 is the architecture's own rate. */
+  /** 0 means that the counter runs at the architectural rate. */
   readonly counterHz: Located<number>;
-  /** Allows the parent's states 1 to this, counted from 1. */
+  /** This state allows the parent's states from 1 up to this index. Indices start at 1. */
   readonly enabledParentState: Located<number>;
   /** An integer is added to the child's entry address; a register replaces it. */
   readonly entry: Register | (Located<bigint> & { readonly kind: "integer" });
@@ -100,16 +100,16 @@ export interface LpiState {
 export interface Lpi {
   readonly kind: "lpi";
   readonly levelId: Located<bigint>;
-  /** Shallowest first, disabled ones too, so that `enabledParentState` can count them. */
+  /** Shallowest first. Disabled states are included, because `enabledParentState` counts them. */
   readonly states: readonly LpiState[];
   readonly place: Place;
 }
 
-/** A CPU or a processor container. An object that it does not have is undefined. */
+/** A CPU or a processor container. A field is undefined if the node does not have that ACPI object. */
 export interface ProcessorNode {
-  /** Without padding: `\_SB.CPU0`. */
+  /** The namespace path, without trailing underscores: `\_SB.CPU0`. */
   readonly path: string;
-  /** The nearest container around it, as an index into `containers`. */
+  /** The nearest enclosing container, as an index into `containers`. */
   readonly parent: number | undefined;
   readonly lpi: Lpi | Unreadable | undefined;
   readonly place: Place;
@@ -129,7 +129,7 @@ export interface AcpiProcessors {
   /** In order of appearance, as are the containers and domains. */
   readonly cpus: readonly Cpu[];
   readonly containers: readonly ProcessorNode[];
-  /** A CPU without a readable `_PSD` is in none. */
+  /** A CPU without a readable `_PSD` belongs to no domain. */
   readonly domains: readonly Domain[];
   readonly warnings: readonly Diagnostic[];
 }
@@ -138,18 +138,18 @@ export interface PccSubspace {
   readonly kind: "subspace";
   readonly type: Located<number>;
   readonly base: Located<bigint>;
-  /** In bytes, with the header. */
+  /** The size in bytes, including the header. */
   readonly size: Located<bigint>;
   readonly doorbell: PccSignal;
-  /** Only type 2 has one, and it may be null. */
+  /** Only a type 2 subspace has an acknowledge register. Undefined also if that register is null. */
   readonly acknowledge: PccSignal | undefined;
   readonly latencyUs: Located<number>;
-  /** 0 is no limit. */
+  /** 0 means no limit. */
   readonly commandsPerMinute: Located<number>;
   readonly turnaroundUs: Located<number>;
 }
 
-/** Given by writing `(register & preserve) | write`. */
+/** A doorbell or an acknowledgement. It is sent by writing `(register & preserve) | write`. */
 export interface PccSignal {
   readonly register: Register;
   readonly preserve: Located<bigint>;

@@ -1,15 +1,15 @@
-/** Each lies far above any real table. */
+/** Limits on input. Each is far above what any real table needs. */
 export const LIMITS = {
-  /** Of all files together, each counted as often as it is included. */
+  /** The total size of all files. A file counts each time it is included. */
   inputBytes: 32 * 1024 * 1024,
   inclusions: 5000,
-  /** Read from files or made by macros, intermediate steps included. */
+  /** Tokens read from files or produced by macros, including intermediate expansions. */
   tokens: 4_000_000,
-  /** Of brackets, operators, macros, includes and paths, each by itself. */
+  /** The nesting depth of brackets, operators, macros, includes and paths. Each kind is counted separately. */
   nesting: 100,
-  /** Of expressions, across the calls and names that lead from one to the next. */
+  /** The depth of expression evaluation, counted across method calls and name lookups. */
   evaluationDepth: 200,
-  /** To evaluate one object, and all of them. */
+  /** Evaluation steps for one object. `steps` is the total for all objects. */
   stepsPerObject: 50_000,
   steps: 5_000_000,
   warnings: 100,

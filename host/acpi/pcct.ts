@@ -5,13 +5,13 @@ import type { Located, PccSignal, PccSubspace, Unreadable } from "./description.
 import { describeRegister } from "./register.js";
 import { attempt } from "./unreadable.js";
 
-/** Finds a subspace's field: in a binary by its offset, in a listing by its label and which of that label it is. */
+/** Reads a field of a subspace. A binary table uses `offset`. A listing uses the `nth` line that has `label`. */
 type Fields = (offset: number, bytes: number, label: string, nth?: number) => Located<bigint>;
 
 const HEADER_BYTES = 48;
 const MAX_SUBSPACES = 256;
 
-/** A subspace's id is its index, so one of an unsupported type keeps its position, as `Unreadable`. */
+/** A subspace's ID is its index, so a subspace of an unsupported type stays in the list as `Unreadable`. */
 export function readPcct(path: string, files: Files): (PccSubspace | Unreadable)[] {
   const bytes = files.read(path);
   if (!bytes) throw missingFile(files, path, "PCCT");
@@ -72,7 +72,7 @@ function describeSubspace(field: Fields): PccSubspace {
 }
 
 function splitBinary(file: string, table: Uint8Array): Fields[] {
-  // A binary has no lines, so the column counts its bytes.
+  // A binary has no lines, so the column gives the byte position.
   const placeAt = (offset: number, length: number): Place => ({
     file,
     line: 1,

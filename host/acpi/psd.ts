@@ -37,7 +37,7 @@ export function describePsd(value: Value): Psd {
   };
 }
 
-/** A domain takes its type and count from its first CPU. */
+/** Groups CPUs by _PSD domain. A domain takes its coordination type and processor count from its first CPU. */
 export function groupDomains(cpus: readonly Cpu[], warnings: Warnings): Domain[] {
   const domains = new Map<number, Psd & { cpus: number[] }>();
   for (const [index, { psd, path }] of cpus.entries()) {

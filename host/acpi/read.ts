@@ -37,8 +37,8 @@ export function readAsl(path: string, options: AslOptions): AcpiProcessors {
     };
     const ids = ["_HID", "_CID"].map((name) => declaredString(node, name) ?? read(name, (value) => value));
     const is = (id: string) => ids.some((value) => value?.kind === "string" && value.value === id);
-    // An SSDT opens CPUs that another table declares, so only their objects give them away. A device with
-    // another id may have a stray _LPI, as one of Morello's trace units does.
+    // An SSDT reopens CPUs that another table declares, so they can be recognized only by the objects that they hold. A
+    // device with a non-CPU ID may have a stray _LPI, as one of Morello's trace units does.
     const telltales = ids[0]?.kind === "string" && !is(CPU_ID) ? ["_CPC"] : ["_CPC", "_PSD", "_LPI"];
     const hasCpuObjects = telltales.some((name) => node.children.get(name)?.definition);
     if (!is(CONTAINER_ID) && !is(CPU_ID) && node.definition?.kind !== "processor" && !hasCpuObjects) continue;
@@ -87,7 +87,7 @@ function open(path: string, { files }: AslOptions): Source {
   return new Source(path, text);
 }
 
-/** Needs no evaluation, so it tells what a device is even where its existence is in doubt. */
+/** Reads a string Name without evaluating it, so a device can be identified even if its existence is uncertain. */
 function declaredString(node: Node, name: string): Value | undefined {
   const definition = node.children.get(name)?.definition;
   const token = definition?.kind === "name" ? definition.items[0] : undefined;

@@ -12,7 +12,7 @@ const SPACES = new Map<number, AddressSpace>([
   [0x7f, "FFixedHW"],
 ]);
 
-/** Memory at address 0 is null whatever its width: Arm's RD-V3 gives one 32 bits. */
+/** A SystemMemory register at address 0 is null, whatever its width: Arm's RD-V3 declares a 32-bit null register. */
 export function describeRegister(raw: GenericAddress, place: Place): Register | Absent {
   const space = SPACES.get(raw.space);
   if (!space) {
@@ -23,7 +23,7 @@ export function describeRegister(raw: GenericAddress, place: Place): Register | 
   return { kind: "register", ...raw, space, place };
 }
 
-/** A register, or either way to say that there is none. */
+/** Decodes a register. The integer 0 and a null register both mean that the register is absent. */
 export function optionalRegister(value: Value, what: string): Register | Absent {
   const place = placeOf(value.token);
   if (value.kind === "integer" && value.value === 0n) return { kind: "absent", written: "zero", place };

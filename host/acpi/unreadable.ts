@@ -1,7 +1,7 @@
 import { InputError } from "../common/diagnostic.js";
 import type { Unreadable } from "./description.js";
 
-/** Turns a refusal into a value, so that one bad object does not hide the rest of its table. */
+/** Returns an InputError from `action` as a value, so that one bad object does not hide the rest of its table. */
 export function attempt<T extends object>(action: () => T): T | Unreadable {
   try {
     return action();

@@ -1,7 +1,7 @@
 import type { Diagnostic, Place } from "../common/diagnostic.js";
 import { LIMITS } from "./limits.js";
 
-/** Keeps one of each, as a package that 128 CPUs share is read 128 times. */
+/** Collects warnings without duplicates, because a package that 128 CPUs share is read 128 times. */
 export class Warnings {
   private readonly found = new Map<string, Diagnostic>();
 

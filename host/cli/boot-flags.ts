@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import type { SimulationOptions } from "../index.js";
 import { type BoardFlags, collect, splitAssignment, withBoardFlags } from "./shared.js";
 
-/** Of every command that boots a board. */
+/** The flags of every command that boots a board. */
 export interface BootFlags extends BoardFlags {
   readonly workload?: string;
   readonly duration?: string;
@@ -20,7 +20,7 @@ export function withBootFlags(command: Command, defaultWorkload: string, default
   return withPolicyFlags(command);
 }
 
-/** The flags that decide how a board boots, whatever it then has to do. */
+/** Adds the flags that decide how a board boots, independent of the workload. */
 export function withPolicyFlags(command: Command): Command {
   command
     .option("-p, --policy <NAME|FILE>", "from `downclock policies`, or your own .ts file (default: the board's)")

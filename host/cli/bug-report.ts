@@ -9,7 +9,7 @@ import { Exit } from "./shared.js";
 /** The FILE:LINE:COLUMN at the end of a stack frame. */
 const POSITION = /(?<=^ +at (?:async )?(?:.*? \()?)((?:file:|\/|[A-Z]:\\).*\.c?js):(\d+):(\d+)/gm;
 
-/** For any exception that is not about the user's input. */
+/** Prints a bug report and exits. Used for any exception that is not caused by the user's input. */
 export function exitWithBug(error: unknown): never {
   const lines = [
     "internal error: this is a bug in Downclock",
@@ -24,7 +24,7 @@ export function exitWithBug(error: unknown): never {
   process.exit(Exit.bug);
 }
 
-/** The maps are read only here, because Node's --enable-source-maps would slow every start. */
+/** Source maps are read only here, because Node's --enable-source-maps would slow every start. */
 function sourcePosition(bundle: string, line: number, column: number): string | undefined {
   if (!existsSync(`${bundle}.map`)) return undefined;
   const entry = new SourceMap(JSON.parse(readFileSync(`${bundle}.map`, "utf8"))).findEntry(line - 1, column - 1);

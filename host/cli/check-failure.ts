@@ -8,7 +8,7 @@ export function printFindings(findings: readonly Finding[]): void {
   for (const finding of findings) process.stderr.write(`${formatFinding(finding, palette(false))}\n`);
 }
 
-/** Prints the errors that stopped a command from writing, and how to go on. */
+/** Prints the errors that stopped a command from writing its output, and how to proceed. */
 export function printCheckFailure(errors: readonly Finding[]): void {
   printFindings(errors);
   process.stderr.write(`error: check found ${plural(errors.length, "error")}, so nothing was written\n`);

@@ -11,7 +11,7 @@ import { machineOf } from "../run/simulation.js";
 
 export type ProbedFiles = { readonly [Option in "csv" | "trace" | "report"]?: OutputFile | undefined };
 
-/** The outputs of `run` that follow the board's signals. Only a run that has one loads this. */
+/** The outputs of `run` that record the board's signals. This module is loaded only if one of them is requested. */
 export class ProbedOutputs {
   private csv: RunCsv | undefined;
   private trace: PerfettoTrace | undefined;

@@ -9,7 +9,7 @@ import { explainUsageError, formatForCommandLine } from "./usage.js";
 
 type AddCommands = (program: Command, outcome: Outcome) => void;
 
-/** In the order of the help. Each loads on demand, as setting up all of them would slow every start. */
+/** The commands, in help order. Each is loaded on demand, because setting up all of them would slow every start. */
 const COMMANDS: readonly (readonly [names: string, load: () => Promise<AddCommands>])[] = [
   ["run", async () => (await import("./commands/run.js")).addRunCommand],
   ["compare", async () => (await import("./commands/compare.js")).addCompareCommand],
@@ -27,7 +27,7 @@ const COMMANDS: readonly (readonly [names: string, load: () => Promise<AddComman
   ["new", async () => (await import("./commands/new.js")).addNewCommands],
 ];
 
-/** With just the command that `first` names, or else with all. */
+/** Creates the program with only the command that `first` names, or with all commands if `first` names none. */
 async function createProgram(outcome: Outcome, first = ""): Promise<Command> {
   const program = new Command("downclock")
     .description("Power-management firmware for ARM boards, run and tested without the board.")

@@ -5,13 +5,13 @@ import { drained } from "./streams.js";
 
 const SLICE_MS = 50;
 const QUIET_MS = 1000;
-/** A log gets a new line each time, so it gets fewer. */
+/** In a log, each update adds a line, so updates are less frequent than on a terminal. */
 const LOG_EVERY_MS = 5000;
 
-/** `performance` would take a few ms to load. */
+/** Uses `process.uptime`, because `performance` would take a few ms to load. */
 const wallMs = (): number => process.uptime() * 1000;
 
-/** Says on stderr how far a command is, once it has taken a while. */
+/** Shows a command's progress on stderr, once the command has run for QUIET_MS. */
 export class ProgressLine {
   private showAtMs = wallMs() + QUIET_MS;
   private isShown = false;
@@ -32,8 +32,8 @@ export class ProgressLine {
 }
 
 /**
- * Runs to the end in slices. Between two, Ctrl-C is heard, output drains, and a long run says how far it is.
- * The wall clock only sizes the slices, which the result does not depend on.
+ * Runs the simulation to its end in slices. Between slices, Ctrl-C is handled, output drains, and progress is shown.
+ * Wall-clock time affects only the size of the slices, and the result does not depend on their size.
  */
 export async function runWithProgress(
   simulation: Simulation,

@@ -1,4 +1,5 @@
-// An option that is given twice is used twice or rejected. On its own, the parser would keep the last value.
+// If an option is given twice, either both values are used or the command fails. By default, the parser would silently
+// keep the last value.
 
 import type { Command, Option } from "commander";
 import { InputError } from "../common/diagnostic.js";
@@ -35,7 +36,7 @@ function checkSingleUse(option: Option, value: string | undefined, firstUses: Ma
   );
 }
 
-/** For an option such as --set, which may be repeated for different names. */
+/** Checks an option such as --set, which may be repeated with different names. */
 function checkAssignment(option: Option, text: string, assigned: Map<string, string>): void {
   const isMacro = option.short === "-D";
   const [, left = "", right = "1"] = /^([^=]*)(?:=(.*))?$/s.exec(text) ?? [];

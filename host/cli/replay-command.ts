@@ -17,7 +17,7 @@ const NUMERIC_MACRO = /^\w+=\d{1,10}$/;
 
 export const asWorkloadFile = (path: string): string => (isBuiltInWorkload(path) ? `./${path}` : path);
 
-/** With the arguments as the user gave them, for the terminal. */
+/** Returns the replay command to print on the terminal, with the arguments as the user gave them. */
 export function replayCommand(board: string, flags: BootFlags, path: string): string {
   const options = BOOT_OPTIONS.flatMap((name) =>
     [flags[name] ?? []].flat().flatMap((value) => [name.length > 1 ? `--${name}` : `-${name}`, value]),
@@ -26,8 +26,9 @@ export function replayCommand(board: string, flags: BootFlags, path: string): st
 }
 
 /**
- * For the first line of the file at `path`. It runs in the working folder if the file is saved there or below, and
- * otherwise in the file's folder. An input that only an absolute path leads to is named without its folder.
+ * Returns the replay command for the first line of the file at `path`. If the file is saved in or below the working
+ * folder, the command runs from the working folder. Otherwise it runs from the file's folder. An input that can be
+ * reached only by an absolute path is named without its folder.
  */
 export function shareableReplayCommand(board: string, flags: BootFlags, path: string): string {
   const isBelowWorkingFolder = liesIn(path, ".");

@@ -18,7 +18,7 @@ export interface OutputFlags extends ForceFlag {
   readonly report?: string;
 }
 
-/** What `run` writes as it goes. */
+/** The outputs that `run` writes while the simulation runs. */
 export class RunOutputs {
   readonly observers: Observers;
   private readonly files: OutputFile[] = [];
@@ -49,7 +49,7 @@ export class RunOutputs {
     return (system, durationNs) => probed.attach(system, durationNs);
   }
 
-  /** Call it once the board has booted, and before it runs. */
+  /** Call this after the board has booted, and before it runs. */
   begin(simulation: Simulation): void {
     for (const file of this.files) file.check();
     if (this.decisionLog) this.writeLine(headingOf(machineOf(simulation)));
@@ -65,7 +65,10 @@ export class RunOutputs {
     (flags.json ? process.stderr : process.stdout).write(lines.join(""));
   }
 
-  /** The files are kept after a violation too, with the input that the policy failed on: that is when they matter. */
+  /**
+   * Commits the files, even after a violation, when they are most useful. The decision log then ends with the input
+   * that the policy failed on.
+   */
   finish(simulation: Simulation, { violations }: Result): void {
     this.flush();
     for (const { input } of violations) if (input) this.writeLine(input);

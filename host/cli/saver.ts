@@ -16,8 +16,9 @@ import type { BootFlags, FitFlags } from "./boot-flags.js";
 import { asWorkloadFile, replayCommand, shareableReplayCommand } from "./replay-command.js";
 
 /**
- * Lets the console's `save` write files, for a board that was booted with `flags`. A saved file names its base by a
- * relative path. Where that path would give away the user's folders, the base is copied beside the file.
+ * Lets the console's `save` write files, for a board that was booted with `flags`. A saved file refers to its base
+ * workload by a relative path. If that path would reveal the user's folder names, the base workload is copied next to
+ * the saved file.
  */
 export function saverFor(board: string, flags: BootFlags & FitFlags): Saver {
   const { workload = "" } = flags;
@@ -54,7 +55,7 @@ function copiesOf(workload: string, path: string): Output[] {
   }));
 }
 
-/** A copy from an earlier `save` stays behind if the user deletes only the saved file. */
+/** Whether an identical copy exists. An earlier `save` leaves one if the user deletes only the saved file. */
 function isAlreadyThere({ path, content }: Output): boolean {
   return (
     isTaken(path) && writing(path, () => statSync(path).isFile() && readFileSync(path).equals(Buffer.from(content)))

@@ -7,7 +7,7 @@ import type { OutputKind } from "../node/output-kinds.js";
 
 export const Exit = { fine: 0, problem: 1, badInput: 2, bug: 70 } as const;
 
-/** Where a command leaves its exit status. */
+/** A command stores its exit status here. */
 export interface Outcome {
   status: number;
 }
@@ -35,7 +35,7 @@ export function withBoardFlags(command: Command): Command {
   return withSourceFlags(command).option("--bin <BIN>", "the part's speed bin; `downclock port` lists them");
 }
 
-/** The flags that decide what the tree is. */
+/** Adds the flags that decide how the devicetree is read. */
 export function withSourceFlags(command: Command): Command {
   return command
     .optionsGroup("Board:")
@@ -66,7 +66,7 @@ export interface ForceFlag {
 /** The option of every command that writes a file: `command.option(...FORCE)`. */
 export const FORCE = ["--force", "replace a file that is edited, write-protected or not Downclock's"] as const;
 
-/** Opens the file that `option` names. Call its `check` once the inputs are read, and before the work. */
+/** Opens the file that `option` names. Call its `check` after reading the inputs, and before starting the work. */
 export function openOutput(option: string, path: string, kind: OutputKind, { force }: ForceFlag): OutputFile {
   return new OutputFile(path, kind, { force, origin: { argument: { option, text: path } } });
 }

@@ -1,4 +1,4 @@
-// Errors on stdout and stderr. A reader that leaves is no error; output that is lost for another reason is one.
+// Handles errors on stdout and stderr. A closed pipe is not an error. Output lost for any other reason is an error.
 
 import { fstatSync, writeFileSync } from "node:fs";
 import { formatDiagnostic } from "../common/diagnostic.js";
@@ -11,7 +11,7 @@ export function guardStandardStreams(): void {
   for (const stream of [process.stdout, process.stderr]) {
     if (fstatSync(stream.fd).isFile()) detectShortWrites(stream);
     stream.on("error", (error: NodeJS.ErrnoException) => {
-      // The command goes on, so that its files and its exit status are the same as without the pipe.
+      // The command continues, so that its files and its exit status are the same as without the pipe.
       if (isClosedPipe(error)) return;
       if (stream === process.stdout) {
         const message = `cannot write to stdout (${error.code})`;
@@ -23,7 +23,7 @@ export function guardStandardStreams(): void {
   }
 }
 
-/** Node's own stream drops the rest of a write that a nearly full disk cuts short, and reports no error. */
+/** On a nearly full disk, Node's own stream drops the rest of a short write and reports no error. */
 function detectShortWrites(stream: StandardStream): void {
   stream._write = (chunk: Uint8Array, _encoding, done) => {
     try {

@@ -5,7 +5,7 @@ import { type BootFlags, bootOptions, type FitFlags, fitOptions, withFitFlags } 
 import { collect, type ForceFlag, withBoardFlags } from "./shared.js";
 import type { StudyOutputs } from "./study-outputs.js";
 
-/** Of `compare` and `tune`. */
+/** The flags that `compare` and `tune` share. */
 export interface StudyFlags extends Omit<BootFlags, "workload" | "policy">, FitFlags, ForceFlag {
   readonly maxMissed?: string;
   readonly maxLateness?: string;

@@ -17,7 +17,7 @@ import { runWithProgress } from "./progress.js";
 import { openOutput } from "./shared.js";
 import type { StudyFlags } from "./study-flags.js";
 
-/** The `--csv` and `--report` of `compare` and `tune`. Only a command that has one loads this. */
+/** The `--csv` and `--report` outputs of `compare` and `tune`. This module is loaded only if one is requested. */
 export class StudyOutputs {
   private readonly csv: OutputFile | undefined;
   private readonly report: OutputFile | undefined;
@@ -34,12 +34,12 @@ export class StudyOutputs {
     this.report = report === undefined ? undefined : openOutput("report", report, "report", flags);
   }
 
-  /** Call it once the inputs are read, and before the work. */
+  /** Call this after reading the inputs, and before starting the work. */
   check(): void {
     for (const file of [this.csv, this.report]) file?.check();
   }
 
-  /** For the next of the `count` runs that the page is to show. */
+  /** Returns a hook that records the next run. `count` is the number of runs that the report will show. */
   attach(count: number): Attach | undefined {
     if (!this.report) return undefined;
     return (system, durationNs) => {
@@ -47,7 +47,7 @@ export class StudyOutputs {
     };
   }
 
-  /** Call it when that run is over. */
+  /** Saves the recording of the run that `attach` was last called for. Call this when the run has finished. */
   keep({ policy }: Simulation): void {
     if (this.recorder) this.watched.push({ history: this.recorder.history(), tunables: policy.tunables });
   }
@@ -58,7 +58,7 @@ export class StudyOutputs {
   }
 
   /**
-   * The search watched nothing, so the board's runs and the answer's are made once more.
+   * The search records no signals, so the report needs new runs of the board's settings and of the tuned settings.
    * `answerFile` is committed together with these outputs.
    */
   async finishTuning(answer: Answered, runner: TrialRunner, answerFile: OutputFile | undefined): Promise<void> {

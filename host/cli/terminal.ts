@@ -1,11 +1,11 @@
-// A person's end of the shell: line editing, history, completion and Ctrl-C.
+// The interactive side of the shell: line editing, history, completion and Ctrl-C.
 
 import type { Interface } from "node:readline";
 import { formatDiagnostic } from "../common/diagnostic.js";
 import type { Completion } from "../console/console.js";
 import { History, KEPT_LINES } from "../node/history.js";
 
-/** Readline lists the choices as they are, so a path's folder is left off. A finished word gets its space. */
+/** Readline displays the choices unchanged, so strip a path's folder. Append a space to a completed word. */
 function forReadline({ word, choices }: Completion): [string[], string] {
   const from = word.lastIndexOf("/") + 1;
   const shown = choices.map(
@@ -15,14 +15,15 @@ function forReadline({ word, choices }: Completion): [string[], string] {
 }
 
 export class Terminal {
-  /** Ctrl-C has been pressed since the line in hand was taken. */
+  /** Whether Ctrl-C has been pressed since `nextLine` returned the current line. */
   isInterrupted = false;
   private readonly typedAhead: string[] = [];
   private isClosed = false;
   private wake: (() => void) | undefined;
 
   static async open(complete: (line: string) => Completion): Promise<Terminal> {
-    const { createInterface } = await import("node:readline"); // No other command should wait for it.
+    // Imported lazily, so that other commands do not spend time loading readline.
+    const { createInterface } = await import("node:readline");
     const history = new History((message) => {
       const remedy = "set DOWNCLOCK_HISTORY to another file, or to nothing";
       process.stderr.write(`${formatDiagnostic({ severity: "warning", message, remedy })}\n`);
@@ -54,7 +55,7 @@ export class Terminal {
     input.on("SIGINT", () => this.interrupt());
   }
 
-  /** Undefined after Ctrl-D. */
+  /** Returns the next input line, or undefined after Ctrl-D. */
   async nextLine(): Promise<string | undefined> {
     if (this.typedAhead.length === 0 && !this.isClosed) {
       this.input.prompt(true);
@@ -72,7 +73,7 @@ export class Terminal {
     this.input.close();
   }
 
-  /** As in a Unix shell, it also drops what has been typed so far. */
+  /** Handles Ctrl-C. As in a Unix shell, this also discards the input typed so far. */
   private interrupt(): void {
     this.isInterrupted = true;
     this.typedAhead.length = 0;

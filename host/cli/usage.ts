@@ -37,13 +37,14 @@ function locate({ option, text }: Argument, words: readonly string[]): Spot | un
     return spotAt(value.indexOf(text), value.startsWith(`${text}=`) ? 1 : 2);
   });
   const best = spots.sort((one, other) => one.rank - other.rank).filter(({ rank }) => rank === spots[0]?.rank);
-  // Of equal words, the earlier is a command's name or an argument that was accepted; one after a flag may be its value.
+  // If a word occurs more than once, prefer the last: an earlier one is a command's name or an accepted argument. Skip
+  // a word that follows a flag, because it may be the flag's value.
   const isBare = ({ word, rank }: (typeof best)[number]): boolean => rank === 0 && !words[word - 1]?.startsWith("-");
   const lastBare = option === undefined && best[0] && isBare(best[0]) ? best.findLast(isBare) : undefined;
   return lastBare ?? best[0];
 }
 
-/** Where each value of an option starts: in the next word, or after the flag in its own. */
+/** Finds where each value of an option starts: in the next word, or after the flag in the same word. */
 function valuesOf(option: string, words: readonly string[]): { word: number; from: number }[] {
   const flags = [option.length === 1 ? `-${option}` : `--${option}`, SHORT_FLAGS[option] ?? []].flat();
   return words.flatMap((text, word) => {
@@ -53,7 +54,7 @@ function valuesOf(option: string, words: readonly string[]): { word: number; fro
   });
 }
 
-/** The parser's complaint in our own form; undefined if it has printed the help instead. */
+/** Converts a Commander error to a Diagnostic. Returns undefined if Commander has printed the help instead. */
 export function explainUsageError(
   error: CommanderError,
   program: Command,

@@ -3,21 +3,21 @@ import type { Spot } from "./text/spot.js";
 
 const MiB = 1024 * 1024;
 
-/** Each lies far above any real board. docs/devicetree-language.md lists them. */
+/** Limits on input. Each is far above what any real board needs. docs/devicetree-language.md lists them. */
 export const LIMITS = {
-  /** Of all files together, each counted as often as it is included. */
+  /** The total size of all files. A file counts each time it is included. */
   inputBytes: 32 * MiB,
   inclusions: 20_000,
-  /** A guarded header may come round to itself; only one that keeps doing so is a cycle. */
+  /** A header with an include guard may include itself indirectly. Only this many repeats count as a cycle. */
   selfInclusions: 4,
-  /** Of nodes, parentheses, macro arguments, #if and #include, each by itself. */
+  /** The nesting depth of nodes, parentheses, macro arguments, #if and #include. Each kind is counted separately. */
   nesting: 200,
-  /** Intermediate steps count too. */
+  /** Includes the text of intermediate expansions. */
   charactersPerMacroUse: 2 * MiB,
   charactersFromMacros: 32 * MiB,
   nodesAndProperties: 1_000_000,
   nameLength: 1024,
-  /** Of the paths that stand for `&label` in values and in a plugin's fixups. */
+  /** The total size of the paths generated for `&label` in values and for a plugin's fixups. */
   pathBytes: 32 * MiB,
   warnings: 100,
 } as const;

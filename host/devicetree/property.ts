@@ -9,11 +9,11 @@ export interface ValuePart {
   /** The size of an element of `<cells>`. */
   readonly bits: number;
   readonly bytes: Uint8Array;
-  /** The nodes that it names, each with the offset of its cell. */
+  /** The nodes that this part refers to, each with the offset of its cell. */
   readonly references: readonly { readonly offset: number; readonly path: string }[];
 }
 
-/** The typed readers throw an InputError, placed at the value, if it has another shape. */
+/** A devicetree property. The typed readers throw an InputError that points at the value if it has another type. */
 export class Property {
   readonly name: string;
   readonly bytes: Uint8Array;
@@ -23,12 +23,12 @@ export class Property {
     this.bytes = bytesOf(definition.parts);
   }
 
-  /** Of the name, in its last definition. */
+  /** The position of the name in the property's last definition. */
   get place(): Place {
     return this.definition.spot.place;
   }
 
-  /** Of the value's first item; for text from a macro, of the macro's use. */
+  /** The position of the value's first item. For text from a macro, the position where the macro is used. */
   get valuePlace(): Place {
     return this.definition.valueSpot.place;
   }
@@ -42,7 +42,7 @@ export class Property {
     }));
   }
 
-  /** As written where there is source, and otherwise by content. */
+  /** Whether the value is text. Decided by its syntax if it came from source, and by its bytes if from a DTB. */
   get looksLikeText(): boolean {
     const { parts } = this.definition;
     if (parts[0]?.form === "unknown") return isPlainText(this.bytes);
@@ -59,7 +59,7 @@ export class Property {
     return readCells(this.bytes);
   }
 
-  /** One cell, or two with the high one first. */
+  /** Reads one cell, or two cells with the high one first. */
   uint64(): bigint {
     if (![CELL_BYTES, 2 * CELL_BYTES].includes(this.bytes.length) || this.holdsText()) {
       throw this.misshapen("one number of 32 or 64 bits", "/bits/ 64 <1>");
@@ -78,7 +78,7 @@ export class Property {
     return decodeStrings(this.bytes);
   }
 
-  /** What the value is, in words: "2 numbers", "a string". */
+  /** Describes the value in words: "2 numbers", "a string". */
   describe(): string {
     const count = (amount: number, noun: string) => (amount === 1 ? `a ${noun}` : `${amount} ${noun}s`);
     const { length } = this.bytes;
@@ -92,7 +92,7 @@ export class Property {
     return count(length / (bits / 8), "number") + (bits === 32 ? "" : ` of ${bits} bits`);
   }
 
-  /** dtc's decompiler writes some numbers as strings (800000 as "\0\f5"), so only plain text is held to its form. */
+  /** dtc's decompiler writes some numbers as strings (800000 as "\0\f5"), so only a printable string counts as text. */
   private holdsText(): boolean {
     return this.definition.parts.some(
       ({ form, bytes }) => form === "path" || (form === "string" && isPlainText(bytes)),
@@ -109,7 +109,7 @@ export class Property {
   }
 }
 
-/** Whether `bytes` are terminated strings, none of them empty, of printable UTF-8. */
+/** Whether `bytes` holds only non-empty, NUL-terminated strings of printable UTF-8. */
 function isPlainText(bytes: Uint8Array): boolean {
   return bytes.at(-1) === 0 && decodeStrings(bytes).every((text) => /^[^\p{Cc}\uFFFD]+$/u.test(text));
 }

@@ -25,15 +25,15 @@ export interface ReadOptions {
   readonly overlays?: readonly string[] | undefined;
   /** Which tree to read, counted from 1, where the file holds several DTBs. */
   readonly tree?: number | string | undefined;
-  /** Refuse two things that dtc refuses: a board without `/dts-v1/;`, and a property after a child node. */
+  /** Reject two things that dtc rejects: a board without `/dts-v1/;`, and a property after a child node. */
   readonly strict?: boolean | undefined;
-  /** For source that was generated: the files that it stands for. */
+  /** For generated source: the files that it was generated from. */
   readonly derivedFrom?: readonly string[] | undefined;
-  /** And the place in those that each of its lines stands for, which errors then show. */
+  /** For generated source: the original position of each line. Errors show these positions. */
   readonly origins?: readonly Place[] | undefined;
 }
 
-/** Reads source or a DTB, whichever `path` holds. Input that cannot be used is an InputError. */
+/** Reads the DTS source or the DTB at `path`. Throws an InputError if the input is invalid. */
 export function readDevicetree(path: string, options: ReadOptions): Devicetree {
   return new Reading(options).read(path);
 }

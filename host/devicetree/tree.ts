@@ -6,7 +6,7 @@ import { Property } from "./property.js";
 import { decodeStrings } from "./text/encoding.js";
 
 export class Node {
-  /** With its unit address; the root's is empty. */
+  /** The name, including the unit address. The root's name is empty. */
   readonly name: string;
   readonly path: string;
   readonly labels: readonly string[];
@@ -28,7 +28,7 @@ export class Node {
     this.children = draft.liveChildren().map((child) => new Node(child, this, tree));
   }
 
-  /** Of the name, where the node is first defined. */
+  /** The position of the name in the node's first definition. */
   get place(): Place {
     return this.draft.spot.place;
   }
@@ -49,7 +49,7 @@ export class Node {
     return property ? decodeStrings(property.bytes).filter((name) => /^\P{Cc}+$/u.test(name)) : [];
   }
 
-  /** By its full name, with the unit address. */
+  /** Finds a child by its full name, including the unit address. */
   child(name: string): Node | undefined {
     this.childrenByName ??= new Map(this.children.map((child) => [child.name, child]));
     return this.childrenByName.get(name);
@@ -65,14 +65,14 @@ export class Node {
 export class Devicetree {
   readonly root: Node;
   readonly reservations: readonly Reservation[];
-  /** For a DTB's header. From source it is the `reg` of the first node under /cpus, as dtc guesses it. */
+  /** The boot CPU for a DTB's header. For source, it is the `reg` of the first node under /cpus, as in dtc. */
   readonly bootCpu: number;
   private byPhandle: ReadonlyMap<number | undefined, Node> | undefined;
 
   constructor(
     draft: Draft,
     readonly warnings: Diagnostic[],
-    /** The path of every file that it was read from. */
+    /** The path of every file that the tree was read from. */
     readonly files: readonly string[],
     /** The parts of overlays that fdtoverlay would drop, and that this tree therefore lacks. */
     readonly unapplied: readonly UnappliedChange[] = [],
@@ -96,7 +96,7 @@ export class Devicetree {
     return this.byPhandle.get(phandle);
   }
 
-  /** Depth first, from the root. */
+  /** Yields every node, depth first from the root. */
   *nodes(): Iterable<Node> {
     const pending = [this.root];
     for (let node = pending.pop(); node; node = pending.pop()) {

@@ -1,6 +1,6 @@
 import { checkNesting, errorAt, type Token } from "./tokens.js";
 
-/** A token. An opening bracket holds all up to its partner, so what is of no interest is skipped unparsed. */
+/** A token. An opening bracket holds everything up to its closing bracket, so a block can be skipped unparsed. */
 export interface Item extends Token {
   readonly inside?: readonly Item[];
 }
@@ -40,7 +40,7 @@ export function nest(tokens: readonly Token[]): Item[] {
   return top;
 }
 
-/** What stands between the commas. An argument that was left out is an empty list; a last comma adds none. */
+/** Splits items at commas. An omitted argument is an empty list. A trailing comma adds no argument. */
 export function splitAtCommas(items: readonly Item[] = []): Item[][] {
   const parts: Item[][] = [[]];
   for (const item of items) {

@@ -9,12 +9,12 @@ import { parseTerm } from "./terms.js";
 import { errorAt, type Token } from "./tokens.js";
 import type { Slot, Value } from "./values.js";
 
-/** Shared by all the evaluations of one table. */
+/** The remaining evaluation steps, shared by all evaluations of one table. */
 export interface Budget {
   steps: number;
 }
 
-/** The table's names while one object is worked out. What its methods store is forgotten afterwards. */
+/** The state of the table's names while one object is evaluated. Stores by methods are discarded afterwards. */
 export class Evaluation {
   /** The names whose declared values were used, and the methods that ran. */
   readonly used = new Map<Node, Value>();
@@ -31,7 +31,7 @@ export class Evaluation {
     return value;
   }
 
-  /** Calls a method, or reads anything else. */
+  /** Calls `node` if it is a method. Otherwise reads its value. */
   invoke(node: Node, at: Token, args: readonly Value[]): Value | undefined {
     const { definition, doubt } = node;
     return this.deeper(at, () => {
@@ -40,7 +40,7 @@ export class Evaluation {
       }
       if (doubt || definition?.kind !== "method") return this.slotOf(node, at).get();
       this.ran.add(node);
-      // A scope of its own, as the names that a method declares last only for the call.
+      // Each call gets a new scope, because the names that a method declares last only for the call.
       return runBody(definition.items, new Frame(this, new Node(node.name, node.parent), args));
     });
   }
@@ -88,7 +88,7 @@ export class Evaluation {
     }
   }
 
-  /** A store copies all of a package or a buffer. */
+  /** Deep-copies a package or a buffer, as an ASL store does. */
   copy(value: Value, at: Token): Value {
     return this.deeper(at, () => {
       if (value.kind === "package") return { ...value, value: value.value.map((element) => this.copy(element, at)) };
@@ -115,7 +115,7 @@ export class Evaluation {
   }
 }
 
-/** What only the real machine has. A store to it cannot change what is evaluated, as it can never be read back. */
+/** A slot whose value only the real machine knows. Reads throw, so stores cannot affect the result and are ignored. */
 function machineSlot(refusal: InputError): Slot {
   return {
     get() {

@@ -46,7 +46,7 @@ export class Frame implements Interpreter {
       if (!isGiven(name)) this.declare(name, namedSlot(name.text, this.value(argumentOf(term, 1))));
     } else if (FIELD_SHAPES.has(keyword)) this.declare(argumentOf(term, args.length - 1).token, this.field(term));
     else if (keyword === "FIELD") {
-      // Left without a value, like an external.
+      // The field's names are declared without a value, like an External.
       for (const [name, extra] of splitAtCommas(term.body)) if (name?.kind === "word" && !extra) this.scope.make(name);
     } else if (method?.definition?.kind === "method") this.evaluation.invoke(method, token, this.argumentsOf(term));
     else this.operand(term);
@@ -69,7 +69,7 @@ export class Frame implements Interpreter {
     throw cannotEvaluate(token, "it is not defined", remedy);
   }
 
-  /** What a CreateField, or one of its kin, makes. */
+  /** Returns the buffer field that CreateField, CreateByteField or a similar operator creates. */
   field(term: Term): Slot {
     const { bits, unit = 1 } = FIELD_SHAPES.get(term.keyword) ?? {};
     const index = argumentOf(term, 1);
@@ -87,7 +87,7 @@ export class Frame implements Interpreter {
     this.evaluation.bind(this.scope.make(name), slot);
   }
 
-  /** Unlike `value`, it may be a reference. */
+  /** Evaluates `term`. Unlike `value`, this does not follow a resulting reference. */
   private operand(term: Term): Value {
     return this.deeper(term.token, () => (term.args ? this.call(term) : this.atom(term)));
   }
@@ -134,7 +134,7 @@ export class Frame implements Interpreter {
         return integerAt(token, whole.value.length);
       }
       case "ACQUIRE":
-        // Nobody else holds the mutex, so it does not time out.
+        // No other thread holds the mutex, so Acquire never times out.
         return integerAt(token, 0);
       case "CONDREFOF": {
         const name = first().token;
@@ -151,7 +151,7 @@ export class Frame implements Interpreter {
     }
   }
 
-  /** A package or a buffer is passed as itself, so the method can change it. */
+  /** Packages and buffers are passed by reference, so the method can change them. */
   private argumentsOf(term: Term): Value[] {
     return (term.args ?? []).map((_, index) => this.operand(argumentOf(term, index)));
   }
@@ -184,7 +184,7 @@ export class Frame implements Interpreter {
     return { kind: "package", value: listed, token };
   }
 
-  /** A store to no target, or to a constant such as one that -D has put there, does nothing. */
+  /** A store does nothing if it has no target, or if the target is a constant (for example, a name replaced by -D). */
   private store(value: Value, target: Term | undefined): Value {
     if (target && target.token.kind !== "number" && !CONSTANTS.has(target.keyword)) {
       const isKeptAsIs = value.kind !== "reference" || VARIABLE.test(target.keyword);
@@ -204,7 +204,7 @@ export class Frame implements Interpreter {
       return reference.value;
     }
     if (!VARIABLE.test(keyword)) return this.evaluation.slotOf(this.resolve(token), token);
-    // An argument that refers to a name stands for that name.
+    // If an argument holds a RefOf, a store to the argument writes to the referenced name.
     const held = this.variables.get(keyword);
     const isProxy =
       keyword.startsWith("ARG") && held?.kind === "reference" && held.token.text.toUpperCase() === "REFOF";

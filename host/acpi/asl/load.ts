@@ -32,7 +32,10 @@ export class Table {
     for (const [statements, method] of this.code) noteWrites(statements, method);
   }
 
-  /** A package that other code patches is given as declared, with a warning. A patched scalar decides too much for that. */
+  /**
+   * Evaluates `node`. If other code changes a package at run time, its declared value is used, with a warning. If other
+   * code changes any other type of value, evaluation fails, because too much can depend on a scalar.
+   */
   evaluate(node: Node, at: Token): Value {
     const evaluation = new Evaluation(this.budget);
     const result = evaluation.object(node, at);
@@ -57,7 +60,7 @@ export class Table {
   }
 
   private load(items: readonly Item[], scope: Node, doubt: Diagnostic | undefined): void {
-    // Whether an earlier branch of the present If was taken, or why that is not known.
+    // Whether an earlier branch of the current If was taken, or a diagnostic that says why this is unknown.
     let taken: boolean | Diagnostic = true;
     const loose: Item[] = [];
     for (let at = 0, word = items[0]; word; word = items[++at]) {
@@ -93,7 +96,7 @@ export class Table {
     return "holds" in outcome ? outcome.holds : outcome.diagnostic;
   }
 
-  /** Whether it was a declaration. */
+  /** Adds a declaration to the namespace. Returns false if `word` does not start a declaration. */
   private declare(
     word: Token,
     list: Item,
@@ -125,7 +128,7 @@ export class Table {
       return node;
     };
 
-    // -D has replaced the name wherever it is used.
+    // Skip a name that -D defines: the preprocessor has replaced every use of it.
     if (/^(EXTERNAL|NAME|METHOD)$/.test(keyword) && isGiven(name(0))) return true;
     if (keyword === "DEFINITIONBLOCK") this.load(block(), scope, doubt);
     else if (keyword === "EXTERNAL") scope.make(name(0));

@@ -8,7 +8,7 @@ interface Macro {
   readonly body: readonly Token[];
 }
 
-/** C macros. A token keeps the place where it was written, be that a definition or an argument. */
+/** Expands C macros. Each token keeps its source position, in either the definition or an argument. */
 export class Macros {
   readonly defined = new Map<string, Macro>();
   private spent = 0;
@@ -50,7 +50,7 @@ export class Macros {
     return out;
   }
 
-  /** A value that the user gives for CFGD holds for \_SB.CFGD too. */
+  /** Finds the macro for a token. A -D value for CFGD also applies to \_SB.CFGD. */
   private find({ kind, text }: Token): Macro | undefined {
     const macro = this.defined.get(text);
     if (macro || kind !== "word") return macro;
@@ -94,7 +94,7 @@ function paste(left: Token, right: Token): Token {
   return { ...left, kind: joined.kind, text };
 }
 
-/** The arguments, and the index of the ) that ends them. */
+/** Returns the arguments, and the index of the ) that ends them. */
 function collectArguments(tokens: readonly Token[], from: number, name: Token): [Token[][], number] {
   const args: Token[][] = [[]];
   let depth = 0;

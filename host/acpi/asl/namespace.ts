@@ -5,22 +5,22 @@ import { checkNesting, errorAt, type Token } from "./tokens.js";
 export type Definition = { readonly token: Token } & (
   | { readonly kind: "name" | "method"; readonly items: readonly Item[] }
   | { readonly kind: "alias"; readonly target: Token; readonly scope: Node }
-  /** `items` are the whole of its CreateField, which stands in `scope`. */
+  /** `items` is the whole CreateField call, and `scope` is the scope that contains the call. */
   | { readonly kind: "buffer-field"; readonly items: readonly Item[]; readonly scope: Node }
-  /** A field is a part of a region that only the real machine has. */
+  /** A field is part of an operation region, so only the real machine knows its value. */
   | { readonly kind: "device" | "processor" | "field" }
 );
 
 export const lastSegment = (path: string): string => path.replace(/^.*[\\^.]/, "");
 
-/** A point in the ACPI namespace. One without a definition is external, or only a part of a path. */
+/** A node of the ACPI namespace. A node without a definition is external, or is only a segment of a path. */
 export class Node {
   readonly children = new Map<string, Node>();
   readonly depth: number;
   definition: Definition | undefined;
-  /** Why it is not known whether the object exists, or which of its definitions counts. */
+  /** Set if it is unknown whether the object exists, or which of its definitions applies. Gives the reason. */
   doubt: Diagnostic | undefined;
-  /** Where methods change it. */
+  /** The places where methods write to this object. */
   readonly writes: { readonly method: Node; readonly token: Token }[] = [];
 
   constructor(
@@ -35,14 +35,14 @@ export class Node {
     return `${this.parent.path}${this.parent.parent ? "." : ""}${this.name}`;
   }
 
-  /** What a name means here. A bare one is sought outwards too. */
+  /** Looks up a name from this scope. A single-segment name is also searched for in the enclosing scopes. */
   find(text: string): Node | undefined {
     const [start, segments] = this.split(text);
     const found = segments.reduce((node, segment) => node?.children.get(segment), start);
     return found ?? (/^\w+$/.test(text) ? this.parent?.find(text) : undefined);
   }
 
-  /** The node that a declaration here names, made if need be. */
+  /** Returns the node that a declaration in this scope names, and creates the node if needed. */
   make(token: Token): Node {
     let [node, segments] = this.split(token.text);
     if (!node || token.kind !== "word")

@@ -6,7 +6,7 @@ export const ONES = 2n ** 64n - 1n;
 const truth = (holds: boolean): bigint => (holds ? ONES : 0n);
 
 interface Operator {
-  /** Its name in the older notation, in capitals. */
+  /** The operator's name in legacy ASL notation, in upper case. */
   readonly keyword: string;
   readonly precedence: number;
   readonly apply: (a: bigint, b: bigint) => bigint;
@@ -41,7 +41,7 @@ export const BINARY: ReadonlyMap<string, Operator> = new Map([
 
 export const BY_KEYWORD: ReadonlyMap<string, Operator> = new Map([...BINARY.values()].map((op) => [op.keyword, op]));
 
-/** The result in 64 bits, or undefined if `keyword` is no operator on that many integers. */
+/** Returns the 64-bit result, or undefined if `keyword` is not an operator or has too few operands. */
 export function calculate(keyword: string, [a, b]: readonly bigint[], at: Token): bigint | undefined {
   if (a === undefined) return undefined;
   if (keyword === "LNOT") return truth(a === 0n);

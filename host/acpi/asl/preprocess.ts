@@ -41,7 +41,9 @@ export class Preprocessor {
     }
   }
 
-  /** Of a C header only the directives count, as in EDK II's build: its typedefs are not ASL. */
+  /**
+   * Preprocesses `source`. As in EDK II's build, only the directives of a C header are used: its typedefs are not ASL.
+   */
   run(source: Source, depth = 0): Token[] {
     const isHeader = depth > 0 && /\.h$/i.test(source.path);
     const tokens = tokenize(source);
@@ -77,7 +79,7 @@ export class Preprocessor {
     flush(tokens.length);
   }
 
-  /** Whether the directive was a conditional one. */
+  /** Handles a conditional directive. Returns false for any other directive. */
   private branch(name: Token, rest: readonly Token[], open: Conditional[]): boolean {
     if (/^if(n?def)?$/.test(name.text)) {
       checkNesting(open.push({ start: name, state: isLive(open) ? "waiting" : "done" }), "conditionals", name);
@@ -156,7 +158,8 @@ export class Preprocessor {
       return;
     }
     const [cause, remedy] = [`the included file ${name} was not found`, "name its folder with -I"];
-    // Most headers hold nothing that a CPU needs, and a macro that is needed is named where it is used.
+    // A missing header is only a warning. Most headers define nothing that a CPU needs, and a missing macro is reported
+    // where it is used.
     if (!/\.h$/i.test(name)) throw errorAt(at, cause, remedy);
     this.warnings.add(cause, remedy, placeOf(at));
   }

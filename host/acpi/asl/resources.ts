@@ -3,7 +3,7 @@ import { argumentOf, parseStatements, type Term } from "./terms.js";
 import { errorAt } from "./tokens.js";
 import { integerOf, mismatch, numberOf, type Value } from "./values.js";
 
-/** A generic address, with its space still a number. */
+/** An ACPI Generic Address Structure. The address space ID is not yet decoded. */
 export interface GenericAddress {
   readonly space: number;
   readonly bitWidth: number;
@@ -12,7 +12,7 @@ export interface GenericAddress {
   readonly address: bigint;
 }
 
-// A Register descriptor's bytes, under ASL's names for them.
+// The layout of a Register descriptor. The offsets use ASL's field names.
 const REGISTER_TAG = 0x82;
 const OFFSETS = { _ASI: 3, _RBW: 4, _RBO: 5, _ASZ: 6, _ADR: 7 };
 const ADDRESS_END = 15;
@@ -20,7 +20,7 @@ const END_TAG = 0x79;
 
 const SPACES = { SystemMemory: 0, SystemIO: 1, PCC: 0x0a, PlatformCommChannel: 0x0a, FFixedHW: 0x7f };
 
-/** `ResourceTemplate () { Register (…) }`. */
+/** Encodes `ResourceTemplate () { Register (…) }` as a buffer. */
 export function registerOfTemplate(template: Term, evaluate: (term: Term) => Value): Value {
   const [register, extra] = parseStatements(template.body ?? []);
   if (register?.keyword !== "REGISTER" || extra) {
@@ -46,7 +46,7 @@ export function registerOfTemplate(template: Term, evaluate: (term: Term) => Val
   return { kind: "buffer", value: bytes, token: register.token };
 }
 
-/** The register that a buffer holds: a template's, or the bytes that a disassembler printed in its place. */
+/** Decodes the register in a buffer. The buffer comes from a ResourceTemplate, or from a disassembler's raw bytes. */
 export function decodeRegister(value: Value, what: string): GenericAddress {
   if (value.kind !== "buffer" || value.value[0] !== REGISTER_TAG || value.value.length < ADDRESS_END) {
     throw mismatch(value, what, "a register");
@@ -61,7 +61,7 @@ export function decodeRegister(value: Value, what: string): GenericAddress {
   };
 }
 
-/** The byte that a path like `REG0._ADR` names, in a template whose one Register is called REG0. */
+/** Returns the byte offset for a path like `REG0._ADR`, where REG0 is the only Register of a template. */
 export function offsetOfTag(path: string): number | undefined {
   return Object.entries(OFFSETS).find(([tag]) => path.endsWith(`.${tag}`))?.[1];
 }

@@ -1,7 +1,7 @@
 import { errorAt, type Token } from "./tokens.js";
 import { integerAt, integerOf, mismatch, type Slot, type Value } from "./values.js";
 
-/** By keyword: a field's width, and the bits in one unit of its index. CreateField gives its own width. */
+/** For each keyword: the field's width, and the bits per index unit. CreateField takes its width as an argument. */
 export const FIELD_SHAPES = new Map<string, { readonly bits?: number; readonly unit: number }>([
   ["CREATEFIELD", { unit: 1 }],
   ["CREATEBITFIELD", { bits: 1, unit: 1 }],
@@ -11,7 +11,7 @@ export const FIELD_SHAPES = new Map<string, { readonly bits?: number; readonly u
   ["CREATEQWORDFIELD", { bits: 64, unit: 8 }],
 ]);
 
-/** Some bits of a buffer, as an integer. */
+/** Returns a slot that accesses a bit range of a buffer as an integer. */
 export function fieldOf(whole: Value, first: number, bits: number, at: Token): Slot {
   if (whole.kind !== "buffer") throw mismatch(whole, `what ${at.text} reaches into`, "a buffer");
   const bytes = whole.value;
@@ -32,7 +32,7 @@ export function fieldOf(whole: Value, first: number, bits: number, at: Token): S
   };
 }
 
-/** An element of a package, or a byte of a buffer. */
+/** Returns a slot for an element of a package, or for a byte of a buffer. */
 export function elementOf(whole: Value, index: number, at: Token): Slot {
   if (whole.kind !== "package") return fieldOf(whole, 8 * index, 8, at);
   const elements = whole.value;
@@ -45,7 +45,7 @@ export function elementOf(whole: Value, index: number, at: Token): Slot {
   };
 }
 
-/** A Name keeps its type, and a buffer its length and its fields. */
+/** Returns the slot for a Name. A store cannot change its type. A buffer keeps its length and its fields. */
 export function namedSlot(name: string, initial: Value): Slot {
   let held = initial;
   return {

@@ -3,12 +3,12 @@ import { argumentOf, parseStatements, type Term } from "./terms.js";
 import { errorAt, type Token } from "./tokens.js";
 import { integerOf, type Value } from "./values.js";
 
-/** What a method's control flow needs of its expressions. */
+/** The expression evaluator that a method's control flow uses. */
 export interface Interpreter {
   value(term: Term): Value;
   /** Evaluates a statement for its effects. */
   perform(term: Term): void;
-  /** Counts a step and a level of nesting. */
+  /** Runs `action`, counting one step and one level of nesting against the limits. */
   deeper<T>(at: Token, action: () => T): T;
 }
 
@@ -19,7 +19,7 @@ type Jump =
 /** The keywords whose braces hold statements. */
 export const BLOCKS = /^(IF|ELSEIF|ELSE|WHILE|FOR|SWITCH|CASE|DEFAULT)$/;
 
-/** Runs a method's body, and gives what it returns. */
+/** Runs a method's body, and returns the method's return value. */
 export function runBody(items: readonly Item[], interpreter: Interpreter): Value | undefined {
   const jump = new Flow(interpreter).block(items);
   return jump?.keyword === "RETURN" ? jump.value : undefined;
@@ -29,7 +29,7 @@ class Flow {
   constructor(private readonly interpreter: Interpreter) {}
 
   block(items: readonly Item[] = []): Jump | undefined {
-    // Whether a branch of the present If has been taken.
+    // Whether a branch of the current If has been taken.
     let settled = true;
     for (const term of parseStatements(items)) {
       const jump = this.interpreter.deeper(term.token, () => {
@@ -74,7 +74,7 @@ class Flow {
     return undefined;
   }
 
-  /** A Case may list several values, in a package. None falls through to the next. */
+  /** Returns the matching Case, or else the Default. A Case may list values in a package, and never falls through. */
   private caseOf(term: Term): Term | undefined {
     const wanted = this.integer(argumentOf(term, 0));
     let fallback: Term | undefined;

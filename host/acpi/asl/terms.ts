@@ -2,14 +2,14 @@ import { type Item, splitAtCommas } from "./brackets.js";
 import { BINARY } from "./operators.js";
 import { checkNesting, errorAt, isGiven, type Token } from "./tokens.js";
 
-/** A literal, a name, or a call. Operators become calls in the older notation: `A = B + 1` is `Store (Add (B, 1), A)`. */
+/** A literal, a name, or a call. Operators become legacy ASL calls: `A = B + 1` is `Store (Add (B, 1), A)`. */
 export interface Term {
   readonly token: Token;
-  /** In capitals. */
+  /** The name of the token or operator, in upper case. */
   readonly keyword: string;
   /** Undefined for a literal or a name. An argument that was left out is undefined too. */
   readonly args?: readonly (Term | undefined)[];
-  /** What stands in its braces, not yet parsed. */
+  /** The unparsed content of the term's braces. */
   readonly body?: readonly Item[] | undefined;
 }
 
@@ -31,7 +31,7 @@ class Parser {
     return this.next?.text === text ? this.items[this.at++] : undefined;
   }
 
-  /** `after` is blamed if nothing is left. */
+  /** Parses an expression or an assignment. If no tokens are left, the error points at `after`. */
   assignment(after: Token): Term {
     const outer = this.depth;
     checkNesting(++this.depth, "expressions", after);
@@ -82,7 +82,7 @@ class Parser {
     if (token.kind === "symbol")
       throw errorAt(token, `${token.text} cannot start a value`, "remove it, or add a value before it");
     const keyword = token.text.toUpperCase();
-    // A value that is given for a method stands for any call of it.
+    // If -D gives a value for a method, the value replaces the whole call, so skip the arguments.
     if (isGiven(token)) this.take("(");
     if (token.kind !== "word") return { token, keyword };
     const list = this.take("(");
@@ -101,7 +101,7 @@ export function parseTerm(items: readonly Item[], after: Token, depth = 0): Term
   return term;
 }
 
-/** One at a time, so that what follows a Return need not be understood. */
+/** Parses statements lazily, so that code after a Return does not have to be parsed. */
 export function* parseStatements(items: readonly Item[]): Generator<Term> {
   const parser = new Parser(items, 0);
   for (let first = parser.next; first; first = parser.next) {
@@ -109,7 +109,7 @@ export function* parseStatements(items: readonly Item[]): Generator<Term> {
   }
 }
 
-/** The name that `DerefOf (NAME [1]) [2]` reaches into. */
+/** Returns the base name of an indexed term: NAME for `DerefOf (NAME [1]) [2]`. */
 export function rootOf(term: Term): Term {
   const inner = term.keyword === "INDEX" || term.keyword === "DEREFOF" ? term.args?.[0] : undefined;
   return inner ? rootOf(inner) : term;

@@ -12,10 +12,10 @@ export interface Token {
 
 export const placeOf = (token: Token): Place => token.source.placeAt(token.offset, token.text.length);
 
-/** The source of a macro that the user defined. */
+/** The source name for the tokens of a macro that the user defined with -D. */
 export const givenSourceName = (macro: string): string => `-D ${macro}`;
 
-/** Whether the token is a number that `-D` has put in the place of a name. */
+/** Whether the token is a number that `-D` has substituted for a name. */
 export const isGiven = ({ kind, source }: Token): boolean =>
   kind === "number" && source.path.startsWith(givenSourceName(""));
 
@@ -42,7 +42,7 @@ const TOKEN = new RegExp(
   "y",
 );
 
-/** Any stray character is a symbol: C headers and skipped lines pass through here too. */
+/** An unknown character becomes a symbol, not an error, because C headers and skipped lines are tokenized too. */
 export function tokenize(source: Source): Token[] {
   const tokens: Token[] = [];
   let startsLine = true;

@@ -10,7 +10,7 @@ export type Value = { readonly token: Token } & (
   | { readonly kind: "buffer"; readonly value: Uint8Array }
   | { readonly kind: "package"; readonly value: Value[] }
   | { readonly kind: "reference"; readonly value: Slot }
-  /** An element that a package's length allows for, but its list does not give. */
+  /** An uninitialized element: the package's declared length is greater than its list of elements. */
   | { readonly kind: "blank" }
 );
 
@@ -43,7 +43,7 @@ export function numberOf(value: Value, what: string, bits = 32): Located<number>
   return { value: Number(integer), place: placeOf(value.token) };
 }
 
-/** A package, read by position with the name that a message should give each element. */
+/** Reads a package's elements by index. The caller passes each element's name, for error messages. */
 export class Elements {
   private readonly values: readonly Value[];
 

@@ -7,12 +7,12 @@ import { argumentOf, parseStatements, parseTerm, rootOf, type Term } from "./ter
 
 function targetsOf({ keyword, args = [] }: Term): readonly (Term | undefined)[] {
   if (/^(STORE|COPYOBJECT|NOT|TOINTEGER)$/.test(keyword)) return args.slice(1);
-  // A field or a reference is made in order to write through it.
+  // Creating a field or a reference counts as a write, because code creates them to write through them.
   if (/^(INCREMENT|DECREMENT|REFOF|CREATE\w*FIELD)$/.test(keyword)) return args.slice(0, 1);
   return BY_KEYWORD.has(keyword) ? args.slice(2) : [];
 }
 
-/** A write to a field changes its buffer. */
+/** Returns the object that a write to `node` changes. For a buffer field, that is the buffer. */
 function ownerOf(node: Node | undefined): Node | undefined {
   if (node?.definition?.kind !== "buffer-field") return node;
   const { items, token, scope } = node.definition;
@@ -33,7 +33,7 @@ export function noteWrites(items: readonly Item[], method: Node): void {
     term.args?.forEach(visit);
     if (term.body && BLOCKS.test(term.keyword)) visitAll(term.body);
   };
-  // A method that no CPU needs must not fail the table, whatever it holds.
+  // Ignore errors: a method that no CPU needs must not make the whole table fail.
   const visitAll = (block: readonly Item[]) =>
     attempt(() => {
       for (const term of parseStatements(block)) visit(term);

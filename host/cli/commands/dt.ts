@@ -3,7 +3,7 @@ import { writeDtb, writeDts } from "../../devicetree/index.js";
 import { readBoard } from "../../run/boards.js";
 import * as shared from "../shared.js";
 
-/** Files that are made to be appended to a board, and so have no header for dtc to ask for. */
+/** Files that are meant to be appended to a board, and so lack the `/dts-v1/;` header that dtc requires. */
 const FRAGMENT = /\.(overlay|dtsi)$/i;
 
 export function addDevicetreeCommands(program: Command): void {

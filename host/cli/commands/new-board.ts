@@ -8,7 +8,7 @@ import { packageRoot } from "../../node/package.js";
 import { examples, type ForceFlag, printLines } from "../shared.js";
 import { missingTestPackages } from "./test-packages.js";
 
-/** It goes into a `compatible`, a comment and a string of the test. */
+/** The name is restricted because it is inserted into a `compatible`, a comment and a string in the test. */
 const BOARD_NAME = /^[a-z\d][\w.+-]{0,63}$/i;
 
 export function addNewBoardCommand(parent: Command): void {

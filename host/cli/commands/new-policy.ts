@@ -8,7 +8,7 @@ import { examples, type ForceFlag, printLines } from "../shared.js";
 import { MANIFEST, type Manifest, missingTestPackages, parseManifest } from "./test-packages.js";
 
 const TEST_SCRIPT = "vitest run";
-/** What `npm init` writes where a test command would go. */
+/** The placeholder test script that `npm init` writes. */
 const PLACEHOLDER = /^echo \\?"Error: no test specified/;
 
 export function addNewPolicyCommand(parent: Command): void {
@@ -26,7 +26,7 @@ function writePolicy(name: string, { force }: ForceFlag): void {
     const remedy = "start with a letter, and use letters, digits, - and _; the files go in this folder";
     throw new InputError(`"${name}" cannot name a policy`, remedy, { argument: { text: name } });
   }
-  // The suffix keeps a policy named "table" clear of the class that it imports.
+  // The suffix stops the class of a policy named "table" from clashing with the imported Table class.
   const className = `${name.replace(/(?:^|[-_]+)(\w?)/g, (_, letter: string) => letter.toUpperCase())}Policy`;
   const fromTemplate = (file: string): string =>
     readFileSync(`${packageRoot}/templates/policy/${file}.txt`, "utf8")
@@ -63,7 +63,7 @@ function writePolicy(name: string, { force }: ForceFlag): void {
   ]);
 }
 
-/** Adds what the test needs and the manifest lacks. It changes no value that the user wrote. */
+/** Adds the scripts and packages that the test needs to package.json. Values that the user wrote are kept. */
 function completeManifest(before: string | undefined): { text: string; added: string[]; testCommand: string } {
   const manifest: Manifest =
     before === undefined ? ({ private: true, type: "module" } as Manifest) : parseManifest(before);

@@ -44,7 +44,7 @@ export function addPortCommand(program: Command, outcome: shared.Outcome): void 
     });
 }
 
-/** Returns whether there is an overlay. */
+/** Returns whether an overlay was produced. */
 function port(board: string, flags: PortFlags): boolean {
   const { headroom, recompute, format, cpu, turbo, ignore, output } = flags;
   refuseBinaryName(output);

@@ -12,7 +12,7 @@ const EXAMPLES = {
   config: ["pstates config --board cppc --turbo on --max-freq max --epp balance_power"],
 };
 
-/** The console reads pepc's options, so that they mean the same here, in the shell and in a workload. */
+/** pepc's options are parsed by the console, so they mean the same here, in the shell and in a workload. */
 export function addPstatesCommands(program: Command, outcome: shared.Outcome): void {
   const parent = program.command("pstates").description("pepc's interface, on a freshly booted board");
   for (const verb of ["info", "config"] as const) {

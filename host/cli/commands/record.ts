@@ -13,7 +13,7 @@ interface RecordFlags extends ForceFlag {
   readonly interval: string;
 }
 
-/** /proc/stat counts in these. */
+/** The length of a tick, the unit of /proc/stat. */
 const TICK_MS = 10;
 const MAX_INTERVAL_MS = 3_600_000;
 const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
@@ -54,7 +54,7 @@ async function record(flags: RecordFlags): Promise<void> {
 
   let recordedMs = 0;
   while (!isStopped && recordedMs < durationMs) {
-    // Frames keep their phase, unless a late one would leave the next too short to hold a tick.
+    // End each frame on a multiple of the interval. After a late frame, skip a multiple that is less than a tick away.
     const dueMs = Math.min(durationMs, Math.ceil((recordedMs + TICK_MS) / intervalMs) * intervalMs);
     await new Promise<void>((resolve) => {
       const timer = setTimeout(() => wake(), Math.ceil(startMs + dueMs - performance.now()));

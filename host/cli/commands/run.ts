@@ -78,7 +78,7 @@ async function run(boardName: string, flags: RunFlags): Promise<Result> {
   return result;
 }
 
-/** Why the exit status is 1 goes to stderr as well, where a CI log shows it. */
+/** Prints the result as JSON. The reasons for exit status 1 also go to stderr, so that a CI log shows them. */
 function printForProgram(result: Result): void {
   const plain = palette(false);
   const failed = { ...result, expectations: result.expectations.filter(({ met }) => !met) };
@@ -90,7 +90,7 @@ function printForProgram(result: Result): void {
   for (const line of problems) process.stderr.write(`${line}\n`);
 }
 
-/** `PATH=CONDITION`; before a comparison the equals sign may be left out. */
+/** Parses `PATH=CONDITION`. The equals sign is optional if the condition starts with a comparison operator. */
 function parseExpectations(texts: readonly string[]): Record<string, string[]> {
   const conditions = new Map<string, string[]>();
   for (const text of texts) {

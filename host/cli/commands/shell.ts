@@ -44,7 +44,8 @@ export function addShellCommand(program: Command, outcome: shared.Outcome): void
         if (flags.command) await shell.performAll(flags.command);
         else await (process.stdin.isTTY ? shell.attend() : shell.readScript());
       } catch (error) {
-        // The violation is the script's outcome, not the command that could not follow it.
+        // If a violation stopped the board, the exit status reports the violation, not the command that failed after
+        // it.
         if (!shell.hasStopped) throw error;
         complain(error);
       }
@@ -59,11 +60,11 @@ function complain(error: unknown): void {
   process.stderr.write(`${formatDiagnostic(error.diagnostic)}\n`);
 }
 
-/** How long the simulator may keep keys and signals waiting. */
+/** How long the simulator may run before it yields to handle key presses and signals. */
 const TURN_MS = 50;
 
 class Shell {
-  /** A violation has stopped the board. It can still be looked at. */
+  /** Whether a violation has stopped the board. A stopped board can still be inspected. */
   hasStopped = false;
   private readonly session: Session;
   private terminal: Terminal | undefined;
@@ -82,9 +83,10 @@ class Shell {
     }
   }
 
-  /** A mistake ends a script. */
+  /** Runs commands from stdin. The first error ends the script. */
   async readScript(): Promise<void> {
-    const { createInterface } = await import("node:readline"); // No other command should wait for it.
+    // Imported lazily, so that other commands do not spend time loading readline.
+    const { createInterface } = await import("node:readline");
     const input = createInterface({ input: process.stdin });
     let line = 0;
     try {
@@ -100,7 +102,7 @@ class Shell {
     }
   }
 
-  /** It does not end a person's session. */
+  /** Runs an interactive session. An input error is printed, and the session continues. */
   async attend(): Promise<void> {
     const terminal = await Terminal.open((line) => complete(this.machine, line));
     this.terminal = terminal;

@@ -74,7 +74,7 @@ async function stress(boardName: string, flags: StressFlags): Promise<number> {
   const { seed, violation, workload } = failure;
   const file = flags.output ?? unusedPath(`stress-${seed}.yaml`);
   const replay = replayCommand(boardName, flags, file);
-  // The seed goes out first, so that it is not lost if the file cannot be written.
+  // Print the seed first, so that it is not lost if the file cannot be written.
   const heading = `${printable(board)}: seed ${seed} failed, after ${passed} had passed`;
   if (flags.json) process.stderr.write(`${heading}\n`);
   else shared.printLines([heading, "", ...formatViolation(violation, shared.stdoutPalette()), ""]);

@@ -15,15 +15,16 @@ export interface Manifest {
 
 export const MANIFEST = "package.json";
 
-/** Returns the packages that the current folder cannot import. The vitest named is the one that Downclock is tested with. */
+/** Returns the packages that the current folder cannot import. The vitest version is the one that Downclock uses. */
 export function missingTestPackages(): [name: string, specifier: string][] {
   const vitest = readManifest(`${packageRoot}/${MANIFEST}`).devDependencies?.vitest ?? "";
   return Object.entries({ downclock: ownSpecifier(), vitest }).filter(([name]) => !isInstalled(name, resolve(".")));
 }
 
 /**
- * How another folder can install this package. An installed copy cannot be linked to, as npm would try to build it,
- * so that goes by wherever its owner, such as npx's folder, got it from.
+ * Returns the npm specifier with which another folder can install Downclock. An installed copy cannot be linked to,
+ * because npm would try to build it. In that case, reuse the specifier of the project that installed the copy, such as
+ * npx's folder.
  */
 function ownSpecifier(): string {
   const owner = /^(.*)\/node_modules\/downclock$/.exec(packageRoot)?.[1];
@@ -43,7 +44,7 @@ export function parseManifest(text: string, path = MANIFEST): Manifest {
     const manifest = JSON.parse(text.replace(/^\uFEFF/, ""));
     if (manifest?.constructor === Object) return manifest;
   } catch {
-    // Refused below, with the same remedy.
+    // Invalid JSON gets the same error as a non-object, below.
   }
   const place = new Source(path, text).placeAt(0);
   throw new InputError(`${path} is not a JSON object`, "mend it, or move it away; nothing was written", { place });

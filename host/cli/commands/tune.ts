@@ -19,7 +19,7 @@ interface TuneFlags extends StudyFlags, Pick<TuneOptions, "format" | "seed" | "b
   readonly json?: boolean;
 }
 
-/** As a shell reports a command that Ctrl-C ended. */
+/** The exit status that a shell reports for a command ended by Ctrl-C. */
 const INTERRUPTED = 130;
 
 export function addTuneCommand(program: Command, outcome: shared.Outcome): void {
@@ -85,7 +85,7 @@ async function tune(board: string, flags: TuneFlags): Promise<number> {
     file?.check();
     outputs?.check();
   });
-  // A second one does no more: npx passes Ctrl-C on, so one press arrives twice.
+  // A second SIGINT has no further effect: npx forwards Ctrl-C, so one key press arrives twice.
   divertInterrupt(() => interrupt.abort());
   try {
     const merged = flags.merge && (await study.merge(flags.merge));
@@ -101,7 +101,7 @@ async function tune(board: string, flags: TuneFlags): Promise<number> {
     const answer = await answerFrom(study, merged ?? (await study.runWhole()), output);
     const { tuning, text, report, notes } = answer;
     progress.end();
-    // Without an answer, the earlier overlay stays, and so do the report and the table that describe it.
+    // If tuning found no answer, keep the existing overlay, and the report and CSV file that describe it.
     if (text !== "") {
       file?.write(text);
       if (outputs) await outputs.finishTuning(answer, study.runner, file);

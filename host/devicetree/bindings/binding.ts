@@ -2,17 +2,17 @@ import { InputError } from "../../common/diagnostic.js";
 import type { Merged, PlacedDeclaration } from "./merge.js";
 import type { Declaration, PropertyType, Scalar } from "./schema.js";
 
-/** What a binding says of one property, under the keys of its file. */
+/** A binding's specification of one property. The keys are those of the YAML file. */
 export type PropertySpec = Readonly<Declaration> & { readonly name: string; readonly type: PropertyType };
 
 export interface Binding {
-  /** Undefined for a `child-binding` that has none of its own. */
+  /** Undefined for a `child-binding` that has no `compatible` of its own. */
   readonly compatible: string | undefined;
   readonly file: string;
   readonly description: string | undefined;
   readonly properties: ReadonlyMap<string, PropertySpec>;
   readonly childBinding: Binding | undefined;
-  /** The buses that the node offers its children, and the one that it must sit on. */
+  /** `buses` are the buses that the node provides to its children. `onBus` is the bus that the node must be on. */
   readonly buses: readonly string[];
   readonly onBus: string | undefined;
 }
@@ -32,7 +32,7 @@ const TYPES_THAT_TAKE: Readonly<Record<string, readonly PropertyType[]>> = {
   "max-len": COUNTED,
 };
 
-/** Checks what can be checked only once the includes are merged. */
+/** Builds the final binding, and runs the checks that are possible only after includes are merged. */
 export function completeBinding({ properties, child, ...rest }: Merged, file: string): Binding {
   return {
     ...rest,

@@ -9,13 +9,13 @@ import { type BindingFinding, checkNode } from "./check.js";
 import { type Merged, mergeLevel } from "./merge.js";
 import { levelFor } from "./schema.js";
 
-/** Bounds the walk where a symbolic link leads back to its own folder, and a chain of includes. */
+/** Limits the folder depth, in case a symbolic link forms a loop. Also limits the depth of includes. */
 const MAX_LEVEL = 32;
 
-/** The usual way to write the key. In the first column it cannot be part of a description. */
+/** Matches the usual form of the `compatible` key. A match in the first column cannot be part of a description. */
 const PLAIN_COMPATIBLE = /^compatible: +(["']?)(\w[\w,.+-]*)\1(?: +#.*| *)$/m;
 
-/** The content of YAML files by their whole text, so that an edited file is never found in it. */
+/** A cache of parsed YAML files. The key is the file's whole text, so an edited file always misses the cache. */
 export type ParsedTexts = ReadonlyMap<string, unknown>;
 
 /** Finds all `*.yaml` files below `folders`. A file is parsed only once a node needs it. */
@@ -38,7 +38,7 @@ export function loadBindings(folders: readonly string[], files: Files, parsed: P
   return new Bindings([...sources.values()], parsed);
 }
 
-/** Bindings in Zephyr's YAML form. A fault in a binding file is an InputError, thrown when the file is needed. */
+/** Bindings in Zephyr's YAML format. An invalid binding file throws an InputError when the file is first needed. */
 export class Bindings {
   private readonly byFileName = new Map<string, Source>();
   private readonly byCompatible = new Map<string, Source[]>();
@@ -61,23 +61,23 @@ export class Bindings {
     return [...this.byCompatible.keys()];
   }
 
-  /** Parses every binding, and so finds every fault in them. */
+  /** Parses and returns every binding, so an error in any binding file is thrown. */
   all(): Binding[] {
     return this.compatibles.flatMap((compatible) => this.variantsOf(compatible));
   }
 
-  /** For a later `loadBindings`, which then need not parse these files. */
+  /** Returns a cache for a later `loadBindings`, which then does not need to parse these files. */
   parsedTexts(): ParsedTexts {
     return new Map(this.sources.map((source) => [source.text, new YamlFile(source).content]));
   }
 
-  /** The binding for `compatible` on a node that sits on one of `buses`, or on none. */
+  /** Returns the binding for `compatible` on one of `buses`, or else the binding that requires no bus. */
   named(compatible: string, buses: readonly string[] = []): Binding | undefined {
     const variants = this.variantsOf(compatible);
     return variants.find(({ onBus }) => onBus && buses.includes(onBus)) ?? variants.find(({ onBus }) => !onBus);
   }
 
-  /** That of the first `compatible` that has one, or else the parent's `child-binding`. */
+  /** Returns the binding of the node's first `compatible` that has one, or else the parent's `child-binding`. */
   of(node: Node): Binding | undefined {
     const parent = node.parent && this.of(node.parent);
     for (const compatible of node.compatible) {
@@ -87,7 +87,7 @@ export class Bindings {
     return parent?.childBinding;
   }
 
-  /** What is wrong with `node` itself, not with its children. A node with no binding is not checked. */
+  /** Checks `node`, but not its children, against its binding. A node with no binding is not checked. */
   check(node: Node): BindingFinding[] {
     const binding = this.of(node);
     return binding ? checkNode(node, binding) : [];
@@ -140,7 +140,7 @@ export class Bindings {
   }
 }
 
-/** Parsing YAML is slow, so it is left for files that may state a `compatible` in some unusual way. */
+/** Returns the file's `compatible`. YAML parsing is slow, so it is used only if the key may have an unusual form. */
 function compatibleOf(source: Source): string | undefined {
   const plain = PLAIN_COMPATIBLE.exec(source.text)?.[2];
   if (plain !== undefined || !/compatible["']?\s*:/.test(source.text)) return plain;

@@ -72,7 +72,7 @@ function checkProperty(node: Node, property: Property, spec: PropertySpec): Bind
   return findings;
 }
 
-/** The value as its type reads it. Throws an InputError if it has another shape. */
+/** Decodes the value as the type that `spec` declares. Throws an InputError if the value does not match the type. */
 function elementsOf(node: Node, property: Property, spec: PropertySpec): Scalar[] {
   const { type } = spec;
   const { name, parts, bytes } = property;
@@ -122,7 +122,7 @@ function elementsOf(node: Node, property: Property, spec: PropertySpec): Scalar[
   }
 }
 
-/** The phandle of each entry of a phandle-array, where 0 is an empty entry; undefined if the cells do not add up. */
+/** Returns the phandle of each entry of a phandle-array (0 for an empty entry), or undefined if it is malformed. */
 function specifiedNodes(node: Node, cells: readonly number[], spec: PropertySpec): number[] | undefined {
   const space = spec["specifier-space"] ?? (spec.name.endsWith("-gpios") ? "gpio" : spec.name.replace(/s$/, ""));
   const phandles: number[] = [];
@@ -132,7 +132,7 @@ function specifiedNodes(node: Node, cells: readonly number[], spec: PropertySpec
     if (!provider && phandle !== 0) return undefined;
     phandles.push(phandle);
     const width = provider ? provider.property(`#${space}-cells`)?.cell() : 0;
-    // Where the provider does not say, the entries that follow cannot be told apart.
+    // If the provider has no #…-cells property, the remaining cells cannot be split into entries.
     if (width === undefined) return phandles;
     index += 1 + width;
   }
@@ -167,7 +167,7 @@ function brokenConstraint(elements: readonly Scalar[], spec: PropertySpec) {
   return undefined;
 }
 
-/** A cell has no sign. It is read as signed where the binding itself mentions a negative number. */
+/** Cells are unsigned. A cell is read as signed if the binding's min, max, const or enum has a negative number. */
 function asSignedIfNeeded(element: Scalar, spec: PropertySpec): Scalar {
   if (typeof element === "string" || spec.type === "var-uint64") return element;
   const mentioned = [spec.min, spec.max, spec.const, spec.enum].flat();

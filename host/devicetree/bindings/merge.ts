@@ -7,7 +7,7 @@ export interface PlacedDeclaration {
   readonly place: () => Place;
 }
 
-/** A level of a binding with all that it includes merged in. */
+/** One level of a binding (the top level or a `child-binding`), with its includes merged in. */
 export interface Merged {
   readonly compatible: string | undefined;
   readonly description: string | undefined;
@@ -54,7 +54,7 @@ function filtered(merged: Merged, filter: Filter, place: () => Place): Merged {
   return { ...merged, properties: new Map(kept), child };
 }
 
-/** What the first of two levels is to the second. Of two included files, either may require a property. */
+/** Whether the first level includes the second, or both are included files. Either peer may require a property. */
 type Relation = "includer" | "peers";
 
 function combine(first: Merged, second: Merged, relation: Relation): Merged {

@@ -8,7 +8,7 @@ import { type Bindings, loadBindings } from "./bindings.js";
  */
 export const PARSED_BINDINGS = "dist/bindings.json";
 
-/** The bindings that the package ships. */
+/** Loads the bindings that ship with Downclock. */
 export function loadOwnBindings(files: Files, packageRoot: string): Bindings {
   const bytes = files.read(joinPath(packageRoot, PARSED_BINDINGS));
   const parsed = new Map<string, unknown>(bytes ? JSON.parse(decodeText(bytes)) : []);

@@ -90,7 +90,7 @@ const levelEntries = {
   examples: v.optional(v.unknown()),
 };
 
-/** Keys such as `gpio-cells` are named by the binding itself, so the schema is made to fit them. */
+/** Builds the schema for `content`. A binding chooses its own keys such as `gpio-cells`, so these are added. */
 export function levelFor(content: unknown): v.GenericSchema<Level> {
   const cellKeys = Object.keys(content ?? {}).filter((key) => key.endsWith("-cells"));
   const entries = { ...Object.fromEntries(cellKeys.map((key) => [key, v.unknown()])), ...levelEntries };

@@ -6,7 +6,7 @@ import { bytesOf } from "./value.js";
 const NODE_NAME = /^(?=.)[\w,.+-]*(?:@[\w,.+-]*)?$/;
 const PROPERTY_NAME = /^[\w,.+*#?-]+$/;
 
-/** Refuses what dtc refuses in a merged tree. What has been deleted by now no longer counts. */
+/** Rejects what dtc rejects in a merged tree. Deleted nodes and properties are ignored. */
 export function checkStructure(draft: Draft): void {
   const labels = new Map<string, Spot>();
   const claim = ({ name, spot }: Label) => {
@@ -59,7 +59,7 @@ function refuseRepeatedChild(node: DraftNode): void {
   }
 }
 
-/** Open Firmware repeats a node's name in a property. dtc drops it, but only if it agrees. */
+/** Open Firmware repeats a node's name in a `name` property. dtc drops the property, but only if the names match. */
 function dropNameProperty(node: DraftNode): void {
   const property = node.property("name");
   if (!property) return;

@@ -25,7 +25,7 @@ export interface Definition {
 
 export interface DraftProperty {
   readonly name: string;
-  /** Undefined once deleted. The entry stays, because a property that is defined again returns to its old place. */
+  /** Undefined once deleted. The entry stays, because a property that is defined again keeps its old position. */
   definition: Definition | undefined;
 }
 
@@ -34,10 +34,10 @@ export class DraftNode {
   readonly children = new Entries<DraftNode>();
   readonly depth: number;
   readonly path: string;
-  /** Its position among its siblings. */
+  /** The node's position among its siblings. */
   readonly index: number;
   labels: Label[] = [];
-  /** Like a property, a deleted node keeps its place. */
+  /** A deleted node keeps its position among its siblings, as a deleted property does. */
   deleted = false;
   omitIfUnreferenced = false;
   referenced = false;
@@ -80,7 +80,7 @@ export class DraftNode {
     return this.children.all.filter((child) => !child.deleted);
   }
 
-  /** This node and the live ones below it, depth first. */
+  /** Returns this node and its descendants that are not deleted, depth first. */
   subtree(into: DraftNode[] = []): DraftNode[] {
     into.push(this);
     for (const child of this.children.all) if (!child.deleted) child.subtree(into);
@@ -97,9 +97,9 @@ export class DraftNode {
 export class Draft {
   readonly root: DraftNode;
   readonly reservations: Reservation[] = [];
-  /** The source said `/plugin/`, so it may refer to labels of a base that it cannot see. */
+  /** Whether the source has `/plugin/`. A plugin may refer to labels that only its base tree defines. */
   isPlugin = false;
-  /** From the header of a DTB. */
+  /** The boot CPU from the DTB header. Undefined if the tree was read from source. */
   bootCpu: number | undefined;
   private readonly holders = new Map<string, Set<DraftNode>>();
   private entries = 0;
@@ -114,7 +114,7 @@ export class Draft {
     return parent.children.add(new DraftNode(name, parent, spot));
   }
 
-  /** The child of that name, brought back if it was deleted; undefined if there never was one. */
+  /** Returns the named child, and restores it if it was deleted. Returns undefined if the child never existed. */
   reopenChild(parent: DraftNode, name: string, spot: Spot): DraftNode | undefined {
     const child = parent.children.first(name);
     if (child?.deleted) {
@@ -124,7 +124,7 @@ export class Draft {
     return child;
   }
 
-  /** Without a definition, this only holds a place for the name. */
+  /** Appends a property. Without a definition, this only reserves a position for the name. */
   appendProperty(node: DraftNode, name: string, spot: Spot, definition?: Definition): void {
     this.admit(name, spot);
     node.properties.add({ name, definition });
@@ -152,7 +152,7 @@ export class Draft {
     this.holders.set(label.name, holders.add(node));
   }
 
-  /** Gives `node` a label, and takes it from any other that has it. */
+  /** Adds a label to `node`, and removes that label from every other node. */
   moveLabel(node: DraftNode, label: Label): void {
     for (const holder of this.holders.get(label.name) ?? []) {
       holder.labels = holder.labels.filter(({ name }) => name !== label.name);
@@ -201,7 +201,7 @@ export class Draft {
     return guess ? `did you mean &${guess}? If not, ${define}` : define;
   }
 
-  /** Two nodes may share a label until one is deleted. Meanwhile it means the first in the tree. */
+  /** Two nodes may share a label until one is deleted. Until then, the label refers to the first in tree order. */
   private labelled(label: string): DraftNode | undefined {
     let first: DraftNode | undefined;
     for (const holder of this.holders.get(label) ?? []) if (!first || precedes(holder, first)) first = holder;
@@ -226,7 +226,7 @@ function precedes(one: DraftNode, other: DraftNode): boolean {
   return one.parent === other.parent ? one.index < other.index : precedes(one.parent, other.parent);
 }
 
-/** A property that nobody wrote, blamed on `spot`. */
+/** Creates a property that is not in the source. Errors about it point at `spot`. */
 export function generated(name: string, parts: readonly Part[], spot: Spot): Definition {
   return { name, spot, valueSpot: spot, parts, labels: [] };
 }

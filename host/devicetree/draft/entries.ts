@@ -1,7 +1,7 @@
-/** Most nodes have so few entries that a search is cheaper than an index. */
+/** Most nodes have so few entries that a linear search is cheaper than an index. */
 const MAX_UNINDEXED = 16;
 
-/** A node's properties or children, in order. Repeated names are kept, as they are refused only in the final tree. */
+/** A node's properties or children, in order. Duplicate names are kept: they are an error only in the final tree. */
 export class Entries<T extends { readonly name: string }> {
   readonly all: T[] = [];
   hasRepeats = false;
@@ -17,7 +17,7 @@ export class Entries<T extends { readonly name: string }> {
     if (this.first(entry.name)) this.hasRepeats = true;
     else this.index?.set(entry.name, entry);
     this.all.push(entry);
-    // Reversed, so that the first of a name is the one that stays.
+    // The list is reversed so that the index keeps the first entry for each name.
     if (this.all.length > MAX_UNINDEXED)
       this.index ??= new Map(this.all.map((each) => [each.name, each] as const).reverse());
     return entry;

@@ -4,14 +4,15 @@ import { type Definition, type Draft, type DraftNode, generated } from "./draft.
 import { PathBudget } from "./resolve.js";
 import { bytesOf, CELL_BYTES, cellsPart, type Part, type Reference, readCell, readCells, stringPart } from "./value.js";
 
-// A compiled tree has no references, so three nodes stand in for them. This file translates in both directions.
+// A compiled tree has no labels or references. The three nodes below record them instead. This file converts between
+// those nodes and references, in both directions.
 export const SYMBOLS = "__symbols__";
 const FIXUPS = "__fixups__";
 const LOCAL_FIXUPS = "__local_fixups__";
 
 const RECOMPILE = "compile the overlay again from its source, with dtc -@";
 
-/** Lists the phandle cells of a resolved plugin: those that its base must fill, then those that point within it. */
+/** Lists a resolved plugin's phandle cells: external references in `__fixups__`, local ones in `__local_fixups__`. */
 export function writeFixups(draft: Draft): void {
   const cells = draft.root.subtree().flatMap(phandleCellsOf);
   const paths = new PathBudget();
@@ -44,7 +45,7 @@ export function writeFixups(draft: Draft): void {
 interface PhandleCell {
   readonly node: DraftNode;
   readonly property: string;
-  /** Within the whole value. */
+  /** The cell's byte offset within the whole property value. */
   readonly offset: number;
   readonly reference: Reference;
 }

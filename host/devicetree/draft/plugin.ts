@@ -32,7 +32,7 @@ export function applyPlugin(base: Draft, plugin: Draft): UnappliedChange[] {
   return [...outsideFragments(plugin, bodies, merger.placed), ...merger.deletions];
 }
 
-/** Within a plugin its own labels come first. Returns all of its references. */
+/** Binds references to the plugin's own nodes, whose labels take priority over the base's. Returns all references. */
 function bindLocalReferences(plugin: Draft, bodies: readonly DraftNode[]): Reference[] {
   const merged = new Set(bodies.flatMap((body) => body.subtree()));
   const properties = plugin.root.subtree().flatMap((node) => node.liveProperties());
@@ -45,7 +45,7 @@ function bindLocalReferences(plugin: Draft, bodies: readonly DraftNode[]): Refer
 }
 
 class Merger {
-  /** Where each node of the plugin has gone in the base. */
+  /** Maps each node of the plugin to the base node that it was merged into. */
   readonly placed = new Map<DraftNode, DraftNode>();
   readonly deletions: UnappliedChange[] = [];
   private readonly byPhandle: ReadonlyMap<number, DraftNode>;
@@ -71,7 +71,7 @@ class Merger {
     for (const { name, definition } of source.properties.all) {
       if (!definition) this.deletions.push(deletionIn(target, name, source.spot, "property"));
       else if (!PHANDLE_PROPERTIES.includes(name)) base.setProperty(target, definition);
-      // A node that has a phandle keeps it, or the base's own references would lead nowhere.
+      // A node keeps its existing phandle. Otherwise the base's references to the node would break.
       else if (target.phandle === undefined) base.setProperty(target, this.raised(definition, source));
     }
     for (const child of source.children.all) {

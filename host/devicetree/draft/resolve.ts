@@ -46,7 +46,7 @@ export function resolveReferences(draft: Draft): void {
   for (const node of nodes) if (node.omitIfUnreferenced && !node.referenced) draft.deleteNode(node);
 }
 
-/** Only a plain label can be left for a plugin's base to supply. */
+/** Resolves a reference. A plugin may leave a plain label for its base tree to resolve, but not a path. */
 function resolve(draft: Draft, reference: Reference, mayBeExternal: boolean): DraftNode | undefined {
   const { target, spot } = reference;
   if (reference.node?.deleted) {
@@ -81,7 +81,7 @@ export function claimExplicitPhandles(draft: Draft): Map<number, DraftNode> {
   return taken;
 }
 
-/** Undefined for `phandle = <&self>`, which asks for a number without choosing it. */
+/** Returns the phandle's value. Returns undefined for `phandle = <&self>`, which asks for a number to be assigned. */
 function explicitPhandle(draft: Draft, node: DraftNode, { name, parts, valueSpot }: Definition): number | undefined {
   const refusal = (problem: string) =>
     valueSpot.error(`the ${name} of ${node.path} ${problem}`, "remove it: a referenced node is given a phandle");
@@ -97,7 +97,7 @@ function explicitPhandle(draft: Draft, node: DraftNode, { name, parts, valueSpot
   return phandle;
 }
 
-/** A few characters of source can stand for a long path, so paths have a limit of their own. */
+/** Limits the total size of generated paths, because a short reference can expand to a long path. */
 export class PathBudget {
   private bytes = 0;
 

@@ -1,5 +1,5 @@
-// dtc and fdtoverlay drop some parts of a plugin without a word. These are recorded, so that a reader of the tree can
-// tell whether it depends on them.
+// dtc and fdtoverlay silently drop some parts of a plugin. This file records those parts, so that code that reads the
+// tree can tell whether they affect it.
 
 import type { Diagnostic, Place } from "../../common/diagnostic.js";
 import { suggest } from "../../common/suggest.js";
@@ -9,7 +9,7 @@ import type { Draft, DraftNode } from "./draft.js";
 export interface UnappliedChange {
   /** The nodes of the board that the change was meant for. */
   readonly paths: readonly string[];
-  /** It deletes a node that does not exist. dtc allows that, and shared overlays rely on it. */
+  /** The change deletes a node that does not exist. dtc allows that, and shared overlays rely on it. */
   readonly hasNoTarget?: boolean;
   readonly warning: Diagnostic & { readonly place: Place; readonly remedy: string };
 }
@@ -17,7 +17,7 @@ export interface UnappliedChange {
 /** Boot loaders and set-up tools read these nodes of an overlay's root. They are not meant for the board. */
 const FOR_TOOLS = /^(__.*__|metadata)$/;
 
-/** A Raspberry Pi overlay switches such a fragment on with a parameter. */
+/** Marks a fragment that a Raspberry Pi overlay enables with a parameter. */
 const DORMANT_BODY = "__dormant__";
 
 const FRAGMENT_PROPERTY = /^(target|target-path|phandle|linux,phandle|#.*)$/;
@@ -26,7 +26,7 @@ function unapplied(paths: readonly string[], spot: Spot, message: string, remedy
   return { paths, warning: { severity: "warning", message, remedy, place: spot.place } };
 }
 
-/** The path of each node under `top` that states something, as it would be with `top` at `path`. */
+/** Returns the paths of the nodes under `top` that have properties or are leaves, as if `top` were at `path`. */
 function pathsUnder(top: DraftNode, path: string): string[] {
   return top
     .subtree()
@@ -59,7 +59,10 @@ export function deletionOfNothing(parent: DraftNode, name: string, spot: Spot): 
   };
 }
 
-/** All of a plugin that lies outside `bodies`, its `__overlay__` nodes. `targets` has each body's node of the board. */
+/**
+ * Returns the parts of a plugin that are outside `bodies`, its `__overlay__` nodes. `targets` maps each body to its
+ * target node in the board.
+ */
 export function outsideFragments(
   plugin: Draft,
   bodies: readonly DraftNode[],

@@ -2,16 +2,16 @@ import { encodeText, joinBytes } from "../text/encoding.js";
 import type { Spot } from "../text/spot.js";
 import type { DraftNode } from "./draft.js";
 
-/** How a part was written: `"text"`, `&node`, `<cells>`, `[bytes]`, or not at all, as a DTB keeps no types. */
+/** How a part was written: `"text"`, `&node`, `<cells>` or `[bytes]`. A DTB stores no types, so it is "unknown". */
 export type Form = "string" | "path" | "cells" | "bytes" | "unknown";
 
 export interface Reference {
-  /** Of its cell within the part. */
+  /** The byte offset of the reference's cell within the part. */
   readonly offset: number;
   /** `label`, `/path` or `label/child`. */
   readonly target: string;
   readonly spot: Spot;
-  /** Set once it is resolved. */
+  /** The target node, once the reference is resolved. */
   node?: DraftNode | undefined;
 }
 
@@ -61,7 +61,7 @@ export function writeCell(bytes: Uint8Array, offset: number, cell: number): void
   for (let index = 0; index < CELL_BYTES; index++) bytes[offset + index] = cell >>> (24 - 8 * index);
 }
 
-/** A reference as it is written. */
+/** Formats a reference in DTS syntax. */
 export function spellTarget(target: string): string {
   return target.includes("/") ? `&{${target}}` : `&${target}`;
 }

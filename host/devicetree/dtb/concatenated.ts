@@ -10,7 +10,7 @@ import { readDtb } from "./read.js";
 const MAGIC_FIRST_BYTE = MAGIC >>> 24;
 const MAX_LISTED_TREES = 50;
 
-/** Each DTB of the file. Padding may lie between them. A file that is no DTB is returned whole. */
+/** Splits a file into its DTBs, which may have padding between them. A file that is not a DTB is returned whole. */
 function treesIn(file: LoadedFile): LoadedFile[] {
   const { bytes } = file;
   if (readCell(bytes) !== MAGIC) return [file];
@@ -24,7 +24,7 @@ function treesIn(file: LoadedFile): LoadedFile[] {
   return trees;
 }
 
-/** The tree that `wanted` names, counted from 1. A file with several trees needs it. */
+/** Returns tree number `wanted`, counted from 1. `wanted` is required if the file has several trees. */
 export function chooseTree(file: LoadedFile, wanted: number | string | undefined): LoadedFile {
   const trees = treesIn(file);
   if (wanted === undefined && trees.length === 1) return file;

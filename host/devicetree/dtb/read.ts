@@ -16,7 +16,10 @@ import {
   VERSION,
 } from "./format.js";
 
-/** By its magic number. A file that is named like a DTB and is not text counts too, so that its damage is named. */
+/**
+ * Detects a DTB by its magic number. A non-text file with a DTB's extension also counts, so that it is reported as a
+ * damaged DTB.
+ */
 export function isDtb({ path, bytes }: LoadedFile): boolean {
   if (readCell(bytes) === MAGIC) return true;
   return /\.dtbo?$/i.test(path) && (bytes.length < CELL_BYTES || bytes.subarray(0, HEADER_BYTES).includes(0));
@@ -75,7 +78,7 @@ class DtbReader {
     }
   }
 
-  /** Without a field for its size, a block may run to the end of the blob. */
+  /** Returns a block's bounds. If the header has no size field for the block, it may extend to the end of the blob. */
   private block(name: string, offsetField: number, sizeField?: number): Block {
     const total = this.field(HEADER.totalSize);
     const start = this.field(offsetField);

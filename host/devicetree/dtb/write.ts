@@ -76,9 +76,9 @@ class StructureBlock {
   }
 }
 
-/** As in dtc, a name that ends an earlier one shares its bytes, so that the two write the same file. */
+/** As in dtc, a name that is a suffix of an earlier name shares its bytes. This keeps the output the same as dtc's. */
 class StringsBlock {
-  /** Real names are shorter. Without a bound, indexing the tails of a long name would take quadratic time. */
+  /** Real names are shorter than this. Without a limit, indexing a long name's suffixes would take quadratic time. */
   private static readonly MAX_SHARED_TAIL = 64;
   private readonly offsets = new Map<string, number>();
   private text = "";

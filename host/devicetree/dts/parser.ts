@@ -10,7 +10,7 @@ import { ValueReader } from "./values.js";
 const NAME = /\\?[\w,.+*#?@-]+/y;
 const ROOT = /\/(?![a-z])/y;
 
-/** What the first lines of a source say that it is. A fragment has no `/dts-v1/;`. */
+/** The kind of source, according to its header. A fragment has no `/dts-v1/;`. */
 export type SourceKind = "board" | "plugin" | "fragment";
 
 export function readHeader(scanner: Scanner): SourceKind {
@@ -29,12 +29,12 @@ export function readHeader(scanner: Scanner): SourceKind {
 }
 
 export interface ParseOptions {
-  /** Refuse a property after a child node, as dtc does. Zephyr's own parser allows it. */
+  /** Reject a property after a child node, as dtc does. Zephyr's own parser allows it. */
   readonly strict: boolean;
   /** The text is appended to a tree that exists already. */
   readonly amends: boolean;
   readonly warnings: Warnings;
-  /** For an overlay: takes each deletion of a node that does not exist. */
+  /** For an overlay: collects each deletion of a node that does not exist. */
   readonly unapplied?: UnappliedChange[];
 }
 
@@ -108,7 +108,7 @@ export class Parser {
     this.body(node, isInBase);
   }
 
-  /** Returns the node that takes the block's content. */
+  /** Adds a fragment for `target`. Returns its `__overlay__` node, which receives the block's content. */
   private newFragment(target: string, spot: Spot): DraftNode {
     const { draft } = this;
     const fragment = draft.appendChild(draft.root, `fragment@${this.fragments++}`, spot);
@@ -119,7 +119,7 @@ export class Parser {
     return draft.appendChild(fragment, OVERLAY_BODY, spot);
   }
 
-  /** A new node is taken as written: nothing in its block replaces or deletes anything. */
+  /** Parses a node's block. In a new node, entries are only appended: they do not replace or delete earlier entries. */
   private body(node: DraftNode, isNew: boolean): void {
     const { scanner } = this;
     scanner.expect("{", "a node's content goes between { and };");

@@ -26,8 +26,8 @@ interface Suspended {
 }
 
 /**
- * Reads DTS a token at a time. What a token is depends on where it stands (`1-2` may be a name), so the parser says
- * what it expects. Comments and `/include/`, which may stand between any two tokens, are dealt with here.
+ * Reads DTS one token at a time. Tokens depend on context (`1-2` may be a name), so the parser says what it expects.
+ * The scanner handles comments and `/include/`, which may appear between any two tokens.
  */
 export class Scanner {
   private input: Input;
@@ -35,7 +35,7 @@ export class Scanner {
   private offset = 0;
   private upcoming: string | undefined;
   private readonly suspended: Suspended[] = [];
-  /** The token last taken. */
+  /** The most recently consumed token. */
   private last: { input: Input; start: number; end: number };
 
   constructor(
@@ -50,7 +50,7 @@ export class Scanner {
 
   /** The first character of the next token, or "" at the end. */
   peek(): string {
-    // The parser tries several things at one spot, so the answer is kept until a token is taken.
+    // The parser tries several alternatives at one position, so cache the result until a token is consumed.
     this.upcoming ??= this.skipToToken();
     return this.upcoming;
   }
@@ -69,14 +69,14 @@ export class Scanner {
     if (!this.accept(literal)) throw this.unexpected(`"${literal}"`, remedy);
   }
 
-  /** A missing semicolon is reported where it belongs, not at the next token, which may be many lines on. */
+  /** A missing semicolon is reported after the previous token, because the next token may be many lines later. */
   expectSemicolon(): void {
     if (this.accept(";")) return;
     const { input, end } = this.last;
     throw new Spot(input, end - 1, 1).error(`expected ";" after this, but found ${this.describeNext()}`, 'add a ";"');
   }
 
-  /** What the sticky `pattern` matches next, without taking it. */
+  /** Returns the text that the sticky `pattern` matches at the next token, without consuming it. */
   look(pattern: RegExp): string | undefined {
     this.peek();
     pattern.lastIndex = this.offset;
@@ -100,7 +100,7 @@ export class Scanner {
     return labels;
   }
 
-  /** The target of `&label` or `&{…}`. */
+  /** Consumes `&label` or `&{…}`, and returns its target. */
   takeReference(): string | undefined {
     if (this.peek() !== "&") return undefined;
     const written = this.take(REFERENCE);
@@ -108,7 +108,7 @@ export class Scanner {
     return written[1] === "{" ? written.slice(2, -1) : written.slice(1);
   }
 
-  /** A literal with its quotes. */
+  /** Consumes a quoted literal, and returns it with its quotes. */
   takeQuoted(mark: '"' | "'"): string | undefined {
     if (this.peek() !== mark) return undefined;
     const start = this.offset;
@@ -128,7 +128,7 @@ export class Scanner {
     return word === undefined ? this.lastSpot() : new Spot(this.input, this.offset, word.length);
   }
 
-  /** Returns a function that gives the spot from the next token to the one then last taken. */
+  /** Starts a span at the next token. The returned function ends the span at the most recently consumed token. */
   startSpan(): () => Spot {
     this.peek();
     const { input, offset } = this;
@@ -139,7 +139,10 @@ export class Scanner {
     return this.nextSpot().error(`expected ${wanted}, but found ${this.describeNext()}`, remedy);
   }
 
-  /** The file that `/include/` or `/incbin/` names. dtc looks beside the board, or beside a file included this way. */
+  /**
+   * Loads the file that `/include/` or `/incbin/` names. dtc searches the folder of the board's file, or the folder of
+   * the current file if that was itself read by `/include/`.
+   */
   load(name: string, spot: Spot): LoadedFile {
     const open = [this.main, ...this.suspended.map(({ included }) => included)];
     const includer = this.suspended.at(-1)?.included.path;

@@ -6,7 +6,7 @@ import { readInteger } from "./integers.js";
 import type { Scanner } from "./scanner.js";
 
 const HEX_BYTES = /[\da-fA-F]+/y;
-/** Nearly every cell is a plain number that surely fits, and needs no 64-bit arithmetic. */
+/** A fast path: nearly every cell is a plain number that is sure to fit, and needs no 64-bit arithmetic. */
 const PLAIN_CELL = /(?:0x[\da-fA-F]{1,8}|[1-9]\d{0,8}|0)(?![\w.])/y;
 const ELEMENT_BITS = [8, 16, 32, 64];
 
@@ -94,7 +94,7 @@ export class ValueReader {
     const span = this.scanner.startSpan();
     const value = readInteger(this.scanner);
     this.firstItem ??= span();
-    // A negative number has wrapped round, and fits if all that is cut off is its sign.
+    // A negative number has wrapped to 64 bits. It fits if the truncated bits are all sign bits.
     const excess = BigInt.asIntN(64, value) >> BigInt(bits);
     if (excess !== 0n && excess !== -1n) {
       throw span().error(`${value} does not fit in ${bits} bits`, "use a smaller number, or write /bits/ 64 <…>");

@@ -3,13 +3,13 @@ import type { Property, ValuePart } from "../property.js";
 import { quote } from "../text/escapes.js";
 import type { Devicetree, Node } from "../tree.js";
 
-/** Source that dtc compiles to the same tree. Phandles are written out, so that they keep their numbers. */
+/** Returns source that dtc compiles to the same tree. Phandles are written out, so that they keep their numbers. */
 export function writeDts(tree: Devicetree): string {
   const lines = ["/dts-v1/;", ""];
   for (const { address, size } of tree.reservations) lines.push(`/memreserve/ ${hex(address)} ${hex(size)};`);
   if (tree.reservations.length > 0) lines.push("");
   writeNode(tree.root, "", lines);
-  // The grammar has no room for a label before the root's own block.
+  // The grammar does not allow a label before the root's own block.
   for (const label of tree.root.labels) lines.push("", `${label}: &{/} {`, "};");
   return `${lines.join("\n")}\n`;
 }
@@ -28,7 +28,7 @@ function writeNode(node: Node, indent: string, lines: string[]): void {
 /** Finds the nodes that a value refers to. A reference to a node that is not found is written as its phandle. */
 type NodeFinder = Pick<Devicetree, "nodeAt">;
 
-/** Without its semicolon. */
+/** Formats a property as DTS, without the final semicolon. */
 export function spellProperty(property: Property, tree: NodeFinder): string {
   const name = looksLikeDirective(property.name) ? `\\${property.name}` : property.name;
   if (property.bytes.length === 0) return name;
@@ -71,7 +71,10 @@ function spellCells(bytes: Uint8Array, bits: number, targets?: ReadonlyMap<numbe
   return `${bits === 32 ? "" : `/bits/ ${bits} `}<${elements.join(" ")}>`;
 }
 
-/** Counts, frequencies and voltages are small or round in decimal; addresses and masks are round in hex. */
+/**
+ * Chooses decimal or hex. Counts, frequencies and voltages are small or round in decimal. Addresses and masks are round
+ * in hex.
+ */
 function spellNumber(value: bigint): string {
   const isRoundInDecimal =
     value % 1000n === 0n ? value % 0x1000n !== 0n || value % 100_000n === 0n : value % 500n === 0n;

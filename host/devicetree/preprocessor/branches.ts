@@ -3,14 +3,14 @@ import type { Spot } from "../text/spot.js";
 
 interface Group {
   readonly spot: Spot;
-  /** `waiting`: no branch has been taken yet. `finished`: one has, or the whole group lies in skipped text. */
+  /** `waiting`: no branch has been taken yet. `finished`: an earlier branch was taken, or the group is skipped. */
   state: "taking" | "waiting" | "finished";
   hasElse: boolean;
 }
 
 /** The open `#if` groups of one file. A condition is evaluated only where its branch could be taken. */
 export class Branches {
-  /** Whether the text here counts. */
+  /** Whether the current text is in a branch that is taken. */
   live = true;
   private readonly groups: Group[] = [];
 
@@ -21,7 +21,7 @@ export class Branches {
     this.live = state === "taking";
   }
 
-  /** `#elif` and its kin, or `#else`. */
+  /** Handles `#elif`, `#elifdef`, `#elifndef` and `#else`. */
   alternative(directive: string, spot: Spot, holds: () => boolean): void {
     const group = this.innermost(directive, spot);
     if (group.hasElse) throw spot.error(`#${directive} follows #else`, "make #else the last branch, or add an #endif");

@@ -6,7 +6,7 @@ import { abridged, type Spot } from "../text/spot.js";
 import type { Expansion } from "./expansion.js";
 import type { Token } from "./tokens.js";
 
-/** What a condition can ask about. */
+/** The preprocessor state that a condition can query. */
 export interface Surroundings {
   isDefined(name: string): boolean;
   hasInclude(operand: readonly Token[], next: boolean): boolean;

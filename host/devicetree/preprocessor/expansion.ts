@@ -10,11 +10,11 @@ export interface FollowingText {
   nextToken(): Token | undefined;
 }
 
-/** Bounds the text that macros make, so that one that doubles at each step is stopped early. */
+/** Limits the text that macros produce, so that a macro that doubles at each step is stopped early. */
 export class ExpansionBudget {
   private total = 0;
 
-  /** Returns the function that counts the characters of one use. */
+  /** Returns a function that counts the characters produced by one use of a macro. */
   open(spot: Spot): (characters: number) => void {
     let own = 0;
     return (characters) => {
@@ -32,7 +32,7 @@ export class ExpansionBudget {
   }
 }
 
-/** What the expansion of one use shares with those of its arguments. */
+/** The state shared between the expansion of one macro use and the expansions of its arguments. */
 export interface MacroUse {
   readonly macros: Macros;
   readonly spot: Spot;
@@ -47,10 +47,10 @@ interface Context {
   position: number;
 }
 
-/** Hands out `tokens` with their macros expanded and the results rescanned. */
+/** Yields `tokens` with their macros expanded and the results rescanned. */
 export class Expansion {
   private readonly contexts: Context[];
-  /** Left by a macro's name, or by its end, for the next token to take. */
+  /** The gap to put before the next token. It is set at the start and at the end of a macro's expansion. */
   private gap = Gap.None;
 
   constructor(

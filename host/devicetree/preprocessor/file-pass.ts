@@ -11,32 +11,32 @@ export interface Directive {
   readonly name: string;
   readonly operands: readonly Token[];
   readonly spot: Spot;
-  /** The offset of the line after it. */
+  /** The offset of the line after the directive. */
   readonly nextLine: number;
   readonly isInsideMacroCall: boolean;
 }
 
-/** What a pass over one file needs of the preprocessor as a whole. */
+/** The parts of the preprocessor that a pass over one file uses. */
 export interface PassOwner {
   readonly macros: Macros;
   expand(tokens: readonly Token[], spot: Spot, following: FollowingText): Expansion;
   obey(directive: Directive, pass: FilePass): void;
 }
 
-/** After any other word, `#` is ordinary text: `#address-cells`. */
+/** The known directives. A `#` followed by any other word is ordinary text, as in `#address-cells`. */
 export const DIRECTIVES: ReadonlySet<string> = new Set([
   ...["if", "ifdef", "ifndef", "elif", "elifdef", "elifndef", "else", "endif"],
   ...["define", "undef", "include", "include_next", "import", "line", "error", "warning", "pragma", "ident", "sccs"],
 ]);
 
-/** Copies one file to the output in long stretches, stopping only at directives and macros. */
+/** Copies one file to the output in large chunks, stopping only at directives and macros. */
 export class FilePass implements FollowingText {
   readonly branches = new Branches();
   private readonly lexer: Lexer;
   /** Text before this offset has been written or dropped. */
   private handled = 0;
   private atLineStart = true;
-  /** The last token of an expansion, until we know what comes after it. */
+  /** The last token of an expansion. It is kept until the next token is known, in case they need a space between. */
   private lastExpanded: Token | undefined;
   private insideLongString = false;
 
@@ -84,7 +84,7 @@ export class FilePass implements FollowingText {
     }
   }
 
-  /** The next token that counts, with directives obeyed and skipped branches passed over. */
+  /** Scans the next token, handling directives and skipping the branches that are not taken. */
   private scan(isInsideMacroCall: boolean): TokenKind {
     const { lexer } = this;
     for (;;) {
@@ -136,7 +136,10 @@ export class FilePass implements FollowingText {
     this.lastExpanded = previous;
   }
 
-  /** cpp does not know that a string may span lines, so it respaces the later ones, and that shows in the value. */
+  /**
+   * cpp does not know that a string may span lines, so it changes the whitespace of the later lines. This does the
+   * same, because the change affects the string's value.
+   */
   private squeezeSpace(): void {
     const { start, end } = this.lexer;
     const endsLine = this.file.text[end] === "\n";

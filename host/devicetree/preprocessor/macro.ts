@@ -8,9 +8,9 @@ export interface BodyItem {
   readonly parameter: number | undefined;
   /** The content of `__VA_OPT__(…)`. */
   readonly optional: readonly BodyItem[] | undefined;
-  /** `#` stands before it. */
+  /** Whether `#` precedes this item. */
   readonly stringified: boolean;
-  /** `##` stands before it. */
+  /** Whether `##` precedes this item. */
   readonly pasted: boolean;
 }
 
@@ -88,7 +88,7 @@ function parseBody(
     if (token.text === "##") {
       pasted = true;
     } else if (token.text === "#" && (parameters?.has(following) || isOptional(following))) {
-      // Before anything else it stays as text, which is how a macro writes #address-cells.
+      // A `#` before any other token stays as text, which lets a macro produce #address-cells.
       hash = token;
     } else {
       let optional: BodyItem[] | undefined;

@@ -14,7 +14,7 @@ import { Lexer, spell, type Token, token } from "./tokens.js";
 
 const PREDEFINED = ["__DTS__", "__ASSEMBLER__", "__STDC__", "__STDC_HOSTED__"];
 
-/** The C preprocessor as `cpp -undef -x assembler-with-cpp` has it. Macros last from one `run` to the next. */
+/** A C preprocessor that behaves like `cpp -undef -x assembler-with-cpp`. Macros persist between calls to `run`. */
 export class Preprocessor implements PassOwner {
   readonly macros: Macros = new Map();
   private readonly budget = new ExpansionBudget();

@@ -4,7 +4,7 @@ import { Gap, kindOfWhole, spell, type Token, token, withGap } from "./tokens.js
 /** One call of a macro. */
 export interface Call {
   readonly macro: Macro;
-  /** As written. A variadic argument that was left out altogether is absent. */
+  /** The unexpanded arguments. An omitted variadic argument has no entry. */
   readonly arguments: readonly (readonly Token[])[];
   /** The argument with its own macros expanded. */
   expanded(parameter: number): readonly Token[];
@@ -12,11 +12,11 @@ export interface Call {
   charge(characters: number): void;
 }
 
-/** A macro's body with the arguments put in, and `#` and `##` applied. */
+/** Returns a macro's body with the arguments substituted, and `#` and `##` applied. */
 export function substitute(call: Call, body: readonly BodyItem[] = call.macro.body): Token[] {
   const result: Token[] = [];
   let gap = Gap.None;
-  /** The last of `result` is the left operand of a `##` that may follow; an empty argument is none. */
+  /** Whether the last token of `result` can be the left operand of a following `##`. False after an empty argument. */
   let hasLeftOperand = false;
 
   for (let index = 0, item = body[0]; item; item = body[++index]) {
@@ -66,7 +66,7 @@ function stringify(tokens: readonly Token[]): Token {
   return token("quoted", `"${spell(escaped)}"`);
 }
 
-/** In assembler mode, two tokens that make no single one are no error, and simply touch: `mux- ## name`. */
+/** In assembler mode, tokens that do not form one token are not an error. They stay adjacent: `mux- ## name`. */
 function paste(call: Call, left: Token, right: Token): Token[] {
   call.charge(left.text.length);
   const text = left.text + right.text;

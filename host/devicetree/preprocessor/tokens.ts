@@ -3,13 +3,13 @@ import { endOfQuoted } from "../text/escapes.js";
 import type { SourceFile } from "../text/source-file.js";
 import { Spot } from "../text/spot.js";
 
-/** `space` includes comments. An `unclosed` quote runs to the end of its line, and in assembler mode is no error. */
+/** `space` includes comments. An `unclosed` quote runs to the end of its line, which assembler mode allows. */
 export type TokenKind = "name" | "number" | "quoted" | "unclosed" | "symbol" | "space" | "newline" | "end";
 
-/** What stands before a token. */
+/** The spacing before a token. */
 export enum Gap {
   None,
-  /** The edge of an expansion: a space is written only if the neighbours would otherwise fuse. */
+  /** The edge of an expansion: a space is written only if the adjacent tokens would otherwise merge into one. */
   Seam,
   Space,
 }
@@ -18,7 +18,7 @@ export interface Token {
   readonly kind: TokenKind;
   readonly text: string;
   readonly gap: Gap;
-  /** A macro's name that was met inside its own expansion, and so is never expanded. */
+  /** Set for a macro's name that appeared inside its own expansion. Such a token is never expanded. */
   readonly inert: boolean;
 }
 
@@ -34,13 +34,16 @@ const NAME = /[A-Za-z_]\w*/y;
 const NUMBER = /\.?\d(?:[\w.]|(?<=[eEpP])[+-]){0,4096}/y;
 const SYMBOL = /<<=?|>>=?|\.\.\.|##|&&|\|\||\+\+|--|->|[-+*/%&|^=!<>]=|./sy;
 const REST_OF_LINE = /[^\r\n]*/y;
-/** Punctuation, numbers, simple strings, and line breaks that no directive can follow. Bounded for the stack's sake. */
+/**
+ * Punctuation, numbers, simple strings, and line breaks that no directive can follow. The repeat count is limited to
+ * avoid a stack overflow.
+ */
 const PLAIN_TEXT = new RegExp(
   String.raw`(?:[^\w"'/.\n]+|\n(?![ \t\r\f\v]*[#/])|"[^"\\\n]*"|${NUMBER.source}){1,256}`,
   "y",
 );
 
-/** Cuts a file into C's preprocessing tokens. It allocates nothing until asked, as most text is only passed over. */
+/** Splits a file into C preprocessing tokens. Token objects are allocated on demand, as most text is only skipped. */
 export class Lexer {
   /** The token last scanned lies from `start` up to `end`. */
   start = 0;
@@ -83,7 +86,7 @@ export class Lexer {
     }
   }
 
-  /** From within a line, passes in one step over text that holds no name and no directive. */
+  /** Skips text that has no name and no directive, in one step. Call this only in the middle of a line. */
   skipPlainText(): void {
     this.start = this.end;
     this.match(PLAIN_TEXT);
@@ -139,7 +142,7 @@ export class Lexer {
   }
 }
 
-/** The kind of the one token that `text` is, or undefined if it is several. */
+/** Returns the token kind of `text`, or undefined if `text` is more than one token. */
 export function kindOfWhole(text: string): TokenKind | undefined {
   const isWhole = (pattern: RegExp) => {
     pattern.lastIndex = 0;
@@ -150,7 +153,7 @@ export function kindOfWhole(text: string): TokenKind | undefined {
 
 const FUSING_SYMBOLS = /^(?:[-+*/%&|^=!<>]=|<<|>>|\+\+|--|->|&&|\|\||\/[/*]|##|\.\.)$/;
 
-/** Whether cpp keeps these apart at the edge of an expansion. It matters in names: `opp-ID(1)` is `opp-1`. */
+/** Whether cpp puts a space between these tokens at an expansion's edge. This affects names: `opp-ID(1)` is `opp-1`. */
 export function wouldFuse(left: Token, right: Token): boolean {
   if (left.kind === "name") return right.kind === "name" || right.kind === "quoted" || /^\w+$/.test(right.text);
   if (left.kind === "number") return /^[\w.+'-]/.test(right.text);

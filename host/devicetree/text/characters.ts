@@ -19,7 +19,7 @@ const CLASSES = Uint8Array.from({ length: 128 }, (_, code) => {
   return PATTERNS.find(([, pattern]) => pattern.test(String.fromCharCode(code)))?.[0] ?? 0;
 });
 
-/** 0 for any other character, and past the end. */
+/** Returns the class of the character at `offset`, or 0 if it has no class or `offset` is past the end. */
 export function classAt(text: string, offset: number): number {
   const code = offset < text.length ? text.charCodeAt(offset) : 0;
   return code < CLASSES.length ? (CLASSES[code] ?? 0) : 0;

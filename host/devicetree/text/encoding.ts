@@ -1,6 +1,6 @@
 import { decodeText } from "../../common/source.js";
 
-/** A byte that is not UTF-8 travels as a lone surrogate, so that a string value gets it back unchanged. */
+/** A byte that is not valid UTF-8 is stored as a lone surrogate, so that a string value keeps the original byte. */
 const RAW_BYTE_BASE = 0xdc00;
 const RAW_BYTE = /([\udc80-\udcff])/u;
 const NOT_ASCII = /[\u0080-\uffff]/g;
@@ -8,7 +8,7 @@ const NOT_ASCII = /[\u0080-\uffff]/g;
 const toUtf8 = new TextEncoder();
 const fromUtf8 = new TextDecoder("utf-8", { ignoreBOM: true });
 
-/** A file's text twice, offset for offset: to show to a person, and to turn back into bytes. */
+/** Decodes a file into two strings with the same offsets: `readable` for display, `lossless` to encode again. */
 export function decodeSource(content: Uint8Array): { readable: string; lossless: string } {
   const hasByteOrderMark = content[0] === 0xef && content[1] === 0xbb && content[2] === 0xbf;
   const bytes = hasByteOrderMark ? content.subarray(3) : content;

@@ -4,7 +4,7 @@ import type { Spot } from "./spot.js";
 const CONTROLS: Readonly<Record<string, string>> = { a: "\x07", b: "\b", t: "\t", n: "\n", v: "\v", f: "\f", r: "\r" };
 const ESCAPE_OR_CRLF = /\\(?:([0-7]{1,3})|x([\da-fA-F]{0,2})|(.))|\r\n/gs;
 
-/** What the text between a pair of quotes stands for. */
+/** Decodes the escape sequences in the text between a pair of quotes. */
 export function unescaped(quoted: string, spot: Spot): string {
   if (!/[\\\r]/.test(quoted)) return quoted;
   return quoted.replace(ESCAPE_OR_CRLF, (_, octal?: string, hex?: string, other?: string) => {
@@ -16,7 +16,7 @@ export function unescaped(quoted: string, spot: Spot): string {
   });
 }
 
-/** The byte that a literal such as `'a'`, quotes included, stands for. */
+/** Returns the byte value of a character literal such as `'a'`. `literal` includes the quotes. */
 export function characterValue(literal: string, spot: Spot): number {
   const bytes = encodeText(unescaped(literal.slice(1, -1), spot));
   if (bytes.length === 1 && bytes[0] !== undefined) return bytes[0];
@@ -40,7 +40,7 @@ function escapeByte(byte: number): string {
   return ESCAPES.get(character) ?? (isPrintable ? character : `\\x${byte.toString(16).padStart(2, "0")}`);
 }
 
-/** The offset just past the quote that closes the one at `start`, or undefined if none does. */
+/** Returns the offset just past the closing quote for the quote at `start`, or undefined if it is not closed. */
 export function endOfQuoted(text: string, start: number, { multiline }: { multiline: boolean }): number | undefined {
   const mark = text[start];
   for (let at = start + 1; at < text.length; at++) {

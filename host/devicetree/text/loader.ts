@@ -6,10 +6,10 @@ import { includeFoldersAround, type SearchFolder } from "./source-trees.js";
 import { abridged, Spot } from "./spot.js";
 
 export interface LoadedFile {
-  /** By line, if it was generated from another file. */
+  /** For a generated file: the original position of each line. */
   readonly origins?: readonly Place[] | undefined;
   readonly path: string;
-  /** The same for every spelling of the path. */
+  /** The resolved path, which is the same however `path` is written. */
   readonly identity: string;
   readonly bytes: Uint8Array;
 }
@@ -17,11 +17,11 @@ export interface LoadedFile {
 export interface Search {
   /** Folders to try before the include folders. */
   readonly first: readonly string[];
-  /** For `#include_next`: the search resumes after the folder that gave this file. */
+  /** For `#include_next`: the search resumes after the folder in which this file was found. */
   readonly after?: LoadedFile | undefined;
 }
 
-/** The spot of a file that has no lines to show. */
+/** Returns a spot for a whole file, for errors that have no line to show. */
 export function wholeFile(file: string): Spot {
   return new Spot({ placeAt: () => ({ file, line: 1, column: 1, length: 1, excerpt: "" }) }, 0, 1);
 }
@@ -68,7 +68,7 @@ export class Loader {
     return undefined;
   }
 
-  /** Reads the file that the directive at `spot` names. `open` are the files that led here, outermost first. */
+  /** Reads the file that the directive at `spot` names. `open` is the include stack, outermost file first. */
   include(name: string, search: Search, open: readonly LoadedFile[], spot: Spot): LoadedFile {
     const file = this.find(name, search, spot);
     if (!file) throw this.notFound(name, search, spot);

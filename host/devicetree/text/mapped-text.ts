@@ -6,11 +6,11 @@ interface Span {
   readonly offset: number;
   readonly file: SourceFile;
   readonly from: number;
-  /** Set where the span stands in for this many characters, rather than copying them. */
+  /** The number of source characters that the span replaces. Undefined if the span is a plain copy. */
   readonly replaces: number | undefined;
 }
 
-/** The preprocessor's output: text that knows where each stretch of it came from. */
+/** The preprocessor's output, with a map from each span of text back to its source position. */
 export class MappedText implements Locator {
   text = "";
   private readonly spans: Span[] = [];
@@ -22,7 +22,7 @@ export class MappedText implements Locator {
       this.append(file.text.slice(from, to), { offset: this.text.length, file, from, replaces: undefined });
   }
 
-  /** Adds `text` in place of a stretch of `file`. Any spot in it leads to the whole of that stretch. */
+  /** Appends `text` in place of a range of `file`. Every position in `text` maps to that whole range. */
   replace(file: SourceFile, from: number, to: number, text: string): void {
     if (text !== "") this.append(text, { offset: this.text.length, file, from, replaces: to - from });
   }
@@ -32,7 +32,7 @@ export class MappedText implements Locator {
     return replaces === undefined ? file.placeAt(from + offset - start, length) : file.placeAt(from, replaces);
   }
 
-  /** The file on disk that `offset` came from, whatever `#line` has called it. */
+  /** Returns the path of the file on disk that `offset` came from, ignoring any `#line`. */
   pathAt(offset: number): string {
     return this.spanAt(offset).file.path;
   }

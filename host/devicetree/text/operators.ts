@@ -7,7 +7,7 @@ export const PRECEDENCE: ReadonlyMap<string, number> = new Map(
 
 const WIDTH = 64n;
 
-/** The exact result, for the caller to wrap to 64 bits. The caller also refuses a divisor of zero. */
+/** Returns the exact result. The caller must wrap it to 64 bits, and must reject a divisor of zero. */
 export function applyOperator(operator: string, left: bigint, right: bigint): bigint {
   switch (operator) {
     case "||":

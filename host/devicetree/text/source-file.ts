@@ -9,7 +9,7 @@ const LONE_CARRIAGE_RETURN = /\r(?!\n)/g;
 
 interface Splice {
   readonly offset: number;
-  /** Characters taken out here and before. */
+  /** The total number of characters removed by this splice and all earlier ones. */
   readonly removed: number;
 }
 
@@ -19,7 +19,7 @@ interface LineMarker {
   readonly file: string;
 }
 
-/** One reading of a source file. Offsets are into `text`; places are in the file as it was saved. */
+/** One inclusion of a source file. Offsets refer to `text`. Places refer to the file as it is on disk. */
 export class SourceFile implements Locator {
   readonly text: string;
   private readonly source: Source;
@@ -27,7 +27,7 @@ export class SourceFile implements Locator {
   private readonly markers: LineMarker[] = [];
   private readonly origins: readonly Place[];
 
-  /** `joinLines` takes out each backslash that ends a line, as C does before all else. */
+  /** `joinLines` joins each line that ends in a backslash to the next, as C does before any other processing. */
   constructor(
     readonly path: string,
     bytes: Uint8Array,
@@ -48,7 +48,7 @@ export class SourceFile implements Locator {
     return { ...place, file: marker.file, line: marker.line + linesSince };
   }
 
-  /** Obeys `#line`: the line that starts at `offset` is reported as `line` of `file`. */
+  /** Applies `#line`: the line that starts at `offset` is reported as `line` of `file`. */
   renumber(offset: number, line: number, file = this.markers.at(-1)?.file ?? this.path): void {
     this.markers.push({ offset, line: Math.max(1, line), file });
   }

@@ -1,6 +1,6 @@
 import { type Files, folderOf, joinPath } from "../../common/files.js";
 
-/** A folder to search. With a `prefix`, it stands for that first part of an included name. */
+/** A folder to search. With a `prefix`, it applies only to names with that prefix, and its path replaces the prefix. */
 export interface SearchFolder {
   readonly path: string;
   readonly prefix?: string;
@@ -22,7 +22,7 @@ export function includeFoldersAround(file: string, files: Files): SearchFolder[]
   ].filter(({ path }) => isFolder(path));
 }
 
-/** Linux keeps boards in arch/NAME/boot/dts; U-Boot's copy of them, dts/upstream, in src/NAME. */
+/** Linux keeps boards in arch/NAME/boot/dts. U-Boot's copy, dts/upstream, keeps them in src/NAME. */
 function linuxFolders(root: string, files: Files): SearchFolder[] {
   const architectures = files.list(joinPath(root, "arch")) ?? [];
   return [
@@ -46,7 +46,7 @@ function westProjects(workspace: string, files: Files): string[] {
   return [joinPath(workspace, "zephyr"), ...modules.filter((module) => files.list(joinPath(module, "dts")))];
 }
 
-/** Nearest first. Those within the working folder stay relative, to keep messages short. */
+/** Returns the folders above `file`, nearest first. Paths in the working folder are relative, for short messages. */
 function ancestorsOf(file: string, files: Files): string[] {
   const working = files.resolve(".");
   const inside = working.replace(/\/?$/, "/");

@@ -1,12 +1,12 @@
 import { type Diagnostic, InputError, type Place } from "../../common/diagnostic.js";
 import { LIMITS } from "../limits.js";
 
-/** Something whose offsets lead back to what the user wrote. */
+/** Maps an offset back to a position in the user's source. */
 export interface Locator {
   placeAt(offset: number, length: number): Place;
 }
 
-/** A place not yet worked out. Every node and property has one, and very few are ever shown. */
+/** A source position whose Place is computed lazily. Every node and property has one, but few are ever shown. */
 export class Spot {
   constructor(
     private readonly locator: Locator,
@@ -18,7 +18,7 @@ export class Spot {
     return this.locator.placeAt(this.offset, this.length);
   }
 
-  /** `file:line`, for a message about another spot. */
+  /** Returns `file:line`, for use in a message that points at another spot. */
   toString(): string {
     const { file, line } = this.place;
     return `${file}:${line}`;
@@ -37,7 +37,7 @@ export class Warnings {
   }
 }
 
-/** The user's text, short enough for a message. */
+/** Truncates the user's text to fit in a message. */
 export function abridged(text: string): string {
   return text.length > 80 ? `${text.slice(0, 80)}…` : text;
 }
