@@ -9,7 +9,7 @@ export interface Scatter {
   readonly points: readonly {
     readonly label: string;
     readonly joules: number;
-    /** One for each measure. */
+    /** One value for each entry of `measures`. */
     readonly lateness: readonly number[];
     readonly role: "chosen" | "named" | "other";
   }[];
@@ -20,7 +20,7 @@ export interface RunTimeline {
   readonly name: string;
   readonly history: History;
   readonly taskNames: readonly string[];
-  /** As in "CPUs 0-3". */
+  /** The name of each frequency domain, such as "CPUs 0-3". */
   readonly domainNames: readonly string[];
   /** The deadline that was missed by the most, and by how much. */
   readonly worstMiss?: { readonly dueNs: number; readonly lateNs: number } | undefined;

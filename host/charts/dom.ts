@@ -1,6 +1,6 @@
 export type Child = Node | string | undefined;
 
-/** A string always becomes text, never markup. */
+/** Creates an element. A string child always becomes text, never markup. */
 export function element<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,
   className = "",
@@ -12,7 +12,7 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
   return made;
 }
 
-/** `description` is for a label that is no word. */
+/** Pass `description` if the label is a symbol. It becomes the tooltip and the accessible name. */
 export function button(label: string, onClick: () => void, description?: string): HTMLButtonElement {
   const made = element("button", "", label);
   made.addEventListener("click", onClick);
@@ -20,7 +20,7 @@ export function button(label: string, onClick: () => void, description?: string)
   return made;
 }
 
-/** Buttons of which one is pressed, at first the first. */
+/** A group of radio-style buttons. The first button starts pressed. */
 export function choice(labels: readonly string[], onChoose: (index: number) => void): HTMLElement {
   const press = (chosen: number): void => {
     for (const [index, one] of buttons.entries()) one.ariaPressed = String(index === chosen);

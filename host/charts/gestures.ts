@@ -1,9 +1,9 @@
-/** Places are shares of the plotted width, 0 at its left. */
+/** The chart that gestures control. Positions are fractions of the plot's width, with 0 at the left. */
 export interface Steering {
   point(at: number | undefined): void;
-  /** While a stretch is being dragged out; undefined when that is over. */
+  /** Highlights the range that is being dragged. Called with undefined when the drag ends. */
   mark(stretch: readonly [number, number] | undefined): void;
-  /** Shows this stretch of the present view, which may reach beyond it. */
+  /** Zooms to this range of the current view. The range may extend beyond the view. */
   frame(from: number, to: number): void;
   reset(): void;
 }
@@ -14,7 +14,7 @@ export function zoomAbout(steering: Steering, at: number, factor: number): void 
   steering.frame(at - at * factor, at + (1 - at) * factor);
 }
 
-/** Mouse, touch and keys on `surface`. The plain wheel is left to scroll the page. */
+/** Handles mouse, touch and key events on `surface`. The wheel without a modifier still scrolls the page. */
 export function steer(surface: HTMLElement, plotted: HTMLElement, steering: Steering): void {
   const pan = (by: number): void => steering.frame(by, 1 + by);
   const placeOf = ({ clientX }: MouseEvent): number => {
@@ -61,7 +61,7 @@ export function steer(surface: HTMLElement, plotted: HTMLElement, steering: Stee
     "wheel",
     (event) => {
       const { deltaX, deltaY } = event;
-      // A pinch on a touchpad comes as the wheel with Ctrl.
+      // Browsers report a touchpad pinch as a wheel event with Ctrl held.
       if (event.ctrlKey || event.metaKey) zoomAbout(steering, clamp(placeOf(event)), 2 ** Math.tanh(deltaY / 100));
       else if (event.shiftKey || Math.abs(deltaX) > Math.abs(deltaY)) pan((deltaX || deltaY) / plotted.clientWidth);
       else return;

@@ -8,18 +8,18 @@ import { roundStep } from "./scales.js";
 import { describeMisses, type Frame, meanInView, type Steps, stepsOf } from "./steps.js";
 import { CHART_FONT, ink, mix, stateColours } from "./theme.js";
 
-/** As `--axis` in charts.css. */
+/** Must match `--axis` in charts.css. */
 const AXIS_PIXELS = 40;
-/** A tick for misses grows with their count, from this share of its lane. */
+/** The minimum height of a missed-deadline tick, as a fraction of the lane. More misses make it taller. */
 const MIN_TICK = 0.3;
 
 interface Level {
   readonly name: string;
   readonly format: (value: number) => string;
-  /** The axis's unit, and its size in the signal's own. */
+  /** The unit of the axis. `unitSize` is its size in the signal's unit. */
   readonly unit: string;
   readonly unitSize: number;
-  /** What the axis takes in, whatever the values. */
+  /** Values that the axis always includes. */
   readonly always: readonly number[];
 }
 
@@ -55,7 +55,7 @@ export class Lane {
     this.root = element("div", `lane ${this.level ? "level" : "strip"} ${signal.kind}`, heading, this.host);
   }
 
-  /** Makes room for all of `track`. The scale never shrinks, as one that jumps cannot be compared. */
+  /** Extends the scale to fit `track`. The scale never shrinks, so that values stay comparable between draws. */
   cover({ data }: Track): void {
     if (!this.level) return;
     for (const value of "values" in data ? data.values : data.columns.flat()) {
@@ -78,7 +78,7 @@ export class Lane {
     this.plot?.destroy();
   }
 
-  /** Says what it is at `atNs`, or with undefined over the whole view. */
+  /** Shows the signal's value at `atNs`, or a summary of the whole view if `atNs` is undefined. */
   read(atNs: number | undefined): void {
     if (!this.drawn) return;
     const { signal, level } = this;
@@ -145,7 +145,7 @@ function tint({ kind }: Signal, strength: number): () => string {
   return ink(mix("transparent", `var(--${kind})`, strength));
 }
 
-/** In the order of drawing: a level's most, least and mean; states from the top of the stack down. */
+/** The series styles in drawing order: a level's maximum, minimum and mean, or states from the top down. */
 function stylesOf(signal: Signal): uPlot.Series[] {
   if (signal.kind === "miss")
     return [{ paths: uPlot.paths.bars?.({ size: [1, 2, 2] }), width: 0, fill: ink("var(--bad)") }];
@@ -163,7 +163,7 @@ function stacked(columns: Steps["columns"]): number[][] {
   return tops;
 }
 
-/** With a round middle too. */
+/** Returns an axis range whose ends and midpoint are round numbers. */
 function roundRange(least: number, most: number, { always, unitSize }: Level): [number, number] {
   const [low, high] = [Math.min(least, ...always), Math.max(most, ...always)];
   const step = roundStep((high - low || unitSize / 2) / 10);

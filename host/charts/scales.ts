@@ -1,4 +1,4 @@
-/** A stretch of the run. */
+/** A time range of the run. */
 export interface View {
   readonly fromNs: number;
   readonly toNs: number;
@@ -6,7 +6,7 @@ export interface View {
 
 const ROUND_SECONDS = [10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600];
 
-/** The least of 1, 2 or 5 times a power of ten that is `least` or more. */
+/** Rounds `least` up to 1, 2 or 5 times a power of ten. */
 export function roundStep(least: number): number {
   const power = 10 ** Math.floor(Math.log10(least));
   return power * ([1, 2, 5].find((factor) => factor * power >= least) ?? 10);
@@ -17,7 +17,7 @@ export interface Tick {
   readonly label: string;
 }
 
-/** Round times across `view`, far enough apart in `pixels` for their labels. */
+/** Returns ticks at round times in `view`, spaced so that their labels fit a width of `pixels`. */
 export function timeTicks(view: View, pixels: number): Tick[] {
   const spanNs = view.toNs - view.fromNs;
   const labelPixels = 24 + 7 * formatInstant(view.toNs, view, spanNs / 10).length;
@@ -30,7 +30,7 @@ export function timeTicks(view: View, pixels: number): Tick[] {
   return ticks;
 }
 
-/** In one unit for the whole view, with the decimals that tell times `stepNs` apart. */
+/** Formats a time in one unit for the whole view, with enough decimals to distinguish steps of `stepNs`. */
 export function formatInstant(atNs: number, { toNs }: View, stepNs: number): string {
   const [unitNs, unit] = toNs >= 1e9 ? [1e9, "s"] : toNs >= 1e6 ? [1e6, "ms"] : [1e3, "µs"];
   const decimals = Math.ceil(Math.log10(unitNs / Math.max(1, stepNs)) - 1e-9);

@@ -8,11 +8,14 @@ type Point = Scatter["points"][number];
 
 const HEIGHT = 340;
 const LABEL_HEIGHT = 14;
-/** How near the pointer has to come to a point. */
+/** The maximum distance at which the pointer selects a point. */
 const REACH_PIXELS = 24;
 const COLOURS = { chosen: "var(--good)", named: "var(--awake)", other: "var(--doze)" };
 
-/** Energy against lateness. That axis is logarithmic but for its foot, as one policy may be 1000 times as late as the next. */
+/**
+ * Plots energy against lateness. The lateness axis is logarithmic except near zero, because one policy may be 1000
+ * times as late as another.
+ */
 export function scatter({ measures, points, boundJoules }: Scatter): HTMLElement {
   let measure = 0;
   let plot: uPlot | undefined;
@@ -109,7 +112,7 @@ function boundLine(plot: uPlot, joules: number): HTMLElement {
   return placed(line, 0, plot.valToPos(joules, "y"));
 }
 
-/** Beside its point where there is room, and otherwise at the nearest height where there is. */
+/** Places each label beside its point, or at the nearest free height if it would overlap something. */
 function addLabels(marks: HTMLElement, points: readonly Point[], placeOf: (point: Point) => [number, number]): void {
   const taken = points.map(placeOf).map(([x, y]) => ({ left: x - 4, right: x + 4, y }));
   for (const point of points) {

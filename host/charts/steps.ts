@@ -1,26 +1,29 @@
-// What there is to draw of a track, and to say of it, in one view.
+// Computes the steps to draw, and the text to show, for one track in one view.
 
 import { plural } from "../common/units.js";
 import { type Edges, edgesUpTo, resample, type Track } from "../machine/history.js";
 import { roundStep, type View } from "./scales.js";
 
-/** Edges closer than this, on average, give way to slices of at least SLICE_PIXELS. */
+/** If edges are closer than this on average, slices of at least SLICE_PIXELS are drawn instead. */
 const EDGE_PIXELS = 2.5;
 const SLICE_PIXELS = 7;
-/** How near the cursor has to come to a miss. */
+/** The maximum distance at which the cursor selects a missed deadline. */
 const REACH_PIXELS = 5;
 
-/** What all lanes are drawn to. */
+/** The view and drawing parameters that all lanes share. */
 export interface Frame extends View {
   readonly endNs: number;
   readonly pixels: number;
-  /** CPUs, loads and power domains give up their edges together, or the least busy would look the busiest. */
+  /**
+   * CPU, load and power domain lanes switch from edges to slices together. Otherwise the least busy lane would look the
+   * busiest.
+   */
   readonly areCpusCrowded: boolean;
   readonly gridNs: readonly number[];
   readonly taskNames: readonly string[];
 }
 
-/** Columns as a Summary has them. Each row holds from its time to the next. */
+/** `columns` has the same layout as in a Summary. Each row applies from its time until the next row's. */
 export interface Steps {
   readonly timesNs: readonly number[];
   readonly columns: readonly (readonly number[])[];
@@ -34,13 +37,13 @@ export function followsCpus({ signal }: Track): boolean {
   return signal.kind === "load" || "states" in signal;
 }
 
-/** Whether it has edges, and more of them in view than there is room for. */
+/** Whether the track stores edges, and has more of them in view than fit in `pixels`. */
 export function isCrowded({ data }: Track, view: View, pixels: number): boolean {
   const [first, end] = "timesNs" in data ? edgesIn(data, view) : [0, 0];
   return end - first > pixels / EDGE_PIXELS;
 }
 
-/** The real edges where there is room for them. */
+/** Returns the track's exact edges if they fit, and resampled slices otherwise. */
 export function stepsOf(track: Track, frame: Frame): Steps {
   const { signal, data } = track;
   const { fromNs, toNs, endNs, pixels } = frame;

@@ -1,4 +1,4 @@
-// Colours are CSS, in terms of theme.css, so that they follow light and dark.
+// Colours are CSS expressions over the variables in theme.css, so they follow the light or dark theme.
 
 const FIXED_STATES = new Map([
   ["task", "var(--awake)"],
@@ -12,19 +12,19 @@ const FIXED_STATES = new Map([
 
 export const CHART_FONT = "11px system-ui, sans-serif";
 
-/** From `from` at 0 to `to` at 1. */
+/** Blends two colours. A `share` of 0 gives `from`, and 1 gives `to`. */
 export function mix(from: string, to: string, share: number): string {
   return `color-mix(in srgb, ${to} ${Math.round(share * 100)}%, ${from})`;
 }
 
-/** A sleep is paler the deeper it is. */
+/** Returns a colour for each state. Deeper sleep states are paler. */
 export function stateColours(states: readonly string[]): string[] {
   const sleeps = states.filter((state) => !FIXED_STATES.has(state));
   const depthOf = (state: string): number => (sleeps.indexOf(state) + 0.5) / sleeps.length;
   return states.map((state) => FIXED_STATES.get(state) ?? mix("var(--doze)", "var(--sleep)", depthOf(state)));
 }
 
-/** Fastest first. */
+/** Returns a colour for each p-state, fastest first. */
 export function pstateColours(count: number): string[] {
   return Array.from({ length: count }, (_, index) => mix("var(--fast)", "var(--slow)", index / Math.max(1, count - 1)));
 }
@@ -33,7 +33,7 @@ const resolved = new Map<string, string>();
 const darkScheme = matchMedia("(prefers-color-scheme: dark)");
 darkScheme.addEventListener("change", () => resolved.clear());
 
-/** A canvas knows no variables. uPlot calls the function at each drawing. */
+/** Returns a function that resolves `colour`, as a canvas cannot use CSS variables. uPlot calls it on each draw. */
 export function ink(colour: string): () => string {
   return () => {
     if (!resolved.has(colour)) {
@@ -46,7 +46,10 @@ export function ink(colour: string): () => string {
   };
 }
 
-/** Calls `draw` once `host` is laid out, and whenever its width or the theme changes. Returns what ends that. */
+/**
+ * Calls `draw` once `host` is laid out, and whenever its width or the theme changes. Returns a function that stops the
+ * calls.
+ */
 export function keepDrawn(host: HTMLElement, draw: () => void): () => void {
   let width = 0;
   const observer = new ResizeObserver(() => {

@@ -13,16 +13,16 @@ import { keepDrawn, stateColours } from "./theme.js";
 const MIN_VIEW_NS = 2000;
 const OPEN_CLOCKS = 3;
 const MAX_LISTED_CLOCKS = 8;
-/** In a live run. Numbers that change faster cannot be read. */
+/** The interval between text updates in a live run. Numbers that change faster are unreadable. */
 export const READING_MS = 250;
 const CAPTION =
   "Where changes are too close to draw, a line is their mean, its band goes from least to most, and a strip stacks each state's share.";
 
-/** A run's signals in lanes, with one view and one cursor. `show` may be called again with a later or another run. */
+/** Draws a run's signals in lanes that share a view and a cursor. Call `show` to update or replace the run. */
 export class Timeline implements Steering {
   readonly root: HTMLElement;
   private readonly lanes: readonly Lane[];
-  /** Each group's, with the indices of its tracks. */
+  /** Maps each group's legend to the indices of the group's tracks. */
   private readonly legends = new Map<HTMLElement, readonly number[]>();
   private readonly ruler = element("div", "ticks");
   private readonly cursor = element("div", "cursor");
@@ -31,12 +31,12 @@ export class Timeline implements Steering {
   private readonly plotted = element("div", "plotted", this.marked, this.cursor);
   private readonly status = element("span", "status");
   private readonly worstMiss = button("Worst miss", () => this.frameWorstMiss());
-  /** Undefined shows all. */
+  /** The zoomed view, or undefined to show the whole run. */
   private zoomed: View | undefined = undefined;
   private pointedAt: number | undefined = undefined;
   private isDrawingDue = false;
   private readingTimer: ReturnType<typeof setTimeout> | undefined = undefined;
-  /** A live run is drawn again and again, so its lanes that are scrolled out of sight are passed over. */
+  /** The lanes that are scrolled out of sight. A live run redraws constantly, so it skips them. */
   private readonly unseen = new Set<Element>();
   private readonly sight = new IntersectionObserver((changes) => {
     for (const { target, isIntersecting } of changes) this.unseen[isIntersecting ? "delete" : "add"](target);
@@ -44,7 +44,10 @@ export class Timeline implements Steering {
   });
   private readonly stopDrawing: () => void;
 
-  /** With `liveSpanNs`, the run is still going: that much time is shown from the start, and a zoom moves along with it. */
+  /**
+   * Pass `liveSpanNs` for a run that is still going. The timeline then shows that much time from the start, and a
+   * zoomed view moves along with the run.
+   */
   constructor(
     private run: RunTimeline,
     private readonly liveSpanNs = 0,
@@ -76,7 +79,7 @@ export class Timeline implements Steering {
     this.stopDrawing = keepDrawn(surface, () => this.draw());
   }
 
-  /** The window and the theme hold on to it until this is called. */
+  /** Removes the observers and the theme listener, which otherwise keep the timeline in memory. */
   dispose(): void {
     this.stopDrawing();
     this.sight.disconnect();
@@ -84,7 +87,7 @@ export class Timeline implements Steering {
     this.root.remove();
   }
 
-  /** It must have the signals of the first. */
+  /** `run` must have the same signals as the run that the constructor was given. */
   show(run: RunTimeline): void {
     const movedNs = run.history.endNs - this.run.history.endNs;
     this.run = run;
@@ -93,7 +96,7 @@ export class Timeline implements Steering {
     this.drawSoon();
   }
 
-  /** Makes room on the scales for a run that may be shown later. */
+  /** Extends the scales to fit a run that may be shown later. */
   cover({ history }: RunTimeline): void {
     for (const [index, track] of history.tracks.entries()) this.lanes[index]?.cover(track);
   }
@@ -128,7 +131,7 @@ export class Timeline implements Steering {
     return this.zoomed ?? this.whole;
   }
 
-  /** Where the buttons zoom: at a live run's present, if that is in view. */
+  /** The position that the zoom buttons zoom about: a live run's current time if in view, or else the middle. */
   private get focus(): number {
     const { fromNs, toNs } = this.view;
     const present = (this.run.history.endNs - fromNs) / (toNs - fromNs);
@@ -158,14 +161,14 @@ export class Timeline implements Steering {
     return Math.max(...this.run.history.tracks.map(({ data }) => ("sliceNs" in data ? data.sliceNs : 0)));
   }
 
-  /** Missed deadlines, then each clock with its CPUs, the whole chip, and its power domains. */
+  /** Groups the lanes: missed deadlines, each clock with its CPUs, the whole chip, and the power domains. */
   private groups(tracks: readonly Track[]): Child[] {
     const clocks = this.run.domainNames.map((): number[] => []);
     const ofKind = (...kinds: Signal["kind"][]): number[] =>
       tracks.flatMap(({ signal }, index) => (kinds.includes(signal.kind) ? index : []));
     let domain = 0;
     for (const [index, { signal }] of tracks.entries()) {
-      // A CPU's signal follows those of its clock.
+      // A CPU's track comes after the tracks of its frequency domain.
       if ("domain" in signal) domain = signal.domain;
       if ("domain" in signal || "cpu" in signal) clocks[domain]?.push(index);
     }
@@ -193,7 +196,7 @@ export class Timeline implements Steering {
     );
   }
 
-  /** What is folded away is not drawn. */
+  /** Creates a collapsible group. The lanes of a collapsed group are not drawn. */
   private fold(heading: readonly Child[], content: readonly Child[], isOpen: boolean): HTMLElement {
     const fold = element("details", "group", element("summary", "", ...heading), ...content);
     fold.open = isOpen;
@@ -239,7 +242,7 @@ export class Timeline implements Steering {
     else this.readingTimer ??= setTimeout(() => this.describe(), READING_MS);
   }
 
-  /** All that is in words. */
+  /** Updates the text: the legends, the status line and the readings. */
   private describe(): void {
     this.readingTimer = undefined;
     const { view, run } = this;
@@ -259,7 +262,7 @@ export class Timeline implements Steering {
   }
 }
 
-/** Of the states that occur. */
+/** Returns a legend entry for each state that occurs in `tracks`. */
 function keysTo(tracks: readonly Track[]): HTMLElement[] {
   const colours = new Map<string, string>();
   const mostStatesFirst = tracks.toSorted((one, other) => columnCount(other.signal) - columnCount(one.signal));

@@ -10,23 +10,23 @@ import { addWork, NO_WORK, subtractWork, type Work } from "../sim/work.js";
 import { ConstantSpeed } from "./constant-speed.js";
 
 export interface Rate {
-  /** Cycles a second, of the board's fastest core. */
+  /** In cycles per second of the board's fastest core. */
   readonly speed: number;
   readonly watts: number;
 }
 
-/** The least that one CPU draws. */
+/** The minimum power that one CPU draws. */
 export interface CpuFloor {
-  /** At any time; no more than any rate's. */
+  /** The minimum power at any time. It is no higher than the power of any rate. */
   readonly restWatts: number;
   readonly rates: readonly Rate[];
-  /** It can be powered down, and its tasks then run elsewhere. */
+  /** Whether the CPU can be powered down. Its tasks then run on other CPUs. */
   readonly mayStop: boolean;
 }
 
 export interface Bound {
   readonly joules: number;
-  /** If not, `joules` is for the work that can be done on time. */
+  /** If false, `joules` covers only the work that can be done on time. */
   readonly canMeetDeadlines: boolean;
 }
 
@@ -38,11 +38,11 @@ export interface TaskWork extends Work {
 /** Below this share of a run, the work that was not due is only the start of its last jobs, and is left out. */
 const MIN_NOT_DUE_SHARE = 0.01;
 
-/** Takes a run's jobs in order of release, and keeps only those that are pending. */
+/** Computes the bound. Add a run's jobs in order of release; only pending jobs are kept in memory. */
 export class EnergyBound {
   private readonly pooled: Relaxation;
   private readonly pinned: readonly Relaxation[];
-  /** What a CPU adds to its rest while it is stalled: each one's, and the least of any. */
+  /** The power above `restWatts` that each CPU draws while it is stalled. */
   private readonly stallWatts: readonly number[];
   private readonly leastStallWatts: number;
   private stallJoules = 0;
@@ -106,13 +106,13 @@ function totalOf(work: readonly Work[]): number {
   return work.reduce((sum, { cycles, stallNs }) => sum + cycles + stallNs, 0);
 }
 
-/** A stretch of a hull: so many more cycles a second, at this price. */
+/** One segment of a convex hull: `speed` more cycles per second, at `cycleJoules` for each cycle. */
 interface Segment {
   readonly speed: number;
   readonly cycleJoules: number;
 }
 
-/** The lower convex hull of rest and all rates. */
+/** The lower convex hull of the CPU's resting power and its power at each rate. */
 function hullOf({ rates, restWatts }: CpuFloor): Segment[] {
   const segments: Segment[] = [];
   for (let corner: Rate = { speed: 0, watts: restWatts }; ; ) {
@@ -125,13 +125,13 @@ function hullOf({ rates, restWatts }: CpuFloor): Segment[] {
   }
 }
 
-/** Rounding in the sums must not pass for an overload. */
+/** A tolerance, so that rounding errors in the sums are not reported as an overload. */
 const NEGLIGIBLE_SHARE = 1e-9;
 
-/** One processor with all of some CPUs' segments, laid end to end from the cheapest. */
+/** Models several CPUs as one processor that has all their hull segments, cheapest first. */
 class Relaxation {
   readonly cheapestCycleJoules: number;
-  /** Above each corner a cycle costs `cycleJoules`. The last is the top speed. */
+  /** Above a corner's speed, each cycle costs its `cycleJoules`. The last corner is the top speed. */
   private readonly corners: { readonly processor: ConstantSpeed; readonly cycleJoules: number }[] = [];
   private backgroundCycles = 0;
 

@@ -16,12 +16,12 @@ import { floorsOf, NO_OFF_TABLE_STATES, type OffTableStates, offTableStatesOf } 
 import { type Limits, parseMissed } from "./limits.js";
 import { whyNoWinner } from "./no-winner.js";
 
-/** What `compare` and `tune` share with `run`, and their limits. */
+/** The options that `compare` and `tune` share with `run`, plus the deadline limits. */
 export interface StudyOptions
   extends Pick<SimulationOptions, "set" | "bootargs" | "duration" | "scale" | "slack" | "cpuMap" | "startFreq"> {
   /** A number of jobs, or a share like "0.5%". */
   readonly maxMissed?: number | string | undefined;
-  /** Of the worst job, like "2ms". */
+  /** The maximum lateness of any job, like "2ms". */
   readonly maxLateness?: string | undefined;
 }
 
@@ -39,24 +39,24 @@ export const STUDY_OPTIONS: Record<keyof StudyOptions, true> = {
 
 /** The options of `downclock compare`. */
 export interface CompareOptions extends StudyOptions, Pick<SimulationOptions, "workload"> {
-  /** Names or files. Left out: all that are built in, and the board's own. `performance` always runs. */
+  /** Policy names or files. Default: all built-in policies and the board's own. `performance` always runs. */
   readonly policies?: readonly (string | URL)[] | undefined;
 }
 
 export interface CompareResult extends Comparison {
-  /** Warnings, and what had to be assumed. */
+  /** Warnings and assumptions. */
   readonly notes: readonly Diagnostic[];
 }
 
-/** How the package's own command follows each policy's run. */
+/** Hooks that let the `compare` command observe each policy's run. */
 export interface CompareHooks {
-  /** Asked before each run, for what is to watch it. */
+  /** Called before each run. Returns the function that attaches observers to the run. */
   attach?(count: number): Attach | undefined;
-  /** Takes a booted simulation to its end. */
+  /** Runs a booted simulation to its end. */
   drive(simulation: Simulation, index: number, count: number): Promise<void>;
 }
 
-/** Runs each policy on one workload, and sets them against a lower bound on energy. */
+/** Runs each policy on one workload, and compares the runs with a lower bound on energy. */
 export function comparePolicies(board: Board | string, options: CompareOptions = {}): Promise<CompareResult> {
   return compareWith(board, options, { drive: async (simulation) => void simulation.run() });
 }
@@ -101,10 +101,11 @@ export async function compareWith(
     const { simulation, finish } = await boot(candidate, NO_OFF_TABLE_STATES, hooks.attach?.(field.length));
     for (const note of simulation.notes) notes.set(JSON.stringify(note), note);
     await hooks.drive(simulation, index, field.length);
-    // What a run does is known only afterwards, and its jobs are not kept. The same run again gives them again.
+    // The off-table states are known only after the run, and its jobs are not stored. If the run used such states,
+    // repeat it to feed the same jobs to a bound that allows them.
     const offTableStates = offTableStatesOf(simulation.result(), inside);
     const policyRun = offTableStates ? (await boot(candidate, offTableStates)).finish() : finish();
-    // A workload's actions may change the policy on the way. A run goes by the one that it began with.
+    // A workload's actions may switch the policy. The run is named after the policy that it started with.
     policyRuns.push({
       ...policyRun,
       result: { ...policyRun.result, policy: candidate.name },
@@ -127,20 +128,20 @@ export function limitsOf({ maxMissed, maxLateness }: StudyOptions): Limits | und
   };
 }
 
-/** A booted run, whose jobs go to a bound. */
+/** A booted simulation whose jobs are added to an EnergyBound. */
 interface Measured {
   readonly simulation: Simulation;
-  /** Runs it to the end, if it is not there. */
+  /** Runs the simulation to its end, if it has not ended yet. */
   finish(): Omit<PolicyRun, "upstream">;
 }
 
-/** A policy, with those of the settings that it has a tunable for. Undefined is the board's own. */
+/** A policy, and the settings that apply to it. An undefined `policy` means the board's own. */
 interface Candidate extends Pick<PolicyInfo, "name" | "upstream"> {
   readonly policy: string | URL | undefined;
   readonly set: Tunables;
 }
 
-/** Every name and file is checked before any runs. */
+/** Lists the policies to compare. Every name and file is validated before any policy runs. */
 async function fieldOf(loaded: Board, { policies = [], set = {} }: CompareOptions): Promise<Candidate[]> {
   const { board, soc } = insideOf(loaded);
   const builtIn = catalogOf(await imageFor(soc.image, [])).policies.map(({ name }) => name);

@@ -12,17 +12,19 @@ export const RACING = "performance";
 
 export interface Choice {
   readonly policy: string;
-  /** If not, none of its kind was, and this one came nearest. */
+  /** If false, no policy in this category was within the limits, and this policy came closest. */
   readonly isWithinLimits: boolean;
 }
 
 export interface Standing {
   readonly policy: string;
-  /** The common one; or, if the jobs depend on how a run goes, that on its own. */
+  /** The bound that all runs share, or this run's own bound if the jobs differ between runs. */
   readonly lowerBoundJoules: number;
-  /** Its energy, plus that of the work by which it fell behind the run that did the most. Runs are ranked by this. */
+  /**
+   * The run's energy, plus the energy needed to catch up with the run that did the most work. Runs are ranked by this.
+   */
   readonly sameWorkJoules: number;
-  /** Present if it did too little work, which rules it out: its share of the most that any run did. */
+  /** Present if the run is ruled out for doing too little work: its work as a share of the most that any run did. */
   readonly workShare?: number;
 }
 
@@ -30,9 +32,9 @@ export interface Comparison {
   readonly format: 1;
   /** No run that met its deadlines and did the work can use less. */
   readonly lowerBoundJoules: number;
-  /** False if no schedule can meet them all. The bound is then for the work that can be done on time. */
+  /** False if no schedule can meet every deadline. The bound then covers the work that can be done on time. */
   readonly canMeetDeadlines: boolean;
-  /** What the recommendation allowed; null is no limit. */
+  /** The limits that the recommendation used. Null means no limit. */
   readonly limits: { readonly missed: number | null; readonly latenessUs: number | null };
   /** Each is null if no policy of that kind ran to the end, or if there is a `noWinner`. */
   readonly recommendation: {
@@ -44,7 +46,7 @@ export interface Comparison {
   /** Present if the workload cannot show which policy is best. */
   readonly noWinner?: NoWinner;
   readonly runs: readonly Result[];
-  /** For each of `runs`. */
+  /** One entry for each of `runs`. */
   readonly standings: readonly Standing[];
 }
 
@@ -55,7 +57,7 @@ export interface PolicyRun {
   readonly bound: Bound;
 }
 
-/** `racing` is among `policyRuns`. Without `asked`, a run may miss as many deadlines as that does. */
+/** `racing` is the `performance` run in `policyRuns`. Without `asked`, its missed deadlines are the limit. */
 export function compareRuns(
   policyRuns: readonly PolicyRun[],
   racing: PolicyRun,
@@ -67,7 +69,7 @@ export function compareRuns(
   const latenessUs = asked?.latenessUs ?? Number.POSITIVE_INFINITY;
   const finished = policyRuns.filter(({ result }) => result.violations.length === 0);
   const figures = ({ result }: PolicyRun): WorkFigures => workFiguresOf(result);
-  // Racing usually does the most, but heat can throttle it.
+  // `performance` usually does the most work, but thermal throttling can slow it down.
   const [mostWork = figures(racing)] = finished.map(figures).sort((one, other) => other.workDone - one.workDone);
   const didTooLittle = (policyRun: PolicyRun): boolean => workShortfall(figures(policyRun), mostWork) > 0;
 
@@ -118,13 +120,16 @@ function releasedWork({ work: { doneCycles, undoneCycles, stall } }: Result): nu
   return doneCycles + undoneCycles + (stall ? 1000 * (stall.doneUs + stall.undoneUs) : 0);
 }
 
-/** By the first figure in which two ranks differ. */
+/** Compares two ranks lexicographically. */
 export function compareRanks(one: readonly number[], other: readonly number[]): number {
   const first = one.findIndex((figure, index) => figure !== other[index]);
   return first < 0 ? 0 : (one[first] ?? 0) - (other[first] ?? 0);
 }
 
-/** Runs have different bounds if their work or their off-table states differ. The least among the most punctual holds for all those. */
+/**
+ * Runs have different bounds if their work or their off-table states differ. Returns the lowest bound among the runs
+ * with the fewest missed deadlines, which is valid for all of those runs.
+ */
 function commonBound(policyRuns: readonly PolicyRun[]): Bound {
   const fewest = Math.min(...policyRuns.map(({ result }) => result.deadlines.missed));
   return policyRuns

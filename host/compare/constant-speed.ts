@@ -6,7 +6,7 @@ interface Pending {
 /** A processor that runs the earliest deadline first, and drops what is left of a job when it falls due. */
 export class ConstantSpeed {
   private readonly cyclesPerNs: number;
-  /** Soonest first. */
+  /** Sorted by deadline, earliest first. */
   private readonly queue: Pending[] = [];
   private nowNs = 0;
   private addedCycles = 0;
@@ -16,7 +16,7 @@ export class ConstantSpeed {
     this.cyclesPerNs = cyclesPerSecond / 1e9;
   }
 
-  /** Releases must not go back in time. */
+  /** Jobs must be added in order of release time. */
   add(releaseNs: number, dueNs: number, cycles: number): void {
     this.runUntil(releaseNs);
     this.addedCycles += cycles;
@@ -29,13 +29,13 @@ export class ConstantSpeed {
     else queue.splice(place, 0, { dueNs, cycles });
   }
 
-  /** The cycles that it dropped. */
+  /** Runs the remaining jobs, and returns the total number of dropped cycles. */
   finish(): number {
     this.runUntil(Number.POSITIVE_INFINITY);
     return this.lostCycles;
   }
 
-  /** The cycles for which it was idle before `endNs`, by when every job is due. Call it after `finish`. */
+  /** Returns the number of idle cycles before `endNs`. Every job must be due by then. Call it after `finish`. */
   idleCycles(endNs: number): number {
     return Math.max(0, endNs * this.cyclesPerNs - (this.addedCycles - this.lostCycles));
   }

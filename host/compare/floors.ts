@@ -5,17 +5,17 @@ import { preferMeasured } from "../sim/frequency-domain.js";
 import type { TaskPlan } from "../workloads/workload.js";
 import type { CpuFloor } from "./bound.js";
 
-/** What a run did beyond its p-state table. A bound on that run has to allow the same. */
+/** The states outside its p-state table that a run used. A bound on that run has to allow the same states. */
 export interface OffTableStates {
-  /** The CPUs that it powered down. */
+  /** The CPUs that the run powered down. */
   readonly stopped: readonly number[];
-  /** For each domain, the rates that are no p-state: the one at boot, or a platform's own choice. */
+  /** For each domain, the rates that match no p-state: the boot rate, or a rate that the platform chose. */
   readonly otherHz: readonly (readonly number[])[];
 }
 
 export const NO_OFF_TABLE_STATES: OffTableStates = { stopped: [], otherHz: [] };
 
-/** Undefined if it took none. */
+/** Returns undefined if the run used no off-table state. */
 export function offTableStatesOf(
   { cpus, domains, durationUs }: Result,
   { board }: BoardOnSoc,
@@ -28,13 +28,13 @@ export function offTableStatesOf(
   return stopped.length > 0 || otherHz.some((rates) => rates.length > 0) ? { stopped, otherHz } : undefined;
 }
 
-/** The least that each CPU draws, by the simulator's own model of the board. Turbo p-states count. */
+/** The minimum power of each CPU, from the simulator's model of the board. Turbo p-states are included. */
 export function floorsOf(
   { board, soc }: BoardOnSoc,
   { stopped, otherHz }: OffTableStates,
   tasks: readonly Pick<TaskPlan, "cpu">[] = [],
 ): CpuFloor[] {
-  // Any split of a shared load is sound. It is tightest among the CPUs that will have work.
+  // Any split of a shared load gives a valid bound. Splitting it among the CPUs that have work gives the tightest.
   const loads = soc.sharedLoads(board).map((load) => {
     const working = load.cpus.filter((cpu) => tasks.some((task) => (task.cpu ?? cpu) === cpu));
     return { ...load, cpus: working.length > 0 ? working : load.cpus };

@@ -2,11 +2,11 @@ import { InputError } from "../common/diagnostic.js";
 import type { Result } from "../machine/result.js";
 import { type WorkFigures, workFiguresOf } from "../machine/same-work.js";
 
-/** How late a run may be. What is left out is not limited. */
+/** Limits on missed deadlines and lateness. An omitted field means no limit. */
 export interface Limits {
   /** A number of jobs, or a percentage of them. */
   readonly missed?: { readonly amount: number; readonly isPercent: boolean } | undefined;
-  /** Of the worst job. */
+  /** The maximum lateness of any job. */
   readonly latenessUs?: number | undefined;
 }
 
@@ -23,7 +23,7 @@ export function allowedMisses({ missed }: Limits, total: number): number {
   return missed.isPercent ? Math.floor((missed.amount * total) / 100 + 1e-9) : missed.amount;
 }
 
-/** All of a run that it is judged by. */
+/** The figures by which a run is ranked. */
 export interface Figures extends WorkFigures {
   readonly jobs: number;
   readonly missed: number;

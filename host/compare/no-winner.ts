@@ -14,7 +14,7 @@ export interface NoWinner {
 
 /** Samples of up to this length show the bursts that decide between policies. */
 const MAX_FINE_SAMPLE_US = 100_000;
-/** A recorder that is asked for a sample length takes a little longer. */
+/** A recorder's samples are slightly longer than the length that was requested. */
 const JITTER_FACTOR = 1.2;
 
 /** `runs` are of one workload under several policies, or of several workloads under one. */

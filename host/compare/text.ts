@@ -10,7 +10,7 @@ import type { NoWinner } from "./no-winner.js";
 
 const RACING = "performance";
 
-/** Policies side by side, the least energy first, and which to choose. */
+/** Formats the table of policies, lowest energy first, and the recommendation. */
 export function formatComparison(comparison: Comparison, paint: Palette): string[] {
   const { noWinner } = comparison;
   const racing = racingOf(comparison);
@@ -47,7 +47,10 @@ export function racingOf({ runs }: Comparison): Result {
   return runs.find(({ policy }) => policy === RACING) as Result;
 }
 
-/** Those that no violation stopped, the least energy for the same work first. Those that did too little come last. */
+/**
+ * The runs that ended without a violation, lowest energy for the same work first. Runs that did too little work come
+ * last.
+ */
 export function finishedRuns(comparison: Comparison): Result[] {
   const shareOf = (run: Result): number => standingOf(run, comparison).workShare ?? 1;
   const joulesOf = (run: Result): number => standingOf(run, comparison).sameWorkJoules;
@@ -98,7 +101,7 @@ function isBelowBound(run: Result, comparison: Comparison): boolean {
   return run.deadlines.undoneCycles > 0 && run.energy.totalJoules < boundOn(run, comparison);
 }
 
-/** A run's distance from the bound. That of a run which did less work must not read as a saving. */
+/** Formats a run's distance from the bound. A run that did less work must not appear to save energy. */
 export function formatGap(run: Result, comparison: Comparison): string {
   const { workShare } = standingOf(run, comparison);
   if (workShare !== undefined) return `${formatWorkShare(workShare)} done`;
@@ -114,7 +117,7 @@ export function formatLateness(us: number): string {
   return us === 0 ? "0" : formatTime(us * 1000);
 }
 
-/** As in "+12%". */
+/** Formats a relative change, such as "+12%". */
 export function formatChange(joules: number, from: number): string {
   if (from <= 0) return "-";
   return `${joules < from ? "-" : "+"}${formatPercent(Math.abs(joules / from - 1))}`;
@@ -139,7 +142,7 @@ export function remarks(comparison: Comparison): string[] {
   ];
 }
 
-/** What each run left undone, and what follows from that. */
+/** Notes on the work that each run left undone, and on how that affects its rank. */
 function workRemarks(comparison: Comparison): string[] {
   const finished = finishedRuns(comparison);
   const ruledOut = finished.filter((run) => standingOf(run, comparison).workShare !== undefined);

@@ -31,7 +31,10 @@ export function comparisonCsv(comparison: Comparison): string {
   });
 }
 
-/** A row for the board as it stands, the answer, and each other point of the front. A setting not searched is blank. */
+/**
+ * One row each for the baseline, the best settings and the rest of the Pareto front. A setting that was not searched is
+ * blank.
+ */
 export function tuningCsv(tuning: Tuning, board: Pick<Board, "domains">): string {
   const settingsOf = ({ settings: { tunables, thresholds } }: Labelled): Record<string, Cell> => {
     const cells = thresholds.flatMap(({ cpus, loadThresholds }) => {

@@ -19,9 +19,9 @@ export interface CampaignOptions {
 export interface Campaign {
   readonly board: string;
   readonly firstSeed: number;
-  /** How many passed, from the first on. */
+  /** The number of consecutive seeds that passed, starting at `firstSeed`. */
   readonly passed: number;
-  /** That of the lowest seed, however many threads there are. */
+  /** The failure with the lowest seed. It does not depend on the number of threads. */
   readonly failure: Failure | undefined;
   readonly notes: readonly Diagnostic[];
 }
@@ -35,7 +35,7 @@ export async function runCampaign(setup: StressSetup, options: CampaignOptions):
   const most = MAX_SEED - firstSeed + 1;
   const total = wholeNumber("seeds", options.seeds, 1, most) ?? Math.min(USUAL_SEEDS, most);
   const jobs = wholeNumber("jobs", options.jobs, 1, MAX_THREADS) ?? availableParallelism();
-  // Here first, so that a policy is compiled once, and a mistake is told of once.
+  // Open the board on the main thread first, so that a policy is compiled once and an error is reported once.
   const [stress, { board, notes }] = await openStress(setup);
   options.onInputsRead?.();
 

@@ -11,7 +11,10 @@ const SST_OPTIONS = [
   ...["off", "proportional"].map((choice) => `--core-power ${choice}`),
 ];
 
-/** Each makes one kind of console command that the board has. `governors` are those that it may switch among. */
+/**
+ * Returns a generator for each kind of console command that the board supports. The commands may switch among
+ * `governors`.
+ */
 export function commandMakers(board: Board, governors: readonly string[]): Maker[] {
   return [
     ...frequencyCommands(board, governors),
@@ -28,7 +31,7 @@ export function commandMakers(board: Board, governors: readonly string[]): Maker
 function frequencyCommands({ domains }: Board, governors: readonly string[]): Maker[] {
   const setRate = (file: string) => (rng: Rng) => {
     const { cpus, pstates } = rng.pick(domains);
-    // The slowest may take another path through the driver, as may the fastest.
+    // Favour the slowest and fastest p-states, which may take different paths through the driver.
     const { hz } = rng.pick([pstates[0], pstates.at(-1), rng.pick(pstates), rng.pick(pstates)]) as PStateDescription;
     return `echo ${Math.floor(hz / 1000)} > cpu${cpus[0]}/cpufreq/${file}`;
   };
@@ -62,7 +65,7 @@ function omapCommands({ operatingPoints }: NonNullable<Board["omap"]>): Maker[] 
 }
 
 function hotplugCommands(cpus: number): Maker[] {
-  // Few enough that a core which goes down is likely to be asked back.
+  // Use only the last two CPUs, so that a CPU that goes offline is likely to be brought back online.
   const cpu = (rng: Rng): number => cpus - rng.whole(1, Math.min(2, cpus - 1));
   const plug: Maker = (rng) => `cpu ${rng.pick(["offline", "online"])} ${cpu(rng)}`;
   return [

@@ -4,7 +4,7 @@ import type { SimulationOptions } from "../run/options.js";
 import { createSimulation, machineOf, type Simulation } from "../run/simulation.js";
 import { Stress } from "./stress.js";
 
-/** All that a thread needs to set up the same board. */
+/** Everything that a worker thread needs to set up the same board. */
 export interface StressSetup {
   readonly board: string;
   readonly boardOptions: BoardOptions;

@@ -1,6 +1,6 @@
 import { randomFrom } from "../common/random.js";
 
-/** Seeded choices. */
+/** A seeded random number generator. */
 export class Rng {
   private readonly next: () => number;
 
@@ -12,12 +12,12 @@ export class Rng {
     return this.next() < share;
   }
 
-  /** Both ends included. */
+  /** A random integer from `least` to `most`, inclusive. */
   whole(least: number, most: number): number {
     return least + Math.floor(this.next() * (most - least + 1));
   }
 
-  /** A whole number, as likely in one decade as in another. */
+  /** A random integer with a log-uniform distribution. */
   magnitude(least: number, most: number): number {
     return Math.round(least * (most / least) ** this.next());
   }

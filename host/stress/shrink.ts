@@ -2,7 +2,7 @@ import type { StressCase } from "./stress-case.js";
 
 const PARTS = ["actions", "faults", "tasks"] as const;
 
-/** Takes out commands, faults and tasks for as long as it still fails. No single one can go from what is left. */
+/** Removes commands, faults and tasks while the case still fails. Removing any one more would make it pass. */
 export function shrink(stressCase: StressCase, stillFails: (smaller: StressCase) => boolean): StressCase {
   let least = stressCase;
   for (let before: StressCase | undefined; before !== least; ) {

@@ -3,7 +3,7 @@ import { FAULTS, type FaultKind } from "../workloads/faults.js";
 import { commandMakers } from "./commands.js";
 import { Rng } from "./rng.js";
 
-/** A workload file's content, but for its duration. */
+/** The content of a workload file, without the duration. */
 export interface StressCase {
   readonly seed: number;
   readonly tasks: readonly Readonly<Record<string, string | number>>[];
@@ -11,19 +11,19 @@ export interface StressCase {
   readonly faults: readonly string[];
 }
 
-/** What there is to choose from. */
+/** The board, and the faults and governors that a case may use. */
 export interface Subject {
   readonly board: Board;
   readonly faults: readonly FaultKind[];
-  /** Empty if the policy is to stay. */
+  /** Empty if the case must not switch the policy. */
   readonly governors: readonly string[];
 }
 
-/** After the faults, the work and the commands go on for this long, to bring out what the faults have left behind. */
+/** Tasks and commands continue for this long after the faults end, to expose any lasting damage. */
 const AFTERMATH_MS = 100;
 const USUAL_SPAN_MS = 250;
 
-/** The same for the same seed. It is all over by `endNs`, but for the firmware's recovery. */
+/** Generates the case for a seed, deterministically. Only the firmware's recovery may continue after `endNs`. */
 export function stressCaseOf(
   { board, faults, governors }: Subject,
   seed: number,
@@ -39,7 +39,7 @@ export function stressCaseOf(
   const stressCase = {
     seed,
     tasks: rng.several(0, 4, (index) => randomTask(rng, board, `t${index}`, endMs)),
-    // The firmware may well refuse a command, and a fault may make it fail.
+    // Use `try`, because the firmware may reject a command, or a fault may make it fail.
     actions: times.map((us) => ({ at: `${us}us`, do: `try ${rng.pick(makers)(rng)}` })),
     faults: kinds
       .filter((kind, index) => kind !== "counter-wrap" || kinds.indexOf(kind) === index)

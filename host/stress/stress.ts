@@ -15,20 +15,20 @@ export interface Failure {
   readonly workload: string;
 }
 
-/** A recovery ends a run long before, and so does the lack of one. */
+/** Never reached: a run ends much earlier, when the firmware has recovered or has failed to. */
 const MAX_RUN = "1d";
-/** A seed takes some tens of ms. */
+/** The wall-clock time after which a run counts as hung. A seed normally takes tens of milliseconds. */
 const USUAL_PATIENCE_MS = 60_000;
 const HANG = "hang";
 const STEP_NS = 50e6;
 /** The coarsest sensor has steps of 1.7 °C. */
 const CRITICAL_MARGIN_CELSIUS = 2;
 
-/** One board and its firmware, put through a case for each seed. */
+/** Runs one generated case for each seed on one board and its firmware. */
 export class Stress {
   private readonly subject: Subject;
 
-  /** `machine` is the board as it boots. Unless `switchesPolicy`, the cases keep to the policy that it has. */
+  /** `machine` is the freshly booted board. The cases switch its policy only if `switchesPolicy` is true. */
   constructor(
     private readonly machine: Machine,
     switchesPolicy: boolean,
@@ -40,7 +40,7 @@ export class Stress {
     this.subject = { board, faults, governors: governors.map(({ name }) => name) };
   }
 
-  /** The first seed that fails, of `count` from `first` on. */
+  /** Tries `count` seeds, starting at `first`. Returns the first seed that fails. */
   search(first: number, count: number): number | undefined {
     for (let seed = first; seed < first + count; seed++) {
       const { stressCase, endNs } = stressCaseOf(this.subject, seed);
@@ -49,7 +49,9 @@ export class Stress {
     return undefined;
   }
 
-  /** For a seed that fails. A hang is not shrunk, as each try would have to be waited out. */
+  /**
+   * Returns a minimal failing case for a seed that fails. A hang is not shrunk: each attempt would have to time out.
+   */
   explain(seed: number): Failure {
     const { stressCase, endNs } = stressCaseOf(this.subject, seed);
     let violation = this.violationIn(stressCase, endNs) as ViolationReport;
@@ -86,7 +88,7 @@ export class Stress {
     return new Machine({ ...setup, plan });
   }
 
-  /** A case may well cook the board. */
+  /** Whether the run ended in a correct thermal shutdown. A case may really overheat the board. */
   private isRightToShutDown({ violations, heat }: Result): boolean {
     const trips = this.subject.board.heat?.zones.flatMap((zone) => zone.trips) ?? [];
     const millicelsius = 1000 * ((heat?.finalCelsius ?? 0) + CRITICAL_MARGIN_CELSIUS);
@@ -98,7 +100,7 @@ export class Stress {
 const sandbox = createContext({});
 const callAction = new Script("action()");
 
-/** Only a script's timeout can stop WASM that never calls out. */
+/** Uses a vm script's timeout, which is the only way to stop WASM code that never calls the host. */
 function finishesWithin(timeout: number, action: () => void): boolean {
   try {
     callAction.runInContext(Object.assign(sandbox, { action }), { timeout });

@@ -6,14 +6,14 @@ import type { Step } from "./steps.js";
 
 export const TASKS = { urgent: 0, routine: 1, background: 5 };
 
-/** A table, and what happens on it. */
+/** A p-state table, the starting p-state, and the steps to feed to the policy. */
 export interface Case {
   readonly table: DomainRecord;
   readonly start: number;
   readonly steps: readonly Step[];
 }
 
-/** From a microcontroller's few MHz to a server's few GHz; fastest first, with thresholds as `port` would write them. */
+/** Tables that range from a few MHz to a few GHz, fastest first, with the thresholds that `port` would write. */
 const tables: fc.Arbitrary<DomainRecord> = fc
   .record({
     multiples: fc.uniqueArray(fc.integer({ min: 1, max: 100 }), { minLength: 1, maxLength: 32, size: "medium" }),
@@ -39,7 +39,7 @@ const megahertz = fc.integer({ min: 0, max: 5000 }).map((mhz) => `${mhz}MHz`);
 
 const steps: fc.Arbitrary<Step> = fc.oneof(
   { weight: 12, arbitrary: loads },
-  // No time at all between two samples, and an hour of skipped ticks, both happen on a board.
+  // A real board can have zero time between two samples, or an hour of skipped ticks.
   fc.record({ load: loads, elapsed: fc.constantFrom("1ms", "0s", "30us", "1s", "1h") }),
   fc.record({ wake: tasks }),
   fc.record({ sleep: tasks }),
@@ -57,10 +57,10 @@ function casesOf(stepOf: fc.Arbitrary<Step>, maxLength: number): fc.Arbitrary<Ca
 
 export const anyCase = casesOf(steps, 60);
 
-/** Only loads, which leave nothing behind that would bar a p-state. */
+/** Cases that have only load steps, so no limit or request can rule out a p-state. */
 export const plainCase = casesOf(loads, 20);
 
-/** As the arguments that make a unit test of it. */
+/** Formats a case as the arguments of a unit test that reproduces it. */
 export function describeCase({ table, start, steps: fed }: Case, tasksOption: object | undefined): string {
   const rates = table.pstates.map(({ hz }) => formatHz(hz).replace(" ", ""));
   const latency = table.transitionLatencyUs > 0 ? { transitionLatency: `${table.transitionLatencyUs}us` } : {};

@@ -17,16 +17,19 @@ const RULE_OF_FAULT: Record<PolicyFault["kind"], string> = {
   runaway: "stays within the instruction budget",
 };
 
-/** A load has lasted once it has for this many ticks and this long; a choice has settled once it holds for a batch. */
+/**
+ * A policy must settle within this many ticks or this much time, whichever is longer. It has settled once it keeps the
+ * expected p-state for BATCH_TICKS ticks.
+ */
 const LASTING = { ticks: 2000, us: 10e6 };
 const BATCH_TICKS = 20;
 
-/** A rule that does not hold in some case. */
+/** Thrown when a case breaks a rule. */
 class Breach extends Error {}
 
 interface Rule {
   readonly name: string;
-  /** Plain loads, under the one task that follows them; or everything that can happen, with several tasks. */
+  /** If true, cases have only load steps and the default task. Otherwise they have any step, and several tasks. */
   readonly isPlain?: boolean;
   readonly needsTwoCases?: boolean;
   check(one: Case, other: Case): void;
@@ -51,7 +54,7 @@ class Suite {
     private readonly options: Required<ConformanceOptions>,
   ) {}
 
-  /** Allocation needs no rule of its own: the meter makes it a fault in any of these. */
+  /** Allocation needs no separate rule: the policy meter reports it as a fault while any rule is checked. */
   rules(): Rule[] {
     const { reachesFastest, reachesSlowest } = this.subject.policy;
     const top: Rule = {
@@ -89,7 +92,7 @@ class Suite {
     throw new Error(lines.join("\n"));
   }
 
-  /** A fresh instance, with a started domain for each case. */
+  /** Boots a new instance of the image, and starts one domain for each case. */
   private boot(cases: readonly Case[], { isPlain = false, seed = 1 } = {}): Feeder[] {
     const { catalog, policy } = this.subject;
     const system = new PolicySystem(this.subject, {

@@ -4,22 +4,22 @@ import { openSubject } from "./subject.js";
 import type { Trace } from "./trace.js";
 
 export interface ConformanceOptions {
-  /** The same seed tries the same cases. Left out: 1. */
+  /** The same seed tries the same cases. Default: 1. */
   readonly seed?: number;
-  /** Cases for each rule. Left out: 100. */
+  /** Cases for each rule. Default: 100. */
   readonly runs?: number;
-  /** The most WASM instructions for one decision, on up to 32 p-states. Left out: 5000. */
+  /** The maximum number of WASM instructions in one decision, on up to 32 p-states. Default: 5000. */
   readonly instructionBudget?: number;
   readonly set?: Tunables;
 }
 
 export interface ConformanceReport {
-  /** Those that were checked: a policy can declare that two do not apply to it. */
+  /** The rules that were checked. A policy can opt out of two rules with `reachesFastest` and `reachesSlowest`. */
   readonly rules: readonly string[];
   readonly cost: Trace["cost"];
 }
 
-/** Puts a policy through what any policy should satisfy. Rejects with the rule broken, and the smallest case found. */
+/** Checks the rules that every policy should obey. Rejects with the broken rule and the smallest failing case. */
 export async function checkConformance(
   policy: string | URL,
   options: ConformanceOptions = {},
@@ -30,7 +30,7 @@ export async function checkConformance(
   checkWhole("runs", runs, 1, 1e6);
   checkWhole("instructionBudget", instructionBudget, 1, 1e7);
   const subject = await openSubject(policy);
-  // The generator is large, and most test files do without it.
+  // Imported on demand, because fast-check is large and most test files do not need it.
   const { runRules } = await import("./conformance-rules.js");
   return runRules(subject, { seed, runs, instructionBudget, set });
 }

@@ -3,7 +3,7 @@ import type { Image } from "../firmware/image.js";
 import type { CoveredLine } from "../toolchain/compiled.js";
 import type { PolicySystem } from "./policy-system.js";
 
-/** Of the policy's own files. A line counts once every statement that starts on it has run. */
+/** Line coverage of the policy's own files. A line is covered once every statement that starts on it has run. */
 export interface Coverage {
   readonly lines: number;
   readonly percent: number;
@@ -11,7 +11,7 @@ export interface Coverage {
   toString(): string;
 }
 
-/** Over every instance of an image in this process, as each test usually loads its own. */
+/** Hits accumulate over all instances of an image in this process, because each test usually loads its own. */
 const hitsByImage = new WeakMap<Image, Uint8Array>();
 
 function coveredLinesOf(image: Image): readonly CoveredLine[] {

@@ -6,13 +6,13 @@ import { Feeder, type Step } from "./steps.js";
 import { openSubject } from "./subject.js";
 import type { Trace } from "./trace.js";
 
-/** The real compiled policy, on a table, with no board under it. A transition takes no time. */
+/** The real compiled policy, running on a p-state table without a board. Transitions take no time. */
 export interface PolicyUnderTest {
-  /** Goes on from where the last feed ended. Throws a PolicyFault if the policy fails. */
+  /** Continues from where the last feed ended. Throws a PolicyFault if the policy fails. */
   feed(steps: readonly Step[]): Trace;
-  /** Back to how `loadPolicy` left it. */
+  /** Restores the state that the policy had just after `loadPolicy`. */
   reset(): void;
-  /** What every feed and replay of this policy's file, in this process, has run. */
+  /** The combined coverage of every feed and replay of this policy's file in this process. */
   coverage(): Coverage;
 }
 

@@ -1,4 +1,4 @@
-// downclock/testing. Everything here is public, and stays: add to it deliberately.
+// The downclock/testing entry point. Every export is public API and cannot be removed, so add exports with care.
 
 import { registerMatchers } from "./matchers.js";
 

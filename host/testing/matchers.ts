@@ -8,13 +8,13 @@ import { RecordedTrace, type Trace, type TraceStep } from "./trace.js";
 export interface TraceMatchers<Result = void> {
   /** The policy's own choice at each step. */
   toChoose(frequencies: readonly (string | number)[]): Result;
-  /** Its choice at every step. */
+  /** The policy chose this frequency at every step. */
   toStayAt(frequency: string | number): Result;
-  /** The p-state after each step, once the limits have had their say. */
+  /** The p-state after each step, with the limits applied. */
   toRunAt(frequencies: readonly (string | number)[]): Result;
-  /** A probe's value at each step: text with a unit, or a number in the probe's own. */
+  /** A probe's value at each step: text with a unit, or a number in the probe's unit. */
   toExpose(name: string, values: readonly (string | number)[]): Result;
-  /** In a replay: each choice is that of the recorded run. */
+  /** For a replay: each choice matches the choice in the recorded run. */
   toChooseAsRecorded(): Result;
 }
 
@@ -28,7 +28,7 @@ interface Verdict {
 }
 
 interface Question {
-  /** As in "the policy chose". */
+  /** The start of the failure message, such as "the policy chose". */
   readonly subject: string;
   readonly expected: readonly (number | undefined)[];
   readonly actual: (step: TraceStep) => number;
@@ -37,7 +37,7 @@ interface Question {
 
 function judge(trace: RecordedTrace, { subject, expected, actual, format }: Question): Verdict {
   const { steps } = trace;
-  // Even under `not`, as an empty trace shows nothing.
+  // Throw even under `not`, because an empty trace proves nothing.
   if (steps.length === 0) throw new InputError("the trace has no steps", "feed the policy a load, or widen the times");
   const differs = (index: number): boolean => {
     const step = steps[index];
@@ -82,7 +82,7 @@ type Matchers = {
   [Name in keyof TraceMatchers]: (received: unknown, ...rest: Parameters<TraceMatchers[Name]>) => Verdict;
 };
 
-/** For `expect.extend`. Under vitest, importing downclock/testing has done that already. */
+/** The matchers to pass to `expect.extend`. Under vitest, importing downclock/testing registers them. */
 export const matchers: Matchers = {
   toChoose: (received, frequencies) => judgeChoices(asTrace(received), listOf(frequencies).map(toHz)),
   toStayAt(received, frequency) {
@@ -108,7 +108,7 @@ export const matchers: Matchers = {
   },
   toChooseAsRecorded(received) {
     const trace = asTrace(received);
-    // Under `not`, any trace that was fed would pass.
+    // Throw, because under `not` any trace from `feed` would otherwise pass.
     if (trace.steps.length > 0 && trace.steps.every(({ recordedHz }) => recordedHz === undefined)) {
       throw new InputError("the trace has no recorded choice", "pass what replayDecisions(…) gives, or use toChoose");
     }
@@ -131,7 +131,7 @@ export function assertThat(trace: Trace): TraceMatchers {
   return Object.fromEntries(assertions);
 }
 
-/** Through the global that the running vitest leaves: importing vitest from here could find another copy. */
+/** Registers the matchers through vitest's global `expect`. Importing vitest here could load a different copy. */
 export function registerMatchers(): void {
   type Expect = { extend?: (added: Matchers) => void } | undefined;
   const globals = globalThis as Record<string | symbol, unknown>;

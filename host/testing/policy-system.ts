@@ -12,7 +12,7 @@ import type { Subject } from "./subject.js";
 
 type Inspection = "memory" | "reserveBoardTable" | `inspect${string}`;
 
-/** The exports of assembly/images/entries/testkit.ts. Those that may ask the policy return an outcome, or an errno. */
+/** The exports of assembly/images/entries/testkit.ts. Those that may call the policy return an outcome or an errno. */
 export interface KitEntries extends MeterEntries, Pick<Entries, Extract<keyof Entries, Inspection>> {
   boot(table: number): number;
   start(domain: number, policy: number, pstate: number): number;
@@ -38,16 +38,16 @@ export const Outcome = {
   isDecision: (outcome: number): boolean => outcome >= 1 << 16,
 };
 
-/** The policy trapped, failed an assertion, ran away, allocated, or answered with no p-state of its table. */
+/** The policy trapped, failed an assertion, ran too long, allocated, or returned a p-state not in its table. */
 export class PolicyFault extends Error {
   override readonly name = "PolicyFault";
 
   constructor(
     readonly kind: "trap" | "runaway" | "allocation" | "invalid-choice",
     { cause, remedy }: Fault,
-    /** The policy's line. */
+    /** The line of the policy's source where the fault occurred. */
     readonly place: Place | undefined,
-    /** What it had been told, if it was choosing. */
+    /** The policy's input, if the fault occurred during a decision. */
     readonly input: DecisionInput | undefined,
     history = "",
   ) {
@@ -62,7 +62,7 @@ export interface SystemSetup {
   readonly intervalUs: number;
   readonly settings: readonly ResolvedSetting[];
   readonly maxTasks: number;
-  /** For Math.random. */
+  /** The seed of Math.random. */
   readonly seed?: number;
 }
 
@@ -105,7 +105,7 @@ export class PolicySystem {
     return new InputError(this.remark || "the firmware refused a setting", "change the setting, or its partner too");
   }
 
-  /** Runs calls into the image, and turns whatever stops them into a PolicyFault. `history` shows the steps so far. */
+  /** Runs `action`, and converts a firmware fault into a PolicyFault. `history` formats the steps so far. */
   guard<Result>(action: () => Result, history = (): string => ""): Result {
     if (this.fault) throw new Error("the policy has already failed: call reset() first", { cause: this.fault });
     try {
@@ -139,7 +139,7 @@ class InvalidChoice {
   constructor(readonly domain: number) {}
 }
 
-/** For use inside `guard`. */
+/** Throws if `outcome` is an errno. Call it inside `guard`, which converts the error into a PolicyFault. */
 export function expectValid(outcome: number, domain: number): number {
   if (outcome < 0) throw new InvalidChoice(domain);
   return outcome;

@@ -14,17 +14,17 @@ import { openSubject, type Subject } from "./subject.js";
 import { Recorder, type Trace } from "./trace.js";
 
 export interface ReplayOptions {
-  /** Left out: 0. */
+  /** Default: 0. */
   readonly domain?: number;
   /** Stop after this time in the run, like "1.2s". */
   readonly until?: string;
-  /** Over the recorded tunables, which are used if the policy has the recorded one's name. */
+  /** Overrides the recorded tunables, which apply if the policy has the same name as the recorded policy. */
   readonly set?: Tunables;
 }
 
 /**
- * Puts the inputs that `run --decisions` recorded to a policy, from the start of the run, so that it has the state
- * that it had then. They are the recorded ones whatever it chooses now: the loop is not closed.
+ * Feeds a policy the inputs that `run --decisions` recorded. The replay begins at the start of the run, so the policy
+ * builds up the same state. It is open-loop: the policy's choices do not affect later inputs.
  */
 export async function replayDecisions(
   policy: string | URL,
@@ -86,7 +86,7 @@ function openLog(path: string): DecisionLog {
 
 function systemFor(subject: Subject, heading: DecisionHeading, set: Tunables | undefined): PolicySystem {
   const { catalog, policy } = subject;
-  // The policy may have been changed since, and lost a tunable.
+  // A tunable may have been removed from the policy since the recording.
   const kept = [...catalog.common, ...(policy.name === heading.policy ? policy.tunables : [])].map(({ name }) => name);
   const recorded = Object.entries(heading.tunables).filter(([name]) => kept.includes(name));
   return new PolicySystem(subject, {

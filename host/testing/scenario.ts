@@ -3,8 +3,8 @@ import { type Board, createSimulation, type Simulation, type SimulationOptions }
 import { formatRun } from "../run/text/summary.js";
 
 /**
- * Runs a whole board to its end, and gives the finished simulation, for its result and its registers.
- * Rejects, with the run's report, on a violation or an unmet expectation, so that no test passes over one.
+ * Runs a whole board to the end, and returns the simulation so that a test can read its result and registers. Rejects
+ * with the run's report on a violation or an unmet expectation, so that a test cannot overlook either.
  */
 export async function runScenario(board: Board | string, options: SimulationOptions = {}): Promise<Simulation> {
   const simulation = await createSimulation(board, options);

@@ -10,38 +10,38 @@ import { refuseUnknownOptions, type Tunables, toSettings } from "../run/options.
 import type { SystemSetup } from "./policy-system.js";
 import type { Subject } from "./subject.js";
 
-/** A frequency like "600MHz", alone or with more. */
+/** A frequency like "600MHz", or an object with the frequency and other properties. */
 export type PStateOption =
   | string
   | {
       readonly frequency: string;
-      /** Give it for all, or for none and have those that `downclock port` would write. */
+      /** Set this on every p-state or on none. Default: the thresholds that `downclock port` would write. */
       readonly loadThreshold?: number;
       readonly microvolt?: number;
       readonly microwatt?: number;
       readonly idleMicrowatt?: number;
     };
 
-/** The table is either `pstates` or a `board`'s. */
+/** Pass either `pstates` or `board` to supply the p-state table. */
 export interface PolicyOptions {
   /** Fastest first. */
   readonly pstates?: readonly PStateOption[];
-  /** Its table, interval and tunables for this policy are used. */
+  /** Supplies the p-state table, the interval and the tunables for this policy. */
   readonly board?: string | Board;
-  /** Which of the board's. Left out: 0. */
+  /** The index of the board's frequency domain. Default: 0. */
   readonly domain?: number;
-  /** Left out: the board's, or unknown. Transitions take no time here, but a policy may plan by it. */
+  /** Default: the board's, or unknown. Transitions take no time here, but a policy may use this value. */
   readonly transitionLatency?: string;
-  /** The least idle time that pays for a sleep deeper than WFI. Left out: the board's, or there is no such sleep. */
+  /** The minimum residency of a sleep state deeper than WFI. Default: the board's, or no such state. */
   readonly sleepResidency?: string;
-  /** The longest that waking from it takes. Left out: the board's, or 0. */
+  /** The worst-case exit latency of that sleep state. Default: the board's, or 0. */
   readonly sleepLatency?: string;
-  /** Left out: the policy's own, the board's, or 10 ms. */
+  /** Default: the policy's own, the board's, or 10 ms. */
   readonly interval?: string;
   readonly set?: Tunables;
-  /** The p-state to start in. Left out: the fastest. */
+  /** The p-state to start in. Default: the fastest. */
   readonly start?: string;
-  /** Priorities by name; all start asleep. Left out: one task, which wants to run whenever there is load. */
+  /** Task priorities by name. All tasks start asleep. Default: one task that is runnable whenever there is load. */
   readonly tasks?: Readonly<Record<string, number>>;
 }
 

@@ -8,27 +8,27 @@ import { expectValid, Outcome, type PolicySystem } from "./policy-system.js";
 import { checkWhole } from "./setup.js";
 import { NO_LOAD, type RecordedTrace, Recorder } from "./trace.js";
 
-/** Things that happen to a policy, in the order listed here. What a step sets holds until a later one changes it. */
+/** The events of one step, applied in the order listed here. A value stays set until a later step changes it. */
 export interface StepFields {
   /** Like "85C". */
   readonly temperature?: string;
-  /** In place of PELT's figure, from 0 to 1024; null measures it again. */
+  /** Overrides the PELT utilization, from 0 to 1024. Null restores the measured value. */
   readonly utilization?: number | null;
-  /** What PM QoS asks of the CPU's response frequency, like "2Hz"; null ends the request. */
+  /** A PM QoS request for the CPU's response frequency, like "2Hz". Null removes the request. */
   readonly response?: string | null;
   readonly set?: Tunables;
-  /** An end that is left out is lifted. */
+  /** Frequency limits. Omitting `min` or `max` removes that limit. */
   readonly limits?: { readonly min?: string; readonly max?: string };
-  /** One of the `tasks`. */
+  /** `sleep` and `wake` each name one of the `tasks`. */
   readonly sleep?: string;
   readonly wake?: string;
   /** Time passes until the policy's next tick, at this load in percent. */
   readonly load?: number;
-  /** The same, at the load that this much work a second, like "200MHz", puts on the present p-state. */
+  /** Like `load`, but given as cycles per second, like "200MHz". The load then depends on the current p-state. */
   readonly demand?: string;
-  /** Keeps that up for a time, tick after tick. */
+  /** Repeats the load or demand on every tick for this long. */
   readonly for?: string;
-  /** Or makes it one sample over this time, as after skipped ticks. */
+  /** Instead of `for`: delivers one sample that covers this much time, as after skipped ticks. */
   readonly elapsed?: string;
 }
 
@@ -51,11 +51,11 @@ const KNOWN: Record<keyof StepFields, true> = {
 
 const MAX_STEPS = 10_000_000;
 
-/** Drives one domain of a system, and notes what its policy does. */
+/** Feeds steps to one domain of a system, and records the policy's decisions. */
 export class Feeder {
   private readonly rates: readonly number[];
   private readonly taskNames: readonly string[];
-  /** Without tasks of the test's own there is one, which wants to run whenever there is load. */
+  /** 1 if the test has no tasks. A default task is then runnable whenever there is load. */
   private readonly drivesTask: number;
   private recorder: Recorder;
   private timeNs = 0;

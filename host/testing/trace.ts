@@ -8,19 +8,19 @@ import { type KitEntries, Outcome } from "./policy-system.js";
 import { checkWhole } from "./setup.js";
 
 export interface TraceStep {
-  /** When the policy chose, from its start. */
+  /** The time of the decision, measured from the policy's start. */
   readonly timeUs: number;
   /** From 0 to 100; absent where no time passed. */
   readonly loadPercent: number | undefined;
-  /** What else had just happened, like "wake audio" or "85 °C". */
+  /** Any other event just before the decision, like "wake audio" or "85 °C". */
   readonly event: string | undefined;
   readonly currentHz: number;
   readonly chosenHz: number;
-  /** The choice, within the limits. */
+  /** The chosen frequency, clamped to the limits. */
   readonly targetHz: number;
   /** In a replay: what was chosen in the recorded run. */
   readonly recordedHz: number | undefined;
-  /** WASM instructions; 0 if the policy was not asked. */
+  /** The number of WASM instructions executed, or 0 if the policy was not called. */
   readonly instructions: number;
   /** The policy's probes, each in its own unit. */
   readonly exposed: Readonly<Record<string, number>>;
@@ -29,19 +29,19 @@ export interface TraceStep {
 /** What a policy chose, step by step. */
 export interface Trace {
   readonly steps: readonly TraceStep[];
-  /** WASM instructions in a decision, without optimisation: the median and the most. */
+  /** The median and maximum number of WASM instructions in a decision, without optimisation. */
   readonly cost: { readonly typical: number; readonly worst: number };
   /** The steps from one time up to and including another, like "1.1s" and "1.2s". */
   between(from: string, to: string): Trace;
   /** The last `count` steps. */
   last(count?: number): Trace;
-  /** Load against choice, as a table. */
+  /** Formats a table of the load and the choice at each step. */
   toString(): string;
 }
 
-// Separate constants, as the engine folds these and not a destructured list.
+// These are separate constants because the JavaScript engine does not constant-fold a destructured list.
 const LOAD = 0;
-/** With the p-state before the step in its top byte. */
+/** The top byte of this word holds the p-state before the step. */
 const OUTCOME = 1;
 const COST = 2;
 const WORDS = 3;
@@ -50,14 +50,14 @@ const PROBES = 1;
 
 export const NO_LOAD = -1;
 
-/** Notes steps as bare numbers, as a test may take millions and look at few. */
+/** Records steps in typed arrays, because a test may run millions of steps and inspect only a few. */
 export class Recorder {
   length = 0;
   readonly events = new Map<number, string>();
   readonly recordedHz = new Map<number, number>();
   private readonly width: number;
   private words: Int32Array;
-  /** What does not fit a word. */
+  /** The values that do not fit in 32 bits: the time and the probes. */
   private cells: Float64Array;
 
   constructor(
@@ -70,7 +70,7 @@ export class Recorder {
     this.cells = new Float64Array(this.width * Math.max(1, expectedSteps));
   }
 
-  /** Notes the step whose call into the image has just returned `outcome`. */
+  /** Records the step whose call into the image has just returned `outcome`. */
   add(entries: KitEntries, domain: number, timeNs: number, loadPpm: number, current: number, outcome: number): void {
     if (this.length * WORDS === this.words.length) this.grow();
     const { words, cells } = this;
@@ -83,7 +83,7 @@ export class Recorder {
     for (let probe = PROBES; probe < this.width; probe++) cells[at + probe] = entries.readProbe(domain, probe - PROBES);
   }
 
-  /** Goes with the next step. */
+  /** Attaches an event to the next step. */
   note(event: string): void {
     const earlier = this.events.get(this.length);
     this.events.set(this.length, earlier ? `${earlier}, ${event}` : event);

@@ -18,12 +18,12 @@ export interface Answered {
   readonly notes: readonly Diagnostic[];
   readonly tuning: Tuning;
   readonly context: TuningContext;
-  /** The board's own, and then the answer's, if that is another. */
+  /** The baseline configuration, followed by the best configuration if that differs. */
   readonly trialConfigs: readonly TrialConfig[];
   report(paint: Palette): string[];
 }
 
-/** Chooses among `trials`, runs the choice once more for its full results, and makes the text that `output` is to hold. */
+/** Picks the best of `trials`, runs it again to get its full results, and generates the text for `output`. */
 export async function answerFrom(study: Study, trials: readonly Trial[], output?: string): Promise<Answered> {
   const { runner, search, baselineRuns, field } = study;
   const { objective } = search;

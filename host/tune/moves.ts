@@ -1,4 +1,4 @@
-// How the search gets from one candidate to another. Thresholds always fall strictly to 0, as `check` and Zephyr want.
+// The moves from one candidate to the next. Thresholds always decrease strictly to 0, as `check` and Zephyr require.
 
 import { deriveThresholds } from "../board/thresholds.js";
 import type { Knob, Point, Space, ThresholdTable, Value } from "./space.js";
@@ -9,7 +9,10 @@ export function pick<Item>(items: readonly Item[], random: Random): Item {
   return items[Math.floor(random() * items.length)] as Item;
 }
 
-/** Anywhere in the space. Each knob keeps its start half the time, or a policy with many would seldom work at all. */
+/**
+ * Returns a random point in the space. Each tunable keeps its starting value half of the time. Otherwise a policy with
+ * many tunables would rarely get a working combination.
+ */
 export function leap({ knobs, tables, start }: Space, random: Random): Point {
   return {
     space: start.space,
@@ -18,7 +21,7 @@ export function leap({ knobs, tables, start }: Space, random: Random): Point {
   };
 }
 
-/** Near `from`. `reach` is the longest step, as a share of a range. */
+/** Returns a random point near `from`. `reach` is the largest step, as a fraction of a tunable's range. */
 export function step({ knobs, tables }: Space, from: Point, reach: number, random: Random): Point {
   const values = [...from.values];
   const thresholds = [...from.thresholds];
@@ -26,7 +29,7 @@ export function step({ knobs, tables }: Space, from: Point, reach: number, rando
     ...knobs.map((knob, index) => () => {
       values[index] = turn(knob, values[index] as Value, reach, random);
     }),
-    // A table has more to find than a knob.
+    // A threshold table has more values to search than a tunable, so it is picked three times as often.
     ...tables.flatMap((_, index) =>
       Array.from({ length: 3 }, () => () => {
         thresholds[index] = bend(thresholds[index] ?? [], reach, random);
@@ -39,7 +42,7 @@ export function step({ knobs, tables }: Space, from: Point, reach: number, rando
   return { space: from.space, values, thresholds };
 }
 
-/** From -most to most, never 0, and more often small. */
+/** A random non-zero step from -most to most. Small steps are more likely. */
 function stride(most: number, random: Random): number {
   return (random() < 0.5 ? -1 : 1) * (1 + Math.floor(most * random() * random()));
 }
@@ -50,7 +53,7 @@ function turn({ values }: Knob, value: Value, reach: number, random: Random): Va
   return values[Math.max(0, Math.min(values.length - 1, index))] as Value;
 }
 
-/** Moves one threshold, or that one and all above or below it. */
+/** Shifts one threshold, alone or together with all the thresholds above or below it. */
 function bend(thresholds: readonly number[], reach: number, random: Random): number[] {
   const pivot = Math.floor(random() * (thresholds.length - 1));
   const by = stride(100 * reach, random);
@@ -64,14 +67,17 @@ function bend(thresholds: readonly number[], reach: number, random: Random): num
 
 function anyThresholds({ rates }: ThresholdTable, random: Random): number[] {
   if (random() < 0.3) return deriveThresholds(rates, Math.floor(random() * 90));
-  // The higher the split, the fewer p-states get a threshold that an ordinary load stays under.
+  // The higher `split` is, the fewer p-states get a threshold that an ordinary load stays under.
   const split = random() * rates.length;
   const spread = random();
   const drawn = rates.map((_, index) => Math.round(100 * (index < split ? 1 - spread * random() : spread * random())));
   return falling(drawn.sort((one, other) => other - one));
 }
 
-/** The nearest that fall strictly from at most 100 to 0. The one at `pivot` pushes its neighbours. */
+/**
+ * Returns the nearest thresholds that decrease strictly from at most 100 to 0. Where they conflict, the threshold at
+ * `pivot` stays and its neighbours move.
+ */
 export function falling(thresholds: readonly number[], pivot = 0): number[] {
   const last = thresholds.length - 1;
   const fitted = thresholds.map((threshold, index) =>

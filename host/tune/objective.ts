@@ -4,7 +4,7 @@ import { sum } from "../machine/measure.js";
 import { joulesForSameWork, joulesPerCycle, workBehind, workShortfall } from "../machine/same-work.js";
 import type { Point } from "./space.js";
 
-/** The search is shown this much of each workload. The rest tests its winner. */
+/** The search sees this fraction of each workload. The rest is held out to validate the winner. */
 export const SEEN_SHARE = 0.7;
 
 export type Part = "seen" | "whole";
@@ -14,7 +14,7 @@ export type Outcome = readonly Readonly<Record<Part, Figures>>[];
 
 export interface Trial {
   readonly point: Point;
-  /** Null if the firmware refused the settings, or broke a rule under them. */
+  /** Null if the firmware rejected the settings, or if the run ended in a violation. */
   readonly outcome: Outcome | null;
 }
 
@@ -22,10 +22,10 @@ export interface Completed extends Trial {
   readonly outcome: Outcome;
 }
 
-/** Over all workloads. */
+/** Totals over all workloads. */
 export interface Totals {
   readonly joules: number;
-  /** `joules`, plus the energy of the work that only the board as it stands did. Trials are ranked by this. */
+  /** `joules`, plus the energy of the work that the baseline did and this trial did not. Trials are ranked by this. */
   readonly sameWorkJoules: number;
   readonly undoneCycles: number;
   readonly missed: number;
@@ -33,7 +33,7 @@ export interface Totals {
 }
 
 export interface Lapse {
-  /** Its position among the workloads. */
+  /** The index of the workload. */
   readonly workload: number;
   readonly figure: "missed" | "lateness" | "energy";
 }
@@ -42,9 +42,9 @@ export function isCompleted(trial: Trial): trial is Completed {
   return trial.outcome !== null;
 }
 
-/** Ranks outcomes against the board as it stands. The limits hold for each workload alone. */
+/** Ranks outcomes against the baseline: the board's current settings. The limits apply to each workload separately. */
 export class Objective {
-  /** If the board is within the limits already, an answer may not take more energy on any workload. */
+  /** True if the baseline is within the limits. A trial may then not use more energy than it on any workload. */
   private readonly capsEnergy: boolean = false;
 
   constructor(
@@ -79,13 +79,13 @@ export class Objective {
     return this.excess(outcome, part).every((amount) => amount === 0);
   }
 
-  /** The first of the best: the nearest to the limits, and within them the least energy. */
+  /** Returns the item closest to the limits, and among those the lowest in energy. The earliest item wins a tie. */
   best<Item extends Pick<Completed, "outcome">>(items: readonly Item[], part: Part): Item | undefined {
     const ranked = items.map((item) => ({ item, rank: this.rank(item.outcome, part) }));
     return ranked.sort((one, other) => compareRanks(one.rank, other.rank))[0]?.item;
   }
 
-  /** Those that nothing beats in both energy and missed deadlines, the most punctual first. */
+  /** Returns the Pareto front of energy and missed deadlines, with the fewest misses first. */
   front<Item extends Pick<Completed, "outcome">>(items: readonly Item[], part: Part): Item[] {
     const byLateness = this.asked !== undefined && this.asked.missed === undefined;
     const ranked = items
@@ -103,7 +103,7 @@ export class Objective {
     });
   }
 
-  /** Where it did worse than it should on the part that the search did not see. */
+  /** Lists the workloads on which the outcome did worse than allowed in the held-out part. */
   lapsesUnseen(outcome: Outcome): Lapse[] {
     return outcome.flatMap(({ seen, whole }, workload) => {
       const stands = this.baseline[workload] as Outcome[number];
@@ -145,7 +145,7 @@ export class Objective {
     };
   }
 
-  /** How far beyond each limit, the most serious first. */
+  /** Returns the amount by which the outcome exceeds each limit, most important limit first. */
   private excess(outcome: Outcome, part: Part): number[] {
     const sums = [0, 0, 0, 0];
     for (const workload of outcome.keys()) {

@@ -25,13 +25,13 @@ export function tableChoiceFor(format: Format, { bin, turbo = false, set = {} }:
   return { bin, part: "safe", forZephyr: format === "zephyr" ? { turbo, settings } : undefined };
 }
 
-/** `set`, without the limits that a table for Zephyr has built in. */
+/** Returns `set` without the frequency limits if the format is Zephyr, whose table already applies them. */
 export function tunablesToSet(format: Format, set: Tunables): Tunables {
   if (format !== "zephyr") return set;
   return Object.fromEntries(Object.entries(set).filter(([name]) => !LIMIT_TUNABLES.includes(name)));
 }
 
-/** Writes the answer of one search. Creating it throws if the board rules out any answer. */
+/** Writes the result of one search. The constructor throws if no result could be written for this board. */
 export class AnswerWriter {
   readonly notes: readonly Diagnostic[];
   private readonly gate: Gate;
@@ -78,7 +78,7 @@ export class AnswerWriter {
   }
 }
 
-/** A devicetree names a policy's file from its own folder. */
+/** Makes a policy's path relative to the folder of `output`, which is how a devicetree refers to it. */
 function fromFile(policy: string | undefined, output = "tuned.overlay"): string | undefined {
   if (policy === undefined || !isPolicyPath(policy)) return policy;
   const path = withForwardSlashes(relative(dirname(output), policy));

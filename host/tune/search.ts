@@ -1,5 +1,5 @@
-// The search is a fixed number of climbs that never hear of each other, each from a seed of its own. So neither the
-// number of cores nor the split into shards can change what any of them finds.
+// The search is a fixed number of independent hill climbs, each with its own seed. The results therefore do not depend
+// on the number of cores or on the split into shards.
 
 import { randomFrom } from "../common/random.js";
 import { leap, pick, step } from "./moves.js";
@@ -10,20 +10,20 @@ export interface Search {
   readonly spaces: readonly Space[];
   readonly objective: Objective;
   readonly seed: number;
-  /** The most trials, over all climbs. */
+  /** The maximum number of trials, over all climbs. */
   readonly budget: number;
 }
 
 /** Resolves to undefined once the search has been told to stop. */
 export type Evaluate = (point: Point) => Promise<Outcome | null | undefined>;
 
-/** Tried at once, so that a climb keeps several cores busy. */
+/** The number of trials that a climb runs in parallel, to keep several cores busy. */
 const BATCH = 4;
-/** Of a climb's trials, those that look anywhere before it settles on the best of them. */
+/** The fraction of a climb's trials that sample the whole space, before the climb refines the best point. */
 const EXPLORING_SHARE = 0.3;
 const TRIES_FOR_A_NEW_POINT = 30;
 
-/** A larger budget buys both more climbs and longer ones. */
+/** A larger budget gives both more climbs and longer climbs. */
 export function countClimbs({ budget, spaces }: Search): number {
   return spaces.length * Math.max(1, Math.round(Math.sqrt(budget / 16) / spaces.length));
 }
@@ -33,7 +33,7 @@ export function lengthOfClimb(search: Search, index: number): number {
   return Math.floor((search.budget + climbs - 1 - index) / climbs);
 }
 
-/** Its trials in order. It looks only at the seen part of their outcomes. */
+/** Runs one climb, and returns its trials in order. The climb uses only the seen part of each outcome. */
 export async function climb(search: Search, index: number, evaluate: Evaluate): Promise<Trial[]> {
   const { spaces, objective, seed } = search;
   const space = spaces[index % spaces.length] as Space;
@@ -44,7 +44,7 @@ export async function climb(search: Search, index: number, evaluate: Evaluate): 
 
   while (trials.length < length) {
     const completed = trials.filter(isCompleted);
-    // Of equals the latest, so that it drifts across a plateau.
+    // The latest trial wins a tie, so that the climb can move across a plateau.
     const leader = objective.best(completed.toReversed(), "seen");
     const front = objective.front(completed, "seen");
     const progress = trials.length / length;
@@ -74,7 +74,7 @@ export async function climb(search: Search, index: number, evaluate: Evaluate): 
   return trials;
 }
 
-/** Puts back each knob whose change made no difference at all, so that an answer says only what matters. */
+/** Reverts each tunable or table whose change had no effect, so that the result has only the changes that matter. */
 export async function tidy(space: Space, trial: Completed, evaluate: Evaluate): Promise<Completed> {
   const same = JSON.stringify(trial.outcome);
   let { point } = trial;

@@ -1,4 +1,5 @@
-// A shard's file. Shards merge only within one release of Downclock, as another might simulate differently.
+// Reads, writes and merges shard files. Shards must come from the same release of Downclock, because another release
+// might simulate differently.
 
 import { InputError } from "../common/diagnostic.js";
 import { plural } from "../common/units.js";
@@ -13,7 +14,7 @@ export interface ShardId {
   readonly count: number;
 }
 
-/** What makes two searches the same one, by the words that an error uses. */
+/** The values that identify a search. The keys appear in error messages. */
 export type Identity = Readonly<Record<string, string | number>>;
 
 export interface Shard extends ShardId {
@@ -64,7 +65,7 @@ function parsed(text: string): { kind?: unknown; format?: unknown; checksum?: un
   }
 }
 
-/** Every trial, in the order that one machine would have had them. */
+/** Returns every trial, in the order that an unsharded search would produce. */
 export function mergeShards(files: readonly (readonly [path: string, shard: Shard])[], search: Identity): Trial[] {
   const seen = new Map<number, string>();
   const [firstPath, { count = 0 } = {}] = files[0] ?? [];

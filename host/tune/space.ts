@@ -2,7 +2,7 @@ import type { Board, DomainDescription } from "../board/board.js";
 import { MAX_THRESHOLDS } from "../board/thresholds.js";
 import type { TunableInfo } from "../firmware/catalog.js";
 
-/** As `--set` takes it: a number in the tunable's own unit, or a choice's name. */
+/** A value as `--set` takes it: a number in the tunable's unit, or the name of a choice. */
 export type Value = number | string;
 
 /** A tunable that is searched, and its values in order. */
@@ -11,23 +11,23 @@ export interface Knob {
   readonly values: readonly Value[];
 }
 
-/** The thresholds of all domains that are alike. */
+/** A threshold table, shared by all domains that have the same rates and thresholds. */
 export interface ThresholdTable {
   readonly domains: readonly number[];
   readonly rates: readonly number[];
 }
 
-/** All that may be varied under one policy. */
+/** The search space of one policy. */
 export interface Space {
   readonly policy: string;
   readonly knobs: readonly Knob[];
   /** Empty if the policy ignores thresholds. */
   readonly tables: readonly ThresholdTable[];
-  /** What the board and the policy start with. */
+  /** The initial settings of the board and the policy. */
   readonly start: Point;
 }
 
-/** One candidate. `values` and `thresholds` go with its space's knobs and tables. */
+/** One candidate. `values` and `thresholds` are indexed like the `knobs` and `tables` of its space. */
 export interface Point {
   readonly space: number;
   readonly values: readonly Value[];
@@ -42,14 +42,14 @@ export interface Range {
 }
 
 const FEW_VALUES = 100;
-/** A range of orders of magnitude is searched this far to either side of its default. */
+/** A tunable with a wide range is searched up to this factor above and below its default. */
 const REACH = 50;
 const MAX_US = 1e6;
 const ROUND_FIGURES = [
   10, 11, 12, 13, 14, 15, 16, 18, 20, 22, 25, 28, 30, 33, 36, 40, 45, 50, 55, 60, 65, 70, 75, 80, 85, 90, 95,
 ];
 
-/** Undefined for a tunable that is not to be searched: a temperature guards the board, and is no matter of energy. */
+/** Returns undefined for a temperature. Temperatures protect the board, so they are not tuned for energy. */
 export function knobOf(
   tunable: TunableInfo,
   start: Value,
@@ -72,7 +72,7 @@ function rangeOf({ min, max, unit }: TunableInfo, start: Value): Range {
   if (max - min <= FEW_VALUES || unit === "kHz") return { least: min, most: max, step: 1 };
   if (typeof start === "number" && start > 0)
     return { least: Math.max(min, Math.ceil(start / REACH)), most: Math.min(max, start * REACH), step: 1 };
-  // With no default to go by, a time is taken to lie between 100 µs and a second.
+  // Without a default, assume that a time lies between 100 µs and one second.
   const [least, most] = unit === "us" ? [100, MAX_US] : [1, 1000];
   return { least: Math.min(max, Math.max(min, least)), most: Math.min(max, min + most), step: 1 };
 }
@@ -81,8 +81,8 @@ const MIN_DECISIONS = 100;
 const ALWAYS_TRIED_US = 20_000;
 
 /**
- * An interval shorter than a transition decides again before its last choice is in force. One too long for the run
- * wins by the luck of a few decisions, or of the rate at boot.
+ * The range of intervals to search. With an interval shorter than a transition, the policy decides again before its
+ * last choice takes effect. With a very long interval, the result depends on a few decisions or the boot rate.
  */
 export function intervalRange({ domains }: Board, durationUs: number, shortest = { us: 1000, step: 1 }): Range {
   const { us, step } = shortest;
@@ -102,7 +102,7 @@ function kilohertzOf({ domains }: Board): number[] {
   return domains.flatMap(({ pstates }) => pstates.flatMap(({ hz, isTurbo }) => (isTurbo ? [] : Math.floor(hz / 1000))));
 }
 
-/** Domains with the same rates and thresholds are tuned together, and so keep the same. */
+/** Domains with the same rates and thresholds are tuned together, so their thresholds stay equal. */
 export function tablesOf({ domains }: Board): ThresholdTable[] {
   const tables = new Map<string, { domains: number[]; rates: number[] }>();
   for (const [index, { pstates }] of domains.entries()) {
@@ -119,7 +119,7 @@ export function thresholdsOf({ pstates }: DomainDescription): number[] {
   return pstates.map(({ loadThreshold }) => loadThreshold);
 }
 
-/** For each domain; undefined where the board's own stand. */
+/** Returns each domain's thresholds at a point, or undefined for a domain that keeps the board's thresholds. */
 export function thresholdsByDomain(
   { tables }: Space,
   { thresholds }: Point,

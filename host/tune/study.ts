@@ -31,10 +31,10 @@ import type { TuneOptions } from "./tune.js";
 import { type Field, fieldOf, type TunedPolicy } from "./tuned-policies.js";
 
 const BUDGET = { least: 256, usual: 1536, most: 1_000_000 };
-/** What the usual search may simulate in all, counted in jobs, sleeps and transitions. */
+/** The number of events (jobs, sleeps and transitions) that the default budget aims to simulate in total. */
 const USUAL_EVENTS = 4e6;
 
-/** One search, ready to be run whole, run in part, or merged. Close it afterwards. */
+/** One search, which can be run in full, run as a shard, or merged from shards. Call `close` afterwards. */
 export class Study {
   readonly notes: Diagnostic[];
   private readonly pool: WorkerPool<TrialConfig, Attempt>;
@@ -120,7 +120,7 @@ export class Study {
     return this.field.tunedPolicies[space] as TunedPolicy;
   }
 
-  /** Two climbs that reach one point share its run. */
+  /** Results are cached, so two climbs that reach the same point share one run. */
   readonly evaluate: Evaluate = async (point) => {
     const key = JSON.stringify(point);
     const attempt = this.attempts.get(key) ?? this.pool.run(this.tunedPolicyOf(point).trialConfigOf(point));
@@ -133,7 +133,7 @@ export class Study {
     return (await this.runClimbs({ index: 1, count: 1 })).flatMap(({ trials }) => trials);
   }
 
-  /** Returns the shard's file. */
+  /** Runs one shard, and returns the content of its file. */
   async runShard(text: string): Promise<string> {
     const id = given("shard", text, parseShardId)?.value as ShardId;
     const search = await this.identity();
@@ -231,7 +231,7 @@ export class Study {
   }
 }
 
-/** Fewer trials of a heavier workload. It goes by a count and not by a clock, so every machine agrees. */
+/** A heavier workload gets fewer trials. The budget depends on event counts, not time, so all machines agree. */
 function usualBudget(runs: readonly Result[]): number {
   const counts = runs.flatMap(({ deadlines, domains, cpus }) => [
     deadlines.total,

@@ -10,18 +10,18 @@ export function parseFormat(text: string): Format {
   throw new InputError(`there is no format "${text}"`, suggest(text, FORMATS));
 }
 
-/** What another system can set. */
+/** The policies and tunables that Linux or Zephyr supports. */
 export interface Upstream {
   readonly name: string;
-  /** By our name for each of its policies: its own, and its name for each tunable that it has. */
+  /** Keyed by Downclock's policy name: the upstream name of the policy and of each of its tunables. */
   readonly policies: Readonly<
     Record<string, { readonly name: string; readonly tunables: Readonly<Record<string, string>> }>
   >;
-  /** Likewise, under any policy. */
+  /** The upstream names of the tunables that apply under any policy. */
   readonly common: Readonly<Record<string, string>>;
-  /** Searched where no policy is named. */
+  /** The policies to search if none is named. */
   readonly usual: readonly string[];
-  /** The shortest interval, and the step of longer ones. */
+  /** The minimum interval, and the granularity of intervals. */
   readonly interval: { readonly us: number; readonly step: number };
 }
 
@@ -29,7 +29,7 @@ const same = (...names: string[]): Record<string, string> => Object.fromEntries(
 const ZEPHYR_INTERVAL = { interval: "CONFIG_CPU_FREQ_INTERVAL_MS" };
 const SAMPLED = { interval: "sampling_rate", ...same("up_threshold", "sampling_down_factor") };
 
-/** Linux refuses a sampling rate under two ticks. This is that at HZ=250. */
+/** Linux rejects a sampling rate below two ticks, which is 8 ms at HZ=250. */
 const LINUX_MIN_SAMPLING_US = 8000;
 
 export const UPSTREAMS: Readonly<Partial<Record<Format, Upstream>>> = {
@@ -66,7 +66,7 @@ export const UPSTREAMS: Readonly<Partial<Record<Format, Upstream>>> = {
   },
 };
 
-/** Its name upstream; undefined if it cannot be set there. */
+/** Returns the tunable's upstream name, or undefined if it cannot be set upstream. */
 export function upstreamName({ policies, common }: Upstream, policy: string, tunable: string): string | undefined {
   const names = { ...common, ...policies[policy]?.tunables };
   return Object.hasOwn(names, tunable) ? names[tunable] : undefined;

@@ -10,13 +10,13 @@ import type { Candidate, HoldOut, Tuning } from "./tuning.js";
 
 export interface TuningContext {
   readonly board: Pick<Board, "domains">;
-  /** A tunable's value, with its unit. */
+  /** Formats a tunable's value with its unit. */
   spell(name: string, value: number | string): string;
 }
 
 const MAX_FRONT_ROWS = 8;
 
-/** What the search found, and how far to trust it. It fits 80 columns. */
+/** Formats the search's result and its caveats, within 80 columns. */
 export function formatTuning(tuning: Tuning, context: TuningContext, paint: Palette): string[] {
   const { baseline, best, holdOut, isImproved } = tuning;
   const [first] = baseline.runs as [Result];
@@ -50,7 +50,7 @@ export interface Labelled extends Candidate {
   readonly label: "as it stands" | "the answer" | "trade-off";
 }
 
-/** The board, the answer if there is one, and the rest of the front. */
+/** Returns the baseline, the best settings if they are an improvement, and the rest of the Pareto front. */
 export function candidatesOf({ baseline, best, front, isImproved }: Tuning): Labelled[] {
   const others = front.filter(({ joules, missed }) =>
     [baseline, best].every((known) => joules !== known.joules || missed !== known.missed),
@@ -62,7 +62,7 @@ export function candidatesOf({ baseline, best, front, isImproved }: Tuning): Lab
   ];
 }
 
-/** As `candidatesOf`, but only a few of the trade-offs, evenly spread. */
+/** Formats `candidatesOf` as a table, with only a few evenly spaced trade-offs. */
 function frontLines(tuning: Tuning, paint: Palette): string[] {
   const [baseline, ...found] = candidatesOf(tuning) as [Labelled, ...Labelled[]];
   const dearestFirst = found.sort((one, other) => other.joules - one.joules);

@@ -14,7 +14,7 @@ import { workloadOf } from "../run/workloads.js";
 import type { Workload } from "../workloads/workload.js";
 import { type Outcome, SEEN_SHARE } from "./objective.js";
 
-/** All that a thread needs to set up the same runner. */
+/** Everything that a worker thread needs to set up the same runner. */
 export interface RunnerSetup {
   readonly board: string;
   readonly boardOptions: BoardOptions;
@@ -23,14 +23,14 @@ export interface RunnerSetup {
   readonly options: Pick<SimulationOptions, "bootargs" | "duration" | "scale" | "slack" | "cpuMap" | "startFreq">;
 }
 
-/** One way to set the board up. */
+/** The board's settings for one trial. */
 export interface TrialConfig {
-  /** Left out: the board's. */
+  /** Default: the board's. */
   readonly policy?: string | undefined;
   readonly set: Tunables;
-  /** For each domain; undefined keeps its own. */
+  /** The thresholds of each domain. Undefined keeps the domain's own. */
   readonly thresholds?: readonly (readonly number[] | undefined)[];
-  /** Without what Zephyr lacks: its timer never skips a tick, and it has no limits and no hysteresis. */
+  /** Runs the board as Zephyr would: the timer never skips a tick, and there are no limits and no hysteresis. */
   readonly isZephyr?: boolean;
 }
 
@@ -43,7 +43,7 @@ export type Attempt =
       readonly failure?: { readonly kind: "a violation" | "a failed action of the workload"; readonly message: string };
     };
 
-/** A second reader would find it empty, or wait for ever. */
+/** Each thread reads the inputs again. The second reader of a pipe would find it empty, or block forever. */
 function refusePipe(input: unknown): void {
   if (typeof input !== "string" || !existsSync(input) || !(statSync(input).isFIFO() || statSync(input).isSocket()))
     return;

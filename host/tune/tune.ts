@@ -7,30 +7,33 @@ import { refuseUnknownOptions, type SimulationOptions } from "../run/options.js"
 import type { Format } from "./targets.js";
 import type { Tuning } from "./tuning.js";
 
-/** The options of `downclock tune`, but for its shards. */
+/** The options of `downclock tune`, except those for shards. */
 export interface TuneOptions extends BoardOptions, IgnoreOption, StudyOptions, Pick<SimulationOptions, "policy"> {
-  /** Left out: video. */
+  /** Default: video. */
   readonly workloads?: readonly NonNullable<SimulationOptions["workload"]>[] | undefined;
-  /** Of `text`, and so what is searched. Left out: downclock. */
+  /** The format of the result's `text`, which also decides what is searched. Default: downclock. */
   readonly format?: Format | undefined;
   /** For the zephyr format, which has no boost switch: use and write the turbo entries too. */
   readonly turbo?: boolean | undefined;
-  /** Left out: 1. */
+  /** Default: 1. */
   readonly seed?: number | string | undefined;
-  /** The most trials. Left out: 256 to 1536, by how heavy the workloads are. */
+  /** The maximum number of trials. Default: 256 to 1536, with fewer for heavier workloads. */
   readonly budget?: number | string | undefined;
-  /** Threads. Left out: one for each core. */
+  /** The number of threads. Default: one for each core. */
   readonly jobs?: number | string | undefined;
-  /** Ends the search, with the best so far. */
+  /** Stops the search early. The result is then the best so far. */
   readonly signal?: AbortSignal | undefined;
-  /** `joules` is the best so far. */
+  /** `joules` is the energy of the best trial so far. */
   readonly onProgress?: ((progress: { done: number; total: number; joules: number }) => void) | undefined;
 }
 
 export interface TuneResult extends Tuning {
-  /** The overlay, or the sysfs lines. It names a policy's file from the working folder. Empty if nothing met the limits. */
+  /**
+   * The overlay, or the sysfs commands. A policy's path is relative to the working folder. Empty if nothing met the
+   * limits.
+   */
   readonly text: string;
-  /** Warnings, and what had to be assumed. */
+  /** Warnings and assumptions. */
   readonly notes: readonly Diagnostic[];
 }
 
@@ -60,7 +63,7 @@ export async function tuneBoard(nameOrPath: string, options: TuneOptions = {}): 
   }
 }
 
-/** On first use, so that no other command pays for it. */
+/** Imports the tuner on first use, so that other commands do not spend time loading it. */
 export function loadTuner(): Promise<[typeof import("./study.js"), typeof import("./answer.js")]> {
   return Promise.all([import("./study.js"), import("./answer.js")]);
 }

@@ -22,13 +22,13 @@ import {
 import { type Format, UPSTREAMS, type Upstream, upstreamName } from "./targets.js";
 import type { TrialConfig, TrialRunner } from "./trial-runner.js";
 
-/** A space, and how to run a point of it. */
+/** A policy's search space, and the function that turns a point into a trial. */
 export interface TunedPolicy {
   readonly space: Space;
-  /** As it was asked for; undefined for the board's own. */
+  /** The policy's name or path as the user gave it, or undefined for the board's own policy. */
   readonly policy: string | undefined;
   readonly ownTunables: readonly TunableInfo[];
-  /** What `--set` holds still, in the firmware's units. */
+  /** The tunables that `--set` fixes, in the firmware's units. */
   readonly fixed: Readonly<Record<string, Value>>;
   trialConfigOf(point: Point): TrialConfig;
 }
@@ -40,7 +40,7 @@ export interface Field {
   readonly baselineSettings: Pick<TunedPolicy, "ownTunables" | "fixed">;
 }
 
-/** What is to be searched, and what it is set against. */
+/** Builds the search space of each policy, and the baseline that trials are compared with. */
 export async function fieldOf(
   runner: TrialRunner,
   format: Format,
@@ -71,7 +71,7 @@ export async function fieldOf(
     unused,
     tunedPolicies.map(({ space }) => space.policy),
   );
-  // The firmware's own words say what is wrong with it.
+  // Boot with each unused setting first, so that the firmware's own error message is reported.
   for (const key of unused) await runner.boot({ policy: tunedPolicies[0]?.policy, set: { [key]: set[key] ?? "" } });
   for (const key of unused)
     throw new InputError(`${key} is no tunable of the policy that is tuned`, "leave it out, or add --policy", {
@@ -103,7 +103,10 @@ async function zephyrBaseline(
   };
 }
 
-/** What `set` holds still, in the firmware's units. Linux knows nothing of /cpu-freq, so its limits count too. */
+/**
+ * Returns the tunables that `set` fixes, in the firmware's units. Linux does not read /cpu-freq, so for Linux the
+ * limits in that node are included too.
+ */
 function fixedIn(machine: Machine, set: Tunables, format: Format): Record<string, Value> {
   const inForce = machine.result().tunables;
   const ofBoard = machine.setup.board.settings.flatMap(({ policy, tunable }) => (policy ? [] : tunable.name));
@@ -140,7 +143,7 @@ function upstreamPolicies(
   });
 }
 
-/** What a devicetree node can be called. */
+/** Matches a valid devicetree node name. */
 const NODE_NAME = /^[A-Za-z][\w,.+-]*$/;
 
 async function tunedPolicyOf(
@@ -150,7 +153,7 @@ async function tunedPolicyOf(
   const board = runner.description;
   const upstream = UPSTREAMS[format];
   const isZephyr = format === "zephyr";
-  // On the board as it is, since Zephyr's timer would bring an interval of its own.
+  // Boot without `isZephyr`, because Zephyr's timer would impose its own interval.
   const machine = machineOf(await runner.boot({ policy, set }));
   const { name, tunables, cadence } = machine.policy;
   if (!NODE_NAME.test(name) || name === CPUOFF)
@@ -170,7 +173,8 @@ async function tunedPolicyOf(
       throw new InputError(`${upstream?.name}'s interval is in whole ms`, "round it", origin);
   }
 
-  // A floor only adds speed. A ceiling is not searched: it would fail the first load that is heavier than these.
+  // min-freq is searched, since it only adds speed. max-freq is not: the result would fail under any load that is
+  // heavier than these workloads.
   const floor = machine.catalog.common.filter((tunable) => tunable.name === "min-freq");
   const knobs = [...tunables, ...floor].flatMap((tunable) => {
     const isInterval = tunable.name === "interval";
@@ -209,7 +213,7 @@ async function tunedPolicyOf(
     : tunedPolicy({ policy: name, knobs, tables: [], start: { space: index, values, thresholds: [] } });
 }
 
-/** A policy does not declare whether it reads thresholds, so it is tried with the lowest and with the highest. */
+/** A policy does not declare whether it reads thresholds, so compare runs with the lowest and the highest. */
 async function heedsThresholds(runner: TrialRunner, { space, trialConfigOf }: TunedPolicy): Promise<boolean> {
   const seenWith = async (threshold: number): Promise<string> => {
     const thresholds = space.tables.map(({ rates }) => falling(rates.map(() => threshold)));

@@ -7,9 +7,9 @@ import type { Value } from "./space.js";
 
 export interface Settings {
   readonly policy: string;
-  /** Those that were searched or given, each in its own unit. */
+  /** The tunables that were searched or given, each in its own unit. */
   readonly tunables: Readonly<Record<string, Value>>;
-  /** Of each domain whose thresholds were searched, fastest p-state first. */
+  /** One entry for each domain whose thresholds were searched, with the fastest p-state first. */
   readonly thresholds: readonly { readonly cpus: readonly number[]; readonly loadThresholds: readonly number[] }[];
 }
 
@@ -21,14 +21,14 @@ export interface Candidate extends Totals {
 export interface HoldOut {
   /** The share of each workload, at its end, that the search did not see. */
   readonly share: number;
-  /** On that part alone, for the same work: the board as it stands, and the search's winner. */
+  /** The figures for the held-out part alone, adjusted to the same work, of the baseline and of the winner. */
   readonly baseline: Pick<Totals, "joules" | "missed">;
   readonly winner: Pick<Totals, "joules" | "missed">;
-  /** The winner took more energy there, or was later than the limits allow. */
+  /** True if, in the held-out part, the winner used more energy or was later than the limits allow. */
   readonly didWorse: boolean;
-  /** On which workloads, and in what. */
+  /** The workloads on which the winner did worse, and in which figure. */
   readonly lapses: readonly Lapse[];
-  /** It broke the limits over the whole, so `best` is another, chosen with that part in view. */
+  /** True if the winner broke the limits over the whole run. `best` was then chosen using the held-out part too. */
   readonly isWinnerReplaced: boolean;
 }
 
@@ -38,19 +38,19 @@ export interface Tuning {
   readonly budget: number;
   readonly trials: number;
   readonly isInterrupted: boolean;
-  /** For each workload; null is no limit. */
+  /** The limits for each workload. Null means no limit. */
   readonly limits: readonly { readonly missed: number | null; readonly latenessUs: number | null }[];
-  /** The board as it stands. `runs` has one for each workload. */
+  /** The board's current settings. `runs` has one result for each workload. */
   readonly baseline: Candidate & { readonly runs: readonly Result[] };
-  /** The answer. If nothing did better, it is the baseline again. */
+  /** The best settings. If no trial did better, these are the baseline's. */
   readonly best: Candidate & { readonly runs: readonly Result[] };
   readonly isImproved: boolean;
-  /** If not, nothing was, and `best` came nearest; or there is a `noWinner`. */
+  /** False if nothing was within the limits, in which case `best` came closest. Also false with a `noWinner`. */
   readonly isWithinLimits: boolean;
   /** Present if the workloads cannot show which settings are best. `best` is then the baseline. */
   readonly noWinner?: NoWinner;
   /** Null if no trial beat the board on the part that the search saw. */
   readonly holdOut: HoldOut | null;
-  /** What less punctuality would buy, the most punctual first. */
+  /** The Pareto front of energy and missed deadlines, with the fewest misses first. */
   readonly front: readonly Candidate[];
 }

@@ -3,7 +3,7 @@ import { type Completed, isCompleted, type Objective, type Outcome, SEEN_SHARE, 
 import type { Point } from "./space.js";
 import type { HoldOut } from "./tuning.js";
 
-/** A trial; or, without a point, the board as it stands. */
+/** A trial, or the baseline if `point` is absent. */
 export type Entry = Completed | { readonly point?: Point; readonly outcome: Outcome };
 
 export interface Verdict {
@@ -12,10 +12,10 @@ export interface Verdict {
   readonly front: readonly Entry[];
 }
 
-/** The winner is chosen on the seen part alone. It is the answer unless the whole shows it to be beyond the limits. */
+/** Picks the winner on the seen part alone. The winner is the result unless it breaks the limits over the whole run. */
 export function verdictOn(trials: readonly Trial[], objective: Objective): Verdict {
   const baseline: Entry = { outcome: objective.baseline };
-  // The board comes first, and so wins a tie.
+  // The baseline comes first, so it wins a tie.
   const entries = [baseline, ...trials.filter(isCompleted)];
   const winner = objective.best(entries, "seen") ?? baseline;
   const isReplaced = !objective.isWithinLimits(winner.outcome, "whole");
@@ -29,7 +29,7 @@ export function verdictOn(trials: readonly Trial[], objective: Objective): Verdi
     lapses,
     isWinnerReplaced: best !== winner,
   };
-  // A trial that beat the winner only on the unseen part was lucky, and is no trade-off.
+  // A trial that beat the winner only on the held-out part did so by chance, so it is not listed as a trade-off.
   const others = entries.filter(
     ({ outcome }) =>
       !objective.isWithinLimits(outcome, "whole") ||

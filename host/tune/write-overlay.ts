@@ -1,4 +1,4 @@
-// An answer as an overlay to commit, in Downclock's format or in Zephyr's.
+// Writes the result of a search as a devicetree overlay, in Downclock's format or in Zephyr's.
 
 import { isBinned } from "../board/bins/bins.js";
 import type { Board } from "../board/board.js";
@@ -21,15 +21,15 @@ export interface Answer {
   readonly domains: readonly ChosenDomain[];
   readonly bin: string | undefined;
   readonly board: Board;
-  /** What was searched or given. Where no trial was better, only what was given. */
+  /** The settings that were searched or given. If no trial was better, only those that were given. */
   readonly settings: Settings;
   readonly isImproved: boolean;
   /** The names of the policy's own tunables. */
   readonly ownTunables: readonly string[];
-  /** As /cpu-freq is to name it; undefined to leave the board's. */
+  /** The value of `policy` in /cpu-freq, or undefined to keep the board's policy. */
   readonly policy: string | undefined;
   readonly bootargs: string | undefined;
-  /** For the comment at the top. */
+  /** The lines of the comment at the top of the file. */
   readonly report: readonly string[];
   /** The errors that the user accepted with `--ignore`. */
   readonly accepted: readonly Finding[];
@@ -80,7 +80,7 @@ function thresholdsFor({ thresholds }: Settings, { cpus }: ChosenDomain): readon
   return thresholds.find((tuned) => tuned.cpus[0] === cpus[0])?.loadThresholds;
 }
 
-/** With the answer's thresholds, or else with those that the board ran with. */
+/** Returns the domain with its tuned thresholds, or with the board's thresholds if they were not tuned. */
 function portedDomain({ reader, board, settings }: Answer, domain: ChosenDomain): PortedDomain {
   const [ofBoard = []] = board.domains.filter(({ cpus }) => cpus[0] === domain.cpus[0]).map(thresholdsOf);
   return withThresholds(reader, domain, thresholdsFor(settings, domain) ?? ofBoard);

@@ -1,4 +1,4 @@
-// An answer as lines for a root shell on Linux.
+// Writes the result of a search as commands for a root shell on Linux.
 
 import { readBootargs } from "../board/bootargs.js";
 import { printable } from "../common/diagnostic.js";
@@ -10,7 +10,7 @@ import { type Answer, textOf } from "./write-overlay.js";
 const CPUS = "/sys/devices/system/cpu";
 const CPUFREQ = `${CPUS}/cpufreq`;
 
-/** conservative refuses an up_threshold that is not above its down_threshold, which starts at this. */
+/** The conservative governor's default down_threshold. It rejects an up_threshold that is not above that. */
 const DEFAULT_DOWN_THRESHOLD = 20;
 
 interface Write {
@@ -50,7 +50,7 @@ function echo({ value, file }: Write, folder: string): string {
   return `echo ${value} > ${folder}${file}`;
 }
 
-/** In an order that Linux accepts. */
+/** Returns the sysfs writes in an order that Linux accepts. */
 function writesOf({ settings: { policy, tunables } }: Answer): Write[] {
   const isUpFirst = Number(tunables.up_threshold) > DEFAULT_DOWN_THRESHOLD;
   const first = ["max-freq", isUpFirst ? "up_threshold" : "down_threshold"];
@@ -58,7 +58,7 @@ function writesOf({ settings: { policy, tunables } }: Answer): Write[] {
     .sort(([one], [other]) => Number(first.includes(other)) - Number(first.includes(one)))
     .flatMap(([name, value]) => {
       const file = upstreamName(UPSTREAMS.linux as Upstream, policy, name);
-      // "auto" and no floor are what a governor starts with.
+      // Skip "auto" and a frequency of 0, which are the governor's defaults.
       const isDefault = value === "auto" || (value === 0 && (name === "min-freq" || name === "frequency"));
       if (!file || isDefault) return [];
       return { file, value: value === "on" || value === "off" ? Number(value === "on") : value };

@@ -1,4 +1,4 @@
-// What `downclock ui` needs. It is built apart from the command, and loaded on first use.
+// The entry point of `downclock ui`. It is bundled separately from the command, and loaded on first use.
 
 import { readBundle, wrapPage } from "../report/pages/html.js";
 import { packKit } from "./pack.js";
@@ -6,7 +6,7 @@ import { PanelBackend } from "./worker/backend.js";
 
 export { servePanel } from "./server.js";
 
-/** The whole panel as one file. It boots the kit first, so that a panel which could not start is an InputError here. */
+/** Builds the panel as one HTML file. Boots the kit first, and throws an InputError if the panel could not start. */
 export async function panelHtml(...request: Parameters<typeof packKit>): Promise<string> {
   const kit = await packKit(...request);
   new PanelBackend(kit);

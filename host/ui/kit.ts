@@ -1,4 +1,4 @@
-// All that a panel is given. It reads nothing else, from disk or network.
+// The kit: all the data that is packed into a panel. The panel reads nothing else from disk or network.
 
 import type { IgnoreOption } from "../board/check/failure.js";
 import type { Diagnostic } from "../common/diagnostic.js";
@@ -6,7 +6,7 @@ import type { BoardOptions } from "../machine/board.js";
 import type { BoardReference } from "../machine/reference.js";
 import type { SimulationOptions } from "../run/options.js";
 
-/** The folder of the package's own files, among the user's. */
+/** The virtual folder that holds the package's own files, to keep them apart from the user's. */
 export const PACKAGE = "(downclock)";
 
 /** Bytes are in base64. */
@@ -22,7 +22,7 @@ export interface Kit {
 
 export interface PackedImage {
   readonly wasm: string;
-  /** Left out: `wasm` is its own traceable twin. */
+  /** The build that is used for stack traces. Default: `wasm` itself. */
   readonly traceableWasm?: string;
   readonly sourceMap: string;
   readonly displayPaths: Readonly<Record<string, string>>;
@@ -34,9 +34,9 @@ export interface BoardChoice
     IgnoreOption,
     Pick<SimulationOptions, "set" | "bootargs"> {
   readonly nameOrPath: string;
-  /** As it was asked for. */
+  /** The policy's name or path as the user gave it. */
   readonly policy?: string | undefined;
-  /** Where a policy is a file: the image that has it, and the name there of the one to start with. */
+  /** Set if a policy is a file: the image that contains it, and the name of the initial policy in that image. */
   readonly compiled?: { readonly image: string; readonly policy: string | undefined } | undefined;
   /** Takes the place of the board's files, if the command line named any. */
   readonly reduced?: ReducedBoard | undefined;
@@ -75,5 +75,5 @@ export interface WorkloadChoice
   readonly nameOrPath: string;
 }
 
-/** So that it cannot be taken for a built-in name. */
+/** Adds "./" to a bare file name, so that it cannot be mistaken for a built-in name. */
 export const asFile = (path: string): string => (/[./]/.test(path) ? path : `./${path}`);

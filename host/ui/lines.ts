@@ -6,7 +6,7 @@ export const ambientLine = (celsius: number): string => `ambient ${celsius}C`;
 
 export const echoLine = (value: string | number, path: string): string => `echo ${value} > ${path}`;
 
-/** For the clock whose first CPU is `cpu`, or for all. */
+/** Sets the policy of the clock whose first CPU is `cpu`, or of all clocks. */
 export const policyLine = (name: string, cpu: number | "*" = "*"): string =>
   echoLine(name, `cpufreq/policy${cpu}/scaling_governor`);
 

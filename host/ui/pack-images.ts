@@ -18,11 +18,11 @@ export function packPrebuilt(name: string): PackedImage {
   };
 }
 
-/** Keeps the code of a user's policy, and the base names and lines of its files. Its identifiers and folders go. */
+/** Keeps the code of a user's policy, and the base names and lines of its files. Strips identifiers and folders. */
 export function packCompiled(image: PolicyImage): PackedImage {
   const { sourceMap, displayPath } = image.traceable();
   const wasm = withoutCustomSections(Buffer.from(image.compiled.wasm));
-  // An assertion's file name is a string in the data. The blanked one is as long, so that nothing else moves.
+  // An assertion's file name is a string in the data. The blanked name has the same length, so nothing moves.
   const blanked = (source: string): string =>
     isUsersName(source) ? `/${nameOf(source)}`.padStart(source.length, "_") : source;
   for (const source of sourcesOf(sourceMap).filter(isUsersName)) {
@@ -49,7 +49,7 @@ function packSourceMap(
   };
 }
 
-/** They hold the names of functions, locals and fields. The compiler puts them last, so the code keeps its offsets. */
+/** Custom sections hold the names of functions, locals and fields. They come last, so code offsets do not change. */
 function withoutCustomSections(wasm: Buffer): Buffer {
   const kept = [wasm.subarray(0, WASM_HEADER_BYTES)];
   for (let start = WASM_HEADER_BYTES; start < wasm.length; ) {

@@ -4,7 +4,10 @@ import type { AddressInfo } from "node:net";
 import { InputError } from "../common/diagnostic.js";
 
 const LOOPBACK = "127.0.0.1";
-/** With any port, as a tunnel may bring it in under another. Any other name may be a hostile site's, pointed here. */
+/**
+ * Any port is allowed, because a tunnel may forward a different one. Any other host name is rejected, because it may be
+ * a hostile site's name that resolves to this machine.
+ */
 const OWN_HOST = /^(127\.0\.0\.1|localhost)(:\d+)?$/i;
 
 const HEADERS = {
@@ -20,7 +23,7 @@ function refusalOf({ headers, method, url }: IncomingMessage): [status: number, 
   return url?.split("?")[0] === "/" ? undefined : [404, "The panel is at /, and nothing else is here."];
 }
 
-/** Gives out `html`, from memory, to this machine alone. Port 0 takes any that is free. */
+/** Serves `html` from memory, on the loopback interface only. Port 0 picks any free port. */
 export async function servePanel(html: string, port: number): Promise<{ server: Server; url: string }> {
   const server = createServer((request, response) => {
     const [status, body] = refusalOf(request) ?? [200, html];

@@ -12,7 +12,7 @@ export interface Menu {
   readonly chosen: string;
 }
 
-/** What holds from one boot to the next. */
+/** The data that stays constant until the next boot. */
 export interface Setup {
   readonly boards: Menu;
   readonly workloads: Menu;
@@ -52,16 +52,16 @@ export interface Download {
 
 /** What the page wants to see. */
 export interface Query {
-  /** Readings are means over so much of the latest time. With 0 they are of this instant, and charts get every edge. */
+  /** Readings are averaged over the last `overNs`. With 0 they are instantaneous, and charts get every edge. */
   readonly overNs: number;
-  /** Left out between readings, which change more slowly than the charts. */
+  /** Omitted if no readings are wanted. Readings are refreshed less often than the charts. */
   readonly registers?: RegisterQuery | undefined;
 }
 
 export interface RegisterQuery {
-  /** Left out: those that have been seen to change. */
+  /** The register block to list. Default: the registers that have been seen to change. */
   readonly block?: string | undefined;
-  /** Part of a register's name or address, or of a field's name. It looks in every block. */
+  /** Part of a register's name or address, or of a field's name. The search covers every block. */
   readonly text: string;
   readonly chosen?: string | undefined;
 }
@@ -70,7 +70,7 @@ export interface View {
   /** Present once after each boot. */
   readonly setup: Setup | undefined;
   readonly nowNs: number;
-  /** A console command is letting time pass. */
+  /** True while a console command is advancing time. */
   readonly isBusy: boolean;
   readonly ending: Ending | undefined;
   readonly timeline: RunTimeline;
@@ -85,12 +85,12 @@ export interface Ending {
 }
 
 export interface Readings {
-  /** As the query had it. */
+  /** Copied from the query. */
   readonly overNs: number;
   readonly figures: Figures["figures"];
-  /** The highest of any CPU's. */
+  /** The highest load on any CPU. */
   readonly loadPercent: number;
-  /** Undefined on a board without a model of its heat. */
+  /** Undefined if the board has no thermal model. */
   readonly ambientCelsius: number | undefined;
   readonly tunables: readonly TunableReading[];
   readonly clocks: readonly ClockReading[];
@@ -100,7 +100,7 @@ export interface Readings {
 }
 
 export interface TunableReading {
-  /** In sysfs. */
+  /** The tunable's path in sysfs. */
   readonly path: string;
   readonly name: string;
   readonly help: string;
@@ -114,7 +114,7 @@ export interface ClockReading {
   readonly minHz: number;
   readonly maxHz: number;
   readonly topHz: number;
-  /** Of the time, for each p-state. */
+  /** The fraction of the time spent in each p-state. */
   readonly shares: readonly number[];
   readonly why: readonly string[];
 }
@@ -124,7 +124,7 @@ export interface DomainReading {
   readonly name: string;
   readonly states: readonly string[];
   readonly shares: readonly number[];
-  /** The names of the requests and devices that keep it from going deeper. */
+  /** The names of the requests and devices that keep the domain out of a deeper state. */
   readonly holders: readonly string[];
   readonly why: readonly string[];
 }
@@ -133,13 +133,13 @@ export interface RequestReading {
   readonly holder: string;
   readonly target: string;
   readonly value: string;
-  /** The firmware's own are not. */
+  /** False for the firmware's own requests. */
   readonly isRemovable: boolean;
 }
 
 export interface RegisterReadings {
   readonly rows: readonly { readonly name: string; readonly word: number; readonly hasChanged: boolean }[];
-  /** How many more match. */
+  /** The number of matching registers that are not in `rows`. */
   readonly leftOut: number;
   readonly chosen: DecodedRegister | undefined;
 }
@@ -147,7 +147,7 @@ export interface RegisterReadings {
 export interface DecodedRegister {
   readonly name: string;
   readonly address: number;
-  /** Highest first. `was` is there if the field has just changed. */
+  /** Highest bits first. `was` is the previous value, if the field has just changed. */
   readonly fields: readonly {
     readonly bits: string;
     readonly name: string;
@@ -169,5 +169,5 @@ export interface Draft {
 
 export const MAX_DROPPED_BYTES = 256 << 20;
 
-/** In °C, for a board that has none of its own. */
+/** The trip points, in °C, for a board that has none of its own. */
 export const ASSUMED_TRIPS = { passive: 80, critical: 110 } as const;

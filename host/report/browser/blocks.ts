@@ -5,7 +5,7 @@ import { Timeline } from "../../charts/timeline.js";
 import { formatPercent } from "../../common/text.js";
 import type { Block, Facts, Figures, Shares, Table, Text, Timelines } from "../pages/page.js";
 
-/** A bar's legend names its largest parts. */
+/** A bar's legend lists at most this many parts, the largest ones. */
 const MAX_NAMED_PARTS = 8;
 const MAX_UNSCROLLED_BARS = 16;
 const NOTICEABLE = 0.0005;
@@ -87,7 +87,7 @@ function shares({ title, of, bars }: Shares): HTMLElement {
   return card("wide shares", title, element("dl", bars.length > MAX_UNSCROLLED_BARS ? "scrolls" : "", ...rows));
 }
 
-/** Bars that would look and read the same are drawn once. */
+/** Merges bars that have the same parts and percentages, and joins their labels. */
 function joinAlike(bars: Shares["bars"]): Shares["bars"] {
   const alike = new Map<string, Shares["bars"][number]>();
   for (const { label, parts } of bars) {

@@ -31,7 +31,7 @@ import {
   workloadRows,
 } from "./parts.js";
 
-/** `watched` goes with the comparison's runs. */
+/** `watched` has one entry for each of the comparison's runs. */
 export function comparePage(comparison: Comparison, watched: readonly Watched[], provenance: Provenance): Page {
   const { runs, recommendation, limits, noWinner } = comparison;
   const racing = racingOf(comparison);

@@ -4,10 +4,10 @@ import { significant } from "../../common/units.js";
 import { packageRoot } from "../../node/package.js";
 import type { Page } from "./page.js";
 
-/** What a page's timelines may hold in all. Packed, a number takes at most about five bytes. */
+/** The maximum count of numbers in all of a page's timelines. A packed number takes at most about five bytes. */
 export const PAGE_NUMBERS = 800_000;
 
-/** The page may load nothing, whatever a name in it says. */
+/** The Content-Security-Policy. The page may load nothing, even if a name in its data contains markup. */
 const POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:";
 
 const FIRMWARE_POLICY = `${POLICY.replace("script-src", "$& 'wasm-unsafe-eval'")}; worker-src blob:`;
@@ -22,14 +22,14 @@ export function toHtml(page: Page): string {
 }
 
 interface PageParts {
-  /** The name of its script and of its styles, as built. */
+  /** The base name of the page's built script and stylesheet. */
   readonly bundle: string;
   readonly title: string;
   readonly json: string;
   readonly runsFirmware?: boolean;
 }
 
-/** One file that needs no other. Its data is packed, so no text of the user's but the title is ever parsed as HTML. */
+/** Builds a self-contained HTML file. The data is packed, so the title is the only user text parsed as HTML. */
 export function wrapPage({ bundle, title, json, runsFirmware }: PageParts): string {
   return `<!doctype html>
 <html lang="en">

@@ -20,7 +20,7 @@ export type Block = Figures | Text | Table | Facts | Shares | Scatter | Timeline
 
 export type Tone = "plain" | "good" | "bad";
 
-/** The few numbers that a reader came for. */
+/** The headline numbers of a page. */
 export interface Figures {
   readonly kind: "figures";
   readonly figures: readonly {
@@ -43,7 +43,7 @@ export interface Table {
   readonly title?: string;
   readonly head: readonly string[];
   readonly rows: readonly { readonly cells: readonly string[]; readonly tone?: Tone }[];
-  /** The columns of words. The others are numbers, set flush right. */
+  /** The indices of the text columns. The other columns hold numbers, and are right-aligned. */
   readonly words: readonly number[];
 }
 
@@ -53,7 +53,7 @@ export interface Facts {
   readonly rows: readonly (readonly string[])[];
 }
 
-/** Bars, each a whole in parts. Parts of p-states go fastest first, and of states as their signal lists them. */
+/** Stacked bars. P-states are ordered fastest first, and states in the order that their signal lists them. */
 export interface Shares {
   readonly kind: "shares";
   readonly title: string;

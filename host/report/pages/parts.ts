@@ -14,7 +14,7 @@ import { packageVersion } from "../../node/package.js";
 import { describeFit, formatCpus } from "../../run/text/summary.js";
 import type { Block, Section, Shares, Table } from "./page.js";
 
-/** What made a page, besides its results. */
+/** The inputs that produced a page: the command, the board and the diagnostics. */
 export interface Provenance {
   /** The command's arguments. */
   readonly words: readonly string[];
@@ -47,7 +47,7 @@ export function tunableRows({ tunables }: Result, shown: readonly Tunable[]): st
   });
 }
 
-/** What a page needs of a run, besides its result. */
+/** The data that a page needs about a run, besides its result. */
 export interface Watched {
   readonly history: History;
   readonly tunables: readonly Tunable[];
@@ -96,7 +96,7 @@ export function pstateBar(label: string, { residency }: DomainResult): Shares["b
   );
 }
 
-/** For each of the first clocks, a bar for each named run. */
+/** Returns a chart for each of the first MAX_CLOCKS frequency domains, with a bar for each run. */
 export function pstateShares(runs: readonly (readonly [string, Result])[]): Shares[] {
   return (runs[0]?.[1].domains ?? []).slice(0, MAX_CLOCKS).map(({ cpus }, index) => ({
     kind: "shares",
@@ -124,7 +124,7 @@ export function setupSection({ words, board, notes }: Provenance, settings: read
   return { heading: "What made it", blocks };
 }
 
-/** Clocks with the same table share one. */
+/** Frequency domains that have the same p-states share one table. */
 function pstateTables(domains: readonly PStateTable[]): Table[] {
   const alike = new Map<string, PStateTable>();
   for (const { cpus, pstates } of domains) {

@@ -34,7 +34,7 @@ export interface TunedAnswer {
   readonly text: string;
 }
 
-/** `watched` has the board's run of each workload, and then, if it is another, the answer's. */
+/** `watched` has the baseline run of each workload, followed by the tuned runs if the search improved on it. */
 export function tunePage(
   { tuning, context, text }: TunedAnswer,
   watched: readonly Watched[],

@@ -5,7 +5,7 @@ import { type Card, card, form, textInput } from "./parts.js";
 
 const KEPT_EXCHANGES = 200;
 
-/** Two lines that a slider sends in a row differ only in their first number. */
+/** Strips the first number, which is the only difference between consecutive commands from one slider. */
 const shapeOf = (command: string): string => command.replace(/-?\d+/, "");
 
 /** The shell's console. It also shows the command behind each control. */
@@ -59,7 +59,7 @@ export class ConsoleCard implements Card {
 
   private onKey(event: KeyboardEvent): void {
     const { key, shiftKey } = event;
-    // From an empty line, Tab moves on as anywhere else.
+    // On an empty line, Tab moves the focus as usual.
     if (key === "Tab" && !shiftKey && this.input.value !== "") void this.complete();
     else if (key === "ArrowUp" || key === "ArrowDown") this.recall(key === "ArrowUp" ? 1 : -1);
     else if (key === "Escape") void this.act("interrupt");

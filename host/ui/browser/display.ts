@@ -7,7 +7,7 @@ import { type Card, describe, type Row, Rows, setText } from "./parts.js";
 
 type Figure = Readings["figures"][number];
 
-/** What board it is, its figures and its charts. */
+/** Shows the board's name, its figures and its charts. */
 export class Display implements Card {
   readonly root: HTMLElement;
   private readonly title = element("h1");
@@ -16,7 +16,7 @@ export class Display implements Card {
   private readonly charts = element("div", "charts");
   private readonly figures = new Rows<Figure>(element("dl", "readouts"), ({ label }) => label, figureRow);
   private timeline: Timeline | undefined;
-  /** What the timeline was made for. While that stays, so do its zoom, its folds and its scales. */
+  /** The board and signals of the timeline. While they stay the same, it keeps its zoom, groups and scales. */
   private subject = "";
   private board = "";
 

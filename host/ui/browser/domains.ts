@@ -4,7 +4,7 @@ import { formatPercent } from "../../common/text.js";
 import type { DomainReading, Readings } from "../view.js";
 import { arrowsChoose, type Card, card, markChosen, type Row, Rows, setText } from "./parts.js";
 
-/** Each power domain and CPU: its state, who holds it there, and for the chosen one, `why`. */
+/** Shows the state of each power domain and CPU, what holds it there, and `why` for the selected row. */
 export class DomainsCard implements Card {
   readonly root: HTMLElement;
   private readonly asked = element("span", "command");
@@ -16,7 +16,7 @@ export class DomainsCard implements Card {
   );
   private domains: readonly DomainReading[] = [];
   private chosen: string | undefined;
-  /** Until one is chosen, the first that is held. */
+  /** The selected domain. Until the user selects one, this is the first domain that has a holder. */
   private shown: string | undefined;
 
   constructor() {

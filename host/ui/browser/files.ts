@@ -8,7 +8,7 @@ export function fileButton(onFiles: (files: readonly File[]) => void): HTMLEleme
   const picker = Object.assign(element("input"), { type: "file", multiple: true, hidden: true });
   picker.addEventListener("change", () => {
     onFiles([...(picker.files ?? [])]);
-    picker.value = ""; // So that the same file can be opened again once it is mended.
+    picker.value = ""; // Lets the user open the same file again after fixing it.
   });
   const hasFiles = ({ dataTransfer }: DragEvent): boolean => dataTransfer?.types.includes("Files") === true;
   const invite = (isOn: boolean): boolean => document.body.classList.toggle("dropping", isOn);

@@ -11,7 +11,7 @@ class Slider {
   readonly root: HTMLElement;
   private readonly input = Object.assign(element("input"), { type: "range" });
   private readonly reading = element("span", "value");
-  /** Until the board has the latest move, what it reports would pull the handle back. */
+  /** The number of moves not yet applied. Readings are ignored meanwhile, as they would pull the handle back. */
   private moves = 0;
 
   constructor(
@@ -45,7 +45,7 @@ class Slider {
   }
 }
 
-/** Load, ambient and one clock's limits. */
+/** Sliders for the load, the ambient temperature and one clock's frequency limits. */
 export class Knobs implements Card {
   readonly root: HTMLElement;
   private readonly load: Slider;
@@ -97,7 +97,7 @@ export class Knobs implements Card {
     );
   }
 
-  /** The one whose limits and p-states are shown. */
+  /** The index of the clock whose limits and p-states are shown. */
   get clock(): number {
     return Math.max(0, this.clockMenu.selectedIndex);
   }
@@ -122,7 +122,7 @@ export class Knobs implements Card {
     this.ceiling.show(stopOf(maxHz), 0, stopOf(topHz));
   }
 
-  /** Slowest first. */
+  /** The frequencies that the limit sliders can select, slowest first. */
   private get stops(): number[] {
     return [...new Set(this.clocks[this.clock]?.pstates.map(({ hz }) => hz))].reverse();
   }

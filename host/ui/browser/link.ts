@@ -8,7 +8,7 @@ export type Call = <Method extends keyof PanelBackend>(
   ...values: Parameters<PanelBackend[Method]>
 ) => Promise<ReturnType<PanelBackend[Method]>>;
 
-/** Starts the worker. A call that it refuses rejects with an InputError. */
+/** Starts the worker, and returns a function that calls it. A failed call rejects with an InputError. */
 export async function connect(script: string, kit: Kit): Promise<Call> {
   const worker = new Worker(URL.createObjectURL(new Blob([script], { type: "text/javascript" })));
   const waiting: ((reply: Reply) => void)[] = [];
@@ -29,7 +29,7 @@ export async function connect(script: string, kit: Kit): Promise<Call> {
   return ((method, ...values) => ask({ method, values })) as Call;
 }
 
-/** The refusal that a call rejects with or returns, if it does. */
+/** Resolves to the diagnostic that `call` returns or rejects with, or to undefined if there is none. */
 export function refusalOf(call: Promise<unknown>): Promise<Diagnostic | undefined> {
   return call.then(
     (answer) => answer as Diagnostic | undefined,

@@ -2,7 +2,7 @@ import { button, element } from "../../charts/dom.js";
 import { type Diagnostic, formatDiagnostic } from "../../common/diagnostic.js";
 import type { Ending } from "../view.js";
 
-/** What was refused, and how the run ended. */
+/** Shows the latest error, and how the run ended. */
 export class Notices {
   private readonly problem = element("div");
   private readonly ending = element("div");

@@ -17,15 +17,15 @@ import { Transport } from "./transport.js";
 
 /** Just under two frames of a 60 Hz screen. */
 const FRAME_MS = 30;
-/** Readings are means over so much of the viewer's time. */
+/** Readings are averaged over this much wall-clock time. */
 const MEAN_MS = 1000;
-/** Time is not made up for after a longer gap than this, as when the page was hidden. */
+/** The simulation catches up by at most this much after a gap, such as when the page was hidden. */
 const MAX_GAP_MS = 250;
 
-/** The page: its cards, and the loop that moves the board's time and draws what happened. */
+/** The page: its cards, and the loop that advances the simulation and draws the result. */
 export class Panel {
   readonly roots: readonly HTMLElement[];
-  /** A call, and then a look at what it did. */
+  /** Calls the worker, and schedules a refresh to show the effect. */
   private readonly act: Call = (method, ...values) => {
     this.refresh();
     return this.call(method, ...values);
@@ -45,7 +45,7 @@ export class Panel {
   private setup: Setup | undefined;
   private view: View | undefined;
   private isLooping = false;
-  /** Something was done that the readings do not show yet. */
+  /** True if the readings do not yet show the latest action. */
   private isStale = false;
 
   constructor(private readonly call: Call) {
@@ -78,7 +78,7 @@ export class Panel {
     this.refresh();
   }
 
-  /** What is opened starts running; and the menus go back to what is running, if it cannot be opened. */
+  /** Starts playing if `call` succeeds. Otherwise resets the menus to the running board and workload. */
   private async open(call: Promise<unknown>): Promise<void> {
     if (await this.attempt(call)) this.transport.isPlaying = true;
     else if (this.setup) this.fillMenus(this.setup);
@@ -100,7 +100,7 @@ export class Panel {
     return this.transport.isPlaying && this.view !== undefined && this.view.ending === undefined;
   }
 
-  /** It asks for a frame only once the last is drawn, so nothing queues; and it ends when nothing moves. */
+  /** Requests a frame only after the previous one is drawn, so requests never queue. Returns when nothing changes. */
   private async loop(): Promise<void> {
     this.isLooping = true;
     let [drawnMs, readMs] = [performance.now(), 0];
@@ -114,7 +114,7 @@ export class Panel {
       const problem = await refusalOf(this.turn(elapsedMs, isReading));
       if (!problem) continue;
       this.notices.showProblem(problem);
-      // Once more, to show where it stopped.
+      // Draw one more frame, to show where the run stopped.
       this.isStale = this.transport.isPlaying;
       this.transport.isPlaying = false;
       this.view = undefined;
@@ -130,7 +130,7 @@ export class Panel {
     const overNs = isRunning ? MEAN_MS * nsPerMs : 0;
     const view = await this.call("look", { overNs, registers: isReading ? this.registers.query : undefined });
     const hasSettled = (view.ending && !this.view?.ending) || (this.view?.isBusy && !view.isBusy);
-    // A command that lets time pass leaves the board paused where it ends.
+    // A command that advances time leaves the board paused when it finishes.
     if (view.isBusy) transport.isPlaying = false;
     this.draw(view);
     this.isStale ||= Boolean(hasSettled || (view.setup && !view.readings));

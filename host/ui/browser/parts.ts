@@ -1,4 +1,4 @@
-// The small things that the cards are made of.
+// The widgets that the cards are built from.
 
 import { type Child, element } from "../../charts/dom.js";
 import type { Diagnostic } from "../../common/diagnostic.js";
@@ -7,7 +7,7 @@ import type { Download, Readings, Setup } from "../view.js";
 /** One part of the page. */
 export interface Card {
   readonly root: HTMLElement;
-  /** After each boot. */
+  /** Called after each boot. */
   prepare?(setup: Setup): void;
   show?(readings: Readings): void;
 }
@@ -18,7 +18,7 @@ export function card(title: string, tools: readonly Child[], ...children: Child[
   return made;
 }
 
-/** Leaves text that is the same alone, so that it can be selected while the board runs. */
+/** Sets the text only if it has changed, so that the user can select it while the board runs. */
 export function setText(node: Node, text: string): void {
   if (node.textContent !== text) node.textContent = text;
 }
@@ -33,7 +33,7 @@ export function select(label: string, onChoose: (index: number) => void): HTMLSe
   return made;
 }
 
-/** Without `chosen`, the choice stays if it is still there. */
+/** Replaces a menu's options. By default, the current selection is kept if it is still in the list. */
 export function offer(menu: HTMLSelectElement, labels: readonly string[], chosen = menu.value): void {
   menu.replaceChildren(...labels.map((label) => new Option(label, label, false, label === chosen)));
 }
@@ -42,7 +42,7 @@ export function labelled(text: string, control: HTMLElement): HTMLElement {
   return element("label", "labelled", element("span", "", text), control);
 }
 
-/** Enter in any of its fields does what its button does. */
+/** Creates a form, so that pressing Enter in any field calls `onSubmit`. */
 export function form(className: string, onSubmit: () => void, ...children: Child[]): HTMLFormElement {
   const made = element("form", className, ...children);
   made.addEventListener("submit", (event) => {
@@ -63,7 +63,7 @@ export function describe({ severity, message, remedy }: Diagnostic): HTMLElement
   );
 }
 
-/** Where a control says why it was refused. */
+/** Shows the error from a control's last action. */
 export class Complaint {
   readonly root = Object.assign(element("div"), { role: "alert" });
 
@@ -77,7 +77,7 @@ export interface Row<Item> {
   show(item: Item): void;
 }
 
-/** A list whose rows last for as long as their keys do, and so keep the focus. */
+/** A list that reuses a row as long as its key is present, so that the row keeps the focus. */
 export class Rows<Item> {
   private rows = new Map<string, Row<Item>>();
 
@@ -102,7 +102,7 @@ export class Rows<Item> {
   }
 }
 
-/** Makes `list`'s buttons one stop for Tab, with the arrows to choose among them. */
+/** Lets the arrow keys select among the buttons of `list`, which together are one tab stop. */
 export function arrowsChoose(list: HTMLElement): void {
   list.addEventListener("keydown", (event) => {
     const row = event.target as HTMLElement;
@@ -120,7 +120,7 @@ export function markChosen(row: HTMLElement, isChosen: boolean): void {
   row.tabIndex = isChosen ? 0 : -1;
 }
 
-/** Starts `job`; or if one is under way, keeps only the latest for when it is done. */
+/** Wraps `job` so that one call runs at a time. Of the values that arrive meanwhile, only the latest is run. */
 export function latestOnly<Value>(job: (value: Value) => Promise<unknown>): (value: Value) => Promise<void> {
   let next: [Value] | undefined;
   let running: Promise<void> | undefined;

@@ -4,7 +4,7 @@ import type { Readings, Setup, TunableReading } from "../view.js";
 import { type Call, refusalOf } from "./link.js";
 import { type Card, Complaint, card, labelled, offer, type Row, Rows, setText, textInput } from "./parts.js";
 
-/** A button for each policy, and the tunables of the one in force. */
+/** A button for each policy, and the tunables of the active policy. */
 export class PolicyCard implements Card {
   readonly root: HTMLElement;
   private readonly buttons = element("div", "buttons");

@@ -8,7 +8,7 @@ import { type Card, card, describe, download, form, latestOnly, setText, textInp
 
 const ROW_PX = 22;
 
-/** One clock's p-states: where the time goes, why, and their thresholds to edit. */
+/** Shows one clock's p-states: their residency, the output of `why`, and their editable thresholds. */
 export class PStatesCard implements Card {
   readonly root: HTMLElement;
   private readonly owner = element("span", "hint");
@@ -25,7 +25,7 @@ export class PStatesCard implements Card {
   private clocks: readonly ClockSetup[] = [];
   private shown: ClockSetup | undefined;
   private rows: { readonly bar: HTMLElement; readonly share: HTMLElement; readonly input: HTMLInputElement }[] = [];
-  /** A long table scrolls to where the time goes, until a person takes hold of it. */
+  /** A long table scrolls to the most used p-state, until the user interacts with the table. */
   private isFollowing = true;
 
   constructor(
@@ -67,7 +67,7 @@ export class PStatesCard implements Card {
     this.isFollowing = false;
   }
 
-  /** It stays put while a fair part of the time is in view, as a policy may swing between the table's ends. */
+  /** Scrolls only if the visible rows have under 20% of the time, as a policy may alternate between the extremes. */
   private follow(shares: readonly number[]): void {
     const { scrollTop, clientHeight } = this.table;
     const tops = this.rows.map(({ input }) => input.offsetTop);
@@ -86,7 +86,7 @@ export class PStatesCard implements Card {
   }
 
   private draw(clock: ClockSetup): void {
-    // A reboot for another reason spares what is being typed.
+    // Keep the user's unapplied edits if a reboot has not changed this clock.
     const isSame = JSON.stringify(clock) === JSON.stringify(this.shown);
     this.shown = clock;
     if (!isSame) this.drawRows(clock);

@@ -17,7 +17,7 @@ import {
 type Listed = RegisterReadings["rows"][number];
 type Field = DecodedRegister["fields"][number];
 
-/** Registers with their values, and the fields of one. What differs from the reading before is marked. */
+/** Shows register values and the selected register's fields. Changes since the last reading are highlighted. */
 export class RegistersCard implements Card {
   readonly root: HTMLElement;
   private readonly block = select("Block of registers", () => this.onAsk());
@@ -31,7 +31,7 @@ export class RegistersCard implements Card {
   );
   private readonly fields = new Rows<Field>(element("div", "fields"), ({ bits, name }) => bits + name, fieldRow);
   private chosen: string | undefined;
-  /** The chosen one, or the first if that is not listed. */
+  /** The selected register, or the first register if the selected one is not listed. */
   private shown: string | undefined;
 
   constructor(private readonly onAsk: () => void) {

@@ -4,7 +4,7 @@ import type { Readings, RequestReading, Setup } from "../view.js";
 import { type Call, refusalOf } from "./link.js";
 import { type Card, Complaint, card, form, offer, type Row, Rows, select, setText, textInput } from "./parts.js";
 
-/** The QoS requests that stand, and a way to add one. */
+/** Shows the active QoS requests, and a form to add one. */
 export class RequestsCard implements Card {
   readonly root: HTMLElement;
   private readonly complaint = new Complaint();
@@ -38,7 +38,7 @@ export class RequestsCard implements Card {
     this.rows.show(requests);
   }
 
-  /** What has been typed stays, if it is in the same unit. */
+  /** Fills in an example value for the target. A typed value is kept if the new target has the same unit. */
   private suggestValue(): void {
     const { example = "" } = this.targets[this.target.selectedIndex] ?? {};
     if (this.value.placeholder !== example) Object.assign(this.value, { placeholder: example, value: example });

@@ -3,13 +3,13 @@ import { significant } from "../../common/units.js";
 import { labelled, offer, select, setText } from "./parts.js";
 
 const SPEEDS = [0.001, 0.01, 0.1, 1, 10, 100];
-/** The speed reached is measured over this long. */
+/** The actual simulation speed is measured over this interval. */
 const GAUGE_MS = 1000;
 
 export interface TransportActions {
   restart(): void;
   step(): void;
-  /** It has been paused or set going, or its speed has changed. */
+  /** Called when the user pauses, resumes or changes the speed. */
   change(): void;
 }
 

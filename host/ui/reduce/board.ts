@@ -56,7 +56,7 @@ export function reduceBoard(
   const unread = nodes
     .flatMap(({ properties }) => properties)
     .filter((property) => !used.has(property) && !(property.name === "compatible" && property.looksLikeText))
-    // Properties of one name tend to share their fate, so this order takes fewer trials.
+    // Properties with the same name are usually all needed or all unneeded, so this order takes fewer trials.
     .sort((one, other) => one.name.localeCompare(other.name, "en"));
   remove(remove(unread).flatMap(({ bytes }) => (bytes.length > 0 ? [bytes] : [])));
   const compatibles = new Set(nodes.flatMap(({ compatible }) => compatible));

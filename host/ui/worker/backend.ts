@@ -49,8 +49,8 @@ const QOS_EXAMPLES: Record<QosUnit, string> = {
 };
 
 /**
- * All that the page can ask of its worker. A call that throws an InputError leaves the board that was running as it
- * was. Time passes only when the page asks, so a hidden page costs nothing.
+ * The methods that the page can call in its worker. A call that throws an InputError leaves the running board
+ * unchanged. Time advances only when the page asks, so a hidden page uses no CPU.
  */
 export class PanelBackend {
   private readonly memoryFs: MemoryFs;
@@ -63,7 +63,7 @@ export class PanelBackend {
   private session!: PanelSession;
   /** The settings that the board booted with. */
   private bootSettings = new Set<string>();
-  /** A drop that lacks an include. */
+  /** Dropped files that are waiting for a missing include. */
   private waiting: readonly DroppedFile[] = [];
   private isSetupNew = false;
   private readonly exchanges: Exchange[] = [];
@@ -85,7 +85,7 @@ export class PanelBackend {
     this.boot({ ...this.loaded, ...this.loading.workload(this.workloads.get(label)) }, this.settings());
   }
 
-  /** From boot, without what has been set since. */
+  /** Reboots, and discards the settings that were made since boot. */
   restart(): void {
     this.boot(this.loaded, []);
   }
@@ -97,7 +97,7 @@ export class PanelBackend {
       this.open(files);
       this.waiting = [];
     } catch (error) {
-      // The running board is read again at each edit, so it needs its files as they were.
+      // Each edit reads the running board again, so restore its files.
       putBack();
       if (!(error instanceof InputError && error.diagnostic.remedy?.endsWith("with -I"))) throw error;
       this.waiting = files;
@@ -106,7 +106,7 @@ export class PanelBackend {
     }
   }
 
-  /** For `ns`, or less if the simulator cannot keep up. */
+  /** Advances by `ns`, or by less if the simulator cannot keep up. */
   advance(ns: number): void {
     const { session } = this;
     session.advance(ns);
@@ -114,7 +114,7 @@ export class PanelBackend {
     if (isOver && repeats(this.loaded)) this.boot(this.loaded, this.settings());
   }
 
-  /** Begins to run for one interval of the policy's. */
+  /** Starts a run that lasts one interval of the policy. */
   step(): void {
     const { machine } = this.session;
     const { cadence, tunables } = machine.policy;
@@ -126,7 +126,7 @@ export class PanelBackend {
     this.session.interrupt();
   }
 
-  /** One line of the console's. Returns its refusal, which the console has been told of too. */
+  /** Runs one console command. Returns its error, if any, which is also printed to the console. */
   perform(line: string): Diagnostic | undefined {
     return this.session.perform(line);
   }
@@ -135,7 +135,7 @@ export class PanelBackend {
     return complete(this.session.machine, line);
   }
 
-  /** `text` is as `--set` takes it, where sysfs takes only numbers. */
+  /** Sets a tunable. `text` has the syntax of `--set`, and is converted to the number that sysfs takes. */
   tune(path: string, text: string): Diagnostic | undefined {
     const { catalog, policy } = this.session.machine;
     const tunable = tunablesOf(this.session.machine).get(path) as TunableInfo;
@@ -143,13 +143,13 @@ export class PanelBackend {
     return this.perform(echoLine(showTunable(tunable, value), path));
   }
 
-  /** A board without heat boots again, with an assumed model of it. */
+  /** A board without a thermal model is first rebooted with an assumed model. */
   setAmbient(celsius: number): Diagnostic | undefined {
     if (!this.session.machine.setup.board.heat) this.edit("heat", heatOverlay(this.loaded.unedited));
     return this.perform(ambientLine(celsius));
   }
 
-  /** What `check` finds in the board, with `draft` if there is one. */
+  /** Returns the findings of `check` for the board, with `draft` applied if given. */
   check(draft: Draft | undefined): Diagnostic[] {
     const { board, edits } = this.loaded;
     const written = draft && thresholdsOverlay(this.loaded.unedited, this.session.machine.setup.board, draft);
@@ -169,7 +169,7 @@ export class PanelBackend {
     return { name: fileNameOf("thresholds", this.loaded.board), text };
   }
 
-  /** As `run --json` prints it. */
+  /** Returns the result in the format of `run --json`. */
   result(): Download {
     return { name: "result.json", text: `${JSON.stringify(this.session.machine.result(), null, 2)}\n` };
   }
@@ -248,7 +248,7 @@ export class PanelBackend {
     };
   }
 
-  /** A saved session replays with the very overlay that it ran with, so that one has to be fit for hardware. */
+  /** A saved session is replayed with the overlay that it ran with, so that overlay must be safe for hardware. */
   private demandSafeEdits(): void {
     const { unedited, board, edits } = this.loaded;
     const tablesIn = (text = ""): string => text.replace(/\/\*.*?\*\//gs, "");

@@ -1,4 +1,4 @@
-// The boards and workloads on offer, and how the command line would name each.
+// The boards and workloads in the menus, and their command-line equivalents.
 
 import { nameOf } from "../../common/files.js";
 import { quoted } from "../../console/session.js";
@@ -21,7 +21,7 @@ export class Choices<One extends Choice> {
     for (const choice of builtIn) this.add(choice);
   }
 
-  /** It replaces one with the same label. */
+  /** Replaces any choice that has the same label. */
   add(choice: One): void {
     this.byLabel.set(labelOf(choice), choice);
   }

@@ -1,4 +1,4 @@
-// What a handful of dropped files amounts to.
+// Classifies dropped files as a board, overlays and a workload.
 
 import { isAslPath } from "../../board/cppc/asl-board.js";
 import { InputError } from "../../common/diagnostic.js";
@@ -11,13 +11,13 @@ export interface Drop {
   readonly board: string | undefined;
   readonly overlays: readonly string[];
   readonly workload: string | undefined;
-  /** To be the board, if nothing else is waiting to include it. */
+  /** A .dtsi file. It becomes the board if no other file is waiting to include it. */
   readonly fragment: string | undefined;
 }
 
 type Role = "board" | "overlay" | "fragment" | "included" | "workload";
 
-/** Includes come first in a file. */
+/** Only this much of a file is searched for includes, which come at the start. */
 const HEAD_BYTES = 1 << 16;
 
 function roleOf({ name, bytes }: DroppedFile): Role {
@@ -37,13 +37,16 @@ export function isOverlaySource(file: DroppedFile): boolean {
   return /\.(overlay|dtso|dtbo|dtsi|h)$/i.test(file.name);
 }
 
-/** Includes on their own are for the files that are `waiting` for one. */
+/** If a drop has only include files, adds them to the files that are `waiting` for an include. */
 export function joinDrop(files: readonly DroppedFile[], waiting: readonly DroppedFile[]): readonly DroppedFile[] {
   if (!files.every((file) => roleOf(file) === "included" || roleOf(file) === "fragment")) return files;
   return [...new Map([...waiting, ...files].map((file) => [file.name, file])).values()];
 }
 
-/** Undefined if the drop leaves `present` as it is. `isReplaced`: the drop has a file that it was read from. */
+/**
+ * Returns the board to use after a drop, or undefined if `present` is unchanged. `isReplaced` is true if the drop
+ * replaces a file that `present` was read from.
+ */
 export function boardAfter(drop: Drop, present: BoardChoice, isReplaced: boolean): BoardChoice | undefined {
   const { board, overlays, workload, fragment } = drop;
   const withOverlays = (base: BoardChoice): BoardChoice => ({
@@ -55,7 +58,7 @@ export function boardAfter(drop: Drop, present: BoardChoice, isReplaced: boolean
   return fragment === undefined || workload !== undefined ? undefined : { nameOrPath: fragment };
 }
 
-/** A file that another of its kind names is there for that one's sake. */
+/** Classifies the files. A file that another file of the same kind refers to is treated as its dependency. */
 export function sortDrop(files: readonly DroppedFile[]): Drop {
   const outermost = (role: Role): string[] => {
     const all = files.filter((file) => roleOf(file) === role);

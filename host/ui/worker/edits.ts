@@ -1,4 +1,4 @@
-// What the panel changes of a board, it changes by overlays that the command line can take too.
+// The panel edits a board only through overlays, which the command line accepts too.
 
 import type { Board } from "../../board/board.js";
 import { type BoardSource, Reader } from "../../board/read/reader.js";
@@ -27,7 +27,7 @@ export type EditKind = "thresholds" | "heat";
 /** The text of the panel's own overlays. */
 export type Edits = Readonly<Partial<Record<EditKind, string>>>;
 
-/** Not that of one of the board's overlays, which may be an earlier download. */
+/** Picks a name that differs from those of the board's overlays, which may include an earlier download. */
 export function fileNameOf(kind: string, { overlays = [] }: BoardChoice): string {
   let name = `panel-${kind}.overlay`;
   for (let number = 2; overlays.map(nameOf).includes(name); number++) name = `panel-${kind}-${number}.overlay`;
@@ -38,7 +38,7 @@ export function filesOf(edits: Edits, board: BoardChoice): Record<string, string
   return Object.fromEntries(Object.entries(edits).map(([kind, text]) => [fileNameOf(kind, board), text]));
 }
 
-/** For a board whose files have changed. Each edit stays, unless the files now have their own say on it. */
+/** Carries edits over to a board whose files have changed. An edit is dropped if the new files override it. */
 export function carryOver({ thresholds, heat }: Edits, before: Unedited, edited: Board, after: Unedited): Edits {
   const tables = ({ board }: Unedited): string =>
     JSON.stringify(board.domains.map(({ cpus, pstates }) => [cpus, pstates.map((one) => [one.hz, one.loadThreshold])]));
@@ -79,7 +79,10 @@ export function safeThresholdsOverlay(
 
 type Thresholds = Settings["thresholds"][number];
 
-/** The thresholds of those p-states that `domains` keep. Where the slowest are gone, the last takes their loads. */
+/**
+ * Returns the thresholds of the p-states that `domains` keep. If the slowest p-states were removed, the slowest
+ * remaining p-state takes over their load range.
+ */
 function onlyFor(domains: readonly ChosenDomain[], { cpus, loadThresholds }: Thresholds, edited: Board): Thresholds {
   const { points = [] } = domains.find((domain) => domain.cpus[0] === cpus[0]) ?? {};
   const { pstates = [] } = edited.domains.find((domain) => domain.cpus[0] === cpus[0]) ?? {};
@@ -110,7 +113,7 @@ function overlayWith(
   return withChecksumLine("overlay", text);
 }
 
-/** Those in force, with the draft's in place of its clock's. Clocks that had one table keep one. */
+/** Returns the current thresholds with `draft` applied. Clocks that shared a table still share it. */
 function thresholdsIn(unedited: Unedited, edited: Board, draft: Draft | undefined): Thresholds[] {
   const { clock = -1, thresholds = [] } = draft ?? {};
   const typed = thresholds.map((text, index) => {
@@ -127,7 +130,7 @@ function thresholdsIn(unedited: Unedited, edited: Board, draft: Draft | undefine
   );
 }
 
-/** For a board that says nothing of heat: a die, and trips that slow every CPU and then shut it down. */
+/** An overlay for a board with no thermal model: a zone whose trips throttle every CPU and then shut down. */
 export function heatOverlay({ source }: Unedited): string {
   const trip = (name: string, celsius: number, type: string): string[] =>
     block(name, [`temperature = <${celsius * 1000}>;`, "hysteresis = <2000>;", `type = "${type}";`]);

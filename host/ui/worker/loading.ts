@@ -1,4 +1,4 @@
-// From a choice of board and workload to what a machine boots from.
+// Turns a choice of board and workload into the setup that a machine boots from.
 
 import { describeBoard } from "../../board/describe.js";
 import type { BoardSource } from "../../board/read/reader.js";
@@ -17,10 +17,10 @@ import { unpackImage } from "./images.js";
 import type { MemoryFs } from "./memory-fs.js";
 import { readReduced } from "./reduced-board.js";
 
-/** A built-in workload starts again after this, as finding a violation's line means repeating the run from boot. */
+/** A built-in workload restarts after this long, because finding a violation's line repeats the run from boot. */
 const LIVE_NS = 3600e9;
 
-/** A board and a workload, read. They can be booted any number of times. */
+/** A parsed board and workload. They can be booted any number of times. */
 export interface Loaded {
   readonly board: BoardChoice;
   readonly unedited: Unedited;
@@ -70,7 +70,7 @@ export class Loading {
     const dropped = overlays.filter((path) => !reduced?.overlays.includes(path));
     const read = (path: string, sources: Record<string, string> = {}): BoardSource => {
       this.madeFiles = { ...editFiles, ...sources };
-      // Dropped files lie in the working folder, however they are included.
+      // Dropped files are in the working folder, so search it for every kind of include.
       const isDropped = [path, ...dropped].some((file) => /^[^/]*\.[^/]*$/.test(file));
       return this.loader.read(path, {
         overlays: [...dropped, ...Object.keys(editFiles)],
@@ -86,7 +86,7 @@ export class Loading {
     const { board, unedited, edits, workload, content } = loaded;
     const source = Object.keys(edits).length > 0 ? this.source(board, edits) : unedited.source;
     const opened = openBoard(source, { bin: board.bin }, board.reduced?.reference);
-    // A ramp takes its shape from its length.
+    // The ramp workload keeps its own duration, because its slope depends on it.
     const liveNs = repeats(loaded) && content.name !== "ramp" ? LIVE_NS : undefined;
     const durationNs = given("duration", workload.duration, parseDuration)?.value ?? liveNs;
     const policy = board.compiled ? board.compiled.policy : board.policy;

@@ -1,4 +1,4 @@
-// The script of the panel's worker. Its first message is the kit, and each later one a call of the backend's.
+// The script of the panel's worker. The first message is the kit. Each later message calls a backend method.
 
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import type { Kit } from "../kit.js";

@@ -18,7 +18,9 @@ export class MemoryFs implements Files {
     return [...this.dropped].map(([name, bytes]) => ({ name, bytes }));
   }
 
-  /** All of them, or none. One replaces an earlier one of its name; what is returned puts those back. */
+  /**
+   * Adds all the files or none, replacing files of the same name. Returns a function that restores the replaced files.
+   */
   add(files: readonly DroppedFile[]): () => void {
     const all = new Map([...this.dropped, ...files.map(({ name, bytes }) => [name, bytes] as const)]);
     if ([...all.values()].reduce((total, { length }) => total + length, 0) > MAX_DROPPED_BYTES) {
@@ -61,7 +63,7 @@ export class MemoryFs implements Files {
     return `/${names.join("/")}`;
   }
 
-  /** A browser tells no file's folder, so a dropped one answers to any. */
+  /** A browser does not reveal a dropped file's folder, so a dropped file matches its name in any folder. */
   private keyOf(path: string): string {
     const exact = this.resolve(path);
     if (this.held.has(exact) || path.startsWith(PACKAGE)) return exact;

@@ -1,4 +1,4 @@
-// What the instruments show. Nothing here takes the board's time.
+// Computes the panel's readings. Taking a reading does not advance simulated time.
 
 import { formatPercent } from "../../common/text.js";
 import { formatCycles, formatHz, formatJoules, formatWatts, plural } from "../../common/units.js";
@@ -15,7 +15,7 @@ import { targetsOf } from "../../machine/targets.js";
 import type { ClockReading, DomainReading, Readings, RequestReading } from "../view.js";
 import { tunablesOf } from "./settings.js";
 
-/** Each value that a signal has lately had, and its share of that time. */
+/** Each recent value of a signal, and the fraction of the time that the signal had that value. */
 interface Lately {
   readonly signal: Signal;
   readonly shares: ReadonlyMap<number, number>;
@@ -113,7 +113,7 @@ function clocksOf(machine: Machine, lately: readonly Lately[]): ClockReading[] {
   return machine.domains.map((domain, index) => {
     const shares = domain.pstates.map(() => 0);
     for (const [hz, share] of rates[index]?.shares ?? []) {
-      // A PLL reaches a p-state's rate only nearly, and on its way passes through others.
+      // Use the nearest p-state: a PLL only approximates a rate, and passes through other rates while it changes.
       const errors = domain.pstates.map((pstate) => Math.abs(pstate.hz - hz));
       const nearest = errors.indexOf(Math.min(...errors));
       shares[nearest] = (shares[nearest] ?? 0) + share;

@@ -12,7 +12,7 @@ function formatField(field: Field, word: number): string {
   return `${value > 0xffff ? formatHex(value, 1) : value}${meaning ? ` (${meaning})` : ""}`;
 }
 
-/** Looks at every register as a debugger would, and remembers how each differed from the look before. */
+/** Reads every register as a debugger would, and tracks which have changed since the previous read. */
 export class Inspector {
   private readonly restless = new Set<Register>();
   private words: Map<Register, number>;
@@ -28,7 +28,7 @@ export class Inspector {
     return [...new Set(this.registers.map(blockOf))];
   }
 
-  /** The marks stay until the board's time moves. */
+  /** A register stays marked as changed until simulated time advances. */
   read(nowNs: number, { block, text, chosen }: RegisterQuery): RegisterReadings {
     if (nowNs !== this.lookedAtNs) this.look(nowNs);
     const wanted = text.trim().toUpperCase();
@@ -37,7 +37,7 @@ export class Inspector {
       const names = [register.name, formatHex(register.address), ...register.fields.map(({ name }) => name)];
       return names.some((name) => name.toUpperCase().includes(wanted));
     });
-    // Counters always change, and say the least.
+    // List registers with more fields first. Counters always change, and are the least informative.
     if (wanted === "" && block === undefined) matches.sort((one, other) => other.fields.length - one.fields.length);
     const shown = matches.find(({ name }) => name === chosen) ?? matches[0];
     return {

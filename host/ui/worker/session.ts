@@ -16,13 +16,13 @@ import { takeReadings } from "./readings.js";
 import { Inspector } from "./registers.js";
 import { settingLines } from "./settings.js";
 
-/** How long the simulator may keep the controls waiting. */
+/** The maximum time for which the simulator may block the controls. */
 const TURN_MS = 25;
-/** While it runs, a signal with more than its share of these edges reaches the page in slices. */
+/** The edge budget of one frame while the board runs. A signal that exceeds its share is sent as slices. */
 const EDGES_A_FRAME = 60_000;
 const SLICE_NS = WINDOW_NS / 500;
 
-/** One boot of a board, with its console and its instruments. */
+/** One boot of a board, with its console and its readings. */
 export class PanelSession {
   readonly machine: Machine;
   readonly inspector: Inspector;
@@ -52,14 +52,17 @@ export class PanelSession {
     return this.pendingRun !== undefined;
   }
 
-  /** What a person has set, and not the workload's own actions, which will be performed again. */
+  /** The commands that restore the user's settings. The workload's own actions are omitted, as they will run again. */
   get settings(): string[] {
     const actions = (this.machine.setup.plan.actions ?? []).map(({ text }) => text);
     const isScripted = (line: string): boolean => actions.some((action) => subjectOf(action) === subjectOf(line));
     return settingLines(this.machine, this.system).filter((line) => !isScripted(line));
   }
 
-  /** For `ns`, or as far as one turn gets. A command that lets time pass goes on instead, as fast as it can. */
+  /**
+   * Advances by `ns`, for at most TURN_MS of wall-clock time. If a console command is advancing time, continues that
+   * command at full speed instead.
+   */
   advance(ns: number): void {
     try {
       if (!this.pendingRun) this.machine.run(Math.round(ns), oneTurn(TURN_MS));
@@ -71,7 +74,7 @@ export class PanelSession {
     if (!this.pendingRun) this.printLog();
   }
 
-  /** Ends the command that is letting time pass, if one is. */
+  /** Stops the command that is advancing time, if there is one. */
   interrupt(): void {
     if (!this.pendingRun) return;
     this.print({ lines: this.pendingRun.report() });
@@ -79,7 +82,7 @@ export class PanelSession {
     this.shownLogLines = this.system.log.length;
   }
 
-  /** Prints the command and its answer, and returns its refusal too. */
+  /** Runs a command, and prints it with its output. Returns its error, if any. */
   perform(command: string): Diagnostic | undefined {
     this.interrupt();
     try {
@@ -133,7 +136,7 @@ export class PanelSession {
   }
 }
 
-/** What a command sets, roughly: a request by its name, a file by its own, or else the command's first word. */
+/** Roughly identifies what a command sets: a QoS request's name, a file's name, or else the command's first word. */
 function subjectOf(line: string): string | undefined {
   const words = line.trim().split(/\s+/);
   return words[0] === "qos"

@@ -1,4 +1,4 @@
-// The knobs that are set on a running board.
+// The settings that can be changed on a running board.
 
 import { describeStanding } from "../../console/qos.js";
 import { showTunable } from "../../console/sysfs/attributes.js";
@@ -10,7 +10,7 @@ import type { Machine } from "../../machine/machine.js";
 import type { System } from "../../machine/system.js";
 import { ambientLine, echoLine, limitLine, loadLine, policyLine, requestLine } from "../lines.js";
 
-/** By their paths in sysfs: the first clock's policy's, and those of any policy that mean something on this board. */
+/** Returns tunables by sysfs path: those of the first clock's policy, and the common ones that apply to this board. */
 export function tunablesOf(machine: Machine): Map<string, TunableInfo> {
   const { catalog, domains, policy, setup } = machine;
   const tunables = new Map(
@@ -23,7 +23,7 @@ export function tunablesOf(machine: Machine): Map<string, TunableInfo> {
   return tunables;
 }
 
-/** The commands that would set them so again. The requests are those with a name and no timeout. */
+/** Returns the commands that restore the current settings. Only named requests without a timeout are included. */
 export function settingLines(machine: Machine, system: System): string[] {
   const { catalog, domains, power } = machine;
   const limit = (domain: FrequencyControl, end: "min" | "max"): string =>
