@@ -1,4 +1,4 @@
-// Zephyr's tables need say nothing of frequency or power. A run assumes them, and shows how to supply them.
+// Zephyr's tables may omit frequency and power. A run then assumes values, and shows the user how to supply them.
 
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { formatHz, significant } from "../common/units.js";
@@ -11,7 +11,7 @@ const ASSUMED_TOP_HZ = 100e6;
 /** Only for the examples in an overlay that the user is to fill in. */
 const EXAMPLE = { supplyMicrovolts: 3_300_000, microampsPerMhz: 100, idleShare: 0.25, sleepMicroamps: 100 };
 
-/** The rates that are stated, with even steps between them and down towards 0. */
+/** Returns a rate for each entry. Missing rates are spaced evenly between the stated ones, and down towards 0. */
 export function assumeRates(entries: readonly Entry[]): number[] {
   const count = entries.length;
   let above: number | undefined;
@@ -26,7 +26,7 @@ export function assumeRates(entries: readonly Entry[]): number[] {
   });
 }
 
-/** How an overlay names a node. */
+/** Returns the reference to a node in an overlay: `&label` or `&{/path}`. */
 export function referenceTo({ labels, path }: Node): string {
   return labels[0] ? `&${labels[0]}` : `&{${path}}`;
 }
@@ -47,7 +47,7 @@ export function demandFrequencies({ entries }: Table, reason: string): void {
   );
 }
 
-/** What one table and the board's idle states leave out, if anything, with the overlay that would supply it. */
+/** Returns a note if the table or the idle states lack frequency or power data, with an overlay that supplies it. */
 export function noteOnGaps(
   entries: readonly Entry[],
   idleStates: readonly IdleState[],

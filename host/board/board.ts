@@ -15,12 +15,12 @@ export interface PStateDescription {
   readonly origins: { readonly hz: Origin; readonly microvolts: Origin };
 }
 
-/** Figures of a domain's table as it was before overlays and `--bin`. */
+/** Values from a domain's table before overlays and `--bin` were applied. */
 export interface DomainReference {
   /** The top rate without boost, and with it. */
   readonly hz: number;
   readonly maxHz: number;
-  /** The least that one CPU draws while it waits for an interrupt. */
+  /** The lowest power that one CPU draws while it waits for an interrupt. */
   readonly wfiWatts: number;
 }
 
@@ -33,22 +33,22 @@ export interface DomainDescription {
   readonly transitionLatencyUs: number;
   /** µW for each MHz and volt squared, of one running CPU. */
   readonly powerCoefficient?: number | undefined;
-  /** The board gives these CPUs no table, or one without its top rate. */
+  /** True if the board gives these CPUs no table, or a table whose top rate is not stated. */
   readonly isTableAssumed?: boolean | undefined;
-  /** Undefined if this table is its own reference. */
+  /** Undefined if the reference values come from this table itself. */
   readonly reference?: DomainReference | undefined;
   /** `reference-freq` in /cpu-freq. */
   readonly statedReferenceHz?: number | undefined;
 }
 
-/** A sleep deeper than waiting for an interrupt, which every CPU can do and no devicetree lists. */
+/** An idle state deeper than WFI (wait for interrupt). Every CPU supports WFI, so no devicetree lists it. */
 export interface IdleStateDescription {
   readonly name: string;
   readonly entryUs: number;
   readonly exitUs: number;
-  /** The longest from a wake-up event to running again. */
+  /** The worst-case time from a wake-up event until the CPU runs again. */
   readonly latencyUs: number;
-  /** The shortest idle time for which it is worth entering. */
+  /** The shortest idle time for which the state is worth entering. */
   readonly residencyUs: number;
   /** Measured by the user, for one CPU. */
   readonly microwatts?: number | undefined;
@@ -56,7 +56,7 @@ export interface IdleStateDescription {
 
 export interface CpuDescription {
   readonly domain: number;
-  /** The work that it does in a cycle, where the board's fastest core does 1. */
+  /** The work that this CPU does per cycle, relative to the board's fastest core (1). */
   readonly workPerCycle: number;
   /** The board gives no capacities, so all cores are taken to be alike. */
   readonly isWorkAssumed?: boolean;
@@ -72,7 +72,7 @@ export interface Named {
 }
 
 export interface Setting {
-  /** Left out: the policy in force, or a tunable that holds under any. */
+  /** If omitted, the setting is for the active policy, or for a tunable that all policies share. */
   readonly policy?: Named | undefined;
   readonly tunable: Named;
   /** A number is in the tunable's own unit. */
@@ -85,31 +85,34 @@ export const TRIP_KINDS = ["passive", "cap", "cores", "critical"] as const;
 
 export interface TripDescription {
   readonly kind: (typeof TRIP_KINDS)[number];
-  /** It is active from this temperature up, until the die is down to the release. */
+  /** The trip activates at this temperature, and stays active until the die cools to `releaseMillicelsius`. */
   readonly millicelsius: number;
   readonly releaseMillicelsius: number;
-  /** Left out, these four are 0. */
+  /** The next four fields default to 0. */
   readonly domain?: number;
-  /** How many of the fastest p-states it forbids: a passive trip steps between the two, and a cap takes the most. */
+  /**
+   * How many of the fastest p-states the trip forbids. A passive trip steps between `least` and `most`; a cap uses
+   * `most`.
+   */
   readonly least?: number;
   readonly most?: number;
-  /** How many CPUs a trip of that kind stops, from the highest down. */
+  /** How many CPUs a "cores" trip stops, starting from the highest-numbered CPU. */
   readonly cores?: number;
 }
 
 /** Trips that are polled together. */
 export interface ZoneDescription {
-  /** Its node's. */
+  /** The name of the zone's devicetree node. */
   readonly name?: string;
   readonly pollMs: number;
-  /** While a trip is active. */
+  /** The polling interval while a trip is active. */
   readonly activePollMs: number;
-  /** A sensor that keeps failing means the slowest p-state. */
+  /** If true, repeated sensor failures force the slowest p-state. */
   readonly failsSafe: boolean;
   readonly trips: readonly TripDescription[];
 }
 
-/** What is left out is assumed. */
+/** The board's thermal description. Omitted fields get assumed values. */
 export interface HeatDescription {
   readonly zones: readonly ZoneDescription[];
   readonly ambientMillicelsius?: number | undefined;
@@ -119,18 +122,18 @@ export interface HeatDescription {
 
 /** The options of a part with Speed Select. */
 export interface SstDescription {
-  /** Undefined if it is the part's TDP. */
+  /** Undefined if the budget is the part's TDP. */
   readonly budgetMilliwatts: number | undefined;
-  /** The most that any level offers without boost. The SoC states it, when it configures the board. */
+  /** The highest base frequency (without boost) of any level. The SoC sets this when it configures the board. */
   readonly highestBaseHz?: number;
   readonly origin: Origin;
 }
 
-/** Which part a board with speed bins is taken to have. */
+/** The speed bin that is assumed for a board with speed bins. */
 export interface SpeedBin {
-  /** The one that `--bin` gave; the best of all; or the table that is safe on every part. */
+  /** "given": the bin from `--bin`. "best": the best of all bins. "safe": the table that is safe on every part. */
   readonly choice: "given" | "best" | "safe";
-  /** As `--bin` takes it. Null if no single bin has this table. */
+  /** The name in the syntax of `--bin`. Null if no single bin has this table. */
   readonly name: string | null;
 }
 
@@ -145,7 +148,7 @@ export interface Board {
   /** Undefined if the tables are the same for every part. */
   readonly bin?: SpeedBin | undefined;
   readonly policy: Named | undefined;
-  /** Undefined if the board states none, and so gets Zephyr's. */
+  /** Undefined if the board states no interval. Zephyr's default then applies. */
   readonly intervalUs: number | undefined;
   /** The system timer counts the first CPU's clock, as on many microcontrollers. */
   readonly timerFollowsCpu: boolean;
@@ -159,26 +162,29 @@ export interface Board {
   readonly omap?: OmapDescription | undefined;
   readonly idleHierarchy?: IdleHierarchy | undefined;
   readonly heat?: HeatDescription | undefined;
-  /** The power of all CPUs at their fastest p-state before overlays and `--bin`. Undefined if it is this board's own. */
+  /**
+   * The power of all CPUs at their fastest p-state, before overlays and `--bin`. Undefined if this board is its own
+   * reference.
+   */
   readonly referenceWatts?: number | undefined;
   readonly notes: readonly Diagnostic[];
-  /** Those of `notes` that say a p-state is outside the SoC's ratings. A run may try it; `check` calls it an error. */
+  /** The `notes` that report a p-state outside the SoC's ratings. A run allows it; `check` reports an error. */
   readonly ratingErrors?: readonly Diagnostic[];
 }
 
-/** The most that a CPU runs at without boost. */
+/** Returns a CPU's highest frequency without boost. */
 export function fastestHz(board: Board, cpu: number): number {
   const pstates = board.domains[board.cpus[cpu]?.domain ?? 0]?.pstates ?? [];
   return (pstates.find(({ isTurbo }) => !isTurbo) ?? pstates.at(-1))?.hz ?? 0;
 }
 
-/** The top speed for which a CPU's work is sized. Overlays that edit its table do not change it. */
+/** Returns the frequency that a CPU's work is sized for. Overlays that edit the CPU's table do not change it. */
 export function referenceHz(board: Board, cpu: number): number {
   const domain = board.domains[board.cpus[cpu]?.domain ?? 0];
   return domain?.statedReferenceHz ?? domain?.reference?.hz ?? fastestHz(board, cpu);
 }
 
-/** A CPU's work a second at its top speed, where the board's greatest is 1024, as in Linux. */
+/** Returns a CPU's capacity as in Linux: its work per second at top speed, scaled so that the largest is 1024. */
 export function capacityOf(board: Board, cpu: number): number {
   const speeds = board.cpus.map(
     ({ domain, workPerCycle }) => workPerCycle * (board.domains[domain]?.pstates[0]?.hz ?? 0),

@@ -45,7 +45,7 @@ export function readBootargs(bootargs: Named | undefined, cpuCount: number): Boo
   return { resumeLatenciesUs: latencies, notes };
 }
 
-/** The first valid entry that names a CPU wins. Returns what is wrong with this one. */
+/** Applies one entry, and returns what is wrong with it, if anything. The first valid entry for a CPU wins. */
 function applyEntry(entry: string, latencies: (number | undefined)[]): string | undefined {
   const [range = "", value, ...extra] = entry.split(":");
   if (value === undefined || extra.length > 0) return "is skipped: it is not a range and one value";
@@ -53,7 +53,7 @@ function applyEntry(entry: string, latencies: (number | undefined)[]): string | 
   const [, from, to = from] =
     /^(\d+)(?:-(\d+))?$/.exec(range === "all" ? `0-${last}` : range.replaceAll("N", last)) ?? [];
   if (from === undefined || Number(to) < Number(from)) return "is skipped: that is no range of CPUs";
-  // As C reads a number: 0x is hexadecimal, and a leading 0 octal.
+  // Parse the number as C does: 0x means hexadecimal, and a leading 0 means octal.
   const us = /^\+?(0x[\da-f]+|[1-9]\d*|0[0-7]*)$/i.test(value)
     ? Number(value.replace("+", "").replace(/^0(?=\d)/, "0o"))
     : Number.NaN;

@@ -64,7 +64,7 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}): Bo
   };
 }
 
-/** A board with its CPUs and their p-states, and no more: all that a SoC needs to judge the tables. */
+/** Returns a board with only its CPUs and their p-states, which is all that a SoC needs to validate the tables. */
 export function describeClocks(
   reader: Reader,
   chosen: readonly ChosenDomain[],
@@ -104,7 +104,7 @@ function checkRunnable(reader: Reader, tables: Tables): void {
   }
 }
 
-/** Undefined where the tables in force are the same for every part. */
+/** Returns undefined if the active tables are the same for every part. */
 function speedBinOf(chosen: readonly ChosenDomain[], { bin, part }: TableChoice): SpeedBin | undefined {
   const binned = chosen.filter(({ table }) => isBinned(table));
   const isNarrowed = chosen.some(({ table, parts }) => parts[0]?.listed.length !== table.entries.length);
@@ -129,7 +129,7 @@ function describeDomain(reader: Reader, domain: ChosenDomain): DomainDescription
       loadThreshold: loadThreshold ?? thresholds[index] ?? 0,
       // Some of Linux's tables give 0 for a voltage that firmware sets.
       microvolts: table.kind === "performance-states" ? voltage?.target : voltage?.target || undefined,
-      // Boost lifts a ceiling, so it cannot hide a p-state below an ordinary one.
+      // Boost only raises the ceiling, so a p-state is turbo only if all faster p-states are turbo too.
       isTurbo: points.slice(0, index + 1).every(({ isTurbo }) => isTurbo),
       microwatts,
       idleMicrowatts,
@@ -162,7 +162,7 @@ function describeCpus(
   const nodes = reader.cpus.length > 0 ? reader.cpus : [reader.tree.root];
   const domainOf = new Map(domains.flatMap(({ cpus }, domain) => cpus.map((cpu) => [cpu, domain])));
   const stated = nodes.map((node) => reader.cell(node, "capacity-dmips-mhz") ?? 0);
-  // Linux ignores them unless every CPU has one.
+  // Linux ignores the capacities unless every CPU has one.
   const perMhz = stated.includes(0) ? stated.map(() => 1) : stated;
   const speeds = perMhz.map((dmips, cpu) => dmips * (domains[domainOf.get(cpu) ?? 0]?.pstates[0]?.hz ?? 0));
   const ofFastest = perMhz[speeds.indexOf(Math.max(...speeds))] ?? 1;

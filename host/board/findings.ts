@@ -8,13 +8,16 @@ export interface Finding extends Diagnostic {
   readonly place: Place;
 }
 
-/** A rule that could not be applied, to all of the board or to a part. */
+/** A rule that could not be applied to the board, or to some of it. */
 export interface SkippedRule {
   readonly rule: string;
   readonly reason: string;
 }
 
-/** What a finding is about, so that a command can tell whether it bears on its output. Empty for the whole board. */
+/**
+ * What a finding is about, so that a command can tell whether the finding affects its output. Empty for the whole
+ * board.
+ */
 export interface Subject {
   readonly table?: Node;
   /** The name of one of the table's entries. */
@@ -22,7 +25,7 @@ export interface Subject {
   readonly aspect?: "thresholds" | "idle-states";
 }
 
-/** Reading and checking carry on past a fault, so that `check` shows them all at once. */
+/** Collects findings. Reading and checking continue after an error, so that `check` can show all errors at once. */
 export class Findings {
   private readonly byText = new Map<string, Finding>();
   private readonly skips = new Map<string, SkippedRule>();
@@ -30,7 +33,7 @@ export class Findings {
   private subject: Subject = {};
   private firstRefusal: Finding | undefined;
 
-  /** Each once, though many CPUs or speed bins may lead to it. */
+  /** All findings without duplicates. Many CPUs or speed bins may produce the same finding. */
   get all(): Finding[] {
     return [...this.byText.values()];
   }
@@ -51,7 +54,7 @@ export class Findings {
     subjects.push(this.subject);
   }
 
-  /** The findings that `action` adds are about `subject`, within that of any outer call. */
+  /** Tags the findings that `action` adds with `subject`, merged with the subject of any enclosing call. */
   about<Value>(subject: Subject, action: () => Value): Value {
     const outer = this.subject;
     this.subject = { ...outer, ...subject };
@@ -68,7 +71,7 @@ export class Findings {
     );
   }
 
-  /** An error that leaves nothing to go on but a guess. */
+  /** Adds a fatal error: the board cannot be used without guessing. `throwIfRefused` throws the first such error. */
   refuse(rule: Rule, place: Place, message: string, remedy: string): void {
     this.add("error", rule, place, message, remedy);
     this.firstRefusal ??= { severity: "error", rule, place, message, remedy };
@@ -78,7 +81,10 @@ export class Findings {
     for (const rule of rules) this.skips.set(`${rule}:${reason}`, { rule, reason });
   }
 
-  /** The result of `read`; or, where it throws a located InputError, a refusal and undefined. */
+  /**
+   * Returns the result of `read`. If `read` throws an InputError with a source position, records a fatal error and
+   * returns undefined.
+   */
   attempt<Value>(read: () => Value, rule: Rule = "malformed-value"): Value | undefined {
     try {
       return read();

@@ -8,7 +8,9 @@ export interface ListedIdleState {
   readonly latencyUs: number;
   /** _LPI's architectural context flags. */
   readonly contextLost: number;
-  /** Among the firmware's states of its level, where a CPU's plain WFI is 0. Undefined if it is disabled. */
+  /**
+   * The index among the firmware's states of this level; a CPU's plain WFI is 0. Undefined if the state is disabled.
+   */
   readonly index: number | undefined;
 }
 
@@ -17,28 +19,30 @@ export interface IdleLevel {
   readonly name: string;
   /** An index into the hierarchy's `domains`. */
   readonly parent: number | undefined;
-  /** For each of its idle states: how many of the parent's it enables, from the shallowest. */
+  /** For each idle state of this level, how many of the parent's states it enables, counted from the shallowest. */
   readonly enabledParentStates: readonly number[];
   readonly listed: readonly ListedIdleState[];
 }
 
 export interface DomainState extends IdleStateDescription {
-  /** It is added to the entry value of the states below, or replaces that. */
+  /**
+   * `entry` is added to the entry value of the lower-level states if `isEntryAdded`, and otherwise replaces that value.
+   */
   readonly entry: number;
   readonly isEntryAdded: boolean;
   readonly origin: Origin;
 }
 
-/** A cluster, or anything else that CPUs can put to sleep together. Its power is its own, without its members'. */
+/** A cluster, or any other group that CPUs can put to sleep together. Its power excludes the power of its members. */
 export interface IdleDomain extends IdleLevel {
   /** Shallowest first, and never empty. */
   readonly states: readonly DomainState[];
-  /** Measured by the user, while it is on. */
+  /** The domain's power while it is on, as measured by the user. */
   readonly microwatts: number | undefined;
 }
 
 export interface IdleHierarchy {
   readonly cpus: readonly IdleLevel[];
-  /** Each after its parent. */
+  /** Each domain comes after its parent. */
   readonly domains: readonly IdleDomain[];
 }

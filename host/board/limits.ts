@@ -1,5 +1,5 @@
-// Zephyr's cpu_freq has no ceiling, no floor and no boost switch. A table for it keeps the board's limits by leaving
-// out the p-states that they forbid.
+// Zephyr's cpu_freq has no frequency ceiling, floor or boost switch. A table written for Zephyr enforces the board's
+// limits by omitting the p-states that they forbid.
 
 import { InputError, withOrigin } from "../common/diagnostic.js";
 import { FREQUENCY, formatHz, parseQuantity } from "../common/units.js";
@@ -20,7 +20,7 @@ export interface Limits {
 export interface LimitOptions {
   /** Keep the turbo entries, as with `--turbo`. */
   readonly turbo: boolean;
-  /** These win over the board's own. */
+  /** These settings override the board's settings. */
   readonly settings?: readonly Setting[];
 }
 

@@ -11,7 +11,7 @@ import type { ChosenDomain } from "./tables.js";
 
 interface Described {
   readonly chosen: readonly ChosenDomain[];
-  /** Made up for CPUs without a table. */
+  /** Fixed-frequency domains that were created for CPUs without a table. */
   readonly fixed: readonly DomainDescription[];
   /** By CPU. */
   readonly idleStates: readonly (readonly IdleState[])[];
@@ -19,7 +19,7 @@ interface Described {
   readonly isSocTable: boolean;
 }
 
-/** What a run says before it starts: the faults that it can live with, and then what it had to assume. */
+/** Returns the diagnostics printed before a run: non-fatal problems first, then the assumptions that were made. */
 export function notesForRun(reader: Reader, { chosen, fixed, idleStates, bin, isSocTable }: Described): Diagnostic[] {
   const notes: Diagnostic[] = [...reader.tree.warnings];
   for (const { severity, message, remedy, place } of reader.findings.all) {
@@ -47,7 +47,9 @@ export function notesForRun(reader: Reader, { chosen, fixed, idleStates, bin, is
   return notes;
 }
 
-/** Whoever writes our own p-states has their binding before them, and needs no overlay shown. */
+/**
+ * False for "downclock,pstate" tables: that binding documents the properties, so their author needs no example overlay.
+ */
 function isWrittenForZephyr({ table }: Domain): boolean {
   return table.kind === "performance-states" && !table.entries.some(({ node }) => node.compatible.includes(OWN_PSTATE));
 }

@@ -1,4 +1,4 @@
-/** Works a result out once for each key, however many CPUs lead to it. The other arguments count the first time only. */
+/** Memoizes `compute` by its first argument. The other arguments are used only on the first call for each key. */
 export function once<Key extends object, Rest extends unknown[], Value>(
   compute: (key: Key, ...rest: Rest) => Value,
 ): (key: Key, ...rest: Rest) => Value {

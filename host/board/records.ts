@@ -1,5 +1,5 @@
-// The bytes that pass between host and firmware, defined once: assembly/kernel/records.ts is generated from this
-// (npm run generate). They are internal, and no stored format.
+// The layout of the records that pass between host and firmware. assembly/kernel/records.ts is generated from this file
+// (npm run generate). The layout is internal, and is not a stored format.
 
 import { CPPC_CPU, SUBSPACE } from "./cppc/records.js";
 import { OMAP } from "./omap/records.js";
@@ -18,7 +18,7 @@ export type Fields<Schema extends RecordSchema> = {
     : number;
 };
 
-/** In one domain. The test kit packs an index into a byte. */
+/** The most p-states in one domain. The test kit packs a p-state index into a byte. */
 export const MAX_PSTATES = 256;
 
 const PSTATE = {
@@ -60,7 +60,10 @@ const IDLE_LEVEL = { name: "IdleLevelRecord", fields: { parent: "i32", states: L
 
 const SETTING = { name: "SettingRecord", fields: { policy: "i32", tunable: "i32", value: "u32" } } as const;
 
-/** `least` and `most` bound the cooling state. It is active from `millicelsius` up, until it is down to the release. */
+/**
+ * `least` and `most` bound the cooling state. The trip activates at `millicelsius`, and stays active until the
+ * temperature falls to `releaseMillicelsius`.
+ */
 const TRIP = {
   name: "TripRecord",
   fields: {
@@ -95,9 +98,9 @@ export const BOARD = {
     zones: ZONE,
     // The CPUs, then the domains; empty without a hierarchy.
     idleLevels: IDLE_LEVEL,
-    // One, on a SoC of that family.
+    // One record on an OMAP SoC; otherwise empty.
     omap: OMAP,
-    // Empty, but on a CPPC board.
+    // Empty except on a CPPC board.
     cppcCpus: CPPC_CPU,
     subspaces: SUBSPACE,
   },
@@ -130,14 +133,17 @@ export const REQUEST = {
   fields: { expiresUs: "u64", value: "i32", isDefault: "u32", owner: "i32", ownerIndex: "i32" },
 } as const;
 
-/** A record, after all those that it holds. */
+/** Returns the schemas nested in `schema`, followed by `schema` itself. */
 function withParts(schema: RecordSchema): RecordSchema[] {
   return [...Object.values(schema.fields).flatMap((type) => (typeof type === "string" ? [] : withParts(type))), schema];
 }
 
 export const RECORDS: readonly RecordSchema[] = [...new Set([BOARD, DECISION, REQUEST].flatMap(withParts))];
 
-/** A list is its length, its stride and its items. Its owner holds the distance to it, so a table can go anywhere. */
+/**
+ * A list is stored as its length, its stride and its items. The owning record holds a relative offset to the list, so a
+ * table is position-independent.
+ */
 const LIST_HEADER_BYTES = 8;
 
 interface Slot {
@@ -199,7 +205,10 @@ export function decode<Schema extends RecordSchema>(schema: Schema, memory: Arra
   return Object.fromEntries(layOut(schema).slots.map((slot) => [slot.name, read(slot)])) as Fields<Schema>;
 }
 
-/** Every 32-bit value in a table, by `Record.field`. A list's header stands as `Record.length` and `Record.stride`. */
+/**
+ * Returns every 32-bit value in a table, keyed by `Record.field`. A list's header appears as `Record.length` and
+ * `Record.stride`.
+ */
 export function valuesIn(schema: RecordSchema, table: Uint8Array): Map<string, Set<number>> {
   const values = new Map<string, Set<number>>();
   const note = (key: string, value: number): unknown => values.set(key, (values.get(key) ?? new Set()).add(value));
@@ -222,7 +231,7 @@ export function valuesIn(schema: RecordSchema, table: Uint8Array): Map<string, S
   return values;
 }
 
-/** Of a record that has no lists. */
+/** Returns the size in bytes of a record, not counting the contents of its lists. */
 export function sizeOf(schema: RecordSchema): number {
   return layOut(schema).stride;
 }

@@ -1,4 +1,4 @@
-/** What `check` looks for. The names are public: they stand in its JSON. */
+/** The rules of `check`. Their names are public, because they appear in its JSON output. */
 export const RULES = {
   syntax: "The reader has no warning about the source",
   overlay: "No part of an overlay is dropped, or hidden by another table",
@@ -40,7 +40,7 @@ const ALL = Object.keys(RULES) as Rule[];
 
 export const THRESHOLD_RULES = ALL.filter((rule) => /^(threshold|flip)-/.test(rule));
 
-/** Those that have nothing to look at on a board without a table. */
+/** The rules that do not apply to a board without a table. */
 export const TABLE_RULES = ALL.filter((rule) =>
   /^(frequency|operating|duplicate|turbo|unused|voltage|threshold|flip|interval|shared|soc)/.test(rule),
 );

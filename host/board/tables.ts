@@ -1,5 +1,5 @@
-// The one path from a tree to its p-state tables. `readTables` finds what each kind of part may use, and
-// `chooseTables` makes one table of that for each clock. Every command and the panel go through both.
+// Turns a devicetree into p-state tables. `readTables` finds the entries that each kind of part (speed bin) may use,
+// and `chooseTables` reduces them to one table for each clock. Every command and the panel use both functions.
 
 import { InputError } from "../common/diagnostic.js";
 import { formatHz } from "../common/units.js";
@@ -17,31 +17,33 @@ import { type Domain, khzOf, type Point, type Table } from "./read/table.js";
 /** The CPUs of one clock, with their table as each kind of part sees it. */
 export interface PartsDomain extends Domain {
   readonly regulator: Regulator | undefined;
-  /** Those that `--bin` leaves possible. A table without speed bins has one. */
+  /** The parts that match `--bin`. A table without speed bins has one part. */
   readonly parts: readonly Part[];
-  /** Where the table is one of p-states: the operating points that Linux has for the same CPUs. */
+  /** For a p-state table, the Linux operating points of the same CPUs, which the p-states override. */
   readonly replaces?: PartsDomain | undefined;
 }
 
 export interface Tables {
-  /** Those in force, in the order of their first CPU. */
+  /** The active domains, ordered by their first CPU. */
   readonly domains: readonly PartsDomain[];
-  /** Linux's tables, whether they are in force or not. */
+  /** Linux's tables, including any that p-states override. */
   readonly linux: readonly PartsDomain[];
-  /** The board has no table, so `domains` has its SoC's. */
+  /** True if the board has no table, so `domains` holds the SoC's built-in table. */
   readonly isSocTable: boolean;
   readonly selection: BinSelection | undefined;
 }
 
 export interface TableChoice {
-  /** As `--bin` takes it. */
+  /** The speed bin, in the syntax of `--bin`. */
   readonly bin?: string | undefined;
   /**
    * What to do where several kinds of part are possible. "best", the default, is for a simulation; "safe" is for
    * anything that may reach hardware. "listed" is "best" without the regulator, as images of release 0.1 have it.
    */
   readonly part?: "best" | "safe" | "listed" | undefined;
-  /** Zephyr has no ceiling, floor or boost switch. This leaves out of one CPU's table what those forbid. */
+  /**
+   * Zephyr has no ceiling, floor or boost switch. If set, one CPU's table omits the entries that these limits forbid.
+   */
   readonly forZephyr?: (LimitOptions & { readonly cpu?: number | undefined }) | undefined;
 }
 
@@ -93,12 +95,12 @@ function partsOf(table: Table, regulator: Regulator | undefined, selection?: Bin
   return [...distinctParts(parts)];
 }
 
-/** Every kind of part that the domain's table provides for, whatever `--bin` says. */
+/** Returns every kind of part that the domain's table supports, regardless of `--bin`. */
 export function allPartsOf({ table, regulator }: PartsDomain): Part[] {
   return isBinned(table) ? partsOf(table, regulator) : [];
 }
 
-/** A p-state states one voltage. If it was ported from an operating point, that has the range around it. */
+/** A p-state has a single voltage. If it was ported from an operating point, this copies that point's min and max. */
 function withRangesOf(operatingPoints: Table, pstates: Table): Table {
   const entries = pstates.entries.map((entry) => ({
     ...entry,
@@ -126,7 +128,10 @@ export function chooseTables(reader: Reader, { domains, selection }: Tables, cho
   });
 }
 
-/** A speed grade says nothing of the slowest part: Linux's driver decides what each grade may use. */
+/**
+ * Whether some entries are safe on every part. With several speed grades this is unknown, because Linux's driver
+ * decides what each grade may use.
+ */
 export function hasSafeTable({ table, parts }: PartsDomain): boolean {
   return !(table.isSpeedGraded && parts.length > 1) && safePoints(parts).length > 0;
 }
@@ -143,7 +148,7 @@ function choosePoints(domain: PartsDomain, part: NonNullable<TableChoice["part"]
     const remedy = `correct the table's voltages, or the range of ${regulator?.node.path}`;
     throw new InputError(`${regulator?.name} can supply no entry of ${table.node.name}`, remedy, origin);
   }
-  // Zephyr sorts nothing, so p-states keep the order of their nodes.
+  // Zephyr does not sort p-states, so they keep the order of their nodes.
   if (table.kind === "performance-states") return candidates;
   if (part === "listed") return oncePerFrequency(candidates);
   if (part === "best") return bestPoints(parts);
@@ -158,7 +163,7 @@ function choosePoints(domain: PartsDomain, part: NonNullable<TableChoice["part"]
   throw new InputError(cause, remedy, origin, listParts(parts));
 }
 
-/** P-states have no bins. With `--bin` they must be those of that bin, or the option would be ignored. */
+/** P-states have no speed bins. With `--bin`, they must match that bin; otherwise the option would be ignored. */
 function refuseOtherBinsPStates({ parts, replaces }: PartsDomain, { text }: BinSelection): void {
   if (!replaces) return;
   const ofBin = new Set(bestPoints(replaces.parts).map(khzOf));

@@ -10,11 +10,12 @@ export const ZEPHYR_INTERVAL_US = 1_000_000;
 export const MAX_THRESHOLDS = 101;
 
 /**
- * For rates that fall, T[i] = (100 − headroom) · f[i] · f[i+1] / f[0]², made to fall strictly to 0. The top state is
- * left once the next can carry the demand with `headroom` percent to spare; below it, only neighbours alternate.
+ * For descending rates, T[i] = (100 − headroom) · f[i] · f[i+1] / f[0]², adjusted to decrease strictly to 0. The policy
+ * leaves the top p-state once the next one can meet the demand with `headroom` percent to spare. Below the top p-state,
+ * the policy oscillates only between adjacent p-states.
  */
 export function deriveThresholds(rates: readonly number[], headroom = DEFAULT_HEADROOM): number[] {
-  // The product of two rates in Hz fits no double.
+  // The product of two rates in Hz is too large for a double to hold exactly.
   const exact = rates.map((hz) => BigInt(hz));
   const top = exact[0] || 1n;
   let previous = Number.POSITIVE_INFINITY;
@@ -38,7 +39,10 @@ export interface Flip {
   readonly toHz: number;
 }
 
-/** For a table whose rates and thresholds both fall. Work left over from an interval is not counted. */
+/**
+ * Finds the oscillations of a table whose rates and thresholds both descend. Work carried over from one interval to the
+ * next is ignored.
+ */
 export function flipsOf(steps: readonly Step[]): Flip[] {
   // The last p-state takes every load that is left, whatever its threshold.
   const least = (index: number): number => (index === steps.length - 1 ? 0 : (steps[index]?.loadThreshold ?? 0));
@@ -63,7 +67,10 @@ export function coveredHz(flips: readonly Flip[]): number {
   return covered;
 }
 
-/** The interval that derived thresholds run at: 10 ms, or where it is longer Linux's 1.5 transitions, in whole ms. */
+/**
+ * Returns the interval for derived thresholds: 10 ms, or, if a transition takes longer than that, 1.5 × the transition
+ * latency (as in Linux), rounded up to whole ms.
+ */
 export function intervalFor(transitionLatencyUs: number): number {
   if (transitionLatencyUs <= USUAL_INTERVAL_US) return USUAL_INTERVAL_US;
   return Math.min(60e6, Math.ceil((1.5 * transitionLatencyUs) / 1000) * 1000);

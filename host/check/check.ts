@@ -13,7 +13,7 @@ import { isPolicyPath } from "../toolchain/policy-file.js";
 /** The options of `downclock check`. */
 export interface CheckOptions extends BoardOptions, IgnoreOption {}
 
-/** Finds the mistakes in a board's power description. Throws an InputError only if there is no tree to look at. */
+/** Finds the mistakes in a board's power description. Throws an InputError only if no devicetree can be read. */
 export function checkBoard(nameOrPath: string, options: CheckOptions = {}): CheckResult {
   refuseUnknownOptions(options, { ...BOARD_OPTIONS, ignore: true });
   const ignored = parseIgnored(options.ignore);

@@ -20,9 +20,9 @@ import {
 } from "./source-text.js";
 
 /**
- * dtc demands a header of a file on its own, and forbids one after a board. Only cpp can tell the two apart, but dtc
- * cannot read cpp's directives. So there are two headers: the backslash hides the first from cpp, and the comment that
- * opens after it hides the second from dtc.
+ * dtc requires a header in a standalone file, and forbids one in a file that follows a board. Only cpp can tell the two
+ * cases apart, but dtc cannot read cpp's directives. So there are two headers: the backslash hides the first from cpp,
+ * and the comment that opens after it hides the second from dtc.
  */
 export const HEADER = [
   "// One header for dtc, and one for cpp that drops out if this follows a board. \\",
@@ -32,7 +32,7 @@ export const HEADER = [
   "#endif // */",
 ];
 
-/** It names nodes by path and deletes nothing, so it applies to a board's source and to its DTB alike. */
+/** The overlay refers to nodes by path and deletes nothing, so it applies to both a board's source and its DTB. */
 export function writeOverlay(ported: Ported): string {
   const { reader, domains, intervalUs, accepted } = ported;
   const cpuFreq = cpuFreqNode(reader, { intervalUs });
@@ -52,13 +52,13 @@ export interface CpuFreqSettings {
   readonly policy?: string | undefined;
   readonly intervalUs?: number | undefined;
   readonly bootargs?: string | undefined;
-  /** The tunables that hold under every policy. */
+  /** The tunables shared by all policies. */
   readonly common?: Values;
   /** The tunables of each policy, or of another owner such as cpuoff. */
   readonly byOwner?: Readonly<Record<string, Values>>;
 }
 
-/** It repeats the board's ceiling and floor, so that they go wherever the overlay goes. */
+/** Writes the cpu-freq node. The node repeats the board's min-freq and max-freq, so that the overlay carries them. */
 export function cpuFreqNode({ tree, bindings }: Reader, settings: CpuFreqSettings): string[] {
   const { policy, intervalUs, bootargs, common = {}, byOwner = {} } = settings;
   const limits = limitsIn(readCpuFreq(tree, bindings).settings);
@@ -90,7 +90,10 @@ export function tableSource(reader: Reader, domain: PortedDomain): string[] {
   return newTable(domain, domain.cpus.length === Math.max(1, reader.cpus.length));
 }
 
-/** A thermal cap whose p-state is left out, or moves to `tablePath`, gets the next slower one that is written. */
+/**
+ * Updates each thermal cap whose p-state is left out or moves to `tablePath`. The cap then refers to the first written
+ * p-state that is no faster.
+ */
 export function movedCaps(reader: Reader, domain: PortedDomain, tablePath: string): string[] {
   return cappedPStates(reader).flatMap(({ trip, pstate }) => {
     const target = domain.points[capIndexOf(domain, pstate)]?.node;
@@ -99,7 +102,10 @@ export function movedCaps(reader: Reader, domain: PortedDomain, tablePath: strin
   });
 }
 
-/** A table of p-states keeps all else that it has. What is off or turbo is said again, as another overlay may say so. */
+/**
+ * Amends an existing p-state table and keeps its other properties. The disabled and turbo marks are repeated, because
+ * they may come from another overlay.
+ */
 function amendedTable({ table, pstates }: PortedDomain): string[] {
   const nodes = table.node.children.map((node) => {
     const pstate = pstates.find((one) => one.node === node);

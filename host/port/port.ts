@@ -31,13 +31,13 @@ const MAX_HEADROOM = 50;
 
 /** The options of `downclock port`. */
 export interface PortOptions extends BoardOptions, IgnoreOption {
-  /** In whole percent, from 0 to 50. Left out: 20. */
+  /** In whole percent, from 0 to 50. Default: 20. */
   readonly headroom?: number | string | undefined;
   /** Replace a table's own thresholds too. */
   readonly recompute?: boolean | undefined;
-  /** Of the overlay. Left out: downclock. */
+  /** The format of the overlay. Default: downclock. */
   readonly format?: (typeof FORMATS)[number] | undefined;
-  /** For the zephyr format, which holds one table: a CPU of the domain to write. Left out: the first domain. */
+  /** For the zephyr format, which holds one table: a CPU of the domain to write. Default: the first domain. */
   readonly cpu?: number | string | undefined;
   /** For the zephyr format, which has no boost switch: write the turbo entries too. */
   readonly turbo?: boolean | undefined;
@@ -60,8 +60,8 @@ export function portBoard(nameOrPath: string, options: PortOptions = {}): PortRe
   const gate = new Gate(source, { bin, part: "safe", forZephyr }, parseIgnored(options.ignore));
   const { reader } = gate;
 
-  // A SoC's own steps are no table of the board's, so there is nothing to port.
-  // Where Zephyr's overlay is for another cluster, one that needs --bin stops nothing, and is not listed.
+  // A SoC's built-in table is not part of the board, so there is nothing to port. For Zephyr, another cluster that
+  // would need --bin is left out instead of causing an error.
   const chosen = gate.tables.isSocTable ? [] : gate.domains.filter((domain) => !isZephyr || hasSafeTable(domain));
   const keepsThresholds = (domain: ChosenDomain): boolean => !recompute && hasOwnThresholds(domain);
   const derived = chosen.filter((domain) => !keepsThresholds(domain));
@@ -90,7 +90,7 @@ export function portBoard(nameOrPath: string, options: PortOptions = {}): PortRe
   return { ...table, findings: publishFindings([...findings, ...errors]), overlay, notes };
 }
 
-/** The overlay, or else the errors that `check` finds in it. */
+/** Returns the overlay, or the errors that `check` finds in it. */
 function writeChecked(
   gate: Gate,
   ported: Ported,

@@ -20,7 +20,7 @@ export interface PortedPState extends Point {
 export interface PortedDomain extends ChosenDomain {
   readonly pstates: readonly PortedPState[];
   readonly transitionLatencyUs: number;
-  /** What the thresholds were derived with; undefined if they were not derived. */
+  /** The headroom used to derive the thresholds; undefined if they were not derived. */
   readonly headroom: number | undefined;
 }
 
@@ -54,13 +54,13 @@ export function withThresholds(reader: Reader, domain: ChosenDomain, thresholds:
 
 export function withOwnThresholds(reader: Reader, domain: ChosenDomain): PortedDomain {
   const { table, points } = domain;
-  // Where the slowest p-states are left out, the last that remains takes their loads.
+  // If the slowest p-states are left out, the last remaining p-state gets threshold 0 to cover their loads.
   const isNewLast = (point: Point): boolean => point === points.at(-1) && point.node !== table.entries.at(-1)?.node;
   const thresholds = points.map((point) => (isNewLast(point) ? 0 : (point.loadThreshold ?? 0)));
   return withThresholds(reader, domain, thresholds);
 }
 
-/** The frequencies must be known. Throws an InputError unless they fall, and are few enough. */
+/** The frequencies must be known. Throws an InputError if they do not descend, or if there are too many. */
 export function withDerivedThresholds(reader: Reader, domain: ChosenDomain, headroom: number): PortedDomain {
   const { table, points } = domain;
   const count = new Set(points.map(khzOf)).size;
@@ -78,7 +78,7 @@ export function withDerivedThresholds(reader: Reader, domain: ChosenDomain, head
   return { ...withThresholds(reader, domain, deriveThresholds(rates, headroom)), headroom };
 }
 
-/** As Linux's energy model rounds it: whole mV and whole MHz. */
+/** Returns the dynamic power, rounding as Linux's energy model does: to whole mV and whole MHz. */
 function dynamicMicrowatts({ hz, voltage }: Point, coefficient: number | undefined): number | undefined {
   if (!hz || !voltage?.target || !coefficient) return undefined;
   return Math.floor((coefficient * Math.floor(voltage.target / 1000) ** 2 * Math.floor(hz / 1e6)) / 1e6);

@@ -15,20 +15,20 @@ export interface PortDomain {
     readonly microwatt: number | null;
   }[];
   readonly transitionLatencyUs: number | null;
-  /** What the thresholds were derived with; null where the table's own are kept. */
+  /** The headroom used to derive the thresholds; null if the table's own thresholds are kept. */
   readonly headroom: number | null;
   /** Each speed bin: its value for `bin`, and its frequencies. */
   readonly bins: readonly { readonly bin: string; readonly hz: readonly number[] }[];
 }
 
-/** Down to `findings`, what `downclock port --json` prints. */
+/** The fields up to and including `findings` are what `downclock port --json` prints. */
 export interface PortResult {
   readonly format: 1;
   readonly board: string;
   readonly intervalUs: number;
   /** Empty if the board has no table; a finding then says why. */
   readonly domains: readonly PortDomain[];
-  /** What `check` finds that has a bearing on the overlay. */
+  /** The findings of `check` that affect the overlay. */
   readonly findings: readonly Finding[];
   /** The text of the overlay; null if the board has no table, or if a finding is an error that is not ignored. */
   readonly overlay: string | null;

@@ -7,7 +7,7 @@ import { describeParts, type Ported, type PortedDomain, type PortedPState } from
 
 const COMMENT_COLUMNS = 76;
 
-/** A node, with an empty line before each child that follows something. */
+/** Formats a node. Blank lines separate the properties and each child. */
 export function block(
   head: string,
   properties: readonly string[],
@@ -21,7 +21,7 @@ export function separated(groups: readonly (readonly string[])[]): string[] {
   return groups.filter((group) => group.length > 0).flatMap((group, index) => (index > 0 ? ["", ...group] : group));
 }
 
-/** A model or a node's name is the user's text, and must not end the comment that it stands in. */
+/** Escapes comment delimiters, so that a model or node name from the user cannot end the comment that contains it. */
 function defused(text: string): string {
   return printable(text).replace(/\*(?=\/)|\/(?=\*)/g, "$& ");
 }
@@ -30,7 +30,7 @@ export function remark(text: string): string {
   return `/* ${defused(text)} */`;
 }
 
-/** Paragraphs are filled; a list of lines is kept as it is. */
+/** Formats a block comment. A string is word-wrapped; a list of lines is kept unchanged. */
 export function comment(...paragraphs: readonly (string | readonly string[])[]): string[] {
   const lines = separated(paragraphs.map((one) => (typeof one === "string" ? filled(one) : one)));
   return ["/*", ...lines.map((line) => ` * ${defused(line)}`.trimEnd()), " */"];

@@ -15,7 +15,7 @@ const GENERIC_PSTATE = "zephyr,generic-pstate";
 /** Zephyr's stub and native_sim drivers know the ids 0 to 2. */
 const STUB_PSTATES = 3;
 
-/** What the comment at the top says first, and the policy's lines for prj.conf. */
+/** The opening paragraphs of the overlay's header comment, and the policy's lines for prj.conf. */
 export interface Preface {
   readonly paragraphs: readonly (string | readonly string[])[];
   readonly config: readonly string[];
@@ -89,7 +89,7 @@ function isZephyrIdleState({ compatible }: Node): boolean {
   return compatible.includes("zephyr,power-state");
 }
 
-/** Only what stands in the state's own file: an overlay of measurements is not passed to Zephyr's build. */
+/** Deletes only the measurements in the state's own file. A measurement overlay is not passed to Zephyr's build. */
 function withoutMeasurements(node: Node): string[] {
   const own = node.properties.filter(
     ({ name, place }) => MEASUREMENTS.includes(name) && place.file === node.place.file,
@@ -97,7 +97,10 @@ function withoutMeasurements(node: Node): string[] {
   return own.map(({ name }) => `${referenceTo(node)} { /delete-property/ ${name}; };`);
 }
 
-/** Other nodes may name a p-state by its label. Only the table that is deleted frees its labels for the new one. */
+/**
+ * Returns the node's labels and name. Other nodes may refer to a p-state by label, but the new table can reuse only the
+ * labels of the table that is deleted.
+ */
 function headOf({ labels, name, path }: Node): string {
   return [...(`${path}/`.startsWith(`${TABLE_PATH}/`) ? labels : []), name].join(": ");
 }
@@ -117,7 +120,10 @@ function tableProperties({ table: { kind, node } }: PortedDomain, isVendors: boo
   return spell(node, node.properties.filter(isKept));
 }
 
-/** A p-state that a limit or the regulator leaves out keeps its id. Otherwise a driver would run another in its place. */
+/**
+ * Returns the pstate-id. P-states that a limit or the regulator excludes keep their ids reserved. Otherwise a driver
+ * would map an id to the wrong p-state.
+ */
 function idOf(pstate: PortedPState, { table, parts }: PortedDomain): number {
   if (table.kind === "performance-states") return table.entries.findIndex(({ node }) => node === pstate.node);
   const faster = new Set(table.entries.map(khzOf).filter((khz) => khz > khzOf(pstate)));
@@ -150,8 +156,8 @@ function vendorPState(reader: Reader, node: Node, { pstates }: PortedDomain): st
 }
 
 /**
- * Zephyr's build refuses a property that the binding does not declare, so what the user added for Downclock goes.
- * What the board's own file has stays, because the vendor's driver may read it.
+ * Zephyr's build rejects properties that the binding does not declare, so those added for Downclock are removed.
+ * Properties from the board's own file stay, because the vendor's driver may read them.
  */
 function isOnlyForDownclock({ bindings, source }: Reader, node: Node, { name, place }: Property): boolean {
   const binding = bindings.of(node);

@@ -1,4 +1,4 @@
-// Compiled policies, kept by content. A cache that cannot be read or written only costs a compile.
+// A cache of compiled policies, keyed by content. If the cache cannot be read or written, the policy is recompiled.
 
 import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
@@ -21,7 +21,7 @@ function cacheFolder(): string {
   return process.env.DOWNCLOCK_CACHE || join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "downclock");
 }
 
-/** Undefined unless every file that went into it is as it was. */
+/** Returns undefined unless every input file is unchanged. */
 export function readCache(key: string): Compiled | undefined {
   try {
     const { base64, digest, ...rest } = JSON.parse(readFileSync(join(cacheFolder(), `${key}.json`), "utf8"));

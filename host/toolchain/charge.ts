@@ -1,4 +1,4 @@
-// Makes code take its own length, in WASM instructions, from a global as it runs.
+// Instruments code to subtract the number of WASM instructions that it executes from a global counter, the fuel.
 
 import binaryen from "binaryen";
 import { HIT_FUNCTION } from "./coverage.js";
@@ -7,7 +7,9 @@ import { after, Block, childrenOf, type Expression, If, type Info, infoOf, Loop 
 /** An i64, which the caller adds to the module. */
 export const FUEL = "meter/fuel";
 
-/** What is sure to run once an expression is entered, and whether it may then jump elsewhere. */
+/**
+ * The instructions that always run once an expression is entered, and whether the expression may then jump elsewhere.
+ */
 interface Cost {
   instructions: number;
   mayLeave: boolean;
@@ -25,7 +27,10 @@ export class Charger {
     private readonly hooks: Hooks,
   ) {}
 
-  /** `region` with its cost taken first. A loop or a recursion must pass a checkpoint, where no fuel left is a trap. */
+  /**
+   * Returns `region`, preceded by code that subtracts its cost. Every loop and recursion must pass a checkpoint, which
+   * traps if no fuel is left.
+   */
   charged(region: Expression, isCheckpoint = false): Expression {
     return this.chargedWith(this.visit(region), region, isCheckpoint);
   }
@@ -82,7 +87,7 @@ export class Charger {
     return cost;
   }
 
-  /** Statements are charged in runs, each of which ends at one that may jump. The first run is the caller's to charge. */
+  /** Statements are charged in runs. Each run ends at a statement that may jump. The caller charges the first run. */
   private visitBlock(block: Expression, children: Expression[]): Cost {
     const runs = [{ instructions: 0, statements: [] as Expression[] }];
     for (const child of children) {

@@ -16,13 +16,13 @@ import { type MeterUse, meterPolicies } from "./meter.js";
 import { displayPathOf, ENTRY, isUsersName, realPathOf } from "./paths.js";
 
 export interface CompileOptions {
-  /** One of asconfig.json's. Only `debug` has exact source lines; `bake` runs only once it has been baked. */
+  /** A target in asconfig.json. Only `debug` has exact source lines. `bake` output can run only after `bake()`. */
   readonly target?: "debug" | "release" | "bake";
   /** The address of the first static data. */
   readonly memoryBase?: number;
   readonly meter?: MeterUse;
   readonly hasCoverage?: boolean;
-  /** For an error that the compiler finds in no file of the user's. */
+  /** The position to report for a compile error that is outside the user's files. */
   readonly place?: Place | undefined;
 }
 
@@ -60,7 +60,7 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
 
   const words = [ENTRY, "--baseDir", packageRoot, "--target", options.target ?? "debug", "--outFile", OUTPUT];
   if (options.memoryBase !== undefined) words.push("--memoryBase", String(options.memoryBase));
-  // The engine validates the module when it is loaded, and far sooner.
+  // The engine validates the module when it loads it, and does so much faster.
   if (options.meter || options.target === "bake") words.push("--noValidate");
   const { error } = await asc.main(words, {
     stderr: asc.createMemoryStream(),
@@ -76,7 +76,7 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
   return { wasm, sourceMap: trimSourceMap(outputs.get(`${OUTPUT}.map`)), coveredLines, guardedLines, inputs };
 }
 
-/** The embedded sources would make up most of it. */
+/** Removes the embedded sources, which would make up most of the source map. */
 function trimSourceMap(json: Uint8Array | string | undefined): string {
   if (json === undefined) return "";
   const { sourcesContent: _sources, sourceRoot: _root, ...map } = JSON.parse(String(json));
@@ -100,7 +100,7 @@ function compileError(problems: readonly asc.DiagnosticMessage[], fallback: Plac
   const first = errors.find(({ range }) => isUsers(range)) ?? errors[0];
   if (!first) return undefined;
   const range = [first.range, first.relatedRange].find(isUsers) ?? first.range;
-  // The compiler spells a type with the path of its file.
+  // Strip the file path that the compiler puts in a type's name.
   const message = first.message.replace(/(?:~lib|outside)\/[^'<>|]*\/(?=[\w#]+['\s<>|])/g, "");
   const hint = HINTS.find(([pattern]) => pattern.test(message))?.[1] ?? "mend this line";
   const more = errors.length > 1 ? ` (the first of ${errors.length} errors)` : "";

@@ -3,12 +3,12 @@ import type { SourceLine } from "../firmware/source-lines.js";
 import { displayPathOf } from "./paths.js";
 
 export interface CoveredLine {
-  /** As the compiler names it. */
+  /** The compiler's internal path of the file. */
   readonly file: string;
   readonly line: number;
 }
 
-/** What the compiler leaves. Nothing that reads this needs the compiler. */
+/** The compiler's output. Code that reads it does not need to load the compiler. */
 export interface Compiled {
   readonly wasm: Uint8Array<ArrayBuffer>;
   /** Empty for the release target. */
@@ -21,7 +21,7 @@ export interface Compiled {
   readonly inputs: Readonly<Record<string, string>>;
 }
 
-/** For the debug target, which is its own traceable twin. */
+/** Wraps a debug build as an image. The build has its own source map, so `traceable` returns the same module. */
 export function imageOf({ wasm, sourceMap }: Compiled): Image {
   const module = new WebAssembly.Module(wasm);
   return { module, traceable: () => ({ module, sourceMap, displayPath: displayPathOf }) };

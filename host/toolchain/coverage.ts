@@ -1,4 +1,4 @@
-// Line coverage: before each statement of the user's, a call that sets that statement's byte.
+// Line coverage. Each statement in the user's code is preceded by a call that sets that statement's byte.
 
 import * as as from "assemblyscript";
 import type { CoveredLine } from "./compiled.js";

@@ -1,4 +1,5 @@
-// An image's calls, as its source declares them. Patterns do: it is our own source, and the parser is slow to load.
+// Reads an image's entry points from its source. Regular expressions are enough, because the source is our own, and the
+// parser is slow to load.
 
 import { readFileSync } from "node:fs";
 import { folderOf, joinPath, nameOf } from "../common/files.js";
@@ -6,9 +7,9 @@ import { packageRoot } from "../node/package.js";
 
 export interface Entry {
   readonly name: string;
-  /** What `build --with` calls the file under assembly/images/entries that exports it. */
+  /** The `build --with` name of the file under assembly/images/entries that exports this entry. */
   readonly part: string;
-  /** Without its comment marks, in lines. */
+  /** The lines of the entry's comment, without the comment markers. */
   readonly comment: readonly string[];
   readonly parameters: readonly { readonly name: string; readonly type: string }[];
   readonly result: string;
@@ -16,16 +17,16 @@ export interface Entry {
 
 /** The calls that an RTOS makes, which every build has. */
 export const CORE = "rtos";
-/** The calls that only look, from whichever file. */
+/** The read-only calls, whichever file exports them. */
 export const INSPECT = "inspect";
 
 const EXPORT =
   /(?:\/\*\*((?:(?!\*\/)[\s\S])*)\*\/\n|((?:^\/\/.*\n)+))?^export (?:function (\w+)\(([^)]*)\): ([^{]+) \{|(\*|\{[^}]*\}) from "(.*)")/gm;
 
-/** These make text for the host, or take an address in the firmware's memory. */
+/** Entries that no build includes: they produce text for the host, or take an address in the firmware's memory. */
 const NEVER_BUILT = /^(describe|reserveBoardTable$|cpuFreqPolicySelect$)/;
 
-/** Of an entry point under assembly/images, those that a build can have. */
+/** Returns the entries of assembly/images/`image` that a build can include. */
 export function entriesOf(image: string): Entry[] {
   return exportsOf(`${packageRoot}/assembly/images/${image}`, CORE)
     .filter(({ name }) => !NEVER_BUILT.test(name))

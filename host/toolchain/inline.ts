@@ -3,14 +3,17 @@
 import binaryen from "binaryen";
 import { forbidInlining } from "./ir.js";
 
-/** The compiler makes a function of every field access. Nobody would ship those calls, so they should not count. */
+/**
+ * The compiler emits a function for every field access. A release build inlines them, so they should not be metered.
+ */
 export function inlineAccessors(module: binaryen.Module): void {
   inline(module, ["*#askTo*"], { anywhere: 3, withOneCaller: 0 });
 }
 
 /**
- * Calls are most of what the test kit's firmware spends. The meter's charges move with the code, so counts stay the same.
- * `kept` are the user's functions and those that they call, whose frames a fault's line is read from.
+ * Inlines the test kit's firmware, which spends most of its time on calls. The meter's charges move with the code, so
+ * counts stay the same. `kept` lists the user's functions and their callees. They are not inlined, because a fault's
+ * source line is read from their stack frames.
  */
 export function inlineFirmware(module: binaryen.Module, kept: Iterable<string>): void {
   inline(module, kept, { anywhere: 80, withOneCaller: 400 });

@@ -39,7 +39,7 @@ const CHILDREN = "ptr value left right condition ifTrue ifFalse dest source size
 
 export function infoOf(expression: Expression): Info {
   const id = binaryen.getExpressionId(expression);
-  // getExpressionInfo throws on the two kinds that have nothing more to tell.
+  // getExpressionInfo throws for these two kinds, which have no further fields.
   if (id === binaryen.NopId || id === binaryen.UnreachableId) return { id };
   return binaryen.getExpressionInfo(expression) as unknown as Info;
 }
@@ -131,7 +131,7 @@ export function calleeOf(info: Info): string | undefined {
   return info.id === binaryen.CallId ? String(info.target) : undefined;
 }
 
-/** Undefined unless it is a 32-bit constant. */
+/** Returns the value of a 32-bit constant, or undefined for any other expression. */
 export function constantOf(info: Info): number | undefined {
   return info.id === binaryen.ConstId && info.type === binaryen.i32 ? (info.value as number) : undefined;
 }
@@ -155,7 +155,7 @@ export function walkFunction(module: binaryen.Module, name: string, visit: Param
   if (body) walk(body, visit);
 }
 
-/** A new function of the same name and type. It forgets that it was not to be inlined. */
+/** Replaces a function with a new one of the same name and type. This clears the function's no-inline mark. */
 export function replaceFunction(module: binaryen.Module, name: string, body: Expression): void {
   const { params, results } = functionOf(module, name);
   module.removeFunction(name);

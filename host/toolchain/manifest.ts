@@ -1,4 +1,4 @@
-// What a built image says of itself, in a custom section at its end. This is a stored format.
+// A built image's metadata, in a custom section at the end of the file. This is a stored format.
 
 import { checksumOf } from "../common/checksum.js";
 import { InputError } from "../common/diagnostic.js";
@@ -12,10 +12,10 @@ const CHECKSUM_BYTES = 4;
 const MAX_MANIFEST_BYTES = 1 << 20;
 
 export interface Manifest {
-  /** The version that built it. */
+  /** The Downclock version that built the image. */
   readonly downclock: string;
   readonly board: string;
-  /** A checksum of what tells this board from others, in any version: its SoC, its CPUs and their rates. */
+  /** A checksum that identifies the board in any version. It covers the SoC, the CPUs and their rates. */
   readonly hardware: number;
   /** A checksum of the table, whose layout may differ from version to version. */
   readonly table: number;
@@ -23,16 +23,16 @@ export interface Manifest {
   readonly policy: string;
   readonly set: Readonly<Record<string, string | number>>;
   readonly bootargs?: string | undefined;
-  /** The hotplug governor's parameters, which a result states even if the image is without it. */
+  /** The hotplug governor's parameters. A result reports them even if the image omits that governor. */
   readonly cpuoff: readonly number[];
-  /** Without summaries. */
+  /** The catalog, without summaries. */
   readonly catalog: Catalog;
 
   // Version 0.1.0 wrote none of the rest.
 
   /** Where the board has speed bins, its table is safe on every part that `--bin` left possible. */
   readonly part?: "safe";
-  /** Its drivers are for a SoC of Downclock's own design, so it runs on no real chip. */
+  /** True if the image's drivers are for a SoC that Downclock designed, so the image runs on no real chip. */
   readonly simulatorOnly?: boolean;
   /** A checksum of the part of the table that every version reads from a board in the same way. */
   readonly tuning?: number;
@@ -40,17 +40,17 @@ export interface Manifest {
   readonly records?: number;
   /** The name of the policy that the board asked for, which `--policy` may have overridden; null if it named none. */
   readonly boardPolicy?: string | null;
-  /** It measures utilization under any policy, for `--verbose` and `--decisions`. */
+  /** True if the image measures utilization under any policy, for `--verbose` and `--decisions`. */
   readonly tracksUtilization?: boolean;
   readonly policySources?: readonly PolicySource[];
-  /** What the exported global `policyLine` counts in, from 1. */
+  /** The source lines that the exported global `policyLine` indexes, starting from 1. */
   readonly policyLines?: readonly (SourceLine & { readonly policy: string })[];
 }
 
 /** One of the user's policies. Here and in `policyLines`, a path is relative to the folder of the policy's file. */
 export interface PolicySource {
   readonly policy: string;
-  /** By path, for the policy's file and each file that it imports. */
+  /** The digests of the policy's file and of each file that it imports, keyed by path. */
   readonly digests: Readonly<Record<string, string>>;
 }
 

@@ -13,17 +13,18 @@ const HALT = "meter/halt";
 const RESULT = "meter/result";
 const IS_IN_POLICY = "meter/isInPolicy";
 
-/** For constructors, of which boot runs one for each policy and domain. */
+/** The budget for constructors. Boot runs one constructor for each policy and domain. */
 const FUEL_AT_BOOT = 20 * MAX_INSTRUCTIONS;
-/** The rest of the firmware shares a few functions with policies, and must never run out in them. */
+/** The rest of the firmware shares a few metered functions with policies, and must never run out of fuel in them. */
 const ENDLESS_FUEL = 2 ** 62;
 
 const CALLS_POLICY = /\/Governor#askTo/;
-/** The call into a policy is not its cost: that grows with the number of policies in the image. */
+/** Metering starts at `select`. Dispatch is not counted, because its cost grows with the number of policies. */
 const BUILT_IN_SELECT = /\/cpu_freq\/policies\/\w+\/\w+#select$/;
 const ALLOCATES = /^~lib\/rt\/stub\/__(re)?alloc$/;
 /**
- * On a board the meter only has to stop the user's code. The test kit counts any policy's, and is fed by the million.
+ * On a board, the meter only has to stop runaway user code. The test kit counts the instructions of any policy,
+ * including built-in ones, and runs millions of samples.
  */
 export type MeterUse = "board" | "test-kit";
 
@@ -35,7 +36,7 @@ export function meterPolicies(module: binaryen.Module, use: MeterUse): void {
 }
 
 class Meter {
-  /** Those that a policy can reach. It grows while it is walked. */
+  /** The functions that a policy can reach. The set grows while `run` iterates over it. */
   private readonly reached = new Set<string>();
   /** The user's functions, and those that they call. */
   readonly usersFrames = new Set<string>();

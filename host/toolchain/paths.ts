@@ -1,4 +1,4 @@
-// The compiler names each file by a path under one folder. These map such names to real files, wherever they lie.
+// The compiler names each file by a path under one base folder. These functions map between such names and real files.
 
 import { diskFiles } from "../node/files.js";
 import { packageRoot } from "../node/package.js";
@@ -18,7 +18,7 @@ export function isUsersName(name: string): boolean {
   return name.startsWith(OUTSIDE) || name.startsWith(`start:${OUTSIDE}`);
 }
 
-/** `downclock/assembly` is this very package, whatever its folder is called and whether or not it is installed. */
+/** `downclock/assembly` always means this package, whatever its folder is called and whether or not it is installed. */
 export function realPathOf(name: string): string {
   const path = name.replaceAll("\\", "/");
   const [, own] = OWN.exec(path) ?? [];
@@ -28,7 +28,10 @@ export function realPathOf(name: string): string {
   return /^[A-Za-z]:/.test(outside) ? outside : `/${outside}`;
 }
 
-/** Our own files as the prebuilt images name them; a user's from the working folder, if it lies there. */
+/**
+ * Returns the path to show. Downclock's files are named as in the prebuilt images. A user's file is relative to the
+ * working folder if it is inside that folder.
+ */
 export function displayPathOf(name: string): string {
   return OWN.exec(name)?.[1] ?? realPathOf(name).replace(`${diskFiles.resolve(".")}/`, "");
 }

@@ -1,10 +1,11 @@
-// Finds a file's policy by pattern, as the parser would take a second to load. The compiler checks that it is a Policy.
+// Finds a file's policy class with regular expressions, because the parser takes a second to load. The compiler later
+// checks that the class extends Policy.
 
 import { InputError, type Place } from "../common/diagnostic.js";
 import type { Source } from "../common/source.js";
 
 export interface PolicyClass {
-  /** As an import names it. */
+  /** The name under which the class is exported. */
   readonly exportName: string;
   readonly place: Place;
 }
@@ -24,7 +25,7 @@ const CLASS =
 export function findPolicyClass(source: Source): PolicyClass {
   const classes = classesIn(source);
   const byName = new Map(classes.map((one) => [one.name, one]));
-  /** What it derives from outside this file. */
+  /** Returns the class's nearest ancestor that is declared outside this file. */
   const rootOf = ({ base }: DeclaredClass): string | undefined => {
     let root = base;
     for (let depth = 0; depth < classes.length && byName.has(root ?? ""); depth++) root = byName.get(root ?? "")?.base;
@@ -56,7 +57,7 @@ function classesIn(source: Source): DeclaredClass[] {
   });
 }
 
-/** By its own name, what each of `export { A, B as C }` and `export default A` is exported as. */
+/** Maps local names to exported names, for `export { A, B as C }` and `export default A`. */
 function listedExports(code: string): Map<string, string> {
   const entries = [...code.matchAll(/\bexport\s*\{([^{}]*)\}|\bexport\s+default\s+([\w$]+)/g)].flatMap(
     ([, list, single]) => list?.split(",") ?? [`${single} as default`],

@@ -2,10 +2,10 @@ import { InputError } from "../common/diagnostic.js";
 import type { Catalog } from "../firmware/catalog.js";
 import type { PolicyFile } from "./policy-file.js";
 
-/** What `--set NAME=VALUE`, `policy.NAME` and a devicetree property can all spell. */
+/** The names that are valid in `--set NAME=VALUE`, in `policy.NAME` and as a devicetree property. */
 const TUNABLE_NAME = /^[A-Za-z0-9][\w-]*$/;
 
-/** Refuses a tunable or a probe that its name would not reach. */
+/** Rejects a tunable or probe that could not be addressed, because its name is invalid or already taken. */
 export function checkDeclarations({ common, policies }: Catalog, { name, source, place }: PolicyFile): void {
   const { tunables = [], probes = [] } = policies.findLast((policy) => policy.name === name) ?? {};
   const refuse = (declared: string, cause: string, remedy: string): InputError => {

@@ -9,7 +9,7 @@ const MAX_CHARACTERS = 1 << 20;
 /** A user's policy, in AssemblyScript. */
 export interface PolicyFile extends PolicyClass {
   readonly source: Source;
-  /** Its file's, without the extension. */
+  /** The file's name, without the extension. */
   readonly name: string;
 }
 

@@ -14,14 +14,14 @@ export interface PolicyImage extends Image {
   readonly compiled: Compiled;
 }
 
-/** What else the loader supplies: a line of debugging output, and the seed of Math.random. */
+/** The imports that the loader supplies. They include `trace` for debug output, and `seed` for Math.random. */
 const KNOWN_IMPORTS = /^env\.(read\d+|write\d+|delayUs|maskInterrupts|log|abort|trace|seed)$/;
 
 const loaded = new Map<string, PolicyImage>();
 
 /**
- * The image `name`, a SoC's or the test kit's, with the user's policies added and metered.
- * The compiler is loaded only if no image of these very sources is cached.
+ * Returns the image `name` (a SoC's or the test kit's), with the user's policies added and metered. The compiler is
+ * loaded only if the cache has no image for exactly these sources.
  */
 export async function imageWithPolicies(name: string, files: readonly PolicyFile[]): Promise<PolicyImage> {
   const entry = entryWith(name === TEST_KIT ? "entries/testkit" : name, files);
@@ -30,7 +30,7 @@ export async function imageWithPolicies(name: string, files: readonly PolicyFile
   const known = loaded.get(key);
   if (known && isCurrent(known.compiled)) return known;
 
-  // Some mistakes of a policy's surface in the firmware's own code, and are then laid at its class.
+  // Some errors in a policy surface in the firmware's own code. They are reported at the policy's class.
   const place = files.length === 1 ? files[0]?.place : undefined;
   let compiled = readCache(key);
   if (!compiled) {

@@ -22,7 +22,7 @@ export const PLAIN_VOLTAGE = "default";
 const BITS = Array.from({ length: 32 }, (_, bit) => 2 ** bit);
 const ALL_BITS = 0xffff_ffff;
 
-/** Up to this many combinations of bits are listed one by one. Beyond it, one bit stands for all that act alike. */
+/** Up to this many bit combinations are listed individually. Above it, one bit represents all equivalent bits. */
 const MAX_LISTED_MASKS = 1024;
 const MAX_MASKS = 16_384;
 
@@ -40,7 +40,7 @@ export function isBinned(table: Table): boolean {
   return table.isSpeedGraded === true || hasMasks(table) || voltageNamesOf(table).length > 0;
 }
 
-/** The bin as `--bin` takes it. */
+/** Returns the bin's name in the syntax of `--bin`. */
 export function nameOf({ masks, voltageName, topHz }: Bin, table: Table): string {
   const names = voltageNamesOf(table);
   const isImplied = masks.length === 1 && names.filter((name) => matchesMasks(name, masks)).length <= 1;
@@ -63,15 +63,15 @@ function matchesMasks(name: string, masks: readonly number[]): boolean {
 }
 
 /**
- * How many masks make a group. The tree does not say, so this is the largest count that fits every entry.
- * Too large a count can only enable fewer entries, which is the safe way to be wrong.
+ * Returns the number of masks in each group of `opp-supported-hw`. The devicetree does not state it, so this is the
+ * largest count that fits every entry. Too large a count can only enable fewer entries, which is the safe error.
  */
 export function levelsOf({ entries }: Table): number {
   const divisor = (one: number, other: number): number => (other === 0 ? one : divisor(other, one % other));
   return entries.reduce((levels, { supportedHardware = [] }) => divisor(levels, supportedHardware.length), 0);
 }
 
-/** Every kind of part that the table provides for. A table without bins has one. */
+/** Returns every speed bin that the table supports. A table without speed bins yields a single bin. */
 export const binsOf = once((table: Table): Bin[] => {
   if (!table.isSpeedGraded) return masksOf(table).flatMap((masks) => binsWithMasks(table, masks));
   return [...new Set(table.entries.map(({ hz }) => hz))].map((topHz) => ({ masks: [], topHz }));
@@ -81,7 +81,8 @@ export const binsOf = once((table: Table): Bin[] => {
 export function binsWithMasks(table: Table, masks: readonly number[]): Bin[] {
   const entries = entriesWithVoltages(table, masks);
   const possible = namesIn(entries).filter((name) => matchesMasks(name, masks));
-  // A name that lacks an entry of these masks, but has all the entries of others, belongs to those others.
+  // Skip a voltage name that misses an entry of these masks but covers all entries of other masks: the name belongs to
+  // those other masks.
   const likely = possible.filter((name) => covers(name, entries) || !completeNamesOf(table).has(name));
   const names = likely.length > 0 ? likely : possible;
   const isNameImplied = masks.length === 1 && names.some(bitOfName);
@@ -109,7 +110,7 @@ export function pointsIn({ entries }: Table, { masks, voltageName, topHz = Numbe
   return entries.flatMap((entry) => {
     if (!isEnabledBy(masks, entry) || (entry.hz ?? 0) > topHz) return [];
     const voltage = voltageOf(entry, voltageName);
-    // An entry that has voltages only for other bins is not for this one. Allwinner says the same with a 0.
+    // Skip an entry that has voltages only for other bins. Allwinner marks such an entry with a voltage of 0.
     const isAbsent = voltage ? statesVoltages && voltage.bin && voltage.target === 0 : entry.voltages.length > 0;
     return isAbsent ? [] : { ...entry, voltage };
   });
@@ -127,7 +128,7 @@ function isEnabledBy(masks: readonly number[], { supportedHardware }: Entry): bo
   return groups.some((group) => group.every((mask, level) => mask & (masks[level] ?? 0)));
 }
 
-/** The masks of each kind of part. Where there are many, one stands for all that enable the same entries. */
+/** Returns the masks of each bin. If there are many bins, masks that enable the same entries are listed once. */
 const masksOf = once((table: Table): number[][] => {
   const all = hasMasks(table) ? allMasksOf(table) : [[]];
   if (all.length <= BITS.length) return all;
@@ -156,8 +157,8 @@ function allMasksOf(table: Table): number[][] {
 }
 
 /**
- * A part that no mask lists has only the entries without a mask. Such a part is taken to exist if the masks skip a bit
- * below one that they use, or if they would otherwise exclude no part at all.
+ * Returns masks for a part that no entry lists, and that can therefore use only the entries without a mask. Such a part
+ * is assumed to exist if the masks skip a bit below a used bit, or if the masks would otherwise exclude no part.
  */
 function unlistedMasks({ entries }: Table, groups: readonly number[][], listed: readonly number[][]): number[][] {
   if (entries.every(({ supportedHardware }) => supportedHardware)) return [];
@@ -176,7 +177,7 @@ function bitsIn(group: readonly number[], bits: readonly (readonly number[])[]):
   return group.map((mask, level) => bits[level]?.filter((bit) => mask & bit) ?? []);
 }
 
-/** Of the bits that the same groups have at `level`, the first. */
+/** Returns one bit (the lowest) from each set of bits that appear in the same groups at `level`. */
 function distinctBits(groups: readonly number[][], level: number): number[] {
   const membership = (bit: number): string => groups.map((group) => Number(((group[level] ?? 0) & bit) !== 0)).join("");
   return [...new Map(BITS.toReversed().map((bit) => [membership(bit), bit])).values()];

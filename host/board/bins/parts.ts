@@ -1,4 +1,4 @@
-// What each kind of part may run at, and the one table that stands for several kinds.
+// The operating points that each kind of part (speed bin) may use, and how several parts merge into one table.
 
 import { formatVolts } from "../../common/units.js";
 import { fastestFirst, khzOf, type Point, type Voltage } from "../read/table.js";
@@ -9,14 +9,17 @@ export interface Part {
   readonly bin: string;
   /** The entries that the table gives this part, mistakes included. */
   readonly listed: readonly Point[];
-  /** Those that the regulator can supply, at the voltage that it would set. */
+  /** The listed entries that the regulator can supply, at the voltage that it would set. */
   readonly usable: readonly Point[];
 }
 
 const MAX_LISTED_PARTS = 16;
 const MAX_SHOWN_PARTS = 32;
 
-/** Fastest first. Of two points at one frequency the higher voltage stays, and a turbo mark on either stays too. */
+/**
+ * Sorts fastest first and merges points of equal frequency. The merged point has the higher voltage, and is turbo if
+ * either point is.
+ */
 export function oncePerFrequency(points: readonly Point[]): Point[] {
   const byKhz = new Map<number, Point>();
   for (const point of points) {
@@ -47,7 +50,7 @@ export function safePoints(parts: readonly Part[]): Point[] {
   });
 }
 
-/** The highest target, lowered to any part's maximum. A single value states no maximum. */
+/** Returns the highest target voltage, capped at the lowest maximum of any part. A single value sets no maximum. */
 function commonVoltage(highest: Voltage, voltages: readonly Voltage[]): Voltage | undefined {
   const maxima = voltages.flatMap(({ min, target, max }) => (min < max && target <= max ? max : []));
   const max = Math.min(highest.max, ...maxima);
@@ -56,7 +59,10 @@ function commonVoltage(highest: Voltage, voltages: readonly Voltage[]): Voltage 
   return min <= max ? { ...highest, target: max, min, max } : undefined;
 }
 
-/** For a list of bins. A mask such as 0xffffffff makes many parts alike: then the first stands for them. */
+/**
+ * Shortens a long list of parts by keeping only the first of identical parts. A mask such as 0xffffffff produces many
+ * identical parts.
+ */
 export function distinctParts(parts: readonly Part[]): readonly Part[] {
   if (parts.length <= MAX_LISTED_PARTS) return parts;
   const signature = ({ listed }: Part): string =>

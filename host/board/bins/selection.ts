@@ -1,4 +1,4 @@
-// The value of `--bin`. It narrows the kinds of part that a table has to suit.
+// Parses and applies `--bin`, which narrows down the speed bins that a table must be valid for.
 
 import { InputError, withOrigin } from "../../common/diagnostic.js";
 import { FREQUENCY, parseQuantity, plural } from "../../common/units.js";
@@ -16,17 +16,17 @@ import {
   voltageNamesOf,
 } from "./bins.js";
 
-/** What the user knows of their part. What they leave out may be anything. */
+/** What the user specified about their part. An omitted field matches any bin. */
 export interface BinSelection extends Pick<Bin, "masks" | "topHz"> {
   readonly text: string;
-  /** Each table takes the one that it has, as clusters may name their voltages differently. */
+  /** Each table uses the names that it defines, because clusters may name their voltages differently. */
   readonly voltageNames: readonly string[];
 }
 
 const MASK = /^(0x[\da-f]+|\d+)$/i;
 const MAX_LISTED_BINS = 24;
 
-/** Reads masks, names and a top frequency, in any combination. Each must mean something to one of `tables`. */
+/** Parses masks, names and a top frequency, in any combination. Each must apply to at least one of `tables`. */
 export function parseBin(text: string, tables: readonly Table[]): BinSelection {
   const words = text.trim().split(/\s*,\s*/);
   const typedMasks = words.filter((word) => MASK.test(word) && Number(word) < 2 ** 32).map(Number);
@@ -63,7 +63,7 @@ export function parseBin(text: string, tables: readonly Table[]): BinSelection {
   return selection;
 }
 
-/** The table's bins that agree with the selection. A mask or a name that is for another table narrows nothing here. */
+/** Returns the table's bins that match the selection. Masks and names meant for another table are ignored. */
 export function selectBins(table: Table, selection: BinSelection | undefined): Bin[] {
   if (!selection) return binsOf(table);
   const { masks, topHz } = selection;
@@ -76,7 +76,9 @@ export function selectBins(table: Table, selection: BinSelection | undefined): B
   return topHz === undefined ? named : named.map((bin) => ({ ...bin, topHz }));
 }
 
-/** A name that goes with none of `bins` is taken at the user's word, with their masks. */
+/**
+ * Returns the bins with this voltage name. If there are none, trusts the user and pairs the name with each bin's masks.
+ */
 function withVoltageName(bins: readonly Bin[], name: string): Bin[] {
   const voltageName = name === PLAIN_VOLTAGE ? undefined : name;
   const matching = bins.filter((bin) => bin.voltageName === voltageName);
@@ -84,7 +86,7 @@ function withVoltageName(bins: readonly Bin[], name: string): Bin[] {
   return [...new Map(bins.map(({ masks }) => [masks.join(), { masks, voltageName }])).values()];
 }
 
-/** Four cells on every entry may also be two groups of two. One mask never stands for several levels. */
+/** Four cells on every entry may also be two groups of two masks. A single mask never matches several levels. */
 function fitsLevels(count: number, levels: number): boolean {
   return count === levels || (count > 1 && levels % count === 0);
 }

@@ -22,7 +22,7 @@ export function checkDescription(reader: Reader, tables: Tables): void {
   }
 
   const inForce = tables.isSocTable ? [] : tables.domains;
-  // A table that p-states replace here is still the one that Linux uses.
+  // Also check OPP tables that p-states override here, because Linux still uses them.
   const domains = [...inForce.filter(({ table }) => table.kind === "performance-states"), ...tables.linux];
   checkPresence(reader, domains);
   checkOverlays(reader, tables);
@@ -39,7 +39,7 @@ export function checkDescription(reader: Reader, tables: Tables): void {
 function checkPresence(reader: Reader, domains: readonly Domain[]): void {
   const { findings } = reader;
   const empty = domains.filter(({ table }) => table.entries.length === 0);
-  // An entry that could not be read has been reported, and may be all that the table lacks.
+  // An unreadable entry has already been reported, and may be the only reason that the table is empty.
   if (!findings.isRefused) {
     for (const table of domains.length === 0 ? [undefined] : empty.map((domain) => domain.table)) {
       const { isMistake, place, message, remedy } = table ? explainEmptyTable(table) : explainNoTable(reader, []);

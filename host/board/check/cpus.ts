@@ -11,7 +11,7 @@ export function checkCapacity({ cpus, findings }: Reader): void {
   }
 }
 
-/** Linux scales each of `domains` by itself, so two on one clock undo each other's choices. */
+/** Linux scales each of `domains` independently, so two domains on one clock override each other's frequency. */
 export function checkSharing({ cpus, findings }: Reader, domains: readonly Domain[]): void {
   const domainOf = new Map(domains.flatMap((domain) => domain.cpuNodes.map((cpu) => [cpu, domain])));
   const firstOnClock = new Map<string, Node>();
@@ -22,7 +22,7 @@ export function checkSharing({ cpus, findings }: Reader, domains: readonly Domai
     const first = firstOnClock.get(clock) ?? cpu;
     firstOnClock.set(clock, first);
     const rival = domainOf.get(first);
-    // A hardware table has clocks that are only its inputs.
+    // If the hardware holds the frequency table, the CPU's `clocks` are only inputs to that hardware.
     if (rival === domain || cpu.property("qcom,freq-domain") || cpu.property("performance-domains")) continue;
     if (rival?.table === domain.table) {
       const message = `the CPUs of ${domain.table.node.name} have one clock, but it lacks opp-shared`;

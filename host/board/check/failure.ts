@@ -28,7 +28,7 @@ export function errorsAmong<One extends Pick<Finding, "rule" | "severity">>(
   return findings.filter(({ severity, rule }) => severity === "error" && !ignored.includes(rule));
 }
 
-/** What to do about errors that stopped a command from writing. */
+/** Returns the advice for errors that stopped a command from writing its output. */
 export function remedyForErrors(errors: readonly Pick<Finding, "rule">[]): string {
   const flags = [...new Set(errors.map(({ rule }) => `--ignore ${rule}`))].join(" ");
   return `correct the board; or, if you know that the table is right, pass ${flags}`;

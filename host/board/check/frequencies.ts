@@ -5,21 +5,21 @@ import type { Findings } from "../findings.js";
 import { groupsOf } from "../read/opp.js";
 import { type Entry, khzOf, type Point, type Table } from "../read/table.js";
 
-/** No CPU is faster; and read as kHz, every real rate is below a thousandth of it. */
+/** No CPU is faster than this. A real rate written in kHz instead of Hz is below a thousandth of this value. */
 const FASTEST_REAL_HZ = 8e9;
 
-/** Microcontrollers do have slow p-states, though hardly as their fastest. */
+/** Microcontrollers do have slow p-states, but their fastest p-state is unlikely to be below this. */
 const SLOWEST_LIKELY_TOP_HZ = 2e6;
 
 /** A node's name may round its frequency to whole MHz. */
 const NAME_TOLERANCE_HZ = 1e6;
 
-/** Whether the firmware and the models can count with it. */
+/** Whether the rate is in the range that the firmware and the models can handle. */
 export function isPossibleRate(hz: number): boolean {
   return hz >= 1000 && hz <= 100e9;
 }
 
-/** Such a rate has its own finding, and comparing it with others would only add false ones. */
+/** An impossible rate gets its own finding. Comparing it with other rates would only add false findings. */
 function hasImpossibleRate({ hz }: Entry): boolean {
   return hz !== undefined && !isPossibleRate(hz);
 }
@@ -67,7 +67,7 @@ export function checkUnits(findings: Findings, { kind, entries }: Table): void {
   }
 }
 
-/** Zephyr sorts nothing. Returns whether the rates fall. */
+/** Returns whether the rates are in descending order. Zephyr does not sort p-states. */
 export function checkFrequencyOrder(findings: Findings, { entries }: Table): boolean {
   if (entries.some(hasImpossibleRate)) {
     findings.skip(["frequency-order", "duplicate-frequency"], "a frequency has to be mended first");
@@ -92,9 +92,9 @@ export function checkFrequencyOrder(findings: Findings, { entries }: Table): boo
   return falls;
 }
 
-/** `points` are one part's, fastest first. */
+/** `points` belong to one part, and are sorted fastest first. */
 export function checkDuplicates(findings: Findings, points: readonly Point[]): void {
-  // Linux tells entries of one rate apart by these, though cpufreq can use only one.
+  // Linux distinguishes entries of equal rate by these properties, though cpufreq can use only one of the entries.
   const keyOf = ({ node }: Entry): string =>
     ["opp-hz", "opp-level", "opp-peak-kBps"].map((name) => node.property(name)?.bytes).join(" ");
   for (const [index, point] of points.entries()) {
@@ -109,7 +109,10 @@ export function checkDuplicates(findings: Findings, points: readonly Point[]): v
   }
 }
 
-/** Names hold Hz, kHz, MHz or a mere index, so a short number counts only where most of the table agrees. */
+/**
+ * A node name may contain Hz, kHz, MHz or just an index. A short number is treated as a frequency only if at least half
+ * of the table uses the same unit.
+ */
 export function checkNames(findings: Findings, { kind, entries }: Table): void {
   const numbersIn = ({ name }: Entry): number[] => (name.match(/\d{3,}/g) ?? []).map(Number);
   const agrees = (entry: Entry, unitHz: number): boolean =>
@@ -138,7 +141,10 @@ export function checkNames(findings: Findings, { kind, entries }: Table): void {
   if (compared === 0) findings.skip(["frequency-name"], "no entry's name holds a frequency");
 }
 
-/** Boost lifts a ceiling, so it cannot hide an entry below an ordinary one. `points` are one part's, fastest first. */
+/**
+ * Boost only raises the frequency ceiling, so a turbo entry must not be slower than a normal entry. `points` belong to
+ * one part, and are sorted fastest first.
+ */
 export function checkTurboOrder(findings: Findings, points: readonly Point[]): void {
   for (const [index, { name, node, hz, isTurbo }] of points.entries()) {
     const ordinary = isTurbo && points.slice(0, index).find((faster) => !faster.isTurbo && faster.hz !== hz);

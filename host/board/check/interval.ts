@@ -27,7 +27,7 @@ export function checkInterval(reader: Reader, domain: Domain, cpuFreq: CpuFreq |
   }
 }
 
-/** The board's, and each that is set for one policy. */
+/** Returns the board's interval, and each interval that is set for a specific policy. */
 function intervalsOf({ tree, findings }: Reader, { table }: Domain, cpuFreq: CpuFreq | undefined): Interval[] {
   const usual = table.kind === "performance-states" ? ZEPHYR_INTERVAL_US : USUAL_INTERVAL_US;
   const place = tree.nodeAt("/cpu-freq")?.property("interval-us")?.valuePlace;

@@ -1,4 +1,4 @@
-// An overlay that changes nothing, because its change is dropped or hidden, would pass for one that works.
+// Reports overlay changes that are dropped or hidden. Without a report, such an overlay would appear to work.
 
 import type { Place } from "../../common/diagnostic.js";
 import { suggest } from "../../common/suggest.js";
@@ -53,7 +53,7 @@ function checkUnapplied({ tree, findings }: Reader, { domains, linux }: Tables):
   }
 }
 
-/** A wrong node name in a source overlay makes a new node, where it was meant to amend one. */
+/** A wrong node name in a source overlay creates a new node instead of amending the existing one. */
 function checkUnusedTables({ tree, cpus, findings }: Reader, base: Devicetree, { domains, linux }: Tables): void {
   const used = new Set([...domains, ...linux].map(({ table }) => table.node));
   const isEntry = (node: Node): boolean =>
@@ -73,7 +73,9 @@ function checkUnusedTables({ tree, cpus, findings }: Reader, base: Devicetree, {
   }
 }
 
-/** The same slip in the name of an entry, or of the CPU's regulator, leaves the real one as it was. */
+/**
+ * A misspelt name of an entry, or of the CPU's regulator, also creates a new node and leaves the real one unchanged.
+ */
 function checkStrayAmendments({ tree, findings }: Reader, base: Devicetree, { domains, linux }: Tables): void {
   const isNew = (node: Node): boolean => !base.nodeAt(node.path) && node.phandle === undefined;
   const report = (node: Node, names: readonly string[]): void => {
@@ -97,7 +99,7 @@ function checkStrayAmendments({ tree, findings }: Reader, base: Devicetree, { do
   }
 }
 
-/** P-states win over operating points, so they must already have each change that an overlay makes to those. */
+/** P-states override operating points, so the p-states must reflect every overlay change to the operating points. */
 function checkHiddenEdits(
   reader: Reader,
   domain: PartsDomain,
@@ -144,7 +146,9 @@ function voltageAt(khz: number, points: readonly Point[]): number {
   return points.find((one) => khzOf(one) === khz)?.voltage?.target ?? 0;
 }
 
-/** All that a p-state takes from an operating point. Empty if there is none at that frequency. */
+/**
+ * Returns a comparison key of the values that a p-state takes from the point at `khz`. Empty if there is no such point.
+ */
 function rowAt(khz: number, points: readonly Point[]): string {
   const point = points.find((one) => khzOf(one) === khz);
   if (!point) return "";

@@ -1,4 +1,4 @@
-// The operating points are the vendor's word on the silicon, so p-states that replace them must stay within them.
+// The operating points are the vendor's limits for the silicon. P-states that replace them must stay within them.
 
 import { formatHz, formatVolts } from "../../common/units.js";
 import { statedHz } from "../read/opp.js";
@@ -35,7 +35,10 @@ function frequencyProblem(pstate: Point, { table, parts }: PartsDomain): string 
   return isDisabled ? `${runs}, which ${table.node.name} disables` : undefined;
 }
 
-/** A p-state is right if it suits some part. Between two operating points, it needs at least the slower one's voltage. */
+/**
+ * A p-state's voltage is valid if it suits at least one part. A p-state between two operating points needs at least the
+ * voltage of the slower point.
+ */
 function voltageProblem(pstate: Point, { table, parts }: PartsDomain): string | undefined {
   const target = pstate.voltage?.target;
   const able = parts.filter(({ listed }) => listed.some((point) => khzOf(point) >= khzOf(pstate)));

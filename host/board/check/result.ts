@@ -12,23 +12,23 @@ export interface Finding {
   readonly file: string;
   readonly line: number;
   readonly column: number;
-  /** The text of that line, and how many of its characters are meant. */
+  /** The text of the source line. `length` is the number of characters that the finding refers to. */
   readonly excerpt: string;
   readonly length: number;
 }
 
-/** What `downclock check --json` prints. No finding does not mean that the table is safe on silicon. */
+/** What `downclock check --json` prints. An empty list of findings does not prove that the table is safe on silicon. */
 export interface CheckResult {
   readonly format: 1;
   readonly board: string;
   readonly findings: readonly Finding[];
-  /** The rules that the board, or one of its tables, gives too little data for. */
+  /** The rules that were skipped because the board, or one of its tables, has too little data. */
   readonly skipped: readonly SkippedRule[];
 }
 
 const SEVERITIES: readonly Severity[] = ["error", "warning", "note"];
 
-/** The worst first, then in the order of the source. */
+/** Converts findings to the public format, sorted by severity and then by source position. */
 export function publishFindings(findings: readonly InnerFinding[]): Finding[] {
   return findings
     .map(({ rule, severity, message, remedy, place: { file, line, column, excerpt, length } }) => ({

@@ -1,4 +1,4 @@
-// Devicetree ignores a property that nobody asks for, so a slip of the pen silently drops a setting.
+// Devicetree ignores unknown properties, so a typo in a property name silently drops a setting.
 
 import { distance } from "fastest-levenshtein";
 import type { Severity } from "../../common/diagnostic.js";
@@ -10,11 +10,11 @@ import { MEASUREMENTS } from "../read/measured.js";
 export interface Vocabulary {
   readonly noun: string;
   readonly names: readonly string[];
-  /** Right, though close to one of `names`. */
+  /** Matches names that are valid although they resemble one of `names`. */
   readonly alsoRight?: RegExp;
   /** The remedy for a property that is spelt right, but belongs to another kind of node. */
   readonly misplaced?: Readonly<Record<string, string>>;
-  /** A slip in a name that matches this puts a voltage, or an entry's being enabled, in doubt. It is an error. */
+  /** Matches the properties that set a voltage or enable an entry. A typo in one of them is an error. */
   readonly safety?: RegExp;
 }
 
@@ -65,7 +65,7 @@ export const OPP_ENTRY: Vocabulary = {
 
 export const PSTATE_TABLE: Vocabulary = { noun: "a p-state table", names: words("compatible transition-latency-us") };
 
-/** For a p-state with no binding to hold it to. */
+/** For a p-state that has no binding to check against. */
 export const PSTATE: Vocabulary = {
   noun: "a p-state",
   names: [...words("compatible status load-threshold clock-frequency voltage-microvolt turbo-mode"), ...MEASUREMENTS],
@@ -92,7 +92,7 @@ export const REGULATOR: Vocabulary = {
   safety: /microvolt/,
 };
 
-/** Whether `name` is a near miss for a property that decides a p-state's voltage, or its being enabled. */
+/** Whether `name` is a likely typo of a property that sets a p-state's voltage or enables the p-state. */
 export function isSafetySlip(name: string): boolean {
   return PSTATE.safety?.test(slipFor(name, PSTATE.names) ?? "") === true;
 }
@@ -114,7 +114,7 @@ export function checkSpelling(findings: Findings, node: Node, vocabulary: Vocabu
 /** The devicetree specification's words for a node that is not in use. */
 const OFF = /^(disabled|reserved|fail(-.*)?)$/;
 
-/** Any status but "okay" turns a node off, so a slip in that word drops it without a sign. */
+/** Any status other than "okay" disables a node, so a typo in the status silently drops the node. */
 export function checkStatus(findings: Findings, node: Node, severity: Severity = "warning"): void {
   const status = node.property("status");
   if (!status || node.enabled) return;
@@ -129,14 +129,17 @@ export function checkStatus(findings: Findings, node: Node, severity: Severity =
   );
 }
 
-/** For a name that ends in a speed bin's, such as `opp-microvolts-speed0`. */
+/** Returns the intended name for a typo that comes before a speed bin suffix, as in `opp-microvolts-speed0`. */
 function slipBeforeBin(name: string, { names, alsoRight }: Vocabulary): string | undefined {
   const [, stem, bin] = /^([a-z]+[-_][a-z]+)[-_](.+)$/i.exec(name) ?? [];
   const meant = stem && slipFor(stem, names);
   return meant && alsoRight?.test(`${meant}-${bin}`) ? `${meant}-${bin}` : undefined;
 }
 
-/** Stricter than a suggestion for a word that is known to be wrong: this one has only its likeness against it. */
+/**
+ * Returns the known name that `name` is probably a typo of. The match is stricter than for ordinary suggestions,
+ * because similarity is the only evidence that `name` is wrong.
+ */
 function slipFor(name: string, names: readonly string[]): string | undefined {
   const typed = name.toLowerCase().replaceAll("_", "-").slice(0, 100);
   const editsTo = (known: string): number => {

@@ -19,7 +19,7 @@ import { checkSpelling, checkStatus, OPP_ENTRY, OPP_TABLE, PSTATE, PSTATE_TABLE,
 import { checkFlips, checkLastThreshold, checkThresholds } from "./thresholds.js";
 import { checkVoltageOrder, checkVoltageValues } from "./voltages.js";
 
-/** Every rule about one table. A rule that compares entries does so within each speed bin. */
+/** Runs every rule for one table. Rules that compare entries do so within each speed bin. */
 export function checkTable(reader: Reader, domain: PartsDomain): void {
   const { findings } = reader;
   const { table, parts } = domain;
@@ -55,7 +55,10 @@ function checkThresholdRules(findings: Findings, table: Table, ratesFall: boolea
   });
 }
 
-/** A run shows the faults of a vendor's table. A table of the user's own may be an experiment, and gets fewer checks. */
+/**
+ * The checks made before a run. A vendor's table gets all of them. The user's own p-state table may be an experiment,
+ * so it gets fewer.
+ */
 export function checkForRun(reader: Reader, domain: PartsDomain): void {
   const { findings } = reader;
   const { table } = domain;
@@ -71,7 +74,7 @@ export function checkForRun(reader: Reader, domain: PartsDomain): void {
 
 function checkCompatible({ findings }: Reader, { kind, node, entries }: Table): void {
   const compatible = node.property("compatible");
-  // A vendor's own is a variation, such as "operating-points-v2-ti-cpu" or "allwinner,sun50i-h6-operating-points".
+  // Accept vendor variants, such as "operating-points-v2-ti-cpu" or "allwinner,sun50i-h6-operating-points".
   if (kind === "operating-points-v2" && !node.compatible.some((name) => /^operating-points-v2($|-)|,/.test(name))) {
     const remedy = 'write compatible = "operating-points-v2";';
     if (compatible) {
@@ -99,7 +102,7 @@ function checkTableSpelling({ findings, bindings }: Reader, { table, regulator }
   checkSpelling(findings, table.node, isLinux ? OPP_TABLE : PSTATE_TABLE);
   for (const node of table.node.children) {
     checkStatus(findings, node, "error");
-    // Reading has held an enabled p-state to its binding.
+    // An enabled p-state was already checked against its binding when it was read.
     if (!isLinux && node.enabled && bindings.of(node)) continue;
     findings.about({ entry: node.name }, () => checkSpelling(findings, node, isLinux ? OPP_ENTRY : PSTATE));
   }

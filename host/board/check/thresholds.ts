@@ -4,7 +4,10 @@ import type { Findings } from "../findings.js";
 import type { Entry, Table } from "../read/table.js";
 import { coveredHz, type Flip, flipsOf, type Step } from "../thresholds.js";
 
-/** Every table flips between neighbours. Past them, more than this share of the fastest rate is worth mending. */
+/**
+ * Every table oscillates between adjacent p-states. Oscillation that skips a p-state is reported if the demands that
+ * cause it cover more than this fraction of the fastest rate.
+ */
 const MAX_COVER = 0.1;
 
 const LOWER_IT = "lower this threshold, or let `downclock port --recompute` derive them all";
@@ -13,7 +16,7 @@ function placeOf({ node }: Entry): Place {
   return node.property("load-threshold")?.valuePlace ?? node.place;
 }
 
-/** Returns whether they are all there, in range and falling. */
+/** Returns whether all thresholds are present, in range and in descending order. */
 export function checkThresholds(findings: Findings, { entries }: Table): boolean {
   let lowest: Entry | undefined;
   let sound = 0;

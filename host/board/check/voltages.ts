@@ -47,7 +47,7 @@ function checkUnits(findings: Findings, { name, voltages }: Entry, most: number)
       const message = `${name} asks for ${target} µV, which no CPU runs on`;
       findings.add("error", "voltage-unit", place, message, remedyForUnit(target, most));
     } else if (min <= target && target <= max) {
-      // A minimum of 0 is a way to state none.
+      // A minimum of 0 means that there is no minimum.
       for (const limit of [min, max].filter((one) => one > 0 && !isPlausible(one, most))) {
         const message = `${name} allows ${limit} µV, which no CPU runs on`;
         findings.add("warning", "voltage-unit", place, message, remedyForUnit(limit, most));
@@ -80,7 +80,7 @@ function checkTriplets(reader: Reader, entry: Node, cpu: Node): void {
   }
 }
 
-/** Told by its cells, since a DTB keeps no sizes: every other one is 0. */
+/** Detects 64-bit values from the cells, because a DTB does not record sizes: every other cell is 0. */
 function has64Bits(reader: Reader, entry: Node, { name, parts }: Property, cpu: Node): boolean {
   const cells = reader.cells(entry, name) ?? [];
   const alternates =
@@ -98,7 +98,7 @@ function checkTriplet(findings: Findings, entry: Node, { target, min, max, place
   findings.add("error", "voltage-triplet", place, message, `the order is target, min, max${guess}`);
 }
 
-/** `points` are one part's. */
+/** `points` belong to one part. */
 export function checkVoltageOrder(findings: Findings, points: readonly Point[]): void {
   const rising = points
     .flatMap(({ name, hz, voltage }) =>
@@ -108,7 +108,7 @@ export function checkVoltageOrder(findings: Findings, points: readonly Point[]):
   for (const [index, fast] of rising.entries()) {
     const slow = rising[index - 1];
     if (!slow || slow.hz === fast.hz || fast.voltage.target >= slow.voltage.target) continue;
-    // Blame the slower entry where the table would be in order without it, but not without the faster.
+    // Report the slower entry if removing it would put the table in order, and removing the faster entry would not.
     const isSlowTooHigh =
       slow.voltage.target > (rising[index + 1]?.voltage.target ?? Number.POSITIVE_INFINITY) &&
       fast.voltage.target >= (rising[index - 2]?.voltage.target ?? 0);

@@ -8,7 +8,7 @@ export function isAslPath(path: string): boolean {
   return /\.[ad]sl$/i.test(path);
 }
 
-/** A real machine's ASL as the tree of a CPPC board, with the PCCT that lies beside it, if one does. */
+/** Reads a real machine's ASL as the devicetree of a CPPC board. Also reads a PCCT in the same folder, if present. */
 export function readAslBoard(path: string, options: ReadOptions): Devicetree {
   const { files, includeDirs = [], defines = {} } = options;
   const stem = `pcct-${nameOf(path).replace(/\.[^.]+$/, "")}`;

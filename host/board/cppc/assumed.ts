@@ -2,7 +2,10 @@ import type { EntryName } from "./description.js";
 
 export type Values = Partial<Record<EntryName, number>>;
 
-/** The entries that can be constants, and what each is taken to hold if it is a register: the built-in big CPUs' figures. */
+/**
+ * The entries that may be constants, with the value to assume when the entry is a register instead. The values are
+ * those of the built-in big CPUs.
+ */
 export const USUAL: Values = {
   "highest-perf": 150,
   "nominal-perf": 130,
@@ -19,7 +22,10 @@ const RISING: readonly (readonly EntryName[])[] = [
   ["lowest-freq", "nominal-freq"],
 ];
 
-/** The usual value. If the usual ones cannot stand beside those that are `known`, they take the scale of the next above. */
+/**
+ * Returns the default value for `name`. If the defaults would be out of order with the `known` values, the default is
+ * scaled to match the next higher known value.
+ */
 export function assume(name: EntryName, known: Values): number {
   const kin = RISING.find((names) => names.includes(name)) ?? [];
   const mixed = kin.map((other) => known[other] || (USUAL[other] as number));

@@ -1,6 +1,6 @@
 import type { Place } from "../../common/diagnostic.js";
 
-/** What a CPU's _CPC can hold, and then the register that selects its idle state. The firmware numbers them so. */
+/** The entries of a CPU's _CPC, then the register that selects its idle state. The firmware uses the same order. */
 export const ENTRIES = [
   "highest-perf",
   "nominal-perf",
@@ -26,9 +26,9 @@ export const ENTRIES = [
 
 export type EntryName = (typeof ENTRIES)[number];
 
-/** Bits of a word of 8 to 64 bits. */
+/** A bit field within a word of 8 to 64 bits. */
 export interface CppcRegister {
-  /** Physical, also in a mailbox's memory. */
+  /** The physical address, even for a register in a mailbox's shared memory. */
   readonly address: number;
   readonly accessBits: number;
   readonly offset: number;
@@ -67,29 +67,29 @@ export type Coordination = "sw-any" | "sw-all" | "hw-all";
 export interface CppcCpu {
   readonly capabilities: Capabilities;
   readonly registers: Readonly<Partial<Record<EntryName, CppcRegister>>>;
-  /** A constant; or, beside a register, what that holds after reset. */
+  /** The constant value of each entry. If the entry also has a register, this is the register's reset value. */
   readonly values: Readonly<Partial<Record<EntryName, number>>>;
   readonly subspace: Subspace | undefined;
   /** CPUs with equal keys change speed together. */
   readonly clockKey: string;
-  /** CPUs with equal keys have one policy. Those of an HW_ALL clock have one each. */
+  /** CPUs with equal keys share one policy. On an HW_ALL clock, each CPU has its own policy. */
   readonly domainKey: string;
   readonly coordination: Coordination;
   readonly efficiencyClass: number;
-  /** The most that the platform delivers. */
+  /** The highest performance level that the platform delivers. */
   readonly platformCap: number;
-  /** For each of its idle states, shallowest first. */
+  /** The entry value of each of the CPU's idle states, shallowest first. */
   readonly idleEntries: readonly number[];
   readonly place: Place;
 }
 
 export interface CppcDescription {
   readonly cpus: readonly CppcCpu[];
-  /** Those that some CPU uses. */
+  /** The subspaces that at least one CPU uses. */
   readonly subspaces: readonly Subspace[];
 }
 
-/** The rate on the line through the lowest and the nominal point. Without their frequencies, 1 perf is 1 MHz. */
+/** Converts perf to Hz, linearly through the lowest and nominal points. Without their frequencies, 1 perf is 1 MHz. */
 export function hzOf({ lowest, nominal, lowestMhz, nominalMhz }: Capabilities, perf: number): number {
   if (lowestMhz === 0 || nominalMhz === 0) return perf * 1e6;
   const isOnePoint = lowestMhz === nominalMhz || lowest === nominal;

@@ -1,5 +1,5 @@
-// An ASL file becomes devicetree source, so that overlays, `port`, `check` and `dt dump` need know nothing of ACPI.
-// Each line keeps its origin, which leads every error back to the ASL.
+// Translates an ASL file to devicetree source, so that overlays, `port`, `check` and `dt dump` need no ACPI support.
+// Each generated line records its origin, so that errors point to the ASL.
 
 import type { AcpiProcessors, Cpc, CpcEntryName, Cpu, PccSubspace, Register, Unreadable } from "../../acpi/index.js";
 import { type Diagnostic, InputError, type Place } from "../../common/diagnostic.js";
@@ -29,12 +29,12 @@ const NAMES: Partial<Record<CpcEntryName, EntryName>> = {
   nominalMhz: "nominal-freq",
 };
 
-/** The firmware has only MMIO, so each port, FFH register and idle entry gets 64 bits here. */
+/** The firmware supports only MMIO, so each I/O port, FFH register and idle register gets a 64-bit slot here. */
 const WINDOW = 0x1800_0000;
 
 export interface Translation {
   readonly text: string;
-  /** By line. */
+  /** The ASL position of each line of `text`. */
   readonly origins: readonly Place[];
   readonly notes: readonly Diagnostic[];
 }
@@ -107,7 +107,7 @@ class Translator {
   }
 
   private writeCpu(index: number, { place }: Cpu, { entries: { nominalPerf, nominalMhz } }: Cpc, idle: string): void {
-    // Perf is work a second on a scale that all CPUs share.
+    // Perf measures work per second, on a scale that all CPUs share.
     const hasBoth = nominalPerf.kind === "constant" && nominalMhz.kind === "constant";
     const capacity = hasBoth
       ? `capacity-dmips-mhz = <${Math.ceil((1e4 * nominalPerf.value) / nominalMhz.value)}>;`
@@ -211,7 +211,10 @@ function halves(value: bigint): string {
   return `${value >> 32n} ${BigInt.asUintN(32, value)}`;
 }
 
-/** The limited register is mandatory, so a machine that has none names address 0, or its desired register again. */
+/**
+ * The performance-limited register is mandatory. A machine without one gives address 0, or repeats its
+ * desired-performance register.
+ */
 function isPlaceholder({ space, address, bitOffset }: Register, desired: Cpc["entries"]["desiredPerf"]): boolean {
   if (space === "SystemMemory" && address === 0n) return true;
   return (

@@ -1,4 +1,4 @@
-// _LPI becomes what Linux's boards have: a PSCI power domain for each CPU, and one for each container above it.
+// Translates _LPI to the form that Linux boards use: a PSCI power domain for each CPU and each container above it.
 
 import type { Cpu, LpiState, ProcessorNode } from "../../acpi/index.js";
 import type { Diagnostic, Place, Severity } from "../../common/diagnostic.js";
@@ -20,7 +20,9 @@ export class LpiTranslator {
     return label ? `power-domains = <&${label}>; power-domain-names = "psci";` : "";
   }
 
-  /** Returns its label, if it has states. As in Linux, the hierarchy ends at a container that has none. */
+  /**
+   * Returns the domain's label if it has idle states. As in Linux, the hierarchy ends at a container without states.
+   */
   private writeDomain(node: ProcessorNode, id: string, name: string): string | undefined {
     const { lpi } = node;
     if (lpi?.kind === "unreadable") this.noteOnce({ ...lpi.diagnostic, severity: "warning" });
@@ -57,7 +59,7 @@ export class LpiTranslator {
     return label;
   }
 
-  /** The last part of its path, or all of it where that is not enough. */
+  /** Returns the last segment of the node's path, or the whole path if that segment is not unique. */
   private nameOf({ path }: ProcessorNode): string {
     const last = path.slice(Math.max(0, path.lastIndexOf(".")) + 1);
     const isUnique = this.containers.filter((one) => one.path.endsWith(`.${last}`)).length <= 1;
@@ -78,7 +80,7 @@ function entryProperty(state: LpiState, isCpu: boolean): string {
   return `${state.entry.kind === "integer" ? "downclock,entry-addend" : "arm,psci-suspend-param"} = <${entryOf(state)}>;`;
 }
 
-/** Why a state cannot be asked for, if it cannot. The machine runs without it. */
+/** Returns a diagnostic if the state cannot be requested. The machine then runs without that state. */
 function faultOf(state: LpiState, isCpu: boolean, shallower: readonly LpiState[]): Diagnostic | undefined {
   const value = entryOf(state);
   const leftOut = (severity: Severity, reason: string): Diagnostic => ({

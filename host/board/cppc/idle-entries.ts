@@ -3,14 +3,17 @@ import { formatHex } from "../../common/units.js";
 import type { IdleHierarchy, IdleLevel } from "../idle-hierarchy.js";
 import type { CppcCpu } from "./description.js";
 
-/** What an entry value asks for. Both count from 1: 0 is plain WFI. */
+/** The states that an entry value requests. State numbers start at 1; 0 is plain WFI. */
 export interface IdleRequest {
   readonly state: number;
-  /** Of the domains above the CPU, nearest first, as far as any is to sleep. */
+  /** The states of the domains above the CPU, nearest first, up to the last domain that sleeps. */
   readonly domainStates: readonly number[];
 }
 
-/** Every value that a CPU's idle register takes: its own states, then each enabled combination, as _LPI makes them. */
+/**
+ * Returns every valid value of a CPU's idle register: the CPU's own states, then each enabled combination with domain
+ * states, composed as in _LPI.
+ */
 export function idleRequestsOf(
   { idleEntries, registers }: CppcCpu,
   cpu: number,
@@ -25,7 +28,8 @@ export function idleRequestsOf(
       const value = state.isEntryAdded ? entry + state.entry : state.entry;
       const request = { state: below.state, domainStates: [...below.domainStates, index + 1] };
       const rival = requests.get(value);
-      // An entry that replaces the value is the same whatever lies below, and then stands for the shallowest of that.
+      // A domain entry that replaces the value is the same for all lower-level states, so it maps to the shallowest of
+      // them.
       const isSame =
         rival?.domainStates.length === request.domainStates.length && rival.domainStates.at(-1) === index + 1;
       if ((rival && !isSame) || value >= 2 ** Math.min(32, registers.idle?.width ?? 0)) {

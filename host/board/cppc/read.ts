@@ -18,7 +18,7 @@ import { readRegister, readSubspace } from "./registers.js";
 
 const CPUS = "downclock,cppc-cpus";
 const MAILBOX = "downclock,pcc-subspace";
-/** Some machines count perf in kHz. Times 1024 it has to fit 32 bits. */
+/** Some machines count perf in kHz. Perf × 1024 must fit in 32 bits. */
 const MAX_PERF = 2 ** 22 - 1;
 
 /** Reads /cppc. Undefined if there is none, or if a finding says why it cannot be used. */
@@ -179,7 +179,7 @@ function readIdleEntries(reader: Reader, cpu: Node, group: Node, register: CppcR
   return entries;
 }
 
-/** CPUs that share their desired register are one domain, whatever they declare. A clock's CPUs must be alike. */
+/** CPUs that share a desired-perf register form one domain, whatever they declare. CPUs on one clock must match. */
 function joinDomains(cpus: readonly CppcCpu[]): CppcCpu[] {
   const owners = new Map<string, CppcCpu>();
   const leaders = new Map<string, CppcCpu>();

@@ -31,10 +31,10 @@ export const SUBSPACE = {
   },
 } as const;
 
-// The firmware's Space.
+// The values of the firmware's `Space` enum.
 const [ABSENT, CONSTANT, MEMORY, MAILBOX] = [0, 1, 2, 3];
 
-/** What a register holds is left out: the firmware has to read it. */
+/** The record omits a register's contents: the firmware has to read the register. */
 function registerRecord(register: CppcRegister | undefined, constant = 0): Fields<typeof REGISTER> {
   if (!register)
     return { address: 0, space: constant ? CONSTANT : ABSENT, accessBits: 0, offset: 0, width: 0, constant };

@@ -11,7 +11,7 @@ const ACCESS_BITS = [8, 16, 32, 64];
 const PCC_HEADER_BYTES = 8;
 const ADDRESS_LIMIT = 2 ** 52;
 
-/** Reads the arguments of ASL's Register, and moves the address on by `shift` bytes. */
+/** Reads the arguments of ASL's Register, and adds `shift` bytes to the address. */
 export function readRegister(property: Property, subspaces: readonly Subspace[], shift = 0): CppcRegister {
   const { name, valuePlace: place } = property;
   const refuse = (cause: string, remedy: string): never => {
@@ -46,7 +46,7 @@ export function readRegister(property: Property, subspaces: readonly Subspace[],
   return { address, accessBits, offset, width, subspace, place };
 }
 
-/** Of a node that its binding has passed. */
+/** Reads a PCC subspace. The node must already have been checked against its binding. */
 export function readSubspace(node: Node): Subspace {
   const required = (name: string): Property => node.property(name) as Property;
   const cell = (name: string): number => node.property(name)?.cell() ?? 0;

@@ -2,10 +2,13 @@ import type { Node } from "../../devicetree/index.js";
 import type { Table } from "../read/table.js";
 import { type Capabilities, type CppcCpu, hzOf } from "./description.js";
 
-/** From lowest to nominal perf. More would leave too little room between whole-percent thresholds. */
+/** The most steps from lowest to nominal perf. More would leave too little room between whole-percent thresholds. */
 const MAX_STEPS = 15;
 
-/** CPPC's scale is continuous, and a policy wants p-states: its four named levels, and round steps between them. */
+/**
+ * CPPC's scale is continuous, but a policy needs p-states. The table has CPPC's four named levels, and round steps
+ * between them.
+ */
 export function tableOf({ capabilities, registers, place }: CppcCpu, node: Node): Table {
   const entries = levelsOf(capabilities).map((perf) => ({
     name: `perf ${perf}`,

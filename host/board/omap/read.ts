@@ -22,7 +22,7 @@ export interface OmapDescription {
 const PATH = "/power-management";
 const NONE = -1;
 
-/** For a board that leaves it to the SoC, as Linux's do. */
+/** The SoC's default description, for a board that has no /power-management node, such as Linux's boards. */
 const SOC_FILES = [
   [/^ti,omap34(30|xx)$/, "ti/omap34xx-pm.dtsi"],
   [/^ti,omap36(30|xx)$/, "ti/omap36xx-pm.dtsi"],
@@ -43,7 +43,7 @@ export function readOmap(reader: Reader, readOwn: (path: string) => Devicetree):
   if (!file) return undefined;
   const own = tree.nodeAt(PATH);
   const node = own ?? (readOwn(file).nodeAt(PATH) as Node);
-  // Linux takes a power chip that is set up for idling as its leave to use off mode.
+  // Linux enables off mode if the PMIC is configured for idle.
   const hasOffMode = own
     ? own.property("enable-off-mode") !== undefined
     : [...tree.nodes()].some(({ compatible }) => compatible.some((name) => name.startsWith("ti,twl4030-power-idle")));

@@ -44,7 +44,7 @@ const OPERATING_POINT = {
 export const OMAP = {
   name: "OmapRecord",
   fields: {
-    // The domains that cpuidle deals with.
+    // The domains that cpuidle controls.
     mpu: "i32",
     neon: "i32",
     core: "i32",

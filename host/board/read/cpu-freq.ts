@@ -6,7 +6,7 @@ import type { Board, Named, Setting } from "../board.js";
 
 const COMPATIBLE = "downclock,cpu-freq";
 const LIMITS = ["min-freq", "max-freq"];
-/** The child that sets the tunables which hold under every policy, such as `boost`. */
+/** The child node that sets the tunables shared by all policies, such as `boost`. */
 export const ALL_POLICIES = "all-policies";
 /** No CPU is this fast, so a larger number was meant in Hz. */
 const MAX_KHZ = 10e6;
@@ -37,7 +37,7 @@ export function readCpuFreq(tree: Devicetree, bindings: Bindings): CpuFreq {
   };
 }
 
-/** Settings under another name would be ignored without a word. */
+/** Rejects a cpu-freq node with a wrong name, because its settings would be silently ignored. */
 function refuseStrays(tree: Devicetree, proper: Node | undefined): void {
   const isStray = (node: Node): boolean =>
     node !== proper && (node.name === "cpu_freq" || node.compatible.includes(COMPATIBLE));
@@ -45,7 +45,7 @@ function refuseStrays(tree: Devicetree, proper: Node | undefined): void {
   if (stray) throw new InputError(`${stray.path} would not be read`, "name the node cpu-freq", { place: stray.place });
 }
 
-/** A ceiling that is not read protects nothing. */
+/** Rejects a frequency limit in a child node, where it would be ignored and would not protect the hardware. */
 function refuseMisplacedLimits({ name: owner, properties }: Node): void {
   for (const { name, place } of properties) {
     const limit = owner === ALL_POLICIES ? nearest(name, LIMITS) : LIMITS.find((one) => one === name);

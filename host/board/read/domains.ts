@@ -16,7 +16,7 @@ interface Membership {
   readonly table: Table;
 }
 
-/** The tables in force, in the order of their first CPU: a CPU's p-states win over its operating points. */
+/** Returns the active tables, ordered by their first CPU. A CPU's p-states override its operating points. */
 export function readDomains(reader: Reader): Domain[] {
   const own = pstateMemberships(reader);
   const linux = own.includes(undefined) ? oppMemberships(reader) : [];
@@ -26,10 +26,10 @@ export function readDomains(reader: Reader): Domain[] {
   );
 }
 
-/** Linux's tables, whether they are in force or not. */
+/** Returns Linux's tables, including any that p-states override. */
 export const readOppDomains = once((reader: Reader): readonly Domain[] => gather(reader, oppMemberships(reader)));
 
-/** The longest change of p-state; 0 if the board does not say. */
+/** Returns the longest p-state transition time, or 0 if the board does not state one. */
 export function transitionLatencyUs(reader: Reader, { table, cpuNodes }: Domain): number {
   const ns = table.latencyNs || (reader.firstCell(cpuNodes, "clock-latency") ?? 0);
   return ns === UNKNOWN_LATENCY ? 0 : Math.ceil(ns / 1000);
@@ -57,7 +57,7 @@ function oppMemberships(reader: Reader): (Membership | undefined)[] {
     }
     const pairs = cpu.property("operating-points");
     if (pairs) return { key: String(pairs.bytes), table: readOppPairs(reader, cpu, pairs) };
-    // The first binding cannot say that CPUs share a clock, and many boards give it for the first CPU only.
+    // The v1 binding cannot express a shared clock, and many boards give the table for the first CPU only.
     const isAlike = String(previous?.cpu.compatible) === String(cpu.compatible);
     return isAlike && previous?.membership?.table.kind === "operating-points" ? previous.membership : undefined;
   };

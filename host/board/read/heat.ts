@@ -24,11 +24,14 @@ interface UsedTable extends Domain {
 }
 
 interface CooledDomain extends DomainDescription {
-  /** A cooling state counts down from the top of the whole table, so it includes the faster entries that are left out. */
+  /**
+   * The number of faster entries that are left out. Cooling states count from the top of the whole table, so they
+   * include these entries.
+   */
   readonly leftOutStates: number;
 }
 
-/** Undefined if the board says nothing of heat. */
+/** Returns undefined if the board has no thermal description. */
 export function readHeat(
   reader: Reader,
   written: readonly UsedTable[],
@@ -85,7 +88,7 @@ function readZone(reader: Reader, zone: Node, domains: readonly CooledDomain[]):
       throw new InputError(`a trip cannot be "${type.string()}"`, suggest(type.string(), TRIP_TYPES), { place });
     }
     const millicelsius = required(node, "temperature", "<80000>").cell() | 0;
-    // Linux lets go below the band, where Zephyr does at its edge.
+    // Linux releases a trip below the hysteresis band, whereas Zephyr releases it at the band's edge.
     const band = { millicelsius, releaseMillicelsius: millicelsius - (node.property("hysteresis")?.cell() ?? 0) - 1 };
     if (type.string() === "critical") return [{ kind: "critical", ...band }];
     if (type.string() !== "passive") return [];
@@ -103,7 +106,7 @@ interface Cooling {
   readonly most: number;
 }
 
-/** One for each frequency domain that has a CPU among the map's cooling devices. */
+/** Returns one cooling range for each frequency domain that has a CPU among the map's cooling devices. */
 function readMap(reader: Reader, map: Node, domains: readonly CooledDomain[]): Cooling[] {
   const devices = required(map, "cooling-device", "<&cpu0 0 2>");
   required(map, "trip", "<&cpu_alert>");
@@ -147,7 +150,10 @@ export function cappedPStates(reader: Reader): { trip: Node; pstate: Node }[] {
   return trips.flatMap((trip) => reader.targets(trip, "cap-pstate").map((pstate) => ({ trip, pstate })));
 }
 
-/** The first point in use that is no faster than `pstate`, which may itself be left out. -1 if the table lacks it. */
+/**
+ * Returns the index of the first point in use that is no faster than `pstate`, which may itself be left out. Returns -1
+ * if `pstate` is not in the table.
+ */
 export function capIndexOf({ table, points }: UsedTable, pstate: Node): number {
   const nodes = table.kind === "performance-states" ? table.entries.map(({ node }) => node) : [];
   if (!nodes.includes(pstate)) return -1;

@@ -14,15 +14,15 @@ import type { Reader } from "./reader.js";
 
 export const ENABLED_PARENT_STATE = "downclock,enabled-parent-state";
 
-/** Above a CPU. A request has a byte for each. */
+/** The most domain levels above a CPU. An idle request has one byte for each level. */
 const MAX_LEVELS = 4;
-/** Of one domain. It bounds the combinations that a CPU can ask for. */
+/** The most idle states in one domain. This bounds the number of combinations that a CPU can request. */
 const MAX_STATES = 8;
 
 /** A CPU or a domain, as the tree has it. */
 export interface LevelNode {
   readonly node: Node;
-  /** All that it lists, disabled ones too. */
+  /** All idle states that the node lists, including disabled ones. */
   readonly listed: readonly Node[];
   /** In the firmware's order. */
   readonly states: readonly IdleState[];
@@ -34,7 +34,7 @@ export interface LevelNodes {
   readonly domains: readonly LevelNode[];
 }
 
-/** Undefined if no CPU's power domains list an idle state. A domain that has no usable state is passed over. */
+/** Returns undefined if no CPU's power domains list an idle state. Domains without a usable state are skipped. */
 export const readLevelNodes = once((reader: Reader): LevelNodes | undefined => {
   const chains = reader.cpus.map((cpu) => domainsAbove(reader, cpu));
   if (!chains.flat().some((node) => node.property("domain-idle-states"))) return undefined;
@@ -57,13 +57,13 @@ export const readLevelNodes = once((reader: Reader): LevelNodes | undefined => {
   return { cpus, domains: [...domains.values()] };
 });
 
-/** The CPU's own domain first. */
+/** Returns the chain of power domains that contain the CPU, starting with the CPU's own domain. */
 export function domainsAbove(reader: Reader, cpu: Node): Node[] {
   const chain: Node[] = [];
   for (let node = powerDomainOf(reader, cpu); node; node = powerDomainOf(reader, node)) {
     const isLoop = chain.includes(node);
     if (isLoop || chain.length > MAX_LEVELS) {
-      // Other kinds of power domain are no business of ours.
+      // Ignore power domains that have nothing to do with idle states.
       if (!chain.some((one) => one.property("domain-idle-states"))) return [];
       const place = chain.at(-1)?.property("power-domains")?.valuePlace ?? node.place;
       const [message, remedy] = isLoop
@@ -77,7 +77,10 @@ export function domainsAbove(reader: Reader, cpu: Node): Node[] {
   return chain;
 }
 
-/** For each of its states, how many of the parent's. Unless a state says, it is as in Linux: the deepest enables all. */
+/**
+ * Returns how many of the parent's states each state enables. The default is as in Linux: the deepest state enables all
+ * of them.
+ */
 export function enabledParentStates(reader: Reader, { states, parent }: LevelNode): number[] {
   return states.map((state) => {
     const byDefault = state === states.at(-1) ? parent?.listed.length : 0;

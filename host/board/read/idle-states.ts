@@ -12,9 +12,9 @@ export interface IdleList {
   readonly isZephyr: boolean;
   readonly property: Property;
   readonly listed: readonly Node[];
-  /** Those that are enabled, and deeper than plain WFI. */
+  /** The listed states that are enabled and deeper than plain WFI. */
   readonly nodes: readonly Node[];
-  /** Of those nodes that say enough to be used. */
+  /** The states of the `nodes` that have all required properties. */
   readonly states: readonly IdleState[];
 }
 
@@ -23,7 +23,7 @@ const LINUX_REQUIRES = ["entry-latency-us", "exit-latency-us", "min-residency-us
 /** As in _LPI, this entry value describes plain WFI, which needs no state of its own. */
 const PLAIN_WFI = 0xffff_ffff;
 
-/** A CPU's own states. As in Linux, those of its power domain go before its `cpu-idle-states`. */
+/** Reads a CPU's own idle states. As in Linux, its power domain's states take precedence over `cpu-idle-states`. */
 export function readIdleStates(reader: Reader, cpu: Node): IdleList | undefined {
   const ownDomain = powerDomainOf(reader, cpu);
   return (
@@ -46,7 +46,7 @@ export function isPlainWfi(reader: Reader, state: Node): boolean {
   return reader.cell(state, "arm,psci-suspend-param") === PLAIN_WFI;
 }
 
-/** The entry of `power-domains` that is named "psci", or else the first; if it is enabled. */
+/** Returns the power domain named "psci", or else the first one. Returns undefined if that domain is disabled. */
 export function powerDomainOf(reader: Reader, node: Node): Node | undefined {
   const cells = reader.cells(node, "power-domains") ?? [];
   const names = node.property("power-domain-names");
@@ -76,7 +76,7 @@ function readZephyrState(reader: Reader, node: Node): IdleState {
     entryUs: 0,
     exitUs,
     latencyUs: exitUs,
-    // Zephyr's policy wants the exit latency on top of the stated residency.
+    // Zephyr's policy adds the exit latency to the stated residency.
     residencyUs: (reader.cell(node, "min-residency-us") ?? 0) + exitUs,
     microwatts: readMeasured(reader, node),
   };
@@ -84,7 +84,7 @@ function readZephyrState(reader: Reader, node: Node): IdleState {
 
 function readLinuxState(reader: Reader, node: Node): IdleState | undefined {
   const wakeUpUs = reader.cell(node, "wakeup-latency-us");
-  // Linux does without the two latencies where it has their sum.
+  // Linux does not require the entry and exit latencies if wakeup-latency-us gives their sum.
   const missing = LINUX_REQUIRES.slice(wakeUpUs === undefined ? 0 : 2).find((name) => !node.property(name));
   if (missing) {
     const message = `the idle state ${node.name} has no ${missing}, so it cannot be used`;

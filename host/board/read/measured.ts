@@ -1,7 +1,7 @@
 import type { Node } from "../../devicetree/index.js";
 import type { Reader } from "./reader.js";
 
-/** What a user may add to any p-state, and without `idle-` to any idle state. */
+/** The properties that a user may add to any p-state. Those without `idle-` are also valid on idle states. */
 export const MEASUREMENTS = ["power-microwatt", "current-microamp", "idle-power-microwatt", "idle-current-microamp"];
 
 /** The voltage at which currents were measured. */
@@ -9,7 +9,7 @@ export function readSupply(reader: Reader): number | undefined {
   return reader.cell(reader.tree.nodeAt("/cpu-freq"), "supply-microvolt") || undefined;
 }
 
-/** In µW, from a power or a current. */
+/** Returns the measured power in µW, from either a power or a current property. */
 export function readMeasured(reader: Reader, node: Node, prefix: "" | "idle-" = ""): number | undefined {
   const microwatts = reader.cell(node, `${prefix}power-microwatt`);
   const current = node.property(`${prefix}current-microamp`);

@@ -8,14 +8,14 @@ export interface Explanation {
   readonly message: string;
   readonly remedy: string;
   readonly place: Place;
-  /** The writer meant the board to have a table. */
+  /** True if the board's author meant it to have a table. */
   readonly isMistake: boolean;
 }
 
 const WRITE_ONE = "write the p-states in an overlay, as docs/boards.md shows";
 const COPY_THEM = `take the rates from cpufreq's scaling_available_frequencies on the running board, and ${WRITE_ONE}`;
 
-/** Why none of `domains`, if there are any, has a p-state. */
+/** Explains why the board has no p-states: `domains` is empty, or its tables are. */
 export function explainNoTable({ tree, cpus }: Reader, domains: readonly Domain[]): Explanation {
   const { root } = tree;
   if (domains[0]) return explainEmptyTable(domains[0].table);

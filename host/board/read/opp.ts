@@ -78,7 +78,7 @@ function readEntry(reader: Reader, node: Node, cpu: Node): Entry | undefined {
   };
 }
 
-/** 64 bits for each clock; the CPU's comes first. */
+/** `opp-hz` has 64 bits for each clock. The CPU's clock comes first. */
 function readHz(reader: Reader, node: Node, { name, valuePlace }: Property): number | undefined {
   const cells = reader.cells(node, name);
   if (!cells) return undefined;
@@ -95,7 +95,7 @@ function readHz(reader: Reader, node: Node, { name, valuePlace }: Property): num
   return undefined;
 }
 
-/** The first clock of an entry that need not be enabled, or well formed. */
+/** Returns the first frequency in `opp-hz`. The entry may be disabled or malformed. */
 export function statedHz(node: Node): number | undefined {
   const bytes = node.property("opp-hz")?.bytes;
   if (!bytes || bytes.length < 8) return undefined;
@@ -110,7 +110,7 @@ export function suppliesOf(cpu: Node): Property[] {
   return cpu.properties.filter(({ name }) => name.endsWith("-supply"));
 }
 
-/** One for each supply, written all as single cells or all as target, min, max. */
+/** Returns one voltage for each supply. The property holds either single values or <target min max> triplets. */
 export function readVoltages(reader: Reader, entry: Node, { name, valuePlace: place }: Property, cpu: Node): Voltage[] {
   const cells = reader.cells(entry, name) ?? [];
   const areTriplets = cells.length % 3 === 0 && cells.length !== suppliesOf(cpu).length;

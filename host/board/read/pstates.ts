@@ -9,7 +9,7 @@ import type { Entry, Table } from "./table.js";
 
 export const OWN_PSTATE = "downclock,pstate";
 
-/** These may stand on a p-state of any `compatible`, though Zephyr's build refuses them. */
+/** These properties are allowed on a p-state of any `compatible`, though Zephyr's build rejects them. */
 export const EXTENSIONS = ["clock-frequency", "voltage-microvolt", "turbo-mode", ...MEASUREMENTS];
 
 /** The properties that give a rate, each with its unit in Hz. The first that is present counts. */
@@ -20,7 +20,7 @@ const FREQUENCIES = Object.entries({
   "cpu-min-frequency": 1,
 });
 
-/** What Zephyr's driver makes of `cpu-frequency-level`. */
+/** The frequency that Zephyr's driver sets for each `cpu-frequency-level`. */
 const MCXN_HZ = new Map(Object.entries({ high: 150e6, medium: 48e6, low: 12e6 }));
 
 /** Zephyr takes the enabled children in node order. */
@@ -64,7 +64,10 @@ function readFrequency(reader: Reader, node: Node): Pick<Entry, "hz" | "hzPlace"
 /** A name that suggests a voltage, a frequency or a switch. A vendor's own property has a prefix with a comma. */
 const SAFETY_WORDS = /^[^,]*(volt|turbo|boost|freq|hz|enable|disable)[^,]*$/i;
 
-/** Vendors extend p-states freely, so what no binding knows is only a warning, unless it puts the p-state in doubt. */
+/**
+ * Vendors extend p-states freely, so an undeclared property is only a warning. It is an error if its name suggests a
+ * voltage, a frequency or an on/off switch.
+ */
 function checkBinding(reader: Reader, node: Node): void {
   const { bindings, findings } = reader;
   const compatible = node.property("compatible");
@@ -77,7 +80,7 @@ function checkBinding(reader: Reader, node: Node): void {
       `check its spelling; for a p-state with a frequency and a voltage, use "${OWN_PSTATE}"`,
     );
   }
-  // `port` supplies a missing threshold, so that is for a rule to report.
+  // `port` can supply a missing threshold, so the threshold rule reports that case instead.
   const isExcused = ({ kind, property }: BindingFinding): boolean =>
     kind === "missing" ? property === "load-threshold" : kind === "undeclared" && EXTENSIONS.includes(property);
   for (const finding of bindings.check(node).filter((one) => !isExcused(one))) {

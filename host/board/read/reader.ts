@@ -7,9 +7,9 @@ export interface BoardSource {
   readonly name: string;
   readonly tree: Devicetree;
   readonly bindings: Bindings;
-  /** Reads one of the package's own devicetree files, for what a board leaves to its SoC. */
+  /** Reads one of the package's own devicetree files, for SoC defaults that a board omits. */
   readOwn(path: string): Devicetree;
-  /** The same board before its overlays; or this very one, if it has none or is not whole without them. */
+  /** Returns the board without its overlays. Returns this board if it has no overlays or is incomplete without them. */
   withoutOverlays(): BoardSource;
   /** The same board before each of its overlays, the earliest first. Any that cannot be read is left out. */
   beforeEachOverlay(): BoardSource[];
@@ -17,7 +17,7 @@ export interface BoardSource {
   withOverlay(name: string, text: string): BoardSource;
 }
 
-/** Reads a board's properties. One of the wrong shape becomes a finding, and reads as absent. */
+/** Reads a board's properties. A malformed property adds a finding and is treated as absent. */
 export class Reader {
   readonly findings = new Findings();
   readonly tree: Devicetree;
@@ -45,7 +45,7 @@ export class Reader {
     return this.findings.attempt(() => node.property(name)?.string());
   }
 
-  /** `name = <0>` is true to every reader of devicetree, which its writer cannot have meant. */
+  /** Reads a boolean property. Reports one with a value, because even `name = <0>` means true in devicetree. */
   flag(node: Node, name: string): boolean {
     const property = node.property(name);
     if (property?.bytes.length) {
@@ -67,7 +67,7 @@ export class Reader {
     return this.findings.attempt(() => node.property(name)?.cells().map(resolve)) ?? [];
   }
 
-  /** Of the first CPU that has it: many boards describe only one CPU of a cluster in full. */
+  /** Reads the cell from the first CPU that has the property. Many boards fully describe only one CPU of a cluster. */
   firstCell(cpus: readonly Node[], name: string): number | undefined {
     return this.cell(
       cpus.find((cpu) => cpu.property(name)),

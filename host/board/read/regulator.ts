@@ -10,7 +10,7 @@ export const PLAUSIBLE_MICROVOLTS = { min: 300_000, maxForCore: 3_600_000, maxFo
 
 export interface Regulator {
   readonly node: Node;
-  /** What a message calls it. */
+  /** The name used in messages. */
   readonly name: string;
   /** In µV: 0 and infinity where the board states no limit. */
   readonly min: number;
@@ -29,7 +29,7 @@ export function readRegulator(reader: Reader, cpus: readonly Node[]): Regulator 
   };
 }
 
-/** False if the range is itself a mistake, which `check` reports. No entry is judged by such a range. */
+/** False if the range itself is invalid, which `check` reports. Entries are not checked against an invalid range. */
 function hasUsableRange({ min, max }: Regulator): boolean {
   return min <= max && max >= PLAUSIBLE_MICROVOLTS.min;
 }

@@ -8,7 +8,7 @@ const SOC_FILES = new Map([
   ["brcm,bcm4906", "brcm/bcm4908-pstates.dtsi"],
 ]);
 
-/** For a board with no table: its SoC's own, if there is one. */
+/** Returns the SoC's built-in table, if there is one, for a board that has no table. */
 export function readSocTable({ source, cpus }: Reader): Domain[] {
   const [file] = source.tree.root.compatible.flatMap((name) => SOC_FILES.get(name) ?? []);
   if (!file || cpus.length === 0) return [];

@@ -13,11 +13,11 @@ export interface Voltage {
 
 /** An enabled p-state or operating point as it is written, mistakes included. */
 export interface Entry {
-  /** What a message calls it. */
+  /** The name used in messages. */
   readonly name: string;
   /** For a pair of `operating-points`, the CPU. */
   readonly node: Node;
-  /** Zephyr's p-states need not have one. */
+  /** Undefined for a Zephyr p-state that states no frequency. */
   readonly hz: number | undefined;
   readonly hzPlace: Place;
   readonly voltages: readonly Voltage[];
@@ -29,7 +29,7 @@ export interface Entry {
   readonly supportedHardware?: readonly number[] | undefined;
 }
 
-/** An entry as one kind of part sees it. */
+/** An entry with the voltage for one kind of part (speed bin). */
 export interface Point extends Entry {
   readonly voltage: Voltage | undefined;
 }
@@ -38,7 +38,7 @@ export interface Table {
   readonly kind: "performance-states" | "operating-points-v2" | "operating-points" | "cppc";
   /** For `operating-points` and CPPC, the CPU. */
   readonly node: Node;
-  /** Zephyr's in node order, Linux's fastest first. */
+  /** Zephyr's p-states are in node order. Linux's operating points are sorted fastest first. */
   readonly entries: readonly Entry[];
   /** The longest transition; 0 if the table does not say. */
   readonly latencyNs: number;
@@ -54,7 +54,7 @@ export interface Domain {
   readonly table: Table;
 }
 
-/** The firmware counts in kHz, so rates within one are the same to it. */
+/** The firmware works in kHz, so it treats rates within the same kHz as equal. */
 export function khzOf({ hz = 0 }: Pick<Entry, "hz">): number {
   return Math.floor(hz / 1000);
 }

@@ -23,13 +23,13 @@ export interface Segment {
 export interface StaticObject extends Segment {
   /** The offsets in `bytes` that hold an address. */
   readonly pointerOffsets: readonly number[];
-  /** False if it also holds a value that was computed from an address. */
+  /** False if the object also holds a value that was computed from an address. */
   readonly isRelocatable: boolean;
 }
 
 export interface StaticData {
   readonly segments: readonly Segment[];
-  /** By the address that refers to it. An address that is not a key here comes from `memory.data` or from arithmetic. */
+  /** Keyed by the object's address. An address that is not a key here comes from `memory.data` or from arithmetic. */
   readonly objects: ReadonlyMap<number, StaticObject>;
   /** False if the code depends on an address in some way other than holding it as a constant. */
   readonly isRelocatable: boolean;

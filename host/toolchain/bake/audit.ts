@@ -1,4 +1,4 @@
-// What a build must not do, read from its call graph.
+// Checks a build's call graph for forbidden allocations and imports.
 
 import binaryen from "binaryen";
 import { InputError } from "../../common/diagnostic.js";
@@ -17,7 +17,7 @@ const WITHIN = "@within";
 /** Functions that the audit must still find by name. */
 export const AUDITED = [ALLOCATE, GROWS_ARRAY, "~lib/array/Array<*>#__set", "outside/*", "*#askTo*"];
 
-/** By function, the one that called it on a shortest way from a root. */
+/** Maps each function to its caller on a shortest path from a root. */
 type Callers = Map<string, string | undefined>;
 
 /** An indirect call may reach any function of its type in the table. */
@@ -34,10 +34,13 @@ export function reachedFrom(module: binaryen.Module, roots: Iterable<string>, on
   return callers;
 }
 
-/** It may have the call go to another function, and return that. */
+/** Called for each direct call. The callback may redirect the call, and then returns the new callee. */
 type OnCall = (callee: string, call: ir.Expression) => string | undefined;
 
-/** Only `boot` may allocate. A store past the capacity of an array would grow it, so elsewhere that is made a fatal error. */
+/**
+ * Only `boot` may allocate. A store past an array's capacity would grow the array, so outside `boot` such a store
+ * becomes a fatal error.
+ */
 export function refuseAllocation(module: binaryen.Module): void {
   const entries = [...ir.exportedFunctions(module)].filter(([name]) => name !== "boot");
   const callers = reachedFrom(
@@ -79,7 +82,7 @@ function copyWithin(module: binaryen.Module, name: string, visit: Parameters<typ
   ir.walkFunction(module, name + WITHIN, visit);
 }
 
-/** The name of a function that has the type of `allocator`, and is a fatal error. */
+/** Returns the name of a function that has the signature of `allocator` and raises a fatal error. */
 function failureLike(module: binaryen.Module, allocator: string): string {
   const name = `${allocator}@failure`;
   if (module.getFunction(name)) return name;
@@ -115,7 +118,7 @@ function culpritIn(chain: readonly string[]): string {
   return file ? ` from ${shortNameOf(inner ?? "")} in ${displayPathOf(file)}.ts` : "";
 }
 
-/** The compiler spells a function, and each of its type arguments, with the path of its file. */
+/** Strips the file paths that the compiler puts in the names of a function and its type arguments. */
 function shortNameOf(name: string): string {
   return name.replace(/[^<>]*\//g, "").replace(/@.*/, "");
 }

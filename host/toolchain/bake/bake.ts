@@ -19,14 +19,14 @@ export interface Compilations {
 export interface BakeOptions {
   readonly table: Uint8Array;
   readonly entries: readonly string[];
-  /** By their places in the whole catalog. */
+  /** The policies to keep, as indices into the full catalog. */
   readonly policies: readonly number[];
   /** Source files under assembly/, without the extension. */
   readonly leftOut: readonly string[];
 }
 
 export interface Baked {
-  /** With the names of its functions. Its memory holds the static data, and has no room yet for the heap. */
+  /** The image, with function names. Its memory holds the static data, and has no room yet for the heap. */
   readonly wasm: Uint8Array;
   readonly staticBytes: number;
   /** The fields of the sample that the policies read. */
@@ -36,7 +36,7 @@ export interface Baked {
 const CODE_SECTION = 10;
 const { MutableGlobals, SignExt, BulkMemory, BulkMemoryOpt, NontrappingFPToInt } = binaryen.Features;
 
-/** Lends `use` the module, and frees it. */
+/** Parses `wasm`, calls `use` with the module, and then frees the module. */
 export function withModule<Result>(wasm: Uint8Array, use: (module: binaryen.Module) => Result): Result {
   const module = binaryen.readBinary(wasm);
   module.setFeatures(MutableGlobals | SignExt | BulkMemory | BulkMemoryOpt | NontrappingFPToInt);
@@ -51,7 +51,7 @@ export function withModule<Result>(wasm: Uint8Array, use: (module: binaryen.Modu
   }
 }
 
-/** From the compiler's `bake` target to a small image whose `boot` takes no argument. */
+/** Turns the output of the compiler's `bake` target into a small image whose `boot` takes no argument. */
 export function bake(compiled: Compilations, bakeOptions: BakeOptions): Baked {
   return withModule(compiled.wasm, (module) => {
     const data = withModule(compiled.shiftedWasm, (shifted) => replaceAddressesWithSymbols(module, shifted));
@@ -92,7 +92,7 @@ function sampledFields(module: binaryen.Module): string[] {
   return [...reachedFrom(module, calls).keys()].flatMap((name) => /(?<=\/Sample#get:)\w+/.exec(name) ?? []);
 }
 
-/** Read afresh, every function may be inlined again. */
+/** Optimises for size. Parsing the binary again clears the no-inline marks, so every function may be inlined. */
 function shrink(wasm: Uint8Array): Uint8Array {
   return withModule(wasm, (module) => {
     binaryen.setTrapsNeverHappen(true);
@@ -106,7 +106,7 @@ function shrink(wasm: Uint8Array): Uint8Array {
   });
 }
 
-/** What is shipped: no names, and just the memory that it needs. */
+/** Returns the final image, without debug names and with only the memory that it needs. */
 export function finish({ wasm }: Baked, memoryBytes: number): Uint8Array {
   return withModule(wasm, (module) => {
     setMemory(module, memoryBytes);
@@ -117,7 +117,10 @@ export function finish({ wasm }: Baked, memoryBytes: number): Uint8Array {
   });
 }
 
-/** The same code for a trial. It takes each instruction from the global `fuel`, and shows `heapEnd`. */
+/**
+ * Instruments the image for a trial run. The code subtracts each executed instruction from the global `fuel`, and
+ * exports `heapEnd`.
+ */
 export function instrument({ wasm }: Baked, memoryBytes: number): WebAssembly.Module {
   return withModule(wasm, (module) => {
     setMemory(module, memoryBytes);
@@ -130,7 +133,10 @@ export function instrument({ wasm }: Baked, memoryBytes: number): WebAssembly.Mo
   });
 }
 
-/** After 8 bytes, a module is sections: each an id, a size in LEB128, and that many bytes. */
+/**
+ * Returns the size of the code section. A module is an 8-byte header followed by sections. Each section has an id, a
+ * size in LEB128, and that many bytes.
+ */
 export function codeBytesOf(wasm: Uint8Array): number {
   for (let at = 8; ; ) {
     const id = wasm[at++];

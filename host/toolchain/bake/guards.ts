@@ -33,7 +33,7 @@ const DIVISIONS: readonly unknown[] = [
   ...[binaryen.DivUInt64, binaryen.RemSInt64, binaryen.RemUInt64],
 ];
 
-/** Returns the lines that the image can report. Their files have the compiler's names. */
+/** Returns the source lines that the image can report. The file names are the compiler's internal paths. */
 export function guardPolicies(module: binaryen.Module, program: as.Program): SourceLine[] {
   const usersFunctions = ir.functionNames(module).filter(isUsersName);
   if (usersFunctions.length === 0) return [];

@@ -12,7 +12,7 @@ import type { Compilations } from "./bake.js";
 export { firmwareProject, policyProject } from "../c/project.js";
 export { bake, codeBytesOf, finish, instrument } from "./bake.js";
 
-/** The entry point `image`, with the user's policies, for `bake`. */
+/** Compiles the entry point `image` with the user's policies, as input for `bake`. */
 export async function compileForBaking(image: string, files: readonly PolicyFile[]): Promise<Compiled & Compilations> {
   const entry = `${entryWith(image, files)}\nexport * from "downclock/assembly/kernel/heap";`;
   const compileAt = async (memoryBase: number): Promise<Compiled> => {

@@ -57,7 +57,9 @@ export function layOutMemory(
   return end;
 }
 
-/** Undefined if any address in use is not a plain reference to an object, as it is then not known what it can reach. */
+/**
+ * Returns undefined if an address in use is not a plain object reference, because what it can reach is then unknown.
+ */
 function reachableObjects({ objects }: StaticData, roots: ReadonlySet<number>): StaticObject[] | undefined {
   const addresses = new Set(roots);
   const reached: StaticObject[] = [];
@@ -114,7 +116,7 @@ export function setMemory(module: binaryen.Module, bytes: number, segments = seg
   module.setMemory(pages, pages, "memory", placed);
 }
 
-/** Has the runtime's calls use assembly/kernel/heap.ts, which the entry point must export. */
+/** Redirects the runtime's allocator to assembly/kernel/heap.ts, which the entry point must export. */
 export function replaceAllocator(module: binaryen.Module): void {
   const { i32 } = binaryen;
   const [first, second] = [0, 1].map((index) => () => module.local.get(index, i32)) as [Operand, Operand];

@@ -1,4 +1,4 @@
-// The trial of a policy on its own: it is given the ticks of a simulated run, as the Zephyr adapter would give them.
+// Tests a policy-only build by replaying the ticks of a simulated run, as the Zephyr adapter would deliver them.
 
 import type { Board, DomainDescription, TripDescription } from "../../board/board.js";
 import { InputError } from "../../common/diagnostic.js";
@@ -30,7 +30,7 @@ export interface WholeRun {
   /** The clock when the policy started. */
   readonly bootHz: number;
   readonly decisions: readonly Decision[];
-  /** When the workload's first action came, which may have changed the policy or a tunable. Infinite if it has none. */
+  /** The time of the workload's first action, which may change the policy or a tunable. Infinity if there is none. */
   readonly firstActionUs: number;
 }
 
@@ -49,7 +49,7 @@ const SENSOR_FAILURE_LIMIT = 3;
 const OTHER_WAYS =
   "choose a policy that needs only each interval's load, such as on-demand, or leave out --policy-only";
 
-/** Zephyr asks a policy only at its own ticks, and tells it nothing about threads. */
+/** Zephyr calls a policy only on its own ticks, and passes no information about threads. */
 export function checkCadence({ name, cadence }: PolicyInfo): void {
   if (cadence !== "scheduler") return;
   throw new InputError(`${name} chooses when a task wakes or sleeps, and --policy-only has no task hooks`, OTHER_WAYS);
@@ -84,7 +84,7 @@ export function tryPolicy(
 
   const differing: Decision[] = [];
   let compared = 0;
-  // Once the two have had different inputs, a policy that keeps state may rightly choose differently.
+  // Once the two builds have had different inputs, a stateful policy may legitimately choose differently.
   let hasSameInputs = true;
   for (const tick of ticks) {
     if (needsTemperature) adapter.followTemperature(tick.millicelsius);
@@ -149,12 +149,12 @@ class Adapter {
   }
 
   replay({ timeUs, loadPercent, hasIdled, currentHz }: Decision): number {
-    // The adapter tells that a CPU has idled by its load.
+    // The adapter infers from a CPU's load whether the CPU has idled.
     const idled = loadPercent < 100 || (hasIdled && this.domain.cpus.length > 1);
     return this.tick(timeUs, Math.round(loadPercent * 10_000), idled, this.closestTo(currentHz));
   }
 
-  /** A decision shows only the latest reading, so a reading is passed on when that has changed. */
+  /** A decision records only the latest temperature, so the policy gets a reading only when the value changes. */
   followTemperature(millicelsius: number | undefined): void {
     if (millicelsius !== undefined && millicelsius !== this.millicelsius) this.read(millicelsius);
   }
@@ -166,7 +166,10 @@ class Adapter {
     );
   }
 
-  /** Few trials get hot, so each ends under full load with a failing sensor, and then with a reading at every trip. */
+  /**
+   * Few trials reach a trip temperature. So each trial ends with extra ticks at full load: first with a failing sensor,
+   * and then with a reading at each trip temperature.
+   */
   visitTrips(trips: readonly TripDescription[], intervalUs: number): void {
     if (trips.length === 0) return;
     const rising = [...new Set(trips.map(({ millicelsius }) => millicelsius))].sort((one, other) => one - other);

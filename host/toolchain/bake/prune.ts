@@ -1,4 +1,4 @@
-// Cuts out what a build is not to have. Whatever only that used is then dead, and goes too.
+// Removes the features that a build excludes. Code that only those features used becomes dead, and is removed too.
 
 import binaryen from "binaryen";
 import * as ir from "../ir.js";
@@ -13,7 +13,7 @@ export function keepEntries(module: binaryen.Module, kept: readonly string[]): v
   for (const name of ir.exportedFunctions(module).keys()) if (!kept.includes(name)) module.removeExport(name);
 }
 
-/** `kept` are places in the catalog, which the built-in policies head. */
+/** `kept` holds indices into the catalog, which starts with the built-in policies. */
 export function keepBuiltInPolicies(module: binaryen.Module, kept: readonly number[]): void {
   ir.rewrite(module, `${FIRMWARE}cpu_freq/policies/index/addBuiltInPolicies`, (body) =>
     module.block(
@@ -23,7 +23,9 @@ export function keepBuiltInPolicies(module: binaryen.Module, kept: readonly numb
   );
 }
 
-/** Has every function of a source file do nothing, and return 0. The files that it imports still start. */
+/**
+ * Replaces every function of a source file with a stub that returns 0. The files that it imports are still initialised.
+ */
 export function leaveOut(module: binaryen.Module, file: string): void {
   const isStart = (statement: ir.Expression): boolean => !!ir.calleeOf(ir.infoOf(statement))?.startsWith("start:");
   for (const name of ir.functionNames(module)) {
@@ -44,9 +46,9 @@ export function nothing(module: binaryen.Module, name: string): ir.Expression {
 }
 
 /**
- * The firmware's own assertions go, as under NDEBUG. Those that a user's policy can reach stay, as does each check of
- * an index. They keep their message only in an image with a user's policy, and never their file's path.
- * Returns the addresses of those paths.
+ * Removes the firmware's own assertions, as NDEBUG does. Index checks stay, and so do assertions that a user's policy
+ * can reach. The remaining assertions lose their file path, and keep their message only in an image with a user's
+ * policy. Returns the addresses of the file paths.
  */
 export function stripAssertions(module: binaryen.Module, reachedByUser: ReadonlySet<string>): Set<number> {
   const { i32, none } = binaryen;

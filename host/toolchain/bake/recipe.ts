@@ -17,14 +17,14 @@ export interface Contents {
   /** In the order of the whole catalog. */
   readonly policies: readonly PolicyInfo[];
   readonly parts: readonly string[];
-  /** Those that the SoC has besides. */
+  /** The SoC's parts that this build omits. */
   readonly otherParts: readonly string[];
   readonly entries: readonly Entry[];
   /** Source files under assembly/. */
   readonly leftOut: readonly string[];
 }
 
-/** `machine` is the board as it boots on the whole firmware. `wanted` are names of parts and of more policies. */
+/** `machine` is the board booted with the full firmware. `wanted` names additional parts and policies. */
 export function chooseContents(machine: Machine, wanted: readonly string[]): Contents {
   const { board, soc } = machine.setup;
   const offered = entriesOf(soc.image);
@@ -55,7 +55,7 @@ export function chooseContents(machine: Machine, wanted: readonly string[]): Con
     parts,
     otherParts: partNames.filter((part) => !parts.includes(part)),
     entries: offered.flatMap((entry) => includedEntry(entry, parts)),
-    // The optimiser finds the rest. These run at boot, or count what nobody then reads.
+    // The optimiser removes other unused code itself. These files run at boot, or update counters that nothing reads.
     leftOut: [
       ...(parts.includes("hotplug") ? [] : ["pm/hotplug", "pm/cpuoff", "pm/burst"]),
       ...(parts.includes("qos") ? [] : ["pm/qos_handles"]),
@@ -78,7 +78,7 @@ export function policyOnlyContents({ policy }: Machine): Contents {
   return { policies: [policy], parts: [], otherParts: [], entries: entriesOf(POLICY_ONLY), leftOut: [] };
 }
 
-/** By the hotplug governor, by heat or by a profile. */
+/** Whether the hotplug governor, a thermal trip or a Speed Select profile can take a CPU offline. */
 function stopsCores(machine: Machine): boolean {
   const { board } = machine.setup;
   const isGoverned = machine.catalog.cpuoff.some((one) => one.name === "enable" && machine.tunableValue(one) !== 0);
@@ -86,7 +86,7 @@ function stopsCores(machine: Machine): boolean {
   return isGoverned || (board.cpus.length > 1 && (hasTrips || !!board.sst));
 }
 
-/** The built image's: its policies are numbered afresh, and nothing has a summary. */
+/** Returns the catalog of the built image: the policies are renumbered, and all summaries are empty. */
 export function catalogWith(whole: Catalog, policies: readonly PolicyInfo[]): Catalog {
   const bare = (tunable: TunableInfo): TunableInfo => ({ ...tunable, summary: "" });
   return {

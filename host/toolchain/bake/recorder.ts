@@ -1,9 +1,9 @@
-// Watches a trial of a built image: what each entry costs, and all that crosses the firmware's boundary.
+// Records a trial run of a built image: the cost of each entry point, and every call into or out of the firmware.
 
 import type { Calls, Linker } from "../../firmware/image.js";
 import type { Entry } from "../entries.js";
 
-/** A trace ends at the first return past this, so that a long trial stays in bounds. */
+/** The trace ends at the first return after this many lines, which bounds the size of a long trial. */
 const MAX_LINES = 1_000_000;
 const FUEL = 2n ** 62n;
 
@@ -15,12 +15,12 @@ export interface EntryCost {
 type Value = number | bigint;
 type Call = (...values: Value[]) => Value | undefined;
 
-/** For a module that `instrument` has made. The trace's format is in docs/targets.md. */
+/** Records a module produced by `instrument`. The trace format is in docs/targets.md. */
 export class Recorder implements Linker {
   readonly costs = new Map<string, EntryCost>();
   private readonly lines: string[] = [];
   private isFull: boolean;
-  /** Above 1 in an interrupt that has come during another call. */
+  /** The call nesting depth. It exceeds 1 when an interrupt arrives during another call. */
   private depth = 0;
   private heapEnd: WebAssembly.Global | undefined;
 
@@ -73,7 +73,7 @@ export class Recorder implements Linker {
     const watch =
       (name: string, call: Call): Call =>
       (...values) => {
-        // An interrupt that strikes before this returns comes after it.
+        // Remember the position, so that an interrupt taken during this call appears after the call in the trace.
         const place = this.lines.length;
         const note = (what: string, noted: readonly Value[]): void => this.note(what, noted, place);
         const returned = call(...values);
@@ -97,12 +97,12 @@ function wide(value: Value): bigint {
   return typeof value === "bigint" ? BigInt.asUintN(64, value) : BigInt(Number(value) >>> 0);
 }
 
-/** To the width of an access, which its name ends in. */
+/** Truncates values to the access width, which is the number at the end of `access`. */
 function narrowed(values: readonly Value[], access: string): bigint[] {
   return values.map((value) => BigInt.asUintN(Number(access.replace(/\D+/, "")), wide(value)));
 }
 
-/** A log line as templates/c/runtime.h puts it together, on one line of the trace. */
+/** Formats a log message as templates/c/runtime.h does, as a single line of the trace. */
 function asInC(format: string, values: Value[]): string {
   return format
     .replace(/[^ -~]/g, "?")

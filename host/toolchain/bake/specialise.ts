@@ -1,5 +1,5 @@
-// Whole-program reasoning that binaryen cannot do, as it sees only loads and stores. The compiler makes a function of
-// every read and write of a field, and of every constructor, so which of those functions survive tells what is used.
+// Whole-program optimisations that binaryen cannot do, because it sees only loads and stores. The compiler emits a
+// function for every field read, field write and constructor, so the functions that survive show what is used.
 
 import binaryen from "binaryen";
 import { BOARD, valuesIn } from "../../board/records.js";
@@ -37,13 +37,16 @@ export function foldTable(module: binaryen.Module, table: Uint8Array): void {
   }
 }
 
-/** Repeats until nothing more is found: a constant field kills a branch, and that a class, and that another field. */
+/**
+ * Iterates to a fixed point: a constant field can make a branch dead, which can make a class unused, which can make
+ * another field constant.
+ */
 export function specialise(module: binaryen.Module): void {
   const names = ir.functionNames(module).filter((name) => name.startsWith(FIRMWARE) && !name.startsWith(RECORDS));
   const classes = new Set(names.flatMap((name) => /.*(?=#constructor$)/.exec(name) ?? []));
   const fields = new Set(names.filter((name) => isSetter(module, name)));
   ir.forbidInlining(module, ["*#constructor", `${FIRMWARE}*#get:*`, `${FIRMWARE}*#set:*`]);
-  // Accessors that somebody wrote, and those of the table, are ordinary functions.
+  // Hand-written accessors, and the accessors of the board table, are treated as ordinary functions.
   for (const name of ir.functionNames(module)) {
     const isOrdinary =
       name.startsWith(FIRMWARE) && /#[gs]et:/.test(name) && !fields.has(name.replace("#get:", "#set:"));
@@ -64,7 +67,7 @@ export function specialise(module: binaryen.Module): void {
   dropZeroing(module, classes, fields);
 }
 
-/** Of a field, and not one that somebody wrote. */
+/** Whether `name` is a compiler-generated field setter, as opposed to a hand-written one. */
 function isSetter(module: binaryen.Module, name: string): boolean {
   if (!name.includes("#set:") || name.includes("@")) return false;
   const [first] = ir.flatten(ir.functionOf(module, name).body);
@@ -72,7 +75,7 @@ function isSetter(module: binaryen.Module, name: string): boolean {
   return id === binaryen.StoreId && binaryen.getExpressionId(ptr as ir.Expression) === binaryen.LocalGetId;
 }
 
-/** A virtual call names every subclass, whether or not one is ever made. */
+/** Removes the methods of classes that are never instantiated. A virtual call refers to every subclass regardless. */
 function dropUnmadeClasses(module: binaryen.Module, classes: Set<string>, live: ReadonlySet<string>): void {
   for (const unmade of [...classes].filter((one) => !live.has(`${one}#constructor`))) {
     classes.delete(unmade);
@@ -80,12 +83,14 @@ function dropUnmadeClasses(module: binaryen.Module, classes: Set<string>, live: 
   }
 }
 
-/** A field that is never read needs no write. One that is only ever given one constant needs neither. */
+/**
+ * Removes writes to a field that is never read, and both reads and writes of a field that is only set to one constant.
+ */
 function foldFields(module: binaryen.Module, fields: Set<string>, live: ReadonlySet<string>): void {
   for (const setter of [...fields].filter((one) => live.has(one))) {
     const getter = setter.replace("#set:", "#get:");
     const { id, value } = ir.infoOf(ir.functionOf(module, setter).body);
-    // `dae` has moved an argument into the function if every call gave the same.
+    // If every call passed the same constant, the `dae` pass has moved that constant into the setter.
     const isConstant = id === binaryen.StoreId && isConstantOrAddress(value as ir.Expression);
     if (live.has(getter) && !isConstant) continue;
     if (live.has(getter)) {
@@ -101,7 +106,7 @@ function isConstantOrAddress(expression: ir.Expression): boolean {
   return binaryen.getExpressionId(expression) === binaryen.ConstId || addressOf(expression) !== undefined;
 }
 
-/** Nothing is freed, so a new object is all zeros already. */
+/** Removes zero-initialisation from constructors. Memory is never freed, so a new object is already all zeros. */
 function dropZeroing(module: binaryen.Module, classes: ReadonlySet<string>, fields: ReadonlySet<string>): void {
   const ignorers = new Map([
     [binaryen.i32, "ignore32"],

@@ -19,7 +19,7 @@ function typeOf(type: string): string {
   return TYPES[type] ?? `enum downclock_${snakeCase(type)}`;
 }
 
-/** The table is baked in, so `boot` takes none. */
+/** The board table is built into the image, so `boot` takes no parameters. */
 function parametersOf({ name, parameters }: Entry): Entry["parameters"] {
   return name === "boot" ? [] : parameters.map((one) => ({ ...one, name: snakeCase(one.name) }));
 }
@@ -45,7 +45,7 @@ export function definitionOf(entry: Entry, inner: string): string {
   return [prototypeOf(entry), "{", ...statements.map((statement) => `\t${statement}`), "}"].join("\n");
 }
 
-/** For the header, part by part. `sources` are the paths of the firmware's files, where the enums are found. */
+/** Returns the header's declarations, grouped by part. `sources` are the firmware files to search for enums. */
 export function declarationsOf(entries: readonly Entry[], sources: readonly string[]): string {
   const inC = (line: string): string =>
     line
@@ -63,7 +63,7 @@ export function declarationsOf(entries: readonly Entry[], sources: readonly stri
   const enums = new Set(
     entries.flatMap((entry) => parametersOf(entry).flatMap(({ type }) => (TYPES[type] ? [] : type))),
   );
-  // An entry's own file may declare one privately, under a name that another has too.
+  // Search the entry files first: they may declare a private enum with the same name as an enum in another file.
   const isEntries = (path: string): number => Number(path.includes("/images/entries/"));
   const text = sources
     .toSorted((one, other) => isEntries(other) - isEntries(one))

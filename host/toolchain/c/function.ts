@@ -1,11 +1,12 @@
-// One WASM function in C. Whatever has a side effect becomes a statement, so C's free order of evaluation is harmless.
+// Translates one WASM function to C. Every side effect becomes a statement, so C's unspecified evaluation order does
+// not matter.
 
 import binaryen from "binaryen";
 import { InputError } from "../../common/diagnostic.js";
 import * as ir from "../ir.js";
 import { apply, constant, operand, term, type Value } from "./operators.js";
 
-/** What the module's things are called in C. */
+/** The C names of the module's functions and globals. */
 export interface Names {
   ofFunction(name: string): string;
   ofGlobal(name: string): string;
@@ -72,7 +73,7 @@ class Translator {
         .map((name) => `(void)${name};`),
     ];
     const lines = [...head, ...(head.length > 0 ? [""] : []), ...this.lines];
-    // A label stands in the margin.
+    // Labels are not indented.
     const indented = lines.map((line) => (line === "" || /^\t*\w+:;$/.test(line) ? line.trim() : `\t${line}`));
     return [signatureOf(this.func, this.names), "{", ...indented, "}"].join("\n");
   }
@@ -160,7 +161,10 @@ class Translator {
     }
   }
 
-  /** An operand is saved if a later one needs statements, which might change it. */
+  /**
+   * Translates operands in order. An operand is saved to a temporary if a later one emits statements that may change
+   * it.
+   */
   private inOrder(expressions: readonly ir.Expression[]): Value[] {
     const values: Value[] = [];
     const saved = new Set<number>();
@@ -244,7 +248,7 @@ class Translator {
     return value ?? NOTHING;
   }
 
-  /** Takes what `action` says aside, for the caller to place. */
+  /** Runs `action`, and returns the statements that it emitted for the caller to place. */
   private apart(action: () => Value): [string[], Value] {
     const outer = this.lines;
     this.lines = [];
@@ -298,7 +302,7 @@ function hasValue(expression: ir.Expression): boolean {
   return isValue(binaryen.getExpressionType(expression));
 }
 
-/** A function's own variable, which these statements do not assign. */
+/** Whether the value is a local variable that `statements` do not assign. */
 function staysAsItIs({ text }: Value, statements: readonly string[]): boolean {
   return /^[avt]\d+$/.test(text) && !statements.some((statement) => statement.includes(`${text} = `));
 }

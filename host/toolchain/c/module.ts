@@ -1,4 +1,4 @@
-// A baked image's data, globals and functions in C.
+// Translates a built image's data, globals and functions to C.
 
 import binaryen from "binaryen";
 import { GUARD_EXPORTS } from "../../firmware/policy-meter.js";
@@ -48,7 +48,7 @@ function namesIn(module: binaryen.Module): Names {
   const given = new Map<string, string>();
   // The prefix keeps a user's names apart from C's, and from ours.
   const nameFor = (key: string, name: string): string => {
-    // The compiler's name for a file's top-level code ends in the file's folder and name. The folder is the user's own.
+    // The compiler names a file's top-level code after the file's path. Drop the folder, which is specific to the user.
     const words = name
       .replace(/^start:.*\//, "start/")
       .replace(/<.*>/, "")

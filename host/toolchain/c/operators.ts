@@ -114,7 +114,7 @@ const UNARY: Record<string, Unary> = {
   ExtendS32: cast("(u#)(s32)"),
 };
 
-/** Undefined for an operator on floats. binaryen numbers unary and binary operators apart. */
+/** Returns undefined for a floating-point operator. binaryen numbers unary and binary operators separately. */
 export function apply(operator: number, first: Value, second?: Value): Value | undefined {
   for (const name of Object.keys(second ? BINARY : UNARY)) {
     const bits = [32, 64].find((width) => Reflect.get(binaryen, `${name}Int${width}`) === operator);

@@ -19,7 +19,7 @@ export interface Project {
   readonly intervalUs: number;
   readonly maxTasks: number;
   readonly memoryBytes: number;
-  /** What `make replay` or `make check` goes through. */
+  /** The recording that `make replay` or `make check` replays. */
   readonly recording: string;
   /** The name of the SoC, if Downclock designed its registers. */
   readonly simulatedSoc?: string | undefined;
@@ -29,7 +29,7 @@ export interface Project {
   readonly needsTemperature?: boolean;
 }
 
-/** A run of neighbouring p-states of the first domain. */
+/** A contiguous range of p-states in the first domain. */
 export interface PStateRange {
   readonly first: number;
   readonly count: number;

@@ -3,7 +3,7 @@
 import { readFileSync } from "node:fs";
 import { packageRoot } from "../../node/package.js";
 
-/** For a comment in C or in a Makefile. A name from the user's files can neither end it nor continue its line. */
+/** Sanitises text for a C or Makefile comment, so that a user's name cannot end the comment or continue its line. */
 export function commentText(text: string): string {
   return text.replace(/[^\w .,:;+=()@µ'"-]/g, "_");
 }
@@ -12,7 +12,7 @@ export function snakeCase(name: string): string {
   return name.replace(/(?<=[a-z\d])(?=[A-Z])/g, "_").toLowerCase();
 }
 
-/** Our own text only. */
+/** Formats a C comment. The text is not escaped, so it must not come from the user. */
 export function comment(lines: readonly string[]): string[] {
   const wrapped = lines.join(" ").match(/\S.{0,92}(?= |$)/g) ?? [];
   if (wrapped.length <= 1) return wrapped.map((line) => `/* ${line} */`);
