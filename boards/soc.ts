@@ -2,32 +2,36 @@ import type { Board, PStateDescription } from "../host/board/board.js";
 import type { Power } from "../host/sim/frequency-domain.js";
 import type { Platform, SocModel } from "../host/sim/platform.js";
 
-/** A part that some CPUs keep awake, such as their cluster: the least that it draws ever, and while any of them runs. */
+/**
+ * A part that a group of CPUs keep awake, such as their cluster.
+ * `restWatts` is its lowest power ever. `busyWatts` is its lowest power while any of those CPUs runs.
+ */
 export interface SharedLoad {
   readonly cpus: readonly number[];
   readonly restWatts: number;
   readonly busyWatts: number;
 }
 
-/** All that the host knows of one kind of chip. */
+/** The host's description of one kind of SoC. */
 export interface Soc {
   readonly name: string;
   /** A board's root `compatible` names one of these. */
   readonly compatible: readonly string[];
   /** The firmware's entry point, under assembly/images. */
   readonly image: string;
-  /** Tells the driver which of its chips this is. */
+  /** Identifies the chip variant to the driver. */
   variant(board: Board): number;
-  /** Refuses what the chip cannot do, and supplies what the devicetree leaves out. */
+  /** Rejects settings that the chip does not support, and fills in defaults for what the devicetree omits. */
   configure(board: Board): Board;
   /**
-   * The least that one CPU of a configured board draws at a p-state, or at a rate outside the table.
-   * The lower bound on energy rests on this and the next two: the model must never draw less than they add up to.
+   * The minimum power of one CPU of a configured board, at a p-state or at a rate outside the table.
+   * The lower bound on energy is computed from this, `deepestSleepWatts` and `sharedLoads`, so the model must never
+   * draw less than their sum.
    */
   powerAt(board: Board, domain: number, rate: Pick<PStateDescription, "hz" | "microvolts">): Power;
-  /** The same, in any sleep deeper than waiting for an interrupt; infinite if the CPU has none. */
+  /** The minimum power of a CPU in any idle state deeper than WFI. Infinite if the CPU has no such state. */
   deepestSleepWatts(board: Board, cpu: number): number;
-  /** What it draws besides its CPUs. */
+  /** The SoC's loads other than its CPUs. */
   sharedLoads(board: Board): readonly SharedLoad[];
   createModel(platform: Platform, board: Board): SocModel;
 }

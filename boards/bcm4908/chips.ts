@@ -2,17 +2,17 @@ import type { TripDescription } from "../../host/board/board.js";
 
 export const PLL_HZ = 1800e6;
 export const BYPASS_HZ = 400e6;
-/** The pattern has a bit for each of this many cycles. */
+/** The length of the clock pattern, which has one bit per cycle. */
 export const CYCLES = 32;
 export const MIN_ONES = 4;
 export const TRANSITION_US = 10;
 
 export interface Chip {
   readonly name: string;
-  /** As in REV_ID. */
+  /** The chip ID, as it appears in REV_ID. */
   readonly id: number;
   readonly cores: number;
-  /** The vendor's. Each holds until the die is below the same "hold" temperature. */
+  /** The vendor's thermal trips. Each stays active until the die cools below their common "hold" temperature. */
   readonly trips: readonly (Omit<TripDescription, "most"> & { readonly capHz?: number })[];
 }
 

@@ -6,7 +6,7 @@ import { BYPASS_HZ, CYCLES, MIN_ONES, PLL_HZ, TRANSITION_US } from "./chips.js";
 import { corePowerAt } from "./power.js";
 import { RULES } from "./rules.js";
 
-/** The cores' one clock: the PLL or its bypass, through a divider, through the pattern. */
+/** The clock that all cores share: the PLL or its bypass clock, then a divider, then the cycle-gating pattern. */
 export class ClusterClock {
   readonly registers: Record<string, Register>;
   private isBypassed = false;
@@ -39,7 +39,7 @@ export class ClusterClock {
     this.update();
   }
 
-  /** A core is about to idle, so the firmware is done with the clock. */
+  /** Checks the final settings. Called when a core is about to idle, as the firmware has then finished any change. */
   checkAtRest(): void {
     if (this.usesPattern.value === 1 || this.ones === 0 || this.ones === CYCLES) return;
     throw new Violation(RULES.patternInUse, "the pattern has no effect, as USE_PATTERN is clear", this.pattern.cause());

@@ -24,7 +24,7 @@ export function configureBoard(chip: Chip, board: Board): Board {
   return {
     ...board,
     cpus: board.cpus.map((cpu) => ({ ...cpu, idleStates: [] })),
-    // The model has a formula of its own, so a result must not credit the coefficient.
+    // The model uses its own power formula. Drop the coefficient, so that results do not cite it as their source.
     domains: [
       { ...domain, transitionLatencyUs: domain.transitionLatencyUs || TRANSITION_US, powerCoefficient: undefined },
     ],

@@ -8,12 +8,12 @@ import { RULES } from "./rules.js";
 
 const ZONES = 4;
 
-// All assumed: from WFI to ZONE_RESET, and from PWR_UP_REQ to its end and to a core that can run.
+// Assumed times: from WFI to ZONE_RESET, from PWR_UP_REQ to the end of reset, and from PWR_UP_REQ to a usable core.
 const DOWN_NS = 10_000;
 const OUT_OF_RESET_NS = 50_000;
 const UP_NS = 100_000;
 
-/** One core's power zone. The BCM4906 has the registers of four, and the cores of two. */
+/** One core's power zone. The BCM4906 has registers for four zones, but only two cores. */
 class Zone {
   readonly control: Register;
   private readonly down = bit(9, { onWrite: () => this.request() });
@@ -38,7 +38,7 @@ class Zone {
     if (cpu) cpu.wakeObserver = { onWake: () => this.checkRunnable(), woke: () => {} };
   }
 
-  /** The core executes WFI: whether that takes its power. */
+  /** Called when the core executes WFI. Returns whether the core powers down. */
   losesPower(): boolean {
     if (this.phase !== "leaving") return false;
     this.enter("down");
@@ -46,7 +46,7 @@ class Zone {
     return true;
   }
 
-  /** Its number has been put in the holding pen, which a running core does not look at. */
+  /** Called when the core's number is written to the holding pen. A running core ignores the holding pen. */
   release(pen: Field, hasEntry: boolean): void {
     if (this.phase === "running") return;
     if (this.phase !== "powered" || this.elapsedNs < UP_NS || !hasEntry) {
@@ -106,7 +106,7 @@ class Zone {
   }
 }
 
-/** The cores' power, and the words of RAM through which one is started. */
+/** The cores' power control, and the RAM words that are used to start a core. */
 export class Cores {
   readonly registers: Record<string, Register>;
   readonly ram: Record<string, Register>;

@@ -12,16 +12,16 @@ import { Timers } from "./timers.js";
 
 /** Assumed to take no time. */
 const WFI: IdleState = { name: "WFI", entryNs: 0, exitNs: 0 };
-/** Assumed, as what a broken sensor reads. */
+/** The code that a broken sensor is assumed to return. */
 const NO_CODE = 0x3ff;
 
-/** A larger code is colder. */
+/** A larger code means a lower temperature. */
 function codeOf(millicelsius: number | undefined): number {
   if (millicelsius === undefined) return NO_CODE;
   return Math.min(Math.max(Math.round((413_350 - millicelsius) / 490.6), 0), NO_CODE - 1);
 }
 
-/** Wires the blocks together. */
+/** Creates the SoC's blocks and maps them onto the bus. */
 export class Bcm4908Model implements SocModel {
   private readonly cluster: ClusterClock;
   private readonly cores: Cores;

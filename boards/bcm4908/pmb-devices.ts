@@ -2,11 +2,11 @@ import { type Cause, Violation } from "../../host/sim/violation.js";
 import type { ClusterClock } from "./cluster-clock.js";
 import { RULES } from "./rules.js";
 
-/** Something on a power management bus. */
+/** A device on a power management bus (PMB). */
 export interface PmbDevice {
   readonly name: string;
   readonly bus: number;
-  /** By word index. */
+  /** The device's registers, by word index. */
   readonly words: ReadonlyMap<number, number>;
   write(index: number, value: number, cause: Cause): void;
 }
@@ -18,7 +18,7 @@ const CAPABILITIES = 1;
 const ZONE_0 = 0x10;
 const PWR_DN_REQ = 1 << 9;
 
-/** By device number. The model has those that the CPUs depend on; any other does not answer. */
+/** Returns the devices by number. Only devices that the CPUs depend on are modelled. Others do not respond. */
 export function pmbDevices(cluster: ClusterClock): Map<number, PmbDevice> {
   return new Map([
     [6, vitalDevice("the CPU bus bridge")],
@@ -51,7 +51,7 @@ function cpuPll(cluster: ClusterClock): PmbDevice {
   };
 }
 
-/** It has one zone, which is on and has good power. */
+/** A device that must stay on. It has one zone, which reports that it is on and that its power is good. */
 function vitalDevice(name: string): PmbDevice {
   return {
     name,

@@ -6,7 +6,7 @@ import { type Rule, Violation } from "../../host/sim/violation.js";
 import type { PmbDevice } from "./pmb-devices.js";
 import { RULES } from "./rules.js";
 
-/** Assumed. */
+/** The assumed duration of one bus operation. */
 const OPERATION_NS = 2000;
 
 /** The master of one power management bus. It reads or writes one word of one device at a time. */

@@ -3,9 +3,9 @@
 import type { Power } from "../../host/sim/frequency-domain.js";
 import { PLL_HZ } from "./chips.js";
 
-/** For each core that is powered. */
+/** The leakage of each powered core. */
 const LEAKAGE_WATTS = 0.05;
-// At 1800 MHz.
+// Switching power at 1800 MHz.
 const RUNNING_WATTS = 0.35;
 const WFI_WATTS = 0.03;
 

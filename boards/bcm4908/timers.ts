@@ -4,10 +4,10 @@ import { bit, field, type Register, register } from "../../host/sim/register.js"
 import type { Alarm, VirtualClock } from "../../host/sim/time.js";
 
 const TIMERS = 4;
-/** Of the 50 MHz peripheral clock. */
+/** One period of the 50 MHz peripheral clock. */
 const TICK_NS = 20;
 
-/** Counts up from each write of its CTL. At the period it expires, and then starts again or stops. */
+/** A timer that restarts on each write to CTL. It expires when it reaches the period, then repeats or stops. */
 class Timer {
   readonly control: Register;
   readonly counter: Register;
@@ -47,7 +47,7 @@ class Timer {
 /** Four timers on one interrupt line, which goes straight to one CPU. */
 export class Timers {
   readonly registers: Record<string, Register>;
-  /** From the CPU's taking the interrupt until its line falls. */
+  /** True from when the CPU takes the interrupt until the line goes low. */
   isInService = false;
   private readonly timers: Timer[];
   private readonly enabled = field(3, 0, { onWrite: () => this.driveLine() });

@@ -28,7 +28,7 @@ export function configureBoard(board: Board): Board {
   return withUsableHierarchy({ ...board, notes }, cppc);
 }
 
-/** Where the idle register cannot tell their states apart, the board still runs, with its clusters always on. */
+/** Drops the cluster idle states if the idle register cannot distinguish them. The clusters then stay on. */
 function withUsableHierarchy(board: Board, { cpus }: CppcDescription): Board {
   const { idleHierarchy } = board;
   if (!idleHierarchy) return board;
@@ -46,7 +46,7 @@ function withUsableHierarchy(board: Board, { cpus }: CppcDescription): Board {
   }
 }
 
-/** P-states that an overlay supplies must suit the CPUs as the derived ones do. */
+/** Checks that p-states from an overlay match the CPUs' CPPC domains and limits, as derived p-states do. */
 function checkDomain(board: Board, { cpus }: CppcDescription, domain: DomainDescription, index: number): void {
   const { capabilities, domainKey } = cpus[domain.cpus[0] ?? 0] as CppcCpu;
   const stray = cpus.findIndex((cpu, at) => (cpu.domainKey === domainKey) !== (board.cpus[at]?.domain === index));
@@ -66,7 +66,7 @@ function checkDomain(board: Board, { cpus }: CppcDescription, domain: DomainDesc
   }
 }
 
-/** CPUs may share a whole register, and a doorbell may be a desired register too. Nothing else may coincide. */
+/** Rejects overlapping registers. CPUs may share a whole register, and a doorbell may also be a desired register. */
 function refuseOverlaps({ cpus, subspaces }: CppcDescription): void {
   const words = new Map<number, { mask: number; kind: string; what: string }[]>();
   const claim = (spot: Spot, what: string, kind: string, place: Place | undefined): void => {
@@ -102,7 +102,10 @@ function refuseOverlaps({ cpus, subspaces }: CppcDescription): void {
   }
 }
 
-/** The model can run such a domain, so it is left to the driver to refuse it; this says where, and what to do. */
+/**
+ * Warns about a shared SW_ALL domain. The model supports such a domain, so rejecting it is left to the driver.
+ * The warning gives the location and the fix.
+ */
 function warnOfSwAll({ cpus }: CppcDescription): Diagnostic[] {
   const isShared = (cpu: CppcCpu): boolean => cpus.some((other) => other !== cpu && other.clockKey === cpu.clockKey);
   const index = cpus.findIndex((cpu) => cpu.coordination === "sw-all" && isShared(cpu));

@@ -8,20 +8,20 @@ import { RULES } from "./rules.js";
 
 const RESET_ENERGY_PREFERENCE = 128;
 
-/** What a word is called if several entries share it, by the first of them. */
+/** The name of a word that several entries share, keyed by the first entry in the word. */
 const WORD_NAMES: Partial<Record<EntryName, string>> = {
   "highest-perf": "CAPS",
   "desired-perf": "REQUEST",
   enable: "CONTROL",
 };
 
-/** An entry that the firmware writes. In a mailbox, the cell may be ahead of the value in force. */
+/** A _CPC entry that the firmware writes. In a mailbox, the cell may hold a value that has not taken effect yet. */
 export class Control {
   cell: Cell | undefined = undefined;
 
   constructor(public value: number) {}
 
-  /** The hardware's doing. */
+  /** Sets the value from the hardware's side. */
   force(value: number): void {
     this.value = value;
     if (this.cell) this.cell.value = value;
@@ -37,7 +37,7 @@ export interface CoreListener {
   requested(core: Core, isDesiredNew: boolean): void;
 }
 
-/** One CPU's _CPC: its registers, wherever they are, and the rules on their values. */
+/** One CPU's _CPC registers, in memory or in a mailbox, and the checks on their values. */
 export class Core implements Client {
   readonly counters: Counters;
   readonly desired: Control;
@@ -48,9 +48,9 @@ export class Core implements Client {
   readonly autoSelect: Control;
   readonly window = new Control(0);
   readonly energyPreference = new Control(RESET_ENERGY_PREFERENCE);
-  /** The most that the platform delivers. */
+  /** The highest perf that the platform delivers. */
   cap: number;
-  /** A platform with performance profiles changes it. */
+  /** The nominal perf. It can change on a platform with performance profiles. */
   nominal: number;
   listener: CoreListener | undefined = undefined;
   private readonly inMemory: Control[] = [];
@@ -148,7 +148,7 @@ export class Core implements Client {
     this.inMailbox.push(control);
   }
 
-  /** Takes the values together, as one write or one command may change several. */
+  /** Applies all new values together, because one write or command may change several of them. */
   private latch(controls: readonly Control[]): void {
     const { desired, minimum, maximum } = this;
     const desiredBefore = desired.value;

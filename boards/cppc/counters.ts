@@ -8,15 +8,15 @@ interface Counts {
   readonly delivered: number;
 }
 
-/** One CPU's feedback counters. Each gains in proportion to its perf, and both stand still while the CPU sleeps. */
+/** One CPU's feedback counters. Each counts in proportion to its perf, and both stop while the CPU sleeps. */
 export class Counters implements WakeObserver {
   private readonly countsPerPerfNs: number;
   private readonly referencePerf: number;
   private readonly clock: VirtualClock;
   private perf: number;
-  /** What the two showed as they stopped. */
+  /** The counters' values when a fault stopped them. */
   private stopped: Counts | undefined = undefined;
-  /** How far they are behind their usual values, which can make them negative: that is, short of a wrap. */
+  /** The amounts that faults subtract from the counters. A negative result means that the counter has yet to wrap. */
   private missed: Counts;
   private isAwake = true;
   private sinceNs = 0;

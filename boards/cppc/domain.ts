@@ -19,7 +19,9 @@ interface Point {
   readonly power: Power;
 }
 
-/** By the board's domain. The domains of an HW_ALL clock, a CPU each, share one. */
+/**
+ * Returns the controller of each domain. Under HW_ALL each CPU is a domain, and one clock's CPUs share a controller.
+ */
 export function controllersOf(
   platform: Platform,
   cores: readonly Core[],
@@ -37,20 +39,20 @@ export function controllersOf(
   });
 }
 
-/** The platform's controller for CPUs that share a clock: it weighs their requests, or chooses for itself. */
+/** The platform's controller for CPUs that share a clock. It combines their requests, or selects autonomously. */
 export class DomainController implements CoreListener {
   perf = 0;
-  /** What its requests and its cap come to. */
+  /** The perf that results from the requests and the cap. */
   wanted = 0;
-  /** A platform that decides for all domains at once is told of a new `wanted`, and calls `runAt` itself. */
+  /** Set by a platform that controls all domains together. Called when `wanted` is updated, and must call `runAt`. */
   arbiter: (() => void) | undefined = undefined;
   private readonly leader: CppcCpu;
   private readonly response: Alarm;
   private readonly windowEnd: Alarm;
-  /** By perf, for those that it has run at. */
+  /** A cache of the operating points used so far, by perf. */
   private readonly points = new Map<number, Point>();
   private latest: Core;
-  /** What it would choose for itself. */
+  /** The perf that autonomous selection has chosen. */
   private chosen: number;
   private isChanging = false;
   private windowStartNs = 0;
@@ -71,7 +73,7 @@ export class DomainController implements CoreListener {
     this.respond();
   }
 
-  /** Plays a platform that is short of power or too hot. */
+  /** Simulates a platform that is power-limited or too hot. */
   setCap(perf: number): void {
     for (const core of this.cores) core.cap = perf;
     this.deliver();

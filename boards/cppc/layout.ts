@@ -5,7 +5,7 @@ import type { Cause } from "../../host/sim/violation.js";
 
 export type Spot = Pick<CppcRegister, "address" | "accessBits" | "offset" | "width">;
 
-/** The part of a register that lies in one 32-bit word. `weight` is what its lowest bit counts. */
+/** The part of a register that lies in one 32-bit word. `weight` is the place value of its lowest bit. */
 export interface Slice {
   readonly word: number;
   readonly low: number;
@@ -34,11 +34,11 @@ export interface CellSpec {
   /** Supplies the value on each read, in place of what was stored. */
   readonly read?: (() => number) | undefined;
   readonly onRead?: (() => void) | undefined;
-  /** Its listeners hear of every write, and not only of those that change it. */
+  /** Notifies the listeners on every write, even if the value does not change. */
   readonly hearsAll?: boolean;
 }
 
-/** A register as _CPC sees it, which is a field of one word of the bus or of two. */
+/** A register as _CPC describes it: a bit field that spans one or two bus words. */
 export class Cell {
   readonly listeners: (() => void)[] = [];
   readonly parts: readonly (Slice & { readonly field: Field })[];
@@ -49,7 +49,7 @@ export class Cell {
     };
     const slices = slicesOf(spot);
     this.parts = slices.map((slice, index) => {
-      // The upper word is written last, and the value is whole only then.
+      // The upper word is written last, and only then is the value complete.
       const hook = hearsAll || slices.length > 1 ? { onWrite: tell } : { onChange: tell };
       const spec: FieldSpec = {
         access: isWritable ? "read-write" : "read-only",
@@ -77,11 +77,11 @@ export class Cell {
   }
 }
 
-/** Where a cell is listed: its block, and its own name. */
+/** The block name and register name under which a cell is mapped. */
 export interface Label {
   readonly block: string;
   readonly name: string;
-  /** For the word, if others share it. */
+  /** The name of the word, if other cells share it. */
   readonly wordName?: string | undefined;
   readonly guard?: ((register: Register) => void) | undefined;
 }
@@ -92,12 +92,12 @@ interface Word {
   shapes: number;
 }
 
-/** Collects cells wherever the board puts them, and maps the words that they add up to. None may overlap. */
+/** Collects cells at the addresses that the board gives, and maps their words onto the bus. Cells must not overlap. */
 export class Layout {
   private readonly cells = new Map<string, Cell>();
   private readonly words = new Map<number, Word>();
 
-  /** CPUs that name the same bits get the same cell, which the first of them specifies. */
+  /** CPUs that name the same bits share one cell, which uses the first caller's `spec`. */
   place(spot: Spot, label: Label, spec: CellSpec): Cell {
     const known = this.cells.get(keyOf(spot));
     const cell = known ?? new Cell(spot, spec);

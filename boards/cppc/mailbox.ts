@@ -15,13 +15,13 @@ const MINUTE_NS = 60e9;
 
 /** A CPU with registers in the mailbox's memory. */
 export interface Client {
-  /** Takes what was stored there. */
+  /** Applies the values that the firmware stored in the shared memory. */
   collect(): void;
-  /** Puts its present values there. */
+  /** Writes the CPU's current values to the shared memory. */
   publish(): void;
 }
 
-/** The platform's end of one PCC subspace. Change `latencyNs` or `fails` to play a faulty one. */
+/** The platform's end of one PCC subspace. Change `latencyNs` or `fails` to simulate a faulty platform. */
 export class Mailbox {
   readonly name: string;
   readonly clients: Client[] = [];
@@ -46,7 +46,9 @@ export class Mailbox {
     { clock, faults }: Platform,
     layout: Layout,
     private readonly subspace: Subspace,
-    /** Given if the doorbell is also a desired register. Only a write with a bit of the write mask then rings it. */
+    /**
+     * The reset value, if the doorbell is also a desired register. Only a write that sets a write-mask bit rings it.
+     */
     private readonly sharedReset: number | undefined,
   ) {
     const { id, base, latencyUs, doorbell } = subspace;
@@ -73,10 +75,10 @@ export class Mailbox {
     this.doorbell.listeners.push(() => this.onDoorbell());
   }
 
-  /** Before any access to a CPU's register. */
+  /** Runs before each access to a CPU's register in the shared memory. */
   readonly guard = (register: Register): void => this.demandOwnership(`${register.name} was touched`, register.cause());
 
-  /** After a read of one. */
+  /** Runs after each read of a CPU's register in the shared memory. */
   checkLoad(cell: Cell): void {
     if (this.hasFreshValues) return;
     throw new Violation(RULES.readBeforeLoad, "a value was loaded that no read command has fetched", cell.cause());

@@ -13,7 +13,7 @@ import { keyOf, Layout } from "./layout.js";
 import { Mailbox } from "./mailbox.js";
 import { RULES } from "./rules.js";
 
-/** A platform with its CPPC registers wherever the board's description puts them. */
+/** A platform whose CPPC registers are at the addresses in the board's description. */
 export class CppcModel extends CommonModel {
   readonly mailboxes: readonly Mailbox[];
   readonly domains: readonly DomainController[];
@@ -57,7 +57,7 @@ export class CppcModel extends CommonModel {
     return hzOf(description.capabilities, desired.value);
   }
 
-  /** It selects what the CPU's WFI leads to, by entry value. */
+  /** Adds the idle register. The entry value in that register selects the state that the CPU enters at WFI. */
   private placeIdleRegister(layout: Layout, board: Board, cpu: CppcCpu, index: number): void {
     const control = this.idle[index];
     if (!control || !cpu.registers.idle) return;

@@ -20,17 +20,17 @@ export function cpuBase(cpu: number): number {
 }
 
 export interface CommonParts {
-  /** By frequency domain. */
+  /** The power model of each frequency domain. */
   readonly powers: readonly CpuPower[];
-  /** What the timer counts, if it has no clock of its own. */
+  /** The counter that drives the timer, if the timer has no clock of its own. */
   readonly cpuCounter?: Counter | undefined;
-  /** Besides POWER, in each CPU's block. */
+  /** The registers in each CPU's block, in addition to POWER. */
   readonly cpuRegisters?: (control: IdleControl) => Record<string, Register>;
-  /** The SoC powers its cores by registers of its own, and has no such block. */
+  /** The SoC has its own core power registers, so the per-CPU blocks are not mapped. */
   readonly hasOwnSwitches?: boolean;
 }
 
-/** What the made-up SoCs share: a timer, an interrupt controller, a sensor, and cores and clusters that can sleep. */
+/** The parts that the fictional SoCs share: timer, interrupt controller, sensor, and core and cluster idle states. */
 export class CommonModel implements SocModel {
   protected readonly idle: readonly IdleControl[];
   private readonly idleDomains: IdleDomains | undefined;

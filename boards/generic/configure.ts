@@ -5,7 +5,7 @@ export const COMPATIBLE = "downclock,generic";
 
 const ASSUMED_LATENCY_US = 100;
 
-/** Refuses nothing. A missing voltage stays missing, so that no output shows a guess as the board's. */
+/** Accepts any board. A missing voltage stays undefined, so that no output presents a guess as the board's value. */
 export function configureBoard(board: Board): Board {
   const domains = board.domains.map((domain) => ({
     ...domain,

@@ -4,14 +4,17 @@ import { bit, type Field, type Register, register } from "../../host/sim/registe
 import { Violation } from "../../host/sim/violation.js";
 import { RULES } from "./rules.js";
 
-/** For a write to `request` that turns `cpu` off. */
+/** Checks that `cpu` may be turned off. Called on a write to `request` that turns it off. */
 export function checkLeaving(cpu: Cpu, request: Field): void {
   if (cpu.index !== 0 && !cpu.isAsleep && !cpu.mostUrgentTask()) return;
   const state = cpu.index === 0 ? "takes the timer's interrupt" : cpu.isAsleep ? "is asleep" : "has work";
   throw new Violation(RULES.coreLeavesItself, `CPU ${cpu.index} was turned off, but ${state}`, request.cause());
 }
 
-/** One core's power switch. Off takes effect at the core's next WFI, and on at once; if it cannot, the bit stays 0. */
+/**
+ * One core's power switch. Power-off takes effect at the core's next WFI, and power-on takes effect at once.
+ * If power-on fails, the ON bit stays 0.
+ */
 export class CorePower {
   readonly registers: Record<string, Register>;
   isOn = true;

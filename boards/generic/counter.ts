@@ -3,9 +3,9 @@ import type { VirtualClock } from "../../host/sim/time.js";
 
 /** Counts the cycles of a clock whose rate can change. */
 export class Counter {
-  /** Its low 32 bits at the latest change of rate. The cycle that was under way then is lost. */
+  /** The low 32 bits of the count at the last rate change. The partial cycle at that moment is lost. */
   countAtChange = 0;
-  /** Told how many cycles the rate that has just ended lasted. */
+  /** Called on a rate change, with the number of cycles counted at the previous rate. */
   onRateChange: ((cycles: number) => void) | undefined = undefined;
   private source: Oscillator;
   private changedNs = 0;
@@ -29,7 +29,7 @@ export class Counter {
     return (this.countAtChange + this.cyclesSinceChange) >>> 0;
   }
 
-  /** When `cyclesSinceChange` will reach `cycles`, if the rate stays. */
+  /** The time at which `cyclesSinceChange` will reach `cycles`, if the rate does not change. */
   timeOf(cycles: number): number {
     return this.changedNs + this.source.timeOf(cycles);
   }

@@ -8,7 +8,7 @@ import type { Ratings } from "./ratings.js";
 import { RULES } from "./rules.js";
 import type { Timing } from "./timing.js";
 
-/** Two PLLs and a switch: the CPUs run on from one while the other, the spare, locks at the next rate. */
+/** Two PLLs and a switch. The CPUs keep running from one PLL while the spare PLL locks at the next rate. */
 export class CpuClock {
   readonly registers: Record<string, Register>;
   readonly counter: Counter;

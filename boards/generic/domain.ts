@@ -10,7 +10,7 @@ import { Regulator } from "./regulator.js";
 import { RULES } from "./rules.js";
 import { Timing } from "./timing.js";
 
-/** One frequency domain: its clock, its regulator, and the rule between them. */
+/** One frequency domain: its clock, its regulator, and the check that the voltage supports the rate. */
 export class DomainBlock {
   readonly registers: Record<string, Register>;
   readonly timing: Timing;
@@ -35,7 +35,7 @@ export class DomainBlock {
     update({ access: 0, address: 0 }, true);
   }
 
-  /** The clock and the regulator each call this when they start or finish a move. */
+  /** The clock and the regulator call this when they start or finish a change. */
   private update(cause: Cause, hasSwitched: boolean): void {
     const { hz, isChanging } = this.cpuClock;
     const { microvolts, target, isRamping } = this.regulator.rail;

@@ -2,12 +2,12 @@ import { type Field, field } from "../../host/sim/register.js";
 
 export const WORD = 2 ** 32;
 
-/** A whole read-only register, which never changes. */
+/** A 32-bit read-only field with a constant value. */
 export function constant(value: number): Field {
   return field(31, 0, { access: "read-only", reset: value });
 }
 
-/** A whole read-only register, which shows the low 32 bits of what `read` gives. */
+/** A 32-bit read-only field that returns the low 32 bits of `read()`. */
 export function live(read: () => number): Field {
   return field(31, 0, { access: "read-only", read });
 }

@@ -4,15 +4,15 @@ import type { CorePower } from "./core-power.js";
 import type { DomainChain, DomainRequest } from "./idle-domains.js";
 import type { CpuPower } from "./power.js";
 
-/** Assumed to take no time: it only gates the core's clock. */
+/** WFI only gates the core's clock, so it is assumed to take no time. */
 const WFI: IdleState = { name: "WFI", entryNs: 0, exitNs: 0 };
 
-/** Where one CPU's WFI leads. A SoC's registers make the selection. */
+/** The idle state that one CPU enters at WFI. The SoC's registers select the state. */
 export class IdleControl {
   readonly states: readonly IdleState[];
   /** An index into `states`. */
   selected = 0;
-  /** What the CPU asks of the domains above it. It is judged at WFI. */
+  /** The states that the CPU requests for its parent domains. The request is checked at WFI. */
   request: DomainRequest | undefined = undefined;
 
   constructor(
@@ -34,7 +34,7 @@ export class IdleControl {
 
   waitForInterrupt(): IdleState {
     const { isOn } = this.power;
-    // To its domains, a core that is off is in its deepest state.
+    // The parent domains treat a core that is off as being in its deepest idle state.
     this.chain?.sleep(isOn ? this.selected : this.states.length - 1, this.request);
     return isOn ? (this.states[this.selected] as IdleState) : OFFLINE;
   }

@@ -9,24 +9,24 @@ import { RULES } from "./rules.js";
 const ON = 0;
 
 export interface DomainRequest {
-  /** For the domains above a CPU, nearest first, as far as any is to sleep. */
+  /** The state for each parent domain, nearest first. The list ends at the last domain that should sleep. */
   readonly states: readonly number[];
-  /** The register that holds it. */
+  /** The register that holds the request. */
   readonly source: { cause(): Cause };
 }
 
-/** A cluster, or a domain that holds clusters. Its states count from 1. */
+/** A cluster, or a domain that contains clusters. Its idle states are numbered from 1. */
 class Domain implements WatchablePowerDomain {
   watcher: (() => void) | undefined = undefined;
   readonly cpus: Cpu[] = [];
-  /** What each of its members draws at the least while it is on. */
+  /** The minimum power of each member while that member is on. */
   readonly memberWatts: number[] = [];
   sleepingCpus = 0;
   private state = ON;
   private sinceNs = 0;
-  /** When its latest waking ends. */
+  /** The time at which the domain's latest wake-up completes. */
   private poweredNs = 0;
-  /** These three are by state. The first counts the sleeping members that enable it. */
+  /** These three arrays are indexed by state. `enablers` counts the sleeping members that enable each state. */
   private readonly enablers: number[];
   private readonly stays: { state: string; ns: number; entries: number }[];
   private watts: number[] = [];
@@ -40,19 +40,19 @@ class Domain implements WatchablePowerDomain {
     this.enablers = this.stays.map(() => 0);
   }
 
-  /** Call it once it has all its members. */
+  /** Call this after all members have been added. */
   powerOn(): void {
     this.watts = domainWatts(this.description, this.memberWatts);
     this.parent?.memberWatts.push(this.watts[ON] as number);
     this.draw(this.watts[ON] as number);
   }
 
-  /** A member that enables so many states has gone to sleep, or with a `change` of -1 has woken. */
+  /** Counts a member that enables the first `states` states. `change` is 1 when it sleeps and -1 when it wakes. */
   countEnabler(states: number, change: number): void {
     for (let state = 1; state <= states; state++) (this.enablers[state] as number) += change;
   }
 
-  /** Whether it went. As PSCI does, it denies a request that has lost a race with a wake-up. */
+  /** Returns whether the domain went to sleep. Like PSCI, denies a request that lost a race with a wake-up. */
   sleep(state: number, { source }: DomainRequest): boolean {
     const { name } = this.description;
     if (this.sleepingCpus < this.cpus.length) {
@@ -72,7 +72,7 @@ class Domain implements WatchablePowerDomain {
     return true;
   }
 
-  /** Wakes it, after the domains above, and returns when it has power. */
+  /** Wakes the parent domains and then this domain. Returns the time at which this domain has power. */
   wake(): number {
     const readyNs = this.parent?.wake() ?? this.clock.nowNs;
     const state = this.description.states[this.state - 1];
@@ -117,7 +117,7 @@ class Domain implements WatchablePowerDomain {
 
 /** The domains above one CPU, nearest first. */
 export class DomainChain implements CpuSupply {
-  /** How many states of the nearest the CPU enables; undefined while it is awake. */
+  /** The number of the nearest domain's states that the CPU enables. Undefined while the CPU is awake. */
   private enabled: number | undefined = undefined;
 
   constructor(
@@ -125,7 +125,7 @@ export class DomainChain implements CpuSupply {
     readonly domains: readonly Domain[],
   ) {}
 
-  /** The CPU executes WFI in `state`, where 0 is the plain one. */
+  /** Called when the CPU executes WFI with `state` selected. State 0 is plain WFI. */
   sleep(state: number, request: DomainRequest | undefined): void {
     const { domains } = this;
     this.enabled = state > 0 ? (this.level.enabledParentStates[state - 1] ?? 0) : 0;
@@ -146,9 +146,9 @@ export class DomainChain implements CpuSupply {
   }
 }
 
-/** The hardware's side of a board's idle hierarchy. */
+/** The hardware model of a board's idle hierarchy. */
 export class IdleDomains {
-  /** By CPU; undefined for one that is in no domain. */
+  /** Indexed by CPU. Undefined for a CPU that is in no domain. */
   readonly chains: readonly (DomainChain | undefined)[];
   readonly domains: Domain[] = [];
 

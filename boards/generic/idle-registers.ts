@@ -5,7 +5,7 @@ import { constant } from "./fields.js";
 import type { IdleControl } from "./idle-control.js";
 import { RULES } from "./rules.js";
 
-/** How the generic SoC selects what one CPU's WFI leads to. */
+/** The generic SoC's registers that select the idle state that one CPU enters at WFI. */
 export function idleRegisters(control: IdleControl): Record<string, Register> {
   const count = control.states.length - 1;
   const own: Field = field(31, 0, {

@@ -4,10 +4,10 @@ import { bit, type Register, register } from "../../host/sim/register.js";
 import { Violation } from "../../host/sim/violation.js";
 import { RULES } from "./rules.js";
 
-/** One source, the timer, which goes to one CPU. It stays pending until it is acknowledged. */
+/** An interrupt controller that routes the timer to one CPU. The interrupt stays pending until it is acknowledged. */
 export class Interrupts {
   readonly registers: Record<string, Register>;
-  /** From the CPU's taking the interrupt until it is acknowledged. */
+  /** True from when the CPU takes the interrupt until it is acknowledged. */
   isInService = false;
   private readonly enabled = bit(0, { onWrite: () => this.driveLine() });
   private readonly pending = bit(0, { access: "write-1-to-clear", onWrite: (isSet) => isSet && this.acknowledge() });
@@ -37,7 +37,7 @@ export class Interrupts {
     this.cpu.setInterruptLine(this.pending.value === 1 && this.enabled.value === 1);
   }
 
-  /** Call it as the handler returns. */
+  /** Call this when the handler returns. */
   checkAcknowledged(bus: Bus): void {
     if (!this.isInService) return;
     const message = "the handler returned without acknowledging the timer's interrupt";

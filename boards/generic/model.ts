@@ -7,7 +7,7 @@ import { constant } from "./fields.js";
 import { idleRegisters } from "./idle-registers.js";
 import { CpuPower } from "./power.js";
 
-/** A chip made to the board's measure: a block for each of its domains, and one for each of its CPUs. */
+/** A SoC that is generated from the board's description, with one register block per domain and one per CPU. */
 export class GenericModel extends CommonModel {
   readonly domains: readonly DomainBlock[];
 

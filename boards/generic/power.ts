@@ -12,12 +12,15 @@ import { type Power, preferMeasured } from "../../host/sim/frequency-domain.js";
 import type { SharedLoad } from "../soc.js";
 import { Ratings } from "./ratings.js";
 
-/** Of running power, while waiting for an interrupt. */
+/** WFI power, as a fraction of running power. */
 const WFI_SHARE = 0.1;
-/** Of the power of the idle state before it; for a domain that is on, of its members' least. */
+/**
+ * An idle state's power, as a fraction of the previous state's power.
+ * Also the power of a domain that is on, as a fraction of its members' minimum power.
+ */
 const DEEPER_SHARE = 0.5;
 
-/** What one CPU of a domain draws. */
+/** The power model of one CPU in a domain. */
 export class CpuPower {
   private readonly domain: DomainDescription;
   private readonly ratings: Ratings;
@@ -31,7 +34,7 @@ export class CpuPower {
       this.domain.powerCoefficient ?? this.fittedCoefficient() ?? assumedCoefficient(workPerCycle * this.topHz);
   }
 
-  /** `microvolts` is the rail's, which is 0 if the table has no voltages. */
+  /** `microvolts` is the rail's voltage, which is 0 if the table has no voltages. */
   at(hz: number, microvolts = this.ratings.microvoltsFor(hz)): Power {
     const runningWatts = (this.coefficient * this.voltsSquaredMhz(hz, microvolts)) / 1e6;
     return { runningWatts, idleWatts: WFI_SHARE * runningWatts };
@@ -42,19 +45,22 @@ export class CpuPower {
     return Math.min(...this.domain.pstates.map(wfiWatts));
   }
 
-  /** For each of a CPU's idle states. */
+  /** Returns the power of each of a CPU's idle states. */
   asleepWatts(states: readonly IdleStateDescription[]): number[] {
     return descend(this.wattsAboveSleep, states);
   }
 
-  /** What assumed idle states step down from. Editing the table does not move it, as long as sleep stays below WFI. */
+  /**
+   * The baseline from which the assumed power of idle states is derived.
+   * Editing the p-state table does not change it, as long as sleep power stays below WFI power.
+   */
   get wattsAboveSleep(): number {
     const { reference, pstates } = this.domain;
     if (!reference || pstates.some(({ idleMicrowatts }) => idleMicrowatts !== undefined)) return this.leastWfiWatts;
     return Math.min(reference.wfiWatts, this.leastWfiWatts / DEEPER_SHARE);
   }
 
-  /** The rate from which the core's size and its voltages are assumed. */
+  /** The reference rate that is used to estimate the core's size and voltages. */
   private get topHz(): number {
     const { pstates, reference, statedReferenceHz } = this.domain;
     const hasTurbo = pstates[0]?.isTurbo === true;
@@ -66,7 +72,7 @@ export class CpuPower {
     return (volts * volts * hz) / 1e6;
   }
 
-  /** Keeps the p-states that were not measured in proportion to those that were. */
+  /** Fits the coefficient to the measured p-states, so that the other p-states stay in proportion to them. */
   private fittedCoefficient(): number | undefined {
     const ratios = this.domain.pstates.flatMap(({ hz, microwatts }) =>
       microwatts === undefined ? [] : microwatts / this.voltsSquaredMhz(hz, this.ratings.microvoltsFor(hz)),
@@ -80,13 +86,13 @@ export function deepestSleepWatts(board: Board, cpu: number): number {
   return Math.min(...new CpuPower(board, domain).asleepWatts(idleStates));
 }
 
-/** What a domain draws besides its members: while it is on, and then in each of its states. */
+/** A domain's power, excluding its members: first while it is on, then in each of its idle states. */
 export function domainWatts(domain: IdleDomain, memberWatts: readonly number[]): number[] {
   const members = memberWatts.reduce((sum, watts) => sum + watts, 0);
   return descend(members, [domain, ...domain.states]);
 }
 
-/** Each domain of the board's idle hierarchy. It is on while any CPU under it runs. */
+/** Returns a load for each domain of the idle hierarchy. A domain is on while any of its CPUs runs. */
 export function clusterLoads(board: Board, Power = CpuPower): SharedLoad[] {
   const { cpus = [], domains = [] } = board.idleHierarchy ?? {};
   const loads: SharedLoad[] = [];
@@ -108,7 +114,7 @@ export function clusterLoads(board: Board, Power = CpuPower): SharedLoad[] {
   return loads;
 }
 
-/** Each step down from `watts`. An assumed figure lies between its neighbours' measured ones. */
+/** Returns the power of successively deeper states below `watts`. An assumed value lies between the measured ones. */
 function descend(watts: number, steps: readonly { readonly microwatts?: number | undefined }[]): number[] {
   return steps.map(({ microwatts }, index) => {
     const deeperWatts = Math.max(...steps.slice(index).map((step) => (step.microwatts ?? 0) / 1e6));
@@ -117,7 +123,7 @@ function descend(watts: number, steps: readonly { readonly microwatts?: number |
   });
 }
 
-/** A faster core is a bigger one. On 1 V this gives 5 mW at 100 MHz, 150 mW at 1 GHz, and 2.9 W at 3 GHz. */
+/** Assumes that a faster core is bigger. At 1 V this gives 5 mW at 100 MHz, 150 mW at 1 GHz, and 2.9 W at 3 GHz. */
 function assumedCoefficient(topWorkPerSecond: number): number {
   return 50 + 100 * (topWorkPerSecond / 1e9) ** 2;
 }

@@ -1,6 +1,6 @@
 import type { DomainDescription } from "../../host/board/board.js";
 
-/** What one domain's silicon can do, which is what its table says and no more. */
+/** The rates and voltages that one domain supports, which are exactly those in its p-state table. */
 export class Ratings {
   /** Both 0 if the table has no voltages. */
   readonly lowestMicrovolts: number;
@@ -22,7 +22,7 @@ export class Ratings {
     return this.needs.has(hz);
   }
 
-  /** A p-state without a voltage needs the next faster one's, or else the table's highest. */
+  /** A p-state without a voltage needs the voltage of the next faster p-state, or else the table's highest voltage. */
   microvoltsFor(hz: number): number {
     return this.needs.get(hz) ?? this.highestMicrovolts;
   }

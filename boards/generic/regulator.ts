@@ -14,7 +14,7 @@ export class Regulator {
   readonly registers: Record<string, Register>;
   readonly rail: Rail;
   private readonly target: Field;
-  /** Undefined if it has only one voltage. */
+  /** Returns the delay that a fault adds. Undefined if the regulator has only one voltage. */
   private readonly delay: (() => number) | undefined;
   private readonly lateStart: Alarm;
 

@@ -7,16 +7,16 @@ import { constant, live } from "./fields.js";
 
 const OWN_HZ = 25e6;
 
-/** The system counter, and a timer on the same clock, which expires again and again until it is given a new count. */
+/** The system counter, and a timer on the same clock. The timer repeats until it is given a new count. */
 export class SystemTimer {
   readonly registers: Record<string, Register>;
   private readonly counter: Counter;
   private readonly expiry: Alarm;
   private readonly repeat = field(31, 0);
-  /** Since the counter's latest change of rate. */
+  /** The expiry time, in cycles since the counter's last rate change. */
   private dueCycles = 0;
 
-  /** Given a CPU's counter, it has no clock of its own. */
+  /** If `cpuCounter` is given, the timer uses it instead of its own clock. */
   constructor({ clock, faults }: Platform, cpuCounter: Counter | undefined, onExpiry: () => void) {
     this.counter = cpuCounter ?? new Counter(clock, OWN_HZ);
     this.counter.onRateChange = (cycles) => this.isRunning && this.expireAt(this.dueCycles - cycles);

@@ -1,15 +1,15 @@
 import type { Ratings } from "./ratings.js";
 
-// Assumed shares of the board's transition latency. A lock and a ramp, one after the other, leave the driver a tenth.
+// Assumed fractions of the board's transition latency. A lock followed by a ramp leaves 10% for the driver.
 const LOCK_SHARE = 0.5;
 const RAMP_SHARE = 0.4;
 
 const MAX_NS = 2 ** 32 - 1;
 
-/** How one domain's analogue parts respond. Change the writable ones to play a faulty part. */
+/** The timing of one domain's PLL and regulator. Change the writable fields to simulate a faulty part. */
 export class Timing {
   readonly ratedLockNs: number;
-  /** From the lowest voltage to the highest. */
+  /** The time to ramp from the lowest voltage to the highest. */
   readonly ratedRampNs: number;
   lockNs: number;
   slewMicrovoltsPerNs: number;

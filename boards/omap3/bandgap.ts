@@ -13,7 +13,7 @@ const CONVERSION_NS = 800_000;
 const SCALE_3430 = { bits: 7, slope: 1395, zero: -45_000 };
 const SCALE_3630 = { bits: 8, slope: 1745, zero: -59_600 };
 
-/** The temperature sensor, for single conversions, and the reset with which the firmware answers a critical trip. */
+/** The temperature sensor in single-conversion mode, and the reset that the firmware triggers at a critical trip. */
 export class Bandgap {
   private readonly scale: typeof SCALE_3430;
   private readonly code: Field;

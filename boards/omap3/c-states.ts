@@ -5,12 +5,12 @@ import { STATES } from "./domains/table.js";
 const { OFF, RET, INACTIVE, ON } = STATES;
 
 export interface CState extends IdleState {
-  /** What the two domains reach. A CORE that stays awake counts as INACTIVE. */
+  /** The power states that the MPU and CORE reach. If CORE stays awake, its state counts as INACTIVE. */
   readonly mpu: number;
   readonly core: number;
 }
 
-/** The name, the MPU's and CORE's states, and the µs to sleep and to wake. The same on both chips. */
+/** Each row has the name, MPU state, CORE state, sleep time and wake time (µs). Both chips use this table. */
 const TABLE: readonly (readonly [string, number, number, number, number])[] = [
   ["C1", ON, INACTIVE, 73, 78],
   ["C2", INACTIVE, INACTIVE, 165, 88],
@@ -21,7 +21,7 @@ const TABLE: readonly (readonly [string, number, number, number, number])[] = [
   ["C7", OFF, OFF, 4300, 13_000],
 ];
 
-/** C1 to C7, with the power that the board's state of the same name was measured to draw. */
+/** Returns C1 to C7. Each uses the measured power of the board's idle state of the same name, if there is one. */
 export function cStates(described: readonly IdleStateDescription[]): CState[] {
   return TABLE.map(([name, mpu, core, sleepUs, wakeUs]) => {
     const microwatts = described.find((state) => state.name === name)?.microwatts;

@@ -10,16 +10,16 @@ export interface Chip {
   readonly name: string;
   /** Slowest first. A rate between two rows needs the faster row's voltage; nothing runs above the last. */
   readonly ratings: readonly Rating[];
-  /** On VDD1 too. */
+  /** The DSP's ratings. The DSP shares VDD1 with the MPU. */
   readonly dspRatings: readonly Rating[];
-  /** On VDD2. L3 boots at the last row. */
+  /** The ratings of L3, which is on VDD2. L3 boots at the last row. */
   readonly l3Ratings: readonly [slow: Rating, fast: Rating];
-  /** Assumed, like the voltage at boot, which is that rate's. */
+  /** The assumed boot rate. The boot voltage is assumed to be the rated voltage for this rate. */
   readonly bootHz: number;
   /** DPLL2's M and N. */
   readonly dspAtBoot: { readonly m: number; readonly n: number };
   readonly hasFreqsel: boolean;
-  /** The rows at this voltage need it. Absent on a chip without adaptive body bias. */
+  /** Rates that need at least this voltage also need forward bias. Absent on a chip without adaptive body bias. */
   readonly forwardBias?: { readonly leastMicrovolts: number };
   /** Assumed: the MPU's dynamic power, in mW per MHz and volt squared. */
   readonly switchedLoad: number;
@@ -73,7 +73,7 @@ export function microvoltsFor(chip: Chip, hz: number): number | undefined {
   return neededMicrovolts(chip.ratings, hz);
 }
 
-/** Each band as its FREQSEL, and its bounds in kHz. The upper bound is in the band. */
+/** Each row has a FREQSEL value and the bounds of its band in kHz. The upper bound is inclusive. */
 const FREQSEL_BANDS: readonly (readonly [number, number, number])[] = [
   [0x3, 750, 1000],
   [0x4, 1000, 1250],

@@ -36,7 +36,7 @@ export function configureBoard(chip: Chip, board: Board): Board {
   if (domain.pstates.some(({ microvolts }) => microvolts === undefined)) {
     notes.push({ severity: "note", message: `p-states without a voltage run at the ${chip.name}'s rated one` });
   }
-  // The model has a formula of its own for the whole chip, so a result must not credit the coefficient.
+  // The model has its own whole-chip power formula. Drop the coefficient, so that results do not cite it.
   return {
     ...board,
     domains: [{ ...domain, pstates, powerCoefficient: undefined }],
@@ -79,7 +79,7 @@ function checkVoltage(pstate: PStateDescription, microvolts: number, needed: num
     const remedy = `use ${VDD1_RANGE.lowest} to ${VDD1_RANGE.highest}; ${formatHz(pstate.hz)} needs ${needed}`;
     throw new InputError(`VDD1 cannot be set to ${microvolts} µV`, remedy, pstate.origins.microvolts);
   }
-  // A run goes ahead: seeing what the model makes of it is a fair use of a simulator.
+  // This is only a warning, because a user may want to see how the model reacts to a low voltage.
   if (supplied < needed) {
     notes.push({
       severity: "warning",

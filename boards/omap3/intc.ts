@@ -3,10 +3,10 @@ import { bit, field, type Peripheral, type Register, register } from "../../host
 
 const BANKS = 3;
 
-/** The interrupt controller: 96 level-sensitive lines, of which the highest wins. All are masked at boot. */
+/** The interrupt controller: 96 level-sensitive lines, all masked at boot. The highest pending line wins. */
 export class InterruptController {
   readonly peripheral: Peripheral;
-  /** From the CPU's taking an interrupt until CONTROL is written, nothing more is delivered. */
+  /** True from when the CPU takes an interrupt until CONTROL is written. No other interrupt is delivered meanwhile. */
   isInService = false;
   private readonly levels = new Int32Array(BANKS);
   private readonly masks = new Int32Array(BANKS).fill(-1);
@@ -39,7 +39,7 @@ export class InterruptController {
     return (this.maskOf(line >> 5) & (1 << line)) === 0;
   }
 
-  /** CORE has lost its context. The lines are their sources', and stay as they are. */
+  /** Called when CORE loses its context. The line levels do not change, because the sources drive them. */
   reset(): void {
     this.masks.fill(-1);
     this.active.value = 0;
@@ -87,7 +87,7 @@ export class InterruptController {
     return (this.levels[bank] ?? 0) & ~this.maskOf(bank);
   }
 
-  /** -1 if there is none. */
+  /** Returns -1 if no interrupt is pending. */
   private highestPending(): number {
     for (let bank = BANKS - 1; bank >= 0; bank--) {
       const pending = this.pendingIn(bank);

@@ -25,7 +25,7 @@ import { Timing } from "./timing.js";
 import type { BodyBias } from "./voltage/body-bias.js";
 import type { VoltageProcessor } from "./voltage/voltage-processor.js";
 
-/** Wires the blocks together. */
+/** Creates the SoC's blocks and connects them. */
 export class Omap3Model implements SocModel {
   readonly timing = new Timing();
   readonly dpll: Dpll;

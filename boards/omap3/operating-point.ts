@@ -13,7 +13,7 @@ import { BodyBias } from "./voltage/body-bias.js";
 import { VoltageController } from "./voltage/voltage-controller.js";
 import { VoltageProcessor } from "./voltage/voltage-processor.js";
 
-/** The clocks of the MPU, the DSP and L3, what supplies them, and the rules between the two. */
+/** The MPU, DSP and L3 clocks, their supplies, and the checks that the supplies support the rates. */
 export class OperatingPoint {
   readonly dpll1: Dpll;
   readonly vp1: VoltageProcessor;
@@ -26,7 +26,7 @@ export class OperatingPoint {
   private isDspClocked = false;
   /** The rails are at CMD_VAL's RET or OFF, and nothing runs. */
   private areRailsParked = false;
-  /** False for the usual sleep, after which everything is as it was. */
+  /** False after a normal sleep, in which all clocks and voltages return to their previous values. */
   private mustCheckOnWaking = false;
 
   constructor(
@@ -75,7 +75,7 @@ export class OperatingPoint {
     this.update(cause, false);
   }
 
-  /** CORE has gone to RET or OFF. Assumed: the rails' ramps, both ways, fit in the C-state's times. */
+  /** Called when CORE enters RET or OFF. Assumed: the C-state's times include the rails' ramps down and up. */
   parkRails(state: "RET" | "OFF"): void {
     if ((state === "RET" ? this.vc.autoRetention : this.vc.autoOff).value === 0) return;
     const cutsRamp = this.vp1.rail.isRamping;
@@ -86,7 +86,7 @@ export class OperatingPoint {
     if (cutsRamp) this.update(this.vc.autoRetention.cause(), false);
   }
 
-  /** They come back at CMD_VAL's ON, whatever they were before. */
+  /** The rails return to CMD_VAL's ON voltage, whatever their voltage was before the sleep. */
   restoreRails(): void {
     if (!this.areRailsParked) return;
     this.areRailsParked = false;
@@ -101,7 +101,7 @@ export class OperatingPoint {
     return this.isDspClocked ? this.dpll2.hz : 0;
   }
 
-  /** Each clock, rail and the bias call this when they start or finish a move. `hasArrived` is DPLL1's alone. */
+  /** The clocks, rails and body bias call this when they start or finish a change. Only DPLL1 sets `hasArrived`. */
   private update(cause: Cause, hasArrived: boolean): void {
     const { hz } = this.dpll1;
     if (this.areRailsParked) this.mustCheckOnWaking = true;
@@ -159,7 +159,7 @@ export class OperatingPoint {
   }
 }
 
-/** Over what is left of a ramp. */
+/** The mean voltage over the rest of the current ramp. */
 function meanMicrovolts({ rail }: VoltageProcessor): number {
   return (rail.microvolts + rail.target) / 2;
 }

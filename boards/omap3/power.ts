@@ -23,7 +23,7 @@ interface Figures {
 
 const peripheral = (running: number): Figures => ({ running, stopped: running / 10, retention: running / 100 });
 
-/** NEON is in the MPU's figures. The DSP's switching comes on top of IVA2's. */
+/** The MPU's figures include NEON. The DSP's switching power is added to IVA2's figures. */
 const OTHER_DOMAINS: Partial<Record<DomainName, Figures>> = {
   iva2: { running: 15, stopped: 15, retention: 0.8 },
   sgx: peripheral(90),
@@ -46,7 +46,7 @@ export interface Rates {
   readonly vdd2Microvolts: number;
 }
 
-/** The terms that follow the clocks and the rails. */
+/** The power terms that depend on the clock rates and voltages. */
 interface Terms {
   readonly mpuSwitching: number;
   readonly mpuLeakage: number;
@@ -65,13 +65,13 @@ function termsAt(chip: Chip, { mpuHz, dspHz, l3Hz, vdd1Microvolts, vdd2Microvolt
   };
 }
 
-/** The whole chip, running and in C1. `others` is all but the MPU and CORE. */
+/** The whole chip's power, when running and in C1. `others` is the power of everything except the MPU and CORE. */
 function awakePower({ mpuSwitching, mpuLeakage, coreSwitching }: Terms, others: number): Power {
   const constant = mpuLeakage + coreSwitching + CORE.stopped + others;
   return { runningWatts: (mpuSwitching + constant) / 1000, idleWatts: (C1_ACTIVITY * mpuSwitching + constant) / 1000 };
 }
 
-/** The whole chip when nothing but the MPU is in use: the other domains off, and L3 at its slowest. */
+/** The whole chip's power when only the MPU is in use: the other domains are off, and L3 is at its slowest rate. */
 export function leanPower(chip: Chip, mpuHz: number, vdd1Microvolts: number): Power {
   const [l3] = chip.l3Ratings;
   return awakePower(
@@ -80,7 +80,10 @@ export function leanPower(chip: Chip, mpuHz: number, vdd1Microvolts: number): Po
   );
 }
 
-/** Of the C-states: what was measured, or else the least that the MPU and CORE leave, with all else off. C1 has the p-state's. */
+/**
+ * The lowest power of any C-state. A state without a measurement uses the minimum MPU and CORE power, with the other
+ * domains off. An unmeasured C1 is skipped, because it uses the p-state's idle power.
+ */
 export function deepestSleepWatts(states: readonly CState[]): number {
   const leastWatts = ({ mpu, core }: CState): number =>
     mpu === STATES.ON
@@ -89,10 +92,10 @@ export function deepestSleepWatts(states: readonly CState[]): number {
   return Math.min(...states.map((state) => state.watts ?? leastWatts(state)));
 }
 
-/** Of the CPU's sleep. "awake" includes C1, and "moving" is the way into a deeper state, or out of it. */
+/** The phase of the CPU's sleep. "awake" includes C1, and "moving" is entry to or exit from a deeper state. */
 export type SleepPhase = "awake" | "moving" | "asleep";
 
-/** Tells the MPU's frequency domain what the whole chip draws. The sums are kept, so that a sleep costs little. */
+/** Reports the whole chip's power to the MPU's frequency domain. Sums are cached, so a sleep is cheap to simulate. */
 export class PowerMeter {
   private terms: Terms = { mpuSwitching: 0, mpuLeakage: 0, dspSwitching: 0, coreSwitching: 0 };
   private others = 0;
@@ -102,7 +105,7 @@ export class PowerMeter {
   private readonly core: PowerDomain;
   private readonly iva2: PowerDomain;
 
-  /** The measurements are the user's, if there are any. */
+  /** `measured` holds the user's measurements, if any. */
   constructor(
     private readonly chip: Chip,
     private readonly output: FrequencyDomain,

@@ -1,6 +1,6 @@
 import type { Rule } from "../../host/sim/violation.js";
 
-/** Design rules, drawn from the sequences that drivers follow. What silicon does when they break is mostly undocumented. */
+/** Design rules, derived from driver sequences. The effect of breaking them on real silicon is mostly undocumented. */
 export const RULES = {
   voltageCarriesClock: {
     name: "voltage-carries-clock",

@@ -12,16 +12,16 @@ import type { PowerMeter } from "./power.js";
 import { RULES } from "./rules.js";
 
 const { OFF, RET, INACTIVE, ON } = STATES;
-/** In WKUP's wake-up registers. */
+/** GPTIMER1's bit in WKUP's wake-up registers. */
 const GPTIMER1_MASK = 1;
 
-/** Takes the MPU and CORE down at WFI, as far as the registers let them go, and brings them back. */
+/** At WFI, puts the MPU and CORE into the deepest states that the registers allow. Restores them on wake-up. */
 export class SleepSequencer implements WakeObserver {
   private readonly cpu: Cpu;
   private readonly mpu: PowerDomain;
   private readonly core: PowerDomain;
   private readonly per: PowerDomain;
-  /** Rings when the C-state's sleep time is over. */
+  /** Fires when the C-state's entry time has passed. */
   private readonly settled: Alarm;
 
   constructor(
@@ -97,7 +97,7 @@ export class SleepSequencer implements WakeObserver {
     if (this.core.isAsleep) this.core.startWaking();
   }
 
-  /** With CORE up it is the interrupt that wakes the MPU. With CORE down, the path was checked at WFI. */
+  /** If CORE is on, the interrupt wakes the MPU instead. If CORE is down, the wake-up path was checked at WFI. */
   private wakeByTimer(): void {
     if (!this.isCoreDown) return;
     this.prcm.wkupWakeUps.status.stored |= GPTIMER1_MASK;
@@ -125,7 +125,7 @@ export class SleepSequencer implements WakeObserver {
   }
 }
 
-/** WFI is no access, so the blame goes to the one that chose the domain's state. */
+/** WFI is not a bus access, so the violation is attributed to the access that selected the domain's state. */
 function blame(domain: PowerDomain): Cause {
   return domain.state.next.cause();
 }

@@ -1,22 +1,23 @@
-// How the part shares out its power. No manual says; this is assumed, to fit what each feature promises.
+// Divides the power budget among the cores. No manual gives the algorithm, so this one is assumed. It is designed to
+// match what each feature promises.
 
 import { PM } from "./part.js";
 import { busyMilliwatts } from "./power.js";
 
-/** One core's part in a sharing. An idle one costs nothing more, and goes along with its class. */
+/** One core's request for power. An idle core adds no cost, and its ratio rises and falls with its class. */
 export interface Claim {
   clos: number;
   isBusy: boolean;
   floor: number;
   ceiling: number;
-  /** The outcome. */
+  /** The ratio that the core is granted. */
   ratio: number;
 }
 
 /** The classes, in the order in which they are served. */
 const CLASSES = [0, 1, 2, 3];
 
-/** Sets each claim's `ratio`, so that the busy ones fit `milliwatts`. Without `weights`, sharing is ordered. */
+/** Sets each claim's `ratio` so that the busy cores fit in `milliwatts`. Without `weights`, classes go in order. */
 export function shareOut(claims: readonly Claim[], milliwatts: number, weights: readonly number[] | undefined): void {
   for (const claim of claims) claim.ratio = claim.ceiling;
   if (costOf(claims) <= milliwatts) return;
@@ -42,9 +43,9 @@ function lower(claims: readonly Claim[], milliwatts: number): void {
 
 function raise(claims: readonly Claim[], milliwatts: number, weights: readonly number[] | undefined): void {
   const steps = CLASSES.map(() => 0);
-  // A weight of 0 makes this infinite, and so last.
+  // A weight of 0 gives infinity, so that class is served last.
   const turnOf = (clos: number): number => (weights ? ((steps[clos] ?? 0) + 1) / (weights[clos] ?? 0) : 0);
-  // Steps only get dearer, so a class whose step does not fit is out for good.
+  // Each step costs more than the previous one, so a class is dropped as soon as its next step does not fit.
   const rising = new Set(CLASSES);
   while (rising.size > 0) {
     const clos = [...rising].reduce((best, one) => (turnOf(one) < turnOf(best) ? one : best));

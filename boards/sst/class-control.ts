@@ -19,7 +19,7 @@ type Config = Record<"PRIORITY" | "MINIMUM" | "MAXIMUM", Field>;
 /** SST-CP: the classes of service. While it is off, all cores are in class 0, which has no limits. */
 export class ClassControl {
   readonly bank: Bank;
-  /** Plays a part that answers every write to CP_CONTROL with an error. */
+  /** Simulates a part that answers every write to CP_CONTROL with an error. */
   refuses = false;
   private readonly errs: FaultTrigger;
   private readonly status = { ENABLE: shown(0, 0), ORDERED: shown(1, 1), ERROR: shown(5, 2), EXCURSIONS: shown(11, 8) };
@@ -53,7 +53,7 @@ export class ClassControl {
     return this.status.ENABLE.value === 1;
   }
 
-  /** By class. Undefined if sharing is ordered. */
+  /** The weight of each class. Undefined if the classes are served in strict order. */
   get weights(): number[] | undefined {
     return this.status.ORDERED.value ? undefined : this.configs.map(({ PRIORITY }) => 15 - PRIORITY.value);
   }
@@ -114,7 +114,7 @@ export class ClassControl {
   }
 }
 
-/** The classes of eight cores that the part lacks. */
+/** A CLOS_ASSOC word for eight cores that the part does not have. */
 function absent(): Record<string, Field> {
   const onChange = (): void => {
     throw new Violation(RULES.classExists, "a core that does not exist was given a class", ABSENT_CORES.cause());

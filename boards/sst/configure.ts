@@ -6,7 +6,7 @@ import { configureBoard as configureCppcBoard } from "../cppc/configure.js";
 import { CORES, coreBase, HZ_PER_RATIO, LEVELS, P0, PM, PN, TDP_MILLIWATTS } from "./part.js";
 
 const REMEDY = "start from boards/sst/sst.dts, and leave that as it is";
-/** A core has its CPPC registers in these ranges of its block, around POWER and EPB. */
+/** A core's CPPC registers may be anywhere in its block, except in the range that holds POWER and EPB. */
 const [POWER_START, POWER_END, BLOCK_END] = [0x20, 0x28, 0x80];
 
 /** The part is fixed, so its CPPC description has to match it. */

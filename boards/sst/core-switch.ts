@@ -8,11 +8,11 @@ import { checkLeaving } from "../generic/core-power.js";
 import type { ProfileControl } from "./profile-control.js";
 import { RULES } from "./rules.js";
 
-/** Assumed. */
+/** The assumed time to power a core on or off. */
 const SWITCHING_NS = 100_000;
 const NORMAL_BIAS = 6;
 
-/** What the part adds to a core's CPPC registers: its power switch, and an energy bias that is only stored. */
+/** A core's registers in addition to CPPC: a power switch, and an energy bias that is stored but has no effect. */
 export class CoreSwitch {
   readonly registers: Record<string, Register>;
   private readonly on = bit(0, { reset: 1, onChange: () => this.turn() });
@@ -38,7 +38,7 @@ export class CoreSwitch {
     };
   }
 
-  /** The core's next WFI is its last instruction. */
+  /** Whether the core powers off at its next WFI. */
   get isLeaving(): boolean {
     return this.on.value === 0;
   }

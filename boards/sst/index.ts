@@ -12,11 +12,11 @@ export const SST: Soc = {
   variant: () => 0,
   configure: configureBoard,
   powerAt: (board, domain, { hz }) => new SstCpuPower(board, domain).at(hz),
-  // Each CPU is the domain of its own number.
+  // Each CPU has its own domain, with the same index.
   deepestSleepWatts: (board, cpu) =>
     Math.min(...new SstCpuPower(board, cpu).asleepWatts(board.cpus[cpu]?.idleStates ?? [])),
   sharedLoads(board) {
-    // Software may hold the uncore at its least ratio, however busy the cores are.
+    // Software may hold the uncore at its minimum ratio, even when the cores are busy.
     const watts = uncoreMilliwatts(UNCORE_RATIOS.least) / 1000;
     return [{ cpus: [...board.cpus.keys()], restWatts: watts, busyWatts: watts }, ...clusterLoads(board, SstCpuPower)];
   },

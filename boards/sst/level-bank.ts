@@ -1,14 +1,14 @@
 import { type Bucket, CORES, type Level, MAX_CELSIUS, P0, PM, PN, TDP_MILLIWATTS, UNCORE_RATIOS } from "./part.js";
 import { type Bank, Feature, featureHeader, shown, type WideRegister } from "./tpmi.js";
 
-/** In 64-bit words: a level's length, and where in it BF and TF begin. */
+/** The length of a level's registers, and the offsets of its BF and TF registers, in 64-bit words. */
 export const [LEVEL_WORDS, BF_WORD, TF_WORD] = [0x16, 0x0c, 0x0e];
 
 const TDP = (8 * TDP_MILLIWATTS) / 1000;
 /** A turbo ratio limit has this many sets. All but the first read 0, which means not supported. */
 const SETS = 6;
 
-/** A byte for each bucket. The part uses no more than four. */
+/** A register with one byte per bucket. The part uses at most four buckets. */
 function bytes(offset: number, name: string, values: readonly number[]): WideRegister {
   const word = values.reduce((packed, value, bucket) => packed | (value << (8 * bucket)), 0);
   return [offset, { [name]: shown(31, 0, word) }];
@@ -25,7 +25,7 @@ function counts(offset: number, buckets: readonly Bucket[]): WideRegister {
   return bytes(offset, "CORE_COUNTS", cores);
 }
 
-/** What the part says of one level. */
+/** The read-only registers that describe one level. */
 export function levelBank({ mask, baseRatio, turbo, baseFrequency, turboFrequency }: Level): Bank {
   const usable = [...mask.toString(2)].filter((digit) => digit === "1").length;
   const { least, base, most } = UNCORE_RATIOS;

@@ -12,10 +12,10 @@ import { levelWord, ProfileControl } from "./profile-control.js";
 import { mapBank, shown } from "./tpmi.js";
 import { Uncore } from "./uncore.js";
 
-/** In 64-bit words. */
+/** The offsets of the CP and PP banks, in 64-bit words. */
 const [CP_WORD, PP_WORD] = [0x01, 0x0c];
 
-/** A CPPC platform whose requests go to a power unit, which Speed Select's registers steer. */
+/** A CPPC platform whose requests go to a power unit. The Speed Select registers configure that unit. */
 export class SstModel extends CppcModel {
   readonly profiles: ProfileControl;
   readonly classes: ClassControl;

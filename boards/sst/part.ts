@@ -1,4 +1,4 @@
-// No real part: one die of eight cores. Every figure here is assumed. A ratio counts 100 MHz.
+// A fictional part with one die of eight cores. Every figure here is assumed. A ratio is in units of 100 MHz.
 
 export const CORES = 8;
 export const HZ_PER_RATIO = 100e6;
@@ -12,7 +12,7 @@ export const UNCORE_RATIOS = { least: 8, base: 16, most: 24 } as const;
 export const SST_BASE = 0x6000_0000;
 export const UNCORE_BASE = 0x6000_1000;
 
-/** Where a core's CPPC registers are. */
+/** The base address of a core's CPPC registers. */
 export function coreBase(core: number): number {
   return 0x4000_0000 + 0x80 * core;
 }
@@ -46,7 +46,7 @@ export function hasCore(mask: number, core: number): boolean {
   return ((mask >> core) & 1) === 1;
 }
 
-/** That of the first bucket that holds them, or else of the last. */
+/** Returns the ratio of the first bucket that allows `busyCores`, or else the ratio of the last bucket. */
 export function turboRatio(buckets: readonly Bucket[], busyCores: number): number {
   return ((buckets.find(([cores]) => busyCores <= cores) ?? buckets.at(-1)) as Bucket)[1];
 }

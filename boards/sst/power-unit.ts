@@ -9,7 +9,7 @@ import { IDLE_MILLIWATTS } from "./power.js";
 import type { ProfileControl } from "./profile-control.js";
 import type { Uncore } from "./uncore.js";
 
-// Both assumed. A core that wakes or sleeps for less than the second goes unnoticed.
+// Both are assumed. The power unit ignores a core that wakes or sleeps for less than NOTICE_NS.
 const SPACING_NS = 1e6;
 const NOTICE_NS = 20_000;
 
@@ -17,7 +17,7 @@ const NOTICE_NS = 20_000;
 const LAST_FAVOURED_CLASS = 1;
 const BELOW_DESIRED = 0b01;
 
-/** All that bears on the cores' ratios. The lists are by core. */
+/** Everything that affects the cores' ratios. The arrays are indexed by core. */
 export interface Die {
   readonly profiles: ProfileControl;
   readonly classes: ClassControl;
@@ -27,7 +27,7 @@ export interface Die {
   readonly switches: readonly CoreSwitch[];
 }
 
-/** The part's own controller. It weighs requests, level and classes against the budget, and sets every core's clock. */
+/** The part's power controller. It sets every core's clock from the requests, level, classes and power budget. */
 export class PowerUnit {
   private readonly claims: Claim[];
   private readonly alarm: Alarm;
@@ -86,7 +86,7 @@ export class PowerUnit {
     const high = turboFrequency ? turboRatio(turboFrequency.turbo, favoured) : usual;
     claims.forEach((claim, core) => {
       const isFavoured = claim.clos <= LAST_FAVOURED_CLASS;
-      // BF's high base ratio is above the turbo limit for all cores, and a base ratio is a promise.
+      // BF's high base ratio is above the all-core turbo limit. The base ratio is guaranteed, so it takes precedence.
       const turbo = Math.max(isFavoured ? high : usual, die.profiles.baseRatioOf(core));
       this.bound(claim, core, turboFrequency && !isFavoured ? Math.min(turbo, turboFrequency.clip) : turbo);
     });

@@ -14,7 +14,7 @@ export function uncoreMilliwatts(ratio: number): number {
   return (10_000 * ratio) / UNCORE_RATIOS.most;
 }
 
-/** A core draws what the budget reckons with. */
+/** A core's power, from the same formula that the power budget uses. */
 export class SstCpuPower extends CpuPower {
   override at(hz: number): Power {
     return { runningWatts: busyMilliwatts(hz / HZ_PER_RATIO) / 1000, idleWatts: IDLE_MILLIWATTS / 1000 };

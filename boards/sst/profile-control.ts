@@ -10,12 +10,12 @@ import { type Bank, Feature, featureHeader, shown } from "./tpmi.js";
 
 const [SWITCH_NOT_ALLOWED, CHANGE_NOT_ALLOWED] = [1, 7];
 
-/** In 64-bit words, from PP_HEADER. */
+/** The offset of a level's registers from PP_HEADER, in 64-bit words. */
 export function levelWord(level: number): number {
   return 5 + LEVEL_WORDS * level;
 }
 
-/** What the rules on PP_CONTROL need of the rest of the part. */
+/** The state of the rest of the part that the checks on PP_CONTROL need. */
 export interface ProfileContext {
   isPowered(core: number): boolean;
   hasClasses(): boolean;
@@ -25,9 +25,9 @@ export interface ProfileContext {
 /** SST-PP: the level, its lock, and whether BF and TF are on. */
 export class ProfileControl {
   readonly bank: Bank;
-  /** From a write until PP_STATUS shows it. Assumed. */
+  /** The assumed time from a write until PP_STATUS shows it. */
   responseNs = 2e6;
-  /** Plays a part that answers every write with an error. */
+  /** Simulates a part that answers every write with an error. */
   refuses = false;
   private readonly response: Alarm;
   private readonly delay: () => number;
@@ -74,7 +74,7 @@ export class ProfileControl {
     return LEVELS[this.status.LEVEL.value] as Level;
   }
 
-  /** The level's, if it is on. */
+  /** The current level's TF settings, or undefined if TF is off. */
   get turboFrequency(): Level["turboFrequency"] {
     return this.status.TF.value ? this.level.turboFrequency : undefined;
   }
@@ -91,7 +91,7 @@ export class ProfileControl {
     return hasCore(baseFrequency.mask, core) ? baseFrequency.high : baseFrequency.low;
   }
 
-  /** Whether both the level in force and any that is on its way have the core. */
+  /** Whether the core is in the current level, and also in any level that has been requested. */
   admits(core: number): boolean {
     const coming = this.response.isSet ? (LEVELS[this.control.LEVEL.value] as Level) : this.level;
     return hasCore(this.level.mask & coming.mask, core);

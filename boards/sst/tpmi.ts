@@ -3,12 +3,12 @@ import { type Field, field, register, shapeOf } from "../../host/sim/register.js
 
 type Fields = Readonly<Record<string, Field>>;
 
-/** A register of 64 bits: its offset, then the fields of bits 31:0, and those of bits 63:32, counted from 0 again. */
+/** A 64-bit register: its offset, the fields of bits 31:0, and the fields of bits 63:32 (numbered from 0). */
 export type WideRegister = readonly [offset: number, low: Fields, high?: Fields];
 
 export type Bank = Readonly<Record<string, WideRegister>>;
 
-/** The bus has words of 32 bits. Only a 64-bit access to the first of a pair reaches either. */
+/** Maps each register as two 32-bit words. Both are accessible only by a 64-bit access to the lower word. */
 export function mapBank(bus: Bus, name: string, base: number, bank: Bank): void {
   const wide = Object.entries(bank);
   const lows = wide.map(([key, [offset, low]]) => [key, register(offset, low)]);
@@ -17,7 +17,7 @@ export function mapBank(bus: Bus, name: string, base: number, bank: Bank): void 
   bus.map({ name, base, registers: Object.fromEntries(highs), shapes: 0 });
 }
 
-/** Read-only. Only the hardware changes it, if anything does. */
+/** A read-only field. Only the hardware can change it. */
 export function shown(high: number, low: number, reset = 0): Field {
   return field(high, low, { access: "read-only", reset });
 }
@@ -29,7 +29,7 @@ export enum Feature {
   TurboFrequency = 3,
 }
 
-/** How each feature's first register begins. */
+/** The fields at the start of each feature's first register. */
 export function featureHeader(feature: Feature): Fields {
   return { FEATURE_ID: shown(3, 0, feature), REVISION: shown(11, 4, 1) };
 }

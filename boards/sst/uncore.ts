@@ -9,7 +9,7 @@ import { type Bank, shown } from "./tpmi.js";
 const { least, most } = UNCORE_RATIOS;
 const CLUSTER = 0x10;
 
-/** The caches and the interconnect: at their maximum while any core is busy, and otherwise at their minimum. */
+/** The caches and the interconnect. They run at the maximum ratio while any core is busy, else at the minimum. */
 export class Uncore {
   readonly bank: Bank;
   private readonly current = shown(6, 0);
@@ -17,7 +17,7 @@ export class Uncore {
   private readonly minimum = field(21, 15, { reset: least });
   private isBusy = true;
 
-  /** Its energy is counted with that of `domain`. */
+  /** The uncore's energy is added to the energy of `domain`. */
   constructor(
     private readonly domain: FrequencyDomain,
     private readonly changed: () => void,
@@ -34,7 +34,7 @@ export class Uncore {
     return uncoreMilliwatts(this.current.value);
   }
 
-  /** Call it first once its bank is mapped. */
+  /** Updates the ratio and the power. Make the first call after the bank is mapped. */
   follow(isBusy: boolean): void {
     const before = this.milliwatts;
     this.isBusy = isBusy;

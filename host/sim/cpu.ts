@@ -5,19 +5,19 @@ import type { Work } from "./work.js";
 
 export interface IdleState {
   readonly name: string;
-  /** Once begun, going to sleep has to finish before waking can start. Both count as idle time. */
+  /** Entry must finish before exit can start. Both count as idle time. */
   readonly entryNs: number;
   readonly exitNs: number;
-  /** Drawn by the CPU from entry to exit. Left out: its domain's idle power, which follows the p-state. */
+  /** The CPU's power from entry to exit. Defaults to the domain's idle power, which depends on the p-state. */
   readonly watts?: number | undefined;
-  /** Whether its power is the user's figure. Left out if it has none but the p-state's. */
+  /** Whether `watts` is the user's measurement. Undefined if the state only uses the p-state's idle power. */
   readonly isMeasured?: boolean | undefined;
 }
 
-/** Idling without WFI, on any SoC. The CPU spins, so it answers at once, and draws what running does. */
+/** Idling without WFI, on any SoC. The CPU spins, so it responds at once and draws its running power. */
 export const POLL: IdleState = { name: "POLL", entryNs: 0, exitNs: 0 };
 
-/** Powered down by hotplug, on any SoC. It is no idle state to a result, but time that the CPU was not online. */
+/** Powered down by hotplug, on any SoC. Results report this as offline time, not as an idle state. */
 export const OFFLINE: IdleState = { name: "OFFLINE", entryNs: 0, exitNs: 0, watts: 0 };
 
 export interface IdleTotals {
@@ -25,52 +25,52 @@ export interface IdleTotals {
   entries: number;
 }
 
-/** Whoever schedules the CPU. */
+/** The scheduler's callbacks for a CPU. */
 export interface CpuListener {
-  /** It has woken, or an interrupt is waiting. */
+  /** The CPU has woken, or has a pending interrupt. */
   needsAttention(cpu: Cpu): void;
   taskSlept(cpu: Cpu, task: Task): void;
 }
 
-/** A SoC's power controller, if it has to follow the CPU out of WFI. */
+/** Callbacks for a SoC power controller that must track the CPU's exit from WFI. */
 export interface WakeObserver {
   /** A wake-up event has come. The CPU may still be on its way to sleep. */
   onWake(): void;
-  /** It is about to run again. */
+  /** The CPU is about to run again. */
   woke(): void;
 }
 
-/** Whoever records the run. It may look, and must change nothing. */
+/** Callbacks for recording the run. They must not change any simulation state. */
 export interface CpuWatcher {
-  /** The CPU has gone to a task, to an idle state, or with undefined to the firmware. */
+  /** The CPU has switched to a task, an idle state, or (if `activity` is undefined) the firmware. */
   turnedTo(activity: Task | IdleState | undefined): void;
-  /** The firmware's entries have all returned. */
+  /** All calls into the firmware have returned. */
   leftFirmware(): void;
 }
 
-/** What powers a CPU, if that can sleep too. */
+/** A CPU's power supply, if the supply can sleep too. */
 export interface CpuSupply {
-  /** A wake-up event has come. Returns the time from which the CPU has power, which may be past. */
+  /** Handles a wake-up event. Returns the time at which the CPU has power, which may be in the past. */
   wake(): number;
 }
 
 /** One core: it is asleep, in the firmware, or running the most urgent of its tasks. */
 export class Cpu {
-  /** The tasks that ran here last, runnable or not. */
+  /** The tasks that last ran on this CPU, whether or not they are runnable. */
   readonly tasks: Task[] = [];
   listener: CpuListener | undefined = undefined;
   wakeObserver: WakeObserver | undefined = undefined;
   watcher: CpuWatcher | undefined = undefined;
   supply: CpuSupply | undefined = undefined;
   isInterrupted = false;
-  /** The firmware has the core, from reset on, and no task advances. */
+  /** True while the CPU runs firmware, as it does at reset. No task makes progress meanwhile. */
   private isInFirmware = true;
   private job: Task | undefined = undefined;
   private jobSinceNs = 0;
   private idleState: IdleState | undefined = undefined;
   private idleSinceNs = 0;
   private readonly idle = new Map<IdleState, IdleTotals>();
-  // Most sleeps are in the state of the one before, which saves looking up its totals.
+  // Most sleeps use the same state as the previous sleep, so that state's totals are cached.
   private lastState: IdleState | undefined = undefined;
   private idleNow: IdleTotals = { ns: 0, entries: 0 };
   private readonly jobDone: Alarm;
@@ -99,18 +99,18 @@ export class Cpu {
     return this.job !== undefined;
   }
 
-  /** Asleep, and nothing has begun to wake it. */
+  /** Whether the CPU is asleep and has not started to wake. */
   get staysAsleep(): boolean {
     return this.isAsleep && !this.woken.isSet;
   }
 
-  /** The level of its interrupt input, as the interrupt controller drives it. */
+  /** Sets the level of the CPU's interrupt input. The interrupt controller calls this. */
   setInterruptLine(isHigh: boolean): void {
     this.isInterrupted = isHigh;
     if (isHigh) this.wake();
   }
 
-  /** Starts waking it, or tells the listener at once if it is awake. */
+  /** Starts waking the CPU. If the CPU is already awake, notifies the listener at once. */
   wake(): void {
     const state = this.idleState;
     if (state === undefined) this.listener?.needsAttention(this);
@@ -121,7 +121,7 @@ export class Cpu {
     }
   }
 
-  /** WFI, or polling. The firmware keeps the core, as it is the first to run afterwards. */
+  /** Enters WFI or polls. The CPU stays in firmware mode, because the firmware runs first after wake-up. */
   sleep(state: IdleState): void {
     if (state !== this.lastState) {
       this.lastState = state;
@@ -156,7 +156,7 @@ export class Cpu {
     return best;
   }
 
-  /** Gives the core to its most urgent task, unless the firmware has it. */
+  /** Runs the most urgent task, unless the CPU is running firmware. */
   dispatch(): void {
     if (this.isInFirmware) return;
     const task = this.mostUrgentTask();
@@ -176,7 +176,9 @@ export class Cpu {
     this.watcher?.turnedTo(undefined);
   }
 
-  /** What `task`, if it is running here and due, has done before its deadline and not yet been credited with. */
+  /**
+   * The cycles that `task` ran before its deadline and that are not yet counted. 0 unless it is running here and due.
+   */
   cyclesJustRunInTime(task: Task): number {
     if (task !== this.job || !task.isDueBy(this.clock.nowNs)) return 0;
     const ns = Math.min(this.clock.nowNs, task.deadlineNs) - this.jobSinceNs - task.stallLeftNs;
@@ -194,7 +196,7 @@ export class Cpu {
     return { ns: state === this.idleState ? ns + (this.clock.nowNs - this.idleSinceNs) : ns, entries };
   }
 
-  /** In a task or in the firmware. */
+  /** The total time spent running tasks or firmware. */
   busyNs(): number {
     return [...this.idle.keys()].reduce((ns, state) => ns - this.idleTotals(state).ns, this.clock.nowNs);
   }

@@ -2,8 +2,8 @@
 const STEPS_PER_CYCLE = 2 ** 20;
 
 /**
- * A sum of cycles whose value does not depend on the order of its additions and subtractions.
- * A plain floating-point sum would, and so a result would depend on when the run was paused to be measured.
+ * A sum of cycles whose value does not depend on the order of additions and subtractions.
+ * With a plain floating-point sum, a result would depend on when the run was paused for measurement.
  */
 export class CycleSum {
   private whole = 0;

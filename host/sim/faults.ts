@@ -8,22 +8,23 @@ export interface FaultPlan {
   readonly seed?: number | undefined;
 }
 
-/** Asked on each occasion for a fault. Gives the one that strikes, if any does. */
+/** Called at each point where a fault could occur. Returns the fault that occurs, if any. */
 export type FaultTrigger = () => Fault | undefined;
 
 const spared: FaultTrigger = () => undefined;
 const onTime = (): number => 0;
 
 /**
- * A run's faults. As it is built, a model asks here for those that its parts can have, and so declares them.
- * Each random draw depends on the seed and the time alone: looking at a register changes nothing that follows.
+ * A run's faults. During construction, a model requests a trigger for each fault that its parts can have, which
+ * declares that fault as possible.
+ * Each random value depends only on the seed and the time, so inspecting a register does not affect the run.
  */
 export class Faults {
   readonly planned: readonly Fault[];
   readonly possible = new Set<FaultKind>();
-  /** How often each has struck. Only for those that meet an event, as a reading may be a debugger's. */
+  /** How often each fault has occurred. Faults on reads are not counted, because a read may come from a debugger. */
   readonly strikes = new Map<Fault, number>();
-  /** Faults wait until the firmware has booted. */
+  /** The time at which faults become enabled. They are disabled until the firmware has booted. */
   armedNs = NEVER;
   readonly seed: number;
 
@@ -35,11 +36,11 @@ export class Faults {
     this.seed = seed;
   }
 
-  /** For a part that is read. */
+  /** Returns a trigger to call on each read of a part. The trigger does not count its faults. */
   onReading(kind: FaultKind): FaultTrigger {
     const faults = this.declare(kind);
     if (faults.length === 0) return spared;
-    // Each fault has its own generator, and of two that strike together the longer delay counts.
+    // Each fault has its own random stream. If two faults occur together, the longer delay wins.
     const rivals = faults
       .map((fault, index) => ({ fault, purpose: index === 0 ? kind : `${kind} ${index}` }))
       .sort((one, other) => other.fault.byNs - one.fault.byNs);
@@ -47,7 +48,7 @@ export class Faults {
       rivals.find(({ fault, purpose }) => this.isActive(fault) && this.random(purpose) < fault.chance)?.fault;
   }
 
-  /** For a part that is told to do something. */
+  /** Returns a trigger to call on each command to a part. The trigger counts its faults. */
   onEvent(kind: FaultKind): FaultTrigger {
     const chance = this.onReading(kind);
     if (chance === spared) return spared;
@@ -63,7 +64,10 @@ export class Faults {
     this.strikes.set(fault, (this.strikes.get(fault) ?? 0) + 1);
   }
 
-  /** How much longer than usual something takes that begins now: by `late`'s time, or until `dead` is over. */
+  /**
+   * Returns a function that gives the extra delay of an operation that starts now: the `late` fault's delay, or the
+   * time until the `dead` fault ends.
+   */
   delay(kinds: { readonly late?: FaultKind; readonly dead?: FaultKind }): () => number {
     const late = kinds.late ? this.onEvent(kinds.late) : spared;
     const dead = kinds.dead ? this.onEvent(kinds.dead) : spared;
@@ -71,7 +75,7 @@ export class Faults {
     return () => Math.max(late()?.byNs ?? 0, (dead()?.endNs ?? 0) - this.clock.nowNs);
   }
 
-  /** What a timer calls as it expires, in place of `raise`. */
+  /** Wraps `raise` so that faults can lose or delay the interrupt. A timer calls the result when it expires. */
   interruptLine(raise: () => void): () => void {
     const lost = this.onEvent("timer-lost");
     const delay = this.delay({ late: "timer-late" });
@@ -85,14 +89,17 @@ export class Faults {
     };
   }
 
-  /** The time that the system counter shows, which is negative before a wrap; undefined if it is the true time. */
+  /**
+   * Returns a function that gives the system counter's time, which is negative before an injected wrap.
+   * Returns undefined if no fault affects the counter.
+   */
   counterTime(): (() => number) | undefined {
     const wrapNs = this.wrapNs();
     if (this.declare("counter-stop").length === 0 && wrapNs === 0) return undefined;
     return () => this.clock.nowNs - this.counterLagNs - wrapNs;
   }
 
-  /** For how long the system counter has stood still. */
+  /** The total time for which the system counter has been stopped. */
   get counterLagNs(): number {
     const stops = this.planned.filter(({ kind }) => kind === "counter-stop");
     let lagNs = 0;
@@ -105,14 +112,14 @@ export class Faults {
     return lagNs;
   }
 
-  /** How long before its wrap a counter begins; 0 for the usual. */
+  /** The time from the start of the run until the counters wrap. 0 if no wrap is injected. */
   wrapNs(): number {
     const [first, second] = this.declare("counter-wrap");
     if (second) throw new InputError("the counters can be set to wrap only once", "remove one", second.origin);
     return first?.startNs ?? 0;
   }
 
-  /** Calls `onEdge` as a fault of this kind begins, and as the last that overlaps it ends. */
+  /** Calls `onEdge` when a fault of this kind starts and when it ends. Overlapping faults count as one. */
   follow(kind: FaultKind, onEdge: (isActive: boolean) => void): void {
     let depth = 0;
     for (const { startNs, endNs } of this.declare(kind)) {
@@ -121,14 +128,14 @@ export class Faults {
     }
   }
 
-  /** From 0 up to 1. It is the same for one purpose at one time. */
+  /** Returns a random number in [0, 1). The same `purpose` at the same time gives the same number. */
   random(purpose: string): number {
     let seed = this.seed;
     for (const letter of purpose) seed = Math.imul(seed, 31) + letter.charCodeAt(0);
     return randomFrom(seed, this.clock.nowNs)();
   }
 
-  /** Call it once every part has been built. */
+  /** Throws if a planned fault is one that no part has declared. Call this after all parts are built. */
   refuseImpossible(board: string): void {
     const fault = this.planned.find(({ kind }) => !this.possible.has(kind));
     if (!fault) return;

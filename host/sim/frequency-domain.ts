@@ -2,7 +2,7 @@ import type { DomainDescription, PStateDescription } from "../board/board.js";
 import type { Cpu } from "./cpu.js";
 import type { VirtualClock } from "./time.js";
 
-/** Drawn by one CPU. */
+/** The power of one CPU. */
 export interface Power {
   readonly runningWatts: number;
   readonly idleWatts: number;
@@ -16,7 +16,7 @@ export interface DomainTotals {
   readonly transitionJoules: number;
 }
 
-/** A user's measurement replaces the model's figure. An assumed idle figure never exceeds a measured running one. */
+/** Replaces modelled power with the user's measurements. Modelled idle power is capped at the running power. */
 export function preferMeasured(modelled: Power, pstate: PStateDescription | undefined): Power {
   const runningWatts = pstate?.microwatts === undefined ? modelled.runningWatts : pstate.microwatts / 1e6;
   const idleWatts =
@@ -29,31 +29,31 @@ function copy(from: Power, to: { runningWatts: number; idleWatts: number }): voi
   to.idleWatts = from.idleWatts;
 }
 
-/** The time spent at one rate, but for the present stay. */
+/** The time spent at one rate, excluding the current interval. */
 interface Residency {
   ns: number;
   readonly pstate: PStateDescription | undefined;
 }
 
-/** The hardware's side of a clock that some CPUs share. A SoC's model tells it what the registers have done. */
+/** The simulated clock that a group of CPUs share. A SoC's model updates it when the registers change. */
 export class FrequencyDomain {
   readonly cpus: Cpu[] = [];
   /** The rate at which work advances now. */
   hz = 0;
-  /** The rate that time is booked to: a bypass clock counts as the rate that it left. */
+  /** The rate that residency is accounted to. Time on a bypass clock is accounted to the previous rate. */
   bookedHz = 0;
   transitions = 0;
-  /** Called when its booked rate or its power may have changed. */
+  /** Called when `bookedHz` or the power may have changed. */
   watcher: (() => void) | undefined = undefined;
   private readonly residencies = new Map<number, Residency>();
   private booked: Residency = { ns: 0, pstate: undefined };
   private bookedSinceNs = 0;
-  // Copies, so that a change of power leaves nothing for the garbage collector.
+  // These are updated in place, so a change of power creates no garbage.
   private readonly modelled = { runningWatts: 0, idleWatts: 0 };
   private readonly power = { runningWatts: 0, idleWatts: 0 };
   private idleCapWatts = Number.POSITIVE_INFINITY;
   private idleCpus = 0;
-  // The idle CPUs whose state has a power of its own, and their sum.
+  // The number and total power of the idle CPUs whose idle state has its own power figure.
   private deepCpus = 0;
   private deepWatts = 0;
   private sharedWatts = 0;
@@ -74,7 +74,7 @@ export class FrequencyDomain {
     }
   }
 
-  /** The clock passes through `hz`, on its way to another p-state. */
+  /** Runs the CPUs at an intermediate rate, during a transition to another p-state. */
   runAt(hz: number): void {
     const { cpus } = this;
     for (let index = 0; index < cpus.length; index++) (cpus[index] as Cpu).pauseJob();
@@ -82,7 +82,7 @@ export class FrequencyDomain {
     for (let index = 0; index < cpus.length; index++) (cpus[index] as Cpu).dispatch();
   }
 
-  /** The clock has settled at `hz`. Each arrival but the first, at reset, is a transition. */
+  /** The clock has settled at `hz`. Each call counts as a transition, except the first call at reset. */
   arriveAt(hz: number): void {
     if (this.bookedHz > 0) {
       this.booked.ns = this.bookedNs();
@@ -95,7 +95,7 @@ export class FrequencyDomain {
     this.setPower(this.modelled);
   }
 
-  /** Whether the clock or its supply is on the move. Time and energy then count as the transition's. */
+  /** Sets whether the clock or its supply is changing. Time and energy then count as transition cost. */
   setChanging(isChanging: boolean): void {
     this.meter();
     this.isChanging = isChanging;
@@ -108,32 +108,34 @@ export class FrequencyDomain {
     this.watcher?.();
   }
 
-  /** For a SoC whose idle power changes within a sleep: from now on it is `watts`, if the p-state's is more. */
+  /** Caps the p-state's idle power at `watts`, for a SoC whose idle power changes during a sleep. */
   capIdlePower(watts: number): void {
     this.meter();
     this.idleCapWatts = watts;
     this.watcher?.();
   }
 
-  /** `watts` is what each draws, if that is not the p-state's idle power. */
+  /** `watts` is the power of each CPU, or undefined for the p-state's idle power. */
   addIdleCpus(count: number, watts: number | undefined): void {
     this.meter();
     this.idleCpus += count;
     if (watts !== undefined) {
       this.deepCpus += count;
-      this.deepWatts = this.deepCpus === 0 ? 0 : this.deepWatts + count * watts; // Leaves no rounding behind.
+      this.deepWatts = this.deepCpus === 0 ? 0 : this.deepWatts + count * watts; // Clears rounding error.
     }
     this.watcher?.();
   }
 
-  /** For a part that its CPUs share, such as a cluster's cache. It does no work, so its energy counts as idle. */
+  /**
+   * Adds the power of a shared part, such as a cluster's cache. The part does no work, so its energy counts as idle.
+   */
   addSharedWatts(watts: number): void {
     this.meter();
     this.sharedWatts += watts;
     this.watcher?.();
   }
 
-  /** Reading changes nothing, not even a rounding, so a run in steps equals a run in one go. */
+  /** Has no side effects, not even on rounding, so a run in steps gives the same totals as a continuous run. */
   totals(): DomainTotals {
     const pendingNs = this.clock.nowNs - this.meteredNs;
     const running = this.runningWatts() * pendingNs;
@@ -148,7 +150,7 @@ export class FrequencyDomain {
     };
   }
 
-  /** The booked rate, summed over time. */
+  /** The integral of `bookedHz` over time. */
   hertzNs(): number {
     let total = this.bookedHz * (this.clock.nowNs - this.bookedSinceNs);
     this.residencies.forEach(({ ns }, hz) => {
@@ -157,12 +159,12 @@ export class FrequencyDomain {
     return total;
   }
 
-  /** What it draws now. */
+  /** The domain's current power. */
   watts(): number {
     return this.runningWatts() + this.idleWatts();
   }
 
-  /** All its energy so far. */
+  /** The domain's total energy so far. */
   joules(): number {
     const pending = this.watts() * (this.clock.nowNs - this.meteredNs);
     return (this.runningEnergy + this.idleEnergy + this.transitionEnergy + pending) / 1e9;
@@ -172,7 +174,7 @@ export class FrequencyDomain {
     return this.booked.ns + (this.clock.nowNs - this.bookedSinceNs);
   }
 
-  /** For a rate that is in no table. */
+  /** Adds an entry for a rate that is not in the p-state table. */
   private addResidency(hz: number): Residency {
     const residency = { ns: 0, pstate: undefined };
     this.residencies.set(hz, residency);

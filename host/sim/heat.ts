@@ -3,7 +3,7 @@ import type { FrequencyDomain } from "./frequency-domain.js";
 import type { VirtualClock } from "./time.js";
 import type { Rule } from "./violation.js";
 
-/** What is assumed where the board does not say. The rise is that of all CPUs running flat out, for ever. */
+/** Defaults for values that the board omits. `riseKelvin` is the steady-state rise with all CPUs at full load. */
 export const ASSUMED_HEAT = { ambientMillicelsius: 25_000, riseKelvin: 50, timeConstantMs: 10_000 } as const;
 
 export const SHUTDOWN: Rule = {
@@ -15,8 +15,9 @@ export const SHUTDOWN: Rule = {
 const STEPS_PER_TIME_CONSTANT = 200;
 
 /**
- * The die as one thermal mass, which tends to ambient + resistance × power. It moves in fixed steps, each at its
- * mean power, so that a change of power costs nothing and a reading changes nothing.
+ * Models the die as one thermal mass, whose temperature tends to ambient + resistance × power.
+ * The model advances in fixed steps and uses each step's mean power. A change of power therefore needs no update, and
+ * reading the temperature has no side effects.
  */
 export class Heat {
   /** A broken sensor gives no reading. */

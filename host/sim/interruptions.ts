@@ -3,8 +3,8 @@ import type { Platform } from "./platform.js";
 import type { Rtos } from "./rtos.js";
 
 /**
- * The bus as the firmware finds it under the `interrupt` fault, which may strike after each access and wait, and as the
- * mask is lifted. Without that fault it is the bus itself.
+ * Wraps the bus to inject the `interrupt` fault, which may occur after each access or delay, and when interrupts are
+ * unmasked. Returns the plain bus if that fault is not planned.
  */
 export function withInterruptions({ bus, faults }: Platform, rtos: () => Rtos): Hardware {
   const chance = faults.onReading("interrupt");

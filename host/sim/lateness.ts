@@ -1,4 +1,4 @@
-/** Rounds up to three significant figures, so it errs by under 1%, and a decade has 900 values. */
+/** Rounds up to three significant figures. The error is under 1%, and each decade has 900 buckets. */
 export function latenessBucketUs(ns: number): number {
   const us = Math.ceil(ns / 1000);
   let stepUs = 1;
@@ -6,7 +6,7 @@ export function latenessBucketUs(ns: number): number {
   return Math.ceil(us / stepUs) * stepUs;
 }
 
-/** How late the late jobs were. Its size does not depend on their number. */
+/** The lateness of jobs that missed their deadlines. The histogram's size does not depend on the number of jobs. */
 export class LatenessHistogram {
   count = 0;
   private readonly jobsByUs = new Map<number, number>();
@@ -20,7 +20,7 @@ export class LatenessHistogram {
     for (const [bucketUs, jobs] of other.jobsByUs) this.add(bucketUs, jobs);
   }
 
-  /** The least lateness that `percent` of `total` jobs did not exceed. Those not in the histogram were on time. */
+  /** The smallest lateness that `percent` of `total` jobs did not exceed. Jobs not in the histogram were on time. */
   percentileUs(percent: number, total: number): number {
     let wanted = Math.ceil((total * percent) / 100) - (total - this.count);
     if (wanted <= 0) return 0;

@@ -1,11 +1,11 @@
 /**
- * A clock that has ticked since time 0. It counts whole repeats of its pattern first,
- * as `ns × hz / 1e9` in one step lands on the wrong side of an edge within days.
+ * A clock that has ticked since time 0. Its edges form a pattern that repeats every whole number of nanoseconds.
+ * The class counts whole repeats first, because the rounding in `ns × hz / 1e9` would miscount an edge within days.
  */
 export class Oscillator {
   private readonly patternNs: number;
   private readonly patternTicks: number;
-  // The latest answer, and when it holds. A slow clock is asked many times within one tick.
+  // The cached result of `ticksAt`, and the interval in which it is valid. A slow clock is read many times per tick.
   private tick = 0;
   private tickFromNs = 0;
   private tickUntilNs = 0;

@@ -17,7 +17,7 @@ export class Platform {
   readonly domains: readonly FrequencyDomain[];
   readonly cpus: readonly Cpu[];
   readonly supplyMicrovolts: number | undefined;
-  /** Only a board that describes its heat pays for a model of it. */
+  /** Undefined unless the board has a thermal description, so that other boards avoid the cost of the model. */
   heat: Heat | undefined = undefined;
   private sensor: Sensor | undefined = undefined;
 
@@ -43,12 +43,12 @@ export class Platform {
     this.sensor = new Sensor(heat, this.faults);
   }
 
-  /** What a sensor on the die finds, in m°C; undefined if it is broken. */
+  /** Reads the die's temperature sensor, in m°C. Returns undefined if the sensor is broken. */
   sense(): number | undefined {
     return this.sensor ? this.sensor.read() : ASSUMED_HEAT.ambientMillicelsius;
   }
 
-  /** A register has turned the board off, or reset it. That ends the run. */
+  /** Ends the run, because a register write has turned off or reset the board. */
   shutDown(): never {
     const heat = this.heat ? ` at ${(this.heat.millicelsius / 1000).toFixed(1)} °C` : "";
     throw new Violation(SHUTDOWN, `the board was shut down${heat}`, this.bus.latestCause());
@@ -63,43 +63,43 @@ function existing<Part>(part: Part | undefined, name: string): Part {
 export interface PowerDomainTotals {
   readonly name: string;
   readonly residency: readonly { readonly state: string; readonly ns: number; readonly entries?: number }[];
-  /** For each state, if it has a power of its own: whether that is the user's figure. */
+  /** For each state that has its own power figure: whether the figure is the user's measurement. */
   readonly areMeasured?: readonly boolean[];
 }
 
-/** A power domain, for whoever records the run. */
+/** The view of a power domain that is used to record the run. */
 export interface WatchablePowerDomain {
-  /** Called when its state may have changed. */
+  /** Called when the domain's state may have changed. */
   watcher: (() => void) | undefined;
-  /** The state that its time is booked to now, as `totals` names it. */
+  /** The state that time is currently accounted to, named as in `totals`. */
   readonly bookedState: string;
   totals(): PowerDomainTotals;
 }
 
 export interface BusTotals {
   readonly name: string;
-  /** All that crossed the bus, the lost ones included. */
+  /** All bytes that crossed the bus, including lost bytes. */
   readonly bytes: number;
   readonly lostBytes: number;
 }
 
-/** What a SoC's model sees of a CPU, beyond its register accesses. */
+/** The interface between a SoC's model and the CPUs, apart from register accesses. */
 export interface SocModel {
   idleStatesOf(cpu: number): readonly IdleState[];
-  /** The CPU executes WFI: the state that the registers lead to. */
+  /** Called when the CPU executes WFI. Returns the idle state that the registers select. */
   waitForInterrupt(cpu: number): IdleState;
   /** Whether an interrupt will reach the CPU if nothing more is written. */
   canInterrupt(cpu: number): boolean;
-  /** The CPU takes the exception, and returns from it. */
+  /** Called when the CPU enters the interrupt handler. `leaveInterrupt` is called when the handler returns. */
   enterInterrupt(cpu: number): void;
   leaveInterrupt(cpu: number): void;
   powerDomains(): readonly PowerDomainTotals[];
-  /** Those among them whose state can change. */
+  /** The power domains whose state can change. */
   watchablePowerDomains?(): readonly WatchablePowerDomain[];
-  /** What supplies a frequency domain, if that is modelled. */
+  /** The rail that supplies a frequency domain, if it is modelled. */
   railOf?(domain: number): Rail | undefined;
-  /** The rate that a domain's registers ask for, if the platform is free to give it another. */
+  /** The rate that a domain's registers request, on a platform that may deliver a different rate. */
   requestedHz?(domain: number): number;
-  /** The serial buses, if it has any. */
+  /** The SoC's serial buses, if any. */
   buses?(): readonly BusTotals[];
 }

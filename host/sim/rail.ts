@@ -1,8 +1,8 @@
 import type { Alarm, VirtualClock } from "./time.js";
 
-/** A regulator's output. It moves in a straight line, at the slew that `timing` has at the time. */
+/** A regulator's output voltage. It ramps linearly, at the current slew rate in `timing`. */
 export class Rail {
-  /** Called when a move begins or ends. */
+  /** Called when a voltage change starts or ends. */
   watcher: (() => void) | undefined = undefined;
   private from: number;
   private sinceNs = 0;
@@ -33,7 +33,10 @@ export class Rail {
       : Math.max(this.target, this.from - moved);
   }
 
-  /** For a move whose time is accounted for elsewhere. It ends any ramp, and tells only the watcher. */
+  /**
+   * Sets the voltage at once, for a change whose time is accounted for elsewhere.
+   * Cancels any ramp. Calls `watcher`, but not `onSettled`.
+   */
   jumpTo(target: number): void {
     this.settled.cancel();
     this.target = target;

@@ -26,7 +26,7 @@ export function findRealTimeMigration(threads: readonly Thread[], cores: readonl
   return best;
 }
 
-/** Among the CPUs where `task` could run at once: an idle one, or else the one whose task is the least urgent. */
+/** Chooses a CPU where `task` could run at once: an idle CPU, or else the CPU with the least urgent task. */
 function leastUrgentCore(
   task: ScriptedTask,
   running: readonly (Task | undefined)[],

@@ -1,4 +1,4 @@
-/** A queue of a fixed capacity. An array's `shift` moves all that is left, which tells with many CPUs. */
+/** A fixed-capacity FIFO queue. An array's `shift` moves every remaining item, which is slow with many CPUs. */
 export class Ring<Item> {
   length = 0;
   private first = 0;
@@ -13,7 +13,7 @@ export class Ring<Item> {
     this.items[at < this.items.length ? at : at - this.items.length] = item;
   }
 
-  /** There must be one. */
+  /** The queue must not be empty. */
   shift(): Item {
     const item = this.items[this.first] as Item;
     if (++this.first === this.items.length) this.first = 0;

@@ -13,9 +13,9 @@ import { COMMON_RULES, Violation } from "./violation.js";
 /** The firmware's entry points. */
 export interface RtosHooks {
   interrupt(cpu: number): void;
-  /** Whether to poll, in place of WFI. */
+  /** Returns nonzero if the CPU should poll instead of executing WFI. */
   idleEnter(cpu: number, expectedUs: number): number;
-  /** Whether idle CPUs should wake, and choose their state again. */
+  /** Returns nonzero if idle CPUs should wake and select their idle state again. */
   takeWakeRequest(): number;
   idleExit(cpu: number): void;
   taskCreate(cpu: number, task: number, priority: number): void;
@@ -36,14 +36,14 @@ export interface InterruptMask {
 const NO_TIMEOUT_US = 0xffff_ffff;
 
 /**
- * Plays the RTOS's scheduler, and nothing more. Firmware entries run one at a time, each to completion;
- * an event that falls due during one only queues its CPU.
+ * Simulates only the scheduler of an RTOS. Calls into the firmware run one at a time, each to completion.
+ * An event that falls due during a call only adds its CPU to the queue.
  */
 export class Rtos implements CpuListener {
   readonly tasks: Task[];
   private readonly cores: readonly Core[];
   private readonly threads: Thread[];
-  /** By task. */
+  /** The alarm that releases each task's next job, indexed by task ID. */
   private readonly releases: Alarm[] = [];
   private readonly waiting: Ring<Core>;
   private readonly scripts = new Scripts();
@@ -66,7 +66,7 @@ export class Rtos implements CpuListener {
     for (const cpu of platform.cpus) cpu.listener = this;
   }
 
-  /** Call it once the firmware has booted. */
+  /** Call this after the firmware has booted. */
   start(): void {
     for (const thread of this.threads) this.create(thread);
     const { clock } = this.platform;
@@ -75,7 +75,10 @@ export class Rtos implements CpuListener {
     for (const { cpu } of this.cores) this.needsAttention(cpu);
   }
 
-  /** Adds a task to a running board, whose firmware must have room for it. It starts on CPU 0 if its own is offline. */
+  /**
+   * Adds a task to a running board. The firmware must have room for it.
+   * The task starts on CPU 0 if its own CPU is offline.
+   */
   spawn(plan: TaskPlan): Task {
     const own = this.cores[plan.cpu ?? 0] as Core;
     const thread = new Thread(
@@ -88,7 +91,7 @@ export class Rtos implements CpuListener {
     return thread.task;
   }
 
-  /** A task's jobs have changed: those still to come, and the one in hand, which is cut to `mostCycles`. */
+  /** Reschedules a task whose jobs have changed, and limits the rest of its current job to `mostCycles`. */
   replan(task: Task, mostCycles: number): void {
     const { cpu } = (this.threads[task.id] as Thread).core;
     const release = this.releases[task.id] as Alarm;
@@ -101,7 +104,7 @@ export class Rtos implements CpuListener {
     cpu.wake();
   }
 
-  /** Stops at `untilNs`, or just after if the firmware is then in mid-call. */
+  /** Runs until `untilNs`, or slightly longer if a firmware call is in progress at that time. */
   runUntil(untilNs: number): void {
     const { clock } = this.platform;
     for (;;) {
@@ -112,7 +115,7 @@ export class Rtos implements CpuListener {
     if (clock.nowNs < untilNs) clock.nowNs = untilNs;
   }
 
-  /** Makes one of the firmware's public calls from a thread on CPU 0, which it wakes first. */
+  /** Wakes CPU 0, then calls the firmware's public API from a thread on that CPU. */
   call<Result>(action: () => Result): Result {
     const core = this.cores[0] as Core;
     core.cpu.wake();
@@ -125,14 +128,14 @@ export class Rtos implements CpuListener {
     this.mask.isMasked = false;
     const result = action();
     this.afterThread(core);
-    // The workqueue's thread outranks the caller's.
+    // The workqueue thread has a higher priority than the calling thread.
     while (this.takesWork(core)) this.runWork(core);
     return result;
   }
 
   /**
-   * From inside the firmware: holds an unmasked thread up, for `longestNs` at most, until its CPU has an interrupt, and
-   * takes that there. Returns whether one came.
+   * Called during a firmware call. If interrupts are unmasked, delays the thread for up to `longestNs` until its CPU
+   * has an interrupt, then runs the handler. Returns whether an interrupt was handled.
    */
   interruptThread(longestNs: number): boolean {
     const { clock, bus } = this.platform;
@@ -181,7 +184,7 @@ export class Rtos implements CpuListener {
   private release(thread: Thread): void {
     const { task } = thread;
     const wasRunnable = task.isRunnable;
-    // It stays until the firmware knows that it slept, or the two CPUs could report out of order.
+    // Do not move the task until the firmware knows that it slept. Otherwise two CPUs could report out of order.
     if (!wasRunnable && task.plan.cpu === undefined && thread.untold === 0) thread.moveToLeastLoaded(this.cores);
     task.release();
     if (!wasRunnable) this.wake(thread);
@@ -208,7 +211,7 @@ export class Rtos implements CpuListener {
     this.firmware.idleExit(core.cpu.index);
   }
 
-  /** Makes the entries that the CPU owes, then hands it to a task or puts it to sleep. */
+  /** Makes the CPU's pending firmware calls, then runs a task or puts the CPU to sleep. */
   private serve(core: Core): void {
     const { cpu } = core;
     this.takeOver(core);
@@ -220,7 +223,7 @@ export class Rtos implements CpuListener {
 
     if (this.takesWork(core)) {
       this.runWork(core);
-      // To the back of the queue, so that endless work can neither starve other CPUs nor outlast the run.
+      // Requeue the CPU, so that endless work cannot starve other CPUs or run past the end of the run.
       this.needsAttention(cpu);
     } else if (cpu.isInterrupted) this.needsAttention(cpu);
     else if (core.state === "leaving") this.retire(core);
@@ -235,7 +238,7 @@ export class Rtos implements CpuListener {
     this.afterThread(core);
   }
 
-  /** Firmware that ran in a thread may have changed a limit under the CPUs that are idle, or told one to leave. */
+  /** Wakes other CPUs if needed: firmware in a thread may have changed a limit or asked a CPU to go offline. */
   private afterThread(running: Core): void {
     this.expectMask(false);
     if (this.cores.length === 1 || !this.firmware.takeWakeRequest()) return;
@@ -245,7 +248,7 @@ export class Rtos implements CpuListener {
     }
   }
 
-  /** Empties a CPU, and lets it power itself down. */
+  /** Migrates all threads off a CPU, then lets the CPU power itself down. */
   private retire(core: Core): void {
     const { cpu } = core;
     const online = this.cores.filter(({ state }) => state === "online");
@@ -260,7 +263,10 @@ export class Rtos implements CpuListener {
     if (this.firmware.isWorkPending()) online[0]?.cpu.wake();
   }
 
-  /** The model has started a CPU again. It takes back its own tasks, or else one that is kept waiting elsewhere. */
+  /**
+   * Called when the model has restarted a CPU. The CPU takes back its pinned tasks. If none of those is runnable, it
+   * also takes one task that is waiting on another CPU.
+   */
   private welcome(core: Core): void {
     core.state = "online";
     this.firmware.cpuArrive(core.cpu.index);
@@ -279,7 +285,7 @@ export class Rtos implements CpuListener {
     }
   }
 
-  /** Both CPUs have to look again at what to run, and at how long they may sleep. */
+  /** Wakes both CPUs, because each must choose again what to run and how long it may sleep. */
   private migrate(thread: Thread, target: Core): void {
     const source = thread.core;
     thread.migrateTo(target);
@@ -288,7 +294,7 @@ export class Rtos implements CpuListener {
     target.cpu.wake();
   }
 
-  /** The workqueue is one thread. It wakes on the CPU that gave it work, and stays until it has no more. */
+  /** The workqueue is one thread. It wakes on the CPU that submitted work, and stays there until the queue is empty. */
   private takesWork(core: Core): boolean {
     if (this.worker !== undefined && this.worker !== core) return false;
     this.worker = this.firmware.isWorkPending() ? core : undefined;
@@ -316,7 +322,7 @@ export class Rtos implements CpuListener {
     core.isIdling = true;
     const polls = this.firmware.idleEnter(cpu.index, expectedUs);
     this.expectMask(true);
-    if (core.isQueued) return; // Something came up meanwhile, and WFI falls through.
+    if (core.isQueued) return; // An event arrived during idle entry, so WFI returns at once.
 
     if (!polls && timedReleaseNs === NEVER && !this.canAnyCpuWake(core)) {
       const message = "the CPU waits for an interrupt, and none can come";

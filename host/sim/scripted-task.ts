@@ -9,7 +9,7 @@ import { subtractWork, type Work, type WorkTotals } from "./work.js";
 const ROUND_ROBIN_SLICE_NS = 100e6;
 /** Linux's base slice for normal threads on one CPU. */
 const NORMAL_SLICE_NS = 700_000;
-/** A step that needs only this much more than its slice or budget is finished, since the excess is rounding. */
+/** A step may exceed its slice or budget by this much and still finish, because the excess is rounding error. */
 const ROUNDING_NS = 10;
 
 export const EMPTY_JOB: ScriptedJob = {
@@ -22,7 +22,7 @@ export const EMPTY_JOB: ScriptedJob = {
   cpus: undefined,
 };
 
-/** A scripted thread has one job at a time, whatever its index. */
+/** A scripted thread has one job at a time, so these methods ignore the job index. */
 class PresentJob implements Jobs {
   readonly count = 0;
   job = EMPTY_JOB;
@@ -45,7 +45,7 @@ class PresentJob implements Jobs {
   }
 }
 
-/** The script's side of a task. */
+/** The callbacks from a task to the script that drives it. */
 export interface TaskOwner {
   /** The tasks on this task's CPU, itself included. */
   peers(): readonly Task[];
@@ -56,18 +56,18 @@ export interface TaskOwner {
   onThrottle(untilNs: number): void;
 }
 
-/** A task that learns of each job only when it gets there, and is scheduled under one of Linux's policies. */
+/** A task whose jobs are not known in advance. It is scheduled under one of Linux's policies. */
 export class ScriptedTask extends Task {
   declare readonly jobs: PresentJob;
   /** Set before the first job. */
   owner!: TaskOwner;
-  /** When it began to wait for ever. That wait is a job which falls due, and never runs. */
+  /** The time at which the task blocked forever. That wait counts as a job that falls due but never runs. */
   strandedNs = NEVER;
-  /** It needs a CPU for an event that takes no time. That does not count as a job. */
+  /** The task needs a CPU for an event that takes no time. Such an event does not count as a job. */
   isAwaitingCpu = false;
   isThrottled = false;
   private policy: ActivePolicy | undefined = undefined;
-  /** Its place among the threads of its priority. Infinite until it joins the end of their queue. */
+  /** The task's position in the run queue of its priority. Infinite until the task joins the queue. */
   private ticket = NEVER;
   private stepIndex = 0;
   private cyclesAfterStep = 0;
@@ -76,7 +76,7 @@ export class ScriptedTask extends Task {
   /** Wall time of `runtime` steps that passed without the CPU, and that `describe` has yet to deduct. */
   private preemptedSpinNs = 0;
   private sliceUsedNs = 0;
-  // Of the present stay on a CPU.
+  // These fields describe the task's current run on a CPU.
   private sliceNs = NEVER;
   private runningSinceNs = 0;
   private willEndStep = false;
@@ -131,7 +131,7 @@ export class ScriptedTask extends Task {
     return this.priority < 0 || this.takesTurnsWith(other) ? this.ticket < other.ticket : super.outranks(other);
   }
 
-  /** Whether `other` keeps this task off a CPU. Normal threads do not, because they soon take turns. */
+  /** Whether `other` keeps this task off a CPU. A normal thread does not, because normal threads share time slices. */
   mustWaitFor(other: Task, isOnOwnCpu: boolean): boolean {
     if (this.priority !== other.priority) return other.priority < this.priority;
     if (this.priority >= 0) return false;
@@ -162,7 +162,7 @@ export class ScriptedTask extends Task {
     this.charge(ns, hz);
   }
 
-  /** The time that `startRunning` returned has passed, which need not end the job. */
+  /** Called when the time that `startRunning` returned has passed. The job is not necessarily finished. */
   override finishJob(nowNs: number, hz: number): void {
     const ranNs = nowNs - this.runningSinceNs;
     const endsJob = this.willEndStep && this.stepIndex + 1 >= this.jobs.job.steps.length;

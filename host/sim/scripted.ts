@@ -4,7 +4,7 @@ import { EMPTY_JOB, type ScriptedTask } from "./scripted-task.js";
 import { allowedCores, type Core, type Thread } from "./threads.js";
 import { type Alarm, NEVER, type VirtualClock } from "./time.js";
 
-/** How soon a thread that has to change CPUs looks again at whether the firmware knows that it left. */
+/** A thread that must migrate waits until the firmware knows that it slept. This is the retry interval. */
 const MIGRATION_RETRY_NS = 1000;
 /** A thread that has no job, and still has no CPU this long after its deadline, is starved. That counts as a miss. */
 const STARVED_AFTER_NS = 100e6;
@@ -17,9 +17,9 @@ export interface ScriptHost {
   wake(thread: Thread): void;
 }
 
-/** Plays scripts on the board's CPUs. */
+/** Runs scripts on the board's CPUs. */
 export class Scripts {
-  /** Until some task has a priority, none can keep another off a CPU. */
+  /** Whether any task has had a nonzero priority. Until then, no task can keep another off a CPU. */
   hasPriorities = false;
 
   start(threads: readonly Thread[], host: ScriptHost): void {
@@ -38,12 +38,12 @@ interface ThreadAlarms {
   readonly starvation: Alarm;
 }
 
-/** Plays one script. It lives on in its alarms. */
+/** Runs one script. Its alarms keep the object alive. */
 class ScriptPlayer implements Stage {
   private readonly run: ScriptRun;
   private readonly alarm: Alarm;
   private readonly alarms: readonly ThreadAlarms[];
-  /** The thread whose job has just ended: to the scheduler, it is still running. */
+  /** The thread whose job has just ended. The scheduler still considers it to be running. */
   private finishing: Thread | undefined = undefined;
   private tickets = 0;
 
@@ -67,7 +67,10 @@ class ScriptPlayer implements Stage {
     else this.alarmsOf(index).migration.setIn(0);
   }
 
-  /** It needed its CPU for an instant, though it found no work; and the CPU has to learn how long it may sleep. */
+  /**
+   * Puts the thread to sleep. Wakes its CPU, because the thread needed the CPU briefly even though it found no work,
+   * and the CPU must recalculate how long it may sleep.
+   */
   rest(index: number, untilNs: number): void {
     const thread = this.threads[index] as Thread;
     taskOf(thread).leaveQueue();
@@ -144,7 +147,7 @@ class ScriptPlayer implements Stage {
   private place(index: number): void {
     const thread = this.threads[index] as Thread;
     thread.task.nextReleaseNs = NEVER;
-    // It stays until the firmware knows that it slept, or the two CPUs could report out of order.
+    // Do not move the thread until the firmware knows that it slept. Otherwise two CPUs could report out of order.
     if (thread.untold === 0) {
       const allowed = this.allowedCores(thread);
       thread.moveToLeastLoaded(allowed, this.mayStay(thread) ? thread.core : (allowed[0] as Core));

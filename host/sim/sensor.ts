@@ -3,7 +3,7 @@ import type { Heat } from "./heat.js";
 
 const WILDEST = { least: -40_000, span: 165_000 };
 
-/** The faults of the sensor on the die. */
+/** The die's temperature sensor, with fault injection. */
 export class Sensor {
   private readonly dead: FaultTrigger;
   private readonly wild: FaultTrigger;
@@ -20,7 +20,7 @@ export class Sensor {
     });
   }
 
-  /** In m°C; undefined if it does not answer. */
+  /** Returns the temperature in m°C, or undefined if the sensor does not respond. */
   read(): number | undefined {
     if (this.heat.isSensorBroken || this.dead()) return undefined;
     if (this.wild()) return WILDEST.least + WILDEST.span * this.faults.random("reading");

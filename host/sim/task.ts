@@ -15,35 +15,35 @@ export interface DeadlineTotals {
   readonly missed: number;
   /** A job that is still unfinished counts as late up to now. */
   readonly worstLatenessNs: number;
-  /** The deadline that was missed by the most. */
+  /** The deadline of the job with the worst lateness. */
   readonly worstDueNs: number;
 }
 
-/** A job, as it is released. */
+/** The description of a job at its release. */
 export interface ReleasedJob {
   /** An index into the plan's tasks. */
   readonly task: number;
-  /** The CPU that it is pinned to, if any. */
+  /** The CPU that the job is pinned to, if any. */
   readonly cpu: number | undefined;
   readonly releaseNs: number;
-  /** Infinite for a job without one. */
+  /** Infinite if the job has no deadline. */
   readonly deadlineNs: number;
   readonly cycles: number;
   readonly stallNs: number;
 }
 
-/** A thread, which serves its jobs in order. Its backlog is the gap between two counters, and so takes no memory. */
+/** A thread that runs its jobs in order. The backlog is `released - finished`, so it needs no memory. */
 export class Task {
   readonly jobs: Jobs;
-  /** A scripted task's may change. The firmware is told only the plan's. */
+  /** A scripted task's priority may change. The firmware only sees the priority in the plan. */
   priority: number;
   released = 0;
   finished = 0;
   nextReleaseNs = NEVER;
-  // Of the oldest unfinished job.
+  // These fields describe the oldest unfinished job.
   releaseNs = NEVER;
   deadlineNs = NEVER;
-  /** In cycles of the board's fastest core, as is every `hz` here. */
+  /** In cycles of the board's fastest core. Every `hz` in this class uses the same unit. */
   cyclesLeft = 0;
   stallLeftNs = 0;
   /** Called at each release. */
@@ -51,7 +51,7 @@ export class Task {
   onJob: ((job: ReleasedJob) => void) | undefined = undefined;
   private readonly finishedLate = new LatenessHistogram();
   private cyclesRunLate = 0;
-  /** The cycles of the jobs `from` to `to`, kept so that a long backlog is not added up anew at each look. */
+  /** The cached cycle total of jobs `from` to `to`, so that a long backlog is not summed again on each query. */
   private readonly queued = { from: 0, to: 0, cycles: new CycleSum() };
   private worstLatenessNs = 0;
   private worstDueNs = 0;
@@ -93,12 +93,12 @@ export class Task {
     return this.deadlineNs !== other.deadlineNs ? this.deadlineNs < other.deadlineNs : this.releaseNs < other.releaseNs;
   }
 
-  /** The task gets a CPU. Returns the time until `finishJob` is to be called. */
+  /** Called when the task gets a CPU. Returns the time until the CPU must call `finishJob`. */
   startRunning(hz: number, _nowNs: number): number {
     return this.stallLeftNs + Math.round((this.cyclesLeft * 1e9) / hz);
   }
 
-  /** It has run for the last `ns`. */
+  /** Accounts for the work that the task did in the last `ns`. */
   progress(ns: number, hz: number, nowNs: number): void {
     const stalledNs = Math.min(ns, this.stallLeftNs);
     this.stallLeftNs -= stalledNs;
@@ -152,17 +152,17 @@ export class Task {
     if (!this.jobs.dropsBacklog) {
       return { done, undone, droppedCycles: 0, inProgress: minWork(undone, this.jobsInProgress(nowNs, jobCount)) };
     }
-    // Only the job in hand and the newest one can still run.
+    // Only the current job and the newest job can still run.
     const waitingCycles = this.finished + 1 < jobCount ? this.jobs.cycles(jobCount - 1) : 0;
     const backlog = { cycles: hasBacklog ? this.cyclesLeft - justRun.cycles + waitingCycles : 0, stallNs: 0 };
-    // The newest job is in progress as far as it still fits into its period.
+    // Only the part of the newest job that still fits into its period counts as in progress.
     const { demandCycles = 0, topCyclesPerNs = 0 } = this.jobs.load ?? {};
     const roomCycles = Math.max(0, this.jobs.releaseNs(jobCount) - nowNs) * topCyclesPerNs;
     const inProgress = { cycles: Math.min(undone.cycles, backlog.cycles, demandCycles, roomCycles), stallNs: 0 };
     return { done, undone, droppedCycles: subtractWork(undone, backlog).cycles, inProgress };
   }
 
-  /** Of every job that `totals` counts as missed. */
+  /** The lateness of every job that `totals` counts as missed. */
   lateness(nowNs: number): LatenessHistogram {
     const histogram = new LatenessHistogram();
     histogram.addAll(this.finishedLate);
@@ -177,8 +177,8 @@ export class Task {
   }
 
   /**
-   * Cycles not yet run when they fell due; work without a deadline is due now.
-   * A job that is running counts all that it had when it last got the CPU: see `Cpu.cyclesJustRunInTime`.
+   * The cycles that had not run by their deadline. Work without a deadline is treated as due now.
+   * A running job counts all the cycles that it had left when it last got the CPU: see `Cpu.cyclesJustRunInTime`.
    */
   undoneCycles(nowNs: number): number {
     const overdue = this.countUnfinished((dueNs) => this.isDueBy(nowNs, dueNs));
@@ -208,9 +208,10 @@ export class Task {
   }
 
   /**
-   * The whole work of those unfinished jobs, among the first `jobCount`, that are no sign of falling behind. They are
-   * not yet due. Each either found no backlog at its release, or has a short deadline, so that a growing backlog would
-   * have shown as misses. Earlier jobs must have finished: until then, nothing shows that the task can keep up.
+   * The total work of the unfinished jobs, among the first `jobCount`, that do not indicate overload.
+   * Such a job is not yet due. It also either found no backlog at its release, or has a deadline so short that a
+   * growing backlog would already have caused misses.
+   * No job qualifies until the task has finished a job, because until then nothing shows that the task can keep up.
    */
   private jobsInProgress(nowNs: number, jobCount: number): Work {
     const { jobs, finished } = this;

@@ -2,12 +2,12 @@ import type { Cpu } from "./cpu.js";
 import type { Task } from "./task.js";
 import { NEVER } from "./time.js";
 
-/** What the scheduler remembers of a CPU. */
+/** The scheduler's per-CPU state. */
 export class Core {
   isQueued = false;
-  /** The firmware has been told of idle entry, and not yet of exit. */
+  /** The firmware has been notified of idle entry, but not yet of idle exit. */
   isIdling = false;
-  /** The threads whose waking or sleeping the firmware has yet to hear of. */
+  /** The threads that have woken or slept without the firmware being notified yet. */
   readonly changed: Thread[] = [];
   runnableTasks = 0;
   /** Only an online CPU is given tasks. */
@@ -15,7 +15,7 @@ export class Core {
 
   constructor(readonly cpu: Cpu) {}
 
-  /** The soonest release that an RTOS would know of. */
+  /** The time of the next release that an RTOS would know in advance. */
   timedReleaseNs(): number {
     const { tasks } = this.cpu;
     let soonestNs = NEVER;
@@ -27,9 +27,12 @@ export class Core {
   }
 }
 
-/** What the scheduler remembers of a task. */
+/** The scheduler's per-task state. */
 export class Thread {
-  /** Wakes and sleeps alternate, so a count and the last one told are enough. */
+  /**
+   * The number of wake and sleep events not yet reported to the firmware.
+   * The events alternate, so this count and the last reported state are enough to replay them.
+   */
   untold = 0;
   isToldRunnable = false;
 
@@ -38,7 +41,7 @@ export class Thread {
     public core: Core,
   ) {}
 
-  /** Moves to the first of the online CPUs with the fewest runnable tasks; a tie goes to `best`. */
+  /** Moves the thread to the first online CPU with the fewest runnable tasks. `best` wins a tie. */
   moveToLeastLoaded(cores: readonly Core[], best = this.core): void {
     for (let index = 0; index < cores.length && best.runnableTasks > 0; index++) {
       const core = cores[index] as Core;
@@ -47,7 +50,7 @@ export class Thread {
     if (best !== this.core) this.join(best);
   }
 
-  /** Moves at any time: in mid-job, or with changes that the firmware has yet to hear of. */
+  /** Moves the thread immediately, even during a job or with events not yet reported to the firmware. */
   migrateTo(target: Core): void {
     const source = this.core;
     source.cpu.pauseJob();

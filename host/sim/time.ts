@@ -1,13 +1,13 @@
 export const NEVER = Number.POSITIVE_INFINITY;
 
-/** Something that happens at a virtual time. It is made once and rescheduled, so the event loop allocates nothing. */
+/** An event at a virtual time. An alarm is created once and rescheduled, so the event loop allocates nothing. */
 export class Alarm {
   dueNs = NEVER;
   isSet = false;
   isLast = false;
-  /** The `sizeOf` the delay that it was set with. */
+  /** The bucket of the delay that the alarm was set with: see `sizeOf`. */
   size = 0;
-  // Its neighbours in the clock's queue.
+  // The alarm's neighbours in the clock's queue.
   earlier: Alarm = this;
   later: Alarm = this;
 
@@ -16,7 +16,7 @@ export class Alarm {
     readonly fire: () => void,
   ) {}
 
-  /** Alarms due together ring in the order in which they were set. */
+  /** Alarms that are due at the same time fire in the order in which they were set. */
   setAt(dueNs: number): void {
     this.dueNs = dueNs;
     this.isLast = false;
@@ -27,7 +27,7 @@ export class Alarm {
     this.setAt(this.clock.nowNs + delayNs);
   }
 
-  /** Rings after everything else that is due then, so that it sees the whole instant. */
+  /** Fires after all other alarms that are due at the same time, so the callback sees their effects. */
   setLastAt(dueNs: number): void {
     this.dueNs = dueNs;
     this.isLast = true;
@@ -40,33 +40,33 @@ export class Alarm {
 }
 
 /**
- * Virtual time, in whole nanoseconds. A double holds those exactly for 104 days.
+ * Virtual time, in whole nanoseconds. A double represents these exactly for 104 days.
  *
- * The queue is a sorted ring, so ringing and cancelling take one step. An alarm usually belongs next to the last one
- * that was set about as far ahead, so the search for its place starts there. With 128 CPUs that beats a heap.
+ * The queue is a sorted circular list, so firing and cancelling are O(1). A new alarm usually belongs next to the last
+ * alarm that was set with a similar delay, so the search starts there. With 128 CPUs this is faster than a heap.
  */
 export class VirtualClock {
   nowNs = 0;
   nextDueNs = NEVER;
-  /** Closes the ring: it lies before the soonest alarm, and after the latest. */
+  /** The list's sentinel. It comes before the earliest alarm and after the latest. */
   private readonly end = new Alarm(this, () => {});
-  /** By the `sizeOf` their delays. */
+  /** The most recently set alarm in each delay bucket. */
   private readonly latestSet: Alarm[] = Array.from({ length: SIZES }, () => this.end);
-  /** What each was put after, for when it has moved since. */
+  /** The alarm that each `latestSet` entry was inserted after. The search starts here if that entry has since moved. */
   private readonly latestFollowed: Alarm[] = [...this.latestSet];
 
   alarm(fire: () => void): Alarm {
     return new Alarm(this, fire);
   }
 
-  /** Lets time pass. Each alarm that falls due rings at its own time. */
+  /** Advances the time by `ns`. Each alarm that falls due fires at its own time. */
   advance(ns: number): void {
     const untilNs = this.nowNs + ns;
     while (this.nextDueNs <= untilNs) this.fireNext();
     this.nowNs = untilNs;
   }
 
-  /** Jumps to the soonest alarm. There must be one. */
+  /** Advances to the earliest alarm and fires it. The queue must not be empty. */
   fireNext(): void {
     const alarm = this.end.later;
     this.nowNs = alarm.dueNs;
@@ -105,11 +105,14 @@ export class VirtualClock {
   }
 }
 
-/** Few alarms lie beyond this, so a search with nothing to go by starts from the latest. */
+/** Few alarms have a longer delay than this. For those, a search without a hint starts at the end of the queue. */
 const FAR_NS = 20e6;
 const SIZES = 33 * 8;
 
-/** Sorts delays into eight sizes an octave. Those of over an hour get any size, which only lengthens a search. */
+/**
+ * Maps a delay to a bucket, with eight buckets per power of two.
+ * A delay of over an hour maps to an arbitrary bucket, which only makes the search longer.
+ */
 function sizeOf(delayNs: number): number {
   const units = (delayNs / 1024) | 0;
   const octave = Math.clz32(units);

@@ -1,4 +1,4 @@
-/** Something that would hang or crash silicon. */
+/** A hardware rule. Breaking it would hang or crash real silicon. */
 export interface Rule {
   readonly name: string;
   /** What must hold. */
@@ -6,9 +6,9 @@ export interface Rule {
   readonly remedy: string;
 }
 
-/** The bus access that is to blame, which may lie some time before the harm. */
+/** The bus access that caused a violation. It may have happened some time before the violation was detected. */
 export interface Cause {
-  /** Counted from 1. A repeat of the run can stop there and see who called. */
+  /** The number of the access, counted from 1. A rerun can stop at that access to find the caller. */
   readonly access: number;
   readonly address: number;
   readonly register?: string;
@@ -26,7 +26,7 @@ export class Violation extends Error {
   }
 }
 
-/** The rules of every SoC. */
+/** The rules that apply to every SoC. */
 export const COMMON_RULES = {
   unmappedAddress: {
     name: "unmapped-address",

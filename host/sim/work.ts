@@ -1,4 +1,4 @@
-/** An amount of work. Cycles are those of the board's fastest core; a stall is busy time that no clock shortens. */
+/** An amount of work. Cycles are those of the board's fastest core. A stall is busy time at any clock rate. */
 export interface Work {
   readonly cycles: number;
   readonly stallNs: number;
@@ -6,13 +6,13 @@ export interface Work {
 
 export const NO_WORK: Work = { cycles: 0, stallNs: 0 };
 
-/** What became of the work that a task was given. `done` and `undone` add up to all of it. */
+/** A breakdown of the work that a task was given. `done` and `undone` add up to the total. */
 export interface WorkTotals {
   readonly done: Work;
   readonly undone: Work;
   /** The part of `undone` that will never run. */
   readonly droppedCycles: number;
-  /** The part of `undone` that the end of the run merely interrupted. */
+  /** The part of `undone` that is unfinished only because the run ended. */
   readonly inProgress: Work;
 }
 

@@ -6,7 +6,7 @@ import { RULES } from "../rules.js";
 const LOCK = 7;
 const L3_DIVIDER = 2;
 
-/** CORE_CLK, which is DPLL3's output, and the clocks around it. Of all this only M2 may change, and it acts at once. */
+/** CORE_CLK (DPLL3's output) and the related clocks. Only M2 may change, and a change takes effect at once. */
 export class CoreClock {
   readonly peripherals: readonly Peripheral[];
   private readonly undividedHz: number;

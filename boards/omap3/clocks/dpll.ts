@@ -10,23 +10,25 @@ import type { Timing } from "../timing.js";
 const MODES = { stop: 1, bypass: 5, lock: 7 };
 const LOCK_REFERENCE_PERIODS = 100;
 
-/** Told each time that the output changes or starts to; `hasArrived` when that is a new locked rate. */
+/** Called when the output changes or starts to change. `hasArrived` is true if the output is a new locked rate. */
 export type DpllListener = (cause: Cause, hasArrived: boolean) => void;
 
 export interface DpllSpec {
-  /** Whose clock it makes, as the registers' names have it. */
+  /** The processor that the DPLL clocks, spelled as in the register names. */
   readonly name: "MPU" | "IVA2";
   readonly base: number;
   readonly canStop: boolean;
   readonly atBoot: { readonly m: number; readonly n: number };
 }
 
-/** DPLL1 or DPLL2, in its processor's clock manager. In bypass the processor runs on, from CORE_CLK. */
+/** DPLL1 or DPLL2, in its processor's clock manager. In bypass, the processor keeps running from CORE_CLK. */
 export class Dpll {
   readonly peripheral: Peripheral;
   /** The mode that has taken effect. */
   private output = MODES.lock;
-  /** Of the latest request. A write that changes FREQSEL too is judged before its mode counts. */
+  /**
+   * Whether the latest request was to lock. If a write also changes FREQSEL, that is checked against the old request.
+   */
   private wantsLock = true;
   private readonly mode: Field;
   private readonly freqsel: Field;

@@ -5,19 +5,21 @@ import { ClockDomain, type ClockDomainOwner } from "./clock-domain.js";
 import { PowerState } from "./power-state.js";
 import { DEPENDENCY_BITS, type DomainSpec, STATES } from "./table.js";
 
-/** From one domain to another. Without a bit to enable it, it always holds. */
+/** A dependency of one domain on another. If it has no enable bit, it always applies. */
 interface Dependency {
   readonly domain: PowerDomain;
   readonly enabled: Field | undefined;
 }
 
-/** When one domain sleeps and wakes. It is on, asleep, or in transition from asleep to on: falling asleep takes no time. */
+/**
+ * Controls when one power domain sleeps and wakes. The domain is on, asleep or waking: going to sleep takes no time.
+ */
 export class PowerDomain implements ClockDomainOwner {
   readonly state: PowerState;
   readonly clocks: ClockDomain;
   readonly modules: ModuleGroup;
   isAsleep = false;
-  /** Called when its state or its modules' clocks have changed. */
+  /** Called when the domain's state or its modules' clocks have changed. */
   onChange: (() => void) | undefined = undefined;
   onContextLoss: (() => void) | undefined = undefined;
   private readonly awaited: Dependency[] = [];
@@ -39,12 +41,12 @@ export class PowerDomain implements ClockDomainOwner {
     return this.state.current === STATES.ON;
   }
 
-  /** Whether a module's clock is ticking. */
+  /** Whether any module in the domain has a running clock. */
   get isActive(): boolean {
     return this.isOn && this.modules.hasClockEnabled;
   }
 
-  /** Whether its own registers and its sleep dependencies let it sleep. */
+  /** Whether the domain's registers and sleep dependencies allow it to sleep. */
   get maySleep(): boolean {
     const { isAutomatic, isForcedAsleep } = this.clocks;
     if (!(isAutomatic || isForcedAsleep) || !this.modules.areIdle) return false;
@@ -55,7 +57,7 @@ export class PowerDomain implements ClockDomainOwner {
     return true;
   }
 
-  /** Ties it to the domains that it can depend on, and gives its two blocks. Its modules must have been added. */
+  /** Links the domain to its dependencies, and returns its PRM and CM blocks. Add the modules first. */
   connect(domains: readonly PowerDomain[]): Peripheral[] {
     const { name, prm, cm, wakesWith, waitsFor } = this.spec;
     const suffix = name.toUpperCase();
@@ -120,7 +122,10 @@ export class PowerDomain implements ClockDomainOwner {
     else this.finishWaking();
   }
 
-  /** Assumed: its followers start when it does, and from here on it keeps its waiters awake. */
+  /**
+   * Assumed: domains with a wake-up dependency on this domain start waking now, and domains with a sleep dependency on
+   * it cannot sleep from now on.
+   */
   startWaking(): void {
     this.isAsleep = false;
     this.state.isInTransition = true;

@@ -6,7 +6,7 @@ import { type DomainSpec, STATES } from "./table.js";
 const { OFF, RET, INACTIVE, ON } = STATES;
 const LOGIC_BIT = 2;
 
-/** The state that one domain is to reach, is in and has been in, as the PRM shows it, and the time spent in each. */
+/** One domain's next, current and previous power states, as the PRM shows them, and the time spent in each state. */
 export class PowerState implements WatchablePowerDomain {
   readonly registers: Record<string, Register>;
   readonly next: Field;
@@ -15,7 +15,7 @@ export class PowerState implements WatchablePowerDomain {
   isInTransition = false;
   watcher: (() => void) | undefined = undefined;
   private readonly keepsLogic: Field;
-  // A write ignores its value, and loads the present state.
+  // A write loads the current state, whatever value is written.
   private readonly deepest = field(1, 0, { access: "write-only", values: STATES, onWrite: () => this.forgetPast() });
   private readonly logicWasKept = bit(LOGIC_BIT, { access: "write-only" });
   private readonly hasRetention: boolean;
@@ -48,7 +48,7 @@ export class PowerState implements WatchablePowerDomain {
     };
   }
 
-  /** Where falling asleep would take it now. */
+  /** The state that the domain would enter if it went to sleep now. */
   get target(): number {
     return this.next.value === ON ? INACTIVE : this.next.value;
   }
@@ -86,7 +86,7 @@ export class PowerState implements WatchablePowerDomain {
   }
 }
 
-/** They are only stored: what the memories hold is not modelled. */
+/** The memory bank fields are only stored. The memories' contents are not modelled. */
 function bankFields(banks: number): Record<string, Field> {
   const fields: Record<string, Field> = {};
   for (let bank = banks - 1; bank >= 0; bank--) {

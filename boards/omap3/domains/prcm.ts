@@ -6,13 +6,13 @@ import type { Timing } from "../timing.js";
 import { PowerDomain } from "./power-domain.js";
 import { DOMAINS, type DomainName, WKUP } from "./table.js";
 
-/** The power, reset and clock manager: every power domain with its modules, on the bus. */
+/** The power, reset and clock manager. It creates every power domain and module, and maps them onto the bus. */
 export class Prcm {
   readonly domains: readonly PowerDomain[];
   readonly wkupWakeUps: WakeUpRegisters;
   readonly perWakeUps: WakeUpRegisters;
 
-  /** `devices` has what is modelled of a module beyond its SYSCONFIG, by the module's name. */
+  /** `devices` holds the models of modules that have behaviour beyond SYSCONFIG, by module name. */
   constructor(
     private readonly platform: Platform,
     timing: Timing,

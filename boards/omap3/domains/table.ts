@@ -1,4 +1,4 @@
-/** As PM_PWSTST has them, so that deeper is less. INACTIVE is powered, with the clocks stopped. */
+/** The PM_PWSTST encoding, in which a lower value is a deeper state. INACTIVE is powered, with the clocks stopped. */
 export const STATES = { OFF: 0, RET: 1, INACTIVE: 2, ON: 3 } as const;
 
 /** The bits of PM_WKDEP and CM_SLEEPDEP. */
@@ -12,7 +12,10 @@ export interface DomainSpec {
   readonly name: DomainName;
   readonly prm: number;
   readonly cm: number;
-  /** Without `RET` it has no retention. "C-state": it sleeps only at WFI, and takes that state's times. */
+  /**
+   * Wake-up times. A domain without `RET` has no retention state.
+   * "C-state" means that the domain sleeps only at WFI, and uses the C-state's times.
+   */
   readonly wakeUs: { readonly RET?: number; readonly OFF: number } | "C-state";
   readonly canLoseLogic?: true;
   readonly banks: number;
@@ -20,7 +23,7 @@ export interface DomainSpec {
   readonly waitsFor: readonly Dependency[];
 }
 
-/** All but WKUP, which has no state to program. */
+/** All power domains except WKUP, which has no programmable state. */
 // biome-ignore format: a table
 export const DOMAINS: readonly DomainSpec[] = [
   { name: "iva2", prm: 0x4830_6000, cm: 0x4800_4000, wakeUs: { RET: 350, OFF: 1100 }, banks: 4, canLoseLogic: true,

@@ -11,7 +11,7 @@ interface Source {
   readonly device: { readonly willInterrupt: boolean };
 }
 
-/** The modules whose work is modelled, wired to their interrupt lines. */
+/** The modules whose behaviour is modelled, connected to their interrupt lines. */
 export class Devices {
   readonly byModule: Readonly<Record<string, Device>>;
   readonly timer1: GpTimer;
@@ -33,7 +33,7 @@ export class Devices {
     const devices = {
       COUNTER_32K: { registers: { REG_32KSYNCNT_CR: register(0x10, { COUNTER_VALUE: count }) } },
       GPTIMER1: timer(37),
-      GPTIMER2: timer(38, "GPT2_"), // So that a bare TCLR names the system timer's.
+      GPTIMER2: timer(38, "GPT2_"), // With this prefix, a plain TCLR means the system timer's register.
       I2C1: i2c("i2c1", 56, 8),
       I2C2: i2c("i2c2", 57, 8),
       I2C3: i2c("i2c3", 61, 64),
@@ -48,7 +48,7 @@ export class Devices {
     bus.map({ name: "PER_CM", base: 0x4800_5000, registers: { CM_CLKSEL_PER } });
   }
 
-  /** Whether one of them will interrupt the CPU, if nothing more is written. */
+  /** Whether any device will interrupt the CPU without further register writes. */
   get willInterrupt(): boolean {
     for (let index = 0; index < this.sources.length; index++) {
       const { line, device } = this.sources[index] as Source;

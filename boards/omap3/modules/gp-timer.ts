@@ -11,7 +11,7 @@ const WRAP = 2 ** 32;
 /** A general-purpose timer: it counts up, and raises its line on overflow or on a match. Writes act at once. */
 export class GpTimer implements Device {
   readonly registers: Record<string, Register>;
-  /** In its clock manager's CLKSEL. */
+  /** This bit is in the clock manager's CLKSEL register. */
   readonly sourceSelect = bit(0, { values: { "32k": 0, sys_clk: 1 }, reset: 1, onChange: () => this.selectSource() });
   /** Called on an event that TWER enables. */
   onWakeRequest: (() => void) | undefined = undefined;
@@ -19,7 +19,7 @@ export class GpTimer implements Device {
   private readonly overflowWakes = bit(1);
   private readonly matchWakes = bit(0);
   private readonly overflowed = bit(1, { access: "write-1-to-clear" });
-  // One hook a register is enough: it runs when both bits hold their new values.
+  // One hook per register is enough, because hooks run after both bits are updated.
   private readonly matched = bit(0, { access: "write-1-to-clear", onWrite: () => this.driveLine() });
   private readonly overflowEnabled = bit(1);
   private readonly matchEnabled = bit(0, { onWrite: () => this.driveLine() });
@@ -31,7 +31,7 @@ export class GpTimer implements Device {
   private readonly event: Alarm;
   private readonly clock: VirtualClock;
   private readonly interrupt: () => void;
-  /** The latest event, as its bits of TISR. */
+  /** The TISR bits of the latest event. */
   private eventBits = 0;
   private isCounting = false;
   // The counter held `baseCount` at the source's tick `baseTick`.
@@ -78,7 +78,7 @@ export class GpTimer implements Device {
     return this.source === SYS_CLK;
   }
 
-  /** Whether TWER enables an event that will come, and every one that will interrupt. */
+  /** Whether TWER enables at least one upcoming event, and also every event that will raise an interrupt. */
   get willRequestWake(): boolean {
     const possible = this.overflowed.mask | (this.compares.value === 1 ? this.matched.mask : 0);
     const waking = possible & this.overflowWakes.register.stored;

@@ -6,14 +6,14 @@ import { RULES } from "../rules.js";
 import type { Device } from "./module.js";
 
 const FUNCTIONAL_CLOCK_HZ = 96e6;
-/** With its acknowledge. The address takes as long. */
+/** Includes the acknowledge bit. The address has the same length. */
 const BITS_PER_BYTE = 9;
 const MIN_FIFO = 8;
 const FLAG = { access: "write-1-to-clear" } as const;
 
 /**
- * An I2C controller, as a master that reads. Assumed: every address answers, byte n of a transfer is n & 0xff, and the
- * master never holds the bus's clock, so a byte that finds the FIFO full is lost.
+ * An I2C controller in master receive mode. The model assumes that every address responds, that byte n of a transfer is
+ * n & 0xff, and that the master never stretches the clock. A byte is therefore lost if the FIFO is full.
  */
 export class I2cController implements Device {
   readonly registers: Record<string, Register>;
@@ -21,7 +21,7 @@ export class I2cController implements Device {
   private readonly hasLastPart = bit(13, FLAG);
   private readonly overran = bit(11, FLAG);
   private readonly hasThreshold = bit(3, FLAG);
-  // One hook a register is enough: it runs when all its bits hold their new values.
+  // One hook per register is enough, because hooks run after all bits are updated.
   private readonly isDone = bit(2, { ...FLAG, onWrite: () => this.raiseFlags() });
   private readonly doneEnabled = bit(2, { onWrite: () => this.raiseFlags() });
   private readonly threshold: Field = field(13, 8, { onWrite: () => this.checkThreshold(this.threshold) });
@@ -46,7 +46,7 @@ export class I2cController implements Device {
   private slotNs = 0;
   private slot = 0;
   private length = 0;
-  // Since the run began.
+  // Totals since the start of the run.
   private bytes = 0;
   private lostBytes = 0;
 
@@ -115,7 +115,7 @@ export class I2cController implements Device {
     return { name: this.name, bytes: this.bytes, lostBytes: this.lostBytes };
   }
 
-  /** Assumed: disabling it does this too, but leaves the registers. */
+  /** Assumed: disabling the controller also resets this state, but keeps the register values. */
   reset(): void {
     this.slotEnded.cancel();
     this.fifo.length = 0;
@@ -179,7 +179,7 @@ export class I2cController implements Device {
     throw new Violation(RULES.i2cFifo, `${this.name}'s FIFO is empty`, this.data.cause());
   }
 
-  /** RRDY and RDR come straight back if they are cleared while their cause lasts. */
+  /** If RRDY or RDR is cleared while its condition still holds, it is set again at once. */
   private raiseFlags(): void {
     if (this.fifo.length > this.threshold.value) this.hasThreshold.value = 1;
     else if (this.fifo.length > 0 && !this.isBusy) this.hasLastPart.value = 1;

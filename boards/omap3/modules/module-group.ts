@@ -6,7 +6,10 @@ interface Supplier {
   clockChanged(isEnabled: boolean): void;
 }
 
-/** By a module's clock bit: it may wake, it wakes the MPU, and it has woken. */
+/**
+ * Each module has a bit in each register, at the same position as its interface clock bit.
+ * The bits mean: wake-up is enabled, the wake-up goes to the MPU, and a wake-up has occurred.
+ */
 export interface WakeUpRegisters {
   readonly enabled: Register;
   readonly wakesMpu: Register;
@@ -16,11 +19,11 @@ export interface WakeUpRegisters {
 /** The modules of one power domain, and the registers in which each has a bit. */
 export class ModuleGroup {
   readonly suffix: string;
-  // Kept up to date, so that WFI need not look at each module. SYSCONFIG counts too, but it can be written only
-  // while the functional clock holds the domain awake anyway.
+  // These are cached, so that WFI does not have to scan the modules. SYSCONFIG also affects `areIdle`, but it can be
+  // written only while the functional clock keeps the domain awake anyway.
   areIdle = true;
   hasClockEnabled = false;
-  /** A module can hold something only if it has been clocked since the last reset. */
+  /** Whether any module has been clocked since the last reset. If not, there is no context to lose. */
   private hasContext = false;
   private readonly modules: Module[] = [];
 

@@ -8,17 +8,17 @@ import type { ModuleSpec, SysconfigField } from "./table.js";
 
 const IDLE_MODES = { force: 0, none: 1, smart: 2 };
 
-/** What a module does, where that is modelled. */
+/** The device-specific behaviour of a module, where that is modelled. */
 export interface Device {
   readonly registers?: Record<string, Register>;
   readonly hasHalfWords?: boolean;
-  /** Its registers have just gone back to their reset values. */
+  /** Called after the module's registers are reset. */
   reset?(): void;
   gainClock?(gate: Field, isFunctional: boolean): void;
   loseClock?(gate: Field, isFunctional: boolean): void;
 }
 
-/** What every module has: clock gates, a ready bit, and SYSCONFIG. */
+/** The parts that every module has: clock gates, a ready bit, and SYSCONFIG. */
 export class Module {
   readonly peripheral: Peripheral | undefined;
   readonly functionalClocks: readonly Field[];
@@ -74,7 +74,7 @@ export class Module {
     this.device.reset?.();
   }
 
-  /** A clock or its domain has just come on, or a clock has gone off. */
+  /** Called when one of the module's clocks turns on or off, or its domain powers up. */
   updateReadiness(): void {
     this.readyNs = this.isClocked && this.group.isPowered ? this.clock.nowNs + this.timing.moduleReadyNs : NEVER;
   }

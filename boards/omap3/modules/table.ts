@@ -3,16 +3,16 @@ import type { DomainName } from "../domains/table.js";
 export type SysconfigField = "MIDLEMODE" | "CLOCKACTIVITY" | "SIDLEMODE" | "ENAWAKEUP" | "SOFTRESET" | "AUTOIDLE";
 
 export interface ModuleSpec {
-  /** Of its block of registers. */
+  /** The name of the module's register block. */
   readonly name: string;
-  /** In its clock manager's fields: EN_GPT1, ST_GPT1. */
+  /** The module's name in the clock manager's fields, such as GPT1 in EN_GPT1 and ST_GPT1. */
   readonly tag: string;
   readonly domain: DomainName | "wkup";
-  /** Its bits in CM_FCLKEN, CM_ICLKEN (and so CM_AUTOIDLE), and CM_IDLEST. */
+  /** The module's bits in CM_FCLKEN, in CM_ICLKEN and CM_AUTOIDLE, and in CM_IDLEST. */
   readonly functional: readonly number[];
   readonly interface?: number;
   readonly idle?: number;
-  /** Absent if none of its registers is modelled. */
+  /** Absent if none of the module's registers is modelled. */
   readonly block?: {
     readonly base: number;
     readonly sysconfig: number;
@@ -30,7 +30,7 @@ const usual = (base: number, fields = USUAL) => ({ base, sysconfig: 0x10, syssta
 const uart = (base: number) => ({ base, sysconfig: 0x54, sysstatus: 0x58, fields: BASIC });
 const i2c = (base: number) => ({ base, sysconfig: 0x20, sysstatus: 0x10, fields: USUAL });
 
-/** Within a domain, highest bit first. */
+/** The modules of each domain are listed from the highest bit to the lowest. */
 // biome-ignore format: a table
 export const MODULES: readonly ModuleSpec[] = [
   { name: "COUNTER_32K", tag: "32KSYNC", domain: "wkup", functional: [], interface: 2, idle: 2,

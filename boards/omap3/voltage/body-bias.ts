@@ -54,7 +54,7 @@ export class BodyBias {
     return this.settled.isSet;
   }
 
-  // While it moves, it is too weak to rely on and too strong to ignore.
+  // During a transition, the checks assume the worst case: the bias may be either forward or off.
 
   get isSurelyForward(): boolean {
     return this.wasForward && this.willBeForward;

@@ -15,12 +15,12 @@ interface Settings {
   readonly commands: Commands;
 }
 
-/** One rail's way to the PMIC. */
+/** One rail's channel to the PMIC. */
 export class Channel {
   constructor(
     readonly vdd: 1 | 2,
     private readonly shared: Settings,
-    /** With the bit that puts each of them in use. */
+    /** The channel's own settings, and the bits that select each one instead of the shared setting. */
     private readonly own?: Settings & { readonly selectors: Record<keyof Settings, Field> },
   ) {}
 
@@ -41,7 +41,7 @@ export class Channel {
   }
 }
 
-/** The VC. VDD2 shares each of VDD1's settings until PRM_VC_CH_CONF gives it its own. */
+/** The voltage controller (VC). VDD2 uses each of VDD1's settings unless PRM_VC_CH_CONF selects its own. */
 export class VoltageController {
   /** In the PRM's global block. */
   readonly registers: Record<string, Register>;

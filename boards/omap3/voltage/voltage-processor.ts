@@ -16,7 +16,7 @@ const LAYOUTS = {
   2: { offset: 0xd0, done: 21, noAcknowledge: 19 },
 };
 
-/** VP1 or VP2, and the rail that results from what it sends. */
+/** Voltage processor VP1 or VP2, and the rail that it controls. */
 export class VoltageProcessor {
   readonly rail: Rail;
   /** In the PRM's global block. */
@@ -84,7 +84,7 @@ export class VoltageProcessor {
     return this.transferred.isSet || this.rail.isRamping;
   }
 
-  /** The lowest that the rail is, or will be if nothing more is written. */
+  /** The lowest voltage that the rail has now or will reach without further register writes. */
   get guaranteedMicrovolts(): number {
     const promised = this.transferred.isSet ? microvoltsOf(this.sent.value) : Number.POSITIVE_INFINITY;
     return Math.min(this.rail.microvolts, this.rail.target, promised);
@@ -94,7 +94,7 @@ export class VoltageProcessor {
     return !this.isChanging && this.rail.target === microvoltsOf(this.channel.commands.ON.value);
   }
 
-  /** The VC moves the rail to a field of CMD_VAL, without the processor. */
+  /** Sets the rail to a field of CMD_VAL. The voltage controller does this without using the voltage processor. */
   obey(state: "ON" | "RET" | "OFF"): void {
     const { ON, RET, OFF } = this.channel.commands;
     const command = state === "ON" ? ON : state === "RET" ? RET : OFF;
