@@ -1,4 +1,4 @@
-/** A browser has no Buffer. */
+/** Decodes base64 without Buffer, which browsers do not have. */
 export function fromBase64(text: string): Uint8Array<ArrayBuffer> {
   const characters = atob(text);
   const bytes = new Uint8Array(characters.length);

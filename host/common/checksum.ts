@@ -1,4 +1,4 @@
-/** FNV-1a. It only has to notice accidental changes. */
+/** Returns the FNV-1a hash, which is enough to detect accidental changes. */
 export function checksumOf(bytes: Uint8Array): number {
   return bytes.reduce((hash, byte) => Math.imul(hash ^ byte, 0x0100_0193), 0x811c_9dc5) >>> 0;
 }
@@ -6,7 +6,7 @@ export function checksumOf(bytes: Uint8Array): number {
 /** The outputs that people edit. Their last line holds a checksum, so that an edited file is never replaced. */
 export type EditableKind = "overlay" | "script" | "workload";
 
-/** This line is a stored format. It is found anywhere, because a user may have added lines after it. */
+/** The checksum line is a stored format. It may be on any line, because a user may have added lines after it. */
 const CHECKSUM_LINE = /^(?:\/\*|#) downclock (overlay|script|workload) checksum: ([\da-f]{8})(?: \*\/)?$/m;
 
 /** Git and editors change line endings and the final newline on their own, so neither counts as an edit. */

@@ -1,4 +1,4 @@
-/** A spot in something that the user wrote. Lines and columns count from 1. */
+/** A location in the user's input. Lines and columns count from 1. */
 export interface Place {
   readonly file: string;
   readonly line: number;
@@ -9,22 +9,22 @@ export interface Place {
   readonly excerpt: string;
 }
 
-/** An option that the caller passed, so that a command line can point at it. */
+/** An argument that the caller passed. The command line uses it to point at the cause of an error. */
 export interface Argument {
-  /** Its name on the command line, without dashes; absent for a positional argument. */
+  /** The option's name on the command line, without dashes. Absent for a positional argument. */
   readonly option?: string;
-  /** The offending part of its value. */
+  /** The part of the value that is wrong. */
   readonly text: string;
 }
 
 export type Severity = "error" | "warning" | "note";
 
-/** Something to tell the user: where, what, and what to do about it. */
+/** A message for the user: where the problem is, what it is, and how to fix it. */
 export interface Diagnostic {
   readonly severity: Severity;
   readonly message: string;
   readonly remedy?: string | undefined;
-  /** Lines of source that the remedy speaks of, ready to paste. */
+  /** Source lines that the remedy refers to, ready to paste. */
   readonly snippet?: string | undefined;
   readonly place?: Place | undefined;
   readonly argument?: Argument | undefined;
@@ -54,7 +54,7 @@ export class InputError extends Error {
   }
 }
 
-/** Runs `action`; an InputError of its that does not say where it came from is given `origin`. */
+/** Runs `action`. If it throws an InputError that has no origin, rethrows the error with `origin`. */
 export function withOrigin<T>(origin: Origin, action: () => T): T {
   try {
     return action();
@@ -110,7 +110,7 @@ export function formatDiagnostic({ severity, message, remedy, snippet, place }: 
     }
   }
   if (remedy) lines.push(`${gutter} = ${printable(shortenRemedy(remedy))}`);
-  // With no gutter, so that it can be copied as it stands.
+  // The snippet has no gutter, so that the user can copy it unchanged.
   if (snippet) lines.push("", ...snippet.split("\n").map((line) => `    ${printable(line)}`.trimEnd()), "");
   return lines.join("\n");
 }
@@ -126,7 +126,7 @@ export function underline({ excerpt, column, length }: Pick<Place, "excerpt" | "
   return [text, " ".repeat(lead.length + column - 1 - from) + "^".repeat(carets)];
 }
 
-/** Keeps a user's text from driving the terminal. One character stays one column. */
+/** Replaces control characters, so that input cannot send codes to the terminal. The length is unchanged. */
 export function printable(text: string): string {
   return text.replaceAll("\t", " ").replace(/\p{Cc}/gu, "\uFFFD");
 }

@@ -1,13 +1,13 @@
 import { InputError } from "./diagnostic.js";
 import { nearest, suggest } from "./suggest.js";
 
-/** File reading, handed in from above so that the layers below run in a browser too. Paths use forward slashes. */
+/** File access. The caller supplies it, so that the code also runs in a browser. Paths use forward slashes. */
 export interface Files {
-  /** The bytes, or undefined if no file is there. Throws an InputError for one that can't be read or is too large. */
+  /** Returns the bytes, or undefined if the file does not exist. Throws InputError if it is unreadable or too large. */
   read(path: string): Uint8Array | undefined;
   /**
-   * Hands `use` the bytes in chunks, however many there are, and returns what it returns; or undefined if no file is
-   * there. Left out where files are in memory anyway.
+   * Passes a file of any size to `use` in chunks, and returns the result, or undefined if the file does not exist. An
+   * implementation that keeps its files in memory can omit this method.
    */
   stream?<Result>(path: string, use: (chunks: Iterable<Uint8Array>) => Result): Result | undefined;
   /** The names in a folder, sorted, or undefined if no folder is there. */
@@ -18,7 +18,7 @@ export interface Files {
 
 export const CHUNK_BYTES = 1 << 16;
 
-/** As `files.stream`, whether or not they have it. */
+/** Calls `files.stream`, or falls back to `files.read` if `stream` is not implemented. */
 export function streamFile<Result>(
   files: Files,
   path: string,
@@ -42,7 +42,7 @@ export function nameOf(path: string): string {
   return path.slice(path.lastIndexOf("/") + 1);
 }
 
-/** `path` as seen from `folder`. `..` is kept, as it may follow a symbolic link. */
+/** Resolves `path` against `folder`. `..` is kept, because it may follow a symbolic link. */
 export function joinPath(folder: string, path: string): string {
   if (folder === "." || /^([A-Za-z]:)?\//.test(path)) return path;
   return `${folder.replace(/\/$/, "")}/${path.replace(/^(\.\/)+/, "")}`;

@@ -1,4 +1,4 @@
-/** Numbers from 0 up to 1, the same for the same seed on any machine: a counter, through a 32-bit mixer. */
+/** Returns a generator of numbers in [0, 1), which hashes a counter. A seed gives the same numbers on any machine. */
 export function randomFrom(seed: number, stream = 0): () => number {
   let counter = mix(seed) ^ mix(~stream);
   return () => {

@@ -1,12 +1,12 @@
-// Pages, reports and saved files get passed on. These functions decide what they may say about the user's machine.
+// Users share pages, reports and saved files. These functions limit what those reveal about the user's machine.
 
 import type { Diagnostic } from "./diagnostic.js";
 import { plural } from "./units.js";
 
-/** Absolute on Linux or Windows, a file URL, or a path with a `..` step, which can spell out any folder. */
+/** Matches an absolute Linux or Windows path, a file URL, or a path with `..`, which can reveal any folder's name. */
 const OUTSIDE_WORKING_FOLDER = /^(?:[A-Za-z]:|file:|~)?[/\\]|(?:^|[/\\])\.\.(?:[/\\]|$)/;
 
-/** Returns a path that stays below the working folder as it is. Of any other path, returns only the last name. */
+/** Returns a path inside the working folder unchanged. For any other path, returns only the last component. */
 export function shareablePath(path: string): string {
   if (!OUTSIDE_WORKING_FOLDER.test(path)) return path;
   return path.split(/[/\\]/).findLast((name) => name !== "") ?? ".";
@@ -23,8 +23,8 @@ export function shareableNotes(diagnostics: readonly Diagnostic[]): Diagnostic[]
 }
 
 /**
- * What a page may show of `diagnostics`. A warning is about input that does not change the answer, and often quotes
- * it. So one warning stands for them all, and gives only their files and lines.
+ * Returns the diagnostics that a shared page may show. Warnings are about input that does not affect the result, and
+ * often quote that input. They are therefore replaced by one warning that lists only their files and lines.
  */
 export function shareableDiagnostics(diagnostics: readonly Diagnostic[]): Diagnostic[] {
   const warnings = diagnostics.filter(({ severity }) => severity !== "note");

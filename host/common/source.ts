@@ -29,7 +29,7 @@ export function decodeText(bytes: Uint8Array): string {
   return wideEncoding ? new TextDecoder(wideEncoding).decode(bytes) : decodeNarrow(bytes);
 }
 
-/** Of a file that begins with `bytes`, if it is in UTF-16. */
+/** Detects UTF-16 from a file's first bytes. Returns the encoding's name, or undefined for other encodings. */
 export function wideEncodingOf([first, second, third, fourth]: Uint8Array): string | undefined {
   if ((first === 0xff && second === 0xfe) || (first && second === 0 && third && fourth === 0)) return "utf-16le";
   if ((first === 0xfe && second === 0xff) || (first === 0 && second && third === 0 && fourth)) return "utf-16be";

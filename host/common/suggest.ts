@@ -2,7 +2,7 @@ import { distance } from "fastest-levenshtein";
 
 const MAX_LIST = 12;
 
-/** The choice that `word` is probably a slip for, if there is one. */
+/** Returns the choice that `word` is probably a typo of, if there is one. */
 export function nearest(word: string, choices: Iterable<string>): string | undefined {
   const typed = word.toLowerCase().slice(0, 200);
   let best: string | undefined;
@@ -11,7 +11,7 @@ export function nearest(word: string, choices: Iterable<string>): string | undef
     const known = choice.toLowerCase();
     const abbreviates = typed.length >= 3 && known.startsWith(typed);
     const edits = distance(typed, known);
-    // Two letters swapped are one slip, though two edits.
+    // Two swapped letters count as one typo, although their edit distance is 2.
     const isSwap = edits === 2 && [...typed].sort().join() === [...known].sort().join();
     const apart = isSwap ? 1 : Math.min(edits, abbreviates ? 2 : edits);
     if (apart < bestDistance && apart < Math.max(typed.length, known.length)) {

@@ -13,7 +13,7 @@ export interface Palette {
   readonly bad: Paint;
 }
 
-/** Colour only ever repeats what the text says. */
+/** Returns the text styles. Colour must never carry information that the text lacks. */
 export function palette(hasColour: boolean): Palette {
   const ansi =
     (code: number): Paint =>
@@ -57,7 +57,7 @@ export function formatTimestamp(timeUs: number, decimals = 6): string {
   return (timeUs / 1e6).toFixed(decimals).padStart(decimals + 5);
 }
 
-/** Columns of equal length, side by side, each flush right. */
+/** Lays out columns of equal length side by side, right-aligned. */
 export function columns(cells: readonly (readonly string[])[]): string[] {
   const padded = cells.map((column) => {
     const width = Math.max(...column.map((cell) => cell.length));
@@ -71,7 +71,7 @@ export function columns(cells: readonly (readonly string[])[]): string[] {
   );
 }
 
-/** Rising whole numbers, as in "0-3,6". */
+/** Formats ascending integers as ranges, such as "0-3,6". */
 export function formatRanges(numbers: readonly number[]): string {
   const runs: [number, number][] = [];
   for (const number of numbers) {

@@ -37,8 +37,8 @@ const LONG_TIME_SECONDS = new Map([
 const QUANTITY = /^\s*([+-]?(?:\d+\.?\d*|\.\d+))(?:e([+-]?\d{1,3}))?\s*(\D*?)\s*$/i;
 
 /**
- * The quantity in its base unit: ns, Hz, cycles, J, W or m°C. Units take any letter case.
- * A bare number needs `bareExponent`, the unit that it is then taken to have; 0 needs none.
+ * Returns the quantity in its base unit: ns, Hz, cycles, J, W or m°C. Units are case-insensitive. A number without a
+ * unit is multiplied by 10 to the power `bareExponent`. Without `bareExponent`, only 0 may omit its unit.
  */
 export function parseQuantity(text: string | number, dimension: Dimension, bareExponent?: number): number {
   const refuse = (cause: string): InputError => new InputError(cause, `write it like ${dimension.example}`);
@@ -65,7 +65,7 @@ export function parseQuantity(text: string | number, dimension: Dimension, bareE
   return scaled(9) * seconds;
 }
 
-/** Whole nanoseconds, not negative. */
+/** Returns the time in whole nanoseconds. Throws if it is negative. */
 export function parseTime(text: string | number): number {
   const ns = parseQuantity(text, TIME);
   if (ns < 0) throw new InputError(`the time ${text} is negative`, "use 0 or more");
@@ -92,7 +92,7 @@ export function formatTime(ns: number, digits = 3): string {
   return ns >= 1e12 ? `${significant(ns / 1e9, 12)} s` : withPrefix(ns, thousands(1e9, "s", "ms", "µs", "ns"), digits);
 }
 
-/** In MHz however high, as data sheets list p-states. */
+/** Never uses GHz, because data sheets list p-states in MHz. */
 export function formatHz(hz: number, digits = 12): string {
   return withPrefix(hz, thousands(1e6, "MHz", "kHz", "Hz"), digits);
 }

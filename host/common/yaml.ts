@@ -13,12 +13,12 @@ const FOREIGN_LINE = /^[ \t]*(```|\/[/*])/m;
 
 export type YamlPath = readonly (string | number)[];
 
-/** A YAML or JSON file that remembers where each key and value stands. */
+/** A parsed YAML or JSON file, with the source location of each key and value. */
 export class YamlFile {
   readonly content: unknown;
   private parsed: Document | undefined;
 
-  /** Given the `content` that the text is known to have, it parses the text only if asked for a place. */
+  /** If the caller already has the parsed `content`, the text is parsed only when a location is needed. */
   constructor(
     readonly source: Source,
     content?: unknown,
@@ -33,9 +33,9 @@ export class YamlFile {
 
   private parse(): Document {
     const { source } = this;
-    refuseOversized(source);
+    rejectOversized(source);
     const { isScalar, parseAllDocuments, parseDocument } = loadYaml();
-    // YAML lets a lone CR end a line, and the parser does not. Offsets stay as they are.
+    // YAML allows a lone CR as a line ending, but the parser does not. The replacement preserves offsets.
     const text = source.text.replace(/\r(?!\n)/g, "\n");
     const options = { prettyErrors: false, merge: true, logLevel: "silent" } as const;
     const documents = parseAllDocuments(text, options);
@@ -63,7 +63,7 @@ export class YamlFile {
     }
   }
 
-  /** The content, checked against `schema`. A schema's own message says what belongs there, and becomes the remedy. */
+  /** Validates the content against `schema`, and returns it. A custom message in the schema becomes the remedy. */
   check<Schema extends v.GenericSchema>(schema: Schema): v.InferOutput<Schema> {
     const list = findListForMap(unwrap(schema as Container), this.content, []);
     if (list) {
@@ -72,7 +72,7 @@ export class YamlFile {
     }
     const outcome = v.safeParse(schema, this.content);
     if (outcome.success) return outcome.output;
-    // A misspelt key also shows as a missing one; the misspelling is the cause.
+    // A misspelt key is reported as both unknown and missing. Report the unknown key, which is the cause.
     const issue = outcome.issues.find(isUnknownKey) ?? outcome.issues[0];
     const path = (issue.path ?? []).map((step) => step.key as string | number);
     const key = String(path.findLast((step) => typeof step === "string") ?? "the file");
@@ -91,7 +91,7 @@ export class YamlFile {
     throw new InputError(`${key} cannot be ${describe(issue.input)}`, remedy, { place });
   }
 
-  /** Where the value at `path` stands, or else the nearest value around it. */
+  /** Returns the location of the value at `path`, or else of its nearest ancestor. */
   placeOf(path: YamlPath): Place {
     for (let depth = path.length; depth >= 0; depth--) {
       const node = this.document.getIn(path.slice(0, depth), true);
@@ -130,7 +130,7 @@ export class YamlFile {
   }
 }
 
-function refuseOversized(source: Source): void {
+function rejectOversized(source: Source): void {
   if (source.text.length > MAX_YAML_CHARACTERS) {
     throw new InputError(`the file is over ${MAX_YAML_CHARACTERS >> 20} MiB, the limit for YAML`, "shorten it", {
       place: source.placeAt(0),
@@ -176,7 +176,7 @@ function keysAt(root: Container, path: YamlPath): string[] {
   return Object.keys(path.reduce(schemaWithin, unwrap(root))?.entries ?? {});
 }
 
-/** Where a list stands in place of a map. valibot would take it for a map with the keys 0, 1, 2. */
+/** Finds a list where the schema expects a map. valibot would accept the list as a map with the keys 0, 1, 2. */
 function findListForMap(schema: Container | undefined, content: unknown, path: YamlPath): YamlPath | undefined {
   if (!schema || typeof content !== "object" || content === null || path.length > MAX_YAML_NESTING) return undefined;
   if (Array.isArray(content) && (schema.entries || schema.value)) return path;

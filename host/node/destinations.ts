@@ -4,16 +4,16 @@ import * as fs from "node:fs";
 import { basename, dirname, isAbsolute, join, sep } from "node:path";
 import { catchStopSignals } from "./signals.js";
 
-/** Its methods throw the system's errors. */
+/** The target of an output. The methods throw Node's system errors. */
 export interface Destination {
   write(content: string | Uint8Array): void;
   /** Ends the writing. A full disk is reported here at the latest. */
   close(): void;
-  /** Drops whatever has not been put in place. */
+  /** Discards any output that has not been committed. */
   discard(): void;
 }
 
-/** The reader has gone, as `head` does when it has seen enough. Node's own pipes to a child are sockets. */
+/** Whether the reader closed the pipe, as `head` does. Node's pipes to a child are sockets, hence ECONNRESET. */
 export function isClosedPipe(error: unknown): boolean {
   const { code } = error as NodeJS.ErrnoException;
   return code === "EPIPE" || code === "ECONNRESET";
@@ -68,7 +68,7 @@ export function resolveLinks(path: string): string {
   return resolveLinks(isAbsolute(link) ? link : `${folder}${sep}${link}`);
 }
 
-/** The rest of a long name is left out of its temporary file's name, which must fit in 255 bytes too. */
+/** A long name is truncated to this length in the temporary file's name, which must also fit in 255 bytes. */
 const MAX_STEM_LENGTH = 60;
 
 /** Whether a file of this name may be a temporary file that a killed command left. */
@@ -82,15 +82,15 @@ function removeTemporaryFiles(): void {
   for (const path of temporaryFiles) fs.rmSync(path, { force: true });
 }
 
-/** A regular file, which appears whole or not at all. */
+/** A regular file that is written atomically, by renaming a temporary file. */
 export class StagedFile implements Destination {
-  /** It is made at the first write. Until then a signal ends the command at once, and leaves nothing. */
+  /** The temporary file is created at the first write. Until then, a signal can end the command without cleanup. */
   private temporary: string | undefined;
   private descriptor: number | undefined;
 
   /** `target` is a real path. */
   constructor(readonly target: string) {
-    // A trial, so that a folder that cannot be written is reported before the work.
+    // Create and delete the temporary file, so that an unwritable folder is reported before the work starts.
     this.create();
     this.discard();
   }
@@ -147,6 +147,6 @@ function copyPermissions({ mode, uid, gid }: fs.Stats, descriptor: number): void
     fs.fchmodSync(descriptor, mode);
     fs.fchownSync(descriptor, uid, gid);
   } catch {
-    // Only root may give a file away, and FAT has neither owners nor modes.
+    // Only root may change a file's owner, and FAT has neither owners nor modes.
   }
 }

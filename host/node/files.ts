@@ -12,7 +12,7 @@ export function withForwardSlashes(path: string): string {
   return path.replaceAll(sep, "/");
 }
 
-/** Of a file that a program names: by its path, or by a URL such as `import.meta.resolve` gives. */
+/** Converts a path or a file URL, such as `import.meta.resolve` returns, to a path with forward slashes. */
 export function pathOf(file: string | URL): string {
   if (typeof file === "string" && !file.startsWith("file:")) return withForwardSlashes(file);
   try {
@@ -24,7 +24,7 @@ export function pathOf(file: string | URL): string {
 
 const readFiles = new Set<string>();
 
-/** A new file may be given the inode of one that has been deleted. */
+/** Includes the creation time, because a new file may reuse the inode of a deleted file. */
 const identityOf = ({ dev, ino, birthtimeNs }: BigIntStats): string => `${dev}:${ino}:${birthtimeNs}`;
 
 /** Whether this process has read the file through `diskFiles`, under any name. */

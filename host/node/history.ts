@@ -2,10 +2,10 @@ import { appendFileSync, mkdirSync, readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, isAbsolute, join } from "node:path";
 
-/** For recall. The file keeps all, as trimming it could lose what another shell is adding. */
+/** How many lines can be recalled. The file is never trimmed, because another shell may be appending to it. */
 export const KEPT_LINES = 1000;
 
-/** Where the XDG specification puts a history. DOWNCLOCK_HISTORY names another file, or none if it is empty. */
+/** Returns the history file's XDG path. DOWNCLOCK_HISTORY overrides it, and disables the history if empty. */
 function historyPath(): string {
   const { DOWNCLOCK_HISTORY, XDG_STATE_HOME = "" } = process.env;
   const state = isAbsolute(XDG_STATE_HOME) ? XDG_STATE_HOME : join(homedir(), ".local", "state");
@@ -18,7 +18,7 @@ export class History {
 
   constructor(private readonly warn: (message: string) => void) {}
 
-  /** Newest first. */
+  /** Returns the saved lines, newest first. */
   load(): string[] {
     let lines: string[] = [];
     this.attempt(() => {
@@ -33,7 +33,7 @@ export class History {
     this.attempt(() => appendFileSync(this.path, `${line}\n`, { mode: 0o600 }));
   }
 
-  /** A history that cannot be kept is no reason to stop. */
+  /** Runs a file operation. On failure, warns and disables the history instead of throwing. */
   private attempt(action: () => void): void {
     try {
       if (this.path !== "") action();

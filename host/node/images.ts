@@ -10,7 +10,7 @@ export const TEST_KIT = "testkit";
 
 const loaded = new Map<string, Image>();
 
-/** One of the images that the package ships, by the name of its entry point under assembly/images. */
+/** Loads an image that the package ships. `name` is its entry point under assembly/images. */
 export function prebuiltImage(name: string): Image {
   const traceable = name === TEST_KIT ? `${name}.wasm` : `${name}.debug.wasm`;
   const image = loaded.get(name) ?? {
@@ -31,7 +31,7 @@ export function readBuilt(name: string): Buffer<ArrayBuffer> {
   return readFileSync(path);
 }
 
-/** The user's innermost line in a firmware's stack, with its text. */
+/** Returns the location and text of the innermost line of user code in a firmware stack trace. */
 export function placeOfLine(stack: readonly StackFrame[]): Place | undefined {
   const frame = firstUsersLine(stack) ?? stack[0];
   if (!frame) return undefined;

@@ -1,14 +1,14 @@
-// Linux's counts of CPU time, as the newer version of powerd++'s .load format.
+// Records Linux's CPU time counters in the newer version of powerd++'s .load format.
 
 import { readFileSync } from "node:fs";
 import { InputError } from "../common/diagnostic.js";
 import { FEATURES, UNKNOWN_CLOCKS } from "../workloads/traces/loadrec.js";
 import { BusyTime, type CpuTicks } from "./busy-time.js";
 
-/** The format needs a frequency for every CPU. The header lists the CPUs for which this one stands in. */
+/** The format needs a frequency for every CPU. The header lists the CPUs that use this placeholder. */
 const PLACEHOLDER_MHZ = 1000;
 
-/** Undefined for a file that is not there, or cannot be read. */
+/** Returns undefined if the file does not exist or cannot be read. */
 export type ReadText = (path: string) => string | undefined;
 
 function readSystemFile(path: string): string | undefined {
@@ -59,7 +59,7 @@ export class LoadRecorder {
     this.opening = [...header, this.firstFrame()].join("\n");
   }
 
-  /** The line for what has happened since the last, `lengthMs` ago. Its ticks are milliseconds. */
+  /** Returns the line for the `lengthMs` since the previous frame. The tick counts in it are milliseconds. */
   frame(lengthMs: number): string {
     const ticks = this.readTicks();
     this.readClocks();
@@ -105,7 +105,7 @@ export class LoadRecorder {
     );
   }
 
-  /** A CPU that tells none just now keeps its last. */
+  /** Updates each CPU's frequency. A CPU that reports no frequency keeps its previous value. */
   private readClocks(): void {
     if (this.clockSource === "none") return;
     const listed = this.clockSource === "cpuinfo" ? this.readCpuinfo() : undefined;
@@ -128,7 +128,7 @@ export class LoadRecorder {
     return listed;
   }
 
-  /** For powerd++'s own tools: MHz/mW, the fastest first, with -1 for a power that is not known. */
+  /** Returns the freq_levels line for powerd++'s tools: MHz/mW pairs, fastest first, with -1 for unknown power. */
   private levelsOf(cpu: number): string {
     const khz = this.readCpufreq(cpu, "scaling_available_frequencies")?.match(/\d+/g) ?? [];
     const mhz = khz.length > 0 ? khz.map((one) => Math.round(Number(one) / 1000)) : [this.mhz[cpu] ?? PLACEHOLDER_MHZ];

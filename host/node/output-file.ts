@@ -1,4 +1,4 @@
-// The one writer of users' files. "Files" in docs/command-line.md states its rules.
+// All output files are written through this module. "Files" in docs/command-line.md states the rules.
 
 import { accessSync, type BigIntStats, constants, fstatSync, lstatSync, statSync } from "node:fs";
 import { extname } from "node:path";
@@ -27,8 +27,8 @@ export interface OutputOptions {
 const reserved = new Set<string>();
 
 /**
- * A file that appears whole or not at all. Open it, and call `check` once the inputs are read and before the work.
- * Then `write` and `commit`, or `save`. An output that is never committed leaves the existing file as it was.
+ * An output file that is written atomically. Open it, and call `check` after reading the inputs and before the work.
+ * Then call `write` and `commit`, or `save`. An output that is never committed leaves the existing file unchanged.
  */
 export class OutputFile {
   private readonly destination: Destination;
@@ -77,7 +77,7 @@ export class OutputFile {
     }
   }
 
-  /** Gives the output up. The end of the process does that too. */
+  /** Discards the output. This also happens when the process exits. */
   discard(): void {
     this.destination.discard();
     if (this.destination instanceof StagedFile) reserved.delete(this.destination.target);
@@ -117,7 +117,7 @@ export class OutputFile {
     return statSync(this.path, { bigint: true, throwIfNoEntry: false });
   }
 
-  /** Throws if the file is an input, which --force does not replace either. */
+  /** Returns why the existing file must be kept, if it must. Throws if it is an input, even with --force. */
   private reasonToKeep(): string | undefined {
     return this.attempt(() => {
       const existing = this.destination instanceof StagedFile ? this.existing() : undefined;
@@ -129,7 +129,7 @@ export class OutputFile {
     });
   }
 
-  /** If the file changed during the work, both it and the result of the work are kept. */
+  /** If the existing file changed during the work, keeps it and saves the output under another name. */
   private checkAgain(): void {
     const { path, destination } = this;
     if (!this.wasChecked) this.check();
@@ -169,7 +169,7 @@ const REMEDIES: Readonly<Record<string, string>> = {
   ENOSPC: "free some space, or write to another disk",
 };
 
-/** Runs `action`, and turns an error of the system's into a message about `path`. */
+/** Runs `action`, and converts a system error into an InputError about `path`. */
 export function writing<Result>(path: string, action: () => Result, origin?: Origin): Result {
   try {
     return action();
@@ -198,7 +198,7 @@ export function isTaken(path: string): boolean {
   try {
     return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
   } catch {
-    // The path leads through a file or a closed folder. Writing to it will report that.
+    // A parent is a file or an inaccessible folder. Writing to the path will report that.
     return false;
   }
 }

@@ -1,4 +1,4 @@
-// A folder of generated files. A later build may replace them, but never somebody's work.
+// A folder of generated files. A later build may replace them, but never a file that the user wrote or edited.
 
 import { createHash } from "node:crypto";
 import { accessSync, constants, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
@@ -21,12 +21,12 @@ export class OutputFolder {
     private readonly options: OutputOptions = {},
   ) {}
 
-  /** Throws unless the folder is new, empty, or an earlier build's with no generated file edited. */
+  /** Throws unless the folder is new, is empty, or holds an earlier build whose files have not been edited. */
   check(): void {
     writing(this.path, () => this.unchangedFiles(), this.options.origin);
   }
 
-  /** No file is replaced until all are written. Generated files that are no longer made go, and other files stay. */
+  /** Writes all files before replacing any. Deletes obsolete generated files, and keeps all other files. */
   save(contents: Contents): void {
     writing(this.path, () => this.replaceFiles(contents), this.options.origin);
   }
@@ -38,7 +38,7 @@ export class OutputFolder {
       if (!earlier.has(name) && contentOf(path)?.length) this.keep(path, "is not from an earlier build");
       return { path, content, kind: "replaces-anything" as const };
     });
-    // While the files are renamed, the manifest lists both versions. A kill then leaves none that looks edited.
+    // During the renames, the manifest lists both versions, so no file looks edited if the process is killed.
     writeAll(outputs, this.options, () => this.saveManifest(earlier, contents));
     for (const name of earlier.keys()) if (!contents.has(name)) rmSync(join(this.path, name));
     this.saveManifest(contents);
@@ -122,7 +122,7 @@ function removeLeftovers(file: string): void {
   }
 }
 
-/** Undefined if there is no such file. The file does not become an input of the command. */
+/** Returns undefined if the file does not exist. Does not record the file as an input of the command. */
 function contentOf(path: string): Buffer | undefined {
   return isTaken(path) && statSync(path, { throwIfNoEntry: false })?.isFile() ? readFileSync(path) : undefined;
 }

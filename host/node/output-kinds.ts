@@ -16,7 +16,7 @@ interface Existing {
   readonly text: string;
 }
 
-/** Returns why the existing file must be kept, as the rest of a sentence about it, or undefined if it may go. */
+/** Returns why the existing file must be kept, as a phrase to follow its name, or undefined if it may be replaced. */
 type Rule = (existing: Existing) => string | undefined;
 
 function recognisedBy(noun: string, matches: (existing: Existing) => boolean): Rule {
@@ -27,7 +27,7 @@ function startingWith(noun: string, start: RegExp): Rule {
   return recognisedBy(noun, ({ text }) => start.test(text));
 }
 
-/** `otherwise` judges a file with no checksum line. */
+/** A rule that protects edited files. The rule `otherwise` applies to a file with no checksum line of this kind. */
 function unedited(kind: EditableKind, otherwise: Rule): Rule {
   return (existing) => {
     const found = verifyChecksumLine(existing.text);
@@ -79,7 +79,7 @@ const RULES = {
   ),
   "mmio-log": startingWith("a register log that downclock run wrote", /^ *\d+\.\d{9} [RW] 0x[\dA-F]{8} 0x[\dA-F]{8} /),
   decisions: startingWith("a decision log that downclock run wrote", /^\{"format":\d+,"kind":"decisions",/),
-  /** For what cannot be made again, such as a recording, and for what is meant to be edited. */
+  /** For outputs that cannot be regenerated, such as a recording, and for outputs that the user is meant to edit. */
   "replaces-nothing": () => "already exists",
 } satisfies Record<string, Rule>;
 
@@ -99,7 +99,7 @@ export function reasonToKeep(path: string, kind: OutputKind, newText?: string): 
     return undefined;
   }
   const reason = RULES[kind]({ bytes, text });
-  // --trace and --csv are easily taken for the way to pass a recording, which may be the only copy.
+  // Users may mistake --trace and --csv for input options, and pass their only copy of a recording.
   const isMixUp = reason && (kind === "trace" || kind.endsWith("-csv")) && looksLikeRecording(path, { bytes, text });
   return isMixUp ? "looks like a recording, which --workload would replay" : reason;
 }

@@ -19,7 +19,7 @@ export function writeAll(outputs: readonly Output[], options: OutputOptions, bef
       const file = new OutputFile(path, kind, options);
       files.push(file);
       file.check();
-      // As bytes, because text would wait in a buffer, and a full disk must be found before `beforeCommit`.
+      // Write bytes, because text would be buffered, and a full disk must be detected before `beforeCommit`.
       file.write(Buffer.from(content));
     }
     beforeCommit?.();

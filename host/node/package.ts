@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { withForwardSlashes } from "./files.js";
 
-/** This file runs from the sources and from a bundle, which lie at different depths. */
+/** Searches upwards for the package root, because the sources and the bundle are at different depths. */
 function findRoot(folder: string): string {
   const isRoot = existsSync(join(folder, "asconfig.json")) || dirname(folder) === folder;
   return isRoot ? folder : findRoot(dirname(folder));

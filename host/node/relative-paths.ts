@@ -1,4 +1,4 @@
-// Paths for a file that gets passed on. A relative path that climbs high enough tells as much as an absolute one.
+// Paths to write into a file that may be shared. A relative path can reveal as much as an absolute path.
 
 import { homedir } from "node:os";
 import { dirname, isAbsolute, relative, resolve } from "node:path";
@@ -10,7 +10,10 @@ export function liesIn(path: string, folder: string): boolean {
   return !isAbsolute(steps) && !/^\.\.(\/|$)/.test(steps);
 }
 
-/** The way from `folder` to `path`. Undefined if it leads through the root folder, or into the home folder from above. */
+/**
+ * Returns the relative path from `folder` to `path`. Returns undefined if that would reveal private folder names, by
+ * passing through the root folder or by entering the home folder from above.
+ */
 export function discreetRelativePath(folder: string, path: string, home = homedir()): string | undefined {
   let common = resolve(folder);
   while (!liesIn(path, common) && dirname(common) !== common) common = dirname(common);

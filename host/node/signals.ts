@@ -16,7 +16,7 @@ export function catchStopSignals(): void {
   }
 }
 
-/** For a command that has something to keep: `signals` call `handler`, which must end the command soon. */
+/** Makes `signals` call `handler`, so that a command can save its results. `handler` must end the command soon. */
 export function divertInterrupt(handler: () => void, signals: readonly StopSignal[] = ["SIGINT"]): void {
   for (const signal of signals) handlers.set(signal, handler);
   catchStopSignals();

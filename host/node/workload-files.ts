@@ -1,4 +1,4 @@
-// Gathers the files of a workload under new paths that name none of the user's folders.
+// Collects the files of a workload under new paths that do not reveal the user's folder names.
 
 import { type Files, folderOf, joinPath, nameOf } from "../common/files.js";
 import { loadYaml } from "../common/lazy-libraries.js";
@@ -10,16 +10,18 @@ import { type Content, openWorkload, type ParsedFiles } from "../workloads/open.
 import { SCENARIO } from "../workloads/scenario-schema.js";
 
 export interface WorkloadFile {
-  /** Where the user has it. */
+  /** The file's path on the user's machine. */
   readonly original: string;
   readonly path: string;
-  /** A file in our own format has lost its comments, and names the other files by their new paths. */
+  /**
+   * A file in Downclock's own format is rewritten: it has no comments, and refers to other files by their new paths.
+   */
   readonly content: Content;
 }
 
 export const isBuiltInWorkload = (name: string): boolean => BUILT_IN_WORKLOADS.some((one) => one.name === name);
 
-/** Reads the workload file `original`, which is to lie at `path`. Each file keeps its name, as results show that. */
+/** Reads the workload file `original`, whose new path is `path`. Files keep their names, which appear in results. */
 export function gatherWorkload(original: string, path: string, files: Files): WorkloadFile[] {
   const parsed: ParsedFiles = new Map();
   openWorkload(original, files, parsed);

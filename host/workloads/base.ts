@@ -3,14 +3,17 @@ import type { FitOptions, Workload } from "./workload.js";
 
 export interface Base {
   readonly workload: Workload;
-  /** The length for which it is laid out, as some shapes depend on that. Left out: the run's. */
+  /** The duration that the base is planned for, which affects workloads such as `ramp`. Default: the run's duration. */
   readonly durationNs: number | undefined;
-  /** How the file fits it to the board. The options of a run override these. */
+  /** The fit options that the file gives for the base. The options of a run override these. */
   readonly fit: FitOptions;
 }
 
-/** `own` has no work, but actions, faults, expectations and perhaps a duration. Its actions go first among those of one time. */
-export function onBase(own: Workload, ownNs: number | undefined, base: Base): Workload {
+/**
+ * Combines a workload with its base. `own` has no tasks, only actions, faults, expectations and an optional duration.
+ * Its actions run before any actions of the base that have the same time.
+ */
+export function mergeWithBase(own: Workload, ownNs: number | undefined, base: Base): Workload {
   const { summary, notes } = base.workload;
   const statedNs = ownNs ?? base.durationNs;
   return {
@@ -18,13 +21,24 @@ export function onBase(own: Workload, ownNs: number | undefined, base: Base): Wo
     summary: statedNs === undefined ? summary : { ...summary, durationUs: statedNs / 1000 },
     notes,
     plan(board, wantedNs = statedNs, fit) {
-      const under = base.workload.plan(board, base.durationNs ?? wantedNs, mergeFitOptions(fit, base.fit));
-      const over = own.plan(board, wantedNs ?? under.durationNs, {});
-      const actions = [...(over.actions ?? []), ...(under.actions ?? [])].sort((one, other) => one.atNs - other.atNs);
-      const faults = [...(under.faults ?? []), ...(over.faults ?? [])];
-      const notes = [...under.notes, ...over.notes];
-      const { tasks, unstartedTasks } = under;
-      return { ...over, tasks, unstartedTasks, fit: under.fit, actions, faults, seed: over.seed ?? under.seed, notes };
+      const basePlan = base.workload.plan(board, base.durationNs ?? wantedNs, mergeFitOptions(fit, base.fit));
+      const ownPlan = own.plan(board, wantedNs ?? basePlan.durationNs, {});
+      const actions = [...(ownPlan.actions ?? []), ...(basePlan.actions ?? [])].sort(
+        (one, other) => one.atNs - other.atNs,
+      );
+      const faults = [...(basePlan.faults ?? []), ...(ownPlan.faults ?? [])];
+      const notes = [...basePlan.notes, ...ownPlan.notes];
+      const { tasks, unstartedTasks } = basePlan;
+      return {
+        ...ownPlan,
+        tasks,
+        unstartedTasks,
+        fit: basePlan.fit,
+        actions,
+        faults,
+        seed: ownPlan.seed ?? basePlan.seed,
+        notes,
+      };
     },
   };
 }

@@ -1,19 +1,19 @@
 import { type Board, fastestHz, referenceHz } from "../board/board.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import { formatHz } from "../common/units.js";
-import { referenceSpeed, refuseFitOptions } from "./fit.js";
+import { referenceSpeed, rejectFitOptions } from "./fit.js";
 import { PeriodicJobs } from "./jobs.js";
 import { DEFAULT_DURATION_NS } from "./limits.js";
 import type { Jobs, TaskPlan, Workload } from "./workload.js";
 
 const MS = 1e6;
 
-/** The jobs of one task, on a CPU that does `perNs` of work a nanosecond at its fastest. */
+/** Creates the jobs of one task. `perNs` is the work that the CPU does per nanosecond at its top speed. */
 type Shape = (perNs: number, durationNs: number, cpu: number) => Jobs;
 
 type Tasks = (board: Board, durationNs: number) => TaskPlan[];
 
-/** A fixed pseudo-random number from 0 up to 1 for each index, so that any job can be asked for at any time. */
+/** Hashes an index to a number in [0, 1). It has no state, so jobs can be looked up in any order. */
 function noise(index: number, stream: number): number {
   let bits = Math.imul(index + 1, 0x9e3779b1) ^ Math.imul(stream + 1, 0x85ebca6b);
   bits = Math.imul(bits ^ (bits >>> 16), 0x7feb352d);
@@ -21,13 +21,13 @@ function noise(index: number, stream: number): number {
   return ((bits ^ (bits >>> 16)) >>> 0) / 2 ** 32;
 }
 
-/** The same share of each 10 ms. */
+/** A constant load: `fraction` of every 10 ms. */
 const share =
   (fraction: number): Shape =>
   (perNs) =>
     new PeriodicJobs({ periodNs: 10 * MS }, () => fraction * 10 * MS * perNs);
 
-/** Truly idle for the first and last tenth, as a table's lowest threshold can be 1%; full for the middle tenth. */
+/** The middle tenth has full load. The first and last tenths have none, as a table's lowest threshold can be 1%. */
 const ramp: Shape = (perNs, durationNs) => {
   const count = Math.floor((0.8 * durationNs) / (10 * MS));
   const load = (index: number): number => Math.min(1, (Math.min(index + 1, count - index) / count) * (0.8 / 0.35));
@@ -35,7 +35,7 @@ const ramp: Shape = (perNs, durationNs) => {
   return new PeriodicJobs(cadence, (index) => load(index) * 10 * MS * perNs);
 };
 
-/** Somewhere in the first half of each second, 40 to 200 ms of work, due within half as long again. */
+/** Releases 40 to 200 ms of work in the first half of each second. The deadline is 1.5 times the work's length. */
 const bursts: Shape = (perNs, _durationNs, cpu) => {
   const releaseNs = (index: number): number => Math.round((index + 0.5 * noise(index, 2 * cpu)) * 1000 * MS);
   const workNs = (index: number): number => (40 + 160 * noise(index, 2 * cpu + 1)) * MS;
@@ -50,12 +50,12 @@ const bursts: Shape = (perNs, _durationNs, cpu) => {
 
 /** The share of a frame's time that the I, B and P frames of one group take, in an average scene. */
 const GROUP_OF_PICTURES = [0.55, 0.14, 0.14, 0.3, 0.14, 0.14, 0.3, 0.14, 0.14, 0.3, 0.14, 0.14];
-const FRAMES_A_SCENE = 36;
+const FRAMES_PER_SCENE = 36;
 
 const video: Shape = (perNs) => {
   const periodNs = (1000 * MS) / 30;
   return new PeriodicJobs({ periodNs }, (index) => {
-    const scene = 0.4 + noise(Math.floor(index / FRAMES_A_SCENE), 0);
+    const scene = 0.4 + noise(Math.floor(index / FRAMES_PER_SCENE), 0);
     const frame = 0.85 + 0.3 * noise(index, 1);
     return (GROUP_OF_PICTURES[index % GROUP_OF_PICTURES.length] ?? 0) * scene * frame * periodNs * perNs;
   });
@@ -78,7 +78,7 @@ function onFirstCpu(name: string, shape: Shape): Tasks {
   ];
 }
 
-/** Says so if the work is sized for another top speed than the board now has. */
+/** Returns a note if the work is sized for a top speed that differs from the board's current top speed. */
 function noteOnSize(name: string, board: Board, tasks: readonly TaskPlan[]): Diagnostic[] {
   const isResized = (cpu: number): boolean => referenceHz(board, cpu) !== fastestHz(board, cpu);
   const cpu = tasks.map((task) => task.cpu ?? 0).find(isResized);
@@ -94,14 +94,14 @@ function builtIn(name: string, description: string, ...parts: Tasks[]): Workload
     summary: { format: 1, kind: "built-in", durationUs: DEFAULT_DURATION_NS / 1000, cpus: [], description },
     notes: [],
     plan(board, durationNs = DEFAULT_DURATION_NS, fit) {
-      refuseFitOptions(name, fit);
+      rejectFitOptions(name, fit);
       const tasks = parts.flatMap((part) => part(board, durationNs));
       return { name, durationNs, tasks, expectations: [], notes: noteOnSize(name, board, tasks) };
     },
   };
 }
 
-/** Work is given as time at the reference speed of the CPU that runs it, so each fits any board. */
+/** Work is specified as time at the reference speed of the CPU that runs it, so these workloads fit any board. */
 export const BUILT_IN_WORKLOADS: readonly Workload[] = [
   builtIn("idle", "nothing to do"),
   builtIn("steady", "3 ms of work every 10 ms, on each CPU", onEachCpu("steady", share(0.3))),

@@ -10,7 +10,7 @@ const SPARE_SHARE = 0.03;
 const SPARE_NS = 1e6;
 const ROUNDING_ERROR = 1e-9;
 
-/** What a replay asks of one of the board's CPUs. */
+/** The load that a replay puts on one of the board's CPUs. */
 export interface Demand {
   readonly cpu: number;
   readonly sources: readonly ReplayedCpu[];
@@ -55,7 +55,7 @@ function largestScale(
   maxScale: number,
 ): number {
   let scale = maxScale;
-  // A smaller scale splits busy periods, and one of the parts may be tighter still. A few rounds settle it.
+  // A smaller scale splits busy periods, and one part may have a lower limit. This converges in a few iterations.
   for (;;) {
     const limit = tightestLimit(sources, span, hz, slackNs, scale);
     if (limit >= scale * (1 - ROUNDING_ERROR)) return scale;
@@ -132,7 +132,7 @@ class RateCursor {
   }
 }
 
-/** To two significant digits. */
+/** Rounds down to two significant digits. */
 export function roundScaleDown(value: number): number {
   const unit = 10 ** (Math.floor(Math.log10(value)) - 1);
   return Number((Math.floor(value / unit) * unit).toPrecision(2));

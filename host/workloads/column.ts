@@ -3,7 +3,7 @@ type Block = Float64Array | Uint32Array | Uint16Array;
 const BLOCK_BITS = 10;
 const BLOCK_MASK = (1 << BLOCK_BITS) - 1;
 
-/** A list of numbers that grows in blocks, so that millions take only their own bytes and are never copied. */
+/** A growable array of numbers, stored in typed blocks, so that it is compact and is never copied as it grows. */
 export class Column {
   length = 0;
   private readonly blocks: Block[] = [];

@@ -4,9 +4,9 @@ import type { Board } from "../board/board.js";
 import { rank, referenceSpeed, spreadByRank } from "./fit.js";
 import type { RecordedCpu } from "./recording.js";
 
-/** Big cores are at least this much faster than little ones. A smaller difference is one of binning or of load. */
+/** Big cores are at least this much faster than little cores. A smaller difference comes from binning or load. */
 const MIN_BIG_TO_LITTLE_RATIO = 1.1;
-/** Fewer slow CPUs than this share are not a cluster: on a machine with a clock for each CPU, they were just idle. */
+/** The minimum share of CPUs in a little cluster. Fewer slow CPUs are probably idle CPUs with their own clocks. */
 const MIN_LITTLE_SHARE = 0.25;
 
 interface Clusters {
@@ -14,7 +14,7 @@ interface Clusters {
   readonly little: number[];
 }
 
-/** `statedHz` has a frequency for each recorded CPU if the user gave those. */
+/** Returns the board's CPU for each recorded CPU. `statedHz` holds the user's per-CPU start frequencies, if any. */
 export function matchCpus(cpus: readonly RecordedCpu[], board: Board, statedHz: readonly number[] = []): number[] {
   if (isRecordedOn(board, cpus, statedHz)) return [...cpus.keys()];
   const recordedSpeeds = speedsOf(cpus, statedHz);
@@ -24,7 +24,7 @@ export function matchCpus(cpus: readonly RecordedCpu[], board: Board, statedHz: 
   const available = splitBigLittle(boardSpeeds);
   if (!recorded || !available) return cpuMap;
 
-  // Rank alone crosses the clusters when their sizes differ, as with four big cores on a board that has two.
+  // Mapping by rank mixes clusters of different sizes, as with four recorded big cores on a board that has two.
   const sizes = ["big", "little"] as const;
   if (sizes.every((size) => recorded[size].every((cpu) => available[size].includes(cpuMap[cpu] ?? 0)))) return cpuMap;
   for (const size of sizes) {
@@ -69,7 +69,10 @@ function splitBigLittle(speeds: number[]): Clusters | undefined {
   return firstLittle < 0 ? undefined : { big: ranked.slice(0, firstLittle), little: ranked.slice(firstLittle) };
 }
 
-/** Under a light load, two clusters reach about the same frequency. By convention, the little one has the first CPU. */
+/**
+ * Splits the CPUs by number, for light loads under which both clusters reach about the same frequency. By convention,
+ * the little cluster has the first CPU.
+ */
 function splitByNumber(speeds: number[]): Clusters | undefined {
   const clusters = [...new Set(speeds)]
     .filter((speed) => speed !== 0)

@@ -1,4 +1,4 @@
-// The language of `--fault`, and of a workload's `faults`. It is a stored format.
+// Parses the syntax of `--fault` and of a workload's `faults`. The syntax is a stored format.
 
 import { InputError, type Origin, withOrigin } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
@@ -10,55 +10,58 @@ type Key = "at" | "for" | "chance" | "by";
 export interface FaultInfo {
   readonly summary: string;
   readonly keys: readonly Key[];
-  /** What `by` is if it is left out. */
+  /** The default value of `by`. */
   readonly byNs?: number;
 }
 
-const lasting = (summary: string): FaultInfo => ({ summary, keys: ["at", "for"] });
-const chancy = (summary: string): FaultInfo => ({ summary, keys: ["at", "for", "chance"] });
-const timed = (summary: string, byNs = 5e6): FaultInfo => ({ summary, keys: ["at", "for", "chance", "by"], byNs });
+const continuousFault = (summary: string): FaultInfo => ({ summary, keys: ["at", "for"] });
+const probabilisticFault = (summary: string): FaultInfo => ({ summary, keys: ["at", "for", "chance"] });
+const delayFault = (summary: string, byNs = 5e6): FaultInfo => ({ summary, keys: ["at", "for", "chance", "by"], byNs });
 
 const KINDS = {
-  "pll-late": timed("a PLL takes longer to lock"),
-  "pll-dead": chancy("a PLL does not lock"),
-  "regulator-late": timed("a regulator takes longer to act on a new voltage"),
-  "regulator-dead": chancy("a regulator does not answer"),
-  "mailbox-late": timed("a command to the power controller takes longer"),
-  "mailbox-dead": chancy("such a command gets no answer"),
-  "mailbox-error": chancy("such a command is answered with an error, and does nothing"),
-  "core-dead": chancy("a core does not power up"),
-  "core-stuck": chancy("a core does not finish powering down"),
-  "sensor-dead": chancy("the temperature sensor gives no reading"),
-  "sensor-stuck": lasting("it keeps the reading that it had"),
-  "sensor-wild": chancy("it reads anything from -40 to 125 °C"),
+  "pll-late": delayFault("a PLL takes longer to lock"),
+  "pll-dead": probabilisticFault("a PLL does not lock"),
+  "regulator-late": delayFault("a regulator takes longer to act on a new voltage"),
+  "regulator-dead": probabilisticFault("a regulator does not answer"),
+  "mailbox-late": delayFault("a command to the power controller takes longer"),
+  "mailbox-dead": probabilisticFault("such a command gets no answer"),
+  "mailbox-error": probabilisticFault("such a command is answered with an error, and does nothing"),
+  "core-dead": probabilisticFault("a core does not power up"),
+  "core-stuck": probabilisticFault("a core does not finish powering down"),
+  "sensor-dead": probabilisticFault("the temperature sensor gives no reading"),
+  "sensor-stuck": continuousFault("it keeps the reading that it had"),
+  "sensor-wild": probabilisticFault("it reads anything from -40 to 125 °C"),
   "counter-wrap": { summary: "the counters boot with values that make them wrap then", keys: ["at"] },
-  "counter-stop": lasting("the counter that gives the time stands still, while the alarm's timer runs on"),
-  "feedback-stop": lasting("CPPC's feedback counters stand still"),
-  "timer-late": timed("the timer's interrupt comes late"),
-  "timer-lost": chancy("the timer expires without an interrupt"),
-  interrupt: timed("unmasked firmware is held up after an access until an interrupt comes, and takes it there", 20e6),
+  "counter-stop": continuousFault("the counter that gives the time stands still, while the alarm's timer runs on"),
+  "feedback-stop": continuousFault("CPPC's feedback counters stand still"),
+  "timer-late": delayFault("the timer's interrupt comes late"),
+  "timer-lost": probabilisticFault("the timer expires without an interrupt"),
+  interrupt: delayFault(
+    "unmasked firmware is held up after an access until an interrupt comes, and takes it there",
+    20e6,
+  ),
 } satisfies Record<string, FaultInfo>;
 
 export type FaultKind = keyof typeof KINDS;
 export const FAULTS: Readonly<Record<FaultKind, FaultInfo>> = KINDS;
 
 export interface Fault {
-  /** As it was written. */
+  /** The fault's specification, as the user wrote it. */
   readonly spec: string;
   readonly origin: Origin;
   readonly kind: FaultKind;
   readonly startNs: number;
   /** Infinite if it never ends. */
   readonly endNs: number;
-  /** From 0 to 1, on each occasion. */
+  /** The probability, from 0 to 1, that the fault occurs at each opportunity. */
   readonly chance: number;
   readonly byNs: number;
 }
 
 export const DEFAULT_SEED = 1;
 export const MAX_SEED = 2 ** 32 - 1;
-/** At 0 there would be nothing to see. */
-const USUAL_WRAP_NS = 1e9;
+/** The default time of counter-wrap. A wrap at time 0 would have no visible effect. */
+const DEFAULT_WRAP_NS = 1e9;
 
 /** Reads `NAME[,KEY=VALUE]…`. */
 export function parseFault(spec: string, origin: Origin): Fault {
@@ -72,9 +75,9 @@ export function parseFault(spec: string, origin: Origin): Fault {
     }
     const kind = name as FaultKind;
     const given = readSettings(kind, settings);
-    const timeOf = (key: Key, usualNs: number): number =>
-      given.has(key) ? parseFaultTime(given.get(key) ?? "") : usualNs;
-    const startNs = timeOf("at", kind === "counter-wrap" ? USUAL_WRAP_NS : 0);
+    const timeOf = (key: Key, defaultNs: number): number =>
+      given.has(key) ? parseFaultTime(given.get(key) ?? "") : defaultNs;
+    const startNs = timeOf("at", kind === "counter-wrap" ? DEFAULT_WRAP_NS : 0);
     const lengthNs = timeOf("for", kind === "counter-wrap" ? 1 : Number.POSITIVE_INFINITY);
     if (lengthNs === 0) throw new InputError(`${kind} lasts no time`, "lengthen it, or leave for= out to have no end");
     const percent = parseQuantity(given.get("chance") ?? "100%", PERCENT);

@@ -1,12 +1,12 @@
-// The options that lay a recording or an rt-app file onto a board, and the helpers that both use.
+// The options that fit a recording or an rt-app file to a board, and the helpers that both formats use.
 
 import { type Board, fastestHz, referenceHz } from "../board/board.js";
 import { InputError } from "../common/diagnostic.js";
 import { FREQUENCY, NUMBER, parseQuantity, plural } from "../common/units.js";
-import { FASTEST_RECORDED_HZ } from "./limits.js";
+import { MAX_RECORDED_HZ } from "./limits.js";
 import type { FitOptions, Given } from "./workload.js";
 
-/** A recording has no deadlines, so these are made up. */
+/** A recording has no deadlines, so by default each job is due this long after its recorded end. */
 export const DEFAULT_SLACK_NS = 20e6;
 const MAX_SCALE = 1e6;
 const MIN_START_HZ = 1000;
@@ -25,7 +25,7 @@ export function workPerCycle(board: Board, cpu: number): number {
   return board.cpus[cpu]?.workPerCycle ?? 1;
 }
 
-/** The board's CPU for each of another machine's, whose top rates are `speeds`. */
+/** Maps another machine's CPUs, whose top speeds are `speeds`, to the board's CPUs in order of speed. */
 export function spreadByRank(speeds: number[], board: Board): number[] {
   const recorded = rank(speeds);
   const available = rank(board.cpus.map((_, index) => referenceSpeed(board, index)));
@@ -34,7 +34,7 @@ export function spreadByRank(speeds: number[], board: Board): number[] {
   );
 }
 
-/** Indices, the greatest speed first; ties by number. */
+/** Returns the indices of `speeds`, fastest first. Ties are in index order. */
 export function rank(speeds: number[]): number[] {
   return [...speeds.keys()].sort((one, other) => (speeds[other] ?? 0) - (speeds[one] ?? 0) || one - other);
 }
@@ -70,27 +70,27 @@ export function mergeFitOptions(preferred: FitOptions, fallback: FitOptions = {}
   };
 }
 
-export function refuseFitOptions(name: string, options: FitOptions): void {
-  refuseStartFreq(name, options);
+export function rejectFitOptions(name: string, options: FitOptions): void {
+  rejectStartFreq(name, options);
   const given = options.scale ?? options.slackNs ?? options.cpuMap;
   if (!given) return;
   const cause = `${name} replays no recording, so scale, slack and cpu-map have nothing to fit`;
   throw new InputError(cause, "leave it out, or name a recording", given.origin);
 }
 
-export function refuseStartFreq(name: string, { startHz }: FitOptions): void {
+export function rejectStartFreq(name: string, { startHz }: FitOptions): void {
   if (!startHz) return;
   const cause = `${name} replays no recording, and start-freq is the frequency at which a recording was made`;
   throw new InputError(cause, "leave it out, or name a recording", startHz.origin);
 }
 
-/** One frequency for all recorded CPUs, or one for each. */
+/** Parses one frequency for all recorded CPUs, or a list with one for each. */
 export function parseStartFreq(frequencies: string | number | readonly (string | number)[]): number[] {
   return String(frequencies)
     .split(",")
     .map((text) => {
       const hz = parseQuantity(text, FREQUENCY);
-      if (hz >= MIN_START_HZ && hz <= FASTEST_RECORDED_HZ) return hz;
+      if (hz >= MIN_START_HZ && hz <= MAX_RECORDED_HZ) return hz;
       throw new InputError(`a CPU cannot run at ${text.trim()}`, "use 1kHz to 100GHz, like 600MHz");
     });
 }

@@ -2,10 +2,10 @@ import type { Jobs } from "./workload.js";
 
 export interface Cadence {
   readonly startNs: number;
-  /** Need not be whole: each release is rounded on its own, so nothing drifts. */
+  /** May be fractional. Each release time is rounded separately, so errors do not accumulate. */
   readonly periodNs: number;
   readonly count: number;
-  /** After the release. */
+  /** The deadline, relative to the job's release. */
   readonly deadlineNs: number;
   readonly stallNs: number;
 }

@@ -9,7 +9,7 @@ export const MIN_PERIOD_NS = 10_000;
 export const MAX_TASKS = 4096;
 export const MAX_JOBS_PER_SECOND = 1_000_000;
 export const MAX_RECORDED_CPUS = 1024;
-export const FASTEST_RECORDED_HZ = 100e9;
+export const MAX_RECORDED_HZ = 100e9;
 
 export function parseDuration(text: string | number): number {
   const ns = parseTime(text);

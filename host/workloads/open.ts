@@ -19,7 +19,7 @@ export type Content = Recording | Program | Source;
 /** Contents by resolved path. A file that is in the map is not read, and one that is read is added. */
 export type ParsedFiles = Map<string, Content>;
 
-/** A built-in name, or a file, whose format is told by its content. */
+/** Opens a built-in workload by name, or a file. A file's format is detected from its content. */
 export function openWorkload(nameOrPath: string, files: Files, parsed: ParsedFiles = new Map()): Workload {
   const argument = { option: "workload", text: nameOrPath };
   return builtInNamed(nameOrPath) ?? openFile(nameOrPath, files, parsed, { argument }, 0);
@@ -27,7 +27,7 @@ export function openWorkload(nameOrPath: string, files: Files, parsed: ParsedFil
 
 const builtInNamed = (text: string): Workload | undefined => BUILT_IN_WORKLOADS.find(({ name }) => name === text);
 
-/** `depth` counts the files whose base it is. */
+/** `depth` is the number of `base` references that were followed to reach this file. */
 function openFile(path: string, files: Files, parsed: ParsedFiles, origin: Origin, depth: number): Workload {
   if (depth > MAX_BASES) throw new InputError("the bases go round in a circle", "end them at a workload with no base");
   const names = BUILT_IN_WORKLOADS.map(({ name }) => name);

@@ -3,8 +3,8 @@ import { countWhile } from "../common/search.js";
 import { Column, sortRows } from "./column.js";
 import type { WorkloadSummary } from "./workload.js";
 
-/** The owner of work whose task is not known. */
-export const NOBODY = 0;
+/** The owner id for work whose task is not known. */
+export const UNKNOWN_OWNER = 0;
 export const MAX_OWNERS = 0xffff;
 
 export interface Span {
@@ -57,18 +57,18 @@ abstract class Steps {
   protected abstract get values(): Column[];
 }
 
-/** How busy a CPU was, and for whom. Before the first step it was idle. */
+/** How busy a CPU was over time, and which task it ran. The CPU was idle before the first step. */
 export class Activity extends Steps {
   readonly shares: Column;
   readonly owners = new Column(Uint16Array);
 
-  /** A trace's millions of steps are each busy or idle, and so need less room. */
-  constructor(readonly hasPartShares: boolean) {
+  /** An event trace has millions of steps, each fully busy or idle, so its shares are stored as 16-bit integers. */
+  constructor(readonly hasFractionalShares: boolean) {
     super();
-    this.shares = new Column(hasPartShares ? Float64Array : Uint16Array);
+    this.shares = new Column(hasFractionalShares ? Float64Array : Uint16Array);
   }
 
-  add(atNs: number, busyShare: number, owner = NOBODY): void {
+  add(atNs: number, busyShare: number, owner = UNKNOWN_OWNER): void {
     this.timesNs.push(atNs);
     this.shares.push(busyShare);
     this.owners.push(owner);
@@ -83,7 +83,7 @@ export class Activity extends Steps {
   }
 }
 
-/** A CPU's frequency, if it was recorded. A summary also applies the first to the time before it. */
+/** A CPU's frequency over time, if recorded. A summary also applies the first frequency to the time before it. */
 export class Clock extends Steps {
   readonly hz = new Column(Float64Array);
 
@@ -103,7 +103,7 @@ export class Clock extends Steps {
     return hertzNs / 1e9;
   }
 
-  /** How long it spent at each frequency, busy or not, from the first that was recorded. */
+  /** Returns the time that the CPU spent at each frequency, busy or idle, since the first recorded frequency. */
   residency(): Map<number, number> {
     const nsByHz = new Map<number, number>();
     for (let step = 0; step < this.length; step++) {
@@ -117,19 +117,19 @@ export class Clock extends Steps {
   }
 }
 
-/** What one CPU of the recorded machine did. A reader adds steps in any order; the rest holds once it is closed. */
+/** One CPU of the recorded machine. A reader adds steps in any order. The totals are valid only after `close`. */
 export class RecordedCpu {
   readonly activity: Activity;
   readonly clock = new Clock();
   nsByHz: ReadonlyMap<number, number> = new Map();
-  /** 0 if none was recorded. */
+  /** The highest recorded frequency, or 0 if no frequency was recorded. */
   highestHz = 0;
   /** The highest frequency that the CPU was allowed, or 0 if the recording does not say. */
   limitHz = 0;
   busyNs = 0;
 
-  constructor({ hasPartShares = true } = {}) {
-    this.activity = new Activity(hasPartShares);
+  constructor({ hasFractionalShares = true } = {}) {
+    this.activity = new Activity(hasFractionalShares);
   }
 
   close(firstNs: number, lastNs: number): this {

@@ -12,7 +12,7 @@ const PATH_SETTINGS = ["logdir", "log_basename", "io_device"];
 
 const MAX_DIGITS = 17;
 
-/** Gives `write` each line of the copy, which is plain ftrace text even if the original is compressed or a web page. */
+/** Calls `write` with each line of the copy: plain ftrace text, even if the original is compressed or a web page. */
 export function copyTrace(file: TextFile, write: (line: string) => void): void {
   const visit = (text: string): void => {
     const used = usedPartOf(text);

@@ -1,4 +1,4 @@
-// Lays a recording onto a board. Time is never stretched, and cycles are scaled only if the user asks.
+// Plans a recording's replay on a board. Time is never scaled, and cycles are scaled only if the user asks.
 
 import { type Board, referenceHz } from "../board/board.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
@@ -8,7 +8,7 @@ import { matchCpus } from "./cpu-map.js";
 import { checkCpuMap, DEFAULT_SLACK_NS, topSpeed, workPerCycle } from "./fit.js";
 import { MIN_DURATION_NS } from "./limits.js";
 import type { RecordedCpu, Recording, Span } from "./recording.js";
-import { RecordedJobs, type ReplayedCpu, strandsOf } from "./replay.js";
+import { RecordedJobs, type ReplayedCpu, replayTasksOf } from "./replay.js";
 import { sampleLengthNs } from "./sample-length.js";
 import type { ScenarioTask } from "./scenario-task.js";
 import type { Fit, FitOptions, TaskPlan } from "./workload.js";
@@ -42,10 +42,10 @@ export function planReplay(
     startHz: startHz?.[index] ?? referenceHz(board, cpuMap[index] ?? 0),
   }));
 
-  const tasks = strandsOf(recording, cpuMap, span).map((strand) => {
-    const { name, cpu } = strand;
-    const pace = { sources, span, scale: scale * workPerCycle(board, cpu), slackNs };
-    return { name, cpu, priority: 0, isTimed: false, jobs: new RecordedJobs(recording, strand, pace) };
+  const tasks = replayTasksOf(recording, cpuMap, span).map((replayTask) => {
+    const { name, cpu } = replayTask;
+    const params = { sources, span, scale: scale * workPerCycle(board, cpu), slackNs };
+    return { name, cpu, priority: 0, isTimed: false, jobs: new RecordedJobs(recording, replayTask, params) };
   });
   const overload = overloadOf(sources, cpuMap, board, otherTasks, { span, scale, slackNs });
   const hasNoFrequency = ({ clock, busyNs }: RecordedCpu): boolean => clock.length === 0 && busyNs > 0;
@@ -78,7 +78,7 @@ function startFrequencies({ cpus }: Recording, { startHz }: FitOptions): readonl
   throw new InputError(cause, "give one frequency for all CPUs, or one for each", origin);
 }
 
-/** The time by which every CPU that has frequencies has had its first. */
+/** Returns the time at which the frequency is first known for all CPUs that have recorded frequencies. */
 function startOfKnownFrequencies({ cpus, durationNs }: Recording): number {
   const fromNs = Math.max(...cpus.map(({ clock }) => (clock.length > 0 ? clock.startNs(0) : 0)));
   if (fromNs === 0) return 0;

@@ -1,23 +1,23 @@
-// A recording's busy stretches become the jobs of tasks.
+// Converts a recording's busy intervals into tasks and jobs.
 
 import { countWhile } from "../common/search.js";
 import { Column } from "./column.js";
 import { MAX_TASKS } from "./limits.js";
-import { type Activity, NOBODY, type RecordedCpu, type Recording, type Span } from "./recording.js";
+import { type Activity, type RecordedCpu, type Recording, type Span, UNKNOWN_OWNER } from "./recording.js";
 import type { Jobs } from "./workload.js";
 
-/** A long frame would otherwise be one burst. */
+/** The maximum length of a piece, which becomes one job. Without it, a long sample would be released as one burst. */
 const MAX_PIECE_NS = 5e6;
-/** The scheduler looks at each of a CPU's tasks at every switch. */
-const MAX_OWN_TASKS_A_CPU = 128;
+/** Limits the tasks on a CPU, because the scheduler scans all of them at every context switch. */
+const MAX_OWN_TASKS_PER_CPU = 128;
 
-function piecesOf(lengthNs: number): number {
+function countPieces(lengthNs: number): number {
   return Math.ceil(lengthNs / MAX_PIECE_NS);
 }
 
-/** The busy stretches that make one task on one of the board's CPUs. They are in order, and none overlaps the next. */
-export class Strand {
-  /** Of each stretch: its recorded CPU, its step there, and how many pieces come before it. */
+/** The busy intervals that make up one task on one of the board's CPUs. They are in order, and do not overlap. */
+export class ReplayTask {
+  /** For each interval: its recorded CPU, its step in that CPU's activity, and the index of its first piece. */
   readonly sources = new Column(Uint16Array);
   readonly steps = new Column(Uint32Array);
   readonly firstPieces = new Column(Uint32Array);
@@ -34,46 +34,52 @@ export class Strand {
     this.sources.push(source);
     this.steps.push(step);
     this.firstPieces.push(this.pieces);
-    const pieces = piecesOf(endNs - startNs);
+    const pieces = countPieces(endNs - startNs);
     this.pieces += endNs <= cutNs ? pieces : Math.ceil((pieces * (cutNs - startNs)) / (endNs - startNs));
     this.endNs = endNs;
   }
 }
 
-const woven = new WeakMap<Recording, { readonly key: string; readonly strands: readonly Strand[] }>();
+const taskCache = new WeakMap<Recording, { readonly key: string; readonly replayTasks: readonly ReplayTask[] }>();
 
-/** The latest answer is kept, as a study plans one recording for one board many times. */
-export function strandsOf(recording: Recording, cpuMap: readonly number[], span: Span): readonly Strand[] {
+/** Returns the tasks to replay. The last result is cached, as a study plans the same replay many times. */
+export function replayTasksOf(recording: Recording, cpuMap: readonly number[], span: Span): readonly ReplayTask[] {
   const key = String([span.fromNs, span.toNs, ...cpuMap]);
-  const kept = woven.get(recording);
-  if (kept?.key === key) return kept.strands;
+  const cached = taskCache.get(recording);
+  if (cached?.key === key) return cached.replayTasks;
 
   const targets = [...new Set(cpuMap)].sort((one, other) => one - other);
-  const most = Math.min(MAX_OWN_TASKS_A_CPU, Math.floor(MAX_TASKS / targets.length));
-  const strands = targets.flatMap((target) => {
+  const maxTasks = Math.min(MAX_OWN_TASKS_PER_CPU, Math.floor(MAX_TASKS / targets.length));
+  const replayTasks = targets.flatMap((target) => {
     const sources = [...cpuMap.keys()].filter((source) => cpuMap[source] === target);
-    return weave(recording, sources, target, most, span);
+    return buildTasksForCpu(recording, sources, target, maxTasks, span);
   });
-  nameApart(strands);
-  woven.set(recording, { key, strands });
-  return strands;
+  makeNamesUnique(replayTasks);
+  taskCache.set(recording, { key, replayTasks });
+  return replayTasks;
 }
 
-/** The busiest owners get a strand each. What is left of a recorded CPU's work makes one more. */
-function weave(recording: Recording, sources: readonly number[], target: number, most: number, span: Span): Strand[] {
+/** Gives each of the busiest owners its own task. The remaining work of each recorded CPU becomes one more task. */
+function buildTasksForCpu(
+  recording: Recording,
+  sources: readonly number[],
+  target: number,
+  maxTasks: number,
+  span: Span,
+): ReplayTask[] {
   const cpus = sources.map((source) => recording.cpus[source] as RecordedCpu);
-  const busiest = ownersByWork(cpus, span).slice(0, most);
-  const own = new Map(busiest.map((owner) => [owner, new Strand(recording.owners?.[owner] ?? "", target)]));
-  const rest = sources.map((source) => new Strand(`cpu${source}`, target));
+  const busiest = ownersByWork(cpus, span).slice(0, maxTasks);
+  const own = new Map(busiest.map((owner) => [owner, new ReplayTask(recording.owners?.[owner] ?? "", target)]));
+  const rest = sources.map((source) => new ReplayTask(`cpu${source}`, target));
 
-  inOrderOfStart(cpus, (index, step) => {
+  forEachStepByStartTime(cpus, (index, step) => {
     const { activity } = cpus[index] as RecordedCpu;
     if (busyNsWithin(activity, step, span) === 0) return;
     const startNs = Math.max(span.fromNs, activity.startNs(step));
     const owners = own.get(activity.owners.at(step));
-    // Where a switch was lost, a task seems to run on two CPUs at once.
-    const strand = owners && owners.endNs <= startNs ? owners : (rest[index] as Strand);
-    strand.add(sources[index] as number, step, startNs, activity.endNs(step), span.toNs);
+    // If the trace lost a sched_switch event, a task can seem to run on two CPUs at once.
+    const replayTask = owners && owners.endNs <= startNs ? owners : (rest[index] as ReplayTask);
+    replayTask.add(sources[index] as number, step, startNs, activity.endNs(step), span.toNs);
   });
   return [...own.values(), ...rest].filter(({ pieces }) => pieces > 0);
 }
@@ -88,13 +94,13 @@ function ownersByWork(cpus: readonly RecordedCpu[], span: Span): number[] {
   for (const { activity } of cpus) {
     for (let step = 0; step < activity.length; step++) {
       const owner = activity.owners.at(step);
-      if (owner !== NOBODY) busyNs.set(owner, (busyNs.get(owner) ?? 0) + busyNsWithin(activity, step, span));
+      if (owner !== UNKNOWN_OWNER) busyNs.set(owner, (busyNs.get(owner) ?? 0) + busyNsWithin(activity, step, span));
     }
   }
   return [...busyNs].sort(([, one], [, other]) => other - one).map(([owner]) => owner);
 }
 
-function inOrderOfStart(cpus: readonly RecordedCpu[], visit: (index: number, step: number) => void): void {
+function forEachStepByStartTime(cpus: readonly RecordedCpu[], visit: (index: number, step: number) => void): void {
   const steps = new Uint32Array(cpus.length);
   const startsNs = Float64Array.from(cpus, ({ activity }) => activity.startNsOrNever(0));
   for (let left = cpus.reduce((count, { activity }) => count + activity.length, 0); left > 0; left--) {
@@ -109,20 +115,21 @@ function inOrderOfStart(cpus: readonly RecordedCpu[], visit: (index: number, ste
   }
 }
 
-/** A task that lands on several of the board's CPUs is a task on each. */
-function nameApart(strands: readonly Strand[]): void {
+/** A recorded task that maps to several board CPUs becomes one task on each. Appends the CPU to their names. */
+function makeNamesUnique(replayTasks: readonly ReplayTask[]): void {
   const counts = new Map<string, number>();
-  for (const { name } of strands) counts.set(name, (counts.get(name) ?? 0) + 1);
-  for (const strand of strands) if (counts.get(strand.name) !== 1) strand.name += `@cpu${strand.cpu}`;
+  for (const { name } of replayTasks) counts.set(name, (counts.get(name) ?? 0) + 1);
+  for (const replayTask of replayTasks)
+    if (counts.get(replayTask.name) !== 1) replayTask.name += `@cpu${replayTask.cpu}`;
 }
 
 export interface ReplayedCpu {
   readonly recorded: RecordedCpu;
-  /** Its frequency before the first that was recorded, or throughout if none was. */
+  /** The CPU's frequency before its first recorded frequency, or throughout if it has none. */
   readonly startHz: number;
 }
 
-export interface Pace {
+export interface ReplayParams {
   /** One for each recorded CPU. */
   readonly sources: readonly ReplayedCpu[];
   /** The part of the recording that is replayed. The run's time 0 is its start. */
@@ -132,13 +139,16 @@ export interface Pace {
   readonly slackNs: number;
 }
 
-/** Each stretch cut into equal pieces. A piece is released at its recorded start, and due at its end plus the slack. */
+/**
+ * Cuts each interval into equal pieces, one per job. A job is released at the piece's recorded start, and is due at its
+ * recorded end plus the slack.
+ */
 export class RecordedJobs implements Jobs {
   readonly count: number;
   readonly stallNs = 0;
   // The piece that was last asked for.
   private index = -1;
-  private stretch = 0;
+  private interval = 0;
   private source: ReplayedCpu;
   private step = 0;
   private startNs = 0;
@@ -146,61 +156,61 @@ export class RecordedJobs implements Jobs {
 
   constructor(
     private readonly recording: Recording,
-    private readonly strand: Strand,
-    private readonly pace: Pace,
+    private readonly replayTask: ReplayTask,
+    private readonly params: ReplayParams,
   ) {
-    this.count = strand.pieces;
-    this.source = pace.sources[0] as ReplayedCpu;
+    this.count = replayTask.pieces;
+    this.source = params.sources[0] as ReplayedCpu;
   }
 
   releaseNs(index: number): number {
     this.seek(index);
-    return Math.round(this.startNs - this.pace.span.fromNs);
+    return Math.round(this.startNs - this.params.span.fromNs);
   }
 
   deadlineNs(index: number): number {
     this.seek(index);
-    return Math.round(this.endNs - this.pace.span.fromNs) + this.pace.slackNs;
+    return Math.round(this.endNs - this.params.span.fromNs) + this.params.slackNs;
   }
 
   cycles(index: number): number {
     this.seek(index);
-    const { source, startNs, pace } = this;
+    const { source, startNs, params } = this;
     const { clock, activity } = source.recorded;
-    const endNs = Math.max(startNs, Math.min(this.endNs, pace.span.toNs));
+    const endNs = Math.max(startNs, Math.min(this.endNs, params.span.toNs));
     const knownFromNs = Math.min(endNs, Math.max(startNs, clock.startNsOrNever(0)));
     const cycles = ((knownFromNs - startNs) * source.startHz) / 1e9 + clock.cyclesBetween(knownFromNs, endNs);
-    return cycles * activity.shares.at(this.step) * pace.scale;
+    return cycles * activity.shares.at(this.step) * params.scale;
   }
 
   nameOf(index: number): string {
     this.seek(index);
     const owner = this.source.recorded.activity.owners.at(this.step);
-    return (owner !== NOBODY && this.recording.owners?.[owner]) || this.strand.name;
+    return (owner !== UNKNOWN_OWNER && this.recording.owners?.[owner]) || this.replayTask.name;
   }
 
   private seek(index: number): void {
     if (index === this.index) return;
-    const { sources, steps, firstPieces } = this.strand;
+    const { sources, steps, firstPieces } = this.replayTask;
     this.index = index;
     // A run mostly asks for the next piece.
-    if (!this.holds(this.stretch, index) && !this.holds(++this.stretch, index)) {
-      this.stretch = countWhile(firstPieces.length, (stretch) => firstPieces.at(stretch) <= index) - 1;
+    if (!this.holds(this.interval, index) && !this.holds(++this.interval, index)) {
+      this.interval = countWhile(firstPieces.length, (interval) => firstPieces.at(interval) <= index) - 1;
     }
-    this.source = this.pace.sources[sources.at(this.stretch)] as ReplayedCpu;
-    this.step = steps.at(this.stretch);
+    this.source = this.params.sources[sources.at(this.interval)] as ReplayedCpu;
+    this.step = steps.at(this.interval);
 
     const { activity } = this.source.recorded;
-    const fromNs = Math.max(this.pace.span.fromNs, activity.startNs(this.step));
+    const fromNs = Math.max(this.params.span.fromNs, activity.startNs(this.step));
     const lengthNs = activity.endNs(this.step) - fromNs;
-    const piece = index - firstPieces.at(this.stretch);
-    this.startNs = fromNs + (piece * lengthNs) / piecesOf(lengthNs);
-    this.endNs = fromNs + ((piece + 1) * lengthNs) / piecesOf(lengthNs);
+    const piece = index - firstPieces.at(this.interval);
+    this.startNs = fromNs + (piece * lengthNs) / countPieces(lengthNs);
+    this.endNs = fromNs + ((piece + 1) * lengthNs) / countPieces(lengthNs);
   }
 
-  private holds(stretch: number, index: number): boolean {
-    const { firstPieces } = this.strand;
-    if (stretch >= firstPieces.length || firstPieces.at(stretch) > index) return false;
-    return stretch + 1 === firstPieces.length || index < firstPieces.at(stretch + 1);
+  private holds(interval: number, index: number): boolean {
+    const { firstPieces } = this.replayTask;
+    if (interval >= firstPieces.length || firstPieces.at(interval) > index) return false;
+    return interval + 1 === firstPieces.length || index < firstPieces.at(interval + 1);
   }
 }

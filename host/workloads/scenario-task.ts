@@ -54,7 +54,7 @@ function parsePeriod(text: string | number): number {
   throw new InputError(`a period of ${formatTime(ns)} is too short`, remedy);
 }
 
-/** In cycles. */
+/** Returns the amount of work in cycles. */
 function parseWork(text: string | number): number {
   const [time = "", rate, ...extra] = String(text).split("@");
   if (extra.length > 0 || (rate === undefined && !/cycles?\s*$/i.test(time))) {

@@ -3,9 +3,9 @@ import { type Diagnostic, InputError, type Origin, withOrigin } from "../common/
 import type { Source } from "../common/source.js";
 import { formatTime, parseTime } from "../common/units.js";
 import { YamlFile, type YamlPath } from "../common/yaml.js";
-import { onBase } from "./base.js";
+import { mergeWithBase } from "./base.js";
 import { type Fault, parseFault } from "./faults.js";
-import { checkCpuExists, mergeFitOptions, parseCpuMap, parseScale, parseStartFreq, refuseFitOptions } from "./fit.js";
+import { checkCpuExists, mergeFitOptions, parseCpuMap, parseScale, parseStartFreq, rejectFitOptions } from "./fit.js";
 import { checkJobRate } from "./job-rate.js";
 import { DEFAULT_DURATION_NS, MAX_TASKS, parseDuration } from "./limits.js";
 import { type Recording, summarise } from "./recording.js";
@@ -40,7 +40,7 @@ export class Scenario implements Workload {
     this.notes = parts.recording?.notes ?? parts.threads?.notes ?? [];
     this.durationNs = parts.durationNs ?? parts.recording?.durationNs ?? DEFAULT_DURATION_NS;
     this.tasks = parts.tasks ?? [];
-    if (!parts.recording && !parts.threads) refuseFitOptions(name, parts.fit ?? {});
+    if (!parts.recording && !parts.threads) rejectFitOptions(name, parts.fit ?? {});
   }
 
   get summary(): WorkloadSummary {
@@ -58,7 +58,7 @@ export class Scenario implements Workload {
 
   plan(board: Board, wantedNs = this.parts.durationNs, given: FitOptions): Plan {
     const { recording, threads, fit: own, actions = [], faults = [], seed, expectations = [] } = this.parts;
-    if (!recording && !threads) refuseFitOptions(this.name, given);
+    if (!recording && !threads) rejectFitOptions(this.name, given);
     const options = mergeFitOptions(given, own);
     const scripted = threads?.plan(board, wantedNs, options);
     const replay = recording && planReplay(recording, board, wantedNs, options, this.tasks);
@@ -107,7 +107,7 @@ export function readScenario(
 ): Workload {
   const file = new YamlFile(source);
   const at = (...path: YamlPath): Origin => ({ place: file.placeOf(path) });
-  refuseNewerFormat(file.content, at("format"));
+  rejectNewerFormat(file.content, at("format"));
   const content = file.check(SCENARIO);
   const read = <Text, Value>(
     key: string,
@@ -117,7 +117,7 @@ export function readScenario(
     text === undefined ? undefined : { value: withOrigin(at(key), () => parse(text)), origin: at(key) };
 
   const tasks = (content.tasks ?? []).map((entry, index) => readTask(entry, (key) => at("tasks", index, key)));
-  checkTogether(tasks);
+  checkTaskSet(tasks);
   const trace = read("trace", content.trace, openTrace)?.value;
   const durationNs = read("duration", content.duration, parseDuration)?.value;
   const fit = {
@@ -156,21 +156,21 @@ export function readScenario(
     );
   }
   const { workload, duration } = content.base;
-  return onBase(scenario, durationNs, {
+  return mergeWithBase(scenario, durationNs, {
     workload: withOrigin(at("base", "workload"), () => openBase(workload)),
     durationNs: duration === undefined ? undefined : withOrigin(at("base", "duration"), () => parseDuration(duration)),
     fit,
   });
 }
 
-/** Before the keys are checked, as a later format's would only look misspelt. */
-function refuseNewerFormat(content: unknown, origin: Origin): void {
+/** Call this before validating the keys. Otherwise a newer format's keys would be reported as misspelt. */
+function rejectNewerFormat(content: unknown, origin: Origin): void {
   const format = (content as { format?: unknown } | null)?.format;
   if (typeof format !== "number" || format <= SCENARIO_FORMAT) return;
   throw new InputError(`the workload is in format ${format}`, "upgrade downclock: this release reads format 1", origin);
 }
 
-function checkTogether(tasks: readonly ScenarioTask[]): void {
+function checkTaskSet(tasks: readonly ScenarioTask[]): void {
   const names = new Set<string>();
   for (const { name, originOf } of tasks) {
     if (names.has(name)) throw new InputError(`two tasks are named ${name}`, "rename one", originOf("name"));

@@ -10,7 +10,7 @@ export interface NormalScheduling {
 
 export interface RealTimeScheduling {
   readonly policy: "SCHED_FIFO" | "SCHED_RR";
-  /** From 1 to 99. As in Linux, a larger one is more urgent. */
+  /** From 1 to 99. As in Linux, a larger value is more urgent. */
   readonly priority: number;
 }
 
@@ -23,7 +23,7 @@ export interface DeadlineScheduling {
 
 export const MAX_REAL_TIME_PRIORITY = 99;
 
-/** The task priority that gives a policy its place in Linux's order. A smaller one is more urgent, as in Zephyr. */
+/** Maps a policy to a task priority that preserves Linux's order. A smaller value is more urgent, as in Zephyr. */
 export function priorityOf(scheduling: Scheduling): number {
   switch (scheduling.policy) {
     case "SCHED_DEADLINE":
@@ -39,7 +39,7 @@ export function priorityOf(scheduling: Scheduling): number {
 /** How a thread is scheduled at present. */
 export interface ActivePolicy {
   readonly scheduling: Scheduling;
-  /** The `priorityOf` its scheduling. */
+  /** Equals `priorityOf(scheduling)`. */
   readonly priority: number;
   /** Present under SCHED_DEADLINE. */
   readonly reservation: Reservation | undefined;
@@ -55,7 +55,7 @@ export function isMoreUrgent(one: ActivePolicy, other: ActivePolicy): boolean {
 /** The budget and the deadline of a SCHED_DEADLINE thread: a constant bandwidth server. */
 export class Reservation {
   deadlineNs = 0;
-  /** Time on the fastest CPU at its top speed. Linux charges a slower clock or a smaller core in proportion. */
+  /** The remaining budget, as time on the fastest CPU at top speed. Linux charges slower CPUs proportionally less. */
   budgetNs = 0;
 
   constructor(

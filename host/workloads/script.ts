@@ -1,21 +1,21 @@
 import type { ActivePolicy } from "./scheduling.js";
 
-/** Begins a run of threads that wait for each other. Each run has a state of its own. */
+/** Starts a run of threads that synchronise with each other. Each run has its own state. */
 export type Script = (stage: Stage) => ScriptRun;
 
 export interface ScriptRun {
-  /** The thread's job is done. */
+  /** Reports that the thread's job has finished. */
   finish(thread: number, nowNs: number): void;
-  /** Lets every thread that is ready go on. Returns when the next one wakes by itself, which may be never. */
+  /** Runs every ready thread. Returns the time of the next timed wake-up, or infinity if there is none. */
   advanceTo(nowNs: number): number;
 }
 
-/** What a script asks of the scheduler. A thread has one job at a time. */
+/** The scheduler operations that a script uses. A thread has one job at a time. */
 export interface Stage {
   work(thread: number, job: ScriptedJob): void;
-  /** `untilNs` is infinite unless a timeout will wake it. */
+  /** Marks the thread as having no work. `untilNs` is infinite unless a timeout will wake the thread. */
   rest(thread: number, untilNs: number): void;
-  /** It is in a deadlock that the board's timing brought about, which counts as a deadline missed. */
+  /** Reports that the board's timing has deadlocked the thread. This counts as a missed deadline. */
   strand(thread: number, deadlineNs: number): void;
   setPolicy(thread: number, policy: ActivePolicy): void;
   /** Puts the thread behind the others of its priority. */
@@ -42,6 +42,6 @@ export interface ScriptedJob {
   /** The sum of the `runtime` steps. */
   readonly stallNs: number;
   readonly deadlineNs: number;
-  /** Undefined: any. */
+  /** The CPUs that may run the job. Undefined means any CPU. */
   readonly cpus: readonly number[] | undefined;
 }

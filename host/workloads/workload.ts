@@ -10,32 +10,32 @@ export interface Jobs {
   readonly count: number;
   /** Busy time in each job that no clock shortens. */
   readonly stallNs: number;
-  /** A job that is still waiting when the next is released has no cycles from then on. */
+  /** If true, a job that is still waiting when the next job is released drops its remaining cycles. */
   readonly dropsBacklog?: boolean;
   /** For the console's `load`, which pads `cycles` to keep a CPU busy: the work that each job asks for, and 100%. */
   readonly load?: { readonly demandCycles: number; readonly topCyclesPerNs: number };
   releaseNs(index: number): number;
-  /** Infinite for a job without one. */
+  /** Returns infinity for a job without a deadline. */
   deadlineNs(index: number): number;
-  /** Of the board's fastest core. A lesser one needs more. */
+  /** The job's work, in cycles of the board's fastest core. A smaller core needs more cycles. */
   cycles(index: number): number;
-  /** In a recording: the job's own task, like "sshd-1639", even where several small ones were merged into this one. */
+  /** For a recording: the job's original task, like "sshd-1639", even if several small tasks were merged. */
   nameOf?(index: number): string;
 }
 
 export interface TaskPlan {
   readonly name: string;
-  /** Undefined: whichever is least loaded when it wakes. */
+  /** Undefined means the CPU that is least loaded when the task wakes. */
   readonly cpu: number | undefined;
   readonly priority: number;
-  /** The Linux policy that it starts with, and its nice value, if the workload states them. */
+  /** The task's initial Linux policy and nice value, if the workload states them. */
   readonly scheduling?: Scheduling;
-  /** Whether an RTOS would know of its next release, as of a timeout. */
+  /** Whether an RTOS would know the task's next release time in advance, as it does for a timeout. */
   readonly isTimed: boolean;
   readonly jobs: Jobs;
-  /** If its jobs depend on how the run goes; `jobs` is then empty. A script numbers its threads in the tasks' order. */
+  /** Set if the jobs depend on the run's timing. `jobs` is then empty. A script numbers its threads in task order. */
   readonly script?: Script;
-  /** All the work of a script's thread that should have ended by `endNs`. Whatever it has not reached then is undone. */
+  /** The total work of a scripted thread that should end by `endNs`. Work not reached by then counts as unfinished. */
   readonly wholeWork?: { readonly endNs: number; readonly cycles: number; readonly stallNs: number } | undefined;
 }
 
@@ -59,7 +59,7 @@ export interface Given<Value> {
   readonly origin: Origin;
 }
 
-/** How to lay a recording onto a board, where the usual fit is not wanted. */
+/** Overrides for how a recording is fitted to a board. */
 export interface FitOptions {
   readonly scale?: Given<number> | undefined;
   readonly slackNs?: Given<number> | undefined;
@@ -68,7 +68,7 @@ export interface FitOptions {
   readonly startHz?: Given<readonly number[]> | undefined;
 }
 
-/** How it was laid. */
+/** How a recording was fitted to the board. */
 export interface Fit {
   /** The board's CPU for each recorded one. */
   readonly cpuMap: readonly number[];
@@ -78,11 +78,11 @@ export interface Fit {
   readonly startUs: number;
   /** The recorded CPUs that have work but no frequency, and so are taken to have run at the board's top speed. */
   readonly topSpeedCpus: readonly number[];
-  /** The length of its samples. Absent for a trace, which records each event. */
+  /** The length of the recording's samples. Absent for a trace, which records each event. */
   readonly sampleUs?: number;
   /** Each recorded CPU's frequency at the start, if the user gave it. */
   readonly startHz?: readonly number[];
-  /** Present if the board cannot carry the work at its top speed: a scale at which it can. */
+  /** Present if the board cannot keep up at its top speed: a scale at which it can. */
   readonly scaleThatFits?: number;
 }
 
@@ -94,7 +94,7 @@ export interface Plan {
   /** In order of time. */
   readonly actions?: readonly Action[];
   readonly faults?: readonly Fault[];
-  /** Of the faults. */
+  /** The random seed for the faults. */
   readonly seed?: number | undefined;
   readonly expectations: readonly Expectation[];
   /** The names of the file's tasks that start after the run. */
@@ -103,12 +103,12 @@ export interface Plan {
   readonly notes: readonly Diagnostic[];
 }
 
-/** A workload as it stands, before any fitting. */
+/** A description of a workload, before it is fitted to a board. */
 export interface WorkloadSummary {
   readonly format: 1;
   readonly kind: string;
   readonly durationUs: number;
-  /** Of a recording. */
+  /** The totals for each CPU of a recording. */
   readonly cpus: readonly { readonly busyUs: number; readonly cycles?: number; readonly meanHz?: number }[];
   readonly tasks?: readonly { readonly name: string; readonly cycles: number; readonly periodUs?: number }[];
   readonly description?: string;
@@ -118,6 +118,6 @@ export interface Workload {
   readonly name: string;
   readonly summary: WorkloadSummary;
   readonly notes: readonly Diagnostic[];
-  /** `durationNs` replaces the workload's own. */
+  /** Plans the workload for a board. `durationNs` overrides the workload's own duration. */
   plan(board: Board, durationNs: number | undefined, fit: FitOptions): Plan;
 }

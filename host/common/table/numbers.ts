@@ -19,7 +19,7 @@ export function isQuantity(text: string): boolean {
   return QUANTITY.test(text);
 }
 
-/** What the numbers of one file have shown about its points and commas. All its columns share one. */
+/** How a file has used points and commas in its numbers so far. All columns of the file share one instance. */
 export class DecimalMarks {
   readonly decimal = new Set<string>();
   readonly grouping = new Set<string>();
@@ -27,14 +27,14 @@ export class DecimalMarks {
 
 /** Reads one column's numbers in order. Call `finish` before trusting them. */
 export class NumberColumn {
-  /** The first number that was taken for a fraction before anything showed that it is one. */
-  private doubt: { readonly row: Row; readonly column: number; readonly mark: string } | undefined;
+  /** The first ambiguous number that was read as a fraction without evidence from other numbers. */
+  private firstAmbiguous: { readonly row: Row; readonly column: number; readonly mark: string } | undefined;
   private hasWholeNumbers = false;
-  private hasDoubtEndingInZero = false;
+  private hasAmbiguousEndingInZero = false;
 
   constructor(private readonly marks: DecimalMarks) {}
 
-  /** Returns undefined if the cell is no number. `isPossible` helps to choose between 1.5 and 1500 for "1,500". */
+  /** Returns undefined if the cell is not a number. `isPossible` helps to choose between 1.5 and 1500 for "1,500". */
   read(row: Row, column: number, isPossible: (quantity: Quantity) => boolean = () => true): Quantity | undefined {
     const text = row.cell(column);
     if (WHOLE.test(text)) {
@@ -58,8 +58,8 @@ export class NumberColumn {
     if (decimal.has(mark) || (mark === "." && isCommaSeparated)) return fraction;
     if (!isPossible(fraction) || (mark === "," && decimal.has("."))) grouping.add(mark);
     if (grouping.has(mark)) return thousands;
-    this.doubt ??= { row, column, mark };
-    this.hasDoubtEndingInZero ||= digits.endsWith("0");
+    this.firstAmbiguous ??= { row, column, mark };
+    this.hasAmbiguousEndingInZero ||= digits.endsWith("0");
     return fraction;
   }
 
@@ -68,12 +68,13 @@ export class NumberColumn {
    * usual in this column, as they are for seconds and not for milliseconds.
    */
   finish({ hasFractions }: { readonly hasFractions: boolean }): void {
-    if (!this.doubt) return;
-    const { row, column, mark } = this.doubt;
+    if (!this.firstAmbiguous) return;
+    const { row, column, mark } = this.firstAmbiguous;
     const { decimal, grouping } = this.marks;
     if (decimal.has(mark) && !grouping.has(mark)) return;
     // A program that writes 0 for 0.000 would also write 1.5 for 1.500.
-    const looksGrouped = grouping.has(mark) || decimal.size > 0 || (this.hasWholeNumbers && this.hasDoubtEndingInZero);
+    const looksGrouped =
+      grouping.has(mark) || decimal.size > 0 || (this.hasWholeNumbers && this.hasAmbiguousEndingInZero);
     if (hasFractions && !looksGrouped && (mark === "." || row.separator === ";")) return;
 
     const [digits = ""] = /[\d.,]+/.exec(row.cell(column)) ?? [];

@@ -2,7 +2,7 @@
 
 import { type Line, Row, SEPARATORS, type Separator, splitLine } from "./row.js";
 
-/** Says what the columns under a heading hold, or returns undefined if the row is no heading. */
+/** Returns the layout of the columns under a heading, or undefined if the row is not a heading. */
 export type HeadingParser<Layout> = (heading: Row) => Layout | undefined;
 
 interface Heading<Layout> {
@@ -38,7 +38,7 @@ export function isSpreadsheetError(text: string): boolean {
 export class TableReader<Layout> {
   /** The heading of the last row that held a number. */
   private current: Heading<Layout> | undefined;
-  /** The lines since then that could be its successor. A title can look like a heading, so the next row decides. */
+  /** Later lines that could be the next heading. A title can look like a heading, so the next row decides. */
   private candidates: Heading<Layout>[] = [];
   private held: OpenRow | undefined;
 
@@ -83,7 +83,7 @@ export class TableReader<Layout> {
     } else if (quoteFault === "misplaced" || lines.length > MAX_LINES_IN_ROW) this.release(held);
   }
 
-  /** The quote was a stray one, so the lines after it are rows of their own. */
+  /** Handles a quote that turned out to be unmatched: reads the buffered lines as separate rows. */
   private release({ lines: [first, ...rest] }: OpenRow): void {
     this.held = undefined;
     this.readLine(first);
@@ -155,7 +155,7 @@ export interface FoundTable {
 export function findTable<Layout>(text: string, parseHeading: HeadingParser<Layout>): FoundTable | undefined {
   let found: FoundTable | undefined;
   const reader = new TableReader("", parseHeading, ({ cells, separator }) => {
-    // One number is not enough between spaces, as a sentence may have one.
+    // A space-separated row needs two numbers, because an ordinary sentence may contain one.
     const numbers = cells.filter(startsWithDigit).length;
     if (cells.length > 1 && numbers >= (separator === " " ? 2 : 1)) found ??= { separator, hasRows: true };
   });
@@ -180,7 +180,7 @@ function isComment(text: string): boolean {
   return /^\s*#/.test(text) && !isSpreadsheetError(text);
 }
 
-/** The most likely way comes first. */
+/** Returns the possible ways to split a heading into cells, the most likely first. */
 function waysToSplitHeading(line: Line): Row[] {
   // numpy and sadf write their heading as a comment.
   const text = line.text.replace(/^\s*#+/, "");
@@ -190,7 +190,8 @@ function waysToSplitHeading(line: Line): Row[] {
   );
   if (/[;,|]/.test(text)) return rows;
 
-  // Between spaces, a unit in brackets belongs to the word before it. Aligned columns may have titles of several words.
+  // In a space-separated heading, a unit in brackets belongs to the word before it. Aligned columns may have titles of
+  // several words.
   const words: string[] = [];
   for (const word of split(" ")) words.push(/^[([]/.test(word) && words.length > 0 ? `${words.pop()} ${word}` : word);
   const phrases = text.trim().split(/\s{2,}|\t/);

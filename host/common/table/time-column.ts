@@ -12,7 +12,7 @@ export interface TimeFormat {
   readonly dateColumn?: number | undefined;
 }
 
-/** A count of units, and nanoseconds beyond it. */
+/** A time value: `count` units of `unitNs` each, plus `ns` nanoseconds. */
 interface Reading {
   readonly count: number;
   readonly unitNs: number;
@@ -54,8 +54,8 @@ export class TimeColumn {
   }
 
   /**
-   * Returns the nanoseconds since the first row, or undefined if the cell is no time. A table may hold several series,
-   * such as one for each CPU. Throws if the time goes back within the series that `key` names.
+   * Returns the nanoseconds since the first row, or undefined if the cell is not a time. A table may hold several
+   * series, such as one for each CPU. Throws if the time goes backwards within the series that `key` names.
    */
   read(row: Row, format: TimeFormat, key: number | string = ""): number | undefined {
     const series = this.series.get(key) ?? this.addSeries(key, format);
@@ -74,7 +74,7 @@ export class TimeColumn {
     return atNs;
   }
 
-  /** Throws if the values leave the unit or the decimal mark in doubt. */
+  /** Throws if the unit or the decimal mark is ambiguous. */
   finish(): void {
     this.numbers.finish({ hasFractions: this.unit.ns >= 1e9 });
     if (!this.firstBare || this.stepCount === 0) return;
@@ -94,7 +94,7 @@ export class TimeColumn {
     return first < 1 && USUAL_INTERVALS_SECONDS.some((usual) => Math.abs((meanStep * 86_400) / usual - 1) < 0.02);
   }
 
-  /** A logger that samples seldom does so in whole minutes. A few rows may be phases that someone typed. */
+  /** Long sampling intervals are usually whole minutes. A table with few rows may list hand-written phases. */
   private mayBeMilliseconds(): boolean {
     const step = this.minStepNs / 1e9;
     const isWholeMinutes = Math.abs(step - 60 * Math.round(step / 60)) <= 1;
@@ -150,7 +150,7 @@ export class TimeColumn {
   private sinceOrigin(reading: Reading): number {
     const { count, unitNs, ns } = reading;
     const origin = this.origin ?? reading;
-    // Subtracting first keeps the digits of a time since 1970.
+    // Subtract before multiplying, so that a Unix timestamp does not lose precision.
     const wholeNs =
       unitNs === origin.unitNs ? (count - origin.count) * unitNs : count * unitNs - origin.count * origin.unitNs;
     return Math.round(wholeNs + ns - origin.ns);

@@ -16,7 +16,7 @@ const TIME_UNITS_NS: readonly (readonly [RegExp, number])[] = [
   [/^(?:d|days?)$/i, 86_400e9],
 ];
 
-/** The nanoseconds in a unit of time, or undefined if the word is none. */
+/** Returns the nanoseconds in a unit of time, or undefined if the word is not such a unit. */
 export function timeUnitNs(word: string): number | undefined {
   return TIME_UNITS_NS.find(([spelling]) => spelling.test(word))?.[1];
 }
@@ -28,7 +28,7 @@ const FREQUENCY_UNITS_HZ = new Map([
   ["ghz", 1e9],
 ]);
 
-/** The hertz in a unit of frequency, or undefined if the word is none. */
+/** Returns the hertz in a unit of frequency, or undefined if the word is not such a unit. */
 export function frequencyUnitHz(word: string): number | undefined {
   return FREQUENCY_UNITS_HZ.get(word.toLowerCase());
 }

@@ -26,7 +26,7 @@ export class WallClock {
   private lastDays: readonly number[] = [];
   private zoneName: string | undefined;
 
-  /** Returns undefined if the text is no time of day, or its zone has another name than the zone before it. */
+  /** Returns undefined if the text is not a time of day, or if its time zone's name differs from earlier ones. */
   read(written: string, shortTime?: ShortTime): Instant | undefined {
     if (written.length > MAX_TIMESTAMP_LENGTH) return undefined;
     const halfDay = HALF_DAY.exec(written);
@@ -61,7 +61,7 @@ export class WallClock {
     return this.lastSeconds < period && this.lastSeconds - seconds > period / 2 ? period : 0;
   }
 
-  /** The time from the previous date. 5/6/2024 has two readings, and the nearer one is taken. */
+  /** Returns the seconds since the previous date. For an ambiguous date such as 5/6/2024, uses the nearer one. */
   private secondsToDate(date: string): number {
     const days = readingsOf(date);
     const steps = days.map((day, reading) => day - (this.lastDays[reading] ?? day)).filter(Number.isFinite);

@@ -4,15 +4,15 @@ import { ForkCounter } from "./forks.js";
 import { type Executor, Interpreter, type Scheduler, type Work } from "./interpreter.js";
 import type { ForkEvent, Program } from "./program.js";
 
-/** How a program is laid onto one board. */
+/** The parameters for running a program on one board. */
 export interface Layout {
   readonly cpuCount: number;
-  /** The board's CPU for each of the file's. */
+  /** The board's CPU for each CPU number in the file. */
   readonly cpuMap: readonly number[];
   readonly calibrationHz: number;
   readonly budgetHz: number;
   readonly slackNs: number;
-  /** How many of the plan's tasks are set aside for the forks of each forked task. They follow the other threads. */
+  /** For each forked task, how many of the plan's tasks are reserved for its forks. They follow the other threads. */
   readonly forkSlots: readonly number[];
   /** The threads deadlock at any speed, which has been reported already. */
   readonly hasNominalDeadlock: boolean;

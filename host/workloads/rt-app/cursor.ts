@@ -1,6 +1,6 @@
 import type { Event, Phase, ThreadProgram } from "./program.js";
 
-/** A thread's place in its loops. */
+/** A thread's position in its loops, phases and events. */
 export class Cursor {
   private round = 0;
   private phaseIndex = 0;
@@ -22,7 +22,7 @@ export class Cursor {
     return this.phase.events[this.position];
   }
 
-  /** Undefined at the end of each pass through a phase, so that even an empty loop can be counted and stopped. */
+  /** Returns undefined at the end of each pass through a phase, so that even an empty loop is counted and can stop. */
   next(): Event | undefined {
     const { events, loops } = this.phase;
     if (this.position < events.length) return events[this.position++];
@@ -46,7 +46,7 @@ export class Cursor {
   }
 }
 
-/** For each event, the first from there on at which a thread gives up its CPU, other than for a mutex. */
+/** For each position, returns the first event at or after it that can block the thread, not counting mutex locks. */
 export function pausesOf(events: readonly Event[], doesYieldSleep: boolean): (Event | undefined)[] {
   const isPause = (event: Event): boolean => {
     if (event.kind === "timer") return event.periodNs > 0;

@@ -3,14 +3,14 @@ import type { Member } from "./json.js";
 import type { Event, ForkEvent, NamedEvent, TimerEvent, WorkEvent } from "./program.js";
 import { lastOf, type Values } from "./values.js";
 
-/** A key names the first of these that it starts with. */
+/** A key's event type is the first of these names that is a prefix of the key. */
 const EVENTS = [
   ...(["runtime", "run", "sleep", "timer", "yield", "fork", "suspend", "resume", "lock", "unlock"] as const),
   ...(["signal", "broad", "wait", "sync", "barrier", "sem_post", "sem_wait", "memrun", "mem", "iorun"] as const),
 ];
 type EventName = (typeof EVENTS)[number];
 
-/** The name of a timer, a condition or a mutex that an event leaves out. */
+/** The default name of a timer, a condition variable or a mutex. */
 const DEFAULT_NAME = "unknown";
 
 /** Keys that rt-app takes for a `lock` event, and then rejects. */
@@ -19,7 +19,7 @@ const MISPLACED_KEYS = new Map([
   ["lock_pages", "move it into global"],
 ]);
 
-/** An event as the file states it. The meaning of some depends on the other tasks: see `link`. */
+/** An event as written in the file. Some events depend on other tasks, and `link` resolves those. */
 export type ParsedEvent =
   | Exclude<Event, WorkEvent | ForkEvent>
   | Step

@@ -8,7 +8,7 @@ export const MAX_FORKS = 1024;
 
 /** Counts the forks of one run. */
 export class ForkCounter {
-  /** By index into the program's `forkedTasks`. */
+  /** The number of forks of each task, indexed like the program's `forkedTasks`. */
   readonly counts: number[];
   private threads: number;
 
@@ -17,7 +17,7 @@ export class ForkCounter {
     this.threads = program.threads.length;
   }
 
-  /** Counts a fork, or returns the error if it is one too many. */
+  /** Counts a fork, or returns an error if the fork would exceed a limit. */
   add({ task, origin }: ForkEvent, nowNs: number): InputError | undefined {
     const count = this.counts[task] ?? 0;
     if (count < MAX_FORKS && this.threads < MAX_TASKS) {

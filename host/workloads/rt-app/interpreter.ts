@@ -19,28 +19,28 @@ import { ThreadQueue } from "./thread-queue.js";
 
 type Cpus = readonly number[] | undefined;
 
-/** Some work that a thread has come to. It has no steps if the thread only needs a CPU for its next event. */
+/** A thread's next piece of work. It has no steps if the thread only needs a CPU for its next event. */
 export interface Work extends Omit<WorkEvent, "kind"> {
   readonly cpus: Cpus;
   readonly policy: ActivePolicy;
-  /** The deadline that the file gives it: a timer's expiry, or that of SCHED_DEADLINE before a `yield`. */
+  /** The deadline that the file implies: a timer's expiry, or the SCHED_DEADLINE deadline before a `yield`. */
   readonly expiryNs: number | undefined;
-  /** When it would end if the thread had run at the calibration speed ever since it last waited. */
+  /** When the work would end if the thread had run at the calibration speed since it last waited. */
   readonly nominalEndNs: number;
 }
 
-/** Whoever owns the clock and the CPUs. Threads are numbered in the order in which they start. */
+/** Provides the clock and the CPUs to the interpreter. Threads are numbered in the order in which they start. */
 export interface Executor {
-  /** The thread goes no further until `finishAt` says so. */
+  /** Starts the work. The thread does not continue until the executor calls `finishAt`. */
   work(thread: number, work: Work): void;
-  /** Announces a new thread, or throws if there can be no more. */
+  /** Registers a new thread. Throws if the limit on threads or forks has been reached. */
   fork(thread: number, event: ForkEvent, nowNs: number): void;
   /** Left out if each thread has a CPU of its own. */
   readonly scheduler?: Scheduler;
 }
 
 export interface Scheduler {
-  /** It has no work until then, which is infinite if it has ended or waits for another thread. */
+  /** The thread has no work until `untilNs`, which is infinite if it has ended or waits for another thread. */
   rest(thread: number, untilNs: number): void;
   setPolicy(thread: number, policy: ActivePolicy): void;
   yield(thread: number): void;
@@ -52,7 +52,7 @@ export interface Scheduler {
 export interface Waiter {
   readonly thread: number;
   readonly program: ThreadProgram;
-  /** As in `the mutex "queue"`. */
+  /** What the thread waits for, such as `the mutex "queue"`. */
   readonly waitsFor: string;
 }
 
@@ -68,13 +68,13 @@ const AWAITED_NOUNS: Partial<Record<Event["kind"], string>> = {
 };
 
 /**
- * One run of a program. Only work, sleeps and timers take time. At one instant, threads go on in the file's order,
- * except that a scheduler lets the more urgent go first.
+ * One run of a program. Only work, sleeps and timers take time. Threads that are ready at the same time run in the
+ * file's order, except that with a scheduler the higher priority runs first.
  */
 export class Interpreter {
   steps = 0;
   private readonly threads: Thread[] = [];
-  /** The threads that will go on without another's help. */
+  /** The threads that are ready or sleeping, and so do not need another thread to wake them. */
   private readonly threadQueue: ThreadQueue;
   private working = 0;
   private nowNs = 0;
@@ -106,12 +106,15 @@ export class Interpreter {
     return this.threadQueue.nextNs;
   }
 
-  /** No thread will ever go on. */
+  /** True if no thread can ever run again. */
   get isHalted(): boolean {
     return this.working === 0 && this.nextNs === NEVER;
   }
 
-  /** Who waits for ever, once it has halted. Endless threads that have outlived those they served are no deadlock. */
+  /**
+   * Returns the deadlocked threads once the run has halted. It is not a deadlock if some threads have ended and only
+   * endlessly looping threads are left waiting.
+   */
   deadlocked(): Waiter[] {
     if (!this.isHalted) return [];
     const blocked = this.threads.flatMap(({ index, program, blockedAt }) =>
@@ -125,12 +128,12 @@ export class Interpreter {
     this.continueAt(this.threads[thread] as Thread, atNs);
   }
 
-  /** Lets every thread that is ready go on, until it waits or has work. */
+  /** Runs every ready thread until it blocks or has work to do. */
   advanceTo(nowNs: number): void {
     if (nowNs > this.nowNs) this.firstStepOfInstant = this.steps;
     if (nowNs >= this.window.endNs) Object.assign(this.window, { endNs: nowNs + WINDOW_NS, firstStep: this.steps });
     this.nowNs = nowNs;
-    while (this.nextNs <= nowNs) this.takeTurn(this.threads[this.threadQueue.take()] as Thread);
+    while (this.nextNs <= nowNs) this.runThread(this.threads[this.threadQueue.take()] as Thread);
   }
 
   private create(program: ThreadProgram, inheritedCpus: Cpus): void {
@@ -141,7 +144,7 @@ export class Interpreter {
     this.scheduler?.rest(thread.index, startNs);
   }
 
-  private takeTurn(thread: Thread): void {
+  private runThread(thread: Thread): void {
     const { cursor, index } = thread;
     if (!thread.hasStarted) this.start(thread);
     if (thread.isWaking) thread.ownPolicy.reservation?.wake(this.nowNs);
@@ -181,7 +184,7 @@ export class Interpreter {
     );
   }
 
-  /** Returns whether the thread goes straight on. */
+  /** Performs an event. Returns true if the thread continues without blocking. */
   private perform(thread: Thread, event: Exclude<Event, WorkEvent>): boolean {
     switch (event.kind) {
       case "sleep":
@@ -242,7 +245,7 @@ export class Interpreter {
     if (pause?.kind === "yield") return thread.ownPolicy.reservation?.deadlineNs;
     if (pause?.kind !== "timer") return undefined;
     const expiryNs = this.timerOf(thread, pause).lastNs + pause.periodNs;
-    // No clock could have met a timer that ran out while the thread was asleep.
+    // A timer that expired while the thread was asleep is not a deadline, because no CPU speed could meet it.
     return expiryNs > thread.wokeNs ? expiryNs : undefined;
   }
 

@@ -10,7 +10,7 @@ export interface Node extends Span {
   readonly value: string | number | boolean | null | Node[] | { readonly members: Member[] };
 }
 
-/** The span is the key's. A key with no value has the empty string. */
+/** A key and its value. The span locates the key. A key with no value gets the empty string as its value. */
 export interface Member extends Span {
   readonly key: string;
   readonly node: Node;
@@ -30,7 +30,7 @@ export function parseLooseJson(source: Source): Node {
 }
 
 class Parser {
-  /** Empty at the end of the file. */
+  /** The current token, or "" at the end of the file. */
   private token = "";
   private offset = 0;
 

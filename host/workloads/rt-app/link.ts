@@ -104,7 +104,8 @@ class Linker {
       case "fork":
         return [{ kind: "fork", task: this.forkIndexOf(event), origin: this.values.originOf(event.member) }];
       case "suspend": {
-        // Today's rt-app waits on the task's name. Earlier ones waited on the string, and its examples still need that.
+        // Current rt-app waits on the task's name. Older versions waited on the event's string, and rt-app's examples
+        // still rely on that.
         const name = event.name || task;
         const mutex = this.mutexes.has(task) ? task : undefined;
         return this.underMutex(task, { kind: "wait", name, alias: name === task ? undefined : task, mutex });
@@ -130,7 +131,7 @@ function absoluteTimersIn(events: readonly ParsedEvent[]): Set<string> {
   return new Set(events.flatMap((event) => (event.kind === "timer" && event.isAbsolute ? [event.name] : [])));
 }
 
-/** Makes one work event of each stretch of steps. */
+/** Merges each sequence of consecutive steps into one work event. */
 function joinSteps(items: readonly (Event | Step)[]): Event[] {
   const joined: (Event | Step[])[] = [];
   for (const item of items) {
@@ -176,7 +177,7 @@ function countForks(tasks: readonly ParsedTask[], linker: Linker): Map<ParsedTas
   return forks;
 }
 
-/** Control groups divide a CPU between them. That has no bearing on a single thread, or on threads of one group. */
+/** Control groups divide a CPU between them. That has no effect on a single thread, or on threads of one group. */
 function rejectCompetingGroups(
   values: Values,
   normalTasks: readonly ParsedTask[],

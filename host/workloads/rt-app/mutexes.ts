@@ -45,7 +45,7 @@ export class Mutexes {
     return next;
   }
 
-  /** Gives the thread its own policy or a waiter's, and passes a change on to the owner that it is blocked by. */
+  /** Applies priority inheritance to the thread, and propagates any change to the owner of the mutex it waits for. */
   updatePolicy(thread: Thread): void {
     const policy = this.inheritedPolicy(thread) ?? thread.ownPolicy;
     const { scheduling, reservation, isInherited } = thread.policy;

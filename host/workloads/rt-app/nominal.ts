@@ -7,14 +7,14 @@ import type { ForkEvent, Program } from "./program.js";
 
 /** What a program does when each thread has a CPU of its own, at the calibration speed. */
 export interface NominalRun {
-  /** "halted": no thread could go on. "timed": it reached the limit. "abandoned": it took too many steps, or forks. */
+  /** "halted": no thread could continue. "timed": the time limit was reached. "abandoned": too many steps or forks. */
   readonly outcome: "halted" | "timed" | "abandoned";
   readonly endNs: number;
-  /** For each thread, in the order in which they started. */
+  /** The busy time of each thread, in the order in which the threads started. */
   readonly busyNs: readonly number[];
-  /** For each of the program's `forkedTasks`. */
+  /** The number of forks of each of the program's `forkedTasks`. */
   readonly forks: readonly number[];
-  /** Present if the run ended at a fork too many. */
+  /** Present if the run ended because a fork exceeded a limit. */
   readonly forkError: InputError | undefined;
   readonly deadlocked: readonly Waiter[];
   readonly hasUntimedWork: boolean;

@@ -11,10 +11,10 @@ import { MAX_FORKS } from "./forks.js";
 import { type NominalRun, runNominally } from "./nominal.js";
 import { isEndless, type Program, schedulingsOf, type ThreadProgram, takeUniqueName, tasksOf } from "./program.js";
 
-/** The most steps of a nominal run that only counts forks. */
+/** The step limit for a nominal run that only counts forks. */
 const MAX_FORK_COUNTING_STEPS = 20_000_000;
 
-/** Lays a program onto a board. `nominal` is at least the beginning of its nominal run. */
+/** Plans a program's run on a board. `nominal` is the program's nominal run, or the first part of it. */
 export function planProgram(
   name: string,
   program: Program,
@@ -95,7 +95,7 @@ function wholeWorkOf(thread: ThreadProgram, calibrationHz: number, endNs: number
   return { endNs, cycles: (runNs * calibrationHz) / 1e9, stallNs };
 }
 
-/** The board's CPU for each of the file's. They keep their numbers if the board has them all. */
+/** Returns the board's CPU for each CPU in the file. The numbers are unchanged if the board has enough CPUs. */
 function mapCpus(count: number, board: Board, { cpuMap }: FitOptions): readonly number[] {
   if (cpuMap && count === 0) throw new InputError("the file names no CPU to map", "leave it out", cpuMap.origin);
   // The author's machine may have had more CPUs than the file names.
@@ -111,8 +111,9 @@ function boostedSpeed({ cpus, domains }: Board): number {
 }
 
 /**
- * The firmware must know the number of tasks when it boots. Where loop counts do not limit the forks, the duration
- * does, and the threads get furthest in it at `maxSpeed`, which is relative to the calibration speed.
+ * Returns how many tasks to reserve for forks, because the firmware must know the number of tasks at boot. If loop
+ * counts do not limit the forks, the duration does. The threads then fork most at `maxSpeed`, which is relative to the
+ * calibration speed.
  */
 function countForkSlots(program: Program, durationNs: number, maxSpeed: number): number[] {
   const limits = program.forkedTasks.map(({ maxForks }) => maxForks);

@@ -89,7 +89,7 @@ export interface Program {
   readonly hasPriorityInheritance: boolean;
   /** How many threads each barrier waits for. */
   readonly barriers: ReadonlyMap<string, number>;
-  /** Of `tasks`. */
+  /** The location of the file's `tasks` key. */
   readonly origin: Origin;
   readonly notes: readonly Diagnostic[];
 }
@@ -98,7 +98,7 @@ export function isEndless({ loops, phases }: ThreadProgram): boolean {
   return loops > 0 && phases.length > 0 && ![loops, ...phases.map((phase) => phase.loops)].every(Number.isFinite);
 }
 
-/** Each thread has its own timer of such a name. */
+/** Whether each thread has a separate timer with this name. */
 export function isPerThreadTimer(name: string): boolean {
   return name.startsWith("unique");
 }
@@ -116,7 +116,7 @@ export function schedulingsOf({ scheduling, phases }: ThreadProgram): Scheduling
   return [first ?? scheduling, ...later.filter((one) => one !== undefined)];
 }
 
-/** Tasks may share a name, but the result tells them apart. */
+/** Returns an unused name and adds it to `taken`. Tasks may share a name in the file, but not in the result. */
 export function takeUniqueName(taken: Set<string>, wanted: string): string {
   let name = wanted;
   for (let copy = 2; taken.has(name); copy++) name = `${wanted}#${copy}`;

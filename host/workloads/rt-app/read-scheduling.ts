@@ -22,7 +22,7 @@ const OPEN_CLAMPS = new Map([
 export const SCHEDULING_KEYS = ["policy", "priority", ...DEADLINE_KEYS, ...OPEN_CLAMPS.keys()];
 
 const DEFAULT_REAL_TIME_PRIORITY = 10;
-// Linux rejects less than these.
+// Linux rejects smaller values.
 const MIN_DL_RUNTIME_NS = 1024;
 const MIN_DL_PERIOD_NS = 100_000;
 
@@ -73,7 +73,7 @@ function readPriority(
   return { policy, nice, ...(sliceNs ? { sliceNs } : {}) };
 }
 
-/** A task, but not a phase, may use the older keys without `dl-`. They apply only where the newer ones give zero. */
+/** A task, but not a phase, may use the older keys without `dl-`. They apply only if the `dl-` value is zero. */
 function readDeadline(
   values: Values,
   owner: Member,

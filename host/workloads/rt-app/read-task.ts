@@ -7,7 +7,7 @@ import { lastOf, type Values } from "./values.js";
 
 export const TASK_EXAMPLE = '{ "run": 2000, "sleep": 8000 }';
 
-/** `nodes_membind` has no bearing, because no event that is simulated touches memory. */
+/** `nodes_membind` is ignored, because no simulated event accesses memory. */
 const PHASE_SETTINGS = ["loop", "cpus", "taskgroup", "nodes_membind", ...SCHEDULING_KEYS];
 const TASK_SETTINGS = [...PHASE_SETTINGS, "instance", "delay", "phases", "period", "deadline"];
 
@@ -76,7 +76,7 @@ function readPhases(values: Values, members: readonly Member[], taskPolicy: Poli
   });
 }
 
-/** rt-app compares the count only after a pass, so it never reaches 0. A task without phases counts as a phase. */
+/** rt-app checks the count only after a pass, so 0 loops for ever. A task without phases is treated as one phase. */
 function readPhaseLoops(values: Values, members: readonly Member[]): number | undefined {
   const loops = values.loops(members);
   if (loops !== 0) return loops;

@@ -7,7 +7,7 @@ import { POLICIES } from "./read-scheduling.js";
 import { readTask, TASK_EXAMPLE } from "./read-task.js";
 import { lastOf, Values } from "./values.js";
 
-/** rt-app creates each resource where an event names it, so `resources` has no bearing. */
+/** `resources` is ignored, because rt-app creates each resource when an event names it. */
 const SECTIONS = ["tasks", "global", "resources"];
 const GLOBAL_SETTINGS = [
   ...["duration", "calibration", "default_policy", "pi_enabled"],

@@ -1,10 +1,10 @@
 import { countWhile } from "../../common/search.js";
 
-/** Threads by the time at which they go on, then by priority, and then by their number. Each is on it at most once. */
+/** A queue of threads, ordered by ready time, then priority, then thread number. A thread is queued at most once. */
 export class ThreadQueue {
   nextNs = Number.POSITIVE_INFINITY;
   private length = 0;
-  /** The next one last. Typed, as making room is then one quick copy even among thousands. */
+  /** The next thread to run is last. A typed array makes insertion one fast copy, even with thousands of threads. */
   private readonly order: Uint32Array;
   private readonly readyNs: Float64Array;
   private readonly priorities: Int8Array;
@@ -15,7 +15,7 @@ export class ThreadQueue {
     this.priorities = new Int8Array(threads);
   }
 
-  /** Infinite for a thread that is not on it. */
+  /** Returns the thread's ready time, or infinity if the thread is not queued. */
   timeOf(thread: number): number {
     return this.readyNs[thread] as number;
   }

@@ -11,21 +11,21 @@ export class Thread {
   readonly cursor: Cursor;
   readonly timers = new Map<string, Timer>();
   hasStarted = false;
-  /** It has been asleep or blocked since its last turn. */
+  /** True if the thread has slept or blocked since it last ran. */
   isWaking = false;
-  /** The end of its last wait for anything but a mutex. */
+  /** When the thread's last wait ended, not counting waits for a mutex. */
   wokeNs = 0;
-  /** Where it would be in time, had it run at the calibration speed since it last waited. */
+  /** The time that the thread would have reached if it had run at the calibration speed since it last waited. */
   nominalNs = 0;
   blockedAt: WaitEvent | NamedEvent | undefined = undefined;
   ownPolicy: ActivePolicy;
-  /** Its own policy, or one that it has inherited through a mutex. */
+  /** The effective policy: the thread's own, or one inherited through a mutex. */
   policy: ActivePolicy;
 
   constructor(
     readonly index: number,
     readonly program: ThreadProgram,
-    /** A forked thread starts with its parent's CPUs. Undefined: any. */
+    /** A forked thread starts with its parent's CPUs. Undefined means any CPU. */
     private readonly inheritedCpus: readonly number[] | undefined,
   ) {
     this.cursor = new Cursor(program);

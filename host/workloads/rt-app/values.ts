@@ -6,7 +6,7 @@ import { type Member, type Node, originOf, type Span } from "./json.js";
 
 const MAX_KINDS_OF_WARNING = 30;
 
-/** As in rt-app, the last of a repeated setting holds. */
+/** Returns the last member with this key. As in rt-app, the last value of a repeated setting wins. */
 export function lastOf(members: readonly Member[], key: string): Member | undefined {
   return members.findLast((member) => member.key === key);
 }
@@ -17,7 +17,7 @@ export class Values {
 
   constructor(private readonly source: Source) {}
 
-  /** One for each kind, at its first line. */
+  /** One warning for each kind of problem, located at its first occurrence. */
   get warnings(): Diagnostic[] {
     return [...this.ignored]
       .sort(([, one], [, other]) => one.first.offset - other.first.offset)
@@ -32,10 +32,10 @@ export class Values {
   warn(what: string, remedy: string, span: Span): void {
     const isKept = this.ignored.has(what) || this.ignored.size < MAX_KINDS_OF_WARNING;
     const kind = isKept ? what : "more keys are ignored";
-    const tally = this.ignored.get(kind) ?? { first: span, count: 0, remedy };
-    tally.count++;
-    if (span.offset < tally.first.offset) tally.first = span;
-    this.ignored.set(kind, tally);
+    const entry = this.ignored.get(kind) ?? { first: span, count: 0, remedy };
+    entry.count++;
+    if (span.offset < entry.first.offset) entry.first = span;
+    this.ignored.set(kind, entry);
   }
 
   warnOfKey(member: Member, known: readonly string[]): void {

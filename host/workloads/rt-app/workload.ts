@@ -1,15 +1,15 @@
 import type { Board } from "../../board/board.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import { formatTime, plural } from "../../common/units.js";
-import { refuseStartFreq } from "../fit.js";
+import { rejectStartFreq } from "../fit.js";
 import { DEFAULT_DURATION_NS, MAX_DURATION_NS } from "../limits.js";
 import type { FitOptions, Plan, Workload, WorkloadSummary } from "../workload.js";
 import { type NominalRun, runNominally } from "./nominal.js";
 import { planProgram } from "./plan.js";
 import { isEndless, type Program, tasksOf } from "./program.js";
 
-/** Steps of the nominal run: to look for mistakes; to see whether endless loops come to a halt; to get to the end. */
-const STEPS = { glance: 200_000, endless: 3_000_000, most: 50_000_000 };
+/** Step limits for the nominal run: to look for mistakes, to see whether endless loops halt, and to run to the end. */
+const STEPS = { check: 200_000, endless: 3_000_000, max: 50_000_000 };
 
 /** Our own format may be JSON too, but its tasks are a list, and it has no `global`. */
 export function isRtApp(text: string): boolean {
@@ -17,7 +17,7 @@ export function isRtApp(text: string): boolean {
 }
 
 export class RtAppWorkload implements Workload {
-  /** All of the nominal run if only that can tell the duration, or else its beginning. */
+  /** The whole nominal run if it is needed to find the duration. Otherwise only its first part. */
   private readonly nominal: NominalRun;
   private readonly durationNs: number | undefined;
   private readonly warnings: readonly Diagnostic[];
@@ -27,7 +27,7 @@ export class RtAppWorkload implements Workload {
     private readonly program: Program,
   ) {
     const { durationNs } = program;
-    const steps = durationNs ? STEPS.glance : tasksOf(program).some(isEndless) ? STEPS.endless : STEPS.most;
+    const steps = durationNs ? STEPS.check : tasksOf(program).some(isEndless) ? STEPS.endless : STEPS.max;
     this.nominal = runNominally(program, durationNs ?? MAX_DURATION_NS, steps);
     const { outcome, endNs } = this.nominal;
     const deadlock = this.describeDeadlock();
@@ -49,10 +49,10 @@ export class RtAppWorkload implements Workload {
   get summary(): WorkloadSummary {
     const { program, nominal, durationNs = DEFAULT_DURATION_NS } = this;
     const isWhole = this.durationNs !== undefined && nominal.outcome !== "abandoned";
-    const { outcome, busyNs, forkError } = isWhole ? nominal : runNominally(program, durationNs, STEPS.most);
+    const { outcome, busyNs, forkError } = isWhole ? nominal : runNominally(program, durationNs, STEPS.max);
     if (forkError) throw forkError;
     if (outcome === "abandoned") {
-      const cause = `the threads go through more than ${STEPS.most} events, which is too many to add up`;
+      const cause = `the threads go through more than ${STEPS.max} events, which is too many to add up`;
       throw new InputError(cause, "shorten global.duration; a run takes the file as it is", program.origin);
     }
     return {
@@ -65,7 +65,7 @@ export class RtAppWorkload implements Workload {
 
   plan(board: Board, durationNs = this.durationNs, options: FitOptions): Plan {
     const { name, program, nominal } = this;
-    refuseStartFreq(name, options);
+    rejectStartFreq(name, options);
     if (durationNs === undefined) throw nominal.forkError ?? this.noEnd();
     const plan = planProgram(name, program, nominal, board, durationNs, options);
     return { ...plan, name, durationNs, notes: [...this.warnings, ...plan.notes] };

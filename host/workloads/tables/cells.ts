@@ -3,9 +3,9 @@
 import { type DecimalMarks, NumberColumn, type Quantity } from "../../common/table/numbers.js";
 import type { Row } from "../../common/table/row.js";
 import { frequencyUnitHz } from "../../common/table/titles.js";
-import { FASTEST_RECORDED_HZ, MAX_RECORDED_CPUS } from "../limits.js";
+import { MAX_RECORDED_CPUS, MAX_RECORDED_HZ } from "../limits.js";
 
-/** The number of a row that holds the mean over all CPUs, as sadf writes it. */
+/** The CPU number that sadf writes in a row that holds the mean over all CPUs. */
 export const ALL_CPUS = -1;
 
 const FULL_LOADS = new Map([
@@ -48,7 +48,7 @@ export class LoadCells {
     return value / full;
   }
 
-  /** Throws if the loads without a unit may not be percentages. `column` is the title to blame in `heading`. */
+  /** Throws if the loads without a unit may not be percentages. The error points at `column` of `heading`. */
   finish(heading: Row, column: number): void {
     this.numbers.finish({ hasFractions: false });
     const { count, max, withFraction, withTwoDecimals } = this.bare;
@@ -80,7 +80,7 @@ export class FrequencyCells {
   read(row: Row, column: number, unit: string): number {
     const toHz = (quantity: Quantity): number =>
       quantity.value * (frequencyUnitHz(quantity.unit || unit) ?? Number.NaN);
-    const quantity = this.numbers.read(row, column, (one) => toHz(one) <= FASTEST_RECORDED_HZ);
+    const quantity = this.numbers.read(row, column, (one) => toHz(one) <= MAX_RECORDED_HZ);
     const text = row.cell(column);
     if (quantity?.unit === "" && unit === "") {
       const remedy = 'add the unit to the heading: "freq (MHz)", "freq (kHz)", "freq (GHz)" or "freq (Hz)"';
@@ -88,7 +88,7 @@ export class FrequencyCells {
     }
     const hz = quantity ? Math.round(toHz(quantity)) : Number.NaN;
     if (Number.isNaN(hz)) throw row.error(column, `"${text}" is not a frequency`, "write it like 1200 or 1.2GHz");
-    if (hz < 0 || hz > FASTEST_RECORDED_HZ || (hz > 0 && hz < 1000)) {
+    if (hz < 0 || hz > MAX_RECORDED_HZ || (hz > 0 && hz < 1000)) {
       throw row.error(
         column,
         `a CPU cannot run at ${text} ${quantity?.unit ? "" : unit}`.trim(),
@@ -98,7 +98,7 @@ export class FrequencyCells {
     return hz;
   }
 
-  /** Throws if a decimal mark is in doubt. */
+  /** Throws if a decimal mark is ambiguous. */
   finish(): void {
     this.numbers.finish({ hasFractions: false });
   }

@@ -39,7 +39,7 @@ const TIME = /^(?:t|time|timestamp|stamp|ts|elapsed|uptime|date|datetime|epoch|u
 const CPU = /^(?:cpu|core|processor)$/;
 const BUSY = /^(?:load|cpuload|usage|util|utili[sz]ation|busy)$/;
 const FREQUENCY = /^(?:freq|frequency|cpufreq)$/;
-/** These words may stand beside another, and change nothing. */
+/** These words do not change the meaning of a title. */
 const QUALIFIER = /^(?:total|overall|all|avg|average|mean|cur|current)$/;
 /** A frequency with one of these words in its title is not the one at which a CPU ran. */
 const NOT_A_CPU_CLOCK = /^(?:[gnv]pu|gr|mem|memory|d?ram|ddr|emc|bus|dsp|uncore|tsc|min|max|sampl(?:e|ing)|pwm)$/;

@@ -5,8 +5,8 @@ import type { Layout } from "./layout.js";
 const ROWS_TO_DECIDE = 64;
 
 /**
- * In "time,cpu,idle" the cpu column usually numbers the CPUs, but it may hold the load. This holds back the first
- * rows of such a table until their values tell, and then passes every row on with the layout that fits.
+ * In "time,cpu,idle" the cpu column usually holds CPU numbers, but it may hold the load. This class buffers the first
+ * rows of such a table, decides from their values, and then forwards every row with the matching layout.
  */
 export class CpuColumnResolver {
   private readonly held: [Row, Layout][] = [];

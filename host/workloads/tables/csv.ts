@@ -1,4 +1,4 @@
-// A table of times and loads. A row holds until the next, and the last row only ends the recording.
+// Reads a table of times and loads. Each row applies until the next. The last row only marks the end.
 
 import { type Diagnostic, InputError, type Place } from "../../common/diagnostic.js";
 import { DecimalMarks, isQuantity } from "../../common/table/numbers.js";
@@ -43,14 +43,14 @@ export function readCsv(file: TextFile): Recording {
   throw new InputError("no row of this table names a time and a load", remedy, { place: firstLine });
 }
 
-/** Between spaces, a date and "PM" are cells of their own. Returns the row with its timestamp as one cell. */
+/** Joins the timestamp into one cell. In a space-separated table, a date and "PM" are separate cells. */
 function joinTimestamp(row: Row, { columns, time }: Layout): Row {
   if (row.separator !== " " || row.width <= columns.length) return row;
   const joined = row.join(time.index, row.width - columns.length + 1);
   return joined.cell(time.index).includes(":") ? joined : row;
 }
 
-/** True for a row of units, a remark, a total or a footer such as "(4 rows)". */
+/** True for a row of units, a comment, a total or a footer such as "(4 rows)". */
 function isTextRow(row: Row, layout: Layout): boolean {
   const time = row.cell(layout.time.index);
   if (!/\d/.test(time) || isSpreadsheetError(time)) return true;
@@ -70,7 +70,7 @@ class LoadTable {
   /** The layouts of the first row and of the latest. */
   private firstLayout: Layout | undefined;
   private layout: Layout | undefined;
-  /** Where the table has a column for it, the end of each CPU's latest row. */
+  /** The end time of each CPU's latest row, if the table has a column of end times. */
   private readonly endsNs = new Map<number, number>();
   /** A row without a time is an error if another row follows. At the end it is a total or a footer. */
   private errorUnlessLast: Error | undefined;
@@ -92,7 +92,7 @@ class LoadTable {
     this.checkWidth(row, layout);
 
     const rowCpu = layout.cpuNumber && readCpuNumber(row, layout.cpuNumber.index);
-    // The loads come first, as they show which mark is the decimal one.
+    // Read the loads first, because they show which decimal mark the file uses.
     const shares = layout.cpus.map((columns) => this.readShare(row, columns, rowCpu ?? columns.load.cpu ?? 0));
     const atNs = this.readTime(row, layout, layout.time, rowCpu);
     const endNs = layout.end && this.readTime(row, layout, layout.end, rowCpu);
@@ -138,7 +138,7 @@ class LoadTable {
       throw row.error(columns.length, `this row has more cells than the heading's ${columns.length}`, remedy);
     }
     if (row.separator !== " ") return;
-    // Between spaces, a missing number moves those after it into the wrong columns.
+    // In a space-separated table, a missing number shifts the later numbers into the wrong columns.
     if (row.width < this.numberColumnCount) {
       const remedy = "fill in the missing cell, or separate the cells by commas";
       this.errorUnlessLast = row.error(row.width, "this row has fewer cells than the one above", remedy);
@@ -157,7 +157,7 @@ class LoadTable {
     throw layout.error(layout.time, cause, "give both parts the same columns, or put each in a file of its own");
   }
 
-  /** Handles a row without a time: the units under the heading, a remark or a total. */
+  /** Handles a row without a time: the units under the heading, a comment or a total. */
   private readTextRow(row: Row, layout: Layout): void {
     const time = row.cell(layout.time.index);
     if (isSpreadsheetError(time) || MISSING_VALUE.test(time)) throw notATime(row, layout.time.index);
@@ -217,7 +217,7 @@ class LoadTable {
     );
   }
 
-  /** Returns 0 where the row keeps the frequency of the one before. */
+  /** Returns 0 if the row keeps the previous row's frequency. */
   private readFrequency(row: Row, column: TableColumn, share: number): number {
     if (row.cell(column.index) === "") return 0;
     const hz = this.frequencies.read(row, column.index, this.unitOf(column));
@@ -235,7 +235,10 @@ class LoadTable {
     if (endNs !== undefined) this.endsNs.set(cpu, endNs);
   }
 
-  /** In "time,cpu,load", the cpu column may hold whole percentages. Those are scattered or high, and never share a time. */
+  /**
+   * Throws if the cpu column of "time,cpu,load" may hold whole percentages instead of CPU numbers: the values are
+   * scattered or high, and no two first appear at the same time.
+   */
   private checkCpuNumbers(layout: Layout): void {
     const numbers = [...this.series.keys()];
     const [lowest, highest] = [Math.min(...numbers), Math.max(...numbers)];
@@ -247,7 +250,7 @@ class LoadTable {
     throw layout.error(layout.cpuNumber, cause, remedy);
   }
 
-  /** If a CPU's rows stop early, either its load stayed the same or it went offline. */
+  /** Throws if a busy CPU's rows stop early. Its load may have stayed the same, or it may have gone offline. */
   private checkLastRows(layout: Layout, lastNs: number): void {
     for (const [cpu, series] of this.series) {
       if (!series.stopsWhileBusy(lastNs)) continue;

@@ -5,11 +5,11 @@ import type { Layout } from "./layout.js";
 const MAX_ROWS = 2048;
 
 /**
- * Rows with one time are taken to be successive samples. This finds a table in which they are not: another column,
- * such as "host" or "thread", goes through the same list at each time.
+ * Rows with the same time are treated as successive samples. This check rejects a table in which they are not, because
+ * another column, such as "host" or "thread", repeats the same values at each time.
  */
 export class HiddenKeyCheck {
-  /** The rows of the first two times that have more than one. */
+  /** The first two groups of rows that share a time. */
   private readonly groups: Row[][] = [];
   private group: Row[] = [];
   private groupNs = Number.NaN;

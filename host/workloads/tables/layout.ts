@@ -21,11 +21,11 @@ export interface CpuColumns {
 export class Layout {
   readonly time: TableColumn;
   readonly date: TableColumn | undefined;
-  /** The end of each row, beside a column of starts. */
+  /** The column of end times, if the table also has a column of start times. */
   readonly end: TableColumn | undefined;
-  /** In a table with a row for each CPU. */
+  /** The column of CPU numbers, if the table has a row for each CPU. */
   readonly cpuNumber: TableColumn | undefined;
-  /** The other reading of a heading whose bare "cpu" is taken to number the CPUs. */
+  /** If a column titled "cpu" was read as CPU numbers: the alternative layout in which it holds the load. */
   readonly withCpuAsLoad: Layout | undefined;
   private readonly loads: readonly TableColumn[];
   private cpuColumns: readonly CpuColumns[] | undefined;
@@ -44,7 +44,7 @@ export class Layout {
     readonly columns: readonly TableColumn[],
     isCpuLoad = false,
   ) {
-    // A bare unit, like "min", is the time only where no column says that it is.
+    // A column titled with only a unit, like "min", is the time only if no other column is titled as the time.
     const times = this.ofKind("time");
     const named = times.find(({ title }) => !timeUnitNs(title));
     this.time = (named ?? times[0] ?? this.ofKind("start")[0] ?? this.ofKind("date")[0]) as TableColumn;
@@ -65,7 +65,7 @@ export class Layout {
     this.loads = pool.filter((column) => column.kind === kind);
   }
 
-  /** Throws if the titles contradict each other. This waits for a row, as a title line may look like a heading. */
+  /** Throws if the titles conflict. It is evaluated at the first row, because a title line may look like a heading. */
   get cpus(): readonly CpuColumns[] {
     this.cpuColumns ??= this.assignColumns();
     return this.cpuColumns;
@@ -133,7 +133,7 @@ export class Layout {
     }
   }
 
-  /** A row holds until the next, which would be wrong where another column says that it ends sooner. */
+  /** Throws if a duration column says that rows may end early, because each row is applied until the next. */
   private checkRowEnds(): void {
     if (this.time.kind !== "start" || this.end) return;
     const column = this.ofKind("other").find(({ title }) => ROW_LENGTH.test(wordsOf(title)[0] ?? ""));

@@ -8,7 +8,7 @@ import { ALL_CPUS } from "./cells.js";
 export const CLOCK_STEP_NS = 1e9;
 
 export interface Sample {
-  /** The time on its rows, which is when it ended. */
+  /** When the sample ended. This is the time printed on its rows. */
   readonly endNs: number;
   lengthNs: number;
   /** The busy share and the frequency, by CPU. */
@@ -50,7 +50,7 @@ export class Samples {
     });
   }
 
-  /** `place` is where to report what concerns the whole file. */
+  /** `place` is the location for errors that concern the whole file. */
   toRecording(place: Place, captureCommand: string): Recording {
     this.fillEmptySamples();
     const durationNs = this.all.reduce((total, { lengthNs }) => total + lengthNs, 0);
@@ -86,7 +86,10 @@ export class Samples {
     return cpu;
   }
 
-  /** Two samples that end near the turn of a second can print the same time. Then a neighbour got both their lengths. */
+  /**
+   * Two samples that end near a second's boundary can print the same time. One then has no length, and its neighbour
+   * has both lengths. This splits that length between them.
+   */
   private fillEmptySamples(): void {
     for (const [index, sample] of this.all.entries()) {
       if (sample.lengthNs > 0) continue;

@@ -1,7 +1,7 @@
 import { Column } from "../column.js";
 import { RecordedCpu } from "../recording.js";
 
-/** One CPU's rows, in order of time. Each holds until the next. */
+/** One CPU's rows, in order of time. Each row applies until the next. */
 export class Series {
   private readonly timesNs = new Column(Float64Array);
   private readonly shares = new Column(Float64Array);
@@ -46,7 +46,7 @@ export class Series {
     return maxStepNs > 0 && shares.at(shares.length - 1) > 0 && endNs - this.lastNs > 2 * maxStepNs;
   }
 
-  /** If `sharesTimes`, rows with one time divide a step of the table's clock among them. If not, the last one counts. */
+  /** If `sharesTimes`, rows with the same time divide one clock step equally. Otherwise only the last is used. */
   toCpu(firstNs: number, lastNs: number, sharesTimes: boolean): RecordedCpu {
     const { timesNs, shares, hz } = this;
     const cpu = new RecordedCpu();

@@ -18,7 +18,7 @@ const TEXT_HEADING = /^[ \t"]*(?:\S{1,4} )?\d\d?[:.時时시].*%idle/im;
 /** A spreadsheet may have changed the order of sadf's columns. */
 const SADF_HEADING = /^# hostname;interval;timestamp;|^(?=.*%idle)(?=.*\binterval\b).*\btimestamp\b/im;
 /** Lines that sadc writes among the samples. */
-const REMARK = /\bLINUX[ -]RESTART\b|[\s;]COM\s/;
+const ANNOTATION = /\bLINUX[ -]RESTART\b|[\s;]COM\s/;
 
 interface Section {
   readonly kind: "load" | "frequency" | "other";
@@ -45,7 +45,7 @@ export function readSysstat(file: TextFile): Recording {
     if (file.line === 1) firstLine = file.place(text);
     if (!sections.samples.last) sections.samples.readCpuCount(text);
     if (BANNER.test(text)) sections.readBanner(text);
-    if (!REMARK.test(text)) reader.read(text, file.line);
+    if (!ANNOTATION.test(text)) reader.read(text, file.line);
   });
   reader.finish();
   sections.finish();
@@ -85,7 +85,7 @@ class SectionReader {
   private readonly loads = new LoadCells(this.marks);
   private readonly frequencies = new FrequencyCells(this.marks);
   private loadSection: Section | undefined;
-  /** The latest row of loads, until something shows that its sample is complete. */
+  /** The latest row of loads. It is cleared once its sample is known to be complete. */
   private openRow: Row | undefined;
 
   constructor(private readonly file: TextFile) {}
@@ -106,7 +106,7 @@ class SectionReader {
     const row = written.join(0, section.timeCells);
     if (section.kind === "other") return;
     const time = row.cell(section.timeColumn);
-    // "Average:" is translated, so a summary is told by not starting with a time.
+    // "Average:" is translated, so a summary row is recognised by not starting with a time.
     if (!/^\d/.test(time) && !STARTS_WITH_TIME.test(time) && !isSpreadsheetError(time) && !this.file.isUnterminated) {
       this.openRow = undefined;
       return;

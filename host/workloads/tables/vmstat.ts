@@ -75,7 +75,7 @@ class RowReader {
   }
 
   read(row: Row, columns: Columns): void {
-    // The line above the heading, or a remark.
+    // Skip the line above the heading, and any other text.
     if (!/^\d+$/.test(row.cell(columns.first))) return;
     const width = columns.heading.width + (columns.time === "last" && row.separator === " " ? 1 : 0);
     const lostSeconds = columns.time === "last" && !/:\d\d:\d\d$/.test(row.cell(width - 1));
@@ -101,7 +101,7 @@ class RowReader {
     sample.shares.set(ALL_CPUS, Math.max(0, 1 - notBusy));
   }
 
-  /** vmstat repeats its heading on each page. The heading starts another run if the rows are out of step. */
+  /** vmstat repeats its heading on each page. A heading starts a new run only if the interval is irregular there. */
   private startsRun(lengthNs: number): boolean {
     const usualNs = this.samples.last?.lengthNs ?? lengthNs;
     return this.rowsInRun <= 1 || lengthNs === 0 || Math.abs(lengthNs - usualNs) > CLOCK_STEP_NS;

@@ -1,7 +1,7 @@
 import { InputError } from "../../common/diagnostic.js";
 import { magicOf } from "./unpack.js";
 
-/** By their first bytes: what they are, and the command that turns FILE into text. */
+/** Binary formats: the magic bytes, a description, and the command that converts FILE to text. */
 const CONVERTIBLE: readonly (readonly [magic: string, what: string, command: string])[] = [
   ["\x17\x08\x44tracing", "a binary trace.dat", "trace-cmd report -i FILE > trace.txt"],
   ["PERFILE2", "a binary perf.data", "perf script -i FILE > trace.txt"],
@@ -13,8 +13,8 @@ const CONVERTIBLE: readonly (readonly [magic: string, what: string, command: str
 
 const FROM_PERFETTO = "traceconv systrace FILE trace.txt";
 
-/** Throws for a file that is no workload as it stands, with the command that makes it one. `text` is `head`, decoded. */
-export function refuseUnconverted(path: string, head: Uint8Array, text: string): void {
+/** Throws if the file must be converted first, and names the command that converts it. `text` is `head`, decoded. */
+export function rejectUnconverted(path: string, head: Uint8Array, text: string): void {
   const convert = (what: string, command: string): InputError => {
     const word = /^[\w./+-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`;
     return new InputError(`${path} is ${what}`, `convert it to text: ${command.replace("FILE", () => word)}`);

@@ -30,14 +30,14 @@ export interface TraceEvents {
 }
 
 /** The first and the last time at which a switch names each pid. */
-export type Sightings = ReadonlyMap<number, Span>;
+export type PidSpans = ReadonlyMap<number, Span>;
 
-export function findSightings({ cpus, tasks }: TraceEvents): Sightings {
-  const sightings = new Map<number, { fromNs: number; toNs: number }>();
+export function findPidSpans({ cpus, tasks }: TraceEvents): PidSpans {
+  const pidSpans = new Map<number, { fromNs: number; toNs: number }>();
   const see = (pid: number, atNs: number): void => {
     if (pid === 0 || pid === UNKNOWN_PID) return;
-    const seen = sightings.get(pid);
-    if (!seen) sightings.set(pid, { fromNs: atNs, toNs: atNs });
+    const seen = pidSpans.get(pid);
+    if (!seen) pidSpans.set(pid, { fromNs: atNs, toNs: atNs });
     else if (atNs > seen.toNs) seen.toNs = atNs;
     else if (atNs < seen.fromNs) seen.fromNs = atNs;
   };
@@ -47,13 +47,13 @@ export function findSightings({ cpus, tasks }: TraceEvents): Sightings {
       see(tasks.pidOf(nextTasks.at(row)), switchNs.at(row));
     }
   }
-  return sightings;
+  return pidSpans;
 }
 
 /** Returns the span to read, with notes on what it leaves out. */
-export function findKnownSpan(trace: TraceEvents, sightings: Sightings): { span: Span; notes: Diagnostic[] } {
+export function findKnownSpan(trace: TraceEvents, pidSpans: PidSpans): { span: Span; notes: Diagnostic[] } {
   const { firstNs, lastNs } = trace.times.all;
-  const edges = trace.cpus.flatMap((cpu) => unknownEdges(trace, cpu, sightings));
+  const edges = trace.cpus.flatMap((cpu) => unknownEdges(trace, cpu, pidSpans));
   const span = {
     fromNs: Math.max(firstNs, ...edges.filter(({ fromNs }) => fromNs < firstNs).map(({ toNs }) => toNs)),
     toNs: Math.min(lastNs, ...edges.filter(({ toNs }) => toNs > lastNs).map(({ fromNs }) => fromNs)),
@@ -76,7 +76,7 @@ export function findKnownSpan(trace: TraceEvents, sightings: Sightings): { span:
 }
 
 /** The times at the start and the end of the trace for which `cpu` has lost its events. */
-function unknownEdges(trace: TraceEvents, cpu: CpuEvents, sightings: Sightings): Gap[] {
+function unknownEdges(trace: TraceEvents, cpu: CpuEvents, pidSpans: PidSpans): Gap[] {
   const edges = cpu.lostEvents.filter(({ fromNs, toNs }) => !Number.isFinite(toNs - fromNs));
   const before = (toNs: number, line: number): number => edges.push({ fromNs: Number.NEGATIVE_INFINITY, toNs, line });
   if (trace.overrunLine !== undefined && Number.isFinite(cpu.firstLineNs)) before(cpu.firstLineNs, trace.overrunLine);
@@ -84,10 +84,10 @@ function unknownEdges(trace: TraceEvents, cpu: CpuEvents, sightings: Sightings):
   // Some tools do not report a full buffer. It shows when a CPU's first or last task is also seen on another CPU.
   const { switchNs, previousPids, nextTasks, switchLines } = cpu;
   if (switchNs.length === 0) return edges;
-  const firstSeenNs = sightings.get(previousPids.at(0))?.fromNs ?? switchNs.at(0);
+  const firstSeenNs = pidSpans.get(previousPids.at(0))?.fromNs ?? switchNs.at(0);
   if (switchNs.at(0) - firstSeenNs > NEGLIGIBLE_NS) before(switchNs.at(0), switchLines.at(0));
   const last = switchNs.length - 1;
-  const lastSeenNs = sightings.get(trace.tasks.pidOf(nextTasks.at(last)))?.toNs ?? switchNs.at(last);
+  const lastSeenNs = pidSpans.get(trace.tasks.pidOf(nextTasks.at(last)))?.toNs ?? switchNs.at(last);
   if (lastSeenNs - switchNs.at(last) > NEGLIGIBLE_NS) {
     edges.push({ fromNs: switchNs.at(last), toNs: Number.POSITIVE_INFINITY, line: switchLines.at(last) });
   }
@@ -135,7 +135,7 @@ function checkMissingEvents(trace: TraceEvents, span: Span): Diagnostic[] {
   return [{ severity: "warning", message, ...originAt(trace, line) }];
 }
 
-/** The times between two switches of which the second does not take off the task that the first put on. */
+/** Yields the gaps between consecutive switches where the second's previous task is not the first's next task. */
 function* missingSwitches(cpu: CpuEvents, tasks: TaskTable): Generator<Gap> {
   const { switchNs, previousPids, nextTasks, switchLines } = cpu;
   for (let row = 1; row < switchNs.length; row++) {

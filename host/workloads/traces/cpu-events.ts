@@ -1,5 +1,5 @@
 import { Column, sortRows } from "../column.js";
-import { type Activity, NOBODY, type Span } from "../recording.js";
+import { type Activity, type Span, UNKNOWN_OWNER } from "../recording.js";
 import { IDLE_TASK } from "./task-table.js";
 
 /** A time for which a trace does not show what a CPU did, and the line that reveals it. */
@@ -105,11 +105,11 @@ export class CpuEvents {
   private forEachChange(startNs: number, visit: (atNs: number, task: number) => void): void {
     const { idleNs, leavesIdle, switchNs, nextTasks } = this;
     if (idleNs.length > 0 && idleNs.at(0) < this.firstSwitchNs) {
-      if (leavesIdle.at(0) === 0) visit(startNs, NOBODY);
+      if (leavesIdle.at(0) === 0) visit(startNs, UNKNOWN_OWNER);
     } else if (this.firstTask !== IDLE_TASK) visit(startNs, this.firstTask);
 
     for (let row = 0; row < idleNs.length && idleNs.at(row) < this.firstSwitchNs; row++) {
-      visit(idleNs.at(row), leavesIdle.at(row) === 1 ? NOBODY : IDLE_TASK);
+      visit(idleNs.at(row), leavesIdle.at(row) === 1 ? UNKNOWN_OWNER : IDLE_TASK);
     }
     for (let row = 0; row < switchNs.length; row++) visit(switchNs.at(row), nextTasks.at(row));
   }

@@ -15,11 +15,11 @@ const emptyRange = (): Range => ({ firstNs: Number.POSITIVE_INFINITY, lastNs: Nu
 /** When a trace has events, on any CPU. Times may be added in any order. */
 export class EventTimes {
   readonly all = emptyRange();
-  /** No silence within a bucket is too long, so only those between buckets need a check. */
+  /** Each bucket spans MAX_SILENCE_NS, so only the gaps between buckets can be too long. */
   private readonly buckets = new Map<number, Range>();
   private bucket = emptyRange();
   private bucketIndex = Number.NaN;
-  /** One for each header in the file. */
+  /** The time range of each capture. Each header in the file starts a capture. */
   private readonly captures: Range[] = [];
   private capture = emptyRange();
 

@@ -1,4 +1,4 @@
-// Tells a file's format by its content.
+// Detects a file's format from its content.
 
 import { InputError } from "../../common/diagnostic.js";
 import { Source } from "../../common/source.js";
@@ -55,7 +55,7 @@ export function readRecording(file: TextFile): Recording | undefined {
   // A JSON array with none of a workload's keys is some other tool's data.
   const isJsonArray = /\.json(?:\.gz)?$/i.test(path) && firstStatement(head).startsWith("[");
   if (isYaml || (hasYamlName && !isJsonArray)) return undefined;
-  // The table reader says what such a file lacks.
+  // The table reader reports what is missing from such a file.
   if (hasRowsOfNumbers(head) || findCsv(head) || (/\.[ct]sv$/i.test(path) && head.trim() !== "")) return readCsv(file);
   if (startsWithMisspeltKey(head)) return undefined;
   throw unknownFormat(path, head);
@@ -67,7 +67,7 @@ function readerFor(path: string, text: string): Reader | undefined {
   if (isLoadRecording(text)) return readLoadRecording;
   const isUnusable = identifyUnusable(path, text) !== undefined;
   if (!isUnusable && isFtrace(text)) return readFtrace;
-  // Some of the unusable formats have headings that look like those of a table between spaces.
+  // Some unusable formats have headings that look like those of a space-separated table.
   const csv = findCsv(text);
   const hasSeparators = csv?.hasRows === true && ",;".includes(csv.separator);
   if (isUnusable) return hasSeparators ? readCsv : undefined;

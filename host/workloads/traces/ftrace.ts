@@ -1,9 +1,9 @@
 // The text of Linux's tracer, as the kernel, `trace-cmd report`, atrace, traceconv and `perf script` print it.
 
 import { InputError } from "../../common/diagnostic.js";
-import { FASTEST_RECORDED_HZ, MAX_DURATION_NS, MAX_RECORDED_CPUS, MIN_DURATION_NS } from "../limits.js";
+import { MAX_DURATION_NS, MAX_RECORDED_CPUS, MAX_RECORDED_HZ, MIN_DURATION_NS } from "../limits.js";
 import { RecordedCpu, type Recording } from "../recording.js";
-import { CAPTURE_COMMAND, findKnownSpan, findSightings, NEGLIGIBLE_NS, type Sightings } from "./coverage.js";
+import { CAPTURE_COMMAND, findKnownSpan, findPidSpans, NEGLIGIBLE_NS, type PidSpans } from "./coverage.js";
 import { CpuEvents, type TracedTask } from "./cpu-events.js";
 import { EventTimes } from "./event-times.js";
 import { FrequencyEvents, writeClocks } from "./frequency-events.js";
@@ -22,9 +22,9 @@ const EVENT = new RegExp(String.raw`\[(\d+)\]\s*(?:[\w.?]{3,12}\s+)?(\d+)\.(\d{1
 const TERSE_EVENT = new RegExp(String.raw`-\d+\s+(\d+)[a-zA-Z.][\w.]{2,8}\s+(\d+)\.(\d{1,9}):${NAME}`);
 /** The kernel's latency-format option: `2d..2  1212465062us+: sched_switch:` */
 const LATENCY_EVENT = new RegExp(String.raw`-\d+\s+(\d+)[a-zA-Z.][\w.]{2,8}\s+(\d*?)(\d{1,6})us.?:${NAME}`);
-/** Under a clock that counts cycles or events. */
+/** Matches an event from a trace clock that counts cycles or events instead of time. */
 const UNTIMED_EVENT = /-\d+\s.{0,20}\[\d+\]\s*(?:[\w.?]{3,12}\s+)?\d+: +\w+:/;
-/** In columns that are not known. Such a file is told what a trace lacks, and not that it is bad YAML. */
+/** Matches a load event in an unknown column layout, so that the file gets a trace error instead of a YAML error. */
 const ANY_LOAD_EVENT = /\b(?:sched_switch: .*next_pid|cpu_idle: .*cpu_id)\b/;
 
 const HEADER = /^\s*(?:$|#|version = \d|cpus=\d|CPU \d+ is empty|TRACE:|capturing trace)/;
@@ -35,7 +35,7 @@ const HEADER_COUNTS = /#P:\d|entries-written: |^# latency: /;
 const TRACECONV_HEADER = /entries-written: 30624\/30624\s+#P:4\b/;
 const LOST_EVENTS = /^\s*CPU:\s*(\d+) \[(?:LOST (?:\d+ )?EVENTS|(?:\d+ )?EVENTS DROPPED)\]/;
 const BUFFER_STARTED = /^\s*#+ CPU \d+ buffer started/;
-/** The fields of an event that is read, on a line whose columns are not. */
+/** Matches the fields of a load event, to detect a line whose leading columns are damaged. */
 const LOAD_FIELDS = /\b(?:sched_switch: .*next_pid=|cpu_(?:idle|frequency|frequency_devlib): +state=)/;
 
 const USED_EVENTS: ReadonlySet<string | undefined> = new Set([
@@ -48,7 +48,7 @@ const USED_EVENTS: ReadonlySet<string | undefined> = new Set([
 
 const NEXT_TASK = /(?:next_comm=(.*?) )?next_pid=(\d+)/;
 const PREVIOUS_TASK = /(?:prev_comm=(.*?) )?prev_pid=(\d+)/;
-/** trace-cmd's, and an old kernel's: `kworker/2:1:2923 [120] D ==> swapper/2:0 [120]` */
+/** The format of trace-cmd and old kernels: `kworker/2:1:2923 [120] D ==> swapper/2:0 [120]` */
 const SHORT_NEXT_TASK = /==> (.*):(\d+) \[/;
 const SHORT_PREVIOUS_TASK = /^\s*(?:task )?(\S.*?)?:(\d+) \[-?\d+\] (?:\S+ )?==> /;
 /** What precedes the CPU's column: `sshd-1639`, `sshd-1639 ( 1601)`, or perf's `sshd  1639`. */
@@ -125,12 +125,12 @@ export class FtraceReader {
     const { tasks, times, overrunLine, headerCpuCount } = this;
     for (const cpu of this.cpus) cpu.close();
     const trace = { path: this.file.path, cpus: this.cpus, tasks, times, overrunLine, suspends: this.suspends.spans };
-    const sightings = findSightings(trace);
-    const { span, notes } = findKnownSpan(trace, sightings);
+    const pidSpans = findPidSpans(trace);
+    const { span, notes } = findKnownSpan(trace, pidSpans);
 
     const cpus = this.cpus.map((events) => {
-      const cpu = new RecordedCpu({ hasPartShares: false });
-      const task = taskThatNeverSwitched(events, sightings);
+      const cpu = new RecordedCpu({ hasFractionalShares: false });
+      const task = taskThatNeverSwitched(events, pidSpans);
       if (task) events.firstTask = tasks.idOf(task.pid, task.name);
       events.writeActivity(cpu.activity, times.all.firstNs, trace.suspends);
       return cpu;
@@ -208,7 +208,7 @@ export class FtraceReader {
     const found = this.stateAndCpu(fields, text);
     if (!found) return;
     const hz = Number(found.state) * 1000;
-    if (hz < 0 || hz > FASTEST_RECORDED_HZ) {
+    if (hz < 0 || hz > MAX_RECORDED_HZ) {
       throw this.error(text, `CPU ${found.cpu} runs at ${found.state} kHz`, "mend or delete the line: state is in kHz");
     }
     // No CPU works at 0 Hz. The event marks one that is offline, and its last frequency still holds when it returns.
@@ -219,7 +219,7 @@ export class FtraceReader {
   private readLimits(atNs: number, fields: string, text: string): void {
     const [, minKhz, maxKhz, cpu] = LIMITS_AND_CPU.exec(fields) ?? [];
     const limits = { atNs, minHz: Number(minKhz) * 1000, maxHz: Number(maxKhz) * 1000 };
-    if (limits.maxHz > 0 && limits.maxHz <= FASTEST_RECORDED_HZ) {
+    if (limits.maxHz > 0 && limits.maxHz <= MAX_RECORDED_HZ) {
       this.frequencies[this.checkCpu(Number(cpu), text)]?.limits.push(limits);
     } else this.unused.add("cpu_frequency_limits");
   }
@@ -299,8 +299,8 @@ function taskOfLine(text: string, event: RegExpExecArray): TracedTask | undefine
 }
 
 /** A task can keep a CPU for a whole trace. It then appears in no switch, but on every line of that CPU. */
-function taskThatNeverSwitched(cpu: CpuEvents, sightings: Sightings): TracedTask | undefined {
+function taskThatNeverSwitched(cpu: CpuEvents, pidSpans: PidSpans): TracedTask | undefined {
   const { onlyTask, hasLoadEvents, firstLineNs, lastLineNs } = cpu;
-  if (hasLoadEvents || !onlyTask || sightings.has(onlyTask.pid)) return undefined;
+  if (hasLoadEvents || !onlyTask || pidSpans.has(onlyTask.pid)) return undefined;
   return lastLineNs - firstLineNs > NEGLIGIBLE_NS ? onlyTask : undefined;
 }

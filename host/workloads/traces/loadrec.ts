@@ -2,7 +2,7 @@
 // each CPU's MHz; then each CPU's user, nice, system, interrupt and idle ticks.
 
 import { type Diagnostic, InputError, type Place } from "../../common/diagnostic.js";
-import { FASTEST_RECORDED_HZ, MAX_DURATION_NS, MAX_RECORDED_CPUS } from "../limits.js";
+import { MAX_DURATION_NS, MAX_RECORDED_CPUS, MAX_RECORDED_HZ } from "../limits.js";
 import { RecordedCpu, type Recording } from "../recording.js";
 import type { TextFile } from "./text-file.js";
 
@@ -10,7 +10,7 @@ export const FEATURES = "usr.app.powerdxx.loadrec.features";
 /** Lists the CPUs whose frequency `record` could not read. Their frames hold a placeholder. */
 export const UNKNOWN_CLOCKS = "usr.app.downclock.unknown_clocks";
 const TICK_COLUMNS = 5;
-const FASTEST_MHZ = FASTEST_RECORDED_HZ / 1e6;
+const FASTEST_MHZ = MAX_RECORDED_HZ / 1e6;
 
 export function isLoadRecording(text: string): boolean {
   return /^[ \t]*(?:usr\.app\.powerdxx\.loadrec\.features|hw\.ncpu|dev\.cpu\.\d+\.freq)[ \t]*=/m.test(text);
@@ -20,7 +20,7 @@ export function readLoadRecording(file: TextFile): Recording {
   return new LoadReader(file).read();
 }
 
-/** Gives `visit` each line that has a bearing on the recording. */
+/** Calls `visit` with each line that affects the recording. */
 export function usedLinesOf(file: TextFile, visit: (line: string) => void): void {
   let hasHeader = false;
   file.forEachLine((line) => {
@@ -75,7 +75,7 @@ class LoadReader {
     const values = this.numbersOf(line);
     if (this.columns === 0) this.layOut(line, values.length);
     if (values.length !== this.columns) {
-      this.refuseOrSkip(line, values.length);
+      this.rejectOrSkip(line, values.length);
       return;
     }
     // The first frame has no length: it holds the counts since boot.
@@ -140,8 +140,8 @@ class LoadReader {
     });
   }
 
-  /** A recorder that is killed leaves half a line; anywhere else a wrong width is damage. */
-  private refuseOrSkip(line: Line, columns: number): void {
+  /** Skips an incomplete last line, which a killed recorder leaves. Throws for any other frame of the wrong width. */
+  private rejectOrSkip(line: Line, columns: number): void {
     const message = `this frame has ${columns} numbers, but the first has ${this.columns}`;
     const isCutShort = columns < this.columns && this.file.isUnterminated;
     if (!isCutShort) throw this.error(line, message, "mend or delete the line");

@@ -4,7 +4,7 @@ import type { Recording } from "../recording.js";
 import { FtraceReader, isFtrace } from "./ftrace.js";
 import type { TextFile } from "./text-file.js";
 
-// The viewer's code quotes both openers, so they count only as whole lines.
+// The viewer's code also contains both start markers, so they must match whole lines.
 const DATA_BLOCK = /^\s*<script class="trace-data" type="application\/text">\s*$/;
 const OLDER_STRING = /^\s*var linuxPerfData = "\\\s*$/;
 
@@ -20,7 +20,7 @@ export function readSystracePage(file: TextFile): Recording {
 
 /** Visits the lines of ftrace text in the page. */
 export function forEachTraceLine(file: TextFile, visit: (text: string) => void): void {
-  // Other blocks hold a list of processes, or JSON, so a block counts from its first line of ftrace on.
+  // Other blocks hold a process list or JSON, so a block is read only from its first ftrace line on.
   let within: "page" | "block" | "json" | "trace" | "string" = "page";
   file.forEachLine((line) => {
     if (within === "page") {

@@ -1,7 +1,7 @@
 import { MAX_OWNERS } from "../recording.js";
 import { detached } from "./text-file.js";
 
-/** The id of pid 0. Id 0 is NOBODY, which owns the work that only cpu_idle events show. */
+/** The id of pid 0. Id 0 is UNKNOWN_OWNER, which owns the work that only cpu_idle events show. */
 export const IDLE_TASK = 1;
 /** The id that tasks share once the table is full. */
 const OTHER_TASKS = 2;

@@ -1,9 +1,9 @@
 import { InputError, type Place } from "../../common/diagnostic.js";
 import { decodeNarrow, Source, wideEncodingOf } from "../../common/source.js";
-import { refuseUnconverted } from "./binary.js";
+import { rejectUnconverted } from "./binary.js";
 import { joinBytes, unpack } from "./unpack.js";
 
-/** Only a web page's script has longer lines. The rest of one is dropped. */
+/** Longer lines are truncated. They occur only in a web page's script. */
 const MAX_LINE = 1 << 20;
 const MAX_DOCUMENT = 64 << 20;
 /** Enough for a heading and the row under it. */
@@ -14,11 +14,11 @@ const TERMINAL_CODE = /\x1b(?:\[[\d;?]*[A-Za-z]|\][^\x07\x1b\n]*\x07)/g;
 
 /** A text file of any size, compressed or not, which is read once: line by line, or whole. */
 export class TextFile {
-  /** Its beginning without terminal codes, to tell the format by. */
+  /** The start of the file without terminal codes, for detecting the format. */
   readonly head: string;
   /** The number of the line that is being visited. */
   line = 0;
-  /** That line is the last, and has no newline. */
+  /** True if the current line is the last, and has no newline. */
   isUnterminated = false;
   private readonly firstChunk: string;
   private readonly rest: Iterator<string, undefined>;
@@ -34,7 +34,7 @@ export class TextFile {
     this.firstChunk = texts.next().value ?? "";
     this.head = withoutTerminalCodes(this.firstChunk);
     this.rest = texts;
-    refuseUnconverted(path, head, this.head);
+    rejectUnconverted(path, head, this.head);
   }
 
   /** Visits each line, without its line break and its terminal codes. */
@@ -62,8 +62,8 @@ export class TextFile {
   }
 
   /**
-   * Shows `isFound` the text after the head, a piece at a time, until it returns true. Pieces overlap, and begin at the
-   * start of a line. The file can still be read from its beginning afterwards.
+   * Calls `isFound` with successive pieces of the text after the head, until it returns true. Pieces overlap, and begin
+   * at the start of a line. The file can still be read from its beginning afterwards.
    */
   lookAhead(isFound: (text: string, offset: number) => boolean): void {
     let previous = this.firstChunk;
@@ -91,7 +91,7 @@ export class TextFile {
     return new Source(this.path, text);
   }
 
-  /** In the line that is being visited, whose text is `excerpt`. */
+  /** Returns a location in the current line, whose text is `excerpt`. */
   place(excerpt: string, offset = 0, length = excerpt.length - offset): Place {
     return { file: this.path, line: Math.max(1, this.line), column: offset + 1, length, excerpt: detached(excerpt) };
   }
@@ -107,7 +107,7 @@ function withoutTerminalCodes(text: string): string {
   return text.includes("\x1b") ? text.replace(TERMINAL_CODE, "") : text;
 }
 
-/** A copy to keep. A slice of a chunk would keep the whole chunk in memory. */
+/** Copies a string for long-term storage. A slice of a chunk would keep the whole chunk in memory. */
 export function detached(text: string): string {
   return [...text].join("");
 }

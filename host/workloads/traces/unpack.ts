@@ -1,12 +1,12 @@
-// From a file's bytes to those of its text, a chunk at a time.
+// Decompresses a file, if it is compressed, one chunk at a time.
 
 import type { Inflate } from "pako";
 import { InputError } from "../../common/diagnostic.js";
 import { loadPako } from "../../common/lazy-libraries.js";
 
-/** Enough to tell any format by. */
+/** Enough bytes to detect any format. */
 const HEAD_BYTES = 1 << 16;
-/** Deflate can grow a thousandfold, so little is unpacked at a time. */
+/** Deflate data can expand a thousandfold, so it is decompressed in small steps. */
 const PACKED_STEP_BYTES = 1 << 13;
 /** `atrace -z` writes this line, then a zlib stream. */
 const ATRACE_HEADING = /^(?:capturing trace.*\s+)?TRACE:\r?\n(?=x[^\n -\]_-~])/;
@@ -26,7 +26,7 @@ export function unpack(path: string, chunks: Iterable<Uint8Array>): Chunks {
   return heading ? peek(inflate(path, file.all, heading[0].length)) : file;
 }
 
-/** The first bytes, a character for each. */
+/** Returns the first bytes as a string, one character per byte. */
 export function magicOf(head: Uint8Array): string {
   return String.fromCharCode(...head.subarray(0, 512));
 }
