@@ -8,13 +8,13 @@ const DEFAULT_INTERVAL_US: u32 = 10_000;
 const MIN_INTERVAL_US: u32 = 100;
 const MAX_INTERVAL_US: u32 = 60_000_000;
 
-/** One domain's instance of a policy, with all that can be tuned on it. */
+/** One domain's instance of a policy, with its tunables and probes. */
 export class PolicyInstance {
   readonly interval: Tunable;
   readonly tunables: Tunable[];
   readonly probes: Probe[] = takeDeclaredProbes();
 
-  /** `policy` must be the object constructed last, as it takes the tunables and probes declared since. */
+  /** Call this right after constructing `policy`: it collects the tunables and probes that were just declared. */
   constructor(readonly policy: Policy) {
     const ownUs = policy.traits.intervalUs;
     assert(
@@ -33,12 +33,12 @@ export class PolicyInstance {
     this.tunables = own.concat(takeDeclaredTunables());
   }
 
-  /** Until the next tick: what the policy has just asked for, or else 0. */
+  /** The delay until the next tick that the policy has just requested, or 0 if it requested none. */
   get nextTickUs(): u32 {
     return this.policy.nextTickUs > 0 ? max(this.policy.nextTickUs, MIN_INTERVAL_US) : 0;
   }
 
-  /** The board's interval gives way to the one that a policy is designed for. */
+  /** Sets the interval to the board's, unless the policy declares its own. */
   useBoardInterval(boardUs: u32, table: Table): Errno {
     const traits = this.policy.traits;
     const intervalUs = traits.intervalUs > 0 ? traits.intervalUs : boardUs;
@@ -58,14 +58,14 @@ export abstract class CatalogEntry {
 
 class EntryFor<Kind extends Policy> extends CatalogEntry {
   create(): PolicyInstance {
-    // Any that were declared outside a constructor would go to whichever policy is made first.
+    // Tunables and probes declared outside a constructor would be assigned to whichever policy is created first.
     const strays = takeDeclaredTunables().length + takeDeclaredProbes().length;
     assert(strays === 0, "a tunable or a probe must be declared in a field that is not static");
     return new PolicyInstance(instantiate<Kind>());
   }
 }
 
-/** The policies of this image. A board's table names one by its index here. */
+/** The policies of this image. A board's table refers to a policy by its index in this list. */
 export const catalog: CatalogEntry[] = [];
 
 /** `upstream` is the system that ships the policy, "zephyr" or "linux", if either does. */

@@ -3,12 +3,12 @@ import { pmTunables } from "../pm/tunables";
 import { LimitSource, Limits } from "./limits";
 import { PState, Table } from "./pstate";
 
-/** In place of a policy's index: the owner of the tunables below. */
+/** Pass this in place of a policy index to select the common tunables below. */
 export const ANY_POLICY: i32 = -1;
 
 const driverTunables: (() => Tunable[])[] = [];
 
-/** For an image whose driver has tunables of its own. `create` is called for each domain. */
+/** Registers a driver's own tunables. `create` is called once for each domain. */
 export function addDriverTunables(create: () => Tunable[]): void {
   driverTunables.push(create);
 }
@@ -19,7 +19,7 @@ function declareDriverTunables(): Tunable[] {
   return tunables;
 }
 
-/** A domain's tunables that hold under any policy. */
+/** A domain's tunables that apply under every policy. */
 export class CommonTunables {
   readonly min: Tunable = tunable({
     name: "min-freq",
@@ -39,7 +39,7 @@ export class CommonTunables {
     choices: ["ac", "battery", "unknown"],
   });
   readonly tunables: Tunable[] = takeDeclaredTunables().concat(pmTunables).concat(declareDriverTunables());
-  /** The floor while min-freq is 0. */
+  /** The default floor, used while min-freq is 0. */
   usualMinKhz: u32 = 0;
 
   /** The fastest p-state that the hardware offers, with or without boost. */

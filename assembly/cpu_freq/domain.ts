@@ -19,7 +19,7 @@ export enum Phase {
   After = 1,
 }
 
-/** What notifiers are told, from the workqueue. Every Before is followed by its After. */
+/** The event passed to notifiers, on the workqueue. Every Before event is followed by an After event. */
 export class Transition {
   phase: Phase = Phase.Before;
   /** After a failure the clock may be at neither rate, until a later transition succeeds. */
@@ -31,19 +31,19 @@ export class Transition {
   ) {}
 }
 
-/** The CPUs that share a clock. It runs its governor at the right times, and has the driver follow it. */
+/** The CPUs that share a clock. The domain runs its governor when due, and has the driver apply the result. */
 export class Domain {
   readonly notifiers: NotifierChain<Transition> = new NotifierChain<Transition>();
   readonly stats: Stats;
   private readonly transition: Transition;
   private readonly timer: PolicyTimer = new PolicyTimer();
   private readonly work: TransitionWork = new TransitionWork();
-  /** False from boot, and after a failure, until the driver has succeeded. */
+  /** Whether the hardware is known to be in `governor.current`. False after boot or a failure, until `set` succeeds. */
   private isConfirmed: bool = false;
   private isChanging: bool = false;
-  /** Of the latest transition since the last `request`. */
+  /** The error of the latest transition since the last `request`. */
   private failure: Errno = Errno.OK;
-  /** The policy has chosen the time of the next tick, in place of the interval. */
+  /** True if the policy has set the time of the next tick, overriding the interval. */
   private isOffBeat: bool = false;
   private readonly isFast: bool;
   private holds: u32 = 0;
@@ -66,7 +66,7 @@ export class Domain {
     return this.holds > 0;
   }
 
-  /** EINPROGRESS while a transition is due or under way; else how the latest ended. */
+  /** EINPROGRESS while a transition is pending or running. Otherwise the result of the latest transition. */
   get outcome(): Errno {
     return this.isChanging || (this.needsTransition && !this.failure) ? Errno.EINPROGRESS : this.failure;
   }
@@ -101,7 +101,7 @@ export class Domain {
     irqUnlock();
   }
 
-  /** For hardware whose base frequency can change: from now on, only a faster p-state needs boost. */
+  /** For hardware whose base frequency can change. From now on, only p-states faster than `khz` need boost. */
   setSustainedKhz(khz: u32): void {
     irqLock();
     this.governor.setSustainedKhz(khz);
@@ -109,11 +109,11 @@ export class Domain {
     irqUnlock();
   }
 
-  /** Goes to `state`, within the limits, until the policy next chooses. */
+  /** Switches to `state`, within the limits, until the policy's next decision. */
   request(state: PState): void {
     irqLock();
     const nowNs = uptimeNs();
-    // A tick that was skipped runs first, or it would undo the request at once.
+    // Run any skipped tick first. Otherwise that tick would undo the request at once.
     this.timer.resume(nowNs);
     this.governor.wanted = state;
     this.failure = Errno.OK;
@@ -122,7 +122,7 @@ export class Domain {
     irqUnlock();
   }
 
-  /** Keeps the rate as it is, even against the limits, until `release`. Holds nest. EBUSY during a transition. */
+  /** Freezes the rate until `release`, even if the limits change. Holds nest. Returns EBUSY during a transition. */
   hold(): Errno {
     irqLock();
     const error = this.isChanging ? Errno.EBUSY : Errno.OK;
@@ -131,7 +131,7 @@ export class Domain {
     return error;
   }
 
-  /** The last release lets the latest choice take effect. EINVAL if the rate is not held. */
+  /** Drops a hold. Dropping the last hold applies the latest target. Returns EINVAL if the rate is not held. */
   release(): Errno {
     irqLock();
     const error = this.holds === 0 ? Errno.EINVAL : Errno.OK;
@@ -143,7 +143,7 @@ export class Domain {
     return error;
   }
 
-  // The next five run with interrupts masked.
+  // The next five methods run with interrupts masked.
 
   onIdleEnter(nowNs: u64, expectedNs: u64): void {
     if (++this.idleCpus < this.governor.cpus.length || !this.canSkipTicks) return;
@@ -159,7 +159,7 @@ export class Domain {
   onTick(nowNs: u64): void {
     if (this.governor.active.policy.traits.usesUtilization) this.driver.measureSpeeds(this.id, nowNs);
     this.decide(Reason.Tick, nowNs);
-    // Another domain's CPU may run this tick, and then no idle entry of ours follows to stop the next.
+    // A CPU of another domain may run this tick. No idle entry in this domain then follows to suspend the timer.
     if (this.idleCpus === this.governor.cpus.length && this.canSkipTicks) this.timer.suspend();
   }
 
@@ -185,7 +185,7 @@ export class Domain {
   applyTarget(): void {
     const transition = this.transition;
     irqLock();
-    // An interrupt may queue this again just as it begins, so a second run can find a transition under way.
+    // An interrupt may queue this work again just as it starts, so a second run can find a transition in progress.
     const isNeeded = this.needsTransition;
     if (isNeeded) {
       this.isChanging = true;
@@ -240,7 +240,10 @@ export class Domain {
     return this.cadence === Cadence.Scheduler ? !this.isOffBeat : this.governor.current === this.governor.limits.floor;
   }
 
-  /** Notifiers are told from the workqueue, so any rules this out. A failure is left for the workqueue to repeat. */
+  /**
+   * Skips fast switching if a notifier is registered, because notifiers must run on the workqueue.
+   * If the driver fails, the workqueue retries the transition.
+   */
   private switchFast(nowNs: u64): void {
     if (!this.needsTransition || !this.notifiers.isEmpty) return;
     const target = this.governor.target;
@@ -257,7 +260,10 @@ export class Domain {
     if (this.needsTransition) this.work.submit();
   }
 
-  /** After a change of policy, tunable or limit. Unless a limit forbids it, the boot clock stays until the first tick. */
+  /**
+   * Re-evaluates the target after a change of policy, tunable or limit.
+   * The boot clock stays until the first tick, unless a limit forbids it.
+   */
   private reconsider(): void {
     this.driver.reconfigure(this.id);
     const nowNs = uptimeNs();
@@ -272,7 +278,7 @@ export class Domain {
     else this.timer.startPeriodic(this.intervalNs);
   }
 
-  /** The next tick tries again, so there has to be one. */
+  /** The next tick retries the transition, so make sure that a tick is scheduled. */
   private retryLater(): void {
     if (this.cadence === Cadence.OnChange) this.timer.startOnce(this.intervalNs);
     else this.timer.resume(uptimeNs());

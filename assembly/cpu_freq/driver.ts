@@ -2,12 +2,12 @@ import { Errno } from "../kernel/errno";
 import { Tunable } from "../kernel/tunable";
 import { PState, Table } from "./pstate";
 
-/** What a SoC gives `cpu_freq`. Domains are numbered as in the board's table. */
+/** The interface of a SoC's `cpu_freq` driver. Domains are numbered as in the board's table. */
 export abstract class PStateDriver {
   /** The rate that the boot loader left. */
   abstract bootKhz(domain: i32): u32;
 
-  /** Called once for each domain, at boot. EINVAL if the hardware cannot make one of the p-states. */
+  /** Called once for each domain, at boot. Returns EINVAL if the hardware does not support one of the p-states. */
   abstract attach(domain: i32, table: Table): Errno;
 
   /**
@@ -17,22 +17,22 @@ export abstract class PStateDriver {
    */
   abstract set(domain: i32, state: PState): Errno;
 
-  /** The rate that the hardware has now, or an errno. It may wait. Override it unless `bootKhz` reads the registers. */
+  /** Returns the hardware's current rate, or an errno. May wait. Override it unless `bootKhz` reads the registers. */
   readKhz(domain: i32): i32 {
     return this.bootKhz(domain);
   }
 
-  /** Whether the hardware chooses its own rate just now, and so ignores `set`. */
+  /** Whether the hardware currently chooses its own rate, and so ignores `set`. */
   isAutonomous(_domain: i32): bool {
     return false;
   }
 
-  /** False for such hardware, if it cannot even be given bounds. */
+  /** False if the hardware is autonomous and does not accept limits either. */
   takesLimits(_domain: i32): bool {
     return true;
   }
 
-  /** Below this rate, going slower saves little. It is the floor until the user sets one. */
+  /** The rate below which slowing down saves little energy. This is the floor until the user sets one. */
   efficientKhz(_domain: i32): u32 {
     return 0;
   }
@@ -42,16 +42,16 @@ export abstract class PStateDriver {
     return false;
   }
 
-  // The next three run with interrupts masked.
+  // The next three methods run with interrupts masked.
 
-  /** Asked before a tunable changes. EOPNOTSUPP if it is the driver's own, and the hardware lacks it. */
+  /** Called before a tunable changes. Returns EOPNOTSUPP for a driver tunable that the hardware does not support. */
   validateTunable(_domain: i32, _tunable: Tunable, _value: u32): Errno {
     return Errno.OK;
   }
 
-  /** A limit or a tunable may have changed. */
+  /** Called when a limit or a tunable may have changed. */
   reconfigure(_domain: i32): void {}
 
-  /** Before each tick of a policy that uses utilization: hardware that can tell each CPU's real speed reports it. */
+  /** Reports each CPU's real speed, if the hardware can. Called before each tick of a policy that uses utilization. */
   measureSpeeds(_domain: i32, _nowNs: u64): void {}
 }

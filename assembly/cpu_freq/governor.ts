@@ -11,15 +11,15 @@ import { PState, Table } from "./pstate";
 import { Reason, Sample } from "./sample";
 import { Task, TaskList } from "./task";
 
-/** By domain. */
+/** Indexed by domain. */
 export const governors: Governor[] = [];
 
-/** The half of a frequency domain that decides: metrics, then the policy, then the limits. It needs no hardware. */
+/** The decision logic of a frequency domain: reads metrics, runs the policy, applies limits. Needs no hardware. */
 export class Governor {
   readonly table: Table;
   readonly limits: Limits;
   readonly sample: Sample;
-  /** Whether the board says how its cores compare, or the table's `capacity` is a guess from their clocks. */
+  /** True if the board gives its cores' capacities. False if the table's `capacity` is estimated from their clocks. */
   readonly isCapacityKnown: bool;
   readonly cpus: CpuMetrics[] = [];
   active: PolicyInstance;
@@ -29,14 +29,14 @@ export class Governor {
   /** The policy's last choice, before the limits. */
   wanted: PState;
   decisions: u32 = 0;
-  /** Still true if the policy never returned. */
+  /** True during the policy's `select`. Stays true if the policy never returns. */
   isDeciding: bool = false;
   private readonly policies: PolicyInstance[];
   private readonly common: CommonTunables;
   private readonly alwaysTracksUtilization: bool;
   private sampledUs: u64 = 0;
   private responseHz: u32 = 0;
-  /** The highest since the last sample, or 0 once there has been a gap. */
+  /** The highest response frequency since the last sample, or 0 if there was a time without a request. */
   private heldResponseHz: u32 = 0;
 
   constructor(board: BoardRecord, domain: i32, bootKhz: u32) {
@@ -57,7 +57,7 @@ export class Governor {
     governors.push(this);
   }
 
-  /** Where the domain should be. */
+  /** The policy's choice, clamped to the limits. */
   get target(): PState {
     return this.limits.clamp(this.wanted);
   }
@@ -70,7 +70,7 @@ export class Governor {
     return this.common.topOf(this.table, isBoosted);
   }
 
-  /** For hardware that moves where turbo begins. */
+  /** Marks the p-states above `khz` as turbo, for hardware whose base frequency can change. */
   setSustainedKhz(khz: u32): void {
     for (let index = 0; index < this.table.length; index++) {
       const state = this.table.at(index);
@@ -85,7 +85,7 @@ export class Governor {
     return metrics;
   }
 
-  /** Takes the board's interval and settings. They are checked together, so their order does not matter. */
+  /** Applies the board's interval and settings. The settings are validated together, so their order does not matter. */
   configure(board: BoardRecord, usualMinKhz: u32 = 0): Errno {
     this.common.usualMinKhz = usualMinKhz;
     let error = Errno.OK;
@@ -102,7 +102,7 @@ export class Governor {
     return error;
   }
 
-  /** Hands the domain to a policy, whose first sample is measured from now. */
+  /** Starts a policy on the domain. The policy's first sample is measured from now. */
   start(policy: i32, nowNs: u64): Errno {
     if (u32(policy) >= u32(this.policies.length)) return Errno.EINVAL;
     this.activeIndex = policy;
@@ -123,22 +123,22 @@ export class Governor {
     this.current = state;
   }
 
-  /** Takes each change of PM QoS's CPU response frequency; 0 is no request. */
+  /** Call this on each change of the PM QoS CPU response frequency. 0 means no request. */
   setResponseFrequency(hz: u32, nowNs: u64): void {
-    // A value that gives way at the instant of a sample has had no part in the next.
+    // A value that is replaced at the instant of a sample does not count towards the next sample.
     if (nowNs / NS_PER_US === this.sampledUs) this.heldResponseHz = hz;
     else if (this.heldResponseHz > 0) this.heldResponseHz = hz > 0 ? max(hz, this.heldResponseHz) : 0;
     this.responseHz = hz;
   }
 
-  /** Null if there is no such tunable. */
+  /** Returns null if there is no such tunable. */
   tunableAt(policy: i32, index: i32): Tunable | null {
     if (policy < ANY_POLICY || policy >= this.policies.length) return null;
     const tunables = policy === ANY_POLICY ? this.common.tunables : this.policies[policy].tunables;
     return u32(index) < u32(tunables.length) ? tunables[index] : null;
   }
 
-  /** EINVAL, and no change, if the value is out of range or the policy finds it at odds with another. */
+  /** Returns EINVAL and keeps the old value if `value` is out of range, or the policy's `checkTunables` rejects it. */
   tune(policy: i32, index: i32, value: u32): Errno {
     const found = this.tunableAt(policy, index);
     if (found === null) return Errno.EINVAL;
@@ -175,7 +175,7 @@ export class Governor {
     this.sampledUs = sample.nowUs;
   }
 
-  /** Puts the sample to the policy. EINVAL, and the old choice stands, if it answers with a stranger. */
+  /** Runs the policy. Returns EINVAL and keeps the previous p-state if the policy's choice is not in the table. */
   choose(): Errno {
     this.active.policy.nextTickUs = 0;
     this.isDeciding = true;
@@ -196,7 +196,8 @@ export class Governor {
     return objection.length > 0 ? Errno.EINVAL : Errno.OK;
   }
 
-  // These three alone call a policy's code. The toolchain finds them by name, to count and to bound what it does.
+  // Only these three methods call policy code. The toolchain finds them by name, to measure and limit the policy's
+  // work.
 
   private askToStart(): void {
     this.active.policy.start(this.sample, this.table);

@@ -12,7 +12,7 @@ export enum LimitSource {
 export const LIMIT_SOURCES: i32 = 5;
 const NO_SOURCE: i32 = -1;
 
-/** Where every source's floor and ceiling meet. If they cross, the ceiling wins. */
+/** Combines the floors and ceilings of all sources. If the floor is above the ceiling, the ceiling wins. */
 export class Limits {
   floor: PState;
   ceiling: PState;
@@ -24,7 +24,7 @@ export class Limits {
     this.ceiling = table.fastest;
   }
 
-  /** Replaces one source's range. 0 and u32.MAX_VALUE lift it. */
+  /** Replaces one source's range. Pass 0 and u32.MAX_VALUE to remove its limits. */
   set(source: LimitSource, minKhz: u32, maxKhz: u32): void {
     this.minKhz[source] = minKhz;
     this.maxKhz[source] = maxKhz;
@@ -32,7 +32,7 @@ export class Limits {
     this.floor = this.clampWithout(this.table.slowest, NO_SOURCE);
   }
 
-  /** The slowest p-state that `source` allows, whatever the others say. */
+  /** The slowest p-state that `source` allows, ignoring the other sources. */
   floorOf(source: LimitSource): PState {
     return this.table.slowestAtLeast(this.minKhz[source]);
   }
@@ -41,7 +41,7 @@ export class Limits {
     return this.table.fastestAtMost(this.maxKhz[source]);
   }
 
-  /** As `clamp` would, if `ignored` set no limit. */
+  /** Like `clamp`, but without the limits of the source `ignored`. */
   clampWithout(state: PState, ignored: LimitSource): PState {
     let highestMin: u32 = 0;
     let lowestMax = u32.MAX_VALUE;

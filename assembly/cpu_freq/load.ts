@@ -9,7 +9,7 @@ export class LoadMeter {
   private windowStartNs: u64 = 0;
   private busySinceNs: u64 = 0;
   private busyNs: u64 = 0;
-  /** In all the windows before this one. */
+  /** The total busy time of all previous windows. */
   private earlierBusyNs: u64 = 0;
 
   enterIdle(nowNs: u64): void {
@@ -22,7 +22,7 @@ export class LoadMeter {
     this.isIdle = false;
   }
 
-  /** Since boot. It leaves the window alone, so others than the policy may ask. */
+  /** The busy time since boot. Does not reset the window, so callers other than the policy may use it. */
   totalBusyNs(nowNs: u64): u64 {
     return this.earlierBusyNs + this.busyNs + (this.isIdle ? 0 : nowNs - this.busySinceNs);
   }
@@ -36,7 +36,7 @@ export class LoadMeter {
     this.busyNs = 0;
     this.earlierBusyNs += busyNs;
     if (elapsedNs === 0) return 0;
-    // A window of hours gives up its low bits, so that the product fits.
+    // For a window that is hours long, drop the low bits so that the product fits in 64 bits.
     const excessBits = u64(max<i32>(0, 20 - i32(clz(elapsedNs))));
     return u32(((busyNs >> excessBits) * FULL_LOAD_PPM) / (elapsedNs >> excessBits));
   }

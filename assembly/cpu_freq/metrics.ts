@@ -2,13 +2,13 @@ import { LoadMeter } from "./load";
 import { Sample } from "./sample";
 import { Utilization } from "./utilization";
 
-/** All that is measured of one CPU. */
+/** The load and utilization measurements of one CPU. */
 export class CpuMetrics {
   readonly load: LoadMeter = new LoadMeter();
-  /** A core that is down has no load, but says nothing of whether the others have time to spare. */
+  /** An offline core has no load, but does not count as having idled: the other cores may still be fully busy. */
   isOffline: bool = false;
   private readonly utilization: Utilization;
-  /** It costs more than all the rest, so it runs only for a policy that asks. */
+  /** Utilization costs more than all the other metrics together, so it is tracked only on request. */
   private tracksUtilization: bool = false;
   private isSpeedMeasured: bool = false;
   private hasIdled: bool = false;
@@ -34,12 +34,12 @@ export class CpuMetrics {
     if (this.tracksUtilization) this.utilization.advance(nowNs, false);
   }
 
-  /** `speed` is the new rate over the fastest, out of 1024. */
+  /** `speed` is the new rate as a fraction of the fastest rate, out of 1024. */
   changeSpeed(nowNs: u64, speed: u32): void {
     if (!this.isSpeedMeasured) this.setSpeed(nowNs, speed);
   }
 
-  /** What the hardware has delivered counts from now on, and not what is asked of it. */
+  /** Sets the speed that the hardware measured. From now on, requested speeds are ignored. */
   measureSpeed(nowNs: u64, speed: u32): void {
     this.isSpeedMeasured = true;
     this.setSpeed(nowNs, speed);
@@ -50,7 +50,7 @@ export class CpuMetrics {
     this.utilization.setSpeed(speed);
   }
 
-  /** Raises the sample's figures to this CPU's, and starts the next window. */
+  /** Merges this CPU's metrics into the sample, keeping the maximum of each, and starts the next window. */
   contribute(sample: Sample, nowNs: u64): void {
     const isIdle = this.load.isIdle;
     sample.loadPpm = max(sample.loadPpm, this.load.take(nowNs));

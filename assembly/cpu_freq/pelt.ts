@@ -1,6 +1,6 @@
 const UNITS_PER_SEGMENT: u32 = 1024;
 const HALF_LIFE_SEGMENTS: u64 = 32;
-/** 1024 × (1 + y + y² + …), as Linux's integers add it up. */
+/** 1024 × (1 + y + y² + …), as Linux's integer arithmetic computes it. */
 const GEOMETRIC_SUM: u32 = 47_742;
 const SATURATED_SUM: u64 = (u64(GEOMETRIC_SUM - UNITS_PER_SEGMENT) << 10) - GEOMETRIC_SUM;
 
@@ -18,12 +18,12 @@ function decay(value: u64, segments: u64): u64 {
 }
 
 /**
- * Linux's per-entity load tracking: an average of running time in which the past counts half every 33.55 ms.
- * Time is in units of 1024 ns, 1024 to a segment.
+ * Linux's per-entity load tracking (PELT): an average of running time that decays with a half-life of 33.55 ms.
+ * Time is in units of 1024 ns, and a segment is 1024 units.
  */
 export class Pelt {
   private sum: u64 = 0;
-  /** Units into the present segment. */
+  /** The units that have elapsed in the current segment. */
   private part: u32 = 0;
 
   /** 0 to 1024. */
@@ -31,7 +31,7 @@ export class Pelt {
     return u32(this.sum / (GEOMETRIC_SUM - UNITS_PER_SEGMENT + this.part));
   }
 
-  /** It has run for so long that how much more it would have run is unknown. */
+  /** True if the CPU has been busy for so long that its real demand is unknown. */
   get isSaturated(): bool {
     return this.sum >= SATURATED_SUM;
   }

@@ -3,25 +3,25 @@ export class PState {
   readonly khz: u32;
 
   constructor(
-    /** Its position in the table: 0 is the fastest. */
+    /** The position in the table: 0 is the fastest. */
     readonly index: i32,
     readonly hz: u64,
-    /** 0 where the board does not say. */
+    /** 0 if the board does not give a voltage. */
     readonly microvolts: u32,
-    /** Drawn by one running CPU; 0 where the board does not say. */
+    /** The power of one running CPU, or 0 if the board does not give it. */
     readonly microwatts: u32,
-    /** The least load, in percent, at which Zephyr's policies choose it. */
+    /** The minimum load, in percent, at which Zephyr's policies choose this p-state. */
     readonly loadThreshold: u32,
-    /** Above the ceiling unless the tunable `boost` is on. Speed Select moves where that begins. */
+    /** A turbo p-state is allowed only if the tunable `boost` is on. Speed Select can change this flag. */
     public isTurbo: bool,
-    /** Drawn by one CPU while it waits for an interrupt; 0 where the board does not say. */
+    /** The power of one CPU that waits for an interrupt, or 0 if the board does not give it. */
     readonly idleMicrowatts: u32 = 0,
   ) {
     this.khz = u32(hz / 1000);
   }
 }
 
-/** A domain's p-states, fastest first. A search that runs past either end gives that end. */
+/** A domain's p-states, fastest first. If no p-state matches a search, the search returns the nearest end. */
 export class Table {
   readonly length: i32;
   readonly fastest: PState;
@@ -32,13 +32,15 @@ export class Table {
     readonly domain: i32,
     /** How many CPUs share the clock. */
     readonly cpuCount: i32,
-    /** What one of them can do at its top speed, where the board's fastest does 1024. */
+    /** The capacity of one CPU at its top speed. The board's fastest CPU has 1024. */
     readonly capacity: u32,
-    /** The longest that a change of p-state takes; 0 where the board does not say. */
+    /** The maximum duration of a p-state change, or 0 if the board does not give it. */
     readonly transitionLatencyUs: u32,
-    /** The least idle time that pays for a sleep deeper than waiting for an interrupt; u32.MAX_VALUE if there is none. */
+    /**
+     * The minimum idle time for which a sleep deeper than WFI saves energy. u32.MAX_VALUE if there is no such sleep.
+     */
     readonly sleepResidencyUs: u32,
-    /** The longest that waking from that sleep takes; 0 if there is none. */
+    /** The maximum wake-up latency of that sleep. 0 if there is no such sleep. */
     readonly sleepLatencyUs: u32,
   ) {
     this.length = states.length;
@@ -46,7 +48,7 @@ export class Table {
     this.slowest = states[states.length - 1];
   }
 
-  /** Linux's least sensible time between two changes. */
+  /** The minimum time between two p-state changes, as Linux computes it. */
   get transitionDelayUs(): u32 {
     return this.transitionLatencyUs > 0 ? this.transitionLatencyUs + this.transitionLatencyUs / 2 : 1000;
   }
@@ -72,7 +74,7 @@ export class Table {
     return unchecked(this.states[index]);
   }
 
-  /** A tie goes to the faster. */
+  /** Returns the p-state closest to `khz`. On a tie, returns the faster one. */
   closest(khz: u32): PState {
     const above = this.slowestAtLeast(khz);
     const below = this.fastestAtMost(khz);

@@ -1,13 +1,13 @@
 import { PState } from "./pstate";
 import { Task, TaskList } from "./task";
 
-/** Why a policy is being asked. */
+/** Why the governor is calling the policy. */
 export enum Reason {
   /** The interval has passed. */
   Tick = 0,
-  /** It has just been started, or a tunable or a limit has changed. Only for Cadence.OnChange. */
+  /** The policy has just started, or a tunable or a limit has changed. Only for Cadence.OnChange. */
   Change = 1,
-  /** Only for Cadence.Scheduler, like the next. */
+  /** TaskWoke and TaskSlept occur only with Cadence.Scheduler. */
   TaskWoke = 2,
   TaskSlept = 3,
 }
@@ -18,32 +18,32 @@ export enum PowerSource {
   Unknown = 2,
 }
 
-/** The temperature of a board without a sensor. It is below any trip. */
+/** The temperature reported by a board without a sensor. The value is below every trip point. */
 export const NO_TEMPERATURE: i32 = i32.MIN_VALUE;
 
-/** All that a policy knows when it chooses. One object is reused: copy out what you want to keep. */
+/** The input to a policy's decision. The governor reuses one object, so copy any value that you want to keep. */
 export class Sample {
   reason: Reason = Reason.Change;
-  /** Since boot. */
+  /** The time since boot. */
   nowUs: u64 = 0;
-  /** Since the last sample. It exceeds the interval after ticks were skipped in idle. */
+  /** The time since the last sample. This exceeds the interval if ticks were skipped in idle. */
   elapsedUs: u32 = 0;
-  /** The busiest CPU's share of that time, in parts per million, at whatever clock it had. */
+  /** The busiest CPU's load since the last sample, in parts per million. Not scaled by frequency. */
   loadPpm: u32 = 0;
-  /** Whether any CPU has idled in that time. */
+  /** Whether any CPU has idled since the last sample. */
   hasIdled: bool = false;
-  /** The highest among the CPUs, by PELT: 1024 is the board's fastest core at its top speed. See `usesUtilization`. */
+  /** The highest PELT utilization of any CPU. 1024 is the board's fastest core at top speed. See `usesUtilization`. */
   utilization: u32 = 0;
-  /** The highest CPU response frequency that PM QoS asked for in that time, if a request held throughout; else 0. */
+  /** The highest PM QoS CPU response frequency since the last sample. 0 unless a request was active throughout. */
   responseHz: u32 = 0;
-  /** The interval in force. */
+  /** The current sampling interval. */
   intervalUs: u32 = 0;
   /** In thousandths of a degree Celsius. */
   temperature: i32 = NO_TEMPERATURE;
   powerSource: PowerSource = PowerSource.Ac;
   /** The task that woke or slept, if that is the reason. */
   task: Task | null = null;
-  /** The slowest and the fastest p-state that the limits allow. They are applied after the policy has chosen. */
+  /** The slowest and the fastest p-state that the limits allow. The governor clamps the policy's choice to them. */
   floor: PState;
   ceiling: PState;
 

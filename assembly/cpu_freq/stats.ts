@@ -1,13 +1,13 @@
 import { PState } from "./pstate";
 
-/** Linux's table of transitions must fit a page of text, which that of more p-states does not. */
+/** Linux's transition table must fit in one page of text, which holds at most this many p-states. */
 const MAX_TABULATED: i32 = 19;
 
-/** Linux's cpufreq stats. A transition's own time counts for the p-state that it leaves. */
+/** Linux's cpufreq stats. The duration of a transition counts towards the old p-state. */
 export class Stats {
   transitions: u32 = 0;
   private readonly timesNs: StaticArray<u64>;
-  /** A row for each p-state left, and a column for each reached. */
+  /** Transition counts, with a row for each old p-state and a column for each new one. */
   private readonly counts: StaticArray<u32>;
   private sinceNs: u64 = 0;
 

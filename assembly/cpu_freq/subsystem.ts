@@ -25,7 +25,7 @@ export class Cpu {
   }
 }
 
-/** Follows one task from domain to domain. */
+/** Tracks which domain a task is in. */
 export class TaskSlot {
   private home: Domain | null = null;
 
@@ -56,7 +56,7 @@ export function isDomain(domain: i32): bool {
   return u32(domain) < u32(domains.length);
 }
 
-/** Builds everything that `cpu_freq` will ever need, and starts the board's policy. Timekeeping must be running. */
+/** Allocates everything that `cpu_freq` needs, and starts the board's policy. Timekeeping must be running. */
 export function startCpuFreq(board: BoardRecord, driver: PStateDriver): Errno {
   for (let id = 0; id < board.domains.length; id++) {
     const error = addDomain(board, id, driver);

@@ -1,10 +1,10 @@
-/** A thread of the RTOS, as far as its wake and sleep hooks tell. */
+/** An RTOS thread, as reported by the wake and sleep hooks. */
 export class Task {
   /** Smaller is more urgent, as in Zephyr. */
   priority: i32 = 0;
   /** Ready or running. */
   isRunnable: bool = false;
-  /** Which of its domain's CPUs it last ran on, from 0 to `table.cpuCount` − 1. */
+  /** The CPU that the task last ran on, as an index within its domain: 0 to `table.cpuCount` − 1. */
   cpu: i32 = 0;
 
   constructor(readonly id: i32) {}

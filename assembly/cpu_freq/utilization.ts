@@ -2,24 +2,24 @@ import { Pelt } from "./pelt";
 
 const IGNORED_DROP: u32 = 10;
 
-/** Linux's util_est: it rises at once, and falls a quarter of the way each time. */
+/** Linux's util_est: the estimate rises at once, and falls by a quarter of the difference at each update. */
 export function nextEstimate(estimate: u32, utilization: u32): u32 {
   if (utilization >= estimate) return utilization;
   return estimate - utilization < IGNORED_DROP ? estimate : (3 * estimate + utilization) / 4;
 }
 
 /**
- * One CPU's PELT, made independent of its clock as Linux does it: time runs slow while the CPU does,
- * and what was lost is made up as idle time. The same work then gives the same figure at any rate.
+ * One CPU's PELT, made frequency-invariant as in Linux. PELT time runs slower while the CPU runs slower, and the lost
+ * time is added back as idle time. The same work then gives the same utilization at any rate.
  */
 export class Utilization {
   private readonly pelt: Pelt = new Pelt();
   private estimate: u32 = 0;
-  /** The rate over the fastest, out of 1024. */
+  /** The current rate as a fraction of the fastest rate, out of 1024. */
   private speed: u64 = 1024;
   private updatedNs: u64 = 0;
   private lostNs: u64 = 0;
-  /** Less than one of PELT's units. */
+  /** The remainder that did not fill a whole PELT unit. */
   private carriedNs: u64 = 0;
 
   constructor(private readonly capacity: u64) {}
@@ -53,7 +53,7 @@ export class Utilization {
     this.lostNs = 0;
   }
 
-  /** While the CPU runs, what it needed last time counts too, so a periodic task starts at its usual speed. */
+  /** While the CPU runs, the result is at least the util_est estimate, so a periodic task starts at its usual speed. */
   read(nowNs: u64, isRunning: bool): u32 {
     this.advance(nowNs, isRunning);
     return max(this.pelt.utilization, isRunning ? this.estimate : 0);

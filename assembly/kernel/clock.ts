@@ -3,17 +3,20 @@ export const NS_PER_MS: u64 = 1_000_000;
 export const NS_PER_SECOND: u64 = 1_000_000_000;
 export const NEVER: u64 = u64.MAX_VALUE;
 
-/** A timer interrupts again this long after an alarm that got no answer, so that a lost one cannot stop the kernel. */
+/**
+ * If an alarm is not handled, the timer interrupts again after this long, so a lost interrupt cannot stop the kernel.
+ */
 export const BACKSTOP_NS: u64 = 100 * NS_PER_MS;
 
-/** What a SoC's timer driver gives the kernel. Both calls are made with interrupts masked. */
+/** The interface of a SoC's timer driver. The kernel calls both methods with interrupts masked. */
 export abstract class SystemClock {
-  /** Nanoseconds since boot. It never goes back, and does not wrap. */
+  /** Nanoseconds since boot. The value is monotonic and does not wrap. */
   abstract nowNs(): u64;
 
   /**
-   * Replaces the alarm, whose interrupt must end in `onAlarm`. It may be NEVER, or past.
-   * A driver may ring early, as it must to see each wrap of its counter. It rings again after BACKSTOP_NS.
+   * Replaces the alarm. The interrupt handler must call `onAlarm`. `dueNs` may be NEVER or in the past.
+   * The alarm may fire early, which a driver needs in order to see each wrap of its counter.
+   * An alarm that is not handled fires again after BACKSTOP_NS.
    */
   abstract setAlarm(dueNs: u64): void;
 }

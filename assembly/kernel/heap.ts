@@ -1,10 +1,10 @@
-// A built image's allocator, in place of the runtime's. It never reuses memory and never asks for more.
+// A bump allocator that replaces the runtime's in a built image. It never reuses memory and never grows it.
 
-/** The compiler reads an object's class and then its size from just before it. */
+/** The header before each object holds the class ID and then the size, as the compiler expects. */
 const HEADER_BYTES: usize = 8;
 const ALIGNMENT: usize = 8;
 
-/** The build starts it past the static data. */
+/** The build step initialises this to the end of the static data. */
 let heapEnd: usize = 0;
 
 export function allocate(bytes: usize, classId: u32): usize {

@@ -5,7 +5,7 @@ enum Level {
   Warning = 1,
 }
 
-// The arguments are formatted by whoever reads the log, so logging allocates nothing.
+// The reader of the log formats the arguments, so logging allocates nothing.
 
 export function logError(format: string, first: u32 = 0, second: u32 = 0, third: u32 = 0): void {
   log(Level.Error, format, first, second, third);

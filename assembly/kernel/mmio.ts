@@ -76,12 +76,12 @@ export class Field<Width = u32, Value extends number = u32> {
     return ((this.register.read() & this.mask) >> this.shift) as Value;
   }
 
-  /** Changes this field by read-modify-write. That would clear any pending write-1-to-clear bit: see `acknowledge`. */
+  /** Changes this field by read-modify-write, which also clears pending write-1-to-clear bits. See `acknowledge`. */
   write(value: Value): void {
     this.register.write(((this.register.read() & ~this.mask) | this.of(value)) as Value);
   }
 
-  /** Writes this field, and 0 to the rest of the register. It makes no read. */
+  /** Writes this field and zeroes the rest of the register, without reading it first. */
   writeAlone(value: Value): void {
     this.register.write(this.of(value));
   }

@@ -1,12 +1,12 @@
 import { Errno } from "./errno";
 import { irqLock, irqUnlock } from "./irq";
 
-/** A subscriber to one chain. It is its own list node, so subscribing allocates nothing. */
+/** A subscriber to one notifier chain. The notifier is its own list node, so registering allocates nothing. */
 export abstract class Notifier<Event> {
   next: Notifier<Event> | null = null;
   isRegistered: bool = false;
 
-  /** A higher priority is told first; equals, in the order in which they registered. */
+  /** Notifiers with a higher priority are called first. Equal priorities are called in order of registration. */
   constructor(readonly priority: i32 = 0) {}
 
   abstract notify(event: Event): void;
@@ -19,7 +19,7 @@ export class NotifierChain<Event> {
     return this.first === null;
   }
 
-  /** EBUSY if it is already on a chain. */
+  /** Returns EBUSY if the notifier is already on a chain. */
   register(notifier: Notifier<Event>): Errno {
     if (notifier.isRegistered) return Errno.EBUSY;
     irqLock();
@@ -36,7 +36,7 @@ export class NotifierChain<Event> {
     return Errno.OK;
   }
 
-  /** EINVAL if it is not on this chain. A notifier may unregister itself while it is being told. */
+  /** Returns EINVAL if the notifier is not on this chain. A notifier may unregister itself from its callback. */
   unregister(notifier: Notifier<Event>): Errno {
     irqLock();
     let before: Notifier<Event> | null = null;

@@ -1,4 +1,4 @@
-/** An entry of a `Plist`. Its owner embeds it, so adding allocates nothing. */
+/** An entry of a `Plist`. The owner embeds the node, so adding it allocates nothing. */
 export class PlistNode {
   priority: i32 = 0;
   next: PlistNode | null = null;
@@ -6,12 +6,12 @@ export class PlistNode {
   isListed: bool = false;
 }
 
-/** A list sorted by priority, lowest first; equals stay in the order added. Both ends are at hand. */
+/** A list sorted by priority, lowest first. Equal priorities keep their insertion order. Both ends are O(1) to read. */
 export class Plist {
   first: PlistNode | null = null;
   last: PlistNode | null = null;
 
-  /** A node that is on the list already moves to its new place. */
+  /** Inserts the node, or moves it if it is already on the list. */
   put(node: PlistNode, priority: i32): void {
     this.remove(node);
     let before = this.last;

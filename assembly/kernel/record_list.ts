@@ -1,6 +1,6 @@
 const HEADER_BYTES: usize = 8;
 
-/** A run of records inside the board's table. */
+/** An array of records inside the board's table. */
 @unmanaged
 export class RecordList<Item> {
   readonly length: i32 = 0;

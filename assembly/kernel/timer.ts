@@ -4,10 +4,10 @@ import { logWarning } from "./log";
 
 let clock: SystemClock | null = null;
 let alarmNs: u64 = NEVER;
-/** The time at the latest alarm, and how many in a row have come at that very time. */
+/** The time of the latest alarm, and the number of consecutive alarms that have fired at that same time. */
 let rungNs: u64 = 0;
 let firedAtOnce: u32 = 0;
-/** A sound counter allows a few, as an interrupt may be pending already when the alarm is set. */
+/** A few such alarms are normal, because an interrupt may already be pending when the alarm is set. */
 const MAX_FIRED_AT_ONCE: u32 = 3;
 
 // The running timers, soonest first.
@@ -38,7 +38,7 @@ export abstract class Timer {
     this.start(delayNs, 0);
   }
 
-  /** Expires after each whole period from now. A late expiry does not move the later ones. */
+  /** Starts a timer that expires every `periodNs` from now. A late expiry does not shift the later ones. */
   startPeriodic(periodNs: u64): void {
     assert(periodNs > 0, "a periodic timer needs a period");
     this.start(periodNs, periodNs);
@@ -53,7 +53,7 @@ export abstract class Timer {
     if (this.isRunning) this.halt(State.Suspended);
   }
 
-  /** Undoes `suspend`. If any expiries were missed, one runs now. */
+  /** Undoes `suspend`. If the timer missed any expiries, it expires once now. */
   resume(nowNs: u64): void {
     if (this.state !== State.Suspended) return;
     irqLock();
@@ -77,7 +77,7 @@ export abstract class Timer {
   private start(delayNs: u64, periodNs: u64): void {
     irqLock();
     this.unlink(State.Stopped);
-    // Never due at once, or a timer that restarts itself would keep `expireDue` from ending.
+    // The delay is at least 1 ns. Otherwise a timer that restarts itself would make `expireDue` loop for ever.
     this.dueNs = uptimeNs() + max<u64>(delayNs, 1);
     this.periodNs = periodNs;
     this.link();
@@ -92,7 +92,7 @@ export abstract class Timer {
     irqUnlock();
   }
 
-  /** Searches from the far end, where a timer that has just expired usually belongs. */
+  /** Inserts the timer in the sorted list. Searches from the tail, where a just-expired timer usually belongs. */
   private link(): void {
     let before = last;
     while (before !== null && before.dueNs > this.dueNs) before = before.previous;
@@ -127,7 +127,7 @@ export function uptimeNs(): u64 {
   return nowNs;
 }
 
-/** For the timer driver's interrupt handler. */
+/** Runs the timers that are due. Call it from the timer driver's interrupt handler. */
 export function onAlarm(): void {
   irqLockMasked();
   const nowNs = uptimeNs();
@@ -138,7 +138,7 @@ export function onAlarm(): void {
   rungNs = nowNs;
   if (firedAtOnce === MAX_FIRED_AT_ONCE + 1) logWarning("timer: the counter has stopped");
   Timer.expireDue(nowNs);
-  // While time stands still, a timer that is almost due would interrupt without end.
+  // Back off if the counter has stopped. Otherwise a timer that is almost due would cause an interrupt storm.
   setAlarm(firedAtOnce > MAX_FIRED_AT_ONCE ? nowNs + BACKSTOP_NS : nextTimerDueNs());
   irqUnlock();
 }

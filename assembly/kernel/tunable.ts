@@ -1,7 +1,7 @@
 import { Errno } from "./errno";
 import { Options } from "./options";
 
-/** What a tunable's value counts. It decides which suffixes a user may type. */
+/** The unit of a tunable's value. The unit decides which suffixes a user may type. */
 export enum Unit {
   None = 0,
   Percent = 1,
@@ -27,7 +27,9 @@ export class TunableSpec {
   /** @internal Names that a user may type for some values of a range. */
   presets: Preset[] = [];
   initial: u32 = 0;
-  /** It starts as "auto", and may be set so again: its owner then works out the value. See `Tunable.or`. */
+  /**
+   * The tunable starts as "auto" and may be set back to "auto". Its owner then computes the value: see `Tunable.or`.
+   */
   isAuto: bool = false;
 }
 
@@ -41,14 +43,14 @@ export class Tunable {
     this.value = spec.initial;
   }
 
-  /** @internal EINVAL, and no change, if the value is out of range. */
+  /** @internal Returns EINVAL and keeps the old value if `value` is out of range. */
   set(value: u32): Errno {
     if (!this.accepts(value)) return Errno.EINVAL;
     this.value = value;
     return Errno.OK;
   }
 
-  /** The value, or `automatic` while it is "auto". */
+  /** Returns the value, or `automatic` if the tunable is set to "auto". */
   or(automatic: u32): u32 {
     return this.spec.isAuto && this.value === AUTO ? automatic : this.value;
   }

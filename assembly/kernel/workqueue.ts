@@ -3,14 +3,14 @@ import { irqLock, irqUnlock } from "./irq";
 let first: Work | null = null;
 let last: Work | null = null;
 
-/** Something too slow for an interrupt handler. Items run in the order submitted, with interrupts unmasked. */
+/** A job that is too slow for an interrupt handler. Items run in the order submitted, with interrupts unmasked. */
 export abstract class Work {
   private queued: bool = false;
   private next: Work | null = null;
 
   abstract run(): void;
 
-  /** Queues this item unless it is already waiting. One that is running is queued again. */
+  /** Queues this item unless it is already queued. An item that is running is queued again. */
   submit(): void {
     irqLock();
     if (!this.queued) {

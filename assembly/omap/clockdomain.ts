@@ -10,17 +10,17 @@ enum Mode {
   Automatic = 3,
 }
 
-/** Who decides when a clock domain sleeps: the board table's `control`. */
+/** What controls a clock domain's sleep. This is the `control` field of the board's table. */
 enum Control {
-  /** The hardware, and software can force it awake. */
+  /** The hardware controls sleep, and software can force the domain awake. */
   Both = 0,
-  /** The hardware, or nobody. Such a domain is awake whenever the CPU is. */
+  /** Only the hardware can put the domain to sleep. Such a domain is awake whenever the CPU is. */
   Hardware = 1,
   Software = 2,
   None = 3,
 }
 
-/** The clocks of a power domain that stop as one. It counts its users, and sleeps when it has none. */
+/** A group of clocks in a power domain that stop together. The domain counts its users, and sleeps when it has none. */
 export class ClockDomain extends Waker {
   users: u32 = 0;
   private readonly CLKTRCTRL: Field;
@@ -32,7 +32,7 @@ export class ClockDomain extends Waker {
 
   constructor(
     readonly power: PowerDomain,
-    /** The base of its clock manager, which also has its modules' clock bits. */
+    /** The base address of the domain's clock manager, which also holds its modules' clock enable bits. */
     readonly cm: u32,
     record: ClockDomainRecord,
   ) {
@@ -45,14 +45,14 @@ export class ClockDomain extends Waker {
     if (power.waker === null) power.waker = this;
   }
 
-  /** From here on it may sleep. */
+  /** Sets up the domain and allows it to sleep. */
   start(): void {
     if (this.wakesWith) this.power.PM_WKDEP.write(this.wakesWith);
     if (this.control !== Control.None) this.mode = this.CLKTRCTRL.read();
     this.stopForcing();
   }
 
-  /** Counts a user, and forces the domain awake until `finishUse`, by when the user's clocks must be on. */
+  /** Adds a user, and forces the domain awake. The user must turn its clocks on and then call `finishUse`. */
   use(): Errno {
     const error = this.power.wake();
     if (error) {
@@ -66,7 +66,7 @@ export class ClockDomain extends Waker {
     return Errno.OK;
   }
 
-  /** The clock domain that `use` forced awake may be another of the same power domain. */
+  /** `use` may have forced a different clock domain of the same power domain awake, so release that one too. */
   finishUse(): void {
     this.stopForcing();
     this.power.letSleep();
@@ -74,7 +74,7 @@ export class ClockDomain extends Waker {
 
   drop(): void {
     if (--this.users > 0) return;
-    // Or it would wake and sleep with those domains, for nobody.
+    // Clear the sleep dependencies. Otherwise the unused domain would wake and sleep with those domains.
     if (this.waitsFor) this.CM_SLEEPDEP.write(0);
     this.stopForcing();
     this.power.dropUser();
@@ -89,7 +89,7 @@ export class ClockDomain extends Waker {
     else this.setMode(this.users > 0 ? Mode.ForceWake : Mode.ForceSleep);
   }
 
-  /** For cpuidle: whether its clocks may stop in the next WFI. */
+  /** For cpuidle: sets whether the domain's clocks may stop in the next WFI. */
   allowIdle(isAllowed: bool): void {
     this.setMode(isAllowed ? Mode.Automatic : Mode.Stay);
   }

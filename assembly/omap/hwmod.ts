@@ -25,7 +25,7 @@ const READY_US: u32 = 1; // Assumed.
 const READY_TIMEOUT_US: u32 = 2000;
 const UNWRITTEN: u32 = u32.MAX_VALUE;
 
-/** One hardware module, as power management sees it: its two clocks, and how it answers a request to idle. */
+/** The power management of one hardware module: its two clocks, and its response to an idle request. */
 export class Hwmod {
   private readonly CM_FCLKEN: Register;
   private readonly CM_ICLKEN: Register;
@@ -46,7 +46,7 @@ export class Hwmod {
     this.SYSCONFIG = new Register(record.base + record.sysconfigOffset);
   }
 
-  /** Its power domain will wake within `limitUs`. */
+  /** Requires the module's power domain to wake within `limitUs`. */
   setWakeUpLimit(limitUs: i32): Errno {
     return this.clocks.power.constrain(this.cookie, limitUs);
   }
@@ -55,7 +55,7 @@ export class Hwmod {
     return this.clocks.power.contextLosses;
   }
 
-  // Enabling is these three in turn, and idling the two after them.
+  // To enable a module, call the next three methods in order. To idle it, call the two after them.
 
   wakeDomain(): Errno {
     return this.clocks.use();
@@ -81,7 +81,7 @@ export class Hwmod {
   }
 
   stopFunctionalClock(): void {
-    // Left in no-idle it would keep its domain awake, and without this clock it cannot be told otherwise.
+    // A module left in no-idle would keep its domain awake, and the mode cannot be changed once this clock is off.
     if (this.record.idleMode === IdleMode.No) this.configure(IdleMode.Force);
     this.CM_FCLKEN.setBits(this.record.fclkenMask, false);
   }
@@ -91,7 +91,7 @@ export class Hwmod {
     this.clocks.drop();
   }
 
-  /** Writes SYSCONFIG if it should change, or has been lost with the domain's power. */
+  /** Writes SYSCONFIG if the value has changed, or if the register was lost when the domain powered off. */
   private configure(mode: IdleMode): void {
     const fields = this.record.sysconfigFields;
     if (!fields) return;

@@ -10,10 +10,10 @@ const CALLERS: i32 = 32;
 const LENGTH_MASK: u32 = 0xffff;
 
 const endsNs = new StaticArray<u64>(CALLERS);
-/** A bit for each caller. The first is the system's own. */
+/** A bit for each caller that may request a burst. Bit 0 is the system itself. */
 let permitted: u32 = 1;
 
-/** Taking the right away leaves a request in force until it expires. */
+/** Grants or revokes the permission. A request that is already active stays in force until it expires. */
 export function permitBurst(caller: i32, isPermitted: bool): Errno {
   if (u32(caller) >= u32(CALLERS)) return Errno.ENOMEM;
   permitted = isPermitted ? permitted | (1 << caller) : permitted & ~(1 << caller);

@@ -9,17 +9,23 @@ import { IdlePredictor } from "./menu";
 import { Constraints, DEFAULT_VALUE, DeviceConstraints, Owner, QosTargetKind, Request } from "./qos";
 import { cpuLatency } from "./qos_classes";
 
-/** In place of a state: spin, without WFI. */
+/** A pseudo idle state: the CPU spins instead of executing WFI. */
 export const POLL: i32 = -1;
 
 /** The CPU that takes the kernel's timer interrupt. */
 const TIMER_CPU: i32 = 0;
-/** With no tick to correct it, a guess that was too short would keep a CPU in a shallow state for ever. */
+/**
+ * The delay after which a CPU in a shallow state wakes to choose again.
+ * Without a tick, a prediction that was too short would otherwise keep the CPU in that state for ever.
+ */
 const SECOND_LOOK_US: u32 = 50_000;
 
-/** What a SoC gives cpuidle. States are numbered as in the board's table, shallowest first. All run with interrupts masked. */
+/**
+ * The interface of a SoC's cpuidle driver. States are numbered as in the board's table, shallowest first.
+ * All methods run with interrupts masked.
+ */
 export abstract class IdleDriver {
-  /** Whether something other than latency bars the state just now. It is not asked about the first. */
+  /** Returns false if something other than latency currently forbids the state. Never called for state 0. */
   isAllowed(_cpu: i32, _state: i32): bool {
     return true;
   }
@@ -27,12 +33,12 @@ export abstract class IdleDriver {
   /** Sets the hardware up so that the WFI which follows leads to `state`. */
   abstract enter(cpu: i32, state: i32): void;
 
-  /** In place of `enter` on a board with an idle hierarchy, if the SoC can put domains to sleep. */
+  /** Called instead of `enter` on a board with an idle hierarchy. Override it if the SoC can put domains to sleep. */
   enterWithDomains(cpu: i32, state: i32, _request: u32): void {
     this.enter(cpu, state);
   }
 
-  /** The first thing after that WFI. */
+  /** Called first after the CPU wakes from that WFI. */
   leave(_cpu: i32, _state: i32): void {}
 }
 
@@ -40,7 +46,7 @@ export const idleCpus: IdleCpu[] = [];
 
 let hasStaleSleepers = false;
 
-/** Whether sleeping CPUs should be woken to choose again, as a limit has changed under them. Asking clears it. */
+/** Returns whether sleeping CPUs must wake to choose a state again, as after a limit change. Clears the request. */
 export function takeWakeRequest(): bool {
   const wasRequested = hasStaleSleepers;
   hasStaleSleepers = false;
@@ -70,9 +76,11 @@ class SecondLook extends DelayedWork {
 export class IdleCpu {
   readonly resumeLatency: DeviceConstraints;
   readonly usage: IdleUsage;
-  /** By state. */
+  /** Indexed by idle state. */
   readonly isDisabled: StaticArray<bool>;
-  /** The user's one request on `resumeLatency`: the boot parameter's, until `setOwnLatency` replaces it. */
+  /**
+   * The user has one request on `resumeLatency`. It comes from the boot parameter until `setOwnLatency` replaces it.
+   */
   private readonly bootRequest: Request;
   private readonly laterRequest: Request;
   private readonly predictor: IdlePredictor = new IdlePredictor();
@@ -107,13 +115,13 @@ export class IdleCpu {
     if (record.resumeLatencyUs !== DEFAULT_VALUE) this.bootRequest.add(this.resumeLatency, record.resumeLatencyUs);
   }
 
-  /** DEFAULT_VALUE if there is none. */
+  /** The user's resume latency limit, or DEFAULT_VALUE if there is none. */
   get ownLatencyUs(): i32 {
     const request = this.laterRequest.target !== null ? this.laterRequest : this.bootRequest;
     return request.target !== null ? request.priority : DEFAULT_VALUE;
   }
 
-  /** Linux's pm_qos_resume_latency_us. DEFAULT_VALUE lifts it. */
+  /** Sets Linux's pm_qos_resume_latency_us. DEFAULT_VALUE removes the limit. */
   setOwnLatency(us: i32): void {
     if (us === DEFAULT_VALUE) this.laterRequest.remove();
     else this.laterRequest.set(this.resumeLatency, us);
@@ -121,8 +129,9 @@ export class IdleCpu {
   }
 
   /**
-   * The deepest state that is allowed, wakes within the limit and pays within `idleUs`; else the shallowest; else POLL.
-   * Each is tested in full, as a deeper state can be the quicker to wake: stepping down from one may break the limit.
+   * Returns the deepest allowed state whose latency fits `limitUs` and whose residency fits `idleUs`. Falls back to the
+   * shallowest state, then to POLL.
+   * Every state is checked against both limits, because a shallower state can be slower to wake than a deeper one.
    */
   choose(idleUs: u32, limitUs: u32): i32 {
     for (let state = this.latenciesUs.length - 1; state > 0; state--) {
@@ -157,7 +166,7 @@ export class IdleCpu {
     return false;
   }
 
-  /** For hotplug: a core that goes down may be the last of its cluster to stop. */
+  /** Called when hotplug takes the core offline. The core may be the last of its cluster to stop. */
   depart(nowNs: u64): void {
     const level = this.level;
     if (level !== null) this.driver.enterWithDomains(this.cpu, this.latenciesUs.length - 1, level.powerDown(nowNs));
@@ -168,7 +177,7 @@ export class IdleCpu {
     if (level !== null) level.wake(nowNs);
   }
 
-  /** Before anything else touches the hardware, some of which may have lost its context. */
+  /** Call this before any other hardware access after a wake-up, because some hardware may have lost its context. */
   leave(): void {
     if (this.state !== POLL) this.driver.leave(this.cpu, this.state);
   }

@@ -42,11 +42,11 @@ const period = tunable({
 
 export const cpuoffTunables = takeDeclaredTunables();
 
-/** One CPU, as the governor has seen it. */
+/** The governor's measurements of one CPU. */
 class Watch {
-  /** In the latest period. */
+  /** The idle time in the latest period. */
   idleMs: u64 = 0;
-  /** Periods in a row: busy ones for CPU 0, and idle ones for the others. */
+  /** The number of consecutive busy periods for CPU 0, or of consecutive idle periods for the other CPUs. */
   run: u32 = 0;
   private busyNs: u64 = 0;
 
@@ -58,7 +58,7 @@ class Watch {
     this.busyNs = busyNs;
   }
 
-  /** Whether this period completes a run of `length`, which then starts again. */
+  /** Returns true, and resets the count, when `counts` has been true for `length` consecutive periods. */
   completesRun(counts: bool, length: u32): bool {
     this.run = counts ? this.run + 1 : 0;
     if (this.run < length) return false;
@@ -117,12 +117,12 @@ function isAllowed(cpu: i32): bool {
   return cpu < 32 && (allowBits.value & (1 << cpu)) !== 0;
 }
 
-/** To the nearest, or the microseconds that a tick takes would cost a whole millisecond. */
+/** Rounds to the nearest. Rounding down would turn the few microseconds of a tick into a whole millisecond. */
 function toMs(ns: u64): u64 {
   return (ns + NS_PER_MS / 2) / NS_PER_MS;
 }
 
-/** Hotplug must have started. `isOn` is the SoC's choice, which the board's settings may override. */
+/** Hotplug must have started. `isOn` is the SoC's default, which the board's settings may override. */
 export function startCpuoff(board: BoardRecord, isOn: bool): Errno {
   enable.value = u32(isOn);
   for (let index = 0; index < board.cpuoffSettings.length; index++) {
@@ -135,7 +135,7 @@ export function startCpuoff(board: BoardRecord, isOn: bool): Errno {
   return Errno.OK;
 }
 
-/** A change of `enable` or `period` starts a new period, and new runs. */
+/** Changing `enable` or `period` starts a new period and resets the counts of consecutive periods. */
 export function tuneCpuoff(index: i32, value: u32): Errno {
   if (u32(index) >= u32(cpuoffTunables.length)) return Errno.EINVAL;
   const found = cpuoffTunables[index];

@@ -3,10 +3,10 @@ import { logError, logWarning } from "../kernel/log";
 import { BoardRecord, ZoneRecord } from "../kernel/records";
 import { SENSOR_FAILURE_LIMIT, Trip, TripKind } from "./trip";
 
-/** For a board without a zone. Zephyr's thermal cap polls this often by default. */
+/** The polling interval for a board without a thermal zone. This is the default of Zephyr's thermal cap. */
 const DEFAULT_POLL_MS: u32 = 1000;
 
-/** The trips of one zone that bear on one frequency domain. */
+/** The trips of one zone that apply to one frequency domain. */
 class ZoneTrips {
   readonly trips: Trip[] = [];
 
@@ -20,7 +20,7 @@ class ZoneTrips {
 
 /**
  * The thermal trips of one frequency domain, for a build that has no drivers: the caller reads the sensor.
- * Such a build can neither stop a core nor shut down, so a trip that asks for either holds the slowest p-state.
+ * Such a build cannot stop a core or shut down, so a trip that asks for either forces the slowest p-state instead.
  */
 export class DomainTrips {
   /** The index of the fastest p-state that the trips allow. */

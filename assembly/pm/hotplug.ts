@@ -6,16 +6,18 @@ import { logError } from "../kernel/log";
 import { uptimeNs } from "../kernel/timer";
 import { idleCpus, requestWake } from "./cpuidle";
 
-/** What a SoC gives hotplug. It is never asked about CPU 0. */
+/** The interface of a SoC's hotplug driver. It is never called for CPU 0. */
 export abstract class HotplugDriver {
-  /** Runs on the departing core, emptied and with interrupts masked. The WFI that follows is its last instruction. */
+  /**
+   * Runs on the core that is going offline, with no tasks left and interrupts masked. The core stops at the next WFI.
+   */
   abstract powerDown(cpu: i32): void;
 
   /** Runs on the workqueue. If it succeeds the core starts, and calls `arrive`. */
   abstract powerUp(cpu: i32): Errno;
 }
 
-/** Who keeps a core down. It runs only while nobody does, so none of them can undo another's choice. */
+/** The reasons to keep a core offline. A core runs only while no reason is set, so no holder can override another. */
 export enum Holder {
   Idleness = 1,
   Heat = 2,
@@ -30,7 +32,7 @@ enum State {
   Starting = 3,
 }
 
-/** One CPU's power. As work, it takes the next step towards what its holders want. */
+/** One CPU's hotplug state. Each run of this work item takes one step towards the state that the holders want. */
 export class Core extends DelayedWork {
   holders: u32 = 0;
   private state: State = State.Online;
@@ -72,7 +74,7 @@ export class Core extends DelayedWork {
     }
   }
 
-  /** To `cpu_freq`, a core that is down is one that idles for ever. */
+  /** Takes the core offline. `cpu_freq` treats an offline core as idle for ever. */
   depart(): void {
     const cpu = cpus[this.cpu];
     const nowNs = uptimeNs();
@@ -104,7 +106,7 @@ export class Core extends DelayedWork {
   }
 }
 
-/** By CPU; empty on a SoC that cannot power one down. */
+/** Indexed by CPU. Empty on a SoC that cannot power a core down. */
 export const cores: Core[] = [];
 
 export function startHotplug(driver: HotplugDriver): void {

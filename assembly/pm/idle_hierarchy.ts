@@ -1,5 +1,5 @@
-// Idle states of clusters, and of what holds them. The last core of a domain to idle chooses for it, as in PSCI's
-// OS-initiated mode: only that core knows how soon the first of them will wake.
+// Idle states of clusters and of the domains above them. The last core of a domain to go idle chooses the domain's
+// state, as in PSCI's OS-initiated mode: only that core knows when the first of the cores will wake.
 
 import { NEVER, NS_PER_US } from "../kernel/clock";
 import { RecordList } from "../kernel/record_list";
@@ -7,16 +7,16 @@ import { BoardRecord, IdleLevelRecord, LevelStateRecord } from "../kernel/record
 import { nextTimerDueNs } from "../kernel/timer";
 import { IdleUsage } from "./idle_usage";
 
-/** A request has a byte for each domain above a CPU, nearest first: 0 to stay on, or else a state, counted from 1. */
+/** A request has one byte for each domain above a CPU, nearest first: 0 to stay on, or the state's index plus 1. */
 export const LEVEL_BITS: u32 = 8;
 export const LEVEL_MASK: u32 = 0xff;
 
 const AWAKE: i32 = -1;
 
-/** What sleepers allow the domain above them, and when the first of them will wake. */
+/** The constraints that sleeping members put on their parent domain, and their earliest wake-up. */
 export class Outlook {
   enabledStates: i32 = 0;
-  /** How much longer they may take to wake. */
+  /** The wake-up latency that the members can still accept. */
   slackUs: u32 = 0;
   timeoutNs: u64 = NEVER;
   predictedNs: u64 = NEVER;
@@ -34,9 +34,9 @@ export class IdleLevel {
   readonly states: RecordList<LevelStateRecord>;
   readonly outlook: Outlook = new Outlook();
   parent: IdleDomain | null = null;
-  /** Its place among its parent's members. */
+  /** The index among the parent's members. */
   slot: i32 = 0;
-  /** Set by `sleep`, if only a prediction kept a domain from a deeper state: the time to that domain's next timer. */
+  /** Set by `sleep`. If only a prediction kept a domain out of a deeper state, the time to that domain's next timer. */
   forgoneNs: u64 = 0;
   private isCountedAsleep: bool = false;
 
@@ -54,7 +54,7 @@ export class IdleLevel {
     return this.tellParent(nowNs);
   }
 
-  /** A core that is down enables what its deepest state does, and is in no hurry. Returns the request. */
+  /** An offline core allows the same parent states as its deepest state, with no latency limit. Returns the request. */
   powerDown(nowNs: u64): u32 {
     this.outlook.enabledStates = this.states.at(this.states.length - 1).enabledParentStates;
     this.outlook.slackUs = u32.MAX_VALUE;
@@ -79,9 +79,9 @@ export class IdleLevel {
 
 export class IdleDomain extends IdleLevel {
   readonly usage: IdleUsage;
-  /** The kernel's timers wake one of its CPUs. */
+  /** True if the domain contains the CPU that takes the timer interrupt. */
   takesTimer: bool = false;
-  /** A tournament, so that the cost grows only with its depth: n merges 2n and 2n + 1, and the members' come last. */
+  /** A tournament tree, so an update costs O(log n). Node n merges nodes 2n and 2n + 1. The members are the leaves. */
   private readonly outlooks: Outlook[] = [];
   private members: i32 = 0;
   private sleepers: i32 = 0;
@@ -110,9 +110,9 @@ export class IdleDomain extends IdleLevel {
     if (++this.sleepers < this.members) return 0;
 
     const all = outlooks[1];
-    // Read afresh, as any CPU may have started or stopped a timer since the one that takes them went to sleep.
+    // Read the next timer again: any CPU may have started or stopped a timer since the timer CPU went to sleep.
     const timerNs = max(nowNs, this.takesTimer ? min(all.timeoutNs, nextTimerDueNs()) : all.timeoutNs);
-    // A prediction that has run out was wrong, and says nothing more.
+    // Ignore a predicted wake-up that is already in the past.
     const wakeNs = all.predictedNs >= nowNs ? min(all.predictedNs, timerNs) : timerNs;
     const state = this.choose(all, wakeNs - nowNs);
     if (this.choose(all, timerNs - nowNs) > state) member.forgoneNs = timerNs - nowNs;

@@ -1,8 +1,8 @@
 const AWAKE: i32 = -1;
 
-/** The stays of one CPU, or of one domain, in each of its idle states. A stay includes its way in and out. */
+/** The entry count and time of one CPU or domain in each idle state. The time includes entry and exit. */
 export class IdleUsage {
-  /** Of the stays that have ended, which are all that Linux's cpuidle counts. */
+  /** These totals cover only completed idle periods, as in Linux's cpuidle. */
   readonly endedStays: StaticArray<u64>;
   readonly endedNs: StaticArray<u64>;
   private state: i32 = AWAKE;
@@ -18,7 +18,7 @@ export class IdleUsage {
     this.sinceNs = nowNs;
   }
 
-  /** Does nothing if no stay is under way. */
+  /** Does nothing if the CPU or domain is awake. */
   end(nowNs: u64): void {
     const state = this.state;
     if (state === AWAKE) return;
@@ -27,7 +27,7 @@ export class IdleUsage {
     this.state = AWAKE;
   }
 
-  /** With the stay that is under way, as is the next. */
+  /** `stays` and `timeNs` include the idle period in progress. */
   stays(state: i32): u64 {
     return this.endedStays[state] + u64(state === this.state);
   }

@@ -1,8 +1,8 @@
 const DECADES: i32 = 6;
-/** A correction factor of 1. It is eight times the resolution, as it is a running sum over eight sleeps. */
+/** A correction factor of 1. This is 8 × RESOLUTION, because a factor is a running sum over eight sleeps. */
 const UNITY: u32 = 8192;
 const RESOLUTION: u32 = 1024;
-/** A sleep this long was as good as the timer said. */
+/** A sleep at least this long counts as having lasted until the timer. */
 const LONG_SLEEP_US: u32 = 50_000;
 
 const HISTORY: i32 = 8;
@@ -12,9 +12,9 @@ const MAX_REMEMBERED_US: u32 = 1 << 27;
 
 export const NO_PATTERN: u32 = u32.MAX_VALUE;
 
-/** How Linux's menu governor guesses the length of an idle time: from the next timer, and from recent sleeps. */
+/** Predicts the idle duration as Linux's menu governor does: from the next timer and from recent sleeps. */
 export class IdlePredictor {
-  /** How much of the time to the next timer has really been slept, for each decade of that time. */
+  /** Correction factors: the fraction of the time to the next timer that was really slept, for each power of ten. */
   private readonly factors: StaticArray<u32> = new StaticArray<u32>(DECADES).fill(UNITY);
   private readonly history: StaticArray<u32> = new StaticArray<u32>(HISTORY);
   private remembered: i32 = 0;
@@ -28,7 +28,7 @@ export class IdlePredictor {
     return u32((u64(timerUs) * unchecked(this.factors[decadeOf(timerUs)]) + UNITY / 2) / UNITY);
   }
 
-  /** The mean of the recent sleeps if they agree, once the longest have been dropped; else NO_PATTERN. */
+  /** The mean of the recent sleeps if their variance is low after dropping the longest. Otherwise NO_PATTERN. */
   typicalUs(): u32 {
     let belowUs = u32.MAX_VALUE;
     while (belowUs > 0) {
@@ -53,7 +53,7 @@ export class IdlePredictor {
     return NO_PATTERN;
   }
 
-  /** `idleUs` includes waking, which took up to `latencyUs` and is no part of the sleep. */
+  /** `idleUs` includes the wake-up, which took up to `latencyUs` and does not count as sleep. */
   learn(timerUs: u32, idleUs: u32, latencyUs: u32): void {
     const sleptUs = min(u64(idleUs) > 2 * u64(latencyUs) ? idleUs - latencyUs : idleUs / 2, timerUs);
     const share = timerUs > 0 && sleptUs < LONG_SLEEP_US ? (RESOLUTION * sleptUs) / timerUs : RESOLUTION;

@@ -1,20 +1,21 @@
-// Named operating points, after PowerOP: any subset of a platform's clocks and voltages. Callers keep the names.
+// Named operating points, modelled on PowerOP. A point sets any subset of a platform's clocks and voltages.
+// The firmware uses handles, and callers keep the names.
 
 import { Errno } from "../kernel/errno";
 import { NotifierChain } from "../kernel/notifier";
 
-/** A parameter that a point leaves to whatever governs it. */
+/** The value of a parameter that the point does not set. */
 export const DONT_CARE: u32 = 0;
-/** In place of a handle: to `set`, no point at all; to `get`, the hardware as it is. */
+/** A special handle. For `set` it means no point, and for `get` it means the hardware's current values. */
 export const NO_POINT: i32 = -1;
 
 const MAX_POINTS: i32 = 32;
 
-/** A SoC says what its parameters are. Each list of values has one for each of them. */
+/** A SoC's operating point parameters. Each array of values has one entry for each parameter. */
 export abstract class PointPlatform {
   constructor(readonly parameters: i32) {}
 
-  /** EINVAL unless the hardware can be at that point. */
+  /** Returns EINVAL if the hardware does not support these values. */
   abstract validate(values: StaticArray<u32>): Errno;
   abstract apply(values: StaticArray<u32>): Errno;
   abstract read(parameter: i32): u32;
@@ -33,7 +34,7 @@ export class PointEvent {
 
 export class OperatingPoints {
   readonly notifiers: NotifierChain<PointEvent> = new NotifierChain<PointEvent>();
-  /** Fill it in, then call `register`. */
+  /** The values of a new point. Fill them in, then call `register`. */
   readonly draft: StaticArray<u32>;
   active: i32 = NO_POINT;
   private readonly points: StaticArray<u32>[] = [];
@@ -48,7 +49,7 @@ export class OperatingPoints {
     for (let handle = 0; handle < MAX_POINTS; handle++) this.points.push(new StaticArray<u32>(platform.parameters));
   }
 
-  /** The lowest free handle, or an errno. */
+  /** Registers `draft`. Returns the lowest free handle, or an errno. */
   register(): i32 {
     const handle = i32(ctz(~this.registered));
     const error = handle < MAX_POINTS ? this.platform.validate(this.draft) : Errno.ENOMEM;
@@ -60,7 +61,7 @@ export class OperatingPoints {
     return handle;
   }
 
-  /** EBUSY for the point in force. */
+  /** Returns EBUSY for the active point. */
   unregister(handle: i32): Errno {
     if (!this.has(handle)) return Errno.EINVAL;
     if (handle === this.active) return Errno.EBUSY;
@@ -69,7 +70,7 @@ export class OperatingPoints {
     return Errno.OK;
   }
 
-  /** It replaces the last point whole: what that one set and this one does not care about is let go. */
+  /** Replaces the active point entirely. Parameters that only the old point set are released. */
   set(handle: i32): Errno {
     if (handle !== NO_POINT && !this.has(handle)) return Errno.EINVAL;
     this.active = handle;

@@ -6,7 +6,7 @@ import { NotifierChain } from "../kernel/notifier";
 import { Plist, PlistNode } from "../kernel/plist";
 import { uptimeNs } from "../kernel/timer";
 
-/** In place of a value: the default, with which a request constrains nothing. */
+/** Stands for the target's default value. A request with this value constrains nothing. */
 export const DEFAULT_VALUE: i32 = -1;
 export const NO_LATENCY_LIMIT: i32 = i32.MAX_VALUE;
 
@@ -16,7 +16,7 @@ export enum Aggregate {
   Sum = 2,
 }
 
-/** What a list of requests is about. With an index, it names the list to callers outside. */
+/** The kind of target that a list of requests constrains. External callers identify a list by kind and index. */
 export enum QosTargetKind {
   Class = 0,
   Cpu = 1,
@@ -25,7 +25,7 @@ export enum QosTargetKind {
   Platform = 4,
 }
 
-/** Who made a request, so that a person can be told whose it is. */
+/** Who made a request, for display to the user. */
 export enum Owner {
   Handle = 0,
   Board = 1,
@@ -36,10 +36,10 @@ export enum Owner {
 
 const everyList: Constraints[] = [];
 
-/** How often any list has changed, so that a tracer need not read them all. It wraps. */
+/** Counts changes to any list, so that a tracer need not read every list. The counter wraps. */
 export let listChanges: u32 = 0;
 
-/** Null if the board has no such target. */
+/** Returns null if the board has no such target. */
 export function constraintsOf(kind: QosTargetKind, index: i32): Constraints | null {
   for (let position = 0; position < everyList.length; position++) {
     const list = everyList[position];
@@ -48,12 +48,12 @@ export function constraintsOf(kind: QosTargetKind, index: i32): Constraints | nu
   return null;
 }
 
-/** The requests on one target, and what they come to. Notifiers run in the caller's thread, and only on a change. */
+/** The requests on one target, and their aggregate value. Notifiers run in the caller's thread when it changes. */
 export class Constraints {
   value: i32;
   readonly requests: Plist = new Plist();
   readonly notifiers: NotifierChain<Constraints> = new NotifierChain<Constraints>();
-  /** Its device has been removed. */
+  /** True once the device has been removed. */
   isGone: bool = false;
 
   constructor(
@@ -79,7 +79,7 @@ export class Constraints {
     this.recompute();
   }
 
-  /** Ends every request, for good. Notifiers hear of it once. */
+  /** Removes all requests permanently. Notifiers are called at most once. */
   destroy(): void {
     irqLock();
     this.isGone = true;
@@ -94,7 +94,7 @@ export class Constraints {
     this.notifiers.call(this);
   }
 
-  /** Takes over the caller's lock, and lets it go before anyone is told: a notifier may wait for hardware. */
+  /** The caller must hold the IRQ lock. Releases the lock before calling notifiers, which may wait for hardware. */
   private recompute(): void {
     const before = this.value;
     listChanges++;
@@ -118,7 +118,7 @@ export class Constraints {
   }
 }
 
-/** Told of a change in any device's limit, after that device's own notifiers. */
+/** Called when any device's limit changes, after that device's own notifiers. */
 export const anyDeviceNotifiers = new NotifierChain<Constraints>();
 
 /** The longest that a device, a CPU or a power domain may take to wake, in µs. */
@@ -133,9 +133,9 @@ export class DeviceConstraints extends Constraints {
   }
 }
 
-/** One caller's need. It lives in its owner, and is on at most one list. A value is 0 or more, or DEFAULT_VALUE. */
+/** One caller's QoS request. The owner embeds it, and it is on at most one list. Values are >= 0, or DEFAULT_VALUE. */
 export class Request extends PlistNode {
-  /** Null while it is not active. */
+  /** Null while the request is not active. */
   target: Constraints | null = null;
   expiresNs: u64 = NEVER;
   private readonly expiry: Expiry = new Expiry();
@@ -147,7 +147,7 @@ export class Request extends PlistNode {
     super();
   }
 
-  /** EBUSY if it is active already; ENODEV if the device is gone. */
+  /** Returns EBUSY if the request is already active, or ENODEV if the device has been removed. */
   add(target: Constraints, value: i32): Errno {
     if (this.target !== null) return Errno.EBUSY;
     if (target.isGone) return Errno.ENODEV;
@@ -157,7 +157,7 @@ export class Request extends PlistNode {
     return Errno.OK;
   }
 
-  /** After `timeoutUs`, unless that is 0, it returns to the default. Any earlier timeout is cancelled. */
+  /** Sets the value, which returns to the default after `timeoutUs` unless that is 0. Cancels any earlier timeout. */
   update(value: i32, timeoutUs: u64 = 0): Errno {
     const target = this.target;
     if (target === null || value < DEFAULT_VALUE) return Errno.EINVAL;
@@ -174,7 +174,7 @@ export class Request extends PlistNode {
     return Errno.OK;
   }
 
-  /** Adds it, or updates it if it is active. */
+  /** Adds the request, or updates it if it is active. */
   set(target: Constraints, value: i32): Errno {
     return this.target === null ? this.add(target, value) : this.update(value);
   }
@@ -198,7 +198,7 @@ class Expiry extends DelayedWork {
 
   run(): void {
     const request = this.request!;
-    // It may have been renewed while this waited on the queue.
+    // The request may have been renewed while this work was queued.
     if (request.expiresNs <= uptimeNs()) request.update(DEFAULT_VALUE);
   }
 }

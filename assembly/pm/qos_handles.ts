@@ -1,4 +1,4 @@
-// Requests for callers outside the firmware, who have no memory in it: they hold a handle into a fixed pool.
+// QoS requests for external callers, which own no firmware memory. Each caller holds a handle into a fixed pool.
 
 import { Errno } from "../kernel/errno";
 import { irqLock, irqUnlock } from "../kernel/irq";
@@ -9,10 +9,10 @@ const POOL_SIZE: i32 = 64;
 const pool: Request[] = [];
 for (let handle = 0; handle < POOL_SIZE; handle++) pool.push(new Request(Owner.Handle, handle));
 
-/** One bit for each handle. It stays taken when its device is removed, until its holder closes it. */
+/** One bit for each open handle. A handle stays open after its device is removed, until the caller closes it. */
 let taken: u64 = 0;
 
-/** A handle, or an errno: ENOMEM, and nothing changes, if the pool is full. */
+/** Returns a handle or an errno. Returns ENOMEM and changes nothing if the pool is full. */
 export function openHandle(target: Constraints, value: i32): i32 {
   irqLock();
   const handle = i32(ctz(~taken));
@@ -41,7 +41,7 @@ export function closeHandle(handle: i32): Errno {
 
 export const UNREADABLE: i32 = i32.MIN_VALUE;
 
-/** What a process writes to /dev/cpu_dma_latency: four bytes are a binary s32, anything else a hex string. */
+/** Parses a write to /dev/cpu_dma_latency: four bytes are a binary s32, and any other length is a hex string. */
 export function parseWritten(bytes: usize, length: u32): i32 {
   if (length === 4) return load<i32>(bytes);
   let at = bytes;

@@ -17,7 +17,7 @@ class ResponseWatcher extends Notifier<Constraints> {
   }
 }
 
-/** What every SoC has: cpuidle, and the QoS classes wired to those who act on them. */
+/** Starts the parts that every SoC has: cpuidle, and the notifiers that act on the QoS classes. */
 export function startPowerManagement(board: BoardRecord, idleDriver: IdleDriver): void {
   startCpuidle(board, idleDriver);
   cpuResponseFrequency.notifiers.register(new ResponseWatcher());

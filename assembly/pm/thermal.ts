@@ -9,12 +9,12 @@ import { uptimeNs } from "../kernel/timer";
 import { cores, Holder } from "./hotplug";
 import { SENSOR_FAILURE_LIMIT, Trip, TripKind } from "./trip";
 
-// A reading this far from the last, or one that would shut the board down, counts only if the next few agree with it.
+// A reading that differs this much from the last, or would shut the board down, must be confirmed by more readings.
 const SUSPECT_MILLICELSIUS: i32 = 10_000;
 const CONFIRMATIONS = 4;
 const AGREEMENT_MILLICELSIUS: i32 = 2000;
 
-/** What a SoC gives the thermal zones. Both run in a thread, and may wait. */
+/** The interface of a SoC's thermal driver. Both methods run in a thread, and may wait. */
 export abstract class ThermalDriver {
   /** The die's temperature in m°C, or NO_TEMPERATURE if the sensor does not answer. */
   abstract read(): i32;
@@ -22,10 +22,10 @@ export abstract class ThermalDriver {
   abstract shutDown(): void;
 }
 
-/** The zones share one sensor, and so one warning. */
+/** The zones share one sensor, so its failure is logged only once. */
 let isFailureLogged = false;
 
-/** Some trips, and the polling that they share. */
+/** A thermal zone: trips that are polled together. */
 class Zone extends DelayedWork {
   readonly trips: Trip[] = [];
   private latest: i32 = NO_TEMPERATURE;
@@ -38,7 +38,7 @@ class Zone extends DelayedWork {
     super();
   }
 
-  /** It cannot see the temperature, and so assumes the worst. */
+  /** True if the zone assumes the worst because the sensor has failed. */
   get isFailingSafe(): bool {
     return this.record.failsSafe !== 0 && this.failures === SENSOR_FAILURE_LIMIT;
   }
@@ -54,7 +54,7 @@ class Zone extends DelayedWork {
     this.submitAfter(u64(isActive ? this.record.activePollMs : this.record.pollMs) * NS_PER_MS);
   }
 
-  /** NO_TEMPERATURE for a reading that is not to be believed. */
+  /** Returns NO_TEMPERATURE if the read fails, or if a suspect reading is not confirmed. */
   private read(): i32 {
     const millicelsius = this.driver.read();
     if (millicelsius === NO_TEMPERATURE || !this.isSuspect(millicelsius)) return millicelsius;
@@ -98,19 +98,19 @@ class Zone extends DelayedWork {
 
 let sensor: ThermalDriver | null = null;
 const zones: Zone[] = [];
-/** By domain: the ceiling last put into its limits. */
+/** The last thermal ceiling set on each domain. */
 const ceilings: i32[] = [];
 
 let isThrottled = false;
 let changedNs: u64 = 0;
 let earlierThrottledNs: u64 = 0;
 
-/** A reading of its own, which no zone acts on. Call it from a thread. */
+/** Takes a separate reading, which no zone acts on. Call it from a thread. */
 export function readTemperature(): i32 {
   return zones.length > 0 ? sensor!.read() : NO_TEMPERATURE;
 }
 
-/** How long heat has held a ceiling down or a core off. */
+/** The total time for which thermal trips have lowered a ceiling or kept a core offline. */
 export function throttledNs(nowNs: u64): u64 {
   return earlierThrottledNs + (isThrottled && nowNs > changedNs ? nowNs - changedNs : 0);
 }
@@ -125,7 +125,7 @@ function cool(): void {
   isThrottled = isAnyCooled;
 }
 
-/** The deepest request among all the trips wins. Returns whether that throttles the domain. */
+/** Applies the highest cooling state that any trip requests. Returns whether that throttles the domain. */
 function coolDomain(id: i32): bool {
   const domain = domains[id];
   const table = domain.governor.table;
@@ -147,11 +147,11 @@ function coolDomain(id: i32): bool {
   for (let cpu = cores.length - 1; cpu > 0; cpu--) {
     if (cpus[cpu].domain === domain) cores[cpu].setHeld(Holder.Heat, left-- > 0);
   }
-  // As in Linux, turbo p-states are cooling states even while boost is off. Forbidding those alone slows nothing.
+  // As in Linux, turbo p-states are cooling states even while boost is off. Forbidding only those is not throttling.
   return ceiling > domain.governor.topOf(domain.governor.isBoosted).index || stopped > 0;
 }
 
-/** A passive trip that may not use the slowest p-state is a first stage, and stops no core. */
+/** The number of cores that a trip may stop. A passive trip that cannot reach the slowest p-state stops none. */
 function spareCoresOf(trip: TripRecord): i32 {
   const domain = domains[trip.domain];
   if (trip.kind === TripKind.Passive && trip.most < domain.governor.table.length - 1) return 0;

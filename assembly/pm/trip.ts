@@ -4,28 +4,28 @@ import { TripRecord } from "../kernel/records";
 export const SENSOR_FAILURE_LIMIT: u32 = 3;
 
 export enum TripKind {
-  /** Linux's step_wise: one cooling state at each reading. */
+  /** Linux's step_wise: moves by one cooling state at each reading. */
   Passive = 0,
   /** A fixed ceiling, as Zephyr's thermal cap has. */
   Cap = 1,
-  /** Stops the highest CPUs. */
+  /** Stops the highest-numbered CPUs. */
   Cores = 2,
   Critical = 3,
 }
 
-/** One trip point's hold on one frequency domain. */
+/** The cooling state that one trip point imposes on one frequency domain. */
 export class Trip {
   isActive: bool = false;
-  /** Cooling state k forbids the k fastest p-states. Those beyond the record's `most` each stop a core. */
+  /** Cooling state k forbids the k fastest p-states. Each state above `record.most` stops one more core. */
   private state: i32 = 0;
 
   constructor(
     readonly record: TripRecord,
-    /** How many cores it may stop, once the slowest p-state is not enough. */
+    /** How many cores the trip may stop if the slowest p-state is not enough. */
     private readonly spareCores: i32,
   ) {}
 
-  /** The index of the fastest p-state that it allows. */
+  /** The index of the fastest p-state that the trip allows. */
   get ceiling(): i32 {
     return min(this.state, this.record.most);
   }
@@ -44,7 +44,7 @@ export class Trip {
     else this.state = record.most + (record.kind === TripKind.Cores ? min(record.cores, this.spareCores) : 0);
   }
 
-  /** Unlike Linux it never eases off above the trip, as that lets the temperature creep. */
+  /** Unlike Linux, this never reduces cooling above the trip point, because the temperature would then creep up. */
   private step(isAbove: bool, trend: i32): void {
     let state = this.state;
     if (isAbove ? trend >= 0 : trend > 0) state++;

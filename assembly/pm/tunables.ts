@@ -6,5 +6,5 @@ export const enableOffMode = tunable({
   choices: ["off", "on"],
 });
 
-/** One for the whole board, and so shared by its frequency domains. */
+/** These tunables are global: all frequency domains share them. */
 export const pmTunables = takeDeclaredTunables();

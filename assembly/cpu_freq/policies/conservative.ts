@@ -31,7 +31,7 @@ export class Conservative extends Policy {
     max: 10,
     initial: 1,
   });
-  /** Not rounded to the table, so steps smaller than a gap still add up. */
+  /** The requested frequency is not rounded to the table, so steps smaller than the gap between p-states add up. */
   private requested: Probe = probe("requested", Unit.Kilohertz);
   private choice: PState | null = null;
   private floor: PState | null = null;

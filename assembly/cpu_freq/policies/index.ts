@@ -12,7 +12,7 @@ import { TimingNoise } from "./timing_noise";
 import { Userspace } from "./userspace";
 import { Vlp } from "./vlp";
 
-/** The first is the default. */
+/** The first policy is the default. */
 export function addBuiltInPolicies(): void {
   addPolicy<OnDemand>("on-demand", "zephyr");
   addPolicy<Performance>("performance", "linux");

@@ -4,16 +4,16 @@ import { Planner } from "./just_in_time/planner";
 import { Terms } from "./just_in_time/task_model";
 import { cyclesIn } from "./just_in_time/units";
 
-/** The kernel gives no tick sooner. */
+/** The shortest tick that the kernel allows. */
 const MIN_TICK_US: i64 = 100;
-/** An idle domain expects more work until this many of its usual gaps have passed. */
+/** An idle domain expects more work until it has been idle for this many times its usual gap between busy periods. */
 const PATIENCE: i64 = 8;
 
 /**
- * Learns each task's work and period from its wake-ups, and ends its jobs just in time, as cheaply as the table allows.
+ * Learns each task's work and period from its wake-ups, and finishes its jobs just in time at the lowest energy.
  *
- * No hook tells a deadline, so it aims at two things in its place: a periodic task is done before it wakes again,
- * and no job falls more than `max-lag` behind where it would be at the top speed.
+ * The RTOS hooks do not report deadlines, so the policy has two goals instead: a periodic task finishes before its next
+ * wake-up, and no job falls more than `max-lag` behind where it would be at the top speed.
  */
 export class JustInTime extends Policy {
   private maxLag: Tunable = tunable({
@@ -35,9 +35,9 @@ export class JustInTime extends Policy {
   private readonly costModel: EnergyCostModel = new EnergyCostModel();
   private readonly terms: Terms = new Terms();
   private choice: PState | null = null;
-  /** When it last had work. */
+  /** The last time that the domain had work. */
   private busyUs: i64 = 0;
-  /** Run at the present p-state since it was last the right one. */
+  /** The cycles run at the current p-state since it was last the best choice. */
   private overpaidCycles: i64 = 0;
 
   constructor() {
@@ -45,7 +45,7 @@ export class JustInTime extends Policy {
       summary: "ours: the cheapest p-state that ends each task's work before its next wake-up",
       cadence: Cadence.Scheduler,
       intervalUs: 1000,
-      reachesSlowest: false, // A CPU that sleeps deeply gains nothing by it.
+      reachesSlowest: false, // A CPU that sleeps deeply saves nothing by slowing down.
     });
   }
 
@@ -57,7 +57,7 @@ export class JustInTime extends Policy {
 
   select(sample: Sample, table: Table): PState {
     this.observe(sample, table);
-    // Not `sample.current`, which would call off a transition that is still on its way.
+    // Use the last choice: `sample.current` would cancel a transition that is still in progress.
     const last = this.choice;
     const isAllowed = last !== null && last.index >= sample.ceiling.index && last.index <= sample.floor.index;
     const held = isAllowed ? last! : sample.floor;
@@ -97,11 +97,14 @@ export class JustInTime extends Policy {
       this.overpaidCycles = 0;
       return wanted;
     }
-    // As with renting skis: stay until the excess, so far and in sight, would have paid for the move.
+    // Switch only once the energy lost by staying, on past and planned cycles, exceeds the cost of the transition.
     return this.costModel.paysToMove(held, enough, this.overpaidCycles + planner.claimedCycles, table) ? enough : held;
   }
 
-  /** A speed between two p-states is made of both. The slower goes first, as the job may be shorter than planned. */
+  /**
+   * Reaches a speed between two p-states by spending time in both.
+   * The slower p-state runs first, because the job may be shorter than planned.
+   */
   private slowerForNow(enough: PState, held: PState, sample: Sample, table: Table): PState {
     const planner = this.planner;
     if (enough === sample.floor) return enough;
@@ -116,18 +119,18 @@ export class JustInTime extends Policy {
     return slower;
   }
 
-  /** Stays ready for the next job, until waiting has cost as much as slowing down and speeding up again would. */
+  /** Keeps the p-state for the next job, until waiting has cost as much as slowing down and speeding up again. */
   private whileIdle(held: PState, sample: Sample, table: Table): PState {
     const idleUs = i64(sample.nowUs) - this.busyUs;
     const breakEvenUs = this.costModel.breakEvenUs(held, sample.floor, table);
     const slowsBeforeSleep = breakEvenUs < i64(table.sleepResidencyUs);
     if (slowsBeforeSleep && this.tickIn(breakEvenUs - idleUs)) return held;
-    // cpuidle goes by the next timer. With none, it would take a sleep too deep for work that is about to come.
+    // cpuidle predicts from the next timer. Without a timer, it would pick a state too deep for work that is due soon.
     if (table.sleepResidencyUs < u32.MAX_VALUE) this.tickIn(PATIENCE * this.costModel.gapUs - idleUs);
     return slowsBeforeSleep ? sample.floor : held;
   }
 
-  /** False if that is too soon. */
+  /** Requests a tick after `us`. Returns false if that is shorter than MIN_TICK_US. */
   private tickIn(us: i64): bool {
     if (us < MIN_TICK_US) return false;
     this.nextTickUs = u32(us);

@@ -22,7 +22,7 @@ export class LinuxOndemand extends Policy {
     max: 1000,
   });
   private intervals: u32 = 1;
-  // A biased interval is spent in two p-states. These carry its first part over to its second.
+  // With powersave_bias, an interval is split between two p-states. These fields carry state from part one to two.
   private slower: PState | null = null;
   private slowerUs: u32 = 0;
   private earlierUs: u64 = 0;
@@ -72,7 +72,7 @@ export class LinuxOndemand extends Policy {
     return u32((this.earlierLoad + u64(sample.loadPpm) * sample.elapsedUs) / (earlierUs + sample.elapsedUs) / 10_000);
   }
 
-  /** Splits the interval between the two p-states around the lowered choice, so that it is their mean. */
+  /** Splits the interval between the two p-states around the biased frequency, so that they average to it. */
   private bias(choice: PState, sample: Sample, table: Table): PState {
     const khz = choice.khz - u32((u64(choice.khz) * this.powersaveBias.value) / 1000);
     const faster = table.slowestAtLeast(khz);

@@ -24,7 +24,7 @@ enum Mode {
 const MAX_SAMPLES: i32 = 1000;
 const TEN_KELVIN: u32 = 10_000;
 
-/** What to do on one source of power. */
+/** The settings for one power source. */
 class Profile {
   readonly mode: Tunable;
   readonly load: Tunable;
@@ -48,7 +48,7 @@ class Profile {
     this.max = tunable({ name: `${source}-max-freq`, summary: "the top of its range", unit, isAuto: true });
   }
 
-  /** Out of 1024; 0 in the modes that ignore the load. */
+  /** The target load, out of 1024. 0 in the modes that ignore the load. */
   get target(): u32 {
     if (this.mode.value === Mode.HiAdaptive) return 384;
     if (this.mode.value === Mode.Adaptive) return 512;
@@ -64,7 +64,7 @@ export class LoadTarget extends Policy {
     max: MAX_SAMPLES,
     initial: 4,
   });
-  /** By PowerSource. */
+  /** Indexed by PowerSource. */
   private profiles: Profile[] = [
     new Profile("ac", Mode.HiAdaptive),
     new Profile("battery", Mode.Adaptive),
@@ -111,7 +111,7 @@ export class LoadTarget extends Policy {
 
   start(sample: Sample, table: Table): void {
     this.unitKhz = table.slowest.khz >= 10_000 ? 1000 : 1;
-    // As if the past load had suited the present clock.
+    // Start as if the past load had been on target at the current clock.
     this.fillRing(u32((u64(sample.current.khz / this.unitKhz) * this.profiles[sample.powerSource].target) >> 10));
   }
 
@@ -130,7 +130,7 @@ export class LoadTarget extends Policy {
     const khz = u32(min<u64>(max<u64>(wantedKhz, this.leastKhz(profile)), mostKhz));
     const choice = table.closest(khz);
 
-    // Across a wide gap even a full load never wants enough to make the next p-state the closest.
+    // If the next p-state is far away, even a full load never asks for enough to make it the closest.
     const current = sample.current;
     const isStuck =
       profile.target > 0 && choice === current && khz > current.khz && loadKhz * 100 >= u64(current.khz) * 95;
@@ -160,7 +160,7 @@ export class LoadTarget extends Policy {
     return profile.mode.value === Mode.Max ? table.fastest.khz : table.slowest.khz;
   }
 
-  // An end that is left on auto is the unknown source's.
+  // A limit that is set to auto falls back to the limit of the "unknown" power source.
 
   private leastKhz(profile: Profile): u32 {
     return profile.min.or(this.profiles[PowerSource.Unknown].min.or(0));
@@ -170,7 +170,7 @@ export class LoadTarget extends Policy {
     return profile.max.or(this.profiles[PowerSource.Unknown].max.or(u32.MAX_VALUE));
   }
 
-  /** Falls in a straight line from the top, at the high temperature, to nothing at the critical one. */
+  /** The thermal cap falls linearly from the top frequency at the high temperature to 0 at the critical one. */
   private capKhz(temperature: i32, table: Table): u32 {
     const critical = i32(this.critical.value);
     const high = i32(this.high.or(critical - TEN_KELVIN));

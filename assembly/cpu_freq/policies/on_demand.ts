@@ -1,6 +1,6 @@
 import { Policy, PState, Sample, Table, Tunable, tunable, Unit } from "../../index";
 
-/** It keeps no state, so a steady demand can alternate between two p-states for ever, as it does upstream. */
+/** This policy keeps no state, so a steady demand can alternate between two p-states for ever, as in Zephyr. */
 export class OnDemand extends Policy {
   private hysteresis: Tunable = tunable({
     name: "hysteresis",
@@ -16,7 +16,7 @@ export class OnDemand extends Policy {
   select(sample: Sample, table: Table): PState {
     const load = sample.loadPercent;
     const choice = table.firstReachedBy(load);
-    // With no load at all it lets go, or a hysteresis above the lowest threshold would hold it for ever.
+    // Ignore the hysteresis at zero load. Otherwise one above the lowest threshold would hold the p-state for ever.
     if (choice.index <= sample.current.index || load === 0) return choice;
     return table.at(max(table.firstReachedBy(load + this.hysteresis.value).index, sample.current.index));
   }

@@ -1,6 +1,6 @@
 import { Policy, Probe, PState, probe, Sample, Table, Tunable, tunable, Unit } from "../../index";
 
-/** A snapshot of the threads at the tick, not a measure of time. */
+/** Decides from a snapshot of the runnable threads at each tick, not from measured busy time. */
 export class Pressure extends Policy {
   private lowestPriority: Tunable = tunable({
     name: "lowest-priority",

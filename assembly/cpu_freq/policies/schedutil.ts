@@ -39,7 +39,7 @@ export class Schedutil extends Policy {
     this.choice = sample.current;
     this.floor = null;
 
-    // How long a full load at full speed takes to outgrow the second fastest p-state.
+    // Compute how long a full load at full speed takes to exceed the capacity of the second fastest p-state.
     const outgrown = (u64(table.at(min(1, table.length - 1)).khz) << 10) / table.fastest.khz + 1;
     this.trial.reset();
     this.naturalResponse.value = 0;
@@ -62,7 +62,7 @@ export class Schedutil extends Policy {
     const withHeadroom = min<u64>(table.capacity, gained + gained / 4);
     const next = table.slowestAtLeast(u32((withHeadroom * table.fastest.khz) / table.capacity));
 
-    // Utilization lags behind a CPU that has no time to spare.
+    // Do not slow down a CPU that has not idled: its utilization lags behind its real demand.
     const isFlatOut = table.cpuCount === 1 && !sample.hasIdled && !hasNewLimits;
     if (next === last || (isFlatOut && next.khz < last.khz)) return last;
     this.choice = next;

@@ -2,7 +2,7 @@ import { Policy, Probe, PState, probe, Sample, Table, Tunable, tunable } from ".
 
 const GOLDEN_RATIO: u32 = 0x9e37_79b9;
 
-/** Blurs timing measurements. Upstream calls it no real defence, and with a known seed it is none at all. */
+/** Adds noise to timing measurements. Zephyr says that this is no real defence. With a known seed it is none at all. */
 export class TimingNoise extends Policy {
   private seed: Tunable = tunable({ name: "seed", summary: "the same seed gives the same choices", initial: 1 });
   private random: Probe = probe("random");
@@ -24,7 +24,7 @@ export class TimingNoise extends Policy {
   }
 }
 
-/** One to one, and each bit of the input stirs every bit of the output. */
+/** A bijective hash in which each input bit affects every output bit. */
 function scramble(value: u32): u32 {
   value = (value ^ (value >> 16)) * 0x85eb_ca6b;
   value = (value ^ (value >> 13)) * 0xc2b2_ae35;

@@ -1,8 +1,8 @@
 import { Policy, Probe, PState, probe, Sample, Table, Tunable, tunable, Unit } from "../../index";
 
-/** Gains, weights and frequencies carry 8 fraction bits. */
+/** Gains, weights and frequencies are fixed-point numbers with 8 fraction bits. */
 const ONE: i64 = 256;
-/** How often a real-time task must be found runnable to count as always there. */
+/** A real-time task that is found runnable this often counts as always runnable. */
 const REALTIME_PERIOD_US: i64 = 10_000;
 
 /** A variable low-pass filter: while a device is the bottleneck, the clock follows the mean load and not its bursts. */
@@ -38,7 +38,7 @@ export class Vlp extends Policy {
   private shownWeight: Probe = probe("weight");
   private base: i64 = 0;
   private realtime: i64 = 0;
-  /** The last request that made the domain I/O-bound, or 0. */
+  /** The last response frequency that made the domain I/O-bound, or 0. */
   private requestedHz: u32 = 0;
 
   constructor() {
@@ -60,14 +60,14 @@ export class Vlp extends Policy {
     const isIoBound = sample.responseHz > 0 && sample.responseHz < 1_000_000 / sample.intervalUs;
     if (isIoBound) this.requestedHz = sample.responseHz;
     const weight = weightOfPast(this.requestedHz > 0 ? this.requestedHz : this.averageHz.value, sample.elapsedUs);
-    // The filter's rounding shows in its timing, so it counts MHz, unless they are too coarse for the table.
+    // Rounding affects the filter's timing, so the filter works in MHz, unless MHz are too coarse for the table.
     const unitKhz: i64 = table.slowest.khz >= 10_000 ? 1000 : 1;
     this.base = blend(this.base / unitKhz, target / unitKhz, weight) * unitKhz;
     this.shownWeight.value = weight;
     this.shownBase.value = this.base / ONE;
     const realtimeFloor = this.followRealtime(sample, table);
 
-    // Rounded up, the aggressive path would hold an idle CPU above any wide gap in the table.
+    // Round the aggressive target down. Rounding up would keep an idle CPU above any wide gap in the table.
     const needed = table.slowestAtLeast(toKhz(max(conservative, isIoBound ? 0 : realtimeFloor)));
     const index = min(needed.index, table.fastestAtMost(toKhz(aggressive)).index);
     return table.at(isIoBound ? max(index, table.slowestAtLeast(toKhz(this.base)).index) : index);
@@ -85,7 +85,7 @@ export class Vlp extends Policy {
   }
 }
 
-/** About 256 × 2^(−hz × seconds), straight between whole powers. */
+/** Approximates 256 × 2^(−hz × seconds), interpolating linearly between whole powers of two. */
 function weightOfPast(hz: u32, elapsedUs: u32): i64 {
   const exponent = (i64(hz) * elapsedUs * 1000) >> 14;
   const halvings = exponent >> 16;

@@ -1,5 +1,5 @@
 /**
- * An object literal that may leave fields to their defaults. AssemblyScript allows that of any class, and reads this
- * file; TypeScript, in an editor, does not, and finds ../options.d.ts first.
+ * An object literal that may omit fields that have defaults. AssemblyScript reads this file, and allows that for any
+ * class. TypeScript does not allow it, so an editor finds ../options.d.ts first.
  */
 export type Options<Fields> = Fields;

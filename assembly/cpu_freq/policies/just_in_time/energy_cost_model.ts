@@ -1,16 +1,16 @@
 import { PState, Sample, Table } from "../../../index";
 import { blend, cyclesIn, usFor } from "./units";
 
-// Beyond these nothing changes, and they keep the products within 64 bits.
+// These caps keep the products within 64 bits. Larger values would not change the result.
 const MAX_US: i64 = 1_000_000;
 const MAX_CYCLES: i64 = 1 << 30;
 
-/** What a cycle costs at each p-state, given how the domain has been waking and sleeping. */
+/** The energy per cycle at each p-state, given the domain's recent pattern of waking and sleeping. */
 export class EnergyCostModel {
-  // Of the usual stretch of work: the time from its start to the next one's, and its cycles.
+  // The average busy period: the time from its start to the start of the next, and its cycles.
   gapUs: i64 = 0;
   private cycles: i64 = 0;
-  // Of the present one.
+  // The current busy period.
   private doneCycles: i64 = 0;
   private beganUs: i64 = 0;
 
@@ -23,7 +23,7 @@ export class EnergyCostModel {
     this.doneCycles = min(this.doneCycles + cycles, MAX_CYCLES);
   }
 
-  /** The domain has work again. */
+  /** Call this when an idle domain gets work. */
   beginStretch(nowUs: i64): void {
     this.cycles = blend(this.cycles, this.doneCycles);
     this.gapUs = blend(this.gapUs, min(nowUs - this.beganUs, MAX_US));
@@ -31,7 +31,7 @@ export class EnergyCostModel {
     this.beganUs = nowUs;
   }
 
-  /** The slowest allowed p-state that reaches `khz`, and then each faster one for as long as that costs no more. */
+  /** Starts at the slowest allowed p-state that reaches `khz`, and steps up while the next p-state costs no more. */
   cheapest(khz: i64, sample: Sample, table: Table): PState {
     let best = table.slowestAtLeast(max(u32(khz), sample.floor.khz));
     let least = this.femtojoules(best, table);
@@ -45,7 +45,7 @@ export class EnergyCostModel {
     return best;
   }
 
-  /** Whether running `cycles` at `to` in place of `from` saves more than the way there and back costs. */
+  /** Whether running `cycles` at `to` instead of `from` saves more energy than switching there and back costs. */
   paysToMove(from: PState, to: PState, cycles: i64, table: Table): bool {
     const price = this.femtojoules(from, table);
     const saving = price - this.femtojoules(to, table);
@@ -53,15 +53,18 @@ export class EnergyCostModel {
     return saving > 0 && min(cycles, MAX_CYCLES) >= (roundTrip * price) / saving;
   }
 
-  /** The idle time in which waiting at `to` in place of `from` saves the way there and back. */
+  /** The idle time after which idling at `to` instead of `from` has saved the cost of switching there and back. */
   breakEvenUs(from: PState, to: PState, table: Table): i64 {
     const saving = i64(from.idleMicrowatts) - to.idleMicrowatts;
     return saving > 0 ? (2 * i64(table.transitionLatencyUs) * from.microwatts) / saving : i64.MAX_VALUE;
   }
 
-  /** A cycle's own energy, and its share of the wait that follows its stretch, until the CPU is better off asleep. */
+  /**
+   * The energy of one cycle, plus its share of the idle energy after the busy period.
+   * Idle time counts only up to the residency at which the CPU would enter a deeper sleep.
+   */
   private femtojoules(state: PState, table: Table): i64 {
-    // Without figures, slower is taken to be cheaper.
+    // If the board gives no power figures, assume that slower is cheaper.
     if (state.microwatts === 0) return state.khz;
     const running = (i64(state.microwatts) * 1_000_000) / state.khz;
     if (this.cycles === 0) return running;

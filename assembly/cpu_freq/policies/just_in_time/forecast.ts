@@ -2,20 +2,21 @@
 
 import { blend } from "./units";
 
-/** The longest pattern that it can find. */
+/** The longest pattern that the forecast can detect, in jobs. */
 const MEMORY: i32 = 16;
 
 /**
- * Foretells the cycles of a task's next job. Work often comes in a pattern, such as a key frame in twelve or a slow loop
- * within a fast one. So the mean and each of the latest jobs are all tried as guesses, and the best of late is taken.
+ * Predicts the cycles of a task's next job. Work often follows a pattern, such as one key frame in twelve or a slow
+ * loop within a fast one. The mean and each recent job are all tried as predictors, and the one with the lowest recent
+ * error is used.
  */
 export class Forecast {
   cycles: i64 = 0;
-  /** How far off that guess has been. */
+  /** The average error of the chosen predictor. */
   errorCycles: i64 = 0;
   meanCycles: i64 = 0;
   private meanError: i64 = 0;
-  /** The latest first. */
+  /** The cycles of recent jobs, newest first. */
   private readonly past: StaticArray<i32> = new StaticArray<i32>(MEMORY);
   private readonly errors: StaticArray<i32> = new StaticArray<i32>(MEMORY);
 
@@ -38,7 +39,7 @@ export class Forecast {
     const errors = this.errors;
     let best = this.meanCycles;
     let leastError = this.meanError;
-    // Each place in the past is judged by the job that it held, and then takes the one after that.
+    // Update each slot's error from the job that it held, then shift the next newer job into the slot.
     for (let age = 0, newer = latest; age < MEMORY; age++) {
       const held = unchecked(past[age]);
       let error = unchecked(errors[age]);

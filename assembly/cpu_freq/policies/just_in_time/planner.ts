@@ -2,36 +2,36 @@ import { Reason, Sample, Task, TaskList } from "../../../index";
 import { TaskModel, Terms } from "./task_model";
 import { khzFor } from "./units";
 
-/** Planning takes time in the square of this. The task that has slept longest makes room for a new one. */
+/** Planning time is quadratic in this number. When the list is full, a new task evicts the longest sleeper. */
 const MAX_TASKS: i32 = 16;
 
-/** A model, and what is guessed of its place on its CPU. */
+/** A task's model, plus an estimate of how the task is scheduled on its CPU. */
 class Entry extends TaskModel {
-  /** No hook tells of a context switch, so this is the job that the scheduler is likely to run there. */
+  /** The job that is probably running on this task's CPU. This is a guess: no hook reports context switches. */
   runner: Entry | null = null;
-  /** The part of `doneCycles` that rests on that guess alone. */
+  /** The part of `doneCycles` that is based only on that guess. */
   guessedCycles: i64 = 0;
   isListed: bool = false;
 }
 
 /** The jobs of one domain's tasks, and the speed that they need. */
 export class Planner {
-  // What `plan` found.
+  // The results of `plan`.
   isIdle: bool = true;
   neededKhz: i64 = 0;
-  /** All the work in hand. */
+  /** The remaining cycles of all current jobs. */
   claimedCycles: i64 = 0;
-  /** Within this time it is enough to reach `neededKhz` on average. */
+  /** Within this time, the speed only has to reach `neededKhz` on average. */
   leewayUs: i64 = 0;
   /**
-   * But never less than this, while a task runs that shows no period: its CPU's mean speed, and schedutil's quarter more.
-   * With less to spare its jobs would run together, and hide a period or show a multiple of it.
+   * The minimum speed while a task with no known period runs: its CPU's mean speed plus 25%, as in schedutil.
+   * With less headroom, the task's jobs would merge, which would hide its period or show a multiple of it.
    */
   leastKhz: i64 = 0;
 
   private readonly entries: StaticArray<Entry> = new StaticArray<Entry>(MAX_TASKS);
   private length: i32 = 0;
-  /** Since when a task has been awake that there was no room for. */
+  /** The earliest wake-up of a task that did not fit in `entries`. */
   private crowdedUs: i64 = i64.MAX_VALUE;
 
   constructor() {
@@ -45,7 +45,7 @@ export class Planner {
     this.callRoll(sample.tasks, sample.nowUs);
   }
 
-  /** Takes in what has happened since the last sample, in which each busy CPU ran `cycles`. */
+  /** Updates the models with the events since the last sample. Each busy CPU has run `cycles` in that time. */
   update(sample: Sample, cycles: i64): void {
     this.credit(cycles);
     const task = sample.task;
@@ -54,7 +54,7 @@ export class Planner {
     else this.sleep(task, sample.nowUs);
   }
 
-  /** A transition may stop the CPUs for so many cycles, which would otherwise pass for progress. */
+  /** Discounts the cycles for which a transition may stop the CPUs. They would otherwise count as progress. */
   stall(cycles: i64): void {
     for (let index = 0; index < this.length; index++) this.at(index).passedCycles -= cycles;
   }
@@ -74,7 +74,7 @@ export class Planner {
     this.neededKhz = min(max(this.neededKhz, this.leastKhz), terms.topKhz);
   }
 
-  /** Raises the plan so that `job` ends when it is due, after all that comes first on its CPU. */
+  /** Raises the needed speed so that `job` finishes on time, after all the work that runs before it on its CPU. */
   private provideFor(job: Entry, nowUs: i64): void {
     const cpu = job.cpu;
     let cycles: i64 = 0;
@@ -109,7 +109,10 @@ export class Planner {
     }
   }
 
-  /** It may preempt, so the guesses so far on its CPU have to stand. Null if there is no room for it. */
+  /**
+   * The task may preempt another, so the cycles guessed so far on its CPU become final.
+   * Returns null if there is no room for the task.
+   */
   private wake(task: Task, nowUs: i64): Entry | null {
     const entry = this.find(task) || this.admit(task);
     if (entry === null) {
@@ -125,7 +128,7 @@ export class Planner {
     return entry;
   }
 
-  /** Only the running task can go to sleep, which puts a wrong guess right. */
+  /** Only the running task can go to sleep, so the guessed cycles on its CPU are reassigned to it. */
   private sleep(task: Task, nowUs: i64): void {
     const entry = this.find(task);
     if (entry === null || !entry.isAwake) return;
@@ -139,7 +142,7 @@ export class Planner {
     entry.sleep(nowUs);
   }
 
-  /** Finds the tasks that no hook told of: awake before the policy began, moved by hotplug, or left without room. */
+  /** Finds the tasks that no hook reported: awake before the policy started, moved by hotplug, or not yet tracked. */
   private callRoll(tasks: TaskList, nowUs: i64): void {
     const wokeUs = min(this.crowdedUs, nowUs);
     this.crowdedUs = i64.MAX_VALUE;
@@ -162,7 +165,7 @@ export class Planner {
     return null;
   }
 
-  /** Null if all that it knows are awake. */
+  /** Assigns an entry to the task. Returns null if every entry holds a task that is awake. */
   private admit(task: Task): Entry | null {
     let room: Entry | null = null;
     if (this.length < MAX_TASKS) room = this.at(this.length++);

@@ -2,18 +2,18 @@ import { Task } from "../../../index";
 import { Forecast } from "./forecast";
 import { blend, cyclesIn, khzFor, usFor } from "./units";
 
-/** Two gaps between wake-ups agree if they differ by less than this part of one. */
+/** A gap between wake-ups matches the period if it differs by less than 1/JITTER of the period. */
 const JITTER: i64 = 8;
-/** A task counts as periodic once this many more gaps have agreed than not. */
+/** A task counts as periodic once its matching gaps outnumber the others by this many. */
 const ENOUGH_VOTES: i32 = 3;
 const MAX_VOTES: i32 = 8;
 
-/** What every job is planned by. */
+/** The planning parameters that all jobs share. */
 export class Terms {
   topKhz: i64 = 0;
   maxLagUs: i64 = 0;
   headroomPercent: i64 = 0;
-  /** How long a sleeping CPU keeps a task waiting, before the hook tells that it woke. */
+  /** The CPU's wake-up latency, which passes before the hook reports that a task woke. */
   wakeUs: i64 = 0;
 
   withHeadroom(amount: i64): i64 {
@@ -21,24 +21,27 @@ export class Terms {
   }
 }
 
-/** What one task's wake-ups have shown, and the plan for its job: the work from a wake-up to the next sleep. */
+/** What is known of one task from its wake-ups, and the plan for its job. A job is the work from wake-up to sleep. */
 export class TaskModel {
   task: Task | null = null;
   cpu: i32 = 0;
   priority: i32 = 0;
   isAwake: bool = false;
   wokeUs: i64 = 0;
-  /** By then it has slept through a wake-up that was to be expected, and no more are. */
+  /** If the task still sleeps at this time, it has missed an expected wake-up and no more are expected. */
   lapsesUs: i64 = 0;
-  /** The speed that its work takes in the long run; 0 until it has woken twice. */
+  /** The average speed that the task's work needs. 0 until the task has woken twice. */
   meanKhz: i64 = 0;
 
-  // The job in hand.
+  // The current job.
   doneCycles: i64 = 0;
-  /** What its CPU has run since, on it or on later jobs. At the top speed too, it might have waited for those. */
+  /**
+   * The cycles that the CPU has run since the wake-up, on this job or on jobs that woke later.
+   * The job might have had to wait for those even at the top speed.
+   */
   passedCycles: i64 = 0;
 
-  // The plan: so many more cycles by this time.
+  // The plan: run `claimCycles` more cycles by `dueUs`.
   claimCycles: i64 = 0;
   dueUs: i64 = 0;
 
@@ -52,7 +55,7 @@ export class TaskModel {
     return this.votes >= ENOUGH_VOTES;
   }
 
-  /** Forgets the task that it had. */
+  /** Resets the model for a new task. */
   assignTo(task: Task): void {
     this.task = task;
     this.isAwake = false;
@@ -80,7 +83,7 @@ export class TaskModel {
     this.isAwake = false;
   }
 
-  /** Sets the claim by the limit on lag or by the period, whichever takes more speed. */
+  /** Sets `claimCycles` and `dueUs` from the lag limit or from the period, whichever needs more speed. */
   plan(nowUs: i64, terms: Terms): void {
     const jobs = this.jobsBy(nowUs);
     const usualCycles = terms.withHeadroom(jobs * this.forecast.cycles);
@@ -102,11 +105,11 @@ export class TaskModel {
     return lead !== 0 ? lead > 0 : this.dueUs < other.dueUs;
   }
 
-  /** What the jobs that it has yet to get will run before `job` is due. */
+  /** The cycles that this task's future jobs will run before `job` is due. */
   cyclesAheadOf(job: TaskModel): i64 {
     const us = job.dueUs - this.nextWakeUs;
     if (us <= 0 || !this.isPeriodic) return 0;
-    // With a higher priority, the last of them goes first even though it is due later.
+    // If this task has the higher priority, its last job runs first in full, even though it is due later.
     const isWhole = this.priority < job.priority;
     return cyclesIn(isWhole ? (1 + (us - 1) / this.periodUs) * this.periodUs : us, this.meanKhz);
   }
@@ -115,17 +118,19 @@ export class TaskModel {
     return this.isPeriodic ? this.periodUs : this.meanGapUs;
   }
 
-  /** A job that has outgrown what was expected is taken to need half as much again. */
+  /** The job's remaining cycles. A job that has exceeded the estimate is assumed to need another 50%. */
   private leftOf(expectedCycles: i64): i64 {
     return expectedCycles > this.doneCycles ? expectedCycles - this.doneCycles : this.doneCycles / 2;
   }
 
-  /** A periodic task that overruns gets its next job without a sleep between, so no hook tells of it. */
+  /**
+   * Counts the jobs since the wake-up. A periodic task that overruns starts its next job with no sleep or wake hook.
+   */
   private jobsBy(nowUs: i64): i64 {
     return this.isPeriodic ? 1 + (nowUs - this.wokeUs) / this.periodUs : 1;
   }
 
-  /** By majority vote, so that one late or missing wake-up does not unseat a period. */
+  /** Updates the period by majority vote, so that one late or missing wake-up does not discard it. */
   private learnGap(gapUs: i64): void {
     this.meanGapUs = blend(this.meanGapUs, gapUs);
     if (abs(gapUs - this.periodUs) < this.periodUs / JITTER) {
