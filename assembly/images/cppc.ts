@@ -19,7 +19,7 @@ export * from "./entries/rtos";
 addBuiltInPolicies();
 addDriverTunables(cppcTunables);
 
-// CPPC says nothing of timers, sensors or core power, so these machines have the generic SoC's.
+// CPPC does not cover timers, sensors or core power, so these machines use those of the generic SoC.
 const clock = new GenericClock();
 
 export function boot(board: BoardRecord): Errno {
@@ -27,7 +27,7 @@ export function boot(board: BoardRecord): Errno {
   return startCppc(board, new GenericHotplugDriver(board.cpus.length));
 }
 
-/** The timer is the only source. */
+/** The timer is the only interrupt source. */
 export function interrupt(_cpu: i32): void {
   clock.handleInterrupt();
 }

@@ -45,7 +45,7 @@ export function boot(board: BoardRecord): Errno {
   return startCpuoff(board, false);
 }
 
-/** The timer is the only source. */
+/** The timer is the only interrupt source. */
 export function interrupt(_cpu: i32): void {
   clock.handleInterrupt();
 }

@@ -21,7 +21,7 @@ export * from "./entries/sst";
 addBuiltInPolicies();
 addDriverTunables(cppcTunables);
 
-// The part has the generic SoC's timer and sensor.
+// The SST chip uses the generic SoC's timer and sensor.
 const clock = new GenericClock();
 
 export function boot(board: BoardRecord): Errno {
@@ -33,7 +33,7 @@ export function boot(board: BoardRecord): Errno {
   return error;
 }
 
-/** The timer is the only source. */
+/** The timer is the only interrupt source. */
 export function interrupt(_cpu: i32): void {
   clock.handleInterrupt();
 }

@@ -10,14 +10,14 @@ import { Hwmod } from "./hwmod";
 export enum DeviceState {
   Enabled = 0,
   Idle = 1,
-  /** All the way down, whatever its limit. */
+  /** Fully idle, regardless of the wake-up latency limit. */
   Shutdown = 2,
 }
 
-/** The 32 kHz counter may tick during the shortest step, so this much of a measured time is not held against it. */
+/** The tolerance on a measured latency: the 32 kHz counter may tick once during even the shortest step. */
 const CLOCK_STEP_US: u64 = 31;
 
-/** One step between running and fully idle, with how long it takes each way. */
+/** One step between running and fully idle, with its activation and deactivation latencies. */
 abstract class Rung {
   activateUs: u32;
   deactivateUs: u32;
@@ -27,7 +27,7 @@ abstract class Rung {
     this.deactivateUs = record.deactivateUs;
   }
 
-  /** The part of activating that is the power domain's, and counts against its limit instead. */
+  /** The power domain's part of activation. Its time counts against the domain's limit instead of this step's. */
   prepare(_hwmod: Hwmod): Errno {
     return Errno.OK;
   }
@@ -69,13 +69,13 @@ class LimitFollower extends Notifier<Constraints> {
   }
 }
 
-/** What a driver deals with. While idle, it sits as far down its ladder as its wake-up limit allows. */
+/** A device as its driver sees it. An idle device takes as many idle steps as its wake-up latency limit allows. */
 export class OmapDevice {
   readonly wakeUpLatency: DeviceConstraints;
   state: DeviceState = DeviceState.Idle;
-  /** How many rungs it has gone down. */
+  /** The number of idle steps that the device has taken. */
   level: i32;
-  /** A driver is in the middle of using it. */
+  /** True while a driver is using the device. */
   isClaimed: bool = false;
   private readonly rungs: Rung[];
   private readonly adjustsLatencies: bool;
@@ -96,13 +96,13 @@ export class OmapDevice {
     follower.device = this;
   }
 
-  /** Once the layers below have started. */
+  /** Call this after the lower layers have started. */
   start(): Errno {
     this.isStarted = true;
     return this.settle();
   }
 
-  /** EINVAL if it is enabled already. */
+  /** Returns EINVAL if the device is already enabled. */
   enable(): Errno {
     if (this.wakeUpLatency.isGone) return Errno.ENODEV;
     if (this.state === DeviceState.Enabled) return Errno.EINVAL;
@@ -112,7 +112,7 @@ export class OmapDevice {
     return error;
   }
 
-  /** EINVAL unless it is enabled. */
+  /** Returns EINVAL unless the device is enabled. */
   idle(): Errno {
     if (this.state !== DeviceState.Enabled) return Errno.EINVAL;
     return this.isClaimed ? Errno.EBUSY : this.become(DeviceState.Idle);
@@ -122,14 +122,14 @@ export class OmapDevice {
     return this.isClaimed ? Errno.EBUSY : this.become(DeviceState.Shutdown);
   }
 
-  /** For good: its requests end, and it takes no more. */
+  /** Removes the device permanently. Its requests are dropped, and it accepts no new ones. */
   remove(): Errno {
     const error = this.wakeUpLatency.isGone ? Errno.ENODEV : this.shutdown();
     if (!error) this.wakeUpLatency.destroy();
     return error;
   }
 
-  /** Enables it if need be, and keeps anyone from idling it until `release` leaves it as it was. */
+  /** Enables the device if necessary, and blocks idling until `release` restores the previous state. */
   claim(): Errno {
     if (this.isClaimed) return Errno.EBUSY;
     this.stateBeforeClaim = this.state;
@@ -143,13 +143,13 @@ export class OmapDevice {
     this.become(this.stateBeforeClaim);
   }
 
-  /** The power domain gets the same limit, undiminished. The layers below log their own failures. */
+  /** Passes the device's limit to the power domain unchanged. The lower layers log their own failures. */
   followLimit(): void {
     this.hwmod.setWakeUpLimit(this.wakeUpLatency.value);
     if (this.isStarted) this.settle();
   }
 
-  /** How long it takes to climb from `level` to the top. */
+  /** The time to return from `level` to fully active. */
   wakeUpUsFrom(level: i32): u64 {
     let sum: u64 = 0;
     for (let rung = 0; rung < level; rung++) sum += this.rungs[rung].activateUs;
@@ -166,7 +166,7 @@ export class OmapDevice {
     return this.state === DeviceState.Shutdown || level === 0;
   }
 
-  /** Moves up or down until it just fits. */
+  /** Moves to the deepest level that the state and the latency limit allow. */
   private settle(): Errno {
     while (!this.fits(this.level)) {
       const error = this.climb(this.rungs[this.level - 1]);
@@ -193,7 +193,7 @@ export class OmapDevice {
     this.level++;
   }
 
-  /** A step slower than its figure raises the figure, or else is warned of. */
+  /** Returns a step's latency. If the step took longer than expected, raises the latency or logs a warning. */
   private review(figureUs: u32, startNs: u64): u32 {
     const tookUs = (uptimeNs() - startNs) / NS_PER_US;
     if (tookUs <= figureUs + CLOCK_STEP_US) return figureUs;

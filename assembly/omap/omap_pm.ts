@@ -1,4 +1,4 @@
-// The OMAP PM interface: what a driver needs, in physical units, turned into requests on the layers that can give it.
+// The OMAP PM interface. It turns a driver's needs, in physical units, into requests on the lower layers.
 
 import { LimitSource } from "../cpu_freq/limits";
 import { domains } from "../cpu_freq/subsystem";
@@ -11,25 +11,25 @@ import { Aggregate, Constraints, Owner, QosTargetKind, Request } from "../pm/qos
 import { cpuLatency } from "../pm/qos_classes";
 import { devices, domainLatencies } from "./prcm";
 
-/** In place of a latency: no longer needed. */
+/** The latency value that withdraws a request. */
 const WITHDRAWN: i32 = -1;
 const L3_BYTES_A_CYCLE: u64 = 4;
 
 export enum Agent {
   /** The device's connection to L4. */
   Target = 1,
-  /** Its own connection to L3. */
+  /** The device's own connection to L3. */
   Initiator = 2,
 }
 
-/** A clock with a supply, and a short table of points, slowest first. Its driver logs its own failures. */
+/** A clock with a supply and a short table of operating points, slowest first. Its driver logs its own failures. */
 export abstract class Scalable {
   /** The index of the point last reached. */
   point: i32 = 0;
 
   constructor(readonly points: RecordList<RatedPointRecord>) {}
 
-  /** `leastMicrovolts` is a floor for the supply, on top of what the point needs. */
+  /** `leastMicrovolts` is an additional minimum for the supply, besides the voltage that the point needs. */
   abstract moveTo(point: i32, leastMicrovolts: u32): Errno;
   abstract get microvolts(): u32;
   abstract canSupply(microvolts: u32): bool;
@@ -50,7 +50,7 @@ class Retry extends DelayedWork {
   }
 }
 
-/** Keeps a Scalable at the least point that both its requests and the operating point in force allow. */
+/** Keeps a Scalable at the slowest point that satisfies both its requests and the active operating point. */
 export abstract class Scaler extends Notifier<Constraints> {
   private readonly retry: Retry = new Retry();
   private floorPoint: i32 = 0;
@@ -100,7 +100,7 @@ class DspScaler extends Scaler {
   }
 }
 
-/** A device has one request of each kind: a new value replaces its old. */
+/** A device has one request of each kind. A new value replaces the old one. */
 class DeviceRequests {
   readonly mpuLatency: Request;
   readonly ownLatency: Request;
@@ -132,29 +132,29 @@ export class OmapPm {
     for (let device = 0; device < devices.length; device++) this.byDevice.push(new DeviceRequests(device));
   }
 
-  /** Nobody has asked for anything yet, so both go to their slowest. */
+  /** There are no requests yet, so the DSP and the bus both go to their slowest points. */
   start(): Errno {
     const error = this.dsp.follow();
     return error ? error : this.bus.follow();
   }
 
-  /** From an interrupt to its handler. -1 withdraws it, as with the next two. */
+  /** Limits the time from an interrupt to its handler. -1 withdraws the request, here and in the next two methods. */
   setMaxMpuWakeupLatency(device: i32, us: i32): Errno {
     return this.isPresent(device) ? setLatency(this.byDevice[device].mpuLatency, cpuLatency, us) : Errno.EINVAL;
   }
 
-  /** From enabling the device to its being usable. */
+  /** Limits the time from enabling the device until it is usable. */
   setMaxDeviceWakeupLatency(device: i32, us: i32): Errno {
     if (!this.isPresent(device)) return Errno.EINVAL;
     return setLatency(this.byDevice[device].ownLatency, devices[device].wakeUpLatency, us);
   }
 
-  /** From a DMA request to its first transfer. The system DMA controller is in CORE. */
+  /** Limits the time from a DMA request to its first transfer. The system DMA controller is in CORE. */
   setMaxDmaLatency(device: i32, us: i32): Errno {
     return this.isPresent(device) ? setLatency(this.byDevice[device].dmaLatency, this.coreLatency, us) : Errno.EINVAL;
   }
 
-  /** 0 withdraws it. */
+  /** A throughput of 0 withdraws the request. */
   setMinBusThroughput(device: i32, agent: Agent, kibPerSecond: i32): Errno {
     if (!this.isPresent(device) || (agent !== Agent.Target && agent !== Agent.Initiator) || kibPerSecond < 0)
       return Errno.EINVAL;
@@ -167,14 +167,14 @@ export class OmapPm {
     return id >= 1 && id <= this.dsp.clock.points.length ? this.dspRequest.set(this.dsp.requests, id) : Errno.EINVAL;
   }
 
-  /** The policy may still go higher, and a ceiling lower. */
+  /** Sets a floor. The policy may still choose a higher frequency, and a ceiling may force a lower one. */
   setMinCpuFrequency(khz: u32): Errno {
     if (khz === 0) return Errno.EINVAL;
     domains[0].setLimits(LimitSource.Qos, khz, u32.MAX_VALUE);
     return Errno.OK;
   }
 
-  /** Ends all that a device has asked for, as it is removed. */
+  /** Withdraws the requests of a device that is being removed. */
   forget(device: i32): void {
     const requests = this.byDevice[device];
     withdraw(requests.mpuLatency);
@@ -192,7 +192,7 @@ function setLatency(request: Request, target: Constraints, us: i32): Errno {
   return us === WITHDRAWN ? withdraw(request) : request.set(target, us);
 }
 
-/** Withdrawing what was never asked for is no error. */
+/** Withdrawing an inactive request is not an error. */
 function withdraw(request: Request): Errno {
   return request.target !== null ? request.remove() : Errno.OK;
 }

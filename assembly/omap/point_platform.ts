@@ -14,8 +14,8 @@ export enum Parameter {
 }
 
 /**
- * An operating point pins the MPU's clock, within the other limits. Its other four values are floors:
- * with nothing else asking they are exactly what the hardware has, and a driver's request still gets its way.
+ * An operating point pins the MPU's clock, within the other limits. Its other four values are floors: the hardware runs
+ * at exactly those values unless a driver requests more.
  */
 export class OmapPointPlatform extends PointPlatform {
   constructor(private readonly pm: OmapPm) {

@@ -9,34 +9,34 @@ import { PowerDomainRecord } from "../kernel/records";
 /** In PM_PWSTCTRL. */
 const POWERSTATE: u32 = 0b11;
 
-/** As the registers have them, so that a smaller state is a deeper one. */
+/** The values match the register encoding, so a smaller value is a deeper state. */
 export enum PowerState {
   Off = 0,
   Retention = 1,
   On = 3,
 }
 
-/** In place of a wake-up time: the domain has no such state. */
+/** The wake-up latency that marks a state as unsupported. */
 const UNSUPPORTED: i32 = -1;
 export const NO_LIMIT: i32 = i32.MAX_VALUE;
 
 /** Assumed: a wake-up may take this much longer than was measured. */
 const WAKE_MARGIN_US: u32 = 2000;
 
-/** Only a clock domain can wake its power domain. It lies a layer above, and is known here by this alone. */
+/** Only a clock domain can wake its power domain. Clock domains are a higher layer, seen only through this class. */
 export abstract class Waker {
   abstract forceAwake(): void;
   abstract stopForcing(): void;
 }
 
-/** Told when a domain gets its first user, and when it has lost its last. */
+/** Called when a domain gets its first user or loses its last. */
 export const activityNotifiers = new NotifierChain<PowerDomain>();
 
-/** A part of the chip that is powered as one. It keeps the deepest state that wakes in time for all who asked. */
+/** A part of the chip that is powered as a unit. It is set to the deepest state that meets all latency limits. */
 export class PowerDomain {
   /** The state that the constraints allow. */
   allowed: PowerState = PowerState.On;
-  /** Its clock domains that are in use. */
+  /** The number of its clock domains that are in use. */
   users: u32 = 0;
   waker: Waker | null = null;
   readonly PM_WKDEP: Register;
@@ -49,7 +49,9 @@ export class PowerDomain {
   private readonly offUs: i32;
   private readonly latencies: Plist = new Plist();
   private programmed: PowerState = PowerState.On;
-  /** The rest of PM_PWSTCTRL, which nothing else writes. Keeping it saves a read on each way into and out of idle. */
+  /**
+   * The other bits of PM_PWSTCTRL, which nothing else writes. Caching them saves a read on each idle entry and exit.
+   */
   private otherControls: u32 = 0;
   private isStarted: bool = false;
   private countedLosses: u32 = 0;
@@ -74,14 +76,14 @@ export class PowerDomain {
     return this.retentionUs === UNSUPPORTED && this.offUs === UNSUPPORTED;
   }
 
-  /** The deepest state that it has, and that wakes in at most `limitUs`. */
+  /** The deepest supported state that wakes in at most `limitUs`. */
   deepestWithin(limitUs: i32): PowerState {
     if (this.offUs !== UNSUPPORTED && this.offUs <= limitUs) return PowerState.Off;
     if (this.retentionUs !== UNSUPPORTED && this.retentionUs <= limitUs) return PowerState.Retention;
     return PowerState.On;
   }
 
-  /** `cookie` stands for one device: its new limit replaces its old. Before `start`, it is only noted. */
+  /** Sets or replaces the limit of the device that `cookie` identifies. Before `start`, the limit is only recorded. */
   constrain(cookie: PlistNode, limitUs: i32): Errno {
     irqLock();
     if (limitUs === NO_LIMIT) this.latencies.remove(cookie);
@@ -101,13 +103,13 @@ export class PowerDomain {
     return this.follow();
   }
 
-  /** For cpuidle, whose domains are awake while it runs. */
+  /** For cpuidle. The domains that cpuidle sets are awake while it runs, so there is no need to wake them. */
   setNextState(state: PowerState): void {
     if (state !== this.programmed) this.PM_PWSTCTRL.write(this.otherControls | state);
     this.programmed = state;
   }
 
-  /** Holds it awake until `letSleep`, which must follow whatever this returns. */
+  /** Keeps the domain awake until `letSleep`. The caller must call `letSleep` even if this fails. */
   wake(): Errno {
     this.waker!.forceAwake();
     if (this.isAlwaysOn) return Errno.OK;
@@ -126,12 +128,12 @@ export class PowerDomain {
     this.waker!.stopForcing();
   }
 
-  /** How often it has been off, this time included. */
+  /** The number of times that the domain has been off, including now. */
   get contextLosses(): u32 {
     return this.countedLosses + u32(this.hasBeenOff);
   }
 
-  /** Call it once the domain is awake again. Returns whether it has been off since the last call. */
+  /** Call this once the domain is awake again. Returns whether the domain has been off since the last call. */
   countContextLoss(): bool {
     if (!this.hasBeenOff) return false;
     this.countedLosses++;
@@ -155,7 +157,7 @@ export class PowerDomain {
     const strictest = this.latencies.first;
     this.allowed = this.deepestWithin(strictest !== null ? strictest.priority : NO_LIMIT);
     if (this.allowed === this.programmed) return Errno.OK;
-    // A sleeping domain would not act on the new state until something else happened to wake it.
+    // Wake the domain first. A sleeping domain would not apply the new state until something else woke it.
     const error = this.wake();
     if (!error) this.setNextState(this.allowed);
     this.letSleep();

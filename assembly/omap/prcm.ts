@@ -8,11 +8,11 @@ import { Hwmod } from "./hwmod";
 import { OmapDevice } from "./omap_device";
 import { PowerDomain } from "./powerdomain";
 
-// Each in the order of the board's table.
+// Each list is in the order of the board's table.
 export const powerDomains: PowerDomain[] = [];
 export const clockDomains: ClockDomain[] = [];
 export const devices: OmapDevice[] = [];
-/** For requests made of a power domain itself, as on the MPU's or CORE's, which no one device stands for. */
+/** Latency requests on a power domain itself, such as MPU or CORE, which no single device represents. */
 export const domainLatencies: DeviceConstraints[] = [];
 
 class DomainFollower extends Notifier<Constraints> {
@@ -23,7 +23,7 @@ class DomainFollower extends Notifier<Constraints> {
   }
 }
 
-/** Builds the four layers. Nothing is written yet, but requests may be made from here on, and are kept. */
+/** Builds the four layers without writing to the hardware. Requests made from now on are recorded. */
 export function describePrcm(omap: OmapRecord): void {
   for (let index = 0; index < omap.powerDomains.length; index++) {
     powerDomains.push(new PowerDomain(index, omap.powerDomains.at(index)));
@@ -45,7 +45,7 @@ export function describePrcm(omap: OmapRecord): void {
   }
 }
 
-/** Takes over the hardware from the bottom up. Whatever nobody needs then goes to sleep. */
+/** Takes over the hardware, lowest layer first. Everything that is unused then goes to sleep. */
 export function startPrcm(omap: OmapRecord): Errno {
   let error = Errno.OK;
   for (let index = 0; index < powerDomains.length && !error; index++) error = powerDomains[index].start();

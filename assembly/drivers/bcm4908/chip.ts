@@ -8,7 +8,7 @@ export const BIU: u64 = 0x8106_2000;
 
 const CHIP_ID = new Register(0xff80_0000).field(31, 16); // REV_ID
 
-/** EINVAL if the board's table, whose `variant` is a chip's number, is for the other chip. */
+/** Returns EINVAL if the board's table is for the other chip. The table's `variant` is the chip ID. */
 export function checkChip(board: BoardRecord): Errno {
   if (CHIP_ID.read() === board.variant) return Errno.OK;
   logError("bcm4908: the board's table is not for this chip");

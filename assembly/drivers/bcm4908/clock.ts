@@ -10,17 +10,17 @@ const CNT0 = new Register(0xff80_0410).field(29, 0);
 const ALARMS_ENABLE = new Register(0xff80_0420).field(2, 1);
 const ALARMS_PENDING = new Register(0xff80_0424).field(2, 1);
 
-// The same in each timer's CTL.
+// These fields are the same in each timer's CTL.
 const ENABLE = CTL0.bit(31);
 const RSTCNTCLR = CTL0.bit(30);
 const PERIOD = CTL0.field(29, 0);
 
 const NS_PER_TICK: u64 = 20;
 const LAP_TICKS: u32 = 1_000_000_000;
-/** Half a lap, so that none goes unseen however long the board sleeps. */
+/** Half of the counter's period, so that no wrap is missed however long the board sleeps. */
 const MAX_ALARM_NS: u64 = (LAP_TICKS / 2) * NS_PER_TICK;
 
-/** Timer 0 runs in laps and gives the time; timer 1 runs once for each alarm, and timer 2 repeats as its backstop. */
+/** Timer 0 runs freely and gives the time. Timer 1 fires once for each alarm, and timer 2 repeats as its backstop. */
 export class Bcm4908Clock extends SystemClock {
   private lastCount: u32 = 0;
   private elapsedNs: u64 = 0;

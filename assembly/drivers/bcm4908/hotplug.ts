@@ -7,7 +7,7 @@ import { BIU } from "./chip";
 const POWER_CFG = new Register(BIU + 0x88);
 const SPIN_TABLE_LOW = new Register(0xff8);
 const SPIN_TABLE_HIGH = new Register(0xffc);
-/** A word of RAM, whose place is ours to choose. A core that has been powered waits until its number is there. */
+/** A word of RAM at an address that the firmware chooses. A powered-up core waits until it reads its number there. */
 const PEN_ADDRESS: u32 = 0xff0;
 const HOLDING_PEN = new Register(PEN_ADDRESS);
 
@@ -30,7 +30,7 @@ class Zone {
     this.BPCM_INIT_ON = POWER_CFG.bit(4 + cpu);
   }
 
-  /** In one write, as the two requests may never stand together. */
+  /** Uses a single write, because the power-up and power-down requests must never both be set. */
   request(bit: u32): void {
     this.CPU_PWR_ZONE_CTRL.write((this.CPU_PWR_ZONE_CTRL.read() & ~(PWR_DN_REQ | PWR_UP_REQ)) | bit);
   }
@@ -55,7 +55,7 @@ export class Bcm4908HotplugDriver extends HotplugDriver {
 
   powerUp(cpu: i32): Errno {
     const zone = this.zones[cpu];
-    // Nobody waited for it to go down, and it may have left only just now.
+    // `powerDown` does not wait, so the core may still be powering down.
     const error = zone.ZONE_RESET.waitFor(1, 0, POWER_DOWN_TIMEOUT_US);
     if (error) return error;
     zone.BPCM_INIT_ON.write(1);

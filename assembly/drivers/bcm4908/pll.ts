@@ -15,7 +15,7 @@ const SAFE_CLOCK = new Register(BIU + 0x90).bit(4); // CLOCK_CFG
 const REFERENCE_KHZ: u32 = 50_000;
 export const BYPASS_KHZ: u32 = 400_000;
 
-/** The CPU PLL. The boot loader has set its dividers, and all that software may do is bypass it. */
+/** The CPU PLL. The boot loader has set its dividers, and software may only bypass it. */
 export class Pll {
   lockedKhz: u32 = 0;
   isBypassed: bool = false;
@@ -35,7 +35,7 @@ export class Pll {
     return Errno.OK;
   }
 
-  /** The cluster must be in safe mode for all of a bypass, so an error leaves it there. */
+  /** The cluster must stay in safe mode during a bypass, so an error leaves it in safe mode. */
   setBypass(isBypassed: bool): Errno {
     if (this.isSure && isBypassed === this.isBypassed) return Errno.OK;
     SAFE_CLOCK.write(1);

@@ -14,12 +14,12 @@ const WORD = CTRL.field(11, 0);
 const OPERATION_US: u32 = 2; // Assumed.
 const TIMEOUT_US: u32 = 1000;
 
-/** An operation that was given up on may still be under way. */
+/** True if an operation timed out, and so may still be in progress. */
 let mayBeBusy = false;
 
 /** One word of a device on the power management bus 0. Only the workqueue uses the bus. */
 export class PmbWord {
-  /** What the latest good `read` gave. */
+  /** The result of the latest successful `read`. */
   value: u32 = 0;
 
   constructor(

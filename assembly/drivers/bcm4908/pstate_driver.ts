@@ -13,13 +13,13 @@ const CYCLES: u32 = 32;
 const MIN_ONES: u32 = 4;
 const SETTLE_US: u32 = 10;
 
-/** Each 1 in the pattern lets one of 32 clock cycles through. The one rate besides is the PLL's bypass. */
+/** Each 1 in the pattern lets one of 32 clock cycles through. The only other rate is that of the PLL's bypass. */
 export class Bcm4908PStateDriver extends PStateDriver {
   private ones: u32 = CYCLES;
 
   constructor(private readonly pll: Pll) {
     super();
-    // The pattern holds anything until it is in use, and all zeros would stop the clock.
+    // The pattern register is undefined until it is in use, and all zeros would stop the clock.
     if (USE_PATTERN.read()) this.ones = popcnt(CLUSTER_CLK_PATTERN0.read());
     else CLUSTER_CLK_PATTERN0.write(patternOf(CYCLES));
     USE_PATTERN.write(1);
@@ -38,7 +38,7 @@ export class Bcm4908PStateDriver extends PStateDriver {
     return Errno.OK;
   }
 
-  /** The pattern changes under the bypass clock, so that the rate never passes above both ends. */
+  /** Changes the pattern while the PLL is bypassed, so that the rate never exceeds both the old and the new rate. */
   set(_domain: i32, state: PState): Errno {
     if (state.khz !== BYPASS_KHZ) {
       this.letThrough(state.khz / this.stepKhz);
@@ -61,7 +61,7 @@ export class Bcm4908PStateDriver extends PStateDriver {
   }
 }
 
-/** The ones are spread as evenly as they can be. */
+/** Spreads the ones as evenly as possible. */
 function patternOf(ones: u32): u32 {
   let pattern: u32 = 0;
   for (let cycle: u32 = 0; cycle < CYCLES; cycle++) if ((cycle * ones) % CYCLES < ones) pattern |= 1 << cycle;

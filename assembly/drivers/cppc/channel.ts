@@ -13,13 +13,13 @@ const SIGNATURE: u32 = 0x5043_4300;
 const COMPLETE: u32 = 1 << 0;
 const ERROR: u32 = 1 << 2;
 
-/** A command is given up on after this many times the nominal latency. */
+/** A command times out after this many times the nominal latency. */
 const PATIENCE: u64 = 500;
 const MIN_PAUSE_NS: u64 = 3000;
 
-/** The handshake of one PCC subspace: who has its memory, and when the next command may go. */
+/** The handshake of one PCC subspace: who owns the shared memory, and when the next command may be sent. */
 export class Channel {
-  /** The platform has the memory. */
+  /** True while the platform owns the shared memory. */
   isBusy: bool = true;
   hasFailed: bool = false;
   private readonly COMMAND: Register16;
@@ -38,7 +38,7 @@ export class Channel {
     return new Register(this.record.base).read() === (SIGNATURE | this.record.id);
   }
 
-  /** Only while it is not busy, and `restNs` is 0. */
+  /** Sends a command. Call this only while the channel is not busy and `restNs` is 0. */
   ring(command: Command): void {
     const record = this.record;
     this.COMMAND.write(command);
@@ -46,12 +46,12 @@ export class Channel {
     this.DOORBELL.store((this.DOORBELL.load() & record.preserveMask) | record.writeMask);
     this.isBusy = true;
     this.rungNs = uptimeNs();
-    // Evenly spaced commands never use up a minute's allowance, so none has to be refused.
+    // Space the commands evenly, so that the per-minute limit is never reached and no command has to be refused.
     const rate = u64(record.commandsPerMinute);
     this.readyNs = this.rungNs + (rate > 0 ? (60 * NS_PER_SECOND) / rate + 1 : 0);
   }
 
-  /** Whether the memory is ours. */
+  /** Returns whether the firmware owns the shared memory. */
   poll(): bool {
     if (!this.isBusy) return true;
     const status = this.STATUS.read();
@@ -63,17 +63,17 @@ export class Channel {
     return true;
   }
 
-  /** Until the turnaround and the rate allow a command. */
+  /** The time until the turnaround time and the rate limit allow the next command. */
   restNs(): u64 {
     const nowNs = uptimeNs();
     return this.readyNs > nowNs ? this.readyNs - nowNs : 0;
   }
 
-  /** Until the next poll: the nominal latency first, then ever longer. 0 once the command has timed out. */
+  /** The delay until the next poll: first the nominal latency, then a growing backoff. 0 once the command times out. */
   pauseNs(): u64 {
     const latencyNs = max(u64(this.record.latencyUs) * NS_PER_US, MIN_PAUSE_NS);
     const waitedNs = uptimeNs() - this.rungNs;
-    // An interrupt may have come since the caller polled, so it is not given up on without another look.
+    // An interrupt may have run since the caller polled, so check the status once more before timing out.
     if (waitedNs >= PATIENCE * latencyNs) return this.STATUS.read() & COMPLETE ? MIN_PAUSE_NS : 0;
     if (waitedNs < latencyNs) return latencyNs - waitedNs;
     return min(max(waitedNs - latencyNs, MIN_PAUSE_NS), PATIENCE * latencyNs - waitedNs);

@@ -22,7 +22,7 @@ export class CppcCpu {
   private readonly wraparoundNs: u64;
   private sampledNs: u64 = 0;
 
-  /** Its mailbox, if it has one, must have been fetched. */
+  /** If the CPU has a mailbox, call the mailbox's `fetch` first. */
   constructor(
     readonly record: CppcCpuRecord,
     readonly mailbox: Mailbox | null,
@@ -67,7 +67,7 @@ export class CppcCpu {
     return error ? i64(error) : i64(this.at(entry).load());
   }
 
-  /** Does nothing if the entry is no register. In a mailbox, the value goes with the next command. */
+  /** Does nothing if the entry is not a register. A mailbox register's value is sent with the next command. */
   write(entry: CppcEntry, value: u32): void {
     const register = this.at(entry);
     register.wanted = value;
@@ -75,12 +75,12 @@ export class CppcCpu {
     else if (register.space === Space.Mailbox) this.mailbox!.stage(register);
   }
 
-  /** For an entry that only the driver changes. */
+  /** Writes only if the value has changed. Use it for entries that only the driver changes. */
   update(entry: CppcEntry, value: u32): void {
     if (this.at(entry).wanted !== i64(value)) this.write(entry, value);
   }
 
-  /** Out of 1024, since the last tick; 0 if the counters cannot tell. They must be quick. */
+  /** The speed since the last tick, out of 1024, or 0 if the counters cannot tell. Requires `hasQuickCounters`. */
   takeSpeed(nowNs: u64): u32 {
     const finePerf = this.sample(this.onTicks);
     const mayHaveLapped = this.wraparoundNs > 0 && nowNs - this.sampledNs > this.wraparoundNs;
@@ -88,7 +88,7 @@ export class CppcCpu {
     return mayHaveLapped ? 0 : u32(min<i64>(1024, finePerf / this.highest));
   }
 
-  /** Spins for `windowUs`, and gives the mean rate in kHz; or the desired one, if the CPU slept throughout. */
+  /** Spins for `windowUs` and returns the mean rate in kHz. Returns the desired rate if the CPU slept throughout. */
   measureKhz(windowUs: u32): i32 {
     let error = this.refreshCounters();
     if (error) return error;

@@ -8,13 +8,13 @@ import { CppcEntry, Space } from "./register";
 import { Settings } from "./tunables";
 import { encodeWindow } from "./window";
 
-/** The CPUs of one policy: a request through any of them sets all. */
+/** The CPUs of one policy. A request through any of these CPUs applies to all of them. */
 export class CppcDomain extends Receipt {
   readonly members: CppcCpu[] = [];
-  /** From `attach` on. */
+  /** Set by `attach`. */
   settings!: Settings;
   private readonly numbers: i32[] = [];
-  /** By p-state, as the way back from kHz can lose a step. */
+  /** The perf value of each p-state. It is stored because converting back from kHz can lose a step. */
   private readonly perfs: u32[] = [];
 
   constructor(private readonly id: i32) {
@@ -68,7 +68,7 @@ export class CppcDomain extends Receipt {
     domains[this.id].finishTransition(this.error);
   }
 
-  /** A platform that chooses for itself ignores the request, so the limits must reach it as bounds. */
+  /** An autonomous platform ignores the desired perf, so the limits are passed to it as minimum and maximum perf. */
   reconfigure(): void {
     const leader = this.leader;
     const limits = domains[this.id].governor.limits;
@@ -77,7 +77,7 @@ export class CppcDomain extends Receipt {
     const most = isAutonomous ? this.perfs[limits.ceiling.index] : leader.highest;
     for (let index = 0; index < this.members.length; index++) {
       const cpu = this.members[index];
-      // The minimum may not pass the maximum, even between two writes.
+      // The minimum must not exceed the maximum, even between two writes.
       if (i64(least) > cpu.at(CppcEntry.Maximum).wanted) cpu.update(CppcEntry.Maximum, most);
       cpu.update(CppcEntry.Minimum, least);
       cpu.update(CppcEntry.Maximum, most);

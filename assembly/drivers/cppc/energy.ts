@@ -1,5 +1,5 @@
 const CAPACITY_STEP: u32 = 20;
-/** What one efficiency class adds: more than any state of the class below costs. */
+/** The cost that each efficiency class adds. It exceeds the cost of any state of the class below. */
 const CLASS_COST: u32 = 204;
 /** Assumed: a smaller step would lose over 5% to truncation. */
 const MIN_PERF_STEP: u32 = 20;
@@ -9,7 +9,7 @@ export class EnergyModel {
   readonly states: u32;
   private readonly capacity: u32;
 
-  /** `rank` counts the board's efficiency classes from 0, and `largest` is its greatest highest perf. */
+  /** `rank` numbers the board's efficiency classes from 0. `largest` is the highest perf of any CPU on the board. */
   constructor(
     private readonly rank: u32,
     lowest: u32,

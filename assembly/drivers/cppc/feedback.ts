@@ -1,6 +1,6 @@
 import { FINE } from "./scale";
 
-/** A perf has up to 22 bits, as some machines count it in kHz, and the product with a gain must fit 64. */
+/** A perf has up to 22 bits, as some machines count it in kHz. Its product with a counter delta must fit 64 bits. */
 const MAX_GAIN: u64 = 0x7fff_ffff;
 
 /** Two readings of a CPU's counters give its mean perf while it was awake between them. */
@@ -19,7 +19,10 @@ export class Feedback {
     this.delivered = delivered;
   }
 
-  /** In 1024ths of a perf, since the last reading that moved. 0 if the counters stand still, or read 0 as in a sleep. */
+  /**
+   * The mean perf, in 1024ths, since the last reading at which the counters advanced.
+   * Returns 0 if the counters have not advanced, or read 0 as they do in a sleep.
+   */
   take(reference: u64, delivered: u64): i64 {
     let referenceGain = (reference - this.reference) & this.referenceMask;
     let deliveredGain = (delivered - this.delivered) & this.deliveredMask;

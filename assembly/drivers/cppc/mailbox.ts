@@ -9,10 +9,10 @@ import { Work } from "../../kernel/workqueue";
 import { Channel, Command } from "./channel";
 import { CppcRegister } from "./register";
 
-/** The longest that a caller who cannot be put off spins for one step. */
+/** The longest that a synchronous caller busy-waits for one step. */
 const MAX_SPIN_NS: u64 = 100_000_000;
 
-/** Work that runs once the values staged before it have reached the platform, or have failed to. */
+/** Work that runs once the values staged before it have been sent to the platform, whether or not that succeeded. */
 export abstract class Receipt extends Work {
   error: Errno = Errno.OK;
   following: Receipt | null = null;
@@ -26,12 +26,12 @@ class Resend extends DelayedWork {
   }
 }
 
-/** Gathers the writes of all the CPUs of a subspace into one command. Only a read spins. */
+/** Batches the writes of all the CPUs of a subspace into one command. Only a read busy-waits. */
 export class Mailbox extends DelayedWork {
   readonly channel: Channel;
   private readonly staged: CppcRegister[] = [];
   private stagedCount: i32 = 0;
-  /** Something has been staged since the last attempt. What failed earlier goes along, or else waits for `retry`. */
+  /** True if a value was staged since the last attempt. Failed values are resent with it, or else by `retry`. */
   private hasNews: bool = false;
   private readonly retry: Resend = new Resend();
   private isWriting: bool = false;
@@ -44,31 +44,31 @@ export class Mailbox extends DelayedWork {
     this.retry.mailbox = this;
   }
 
-  /** At boot, for each register that may be staged. */
+  /** Call this at boot for each register that may be staged. */
   makeRoomFor(register: CppcRegister): void {
     this.staged.push(register);
   }
 
-  /** Has the next command carry the register's `wanted`. */
+  /** Queues the register's `wanted` value for the next command. */
   stage(register: CppcRegister): void {
     irqLock();
     if (!register.isStaged) this.staged[this.stagedCount++] = register;
     register.isStaged = true;
     register.isSent = false;
-    // It joins the end of the workqueue, so other domains that are due now get into the same command.
+    // The work goes to the end of the workqueue, so other domains that are due now share the same command.
     if (!this.hasNews) this.submit();
     this.hasNews = true;
     irqUnlock();
   }
 
-  /** Nothing else would ask again for a setting that failed. */
+  /** Retries the failed writes, which nothing else would request again. */
   resend(): void {
     if (this.stagedCount === 0 || this.isWriting) return;
     this.hasNews = true;
     this.submit();
   }
 
-  /** Call it after `stage`. */
+  /** Submits `receipt` when the staged values have been sent. Call this after `stage`. */
   notify(receipt: Receipt): void {
     receipt.following = this.waiting;
     this.waiting = receipt;
@@ -101,7 +101,9 @@ export class Mailbox extends DelayedWork {
     return error || !this.channel.hasFailed ? error : Errno.EIO;
   }
 
-  /** Has the platform refresh every register of the subspace, which would overwrite an unsent write. */
+  /**
+   * Asks the platform to refresh all registers of the subspace. Flushes first, as that would overwrite unsent writes.
+   */
   fetch(): Errno {
     let error = this.flush();
     if (!error) error = this.awaitTurn();

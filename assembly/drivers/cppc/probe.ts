@@ -7,7 +7,7 @@ import { Mailbox } from "./mailbox";
 import { CppcEntry } from "./register";
 
 export const cppcCpus: CppcCpu[] = [];
-/** By CPU. Empty if all are of one efficiency class. */
+/** Indexed by CPU. Empty if all CPUs have the same efficiency class. */
 export const energyModels: EnergyModel[] = [];
 
 /** Reads every CPU's capabilities, and takes over from the platform at nominal perf. Timekeeping must be running. */
@@ -28,7 +28,7 @@ export function probeCppc(board: BoardRecord): Errno {
     cppcCpus.push(cpu);
   }
 
-  // No request may come before enable, which may have to go through a mailbox.
+  // Enable must reach the platform before any request, and may have to go through a mailbox.
   for (let index = 0; index < cppcCpus.length; index++) cppcCpus[index].write(CppcEntry.Enable, 1);
   for (let index = 0; index < mailboxes.length; index++) {
     const error = mailboxes[index].flush();

@@ -15,7 +15,7 @@ const MEASUREMENT_US: u32 = 100;
 
 export class CppcPStateDriver extends PStateDriver {
   private readonly domains: CppcDomain[] = [];
-  /** Boost is one switch for the board, so one CPU that can pass nominal is enough. */
+  /** Boost is one switch for the whole board, so it is available if any CPU can exceed its nominal perf. */
   private canBoost: bool = false;
 
   constructor(board: BoardRecord, cpus: CppcCpu[]) {

@@ -33,14 +33,14 @@ export enum Space {
   Mailbox = 3,
 }
 
-/** ACPI's generic address: some bits of a word of 8 to 64, or else a constant. */
+/** ACPI's generic address: a bit field in a word of 8 to 64 bits, or a constant. */
 export class CppcRegister {
   readonly space: Space;
   readonly mask: u64;
-  /** What the driver last asked for, or -1. A mailbox may not have carried it yet. */
+  /** The value that the driver last requested, or -1. A mailbox may not have sent it yet. */
   wanted: i64 = -1;
   isStaged: bool = false;
-  /** The command under way has the latest value. */
+  /** True if the command in progress carries the latest value. */
   isSent: bool = false;
 
   constructor(private readonly record: CppcRegisterRecord) {
@@ -52,7 +52,7 @@ export class CppcRegister {
     return this.space >= Space.Memory;
   }
 
-  /** 0 if it is absent. */
+  /** Returns 0 if the register is absent. */
   load(): u64 {
     return this.isRegister ? (this.readWord() >> u64(this.record.offset)) & this.mask : u64(this.record.constant);
   }

@@ -1,7 +1,10 @@
 /** A measured perf is in 1024ths, as one whole step can be 5% of the rate. */
 export const FINE: i64 = 1024;
 
-/** The line through a CPU's lowest and nominal points. Without their frequencies, 1 perf is 1 MHz. */
+/**
+ * Converts between perf and kHz along the line through a CPU's lowest and nominal points.
+ * If their frequencies are unknown, 1 perf is 1 MHz.
+ */
 export class Scale {
   private perfSpan: i64 = 1;
   private khzSpan: i64 = 1000;
@@ -28,12 +31,12 @@ export class Scale {
     return u32(max<i64>(0, this.khzOffset + (finePerf * this.khzSpan) / (this.perfSpan * FINE)));
   }
 
-  /** As Linux has it: truncation can lose a step. */
+  /** Converts as Linux does, so truncation can lose a step. */
   perfOf(khz: u32): u32 {
     return u32(max<i64>(0, this.perfOffset + (i64(khz) * this.perfSpan) / this.khzSpan));
   }
 
-  /** The least perf that reaches `khz`. `perfOf` is within two steps of it. */
+  /** The lowest perf that reaches `khz`. The result of `perfOf` is within two steps of it. */
   perfReaching(khz: u32): u32 {
     const near = this.perfOf(khz);
     let perf = max<u32>(near, 2) - 2;

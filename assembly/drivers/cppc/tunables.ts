@@ -3,7 +3,7 @@ import { Governor } from "../../cpu_freq/governor";
 import { Tunable, takeDeclaredTunables, tunable, Unit } from "../../kernel/tunable";
 import { MAX_WINDOW_US } from "./window";
 
-/** Declares one domain's. */
+/** Declares the CPPC tunables of one domain. */
 export function cppcTunables(): Tunable[] {
   tunable({
     name: "auto_select",

@@ -20,7 +20,9 @@ export function cpuBase(cpu: i32): u64 {
   return 0x3000_0000 + 0x100 * u64(cpu);
 }
 
-/** EINVAL if the board's table is for a chip of another size, whose blocks may not be there to touch. */
+/**
+ * Returns EINVAL if the table's CPU or domain count differs from the chip's, as register blocks may then be missing.
+ */
 export function checkChip(board: BoardRecord): Errno {
   const domains = DOMAINS.read();
   const cpus = CPUS.read();

@@ -9,7 +9,7 @@ const REPEAT = new Register(0x1000_100c);
 const TIMER_ENABLE = new Register(0x1000_2000).bit(0); // IRQ.ENABLE
 const TIMER_PENDING = new Register(0x1000_2004).bit(0); // IRQ.PENDING
 
-/** Half of the counter's range, so that no wrap goes unseen however long the board sleeps. */
+/** Half of the counter's range, so that no wrap is missed however long the board sleeps. */
 const MAX_ALARM_COUNTS: u64 = 0x8000_0000;
 
 /** Time from the system counter, and the alarm from the timer on the same clock. */
@@ -18,7 +18,7 @@ export class GenericClock extends SystemClock {
   private hz: u64 = 0;
   private lastCount: u32 = 0;
   private elapsedNs: u64 = 0;
-  /** What is left over from `elapsedNs`, in ns / hz, so that no rounding adds up. */
+  /** The remainder of `elapsedNs`, in ns / hz, so that rounding errors do not accumulate. */
   private remainder: u64 = 0;
 
   start(): void {
@@ -59,7 +59,7 @@ export class GenericClock extends SystemClock {
   }
 
   protected countUpTo(count: u32): void {
-    const scaled = u64(count - this.lastCount) * NS_PER_SECOND + this.remainder; // Right across a wrap.
+    const scaled = u64(count - this.lastCount) * NS_PER_SECOND + this.remainder; // Correct across a wrap.
     this.lastCount = count;
     this.elapsedNs += scaled / this.hz;
     this.remainder = scaled % this.hz;

@@ -1,7 +1,7 @@
 import { Field, Register } from "../../kernel/mmio";
 import { Wait } from "./wait";
 
-/** One domain's clock. The CPUs run on from one PLL while the spare locks, and change rate only in `switchToSpare`. */
+/** One domain's clock. The CPUs run from one PLL while the spare PLL locks, and change rate only in `switchToSpare`. */
 export class CpuClock {
   readonly lock: Wait = new Wait();
   private readonly RATE_LOW: Register;
@@ -40,7 +40,7 @@ export class CpuClock {
     return this.CYCLES_AT_SWITCH.read();
   }
 
-  /** The spare must be off, as a switch and `stopSpare` leave it. */
+  /** The spare PLL must be off, as it is after a switch or `stopSpare`. */
   startSpare(hz: u64): void {
     this.PLL_RATE_LOW.write(u32(hz));
     this.PLL_RATE_HIGH.write(u32(hz >> 32));
@@ -56,7 +56,7 @@ export class CpuClock {
     return this.LOCKED.read() === 1;
   }
 
-  /** The spare must be locked, and the voltage must carry both rates. */
+  /** The spare PLL must be locked, and the voltage must be high enough for both rates. */
   switchToSpare(): void {
     this.GO.writeAlone(1);
   }

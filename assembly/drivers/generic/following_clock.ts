@@ -5,8 +5,8 @@ import { GenericClock } from "./clock";
 import { CpuClock } from "./cpu_clock";
 
 /**
- * Keeps time on a counter that counts a CPU's clock. The notifier says when the rate may change. Whether it did, and
- * at which count, is the hardware's word, so neither a failed transition nor a late notification costs any time.
+ * Keeps time with a counter that runs on a CPU's clock. A notifier says when the rate may change. The hardware reports
+ * whether it did and at which count, so a failed transition or a late notification causes no drift.
  */
 export class FollowingClock extends GenericClock {
   private isChanging: bool = false;
@@ -30,7 +30,7 @@ export class FollowingClock extends GenericClock {
   onTransition(phase: Phase): void {
     irqLock();
     if (phase === Phase.Before) this.switches = this.source.readSwitches();
-    else this.setAlarm(this.dueNs); // It was counted out at the old rate.
+    else this.setAlarm(this.dueNs); // The alarm was computed at the old rate.
     this.isChanging = phase === Phase.Before;
     irqUnlock();
   }
@@ -49,7 +49,7 @@ export class FollowingClock extends GenericClock {
 }
 
 class RateNotifier extends Notifier<Transition> {
-  /** First on the chain, as the others may set timers. */
+  /** This notifier runs first, because the others may set timers. */
   constructor(private readonly clock: FollowingClock) {
     super(i32.MAX_VALUE);
   }

@@ -2,7 +2,7 @@ import { Register } from "../../kernel/mmio";
 import { IdleDriver } from "../../pm/cpuidle";
 import { cpuBase } from "./chip";
 
-/** Each CPU has a register for the state that its WFI leads to: 0 is plain WFI, and n its nth deeper state. */
+/** Each CPU has a register that selects the state for its next WFI: 0 is plain WFI, and n is the nth deeper state. */
 export class GenericIdleDriver extends IdleDriver {
   private readonly IDLE_SELECT: Register[] = [];
   private readonly DOMAIN_SELECT: Register[] = [];

@@ -1,12 +1,12 @@
 import { Field, Register } from "../../kernel/mmio";
 import { Wait } from "./wait";
 
-/** One domain's supply. If the board gives no voltages, its whole range is 0 and it never moves. */
+/** One domain's supply. If the board gives no voltages, the range is 0 to 0 and the voltage never changes. */
 export class Regulator {
   readonly ramp: Wait = new Wait();
   readonly minMicrovolts: u32;
   readonly maxMicrovolts: u32;
-  /** Where it is, or is heading. */
+  /** The current voltage, or the voltage that the regulator is ramping to. */
   targetMicrovolts: u32;
   private readonly VDD_TARGET: Register;
   private readonly RAMPING: Field;
@@ -26,7 +26,7 @@ export class Regulator {
     return this.RAMPING.read() === 1;
   }
 
-  /** It must have settled, at some other voltage. */
+  /** The regulator must have settled, and at a different voltage. */
   rampTo(microvolts: u32): void {
     const distance = max(microvolts, this.targetMicrovolts) - min(microvolts, this.targetMicrovolts);
     this.VDD_TARGET.write(microvolts);

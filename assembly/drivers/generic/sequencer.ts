@@ -8,11 +8,11 @@ import { CpuClock } from "./cpu_clock";
 import { Regulator } from "./regulator";
 import { Wait } from "./wait";
 
-/** Takes one domain from p-state to p-state. It never spins: each wait continues from a timer. */
+/** Runs one domain's p-state transitions. It never busy-waits: a timer resumes it after each wait. */
 export class Sequencer extends DelayedWork {
   readonly clock: CpuClock;
   private readonly regulator: Regulator;
-  /** By p-state. */
+  /** Indexed by p-state. */
   private readonly voltages: u32[] = [];
   // The transition under way.
   private hz: u64 = 0;
@@ -27,7 +27,7 @@ export class Sequencer extends DelayedWork {
 
   attach(table: Table): Errno {
     const regulator = this.regulator;
-    // What carries a faster rate is safe for a p-state that has no voltage of its own.
+    // A p-state without a voltage of its own uses that of the next faster p-state, which is safe.
     let microvolts = regulator.maxMicrovolts;
     for (let index = 0; index < table.length; index++) {
       const state = table.at(index);
@@ -56,8 +56,9 @@ export class Sequencer extends DelayedWork {
   }
 
   /**
-   * Goes as far as the hardware allows: raises the voltage while the spare PLL locks, switches, and only then lowers
-   * the voltage. So it is safe to stop anywhere, and one order serves going up, going down, and recovering.
+   * Advances the transition until it has to wait for the hardware. Raises the voltage while the spare PLL locks,
+   * switches, and only then lowers the voltage. It is safe to stop at any step, and the same order works for speeding
+   * up, slowing down and recovery.
    */
   private advance(): Errno {
     const clock = this.clock;
@@ -72,7 +73,7 @@ export class Sequencer extends DelayedWork {
 
     if (this.needsSwitch) clock.switchToSpare();
     if (clock.readHz() !== this.hz) return this.fail("generic: clock %u did not switch: %e", Errno.EIO);
-    // Only the next transition needs this ramp to have ended, so that one waits for it.
+    // Do not wait for this ramp: only the next transition needs it to have ended, and waits for it then.
     if (regulator.targetMicrovolts > this.microvolts) regulator.rampTo(this.microvolts);
     return Errno.OK;
   }

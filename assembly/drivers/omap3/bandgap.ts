@@ -27,7 +27,7 @@ export class Bandgap extends ThermalDriver {
     this.SOC = CONTROL_TEMP_SENSOR.bit(codeBits + 1);
   }
 
-  /** Its clock would keep CORE awake, so it runs for one conversion only. */
+  /** The sensor's clock would keep CORE awake, so the clock is enabled for one conversion only. */
   read(): i32 {
     EN_TS.write(1);
     this.SOC.writeAlone(1);
@@ -39,7 +39,7 @@ export class Bandgap extends ThermalDriver {
     return millicelsius;
   }
 
-  /** The chip cannot cut its own power, so it resets. */
+  /** The chip cannot cut its own power, so this resets it instead. */
   shutDown(): void {
     RST_DPLL3.writeAlone(1);
   }

@@ -21,7 +21,7 @@ const SETTLE_US: u32 = 30;
 const CYCLES_PER_COUNT: u64 = 8;
 const TIMEOUT_US: u32 = 300; // Assumed.
 
-/** The 3630's adaptive body bias. The 3430 has none, and must not touch these registers. */
+/** The 3630's adaptive body bias. The 3430 has none, so these registers must not be accessed on it. */
 export class BodyBias {
   private readonly settleCount: u32;
   private bias: Bias;
@@ -31,10 +31,10 @@ export class BodyBias {
     this.bias = OPP_SEL.read() === Bias.Forward ? Bias.Forward : Bias.Nominal;
   }
 
-  /** After a failure the bias may be either, so VDD1 has to stay high enough for Forward. */
+  /** After a failure the bias is unknown, so VDD1 must stay high enough for forward bias. */
   set(bias: Bias): Errno {
     if (bias === this.bias) return Errno.OK;
-    // A change that we gave up on would otherwise be taken for this one.
+    // Wait for any change that timed out earlier. Its completion would otherwise be mistaken for this change's.
     let error = OPP_CHANGE.waitFor(0, 0, TIMEOUT_US);
     if (error) return error;
 

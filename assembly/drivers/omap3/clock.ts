@@ -37,7 +37,7 @@ const CLKSEL_32K: u32 = 0;
 
 const TICKS_PER_SECOND: u64 = 32_768;
 const MIN_ALARM_TICKS: u64 = 3;
-/** Half of the counter's range, so that no wrap goes unseen however long the board sleeps. */
+/** Half of the counter's range, so that no wrap is missed however long the board sleeps. */
 const MAX_ALARM_TICKS: u64 = 0x8000_0000;
 
 /**
@@ -95,7 +95,7 @@ export class Omap3Clock extends SystemClock {
 
   private readTicks(): u64 {
     const count = REG_32KSYNCNT_CR.read();
-    this.ticks += count - this.lastCount; // The 32-bit difference is right across a wrap.
+    this.ticks += count - this.lastCount; // The 32-bit difference is correct across a wrap.
     this.lastCount = count;
     return this.ticks;
   }

@@ -16,7 +16,7 @@ enum Status {
   Locked = 1,
 }
 
-// The three times are assumed: no manual at hand gives them.
+// These three times are assumed: the available manuals do not give them.
 const BYPASS_US: u32 = 1;
 const LOCK_BASE_US: u32 = 20;
 const LOCK_REFERENCE_CYCLES: u64 = 100;
@@ -24,7 +24,7 @@ const TIMEOUT_US: u32 = 2000;
 
 const ILLEGAL: i32 = -1;
 
-/** Locked, the DPLL gives sys_clk × m / (n + 1) / m2. */
+/** When locked, the DPLL outputs sys_clk × m / (n + 1) / m2. */
 export class Dividers {
   constructor(
     readonly m: u32,
@@ -44,7 +44,7 @@ export class Dpll {
   private readonly DPLL_MULT: Field;
   private readonly DPLL_DIV: Field;
   private readonly DPLL_CLKOUT_DIV: Field;
-  /** What it is known to be locked with; null after a failure, when that is unknown. */
+  /** The dividers that the DPLL is locked with. Null after a failure, when they are unknown. */
   private locked: Dividers | null = null;
 
   constructor(
@@ -66,13 +66,13 @@ export class Dpll {
     this.locked = this.ST_CLK.read() === Status.Locked ? found : null;
   }
 
-  /** 0 unless it is known to be locked. */
+  /** 0 unless the DPLL is known to be locked. */
   get khz(): u32 {
     const locked = this.locked;
     return locked !== null ? u32((u64(this.sysClkHz) * locked.m) / (locked.n + 1) / locked.m2 / 1000) : 0;
   }
 
-  /** Dividers that give exactly `hz`, or null. It searches, so call it at boot. */
+  /** Returns dividers that give exactly `hz`, or null. This is a search, so call it at boot. */
   solve(hz: u64): Dividers | null {
     // TI's own points all use a 1 MHz reference.
     let found = this.fit(hz, this.sysClkHz / 1_000_000 - 1, 1);
@@ -82,7 +82,7 @@ export class Dpll {
     return found;
   }
 
-  /** VDD1 must carry both the old and the new rate, and stay there if this fails: a late lock is still a lock. */
+  /** VDD1 must be high enough for both the old and the new rate, even after a failure: the DPLL may still lock late. */
   relock(target: Dividers): Errno {
     const locked = this.locked;
     if (locked !== null && locked.m === target.m && locked.n === target.n && locked.m2 === target.m2) return Errno.OK;
@@ -97,7 +97,7 @@ export class Dpll {
     this.DPLL_DIV.write(target.n);
     this.DPLL_CLKOUT_DIV.write(target.m2);
 
-    // As in Linux, autoidle is off while it locks.
+    // As in Linux, autoidle is off while the DPLL locks.
     const autoidle = this.AUTO_DPLL.read();
     if (autoidle) this.AUTO_DPLL.write(0);
     this.EN_DPLL.write(Mode.Lock);
@@ -118,7 +118,7 @@ export class Dpll {
     return new Dividers(u32(m), n, m2, freqsel, lockUs);
   }
 
-  /** The 3430 must be told which band its reference lies in; each band includes its upper bound. */
+  /** The 3430 needs the frequency band of its reference clock. Each band includes its upper bound. */
   private freqselFor(referenceHz: u32): i32 {
     if (this.chip === Chip.Omap3630) return referenceHz >= 32_000 && referenceHz <= 52_000_000 ? 0 : ILLEGAL;
     if (referenceHz > 750_000 && referenceHz <= 2_100_000) return min(0x7, 0x3 + (referenceHz - 750_001) / 250_000);

@@ -20,7 +20,7 @@ export class DspClock extends Scalable {
     super(points);
   }
 
-  /** EINVAL if the hardware cannot make one of the points. */
+  /** Returns EINVAL if the hardware does not support one of the points. */
   attach(): Errno {
     for (let index = 0; index < this.points.length; index++) {
       const point = this.points.at(index);

@@ -1,4 +1,4 @@
-// An ordinary device driver: of power management it knows only omap_device and PM QoS.
+// An ordinary device driver. Its only power management interfaces are omap_device and PM QoS.
 
 import { NS_PER_SECOND } from "../../kernel/clock";
 import { DelayedWork } from "../../kernel/delayed_work";
@@ -39,7 +39,7 @@ class Completion extends DelayedWork {
 export class I2cBus {
   readonly line: u32;
   readonly data: StaticArray<u8> = new StaticArray<u8>(MAX_READ);
-  /** Of the latest read: its bytes, an errno, or EINPROGRESS. */
+  /** The result of the latest read: a byte count, an errno, or EINPROGRESS. */
   outcome: i32 = 0;
   private readonly I2C_IE: Register16;
   private readonly I2C_STAT: Register16;
@@ -92,7 +92,7 @@ export class I2cBus {
     return this.record.module;
   }
 
-  /** Starts a read, and returns. EBUSY while the last is under way. */
+  /** Starts an asynchronous read. Returns EBUSY while the previous read is in progress. */
   read(address: u32, count: i32): Errno {
     if (address > 0x7f || count < 1 || count > MAX_READ) return Errno.EINVAL;
     const error = this.device.claim();
@@ -102,7 +102,7 @@ export class I2cBus {
     this.received = 0;
     this.seen = 0;
 
-    // The interrupt comes with the FIFO half full, so the CPU has as long to wake as the other half takes to fill.
+    // The interrupt fires when the FIFO is half full, so the CPU must wake before the other half fills.
     const threshold = (u32(8) << this.FIFODEPTH.read()) / 2;
     if (this.record.requestsLatency)
       this.latency.add(cpuLatency, (1_000_000 * threshold) / ((1000 * this.record.khz) / 8));
@@ -120,19 +120,19 @@ export class I2cBus {
 
   handleInterrupt(): void {
     const status = this.I2C_STAT.read() & (EVENTS | ROVR);
-    // RXSTAT has six bits, so a full FIFO of 64 reads as none: RRDY's own threshold is sure to be there.
+    // RXSTAT has six bits, so a full FIFO of 64 bytes reads as 0. If RRDY is set, at least the threshold is there.
     const waiting = max(this.RXSTAT.read(), status & RRDY ? this.RTRSH.read() + 1 : 0);
     for (let taken: u32 = 0; taken < waiting && this.received < this.wanted; taken++) {
       this.data[this.received++] = u8(this.I2C_DATA.read());
     }
-    // ARDY waits for a pass that finds no more data.
+    // Acknowledge ARDY only in a pass that finds no more data.
     const handled = status & RRDY ? status & ~ARDY : status;
     this.I2C_STAT.write(handled);
     this.seen |= handled;
     if (handled & (ARDY | NACK)) this.completion.submit();
   }
 
-  /** On the workqueue, when the transfer has ended or has taken too long. */
+  /** Runs on the workqueue when the transfer has ended or timed out. */
   complete(): void {
     irqLock();
     this.completion.cancelDelay();
@@ -149,7 +149,7 @@ export class I2cBus {
     else if (this.outcome < 0) logError("i2c: a read failed: %e", this.outcome);
   }
 
-  /** 96 MHz / (PSC + 1) / (SCLL + SCLH + 12). They may change only while the controller is disabled. */
+  /** The bit rate is 96 MHz / (PSC + 1) / (SCLL + SCLH + 12). Change these only while the controller is disabled. */
   private setBitRate(): void {
     const isFast = this.record.khz > 100;
     this.I2C_CON.write(0);

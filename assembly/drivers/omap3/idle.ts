@@ -24,7 +24,7 @@ class CameraWatcher extends Notifier<PowerDomain> {
   }
 }
 
-/** C1 to C7: each is a state for the MPU's power domain and one for CORE's. The hardware goes as far as it can. */
+/** Each of C1 to C7 sets a state for the MPU and CORE power domains. The hardware goes as deep as it can. */
 export class Omap3IdleDriver extends IdleDriver {
   private readonly states: RecordList<CStateRecord>;
   private readonly mpu: PowerDomain;
@@ -59,7 +59,7 @@ export class Omap3IdleDriver extends IdleDriver {
     this.mpu.setNextState(state.mpu);
     this.neon.setNextState(max(state.mpu, this.neon.allowed));
     this.core.setNextState(state.core);
-    // Without a user PER is asleep already, and would not act on it.
+    // If PER has no users it is already asleep, and would not apply the new state.
     if (this.per.users > 0) this.per.setNextState(max(state.per, this.per.allowed));
   }
 

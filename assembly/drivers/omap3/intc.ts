@@ -17,7 +17,7 @@ export function unmaskLine(line: u32): void {
   INTCPS_MIR_CLEAR[line / 32].write(u32(1) << (line % 32));
 }
 
-/** After CORE has been off, which masks every line again. */
+/** Call this after CORE has been off, which masks every line. */
 export function restoreLines(): void {
   for (let bank = 0; bank < unmasked.length; bank++) if (unmasked[bank]) INTCPS_MIR_CLEAR[bank].write(unmasked[bank]);
 }
@@ -26,7 +26,7 @@ export function activeLine(): u32 {
   return ACTIVEIRQ.read();
 }
 
-/** Lets the next interrupt in. Lines are levels, so silence the source first. */
+/** Allows the next interrupt. The lines are level-triggered, so clear the source first. */
 export function endInterrupt(): void {
   INTCPS_CONTROL.write(NEWIRQAGR.of(1));
 }

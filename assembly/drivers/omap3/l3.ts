@@ -9,8 +9,8 @@ import { Vdd } from "./voltage";
 const CORE_DPLL_CLKOUT_DIV = new Register(0x4800_4d40).field(31, 27); // CM_CLKSEL1_PLL
 
 /**
- * The L3 interconnect, on VDD2. Its fastest point is DPLL3's own rate, and the other is that halved by M2, with no relock.
- * Silicon also needs its SDRAM retimed around that write, from SRAM, which this does not do.
+ * The L3 interconnect, on VDD2. Its fastest point is DPLL3's rate. M2 halves that for the other point, with no relock.
+ * Real silicon also needs code in SRAM to retime the SDRAM around that write. This driver does not do that.
  */
 export class L3Clock extends Scalable {
   constructor(

@@ -8,7 +8,7 @@ import { Consumer, SharedSupply } from "./supplies";
 const FASTEST_UNBIASED_HZ: u64 = 800_000_000;
 
 export class Omap3PStateDriver extends PStateDriver {
-  /** By p-state. */
+  /** Indexed by p-state. */
   private readonly dividers: Dividers[] = [];
 
   constructor(

@@ -48,7 +48,7 @@ export class Omap3 {
 
     error = startCpuFreq(board, new Omap3PStateDriver(new Dpll(MPU_CM, board.variant, sysClkHz), supply));
     if (!error) error = dsp.attach();
-    // The DSP must be at a rate that VDD1 will always carry before anything can enable it.
+    // Before anything can enable the DSP, it must be at a rate that is safe at every VDD1 voltage.
     if (!error) error = pm.start();
     if (!error) error = startPrcm(omap);
     if (!error) startThermal(board, new Bandgap(board.variant));
@@ -71,7 +71,7 @@ export class Omap3 {
     logWarning("omap3: interrupt %u has no handler", line);
   }
 
-  /** The board's own get the first handles, in order. */
+  /** The board's operating points get the first handles, in order. */
   private registerPoints(omap: OmapRecord, pm: OmapPm): Errno {
     const points = new OperatingPoints(new OmapPointPlatform(pm));
     this.points = points;

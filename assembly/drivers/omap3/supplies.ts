@@ -10,11 +10,11 @@ export enum Consumer {
   Dsp = 1,
 }
 
-/** VDD1 and the body bias, which the MPU and the DSP share: each is what the needier of the two asks for. */
+/** VDD1 and the body bias, which the MPU and the DSP share. Each is set to the higher of their two needs. */
 export class SharedSupply {
   readonly vdd1: Vdd;
   private readonly bodyBias: BodyBias | null;
-  // By Consumer. While one changes its rate, or after it has failed to, these cover both its rates.
+  // Indexed by Consumer. During a rate change, or after a failed one, the values cover both the old and the new rate.
   private readonly microvolts: StaticArray<u32> = new StaticArray<u32>(2);
   private readonly needsBias: StaticArray<bool> = new StaticArray<bool>(2);
 
@@ -25,9 +25,9 @@ export class SharedSupply {
   }
 
   /**
-   * Gives the new rate what it needs, changes the rate, and only then takes away what the old one needed.
-   * Every prefix of that order is safe, so a step that fails just ends it; and a step with nothing to do
-   * does nothing, so the same order serves going up, going down, and recovering.
+   * Raises the voltage and bias for the new rate, changes the rate, and only then lowers them. It is safe to stop after
+   * any step, so a failure just ends the sequence. Steps that are not needed do nothing, so the same order works for
+   * speeding up, slowing down and recovery.
    */
   changeRate(consumer: Consumer, dpll: Dpll, dividers: Dividers, microvolts: u32, needsBias: bool): Errno {
     this.microvolts[consumer] = max(this.microvolts[consumer], microvolts);

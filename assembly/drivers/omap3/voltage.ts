@@ -41,7 +41,7 @@ export class Vdd {
   private readonly TRANXDONE_ST: Field;
   private readonly lowestVsel: u32;
   private readonly highestVsel: u32;
-  // The rail is somewhere in this range of vsels. They differ only after a failure: that command may yet arrive.
+  // The rail is somewhere in this range of vsels. The two differ only after a failure: the command may yet arrive.
   private lowest: u32;
   private highest: u32;
 
@@ -72,7 +72,7 @@ export class Vdd {
     this.setUpProcessor(processor, sysClkHz);
   }
 
-  /** The least that it is known to have. */
+  /** The lowest voltage that the rail can currently have. */
   get microvolts(): u32 {
     return BASE_MICROVOLTS + STEP_MICROVOLTS * this.lowest;
   }
@@ -109,7 +109,7 @@ export class Vdd {
   }
 
   private forceUpdate(vsel: u32): Errno {
-    // An update that we gave up on may still be on the bus.
+    // An update that timed out earlier may still be on the bus.
     let error = this.VPINIDLE.waitFor(1, 0, TRANSFER_TIMEOUT_US);
     if (error) return error;
     this.TRANXDONE_ST.acknowledge();
@@ -118,7 +118,7 @@ export class Vdd {
 
     this.lowest = min(this.lowest, vsel);
     this.highest = max(this.highest, vsel);
-    this.ON.write(vsel); // What the rail returns to after a sleep.
+    this.ON.write(vsel); // The voltage that the rail returns to after a sleep.
     const config = this.TIMEOUTEN.of(1) | this.INITVOLTAGE.of(vsel);
     this.PRM_VP_CONFIG.write(config);
     this.PRM_VP_CONFIG.write(config | this.INITVDD.of(1));
@@ -137,7 +137,7 @@ export class Vdd {
     return error;
   }
 
-  /** TRANXDONE only says that the PMIC has the command. No register tells when the rail has followed. */
+  /** TRANXDONE only means that the PMIC received the command. No register reports when the rail has settled. */
   private awaitSlew(vsel: u32): void {
     const steps = max(vsel - this.lowest, this.highest - vsel);
     delayUs(divideUp(steps * STEP_MICROVOLTS, SLEW_MICROVOLTS_PER_US) + SLEW_MARGIN_US);

@@ -24,7 +24,7 @@ export enum SstSharing {
   Ordered = 2,
 }
 
-/** SST-CP: the classes of service. Its callers check their arguments. */
+/** SST-CP: the classes of service. Callers must validate the arguments. */
 export class CorePower {
   constructor(
     private readonly bank: Bank,
@@ -42,7 +42,7 @@ export class CorePower {
     return EXCURSIONS.of(this.bank.read(CP_STATUS));
   }
 
-  /** Whether the hardware took it. */
+  /** Sets the sharing mode. Returns whether the hardware accepted it. */
   share(sharing: SstSharing): bool {
     this.control(sharing, 0);
     return ERROR.of(this.bank.read(CP_STATUS)) === 0;
@@ -78,7 +78,7 @@ export class CorePower {
     return this.share(SstSharing.Ordered);
   }
 
-  /** A 0 clears an excursion bit, so a plain read-modify-write would lose them all. */
+  /** Writing 0 clears an excursion bit, so a plain read-modify-write would clear them all. */
   private control(sharing: SstSharing, cleared: u32): void {
     const word = ENABLE.into(this.bank.read(CP_CONTROL), u32(sharing !== SstSharing.Off));
     this.bank.write(

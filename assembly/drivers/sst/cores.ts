@@ -5,7 +5,7 @@ import { HotplugDriver } from "../../pm/hotplug";
 const POWER_UP_US: u32 = 100;
 const POWER_UP_TIMEOUT_US: u32 = 1000; // Assumed.
 
-/** What the part adds to one CPU's CPPC registers. */
+/** The registers that the SST chip adds to one CPU's CPPC registers. */
 export class CoreRegisters {
   readonly POWER: Register;
   readonly REQUEST: Field;
@@ -21,13 +21,13 @@ export class CoreRegisters {
     this.EPB = new Register(base + 0x24).field(3, 0);
   }
 
-  /** It has no power, and has not asked for any. */
+  /** True if the core is off and power is not requested. */
   get isDown(): bool {
     return this.POWER.read() === 0;
   }
 }
 
-/** By CPU. */
+/** Indexed by CPU. */
 export const coreRegisters: CoreRegisters[] = [];
 
 export class SstHotplugDriver extends HotplugDriver {

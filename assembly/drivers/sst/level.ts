@@ -24,7 +24,7 @@ const LOW_PRIORITY_CLIP = new Bits(23, 16);
 
 const MILLIWATTS_PER_UNIT: u32 = 125;
 
-/** One performance profile, read once at boot. What belongs to a feature that it lacks is 0. */
+/** One performance profile, read once at boot. The fields of an unsupported feature are 0. */
 export class Level {
   readonly cpus: u64;
   readonly baseRatio: u32;

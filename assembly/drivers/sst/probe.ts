@@ -6,7 +6,7 @@ import { Profiles } from "./profiles";
 import { Bank, Bits, isKnownVersion } from "./tpmi";
 import { Uncore } from "./uncore";
 
-// A real part lists these in a table of its own. Ours has one die.
+// A real chip lists these banks in a table of its own. The simulated chip has one die.
 const SST = new Bank(0x6000_0000);
 const UNCORE = new Bank(0x6000_1000);
 
@@ -25,12 +25,12 @@ class Die {
 
 let found: Die | null = null;
 
-/** Only after `probeSst` has succeeded. */
+/** Call this only after `probeSst` has succeeded. */
 export function die(): Die {
   return found!;
 }
 
-/** Finds the banks by the offsets that the hardware gives, and reads the levels. It changes nothing. */
+/** Finds the banks from the offsets that the hardware reports, and reads the levels. Writes nothing. */
 export function probeSst(cpus: i32): Errno {
   const header = SST.read(0);
   if (!isKnownVersion(header) || !HAS_CP.of(header) || !HAS_PP.of(header) || !isKnownVersion(UNCORE.read(0))) {

@@ -17,7 +17,7 @@ const CAN_SWITCH = new Bits(42, 42);
 const PP_OFFSET_0: u32 = 1;
 const PP_OFFSET_1: u32 = 2;
 
-// These two have the same four settings.
+// PP_CONTROL and PP_STATUS have the same four settings.
 const PP_CONTROL: u32 = 3;
 const PP_STATUS: u32 = 4;
 export const LEVEL = new Bits(2, 0);
@@ -37,15 +37,15 @@ const STATUS_LOOKS: u32 = 4;
 const CORES_PAUSE_NS = 250 * NS_PER_US;
 const CORES_LOOKS: u32 = 400;
 
-/** SST-PP: the levels, and every write to PP_CONTROL. One takes milliseconds, so it goes on from the workqueue. */
+/** SST-PP: the levels, and all writes to PP_CONTROL. A change takes milliseconds, so it runs on the workqueue. */
 export class Profiles extends DelayedWork {
-  /** Of the latest change; EINPROGRESS until it is over. */
+  /** The result of the latest change, or EINPROGRESS until it ends. */
   outcome: Errno = Errno.OK;
   /** Null for a level that does not exist. */
   private readonly levels: Array<Level | null> = [];
   private wanted: u64 = 0;
   private isSwitching: bool = false;
-  /** PP_CONTROL has been written, and PP_STATUS has not answered. After a timeout it may yet. */
+  /** True if PP_CONTROL was written and PP_STATUS has not confirmed it. That may still happen after a timeout. */
   private isPending: bool = false;
   private looks: u32 = 0;
 
@@ -81,7 +81,7 @@ export class Profiles extends DelayedWork {
     return !this.isPending;
   }
 
-  /** Only when it is ready. Returns EINPROGRESS, or OK if the setting is so already. */
+  /** Call this only if `isReady`. Returns EINPROGRESS, or OK if the setting already has this value. */
   change(setting: Bits, value: u32): Errno {
     const settings = this.status & SETTINGS;
     if (setting.of(settings) === value) return Errno.OK;
@@ -96,7 +96,7 @@ export class Profiles extends DelayedWork {
     return Errno.EINPROGRESS;
   }
 
-  /** Brings hotplug and `cpu_freq` into line with the level and the features that are in force. */
+  /** Updates hotplug and `cpu_freq` to match the active level and features. */
   follow(): void {
     keepOnly(this.current.cpus);
     for (let index = 0; index < cpus.length; index++) {
@@ -130,7 +130,7 @@ export class Profiles extends DelayedWork {
       if (++this.looks < STATUS_LOOKS) this.submitAfter(STATUS_PAUSE_NS);
       else this.finish(Errno.ETIMEDOUT);
     } else if (!answer && this.isSwitching && (this.wanted & FEATURES) !== 0) {
-      // BF and TF belong to the level that has been left.
+      // Turn BF and TF off: they belong to the previous level.
       this.wanted &= ~FEATURES;
       this.isSwitching = false;
       this.write();
@@ -143,7 +143,7 @@ export class Profiles extends DelayedWork {
     if (!this.isReady()) this.submitAfter(RETRY_NS);
   }
 
-  /** EINPROGRESS while there is none. */
+  /** Returns the result of the pending change, or EINPROGRESS if PP_STATUS does not show one yet. */
   private takeAnswer(): Errno {
     const status = this.status;
     const isRefused = (status & ERRORS) !== 0;
@@ -154,7 +154,7 @@ export class Profiles extends DelayedWork {
 
   private finish(error: Errno): void {
     if (error) logError("sst: a change of profile failed: %e", error);
-    // A late switch is still a switch, so until there is an answer only the cores of both levels may run.
+    // The level may still switch late, so until PP_STATUS confirms, only the cores that are in both levels may run.
     if (this.isPending) this.submitAfter(RETRY_NS);
     else this.follow();
     this.outcome = error;

@@ -1,9 +1,9 @@
 import { read64, write64 } from "../../kernel/env";
 
-/** A ratio counts this much. */
+/** The frequency of one ratio step. */
 export const KHZ_PER_RATIO: u32 = 100_000;
 
-/** Bits `high` down to `low` of a 64-bit word, 32 at most. */
+/** Bits `high` down to `low` of a 64-bit word. The field is at most 32 bits wide. */
 export class Bits {
   readonly mask: u64;
 
@@ -25,11 +25,11 @@ export class Bits {
   }
 }
 
-/** Some TPMI registers. Each has 64 bits, and offsets count them, as the hardware's own do. */
+/** A bank of 64-bit TPMI registers. Offsets count registers, as the hardware's own offsets do. */
 export class Bank {
   constructor(private readonly base: u32) {}
 
-  /** The bank that begins `offset` registers on. It allocates, so only at boot. */
+  /** The bank that starts `offset` registers further on. This allocates, so call it only at boot. */
   at(offset: u32): Bank {
     return new Bank(this.base + 8 * offset);
   }

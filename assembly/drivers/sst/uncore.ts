@@ -29,7 +29,7 @@ export class Uncore {
     return MAX_RATIO.of(this.cluster.read(CONTROL));
   }
 
-  /** In one write, so that they never cross. */
+  /** Sets both limits in one write, so that the minimum never exceeds the maximum. */
   bound(minimum: u32, maximum: u32): void {
     this.cluster.write(CONTROL, MAX_RATIO.into(MIN_RATIO.into(this.cluster.read(CONTROL), minimum), maximum));
   }

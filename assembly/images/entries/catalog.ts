@@ -1,11 +1,11 @@
-// How tools learn what an image's policies and tunables are. These allocate: call them on an instance that is not booted.
+// Describes an image's policies and tunables to tools. These calls allocate, so use an instance that is not booted.
 
 import { catalog } from "../../cpu_freq/catalog";
 import { ANY_POLICY, CommonTunables } from "../../cpu_freq/common_tunables";
 import { Probe } from "../../cpu_freq/probe";
 import { describeTunables, quote } from "./describe";
 
-/** JSON: the tunables that hold under any policy, and each policy with its traits and its own tunables. */
+/** Returns JSON: the tunables that apply under every policy, and each policy with its traits and its own tunables. */
 export function describeCatalog(): string {
   const policies: string[] = [];
   for (let index = 0; index < catalog.length; index++) {

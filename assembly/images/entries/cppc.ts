@@ -5,14 +5,14 @@ import { CppcEntry } from "../../drivers/cppc/register";
 import { decodeWindow } from "../../drivers/cppc/window";
 import { Errno } from "../../kernel/errno";
 
-/** A 32-bit counter must not wrap twice. */
+/** A 32-bit counter must not wrap twice during a measurement. */
 const MAX_MEASUREMENT_US: u32 = 100_000;
 
 function isCpu(cpu: i32): bool {
   return u32(cpu) < u32(cppcCpus.length);
 }
 
-/** Any entry but a counter; the window in µs. EOPNOTSUPP if it is absent. */
+/** Reads any entry except a counter. The window is returned in µs. Returns EOPNOTSUPP if the entry is absent. */
 export function cppcRead(cpu: i32, entry: CppcEntry): i32 {
   if (!isCpu(cpu)) return Errno.ENODEV;
   const isCounter = entry === CppcEntry.ReferenceCounter || entry === CppcEntry.DeliveredCounter;
@@ -21,7 +21,7 @@ export function cppcRead(cpu: i32, entry: CppcEntry): i32 {
   return entry === CppcEntry.Window && value > 0 ? decodeWindow(value) : value;
 }
 
-/** A feedback counter, as it stands. */
+/** The current value of a feedback counter. */
 export function cppcCounter(cpu: i32, entry: CppcEntry): i64 {
   if (!isCpu(cpu)) return Errno.ENODEV;
   return entry === CppcEntry.ReferenceCounter || entry === CppcEntry.DeliveredCounter
@@ -37,13 +37,13 @@ export function cppcClearLimited(cpu: i32): Errno {
   return Errno.OK;
 }
 
-/** The rate that the feedback counters show over the next `windowUs`, for which it spins. */
+/** Busy-waits for `windowUs`, and returns the rate that the feedback counters measured in that time. */
 export function cppcDeliveredKhz(cpu: i32, windowUs: u32): i32 {
   if (!isCpu(cpu)) return Errno.ENODEV;
   return windowUs > MAX_MEASUREMENT_US ? Errno.EINVAL : cppcCpus[cpu].measureKhz(windowUs);
 }
 
-/** What the energy model charges for `perf`. EOPNOTSUPP if all CPUs are of one efficiency class. */
+/** The energy model's cost for `perf`. Returns EOPNOTSUPP if all CPUs have the same efficiency class. */
 export function cppcEnergyCost(cpu: i32, perf: u32): i32 {
   if (!isCpu(cpu)) return Errno.ENODEV;
   if (energyModels.length === 0) return Errno.EOPNOTSUPP;

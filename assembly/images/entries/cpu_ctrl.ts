@@ -1,4 +1,4 @@
-// Fuchsia's fuchsia.hardware.cpu.ctrl, with a domain for a device. Operating point 0 is the fastest.
+// Fuchsia's fuchsia.hardware.cpu.ctrl, where each domain is one device. Operating point 0 is the fastest.
 // ZX_ERR_OUT_OF_RANGE is ERANGE and ZX_ERR_NOT_SUPPORTED is EOPNOTSUPP; a domain that does not exist is ENODEV.
 
 import { LimitSource } from "../../cpu_freq/limits";
@@ -27,7 +27,7 @@ export function cpuCtrlPointHz(domain: i32, opp: u32): i64 {
   return error ? i64(error) : i64(domains[domain].governor.table.at(opp).hz);
 }
 
-/** 0 where the board does not say. */
+/** Returns 0 if the board does not give a voltage. */
 export function cpuCtrlPointMicrovolts(domain: i32, opp: u32): i32 {
   const error = checkPoint(domain, opp);
   return error ? error : domains[domain].governor.table.at(opp).microvolts;
@@ -38,8 +38,8 @@ export function cpuCtrlCurrentPoint(domain: i32): i32 {
 }
 
 /**
- * Asks for `opp`, clamped to the limits, until the policy next chooses. `cpuCtrlOutcome` tells how that ends.
- * EBUSY while the rate is held, and EOPNOTSUPP while the hardware chooses for itself.
+ * Requests `opp`, clamped to the limits, until the policy's next decision. `cpuCtrlOutcome` gives the result.
+ * Returns EBUSY while the rate is held, and EOPNOTSUPP while the hardware is autonomous.
  */
 export function cpuCtrlSetCurrentPoint(domain: i32, opp: u32): Errno {
   const error = checkPoint(domain, opp);
@@ -51,12 +51,12 @@ export function cpuCtrlSetCurrentPoint(domain: i32, opp: u32): Errno {
   return Errno.OK;
 }
 
-/** EINPROGRESS until the domain has done what it was last asked; then OK, or the driver's error. */
+/** Returns EINPROGRESS until the latest request has finished, and then OK or the driver's error. */
 export function cpuCtrlOutcome(domain: i32): Errno {
   return isDomain(domain) ? domains[domain].outcome : Errno.ENODEV;
 }
 
-/** `minimum` is the slowest allowed, and so usually the larger number. If the two cross, `maximum` wins. */
+/** `minimum` is the slowest allowed point, and so usually the larger index. If the two cross, `maximum` wins. */
 export function cpuCtrlSetLimits(domain: i32, minimum: u32, maximum: u32): Errno {
   let error = checkLimits(domain);
   if (!error) error = checkPoint(domain, max(minimum, maximum));
@@ -74,7 +74,7 @@ export function cpuCtrlSetMaximumLimit(domain: i32, maximum: u32): Errno {
   return cpuCtrlSetLimits(domain, cpuCtrlMinimumLimit(domain), maximum);
 }
 
-/** As it was set, even where the maximum overrides it. */
+/** Returns the minimum as it was set, even if the maximum overrides it. */
 export function cpuCtrlMinimumLimit(domain: i32): i32 {
   const error = checkLimits(domain);
   return error ? error : domains[domain].governor.limits.floorOf(LimitSource.Manager).index;
@@ -101,7 +101,7 @@ export function cpuCtrlDomainId(domain: i32): i32 {
   return isDomain(domain) ? domains[domain].id : Errno.ENODEV;
 }
 
-/** Out of 255, which is the board's fastest domain. EOPNOTSUPP if the board does not say how its cores compare. */
+/** Out of 255, which is the board's fastest domain. Returns EOPNOTSUPP if the board gives no CPU capacities. */
 export function cpuCtrlRelativePerformance(domain: i32): i32 {
   if (!isDomain(domain)) return Errno.ENODEV;
   const governor = domains[domain].governor;

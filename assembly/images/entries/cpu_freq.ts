@@ -14,12 +14,12 @@ export function cpuFreqSetPolicy(domain: i32, policy: i32): Errno {
   return isDomain(domain) ? domains[domain].setPolicy(policy) : Errno.EINVAL;
 }
 
-/** Policy -1 has the tunables that hold under any policy. */
+/** Policy -1 selects the tunables that apply under every policy. */
 export function cpuFreqTune(domain: i32, policy: i32, tunable: i32, value: u32): Errno {
   return isDomain(domain) ? domains[domain].tune(policy, tunable, value) : Errno.EINVAL;
 }
 
-/** Not for the user's limits, which are the tunables min-freq and max-freq, nor for those of cpu.ctrl. */
+/** Cannot set the user's limits, which are the tunables min-freq and max-freq, or the limits of cpu.ctrl. */
 export function cpuFreqSetLimits(domain: i32, source: LimitSource, minKhz: u32, maxKhz: u32): Errno {
   if (!isDomain(domain) || source <= LimitSource.User || source >= LimitSource.Manager) return Errno.EINVAL;
   domains[domain].setLimits(source, minKhz, maxKhz);
@@ -34,7 +34,7 @@ export function cpuFreqRelease(domain: i32): Errno {
   return isDomain(domain) ? domains[domain].release() : Errno.EINVAL;
 }
 
-/** Zephyr's cpu_freq_pstate_set: OK means that the request was taken, not that it is done. */
+/** Zephyr's cpu_freq_pstate_set. OK means that the request was accepted, not that the transition has finished. */
 export function cpuFreqPStateSet(domain: i32, pstate: i32): Errno {
   if (!isDomain(domain) || u32(pstate) >= u32(domains[domain].governor.table.length)) return Errno.EINVAL;
   domains[domain].request(domains[domain].governor.table.at(pstate));
@@ -52,7 +52,7 @@ export function cpuFreqPolicySelect(domain: i32, result: usize): Errno {
   return error;
 }
 
-/** Zephyr's cpu_load_get: per mille since the last reading, the policy's included. */
+/** Zephyr's cpu_load_get: the load in per mille since the last reading. The policy's samples count as readings. */
 export function cpuLoadGet(cpu: i32): i32 {
   if (u32(cpu) >= u32(cpus.length)) return Errno.EINVAL;
   irqLock();

@@ -9,10 +9,13 @@ import { describeTunables } from "./describe";
 export { permitBurst, requestBurst } from "../../pm/burst";
 export { tuneCpuoff } from "../../pm/cpuoff";
 
-/** In place of a policy's index. */
+/** The pseudo policy index of the hotplug governor's tunables. */
 const CPUOFF: i32 = -2;
 
-/** OK means that it was taken. EPERM for stopping CPU 0; EBUSY for starting a core that heat or a profile holds. */
+/**
+ * OK means that the request was accepted. Returns EPERM for stopping CPU 0, and EBUSY for starting a core that a
+ * thermal trip or an SST profile keeps offline.
+ */
 export function cpuSetOnline(cpu: i32, isOnline: bool): Errno {
   if (u32(cpu) >= u32(cores.length)) return Errno.EINVAL;
   if (cpu === 0) return isOnline ? Errno.OK : Errno.EPERM;
@@ -25,7 +28,7 @@ export function cpuSetOnline(cpu: i32, isOnline: bool): Errno {
   return Errno.OK;
 }
 
-/** JSON, as in `describeCatalog`, and like it only for an instance that is not booted. */
+/** Returns JSON, as `describeCatalog` does. Call it only on an instance that is not booted. */
 export function describeCpuoff(): string {
   return describeTunables(CPUOFF, cpuoffTunables);
 }

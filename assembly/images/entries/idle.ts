@@ -12,7 +12,7 @@ export function inspectIdleUsage(level: i32, state: i32): u64 {
   return usageOf(level).stays(state);
 }
 
-/** With the sleep that is under way. The caller gives the time, as reading the clock would touch the hardware. */
+/** Includes the sleep in progress. The caller passes the time, because reading the clock would touch the hardware. */
 export function inspectIdleNs(level: i32, state: i32, nowNs: u64): u64 {
   return usageOf(level).timeNs(state, nowNs);
 }

@@ -14,7 +14,7 @@ export function inspectTunable(domain: i32, policy: i32, tunable: i32): u32 {
   return governors[domain].tunableAt(policy, tunable)!.value;
 }
 
-/** How many decisions the domain has made; it wraps. */
+/** The number of decisions that the domain has made. The counter wraps. */
 export function inspectDecisionCount(domain: i32): u32 {
   return governors[domain].decisions;
 }
@@ -25,7 +25,7 @@ export function inspectStuckDomain(): i32 {
   return -1;
 }
 
-/** The domain's latest sample and choice. The next call overwrites it. */
+/** The domain's latest sample and choice. The next call overwrites the record. */
 export function inspectDecision(domain: i32): DecisionRecord {
   const governor = governors[domain];
   const sample = governor.sample;

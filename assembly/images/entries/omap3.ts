@@ -1,5 +1,5 @@
-// The public calls of the OMAP layers. Devices and power domains go by their place in the board's table,
-// and each call returns EINVAL for one that does not exist.
+// The public calls of the OMAP layers. Devices and power domains are identified by their index in the board's table.
+// Each call returns EINVAL for an index that does not exist.
 
 import { domains } from "../../cpu_freq/subsystem";
 import { I2cBus } from "../../drivers/omap3/i2c";
@@ -30,7 +30,7 @@ export function omapDeviceRemove(device: i32): Errno {
   return error;
 }
 
-/** How often the domain has been off. A driver that sees it change restores its registers. */
+/** The number of times that the domain has been off. A driver restores its registers when this count changes. */
 export function omapContextLosses(domain: i32): i32 {
   return u32(domain) < u32(powerDomains.length) ? powerDomains[domain].contextLosses & i32.MAX_VALUE : Errno.EINVAL;
 }
@@ -81,7 +81,7 @@ export function omapPmCpuGetFreq(): u32 {
   return domains[0].governor.current.khz;
 }
 
-// Operating points. A value of 0 is "don't care", and handle -1 is no point, or the hardware as it is.
+// Operating points. A value of 0 means "don't care". Handle -1 means no point, or the hardware's current values.
 
 /** A handle, or an errno. */
 export function oppRegister(mpuKhz: u32, dspKhz: u32, l3Khz: u32, vdd1Microvolts: u32, vdd2Microvolts: u32): i32 {
@@ -118,7 +118,7 @@ export function i2cRead(device: i32, address: u32, count: i32): Errno {
   return bus !== null ? bus.read(address, count) : Errno.EINVAL;
 }
 
-/** Of the latest read: how many bytes are at `i2cData`, EINPROGRESS, or another errno. */
+/** The result of the latest read: the number of bytes at `i2cData`, EINPROGRESS, or another errno. */
 export function i2cOutcome(device: i32): i32 {
   const bus = busOf(device);
   return bus !== null ? bus.outcome : Errno.EINVAL;
@@ -139,7 +139,7 @@ export function inspectDeviceState(device: i32): i32 {
   return devices[device].state;
 }
 
-/** How many rungs of its ladder it has gone down. */
+/** The number of idle steps that the device has taken. */
 export function inspectDeviceLevel(device: i32): i32 {
   return devices[device].level;
 }

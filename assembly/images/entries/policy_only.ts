@@ -1,6 +1,6 @@
 // A policy, its table and the thermal trips, with no hardware under them.
 // The caller measures the load and the temperature, and applies the choice.
-// P-states go by their place in the domain's table, fastest first.
+// P-states are identified by their index in the domain's table, fastest first.
 
 import { Governor, governors } from "../../cpu_freq/governor";
 import { LimitSource } from "../../cpu_freq/limits";
@@ -35,11 +35,11 @@ class Ticks {
 }
 
 let policy = 0;
-// Both by domain.
+// Both are indexed by domain.
 const ticks: Ticks[] = [];
 const trips: DomainTrips[] = [];
 
-/** Call it once, before any other. */
+/** Call this once, before any other function. */
 export function boot(board: BoardRecord): Errno {
   policy = board.policy;
   for (let domain = 0; domain < board.domains.length; domain++) {
@@ -53,7 +53,7 @@ export function boot(board: BoardRecord): Errno {
   return Errno.OK;
 }
 
-/** Hands the policy a domain that is in the p-state `current`. Its first sample is measured from `nowUs`. */
+/** Starts the policy on a domain that is in the p-state `current`. The first sample is measured from `nowUs`. */
 export function policyStart(domain: i32, nowUs: u64, current: i32): Errno {
   if (!exists(domain, current)) return Errno.EINVAL;
   const governor = governors[domain];
@@ -64,9 +64,9 @@ export function policyStart(domain: i32, nowUs: u64, current: i32): Errno {
 }
 
 /**
- * The p-state to go to, within min-freq, max-freq and the thermal trips; or EINVAL. Call it once every interval, and say
- * of the time since the last call: the busiest CPU's load in parts per million, whether any CPU idled, and the p-state
- * that it ended in.
+ * Returns the p-state to switch to, within min-freq, max-freq and the thermal trips, or EINVAL. Call it once every
+ * interval. Pass the busiest CPU's load since the last call in parts per million, whether any CPU idled in that time,
+ * and the current p-state.
  */
 export function policySelect(domain: i32, nowUs: u64, loadPpm: u32, hasIdled: bool, current: i32): i32 {
   if (!exists(domain, current) || loadPpm > FULL_LOAD_PPM) return Errno.EINVAL;
@@ -90,7 +90,7 @@ export function policySelect(domain: i32, nowUs: u64, loadPpm: u32, hasIdled: bo
 
 function measure(governor: Governor, nowUs: u64, loadPpm: u32, hasIdled: bool): void {
   const lastUs = governor.sample.nowUs;
-  // When the CPU worked is not known. Idle first and busy last, as it is awake for the tick.
+  // The timing of the work is unknown. Assume idle first and busy last, because the CPU is awake for the tick.
   const cpu = governor.cpus[0];
   if (loadPpm < FULL_LOAD_PPM) {
     cpu.enterIdle(lastUs * NS_PER_US);
@@ -115,7 +115,7 @@ export function policySetTemperature(domain: i32, millicelsius: i32): Errno {
   return Errno.OK;
 }
 
-/** The milliseconds until the domain needs its next reading; or EINVAL. It is shorter while a trip is active. */
+/** The milliseconds until the domain needs its next reading, or EINVAL. The time is shorter while a trip is active. */
 export function policyTemperaturePollMs(domain: i32): i32 {
   return exists(domain, 0) ? i32(min<u32>(trips[domain].pollMs, i32.MAX_VALUE)) : Errno.EINVAL;
 }
@@ -125,7 +125,7 @@ export function policyIsCritical(domain: i32): bool {
   return exists(domain, 0) && trips[domain].isCritical;
 }
 
-// Only the build's trial calls the next three.
+// Only the build's trial run calls the next three functions.
 
 export function inspectFloor(domain: i32): i32 {
   return governors[domain].limits.floor.index;

@@ -31,7 +31,7 @@ export function qosRemove(handle: i32): Errno {
   return closeHandle(handle);
 }
 
-/** What the requests on a target come to. */
+/** The aggregate value of the requests on a target. */
 export function qosValue(kind: QosTargetKind, index: i32): i32 {
   const target = constraintsOf(kind, index);
   return target !== null ? target.value : Errno.EINVAL;
@@ -43,7 +43,7 @@ export function qosOpen(qosClass: i32): i32 {
   return qosAdd(QosTargetKind.Class, qosClass, DEFAULT_VALUE);
 }
 
-/** Where the bytes for `qosWrite` go. It holds 16. */
+/** The address of the 16-byte buffer that `qosWrite` reads. */
 export function qosBuffer(): usize {
   return buffer;
 }
@@ -55,7 +55,7 @@ export function qosWrite(handle: i32, length: u32): Errno {
 
 // A debugger's view: these touch no hardware and change nothing.
 
-/** A target's requests, lowest first; null past the last. The next call overwrites it. */
+/** One of a target's requests, lowest first, or null past the last. The next call overwrites the record. */
 export function inspectRequest(kind: QosTargetKind, index: i32, position: i32): RequestRecord | null {
   let node = constraintsOf(kind, index)!.requests.first;
   for (; node !== null && position > 0; position--) node = node.next;
@@ -78,7 +78,7 @@ export function inspectDeepestIdle(cpu: i32, limitUs: u32): i32 {
   return idleCpus[cpu].choose(u32.MAX_VALUE, limitUs);
 }
 
-/** The p-state that the policy's choice would lead to if `source` set no limit; -1 leaves out none. */
+/** The p-state that the policy's choice would lead to if `source` set no limit. Pass -1 to keep all the limits. */
 export function inspectTargetWithout(domain: i32, source: i32): i32 {
   const governor = domains[domain].governor;
   return governor.limits.clampWithout(governor.wanted, source).index;

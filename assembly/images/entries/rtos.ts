@@ -1,5 +1,5 @@
-// What an RTOS calls, besides the `boot` and `interrupt` of each SoC's image.
-// As in Zephyr, it makes the idle and task calls, and `interrupt`, with interrupts masked.
+// The functions that an RTOS calls, besides the `boot` and `interrupt` of each SoC's image.
+// As in Zephyr, the RTOS calls the idle and task hooks, and `interrupt`, with interrupts masked.
 
 import { cpus, taskSlots } from "../../cpu_freq/subsystem";
 import { NS_PER_US } from "../../kernel/clock";
@@ -10,7 +10,7 @@ import { idleCpus } from "../../pm/cpuidle";
 import { cores } from "../../pm/hotplug";
 
 export { isWorkPending } from "../../kernel/workqueue";
-// Ask after each piece of work and each public call, and if so interrupt every CPU that is idle.
+// Call this after each work item and each public call. If it returns true, interrupt every idle CPU.
 export { takeWakeRequest } from "../../pm/cpuidle";
 export { reserveBoardTable } from "./table";
 
@@ -20,13 +20,13 @@ export function runPendingWork(_cpu: i32): void {
 }
 
 /**
- * Call it last before WFI. `expectedUs` is the time to the RTOS's next timeout, or u32.MAX_VALUE.
- * If it returns true, no idle state wakes quickly enough: spin in place of WFI.
+ * Call this just before WFI. `expectedUs` is the time to the RTOS's next timeout, or u32.MAX_VALUE.
+ * If it returns true, no idle state wakes quickly enough: spin instead of executing WFI.
  */
 export function idleEnter(cpu: i32, expectedUs: u32): bool {
   irqLockMasked();
   const nowNs = uptimeNs();
-  // This may stop the policy's timer, so it goes before the choice of a state.
+  // This may stop the policy's timer, so it must come before the choice of an idle state.
   cpus[cpu].enterIdle(nowNs, u64(expectedUs) * NS_PER_US);
   const polls = idleCpus[cpu].enter(nowNs, expectedUs);
   irqUnlock();
@@ -43,12 +43,12 @@ export function idleExit(cpu: i32): void {
   irqUnlock();
 }
 
-/** Ask of each CPU after a wake request. If so, give it no more tasks, and have it call `cpuDepart`. */
+/** Call this for each CPU after a wake request. If true, give the CPU no more tasks, and have it call `cpuDepart`. */
 export function cpuIsLeaving(cpu: i32): bool {
   return cpu < cores.length && cores[cpu].isLeaving;
 }
 
-/** Call it on a leaving CPU once its tasks have moved, in place of `idleEnter`. It may leave work for another CPU. */
+/** Call this on a leaving CPU, instead of `idleEnter`, once its tasks have moved. It may queue work for another CPU. */
 export function cpuDepart(cpu: i32): void {
   cores[cpu].depart();
 }
@@ -58,7 +58,7 @@ export function cpuArrive(cpu: i32): void {
   cores[cpu].arrive();
 }
 
-/** Tasks are numbered from 0, below the board table's `maxTasks`. A new one is asleep. Call it again if one is moved. */
+/** Task IDs run from 0 to below the board table's `maxTasks`. A new task is asleep. Call this again if a task moves. */
 export function taskCreate(cpu: i32, task: i32, priority: i32): void {
   taskSlots[task].task.priority = priority;
   taskSlots[task].moveTo(cpus[cpu]);

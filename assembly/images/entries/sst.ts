@@ -1,7 +1,7 @@
-// The public calls of Speed Select. A ratio counts 100 MHz. A call that is refused changes nothing, and logs why.
+// The public calls of Speed Select. One ratio step is 100 MHz. A refused call changes nothing, and logs why.
 //
-// A change of level, lock, BF or TF takes milliseconds: it returns EINPROGRESS, and later `sstOutcome` has its result.
-// Until then those four, and `sstSetSharing`, are EBUSY.
+// A change of level, lock, BF or TF takes milliseconds. The call returns EINPROGRESS, and `sstOutcome` gives the result
+// later. Until then, those four calls and `sstSetSharing` return EBUSY.
 
 import { domains } from "../../cpu_freq/subsystem";
 import {
@@ -44,12 +44,12 @@ function refusedSharing(): Errno {
   return refuse(Errno.EIO, "sst: the part refused to change core power at level %u (%e)", currentLevel());
 }
 
-/** It touches no register, so a thread may wait on it. */
+/** This reads no register, so a thread may poll it. */
 export function sstOutcome(): Errno {
   return die().profiles.outcome;
 }
 
-/** Turns BF and TF off. As in Linux, the current level is EINVAL. */
+/** Also turns BF and TF off. As in Linux, selecting the current level returns EINVAL. */
 export function sstSetLevel(index: u32): Errno {
   const profiles = die().profiles;
   const level = profiles.levelAt(index);
@@ -67,7 +67,7 @@ export function sstLock(): Errno {
   return die().profiles.isReady() ? die().profiles.change(LOCK, 1) : refuseAsBusy();
 }
 
-/** On replaces the classes with those that BF needs. Off leaves them. */
+/** Turning BF on replaces the classes with those that BF needs. Turning it off leaves the classes unchanged. */
 export function sstSetBaseFrequency(isOn: bool): Errno {
   const profiles = die().profiles;
   if (!profiles.isReady()) return refuseAsBusy();
@@ -78,7 +78,7 @@ export function sstSetBaseFrequency(isOn: bool): Errno {
   return profiles.change(BF, 1);
 }
 
-/** Replaces the classes, with the CPUs of `favoured` in the first. No CPU means off, and leaves the classes. */
+/** Replaces the classes, with the CPUs of `favoured` in the first. An empty mask turns TF off and keeps the classes. */
 export function sstSetTurboFrequency(favoured: u64): Errno {
   const profiles = die().profiles;
   if (!profiles.isReady()) return refuseAsBusy();
@@ -128,7 +128,7 @@ export function sstClearExcursions(): Errno {
   return Errno.OK;
 }
 
-/** As in Linux, a rate between two ratios means the lower. */
+/** As in Linux, a rate between two ratios is rounded down. */
 export function sstSetUncore(minKhz: u32, maxKhz: u32): Errno {
   const level = die().profiles.current;
   const minimum = minKhz / KHZ_PER_RATIO;
@@ -167,7 +167,7 @@ enum SstSetting {
   CpuEpb = 13,
 }
 
-/** As the registers have it now. `index` is the class or the CPU, for a setting that has one. */
+/** Reads a setting from the registers. `index` is the class or the CPU, for a setting that needs one. */
 export function sstRead(setting: SstSetting, index: u32): i32 {
   const profiles = die().profiles;
   const corePower = die().corePower;
@@ -204,7 +204,7 @@ enum SstTrait {
   ClipRatio = 12,
 }
 
-/** A field of a `Level`, or 0 if there is no such level: one that exists has CPUs. It touches no register. */
+/** A field of a `Level`, or 0 if there is no such level. An existing level always has CPUs. Reads no register. */
 export function sstDescribeLevel(index: u32, trait: SstTrait): u64 {
   const level = die().profiles.levelAt(index);
   if (level === null) return 0;

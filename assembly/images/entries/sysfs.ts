@@ -10,7 +10,7 @@ import { DEFAULT_VALUE } from "../../pm/qos";
 
 export { readTemperature as thermalRead } from "../../pm/thermal";
 
-/** Asks the hardware, where `cpuCtrlCurrentPoint` gives what it was last told. */
+/** Reads the rate from the hardware. `cpuCtrlCurrentPoint` instead gives the p-state that was last set. */
 export function cpuFreqReadKhz(domain: i32): i32 {
   return isDomain(domain) ? domains[domain].driver.readKhz(domain) : Errno.EINVAL;
 }
@@ -30,7 +30,7 @@ export function cpuidleDisable(cpu: i32, state: i32, isDisabled: bool): Errno {
   return Errno.OK;
 }
 
-/** It takes the place of the boot parameter's. -1 is no limit. */
+/** Replaces the limit from the boot parameter. -1 means no limit. */
 export function cpuSetResumeLatency(cpu: i32, us: i32): Errno {
   if (u32(cpu) >= u32(idleCpus.length) || us < DEFAULT_VALUE) return Errno.EINVAL;
   idleCpus[cpu].setOwnLatency(us);
@@ -64,7 +64,7 @@ export function inspectTransitions(domain: i32): u32 {
   return domains[domain].stats.transitions;
 }
 
-/** EFBIG if the domain has too many p-states for a table. */
+/** Returns EFBIG if the domain has too many p-states for a transition table. */
 export function inspectTransitionsBetween(domain: i32, from: i32, to: i32): i64 {
   const stats = domains[domain].stats;
   return stats.isTabulated ? i64(stats.countBetween(from, to)) : i64(Errno.EFBIG);

@@ -15,7 +15,7 @@ export * from "./catalog";
 export * from "./inspect";
 export { reserveBoardTable } from "./table";
 
-/** A step's outcome: the choice's index, the index after the limits in the next byte, and this if the policy was asked. */
+/** A step's result has the chosen index in byte 0, the clamped index in byte 1, and this bit if the policy ran. */
 const DECIDED: i32 = 1 << 16;
 const MEASURED: i32 = -1;
 
@@ -33,7 +33,7 @@ class TestDomain {
     return this.governor.active.policy.traits.cadence;
   }
 
-  /** Idle first and busy last, as a CPU is awake when it takes a tick. */
+  /** Advances time, idle first and busy last, because a CPU is awake when it takes a tick. */
   pass(elapsedNs: u64, busyNs: u64): void {
     const endNs = this.nowNs + elapsedNs;
     if (busyNs < elapsedNs && !this.cpu.load.isIdle) this.cpu.enterIdle(this.nowNs);
@@ -75,7 +75,7 @@ export function start(domain: i32, policy: i32, index: i32): i32 {
   return reconsider(domain);
 }
 
-/** After a change of tunable or limit. */
+/** Call this after a change of tunable or limit. */
 export function reconsider(domain: i32): i32 {
   return benches[domain].step(benches[domain].cadence === Cadence.OnChange, Reason.Change);
 }
@@ -96,7 +96,7 @@ export function setResponseFrequency(domain: i32, hz: u32): void {
   governors[domain].setResponseFrequency(hz, benches[domain].nowNs);
 }
 
-/** Replaces what PELT measures, until it is set to -1. */
+/** Overrides the PELT utilization. Pass -1 to use the measured value again. */
 export function setUtilization(domain: i32, utilization: i32): void {
   benches[domain].utilization = utilization;
 }
@@ -113,7 +113,7 @@ export function addTask(domain: i32, id: i32, priority: i32, isRunnable: bool, c
   governors[domain].sample.tasks.add(task);
 }
 
-/** As a task hook does. */
+/** Wakes a task or puts it to sleep, as the RTOS's task hooks do. */
 export function setRunnable(domain: i32, id: i32, isRunnable: bool): i32 {
   const testDomain = benches[domain];
   testDomain.tasks[id].isRunnable = isRunnable;
@@ -127,7 +127,9 @@ export function nextTickUs(domain: i32): u32 {
   return active.policy.nextTickUs > 0 ? active.nextTickUs : active.interval.value;
 }
 
-/** Time passes at a load, and the policy's timer expires. With `drivesTask`, task 0 is runnable if there was any load. */
+/**
+ * Advances time at a load, then expires the policy's timer. With `drivesTask`, task 0 is runnable if the load is > 0.
+ */
 export function tick(domain: i32, elapsedNs: f64, loadPpm: u32, drivesTask: bool): i32 {
   const testDomain = unchecked(benches[domain]);
   // Rounded up, as the meter rounds down.
@@ -139,7 +141,7 @@ export function tick(domain: i32, elapsedNs: f64, loadPpm: u32, drivesTask: bool
   );
 }
 
-/** Puts a recorded sample to the policy, in place of a measured one. */
+/** Runs the policy on a recorded sample instead of a measured one. */
 export function replay(domain: i32, record: DecisionRecord): i32 {
   const governor = governors[domain];
   const sample = governor.sample;
