@@ -42,8 +42,8 @@ export class PolicyInstance {
   useBoardInterval(boardUs: u32, table: Table): Errno {
     const traits = this.policy.traits;
     const intervalUs = traits.intervalUs > 0 ? traits.intervalUs : boardUs;
-    const leastUs = traits.outlastsTransitions ? min(table.transitionDelayUs, MAX_INTERVAL_US) : 0;
-    return this.interval.set(max(intervalUs, leastUs));
+    const minUs = traits.outlastsTransitions ? min(table.transitionDelayUs, MAX_INTERVAL_US) : 0;
+    return this.interval.set(max(intervalUs, minUs));
   }
 }
 
@@ -59,8 +59,8 @@ export abstract class CatalogEntry {
 class EntryFor<Kind extends Policy> extends CatalogEntry {
   create(): PolicyInstance {
     // Tunables and probes declared outside a constructor would be assigned to whichever policy is created first.
-    const strays = takeDeclaredTunables().length + takeDeclaredProbes().length;
-    assert(strays === 0, "a tunable or a probe must be declared in a field that is not static");
+    const unowned = takeDeclaredTunables().length + takeDeclaredProbes().length;
+    assert(unowned === 0, "a tunable or a probe must be declared in a field that is not static");
     return new PolicyInstance(instantiate<Kind>());
   }
 }

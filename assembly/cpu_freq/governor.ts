@@ -191,9 +191,9 @@ export class Governor {
   }
 
   private checkTunables(policy: i32): Errno {
-    const objection = this.askToCheck(this.policies[policy]);
-    if (objection.length > 0) logError(objection);
-    return objection.length > 0 ? Errno.EINVAL : Errno.OK;
+    const message = this.askToCheck(this.policies[policy]);
+    if (message.length > 0) logError(message);
+    return message.length > 0 ? Errno.EINVAL : Errno.OK;
   }
 
   // Only these three methods call policy code. The toolchain finds them by name, to measure and limit the policy's

@@ -91,7 +91,7 @@ export class Field<Width = u32, Value extends number = u32> {
     this.register.write(this.mask);
   }
 
-  /** Waits `expectedUs`, then polls for `value` with exponential backoff. Returns ETIMEDOUT after `timeoutUs` in all. */
+  /** Waits `expectedUs`, then polls for `value` with exponential backoff. Returns ETIMEDOUT after `timeoutUs` total. */
   waitFor(value: Value, expectedUs: u32, timeoutUs: u32): Errno {
     if (expectedUs > 0) delayUs(expectedUs);
     let waitedUs = expectedUs;

@@ -5,10 +5,10 @@ import { logWarning } from "./log";
 let clock: SystemClock | null = null;
 let alarmNs: u64 = NEVER;
 /** The time of the latest alarm, and the number of consecutive alarms that have fired at that same time. */
-let rungNs: u64 = 0;
-let firedAtOnce: u32 = 0;
+let lastAlarmNs: u64 = 0;
+let alarmsAtSameTime: u32 = 0;
 /** A few such alarms are normal, because an interrupt may already be pending when the alarm is set. */
-const MAX_FIRED_AT_ONCE: u32 = 3;
+const MAX_ALARMS_AT_SAME_TIME: u32 = 3;
 
 // The running timers, soonest first.
 let first: Timer | null = null;
@@ -134,12 +134,12 @@ export function onAlarm(): void {
   if (nowNs > alarmNs && nowNs - alarmNs >= BACKSTOP_NS) {
     logWarning("timer: an interrupt was lost, or %u ms late", u32((nowNs - alarmNs) / NS_PER_MS));
   }
-  firedAtOnce = nowNs === rungNs ? firedAtOnce + 1 : 1;
-  rungNs = nowNs;
-  if (firedAtOnce === MAX_FIRED_AT_ONCE + 1) logWarning("timer: the counter has stopped");
+  alarmsAtSameTime = nowNs === lastAlarmNs ? alarmsAtSameTime + 1 : 1;
+  lastAlarmNs = nowNs;
+  if (alarmsAtSameTime === MAX_ALARMS_AT_SAME_TIME + 1) logWarning("timer: the counter has stopped");
   Timer.expireDue(nowNs);
   // Back off if the counter has stopped. Otherwise a timer that is almost due would cause an interrupt storm.
-  setAlarm(firedAtOnce > MAX_FIRED_AT_ONCE ? nowNs + BACKSTOP_NS : nextTimerDueNs());
+  setAlarm(alarmsAtSameTime > MAX_ALARMS_AT_SAME_TIME ? nowNs + BACKSTOP_NS : nextTimerDueNs());
   irqUnlock();
 }
 

@@ -18,7 +18,7 @@ export enum DeviceState {
 const CLOCK_STEP_US: u64 = 31;
 
 /** One step between running and fully idle, with its activation and deactivation latencies. */
-abstract class Rung {
+abstract class IdleStep {
   activateUs: u32;
   deactivateUs: u32;
 
@@ -36,7 +36,7 @@ abstract class Rung {
   abstract deactivate(hwmod: Hwmod): void;
 }
 
-class FunctionalClockRung extends Rung {
+class FunctionalClockStep extends IdleStep {
   activate(hwmod: Hwmod): Errno {
     return hwmod.startFunctionalClock();
   }
@@ -46,7 +46,7 @@ class FunctionalClockRung extends Rung {
   }
 }
 
-class InterfaceRung extends Rung {
+class InterfaceClockStep extends IdleStep {
   prepare(hwmod: Hwmod): Errno {
     return hwmod.wakeDomain();
   }
@@ -61,7 +61,7 @@ class InterfaceRung extends Rung {
   }
 }
 
-class LimitFollower extends Notifier<Constraints> {
+class LimitNotifier extends Notifier<Constraints> {
   device: OmapDevice | null = null;
 
   notify(_changed: Constraints): void {
@@ -77,7 +77,7 @@ export class OmapDevice {
   level: i32;
   /** True while a driver is using the device. */
   isClaimed: bool = false;
-  private readonly rungs: Rung[];
+  private readonly rungs: IdleStep[];
   private readonly adjustsLatencies: bool;
   private stateBeforeClaim: DeviceState = DeviceState.Idle;
   private isStarted: bool = false;
@@ -86,8 +86,8 @@ export class OmapDevice {
     readonly hwmod: Hwmod,
     record: ModuleRecord,
   ) {
-    const rungs: Rung[] = [new FunctionalClockRung(record.rungs.at(0)), new InterfaceRung(record.rungs.at(1))];
-    const follower = new LimitFollower();
+    const rungs: IdleStep[] = [new FunctionalClockStep(record.rungs.at(0)), new InterfaceClockStep(record.rungs.at(1))];
+    const follower = new LimitNotifier();
     this.rungs = rungs;
     this.level = rungs.length;
     this.adjustsLatencies = record.adjustsLatencies !== 0;
@@ -176,7 +176,7 @@ export class OmapDevice {
     return Errno.OK;
   }
 
-  private climb(rung: Rung): Errno {
+  private climb(rung: IdleStep): Errno {
     let error = rung.prepare(this.hwmod);
     const startNs = uptimeNs();
     if (!error) error = rung.activate(this.hwmod);
@@ -186,7 +186,7 @@ export class OmapDevice {
     return Errno.OK;
   }
 
-  private descend(rung: Rung): void {
+  private descend(rung: IdleStep): void {
     const startNs = uptimeNs();
     rung.deactivate(this.hwmod);
     rung.deactivateUs = this.review(rung.deactivateUs, startNs);
@@ -194,11 +194,11 @@ export class OmapDevice {
   }
 
   /** Returns a step's latency. If the step took longer than expected, raises the latency or logs a warning. */
-  private review(figureUs: u32, startNs: u64): u32 {
+  private review(expectedUs: u32, startNs: u64): u32 {
     const tookUs = (uptimeNs() - startNs) / NS_PER_US;
-    if (tookUs <= figureUs + CLOCK_STEP_US) return figureUs;
+    if (tookUs <= expectedUs + CLOCK_STEP_US) return expectedUs;
     if (this.adjustsLatencies) return u32(tookUs);
-    logWarning("omap_device: a step of device %u took %u µs, not %u", this.hwmod.index, u32(tookUs), figureUs);
-    return figureUs;
+    logWarning("omap_device: a step of device %u took %u µs, not %u", this.hwmod.index, u32(tookUs), expectedUs);
+    return expectedUs;
   }
 }

@@ -13,7 +13,7 @@ import { devices, domainLatencies } from "./prcm";
 
 /** The latency value that withdraws a request. */
 const WITHDRAWN: i32 = -1;
-const L3_BYTES_A_CYCLE: u64 = 4;
+const L3_BYTES_PER_CYCLE: u64 = 4;
 
 export enum Agent {
   /** The device's connection to L4. */
@@ -88,7 +88,7 @@ export abstract class Scaler extends Notifier<Constraints> {
 class BusScaler extends Scaler {
   requestedPoint(): i32 {
     return this.clock.pointFor(
-      (u64(this.requests.value) * 1024 + 1000 * L3_BYTES_A_CYCLE - 1) / (1000 * L3_BYTES_A_CYCLE),
+      (u64(this.requests.value) * 1024 + 1000 * L3_BYTES_PER_CYCLE - 1) / (1000 * L3_BYTES_PER_CYCLE),
     );
   }
 }

@@ -27,7 +27,7 @@ export class OmapPointPlatform extends PointPlatform {
     const pstate = domains[0].governor.table.closest(mpuKhz);
     if (mpuKhz !== DONT_CARE && pstate.khz !== mpuKhz) return refuse("the MPU has no p-state at %k", mpuKhz);
     const vdd1 = values[Parameter.Vdd1Microvolts];
-    let error = mpuKhz !== DONT_CARE ? checkCarries(vdd1, pstate.khz, pstate.microvolts) : Errno.OK;
+    let error = mpuKhz !== DONT_CARE ? checkVoltage(vdd1, pstate.khz, pstate.microvolts) : Errno.OK;
     if (!error) error = checkOn(this.pm.dsp.clock, values[Parameter.DspKhz], vdd1);
     return error ? error : checkOn(this.pm.bus.clock, values[Parameter.L3Khz], values[Parameter.Vdd2Microvolts]);
   }
@@ -54,10 +54,10 @@ function checkOn(clock: Scalable, khz: u32, microvolts: u32): Errno {
   if (khz === DONT_CARE) return Errno.OK;
   const point = clock.points.at(clock.pointFor(khz));
   if (point.khz !== khz) return refuse("there is no point at %k; the nearest is %k", khz, point.khz);
-  return checkCarries(microvolts, khz, point.microvolts);
+  return checkVoltage(microvolts, khz, point.microvolts);
 }
 
-function checkCarries(microvolts: u32, khz: u32, needed: u32): Errno {
+function checkVoltage(microvolts: u32, khz: u32, needed: u32): Errno {
   return microvolts === DONT_CARE || microvolts >= needed ? Errno.OK : refuse("%k needs %v", khz, needed);
 }
 

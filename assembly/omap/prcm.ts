@@ -15,7 +15,7 @@ export const devices: OmapDevice[] = [];
 /** Latency requests on a power domain itself, such as MPU or CORE, which no single device represents. */
 export const domainLatencies: DeviceConstraints[] = [];
 
-class DomainFollower extends Notifier<Constraints> {
+class DomainLimitNotifier extends Notifier<Constraints> {
   private readonly cookie: PlistNode = new PlistNode();
 
   notify(changed: Constraints): void {
@@ -28,7 +28,7 @@ export function describePrcm(omap: OmapRecord): void {
   for (let index = 0; index < omap.powerDomains.length; index++) {
     powerDomains.push(new PowerDomain(index, omap.powerDomains.at(index)));
     domainLatencies.push(new DeviceConstraints(QosTargetKind.PowerDomain, index));
-    domainLatencies[index].notifiers.register(new DomainFollower());
+    domainLatencies[index].notifiers.register(new DomainLimitNotifier());
   }
   for (let index = 0; index < omap.clockDomains.length; index++) {
     const record = omap.clockDomains.at(index);

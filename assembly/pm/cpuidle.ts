@@ -18,7 +18,7 @@ const TIMER_CPU: i32 = 0;
  * The delay after which a CPU in a shallow state wakes to choose again.
  * Without a tick, a prediction that was too short would otherwise keep the CPU in that state for ever.
  */
-const SECOND_LOOK_US: u32 = 50_000;
+const RESELECT_US: u32 = 50_000;
 
 /**
  * The interface of a SoC's cpuidle driver. States are numbered as in the board's table, shallowest first.
@@ -44,31 +44,31 @@ export abstract class IdleDriver {
 
 export const idleCpus: IdleCpu[] = [];
 
-let hasStaleSleepers = false;
+let isWakeRequested = false;
 
 /** Returns whether sleeping CPUs must wake to choose a state again, as after a limit change. Clears the request. */
 export function takeWakeRequest(): bool {
-  const wasRequested = hasStaleSleepers;
-  hasStaleSleepers = false;
+  const wasRequested = isWakeRequested;
+  isWakeRequested = false;
   return wasRequested;
 }
 
 export function requestWake(): void {
-  hasStaleSleepers = true;
+  isWakeRequested = true;
 }
 
 class LimitWatcher extends Notifier<Constraints> {
   notify(_changed: Constraints): void {
-    hasStaleSleepers = true;
+    isWakeRequested = true;
   }
 }
 
-class SecondLook extends DelayedWork {
+class ReselectWork extends DelayedWork {
   predictor: IdlePredictor | null = null;
 
   run(): void {
     this.predictor!.forget();
-    hasStaleSleepers = true;
+    isWakeRequested = true;
   }
 }
 
@@ -84,7 +84,7 @@ export class IdleCpu {
   private readonly bootRequest: Request;
   private readonly laterRequest: Request;
   private readonly predictor: IdlePredictor = new IdlePredictor();
-  private readonly secondLook: SecondLook = new SecondLook();
+  private readonly secondLook: ReselectWork = new ReselectWork();
   private readonly latenciesUs: StaticArray<u32>;
   private readonly residenciesUs: StaticArray<u32>;
   private state: i32 = POLL;
@@ -150,15 +150,15 @@ export class IdleCpu {
     const predictedUs = this.hasChoice ? this.predictor.predictUs(this.timerUs) : 0;
     this.state = this.choose(predictedUs, limitUs);
 
-    this.wantsSecondLook = this.timerUs > 2 * SECOND_LOOK_US && this.choose(this.timerUs, limitUs) > this.state;
+    this.wantsSecondLook = this.timerUs > 2 * RESELECT_US && this.choose(this.timerUs, limitUs) > this.state;
     const level = this.level;
     let request: u32 = 0;
     if (level !== null && this.state !== POLL) {
       const predictedNs = predictedUs < this.timerUs ? timeAfter(nowNs, predictedUs) : NEVER;
       request = level.sleep(nowNs, this.state, limitUs, timeAfter(nowNs, timeoutUs), predictedNs);
-      if (level.forgoneNs > 2 * SECOND_LOOK_US * NS_PER_US) this.wantsSecondLook = true;
+      if (level.forgoneNs > 2 * RESELECT_US * NS_PER_US) this.wantsSecondLook = true;
     }
-    if (this.wantsSecondLook) this.secondLook.submitAfter(SECOND_LOOK_US * NS_PER_US);
+    if (this.wantsSecondLook) this.secondLook.submitAfter(RESELECT_US * NS_PER_US);
     if (this.state === POLL) return true;
     this.usage.begin(this.state, nowNs);
     if (level !== null) this.driver.enterWithDomains(this.cpu, this.state, request);
@@ -186,7 +186,7 @@ export class IdleCpu {
     this.usage.end(nowNs);
     this.arrive(nowNs);
     if (!this.hasChoice) return;
-    if (this.wantsSecondLook && nowNs < this.sinceNs + SECOND_LOOK_US * NS_PER_US) this.secondLook.cancelDelay();
+    if (this.wantsSecondLook && nowNs < this.sinceNs + RESELECT_US * NS_PER_US) this.secondLook.cancelDelay();
     const latencyUs = this.state === POLL ? 0 : unchecked(this.latenciesUs[this.state]);
     this.predictor.learn(this.timerUs, usUntil(nowNs, this.sinceNs), latencyUs);
   }

@@ -43,7 +43,7 @@ const period = tunable({
 export const cpuoffTunables = takeDeclaredTunables();
 
 /** The governor's measurements of one CPU. */
-class Watch {
+class CpuSampler {
   /** The idle time in the latest period. */
   idleMs: u64 = 0;
   /** The number of consecutive busy periods for CPU 0, or of consecutive idle periods for the other CPUs. */
@@ -68,7 +68,7 @@ class Watch {
 }
 
 class Cpuoff extends Timer {
-  readonly watches: Watch[] = [];
+  readonly watches: CpuSampler[] = [];
   private measuredNs: u64 = 0;
 
   restart(): void {
@@ -100,10 +100,10 @@ class Cpuoff extends Timer {
     }
   }
 
-  private stopIdle(elapsedMs: u64, isHeldUp: bool): void {
+  private stopIdle(elapsedMs: u64, isBurstActive: bool): void {
     for (let cpu = 1; cpu < cores.length; cpu++) {
       const watch = this.watches[cpu];
-      const mayStop = !isHeldUp && cores[cpu].isOnline && isAllowed(cpu);
+      const mayStop = !isBurstActive && cores[cpu].isOnline && isAllowed(cpu);
       if (!watch.completesRun(mayStop && watch.idleMs + epsilon.value >= elapsedMs, idleRun.value)) continue;
       if (debug.value) logWarning("cpuoff: stopping CPU %u", cpu);
       cores[cpu].setHeld(Holder.Idleness, true);
@@ -130,7 +130,7 @@ export function startCpuoff(board: BoardRecord, isOn: bool): Errno {
     const error = cpuoffTunables[setting.tunable].set(setting.value);
     if (error) return error;
   }
-  for (let cpu = 0; cpu < cores.length; cpu++) governor.watches.push(new Watch(cpu));
+  for (let cpu = 0; cpu < cores.length; cpu++) governor.watches.push(new CpuSampler(cpu));
   if (enable.value) governor.restart();
   return Errno.OK;
 }

@@ -92,8 +92,8 @@ export class DomainTrips {
       if (!trip.isActive) continue;
       const kind = trip.record.kind;
       if (kind === TripKind.Critical) this.isCritical = true;
-      const isBeyondClock = kind === TripKind.Critical || kind === TripKind.Cores;
-      this.ceiling = max(this.ceiling, isBeyondClock ? this.slowest : trip.ceiling);
+      const needsDriver = kind === TripKind.Critical || kind === TripKind.Cores;
+      this.ceiling = max(this.ceiling, needsDriver ? this.slowest : trip.ceiling);
     }
   }
 

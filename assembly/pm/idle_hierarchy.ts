@@ -14,14 +14,14 @@ export const LEVEL_MASK: u32 = 0xff;
 const AWAKE: i32 = -1;
 
 /** The constraints that sleeping members put on their parent domain, and their earliest wake-up. */
-export class Outlook {
+export class SleepConstraints {
   enabledStates: i32 = 0;
   /** The wake-up latency that the members can still accept. */
   slackUs: u32 = 0;
   timeoutNs: u64 = NEVER;
   predictedNs: u64 = NEVER;
 
-  merge(one: Outlook, other: Outlook): void {
+  merge(one: SleepConstraints, other: SleepConstraints): void {
     this.enabledStates = min(one.enabledStates, other.enabledStates);
     this.slackUs = min(one.slackUs, other.slackUs);
     this.timeoutNs = min(one.timeoutNs, other.timeoutNs);
@@ -32,7 +32,7 @@ export class Outlook {
 /** A CPU or a domain. */
 export class IdleLevel {
   readonly states: RecordList<LevelStateRecord>;
-  readonly outlook: Outlook = new Outlook();
+  readonly outlook: SleepConstraints = new SleepConstraints();
   parent: IdleDomain | null = null;
   /** The index among the parent's members. */
   slot: i32 = 0;
@@ -82,7 +82,7 @@ export class IdleDomain extends IdleLevel {
   /** True if the domain contains the CPU that takes the timer interrupt. */
   takesTimer: bool = false;
   /** A tournament tree, so an update costs O(log n). Node n merges nodes 2n and 2n + 1. The members are the leaves. */
-  private readonly outlooks: Outlook[] = [];
+  private readonly outlooks: SleepConstraints[] = [];
   private members: i32 = 0;
   private sleepers: i32 = 0;
 
@@ -93,7 +93,7 @@ export class IdleDomain extends IdleLevel {
 
   admit(members: IdleLevel[]): void {
     this.members = members.length;
-    for (let slot = 0; slot < members.length; slot++) this.outlooks.push(new Outlook());
+    for (let slot = 0; slot < members.length; slot++) this.outlooks.push(new SleepConstraints());
     for (let slot = 0; slot < members.length; slot++) {
       members[slot].parent = this;
       members[slot].slot = slot;
@@ -129,7 +129,7 @@ export class IdleDomain extends IdleLevel {
     this.wake(nowNs);
   }
 
-  private choose(all: Outlook, idleNs: u64): i32 {
+  private choose(all: SleepConstraints, idleNs: u64): i32 {
     for (let state = all.enabledStates - 1; state >= 0; state--) {
       const record = this.states.at(state);
       if (record.latencyUs <= all.slackUs && u64(record.residencyUs) * NS_PER_US <= idleNs) return state;

@@ -8,7 +8,7 @@ const LONG_SLEEP_US: u32 = 50_000;
 const HISTORY: i32 = 8;
 const MIN_TYPICAL: u64 = 6;
 /** Keeps the squares of the history within 64 bits. */
-const MAX_REMEMBERED_US: u32 = 1 << 27;
+const MAX_HISTORY_US: u32 = 1 << 27;
 
 export const NO_PATTERN: u32 = u32.MAX_VALUE;
 
@@ -61,7 +61,7 @@ export class IdlePredictor {
     const factor = unchecked(this.factors[decade]);
     this.factors[decade] = factor - factor / 8 + share;
 
-    this.history[this.nextSlot] = min(sleptUs, MAX_REMEMBERED_US);
+    this.history[this.nextSlot] = min(sleptUs, MAX_HISTORY_US);
     this.nextSlot = (this.nextSlot + 1) % HISTORY;
     this.remembered = min(this.remembered + 1, HISTORY);
   }

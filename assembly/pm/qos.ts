@@ -34,15 +34,15 @@ export enum Owner {
   Sysfs = 4,
 }
 
-const everyList: Constraints[] = [];
+const allLists: Constraints[] = [];
 
 /** Counts changes to any list, so that a tracer need not read every list. The counter wraps. */
 export let listChanges: u32 = 0;
 
 /** Returns null if the board has no such target. */
 export function constraintsOf(kind: QosTargetKind, index: i32): Constraints | null {
-  for (let position = 0; position < everyList.length; position++) {
-    const list = everyList[position];
+  for (let position = 0; position < allLists.length; position++) {
+    const list = allLists[position];
     if (list.kind === kind && list.index === index) return list;
   }
   return null;
@@ -63,7 +63,7 @@ export class Constraints {
     readonly defaultValue: i32,
   ) {
     this.value = defaultValue;
-    everyList.push(this);
+    allLists.push(this);
   }
 
   /** `value` may be DEFAULT_VALUE. */

@@ -1,13 +1,13 @@
 import { Cadence, Policy, Probe, PState, probe, Sample, Table, Tunable, tunable, Unit } from "../../index";
 import { EnergyCostModel } from "./just_in_time/energy_cost_model";
 import { Planner } from "./just_in_time/planner";
-import { Terms } from "./just_in_time/task_model";
+import { PlanParams } from "./just_in_time/task_model";
 import { cyclesIn } from "./just_in_time/units";
 
 /** The shortest tick that the kernel allows. */
 const MIN_TICK_US: i64 = 100;
 /** An idle domain expects more work until it has been idle for this many times its usual gap between busy periods. */
-const PATIENCE: i64 = 8;
+const MAX_IDLE_GAPS: i64 = 8;
 
 /**
  * Learns each task's work and period from its wake-ups, and finishes its jobs just in time at the lowest energy.
@@ -33,7 +33,7 @@ export class JustInTime extends Policy {
   private needed: Probe = probe("needed", Unit.Kilohertz);
   private readonly planner: Planner = new Planner();
   private readonly costModel: EnergyCostModel = new EnergyCostModel();
-  private readonly terms: Terms = new Terms();
+  private readonly terms: PlanParams = new PlanParams();
   private choice: PState | null = null;
   /** The last time that the domain had work. */
   private busyUs: i64 = 0;
@@ -126,7 +126,7 @@ export class JustInTime extends Policy {
     const slowsBeforeSleep = breakEvenUs < i64(table.sleepResidencyUs);
     if (slowsBeforeSleep && this.tickIn(breakEvenUs - idleUs)) return held;
     // cpuidle predicts from the next timer. Without a timer, it would pick a state too deep for work that is due soon.
-    if (table.sleepResidencyUs < u32.MAX_VALUE) this.tickIn(PATIENCE * this.costModel.gapUs - idleUs);
+    if (table.sleepResidencyUs < u32.MAX_VALUE) this.tickIn(MAX_IDLE_GAPS * this.costModel.gapUs - idleUs);
     return slowsBeforeSleep ? sample.floor : held;
   }
 

@@ -63,8 +63,8 @@ export class Schedutil extends Policy {
     const next = table.slowestAtLeast(u32((withHeadroom * table.fastest.khz) / table.capacity));
 
     // Do not slow down a CPU that has not idled: its utilization lags behind its real demand.
-    const isFlatOut = table.cpuCount === 1 && !sample.hasIdled && !hasNewLimits;
-    if (next === last || (isFlatOut && next.khz < last.khz)) return last;
+    const isBusy = table.cpuCount === 1 && !sample.hasIdled && !hasNewLimits;
+    if (next === last || (isBusy && next.khz < last.khz)) return last;
     this.choice = next;
     this.changedUs = sample.nowUs;
     return next;

@@ -16,9 +16,9 @@ const RSTCNTCLR = CTL0.bit(30);
 const PERIOD = CTL0.field(29, 0);
 
 const NS_PER_TICK: u64 = 20;
-const LAP_TICKS: u32 = 1_000_000_000;
+const PERIOD_TICKS: u32 = 1_000_000_000;
 /** Half of the counter's period, so that no wrap is missed however long the board sleeps. */
-const MAX_ALARM_NS: u64 = (LAP_TICKS / 2) * NS_PER_TICK;
+const MAX_ALARM_NS: u64 = (PERIOD_TICKS / 2) * NS_PER_TICK;
 
 /** Timer 0 runs freely and gives the time. Timer 1 fires once for each alarm, and timer 2 repeats as its backstop. */
 export class Bcm4908Clock extends SystemClock {
@@ -26,7 +26,7 @@ export class Bcm4908Clock extends SystemClock {
   private elapsedNs: u64 = 0;
 
   start(): void {
-    CTL0.write(ENABLE.of(1) | RSTCNTCLR.of(1) | PERIOD.of(LAP_TICKS));
+    CTL0.write(ENABLE.of(1) | RSTCNTCLR.of(1) | PERIOD.of(PERIOD_TICKS));
     this.lastCount = CNT0.read();
     ALARMS_PENDING.acknowledge();
     ALARMS_ENABLE.write(0b11);
@@ -35,7 +35,7 @@ export class Bcm4908Clock extends SystemClock {
 
   nowNs(): u64 {
     const count = CNT0.read();
-    this.elapsedNs += u64((count + LAP_TICKS - this.lastCount) % LAP_TICKS) * NS_PER_TICK;
+    this.elapsedNs += u64((count + PERIOD_TICKS - this.lastCount) % PERIOD_TICKS) * NS_PER_TICK;
     this.lastCount = count;
     return this.elapsedNs;
   }

@@ -14,7 +14,7 @@ const COMPLETE: u32 = 1 << 0;
 const ERROR: u32 = 1 << 2;
 
 /** A command times out after this many times the nominal latency. */
-const PATIENCE: u64 = 500;
+const TIMEOUT_FACTOR: u64 = 500;
 const MIN_PAUSE_NS: u64 = 3000;
 
 /** The handshake of one PCC subspace: who owns the shared memory, and when the next command may be sent. */
@@ -74,8 +74,8 @@ export class Channel {
     const latencyNs = max(u64(this.record.latencyUs) * NS_PER_US, MIN_PAUSE_NS);
     const waitedNs = uptimeNs() - this.rungNs;
     // An interrupt may have run since the caller polled, so check the status once more before timing out.
-    if (waitedNs >= PATIENCE * latencyNs) return this.STATUS.read() & COMPLETE ? MIN_PAUSE_NS : 0;
+    if (waitedNs >= TIMEOUT_FACTOR * latencyNs) return this.STATUS.read() & COMPLETE ? MIN_PAUSE_NS : 0;
     if (waitedNs < latencyNs) return latencyNs - waitedNs;
-    return min(max(waitedNs - latencyNs, MIN_PAUSE_NS), PATIENCE * latencyNs - waitedNs);
+    return min(max(waitedNs - latencyNs, MIN_PAUSE_NS), TIMEOUT_FACTOR * latencyNs - waitedNs);
   }
 }

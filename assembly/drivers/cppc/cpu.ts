@@ -83,9 +83,9 @@ export class CppcCpu {
   /** The speed since the last tick, out of 1024, or 0 if the counters cannot tell. Requires `hasQuickCounters`. */
   takeSpeed(nowNs: u64): u32 {
     const finePerf = this.sample(this.onTicks);
-    const mayHaveLapped = this.wraparoundNs > 0 && nowNs - this.sampledNs > this.wraparoundNs;
+    const mayHaveWrapped = this.wraparoundNs > 0 && nowNs - this.sampledNs > this.wraparoundNs;
     if (finePerf > 0) this.sampledNs = nowNs;
-    return mayHaveLapped ? 0 : u32(min<i64>(1024, finePerf / this.highest));
+    return mayHaveWrapped ? 0 : u32(min<i64>(1024, finePerf / this.highest));
   }
 
   /** Spins for `windowUs` and returns the mean rate in kHz. Returns the desired rate if the CPU slept throughout. */

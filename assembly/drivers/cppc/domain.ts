@@ -3,13 +3,13 @@ import { cpus, domains } from "../../cpu_freq/subsystem";
 import { Errno } from "../../kernel/errno";
 import { logError } from "../../kernel/log";
 import { CppcCpu } from "./cpu";
-import { Receipt } from "./mailbox";
+import { WriteCompletion } from "./mailbox";
 import { CppcEntry, Space } from "./register";
 import { Settings } from "./tunables";
 import { encodeWindow } from "./window";
 
 /** The CPUs of one policy. A request through any of these CPUs applies to all of them. */
-export class CppcDomain extends Receipt {
+export class CppcDomain extends WriteCompletion {
   readonly members: CppcCpu[] = [];
   /** Set by `attach`. */
   settings!: Settings;

@@ -1,7 +1,7 @@
 import { FINE } from "./scale";
 
 /** A perf has up to 22 bits, as some machines count it in kHz. Its product with a counter delta must fit 64 bits. */
-const MAX_GAIN: u64 = 0x7fff_ffff;
+const MAX_DELTA: u64 = 0x7fff_ffff;
 
 /** Two readings of a CPU's counters give its mean perf while it was awake between them. */
 export class Feedback {
@@ -24,15 +24,15 @@ export class Feedback {
    * Returns 0 if the counters have not advanced, or read 0 as they do in a sleep.
    */
   take(reference: u64, delivered: u64): i64 {
-    let referenceGain = (reference - this.reference) & this.referenceMask;
-    let deliveredGain = (delivered - this.delivered) & this.deliveredMask;
-    if (reference === 0 || delivered === 0 || referenceGain === 0 || deliveredGain === 0) return 0;
+    let referenceDelta = (reference - this.reference) & this.referenceMask;
+    let deliveredDelta = (delivered - this.delivered) & this.deliveredMask;
+    if (reference === 0 || delivered === 0 || referenceDelta === 0 || deliveredDelta === 0) return 0;
     const hadReading = this.reference !== 0 && this.delivered !== 0;
     this.restart(reference, delivered);
-    while (deliveredGain > MAX_GAIN) {
-      deliveredGain >>= 1;
-      referenceGain = max<u64>(1, referenceGain >> 1);
+    while (deliveredDelta > MAX_DELTA) {
+      deliveredDelta >>= 1;
+      referenceDelta = max<u64>(1, referenceDelta >> 1);
     }
-    return hadReading ? i64((this.referencePerf * deliveredGain * FINE + referenceGain / 2) / referenceGain) : 0;
+    return hadReading ? i64((this.referencePerf * deliveredDelta * FINE + referenceDelta / 2) / referenceDelta) : 0;
   }
 }

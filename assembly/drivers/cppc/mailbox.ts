@@ -13,9 +13,9 @@ import { CppcRegister } from "./register";
 const MAX_SPIN_NS: u64 = 100_000_000;
 
 /** Work that runs once the values staged before it have been sent to the platform, whether or not that succeeded. */
-export abstract class Receipt extends Work {
+export abstract class WriteCompletion extends Work {
   error: Errno = Errno.OK;
-  following: Receipt | null = null;
+  following: WriteCompletion | null = null;
 }
 
 class Resend extends DelayedWork {
@@ -35,8 +35,8 @@ export class Mailbox extends DelayedWork {
   private hasNews: bool = false;
   private readonly retry: Resend = new Resend();
   private isWriting: bool = false;
-  private waiting: Receipt | null = null;
-  private sent: Receipt | null = null;
+  private waiting: WriteCompletion | null = null;
+  private sent: WriteCompletion | null = null;
 
   constructor(private readonly record: PccRecord) {
     super();
@@ -69,7 +69,7 @@ export class Mailbox extends DelayedWork {
   }
 
   /** Submits `receipt` when the staged values have been sent. Call this after `stage`. */
-  notify(receipt: Receipt): void {
+  notify(receipt: WriteCompletion): void {
     receipt.following = this.waiting;
     this.waiting = receipt;
   }
@@ -180,7 +180,7 @@ function spin(ns: u64): void {
   delayUs(u32((ns + NS_PER_US - 1) / NS_PER_US));
 }
 
-function answer(receipt: Receipt | null, error: Errno): void {
+function answer(receipt: WriteCompletion | null, error: Errno): void {
   while (receipt !== null) {
     receipt.error = error;
     receipt.submit();

@@ -91,9 +91,9 @@ export class CppcPStateDriver extends PStateDriver {
     this.domains[domain].measureSpeeds(nowNs);
   }
 
-  private demand(domain: i32, entry: CppcEntry, complaint: string): Errno {
+  private demand(domain: i32, entry: CppcEntry, errorFormat: string): Errno {
     if (this.domains[domain].leader.at(entry).space !== Space.Absent) return Errno.OK;
-    logError(complaint, domain, Errno.EOPNOTSUPP);
+    logError(errorFormat, domain, Errno.EOPNOTSUPP);
     return Errno.EOPNOTSUPP;
   }
 }

@@ -2,7 +2,7 @@ import { uptimeNs } from "../../kernel/timer";
 
 const MIN_PAUSE_NS: u64 = 2000;
 // A wait times out after this many times the expected time, plus the margin.
-const PATIENCE: u64 = 4;
+const TIMEOUT_FACTOR: u64 = 4;
 const MARGIN_NS: u64 = 1_000_000;
 
 /** A polling schedule: poll after the expected time, then with a growing backoff until a timeout. */
@@ -15,7 +15,7 @@ export class Wait {
     const nowNs = uptimeNs();
     this.isLastLook = false;
     this.dueNs = nowNs + expectedNs;
-    this.timeoutNs = nowNs + PATIENCE * expectedNs + MARGIN_NS;
+    this.timeoutNs = nowNs + TIMEOUT_FACTOR * expectedNs + MARGIN_NS;
   }
 
   /** The delay until the next poll, or 0 if the wait has timed out. */

@@ -32,10 +32,10 @@ const MAX_LEVELS = 5;
 
 // Linux's wait for PP_STATUS.
 const STATUS_PAUSE_NS = 5 * NS_PER_MS;
-const STATUS_LOOKS: u32 = 4;
+const MAX_STATUS_POLLS: u32 = 4;
 // Assumed: a core may first have to wake from a deep sleep.
 const CORES_PAUSE_NS = 250 * NS_PER_US;
-const CORES_LOOKS: u32 = 400;
+const MAX_CORES_POLLS: u32 = 400;
 
 /** SST-PP: the levels, and all writes to PP_CONTROL. A change takes milliseconds, so it runs on the workqueue. */
 export class Profiles extends DelayedWork {
@@ -109,7 +109,7 @@ export class Profiles extends DelayedWork {
     if (this.outcome !== Errno.EINPROGRESS) this.awaitLateAnswer();
     else if (this.isPending) this.awaitStatus();
     else if (areOthersDown(this.target.cpus)) this.write();
-    else if (++this.looks < CORES_LOOKS) this.submitAfter(CORES_PAUSE_NS);
+    else if (++this.looks < MAX_CORES_POLLS) this.submitAfter(CORES_PAUSE_NS);
     else this.finish(Errno.ETIMEDOUT);
   }
 
@@ -127,7 +127,7 @@ export class Profiles extends DelayedWork {
   private awaitStatus(): void {
     const answer = this.takeAnswer();
     if (answer === Errno.EINPROGRESS) {
-      if (++this.looks < STATUS_LOOKS) this.submitAfter(STATUS_PAUSE_NS);
+      if (++this.looks < MAX_STATUS_POLLS) this.submitAfter(STATUS_PAUSE_NS);
       else this.finish(Errno.ETIMEDOUT);
     } else if (!answer && this.isSwitching && (this.wanted & FEATURES) !== 0) {
       // Turn BF and TF off: they belong to the previous level.

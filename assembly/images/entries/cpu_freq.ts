@@ -41,7 +41,7 @@ export function cpuFreqPStateSet(domain: i32, pstate: i32): Errno {
   return Errno.OK;
 }
 
-/** Zephyr's cpu_freq_policy_select_pstate: samples the load, and stores the index of the policy's choice at `result`. */
+/** Zephyr's cpu_freq_policy_select_pstate: samples the load, and stores the chosen p-state's index at `result`. */
 export function cpuFreqPolicySelect(domain: i32, result: usize): Errno {
   if (!isDomain(domain) || result === 0) return Errno.EINVAL;
   const governor = domains[domain].governor;

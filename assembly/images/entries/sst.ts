@@ -85,8 +85,8 @@ export function sstSetTurboFrequency(favoured: u64): Errno {
   if (favoured === 0) return profiles.change(TF, 0);
   const level = profiles.current;
   if (!level.hasTurboFrequency) return refuse(Errno.EOPNOTSUPP, "sst: level %u has no turbo-freq (%e)", currentLevel());
-  const strangers = favoured & ~level.cpus;
-  if (strangers) return refuse(Errno.EINVAL, "sst: the level leaves CPU %u out (%e)", u32(ctz(strangers)));
+  const excludedCpus = favoured & ~level.cpus;
+  if (excludedCpus) return refuse(Errno.EINVAL, "sst: the level leaves CPU %u out (%e)", u32(ctz(excludedCpus)));
   for (let id = 0; id < domains.length; id++) {
     if (!hasCpu(favoured, id) || domains[id].governor.isBoosted) continue;
     return refuse(Errno.EINVAL, "sst: turbo-freq needs boost, which is off on CPU %u (%e)", id);

@@ -54,13 +54,13 @@ class TestDomain {
   }
 }
 
-const benches: TestDomain[] = [];
+const testDomains: TestDomain[] = [];
 
 export function boot(board: BoardRecord): Errno {
   for (let domain = 0; domain < board.domains.length; domain++) {
     const testDomain = new TestDomain(new Governor(board, domain, 0));
     for (let id = 0; id < board.maxTasks; id++) testDomain.tasks.push(new Task(id));
-    benches.push(testDomain);
+    testDomains.push(testDomain);
     const error = testDomain.governor.configure(board);
     if (error) return error;
   }
@@ -69,7 +69,7 @@ export function boot(board: BoardRecord): Errno {
 
 /** Starts a policy from the p-state at `index`. */
 export function start(domain: i32, policy: i32, index: i32): i32 {
-  const testDomain = benches[domain];
+  const testDomain = testDomains[domain];
   testDomain.governor.current = testDomain.governor.table.at(index);
   testDomain.governor.start(policy, testDomain.nowNs);
   return reconsider(domain);
@@ -77,7 +77,7 @@ export function start(domain: i32, policy: i32, index: i32): i32 {
 
 /** Call this after a change of tunable or limit. */
 export function reconsider(domain: i32): i32 {
-  return benches[domain].step(benches[domain].cadence === Cadence.OnChange, Reason.Change);
+  return testDomains[domain].step(testDomains[domain].cadence === Cadence.OnChange, Reason.Change);
 }
 
 export function tune(domain: i32, policy: i32, tunable: i32, value: u32): Errno {
@@ -93,12 +93,12 @@ export function setTemperature(domain: i32, millicelsius: i32): void {
 }
 
 export function setResponseFrequency(domain: i32, hz: u32): void {
-  governors[domain].setResponseFrequency(hz, benches[domain].nowNs);
+  governors[domain].setResponseFrequency(hz, testDomains[domain].nowNs);
 }
 
 /** Overrides the PELT utilization. Pass -1 to use the measured value again. */
 export function setUtilization(domain: i32, utilization: i32): void {
-  benches[domain].utilization = utilization;
+  testDomains[domain].utilization = utilization;
 }
 
 export function clearTasks(domain: i32): void {
@@ -106,7 +106,7 @@ export function clearTasks(domain: i32): void {
 }
 
 export function addTask(domain: i32, id: i32, priority: i32, isRunnable: bool, cpu: i32): void {
-  const task = benches[domain].tasks[id];
+  const task = testDomains[domain].tasks[id];
   task.priority = priority;
   task.isRunnable = isRunnable;
   task.cpu = cpu;
@@ -115,7 +115,7 @@ export function addTask(domain: i32, id: i32, priority: i32, isRunnable: bool, c
 
 /** Wakes a task or puts it to sleep, as the RTOS's task hooks do. */
 export function setRunnable(domain: i32, id: i32, isRunnable: bool): i32 {
-  const testDomain = benches[domain];
+  const testDomain = testDomains[domain];
   testDomain.tasks[id].isRunnable = isRunnable;
   if (isRunnable && testDomain.cpu.load.isIdle) testDomain.cpu.exitIdle(testDomain.nowNs);
   const reason = isRunnable ? Reason.TaskWoke : Reason.TaskSlept;
@@ -131,7 +131,7 @@ export function nextTickUs(domain: i32): u32 {
  * Advances time at a load, then expires the policy's timer. With `drivesTask`, task 0 is runnable if the load is > 0.
  */
 export function tick(domain: i32, elapsedNs: f64, loadPpm: u32, drivesTask: bool): i32 {
-  const testDomain = unchecked(benches[domain]);
+  const testDomain = unchecked(testDomains[domain]);
   // Rounded up, as the meter rounds down.
   testDomain.pass(u64(elapsedNs), u64(ceil((elapsedNs * loadPpm) / FULL_LOAD_PPM)));
   if (drivesTask) unchecked(testDomain.tasks[0]).isRunnable = loadPpm > 0;
@@ -147,7 +147,7 @@ export function replay(domain: i32, record: DecisionRecord): i32 {
   const sample = governor.sample;
   sample.nowUs = record.nowUs;
   sample.reason = record.reason;
-  sample.task = record.task >= 0 ? benches[domain].tasks[record.task] : null;
+  sample.task = record.task >= 0 ? testDomains[domain].tasks[record.task] : null;
   sample.elapsedUs = record.elapsedUs;
   sample.intervalUs = record.intervalUs;
   sample.loadPpm = record.loadPpm;

@@ -3,7 +3,7 @@
 import { blend } from "./units";
 
 /** The longest pattern that the forecast can detect, in jobs. */
-const MEMORY: i32 = 16;
+const HISTORY_LENGTH: i32 = 16;
 
 /**
  * Predicts the cycles of a task's next job. Work often follows a pattern, such as one key frame in twelve or a slow
@@ -17,8 +17,8 @@ export class Forecast {
   meanCycles: i64 = 0;
   private meanError: i64 = 0;
   /** The cycles of recent jobs, newest first. */
-  private readonly past: StaticArray<i32> = new StaticArray<i32>(MEMORY);
-  private readonly errors: StaticArray<i32> = new StaticArray<i32>(MEMORY);
+  private readonly past: StaticArray<i32> = new StaticArray<i32>(HISTORY_LENGTH);
+  private readonly errors: StaticArray<i32> = new StaticArray<i32>(HISTORY_LENGTH);
 
   reset(): void {
     this.cycles = this.errorCycles = this.meanCycles = this.meanError = 0;
@@ -40,7 +40,7 @@ export class Forecast {
     let best = this.meanCycles;
     let leastError = this.meanError;
     // Update each slot's error from the job that it held, then shift the next newer job into the slot.
-    for (let age = 0, newer = latest; age < MEMORY; age++) {
+    for (let age = 0, newer = latest; age < HISTORY_LENGTH; age++) {
       const held = unchecked(past[age]);
       let error = unchecked(errors[age]);
       error += (abs(latest - held) - error) / 8;

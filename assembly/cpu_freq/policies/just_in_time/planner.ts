@@ -1,5 +1,5 @@
 import { Reason, Sample, Task, TaskList } from "../../../index";
-import { TaskModel, Terms } from "./task_model";
+import { PlanParams, TaskModel } from "./task_model";
 import { khzFor } from "./units";
 
 /** Planning time is quadratic in this number. When the list is full, a new task evicts the longest sleeper. */
@@ -59,7 +59,7 @@ export class Planner {
     for (let index = 0; index < this.length; index++) this.at(index).passedCycles -= cycles;
   }
 
-  plan(nowUs: i64, terms: Terms): void {
+  plan(nowUs: i64, terms: PlanParams): void {
     this.isIdle = true;
     this.neededKhz = this.leastKhz = this.claimedCycles = 0;
     this.leewayUs = i64(u32.MAX_VALUE);

@@ -2,14 +2,14 @@ import { Task } from "../../../index";
 import { Forecast } from "./forecast";
 import { blend, cyclesIn, khzFor, usFor } from "./units";
 
-/** A gap between wake-ups matches the period if it differs by less than 1/JITTER of the period. */
-const JITTER: i64 = 8;
+/** A gap between wake-ups matches the period if it differs by less than 1/JITTER_DIVISOR of the period. */
+const JITTER_DIVISOR: i64 = 8;
 /** A task counts as periodic once its matching gaps outnumber the others by this many. */
-const ENOUGH_VOTES: i32 = 3;
+const MIN_PERIODIC_VOTES: i32 = 3;
 const MAX_VOTES: i32 = 8;
 
 /** The planning parameters that all jobs share. */
-export class Terms {
+export class PlanParams {
   topKhz: i64 = 0;
   maxLagUs: i64 = 0;
   headroomPercent: i64 = 0;
@@ -52,7 +52,7 @@ export class TaskModel {
   private votes: i32 = 0;
 
   get isPeriodic(): bool {
-    return this.votes >= ENOUGH_VOTES;
+    return this.votes >= MIN_PERIODIC_VOTES;
   }
 
   /** Resets the model for a new task. */
@@ -84,7 +84,7 @@ export class TaskModel {
   }
 
   /** Sets `claimCycles` and `dueUs` from the lag limit or from the period, whichever needs more speed. */
-  plan(nowUs: i64, terms: Terms): void {
+  plan(nowUs: i64, terms: PlanParams): void {
     const jobs = this.jobsBy(nowUs);
     const usualCycles = terms.withHeadroom(jobs * this.forecast.cycles);
     this.claimCycles = this.leftOf(usualCycles);
@@ -133,7 +133,7 @@ export class TaskModel {
   /** Updates the period by majority vote, so that one late or missing wake-up does not discard it. */
   private learnGap(gapUs: i64): void {
     this.meanGapUs = blend(this.meanGapUs, gapUs);
-    if (abs(gapUs - this.periodUs) < this.periodUs / JITTER) {
+    if (abs(gapUs - this.periodUs) < this.periodUs / JITTER_DIVISOR) {
       this.periodUs = blend(this.periodUs, gapUs);
       this.votes = min(this.votes + 1, MAX_VOTES);
     } else if (--this.votes <= 0) {
