@@ -37,7 +37,7 @@ export function demandFrequencies({ entries }: Table, reason: string): void {
   if (!unknown) return;
   const rates = assumeRates(entries);
   const lines = entries.flatMap(({ node, hz }, index) =>
-    hz === undefined ? amendment(node, [frequencyProperty(rates[index] ?? 0)]) : [],
+    hz === undefined ? overlayLines(node, [frequencyProperty(rates[index] ?? 0)]) : [],
   );
   throw new InputError(
     `${reason}, and ${unknown.name} has none`,
@@ -48,7 +48,7 @@ export function demandFrequencies({ entries }: Table, reason: string): void {
 }
 
 /** Returns a note if the table or the idle states lack frequency or power data, with an overlay that supplies it. */
-export function noteOnGaps(
+export function missingDataNotes(
   entries: readonly Entry[],
   idleStates: readonly IdleState[],
   hasSupply: boolean,
@@ -62,14 +62,14 @@ export function noteOnGaps(
   const pstateLines = entries.flatMap(({ node, hz, microwatts, idleMicrowatts }, index) => {
     const rate = rates[index] ?? 0;
     const microamps = (rate / 1e6) * EXAMPLE.microampsPerMhz;
-    return amendment(node, [
+    return overlayLines(node, [
       ...(hz === undefined ? [frequencyProperty(rate)] : []),
       ...(microwatts === undefined ? [currentProperty("", microamps)] : []),
       ...(lacksPower && idleMicrowatts === undefined ? [currentProperty("idle-", microamps * EXAMPLE.idleShare)] : []),
     ]);
   });
   const idleLines = unmeasuredStates.flatMap(({ node }, depth) =>
-    amendment(node, [currentProperty("", EXAMPLE.sleepMicroamps / (depth + 1))]),
+    overlayLines(node, [currentProperty("", EXAMPLE.sleepMicroamps / (depth + 1))]),
   );
   const supplyLines = [
     "/ {",
@@ -93,7 +93,7 @@ export function noteOnGaps(
   ];
 }
 
-function amendment(node: Node, properties: readonly string[]): string[] {
+function overlayLines(node: Node, properties: readonly string[]): string[] {
   return properties.length > 0 ? [`${referenceTo(node)} { ${properties.join(" ")} };`] : [];
 }
 

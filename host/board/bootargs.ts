@@ -25,9 +25,9 @@ export function readBootargs(bootargs: Named | undefined, cpuCount: number): Boo
   // Linux takes - and _ in a parameter's name as the same.
   const nameOf = (word: string): string => word.replace(/=.*/s, "").replaceAll("-", "_");
   for (const word of words.filter((one) => one !== IDLE_POLL && nameOf(one) !== RESUME_LATENCY)) {
-    const isSlip = nearest(nameOf(word), [RESUME_LATENCY]) !== undefined;
+    const isTypo = nearest(nameOf(word), [RESUME_LATENCY]) !== undefined;
     // A board's own command line is mostly for other subsystems.
-    if (isSlip || !bootargs?.origin.place)
+    if (isTypo || !bootargs?.origin.place)
       warn(word, `the boot parameter ${word} is ignored`, `only ${RESUME_LATENCY} and ${IDLE_POLL} are read`);
   }
   const parameter = words.findLast((word) => nameOf(word) === RESUME_LATENCY);
@@ -38,9 +38,8 @@ export function readBootargs(bootargs: Named | undefined, cpuCount: number): Boo
   }
 
   for (const entry of parameter?.replace(/^[^=]*=?/, "").split(",") ?? []) {
-    const objection = applyEntry(entry, latencies);
-    if (objection)
-      warn(entry, `${RESUME_LATENCY}: "${entry}" ${objection}`, "write CPUS:MICROSECONDS, like 0:0,1-3:20");
+    const problem = applyEntry(entry, latencies);
+    if (problem) warn(entry, `${RESUME_LATENCY}: "${entry}" ${problem}`, "write CPUS:MICROSECONDS, like 0:0,1-3:20");
   }
   return { resumeLatenciesUs: latencies, notes };
 }

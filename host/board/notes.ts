@@ -1,6 +1,6 @@
 import type { Diagnostic } from "../common/diagnostic.js";
 import { formatHz } from "../common/units.js";
-import { noteOnGaps } from "./assumptions.js";
+import { missingDataNotes } from "./assumptions.js";
 import type { DomainDescription, SpeedBin } from "./board.js";
 import type { IdleState } from "./read/idle-states.js";
 import { readSupply } from "./read/measured.js";
@@ -42,7 +42,7 @@ export function notesForRun(reader: Reader, { chosen, fixed, idleStates, bin, is
     note(`CPU ${cpus[0]} has no table, so it is assumed to stay at ${formatHz(pstates[0]?.hz ?? 0)}`);
   }
   for (const { points, cpus } of chosen.filter(isWrittenForZephyr)) {
-    notes.push(...noteOnGaps(points, idleStates[cpus[0] ?? 0] ?? [], readSupply(reader) !== undefined));
+    notes.push(...missingDataNotes(points, idleStates[cpus[0] ?? 0] ?? [], readSupply(reader) !== undefined));
   }
   return notes;
 }

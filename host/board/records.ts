@@ -134,11 +134,14 @@ export const REQUEST = {
 } as const;
 
 /** Returns the schemas nested in `schema`, followed by `schema` itself. */
-function withParts(schema: RecordSchema): RecordSchema[] {
-  return [...Object.values(schema.fields).flatMap((type) => (typeof type === "string" ? [] : withParts(type))), schema];
+function withNestedSchemas(schema: RecordSchema): RecordSchema[] {
+  return [
+    ...Object.values(schema.fields).flatMap((type) => (typeof type === "string" ? [] : withNestedSchemas(type))),
+    schema,
+  ];
 }
 
-export const RECORDS: readonly RecordSchema[] = [...new Set([BOARD, DECISION, REQUEST].flatMap(withParts))];
+export const RECORDS: readonly RecordSchema[] = [...new Set([BOARD, DECISION, REQUEST].flatMap(withNestedSchemas))];
 
 /**
  * A list is stored as its length, its stride and its items. The owning record holds a relative offset to the list, so a

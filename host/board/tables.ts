@@ -119,7 +119,7 @@ export function chooseTables(reader: Reader, { domains, selection }: Tables, cho
   const { forZephyr } = choice;
   const limited = forZephyr && filled.find(({ cpus }) => forZephyr.cpu === undefined || cpus.includes(forZephyr.cpu));
   return filled.map((domain) => {
-    if (selection) refuseOtherBinsPStates(domain, selection);
+    if (selection) rejectPStatesOfOtherBins(domain, selection);
     const isWritten = !forZephyr || domain === limited;
     const part = isWritten || hasSafeTable(domain) ? (choice.part ?? "best") : "best";
     const all = choosePoints(domain, part);
@@ -164,15 +164,17 @@ function choosePoints(domain: PartsDomain, part: NonNullable<TableChoice["part"]
 }
 
 /** P-states have no speed bins. With `--bin`, they must match that bin; otherwise the option would be ignored. */
-function refuseOtherBinsPStates({ parts, replaces }: PartsDomain, { text }: BinSelection): void {
+function rejectPStatesOfOtherBins({ parts, replaces }: PartsDomain, { text }: BinSelection): void {
   if (!replaces) return;
   const ofBin = new Set(bestPoints(replaces.parts).map(khzOf));
   const ofAnyBin = new Set(bestPoints(allPartsOf(replaces)).map(khzOf));
-  const stray = parts.flatMap(({ usable }) => usable).find((one) => ofAnyBin.has(khzOf(one)) && !ofBin.has(khzOf(one)));
-  if (!stray) return;
+  const mismatched = parts
+    .flatMap(({ usable }) => usable)
+    .find((one) => ofAnyBin.has(khzOf(one)) && !ofBin.has(khzOf(one)));
+  if (!mismatched) return;
   throw new InputError(
-    `the p-state ${stray.name} runs at ${formatHz(stray.hz ?? 0)}, which the speed bin ${text} does not have`,
+    `the p-state ${mismatched.name} runs at ${formatHz(mismatched.hz ?? 0)}, which the speed bin ${text} does not have`,
     `port the board again with --bin ${text}, in place of these p-states`,
-    { place: stray.hzPlace },
+    { place: mismatched.hzPlace },
   );
 }

@@ -12,7 +12,7 @@ export function formatFinding(finding: Finding, paint: Palette): string {
 
 export function formatCheck({ board, findings, skipped }: CheckResult, paint: Palette): string[] {
   const count = (severity: string): number => findings.filter((finding) => finding.severity === severity).length;
-  const tally = ["error", "warning", "note"].flatMap((severity) =>
+  const counts = ["error", "warning", "note"].flatMap((severity) =>
     count(severity) > 0 ? plural(count(severity), severity) : [],
   );
   const reasons = [...new Set(skipped.map(({ reason }) => reason))];
@@ -20,7 +20,7 @@ export function formatCheck({ board, findings, skipped }: CheckResult, paint: Pa
     skipped.flatMap((one) => (one.reason === reason ? one.rule : [])).join(", ");
   return [
     ...findings.flatMap((finding) => [formatFinding(finding, paint), ""]),
-    `${paint.strong(printable(board))}: ${tally.length > 0 ? tally.join(", ") : "no findings"}`,
+    `${paint.strong(printable(board))}: ${counts.length > 0 ? counts.join(", ") : "no findings"}`,
     ...reasons.flatMap((reason) => wrap("skipped  ", `${rulesFor(reason)}: ${reason}`)),
     ...wrap(
       "",

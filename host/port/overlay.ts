@@ -11,10 +11,10 @@ import {
   acceptedLines,
   block,
   comment,
+  formatValue,
+  inlineComment,
   provenance,
-  remark,
   separated,
-  spellValue,
   summarised,
   title,
 } from "./source-text.js";
@@ -64,7 +64,7 @@ export function cpuFreqNode({ tree, bindings }: Reader, settings: CpuFreqSetting
   const limits = limitsIn(readCpuFreq(tree, bindings).settings);
   const { "min-freq": floor = limits.minKhz, "max-freq": ceiling = limits.maxKhz, ...others } = common;
   const properties = (values: Readonly<Record<string, number | string | undefined>>): string[] =>
-    Object.entries(values).flatMap(([name, value]) => (value === undefined ? [] : `${name} = ${spellValue(value)};`));
+    Object.entries(values).flatMap(([name, value]) => (value === undefined ? [] : `${name} = ${formatValue(value)};`));
   const own = {
     compatible: "downclock,cpu-freq",
     policy,
@@ -132,10 +132,10 @@ function newTable({ cpus, cpuNodes, pstates, transitionLatencyUs }: PortedDomain
 
 function propertiesOf(pstate: PortedPState): string[] {
   const { hz = 0, voltage, loadThreshold, isTurbo, microwatts, idleMicrowatts } = pstate;
-  const mostMicrowatts = Math.round(Math.max(microwatts ?? 0, idleMicrowatts ?? 0));
-  if (mostMicrowatts >= 2 ** 32) {
+  const maxMicrowatts = Math.round(Math.max(microwatts ?? 0, idleMicrowatts ?? 0));
+  if (maxMicrowatts >= 2 ** 32) {
     throw new InputError(
-      `${pstate.name} draws ${Math.round(mostMicrowatts / 1e6)} W, more than an overlay can state`,
+      `${pstate.name} draws ${Math.round(maxMicrowatts / 1e6)} W, more than an overlay can state`,
       "give power in µW, and current in µA",
       { place: pstate.node.place },
     );
@@ -144,7 +144,7 @@ function propertiesOf(pstate: PortedPState): string[] {
     value === undefined ? [] : [`${name} = <${Math.round(value)}>;`];
   const range =
     voltage && voltage.min !== voltage.max
-      ? ` ${remark(`${formatVolts(voltage.min)} to ${formatVolts(voltage.max)}`)}`
+      ? ` ${inlineComment(`${formatVolts(voltage.min)} to ${formatVolts(voltage.max)}`)}`
       : "";
   return [
     `compatible = "${OWN_PSTATE}";`,

@@ -22,21 +22,21 @@ export function separated(groups: readonly (readonly string[])[]): string[] {
 }
 
 /** Escapes comment delimiters, so that a model or node name from the user cannot end the comment that contains it. */
-function defused(text: string): string {
+function escapeComment(text: string): string {
   return printable(text).replace(/\*(?=\/)|\/(?=\*)/g, "$& ");
 }
 
-export function remark(text: string): string {
-  return `/* ${defused(text)} */`;
+export function inlineComment(text: string): string {
+  return `/* ${escapeComment(text)} */`;
 }
 
 /** Formats a block comment. A string is word-wrapped; a list of lines is kept unchanged. */
 export function comment(...paragraphs: readonly (string | readonly string[])[]): string[] {
-  const lines = separated(paragraphs.map((one) => (typeof one === "string" ? filled(one) : one)));
-  return ["/*", ...lines.map((line) => ` * ${defused(line)}`.trimEnd()), " */"];
+  const lines = separated(paragraphs.map((one) => (typeof one === "string" ? wordWrap(one) : one)));
+  return ["/*", ...lines.map((line) => ` * ${escapeComment(line)}`.trimEnd()), " */"];
 }
 
-function filled(text: string): string[] {
+function wordWrap(text: string): string[] {
   const lines: string[] = [];
   // A number stays with its unit.
   for (const word of text.split(/(?<!\d) | (?![kMm\u00b5]?(?:Hz|s|V)\b)/).filter(Boolean)) {
@@ -78,7 +78,7 @@ export function acceptedLines(accepted: readonly Finding[]): string[] {
 }
 
 /** A number as one cell, and text as a string. */
-export function spellValue(value: number | string): string {
+export function formatValue(value: number | string): string {
   return typeof value === "number" ? `<${value}>` : `"${printable(value).replace(/["\\]/g, "\\$&")}"`;
 }
 
@@ -91,5 +91,5 @@ function summary({ hz, voltage, isTurbo }: PortedPState): string {
 /** The block of a p-state, with its summary beside its name. */
 export function summarised(pstate: PortedPState | undefined, [head = "", ...rest]: readonly string[]): string[] {
   const text = pstate && summary(pstate);
-  return [text ? `${head} ${remark(text)}` : head, ...rest];
+  return [text ? `${head} ${inlineComment(text)}` : head, ...rest];
 }

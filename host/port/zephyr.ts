@@ -21,7 +21,7 @@ export interface Preface {
   readonly config: readonly string[];
 }
 
-function portsPreface(ported: Ported, domain: PortedDomain): Preface {
+function defaultPreface(ported: Ported, domain: PortedDomain): Preface {
   return {
     paragraphs: [title(ported), provenance(domain, ported)],
     config: [
@@ -35,7 +35,7 @@ function portsPreface(ported: Ported, domain: PortedDomain): Preface {
 export function writeZephyrOverlay(
   ported: Ported,
   domain: PortedDomain,
-  preface = portsPreface(ported, domain),
+  preface = defaultPreface(ported, domain),
 ): string {
   const { reader, accepted } = ported;
   const { table, pstates } = domain;
@@ -51,7 +51,7 @@ export function writeZephyrOverlay(
       ...preface.paragraphs,
       ...acceptedLines(accepted),
       ...notesOnOtherTables(ported, domain).map(({ message }) => `${message}.`),
-      needs(preface, domain, isVendors),
+      prjConfLines(preface, domain, isVendors),
     ),
     // The board's old p-states end at threshold 0, and would shadow the new.
     ["/ { /delete-node/ performance-states; };"],
@@ -68,7 +68,7 @@ export function notesOnOtherTables({ domains }: Ported, { cpus }: PortedDomain):
   return [{ severity: "note", message, remedy: "choose another with --cpu" }];
 }
 
-function needs({ config }: Preface, domain: PortedDomain, isVendors: boolean): string[] {
+function prjConfLines({ config }: Preface, domain: PortedDomain, isVendors: boolean): string[] {
   const { pstates } = domain;
   const driver = pstates.some((pstate) => idOf(pstate, domain) >= STUB_PSTATES)
     ? [
@@ -105,19 +105,19 @@ function headOf({ labels, name, path }: Node): string {
   return [...(`${path}/`.startsWith(`${TABLE_PATH}/`) ? labels : []), name].join(": ");
 }
 
-function spell(node: Node, properties: readonly Property[]): string[] {
+function formatProperties(node: Node, properties: readonly Property[]): string[] {
   return properties.flatMap((one) => (one.name.endsWith("phandle") ? [] : `${spellProperty(one, node.tree)};`));
 }
 
-function restated(node: Node): string[] {
-  return block(headOf(node), spell(node, node.properties), node.children.map(restated));
+function formatNode(node: Node): string[] {
+  return block(headOf(node), formatProperties(node, node.properties), node.children.map(formatNode));
 }
 
 function tableProperties({ table: { kind, node } }: PortedDomain, isVendors: boolean): string[] {
   if (kind !== "performance-states") return [];
   const isKept = ({ name, place }: Property): boolean =>
     name === "transition-latency-us" ? isVendors && place.file === node.place.file : isVendors || name !== "compatible";
-  return spell(node, node.properties.filter(isKept));
+  return formatProperties(node, node.properties.filter(isKept));
 }
 
 /**
@@ -142,7 +142,10 @@ function genericPState(pstate: PortedPState, domain: PortedDomain): string[] {
   if (table.kind !== "performance-states") return summarised(pstate, block(`pstate_${id}: pstate-${id}`, properties));
   const replaced = ["compatible", "load-threshold", "pstate-id", "status", ...EXTENSIONS];
   const vendors = node.properties.filter(({ name }) => !replaced.includes(name));
-  return summarised(pstate, block(headOf(node), [...properties, ...spell(node, vendors)], node.children.map(restated)));
+  return summarised(
+    pstate,
+    block(headOf(node), [...properties, ...formatProperties(node, vendors)], node.children.map(formatNode)),
+  );
 }
 
 /** A p-state that is left out stays as a disabled node, so that no other node loses its reference to it. */
@@ -150,9 +153,9 @@ function vendorPState(reader: Reader, node: Node, { pstates }: PortedDomain): st
   const pstate = pstates.find((one) => one.node === node);
   const replaced = pstate ? "load-threshold" : node.enabled && "status";
   const kept = node.properties.filter((one) => one.name !== replaced && !isOnlyForDownclock(reader, node, one));
-  const [first = [], ...others] = spell(node, kept);
+  const [first = [], ...others] = formatProperties(node, kept);
   const added = pstate ? `load-threshold = <${pstate.loadThreshold}>;` : replaced ? 'status = "disabled";' : [];
-  return summarised(pstate, block(headOf(node), [first, added, others].flat(), node.children.map(restated)));
+  return summarised(pstate, block(headOf(node), [first, added, others].flat(), node.children.map(formatNode)));
 }
 
 /**

@@ -72,12 +72,12 @@ export async function readImage(
 ): Promise<{ module: WebAssembly.Module; manifest: Manifest }> {
   const file = Buffer.from(bytes);
   const damaged = new InputError(`${path} is damaged, or has been changed since it was built`, "build it again");
-  const stranger = new InputError(`${path} is not an image`, "name a file that downclock build has written");
-  if (file.toString("latin1", 0, 4) !== "\0asm") throw stranger;
+  const notAnImage = new InputError(`${path} is not an image`, "name a file that downclock build has written");
+  if (file.toString("latin1", 0, 4) !== "\0asm") throw notAnImage;
   if (!WebAssembly.validate(file)) throw damaged;
   const module = new WebAssembly.Module(file);
   const [section] = WebAssembly.Module.customSections(module, SECTION).map((content) => Buffer.from(content));
-  if (!section) throw stranger;
+  if (!section) throw notAnImage;
   if (section.length > 0 && section[0] !== FORMAT) {
     const cause = `${path} is an image of format ${section[0]}, and this version reads format ${FORMAT}`;
     throw new InputError(cause, "run it with the version that built it, or build it again");

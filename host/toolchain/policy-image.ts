@@ -41,7 +41,7 @@ export async function imageWithPolicies(name: string, files: readonly PolicyFile
     writeCache(key, compiled);
   }
   const image = { ...imageOf(compiled), compiled };
-  refuseUnknownImports(image, files);
+  rejectUnknownImports(image, files);
   constructOnce(image, place);
   for (const file of files) checkDeclarations(catalogOf(image), file);
   loaded.set(key, image);
@@ -60,7 +60,7 @@ export function entryWith(image: string, files: readonly PolicyFile[]): string {
   ].join("\n");
 }
 
-function refuseUnknownImports({ module }: Image, files: readonly PolicyFile[]): void {
+function rejectUnknownImports({ module }: Image, files: readonly PolicyFile[]): void {
   const names = WebAssembly.Module.imports(module).map((wanted) => `${wanted.module}.${wanted.name}`);
   const unknown = names.find((name) => !KNOWN_IMPORTS.test(name))?.replace(/^env\./, "");
   if (unknown === undefined) return;

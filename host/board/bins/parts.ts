@@ -23,9 +23,9 @@ const MAX_SHOWN_PARTS = 32;
 export function oncePerFrequency(points: readonly Point[]): Point[] {
   const byKhz = new Map<number, Point>();
   for (const point of points) {
-    const rival = byKhz.get(khzOf(point)) ?? point;
-    const higher = (point.voltage?.target ?? 0) > (rival.voltage?.target ?? 0) ? point : rival;
-    byKhz.set(khzOf(point), { ...higher, isTurbo: point.isTurbo || rival.isTurbo });
+    const existing = byKhz.get(khzOf(point)) ?? point;
+    const higher = (point.voltage?.target ?? 0) > (existing.voltage?.target ?? 0) ? point : existing;
+    byKhz.set(khzOf(point), { ...higher, isTurbo: point.isTurbo || existing.isTurbo });
   }
   return fastestFirst([...byKhz.values()]);
 }

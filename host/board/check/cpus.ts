@@ -21,10 +21,10 @@ export function checkSharing({ cpus, findings }: Reader, domains: readonly Domai
     if (domain?.table.kind !== "operating-points-v2" || clock === undefined) continue;
     const first = firstOnClock.get(clock) ?? cpu;
     firstOnClock.set(clock, first);
-    const rival = domainOf.get(first);
+    const firstDomain = domainOf.get(first);
     // If the hardware holds the frequency table, the CPU's `clocks` are only inputs to that hardware.
-    if (rival === domain || cpu.property("qcom,freq-domain") || cpu.property("performance-domains")) continue;
-    if (rival?.table === domain.table) {
+    if (firstDomain === domain || cpu.property("qcom,freq-domain") || cpu.property("performance-domains")) continue;
+    if (firstDomain?.table === domain.table) {
       const message = `the CPUs of ${domain.table.node.name} have one clock, but it lacks opp-shared`;
       findings.add(
         "warning",
@@ -46,12 +46,12 @@ export function checkSharing({ cpus, findings }: Reader, domains: readonly Domai
   }
 
   for (const cpu of cpus.filter((node) => node.enabled && !domainOf.has(node))) {
-    const twin = cpus.find(
+    const sibling = cpus.find(
       (other) =>
         domainOf.get(other)?.table.node.property("opp-shared") && String(other.compatible) === String(cpu.compatible),
     );
-    if (!twin) continue;
-    const message = `${cpu.name} has no table, though ${twin.name} has one with opp-shared`;
+    if (!sibling) continue;
+    const message = `${cpu.name} has no table, though ${sibling.name} has one with opp-shared`;
     findings.add(
       "warning",
       "shared-clock",

@@ -98,10 +98,10 @@ export function checkDuplicates(findings: Findings, points: readonly Point[]): v
   const keyOf = ({ node }: Entry): string =>
     ["opp-hz", "opp-level", "opp-peak-kBps"].map((name) => node.property(name)?.bytes).join(" ");
   for (const [index, point] of points.entries()) {
-    const twin = points[index - 1];
-    if (!twin || khzOf(twin) !== khzOf(point) || hasImpossibleRate(point)) continue;
-    const severity = twin.hz === point.hz && keyOf(twin) === keyOf(point) ? "error" : "warning";
-    const message = `${point.name} repeats the ${formatHz(point.hz ?? 0)} of ${twin.name}, so only one of them is used`;
+    const previous = points[index - 1];
+    if (!previous || khzOf(previous) !== khzOf(point) || hasImpossibleRate(point)) continue;
+    const severity = previous.hz === point.hz && keyOf(previous) === keyOf(point) ? "error" : "warning";
+    const message = `${point.name} repeats the ${formatHz(point.hz ?? 0)} of ${previous.name}, so only one of them is used`;
     const remedy = "correct its frequency, or remove one of the two; a run takes the one with the higher voltage";
     findings.about({ entry: point.name }, () =>
       findings.add(severity, "duplicate-frequency", point.hzPlace, message, remedy),

@@ -85,9 +85,9 @@ function checkEnabling(reader: Reader, level: LevelNode): void {
       "count the parent's states from 1; 0 enables none",
     );
   }
-  const barred = parent.states[Math.max(0, ...enabledParentStates(reader, level))];
-  if (barred) {
-    const message = `${parent.node.name} can never enter ${barred.name}, as no idle state of ${node.name} enables it`;
-    warn(reader, barred.node.place, message, "give that member a state that does, or disable this one");
+  const unreachableState = parent.states[Math.max(0, ...enabledParentStates(reader, level))];
+  if (unreachableState) {
+    const message = `${parent.node.name} can never enter ${unreachableState.name}, as no idle state of ${node.name} enables it`;
+    warn(reader, unreachableState.node.place, message, "give that member a state that does, or disable this one");
   }
 }

@@ -52,15 +52,16 @@ function checkOrder(reader: Reader, { isZephyr, property, states }: IdleList): v
       );
       continue;
     }
-    const paysSooner = state.residencyUs < before.residencyUs;
-    const wakesSooner = state.latencyUs < before.latencyUs;
+    const hasShorterResidency = state.residencyUs < before.residencyUs;
+    const hasShorterLatency = state.latencyUs < before.latencyUs;
     const isNamedShallower =
       isZephyr && depthOf(reader, state.node) >= 0 && depthOf(reader, state.node) < depthOf(reader, before.node);
-    if (!paysSooner && !isNamedShallower && !(wakesSooner && state.residencyUs === before.residencyUs)) continue;
+    if (!hasShorterResidency && !isNamedShallower && !(hasShorterLatency && state.residencyUs === before.residencyUs))
+      continue;
     const figures = ({ node, residencyUs, latencyUs }: IdleState): string =>
       `${node.name} (worth it from ${residencyUs} µs, wakes in ${latencyUs} µs)`;
     findings.add(
-      paysSooner && (isZephyr || wakesSooner) ? "error" : "warning",
+      hasShorterResidency && (isZephyr || hasShorterLatency) ? "error" : "warning",
       "idle-order",
       place,
       `${property.name} has ${figures(state)} after the deeper ${figures(before)}`,

@@ -22,7 +22,7 @@ export function checkOverlays(reader: Reader, tables: Tables): void {
   if (reader.source.withoutOverlays() === reader.source) return;
   const base = new Reader(reader.source.withoutOverlays());
   checkUnusedTables(reader, base.tree, tables);
-  checkStrayAmendments(reader, base.tree, tables);
+  checkMisnamedNodes(reader, base.tree, tables);
   const replacing = tables.domains.filter(({ replaces }) => replaces);
   if (replacing.length === 0) return;
   const [before, after] = [readTables(base), readTables(new Reader(reader.source))];
@@ -76,7 +76,7 @@ function checkUnusedTables({ tree, cpus, findings }: Reader, base: Devicetree, {
 /**
  * A misspelt name of an entry, or of the CPU's regulator, also creates a new node and leaves the real one unchanged.
  */
-function checkStrayAmendments({ tree, findings }: Reader, base: Devicetree, { domains, linux }: Tables): void {
+function checkMisnamedNodes({ tree, findings }: Reader, base: Devicetree, { domains, linux }: Tables): void {
   const isNew = (node: Node): boolean => !base.nodeAt(node.path) && node.phandle === undefined;
   const report = (node: Node, names: readonly string[]): void => {
     const message = `an overlay adds the node ${node.path}, where it seems to mean one that exists`;

@@ -7,11 +7,11 @@ import type { Findings } from "../findings.js";
 import { MEASUREMENTS } from "../read/measured.js";
 
 /** The properties of one kind of node that concern power. Nodes have others too, so only near misses are reported. */
-export interface Vocabulary {
+export interface PropertySet {
   readonly noun: string;
   readonly names: readonly string[];
   /** Matches names that are valid although they resemble one of `names`. */
-  readonly alsoRight?: RegExp;
+  readonly alsoValid?: RegExp;
   /** The remedy for a property that is spelt right, but belongs to another kind of node. */
   readonly misplaced?: Readonly<Record<string, string>>;
   /** Matches the properties that set a voltage or enable an entry. A typo in one of them is an error. */
@@ -22,13 +22,13 @@ const words = (text: string): string[] => text.trim().split(/\s+/);
 const each = (names: string, remedy: string): Record<string, string> =>
   Object.fromEntries(words(names).map((name) => [name, remedy]));
 
-export const CPU: Vocabulary = {
+export const CPU: PropertySet = {
   noun: "a CPU",
   names:
     words(`operating-points operating-points-v2 performance-states performance-domains clock-latency clock-frequency
     voltage-tolerance cpu-supply capacity-dmips-mhz dynamic-power-coefficient cpu-idle-states cpu-power-states
     power-domains #cooling-cells`),
-  alsoRight: /^[\w-]+-supply$/,
+  alsoValid: /^[\w-]+-supply$/,
   safety: /^operating-points|^performance-states|supply|voltage/,
   misplaced: {
     "opp-shared": "move it to the table",
@@ -38,21 +38,21 @@ export const CPU: Vocabulary = {
   },
 };
 
-export const OPP_TABLE: Vocabulary = {
+export const OPP_TABLE: PropertySet = {
   noun: "an OPP table",
   names: words("compatible status opp-shared"),
   safety: /microvolt|turbo/,
   misplaced: each("clock-latency-ns clock-latency opp-microvolt turbo-mode opp-suspend", "move it to the entries"),
 };
 
-export const OPP_ENTRY: Vocabulary = {
+export const OPP_ENTRY: PropertySet = {
   noun: "an operating point",
   names: [
     ...words(`opp-hz opp-microvolt opp-microamp opp-microwatt opp-level opp-peak-kBps opp-avg-kBps opp-supported-hw
       opp-suspend clock-latency-ns turbo-mode required-opps status`),
     ...MEASUREMENTS,
   ],
-  alsoRight: /^opp-micro(volt|amp|watt)-./,
+  alsoValid: /^opp-micro(volt|amp|watt)-./,
   safety: /volt|^opp-[um]v$|hz$|freq|supported-hw|turbo|boost|status/,
   misplaced: {
     "opp-shared": "move it to the table",
@@ -63,51 +63,51 @@ export const OPP_ENTRY: Vocabulary = {
   },
 };
 
-export const PSTATE_TABLE: Vocabulary = { noun: "a p-state table", names: words("compatible transition-latency-us") };
+export const PSTATE_TABLE: PropertySet = { noun: "a p-state table", names: words("compatible transition-latency-us") };
 
 /** For a p-state that has no binding to check against. */
-export const PSTATE: Vocabulary = {
+export const PSTATE: PropertySet = {
   noun: "a p-state",
   names: [...words("compatible status load-threshold clock-frequency voltage-microvolt turbo-mode"), ...MEASUREMENTS],
   safety: /status|clock-frequency|voltage|turbo/,
 };
 
-export const IDLE_STATE: Vocabulary = {
+export const IDLE_STATE: PropertySet = {
   noun: "an idle state",
   names: words(`compatible status entry-latency-us exit-latency-us min-residency-us wakeup-latency-us local-timer-stop
     idle-state-name power-state-name substate-id arm,psci-suspend-param power-microwatt current-microamp
     downclock,enabled-parent-state downclock,context-lost downclock,entry-addend`),
 };
 
-export const POWER_DOMAIN: Vocabulary = {
+export const POWER_DOMAIN: PropertySet = {
   noun: "a power domain",
   names: words("status #power-domain-cells power-domains domain-idle-states power-microwatt current-microamp"),
   misplaced: each("idle-states cpu-idle-states", "a power domain lists them as domain-idle-states"),
 };
 
-export const REGULATOR: Vocabulary = {
+export const REGULATOR: PropertySet = {
   noun: "a regulator",
   names: words("regulator-min-microvolt regulator-max-microvolt regulator-ramp-delay regulator-always-on"),
-  alsoRight: /^regulator-(m..-microamp|(init|early-min|suspend)-microvolt)$/,
+  alsoValid: /^regulator-(m..-microamp|(init|early-min|suspend)-microvolt)$/,
   safety: /microvolt/,
 };
 
 /** Whether `name` is a likely typo of a property that sets a p-state's voltage or enables the p-state. */
-export function isSafetySlip(name: string): boolean {
-  return PSTATE.safety?.test(slipFor(name, PSTATE.names) ?? "") === true;
+export function isSafetyTypo(name: string): boolean {
+  return PSTATE.safety?.test(intendedName(name, PSTATE.names) ?? "") === true;
 }
 
-export function checkSpelling(findings: Findings, node: Node, vocabulary: Vocabulary): void {
-  const { noun, names, alsoRight, misplaced = {}, safety } = vocabulary;
+export function checkSpelling(findings: Findings, node: Node, propertySet: PropertySet): void {
+  const { noun, names, alsoValid, misplaced = {}, safety } = propertySet;
   for (const { name, place } of node.properties) {
-    if (names.includes(name) || alsoRight?.test(name)) continue;
-    const meant = slipFor(name, names) ?? slipBeforeBin(name, vocabulary);
+    if (names.includes(name) || alsoValid?.test(name)) continue;
+    const meant = intendedName(name, names) ?? intendedNameWithBin(name, propertySet);
     const remedy = Object.hasOwn(misplaced, name) ? misplaced[name] : meant && `did you mean ${meant}?`;
     if (!remedy) continue;
     // A disabled entry stays off, whatever its other properties say.
-    const isInDoubt = (node.enabled || vocabulary === CPU) && safety?.test(meant ?? name);
+    const affectsSafety = (node.enabled || propertySet === CPU) && safety?.test(meant ?? name);
     const message = `${name} is no property of ${noun}, so it is ignored`;
-    findings.add(isInDoubt ? "error" : "warning", "unknown-property", place, message, remedy);
+    findings.add(affectsSafety ? "error" : "warning", "unknown-property", place, message, remedy);
   }
 }
 
@@ -130,21 +130,21 @@ export function checkStatus(findings: Findings, node: Node, severity: Severity =
 }
 
 /** Returns the intended name for a typo that comes before a speed bin suffix, as in `opp-microvolts-speed0`. */
-function slipBeforeBin(name: string, { names, alsoRight }: Vocabulary): string | undefined {
+function intendedNameWithBin(name: string, { names, alsoValid }: PropertySet): string | undefined {
   const [, stem, bin] = /^([a-z]+[-_][a-z]+)[-_](.+)$/i.exec(name) ?? [];
-  const meant = stem && slipFor(stem, names);
-  return meant && alsoRight?.test(`${meant}-${bin}`) ? `${meant}-${bin}` : undefined;
+  const meant = stem && intendedName(stem, names);
+  return meant && alsoValid?.test(`${meant}-${bin}`) ? `${meant}-${bin}` : undefined;
 }
 
 /**
  * Returns the known name that `name` is probably a typo of. The match is stricter than for ordinary suggestions,
  * because similarity is the only evidence that `name` is wrong.
  */
-function slipFor(name: string, names: readonly string[]): string | undefined {
+function intendedName(name: string, names: readonly string[]): string | undefined {
   const typed = name.toLowerCase().replaceAll("_", "-").slice(0, 100);
   const editsTo = (known: string): number => {
-    const lacksItsEnd = known.startsWith(typed) && typed.length >= 10 && known.length - typed.length <= 4;
-    return lacksItsEnd ? 2 : distance(typed, known.toLowerCase());
+    const isTruncated = known.startsWith(typed) && typed.length >= 10 && known.length - typed.length <= 4;
+    return isTruncated ? 2 : distance(typed, known.toLowerCase());
   };
   const [nearest] = names.toSorted((one, other) => editsTo(one) - editsTo(other));
   return nearest && editsTo(nearest) <= 2 ? nearest : undefined;

@@ -8,9 +8,9 @@ import { coveredHz, type Flip, flipsOf, type Step } from "../thresholds.js";
  * Every table oscillates between adjacent p-states. Oscillation that skips a p-state is reported if the demands that
  * cause it cover more than this fraction of the fastest rate.
  */
-const MAX_COVER = 0.1;
+const MAX_WIDE_FLIP_FRACTION = 0.1;
 
-const LOWER_IT = "lower this threshold, or let `downclock port --recompute` derive them all";
+const LOWER_THRESHOLD_REMEDY = "lower this threshold, or let `downclock port --recompute` derive them all";
 
 function placeOf({ node }: Entry): Place {
   return node.property("load-threshold")?.valuePlace ?? node.place;
@@ -19,7 +19,7 @@ function placeOf({ node }: Entry): Place {
 /** Returns whether all thresholds are present, in range and in descending order. */
 export function checkThresholds(findings: Findings, { entries }: Table): boolean {
   let lowest: Entry | undefined;
-  let sound = 0;
+  let validCount = 0;
   for (const entry of entries) {
     const { name, node, loadThreshold } = entry;
     if (loadThreshold === undefined) {
@@ -45,10 +45,10 @@ export function checkThresholds(findings: Findings, { entries }: Table): boolean
       );
     } else {
       lowest = entry;
-      sound++;
+      validCount++;
     }
   }
-  return sound === entries.length;
+  return validCount === entries.length;
 }
 
 export function checkLastThreshold(findings: Findings, { entries }: Table): void {
@@ -85,7 +85,7 @@ export function checkFlips(findings: Findings, { entries }: Table, isOrdered: bo
     const message = `${describeFlip(overload, steps)}; work piles up at the slower one`;
     const canBeLowered = (steps[overload.slower - 1]?.loadThreshold ?? 0) > steps.length - overload.slower;
     const remedy = canBeLowered
-      ? LOWER_IT
+      ? LOWER_THRESHOLD_REMEDY
       : "no threshold is low enough for rates so far apart: disable the slower p-state";
     findings.add("warning", "flip-overload", placeFor(overload), message, remedy);
   }
@@ -93,9 +93,9 @@ export function checkFlips(findings: Findings, { entries }: Table, isOrdered: bo
   const leaps = flips.filter(({ faster, slower }) => slower > faster + 1);
   const cover = coveredHz(leaps) / hzOf(0);
   const leap = widest(leaps);
-  if (leap && cover > MAX_COVER) {
+  if (leap && cover > MAX_WIDE_FLIP_FRACTION) {
     const message = `${describeFlip(leap, steps)}; such leaps cover ${Math.round(cover * 100)}% of all demands`;
-    findings.add("warning", "flip-wide", placeFor(leap), message, LOWER_IT);
+    findings.add("warning", "flip-wide", placeFor(leap), message, LOWER_THRESHOLD_REMEDY);
   }
 }
 

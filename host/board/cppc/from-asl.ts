@@ -3,7 +3,7 @@
 
 import type { AcpiProcessors, Cpc, CpcEntryName, Cpu, PccSubspace, Register, Unreadable } from "../../acpi/index.js";
 import { type Diagnostic, InputError, type Place } from "../../common/diagnostic.js";
-import { assume, USUAL, type Values } from "./assumed.js";
+import { assume, DEFAULT_VALUES, type Values } from "./assumed.js";
 import type { EntryName } from "./description.js";
 import { LpiTranslator } from "./from-lpi.js";
 
@@ -131,7 +131,7 @@ class Translator {
     const assumedNames: string[] = [];
     for (const [key, name] of Object.entries(NAMES)) {
       const entry = entries[key as CpcEntryName];
-      const assumed = name in USUAL ? assume(name, known) : undefined;
+      const assumed = name in DEFAULT_VALUES ? assume(name, known) : undefined;
       if (entry.kind === "constant" && (assumed !== undefined || name === "auto-select")) {
         this.write(entry.place, `${name} = <${entry.value}>;`);
       }

@@ -35,7 +35,7 @@ export class LpiTranslator {
     const parent = container && this.writeDomain(container, `container${node.parent}`, this.nameOf(container));
     const isCpu = !this.containers.includes(node);
     const states = lpi.states.map((state, depth) => {
-      const fault = state.enabled.value ? faultOf(state, isCpu, lpi.states.slice(0, depth)) : undefined;
+      const fault = state.enabled.value ? whyUnusable(state, isCpu, lpi.states.slice(0, depth)) : undefined;
       if (fault) this.noteOnce({ ...fault, place: state.place });
       const own = `compatible = "${isCpu ? "arm," : "domain-"}idle-state"; ${
         state.enabled.value && !fault ? entryProperty(state, isCpu) : 'status = "disabled";'
@@ -81,7 +81,7 @@ function entryProperty(state: LpiState, isCpu: boolean): string {
 }
 
 /** Returns a diagnostic if the state cannot be requested. The machine then runs without that state. */
-function faultOf(state: LpiState, isCpu: boolean, shallower: readonly LpiState[]): Diagnostic | undefined {
+function whyUnusable(state: LpiState, isCpu: boolean, shallower: readonly LpiState[]): Diagnostic | undefined {
   const value = entryOf(state);
   const leftOut = (severity: Severity, reason: string): Diagnostic => ({
     severity,

@@ -27,20 +27,20 @@ export function idleRequestsOf(
     for (const [index, state] of domain?.states.slice(0, level?.enabledParentStates[depth]).entries() ?? []) {
       const value = state.isEntryAdded ? entry + state.entry : state.entry;
       const request = { state: below.state, domainStates: [...below.domainStates, index + 1] };
-      const rival = requests.get(value);
+      const existing = requests.get(value);
       // A domain entry that replaces the value is the same for all lower-level states, so it maps to the shallowest of
       // them.
       const isSame =
-        rival?.domainStates.length === request.domainStates.length && rival.domainStates.at(-1) === index + 1;
-      if ((rival && !isSame) || value >= 2 ** Math.min(32, registers.idle?.width ?? 0)) {
-        const fault = rival ? "already stands for another state" : "does not fit its idle register";
+        existing?.domainStates.length === request.domainStates.length && existing.domainStates.at(-1) === index + 1;
+      if ((existing && !isSame) || value >= 2 ** Math.min(32, registers.idle?.width ?? 0)) {
+        const fault = existing ? "already stands for another state" : "does not fit its idle register";
         throw new InputError(
           `the entry value of ${state.name} on CPU ${cpu}, ${formatHex(value)}, ${fault}`,
           "give it a downclock,entry-addend or an arm,psci-suspend-param of its own; in ASL, an entry method",
           state.origin,
         );
       }
-      if (!rival) requests.set(value, request);
+      if (!existing) requests.set(value, request);
       combine(domain, index, value, request);
     }
   };

@@ -183,17 +183,17 @@ function readIdleEntries(reader: Reader, cpu: Node, group: Node, register: CppcR
 function joinDomains(cpus: readonly CppcCpu[]): CppcCpu[] {
   const owners = new Map<string, CppcCpu>();
   const leaders = new Map<string, CppcCpu>();
-  const traits = ({ capabilities, coordination, registers }: CppcCpu): string =>
+  const signature = ({ capabilities, coordination, registers }: CppcCpu): string =>
     JSON.stringify([capabilities, coordination, Object.keys(registers), registers["desired-perf"]?.subspace?.id]);
   return cpus.map((cpu, index) => {
     const desired = cpu.registers["desired-perf"];
-    const spot = desired ? `${desired.address}:${desired.offset}` : `CPU ${index}`;
-    const owner = owners.get(spot) ?? cpu;
+    const registerKey = desired ? `${desired.address}:${desired.offset}` : `CPU ${index}`;
+    const owner = owners.get(registerKey) ?? cpu;
     const { clockKey, domainKey } = owner;
     const leader = leaders.get(clockKey) ?? cpu;
-    owners.set(spot, owner);
+    owners.set(registerKey, owner);
     leaders.set(clockKey, leader);
-    if (traits(leader) === traits(cpu)) return { ...cpu, clockKey, domainKey };
+    if (signature(leader) === signature(cpu)) return { ...cpu, clockKey, domainKey };
     const remedy = "give them the same capabilities, coordination and kinds of register, or a domain each";
     throw new InputError(`CPU ${index} differs from the first CPU of its domain`, remedy, { place: cpu.place });
   });

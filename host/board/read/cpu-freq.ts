@@ -18,7 +18,7 @@ export type CpuFreq = Pick<Board, "policy" | "intervalUs" | "timerFollowsCpu" | 
 /** Reads /cpu-freq: the policy, its interval, and the tunables. */
 export function readCpuFreq(tree: Devicetree, bindings: Bindings): CpuFreq {
   const node = tree.nodeAt("/cpu-freq");
-  refuseStrays(tree, node);
+  rejectMisnamedNodes(tree, node);
   if (!node?.enabled) return { policy: undefined, intervalUs: undefined, timerFollowsCpu: false, settings: [] };
   if (!node.compatible.includes(COMPATIBLE)) {
     throw new InputError("/cpu-freq lacks its compatible", `add compatible = "${COMPATIBLE}";`, { place: node.place });
@@ -28,7 +28,7 @@ export function readCpuFreq(tree: Devicetree, bindings: Bindings): CpuFreq {
 
   const policy = node.property("policy");
   const limits = node.properties.filter(({ name }) => LIMITS.includes(name)).map(readLimit);
-  for (const child of node.children.filter(({ enabled }) => enabled)) refuseMisplacedLimits(child);
+  for (const child of node.children.filter(({ enabled }) => enabled)) rejectMisplacedLimits(child);
   return {
     policy: policy && { name: policy.string(), origin: { place: policy.valuePlace } },
     intervalUs: node.property("interval-us")?.cell(),
@@ -38,15 +38,16 @@ export function readCpuFreq(tree: Devicetree, bindings: Bindings): CpuFreq {
 }
 
 /** Rejects a cpu-freq node with a wrong name, because its settings would be silently ignored. */
-function refuseStrays(tree: Devicetree, proper: Node | undefined): void {
-  const isStray = (node: Node): boolean =>
+function rejectMisnamedNodes(tree: Devicetree, proper: Node | undefined): void {
+  const isMisnamed = (node: Node): boolean =>
     node !== proper && (node.name === "cpu_freq" || node.compatible.includes(COMPATIBLE));
-  const stray = tree.root.children.find(isStray);
-  if (stray) throw new InputError(`${stray.path} would not be read`, "name the node cpu-freq", { place: stray.place });
+  const misnamed = tree.root.children.find(isMisnamed);
+  if (misnamed)
+    throw new InputError(`${misnamed.path} would not be read`, "name the node cpu-freq", { place: misnamed.place });
 }
 
 /** Rejects a frequency limit in a child node, where it would be ignored and would not protect the hardware. */
-function refuseMisplacedLimits({ name: owner, properties }: Node): void {
+function rejectMisplacedLimits({ name: owner, properties }: Node): void {
   for (const { name, place } of properties) {
     const limit = owner === ALL_POLICIES ? nearest(name, LIMITS) : LIMITS.find((one) => one === name);
     if (limit) throw new InputError(`${name} is not read in ${owner}`, `write ${limit} in /cpu-freq itself`, { place });

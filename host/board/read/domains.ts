@@ -20,14 +20,16 @@ interface Membership {
 export function readDomains(reader: Reader): Domain[] {
   const own = pstateMemberships(reader);
   const linux = own.includes(undefined) ? oppMemberships(reader) : [];
-  return gather(
+  return groupIntoDomains(
     reader,
     own.map((membership, cpu) => membership ?? linux[cpu]),
   );
 }
 
 /** Returns Linux's tables, including any that p-states override. */
-export const readOppDomains = once((reader: Reader): readonly Domain[] => gather(reader, oppMemberships(reader)));
+export const readOppDomains = once((reader: Reader): readonly Domain[] =>
+  groupIntoDomains(reader, oppMemberships(reader)),
+);
 
 /** Returns the longest p-state transition time, or 0 if the board does not state one. */
 export function transitionLatencyUs(reader: Reader, { table, cpuNodes }: Domain): number {
@@ -67,7 +69,7 @@ function oppMemberships(reader: Reader): (Membership | undefined)[] {
   });
 }
 
-function gather(reader: Reader, memberships: readonly (Membership | undefined)[]): Domain[] {
+function groupIntoDomains(reader: Reader, memberships: readonly (Membership | undefined)[]): Domain[] {
   const domains = new Map<string, { cpus: number[]; cpuNodes: Node[]; table: Table }>();
   for (const [cpu, membership] of memberships.entries()) {
     if (!membership) continue;

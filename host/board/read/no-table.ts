@@ -12,8 +12,8 @@ export interface Explanation {
   readonly isMistake: boolean;
 }
 
-const WRITE_ONE = "write the p-states in an overlay, as docs/boards.md shows";
-const COPY_THEM = `take the rates from cpufreq's scaling_available_frequencies on the running board, and ${WRITE_ONE}`;
+const WRITE_TABLE_REMEDY = "write the p-states in an overlay, as docs/boards.md shows";
+const COPY_RATES_REMEDY = `take the rates from cpufreq's scaling_available_frequencies on the running board, and ${WRITE_TABLE_REMEDY}`;
 
 /** Explains why the board has no p-states: `domains` is empty, or its tables are. */
 export function explainNoTable({ tree, cpus }: Reader, domains: readonly Domain[]): Explanation {
@@ -27,28 +27,33 @@ export function explainNoTable({ tree, cpus }: Reader, domains: readonly Domain[
   });
 
   const rootNames = root.children.map(({ name }) => name);
-  const slip = root.child(nearest("performance-states", rootNames) ?? "");
-  if (slip?.children.some((child) => child.property("load-threshold")) || slip?.name === "performance_states") {
-    return because("Zephyr finds it by its path", `rename ${slip.name} to performance-states`, slip.place, true);
+  const misspelt = root.child(nearest("performance-states", rootNames) ?? "");
+  if (misspelt?.children.some((child) => child.property("load-threshold")) || misspelt?.name === "performance_states") {
+    return because(
+      "Zephyr finds it by its path",
+      `rename ${misspelt.name} to performance-states`,
+      misspelt.place,
+      true,
+    );
   }
   const nested = [...tree.nodes()].find(({ name }) => name === "performance-states");
   if (nested) return because("Zephyr finds it by its path", `move ${nested.path} to the root`, nested.place, true);
 
   const hardware = cpus.flatMap((cpu) => cpu.property("qcom,freq-domain") ?? cpu.property("performance-domains") ?? []);
-  if (hardware[0]) return because("its firmware fills one in hardware at boot", COPY_THEM, hardware[0].place);
+  if (hardware[0]) return because("its firmware fills one in hardware at boot", COPY_RATES_REMEDY, hardware[0].place);
   for (const [pattern, firmware] of FIRMWARE) {
     const node = findCompatible(tree.nodes(), pattern);
-    if (node) return because(`its ${firmware} firmware supplies it at run time`, COPY_THEM, node.place);
+    if (node) return because(`its ${firmware} firmware supplies it at run time`, COPY_RATES_REMEDY, node.place);
   }
   return cpus[0]
     ? because(
         "no CPU has operating-points or operating-points-v2",
-        `if a driver holds them, ${WRITE_ONE}`,
+        `if a driver holds them, ${WRITE_TABLE_REMEDY}`,
         cpus[0].place,
       )
     : because(
         "it has no CPU under /cpus, and no /performance-states",
-        `name the whole board's file, or ${WRITE_ONE}`,
+        `name the whole board's file, or ${WRITE_TABLE_REMEDY}`,
         root.place,
       );
 }
@@ -70,7 +75,7 @@ export function explainEmptyTable({ kind, node }: Table): Explanation {
   }
   if (node.children.some((child) => child.enabled && child.property("opp-level"))) {
     const message = "the CPU's table has only levels: its firmware supplies the frequencies";
-    return { message, remedy: COPY_THEM, place, isMistake: false };
+    return { message, remedy: COPY_RATES_REMEDY, place, isMistake: false };
   }
   if (node.children.some((child) => child.enabled)) {
     const remedy = "give each entry one, as in opp-hz = /bits/ 64 <600000000>;";

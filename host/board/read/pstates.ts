@@ -2,7 +2,7 @@
 
 import { nearest } from "../../common/suggest.js";
 import type { BindingFinding, Node } from "../../devicetree/index.js";
-import { isSafetySlip } from "../check/spelling.js";
+import { isSafetyTypo } from "../check/spelling.js";
 import { MEASUREMENTS, readMeasured } from "./measured.js";
 import type { Reader } from "./reader.js";
 import type { Entry, Table } from "./table.js";
@@ -81,18 +81,18 @@ function checkBinding(reader: Reader, node: Node): void {
     );
   }
   // `port` can supply a missing threshold, so the threshold rule reports that case instead.
-  const isExcused = ({ kind, property }: BindingFinding): boolean =>
+  const isAllowed = ({ kind, property }: BindingFinding): boolean =>
     kind === "missing" ? property === "load-threshold" : kind === "undeclared" && EXTENSIONS.includes(property);
-  for (const finding of bindings.check(node).filter((one) => !isExcused(one))) {
+  for (const finding of bindings.check(node).filter((one) => !isAllowed(one))) {
     const { kind, message, remedy = "", place = node.place } = finding;
     if (kind === "missing") findings.refuse("missing-property", place, message, remedy);
     else if (kind === "type" || kind === "value") findings.refuse("malformed-value", place, message, remedy);
     else {
       const { property } = finding;
       const isRead = FREQUENCIES.some(([name]) => name === property);
-      const isInDoubt = kind === "undeclared" && !isRead && (SAFETY_WORDS.test(property) || isSafetySlip(property));
+      const affectsSafety = kind === "undeclared" && !isRead && (SAFETY_WORDS.test(property) || isSafetyTypo(property));
       const remedy = remedyForUndeclared(reader, node, finding);
-      findings.add(isInDoubt ? "error" : "warning", "unknown-property", place, message, remedy);
+      findings.add(affectsSafety ? "error" : "warning", "unknown-property", place, message, remedy);
     }
   }
 }

@@ -1,7 +1,7 @@
 // Finds the constants that are addresses of static data.
 //
-// WASM does not tell a pointer from a number. So the firmware is compiled twice, with its data at two addresses: a value
-// that differs between the two is an address, and a value that does not is never changed.
+// WASM does not tell a pointer from a number. So the firmware is compiled twice, with its data at two addresses:
+// a value that differs between the two is an address, and a value that does not is never changed.
 
 import binaryen from "binaryen";
 import * as ir from "../ir.js";

@@ -57,7 +57,7 @@ export function refuseAllocation(module: binaryen.Module): void {
   const chain = chainTo(callers, ALLOCATE).filter((name) => !name.startsWith(GUARD_PREFIX));
   const [entry] = entries.find(([, inner]) => inner === chain[0]) ?? [];
   throw new InputError(
-    `${entry} can reach the allocator${culpritIn(chain)}, and only boot may`,
+    `${entry} can reach the allocator${describeUserCaller(chain)}, and only boot may`,
     "make objects, arrays and strings in fields, not in a method: an array literal and push allocate too",
     {},
     chain.map((name, depth) => (depth > 0 ? "→ " : "") + shortNameOf(name)).join("\n"),
@@ -100,7 +100,7 @@ export function refuseImports(module: binaryen.Module): void {
     if (!base || IMPORTS.test(`${from}.${base}`)) continue;
     const chain = chainTo(reachedFrom(module, ir.functionNames(module).filter(isUsersName)), name);
     throw new InputError(
-      `the image would import ${from}.${base}${culpritIn(chain)}`,
+      `the image would import ${from}.${base}${describeUserCaller(chain)}`,
       "a board gives it only registers, a delay, the interrupt mask, a log and abort: take out the call" +
         (base === "seed" ? " of Math.random" : ""),
     );
@@ -112,7 +112,7 @@ function chainTo(callers: Callers, last: string): string[] {
   return caller === undefined ? [last] : [...chainTo(callers, caller), last];
 }
 
-function culpritIn(chain: readonly string[]): string {
+function describeUserCaller(chain: readonly string[]): string {
   const name = chain.findLast(isUsersName)?.replace(/^start:(.*)/, "$1/its top level");
   const [, file, inner] = /^([^<]*)\/(.*)/.exec(name ?? "") ?? [];
   return file ? ` from ${shortNameOf(inner ?? "")} in ${displayPathOf(file)}.ts` : "";

@@ -46,13 +46,16 @@ export interface PolicyTrial {
 const FULL_LOAD_PPM = 1_000_000;
 /** assembly/pm/trip.ts */
 const SENSOR_FAILURE_LIMIT = 3;
-const OTHER_WAYS =
+const POLICY_ONLY_REMEDY =
   "choose a policy that needs only each interval's load, such as on-demand, or leave out --policy-only";
 
 /** Zephyr calls a policy only on its own ticks, and passes no information about threads. */
 export function checkCadence({ name, cadence }: PolicyInfo): void {
   if (cadence !== "scheduler") return;
-  throw new InputError(`${name} chooses when a task wakes or sleeps, and --policy-only has no task hooks`, OTHER_WAYS);
+  throw new InputError(
+    `${name} chooses when a task wakes or sleeps, and --policy-only has no task hooks`,
+    POLICY_ONLY_REMEDY,
+  );
 }
 
 export function tryPolicy(
@@ -64,7 +67,10 @@ export function tryPolicy(
   const { board, policy, intervalUs } = whole;
   const taskField = sampled.find((field) => field === "task" || field === "tasks");
   if (taskField) {
-    throw new InputError(`${policy.name} reads sample.${taskField}, and --policy-only has no task hooks`, OTHER_WAYS);
+    throw new InputError(
+      `${policy.name} reads sample.${taskField}, and --policy-only has no task hooks`,
+      POLICY_ONLY_REMEDY,
+    );
   }
   const ticks = whole.decisions.filter(({ reason }) => reason === "tick");
   const [first] = ticks;

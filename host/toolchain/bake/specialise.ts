@@ -60,7 +60,7 @@ export function specialise(module: binaryen.Module): void {
     before = now;
     module.runPasses(SIMPLIFY);
     const live = new Set(ir.functionNames(module));
-    dropUnmadeClasses(module, classes, live);
+    dropUninstantiatedClasses(module, classes, live);
     foldFields(module, fields, live);
     now = live.size + classes.size + fields.size;
   }
@@ -76,10 +76,10 @@ function isSetter(module: binaryen.Module, name: string): boolean {
 }
 
 /** Removes the methods of classes that are never instantiated. A virtual call refers to every subclass regardless. */
-function dropUnmadeClasses(module: binaryen.Module, classes: Set<string>, live: ReadonlySet<string>): void {
-  for (const unmade of [...classes].filter((one) => !live.has(`${one}#constructor`))) {
-    classes.delete(unmade);
-    for (const name of live) if (name.startsWith(`${unmade}#`)) ir.replaceFunction(module, name, module.unreachable());
+function dropUninstantiatedClasses(module: binaryen.Module, classes: Set<string>, live: ReadonlySet<string>): void {
+  for (const unused of [...classes].filter((one) => !live.has(`${one}#constructor`))) {
+    classes.delete(unused);
+    for (const name of live) if (name.startsWith(`${unused}#`)) ir.replaceFunction(module, name, module.unreachable());
   }
 }
 
@@ -108,11 +108,11 @@ function isConstantOrAddress(expression: ir.Expression): boolean {
 
 /** Removes zero-initialisation from constructors. Memory is never freed, so a new object is already all zeros. */
 function dropZeroing(module: binaryen.Module, classes: ReadonlySet<string>, fields: ReadonlySet<string>): void {
-  const ignorers = new Map([
+  const noOpSetters = new Map([
     [binaryen.i32, "ignore32"],
     [binaryen.i64, "ignore64"],
   ]);
-  for (const [type, name] of ignorers)
+  for (const [type, name] of noOpSetters)
     module.addFunction(name, binaryen.createType([binaryen.i32, type]), binaryen.none, [], module.nop());
   for (const made of classes) {
     const written = new Set<string>();
@@ -121,8 +121,8 @@ function dropZeroing(module: binaryen.Module, classes: ReadonlySet<string>, fiel
       if (!setter.startsWith(`${made}#`) || !fields.has(setter) || written.has(setter)) return;
       written.add(setter);
       const { id, type, value } = info.operands?.[1] ? ir.infoOf(info.operands[1]) : info;
-      const ignorer = id === binaryen.ConstId && Number(value) === 0 && ignorers.get(type as number);
-      if (ignorer) ir.Call.setTarget(call, ignorer);
+      const noOpSetter = id === binaryen.ConstId && Number(value) === 0 && noOpSetters.get(type as number);
+      if (noOpSetter) ir.Call.setTarget(call, noOpSetter);
     });
   }
 }

@@ -97,28 +97,28 @@ class Translator {
       case binaryen.NopId:
         return NOTHING;
       case binaryen.UnreachableId:
-        return this.say("trap();");
+        return this.emit("trap();");
       case binaryen.ConstId:
         return constant(BigInt(info.value as number | bigint), bitsOf(type));
       case binaryen.LocalGetId:
         return this.use(this.local(info.index as number));
       case binaryen.LocalSetId:
-        this.say(`${this.local(info.index as number)} = ${this.visit(part("value")).text};`);
+        this.emit(`${this.local(info.index as number)} = ${this.visit(part("value")).text};`);
         return info.isTee ? this.use(this.local(info.index as number)) : NOTHING;
       case binaryen.GlobalGetId:
         return term(this.names.ofGlobal(info.name as string));
       case binaryen.GlobalSetId:
-        return this.say(`${this.names.ofGlobal(info.name as string)} = ${this.visit(part("value")).text};`);
+        return this.emit(`${this.names.ofGlobal(info.name as string)} = ${this.visit(part("value")).text};`);
       case binaryen.LoadId:
         return load(info, addressOf(info, this.visit(part("ptr"))), bitsOf(type));
       case binaryen.StoreId: {
         const [pointer, value] = parts("ptr", "value");
-        return this.say(`store${8 * (info.bytes as number)}(${addressOf(info, pointer)}, ${value.text});`);
+        return this.emit(`store${8 * (info.bytes as number)}(${addressOf(info, pointer)}, ${value.text});`);
       }
       case binaryen.MemoryCopyId:
-        return this.say(`copy_memory(${listOf(parts("dest", "source", "size"))});`);
+        return this.emit(`copy_memory(${listOf(parts("dest", "source", "size"))});`);
       case binaryen.MemoryFillId:
-        return this.say(`fill_memory(${listOf(parts("dest", "value", "size"))});`);
+        return this.emit(`fill_memory(${listOf(parts("dest", "value", "size"))});`);
       case binaryen.UnaryId:
       case binaryen.BinaryId: {
         const [first, second] = info.id === binaryen.UnaryId ? parts("value") : parts("left", "right");
@@ -135,18 +135,18 @@ class Translator {
         const dropped = ir.infoOf(part("value"));
         if (dropped.id === binaryen.CallId) return this.call(dropped, binaryen.none);
         const { text, kind } = this.visit(part("value"));
-        return kind === "constant" ? NOTHING : this.say(`(void)(${text});`);
+        return kind === "constant" ? NOTHING : this.emit(`(void)(${text});`);
       }
       case binaryen.CallId:
         return this.call(info, type);
       case binaryen.CallIndirectId:
         return this.callIndirect(info, type);
       case binaryen.ReturnId:
-        return this.say(part("value") ? `return ${this.visit(part("value")).text};` : "return;");
+        return this.emit(part("value") ? `return ${this.visit(part("value")).text};` : "return;");
       case binaryen.BlockId:
         return this.block(info, type);
       case binaryen.LoopId:
-        if (info.name) this.say(`${this.declareLabel(info, "again", undefined)}:;`);
+        if (info.name) this.emit(`${this.declareLabel(info, "again", undefined)}:;`);
         return this.visit(part("body"));
       case binaryen.IfId:
         return this.choose(info, type);
@@ -169,9 +169,9 @@ class Translator {
     const values: Value[] = [];
     const saved = new Set<number>();
     for (const expression of expressions) {
-      const [statements, value] = this.apart(() => this.visit(expression));
+      const [statements, value] = this.capture(() => this.visit(expression));
       for (const [index, earlier] of statements.length > 0 ? values.entries() : []) {
-        if (earlier.kind === "constant" || saved.has(index) || staysAsItIs(earlier, statements)) continue;
+        if (earlier.kind === "constant" || saved.has(index) || isUnchangedBy(earlier, statements)) continue;
         values[index] = this.save(earlier.text, binaryen.getExpressionType(expressions[index] as ir.Expression));
         saved.add(index);
       }
@@ -183,15 +183,15 @@ class Translator {
 
   private call(info: ir.Info, type: binaryen.Type): Value {
     const text = `${this.names.ofFunction(info.target as string)}(${listOf(this.inOrder(info.operands ?? []))})`;
-    return isValue(type) ? this.save(text, type) : this.say(`${text};`);
+    return isValue(type) ? this.save(text, type) : this.emit(`${text};`);
   }
 
   private callIndirect(info: ir.Info, type: binaryen.Type): Value {
     const values = this.inOrder([...(info.operands ?? []), info.target as ir.Expression]);
     const result = this.resultOf(type);
-    this.say(`switch (${values.pop()?.text}) {`);
+    this.emit(`switch (${values.pop()?.text}) {`);
     for (const [index, name] of this.names.ofTargets(info))
-      this.say(`case ${index}: ${result ? `${result.text} = ` : ""}${name}(${listOf(values)}); break;`);
+      this.emit(`case ${index}: ${result ? `${result.text} = ` : ""}${name}(${listOf(values)}); break;`);
     this.lines.push("default: trap();", "}");
     return result ?? NOTHING;
   }
@@ -203,8 +203,8 @@ class Translator {
     let value = NOTHING;
     for (const child of info.children ?? []) value = this.visit(child);
     const last = info.children?.at(-1);
-    if (result && last && hasValue(last)) this.say(`${result.text} = ${value.text};`);
-    if (this.lines.slice(start).some((line) => line.endsWith(`goto ${label};`))) this.say(`${label}:;`);
+    if (result && last && hasValue(last)) this.emit(`${result.text} = ${value.text};`);
+    if (this.lines.slice(start).some((line) => line.endsWith(`goto ${label};`))) this.emit(`${label}:;`);
     return result ?? value;
   }
 
@@ -212,7 +212,7 @@ class Translator {
     const condition = this.visit(info.condition as ir.Expression);
     const result = this.resultOf(type);
     const armOf = (arm: ir.Expression): string[] => {
-      const [statements, value] = this.apart(() => this.visit(arm));
+      const [statements, value] = this.capture(() => this.visit(arm));
       return [...statements, ...(result && hasValue(arm) ? [`${result.text} = ${value.text};`] : [])].map(
         (line) => `\t${line}`,
       );
@@ -249,7 +249,7 @@ class Translator {
   }
 
   /** Runs `action`, and returns the statements that it emitted for the caller to place. */
-  private apart(action: () => Value): [string[], Value] {
+  private capture(action: () => Value): [string[], Value] {
     const outer = this.lines;
     this.lines = [];
     const value = action();
@@ -279,7 +279,7 @@ class Translator {
 
   private save(text: string, type: binaryen.Type): Value {
     const temporary = this.resultOf(type);
-    if (temporary) this.say(`${temporary.text} = ${text};`);
+    if (temporary) this.emit(`${temporary.text} = ${text};`);
     return temporary ?? NOTHING;
   }
 
@@ -288,7 +288,7 @@ class Translator {
     return term(variable);
   }
 
-  private say(statement: string): Value {
+  private emit(statement: string): Value {
     this.lines.push(statement);
     return NOTHING;
   }
@@ -303,7 +303,7 @@ function hasValue(expression: ir.Expression): boolean {
 }
 
 /** Whether the value is a local variable that `statements` do not assign. */
-function staysAsItIs({ text }: Value, statements: readonly string[]): boolean {
+function isUnchangedBy({ text }: Value, statements: readonly string[]): boolean {
   return /^[avt]\d+$/.test(text) && !statements.some((statement) => statement.includes(`${text} = `));
 }
 

@@ -37,17 +37,17 @@ export interface PStateRange {
 
 type Files = Map<string, string | Uint8Array>;
 
-const STAND_INS = ["kernel.h", "cpu_freq/cpu_freq.h", "cpu_freq/policy.h"].map((name) => `check/zephyr/${name}`);
+const STUB_HEADERS = ["kernel.h", "cpu_freq/cpu_freq.h", "cpu_freq/policy.h"].map((name) => `check/zephyr/${name}`);
 
 export function firmwareProject(project: Project, image: Uint8Array): Files {
-  const fill = filler(project, "firmware");
+  const fill = templateRenderer(project, "firmware");
   const own = ["port.h", "port_example.c", "replay/replay.c", "replay/cortex_m.c", "replay/cortex_m.ld"];
   return filesOf(fill, "firmware.mk", own).set("replay/trace.txt", project.recording).set("downclock.wasm", image);
 }
 
 export function policyProject(project: Project): Files {
-  const fill = filler(project, "policy");
-  const own = ["zephyr_policy.c", "zephyr_policy.h", "check/check.c", ...STAND_INS];
+  const fill = templateRenderer(project, "policy");
+  const own = ["zephyr_policy.c", "zephyr_policy.h", "check/check.c", ...STUB_HEADERS];
   return filesOf(fill, "policy.mk", own).set("check/decisions.txt", project.recording);
 }
 
@@ -56,7 +56,7 @@ function filesOf(fill: (path: string) => string, makefile: string, own: readonly
   return files.set("Makefile", fill(makefile));
 }
 
-function filler(project: Project, kind: "firmware" | "policy"): (path: string) => string {
+function templateRenderer(project: Project, kind: "firmware" | "policy"): (path: string) => string {
   const { board, policy } = project;
   const entries = project.entries.filter(({ part }) => part !== INSPECT);
   const tables = board.domains.map(
