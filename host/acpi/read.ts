@@ -29,7 +29,7 @@ export function readAsl(path: string, options: AslOptions): AcpiProcessors {
   const cpus: Cpu[] = [];
   const containers: ProcessorNode[] = [];
   const containerIndex = new Map<Node, number>();
-  let hasDoubtedPresence = false;
+  let hasWarnedOfUnknownStatus = false;
   for (const [node, token] of table.scopes) {
     const read = <T extends object>(name: string, describe: (value: Value) => T): T | Unreadable | undefined => {
       const object = node.children.get(name);
@@ -39,14 +39,14 @@ export function readAsl(path: string, options: AslOptions): AcpiProcessors {
     const is = (id: string) => ids.some((value) => value?.kind === "string" && value.value === id);
     // An SSDT reopens CPUs that another table declares, so they can be recognized only by the objects that they hold. A
     // device with a non-CPU ID may have a stray _LPI, as one of Morello's trace units does.
-    const telltales = ids[0]?.kind === "string" && !is(CPU_ID) ? ["_CPC"] : ["_CPC", "_PSD", "_LPI"];
-    const hasCpuObjects = telltales.some((name) => node.children.get(name)?.definition);
+    const cpuObjectNames = ids[0]?.kind === "string" && !is(CPU_ID) ? ["_CPC"] : ["_CPC", "_PSD", "_LPI"];
+    const hasCpuObjects = cpuObjectNames.some((name) => node.children.get(name)?.definition);
     if (!is(CONTAINER_ID) && !is(CPU_ID) && node.definition?.kind !== "processor" && !hasCpuObjects) continue;
 
     const status = read("_STA", (value) => ({ isPresent: (integerOf(value, "_STA") & 1n) === 1n }));
     if (status && "isPresent" in status && !status.isPresent) continue;
-    if (status && "diagnostic" in status && hasCpuObjects && !hasDoubtedPresence) {
-      hasDoubtedPresence = true;
+    if (status && "diagnostic" in status && hasCpuObjects && !hasWarnedOfUnknownStatus) {
+      hasWarnedOfUnknownStatus = true;
       const { message, remedy = "", place = placeOf(token) } = status.diagnostic;
       warnings.add(`a processor whose _STA is not known is taken to be present: ${message}`, remedy, place);
     }

@@ -38,11 +38,11 @@ export class ProgressLine {
 export async function runWithProgress(
   simulation: Simulation,
   afterSlice: () => void,
-  isChatty: boolean,
+  isVerbose: boolean,
   label = "",
 ): Promise<void> {
   const { stderr, stdout } = process;
-  const progress = new ProgressLine(stderr.isTTY && !isChatty);
+  const progress = new ProgressLine(stderr.isTTY && !isVerbose);
   let doneUs = 0;
 
   for (let sliceUs = 100_000; !simulation.isFinished; ) {

@@ -71,7 +71,7 @@ export function openOutput(option: string, path: string, kind: OutputKind, { for
   return new OutputFile(path, kind, { force, origin: { argument: { option, text: path } } });
 }
 
-export function namesBlob(path: string): boolean {
+export function isDtbPath(path: string): boolean {
   return /\.dtbo?$/i.test(path);
 }
 

@@ -50,31 +50,31 @@ export class Property {
   }
 
   cell(): number {
-    if (this.bytes.length !== CELL_BYTES || this.holdsText()) throw this.misshapen("one number", "<1>");
+    if (this.bytes.length !== CELL_BYTES || this.holdsText()) throw this.typeError("one number", "<1>");
     return readCell(this.bytes);
   }
 
   cells(): number[] {
-    if (this.bytes.length % CELL_BYTES !== 0 || this.holdsText()) throw this.misshapen("32-bit numbers", "<1 2>");
+    if (this.bytes.length % CELL_BYTES !== 0 || this.holdsText()) throw this.typeError("32-bit numbers", "<1 2>");
     return readCells(this.bytes);
   }
 
   /** Reads one cell, or two cells with the high one first. */
   uint64(): bigint {
     if (![CELL_BYTES, 2 * CELL_BYTES].includes(this.bytes.length) || this.holdsText()) {
-      throw this.misshapen("one number of 32 or 64 bits", "/bits/ 64 <1>");
+      throw this.typeError("one number of 32 or 64 bits", "/bits/ 64 <1>");
     }
     return readCells(this.bytes).reduce((high, cell) => (high << 32n) | BigInt(cell), 0n);
   }
 
   string(): string {
     const [only, another] = this.holdsStrings() ? decodeStrings(this.bytes) : [];
-    if (only === undefined || another !== undefined) throw this.misshapen("one string", '"text"');
+    if (only === undefined || another !== undefined) throw this.typeError("one string", '"text"');
     return only;
   }
 
   strings(): string[] {
-    if (this.bytes.length > 0 && !this.holdsStrings()) throw this.misshapen("strings", '"one", "two"');
+    if (this.bytes.length > 0 && !this.holdsStrings()) throw this.typeError("strings", '"one", "two"');
     return decodeStrings(this.bytes);
   }
 
@@ -103,7 +103,7 @@ export class Property {
     return this.bytes.at(-1) === 0 && !this.definition.parts.some(({ form }) => form === "cells");
   }
 
-  private misshapen(wanted: string, example: string): InputError {
+  private typeError(wanted: string, example: string): InputError {
     const cause = `${this.name} must be ${wanted}, but it is ${this.describe()}`;
     return this.definition.valueSpot.error(cause, `write it as in ${this.name} = ${example};`);
   }

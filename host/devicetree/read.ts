@@ -6,7 +6,7 @@ import { writeFixups } from "./draft/fixups.js";
 import { applyPlugin } from "./draft/plugin.js";
 import { resolveReferences } from "./draft/resolve.js";
 import type { UnappliedChange } from "./draft/unapplied.js";
-import { chooseTree, refuseSeveralOverlays } from "./dtb/concatenated.js";
+import { chooseTree, rejectMultipleOverlays } from "./dtb/concatenated.js";
 import { isDtb, readDtb } from "./dtb/read.js";
 import { Parser, readHeader } from "./dts/parser.js";
 import { Scanner } from "./dts/scanner.js";
@@ -83,7 +83,7 @@ class Reading {
   private applyOverlay(draft: Draft, file: LoadedFile): void {
     const { strict, warnings } = this;
     if (isDtb(file)) {
-      refuseSeveralOverlays(file);
+      rejectMultipleOverlays(file);
       this.unapplied.push(...applyPlugin(draft, readDtb(file)));
       return;
     }

@@ -5,12 +5,12 @@ export interface Item extends Token {
   readonly inside?: readonly Item[];
 }
 
-const PARTNERS = new Map([
+const CLOSING_BRACKETS = new Map([
   ["(", ")"],
   ["{", "}"],
   ["[", "]"],
 ]);
-const CLOSERS = new Set(PARTNERS.values());
+const CLOSERS = new Set(CLOSING_BRACKETS.values());
 
 export function nest(tokens: readonly Token[]): Item[] {
   const top: Item[] = [];
@@ -19,24 +19,24 @@ export function nest(tokens: readonly Token[]): Item[] {
     if (token.text === "\u001b")
       throw errorAt(token, "the file holds a terminal's colour codes", "save it without colour");
     const siblings = open.at(-1)?.inside ?? top;
-    if (PARTNERS.has(token.text)) {
+    if (CLOSING_BRACKETS.has(token.text)) {
       const group = { ...token, inside: [] };
       siblings.push(group);
       checkNesting(open.push(group), "brackets", token);
     } else if (CLOSERS.has(token.text)) {
       const group = open.pop();
       if (!group) throw errorAt(token, `this ${token.text} closes nothing`, "remove it, or add its partner");
-      if (PARTNERS.get(group.text) !== token.text) {
+      if (CLOSING_BRACKETS.get(group.text) !== token.text) {
         const { line } = group.source.placeAt(group.offset);
         const cause = `this ${token.text} does not match the ${group.text} of line ${line}`;
-        throw errorAt(token, cause, `a ${PARTNERS.get(group.text)} must come first`);
+        throw errorAt(token, cause, `a ${CLOSING_BRACKETS.get(group.text)} must come first`);
       }
     } else if (token.text === '"') throw errorAt(token, "this string does not end on its line", 'close it with "');
     else siblings.push(token);
   }
   const unclosed = open.at(-1);
   if (unclosed)
-    throw errorAt(unclosed, `this ${unclosed.text} is never closed`, `add a ${PARTNERS.get(unclosed.text)}`);
+    throw errorAt(unclosed, `this ${unclosed.text} is never closed`, `add a ${CLOSING_BRACKETS.get(unclosed.text)}`);
   return top;
 }
 

@@ -2,7 +2,7 @@ import { InputError } from "../../common/diagnostic.js";
 import { LIMITS } from "../limits.js";
 import { Frame } from "./frame.js";
 import { Node } from "./namespace.js";
-import { cannotEvaluate, giveItsValue, WRITE_IT_OUT } from "./refusals.js";
+import { cannotEvaluate, defineValueRemedy, USE_LITERAL_REMEDY } from "./refusals.js";
 import { namedSlot } from "./slots.js";
 import { runBody } from "./statements.js";
 import { parseTerm } from "./terms.js";
@@ -74,13 +74,13 @@ export class Evaluation {
       case "alias":
         return this.slotOf(new Frame(this, definition.scope).resolve(definition.target), definition.target);
       case "field":
-        return machineSlot(cannotEvaluate(at, "it is a field, which is read at run time", giveItsValue(node)));
+        return machineSlot(cannotEvaluate(at, "it is a field, which is read at run time", defineValueRemedy(node)));
       case undefined:
         return machineSlot(
           cannotEvaluate(
             at,
             "it is defined in another table",
-            `append that table to this file, or ${giveItsValue(node)}`,
+            `append that table to this file, or ${defineValueRemedy(node)}`,
           ),
         );
       default:
@@ -110,7 +110,7 @@ export class Evaluation {
     this.steps += steps;
     this.budget.steps -= steps;
     if (this.steps > LIMITS.stepsPerObject || this.budget.steps < 0) {
-      throw errorAt(at, "cannot evaluate this: it takes too many steps", WRITE_IT_OUT);
+      throw errorAt(at, "cannot evaluate this: it takes too many steps", USE_LITERAL_REMEDY);
     }
   }
 }

@@ -2,7 +2,7 @@ import { splitAtCommas } from "./brackets.js";
 import type { Evaluation } from "./evaluation.js";
 import type { Node } from "./namespace.js";
 import { BY_KEYWORD, calculate, isArithmetic, ONES, parseInteger } from "./operators.js";
-import { cannotEvaluate, WRITE_IT_OUT } from "./refusals.js";
+import { cannotEvaluate, USE_LITERAL_REMEDY } from "./refusals.js";
 import { offsetOfTag, registerOfTemplate } from "./resources.js";
 import { elementOf, FIELD_SHAPES, fieldOf, namedSlot } from "./slots.js";
 import type { Interpreter } from "./statements.js";
@@ -17,7 +17,7 @@ const CONSTANTS = new Map([
 ]);
 const VARIABLE = /^(LOCAL[0-7]|ARG[0-6])$/;
 /** Statements that change no value. */
-const INERT = /^(EXTERNAL|NOOP|SLEEP|STALL|RELEASE|NOTIFY|PRINTF|BREAKPOINT|MUTEX|OPERATIONREGION)$/;
+const IGNORED_STATEMENTS = /^(EXTERNAL|NOOP|SLEEP|STALL|RELEASE|NOTIFY|PRINTF|BREAKPOINT|MUTEX|OPERATIONREGION)$/;
 /** EDK II's build replaces these with the value of the setting that they name. */
 const PCD = /^FIXEDPCDGET(8|16|32|64|BOOL)$/;
 
@@ -39,7 +39,8 @@ export class Frame implements Interpreter {
 
   perform(term: Term): void {
     const { keyword, token, args = [] } = term;
-    if (INERT.test(keyword) || isGiven(token) || (keyword === "STORE" && args[1]?.keyword === "DEBUG")) return;
+    if (IGNORED_STATEMENTS.test(keyword) || isGiven(token) || (keyword === "STORE" && args[1]?.keyword === "DEBUG"))
+      return;
     const method = this.scope.find(token.text);
     if (keyword === "NAME") {
       const name = argumentOf(term, 0).token;
@@ -145,7 +146,7 @@ export class Frame implements Interpreter {
       }
       default: {
         const method = this.scope.find(token.text);
-        if (!method) throw errorAt(token, `cannot evaluate ${token.text} (…)`, WRITE_IT_OUT);
+        if (!method) throw errorAt(token, `cannot evaluate ${token.text} (…)`, USE_LITERAL_REMEDY);
         return this.evaluation.object(method, token, this.argumentsOf(term));
       }
     }

@@ -6,12 +6,12 @@ import { type Item, splitAtCommas } from "./brackets.js";
 import { type Budget, Evaluation } from "./evaluation.js";
 import { Frame } from "./frame.js";
 import { type Definition, Node } from "./namespace.js";
-import { giveItsValue, WRITE_IT_OUT } from "./refusals.js";
+import { defineValueRemedy, USE_LITERAL_REMEDY } from "./refusals.js";
 import { FIELD_SHAPES } from "./slots.js";
 import { parseTerm } from "./terms.js";
 import { errorAt, isGiven, placeOf, type Token } from "./tokens.js";
 import type { Value } from "./values.js";
-import { noteWrites } from "./writes.js";
+import { recordWrites } from "./writes.js";
 
 const SCOPES = /^(SCOPE|DEVICE|PROCESSOR|THERMALZONE|POWERRESOURCE)$/;
 
@@ -29,7 +29,7 @@ export class Table {
     const root = new Node();
     for (const name of ["_SB", "_PR", "_TZ", "_GPE"]) root.children.set(name, new Node(name, root));
     this.load(items, root, undefined);
-    for (const [statements, method] of this.code) noteWrites(statements, method);
+    for (const [statements, method] of this.code) recordWrites(statements, method);
   }
 
   /**
@@ -46,7 +46,7 @@ export class Table {
         writers.add(method);
         const cause = `${method.path} changes ${name.name} at run time`;
         if (value.kind !== "package") {
-          const remedy = value.kind === "integer" ? giveItsValue(name) : WRITE_IT_OUT;
+          const remedy = value.kind === "integer" ? defineValueRemedy(name) : USE_LITERAL_REMEDY;
           throw errorAt(token, `cannot evaluate ${node.name}: ${cause}`, remedy);
         }
         this.warnings.add(

@@ -6,7 +6,7 @@ import { nest } from "./brackets.js";
 import { Macros } from "./macros.js";
 import { calculate, ONES, parseInteger } from "./operators.js";
 import { parseTerm, type Term } from "./terms.js";
-import { checkNesting, errorAt, givenSourceName, placeOf, type Token, tokenize } from "./tokens.js";
+import { checkNesting, defineSourceName, errorAt, placeOf, type Token, tokenize } from "./tokens.js";
 
 export interface AslOptions {
   readonly files: Files;
@@ -36,7 +36,7 @@ export class Preprocessor {
     for (const [name, value] of Object.entries(options.defines ?? {})) {
       this.macros.defined.set(name, {
         parameters: undefined,
-        body: tokenize(new Source(givenSourceName(name), value)),
+        body: tokenize(new Source(defineSourceName(name), value)),
       });
     }
   }

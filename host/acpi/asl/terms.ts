@@ -47,12 +47,12 @@ class Parser {
     return term;
   }
 
-  private binary(weakest: number, after: Token): Term {
+  private binary(minPrecedence: number, after: Token): Term {
     const outer = this.depth;
     let left = this.operand(after);
     for (let sign = this.next; sign; sign = this.next) {
       const operator = BINARY.get(sign.text);
-      if (!operator || operator.precedence < weakest) break;
+      if (!operator || operator.precedence < minPrecedence) break;
       this.at++;
       checkNesting(++this.depth, "expressions", sign);
       left = call(sign, operator.keyword, left, this.binary(operator.precedence + 1, sign));

@@ -13,11 +13,11 @@ export interface Token {
 export const placeOf = (token: Token): Place => token.source.placeAt(token.offset, token.text.length);
 
 /** The source name for the tokens of a macro that the user defined with -D. */
-export const givenSourceName = (macro: string): string => `-D ${macro}`;
+export const defineSourceName = (macro: string): string => `-D ${macro}`;
 
 /** Whether the token is a number that `-D` has substituted for a name. */
 export const isGiven = ({ kind, source }: Token): boolean =>
-  kind === "number" && source.path.startsWith(givenSourceName(""));
+  kind === "number" && source.path.startsWith(defineSourceName(""));
 
 export function errorAt(token: Token, cause: string, remedy: string): InputError {
   return new InputError(cause, remedy, { place: placeOf(token) });

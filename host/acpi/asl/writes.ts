@@ -20,7 +20,7 @@ function ownerOf(node: Node | undefined): Node | undefined {
 }
 
 /** Marks each name that these statements of `method` may change, without running them. */
-export function noteWrites(items: readonly Item[], method: Node): void {
+export function recordWrites(items: readonly Item[], method: Node): void {
   const own = new Set<string>();
   const visit = (term: Term | undefined): void => {
     if (!term) return;

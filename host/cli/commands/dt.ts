@@ -27,7 +27,7 @@ export function addDevicetreeCommands(program: Command): void {
       shared.printNotes([...tree.warnings, ...tree.unapplied.flatMap((one) => (one.hasNoTarget ? [] : one.warning))]);
       if (output === undefined) process.stdout.write(writeDts(tree));
       else {
-        const content = shared.namesBlob(output) ? writeDtb(tree) : writeDts(tree);
+        const content = shared.isDtbPath(output) ? writeDtb(tree) : writeDts(tree);
         shared.openOutput("output", output, "replaces-anything", flags).save(content);
       }
     });

@@ -48,12 +48,12 @@ function writePolicy(name: string, { force }: ForceFlag): void {
   if (extended) outputs.push({ path: MANIFEST, content: text, kind: "replaces-anything" });
   writeAll(outputs, { force });
 
-  const isConfigOurs =
+  const configSupportsPolicy =
     !hadConfig || /downclock\/assembly|assemblyscript\/std/.test(readFileSync("tsconfig.json", "utf8"));
   printLines([
     ...[...files.keys()].map((path) => `wrote ${path}`),
     ...(extended ? [`added to ${MANIFEST}: ${added.join(", ")}`] : []),
-    ...(isConfigOurs
+    ...(configSupportsPolicy
       ? []
       : [`left tsconfig.json: an editor needs ${name}.ts under one that extends downclock/assembly/tsconfig.json`]),
     "",

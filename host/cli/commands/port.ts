@@ -47,7 +47,7 @@ export function addPortCommand(program: Command, outcome: shared.Outcome): void 
 /** Returns whether an overlay was produced. */
 function port(board: string, flags: PortFlags): boolean {
   const { headroom, recompute, format, cpu, turbo, ignore, output } = flags;
-  refuseBinaryName(output);
+  rejectDtbPath(output);
   const result = portBoard(board, { ...shared.boardOptions(flags), headroom, recompute, format, cpu, turbo, ignore });
   const { overlay, notes, ...document } = result;
   if (overlay !== null && output !== undefined) shared.openOutput("output", output, "overlay", flags).save(overlay);
@@ -65,8 +65,8 @@ function port(board: string, flags: PortFlags): boolean {
   return overlay !== null;
 }
 
-function refuseBinaryName(path: string | undefined): void {
-  if (path === undefined || !shared.namesBlob(path)) return;
+function rejectDtbPath(path: string | undefined): void {
+  if (path === undefined || !shared.isDtbPath(path)) return;
   throw new InputError(
     "port writes source, not a blob",
     "write NAME.overlay, and compile that with downclock dt dump NAME.overlay -o NAME.dtbo",

@@ -73,13 +73,13 @@ async function run(boardName: string, flags: RunFlags): Promise<Result> {
 
   const result = simulation.result();
   outputs.finish(simulation, result);
-  if (flags.json) printForProgram(result);
+  if (flags.json) printJsonResult(result);
   else process.stdout.write((flags.verbose ? "\n" : "") + formatRun(result, simulation, shared.stdoutPalette()));
   return result;
 }
 
 /** Prints the result as JSON. The reasons for exit status 1 also go to stderr, so that a CI log shows them. */
-function printForProgram(result: Result): void {
+function printJsonResult(result: Result): void {
   const plain = palette(false);
   const failed = { ...result, expectations: result.expectations.filter(({ met }) => !met) };
   const problems = [

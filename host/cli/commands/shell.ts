@@ -32,22 +32,22 @@ export function addShellCommand(program: Command, outcome: shared.Outcome): void
       ),
     )
     .action(async (board: string, flags: ShellFlags) => {
-      const forEver = flags.workload === undefined ? { workload: "idle", duration: flags.duration ?? "100d" } : {};
+      const idleDefaults = flags.workload === undefined ? { workload: "idle", duration: flags.duration ?? "100d" } : {};
       const simulation = await createSimulation(loadBoard(board, shared.boardOptions(flags)), {
         ...bootOptions(flags),
         ...fitOptions(flags),
-        ...forEver,
+        ...idleDefaults,
       });
       shared.printNotes(simulation.notes);
       const shell = new Shell(machineOf(simulation), saverFor(board, flags));
       try {
         if (flags.command) await shell.performAll(flags.command);
-        else await (process.stdin.isTTY ? shell.attend() : shell.readScript());
+        else await (process.stdin.isTTY ? shell.runInteractive() : shell.readScript());
       } catch (error) {
         // If a violation stopped the board, the exit status reports the violation, not the command that failed after
         // it.
         if (!shell.hasStopped) throw error;
-        complain(error);
+        printInputError(error);
       }
       if (shell.hasStopped) outcome.status = shared.Exit.problem;
     });
@@ -55,7 +55,7 @@ export function addShellCommand(program: Command, outcome: shared.Outcome): void
 
 const isExit = (line: string): boolean => /^(exit|quit)$/.test(split(line).join(" "));
 
-function complain(error: unknown): void {
+function printInputError(error: unknown): void {
   if (!(error instanceof InputError)) throw error;
   process.stderr.write(`${formatDiagnostic(error.diagnostic)}\n`);
 }
@@ -103,7 +103,7 @@ class Shell {
   }
 
   /** Runs an interactive session. An input error is printed, and the session continues. */
-  async attend(): Promise<void> {
+  async runInteractive(): Promise<void> {
     const terminal = await Terminal.open((line) => complete(this.machine, line));
     this.terminal = terminal;
     shared.printLines([
@@ -115,7 +115,7 @@ class Shell {
         text !== undefined && !isExit(text);
         text = await terminal.nextLine()
       ) {
-        await this.perform(text, {}).catch(complain);
+        await this.perform(text, {}).catch(printInputError);
       }
     } finally {
       terminal.close();

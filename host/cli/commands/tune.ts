@@ -67,7 +67,7 @@ export function addTuneCommand(program: Command, outcome: shared.Outcome): void 
 /** Returns the exit status. */
 async function tune(board: string, flags: TuneFlags): Promise<number> {
   const { workload: workloads, policy, format, seed, budget, jobs, turbo, ignore, output } = flags;
-  refuseBlobName(output);
+  rejectDtbPath(output);
   const [{ Study }, { answerFrom }] = await loadTuner();
   const interrupt = new AbortController();
   const progress = new ProgressLine();
@@ -136,8 +136,8 @@ function progressOn(line: ProgressLine): NonNullable<TuneOptions["onProgress"]> 
   };
 }
 
-function refuseBlobName(path: string | undefined): void {
-  if (path === undefined || !shared.namesBlob(path)) return;
+function rejectDtbPath(path: string | undefined): void {
+  if (path === undefined || !shared.isDtbPath(path)) return;
   const remedy = "write NAME.overlay, and compile that with downclock dt dump";
   throw new InputError("tune writes source, not a blob", remedy, { argument: { option: "output", text: path } });
 }

@@ -1,5 +1,5 @@
 import { decodeStrings } from "../text/encoding.js";
-import { abridged, type Spot } from "../text/spot.js";
+import { type Spot, truncated } from "../text/spot.js";
 import type { Draft, DraftNode, Label } from "./draft.js";
 import { bytesOf } from "./value.js";
 
@@ -11,28 +11,28 @@ export function checkStructure(draft: Draft): void {
   const labels = new Map<string, Spot>();
   const claim = ({ name, spot }: Label) => {
     const earlier = labels.get(name);
-    if (earlier) throw spot.error(`the label "${abridged(name)}" is already used at ${earlier}`, "rename one of them");
+    if (earlier) throw spot.error(`the label "${truncated(name)}" is already used at ${earlier}`, "rename one of them");
     labels.set(name, spot);
   };
   for (const node of draft.root.subtree()) {
     if (node.parent && !NODE_NAME.test(node.name)) {
       const remedy = "use letters, digits and , . _ + -, with at most one @ before the address";
-      throw node.spot.error(`"${abridged(node.name)}" cannot be a node's name`, remedy);
+      throw node.spot.error(`"${truncated(node.name)}" cannot be a node's name`, remedy);
     }
     node.labels.forEach(claim);
     for (const { name, spot, labels } of node.liveProperties()) {
       if (!PROPERTY_NAME.test(name)) {
-        throw spot.error(`"${abridged(name)}" cannot be a property's name`, "use letters, digits and , . _ + * # ? -");
+        throw spot.error(`"${truncated(name)}" cannot be a property's name`, "use letters, digits and , . _ + * # ? -");
       }
       labels.forEach(claim);
     }
-    if (node.properties.hasRepeats) refuseRepeatedProperty(node);
-    if (node.children.hasRepeats) refuseRepeatedChild(node);
+    if (node.properties.hasRepeats) rejectDuplicateProperty(node);
+    if (node.children.hasRepeats) rejectDuplicateChild(node);
     dropNameProperty(node);
   }
 }
 
-function refuseRepeatedProperty(node: DraftNode): void {
+function rejectDuplicateProperty(node: DraftNode): void {
   const seen = new Map<string, Spot>();
   for (const { name, spot } of node.liveProperties()) {
     const earlier = seen.get(name);
@@ -44,7 +44,7 @@ function refuseRepeatedProperty(node: DraftNode): void {
   }
 }
 
-function refuseRepeatedChild(node: DraftNode): void {
+function rejectDuplicateChild(node: DraftNode): void {
   const seen = new Map<string, Spot>();
   for (const { name, path, spot, deleted } of node.children.all) {
     const earlier = seen.get(name);

@@ -1,8 +1,8 @@
 import { nearest } from "../../common/suggest.js";
 import { LIMITS, nestedTooDeeply } from "../limits.js";
-import { abridged, type Spot } from "../text/spot.js";
+import { type Spot, truncated } from "../text/spot.js";
 import { Entries } from "./entries.js";
-import { type Part, spellTarget } from "./value.js";
+import { formatTarget, type Part } from "./value.js";
 
 export interface Reservation {
   readonly address: bigint;
@@ -174,7 +174,7 @@ export class Draft {
     if (node) return node;
     const [label = "", ...steps] = target.split("/");
     let reached = label === "" ? this.root : this.labelled(label);
-    if (!reached) throw spot.error(`no node has the label "${abridged(label)}"`, this.remedyForLabel(label));
+    if (!reached) throw spot.error(`no node has the label "${truncated(label)}"`, this.remedyForLabel(label));
     const missing = steps.find((step) => {
       const child = step === "" ? reached : reached?.child(step);
       reached = child ?? reached;
@@ -185,7 +185,7 @@ export class Draft {
       reached.liveChildren().map(({ name }) => name),
     );
     throw spot.error(
-      `${abridged(spellTarget(target))} names no node: ${reached.path} has no child "${abridged(missing ?? "")}"`,
+      `${truncated(formatTarget(target))} names no node: ${reached.path} has no child "${truncated(missing ?? "")}"`,
       guess ? `did you mean ${guess}?` : "give each node's full name, with its @address, and define the node first",
     );
   }

@@ -1,5 +1,5 @@
 import { decodeStrings } from "../text/encoding.js";
-import { abridged, type Spot } from "../text/spot.js";
+import { type Spot, truncated } from "../text/spot.js";
 import { type Definition, type Draft, type DraftNode, generated } from "./draft.js";
 import { PathBudget } from "./resolve.js";
 import { bytesOf, CELL_BYTES, cellsPart, type Part, type Reference, readCell, readCells, stringPart } from "./value.js";
@@ -79,7 +79,7 @@ export function readFixups(plugin: Draft, byPhandle: ReadonlyMap<number, DraftNo
     for (const entry of entries.length > 0 ? entries : [""]) {
       const [, path = "", name = "", offset] = /^([^:]+):([^:]+):(\d+)$/.exec(entry) ?? [];
       const cell = cellAt(plugin.root.descendant(path)?.property(name), Number(offset));
-      if (!cell) throw valueSpot.error(`the fixup "${abridged(entry)}" for ${target} names no cell`, RECOMPILE);
+      if (!cell) throw valueSpot.error(`the fixup "${truncated(entry)}" for ${target} names no cell`, RECOMPILE);
       cell.part.references.push({ offset: cell.offset, target, spot: cell.spot });
     }
   }

@@ -67,7 +67,7 @@ class Merger {
   merge(source: DraftNode, target: DraftNode): void {
     const { base } = this;
     this.placed.set(source, target);
-    this.carryLabels(source, target);
+    this.moveLabels(source, target);
     for (const { name, definition } of source.properties.all) {
       if (!definition) this.deletions.push(deletionIn(target, name, source.spot, "property"));
       else if (!PHANDLE_PROPERTIES.includes(name)) base.setProperty(target, definition);
@@ -86,7 +86,7 @@ class Merger {
     return child;
   }
 
-  private carryLabels(source: DraftNode, target: DraftNode): void {
+  private moveLabels(source: DraftNode, target: DraftNode): void {
     const symbols = this.base.root.child(SYMBOLS);
     for (const label of source.labels) {
       const { name, spot } = label;

@@ -5,9 +5,9 @@ import {
   bytesOf,
   CELL_BYTES,
   cellsPart,
+  formatTarget,
   type Reference,
   readCell,
-  spellTarget,
   stringPart,
   UNRESOLVED_PHANDLE,
   writeCell,
@@ -50,7 +50,7 @@ export function resolveReferences(draft: Draft): void {
 function resolve(draft: Draft, reference: Reference, mayBeExternal: boolean): DraftNode | undefined {
   const { target, spot } = reference;
   if (reference.node?.deleted) {
-    throw spot.error(`${spellTarget(target)} has been deleted`, "remove this reference, or the /delete-node/");
+    throw spot.error(`${formatTarget(target)} has been deleted`, "remove this reference, or the /delete-node/");
   }
   reference.node ??= mayBeExternal && !target.includes("/") ? draft.find(target) : draft.require(target, spot);
   if (reference.node) reference.node.referenced = true;

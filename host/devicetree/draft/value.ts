@@ -62,6 +62,6 @@ export function writeCell(bytes: Uint8Array, offset: number, cell: number): void
 }
 
 /** Formats a reference in DTS syntax. */
-export function spellTarget(target: string): string {
+export function formatTarget(target: string): string {
   return target.includes("/") ? `&{${target}}` : `&${target}`;
 }

@@ -37,7 +37,7 @@ export function chooseTree(file: LoadedFile, wanted: number | string | undefined
   throw new InputError(`${file.path} holds ${trees.length} trees`, remedy, origin, choices.join("\n"));
 }
 
-export function refuseSeveralOverlays(file: LoadedFile): void {
+export function rejectMultipleOverlays(file: LoadedFile): void {
   const { length } = treesIn(file);
   if (length === 1) return;
   throw wholeFile(file.path).error(

@@ -2,7 +2,7 @@ import type { InputError } from "../../common/diagnostic.js";
 import { LIMITS, nestedTooDeeply } from "../limits.js";
 import { characterValue } from "../text/escapes.js";
 import { applyOperator, dividesByZero, PRECEDENCE, parseInteger } from "../text/operators.js";
-import { abridged } from "../text/spot.js";
+import { truncated } from "../text/spot.js";
 import type { Scanner } from "./scanner.js";
 
 const LITERAL = /\d[\w.]*/y;
@@ -34,13 +34,13 @@ function conditional(scanner: Scanner, depth: number): bigint {
   return test !== 0n ? yes : no;
 }
 
-function binary(scanner: Scanner, loosest: number, depth: number): bigint {
+function binary(scanner: Scanner, minPrecedence: number, depth: number): bigint {
   let left = unary(scanner, depth);
   for (;;) {
     if (scanner.sees(")")) return left;
     const operator = scanner.look(BINARY_OPERATOR) ?? "";
     const precedence = PRECEDENCE.get(operator) ?? 0;
-    if (precedence < loosest) return left;
+    if (precedence < minPrecedence) return left;
     const span = scanner.startSpan();
     scanner.accept(operator);
     const right = binary(scanner, precedence + 1, depth);
@@ -67,7 +67,7 @@ function literalValue(scanner: Scanner, literal: string): bigint {
   const value = /^0b/i.test(digits) ? undefined : parseInteger(digits);
   if (value !== undefined) return value;
   const refusal = (problem: string, remedy: string) =>
-    scanner.lastSpot().error(`${abridged(literal)} ${problem}`, remedy);
+    scanner.lastSpot().error(`${truncated(literal)} ${problem}`, remedy);
   if (/^0\d+$/.test(digits) && /[89]/.test(digits)) throw refusal("is not an octal number", "remove the leading 0");
   if (/^(?:\d+|0x[\da-f]+)$/i.test(digits)) throw refusal("needs more than 64 bits", "use a smaller number");
   throw refusal("is not an integer", "write a whole number with no unit, such as 600000000 or 0x1f");
@@ -76,8 +76,8 @@ function literalValue(scanner: Scanner, literal: string): bigint {
 function notAnInteger(scanner: Scanner, depth: number): InputError {
   const name = scanner.look(IDENTIFIER);
   if (name !== undefined) {
-    const remedy = `include the header that defines it, or pass -D ${abridged(name)}=VALUE; a label needs & before it`;
-    return scanner.nextSpot().error(`${abridged(name)} is neither a number nor a defined macro`, remedy);
+    const remedy = `include the header that defines it, or pass -D ${truncated(name)}=VALUE; a label needs & before it`;
+    return scanner.nextSpot().error(`${truncated(name)} is neither a number nor a defined macro`, remedy);
   }
   const next = scanner.peek();
   let remedy = depth > 0 ? "complete the expression" : 'write numbers such as <1 0x2>, and close the list with ">"';

@@ -2,7 +2,7 @@ import { type Definition, type Draft, type DraftNode, generated, type Label } fr
 import { OVERLAY_BODY } from "../draft/plugin.js";
 import { deletionOfNothing, type UnappliedChange } from "../draft/unapplied.js";
 import { cellsPart, stringPart, UNRESOLVED_PHANDLE } from "../draft/value.js";
-import { abridged, type Spot, type Warnings } from "../text/spot.js";
+import { type Spot, truncated, type Warnings } from "../text/spot.js";
 import { readInteger } from "./integers.js";
 import type { Scanner } from "./scanner.js";
 import { ValueReader } from "./values.js";
@@ -187,12 +187,15 @@ export class Parser {
       return { name, spot, valueSpot, parts, labels };
     }
     if (scanner.sees("(")) {
-      throw spot.error(`${abridged(name)} is not a defined macro`, "include the header that defines it");
+      throw spot.error(`${truncated(name)} is not a defined macro`, "include the header that defines it");
     }
     if (scanner.sees(":")) {
-      throw spot.error(`"${abridged(name)}" cannot be a label`, "use letters, digits and _, and no space before the :");
+      throw spot.error(
+        `"${truncated(name)}" cannot be a label`,
+        "use letters, digits and _, and no space before the :",
+      );
     }
-    if (/["<[]/.test(scanner.peek())) throw scanner.unexpected('"="', `write ${abridged(name)} = …;`);
+    if (/["<[]/.test(scanner.peek())) throw scanner.unexpected('"="', `write ${truncated(name)} = …;`);
     return { name, spot, valueSpot: spot, parts: [], labels };
   }
 

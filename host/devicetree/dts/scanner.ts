@@ -6,7 +6,7 @@ import { endOfQuoted } from "../text/escapes.js";
 import type { LoadedFile, Loader } from "../text/loader.js";
 import type { MappedText } from "../text/mapped-text.js";
 import { SourceFile } from "../text/source-file.js";
-import { abridged, type Locator, Spot } from "../text/spot.js";
+import { type Locator, Spot, truncated } from "../text/spot.js";
 
 const LABEL = /[A-Za-z_]\w*(?=:)/y;
 const REFERENCE = /&(?:[A-Za-z_]\w*|\{[\w,.+*#?@/-]+\})/y;
@@ -154,7 +154,7 @@ export class Scanner {
     const word = this.look(NEXT_WORD);
     if (word === undefined) return "the end of the file";
     if (word === '"') return "a string";
-    if (/^[!-~]/.test(word)) return `"${abridged(word)}"`;
+    if (/^[!-~]/.test(word)) return `"${truncated(word)}"`;
     if (/\p{Cs}/u.test(word)) return "a byte that is not text";
     return `the character U+${word.codePointAt(0)?.toString(16).toUpperCase().padStart(4, "0")}`;
   }

@@ -32,29 +32,29 @@ type NodeFinder = Pick<Devicetree, "nodeAt">;
 export function spellProperty(property: Property, tree: NodeFinder): string {
   const name = looksLikeDirective(property.name) ? `\\${property.name}` : property.name;
   if (property.bytes.length === 0) return name;
-  if (/^(linux,)?phandle$/.test(name)) return `${name} = ${spellCells(property.bytes, 32)}`;
-  return `${name} = ${property.parts.map((part) => spellPart(part, property, tree)).join(", ")}`;
+  if (/^(linux,)?phandle$/.test(name)) return `${name} = ${formatCells(property.bytes, 32)}`;
+  return `${name} = ${property.parts.map((part) => formatPart(part, property, tree)).join(", ")}`;
 }
 
 function looksLikeDirective(name: string): boolean {
   return name.startsWith("#") && DIRECTIVES.has(/^#(\w*)/.exec(name)?.[1] ?? "");
 }
 
-function spellPart({ form, bits, bytes, references }: ValuePart, property: Property, tree: NodeFinder): string {
+function formatPart({ form, bits, bytes, references }: ValuePart, property: Property, tree: NodeFinder): string {
   const targets = new Map<number, string>();
   for (const { offset, path } of references) {
     const node = tree.nodeAt(path);
     if (node) targets.set(offset, node.labels[0] ? `&${node.labels[0]}` : `&{${path}}`);
   }
-  if (form === "path") return targets.get(0) ?? spellStrings(bytes);
+  if (form === "path") return targets.get(0) ?? formatStrings(bytes);
   if (form === "string" || (form === "unknown" && targets.size === 0 && property.looksLikeText)) {
-    return spellStrings(bytes);
+    return formatStrings(bytes);
   }
-  if (form === "cells" || (form === "unknown" && bytes.length % 4 === 0)) return spellCells(bytes, bits, targets);
+  if (form === "cells" || (form === "unknown" && bytes.length % 4 === 0)) return formatCells(bytes, bits, targets);
   return `[${Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join(" ")}]`;
 }
 
-function spellStrings(bytes: Uint8Array): string {
+function formatStrings(bytes: Uint8Array): string {
   const strings: string[] = [];
   for (let start = 0, end = bytes.indexOf(0); end >= 0; start = end + 1, end = bytes.indexOf(0, start)) {
     strings.push(quote(bytes.subarray(start, end)));
@@ -62,11 +62,11 @@ function spellStrings(bytes: Uint8Array): string {
   return strings.join(", ");
 }
 
-function spellCells(bytes: Uint8Array, bits: number, targets?: ReadonlyMap<number, string>): string {
+function formatCells(bytes: Uint8Array, bits: number, targets?: ReadonlyMap<number, string>): string {
   const elements: string[] = [];
   for (let offset = 0; offset < bytes.length; offset += bits / 8) {
     const value = bytes.subarray(offset, offset + bits / 8).reduce((high, byte) => (high << 8n) | BigInt(byte), 0n);
-    elements.push(targets?.get(offset) ?? spellNumber(value));
+    elements.push(targets?.get(offset) ?? formatNumber(value));
   }
   return `${bits === 32 ? "" : `/bits/ ${bits} `}<${elements.join(" ")}>`;
 }
@@ -75,7 +75,7 @@ function spellCells(bytes: Uint8Array, bits: number, targets?: ReadonlyMap<numbe
  * Chooses decimal or hex. Counts, frequencies and voltages are small or round in decimal. Addresses and masks are round
  * in hex.
  */
-function spellNumber(value: bigint): string {
+function formatNumber(value: bigint): string {
   const isRoundInDecimal =
     value % 1000n === 0n ? value % 0x1000n !== 0n || value % 100_000n === 0n : value % 500n === 0n;
   return value < 256n || isRoundInDecimal ? String(value) : hex(value);

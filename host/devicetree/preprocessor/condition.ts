@@ -2,12 +2,12 @@ import type { InputError } from "../../common/diagnostic.js";
 import { LIMITS, nestedTooDeeply } from "../limits.js";
 import { characterValue } from "../text/escapes.js";
 import { applyOperator, dividesByZero, PRECEDENCE, parseInteger } from "../text/operators.js";
-import { abridged, type Spot } from "../text/spot.js";
+import { type Spot, truncated } from "../text/spot.js";
 import type { Expansion } from "./expansion.js";
 import type { Token } from "./tokens.js";
 
 /** The preprocessor state that a condition can query. */
-export interface Surroundings {
+export interface ConditionContext {
   isDefined(name: string): boolean;
   hasInclude(operand: readonly Token[], next: boolean): boolean;
 }
@@ -36,7 +36,7 @@ export class Condition {
 
   constructor(
     private readonly tokens: Expansion,
-    private readonly surroundings: Surroundings,
+    private readonly context: ConditionContext,
     private readonly spot: Spot,
   ) {}
 
@@ -57,12 +57,12 @@ export class Condition {
     return integer((chosen ? yes : no).value, yes.unsigned || no.unsigned);
   }
 
-  private binary(loosest: number, live: boolean): Integer {
+  private binary(minPrecedence: number, live: boolean): Integer {
     let left = this.unary(live);
     for (;;) {
       const operator = this.current?.text ?? "";
       const precedence = PRECEDENCE.get(operator) ?? 0;
-      if (precedence < loosest) return left;
+      if (precedence < minPrecedence) return left;
       this.advance();
       const isDecided = operator === (left.value === 0n ? "&&" : "||");
       left = this.combine(operator, left, this.binary(precedence + 1, live && !isDecided), live);
@@ -121,7 +121,7 @@ export class Condition {
     if (name?.kind !== "name" || (isEnclosed && this.tokens.nextUnexpanded()?.text !== ")")) {
       throw this.spot.error('"defined" needs the name of a macro', "write defined(NAME)");
     }
-    return truth(this.surroundings.isDefined(name.text));
+    return truth(this.context.isDefined(name.text));
   }
 
   private hasInclude(test: string): Integer {
@@ -129,7 +129,7 @@ export class Condition {
     let next = this.tokens.nextUnexpanded()?.text === "(" ? this.tokens.nextUnexpanded() : undefined;
     for (; next && next.text !== ")"; next = this.tokens.nextUnexpanded()) operand.push(next);
     if (!next) throw this.spot.error(`${test} needs a file name in parentheses`, `write ${test}(<file.h>)`);
-    return truth(this.surroundings.hasInclude(operand, test.endsWith("_next")));
+    return truth(this.context.hasInclude(operand, test.endsWith("_next")));
   }
 
   private nested(parse: () => Integer): Integer {
@@ -150,7 +150,7 @@ export class Condition {
   }
 
   private expected(what: string): InputError {
-    const found = this.current ? `"${abridged(this.current.text)}"` : "the end of the line";
+    const found = this.current ? `"${truncated(this.current.text)}"` : "the end of the line";
     const remedy =
       this.current?.text === "("
         ? "define the macro that is called here, or include its header"

@@ -72,14 +72,14 @@ export class Expansion {
   next(): Token | undefined {
     for (;;) {
       const next = this.nextUnexpanded();
-      const macro = next?.kind === "name" && !next.inert ? this.use.macros.get(next.text) : undefined;
+      const macro = next?.kind === "name" && !next.noExpand ? this.use.macros.get(next.text) : undefined;
       if (!next || !macro) return next;
-      if (typeof macro === "function") return withGap(macro(this.use.spot), Math.max(next.gap, Gap.Seam));
+      if (typeof macro === "function") return withGap(macro(this.use.spot), Math.max(next.gap, Gap.Boundary));
       if (macro.parameters && !this.parenthesisFollows()) return next;
       const tokens = this.call(macro, macro.parameters ? this.readArguments(macro, macro.parameters.length) : []);
       this.contexts.push({ tokens, macro: macro.name, position: 0 });
       this.use.active.add(macro.name);
-      this.gap = Math.max(next.gap, Gap.Seam);
+      this.gap = Math.max(next.gap, Gap.Boundary);
     }
   }
 
@@ -99,7 +99,7 @@ export class Expansion {
       if (context.position < context.tokens.length) return context;
       this.contexts.pop();
       if (context.macro !== undefined) this.use.active.delete(context.macro);
-      this.gap = Math.max(this.gap, Gap.Seam);
+      this.gap = Math.max(this.gap, Gap.Boundary);
     }
     return undefined;
   }

@@ -5,7 +5,7 @@ import type { Spot } from "../text/spot.js";
 import { Branches } from "./branches.js";
 import type { Expansion, FollowingText } from "./expansion.js";
 import type { Macros } from "./macro.js";
-import { Gap, Lexer, type Token, type TokenKind, token, wouldFuse } from "./tokens.js";
+import { Gap, Lexer, type Token, type TokenKind, token, wouldMerge } from "./tokens.js";
 
 export interface Directive {
   readonly name: string;
@@ -17,7 +17,7 @@ export interface Directive {
 }
 
 /** The parts of the preprocessor that a pass over one file uses. */
-export interface PassOwner {
+export interface FilePassHost {
   readonly macros: Macros;
   expand(tokens: readonly Token[], spot: Spot, following: FollowingText): Expansion;
   obey(directive: Directive, pass: FilePass): void;
@@ -41,7 +41,7 @@ export class FilePass implements FollowingText {
   private insideLongString = false;
 
   constructor(
-    private readonly owner: PassOwner,
+    private readonly owner: FilePassHost,
     readonly loaded: LoadedFile,
     readonly file: SourceFile,
     readonly output: MappedText,
@@ -56,7 +56,7 @@ export class FilePass implements FollowingText {
         this.expandMacro();
         continue;
       }
-      if (this.lastExpanded && wouldFuse(this.lastExpanded, token(kind, lexer.text))) this.write(" ", lexer.start, 0);
+      if (this.lastExpanded && wouldMerge(this.lastExpanded, token(kind, lexer.text))) this.write(" ", lexer.start, 0);
       this.lastExpanded = undefined;
       if (kind === "unclosed" && lexer.text.startsWith('"')) this.insideLongString = !this.insideLongString;
       if (this.insideLongString && kind === "space") this.squeezeSpace();
@@ -91,12 +91,12 @@ export class FilePass implements FollowingText {
       const kind = lexer.scan();
       const mayBeDirective = this.atLineStart && kind === "symbol" && lexer.text === "#";
       if (kind !== "space") this.atLineStart = kind === "newline";
-      if (mayBeDirective && this.obeyDirective(isInsideMacroCall)) continue;
+      if (mayBeDirective && this.tryDirective(isInsideMacroCall)) continue;
       if (this.branches.live || kind === "end") return kind;
     }
   }
 
-  private obeyDirective(isInsideMacroCall: boolean): boolean {
+  private tryDirective(isInsideMacroCall: boolean): boolean {
     const { lexer } = this;
     const { start, end } = lexer;
     const word = lexer.nextOnLine();
@@ -126,8 +126,10 @@ export class FilePass implements FollowingText {
     let previous = this.lastExpanded ?? token("symbol", file.text.charAt(start - 1));
     let text = "";
     this.output.copy(file, this.handled, start);
-    for (const next of this.owner.expand([token("name", lexer.text, Gap.Seam)], lexer.spotFrom(start), this).all()) {
-      const isSpaced = next.gap === Gap.Space || (next.gap === Gap.Seam && wouldFuse(previous, next));
+    for (const next of this.owner
+      .expand([token("name", lexer.text, Gap.Boundary)], lexer.spotFrom(start), this)
+      .all()) {
+      const isSpaced = next.gap === Gap.Space || (next.gap === Gap.Boundary && wouldMerge(previous, next));
       text += isSpaced ? ` ${next.text}` : next.text;
       previous = next;
     }

@@ -5,17 +5,17 @@ import { quote, unescaped } from "../text/escapes.js";
 import type { LoadedFile, Loader, Search } from "../text/loader.js";
 import { MappedText } from "../text/mapped-text.js";
 import { SourceFile } from "../text/source-file.js";
-import { abridged, type Spot, type Warnings } from "../text/spot.js";
+import { type Spot, truncated, type Warnings } from "../text/spot.js";
 import { Condition, INCLUDE_TESTS } from "./condition.js";
 import { Expansion, ExpansionBudget, type FollowingText } from "./expansion.js";
-import { type Directive, FilePass, type PassOwner } from "./file-pass.js";
+import { type Directive, FilePass, type FilePassHost } from "./file-pass.js";
 import { haveSameDefinition, type Macros, parseMacro } from "./macro.js";
 import { Lexer, spell, type Token, token } from "./tokens.js";
 
 const PREDEFINED = ["__DTS__", "__ASSEMBLER__", "__STDC__", "__STDC_HOSTED__"];
 
 /** A C preprocessor that behaves like `cpp -undef -x assembler-with-cpp`. Macros persist between calls to `run`. */
-export class Preprocessor implements PassOwner {
+export class Preprocessor implements FilePassHost {
   readonly macros: Macros = new Map();
   private readonly budget = new ExpansionBudget();
   private readonly open: LoadedFile[] = [];
@@ -141,7 +141,7 @@ export class Preprocessor implements PassOwner {
     const written = spell(operands[0]?.kind === "name" ? this.expand(operands, spot).all() : operands);
     const [, quoted, bracketed] = /^(?:"([^"]+)"|<([^>]+)>)/.exec(written) ?? [];
     const header = quoted ?? bracketed;
-    if (!header) throw spot.error(`expected a file name, but found "${abridged(written)}"`, 'write "file" or <file>');
+    if (!header) throw spot.error(`expected a file name, but found "${truncated(written)}"`, 'write "file" or <file>');
     if (next) return [header, { first: [], after: loaded }];
     return [header, { first: quoted ? [folderOf(loaded.path)] : [] }];
   }

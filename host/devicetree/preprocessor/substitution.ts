@@ -29,7 +29,7 @@ export function substitute(call: Call, body: readonly BodyItem[] = call.macro.bo
       left = undefined;
       gap = operand[0]?.gap ?? gap;
     }
-    if (!item.pasted) gap = Math.max(gap, item.token.gap, isSubstituted ? Gap.Seam : Gap.None);
+    if (!item.pasted) gap = Math.max(gap, item.token.gap, isSubstituted ? Gap.Boundary : Gap.None);
     hasLeftOperand = operand.length > 0 || left !== undefined;
 
     call.charge(1);
@@ -39,7 +39,7 @@ export function substitute(call: Call, body: readonly BodyItem[] = call.macro.bo
       else if (left) result.splice(-1, 1, ...paste(call, left, each));
       else result.push(withGap(each, gap));
     }
-    if (operand.length > 0) gap = isSubstituted ? Gap.Seam : Gap.None;
+    if (operand.length > 0) gap = isSubstituted ? Gap.Boundary : Gap.None;
   }
   return result;
 }

@@ -1,4 +1,4 @@
-import { BLANK, classAt, DIGIT, endOfRun, LETTER, NEWLINE, SOLITARY } from "../text/characters.js";
+import { BLANK, classAt, DIGIT, endOfRun, LETTER, NEWLINE, SINGLE_PUNCTUATOR } from "../text/characters.js";
 import { endOfQuoted } from "../text/escapes.js";
 import type { SourceFile } from "../text/source-file.js";
 import { Spot } from "../text/spot.js";
@@ -10,7 +10,7 @@ export type TokenKind = "name" | "number" | "quoted" | "unclosed" | "symbol" | "
 export enum Gap {
   None,
   /** The edge of an expansion: a space is written only if the adjacent tokens would otherwise merge into one. */
-  Seam,
+  Boundary,
   Space,
 }
 
@@ -19,15 +19,15 @@ export interface Token {
   readonly text: string;
   readonly gap: Gap;
   /** Set for a macro's name that appeared inside its own expansion. Such a token is never expanded. */
-  readonly inert: boolean;
+  readonly noExpand: boolean;
 }
 
-export function token(kind: TokenKind, text: string, gap = Gap.None, inert = false): Token {
-  return { kind, text, gap, inert };
+export function token(kind: TokenKind, text: string, gap = Gap.None, noExpand = false): Token {
+  return { kind, text, gap, noExpand };
 }
 
 export function withGap(original: Token, gap: Gap): Token {
-  return gap === original.gap ? original : token(original.kind, original.text, gap, original.inert);
+  return gap === original.gap ? original : token(original.kind, original.text, gap, original.noExpand);
 }
 
 const NAME = /[A-Za-z_]\w*/y;
@@ -75,7 +75,7 @@ export class Lexer {
       case NEWLINE:
         this.end++;
         return "newline";
-      case SOLITARY:
+      case SINGLE_PUNCTUATOR:
         this.end++;
         return "symbol";
       case DIGIT:
@@ -151,13 +151,13 @@ export function kindOfWhole(text: string): TokenKind | undefined {
   return isWhole(NAME) ? "name" : isWhole(NUMBER) ? "number" : isWhole(SYMBOL) ? "symbol" : undefined;
 }
 
-const FUSING_SYMBOLS = /^(?:[-+*/%&|^=!<>]=|<<|>>|\+\+|--|->|&&|\|\||\/[/*]|##|\.\.)$/;
+const MERGING_SYMBOLS = /^(?:[-+*/%&|^=!<>]=|<<|>>|\+\+|--|->|&&|\|\||\/[/*]|##|\.\.)$/;
 
 /** Whether cpp puts a space between these tokens at an expansion's edge. This affects names: `opp-ID(1)` is `opp-1`. */
-export function wouldFuse(left: Token, right: Token): boolean {
+export function wouldMerge(left: Token, right: Token): boolean {
   if (left.kind === "name") return right.kind === "name" || right.kind === "quoted" || /^\w+$/.test(right.text);
   if (left.kind === "number") return /^[\w.+'-]/.test(right.text);
-  return left.kind === "symbol" && FUSING_SYMBOLS.test(left.text.slice(-1) + right.text.charAt(0));
+  return left.kind === "symbol" && MERGING_SYMBOLS.test(left.text.slice(-1) + right.text.charAt(0));
 }
 
 export function spell(tokens: readonly Token[]): string {

@@ -5,14 +5,14 @@ export const DIGIT = 2;
 export const BLANK = 4;
 export const NEWLINE = 8;
 /** Punctuation that is never part of a longer token. */
-export const SOLITARY = 16;
+export const SINGLE_PUNCTUATOR = 16;
 
 const PATTERNS = [
   [LETTER, /[A-Za-z_]/],
   [DIGIT, /\d/],
   [BLANK, /[ \t\r\f\v]/],
   [NEWLINE, /\n/],
-  [SOLITARY, /[;,(){}[\]@:?~]/],
+  [SINGLE_PUNCTUATOR, /[;,(){}[\]@:?~]/],
 ] as const;
 
 const CLASSES = Uint8Array.from({ length: 128 }, (_, code) => {

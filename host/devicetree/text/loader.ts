@@ -3,7 +3,7 @@ import { type Files, folderOf, joinPath, nameOf } from "../../common/files.js";
 import { nearest } from "../../common/suggest.js";
 import { inMiB, LIMITS, nestedTooDeeply } from "../limits.js";
 import { includeFoldersAround, type SearchFolder } from "./source-trees.js";
-import { abridged, Spot } from "./spot.js";
+import { Spot, truncated } from "./spot.js";
 
 export interface LoadedFile {
   /** For a generated file: the original position of each line. */
@@ -127,7 +127,7 @@ export class Loader {
     const guess = candidates.map(({ path }) => this.nearestTo(path)).find((path) => path !== undefined);
     const addFolder = "add the folder that holds it with -I";
     return spot.error(
-      `cannot find ${abridged(name)}; ${searched ? `searched ${searched}` : "there is no include folder to search"}`,
+      `cannot find ${truncated(name)}; ${searched ? `searched ${searched}` : "there is no include folder to search"}`,
       guess ? `did you mean ${joinPath(folderOf(name), nameOf(guess))}? If not, ${addFolder}` : addFolder,
     );
   }

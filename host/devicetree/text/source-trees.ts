@@ -10,7 +10,7 @@ export interface SearchFolder {
 export function includeFoldersAround(file: string, files: Files): SearchFolder[] {
   const isFolder = (path: string) => files.list(path) !== undefined;
   const ancestors = ancestorsOf(file, files);
-  const nearestWith = (landmark: string) => ancestors.find((folder) => isFolder(joinPath(folder, landmark)));
+  const nearestWith = (markerFolder: string) => ancestors.find((folder) => isFolder(joinPath(folder, markerFolder)));
 
   const linux = nearestWith("include/dt-bindings");
   const workspace = nearestWith("zephyr/include/zephyr/dt-bindings");

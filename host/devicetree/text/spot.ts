@@ -38,6 +38,6 @@ export class Warnings {
 }
 
 /** Truncates the user's text to fit in a message. */
-export function abridged(text: string): string {
+export function truncated(text: string): string {
   return text.length > 80 ? `${text.slice(0, 80)}…` : text;
 }
