@@ -15,7 +15,7 @@ export class ClusterClock {
     onChange: () => this.update(),
   });
   private readonly safeMode = bit(4, { onChange: () => this.checkSafeMode(this.safeMode.cause()) });
-  private readonly interconnect = field(11, 8, { reset: 1, onChange: () => this.refuseInterconnect() });
+  private readonly interconnect = field(11, 8, { reset: 1, onChange: () => this.rejectInterconnectChange() });
   private readonly usesPattern = bit(4, { onChange: () => this.applyPattern(this.usesPattern.cause()) });
   private readonly pattern = field(31, 0, { onChange: () => this.changePattern() });
   private readonly settled: Alarm;
@@ -40,7 +40,7 @@ export class ClusterClock {
   }
 
   /** Checks the final settings. Called when a core is about to idle, as the firmware has then finished any change. */
-  checkAtRest(): void {
+  checkBeforeIdle(): void {
     if (this.usesPattern.value === 1 || this.ones === 0 || this.ones === CYCLES) return;
     throw new Violation(RULES.patternInUse, "the pattern has no effect, as USE_PATTERN is clear", this.pattern.cause());
   }
@@ -77,7 +77,7 @@ export class ClusterClock {
     throw new Violation(RULES.safeModeInBypass, "the PLL is bypassed, and SAFE_CLOCK is clear", cause);
   }
 
-  private refuseInterconnect(): never {
+  private rejectInterconnectChange(): never {
     throw new Violation(RULES.keepOtherBits, "the interconnect's ratio was changed", this.interconnect.cause());
   }
 
@@ -85,8 +85,8 @@ export class ClusterClock {
     const { domain } = this;
     const ones = this.usesPattern.value === 1 ? this.ones : CYCLES;
     const hz = (((this.isBypassed ? BYPASS_HZ : PLL_HZ) / 2 ** this.ratio.value) * ones) / CYCLES;
-    const isOnTheWay = this.isBypassed && ones < CYCLES;
-    if (isOnTheWay || hz === domain.bookedHz) domain.runAt(hz);
+    const isIntermediateRate = this.isBypassed && ones < CYCLES;
+    if (isIntermediateRate || hz === domain.bookedHz) domain.runAt(hz);
     else domain.arriveAt(hz);
     domain.setPower(corePowerAt(hz));
   }

@@ -21,7 +21,7 @@ class Zone {
   private phase: "running" | "leaving" | "down" | "powered" = "running";
   private sinceNs = NEVER;
   private readonly clock: VirtualClock;
-  private readonly staysDown: FaultTrigger;
+  private readonly powerUpFault: FaultTrigger;
   private readonly downDelay: () => number;
 
   constructor(
@@ -31,7 +31,7 @@ class Zone {
     private readonly initBits: Field,
   ) {
     this.clock = clock;
-    this.staysDown = faults.onEvent("core-dead");
+    this.powerUpFault = faults.onEvent("core-dead");
     this.downDelay = faults.delay({ dead: "core-stuck" });
     const inReset = bit(31, { access: "read-only", read: () => Number(this.isInReset) });
     this.control = register(0xc4 + 4 * index, { PWR_DN_REQ: this.down, PWR_UP_REQ: this.up, ZONE_RESET: inReset });
@@ -72,28 +72,30 @@ class Zone {
 
   private request(): void {
     const { cpu, phase } = this;
-    if (!cpu) throw this.breach(RULES.coreExists, "is not on this chip");
-    if (this.down.value === 1 && this.up.value === 1) throw this.breach(RULES.oneRequest, "is asked both up and down");
+    if (!cpu) throw this.violation(RULES.coreExists, "is not on this chip");
+    if (this.down.value === 1 && this.up.value === 1)
+      throw this.violation(RULES.oneRequest, "is asked both up and down");
     if (this.down.value === 1 && (phase === "running" || phase === "powered")) this.powerDown(cpu);
     else if (this.up.value === 1 && (phase === "leaving" || phase === "down")) this.powerUp();
   }
 
   private powerDown(cpu: Cpu): void {
-    if (this.index === 0) throw this.breach(RULES.coreMayStop, "takes the timer's interrupt, and cannot go down");
-    if (cpu.mostUrgentTask()) throw this.breach(RULES.coreMayStop, "is powered down with work to do");
-    if (cpu.isAsleep) throw this.breach(RULES.coreMayStop, "is powered down in its sleep, with its caches unflushed");
-    if (this.isInitOn) throw this.breach(RULES.initBit, "is powered down with its BPCM_INIT_ON set");
+    if (this.index === 0) throw this.violation(RULES.coreMayStop, "takes the timer's interrupt, and cannot go down");
+    if (cpu.mostUrgentTask()) throw this.violation(RULES.coreMayStop, "is powered down with work to do");
+    if (cpu.isAsleep)
+      throw this.violation(RULES.coreMayStop, "is powered down in its sleep, with its caches unflushed");
+    if (this.isInitOn) throw this.violation(RULES.initBit, "is powered down with its BPCM_INIT_ON set");
     this.enter("leaving");
   }
 
   private powerUp(): void {
-    if (!this.isInReset) throw this.breach(RULES.downBeforeUp, "is powered up while it is still going down");
-    if (!this.isInitOn) throw this.breach(RULES.initBit, "is powered up with its BPCM_INIT_ON clear");
-    if (!this.staysDown()) this.enter("powered");
+    if (!this.isInReset) throw this.violation(RULES.downBeforeUp, "is powered up while it is still going down");
+    if (!this.isInitOn) throw this.violation(RULES.initBit, "is powered up with its BPCM_INIT_ON clear");
+    if (!this.powerUpFault()) this.enter("powered");
   }
 
   private checkRunnable(): void {
-    if (this.phase !== "running") throw this.breach(RULES.releaseWhenPowered, "is given work before its release");
+    if (this.phase !== "running") throw this.violation(RULES.releaseWhenPowered, "is given work before its release");
   }
 
   private enter(phase: Zone["phase"]): void {
@@ -101,7 +103,7 @@ class Zone {
     this.sinceNs = this.clock.nowNs;
   }
 
-  private breach(rule: Rule, what: string): Violation {
+  private violation(rule: Rule, what: string): Violation {
     return new Violation(rule, `core ${this.index} ${what}`, this.control.cause());
   }
 }
@@ -113,7 +115,7 @@ export class Cores {
   private readonly zones: Zone[];
   private initBitsBefore = 0xf;
   private readonly initBits = field(7, 4, { reset: 0xf, onChange: (bits) => this.changeInitBits(bits) });
-  private readonly resets = field(3, 0, { onChange: () => this.refuseReset() });
+  private readonly resets = field(3, 0, { onChange: () => this.rejectReset() });
   private readonly pen = field(31, 0, { onWrite: (core) => this.release(core) });
   private readonly entryLow = field(31, 0);
   private readonly entryHigh = field(31, 0);
@@ -146,7 +148,7 @@ export class Cores {
     throw new Violation(RULES.keepOtherBits, "one write changed the bits of several cores", this.initBits.cause());
   }
 
-  private refuseReset(): never {
+  private rejectReset(): never {
     throw new Violation(RULES.coreMayStop, "a core was put into reset", this.resets.cause());
   }
 

@@ -71,7 +71,7 @@ export class Bcm4908Model implements SocModel {
   }
 
   waitForInterrupt(cpu: number): IdleState {
-    this.cluster.checkAtRest();
+    this.cluster.checkBeforeIdle();
     return this.cores.losesPower(cpu) ? OFFLINE : WFI;
   }
 

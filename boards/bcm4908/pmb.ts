@@ -59,12 +59,13 @@ export class PmbMaster {
     if (this.start.value === 0) return;
     const device = this.devices.get(this.device.value);
     if (device && device.bus !== this.bus) {
-      throw breach(RULES.pmbAddress, `${device.name} is on bus ${device.bus}, not ${this.bus}`, this.device);
+      throw violationAt(RULES.pmbAddress, `${device.name} is on bus ${device.bus}, not ${this.bus}`, this.device);
     }
     if (device && !device.words.has(this.word.value)) {
-      throw breach(RULES.pmbAddress, `${device.name} has no word ${this.word.value}`, this.word);
+      throw violationAt(RULES.pmbAddress, `${device.name} has no word ${this.word.value}`, this.word);
     }
-    if (this.isWrite.value === 1 && !this.isLoaded) throw breach(RULES.pmbData, "WR_DATA was not loaded", this.isWrite);
+    if (this.isWrite.value === 1 && !this.isLoaded)
+      throw violationAt(RULES.pmbData, "WR_DATA was not loaded", this.isWrite);
     this.isLoaded = false;
     this.done.setIn(OPERATION_NS + this.delay());
   }
@@ -83,14 +84,14 @@ export class PmbMaster {
 
   private checkResult(): void {
     this.checkIdle(this.result);
-    if (!this.hasResult) throw breach(RULES.pmbData, "RD_DATA holds the result of no read", this.result);
+    if (!this.hasResult) throw violationAt(RULES.pmbData, "RD_DATA holds the result of no read", this.result);
   }
 
   private checkIdle(touched: Field): void {
-    if (this.done.isSet) throw breach(RULES.pmbOneAtATime, `bus ${this.bus} is in mid-operation`, touched);
+    if (this.done.isSet) throw violationAt(RULES.pmbOneAtATime, `bus ${this.bus} is in mid-operation`, touched);
   }
 }
 
-function breach(rule: Rule, message: string, blamed: Field): Violation {
+function violationAt(rule: Rule, message: string, blamed: Field): Violation {
   return new Violation(rule, message, blamed.cause());
 }

@@ -22,7 +22,7 @@ export function configureBoard(board: Board): Board {
       board.compatibleOrigin,
     );
   }
-  refuseOverlaps(cppc);
+  checkOverlaps(cppc);
   for (const [index, domain] of board.domains.entries()) checkDomain(board, cppc, domain, index);
   const notes = [...board.notes, ...warnOfSwAll(cppc), ...noteAutonomy(cppc), ...notesOn(cppc)];
   return withUsableHierarchy({ ...board, notes }, cppc);
@@ -67,7 +67,7 @@ function checkDomain(board: Board, { cpus }: CppcDescription, domain: DomainDesc
 }
 
 /** Rejects overlapping registers. CPUs may share a whole register, and a doorbell may also be a desired register. */
-function refuseOverlaps({ cpus, subspaces }: CppcDescription): void {
+function checkOverlaps({ cpus, subspaces }: CppcDescription): void {
   const words = new Map<number, { mask: number; kind: string; what: string }[]>();
   const claim = (spot: Spot, what: string, kind: string, place: Place | undefined): void => {
     for (const { word, low, bits } of slicesOf(spot)) {

@@ -133,7 +133,11 @@ export class Core implements Client {
       return;
     }
     const onRead = (): void => mailbox.checkLoad(cell);
-    const cell: Cell = layout.place(spot, { ...label, guard: mailbox.guard }, { ...spec, hearsAll: true, onRead });
+    const cell: Cell = layout.place(
+      spot,
+      { ...label, guard: mailbox.guard },
+      { ...spec, notifiesEveryWrite: true, onRead },
+    );
     const isFirst = cell.listeners.length === 0;
     cell.listeners.push(() => {
       mailbox.hasUnsentWrites = true;

@@ -9,7 +9,7 @@ import { RULES } from "./rules.js";
 
 // All assumed.
 const RESPONSE_NS = 20_000;
-const USUAL_WINDOW_NS = 10e6;
+const DEFAULT_WINDOW_NS = 10e6;
 const MIN_WINDOW_NS = 1e6;
 
 const [BELOW_DESIRED, BELOW_MINIMUM] = [0b01, 0b10];
@@ -100,36 +100,36 @@ export class DomainController implements CoreListener {
 
   private respond(): void {
     const { desired, index } = this.latest;
-    const dissenter =
+    const mismatch =
       this.leader.coordination === "sw-all" && this.cores.find((core) => core.desired.value !== desired.value);
-    if (dissenter) {
-      const message = `CPU ${index} asks for ${desired.value}, and CPU ${dissenter.index} for ${dissenter.desired.value}`;
+    if (mismatch) {
+      const message = `CPU ${index} asks for ${desired.value}, and CPU ${mismatch.index} for ${mismatch.desired.value}`;
       throw new Violation(RULES.membersAgree, message, desired.cause());
     }
-    const chooser = this.cores.find(isAutonomous);
-    if (!chooser) this.windowEnd.cancel();
+    const autonomousCore = this.cores.find(isAutonomous);
+    if (!autonomousCore) this.windowEnd.cancel();
     else if (!this.windowEnd.isSet) {
       this.chosen = this.perf || this.chosen;
-      this.beginWindow(chooser);
-    } else this.windowEnd.setAt(this.windowStartNs + windowNs(chooser));
+      this.beginWindow(autonomousCore);
+    } else this.windowEnd.setAt(this.windowStartNs + windowNs(autonomousCore));
     this.deliver();
   }
 
-  private beginWindow(chooser: Core): void {
+  private beginWindow(autonomousCore: Core): void {
     this.windowStartNs = this.clock.nowNs;
     this.awakeAtStartNs = this.cores.map(({ counters }) => counters.awakeNs);
-    this.windowEnd.setIn(windowNs(chooser));
+    this.windowEnd.setIn(windowNs(autonomousCore));
   }
 
   /** Aims to keep the busiest CPU between 50% and 95% busy, as the energy preference says. */
   private choose(): void {
-    const chooser = this.cores.find(isAutonomous);
-    if (!chooser) return;
+    const autonomousCore = this.cores.find(isAutonomous);
+    if (!autonomousCore) return;
     const awakeNs = this.cores.map(({ counters }, index) => counters.awakeNs - (this.awakeAtStartNs[index] ?? 0));
     const busyPercent = (100 * Math.max(...awakeNs)) / (this.clock.nowNs - this.windowStartNs);
-    const aimPercent = 50 + (45 * Math.min(255, chooser.energyPreference.value)) / 255;
-    this.chosen = Math.ceil((this.perf * busyPercent) / aimPercent);
-    this.beginWindow(chooser);
+    const targetPercent = 50 + (45 * Math.min(255, autonomousCore.energyPreference.value)) / 255;
+    this.chosen = Math.ceil((this.perf * busyPercent) / targetPercent);
+    this.beginWindow(autonomousCore);
     this.beginResponse();
   }
 
@@ -185,5 +185,5 @@ function isAutonomous({ autoSelect, enable }: Core): boolean {
 
 function windowNs({ window: { value } }: Core): number {
   const ns = 1000 * (value & 0x7f) * 10 ** ((value >> 7) & 7);
-  return ns === 0 ? USUAL_WINDOW_NS : Math.max(ns, MIN_WINDOW_NS);
+  return ns === 0 ? DEFAULT_WINDOW_NS : Math.max(ns, MIN_WINDOW_NS);
 }

@@ -35,7 +35,7 @@ export interface CellSpec {
   readonly read?: (() => number) | undefined;
   readonly onRead?: (() => void) | undefined;
   /** Notifies the listeners on every write, even if the value does not change. */
-  readonly hearsAll?: boolean;
+  readonly notifiesEveryWrite?: boolean;
 }
 
 /** A register as _CPC describes it: a bit field that spans one or two bus words. */
@@ -43,14 +43,14 @@ export class Cell {
   readonly listeners: (() => void)[] = [];
   readonly parts: readonly (Slice & { readonly field: Field })[];
 
-  constructor(spot: Spot, { isWritable, reset = 0, read, onRead, hearsAll }: CellSpec) {
+  constructor(spot: Spot, { isWritable, reset = 0, read, onRead, notifiesEveryWrite }: CellSpec) {
     const tell = (): void => {
       for (const listener of this.listeners) listener();
     };
     const slices = slicesOf(spot);
     this.parts = slices.map((slice, index) => {
       // The upper word is written last, and only then is the value complete.
-      const hook = hearsAll || slices.length > 1 ? { onWrite: tell } : { onChange: tell };
+      const hook = notifiesEveryWrite || slices.length > 1 ? { onWrite: tell } : { onChange: tell };
       const spec: FieldSpec = {
         access: isWritable ? "read-write" : "read-only",
         reset: Math.floor(reset / slice.weight) % 2 ** slice.bits,

@@ -36,8 +36,8 @@ export class Mailbox {
   private readonly done: Alarm;
   private readonly clock: VirtualClock;
   private readonly delay: () => number;
-  private readonly errs: FaultTrigger;
-  private doorbellAtRest: number;
+  private readonly errorFault: FaultTrigger;
+  private doorbellIdleValue: number;
   private completedNs = Number.NEGATIVE_INFINITY;
   private minuteEndNs = 0;
   private commandsThisMinute = 0;
@@ -54,29 +54,33 @@ export class Mailbox {
     const { id, base, latencyUs, doorbell } = subspace;
     this.clock = clock;
     this.delay = faults.delay({ late: "mailbox-late", dead: "mailbox-dead" });
-    this.errs = faults.onEvent("mailbox-error");
+    this.errorFault = faults.onEvent("mailbox-error");
     this.name = `PCC${id}`;
     this.latencyNs = latencyUs * 1000;
     this.done = clock.alarm(() => this.complete());
     const label = (name: string) => ({ block: this.name, name, wordName: "HEADER" });
     const at = (offset: number, bits: number) => ({ address: base + offset, accessBits: bits, offset: 0, width: bits });
     layout.place(at(0, 32), label("SIGNATURE"), { reset: 0x5043_4300 + id });
-    this.command = layout.place(at(4, 16), label("COMMAND"), { isWritable: true, hearsAll: true });
-    this.status = layout.place(at(6, 16), label("STATUS"), { isWritable: true, hearsAll: true, reset: COMPLETE });
-    this.doorbellAtRest = sharedReset ?? 0;
+    this.command = layout.place(at(4, 16), label("COMMAND"), { isWritable: true, notifiesEveryWrite: true });
+    this.status = layout.place(at(6, 16), label("STATUS"), {
+      isWritable: true,
+      notifiesEveryWrite: true,
+      reset: COMPLETE,
+    });
+    this.doorbellIdleValue = sharedReset ?? 0;
     this.doorbell = layout.place(doorbell, label("DOORBELL"), {
       isWritable: true,
-      hearsAll: true,
-      reset: this.doorbellAtRest,
+      notifiesEveryWrite: true,
+      reset: this.doorbellIdleValue,
     });
     for (const cell of [this.command, this.status]) {
-      cell.listeners.push(() => this.demandOwnership("the header was written", cell.cause()));
+      cell.listeners.push(() => this.checkOwnership("the header was written", cell.cause()));
     }
     this.doorbell.listeners.push(() => this.onDoorbell());
   }
 
   /** Runs before each access to a CPU's register in the shared memory. */
-  readonly guard = (register: Register): void => this.demandOwnership(`${register.name} was touched`, register.cause());
+  readonly guard = (register: Register): void => this.checkOwnership(`${register.name} was touched`, register.cause());
 
   /** Runs after each read of a CPU's register in the shared memory. */
   checkLoad(cell: Cell): void {
@@ -84,16 +88,16 @@ export class Mailbox {
     throw new Violation(RULES.readBeforeLoad, "a value was loaded that no read command has fetched", cell.cause());
   }
 
-  private demandOwnership(what: string, cause: Cause): void {
+  private checkOwnership(what: string, cause: Cause): void {
     if (this.done.isSet) throw new Violation(RULES.mailboxOwner, `${what} while the platform has the memory`, cause);
   }
 
   private onDoorbell(): void {
     const { preserveMask, writeMask } = this.subspace;
     const written = this.doorbell.value;
-    const before = this.doorbellAtRest;
+    const before = this.doorbellIdleValue;
     if (this.sharedReset !== undefined && (written & writeMask) === 0) {
-      this.doorbellAtRest = written;
+      this.doorbellIdleValue = written;
       return;
     }
     if (((written ^ before) & preserveMask & ~writeMask) !== 0 || (~written & writeMask) !== 0) {
@@ -107,7 +111,7 @@ export class Mailbox {
     const { turnaroundUs, commandsPerMinute } = this.subspace;
     const { nowNs } = this.clock;
     const command = this.command.value & ~ASKS_FOR_INTERRUPT;
-    this.demandOwnership("the doorbell was rung", this.doorbell.cause());
+    this.checkOwnership("the doorbell was rung", this.doorbell.cause());
     if (this.status.value & COMPLETE) this.refuse(RULES.clearComplete, "the doorbell was rung with complete still set");
     if (command !== READ && command !== WRITE) this.refuse(RULES.knownCommand, `there is no command ${command}`);
     if (nowNs - this.completedNs < turnaroundUs * 1000) {
@@ -126,7 +130,7 @@ export class Mailbox {
 
   private complete(): void {
     const isRead = (this.command.value & ~ASKS_FOR_INTERRUPT) === READ;
-    const fails = this.fails || this.errs() !== undefined;
+    const fails = this.fails || this.errorFault() !== undefined;
     if (isRead) this.hasFreshValues = !fails;
     for (const client of fails ? [] : this.clients) {
       if (isRead) client.publish();

@@ -26,10 +26,10 @@ export class CppcModel extends CommonModel {
     const { cpus, subspaces } = board.cppc as CppcDescription;
     const layout = new Layout();
     this.mailboxes = subspaces.map((subspace) => {
-      const sharer = cpus.find(
+      const doorbellCpu = cpus.find(
         ({ registers: { "desired-perf": spot } }) => spot && keyOf(spot) === keyOf(subspace.doorbell),
       );
-      return new Mailbox(platform, layout, subspace, sharer?.capabilities.nominal);
+      return new Mailbox(platform, layout, subspace, doorbellCpu?.capabilities.nominal);
     });
     this.cores = cpus.map((cpu, index) => {
       const core = new Core(

@@ -5,7 +5,7 @@ import { Violation } from "../../host/sim/violation.js";
 import { RULES } from "./rules.js";
 
 /** Checks that `cpu` may be turned off. Called on a write to `request` that turns it off. */
-export function checkLeaving(cpu: Cpu, request: Field): void {
+export function checkPowerOff(cpu: Cpu, request: Field): void {
   if (cpu.index !== 0 && !cpu.isAsleep && !cpu.mostUrgentTask()) return;
   const state = cpu.index === 0 ? "takes the timer's interrupt" : cpu.isAsleep ? "is asleep" : "has work";
   throw new Violation(RULES.coreLeavesItself, `CPU ${cpu.index} was turned off, but ${state}`, request.cause());
@@ -19,20 +19,20 @@ export class CorePower {
   readonly registers: Record<string, Register>;
   isOn = true;
   private readonly on = bit(0, { reset: 1, onChange: (isOn) => this.turn(isOn === 1) });
-  private readonly staysDown: FaultTrigger | undefined;
+  private readonly powerUpFault: FaultTrigger | undefined;
 
   constructor(
     private readonly cpu: Cpu,
     faults: Faults,
   ) {
-    this.staysDown = cpu.index > 0 ? faults.onEvent("core-dead") : undefined;
+    this.powerUpFault = cpu.index > 0 ? faults.onEvent("core-dead") : undefined;
     this.registers = { POWER: register(0x8, { ON: this.on }) };
   }
 
   private turn(isOn: boolean): void {
     const { cpu } = this;
-    if (!isOn) checkLeaving(cpu, this.on);
-    else if (this.staysDown?.()) this.on.value = 0;
+    if (!isOn) checkPowerOff(cpu, this.on);
+    else if (this.powerUpFault?.()) this.on.value = 0;
     this.isOn = this.on.value === 1;
     if (this.isOn) cpu.wake();
   }

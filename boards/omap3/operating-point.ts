@@ -80,7 +80,7 @@ export class OperatingPoint {
     if ((state === "RET" ? this.vc.autoRetention : this.vc.autoOff).value === 0) return;
     const cutsRamp = this.vp1.rail.isRamping;
     this.areRailsParked = true;
-    this.mustCheckOnWaking = !(this.vp1.restsAtOnCommand && this.vp2.restsAtOnCommand);
+    this.mustCheckOnWaking = !(this.vp1.isAtOnVoltage && this.vp2.isAtOnVoltage);
     this.vp1.obey(state);
     this.vp2.obey(state);
     if (cutsRamp) this.update(this.vc.autoRetention.cause(), false);

@@ -21,7 +21,7 @@ export class ClassControl {
   readonly bank: Bank;
   /** Simulates a part that answers every write to CP_CONTROL with an error. */
   refuses = false;
-  private readonly errs: FaultTrigger;
+  private readonly errorFault: FaultTrigger;
   private readonly status = { ENABLE: shown(0, 0), ORDERED: shown(1, 1), ERROR: shown(5, 2), EXCURSIONS: shown(11, 8) };
   private readonly control = {
     ENABLE: bit(0),
@@ -35,7 +35,7 @@ export class ClassControl {
     faults: Faults,
     private readonly context: ClassContext,
   ) {
-    this.errs = faults.onEvent("mailbox-error");
+    this.errorFault = faults.onEvent("mailbox-error");
     const cores = Object.fromEntries(this.members.map((member, core) => [`CORE_${core}`, member]));
     const association = (index: number): WideRegister => [0x38 + 8 * index, index === 0 ? cores : absent(), absent()];
     this.bank = {
@@ -79,7 +79,7 @@ export class ClassControl {
     if (!control.ENABLE.value && this.context.needsClasses()) {
       throw new Violation(RULES.featureNeedsClasses, "CP was turned off under BF or TF", control.ENABLE.cause());
     }
-    status.ERROR.value = this.refuses || this.errs() ? NOT_SUPPORTED : 0;
+    status.ERROR.value = this.refuses || this.errorFault() ? NOT_SUPPORTED : 0;
     if (status.ERROR.value) return;
     status.ENABLE.value = control.ENABLE.value;
     status.ORDERED.value = control.ORDERED.value;

@@ -4,7 +4,7 @@ import type { Platform } from "../../host/sim/platform.js";
 import { bit, field, type Register, register } from "../../host/sim/register.js";
 import type { Alarm } from "../../host/sim/time.js";
 import { Violation } from "../../host/sim/violation.js";
-import { checkLeaving } from "../generic/core-power.js";
+import { checkPowerOff } from "../generic/core-power.js";
 import type { ProfileControl } from "./profile-control.js";
 import { RULES } from "./rules.js";
 
@@ -18,7 +18,7 @@ export class CoreSwitch {
   private readonly on = bit(0, { reset: 1, onChange: () => this.turn() });
   private readonly isOn = bit(1, { access: "read-only", reset: 1 });
   private readonly settled: Alarm;
-  private readonly staysDown: FaultTrigger;
+  private readonly powerUpFault: FaultTrigger;
   private readonly downDelay: () => number;
 
   constructor(
@@ -26,7 +26,7 @@ export class CoreSwitch {
     private readonly cpu: Cpu,
     private readonly profiles: ProfileControl,
   ) {
-    this.staysDown = faults.onEvent("core-dead");
+    this.powerUpFault = faults.onEvent("core-dead");
     this.downDelay = faults.delay({ dead: "core-stuck" });
     this.settled = clock.alarm(() => {
       this.isOn.value = this.on.value;
@@ -49,12 +49,12 @@ export class CoreSwitch {
 
   private turn(): void {
     const { cpu, on } = this;
-    if (this.isLeaving) checkLeaving(cpu, on);
-    else if (!this.profiles.admits(cpu.index)) {
+    if (this.isLeaving) checkPowerOff(cpu, on);
+    else if (!this.profiles.allowsCore(cpu.index)) {
       throw new Violation(RULES.coresInMask, `CPU ${cpu.index} was turned on, but the level leaves it out`, on.cause());
     }
     if (this.isLeaving) this.settled.setIn(SWITCHING_NS + this.downDelay());
-    else if (this.staysDown()) on.value = 0;
+    else if (this.powerUpFault()) on.value = 0;
     else this.settled.setIn(SWITCHING_NS);
   }
 }

@@ -9,9 +9,9 @@ import { IDLE_MILLIWATTS } from "./power.js";
 import type { ProfileControl } from "./profile-control.js";
 import type { Uncore } from "./uncore.js";
 
-// Both are assumed. The power unit ignores a core that wakes or sleeps for less than NOTICE_NS.
-const SPACING_NS = 1e6;
-const NOTICE_NS = 20_000;
+// Both are assumed. The power unit ignores a core that wakes or sleeps for less than DETECTION_DELAY_NS.
+const UPDATE_INTERVAL_NS = 1e6;
+const DETECTION_DELAY_NS = 20_000;
 
 /** Under TF, this class and those before it have priority. */
 const LAST_FAVOURED_CLASS = 1;
@@ -32,7 +32,7 @@ export class PowerUnit {
   private readonly claims: Claim[];
   private readonly alarm: Alarm;
   private busyMask: number;
-  private sharedMask = 0;
+  private lastBusyMask = 0;
   private hasNews = false;
   private nextNs = 0;
 
@@ -51,26 +51,26 @@ export class PowerUnit {
   /** A request or a setting has changed. */
   reconsider(): void {
     this.hasNews = true;
-    this.lookIn(0);
+    this.scheduleUpdate(0);
   }
 
   setBusy(core: number, isBusy: boolean): void {
     const wasAnyBusy = this.busyMask !== 0;
     this.busyMask = isBusy ? this.busyMask | (1 << core) : this.busyMask & ~(1 << core);
     if (wasAnyBusy !== (this.busyMask !== 0)) this.die.uncore.follow(!wasAnyBusy);
-    if (this.busyMask !== this.sharedMask) this.lookIn(NOTICE_NS);
+    if (this.busyMask !== this.lastBusyMask) this.scheduleUpdate(DETECTION_DELAY_NS);
     else if (!this.hasNews) this.alarm.cancel();
   }
 
-  private lookIn(delayNs: number): void {
+  private scheduleUpdate(delayNs: number): void {
     if (!this.alarm.isSet) this.alarm.setAt(Math.max(this.clock.nowNs + delayNs, this.nextNs));
   }
 
   private share(): void {
     const { claims, die } = this;
     this.hasNews = false;
-    this.sharedMask = this.busyMask;
-    this.nextNs = this.clock.nowNs + SPACING_NS;
+    this.lastBusyMask = this.busyMask;
+    this.nextNs = this.clock.nowNs + UPDATE_INTERVAL_NS;
 
     let milliwatts = this.budgetMilliwatts - die.uncore.milliwatts;
     let [busy, favoured] = [0, 0];

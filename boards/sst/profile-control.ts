@@ -31,7 +31,7 @@ export class ProfileControl {
   refuses = false;
   private readonly response: Alarm;
   private readonly delay: () => number;
-  private readonly errs: FaultTrigger;
+  private readonly errorFault: FaultTrigger;
   // The first field's hook sees the whole write.
   private readonly control = {
     LEVEL: field(2, 0, { onWrite: () => this.request() }),
@@ -54,7 +54,7 @@ export class ProfileControl {
   ) {
     this.response = clock.alarm(() => this.respond());
     this.delay = faults.delay({ late: "mailbox-late", dead: "mailbox-dead" });
-    this.errs = faults.onEvent("mailbox-error");
+    this.errorFault = faults.onEvent("mailbox-error");
     const all = 2 ** LEVELS.length - 1;
     const starts = LEVELS.map((_, level) => [`LEVEL_${level}`, shown(8 * level + 7, 8 * level, levelWord(level))]);
     this.bank = {
@@ -92,7 +92,7 @@ export class ProfileControl {
   }
 
   /** Whether the core is in the current level, and also in any level that has been requested. */
-  admits(core: number): boolean {
+  allowsCore(core: number): boolean {
     const coming = this.response.isSet ? (LEVELS[this.control.LEVEL.value] as Level) : this.level;
     return hasCore(this.level.mask & coming.mask, core);
   }
@@ -134,7 +134,7 @@ export class ProfileControl {
 
   private respond(): void {
     const { control, status, featureErrors, isSwitching } = this;
-    if (this.refuses || this.errs()) {
+    if (this.refuses || this.errorFault()) {
       if (isSwitching || control.LOCK.value !== status.LOCK.value) status.ERROR.value = SWITCH_NOT_ALLOWED;
       if (control.BF.value !== status.BF.value) featureErrors.BF_ERROR.value = CHANGE_NOT_ALLOWED;
       if (control.TF.value !== status.TF.value) featureErrors.TF_ERROR.value = CHANGE_NOT_ALLOWED;

@@ -157,7 +157,7 @@ export class Bus {
   }
 
   /** An injected interrupt may delay the firmware until this time, which leaves it half of the watchdog's timeout. */
-  get patientUntilNs(): number {
+  get interruptDelayLimitNs(): number {
     return this.watchdogNs - WATCHDOG_TIMEOUT_NS / 2;
   }
 

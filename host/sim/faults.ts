@@ -11,8 +11,8 @@ export interface FaultPlan {
 /** Called at each point where a fault could occur. Returns the fault that occurs, if any. */
 export type FaultTrigger = () => Fault | undefined;
 
-const spared: FaultTrigger = () => undefined;
-const onTime = (): number => 0;
+const noFault: FaultTrigger = () => undefined;
+const noDelay = (): number => 0;
 
 /**
  * A run's faults. During construction, a model requests a trigger for each fault that its parts can have, which
@@ -39,19 +39,19 @@ export class Faults {
   /** Returns a trigger to call on each read of a part. The trigger does not count its faults. */
   onReading(kind: FaultKind): FaultTrigger {
     const faults = this.declare(kind);
-    if (faults.length === 0) return spared;
+    if (faults.length === 0) return noFault;
     // Each fault has its own random stream. If two faults occur together, the longer delay wins.
-    const rivals = faults
+    const candidates = faults
       .map((fault, index) => ({ fault, purpose: index === 0 ? kind : `${kind} ${index}` }))
       .sort((one, other) => other.fault.byNs - one.fault.byNs);
     return () =>
-      rivals.find(({ fault, purpose }) => this.isActive(fault) && this.random(purpose) < fault.chance)?.fault;
+      candidates.find(({ fault, purpose }) => this.isActive(fault) && this.random(purpose) < fault.chance)?.fault;
   }
 
   /** Returns a trigger to call on each command to a part. The trigger counts its faults. */
   onEvent(kind: FaultKind): FaultTrigger {
     const chance = this.onReading(kind);
-    if (chance === spared) return spared;
+    if (chance === noFault) return noFault;
     for (const fault of this.declare(kind)) this.strikes.set(fault, 0);
     return () => {
       const fault = chance();
@@ -69,9 +69,9 @@ export class Faults {
    * time until the `dead` fault ends.
    */
   delay(kinds: { readonly late?: FaultKind; readonly dead?: FaultKind }): () => number {
-    const late = kinds.late ? this.onEvent(kinds.late) : spared;
-    const dead = kinds.dead ? this.onEvent(kinds.dead) : spared;
-    if (late === spared && dead === spared) return onTime;
+    const late = kinds.late ? this.onEvent(kinds.late) : noFault;
+    const dead = kinds.dead ? this.onEvent(kinds.dead) : noFault;
+    if (late === noFault && dead === noFault) return noDelay;
     return () => Math.max(late()?.byNs ?? 0, (dead()?.endNs ?? 0) - this.clock.nowNs);
   }
 
@@ -79,7 +79,7 @@ export class Faults {
   interruptLine(raise: () => void): () => void {
     const lost = this.onEvent("timer-lost");
     const delay = this.delay({ late: "timer-late" });
-    if (lost === spared && delay === onTime) return raise;
+    if (lost === noFault && delay === noDelay) return raise;
     const arrival = this.clock.alarm(raise);
     return () => {
       if (lost()) return;

@@ -91,12 +91,12 @@ export class Rtos implements CpuListener {
     return thread.task;
   }
 
-  /** Reschedules a task whose jobs have changed, and limits the rest of its current job to `mostCycles`. */
-  replan(task: Task, mostCycles: number): void {
+  /** Reschedules a task whose jobs have changed, and limits the rest of its current job to `maxCycles`. */
+  replan(task: Task, maxCycles: number): void {
     const { cpu } = (this.threads[task.id] as Thread).core;
     const release = this.releases[task.id] as Alarm;
     cpu.pauseJob();
-    task.cyclesLeft = Math.min(task.cyclesLeft, mostCycles);
+    task.cyclesLeft = Math.min(task.cyclesLeft, maxCycles);
     task.nextReleaseNs = task.released < task.jobs.count ? task.jobs.releaseNs(task.released) : NEVER;
     if (task.nextReleaseNs < NEVER) release.setAt(task.nextReleaseNs);
     else release.cancel();
@@ -123,13 +123,13 @@ export class Rtos implements CpuListener {
       if (this.waiting.length > 0) this.serve(this.waiting.shift());
       else this.platform.clock.fireNext();
     }
-    this.takeOver(core);
+    this.enterFirmware(core);
     this.caller = 0;
     this.mask.isMasked = false;
     const result = action();
     this.afterThread(core);
     // The workqueue thread has a higher priority than the calling thread.
-    while (this.takesWork(core)) this.runWork(core);
+    while (this.claimWorkqueue(core)) this.runWork(core);
     return result;
   }
 
@@ -140,9 +140,9 @@ export class Rtos implements CpuListener {
   interruptThread(longestNs: number): boolean {
     const { clock, bus } = this.platform;
     const { cpu } = this.cores[this.caller] as Core;
-    if (this.mask.isMasked || clock.nowNs >= bus.patientUntilNs) return false;
+    if (this.mask.isMasked || clock.nowNs >= bus.interruptDelayLimitNs) return false;
     if (!cpu.isInterrupted && !this.model.canInterrupt(cpu.index)) return false;
-    const untilNs = Math.min(clock.nowNs + longestNs, bus.patientUntilNs);
+    const untilNs = Math.min(clock.nowNs + longestNs, bus.interruptDelayLimitNs);
     while (!cpu.isInterrupted && clock.nextDueNs <= untilNs) clock.fireNext();
     if (!cpu.isInterrupted) {
       clock.nowNs = untilNs;
@@ -185,7 +185,8 @@ export class Rtos implements CpuListener {
     const { task } = thread;
     const wasRunnable = task.isRunnable;
     // Do not move the task until the firmware knows that it slept. Otherwise two CPUs could report out of order.
-    if (!wasRunnable && task.plan.cpu === undefined && thread.untold === 0) thread.moveToLeastLoaded(this.cores);
+    if (!wasRunnable && task.plan.cpu === undefined && thread.unreportedEvents === 0)
+      thread.moveToLeastLoaded(this.cores);
     task.release();
     if (!wasRunnable) this.wake(thread);
   }
@@ -198,14 +199,14 @@ export class Rtos implements CpuListener {
   }
 
   private noteChange(thread: Thread): void {
-    if (thread.untold++ === 0) thread.core.changed.push(thread);
+    if (thread.unreportedEvents++ === 0) thread.core.changed.push(thread);
   }
 
-  private takeOver(core: Core): void {
+  private enterFirmware(core: Core): void {
     core.cpu.enterFirmware();
     this.platform.bus.startWatchdog();
     this.mask.isMasked = true;
-    if (core.state === "offline") this.welcome(core);
+    if (core.state === "offline") this.bringOnline(core);
     if (!core.isIdling) return;
     core.isIdling = false;
     this.firmware.idleExit(core.cpu.index);
@@ -214,19 +215,19 @@ export class Rtos implements CpuListener {
   /** Makes the CPU's pending firmware calls, then runs a task or puts the CPU to sleep. */
   private serve(core: Core): void {
     const { cpu } = core;
-    this.takeOver(core);
+    this.enterFirmware(core);
     while (cpu.isInterrupted) this.takeInterrupt(cpu.index);
     if (this.scripts.hasPriorities && this.cores.length > 1) this.balance();
     while (core.changed.length > 0) this.tell(cpu.index, core.changed.shift() as Thread);
     this.expectMask(true);
     core.isQueued = false;
 
-    if (this.takesWork(core)) {
+    if (this.claimWorkqueue(core)) {
       this.runWork(core);
       // Requeue the CPU, so that endless work cannot starve other CPUs or run past the end of the run.
       this.needsAttention(cpu);
     } else if (cpu.isInterrupted) this.needsAttention(cpu);
-    else if (core.state === "leaving") this.retire(core);
+    else if (core.state === "leaving") this.takeOffline(core);
     else if (cpu.mostUrgentTask() !== undefined) cpu.leaveFirmware();
     else this.idle(core);
   }
@@ -249,7 +250,7 @@ export class Rtos implements CpuListener {
   }
 
   /** Migrates all threads off a CPU, then lets the CPU power itself down. */
-  private retire(core: Core): void {
+  private takeOffline(core: Core): void {
     const { cpu } = core;
     const online = this.cores.filter(({ state }) => state === "online");
     for (const thread of this.threads.filter((one) => one.core === core)) {
@@ -267,7 +268,7 @@ export class Rtos implements CpuListener {
    * Called when the model has restarted a CPU. The CPU takes back its pinned tasks. If none of those is runnable, it
    * also takes one task that is waiting on another CPU.
    */
-  private welcome(core: Core): void {
+  private bringOnline(core: Core): void {
     core.state = "online";
     this.firmware.cpuArrive(core.cpu.index);
     for (const thread of this.threads) if (thread.task.plan.cpu === core.cpu.index) this.migrate(thread, core);
@@ -295,7 +296,7 @@ export class Rtos implements CpuListener {
   }
 
   /** The workqueue is one thread. It wakes on the CPU that submitted work, and stays there until the queue is empty. */
-  private takesWork(core: Core): boolean {
+  private claimWorkqueue(core: Core): boolean {
     if (this.worker !== undefined && this.worker !== core) return false;
     this.worker = this.firmware.isWorkPending() ? core : undefined;
     return this.worker === core;
@@ -308,9 +309,9 @@ export class Rtos implements CpuListener {
   }
 
   private tell(cpu: number, thread: Thread): void {
-    for (; thread.untold > 0; thread.untold--) {
-      thread.isToldRunnable = !thread.isToldRunnable;
-      if (thread.isToldRunnable) this.firmware.taskWake(cpu, thread.task.id);
+    for (; thread.unreportedEvents > 0; thread.unreportedEvents--) {
+      thread.isReportedRunnable = !thread.isReportedRunnable;
+      if (thread.isReportedRunnable) this.firmware.taskWake(cpu, thread.task.id);
       else this.firmware.taskSleep(cpu, thread.task.id);
     }
   }

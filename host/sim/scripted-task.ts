@@ -23,7 +23,7 @@ export const EMPTY_JOB: ScriptedJob = {
 };
 
 /** A scripted thread has one job at a time, so these methods ignore the job index. */
-class PresentJob implements Jobs {
+class CurrentJob implements Jobs {
   readonly count = 0;
   job = EMPTY_JOB;
   sinceNs = 0;
@@ -50,7 +50,7 @@ export interface TaskOwner {
   /** The tasks on this task's CPU, itself included. */
   peers(): readonly Task[];
   /** Returns a larger number each time. */
-  takeTicket(): number;
+  nextQueuePosition(): number;
   onFinish(): void;
   /** The task has used up its SCHED_DEADLINE budget, and is not runnable until `unthrottle`. */
   onThrottle(untilNs: number): void;
@@ -58,7 +58,7 @@ export interface TaskOwner {
 
 /** A task whose jobs are not known in advance. It is scheduled under one of Linux's policies. */
 export class ScriptedTask extends Task {
-  declare readonly jobs: PresentJob;
+  declare readonly jobs: CurrentJob;
   /** Set before the first job. */
   owner!: TaskOwner;
   /** The time at which the task blocked forever. That wait counts as a job that falls due but never runs. */
@@ -82,7 +82,7 @@ export class ScriptedTask extends Task {
   private willEndStep = false;
 
   constructor(id: number, plan: TaskPlan) {
-    super(id, { ...plan, jobs: new PresentJob() });
+    super(id, { ...plan, jobs: new CurrentJob() });
   }
 
   override get isRunnable(): boolean {
@@ -101,7 +101,7 @@ export class ScriptedTask extends Task {
 
   /** Starts the job in `jobs`. */
   begin(nowNs: number): void {
-    if (this.ticket === NEVER) this.ticket = this.owner.takeTicket();
+    if (this.ticket === NEVER) this.ticket = this.owner.nextQueuePosition();
     if (this.jobs.job.steps.length > 0) this.releaseJob(nowNs);
     else {
       this.isAwaitingCpu = true;
@@ -170,7 +170,7 @@ export class ScriptedTask extends Task {
     else this.progress(ranNs, hz, nowNs);
     if (this.sliceUsedNs >= this.sliceNs) {
       this.sliceUsedNs = 0;
-      this.ticket = this.owner.takeTicket();
+      this.ticket = this.owner.nextQueuePosition();
     }
     if (endsJob) {
       if (this.isAwaitingCpu) this.isAwaitingCpu = false;
@@ -252,8 +252,8 @@ export class ScriptedTask extends Task {
   private chooseSliceNs(): number {
     if (this.priority < 0) return this.policy?.scheduling.policy === "SCHED_RR" ? ROUND_ROBIN_SLICE_NS : NEVER;
     for (const peer of this.owner.peers()) {
-      const isRival = peer !== this && peer.isRunnable && peer.priority === this.priority;
-      if (isRival && peer instanceof ScriptedTask && this.takesTurnsWith(peer)) return NORMAL_SLICE_NS;
+      const isCompeting = peer !== this && peer.isRunnable && peer.priority === this.priority;
+      if (isCompeting && peer instanceof ScriptedTask && this.takesTurnsWith(peer)) return NORMAL_SLICE_NS;
     }
     return NEVER;
   }

@@ -122,7 +122,7 @@ class ScriptPlayer implements Stage {
     };
     task.owner = {
       peers: () => thread.core.cpu.tasks,
-      takeTicket: () => this.tickets++,
+      nextQueuePosition: () => this.tickets++,
       onFinish: () => {
         alarms.starvation.cancel();
         this.finishing = thread;
@@ -148,7 +148,7 @@ class ScriptPlayer implements Stage {
     const thread = this.threads[index] as Thread;
     thread.task.nextReleaseNs = NEVER;
     // Do not move the thread until the firmware knows that it slept. Otherwise two CPUs could report out of order.
-    if (thread.untold === 0) {
+    if (thread.unreportedEvents === 0) {
       const allowed = this.allowedCores(thread);
       thread.moveToLeastLoaded(allowed, this.mayStay(thread) ? thread.core : (allowed[0] as Core));
     } else if (!this.mayStay(thread)) {

@@ -1,7 +1,7 @@
 import type { Faults, FaultTrigger } from "./faults.js";
 import type { Heat } from "./heat.js";
 
-const WILDEST = { least: -40_000, span: 165_000 };
+const WILD_READING_RANGE = { least: -40_000, span: 165_000 };
 
 /** The die's temperature sensor, with fault injection. */
 export class Sensor {
@@ -23,7 +23,7 @@ export class Sensor {
   /** Returns the temperature in m°C, or undefined if the sensor does not respond. */
   read(): number | undefined {
     if (this.heat.isSensorBroken || this.dead()) return undefined;
-    if (this.wild()) return WILDEST.least + WILDEST.span * this.faults.random("reading");
+    if (this.wild()) return WILD_READING_RANGE.least + WILD_READING_RANGE.span * this.faults.random("reading");
     return this.stuckAt ?? this.heat.millicelsius;
   }
 }

@@ -199,9 +199,9 @@ export class Task {
 
   private countRelease(): void {
     const { jobs, released } = this;
-    const isInHand = !this.isRunnable;
-    this.newestReleaseNs = isInHand ? this.releaseNs : jobs.releaseNs(released);
-    this.newestCycles = jobs.load?.demandCycles ?? (isInHand ? this.cyclesLeft : jobs.cycles(released));
+    const isCurrentJob = !this.isRunnable;
+    this.newestReleaseNs = isCurrentJob ? this.releaseNs : jobs.releaseNs(released);
+    this.newestCycles = jobs.load?.demandCycles ?? (isCurrentJob ? this.cyclesLeft : jobs.cycles(released));
     this.newestStallNs = jobs.stallNs;
     this.releasedCycles += this.newestCycles;
     this.releasedStallNs += this.newestStallNs;

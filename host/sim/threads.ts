@@ -33,8 +33,8 @@ export class Thread {
    * The number of wake and sleep events not yet reported to the firmware.
    * The events alternate, so this count and the last reported state are enough to replay them.
    */
-  untold = 0;
-  isToldRunnable = false;
+  unreportedEvents = 0;
+  isReportedRunnable = false;
 
   constructor(
     readonly task: Task,
@@ -55,7 +55,7 @@ export class Thread {
     const source = this.core;
     source.cpu.pauseJob();
     this.join(target);
-    if (this.untold > 0) target.changed.push(...source.changed.splice(source.changed.indexOf(this), 1));
+    if (this.unreportedEvents > 0) target.changed.push(...source.changed.splice(source.changed.indexOf(this), 1));
     if (this.task.isRunnable) {
       source.runnableTasks--;
       target.runnableTasks++;

@@ -53,7 +53,7 @@ export class VirtualClock {
   /** The most recently set alarm in each delay bucket. */
   private readonly latestSet: Alarm[] = Array.from({ length: SIZES }, () => this.end);
   /** The alarm that each `latestSet` entry was inserted after. The search starts here if that entry has since moved. */
-  private readonly latestFollowed: Alarm[] = [...this.latestSet];
+  private readonly latestPredecessors: Alarm[] = [...this.latestSet];
 
   alarm(fire: () => void): Alarm {
     return new Alarm(this, fire);
@@ -81,7 +81,7 @@ export class VirtualClock {
     if (alarm.dueNs < nowNs) alarm.dueNs = nowNs;
     const size = sizeOf(alarm.dueNs - nowNs);
     let before = this.latestSet[size] as Alarm;
-    if (!before.isSet || before.size !== size) before = this.latestFollowed[size] as Alarm;
+    if (!before.isSet || before.size !== size) before = this.latestPredecessors[size] as Alarm;
     if (!before.isSet) before = alarm.dueNs - nowNs > FAR_NS ? end.earlier : end;
     while (before !== end && precedes(alarm, before)) before = before.earlier;
     while (before.later !== end && !precedes(alarm, before.later)) before = before.later;
@@ -93,7 +93,7 @@ export class VirtualClock {
     alarm.isSet = true;
     alarm.size = size;
     this.latestSet[size] = alarm;
-    this.latestFollowed[size] = before;
+    this.latestPredecessors[size] = before;
     this.nextDueNs = end.later.dueNs;
   }
 

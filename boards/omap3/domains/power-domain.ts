@@ -24,7 +24,7 @@ export class PowerDomain implements ClockDomainOwner {
   onContextLoss: (() => void) | undefined = undefined;
   private readonly awaited: Dependency[] = [];
   private readonly waiters: PowerDomain[] = [];
-  private readonly followers: Dependency[] = [];
+  private readonly wakeDependents: Dependency[] = [];
   private readonly woken: Alarm;
 
   constructor(
@@ -67,7 +67,7 @@ export class PowerDomain implements ClockDomainOwner {
     for (const other of wakesWith) {
       const enabled = bit(DEPENDENCY_BITS[other]);
       wakeBits[`EN_${other.toUpperCase()}`] = enabled;
-      find(other)?.followers.push({ domain: this, enabled }); // WKUP never sleeps, so nothing wakes with it.
+      find(other)?.wakeDependents.push({ domain: this, enabled }); // WKUP never sleeps, so nothing wakes with it.
     }
     for (const other of waitsFor) {
       const enabled = bit(DEPENDENCY_BITS[other], { onChange: () => this.trySleep() });
@@ -129,8 +129,8 @@ export class PowerDomain implements ClockDomainOwner {
   startWaking(): void {
     this.isAsleep = false;
     this.state.isInTransition = true;
-    for (let index = 0; index < this.followers.length; index++) {
-      const { domain, enabled } = this.followers[index] as Dependency;
+    for (let index = 0; index < this.wakeDependents.length; index++) {
+      const { domain, enabled } = this.wakeDependents[index] as Dependency;
       if (enabled?.value === 1 && domain.clocks.isAutomatic) domain.wake();
     }
   }

@@ -16,7 +16,11 @@ export class PowerState implements WatchablePowerDomain {
   watcher: (() => void) | undefined = undefined;
   private readonly keepsLogic: Field;
   // A write loads the current state, whatever value is written.
-  private readonly deepest = field(1, 0, { access: "write-only", values: STATES, onWrite: () => this.forgetPast() });
+  private readonly deepest = field(1, 0, {
+    access: "write-only",
+    values: STATES,
+    onWrite: () => this.clearPreviousState(),
+  });
   private readonly logicWasKept = bit(LOGIC_BIT, { access: "write-only" });
   private readonly hasRetention: boolean;
   private readonly residencyNs = new Float64Array(ON + 1);
@@ -80,7 +84,7 @@ export class PowerState implements WatchablePowerDomain {
     return (this.residencyNs[state] ?? 0) + (state === this.current ? this.clock.nowNs - this.sinceNs : 0);
   }
 
-  private forgetPast(): void {
+  private clearPreviousState(): void {
     this.deepest.value = this.current;
     this.logicWasKept.value = Number(this.hasLogic);
   }

@@ -90,7 +90,7 @@ export class VoltageProcessor {
     return Math.min(this.rail.microvolts, this.rail.target, promised);
   }
 
-  get restsAtOnCommand(): boolean {
+  get isAtOnVoltage(): boolean {
     return !this.isChanging && this.rail.target === microvoltsOf(this.channel.commands.ON.value);
   }
 
