@@ -21,7 +21,7 @@ export function boardToBuild(
   const choice: TableChoice = { bin, part: "safe" };
   const gate = new Gate(source, choice, parseIgnored(options.ignore));
   const domains = isPolicyOnly ? gate.domains.slice(0, 1) : gate.domains;
-  // A board without a table has its own message, which a run gives too.
+  // Skip a board without a table: it gets its own error message, the same as in a run.
   const accepted =
     domains.length > 0 ? gate.refuseErrors({ domains, thresholds: true, idleStates: !isPolicyOnly }) : [];
   gate.demandFrequencies("an image needs the real frequencies", domains);
@@ -29,7 +29,10 @@ export function boardToBuild(
   return { board: boardFrom(source, choice), notes: [...notesOnChoice(domains, bin), ...notesOnAccepted(accepted)] };
 }
 
-/** A run assumes a frequency for a CPU without a table. Firmware for real hardware would set its clock to that. */
+/**
+ * Throws if a CPU has neither a table nor a fixed frequency. A run assumes a frequency for such a CPU, and firmware for
+ * real hardware would set the clock to that assumed value.
+ */
 function demandClockOfEveryCpu({ reader, domains }: Gate): void {
   const scaled = new Set(domains.flatMap(({ cpuNodes }) => cpuNodes));
   const unknown = reader.cpus.find((cpu) => !scaled.has(cpu) && !cpu.property("clock-frequency"));

@@ -1,4 +1,4 @@
-// `downclock build`: bake, try the result against the whole firmware, and put it in the target's form.
+// `downclock build`: builds an image, tests it against the full firmware, and writes it in the target's format.
 
 import { isDeepStrictEqual } from "node:util";
 import type { IgnoreOption } from "../board/check/failure.js";
@@ -43,7 +43,7 @@ export interface BuildOptions extends SimulationOptions, IgnoreOption {
   /** Replace files that are edited, write-protected or not Downclock's. */
   readonly force?: boolean | undefined;
   readonly target: BuildReport["target"];
-  /** Parts, and more policies. */
+  /** Optional firmware parts and additional policies to include. */
   readonly with: readonly string[];
   readonly maxTasks?: number | undefined;
   /** For policy-only: the table in Zephyr has the turbo entries, as after `port --turbo`. */
@@ -55,14 +55,14 @@ export interface Build {
   readonly notes: readonly Diagnostic[];
 }
 
-/** What a trial of either kind leaves. */
+/** The output of a trial run, for either firmware or a policy alone. */
 interface Trial extends Partial<PolicyTrial> {
   readonly recording: string;
   readonly notes?: readonly Diagnostic[];
 }
 
 const MIN_TASKS = 32;
-/** The built-in workloads have up to two, and the console's `load` another. */
+/** The built-in workloads use up to two tasks per CPU, and the console's `load` uses one more. */
 const TASKS_FOR_EACH_CPU = 3;
 
 export async function build(boardName: string, boardOptions: BoardOptions, options: BuildOptions): Promise<Build> {
@@ -111,7 +111,7 @@ async function buildInto(
     cpuoff: whole.catalog.cpuoff.map((tunable) => whole.tunableValue(tunable)),
     policy: whole.policy.name,
     set: options.set ?? {},
-    // An image gets passed on, and the other boot parameters may hold keys or paths.
+    // Keep only the boot parameters that are used: images get shared, and the others may hold keys or paths.
     bootargs: options.bootargs && usedBootargs(options.bootargs),
     tracksUtilization: contents.parts.includes(INSPECT),
   };
@@ -137,7 +137,7 @@ async function buildInto(
     contents.entries.filter(({ part }) => part !== INSPECT),
     target === "c",
   );
-  // Our allocator takes less for an object than the runtime's, but more to grow an array.
+  // Our allocator uses less memory per object than the runtime's, but more to grow an array.
   const module = tools.instrument(baked, 4 * whole.entries.memory.buffer.byteLength);
   const atBoot = { board, policy: whole.policy, intervalUs, bootHz: whole.rateOf(0) };
   const firstActionUs = Math.min(...(plan.actions ?? []).map(({ atNs }) => atNs / 1000));
@@ -194,7 +194,7 @@ function runCleanly(machine: Machine): void {
   );
 }
 
-/** Runs the workload again, on the built image, which must do just the same. */
+/** Runs the workload again on the built image, whose result must equal the full firmware's. */
 function tryFirmware(module: WebAssembly.Module, recorder: Recorder, buildConfig: BuildConfig, whole: Machine): Trial {
   const { board, soc, plan } = whole.setup;
   const built = new Machine({

@@ -1,4 +1,4 @@
-// What each of `build`'s targets can be made from.
+// The requirements that each target of `build` places on the board.
 
 import type { Setting } from "../board/board.js";
 import { isAslPath } from "../board/cppc/asl-board.js";
@@ -7,7 +7,7 @@ import { resolveSetting } from "../firmware/tunables.js";
 import type { BoardOnSoc } from "../machine/board.js";
 import type { Machine } from "../machine/machine.js";
 
-/** Besides the policy's own tunables. The others belong to a driver, to cpuidle or to hotplug. */
+/** The common tunables that `--policy-only` keeps. The others belong to a driver, to cpuidle or to hotplug. */
 const POLICY_ONLY_TUNABLES = ["min-freq", "max-freq", "boost", "power-source"];
 
 /** Downclock designed some of this SoC's registers, so no real chip has them all. */
@@ -32,7 +32,7 @@ export function checkBoardHasRegisters(boardName: string, opened: BoardOnSoc): v
   );
 }
 
-/** The board without its settings for the parts that `--policy-only` lacks. It rejects a `--set` of such a tunable. */
+/** Returns the board without settings for the parts that `--policy-only` lacks. Throws if `--set` names one. */
 export function boardForPolicyOnly({ catalog, policy, setup }: Machine): BoardOnSoc {
   const isKept = (setting: Setting): boolean => {
     const { tunable } = resolveSetting(catalog, policy, setting);

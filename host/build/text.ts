@@ -6,15 +6,15 @@ export interface BuildReport {
   readonly format: 1;
   readonly board: string;
   readonly target: "wasm" | "c" | "policy-only";
-  /** Its drivers are for a SoC of Downclock's own design, so it runs on no real chip. */
+  /** True if the image's drivers are for a SoC of Downclock's own design, so that it runs on no real chip. */
   readonly simulatorOnly: boolean;
-  /** The one that it boots with comes first. */
+  /** The boot policy comes first. */
   readonly policies: readonly string[];
   readonly parts: readonly string[];
-  /** Those that `--with` could add. */
+  /** The parts that `--with` could add. */
   readonly otherParts: readonly string[];
   readonly maxTasks: number;
-  /** Both of the WASM, whatever the target. */
+  /** `imageBytes` and `codeBytes` are sizes of the WASM, whatever the target. */
   readonly imageBytes: number;
   readonly codeBytes: number;
   /** Static data and all that boot allocates; not the stack. */

@@ -1,5 +1,6 @@
 // A policy built alone keeps the whole table, so that its p-states keep their numbers. `port --format zephyr` leaves
-// out those that the limits forbid. The Zephyr adapter takes either table, and this finds where the shorter one lies.
+// out the p-states that the limits forbid. The Zephyr adapter takes either table. This file finds the position of the
+// shorter table within the whole one.
 
 import { withinLimits } from "../board/limits.js";
 import { Reader } from "../board/read/reader.js";
@@ -19,7 +20,7 @@ export function zephyrRange({ source, choice, board }: LoadedBoard, options: Bui
   try {
     const written = withinLimits(reader, domain, points, { turbo: options.turbo === true });
     const allowed = withinLimits(reader, domain, points, { turbo: false, settings: toSettings(options.set) });
-    // Heat wins over a floor.
+    // A thermal limit overrides a frequency floor, so the slowest p-state is reachable too.
     const reachable = board.heat?.zones.length ? [...allowed, ...points.slice(-1)] : allowed;
     if (!reachable.every((point) => written.includes(point))) return undefined;
     return { first: points.findIndex((point) => written.includes(point)), count: written.length };

@@ -4,40 +4,43 @@ import type { Machine } from "../machine/machine.js";
 import { type SstControl, sstOf } from "../machine/sst.js";
 import type { Target } from "../machine/targets.js";
 
-/** What a command may know before the board has run. Parsing keeps the names as they will be once it has been performed. */
+/**
+ * The state that a command's parser can use before the board runs. Parsing updates `requests` and `points` to the names
+ * that will exist after the command has run.
+ */
 export interface Context {
   readonly machine: Machine;
   readonly board: Board;
   readonly requests: Map<string, Target>;
   readonly points: Set<string>;
-  /** Writes what has been done so far as a workload file. Only a session that was given a way to has it. */
+  /** Saves the session so far as a workload file. Present only if the session has a Saver. */
   readonly save?: ((path: string, mayReplace: boolean) => string[]) | undefined;
 }
 
-/** Time that a command lets pass. It may pass in parts, so that a person can cut it short. */
+/** A command that advances simulated time. It can run in parts, so that the user can interrupt it. */
 export interface PendingRun {
-  /** Goes on until it is over, and then returns true; or until `shouldPause`, which is asked very often. */
+  /** Runs until it finishes or `shouldPause`, which is called very often, returns true. Returns true if finished. */
   advance(shouldPause?: () => boolean): boolean;
-  /** What to print, whether or not it is over. */
+  /** Returns the output, whether or not the run has finished. */
   report(): string[];
 }
 
-/** Does it, and returns what to print; or begins it. */
+/** Runs the command. Returns its output, or a PendingRun if it advances time. */
 export type Handler = () => string[] | PendingRun | undefined;
 
 export interface Command {
-  /** Its words, then its arguments in capitals; those in brackets may be left out, and … takes any number. */
+  /** The command's name, then its arguments in capitals. Brackets mark optional arguments, and … means any number. */
   readonly usage: string;
   readonly summary: string;
-  /** What `help` adds when asked about this command alone, and the docs too. */
+  /** Extra lines for `help COMMAND` and for the docs. */
   details?(): readonly string[];
-  /** It lets time pass. */
+  /** True if the command advances simulated time. */
   readonly isPendingRun?: boolean;
-  /** It acts on the board, and so may stand in a workload's `actions`. Those are a stored format. */
+  /** True if the command acts on the board, and so may appear in a workload's `actions`, which are a stored format. */
   readonly isAction?: boolean;
-  /** Checks all that can be checked now, and throws an InputError if it is wrong. */
+  /** Validates as much as possible before the command runs. Throws an InputError for a mistake. */
   parse(words: readonly string[], context: Context): Handler;
-  /** What the last of `words` could become. The caller drops those that do not start with it. */
+  /** Returns completions for the last of `words`. The caller filters them by prefix. */
   complete?(words: readonly string[], context: Context): Iterable<string>;
 }
 

@@ -4,7 +4,7 @@ import type { Machine, TimedAction } from "../machine/machine.js";
 import type { Command, Context, Handler, PendingRun } from "./command.js";
 import { CPPC } from "./cppc.js";
 import { DEVICE_COMMANDS } from "./devices.js";
-import { remedyForStranger } from "./habits.js";
+import { remedyForLinuxCommand } from "./habits.js";
 import { HEAT_COMMANDS } from "./heat.js";
 import { HOTPLUG_COMMANDS } from "./hotplug.js";
 import { IDLE_COMMANDS } from "./idle.js";
@@ -58,7 +58,7 @@ const TRY: Command = {
   complete: (words, context) => completeWords(words, context),
 };
 
-/** One language for the shell and for a workload's `actions`. */
+/** The commands, shared by the shell and a workload's `actions`. */
 export const COMMANDS: readonly Command[] = [
   RUN,
   LOAD,
@@ -93,7 +93,7 @@ function familyOf(first: string): Command[] {
   const family = COMMANDS.filter((command) => wordsOf(command)[0] === first);
   if (family.length > 0) return family;
   const guess = nearest(first, namesAfter([]));
-  const remedy = remedyForStranger(first) ?? `${guess ? `did you mean ${guess}? ` : ""}help lists them`;
+  const remedy = remedyForLinuxCommand(first) ?? `${guess ? `did you mean ${guess}? ` : ""}help lists them`;
   throw new InputError(`there is no command "${first}"`, remedy);
 }
 
@@ -112,7 +112,7 @@ export function findCommand(words: readonly string[]): Command {
   );
 }
 
-/** Once the run has ended, nothing that is done to the board could show in its result. */
+/** Throws if the run has ended, because an action could no longer affect the result. */
 function requireRunning(machine: Machine): void {
   if (!machine.isFinished) return;
   throw machine.result().violations.length > 0
@@ -129,7 +129,7 @@ function parseLine(words: readonly string[], context: Context, isAction: boolean
   }
   if (!isAction && (command.isAction || command.isPendingRun)) requireRunning(context.machine);
   const given = words.slice(name.length);
-  // A > needs no space around it, so what follows one is left for the command to count.
+  // A > needs no spaces around it, so the command itself counts the arguments after it.
   const required = command.usage.replace(/ [[>].*/, "").split(" ").length - name.length;
   // A quantity may have a space before its unit, so a command that takes one counts its own words.
   const most = /TIME|PERCENT|\u2026/.test(command.usage)
@@ -154,7 +154,7 @@ export function contextOf(machine: Machine): Context {
   return { machine, board: setup.board, requests: power.requestTargets, points: new Set(power.pointNames) };
 }
 
-/** Performs one line and returns what it prints, or only begins it if it lets time pass. */
+/** Runs one line. Returns its output, or a PendingRun if the command advances time. */
 export function begin(line: string, context: Context): string[] | PendingRun {
   const words = split(line);
   if (words.length === 0) return [];
@@ -182,11 +182,11 @@ function completeWords(words: readonly string[], context: Context): string[] {
 export interface Completion {
   /** The end of the line that is being completed. */
   readonly word: string;
-  /** What could take its place. All start with it, but for their letter case. One that ends in / or . goes on. */
+  /** Replacements that start with `word`, ignoring case. A choice that ends in / or . can be completed further. */
   readonly choices: string[];
 }
 
-/** It never touches the board. */
+/** Completes the last word of `line`, without changing the board's state. */
 export function complete(machine: Machine, line: string): Completion {
   const words = line.replaceAll(">", " > ").trimStart().split(/\s+/);
   const word = words.at(-1) ?? "";
@@ -194,7 +194,7 @@ export function complete(machine: Machine, line: string): Completion {
   return { word, choices: [...choices].filter((choice) => choice.toLowerCase().startsWith(word.toLowerCase())) };
 }
 
-/** Checks all of a workload's actions, in the order in which they will happen, before any does. */
+/** Parses all of a workload's actions in time order, before any of them runs. */
 export function parseActions(machine: Machine): TimedAction[] {
   const context = contextOf(machine);
   return (machine.setup.plan.actions ?? []).map(({ atNs, text, origin }) => {

@@ -7,7 +7,7 @@ import { aligned, type Command, completing, parseWhole, requireOmap } from "./co
 const STATES = ["enabled", "idle", "shut down"];
 const CLOCKS = ["both clocks on", "interface clock on", "clocks off"];
 
-/** Undefined if it has no clock on, and so keeps nothing awake. */
+/** Describes a device's state. Undefined if all of its clocks are off, so that it keeps nothing awake. */
 export function describeUse({ power: { entries } }: Machine, device: number): string | undefined {
   const level = entries.inspectDeviceLevel(device);
   const state = STATES[entries.inspectDeviceState(device)];

@@ -1,4 +1,4 @@
-// What people type out of habit from a Linux shell, and what to tell them.
+// Hints for Linux shell commands and syntax that the console does not support.
 
 import { InputError } from "../common/diagnostic.js";
 import { CPU_FOLDER } from "./sysfs/tree.js";
@@ -6,7 +6,7 @@ import { CPU_FOLDER } from "./sysfs/tree.js";
 const NO_FOLDER = `a path without a leading / always starts at ${CPU_FOLDER}`;
 const LEAVES = "alone on a line, it leaves the shell";
 
-const STRANGERS: ReadonlyMap<string, string> = new Map([
+const LINUX_COMMAND_HINTS: ReadonlyMap<string, string> = new Map([
   ["sudo", "leave it out, as nothing here needs it"],
   ["pepc", "leave it out: pstates info, or pstates config"],
   ["cpupower", "use pstates info, or pstates config"],
@@ -20,12 +20,12 @@ const STRANGERS: ReadonlyMap<string, string> = new Map([
   ["quit", LEAVES],
 ]);
 
-/** For a command that Linux has and the console lacks. */
-export const remedyForStranger = (name: string): string | undefined => STRANGERS.get(name);
+/** Returns the hint for a command that Linux has and the console lacks. */
+export const remedyForLinuxCommand = (name: string): string | undefined => LINUX_COMMAND_HINTS.get(name);
 
 export const unquoted = (text: string): string => text.replace(/"([^"]*)"|'([^']*)'/g, "$1$2");
 
-/** Else these would be taken for parts of a file's name. */
+/** Rejects shell metacharacters, which would otherwise be read as part of a file name. */
 export function refuseShellSyntax(paths: readonly string[]): void {
   const [mark] = /[;&|<>$`{]/.exec(paths.join(" ")) ?? [];
   if (mark === undefined) return;

@@ -5,7 +5,7 @@ import type { Machine } from "../machine/machine.js";
 import type { Heat } from "../sim/heat.js";
 import type { Command, Context } from "./command.js";
 
-/** These act on the world around the chip, so the firmware learns of them only through its sensor. */
+/** The heat commands act on the chip's environment, so the firmware sees their effect only through its sensor. */
 function requireHeat({ machine, board }: Context): Machine {
   if (board.heat) return machine;
   const remedy = "give it thermal-zones, or a /heat node, as docs/heat.md shows";

@@ -2,7 +2,7 @@
 
 import { InputError } from "../common/diagnostic.js";
 
-/** In order, each once. `all` is every number below `count`. */
+/** Returns the numbers in ascending order, without duplicates. `all` means every number below `count`. */
 export function parseList(text: string, count: number, noun = "CPU"): number[] {
   const every = Array.from({ length: count }, (_, index) => index);
   if (text === "all") return every;

@@ -67,7 +67,9 @@ function parseRequest(words: readonly string[], target: Target, context: Context
   return [value, timeoutUs];
 }
 
-/** The requests on some targets, lowest first: of latencies, that is the strictest. */
+/**
+ * Returns the non-default requests on the selected targets, lowest value first. The lowest latency is the strictest.
+ */
 export function requestsOn(machine: Machine, isWanted: (target: Target) => boolean): Standing[] {
   const all = targetsOf(machine.setup.board)
     .filter(isWanted)
@@ -105,7 +107,7 @@ export const QOS_COMMANDS: readonly Command[] = [
     isAction: true,
     parse([name = "", ...rest], context) {
       const target = lookUp(context.requests, name, "request");
-      // Those who have just typed qos add often repeat the target.
+      // Users who have just typed qos add often repeat the target, so accept that.
       const [value, timeoutUs] = parseRequest(rest[0] === target.name ? rest.slice(1) : rest, target, context);
       return () => void context.machine.power.updateRequest(name, target, value, timeoutUs);
     },

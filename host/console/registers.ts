@@ -7,7 +7,7 @@ import type { Field, Register } from "../sim/register.js";
 import { aligned, type Command, type Context, type PendingRun, parseWhole } from "./command.js";
 import { passTime } from "./run.js";
 
-const USUAL_WATCH = "10s";
+const DEFAULT_WAIT = "10s";
 
 function bitsOf({ registers }: Machine, text: string): Bits {
   if (!/^\d/.test(text)) return findBits(registers, text);
@@ -16,7 +16,7 @@ function bitsOf({ registers }: Machine, text: string): Bits {
   return findBits(registers, parseWhole(text, "an address", 0, Number.MAX_SAFE_INTEGER));
 }
 
-/** Blocks and the short names that are unique; after a dot, a block's registers or a register's fields. */
+/** Completes block names and unique short names. After a dot, completes a block's registers or a register's fields. */
 function completeName([typed = "", ...others]: readonly string[], { machine }: Context): string[] {
   if (others.length > 0) return [];
   const { registers } = machine;
@@ -39,7 +39,7 @@ function formatField(field: Field, word: number): string {
   return `${value}${value > 9 ? ` = ${formatHex(value, 1)}` : ""}${meaning ? ` (${meaning})` : ""}`;
 }
 
-/** The word, then a line for each field, highest first. Where a field was different `before`, it says so. */
+/** Returns a line for the word, then one for each field, highest first. Fields that differ from `before` are marked. */
 function decode({ register, field }: Bits, word: number, before = word): string[] {
   const fields = field ? [field] : register.fields.toSorted((one, other) => other.low - one.low);
   const rows = fields.map((one) => [
@@ -60,7 +60,7 @@ function parseFieldValue(field: Field, text: string): number {
   return value;
 }
 
-/** A write of it leaves the other fields as they are, and so has no 1 where that would clear one. */
+/** Returns the word that sets `field` and keeps the other fields. Other write-1-to-clear fields are written as 0. */
 function withField(register: Register, field: Field, value: number): number {
   const dropped = register.fields.filter((one) => one === field || one.access === "write-1-to-clear");
   return dropped.reduce((word, { mask }) => word & ~mask, register.read()) | (value << field.low);
@@ -121,12 +121,12 @@ export const REGISTER_COMMANDS: readonly Command[] = [
   },
   {
     usage: "watch ADDRESS|REGISTER[.FIELD] [TIME]",
-    summary: `run until the register is written, or a write changes the field; for ${USUAL_WATCH} at most, or TIME`,
+    summary: `run until the register is written, or a write changes the field; for ${DEFAULT_WAIT} at most, or TIME`,
     details: () => ["The firmware first finishes the call that it is in, so md may already show a later value."],
     isPendingRun: true,
     parse([text = "", ...time], { machine }) {
       const bits = bitsOf(machine, text);
-      const ns = parseTime(time.join(" ") || USUAL_WATCH);
+      const ns = parseTime(time.join(" ") || DEFAULT_WAIT);
       return () => watch(machine, bits, ns);
     },
     complete: completeName,

@@ -16,7 +16,7 @@ function timesOf({ cpus, durationUs }: Result): Map<string, number> {
   return times;
 }
 
-/** Neighbours at one rate are counted, as a server has hundreds of clocks. */
+/** Adjacent domains at the same rate are shown as a count, because a server has hundreds of clocks. */
 function describeClocks({ domains }: Result): string {
   const starts = [...domains.keys()].filter((at) => domains[at]?.finalHz !== domains[at - 1]?.finalHz);
   const runs = starts.map((start, at) => {
@@ -26,7 +26,7 @@ function describeClocks({ domains }: Result): string {
   return runs.join(", ");
 }
 
-/** The work left undone, but for the jobs that are merely in progress. */
+/** The work left undone, excluding the jobs that are in progress. */
 function cyclesBehind({ work }: Result): number {
   return work.undoneCycles - work.inProgressCycles;
 }
@@ -55,10 +55,10 @@ function describeStretch(before: Result, after: Result): string {
   ].join("; ");
 }
 
-/** `ns` of the board's time, or less once `isOver`. It reports what the firmware logged, and how the time was spent. */
+/** Runs the board for `ns`, or until `isOver`. The report has the firmware's log and how the time was spent. */
 export function passTime(machine: Machine, ns: number, isOver?: () => boolean): PendingRun {
   const shownLines = machine.result().log.lines.length;
-  // Commands take time too, as the CPU has to wake for them. That time belongs to no stretch.
+  // Commands take time too, because the CPU has to wake for them. Exclude that time from the report.
   machine.run(machine.lagNs);
   const before = machine.result();
   const endNs = machine.stepEndNs + ns;

@@ -4,7 +4,7 @@ import type { PendingRun } from "./command.js";
 import { begin, contextOf, findCommand, split } from "./console.js";
 import { SAVE } from "./save.js";
 
-/** What `save` needs from the layers above, which know of files. */
+/** The file operations that `save` needs from the higher layers. */
 export interface Saver {
   /** The workload that the board was booted with, as a file at `path` must name it. Undefined if it had none. */
   baseFor(path: string): string | undefined;
@@ -12,21 +12,21 @@ export interface Saver {
   readonly fit: Readonly<Record<string, string>>;
   /** The command that replays a file at `path`. */
   replayFor(path: string): string;
-  /** That command for the file's first line, if it has to be spelt differently there to keep something private. */
+  /** The replay command for the file's first line, if it must differ there to hide private details. */
   commentFor?(path: string): string;
   /** The folder into which `write` copies the base of a file at `path`, if it does. */
   copyFolderFor?(path: string): string | undefined;
   write(path: string, text: string, mayReplace: boolean): void;
 }
 
-/** As one word of a shell's command. */
+/** Quotes `word` as a single shell argument. */
 export const quoted = (word: string): string =>
   /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 
 /** The shortest run that a workload file can state. */
 const TAIL_NS = 1000;
 
-/** One person's session at a board. It remembers each line that touched the board, and when. */
+/** An interactive session on a board. It records each line that acted on the board, with its time. */
 export class Session {
   private readonly actions: { readonly atNs: number; readonly text: string }[] = [];
 
@@ -35,7 +35,7 @@ export class Session {
     private readonly saver?: Saver,
   ) {}
 
-  /** Performs one line and returns what it prints, or only begins it if it lets time pass. */
+  /** Runs one line. Returns its output, or a PendingRun if the command advances time. */
   begin(line: string): string[] | PendingRun {
     const { machine, saver } = this;
     const { actionCount, isFinished } = machine;
@@ -52,7 +52,7 @@ export class Session {
 
   private remember(words: readonly string[], isDone: boolean): void {
     const command = findCommand(words);
-    // These let time pass, so the counted calls were the workload's own actions.
+    // These commands advance time, so the counted actions were the workload's own.
     if (command.isPendingRun || command === SAVE) return;
     const isAction = isDone && command.isAction;
     this.actions.push({ atNs: this.machine.stepEndNs, text: [...(isAction ? [] : ["try"]), ...words].join(" ") });
@@ -60,7 +60,7 @@ export class Session {
 
   private save(saver: Saver, path: string, mayReplace: boolean): string[] {
     const { machine, actions } = this;
-    // An action at the very end of a run is never performed, so the run must outlast the last.
+    // An action at the very end of a run is never performed, so the run must continue past the last action.
     if ((actions.at(-1)?.atNs ?? 0) > machine.stepEndNs - TAIL_NS) machine.run(machine.lagNs + TAIL_NS);
     const isStopped = machine.result().violations.length > 0;
     const durationNs = isStopped ? machine.nowNs + TAIL_NS : machine.stepEndNs;
@@ -87,7 +87,7 @@ export class Session {
   }
 }
 
-/** In seconds, to the nanosecond, which a double's own digits would not keep in a long run. */
+/** Formats seconds to the nanosecond. Dividing as a double would lose digits in a long run. */
 function exactTime(ns: number): string {
   const fraction = String(ns % 1e9).padStart(9, "0");
   return `${(ns - (ns % 1e9)) / 1e9}${`.${fraction}`.replace(/\.?0*$/, "")}s`;

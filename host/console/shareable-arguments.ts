@@ -18,7 +18,7 @@ export function shareableArguments(words: readonly string[]): string[] {
   });
 }
 
-/** Of `NAME=VALUE`, as `-D` takes it. */
+/** Hides the value in a `NAME=VALUE` argument of `-D`. */
 export function withoutMacroValue(definition: string): string {
   return definition.replace(/=.*/s, `=${LEFT_OUT}`);
 }
@@ -27,6 +27,6 @@ function shareableValue(option: string, value: string): string {
   if (/^--bootargs=?$/.test(option)) return usedBootargs(value);
   if (/^-v*D$/.test(option)) return withoutMacroValue(value);
   const path = shareablePath(value);
-  // The last name of an include folder may be that of the user.
+  // The last component of an include folder's path may be the user's name.
   return /^-v*I$/.test(option) && path !== value ? LEFT_OUT : path;
 }

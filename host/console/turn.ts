@@ -1,9 +1,9 @@
-/** Reading the clock costs about as much as an event does. */
-const EVENTS_A_LOOK = 256;
+/** Reading the wall clock costs about as much as simulating one event. */
+const EVENTS_PER_CLOCK_READ = 256;
 
-/** Tells a run to pause once it has had `ms` of a person's time. Where it pauses changes nothing on the board. */
+/** Returns a callback that pauses a run after `ms` of wall-clock time. Pausing does not affect the simulation. */
 export function oneTurn(ms: number): () => boolean {
   const endMs = performance.now() + ms;
   let events = 0;
-  return () => ++events % EVENTS_A_LOOK === 0 && performance.now() > endMs;
+  return () => ++events % EVENTS_PER_CLOCK_READ === 0 && performance.now() > endMs;
 }

@@ -6,14 +6,14 @@ import { describeStanding, requestsOn } from "./qos.js";
 
 type Namer = (machine: Machine, domain: FrequencyControl, isCeiling: boolean) => string;
 
-/** The firmware keeps these four as one source. */
+/** Names the user's limit. The firmware treats max-freq, boost, min-freq and the driver's floor as one source. */
 const nameUsersLimit: Namer = ({ catalog }, domain, isCeiling) => {
   const hzOf = (name: string): number => 1000 * domain.valueOf(commonTunable(catalog, name));
   if (isCeiling) return hzOf("max-freq") < domain.topHz() ? "max-freq" : "boost, which is off";
   return hzOf("min-freq") > 0 ? "min-freq" : "the driver's floor, the lowest efficient rate, which min-freq replaces";
 };
 
-/** Of the firmware's LimitSource, in its order. */
+/** One entry for each value of the firmware's LimitSource, in its order. */
 const LIMIT_SOURCES: readonly Namer[] = [
   nameUsersLimit,
   () => "the thermal limit",
@@ -44,7 +44,7 @@ export function whyFrequency(machine: Machine): string[] {
     return [
       `${all.length > 1 ? `domain ${index}` : "the frequency"} is ${formatHz(machine.rateOf(index))}`,
       hasChosen ? `  ${policy.name} chose ${formatHz(chosenHz)}${load}` : `  ${policy.name} has not chosen yet`,
-      ...(policy.name === "vlp" ? responses : []), // Of the built-in policies, only it heeds them.
+      ...(policy.name === "vlp" ? responses : []), // Of the built-in policies, only vlp uses these requests.
       ...(limits.length > 0 ? limits : [fallback]),
     ];
   });

@@ -1,4 +1,4 @@
-// Each "would" here is the firmware's own answer: the host only finds the requests, and words them.
+// The firmware computes every what-if answer here. The host only finds the requests and formats the text.
 
 import { InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
@@ -17,7 +17,10 @@ const STATE_NAMES = ["OFF", "RET", "INACTIVE", "ON"];
 const PM_PWSTST = 0xe4;
 const UNHELD = "  no latency request keeps it from going deeper";
 
-/** Who holds it at `outcomeAt` the strictest limit, and what it would reach without them. */
+/**
+ * Lists the requests that force the current outcome, and the outcome without them. `outcomeAt` gives the state that a
+ * latency limit allows.
+ */
 function blame(requests: readonly Standing[], outcomeAt: (limitUs: number) => string, ifFree = [UNHELD]): string[] {
   const outcome = outcomeAt(requests[0]?.value ?? NO_LIMIT);
   if (outcome === outcomeAt(NO_LIMIT)) return ifFree;
@@ -40,24 +43,24 @@ function whyIdle(machine: Machine, cpu: number): string[] {
   const requests = requestsOn(machine, ({ name }) => name === "cpu-latency" || name === `cpu${cpu}`);
   const deepest = deepestAt(requests[0]?.value ?? NO_LIMIT);
   const isDeepest = deepest === names.at(-1);
-  const byDomains = isDeepest ? [] : domainBars(machine);
+  const byDomains = isDeepest ? [] : domainBlockers(machine);
   return [
     `cpu${cpu} idles no deeper than ${deepest}`,
     ...blame(requests, deepestAt, byDomains.length > 0 ? [] : [UNHELD]),
     ...byDomains,
     ...(disabled.length > 0 ? [`  disabled in sysfs: ${disabled.join(", ")}`] : []),
-    ...(isDeepest ? [] : otherBars(machine)),
+    ...(isDeepest ? [] : otherBlockers(machine)),
   ];
 }
 
-/** The firmware asks for a C-state, and the hardware goes only as far as the devices let it. */
-function shortfall(machine: Machine): string[] {
+/** Lists the devices that keep CORE on. The firmware requests a C-state, but active devices limit what is reached. */
+function coreBlockers(machine: Machine): string[] {
   const users = usersOf(machine, undefined);
   return users.length > 0 ? ["core stays ON, so no state that needs it asleep is reached:", ...users] : [];
 }
 
-/** The requests on the MPU's and CORE's domains, which bar an OMAP's C-states too. */
-function domainBars(machine: Machine): string[] {
+/** Lists the requests on the MPU and CORE domains, which also block an OMAP's C-states. */
+function domainBlockers(machine: Machine): string[] {
   const { omap } = machine.setup.board;
   if (!omap) return [];
   return [omap.record.mpu, omap.record.core].flatMap((domain) => {
@@ -67,8 +70,8 @@ function domainBars(machine: Machine): string[] {
   });
 }
 
-/** What else keeps an OMAP's deeper C-states out of reach. */
-function otherBars(machine: Machine): string[] {
+/** Lists the other reasons that block an OMAP's deeper C-states. */
+function otherBlockers(machine: Machine): string[] {
   const { omap } = machine.setup.board;
   if (!omap) return [];
   return [
@@ -94,7 +97,7 @@ function allowedState(machine: Machine, domain: number): string {
   return stateWithin(machine, domain, requestsOnDomain(machine, domain)[0]?.value ?? NO_LIMIT);
 }
 
-/** Of every domain that can sleep, if `domain` is undefined. */
+/** Lists the devices that keep `domain` awake, or that keep any domain awake if `domain` is undefined. */
 function usersOf(machine: Machine, domain: number | undefined): string[] {
   return (machine.setup.board.omap?.devices ?? []).flatMap(({ name, powerDomain }, device) => {
     const counts = domain === undefined ? stateWithin(machine, powerDomain, NO_LIMIT) !== "ON" : powerDomain === domain;
@@ -137,7 +140,7 @@ export const WHY: Command = {
       ? domains.indexOf(subject)
       : board.omap?.devices.find(({ name }) => name === subject)?.powerDomain;
     if (subject === "frequency" || subject === "freq") return () => whyFrequency(machine);
-    if (cpus.includes(subject)) return () => [...whyIdle(machine, cpus.indexOf(subject)), ...shortfall(machine)];
+    if (cpus.includes(subject)) return () => [...whyIdle(machine, cpus.indexOf(subject)), ...coreBlockers(machine)];
     if (domain !== undefined) return () => whyDomain(machine, domain);
     throw new InputError(
       `${board.name} has no "${subject}" to explain`,

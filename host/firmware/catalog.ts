@@ -2,7 +2,7 @@ import { type Entries, Firmware, type Hardware } from "./firmware.js";
 import type { Image } from "./image.js";
 import type { HotplugEntries } from "./power-entries.js";
 
-/** What the hotplug governor goes by, where a setting names a policy. */
+/** The name that a setting uses for the hotplug governor, in place of a policy's name. */
 export const CPUOFF = "cpuoff";
 
 // In the order of the firmware's enums.
@@ -12,7 +12,7 @@ const CADENCES = ["interval", "on-change", "scheduler"] as const;
 export type TunableUnit = (typeof UNITS)[number];
 
 export interface TunableInfo {
-  /** With `index`, how the firmware's calls name it. -1 for one that holds under any policy, and -2 for the hotplug governor's. */
+  /** With `index`, identifies the tunable in firmware calls. -1 for a common tunable, -2 for the hotplug governor's. */
   readonly policy: number;
   readonly index: number;
   readonly name: string;
@@ -21,7 +21,7 @@ export interface TunableInfo {
   readonly min: number;
   readonly max: number;
   readonly initial: number;
-  /** It starts as, and accepts, "auto". */
+  /** The tunable accepts "auto", which is also its initial value. */
   readonly isAuto: boolean;
   /** Names for the values from 0 up; empty for a number. */
   readonly choices: readonly string[];
@@ -33,10 +33,10 @@ export interface PolicyInfo {
   readonly index: number;
   readonly name: string;
   readonly summary: string;
-  /** The system that ships it, if either does. */
+  /** The operating system that ships this policy, if any. */
   readonly upstream: "zephyr" | "linux" | "";
   readonly cadence: (typeof CADENCES)[number];
-  /** 0 if it takes the board's. */
+  /** 0 if the policy uses the board's interval. */
   readonly intervalUs: number;
   readonly reachesFastest: boolean;
   readonly reachesSlowest: boolean;
@@ -44,7 +44,7 @@ export interface PolicyInfo {
   readonly tunables: readonly TunableInfo[];
 }
 
-/** What an image says of itself. The host declares no policy and no tunable. */
+/** The policies and tunables that an image declares. The host declares none itself. */
 export interface Catalog {
   readonly common: readonly TunableInfo[];
   /** The first is the default. */
@@ -53,15 +53,15 @@ export interface Catalog {
   readonly cpuoff: readonly TunableInfo[];
 }
 
-const untouched = (): never => {
+const rejectAccess = (): never => {
   throw new Error("the firmware touched hardware that is not there");
 };
 export const NO_HARDWARE: Hardware = {
-  read: untouched,
-  write: untouched,
-  read64: untouched,
-  write64: untouched,
-  delay: untouched,
+  read: rejectAccess,
+  write: rejectAccess,
+  read64: rejectAccess,
+  write64: rejectAccess,
+  delay: rejectAccess,
 };
 
 /** A cache, because reading a catalog instantiates the image. */

@@ -17,7 +17,7 @@ export interface CpuCtrlEntries {
   cpuCtrlRelativePerformance(domain: number): number;
 }
 
-/** Those of assembly/images/entries/sysfs.ts, likewise. */
+/** The exports of assembly/images/entries/sysfs.ts, which every SoC's image has. */
 export interface SysfsEntries {
   cpuFreqReadKhz(domain: number): number;
   cpuFreqResetStats(domain: number): number;

@@ -4,16 +4,16 @@ import type { RtosHooks } from "../sim/rtos.js";
 import type { CpuCtrlEntries, SysfsEntries } from "./control-entries.js";
 import type { Linker } from "./image.js";
 
-/** What the firmware's imports reach. */
+/** The hardware interface behind the firmware's imports. */
 export interface Hardware {
   read(high: number, low: number, bits: number): number;
   write(high: number, low: number, bits: number, word: number): void;
   read64(high: number, low: number): bigint;
   write64(high: number, low: number, value: bigint): void;
   delay(ns: number): void;
-  /** The firmware has just let interrupts in. */
+  /** Called when the firmware has just unmasked interrupts. */
   onUnmask?(): void;
-  /** What a policy's Math.random starts from. Left out, it is fixed, so that a run repeats. */
+  /** The seed for a policy's Math.random. The default is fixed, so that runs are repeatable. */
   readonly seed?: number;
 }
 
@@ -77,7 +77,7 @@ export function errnoName(errno: number): string {
 
 /** One instance of an image. */
 export class Firmware<Exports extends Pick<Entries, "memory" | "reserveBoardTable"> = Entries> {
-  /** Unwrapped: the loader's wrappers would triple the cost of a call. */
+  /** The raw exports. The loader's wrappers would triple the cost of a call. */
   readonly entries: Exports;
   isMasked = true;
   /** Unset while the image's top-level code runs, which can abort too. */

@@ -4,7 +4,7 @@ import type { Catalog } from "./catalog.js";
 export interface TraceableImage {
   readonly module: WebAssembly.Module;
   readonly sourceMap: string;
-  /** From the compiler's name for a source file to the one that the user knows. */
+  /** Maps the compiler's name for a source file to the path shown to the user. */
   readonly displayPath: (name: string) => string;
 }
 
@@ -18,13 +18,13 @@ export interface Image {
   readonly linker?: Linker;
   /** Only for an image that `build` has made, which has no code to describe itself. */
   readonly catalog?: Catalog;
-  /** The same source, built so that a stack trace can be trusted. It may be this very module. */
+  /** The same source, built so that stack traces are accurate. The result may hold this same module. */
   traceable(): TraceableImage;
 }
 
 export type Calls = Record<string, (...values: never[]) => unknown>;
 
-/** Stands between the host and an image that `build` has made, which has its own table and only some of the calls. */
+/** Adapts an image from `build` to the host. Such an image has its own boot table and only some of the calls. */
 export interface Linker {
   entries(exports: WebAssembly.Exports): object;
   /** Calls that the image exports, but that this version cannot use. */

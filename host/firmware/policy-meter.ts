@@ -1,12 +1,12 @@
-// What an image that holds a user's policy exports besides. host/toolchain/meter.ts puts it there.
+// The additional exports of an image that holds a user's policy. host/toolchain/meter.ts adds them.
 
 import { FirmwareAbort } from "./firmware.js";
 import type { SourceLine } from "./source-lines.js";
 
-/** One call into a policy that takes more than this is taken to be endless. */
+/** A call into a policy that executes more instructions than this is treated as an endless loop. */
 export const MAX_INSTRUCTIONS = 10_000_000;
 
-/** Why a policy was stopped. Built images store these numbers. Only they use the last three, in place of a trap. */
+/** Why a policy was stopped. Built images store these numbers, and use the last three in place of a trap. */
 export const Halt = {
   none: 0,
   ranAway: 1,
@@ -19,7 +19,7 @@ export const Halt = {
 /** The globals that a built image with a user's policy exports: host/toolchain/bake/guards.ts. */
 export const GUARD_EXPORTS = { line: "policyLine", halt: "policyHalt" } as const;
 
-/** What the engine would have said. */
+/** The message that the WASM engine would have given for each trap. */
 const TRAP_OF_HALT = new Map<number | undefined, string>([
   [Halt.dividedByZero, "divide by zero"],
   [Halt.divisionOverflowed, "divide result unrepresentable"],
@@ -27,7 +27,7 @@ const TRAP_OF_HALT = new Map<number | undefined, string>([
 ]);
 
 export interface MeterEntries {
-  /** The instructions of the latest decision. */
+  /** The number of instructions that the latest decision executed. */
   meterSpent(): number;
   /** Why the meter trapped, if it did. */
   meterHalt(): number;
@@ -51,13 +51,13 @@ const TRAPS: readonly (readonly [RegExp, Fault])[] = [
   [/out of bounds/, { cause: "a memory access out of bounds", remedy: "check each unchecked() and each address" }],
 ];
 
-/** Whether `error` is the firmware's own undoing: a trap, a failed assertion or a stack overflow. */
+/** Whether the firmware caused `error`: a trap, a failed assertion or a stack overflow. */
 export function isFirmwareFault(error: unknown): error is Error {
   const isStackOverflow = error instanceof RangeError && /wasm-function/.test(error.stack ?? "");
   return error instanceof FirmwareAbort || error instanceof WebAssembly.RuntimeError || isStackOverflow;
 }
 
-/** Such an error in the user's terms. */
+/** Returns the cause and remedy of a firmware fault, in the user's terms. */
 export function explainFault(error: Error, entries: Partial<MeterEntries> | undefined): Fault {
   const halt = entries?.meterHalt?.();
   // Before there is an instance, only the meter can have made such a trap.

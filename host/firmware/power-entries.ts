@@ -12,7 +12,7 @@ interface QosEntries {
   inspectTargetWithout(domain: number, source: number): number;
 }
 
-/** Those of assembly/images/entries/omap3.ts that the host uses. */
+/** The exports of assembly/images/entries/omap3.ts that the host uses. */
 interface OmapEntries {
   omapDeviceEnable(device: number): number;
   omapDeviceIdle(device: number): number;
@@ -40,7 +40,7 @@ export interface HotplugEntries {
   inspectHolders(cpu: number): number;
 }
 
-/** With the exports of assembly/images/entries/idle.ts, on a SoC whose clusters can sleep. */
+/** Adds the exports of assembly/images/entries/idle.ts, on a SoC whose clusters can sleep. */
 export interface IdleEntries extends Entries {
   inspectIdleUsage(level: number, state: number): bigint;
   inspectIdleNs(level: number, state: number, nowNs: bigint): bigint;

@@ -18,7 +18,7 @@ export const SST_SETTINGS = [
   "cpuEpb",
 ] as const;
 
-/** What `sstDescribeLevel` tells, in the firmware's order. */
+/** The properties that `sstDescribeLevel` returns, in the firmware's order. */
 export const SST_TRAITS = [
   "cpus",
   "baseRatio",
@@ -35,7 +35,7 @@ export const SST_TRAITS = [
   "clipRatio",
 ] as const;
 
-/** What the SST image exports besides those of CPPC and hotplug: assembly/images/entries/sst.ts. */
+/** The SST image's exports, in addition to those of CPPC and hotplug: assembly/images/entries/sst.ts. */
 export interface SstEntries extends Entries {
   sstOutcome(): number;
   sstSetLevel(level: number): number;

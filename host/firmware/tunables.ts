@@ -4,12 +4,12 @@ import { nearest, suggest } from "../common/suggest.js";
 import * as units from "../common/units.js";
 import { type Catalog, CPUOFF, type PolicyInfo, type TunableInfo, type TunableUnit } from "./catalog.js";
 
-/** As a bound or a limit, none; for a tunable that has it, "auto". */
+/** Means "no limit" for a bound or a limit, and "auto" for a tunable that accepts "auto". */
 const UNBOUNDED = 0xffff_ffff;
 
 interface Scale {
   readonly dimension: units.Dimension;
-  /** One of the tunable's units is 10 to this power of the dimension's. */
+  /** The tunable's unit is 10^exponent of the dimension's base unit. */
   readonly exponent: number;
   readonly format: (value: number) => string;
 }
@@ -30,7 +30,7 @@ export interface ResolvedSetting {
 }
 
 export function findPolicy({ policies }: Catalog, { name, origin }: Named): PolicyInfo {
-  // A user's policy comes last, and hides a built-in one of its name.
+  // A user's policy comes last, and overrides a built-in policy with the same name.
   const policy = policies.findLast((candidate) => candidate.name === name);
   if (policy) return policy;
   const names = policies.map((candidate) => candidate.name);
@@ -105,11 +105,13 @@ function parseValue(tunable: TunableInfo, given: string | number): number {
   throw new InputError(`${name} cannot be ${given}`, `it goes in steps of ${SCALES[unit].format(1)}`);
 }
 
-/** By its name, in any letter case unless that tells two apart; or else by its position. -1 if it is neither. */
+/**
+ * Finds a choice by name (an exact match first, then ignoring case) or by position. Returns -1 if there is no match.
+ */
 function indexOfChoice(text: string, choices: readonly string[]): number {
   if (choices.includes(text)) return choices.indexOf(text);
   const index = choices.findIndex((choice) => choice.toLowerCase() === text.toLowerCase());
-  // Among names that are numbers, a position would pass for one.
+  // If any choice is itself a number, a position would be ambiguous.
   const isPosition = /^\d+$/.test(text) && !choices.some((choice) => /^\d+$/.test(choice));
   return isPosition ? Number(text) : index;
 }
@@ -123,7 +125,7 @@ export function formatInUnit(value: number, unit: TunableUnit): string {
   return SCALES[unit].format(value);
 }
 
-/** As a result states it, and as `set` would take it. */
+/** Returns the value in the form that a result shows and that `set` accepts. */
 export function settingOf({ choices, isAuto }: TunableInfo, value: number): number | string {
   return isAuto && value === UNBOUNDED ? "auto" : (choices[value] ?? value);
 }
@@ -145,7 +147,7 @@ export function formatRange(tunable: Pick<TunableInfo, "choices" | "unit" | "min
 
 /**
  * Applies all of `settings` or none. A policy may refuse a value until another has changed too,
- * so those refused are tried again for as long as any gets through. `write` returns an errno.
+ * so rejected settings are retried while at least one succeeds in each pass. `write` returns an errno.
  */
 export function applyTogether(
   settings: readonly ResolvedSetting[],

@@ -34,7 +34,10 @@ export function onSoc(board: Board): BoardOnSoc {
   return { board: soc.configure(board), soc };
 }
 
-/** A board to run, sized as it is without overlays and `choice`. `earlier` stands for overlays that are merged into its file. */
+/**
+ * Opens a board to run. Derived figures (see reference.ts) come from the board without overlays and `choice`. `earlier`
+ * is the reference to start from if overlays have already been merged into the board's file.
+ */
 export function openBoard(source: BoardSource, choice: TableChoice, earlier?: BoardReference): BoardOnSoc {
   const opened = onSoc(describeBoard(source, choice));
   // An image of release 0.1 holds power figures that were sized from its own table.
@@ -71,7 +74,7 @@ export class BoardLoader {
     return openBoard(this.read(nameOrPath, options), { bin: options.bin });
   }
 
-  /** The merged tree, whatever it says about power. */
+  /** Returns the merged devicetree, without checking its power description. */
   read(nameOrPath: string, options: Omit<ReadOptions, "files"> = {}): BoardSource {
     return this.readWith(nameOrPath, this.pathOf(nameOrPath), options, new Map());
   }

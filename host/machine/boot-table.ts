@@ -10,13 +10,13 @@ import { findPolicy, type ResolvedSetting, resolveSetting } from "../firmware/tu
 import { preferMeasured } from "../sim/frequency-domain.js";
 import type { BoardOnSoc } from "./board.js";
 
-/** Plain WFI, where no C-state stands for it. Linux gives it 1 µs, so that a limit of 0 means polling. */
+/** Plain WFI, for a CPU with no C-state that represents it. Linux gives it 1 µs, so a limit of 0 means polling. */
 const WFI = { name: "WFI", latencyUs: 1, residencyUs: 1 };
 
-/** On a board with heat but no trips, the sensor is still read, for the policy. */
-const WATCHING_ZONE = { pollMs: 1000, activePollMs: 1000, failsSafe: 0, trips: [] };
+/** On a board with a thermal model but no trips, this zone still polls the sensor for the policy. */
+const POLL_ONLY_ZONE = { pollMs: 1000, activePollMs: 1000, failsSafe: 0, trips: [] };
 
-/** What the caller asks for, over what the board says. */
+/** The caller's choices, which override the board's. */
 export interface BootChoice {
   readonly policy?: Named | undefined;
   readonly settings?: readonly Setting[] | undefined;
@@ -28,10 +28,10 @@ export interface BootTable {
   readonly notes: readonly Diagnostic[];
 }
 
-/** What a table needs to know of its use. */
+/** Properties of the run that affect the boot table. */
 export interface TableUse {
   readonly maxTasks: number;
-  /** Decisions are being recorded, so measure all that any policy might ask for. */
+  /** True if decisions are recorded. The firmware then measures every input that any policy might use. */
   readonly isWatched: boolean;
 }
 
@@ -78,7 +78,7 @@ export function buildBootTable(opened: BoardOnSoc, catalog: Catalog, choice: Boo
   };
 }
 
-/** As cpuidle numbers them. */
+/** A CPU's idle states, in cpuidle's order. */
 export function idleStatesOf({ cpus, omap }: Board, cpu: number): (typeof WFI)[] {
   return [...(omap ? [] : [WFI]), ...(cpus[cpu]?.idleStates ?? [])];
 }
@@ -106,7 +106,7 @@ function idleLevelRecords({ cpus, idleHierarchy }: Board): Fields<typeof BOARD>[
 }
 
 function zoneRecords({ zones }: HeatDescription): Fields<typeof BOARD>["zones"] {
-  if (zones.length === 0) return [WATCHING_ZONE];
+  if (zones.length === 0) return [POLL_ONLY_ZONE];
   return zones.map((zone) => ({
     ...zone,
     failsSafe: Number(zone.failsSafe),

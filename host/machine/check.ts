@@ -6,7 +6,7 @@ import { type BoardSource, Reader } from "../board/read/reader.js";
 import { chooseTables, readTables } from "../board/tables.js";
 import { type BoardOnSoc, onSoc } from "./board.js";
 
-/** Every rule of `check` that needs no firmware. `opened` is undefined if the board cannot run. */
+/** Runs every rule of `check` that needs no firmware. `opened` is undefined if the board cannot run. */
 export function checkSource(
   source: BoardSource,
   bin?: string,
@@ -22,7 +22,7 @@ export function checkSource(
   return { findings, opened: board && checkOnSoc(board, findings) };
 }
 
-/** Adds what the SoC objects to. Undefined if it cannot run the board at all. */
+/** Adds the SoC's warnings and errors to `findings`. Returns undefined if the SoC cannot run the board. */
 export function checkOnSoc(board: Board, findings: Findings): BoardOnSoc | undefined {
   const opened = findings.attempt(() => onSoc(board), "soc");
   for (const note of opened?.board.notes ?? []) {

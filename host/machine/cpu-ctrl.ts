@@ -2,7 +2,7 @@ import { InputError } from "../common/diagnostic.js";
 import { type Entries, errnoName } from "../firmware/firmware.js";
 import type { Machine } from "./machine.js";
 
-/** Zircon's name for each of the firmware's errors, less the ZX_ERR_. */
+/** Zircon's name for each of the firmware's errors, without the ZX_ERR_ prefix. */
 const STATUSES = {
   ERANGE: "OUT_OF_RANGE",
   EOPNOTSUPP: "NOT_SUPPORTED",
@@ -13,7 +13,7 @@ const STATUSES = {
 
 export type CpuCtrlStatus = (typeof STATUSES)[keyof typeof STATUSES];
 
-/** How a call of cpu.ctrl fails. */
+/** The error that a failed cpu.ctrl call throws. */
 export class CpuCtrlError extends InputError {
   constructor(
     readonly status: CpuCtrlStatus,
@@ -33,25 +33,25 @@ export interface CpuCtrl {
   /** `microvolt` is null where the board does not say. */
   getOperatingPointInfo(opp: number): { readonly hz: number; readonly microvolt: number | null };
   getCurrentOperatingPoint(): number;
-  /** Waits for the change, and returns the point reached within the limits. It stands until the policy next chooses. */
+  /** Waits for the change and returns the point reached within the limits. The policy's next decision replaces it. */
   setCurrentOperatingPoint(opp: number): number;
-  /** As they were set here. Other limits, such as heat's, hold besides. */
+  /** The limits set through cpu.ctrl. Other limits, such as thermal limits, also apply. */
   getCurrentOperatingPointLimits(): { readonly minimum: number; readonly maximum: number };
-  /** If the two cross, `maximum` wins. The last point and 0 remove them. */
+  /** If the limits cross, `maximum` wins. To remove them, pass the last point and 0. */
   setOperatingPointLimits(minimum: number, maximum: number): void;
   setMinimumOperatingPointLimit(minimum: number): void;
   setMaximumOperatingPointLimit(maximum: number): void;
   getNumLogicalCores(): number;
   getLogicalCoreId(index: number): number;
   getDomainId(): number;
-  /** Out of 255, which is the board's fastest domain. */
+  /** On a scale where the board's fastest domain is 255. */
   getRelativePerformance(): number;
 }
 
 const POLL_NS = 10_000;
 const MAX_WAIT_NS = 1e9;
 
-/** WASM would wrap or truncate a number that is no u32 into one that may be in range. */
+/** Maps a value that is not a u32 to the largest u32. WASM would wrap or truncate it, possibly into the valid range. */
 const asU32 = (value: number): number => (value === value >>> 0 ? value : 0xffff_ffff);
 
 export function cpuCtrlOf(machine: Machine, domain: number): CpuCtrl {
@@ -70,8 +70,8 @@ export function cpuCtrlOf(machine: Machine, domain: number): CpuCtrl {
   };
   const ofPoints = (answer: number, ...points: number[]): number => {
     if (errnoName(answer) !== "ERANGE") return answer;
-    const stranger = points.find((opp) => asU32(opp) >= count);
-    return checked(answer, `has no operating point ${stranger}`, `use 0, the fastest, to ${count - 1}`);
+    const invalidPoint = points.find((opp) => asU32(opp) >= count);
+    return checked(answer, `has no operating point ${invalidPoint}`, `use 0, the fastest, to ${count - 1}`);
   };
   const ofLimits = (answer: number): number =>
     checked(answer, "takes no limits", "its platform chooses the speed, and has no registers for bounds");
@@ -124,7 +124,7 @@ export function cpuCtrlOf(machine: Machine, domain: number): CpuCtrl {
   };
 }
 
-/** The caller's thread sleeps while a long transition goes on from timers. Returns how that ended. */
+/** Blocks the caller while timers complete a long transition. Returns the transition's outcome. */
 function settle(machine: Machine, domain: number): number {
   return machine.actOrThrow(({ rtos, platform: { clock }, firmware: { entries } }) => {
     const giveUpNs = clock.nowNs + MAX_WAIT_NS;

@@ -1,4 +1,5 @@
-// What `run --decisions` writes: JSON Lines, a heading and then a decision a line. It is a stored format.
+// The file that `run --decisions` writes: JSON Lines, with a heading and then one decision per line. The format is
+// stored, so it must stay compatible.
 
 import * as v from "valibot";
 import { MAX_PSTATES } from "../board/records.js";
@@ -77,7 +78,7 @@ export interface DecisionLog {
   readonly rows: readonly DecisionRow[];
 }
 
-/** For a machine that has booted and not yet run. */
+/** Returns the log's heading. `machine` must have booted but not yet run. */
 export function headingOf(machine: Machine): DecisionHeading {
   const { board, policy, tunables, domains, cpus } = machine.result();
   const { plan } = machine.setup;

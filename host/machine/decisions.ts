@@ -8,7 +8,7 @@ export const POWER_SOURCES = ["ac", "battery", "unknown"] as const;
 
 export const NO_TEMPERATURE = -(2 ** 31);
 
-/** All that a policy was told when it was asked to choose. */
+/** Every input that a policy received for one decision. */
 export interface DecisionInput {
   /** By the firmware's clock. */
   readonly timeUs: number;
@@ -21,7 +21,7 @@ export interface DecisionInput {
   readonly elapsedUs: number;
   readonly intervalUs: number;
   readonly hasIdled: boolean;
-  /** PELT's, from 0 to 1024. */
+  /** PELT utilization, from 0 to 1024. */
   readonly utilization: number;
   /** The CPU response frequency, if a request for one held throughout `elapsedUs`. */
   readonly responseHz?: number | undefined;
@@ -30,7 +30,7 @@ export interface DecisionInput {
   /** The domain's tasks, and those among them that want to run. */
   readonly tasks: readonly number[];
   readonly runnable: readonly number[];
-  /** For each of `tasks`, which of the domain's CPUs it is on. Left out if all are on the first. */
+  /** For each of `tasks`, its CPU within the domain. Omitted if all tasks are on the first CPU. */
   readonly taskCpus?: readonly number[] | undefined;
   readonly currentHz: number;
   readonly floorHz: number;
@@ -40,7 +40,7 @@ export interface DecisionInput {
 /** One choice that a policy made. */
 export interface Decision extends DecisionInput {
   readonly chosenHz: number;
-  /** The choice, within the limits. */
+  /** The chosen frequency, clamped to the limits. */
   readonly targetHz: number;
 }
 

@@ -16,7 +16,7 @@ const COMPARISONS: Record<string, (actual: Leaf, wanted: Leaf) => boolean> = {
   ">": (actual, wanted) => actual > wanted,
 };
 
-/** By the ending of a key: what it measures, and its unit as a power of ten of that dimension's. */
+/** Maps a key's suffix to its dimension, and to its unit as a power of ten of the dimension's base unit. */
 const KEY_UNITS: readonly (readonly [RegExp, units.Dimension, number])[] = [
   [/(\.us|Us)$/, units.TIME, 3],
   [/(\.hz|Hz)$/, units.FREQUENCY, 0],
@@ -26,7 +26,7 @@ const KEY_UNITS: readonly (readonly [RegExp, units.Dimension, number])[] = [
   [/Cycles$/, units.CYCLES, 0],
 ];
 
-/** A figure of `deadlines` or of one task, and what it belongs to. The number of jobs is not among them. */
+/** Matches a deadline statistic of `deadlines` or of one task, and captures its owner. It does not match `total`. */
 const DEADLINE_FIGURE = /^(deadlines|tasks\..*)\.(missed|\w+LatenessUs|worstDueUs|undoneCycles)$/s;
 const NO_JOBS = "no job finished or fell due, so no deadline was tested; start the work earlier, or run for longer";
 
@@ -78,7 +78,7 @@ function valueAt(root: object, path: string): Leaf | typeof NUMBER_OR_AUTO {
   let walked = "the result";
   while (rest !== "") {
     const children = childrenOf(value, rest);
-    // A task's name or a frequency may hold a dot, so the longest key that fits is the step.
+    // A task's name or a frequency may contain a dot, so take the longest matching key.
     const [step] = [...children.keys()]
       .filter((key) => rest === key || rest.startsWith(`${key}.`))
       .sort((one, other) => other.length - one.length);
@@ -96,7 +96,7 @@ function valueAt(root: object, path: string): Leaf | typeof NUMBER_OR_AUTO {
   throw new InputError(`${walked} is not one value`, `go on to one of: ${[...childrenOf(value).keys()].join(", ")}`);
 }
 
-/** An item of a list goes by its position, and by its name, state or frequency if it has one. */
+/** A list item can be addressed by its position, and by its name, state or frequency if it has one. */
 function childrenOf(value: unknown, rest = ""): Map<string, unknown> {
   if (value instanceof GrowingList) {
     const [position = "0"] = /^(?:0|[1-9]\d*)(?=\.|$)/.exec(rest) ?? [];
@@ -129,7 +129,7 @@ function parseCondition(
 
   const [, dimension = units.NUMBER, exponent = 0] = KEY_UNITS.find(([ending]) => ending.test(path)) ?? [];
   const parse = (text: string): number => units.parseQuantity(text, dimension, exponent) / 10 ** exponent;
-  // It could be 0 to 5, or 0 to .5.
+  // "0...5" is ambiguous: 0 to 5, or 0 to .5.
   if (operand.includes("...")) throw new InputError(`${operand} has three dots`, "write a range like 10..20");
   const range = operand.split("..");
   if (range.length !== 2 || operator !== "==") {

@@ -12,12 +12,12 @@ export interface FrequencyStats {
   readonly timesNs: readonly number[];
 }
 
-/** One that the image is known to have. */
+/** Returns a common tunable. The caller must know that the image has it. */
 export function commonTunable({ common }: Catalog, name: string): TunableInfo {
   return common.find((one) => one.name === name) as TunableInfo;
 }
 
-/** The firmware's calls for one frequency domain, typed. Those that only look take no time. */
+/** Typed wrappers for one frequency domain's firmware calls. Inspection calls take no simulated time. */
 export class FrequencyControl {
   readonly cpus: readonly number[];
   /** Fastest first. */
@@ -50,10 +50,10 @@ export class FrequencyControl {
     const { machine } = this;
     const tune = ({ index }: FrequencyControl): number =>
       machine.call((entries) => entries.cpuFreqTune(index, tunable.policy, tunable.index, value));
-    const unlike = machine.domains.filter((other) => other !== this && other.valueOf(tunable) !== value);
+    const differing = machine.domains.filter((other) => other !== this && other.valueOf(tunable) !== value);
     const errno = tune(this);
-    // Some tunables are one for the whole board, and the other domains have yet to act on the change.
-    for (const other of unlike) if (other.valueOf(tunable) === value) tune(other);
+    // Some tunables are global. Write them to the other domains too, so that those domains act on the change.
+    for (const other of differing) if (other.valueOf(tunable) === value) tune(other);
     return errno;
   }
 
@@ -71,7 +71,7 @@ export class FrequencyControl {
     return this.hzOf(this.machine.entries.cpuCtrlCurrentPoint(this.index));
   }
 
-  /** The firmware asks the hardware, which takes the board's time. */
+  /** Has the firmware read the frequency from the hardware, which takes simulated time. */
   readHz(): number {
     const khz = this.machine.call((entries) => entries.cpuFreqReadKhz(this.index));
     if (khz < 0) throw this.machine.refusal(khz);
@@ -87,7 +87,7 @@ export class FrequencyControl {
     };
   }
 
-  /** As the firmware has counted, since boot or `resetStats`. */
+  /** The firmware's statistics since boot or `resetStats`. */
   get stats(): FrequencyStats {
     const { entries, nowNs } = this.machine;
     return {

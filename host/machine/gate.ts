@@ -1,4 +1,4 @@
-// The gate in front of everything that is written for hardware: no error may have a bearing on the output.
+// Checks a board before any output is written for hardware. An error that affects the output blocks it.
 
 import { demandFrequencies } from "../board/assumptions.js";
 import { checkDescription } from "../board/check/board.js";
@@ -15,14 +15,14 @@ import { type ChosenDomain, chooseTables, readTables, type TableChoice, type Tab
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { checkOnSoc } from "./check.js";
 
-/** What a message calls an overlay that has no file yet. */
+/** The file name that messages show for an overlay that has not been written yet. */
 const NEW_OVERLAY = "(the new overlay)";
 
 /** What an output takes from the board, besides the frequencies and voltages of its tables. */
 export interface Contents {
-  /** Left out: all. */
+  /** Default: all domains. */
   readonly domains?: readonly ChosenDomain[];
-  /** The board's own thresholds, and not new ones. */
+  /** True if the output uses the board's existing thresholds rather than new ones. */
   readonly thresholds: boolean;
   readonly idleStates: boolean;
 }
@@ -54,7 +54,7 @@ export class Gate {
     if (areRatesKnown && areRatesSound) checkOnSoc(clocks, findings);
   }
 
-  /** The findings that have a bearing on an output. */
+  /** Returns the findings that affect an output. */
   findingsFor(contents: Contents): Finding[] {
     const { domains = this.domains, thresholds, idleStates } = contents;
     const held = { thresholds, "idle-states": idleStates };
@@ -65,7 +65,7 @@ export class Gate {
     );
   }
 
-  /** Throws a CheckFailure if the board has an error with a bearing on the output. Returns the accepted errors. */
+  /** Throws a CheckFailure if the board has an error that affects the output. Returns the accepted errors. */
   refuseErrors(contents: Contents): Finding[] {
     return this.refuseAmong(this.findingsFor(contents));
   }
@@ -82,7 +82,7 @@ export class Gate {
     return new Gate(source, this.choice, this.ignored).findingsFor(contents);
   }
 
-  /** Checks the table of an overlay for Zephyr. Its p-states may have no frequencies, so no SoC can judge them. */
+  /** Checks the table of a Zephyr overlay. Its p-states may lack frequencies, so the SoC's checks cannot run. */
   findingsAfterZephyr(overlay: string): Finding[] {
     const reader = new Reader(this.reader.source.withOverlay(NEW_OVERLAY, overlay));
     const node = reader.tree.nodeAt("/performance-states");
@@ -105,7 +105,7 @@ export class Gate {
     try {
       return chooseTables(this.reader, this.tables, this.choice);
     } catch (error) {
-      // A mistake in a table is the likelier cause of there being none to write.
+      // If no table can be chosen, an error in a table is the likelier cause, so report that first.
       if (error instanceof InputError)
         this.refuseAmong(this.reader.findings.concerning(({ table, aspect }) => table !== undefined && !aspect));
       throw error;

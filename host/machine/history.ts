@@ -10,28 +10,28 @@ export interface Edges {
 
 export interface Track {
   readonly signal: Signal;
-  /** A summary, if it changed too often to keep. */
+  /** A summary if the signal changed too often to keep every edge. */
   readonly data: Edges | Summary;
 }
 
-/** What a probe saw. It is plain data, for a page or a worker's message. */
+/** A probe's recording. It is plain data, so it can go into a page or a worker message. */
 export interface History {
   readonly startNs: number;
   readonly endNs: number;
   readonly tracks: readonly Track[];
 }
 
-/** How much to keep: the whole run in about so many numbers, or every edge of its latest stretch. */
+/** How much to keep: the whole run in about `numbers` numbers, or every edge in the last `windowNs`. */
 export type Retention = { readonly numbers: number } | { readonly windowNs: number };
 
 const NUMBERS_PER_EDGE = 2;
 const MIN_SLICES = 16;
-/** Among all signals. A window that would hold more is cut short. */
-const EDGES_IN_A_WINDOW = 500_000;
+/** The limit for all signals together. A window with more edges is shortened. */
+const MAX_WINDOW_EDGES = 500_000;
 
-/** Keeps a probe's signals in bounded memory, all but which task ran. */
+/** Records a probe's signals in bounded memory, except for the "task" signals. */
 export class Recorder {
-  /** By the probe's index of their signal. */
+  /** Indexed like the probe's `signals`. */
   private readonly tracks: readonly (TrackRecorder | undefined)[];
   private readonly kept: readonly TrackRecorder[];
   private readonly numbers: number;
@@ -44,9 +44,9 @@ export class Recorder {
   ) {
     this.numbers = "numbers" in retention ? retention.numbers : Infinity;
     this.windowNs = "windowNs" in retention ? retention.windowNs : Infinity;
-    const mostEdges = "windowNs" in retention ? Math.ceil(EDGES_IN_A_WINDOW / probe.signals.length) : Infinity;
+    const maxEdges = "windowNs" in retention ? Math.ceil(MAX_WINDOW_EDGES / probe.signals.length) : Infinity;
     this.tracks = probe.signals.map((one) =>
-      one.kind === "task" ? undefined : new TrackRecorder(one, this.windowNs, mostEdges),
+      one.kind === "task" ? undefined : new TrackRecorder(one, this.windowNs, maxEdges),
     );
     this.kept = this.tracks.filter((track) => track !== undefined);
     probe.listen((signal, atNs, value) => {
@@ -67,7 +67,10 @@ export class Recorder {
     return { startNs, endNs, tracks };
   }
 
-  /** A summary gets an equal share of the room, so the total is over only while some track's edges take more. */
+  /**
+   * Summarizes the track with the most edges. Each summary gets an equal share of the budget, so the total exceeds the
+   * budget only while some track's edges take more than that share.
+   */
   private sliceBusiest(nowNs: number): void {
     const share = this.numbers / this.kept.length;
     const busiest = this.kept.reduce((most, track) => (track.edges > most.edges ? track : most));
@@ -76,9 +79,9 @@ export class Recorder {
   }
 }
 
-/** Keeps edges, or once told to, slices, which it joins in pairs whenever it runs out. */
+/** Records edges, or slices after `startSlicing`. When it runs out of slices, it merges them in pairs. */
 class TrackRecorder {
-  /** For want of room, it has forgotten all before this. */
+  /** Edges before this time were dropped to save memory. */
   cutAtNs = 0;
   private timesNs: number[] = [];
   private values: number[] = [];
@@ -89,7 +92,7 @@ class TrackRecorder {
   constructor(
     private readonly signal: Signal,
     private readonly windowNs: number,
-    private readonly mostEdges: number,
+    private readonly maxEdges: number,
   ) {}
 
   get edges(): number {
@@ -106,23 +109,23 @@ class TrackRecorder {
     this.timesNs.push(atNs);
     this.values.push(value);
     if ((this.timesNs[1] ?? atNs) < atNs - 2 * this.windowNs) this.forgetBefore(atNs - this.windowNs);
-    if (this.edges > 2 * this.mostEdges) this.cutShort();
+    if (this.edges > 2 * this.maxEdges) this.cutShort();
   }
 
   upTo(endNs: number): Track {
     const { signal, slices } = this;
     if (slices) return { signal, data: this.fillTo(slices, endNs).summary(endNs) };
     this.forgetBefore(endNs - this.windowNs);
-    if (this.edges > this.mostEdges) this.cutShort();
+    if (this.edges > this.maxEdges) this.cutShort();
     return { signal, data: { timesNs: [...this.timesNs], values: [...this.values] } };
   }
 
   private cutShort(): void {
-    this.cutAtNs = this.timesNs[this.edges - this.mostEdges] as number;
+    this.cutAtNs = this.timesNs[this.edges - this.maxEdges] as number;
     this.forgetBefore(this.cutAtNs);
   }
 
-  /** The edge that is in force at `startNs` stays. */
+  /** Drops the edges before `startNs`, except the one that gives the value at `startNs`. */
   private forgetBefore(startNs: number): void {
     const stale = Math.max(0, edgesUpTo(this.timesNs, startNs) - 1);
     this.timesNs.splice(0, stale);
@@ -157,7 +160,10 @@ export function edgesUpTo(timesNs: readonly number[], atNs: number): number {
   return countWhile(timesNs.length, (edge) => (timesNs[edge] as number) <= atNs);
 }
 
-/** A track from `fromNs` to `toNs`, in slices of `wantedNs` or, for a summary, a whole number of its own. */
+/**
+ * Resamples a track from `fromNs` to `toNs` into slices of `wantedNs`. For a summary, `wantedNs` is rounded to a
+ * multiple of the summary's slice length.
+ */
 export function resample(
   { signal, data }: Track,
   fromNs: number,
@@ -166,7 +172,7 @@ export function resample(
   endNs: number,
 ): Summary {
   const sliceNs = "columns" in data ? data.sliceNs * Math.max(1, Math.round(wantedNs / data.sliceNs)) : wantedNs;
-  // Slices keep their place as a view moves, or the picture would shimmer.
+  // Align the slices to multiples of their length, or the chart would flicker as the view moves.
   const startNs = Math.floor(fromNs / sliceNs) * sliceNs;
   const slices = new Slices(signal, startNs, sliceNs, Math.ceil((toNs - startNs) / sliceNs));
   if ("columns" in data) slices.absorb(data, endNs);

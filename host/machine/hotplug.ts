@@ -50,7 +50,7 @@ export class HotplugControl {
     this.callers[id] = caller;
   }
 
-  /** Makes the call, and throws for every errno. One without an explanation gets the firmware's own message. */
+  /** Makes the call and throws on any errno. An errno without an explanation gets the firmware's own message. */
   private call(action: (entries: PowerEntries) => number, explanations: Explanations): void {
     const errno = this.machine.call((entries) => action(entries as PowerEntries));
     if (errno >= 0) return;

@@ -32,7 +32,7 @@ export class IdleStatistics {
     ];
   }
 
-  /** In the board's order, disabled ones too. */
+  /** A level's states in the board's order, including disabled states. */
   statesOf({ kind, index }: Level): StateStatistics[] {
     const { cpus = [], domains = [] } = this.machine.setup.board.idleHierarchy ?? {};
     const entries = this.machine.entries as IdleEntries;

@@ -5,18 +5,18 @@ import type { MachineSetup } from "./machine.js";
 import { System } from "./system.js";
 import { stopsTheBoard } from "./violations.js";
 
-/** All that was done to a system from outside, so that the run can be repeated. */
+/** Every external action on a system, so that the run can be replayed. */
 export type Journal = { readonly atNs: number; readonly action: (system: System) => unknown }[];
 
 /**
- * Finds the firmware's lines that led to `error`. The access to blame may be long past, and an optimised image
- * names wrong lines, so the run is repeated on the traceable image, as far as that access or the trap.
+ * Finds the firmware lines that led to `error`. The faulty access may be long past, and an optimised image
+ * reports wrong lines, so this replays the run on the traceable image up to that access or the trap.
  */
 export function retrace(setup: MachineSetup, journal: Journal, endNs: number, error: Error): StackFrame[] {
   const traceable = setup.image.traceable();
   if (traceable.sourceMap === NO_SOURCE_MAP) return [];
-  const twin = new System(setup, traceable, setup.plan);
-  const { bus } = twin.platform;
+  const replay = new System(setup, traceable, setup.plan);
+  const { bus } = replay.platform;
   if (error instanceof Violation) bus.breakAt = error.cause.access;
   bus.onBreak = () => {
     throw new Violation((error as Violation).rule, "", bus.latestCause());
@@ -25,11 +25,11 @@ export function retrace(setup: MachineSetup, journal: Journal, endNs: number, er
     withDeepStacks(() => {
       let reachedNs = 0;
       for (const { atNs, action } of journal) {
-        if (atNs > reachedNs) twin.rtos.runUntil(atNs);
+        if (atNs > reachedNs) replay.rtos.runUntil(atNs);
         reachedNs = atNs;
-        action(twin);
+        action(replay);
       }
-      twin.rtos.runUntil(endNs);
+      replay.rtos.runUntil(endNs);
     });
   } catch (stop) {
     if (stopsTheBoard(stop)) return sourceLinesOf(stop, traceable);

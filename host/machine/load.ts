@@ -15,7 +15,7 @@ export class LoadJobs implements Jobs {
   readonly dropsBacklog = true;
   perPeriod = 0;
   load = { demandCycles: 0, topCyclesPerNs: 0 };
-  /** When job 0 would have come, had there been no pause. */
+  /** The release time that job 0 would have had if the load had never paused. */
   originNs = 0;
 
   constructor(private readonly clock: { readonly nowNs: number }) {}
@@ -33,7 +33,10 @@ export class LoadJobs implements Jobs {
   }
 }
 
-/** `percent` is of a CPU's top speed before overlays; 0 ends its load. The firmware has a spare task for each CPU, for this. */
+/**
+ * Sets a load as a percentage of the CPU's top speed before overlays; 0 ends the load. The firmware has a spare task on
+ * each CPU for this purpose.
+ */
 export function setLoad(machine: Machine, cpus: readonly number[], percent: number): void {
   machine.act((system) => {
     for (const cpu of cpus) setOnSystem(system, cpu, percent);

@@ -28,12 +28,15 @@ import { reportViolation, stopsTheBoard } from "./violations.js";
 export interface MachineSetup extends BoardOnSoc, BootChoice, Observers {
   readonly image: Image;
   readonly plan: Plan;
-  /** Besides the workload's own. */
+  /** Expectations in addition to the workload's own. */
   readonly expectations?: readonly Expectation[];
-  /** Told of each job as it is released, and so in order of release. */
+  /** Called for each job when it is released, in release order. */
   readonly onJob?: ((job: ReleasedJob) => void) | undefined;
   readonly attach?: Attach | undefined;
-  /** The console's parser for the workload's actions, which lies a layer above. They come back in order of time. */
+  /**
+   * Parses the workload's actions and returns them in time order. It is passed in because the console is a higher
+   * layer.
+   */
   readonly parseActions?: (machine: Machine) => readonly TimedAction[];
 }
 
@@ -42,7 +45,7 @@ export interface TimedAction {
   perform(): void;
 }
 
-/** One running board. The same setup and the same calls always give the same bytes. */
+/** One running board. It is deterministic: the same setup and calls always give identical results. */
 export class Machine {
   readonly catalog: Catalog;
   readonly notes: readonly Diagnostic[];
@@ -92,7 +95,7 @@ export class Machine {
     }
   }
 
-  /** The workload has run its time, or a violation has stopped the board. */
+  /** True once the workload's duration has passed, or a violation has stopped the board. */
   get isFinished(): boolean {
     return this.violation !== undefined || this.reachedNs >= this.setup.plan.durationNs;
   }
@@ -101,12 +104,12 @@ export class Machine {
     return this.catalog.policies[this.inspect((entries) => entries.inspectPolicy(0))] as PolicyInfo;
   }
 
-  /** For the calls that only look. */
+  /** The firmware's exports. Use them only for calls that change no state. */
   get entries(): Entries {
     return this.system.firmware.entries;
   }
 
-  /** Where the last step ended, and so when an action would have to be to do what a call does now. */
+  /** The time at which the last step ended. An action at this time has the same effect as a call made now. */
   get stepEndNs(): number {
     return this.reachedNs;
   }
@@ -115,7 +118,7 @@ export class Machine {
     return this.system.platform.clock.nowNs;
   }
 
-  /** How many things have been done to the board from outside. Looking is none. */
+  /** The number of external actions on the board. Inspections are not counted. */
   get actionCount(): number {
     return this.journal.length;
   }
@@ -129,14 +132,14 @@ export class Machine {
     return Math.max(0, this.system.platform.clock.nowNs - this.reachedNs);
   }
 
-  /** As the hardware has it. */
+  /** A domain's frequency in the hardware model. */
   rateOf(domain: number): number {
     return this.system.platform.domain(domain).bookedHz;
   }
 
   /**
-   * Runs for `ns`, or to the end, and performs the workload's actions on the way. `shouldStop` is asked after each
-   * event, and ends the step early. Where a step ends changes nothing that follows.
+   * Runs for `ns`, or to the end, and performs the workload's actions that fall due. `shouldStop` is called after each
+   * event and can end the step early. Step boundaries do not affect the rest of the run.
    */
   run(ns = Number.POSITIVE_INFINITY, shouldStop?: () => boolean): void {
     const untilNs = Math.min(this.reachedNs + ns, this.setup.plan.durationNs);
@@ -175,7 +178,7 @@ export class Machine {
     }
   }
 
-  /** The error for a call that has just failed, in the firmware's own words if it had any. */
+  /** Returns the error for a call that has just failed, with the firmware's log message if there is one. */
   refusal(errno: number): InputError {
     return this.system.refusal(errno);
   }
@@ -185,7 +188,7 @@ export class Machine {
     this.act(({ rtos, platform }) => rtos.call(() => platform.bus.poke(address, value)));
   }
 
-  /** Does something to the board, between two steps. `action` may be run again on another system, and must do the same. */
+  /** Runs `action` on the board between two steps. `action` may be replayed on another system, with the same effect. */
   act<Outcome>(action: (system: System) => Outcome): Outcome | undefined {
     if (this.violation) return undefined;
     this.journal.push({ atNs: this.reachedNs, action });
@@ -196,17 +199,17 @@ export class Machine {
     for (const domain of this.domains) this.untilViolation(() => domain.setPolicy(name));
   }
 
-  /** The room's temperature, on a board with heat. The firmware learns of it only through its sensor. */
+  /** Sets the ambient temperature of the thermal model. The firmware sees the change only through its sensor. */
   setAmbient(millicelsius: number): void {
     this.act(({ platform }) => platform.heat?.setAmbient(millicelsius));
   }
 
-  /** Tells `listener` of each write to `register`, just before it takes effect. Returns what ends that. */
+  /** Calls `listener` just before each write to `register` takes effect. Returns a function that removes it. */
   watchWrites(register: Register, listener: (word: number) => void): () => void {
     return observeWrites(this.system.platform, register, listener);
   }
 
-  /** Sets all of them, or none. */
+  /** Applies all of the settings, or none. */
   tune(settings: readonly Setting[]): void {
     applySettings(this, settings);
   }
@@ -242,7 +245,7 @@ export class Machine {
     return { ...result, expectations: this.checks.map((check) => check(result)) };
   }
 
-  /** Firmware that died while booting has nothing to show. */
+  /** Runs a query. Returns 0 if it throws after a violation, as it can when the firmware failed during boot. */
   private inspect(query: (entries: Entries) => number): number {
     try {
       return query(this.system.firmware.entries);
@@ -256,7 +259,7 @@ export class Machine {
     if (this.violation || untilNs <= this.reachedNs) return;
     this.endStepAt(untilNs);
     this.guard(() => {
-      if (shouldStop && this.creepTo(untilNs, shouldStop)) this.endStepAt(this.nowNs + 1);
+      if (shouldStop && this.stepEventsUntil(untilNs, shouldStop)) this.endStepAt(this.nowNs + 1);
       this.system.rtos.runUntil(this.reachedNs);
     });
     // A call may have outlasted the whole step.
@@ -269,8 +272,11 @@ export class Machine {
     this.stepEnd.setLastAt(ns);
   }
 
-  /** Goes from event to event, so that the simulator's own loop need not ask. Returns whether it was stopped short. */
-  private creepTo(untilNs: number, shouldStop: () => boolean): boolean {
+  /**
+   * Runs one event at a time, so that the simulator's main loop need not call `shouldStop`. Returns true if it stopped
+   * before `untilNs`.
+   */
+  private stepEventsUntil(untilNs: number, shouldStop: () => boolean): boolean {
     const { rtos, platform } = this.system;
     while (this.nowNs < untilNs) {
       if (shouldStop()) return true;

@@ -31,7 +31,9 @@ export function sum<Item>(items: Iterable<Item>, amount: (item: Item) => number)
   return total;
 }
 
-/** Counts on the hardware's side: nothing here but the log and the time throttled is the firmware's word. It changes no state. */
+/**
+ * Reads the hardware model's counters and changes no state. Only the log and the throttled time come from the firmware.
+ */
 export function measure(system: System): Measurements {
   const { platform, model, rtos, log, logLines } = system;
   const { nowNs } = platform.clock;
@@ -45,8 +47,11 @@ export function measure(system: System): Measurements {
     domains: platform.domains.map((domain, index) => measureDomain(domain, totals[index] as DomainTotals, nowNs)),
     cpus: platform.cpus.map((cpu) => measureCpu(cpu, model.idleStatesOf(cpu.index), nowNs)),
     powerDomains: model.powerDomains().map(({ name, residency }) => {
-      const inTurn = roundingInTurn();
-      return { name, residency: residency.map(({ state, ns, ...counts }) => ({ state, us: inTurn(ns), ...counts })) };
+      const roundToUs = cumulativeRounder();
+      return {
+        name,
+        residency: residency.map(({ state, ns, ...counts }) => ({ state, us: roundToUs(ns), ...counts })),
+      };
     }),
     buses: model.buses?.() ?? [],
     ...measureDeadlines(rtos.tasks, work, platform.cpus, nowNs),
@@ -71,8 +76,8 @@ function toUs(ns: number): number {
   return Math.round(ns / 1000);
 }
 
-/** Rounds the parts of a whole to µs by their running total, so that they still add up to it. */
-function roundingInTurn(): (ns: number) => number {
+/** Returns a function that rounds successive parts to µs by their running total, so that they add up to the whole. */
+function cumulativeRounder(): (ns: number) => number {
   let totalNs = 0;
   return (ns) => {
     const beforeUs = toUs(totalNs);
@@ -201,25 +206,25 @@ function commonSource([first = "assumed", ...others]: PowerSource[]): PowerSourc
 
 function measureDomain(domain: FrequencyDomain, totals: DomainTotals, nowNs: number): DomainResult {
   const stays = [...totals.residencyNs].sort(([one], [other]) => other - one);
-  const inTurn = roundingInTurn();
+  const roundToUs = cumulativeRounder();
   return {
     cpus: domain.description.cpus,
     transitions: domain.transitions,
     transitionUs: toUs(totals.transitionNs),
     finalHz: domain.bookedHz,
     meanHz: nowNs > 0 ? Math.round(sum(stays, ([hz, ns]) => hz * (ns / nowNs))) : domain.bookedHz,
-    residency: stays.map(([hz, ns]) => ({ hz, us: inTurn(ns) })),
+    residency: stays.map(([hz, ns]) => ({ hz, us: roundToUs(ns) })),
   };
 }
 
 function measureCpu(cpu: Cpu, states: readonly IdleState[], nowNs: number): CpuResult {
-  const inTurn = roundingInTurn();
+  const roundToUs = cumulativeRounder();
   return {
-    busyUs: inTurn(cpu.busyNs()),
+    busyUs: roundToUs(cpu.busyNs()),
     onlineUs: toUs(nowNs - cpu.idleTotals(OFFLINE).ns),
     idle: [...states, POLL].map((state) => {
       const { ns, entries } = cpu.idleTotals(state);
-      return { name: state.name, us: inTurn(ns), entries };
+      return { name: state.name, us: roundToUs(ns), entries };
     }),
   };
 }

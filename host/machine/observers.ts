@@ -3,25 +3,25 @@ import type { Register } from "../sim/register.js";
 import type { Decision } from "./decisions.js";
 import type { System } from "./system.js";
 
-/** One access of the firmware's to a register. */
+/** One register access by the firmware. */
 export interface Access {
   readonly timeUs: number;
   readonly direction: "read" | "write";
   readonly address: number;
-  /** With its block, as in MPU_CM.CM_CLKEN_PLL_MPU. */
+  /** The register's name with its block, as in MPU_CM.CM_CLKEN_PLL_MPU. */
   readonly register: string;
   readonly value: number;
   /** As in `MPU_DPLL_FREQSEL=3 EN_MPU_DPLL=7(lock)`. */
   readonly fields: string;
 }
 
-/** Watching never changes a run. */
+/** Callbacks that observe a run. They never affect it. */
 export interface Observers {
   readonly onDecision?: ((decision: Decision) => void) | undefined;
   readonly onAccess?: ((access: Access) => void) | undefined;
 }
 
-/** Is given a board before it boots, to put a Probe on it. */
+/** Called with a system before it boots, to attach a Probe. */
 export type Attach = (system: System, durationNs: number) => void;
 
 export function observeBus({ onAccess }: Observers, { bus, clock }: Platform): void {
@@ -37,7 +37,7 @@ export function observeBus({ onAccess }: Observers, { bus, clock }: Platform): v
     });
 }
 
-/** Beside any observer that the bus already has. Returns what ends it. */
+/** Adds a write listener and keeps the bus's existing observer. Returns a function that removes the listener. */
 export function observeWrites({ bus }: Platform, register: Register, listener: (word: number) => void): () => void {
   const { observer } = bus;
   bus.observer = (direction, accessed, word) => {

@@ -12,19 +12,19 @@ const NO_POINT = -1;
 /** In the firmware's order. */
 export const POINT_PARAMETERS = ["mpu", "dsp", "l3", "vdd1", "vdd2"] as const;
 
-/** One request, as the firmware has it. */
+/** One QoS request, as the firmware stores it. */
 export interface Standing {
   readonly target: Target;
   readonly value: number;
-  /** It asks for the default, as one does after its timeout. */
+  /** True if the request asks for the default value, as it does after its timeout. */
   readonly isDefault: boolean;
   readonly holder: string;
   /** By the firmware's clock; 0 for never. */
   readonly expiresUs: number;
 }
 
-/** What an errno means to one call: its cause, and its remedy. */
-type Meanings = Readonly<Record<string, readonly [string, string]>>;
+/** The cause and remedy for each errno of one call. */
+type Explanations = Readonly<Record<string, readonly [string, string]>>;
 
 /** The firmware's power management calls, typed, and with names in place of handles. */
 export class PowerControl {
@@ -45,7 +45,10 @@ export class PowerControl {
     if (timeoutUs > 0) this.updateRequest(name, target, value, timeoutUs);
   }
 
-  /** `value` is in the unit of `target`. An action is read long before it is performed, when the name may be another's. */
+  /**
+   * `value` is in the unit of `target`. An action is parsed long before it runs, and by then `name` may refer to a
+   * request on another target.
+   */
   updateRequest(name: string, target: Target, value: number, timeoutUs = 0): void {
     const { handle, target: present } = lookUp(this.requests, name, "request");
     if (present.name !== target.name) {
@@ -68,7 +71,7 @@ export class PowerControl {
     return new Map([...this.requests].map(([name, { target }]) => [name, target]));
   }
 
-  /** Lowest value first. */
+  /** Returns the requests on `target`, lowest value first. */
   standingOn(target: Target): Standing[] {
     const { entries } = this;
     const all: Standing[] = [];
@@ -111,12 +114,12 @@ export class PowerControl {
     return this.pointNames.find((name) => this.points.get(name) === this.entries.inspectActivePoint());
   }
 
-  /** `values` go with POINT_PARAMETERS, in kHz and µV; 0 is "don't care". */
+  /** `values` are in the order of POINT_PARAMETERS, in kHz and µV; 0 means "don't care". */
   registerPoint(name: string, values: readonly number[]): void {
     if (this.points.has(name))
       throw new InputError(`there is an operating point "${name}" already`, "use another name");
     const [mpu = 0, dsp = 0, l3 = 0, vdd1 = 0, vdd2 = 0] = values;
-    const full: Meanings = { ENOMEM: ["the firmware holds 32 operating points already", "unregister one first"] };
+    const full: Explanations = { ENOMEM: ["the firmware holds 32 operating points already", "unregister one first"] };
     this.points.set(
       name,
       this.call((entries) => entries.oppRegister(mpu, dsp, l3, vdd1, vdd2), full),
@@ -131,18 +134,18 @@ export class PowerControl {
     this.points.delete(name);
   }
 
-  /** Undefined lets go of the point in force. */
+  /** Activates the named point. If `name` is undefined, releases the active point. */
   setPoint(name: string | undefined): void {
     const handle = this.pointHandle(name);
     this.call((entries) => entries.oppSet(handle));
   }
 
-  /** Undefined gives what the hardware is at. */
+  /** Returns a point's values, or the hardware's current values if `name` is undefined. */
   pointValues(name: string | undefined): number[] {
     return POINT_PARAMETERS.map((_, parameter) => this.entries.oppGet(this.pointHandle(name), parameter));
   }
 
-  /** For the calls that only look. */
+  /** The firmware's exports. Use them only for calls that change no state. */
   get entries(): PowerEntries {
     return this.machine.entries as PowerEntries;
   }
@@ -151,11 +154,11 @@ export class PowerControl {
     return name === undefined ? NO_POINT : lookUp(this.points, name, "operating point");
   }
 
-  private call(action: (entries: PowerEntries) => number, meanings: Meanings = {}): number {
+  private call(action: (entries: PowerEntries) => number, explanations: Explanations = {}): number {
     const result = this.machine.call((entries) => action(entries as PowerEntries));
     if (result >= 0) return result;
-    const meaning = meanings[errnoName(result)];
-    throw meaning ? new InputError(...meaning) : this.machine.refusal(result);
+    const explanation = explanations[errnoName(result)];
+    throw explanation ? new InputError(...explanation) : this.machine.refusal(result);
   }
 
   private deviceName(device: number): string {

@@ -7,42 +7,42 @@ import { measureWork, sum, workOfTasks } from "./measure.js";
 import type { WorkResult } from "./result.js";
 import type { System } from "./system.js";
 
-/** Something that a run shows over time. All but a miss hold each value until the next. */
+/** A quantity that varies during a run. Every signal except "miss" holds its value until the next change. */
 export type Signal =
-  /** A share of the domain's CPUs, Hz and µV. */
+  /** Load is a share of the domain's CPUs, frequency is in Hz, and voltage is in µV. */
   | { readonly kind: "load" | "frequency" | "voltage"; readonly domain: number }
   /** Watts and °C. */
   | { readonly kind: "power" | "temperature" }
-  /** These two index their `states`. A CPU's begin with AWAKE_STATES. */
+  /** The value of these two kinds is an index into `states`. A CPU's states begin with AWAKE_STATES. */
   | { readonly kind: "cpu"; readonly cpu: number; readonly states: readonly string[] }
   | { readonly kind: "power-domain"; readonly name: string; readonly states: readonly string[] }
-  /** For `taskName`: the task on the CPU or NO_TASK, and the id of the one whose deadline is passing unmet. */
+  /** Values for `taskName`. "task" is the running task or NO_TASK; "miss" is the task that is missing a deadline. */
   | { readonly kind: "task"; readonly cpu: number }
   | { readonly kind: "miss" };
 
 export const AWAKE_STATES: readonly string[] = ["task", "firmware"];
 export const NO_TASK = -1;
 
-/** Hears changes in order of time. `signal` is an index into the probe's. */
+/** Receives changes in time order. `signal` is an index into the probe's `signals`. */
 export type Listener = (signal: number, atNs: number, value: number) => void;
 
-/** Follows a board on the hardware's side, as a logic analyser would. Attach it before the board boots. */
+/** Monitors a board's hardware model, as a logic analyser would. Attach it before the board boots. */
 export class Probe {
   readonly signals: Signal[] = [];
   readonly board: Board;
-  /** Called where the firmware is between entries, and so may be inspected. */
+  /** Called between firmware entry calls, when the firmware's state is safe to inspect. */
   betweenEntries: (() => void) | undefined = undefined;
   private readonly listeners: Listener[] = [];
-  // A value is told only once time has moved on, so that one which lasted no time is never heard of.
+  // A value is reported only after time has advanced, so listeners never see a value that lasted zero time.
   private readonly latest: number[] = [];
-  private readonly told: number[] = [];
-  private readonly touched: number[] = [];
-  private touchedNs = 0;
-  /** A trace's lesser tasks are merged into one, and are told apart here. They count down from NO_TASK. */
-  private readonly guests: string[] = [];
-  private readonly guestValues = new Map<string, number>();
+  private readonly reported: number[] = [];
+  private readonly changed: number[] = [];
+  private changedNs = 0;
+  /** The names of a trace's minor tasks, which run merged as one task. Their signal values count down from NO_TASK. */
+  private readonly mergedNames: string[] = [];
+  private readonly mergedValues = new Map<string, number>();
 
-  /** Nothing after `lastNs` is told, though the firmware may be in mid-call then. */
+  /** Nothing after `lastNs` is reported, even if the firmware is in the middle of a call at that time. */
   constructor(
     private readonly system: System,
     readonly lastNs: number,
@@ -51,7 +51,7 @@ export class Probe {
     this.board = system.board;
     this.followMisses();
     const setPower = this.add({ kind: "power" });
-    // Whole nanowatts, so that the running total gathers no rounding.
+    // Use whole nanowatts, so that the running total accumulates no rounding error.
     let totalNanowatts = 0;
     for (const [index, domain] of platform.domains.entries()) {
       let nanowatts = 0;
@@ -76,7 +76,7 @@ export class Probe {
   }
 
   taskName(task: number): string | undefined {
-    return task < NO_TASK ? this.guests[NO_TASK - 1 - task] : this.system.rtos.tasks[task]?.plan.name;
+    return task < NO_TASK ? this.mergedNames[NO_TASK - 1 - task] : this.system.rtos.tasks[task]?.plan.name;
   }
 
   /** Calls `listener` at each multiple of `periodNs` and at the end, once all else at that time has happened. */
@@ -98,35 +98,35 @@ export class Probe {
     this.listeners.push(listener);
   }
 
-  /** Tells all that has happened up to now. */
+  /** Reports all pending changes to the listeners. */
   flush(): void {
     this.system.platform.heat?.watcher?.();
-    this.tellTouched();
+    this.notifyChanged();
   }
 
   private add(signal: Signal): (value: number) => void {
     const index = this.signals.push(signal) - 1;
     const { clock } = this.system.platform;
     this.latest.push(Number.NaN);
-    this.told.push(Number.NaN);
+    this.reported.push(Number.NaN);
     return (value) => {
       if (value === this.latest[index] || clock.nowNs > this.lastNs) return;
-      if (clock.nowNs > this.touchedNs) this.tellTouched();
+      if (clock.nowNs > this.changedNs) this.notifyChanged();
       this.latest[index] = value;
-      this.touched.push(index);
+      this.changed.push(index);
     };
   }
 
-  private tellTouched(): void {
-    for (let index = this.touched.pop(); index !== undefined; index = this.touched.pop()) {
+  private notifyChanged(): void {
+    for (let index = this.changed.pop(); index !== undefined; index = this.changed.pop()) {
       const value = this.latest[index] as number;
-      if (value !== this.told[index]) this.tell(index, this.touchedNs, value);
-      this.told[index] = value;
+      if (value !== this.reported[index]) this.notify(index, this.changedNs, value);
+      this.reported[index] = value;
     }
-    this.touchedNs = this.nowNs;
+    this.changedNs = this.nowNs;
   }
 
-  private tell(signal: number, atNs: number, value: number): void {
+  private notify(signal: number, atNs: number, value: number): void {
     for (const listener of this.listeners) listener(signal, atNs, value);
   }
 
@@ -167,19 +167,19 @@ export class Probe {
   private taskValueOf({ id, jobs, finished, released, plan }: Task): number {
     const name = finished < released ? jobs.nameOf?.(finished) : undefined;
     if (name === undefined || name === plan.name) return id;
-    const value = this.guestValues.get(name) ?? NO_TASK - this.guests.push(name);
-    this.guestValues.set(name, value);
+    const value = this.mergedValues.get(name) ?? NO_TASK - this.mergedNames.push(name);
+    this.mergedValues.set(name, value);
     return value;
   }
 
-  /** A miss is told when its deadline passes, however much later the job ends; or at its release, if that is later. */
+  /** Reports a miss when the deadline passes, or at the job's release if that is later, not when the job ends. */
   private followMisses(): void {
     const signal = this.signals.length;
     this.add({ kind: "miss" });
     const { clock } = this.system.platform;
     for (const task of this.system.rtos.tasks) {
       let job = 0;
-      const tellDueBy = (untilNs: number): void => {
+      const notifyDueBy = (untilNs: number): void => {
         if (clock.nowNs > this.lastNs) return;
         for (job = Math.max(job, task.finished); job < task.released; job++) {
           const dueNs = task.jobs.deadlineNs(job);
@@ -187,13 +187,13 @@ export class Probe {
             if (dueNs < NEVER) alarm.setLastAt(dueNs);
             return;
           }
-          if (clock.nowNs > this.touchedNs) this.tellTouched();
-          this.tell(signal, clock.nowNs, task.id);
+          if (clock.nowNs > this.changedNs) this.notifyChanged();
+          this.notify(signal, clock.nowNs, task.id);
         }
       };
-      const alarm = clock.alarm(() => tellDueBy(clock.nowNs));
-      // A job that is due in this very instant may yet finish in it.
-      task.watcher = () => tellDueBy(clock.nowNs - 1);
+      const alarm = clock.alarm(() => notifyDueBy(clock.nowNs));
+      // A job that is due at this instant may still finish at this instant.
+      task.watcher = () => notifyDueBy(clock.nowNs - 1);
     }
   }
 }

@@ -12,11 +12,11 @@ export const RECOVERS: Rule = {
   remedy: "after an error, forget what the hardware was thought to hold, and try again from a timer",
 };
 
-/** On top of two of the longest period that the firmware has. */
-const PATIENCE_NS = 500e6;
-const LOOK_EVERY_NS = 2e6;
-/** One look may find the firmware in mid-call, between a write and its note of it. */
-const LOOKS_TO_BE_SURE = 3;
+/** The time allowed for recovery, in addition to twice the firmware's longest period. */
+const GRACE_PERIOD_NS = 500e6;
+const CHECK_INTERVAL_NS = 2e6;
+/** A single check may run in the middle of a firmware call, after a write but before the firmware records it. */
+const MISMATCH_LIMIT = 3;
 /** The coarsest sensor has steps of 1.7 °C. */
 const TOLERANCE_MILLICELSIUS = 3000;
 
@@ -30,20 +30,20 @@ export const RECOVERY_CALLS = [
   "inspectTaskCpu",
 ] as const;
 
-/** Says what is wrong, or nothing if it is met. */
-type Demand = () => string | undefined;
+/** Returns a description of the problem, or undefined if the condition is met. */
+type Condition = () => string | undefined;
 
 /**
- * From the end of the last fault, it demands that the hardware come back into line with what the firmware wants.
- * It looks as a debugger would, so the run is the same without it.
+ * Checks that, after the last fault ends, the hardware returns to the state that the firmware wants.
+ * It only reads state, as a debugger would, so it does not affect the run.
  */
 export class Recovery {
-  /** When the last demand was met. */
+  /** The time at which the last condition was met. */
   recoveredNs: number | undefined = undefined;
-  private unmet: Demand[];
+  private unmet: Condition[];
   private endNs: number;
-  private readonly nextLook: Alarm;
-  /** By domain: the looks in a row at which the firmware was wrong about its rate. */
+  private readonly nextCheck: Alarm;
+  /** For each domain, the number of consecutive checks in which the firmware's rate differed from the hardware's. */
   private readonly mismatchCounts: number[];
 
   constructor(
@@ -52,7 +52,7 @@ export class Recovery {
   ) {
     const { platform, board } = system;
     const zones = board.heat?.zones ?? [];
-    this.endNs = startNs + PATIENCE_NS;
+    this.endNs = startNs + GRACE_PERIOD_NS;
     this.mismatchCounts = platform.domains.map(() => 0);
     this.unmet = [
       this.timersTick(),
@@ -60,8 +60,8 @@ export class Recovery {
       ...platform.cpus.slice(1).map((cpu) => () => this.coreProblem(cpu)),
       ...(zones.length > 0 ? [() => this.temperatureProblem()] : []),
     ];
-    this.nextLook = platform.clock.alarm(() => this.look());
-    this.nextLook.setAt(startNs);
+    this.nextCheck = platform.clock.alarm(() => this.runChecks());
+    this.nextCheck.setAt(startNs);
   }
 
   /** Undefined unless the run has faults, and all of them end. */
@@ -74,22 +74,22 @@ export class Recovery {
     return this.system.firmware.entries as PowerEntries;
   }
 
-  private look(): void {
+  private runChecks(): void {
     const { clock, faults } = this.system.platform;
     if (clock.nowNs < faults.armedNs) {
-      this.nextLook.setIn(LOOK_EVERY_NS);
+      this.nextCheck.setIn(CHECK_INTERVAL_NS);
       return;
     }
-    for (const domain of this.mismatchCounts.keys()) this.checkBelief(domain);
-    this.unmet = this.unmet.filter((demand) => demand() !== undefined);
+    for (const domain of this.mismatchCounts.keys()) this.checkReportedRate(domain);
+    this.unmet = this.unmet.filter((condition) => condition() !== undefined);
     if (this.unmet.length === 0) this.recoveredNs ??= clock.nowNs;
-    // The period is asked for last, as a command may have changed it meanwhile.
-    if (clock.nowNs >= this.endNs) this.endNs = this.startNs + PATIENCE_NS + 2 * this.longestPeriodNs();
-    if (clock.nowNs < this.endNs) this.nextLook.setIn(LOOK_EVERY_NS);
+    // Read the period at the end, because a command may have changed it in the meantime.
+    if (clock.nowNs >= this.endNs) this.endNs = this.startNs + GRACE_PERIOD_NS + 2 * this.longestPeriodNs();
+    if (clock.nowNs < this.endNs) this.nextCheck.setIn(CHECK_INTERVAL_NS);
     else if (this.unmet[0]) this.fail(this.unmet[0]() as string);
   }
 
-  /** Of the policies' ticks and the zones' polls. */
+  /** The longest of the policies' tick intervals and the thermal zones' poll intervals. */
   private longestPeriodNs(): number {
     const { board } = this.system;
     const ticksUs = board.domains.map((domain, index) => readDecision(this.entries, index, domain).intervalUs);
@@ -102,11 +102,11 @@ export class Recovery {
     throw new Violation(RECOVERS, `${since} after the last fault, ${problem}`, { access: 0, address: 0 });
   }
 
-  /** A driver that has lost track may still meet a demand by luck, so this holds for all of the time. */
-  private checkBelief(domain: number): void {
+  /** A driver with stale state may meet a condition by luck, so this check runs for the whole recovery period. */
+  private checkReportedRate(domain: number): void {
     const problem = this.entries.cpuCtrlOutcome(domain) === 0 ? this.rateProblem(domain) : undefined;
     this.mismatchCounts[domain] = problem ? (this.mismatchCounts[domain] ?? 0) + 1 : 0;
-    if (problem && this.mismatchCounts[domain] === LOOKS_TO_BE_SURE)
+    if (problem && this.mismatchCounts[domain] === MISMATCH_LIMIT)
       this.fail(`${problem}, and the firmware thinks all well`);
   }
 
@@ -125,7 +125,7 @@ export class Recovery {
     return `CPU ${cpu.index} is still ${isHeld ? "up" : "down, though nothing holds it"}`;
   }
 
-  private timersTick(): Demand {
+  private timersTick(): Condition {
     let lastDueNs: bigint | undefined;
     return () => {
       const { clock, faults } = this.system.platform;

@@ -12,7 +12,7 @@ interface PoweredBoard {
 }
 
 interface TableReference extends DomainReference {
-  /** The rates of the latest table, by which the next is known to be an edit of it. */
+  /** The latest table's rates, used to recognize the next table as an edit of it. */
   readonly rates: readonly number[];
   readonly isTableAssumed: boolean;
   readonly hasPowerFigures: boolean;
@@ -28,7 +28,7 @@ export interface BoardReference {
   readonly fullWatts: number;
 }
 
-/** What `opened` is sized for, to be passed on to the same board with one more overlay. */
+/** Returns the reference figures of `opened`, for use on the same board with one more overlay. */
 export function referenceOf(opened: PoweredBoard): BoardReference {
   const { board } = opened;
   const tables = board.domains.map((domain, index) => ({
@@ -51,7 +51,7 @@ export function fullWattsOf(opened: PoweredBoard): number {
   return referenceWatts ?? domains.map(microwatts).reduce((sum, one) => sum + one, 0) / 1e6;
 }
 
-/** Sizes `opened` as `earlier` was, as far as it is an edit of that board. */
+/** Applies the reference figures of `earlier` to each domain of `opened` that is an edit of the earlier board. */
 export function withReference<Opened extends PoweredBoard>(
   opened: Opened,
   earlier: BoardReference | undefined,
@@ -67,7 +67,7 @@ export function withReference<Opened extends PoweredBoard>(
       return match ? { ...domain, reference: { hz: match.hz, maxHz: match.maxHz, wfiWatts: match.wfiWatts } } : domain;
     }),
   };
-  // The first real power figures replace a guess, and so does whatever was derived from that guess.
+  // The first real power figures replace the assumed ones, and everything derived from them.
   const keepsPower = board.domains.map(
     (domain, index) => matches[index] !== undefined && (matches[index].hasPowerFigures || !hasPowerFigures(domain)),
   );
@@ -80,7 +80,10 @@ export function withReference<Opened extends PoweredBoard>(
   return { ...opened, board: { ...sized, domains, referenceWatts } };
 }
 
-/** The earlier table of which `domain`'s is an edit. The first real table is a new one, as is one with only new rates. */
+/**
+ * Finds the earlier table that `domain`'s table is an edit of. The first real table counts as new, and so does a table
+ * that shares no rate with an earlier one.
+ */
 function findEdited(domain: DomainDescription, board: Board, earlier: BoardReference): CpuReference | undefined {
   const sharedRates = ({ rates }: CpuReference): number => domain.pstates.filter(({ hz }) => rates.includes(hz)).length;
   const isEdited = (one: CpuReference): boolean =>

@@ -13,7 +13,7 @@ export interface Bits {
 
 export const shortNameOf = ({ name }: Register): string => name.slice(name.indexOf(".") + 1);
 
-/** By address, or as REGISTER or REGISTER.FIELD, with or without the block's name. */
+/** Finds a register or field by address, or as REGISTER or REGISTER.FIELD, with or without the block's name. */
 export function findBits(registers: readonly Register[], nameOrAddress: string | number): Bits {
   const [, registerName, fieldName] = /^(.*)\.(\w+)$/.exec(String(nameOrAddress).toUpperCase()) ?? [];
   const isBlock = (block: string): boolean => registers.some(({ name }) => name.startsWith(`${block}.`));

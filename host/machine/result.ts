@@ -5,14 +5,17 @@ import type { Fit } from "../workloads/workload.js";
 import type { DecisionInput } from "./decisions.js";
 import type { LogLine } from "./system.js";
 
-/** "devicetree" if it gives every figure, as a measurement or by a coefficient and a voltage; "assumed" if none. */
+/**
+ * "devicetree" if the devicetree gives every figure (measured, or as a coefficient and a voltage); "assumed" if it
+ * gives none.
+ */
 export type PowerSource = "devicetree" | "assumed" | "mixed";
 
 export interface Deadlines {
   /** Jobs that finished or fell due within the run. */
   readonly total: number;
   readonly missed: number;
-  /** Over all those jobs, with 0 for one on time. Rounded up to three figures, but never past the worst. */
+  /** Over all those jobs; a job on time counts as 0. Rounded up to three digits, and capped at the worst lateness. */
   readonly medianLatenessUs: number;
   readonly p99LatenessUs: number;
   readonly worstLatenessUs: number;
@@ -23,13 +26,13 @@ export interface Deadlines {
 /** What became of the work released within the run. Cycles are those of the board's fastest core. */
 export interface WorkResult {
   readonly doneCycles: number;
-  /** All the rest at the end of the run, whether or not it was due. */
+  /** All work that remains at the end of the run, whether or not it was due. */
   readonly undoneCycles: number;
   /** The part of `undoneCycles` that will never run: what the console's `load` could not fit in. */
   readonly droppedCycles: number;
-  /** The part of `undoneCycles` that the end of the run merely interrupted: the last jobs, not yet due, of tasks under way. */
+  /** The part of `undoneCycles` that the end of the run interrupted: the last, not yet due, jobs of active tasks. */
   readonly inProgressCycles: number;
-  /** The same for busy time that no clock shortens. Present if a job has any. */
+  /** The same figures for busy time that does not depend on the clock rate. Present if any job has such time. */
   readonly stall?: { readonly doneUs: number; readonly undoneUs: number; readonly inProgressUs: number };
 }
 
@@ -45,7 +48,7 @@ interface TaskResult extends Deadlines {
 export interface DomainResult {
   readonly cpus: readonly number[];
   readonly transitions: number;
-  /** With the clock, its supply or its bias on the move. */
+  /** The time during which the clock, its supply or its bias was changing. */
   readonly transitionUs: number;
   readonly finalHz: number;
   readonly meanHz: number;
@@ -54,7 +57,7 @@ export interface DomainResult {
 }
 
 export interface CpuResult {
-  /** In a task or in the firmware. */
+  /** The time spent in a task or in the firmware. */
   readonly busyUs: number;
   readonly onlineUs: number;
   /** The SoC's states, then POLL. */
@@ -62,16 +65,19 @@ export interface CpuResult {
 }
 
 export interface HeatResult {
-  /** At the end. */
+  /** The ambient temperature at the end of the run. */
   readonly ambientCelsius: number;
-  /** The die's. */
+  /** The die's temperature at the end of the run. */
   readonly finalCelsius: number;
   readonly peakCelsius: number;
-  /** With a usable p-state forbidden, or a core stopped, for heat. No register shows a reason, so this is the firmware's count. */
+  /**
+   * The time during which a thermal limit blocked a usable p-state or stopped a core. The firmware counts it, because
+   * no register shows the reason for a limit.
+   */
   readonly throttledUs: number;
   /** The heatsink: the thermal resistance from the die to the ambient air. */
   readonly kelvinPerWatt: number;
-  /** Of the thermal resistance and the time constant. */
+  /** The source of the thermal resistance and the time constant. */
   readonly source: PowerSource;
 }
 
@@ -79,7 +85,7 @@ export interface FaultsResult {
   readonly seed: number;
   /** `strikes` is absent for the faults of sensors and counters, which are states. */
   readonly injected: readonly { readonly spec: string; readonly strikes?: number }[];
-  /** When all was well again. Null if a fault has no end, or the run ended first. */
+  /** The time at which the board had recovered. Null if a fault has no end, or the run ended first. */
   readonly recoveredAtUs: number | null;
   /** Present if the run used a built image that lacks the calls which the recovery check reads. */
   readonly recoveryChecked?: false;
@@ -91,14 +97,14 @@ export interface ViolationReport {
   readonly rule: string;
   readonly message: string;
   readonly remedy: string;
-  /** Of the access that is to blame. */
+  /** The address of the access that caused the violation. */
   readonly address?: number;
   readonly register?: string;
   readonly field?: string;
   /** The firmware's line that made the access, as `file:line:column`, and the calls that led there. */
   readonly source?: string;
   readonly callers: readonly string[];
-  /** What a policy had been told, if it was the policy that failed. */
+  /** The policy's input, if the policy caused the violation. */
   readonly input?: DecisionInput;
 }
 
@@ -107,7 +113,7 @@ export interface ExpectationResult {
   readonly condition: string;
   readonly actual: number | string | null;
   readonly met: boolean;
-  /** Present if it fails because deadlines were not tested: there was no job, or a task never started. */
+  /** Present if the expectation fails because no deadline was tested: there was no job, or a task never started. */
   readonly cause?: string;
 }
 
@@ -134,7 +140,7 @@ export interface Result {
     readonly sources: { readonly running: PowerSource; readonly idle: PowerSource };
   };
   readonly work: WorkResult;
-  /** Present if the board has a model of its heat. */
+  /** Present if the board has a thermal model. */
   readonly heat?: HeatResult;
   readonly domains: readonly DomainResult[];
   readonly cpus: readonly CpuResult[];
@@ -147,7 +153,7 @@ export interface Result {
   readonly buses: readonly { readonly name: string; readonly bytes: number; readonly lostBytes: number }[];
   readonly deadlines: Deadlines;
   readonly tasks: readonly TaskResult[];
-  /** Present if the run has any. */
+  /** Present if the run has injected faults. */
   readonly faults?: FaultsResult;
   /** How many errors and warnings the firmware logged, and the first 20. */
   readonly log: { readonly total: number; readonly lines: readonly LogLine[] };

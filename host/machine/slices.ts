@@ -1,8 +1,8 @@
 import type { Signal } from "./probe.js";
 
 /**
- * A signal in equal slices of time. The columns of a level are its mean, its least and its most; of states, the share
- * of each; of misses, their count.
+ * A signal in equal slices of time. A level has three columns: mean, minimum and maximum. A state signal has one
+ * column per state, with that state's share of the time. The miss signal has one column, the count.
  */
 export interface Summary {
   readonly startNs: number;
@@ -60,7 +60,7 @@ export class Slices {
     addTo(this.columns[0], this.sliceUpTo(atNs), 1);
   }
 
-  /** Takes in a summary that runs to `endNs`, and each of whose slices lies within one of these or outside all. */
+  /** Merges a summary that runs to `endNs`. Each of its slices must lie within one of our slices, or outside all. */
   absorb({ startNs, sliceNs, columns }: Summary, endNs: number): void {
     const [first = [], least = [], most = []] = columns;
     for (let source = 0; source < first.length; source++) {
@@ -76,7 +76,7 @@ export class Slices {
     }
   }
 
-  /** Of the slices that begin before `endNs`. */
+  /** Returns a summary of the slices that begin before `endNs`. */
   summary(endNs: number): Summary {
     const { startNs, sliceNs, form, coveredNs } = this;
     const length = Math.max(0, Math.min(this.length, Math.ceil((endNs - startNs) / sliceNs)));
@@ -97,10 +97,10 @@ export class Slices {
   }
 
   private addLevel(slice: number, ns: number, mean: number, least: number, most: number): void {
-    const [leasts, mosts] = [this.columns[1] as Float64Array, this.columns[2] as Float64Array];
+    const [minimums, maximums] = [this.columns[1] as Float64Array, this.columns[2] as Float64Array];
     addTo(this.columns[0], slice, mean * ns);
-    if (least < (leasts[slice] as number)) leasts[slice] = least;
-    if (most > (mosts[slice] as number)) mosts[slice] = most;
+    if (least < (minimums[slice] as number)) minimums[slice] = least;
+    if (most > (maximums[slice] as number)) maximums[slice] = most;
   }
 }
 

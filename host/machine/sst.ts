@@ -5,7 +5,7 @@ import type { Machine } from "./machine.js";
 
 export const RATIO_HZ = 100e6;
 export const CLASS_COUNT = 4;
-/** A class's maximum when it has none. */
+/** The maximum of a class that has no upper limit. */
 export const NO_MAXIMUM_HZ = 255 * RATIO_HZ;
 
 /** In the firmware's order. */
@@ -23,8 +23,8 @@ export const EPB_NAMES: ReadonlyMap<string, number> = new Map([
 
 const MAX_LEVELS = 5;
 const BUCKETS = 8;
-/** How often a caller that waits for a change looks at its outcome. */
-const WAITING_NS = 250_000;
+/** The interval at which a waiting caller polls for the outcome of a change. */
+const POLL_INTERVAL_NS = 250_000;
 
 /** Up to this many busy cores may run at this rate. */
 export interface TurboBucket {
@@ -61,7 +61,7 @@ export interface ClassSettings {
 
 export interface ServiceClass extends ClassSettings {
   readonly cpus: readonly number[];
-  /** The budget has taken it below its minimum, since that was last cleared. */
+  /** True if the power budget has pushed the class below its minimum since the flag was last cleared. */
   readonly hasExcursion: boolean;
 }
 
@@ -73,7 +73,7 @@ export interface UncoreState {
   readonly currentHz: number;
 }
 
-/** What is left out stays as it is. */
+/** Omitted settings keep their values. */
 export type Changes<Settings> = { readonly [Key in keyof Settings]?: Settings[Key] | undefined };
 
 /** Undefined on a board without Speed Select. */
@@ -89,7 +89,7 @@ export class SstControl {
     this.cpus = [...machine.setup.board.cpus.keys()];
   }
 
-  /** As the firmware read them at boot, so this takes none of the board's time. */
+  /** Returns the levels that the firmware read at boot, so the call takes no simulated time. */
   levels(): SstLevel[] {
     return Array.from({ length: MAX_LEVELS }, (_, index) => this.level(index)).filter(({ cpus }) => cpus.length > 0);
   }
@@ -142,7 +142,7 @@ export class SstControl {
     this.change((entries) => entries.sstSetBaseFrequency(Number(isOn)));
   }
 
-  /** No CPU means off. */
+  /** An empty list turns the feature off. */
   setTurboFrequency(favoured: readonly number[]): void {
     const mask = favoured.reduce((bits, cpu) => bits | (1n << BigInt(cpu)), 0n);
     this.change((entries) => entries.sstSetTurboFrequency(mask));
@@ -220,7 +220,7 @@ export class SstControl {
     if (!isInProgress(this.call(begin))) return;
     const errno = this.machine.actOrThrow(({ firmware, platform, rtos }) => {
       const { sstOutcome } = firmware.entries as SstEntries;
-      while (isInProgress(sstOutcome())) rtos.runUntil(platform.clock.nowNs + WAITING_NS);
+      while (isInProgress(sstOutcome())) rtos.runUntil(platform.clock.nowNs + POLL_INTERVAL_NS);
       return sstOutcome();
     });
     if (!errno) return;

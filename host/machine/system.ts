@@ -38,8 +38,8 @@ export class System {
   /** The first few lines, and how many there were in all. */
   readonly log: LogLine[] = [];
   logLines = 0;
-  /** What the firmware says in a call from outside. If the call fails, that is its answer, and stays out of the log. */
-  private remarks: LogLine[] | undefined;
+  /** The lines logged during an external call. If the call fails, the last line is its error and none are logged. */
+  private callLog: LogLine[] | undefined;
   private reason: string | undefined;
   readonly board: Board;
   private readonly seenDecisions: number[];
@@ -61,7 +61,7 @@ export class System {
     this.platform.faults.refuseImpossible(board.name);
     const log = (level: LogLevel, message: string): void => {
       const line = { timeUs: this.platform.clock.nowNs / 1000, level, message };
-      if (this.remarks) this.remarks.push(line);
+      if (this.callLog) this.callLog.push(line);
       else this.record(line);
     };
     this.firmware = new Firmware(module, hardware, log, linker);
@@ -74,21 +74,21 @@ export class System {
 
   boot(table: Uint8Array): void {
     this.platform.bus.startWatchdog();
-    const error = this.answer((entries) => entries.boot(this.firmware.placeTable(table)));
+    const error = this.callWithLogCapture((entries) => entries.boot(this.firmware.placeTable(table)));
     if (error) throw this.refusal(error, this.refusedPoint());
     this.platform.faults.armedNs = this.platform.clock.nowNs;
     this.rtos.start();
   }
 
-  /** Makes a public call of the firmware's, and returns what it does. */
+  /** Makes one of the firmware's public calls, and returns its result. */
   call(action: (entries: Entries) => number): number {
     return this.rtos.call(() => {
       this.reportDecisions();
-      return this.answer(action);
+      return this.callWithLogCapture(action);
     });
   }
 
-  /** The error for a call that failed, in the firmware's own words if it had any. */
+  /** Returns the error for a failed call, with the firmware's log message if there is one. */
   refusal(errno: number, origin?: Origin): InputError {
     return new FirmwareRefusal(
       this.reason ?? `the firmware answered ${errnoName(errno)}`,
@@ -110,23 +110,25 @@ export class System {
       : undefined;
   }
 
-  private answer(action: (entries: Entries) => number): number {
-    const remarks: LogLine[] = [];
-    this.remarks = remarks;
+  private callWithLogCapture(action: (entries: Entries) => number): number {
+    const callLog: LogLine[] = [];
+    this.callLog = callLog;
     let result = 0;
     try {
       result = action(this.firmware.entries);
     } finally {
       // A call can also end by throwing: a violation, or a call that a built image lacks.
-      this.remarks = undefined;
-      if (result < 0) this.reason = remarks.at(-1)?.message;
-      else for (const line of remarks) this.record(line);
+      this.callLog = undefined;
+      if (result < 0) this.reason = callLog.at(-1)?.message;
+      else for (const line of callLog) this.record(line);
     }
     this.reportDecisions();
     return result;
   }
 
-  /** A domain decides at most once in an entry, so looking after each one, as a debugger would, misses none. */
+  /**
+   * Wraps the entries to report decisions after each call. A domain decides at most once per call, so none is missed.
+   */
   private observed(entries: Entries): RtosHooks {
     const thenReport =
       <Arguments extends number[]>(entry: (...values: Arguments) => void) =>

@@ -1,4 +1,4 @@
-// What a QoS request can be made of, by name.
+// The targets of QoS requests, by name.
 
 import type { Board } from "../board/board.js";
 import { InputError } from "../common/diagnostic.js";
@@ -48,7 +48,7 @@ export function targetsOf({ cpus, omap }: Board): Target[] {
   ];
 }
 
-/** Where a device and its power domain share a name, it is the device, whose limit reaches the domain too. */
+/** If a device and its power domain share a name, returns the device, whose limit also applies to the domain. */
 export function findTarget(board: Board, name: string): Target {
   const targets = targetsOf(board);
   const found = targets.find((target) => target.name === name);

@@ -3,12 +3,12 @@ import type { System } from "./system.js";
 
 export const TIMELINE_SLICES = 56;
 
-/** One stretch of a run. */
+/** One time slice of a run. */
 export interface TimelineSlice {
   readonly endUs: number;
   /** For each domain: its CPUs' mean share of busy time, and its mean rate. */
   readonly domains: readonly { readonly load: number; readonly hz: number }[];
-  /** Deadlines that passed unmet in it. */
+  /** The number of deadlines missed in this slice. */
   readonly missed: number;
 }
 

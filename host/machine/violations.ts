@@ -11,7 +11,7 @@ export const FIRMWARE_FAULT: Omit<Rule, "remedy"> = {
   summary: "The firmware neither traps nor fails an assertion, and a user's policy neither runs away nor allocates.",
 };
 
-/** Whether `error` is the simulated board's undoing, and not a fault of the simulator's own. */
+/** Whether `error` is a failure of the simulated board, rather than a bug in the simulator. */
 export function stopsTheBoard(error: unknown): error is Error {
   return error instanceof Violation || isFirmwareFault(error);
 }

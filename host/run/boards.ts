@@ -23,18 +23,18 @@ export interface Board {
   readonly soc: string;
   /** CPUs that share a clock, and their p-states, fastest first. */
   readonly domains: readonly { readonly cpus: readonly number[]; readonly pstates: readonly PState[] }[];
-  /** Warnings, and what had to be assumed. */
+  /** Warnings, and notes on assumptions. */
   readonly notes: readonly Diagnostic[];
 }
 
-/** What lies behind a `Board`. */
+/** The internal data behind a public `Board`. */
 export interface LoadedBoard extends BoardOnSoc {
   readonly source: BoardSource;
   readonly choice: TableChoice;
 }
 
 const loader = new BoardLoader(diskFiles, packageRoot);
-const insides = new WeakMap<Board, LoadedBoard>();
+const loadedBoards = new WeakMap<Board, LoadedBoard>();
 
 export const BOARD_OPTIONS: Record<keyof BoardOptions, true> = {
   overlays: true,
@@ -60,7 +60,7 @@ export function loadBoard(nameOrPath: string, options: BoardOptions = {}): Board
   return boardFrom(readBoard(nameOrPath, options), { bin: options.bin });
 }
 
-/** For the commands that write a table, which choose it otherwise than a run does. */
+/** For the commands that write a table. They choose the table differently from a run. */
 export function boardFrom(source: BoardSource, choice: TableChoice): Board {
   const opened = { ...openBoard(source, choice), source, choice };
   const { name, model = null, domains, notes, sst } = opened.board;
@@ -79,7 +79,7 @@ export function boardFrom(source: BoardSource, choice: TableChoice): Board {
     })),
     notes,
   };
-  insides.set(board, opened);
+  loadedBoards.set(board, opened);
   return board;
 }
 
@@ -87,15 +87,17 @@ export function listBoards(): Board[] {
   return [...BUILT_IN_BOARDS.keys()].map((name) => loadBoard(name));
 }
 
-/** For `tune`, which tries thresholds faster than it could read overlays. */
+/**
+ * Returns a copy of `board` with another description. `tune` uses this because reading an overlay per trial is slow.
+ */
 export function variantOf(board: Board, description: BoardOnSoc["board"]): Board {
   const variant = { ...board };
-  insides.set(variant, { ...insideOf(board), board: description });
+  loadedBoards.set(variant, { ...insideOf(board), board: description });
   return variant;
 }
 
 export function insideOf(board: Board): LoadedBoard {
-  const opened = insides.get(board);
+  const opened = loadedBoards.get(board);
   if (opened) return opened;
   throw new InputError("this board did not come from loadBoard", "change a board with an overlay, not by copying it");
 }

@@ -23,13 +23,13 @@ import { tuningOfImage, tuningOfTable } from "./image-tuning.js";
 import { named, type SimulationOptions, toSettings } from "./options.js";
 import { namedPolicy } from "./policies.js";
 
-/** What goes into the table, besides the board. */
+/** The inputs to the boot table, other than the board. */
 export type BuildConfig = Pick<
   Manifest,
   "catalog" | "cpuoff" | "maxTasks" | "policy" | "set" | "bootargs" | "tracksUtilization"
 >;
 
-/** What takes the place of the usual, in a machine's setup. */
+/** The fields of a machine's setup that a built image replaces. */
 export interface BuiltSetup extends BootChoice {
   readonly board: Board;
   readonly image: Image;
@@ -58,13 +58,13 @@ export async function openImage(file: string | URL): Promise<OpenedImage> {
   return { path, origin, module, manifest };
 }
 
-/** The board with the table that `build` chose, which for a board with speed bins is not the one that a run takes. */
+/** Returns the board with the table that `build` chose. With speed bins, that differs from a normal run's table. */
 export function boardOfImage(loaded: LibraryBoard, { manifest }: OpenedImage): LibraryBoard {
   const { source, choice } = insideOf(loaded);
   return boardFrom(source, { ...choice, part: manifest.part ?? "listed" });
 }
 
-/** Refuses an image that would not do what the board and the options say. */
+/** Returns the machine setup for a built image. Throws if the image does not match the board and the options. */
 export function setUpBuiltImage(
   opened: BoardOnSoc,
   plan: Plan,
@@ -83,7 +83,7 @@ export function setUpBuiltImage(
 }
 
 interface LinkOptions {
-  /** Sees all that passes between the host and the image. */
+  /** Observes every call between the host and the image. */
   readonly watcher?: Linker;
   /** The lines of a user's policy that the image can name in a fault. */
   readonly policyLines?: readonly SourceLine[];
@@ -100,7 +100,7 @@ export function builtSetup(
   const linker: Linker = {
     imports: watcher?.imports?.bind(watcher),
     entries: (exports) => ({
-      ...refusals(opened.soc.image),
+      ...missingCallStubs(opened.soc.image),
       inspectCpuoff: (index: number) => buildConfig.cpuoff[index],
       meterHalt: () => globalValue(exports, GUARD_EXPORTS.halt),
       failedLine: () => policyLines[globalValue(exports, GUARD_EXPORTS.line) - 1],
@@ -130,7 +130,7 @@ export function hardwareOf({ board, soc }: BoardOnSoc): number {
   return checksumOf(Buffer.from(JSON.stringify([soc.image, soc.variant(board), domains])));
 }
 
-/** One more on each CPU, as a machine has, for the console's `load`. */
+/** The workload's tasks, plus one per CPU for the console's `load`, as in Machine. */
 export function tasksIn(plan: Plan, board: Board): number {
   return plan.tasks.length + board.cpus.length;
 }
@@ -150,13 +150,13 @@ function choiceOf({ policy, set, bootargs }: BuildConfig): BootChoice {
   };
 }
 
-/** A board may tune policies that the image does not have. */
+/** Drops the board's settings for policies that the image does not have. */
 function boardFor(board: Board, { catalog }: BuildConfig): Board {
   const owners = [undefined, CPUOFF, ...catalog.policies.map(({ name }) => name)];
   return { ...board, settings: board.settings.filter(({ policy }) => owners.includes(policy?.name)) };
 }
 
-function refusals(image: string): object {
+function missingCallStubs(image: string): object {
   const refusal = (name: string, part: string) => (): never => {
     throw new InputError(`this needs the call ${name}, which the image was built without`, `build it --with ${part}`);
   };
@@ -184,7 +184,7 @@ function checkBoard(path: string, module: WebAssembly.Module, manifest: Manifest
   ];
 }
 
-/** Each policy that the options or the board name must be the one in the image. Returns those that are files. */
+/** Checks that each policy named by the options or the board matches the image. Returns the policies that are files. */
 function checkPolicies(path: string, manifest: Manifest, board: Board, options: SimulationOptions): PolicyFile[] {
   const chosen = options.policy === undefined ? undefined : namedPolicy(options.policy);
   if (chosen && policyNameOf(chosen.name) !== manifest.policy) {
@@ -200,7 +200,7 @@ function checkPolicies(path: string, manifest: Manifest, board: Board, options: 
 function checkBoardPolicy(path: string, manifest: Manifest, { policy }: Board): Named | undefined {
   if (!policy) return undefined;
   const name = policyNameOf(policy.name);
-  // If it names the policy that it named at the build, `build --policy` overrode that on purpose.
+  // If the board names the same policy as at build time, `build --policy` overrode it on purpose.
   if (name === manifest.boardPolicy && name !== manifest.policy) return undefined;
   if (name === manifest.policy) return canCompareBoardPolicy(manifest, policy) ? policy : undefined;
   if (manifest.boardPolicy === undefined) return undefined;

@@ -4,7 +4,7 @@ import { AWAKE_STATES, type Probe, type Signal } from "../machine/probe.js";
 import type { WorkResult } from "../machine/result.js";
 
 const MIN_ROW_NS = 10e6;
-/** A spreadsheet holds little more. */
+/** A spreadsheet cannot hold many more rows than this. */
 const MAX_ROWS = 1e6;
 
 /** The time that a signal spent at each value in a row; for misses, each task's count. */
@@ -13,7 +13,7 @@ type TimeByValue = Map<number, number>;
 interface Column {
   readonly heading: string;
   readonly signal: number;
-  cell(tally: TimeByValue, rowNs: number): Cell;
+  cell(times: TimeByValue, rowNs: number): Cell;
 }
 
 const LEVELS = {
@@ -24,11 +24,11 @@ const LEVELS = {
   temperature: ["celsius", 1],
 } as const;
 
-/** Writes a run as it goes, a row of means for each stretch of time. */
+/** Streams a run as CSV, with one row of means for each time interval. */
 export class RunCsv {
   private readonly columns: readonly Column[];
   private readonly rowNs: number;
-  private readonly tallies: readonly TimeByValue[];
+  private readonly timesBySignal: readonly TimeByValue[];
   private readonly held: ({ readonly sinceNs: number; readonly value: number } | undefined)[] = [];
   /** The work at the end of each row that is not yet written. */
   private readonly workAtRowEnds: WorkResult[] = [];
@@ -43,7 +43,7 @@ export class RunCsv {
       columnsOf(signal, probe).map(([heading, cell]) => ({ heading, signal: index, cell })),
     );
     this.columns = columns;
-    this.tallies = signals.map(() => new Map());
+    this.timesBySignal = signals.map(() => new Map());
     this.rowNs = MIN_ROW_NS * 10 ** Math.max(0, Math.ceil(Math.log10(lastNs / MIN_ROW_NS / MAX_ROWS)));
     write(csvLine(["start_s", "end_s", ...columns.map(({ heading }) => heading), "done_cycles", "undone_cycles"]));
     probe.every(this.rowNs, () => {
@@ -62,7 +62,7 @@ export class RunCsv {
     this.writeRowsBefore(atNs);
     if (this.probe.signals[signal]?.kind === "miss") this.add(signal, value, 1);
     else {
-      this.book(signal, atNs);
+      this.accumulate(signal, atNs);
       this.held[signal] = { sinceNs: atNs, value };
     }
   }
@@ -72,61 +72,63 @@ export class RunCsv {
   }
 
   private writeRow(endNs: number): void {
-    const { tallies, rowStartNs } = this;
-    for (const signal of tallies.keys()) this.book(signal, endNs);
-    const cells = this.columns.map(({ signal, cell }) => cell(tallies[signal] as TimeByValue, endNs - rowStartNs));
+    const { timesBySignal, rowStartNs } = this;
+    for (const signal of timesBySignal.keys()) this.accumulate(signal, endNs);
+    const cells = this.columns.map(({ signal, cell }) =>
+      cell(timesBySignal[signal] as TimeByValue, endNs - rowStartNs),
+    );
     // A violation ends the last row early.
     const { doneCycles, undoneCycles } = this.workAtRowEnds.shift() ?? this.probe.work();
     this.write(csvLine([rowStartNs / 1e9, endNs / 1e9, ...cells, doneCycles, undoneCycles]));
-    for (const tally of tallies) tally.clear();
+    for (const times of timesBySignal) times.clear();
     this.rowStartNs = endNs;
   }
 
-  private book(signal: number, untilNs: number): void {
+  private accumulate(signal: number, untilNs: number): void {
     const held = this.held[signal];
     if (held) this.add(signal, held.value, untilNs - Math.max(held.sinceNs, this.rowStartNs));
   }
 
   private add(signal: number, value: number, amount: number): void {
-    const tally = this.tallies[signal] as TimeByValue;
-    if (amount > 0) tally.set(value, (tally.get(value) ?? 0) + amount);
+    const times = this.timesBySignal[signal] as TimeByValue;
+    if (amount > 0) times.set(value, (times.get(value) ?? 0) + amount);
   }
 }
 
 function columnsOf(signal: Signal, probe: Probe): [string, Column["cell"]][] {
   const mean =
     (weigh: (value: number) => number): Column["cell"] =>
-    (tally, rowNs) => {
+    (times, rowNs) => {
       let total = 0;
-      for (const [value, ns] of tally) total += weigh(value) * ns;
+      for (const [value, ns] of times) total += weigh(value) * ns;
       return significant(total / rowNs, 6);
     };
-  const chief =
+  const mostCommon =
     (nameOf: (value: number) => string | undefined): Column["cell"] =>
-    (tally) => {
+    (times) => {
       let best: string | undefined;
       let most = 0;
-      for (const [value, amount] of tally) {
+      for (const [value, amount] of times) {
         const name = nameOf(value);
         if (name !== undefined && amount > most) [best, most] = [name, amount];
       }
       return best;
     };
-  const chiefTask = chief((task) => probe.taskName(task));
+  const mostCommonTask = mostCommon((task) => probe.taskName(task));
   switch (signal.kind) {
     case "miss":
       return [
-        ["missed", (tally) => [...tally.values()].reduce((total, count) => total + count, 0)],
-        ["missed_task", chiefTask],
+        ["missed", (times) => [...times.values()].reduce((total, count) => total + count, 0)],
+        ["missed_task", mostCommonTask],
       ];
     case "task":
-      return [[`cpu${signal.cpu}_task`, chiefTask]];
+      return [[`cpu${signal.cpu}_task`, mostCommonTask]];
     case "cpu":
       return [
         [`cpu${signal.cpu}_busy_percent`, mean((state) => (state < AWAKE_STATES.length ? 100 : 0))],
         [
           `cpu${signal.cpu}_idle_state`,
-          chief((state) => (state < AWAKE_STATES.length ? undefined : signal.states[state])),
+          mostCommon((state) => (state < AWAKE_STATES.length ? undefined : signal.states[state])),
         ],
       ];
     case "power-domain":

@@ -90,7 +90,7 @@ export function canCompareBoardPolicy(manifest: Manifest, { name, origin }: Name
   return manifest.policySources !== undefined && (!isPolicyPath(name) || diskFiles.read(path) !== undefined);
 }
 
-/** The lines that the image can report. A policy that is among `files` is named as in a run from source. */
+/** The source lines that the image can report. A policy in `files` gets the same path as in a run from source. */
 export function policyLinesOf({ policyLines = [] }: Manifest, files: readonly PolicyFile[]): SourceLine[] {
   return policyLines.map(({ policy, file, line, column }) => {
     const known = files.find(({ name }) => name === policy);

@@ -20,7 +20,7 @@ const TUNED_FIELDS = [
 const FIRST_RELEASE = "0.1.0";
 const FIRST_RELEASE_TABLE_ADDRESS = 16;
 
-/** Names fields that are not compared, so that those after them have their offsets. */
+/** Declares fields that are not compared, so that the later fields get the right offsets. */
 const skipped = (...names: string[]): RecordSchema["fields"] => Object.fromEntries(names.map((name) => [name, "u32"]));
 
 const SETTING: RecordSchema = { name: "SettingRecord", fields: { policy: "i32", tunable: "i32", value: "u32" } };

@@ -7,31 +7,34 @@ import { MAX_SEED, parseFault } from "../workloads/faults.js";
 import { parseCpuMap, parseScale, parseStartFreq } from "../workloads/fit.js";
 import type { Expectation, FitOptions, Given, Plan } from "../workloads/workload.js";
 
-/** Values by tunable, as text with a unit or as a number in the tunable's own. `policy.tunable` names another policy's. */
+/**
+ * Values by tunable name: text with a unit, or a number in the tunable's unit. `policy.tunable` names a tunable of
+ * another policy.
+ */
 export type Tunables = Readonly<Record<string, string | number>>;
 
 /** The options of `downclock run`. Times are text with a unit, like "250ms". */
 export interface SimulationOptions extends Observers {
-  /** A built-in name, a file, or what a workload file would hold. Left out: video. */
+  /** A built-in name, a file, or the contents of a workload file as an object. Default: video. */
   readonly workload?: string | URL | Readonly<Record<string, unknown>> | undefined;
-  /** A built-in name, or an AssemblyScript file. Left out: the board's. */
+  /** A built-in name, or an AssemblyScript file. Default: the board's policy. */
   readonly policy?: string | URL | undefined;
   /** More files to compile in, so that `setPolicy` can switch to them. */
   readonly otherPolicies?: readonly (string | URL)[] | undefined;
   /** A file that `downclock build` wrote for this board, to run in place of the package's firmware. */
   readonly image?: string | URL | undefined;
   readonly set?: Tunables | undefined;
-  /** The kernel command line. Left out: that in the board's /chosen. */
+  /** The kernel command line. Default: the command line in the board's /chosen. */
   readonly bootargs?: string | undefined;
-  /** Left out: the workload's. */
+  /** Default: the workload's duration. */
   readonly duration?: string | undefined;
-  /** Conditions by path into the result, like `{ "energy.totalJoules": "< 2.5" }`. A list must hold in full. */
+  /** Conditions by result path, like `{ "energy.totalJoules": "< 2.5" }`. Every condition in a list must hold. */
   readonly expect?: Readonly<Record<string, string | number | readonly string[]>> | undefined;
-  /** What goes wrong with the hardware, besides the workload's own faults, like "pll-dead,at=1s,for=200ms". */
+  /** Hardware faults to inject, in addition to the workload's own, like "pll-dead,at=1s,for=200ms". */
   readonly faults?: readonly string[] | undefined;
-  /** Decides when the faults strike. Left out: the workload's, or 1. */
+  /** The random seed that decides when faults occur. Default: the workload's seed, or 1. */
   readonly seed?: number | string | undefined;
-  /** These four fit a recording to the board. */
+  /** This option and the next three fit a recording to the board. */
   readonly scale?: number | string | undefined;
   readonly slack?: string | undefined;
   readonly cpuMap?: readonly number[] | string | undefined;
@@ -61,7 +64,7 @@ const KNOWN: Record<keyof SimulationOptions, true> = {
   onAccess: true,
 };
 
-/** For callers without a type checker, to whom a misspelt option would pass as a default. */
+/** Throws on an unknown option. Without a type checker, a misspelt option would silently get its default. */
 export function refuseUnknownOptions(options: object, known: object = KNOWN): void {
   const unknown = Object.keys(options).find((key) => !Object.hasOwn(known, key));
   if (unknown !== undefined)
@@ -97,7 +100,7 @@ export function wholeNumber(
   })?.value;
 }
 
-/** `plan`, with the options' faults after its own. */
+/** Returns `plan` with the options' faults appended to its own. */
 export function withFaults(plan: Plan, { faults = [], seed }: SimulationOptions): Plan {
   if (!Array.isArray(faults)) throw new InputError("faults is not a list", 'write it like ["pll-dead,at=1s"]');
   const added = faults.map((spec) => parseFault(String(spec), originOf("fault", spec)));

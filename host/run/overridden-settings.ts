@@ -1,4 +1,4 @@
-// A tunable can be set both as NAME and as POLICY.NAME. The second holds for that policy, in whichever order they come.
+// A tunable can be set both as NAME and as POLICY.NAME. POLICY.NAME wins for that policy, whatever the order.
 
 import { InputError } from "../common/diagnostic.js";
 import type { Tunables } from "./options.js";

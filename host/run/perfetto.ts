@@ -18,13 +18,13 @@ interface Place {
   readonly tid?: number;
 }
 
-/** Writes a run as it goes, in Chrome's JSON trace format. */
+/** Streams a run in Chrome's JSON trace format. */
 export class PerfettoTrace {
   private readonly groups = new Map<string, number>();
   private readonly places: readonly (Place | undefined)[];
-  /** For each signal, the slice that has begun. */
+  /** For each signal, the slice that is currently open. */
   private readonly open: ({ readonly sinceNs: number; readonly name: string } | undefined)[] = [];
-  /** The id of each QoS request that stands, by its text. */
+  /** The id of each active QoS request, by its text. */
   private requests = new Map<string, number>();
   private lastId = 0;
   private separator = "\n";
@@ -38,7 +38,7 @@ export class PerfettoTrace {
     probe.listen((signal, atNs, value) => this.change(signal, atNs, value));
   }
 
-  /** No register shows a request, so they are read from the booted firmware, as a debugger would. */
+  /** Traces QoS requests. No register shows them, so they are read from the booted firmware's memory. */
   followRequests({ power, setup }: Machine): void {
     const targets = targetsOf(setup.board);
     const standingOn = (target: Target): string[] =>
@@ -90,7 +90,7 @@ export class PerfettoTrace {
     return pid;
   }
 
-  /** A thread's id is no other's, nor a process's: Perfetto takes them as Linux's. */
+  /** Each thread id must differ from all other thread and process ids, because Perfetto treats them as Linux ids. */
   private track(group: string, name: string): Place {
     const place = { pid: this.group(group), tid: ++this.lastId };
     this.emit({ ph: "M", ...place, name: "thread_name", args: { name } });

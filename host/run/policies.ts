@@ -9,7 +9,7 @@ import { isPolicyPath, openPolicyFile, type PolicyFile, policyNameOf, policyPath
 export interface TunableDescription {
   readonly name: string;
   readonly summary: string;
-  /** Of the three numbers that follow. */
+  /** The unit of `min`, `max` and `default`. */
   readonly unit: TunableUnit;
   readonly min: number;
   readonly max: number;
@@ -21,11 +21,11 @@ export interface TunableDescription {
 export interface PolicyDescription {
   readonly name: string;
   readonly summary: string;
-  /** The system that ships it, if either does. */
+  /** The operating system that ships this policy, if any. */
   readonly upstream: "zephyr" | "linux" | null;
-  /** When it chooses: every interval, only on a change of setting, or also as tasks wake and sleep. */
+  /** When the policy runs: every interval, only when a setting changes, or also when tasks wake and sleep. */
   readonly cadence: PolicyInfo["cadence"];
-  /** Its own, and those that every policy has. */
+  /** The policy's own tunables, and the tunables common to all policies. */
   readonly tunables: readonly TunableDescription[];
 }
 
@@ -62,7 +62,7 @@ export function namedPolicy(nameOrFile: string | URL): Named {
   return { name, origin: { argument: { option: "policy", text: String(nameOrFile) } } };
 }
 
-/** By the name that it has in its image. */
+/** Returns the policy under the name that it has in its image. */
 export function inImage({ name, origin }: Named): Named {
   return { name: policyNameOf(name), origin };
 }
@@ -75,7 +75,10 @@ export async function imageFor(image: string, policies: readonly Named[]): Promi
   return imageWithPolicies(image, files);
 }
 
-/** A path in a devicetree is relative to that file. Of two that share a name, the later is the one that would be found. */
+/**
+ * Opens the policies that are files. A path in a devicetree is relative to that devicetree's file. If two policies
+ * share a name, the later one wins, as it does in a lookup.
+ */
 export function policyFilesOf(policies: readonly Named[]): PolicyFile[] {
   const files = policies
     .filter(({ name }) => isPolicyPath(name))

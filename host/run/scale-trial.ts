@@ -1,4 +1,4 @@
-// A plan estimates the scale that fits from the board's top speed. Trial runs confirm it, as they also meet the board's
+// A plan estimates the scale that fits from the board's top speed. Trial runs confirm it, as they include the board's
 // frequency limits, thermal throttling and idle states.
 
 import type { Board } from "../board/board.js";
@@ -10,7 +10,7 @@ import type { Simulation } from "./simulation.js";
 
 const MAX_TRIALS = 12;
 const SHRINK_FACTOR = 0.88;
-/** Long enough for a board to heat up, and short enough that a day's recording does not wait for its trial. */
+/** Long enough for a board to heat up, and short enough that a day-long recording is not delayed by its trial. */
 const MAX_TRIAL_US = 600e6;
 /** A trial is checked this many times, so that one which fails ends early. */
 const CHECKS_PER_TRIAL = 50;

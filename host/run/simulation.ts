@@ -30,13 +30,13 @@ export const DEFAULT_WORKLOAD = "video";
 /** A booted board, paused. Time passes only in `step` and `run`. */
 export interface Simulation {
   readonly board: Board;
-  /** The one in force. */
+  /** The active policy. */
   readonly policy: PolicyDescription;
   /** How long the whole run is. */
   readonly durationUs: number;
-  /** It has run its time, or a violation has stopped it. */
+  /** True once the run's duration has passed, or a violation has stopped it. */
   readonly isFinished: boolean;
-  /** Warnings, and what had to be assumed. */
+  /** Warnings, and notes on assumptions. */
   readonly notes: readonly Diagnostic[];
   /** The run so far, in equal slices. */
   readonly timeline: readonly TimelineSlice[];
@@ -49,11 +49,11 @@ export interface Simulation {
   /** A built-in name, or a file that was given as `policy` or among `otherPolicies`. */
   setPolicy(policy: string | URL): void;
   set(tunables: Tunables): void;
-  /** Fuchsia's operating-point calls, for one frequency domain. Left out: the first. */
+  /** Fuchsia's operating-point calls, for one frequency domain. Default: the first domain. */
   cpuCtrl(domain?: number): CpuCtrl;
   /** Performs one console command, like "qos add player cpu-latency 300us", and returns what it prints. */
   execute(command: string): string;
-  /** By name, like "CM_CLKSEL1_PLL_MPU", or by address; "TCLR.ST" is one field. It disturbs nothing. */
+  /** Reads a register by name ("CM_CLKSEL1_PLL_MPU") or address, or a field ("TCLR.ST"), with no side effects. */
   readRegister(nameOrAddress: string | number): number;
 }
 
@@ -80,7 +80,7 @@ export async function bootSimulation(
     bootSimulation(loaded, workload, { duration, bootargs, slack, cpuMap, startFreq, scale, policy: "performance" }),
   );
   const policy = options.policy === undefined ? inside.board.policy : namedPolicy(options.policy);
-  // The board's own is compiled in even when another runs, as the board may tune it.
+  // The board's policy is compiled in even when another policy runs, because the board may set its tunables.
   const policies = [inside.board.policy ?? [], (options.otherPolicies ?? []).map(namedPolicy), policy ?? []].flat();
   const built = image && setUpBuiltImage(inside, plan, image, options);
   const machine = new Machine({

@@ -26,7 +26,7 @@ const INLINE = "inline";
 export function workloadOf(workload: string | URL | object): Workload {
   if (typeof workload === "string") return openWorkload(withForwardSlashes(workload), diskFiles);
   if (workload instanceof URL) return workloadOf(fileURLToPath(workload));
-  // Read as the file that it stands for, so that it is checked alike, and an error can show the line.
+  // Parse the object as a file, so that it gets the same checks and an error can show the line.
   const json = new TextEncoder().encode(JSON.stringify(workload, null, 2));
   return openWorkload(INLINE, {
     ...diskFiles,

@@ -13,7 +13,7 @@ import { formatFrequency, linesOf, nameCpus, show, takeReading } from "./show.js
 
 const UNCORE_STEP_HZ = 100e6;
 
-/** A floor and a ceiling, and what they may be, on one CPU. */
+/** One CPU's allowed range (`least`, `most`) and its current floor and ceiling (`min`, `max`). */
 interface Range {
   readonly least: number;
   readonly most: number;
@@ -26,7 +26,7 @@ type Special = (range: Range, readHz: (property: string) => number) => number;
 /** Two options that bound one clock. */
 interface Pair {
   readonly names: readonly [min: string, max: string];
-  /** By name, in lower case. */
+  /** Named frequencies, such as "base", by their lower-case names. */
   readonly specials: Readonly<Record<string, Special>>;
   rangeOn(machine: Machine, cpu: number, isBoosted: boolean | undefined): Range;
 }
@@ -44,7 +44,7 @@ const PAIRS: readonly Pair[] = [
   {
     names: ["min-freq", "max-freq"],
     specials: { min: least, max: most, base, hfm: base, p1: base, eff, lfm: eff, pn: eff, pm: least },
-    // The user's own limits, not heat's, so that a command does not fail on a hot day.
+    // Use the user's limits, not the thermal limits, so that a command does not fail while the board is hot.
     rangeOn(machine, cpu, isBoosted) {
       const domain = domainOf(machine, cpu);
       const inKhz = (hz: number): number => 1000 * khzOf(hz);
@@ -122,7 +122,7 @@ function prepare(machine: Machine, property: Property, cpu: number, text: string
   return prepareWrite({ path: `--${property.name} ${text}`, entry }, text);
 }
 
-/** All the CPUs that a change on `cpus` reaches, and one of them for each write that it needs. */
+/** Returns the CPUs that a change on `cpus` affects, and one CPU for each write that the change needs. */
 function reachOf(machine: Machine, property: Property, cpus: number[]): { reached: number[]; writers: number[] } {
   if (!isPerDomain(property)) return { reached: cpus, writers: isGlobal(property) ? [0] : cpus };
   const domains = [...new Set(cpus.map((cpu) => domainOf(machine, cpu)))];
@@ -130,7 +130,7 @@ function reachOf(machine: Machine, property: Property, cpus: number[]): { reache
   return { reached: reached.sort((one, other) => one - other), writers: domains.map((domain) => domain.cpus[0] ?? 0) };
 }
 
-/** What can be told without a look at the running board, and so before a workload's run starts. */
+/** Makes the checks that do not need the running board, so that they can run before a workload starts. */
 function checkAhead(machine: Machine, request: Request, property: Property): void {
   const text = request.given.get(property.name) ?? "";
   if (!request.mechanisms.includes(property.mechanism)) {

@@ -1,4 +1,4 @@
-// What pepc's pstates knows of a CPU, and the files of sysfs that hold it.
+// The CPU properties of `pepc pstates`, and the sysfs files that hold them.
 
 import { hzOf } from "../../board/cppc/description.js";
 import type { Machine } from "../../machine/machine.js";
@@ -18,17 +18,17 @@ export type Mechanism = keyof typeof MECHANISMS;
 export type Value = string | number | readonly string[] | readonly number[];
 
 export interface Property {
-  /** Its option, less the dashes. */
+  /** The name of the property's option, without the leading dashes. */
   readonly name: string;
   readonly label: string;
   readonly mechanism: Mechanism;
-  /** From /sys/devices/system/cpu, where cpuN is each CPU. Left out if no board of ours has it. */
+  /** Relative to /sys/devices/system/cpu, where cpuN is each CPU. Omitted if none of our boards has the property. */
   readonly path?: string;
-  /** Its numbers are in Hz. */
+  /** True if the values are in Hz. */
   readonly isFrequency?: boolean;
-  /** What `config` takes, if it can be set. */
+  /** The argument that `config` takes, if the property can be set. */
   readonly takes?: string;
-  /** Left out: the file's text, as a number if it is one. */
+  /** Converts the file's text to a value. Default: the text itself, or a number if it is numeric. */
   readonly convert?: (text: string, machine: Machine, cpu: number) => Value;
 }
 
@@ -111,10 +111,10 @@ export const properties = (): Property[] => [
 
 export const propertyNamed = (name: string): Property => properties().find((one) => one.name === name) as Property;
 
-/** It has one value for the whole board. */
+/** Whether the property has one value for the whole board. */
 export const isGlobal = ({ path }: Property): boolean => !path?.startsWith("cpuN/");
 
-/** It has one value for all the CPUs of a frequency domain. */
+/** Whether the property has one value for all the CPUs of a frequency domain. */
 export const isPerDomain = ({ path }: Property): boolean => path?.startsWith(POLICY) === true;
 
 export function fileAt(machine: Machine, path: string | undefined, cpu: number): Found<Attribute> | undefined {
@@ -128,7 +128,7 @@ function readAt(machine: Machine, path: string | undefined, cpu: number): string
   return text === UNSUPPORTED ? undefined : text;
 }
 
-/** Undefined if the board lacks it. */
+/** Returns undefined if the board lacks the property. */
 export function readProperty(machine: Machine, { path, convert }: Property, cpu: number): Value | undefined {
   const text = readAt(machine, path, cpu);
   if (text === undefined) return undefined;

@@ -13,12 +13,12 @@ export type Verb = "info" | "config";
 
 export interface Option {
   readonly name: string;
-  /** What follows it; in brackets if that may be left out. */
+  /** The option's argument, in brackets if it is optional. */
   readonly takes?: string | undefined;
   readonly summary: string;
 }
 
-const CHOOSING: readonly Option[] = [
+const SELECTION_OPTIONS: readonly Option[] = [
   { name: "cpus", takes: "LIST", summary: "these CPUs, like 0-3,6, or all" },
   { name: "cores", takes: "LIST", summary: "these cores; each has one CPU, of its own number" },
   { name: "modules", takes: "LIST", summary: "these modules; each frequency domain is one" },
@@ -44,17 +44,17 @@ export function optionsOf(verb: Verb): Option[] {
     takes: verb === "config" ? `[${takes}]` : undefined,
     summary: label,
   }));
-  return [...CHOOSING, ...(verb === "info" ? [{ name: "yaml", summary: "print YAML" }] : []), ...own];
+  return [...SELECTION_OPTIONS, ...(verb === "info" ? [{ name: "yaml", summary: "print YAML" }] : []), ...own];
 }
 
 export interface Request {
   /** The options that were given, each with its value or "". */
   readonly given: ReadonlyMap<string, string>;
-  /** Those that were named; or all, if none was. */
+  /** The properties that were named, or all properties if none was. */
   readonly properties: readonly Property[];
   readonly namesProperties: boolean;
   readonly mechanisms: readonly Mechanism[];
-  /** The online CPUs that it is about, which only the running board can tell. */
+  /** Returns the selected CPUs that are online, which is known only while the board runs. */
   cpus(): number[];
 }
 
@@ -92,12 +92,12 @@ function unknownOption(verb: Verb, flag: string): InputError {
 function parseMechanisms(text: string | undefined): Mechanism[] {
   const known = Object.keys(MECHANISMS) as Mechanism[];
   const names = text?.split(",") ?? known;
-  const stranger = names.find((name) => !known.includes(name as Mechanism));
-  if (stranger === undefined) return names as Mechanism[];
-  throw new InputError(`there is no mechanism "${stranger}"`, suggest(stranger, known));
+  const unknownName = names.find((name) => !known.includes(name as Mechanism));
+  if (unknownName === undefined) return names as Mechanism[];
+  throw new InputError(`there is no mechanism "${unknownName}"`, suggest(unknownName, known));
 }
 
-/** As in pepc, the options add up; but beside cores or dies, the packages only say where those are. */
+/** As in pepc, selects the union of the options. With --cores or --dies, --packages only says where those are. */
 function chooseCpus({ cpus, domains }: Board, given: Request["given"]): number[] {
   const all = [...cpus.keys()];
   const listed = (name: string, count: number, noun: string): number[] | undefined =>

@@ -10,7 +10,7 @@ import type { Request } from "./request.js";
 const MIN_SERIES = 5;
 
 interface Group {
-  /** Undefined if they lack the property. */
+  /** Undefined if these CPUs lack the property. */
   readonly value: Value | undefined;
   readonly cpus: number[];
 }
@@ -65,7 +65,7 @@ export function linesOf(machine: Machine, reading: Reading, verb = ""): string[]
   );
 }
 
-/** JSON's scalars and lists are YAML's too. */
+/** JSON scalars and lists are also valid YAML. */
 function yamlOf(reading: Reading): string[] {
   const { property, groups } = reading;
   const key = property.name.replaceAll("-", "_");

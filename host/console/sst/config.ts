@@ -6,7 +6,7 @@ import { aligned, type Command, parseWhole, requireSst } from "../command.js";
 import { unquoted } from "../habits.js";
 import { parseList } from "../lists.js";
 
-/** What each takes, and what it does, in the order in which they take effect. */
+/** Each option's argument and description, in the order in which the options take effect. */
 const OPTIONS = {
   "--level": ["N", "switch to this performance profile; base-freq and turbo-freq go off"],
   "--base-freq": ["on|off", "give the part's favoured CPUs a higher base frequency"],
@@ -68,18 +68,18 @@ function parseFavoured(text: string, cpuCount: number): number[] {
   return text === "off" ? [] : parseList(text, cpuCount);
 }
 
-/** The firmware would refuse these too, but only once the level had been switched. */
+/** Rejects features that the level lacks. The firmware would too, but only after it had switched the level. */
 function checkOffered(level: SstLevel, wantsBase: boolean, favoured: readonly number[]): void {
   const refuse = (cause: string): never => {
     throw new InputError(`level ${level.index} ${cause}`, "sst info shows what each level offers");
   };
-  const stranger = favoured.find((cpu) => !level.cpus.includes(cpu));
+  const excludedCpu = favoured.find((cpu) => !level.cpus.includes(cpu));
   if (wantsBase && !level.baseFrequency) refuse("has no base-freq");
   if (favoured.length > 0 && !level.turboFrequency) refuse("has no turbo-freq");
-  if (stranger !== undefined) refuse(`leaves CPU ${stranger} out`);
+  if (excludedCpu !== undefined) refuse(`leaves CPU ${excludedCpu} out`);
 }
 
-/** Each is a call of its own, so a refusal says which were done before it. */
+/** Runs the steps in order. Each is a separate call, so an error lists the steps that were already done. */
 function performInTurn(steps: readonly (readonly [Option, (() => void) | false | undefined])[]): undefined {
   const done: Option[] = [];
   for (const [option, step] of steps) {

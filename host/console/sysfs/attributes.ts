@@ -22,14 +22,17 @@ export function parseUnsigned(text: string, most: number, unit = ""): number {
   throw failure("EINVAL", `write a whole number${unit && ` of ${unit}`}${range}${unit && ", with no unit"}`);
 }
 
-/** As Linux's kstrtobool. */
+/** Parses a boolean, as Linux's kstrtobool does. */
 export function parseSwitch(text: string): boolean {
   if (/^(1|y|yes|on)$/i.test(text)) return true;
   if (/^(0|n|no|off)$/i.test(text)) return false;
   throw failure("EINVAL", "write 0 or 1; off and on do too");
 }
 
-/** A refusal in Downclock's own words becomes the remedy of Linux's error: the one that it names, or else EINVAL. */
+/**
+ * Converts an InputError to a Linux error, with the errno that it names or else EINVAL. The original message becomes
+ * the remedy.
+ */
 export function inLinuxTerms<Result>(action: () => Result): Result {
   try {
     return action();
@@ -41,7 +44,7 @@ export function inLinuxTerms<Result>(action: () => Result): Result {
   }
 }
 
-/** Passes on what a call of the firmware's returned, unless that is an errno. */
+/** Returns a firmware call's result, or throws if the result is an errno. */
 export function answered(machine: Machine, answer: number): number {
   if (answer < 0) throw failure(errnoName(answer), machine.refusal(answer).diagnostic.message);
   return answer;
@@ -49,7 +52,7 @@ export function answered(machine: Machine, answer: number): number {
 
 const isSwitch = ({ choices }: TunableInfo): boolean => choices.join() === "off,on";
 
-/** `owner` names a policy or the hotplug governor; a tunable that holds under any policy has none. */
+/** `owner` names a policy or the hotplug governor. It is undefined for a tunable common to all policies. */
 export function settingFor(owner: string | undefined, { name }: TunableInfo, value: string | number): Setting {
   const policy = owner === undefined ? undefined : { name: owner, origin: {} };
   return { policy, tunable: { name, origin: {} }, value, valueOrigin: {} };
@@ -77,7 +80,7 @@ export function storeTunable(
   for (const domain of domains) answered(machine, domain.write(tunable, value));
 }
 
-/** It shows the first domain's value, and sets that of all. */
+/** A file that reads the first domain's value, and writes to all of `domains`. */
 export function tunableFile(machine: Machine, domains: readonly FrequencyControl[], tunable: TunableInfo): Attribute {
   return {
     summary: tunable.summary,

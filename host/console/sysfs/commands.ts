@@ -29,7 +29,7 @@ function pathsIn(words: readonly string[]): string[] {
   return words.map(unquoted);
 }
 
-/** Parts options such as -la from the other words. Those in `usual` ask for what the command does anyway. */
+/** Separates options such as -la from the other words. The letters in `usual` are accepted and have no effect. */
 function takeLetters(
   command: string,
   words: readonly string[],
@@ -37,8 +37,8 @@ function takeLetters(
   usual: string,
 ): { letters: string; rest: string[] } {
   const options = words.filter((word) => word.startsWith("-"));
-  const stranger = options.find((option) => !new RegExp(`^-[${own}${usual}]+$`).test(option));
-  if (stranger) throw new InputError(`${command} has no option ${stranger}`, `its only one is -${own}`);
+  const unknownOption = options.find((option) => !new RegExp(`^-[${own}${usual}]+$`).test(option));
+  if (unknownOption) throw new InputError(`${command} has no option ${unknownOption}`, `its only one is -${own}`);
   return { letters: options.join(""), rest: words.filter((word) => !options.includes(word)) };
 }
 
@@ -87,7 +87,7 @@ const CAT: Command = {
   complete: completePath,
 };
 
-/** A regular expression that was taken for plain text would silently match nothing. */
+/** Rejects a regular expression, which would silently match nothing if it were treated as plain text. */
 function parseWanted(text: string): (line: string) => boolean {
   if (text === ".") return (line) => line !== "";
   if (text === "^" || text === ".*") return () => true;

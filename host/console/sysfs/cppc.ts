@@ -1,4 +1,4 @@
-// What Linux adds on a CPPC machine. Each read is the firmware's of a register, and so takes the board's time.
+// The files that Linux adds on a CPPC machine. Each read makes the firmware read a register, and takes simulated time.
 
 import { type CppcCpu, ENTRIES, type EntryName, hzOf } from "../../board/cppc/description.js";
 import type { CppcEntries } from "../../firmware/cppc-entries.js";

@@ -15,7 +15,7 @@ const ONDEMAND = "linux-ondemand";
 
 export interface View {
   readonly machine: Machine;
-  /** Show the folder of every governor, in force or not, as one may be by the time that an action is performed. */
+  /** Show every governor's folder, because an inactive governor may be active by the time that an action runs. */
   readonly isAhead: boolean;
 }
 
@@ -30,7 +30,7 @@ export function governorFiles(policy: PolicyInfo): [name: string, tunable: Tunab
     .map((tunable) => [isSampling && tunable.name === "interval" ? "sampling_rate" : tunable.name, tunable]);
 }
 
-/** A user's policy hides a built-in one of its name. */
+/** A user's policy overrides a built-in policy with the same name. */
 export function policiesOf({ catalog }: Machine): PolicyInfo[] {
   return [...new Map(catalog.policies.map((policy) => [governorName(policy), policy])).values()];
 }
@@ -82,7 +82,7 @@ function setspeedFile(machine: Machine, domain: FrequencyControl): Attribute {
     summary: "kHz: the frequency, under userspace",
     read: () => (tunableOf(domain.policy) ? khzOf(domain.currentHz) : UNSUPPORTED),
     write(text) {
-      // To the firmware, 0 is "stay".
+      // To the firmware, 0 means "keep the current frequency".
       const khz = Math.max(1, parseUnsigned(text, U32_MAX, "kHz"));
       return () => {
         const tunable = tunableOf(domain.policy);

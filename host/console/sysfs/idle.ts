@@ -7,7 +7,7 @@ import { DEFAULT_VALUE } from "../../machine/power.js";
 import { parseSwitch, parseUnsigned, readOnly } from "./attributes.js";
 import { type Attribute, type Folder, numbered } from "./tree.js";
 
-/** The next number up stands for no limit. */
+/** The next value, 0x7fffffff, means no limit. */
 const MAX_LATENCY_US = 0x7fff_fffe;
 
 export function cpuidleFolder(machine: Machine, cpu: number): Folder {

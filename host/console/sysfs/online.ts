@@ -23,7 +23,7 @@ export function cpuListFiles(machine: Machine): Record<string, Attribute> {
   };
 }
 
-/** As in Linux, a CPU that cannot go down has none. */
+/** As in Linux, a CPU that cannot go offline has no `online` file. */
 export function onlineFile(machine: Machine, cpu: number): Attribute | false {
   if (cpu === 0 || !hasHotplug(machine)) return false;
   return {

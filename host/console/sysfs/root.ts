@@ -1,4 +1,4 @@
-// Where each folder stands. These files are the one table of attributes: `pstates` and the docs go through it too.
+// The layout of the sysfs tree. These files are the only definition of the attributes: `pstates` and the docs use it.
 
 import { capacityOf } from "../../board/board.js";
 import { commonTunable } from "../../machine/frequency.js";
@@ -12,7 +12,7 @@ import { biasFile, uncoreFolder } from "./sst.js";
 import { thermalFolder } from "./thermal.js";
 import { type Entry, type Folder, numbered } from "./tree.js";
 
-/** `inner` at the end of a path of folders that hold nothing else. */
+/** Nests `inner` under `path`, in folders that hold nothing else. */
 function under(path: string, inner: Entry | false | undefined): Entry | false | undefined {
   return inner && path.split("/").reduceRight<Entry>((entry, name) => () => ({ [name]: entry }), inner);
 }

@@ -8,7 +8,7 @@ import { type Attribute, type Folder, failure, numbered } from "./tree.js";
 
 type Zone = Pick<ZoneDescription, "name" | "trips">;
 
-/** The firmware's. */
+/** The value that the firmware returns when it has no reading. */
 const NO_TEMPERATURE = -(2 ** 31);
 
 function readTemperature(machine: Machine): number {
@@ -23,7 +23,8 @@ function distinct(trips: readonly TripDescription[]): TripDescription[] {
 }
 
 function tripFiles({ kind, millicelsius, releaseMillicelsius }: TripDescription, index: number): [string, Attribute][] {
-  // Linux lets go only below the band, so a release that is a thousandth under a round figure has that figure's band.
+  // Linux releases a trip only below its hysteresis band. So a release 1 m°C under a round figure is shown with the
+  // hysteresis of that round figure.
   const band = millicelsius - releaseMillicelsius;
   const hysteresis = Math.max(0, band - Number(kind !== "cap" || band % 1000 === 1));
   return [

@@ -1,4 +1,4 @@
-// A tree of attributes that is made as it is walked, and so always shows the board as it is.
+// A tree of attributes. It is built lazily on each lookup, so it always shows the board's current state.
 
 import { InputError } from "../../common/diagnostic.js";
 import { nearest } from "../../common/suggest.js";
@@ -11,7 +11,7 @@ export interface Attribute {
   readonly summary: string;
   /** Without the final newline. */
   readonly read?: (() => string | number) | undefined;
-  /** Checks `text` as far as that needs no look at the board, and returns what stores it. */
+  /** Validates `text` without reading the board's state, and returns a function that stores it. */
   readonly write?: ((text: string) => () => void) | undefined;
 }
 
@@ -20,7 +20,7 @@ export type Folder = () => Readonly<Record<string, Entry | false | undefined>>;
 export type Entry = Attribute | Folder;
 
 export interface Found<Kind extends Entry = Entry> {
-  /** As it was typed, with each pattern replaced by the name that it matched. */
+  /** The path as it was typed, with each pattern replaced by the name that it matched. */
   readonly path: string;
   readonly entry: Kind;
 }
@@ -39,7 +39,7 @@ const ERRORS: Readonly<Record<string, string>> = {
   EOPNOTSUPP: "Operation not supported",
 };
 
-/** In Linux's words. */
+/** Returns an error with Linux's message for `errno`. */
 export function failure(errno: string, remedy: string): InputError {
   return new InputError(`${ERRORS[errno] ?? "Error"} (${errno})`, remedy);
 }
@@ -56,7 +56,7 @@ export function about<Result>(subject: string, action: () => Result): Result {
 
 export const isFolder = (entry: Entry): entry is Folder => typeof entry === "function";
 
-/** By name, with numbers in their order. */
+/** Returns a folder's entries sorted by name, with numbers in numeric order. */
 export function entriesOf(folder: Folder): [string, Entry][] {
   const keyOf = (name: string): string => name.replace(/\d+/g, (digits) => digits.padStart(6, "0"));
   return Object.entries(folder())
@@ -73,7 +73,7 @@ export function numbered<Item>(
   return Object.fromEntries(items.map((item, index) => [`${stem}${index}`, entryOf(item, index)]));
 }
 
-/** A shell's *, ? and [0-3]. */
+/** Compiles a shell glob with *, ? or [0-3]. Returns undefined for a plain name. */
 function matcherOf(pattern: string): RegExp | undefined {
   if (!/[*?[]/.test(pattern)) return undefined;
   const source = pattern.replace(/\*+|\?|\[[!^]?[\w-]+\]|\W/g, (part) => {
@@ -117,7 +117,7 @@ export function match(root: Folder, path: string): Found[] {
   return all.map(({ path: full, entry }) => ({ path: full.replace(start, "") || "/", entry }));
 }
 
-/** As `match`, but never nothing. */
+/** Like `match`, but throws if nothing matches. */
 export function find(root: Folder, path: string): Found[] {
   const found = match(root, path);
   if (found.length > 0) return found;
@@ -151,7 +151,7 @@ export function read({ path, entry }: Found<Attribute>): string {
   });
 }
 
-/** Checks the write, and returns what makes it. */
+/** Validates the write, and returns a function that performs it. */
 export function prepareWrite({ path, entry }: Found<Attribute>, text: string): () => void {
   const store = about(path, () => {
     if (!entry.write) throw failure("EACCES", "it can only be read");

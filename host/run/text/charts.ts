@@ -7,7 +7,8 @@ import { type DomainTable, formatRange, residencyBars } from "./residency.js";
 const LEVELS = "▁▂▃▄▅▆▇█";
 const LABEL_COLUMNS = 7;
 
-// Beyond the first, each domain gets a line in place of its own charts; beyond the second, the rest are left out.
+// Above MAX_CHARTED_DOMAINS, each domain gets one line instead of charts. Above MAX_LISTED_DOMAINS, the rest are
+// omitted.
 const MAX_CHARTED_DOMAINS = 4;
 const MAX_LISTED_DOMAINS = 32;
 const LIST_LABEL_COLUMNS = 13;
@@ -18,19 +19,19 @@ export interface ChartedDomain extends DomainResult, DomainTable {
   readonly load: number;
 }
 
-interface Course {
+interface RunTimeline {
   readonly timeline: readonly TimelineSlice[];
   readonly durationUs: number;
 }
 
 /** Load and clock over the run, and the time at each p-state, as paragraphs of lines. */
-export function formatCharts(domains: readonly ChartedDomain[], course: Course, paint: Palette): string[][] {
-  if (domains.length > MAX_CHARTED_DOMAINS) return listDomains(domains, course, paint);
+export function formatCharts(domains: readonly ChartedDomain[], run: RunTimeline, paint: Palette): string[][] {
+  if (domains.length > MAX_CHARTED_DOMAINS) return listDomains(domains, run, paint);
   const heading = ({ name }: ChartedDomain): string[] =>
     domains.length > 1 ? [paint.strong(clip(name, COLUMNS))] : [];
   const timelines = domains.flatMap((domain, index) => {
-    const loads = sparkline(course.timeline.map((slice) => slice.domains[index]?.load ?? 0));
-    const clocks = clockLine(domain, index, course);
+    const loads = sparkline(run.timeline.map((slice) => slice.domains[index]?.load ?? 0));
+    const clocks = clockLine(domain, index, run);
     return [
       ...heading(domain),
       `${"load".padEnd(LABEL_COLUMNS)}${paint.load(loads)}  mean ${formatPercent(domain.load)}`,
@@ -38,16 +39,16 @@ export function formatCharts(domains: readonly ChartedDomain[], course: Course, 
     ];
   });
   return [
-    [...timelines, ...missesAndAxis(course, LABEL_COLUMNS, paint)],
+    [...timelines, ...missesAndAxis(run, LABEL_COLUMNS, paint)],
     ...domains.map((domain) => [...heading(domain), ...residencyBars(domain, paint)]),
   ];
 }
 
-function listDomains(domains: readonly ChartedDomain[], course: Course, paint: Palette): string[][] {
+function listDomains(domains: readonly ChartedDomain[], run: RunTimeline, paint: Palette): string[][] {
   const listed = domains.slice(0, MAX_LISTED_DOMAINS);
   const label = ({ name }: ChartedDomain): string => clip(name, LIST_LABEL_COLUMNS - 1);
   const clocks = listed.map(
-    (domain, index) => label(domain).padEnd(LIST_LABEL_COLUMNS) + paint.clock(clockLine(domain, index, course)),
+    (domain, index) => label(domain).padEnd(LIST_LABEL_COLUMNS) + paint.clock(clockLine(domain, index, run)),
   );
   const rows = listed.map((domain) => {
     const used = domain.residency.filter(({ us }) => us > 0).map(({ hz }) => hz);
@@ -57,7 +58,7 @@ function listDomains(domains: readonly ChartedDomain[], course: Course, paint: P
   });
   const unlisted = domains.length - listed.length;
   return [
-    [`${" ".repeat(LIST_LABEL_COLUMNS)}clock`, ...clocks, ...missesAndAxis(course, LIST_LABEL_COLUMNS, paint)],
+    [`${" ".repeat(LIST_LABEL_COLUMNS)}clock`, ...clocks, ...missesAndAxis(run, LIST_LABEL_COLUMNS, paint)],
     [
       ...table([["", "load", "mean clock", "clocks used", "transitions"], ...rows]),
       ...(unlisted > 0 ? [`and ${unlisted} more, which --json has`] : []),
@@ -73,18 +74,18 @@ function formatMean({ meanHz }: DomainResult): string {
   return formatHz(meanHz, meanHz < 1e9 ? 3 : 4);
 }
 
-/** Blank for next to nothing, so that idle stretches stand out. */
+/** A share near zero is drawn blank, so that idle periods stand out. */
 function sparkline(shares: readonly number[]): string {
   const level = (share: number): string => (share < 0.005 ? " " : (LEVELS[Math.min(7, Math.floor(share * 8))] ?? " "));
   return shares.map(level).join("").padEnd(TIMELINE_SLICES);
 }
 
-function clockLine({ residency }: DomainResult, index: number, { timeline }: Course): string {
+function clockLine({ residency }: DomainResult, index: number, { timeline }: RunTimeline): string {
   const topHz = residency[0]?.hz ?? 1;
   return sparkline(timeline.map(({ domains }) => (domains[index]?.hz ?? 0) / topHz));
 }
 
-function missesAndAxis({ timeline, durationUs }: Course, indent: number, paint: Palette): string[] {
+function missesAndAxis({ timeline, durationUs }: RunTimeline, indent: number, paint: Palette): string[] {
   const marks = timeline.map(({ missed }) => (missed > 0 ? "×" : " ")).join("");
   const [start = "", middle = "", end = ""] = [0, 0.5, 1].map((share) => formatTime(share * durationUs * 1000));
   const half = start.padEnd(Math.floor((TIMELINE_SLICES - middle.length) / 2)) + middle;

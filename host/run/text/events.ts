@@ -5,7 +5,7 @@ import type { Access } from "../../machine/observers.js";
 
 export function formatDecision(decision: Decision, showsDomain: boolean): string {
   const { timeUs, domain, loadPercent, elapsedUs, currentHz, chosenHz, targetHz } = decision;
-  // Rounded down, as thresholds see it: 26.99% must not read as the 27% that it failed to reach.
+  // Round down, as thresholds do: 26.99% must not print as 27%, a threshold that it did not reach.
   const load = (Math.floor(loadPercent * 10 + 1e-9) / 10).toFixed(1).padStart(5);
   const window = formatTime(elapsedUs * 1000).padStart(7);
   const choice = chosenHz === currentHz ? "stays" : `→ ${formatHz(chosenHz)}`;

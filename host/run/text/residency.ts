@@ -3,9 +3,9 @@ import { formatHz, formatVolts } from "../../common/units.js";
 import type { DomainResult } from "../../machine/result.js";
 
 const BAR_COLUMNS = 40;
-/** Three gaps, the share and the mark. */
+/** Columns for three gaps, the percentage and the "turbo" label. */
 const RESERVED_COLUMNS = 17;
-/** In a longer table, neighbours share a row until it has this much of the time. */
+/** In a table with more rows than this, adjacent rates share a row until the row has ROW_SHARE of the time. */
 const MAX_SINGLE_ROWS = 12;
 const ROW_SHARE = 0.05;
 

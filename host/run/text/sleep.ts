@@ -2,20 +2,20 @@ import { formatPercent } from "../../common/text.js";
 import { plural } from "../../common/units.js";
 import type { Result } from "../../machine/result.js";
 
-/** Under this share of the run, a state is the moment of booting, and not worth a word. */
-const NOTICEABLE = 0.0005;
+/** A state with less than this share of the run is only a boot transient, and is not shown. */
+const MIN_SHOWN_SHARE = 0.0005;
 /** A server has too many power domains for a line each. */
 const MAX_NAMED = 16;
 
 type PowerDomain = Result["powerDomains"][number];
 
-/** Where the CPUs and the power domains spent their idle time, and what that cost the buses. */
+/** Rows for the idle time of the CPUs and the power domains, and for the bytes that the buses lost as a result. */
 export function sleepRows({ cpus, powerDomains, buses, durationUs }: Result): string[][] {
   const idleUs = new Map<string, number>();
   for (const { name, us } of cpus.flatMap(({ idle }) => idle)) idleUs.set(name, (idleUs.get(name) ?? 0) + us);
   const idle = shares([...idleUs], durationUs * cpus.length);
 
-  // Domains that fared alike are named together.
+  // Domains with the same figures share a line.
   const alike = new Map<string, string[]>();
   for (const { name, residency } of powerDomains) {
     const asleep = shares(sleepOf(residency), durationUs);
@@ -41,7 +41,7 @@ export function sleepRows({ cpus, powerDomains, buses, durationUs }: Result): st
   ];
 }
 
-/** A line for each kind of domain, which its states tell. */
+/** Returns one line for each kind of domain. Domains with the same list of states are of one kind. */
 function meansOf(powerDomains: readonly PowerDomain[], durationUs: number): string[] {
   const kinds = new Map<string, PowerDomain[]>();
   for (const domain of powerDomains) {
@@ -64,6 +64,6 @@ function sleepOf(residency: PowerDomain["residency"]): [string, number][] {
 
 function shares(times: readonly (readonly [string, number])[], totalUs: number): string {
   return times
-    .flatMap(([name, us]) => (us / totalUs >= NOTICEABLE ? [`${name} ${formatPercent(us / totalUs)}`] : []))
+    .flatMap(([name, us]) => (us / totalUs >= MIN_SHOWN_SHARE ? [`${name} ${formatPercent(us / totalUs)}`] : []))
     .join(", ");
 }

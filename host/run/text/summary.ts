@@ -11,7 +11,7 @@ import type { DomainTable } from "./residency.js";
 import { sleepRows } from "./sleep.js";
 import { describeWork } from "./work.js";
 
-/** What the result does not say of its run. */
+/** Facts about a run that its result does not include. */
 export interface RunContext {
   readonly board: { readonly soc: string; readonly domains: readonly DomainTable[] };
   readonly policy: { readonly cadence: string };
@@ -21,7 +21,7 @@ export interface RunContext {
 
 const SHOWN_LOG_LINES = 4;
 
-/** A run, for a person. It fits 80 columns. */
+/** Formats a run's summary to fit 80 columns. */
 export function formatRun(result: Result, context: RunContext, paint: Palette): string {
   const interval = formatTime(Number(result.tunables.interval) * 1000);
   const policy = context.policy.cadence === "interval" ? `${result.policy} every ${interval}` : result.policy;
@@ -71,12 +71,12 @@ function faultRows({ faults, violations }: Result): string[][] {
   const lines = injected.map(({ spec, strikes }) =>
     printable(strikes === undefined ? spec : `${spec} struck ${plural(strikes, "time")}`),
   );
-  const isWell = recoveredAtUs !== null && violations.length === 0;
+  const hasRecovered = recoveredAtUs !== null && violations.length === 0;
   const unrecovered =
     recoveryChecked === false
       ? "recovery was not checked: this image lacks the calls for that, so build it again"
       : "the run ended with no recovery seen";
-  const recovery = isWell ? `all was well again ${at(recoveredAtUs)}` : unrecovered;
+  const recovery = hasRecovered ? `all was well again ${at(recoveredAtUs)}` : unrecovered;
   const outcome = injected.every(({ strikes }) => strikes === 0) ? "nothing struck, so nothing was tested" : recovery;
   return [...lines, `seed ${seed}; ${outcome}`].map((line, index) => [index === 0 ? "faults" : "", line]);
 }
@@ -123,7 +123,7 @@ function describeHeat(
   return `peak ${peakCelsius.toFixed(1)} °C, last ${finalCelsius.toFixed(1)} °C, ${throttled} (a model, ${SOURCES[source]}; ${describeHeatsink(kelvinPerWatt)})`;
 }
 
-/** To the precision of `resistance-millikelvin-per-watt`, so that a user can state the same. */
+/** Uses the precision of `resistance-millikelvin-per-watt`, so that a user can set the same value. */
 export function describeHeatsink(kelvinPerWatt: number): string {
   return `heatsink ${Number(kelvinPerWatt.toFixed(3))} K/W`;
 }
@@ -138,7 +138,7 @@ function fitRows(fit: Fit): string[][] {
   return describeFit(fit).map((line, index) => [index === 0 ? "fit" : "", line]);
 }
 
-/** How a recording was laid onto the board, one statement to a line. */
+/** Describes how a recording was fitted to the board, one statement per line. */
 export function describeFit({ cpuMap, scale, slackUs, startUs, startHz, topSpeedCpus, scaleThatFits }: Fit): string[] {
   const targets = [...new Set(cpuMap)].sort((one, other) => one - other);
   const moves = targets.map((target) => {

@@ -1,4 +1,4 @@
-// Words for the work that a run did and left undone. They go beside its energy.
+// Text for the work that a run did and left undone. It is shown next to the run's energy.
 
 import { formatPercent } from "../../common/text.js";
 import { formatCycles, formatTime } from "../../common/units.js";
