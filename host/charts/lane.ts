@@ -6,7 +6,7 @@ import type { Signal } from "../machine/probe.js";
 import { element } from "./dom.js";
 import { roundStep } from "./scales.js";
 import { describeMisses, type Frame, meanInView, type Steps, stepsOf } from "./steps.js";
-import { CHART_FONT, ink, mix, stateColours } from "./theme.js";
+import { CHART_FONT, canvasColour, mix, stateColours } from "./theme.js";
 
 /** Must match `--axis` in charts.css. */
 const AXIS_PIXELS = 40;
@@ -109,7 +109,7 @@ export class Lane {
 
   private options(): Omit<uPlot.Options, "width" | "height"> {
     const { signal, level } = this;
-    const rule = { stroke: ink("var(--grid)"), width: 1 };
+    const rule = { stroke: canvasColour("var(--grid)"), width: 1 };
     const frame = (): Frame => this.drawn?.frame as Frame;
     const timeAxis: uPlot.Axis = {
       size: 0,
@@ -121,7 +121,7 @@ export class Lane {
     const valueAxis: uPlot.Axis = {
       size: AXIS_PIXELS,
       font: CHART_FONT,
-      stroke: ink("var(--faint)"),
+      stroke: canvasColour("var(--faint)"),
       splits: () => (level ? [this.range[0], (this.range[0] + this.range[1]) / 2, this.range[1]] : []),
       values: (_, splits) => splits.map((value) => significant(value / (level?.unitSize ?? 1), 4)),
       ticks: { show: false },
@@ -142,16 +142,16 @@ export class Lane {
 const STEPPED = uPlot.paths.stepped?.({ align: 1 });
 
 function tint({ kind }: Signal, strength: number): () => string {
-  return ink(mix("transparent", `var(--${kind})`, strength));
+  return canvasColour(mix("transparent", `var(--${kind})`, strength));
 }
 
 /** The series styles in drawing order: a level's maximum, minimum and mean, or states from the top down. */
 function stylesOf(signal: Signal): uPlot.Series[] {
   if (signal.kind === "miss")
-    return [{ paths: uPlot.paths.bars?.({ size: [1, 2, 2] }), width: 0, fill: ink("var(--bad)") }];
+    return [{ paths: uPlot.paths.bars?.({ size: [1, 2, 2] }), width: 0, fill: canvasColour("var(--bad)") }];
   if ("states" in signal)
     return stateColours(signal.states)
-      .map((colour) => ({ width: 0, fill: ink(colour) }))
+      .map((colour) => ({ width: 0, fill: canvasColour(colour) }))
       .reverse();
   const fill = signal.kind === "load" ? tint(signal, 0.18) : undefined;
   return [{ width: 0 }, { width: 0 }, { width: 1.25, stroke: tint(signal, 1), fill }];

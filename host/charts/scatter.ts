@@ -2,7 +2,7 @@ import uPlot from "uplot";
 import { formatJoules, formatTime } from "../common/units.js";
 import type { Scatter } from "./data.js";
 import { choice, element } from "./dom.js";
-import { CHART_FONT, ink, keepDrawn } from "./theme.js";
+import { CHART_FONT, canvasColour, redrawOnChange } from "./theme.js";
 
 type Point = Scatter["points"][number];
 
@@ -24,7 +24,7 @@ export function scatter({ measures, points, boundJoules }: Scatter): HTMLElement
   const reading = element("span", "status");
   const latenessOf = ({ lateness }: Point): number => lateness[measure] ?? 0;
   const format = (value: number): string => (measures[measure]?.unit === "us" ? formatTime(value * 1000) : `${value}`);
-  const placeOf = (point: Point): [number, number] => [
+  const positionOf = (point: Point): [number, number] => [
     plot?.valToPos(latenessOf(point), "x") ?? 0,
     plot?.valToPos(point.joules, "y") ?? 0,
   ];
@@ -32,23 +32,26 @@ export function scatter({ measures, points, boundJoules }: Scatter): HTMLElement
   const placeMarks = (drawn: uPlot): void => {
     plot = drawn;
     const bound = boundJoules === undefined ? [] : [boundLine(drawn, boundJoules)];
-    const dots = [...points].reverse().map((point) => placed(element("i", point.role), ...placeOf(point), point));
+    const dots = [...points].reverse().map((point) => placed(element("i", point.role), ...positionOf(point), point));
     const named = points.filter(({ role }) => role !== "other");
     marks.replaceChildren(...bound, ...dots);
     drawn.over.append(marks);
-    addLabels(marks, named, placeOf);
+    addLabels(marks, named, positionOf);
   };
 
   const draw = (): void => {
     const late = points.map(latenessOf).filter((value) => value > 0);
-    const foot = 10 ** Math.floor(Math.log10(late.length > 0 ? Math.min(...late) : 1));
-    const most = Math.max(10 * foot, ...late);
+    const linearLimit = 10 ** Math.floor(Math.log10(late.length > 0 ? Math.min(...late) : 1));
+    const most = Math.max(10 * linearLimit, ...late);
     const joules = [...points.map((point) => point.joules), boundJoules ?? []].flat();
     const [least, highest] = [Math.min(...joules), Math.max(...joules)];
     const margin = (highest - least || highest || 1) / 10;
-    const decades = Array.from({ length: Math.floor(Math.log10((2 * most) / foot)) + 1 }, (_, n) => foot * 10 ** n);
-    const axis = { font: CHART_FONT, stroke: ink("var(--faint)"), ticks: { show: false } };
-    const grid = { stroke: ink("var(--grid)"), width: 1 };
+    const decades = Array.from(
+      { length: Math.floor(Math.log10((2 * most) / linearLimit)) + 1 },
+      (_, n) => linearLimit * 10 ** n,
+    );
+    const axis = { font: CHART_FONT, stroke: canvasColour("var(--faint)"), ticks: { show: false } };
+    const grid = { stroke: canvasColour("var(--grid)"), width: 1 };
     plot?.destroy();
     const options: uPlot.Options = {
       width: host.clientWidth,
@@ -56,7 +59,7 @@ export function scatter({ measures, points, boundJoules }: Scatter): HTMLElement
       legend: { show: false },
       cursor: { show: false },
       scales: {
-        x: { time: false, distr: 4, asinh: foot / 2, range: [-foot / 8, 2 * most] },
+        x: { time: false, distr: 4, asinh: linearLimit / 2, range: [-linearLimit / 8, 2 * most] },
         y: { range: [Math.max(0, least - margin), highest + margin] },
       },
       axes: [
@@ -86,14 +89,14 @@ export function scatter({ measures, points, boundJoules }: Scatter): HTMLElement
   marks.addEventListener("pointermove", ({ clientX, clientY }) => {
     const { left, top } = marks.getBoundingClientRect();
     const distanceTo = (point: Point): number => {
-      const [x, y] = placeOf(point);
+      const [x, y] = positionOf(point);
       return Math.hypot(x + left - clientX, y + top - clientY);
     };
     const nearest = points.reduce((best, point) => (distanceTo(point) < distanceTo(best) ? point : best));
     const text = `${nearest.label}: ${formatJoules(nearest.joules)}, ${format(latenessOf(nearest))}`;
     reading.textContent = distanceTo(nearest) <= REACH_PIXELS ? text : "";
   });
-  keepDrawn(host, draw);
+  redrawOnChange(host, draw);
   const names = measures.map(({ name }) => name);
   const choices = choice(names, (index) => {
     measure = index;
@@ -113,10 +116,10 @@ function boundLine(plot: uPlot, joules: number): HTMLElement {
 }
 
 /** Places each label beside its point, or at the nearest free height if it would overlap something. */
-function addLabels(marks: HTMLElement, points: readonly Point[], placeOf: (point: Point) => [number, number]): void {
-  const taken = points.map(placeOf).map(([x, y]) => ({ left: x - 4, right: x + 4, y }));
+function addLabels(marks: HTMLElement, points: readonly Point[], positionOf: (point: Point) => [number, number]): void {
+  const taken = points.map(positionOf).map(([x, y]) => ({ left: x - 4, right: x + 4, y }));
   for (const point of points) {
-    const [x, y] = placeOf(point);
+    const [x, y] = positionOf(point);
     const label = marks.appendChild(element("span", point.role, point.label));
     const width = label.offsetWidth;
     const left = x + 9 + width <= marks.clientWidth ? x + 9 : x - 9 - width;

@@ -34,7 +34,7 @@ const darkScheme = matchMedia("(prefers-color-scheme: dark)");
 darkScheme.addEventListener("change", () => resolved.clear());
 
 /** Returns a function that resolves `colour`, as a canvas cannot use CSS variables. uPlot calls it on each draw. */
-export function ink(colour: string): () => string {
+export function canvasColour(colour: string): () => string {
   return () => {
     if (!resolved.has(colour)) {
       const sample = document.body.appendChild(document.createElement("i"));
@@ -50,7 +50,7 @@ export function ink(colour: string): () => string {
  * Calls `draw` once `host` is laid out, and whenever its width or the theme changes. Returns a function that stops the
  * calls.
  */
-export function keepDrawn(host: HTMLElement, draw: () => void): () => void {
+export function redrawOnChange(host: HTMLElement, draw: () => void): () => void {
   let width = 0;
   const observer = new ResizeObserver(() => {
     if (host.clientWidth === width) return;

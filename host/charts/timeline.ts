@@ -4,11 +4,11 @@ import type { Signal } from "../machine/probe.js";
 import { columnCount } from "../machine/slices.js";
 import type { RunTimeline } from "./data.js";
 import { button, type Child, element, swatch } from "./dom.js";
-import { type Steering, steer, zoomAbout } from "./gestures.js";
+import { attachGestures, type ZoomTarget, zoomAbout } from "./gestures.js";
 import { Lane } from "./lane.js";
 import { formatInstant, timeTicks, type View } from "./scales.js";
 import { followsCpus, isCrowded } from "./steps.js";
-import { keepDrawn, stateColours } from "./theme.js";
+import { redrawOnChange, stateColours } from "./theme.js";
 
 const MIN_VIEW_NS = 2000;
 const OPEN_CLOCKS = 3;
@@ -19,7 +19,7 @@ const CAPTION =
   "Where changes are too close to draw, a line is their mean, its band goes from least to most, and a strip stacks each state's share.";
 
 /** Draws a run's signals in lanes that share a view and a cursor. Call `show` to update or replace the run. */
-export class Timeline implements Steering {
+export class Timeline implements ZoomTarget {
   readonly root: HTMLElement;
   private readonly lanes: readonly Lane[];
   /** Maps each group's legend to the indices of the group's tracks. */
@@ -37,9 +37,9 @@ export class Timeline implements Steering {
   private isDrawingDue = false;
   private readingTimer: ReturnType<typeof setTimeout> | undefined = undefined;
   /** The lanes that are scrolled out of sight. A live run redraws constantly, so it skips them. */
-  private readonly unseen = new Set<Element>();
-  private readonly sight = new IntersectionObserver((changes) => {
-    for (const { target, isIntersecting } of changes) this.unseen[isIntersecting ? "delete" : "add"](target);
+  private readonly offScreen = new Set<Element>();
+  private readonly visibility = new IntersectionObserver((changes) => {
+    for (const { target, isIntersecting } of changes) this.offScreen[isIntersecting ? "delete" : "add"](target);
     this.drawSoon();
   });
   private readonly stopDrawing: () => void;
@@ -73,16 +73,16 @@ export class Timeline implements Steering {
       element("p", "caption", CAPTION),
     );
     this.worstMiss.hidden = liveSpanNs > 0;
-    if (liveSpanNs > 0) for (const lane of this.lanes) this.sight.observe(lane.root);
-    steer(surface, this.plotted, this);
+    if (liveSpanNs > 0) for (const lane of this.lanes) this.visibility.observe(lane.root);
+    attachGestures(surface, this.plotted, this);
     this.show(run);
-    this.stopDrawing = keepDrawn(surface, () => this.draw());
+    this.stopDrawing = redrawOnChange(surface, () => this.draw());
   }
 
   /** Removes the observers and the theme listener, which otherwise keep the timeline in memory. */
   dispose(): void {
     this.stopDrawing();
-    this.sight.disconnect();
+    this.visibility.disconnect();
     for (const lane of this.lanes) lane.dispose();
     this.root.remove();
   }
@@ -227,7 +227,7 @@ export class Timeline implements Steering {
       taskNames: run.taskNames,
     };
     for (const [index, lane] of this.lanes.entries())
-      if (!this.unseen.has(lane.root) && !lane.root.closest("details:not([open])"))
+      if (!this.offScreen.has(lane.root) && !lane.root.closest("details:not([open])"))
         lane.draw(tracks[index] as Track, frame);
 
     const labels = ticks.map(({ atNs, label }) => {
@@ -248,7 +248,7 @@ export class Timeline implements Steering {
     const { view, run } = this;
     const { startNs, endNs, tracks } = run.history;
     for (const [legend, members] of this.legends)
-      legend.replaceChildren(...keysTo(members.map((index) => tracks[index] as Track)));
+      legend.replaceChildren(...legendEntries(members.map((index) => tracks[index] as Track)));
     const spanNs = view.toNs - view.fromNs;
     const sliceNs = this.coarsestSliceNs();
     const whole = formatTime(endNs - startNs);
@@ -263,7 +263,7 @@ export class Timeline implements Steering {
 }
 
 /** Returns a legend entry for each state that occurs in `tracks`. */
-function keysTo(tracks: readonly Track[]): HTMLElement[] {
+function legendEntries(tracks: readonly Track[]): HTMLElement[] {
   const colours = new Map<string, string>();
   const mostStatesFirst = tracks.toSorted((one, other) => columnCount(other.signal) - columnCount(one.signal));
   const seen = new Set<string>();

@@ -11,7 +11,7 @@ import { imageFor, inImage, namedPolicy } from "../run/policies.js";
 import { bootSimulation, DEFAULT_WORKLOAD, planOf, type Simulation } from "../run/simulation.js";
 import { workloadOf } from "../run/workloads.js";
 import { EnergyBound } from "./bound.js";
-import { type Comparison, compareRuns, type PolicyRun, RACING } from "./comparison.js";
+import { BASELINE_POLICY, type Comparison, compareRuns, type PolicyRun } from "./comparison.js";
 import { floorsOf, NO_OFF_TABLE_STATES, type OffTableStates, offTableStatesOf } from "./floors.js";
 import { type Limits, parseMissed } from "./limits.js";
 import { whyNoWinner } from "./no-winner.js";
@@ -72,7 +72,7 @@ export async function compareWith(
   const inside = insideOf(loaded);
   const workload = workloadOf(options.workload ?? DEFAULT_WORKLOAD);
   const plan = planOf(loaded, workload, options);
-  const field = await fieldOf(loaded, options);
+  const candidates = await candidatesFor(loaded, options);
 
   const boot = async (candidate: Candidate, offTableStates: OffTableStates, attach?: Attach): Promise<Measured> => {
     const bound = new EnergyBound(floorsOf(inside, offTableStates, plan.tasks), plan.durationNs);
@@ -97,10 +97,10 @@ export async function compareWith(
   };
   const notes = new Map<string, Diagnostic>();
   const policyRuns: PolicyRun[] = [];
-  for (const [index, candidate] of field.entries()) {
-    const { simulation, finish } = await boot(candidate, NO_OFF_TABLE_STATES, hooks.attach?.(field.length));
+  for (const [index, candidate] of candidates.entries()) {
+    const { simulation, finish } = await boot(candidate, NO_OFF_TABLE_STATES, hooks.attach?.(candidates.length));
     for (const note of simulation.notes) notes.set(JSON.stringify(note), note);
-    await hooks.drive(simulation, index, field.length);
+    await hooks.drive(simulation, index, candidates.length);
     // The off-table states are known only after the run, and its jobs are not stored. If the run used such states,
     // repeat it to feed the same jobs to a bound that allows them.
     const offTableStates = offTableStatesOf(simulation.result(), inside);
@@ -112,7 +112,7 @@ export async function compareWith(
       upstream: candidate.upstream,
     });
   }
-  const racing = policyRuns.find(({ result }) => result.policy === RACING) as PolicyRun;
+  const racing = policyRuns.find(({ result }) => result.policy === BASELINE_POLICY) as PolicyRun;
   const noWinner = whyNoWinner(
     policyRuns.map(({ result }) => result),
     inside.board,
@@ -142,22 +142,23 @@ interface Candidate extends Pick<PolicyInfo, "name" | "upstream"> {
 }
 
 /** Lists the policies to compare. Every name and file is validated before any policy runs. */
-async function fieldOf(loaded: Board, { policies = [], set = {} }: CompareOptions): Promise<Candidate[]> {
+async function candidatesFor(loaded: Board, { policies = [], set = {} }: CompareOptions): Promise<Candidate[]> {
   const { board, soc } = insideOf(loaded);
   const builtIn = catalogOf(await imageFor(soc.image, [])).policies.map(({ name }) => name);
   const isBoardsAFile = board.policy !== undefined && inImage(board.policy).name !== board.policy.name;
-  const asked = policies.length > 0 ? [RACING, ...policies] : [...builtIn, ...(isBoardsAFile ? [undefined] : [])];
+  const asked =
+    policies.length > 0 ? [BASELINE_POLICY, ...policies] : [...builtIn, ...(isBoardsAFile ? [undefined] : [])];
 
-  const field = new Map<string, Candidate & { readonly source: string }>();
+  const candidates = new Map<string, Candidate & { readonly source: string }>();
   const unused = new Set(Object.keys(set));
   for (const policy of asked) {
     const named = policy === undefined ? (board.policy as Named) : namedPolicy(policy);
     const catalog = catalogOf(await imageFor(soc.image, [named]));
     const { name, upstream, tunables } = findPolicy(catalog, inImage(named));
-    const rival = field.get(name);
-    if (rival && rival.source !== named.name) {
+    const existing = candidates.get(name);
+    if (existing && existing.source !== named.name) {
       throw new InputError(
-        `${rival.source} and ${named.name} are both called ${name}`,
+        `${existing.source} and ${named.name} are both called ${name}`,
         "rename the file",
         named.origin,
       );
@@ -167,14 +168,14 @@ async function fieldOf(loaded: Board, { policies = [], set = {} }: CompareOption
       [...tunables, ...catalog.common].some((tunable) => key === tunable.name || key === `${name}.${tunable.name}`);
     const own = Object.entries(set).filter(([key]) => isOwn(key) && !isOverridden(set, key, name));
     for (const [key] of own) unused.delete(key);
-    field.set(name, { name, upstream, policy, set: Object.fromEntries(own), source: named.name });
+    candidates.set(name, { name, upstream, policy, set: Object.fromEntries(own), source: named.name });
   }
-  assertNotOverridden(set, unused, [...field.keys()]);
+  assertNotOverridden(set, unused, [...candidates.keys()]);
   for (const key of unused) {
     const remedy = "`downclock policies` lists them; POLICY.NAME sets one policy's alone";
     throw new InputError(`none of these policies has a tunable "${key}"`, remedy, {
       argument: { option: "set", text: key },
     });
   }
-  return [...field.values()];
+  return [...candidates.values()];
 }

@@ -8,7 +8,7 @@ import type { Bound } from "./bound.js";
 import { allowedMisses, type Limits } from "./limits.js";
 import type { NoWinner } from "./no-winner.js";
 
-export const RACING = "performance";
+export const BASELINE_POLICY = "performance";
 
 export interface Choice {
   readonly policy: string;
@@ -82,16 +82,16 @@ export function compareRuns(
     ...shortfall(policyRun),
     joulesForSameWork(figures(policyRun), mostWork),
   ];
-  const bestOf = (field: readonly PolicyRun[]): Choice | null => {
+  const bestOf = (candidates: readonly PolicyRun[]): Choice | null => {
     if (noWinner) return null;
-    const [best] = field.toSorted((one, other) => compareRanks(rank(one), rank(other)));
+    const [best] = candidates.toSorted((one, other) => compareRanks(rank(one), rank(other)));
     return best ? { policy: best.result.policy, isWithinLimits: shortfall(best).every((part) => part === 0) } : null;
   };
 
   const bound = commonBound(
     finished.length > 0 ? finished.filter((policyRun) => !didTooLittle(policyRun)) : policyRuns,
   );
-  const areJobsAlike = new Set(finished.map(({ result }) => significant(releasedWork(result), 3))).size <= 1;
+  const haveSameJobs = new Set(finished.map(({ result }) => significant(releasedWork(result), 3))).size <= 1;
   const { running, idle } = racing.result.energy.sources;
   return {
     format: 1,
@@ -108,7 +108,7 @@ export function compareRuns(
     runs: policyRuns.map(({ result }) => result),
     standings: policyRuns.map((policyRun) => ({
       policy: policyRun.result.policy,
-      lowerBoundJoules: significant((areJobsAlike ? bound : policyRun.bound).joules, 9),
+      lowerBoundJoules: significant((haveSameJobs ? bound : policyRun.bound).joules, 9),
       sameWorkJoules: significant(joulesForSameWork(figures(policyRun), mostWork), 9),
       ...(finished.includes(policyRun) &&
         didTooLittle(policyRun) && { workShare: significant(figures(policyRun).workDone / mostWork.workDone, 3) }),

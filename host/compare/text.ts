@@ -8,12 +8,12 @@ import { formatDone, formatUndone, hasUndone, isBehind } from "../run/text/work.
 import type { Choice, Comparison, Standing } from "./comparison.js";
 import type { NoWinner } from "./no-winner.js";
 
-const RACING = "performance";
+const BASELINE_POLICY = "performance";
 
 /** Formats the table of policies, lowest energy first, and the recommendation. */
 export function formatComparison(comparison: Comparison, paint: Palette): string[] {
   const { noWinner } = comparison;
-  const racing = racingOf(comparison);
+  const racing = performanceRunOf(comparison);
   const durationUs = Math.max(...comparison.runs.map((run) => run.durationUs));
   const title = [
     boardTitle(racing),
@@ -27,7 +27,7 @@ export function formatComparison(comparison: Comparison, paint: Palette): string
     "",
     paint.faint(heading),
     ...rows,
-    ...remarks(comparison).flatMap((remark) => ["", ...wrap("", remark)]),
+    ...comparisonNotes(comparison).flatMap((remark) => ["", ...wrap("", remark)]),
     "",
     ...(noWinner
       ? wrap("", describeNoWinner(noWinner)).map(paint.strong)
@@ -43,8 +43,8 @@ export function describeNoWinner({ message, remedy }: NoWinner): string {
   return `There is no winner: ${message}. To get one, ${remedy}.`;
 }
 
-export function racingOf({ runs }: Comparison): Result {
-  return runs.find(({ policy }) => policy === RACING) as Result;
+export function performanceRunOf({ runs }: Comparison): Result {
+  return runs.find(({ policy }) => policy === BASELINE_POLICY) as Result;
 }
 
 /**
@@ -123,7 +123,7 @@ export function formatChange(joules: number, from: number): string {
   return `${joules < from ? "-" : "+"}${formatPercent(Math.abs(joules / from - 1))}`;
 }
 
-export function remarks(comparison: Comparison): string[] {
+export function comparisonNotes(comparison: Comparison): string[] {
   const { runs, canMeetDeadlines } = comparison;
   const overload =
     "No schedule can meet every deadline on this board. The bound is for the work that can be done on time.";
@@ -132,7 +132,7 @@ export function remarks(comparison: Comparison): string[] {
     ...(hasOwnBounds(comparison)
       ? ["The jobs depend on how a run goes, so each run is set against the bound on its own."]
       : []),
-    ...workRemarks(comparison),
+    ...workNotes(comparison),
     ...runs.flatMap(({ policy, violations }) =>
       violations.map(
         ({ timeUs, rule, message }) =>
@@ -143,7 +143,7 @@ export function remarks(comparison: Comparison): string[] {
 }
 
 /** Notes on the work that each run left undone, and on how that affects its rank. */
-function workRemarks(comparison: Comparison): string[] {
+function workNotes(comparison: Comparison): string[] {
   const finished = finishedRuns(comparison);
   const ruledOut = finished.filter((run) => standingOf(run, comparison).workShare !== undefined);
   const others = finished.filter((run) => !ruledOut.includes(run));
@@ -188,7 +188,7 @@ export function recommendationRows(comparison: Comparison, racing: Result): stri
         deadlines.worstLatenessUs > (limits.latenessUs ?? deadlines.worstLatenessUs);
       return `none; nearest is ${name}, which ${isLate ? `misses ${deadlines.missed}, by up to ${formatLateness(deadlines.worstLatenessUs)}` : "does less of the work"}`;
     }
-    if (policy === RACING) return `${name}: race to idle`;
+    if (policy === BASELINE_POLICY) return `${name}: race to idle`;
     if (racing.violations.length > 0) return name;
     const share = standingOf(run, comparison).sameWorkJoules / standingOf(racing, comparison).sameWorkJoules - 1 || 0;
     return `${name}, ${formatPercent(Math.abs(share))} ${share > 0 ? "more" : "less"} energy than racing to idle`;
@@ -207,7 +207,7 @@ export function conclusions(comparison: Comparison, racing: Result): string[] {
   const racingWins = "Racing to idle wins. In Zephyr, boot at the fastest p-state and leave CONFIG_CPU_FREQ off.";
   const assumed = `This rests on assumed figures (${describeSources(racing.energy)}). Measure each p-state, running and idle, and put the figures in the devicetree: see docs/boards.md.`;
   return [
-    ...(overall?.policy === RACING && overall.isWithinLimits && hasRivals ? [racingWins] : []),
+    ...(overall?.policy === BASELINE_POLICY && overall.isWithinLimits && hasRivals ? [racingWins] : []),
     ...(restsOnAssumedPower && !comparison.noWinner ? [assumed] : []),
   ];
 }

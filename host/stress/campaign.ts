@@ -26,14 +26,14 @@ export interface Campaign {
   readonly notes: readonly Diagnostic[];
 }
 
-const USUAL_SEEDS = 200;
+const DEFAULT_SEEDS = 200;
 const BATCH_SEEDS = 10;
 
 /** Tries seeds in order, on several threads, until one fails. */
 export async function runCampaign(setup: StressSetup, options: CampaignOptions): Promise<Campaign> {
   const firstSeed = wholeNumber("seed", options.seed, 0, MAX_SEED) ?? DEFAULT_SEED;
   const most = MAX_SEED - firstSeed + 1;
-  const total = wholeNumber("seeds", options.seeds, 1, most) ?? Math.min(USUAL_SEEDS, most);
+  const total = wholeNumber("seeds", options.seeds, 1, most) ?? Math.min(DEFAULT_SEEDS, most);
   const jobs = wholeNumber("jobs", options.jobs, 1, MAX_THREADS) ?? availableParallelism();
   // Open the board on the main thread first, so that a policy is compiled once and an error is reported once.
   const [stress, { board, notes }] = await openStress(setup);

@@ -1,7 +1,7 @@
 import type { Board, PStateDescription } from "../board/board.js";
 import type { Rng } from "./rng.js";
 
-type Maker = (rng: Rng) => string;
+type CommandGenerator = (rng: Rng) => string;
 
 const OMAP_DEVICES = ["dss", "mcbsp2", "uart3", "i2c2", "iva", "cam"];
 const SST_OPTIONS = [
@@ -15,7 +15,7 @@ const SST_OPTIONS = [
  * Returns a generator for each kind of console command that the board supports. The commands may switch among
  * `governors`.
  */
-export function commandMakers(board: Board, governors: readonly string[]): Maker[] {
+export function commandMakers(board: Board, governors: readonly string[]): CommandGenerator[] {
   return [
     ...frequencyCommands(board, governors),
     (rng) => `load ${rng.pick([0, 10, 50, 100])}`,
@@ -28,14 +28,14 @@ export function commandMakers(board: Board, governors: readonly string[]): Maker
   ];
 }
 
-function frequencyCommands({ domains }: Board, governors: readonly string[]): Maker[] {
+function frequencyCommands({ domains }: Board, governors: readonly string[]): CommandGenerator[] {
   const setRate = (file: string) => (rng: Rng) => {
     const { cpus, pstates } = rng.pick(domains);
     // Favour the slowest and fastest p-states, which may take different paths through the driver.
     const { hz } = rng.pick([pstates[0], pstates.at(-1), rng.pick(pstates), rng.pick(pstates)]) as PStateDescription;
     return `echo ${Math.floor(hz / 1000)} > cpu${cpus[0]}/cpufreq/${file}`;
   };
-  const setGovernor: Maker = (rng) => `echo ${rng.pick(governors)} > cpufreq/policy*/scaling_governor`;
+  const setGovernor: CommandGenerator = (rng) => `echo ${rng.pick(governors)} > cpufreq/policy*/scaling_governor`;
   return [
     setRate("scaling_min_freq"),
     setRate("scaling_max_freq"),
@@ -45,7 +45,7 @@ function frequencyCommands({ domains }: Board, governors: readonly string[]): Ma
   ];
 }
 
-function requestCommand(target: string, value: Maker): Maker {
+function requestCommand(target: string, value: CommandGenerator): CommandGenerator {
   const timeout = (rng: Rng): string => (rng.chance(0.3) ? ` --timeout ${rng.whole(1, 100)}ms` : "");
   return (rng) => {
     const verb = rng.pick([`add ${target}`, `add ${target}`, "update", "remove"]);
@@ -53,7 +53,7 @@ function requestCommand(target: string, value: Maker): Maker {
   };
 }
 
-function omapCommands({ operatingPoints }: NonNullable<Board["omap"]>): Maker[] {
+function omapCommands({ operatingPoints }: NonNullable<Board["omap"]>): CommandGenerator[] {
   return [
     (rng) => `device ${rng.pick(["enable", "enable", "idle", "shutdown"])} ${rng.pick(OMAP_DEVICES)}`,
     (rng) => `i2c read i2c${rng.whole(1, 3)} 0x50 ${rng.magnitude(1, 256)}`,
@@ -64,10 +64,10 @@ function omapCommands({ operatingPoints }: NonNullable<Board["omap"]>): Maker[] 
   ];
 }
 
-function hotplugCommands(cpus: number): Maker[] {
+function hotplugCommands(cpus: number): CommandGenerator[] {
   // Use only the last two CPUs, so that a CPU that goes offline is likely to be brought back online.
   const cpu = (rng: Rng): number => cpus - rng.whole(1, Math.min(2, cpus - 1));
-  const plug: Maker = (rng) => `cpu ${rng.pick(["offline", "online"])} ${cpu(rng)}`;
+  const plug: CommandGenerator = (rng) => `cpu ${rng.pick(["offline", "online"])} ${cpu(rng)}`;
   return [
     plug,
     plug,
@@ -77,12 +77,12 @@ function hotplugCommands(cpus: number): Maker[] {
   ];
 }
 
-const HEAT_COMMANDS: readonly Maker[] = [
+const HEAT_COMMANDS: readonly CommandGenerator[] = [
   (rng) => `ambient ${rng.whole(0, 130)}C`,
   () => "cat /sys/class/thermal/thermal_zone0/temp",
 ];
 
-function cppcCommands(cpus: number): Maker[] {
+function cppcCommands(cpus: number): CommandGenerator[] {
   const file = (rng: Rng, name: string): string => `cpu${rng.whole(0, cpus - 1)}/cpufreq/${name}`;
   return [
     (rng) => `cppc ${rng.whole(0, cpus - 1)}`,

@@ -12,7 +12,7 @@ export interface StressCase {
 }
 
 /** The board, and the faults and governors that a case may use. */
-export interface Subject {
+export interface StressTarget {
   readonly board: Board;
   readonly faults: readonly FaultKind[];
   /** Empty if the case must not switch the policy. */
@@ -20,18 +20,18 @@ export interface Subject {
 }
 
 /** Tasks and commands continue for this long after the faults end, to expose any lasting damage. */
-const AFTERMATH_MS = 100;
-const USUAL_SPAN_MS = 250;
+const AFTER_FAULTS_MS = 100;
+const DEFAULT_SPAN_MS = 250;
 
 /** Generates the case for a seed, deterministically. Only the firmware's recovery may continue after `endNs`. */
 export function stressCaseOf(
-  { board, faults, governors }: Subject,
+  { board, faults, governors }: StressTarget,
   seed: number,
 ): { stressCase: StressCase; endNs: number } {
   const rng = new Rng(seed);
   const kinds = rng.several(1, 4, () => rng.pick(faults));
-  const spanMs = kinds.some((kind) => kind.startsWith("sensor")) ? threePollsMs(board) : USUAL_SPAN_MS;
-  const endMs = spanMs + AFTERMATH_MS;
+  const spanMs = kinds.some((kind) => kind.startsWith("sensor")) ? threePollsMs(board) : DEFAULT_SPAN_MS;
+  const endMs = spanMs + AFTER_FAULTS_MS;
   // A few kinds of command, often repeated, reach states that an even mix seldom does.
   const allMakers = commandMakers(board, governors);
   const makers = rng.several(1, 8, () => rng.pick(allMakers));
@@ -49,7 +49,7 @@ export function stressCaseOf(
 }
 
 function threePollsMs({ heat }: Board): number {
-  return Math.max(USUAL_SPAN_MS, ...(heat?.zones ?? []).map(({ pollMs }) => 3 * pollMs));
+  return Math.max(DEFAULT_SPAN_MS, ...(heat?.zones ?? []).map(({ pollMs }) => 3 * pollMs));
 }
 
 function randomTask(rng: Rng, board: Board, name: string, endMs: number): StressCase["tasks"][number] {

@@ -6,7 +6,7 @@ import { SHUTDOWN } from "../sim/heat.js";
 import type { FaultKind } from "../workloads/faults.js";
 import { readScenario } from "../workloads/scenario.js";
 import { shrink } from "./shrink.js";
-import { type StressCase, type Subject, stressCaseOf } from "./stress-case.js";
+import { type StressCase, type StressTarget, stressCaseOf } from "./stress-case.js";
 
 export interface Failure {
   readonly seed: number;
@@ -18,7 +18,7 @@ export interface Failure {
 /** Never reached: a run ends much earlier, when the firmware has recovered or has failed to. */
 const MAX_RUN = "1d";
 /** The wall-clock time after which a run counts as hung. A seed normally takes tens of milliseconds. */
-const USUAL_PATIENCE_MS = 60_000;
+const DEFAULT_TIMEOUT_MS = 60_000;
 const HANG = "hang";
 const STEP_NS = 50e6;
 /** The coarsest sensor has steps of 1.7 °C. */
@@ -26,13 +26,13 @@ const CRITICAL_MARGIN_CELSIUS = 2;
 
 /** Runs one generated case for each seed on one board and its firmware. */
 export class Stress {
-  private readonly subject: Subject;
+  private readonly subject: StressTarget;
 
   /** `machine` is the freshly booted board. The cases switch its policy only if `switchesPolicy` is true. */
   constructor(
     private readonly machine: Machine,
     switchesPolicy: boolean,
-    private readonly patienceMs = USUAL_PATIENCE_MS,
+    private readonly patienceMs = DEFAULT_TIMEOUT_MS,
   ) {
     const { board } = machine.setup;
     const faults = machine.act(({ platform }) => [...platform.faults.possible].sort()) as FaultKind[];
@@ -67,29 +67,29 @@ export class Stress {
 
   private violationIn(stressCase: StressCase, endNs: number): ViolationReport | undefined {
     const machine = this.boot(stressCase);
-    const endure = (): void => {
+    const runUntilRecovered = (): void => {
       machine.run(endNs);
       while (!machine.isFinished && machine.result().faults?.recoveredAtUs === null) machine.run(STEP_NS);
     };
-    if (!finishesWithin(this.patienceMs, endure)) {
+    if (!finishesWithin(this.patienceMs, runUntilRecovered)) {
       const message = `the run did not end in ${this.patienceMs / 1000} s of this machine's time`;
       const remedy = "look for a loop that touches no register, and so takes none of the board's time";
       return { timeUs: machine.nowNs / 1000, rule: HANG, message, remedy, callers: [] };
     }
     const result = machine.result();
-    return this.isRightToShutDown(result) ? undefined : result.violations[0];
+    return this.isCorrectShutdown(result) ? undefined : result.violations[0];
   }
 
   private boot(stressCase: StressCase): Machine {
     const { setup } = this.machine;
     const name = `seed ${stressCase.seed}`;
     const source = new Source(name, formatStressCase(stressCase, MAX_RUN));
-    const plan = readScenario(name, source, refersToNothing, refersToNothing).plan(setup.board, undefined, {});
+    const plan = readScenario(name, source, rejectFileReference, rejectFileReference).plan(setup.board, undefined, {});
     return new Machine({ ...setup, plan });
   }
 
   /** Whether the run ended in a correct thermal shutdown. A case may really overheat the board. */
-  private isRightToShutDown({ violations, heat }: Result): boolean {
+  private isCorrectShutdown({ violations, heat }: Result): boolean {
     const trips = this.subject.board.heat?.zones.flatMap((zone) => zone.trips) ?? [];
     const millicelsius = 1000 * ((heat?.finalCelsius ?? 0) + CRITICAL_MARGIN_CELSIUS);
     const isCritical = trips.some((trip) => trip.kind === "critical" && millicelsius >= trip.millicelsius);
@@ -111,7 +111,7 @@ function finishesWithin(timeout: number, action: () => void): boolean {
   }
 }
 
-function refersToNothing(path: string): never {
+function rejectFileReference(path: string): never {
   throw new Error(`a stress case names the file ${path}`);
 }
 

@@ -21,11 +21,11 @@ const RULE_OF_FAULT: Record<PolicyFault["kind"], string> = {
  * A policy must settle within this many ticks or this much time, whichever is longer. It has settled once it keeps the
  * expected p-state for BATCH_TICKS ticks.
  */
-const LASTING = { ticks: 2000, us: 10e6 };
+const SETTLE_TIMEOUT = { ticks: 2000, us: 10e6 };
 const BATCH_TICKS = 20;
 
 /** Thrown when a case breaks a rule. */
-class Breach extends Error {}
+class RuleViolation extends Error {}
 
 interface Rule {
   readonly name: string;
@@ -65,7 +65,7 @@ class Suite {
     const bottom: Rule = { name: "reaches the bottom at rest", isPlain: true, check: (one) => this.settles(one, 0) };
     return [
       { name: RULE_OF_FAULT.trap, check: (one) => this.boot([one])[0]?.feed(one.steps) },
-      { name: RULE_OF_FAULT.runaway, check: (one) => this.keepsToBudget(one) },
+      { name: RULE_OF_FAULT.runaway, check: (one) => this.checkBudget(one) },
       { name: "is deterministic", check: (one) => this.repeats(one) },
       { name: "keeps domains apart", needsTwoCases: true, check: (one, other) => this.isolates(one, other) },
       ...(reachesFastest ? [top] : []),
@@ -81,7 +81,7 @@ class Suite {
     const details = fc.check(property, { seed, numRuns: runs });
     const { errorInstance: error, counterexample } = details;
     if (!details.failed) return;
-    if (!counterexample || !(error instanceof Breach || error instanceof PolicyFault)) throw error;
+    if (!counterexample || !(error instanceof RuleViolation || error instanceof PolicyFault)) throw error;
 
     const [one, other] = counterexample[0];
     const tasks = rule.isPlain ? undefined : TASKS;
@@ -109,12 +109,12 @@ class Suite {
     });
   }
 
-  private keepsToBudget(one: Case): void {
+  private checkBudget(one: Case): void {
     const trace = (this.boot([one])[0] as Feeder).feed(one.steps);
     const budget = this.options.instructionBudget;
     for (const { instructions } of trace.steps) {
       if (instructions > budget)
-        throw new Breach(`a decision takes ${instructions} instructions, of ${budget}\n\n${trace}`);
+        throw new RuleViolation(`a decision takes ${instructions} instructions, of ${budget}\n\n${trace}`);
       if (instructions > 0) this.costs.push(instructions);
     }
   }
@@ -140,9 +140,9 @@ class Suite {
       const trace = feeder.feed(Array(BATCH_TICKS).fill(load));
       if (trace.steps.every(({ chosenHz }) => chosenHz === goalHz)) return;
       const lastedUs = (trace.steps.at(-1)?.timeUs ?? 0) - sinceUs;
-      if (ticks < LASTING.ticks || lastedUs < LASTING.us) continue;
+      if (ticks < SETTLE_TIMEOUT.ticks || lastedUs < SETTLE_TIMEOUT.us) continue;
       const trait = load > 0 ? "reachesFastest" : "reachesSlowest";
-      throw new Breach(
+      throw new RuleViolation(
         `after ${formatTime(lastedUs * 1000)} at a load of ${load}% it has not settled at ${formatHz(goalHz)}; ` +
           `if that is meant, declare ${trait}: false\n\n${trace.last(4)}`,
       );
@@ -150,11 +150,11 @@ class Suite {
   }
 }
 
-function expectSame(expected: RecordedTrace, actual: RecordedTrace, complaint: string): void {
+function expectSame(expected: RecordedTrace, actual: RecordedTrace, problem: string): void {
   const wrong = [...expected.steps.keys()].filter(
     (index) => expected.steps[index]?.chosenHz !== actual.steps[index]?.chosenHz,
   );
   if (wrong.length === 0) return;
   const column = expected.steps.map(({ chosenHz }) => formatHz(chosenHz));
-  throw new Breach(`${complaint}\n\n${actual.toString({ expected: column, wrong: new Set(wrong) })}`);
+  throw new RuleViolation(`${problem}\n\n${actual.toString({ expected: column, wrong: new Set(wrong) })}`);
 }

@@ -22,12 +22,12 @@ declare module "vitest" {
   interface Matchers<T> extends TraceMatchers<T> {}
 }
 
-interface Verdict {
+interface MatchResult {
   readonly pass: boolean;
   readonly message: () => string;
 }
 
-interface Question {
+interface Expectation {
   /** The start of the failure message, such as "the policy chose". */
   readonly subject: string;
   readonly expected: readonly (number | undefined)[];
@@ -35,7 +35,7 @@ interface Question {
   readonly format: (value: number) => string;
 }
 
-function judge(trace: RecordedTrace, { subject, expected, actual, format }: Question): Verdict {
+function matchSteps(trace: RecordedTrace, { subject, expected, actual, format }: Expectation): MatchResult {
   const { steps } = trace;
   // Throw even under `not`, because an empty trace proves nothing.
   if (steps.length === 0) throw new InputError("the trace has no steps", "feed the policy a load, or widen the times");
@@ -74,23 +74,28 @@ function listOf<Item>(values: readonly Item[]): readonly Item[] {
 const toHz = (frequency: string | number): number =>
   typeof frequency === "number" ? frequency : parseQuantity(frequency, FREQUENCY);
 
-function judgeChoices(trace: RecordedTrace, expected: readonly (number | undefined)[]): Verdict {
-  return judge(trace, { subject: "the policy chose", expected, actual: ({ chosenHz }) => chosenHz, format: formatHz });
+function matchChoices(trace: RecordedTrace, expected: readonly (number | undefined)[]): MatchResult {
+  return matchSteps(trace, {
+    subject: "the policy chose",
+    expected,
+    actual: ({ chosenHz }) => chosenHz,
+    format: formatHz,
+  });
 }
 
 type Matchers = {
-  [Name in keyof TraceMatchers]: (received: unknown, ...rest: Parameters<TraceMatchers[Name]>) => Verdict;
+  [Name in keyof TraceMatchers]: (received: unknown, ...rest: Parameters<TraceMatchers[Name]>) => MatchResult;
 };
 
 /** The matchers to pass to `expect.extend`. Under vitest, importing downclock/testing registers them. */
 export const matchers: Matchers = {
-  toChoose: (received, frequencies) => judgeChoices(asTrace(received), listOf(frequencies).map(toHz)),
+  toChoose: (received, frequencies) => matchChoices(asTrace(received), listOf(frequencies).map(toHz)),
   toStayAt(received, frequency) {
     const trace = asTrace(received);
-    return judgeChoices(trace, Array(trace.steps.length).fill(toHz(frequency)));
+    return matchChoices(trace, Array(trace.steps.length).fill(toHz(frequency)));
   },
   toRunAt: (received, frequencies) =>
-    judge(asTrace(received), {
+    matchSteps(asTrace(received), {
       subject: "the domain ran at",
       expected: listOf(frequencies).map(toHz),
       actual: ({ targetHz }) => targetHz,
@@ -99,7 +104,7 @@ export const matchers: Matchers = {
   toExpose(received, name, values) {
     const trace = asTrace(received);
     const { unit } = trace.probe(name);
-    return judge(trace, {
+    return matchSteps(trace, {
       subject: `${name} was`,
       expected: listOf(values).map((value) => (typeof value === "number" ? value : parseInUnit(value, unit))),
       actual: ({ exposed }) => exposed[name] ?? 0,
@@ -112,7 +117,7 @@ export const matchers: Matchers = {
     if (trace.steps.length > 0 && trace.steps.every(({ recordedHz }) => recordedHz === undefined)) {
       throw new InputError("the trace has no recorded choice", "pass what replayDecisions(…) gives, or use toChoose");
     }
-    return judgeChoices(
+    return matchChoices(
       trace,
       trace.steps.map(({ recordedHz }) => recordedHz),
     );
@@ -124,7 +129,7 @@ export function assertThat(trace: Trace): TraceMatchers {
   const assertions = Object.entries(matchers).map(([name, matcher]) => [
     name,
     (...rest: unknown[]): void => {
-      const { pass, message } = (matcher as (...all: unknown[]) => Verdict)(trace, ...rest);
+      const { pass, message } = (matcher as (...all: unknown[]) => MatchResult)(trace, ...rest);
       if (!pass) throw new Error(message());
     },
   ]);

@@ -70,7 +70,7 @@ export interface SystemSetup {
 export class PolicySystem {
   readonly entries: KitEntries;
   private readonly firmware: Firmware<KitEntries>;
-  private remark = "";
+  private lastLogLine = "";
   private fault: PolicyFault | undefined;
 
   constructor(
@@ -78,7 +78,7 @@ export class PolicySystem {
     readonly setup: SystemSetup,
   ) {
     this.firmware = new Firmware(subject.image.module, { ...NO_HARDWARE, seed: setup.seed }, (_, line) => {
-      this.remark = line;
+      this.lastLogLine = line;
     });
     this.entries = this.firmware.entries;
     const table = encode(BOARD, {
@@ -102,7 +102,10 @@ export class PolicySystem {
   }
 
   refusal(): InputError {
-    return new InputError(this.remark || "the firmware refused a setting", "change the setting, or its partner too");
+    return new InputError(
+      this.lastLogLine || "the firmware refused a setting",
+      "change the setting, or its partner too",
+    );
   }
 
   /** Runs `action`, and converts a firmware fault into a PolicyFault. `history` formats the steps so far. */

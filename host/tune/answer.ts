@@ -4,7 +4,7 @@ import { significant } from "../common/units.js";
 import { formatValue } from "../firmware/tunables.js";
 import { machineOf } from "../run/simulation.js";
 import type { Completed, Trial } from "./objective.js";
-import { tidy } from "./search.js";
+import { revertIneffectiveChanges } from "./search.js";
 import { type Point, thresholdsByDomain, tunablesAt } from "./space.js";
 import type { Study } from "./study.js";
 import { formatTuning, type TuningContext } from "./text.js";
@@ -29,7 +29,9 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
   const { objective } = search;
   const verdict = verdictOn(study.noWinner ? [] : trials, objective);
   const tunedPolicy = verdict.best.point && study.tunedPolicyOf(verdict.best.point);
-  const best = tunedPolicy ? await tidy(tunedPolicy.space, verdict.best as Completed, study.evaluate) : verdict.best;
+  const best = tunedPolicy
+    ? await revertIneffectiveChanges(tunedPolicy.space, verdict.best as Completed, study.evaluate)
+    : verdict.best;
   const trialConfig = best.point && tunedPolicy?.trialConfigOf(best.point);
   const { outcome, runs } = trialConfig
     ? await runner.run(trialConfig)
@@ -40,11 +42,11 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
       "leave the files as they are while a search runs, and start it again",
     );
 
-  const standing: Settings = { policy: baselineRuns[0]?.policy ?? "", tunables: {}, thresholds: [] };
+  const baselineSettings: Settings = { policy: baselineRuns[0]?.policy ?? "", tunables: {}, thresholds: [] };
   const candidateOf = (entry: Entry): Candidate => {
     const totals = objective.totalsOf(entry.outcome, "whole");
     return {
-      settings: entry.point ? settingsOf(study, entry.point) : standing,
+      settings: entry.point ? settingsOf(study, entry.point) : baselineSettings,
       ...totals,
       joules: significant(totals.joules, 9),
       sameWorkJoules: significant(totals.sameWorkJoules, 9),
@@ -78,7 +80,7 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
   const context = { board: runner.description, spell };
   const report = (paint: Palette): string[] => formatTuning(tuning, context, paint);
   const found = {
-    settings: tunedPolicy ? tuning.best.settings : { ...standing, tunables: field.baselineSettings.fixed },
+    settings: tunedPolicy ? tuning.best.settings : { ...baselineSettings, tunables: field.baselineSettings.fixed },
     isImproved: tuning.isImproved,
     ownTunables: (tunedPolicy ?? field.baselineSettings).ownTunables.map(({ name }) => name),
     policy: tunedPolicy?.policy,

@@ -17,7 +17,7 @@ export function leap({ knobs, tables, start }: Space, random: Random): Point {
   return {
     space: start.space,
     values: knobs.map(({ values }, index) => (random() < 0.5 ? (start.values[index] as Value) : pick(values, random))),
-    thresholds: tables.map((table) => anyThresholds(table, random)),
+    thresholds: tables.map((table) => randomThresholds(table, random)),
   };
 }
 
@@ -27,12 +27,12 @@ export function step({ knobs, tables }: Space, from: Point, reach: number, rando
   const thresholds = [...from.thresholds];
   const moves = [
     ...knobs.map((knob, index) => () => {
-      values[index] = turn(knob, values[index] as Value, reach, random);
+      values[index] = mutateValue(knob, values[index] as Value, reach, random);
     }),
     // A threshold table has more values to search than a tunable, so it is picked three times as often.
     ...tables.flatMap((_, index) =>
       Array.from({ length: 3 }, () => () => {
-        thresholds[index] = bend(thresholds[index] ?? [], reach, random);
+        thresholds[index] = mutateThresholds(thresholds[index] ?? [], reach, random);
       }),
     ),
   ];
@@ -43,20 +43,20 @@ export function step({ knobs, tables }: Space, from: Point, reach: number, rando
 }
 
 /** A random non-zero step from -most to most. Small steps are more likely. */
-function stride(most: number, random: Random): number {
+function randomStep(most: number, random: Random): number {
   return (random() < 0.5 ? -1 : 1) * (1 + Math.floor(most * random() * random()));
 }
 
-function turn({ values }: Knob, value: Value, reach: number, random: Random): Value {
+function mutateValue({ values }: Knob, value: Value, reach: number, random: Random): Value {
   if (typeof value === "string" || random() < 0.1) return pick(values, random);
-  const index = values.indexOf(value) + stride(reach * values.length, random);
+  const index = values.indexOf(value) + randomStep(reach * values.length, random);
   return values[Math.max(0, Math.min(values.length - 1, index))] as Value;
 }
 
 /** Shifts one threshold, alone or together with all the thresholds above or below it. */
-function bend(thresholds: readonly number[], reach: number, random: Random): number[] {
+function mutateThresholds(thresholds: readonly number[], reach: number, random: Random): number[] {
   const pivot = Math.floor(random() * (thresholds.length - 1));
-  const by = stride(100 * reach, random);
+  const by = randomStep(100 * reach, random);
   const side = pick([0, 0, -1, 1], random);
   const moves = (index: number): boolean => index === pivot || Math.sign(index - pivot) === side;
   return falling(
@@ -65,7 +65,7 @@ function bend(thresholds: readonly number[], reach: number, random: Random): num
   );
 }
 
-function anyThresholds({ rates }: ThresholdTable, random: Random): number[] {
+function randomThresholds({ rates }: ThresholdTable, random: Random): number[] {
   if (random() < 0.3) return deriveThresholds(rates, Math.floor(random() * 90));
   // The higher `split` is, the fewer p-states get a threshold that an ordinary load stays under.
   const split = random() * rates.length;

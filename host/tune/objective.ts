@@ -104,16 +104,16 @@ export class Objective {
   }
 
   /** Lists the workloads on which the outcome did worse than allowed in the held-out part. */
-  lapsesUnseen(outcome: Outcome): Lapse[] {
+  holdOutRegressions(outcome: Outcome): Lapse[] {
     return outcome.flatMap(({ seen, whole }, workload) => {
-      const stands = this.baseline[workload] as Outcome[number];
+      const ofBaseline = this.baseline[workload] as Outcome[number];
       const [before, after] = [this.limitsOn(workload, "seen"), this.limitsOn(workload, "whole")];
       const joules = this.sameWorkJoules(outcome, workload, "whole") - this.sameWorkJoules(outcome, workload, "seen");
-      const isDearer = this.capsEnergy && joules > stands.whole.joules - stands.seen.joules;
+      const usesMoreEnergy = this.capsEnergy && joules > ofBaseline.whole.joules - ofBaseline.seen.joules;
       const isLater = whole.worstLatenessUs > Math.max(seen.worstLatenessUs, after.latenessUs);
       const missesMore = whole.missed - seen.missed > after.missed - before.missed;
       const figure = missesMore ? "missed" : isLater ? "lateness" : "energy";
-      return missesMore || isLater || isDearer ? { workload, figure } : [];
+      return missesMore || isLater || usesMoreEnergy ? { workload, figure } : [];
     });
   }
 
@@ -122,8 +122,8 @@ export class Objective {
   }
 
   private sameWorkJoules(outcome: Outcome, workload: number, part: Part): number {
-    const stands = (this.baseline[workload] as Outcome[number])[part];
-    return joulesForSameWork(this.figuresOn(outcome, workload, part), stands);
+    const ofBaseline = (this.baseline[workload] as Outcome[number])[part];
+    return joulesForSameWork(this.figuresOn(outcome, workload, part), ofBaseline);
   }
 
   /**
@@ -150,13 +150,13 @@ export class Objective {
     const sums = [0, 0, 0, 0];
     for (const workload of outcome.keys()) {
       const figures = this.figuresOn(outcome, workload, part);
-      const stands = (this.baseline[workload] as Outcome[number])[part];
+      const ofBaseline = (this.baseline[workload] as Outcome[number])[part];
       const { missed, latenessUs } = this.limitsOn(workload, part);
       const amounts = [
-        workShortfall(figures, stands),
+        workShortfall(figures, ofBaseline),
         figures.missed - missed,
         figures.worstLatenessUs - latenessUs,
-        this.capsEnergy ? joulesForSameWork(figures, stands) - stands.joules : 0,
+        this.capsEnergy ? joulesForSameWork(figures, ofBaseline) - ofBaseline.joules : 0,
       ];
       for (const [index, amount] of amounts.entries()) sums[index] = (sums[index] ?? 0) + Math.max(0, amount);
     }

@@ -75,12 +75,12 @@ export async function climb(search: Search, index: number, evaluate: Evaluate): 
 }
 
 /** Reverts each tunable or table whose change had no effect, so that the result has only the changes that matter. */
-export async function tidy(space: Space, trial: Completed, evaluate: Evaluate): Promise<Completed> {
+export async function revertIneffectiveChanges(space: Space, trial: Completed, evaluate: Evaluate): Promise<Completed> {
   const same = JSON.stringify(trial.outcome);
   let { point } = trial;
-  const keepIfSame = async (plainer: Point): Promise<void> => {
-    if (JSON.stringify(plainer) !== JSON.stringify(point) && JSON.stringify(await evaluate(plainer)) === same)
-      point = plainer;
+  const keepIfSame = async (simpler: Point): Promise<void> => {
+    if (JSON.stringify(simpler) !== JSON.stringify(point) && JSON.stringify(await evaluate(simpler)) === same)
+      point = simpler;
   };
   for (const [index, value] of space.start.values.entries())
     await keepIfSame({ ...point, values: point.values.with(index, value as Value) });

@@ -28,11 +28,11 @@ import {
 import { type Format, parseFormat } from "./targets.js";
 import { type Attempt, type TrialConfig, TrialRunner } from "./trial-runner.js";
 import type { TuneOptions } from "./tune.js";
-import { type Field, fieldOf, type TunedPolicy } from "./tuned-policies.js";
+import { type SearchPlan, searchPlanOf, type TunedPolicy } from "./tuned-policies.js";
 
 const BUDGET = { least: 256, usual: 1536, most: 1_000_000 };
 /** The number of events (jobs, sleeps and transitions) that the default budget aims to simulate in total. */
-const USUAL_EVENTS = 4e6;
+const DEFAULT_BUDGET_EVENTS = 4e6;
 
 /** One search, which can be run in full, run as a shard, or merged from shards. Call `close` afterwards. */
 export class Study {
@@ -49,7 +49,7 @@ export class Study {
     readonly runner: TrialRunner,
     readonly options: TuneOptions,
     readonly format: Format,
-    readonly field: Field,
+    readonly field: SearchPlan,
     readonly writer: AnswerWriter,
     readonly baselineRuns: readonly Result[],
     readonly search: Search,
@@ -94,11 +94,11 @@ export class Study {
     // A boot reads the policy's files, which are the last of the inputs.
     await runner.boot({ policy: asked, set: {} });
     await onInputsRead?.(runner);
-    const field = await fieldOf(runner, format, asked, tunablesToSet(format, set));
+    const field = await searchPlanOf(runner, format, asked, tunablesToSet(format, set));
     const { outcome, runs, notes } = await runner.run(field.baseline);
-    refuseViolation(runs);
+    assertNoViolation(runs);
     const spaces = field.tunedPolicies.map(({ space }) => space);
-    const search = { spaces, objective: new Objective(outcome, limits), seed, budget: budget ?? usualBudget(runs) };
+    const search = { spaces, objective: new Objective(outcome, limits), seed, budget: budget ?? defaultBudget(runs) };
     return new Study(runner, options, format, field, writer, runs, search, notes, jobs);
   }
 
@@ -232,17 +232,17 @@ export class Study {
 }
 
 /** A heavier workload gets fewer trials. The budget depends on event counts, not time, so all machines agree. */
-function usualBudget(runs: readonly Result[]): number {
+function defaultBudget(runs: readonly Result[]): number {
   const counts = runs.flatMap(({ deadlines, domains, cpus }) => [
     deadlines.total,
     ...domains.map(({ transitions }) => transitions),
     ...cpus.flatMap(({ idle }) => idle.map(({ entries }) => entries)),
   ]);
-  const affordable = USUAL_EVENTS / counts.reduce((sum, count) => sum + count, 1);
+  const affordable = DEFAULT_BUDGET_EVENTS / counts.reduce((sum, count) => sum + count, 1);
   return Math.max(BUDGET.least, Math.min(BUDGET.usual, 64 * Math.floor(affordable / 64)));
 }
 
-function refuseViolation(runs: readonly Result[]): void {
+function assertNoViolation(runs: readonly Result[]): void {
   for (const { workload, violations } of runs)
     for (const { message } of violations)
       throw new InputError(

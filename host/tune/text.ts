@@ -65,10 +65,10 @@ export function candidatesOf({ baseline, best, front, isImproved }: Tuning): Lab
 /** Formats `candidatesOf` as a table, with only a few evenly spaced trade-offs. */
 function frontLines(tuning: Tuning, paint: Palette): string[] {
   const [baseline, ...found] = candidatesOf(tuning) as [Labelled, ...Labelled[]];
-  const dearestFirst = found.sort((one, other) => other.joules - one.joules);
-  const energyOf = (index: number): string => formatJoules(dearestFirst[index]?.joules ?? 0);
+  const highestEnergyFirst = found.sort((one, other) => other.joules - one.joules);
+  const energyOf = (index: number): string => formatJoules(highestEnergyFirst[index]?.joules ?? 0);
   const isAnswer = ({ label }: Labelled): boolean => label === "the answer";
-  const distinct = dearestFirst.filter((one, index) => isAnswer(one) || energyOf(index) !== energyOf(index - 1));
+  const distinct = highestEnergyFirst.filter((one, index) => isAnswer(one) || energyOf(index) !== energyOf(index - 1));
   const every = Math.ceil(distinct.length / MAX_FRONT_ROWS);
   const rows = [baseline, ...distinct.filter((one, index) => isAnswer(one) || index % every === 0)];
   const column = (heading: string, cell: (one: Labelled) => string): string[] => [heading, ...rows.map(cell)];

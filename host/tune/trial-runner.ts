@@ -44,7 +44,7 @@ export type Attempt =
     };
 
 /** Each thread reads the inputs again. The second reader of a pipe would find it empty, or block forever. */
-function refusePipe(input: unknown): void {
+function assertNotPipe(input: unknown): void {
   if (typeof input !== "string" || !existsSync(input) || !(statSync(input).isFIFO() || statSync(input).isSocket()))
     return;
   throw new InputError(`${input} is a pipe, and each thread of a search reads it anew`, "save it as a file first");
@@ -56,7 +56,7 @@ export class TrialRunner {
   readonly workloads: readonly Workload[];
 
   constructor(readonly setup: RunnerSetup) {
-    for (const input of [setup.board, ...(setup.boardOptions.overlays ?? []), ...setup.workloads]) refusePipe(input);
+    for (const input of [setup.board, ...(setup.boardOptions.overlays ?? []), ...setup.workloads]) assertNotPipe(input);
     this.board = boardFrom(readBoard(setup.board, setup.boardOptions), setup.choice);
     this.workloads = setup.workloads.map(workloadOf);
   }

@@ -33,7 +33,7 @@ export interface TunedPolicy {
   trialConfigOf(point: Point): TrialConfig;
 }
 
-export interface Field {
+export interface SearchPlan {
   readonly tunedPolicies: readonly TunedPolicy[];
   readonly baseline: TrialConfig;
   /** What the file holds if no trial beats the baseline: the settings that the baseline was given. */
@@ -41,12 +41,12 @@ export interface Field {
 }
 
 /** Builds the search space of each policy, and the baseline that trials are compared with. */
-export async function fieldOf(
+export async function searchPlanOf(
   runner: TrialRunner,
   format: Format,
   asked: string | undefined,
   set: Tunables,
-): Promise<Field> {
+): Promise<SearchPlan> {
   const upstream = UPSTREAMS[format];
   const unused = new Set(Object.keys(set));
   const settingsFor = async (policy: string | undefined): Promise<Tunables> => {
@@ -91,7 +91,7 @@ export async function fieldOf(
 async function zephyrBaseline(
   runner: TrialRunner,
   { policy, set }: TrialConfig,
-): Promise<Omit<Field, "tunedPolicies">> {
+): Promise<Omit<SearchPlan, "tunedPolicies">> {
   const machine = machineOf(await runner.boot({ policy, set }));
   const inForce = machine.result().tunables;
   const names = Object.keys(UPSTREAMS.zephyr?.policies[machine.policy.name]?.tunables ?? {});
@@ -207,14 +207,14 @@ async function tunedPolicyOf(
     }),
   });
   const withThresholds = tunedPolicy({ policy: name, knobs, tables, start: { space: index, values, thresholds } });
-  const isUsed = upstream ? isZephyr : await heedsThresholds(runner, withThresholds);
+  const isUsed = upstream ? isZephyr : await usesThresholds(runner, withThresholds);
   return isUsed
     ? withThresholds
     : tunedPolicy({ policy: name, knobs, tables: [], start: { space: index, values, thresholds: [] } });
 }
 
 /** A policy does not declare whether it reads thresholds, so compare runs with the lowest and the highest. */
-async function heedsThresholds(runner: TrialRunner, { space, trialConfigOf }: TunedPolicy): Promise<boolean> {
+async function usesThresholds(runner: TrialRunner, { space, trialConfigOf }: TunedPolicy): Promise<boolean> {
   const seenWith = async (threshold: number): Promise<string> => {
     const thresholds = space.tables.map(({ rates }) => falling(rates.map(() => threshold)));
     const { outcome } = await runner.attempt(trialConfigOf({ ...space.start, thresholds }));

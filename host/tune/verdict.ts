@@ -20,7 +20,7 @@ export function verdictOn(trials: readonly Trial[], objective: Objective): Verdi
   const winner = objective.best(entries, "seen") ?? baseline;
   const isReplaced = !objective.isWithinLimits(winner.outcome, "whole");
   const best = isReplaced ? (objective.best(entries, "whole") ?? baseline) : winner;
-  const lapses = objective.lapsesUnseen(winner.outcome);
+  const lapses = objective.holdOutRegressions(winner.outcome);
   const holdOut = {
     share: significant(1 - SEEN_SHARE, 9),
     baseline: unseen(objective.baseline, objective),

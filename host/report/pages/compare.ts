@@ -2,15 +2,15 @@ import type { Scatter } from "../../charts/data.js";
 import { formatJoules, plural } from "../../common/units.js";
 import type { Comparison } from "../../compare/comparison.js";
 import {
+  comparisonNotes,
   conclusions,
   describeLimits,
   describeNoWinner,
   finishedRuns,
   formatGap,
   formatLateness,
-  racingOf,
+  performanceRunOf,
   recommendationRows,
-  remarks,
   transitionsOf,
 } from "../../compare/text.js";
 import type { Result } from "../../machine/result.js";
@@ -23,7 +23,7 @@ import {
   formatUs,
   type Provenance,
   pstateShares,
-  SCATTER_REMARK,
+  SCATTER_CAPTION,
   setupSection,
   textIfAny,
   timelineOf,
@@ -34,7 +34,7 @@ import {
 /** `watched` has one entry for each of the comparison's runs. */
 export function comparePage(comparison: Comparison, watched: readonly Watched[], provenance: Provenance): Page {
   const { runs, recommendation, limits, noWinner } = comparison;
-  const racing = racingOf(comparison);
+  const racing = performanceRunOf(comparison);
   const isChosen = ({ policy }: Result): boolean =>
     policy === recommendation.overall?.policy && recommendation.overall.isWithinLimits;
   const leastFirst = runs.toSorted((one, other) => one.energy.totalJoules - other.energy.totalJoules);
@@ -50,7 +50,7 @@ export function comparePage(comparison: Comparison, watched: readonly Watched[],
   const measured = [
     {
       heading: "Energy against lateness",
-      remark: SCATTER_REMARK,
+      remark: SCATTER_CAPTION,
       blocks: [scatter(comparison, finished, isChosen), table(comparison, finished, isChosen)],
     },
     { heading: "Residency", blocks: pstateShares(finished.map((run) => [run.policy, run])) },
@@ -63,7 +63,7 @@ export function comparePage(comparison: Comparison, watched: readonly Watched[],
       {
         blocks: [
           { kind: "facts", ...advice },
-          ...textIfAny([...conclusions(comparison, racing), ...remarks(comparison)]),
+          ...textIfAny([...conclusions(comparison, racing), ...comparisonNotes(comparison)]),
         ],
       },
       ...(finished.length > 0 ? measured : []),

@@ -64,7 +64,7 @@ export function workloadRows({ workload, fit }: Result): string[][] {
   return [["workload", workload], ...(fit ? [["fit", describeFit(fit).join("; ")]] : [])];
 }
 
-export const SCATTER_REMARK = "Lower left is better. Lateness is on a logarithmic scale.";
+export const SCATTER_CAPTION = "Lower left is better. Lateness is on a logarithmic scale.";
 const MAX_CLOCKS = 4;
 
 export const formatUs = (us: number): string => formatTime(us * 1000);
@@ -112,13 +112,13 @@ export function textIfAny(lines: readonly string[]): Block[] {
 
 export function setupSection({ words, board, notes }: Provenance, settings: readonly (readonly string[])[]): Section {
   const rows = [["board", board.model ? `${board.name}: ${board.model}` : board.name], ["SoC", board.soc], ...settings];
-  const remarks = shareableDiagnostics(notes).map(({ severity, message, place }) =>
+  const noteLines = shareableDiagnostics(notes).map(({ severity, message, place }) =>
     printable(`${place ? `${place.file}:${place.line}: ` : ""}${severity}: ${message}`),
   );
   const blocks: Block[] = [
     { kind: "facts", title: "Settings", rows },
     ...pstateTables(board.domains),
-    ...textIfAny(remarks),
+    ...textIfAny(noteLines),
     { kind: "text", isCode: true, lines: [["downclock", ...shareableArguments(words).map(quoted)].join(" ")] },
   ];
   return { heading: "What made it", blocks };

@@ -20,7 +20,7 @@ import {
   footer,
   type Provenance,
   pstateShares,
-  SCATTER_REMARK,
+  SCATTER_CAPTION,
   setupSection,
   timelineOf,
   type Watched,
@@ -53,7 +53,11 @@ export function tunePage(
     subtitle: describeSearch(tuning),
     sections: [
       { blocks: [figures(tuning), answer, ...test] },
-      { heading: "Energy against lateness", remark: SCATTER_REMARK, blocks: [scatter(tuning), table(tuning, context)] },
+      {
+        heading: "Energy against lateness",
+        remark: SCATTER_CAPTION,
+        blocks: [scatter(tuning), table(tuning, context)],
+      },
       ...baseline.runs.map((_, workload) => workloadSection(tuning, watched, workload)),
       { heading: "The file", blocks: [{ kind: "text", isCode: true, lines: [shareableOverlay(text).trimEnd()] }] },
       setupSection(provenance, [

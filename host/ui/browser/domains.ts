@@ -2,7 +2,7 @@ import { button, element, swatch } from "../../charts/dom.js";
 import { stateColours } from "../../charts/theme.js";
 import { formatPercent } from "../../common/text.js";
 import type { DomainReading, Readings } from "../view.js";
-import { arrowsChoose, type Card, card, markChosen, type Row, Rows, setText } from "./parts.js";
+import { type Card, card, enableArrowKeys, markChosen, type Row, Rows, setText } from "./parts.js";
 
 /** Shows the state of each power domain and CPU, what holds it there, and `why` for the selected row. */
 export class DomainsCard implements Card {
@@ -20,7 +20,7 @@ export class DomainsCard implements Card {
   private shown: string | undefined;
 
   constructor() {
-    arrowsChoose(this.rows.root);
+    enableArrowKeys(this.rows.root);
     const hint = element("span", "hint", "state, and who holds it");
     this.root = card("Power domains", [hint], this.rows.root, element("div", "answer", this.asked, this.why.root));
   }

@@ -11,13 +11,13 @@ export function fileButton(onFiles: (files: readonly File[]) => void): HTMLEleme
     picker.value = ""; // Lets the user open the same file again after fixing it.
   });
   const hasFiles = ({ dataTransfer }: DragEvent): boolean => dataTransfer?.types.includes("Files") === true;
-  const invite = (isOn: boolean): boolean => document.body.classList.toggle("dropping", isOn);
+  const showDropTarget = (isOn: boolean): boolean => document.body.classList.toggle("dropping", isOn);
   addEventListener("dragover", (event) => {
-    if (invite(hasFiles(event))) event.preventDefault();
+    if (showDropTarget(hasFiles(event))) event.preventDefault();
   });
-  addEventListener("dragleave", ({ relatedTarget }) => relatedTarget || invite(false));
+  addEventListener("dragleave", ({ relatedTarget }) => relatedTarget || showDropTarget(false));
   addEventListener("drop", (event) => {
-    invite(false);
+    showDropTarget(false);
     if (!hasFiles(event)) return;
     event.preventDefault();
     onFiles([...(event.dataTransfer?.files ?? [])]);

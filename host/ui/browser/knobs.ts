@@ -2,10 +2,10 @@ import { element } from "../../charts/dom.js";
 import { formatHz } from "../../common/units.js";
 import { limitLine, loadLine } from "../lines.js";
 import { ASSUMED_TRIPS, type ClockSetup, type Readings, type Setup } from "../view.js";
-import { type Call, refusalOf } from "./link.js";
-import { type Card, Complaint, card, latestOnly, offer, select, setText } from "./parts.js";
+import { type Call, errorOf } from "./link.js";
+import { type Card, card, ErrorMessage, latestOnly, select, setOptions, setText } from "./parts.js";
 
-const USUAL_AMBIENT = 25;
+const DEFAULT_AMBIENT = 25;
 
 class Slider {
   readonly root: HTMLElement;
@@ -58,12 +58,12 @@ export class Knobs implements Card {
     "hint",
     `The board states no heat. Moving this reboots it with assumed trips at ${ASSUMED_TRIPS.passive} and ${ASSUMED_TRIPS.critical} °C.`,
   );
-  private readonly complaint = new Complaint();
+  private readonly errorMessage = new ErrorMessage();
   private clocks: readonly ClockSetup[] = [];
 
   constructor(act: Call, onChooseClock: () => void) {
-    const { complaint } = this;
-    const attempt = async (call: Promise<unknown>): Promise<void> => complaint.show(await refusalOf(call));
+    const { errorMessage } = this;
+    const attempt = async (call: Promise<unknown>): Promise<void> => errorMessage.show(await errorOf(call));
     const limit = (label: string, end: "min" | "max"): Slider =>
       new Slider(
         label,
@@ -93,7 +93,7 @@ export class Knobs implements Card {
       element("label", "labelled clock", element("span", "", "Clock of"), this.clockMenu),
       this.floor.root,
       this.ceiling.root,
-      complaint.root,
+      errorMessage.root,
     );
   }
 
@@ -104,19 +104,19 @@ export class Knobs implements Card {
 
   prepare({ clocks }: Setup): void {
     this.clocks = clocks;
-    offer(
+    setOptions(
       this.clockMenu,
       clocks.map(({ name }) => name),
     );
     (this.clockMenu.parentElement as HTMLElement).hidden = clocks.length === 1;
-    this.complaint.show(undefined);
+    this.errorMessage.show(undefined);
   }
 
   show({ loadPercent, ambientCelsius, clocks }: Readings): void {
     const { minHz = 0, maxHz = 0, topHz = 0 } = clocks[this.clock] ?? {};
     const stopOf = (hz: number): number => this.stops.indexOf(hz);
     this.load.show(loadPercent, 0, 100);
-    this.ambient.show(ambientCelsius ?? USUAL_AMBIENT, -40, 125);
+    this.ambient.show(ambientCelsius ?? DEFAULT_AMBIENT, -40, 125);
     this.noHeat.hidden = ambientCelsius !== undefined;
     this.floor.show(stopOf(minHz), 0, stopOf(topHz));
     this.ceiling.show(stopOf(maxHz), 0, stopOf(topHz));

@@ -30,7 +30,7 @@ export async function connect(script: string, kit: Kit): Promise<Call> {
 }
 
 /** Resolves to the diagnostic that `call` returns or rejects with, or to undefined if there is none. */
-export function refusalOf(call: Promise<unknown>): Promise<Diagnostic | undefined> {
+export function errorOf(call: Promise<unknown>): Promise<Diagnostic | undefined> {
   return call.then(
     (answer) => answer as Diagnostic | undefined,
     (error) => {

@@ -2,12 +2,12 @@
 
 import { unpackPage } from "../../charts/unpack.js";
 import type { Kit } from "../kit.js";
-import { connect, refusalOf } from "./link.js";
+import { connect, errorOf } from "./link.js";
 import { Notices } from "./notices.js";
 import { Panel } from "./panel.js";
 
 const { script, kit } = await unpackPage<{ script: string; kit: Kit }>();
-const problem = await refusalOf(connect(script, kit).then((call) => document.body.append(...new Panel(call).roots)));
+const problem = await errorOf(connect(script, kit).then((call) => document.body.append(...new Panel(call).roots)));
 if (problem) {
   const notices = new Notices(() => location.reload());
   notices.showProblem(problem);

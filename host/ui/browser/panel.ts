@@ -6,9 +6,9 @@ import { Display } from "./display.js";
 import { DomainsCard } from "./domains.js";
 import { fileButton, readFiles } from "./files.js";
 import { Knobs } from "./knobs.js";
-import { type Call, refusalOf } from "./link.js";
+import { type Call, errorOf } from "./link.js";
 import { Notices } from "./notices.js";
-import { type Card, download, labelled, offer, select } from "./parts.js";
+import { type Card, download, labelled, select, setOptions } from "./parts.js";
 import { PolicyCard } from "./policy.js";
 import { PStatesCard } from "./pstates.js";
 import { RegistersCard } from "./registers.js";
@@ -86,7 +86,7 @@ export class Panel {
   }
 
   private async attempt(call: Promise<unknown>): Promise<boolean> {
-    const problem = await refusalOf(call);
+    const problem = await errorOf(call);
     this.notices.showProblem(problem);
     return problem === undefined;
   }
@@ -111,7 +111,7 @@ export class Panel {
       drawnMs = nowMs;
       const isReading = this.isStale || !this.isRunning || nowMs - readMs >= READING_MS;
       if (isReading) readMs = nowMs;
-      const problem = await refusalOf(this.turn(elapsedMs, isReading));
+      const problem = await errorOf(this.turn(elapsedMs, isReading));
       if (!problem) continue;
       this.notices.showProblem(problem);
       // Draw one more frame, to show where the run stopped.
@@ -154,7 +154,7 @@ export class Panel {
   }
 
   private fillMenus({ boards, workloads }: Setup): void {
-    offer(this.boards, boards.labels, boards.chosen);
-    offer(this.workloads, workloads.labels, workloads.chosen);
+    setOptions(this.boards, boards.labels, boards.chosen);
+    setOptions(this.workloads, workloads.labels, workloads.chosen);
   }
 }

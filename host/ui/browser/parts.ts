@@ -34,7 +34,7 @@ export function select(label: string, onChoose: (index: number) => void): HTMLSe
 }
 
 /** Replaces a menu's options. By default, the current selection is kept if it is still in the list. */
-export function offer(menu: HTMLSelectElement, labels: readonly string[], chosen = menu.value): void {
+export function setOptions(menu: HTMLSelectElement, labels: readonly string[], chosen = menu.value): void {
   menu.replaceChildren(...labels.map((label) => new Option(label, label, false, label === chosen)));
 }
 
@@ -64,7 +64,7 @@ export function describe({ severity, message, remedy }: Diagnostic): HTMLElement
 }
 
 /** Shows the error from a control's last action. */
-export class Complaint {
+export class ErrorMessage {
   readonly root = Object.assign(element("div"), { role: "alert" });
 
   show(problem: Diagnostic | undefined): void {
@@ -103,7 +103,7 @@ export class Rows<Item> {
 }
 
 /** Lets the arrow keys select among the buttons of `list`, which together are one tab stop. */
-export function arrowsChoose(list: HTMLElement): void {
+export function enableArrowKeys(list: HTMLElement): void {
   list.addEventListener("keydown", (event) => {
     const row = event.target as HTMLElement;
     const next = { ArrowUp: row.previousElementSibling, ArrowDown: row.nextElementSibling }[event.key];

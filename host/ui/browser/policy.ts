@@ -1,8 +1,8 @@
 import { button, element } from "../../charts/dom.js";
 import { policyLine } from "../lines.js";
 import type { Readings, Setup, TunableReading } from "../view.js";
-import { type Call, refusalOf } from "./link.js";
-import { type Card, Complaint, card, labelled, offer, type Row, Rows, setText, textInput } from "./parts.js";
+import { type Call, errorOf } from "./link.js";
+import { type Card, card, ErrorMessage, labelled, type Row, Rows, setOptions, setText, textInput } from "./parts.js";
 
 /** A button for each policy, and the tunables of the active policy. */
 export class PolicyCard implements Card {
@@ -10,7 +10,7 @@ export class PolicyCard implements Card {
   private readonly buttons = element("div", "buttons");
   private readonly summary = element("p", "hint");
   private readonly help = element("p", "hint");
-  private readonly complaint = new Complaint();
+  private readonly errorMessage = new ErrorMessage();
   private readonly tunables = new Rows<TunableReading>(
     element("div", "tunables"),
     ({ path }) => path,
@@ -19,11 +19,11 @@ export class PolicyCard implements Card {
   private policies: Setup["policies"] = [];
 
   constructor(private readonly act: Call) {
-    this.root = card("Policy", [], this.buttons, this.summary, this.tunables.root, this.help, this.complaint.root);
+    this.root = card("Policy", [], this.buttons, this.summary, this.tunables.root, this.help, this.errorMessage.root);
   }
 
   prepare({ policies }: Setup): void {
-    this.complaint.show(undefined);
+    this.errorMessage.show(undefined);
     if (JSON.stringify(policies) === JSON.stringify(this.policies)) return;
     this.policies = policies;
     const choose = (name: string): Promise<void> => {
@@ -48,12 +48,12 @@ export class PolicyCard implements Card {
   }
 
   private async attempt(call: Promise<unknown>): Promise<void> {
-    this.complaint.show(await refusalOf(call));
+    this.errorMessage.show(await errorOf(call));
   }
 
   private tunableRow({ path, name, help, choices }: TunableReading): Row<TunableReading> {
     const control = choices.length > 0 ? element("select") : textInput(name);
-    if (control instanceof HTMLSelectElement) offer(control, choices);
+    if (control instanceof HTMLSelectElement) setOptions(control, choices);
     let isBeingEdited = false;
     control.addEventListener("input", () => {
       isBeingEdited = true;

@@ -3,7 +3,7 @@ import type { Diagnostic } from "../../common/diagnostic.js";
 import { formatPercent } from "../../common/text.js";
 import { formatHz, formatVolts } from "../../common/units.js";
 import type { ClockSetup, Draft, Readings, Setup } from "../view.js";
-import { type Call, refusalOf } from "./link.js";
+import { type Call, errorOf } from "./link.js";
 import { type Card, card, describe, download, form, latestOnly, setText, textInput } from "./parts.js";
 
 const ROW_PX = 22;
@@ -43,7 +43,7 @@ export class PStatesCard implements Card {
     );
     editor.addEventListener("input", () => this.recheck());
     for (const type of ["wheel", "pointerdown", "focusin"])
-      this.table.addEventListener(type, () => this.letGo(), { passive: true });
+      this.table.addEventListener(type, () => this.stopFollowing(), { passive: true });
     this.root = card("P-states", [this.owner], editor);
   }
 
@@ -63,7 +63,7 @@ export class PStatesCard implements Card {
     if (this.isFollowing) this.follow(shares);
   }
 
-  private letGo(): void {
+  private stopFollowing(): void {
     this.isFollowing = false;
   }
 
@@ -122,7 +122,7 @@ export class PStatesCard implements Card {
   }
 
   private async attempt(call: Promise<unknown>): Promise<void> {
-    const problem = await refusalOf(call);
+    const problem = await errorOf(call);
     if (problem) this.list([problem]);
   }
 

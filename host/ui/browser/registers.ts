@@ -2,14 +2,14 @@ import { button, element } from "../../charts/dom.js";
 import { formatHex } from "../../common/units.js";
 import type { DecodedRegister, Readings, RegisterQuery, RegisterReadings, Setup } from "../view.js";
 import {
-  arrowsChoose,
   type Card,
   card,
+  enableArrowKeys,
   markChosen,
-  offer,
   type Row,
   Rows,
   select,
+  setOptions,
   setText,
   textInput,
 } from "./parts.js";
@@ -22,7 +22,7 @@ export class RegistersCard implements Card {
   readonly root: HTMLElement;
   private readonly block = select("Block of registers", () => this.onAsk());
   private readonly search = textInput("Find a register", "Name or address");
-  private readonly remark = element("p", "hint");
+  private readonly hintText = element("p", "hint");
   private readonly heading = element("p", "heading");
   private readonly rows = new Rows<Listed>(
     element("div", "list registers"),
@@ -36,10 +36,10 @@ export class RegistersCard implements Card {
 
   constructor(private readonly onAsk: () => void) {
     this.search.addEventListener("input", onAsk);
-    arrowsChoose(this.rows.root);
+    enableArrowKeys(this.rows.root);
     const hint = element("span", "hint", element("mark", "", "just changed"));
     const finder = element("div", "adder", this.block, this.search);
-    this.root = card("Registers", [hint], finder, this.rows.root, this.remark, this.heading, this.fields.root);
+    this.root = card("Registers", [hint], finder, this.rows.root, this.hintText, this.heading, this.fields.root);
   }
 
   get query(): RegisterQuery {
@@ -48,7 +48,7 @@ export class RegistersCard implements Card {
   }
 
   prepare({ registerBlocks }: Setup): void {
-    offer(this.block, ["Those that change", ...registerBlocks]);
+    setOptions(this.block, ["Those that change", ...registerBlocks]);
   }
 
   show({ registers: { rows, leftOut, chosen } }: Readings): void {
@@ -57,7 +57,7 @@ export class RegistersCard implements Card {
     this.fields.show(chosen?.fields ?? []);
     setText(this.heading, chosen ? `${chosen.name} at ${formatHex(chosen.address)}` : "");
     const none = this.search.value.trim() === "" ? "None has changed yet." : "No register matches.";
-    setText(this.remark, rows.length === 0 ? none : leftOut > 0 ? `And ${leftOut} more: type part of a name.` : "");
+    setText(this.hintText, rows.length === 0 ? none : leftOut > 0 ? `And ${leftOut} more: type part of a name.` : "");
   }
 
   private row({ name }: Listed): Row<Listed> {

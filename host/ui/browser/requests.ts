@@ -1,13 +1,24 @@
 import { button, element } from "../../charts/dom.js";
 import { requestLine } from "../lines.js";
 import type { Readings, RequestReading, Setup } from "../view.js";
-import { type Call, refusalOf } from "./link.js";
-import { type Card, Complaint, card, form, offer, type Row, Rows, select, setText, textInput } from "./parts.js";
+import { type Call, errorOf } from "./link.js";
+import {
+  type Card,
+  card,
+  ErrorMessage,
+  form,
+  type Row,
+  Rows,
+  select,
+  setOptions,
+  setText,
+  textInput,
+} from "./parts.js";
 
 /** Shows the active QoS requests, and a form to add one. */
 export class RequestsCard implements Card {
   readonly root: HTMLElement;
-  private readonly complaint = new Complaint();
+  private readonly errorMessage = new ErrorMessage();
   private readonly target = select("Target of the request", () => this.suggestValue());
   private readonly value = textInput("Value of the request");
   private readonly rows = new Rows<RequestReading>(
@@ -20,17 +31,17 @@ export class RequestsCard implements Card {
 
   constructor(private readonly act: Call) {
     const adder = form("adder", () => this.add(), this.target, this.value, element("button", "", "Add"));
-    this.root = card("QoS requests", [], this.rows.root, adder, this.complaint.root);
+    this.root = card("QoS requests", [], this.rows.root, adder, this.errorMessage.root);
   }
 
   prepare({ qosTargets }: Setup): void {
     this.targets = qosTargets;
-    offer(
+    setOptions(
       this.target,
       qosTargets.map(({ name }) => name),
     );
     this.suggestValue();
-    this.complaint.show(undefined);
+    this.errorMessage.show(undefined);
   }
 
   show({ requests }: Readings): void {
@@ -52,7 +63,7 @@ export class RequestsCard implements Card {
   }
 
   private async perform(line: string): Promise<void> {
-    this.complaint.show(await refusalOf(this.act("perform", line)));
+    this.errorMessage.show(await errorOf(this.act("perform", line)));
   }
 
   private row({ holder, target, isRemovable }: RequestReading): Row<RequestReading> {

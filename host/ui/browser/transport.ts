@@ -1,6 +1,6 @@
 import { button, element } from "../../charts/dom.js";
 import { significant } from "../../common/units.js";
-import { labelled, offer, select, setText } from "./parts.js";
+import { labelled, select, setOptions, setText } from "./parts.js";
 
 const SPEEDS = [0.001, 0.01, 0.1, 1, 10, 100];
 /** The actual simulation speed is measured over this interval. */
@@ -21,7 +21,7 @@ export class Transport {
   private readonly stepper: HTMLButtonElement;
   private readonly speeds: HTMLSelectElement;
   private readonly time = Object.assign(element("span", "time"), { role: "timer", ariaLabel: "The board's time" });
-  private readonly remark = element("span", "hint");
+  private readonly hintText = element("span", "hint");
   private gauge: { readonly atMs: number; readonly nowNs: number } | undefined;
   private shortfall = "";
   private isBusy = false;
@@ -41,13 +41,13 @@ export class Transport {
       this.gauge = undefined;
       change();
     });
-    offer(
+    setOptions(
       this.speeds,
       SPEEDS.map((speed) => `${speed}×`),
       "1×",
     );
     const buttons = element("div", "buttons", this.toggle, this.stepper, button("Restart", restart));
-    this.root = element("div", "transport", this.remark, this.time, buttons, labelled("Speed", this.speeds));
+    this.root = element("div", "transport", this.hintText, this.time, buttons, labelled("Speed", this.speeds));
   }
 
   get speed(): number {
@@ -61,7 +61,7 @@ export class Transport {
     const seconds = (nowNs / 1e9).toFixed(isRunning ? Math.max(1, 1 - Math.log10(this.speed)) : 6);
     setText(this.time, `${seconds}${durationNs ? ` of ${significant(durationNs / 1e9, 6)}` : ""} s`);
     setText(this.toggle, isRunning || isBusy ? "Pause" : "Play");
-    setText(this.remark, isOver ? "stopped" : isRunning || isBusy ? this.shortfall : "paused");
+    setText(this.hintText, isOver ? "stopped" : isRunning || isBusy ? this.shortfall : "paused");
     this.toggle.disabled = isOver;
     this.stepper.disabled = isOver;
   }

@@ -35,7 +35,7 @@ export function reduceBoard(
     const text = writePrunedTree(tree, removed);
     return behaviorOf(read({ text, notes, labels: {}, disabledNodes: [], files: [] }), bin);
   };
-  demandSameBehavior(original, behaviorNow());
+  assertSameBehavior(original, behaviorNow());
 
   /** Returns the parts that have to stay. */
   const remove = <Part extends TreePart>(parts: readonly Part[]): Part[] => {
@@ -95,7 +95,7 @@ function usedParts(source: BoardSource, reads: TreeReads): Set<TreePart> {
 }
 
 /** Merging hides an error in how the overlays amend the board. The page would then allow a download that it should not. */
-function demandSameBehavior(original: BoardBehavior, merged: BoardBehavior): void {
+function assertSameBehavior(original: BoardBehavior, merged: BoardBehavior): void {
   const hidden = original.errors.find(({ message }) => !merged.errors.some((error) => error.message === message));
   if (hidden) throw new InputError(hidden.message, hidden.remedy ?? "", hidden);
   if (!behavesAlike(original, merged)) throw new Error("the board behaves differently once its files are merged");

@@ -39,7 +39,7 @@ const SAFE_DOWNLOAD: Diagnostic = {
   message: "the panel runs the best speed bin, and a download has only the p-states that are safe on every part",
   remedy: "start downclock ui with --bin to edit and download your own part's table",
 };
-const USUAL_STEP_NS = 10e6;
+const DEFAULT_STEP_NS = 10e6;
 const QOS_EXAMPLES: Record<QosUnit, string> = {
   us: "300us",
   Hz: "10Hz",
@@ -92,13 +92,13 @@ export class PanelBackend {
 
   drop(dropped: readonly DroppedFile[]): void {
     const files = joinDrop(dropped, this.waiting);
-    const putBack = this.memoryFs.add(files);
+    const restoreFiles = this.memoryFs.add(files);
     try {
       this.open(files);
       this.waiting = [];
     } catch (error) {
       // Each edit reads the running board again, so restore its files.
-      putBack();
+      restoreFiles();
       if (!(error instanceof InputError && error.diagnostic.remedy?.endsWith("with -I"))) throw error;
       this.waiting = files;
       const remedy = "drop that file in too; or make one file of the board, with downclock dt dump FILE -o board.dtb";
@@ -119,7 +119,7 @@ export class PanelBackend {
     const { machine } = this.session;
     const { cadence, tunables } = machine.policy;
     const interval = cadence === "on-change" ? undefined : tunables.find(({ name }) => name === "interval");
-    this.perform(`run ${formatTime(interval ? 1000 * machine.tunableValue(interval) : USUAL_STEP_NS, 12)}`);
+    this.perform(`run ${formatTime(interval ? 1000 * machine.tunableValue(interval) : DEFAULT_STEP_NS, 12)}`);
   }
 
   interrupt(): void {
@@ -241,7 +241,7 @@ export class PanelBackend {
       fit: toWorkloadKeys(workload),
       replayFor: (path) => replayCommand(board, Object.keys(overlays), asFile(nameOf(path))),
       write: (path, text) => {
-        if (edits.thresholds) this.demandSafeEdits();
+        if (edits.thresholds) this.assertSafeEdits();
         const files = Object.entries({ [nameOf(path)]: text, ...overlays });
         this.downloads.push(...files.map(([name, content]) => ({ name, text: content })));
       },
@@ -249,7 +249,7 @@ export class PanelBackend {
   }
 
   /** A saved session is replayed with the overlay that it ran with, so that overlay must be safe for hardware. */
-  private demandSafeEdits(): void {
+  private assertSafeEdits(): void {
     const { unedited, board, edits } = this.loaded;
     const tablesIn = (text = ""): string => text.replace(/\/\*.*?\*\//gs, "");
     const safe = safeThresholdsOverlay(unedited, this.session.machine.setup.board, board.ignore ?? []);

@@ -16,7 +16,7 @@ import type { ClockReading, DomainReading, Readings, RequestReading } from "../v
 import { tunablesOf } from "./settings.js";
 
 /** Each recent value of a signal, and the fraction of the time that the signal had that value. */
-interface Lately {
+interface RecentValues {
   readonly signal: Signal;
   readonly shares: ReadonlyMap<number, number>;
 }
@@ -27,14 +27,14 @@ export function takeReadings(
   { tracks, endNs }: History,
   overNs: number,
 ): Omit<Readings, "registers"> {
-  const lately = tracks.map(({ signal, data }) => ({
+  const recent = tracks.map(({ signal, data }) => ({
     signal,
     shares: sharesOf(data as Edges, Math.max(0, endNs - overNs), endNs),
   }));
   const { heat } = system.platform;
   return {
     overNs,
-    figures: figuresOf(machine, lately),
+    figures: figuresOf(machine, recent),
     loadPercent: Math.max(...system.board.cpus.map((_, cpu) => loadOn(system, cpu))),
     ambientCelsius: heat && heat.ambientMillicelsius / 1000,
     tunables: [...tunablesOf(machine)].map(([path, tunable]) => ({
@@ -44,8 +44,8 @@ export function takeReadings(
       value: formatValue(tunable, machine.tunableValue(tunable)),
       choices: tunable.choices,
     })),
-    clocks: clocksOf(machine, lately),
-    domains: lately.flatMap((one) => domainOf(machine, one)),
+    clocks: clocksOf(machine, recent),
+    domains: recent.flatMap((one) => domainOf(machine, one)),
     requests: requestsOf(machine),
   };
 }
@@ -62,13 +62,13 @@ function sharesOf({ timesNs, values }: Edges, fromNs: number, toNs: number): Map
   return shares;
 }
 
-const ofKind = (lately: readonly Lately[], kind: Signal["kind"]): Lately[] =>
-  lately.filter(({ signal }) => signal.kind === kind);
+const ofKind = (recent: readonly RecentValues[], kind: Signal["kind"]): RecentValues[] =>
+  recent.filter(({ signal }) => signal.kind === kind);
 
-function figuresOf(machine: Machine, lately: readonly Lately[]): Readings["figures"] {
+function figuresOf(machine: Machine, recent: readonly RecentValues[]): Readings["figures"] {
   const { energy, work, deadlines, heat, domains, cpus } = machine.result();
   const means = (kind: Signal["kind"]): number[] =>
-    ofKind(lately, kind).map(({ shares }) => sum([...shares], ([value, share]) => value * share));
+    ofKind(recent, kind).map(({ shares }) => sum([...shares], ([value, share]) => value * share));
   const overCpus = (kind: Signal["kind"]): number =>
     sum([...means(kind).entries()], ([domain, mean]) => mean * (domains[domain]?.cpus.length ?? 0)) / cpus.length;
   const isAssumed = Object.values(energy.sources).some((source) => source !== "devicetree");
@@ -104,12 +104,12 @@ function figuresOf(machine: Machine, lately: readonly Lately[]): Readings["figur
   ];
 }
 
-function clocksOf(machine: Machine, lately: readonly Lately[]): ClockReading[] {
+function clocksOf(machine: Machine, recent: readonly RecentValues[]): ClockReading[] {
   // Each clock's part begins with a line that is not indented.
   const whys = execute(machine, "why frequency")
     .join("\n")
     .split(/\n(?! )/);
-  const rates = ofKind(lately, "frequency");
+  const rates = ofKind(recent, "frequency");
   return machine.domains.map((domain, index) => {
     const shares = domain.pstates.map(() => 0);
     for (const [hz, share] of rates[index]?.shares ?? []) {
@@ -123,7 +123,7 @@ function clocksOf(machine: Machine, lately: readonly Lately[]): ClockReading[] {
   });
 }
 
-function domainOf(machine: Machine, { signal, shares }: Lately): DomainReading[] {
+function domainOf(machine: Machine, { signal, shares }: RecentValues): DomainReading[] {
   if (!("states" in signal)) return [];
   const name = "name" in signal ? signal.name : `cpu${signal.cpu}`;
   const canAsk = "cpu" in signal || machine.setup.board.omap?.powerDomains.includes(name);

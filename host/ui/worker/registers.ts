@@ -14,7 +14,7 @@ function formatField(field: Field, word: number): string {
 
 /** Reads every register as a debugger would, and tracks which have changed since the previous read. */
 export class Inspector {
-  private readonly restless = new Set<Register>();
+  private readonly everChanged = new Set<Register>();
   private words: Map<Register, number>;
   private earlier: Map<Register, number>;
   private lookedAtNs = -1;
@@ -33,7 +33,7 @@ export class Inspector {
     if (nowNs !== this.lookedAtNs) this.look(nowNs);
     const wanted = text.trim().toUpperCase();
     const matches = this.registers.filter((register) => {
-      if (wanted === "") return block === undefined ? this.restless.has(register) : blockOf(register) === block;
+      if (wanted === "") return block === undefined ? this.everChanged.has(register) : blockOf(register) === block;
       const names = [register.name, formatHex(register.address), ...register.fields.map(({ name }) => name)];
       return names.some((name) => name.toUpperCase().includes(wanted));
     });
@@ -55,7 +55,7 @@ export class Inspector {
     this.lookedAtNs = nowNs;
     this.earlier = this.words;
     this.words = this.readAll();
-    for (const register of this.registers) if (this.hasChanged(register)) this.restless.add(register);
+    for (const register of this.registers) if (this.hasChanged(register)) this.everChanged.add(register);
   }
 
   private readAll(): Map<Register, number> {

@@ -118,7 +118,7 @@ export class PanelSession {
     const { machine, system } = this;
     const history = this.recorder.history();
     return {
-      history: overNs === 0 ? history : thinned(history),
+      history: overNs === 0 ? history : downsampled(history),
       taskNames: system.rtos.tasks.map(({ plan }) => plan.name),
       readings: registers && {
         ...takeReadings(machine, system, history, overNs),
@@ -149,7 +149,7 @@ function subjectOf(line: string): string | undefined {
       : words[0];
 }
 
-function thinned(history: History): History {
+function downsampled(history: History): History {
   const { startNs, endNs } = history;
   const tracks = history.tracks.map((track) =>
     "values" in track.data && track.data.values.length > EDGES_A_FRAME / history.tracks.length
