@@ -35,7 +35,7 @@ import { isPolicyPath, policyNameOf } from "../toolchain/policy-file.js";
 import { boardToBuild } from "./board.js";
 import { boardForPolicyOnly, checkBoardHasRegisters, isSimulatorOnly } from "./target.js";
 import type { BuildReport } from "./text.js";
-import { zephyrRange } from "./zephyr-range.js";
+import { NEEDS_WHOLE_TABLE, zephyrRange } from "./zephyr-range.js";
 
 export interface BuildOptions extends SimulationOptions, IgnoreOption {
   /** The image's file; or for C, a folder. */
@@ -160,9 +160,11 @@ async function buildInto(
     boardPolicy: board.policy ? policyNameOf(board.policy.name) : null,
   };
   const image = isPolicyOnly ? bare : await withManifest(bare, { ...identity, ...buildConfig, ...policyRecords });
+  const range = isPolicyOnly ? zephyrRange(insideOf(checked.board), options) : undefined;
+  const tableNotes = isPolicyOnly && !range ? [NEEDS_WHOLE_TABLE] : [];
   const project = {
     ...buildConfig,
-    zephyrRange: isPolicyOnly ? zephyrRange(insideOf(checked.board), options) : undefined,
+    zephyrRange: range,
     baked,
     entries: contents.entries,
     sources,
@@ -180,7 +182,7 @@ async function buildInto(
       imageBytes: image.length,
       codeBytes: tools.codeBytesOf(bare),
     }),
-    notes: [...simulation.notes, ...checked.notes, ...(trial.notes ?? [])],
+    notes: [...simulation.notes, ...checked.notes, ...tableNotes, ...(trial.notes ?? [])],
   };
 }
 

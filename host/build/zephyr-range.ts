@@ -5,11 +5,18 @@
 import { withinLimits } from "../board/limits.js";
 import { Reader } from "../board/read/reader.js";
 import { chooseTables, readTables } from "../board/tables.js";
-import { InputError } from "../common/diagnostic.js";
+import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import type { LoadedBoard } from "../run/boards.js";
 import { toSettings } from "../run/options.js";
 import type { PStateRange } from "../toolchain/c/project.js";
 import type { BuildOptions } from "./build.js";
+
+/** What `build` says when there is no such range. The adapter then compiles only against the whole table. */
+export const NEEDS_WHOLE_TABLE: Diagnostic = {
+  severity: "note",
+  message: "the policy can choose a p-state that port --format zephyr leaves out",
+  remedy: "list every p-state of downclock.h in Zephyr's /performance-states",
+};
 
 /** The p-states that `port` writes. Undefined if it writes none, or if the policy could choose one that it leaves out. */
 export function zephyrRange({ source, choice, board }: LoadedBoard, options: BuildOptions): PStateRange | undefined {
@@ -23,7 +30,9 @@ export function zephyrRange({ source, choice, board }: LoadedBoard, options: Bui
     // A thermal limit overrides a frequency floor, so the slowest p-state is reachable too.
     const reachable = board.heat?.zones.length ? [...allowed, ...points.slice(-1)] : allowed;
     if (!reachable.every((point) => written.includes(point))) return undefined;
-    return { first: points.findIndex((point) => written.includes(point)), count: written.length };
+    const first = points.findIndex((point) => written.includes(point));
+    const hasGap = written.some((point, index) => point !== points[first + index]);
+    return hasGap ? undefined : { first, count: written.length };
   } catch (error) {
     if (error instanceof InputError) return undefined;
     throw error;

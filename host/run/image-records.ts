@@ -22,7 +22,7 @@ export function undecodableCalls(path: string, manifest: Manifest): Record<strin
   const reject = (): never => {
     throw new InputError(
       `this version cannot read the decisions or QoS requests of ${path}, which version ${manifest.downclock} built`,
-      "build the image again, or run it without --verbose, --decisions and the commands that show them",
+      "build the image again, or run it without --verbose, --decisions, --trace, and the qos and why commands",
     );
   };
   return Object.fromEntries(RECORD_CALLS.map((name) => [name, reject]));

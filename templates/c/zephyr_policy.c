@@ -27,7 +27,7 @@
 #error "set CONFIG_THREAD_RUNTIME_STATS=y and CONFIG_SCHED_THREAD_USAGE_ALL=y"
 #endif
 
-/* Zephyr cannot tell which p-state the boot loader left. */
+/* Zephyr cannot tell which p-state the boot loader left. This is an index into the list in downclock.h. */
 #ifndef DOWNCLOCK_BOOT_PSTATE
 #define DOWNCLOCK_BOOT_PSTATE 0
 #endif

@@ -3,13 +3,13 @@ import { expect, test } from "vitest";
 import { Oscillator } from "../../host/sim/oscillator.js";
 import { VirtualClock } from "../../host/sim/time.js";
 
-test("alarms ring at their own times, in order of time and then of setting, however they are moved", () => {
+test("alarms fire at their own times, in order of time and then of setting, however they are moved", () => {
   const operation = fc.record({ alarm: fc.nat(11), dueNs: fc.option(fc.nat(20).map((step) => 3 ** step)) });
   fc.assert(
     fc.property(fc.array(operation, { maxLength: 60, size: "max" }), (operations) => {
       const clock = new VirtualClock();
-      const rung = [];
-      const alarms = Array.from({ length: 12 }, (_, id) => clock.alarm(() => rung.push([id, clock.nowNs])));
+      const fired = [];
+      const alarms = Array.from({ length: 12 }, (_, id) => clock.alarm(() => fired.push([id, clock.nowNs])));
       const expected = new Map();
       for (const { alarm, dueNs } of operations) {
         expected.delete(alarm);
@@ -20,7 +20,7 @@ test("alarms ring at their own times, in order of time and then of setting, howe
         }
       }
       clock.advance(1e10);
-      expect(rung).toEqual([...expected].sort((one, other) => one[1] - other[1]));
+      expect(fired).toEqual([...expected].sort((one, other) => one[1] - other[1]));
       expect([clock.nowNs, clock.nextDueNs]).toEqual([1e10, Number.POSITIVE_INFINITY]);
     }),
     { seed: 3, numRuns: 300 },
@@ -29,12 +29,12 @@ test("alarms ring at their own times, in order of time and then of setting, howe
 
 test("an alarm set to be last sees all that happens at its instant", () => {
   const clock = new VirtualClock();
-  const rung = [];
-  clock.alarm(() => rung.push("last")).setLastAt(5);
-  const follower = clock.alarm(() => rung.push("follower"));
+  const fired = [];
+  clock.alarm(() => fired.push("last")).setLastAt(5);
+  const follower = clock.alarm(() => fired.push("follower"));
   clock.alarm(() => follower.setIn(0)).setAt(5);
   clock.advance(5);
-  expect(rung).toEqual(["follower", "last"]);
+  expect(fired).toEqual(["follower", "last"]);
 });
 
 test.each([32_768, 13_000_000])("a %i Hz oscillator is exact on both sides of any edge in 100 days", (hz) => {

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { expect, test } from "vitest";
+import { build } from "../../host/build/build.js";
 import { CheckFailure, createSimulation, portBoard } from "../../host/index.js";
 import { board, cpu, file, linuxBoard, opp, oppTable, overlay, pstate, zephyrBoard } from "../porting/support.js";
 import { downclock } from "../support/cli.js";
@@ -63,6 +64,19 @@ test("the Zephyr adapter takes the whole table, or the one that port writes, and
   expect(make(output, "check", "HOST_CFLAGS=-Werror")).toMatchObject({ status: 0 });
   expect(checkWithout("&pstates[0], ")).toMatchObject({ status: 0 });
   expect(checkWithout("&pstates[0], &pstates[1], ").output).toContain("/performance-states is not the policy");
+});
+
+const ZONE = `thermal-zones { die { trips { warm: warm { temperature = <70000>; type = "passive"; }; };
+  cooling-maps { map { trip = <&warm>; cooling-device = <&cpu0 0xffffffff 0xffffffff>; }; }; }; };`;
+
+test.each([
+  ["a thermal trip can go below the floor", `&cpu_freq { min-freq = "800MHz"; }; / { ${ZONE} };`, [], true],
+  ["port leaves a gap", "&pstate_1 { turbo-mode; };", ["turbo-order"], true],
+  ["only a ceiling applies", '&cpu_freq { max-freq = "1200MHz"; };', [], false],
+])("where %s, build says whether Zephyr needs the whole table", async (_, text, ignore, needsWhole) => {
+  const options = { ...QUICK, target: "policy-only", output: `${scratchFolder()}/policy`, with: [], ignore };
+  const { notes } = await build("generic", { overlays: [overlay(text)] }, options);
+  expect(notes.some(({ message }) => message.includes("port --format zephyr leaves out"))).toBe(needsWhole);
 });
 
 test("firmware in C sets no CPU to an assumed frequency", async () => {

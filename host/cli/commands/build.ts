@@ -33,7 +33,7 @@ export function addBuildCommand(program: Command): void {
       shared.collect,
     )
     .option("--max-tasks <N>", "how many tasks it has room for (default: 32, or more if needed)")
-    .option("--turbo", "with --policy-only: Zephyr's table is that of port --turbo")
+    .option("--turbo", "with --policy-only: accept the table that port --turbo writes")
     .option(...shared.IGNORE)
     .option("--json", "print the report as JSON")
     .addHelpText(
