@@ -44,7 +44,7 @@ export class Domain {
   /** The error of the latest transition since the last `request`. */
   private failure: Errno = Errno.OK;
   /** True if the policy has set the time of the next tick, overriding the interval. */
-  private isOffBeat: bool = false;
+  private hasCustomTick: bool = false;
   private readonly isFast: bool;
   private holds: u32 = 0;
   private idleCpus: i32 = 0;
@@ -76,7 +76,7 @@ export class Domain {
     const error = this.governor.start(policy, uptimeNs());
     if (!error) {
       this.restartTimer();
-      this.reconsider();
+      this.reevaluate();
     }
     irqUnlock();
     return error;
@@ -89,7 +89,7 @@ export class Domain {
     let error = found !== null ? this.driver.validateTunable(this.id, found, value) : Errno.EINVAL;
     if (!error) error = this.governor.tune(policy, index, value);
     if (this.intervalNs !== intervalNs) this.restartTimer();
-    if (!error) this.reconsider();
+    if (!error) this.reevaluate();
     irqUnlock();
     return error;
   }
@@ -97,7 +97,7 @@ export class Domain {
   setLimits(source: LimitSource, minKhz: u32, maxKhz: u32): void {
     irqLock();
     this.governor.limits.set(source, minKhz, maxKhz);
-    this.reconsider();
+    this.reevaluate();
     irqUnlock();
   }
 
@@ -105,7 +105,7 @@ export class Domain {
   setSustainedKhz(khz: u32): void {
     irqLock();
     this.governor.setSustainedKhz(khz);
-    this.reconsider();
+    this.reevaluate();
     irqUnlock();
   }
 
@@ -117,7 +117,7 @@ export class Domain {
     this.timer.resume(nowNs);
     this.governor.wanted = state;
     this.failure = Errno.OK;
-    this.pursueTarget();
+    this.queueTransition();
     this.timer.resume(nowNs);
     irqUnlock();
   }
@@ -137,7 +137,7 @@ export class Domain {
     const error = this.holds === 0 ? Errno.EINVAL : Errno.OK;
     if (!error) {
       this.holds--;
-      this.pursueTarget();
+      this.queueTransition();
     }
     irqUnlock();
     return error;
@@ -170,13 +170,13 @@ export class Domain {
   decide(reason: Reason, nowNs: u64, task: Task | null = null): void {
     if (!this.governor.decide(reason, nowNs, task)) {
       if (this.isFast) this.switchFast(nowNs);
-      this.pursueTarget();
+      this.queueTransition();
     }
     const delayUs = this.governor.active.nextTickUs;
     if (delayUs > 0) {
       this.timer.startOnce(u64(delayUs) * NS_PER_US);
-      this.isOffBeat = true;
-    } else if (this.isOffBeat && (reason === Reason.Tick || this.cadence === Cadence.Scheduler)) {
+      this.hasCustomTick = true;
+    } else if (this.hasCustomTick && (reason === Reason.Tick || this.cadence === Cadence.Scheduler)) {
       this.restartTimer();
     }
   }
@@ -211,7 +211,7 @@ export class Domain {
     this.failure = error;
     if (!error) {
       this.arriveAt(transition.to, uptimeNs());
-      this.pursueTarget();
+      this.queueTransition();
     } else {
       this.retryLater();
     }
@@ -237,7 +237,9 @@ export class Domain {
 
   private get canSkipTicks(): bool {
     if (!this.skipsIdleTicks || !this.isAtTarget) return false;
-    return this.cadence === Cadence.Scheduler ? !this.isOffBeat : this.governor.current === this.governor.limits.floor;
+    return this.cadence === Cadence.Scheduler
+      ? !this.hasCustomTick
+      : this.governor.current === this.governor.limits.floor;
   }
 
   /**
@@ -256,7 +258,7 @@ export class Domain {
     this.stats.arriveAt(state, nowNs);
   }
 
-  private pursueTarget(): void {
+  private queueTransition(): void {
     if (this.needsTransition) this.work.submit();
   }
 
@@ -264,16 +266,16 @@ export class Domain {
    * Re-evaluates the target after a change of policy, tunable or limit.
    * The boot clock stays until the first tick, unless a limit forbids it.
    */
-  private reconsider(): void {
+  private reevaluate(): void {
     this.driver.reconfigure(this.id);
     const nowNs = uptimeNs();
     if (this.cadence === Cadence.OnChange) this.decide(Reason.Change, nowNs);
-    else if (this.governor.target !== this.governor.current) this.pursueTarget();
+    else if (this.governor.target !== this.governor.current) this.queueTransition();
     this.timer.resume(nowNs);
   }
 
   private restartTimer(): void {
-    this.isOffBeat = false;
+    this.hasCustomTick = false;
     if (this.cadence === Cadence.OnChange) this.timer.stop();
     else this.timer.startPeriodic(this.intervalNs);
   }

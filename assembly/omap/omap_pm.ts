@@ -29,8 +29,8 @@ export abstract class Scalable {
 
   constructor(readonly points: RecordList<RatedPointRecord>) {}
 
-  /** `leastMicrovolts` is an additional minimum for the supply, besides the voltage that the point needs. */
-  abstract moveTo(point: i32, leastMicrovolts: u32): Errno;
+  /** `minMicrovolts` is an additional minimum for the supply, besides the voltage that the point needs. */
+  abstract moveTo(point: i32, minMicrovolts: u32): Errno;
   abstract get microvolts(): u32;
   abstract canSupply(microvolts: u32): bool;
 

@@ -84,7 +84,7 @@ export class IdleCpu {
   private readonly bootRequest: Request;
   private readonly laterRequest: Request;
   private readonly predictor: IdlePredictor = new IdlePredictor();
-  private readonly secondLook: ReselectWork = new ReselectWork();
+  private readonly reselectWork: ReselectWork = new ReselectWork();
   private readonly latenciesUs: StaticArray<u32>;
   private readonly residenciesUs: StaticArray<u32>;
   private state: i32 = POLL;
@@ -110,7 +110,7 @@ export class IdleCpu {
       this.latenciesUs[state] = states.at(state).latencyUs;
       this.residenciesUs[state] = states.at(state).residencyUs;
     }
-    this.secondLook.predictor = this.predictor;
+    this.reselectWork.predictor = this.predictor;
     this.resumeLatency.notifiers.register(new LimitWatcher());
     if (record.resumeLatencyUs !== DEFAULT_VALUE) this.bootRequest.add(this.resumeLatency, record.resumeLatencyUs);
   }
@@ -158,7 +158,7 @@ export class IdleCpu {
       request = level.sleep(nowNs, this.state, limitUs, timeAfter(nowNs, timeoutUs), predictedNs);
       if (level.forgoneNs > 2 * RESELECT_US * NS_PER_US) this.wantsSecondLook = true;
     }
-    if (this.wantsSecondLook) this.secondLook.submitAfter(RESELECT_US * NS_PER_US);
+    if (this.wantsSecondLook) this.reselectWork.submitAfter(RESELECT_US * NS_PER_US);
     if (this.state === POLL) return true;
     this.usage.begin(this.state, nowNs);
     if (level !== null) this.driver.enterWithDomains(this.cpu, this.state, request);
@@ -186,7 +186,7 @@ export class IdleCpu {
     this.usage.end(nowNs);
     this.arrive(nowNs);
     if (!this.hasChoice) return;
-    if (this.wantsSecondLook && nowNs < this.sinceNs + RESELECT_US * NS_PER_US) this.secondLook.cancelDelay();
+    if (this.wantsSecondLook && nowNs < this.sinceNs + RESELECT_US * NS_PER_US) this.reselectWork.cancelDelay();
     const latencyUs = this.state === POLL ? 0 : unchecked(this.latenciesUs[this.state]);
     this.predictor.learn(this.timerUs, usUntil(nowNs, this.sinceNs), latencyUs);
   }

@@ -5,7 +5,7 @@ import { basename, join } from "node:path";
 import { randomFrom } from "../../host/common/random.js";
 import { type Board, describeWorkload, listWorkloads, loadBoard } from "../../host/index.js";
 import { packageRoot } from "../../host/node/package.js";
-import { insideOf } from "../../host/run/boards.js";
+import { loadedBoardOf } from "../../host/run/boards.js";
 import { topSpeed } from "../../host/workloads/fit.js";
 import { scratch } from "../measure.js";
 
@@ -68,7 +68,7 @@ export function unseenSuites(): Suite[] {
 
 /** One to five periodic tasks that start at odd times, and together take 10 to 80% of one CPU. */
 function taskSet(loaded: Board, random: () => number, isPinned: boolean): string {
-  const { board } = insideOf(loaded);
+  const { board } = loadedBoardOf(loaded);
   const below = (count: number): number => Math.floor(random() * count);
   const cpu = below(board.cpus.length);
   const speeds = board.cpus.map((_, index) => topSpeed(board, index));

@@ -86,7 +86,7 @@ export class ClusterClock {
     const ones = this.usesPattern.value === 1 ? this.ones : CYCLES;
     const hz = (((this.isBypassed ? BYPASS_HZ : PLL_HZ) / 2 ** this.ratio.value) * ones) / CYCLES;
     const isIntermediateRate = this.isBypassed && ones < CYCLES;
-    if (isIntermediateRate || hz === domain.bookedHz) domain.runAt(hz);
+    if (isIntermediateRate || hz === domain.accountedHz) domain.runAt(hz);
     else domain.arriveAt(hz);
     domain.setPower(corePowerAt(hz));
   }

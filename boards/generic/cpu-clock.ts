@@ -84,7 +84,7 @@ export class CpuClock {
       const message = `the CPUs were switched to a PLL that is ${this.isChanging ? "still locking" : "off"}`;
       throw new Violation(RULES.switchWhenLocked, message, this.trigger.cause());
     }
-    if (!this.timing.switchAnswers) return;
+    if (!this.timing.switchResponds) return;
     this.enabled.value = 0;
     this.locked.value = 0;
     this.switches.value++;

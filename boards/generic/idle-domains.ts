@@ -83,7 +83,7 @@ class Domain implements WatchablePowerDomain {
     return Math.max(readyNs, this.poweredNs);
   }
 
-  get bookedState(): string {
+  get accountedState(): string {
     return this.stays[this.state]?.state ?? "";
   }
 

@@ -13,7 +13,7 @@ export class Timing {
   readonly ratedRampNs: number;
   lockNs: number;
   slewMicrovoltsPerNs: number;
-  switchAnswers = true;
+  switchResponds = true;
 
   constructor(transitionLatencyUs: number, { lowestMicrovolts, highestMicrovolts }: Ratings) {
     const shareNs = (share: number): number => Math.min(MAX_NS, Math.round(share * transitionLatencyUs * 1000));

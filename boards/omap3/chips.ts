@@ -20,7 +20,7 @@ export interface Chip {
   readonly dspAtBoot: { readonly m: number; readonly n: number };
   readonly hasFreqsel: boolean;
   /** Rates that need at least this voltage also need forward bias. Absent on a chip without adaptive body bias. */
-  readonly forwardBias?: { readonly leastMicrovolts: number };
+  readonly forwardBias?: { readonly minMicrovolts: number };
   /** Assumed: the MPU's dynamic power, in mW per MHz and volt squared. */
   readonly switchedLoad: number;
 }
@@ -59,7 +59,7 @@ export const CHIP_3630: Chip = {
   bootHz: 600e6,
   dspAtBoot: { m: 20, n: 0 },
   hasFreqsel: false,
-  forwardBias: { leastMicrovolts: 1_375_000 },
+  forwardBias: { minMicrovolts: 1_375_000 },
   switchedLoad: 0.34,
 };
 

@@ -3,7 +3,7 @@ import { cStates } from "./c-states.js";
 import { CHIP_3430, CHIP_3630, type Chip, microvoltsFor } from "./chips.js";
 import { configureBoard } from "./configure.js";
 import { Omap3Model } from "./model.js";
-import { deepestSleepWatts, leanPower } from "./power.js";
+import { deepestSleepWatts, mpuOnlyPower } from "./power.js";
 import { microvoltsOf, vselOf } from "./rail.js";
 
 function omap3(chip: Chip, variant: number, compatible: string[]): Soc {
@@ -14,7 +14,7 @@ function omap3(chip: Chip, variant: number, compatible: string[]): Soc {
     variant: () => variant,
     configure: (board) => configureBoard(chip, board),
     powerAt: (_board, _domain, { hz, microvolts = microvoltsFor(chip, hz) ?? 0 }) =>
-      leanPower(chip, hz, microvoltsOf(vselOf(microvolts))),
+      mpuOnlyPower(chip, hz, microvoltsOf(vselOf(microvolts))),
     deepestSleepWatts: (board) => deepestSleepWatts(cStates(board.cpus[0]?.idleStates ?? [])),
     sharedLoads: () => [],
     createModel: (platform, board) => new Omap3Model(platform, chip, board.cpus[0]?.idleStates ?? []),

@@ -124,7 +124,7 @@ export class OperatingPoint {
     if (this.dspHz > 0) this.checkProcessor("the DSP", this.dspHz, this.chip.dspRatings, cause);
     this.checkL3(cause);
     const { forwardBias } = this.chip;
-    if (forwardBias && this.bodyBias.mayBeForward && this.vp1.guaranteedMicrovolts < forwardBias.leastMicrovolts) {
+    if (forwardBias && this.bodyBias.mayBeForward && this.vp1.guaranteedMicrovolts < forwardBias.minMicrovolts) {
       throw new Violation(RULES.voltageCarriesBias, `forward bias is on, ${describeSupply(this.vp1)}`, cause);
     }
   }
@@ -132,7 +132,7 @@ export class OperatingPoint {
   private checkProcessor(name: string, hz: number, ratings: readonly Rating[], cause: Cause): void {
     const needed = this.checkRate(name, hz, ratings, this.vp1, cause);
     const { forwardBias } = this.chip;
-    if (forwardBias && needed >= forwardBias.leastMicrovolts && !this.bodyBias.isSurelyForward) {
+    if (forwardBias && needed >= forwardBias.minMicrovolts && !this.bodyBias.isSurelyForward) {
       throw new Violation(RULES.biasForTopRate, `${name} runs at ${formatHz(hz)} without settled bias`, cause);
     }
   }

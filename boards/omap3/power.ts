@@ -72,7 +72,7 @@ function awakePower({ mpuSwitching, mpuLeakage, coreSwitching }: Terms, others: 
 }
 
 /** The whole chip's power when only the MPU is in use: the other domains are off, and L3 is at its slowest rate. */
-export function leanPower(chip: Chip, mpuHz: number, vdd1Microvolts: number): Power {
+export function mpuOnlyPower(chip: Chip, mpuHz: number, vdd1Microvolts: number): Power {
   const [l3] = chip.l3Ratings;
   return awakePower(
     termsAt(chip, { mpuHz, dspHz: 0, l3Hz: l3.hz, vdd1Microvolts, vdd2Microvolts: l3.microvolts }),
@@ -88,7 +88,10 @@ export function deepestSleepWatts(states: readonly CState[]): number {
   const leastWatts = ({ mpu, core }: CState): number =>
     mpu === STATES.ON
       ? Number.POSITIVE_INFINITY
-      : (atRest(mpu, MPU_RETENTION, MPU_RETENTION) + atRest(core, CORE.stopped, CORE.retention) + WKUP) / 1000;
+      : (idleMilliwatts(mpu, MPU_RETENTION, MPU_RETENTION) +
+          idleMilliwatts(core, CORE.stopped, CORE.retention) +
+          WKUP) /
+        1000;
   return Math.min(...states.map((state) => state.watts ?? leastWatts(state)));
 }
 
@@ -145,20 +148,21 @@ export class PowerMeter {
       const { domain, figures } = this.otherDomains[index] as OtherDomain;
       this.others += domain.isActive
         ? figures.running
-        : atRest(domain.state.current, figures.stopped, figures.retention);
+        : idleMilliwatts(domain.state.current, figures.stopped, figures.retention);
     }
     this.output.setPower(awakePower(this.terms, this.others));
     this.setPhase(this.phase);
   }
 
   private asleepWatts(mpuState: number, coreState: number): number {
-    const mpu = atRest(mpuState, this.terms.mpuLeakage, MPU_RETENTION);
-    const core = atRest(coreState, CORE.stopped, CORE.retention) + (this.core.isActive ? this.terms.coreSwitching : 0);
+    const mpu = idleMilliwatts(mpuState, this.terms.mpuLeakage, MPU_RETENTION);
+    const core =
+      idleMilliwatts(coreState, CORE.stopped, CORE.retention) + (this.core.isActive ? this.terms.coreSwitching : 0);
     return (mpu + core + this.others) / 1000;
   }
 }
 
-function atRest(state: number, stopped: number, retention: number): number {
+function idleMilliwatts(state: number, stopped: number, retention: number): number {
   if (state === STATES.OFF) return 0;
   return state === STATES.RET ? retention : stopped;
 }

@@ -18,7 +18,11 @@ export interface Claim {
 const CLASSES = [0, 1, 2, 3];
 
 /** Sets each claim's `ratio` so that the busy cores fit in `milliwatts`. Without `weights`, classes go in order. */
-export function shareOut(claims: readonly Claim[], milliwatts: number, weights: readonly number[] | undefined): void {
+export function allocateBudget(
+  claims: readonly Claim[],
+  milliwatts: number,
+  weights: readonly number[] | undefined,
+): void {
   for (const claim of claims) claim.ratio = claim.ceiling;
   if (costOf(claims) <= milliwatts) return;
   for (const claim of claims) claim.ratio = claim.floor;

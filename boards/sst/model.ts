@@ -26,7 +26,7 @@ export class SstModel extends CppcModel {
     super(platform, board, SstCpuPower, true);
     const { clock, bus } = platform;
     const { cores, domains } = this;
-    const changed = (): void => this.unit.reconsider();
+    const changed = (): void => this.unit.reevaluate();
     const classes: ClassControl = new ClassControl(platform.faults, {
       needsClasses: () => profiles.needsClasses,
       changed,

@@ -1,7 +1,7 @@
 import type { Alarm, VirtualClock } from "../../host/sim/time.js";
 import type { Core } from "../cppc/core.js";
 import type { DomainController } from "../cppc/domain.js";
-import { type Claim, shareOut } from "./budget.js";
+import { allocateBudget, type Claim } from "./budget.js";
 import type { ClassControl } from "./class-control.js";
 import type { CoreSwitch } from "./core-switch.js";
 import { hasCore, PM, PN, turboRatio } from "./part.js";
@@ -33,7 +33,7 @@ export class PowerUnit {
   private readonly alarm: Alarm;
   private busyMask: number;
   private lastBusyMask = 0;
-  private hasNews = false;
+  private isUpdatePending = false;
   private nextNs = 0;
 
   constructor(
@@ -44,13 +44,13 @@ export class PowerUnit {
     this.claims = die.cores.map(() => ({ clos: 0, isBusy: true, floor: 0, ceiling: 0, ratio: 0 }));
     this.busyMask = 2 ** die.cores.length - 1;
     this.alarm = clock.alarm(() => this.share());
-    for (const domain of die.domains) domain.arbiter = () => this.reconsider();
-    this.reconsider();
+    for (const domain of die.domains) domain.arbiter = () => this.reevaluate();
+    this.reevaluate();
   }
 
   /** A request or a setting has changed. */
-  reconsider(): void {
-    this.hasNews = true;
+  reevaluate(): void {
+    this.isUpdatePending = true;
     this.scheduleUpdate(0);
   }
 
@@ -59,7 +59,7 @@ export class PowerUnit {
     this.busyMask = isBusy ? this.busyMask | (1 << core) : this.busyMask & ~(1 << core);
     if (wasAnyBusy !== (this.busyMask !== 0)) this.die.uncore.follow(!wasAnyBusy);
     if (this.busyMask !== this.lastBusyMask) this.scheduleUpdate(DETECTION_DELAY_NS);
-    else if (!this.hasNews) this.alarm.cancel();
+    else if (!this.isUpdatePending) this.alarm.cancel();
   }
 
   private scheduleUpdate(delayNs: number): void {
@@ -68,7 +68,7 @@ export class PowerUnit {
 
   private share(): void {
     const { claims, die } = this;
-    this.hasNews = false;
+    this.isUpdatePending = false;
     this.lastBusyMask = this.busyMask;
     this.nextNs = this.clock.nowNs + UPDATE_INTERVAL_NS;
 
@@ -90,7 +90,7 @@ export class PowerUnit {
       const turbo = Math.max(isFavoured ? high : usual, die.profiles.baseRatioOf(core));
       this.bound(claim, core, turboFrequency && !isFavoured ? Math.min(turbo, turboFrequency.clip) : turbo);
     });
-    shareOut(claims, milliwatts, die.classes.weights);
+    allocateBudget(claims, milliwatts, die.classes.weights);
     claims.forEach((claim, core) => void this.deliver(claim, core));
   }
 

@@ -32,7 +32,7 @@ export function referenceTo({ labels, path }: Node): string {
 }
 
 /** Throws unless every entry states its frequency. `reason` says what needs them. */
-export function demandFrequencies({ entries }: Table, reason: string): void {
+export function requireFrequencies({ entries }: Table, reason: string): void {
   const unknown = entries.find(({ hz }) => hz === undefined);
   if (!unknown) return;
   const rates = assumeRates(entries);

@@ -3,7 +3,7 @@
 
 import { InputError, withOrigin } from "../common/diagnostic.js";
 import { FREQUENCY, formatHz, parseQuantity } from "../common/units.js";
-import { demandFrequencies } from "./assumptions.js";
+import { requireFrequencies } from "./assumptions.js";
 import type { Setting } from "./board.js";
 import { readCpuFreq } from "./read/cpu-freq.js";
 import { cappedPStates } from "./read/heat.js";
@@ -55,7 +55,7 @@ export function withinLimits(
   const { turbo, settings = [] } = options;
   const ofBoard = readCpuFreq(reader.tree, reader.bindings).settings;
   const { minKhz = 0, maxKhz, isBoosted } = limitsIn([...ofBoard, ...settings]);
-  if (minKhz > 0 || maxKhz !== undefined) demandFrequencies(table, "min-freq and max-freq are frequencies");
+  if (minKhz > 0 || maxKhz !== undefined) requireFrequencies(table, "min-freq and max-freq are frequencies");
   const origin = { place: table.node.place };
 
   const sustained = points.filter(({ isTurbo }) => turbo || isBoosted || !isTurbo);

@@ -32,7 +32,7 @@ export interface Step {
 }
 
 /** Under a steady demand from `fromHz` up to `toHz`, the policy alternates between two p-states for ever. */
-export interface Flip {
+export interface Oscillation {
   readonly faster: number;
   readonly slower: number;
   readonly fromHz: number;
@@ -43,7 +43,7 @@ export interface Flip {
  * Finds the oscillations of a table whose rates and thresholds both descend. Work carried over from one interval to the
  * next is ignored.
  */
-export function flipsOf(steps: readonly Step[]): Flip[] {
+export function findOscillations(steps: readonly Step[]): Oscillation[] {
   // The last p-state takes every load that is left, whatever its threshold.
   const least = (index: number): number => (index === steps.length - 1 ? 0 : (steps[index]?.loadThreshold ?? 0));
   const bound = (index: number): number => steps[index - 1]?.loadThreshold ?? Number.POSITIVE_INFINITY;
@@ -57,7 +57,7 @@ export function flipsOf(steps: readonly Step[]): Flip[] {
 }
 
 /** How many Hz of demand lie in at least one of `flips`. */
-export function coveredHz(flips: readonly Flip[]): number {
+export function coveredHz(flips: readonly Oscillation[]): number {
   let covered = 0;
   let reached = 0;
   for (const { fromHz, toHz } of flips.toSorted((one, other) => one.fromHz - other.fromHz)) {

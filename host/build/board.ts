@@ -24,7 +24,7 @@ export function boardToBuild(
   // Skip a board without a table: it gets its own error message, the same as in a run.
   const accepted =
     domains.length > 0 ? gate.refuseErrors({ domains, thresholds: true, idleStates: !isPolicyOnly }) : [];
-  gate.demandFrequencies("an image needs the real frequencies", domains);
+  gate.requireFrequencies("an image needs the real frequencies", domains);
   if (options.target === "c") demandClockOfEveryCpu(gate);
   return { board: boardFrom(source, choice), notes: [...notesOnChoice(domains, bin), ...notesOnAccepted(accepted)] };
 }

@@ -12,22 +12,29 @@ import { Machine } from "../machine/machine.js";
 import { OutputFile } from "../node/output-file.js";
 import { OutputFolder } from "../node/output-folder.js";
 import { packageRoot, packageVersion } from "../node/package.js";
-import { insideOf } from "../run/boards.js";
-import { type BuildConfig, bakedTable, builtSetup, checkRoom, hardwareOf, tasksIn } from "../run/built-image.js";
+import { loadedBoardOf } from "../run/boards.js";
+import {
+  type BuildConfig,
+  builtBootTable,
+  builtSetup,
+  checkTaskCapacity,
+  hardwareOf,
+  tasksIn,
+} from "../run/built-image.js";
 import { recordPolicies } from "../run/image-policies.js";
 import { recordLayouts } from "../run/image-records.js";
 import { tuningOfTable } from "../run/image-tuning.js";
 import type { SimulationOptions } from "../run/options.js";
 import { namedPolicy, policyFilesOf } from "../run/policies.js";
 import { createSimulation, machineOf } from "../run/simulation.js";
-import { checkCadence, type PolicyTrial, tryPolicy } from "../toolchain/bake/policy-trial.js";
 import {
   type Contents,
   catalogWith,
   chooseContents,
   POLICY_ONLY,
   policyOnlyContents,
-} from "../toolchain/bake/recipe.js";
+} from "../toolchain/bake/contents.js";
+import { checkCadence, type PolicyTrial, tryPolicy } from "../toolchain/bake/policy-trial.js";
 import { Recorder } from "../toolchain/bake/recorder.js";
 import { INSPECT } from "../toolchain/entries.js";
 import { withManifest } from "../toolchain/manifest.js";
@@ -115,10 +122,10 @@ async function buildInto(
     bootargs: options.bootargs && usedBootargs(options.bootargs),
     tracksUtilization: contents.parts.includes(INSPECT),
   };
-  if (!isPolicyOnly) checkRoom(buildConfig, board, plan);
+  if (!isPolicyOnly) checkTaskCapacity(buildConfig, board, plan);
   const interval = whole.policy.tunables.find(({ name }) => name === "interval");
   const intervalUs = interval ? whole.tunableValue(interval) : 0;
-  const table = bakedTable(isPolicyOnly ? boardForPolicyOnly(whole) : whole.setup, buildConfig);
+  const table = builtBootTable(isPolicyOnly ? boardForPolicyOnly(whole) : whole.setup, buildConfig);
 
   const named = [board.policy ?? [], [...otherPolicies, options.policy ?? []].flat().map(namedPolicy)].flat();
   const tools = await import("../toolchain/bake/index.js");
@@ -160,7 +167,7 @@ async function buildInto(
     boardPolicy: board.policy ? policyNameOf(board.policy.name) : null,
   };
   const image = isPolicyOnly ? bare : await withManifest(bare, { ...identity, ...buildConfig, ...policyRecords });
-  const range = isPolicyOnly ? zephyrRange(insideOf(checked.board), options) : undefined;
+  const range = isPolicyOnly ? zephyrRange(loadedBoardOf(checked.board), options) : undefined;
   const tableNotes = isPolicyOnly && !range ? [NEEDS_WHOLE_TABLE] : [];
   const project = {
     ...buildConfig,

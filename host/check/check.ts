@@ -7,7 +7,7 @@ import { buildBootTable } from "../machine/boot-table.js";
 import { checkSource } from "../machine/check.js";
 import { prebuiltImage } from "../node/images.js";
 import { BOARD_OPTIONS, readBoard } from "../run/boards.js";
-import { refuseUnknownOptions } from "../run/options.js";
+import { rejectUnknownOptions } from "../run/options.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
 
 /** The options of `downclock check`. */
@@ -15,7 +15,7 @@ export interface CheckOptions extends BoardOptions, IgnoreOption {}
 
 /** Finds the mistakes in a board's power description. Throws an InputError only if no devicetree can be read. */
 export function checkBoard(nameOrPath: string, options: CheckOptions = {}): CheckResult {
-  refuseUnknownOptions(options, { ...BOARD_OPTIONS, ignore: true });
+  rejectUnknownOptions(options, { ...BOARD_OPTIONS, ignore: true });
   const ignored = parseIgnored(options.ignore);
   const source = readBoard(nameOrPath, options);
   const { findings, opened } = checkSource(source, options.bin);

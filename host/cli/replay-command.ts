@@ -5,7 +5,7 @@ import { BUILT_IN_BOARDS } from "../../boards/index.js";
 import { usedBootargs } from "../board/used-bootargs.js";
 import { quoted } from "../console/session.js";
 import { LEFT_OUT, withoutMacroValue } from "../console/shareable-arguments.js";
-import { discreetRelativePath, liesIn } from "../node/relative-paths.js";
+import { isInside, shareableRelativePath } from "../node/relative-paths.js";
 import { isBuiltInWorkload } from "../node/workload-files.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
 import type { BootFlags } from "./boot-flags.js";
@@ -31,12 +31,12 @@ export function replayCommand(board: string, flags: BootFlags, path: string): st
  * reached only by an absolute path is named without its folder.
  */
 export function shareableReplayCommand(board: string, flags: BootFlags, path: string): string {
-  const isBelowWorkingFolder = liesIn(path, ".");
+  const isBelowWorkingFolder = isInside(path, ".");
   const folder = isBelowWorkingFolder ? "." : dirname(path);
   const pathTo = (file: string): string | undefined => {
     const isAsTyped = isBelowWorkingFolder && !isAbsolute(file);
-    if (isAsTyped && liesIn(file, ".")) return file;
-    return isAsTyped || liesIn(file, folder) ? discreetRelativePath(folder, file) : undefined;
+    if (isAsTyped && isInside(file, ".")) return file;
+    return isAsTyped || isInside(file, folder) ? shareableRelativePath(folder, file) : undefined;
   };
   const shorten = (file: string): string => pathTo(file) ?? basename(file);
   const { overlay, I, D, policy, bootargs } = flags;

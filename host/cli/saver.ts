@@ -7,7 +7,7 @@ import type { Saver } from "../console/session.js";
 import { diskFiles, withForwardSlashes } from "../node/files.js";
 import { isTaken, OutputFile, writing } from "../node/output-file.js";
 import { type Output, writeAll } from "../node/output-set.js";
-import { discreetRelativePath } from "../node/relative-paths.js";
+import { shareableRelativePath } from "../node/relative-paths.js";
 import { gatherWorkload, isBuiltInWorkload, type WorkloadFile } from "../node/workload-files.js";
 import { toWorkloadKeys } from "../run/options.js";
 import { copyLoadRecording, copyRtApp, copyTable, copyTrace } from "../workloads/reduced-copy.js";
@@ -23,7 +23,7 @@ import { asWorkloadFile, replayCommand, shareableReplayCommand } from "./replay-
 export function saverFor(board: string, flags: BootFlags & FitFlags): Saver {
   const { workload = "" } = flags;
   const isFile = workload !== "" && !isBuiltInWorkload(workload);
-  const relativeBase = (path: string): string | undefined => discreetRelativePath(dirname(path), workload);
+  const relativeBase = (path: string): string | undefined => shareableRelativePath(dirname(path), workload);
   // A pipe cannot be read again.
   const canCopy = isFile && statSync(workload, { throwIfNoEntry: false })?.isFile() === true;
   const needsCopy = (path: string): boolean => canCopy && relativeBase(path) === undefined;

@@ -3,7 +3,7 @@
 import type { Interface } from "node:readline";
 import { formatDiagnostic } from "../common/diagnostic.js";
 import type { Completion } from "../console/console.js";
-import { History, KEPT_LINES } from "../node/history.js";
+import { History, MAX_HISTORY_LINES } from "../node/history.js";
 
 /** Readline displays the choices unchanged, so strip a path's folder. Append a space to a completed word. */
 function forReadline({ word, choices }: Completion): [string[], string] {
@@ -33,7 +33,7 @@ export class Terminal {
       output: process.stdout,
       prompt: "> ",
       history: history.load(),
-      historySize: KEPT_LINES,
+      historySize: MAX_HISTORY_LINES,
       completer: (line: string) => forReadline(complete(line)),
     });
     return new Terminal(input, history);

@@ -4,8 +4,8 @@ import { parseTime } from "../common/units.js";
 import { CPUOFF, catalogOf, type PolicyInfo } from "../firmware/catalog.js";
 import { findPolicy } from "../firmware/tunables.js";
 import type { Attach } from "../machine/observers.js";
-import { type Board, insideOf, loadBoard } from "../run/boards.js";
-import { given, refuseUnknownOptions, type SimulationOptions, type Tunables } from "../run/options.js";
+import { type Board, loadBoard, loadedBoardOf } from "../run/boards.js";
+import { given, rejectUnknownOptions, type SimulationOptions, type Tunables } from "../run/options.js";
 import { assertNotOverridden, isOverridden } from "../run/overridden-settings.js";
 import { imageFor, inImage, namedPolicy } from "../run/policies.js";
 import { bootSimulation, DEFAULT_WORKLOAD, planOf, type Simulation } from "../run/simulation.js";
@@ -66,10 +66,10 @@ export async function compareWith(
   options: CompareOptions,
   hooks: CompareHooks,
 ): Promise<CompareResult> {
-  refuseUnknownOptions(options, { ...STUDY_OPTIONS, workload: true, policies: true });
+  rejectUnknownOptions(options, { ...STUDY_OPTIONS, workload: true, policies: true });
   const limits = limitsOf(options);
   const loaded = typeof board === "string" ? loadBoard(board) : board;
-  const inside = insideOf(loaded);
+  const inside = loadedBoardOf(loaded);
   const workload = workloadOf(options.workload ?? DEFAULT_WORKLOAD);
   const plan = planOf(loaded, workload, options);
   const candidates = await candidatesFor(loaded, options);
@@ -143,7 +143,7 @@ interface Candidate extends Pick<PolicyInfo, "name" | "upstream"> {
 
 /** Lists the policies to compare. Every name and file is validated before any policy runs. */
 async function candidatesFor(loaded: Board, { policies = [], set = {} }: CompareOptions): Promise<Candidate[]> {
-  const { board, soc } = insideOf(loaded);
+  const { board, soc } = loadedBoardOf(loaded);
   const builtIn = catalogOf(await imageFor(soc.image, [])).policies.map(({ name }) => name);
   const isBoardsAFile = board.policy !== undefined && inImage(board.policy).name !== board.policy.name;
   const asked =

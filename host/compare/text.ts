@@ -52,8 +52,8 @@ export function performanceRunOf({ runs }: Comparison): Result {
  * last.
  */
 export function finishedRuns(comparison: Comparison): Result[] {
-  const shareOf = (run: Result): number => standingOf(run, comparison).workShare ?? 1;
-  const joulesOf = (run: Result): number => standingOf(run, comparison).sameWorkJoules;
+  const shareOf = (run: Result): number => rankingOf(run, comparison).workShare ?? 1;
+  const joulesOf = (run: Result): number => rankingOf(run, comparison).sameWorkJoules;
   return comparison.runs
     .filter(({ violations }) => violations.length === 0)
     .sort((one, other) => shareOf(other) - shareOf(one) || joulesOf(one) - joulesOf(other));
@@ -85,12 +85,12 @@ export function transitionsOf({ domains }: Result): number {
   return sum(domains, ({ transitions }) => transitions);
 }
 
-export function standingOf(run: Result, { runs, standings }: Comparison): Standing {
+export function rankingOf(run: Result, { runs, standings }: Comparison): Standing {
   return standings[runs.indexOf(run)] as Standing;
 }
 
 export function boundOn(run: Result, comparison: Comparison): number {
-  return standingOf(run, comparison).lowerBoundJoules;
+  return rankingOf(run, comparison).lowerBoundJoules;
 }
 
 function hasOwnBounds({ standings, lowerBoundJoules }: Comparison): boolean {
@@ -103,7 +103,7 @@ function isBelowBound(run: Result, comparison: Comparison): boolean {
 
 /** Formats a run's distance from the bound. A run that did less work must not appear to save energy. */
 export function formatGap(run: Result, comparison: Comparison): string {
-  const { workShare } = standingOf(run, comparison);
+  const { workShare } = rankingOf(run, comparison);
   if (workShare !== undefined) return `${formatWorkShare(workShare)} done`;
   return isBelowBound(run, comparison) ? "undone" : formatChange(run.energy.totalJoules, boundOn(run, comparison));
 }
@@ -145,7 +145,7 @@ export function comparisonNotes(comparison: Comparison): string[] {
 /** Notes on the work that each run left undone, and on how that affects its rank. */
 function workNotes(comparison: Comparison): string[] {
   const finished = finishedRuns(comparison);
-  const ruledOut = finished.filter((run) => standingOf(run, comparison).workShare !== undefined);
+  const ruledOut = finished.filter((run) => rankingOf(run, comparison).workShare !== undefined);
   const others = finished.filter((run) => !ruledOut.includes(run));
   const sentence = (lead: string, runs: readonly Result[], describe: (run: Result) => string): string[] =>
     runs.length > 0 ? [`${lead}: ${runs.map((run) => `${run.policy} ${describe(run)}`).join("; ")}.`] : [];
@@ -190,7 +190,7 @@ export function recommendationRows(comparison: Comparison, racing: Result): stri
     }
     if (policy === BASELINE_POLICY) return `${name}: race to idle`;
     if (racing.violations.length > 0) return name;
-    const share = standingOf(run, comparison).sameWorkJoules / standingOf(racing, comparison).sameWorkJoules - 1 || 0;
+    const share = rankingOf(run, comparison).sameWorkJoules / rankingOf(racing, comparison).sameWorkJoules - 1 || 0;
     return `${name}, ${formatPercent(Math.abs(share))} ${share > 0 ? "more" : "less"} energy than racing to idle`;
   };
   const { zephyr, linux, overall } = recommendation;

@@ -35,7 +35,7 @@ export interface Command {
   /** Extra lines for `help COMMAND` and for the docs. */
   details?(): readonly string[];
   /** True if the command advances simulated time. */
-  readonly isPendingRun?: boolean;
+  readonly advancesTime?: boolean;
   /** True if the command acts on the board, and so may appear in a workload's `actions`, which are a stored format. */
   readonly isAction?: boolean;
   /** Validates as much as possible before the command runs. Throws an InputError for a mistake. */

@@ -4,10 +4,10 @@ import type { Machine, TimedAction } from "../machine/machine.js";
 import type { Command, Context, Handler, PendingRun } from "./command.js";
 import { CPPC } from "./cppc.js";
 import { DEVICE_COMMANDS } from "./devices.js";
-import { remedyForLinuxCommand } from "./habits.js";
 import { HEAT_COMMANDS } from "./heat.js";
 import { HOTPLUG_COMMANDS } from "./hotplug.js";
 import { IDLE_COMMANDS } from "./idle.js";
+import { remedyForLinuxCommand } from "./linux-hints.js";
 import { LOAD } from "./load.js";
 import { POINT_COMMANDS } from "./points.js";
 import { PSTATES_COMMANDS } from "./pstates/commands.js";
@@ -43,7 +43,7 @@ const TRY: Command = {
   isAction: true,
   parse(words, { machine }) {
     const command = findCommand(words);
-    if (command.isPendingRun || command === SAVE || command === TRY) {
+    if (command.advancesTime || command === SAVE || command === TRY) {
       throw new InputError(`${words[0]} cannot be tried`, "use it without try, in downclock shell");
     }
     return () => {
@@ -127,7 +127,7 @@ function parseLine(words: readonly string[], context: Context, isAction: boolean
   if (isAction && !command.isAction) {
     throw new InputError(`${name.join(" ")} is for a person, and cannot be an action`, "use it in downclock shell");
   }
-  if (!isAction && (command.isAction || command.isPendingRun)) requireRunning(context.machine);
+  if (!isAction && (command.isAction || command.advancesTime)) requireRunning(context.machine);
   const given = words.slice(name.length);
   // A > needs no spaces around it, so the command itself counts the arguments after it.
   const required = command.usage.replace(/ [[>].*/, "").split(" ").length - name.length;

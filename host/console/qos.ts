@@ -73,11 +73,11 @@ function parseRequest(words: readonly string[], target: Target, context: Context
 export function requestsOn(machine: Machine, isWanted: (target: Target) => boolean): Standing[] {
   const all = targetsOf(machine.setup.board)
     .filter(isWanted)
-    .flatMap((target) => machine.power.standingOn(target));
+    .flatMap((target) => machine.power.requestsFor(target));
   return all.filter(({ isDefault }) => !isDefault).sort((one, other) => one.value - other.value);
 }
 
-export function describeStanding({ target, value, isDefault, expiresUs }: Standing): string {
+export function describeRequest({ target, value, isDefault, expiresUs }: Standing): string {
   if (isDefault) return "default";
   return UNITS[target.unit].format(value) + (expiresUs > 0 ? ` until ${formatTime(expiresUs * 1000, 6)}` : "");
 }
@@ -129,9 +129,9 @@ export const QOS_COMMANDS: readonly Command[] = [
     parse:
       (_, { machine, board }) =>
       () => {
-        const all = targetsOf(board).flatMap((target) => machine.power.standingOn(target));
+        const all = targetsOf(board).flatMap((target) => machine.power.requestsFor(target));
         return all.length > 0
-          ? aligned(all.map((one) => [one.holder, one.target.name, describeStanding(one)]))
+          ? aligned(all.map((one) => [one.holder, one.target.name, describeRequest(one)]))
           : ["no requests"];
       },
   },

@@ -123,7 +123,7 @@ export const REGISTER_COMMANDS: readonly Command[] = [
     usage: "watch ADDRESS|REGISTER[.FIELD] [TIME]",
     summary: `run until the register is written, or a write changes the field; for ${DEFAULT_WAIT} at most, or TIME`,
     details: () => ["The firmware first finishes the call that it is in, so md may already show a later value."],
-    isPendingRun: true,
+    advancesTime: true,
     parse([text = "", ...time], { machine }) {
       const bits = bitsOf(machine, text);
       const ns = parseTime(time.join(" ") || DEFAULT_WAIT);

@@ -83,7 +83,7 @@ export const RUN: Command = {
     "It prints the time reached and each clock; then, for that stretch alone, the mean power,",
     "the CPUs' shares of work and of each idle state, any missed deadlines, and any work left undone.",
   ],
-  isPendingRun: true,
+  advancesTime: true,
   parse(words, { machine }) {
     const ns = parseTime(words.join(" "));
     return () => passTime(machine, ns);

@@ -53,7 +53,7 @@ export class Session {
   private remember(words: readonly string[], isDone: boolean): void {
     const command = findCommand(words);
     // These commands advance time, so the counted actions were the workload's own.
-    if (command.isPendingRun || command === SAVE) return;
+    if (command.advancesTime || command === SAVE) return;
     const isAction = isDone && command.isAction;
     this.actions.push({ atNs: this.machine.stepEndNs, text: [...(isAction ? [] : ["try"]), ...words].join(" ") });
   }

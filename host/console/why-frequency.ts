@@ -2,7 +2,7 @@ import { formatHz } from "../common/units.js";
 import { readDecision } from "../machine/decisions.js";
 import { commonTunable, type FrequencyControl } from "../machine/frequency.js";
 import type { Machine } from "../machine/machine.js";
-import { describeStanding, requestsOn } from "./qos.js";
+import { describeRequest, requestsOn } from "./qos.js";
 
 type Namer = (machine: Machine, domain: FrequencyControl, isCeiling: boolean) => string;
 
@@ -26,7 +26,7 @@ const LIMIT_SOURCES: readonly Namer[] = [
 export function whyFrequency(machine: Machine): string[] {
   const { entries } = machine.power;
   const responses = requestsOn(machine, ({ unit }) => unit === "Hz").map(
-    (one) => `  ${one.holder} asks it for a ${one.target.name} of ${describeStanding(one)}`,
+    (one) => `  ${one.holder} asks it for a ${one.target.name} of ${describeRequest(one)}`,
   );
   return machine.setup.board.domains.flatMap((description, index, all) => {
     const domain = machine.domains[index] as FrequencyControl;

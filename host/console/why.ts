@@ -9,7 +9,7 @@ import { Kind, type Target } from "../machine/targets.js";
 import { type Command, completing } from "./command.js";
 import { describeUse } from "./devices.js";
 import { describeCore } from "./hotplug.js";
-import { describeStanding, requestsOn } from "./qos.js";
+import { describeRequest, requestsOn } from "./qos.js";
 import { whyFrequency } from "./why-frequency.js";
 
 const NO_LIMIT = 0x7fff_ffff;
@@ -27,7 +27,7 @@ function blame(requests: readonly Standing[], outcomeAt: (limitUs: number) => st
   const holding = requests.filter(({ value }) => outcomeAt(value) === outcome);
   const without = outcomeAt(requests[holding.length]?.value ?? NO_LIMIT);
   return [
-    ...holding.map((one) => `  held by ${one.holder}: ${one.target.name} within ${describeStanding(one)}`),
+    ...holding.map((one) => `  held by ${one.holder}: ${one.target.name} within ${describeRequest(one)}`),
     `  without ${holding.length > 1 ? "them" : "it"}: ${without}`,
   ];
 }

@@ -2,7 +2,7 @@ export { type Bindings, loadBindings } from "./bindings/bindings.js";
 export type { BindingFinding } from "./bindings/check.js";
 export { loadOwnBindings } from "./bindings/own.js";
 export { writeDtb } from "./dtb/write.js";
-export { spellProperty, writeDts } from "./dts/write.js";
+export { formatProperty, writeDts } from "./dts/write.js";
 export { LIMITS } from "./limits.js";
 export type { Property } from "./property.js";
 export { type ReadOptions, readDevicetree } from "./read.js";

@@ -1,10 +1,10 @@
 // Checks a board before any output is written for hardware. An error that affects the output blocks it.
 
-import { demandFrequencies } from "../board/assumptions.js";
+import { requireFrequencies } from "../board/assumptions.js";
 import { checkDescription } from "../board/check/board.js";
-import { CheckFailure, errorsAmong } from "../board/check/failure.js";
+import { CheckFailure, unignoredErrors } from "../board/check/failure.js";
 import { checkTable } from "../board/check/tables.js";
-import { demandCppcFrequencies } from "../board/cppc/demand-frequencies.js";
+import { requireCppcFrequencies } from "../board/cppc/demand-frequencies.js";
 import { describeClocks } from "../board/describe.js";
 import type { Finding, Subject } from "../board/findings.js";
 import { readCaps } from "../board/read/heat.js";
@@ -47,7 +47,7 @@ export class Gate {
     checkDescription(this.reader, this.tables);
     this.domains = this.choose();
     const areRatesKnown = this.domains.every(({ points }) => points.every(({ hz }) => hz !== undefined));
-    const areRatesSound = errorsAmong(findings.all, []).every(({ rule }) => !rule.includes("frequency"));
+    const areRatesSound = unignoredErrors(findings.all, []).every(({ rule }) => !rule.includes("frequency"));
     const clocks = this.domains.length > 0 && findings.attempt(() => describeClocks(this.reader, this.domains));
     if (!clocks) return;
     findings.attempt(() => readCaps(this.reader, this.domains, clocks.domains));
@@ -71,9 +71,9 @@ export class Gate {
   }
 
   /** Throws an InputError unless the board itself states the frequencies. `reason` says what needs them. */
-  demandFrequencies(reason: string, domains = this.domains): void {
-    for (const { table } of domains) demandFrequencies(table, reason);
-    if (domains.some(({ table }) => table.kind === "cppc")) demandCppcFrequencies(this.reader, reason);
+  requireFrequencies(reason: string, domains = this.domains): void {
+    for (const { table } of domains) requireFrequencies(table, reason);
+    if (domains.some(({ table }) => table.kind === "cppc")) requireCppcFrequencies(this.reader, reason);
   }
 
   /** Checks the board as an overlay in Downclock's format would leave it. */
@@ -96,9 +96,9 @@ export class Gate {
 
   /** Throws a CheckFailure if there is an error that the user has not accepted. Returns the accepted errors. */
   refuseAmong(findings: readonly Finding[]): Finding[] {
-    const errors = errorsAmong(findings, this.ignored);
+    const errors = unignoredErrors(findings, this.ignored);
     if (errors.length > 0) throw new CheckFailure(errors);
-    return errorsAmong(findings, []);
+    return unignoredErrors(findings, []);
   }
 
   private choose(): ChosenDomain[] {

@@ -3,7 +3,7 @@ import { type StackFrame, sourceLinesOf, withDeepStacks } from "../firmware/sour
 import { Violation } from "../sim/violation.js";
 import type { MachineSetup } from "./machine.js";
 import { System } from "./system.js";
-import { stopsTheBoard } from "./violations.js";
+import { isBoardFailure } from "./violations.js";
 
 /** Every external action on a system, so that the run can be replayed. */
 export type Journal = { readonly atNs: number; readonly action: (system: System) => unknown }[];
@@ -12,7 +12,7 @@ export type Journal = { readonly atNs: number; readonly action: (system: System)
  * Finds the firmware lines that led to `error`. The faulty access may be long past, and an optimised image
  * reports wrong lines, so this replays the run on the traceable image up to that access or the trap.
  */
-export function retrace(setup: MachineSetup, journal: Journal, endNs: number, error: Error): StackFrame[] {
+export function replayForStackTrace(setup: MachineSetup, journal: Journal, endNs: number, error: Error): StackFrame[] {
   const traceable = setup.image.traceable();
   if (traceable.sourceMap === NO_SOURCE_MAP) return [];
   const replay = new System(setup, traceable, setup.plan);
@@ -32,7 +32,7 @@ export function retrace(setup: MachineSetup, journal: Journal, endNs: number, er
       replay.rtos.runUntil(endNs);
     });
   } catch (stop) {
-    if (stopsTheBoard(stop)) return sourceLinesOf(stop, traceable);
+    if (isBoardFailure(stop)) return sourceLinesOf(stop, traceable);
     throw stop;
   }
   return [];

@@ -13,7 +13,7 @@ import { compileExpectation } from "./expectations.js";
 import { FrequencyControl } from "./frequency.js";
 import { HotplugControl } from "./hotplug.js";
 import { IdleStatistics } from "./idle.js";
-import { type Journal, retrace } from "./journal.js";
+import { type Journal, replayForStackTrace } from "./journal.js";
 import { type Measurements, measure } from "./measure.js";
 import { type Attach, type Observers, observeBus, observeWrites } from "./observers.js";
 import { PowerControl } from "./power.js";
@@ -23,7 +23,7 @@ import { shapeOfResult } from "./result-shape.js";
 import { System } from "./system.js";
 import { recordTimeline, type TimelineSlice } from "./timeline.js";
 import { applySettings, readTunable, tunablesInForce } from "./tunables.js";
-import { reportViolation, stopsTheBoard } from "./violations.js";
+import { isBoardFailure, reportViolation } from "./violations.js";
 
 export interface MachineSetup extends BoardOnSoc, BootChoice, Observers {
   readonly image: Image;
@@ -134,7 +134,7 @@ export class Machine {
 
   /** A domain's frequency in the hardware model. */
   rateOf(domain: number): number {
-    return this.system.platform.domain(domain).bookedHz;
+    return this.system.platform.domain(domain).accountedHz;
   }
 
   /**
@@ -297,9 +297,13 @@ export class Machine {
     try {
       return action();
     } catch (error) {
-      if (!stopsTheBoard(error)) throw error;
+      if (!isBoardFailure(error)) throw error;
       this.readCounters(true);
-      this.violation = reportViolation(error, this.system, retrace(this.setup, this.journal, this.reachedNs, error));
+      this.violation = reportViolation(
+        error,
+        this.system,
+        replayForStackTrace(this.setup, this.journal, this.reachedNs, error),
+      );
       return undefined;
     }
   }

@@ -121,7 +121,7 @@ function measureDeadlines(
     const undone = booked && Math.max(0, booked - sum(cpus, (cpu) => cpu.cyclesJustRunInTime(task)));
     const deadlines = deadlinesOf(total, late, Math.ceil(worstLatenessNs / 1000), Math.ceil(undone));
     const deadlock = task instanceof ScriptedTask &&
-      task.strandedNs <= nowNs && { deadlockedAtUs: toUs(task.strandedNs) };
+      task.blockedForeverNs <= nowNs && { deadlockedAtUs: toUs(task.blockedForeverNs) };
     const ownWork = measureWork(work.slice(index, index + 1));
     return { name: task.plan.name, ...deadlines, worstDueUs: toUs(worstDueNs), ...deadlock, work: ownWork };
   });
@@ -211,8 +211,8 @@ function measureDomain(domain: FrequencyDomain, totals: DomainTotals, nowNs: num
     cpus: domain.description.cpus,
     transitions: domain.transitions,
     transitionUs: toUs(totals.transitionNs),
-    finalHz: domain.bookedHz,
-    meanHz: nowNs > 0 ? Math.round(sum(stays, ([hz, ns]) => hz * (ns / nowNs))) : domain.bookedHz,
+    finalHz: domain.accountedHz,
+    meanHz: nowNs > 0 ? Math.round(sum(stays, ([hz, ns]) => hz * (ns / nowNs))) : domain.accountedHz,
     residency: stays.map(([hz, ns]) => ({ hz, us: roundToUs(ns) })),
   };
 }

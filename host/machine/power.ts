@@ -72,7 +72,7 @@ export class PowerControl {
   }
 
   /** Returns the requests on `target`, lowest value first. */
-  standingOn(target: Target): Standing[] {
+  requestsFor(target: Target): Standing[] {
     const { entries } = this;
     const all: Standing[] = [];
     for (

@@ -67,7 +67,7 @@ export class Probe {
     for (const domain of model.watchablePowerDomains?.() ?? []) {
       const { name, residency } = domain.totals();
       const states = residency.map(({ state }) => state);
-      this.follow(domain, { kind: "power-domain", name, states }, () => states.indexOf(domain.bookedState));
+      this.follow(domain, { kind: "power-domain", name, states }, () => states.indexOf(domain.accountedState));
     }
   }
 
@@ -141,7 +141,7 @@ export class Probe {
     const readLoad = (): void => setLoad(sum(domain.cpus, (cpu) => Number(!cpu.isAsleep)) / domain.cpus.length);
     this.follow(domain, { kind: "frequency", domain: index }, () => {
       readPower();
-      return domain.bookedHz;
+      return domain.accountedHz;
     });
     const rail = this.system.model.railOf?.(index);
     // A ramp shows as one step, at its mean. A table without voltages leaves its rail at 0.
@@ -154,14 +154,14 @@ export class Probe {
     const states = [...AWAKE_STATES, ...idleStates.map(({ name }) => name)];
     const setState = this.add({ kind: "cpu", cpu: cpu.index, states });
     const setTask = this.add({ kind: "task", cpu: cpu.index });
-    const turnedTo = (activity: Task | IdleState | undefined): void => {
+    const onSwitch = (activity: Task | IdleState | undefined): void => {
       const isTask = activity instanceof Task;
       setTask(isTask ? this.taskValueOf(activity) : NO_TASK);
       setState(isTask ? 0 : activity === undefined ? 1 : AWAKE_STATES.length + idleStates.indexOf(activity));
       readLoad();
     };
-    cpu.watcher = { turnedTo, leftFirmware: () => this.betweenEntries?.() };
-    turnedTo(undefined);
+    cpu.watcher = { onSwitch, leftFirmware: () => this.betweenEntries?.() };
+    onSwitch(undefined);
   }
 
   private taskValueOf({ id, jobs, finished, released, plan }: Task): number {

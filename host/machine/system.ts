@@ -11,7 +11,7 @@ import { DEFAULT_SEED } from "../workloads/faults.js";
 import type { Plan } from "../workloads/workload.js";
 import type { BoardOnSoc } from "./board.js";
 import { type Decision, readDecision } from "./decisions.js";
-import { FirmwareRefusal } from "./firmware-refusal.js";
+import { FirmwareError } from "./firmware-error.js";
 import type { LoadJobs } from "./load.js";
 import { RECOVERY_CALLS, Recovery } from "./recovery.js";
 import { fullWattsOf } from "./reference.js";
@@ -58,7 +58,7 @@ export class System {
     }
     this.model = soc.createModel(this.platform, board);
     const hardware = withInterruptions(this.platform, () => this.rtos);
-    this.platform.faults.refuseImpossible(board.name);
+    this.platform.faults.checkSupported(board.name);
     const log = (level: LogLevel, message: string): void => {
       const line = { timeUs: this.platform.clock.nowNs / 1000, level, message };
       if (this.callLog) this.callLog.push(line);
@@ -90,7 +90,7 @@ export class System {
 
   /** Returns the error for a failed call, with the firmware's log message if there is one. */
   refusal(errno: number, origin?: Origin): InputError {
-    return new FirmwareRefusal(
+    return new FirmwareError(
       this.reason ?? `the firmware answered ${errnoName(errno)}`,
       "change the value, or one that it depends on",
       origin,

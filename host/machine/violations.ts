@@ -12,7 +12,7 @@ export const FIRMWARE_FAULT: Omit<Rule, "remedy"> = {
 };
 
 /** Whether `error` is a failure of the simulated board, rather than a bug in the simulator. */
-export function stopsTheBoard(error: unknown): error is Error {
+export function isBoardFailure(error: unknown): error is Error {
   return error instanceof Violation || isFirmwareFault(error);
 }
 

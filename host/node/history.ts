@@ -3,7 +3,7 @@ import { homedir } from "node:os";
 import { dirname, isAbsolute, join } from "node:path";
 
 /** How many lines can be recalled. The file is never trimmed, because another shell may be appending to it. */
-export const KEPT_LINES = 1000;
+export const MAX_HISTORY_LINES = 1000;
 
 /** Returns the history file's XDG path. DOWNCLOCK_HISTORY overrides it, and disables the history if empty. */
 function historyPath(): string {
@@ -26,7 +26,7 @@ export class History {
       appendFileSync(this.path, "", { mode: 0o600 });
       lines = readFileSync(this.path, "utf8").match(/.+/g) ?? [];
     });
-    return lines.slice(-KEPT_LINES).reverse();
+    return lines.slice(-MAX_HISTORY_LINES).reverse();
   }
 
   add(line: string): void {

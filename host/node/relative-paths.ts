@@ -5,7 +5,7 @@ import { dirname, isAbsolute, relative, resolve } from "node:path";
 import { withForwardSlashes } from "./files.js";
 
 /** Whether `path` is `folder` or lies below it. */
-export function liesIn(path: string, folder: string): boolean {
+export function isInside(path: string, folder: string): boolean {
   const steps = withForwardSlashes(relative(folder, path));
   return !isAbsolute(steps) && !/^\.\.(\/|$)/.test(steps);
 }
@@ -14,10 +14,10 @@ export function liesIn(path: string, folder: string): boolean {
  * Returns the relative path from `folder` to `path`. Returns undefined if that would reveal private folder names, by
  * passing through the root folder or by entering the home folder from above.
  */
-export function discreetRelativePath(folder: string, path: string, home = homedir()): string | undefined {
+export function shareableRelativePath(folder: string, path: string, home = homedir()): string | undefined {
   let common = resolve(folder);
-  while (!liesIn(path, common) && dirname(common) !== common) common = dirname(common);
+  while (!isInside(path, common) && dirname(common) !== common) common = dirname(common);
   const spellsWholePath = dirname(common) === common && dirname(resolve(path)) !== common;
-  const namesHome = liesIn(path, home) && !liesIn(common, home);
+  const namesHome = isInside(path, home) && !isInside(common, home);
   return spellsWholePath || namesHome ? undefined : withForwardSlashes(relative(folder, path)) || ".";
 }

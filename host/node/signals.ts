@@ -17,7 +17,7 @@ export function catchStopSignals(): void {
 }
 
 /** Makes `signals` call `handler`, so that a command can save its results. `handler` must end the command soon. */
-export function divertInterrupt(handler: () => void, signals: readonly StopSignal[] = ["SIGINT"]): void {
+export function onStopSignal(handler: () => void, signals: readonly StopSignal[] = ["SIGINT"]): void {
   for (const signal of signals) handlers.set(signal, handler);
   catchStopSignals();
 }

@@ -1,4 +1,4 @@
-import { errorsAmong, type IgnoreOption, parseIgnored } from "../board/check/failure.js";
+import { type IgnoreOption, parseIgnored, unignoredErrors } from "../board/check/failure.js";
 import { publishFindings } from "../board/check/result.js";
 import type { Finding } from "../board/findings.js";
 import { readCpuFreq } from "../board/read/cpu-freq.js";
@@ -12,7 +12,7 @@ import { PERCENT, parseQuantity } from "../common/units.js";
 import type { BoardOptions } from "../machine/board.js";
 import { Gate } from "../machine/gate.js";
 import { BOARD_OPTIONS, readBoard } from "../run/boards.js";
-import { given, refuseUnknownOptions } from "../run/options.js";
+import { given, rejectUnknownOptions } from "../run/options.js";
 import { writeOverlay } from "./overlay.js";
 import {
   hasOwnThresholds,
@@ -50,7 +50,7 @@ const OWN_OPTIONS = { headroom: true, recompute: true, format: true, cpu: true, 
  * Throws an InputError for a board that cannot be read without guessing.
  */
 export function portBoard(nameOrPath: string, options: PortOptions = {}): PortResult {
-  refuseUnknownOptions(options, { ...BOARD_OPTIONS, ...OWN_OPTIONS });
+  rejectUnknownOptions(options, { ...BOARD_OPTIONS, ...OWN_OPTIONS });
   const { bin, recompute, turbo = false } = options;
   const headroom = given("headroom", options.headroom, parseHeadroom)?.value;
   const isZephyr = given("format", options.format, parseFormat)?.value === "zephyr";
@@ -65,7 +65,7 @@ export function portBoard(nameOrPath: string, options: PortOptions = {}): PortRe
   const chosen = gate.tables.isSocTable ? [] : gate.domains.filter((domain) => !isZephyr || hasSafeTable(domain));
   const keepsThresholds = (domain: ChosenDomain): boolean => !recompute && hasOwnThresholds(domain);
   const derived = chosen.filter((domain) => !keepsThresholds(domain));
-  gate.demandFrequencies("thresholds are derived from frequencies", derived);
+  gate.requireFrequencies("thresholds are derived from frequencies", derived);
   const domains = chosen.map((domain) =>
     keepsThresholds(domain)
       ? withOwnThresholds(reader, domain)
@@ -80,12 +80,12 @@ export function portBoard(nameOrPath: string, options: PortOptions = {}): PortRe
   const zephyrDomain = isZephyr ? (given("cpu", cpu, (one) => domainOf(domains, one))?.value ?? domains[0]) : undefined;
   const written = zephyrDomain ? [zephyrDomain] : domains;
   const findings = gate.findingsFor({ domains: written, thresholds: written.some(keepsThresholds), idleStates: false });
-  const ported = { reader, bin, intervalUs, domains, accepted: errorsAmong(findings, []) };
+  const ported = { reader, bin, intervalUs, domains, accepted: unignoredErrors(findings, []) };
   const notes: Diagnostic[] = [
     ...notesOnChoice(written, bin),
     ...(zephyrDomain ? notesOnOtherTables(ported, zephyrDomain) : []),
   ];
-  const hasNoErrors = errorsAmong(findings, gate.ignored).length === 0;
+  const hasNoErrors = unignoredErrors(findings, gate.ignored).length === 0;
   const { overlay, errors } = hasNoErrors ? writeChecked(gate, ported, zephyrDomain) : { overlay: null, errors: [] };
   return { ...table, findings: publishFindings([...findings, ...errors]), overlay, notes };
 }
@@ -100,7 +100,7 @@ function writeChecked(
   const findings = zephyrDomain
     ? gate.findingsAfterZephyr(text)
     : gate.findingsAfter(text, { thresholds: true, idleStates: false });
-  const errors = errorsAmong(findings, gate.ignored);
+  const errors = unignoredErrors(findings, gate.ignored);
   return { overlay: errors.length > 0 ? null : withChecksumLine("overlay", text), errors };
 }
 

@@ -4,7 +4,7 @@ import { EXTENSIONS, OWN_PSTATE } from "../board/read/pstates.js";
 import type { Reader } from "../board/read/reader.js";
 import { khzOf } from "../board/read/table.js";
 import type { Diagnostic } from "../common/diagnostic.js";
-import { type Node, type Property, spellProperty } from "../devicetree/index.js";
+import { formatProperty, type Node, type Property } from "../devicetree/index.js";
 import { movedCaps } from "./overlay.js";
 import type { Ported, PortedDomain, PortedPState } from "./ported.js";
 import { acceptedLines, block, comment, formatCpus, provenance, separated, summarised, title } from "./source-text.js";
@@ -106,7 +106,7 @@ function headOf({ labels, name, path }: Node): string {
 }
 
 function formatProperties(node: Node, properties: readonly Property[]): string[] {
-  return properties.flatMap((one) => (one.name.endsWith("phandle") ? [] : `${spellProperty(one, node.tree)};`));
+  return properties.flatMap((one) => (one.name.endsWith("phandle") ? [] : `${formatProperty(one, node.tree)};`));
 }
 
 function formatNode(node: Node): string[] {

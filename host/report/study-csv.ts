@@ -1,7 +1,7 @@
 import type { Board } from "../board/board.js";
 import { type Cell, csvLine } from "../common/csv.js";
 import type { Comparison } from "../compare/comparison.js";
-import { boundOn, standingOf, transitionsOf } from "../compare/text.js";
+import { boundOn, rankingOf, transitionsOf } from "../compare/text.js";
 import type { Result } from "../machine/result.js";
 import { candidatesOf, type Labelled } from "../tune/text.js";
 import type { Tuning } from "../tune/tuning.js";
@@ -24,10 +24,10 @@ export function comparisonCsv(comparison: Comparison): string {
     worst_lateness_us: (run) => run.deadlines.worstLatenessUs,
     transitions: transitionsOf,
     violation: (run) => run.violations[0]?.rule,
-    work_share: (run) => standingOf(run, comparison).workShare,
+    work_share: (run) => rankingOf(run, comparison).workShare,
     done_cycles: (run) => run.work.doneCycles,
     undone_cycles: (run) => run.work.undoneCycles,
-    same_work_joules: (run) => standingOf(run, comparison).sameWorkJoules,
+    same_work_joules: (run) => rankingOf(run, comparison).sameWorkJoules,
   });
 }
 

@@ -5,7 +5,7 @@ import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { BoardLoader, type BoardOnSoc, type BoardOptions, openBoard } from "../machine/board.js";
 import { diskFiles, withForwardSlashes } from "../node/files.js";
 import { packageRoot } from "../node/package.js";
-import { refuseUnknownOptions } from "./options.js";
+import { rejectUnknownOptions } from "./options.js";
 
 export interface PState {
   readonly hz: number;
@@ -56,7 +56,7 @@ export function readBoard(nameOrPath: string, options: BoardOptions, { strict = 
 
 /** Reads a built-in board, or a devicetree file. Throws an InputError for one that cannot be used. */
 export function loadBoard(nameOrPath: string, options: BoardOptions = {}): Board {
-  refuseUnknownOptions(options, BOARD_OPTIONS);
+  rejectUnknownOptions(options, BOARD_OPTIONS);
   return boardFrom(readBoard(nameOrPath, options), { bin: options.bin });
 }
 
@@ -92,11 +92,11 @@ export function listBoards(): Board[] {
  */
 export function variantOf(board: Board, description: BoardOnSoc["board"]): Board {
   const variant = { ...board };
-  loadedBoards.set(variant, { ...insideOf(board), board: description });
+  loadedBoards.set(variant, { ...loadedBoardOf(board), board: description });
   return variant;
 }
 
-export function insideOf(board: Board): LoadedBoard {
+export function loadedBoardOf(board: Board): LoadedBoard {
   const opened = loadedBoards.get(board);
   if (opened) return opened;
   throw new InputError("this board did not come from loadBoard", "change a board with an overlay, not by copying it");

@@ -16,7 +16,7 @@ import { entriesOf } from "../toolchain/entries.js";
 import { type Manifest, readImage } from "../toolchain/manifest.js";
 import { type PolicyFile, policyNameOf } from "../toolchain/policy-file.js";
 import type { Plan } from "../workloads/workload.js";
-import { boardFrom, insideOf, type Board as LibraryBoard } from "./boards.js";
+import { boardFrom, type Board as LibraryBoard, loadedBoardOf } from "./boards.js";
 import { canCompareBoardPolicy, checkPolicyIsInImage, policyLinesOf } from "./image-policies.js";
 import { undecodableCalls } from "./image-records.js";
 import { tuningOfImage, tuningOfTable } from "./image-tuning.js";
@@ -60,7 +60,7 @@ export async function openImage(file: string | URL): Promise<OpenedImage> {
 
 /** Returns the board with the table that `build` chose. With speed bins, that differs from a normal run's table. */
 export function boardOfImage(loaded: LibraryBoard, { manifest }: OpenedImage): LibraryBoard {
-  const { source, choice } = insideOf(loaded);
+  const { source, choice } = loadedBoardOf(loaded);
   return boardFrom(source, { ...choice, part: manifest.part ?? "listed" });
 }
 
@@ -72,7 +72,7 @@ export function setUpBuiltImage(
   options: SimulationOptions,
 ): BuiltSetup {
   const notes = withOrigin(origin, () => checkBoard(path, module, manifest, opened));
-  withOrigin(origin, () => checkRoom(manifest, opened.board, plan));
+  withOrigin(origin, () => checkTaskCapacity(manifest, opened.board, plan));
   const policyFiles = checkPolicies(path, manifest, opened.board, options);
   checkSettings(path, manifest, opened, options);
   const setup = builtSetup(opened, module, manifest, {
@@ -119,7 +119,7 @@ function globalValue(exports: WebAssembly.Exports, name: string): number {
   return (exports[name] as WebAssembly.Global | undefined)?.value ?? 0;
 }
 
-export function bakedTable({ board, soc }: BoardOnSoc, buildConfig: BuildConfig): Uint8Array {
+export function builtBootTable({ board, soc }: BoardOnSoc, buildConfig: BuildConfig): Uint8Array {
   const use = { maxTasks: buildConfig.maxTasks, isWatched: buildConfig.tracksUtilization === true };
   return buildBootTable({ board: boardFor(board, buildConfig), soc }, buildConfig.catalog, choiceOf(buildConfig), use)
     .bytes;
@@ -135,7 +135,7 @@ export function tasksIn(plan: Plan, board: Board): number {
   return plan.tasks.length + board.cpus.length;
 }
 
-export function checkRoom({ maxTasks }: BuildConfig, board: Board, plan: Plan): void {
+export function checkTaskCapacity({ maxTasks }: BuildConfig, board: Board, plan: Plan): void {
   const needed = tasksIn(plan, board);
   if (needed <= maxTasks) return;
   const cause = `the image has room for ${maxTasks} tasks, and this workload needs ${needed}`;
@@ -169,7 +169,7 @@ function checkBoard(path: string, module: WebAssembly.Module, manifest: Manifest
   const differs = `${path} was built for ${name === manifest.board ? "another description of this board" : `the board ${other}, not "${name}"`}`;
   const remedy = "give run the board, overlays and macros that build was given, or build it again";
   if (hardwareOf(opened) !== manifest.hardware) throw new InputError(differs, remedy);
-  const table = bakedTable(opened, manifest);
+  const table = builtBootTable(opened, manifest);
   if (checksumOf(table) === manifest.table) return [];
   const tuning = tuningOfImage(module, manifest);
   const isRetuned = tuning !== undefined && tuning !== tuningOfTable(table);
@@ -215,7 +215,7 @@ function checkSettings(path: string, manifest: Manifest, opened: BoardOnSoc, opt
     throw new InputError(`${path} has ${baked} baked in`, remedy, { argument: { option, text } });
   };
   const isSame = (change: Partial<BuildConfig>): boolean =>
-    Buffer.from(bakedTable(opened, manifest)).equals(bakedTable(opened, { ...manifest, ...change }));
+    Buffer.from(builtBootTable(opened, manifest)).equals(builtBootTable(opened, { ...manifest, ...change }));
   const { set = {}, bootargs } = options;
   for (const [key, value] of Object.entries(set)) {
     if (!isSame({ set: { ...manifest.set, [key]: value } })) refuse("set", key, "other settings");

@@ -65,7 +65,7 @@ const KNOWN: Record<keyof SimulationOptions, true> = {
 };
 
 /** Throws on an unknown option. Without a type checker, a misspelt option would silently get its default. */
-export function refuseUnknownOptions(options: object, known: object = KNOWN): void {
+export function rejectUnknownOptions(options: object, known: object = KNOWN): void {
   const unknown = Object.keys(options).find((key) => !Object.hasOwn(known, key));
   if (unknown !== undefined)
     throw new InputError(`there is no option "${unknown}"`, suggest(unknown, Object.keys(known)));

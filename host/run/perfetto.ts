@@ -1,5 +1,5 @@
 import { significant } from "../common/units.js";
-import { describeStanding } from "../console/qos.js";
+import { describeRequest } from "../console/qos.js";
 import type { Machine } from "../machine/machine.js";
 import { NO_TASK, type Probe, type Signal } from "../machine/probe.js";
 import { type Target, targetsOf } from "../machine/targets.js";
@@ -41,14 +41,14 @@ export class PerfettoTrace {
   /** Traces QoS requests. No register shows them, so they are read from the booted firmware's memory. */
   followRequests({ power, setup }: Machine): void {
     const targets = targetsOf(setup.board);
-    const standingOn = (target: Target): string[] =>
+    const requestsFor = (target: Target): string[] =>
       power
-        .standingOn(target)
-        .flatMap((one) => (one.isDefault ? [] : `${one.holder}: ${target.name} ${describeStanding(one)}`));
+        .requestsFor(target)
+        .flatMap((one) => (one.isDefault ? [] : `${one.holder}: ${target.name} ${describeRequest(one)}`));
     let seen: number | undefined;
     this.probe.betweenEntries = () => {
       const changes = power.entries.inspectRequestChanges();
-      if (changes !== seen) this.setRequests(targets.flatMap(standingOn));
+      if (changes !== seen) this.setRequests(targets.flatMap(requestsFor));
       seen = changes;
     };
   }

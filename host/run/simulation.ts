@@ -7,12 +7,12 @@ import type { Result } from "../machine/result.js";
 import type { TimelineSlice } from "../machine/timeline.js";
 import { parseDuration } from "../workloads/limits.js";
 import type { Plan, Workload } from "../workloads/workload.js";
-import { type Board, insideOf, loadBoard } from "./boards.js";
+import { type Board, loadBoard, loadedBoardOf } from "./boards.js";
 import { boardOfImage, openImage, setUpBuiltImage } from "./built-image.js";
 import {
   given,
   named,
-  refuseUnknownOptions,
+  rejectUnknownOptions,
   type SimulationOptions,
   type Tunables,
   toExpectations,
@@ -61,7 +61,7 @@ const machines = new WeakMap<Simulation, Machine>();
 
 /** Boots the firmware on a board. Rejects with an InputError if an option or a file cannot be used. */
 export async function createSimulation(board: Board | string, options: SimulationOptions = {}): Promise<Simulation> {
-  refuseUnknownOptions(options);
+  rejectUnknownOptions(options);
   const loaded = typeof board === "string" ? loadBoard(board) : board;
   return bootSimulation(loaded, workloadOf(options.workload ?? DEFAULT_WORKLOAD), options);
 }
@@ -74,7 +74,7 @@ export async function bootSimulation(
 ): Promise<Simulation> {
   const image = options.image === undefined ? undefined : await openImage(options.image);
   const loaded = image ? boardOfImage(asked, image) : asked;
-  const inside = insideOf(loaded);
+  const inside = loadedBoardOf(loaded);
   const { duration, bootargs, slack, cpuMap, startFreq } = options;
   const plan = await withConfirmedScale(planOf(loaded, workload, options), workload, inside.board, (scale) =>
     bootSimulation(loaded, workload, { duration, bootargs, slack, cpuMap, startFreq, scale, policy: "performance" }),
@@ -107,7 +107,7 @@ export async function bootSimulation(
 
 export function planOf(board: Board, workload: Workload, options: SimulationOptions): Plan {
   const durationNs = given("duration", options.duration, parseDuration)?.value;
-  return withFaults(workload.plan(insideOf(board).board, durationNs, toFitOptions(options)), options);
+  return withFaults(workload.plan(loadedBoardOf(board).board, durationNs, toFitOptions(options)), options);
 }
 
 /** For the package's own commands. */

@@ -43,7 +43,7 @@ export interface WakeObserver {
 /** Callbacks for recording the run. They must not change any simulation state. */
 export interface CpuWatcher {
   /** The CPU has switched to a task, an idle state, or (if `activity` is undefined) the firmware. */
-  turnedTo(activity: Task | IdleState | undefined): void;
+  onSwitch(activity: Task | IdleState | undefined): void;
   /** All calls into the firmware have returned. */
   leftFirmware(): void;
 }
@@ -132,7 +132,7 @@ export class Cpu {
     this.idleState = state;
     this.idleSinceNs = this.clock.nowNs;
     if (state !== POLL) this.domain.addIdleCpus(1, state.watts);
-    this.watcher?.turnedTo(state);
+    this.watcher?.onSwitch(state);
     this.watcher?.leftFirmware();
   }
 
@@ -165,7 +165,7 @@ export class Cpu {
     this.job = task;
     this.jobSinceNs = this.clock.nowNs;
     this.jobDone.setIn(task.startRunning(this.domain.hz * this.workPerCycle, this.clock.nowNs));
-    this.watcher?.turnedTo(task);
+    this.watcher?.onSwitch(task);
   }
 
   pauseJob(): void {
@@ -173,7 +173,7 @@ export class Cpu {
     this.job.progress(this.clock.nowNs - this.jobSinceNs, this.domain.hz * this.workPerCycle, this.clock.nowNs);
     this.job = undefined;
     this.jobDone.cancel();
-    this.watcher?.turnedTo(undefined);
+    this.watcher?.onSwitch(undefined);
   }
 
   /**
@@ -204,7 +204,7 @@ export class Cpu {
   private finishJob(): void {
     const task = this.job as Task;
     this.job = undefined;
-    this.watcher?.turnedTo(undefined);
+    this.watcher?.onSwitch(undefined);
     task.finishJob(this.clock.nowNs, this.domain.hz * this.workPerCycle);
     if (!task.isRunnable) this.listener?.taskSlept(this, task);
     this.dispatch();
@@ -217,7 +217,7 @@ export class Cpu {
       this.wakeObserver?.woke();
     }
     this.idleState = undefined;
-    this.watcher?.turnedTo(undefined);
+    this.watcher?.onSwitch(undefined);
     this.listener?.needsAttention(this);
   }
 }

@@ -136,7 +136,7 @@ export class Faults {
   }
 
   /** Throws if a planned fault is one that no part has declared. Call this after all parts are built. */
-  refuseImpossible(board: string): void {
+  checkSupported(board: string): void {
     const fault = this.planned.find(({ kind }) => !this.possible.has(kind));
     if (!fault) return;
     const remedy = `it can have ${[...this.possible].sort().join(", ")}`;

@@ -41,9 +41,9 @@ export class FrequencyDomain {
   /** The rate at which work advances now. */
   hz = 0;
   /** The rate that residency is accounted to. Time on a bypass clock is accounted to the previous rate. */
-  bookedHz = 0;
+  accountedHz = 0;
   transitions = 0;
-  /** Called when `bookedHz` or the power may have changed. */
+  /** Called when `accountedHz` or the power may have changed. */
   watcher: (() => void) | undefined = undefined;
   private readonly residencies = new Map<number, Residency>();
   private booked: Residency = { ns: 0, pstate: undefined };
@@ -84,11 +84,11 @@ export class FrequencyDomain {
 
   /** The clock has settled at `hz`. Each call counts as a transition, except the first call at reset. */
   arriveAt(hz: number): void {
-    if (this.bookedHz > 0) {
+    if (this.accountedHz > 0) {
       this.booked.ns = this.bookedNs();
       this.transitions++;
     }
-    this.bookedHz = hz;
+    this.accountedHz = hz;
     this.booked = this.residencies.get(hz) ?? this.addResidency(hz);
     this.bookedSinceNs = this.clock.nowNs;
     this.runAt(hz);
@@ -142,7 +142,10 @@ export class FrequencyDomain {
     const idle = this.idleWatts() * pendingNs;
     const changing = Number(this.isChanging);
     return {
-      residencyNs: new Map([...this.residencies].map(([hz, { ns }]) => [hz, ns])).set(this.bookedHz, this.bookedNs()),
+      residencyNs: new Map([...this.residencies].map(([hz, { ns }]) => [hz, ns])).set(
+        this.accountedHz,
+        this.bookedNs(),
+      ),
       transitionNs: this.transitionNs + changing * pendingNs,
       runningJoules: (this.runningEnergy + (1 - changing) * running) / 1e9,
       idleJoules: (this.idleEnergy + (1 - changing) * idle) / 1e9,
@@ -150,9 +153,9 @@ export class FrequencyDomain {
     };
   }
 
-  /** The integral of `bookedHz` over time. */
+  /** The integral of `accountedHz` over time. */
   hertzNs(): number {
-    let total = this.bookedHz * (this.clock.nowNs - this.bookedSinceNs);
+    let total = this.accountedHz * (this.clock.nowNs - this.bookedSinceNs);
     this.residencies.forEach(({ ns }, hz) => {
       total += hz * ns;
     });

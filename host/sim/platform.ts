@@ -72,7 +72,7 @@ export interface WatchablePowerDomain {
   /** Called when the domain's state may have changed. */
   watcher: (() => void) | undefined;
   /** The state that time is currently accounted to, named as in `totals`. */
-  readonly bookedState: string;
+  readonly accountedState: string;
   totals(): PowerDomainTotals;
 }
 

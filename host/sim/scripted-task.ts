@@ -62,7 +62,7 @@ export class ScriptedTask extends Task {
   /** Set before the first job. */
   owner!: TaskOwner;
   /** The time at which the task blocked forever. That wait counts as a job that falls due but never runs. */
-  strandedNs = NEVER;
+  blockedForeverNs = NEVER;
   /** The task needs a CPU for an event that takes no time. Such an event does not count as a job. */
   isAwaitingCpu = false;
   isThrottled = false;
@@ -86,7 +86,9 @@ export class ScriptedTask extends Task {
   }
 
   override get isRunnable(): boolean {
-    return (this.finished < this.released || this.isAwaitingCpu) && this.strandedNs === NEVER && !this.isThrottled;
+    return (
+      (this.finished < this.released || this.isAwaitingCpu) && this.blockedForeverNs === NEVER && !this.isThrottled
+    );
   }
 
   setPolicy(policy: ActivePolicy): void {

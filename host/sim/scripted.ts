@@ -1,5 +1,5 @@
 import type { ActivePolicy } from "../workloads/scheduling.js";
-import type { Script, ScriptedJob, ScriptRun, Stage } from "../workloads/script.js";
+import type { Script, ScriptedJob, ScriptRun, ScriptScheduler } from "../workloads/script.js";
 import { EMPTY_JOB, type ScriptedTask } from "./scripted-task.js";
 import { allowedCores, type Core, type Thread } from "./threads.js";
 import { type Alarm, NEVER, type VirtualClock } from "./time.js";
@@ -39,7 +39,7 @@ interface ThreadAlarms {
 }
 
 /** Runs one script. Its alarms keep the object alive. */
-class ScriptPlayer implements Stage {
+class ScriptPlayer implements ScriptScheduler {
   private readonly run: ScriptRun;
   private readonly alarm: Alarm;
   private readonly alarms: readonly ThreadAlarms[];
@@ -80,9 +80,9 @@ class ScriptPlayer implements Stage {
 
   strand(index: number, deadlineNs: number): void {
     const task = taskOf(this.threads[index] as Thread);
-    task.strandedNs = this.host.clock.nowNs;
+    task.blockedForeverNs = this.host.clock.nowNs;
     task.jobs.job = { ...EMPTY_JOB, deadlineNs };
-    task.releaseJob(task.strandedNs);
+    task.releaseJob(task.blockedForeverNs);
   }
 
   setPolicy(index: number, policy: ActivePolicy): void {

@@ -15,7 +15,7 @@ const SST_OPTIONS = [
  * Returns a generator for each kind of console command that the board supports. The commands may switch among
  * `governors`.
  */
-export function commandMakers(board: Board, governors: readonly string[]): CommandGenerator[] {
+export function commandGenerators(board: Board, governors: readonly string[]): CommandGenerator[] {
   return [
     ...frequencyCommands(board, governors),
     (rng) => `load ${rng.pick([0, 10, 50, 100])}`,

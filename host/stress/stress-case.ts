@@ -1,6 +1,6 @@
 import { type Board, fastestHz } from "../board/board.js";
 import { FAULTS, type FaultKind } from "../workloads/faults.js";
-import { commandMakers } from "./commands.js";
+import { commandGenerators } from "./commands.js";
 import { Rng } from "./rng.js";
 
 /** The content of a workload file, without the duration. */
@@ -33,7 +33,7 @@ export function stressCaseOf(
   const spanMs = kinds.some((kind) => kind.startsWith("sensor")) ? threePollsMs(board) : DEFAULT_SPAN_MS;
   const endMs = spanMs + AFTER_FAULTS_MS;
   // A few kinds of command, often repeated, reach states that an even mix seldom does.
-  const allMakers = commandMakers(board, governors);
+  const allMakers = commandGenerators(board, governors);
   const makers = rng.several(1, 8, () => rng.pick(allMakers));
   const times = rng.several(4, 24, () => rng.whole(0, 1000 * endMs - 1)).sort((one, other) => one - other);
   const stressCase = {

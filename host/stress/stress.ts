@@ -16,7 +16,7 @@ export interface Failure {
 }
 
 /** Never reached: a run ends much earlier, when the firmware has recovered or has failed to. */
-const MAX_RUN = "1d";
+const MAX_DURATION = "1d";
 /** The wall-clock time after which a run counts as hung. A seed normally takes tens of milliseconds. */
 const DEFAULT_TIMEOUT_MS = 60_000;
 const HANG = "hang";
@@ -32,7 +32,7 @@ export class Stress {
   constructor(
     private readonly machine: Machine,
     switchesPolicy: boolean,
-    private readonly patienceMs = DEFAULT_TIMEOUT_MS,
+    private readonly timeoutMs = DEFAULT_TIMEOUT_MS,
   ) {
     const { board } = machine.setup;
     const faults = machine.act(({ platform }) => [...platform.faults.possible].sort()) as FaultKind[];
@@ -71,8 +71,8 @@ export class Stress {
       machine.run(endNs);
       while (!machine.isFinished && machine.result().faults?.recoveredAtUs === null) machine.run(STEP_NS);
     };
-    if (!finishesWithin(this.patienceMs, runUntilRecovered)) {
-      const message = `the run did not end in ${this.patienceMs / 1000} s of this machine's time`;
+    if (!finishesWithin(this.timeoutMs, runUntilRecovered)) {
+      const message = `the run did not end in ${this.timeoutMs / 1000} s of this machine's time`;
       const remedy = "look for a loop that touches no register, and so takes none of the board's time";
       return { timeUs: machine.nowNs / 1000, rule: HANG, message, remedy, callers: [] };
     }
@@ -83,7 +83,7 @@ export class Stress {
   private boot(stressCase: StressCase): Machine {
     const { setup } = this.machine;
     const name = `seed ${stressCase.seed}`;
-    const source = new Source(name, formatStressCase(stressCase, MAX_RUN));
+    const source = new Source(name, formatStressCase(stressCase, MAX_DURATION));
     const plan = readScenario(name, source, rejectFileReference, rejectFileReference).plan(setup.board, undefined, {});
     return new Machine({ ...setup, plan });
   }

@@ -1,4 +1,4 @@
-import { refuseUnknownOptions, type Tunables } from "../run/options.js";
+import { rejectUnknownOptions, type Tunables } from "../run/options.js";
 import { checkWhole } from "./setup.js";
 import { openSubject } from "./subject.js";
 import type { Trace } from "./trace.js";
@@ -24,7 +24,7 @@ export async function checkConformance(
   policy: string | URL,
   options: ConformanceOptions = {},
 ): Promise<ConformanceReport> {
-  refuseUnknownOptions(options, { seed: true, runs: true, instructionBudget: true, set: true });
+  rejectUnknownOptions(options, { seed: true, runs: true, instructionBudget: true, set: true });
   const { seed = 1, runs = 100, instructionBudget = 5000, set = {} } = options;
   checkWhole("the seed", seed, -(2 ** 31), 2 ** 32);
   checkWhole("runs", runs, 1, 1e6);

@@ -16,7 +16,7 @@ type Inspection = "memory" | "reserveBoardTable" | `inspect${string}`;
 export interface KitEntries extends MeterEntries, Pick<Entries, Extract<keyof Entries, Inspection>> {
   boot(table: number): number;
   start(domain: number, policy: number, pstate: number): number;
-  reconsider(domain: number): number;
+  reevaluate(domain: number): number;
   tune(domain: number, policy: number, tunable: number, value: number): number;
   setLimits(domain: number, minKhz: number, maxKhz: number): void;
   setTemperature(domain: number, millicelsius: number): void;

@@ -6,7 +6,7 @@ import { resolveSetting } from "../firmware/tunables.js";
 import { type DecisionHeading, type DecisionLog, type DecisionRow, readDecisionLog } from "../machine/decision-log.js";
 import { NO_TEMPERATURE, POWER_SOURCES, REASONS } from "../machine/decisions.js";
 import { diskFiles, pathOf } from "../node/files.js";
-import { refuseUnknownOptions, type Tunables, toSettings } from "../run/options.js";
+import { rejectUnknownOptions, type Tunables, toSettings } from "../run/options.js";
 import { collectCoverage } from "./coverage.js";
 import { expectValid, PolicySystem } from "./policy-system.js";
 import { checkWhole, DEFAULT_INTERVAL_US } from "./setup.js";
@@ -31,7 +31,7 @@ export async function replayDecisions(
   file: string | URL,
   options: ReplayOptions = {},
 ): Promise<Trace> {
-  refuseUnknownOptions(options, { domain: true, until: true, set: true });
+  rejectUnknownOptions(options, { domain: true, until: true, set: true });
   const { heading, rows } = openLog(pathOf(file));
   const domain = checkWhole("the domain", options.domain ?? 0, 0, heading.domains.length - 1);
   const untilUs = options.until === undefined ? Number.POSITIVE_INFINITY : parseTime(options.until) / 1000;

@@ -5,8 +5,8 @@ import { InputError } from "../common/diagnostic.js";
 import { FREQUENCY, formatHz, parseQuantity, parseTime } from "../common/units.js";
 import { resolveSetting } from "../firmware/tunables.js";
 import { type DomainRecord, domainRecords, NO_SLEEP } from "../machine/boot-table.js";
-import { type Board, insideOf, loadBoard } from "../run/boards.js";
-import { refuseUnknownOptions, type Tunables, toSettings } from "../run/options.js";
+import { type Board, loadBoard, loadedBoardOf } from "../run/boards.js";
+import { rejectUnknownOptions, type Tunables, toSettings } from "../run/options.js";
 import type { SystemSetup } from "./policy-system.js";
 import type { Subject } from "./subject.js";
 
@@ -67,7 +67,7 @@ interface Table {
 }
 
 export function systemSetupOf({ catalog, policy }: Subject, options: PolicyOptions): SystemSetup & { start: number } {
-  refuseUnknownOptions(options, KNOWN);
+  rejectUnknownOptions(options, KNOWN);
   const {
     pstates,
     board,
@@ -110,7 +110,7 @@ function toUs(what: string, time: string | undefined): number | undefined {
 }
 
 function boardTable(board: string | Board, domain: number, policy: string): Table {
-  const opened = insideOf(typeof board === "string" ? loadBoard(board) : board);
+  const opened = loadedBoardOf(typeof board === "string" ? loadBoard(board) : board);
   const records = domainRecords(opened);
   checkWhole("the domain", domain, 0, records.length - 1);
   return {
@@ -127,7 +127,7 @@ function inlineTable(options: readonly PStateOption[]): DomainRecord {
     option && typeof option === "object" ? option : { frequency: option },
   );
   for (const entry of entries)
-    refuseUnknownOptions(entry, {
+    rejectUnknownOptions(entry, {
       frequency: true,
       loadThreshold: true,
       microvolt: true,

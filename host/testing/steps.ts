@@ -2,7 +2,7 @@ import { InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 import { FREQUENCY, formatTime, parseQuantity, parseTime, TEMPERATURE } from "../common/units.js";
 import { applyTogether, resolveSetting } from "../firmware/tunables.js";
-import { refuseUnknownOptions, type Tunables, toSettings } from "../run/options.js";
+import { rejectUnknownOptions, type Tunables, toSettings } from "../run/options.js";
 import { MAX_DURATION_NS } from "../workloads/limits.js";
 import { expectValid, Outcome, type PolicySystem } from "./policy-system.js";
 import { checkWhole } from "./setup.js";
@@ -122,14 +122,14 @@ export class Feeder {
         "use a load in percent, or an object like { load: 50 }",
       );
     }
-    refuseUnknownOptions(step, KNOWN);
+    rejectUnknownOptions(step, KNOWN);
     const { entries } = this.system;
     if (step.temperature !== undefined) this.setTemperature(step.temperature);
     if (step.utilization !== undefined) entries.setUtilization(this.domain, toUtilization(step.utilization));
     if (step.response !== undefined) this.setResponse(step.response);
     if (step.set) this.tune(step.set);
     if (step.limits) this.limit(step.limits);
-    if (step.set || step.limits) this.record(NO_LOAD, entries.reconsider(this.domain));
+    if (step.set || step.limits) this.record(NO_LOAD, entries.reevaluate(this.domain));
     if (step.sleep !== undefined) this.setRunnable(step.sleep, false);
     if (step.wake !== undefined) this.setRunnable(step.wake, true);
     this.passTime(step);
@@ -189,7 +189,7 @@ export class Feeder {
 
   private limit(limits: NonNullable<StepFields["limits"]>): void {
     if (typeof limits !== "object") throw new InputError("limits is not a range", 'write it like { max: "250MHz" }');
-    refuseUnknownOptions(limits, { min: true, max: true });
+    rejectUnknownOptions(limits, { min: true, max: true });
     const toKhz = (text: string): number => Math.min(0xffff_ffff, Math.floor(parseRate(text) / 1000));
     const { min = "0", max } = limits;
     this.system.entries.setLimits(this.domain, toKhz(min), max === undefined ? 0xffff_ffff : toKhz(max));

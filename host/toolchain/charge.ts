@@ -21,7 +21,7 @@ interface Hooks {
   onCall?(callee: string): void;
 }
 
-export class Charger {
+export class FuelInstrumenter {
   constructor(
     private readonly module: binaryen.Module,
     private readonly hooks: Hooks,

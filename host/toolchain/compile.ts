@@ -13,7 +13,7 @@ import { digestOf } from "./cache.js";
 import type { Compiled, CoveredLine } from "./compiled.js";
 import { insertCoverage } from "./coverage.js";
 import { type MeterUse, meterPolicies } from "./meter.js";
-import { displayPathOf, ENTRY, isUsersName, realPathOf } from "./paths.js";
+import { displayPathOf, ENTRY, isUserSymbol, realPathOf } from "./paths.js";
 
 export interface CompileOptions {
   /** A target in asconfig.json. Only `debug` has exact source lines. `bake` output can run only after `bake()`. */
@@ -96,7 +96,7 @@ const HINTS: readonly (readonly [RegExp, string])[] = [
 
 function compileError(problems: readonly asc.DiagnosticMessage[], fallback: Place | undefined): InputError | undefined {
   const errors = problems.filter(({ category }) => category === ERROR_CATEGORY);
-  const isUsers = (range: asc.Range | null): boolean => range !== null && isUsersName(range.source.normalizedPath);
+  const isUsers = (range: asc.Range | null): boolean => range !== null && isUserSymbol(range.source.normalizedPath);
   const first = errors.find(({ range }) => isUsers(range)) ?? errors[0];
   if (!first) return undefined;
   const range = [first.range, first.relatedRange].find(isUsers) ?? first.range;

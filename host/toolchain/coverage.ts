@@ -2,7 +2,7 @@
 
 import * as as from "assemblyscript";
 import type { CoveredLine } from "./compiled.js";
-import { isUsersName } from "./paths.js";
+import { isUserSymbol } from "./paths.js";
 
 export const HIT_FUNCTION = "__hit";
 
@@ -49,7 +49,7 @@ export function insertCoverage(parser: as.Parser): CoveredLine[] {
     else if (node instanceof as.CallExpression || node instanceof as.NewExpression) node.args.forEach(instrument);
   };
 
-  for (const source of parser.sources) if (isUsersName(source.normalizedPath)) source.statements.forEach(instrument);
+  for (const source of parser.sources) if (isUserSymbol(source.normalizedPath)) source.statements.forEach(instrument);
   parser.parseFile(
     `const bytes = memory.data(${lines.length + 1});
      @global function ${HIT_FUNCTION}(index: usize): void { store<u8>(bytes + index, 1); }

@@ -3,10 +3,10 @@
 
 import binaryen from "binaryen";
 import { Halt, MAX_INSTRUCTIONS } from "../firmware/policy-meter.js";
-import { Charger, FUEL } from "./charge.js";
+import { FUEL, FuelInstrumenter } from "./charge.js";
 import { inlineAccessors, inlineFirmware } from "./inline.js";
 import { after, type Expression, flatten, functionNames, infoOf, rewrite } from "./ir.js";
-import { isUsersName } from "./paths.js";
+import { isUserSymbol } from "./paths.js";
 
 const SPENT = "meter/spent";
 const HALT = "meter/halt";
@@ -50,7 +50,7 @@ class Meter {
     for (const name of [SPENT, HALT, RESULT, IS_IN_POLICY])
       module.addGlobal(name, binaryen.i32, true, module.i32.const(0));
 
-    const charger = new Charger(module, {
+    const charger = new FuelInstrumenter(module, {
       whenEmpty: () => this.halt(Halt.ranAway),
       onCall: (callee) => {
         this.reached.add(callee);
@@ -59,10 +59,10 @@ class Meter {
     });
     const names = functionNames(module);
     for (const name of names) {
-      if (isUsersName(name) || (use === "test-kit" && BUILT_IN_SELECT.test(name))) this.reached.add(name);
+      if (isUserSymbol(name) || (use === "test-kit" && BUILT_IN_SELECT.test(name))) this.reached.add(name);
     }
     for (const name of this.reached) {
-      this.isInUsers = isUsersName(name);
+      this.isInUsers = isUserSymbol(name);
       if (this.isInUsers) this.usersFrames.add(name);
       rewrite(module, name, (body) => charger.charged(body, this.isInUsers));
     }

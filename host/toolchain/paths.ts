@@ -14,7 +14,7 @@ export function importPathOf(path: string): string {
 }
 
 /** Whether the compiler's name for a file, or for a function, is one of the user's. */
-export function isUsersName(name: string): boolean {
+export function isUserSymbol(name: string): boolean {
   return name.startsWith(OUTSIDE) || name.startsWith(`start:${OUTSIDE}`);
 }
 

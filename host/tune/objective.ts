@@ -32,7 +32,7 @@ export interface Totals {
   readonly worstLatenessUs: number;
 }
 
-export interface Lapse {
+export interface Regression {
   /** The index of the workload. */
   readonly workload: number;
   readonly figure: "missed" | "lateness" | "energy";
@@ -104,7 +104,7 @@ export class Objective {
   }
 
   /** Lists the workloads on which the outcome did worse than allowed in the held-out part. */
-  holdOutRegressions(outcome: Outcome): Lapse[] {
+  holdOutRegressions(outcome: Outcome): Regression[] {
     return outcome.flatMap(({ seen, whole }, workload) => {
       const ofBaseline = this.baseline[workload] as Outcome[number];
       const [before, after] = [this.limitsOn(workload, "seen"), this.limitsOn(workload, "whole")];

@@ -10,7 +10,7 @@ import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { Gate, notesOnAccepted } from "../machine/gate.js";
 import { withForwardSlashes } from "../node/files.js";
 import { notesOnChoice } from "../port/ported.js";
-import { type Board, insideOf } from "../run/boards.js";
+import { type Board, loadedBoardOf } from "../run/boards.js";
 import { type Tunables, toSettings } from "../run/options.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
 import type { Format } from "./targets.js";
@@ -46,10 +46,10 @@ export class AnswerWriter {
       const origin = { argument: { option: "bootargs", text: options.bootargs } };
       throw new InputError("Zephyr has no kernel command line", "leave --bootargs out, or leave --format out", origin);
     }
-    const { source, choice } = insideOf(board);
+    const { source, choice } = loadedBoardOf(board);
     this.gate = new Gate(source, choice, parseIgnored(options.ignore));
     this.accepted = this.gate.refuseErrors({ thresholds: false, idleStates: false });
-    this.gate.demandFrequencies("a search needs the real frequencies");
+    this.gate.requireFrequencies("a search needs the real frequencies");
     const onChoice = format === "linux" ? [] : notesOnChoice(this.gate.domains, options.bin);
     this.notes = [...onChoice, ...notesOnAccepted(this.accepted)];
   }
@@ -62,7 +62,7 @@ export class AnswerWriter {
       policy: fromFile(found.policy, output),
       reader: gate.reader,
       domains: gate.domains,
-      board: insideOf(this.board).board,
+      board: loadedBoardOf(this.board).board,
       bin: this.options.bin,
       bootargs: this.options.bootargs,
       accepted,

@@ -4,10 +4,10 @@ import type { TableChoice } from "../board/tables.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { figuresOf } from "../compare/limits.js";
 import type { BoardOptions } from "../machine/board.js";
-import { FirmwareRefusal } from "../machine/firmware-refusal.js";
+import { FirmwareError } from "../machine/firmware-error.js";
 import type { MachineSetup } from "../machine/machine.js";
 import type { Result } from "../machine/result.js";
-import { type Board, boardFrom, insideOf, readBoard, variantOf } from "../run/boards.js";
+import { type Board, boardFrom, loadedBoardOf, readBoard, variantOf } from "../run/boards.js";
 import type { SimulationOptions, Tunables } from "../run/options.js";
 import { bootSimulation, planOf, type Simulation } from "../run/simulation.js";
 import { workloadOf } from "../run/workloads.js";
@@ -62,7 +62,7 @@ export class TrialRunner {
   }
 
   get description(): BoardDescription {
-    return insideOf(this.board).board;
+    return loadedBoardOf(this.board).board;
   }
 
   get shortestUs(): number {
@@ -124,7 +124,7 @@ export class TrialRunner {
     const outcome: Outcome[number][] = [];
     for (const workload of this.workloads.keys()) {
       const simulation = await this.boot(trialConfig, workload).catch((error: unknown) => {
-        if (error instanceof FirmwareRefusal) return undefined;
+        if (error instanceof FirmwareError) return undefined;
         throw error;
       });
       if (!simulation) return { outcome: null };

@@ -3,7 +3,7 @@ import type { Diagnostic } from "../common/diagnostic.js";
 import { STUDY_OPTIONS, type StudyOptions } from "../compare/compare.js";
 import type { BoardOptions } from "../machine/board.js";
 import { BOARD_OPTIONS } from "../run/boards.js";
-import { refuseUnknownOptions, type SimulationOptions } from "../run/options.js";
+import { rejectUnknownOptions, type SimulationOptions } from "../run/options.js";
 import type { Format } from "./targets.js";
 import type { Tuning } from "./tuning.js";
 
@@ -52,7 +52,7 @@ const OWN_OPTIONS = {
 
 /** Searches for the settings that take the least energy within the limits. */
 export async function tuneBoard(nameOrPath: string, options: TuneOptions = {}): Promise<TuneResult> {
-  refuseUnknownOptions(options, { ...BOARD_OPTIONS, ...STUDY_OPTIONS, ...OWN_OPTIONS });
+  rejectUnknownOptions(options, { ...BOARD_OPTIONS, ...STUDY_OPTIONS, ...OWN_OPTIONS });
   const [{ Study }, { answerFrom }] = await loadTuner();
   const study = await Study.open(nameOrPath, options);
   try {

@@ -2,7 +2,7 @@
 
 import type { NoWinner } from "../compare/no-winner.js";
 import type { Result } from "../machine/result.js";
-import type { Lapse, Totals } from "./objective.js";
+import type { Regression, Totals } from "./objective.js";
 import type { Value } from "./space.js";
 
 export interface Settings {
@@ -27,7 +27,7 @@ export interface HoldOut {
   /** True if, in the held-out part, the winner used more energy or was later than the limits allow. */
   readonly didWorse: boolean;
   /** The workloads on which the winner did worse, and in which figure. */
-  readonly lapses: readonly Lapse[];
+  readonly lapses: readonly Regression[];
   /** True if the winner broke the limits over the whole run. `best` was then chosen using the held-out part too. */
   readonly isWinnerReplaced: boolean;
 }

@@ -2,7 +2,7 @@
 
 import { nameOf } from "../common/files.js";
 import { prebuiltImage, readBuilt } from "../node/images.js";
-import { isUsersName } from "../toolchain/paths.js";
+import { isUserSymbol } from "../toolchain/paths.js";
 import type { PolicyImage } from "../toolchain/policy-image.js";
 import type { PackedImage } from "./kit.js";
 
@@ -24,13 +24,13 @@ export function packCompiled(image: PolicyImage): PackedImage {
   const wasm = withoutCustomSections(Buffer.from(image.compiled.wasm));
   // An assertion's file name is a string in the data. The blanked name has the same length, so nothing moves.
   const blanked = (source: string): string =>
-    isUsersName(source) ? `/${nameOf(source)}`.padStart(source.length, "_") : source;
-  for (const source of sourcesOf(sourceMap).filter(isUsersName)) {
+    isUserSymbol(source) ? `/${nameOf(source)}`.padStart(source.length, "_") : source;
+  for (const source of sourcesOf(sourceMap).filter(isUserSymbol)) {
     const bytes = Buffer.from(source, "utf16le");
     for (let at = wasm.indexOf(bytes); at >= 0; at = wasm.indexOf(bytes, at))
       wasm.write(blanked(source), at, "utf16le");
   }
-  const shown = (source: string): string => (isUsersName(source) ? nameOf(source) : displayPath(source));
+  const shown = (source: string): string => (isUserSymbol(source) ? nameOf(source) : displayPath(source));
   return { wasm: wasm.toString("base64"), ...packSourceMap(sourceMap, blanked, shown) };
 }
 

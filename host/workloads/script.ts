@@ -1,7 +1,7 @@
 import type { ActivePolicy } from "./scheduling.js";
 
 /** Starts a run of threads that synchronise with each other. Each run has its own state. */
-export type Script = (stage: Stage) => ScriptRun;
+export type Script = (stage: ScriptScheduler) => ScriptRun;
 
 export interface ScriptRun {
   /** Reports that the thread's job has finished. */
@@ -11,7 +11,7 @@ export interface ScriptRun {
 }
 
 /** The scheduler operations that a script uses. A thread has one job at a time. */
-export interface Stage {
+export interface ScriptScheduler {
   work(thread: number, job: ScriptedJob): void;
   /** Marks the thread as having no work. `untilNs` is infinite unless a timeout will wake the thread. */
   rest(thread: number, untilNs: number): void;

@@ -4,7 +4,7 @@ import { randomFrom } from "../../host/common/random.js";
 import { EnergyBound } from "../../host/compare/bound.js";
 import { floorsOf, NO_OFF_TABLE_STATES } from "../../host/compare/floors.js";
 import { comparePolicies, loadBoard } from "../../host/index.js";
-import { insideOf } from "../../host/run/boards.js";
+import { loadedBoardOf } from "../../host/run/boards.js";
 import { root } from "../support/environment.js";
 import { scratchFile } from "../support/files.js";
 
@@ -183,7 +183,7 @@ describe("no run is below it, but by the work that it left undone", () => {
     const board = loadBoard(name, { overlays: overlay ? [scratchFile("test.overlay", overlay)] : [] });
     const random = randomFrom(title.length);
     const pick = (items) => items[Math.floor(random() * items.length)];
-    const floors = floorsOf(insideOf(board), NO_OFF_TABLE_STATES);
+    const floors = floorsOf(loadedBoardOf(board), NO_OFF_TABLE_STATES);
     const slowest = Math.min(...floors.map(({ rates }) => rates[0].speed));
     // The hull's last slope: the steepest way to the top rate, from another or from a CPU that is off.
     const dearestCycleJoules = Math.max(

@@ -14,7 +14,7 @@ const compare = (workload, options = {}, board = "beagleboard") =>
 const tune = (workload, options = {}) =>
   tuneBoard("beagleboard", { workloads: [workload], budget: 24, jobs: 1, ...options });
 const textOf = (comparison) => formatComparison(comparison, palette(false)).join(" ");
-const standingOf = ({ standings }, policy) => standings.find((standing) => standing.policy === policy);
+const rankingOf = ({ standings }, policy) => standings.find((standing) => standing.policy === policy);
 
 describe("work left undone is never a saving", () => {
   test.each([
@@ -31,7 +31,7 @@ describe("work left undone is never a saving", () => {
     const [racing, slow] = comparison.runs;
     expect([slow.deadlines.missed, slow.energy.totalJoules < racing.energy.totalJoules]).toEqual([0, true]);
     expect(comparison.recommendation.overall).toEqual({ policy: "performance", isWithinLimits: true });
-    expect(standingOf(comparison, "powersave").workShare).toBeLessThan(0.7);
+    expect(rankingOf(comparison, "powersave").workShare).toBeLessThan(0.7);
     expect(textOf(comparison)).toMatch(
       /\d\d% done .* Ruled out for doing less of the work: powersave left \d.* undone/,
     );
@@ -67,7 +67,7 @@ describe("work left undone is never a saving", () => {
     expect(slow.work.undoneCycles / 7.5e6).toBeCloseTo(1, 1);
     expect(comparison.recommendation.overall).toEqual({ policy: "powersave", isWithinLimits: true });
     const restJoules = (slow.work.undoneCycles * racing.energy.runningJoules) / racing.work.doneCycles;
-    const { sameWorkJoules } = standingOf(comparison, "powersave");
+    const { sameWorkJoules } = rankingOf(comparison, "powersave");
     expect(sameWorkJoules).toBeCloseTo(slow.energy.totalJoules + restJoules, 6);
     const percent = (100 * (1 - sameWorkJoules / racing.energy.totalJoules)).toFixed(1);
     expect(textOf(comparison)).toContain(`powersave, ${percent}% less energy`);
@@ -97,7 +97,7 @@ describe("work left undone is never a saving", () => {
     ["a load", "actions: [{ at: 0s, do: load 70 }]"],
   ])("the lower bound counts the work of %s", async (_, work) => {
     const comparison = await compare(file(`{ duration: 500ms, ${work} }`), { policies: ["powersave", "userspace"] });
-    const complete = comparison.runs.filter(({ policy }) => !standingOf(comparison, policy).workShare);
+    const complete = comparison.runs.filter(({ policy }) => !rankingOf(comparison, policy).workShare);
     const ratio = Math.min(...complete.map(({ energy }) => energy.totalJoules)) / comparison.lowerBoundJoules;
     expect(ratio).toBeGreaterThanOrEqual(1);
     expect(ratio).toBeLessThan(1.3);
@@ -112,8 +112,8 @@ describe("work left undone is never a saving", () => {
     );
     const comparison = await compare(workload);
     const slow = comparison.runs[1];
-    expect([slow.deadlines.missed, standingOf(comparison, "powersave").workShare]).toEqual([0, undefined]);
-    expect(slow.energy.totalJoules).toBeGreaterThanOrEqual(standingOf(comparison, "powersave").lowerBoundJoules);
+    expect([slow.deadlines.missed, rankingOf(comparison, "powersave").workShare]).toEqual([0, undefined]);
+    expect(slow.energy.totalJoules).toBeGreaterThanOrEqual(rankingOf(comparison, "powersave").lowerBoundJoules);
   });
 });
 

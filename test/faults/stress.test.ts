@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { execute } from "../../host/console/console.js";
-import { commandMakers } from "../../host/stress/commands.js";
+import { commandGenerators } from "../../host/stress/commands.js";
 import { Rng } from "../../host/stress/rng.js";
 import { Stress } from "../../host/stress/stress.js";
 import { downclock } from "../support/cli.js";
@@ -10,10 +10,10 @@ import { boot } from "../support/machine.js";
 import { BUGS, imageWith, SPIN } from "./planted.js";
 import { BOARDS, BYPASS, HEAT } from "./support.js";
 
-function stressOn(options: Parameters<typeof boot>[0], patienceMs?: number) {
+function stressOn(options: Parameters<typeof boot>[0], timeoutMs?: number) {
   const machine = boot({ ...options, isWatched: false });
   Object.assign(machine.setup, { onDecision: undefined });
-  return new Stress(machine, true, patienceMs);
+  return new Stress(machine, true, timeoutMs);
 }
 
 test.each(BOARDS)("%s passes the first seeds, as it comes and with a thermal zone", (board) => {
@@ -31,7 +31,7 @@ test.each(["beagleboard", "sst"])("each kind of command for %s can succeed, thou
       return false;
     }
   };
-  const makers = commandMakers(machine.setup.board, ["userspace"]);
+  const makers = commandGenerators(machine.setup.board, ["userspace"]);
   const useless = makers.filter((make) => !Array.from({ length: 12 }, () => make(rng)).some(succeeds));
   expect(useless.map((make) => make(rng))).toEqual([]);
 });

@@ -135,12 +135,12 @@ test("an image whose records have another layout runs, but its decisions are not
   writeFileSync(image, await withManifest(bare, { ...manifest, records: 1 }));
   const loadsIn = async (path: string) => {
     const loads = [];
-    const onDecision = ({ loadPercent }) => loads.push(loadPercent.toFixed(1));
+    const onDecision = ({ loadPercent }) => loads.push(loadPercent);
     (await createSimulation("beagleboard", { image: path, duration: "45ms", onDecision })).run();
     return loads;
   };
 
-  expect(await loadsIn(stored("images/beagleboard.wasm"))).toEqual(["100.0", "100.0", "50.5", "67.3"]);
+  expect(await loadsIn(stored("images/beagleboard.wasm"))).toEqual([100, 100, 50.5882, 67.3015]);
   await expect(loadsIn(image)).rejects.toThrow("cannot read the decisions or QoS requests of");
   const { domains } = (await createSimulation("beagleboard", { image, duration: "1s" })).run();
   expect(domains[0].transitions).toBe(71);

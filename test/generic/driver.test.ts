@@ -85,7 +85,7 @@ test("a choice made in mid-transition is followed once that has ended", () => {
 const FAULTS: [string, Partial<Timing>, string][] = [
   ["a PLL that does not lock", { lockNs: 1e12 }, "PLL 0 did not lock: ETIMEDOUT"],
   ["a regulator that creeps", { slewMicrovoltsPerNs: 0.05 }, "regulator 0 did not settle: ETIMEDOUT"],
-  ["a switch that does not answer", { switchAnswers: false }, "clock 0 did not switch: EIO"],
+  ["a switch that does not answer", { switchResponds: false }, "clock 0 did not switch: EIO"],
 ];
 
 describe.each(FAULTS)("%s", (_, fault, message) => {
@@ -109,7 +109,7 @@ describe.each(FAULTS)("%s", (_, fault, message) => {
 
 test("a clock that did not slow down keeps its voltage", () => {
   const machine = userspace([PLAIN], 1000);
-  machine.block().timing.switchAnswers = false;
+  machine.block().timing.switchResponds = false;
   machine.goTo(250);
   machine.run(50 * MS);
   expect(machine.point()).toEqual([1000, 1200]);

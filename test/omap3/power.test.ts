@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { CHIP_3430, CHIP_3630 } from "../../boards/omap3/chips.js";
 import { Omap3Model } from "../../boards/omap3/model.js";
-import { leanPower } from "../../boards/omap3/power.js";
+import { mpuOnlyPower } from "../../boards/omap3/power.js";
 import type { IdleStateDescription, PStateDescription } from "../../host/board/board.js";
 import { POLL } from "../../host/sim/cpu.js";
 import { Platform } from "../../host/sim/platform.js";
@@ -51,7 +51,7 @@ test("a policy is told what the chip draws with the other domains off and L3 at 
   chip.divideL3(2);
   chip.setVdd2(0x24);
   expect(milliwatts(chip)).toBeCloseTo(SWITCHING + LEAK + 18.3 + CORE_ON + WKUP, 2);
-  expect(milliwatts(chip)).toBeCloseTo(leanPower(CHIP_3430, 500e6, 1_200_000).runningWatts * 1000);
+  expect(milliwatts(chip)).toBeCloseTo(mpuOnlyPower(CHIP_3430, 500e6, 1_200_000).runningWatts * 1000);
 });
 
 test.each<[Domain, number, number[]]>([

@@ -4,7 +4,7 @@ import { describe, expect, test, vi } from "vitest";
 import { shareableReplayCommand } from "../../host/cli/replay-command.js";
 import { shareablePath } from "../../host/common/shareable.js";
 import { shareableArguments } from "../../host/console/shareable-arguments.js";
-import { discreetRelativePath } from "../../host/node/relative-paths.js";
+import { shareableRelativePath } from "../../host/node/relative-paths.js";
 import { downclock } from "../support/cli.js";
 import { scratchFolder } from "../support/files.js";
 import { decodeAll, FOLDER, PLANTED, privateTextIn } from "./planted.js";
@@ -191,7 +191,7 @@ test.each([
   ["/", "/srv/ci/w.yaml", undefined],
   ["/home/shared", "/home/ann/w.yaml", undefined],
 ])("a file in %s names %s as %s", (folder, path, named) => {
-  expect(discreetRelativePath(folder, path, "/home/ann")).toBe(named);
+  expect(shareableRelativePath(folder, path, "/home/ann")).toBe(named);
 });
 
 test("the first line of a saved file keeps relative paths and numeric macros", () => {

@@ -5,7 +5,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { boardToBuild } from "../../host/build/board.js";
 import { InputError, loadBoard, portBoard, tuneBoard } from "../../host/index.js";
-import { insideOf } from "../../host/run/boards.js";
+import { loadedBoardOf } from "../../host/run/boards.js";
 import { safeThresholdsOverlay } from "../../host/ui/worker/edits.js";
 import { file, linuxBoard, opp } from "./support.js";
 
@@ -91,7 +91,7 @@ function writtenIn(text: string) {
 
 /** The p-states and the ceiling that `build` bakes in. */
 function bakedIn(path: string, bin: string | undefined, target: string) {
-  const { domains, settings } = insideOf(boardToBuild(path, { bin }, { target }).board).board;
+  const { domains, settings } = loadedBoardOf(boardToBuild(path, { bin }, { target }).board).board;
   const ceiling = settings.find(({ tunable }) => tunable.name === "max-freq")?.value ?? "Infinity";
   const pstates = domains[0].pstates.map(({ hz, microvolts, isTurbo }) => ({
     mhz: hz / 1e6,
@@ -137,7 +137,7 @@ test("port, build and the panel write no p-state that a part, a limit or the reg
       ...["downclock", "zephyr"].map((format) => () => writtenIn(portBoard(path, { bin, format }).overlay ?? "")),
       ...["wasm", "policy-only"].map((target) => () => bakedIn(path, bin, target)),
       () => {
-        const { source, board: running } = insideOf(loadBoard(path, { bin }));
+        const { source, board: running } = loadedBoardOf(loadBoard(path, { bin }));
         return writtenIn(safeThresholdsOverlay({ source, board: running, bin }, running, []));
       },
     ]);

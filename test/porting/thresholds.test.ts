@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { coveredHz, deriveThresholds, flipsOf } from "../../host/board/thresholds.js";
+import { coveredHz, deriveThresholds, findOscillations } from "../../host/board/thresholds.js";
 
 const TABLE_B = [600, 550, 500, 250, 125];
 const inHz = (mhz: number[]) => mhz.map((rate) => rate * 1e6);
@@ -21,7 +21,7 @@ test.each([
 });
 
 test("the bands of demand that flip", () => {
-  const flips = flipsOf(steps(TABLE_B, [73, 61, 27, 6, 0]));
+  const flips = findOscillations(steps(TABLE_B, [73, 61, 27, 6, 0]));
   expect(flips.map((flip) => [TABLE_B[flip.faster], TABLE_B[flip.slower], flip.fromHz / 1e6, flip.toHz / 1e6])).toEqual(
     [
       [600, 550, 401.5, 438],
@@ -31,7 +31,9 @@ test("the bands of demand that flip", () => {
       [250, 125, 7.5, 15],
     ],
   );
-  const leaps = flipsOf(steps(TABLE_B, [80, 60, 40, 20, 0])).filter(({ faster, slower }) => slower > faster + 1);
+  const leaps = findOscillations(steps(TABLE_B, [80, 60, 40, 20, 0])).filter(
+    ({ faster, slower }) => slower > faster + 1,
+  );
   expect(coveredHz(leaps) / 600e6).toBeCloseTo(0.27, 2);
 });
 
@@ -49,7 +51,7 @@ test("a demand is in a band exactly when following the policy alternates between
         return found < 0 ? table.length - 1 : found;
       };
       const followed = table.flatMap((_, at) => (next(at) > at && next(next(at)) === at ? [[at, next(at)]] : []));
-      const predicted = flipsOf(table).filter(({ fromHz, toHz }) => fromHz <= demandHz && demandHz < toHz);
+      const predicted = findOscillations(table).filter(({ fromHz, toHz }) => fromHz <= demandHz && demandHz < toHz);
       expect(predicted.map(({ faster, slower }) => [faster, slower])).toEqual(followed);
     }),
     { seed: 4, numRuns: 1000 },

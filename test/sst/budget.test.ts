@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { shareOut } from "../../boards/sst/budget.js";
+import { allocateBudget } from "../../boards/sst/budget.js";
 import { MS } from "../support/machine.js";
 import { budget, busy, start } from "./support.js";
 
@@ -75,6 +75,6 @@ test("a budget that nothing fits leaves every core at the minimum ratio", () => 
 
 test("a class of weight 0 gets only what no other can use", () => {
   const claims = [0, 3].map((clos) => ({ clos, isBusy: true, floor: 8, ceiling: 20, ratio: 0 }));
-  shareOut(claims, 3700 + 900, [0, 1, 1, 1]);
+  allocateBudget(claims, 3700 + 900, [0, 1, 1, 1]);
   expect(claims.map(({ ratio }) => ratio)).toEqual([10, 20]);
 });

@@ -3,10 +3,10 @@ import { expect, test } from "vitest";
 import { catalogOf } from "../../host/firmware/catalog.js";
 import { buildBootTable } from "../../host/machine/boot-table.js";
 import { prebuiltImage } from "../../host/node/images.js";
-import { refuseAllocation, refuseImports } from "../../host/toolchain/bake/audit.js";
+import { assertAllowedImports, assertNoAllocation } from "../../host/toolchain/bake/audit.js";
+import { POLICY_ONLY } from "../../host/toolchain/bake/contents.js";
 import { bake, compileForBaking } from "../../host/toolchain/bake/index.js";
 import { ALLOCATE } from "../../host/toolchain/bake/memory.js";
-import { POLICY_ONLY } from "../../host/toolchain/bake/recipe.js";
 import { translateFunction } from "../../host/toolchain/c/function.js";
 import { CORE, entriesOf } from "../../host/toolchain/entries.js";
 import { functionOf } from "../../host/toolchain/ir.js";
@@ -52,8 +52,8 @@ const moduleWith = (text: string) =>
 
 test.each(["interrupt", "idleEnter", "idleExit", "runPendingWork"])("%s may not allocate, though boot may", (entry) => {
   const exporting = (body: string) => moduleWith(`(func $entry (export "${entry}") ${body})`);
-  refuseAllocation(exporting("(nop)"));
-  expect(refusal(() => refuseAllocation(exporting("(call $helper)")))).toMatchObject({
+  assertNoAllocation(exporting("(nop)"));
+  expect(refusal(() => assertNoAllocation(exporting("(call $helper)")))).toMatchObject({
     message: `${entry} can reach the allocator, and only boot may`,
     snippet: "entry\n→ helper\n→ allocate",
   });
@@ -64,13 +64,15 @@ test("an indirect call may reach any function of its type", () => {
     moduleWith(
       `(table 1 funcref) (elem (i32.const 0) $helper) (func (export "interrupt") (call_indirect ${operands}))`,
     );
-  expect(refusal(() => refuseAllocation(calling("(i32.const 0)"))).message).toContain("interrupt can reach");
-  refuseAllocation(calling("(param i32) (i32.const 7) (i32.const 0)"));
+  expect(refusal(() => assertNoAllocation(calling("(i32.const 0)"))).message).toContain("interrupt can reach");
+  assertNoAllocation(calling("(param i32) (i32.const 7) (i32.const 0)"));
 });
 
 test.each(['"env" "printf"', '"wasi" "read32"'])("an import of %s is refused", (name) => {
   const module = moduleWith(`(import "env" "read32" (func)) (import ${name} (func))`);
-  expect(refusal(() => refuseImports(module)).message).toBe(`the image would import ${name.match(/\w+/g).join(".")}`);
+  expect(refusal(() => assertAllowedImports(module)).message).toBe(
+    `the image would import ${name.match(/\w+/g).join(".")}`,
+  );
 });
 
 test("floating point is refused on the way to C", () => {

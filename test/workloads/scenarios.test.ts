@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { createSimulation, listBoards, listWorkloads } from "../../host/index.js";
-import { insideOf } from "../../host/run/boards.js";
+import { loadedBoardOf } from "../../host/run/boards.js";
 import { openWorkload } from "../../host/workloads/open.js";
 import { memoryFiles, refusal } from "../support/files.js";
 import { MS, openBoard, WITHOUT_FLOOR } from "../support/machine.js";
@@ -183,7 +183,7 @@ describe.each(listBoards())("the built-in workloads on $name", (loaded) => {
     // A visit is a twentieth of an equal share, as a longer table has narrower bands of load.
     const visitUs = 10e6 / residency.length / 20;
     // As the board boots: on sst, another level has a higher base frequency.
-    const { pstates } = insideOf(loaded).board.domains[0];
+    const { pstates } = loadedBoardOf(loaded).board.domains[0];
     const withoutBoost = residency.filter((_, index) => !pstates[index].isTurbo);
     expect(withoutBoost.filter(({ us }) => us < visitUs)).toEqual([]);
     expect(finalHz).toBe(residency.at(-1).hz);

@@ -20,7 +20,7 @@ export class Pll {
   lockedKhz: u32 = 0;
   isBypassed: bool = false;
   /** False after a failure: a write that timed out may yet arrive. */
-  private isSure: bool = true;
+  private isStateKnown: bool = true;
 
   probe(): Errno {
     let error = RESETS.read();
@@ -37,11 +37,11 @@ export class Pll {
 
   /** The cluster must stay in safe mode during a bypass, so an error leaves it in safe mode. */
   setBypass(isBypassed: bool): Errno {
-    if (this.isSure && isBypassed === this.isBypassed) return Errno.OK;
+    if (this.isStateKnown && isBypassed === this.isBypassed) return Errno.OK;
     SAFE_CLOCK.write(1);
     let error = RESETS.read();
     if (!error) error = RESETS.write(isBypassed ? RESETS.value | BYP_WAIT : RESETS.value & ~BYP_WAIT);
-    this.isSure = !error;
+    this.isStateKnown = !error;
     if (error) return error;
     this.isBypassed = isBypassed;
     if (!isBypassed) SAFE_CLOCK.write(0);

@@ -25,7 +25,7 @@ export class Channel {
   private readonly COMMAND: Register16;
   private readonly STATUS: Register16;
   private readonly DOORBELL: CppcRegister;
-  private rungNs: u64 = 0;
+  private sentNs: u64 = 0;
   private readyNs: u64 = 0;
 
   constructor(private readonly record: PccRecord) {
@@ -45,10 +45,10 @@ export class Channel {
     this.STATUS.write(0);
     this.DOORBELL.store((this.DOORBELL.load() & record.preserveMask) | record.writeMask);
     this.isBusy = true;
-    this.rungNs = uptimeNs();
+    this.sentNs = uptimeNs();
     // Space the commands evenly, so that the per-minute limit is never reached and no command has to be refused.
     const rate = u64(record.commandsPerMinute);
-    this.readyNs = this.rungNs + (rate > 0 ? (60 * NS_PER_SECOND) / rate + 1 : 0);
+    this.readyNs = this.sentNs + (rate > 0 ? (60 * NS_PER_SECOND) / rate + 1 : 0);
   }
 
   /** Returns whether the firmware owns the shared memory. */
@@ -72,7 +72,7 @@ export class Channel {
   /** The delay until the next poll: first the nominal latency, then a growing backoff. 0 once the command times out. */
   pauseNs(): u64 {
     const latencyNs = max(u64(this.record.latencyUs) * NS_PER_US, MIN_PAUSE_NS);
-    const waitedNs = uptimeNs() - this.rungNs;
+    const waitedNs = uptimeNs() - this.sentNs;
     // An interrupt may have run since the caller polled, so check the status once more before timing out.
     if (waitedNs >= TIMEOUT_FACTOR * latencyNs) return this.STATUS.read() & COMPLETE ? MIN_PAUSE_NS : 0;
     if (waitedNs < latencyNs) return latencyNs - waitedNs;

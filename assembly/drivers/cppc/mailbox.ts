@@ -32,7 +32,7 @@ export class Mailbox extends DelayedWork {
   private readonly staged: CppcRegister[] = [];
   private stagedCount: i32 = 0;
   /** True if a value was staged since the last attempt. Failed values are resent with it, or else by `retry`. */
-  private hasNews: bool = false;
+  private isUpdatePending: bool = false;
   private readonly retry: Resend = new Resend();
   private isWriting: bool = false;
   private waiting: WriteCompletion | null = null;
@@ -56,15 +56,15 @@ export class Mailbox extends DelayedWork {
     register.isStaged = true;
     register.isSent = false;
     // The work goes to the end of the workqueue, so other domains that are due now share the same command.
-    if (!this.hasNews) this.submit();
-    this.hasNews = true;
+    if (!this.isUpdatePending) this.submit();
+    this.isUpdatePending = true;
     irqUnlock();
   }
 
   /** Retries the failed writes, which nothing else would request again. */
   resend(): void {
     if (this.stagedCount === 0 || this.isWriting) return;
-    this.hasNews = true;
+    this.isUpdatePending = true;
     this.submit();
   }
 
@@ -76,7 +76,7 @@ export class Mailbox extends DelayedWork {
 
   run(): void {
     const channel = this.channel;
-    if (!this.isWriting && !this.hasNews) return;
+    if (!this.isWriting && !this.isUpdatePending) return;
     if (!channel.poll()) {
       const pauseNs = channel.pauseNs();
       if (pauseNs > 0) this.submitAfter(pauseNs);
@@ -84,7 +84,7 @@ export class Mailbox extends DelayedWork {
       return;
     }
     if (this.isWriting) this.finishWrite();
-    if (!this.hasNews) return;
+    if (!this.isUpdatePending) return;
     const restNs = channel.restNs();
     if (restNs === 0) this.beginWrite();
     this.submitAfter(restNs > 0 ? restNs : channel.pauseNs());
@@ -120,7 +120,7 @@ export class Mailbox extends DelayedWork {
       register.store(register.wanted);
       register.isSent = true;
     }
-    this.hasNews = false;
+    this.isUpdatePending = false;
     this.isWriting = true;
     this.sent = this.waiting;
     this.waiting = null;
@@ -149,7 +149,7 @@ export class Mailbox extends DelayedWork {
   private giveUp(): void {
     logError("cppc: PCC subspace %u does not answer", this.record.id);
     this.isWriting = false;
-    this.hasNews = false;
+    this.isUpdatePending = false;
     this.retry.submitAfter(RETRY_NS);
     answer(this.sent, Errno.EIO);
     answer(this.waiting, Errno.EIO);

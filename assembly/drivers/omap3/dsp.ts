@@ -42,9 +42,9 @@ export class DspClock extends Scalable {
     return this.supply.vdd1.canSupply(microvolts);
   }
 
-  moveTo(index: i32, leastMicrovolts: u32): Errno {
+  moveTo(index: i32, minMicrovolts: u32): Errno {
     const point = this.points.at(index);
-    const microvolts = max(point.microvolts, leastMicrovolts);
+    const microvolts = max(point.microvolts, minMicrovolts);
     const needsBias = point.khz > FASTEST_UNBIASED_KHZ;
     const error = this.supply.changeRate(Consumer.Dsp, this.dpll, this.dividers[index], microvolts, needsBias);
     if (!error) this.point = index;

@@ -28,9 +28,9 @@ export class L3Clock extends Scalable {
     return this.vdd2.canSupply(microvolts);
   }
 
-  moveTo(index: i32, leastMicrovolts: u32): Errno {
+  moveTo(index: i32, minMicrovolts: u32): Errno {
     const point = this.points.at(index);
-    const microvolts = max(point.microvolts, leastMicrovolts);
+    const microvolts = max(point.microvolts, minMicrovolts);
     let error = this.vdd2.raiseTo(microvolts);
     if (error) return failed("omap3: raising VDD%u failed: %e", 2, error);
     CORE_DPLL_CLKOUT_DIV.write(this.points.at(this.points.length - 1).khz / point.khz);

@@ -72,11 +72,11 @@ export function start(domain: i32, policy: i32, index: i32): i32 {
   const testDomain = testDomains[domain];
   testDomain.governor.current = testDomain.governor.table.at(index);
   testDomain.governor.start(policy, testDomain.nowNs);
-  return reconsider(domain);
+  return reevaluate(domain);
 }
 
 /** Call this after a change of tunable or limit. */
-export function reconsider(domain: i32): i32 {
+export function reevaluate(domain: i32): i32 {
   return testDomains[domain].step(testDomains[domain].cadence === Cadence.OnChange, Reason.Change);
 }
 

@@ -57,7 +57,7 @@ export class PowerState implements WatchablePowerDomain {
     return this.next.value === ON ? INACTIVE : this.next.value;
   }
 
-  get bookedState(): string {
+  get accountedState(): string {
     return this.current === OFF ? "OFF" : this.current === RET ? "RET" : "ON";
   }
 

@@ -1,8 +1,8 @@
 import { InputError } from "../../common/diagnostic.js";
 import { LIMITS } from "../limits.js";
+import { cannotEvaluate, defineValueRemedy, USE_LITERAL_REMEDY } from "./errors.js";
 import { Frame } from "./frame.js";
 import { Node } from "./namespace.js";
-import { cannotEvaluate, defineValueRemedy, USE_LITERAL_REMEDY } from "./refusals.js";
 import { namedSlot } from "./slots.js";
 import { runBody } from "./statements.js";
 import { parseTerm } from "./terms.js";

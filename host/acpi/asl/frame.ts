@@ -1,8 +1,8 @@
 import { splitAtCommas } from "./brackets.js";
+import { cannotEvaluate, USE_LITERAL_REMEDY } from "./errors.js";
 import type { Evaluation } from "./evaluation.js";
 import type { Node } from "./namespace.js";
 import { BY_KEYWORD, calculate, isArithmetic, ONES, parseInteger } from "./operators.js";
-import { cannotEvaluate, USE_LITERAL_REMEDY } from "./refusals.js";
 import { offsetOfTag, registerOfTemplate } from "./resources.js";
 import { elementOf, FIELD_SHAPES, fieldOf, namedSlot } from "./slots.js";
 import type { Interpreter } from "./statements.js";

@@ -21,7 +21,7 @@ export function parseIgnored(lists: readonly string[] = []): string[] {
   });
 }
 
-export function errorsAmong<One extends Pick<Finding, "rule" | "severity">>(
+export function unignoredErrors<One extends Pick<Finding, "rule" | "severity">>(
   findings: readonly One[],
   ignored: readonly string[],
 ): One[] {

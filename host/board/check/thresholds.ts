@@ -2,7 +2,7 @@ import type { Place } from "../../common/diagnostic.js";
 import { formatHz } from "../../common/units.js";
 import type { Findings } from "../findings.js";
 import type { Entry, Table } from "../read/table.js";
-import { coveredHz, type Flip, flipsOf, type Step } from "../thresholds.js";
+import { coveredHz, findOscillations, type Oscillation, type Step } from "../thresholds.js";
 
 /**
  * Every table oscillates between adjacent p-states. Oscillation that skips a p-state is reported if the demands that
@@ -71,10 +71,10 @@ export function checkFlips(findings: Findings, { entries }: Table, isOrdered: bo
     findings.skip(["flip-overload", "flip-wide"], reason);
     return;
   }
-  const flips = flipsOf(steps);
+  const flips = findOscillations(steps);
   const hzOf = (index: number): number => steps[index]?.hz ?? 0;
   // The threshold just above the slower state is the one that lets the policy fall to it.
-  const placeFor = ({ slower }: Flip): Place => placeOf(entries[slower - 1] as Entry);
+  const placeFor = ({ slower }: Oscillation): Place => placeOf(entries[slower - 1] as Entry);
 
   const overloads = flips.flatMap((flip) => {
     const fromHz = Math.max(flip.fromHz, hzOf(flip.slower));
@@ -99,11 +99,11 @@ export function checkFlips(findings: Findings, { entries }: Table, isOrdered: bo
   }
 }
 
-function widest(flips: readonly Flip[]): Flip | undefined {
+function widest(flips: readonly Oscillation[]): Oscillation | undefined {
   return flips.toSorted((one, other) => other.toHz - other.fromHz - (one.toHz - one.fromHz))[0];
 }
 
-function describeFlip({ faster, slower, fromHz, toHz }: Flip, steps: readonly Step[]): string {
+function describeFlip({ faster, slower, fromHz, toHz }: Oscillation, steps: readonly Step[]): string {
   const demandHz = (fromHz + toHz) / 2;
   const reading = (index: number): string => {
     const hz = steps[index]?.hz ?? 0;

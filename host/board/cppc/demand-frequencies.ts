@@ -14,7 +14,7 @@ const FREQUENCY_SOURCES = [
 ] as const;
 
 /** Throws if a CPPC board's frequencies rest on an assumption. `reason` says what needs the real ones. */
-export function demandCppcFrequencies(reader: Reader, reason: string): void {
+export function requireCppcFrequencies(reader: Reader, reason: string): void {
   const groups = reader.tree.nodeAt("/cppc")?.children ?? [];
   const assumed = FREQUENCY_SOURCES.flatMap((name) =>
     groups.flatMap((group) => {

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { errorsAmong, parseIgnored } from "../../board/check/failure.js";
+import { parseIgnored, unignoredErrors } from "../../board/check/failure.js";
 import { InputError, printable } from "../../common/diagnostic.js";
 import { type Finding, type PortOptions, portBoard } from "../../index.js";
 import { formatPort } from "../../port/text.js";
@@ -57,7 +57,7 @@ function port(board: string, flags: PortFlags): boolean {
   else if (overlay !== null)
     shared.printLines([...formatPort(result, shared.stdoutPalette()), "", `wrote ${printable(output ?? "")}`]);
   shared.printNotes(notes);
-  const errors = errorsAmong(result.findings, [...parseIgnored(ignore), "no-table"]);
+  const errors = unignoredErrors(result.findings, [...parseIgnored(ignore), "no-table"]);
   const isAccepted = ({ severity, rule }: Finding): boolean => severity === "error" && rule !== "no-table";
   const others = result.findings.filter((finding) => !errors.includes(finding));
   printFindings(others.map((finding) => (isAccepted(finding) ? { ...finding, severity: "warning" } : finding)));

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { InputError } from "../../common/diagnostic.js";
 import { formatTime, parseTime, plural } from "../../common/units.js";
 import { LoadRecorder } from "../../node/load-recorder.js";
-import { divertInterrupt } from "../../node/signals.js";
+import { onStopSignal } from "../../node/signals.js";
 import { given } from "../../run/options.js";
 import { parseDuration } from "../../workloads/limits.js";
 import { examples, type ForceFlag, openOutput, printNotes } from "../shared.js";
@@ -41,7 +41,7 @@ async function record(flags: RecordFlags): Promise<void> {
 
   let isStopped = false;
   let wake = (): void => {};
-  divertInterrupt(() => {
+  onStopSignal(() => {
     isStopped = true;
     wake();
   }, STOP_SIGNALS);

@@ -3,7 +3,7 @@ import { formatDiagnostic, InputError, type Origin, printable, withOrigin } from
 import type { PendingRun } from "../../console/command.js";
 import { complete, split } from "../../console/console.js";
 import { type Saver, Session } from "../../console/session.js";
-import { oneTurn } from "../../console/turn.js";
+import { pauseAfter } from "../../console/turn.js";
 import { createSimulation, loadBoard } from "../../index.js";
 import type { Machine } from "../../machine/machine.js";
 import { machineOf } from "../../run/simulation.js";
@@ -133,7 +133,7 @@ class Shell {
   }
 
   private async follow(pendingRun: PendingRun): Promise<string[]> {
-    while (!pendingRun.advance(oneTurn(TURN_MS))) {
+    while (!pendingRun.advance(pauseAfter(TURN_MS))) {
       await new Promise((resolve) => setImmediate(resolve));
       if (this.terminal?.isInterrupted) break;
     }

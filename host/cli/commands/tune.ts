@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { InputError, printable } from "../../common/diagnostic.js";
 import { formatJoules, formatTime } from "../../common/units.js";
 import type { OutputKind } from "../../node/output-kinds.js";
-import { divertInterrupt } from "../../node/signals.js";
+import { onStopSignal } from "../../node/signals.js";
 import { DEFAULT_WORKLOAD } from "../../run/simulation.js";
 import { loadTuner, type TuneOptions } from "../../tune/tune.js";
 import { ProgressLine } from "../progress.js";
@@ -86,7 +86,7 @@ async function tune(board: string, flags: TuneFlags): Promise<number> {
     outputs?.check();
   });
   // A second SIGINT has no further effect: npx forwards Ctrl-C, so one key press arrives twice.
-  divertInterrupt(() => interrupt.abort());
+  onStopSignal(() => interrupt.abort());
   try {
     const merged = flags.merge && (await study.merge(flags.merge));
     if (flags.shard !== undefined) {

@@ -4,7 +4,7 @@ import type { Board } from "../../board/board.js";
 import { InputError } from "../../common/diagnostic.js";
 import { nearest, suggest } from "../../common/suggest.js";
 import type { Machine } from "../../machine/machine.js";
-import { unquoted } from "../habits.js";
+import { unquoted } from "../linux-hints.js";
 import { formatList, parseList } from "../lists.js";
 import { isOnline } from "../sysfs/online.js";
 import { MECHANISMS, type Mechanism, type Property, properties } from "./properties.js";

@@ -3,7 +3,7 @@ import { suggest } from "../../common/suggest.js";
 import { FREQUENCY, formatHz, parseQuantity } from "../../common/units.js";
 import { CLASS_COUNT, NO_MAXIMUM_HZ, RATIO_HZ, SHARINGS, type SstControl, type SstLevel } from "../../machine/sst.js";
 import { aligned, type Command, parseWhole, requireSst } from "../command.js";
-import { unquoted } from "../habits.js";
+import { unquoted } from "../linux-hints.js";
 import { parseList } from "../lists.js";
 
 /** Each option's argument and description, in the order in which the options take effect. */

@@ -10,7 +10,7 @@ import { type Merged, mergeLevel } from "./merge.js";
 import { levelFor } from "./schema.js";
 
 /** Limits the folder depth, in case a symbolic link forms a loop. Also limits the depth of includes. */
-const MAX_LEVEL = 32;
+const MAX_DEPTH = 32;
 
 /** Matches the usual form of the `compatible` key. A match in the first column cannot be part of a description. */
 const PLAIN_COMPATIBLE = /^compatible: +(["']?)(\w[\w,.+-]*)\1(?: +#.*| *)$/m;
@@ -25,7 +25,7 @@ export function loadBindings(folders: readonly string[], files: Files, parsed: P
     for (const path of names.map((name) => joinPath(folder, name))) {
       const bytes = /\.ya?ml$/.test(path) ? files.read(path) : undefined;
       if (bytes) sources.set(files.resolve(path), new Source(path, decodeText(bytes)));
-      else if (depth < MAX_LEVEL) walk(path, files.list(path) ?? [], depth + 1);
+      else if (depth < MAX_DEPTH) walk(path, files.list(path) ?? [], depth + 1);
     }
   };
   for (const folder of folders) {
@@ -135,7 +135,7 @@ export class Bindings {
       const cycle = [...open.slice(open.indexOf(source)), source].map(({ path }) => nameOf(path));
       throw refusal(`include cycle: ${cycle.join(" → ")}`, "remove one of these includes");
     }
-    if (open.length > MAX_LEVEL) throw refusal(`includes are nested more than ${MAX_LEVEL} deep`, "merge some");
+    if (open.length > MAX_DEPTH) throw refusal(`includes are nested more than ${MAX_DEPTH} deep`, "merge some");
     return source;
   }
 }

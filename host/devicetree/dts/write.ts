@@ -17,7 +17,7 @@ export function writeDts(tree: Devicetree): string {
 function writeNode(node: Node, indent: string, lines: string[]): void {
   const labels = node.labels.map((label) => `${label}: `).join("");
   lines.push(node.parent ? `${indent}${labels}${node.name} {` : "/ {");
-  for (const property of node.properties) lines.push(`${indent}\t${spellProperty(property, node.tree)};`);
+  for (const property of node.properties) lines.push(`${indent}\t${formatProperty(property, node.tree)};`);
   for (const [index, child] of node.children.entries()) {
     if (index > 0 || node.properties.length > 0) lines.push("");
     writeNode(child, `${indent}\t`, lines);
@@ -29,7 +29,7 @@ function writeNode(node: Node, indent: string, lines: string[]): void {
 type NodeFinder = Pick<Devicetree, "nodeAt">;
 
 /** Formats a property as DTS, without the final semicolon. */
-export function spellProperty(property: Property, tree: NodeFinder): string {
+export function formatProperty(property: Property, tree: NodeFinder): string {
   const name = looksLikeDirective(property.name) ? `\\${property.name}` : property.name;
   if (property.bytes.length === 0) return name;
   if (/^(linux,)?phandle$/.test(name)) return `${name} = ${formatCells(property.bytes, 32)}`;

@@ -50,10 +50,10 @@ export class Preprocessor implements FilePassHost {
     if (name.startsWith("if")) pass.branches.open(spot, holds);
     else if (name.startsWith("el")) pass.branches.alternative(name, spot, holds);
     else if (name === "endif") pass.branches.close(spot);
-    else if (pass.branches.live) this.obeyUnconditional(directive, pass);
+    else if (pass.branches.live) this.handleUnconditional(directive, pass);
   }
 
-  private obeyUnconditional(directive: Directive, pass: FilePass): void {
+  private handleUnconditional(directive: Directive, pass: FilePass): void {
     const { name, operands, spot } = directive;
     switch (name) {
       case "define":

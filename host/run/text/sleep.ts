@@ -5,7 +5,7 @@ import type { Result } from "../../machine/result.js";
 /** A state with less than this share of the run is only a boot transient, and is not shown. */
 const MIN_SHOWN_SHARE = 0.0005;
 /** A server has too many power domains for a line each. */
-const MAX_NAMED = 16;
+const MAX_NAMED_DOMAINS = 16;
 
 type PowerDomain = Result["powerDomains"][number];
 
@@ -22,7 +22,7 @@ export function sleepRows({ cpus, powerDomains, buses, durationUs }: Result): st
     if (asleep !== "") alike.set(asleep, [...(alike.get(asleep) ?? []), name]);
   }
   const lines =
-    powerDomains.length > MAX_NAMED
+    powerDomains.length > MAX_NAMED_DOMAINS
       ? meansOf(powerDomains, durationUs)
       : [...alike].map(([asleep, names]) => `${names.join(", ")}: ${asleep}`);
   const domains = lines.map((line, row) => [row === 0 ? "asleep" : "", line]);

@@ -4,7 +4,7 @@ import binaryen from "binaryen";
 import { InputError } from "../../common/diagnostic.js";
 import { Halt } from "../../firmware/policy-meter.js";
 import * as ir from "../ir.js";
-import { displayPathOf, isUsersName } from "../paths.js";
+import { displayPathOf, isUserSymbol } from "../paths.js";
 import { GUARD_PREFIX, HALT } from "./guards.js";
 import { ALLOCATE } from "./memory.js";
 import { FAIL } from "./prune.js";
@@ -41,7 +41,7 @@ type OnCall = (callee: string, call: ir.Expression) => string | undefined;
  * Only `boot` may allocate. A store past an array's capacity would grow the array, so outside `boot` such a store
  * becomes a fatal error.
  */
-export function refuseAllocation(module: binaryen.Module): void {
+export function assertNoAllocation(module: binaryen.Module): void {
   const entries = [...ir.exportedFunctions(module)].filter(([name]) => name !== "boot");
   const callers = reachedFrom(
     module,
@@ -94,11 +94,11 @@ function failureLike(module: binaryen.Module, allocator: string): string {
   return name;
 }
 
-export function refuseImports(module: binaryen.Module): void {
+export function assertAllowedImports(module: binaryen.Module): void {
   for (const name of ir.functionNames(module)) {
     const { module: from, base } = ir.functionOf(module, name);
     if (!base || IMPORTS.test(`${from}.${base}`)) continue;
-    const chain = chainTo(reachedFrom(module, ir.functionNames(module).filter(isUsersName)), name);
+    const chain = chainTo(reachedFrom(module, ir.functionNames(module).filter(isUserSymbol)), name);
     throw new InputError(
       `the image would import ${from}.${base}${describeUserCaller(chain)}`,
       "a board gives it only registers, a delay, the interrupt mask, a log and abort: take out the call" +
@@ -113,7 +113,7 @@ function chainTo(callers: Callers, last: string): string[] {
 }
 
 function describeUserCaller(chain: readonly string[]): string {
-  const name = chain.findLast(isUsersName)?.replace(/^start:(.*)/, "$1/its top level");
+  const name = chain.findLast(isUserSymbol)?.replace(/^start:(.*)/, "$1/its top level");
   const [, file, inner] = /^([^<]*)\/(.*)/.exec(name ?? "") ?? [];
   return file ? ` from ${shortNameOf(inner ?? "")} in ${displayPathOf(file)}.ts` : "";
 }

@@ -1,9 +1,9 @@
 import binaryen from "binaryen";
-import { Charger, FUEL } from "../charge.js";
+import { FUEL, FuelInstrumenter } from "../charge.js";
 import * as ir from "../ir.js";
-import { isUsersName } from "../paths.js";
+import { isUserSymbol } from "../paths.js";
 import { replaceAddressesWithSymbols, symbolFor } from "./addresses.js";
-import { AUDITED, reachedFrom, refuseAllocation, refuseImports } from "./audit.js";
+import { AUDITED, assertAllowedImports, assertNoAllocation, reachedFrom } from "./audit.js";
 import { HEAP_END, layOutMemory, replaceAllocator, setMemory, TABLE_SYMBOL } from "./memory.js";
 import { keepBuiltInPolicies, keepEntries, leaveOut, stripAssertions } from "./prune.js";
 import { foldTable, specialise } from "./specialise.js";
@@ -63,13 +63,13 @@ export function bake(compiled: Compilations, bakeOptions: BakeOptions): Baked {
     for (const file of bakeOptions.leftOut) leaveOut(module, file);
     bindTable(module);
     foldTable(module, bakeOptions.table);
-    const reachedByUser = reachedFrom(module, ir.functionNames(module).filter(isUsersName));
+    const reachedByUser = reachedFrom(module, ir.functionNames(module).filter(isUserSymbol));
     const fileNames = stripAssertions(module, new Set(reachedByUser.keys()));
     ir.forbidInlining(module, AUDITED);
     specialise(module);
 
-    refuseImports(module);
-    refuseAllocation(module);
+    assertAllowedImports(module);
+    assertNoAllocation(module);
     const sampled = sampledFields(module);
     const staticBytes = layOutMemory(module, data, bakeOptions.table, fileNames);
     return { wasm: shrink(module.emitBinary()), staticBytes, sampled };
@@ -125,7 +125,7 @@ export function instrument({ wasm }: Baked, memoryBytes: number): WebAssembly.Mo
   return withModule(wasm, (module) => {
     setMemory(module, memoryBytes);
     module.addGlobal(FUEL, binaryen.i64, true, module.i64.const(2n ** 62n));
-    const charger = new Charger(module, { whenEmpty: () => module.unreachable() });
+    const charger = new FuelInstrumenter(module, { whenEmpty: () => module.unreachable() });
     for (const name of ir.functionNames(module)) ir.rewrite(module, name, (body) => charger.charged(body));
     module.addGlobalExport(FUEL, "fuel");
     module.addGlobalExport(HEAP_END, "heapEnd");

@@ -9,7 +9,7 @@ import binaryen from "binaryen";
 import { GUARD_EXPORTS, Halt, MAX_INSTRUCTIONS } from "../../firmware/policy-meter.js";
 import type { SourceLine } from "../../firmware/source-lines.js";
 import * as ir from "../ir.js";
-import { isUsersName } from "../paths.js";
+import { isUserSymbol } from "../paths.js";
 
 /** The start of the name of every function and global that this file adds. */
 export const GUARD_PREFIX = "guard/";
@@ -35,7 +35,7 @@ const DIVISIONS: readonly unknown[] = [
 
 /** Returns the source lines that the image can report. The file names are the compiler's internal paths. */
 export function guardPolicies(module: binaryen.Module, program: as.Program): SourceLine[] {
-  const usersFunctions = ir.functionNames(module).filter(isUsersName);
+  const usersFunctions = ir.functionNames(module).filter(isUserSymbol);
   if (usersFunctions.length === 0) return [];
   const guards = new Guards(module, rangesOf(program));
   for (const name of usersFunctions) ir.rewrite(module, name, (body) => guards.guard(body, undefined));
@@ -50,7 +50,7 @@ export function guardPolicies(module: binaryen.Module, program: as.Program): Sou
 function rangesOf(program: as.Program): Map<ir.Expression, as.Range> {
   const functions = [...program.instancesByName.values()].filter((element) => element instanceof as.Function);
   const all = functions.flatMap(({ debugLocations }) => [...debugLocations]);
-  return new Map(all.filter(([, range]) => isUsersName(range.source.normalizedPath)));
+  return new Map(all.filter(([, range]) => isUserSymbol(range.source.normalizedPath)));
 }
 
 function lineOf({ source, start }: as.Range): SourceLine {
@@ -87,7 +87,7 @@ class Guards {
     const info = ir.infoOf(expression);
     const callee = ir.calleeOf(info);
     if (callee === ABORT) return ir.after(this.module, [this.setLine(line && assertionLine(info, line))], expression);
-    if (callee && !isUsersName(callee) && this.canFail(callee)) return this.guardCall(info, callee, line);
+    if (callee && !isUserSymbol(callee) && this.canFail(callee)) return this.guardCall(info, callee, line);
     if (canTrap(info)) return this.guardDivision(expression, info, line);
     // The compiler adds `unreachable` after `abort` too, but gives it no line.
     if (info.id === binaryen.UnreachableId && range) return this.halt(Halt.reachedUnreachable, line);

@@ -3,7 +3,7 @@
 import { usedBootargs } from "../../board/used-bootargs.js";
 import type { Place } from "../../common/diagnostic.js";
 import { nameOf } from "../../common/files.js";
-import { type Devicetree, type Node, type Property, spellProperty } from "../../devicetree/index.js";
+import { type Devicetree, formatProperty, type Node, type Property } from "../../devicetree/index.js";
 import { encodeText } from "../../devicetree/text/encoding.js";
 import { quote } from "../../devicetree/text/escapes.js";
 import { isPolicyPath } from "../../toolchain/policy-file.js";
@@ -11,7 +11,7 @@ import { isPolicyPath } from "../../toolchain/policy-file.js";
 /** A node with all that is below it, a property, the value of a property, or one `compatible` string on every node. */
 export type TreePart = Node | Property | Property["bytes"] | string;
 
-/** Makes `spellProperty` write each reference as its phandle or path, because a label is the user's text. */
+/** Makes `formatProperty` write each reference as its phandle or path, because a label is the user's text. */
 const NO_LABELS = { nodeAt: () => undefined };
 
 const quoteText = (text: string): string => quote(encodeText(text));
@@ -40,7 +40,7 @@ function spell(node: Node, property: Property, removed: ReadonlySet<TreePart>): 
   const { name } = property;
   const asStrings = (strings: readonly string[]): string | undefined =>
     strings.length > 0 ? `${name} = ${strings.map(quoteText).join(", ")}` : undefined;
-  const whole = spellProperty(property, NO_LABELS);
+  const whole = formatProperty(property, NO_LABELS);
   if (removed.has(property.bytes)) return whole.replace(/ = .*/s, "");
   if (name === "compatible" && property.looksLikeText) {
     return asStrings(node.compatible.filter((compatible) => !removed.has(compatible)));

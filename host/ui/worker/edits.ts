@@ -70,7 +70,7 @@ export function safeThresholdsOverlay(
   const { reader, domains } = gate;
   const accepted = gate.refuseErrors({ thresholds: false, idleStates: false });
   const written = domains.filter(({ table }) => table.kind !== "performance-states");
-  gate.demandFrequencies("the overlay would state the frequencies", written);
+  gate.requireFrequencies("the overlay would state the frequencies", written);
   const thresholds = thresholdsIn(unedited, edited, draft).map((shown) => onlyFor(domains, shown, edited));
   const text = overlayWith(unedited, { reader, domains, accepted }, thresholds);
   gate.refuseAmong(gate.findingsAfter(text, { thresholds: true, idleStates: false }));

@@ -3,7 +3,7 @@
 import { formatPercent } from "../../common/text.js";
 import { formatCycles, formatHz, formatJoules, formatWatts, plural } from "../../common/units.js";
 import { execute } from "../../console/console.js";
-import { describeStanding } from "../../console/qos.js";
+import { describeRequest } from "../../console/qos.js";
 import { formatRange, formatValue } from "../../firmware/tunables.js";
 import { type Edges, edgesUpTo, type History } from "../../machine/history.js";
 import { loadOn } from "../../machine/load.js";
@@ -138,12 +138,12 @@ function domainOf(machine: Machine, { signal, shares }: RecentValues): DomainRea
 function requestsOf({ power, setup }: Machine): RequestReading[] {
   const named = power.requestTargets;
   return targetsOf(setup.board)
-    .flatMap((target) => power.standingOn(target))
+    .flatMap((target) => power.requestsFor(target))
     .filter(({ isDefault, holder }) => !isDefault || named.has(holder))
     .map((one) => ({
       holder: one.holder,
       target: one.target.name,
-      value: describeStanding(one),
+      value: describeRequest(one),
       isRemovable: named.has(one.holder),
     }));
 }

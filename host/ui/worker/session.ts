@@ -4,7 +4,7 @@ import { formatJoules, formatTime } from "../../common/units.js";
 import type { PendingRun } from "../../console/command.js";
 import { parseActions } from "../../console/console.js";
 import { type Saver, Session } from "../../console/session.js";
-import { oneTurn } from "../../console/turn.js";
+import { pauseAfter } from "../../console/turn.js";
 import { type History, Recorder, resample } from "../../machine/history.js";
 import { Machine, type MachineSetup } from "../../machine/machine.js";
 import { Probe } from "../../machine/probe.js";
@@ -26,7 +26,7 @@ const SLICE_NS = WINDOW_NS / 500;
 export class PanelSession {
   readonly machine: Machine;
   readonly inspector: Inspector;
-  private readonly session: Session;
+  private readonly consoleSession: Session;
   private system!: System;
   private recorder!: Recorder;
   private pendingRun: PendingRun | undefined;
@@ -44,7 +44,7 @@ export class PanelSession {
     this.machine = new Machine({ ...setup, parseActions, attach });
     const [violation] = this.machine.result().violations;
     if (violation) throw new InputError(`while it boots: ${violation.message}`, violation.remedy);
-    this.session = new Session(this.machine, saver);
+    this.consoleSession = new Session(this.machine, saver);
     this.inspector = new Inspector(this.machine.registers);
   }
 
@@ -65,8 +65,8 @@ export class PanelSession {
    */
   advance(ns: number): void {
     try {
-      if (!this.pendingRun) this.machine.run(Math.round(ns), oneTurn(TURN_MS));
-      else if (this.pendingRun.advance(oneTurn(TURN_MS))) this.interrupt();
+      if (!this.pendingRun) this.machine.run(Math.round(ns), pauseAfter(TURN_MS));
+      else if (this.pendingRun.advance(pauseAfter(TURN_MS))) this.interrupt();
     } catch (error) {
       this.pendingRun = undefined;
       throw error;
@@ -86,7 +86,7 @@ export class PanelSession {
   perform(command: string): Diagnostic | undefined {
     this.interrupt();
     try {
-      const begun = this.session.begin(command);
+      const begun = this.consoleSession.begin(command);
       if (!Array.isArray(begun)) this.pendingRun = begun;
       this.print({ command, lines: Array.isArray(begun) ? begun : [] });
       return undefined;

@@ -1,6 +1,6 @@
 // The settings that can be changed on a running board.
 
-import { describeStanding } from "../../console/qos.js";
+import { describeRequest } from "../../console/qos.js";
 import { showTunable } from "../../console/sysfs/attributes.js";
 import { governorFiles, governorName } from "../../console/sysfs/cpufreq.js";
 import type { TunableInfo } from "../../firmware/catalog.js";
@@ -40,9 +40,9 @@ export function settingLines(machine: Machine, system: System): string[] {
     ...(heat ? [ambientLine(heat.ambientMillicelsius / 1000)] : []),
     ...[...power.requestTargets].flatMap(([name, target]) =>
       power
-        .standingOn(target)
+        .requestsFor(target)
         .filter(({ holder, expiresUs }) => holder === name && expiresUs === 0)
-        .map((one) => requestLine(name, target.name, describeStanding(one).replace("OPP ", ""))),
+        .map((one) => requestLine(name, target.name, describeRequest(one).replace("OPP ", ""))),
     ),
   ];
 }

@@ -1,5 +1,5 @@
 import { InputError } from "../../common/diagnostic.js";
-import type { Script, ScriptRun, Stage } from "../script.js";
+import type { Script, ScriptRun, ScriptScheduler } from "../script.js";
 import { ForkCounter } from "./forks.js";
 import { type Executor, Interpreter, type Scheduler, type Work } from "./interpreter.js";
 import type { ForkEvent, Program } from "./program.js";
@@ -35,7 +35,7 @@ class BoardExecutor implements Executor, ScriptRun {
   constructor(
     private readonly program: Program,
     private readonly layout: Layout,
-    private readonly stage: Stage,
+    private readonly stage: ScriptScheduler,
   ) {
     this.forks = new ForkCounter(program);
     this.slotsByThread = [...program.threads.keys()];

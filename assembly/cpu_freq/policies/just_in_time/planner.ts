@@ -42,14 +42,14 @@ export class Planner {
     this.length = 0;
     this.isIdle = true;
     this.crowdedUs = i64.MAX_VALUE;
-    this.callRoll(sample.tasks, sample.nowUs);
+    this.syncTasks(sample.tasks, sample.nowUs);
   }
 
   /** Updates the models with the events since the last sample. Each busy CPU has run `cycles` in that time. */
   update(sample: Sample, cycles: i64): void {
     this.credit(cycles);
     const task = sample.task;
-    if (task === null) this.callRoll(sample.tasks, sample.nowUs);
+    if (task === null) this.syncTasks(sample.tasks, sample.nowUs);
     else if (sample.reason === Reason.TaskWoke) this.wake(task, sample.nowUs);
     else this.sleep(task, sample.nowUs);
   }
@@ -143,7 +143,7 @@ export class Planner {
   }
 
   /** Finds the tasks that no hook reported: awake before the policy started, moved by hotplug, or not yet tracked. */
-  private callRoll(tasks: TaskList, nowUs: i64): void {
+  private syncTasks(tasks: TaskList, nowUs: i64): void {
     const wokeUs = min(this.crowdedUs, nowUs);
     this.crowdedUs = i64.MAX_VALUE;
     for (let index = 0; index < tasks.length; index++) {

@@ -1,4 +1,4 @@
 import { InputError } from "../common/diagnostic.js";
 
 /** The firmware returned an errno from a call or from boot. */
-export class FirmwareRefusal extends InputError {}
+export class FirmwareError extends InputError {}
