@@ -14,7 +14,7 @@ export function boardToBuild(
   nameOrPath: string,
   boardOptions: BoardOptions,
   options: BuildOptions,
-): { board: Board; notes: Diagnostic[] } {
+): { board: Board; gate: Gate; notes: Diagnostic[] } {
   const { bin } = boardOptions;
   const isPolicyOnly = options.target === "policy-only";
   const source = readBoard(nameOrPath, boardOptions);
@@ -25,15 +25,19 @@ export function boardToBuild(
   const accepted =
     domains.length > 0 ? gate.refuseErrors({ domains, thresholds: true, idleStates: !isPolicyOnly }) : [];
   gate.requireFrequencies("an image needs the real frequencies", domains);
-  if (options.target === "c") demandClockOfEveryCpu(gate);
-  return { board: boardFrom(source, choice), notes: [...notesOnChoice(domains, bin), ...notesOnAccepted(accepted)] };
+  if (options.target === "c") requireClockOfEveryCpu(gate);
+  return {
+    board: boardFrom(source, choice),
+    gate,
+    notes: [...notesOnChoice(domains, bin), ...notesOnAccepted(accepted)],
+  };
 }
 
 /**
  * Throws if a CPU has neither a table nor a fixed frequency. A run assumes a frequency for such a CPU, and firmware for
  * real hardware would set the clock to that assumed value.
  */
-function demandClockOfEveryCpu({ reader, domains }: Gate): void {
+function requireClockOfEveryCpu({ reader, domains }: Gate): void {
   const scaled = new Set(domains.flatMap(({ cpuNodes }) => cpuNodes));
   const unknown = reader.cpus.find((cpu) => !scaled.has(cpu) && !cpu.property("clock-frequency"));
   if (!unknown || domains.length === 0) return;

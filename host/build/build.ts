@@ -5,6 +5,7 @@ import type { IgnoreOption } from "../board/check/failure.js";
 import { usedBootargs } from "../board/used-bootargs.js";
 import { checksumOf } from "../common/checksum.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
+import { sum } from "../common/sum.js";
 import { parseActions } from "../console/console.js";
 import type { BoardOptions } from "../machine/board.js";
 import type { Decision } from "../machine/decisions.js";
@@ -12,7 +13,6 @@ import { Machine } from "../machine/machine.js";
 import { OutputFile } from "../node/output-file.js";
 import { OutputFolder } from "../node/output-folder.js";
 import { packageRoot, packageVersion } from "../node/package.js";
-import { loadedBoardOf } from "../run/boards.js";
 import {
   type BuildConfig,
   builtBootTable,
@@ -167,7 +167,7 @@ async function buildInto(
     boardPolicy: board.policy ? policyNameOf(board.policy.name) : null,
   };
   const image = isPolicyOnly ? bare : await withManifest(bare, { ...identity, ...buildConfig, ...policyRecords });
-  const range = isPolicyOnly ? zephyrRange(loadedBoardOf(checked.board), options) : undefined;
+  const range = isPolicyOnly ? zephyrRange(checked.gate, board, options) : undefined;
   const tableNotes = isPolicyOnly && !range ? [NEEDS_WHOLE_TABLE] : [];
   const project = {
     ...buildConfig,
@@ -252,7 +252,7 @@ function reportOf(
     maxTasks,
     ...image,
     ramBytes: memoryBytes,
-    trial: { workload, durationUs, transitions: domains.reduce((sum, { transitions }) => sum + transitions, 0) },
+    trial: { workload, durationUs, transitions: sum(domains, ({ transitions }) => transitions) },
     ...(needsTemperature === undefined ? {} : { needsTemperature }),
     ...(estimatedUtilization ? { estimatedUtilization } : {}),
     entries: [...costs].map(([name, cost]) => ({ name, ...cost })),

@@ -90,3 +90,13 @@ export function printJson(document: object): void {
 export function printNotes(notes: readonly Diagnostic[]): void {
   for (const note of notes) process.stderr.write(`${formatDiagnostic(note)}\n`);
 }
+
+/** For a command that writes devicetree source: throws if the output's name is that of a compiled blob. */
+export function rejectDtbPath(command: string, path: string | undefined): void {
+  if (path === undefined || !isDtbPath(path)) return;
+  throw new InputError(
+    `${command} writes source, not a blob`,
+    "write NAME.overlay, and compile that with downclock dt dump NAME.overlay -o NAME.dtbo",
+    { argument: { option: "output", text: path } },
+  );
+}

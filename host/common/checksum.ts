@@ -28,7 +28,7 @@ export function verifyChecksumLine(text: string): { kind: EditableKind; isEdited
   return { kind: kind as EditableKind, isEdited: checksum !== textChecksum(withoutChecksumLine(text)) };
 }
 
-function withUnixNewlines(text: string): string {
+export function withUnixNewlines(text: string): string {
   return text.replaceAll("\r\n", "\n");
 }
 

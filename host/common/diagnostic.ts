@@ -130,3 +130,13 @@ export function underline({ excerpt, column, length }: Pick<Place, "excerpt" | "
 export function printable(text: string): string {
   return text.replaceAll("\t", " ").replace(/\p{Cc}/gu, "\uFFFD");
 }
+
+/** Returns the result of `action`, or undefined if it throws an InputError. */
+export function unlessRejected<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}

@@ -61,3 +61,8 @@ export function missingFile(files: Files, path: string, noun: string, builtIn: r
     : `check the path: it was looked for at ${files.resolve(path)}`;
   return new InputError(`the ${noun} file ${path} does not exist`, remedy);
 }
+
+/** The file's name without its folder and its extension. */
+export function stemOf(path: string): string {
+  return nameOf(path).replace(/\.[^.]+$/, "");
+}

@@ -1,5 +1,5 @@
+import { sum } from "../common/sum.js";
 import type { BoardOnSoc } from "../machine/board.js";
-import { sum } from "../machine/measure.js";
 import type { Result } from "../machine/result.js";
 import { preferMeasured } from "../sim/frequency-domain.js";
 import type { TaskPlan } from "../workloads/workload.js";

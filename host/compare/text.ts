@@ -1,6 +1,6 @@
+import { sum } from "../common/sum.js";
 import { columns, formatPercent, type Palette, table, wrap } from "../common/text.js";
 import { formatCycles, formatHz, formatJoules, formatTime, plural } from "../common/units.js";
-import { sum } from "../machine/measure.js";
 import type { Result } from "../machine/result.js";
 import { boardTitle } from "../run/text/board-title.js";
 import { describeSources } from "../run/text/summary.js";

@@ -5,8 +5,8 @@ import { isAslPath, readAslBoard } from "../board/cppc/asl-board.js";
 import { describeBoard } from "../board/describe.js";
 import type { BoardSource } from "../board/read/reader.js";
 import type { TableChoice } from "../board/tables.js";
-import { InputError, withOrigin } from "../common/diagnostic.js";
-import { type Files, folderOf, joinPath, missingFile, nameOf } from "../common/files.js";
+import { unlessRejected, withOrigin } from "../common/diagnostic.js";
+import { type Files, folderOf, joinPath, missingFile, nameOf, stemOf } from "../common/files.js";
 import { type Bindings, loadOwnBindings, type ReadOptions, readDevicetree } from "../devicetree/index.js";
 import { type BoardReference, referenceOf, withReference } from "./reference.js";
 
@@ -50,15 +50,6 @@ export function openBoard(source: BoardSource, choice: TableChoice, earlier?: Bo
     if (before) reference = referenceOf(withReference(before, reference));
   }
   return withReference(opened, reference);
-}
-
-function unlessRejected<Value>(read: () => Value): Value | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
 }
 
 /** Opens boards by name or path. `packageRoot` is where `files` has our own boards/ and devicetree/. */
@@ -108,17 +99,13 @@ export class BoardLoader {
     this.bindings ??= loadOwnBindings(files, packageRoot);
     let base = knownBase;
     const source: BoardSource = {
-      name: nameOf(nameOrPath).replace(/\.[^.]+$/, ""),
+      name: stemOf(nameOrPath),
       tree,
       bindings: this.bindings,
       readOwn: (own) => readDevicetree(joinPath(packageRoot, `devicetree/${own}`), { files }),
       withoutOverlays: () => {
-        try {
-          base ??= overlays.length > 0 ? this.readWith(nameOrPath, path, { ...options, overlays: [] }, known) : source;
-        } catch (error) {
-          if (!(error instanceof InputError)) throw error;
-          base = source;
-        }
+        if (overlays.length === 0) return source;
+        base ??= unlessRejected(() => this.readWith(nameOrPath, path, { ...options, overlays: [] }, known)) ?? source;
         return base;
       },
       beforeEachOverlay: () =>

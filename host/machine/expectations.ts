@@ -1,4 +1,4 @@
-import { InputError, withOrigin } from "../common/diagnostic.js";
+import { InputError, unlessRejected, withOrigin } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 import * as units from "../common/units.js";
 import type { Expectation } from "../workloads/workload.js";
@@ -64,12 +64,7 @@ function withDots(path: string): string {
 
 /** Null if this run did not produce the value, such as a log line or another policy's tunable. */
 function valueAtOrNull(result: object, path: string): Leaf | null {
-  try {
-    return valueAt(result, path) as Leaf;
-  } catch (error) {
-    if (error instanceof InputError) return null;
-    throw error;
-  }
+  return unlessRejected(() => valueAt(result, path) as Leaf) ?? null;
 }
 
 function valueAt(root: object, path: string): Leaf | typeof NUMBER_OR_AUTO {

@@ -4,7 +4,7 @@ import { requireFrequencies } from "../board/assumptions.js";
 import { checkDescription } from "../board/check/board.js";
 import { CheckFailure, unignoredErrors } from "../board/check/failure.js";
 import { checkTable } from "../board/check/tables.js";
-import { requireCppcFrequencies } from "../board/cppc/demand-frequencies.js";
+import { requireCppcFrequencies } from "../board/cppc/require-frequencies.js";
 import { describeClocks } from "../board/describe.js";
 import type { Finding, Subject } from "../board/findings.js";
 import { readCaps } from "../board/read/heat.js";

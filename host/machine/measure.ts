@@ -1,3 +1,4 @@
+import { sum } from "../common/sum.js";
 import { significant } from "../common/units.js";
 import { type Cpu, type IdleState, OFFLINE, POLL } from "../sim/cpu.js";
 import type { DomainTotals, FrequencyDomain } from "../sim/frequency-domain.js";
@@ -24,12 +25,6 @@ export type Measurements = Pick<
   | "faults"
   | "log"
 >;
-
-export function sum<Item>(items: Iterable<Item>, amount: (item: Item) => number): number {
-  let total = 0;
-  for (const item of items) total += amount(item);
-  return total;
-}
 
 /**
  * Reads the hardware model's counters and changes no state. Only the log and the throttled time come from the firmware.

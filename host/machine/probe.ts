@@ -1,9 +1,10 @@
 import type { Board } from "../board/board.js";
+import { sum } from "../common/sum.js";
 import { type Cpu, type IdleState, OFFLINE, POLL } from "../sim/cpu.js";
 import type { FrequencyDomain } from "../sim/frequency-domain.js";
 import { Task } from "../sim/task.js";
 import { NEVER } from "../sim/time.js";
-import { measureWork, sum, workOfTasks } from "./measure.js";
+import { measureWork, workOfTasks } from "./measure.js";
 import type { WorkResult } from "./result.js";
 import type { System } from "./system.js";
 

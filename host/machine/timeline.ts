@@ -1,4 +1,4 @@
-import { sum } from "./measure.js";
+import { sum } from "../common/sum.js";
 import type { System } from "./system.js";
 
 export const TIMELINE_SLICES = 56;

@@ -2,6 +2,7 @@
 
 import { posix } from "node:path";
 import type { Named } from "../board/board.js";
+import { withUnixNewlines } from "../common/checksum.js";
 import { InputError } from "../common/diagnostic.js";
 import { folderOf, joinPath, nameOf } from "../common/files.js";
 import { decodeText } from "../common/source.js";
@@ -52,7 +53,7 @@ function isUsersFile(path: string): boolean {
 /** Undefined if the file is missing. Git may change line endings, which is not an edit. */
 function digestOfFile(path: string): string | undefined {
   const bytes = diskFiles.read(path);
-  return bytes && digestOf(decodeText(bytes).replaceAll("\r\n", "\n"));
+  return bytes && digestOf(withUnixNewlines(decodeText(bytes)));
 }
 
 /** Throws unless the image holds `policy`, built from its files as they are now. Returns its file, if it has one. */

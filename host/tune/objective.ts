@@ -1,6 +1,6 @@
+import { sum } from "../common/sum.js";
 import { compareRanks } from "../compare/comparison.js";
 import { allowedMisses, type Figures, type Limits } from "../compare/limits.js";
-import { sum } from "../machine/measure.js";
 import { joulesForSameWork, joulesPerCycle, workBehind, workShortfall } from "../machine/same-work.js";
 import type { Point } from "./space.js";
 

@@ -1,5 +1,5 @@
 import { readAsl, readPcct } from "../../acpi/index.js";
-import { type Files, folderOf, joinPath, nameOf } from "../../common/files.js";
+import { type Files, folderOf, joinPath, stemOf } from "../../common/files.js";
 import { type Devicetree, type ReadOptions, readDevicetree } from "../../devicetree/index.js";
 import { asAslNote } from "./asl-note.js";
 import { translateAsl } from "./from-asl.js";
@@ -11,7 +11,7 @@ export function isAslPath(path: string): boolean {
 /** Reads a real machine's ASL as the devicetree of a CPPC board. Also reads a PCCT in the same folder, if present. */
 export function readAslBoard(path: string, options: ReadOptions): Devicetree {
   const { files, includeDirs = [], defines = {} } = options;
-  const stem = `pcct-${nameOf(path).replace(/\.[^.]+$/, "")}`;
+  const stem = `pcct-${stemOf(path)}`;
   const pcctName = files.list(folderOf(path))?.find((name) => name === `${stem}.txt` || name === `${stem}.dat`);
   const pcctPath = pcctName && joinPath(folderOf(path), pcctName);
   const processors = readAsl(path, { files, includePaths: includeDirs, defines });

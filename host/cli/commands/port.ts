@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { parseIgnored, unignoredErrors } from "../../board/check/failure.js";
-import { InputError, printable } from "../../common/diagnostic.js";
+import { printable } from "../../common/diagnostic.js";
 import { type Finding, type PortOptions, portBoard } from "../../index.js";
 import { formatPort } from "../../port/text.js";
 import { printCheckFailure, printFindings } from "../check-failure.js";
@@ -47,7 +47,7 @@ export function addPortCommand(program: Command, outcome: shared.Outcome): void 
 /** Returns whether an overlay was produced. */
 function port(board: string, flags: PortFlags): boolean {
   const { headroom, recompute, format, cpu, turbo, ignore, output } = flags;
-  rejectDtbPath(output);
+  shared.rejectDtbPath("port", output);
   const result = portBoard(board, { ...shared.boardOptions(flags), headroom, recompute, format, cpu, turbo, ignore });
   const { overlay, notes, ...document } = result;
   if (overlay !== null && output !== undefined) shared.openOutput("output", output, "overlay", flags).save(overlay);
@@ -63,15 +63,4 @@ function port(board: string, flags: PortFlags): boolean {
   printFindings(others.map((finding) => (isAccepted(finding) ? { ...finding, severity: "warning" } : finding)));
   if (errors.length > 0) printCheckFailure(errors);
   return overlay !== null;
-}
-
-function rejectDtbPath(path: string | undefined): void {
-  if (path === undefined || !shared.isDtbPath(path)) return;
-  throw new InputError(
-    "port writes source, not a blob",
-    "write NAME.overlay, and compile that with downclock dt dump NAME.overlay -o NAME.dtbo",
-    {
-      argument: { option: "output", text: path },
-    },
-  );
 }

@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { InputError, printable } from "../../common/diagnostic.js";
+import { printable } from "../../common/diagnostic.js";
 import { formatJoules, formatTime } from "../../common/units.js";
 import type { OutputKind } from "../../node/output-kinds.js";
 import { onStopSignal } from "../../node/signals.js";
@@ -67,7 +67,7 @@ export function addTuneCommand(program: Command, outcome: shared.Outcome): void 
 /** Returns the exit status. */
 async function tune(board: string, flags: TuneFlags): Promise<number> {
   const { workload: workloads, policy, format, seed, budget, jobs, turbo, ignore, output } = flags;
-  rejectDtbPath(output);
+  shared.rejectDtbPath("tune", output);
   const [{ Study }, { answerFrom }] = await loadTuner();
   const interrupt = new AbortController();
   const progress = new ProgressLine();
@@ -134,10 +134,4 @@ function progressOn(line: ProgressLine): NonNullable<TuneOptions["onProgress"]> 
       `tried ${done} of ${total}, best ${formatJoules(joules)}, ${formatTime(leftSeconds * 1e9)} to go (Ctrl-C keeps the best)`,
     );
   };
-}
-
-function rejectDtbPath(path: string | undefined): void {
-  if (path === undefined || !shared.isDtbPath(path)) return;
-  const remedy = "write NAME.overlay, and compile that with downclock dt dump";
-  throw new InputError("tune writes source, not a blob", remedy, { argument: { option: "output", text: path } });
 }

@@ -1,7 +1,7 @@
+import { sum } from "../../common/sum.js";
 import { formatPercent, palette } from "../../common/text.js";
 import { formatHz, formatJoules, formatWatts } from "../../common/units.js";
 import { formatLateness } from "../../compare/text.js";
-import { sum } from "../../machine/measure.js";
 import type { Result } from "../../machine/result.js";
 import { boardTitle } from "../../run/text/board-title.js";
 import {

@@ -5,7 +5,7 @@
 
 import { once } from "../../board/once.js";
 import { type BoardSource, Reader } from "../../board/read/reader.js";
-import { InputError } from "../../common/diagnostic.js";
+import { InputError, unlessRejected } from "../../common/diagnostic.js";
 import { nameOf } from "../../common/files.js";
 import { shareableNotes } from "../../common/shareable.js";
 import { PHANDLE_PROPERTIES } from "../../devicetree/draft/resolve.js";
@@ -102,12 +102,7 @@ function assertSameBehavior(original: BoardBehavior, merged: BoardBehavior): voi
 }
 
 function behaves(original: BoardBehavior, behaviorOfReduced: () => BoardBehavior): boolean {
-  try {
-    return behavesAlike(original, behaviorOfReduced());
-  } catch (error) {
-    if (error instanceof InputError) return false;
-    throw error;
-  }
+  return unlessRejected(() => behavesAlike(original, behaviorOfReduced())) ?? false;
 }
 
 /** A DTB has its labels in /__symbols__. */

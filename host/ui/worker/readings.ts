@@ -1,5 +1,6 @@
 // Computes the panel's readings. Taking a reading does not advance simulated time.
 
+import { sum } from "../../common/sum.js";
 import { formatPercent } from "../../common/text.js";
 import { formatCycles, formatHz, formatJoules, formatWatts, plural } from "../../common/units.js";
 import { execute } from "../../console/console.js";
@@ -8,7 +9,6 @@ import { formatRange, formatValue } from "../../firmware/tunables.js";
 import { type Edges, edgesUpTo, type History } from "../../machine/history.js";
 import { loadOn } from "../../machine/load.js";
 import type { Machine } from "../../machine/machine.js";
-import { sum } from "../../machine/measure.js";
 import type { Signal } from "../../machine/probe.js";
 import type { System } from "../../machine/system.js";
 import { targetsOf } from "../../machine/targets.js";

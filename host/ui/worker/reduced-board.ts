@@ -3,7 +3,7 @@
 import { BUILT_IN_BOARDS } from "../../../boards/index.js";
 import type { BoardSource } from "../../board/read/reader.js";
 import { InputError } from "../../common/diagnostic.js";
-import { nameOf } from "../../common/files.js";
+import { nameOf, stemOf } from "../../common/files.js";
 import { decodeText } from "../../common/source.js";
 import { type BoardChoice, hashOf, type ReducedBoard } from "../kit.js";
 import type { DroppedFile } from "../view.js";
@@ -22,7 +22,7 @@ export function readReduced(
   overlaySources: readonly DroppedFile[],
   read: (path: string, text: string) => BoardSource,
 ): BoardSource {
-  const path = `${FOLDER}/${nameOf(nameOrPath).replace(/\.[^.]+$/, "")}.dts`;
+  const path = `${FOLDER}/${stemOf(nameOrPath)}.dts`;
   const source = explainingMissingNodes(() => read(path, reduced.text + labelsFor(overlaySources, reduced)));
   source.tree.warnings.unshift(...reduced.notes);
   // The overlay has made a new and empty node, where on the whole board it enables one with properties of its own.
