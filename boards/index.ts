@@ -1,9 +1,9 @@
 import type { Board } from "../host/board/board.js";
+import type { Soc } from "../host/soc/soc.js";
 import { BCM4906, BCM4908 } from "./bcm4908/index.js";
 import { CPPC } from "./cppc/index.js";
 import { GENERIC } from "./generic/index.js";
 import { OMAP3430, OMAP3630 } from "./omap3/index.js";
-import type { Soc } from "./soc.js";
 import { SST } from "./sst/index.js";
 
 export const SOCS: readonly Soc[] = [OMAP3430, OMAP3630, BCM4908, BCM4906, CPPC, SST, GENERIC];

@@ -17,6 +17,7 @@ const LAYERS = [
   ["host/console", "host/charts"],
   ["host/machine"],
   ["boards"],
+  ["host/soc"],
   ["host/sim", "host/firmware", "host/workloads"],
   ["host/board"],
   ["host/devicetree", "host/acpi"],

@@ -1,4 +1,4 @@
-import type { Soc } from "../soc.js";
+import type { Soc } from "../../host/soc/soc.js";
 import { CHIP_4906, CHIP_4908, type Chip } from "./chips.js";
 import { configureBoard } from "./configure.js";
 import { Bcm4908Model } from "./model.js";

@@ -1,5 +1,5 @@
+import type { Soc } from "../../host/soc/soc.js";
 import { CpuPower, clusterLoads, deepestSleepWatts } from "../generic/power.js";
-import type { Soc } from "../soc.js";
 import { configureBoard } from "./configure.js";
 import { CppcModel } from "./model.js";
 

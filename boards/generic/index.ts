@@ -1,4 +1,4 @@
-import type { Soc } from "../soc.js";
+import type { Soc } from "../../host/soc/soc.js";
 import { COMPATIBLE, configureBoard } from "./configure.js";
 import { GenericModel } from "./model.js";
 import { CpuPower, clusterLoads, deepestSleepWatts } from "./power.js";

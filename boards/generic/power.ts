@@ -9,7 +9,7 @@ import type {
 } from "../../host/board/board.js";
 import type { IdleDomain, IdleLevel } from "../../host/board/idle-hierarchy.js";
 import { type Power, preferMeasured } from "../../host/sim/frequency-domain.js";
-import type { SharedLoad } from "../soc.js";
+import type { SharedLoad } from "../../host/soc/soc.js";
 import { Ratings } from "./ratings.js";
 
 /** WFI power, as a fraction of running power. */

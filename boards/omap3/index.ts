@@ -1,4 +1,4 @@
-import type { Soc } from "../soc.js";
+import type { Soc } from "../../host/soc/soc.js";
 import { cStates } from "./c-states.js";
 import { CHIP_3430, CHIP_3630, type Chip, microvoltsFor } from "./chips.js";
 import { configureBoard } from "./configure.js";

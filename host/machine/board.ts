@@ -1,5 +1,4 @@
 import { BUILT_IN_BOARDS, socOf } from "../../boards/index.js";
-import type { Soc } from "../../boards/soc.js";
 import type { Board } from "../board/board.js";
 import { isAslPath, readAslBoard } from "../board/cppc/asl-board.js";
 import { describeBoard } from "../board/describe.js";
@@ -8,6 +7,7 @@ import type { TableChoice } from "../board/tables.js";
 import { unlessRejected, withOrigin } from "../common/diagnostic.js";
 import { type Files, folderOf, joinPath, missingFile, nameOf, stemOf } from "../common/files.js";
 import { type Bindings, loadOwnBindings, type ReadOptions, readDevicetree } from "../devicetree/index.js";
+import type { Soc } from "../soc/soc.js";
 import { type BoardReference, referenceOf, withReference } from "./reference.js";
 
 export interface BoardOptions {

@@ -2,9 +2,9 @@
 // speed bin must not resize them, or a what-if would change more than one thing. So they come from the reference: the
 // board's own file, or else the first overlay that gives it a real table.
 
-import type { Soc } from "../../boards/soc.js";
 import { type Board, type DomainDescription, type DomainReference, fastestHz } from "../board/board.js";
 import { preferMeasured } from "../sim/frequency-domain.js";
+import type { Soc } from "../soc/soc.js";
 
 interface PoweredBoard {
   readonly board: Board;

@@ -1,6 +1,6 @@
-import type { Board, PStateDescription } from "../host/board/board.js";
-import type { Power } from "../host/sim/frequency-domain.js";
-import type { Platform, SocModel } from "../host/sim/platform.js";
+import type { Board, PStateDescription } from "../board/board.js";
+import type { Power } from "../sim/frequency-domain.js";
+import type { Platform, SocModel } from "../sim/platform.js";
 
 /**
  * A part that a group of CPUs keep awake, such as their cluster.
