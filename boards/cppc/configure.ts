@@ -3,7 +3,7 @@ import { type CppcCpu, type CppcDescription, ENTRIES, hzOf } from "../../host/bo
 import { idleRequestsOf } from "../../host/board/cppc/idle-entries.js";
 import { type Diagnostic, InputError, type Place } from "../../host/common/diagnostic.js";
 import { formatHex, formatHz } from "../../host/common/units.js";
-import { cpuBase, IRQ_BASE, THERMAL_BASE, TIMER_BASE } from "../generic/common-model.js";
+import { cpuBase, IRQ_BASE, THERMAL_BASE, TIMER_BASE } from "../common/model.js";
 import { keyOf, type Spot, slicesOf } from "./layout.js";
 
 export function configureBoard(board: Board): Board {

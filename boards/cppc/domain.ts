@@ -3,7 +3,7 @@ import type { FrequencyDomain, Power } from "../../host/sim/frequency-domain.js"
 import type { Platform } from "../../host/sim/platform.js";
 import type { Alarm, VirtualClock } from "../../host/sim/time.js";
 import { Violation } from "../../host/sim/violation.js";
-import type { CpuPower } from "../generic/power.js";
+import type { CpuPower } from "../common/power.js";
 import type { Core, CoreListener } from "./core.js";
 import { RULES } from "./rules.js";
 

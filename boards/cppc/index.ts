@@ -1,5 +1,5 @@
 import type { Soc } from "../../host/soc/soc.js";
-import { CpuPower, clusterLoads, deepestSleepWatts } from "../generic/power.js";
+import { CpuPower, clusterLoads, deepestSleepWatts } from "../common/power.js";
 import { configureBoard } from "./configure.js";
 import { CppcModel } from "./model.js";
 

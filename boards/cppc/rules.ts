@@ -1,5 +1,5 @@
 import type { Rule } from "../../host/sim/violation.js";
-import { RULES as GENERIC_RULES } from "../generic/rules.js";
+import { COMMON_RULES } from "../common/rules.js";
 
 export const RULES = {
   perfInRange: {
@@ -68,8 +68,8 @@ export const RULES = {
     summary: "Values are loaded only if the latest read command succeeded.",
     remedy: "send a read command, and check the error bit",
   },
-  lastCoreAsks: GENERIC_RULES.lastCoreAsks,
-  parentStateEnabled: GENERIC_RULES.parentStateEnabled,
-  coreLeavesItself: GENERIC_RULES.coreLeavesItself,
-  acknowledgeInterrupt: GENERIC_RULES.acknowledgeInterrupt,
+  lastCoreAsks: COMMON_RULES.lastCoreAsks,
+  parentStateEnabled: COMMON_RULES.parentStateEnabled,
+  coreLeavesItself: COMMON_RULES.coreLeavesItself,
+  acknowledgeInterrupt: COMMON_RULES.acknowledgeInterrupt,
 } as const satisfies Record<string, Rule>;

@@ -2,9 +2,9 @@ import type { Platform } from "../../host/sim/platform.js";
 import { bit, type Field, field, type Register, register } from "../../host/sim/register.js";
 import type { Alarm } from "../../host/sim/time.js";
 import { type Cause, Violation } from "../../host/sim/violation.js";
-import { Counter } from "./counter.js";
-import { constant, live, WORD } from "./fields.js";
-import type { Ratings } from "./ratings.js";
+import { Counter } from "../common/counter.js";
+import { constant, live, WORD } from "../common/fields.js";
+import type { Ratings } from "../common/ratings.js";
 import { RULES } from "./rules.js";
 import type { Timing } from "./timing.js";
 

@@ -1,8 +1,8 @@
 import { plural } from "../../host/common/units.js";
 import { type Field, field, type Register, register } from "../../host/sim/register.js";
 import { Violation } from "../../host/sim/violation.js";
-import { constant } from "./fields.js";
-import type { IdleControl } from "./idle-control.js";
+import { constant } from "../common/fields.js";
+import type { IdleControl } from "../common/idle-control.js";
 import { RULES } from "./rules.js";
 
 /** The generic SoC's registers that select the idle state that one CPU enters at WFI. */

@@ -1,7 +1,7 @@
 import type { Soc } from "../../host/soc/soc.js";
+import { CpuPower, clusterLoads, deepestSleepWatts } from "../common/power.js";
 import { COMPATIBLE, configureBoard } from "./configure.js";
 import { GenericModel } from "./model.js";
-import { CpuPower, clusterLoads, deepestSleepWatts } from "./power.js";
 
 export const GENERIC: Soc = {
   name: "generic",

@@ -1,11 +1,11 @@
 import { type Board, fastestHz } from "../../host/board/board.js";
 import type { Platform } from "../../host/sim/platform.js";
 import { register } from "../../host/sim/register.js";
-import { CommonModel } from "./common-model.js";
+import { constant } from "../common/fields.js";
+import { CommonModel } from "../common/model.js";
+import { CpuPower } from "../common/power.js";
 import { DomainBlock } from "./domain.js";
-import { constant } from "./fields.js";
 import { idleRegisters } from "./idle-registers.js";
-import { CpuPower } from "./power.js";
 
 /** A SoC that is generated from the board's description, with one register block per domain and one per CPU. */
 export class GenericModel extends CommonModel {

@@ -4,8 +4,8 @@ import { Rail } from "../../host/sim/rail.js";
 import { bit, type Field, field, type Register, register } from "../../host/sim/register.js";
 import type { Alarm } from "../../host/sim/time.js";
 import { type Cause, Violation } from "../../host/sim/violation.js";
-import { constant } from "./fields.js";
-import type { Ratings } from "./ratings.js";
+import { constant } from "../common/fields.js";
+import type { Ratings } from "../common/ratings.js";
 import { RULES } from "./rules.js";
 import type { Timing } from "./timing.js";
 

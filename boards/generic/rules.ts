@@ -1,4 +1,5 @@
 import type { Rule } from "../../host/sim/violation.js";
+import { COMMON_RULES } from "../common/rules.js";
 
 export const RULES = {
   voltageCarriesClock: {
@@ -41,24 +42,5 @@ export const RULES = {
     summary: "Each byte of DOMAIN_SELECT, up to the last that is not 0, names a state of the domain at that level.",
     remedy: "count a domain's states from 1, with the CPU's cluster in the lowest byte",
   },
-  lastCoreAsks: {
-    name: "last-core-asks",
-    summary: "No core asks a domain to sleep while another of its cores runs a task.",
-    remedy: "leave the request to the last core that idles, and withdraw it before the next WFI",
-  },
-  parentStateEnabled: {
-    name: "parent-state-enabled",
-    summary: "A domain is asked only for a state that the state of each of its members enables.",
-    remedy: "ask for a shallower state, or for none",
-  },
-  acknowledgeInterrupt: {
-    name: "acknowledge-interrupt",
-    summary: "A handler clears the interrupt before it returns.",
-    remedy: "write 1 to its bit of IRQ.PENDING",
-  },
-  coreLeavesItself: {
-    name: "core-leaves-itself",
-    summary: "A core is turned off only while it is awake and has no work, and CPU 0 never is.",
-    remedy: "move its tasks away, and let the core itself clear POWER.ON",
-  },
+  ...COMMON_RULES,
 } as const satisfies Record<string, Rule>;

@@ -4,7 +4,7 @@ import type { Platform } from "../../host/sim/platform.js";
 import { bit, field, type Register, register } from "../../host/sim/register.js";
 import type { Alarm } from "../../host/sim/time.js";
 import { Violation } from "../../host/sim/violation.js";
-import { checkPowerOff } from "../generic/core-power.js";
+import { checkPowerOff } from "../common/core-power.js";
 import type { ProfileControl } from "./profile-control.js";
 import { RULES } from "./rules.js";
 

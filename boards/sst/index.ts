@@ -1,5 +1,5 @@
 import type { Soc } from "../../host/soc/soc.js";
-import { clusterLoads } from "../generic/power.js";
+import { clusterLoads } from "../common/power.js";
 import { configureBoard } from "./configure.js";
 import { SstModel } from "./model.js";
 import { UNCORE_RATIOS } from "./part.js";

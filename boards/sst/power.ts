@@ -1,7 +1,7 @@
 // Every figure is assumed.
 
 import type { Power } from "../../host/sim/frequency-domain.js";
-import { CpuPower } from "../generic/power.js";
+import { CpuPower } from "../common/power.js";
 import { HZ_PER_RATIO, UNCORE_RATIOS } from "./part.js";
 
 export const IDLE_MILLIWATTS = 100;

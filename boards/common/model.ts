@@ -6,7 +6,7 @@ import { CorePower } from "./core-power.js";
 import type { Counter } from "./counter.js";
 import { IdleControl } from "./idle-control.js";
 import { IdleDomains } from "./idle-domains.js";
-import { Interrupts } from "./interrupts.js";
+import { Interrupts } from "./interrupt-controller.js";
 import type { CpuPower } from "./power.js";
 import { SystemTimer } from "./system-timer.js";
 import { thermalRegisters } from "./thermal.js";

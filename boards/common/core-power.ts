@@ -2,13 +2,13 @@ import type { Cpu } from "../../host/sim/cpu.js";
 import type { Faults, FaultTrigger } from "../../host/sim/faults.js";
 import { bit, type Field, type Register, register } from "../../host/sim/register.js";
 import { Violation } from "../../host/sim/violation.js";
-import { RULES } from "./rules.js";
+import { COMMON_RULES } from "./rules.js";
 
 /** Checks that `cpu` may be turned off. Called on a write to `request` that turns it off. */
 export function checkPowerOff(cpu: Cpu, request: Field): void {
   if (cpu.index !== 0 && !cpu.isAsleep && !cpu.mostUrgentTask()) return;
   const state = cpu.index === 0 ? "takes the timer's interrupt" : cpu.isAsleep ? "is asleep" : "has work";
-  throw new Violation(RULES.coreLeavesItself, `CPU ${cpu.index} was turned off, but ${state}`, request.cause());
+  throw new Violation(COMMON_RULES.coreLeavesItself, `CPU ${cpu.index} was turned off, but ${state}`, request.cause());
 }
 
 /**

@@ -2,7 +2,7 @@ import type { Bus } from "../../host/sim/bus.js";
 import type { Cpu } from "../../host/sim/cpu.js";
 import { bit, type Register, register } from "../../host/sim/register.js";
 import { Violation } from "../../host/sim/violation.js";
-import { RULES } from "./rules.js";
+import { COMMON_RULES } from "./rules.js";
 
 /** An interrupt controller that routes the timer to one CPU. The interrupt stays pending until it is acknowledged. */
 export class Interrupts {
@@ -41,6 +41,6 @@ export class Interrupts {
   checkAcknowledged(bus: Bus): void {
     if (!this.isInService) return;
     const message = "the handler returned without acknowledging the timer's interrupt";
-    throw new Violation(RULES.acknowledgeInterrupt, message, bus.latestCause());
+    throw new Violation(COMMON_RULES.acknowledgeInterrupt, message, bus.latestCause());
   }
 }

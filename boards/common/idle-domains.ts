@@ -4,7 +4,7 @@ import type { Platform, PowerDomainTotals, WatchablePowerDomain } from "../../ho
 import type { VirtualClock } from "../../host/sim/time.js";
 import { type Cause, Violation } from "../../host/sim/violation.js";
 import { domainWatts } from "./power.js";
-import { RULES } from "./rules.js";
+import { COMMON_RULES } from "./rules.js";
 
 const ON = 0;
 
@@ -59,14 +59,14 @@ class Domain implements WatchablePowerDomain {
       const busy = this.cpus.find((cpu) => cpu.isRunningTask);
       if (!busy) return false;
       throw new Violation(
-        RULES.lastCoreAsks,
+        COMMON_RULES.lastCoreAsks,
         `${name} was asked to sleep while CPU ${busy.index} runs`,
         source.cause(),
       );
     }
     if (this.enablers[state] !== this.memberWatts.length) {
       const message = `${name} was asked for ${this.stays[state]?.state}, which the state of a member does not enable`;
-      throw new Violation(RULES.parentStateEnabled, message, source.cause());
+      throw new Violation(COMMON_RULES.parentStateEnabled, message, source.cause());
     }
     this.moveTo(state);
     return true;

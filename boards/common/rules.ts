@@ -1,0 +1,24 @@
+import type { Rule } from "../../host/sim/violation.js";
+
+export const COMMON_RULES = {
+  lastCoreAsks: {
+    name: "last-core-asks",
+    summary: "No core asks a domain to sleep while another of its cores runs a task.",
+    remedy: "leave the request to the last core that idles, and withdraw it before the next WFI",
+  },
+  parentStateEnabled: {
+    name: "parent-state-enabled",
+    summary: "A domain is asked only for a state that the state of each of its members enables.",
+    remedy: "ask for a shallower state, or for none",
+  },
+  acknowledgeInterrupt: {
+    name: "acknowledge-interrupt",
+    summary: "A handler clears the interrupt before it returns.",
+    remedy: "write 1 to its bit of IRQ.PENDING",
+  },
+  coreLeavesItself: {
+    name: "core-leaves-itself",
+    summary: "A core is turned off only while it is awake and has no work, and CPU 0 never is.",
+    remedy: "move its tasks away, and let the core itself clear POWER.ON",
+  },
+} as const satisfies Record<string, Rule>;
