@@ -16,6 +16,8 @@ const LAYERS = [
   ["host/node"],
   ["host/console", "host/charts"],
   ["host/machine"],
+  ["host/signals"],
+  ["host/result"],
   ["boards"],
   ["host/soc"],
   ["host/sim", "host/firmware", "host/workloads"],

@@ -1,6 +1,6 @@
 // What the charts draw, as plain data.
 
-import type { History } from "../machine/history.js";
+import type { History } from "../signals/history.js";
 
 /** Energy against a measure of lateness. */
 export interface Scatter {

@@ -1,8 +1,8 @@
 import uPlot from "uplot";
 import { formatPercent } from "../common/text.js";
 import { formatHz, formatVolts, formatWatts, significant } from "../common/units.js";
-import { edgesUpTo, type Track } from "../machine/history.js";
-import type { Signal } from "../machine/probe.js";
+import { edgesUpTo, type Track } from "../signals/history.js";
+import type { Signal } from "../signals/probe.js";
 import { element } from "./dom.js";
 import { roundStep } from "./scales.js";
 import { describeMisses, type Frame, meanInView, type Steps, stepsOf } from "./steps.js";

@@ -1,7 +1,7 @@
 // Computes the steps to draw, and the text to show, for one track in one view.
 
 import { plural } from "../common/units.js";
-import { type Edges, edgesUpTo, resample, type Track } from "../machine/history.js";
+import { type Edges, edgesUpTo, resample, type Track } from "../signals/history.js";
 import { roundStep, type View } from "./scales.js";
 
 /** If edges are closer than this on average, slices of at least SLICE_PIXELS are drawn instead. */

@@ -1,7 +1,7 @@
 import { formatTime, plural } from "../common/units.js";
-import type { Track } from "../machine/history.js";
-import type { Signal } from "../machine/probe.js";
-import { columnCount } from "../machine/slices.js";
+import type { Track } from "../signals/history.js";
+import type { Signal } from "../signals/probe.js";
+import { columnCount } from "../signals/slices.js";
 import type { RunTimeline } from "./data.js";
 import { button, type Child, element, swatch } from "./dom.js";
 import { attachGestures, type ZoomTarget, zoomAbout } from "./gestures.js";

@@ -1,6 +1,4 @@
 import type { Simulation } from "../index.js";
-import { Recorder } from "../machine/history.js";
-import { Probe } from "../machine/probe.js";
 import type { System } from "../machine/system.js";
 import type { OutputFile } from "../node/output-file.js";
 import { PAGE_NUMBERS, toHtml } from "../report/pages/html.js";
@@ -8,6 +6,8 @@ import { runPage } from "../report/pages/run.js";
 import { RunCsv } from "../run/csv.js";
 import { PerfettoTrace } from "../run/perfetto.js";
 import { machineOf } from "../run/simulation.js";
+import { Recorder } from "../signals/history.js";
+import { Probe } from "../signals/probe.js";
 
 export type ProbedFiles = { readonly [Option in "csv" | "trace" | "report"]?: OutputFile | undefined };
 

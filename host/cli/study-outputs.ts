@@ -1,9 +1,7 @@
 import type { Diagnostic } from "../common/diagnostic.js";
 import type { Comparison } from "../compare/comparison.js";
 import type { Board, Simulation } from "../index.js";
-import { Recorder } from "../machine/history.js";
 import type { Attach } from "../machine/observers.js";
-import { Probe } from "../machine/probe.js";
 import { OutputFile } from "../node/output-file.js";
 import { comparePage } from "../report/pages/compare.js";
 import { PAGE_NUMBERS, toHtml } from "../report/pages/html.js";
@@ -11,6 +9,8 @@ import type { Page } from "../report/pages/page.js";
 import type { Provenance, Watched } from "../report/pages/parts.js";
 import { tunePage } from "../report/pages/tune.js";
 import { comparisonCsv, tuningCsv } from "../report/study-csv.js";
+import { Recorder } from "../signals/history.js";
+import { Probe } from "../signals/probe.js";
 import type { Answered } from "../tune/answer.js";
 import type { TrialRunner } from "../tune/trial-runner.js";
 import { runWithProgress } from "./progress.js";

@@ -5,8 +5,8 @@
 // rates. Clipped to speed[k], a schedule does no more on time than earliest-deadline-first does at that speed. So the
 // cycles that it ran above speed[k] are at least those which that loses. Integrate, and the bound follows.
 
-import type { ReleasedJob } from "../sim/task.js";
-import { addWork, NO_WORK, subtractWork, type Work } from "../sim/work.js";
+import type { ReleasedJob } from "../sim/os/task.js";
+import { addWork, NO_WORK, subtractWork, type Work } from "../sim/os/work.js";
 import { ConstantSpeed } from "./constant-speed.js";
 
 export interface Rate {

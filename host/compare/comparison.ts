@@ -2,8 +2,8 @@
 
 import { significant } from "../common/units.js";
 import type { PolicyInfo } from "../firmware/catalog.js";
-import type { Result } from "../machine/result.js";
-import { joulesForSameWork, type WorkFigures, workFiguresOf, workShortfall } from "../machine/same-work.js";
+import type { Result } from "../result/result.js";
+import { joulesForSameWork, type WorkFigures, workFiguresOf, workShortfall } from "../result/same-work.js";
 import type { Bound } from "./bound.js";
 import { allowedMisses, type Limits } from "./limits.js";
 import type { NoWinner } from "./no-winner.js";

@@ -1,6 +1,6 @@
 import { sum } from "../common/sum.js";
 import type { BoardOnSoc } from "../machine/board.js";
-import type { Result } from "../machine/result.js";
+import type { Result } from "../result/result.js";
 import { preferMeasured } from "../sim/frequency-domain.js";
 import type { TaskPlan } from "../workloads/workload.js";
 import type { CpuFloor } from "./bound.js";

@@ -1,6 +1,6 @@
 import { InputError } from "../common/diagnostic.js";
-import type { Result } from "../machine/result.js";
-import { type WorkFigures, workFiguresOf } from "../machine/same-work.js";
+import type { Result } from "../result/result.js";
+import { type WorkFigures, workFiguresOf } from "../result/same-work.js";
 
 /** Limits on missed deadlines and lateness. An omitted field means no limit. */
 export interface Limits {

@@ -3,7 +3,7 @@
 import type { Board } from "../board/board.js";
 import { ZEPHYR_INTERVAL_US } from "../board/thresholds.js";
 import { formatTime } from "../common/units.js";
-import type { Result } from "../machine/result.js";
+import type { Result } from "../result/result.js";
 import { CAPTURE_COMMAND } from "../workloads/traces/coverage.js";
 
 export interface NoWinner {

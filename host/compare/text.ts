@@ -1,7 +1,7 @@
 import { sum } from "../common/sum.js";
 import { columns, formatPercent, type Palette, table, wrap } from "../common/text.js";
 import { formatCycles, formatHz, formatJoules, formatTime, plural } from "../common/units.js";
-import type { Result } from "../machine/result.js";
+import type { Result } from "../result/result.js";
 import { boardTitle } from "../run/text/board-title.js";
 import { describeSources } from "../run/text/summary.js";
 import { formatDone, formatUndone, hasUndone, isBehind } from "../run/text/work.js";

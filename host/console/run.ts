@@ -1,6 +1,6 @@
 import { formatCycles, formatHz, formatTime, formatWatts, parseTime } from "../common/units.js";
 import type { Machine } from "../machine/machine.js";
-import type { Result } from "../machine/result.js";
+import type { Result } from "../result/result.js";
 import type { Command, PendingRun } from "./command.js";
 
 /** Each state's time, and the busy time, over all CPUs. */

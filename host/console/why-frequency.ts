@@ -1,5 +1,5 @@
 import { formatHz } from "../common/units.js";
-import { readDecision } from "../machine/decisions.js";
+import { readDecision } from "../firmware/decisions.js";
 import { commonTunable, type FrequencyControl } from "../machine/frequency.js";
 import type { Machine } from "../machine/machine.js";
 import { describeRequest, requestsOn } from "./qos.js";

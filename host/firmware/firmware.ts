@@ -1,6 +1,6 @@
 import { type ASUtil, instantiateSync } from "@assemblyscript/loader";
 import { formatHz, formatVolts } from "../common/units.js";
-import type { RtosHooks } from "../sim/rtos.js";
+import type { RtosHooks } from "../sim/os/rtos.js";
 import type { CpuCtrlEntries, SysfsEntries } from "./control-entries.js";
 import type { Linker } from "./image.js";
 

@@ -5,8 +5,8 @@ import * as v from "valibot";
 import { MAX_PSTATES } from "../board/records.js";
 import { InputError } from "../common/diagnostic.js";
 import type { Source } from "../common/source.js";
+import { type DecisionInput, POWER_SOURCES, REASONS } from "../firmware/decisions.js";
 import { domainRecords, NO_SLEEP } from "./boot-table.js";
-import { type DecisionInput, POWER_SOURCES, REASONS } from "./decisions.js";
 import type { Machine } from "./machine.js";
 
 const whole = (most = 0xffff_ffff): v.GenericSchema<number> =>

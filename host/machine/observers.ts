@@ -1,6 +1,6 @@
+import type { Decision } from "../firmware/decisions.js";
 import type { Platform } from "../sim/platform.js";
 import type { Register } from "../sim/register.js";
-import type { Decision } from "./decisions.js";
 import type { System } from "./system.js";
 
 /** One register access by the firmware. */

@@ -1,9 +1,9 @@
 import { formatHz, formatTime } from "../common/units.js";
+import { readDecision } from "../firmware/decisions.js";
 import type { PowerEntries } from "../firmware/power-entries.js";
 import { type Cpu, OFFLINE } from "../sim/cpu.js";
 import { type Alarm, NEVER } from "../sim/time.js";
 import { type Rule, Violation } from "../sim/violation.js";
-import { readDecision } from "./decisions.js";
 import type { System } from "./system.js";
 
 export const RECOVERS: Rule = {

@@ -1,26 +1,21 @@
 import type { Board } from "../board/board.js";
 import type { InputError, Origin } from "../common/diagnostic.js";
+import { type Decision, readDecision } from "../firmware/decisions.js";
 import { type Entries, errnoName, Firmware, type LogLevel } from "../firmware/firmware.js";
 import type { Image } from "../firmware/image.js";
 import type { PowerEntries } from "../firmware/power-entries.js";
+import type { LogLine } from "../result/result.js";
 import { Heat } from "../sim/heat.js";
-import { withInterruptions } from "../sim/interruptions.js";
+import { withInterruptions } from "../sim/os/interruptions.js";
+import { Rtos, type RtosHooks } from "../sim/os/rtos.js";
 import { Platform, type SocModel } from "../sim/platform.js";
-import { Rtos, type RtosHooks } from "../sim/rtos.js";
 import { DEFAULT_SEED } from "../workloads/faults.js";
 import type { Plan } from "../workloads/workload.js";
 import type { BoardOnSoc } from "./board.js";
-import { type Decision, readDecision } from "./decisions.js";
 import { FirmwareError } from "./firmware-error.js";
 import type { LoadJobs } from "./load.js";
 import { RECOVERY_CALLS, Recovery } from "./recovery.js";
 import { fullWattsOf } from "./reference.js";
-
-export interface LogLine {
-  readonly timeUs: number;
-  readonly level: LogLevel;
-  readonly message: string;
-}
 
 const KEPT_LOG_LINES = 20;
 

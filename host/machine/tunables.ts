@@ -5,8 +5,8 @@ import { CPUOFF, type TunableInfo } from "../firmware/catalog.js";
 import type { Entries } from "../firmware/firmware.js";
 import type { PowerEntries } from "../firmware/power-entries.js";
 import { applyTogether, resolveSetting, settingOf } from "../firmware/tunables.js";
+import type { Result } from "../result/result.js";
 import type { Machine } from "./machine.js";
-import type { Result } from "./result.js";
 
 export function readTunable({ catalog }: Machine, entries: Entries, tunable: TunableInfo): number {
   const { policy, index } = tunable;

@@ -1,9 +1,9 @@
 import { shareablePath } from "../common/shareable.js";
+import { readStuckInput } from "../firmware/decisions.js";
 import { explainFault, FIX_THE_LINE, isFirmwareFault, type MeterEntries } from "../firmware/policy-meter.js";
 import { firstUsersLine, type SourceLine, type StackFrame } from "../firmware/source-lines.js";
+import type { ViolationReport } from "../result/result.js";
 import { type Rule, Violation } from "../sim/violation.js";
-import { readStuckInput } from "./decisions.js";
-import type { ViolationReport } from "./result.js";
 import type { System } from "./system.js";
 
 export const FIRMWARE_FAULT: Omit<Rule, "remedy"> = {

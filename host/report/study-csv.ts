@@ -2,7 +2,7 @@ import type { Board } from "../board/board.js";
 import { type Cell, csvLine } from "../common/csv.js";
 import type { Comparison } from "../compare/comparison.js";
 import { boundOn, rankingOf, transitionsOf } from "../compare/text.js";
-import type { Result } from "../machine/result.js";
+import type { Result } from "../result/result.js";
 import { candidatesOf, type Labelled } from "../tune/text.js";
 import type { Tuning } from "../tune/tuning.js";
 

@@ -1,7 +1,7 @@
 import { type Cell, csvLine } from "../common/csv.js";
 import { significant } from "../common/units.js";
-import { AWAKE_STATES, type Probe, type Signal } from "../machine/probe.js";
-import type { WorkResult } from "../machine/result.js";
+import type { WorkResult } from "../result/result.js";
+import { AWAKE_STATES, type Probe, type Signal } from "../signals/probe.js";
 
 const MIN_ROW_NS = 10e6;
 /** A spreadsheet cannot hold many more rows than this. */

@@ -1,8 +1,8 @@
 import { significant } from "../common/units.js";
 import { describeRequest } from "../console/qos.js";
 import type { Machine } from "../machine/machine.js";
-import { NO_TASK, type Probe, type Signal } from "../machine/probe.js";
 import { type Target, targetsOf } from "../machine/targets.js";
+import { NO_TASK, type Probe, type Signal } from "../signals/probe.js";
 import { formatCpus } from "./text/summary.js";
 
 const COUNTERS = {

@@ -1,7 +1,7 @@
 import type { FrequencyDomain } from "./frequency-domain.js";
-import type { Task } from "./task.js";
+import type { Task } from "./os/task.js";
+import type { Work } from "./os/work.js";
 import type { Alarm, VirtualClock } from "./time.js";
-import type { Work } from "./work.js";
 
 export interface IdleState {
   readonly name: string;

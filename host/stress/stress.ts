@@ -1,7 +1,7 @@
 import { createContext, Script } from "node:vm";
 import { Source } from "../common/source.js";
 import { Machine } from "../machine/machine.js";
-import type { Result, ViolationReport } from "../machine/result.js";
+import type { Result, ViolationReport } from "../result/result.js";
 import { SHUTDOWN } from "../sim/heat.js";
 import type { FaultKind } from "../workloads/faults.js";
 import { readScenario } from "../workloads/scenario.js";

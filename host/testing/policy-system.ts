@@ -1,12 +1,12 @@
 import { BOARD, encode } from "../board/records.js";
 import { formatDiagnostic, InputError, type Place } from "../common/diagnostic.js";
 import { NO_HARDWARE } from "../firmware/catalog.js";
+import { type DecisionInput, describeInput, readDecision, readStuckInput } from "../firmware/decisions.js";
 import { type Entries, Firmware } from "../firmware/firmware.js";
 import { explainFault, type Fault, Halt, isFirmwareFault, type MeterEntries } from "../firmware/policy-meter.js";
 import { sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
 import type { ResolvedSetting } from "../firmware/tunables.js";
 import { type DomainRecord, settingRecord } from "../machine/boot-table.js";
-import { type DecisionInput, describeInput, readDecision, readStuckInput } from "../machine/decisions.js";
 import { placeOfLine } from "../node/images.js";
 import type { Subject } from "./subject.js";
 

@@ -1,7 +1,7 @@
 import { sum } from "../common/sum.js";
 import { compareRanks } from "../compare/comparison.js";
 import { allowedMisses, type Figures, type Limits } from "../compare/limits.js";
-import { joulesForSameWork, joulesPerCycle, workBehind, workShortfall } from "../machine/same-work.js";
+import { joulesForSameWork, joulesPerCycle, workBehind, workShortfall } from "../result/same-work.js";
 import type { Point } from "./space.js";
 
 /** The search sees this fraction of each workload. The rest is held out to validate the winner. */

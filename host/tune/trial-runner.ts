@@ -6,7 +6,7 @@ import { figuresOf } from "../compare/limits.js";
 import type { BoardOptions } from "../machine/board.js";
 import { FirmwareError } from "../machine/firmware-error.js";
 import type { MachineSetup } from "../machine/machine.js";
-import type { Result } from "../machine/result.js";
+import type { Result } from "../result/result.js";
 import { type Board, boardFrom, loadedBoardOf, readBoard, variantOf } from "../run/boards.js";
 import type { SimulationOptions, Tunables } from "../run/options.js";
 import { bootSimulation, planOf, type Simulation } from "../run/simulation.js";

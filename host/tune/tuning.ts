@@ -1,7 +1,7 @@
 // What `tune --json` prints. It is a stored format: add to it, but never rename, remove or reinterpret.
 
 import type { NoWinner } from "../compare/no-winner.js";
-import type { Result } from "../machine/result.js";
+import type { Result } from "../result/result.js";
 import type { Regression, Totals } from "./objective.js";
 import type { Value } from "./space.js";
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { BUILT_IN_BOARDS } from "../../boards/index.js";
 import { createSimulation, loadBoard } from "../../host/index.js";
-import { type History, Recorder, resample } from "../../host/machine/history.js";
+import { type History, Recorder, resample } from "../../host/signals/history.js";
 import { root } from "../support/environment.js";
 import { probed } from "./support.js";
 

@@ -1,7 +1,7 @@
 import { loadBoard } from "../../host/index.js";
-import { Probe } from "../../host/machine/probe.js";
 import { bootSimulation } from "../../host/run/simulation.js";
 import { workloadOf } from "../../host/run/workloads.js";
+import { Probe } from "../../host/signals/probe.js";
 
 export const MARKUP = "</script><b>";
 export const FORMULA = "=1+1";

@@ -25,7 +25,7 @@ test.each([
 
 test.each([
   ["host/machine/system.ts", "../sim/bus.js", "static"],
-  ["host/sim/task.ts", "../workloads/workload.js", "type"],
+  ["host/sim/os/task.ts", "../workloads/workload.js", "type"],
   ["host/run/x.ts", "../toolchain/compile.js", "dynamic"],
   ["assembly/drivers/omap3/dpll.ts", "../../kernel/mmio", "static"],
 ])("%s may import %s", (from, specifier, kind) => {

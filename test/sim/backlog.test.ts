@@ -2,7 +2,7 @@
 
 import { expect, test } from "vitest";
 import { createSimulation } from "../../host/index.js";
-import { Task } from "../../host/sim/task.js";
+import { Task } from "../../host/sim/os/task.js";
 import { inCorpus, needsCorpus } from "../support/environment.js";
 
 test("the cycles of a backlog do not depend on when it was measured before", () => {

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Machine } from "../../host/machine/machine.js";
-import { LatenessHistogram, latenessBucketUs } from "../../host/sim/lateness.js";
+import { LatenessHistogram, latenessBucketUs } from "../../host/sim/os/lateness.js";
 import { boot, IN_C1_ONLY, MS } from "../support/machine.js";
 
 const start = (tasks: string, duration = "10s") =>

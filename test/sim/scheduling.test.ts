@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
+import { Rtos } from "../../host/sim/os/rtos.js";
 import { Platform } from "../../host/sim/platform.js";
-import { Rtos } from "../../host/sim/rtos.js";
 import { PeriodicJobs } from "../../host/workloads/jobs.js";
 import { boot, IN_C1_ONLY, MS, violationOf } from "../support/machine.js";
 

@@ -13,7 +13,7 @@ import {
   recommendationRows,
   transitionsOf,
 } from "../../compare/text.js";
-import type { Result } from "../../machine/result.js";
+import type { Result } from "../../result/result.js";
 import { boardTitle } from "../../run/text/board-title.js";
 import { formatUndone } from "../../run/text/work.js";
 import type { Page, Table } from "./page.js";

@@ -8,10 +8,10 @@ import { quoted } from "../../console/session.js";
 import { shareableArguments } from "../../console/shareable-arguments.js";
 import type { TunableInfo } from "../../firmware/catalog.js";
 import { formatValue } from "../../firmware/tunables.js";
-import type { History } from "../../machine/history.js";
-import type { DomainResult, Result } from "../../machine/result.js";
 import { packageVersion } from "../../node/package.js";
+import type { DomainResult, Result } from "../../result/result.js";
 import { describeFit, formatCpus } from "../../run/text/summary.js";
+import type { History } from "../../signals/history.js";
 import type { Block, Section, Shares, Table } from "./page.js";
 
 /** The inputs that produced a page: the command, the board and the diagnostics. */

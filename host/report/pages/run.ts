@@ -2,7 +2,7 @@ import { sum } from "../../common/sum.js";
 import { formatPercent, palette } from "../../common/text.js";
 import { formatHz, formatJoules, formatWatts } from "../../common/units.js";
 import { formatLateness } from "../../compare/text.js";
-import type { Result } from "../../machine/result.js";
+import type { Result } from "../../result/result.js";
 import { boardTitle } from "../../run/text/board-title.js";
 import {
   deadlockRows,

@@ -3,7 +3,7 @@ import type { Scatter } from "../../charts/data.js";
 import { shareablePath } from "../../common/shareable.js";
 import { formatCycles, formatJoules } from "../../common/units.js";
 import { formatChange, formatLateness } from "../../compare/text.js";
-import type { Result } from "../../machine/result.js";
+import type { Result } from "../../result/result.js";
 import { describeSources } from "../../run/text/summary.js";
 import {
   candidatesOf,

@@ -1,4 +1,4 @@
-import type { Result } from "../../machine/result.js";
+import type { Result } from "../../result/result.js";
 
 /** The board's name, with its SoC if that has another name, and with its speed bin if it has bins. */
 export function boardTitle({ board, bin }: Pick<Result, "board" | "bin">, soc = board): string {

@@ -1,7 +1,7 @@
 import { COLUMNS, formatPercent, type Palette, table } from "../../common/text.js";
 import { formatHz, formatTime } from "../../common/units.js";
-import type { DomainResult } from "../../machine/result.js";
-import { TIMELINE_SLICES, type TimelineSlice } from "../../machine/timeline.js";
+import type { DomainResult } from "../../result/result.js";
+import { TIMELINE_SLICES, type TimelineSlice } from "../../signals/timeline.js";
 import { type DomainTable, formatRange, residencyBars } from "./residency.js";
 
 const LEVELS = "▁▂▃▄▅▆▇█";

@@ -1,6 +1,6 @@
 import { formatTimestamp } from "../../common/text.js";
 import { formatHex, formatHz, formatTime } from "../../common/units.js";
-import type { Decision } from "../../machine/decisions.js";
+import type { Decision } from "../../firmware/decisions.js";
 import type { Access } from "../../machine/observers.js";
 
 export function formatDecision(decision: Decision, showsDomain: boolean): string {

@@ -1,6 +1,6 @@
 import { COLUMNS, formatPercent, type Palette } from "../../common/text.js";
 import { formatHz, formatVolts } from "../../common/units.js";
-import type { DomainResult } from "../../machine/result.js";
+import type { DomainResult } from "../../result/result.js";
 
 const BAR_COLUMNS = 40;
 /** Columns for three gaps, the percentage and the "turbo" label. */

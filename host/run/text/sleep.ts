@@ -1,6 +1,6 @@
 import { formatPercent } from "../../common/text.js";
 import { plural } from "../../common/units.js";
-import type { Result } from "../../machine/result.js";
+import type { Result } from "../../result/result.js";
 
 /** A state with less than this share of the run is only a boot transient, and is not shown. */
 const MIN_SHOWN_SHARE = 0.0005;

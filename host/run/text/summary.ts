@@ -1,9 +1,9 @@
 import { printable } from "../../common/diagnostic.js";
 import { formatPercent, formatRanges, type Palette, table, wrap } from "../../common/text.js";
 import { formatHex, formatHz, formatJoules, formatTime, formatWatts, plural, significant } from "../../common/units.js";
-import { describeInput } from "../../machine/decisions.js";
-import type { HeatResult, PowerSource, Result, ViolationReport } from "../../machine/result.js";
-import type { TimelineSlice } from "../../machine/timeline.js";
+import { describeInput } from "../../firmware/decisions.js";
+import type { HeatResult, PowerSource, Result, ViolationReport } from "../../result/result.js";
+import type { TimelineSlice } from "../../signals/timeline.js";
 import type { Fit } from "../../workloads/workload.js";
 import { boardTitle } from "./board-title.js";
 import { type ChartedDomain, formatCharts } from "./charts.js";

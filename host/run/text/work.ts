@@ -2,7 +2,7 @@
 
 import { formatPercent } from "../../common/text.js";
 import { formatCycles, formatTime } from "../../common/units.js";
-import type { WorkResult } from "../../machine/result.js";
+import type { WorkResult } from "../../result/result.js";
 
 function formatAmount(cycles: number, stallUs = 0): string {
   const stall = `${formatTime(stallUs * 1000)} of stalls`;

@@ -4,8 +4,8 @@ import type { Board, DomainDescription, TripDescription } from "../../board/boar
 import { InputError } from "../../common/diagnostic.js";
 import { formatTime } from "../../common/units.js";
 import { NO_HARDWARE, type PolicyInfo } from "../../firmware/catalog.js";
+import { type Decision, NO_TEMPERATURE } from "../../firmware/decisions.js";
 import { type Entries, errnoName, Firmware } from "../../firmware/firmware.js";
-import { type Decision, NO_TEMPERATURE } from "../../machine/decisions.js";
 import type { Baked } from "./bake.js";
 import type { Recorder } from "./recorder.js";
 

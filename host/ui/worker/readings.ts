@@ -6,12 +6,12 @@ import { formatCycles, formatHz, formatJoules, formatWatts, plural } from "../..
 import { execute } from "../../console/console.js";
 import { describeRequest } from "../../console/qos.js";
 import { formatRange, formatValue } from "../../firmware/tunables.js";
-import { type Edges, edgesUpTo, type History } from "../../machine/history.js";
 import { loadOn } from "../../machine/load.js";
 import type { Machine } from "../../machine/machine.js";
-import type { Signal } from "../../machine/probe.js";
 import type { System } from "../../machine/system.js";
 import { targetsOf } from "../../machine/targets.js";
+import { type Edges, edgesUpTo, type History } from "../../signals/history.js";
+import type { Signal } from "../../signals/probe.js";
 import type { ClockReading, DomainReading, Readings, RequestReading } from "../view.js";
 import { tunablesOf } from "./settings.js";
 

@@ -1,8 +1,8 @@
-import type { ActivePolicy, Reservation } from "../workloads/scheduling.js";
-import type { ScriptedJob, Step } from "../workloads/script.js";
-import type { Jobs, TaskPlan } from "../workloads/workload.js";
+import type { ActivePolicy, Reservation } from "../../workloads/scheduling.js";
+import type { ScriptedJob, Step } from "../../workloads/script.js";
+import type { Jobs, TaskPlan } from "../../workloads/workload.js";
+import { NEVER } from "../time.js";
 import { type ReleasedJob, Task } from "./task.js";
-import { NEVER } from "./time.js";
 import { subtractWork, type Work, type WorkTotals } from "./work.js";
 
 /** Linux's default for SCHED_RR. */

@@ -1,5 +1,5 @@
 import { sum } from "../common/sum.js";
-import type { System } from "./system.js";
+import type { SimulatedBoard } from "../sim/os/simulated-board.js";
 
 export const TIMELINE_SLICES = 56;
 
@@ -13,7 +13,7 @@ export interface TimelineSlice {
 }
 
 /** Cuts a run into equal slices as it goes, so a run of any length takes the same memory. */
-export function recordTimeline({ platform, rtos }: System, durationNs: number): readonly TimelineSlice[] {
+export function recordTimeline({ platform, rtos }: SimulatedBoard, durationNs: number): readonly TimelineSlice[] {
   const slices: TimelineSlice[] = [];
   const { clock, domains } = platform;
   const endOf = (slice: number): number => Math.round(durationNs * ((slice + 1) / TIMELINE_SLICES));

@@ -1,14 +1,24 @@
 import { sum } from "../common/sum.js";
 import { significant } from "../common/units.js";
+import type { Firmware } from "../firmware/firmware.js";
 import { type Cpu, type IdleState, OFFLINE, POLL } from "../sim/cpu.js";
 import type { DomainTotals, FrequencyDomain } from "../sim/frequency-domain.js";
-import { LatenessHistogram } from "../sim/lateness.js";
+import { LatenessHistogram } from "../sim/os/lateness.js";
+import { ScriptedTask } from "../sim/os/scripted-task.js";
+import type { SimulatedBoard } from "../sim/os/simulated-board.js";
+import type { Task } from "../sim/os/task.js";
+import { NO_WORK, type WorkTotals } from "../sim/os/work.js";
 import type { Platform, SocModel } from "../sim/platform.js";
-import { ScriptedTask } from "../sim/scripted-task.js";
-import type { Task } from "../sim/task.js";
-import { NO_WORK, type WorkTotals } from "../sim/work.js";
-import type { CpuResult, Deadlines, DomainResult, PowerSource, Result, WorkResult } from "./result.js";
-import type { System } from "./system.js";
+import type { CpuResult, Deadlines, DomainResult, LogLine, PowerSource, Result, WorkResult } from "./result.js";
+
+/** What a result is read from. */
+export interface MeasuredBoard extends SimulatedBoard {
+  readonly firmware: Firmware;
+  readonly log: readonly LogLine[];
+  readonly logLines: number;
+  readonly recovery: { readonly recoveredNs: number | undefined } | undefined;
+  readonly canCheckRecovery: boolean;
+}
 
 export type Measurements = Pick<
   Result,
@@ -29,7 +39,7 @@ export type Measurements = Pick<
 /**
  * Reads the hardware model's counters and changes no state. Only the log and the throttled time come from the firmware.
  */
-export function measure(system: System): Measurements {
+export function measure(system: MeasuredBoard): Measurements {
   const { platform, model, rtos, log, logLines } = system;
   const { nowNs } = platform.clock;
   const totals = platform.domains.map((domain) => domain.totals());
@@ -55,7 +65,7 @@ export function measure(system: System): Measurements {
   };
 }
 
-function measureFaults({ platform: { faults }, recovery, canCheckRecovery }: System): Pick<Result, "faults"> {
+function measureFaults({ platform: { faults }, recovery, canCheckRecovery }: MeasuredBoard): Pick<Result, "faults"> {
   if (faults.planned.length === 0) return {};
   const injected = faults.planned.map((fault) => {
     const strikes = faults.strikes.get(fault);
@@ -81,7 +91,7 @@ function cumulativeRounder(): (ns: number) => number {
   };
 }
 
-export function workOfTasks({ platform: { cpus, clock }, rtos }: System): WorkTotals[] {
+export function workOfTasks({ platform: { cpus, clock }, rtos }: SimulatedBoard): WorkTotals[] {
   const justRun = new Map(cpus.map((cpu) => cpu.workJustRun()).filter((entry) => entry !== undefined));
   return rtos.tasks.map((task) => task.workTotals(clock.nowNs, justRun.get(task) ?? NO_WORK));
 }
@@ -155,7 +165,7 @@ function measureEnergy(platform: Platform, model: SocModel, totals: DomainTotals
   };
 }
 
-function measureHeat({ platform: { heat, clock }, firmware, board }: System): Pick<Result, "heat"> {
+function measureHeat({ platform: { heat, clock }, firmware, board }: MeasuredBoard): Pick<Result, "heat"> {
   if (!heat) return {};
   const toCelsius = (millicelsius: number): number => Math.round(millicelsius) / 1000;
   const figures = [board.heat?.kelvinPerWatt, board.heat?.timeConstantMs];

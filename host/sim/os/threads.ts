@@ -1,6 +1,6 @@
-import type { Cpu } from "./cpu.js";
+import type { Cpu } from "../cpu.js";
+import { NEVER } from "../time.js";
 import type { Task } from "./task.js";
-import { NEVER } from "./time.js";
 
 /** The scheduler's per-CPU state. */
 export class Core {

@@ -1,5 +1,5 @@
-import type { Hardware } from "../firmware/firmware.js";
-import type { Platform } from "./platform.js";
+import type { Hardware } from "../../firmware/firmware.js";
+import type { Platform } from "../platform.js";
 import type { Rtos } from "./rtos.js";
 
 /**

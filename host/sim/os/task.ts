@@ -1,8 +1,8 @@
-import { countWhile } from "../common/search.js";
-import type { Jobs, TaskPlan } from "../workloads/workload.js";
+import { countWhile } from "../../common/search.js";
+import type { Jobs, TaskPlan } from "../../workloads/workload.js";
+import { NEVER } from "../time.js";
 import { CycleSum } from "./cycle-sum.js";
 import { LatenessHistogram, latenessBucketUs } from "./lateness.js";
-import { NEVER } from "./time.js";
 import { addWork, minWork, NO_WORK, subtractWork, type Work, type WorkTotals } from "./work.js";
 
 /** A deadline is short if it is within this time of the release, or within this share of the run. */

@@ -1,12 +1,12 @@
 import type { Board } from "../board/board.js";
 import { sum } from "../common/sum.js";
+import { measureWork, workOfTasks } from "../result/measure.js";
+import type { WorkResult } from "../result/result.js";
 import { type Cpu, type IdleState, OFFLINE, POLL } from "../sim/cpu.js";
 import type { FrequencyDomain } from "../sim/frequency-domain.js";
-import { Task } from "../sim/task.js";
+import type { SimulatedBoard } from "../sim/os/simulated-board.js";
+import { Task } from "../sim/os/task.js";
 import { NEVER } from "../sim/time.js";
-import { measureWork, workOfTasks } from "./measure.js";
-import type { WorkResult } from "./result.js";
-import type { System } from "./system.js";
 
 /** A quantity that varies during a run. Every signal except "miss" holds its value until the next change. */
 export type Signal =
@@ -45,7 +45,7 @@ export class Probe {
 
   /** Nothing after `lastNs` is reported, even if the firmware is in the middle of a call at that time. */
   constructor(
-    private readonly system: System,
+    private readonly system: SimulatedBoard,
     readonly lastNs: number,
   ) {
     const { platform, model } = system;

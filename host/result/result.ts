@@ -1,9 +1,9 @@
 // What `run --json` prints. It is a stored format: add to it, but never rename, remove or reinterpret.
 
 import type { SpeedBin } from "../board/board.js";
+import type { DecisionInput } from "../firmware/decisions.js";
+import type { LogLevel } from "../firmware/firmware.js";
 import type { Fit } from "../workloads/workload.js";
-import type { DecisionInput } from "./decisions.js";
-import type { LogLine } from "./system.js";
 
 /**
  * "devicetree" if the devicetree gives every figure (measured, or as a coefficient and a voltage); "assumed" if it
@@ -89,6 +89,12 @@ export interface FaultsResult {
   readonly recoveredAtUs: number | null;
   /** Present if the run used a built image that lacks the calls which the recovery check reads. */
   readonly recoveryChecked?: false;
+}
+
+export interface LogLine {
+  readonly timeUs: number;
+  readonly level: LogLevel;
+  readonly message: string;
 }
 
 /** Something that would have hung or crashed the board. The run stops at the first. */

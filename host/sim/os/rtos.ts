@@ -1,14 +1,14 @@
-import type { TaskPlan } from "../workloads/workload.js";
-import { type Cpu, type CpuListener, POLL } from "./cpu.js";
-import type { Platform, SocModel } from "./platform.js";
+import type { TaskPlan } from "../../workloads/workload.js";
+import { type Cpu, type CpuListener, POLL } from "../cpu.js";
+import type { Platform, SocModel } from "../platform.js";
+import { type Alarm, NEVER } from "../time.js";
+import { COMMON_RULES, Violation } from "../violation.js";
 import { findRealTimeMigration } from "./real-time-balance.js";
 import { Ring } from "./ring.js";
 import { Scripts } from "./scripted.js";
 import { ScriptedTask } from "./scripted-task.js";
 import { Task } from "./task.js";
 import { Core, Thread } from "./threads.js";
-import { type Alarm, NEVER } from "./time.js";
-import { COMMON_RULES, Violation } from "./violation.js";
 
 /** The firmware's entry points. */
 export interface RtosHooks {

@@ -1,10 +1,9 @@
 // Everything that a run's result can hold, as one example. Expectations are checked against it before the run starts.
 
 import type { Catalog } from "../firmware/catalog.js";
+import type { DecisionInput } from "../firmware/decisions.js";
 import { settingOf } from "../firmware/tunables.js";
-import type { DecisionInput } from "./decisions.js";
-import type { Result, ViolationReport, WorkResult } from "./result.js";
-import type { LogLine } from "./system.js";
+import type { LogLine, Result, ViolationReport, WorkResult } from "./result.js";
 
 /** A list whose length is known only after the run. Any position in it is a valid path. */
 export class GrowingList {

@@ -1,8 +1,8 @@
-import type { ActivePolicy } from "../workloads/scheduling.js";
-import type { Script, ScriptedJob, ScriptRun, ScriptScheduler } from "../workloads/script.js";
+import type { ActivePolicy } from "../../workloads/scheduling.js";
+import type { Script, ScriptedJob, ScriptRun, ScriptScheduler } from "../../workloads/script.js";
+import { type Alarm, NEVER, type VirtualClock } from "../time.js";
 import { EMPTY_JOB, type ScriptedTask } from "./scripted-task.js";
 import { allowedCores, type Core, type Thread } from "./threads.js";
-import { type Alarm, NEVER, type VirtualClock } from "./time.js";
 
 /** A thread that must migrate waits until the firmware knows that it slept. This is the retry interval. */
 const MIGRATION_RETRY_NS = 1000;

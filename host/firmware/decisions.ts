@@ -1,6 +1,6 @@
 import { DECISION, decode, type Fields } from "../board/records.js";
 import { formatHz, formatTime } from "../common/units.js";
-import type { Entries } from "../firmware/firmware.js";
+import type { Entries } from "./firmware.js";
 
 // In the order of the firmware's enums.
 export const REASONS = ["tick", "change", "task-woke", "task-slept"] as const;
