@@ -21,11 +21,21 @@ const FOR_NODE = {
   },
 };
 
-/** @returns {Promise<typeof import("../host/toolchain/prebuild.js")>} */
-async function prebuilder() {
-  const outfile = "build/prebuild.js";
-  await esbuild.build({ ...FOR_NODE, entryPoints: ["host/toolchain/prebuild.ts"], outfile });
+/**
+ * Loads a TypeScript module, which Node 20 cannot import directly.
+ * @template Module
+ * @param {string} source
+ * @param {string} outfile where to write the bundle
+ * @returns {Promise<Module>}
+ */
+export async function importBundled(source, outfile) {
+  await esbuild.build({ ...FOR_NODE, entryPoints: [source], outfile });
   return import(`../${outfile}`);
+}
+
+/** @returns {Promise<typeof import("../host/toolchain/prebuild.js")>} */
+function prebuilder() {
+  return importBundled("host/toolchain/prebuild.ts", "build/prebuild.js");
 }
 
 export async function firmware() {

@@ -1,7 +1,9 @@
-import { expect, test } from "vitest";
-import { RECORDS, type RecordSchema } from "../../host/board/records.js";
+// Generates the AssemblyScript classes through which the firmware reads the boot table.
 
-function firmwareClass({ name, fields }: RecordSchema) {
+import { RECORDS, type RecordSchema } from "../../host/board/records.js";
+import type { GeneratedFile } from "./generator.js";
+
+function firmwareClass({ name, fields }: RecordSchema): string {
   const entries = Object.entries(fields);
   const members = entries.map(([field, type]) =>
     typeof type === "string" ? `  ${field}: ${type} = 0;\n` : `  private ${field}Distance: u32 = 0;\n`,
@@ -15,11 +17,9 @@ function firmwareClass({ name, fields }: RecordSchema) {
   return `@unmanaged\nexport class ${name} {\n${members.join("")}${lists.join("")}}\n`;
 }
 
-test("the firmware's records are those of the host's schema", async () => {
+export function generate(): GeneratedFile[] {
   const heading =
     "// Generated from host/board/records.ts by `npm run generate`.\n\n" +
     'import { listAt, RecordList } from "./record_list";\n';
-  await expect([heading, ...RECORDS.map(firmwareClass)].join("\n")).toMatchFileSnapshot(
-    "../../assembly/kernel/records.ts",
-  );
-});
+  return [{ path: "assembly/kernel/records.ts", text: [heading, ...RECORDS.map(firmwareClass)].join("\n") }];
+}

@@ -1,0 +1,88 @@
+// Rewrites the checked-in files that are derived from the code.
+//
+//   npm run generate                  runs every generator
+//   npm run generate -- records abi   runs only those
+//   npm run generate -- --check       writes nothing, and fails if a file is stale
+
+import { spawnSync } from "node:child_process";
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { fileURLToPath } from "node:url";
+import { parseArgs } from "node:util";
+import { importBundled } from "./build.mjs";
+
+/**
+ * Each name is a file in scripts/generate. These generators write source files, so they run before the build and must
+ * work while it is broken.
+ */
+const BEFORE_BUILD = ["records", "workload-schema"];
+/**
+ * These generators run the built product.
+ * @type {string[]}
+ */
+const AFTER_BUILD = [];
+const GENERATORS = [...BEFORE_BUILD, ...AFTER_BUILD];
+
+function ensureBuilt() {
+  const { status } = spawnSync(process.execPath, ["scripts/ensure-built.mjs"], { stdio: "inherit" });
+  if (status !== 0) throw new Error("the build failed");
+}
+
+/**
+ * @param {string} name
+ * @returns {Promise<import("./generate/generator.js").GeneratedFile[]>} the generator's files that differ on disk
+ */
+async function staleFilesOf(name) {
+  /** @type {import("./generate/generator.js").Generator} */
+  const generator = await importBundled(`scripts/generate/${name}.ts`, `build/generate-${name}.js`);
+  const files = await generator.generate();
+  return files.filter(({ path, text }) => !existsSync(path) || readFileSync(path, "utf8") !== text);
+}
+
+/**
+ * @param {string} name
+ * @param {boolean} isCheck
+ * @returns {Promise<boolean>} whether the generator's files are now up to date
+ */
+async function runGenerator(name, isCheck) {
+  try {
+    const stale = await staleFilesOf(name);
+    for (const { path, text } of stale) {
+      if (isCheck) console.error(`${path} is stale: run npm run generate -- ${name}`);
+      else {
+        mkdirSync(dirname(path), { recursive: true });
+        writeFileSync(path, text);
+        console.log(`wrote ${path}`);
+      }
+    }
+    return !isCheck || stale.length === 0;
+  } catch (error) {
+    console.error(`the ${name} generator failed: ${error instanceof Error ? error.message : error}`);
+    return false;
+  }
+}
+
+/** @returns {Promise<boolean>} whether every selected generator succeeded */
+async function main() {
+  const options = /** @type {const} */ ({ check: { type: "boolean", default: false } });
+  const { values, positionals } = parseArgs({ options, allowPositionals: true });
+  const unknown = positionals.find((name) => !GENERATORS.includes(name));
+  if (unknown) throw new Error(`there is no generator "${unknown}": choose from ${GENERATORS.join(", ")}`);
+
+  const selected = GENERATORS.filter((name) => positionals.length === 0 || positionals.includes(name));
+  const firstAfterBuild = selected.find((name) => AFTER_BUILD.includes(name));
+  let isSuccess = true;
+  for (const name of selected) {
+    if (name === firstAfterBuild) ensureBuilt();
+    if (!(await runGenerator(name, values.check))) isSuccess = false;
+  }
+  return isSuccess;
+}
+
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+try {
+  process.exitCode = (await main()) ? 0 : 1;
+} catch (error) {
+  console.error(error instanceof Error ? error.message : error);
+  process.exitCode = 2;
+}
