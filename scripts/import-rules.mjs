@@ -66,9 +66,9 @@ function firmwareObjection(from, target) {
     return "only drivers know a register";
   if (from.startsWith("assembly/kernel/") && !target.startsWith("assembly/kernel/"))
     return "the kernel is the lowest layer";
-  if (from.startsWith("assembly/cpu_freq/") && /^assembly\/(drivers|images)\//.test(target))
+  if (from.startsWith("assembly/cpu_freq/") && /^assembly\/(drivers|api)\//.test(target))
     return "cpu_freq knows no SoC";
-  if (from.startsWith("assembly/pm/") && /^assembly\/(drivers|images|omap)\//.test(target)) return "pm knows no SoC";
+  if (from.startsWith("assembly/pm/") && /^assembly\/(drivers|api|omap)\//.test(target)) return "pm knows no SoC";
   const [above = -1, below = -1] = [from, `${target}.ts`].map((path) =>
     OMAP_LAYERS.indexOf(path.replace("assembly/omap/", "")),
   );

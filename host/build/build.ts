@@ -10,6 +10,7 @@ import { parseActions } from "../console/console.js";
 import type { Decision } from "../firmware/decisions.js";
 import type { BoardOptions } from "../machine/board.js";
 import { Machine } from "../machine/machine.js";
+import { POLICY_ONLY } from "../node/images.js";
 import { OutputFile } from "../node/output-file.js";
 import { OutputFolder } from "../node/output-folder.js";
 import { packageRoot, packageVersion } from "../node/package.js";
@@ -27,13 +28,7 @@ import { tuningOfTable } from "../run/image-tuning.js";
 import type { SimulationOptions } from "../run/options.js";
 import { namedPolicy, policyFilesOf } from "../run/policies.js";
 import { createSimulation, machineOf } from "../run/simulation.js";
-import {
-  type Contents,
-  catalogWith,
-  chooseContents,
-  POLICY_ONLY,
-  policyOnlyContents,
-} from "../toolchain/bake/contents.js";
+import { type Contents, catalogWith, chooseContents, policyOnlyContents } from "../toolchain/bake/contents.js";
 import { checkCadence, type PolicyTrial, tryPolicy } from "../toolchain/bake/policy-trial.js";
 import { Recorder } from "../toolchain/bake/recorder.js";
 import { INSPECT } from "../toolchain/entries.js";

@@ -1,4 +1,4 @@
-/** The exports of assembly/images/entries/cpu_ctrl.ts, which every SoC's image has. */
+/** The exports of assembly/api/cpu_ctrl.ts, which every SoC's image has. */
 export interface CpuCtrlEntries {
   cpuCtrlPointCount(domain: number): number;
   cpuCtrlPointHz(domain: number, opp: number): bigint;
@@ -17,7 +17,7 @@ export interface CpuCtrlEntries {
   cpuCtrlRelativePerformance(domain: number): number;
 }
 
-/** The exports of assembly/images/entries/sysfs.ts, which every SoC's image has. */
+/** The exports of assembly/api/sysfs.ts, which every SoC's image has. */
 export interface SysfsEntries {
   cpuFreqReadKhz(domain: number): number;
   cpuFreqResetStats(domain: number): number;

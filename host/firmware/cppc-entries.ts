@@ -1,6 +1,6 @@
 import type { Entries } from "./firmware.js";
 
-/** The CPPC image's additional exports: assembly/images/entries/cppc.ts. */
+/** The CPPC image's additional exports: assembly/drivers/cppc/api.ts. */
 export interface CppcEntries extends Entries {
   cppcRead(cpu: number, entry: number): number;
   cppcCounter(cpu: number, entry: number): bigint;

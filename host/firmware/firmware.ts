@@ -19,7 +19,7 @@ export interface Hardware {
 
 export type LogLevel = "error" | "warning";
 
-/** The exports of every SoC's image: assembly/images. A result below 0 is an errno. */
+/** The exports of every SoC's image: assembly/api. A result below 0 is an errno. */
 export interface Entries extends RtosHooks, CpuCtrlEntries, SysfsEntries {
   readonly memory: WebAssembly.Memory;
   reserveBoardTable(bytes: number): number;

@@ -1,6 +1,6 @@
 import type { Entries } from "./firmware.js";
 
-/** The exports of assembly/images/entries/qos.ts, which every SoC's image has. */
+/** The exports of assembly/api/qos.ts, which every SoC's image has. */
 interface QosEntries {
   qosAdd(kind: number, index: number, value: number): number;
   qosUpdate(handle: number, value: number, timeoutUs: number): number;
@@ -12,7 +12,7 @@ interface QosEntries {
   inspectTargetWithout(domain: number, source: number): number;
 }
 
-/** The exports of assembly/images/entries/omap3.ts that the host uses. */
+/** The exports of assembly/drivers/omap3/api.ts that the host uses. */
 interface OmapEntries {
   omapDeviceEnable(device: number): number;
   omapDeviceIdle(device: number): number;
@@ -29,7 +29,7 @@ interface OmapEntries {
   inspectActivePoint(): number;
 }
 
-/** The exports of assembly/images/entries/hotplug.ts, on a SoC that can power a core down. */
+/** The exports of assembly/api/hotplug.ts, on a SoC that can power a core down. */
 export interface HotplugEntries {
   cpuSetOnline(cpu: number, isOnline: number): number;
   requestBurst(caller: number, lengthMs: number): number;
@@ -40,7 +40,7 @@ export interface HotplugEntries {
   inspectHolders(cpu: number): number;
 }
 
-/** Adds the exports of assembly/images/entries/idle.ts, on a SoC whose clusters can sleep. */
+/** Adds the exports of assembly/api/idle.ts, on a SoC whose clusters can sleep. */
 export interface IdleEntries extends Entries {
   inspectIdleUsage(level: number, state: number): bigint;
   inspectIdleNs(level: number, state: number, nowNs: bigint): bigint;

@@ -35,7 +35,7 @@ export const SST_TRAITS = [
   "clipRatio",
 ] as const;
 
-/** The SST image's exports, in addition to those of CPPC and hotplug: assembly/images/entries/sst.ts. */
+/** The SST image's exports, in addition to those of CPPC and hotplug: assembly/drivers/sst/api.ts. */
 export interface SstEntries extends Entries {
   sstOutcome(): number;
   sstSetLevel(level: number): number;

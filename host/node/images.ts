@@ -6,11 +6,18 @@ import { firstUsersLine, type StackFrame } from "../firmware/source-lines.js";
 import { diskFiles } from "./files.js";
 import { packageRoot } from "./package.js";
 
+/** The two images that have no SoC: the policy test kit, and a policy alone for `build --policy-only`. */
 export const TEST_KIT = "testkit";
+export const POLICY_ONLY = "policy_only";
+
+/** Returns the entry file of an image, under assembly/ and without its extension. */
+export function entryFileOf(image: string): string {
+  return image === TEST_KIT || image === POLICY_ONLY ? `api/${image}` : `drivers/${image}/index`;
+}
 
 const loaded = new Map<string, Image>();
 
-/** Loads an image that the package ships. `name` is its entry point under assembly/images. */
+/** Loads an image that the package ships. `name` is a SoC's `image`, or TEST_KIT. */
 export function prebuiltImage(name: string): Image {
   const traceable = name === TEST_KIT ? `${name}.wasm` : `${name}.debug.wasm`;
   const image = loaded.get(name) ?? {

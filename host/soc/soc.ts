@@ -17,7 +17,7 @@ export interface Soc {
   readonly name: string;
   /** A board's root `compatible` names one of these. */
   readonly compatible: readonly string[];
-  /** The firmware's entry point, under assembly/images. */
+  /** The firmware's folder under assembly/drivers. */
   readonly image: string;
   /** Identifies the chip variant to the driver. */
   variant(board: Board): number;

@@ -12,7 +12,7 @@ import type { Subject } from "./subject.js";
 
 type Inspection = "memory" | "reserveBoardTable" | `inspect${string}`;
 
-/** The exports of assembly/images/entries/testkit.ts. Those that may call the policy return an outcome or an errno. */
+/** The exports of assembly/api/testkit.ts. Those that may call the policy return an outcome or an errno. */
 export interface KitEntries extends MeterEntries, Pick<Entries, Extract<keyof Entries, Inspection>> {
   boot(table: number): number;
   start(domain: number, policy: number, pstate: number): number;

@@ -3,11 +3,12 @@
 
 import { readFileSync } from "node:fs";
 import { folderOf, joinPath, nameOf } from "../common/files.js";
+import { entryFileOf } from "../node/images.js";
 import { packageRoot } from "../node/package.js";
 
 export interface Entry {
   readonly name: string;
-  /** The `build --with` name of the file under assembly/images/entries that exports this entry. */
+  /** The `build --with` name of this entry: the name of its file in assembly/api, or of its SoC. */
   readonly part: string;
   /** The lines of the entry's comment, without the comment markers. */
   readonly comment: readonly string[];
@@ -26,9 +27,9 @@ const EXPORT =
 /** Entries that no build includes: they produce text for the host, or take an address in the firmware's memory. */
 const NEVER_BUILT = /^(describe|reserveBoardTable$|cpuFreqPolicySelect$)/;
 
-/** Returns the entries of assembly/images/`image` that a build can include. */
+/** Returns the entries of `image` that a build can include. */
 export function entriesOf(image: string): Entry[] {
-  return exportsOf(`${packageRoot}/assembly/images/${image}`, CORE)
+  return exportsOf(`${packageRoot}/assembly/${entryFileOf(image)}`, CORE)
     .filter(({ name }) => !NEVER_BUILT.test(name))
     .sort((one, other) => Number(other.name === "boot") - Number(one.name === "boot"))
     .map((entry) => (entry.name.startsWith(INSPECT) ? { ...entry, part: INSPECT } : entry));
@@ -41,13 +42,17 @@ function exportsOf(path: string, part: string): Entry[] {
     if (name) return [{ name, part, comment, parameters: parametersOf(parameters), result }];
 
     const target = joinPath(folderOf(path), from);
-    if (list === "*") return exportsOf(target, nameOf(target).replaceAll("_", "-"));
+    if (list === "*") return exportsOf(target, partOf(target));
     return [...list.matchAll(/(\w+)(?: as (\w+))?/g)].flatMap(([, inner, outer]) =>
       exportsOf(target, part)
         .filter((entry) => entry.name === inner)
         .map((entry) => ({ ...entry, name: outer ?? entry.name, comment: [...entry.comment, ...comment] })),
     );
   });
+}
+
+function partOf(path: string): string {
+  return nameOf(path.replace(/\/api$/, "")).replaceAll("_", "-");
 }
 
 function parametersOf(text: string): Entry["parameters"] {

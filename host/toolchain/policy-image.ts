@@ -3,7 +3,7 @@ import { catalogOf } from "../firmware/catalog.js";
 import type { Image } from "../firmware/image.js";
 import { explainFault, isFirmwareFault } from "../firmware/policy-meter.js";
 import { firstUsersLine, sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
-import { placeOfLine, readBuilt, TEST_KIT } from "../node/images.js";
+import { entryFileOf, placeOfLine, readBuilt, TEST_KIT } from "../node/images.js";
 import { digestOf, isCurrent, readCache, writeCache } from "./cache.js";
 import { type Compiled, imageOf } from "./compiled.js";
 import { importPathOf } from "./paths.js";
@@ -24,7 +24,7 @@ const loaded = new Map<string, PolicyImage>();
  * loaded only if the cache has no image for exactly these sources.
  */
 export async function imageWithPolicies(name: string, files: readonly PolicyFile[]): Promise<PolicyImage> {
-  const entry = entryWith(name === TEST_KIT ? "entries/testkit" : name, files);
+  const entry = entryWith(name, files);
   // The prebuilt kit went through the same compiler and meter, so it changes when they do.
   const key = digestOf(entry, readBuilt(`${TEST_KIT}.wasm`), ...files.map(({ source }) => source.text));
   const known = loaded.get(key);
@@ -48,10 +48,10 @@ export async function imageWithPolicies(name: string, files: readonly PolicyFile
   return image;
 }
 
-/** The source of an entry point that is one of assembly/images, with the user's policies after its own. */
+/** The source of an entry point for `image`, with the user's policies after the image's own. */
 export function entryWith(image: string, files: readonly PolicyFile[]): string {
   return [
-    `export * from "downclock/assembly/images/${image}";`,
+    `export * from "downclock/assembly/${entryFileOf(image)}";`,
     'import { addPolicy } from "downclock/assembly/cpu_freq/catalog";',
     ...files.flatMap(({ source, name: policy, exportName }, index) => [
       `import { ${exportName} as Policy${index} } from ${JSON.stringify(importPathOf(source.path))};`,

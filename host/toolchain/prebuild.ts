@@ -1,29 +1,30 @@
-import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { loadBindings } from "../devicetree/bindings/bindings.js";
 import { PARSED_BINDINGS } from "../devicetree/bindings/own.js";
 import { diskFiles } from "../node/files.js";
-import { TEST_KIT } from "../node/images.js";
+import { entryFileOf, TEST_KIT } from "../node/images.js";
 import { packageRoot } from "../node/package.js";
 import { type CompileOptions, compile } from "./compile.js";
 
-/** Compiles each entry point under assembly/images into dist/firmware, for the package to ship. */
+/** Compiles the test kit, and each SoC that has a folder in assembly/drivers, into dist/firmware. */
 export async function prebuildImages(): Promise<void> {
   const folder = `${packageRoot}/dist/firmware`;
   mkdirSync(folder, { recursive: true });
-  const build = async (name: string, output: string, options: CompileOptions): Promise<void> => {
-    const { wasm, sourceMap } = await compile(`export * from "downclock/assembly/images/${name}";`, options);
+  const build = async (entry: string, output: string, options: CompileOptions): Promise<void> => {
+    const { wasm, sourceMap } = await compile(entry, options);
     writeFileSync(`${folder}/${output}`, wasm);
     if (sourceMap) writeFileSync(`${folder}/${output}.map`, sourceMap);
   };
+  const entryOf = (image: string): string => `export * from "downclock/assembly/${entryFileOf(image)}";`;
 
-  for (const name of readdirSync(`${packageRoot}/assembly/images`).flatMap((file) => /.*(?=\.ts$)/.exec(file) ?? [])) {
-    // The kit is built as a user's policy is, so that their instruction counts compare.
-    if (name === TEST_KIT) await build(name, `${name}.wasm`, { meter: "test-kit" });
-    else {
-      await build(name, `${name}.wasm`, { target: "release" });
-      await build(name, `${name}.debug.wasm`, { target: "debug" });
-    }
+  for (const image of readdirSync(`${packageRoot}/assembly/drivers`)) {
+    if (!existsSync(`${packageRoot}/assembly/${entryFileOf(image)}.ts`)) continue;
+    await build(entryOf(image), `${image}.wasm`, { target: "release" });
+    await build(entryOf(image), `${image}.debug.wasm`, { target: "debug" });
   }
+  // The kit is built as a user's policy is, so that their instruction counts compare.
+  const policies = 'import { addBuiltInPolicies } from "downclock/assembly/cpu_freq/policies";\naddBuiltInPolicies();';
+  await build(`${entryOf(TEST_KIT)}\n${policies}`, `${TEST_KIT}.wasm`, { meter: "test-kit" });
 }
 
 export function prebuildBindings(): void {

@@ -87,7 +87,7 @@ async function compileWithBugs(image: string) {
     if (!text.includes(from)) throw new Error(`${bug.file} no longer has ${from}`);
     return Buffer.from(`const BUG = "${switchOf(bug, "-")}".startsWith("+"); ${text.replace(from, to)}`);
   });
-  return compile(`export * from "downclock/assembly/images/${image}";`).finally(() => spy.mockRestore());
+  return compile(`export * from "downclock/assembly/drivers/${image}/index";`).finally(() => spy.mockRestore());
 }
 
 export async function imageWith(bug: Bug) {

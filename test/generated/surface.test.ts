@@ -192,7 +192,7 @@ test("other names", async () => {
 test("the firmware's imports, and its calls in C", () => {
   const imports = IMAGES.flatMap((image) => WebAssembly.Module.imports(prebuiltImage(image).module));
   const sources = filesIn("assembly", /\.ts$/).map((path) => `${root}/${path}`);
-  const headers = [...IMAGES, "entries/policy_only"].map((image) =>
+  const headers = [...IMAGES, "policy_only"].map((image) =>
     declarationsOf(
       callsOf(image).filter(({ part }) => part !== INSPECT),
       sources,

@@ -5,9 +5,9 @@ import { suggest } from "../../common/suggest.js";
 import type { Catalog, PolicyInfo, TunableInfo } from "../../firmware/catalog.js";
 import type { Machine } from "../../machine/machine.js";
 import { RECOVERY_CALLS } from "../../machine/recovery.js";
+import { POLICY_ONLY } from "../../node/images.js";
 import { CORE, type Entry, entriesOf, INSPECT } from "../entries.js";
 
-export const POLICY_ONLY = "entries/policy_only";
 const ALL = "all";
 
 /** What `run` reads to make its result, besides the calls of the recovery check. */

@@ -9,7 +9,7 @@ import { type Entries, errnoName, Firmware } from "../../firmware/firmware.js";
 import type { Baked } from "./bake.js";
 import type { Recorder } from "./recorder.js";
 
-/** assembly/images/entries/policy_only.ts */
+/** assembly/api/policy_only.ts */
 interface PolicyEntries extends Pick<Entries, "memory" | "reserveBoardTable"> {
   boot(): number;
   policyStart(domain: number, nowUs: bigint, current: number): number;

@@ -64,7 +64,7 @@ export function declarationsOf(entries: readonly Entry[], sources: readonly stri
     entries.flatMap((entry) => parametersOf(entry).flatMap(({ type }) => (TYPES[type] ? [] : type))),
   );
   // Search the entry files first: they may declare a private enum with the same name as an enum in another file.
-  const isEntries = (path: string): number => Number(path.includes("/images/entries/"));
+  const isEntries = (path: string): number => Number(/\/api(\/\w+)?\.ts$/.test(path));
   const text = sources
     .toSorted((one, other) => isEntries(other) - isEntries(one))
     .map((path) => readFileSync(path, "utf8"))

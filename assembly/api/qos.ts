@@ -1,13 +1,13 @@
 // The public calls of PM QoS. A target is a kind and an index; a value of -1 is the target's default.
 // Each returns EINVAL for a target or a handle that does not exist.
 
-import { domains } from "../../cpu_freq/subsystem";
-import { NEVER, NS_PER_US } from "../../kernel/clock";
-import { Errno } from "../../kernel/errno";
-import { RequestRecord } from "../../kernel/records";
-import { idleCpus } from "../../pm/cpuidle";
-import { constraintsOf, DEFAULT_VALUE, listChanges, QosTargetKind, Request } from "../../pm/qos";
-import { closeHandle, openHandle, parseWritten, requestOf, UNREADABLE } from "../../pm/qos_handles";
+import { domains } from "../cpu_freq/subsystem";
+import { NEVER, NS_PER_US } from "../kernel/clock";
+import { Errno } from "../kernel/errno";
+import { RequestRecord } from "../kernel/records";
+import { idleCpus } from "../pm/cpuidle";
+import { constraintsOf, DEFAULT_VALUE, listChanges, QosTargetKind, Request } from "../pm/qos";
+import { closeHandle, openHandle, parseWritten, requestOf, UNREADABLE } from "../pm/qos_handles";
 
 const BUFFER_BYTES: u32 = 16;
 // An object, because a built image that uses `memory.data` must keep all of its static data.

@@ -4,21 +4,13 @@
 // later. Until then, those four calls and `sstSetSharing` return EBUSY.
 
 import { domains } from "../../cpu_freq/subsystem";
-import {
-  CLASSES,
-  LOWEST_PRIORITY,
-  MAXIMUM,
-  MINIMUM,
-  NO_MAXIMUM,
-  PRIORITY,
-  SstSharing,
-} from "../../drivers/sst/core_power";
-import { coreRegisters } from "../../drivers/sst/cores";
-import { die } from "../../drivers/sst/probe";
-import { BF, LEVEL, LOCK, TF } from "../../drivers/sst/profiles";
-import { hasCpu, KHZ_PER_RATIO } from "../../drivers/sst/tpmi";
 import { Errno } from "../../kernel/errno";
 import { logError } from "../../kernel/log";
+import { CLASSES, LOWEST_PRIORITY, MAXIMUM, MINIMUM, NO_MAXIMUM, PRIORITY, SstSharing } from "./core_power";
+import { coreRegisters } from "./cores";
+import { die } from "./probe";
+import { BF, LEVEL, LOCK, TF } from "./profiles";
+import { hasCpu, KHZ_PER_RATIO } from "./tpmi";
 
 const MAX_EPB: u32 = 15;
 

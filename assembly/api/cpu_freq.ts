@@ -1,11 +1,11 @@
 // The public calls of cpu_freq. Each returns EINVAL for a domain, CPU, policy or p-state that does not exist.
 
-import { LimitSource } from "../../cpu_freq/limits";
-import { Reason } from "../../cpu_freq/sample";
-import { cpus, domains, isDomain } from "../../cpu_freq/subsystem";
-import { Errno } from "../../kernel/errno";
-import { irqLock, irqUnlock } from "../../kernel/irq";
-import { uptimeNs } from "../../kernel/timer";
+import { LimitSource } from "../cpu_freq/limits";
+import { Reason } from "../cpu_freq/sample";
+import { cpus, domains, isDomain } from "../cpu_freq/subsystem";
+import { Errno } from "../kernel/errno";
+import { irqLock, irqUnlock } from "../kernel/irq";
+import { uptimeNs } from "../kernel/timer";
 
 export * from "./cpu_ctrl";
 export * from "./sysfs";

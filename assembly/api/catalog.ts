@@ -1,8 +1,8 @@
 // Describes an image's policies and tunables to tools. These calls allocate, so use an instance that is not booted.
 
-import { catalog } from "../../cpu_freq/catalog";
-import { ANY_POLICY, CommonTunables } from "../../cpu_freq/common_tunables";
-import { Probe } from "../../cpu_freq/probe";
+import { catalog } from "../cpu_freq/catalog";
+import { ANY_POLICY, CommonTunables } from "../cpu_freq/common_tunables";
+import { Probe } from "../cpu_freq/probe";
 import { describeTunables, quote } from "./describe";
 
 /** Returns JSON: the tunables that apply under every policy, and each policy with its traits and its own tunables. */

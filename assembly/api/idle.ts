@@ -1,8 +1,8 @@
 // The statistics of an idle hierarchy. Levels are numbered as in the board's table: the CPUs, then the domains.
 
-import { idleCpus } from "../../pm/cpuidle";
-import { IdleDomain, idleLevels } from "../../pm/idle_hierarchy";
-import { IdleUsage } from "../../pm/idle_usage";
+import { idleCpus } from "../pm/cpuidle";
+import { IdleDomain, idleLevels } from "../pm/idle_hierarchy";
+import { IdleUsage } from "../pm/idle_usage";
 
 function usageOf(level: i32): IdleUsage {
   return level < idleCpus.length ? idleCpus[level].usage : (idleLevels[level] as IdleDomain).usage;

@@ -1,9 +1,9 @@
 // Fuchsia's fuchsia.hardware.cpu.ctrl, where each domain is one device. Operating point 0 is the fastest.
 // ZX_ERR_OUT_OF_RANGE is ERANGE and ZX_ERR_NOT_SUPPORTED is EOPNOTSUPP; a domain that does not exist is ENODEV.
 
-import { LimitSource } from "../../cpu_freq/limits";
-import { cpus, domains, isDomain } from "../../cpu_freq/subsystem";
-import { Errno } from "../../kernel/errno";
+import { LimitSource } from "../cpu_freq/limits";
+import { cpus, domains, isDomain } from "../cpu_freq/subsystem";
+import { Errno } from "../kernel/errno";
 
 const FULL_CAPACITY: u32 = 1024;
 const FULL_PERFORMANCE: u32 = 255;

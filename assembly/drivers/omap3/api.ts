@@ -2,11 +2,11 @@
 // Each call returns EINVAL for an index that does not exist.
 
 import { domains } from "../../cpu_freq/subsystem";
-import { I2cBus } from "../../drivers/omap3/i2c";
-import { omap3 } from "../../drivers/omap3/soc";
 import { Errno } from "../../kernel/errno";
 import { Parameter } from "../../omap/point_platform";
 import { devices, powerDomains } from "../../omap/prcm";
+import { I2cBus } from "./i2c";
+import { omap3 } from "./soc";
 
 function isDevice(device: i32): bool {
   return u32(device) < u32(devices.length);

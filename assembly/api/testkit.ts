@@ -1,15 +1,15 @@
 // The test kit's image: the real governor and metrics, with no hardware under them.
 // Each domain has one CPU to feed and a clock of its own, and a transition takes no time.
 
-import { Governor, governors } from "../../cpu_freq/governor";
-import { LimitSource } from "../../cpu_freq/limits";
-import { FULL_LOAD_PPM } from "../../cpu_freq/load";
-import { CpuMetrics } from "../../cpu_freq/metrics";
-import { Cadence } from "../../cpu_freq/policy";
-import { Reason } from "../../cpu_freq/sample";
-import { Task } from "../../cpu_freq/task";
-import { Errno } from "../../kernel/errno";
-import { BoardRecord, DecisionRecord } from "../../kernel/records";
+import { Governor, governors } from "../cpu_freq/governor";
+import { LimitSource } from "../cpu_freq/limits";
+import { FULL_LOAD_PPM } from "../cpu_freq/load";
+import { CpuMetrics } from "../cpu_freq/metrics";
+import { Cadence } from "../cpu_freq/policy";
+import { Reason } from "../cpu_freq/sample";
+import { Task } from "../cpu_freq/task";
+import { Errno } from "../kernel/errno";
+import { BoardRecord, DecisionRecord } from "../kernel/records";
 
 export * from "./catalog";
 export * from "./inspect";

@@ -1,9 +1,9 @@
 // The public calls of CPPC. Each returns ENODEV for a CPU that does not exist, and EIO if its mailbox fails.
 
-import { cppcCpus, energyModels } from "../../drivers/cppc/probe";
-import { CppcEntry } from "../../drivers/cppc/register";
-import { decodeWindow } from "../../drivers/cppc/window";
 import { Errno } from "../../kernel/errno";
+import { cppcCpus, energyModels } from "./probe";
+import { CppcEntry } from "./register";
+import { decodeWindow } from "./window";
 
 /** A 32-bit counter must not wrap twice during a measurement. */
 const MAX_MEASUREMENT_US: u32 = 100_000;

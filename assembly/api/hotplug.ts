@@ -1,13 +1,13 @@
 // The public calls of a SoC that can power a core down.
 
-import { Errno } from "../../kernel/errno";
-import { irqLock, irqUnlock } from "../../kernel/irq";
-import { cpuoffTunables } from "../../pm/cpuoff";
-import { cores, Holder } from "../../pm/hotplug";
+import { Errno } from "../kernel/errno";
+import { irqLock, irqUnlock } from "../kernel/irq";
+import { cpuoffTunables } from "../pm/cpuoff";
+import { cores, Holder } from "../pm/hotplug";
 import { describeTunables } from "./describe";
 
-export { permitBurst, requestBurst } from "../../pm/burst";
-export { tuneCpuoff } from "../../pm/cpuoff";
+export { permitBurst, requestBurst } from "../pm/burst";
+export { tuneCpuoff } from "../pm/cpuoff";
 
 /** The pseudo policy index of the hotplug governor's tunables. */
 const CPUOFF: i32 = -2;

@@ -1,6 +1,6 @@
 // JSON for the entries that describe an image.
 
-import { Tunable } from "../../kernel/tunable";
+import { Tunable } from "../kernel/tunable";
 
 export function describeTunables(policy: i32, tunables: Tunable[]): string {
   const described: string[] = [];

@@ -2,15 +2,15 @@
 // The caller measures the load and the temperature, and applies the choice.
 // P-states are identified by their index in the domain's table, fastest first.
 
-import { Governor, governors } from "../../cpu_freq/governor";
-import { LimitSource } from "../../cpu_freq/limits";
-import { FULL_LOAD_PPM } from "../../cpu_freq/load";
-import { addBuiltInPolicies } from "../../cpu_freq/policies";
-import { Reason } from "../../cpu_freq/sample";
-import { NS_PER_US } from "../../kernel/clock";
-import { Errno } from "../../kernel/errno";
-import { BoardRecord } from "../../kernel/records";
-import { DomainTrips } from "../../pm/domain_trips";
+import { Governor, governors } from "../cpu_freq/governor";
+import { LimitSource } from "../cpu_freq/limits";
+import { FULL_LOAD_PPM } from "../cpu_freq/load";
+import { addBuiltInPolicies } from "../cpu_freq/policies";
+import { Reason } from "../cpu_freq/sample";
+import { NS_PER_US } from "../kernel/clock";
+import { Errno } from "../kernel/errno";
+import { BoardRecord } from "../kernel/records";
+import { DomainTrips } from "../pm/domain_trips";
 
 addBuiltInPolicies();
 

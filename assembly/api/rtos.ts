@@ -1,17 +1,17 @@
 // The functions that an RTOS calls, besides the `boot` and `interrupt` of each SoC's image.
 // As in Zephyr, the RTOS calls the idle and task hooks, and `interrupt`, with interrupts masked.
 
-import { cpus, taskSlots } from "../../cpu_freq/subsystem";
-import { NS_PER_US } from "../../kernel/clock";
-import { irqLockMasked, irqUnlock } from "../../kernel/irq";
-import { uptimeNs } from "../../kernel/timer";
-import { Work } from "../../kernel/workqueue";
-import { idleCpus } from "../../pm/cpuidle";
-import { cores } from "../../pm/hotplug";
+import { cpus, taskSlots } from "../cpu_freq/subsystem";
+import { NS_PER_US } from "../kernel/clock";
+import { irqLockMasked, irqUnlock } from "../kernel/irq";
+import { uptimeNs } from "../kernel/timer";
+import { Work } from "../kernel/workqueue";
+import { idleCpus } from "../pm/cpuidle";
+import { cores } from "../pm/hotplug";
 
-export { isWorkPending } from "../../kernel/workqueue";
+export { isWorkPending } from "../kernel/workqueue";
 // Call this after each work item and each public call. If it returns true, interrupt every idle CPU.
-export { takeWakeRequest } from "../../pm/cpuidle";
+export { takeWakeRequest } from "../pm/cpuidle";
 export { reserveBoardTable } from "./table";
 
 /** Runs one item of the workqueue. Call it from a thread, for as long as `isWorkPending`. */

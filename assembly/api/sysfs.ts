@@ -1,14 +1,14 @@
 // What Linux's sysfs shows and sets, beyond policies and tunables. Each call returns EINVAL for what does not exist.
 
-import { LimitSource } from "../../cpu_freq/limits";
-import { domains, isDomain } from "../../cpu_freq/subsystem";
-import { Errno } from "../../kernel/errno";
-import { irqLock, irqUnlock } from "../../kernel/irq";
-import { nextTimerDueNs, uptimeNs } from "../../kernel/timer";
-import { idleCpus, requestWake } from "../../pm/cpuidle";
-import { DEFAULT_VALUE } from "../../pm/qos";
+import { LimitSource } from "../cpu_freq/limits";
+import { domains, isDomain } from "../cpu_freq/subsystem";
+import { Errno } from "../kernel/errno";
+import { irqLock, irqUnlock } from "../kernel/irq";
+import { nextTimerDueNs, uptimeNs } from "../kernel/timer";
+import { idleCpus, requestWake } from "../pm/cpuidle";
+import { DEFAULT_VALUE } from "../pm/qos";
 
-export { readTemperature as thermalRead } from "../../pm/thermal";
+export { readTemperature as thermalRead } from "../pm/thermal";
 
 /** Reads the rate from the hardware. `cpuCtrlCurrentPoint` instead gives the p-state that was last set. */
 export function cpuFreqReadKhz(domain: i32): i32 {

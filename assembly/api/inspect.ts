@@ -1,8 +1,8 @@
 // A debugger's view of cpu_freq. Nothing here touches the hardware or changes any state.
 
-import { governors } from "../../cpu_freq/governor";
-import { DecisionRecord } from "../../kernel/records";
-import { throttledNs } from "../../pm/thermal";
+import { governors } from "../cpu_freq/governor";
+import { DecisionRecord } from "../kernel/records";
+import { throttledNs } from "../pm/thermal";
 
 const record = new DecisionRecord();
 

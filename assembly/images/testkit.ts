@@ -1,5 +1,0 @@
-import { addBuiltInPolicies } from "../cpu_freq/policies";
-
-export * from "./entries/testkit";
-
-addBuiltInPolicies();
