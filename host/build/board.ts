@@ -6,7 +6,7 @@ import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import type { BoardOptions } from "../machine/board.js";
 import { Gate, notesOnAccepted } from "../machine/gate.js";
 import { notesOnChoice } from "../port/ported.js";
-import { type Board, boardFrom, readBoard } from "../run/boards.js";
+import { boardFrom, type LoadedBoard, readBoard } from "../run/boards.js";
 import type { BuildOptions } from "./build.js";
 
 /** Throws a CheckFailure if `check` finds an error in what the image would hold. */
@@ -14,7 +14,7 @@ export function boardToBuild(
   nameOrPath: string,
   boardOptions: BoardOptions,
   options: BuildOptions,
-): { board: Board; gate: Gate; notes: Diagnostic[] } {
+): { board: LoadedBoard; gate: Gate; notes: Diagnostic[] } {
   const { bin } = boardOptions;
   const isPolicyOnly = options.target === "policy-only";
   const source = readBoard(nameOrPath, boardOptions);

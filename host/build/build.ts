@@ -14,6 +14,7 @@ import { POLICY_ONLY } from "../node/images.js";
 import { OutputFile } from "../node/output-file.js";
 import { OutputFolder } from "../node/output-folder.js";
 import { packageRoot, packageVersion } from "../node/package.js";
+import { bootMachine } from "../run/boot.js";
 import {
   type BuildConfig,
   builtBootTable,
@@ -27,7 +28,7 @@ import { recordLayouts } from "../run/image-records.js";
 import { tuningOfTable } from "../run/image-tuning.js";
 import type { SimulationOptions } from "../run/options.js";
 import { namedPolicy, policyFilesOf } from "../run/policies.js";
-import { createSimulation, machineOf } from "../run/simulation.js";
+import { workloadOf } from "../run/workloads.js";
 import { type Contents, catalogWith, chooseContents, policyOnlyContents } from "../toolchain/bake/contents.js";
 import { checkCadence, type PolicyTrial, tryPolicy } from "../toolchain/bake/policy-trial.js";
 import { Recorder } from "../toolchain/bake/recorder.js";
@@ -87,19 +88,17 @@ async function buildInto(
   boardOptions: BoardOptions,
   options: BuildOptions,
 ): Promise<Build> {
-  const { output: _output, force: _force, ignore: _ignore, turbo: _turbo, ...used } = options;
-  const { target, with: wanted, maxTasks, ...simulated } = used;
+  const { target, with: wanted, maxTasks } = options;
   const isPolicyOnly = target === "policy-only";
   const decisions: Decision[] = [];
   const otherPolicies = wanted.filter(isPolicyPath);
   const checked = boardToBuild(boardName, boardOptions, options);
-  const simulation = await createSimulation(checked.board, {
-    ...simulated,
+  const whole = await bootMachine(checked.board, workloadOf(options.workload), {
+    ...options,
     otherPolicies,
     onDecision: isPolicyOnly ? (decision) => decision.domain === 0 && decisions.push(decision) : undefined,
   });
   destination.check();
-  const whole = machineOf(simulation);
   const { board, soc, plan } = whole.setup;
   if (target === "c") checkBoardHasRegisters(boardName, whole.setup);
   if (isPolicyOnly) checkCadence(whole.policy);
@@ -184,7 +183,7 @@ async function buildInto(
       imageBytes: image.length,
       codeBytes: tools.codeBytesOf(bare),
     }),
-    notes: [...simulation.notes, ...checked.notes, ...tableNotes, ...(trial.notes ?? [])],
+    notes: [...whole.notes, ...checked.notes, ...tableNotes, ...(trial.notes ?? [])],
   };
 }
 

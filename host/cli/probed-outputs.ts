@@ -1,11 +1,11 @@
 import type { Simulation } from "../index.js";
+import type { Machine } from "../machine/machine.js";
 import type { System } from "../machine/system.js";
 import type { OutputFile } from "../node/output-file.js";
 import { PAGE_NUMBERS, toHtml } from "../report/pages/html.js";
 import { runPage } from "../report/pages/run.js";
 import { RunCsv } from "../run/csv.js";
 import { PerfettoTrace } from "../run/perfetto.js";
-import { machineOf } from "../run/simulation.js";
 import { Recorder } from "../signals/history.js";
 import { Probe } from "../signals/probe.js";
 
@@ -27,8 +27,8 @@ export class ProbedOutputs {
     this.recorder = report && new Recorder(probe, { numbers: PAGE_NUMBERS });
   }
 
-  begin(simulation: Simulation): void {
-    this.trace?.followRequests(machineOf(simulation));
+  begin(machine: Machine): void {
+    this.trace?.followRequests(machine);
   }
 
   finish(simulation: Simulation): void {

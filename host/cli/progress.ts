@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { formatTime } from "../common/units.js";
-import type { Simulation } from "../index.js";
+import type { Machine } from "../machine/machine.js";
 import { drained } from "./streams.js";
 
 const SLICE_MS = 50;
@@ -36,28 +36,27 @@ export class ProgressLine {
  * Wall-clock time affects only the size of the slices, and the result does not depend on their size.
  */
 export async function runWithProgress(
-  simulation: Simulation,
+  machine: Machine,
   afterSlice: () => void,
   isVerbose: boolean,
   label = "",
 ): Promise<void> {
   const { stderr, stdout } = process;
   const progress = new ProgressLine(stderr.isTTY && !isVerbose);
+  const { durationNs } = machine.setup.plan;
   let doneUs = 0;
 
-  for (let sliceUs = 100_000; !simulation.isFinished; ) {
+  for (let sliceUs = 100_000; !machine.isFinished; ) {
     const beforeMs = wallMs();
-    simulation.step(`${sliceUs}us`);
+    machine.run(1000 * sliceUs);
     doneUs += sliceUs;
     afterSlice();
     const nowMs = wallMs();
     sliceUs = Math.ceil(sliceUs * Math.min(10, SLICE_MS / (nowMs - beforeMs)));
 
-    if (!simulation.isFinished) {
-      const percent = Math.floor((100 * doneUs) / simulation.durationUs);
-      progress.show(
-        `${label}simulated ${Math.floor(doneUs / 1e6)} s of ${formatTime(simulation.durationUs * 1000)} (${percent}%)`,
-      );
+    if (!machine.isFinished) {
+      const percent = Math.floor((100 * 1000 * doneUs) / durationNs);
+      progress.show(`${label}simulated ${Math.floor(doneUs / 1e6)} s of ${formatTime(durationNs)} (${percent}%)`);
     }
     for (const stream of [stdout, stderr]) await drained(stream);
     await setImmediate();

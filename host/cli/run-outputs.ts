@@ -1,9 +1,9 @@
 import type { Board, Decision, Result, Simulation } from "../index.js";
 import { headingOf } from "../machine/decision-log.js";
+import type { Machine } from "../machine/machine.js";
 import type { Attach, Observers } from "../machine/observers.js";
 import { OutputFile } from "../node/output-file.js";
 import type { OutputKind } from "../node/output-kinds.js";
-import { machineOf } from "../run/simulation.js";
 import { formatAccess, formatDecision } from "../run/text/events.js";
 import type { ProbedOutputs } from "./probed-outputs.js";
 import { type ForceFlag, openOutput } from "./shared.js";
@@ -50,10 +50,10 @@ export class RunOutputs {
   }
 
   /** Call this after the board has booted, and before it runs. */
-  begin(simulation: Simulation): void {
+  begin(machine: Machine): void {
     for (const file of this.files) file.check();
-    if (this.decisionLog) this.writeLine(headingOf(machineOf(simulation)));
-    this.probed?.begin(simulation);
+    if (this.decisionLog) this.writeLine(headingOf(machine));
+    this.probed?.begin(machine);
   }
 
   flush(): void {

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import type { StudyOptions } from "../compare/compare.js";
-import type { Board } from "../index.js";
+import type { LoadedBoard } from "../run/boards.js";
 import { type BootFlags, bootOptions, type FitFlags, fitOptions, withFitFlags } from "./boot-flags.js";
 import { collect, type ForceFlag, withBoardFlags } from "./shared.js";
 import type { StudyOutputs } from "./study-outputs.js";
@@ -28,7 +28,7 @@ export function withStudyFlags(command: Command, usualLimit: string): Command {
 export async function openStudyOutputs(
   command: "compare" | "tune",
   flags: StudyFlags,
-  board: Board,
+  board: LoadedBoard,
 ): Promise<StudyOutputs | undefined> {
   if (flags.csv === undefined && flags.report === undefined) return undefined;
   return new (await import("./study-outputs.js")).StudyOutputs(command, flags, board);

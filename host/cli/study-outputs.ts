@@ -1,6 +1,6 @@
 import type { Diagnostic } from "../common/diagnostic.js";
 import type { Comparison } from "../compare/comparison.js";
-import type { Board, Simulation } from "../index.js";
+import type { Machine } from "../machine/machine.js";
 import type { Attach } from "../machine/observers.js";
 import { OutputFile } from "../node/output-file.js";
 import { comparePage } from "../report/pages/compare.js";
@@ -9,6 +9,8 @@ import type { Page } from "../report/pages/page.js";
 import type { Provenance, Watched } from "../report/pages/parts.js";
 import { tunePage } from "../report/pages/tune.js";
 import { comparisonCsv, tuningCsv } from "../report/study-csv.js";
+import { type LoadedBoard, PublicBoard } from "../run/boards.js";
+import { descriptionOf } from "../run/policies.js";
 import { Recorder } from "../signals/history.js";
 import { Probe } from "../signals/probe.js";
 import type { Answered } from "../tune/answer.js";
@@ -27,7 +29,7 @@ export class StudyOutputs {
   constructor(
     command: "compare" | "tune",
     flags: StudyFlags,
-    private readonly board: Board,
+    private readonly loaded: LoadedBoard,
   ) {
     const { csv, report } = flags;
     this.csv = csv === undefined ? undefined : openOutput("csv", csv, `${command}-csv`, flags);
@@ -48,8 +50,9 @@ export class StudyOutputs {
   }
 
   /** Saves the recording of the run that `attach` was last called for. Call this when the run has finished. */
-  keep({ policy }: Simulation): void {
-    if (this.recorder) this.watched.push({ history: this.recorder.history(), tunables: policy.tunables });
+  keep({ policy, catalog }: Machine): void {
+    if (!this.recorder) return;
+    this.watched.push({ history: this.recorder.history(), tunables: descriptionOf(policy, catalog).tunables });
   }
 
   finishComparison(comparison: Comparison, notes: readonly Diagnostic[]): void {
@@ -66,9 +69,9 @@ export class StudyOutputs {
     for (const trialConfig of this.report ? trialConfigs : []) {
       for (const workload of runner.workloads.keys()) {
         const attach = this.attach(trialConfigs.length * runner.workloads.length);
-        const simulation = await runner.boot(trialConfig, workload, { attach });
-        await runWithProgress(simulation, () => {}, false, "for the report: ");
-        this.keep(simulation);
+        const machine = await runner.boot(trialConfig, workload, { attach });
+        await runWithProgress(machine, () => {}, false, "for the report: ");
+        this.keep(machine);
       }
     }
     this.write(tuningCsv(tuning, runner.description), notes, (provenance) =>
@@ -79,6 +82,6 @@ export class StudyOutputs {
 
   private write(table: string, notes: readonly Diagnostic[], pageOf: (provenance: Provenance) => Page): void {
     this.csv?.write(table);
-    this.report?.write(toHtml(pageOf({ words: process.argv.slice(2), board: this.board, notes })));
+    this.report?.write(toHtml(pageOf({ words: process.argv.slice(2), board: new PublicBoard(this.loaded), notes })));
   }
 }

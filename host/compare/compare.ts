@@ -3,12 +3,14 @@ import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { parseTime } from "../common/units.js";
 import { CPUOFF, catalogOf, type PolicyInfo } from "../firmware/catalog.js";
 import { findPolicy } from "../firmware/tunables.js";
+import type { Machine } from "../machine/machine.js";
 import type { Attach } from "../machine/observers.js";
-import { type Board, loadBoard, loadedBoardOf } from "../run/boards.js";
+import { type Board, type LoadedBoard, loadedBoardOf } from "../run/boards.js";
+import { bootMachine, planOf } from "../run/boot.js";
 import { given, rejectUnknownOptions, type SimulationOptions, type Tunables } from "../run/options.js";
 import { assertNotOverridden, isOverridden } from "../run/overridden-settings.js";
 import { imageFor, inImage, namedPolicy } from "../run/policies.js";
-import { bootSimulation, DEFAULT_WORKLOAD, planOf, type Simulation } from "../run/simulation.js";
+import type { ScaleCache } from "../run/scale-trial.js";
 import { workloadOf } from "../run/workloads.js";
 import { EnergyBound } from "./bound.js";
 import { BASELINE_POLICY, type Comparison, compareRuns, type PolicyRun } from "./comparison.js";
@@ -52,39 +54,40 @@ export interface CompareResult extends Comparison {
 export interface CompareHooks {
   /** Called before each run. Returns the function that attaches observers to the run. */
   attach?(count: number): Attach | undefined;
-  /** Runs a booted simulation to its end. */
-  drive(simulation: Simulation, index: number, count: number): Promise<void>;
+  /** Runs a booted machine to its end. */
+  drive(machine: Machine, index: number, count: number): Promise<void>;
 }
 
 /** Runs each policy on one workload, and compares the runs with a lower bound on energy. */
-export function comparePolicies(board: Board | string, options: CompareOptions = {}): Promise<CompareResult> {
-  return compareWith(board, options, { drive: async (simulation) => void simulation.run() });
+export async function comparePolicies(board: Board | string, options: CompareOptions = {}): Promise<CompareResult> {
+  rejectUnknownOptions(options, { ...STUDY_OPTIONS, workload: true, policies: true });
+  return compareWith(loadedBoardOf(board), options, { drive: async (machine) => machine.run() });
 }
 
 export async function compareWith(
-  board: Board | string,
+  loaded: LoadedBoard,
   options: CompareOptions,
   hooks: CompareHooks,
 ): Promise<CompareResult> {
-  rejectUnknownOptions(options, { ...STUDY_OPTIONS, workload: true, policies: true });
   const limits = limitsOf(options);
-  const loaded = typeof board === "string" ? loadBoard(board) : board;
-  const inside = loadedBoardOf(loaded);
-  const workload = workloadOf(options.workload ?? DEFAULT_WORKLOAD);
+  const workload = workloadOf(options.workload);
   const plan = planOf(loaded, workload, options);
   const candidates = await candidatesFor(loaded, options);
+  const scaleCache: ScaleCache = new Map();
 
   const boot = async (candidate: Candidate, offTableStates: OffTableStates, attach?: Attach): Promise<Measured> => {
-    const bound = new EnergyBound(floorsOf(inside, offTableStates, plan.tasks), plan.durationNs);
-    const simulation = await bootSimulation(loaded, workload, {
+    const bound = new EnergyBound(floorsOf(loaded, offTableStates, plan.tasks), plan.durationNs);
+    const machine = await bootMachine(loaded, workload, {
       ...options,
       policy: candidate.policy,
       set: candidate.set,
       attach,
+      scaleCache,
       onJob: (job) => bound.add(job),
     });
     const finish = (): Omit<PolicyRun, "upstream"> => {
-      const result = simulation.run();
+      machine.run();
+      const result = machine.result();
       const done = result.tasks.map(({ work }, task) => ({
         cycles: work.doneCycles,
         // An rt-app `runtime` step counts as done while it is preempted, when it draws no power.
@@ -93,17 +96,17 @@ export async function compareWith(
       }));
       return { result, bound: bound.finish(done) };
     };
-    return { simulation, finish };
+    return { machine, finish };
   };
   const notes = new Map<string, Diagnostic>();
   const policyRuns: PolicyRun[] = [];
   for (const [index, candidate] of candidates.entries()) {
-    const { simulation, finish } = await boot(candidate, NO_OFF_TABLE_STATES, hooks.attach?.(candidates.length));
-    for (const note of simulation.notes) notes.set(JSON.stringify(note), note);
-    await hooks.drive(simulation, index, candidates.length);
+    const { machine, finish } = await boot(candidate, NO_OFF_TABLE_STATES, hooks.attach?.(candidates.length));
+    for (const note of machine.notes) notes.set(JSON.stringify(note), note);
+    await hooks.drive(machine, index, candidates.length);
     // The off-table states are known only after the run, and its jobs are not stored. If the run used such states,
     // repeat it to feed the same jobs to a bound that allows them.
-    const offTableStates = offTableStatesOf(simulation.result(), inside);
+    const offTableStates = offTableStatesOf(machine.result(), loaded);
     const policyRun = offTableStates ? (await boot(candidate, offTableStates)).finish() : finish();
     // A workload's actions may switch the policy. The run is named after the policy that it started with.
     policyRuns.push({
@@ -115,7 +118,7 @@ export async function compareWith(
   const racing = policyRuns.find(({ result }) => result.policy === BASELINE_POLICY) as PolicyRun;
   const noWinner = whyNoWinner(
     policyRuns.map(({ result }) => result),
-    inside.board,
+    loaded.board,
   );
   return { ...compareRuns(policyRuns, racing, limits, noWinner), notes: [...notes.values()] };
 }
@@ -128,10 +131,10 @@ export function limitsOf({ maxMissed, maxLateness }: StudyOptions): Limits | und
   };
 }
 
-/** A booted simulation whose jobs are added to an EnergyBound. */
+/** A booted machine whose jobs are added to an EnergyBound. */
 interface Measured {
-  readonly simulation: Simulation;
-  /** Runs the simulation to its end, if it has not ended yet. */
+  readonly machine: Machine;
+  /** Runs the machine to its end, if it has not ended yet. */
   finish(): Omit<PolicyRun, "upstream">;
 }
 
@@ -142,8 +145,10 @@ interface Candidate extends Pick<PolicyInfo, "name" | "upstream"> {
 }
 
 /** Lists the policies to compare. Every name and file is validated before any policy runs. */
-async function candidatesFor(loaded: Board, { policies = [], set = {} }: CompareOptions): Promise<Candidate[]> {
-  const { board, soc } = loadedBoardOf(loaded);
+async function candidatesFor(
+  { board, soc }: LoadedBoard,
+  { policies = [], set = {} }: CompareOptions,
+): Promise<Candidate[]> {
   const builtIn = catalogOf(await imageFor(soc.image, [])).policies.map(({ name }) => name);
   const isBoardsAFile = board.policy !== undefined && inImage(board.policy).name !== board.policy.name;
   const asked =

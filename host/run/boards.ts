@@ -27,14 +27,13 @@ export interface Board {
   readonly notes: readonly Diagnostic[];
 }
 
-/** The internal data behind a public `Board`. */
+/** A board as the features use it: its full description, its SoC, and what it was read from. */
 export interface LoadedBoard extends BoardOnSoc {
   readonly source: BoardSource;
   readonly choice: TableChoice;
 }
 
 const loader = new BoardLoader(diskFiles, packageRoot);
-const loadedBoards = new WeakMap<Board, LoadedBoard>();
 
 export const BOARD_OPTIONS: Record<keyof BoardOptions, true> = {
   overlays: true,
@@ -57,18 +56,44 @@ export function readBoard(nameOrPath: string, options: BoardOptions, { strict = 
 /** Reads a built-in board, or a devicetree file. Throws an InputError for one that cannot be used. */
 export function loadBoard(nameOrPath: string, options: BoardOptions = {}): Board {
   rejectUnknownOptions(options, BOARD_OPTIONS);
+  return new PublicBoard(openBoardFile(nameOrPath, options));
+}
+
+export function listBoards(): Board[] {
+  return [...BUILT_IN_BOARDS.keys()].map((name) => loadBoard(name));
+}
+
+/** Like `loadBoard`, for the package's own commands. */
+export function openBoardFile(nameOrPath: string, options: BoardOptions = {}): LoadedBoard {
   return boardFrom(readBoard(nameOrPath, options), { bin: options.bin });
 }
 
-/** For the commands that write a table. They choose the table differently from a run. */
-export function boardFrom(source: BoardSource, choice: TableChoice): Board {
-  const opened = { ...openBoard(source, choice), source, choice };
-  const { name, model = null, domains, notes, sst } = opened.board;
-  const board: Board = {
-    name,
-    model,
-    soc: opened.soc.name,
-    domains: domains.map(({ cpus, pstates }) => ({
+/** Opens a board with the given choice of table. The commands that write a table choose it differently from a run. */
+export function boardFrom(source: BoardSource, choice: TableChoice): LoadedBoard {
+  return { ...openBoard(source, choice), source, choice };
+}
+
+/** Resolves the `board` argument of a library function. */
+export function loadedBoardOf(board: Board | string): LoadedBoard {
+  return typeof board === "string" ? openBoardFile(board) : PublicBoard.unwrap(board);
+}
+
+/** The library's `Board`. It holds the loaded board in a private field, which users can neither see nor copy. */
+export class PublicBoard implements Board {
+  readonly name: string;
+  readonly model: string | null;
+  readonly soc: string;
+  readonly domains: Board["domains"];
+  readonly notes: readonly Diagnostic[];
+  readonly #loaded: LoadedBoard;
+
+  constructor(loaded: LoadedBoard) {
+    const { name, model = null, domains, notes, sst } = loaded.board;
+    this.#loaded = loaded;
+    this.name = name;
+    this.model = model;
+    this.soc = loaded.soc.name;
+    this.domains = domains.map(({ cpus, pstates }) => ({
       cpus,
       pstates: pstates.map(({ hz, microvolts = null, loadThreshold, isTurbo }) => ({
         hz,
@@ -76,28 +101,12 @@ export function boardFrom(source: BoardSource, choice: TableChoice): Board {
         loadThreshold,
         ...(isTurbo && hz > (sst?.highestBaseHz ?? 0) ? { turbo: true as const } : {}),
       })),
-    })),
-    notes,
-  };
-  loadedBoards.set(board, opened);
-  return board;
-}
+    }));
+    this.notes = notes;
+  }
 
-export function listBoards(): Board[] {
-  return [...BUILT_IN_BOARDS.keys()].map((name) => loadBoard(name));
-}
-
-/**
- * Returns a copy of `board` with another description. `tune` uses this because reading an overlay per trial is slow.
- */
-export function variantOf(board: Board, description: BoardOnSoc["board"]): Board {
-  const variant = { ...board };
-  loadedBoards.set(variant, { ...loadedBoardOf(board), board: description });
-  return variant;
-}
-
-export function loadedBoardOf(board: Board): LoadedBoard {
-  const opened = loadedBoards.get(board);
-  if (opened) return opened;
-  throw new InputError("this board did not come from loadBoard", "change a board with an overlay, not by copying it");
+  static unwrap(board: Board): LoadedBoard {
+    if (board instanceof PublicBoard) return board.#loaded;
+    throw new InputError("this board did not come from loadBoard", "change a board with an overlay, not by copying it");
+  }
 }

@@ -16,7 +16,7 @@ import { entriesOf } from "../toolchain/entries.js";
 import { type Manifest, readImage } from "../toolchain/manifest.js";
 import { type PolicyFile, policyNameOf } from "../toolchain/policy-file.js";
 import type { Plan } from "../workloads/workload.js";
-import { boardFrom, type Board as LibraryBoard, loadedBoardOf } from "./boards.js";
+import { boardFrom, type LoadedBoard } from "./boards.js";
 import { canCompareBoardPolicy, checkPolicyIsInImage, policyLinesOf } from "./image-policies.js";
 import { undecodableCalls } from "./image-records.js";
 import { tuningOfImage, tuningOfTable } from "./image-tuning.js";
@@ -59,8 +59,7 @@ export async function openImage(file: string | URL): Promise<OpenedImage> {
 }
 
 /** Returns the board with the table that `build` chose. With speed bins, that differs from a normal run's table. */
-export function boardOfImage(loaded: LibraryBoard, { manifest }: OpenedImage): LibraryBoard {
-  const { source, choice } = loadedBoardOf(loaded);
+export function boardOfImage({ source, choice }: LoadedBoard, { manifest }: OpenedImage): LoadedBoard {
   return boardFrom(source, { ...choice, part: manifest.part ?? "listed" });
 }
 

@@ -3,10 +3,10 @@
 
 import type { Board } from "../board/board.js";
 import { InputError } from "../common/diagnostic.js";
+import type { Machine } from "../machine/machine.js";
 import { roundScaleDown } from "../workloads/capacity.js";
 import { scaleRemedy } from "../workloads/replay-plan.js";
-import type { Plan, Workload } from "../workloads/workload.js";
-import type { Simulation } from "./simulation.js";
+import type { Plan } from "../workloads/workload.js";
 
 const MAX_TRIALS = 12;
 const SHRINK_FACTOR = 0.88;
@@ -16,20 +16,19 @@ const MAX_TRIAL_US = 600e6;
 const CHECKS_PER_TRIAL = 50;
 
 /** Boots the same workload under `performance`, at another scale. */
-export type BootTrial = (scale: number) => Promise<Simulation>;
+type BootTrial = (scale: number) => Promise<Machine>;
 
-/** A study boots one workload many times, and needs the trials only once. */
-const confirmed = new WeakMap<Workload, Map<string, Promise<number>>>();
+/** The scales that trials have confirmed for one workload. */
+export type ScaleCache = Map<string, Promise<number>>;
 
 /** Returns `plan`, with a smaller suggested scale if `performance` misses a deadline at the estimated one. */
-export async function withConfirmedScale(plan: Plan, workload: Workload, board: Board, boot: BootTrial): Promise<Plan> {
+export async function withConfirmedScale(plan: Plan, board: Board, cache: ScaleCache, boot: BootTrial): Promise<Plan> {
   const { fit } = plan;
   if (fit?.scaleThatFits === undefined) return plan;
   const estimate = fit.scaleThatFits;
-  const known = confirmed.get(workload) ?? new Map<string, Promise<number>>();
   const key = JSON.stringify([board.name, board.settings, plan.durationNs, fit]);
-  const search = known.get(key) ?? findScale(estimate, boot);
-  confirmed.set(workload, known.set(key, search));
+  const search = cache.get(key) ?? findScale(estimate, boot);
+  cache.set(key, search);
 
   const scaleThatFits = await search;
   const notes = plan.notes.map((note) =>
@@ -53,11 +52,11 @@ async function findScale(estimate: number, boot: BootTrial): Promise<number> {
   return estimate;
 }
 
-function missesNoDeadline(simulation: Simulation): boolean {
-  const stepUs = Math.ceil(Math.min(simulation.durationUs, MAX_TRIAL_US) / CHECKS_PER_TRIAL);
-  for (let check = 0; check < CHECKS_PER_TRIAL && !simulation.isFinished; check++) {
-    simulation.step(`${stepUs}us`);
-    const { deadlines, violations } = simulation.result();
+function missesNoDeadline(machine: Machine): boolean {
+  const stepUs = Math.ceil(Math.min(machine.setup.plan.durationNs / 1000, MAX_TRIAL_US) / CHECKS_PER_TRIAL);
+  for (let check = 0; check < CHECKS_PER_TRIAL && !machine.isFinished; check++) {
+    machine.run(1000 * stepUs);
+    const { deadlines, violations } = machine.result();
     if (deadlines.missed > 0 || violations.length > 0) return false;
   }
   return true;

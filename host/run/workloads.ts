@@ -21,9 +21,11 @@ export function listWorkloads(): WorkloadDescription[] {
   return BUILT_IN_WORKLOADS.map(({ name }) => describeWorkload(name));
 }
 
+export const DEFAULT_WORKLOAD = "video";
 const INLINE = "inline";
 
-export function workloadOf(workload: string | URL | object): Workload {
+export function workloadOf(requested: string | URL | object | undefined): Workload {
+  const workload = requested ?? DEFAULT_WORKLOAD;
   if (typeof workload === "string") return openWorkload(withForwardSlashes(workload), diskFiles);
   if (workload instanceof URL) return workloadOf(fileURLToPath(workload));
   // Parse the object as a file, so that it gets the same checks and an error can show the line.

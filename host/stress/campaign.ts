@@ -36,7 +36,7 @@ export async function runCampaign(setup: StressSetup, options: CampaignOptions):
   const total = wholeNumber("seeds", options.seeds, 1, most) ?? Math.min(DEFAULT_SEEDS, most);
   const jobs = wholeNumber("jobs", options.jobs, 1, MAX_THREADS) ?? availableParallelism();
   // Open the board on the main thread first, so that a policy is compiled once and an error is reported once.
-  const [stress, { board, notes }] = await openStress(setup);
+  const [stress, machine] = await openStress(setup);
   options.onInputsRead?.();
 
   const pool = new WorkerPool<Batch, number | undefined>(`${packageRoot}/dist/host/stress-worker.js`, setup, jobs);
@@ -54,5 +54,12 @@ export async function runCampaign(setup: StressSetup, options: CampaignOptions):
   await Promise.all(Array.from({ length: jobs }, work)).finally(() => pool.close());
 
   const passed = end - firstSeed;
-  return { board: board.name, firstSeed, passed, failure: passed < total ? stress.explain(end) : undefined, notes };
+  const { board } = machine.setup;
+  return {
+    board: board.name,
+    firstSeed,
+    passed,
+    failure: passed < total ? stress.explain(end) : undefined,
+    notes: machine.notes,
+  };
 }

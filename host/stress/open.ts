@@ -1,7 +1,9 @@
 import type { BoardOptions } from "../machine/board.js";
-import { loadBoard } from "../run/boards.js";
+import type { Machine } from "../machine/machine.js";
+import { openBoardFile } from "../run/boards.js";
+import { bootMachine } from "../run/boot.js";
 import type { SimulationOptions } from "../run/options.js";
-import { createSimulation, machineOf, type Simulation } from "../run/simulation.js";
+import { workloadOf } from "../run/workloads.js";
 import { Stress } from "./stress.js";
 
 /** Everything that a worker thread needs to set up the same board. */
@@ -16,7 +18,7 @@ export interface Batch {
   readonly count: number;
 }
 
-export async function openStress({ board, boardOptions, options }: StressSetup): Promise<[Stress, Simulation]> {
-  const simulation = await createSimulation(loadBoard(board, boardOptions), { ...options, workload: "idle" });
-  return [new Stress(machineOf(simulation), options.policy === undefined), simulation];
+export async function openStress({ board, boardOptions, options }: StressSetup): Promise<[Stress, Machine]> {
+  const machine = await bootMachine(openBoardFile(board, boardOptions), workloadOf("idle"), options);
+  return [new Stress(machine, options.policy === undefined), machine];
 }

@@ -5,7 +5,7 @@ import { InputError } from "../common/diagnostic.js";
 import { FREQUENCY, formatHz, parseQuantity, parseTime } from "../common/units.js";
 import { resolveSetting } from "../firmware/tunables.js";
 import { type DomainRecord, domainRecords, NO_SLEEP } from "../machine/boot-table.js";
-import { type Board, loadBoard, loadedBoardOf } from "../run/boards.js";
+import { type Board, loadedBoardOf } from "../run/boards.js";
 import { rejectUnknownOptions, type Tunables, toSettings } from "../run/options.js";
 import type { SystemSetup } from "./policy-system.js";
 import type { Subject } from "./subject.js";
@@ -110,7 +110,7 @@ function toUs(what: string, time: string | undefined): number | undefined {
 }
 
 function boardTable(board: string | Board, domain: number, policy: string): Table {
-  const opened = loadedBoardOf(typeof board === "string" ? loadBoard(board) : board);
+  const opened = loadedBoardOf(board);
   const records = domainRecords(opened);
   checkWhole("the domain", domain, 0, records.length - 1);
   return {

@@ -2,7 +2,6 @@ import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { type Palette, palette } from "../common/text.js";
 import { significant } from "../common/units.js";
 import { formatValue } from "../firmware/tunables.js";
-import { machineOf } from "../run/simulation.js";
 import type { Completed, Trial } from "./objective.js";
 import { revertIneffectiveChanges } from "./search.js";
 import { type Point, thresholdsByDomain, tunablesAt } from "./space.js";
@@ -71,7 +70,7 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
     front: verdict.front.map((entry) => candidateOf(entry === verdict.best ? best : entry)),
   };
 
-  const { catalog } = machineOf(await runner.boot(trialConfig ?? study.field.baseline));
+  const { catalog } = await runner.boot(trialConfig ?? study.field.baseline);
   const known = [...(tunedPolicy?.ownTunables ?? []), ...catalog.common];
   const spell = (name: string, value: number | string): string => {
     const tunable = known.find((one) => one.name === name);

@@ -10,7 +10,7 @@ import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { Gate, notesOnAccepted } from "../machine/gate.js";
 import { withForwardSlashes } from "../node/files.js";
 import { notesOnChoice } from "../port/ported.js";
-import { type Board, loadedBoardOf } from "../run/boards.js";
+import type { LoadedBoard } from "../run/boards.js";
 import { type Tunables, toSettings } from "../run/options.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
 import type { Format } from "./targets.js";
@@ -38,7 +38,7 @@ export class AnswerWriter {
   private readonly accepted: readonly Finding[];
 
   constructor(
-    private readonly board: Board,
+    private readonly loaded: LoadedBoard,
     private readonly format: Format,
     private readonly options: TuneOptions,
   ) {
@@ -46,7 +46,7 @@ export class AnswerWriter {
       const origin = { argument: { option: "bootargs", text: options.bootargs } };
       throw new InputError("Zephyr has no kernel command line", "leave --bootargs out, or leave --format out", origin);
     }
-    const { source, choice } = loadedBoardOf(board);
+    const { source, choice } = loaded;
     this.gate = new Gate(source, choice, parseIgnored(options.ignore));
     this.accepted = this.gate.refuseErrors({ thresholds: false, idleStates: false });
     this.gate.requireFrequencies("a search needs the real frequencies");
@@ -62,7 +62,7 @@ export class AnswerWriter {
       policy: fromFile(found.policy, output),
       reader: gate.reader,
       domains: gate.domains,
-      board: loadedBoardOf(this.board).board,
+      board: this.loaded.board,
       bin: this.options.bin,
       bootargs: this.options.bootargs,
       accepted,

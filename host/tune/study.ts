@@ -10,7 +10,7 @@ import { packageRoot, packageVersion } from "../node/package.js";
 import { MAX_THREADS, WorkerPool } from "../node/worker-pool.js";
 import type { Result } from "../result/result.js";
 import { given, wholeNumber } from "../run/options.js";
-import { DEFAULT_WORKLOAD } from "../run/simulation.js";
+import { DEFAULT_WORKLOAD } from "../run/workloads.js";
 import { digestOf } from "../toolchain/cache.js";
 import { Objective, type Trial } from "./objective.js";
 import { AnswerWriter, tableChoiceFor, tunablesToSet } from "./output.js";
@@ -89,7 +89,7 @@ export class Study {
       workloads: workloads.map((workload) => (workload instanceof URL ? pathOf(workload) : workload)),
       options: { bootargs, duration, scale, slack, cpuMap, startFreq },
     });
-    const writer = new AnswerWriter(runner.board, format, options);
+    const writer = new AnswerWriter(runner.loaded, format, options);
     const asked = policy instanceof URL ? pathOf(policy) : policy;
     // A boot reads the policy's files, which are the last of the inputs.
     await runner.boot({ policy: asked, set: {} });
@@ -210,7 +210,7 @@ export class Study {
       starts.push(await runner.attempt(trialConfigOf(space.start)));
     return {
       release: packageVersion(),
-      board: runner.board.name,
+      board: runner.description.name,
       workload: this.baselineRuns
         .map(({ workload, durationUs }) => `${workload} for ${formatTime(durationUs * 1000, 12)}`)
         .join(", "),

@@ -5,11 +5,12 @@ import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { figuresOf } from "../compare/limits.js";
 import type { BoardOptions } from "../machine/board.js";
 import { FirmwareError } from "../machine/firmware-error.js";
-import type { MachineSetup } from "../machine/machine.js";
+import type { Machine, MachineSetup } from "../machine/machine.js";
 import type { Result } from "../result/result.js";
-import { type Board, boardFrom, loadedBoardOf, readBoard, variantOf } from "../run/boards.js";
+import { boardFrom, type LoadedBoard, readBoard } from "../run/boards.js";
+import { bootMachine, planOf } from "../run/boot.js";
 import type { SimulationOptions, Tunables } from "../run/options.js";
-import { bootSimulation, planOf, type Simulation } from "../run/simulation.js";
+import type { ScaleCache } from "../run/scale-trial.js";
 import { workloadOf } from "../run/workloads.js";
 import type { Workload } from "../workloads/workload.js";
 import { type Outcome, SEEN_SHARE } from "./objective.js";
@@ -52,22 +53,24 @@ function assertNotPipe(input: unknown): void {
 
 /** A board and its workloads, read once and run under many configurations. */
 export class TrialRunner {
-  readonly board: Board;
+  readonly loaded: LoadedBoard;
   readonly workloads: readonly Workload[];
+  private readonly scaleCaches: readonly ScaleCache[];
 
   constructor(readonly setup: RunnerSetup) {
     for (const input of [setup.board, ...(setup.boardOptions.overlays ?? []), ...setup.workloads]) assertNotPipe(input);
-    this.board = boardFrom(readBoard(setup.board, setup.boardOptions), setup.choice);
-    this.workloads = setup.workloads.map(workloadOf);
+    this.loaded = boardFrom(readBoard(setup.board, setup.boardOptions), setup.choice);
+    this.workloads = setup.workloads.map((workload) => workloadOf(workload));
+    this.scaleCaches = this.workloads.map(() => new Map());
   }
 
   get description(): BoardDescription {
-    return loadedBoardOf(this.board).board;
+    return this.loaded.board;
   }
 
   get shortestUs(): number {
     return (
-      Math.min(...this.workloads.map((workload) => planOf(this.board, workload, this.setup.options).durationNs)) / 1000
+      Math.min(...this.workloads.map((workload) => planOf(this.loaded, workload, this.setup.options).durationNs)) / 1000
     );
   }
 
@@ -75,7 +78,7 @@ export class TrialRunner {
     { policy, set, thresholds = [], isZephyr }: TrialConfig,
     workload = 0,
     watchers: Pick<MachineSetup, "attach"> = {},
-  ): Promise<Simulation> {
+  ): Promise<Machine> {
     const { description } = this;
     const domains = description.domains.map((domain, index) => ({
       ...domain,
@@ -93,14 +96,16 @@ export class TrialRunner {
     const hasTurbo = domains.some(({ pstates }) => pstates[0]?.isTurbo);
     // An overlay holds the table itself, so a run with it has no speed bin to name, and a trial names none either.
     const bin = this.setup.choice.part === "safe" ? undefined : description.bin;
-    const board = variantOf(this.board, { ...description, domains, bin, ...asZephyr });
+    // The description is changed directly, because reading an overlay for each trial would be slow.
+    const board = { ...description, domains, bin, ...asZephyr };
     const options = {
       ...this.setup.options,
       ...watchers,
+      scaleCache: this.scaleCaches[workload],
       policy,
       set: isZephyr && hasTurbo ? { ...set, boost: "on" } : set,
     };
-    return bootSimulation(board, this.workloads[workload] as Workload, options);
+    return bootMachine({ ...this.loaded, board }, this.workloads[workload] as Workload, options);
   }
 
   async run(
@@ -110,9 +115,9 @@ export class TrialRunner {
     const runs: Result[] = [];
     const outcome: Outcome[number][] = [];
     for (const workload of this.workloads.keys()) {
-      const simulation = await this.boot(trialConfig, workload);
-      for (const note of simulation.notes) notes.set(JSON.stringify(note), note);
-      const { figures, result } = runToEnd(simulation);
+      const machine = await this.boot(trialConfig, workload);
+      for (const note of machine.notes) notes.set(JSON.stringify(note), note);
+      const { figures, result } = runToEnd(machine);
       runs.push(result);
       outcome.push(figures);
     }
@@ -123,13 +128,13 @@ export class TrialRunner {
   async attempt(trialConfig: TrialConfig): Promise<Attempt> {
     const outcome: Outcome[number][] = [];
     for (const workload of this.workloads.keys()) {
-      const simulation = await this.boot(trialConfig, workload).catch((error: unknown) => {
+      const machine = await this.boot(trialConfig, workload).catch((error: unknown) => {
         if (error instanceof FirmwareError) return undefined;
         throw error;
       });
-      if (!simulation) return { outcome: null };
+      if (!machine) return { outcome: null };
       try {
-        const { figures, result } = runToEnd(simulation);
+        const { figures, result } = runToEnd(machine);
         const [violation] = result.violations;
         if (violation) {
           return {
@@ -149,9 +154,11 @@ export class TrialRunner {
   }
 }
 
-function runToEnd(simulation: Simulation): { readonly figures: Outcome[number]; readonly result: Result } {
-  simulation.step(`${Math.ceil(simulation.durationUs * SEEN_SHARE)}us`);
-  const seen = figuresOf(simulation.result());
-  const result = simulation.run();
+function runToEnd(machine: Machine): { readonly figures: Outcome[number]; readonly result: Result } {
+  const durationUs = Math.round(machine.setup.plan.durationNs / 1000);
+  machine.run(1000 * Math.ceil(durationUs * SEEN_SHARE));
+  const seen = figuresOf(machine.result());
+  machine.run();
+  const result = machine.result();
   return { figures: { seen, whole: figuresOf(result) }, result };
 }

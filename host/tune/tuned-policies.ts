@@ -5,7 +5,6 @@ import { CPUOFF, type TunableInfo } from "../firmware/catalog.js";
 import type { Machine } from "../machine/machine.js";
 import type { Tunables } from "../run/options.js";
 import { assertNotOverridden, isOverridden } from "../run/overridden-settings.js";
-import { machineOf } from "../run/simulation.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
 import { falling } from "./moves.js";
 import {
@@ -50,7 +49,9 @@ export async function searchPlanOf(
   const upstream = UPSTREAMS[format];
   const unused = new Set(Object.keys(set));
   const settingsFor = async (policy: string | undefined): Promise<Tunables> => {
-    const { name, tunables } = (await runner.boot({ policy, set: {} })).policy;
+    const machine = await runner.boot({ policy, set: {} });
+    const { name } = machine.policy;
+    const tunables = [...machine.policy.tunables, ...machine.catalog.common];
     const own = Object.entries(set).flatMap(([key, value]) => {
       const tunable = key.startsWith(`${CPUOFF}.`)
         ? key
@@ -82,7 +83,7 @@ export async function searchPlanOf(
     return { tunedPolicies, ...(await zephyrBaseline(runner, { policy, set: await settingsFor(policy) })) };
   }
   const baseline = { set: await settingsFor(undefined) };
-  const machine = machineOf(await runner.boot(baseline));
+  const machine = await runner.boot(baseline);
   const baselineSettings = { ownTunables: machine.policy.tunables, fixed: fixedIn(machine, baseline.set, format) };
   return { tunedPolicies, baseline, baselineSettings };
 }
@@ -92,7 +93,7 @@ async function zephyrBaseline(
   runner: TrialRunner,
   { policy, set }: TrialConfig,
 ): Promise<Omit<SearchPlan, "tunedPolicies">> {
-  const machine = machineOf(await runner.boot({ policy, set }));
+  const machine = await runner.boot({ policy, set });
   const inForce = machine.result().tunables;
   const names = Object.keys(UPSTREAMS.zephyr?.policies[machine.policy.name]?.tunables ?? {});
   const interval = 1000 * Math.ceil(Number(inForce.interval) / 1000);
@@ -154,7 +155,7 @@ async function tunedPolicyOf(
   const upstream = UPSTREAMS[format];
   const isZephyr = format === "zephyr";
   // Boot without `isZephyr`, because Zephyr's timer would impose its own interval.
-  const machine = machineOf(await runner.boot({ policy, set }));
+  const machine = await runner.boot({ policy, set });
   const { name, tunables, cadence } = machine.policy;
   if (!NODE_NAME.test(name) || name === CPUOFF)
     throw new InputError(

@@ -5,13 +5,12 @@ import { saverFor } from "../../host/cli/saver.js";
 import { finish } from "../../host/console/console.js";
 import { Session } from "../../host/console/session.js";
 import { createSimulation, InputError } from "../../host/index.js";
-import { machineOf } from "../../host/run/simulation.js";
 import { refusal, scratchFile, scratchFolder } from "../support/files.js";
 import { open } from "./support.js";
 
 async function sit(board: string, flags = {}) {
-  const { simulation } = await open(board, flags);
-  const session = new Session(machineOf(simulation), saverFor(board, flags));
+  const { simulation, machine } = await open(board, flags);
+  const session = new Session(machine, saverFor(board, flags));
   const type = (line: string) => finish(session.begin(line));
   return { simulation, session, type };
 }
@@ -77,9 +76,9 @@ describe("save", () => {
   });
 
   test("the firmware's line is found for a violation that came under a load", async () => {
-    const { type, simulation } = await open();
+    const { type, simulation, machine } = await open();
     type("load 1", "run 45ms");
-    machineOf(simulation).act(({ model }) => Object.assign(model.timing, { slewMicrovoltsPerNs: 0.01 }));
+    machine.act(({ model }) => Object.assign(model.timing, { slewMicrovoltsPerNs: 0.01 }));
     type("load 100", "run 50ms");
     expect(simulation.result().violations[0].source).toMatch(/^assembly\//);
   });

@@ -1,13 +1,19 @@
-import { createSimulation, loadBoard, type Result, type SimulationOptions } from "../../host/index.js";
+import { loadBoard, type Result, type SimulationOptions } from "../../host/index.js";
+import { bootSimulation } from "../../host/run/simulation.js";
 import { scratchFile } from "../support/files.js";
 
 /** A board that idles for an hour, with a console on it. */
 export async function open(board = "beagleboard", options: SimulationOptions = {}) {
-  const simulation = await createSimulation(loadBoard(board), { workload: "idle", duration: "1h", ...options });
+  const { simulation, machine } = await bootSimulation(loadBoard(board), {
+    workload: "idle",
+    duration: "1h",
+    ...options,
+  });
   /** Performs each line, and returns what the last prints. */
   const type = (...lines: string[]) => lines.map((line) => simulation.execute(line)).at(-1);
   return {
     simulation,
+    machine,
     type,
     register: (name: string) => simulation.readRegister(name),
     /** Lets earlier commands end, then runs for `time`. */

@@ -1,7 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { complete } from "../../host/console/console.js";
 import { createSimulation, loadBoard } from "../../host/index.js";
-import { machineOf } from "../../host/run/simulation.js";
 import { root } from "../support/environment.js";
 import { refusal } from "../support/files.js";
 import { boot } from "../support/machine.js";
@@ -41,10 +40,10 @@ describe("cpufreq", () => {
   ])(
     "on %s, time_in_state is the hardware's residency, within the transitions' time and %i µs",
     async (board, lateUs, first) => {
-      const { simulation, type } = await open(board, { workload: "bursty", duration: "5s" });
+      const { simulation, machine, type } = await open(board, { workload: "bursty", duration: "5s" });
       type(...first, "run 3s");
       for (const [index, { residency, transitionUs, transitions, cpus }] of simulation.result().domains.entries()) {
-        const domain = machineOf(simulation).domains[index];
+        const domain = machine.domains[index];
         const shown = type(`cat cpufreq/policy${cpus[0]}/stats/time_in_state`).split("\n").reverse();
         const slackUs = transitionUs + lateUs;
         for (const [at, { hz }] of domain.pstates.entries()) {
@@ -174,13 +173,13 @@ test.each([
   ["echo 50 > cpufreq/ondemand/up_threshold", "ENOENT", /scaling_governor first/],
   ["echo 0 > cpu0/online", "ENOENT", /ls/],
 ])("%s is %s, and touches nothing", async (line, errno, remedy) => {
-  const { type, simulation } = await open("cppc");
-  const { actionCount } = machineOf(simulation);
+  const { type, machine } = await open("cppc");
+  const { actionCount } = machine;
   expect(refusal(() => type(line))).toMatchObject({
     message: expect.stringMatching(new RegExp(`^\\S+: [A-Z].* \\(${errno}\\)$`)),
     remedy: expect.stringMatching(remedy),
   });
-  expect(machineOf(simulation).actionCount).toBe(actionCount);
+  expect(machine.actionCount).toBe(actionCount);
 });
 
 test.each(["echo 1", "echo 1 >", "echo 1 > cpu1/online cpu2/online", "echo 1 | cat"])("%s is refused", async (line) => {

@@ -5,7 +5,8 @@ import { optionsOf } from "../../host/console/pstates/request.js";
 import { sysfsOf } from "../../host/console/sysfs/root.js";
 import { CPU_FOLDER, entriesOf, isFolder } from "../../host/console/sysfs/tree.js";
 import { createSimulation } from "../../host/index.js";
-import { machineOf } from "../../host/run/simulation.js";
+import { loadBoard } from "../../host/run/boards.js";
+import { bootSimulation } from "../../host/run/simulation.js";
 import { expectGenerated, markdownTable } from "../support/docs.js";
 
 /** A session in `downclock shell`. Each list of commands becomes one block, and carries on from the last. */
@@ -67,7 +68,7 @@ async function sysfsTables(boards: string[]) {
         }
       }
     };
-    walk("", sysfsOf({ machine: machineOf(await createSimulation(board)), isAhead: false }));
+    walk("", sysfsOf({ machine: (await bootSimulation(loadBoard(board))).machine, isAhead: false }));
   }
   const tables = [...folders].sort().map(([path, files]) => {
     const rows = [...files]

@@ -10,12 +10,13 @@ import { COMMANDS } from "../../host/console/console.js";
 import { sysfsOf } from "../../host/console/sysfs/root.js";
 import { entriesOf, isFolder } from "../../host/console/sysfs/tree.js";
 import { catalogOf } from "../../host/firmware/catalog.js";
-import { createSimulation, listBoards, listWorkloads } from "../../host/index.js";
+import { listBoards, listWorkloads } from "../../host/index.js";
 import { RECOVERS } from "../../host/machine/recovery.js";
 import { targetsOf } from "../../host/machine/targets.js";
 import { FIRMWARE_FAULT } from "../../host/machine/violations.js";
 import { prebuiltImage } from "../../host/node/images.js";
-import { machineOf } from "../../host/run/simulation.js";
+import { loadBoard } from "../../host/run/boards.js";
+import { bootSimulation } from "../../host/run/simulation.js";
 import { SHUTDOWN } from "../../host/sim/heat.js";
 import { COMMON_RULES } from "../../host/sim/violation.js";
 import { declarationsOf } from "../../host/toolchain/c/api.js";
@@ -106,7 +107,7 @@ test("sysfs, and the targets of a request", async () => {
     else files.push(...["read", "write"].filter((mode) => entry[mode]).map((mode) => `${path} ${mode}`));
   };
   for (const board of ["beagleboard", "bcm4908", "generic", "cppc", "sst"]) {
-    const machine = machineOf(await createSimulation(board));
+    const machine = (await bootSimulation(loadBoard(board))).machine;
     walk("", sysfsOf({ machine, isAhead: false }));
     targets.push(...targetsOf(machine.setup.board).map(({ name, unit }) => `${general(name)} in ${unit}`));
   }

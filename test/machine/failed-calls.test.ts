@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { execute } from "../../host/console/console.js";
 import { loadBoard } from "../../host/index.js";
 import { HotplugControl } from "../../host/machine/hotplug.js";
-import { createSimulation, machineOf } from "../../host/run/simulation.js";
+import { bootSimulation } from "../../host/run/simulation.js";
 import { boot, MS } from "../support/machine.js";
 
 const STOPPED = "a violation has stopped the board";
@@ -46,17 +46,16 @@ describe("a violation during a firmware call", () => {
   });
 
   test("is not thrown by the library's set and setPolicy", async () => {
-    const simulation = await createSimulation(loadBoard("beagleboard"));
-    breakNextAccess(machineOf(simulation));
+    const { simulation, machine } = await bootSimulation(loadBoard("beagleboard"));
+    breakNextAccess(machine);
     simulation.set({ "max-freq": "250MHz" });
     simulation.setPolicy("powersave");
     expect(simulation.result().violations).toHaveLength(1);
   });
 
   test("makes a cpu.ctrl call fail while it waits for the new operating point", async () => {
-    const simulation = await createSimulation(loadBoard("generic"), { policy: "performance" });
+    const { simulation, machine } = await bootSimulation(loadBoard("generic"), { policy: "performance" });
     simulation.step("20ms");
-    const machine = machineOf(simulation);
     const call = machine.call.bind(machine);
     machine.call = (action) => {
       const answer = call(action);

@@ -1,6 +1,5 @@
 import { loadBoard } from "../../host/index.js";
 import { bootSimulation } from "../../host/run/simulation.js";
-import { workloadOf } from "../../host/run/workloads.js";
 import { Probe } from "../../host/signals/probe.js";
 
 export const MARKUP = "</script><b>";
@@ -18,12 +17,12 @@ export const ODD_NAMES = JSON.stringify({
 
 /** A booted board, and what `watch` made of a probe on it. */
 export async function probed<Watcher>(board: string, options, watch: (probe: Probe) => Watcher) {
-  const { overlays, workload = "video", ...rest } = options;
+  const { overlays, ...rest } = options;
   let watcher: Watcher;
   const attach = (system, durationNs) => {
     watcher = watch(new Probe(system, durationNs));
   };
-  const simulation = await bootSimulation(loadBoard(board, { overlays }), workloadOf(workload), { ...rest, attach });
+  const { simulation } = await bootSimulation(loadBoard(board, { overlays }), { ...rest, attach });
   return { simulation, watcher };
 }
 

@@ -91,7 +91,7 @@ function writtenIn(text: string) {
 
 /** The p-states and the ceiling that `build` bakes in. */
 function bakedIn(path: string, bin: string | undefined, target: string) {
-  const { domains, settings } = loadedBoardOf(boardToBuild(path, { bin }, { target }).board).board;
+  const { domains, settings } = boardToBuild(path, { bin }, { target }).board.board;
   const ceiling = settings.find(({ tunable }) => tunable.name === "max-freq")?.value ?? "Infinity";
   const pstates = domains[0].pstates.map(({ hz, microvolts, isTurbo }) => ({
     mhz: hz / 1e6,

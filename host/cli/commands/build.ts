@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import type { BuildOptions } from "../../build/build.js";
 import { formatBuild } from "../../build/text.js";
 import { InputError } from "../../common/diagnostic.js";
-import { DEFAULT_WORKLOAD } from "../../run/simulation.js";
+import { DEFAULT_WORKLOAD } from "../../run/workloads.js";
 import { type BootFlags, bootOptions, type FitFlags, fitOptions, withBootFlags, withFitFlags } from "../boot-flags.js";
 import * as shared from "../shared.js";
 

@@ -2,8 +2,8 @@ import type { Command } from "commander";
 import { compareWith } from "../../compare/compare.js";
 import type { Comparison } from "../../compare/comparison.js";
 import { formatComparison } from "../../compare/text.js";
-import { loadBoard } from "../../index.js";
-import { DEFAULT_WORKLOAD } from "../../run/simulation.js";
+import { openBoardFile } from "../../run/boards.js";
+import { DEFAULT_WORKLOAD } from "../../run/workloads.js";
 import { runWithProgress } from "../progress.js";
 import * as shared from "../shared.js";
 import { openStudyOutputs, type StudyFlags, studyOptions, withStudyFlags } from "../study-flags.js";
@@ -41,17 +41,17 @@ export function addCompareCommand(program: Command, outcome: shared.Outcome): vo
 }
 
 async function compare(boardName: string, flags: CompareFlags): Promise<Comparison> {
-  const board = loadBoard(boardName, shared.boardOptions(flags));
+  const board = openBoardFile(boardName, shared.boardOptions(flags));
   const outputs = await openStudyOutputs("compare", flags, board);
   const { notes, ...comparison } = await compareWith(
     board,
     { ...studyOptions(flags), workload: flags.workload, policies: flags.policy },
     {
       attach: (count) => outputs?.attach(count),
-      async drive(simulation, index, count) {
+      async drive(machine, index, count) {
         if (index === 0) outputs?.check();
-        await runWithProgress(simulation, () => {}, false, `${simulation.policy.name} (${index + 1} of ${count}): `);
-        outputs?.keep(simulation);
+        await runWithProgress(machine, () => {}, false, `${machine.policy.name} (${index + 1} of ${count}): `);
+        outputs?.keep(machine);
       },
     },
   );

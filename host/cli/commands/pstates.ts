@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { printable } from "../../common/diagnostic.js";
 import { findCommand } from "../../console/console.js";
-import { createSimulation, loadBoard } from "../../index.js";
-import { machineOf } from "../../run/simulation.js";
+import { loadBoard } from "../../run/boards.js";
+import { bootSimulation } from "../../run/simulation.js";
 import { formatViolation } from "../../run/text/summary.js";
 import { type BootFlags, bootOptions, withPolicyFlags } from "../boot-flags.js";
 import * as shared from "../shared.js";
@@ -31,10 +31,10 @@ export function addPstatesCommands(program: Command, outcome: shared.Outcome): v
       })
       .action(async (flags: BootFlags & { readonly board: string }) => {
         const board = loadBoard(flags.board, shared.boardOptions(flags));
-        const simulation = await createSimulation(board, { ...bootOptions(flags), workload: "idle" });
+        const { simulation, machine } = await bootSimulation(board, { ...bootOptions(flags), workload: "idle" });
         shared.printNotes(simulation.notes);
         let printed = "";
-        machineOf(simulation).untilViolation(() => {
+        machine.untilViolation(() => {
           printed = simulation.execute(["pstates", verb, ...command.args].join(" "));
         });
         const [violation] = simulation.result().violations;

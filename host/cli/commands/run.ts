@@ -3,9 +3,9 @@ import { InputError } from "../../common/diagnostic.js";
 import { palette } from "../../common/text.js";
 import type { Result } from "../../index.js";
 import { loadBoard } from "../../run/boards.js";
-import { bootSimulation, DEFAULT_WORKLOAD } from "../../run/simulation.js";
+import { bootSimulation } from "../../run/simulation.js";
 import { expectationLines, formatRun, formatViolation } from "../../run/text/summary.js";
-import { workloadOf } from "../../run/workloads.js";
+import { DEFAULT_WORKLOAD } from "../../run/workloads.js";
 import { type BootFlags, bootOptions, type FitFlags, fitOptions, withBootFlags, withFitFlags } from "../boot-flags.js";
 import { runWithProgress } from "../progress.js";
 import { type OutputFlags, RunOutputs } from "../run-outputs.js";
@@ -66,10 +66,10 @@ async function run(boardName: string, flags: RunFlags): Promise<Result> {
     ...outputs.observers,
     attach: await outputs.openProbed(),
   };
-  const simulation = await bootSimulation(board, workloadOf(flags.workload ?? DEFAULT_WORKLOAD), options);
+  const { simulation, machine } = await bootSimulation(board, options);
   shared.printNotes(simulation.notes);
-  outputs.begin(simulation);
-  await runWithProgress(simulation, () => outputs.flush(), flags.verbose === true);
+  outputs.begin(machine);
+  await runWithProgress(machine, () => outputs.flush(), flags.verbose === true);
 
   const result = simulation.result();
   outputs.finish(simulation, result);

@@ -4,9 +4,9 @@ import type { PendingRun } from "../../console/command.js";
 import { complete, split } from "../../console/console.js";
 import { type Saver, Session } from "../../console/session.js";
 import { pauseAfter } from "../../console/turn.js";
-import { createSimulation, loadBoard } from "../../index.js";
 import type { Machine } from "../../machine/machine.js";
-import { machineOf } from "../../run/simulation.js";
+import { loadBoard } from "../../run/boards.js";
+import { bootSimulation } from "../../run/simulation.js";
 import { formatViolation } from "../../run/text/summary.js";
 import { type BootFlags, bootOptions, type FitFlags, fitOptions, withBootFlags, withFitFlags } from "../boot-flags.js";
 import { saverFor } from "../saver.js";
@@ -33,13 +33,13 @@ export function addShellCommand(program: Command, outcome: shared.Outcome): void
     )
     .action(async (board: string, flags: ShellFlags) => {
       const idleDefaults = flags.workload === undefined ? { workload: "idle", duration: flags.duration ?? "100d" } : {};
-      const simulation = await createSimulation(loadBoard(board, shared.boardOptions(flags)), {
+      const { machine } = await bootSimulation(loadBoard(board, shared.boardOptions(flags)), {
         ...bootOptions(flags),
         ...fitOptions(flags),
         ...idleDefaults,
       });
-      shared.printNotes(simulation.notes);
-      const shell = new Shell(machineOf(simulation), saverFor(board, flags));
+      shared.printNotes(machine.notes);
+      const shell = new Shell(machine, saverFor(board, flags));
       try {
         if (flags.command) await shell.performAll(flags.command);
         else await (process.stdin.isTTY ? shell.runInteractive() : shell.readScript());

@@ -3,7 +3,7 @@ import { printable } from "../../common/diagnostic.js";
 import { formatJoules, formatTime } from "../../common/units.js";
 import type { OutputKind } from "../../node/output-kinds.js";
 import { onStopSignal } from "../../node/signals.js";
-import { DEFAULT_WORKLOAD } from "../../run/simulation.js";
+import { DEFAULT_WORKLOAD } from "../../run/workloads.js";
 import { loadTuner, type TuneOptions } from "../../tune/tune.js";
 import { ProgressLine } from "../progress.js";
 import * as shared from "../shared.js";
@@ -81,7 +81,7 @@ async function tune(board: string, flags: TuneFlags): Promise<number> {
     onProgress: progressOn(progress),
   };
   const study = await Study.open(board, options, async (runner) => {
-    outputs = await openStudyOutputs("tune", flags, runner.board);
+    outputs = await openStudyOutputs("tune", flags, runner.loaded);
     file?.check();
     outputs?.check();
   });

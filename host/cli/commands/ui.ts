@@ -3,7 +3,7 @@ import { parseIgnored } from "../../board/check/failure.js";
 import { withOrigin } from "../../common/diagnostic.js";
 import { parseWhole } from "../../console/command.js";
 import { diskFiles } from "../../node/files.js";
-import { DEFAULT_WORKLOAD } from "../../run/simulation.js";
+import { DEFAULT_WORKLOAD } from "../../run/workloads.js";
 import { type BootFlags, bootOptions, type FitFlags, fitOptions, withBootFlags, withFitFlags } from "../boot-flags.js";
 import * as shared from "../shared.js";
 

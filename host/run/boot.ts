@@ -1,0 +1,63 @@
+import { parseActions } from "../console/console.js";
+import { Machine, type MachineSetup } from "../machine/machine.js";
+import { parseDuration } from "../workloads/limits.js";
+import type { Plan, Workload } from "../workloads/workload.js";
+import type { LoadedBoard } from "./boards.js";
+import { type OpenedImage, setUpBuiltImage } from "./built-image.js";
+import {
+  given,
+  named,
+  type SimulationOptions,
+  toExpectations,
+  toFitOptions,
+  toSettings,
+  withFaults,
+} from "./options.js";
+import { assertNotOverridden } from "./overridden-settings.js";
+import { imageFor, inImage, namedPolicy } from "./policies.js";
+import { type ScaleCache, withConfirmedScale } from "./scale-trial.js";
+
+/** The options of a run, other than its workload, and the hooks that only the package's own commands use. */
+export interface BootOptions
+  extends Omit<SimulationOptions, "workload" | "image">,
+    Pick<MachineSetup, "onJob" | "attach"> {
+  /** Firmware that `build` wrote, to boot in place of the package's. */
+  readonly builtImage?: OpenedImage | undefined;
+  /** A command that boots one workload many times passes the same cache each time. */
+  readonly scaleCache?: ScaleCache | undefined;
+}
+
+/** Boots the firmware on a board. The machine is paused at time 0. */
+export async function bootMachine(loaded: LoadedBoard, workload: Workload, options: BootOptions): Promise<Machine> {
+  const { board, soc } = loaded;
+  const { duration, bootargs, slack, cpuMap, startFreq, builtImage, scaleCache = new Map(), set = {} } = options;
+  const plan = await withConfirmedScale(planOf(loaded, workload, options), board, scaleCache, (scale) =>
+    bootMachine(loaded, workload, { duration, bootargs, slack, cpuMap, startFreq, scale, policy: "performance" }),
+  );
+  const policy = options.policy === undefined ? board.policy : namedPolicy(options.policy);
+  // The board's policy is compiled in even when another policy runs, because the board may set its tunables.
+  const policies = [board.policy ?? [], (options.otherPolicies ?? []).map(namedPolicy), policy ?? []].flat();
+  const built = builtImage && setUpBuiltImage(loaded, plan, builtImage, options);
+  const machine = new Machine({
+    ...loaded,
+    image: built?.image ?? (await imageFor(soc.image, policies)),
+    plan,
+    policy: policy && inImage(policy),
+    settings: toSettings(set),
+    bootargs: bootargs === undefined ? undefined : named("bootargs", bootargs),
+    parseActions,
+    expectations: toExpectations(options.expect),
+    onDecision: options.onDecision,
+    onAccess: options.onAccess,
+    onJob: options.onJob,
+    attach: options.attach,
+    ...built,
+  });
+  assertNotOverridden(set, Object.keys(set), [machine.policy.name]);
+  return machine;
+}
+
+export function planOf({ board }: LoadedBoard, workload: Workload, options: SimulationOptions): Plan {
+  const durationNs = given("duration", options.duration, parseDuration)?.value;
+  return withFaults(workload.plan(board, durationNs, toFitOptions(options)), options);
+}
