@@ -1,13 +1,16 @@
-import type { Soc } from "../../host/soc/soc.js";
+import { defineSoc, type Soc } from "../../host/soc/soc.js";
 import { CHIP_4906, CHIP_4908, type Chip } from "./chips.js";
 import { configureBoard } from "./configure.js";
 import { Bcm4908Model } from "./model.js";
 import { corePowerAt } from "./power.js";
 
-function bcm490x(chip: Chip, compatible: string): Soc {
-  return {
+function bcm490x(chip: Chip, compatible: string, boards: Record<string, string> = {}): Soc {
+  return defineSoc({
     name: chip.name,
     compatible: [compatible],
+    boards,
+    // Linux's devicetrees for these chips leave the rates to a driver.
+    defaultTable: "brcm/bcm4908-pstates.dtsi",
     image: "bcm4908",
     variant: () => chip.id,
     configure: (board) => configureBoard(chip, board),
@@ -15,8 +18,8 @@ function bcm490x(chip: Chip, compatible: string): Soc {
     deepestSleepWatts: () => Number.POSITIVE_INFINITY,
     sharedLoads: () => [],
     createModel: (platform) => new Bcm4908Model(platform, chip),
-  };
+  });
 }
 
-export const BCM4908 = bcm490x(CHIP_4908, "brcm,bcm4908");
+export const BCM4908 = bcm490x(CHIP_4908, "brcm,bcm4908", { bcm4908: "boards/bcm4908/bcm4908.dts" });
 export const BCM4906 = bcm490x(CHIP_4906, "brcm,bcm4906");

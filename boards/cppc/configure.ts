@@ -1,13 +1,15 @@
+import type { Reader } from "../../host/board/read/reader.js";
+import { readCppc } from "./devicetree/read.js";
 import type { Board, DomainDescription } from "../../host/board/board.js";
-import { type CppcCpu, type CppcDescription, ENTRIES, hzOf } from "../../host/board/cppc/description.js";
-import { idleRequestsOf } from "../../host/board/cppc/idle-entries.js";
+import { type CppcCpu, type CppcDescription, ENTRIES, hzOf } from "./description.js";
+import { idleRequestsOf } from "./idle-entries.js";
 import { type Diagnostic, InputError, type Place } from "../../host/common/diagnostic.js";
 import { formatHex, formatHz } from "../../host/common/units.js";
 import { cpuBase, IRQ_BASE, THERMAL_BASE, TIMER_BASE } from "../common/model.js";
 import { keyOf, type Spot, slicesOf } from "./layout.js";
 
-export function configureBoard(board: Board): Board {
-  const { cppc } = board;
+export function configureBoard(board: Board, reader: Reader): Board<CppcDescription> {
+  const cppc = readCppc(reader);
   if (!cppc) {
     throw new InputError(
       "a CPPC board needs a /cppc node",
@@ -25,7 +27,7 @@ export function configureBoard(board: Board): Board {
   checkOverlaps(cppc);
   for (const [index, domain] of board.domains.entries()) checkDomain(board, cppc, domain, index);
   const notes = [...board.notes, ...warnOfSwAll(cppc), ...noteAutonomy(cppc), ...notesOn(cppc)];
-  return withUsableHierarchy({ ...board, notes }, cppc);
+  return { ...withUsableHierarchy({ ...board, notes }, cppc), config: cppc, cppc, areCapacitiesKnown: true };
 }
 
 /** Drops the cluster idle states if the idle register cannot distinguish them. The clusters then stay on. */

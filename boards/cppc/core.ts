@@ -1,4 +1,4 @@
-import { type CppcCpu, ENTRIES, type EntryName } from "../../host/board/cppc/description.js";
+import { type CppcCpu, ENTRIES, type EntryName } from "./description.js";
 import type { Platform } from "../../host/sim/platform.js";
 import { type Cause, Violation } from "../../host/sim/violation.js";
 import { Counters } from "./counters.js";

@@ -1,4 +1,4 @@
-import { type CppcCpu, hzOf } from "../../host/board/cppc/description.js";
+import { type CppcCpu, hzOf } from "./description.js";
 import type { WakeObserver } from "../../host/sim/cpu.js";
 import type { Platform } from "../../host/sim/platform.js";
 import type { VirtualClock } from "../../host/sim/time.js";

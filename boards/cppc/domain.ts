@@ -1,4 +1,4 @@
-import { type CppcCpu, hzOf } from "../../host/board/cppc/description.js";
+import { type CppcCpu, hzOf } from "./description.js";
 import type { FrequencyDomain, Power } from "../../host/sim/frequency-domain.js";
 import type { Platform } from "../../host/sim/platform.js";
 import type { Alarm, VirtualClock } from "../../host/sim/time.js";

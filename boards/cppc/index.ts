@@ -1,11 +1,17 @@
-import type { Soc } from "../../host/soc/soc.js";
+import { readAslBoard } from "./asl/board.js";
+import { readCppcTables } from "./devicetree/table.js";
+import { defineSoc } from "../../host/soc/soc.js";
 import { CpuPower, clusterLoads, deepestSleepWatts } from "../common/power.js";
 import { configureBoard } from "./configure.js";
 import { CppcModel } from "./model.js";
 
-export const CPPC: Soc = {
+export const CPPC = defineSoc({
   name: "CPPC",
   compatible: ["downclock,cppc"],
+  boards: { cppc: "boards/cppc/cppc.dts", "cppc-pcc": "boards/cppc/cppc-pcc.dts" },
+  nodes: ["/cppc"],
+  tables: readCppcTables,
+  readAsl: readAslBoard,
   image: "cppc",
   variant: () => 0,
   configure: configureBoard,
@@ -13,4 +19,4 @@ export const CPPC: Soc = {
   deepestSleepWatts,
   sharedLoads: (board) => clusterLoads(board),
   createModel: (platform, board) => new CppcModel(platform, board),
-};
+});

@@ -1,4 +1,4 @@
-import type { CppcRegister } from "../../host/board/cppc/description.js";
+import type { CppcRegister } from "./description.js";
 import type { Bus } from "../../host/sim/bus.js";
 import { type Field, type FieldSpec, field, type Register, register, shapeOf } from "../../host/sim/register.js";
 import type { Cause } from "../../host/sim/violation.js";

@@ -1,4 +1,4 @@
-import type { Subspace } from "../../host/board/cppc/description.js";
+import type { Subspace } from "./description.js";
 import { formatHex, formatTime } from "../../host/common/units.js";
 import type { FaultTrigger } from "../../host/sim/faults.js";
 import type { Platform } from "../../host/sim/platform.js";

@@ -1,6 +1,6 @@
 import type { Board } from "../../host/board/board.js";
-import { type CppcCpu, type CppcDescription, hzOf } from "../../host/board/cppc/description.js";
-import { idleRequestsOf } from "../../host/board/cppc/idle-entries.js";
+import { type CppcCpu, type CppcDescription, hzOf } from "./description.js";
+import { idleRequestsOf } from "./idle-entries.js";
 import { formatHex } from "../../host/common/units.js";
 import type { IdleState } from "../../host/sim/cpu.js";
 import type { Platform } from "../../host/sim/platform.js";

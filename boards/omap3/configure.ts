@@ -1,3 +1,4 @@
+import type { OmapDescription } from "./devicetree.js";
 import type { Board, PStateDescription } from "../../host/board/board.js";
 import { type Diagnostic, InputError } from "../../host/common/diagnostic.js";
 import { formatHz, formatVolts } from "../../host/common/units.js";
@@ -9,7 +10,7 @@ const VDD1_RANGE = { lowest: 850_000, highest: 1_425_000 };
 
 const LIKELY_KHZ_BELOW = 2e6;
 
-export function configureBoard(chip: Chip, board: Board): Board {
+export function configureBoard(chip: Chip, board: Board, omap: OmapDescription): Board<OmapDescription> {
   const [domain] = board.domains;
   const [, secondCpu] = board.cpus;
   if (secondCpu || !domain) {
@@ -39,6 +40,13 @@ export function configureBoard(chip: Chip, board: Board): Board {
   // The model has its own whole-chip power formula. Drop the coefficient, so that results do not cite it.
   return {
     ...board,
+    config: omap,
+    omap,
+    // The C-states replace the idle states of the generic bindings. The first C-state is plain WFI.
+    cpus: board.cpus.map((cpu) => ({ ...cpu, idleStates: omap.idleStates })),
+    listsWfi: true,
+    idleHierarchy: undefined,
+    settings: [...omap.settings, ...board.settings],
     domains: [{ ...domain, pstates, powerCoefficient: undefined }],
     notes: [...board.notes, ...ratingErrors, ...notes],
     ratingErrors,

@@ -1,4 +1,5 @@
-import type { Soc } from "../../host/soc/soc.js";
+import { type OmapDescription, PM_PATH, readOmap } from "./devicetree.js";
+import { defineSoc, type Soc } from "../../host/soc/soc.js";
 import { cStates } from "./c-states.js";
 import { CHIP_3430, CHIP_3630, type Chip, microvoltsFor } from "./chips.js";
 import { configureBoard } from "./configure.js";
@@ -6,20 +7,33 @@ import { Omap3Model } from "./model.js";
 import { deepestSleepWatts, mpuOnlyPower } from "./power.js";
 import { microvoltsOf, vselOf } from "./rail.js";
 
-function omap3(chip: Chip, variant: number, compatible: string[]): Soc {
-  return {
+interface Family {
+  readonly chip: Chip;
+  readonly variant: number;
+  readonly compatible: readonly string[];
+  /** The include file that gives /power-management to a board without that node. */
+  readonly pmFile: string;
+  readonly boards: Readonly<Record<string, string>>;
+}
+
+function omap3({ chip, variant, compatible, pmFile, boards }: Family): Soc<OmapDescription> {
+  return defineSoc({
     name: chip.name,
     compatible,
+    boards,
+    nodes: [PM_PATH],
     image: "omap3",
     variant: () => variant,
-    configure: (board) => configureBoard(chip, board),
+    configure: (board, reader) => configureBoard(chip, board, readOmap(reader, pmFile)),
     powerAt: (_board, _domain, { hz, microvolts = microvoltsFor(chip, hz) ?? 0 }) =>
       mpuOnlyPower(chip, hz, microvoltsOf(vselOf(microvolts))),
     deepestSleepWatts: (board) => deepestSleepWatts(cStates(board.cpus[0]?.idleStates ?? [])),
     sharedLoads: () => [],
     createModel: (platform, board) => new Omap3Model(platform, chip, board.cpus[0]?.idleStates ?? []),
-  };
+  });
 }
 
-export const OMAP3430 = omap3(CHIP_3430, 3430, ["ti,omap3430", "ti,omap34xx"]);
-export const OMAP3630 = omap3(CHIP_3630, 3630, ["ti,omap3630", "ti,omap36xx"]);
+export const OMAP3430 = omap3({
+chip: CHIP_3430, variant: 3430, compatible: ["ti,omap3430", "ti,omap34xx"], pmFile: "ti/omap34xx-pm.dtsi", boards: { "beagleboard": "boards/omap3/beagleboard.dts" } });
+export const OMAP3630 = omap3({
+chip: CHIP_3630, variant: 3630, compatible: ["ti,omap3630", "ti,omap36xx"], pmFile: "ti/omap36xx-pm.dtsi", boards: { "beagleboard-xm": "boards/omap3/beagleboard-xm.dts" } });

@@ -1,5 +1,7 @@
+import type { Reader } from "../../host/board/read/reader.js";
+import { readSst, type SstDescription } from "./devicetree.js";
 import type { Board } from "../../host/board/board.js";
-import type { CppcCpu, CppcDescription } from "../../host/board/cppc/description.js";
+import type { CppcCpu, CppcDescription } from "../cppc/description.js";
 import { InputError } from "../../host/common/diagnostic.js";
 import { formatHex } from "../../host/common/units.js";
 import { configureBoard as configureCppcBoard } from "../cppc/configure.js";
@@ -9,10 +11,14 @@ const REMEDY = "start from boards/sst/sst.dts, and leave that as it is";
 /** A core's CPPC registers may be anywhere in its block, except in the range that holds POWER and EPB. */
 const [POWER_START, POWER_END, BLOCK_END] = [0x20, 0x28, 0x80];
 
+/** A part with Speed Select is a CPPC machine with more options. */
+export interface SstConfig extends CppcDescription, SstDescription {}
+
 /** The part is fixed, so its CPPC description has to match it. */
-export function configureBoard(unchecked: Board): Board {
-  const board = configureCppcBoard(unchecked);
-  const { cpus } = board.cppc as CppcDescription;
+export function configureBoard(unchecked: Board, reader: Reader): Board<SstConfig> {
+  const sst = readSst(reader);
+  const board = configureCppcBoard(unchecked, reader);
+  const { cpus } = board.config;
   if (cpus.length !== CORES || new Set(cpus.map(({ clockKey }) => clockKey)).size !== CORES) {
     throw new InputError(`the part has ${CORES} CPUs, each with its own clock`, REMEDY, board.compatibleOrigin);
   }
@@ -29,12 +35,11 @@ export function configureBoard(unchecked: Board): Board {
     const message = "the part has its own model of power";
     throw new InputError(message, "remove dynamic-power-coefficient", board.cpus[fitted]?.origin);
   }
-  const { sst = { budgetMilliwatts: undefined, origin: {} } } = board;
   if ((sst.budgetMilliwatts ?? 0) > TDP_MILLIWATTS) {
     throw new InputError("the budget is above the part's TDP", `use at most ${TDP_MILLIWATTS}`, sst.origin);
   }
   const baseRatios = LEVELS.map(({ baseRatio, baseFrequency }) => baseFrequency?.high ?? baseRatio);
-  return { ...board, sst: { ...sst, highestBaseHz: HZ_PER_RATIO * Math.max(...baseRatios) } };
+  return { ...board, sst, config: { ...board.config, ...sst }, maxBaseHz: HZ_PER_RATIO * Math.max(...baseRatios) };
 }
 
 function checkCpu({ capabilities, registers, place }: CppcCpu, index: number): void {

@@ -1,13 +1,18 @@
-import type { Soc } from "../../host/soc/soc.js";
+import { SST_PATH } from "./devicetree.js";
+import { readCppcTables } from "../cppc/devicetree/table.js";
+import { defineSoc } from "../../host/soc/soc.js";
 import { clusterLoads } from "../common/power.js";
 import { configureBoard } from "./configure.js";
 import { SstModel } from "./model.js";
 import { UNCORE_RATIOS } from "./part.js";
 import { SstCpuPower, uncoreMilliwatts } from "./power.js";
 
-export const SST: Soc = {
+export const SST = defineSoc({
   name: "SST",
   compatible: ["downclock,sst"],
+  boards: { sst: "boards/sst/sst.dts" },
+  nodes: [SST_PATH],
+  tables: readCppcTables,
   image: "sst",
   variant: () => 0,
   configure: configureBoard,
@@ -21,4 +26,4 @@ export const SST: Soc = {
     return [{ cpus: [...board.cpus.keys()], restWatts: watts, busyWatts: watts }, ...clusterLoads(board, SstCpuPower)];
   },
   createModel: (platform, board) => new SstModel(platform, board),
-};
+});

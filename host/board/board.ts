@@ -1,7 +1,8 @@
 import type { Diagnostic, Origin } from "../common/diagnostic.js";
-import type { CppcDescription } from "./cppc/description.js";
+import type { CppcDescription } from "../../boards/cppc/description.js";
+import type { SstDescription } from "../../boards/sst/devicetree.js";
 import type { IdleHierarchy } from "./idle-hierarchy.js";
-import type { OmapDescription } from "./omap/read.js";
+import type { OmapDescription } from "../../boards/omap3/devicetree.js";
 
 export interface PStateDescription {
   readonly hz: number;
@@ -41,7 +42,7 @@ export interface DomainDescription {
   readonly statedReferenceHz?: number | undefined;
 }
 
-/** An idle state deeper than WFI (wait for interrupt). Every CPU supports WFI, so no devicetree lists it. */
+/** An idle state deeper than WFI (wait for interrupt), unless the board has `listsWfi`. Every CPU supports WFI. */
 export interface IdleStateDescription {
   readonly name: string;
   readonly entryUs: number;
@@ -120,15 +121,6 @@ export interface HeatDescription {
   readonly timeConstantMs?: number | undefined;
 }
 
-/** The options of a part with Speed Select. */
-export interface SstDescription {
-  /** Undefined if the budget is the part's TDP. */
-  readonly budgetMilliwatts: number | undefined;
-  /** The highest base frequency (without boost) of any level. The SoC sets this when it configures the board. */
-  readonly highestBaseHz?: number;
-  readonly origin: Origin;
-}
-
 /** The speed bin that is assumed for a board with speed bins. */
 export interface SpeedBin {
   /** "given": the bin from `--bin`. "best": the best of all bins. "safe": the table that is safe on every part. */
@@ -138,7 +130,7 @@ export interface SpeedBin {
 }
 
 /** A board's power description, checked. */
-export interface Board {
+export interface Board<Config = unknown> {
   readonly name: string;
   readonly model: string | undefined;
   readonly compatible: readonly string[];
@@ -160,6 +152,14 @@ export interface Board {
   readonly cppc?: CppcDescription | undefined;
   readonly sst?: SstDescription | undefined;
   readonly omap?: OmapDescription | undefined;
+  /** What the SoC has read from its own nodes. Only that SoC's code knows the type. */
+  readonly config: Config;
+  /** True if each CPU's first idle state stands for WFI, so that no separate WFI state precedes it. */
+  readonly listsWfi?: boolean;
+  /** True if the CPUs' top frequencies compare their speeds, although the board gives no capacities. */
+  readonly areCapacitiesKnown?: boolean;
+  /** On a SoC that can raise its base frequency at run time, the highest rate that may then need no boost. */
+  readonly maxBaseHz?: number;
   readonly idleHierarchy?: IdleHierarchy | undefined;
   readonly heat?: HeatDescription | undefined;
   /**

@@ -6,9 +6,7 @@ import type { Board, CpuDescription, DomainDescription, SpeedBin } from "./board
 import { isPossibleRate } from "./check/frequencies.js";
 import { checkOverlays } from "./check/overlays.js";
 import { checkForRun } from "./check/tables.js";
-import { readCppc } from "./cppc/read.js";
 import { notesForRun } from "./notes.js";
-import { readOmap } from "./omap/read.js";
 import { readCpuFreq } from "./read/cpu-freq.js";
 import { transitionLatencyUs } from "./read/domains.js";
 import { readHeat } from "./read/heat.js";
@@ -18,7 +16,6 @@ import { readSupply } from "./read/measured.js";
 import { explainEmptyTable, explainNoTable } from "./read/no-table.js";
 import { type BoardSource, Reader } from "./read/reader.js";
 import { withReferenceFreq } from "./read/reference-freq.js";
-import { readSst } from "./read/sst.js";
 import type { Point } from "./read/table.js";
 import { type ChosenDomain, chooseTables, readTables, type TableChoice, type Tables } from "./tables.js";
 import { deriveThresholds, intervalFor } from "./thresholds.js";
@@ -34,8 +31,7 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}): Bo
   const idleStates = reader.cpus.map((cpu) => readIdleStates(reader, cpu)?.states ?? []);
   const board = describeClocks(reader, chosen, idleStates);
   const supplyMicrovolts = readSupply(reader);
-  const omap = readOmap(reader, source.readOwn);
-  const idleHierarchy = omap ? undefined : readIdleHierarchy(reader);
+  const idleHierarchy = readIdleHierarchy(reader);
   const heat = readHeat(reader, chosen, board.domains);
   const [bootargs] = ["/cpu-freq", "/chosen"].flatMap((path) => tree.nodeAt(path)?.property("bootargs") ?? []);
   reader.findings.throwIfRefused();
@@ -49,13 +45,10 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}): Bo
     ...board,
     bin,
     domains: withReferenceFreq(tree, board.domains),
-    cpus: omap ? board.cpus.map((cpu) => ({ ...cpu, idleStates: omap.idleStates })) : board.cpus,
     ...cpuFreq,
-    settings: [...(omap?.settings ?? []), ...cpuFreq.settings],
     bootargs: bootargs?.looksLikeText
       ? { name: bootargs.strings().join(" "), origin: { place: bootargs.valuePlace } }
       : undefined,
-    omap,
     idleHierarchy,
     heat,
     intervalUs: cpuFreq.intervalUs ?? (isPorted ? intervalFor(latencyUs) : undefined),
@@ -81,8 +74,7 @@ export function describeClocks(
     compatibleOrigin: { place: root.property("compatible")?.valuePlace ?? root.place },
     cpus: describeCpus(reader, domains, idleStates),
     domains,
-    cppc: readCppc(reader),
-    sst: readSst(reader),
+    config: undefined,
     policy: undefined,
     intervalUs: undefined,
     timerFollowsCpu: false,

@@ -1,7 +1,7 @@
 // The requirements that each target of `build` places on the board.
 
 import type { Setting } from "../board/board.js";
-import { isAslPath } from "../board/cppc/asl-board.js";
+import { isAslPath } from "../acpi/path.js";
 import { InputError } from "../common/diagnostic.js";
 import { resolveSetting } from "../firmware/tunables.js";
 import type { BoardOnSoc } from "../machine/board.js";
@@ -46,5 +46,5 @@ export function boardForPolicyOnly({ catalog, policy, setup }: Machine): BoardOn
     const cause = `--policy-only writes ${policy.name} alone, so ${unused.tunable.name} would have no effect`;
     throw new InputError(cause, "leave out that --set", unused.tunable.origin);
   }
-  return { soc: setup.soc, board: { ...setup.board, settings: setup.board.settings.filter(isKept) } };
+  return { soc: setup.soc, socs: setup.socs, board: { ...setup.board, settings: setup.board.settings.filter(isKept) } };
 }

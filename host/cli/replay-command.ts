@@ -1,7 +1,8 @@
 // The `downclock run` command that replays a file from `save` or `stress`.
 
+import { builtInBoards } from "../board/socs.js";
 import { basename, dirname, isAbsolute } from "node:path";
-import { BUILT_IN_BOARDS } from "../../boards/index.js";
+import { SOCS } from "../../boards/index.js";
 import { usedBootargs } from "../board/used-bootargs.js";
 import { quoted } from "../console/session.js";
 import { LEFT_OUT, withoutMacroValue } from "../console/shareable-arguments.js";
@@ -48,5 +49,5 @@ export function shareableReplayCommand(board: string, flags: BootFlags, path: st
     policy: policy && isPolicyPath(policy) ? shorten(policy) : policy,
     bootargs: bootargs && usedBootargs(bootargs),
   };
-  return replayCommand(BUILT_IN_BOARDS.has(board) ? board : shorten(board), shareable, shorten(path));
+  return replayCommand(builtInBoards(SOCS).has(board) ? board : shorten(board), shareable, shorten(path));
 }

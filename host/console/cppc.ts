@@ -1,4 +1,4 @@
-import { ENTRIES } from "../board/cppc/description.js";
+import { ENTRIES } from "../../boards/cppc/description.js";
 import { InputError } from "../common/diagnostic.js";
 import { formatHz } from "../common/units.js";
 import type { CppcEntries } from "../firmware/cppc-entries.js";

@@ -1,8 +1,8 @@
-import { BUILT_IN_BOARDS, socOf } from "../../boards/index.js";
+import { isAslPath } from "../acpi/path.js";
+import { builtInBoards, findSoc } from "../board/socs.js";
 import type { Board } from "../board/board.js";
-import { isAslPath, readAslBoard } from "../board/cppc/asl-board.js";
 import { describeBoard } from "../board/describe.js";
-import type { BoardSource } from "../board/read/reader.js";
+import { type BoardSource, Reader } from "../board/read/reader.js";
 import type { TableChoice } from "../board/tables.js";
 import { unlessRejected, withOrigin } from "../common/diagnostic.js";
 import { type Files, folderOf, joinPath, missingFile, nameOf, stemOf } from "../common/files.js";
@@ -27,11 +27,22 @@ export interface BoardOptions {
 export interface BoardOnSoc {
   readonly board: Board;
   readonly soc: Soc;
+  /** Every known SoC, for hints that name another board. */
+  readonly socs: readonly Soc[];
 }
 
-export function onSoc(board: Board): BoardOnSoc {
-  const soc = socOf(board);
-  return { board: soc.configure(board), soc };
+/** Has the SoC check and complete `board`, which was described from `source`. */
+export function onSoc(board: Board, source: BoardSource): BoardOnSoc {
+  const { soc, socs } = source;
+  const reader = new Reader(source);
+  const configured = soc.configure(board, reader);
+  reader.findings.throwIfRefused();
+  return { board: configured, soc, socs };
+}
+
+/** Describes a board and configures it for its SoC. Figures that `openBoard` derives come from this board itself. */
+export function describeOnSoc(source: BoardSource, choice: TableChoice = {}): BoardOnSoc {
+  return onSoc(describeBoard(source, choice), source);
 }
 
 /**
@@ -39,14 +50,14 @@ export function onSoc(board: Board): BoardOnSoc {
  * is the reference to start from if overlays have already been merged into the board's file.
  */
 export function openBoard(source: BoardSource, choice: TableChoice, earlier?: BoardReference): BoardOnSoc {
-  const opened = onSoc(describeBoard(source, choice));
+  const opened = describeOnSoc(source, choice);
   // An image of release 0.1 holds power figures that were sized from its own table.
   if (choice.part === "listed") return opened;
   const isNarrowed = Object.values(choice).some((value) => value !== undefined);
   let reference = earlier;
   for (const stage of [...source.beforeEachOverlay(), ...(isNarrowed ? [source] : [])]) {
     // A board may need its overlays in order to run.
-    const before = unlessRejected(() => onSoc(describeBoard(stage)));
+    const before = unlessRejected(() => describeOnSoc(stage));
     if (before) reference = referenceOf(withReference(before, reference));
   }
   return withReference(opened, reference);
@@ -59,6 +70,7 @@ export class BoardLoader {
   constructor(
     private readonly files: Files,
     private readonly packageRoot: string,
+    readonly socs: readonly Soc[],
   ) {}
 
   open(nameOrPath: string, options: BoardOptions = {}): BoardOnSoc {
@@ -81,7 +93,7 @@ export class BoardLoader {
     known: Map<string, Uint8Array | undefined>,
     knownBase?: BoardSource,
   ): BoardSource {
-    const { files, packageRoot } = this;
+    const { files, packageRoot, socs } = this;
     const remembered: Files = {
       read(wanted) {
         if (!known.has(wanted)) known.set(wanted, files.read(wanted));
@@ -91,7 +103,8 @@ export class BoardLoader {
       resolve: (wanted) => files.resolve(wanted),
     };
     const { overlays = [], includeDirs = [] } = options;
-    const tree = (isAslPath(nameOrPath) ? readAslBoard : readDevicetree)(path, {
+    const readAsl = isAslPath(nameOrPath) ? socs.find((soc) => soc.readAsl)?.readAsl : undefined;
+    const tree = (readAsl ?? readDevicetree)(path, {
       ...options,
       files: remembered,
       includeDirs: [...includeDirs, joinPath(packageRoot, "devicetree")],
@@ -102,6 +115,8 @@ export class BoardLoader {
       name: stemOf(nameOrPath),
       tree,
       bindings: this.bindings,
+      soc: findSoc(socs, tree.root.compatible),
+      socs,
       readOwn: (own) => readDevicetree(joinPath(packageRoot, `devicetree/${own}`), { files }),
       withoutOverlays: () => {
         if (overlays.length === 0) return source;
@@ -124,12 +139,13 @@ export class BoardLoader {
   }
 
   private pathOf(nameOrPath: string): string {
-    const folder = BUILT_IN_BOARDS.get(nameOrPath);
-    if (folder) return joinPath(this.packageRoot, `boards/${folder}/${nameOrPath}.dts`);
+    const builtIn = builtInBoards(this.socs);
+    const path = builtIn.get(nameOrPath);
+    if (path) return joinPath(this.packageRoot, path);
     const { files } = this;
     if (files.list(folderOf(nameOrPath))?.includes(nameOf(nameOrPath)) && !files.list(nameOrPath)) return nameOrPath;
     return withOrigin({ argument: { text: nameOrPath } }, () => {
-      throw missingFile(files, nameOrPath, "board", [...BUILT_IN_BOARDS.keys()]);
+      throw missingFile(files, nameOrPath, "board", [...builtIn.keys()]);
     });
   }
 }

@@ -79,8 +79,8 @@ export function buildBootTable(opened: BoardOnSoc, catalog: Catalog, choice: Boo
 }
 
 /** A CPU's idle states, in cpuidle's order. */
-export function idleStatesOf({ cpus, omap }: Board, cpu: number): (typeof WFI)[] {
-  return [...(omap ? [] : [WFI]), ...(cpus[cpu]?.idleStates ?? [])];
+export function idleStatesOf({ cpus, listsWfi }: Board, cpu: number): (typeof WFI)[] {
+  return [...(listsWfi ? [] : [WFI]), ...(cpus[cpu]?.idleStates ?? [])];
 }
 
 export function settingRecord({ tunable, value }: ResolvedSetting): Fields<typeof BOARD>["settings"][number] {
@@ -132,7 +132,7 @@ export function domainRecords({ board, soc }: BoardOnSoc): DomainRecord[] {
     transitionLatencyUs,
     ...lightestSleep(board, cpus[0] ?? 0),
     capacity: capacityOf(board, cpus[0] ?? 0),
-    isCapacityKnown: Number(board.domains.length === 1 || !!board.cppc || !board.cpus[0]?.isWorkAssumed),
+    isCapacityKnown: Number(board.domains.length === 1 || !!board.areCapacitiesKnown || !board.cpus[0]?.isWorkAssumed),
     cpuCount: cpus.length,
     pstates: pstates.map((pstate) => {
       const { runningWatts, idleWatts } = preferMeasured(soc.powerAt(board, domain, pstate), pstate);
@@ -148,8 +148,8 @@ export function domainRecords({ board, soc }: BoardOnSoc): DomainRecord[] {
   }));
 }
 
-/** The first idle state that is deeper than WFI, which on an OMAP is C1. */
-function lightestSleep({ cpus, omap }: Board, cpu: number): typeof NO_SLEEP {
-  const state = cpus[cpu]?.idleStates[omap ? 1 : 0];
+/** The first idle state that is deeper than WFI. */
+function lightestSleep(board: Board, cpu: number): typeof NO_SLEEP {
+  const [, state] = idleStatesOf(board, cpu);
   return state ? { sleepResidencyUs: state.residencyUs, sleepLatencyUs: state.latencyUs } : NO_SLEEP;
 }

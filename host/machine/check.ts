@@ -19,12 +19,12 @@ export function checkSource(
   if (findings.isRefused) findings.skip(["soc"], "the errors have to be corrected first");
   if (findings.isRefused || findings.all.some(({ rule }) => rule === "no-table")) return { findings };
   const board = findings.attempt(() => describeBoard(source, { bin }));
-  return { findings, opened: board && checkOnSoc(board, findings) };
+  return { findings, opened: board && checkOnSoc(board, source, findings) };
 }
 
 /** Adds the SoC's warnings and errors to `findings`. Returns undefined if the SoC cannot run the board. */
-export function checkOnSoc(board: Board, findings: Findings): BoardOnSoc | undefined {
-  const opened = findings.attempt(() => onSoc(board), "soc");
+export function checkOnSoc(board: Board, source: BoardSource, findings: Findings): BoardOnSoc | undefined {
+  const opened = findings.attempt(() => onSoc(board, source), "soc");
   for (const note of opened?.board.notes ?? []) {
     const { severity, place, message, remedy = "" } = note;
     if (!place || severity === "note" || board.notes.includes(note)) continue;

@@ -4,7 +4,6 @@ import { requireFrequencies } from "../board/assumptions.js";
 import { checkDescription } from "../board/check/board.js";
 import { CheckFailure, unignoredErrors } from "../board/check/failure.js";
 import { checkTable } from "../board/check/tables.js";
-import { requireCppcFrequencies } from "../board/cppc/require-frequencies.js";
 import { describeClocks } from "../board/describe.js";
 import type { Finding, Subject } from "../board/findings.js";
 import { readCaps } from "../board/read/heat.js";
@@ -51,7 +50,7 @@ export class Gate {
     const clocks = this.domains.length > 0 && findings.attempt(() => describeClocks(this.reader, this.domains));
     if (!clocks) return;
     findings.attempt(() => readCaps(this.reader, this.domains, clocks.domains));
-    if (areRatesKnown && areRatesSound) checkOnSoc(clocks, findings);
+    if (areRatesKnown && areRatesSound) checkOnSoc(clocks, source, findings);
   }
 
   /** Returns the findings that affect an output. */
@@ -73,7 +72,7 @@ export class Gate {
   /** Throws an InputError unless the board itself states the frequencies. `reason` says what needs them. */
   requireFrequencies(reason: string, domains = this.domains): void {
     for (const { table } of domains) requireFrequencies(table, reason);
-    if (domains.some(({ table }) => table.kind === "cppc")) requireCppcFrequencies(this.reader, reason);
+    for (const { table } of domains) table.derivation?.requireFrequencies(reason);
   }
 
   /** Checks the board as an overlay in Downclock's format would leave it. */

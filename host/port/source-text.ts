@@ -63,7 +63,7 @@ export function title({ reader }: Ported): string {
 export function provenance(domain: PortedDomain, { intervalUs, bin }: Ported): string {
   const { cpus, table, headroom } = domain;
   const parts = describeParts(domain, bin);
-  const ofCpu = table.kind === "cppc" ? "CPPC capabilities" : table.kind === "operating-points" && table.kind;
+  const ofCpu = table.derivation?.source ?? (table.kind === "operating-points" && table.kind);
   const from = ofCpu ? `the ${ofCpu} of ${table.node.path}` : table.node.path;
   const thresholds =
     headroom === undefined

@@ -1,4 +1,5 @@
-import { BUILT_IN_BOARDS } from "../../boards/index.js";
+import { builtInBoards } from "../board/socs.js";
+import { SOCS } from "../../boards/index.js";
 import type { BoardSource } from "../board/read/reader.js";
 import type { TableChoice } from "../board/tables.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
@@ -33,7 +34,7 @@ export interface LoadedBoard extends BoardOnSoc {
   readonly choice: TableChoice;
 }
 
-const loader = new BoardLoader(diskFiles, packageRoot);
+const loader = new BoardLoader(diskFiles, packageRoot, SOCS);
 
 export const BOARD_OPTIONS: Record<keyof BoardOptions, true> = {
   overlays: true,
@@ -60,7 +61,7 @@ export function loadBoard(nameOrPath: string, options: BoardOptions = {}): Board
 }
 
 export function listBoards(): Board[] {
-  return [...BUILT_IN_BOARDS.keys()].map((name) => loadBoard(name));
+  return [...builtInBoards(SOCS).keys()].map((name) => loadBoard(name));
 }
 
 /** Like `loadBoard`, for the package's own commands. */
@@ -88,7 +89,7 @@ export class PublicBoard implements Board {
   readonly #loaded: LoadedBoard;
 
   constructor(loaded: LoadedBoard) {
-    const { name, model = null, domains, notes, sst } = loaded.board;
+    const { name, model = null, domains, notes, maxBaseHz = 0 } = loaded.board;
     this.#loaded = loaded;
     this.name = name;
     this.model = model;
@@ -99,7 +100,7 @@ export class PublicBoard implements Board {
         hz,
         microvolt: microvolts,
         loadThreshold,
-        ...(isTurbo && hz > (sst?.highestBaseHz ?? 0) ? { turbo: true as const } : {}),
+        ...(isTurbo && hz > maxBaseHz ? { turbo: true as const } : {}),
       })),
     }));
     this.notes = notes;

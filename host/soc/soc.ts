@@ -1,4 +1,7 @@
 import type { Board, PStateDescription } from "../board/board.js";
+import type { Reader } from "../board/read/reader.js";
+import type { CpuTable } from "../board/read/table.js";
+import type { Devicetree, ReadOptions } from "../devicetree/index.js";
 import type { Power } from "../sim/frequency-domain.js";
 import type { Platform, SocModel } from "../sim/platform.js";
 
@@ -12,17 +15,35 @@ export interface SharedLoad {
   readonly busyWatts: number;
 }
 
-/** The host's description of one kind of SoC. */
-export interface Soc {
+/** The host's description of one kind of SoC. `Config` is what the SoC reads from its own devicetree nodes. */
+export interface Soc<Config = unknown> {
   readonly name: string;
   /** A board's root `compatible` names one of these. */
   readonly compatible: readonly string[];
+  /** True for the SoC that runs every board whose `compatible` names no known SoC. */
+  readonly isFallback?: boolean;
+  /** The built-in boards by name, each with the path of its file in the package. */
+  readonly boards?: Readonly<Record<string, string>>;
+
+  /** The paths of the SoC's own devicetree nodes. An overlay that fails to change one of them is an error. */
+  readonly nodes?: readonly string[];
+  /** An include file with the p-states of all CPUs, for a board that has no table. */
+  readonly defaultTable?: string;
+  /** Derives each CPU's table from the SoC's own nodes. These tables replace the board's operating points. */
+  tables?(reader: Reader): readonly CpuTable[] | undefined;
+  /** Translates ACPI source into a devicetree. Only the SoC that runs ACPI machines has this method. */
+  readAsl?(path: string, options: ReadOptions): Devicetree;
+  /**
+   * Rejects settings that the chip does not support, fills in defaults for what the devicetree omits, and reads the
+   * SoC's own nodes into `config`.
+   */
+  configure(board: Board, reader: Reader): Board<Config>;
+
   /** The firmware's folder under assembly/drivers. */
   readonly image: string;
   /** Identifies the chip variant to the driver. */
-  variant(board: Board): number;
-  /** Rejects settings that the chip does not support, and fills in defaults for what the devicetree omits. */
-  configure(board: Board): Board;
+  variant(board: Board<Config>): number;
+
   /**
    * The minimum power of one CPU of a configured board, at a p-state or at a rate outside the table.
    * The lower bound on energy is computed from this, `deepestSleepWatts` and `sharedLoads`, so the model must never
@@ -33,5 +54,10 @@ export interface Soc {
   deepestSleepWatts(board: Board, cpu: number): number;
   /** The SoC's loads other than its CPUs. */
   sharedLoads(board: Board): readonly SharedLoad[];
-  createModel(platform: Platform, board: Board): SocModel;
+  createModel(platform: Platform, board: Board<Config>): SocModel;
+}
+
+/** Returns its argument. The call makes TypeScript infer `Config` from `configure`, and check the other members. */
+export function defineSoc<Config>(soc: Soc<Config>): Soc<Config> {
+  return soc;
 }

@@ -1,5 +1,10 @@
-// The entry point of `downclock ui`. It is bundled separately from the command, and loaded on first use.
+// The entry point of `downclock ui`. The command loads it on first use.
 
+import type { Diagnostic } from "../common/diagnostic.js";
+import type { Files } from "../common/files.js";
+import type { WorkloadChoice } from "./kit.js";
+import type { BoardRequest } from "./pack-board.js";
+import { SOCS } from "../../boards/index.js";
 import { readBundle, wrapPage } from "../report/pages/html.js";
 import { packKit } from "./pack.js";
 import { PanelBackend } from "./worker/backend.js";
@@ -7,9 +12,9 @@ import { PanelBackend } from "./worker/backend.js";
 export { servePanel } from "./server.js";
 
 /** Builds the panel as one HTML file. Boots the kit first, and throws an InputError if the panel could not start. */
-export async function panelHtml(...request: Parameters<typeof packKit>): Promise<string> {
-  const kit = await packKit(...request);
-  new PanelBackend(kit);
+export async function panelHtml(board: BoardRequest, workload: WorkloadChoice, files: Files, onWarnings?: (warnings: readonly Diagnostic[]) => void): Promise<string> {
+  const kit = await packKit(SOCS, board, workload, files, onWarnings);
+  new PanelBackend(SOCS, kit);
   const json = JSON.stringify({ script: readBundle("panel-worker.js"), kit });
   return wrapPage({ bundle: "panel", title: "downclock", json, runsFirmware: true });
 }

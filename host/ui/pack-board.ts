@@ -1,6 +1,7 @@
 // Turns the board that the command line names into the board of a page.
 
-import { BUILT_IN_BOARDS } from "../../boards/index.js";
+import type { Soc } from "../soc/soc.js";
+import { builtInBoards } from "../board/socs.js";
 import { usedBootargs } from "../board/used-bootargs.js";
 import type { Files } from "../common/files.js";
 import { shareablePath } from "../common/shareable.js";
@@ -18,6 +19,7 @@ export type BoardRequest = Omit<BoardChoice, "compiled" | "reduced"> & BoardOpti
 
 /** `own` has the package's files. Returns the board of the page, and the user's whole board. */
 export function packBoard(
+  socs: readonly Soc[],
   request: BoardRequest,
   disk: Files,
   own: MemoryFs,
@@ -29,7 +31,7 @@ export function packBoard(
     list: (path) => filesFor(path).list(path),
     resolve: (path) => disk.resolve(path),
   };
-  const source = new BoardLoader(files, PACKAGE).read(withForwardSlashes(nameOrPath), {
+  const source = new BoardLoader(files, PACKAGE, socs).read(withForwardSlashes(nameOrPath), {
     ...rest,
     overlays: overlays.map(withForwardSlashes),
     includeDirs: includeDirs.map(withForwardSlashes),
@@ -37,7 +39,7 @@ export function packBoard(
   });
   const whole = openBoard(source, { bin: request.bin });
 
-  const isBuiltIn = BUILT_IN_BOARDS.has(nameOrPath);
+  const isBuiltIn = builtInBoards(socs).has(nameOrPath);
   const shown = (path: string): string => asFile(shareablePath(withForwardSlashes(path)));
   const choice = {
     ...rest,
@@ -53,7 +55,7 @@ export function packBoard(
     ...choice,
     reduced: { ...tree, overlays: choice.overlays, hadSourceOptions, reference: referenceOf(whole) },
   });
-  const loading = new Loading(own, { images: {}, workloadFiles: {} });
+  const loading = new Loading(socs, own, { images: {}, workloadFiles: {} });
   const reduced = reduceBoard(source, request.bin, (tree) => loading.source(choiceWith(tree), {}));
   return { choice: choiceWith(reduced), whole };
 }

@@ -1,7 +1,8 @@
 // Gathers a panel's kit: the package's files, and what the simulation uses of the user's board, workload and policy.
 
+import type { Soc } from "../soc/soc.js";
+import { builtInBoards } from "../board/socs.js";
 import { readdirSync, readFileSync } from "node:fs";
-import { BUILT_IN_BOARDS, SOCS } from "../../boards/index.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import type { Files } from "../common/files.js";
 import { PARSED_BINDINGS } from "../devicetree/bindings/own.js";
@@ -23,17 +24,18 @@ const COMPILED = "compiled";
  * user's files, because the page does not hold all of them.
  */
 export async function packKit(
+  socs: readonly Soc[],
   board: BoardRequest,
   workload: WorkloadChoice,
   files: Files,
   onWarnings?: (warnings: readonly Diagnostic[]) => void,
 ): Promise<Kit> {
-  const own = packageFiles();
-  const { choice, whole } = packBoard(board, files, new MemoryFs(own));
+  const own = packageFiles(socs);
+  const { choice, whole } = packBoard(socs, board, files, new MemoryFs(own));
   const { notes, ...packedWorkload } = packWorkload(workload, files);
   onWarnings?.([...whole.board.notes, ...notes].filter(({ severity }) => severity !== "note"));
 
-  const images = Object.fromEntries(SOCS.map(({ image }) => [image, packPrebuilt(image)]));
+  const images = Object.fromEntries(socs.map(({ image }) => [image, packPrebuilt(image)]));
   const policy = board.policy === undefined ? whole.board.policy : namedPolicy(board.policy);
   const policies = [whole.board.policy ?? [], policy ?? []].flat();
   const isCompiled = policies.some(({ name }) => isPolicyPath(name));
@@ -55,13 +57,12 @@ export async function packKit(
   };
 }
 
-function packageFiles(): Record<string, string> {
+function packageFiles(socs: readonly Soc[]): Record<string, string> {
   const sources = readdirSync(`${packageRoot}/devicetree`, { recursive: true, encoding: "utf8" })
     .filter((name) => /\.\w+$/.test(name))
     .map((name) => `devicetree/${withForwardSlashes(name)}`);
-  const boards = [...BUILT_IN_BOARDS].map(([name, folder]) => `boards/${folder}/${name}.dts`);
   return Object.fromEntries(
-    [...sources, ...boards, PARSED_BINDINGS].map((path) => [
+    [...sources, ...builtInBoards(socs).values(), PARSED_BINDINGS].map((path) => [
       `${PACKAGE}/${path}`,
       readFileSync(`${packageRoot}/${path}`, "base64"),
     ]),

@@ -1,5 +1,6 @@
+import { builtInBoards } from "../../host/board/socs.js";
 import { describe, expect, test } from "vitest";
-import { BUILT_IN_BOARDS } from "../../boards/index.js";
+import { SOCS } from "../../boards/index.js";
 import { randomFrom } from "../../host/common/random.js";
 import { EnergyBound } from "../../host/compare/bound.js";
 import { floorsOf, NO_OFF_TABLE_STATES } from "../../host/compare/floors.js";
@@ -164,7 +165,7 @@ describe("no run is below it, but by the work that it left undone", () => {
   const MEASURED =
     "&pstate_0 { power-microwatt = <90000>; idle-power-microwatt = <9000>; }; &pstate_3 { idle-power-microwatt = <100>; };";
   const cases = [
-    ...[...BUILT_IN_BOARDS.keys()].map((name) => [name, name]),
+    ...[...builtInBoards(SOCS).keys()].map((name) => [name, name]),
     ["a Linux board", `${root}/examples/vendor-board.dts`],
     ["a measured microcontroller", `${root}/examples/racing.dts`],
     ["a partly measured OMAP3", "beagleboard", MEASURED],

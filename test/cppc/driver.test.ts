@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { ENTRIES } from "../../host/board/cppc/description.js";
+import { ENTRIES } from "../../boards/cppc/description.js";
 import { execute } from "../../host/console/console.js";
 import { toSettings } from "../../host/run/options.js";
 import { compileFixture, MS, openBoard } from "../support/machine.js";

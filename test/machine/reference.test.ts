@@ -1,3 +1,4 @@
+import { SOCS } from "../../boards/index.js";
 import { describe, expect, test } from "vitest";
 import { createSimulation, loadBoard, portBoard } from "../../host/index.js";
 import { diskFiles } from "../../host/node/files.js";
@@ -77,7 +78,7 @@ describe.each(WHAT_IFS)("an overlay that %s", (_, overlay) => {
 test("the panel, which holds the board merged with its overlays, gives the figures of run", async () => {
   const [path, whatIf] = [boardWith(), overlays(WHAT_IFS[0][1])];
   const workload = { nameOrPath: "steady", duration: "100ms" };
-  const panel = new PanelBackend(await packKit({ nameOrPath: path, ...whatIf }, workload, diskFiles));
+  const panel = new PanelBackend(SOCS, await packKit(SOCS, { nameOrPath: path, ...whatIf }, workload, diskFiles));
   while (!panel.look({ overNs: 0 }).ending) panel.advance(50e6);
   const { energy, work, heat } = (
     await createSimulation(loadBoard(path, whatIf), { workload: "steady", duration: "100ms" })

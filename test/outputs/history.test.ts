@@ -1,5 +1,6 @@
+import { builtInBoards } from "../../host/board/socs.js";
 import { describe, expect, test } from "vitest";
-import { BUILT_IN_BOARDS } from "../../boards/index.js";
+import { SOCS } from "../../boards/index.js";
 import { createSimulation, loadBoard } from "../../host/index.js";
 import { type History, Recorder, resample } from "../../host/signals/history.js";
 import { root } from "../support/environment.js";
@@ -15,7 +16,7 @@ const overall = ({ tracks, endNs }: History, kind: string) =>
     .map((track) => ({ ...track.signal, values: resample(track, 0, endNs, 2 * endNs, endNs).columns.flat() }));
 
 const CASES = [
-  ...[...BUILT_IN_BOARDS.keys()].map((board) => [board, { workload: "video", duration: "1s" }]),
+  ...[...builtInBoards(SOCS).keys()].map((board) => [board, { workload: "video", duration: "1s" }]),
   ["beagleboard", { workload: "steady", policy: "powersave", duration: "2s" }],
   ["beagleboard", { workload: "ramp", duration: "2s", overlays: [`${root}/examples/heat.overlay`] }],
   ["generic", { workload: `${root}/examples/camera.json`, policy: "powersave", duration: "1s" }],

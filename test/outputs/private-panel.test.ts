@@ -1,3 +1,4 @@
+import { SOCS } from "../../boards/index.js";
 import { basename } from "node:path";
 import { describe, expect, test } from "vitest";
 import { createSimulation, loadBoard } from "../../host/index.js";
@@ -38,14 +39,14 @@ async function expectPrivate(scratch: string, request, workload: string) {
   expect(privateTextIn(decoded)).toEqual([]);
   expect(decoded.includes(basename(scratch))).toBe(false);
 
-  const kit = await packKit(request, { nameOrPath: workload, duration: "100ms" }, diskFiles);
+  const kit = await packKit(SOCS, request, { nameOrPath: workload, duration: "100ms" }, diskFiles);
   const whole = await createSimulation(loadBoard(nameOrPath, options), {
     workload,
     policy,
     bootargs,
     duration: "100ms",
   });
-  const result = finish(new PanelBackend(JSON.parse(JSON.stringify(kit))));
+  const result = finish(new PanelBackend(SOCS, JSON.parse(JSON.stringify(kit))));
   expect(result).toEqual(JSON.parse(JSON.stringify(whole.run())));
   return { decoded, result };
 }
@@ -144,14 +145,14 @@ test("an error that merging would hide stops the page from being made", async ()
   const stray = "/ { opp-tabel { opp-800 { opp-microvolt = <950000>; }; }; };";
   const { at, options } = plant();
   const request = { ...options, nameOrPath: at("board.dts"), overlays: [scratchFile("stray.overlay", stray)] };
-  await expect(packKit(request, { nameOrPath: "audio" }, diskFiles)).rejects.toThrow(/opp-tabel, but no CPU uses it/);
+  await expect(packKit(SOCS, request, { nameOrPath: "audio" }, diskFiles)).rejects.toThrow(/opp-tabel, but no CPU uses it/);
 });
 
 describe("on a page with a reduced board", () => {
   async function open() {
     const { at, options } = plant();
-    const backend = new PanelBackend(
-      await packKit({ nameOrPath: at("board.dts"), ...options }, { nameOrPath: "audio" }, diskFiles),
+    const backend = new PanelBackend(SOCS, 
+      await packKit(SOCS, { nameOrPath: at("board.dts"), ...options }, { nameOrPath: "audio" }, diskFiles),
     );
     const pstates = () => backend.look({ overNs: 0 }).setup.clocks[0].pstates;
     return { backend, pstates, at, options };
@@ -196,8 +197,8 @@ describe("on a page with a reduced board", () => {
   test("a new version of a built-in board's overlay replaces the old one", async () => {
     const withPolicy = (policy: string) => `/ { cpu-freq { compatible = "downclock,cpu-freq"; ${policy} }; };`;
     const overlays = [scratchFile("mine.overlay", withPolicy('policy = "powersave";'))];
-    const backend = new PanelBackend(
-      await packKit({ nameOrPath: "generic", overlays }, { nameOrPath: "audio" }, diskFiles),
+    const backend = new PanelBackend(SOCS, 
+      await packKit(SOCS, { nameOrPath: "generic", overlays }, { nameOrPath: "audio" }, diskFiles),
     );
     const policy = () => JSON.parse(backend.result().text).policy;
     expect(policy()).toBe("powersave");
@@ -212,7 +213,7 @@ describe("on a page with a reduced board", () => {
     );
     const { options } = plant();
     const request = { ...options, nameOrPath: board, overlays: [] };
-    const backend = new PanelBackend(await packKit(request, { nameOrPath: "audio" }, diskFiles));
+    const backend = new PanelBackend(SOCS, await packKit(SOCS, request, { nameOrPath: "audio" }, diskFiles));
     const line =
       diskFiles
         .read(board)

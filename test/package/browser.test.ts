@@ -14,7 +14,7 @@ test("host/machine and host/console bundle for a browser, and give the same resu
       .map((name) => `export * from "./host/${folder}/${name}";`),
   );
   const { outputFiles } = await build({
-    stdin: { contents: `${modules.join("\n")} export * from "./host/workloads/open.ts";`, resolveDir: root },
+    stdin: { contents: `${modules.join("\n")} export * from "./host/workloads/open.ts"; export * from "./boards/index.ts";`, resolveDir: root },
     bundle: true,
     platform: "browser",
     format: "iife",
@@ -22,7 +22,7 @@ test("host/machine and host/console bundle for a browser, and give the same resu
     write: false,
   });
   const page = `${outputFiles[0].text}
-    const opened = new downclock.BoardLoader(files, root).open("beagleboard");
+    const opened = new downclock.BoardLoader(files, root, downclock.SOCS).open("beagleboard");
     const plan = downclock.openWorkload("video", files).plan(opened.board, undefined, {});
     const machine = new downclock.Machine({ ...opened, plan, image: { module: new WebAssembly.Module(wasm) } });
     machine.run();

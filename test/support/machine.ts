@@ -22,7 +22,7 @@ export const US = 1e3;
 /** A line of a workload that keeps an OMAP3's CPU out of every state but its shallowest. */
 export const IN_C1_ONLY = "actions: [{ at: 0s, do: qos add shallow cpu-latency 160us }]";
 
-const loader = new BoardLoader(diskFiles, root);
+const loader = new BoardLoader(diskFiles, root, SOCS);
 
 export const openBoard = (name = "beagleboard", overlay?: string) =>
   loader.open(name, { overlays: overlay ? [scratchFile("test.overlay", overlay)] : [] });

@@ -1,3 +1,4 @@
+import { SOCS } from "../../boards/index.js";
 import { readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { describe, expect, test } from "vitest";
@@ -7,9 +8,9 @@ import { packKit } from "../../host/ui/pack.js";
 import { PanelBackend } from "../../host/ui/worker/backend.js";
 import { refusal, scratchFile, scratchFolder } from "../support/files.js";
 
-const usual = await packKit({ nameOrPath: "beagleboard" }, { nameOrPath: "video" }, diskFiles);
+const usual = await packKit(SOCS, { nameOrPath: "beagleboard" }, { nameOrPath: "video" }, diskFiles);
 const open = (board = {}, workload = {}) =>
-  new PanelBackend({ ...usual, board: { ...usual.board, ...board }, workload: { ...usual.workload, ...workload } });
+  new PanelBackend(SOCS, { ...usual, board: { ...usual.board, ...board }, workload: { ...usual.workload, ...workload } });
 
 const look = (backend: PanelBackend, registers = {}) =>
   backend.look({ overNs: 0, registers: { text: "", ...registers } });
@@ -224,9 +225,9 @@ test("a board in a source tree gets its includes from that tree", async () => {
   });
   writeFileSync(`${tree}/scene.yaml`, `trace: ${tree}/load.csv`);
   const board = { nameOrPath: `${tree}/arch/arm/boot/dts/mine.dts` };
-  const kit = await packKit(board, { nameOrPath: `${tree}/scene.yaml` }, diskFiles);
+  const kit = await packKit(SOCS, board, { nameOrPath: `${tree}/scene.yaml` }, diskFiles);
   expect(kit.board.nameOrPath).toBe("mine.dts");
-  expect(look(new PanelBackend(kit)).setup.description).toContain("from the tree");
+  expect(look(new PanelBackend(SOCS, kit)).setup.description).toContain("from the tree");
 });
 
 test("a kit names no folder above its files", async () => {
@@ -236,12 +237,12 @@ test("a kit names no folder above its files", async () => {
     "elsewhere/load.csv": "time (s),cpu0\n0,10\n1,50\n",
   });
   const board = { nameOrPath: `${tree}/home/board/mine.dts`, includeDirs: [`${tree}/elsewhere`, `${tree}/home`] };
-  const kit = await packKit(board, { nameOrPath: `${tree}/elsewhere/load.csv` }, diskFiles);
+  const kit = await packKit(SOCS, board, { nameOrPath: `${tree}/elsewhere/load.csv` }, diskFiles);
   expect(kit).toMatchObject({
     board: { nameOrPath: "mine.dts" },
     workload: { nameOrPath: "load.csv" },
   });
-  expect(look(new PanelBackend(kit)).setup.description).toBe("through -I");
+  expect(look(new PanelBackend(SOCS, kit)).setup.description).toBe("through -I");
 });
 
 test("a policy in a file goes in compiled, without its folder, and its fault names its line", async () => {
@@ -255,10 +256,10 @@ test("a policy in a file goes in compiled, without its folder, and its fault nam
     "}",
   ];
   const policy = scratchFile("brittle.ts", source.join("\n"));
-  const kit = await packKit({ nameOrPath: "generic", policy }, { nameOrPath: "audio" }, diskFiles);
+  const kit = await packKit(SOCS, { nameOrPath: "generic", policy }, { nameOrPath: "audio" }, diskFiles);
   const wasm = Buffer.from(kit.images.compiled.wasm, "base64").toString("latin1").replaceAll("\0", "");
   expect((JSON.stringify(kit) + wasm).includes(basename(dirname(policy)))).toBe(false);
-  const backend = new PanelBackend(kit);
+  const backend = new PanelBackend(SOCS, kit);
   run(backend, "1s");
   expect(look(backend).ending.lines.join("\n")).toMatch(/firmware-fault.* brittle\.ts:4:/s);
 }, 120_000);

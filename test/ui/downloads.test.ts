@@ -1,5 +1,6 @@
 // A download may reach hardware, so it passes the same checks as an overlay of `port`.
 
+import { SOCS } from "../../boards/index.js";
 import { expect, test } from "vitest";
 import { loadBoard } from "../../host/index.js";
 import { diskFiles } from "../../host/node/files.js";
@@ -8,7 +9,7 @@ import { PanelBackend } from "../../host/ui/worker/backend.js";
 import { file, linuxBoard, mhzOf, opp, overlay, thresholdsOf } from "../porting/support.js";
 import { refusal, scratchFile } from "../support/files.js";
 
-const open = async (board) => new PanelBackend(await packKit(board, { nameOrPath: "steady" }, diskFiles));
+const open = async (board) => new PanelBackend(SOCS, await packKit(SOCS, board, { nameOrPath: "steady" }, diskFiles));
 const draft = (...thresholds: number[]) => ({ clock: 0, thresholds: thresholds.map(String) });
 
 test("thresholds that check rejects can be tried, but not downloaded or saved", async () => {
@@ -41,7 +42,7 @@ test("the panel runs the best speed bin, and a download has only what is safe on
 
 test("a saved session keeps the options that fit its recording", async () => {
   const workload = { nameOrPath: scratchFile("load.csv", "time (s),load (%)\n0,40\n1,0\n"), startFreq: "250MHz" };
-  const backend = new PanelBackend(await packKit({ nameOrPath: "beagleboard" }, workload, diskFiles));
+  const backend = new PanelBackend(SOCS, await packKit(SOCS, { nameOrPath: "beagleboard" }, workload, diskFiles));
   backend.perform("load 10");
   backend.perform("save session.yaml");
   expect(backend.look({ overNs: 0 }).downloads[0].text).toContain('\nstart-freq: "250MHz"\n');

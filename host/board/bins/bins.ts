@@ -2,7 +2,7 @@
 
 import { InputError } from "../../common/diagnostic.js";
 import { formatHex } from "../../common/units.js";
-import { once } from "../once.js";
+import { memoize } from "../../common/memoize.js";
 import { groupsOf } from "../read/opp.js";
 import type { Entry, Point, Table, Voltage } from "../read/table.js";
 
@@ -34,7 +34,7 @@ function namesIn(entries: readonly Entry[]): string[] {
   return [...new Set(entries.flatMap(({ voltages }) => voltages.flatMap(({ bin }) => bin ?? [])))];
 }
 
-export const voltageNamesOf = once(({ entries }: Table): string[] => namesIn(entries));
+export const voltageNamesOf = memoize(({ entries }: Table): string[] => namesIn(entries));
 
 export function isBinned(table: Table): boolean {
   return table.isSpeedGraded === true || hasMasks(table) || voltageNamesOf(table).length > 0;
@@ -72,7 +72,7 @@ export function levelsOf({ entries }: Table): number {
 }
 
 /** Returns every speed bin that the table supports. A table without speed bins yields a single bin. */
-export const binsOf = once((table: Table): Bin[] => {
+export const binsOf = memoize((table: Table): Bin[] => {
   if (!table.isSpeedGraded) return masksOf(table).flatMap((masks) => binsWithMasks(table, masks));
   return [...new Set(table.entries.map(({ hz }) => hz))].map((topHz) => ({ masks: [], topHz }));
 });
@@ -99,7 +99,7 @@ function covers(name: string | undefined, entries: readonly Entry[]): boolean {
 }
 
 /** The names that give a voltage for every entry of some part's masks. */
-const completeNamesOf = once((table: Table): ReadonlySet<string> => {
+const completeNamesOf = memoize((table: Table): ReadonlySet<string> => {
   const byMasks = masksOf(table).map((masks) => entriesWithVoltages(table, masks));
   return new Set(byMasks.flatMap((entries) => namesIn(entries).filter((name) => covers(name, entries))));
 });
@@ -129,7 +129,7 @@ function isEnabledBy(masks: readonly number[], { supportedHardware }: Entry): bo
 }
 
 /** Returns the masks of each bin. If there are many bins, masks that enable the same entries are listed once. */
-const masksOf = once((table: Table): number[][] => {
+const masksOf = memoize((table: Table): number[][] => {
   const all = hasMasks(table) ? allMasksOf(table) : [[]];
   if (all.length <= BITS.length) return all;
   const enabledBy = (masks: number[]): string => table.entries.map((one) => Number(isEnabledBy(masks, one))).join("");

@@ -1,4 +1,4 @@
-import { isAslNote } from "../cppc/asl-note.js";
+import { isAslNote } from "../asl-note.js";
 import { readCpuFreq } from "../read/cpu-freq.js";
 import { explainEmptyTable, explainNoTable } from "../read/no-table.js";
 import type { Reader } from "../read/reader.js";
@@ -50,7 +50,7 @@ function checkPresence(reader: Reader, domains: readonly Domain[]): void {
   }
   if (empty.length === domains.length) findings.skip(TABLE_RULES, "the board has no table");
   else if (domains.every(({ table }) => table.kind !== "performance-states")) {
-    const subject = domains.some(({ table }) => table.kind === "cppc") ? "CPPC has" : "operating points have";
-    findings.skip(THRESHOLD_RULES, `${subject} no thresholds; \`downclock port\` derives them`);
+    const source = domains.find(({ table }) => table.derivation)?.table.derivation?.source ?? "operating points";
+    findings.skip(THRESHOLD_RULES, `${source} have no thresholds; \`downclock port\` derives them`);
   }
 }

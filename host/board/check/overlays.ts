@@ -11,9 +11,9 @@ import { Reader } from "../read/reader.js";
 import { khzOf, type Point } from "../read/table.js";
 import { type PartsDomain, readTables, type Tables } from "../tables.js";
 
-/** The nodes of the root that Downclock reads, besides the tables and regulators that the CPUs name. */
+/** The nodes of the root that Downclock reads, besides the SoCs' own, and the tables and regulators that CPUs name. */
 const READ_NODES =
-  /^\/(cpus|performance-states[^/]*|cpu-freq|heat|thermal-zones|chosen|power-management|power-states|idle-states|psci|cppc|sst)(\/|$)/;
+  /^\/(cpus|performance-states[^/]*|cpu-freq|heat|thermal-zones|chosen|power-states|idle-states|psci)(\/|$)/;
 
 const ENTRY_PROPERTIES = ["opp-hz", "opp-microvolt", "load-threshold", "voltage-microvolt", "turbo-mode"];
 
@@ -38,12 +38,13 @@ export function checkOverlays(reader: Reader, tables: Tables): void {
   }
 }
 
-function checkUnapplied({ tree, findings }: Reader, { domains, linux }: Tables): void {
+function checkUnapplied({ tree, findings, source }: Reader, { domains, linux }: Tables): void {
   if (tree.unapplied.length === 0) return;
   const caps = [...tree.nodes()].filter(({ compatible }) => compatible.includes(THERMAL_CAP));
   const named = [...domains, ...linux].flatMap(({ table, regulator }) => [table.node, regulator?.node ?? []].flat());
+  const roots = [...named, ...caps].map(({ path }) => path).concat(source.socs.flatMap(({ nodes = [] }) => nodes));
   const isRead = (path: string): boolean =>
-    READ_NODES.test(path) || [...named, ...caps].some((node) => `${path}/`.startsWith(`${node.path}/`));
+    READ_NODES.test(path) || roots.some((root) => `${path}/`.startsWith(`${root}/`));
   for (const { paths, warning, hasNoTarget } of tree.unapplied) {
     const { place, message, remedy } = warning;
     if (hasNoTarget) {

@@ -97,7 +97,7 @@ function checkCompatible({ findings }: Reader, { kind, node, entries }: Table): 
 
 function checkTableSpelling({ findings, bindings }: Reader, { table, regulator }: PartsDomain): void {
   if (regulator) checkSpelling(findings, regulator.node, REGULATOR);
-  if (table.kind === "operating-points" || table.kind === "cppc") return;
+  if (table.kind === "operating-points" || table.kind === "derived") return;
   const isLinux = table.kind === "operating-points-v2";
   checkSpelling(findings, table.node, isLinux ? OPP_TABLE : PSTATE_TABLE);
   for (const node of table.node.children) {

@@ -1,6 +1,6 @@
 import type { Node } from "../../devicetree/index.js";
 import type { IdleDomain, IdleHierarchy, IdleLevel, ListedIdleState } from "../idle-hierarchy.js";
-import { once } from "../once.js";
+import { memoize } from "../../common/memoize.js";
 import {
   type IdleState,
   isPlainWfi,
@@ -35,7 +35,7 @@ export interface LevelNodes {
 }
 
 /** Returns undefined if no CPU's power domains list an idle state. Domains without a usable state are skipped. */
-export const readLevelNodes = once((reader: Reader): LevelNodes | undefined => {
+export const readLevelNodes = memoize((reader: Reader): LevelNodes | undefined => {
   const chains = reader.cpus.map((cpu) => domainsAbove(reader, cpu));
   if (!chains.flat().some((node) => node.property("domain-idle-states"))) return undefined;
   const domains = new Map<Node, LevelNode>();
@@ -89,7 +89,7 @@ export function enabledParentStates(reader: Reader, { states, parent }: LevelNod
   });
 }
 
-export const readIdleHierarchy = once((reader: Reader): IdleHierarchy | undefined => {
+export const readIdleHierarchy = memoize((reader: Reader): IdleHierarchy | undefined => {
   const nodes = readLevelNodes(reader);
   if (!nodes) return undefined;
   const describe = (level: LevelNode, name: string, listed: ListedIdleState[]): IdleLevel => ({

@@ -1,5 +1,6 @@
 import { InputError } from "../../common/diagnostic.js";
 import type { Bindings, Devicetree, Node } from "../../devicetree/index.js";
+import type { Soc } from "../../soc/soc.js";
 import { Findings } from "../findings.js";
 
 /** A merged tree, and the bindings that it is read with. */
@@ -7,6 +8,10 @@ export interface BoardSource {
   readonly name: string;
   readonly tree: Devicetree;
   readonly bindings: Bindings;
+  /** The SoC that the root's `compatible` selects. */
+  readonly soc: Soc;
+  /** Every known SoC. */
+  readonly socs: readonly Soc[];
   /** Reads one of the package's own devicetree files, for SoC defaults that a board omits. */
   readOwn(path: string): Devicetree;
   /** Returns the board without its overlays. Returns this board if it has no overlays or is incomplete without them. */

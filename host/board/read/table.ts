@@ -35,8 +35,8 @@ export interface Point extends Entry {
 }
 
 export interface Table {
-  readonly kind: "performance-states" | "operating-points-v2" | "operating-points" | "cppc";
-  /** For `operating-points` and CPPC, the CPU. */
+  readonly kind: "performance-states" | "operating-points-v2" | "operating-points" | "derived";
+  /** For `operating-points` and a derived table, the CPU. */
   readonly node: Node;
   /** Zephyr's p-states are in node order. Linux's operating points are sorted fastest first. */
   readonly entries: readonly Entry[];
@@ -44,6 +44,21 @@ export interface Table {
   readonly latencyNs: number;
   /** A fuse gives the part's top frequency, and no mask or name in the table says which entries that allows. */
   readonly isSpeedGraded?: boolean;
+  readonly derivation?: Derivation;
+}
+
+/** Where a table comes from, if a SoC has derived it from its own nodes. */
+export interface Derivation {
+  /** A plural noun that names those nodes in messages, such as "clock dividers". */
+  readonly source: string;
+  /** Throws an InputError if the frequencies rest on an assumption. `reason` says what needs the real ones. */
+  requireFrequencies(reason: string): void;
+}
+
+/** One CPU's table. CPUs with equal keys are one domain. */
+export interface CpuTable {
+  readonly key: string;
+  readonly table: Table;
 }
 
 /** CPUs that change p-state together. */

@@ -1,6 +1,6 @@
 // The CPU properties of `pepc pstates`, and the sysfs files that hold them.
 
-import { hzOf } from "../../board/cppc/description.js";
+import { hzOf } from "../../../boards/cppc/description.js";
 import type { Machine } from "../../machine/machine.js";
 import { cppcCpuOf, UNSUPPORTED } from "../sysfs/cppc.js";
 import { sysfsOf } from "../sysfs/root.js";

@@ -1,6 +1,6 @@
 // The files that Linux adds on a CPPC machine. Each read makes the firmware read a register, and takes simulated time.
 
-import { type CppcCpu, ENTRIES, type EntryName, hzOf } from "../../board/cppc/description.js";
+import { type CppcCpu, ENTRIES, type EntryName, hzOf } from "../../../boards/cppc/description.js";
 import type { CppcEntries } from "../../firmware/cppc-entries.js";
 import { errnoName } from "../../firmware/firmware.js";
 import { commonTunable, type FrequencyControl } from "../../machine/frequency.js";

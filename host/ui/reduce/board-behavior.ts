@@ -1,12 +1,11 @@
 // What the panel does with a board, in a form that can be compared. A reduced board must behave as the user's does.
 
 import type { Board } from "../../board/board.js";
-import { describeBoard } from "../../board/describe.js";
 import type { BoardSource } from "../../board/read/reader.js";
 import { RULES } from "../../board/rules.js";
 import { usedBootargs } from "../../board/used-bootargs.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
-import { onSoc } from "../../machine/board.js";
+import { describeOnSoc } from "../../machine/board.js";
 import { checkSource } from "../../machine/check.js";
 import { heatOverlay, safeThresholdsOverlay, thresholdsOverlay } from "../worker/edits.js";
 import { withoutFolder } from "./pruned-tree.js";
@@ -21,7 +20,7 @@ export interface BoardBehavior {
 
 /** Throws an InputError if the board cannot run. */
 export function behaviorOf(source: BoardSource, bin: string | undefined): BoardBehavior {
-  const { board, soc } = onSoc(describeBoard(source, { bin }));
+  const { board, soc } = describeOnSoc(source, { bin });
   const unedited = { source, board, bin };
   const diagnostics: Diagnostic[] = [...board.notes, ...checkSource(source, bin).findings.all];
   const isEssential = ({ severity, place }: Diagnostic): boolean =>

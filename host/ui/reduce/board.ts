@@ -3,7 +3,7 @@
 // What the readers look up by name is kept. Every other part is removed on trial, and comes back only if the board then
 // behaves differently. That covers readers that search the tree or list a node's properties.
 
-import { once } from "../../board/once.js";
+import { memoize } from "../../common/memoize.js";
 import { type BoardSource, Reader } from "../../board/read/reader.js";
 import { InputError, unlessRejected } from "../../common/diagnostic.js";
 import { nameOf } from "../../common/files.js";
@@ -79,7 +79,7 @@ function usedParts(source: BoardSource, reads: TreeReads): Set<TreePart> {
   const nodes = new Set([...new Reader(source).cpus, ...reads.nodes]);
   const namesRead = (node: Node): string[] =>
     node.properties.flatMap((one) => (reads.properties.has(one) ? one.name : []));
-  const readBelow = once((parent: Node) => new Set(parent.children.flatMap(namesRead)));
+  const readBelow = memoize((parent: Node) => new Set(parent.children.flatMap(namesRead)));
   for (const node of nodes) {
     for (let above: Node | undefined = node; above; above = above.parent) used.add(above);
     for (const property of node.properties) {

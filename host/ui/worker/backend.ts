@@ -1,4 +1,5 @@
-import { BUILT_IN_BOARDS } from "../../../boards/index.js";
+import type { Soc } from "../../soc/soc.js";
+import { builtInBoards } from "../../board/socs.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import { nameOf } from "../../common/files.js";
 import { formatTime } from "../../common/units.js";
@@ -55,7 +56,7 @@ const QOS_EXAMPLES: Record<QosUnit, string> = {
 export class PanelBackend {
   private readonly memoryFs: MemoryFs;
   private readonly loading: Loading;
-  private readonly boards = new Choices<BoardChoice>([...BUILT_IN_BOARDS.keys()].map((nameOrPath) => ({ nameOrPath })));
+  private readonly boards: Choices<BoardChoice>;
   private readonly workloads = new Choices<WorkloadChoice>(
     BUILT_IN_WORKLOADS.map(({ name }) => ({ nameOrPath: name })),
   );
@@ -69,10 +70,11 @@ export class PanelBackend {
   private readonly exchanges: Exchange[] = [];
   private readonly downloads: Download[] = [];
 
-  constructor(kit: Kit) {
+  constructor(private readonly socs: readonly Soc[], kit: Kit) {
+    this.boards = new Choices([...builtInBoards(socs).keys()].map((nameOrPath) => ({ nameOrPath })));
     const { files, board, workload } = kit;
     this.memoryFs = new MemoryFs(files);
-    this.loading = new Loading(this.memoryFs, kit);
+    this.loading = new Loading(socs, this.memoryFs, kit);
     this.boot({ ...this.loading.board(board), ...this.loading.workload(workload) }, []);
   }
 
@@ -197,7 +199,7 @@ export class PanelBackend {
     const drop = sortDrop(files);
     const isRead = ({ bytes }: DroppedFile): boolean =>
       loaded.unedited.source.tree.files.some((path) => this.memoryFs.read(path) === bytes);
-    const present = drop.board === undefined ? withReplacedFiles(loaded.board, files) : loaded.board;
+    const present = drop.board === undefined ? withReplacedFiles(this.socs, loaded.board, files) : loaded.board;
     const board = boardAfter(drop, present, files.some(isRead));
     if (!board && drop.workload === undefined) {
       const names = files.map(({ name }) => name).join(", ");

@@ -1,6 +1,6 @@
 // Classifies dropped files as a board, overlays and a workload.
 
-import { isAslPath } from "../../board/cppc/asl-board.js";
+import { isAslPath } from "../../acpi/path.js";
 import { InputError } from "../../common/diagnostic.js";
 import { decodeText } from "../../common/source.js";
 import { isDtb } from "../../devicetree/dtb/read.js";

@@ -1,9 +1,9 @@
 // Turns a choice of board and workload into the setup that a machine boots from.
 
-import { describeBoard } from "../../board/describe.js";
+import type { Soc } from "../../soc/soc.js";
 import type { BoardSource } from "../../board/read/reader.js";
 import { folderOf, nameOf } from "../../common/files.js";
-import { BoardLoader, onSoc, openBoard } from "../../machine/board.js";
+import { BoardLoader, describeOnSoc, openBoard } from "../../machine/board.js";
 import type { MachineSetup } from "../../machine/machine.js";
 import { given, named, toFitOptions, toSettings } from "../../run/options.js";
 import { parseDuration } from "../../workloads/limits.js";
@@ -38,6 +38,7 @@ export class Loading {
   private madeFiles: Record<string, string> = {};
 
   constructor(
+    socs: readonly Soc[],
     private readonly files: MemoryFs,
     private readonly kit: Pick<Kit, "images" | "workloadFiles">,
   ) {
@@ -47,12 +48,12 @@ export class Loading {
       const made = Object.keys(this.madeFiles).filter((path) => folderOf(path) === folder);
       return files.list(folder) ?? (made.length > 0 ? made.map(nameOf) : undefined);
     };
-    this.loader = new BoardLoader({ read, list, resolve: (path) => files.resolve(path) }, PACKAGE);
+    this.loader = new BoardLoader({ read, list, resolve: (path) => files.resolve(path) }, PACKAGE, socs);
   }
 
   board(board: BoardChoice): Pick<Loaded, "board" | "unedited" | "edits"> {
     const source = this.source(board, {});
-    const unedited = { source, board: onSoc(describeBoard(source, { bin: board.bin })).board, bin: board.bin };
+    const unedited = { source, board: describeOnSoc(source, { bin: board.bin }).board, bin: board.bin };
     return { board, unedited, edits: {} };
   }
 

@@ -1,5 +1,6 @@
 // The script of the panel's worker. The first message is the kit. Each later message calls a backend method.
 
+import { SOCS } from "../../../boards/index.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import type { Kit } from "../kit.js";
 import { PanelBackend } from "./backend.js";
@@ -14,7 +15,7 @@ let backend: PanelBackend;
 
 function answer(request: Request): unknown {
   if ("method" in request) return Reflect.apply(backend[request.method], backend, request.values);
-  backend = new PanelBackend(request.kit);
+  backend = new PanelBackend(SOCS, request.kit);
   return undefined;
 }
 

@@ -1,6 +1,7 @@
 // A page holds only the part of the user's board that the simulation uses. Dropped overlays apply to that part.
 
-import { BUILT_IN_BOARDS } from "../../../boards/index.js";
+import type { Soc } from "../../soc/soc.js";
+import { builtInBoards } from "../../board/socs.js";
 import type { BoardSource } from "../../board/read/reader.js";
 import { InputError } from "../../common/diagnostic.js";
 import { nameOf, stemOf } from "../../common/files.js";
@@ -58,12 +59,12 @@ function explainingMissingNodes(read: () => BoardSource): BoardSource {
  * The board to use once `files` have been dropped. A file that is merged into a reduced board cannot be taken out again,
  * so a new version of it can be used only if the drop has every one of the user's files.
  */
-export function withReplacedFiles(board: BoardChoice, files: readonly DroppedFile[]): BoardChoice {
+export function withReplacedFiles(socs: readonly Soc[], board: BoardChoice, files: readonly DroppedFile[]): BoardChoice {
   const { reduced, overlays = [] } = board;
   const replaced = files.find(({ name }) => reduced?.files.includes(hashOf(name)));
   if (!reduced || !replaced) return board;
   const dropped = files.map(({ name }) => hashOf(name));
-  const isWhole = BUILT_IN_BOARDS.has(board.nameOrPath) && reduced.files.every((hash) => dropped.includes(hash));
+  const isWhole = builtInBoards(socs).has(board.nameOrPath) && reduced.files.every((hash) => dropped.includes(hash));
   if (isWhole && !reduced.hadSourceOptions) return { ...board, overlays: overlays.map(nameOf), reduced: undefined };
   throw new InputError(
     `this page holds ${replaced.name} merged into the board, so it cannot replace that file`,

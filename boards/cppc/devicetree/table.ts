@@ -1,15 +1,30 @@
-import type { Node } from "../../devicetree/index.js";
-import type { Table } from "../read/table.js";
-import { type Capabilities, type CppcCpu, hzOf } from "./description.js";
+import type { Node } from "../../../host/devicetree/index.js";
+import { readCppc } from "./read.js";
+import { requireCppcFrequencies } from "./require-frequencies.js";
+import type { Reader } from "../../../host/board/read/reader.js";
+import type { CpuTable, Derivation, Table } from "../../../host/board/read/table.js";
+import { type Capabilities, type CppcCpu, hzOf } from "../description.js";
 
 /** The most steps from lowest to nominal perf. More would leave too little room between whole-percent thresholds. */
 const MAX_STEPS = 15;
+
+/** Returns undefined if the board has no usable /cppc node. */
+export function readCppcTables(reader: Reader): CpuTable[] | undefined {
+  const derivation: Derivation = {
+    source: "CPPC capabilities",
+    requireFrequencies: (reason) => requireCppcFrequencies(reader, reason),
+  };
+  return readCppc(reader)?.cpus.map((cpu, index) => ({
+    key: cpu.domainKey,
+    table: { ...tableOf(cpu, reader.cpus[index] as Node), derivation },
+  }));
+}
 
 /**
  * CPPC's scale is continuous, but a policy needs p-states. The table has CPPC's four named levels, and round steps
  * between them.
  */
-export function tableOf({ capabilities, registers, place }: CppcCpu, node: Node): Table {
+function tableOf({ capabilities, registers, place }: CppcCpu, node: Node): Table {
   const entries = levelsOf(capabilities).map((perf) => ({
     name: `perf ${perf}`,
     node,
@@ -21,7 +36,7 @@ export function tableOf({ capabilities, registers, place }: CppcCpu, node: Node)
   const mailbox = registers["desired-perf"]?.subspace;
   const spacingUs = mailbox?.commandsPerMinute ? Math.ceil(60e6 / mailbox.commandsPerMinute) : 0;
   const latencyUs = mailbox ? Math.max(mailbox.latencyUs, mailbox.turnaroundUs, spacingUs) : 0;
-  return { kind: "cppc", node, entries, latencyNs: latencyUs * 1000 };
+  return { kind: "derived", node, entries, latencyNs: latencyUs * 1000 };
 }
 
 function levelsOf({ highest, nominal, lowestNonlinear, lowest }: Capabilities): number[] {

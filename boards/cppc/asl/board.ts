@@ -1,12 +1,8 @@
-import { readAsl, readPcct } from "../../acpi/index.js";
-import { type Files, folderOf, joinPath, stemOf } from "../../common/files.js";
-import { type Devicetree, type ReadOptions, readDevicetree } from "../../devicetree/index.js";
-import { asAslNote } from "./asl-note.js";
+import { readAsl, readPcct } from "../../../host/acpi/index.js";
+import { type Files, folderOf, joinPath, stemOf } from "../../../host/common/files.js";
+import { type Devicetree, type ReadOptions, readDevicetree } from "../../../host/devicetree/index.js";
+import { asAslNote } from "../../../host/board/asl-note.js";
 import { translateAsl } from "./from-asl.js";
-
-export function isAslPath(path: string): boolean {
-  return /\.[ad]sl$/i.test(path);
-}
 
 /** Reads a real machine's ASL as the devicetree of a CPPC board. Also reads a PCCT in the same folder, if present. */
 export function readAslBoard(path: string, options: ReadOptions): Devicetree {

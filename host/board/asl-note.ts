@@ -1,4 +1,4 @@
-import type { Diagnostic } from "../../common/diagnostic.js";
+import type { Diagnostic } from "../common/diagnostic.js";
 
 /** Marks a tree's warning as being about the ACPI tables that it came from, and not about devicetree. */
 export const asAslNote = (note: Diagnostic): Diagnostic & { readonly isAboutAsl: true } => ({

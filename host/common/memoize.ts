@@ -1,5 +1,5 @@
 /** Memoizes `compute` by its first argument. The other arguments are used only on the first call for each key. */
-export function once<Key extends object, Rest extends unknown[], Value>(
+export function memoize<Key extends object, Rest extends unknown[], Value>(
   compute: (key: Key, ...rest: Rest) => Value,
 ): (key: Key, ...rest: Rest) => Value {
   const known = new WeakMap<Key, Value>();

@@ -1,7 +1,7 @@
 // Translates _LPI to the form that Linux boards use: a PSCI power domain for each CPU and each container above it.
 
-import type { Cpu, LpiState, ProcessorNode } from "../../acpi/index.js";
-import type { Diagnostic, Place, Severity } from "../../common/diagnostic.js";
+import type { Cpu, LpiState, ProcessorNode } from "../../../host/acpi/index.js";
+import type { Diagnostic, Place, Severity } from "../../../host/common/diagnostic.js";
 
 const PLAIN_WFI = 0xffff_ffffn;
 

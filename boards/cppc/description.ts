@@ -1,4 +1,4 @@
-import type { Place } from "../../common/diagnostic.js";
+import type { Place } from "../../host/common/diagnostic.js";
 
 /** The entries of a CPU's _CPC, then the register that selects its idle state. The firmware uses the same order. */
 export const ENTRIES = [

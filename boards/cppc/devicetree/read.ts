@@ -1,8 +1,8 @@
-import { InputError } from "../../common/diagnostic.js";
-import type { Node } from "../../devicetree/index.js";
-import { once } from "../once.js";
-import { readIdleStates, shallowestFirst } from "../read/idle-states.js";
-import type { Reader } from "../read/reader.js";
+import { InputError } from "../../../host/common/diagnostic.js";
+import type { Node } from "../../../host/devicetree/index.js";
+import { memoize } from "../../../host/common/memoize.js";
+import { readIdleStates, shallowestFirst } from "../../../host/board/read/idle-states.js";
+import type { Reader } from "../../../host/board/read/reader.js";
 import {
   type Capabilities,
   type Coordination,
@@ -13,7 +13,7 @@ import {
   type EntryName,
   hzOf,
   type Subspace,
-} from "./description.js";
+} from "../description.js";
 import { readRegister, readSubspace } from "./registers.js";
 
 const CPUS = "downclock,cppc-cpus";
@@ -22,7 +22,7 @@ const MAILBOX = "downclock,pcc-subspace";
 const MAX_PERF = 2 ** 22 - 1;
 
 /** Reads /cppc. Undefined if there is none, or if a finding says why it cannot be used. */
-export const readCppc = once((reader: Reader): CppcDescription | undefined => {
+export const readCppc = memoize((reader: Reader): CppcDescription | undefined => {
   const node = reader.tree.nodeAt("/cppc");
   return node?.enabled ? reader.findings.attempt(() => describe(reader, node)) : undefined;
 });

@@ -1,7 +1,7 @@
-import { InputError } from "../../common/diagnostic.js";
-import { formatHex } from "../../common/units.js";
-import type { Node, Property } from "../../devicetree/index.js";
-import type { CppcRegister, Subspace } from "./description.js";
+import { InputError } from "../../../host/common/diagnostic.js";
+import { formatHex } from "../../../host/common/units.js";
+import type { Node, Property } from "../../../host/devicetree/index.js";
+import type { CppcRegister, Subspace } from "../description.js";
 
 // ACPI's numbers for the address spaces.
 const SYSTEM_MEMORY = 0x00;

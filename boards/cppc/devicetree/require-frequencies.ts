@@ -1,6 +1,6 @@
-import { InputError } from "../../common/diagnostic.js";
-import type { Reader } from "../read/reader.js";
-import { macroOf } from "./from-asl.js";
+import { InputError } from "../../../host/common/diagnostic.js";
+import type { Reader } from "../../../host/board/read/reader.js";
+import { macroOf } from "../asl/from-asl.js";
 import { readCppc } from "./read.js";
 
 /** The capabilities from which the p-states' frequencies follow. */

@@ -1,4 +1,4 @@
-import type { EntryName } from "./description.js";
+import type { EntryName } from "../description.js";
 
 export type Values = Partial<Record<EntryName, number>>;
 

@@ -1,11 +1,11 @@
-import { InputError, type Origin } from "../../common/diagnostic.js";
-import { suggest } from "../../common/suggest.js";
-import type { Bindings, Devicetree, Node } from "../../devicetree/index.js";
-import type { IdleStateDescription, Named, Setting } from "../board.js";
-import { readMeasured } from "../read/measured.js";
-import type { Reader } from "../read/reader.js";
-import type { Fields } from "../records.js";
-import type { OMAP } from "./records.js";
+import { InputError, type Origin } from "../../host/common/diagnostic.js";
+import { suggest } from "../../host/common/suggest.js";
+import type { Bindings, Node } from "../../host/devicetree/index.js";
+import type { IdleStateDescription, Named, Setting } from "../../host/board/board.js";
+import { readMeasured } from "../../host/board/read/measured.js";
+import type { Reader } from "../../host/board/read/reader.js";
+import type { Fields } from "../../host/board/records.js";
+import type { OMAP } from "../../host/board/omap/records.js";
 
 type OmapRecord = Fields<typeof OMAP>;
 
@@ -19,14 +19,8 @@ export interface OmapDescription {
   readonly settings: readonly Setting[];
 }
 
-const PATH = "/power-management";
+export const PM_PATH = "/power-management";
 const NONE = -1;
-
-/** The SoC's default description, for a board that has no /power-management node, such as Linux's boards. */
-const SOC_FILES = [
-  [/^ti,omap34(30|xx)$/, "ti/omap34xx-pm.dtsi"],
-  [/^ti,omap36(30|xx)$/, "ti/omap36xx-pm.dtsi"],
-] as const;
 
 // In the order, or with the values, of the firmware's enums.
 const CONTROLS = ["both", "hardware", "software", "none"];
@@ -34,15 +28,11 @@ const IDLE_MODES = ["force", "no", "smart"];
 const SYSCONFIG_FIELDS = ["midlemode", "sidlemode", "enawakeup", "autoidle"];
 const POWER_STATES = ["off", "ret", "", "on"];
 
-/** Undefined for any other SoC. `readOwn` reads one of the package's own devicetree files. */
-export function readOmap(reader: Reader, readOwn: (path: string) => Devicetree): OmapDescription | undefined {
-  const { tree } = reader;
-  const [file] = tree.root.compatible.flatMap((name) =>
-    SOC_FILES.flatMap(([pattern, path]) => (pattern.test(name) ? path : [])),
-  );
-  if (!file) return undefined;
-  const own = tree.nodeAt(PATH);
-  const node = own ?? (readOwn(file).nodeAt(PATH) as Node);
+/** Reads /power-management. A board without that node, such as one of Linux's, gets the one in `defaultFile`. */
+export function readOmap(reader: Reader, defaultFile: string): OmapDescription {
+  const { tree, source } = reader;
+  const own = tree.nodeAt(PM_PATH);
+  const node = own ?? (source.readOwn(defaultFile).nodeAt(PM_PATH) as Node);
   // Linux enables off mode if the PMIC is configured for idle.
   const hasOffMode = own
     ? own.property("enable-off-mode") !== undefined
@@ -110,7 +100,7 @@ class OmapReader {
     const group = this.root.child(name);
     if (!group) {
       throw new InputError(
-        `${PATH} has no ${name}`,
+        `${PM_PATH} has no ${name}`,
         `#include the SoC's file, such as <ti/omap34xx-pm.dtsi>`,
         at(this.root),
       );

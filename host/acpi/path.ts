@@ -1,0 +1,3 @@
+export function isAslPath(path: string): boolean {
+  return /\.[ad]sl$/i.test(path);
+}
