@@ -14,11 +14,11 @@ const LAYERS = [
   ["host/run"],
   ["host/toolchain"],
   ["host/node"],
+  ["boards"],
   ["host/console", "host/charts"],
   ["host/machine"],
   ["host/signals"],
   ["host/result"],
-  ["boards"],
   ["host/soc"],
   ["host/sim", "host/firmware", "host/workloads"],
   ["host/board"],
@@ -27,7 +27,20 @@ const LAYERS = [
 ];
 
 /** From this row down, everything runs in a browser too. */
-const FIRST_PORTABLE_LAYER = LAYERS.findIndex((row) => row.includes("host/console"));
+const FIRST_PORTABLE_LAYER = LAYERS.findIndex((row) => row.includes("boards"));
+
+/** The files that start a process, a thread or the library. They import the list of SoCs, and pass it down. */
+const ENTRY_POINTS = [
+  "host/index.ts",
+  "host/cli/main.ts",
+  "host/testing/index.ts",
+  "host/tune/worker.ts",
+  "host/stress/worker.ts",
+  "host/ui/index.ts",
+  "host/ui/worker/main.ts",
+  "host/toolchain/prebuild.ts",
+];
+const SOC_LIST = "boards/index.ts";
 
 /** Bottom to top. */
 const OMAP_LAYERS = ["powerdomain", "clockdomain", "hwmod", "omap_device", "prcm", "omap_pm", "point_platform"].map(
@@ -46,13 +59,33 @@ const KNOWS_REGISTERS = /^assembly\/(drivers|omap|kernel)\//;
 
 /**
  * @param {Import} found
- * @returns {string | undefined} why it is not allowed
+ * @returns {string | undefined} the imported file, from the repository's root; undefined for a package
  */
-export function objectionTo(found) {
-  const { from, specifier } = found;
-  const target = specifier.startsWith(".") ? posix.join(posix.dirname(from), specifier) : undefined;
-  if (from.startsWith("assembly/")) return firmwareObjection(from, target);
-  return target ? layerObjection(found, target.replace(/\.js$/, ".ts")) : packageObjection(found);
+export function importedPath({ from, specifier }) {
+  if (!specifier.startsWith(".")) return undefined;
+  return `${posix.join(posix.dirname(from), specifier).replace(/\.js$/, "")}.ts`;
+}
+
+/**
+ * @param {Import} found
+ * @returns {string | undefined} the rule that the import breaks, if any
+ */
+export function whyForbidden(found) {
+  const target = importedPath(found);
+  if (found.from.startsWith("assembly/")) return firmwareObjection(found.from, target?.replace(/\.ts$/, ""));
+  return target ? (socObjection(found, target) ?? layerObjection(found, target)) : packageObjection(found);
+}
+
+/**
+ * @param {Import} found
+ * @param {string} target
+ * @returns {string | undefined}
+ */
+function socObjection({ from }, target) {
+  if (!target.startsWith("boards/")) return undefined;
+  if (target === SOC_LIST)
+    return ENTRY_POINTS.includes(from) ? undefined : "only an entry point imports the list of SoCs";
+  return from.startsWith("host/") ? "the host reaches a SoC only through the Soc interface" : undefined;
 }
 
 /**
@@ -101,6 +134,8 @@ function layerObjection({ from, kind }, target) {
   const [source, destination] = [layerOf(from), layerOf(target)];
   if (!source || !destination) return `${source ? target : from} is in none of the host's layers`;
   if (source.folder === destination.folder) return undefined;
+  // Any layer may call a Soc that is passed down to it, and a SoC's extension plugs into the layers above.
+  if (kind === "type" && (target === "host/soc/soc.ts" || from === "host/soc/extension.ts")) return undefined;
   if (destination.row < source.row) return `${source.folder} lies below ${destination.folder}`;
   if (destination.row === source.row && kind !== "type") return `${source.folder} takes only types from its peers`;
   const loadsCompiler = target === "host/toolchain/compile.ts" && kind === "static";

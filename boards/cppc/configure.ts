@@ -1,11 +1,11 @@
-import type { Reader } from "../../host/board/read/reader.js";
-import { readCppc } from "./devicetree/read.js";
 import type { Board, DomainDescription } from "../../host/board/board.js";
-import { type CppcCpu, type CppcDescription, ENTRIES, hzOf } from "./description.js";
-import { idleRequestsOf } from "./idle-entries.js";
+import type { Reader } from "../../host/board/read/reader.js";
 import { type Diagnostic, InputError, type Place } from "../../host/common/diagnostic.js";
 import { formatHex, formatHz } from "../../host/common/units.js";
 import { cpuBase, IRQ_BASE, THERMAL_BASE, TIMER_BASE } from "../common/model.js";
+import { type CppcCpu, type CppcDescription, ENTRIES, hzOf } from "./description.js";
+import { readCppc } from "./devicetree/read.js";
+import { idleRequestsOf } from "./idle-entries.js";
 import { keyOf, type Spot, slicesOf } from "./layout.js";
 
 export function configureBoard(board: Board, reader: Reader): Board<CppcDescription> {

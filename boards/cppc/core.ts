@@ -1,7 +1,7 @@
-import { type CppcCpu, ENTRIES, type EntryName } from "./description.js";
 import type { Platform } from "../../host/sim/platform.js";
 import { type Cause, Violation } from "../../host/sim/violation.js";
 import { Counters } from "./counters.js";
+import { type CppcCpu, ENTRIES, type EntryName } from "./description.js";
 import type { Cell, Layout } from "./layout.js";
 import type { Client, Mailbox } from "./mailbox.js";
 import { RULES } from "./rules.js";

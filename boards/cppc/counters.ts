@@ -1,7 +1,7 @@
-import { type CppcCpu, hzOf } from "./description.js";
 import type { WakeObserver } from "../../host/sim/cpu.js";
 import type { Platform } from "../../host/sim/platform.js";
 import type { VirtualClock } from "../../host/sim/time.js";
+import { type CppcCpu, hzOf } from "./description.js";
 
 interface Counts {
   readonly reference: number;

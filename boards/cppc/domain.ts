@@ -1,10 +1,10 @@
-import { type CppcCpu, hzOf } from "./description.js";
 import type { FrequencyDomain, Power } from "../../host/sim/frequency-domain.js";
 import type { Platform } from "../../host/sim/platform.js";
 import type { Alarm, VirtualClock } from "../../host/sim/time.js";
 import { Violation } from "../../host/sim/violation.js";
 import type { CpuPower } from "../common/power.js";
 import type { Core, CoreListener } from "./core.js";
+import { type CppcCpu, hzOf } from "./description.js";
 import { RULES } from "./rules.js";
 
 // All assumed.

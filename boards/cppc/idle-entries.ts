@@ -1,6 +1,6 @@
+import type { IdleHierarchy, IdleLevel } from "../../host/board/idle-hierarchy.js";
 import { InputError } from "../../host/common/diagnostic.js";
 import { formatHex } from "../../host/common/units.js";
-import type { IdleHierarchy, IdleLevel } from "../../host/board/idle-hierarchy.js";
 import type { CppcCpu } from "./description.js";
 
 /** The states that an entry value requests. State numbers start at 1; 0 is plain WFI. */

@@ -1,8 +1,8 @@
-import { readAslBoard } from "./asl/board.js";
-import { readCppcTables } from "./devicetree/table.js";
 import { defineSoc } from "../../host/soc/soc.js";
 import { CpuPower, clusterLoads, deepestSleepWatts } from "../common/power.js";
+import { readAslBoard } from "./asl/board.js";
 import { configureBoard } from "./configure.js";
+import { readCppcTables } from "./devicetree/table.js";
 import { CppcModel } from "./model.js";
 
 export const CPPC = defineSoc({

@@ -1,7 +1,7 @@
-import type { CppcRegister } from "./description.js";
 import type { Bus } from "../../host/sim/bus.js";
 import { type Field, type FieldSpec, field, type Register, register, shapeOf } from "../../host/sim/register.js";
 import type { Cause } from "../../host/sim/violation.js";
+import type { CppcRegister } from "./description.js";
 
 export type Spot = Pick<CppcRegister, "address" | "accessBits" | "offset" | "width">;
 

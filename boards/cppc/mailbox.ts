@@ -1,10 +1,10 @@
-import type { Subspace } from "./description.js";
 import { formatHex, formatTime } from "../../host/common/units.js";
 import type { FaultTrigger } from "../../host/sim/faults.js";
 import type { Platform } from "../../host/sim/platform.js";
 import type { Register } from "../../host/sim/register.js";
 import type { Alarm, VirtualClock } from "../../host/sim/time.js";
 import { type Cause, type Rule, Violation } from "../../host/sim/violation.js";
+import type { Subspace } from "./description.js";
 import type { Cell, Layout } from "./layout.js";
 import { RULES } from "./rules.js";
 

@@ -1,6 +1,4 @@
 import type { Board } from "../../host/board/board.js";
-import { type CppcCpu, type CppcDescription, hzOf } from "./description.js";
-import { idleRequestsOf } from "./idle-entries.js";
 import { formatHex } from "../../host/common/units.js";
 import type { IdleState } from "../../host/sim/cpu.js";
 import type { Platform } from "../../host/sim/platform.js";
@@ -8,7 +6,9 @@ import { Violation } from "../../host/sim/violation.js";
 import { CommonModel } from "../common/model.js";
 import { CpuPower } from "../common/power.js";
 import { Core } from "./core.js";
+import { type CppcCpu, type CppcDescription, hzOf } from "./description.js";
 import { controllersOf, type DomainController } from "./domain.js";
+import { idleRequestsOf } from "./idle-entries.js";
 import { keyOf, Layout } from "./layout.js";
 import { Mailbox } from "./mailbox.js";
 import { RULES } from "./rules.js";

@@ -1,8 +1,8 @@
-import type { OmapDescription } from "./devicetree.js";
 import type { Board, PStateDescription } from "../../host/board/board.js";
 import { type Diagnostic, InputError } from "../../host/common/diagnostic.js";
 import { formatHz, formatVolts } from "../../host/common/units.js";
 import { type Chip, freqselFor, microvoltsFor, SYS_CLK_HZ } from "./chips.js";
+import type { OmapDescription } from "./devicetree.js";
 import { microvoltsOf, vselOf } from "./rail.js";
 
 /** The limits that TI's software gives the voltage processor. */

@@ -1,11 +1,11 @@
-import { InputError, type Origin } from "../../host/common/diagnostic.js";
-import { suggest } from "../../host/common/suggest.js";
-import type { Bindings, Node } from "../../host/devicetree/index.js";
 import type { IdleStateDescription, Named, Setting } from "../../host/board/board.js";
+import type { OMAP } from "../../host/board/omap/records.js";
 import { readMeasured } from "../../host/board/read/measured.js";
 import type { Reader } from "../../host/board/read/reader.js";
 import type { Fields } from "../../host/board/records.js";
-import type { OMAP } from "../../host/board/omap/records.js";
+import { InputError, type Origin } from "../../host/common/diagnostic.js";
+import { suggest } from "../../host/common/suggest.js";
+import type { Bindings, Node } from "../../host/devicetree/index.js";
 
 type OmapRecord = Fields<typeof OMAP>;
 

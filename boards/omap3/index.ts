@@ -1,8 +1,8 @@
-import { type OmapDescription, PM_PATH, readOmap } from "./devicetree.js";
 import { defineSoc, type Soc } from "../../host/soc/soc.js";
 import { cStates } from "./c-states.js";
 import { CHIP_3430, CHIP_3630, type Chip, microvoltsFor } from "./chips.js";
 import { configureBoard } from "./configure.js";
+import { type OmapDescription, PM_PATH, readOmap } from "./devicetree.js";
 import { Omap3Model } from "./model.js";
 import { deepestSleepWatts, mpuOnlyPower } from "./power.js";
 import { microvoltsOf, vselOf } from "./rail.js";
@@ -34,6 +34,16 @@ function omap3({ chip, variant, compatible, pmFile, boards }: Family): Soc<OmapD
 }
 
 export const OMAP3430 = omap3({
-chip: CHIP_3430, variant: 3430, compatible: ["ti,omap3430", "ti,omap34xx"], pmFile: "ti/omap34xx-pm.dtsi", boards: { "beagleboard": "boards/omap3/beagleboard.dts" } });
+  chip: CHIP_3430,
+  variant: 3430,
+  compatible: ["ti,omap3430", "ti,omap34xx"],
+  pmFile: "ti/omap34xx-pm.dtsi",
+  boards: { beagleboard: "boards/omap3/beagleboard.dts" },
+});
 export const OMAP3630 = omap3({
-chip: CHIP_3630, variant: 3630, compatible: ["ti,omap3630", "ti,omap36xx"], pmFile: "ti/omap36xx-pm.dtsi", boards: { "beagleboard-xm": "boards/omap3/beagleboard-xm.dts" } });
+  chip: CHIP_3630,
+  variant: 3630,
+  compatible: ["ti,omap3630", "ti,omap36xx"],
+  pmFile: "ti/omap36xx-pm.dtsi",
+  boards: { "beagleboard-xm": "boards/omap3/beagleboard-xm.dts" },
+});

@@ -1,10 +1,10 @@
-import type { Reader } from "../../host/board/read/reader.js";
-import { readSst, type SstDescription } from "./devicetree.js";
 import type { Board } from "../../host/board/board.js";
-import type { CppcCpu, CppcDescription } from "../cppc/description.js";
+import type { Reader } from "../../host/board/read/reader.js";
 import { InputError } from "../../host/common/diagnostic.js";
 import { formatHex } from "../../host/common/units.js";
 import { configureBoard as configureCppcBoard } from "../cppc/configure.js";
+import type { CppcCpu, CppcDescription } from "../cppc/description.js";
+import { readSst, type SstDescription } from "./devicetree.js";
 import { CORES, coreBase, HZ_PER_RATIO, LEVELS, P0, PM, PN, TDP_MILLIWATTS } from "./part.js";
 
 const REMEDY = "start from boards/sst/sst.dts, and leave that as it is";

@@ -1,5 +1,5 @@
-import { InputError, type Origin } from "../../host/common/diagnostic.js";
 import type { Reader } from "../../host/board/read/reader.js";
+import { InputError, type Origin } from "../../host/common/diagnostic.js";
 
 const COMPATIBLE = "downclock,sst-die";
 

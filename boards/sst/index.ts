@@ -1,8 +1,8 @@
-import { SST_PATH } from "./devicetree.js";
-import { readCppcTables } from "../cppc/devicetree/table.js";
 import { defineSoc } from "../../host/soc/soc.js";
 import { clusterLoads } from "../common/power.js";
+import { readCppcTables } from "../cppc/devicetree/table.js";
 import { configureBoard } from "./configure.js";
+import { SST_PATH } from "./devicetree.js";
 import { SstModel } from "./model.js";
 import { UNCORE_RATIOS } from "./part.js";
 import { SstCpuPower, uncoreMilliwatts } from "./power.js";

@@ -1,8 +1,8 @@
-import type { Diagnostic, Origin } from "../common/diagnostic.js";
 import type { CppcDescription } from "../../boards/cppc/description.js";
-import type { SstDescription } from "../../boards/sst/devicetree.js";
-import type { IdleHierarchy } from "./idle-hierarchy.js";
 import type { OmapDescription } from "../../boards/omap3/devicetree.js";
+import type { SstDescription } from "../../boards/sst/devicetree.js";
+import type { Diagnostic, Origin } from "../common/diagnostic.js";
+import type { IdleHierarchy } from "./idle-hierarchy.js";
 
 export interface PStateDescription {
   readonly hz: number;

@@ -199,12 +199,13 @@ function runCleanly(machine: Machine): void {
 
 /** Runs the workload again on the built image, whose result must equal the full firmware's. */
 function tryFirmware(module: WebAssembly.Module, recorder: Recorder, buildConfig: BuildConfig, whole: Machine): Trial {
-  const { board, soc, plan } = whole.setup;
+  const { board, soc, socs, plan } = whole.setup;
   const built = new Machine({
     soc,
+    socs,
     plan,
     parseActions,
-    ...builtSetup({ board, soc }, module, buildConfig, { watcher: recorder }),
+    ...builtSetup({ board, soc, socs }, module, buildConfig, { watcher: recorder }),
   });
   built.run();
   const expected = new Map(Object.entries(whole.result()));

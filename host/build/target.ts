@@ -1,7 +1,7 @@
 // The requirements that each target of `build` places on the board.
 
-import type { Setting } from "../board/board.js";
 import { isAslPath } from "../acpi/path.js";
+import type { Setting } from "../board/board.js";
 import { InputError } from "../common/diagnostic.js";
 import { resolveSetting } from "../firmware/tunables.js";
 import type { BoardOnSoc } from "../machine/board.js";

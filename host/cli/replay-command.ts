@@ -1,8 +1,8 @@
 // The `downclock run` command that replays a file from `save` or `stress`.
 
-import { builtInBoards } from "../board/socs.js";
 import { basename, dirname, isAbsolute } from "node:path";
 import { SOCS } from "../../boards/index.js";
+import { builtInBoards } from "../board/socs.js";
 import { usedBootargs } from "../board/used-bootargs.js";
 import { quoted } from "../console/session.js";
 import { LEFT_OUT, withoutMacroValue } from "../console/shareable-arguments.js";

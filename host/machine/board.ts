@@ -1,8 +1,8 @@
 import { isAslPath } from "../acpi/path.js";
-import { builtInBoards, findSoc } from "../board/socs.js";
 import type { Board } from "../board/board.js";
 import { describeBoard } from "../board/describe.js";
 import { type BoardSource, Reader } from "../board/read/reader.js";
+import { builtInBoards, findSoc } from "../board/socs.js";
 import type { TableChoice } from "../board/tables.js";
 import { unlessRejected, withOrigin } from "../common/diagnostic.js";
 import { type Files, folderOf, joinPath, missingFile, nameOf, stemOf } from "../common/files.js";

@@ -1,6 +1,6 @@
-import { builtInBoards } from "../board/socs.js";
 import { SOCS } from "../../boards/index.js";
 import type { BoardSource } from "../board/read/reader.js";
+import { builtInBoards } from "../board/socs.js";
 import type { TableChoice } from "../board/tables.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { BoardLoader, type BoardOnSoc, type BoardOptions, openBoard } from "../machine/board.js";

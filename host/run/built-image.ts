@@ -118,10 +118,14 @@ function globalValue(exports: WebAssembly.Exports, name: string): number {
   return (exports[name] as WebAssembly.Global | undefined)?.value ?? 0;
 }
 
-export function builtBootTable({ board, soc }: BoardOnSoc, buildConfig: BuildConfig): Uint8Array {
+export function builtBootTable(opened: BoardOnSoc, buildConfig: BuildConfig): Uint8Array {
   const use = { maxTasks: buildConfig.maxTasks, isWatched: buildConfig.tracksUtilization === true };
-  return buildBootTable({ board: boardFor(board, buildConfig), soc }, buildConfig.catalog, choiceOf(buildConfig), use)
-    .bytes;
+  return buildBootTable(
+    { ...opened, board: boardFor(opened.board, buildConfig) },
+    buildConfig.catalog,
+    choiceOf(buildConfig),
+    use,
+  ).bytes;
 }
 
 export function hardwareOf({ board, soc }: BoardOnSoc): number {

@@ -1,18 +1,23 @@
 // The entry point of `downclock ui`. The command loads it on first use.
 
+import { SOCS } from "../../boards/index.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import type { Files } from "../common/files.js";
-import type { WorkloadChoice } from "./kit.js";
-import type { BoardRequest } from "./pack-board.js";
-import { SOCS } from "../../boards/index.js";
 import { readBundle, wrapPage } from "../report/pages/html.js";
+import type { WorkloadChoice } from "./kit.js";
 import { packKit } from "./pack.js";
+import type { BoardRequest } from "./pack-board.js";
 import { PanelBackend } from "./worker/backend.js";
 
 export { servePanel } from "./server.js";
 
 /** Builds the panel as one HTML file. Boots the kit first, and throws an InputError if the panel could not start. */
-export async function panelHtml(board: BoardRequest, workload: WorkloadChoice, files: Files, onWarnings?: (warnings: readonly Diagnostic[]) => void): Promise<string> {
+export async function panelHtml(
+  board: BoardRequest,
+  workload: WorkloadChoice,
+  files: Files,
+  onWarnings?: (warnings: readonly Diagnostic[]) => void,
+): Promise<string> {
   const kit = await packKit(SOCS, board, workload, files, onWarnings);
   new PanelBackend(SOCS, kit);
   const json = JSON.stringify({ script: readBundle("panel-worker.js"), kit });

@@ -1,14 +1,14 @@
 // Gathers a panel's kit: the package's files, and what the simulation uses of the user's board, workload and policy.
 
-import type { Soc } from "../soc/soc.js";
-import { builtInBoards } from "../board/socs.js";
 import { readdirSync, readFileSync } from "node:fs";
+import { builtInBoards } from "../board/socs.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import type { Files } from "../common/files.js";
 import { PARSED_BINDINGS } from "../devicetree/bindings/own.js";
 import { withForwardSlashes } from "../node/files.js";
 import { packageRoot } from "../node/package.js";
 import { imageFor, inImage, namedPolicy } from "../run/policies.js";
+import type { Soc } from "../soc/soc.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
 import type { PolicyImage } from "../toolchain/policy-image.js";
 import { type Kit, PACKAGE, type WorkloadChoice } from "./kit.js";

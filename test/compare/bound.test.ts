@@ -1,6 +1,6 @@
-import { builtInBoards } from "../../host/board/socs.js";
 import { describe, expect, test } from "vitest";
 import { SOCS } from "../../boards/index.js";
+import { builtInBoards } from "../../host/board/socs.js";
 import { randomFrom } from "../../host/common/random.js";
 import { EnergyBound } from "../../host/compare/bound.js";
 import { floorsOf, NO_OFF_TABLE_STATES } from "../../host/compare/floors.js";

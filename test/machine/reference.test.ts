@@ -1,5 +1,5 @@
-import { SOCS } from "../../boards/index.js";
 import { describe, expect, test } from "vitest";
+import { SOCS } from "../../boards/index.js";
 import { createSimulation, loadBoard, portBoard } from "../../host/index.js";
 import { diskFiles } from "../../host/node/files.js";
 import { packKit } from "../../host/ui/pack.js";

@@ -1,6 +1,6 @@
-import { builtInBoards } from "../../host/board/socs.js";
 import { describe, expect, test } from "vitest";
 import { SOCS } from "../../boards/index.js";
+import { builtInBoards } from "../../host/board/socs.js";
 import { createSimulation, loadBoard } from "../../host/index.js";
 import { type History, Recorder, resample } from "../../host/signals/history.js";
 import { root } from "../support/environment.js";

@@ -1,6 +1,6 @@
-import { SOCS } from "../../boards/index.js";
 import { basename } from "node:path";
 import { describe, expect, test } from "vitest";
+import { SOCS } from "../../boards/index.js";
 import { createSimulation, loadBoard } from "../../host/index.js";
 import { diskFiles } from "../../host/node/files.js";
 import { wrapPage } from "../../host/report/pages/html.js";
@@ -145,13 +145,16 @@ test("an error that merging would hide stops the page from being made", async ()
   const stray = "/ { opp-tabel { opp-800 { opp-microvolt = <950000>; }; }; };";
   const { at, options } = plant();
   const request = { ...options, nameOrPath: at("board.dts"), overlays: [scratchFile("stray.overlay", stray)] };
-  await expect(packKit(SOCS, request, { nameOrPath: "audio" }, diskFiles)).rejects.toThrow(/opp-tabel, but no CPU uses it/);
+  await expect(packKit(SOCS, request, { nameOrPath: "audio" }, diskFiles)).rejects.toThrow(
+    /opp-tabel, but no CPU uses it/,
+  );
 });
 
 describe("on a page with a reduced board", () => {
   async function open() {
     const { at, options } = plant();
-    const backend = new PanelBackend(SOCS, 
+    const backend = new PanelBackend(
+      SOCS,
       await packKit(SOCS, { nameOrPath: at("board.dts"), ...options }, { nameOrPath: "audio" }, diskFiles),
     );
     const pstates = () => backend.look({ overNs: 0 }).setup.clocks[0].pstates;
@@ -197,7 +200,8 @@ describe("on a page with a reduced board", () => {
   test("a new version of a built-in board's overlay replaces the old one", async () => {
     const withPolicy = (policy: string) => `/ { cpu-freq { compatible = "downclock,cpu-freq"; ${policy} }; };`;
     const overlays = [scratchFile("mine.overlay", withPolicy('policy = "powersave";'))];
-    const backend = new PanelBackend(SOCS, 
+    const backend = new PanelBackend(
+      SOCS,
       await packKit(SOCS, { nameOrPath: "generic", overlays }, { nameOrPath: "audio" }, diskFiles),
     );
     const policy = () => JSON.parse(backend.result().text).policy;

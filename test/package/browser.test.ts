@@ -14,7 +14,10 @@ test("host/machine and host/console bundle for a browser, and give the same resu
       .map((name) => `export * from "./host/${folder}/${name}";`),
   );
   const { outputFiles } = await build({
-    stdin: { contents: `${modules.join("\n")} export * from "./host/workloads/open.ts"; export * from "./boards/index.ts";`, resolveDir: root },
+    stdin: {
+      contents: `${modules.join("\n")} export * from "./host/workloads/open.ts"; export * from "./boards/index.ts";`,
+      resolveDir: root,
+    },
     bundle: true,
     platform: "browser",
     format: "iife",

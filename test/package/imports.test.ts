@@ -1,9 +1,13 @@
 import { expect, test } from "vitest";
-import { objectionTo } from "../../scripts/import-rules.mjs";
+import { findCycles } from "../../scripts/import-cycles.mjs";
+import { whyForbidden } from "../../scripts/import-rules.mjs";
 
 test.each([
   ["host/sim/bus.ts", "../machine/system.js", "static", /lies below/],
-  ["host/sim/bus.ts", "../../boards/index.js", "type", /lies below/],
+  ["host/run/boards.ts", "../../boards/index.js", "static", /only an entry point/],
+  ["host/run/boards.ts", "../../boards/sst/index.js", "type", /only through the Soc interface/],
+  ["host/index.ts", "../boards/sst/index.js", "static", /only through the Soc interface/],
+  ["host/board/describe.ts", "../soc/soc.js", "static", /lies below/],
   ["host/devicetree/x.ts", "../board/board.js", "type", /lies below/],
   ["host/sim/bus.ts", "../firmware/firmware.js", "static", /only types/],
   ["host/machine/system.ts", "node:fs", "static", /browser/],
@@ -20,14 +24,23 @@ test.each([
   ["assembly/cpu_freq/policies/x.ts", "../governor", "static", /only what a user's can/],
   ["assembly/cpu_freq/policies/x.ts", "./y/part", "static", /and its own folder/],
 ])("%s may not import %s", (from, specifier, kind, reason) => {
-  expect(objectionTo({ from, specifier, kind })).toMatch(reason);
+  expect(whyForbidden({ from, specifier, kind })).toMatch(reason);
 });
 
 test.each([
   ["host/machine/system.ts", "../sim/bus.js", "static"],
+  ["host/index.ts", "../boards/index.js", "static"],
+  ["host/board/describe.ts", "../soc/soc.js", "type"],
   ["host/sim/os/task.ts", "../workloads/workload.js", "type"],
   ["host/run/x.ts", "../toolchain/compile.js", "dynamic"],
   ["assembly/drivers/omap3/dpll.ts", "../../kernel/mmio", "static"],
 ])("%s may import %s", (from, specifier, kind) => {
-  expect(objectionTo({ from, specifier, kind })).toBeUndefined();
+  expect(whyForbidden({ from, specifier, kind })).toBeUndefined();
+});
+
+test("the lint finds a cycle of any length, and does not take a shared import for one", () => {
+  const cyclesIn = (imports) => findCycles(new Map(Object.entries(imports)));
+  expect(cyclesIn({ a: ["b", "c"], b: ["d"], c: ["d"], d: [] })).toEqual([]);
+  expect(cyclesIn({ a: ["b"], b: ["c"], c: ["d"], d: ["b"] })).toEqual([["b", "c", "d", "b"]]);
+  expect(cyclesIn({ a: ["a"] })).toEqual([["a", "a"]]);
 });

@@ -1,7 +1,7 @@
-import { SOCS } from "../../boards/index.js";
 import { readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { describe, expect, test } from "vitest";
+import { SOCS } from "../../boards/index.js";
 import { createSimulation, loadBoard } from "../../host/index.js";
 import { diskFiles } from "../../host/node/files.js";
 import { packKit } from "../../host/ui/pack.js";
@@ -10,7 +10,11 @@ import { refusal, scratchFile, scratchFolder } from "../support/files.js";
 
 const usual = await packKit(SOCS, { nameOrPath: "beagleboard" }, { nameOrPath: "video" }, diskFiles);
 const open = (board = {}, workload = {}) =>
-  new PanelBackend(SOCS, { ...usual, board: { ...usual.board, ...board }, workload: { ...usual.workload, ...workload } });
+  new PanelBackend(SOCS, {
+    ...usual,
+    board: { ...usual.board, ...board },
+    workload: { ...usual.workload, ...workload },
+  });
 
 const look = (backend: PanelBackend, registers = {}) =>
   backend.look({ overNs: 0, registers: { text: "", ...registers } });

@@ -1,7 +1,7 @@
 // A download may reach hardware, so it passes the same checks as an overlay of `port`.
 
-import { SOCS } from "../../boards/index.js";
 import { expect, test } from "vitest";
+import { SOCS } from "../../boards/index.js";
 import { loadBoard } from "../../host/index.js";
 import { diskFiles } from "../../host/node/files.js";
 import { packKit } from "../../host/ui/pack.js";

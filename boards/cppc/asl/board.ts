@@ -1,7 +1,7 @@
 import { readAsl, readPcct } from "../../../host/acpi/index.js";
+import { asAslNote } from "../../../host/board/asl-note.js";
 import { type Files, folderOf, joinPath, stemOf } from "../../../host/common/files.js";
 import { type Devicetree, type ReadOptions, readDevicetree } from "../../../host/devicetree/index.js";
-import { asAslNote } from "../../../host/board/asl-note.js";
 import { translateAsl } from "./from-asl.js";
 
 /** Reads a real machine's ASL as the devicetree of a CPPC board. Also reads a PCCT in the same folder, if present. */

@@ -1,10 +1,18 @@
 // Translates an ASL file to devicetree source, so that overlays, `port`, `check` and `dt dump` need no ACPI support.
 // Each generated line records its origin, so that errors point to the ASL.
 
-import type { AcpiProcessors, Cpc, CpcEntryName, Cpu, PccSubspace, Register, Unreadable } from "../../../host/acpi/index.js";
+import type {
+  AcpiProcessors,
+  Cpc,
+  CpcEntryName,
+  Cpu,
+  PccSubspace,
+  Register,
+  Unreadable,
+} from "../../../host/acpi/index.js";
 import { type Diagnostic, InputError, type Place } from "../../../host/common/diagnostic.js";
-import { assume, DEFAULT_VALUES, type Values } from "./assumed.js";
 import type { EntryName } from "../description.js";
+import { assume, DEFAULT_VALUES, type Values } from "./assumed.js";
 import { LpiTranslator } from "./from-lpi.js";
 
 const NAMES: Partial<Record<CpcEntryName, EntryName>> = {

@@ -1,8 +1,8 @@
-import { InputError } from "../../../host/common/diagnostic.js";
-import type { Node } from "../../../host/devicetree/index.js";
-import { memoize } from "../../../host/common/memoize.js";
 import { readIdleStates, shallowestFirst } from "../../../host/board/read/idle-states.js";
 import type { Reader } from "../../../host/board/read/reader.js";
+import { InputError } from "../../../host/common/diagnostic.js";
+import { memoize } from "../../../host/common/memoize.js";
+import type { Node } from "../../../host/devicetree/index.js";
 import {
   type Capabilities,
   type Coordination,

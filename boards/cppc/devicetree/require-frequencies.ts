@@ -1,5 +1,5 @@
-import { InputError } from "../../../host/common/diagnostic.js";
 import type { Reader } from "../../../host/board/read/reader.js";
+import { InputError } from "../../../host/common/diagnostic.js";
 import { macroOf } from "../asl/from-asl.js";
 import { readCppc } from "./read.js";
 

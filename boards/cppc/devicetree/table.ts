@@ -1,9 +1,9 @@
-import type { Node } from "../../../host/devicetree/index.js";
-import { readCppc } from "./read.js";
-import { requireCppcFrequencies } from "./require-frequencies.js";
 import type { Reader } from "../../../host/board/read/reader.js";
 import type { CpuTable, Derivation, Table } from "../../../host/board/read/table.js";
+import type { Node } from "../../../host/devicetree/index.js";
 import { type Capabilities, type CppcCpu, hzOf } from "../description.js";
+import { readCppc } from "./read.js";
+import { requireCppcFrequencies } from "./require-frequencies.js";
 
 /** The most steps from lowest to nominal perf. More would leave too little room between whole-percent thresholds. */
 const MAX_STEPS = 15;

@@ -1,8 +1,8 @@
 // Speed bins: a part's fuses decide which entries of a table it may use, and at which voltage.
 
 import { InputError } from "../../common/diagnostic.js";
-import { formatHex } from "../../common/units.js";
 import { memoize } from "../../common/memoize.js";
+import { formatHex } from "../../common/units.js";
 import { groupsOf } from "../read/opp.js";
 import type { Entry, Point, Table, Voltage } from "../read/table.js";
 

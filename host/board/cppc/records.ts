@@ -1,5 +1,5 @@
-import type { Fields } from "../records.js";
 import { type CppcDescription, type CppcRegister, ENTRIES } from "../../../boards/cppc/description.js";
+import type { Fields } from "../records.js";
 
 const REGISTER = {
   name: "CppcRegisterRecord",

@@ -1,5 +1,5 @@
-import type { Node } from "../../devicetree/index.js";
 import { memoize } from "../../common/memoize.js";
+import type { Node } from "../../devicetree/index.js";
 import { readOppPairs, readOppTable } from "./opp.js";
 import { readPStates } from "./pstates.js";
 import type { Reader } from "./reader.js";

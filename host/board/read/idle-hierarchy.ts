@@ -1,6 +1,6 @@
+import { memoize } from "../../common/memoize.js";
 import type { Node } from "../../devicetree/index.js";
 import type { IdleDomain, IdleHierarchy, IdleLevel, ListedIdleState } from "../idle-hierarchy.js";
-import { memoize } from "../../common/memoize.js";
 import {
   type IdleState,
   isPlainWfi,

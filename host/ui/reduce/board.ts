@@ -3,10 +3,10 @@
 // What the readers look up by name is kept. Every other part is removed on trial, and comes back only if the board then
 // behaves differently. That covers readers that search the tree or list a node's properties.
 
-import { memoize } from "../../common/memoize.js";
 import { type BoardSource, Reader } from "../../board/read/reader.js";
 import { InputError, unlessRejected } from "../../common/diagnostic.js";
 import { nameOf } from "../../common/files.js";
+import { memoize } from "../../common/memoize.js";
 import { shareableNotes } from "../../common/shareable.js";
 import { PHANDLE_PROPERTIES } from "../../devicetree/draft/resolve.js";
 import type { Devicetree, Node } from "../../devicetree/index.js";

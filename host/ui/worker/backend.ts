@@ -1,4 +1,3 @@
-import type { Soc } from "../../soc/soc.js";
 import { builtInBoards } from "../../board/socs.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import { nameOf } from "../../common/files.js";
@@ -13,6 +12,7 @@ import { checkSource } from "../../machine/check.js";
 import { type QosUnit, targetsOf } from "../../machine/targets.js";
 import { formatCpus } from "../../port/source-text.js";
 import { toWorkloadKeys } from "../../run/options.js";
+import type { Soc } from "../../soc/soc.js";
 import { tablesOf } from "../../tune/space.js";
 import { BUILT_IN_WORKLOADS } from "../../workloads/built-in.js";
 import { asFile, type BoardChoice, type Kit, type WorkloadChoice } from "../kit.js";
@@ -70,7 +70,10 @@ export class PanelBackend {
   private readonly exchanges: Exchange[] = [];
   private readonly downloads: Download[] = [];
 
-  constructor(private readonly socs: readonly Soc[], kit: Kit) {
+  constructor(
+    private readonly socs: readonly Soc[],
+    kit: Kit,
+  ) {
     this.boards = new Choices([...builtInBoards(socs).keys()].map((nameOrPath) => ({ nameOrPath })));
     const { files, board, workload } = kit;
     this.memoryFs = new MemoryFs(files);

@@ -1,11 +1,11 @@
 // Turns a choice of board and workload into the setup that a machine boots from.
 
-import type { Soc } from "../../soc/soc.js";
 import type { BoardSource } from "../../board/read/reader.js";
 import { folderOf, nameOf } from "../../common/files.js";
 import { BoardLoader, describeOnSoc, openBoard } from "../../machine/board.js";
 import type { MachineSetup } from "../../machine/machine.js";
 import { given, named, toFitOptions, toSettings } from "../../run/options.js";
+import type { Soc } from "../../soc/soc.js";
 import { parseDuration } from "../../workloads/limits.js";
 import { openWorkload } from "../../workloads/open.js";
 import type { Workload } from "../../workloads/workload.js";

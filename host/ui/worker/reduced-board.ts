@@ -1,11 +1,11 @@
 // A page holds only the part of the user's board that the simulation uses. Dropped overlays apply to that part.
 
-import type { Soc } from "../../soc/soc.js";
-import { builtInBoards } from "../../board/socs.js";
 import type { BoardSource } from "../../board/read/reader.js";
+import { builtInBoards } from "../../board/socs.js";
 import { InputError } from "../../common/diagnostic.js";
 import { nameOf, stemOf } from "../../common/files.js";
 import { decodeText } from "../../common/source.js";
+import type { Soc } from "../../soc/soc.js";
 import { type BoardChoice, hashOf, type ReducedBoard } from "../kit.js";
 import type { DroppedFile } from "../view.js";
 
@@ -59,7 +59,11 @@ function explainingMissingNodes(read: () => BoardSource): BoardSource {
  * The board to use once `files` have been dropped. A file that is merged into a reduced board cannot be taken out again,
  * so a new version of it can be used only if the drop has every one of the user's files.
  */
-export function withReplacedFiles(socs: readonly Soc[], board: BoardChoice, files: readonly DroppedFile[]): BoardChoice {
+export function withReplacedFiles(
+  socs: readonly Soc[],
+  board: BoardChoice,
+  files: readonly DroppedFile[],
+): BoardChoice {
   const { reduced, overlays = [] } = board;
   const replaced = files.find(({ name }) => reduced?.files.includes(hashOf(name)));
   if (!reduced || !replaced) return board;
