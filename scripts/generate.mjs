@@ -16,11 +16,8 @@ import { importBundled } from "./build.mjs";
  * work while it is broken.
  */
 const BEFORE_BUILD = ["records", "workload-schema"];
-/**
- * These generators run the built product.
- * @type {string[]}
- */
-const AFTER_BUILD = [];
+/** These generators run the built product. The surface comes last, because it depends on what the docs show. */
+const AFTER_BUILD = ["soc-docs", "reference-docs", "console-docs", "command-docs", "accuracy", "surface"];
 const GENERATORS = [...BEFORE_BUILD, ...AFTER_BUILD];
 
 function ensureBuilt() {
@@ -46,16 +43,18 @@ async function staleFilesOf(name) {
  */
 async function runGenerator(name, isCheck) {
   try {
-    const stale = await staleFilesOf(name);
-    for (const { path, text } of stale) {
-      if (isCheck) console.error(`${path} is stale: run npm run generate -- ${name}`);
-      else {
+    let isUpToDate = true;
+    for (const { path, text, error } of await staleFilesOf(name)) {
+      if (error || isCheck) {
+        console.error(error ? `${path}: ${error}` : `${path} is stale: run npm run generate -- ${name}`);
+        isUpToDate = false;
+      } else {
         mkdirSync(dirname(path), { recursive: true });
         writeFileSync(path, text);
         console.log(`wrote ${path}`);
       }
     }
-    return !isCheck || stale.length === 0;
+    return isUpToDate;
   } catch (error) {
     console.error(`the ${name} generator failed: ${error instanceof Error ? error.message : error}`);
     return false;

@@ -1,14 +1,13 @@
 import { describe, expect, test } from "vitest";
 import { execute } from "../../host/console/console.js";
 import { createSimulation } from "../../host/index.js";
-import { FAULTS, parseFault } from "../../host/workloads/faults.js";
+import { parseFault } from "../../host/workloads/faults.js";
 import { downclock } from "../support/cli.js";
-import { expectGenerated, markdownTable } from "../support/docs.js";
 import { refusal, scratchFile } from "../support/files.js";
 import { MS, WITHOUT_FLOOR } from "../support/machine.js";
 import { BOARDS, BYPASS, faulty, HEAT, logOf } from "./support.js";
 
-const possibleOn = (board: string, overlay?: string) =>
+const _possibleOn = (board: string, overlay?: string) =>
   faulty(board, [], { overlay }).act(({ platform }) => platform.faults.possible);
 
 describe("a SPEC", () => {
@@ -53,26 +52,6 @@ describe("a SPEC", () => {
     expect(message).toBe("bcm4908 has no part that can have the fault pll-dead");
     expect(remedy).toMatch(/^it can have core-dead, core-stuck, .*timer-lost$/);
     expect(place.line).toBe(1);
-  });
-
-  test("docs/faults.md lists each, and where it can be had", async () => {
-    const plain = BOARDS.map((board) => possibleOn(board));
-    const where = (kind) => {
-      const boards = BOARDS.filter((_, index) => plain[index].has(kind));
-      if (kind.startsWith("sensor")) return "any with [heat](heat.md)";
-      return boards.length === BOARDS.length
-        ? "all"
-        : boards.join(", ").replace("beagleboard, beagleboard-xm", "OMAP3");
-    };
-    const rows = Object.entries(FAULTS).map(([kind, { summary, keys, byNs }]) => [
-      `\`${kind}\``,
-      summary,
-      keys.map((key) => (key === "by" ? `by (${byNs / MS} ms)` : key)).join(", "),
-      where(kind),
-    ]);
-    await expectGenerated("docs/faults.md", {
-      faults: markdownTable(["Name", "What happens", "Keys", "Boards"], rows),
-    });
   });
 });
 

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { deflateSync, gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { replayAsRecorded } from "../../bench/accuracy.js";
 import { InputError } from "../../host/common/diagnostic.js";
 import { createSimulation, describeWorkload } from "../../host/index.js";
 import { openWorkload } from "../../host/workloads/open.js";
@@ -10,7 +11,7 @@ import { downclock } from "../support/cli.js";
 import { inCorpus, needsCorpus } from "../support/environment.js";
 import { memoryFiles, refusal, scratchFile } from "../support/files.js";
 import { MS } from "../support/machine.js";
-import { JUNO, open, replayAsRecorded } from "./support.js";
+import { open } from "./support.js";
 
 const switchTo = (name: string, pid: number, fromPid = 0) =>
   `sched_switch: prev_comm=a prev_pid=${fromPid} prev_prio=120 prev_state=S ==> next_comm=${name} next_pid=${pid} next_prio=120`;
@@ -220,24 +221,16 @@ describe("replaying", () => {
     expect([tasks.length, name, jobs.count, jobs.nameOf(1), jobs.nameOf(0)]).toEqual([129, "cpu0", 2, "t-2", "t-1"]);
   });
 
-  const expectOwnBusyTime = ({ result, recordedUs }) => {
-    expect(result.fit).toMatchObject({ cpuMap: [...recordedUs.keys()], scale: 1 });
-    for (const [cpu, us] of recordedUs.entries()) expect(Math.abs(result.cpus[cpu].busyUs / us - 1)).toBeLessThan(0.01);
-  };
-
-  test("a board's own trace, at its recorded frequencies, is as busy as it was, within 1%", () => {
+  test("a board's own trace, at its recorded frequencies, is as busy as it was, within 1%", async () => {
     const lines = Array.from({ length: 100 }, (_, round) => [
       at(10 * round, 0, clock([850, 450, 700][round % 3], 0)),
       at(10 * round + 1, 0, switchTo("work", 5)),
       at(10 * round + 2 + (round % 7), 0, switchTo("swapper/0", 0, 5)),
     ]);
     const path = scratchFile("own.txt", lines.flat().join(""));
-    expectOwnBusyTime(replayAsRecorded(path, [{ cpus: [0], mhz: [850, 700, 450] }]));
-  });
-
-  test("and so is a real Juno's", (context) => {
-    needsCorpus(context);
-    expectOwnBusyTime(replayAsRecorded(inCorpus("traces/ftrace/juno-schedutil-idle-freq.txt"), JUNO));
+    const { result, recordedUs } = await replayAsRecorded({ path, domains: [{ cpus: [0], mhz: [850, 700, 450] }] });
+    expect(result.fit).toMatchObject({ cpuMap: [0], scale: 1 });
+    expect(Math.abs(result.cpus[0].busyUs / recordedUs[0] - 1)).toBeLessThan(0.01);
   });
 });
 

@@ -1,0 +1,85 @@
+// Generates the examples in the docs that show what a command prints.
+
+import { cpSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { RULES } from "../../host/board/rules.js";
+import type { Result } from "../../host/index.js";
+import { codeBlock, markdownTable, page, ruleTable } from "./docs/page.js";
+import type { GeneratedFile } from "./generator.js";
+import { downclock, type Output } from "./product.js";
+
+const MEASURED_MCU = "examples/mcu.dts --overlay examples/mcu-measured.overlay";
+const MAX_COLUMNS = 80;
+
+/** Shows each command, followed by what it prints on the given streams. */
+function transcript(cwd: string, ...commands: [words: string, ...streams: (keyof Output)[]][]): string {
+  const parts = commands.map(([words, ...streams]) => {
+    const output = downclock(words, cwd);
+    return `$ npx downclock ${words}\n${streams.map((stream) => output[stream]).join("")}`.trimEnd();
+  });
+  return codeBlock(parts.join("\n"), "console");
+}
+
+function beforeAndAfterPorting(cwd: string): string {
+  const optionsByLabel = {
+    "Before: 50, 20, 0 every second": "",
+    "The same, with `--set interval=10ms`": " --set interval=10ms",
+    "After: `tuned.overlay`": " --overlay tuned.overlay",
+  };
+  const runs = Object.entries(optionsByLabel).map(([label, options]) => {
+    const { stdout } = downclock(`run ${MEASURED_MCU} -w examples/sensor.yaml --json${options}`, cwd);
+    const result: Result = JSON.parse(stdout);
+    return { label, result, amps: result.energy.meanAmps ?? Number.NaN };
+  });
+  if (runs.at(-1)?.amps !== Math.min(...runs.map(({ amps }) => amps))) {
+    throw new Error("docs/porting.md says that tuned.overlay draws the least current, but it no longer does");
+  }
+  return markdownTable(
+    ["Thresholds", "Mean current", "Transitions", "Deadlines missed"],
+    runs.map(({ label, amps, result: { domains, deadlines } }) => [
+      label,
+      `${(amps * 1000).toFixed(2)} mA`,
+      domains[0]?.transitions ?? 0,
+      `${deadlines.missed} of ${deadlines.total}`,
+    ]),
+  );
+}
+
+/** These commands write files, so they run beside a copy of the examples. */
+function portingPage(): GeneratedFile {
+  const cwd = mkdtempSync(join(tmpdir(), "downclock-docs-"));
+  try {
+    cpSync("examples", `${cwd}/examples`, { recursive: true });
+    const ported = "examples/vendor-board.dts --overlay pstates.overlay";
+    return page("docs/porting.md", {
+      "linux-port": transcript(cwd, ["port examples/vendor-board.dts -o pstates.overlay", "stdout", "stderr"]),
+      "linux-run": transcript(cwd, [`check ${ported}`], [`run ${ported} --workload ramp`, "stdout"]),
+      "mcu-bare": transcript(cwd, ["run examples/mcu.dts --workload examples/sensor.yaml", "stderr"]),
+      "mcu-port": transcript(cwd, [`port ${MEASURED_MCU} --recompute -o tuned.overlay`, "stdout"]),
+      "mcu-table": beforeAndAfterPorting(cwd),
+      "mcu-zephyr": transcript(cwd, [`port ${MEASURED_MCU} --recompute --format zephyr`, "stdout"]),
+    });
+  } finally {
+    rmSync(cwd, { recursive: true, force: true });
+  }
+}
+
+function comparePage(): GeneratedFile {
+  const { stdout } = downclock("compare beagleboard --workload video");
+  const tooWide = stdout.split("\n").find((line) => line.length > MAX_COLUMNS);
+  if (tooWide) throw new Error(`compare prints a line of more than ${MAX_COLUMNS} columns: ${tooWide}`);
+  return page("docs/compare.md", { video: codeBlock(stdout) });
+}
+
+export function generate(): GeneratedFile[] {
+  return [
+    page("README.md", { "npm start": codeBlock(downclock("run beagleboard").stdout) }),
+    page("docs/check.md", {
+      example: transcript(".", [`check ${MEASURED_MCU}`, "stdout"]),
+      rules: ruleTable(Object.entries(RULES).map(([name, summary]) => ({ name, summary }))),
+    }),
+    comparePage(),
+    portingPage(),
+  ];
+}

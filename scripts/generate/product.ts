@@ -1,0 +1,71 @@
+// The ways in which generators run Downclock.
+
+import { spawnSync } from "node:child_process";
+import { SOCS } from "../../boards/index.js";
+import { sysfsOf } from "../../host/console/sysfs/root.js";
+import { type Attribute, entriesOf, type Folder, isFolder } from "../../host/console/sysfs/tree.js";
+import { createSimulation, listBoards } from "../../host/index.js";
+import type { Machine } from "../../host/machine/machine.js";
+import { RECOVERS } from "../../host/machine/recovery.js";
+import { FIRMWARE_FAULT } from "../../host/machine/violations.js";
+import { packageRoot } from "../../host/node/package.js";
+import { machineOf } from "../../host/run/simulation.js";
+import { SHUTDOWN } from "../../host/sim/heat.js";
+import { COMMON_RULES, type Rule } from "../../host/sim/violation.js";
+import type { Soc } from "../../host/soc/soc.js";
+
+/** The names of the built-in SoCs' firmware images. */
+export const IMAGES = [...new Set(SOCS.map(({ image }) => image))];
+
+export interface Output {
+  readonly stdout: string;
+  readonly stderr: string;
+}
+
+/** Runs the built command as a user would. Throws if the command fails. */
+export function downclock(words: string, cwd = packageRoot): Output {
+  const args = [`${packageRoot}/dist/host/cli.cjs`, ...words.split(" ")];
+  const { status, stdout, stderr } = spawnSync(process.execPath, args, { encoding: "utf8", cwd });
+  if (status !== 0) throw new Error(`downclock ${words} exited with status ${status}:\n${stderr}`);
+  return { stdout, stderr };
+}
+
+export async function boot(board: string): Promise<Machine> {
+  return machineOf(await createSimulation(board));
+}
+
+/** Boots every built-in board. The keys are the boards' names. */
+export async function bootAllBoards(): Promise<Map<string, Machine>> {
+  const machines = new Map<string, Machine>();
+  for (const { name } of listBoards()) machines.set(name, await boot(name));
+  return machines;
+}
+
+/** Replaces the index in a name with N, so that cpu0 and cpu1 both become cpuN. */
+export function withoutIndex(name: string): string {
+  return name.replace(/(?<=^(cpu|policy|state|thermal_zone|cooling_device|trip_point_|ACPI\d+:))\d+/, "N");
+}
+
+export interface SysfsFile {
+  readonly folder: string;
+  readonly name: string;
+  readonly attribute: Attribute;
+}
+
+/** Lists all of a board's sysfs files, with N in place of each index. */
+export function sysfsFilesOf(machine: Machine): SysfsFile[] {
+  const filesIn = (path: string, folder: Folder): SysfsFile[] =>
+    entriesOf(folder).flatMap(([indexedName, entry]) => {
+      const name = withoutIndex(indexedName);
+      return isFolder(entry) ? filesIn(`${path}/${name}`, entry) : [{ folder: path, name, attribute: entry }];
+    });
+  return filesIn("", sysfsOf({ machine, isAhead: false }));
+}
+
+export async function rulesOf({ image }: Soc): Promise<Rule[]> {
+  const module: { RULES: Record<string, Rule> } = await import(`../../boards/${image}/rules.ts`);
+  return Object.values(module.RULES);
+}
+
+/** The rules that stop a run on any SoC. */
+export const RULES_OF_EVERY_SOC = [...Object.values(COMMON_RULES), FIRMWARE_FAULT, SHUTDOWN, RECOVERS];

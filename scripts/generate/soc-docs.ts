@@ -1,0 +1,50 @@
+// Generates the tables on each SoC's page, docs/IMAGE.md. A section's name says what it shows, so this file names no SoC:
+//
+//   <!-- generated: rules of BOARD -->
+//   <!-- generated: tunables of BOARD -->              the tunables that its driver adds
+//   <!-- generated: registers of BOARD [REGEXP] -->    those whose names match
+//   <!-- generated: fields of BOARD [REGEXP] -->       the same, with one row for each field
+
+import type { Machine } from "../../host/machine/machine.js";
+import type { Register } from "../../host/sim/register.js";
+import { page, ruleTable, sectionNamesOf, tunableTable } from "./docs/page.js";
+import { fieldTable, registerTable } from "./docs/registers.js";
+import type { GeneratedFile } from "./generator.js";
+import { boot, IMAGES, rulesOf } from "./product.js";
+
+function registersOf(machine: Machine, pattern: string): Register[] {
+  let all: Register[] = [];
+  machine.act(({ platform }) => {
+    all = platform.bus.registers;
+  });
+  return all.filter(({ name }) => new RegExp(pattern).test(name)).sort((a, b) => a.address - b.address);
+}
+
+async function section(name: string): Promise<string> {
+  const [kind, , board = "", pattern = ""] = name.split(" ");
+  const machine = await boot(board);
+  switch (kind) {
+    case "rules":
+      return ruleTable(await rulesOf(machine.setup.soc));
+    case "tunables":
+      // The generic SoC's driver adds none, and a driver's own come last.
+      return tunableTable(machine.catalog.common.slice((await boot("generic")).catalog.common.length));
+    case "registers":
+      return registerTable(registersOf(machine, pattern));
+    case "fields":
+      return fieldTable(registersOf(machine, pattern));
+    default:
+      throw new Error(`the section "${name}" must start with rules, tunables, registers or fields`);
+  }
+}
+
+async function socPage(image: string): Promise<GeneratedFile> {
+  const path = `docs/${image}.md`;
+  const sections: Record<string, string> = {};
+  for (const name of sectionNamesOf(path)) sections[name] = await section(name);
+  return page(path, sections);
+}
+
+export function generate(): Promise<GeneratedFile[]> {
+  return Promise.all(IMAGES.map(socPage));
+}

@@ -1,0 +1,137 @@
+// Lists in test/surface/*.txt the names that the user docs show, and those that stored files use.
+
+import { SOCS } from "../../boards/index.js";
+import { RULES } from "../../host/board/rules.js";
+import { COMMANDS } from "../../host/console/console.js";
+import { catalogOf, type TunableInfo } from "../../host/firmware/catalog.js";
+import { listBoards, listWorkloads } from "../../host/index.js";
+import type { Machine } from "../../host/machine/machine.js";
+import { targetsOf } from "../../host/machine/targets.js";
+import { prebuiltImage } from "../../host/node/images.js";
+import { declarationsOf } from "../../host/toolchain/c/api.js";
+import { entriesOf, INSPECT } from "../../host/toolchain/entries.js";
+import { type GeneratedFile, readText } from "./generator.js";
+import {
+  bootAllBoards,
+  downclock,
+  IMAGES,
+  RULES_OF_EVERY_SOC,
+  rulesOf,
+  sysfsFilesOf,
+  withoutIndex,
+} from "./product.js";
+import { filesIn, matchesIn } from "./surface/files.js";
+import { declaredIn, reexportedBy } from "./surface/firmware-types.js";
+import { ModuleTypes } from "./surface/host-types.js";
+import { documented, pin } from "./surface/pin.js";
+import { devicetreeFacts, workloadFacts } from "./surface/stored-files.js";
+
+const LIBRARY = "host/index.ts";
+const TEST_KIT = "host/testing/index.ts";
+/** These declare the JSON that only a command gives. */
+const REPORTS = ["host/build/text.ts", "host/cli/commands/stress.ts"];
+
+/** Reads the usage and the flags of a command and of its subcommands from their help. */
+function commandLineFacts(words: readonly string[]): string[] {
+  const help = downclock([...words, "--help"].join(" ")).stdout;
+  const command = ["downclock", ...words].join(" ");
+  const usage = help.match(/(?<=^Usage: ).*/) ?? [];
+  const flags = [...help.matchAll(/^ {2}(?:(-\w),? ?)?(--[\w-]+)?( ?[<[]\S+)?/gm)].flatMap(([, short, long, value]) =>
+    [short, long].filter(Boolean).map((flag) => `${command} ${flag}${value ? " VALUE" : ""}`),
+  );
+  const subcommands = help.match(/^Commands:\n.*?\n$/ms)?.[0].match(/(?<=^ {2})(?!help)\w+/gm) ?? [];
+  return [
+    ...usage.map((line) => line.replace(" [options]", "")),
+    ...flags,
+    ...subcommands.flatMap((word) => commandLineFacts([...words, word])),
+  ];
+}
+
+function consoleFacts(): string[] {
+  return COMMANDS.flatMap(({ usage, isAction, details }) => {
+    const [command = ""] = usage.split(/ \[--/);
+    const textWithOptions = usage.includes("OPTION") ? (details?.() ?? []).join(" ") : usage;
+    const options = (textWithOptions.match(/--[\w-]+/g) ?? []).map((option) => `${command} takes ${option}`);
+    return [command, ...(isAction ? [`${command} may be an action`] : []), ...options];
+  });
+}
+
+function sysfsFacts(machine: Machine): string[] {
+  return sysfsFilesOf(machine).flatMap(({ folder, name, attribute }) =>
+    (["read", "write"] as const).filter((mode) => attribute[mode]).map((mode) => `${folder}/${name} ${mode}`),
+  );
+}
+
+function qosTargetFacts(machine: Machine): string[] {
+  return targetsOf(machine.setup.board).map(({ name, unit }) => `${withoutIndex(name)} in ${unit}`);
+}
+
+function policyFacts(image: string): string[] {
+  const tunableFacts = (owner: string, tunables: readonly TunableInfo[]): string[] =>
+    tunables.flatMap(({ name, unit, choices }) => [
+      `${owner}: ${name}${unit ? ` in ${unit}` : ""}`,
+      ...choices.map((choice, value) => `${owner}: ${name} ${value} is ${choice}`),
+    ]);
+  const { policies, common, cpuoff } = catalogOf(prebuiltImage(image));
+  return [
+    ...policies.flatMap(({ name, tunables }) => [name, ...tunableFacts(name, tunables)]),
+    ...tunableFacts("every policy", common),
+    ...tunableFacts("cpuoff", cpuoff),
+  ];
+}
+
+async function otherNames(): Promise<string[]> {
+  const runRules = [...RULES_OF_EVERY_SOC, ...(await Promise.all(SOCS.map(rulesOf))).flat()];
+  const { bin, exports }: { bin: object; exports: object } = JSON.parse(readText("package.json"));
+  return [
+    ...Object.keys(bin).map((name) => `command ${name}`),
+    ...Object.keys(exports).map((path) => `import ${path.replace(".", "downclock")}`),
+    ...listBoards().map(({ name }) => `board ${name}`),
+    ...listWorkloads().map(({ name }) => `workload ${name}`),
+    ...Object.keys(RULES).map((name) => `rule of check ${name}`),
+    ...runRules.map(({ name }) => `rule of a run ${name}`),
+    ...IMAGES.flatMap(entriesOf).map(({ part }) => `part of a build ${part}`),
+    ...matchesIn("host", /(?<=env\.)DOWNCLOCK_\w+|DOWNCLOCK_HISTORY/g).map((name) => `variable ${name}`),
+  ];
+}
+
+/** The firmware's imports, and its calls in C. */
+function firmwareFacts(): string[] {
+  const imports = IMAGES.flatMap((image) => WebAssembly.Module.imports(prebuiltImage(image).module));
+  const headers = [...IMAGES, "entries/policy_only"].map((image) =>
+    declarationsOf(
+      entriesOf(image).filter(({ part }) => part !== INSPECT),
+      filesIn("assembly", /\.ts$/),
+    ),
+  );
+  const templates = ["downclock.h", "port.h"].map((name) => readText(`templates/c/${name}`));
+  return [
+    ...imports.map(({ module, name }) => `imports ${module}.${name}`),
+    ...declaredIn("kernel/env").map((signature) => `imports env.${signature}`),
+    ...[...headers, ...templates].flatMap(
+      (text) => text.match(/^\w.*\);$|(?<=^\t)DOWNCLOCK_\w+ = \w+|^#define \w+(?= \{)/gm) ?? [],
+    ),
+  ];
+}
+
+export async function generate(): Promise<GeneratedFile[]> {
+  const types = new ModuleTypes([LIBRARY, TEST_KIT, ...REPORTS]);
+  const machines = [...(await bootAllBoards()).values()];
+  const factsByFile = {
+    library: documented(types.factsOf(LIBRARY)),
+    testing: documented(types.factsOf(TEST_KIT)),
+    reports: REPORTS.flatMap((path) => types.factsOf(path, /Report$/)),
+    "policy-interface": documented([...reexportedBy("index"), ...declaredIn("kernel/tunable", ["TunableSpec"])]),
+    "command-line": commandLineFacts([]),
+    console: consoleFacts(),
+    sysfs: machines.flatMap(sysfsFacts),
+    "qos-targets": machines.flatMap(qosTargetFacts),
+    workload: workloadFacts(),
+    devicetree: devicetreeFacts(),
+    policies: IMAGES.flatMap(policyFacts),
+    names: await otherNames(),
+    firmware: firmwareFacts(),
+  };
+  const changelog = readText("CHANGELOG.md");
+  return Object.entries(factsByFile).map(([name, facts]) => pin(`test/surface/${name}.txt`, facts, changelog));
+}

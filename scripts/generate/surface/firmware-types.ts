@@ -1,0 +1,56 @@
+// Lists the firmware's declarations as they are written, because TypeScript's checker sees every integer as `number`.
+
+import ts from "typescript";
+import { readText } from "../generator.js";
+import { isPublic } from "./host-types.js";
+
+/** `path` is under assembly/, and has no extension. */
+function statementsOf(path: string): readonly ts.Statement[] {
+  return ts.createSourceFile(path, readText(`assembly/${path}.ts`), ts.ScriptTarget.Latest, true).statements;
+}
+
+function nameOf(node: ts.Node): string | undefined {
+  return ts.getNameOfDeclaration(node as ts.Declaration)?.getText();
+}
+
+function signatureOf(node: ts.Node): string {
+  const isCallable = ts.isFunctionLike(node) && !ts.isGetAccessor(node);
+  const parameters = isCallable
+    ? `(${node.parameters.map(({ type, initializer }) => `${type?.getText()}${initializer ? "?" : ""}`).join(", ")})`
+    : "";
+  const { type } = node as Partial<ts.HasType>;
+  return `${nameOf(node) ?? "constructor"}${parameters}${type ? `: ${type.getText()}` : ""}`;
+}
+
+function factsOf(node: ts.Node): string[] {
+  const name = nameOf(node);
+  if (ts.isEnumDeclaration(node)) return node.members.map((member) => `${name}.${member.getText()}`);
+  if (!ts.isClassDeclaration(node)) return [signatureOf(node)];
+  const fields = node.members.find(ts.isConstructorDeclaration)?.parameters.filter(({ modifiers }) => modifiers) ?? [];
+  // The firmware constructs every object except the policy, so no other constructor is public.
+  const members = node.members.filter((member) => name === "Policy" || !ts.isConstructorDeclaration(member));
+  return [...fields, ...members].filter(isPublic).map((member) => `${name}.${signatureOf(member)}`);
+}
+
+/** Returns the facts about all the declarations in a file under assembly/, or about those in `names`. */
+export function declaredIn(path: string, names?: readonly string[]): string[] {
+  return statementsOf(path)
+    .flatMap<ts.Node>((node) => (ts.isVariableStatement(node) ? node.declarationList.declarations : node))
+    .filter((node) => {
+      const name = nameOf(node);
+      return name !== undefined && (names?.includes(name) ?? true);
+    })
+    .flatMap(factsOf);
+}
+
+/** Returns the facts about everything that a file of `export { … } from` statements exports. */
+export function reexportedBy(path: string): string[] {
+  return statementsOf(path).flatMap((statement) => {
+    const { exportClause, moduleSpecifier } = ts.isExportDeclaration(statement) ? statement : {};
+    if (!exportClause || !ts.isNamedExports(exportClause) || !moduleSpecifier || !ts.isStringLiteral(moduleSpecifier)) {
+      throw new Error(`assembly/${path}.ts may hold only statements of the form export { … } from "…"`);
+    }
+    const names = exportClause.elements.map(({ name }) => name.text);
+    return [...names.map((name) => `${name} is exported`), ...declaredIn(moduleSpecifier.text, names)];
+  });
+}

@@ -1,0 +1,45 @@
+// The limits on the figures in docs/accuracy.md. Regenerating that page does not move them.
+
+import { describe, expect, test } from "vitest";
+import { ACCURACY_CASES, compareFrequencies, replayAsRecorded, sum } from "../../bench/accuracy.js";
+import { needsCorpus } from "../support/environment.js";
+
+/** For each domain of each trace: the largest error in mean frequency, and the smallest overlap of the residencies. */
+const LIMITS = {
+  Juno: [
+    { maxError: 0.39, minOverlap: 0.31 },
+    { maxError: 0.14, minOverlap: 0.8 },
+  ],
+  Phone: [
+    { maxError: 0.09, minOverlap: 0.87 },
+    { maxError: 0.2, minOverlap: 0.33 },
+  ],
+  Laptop: [{ maxError: 0.2, minOverlap: 0.65 }],
+  "Juno, fixed": [
+    { maxError: 0.001, minOverlap: 0.999 },
+    { maxError: 0.001, minOverlap: 0.999 },
+  ],
+};
+
+const errorOf = (simulated: number, recorded: number) => Math.abs(simulated / recorded - 1);
+
+describe.each(ACCURACY_CASES)("a replay of the trace $name", (accuracyCase) => {
+  test("matches the recorded busy time within 0.1% in total and 1% on each CPU", async (context) => {
+    needsCorpus(context);
+    const { result, recordedUs } = await replayAsRecorded(accuracyCase);
+    const replayedUs = result.cpus.map(({ busyUs }) => busyUs);
+    expect(result.fit).toMatchObject({ cpuMap: [...recordedUs.keys()], scale: 1 });
+    expect(errorOf(sum(replayedUs), sum(recordedUs))).toBeLessThan(0.001);
+    for (const [cpu, us] of recordedUs.entries()) expect(errorOf(replayedUs[cpu], us)).toBeLessThan(0.01);
+  });
+
+  test("chooses frequencies within the limits", async (context) => {
+    needsCorpus(context);
+    const comparisons = await compareFrequencies(accuracyCase);
+    for (const [domain, { maxError, minOverlap }] of LIMITS[accuracyCase.name].entries()) {
+      const { recorded, simulated, overlap } = comparisons[domain];
+      expect(errorOf(simulated.meanMhz, recorded.meanMhz)).toBeLessThan(maxError);
+      expect(overlap).toBeGreaterThan(minOverlap);
+    }
+  });
+});
