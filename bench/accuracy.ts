@@ -3,10 +3,11 @@
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { createSimulation, type Result, type Simulation } from "../host/index.js";
+import { loadBoard, type Result } from "../host/index.js";
+import type { Machine } from "../host/machine/machine.js";
 import { diskFiles } from "../host/node/files.js";
 import { packageRoot } from "../host/node/package.js";
-import { machineOf } from "../host/run/simulation.js";
+import { bootSimulation } from "../host/run/simulation.js";
 import type { Recording } from "../host/workloads/recording.js";
 import { readRecording } from "../host/workloads/traces/formats.js";
 import { TextFile } from "../host/workloads/traces/text-file.js";
@@ -107,7 +108,7 @@ function devicetreeOf(domains: readonly RecordedDomain[]): string {
 async function bootReplay(
   { path, domains }: RecordedMachine,
   policy: string,
-): Promise<{ simulation: Simulation; recording: Recording }> {
+): Promise<{ machine: Machine; recording: Recording }> {
   const recording = diskFiles.stream?.(path, (chunks) => readRecording(new TextFile(path, chunks))) as Recording;
   const startFrequencies = recording.cpus.map(({ clock }) => `${clock.hz.at(0)}Hz`);
   const folder = mkdtempSync(join(tmpdir(), "downclock-replay-"));
@@ -115,7 +116,8 @@ async function bootReplay(
     const [board, workload] = [join(folder, "board.dts"), join(folder, "replay.json")];
     writeFileSync(board, devicetreeOf(domains));
     writeFileSync(workload, JSON.stringify({ trace: path, "start-freq": startFrequencies }));
-    return { simulation: await createSimulation(board, { workload, policy }), recording };
+    const { machine } = await bootSimulation(loadBoard(board), { workload, policy });
+    return { machine, recording };
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
@@ -129,7 +131,7 @@ function recordedCpuOf(recording: Recording, { cpus: [first] }: RecordedDomain):
 
 /** Replays a trace, and sets each domain to its recorded frequencies at the recorded times. */
 export async function replayAsRecorded(recorded: RecordedMachine): Promise<{ result: Result; recordedUs: number[] }> {
-  const { simulation, recording } = await bootReplay(recorded, "userspace");
+  const { machine, recording } = await bootReplay(recorded, "userspace");
   const changes = recorded.domains.flatMap((domain, index) => {
     const { clock } = recordedCpuOf(recording, domain);
     return Array.from({ length: clock.length }, (_, step) => ({
@@ -138,14 +140,14 @@ export async function replayAsRecorded(recorded: RecordedMachine): Promise<{ res
       khz: clock.hz.at(step) / 1000,
     }));
   });
-  const machine = machineOf(simulation);
   const frequency = machine.policy.tunables.find(({ name }) => name === "frequency");
   if (!frequency) throw new Error("the userspace policy has no tunable named frequency");
   for (const { atNs, domain, khz } of changes.sort((a, b) => a.atNs - b.atNs)) {
     machine.run(Math.max(0, atNs - machine.result().durationUs * 1000));
     machine.call((entries) => entries.cpuFreqTune(domain, frequency.policy, frequency.index, khz));
   }
-  return { result: simulation.run(), recordedUs: recording.cpus.map(({ busyNs }) => busyNs / 1000) };
+  machine.run();
+  return { result: machine.result(), recordedUs: recording.cpus.map(({ busyNs }) => busyNs / 1000) };
 }
 
 export interface FrequencyUse {
@@ -177,14 +179,16 @@ function frequencyUse({ mhz }: RecordedDomain, timeAt: (hz: number) => number, t
 export async function compareFrequencies(accuracyCase: AccuracyCase): Promise<FrequencyComparison[]> {
   const comparisons: FrequencyComparison[] = [];
   for (const [index, domain] of accuracyCase.domains.entries()) {
-    const { simulation, recording } = await bootReplay(accuracyCase, accuracyCase.policy);
+    const { machine, recording } = await bootReplay(accuracyCase, accuracyCase.policy);
     const { clock, nsByHz } = recordedCpuOf(recording, domain);
     const steps = Array.from({ length: clock.length }, (_, step) => clock.hz.at(step));
     const recordedChanges = steps.filter((hz, step) => step > 0 && hz !== steps[step - 1]).length;
     const recorded = frequencyUse(domain, (hz) => nsByHz.get(hz) ?? 0, recordedChanges);
 
-    machineOf(simulation).run(clock.startNs(0));
-    const [before, after] = [simulation.result().domains[index], simulation.run().domains[index]];
+    machine.run(clock.startNs(0));
+    const before = machine.result().domains[index];
+    machine.run();
+    const after = machine.result().domains[index];
     if (!before || !after) throw new Error(`the board has no domain ${index}`);
     const usAt = ({ residency }: typeof after, hz: number): number => residency.find((at) => at.hz === hz)?.us ?? 0;
     const simulated = frequencyUse(

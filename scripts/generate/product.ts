@@ -4,12 +4,12 @@ import { spawnSync } from "node:child_process";
 import { SOCS } from "../../boards/index.js";
 import { sysfsOf } from "../../host/console/sysfs/root.js";
 import { type Attribute, entriesOf, type Folder, isFolder } from "../../host/console/sysfs/tree.js";
-import { createSimulation, listBoards } from "../../host/index.js";
+import { listBoards, loadBoard } from "../../host/index.js";
 import type { Machine } from "../../host/machine/machine.js";
 import { RECOVERS } from "../../host/machine/recovery.js";
 import { FIRMWARE_FAULT } from "../../host/machine/violations.js";
 import { packageRoot } from "../../host/node/package.js";
-import { machineOf } from "../../host/run/simulation.js";
+import { bootSimulation } from "../../host/run/simulation.js";
 import { SHUTDOWN } from "../../host/sim/heat.js";
 import { COMMON_RULES, type Rule } from "../../host/sim/violation.js";
 import type { Soc } from "../../host/soc/soc.js";
@@ -31,7 +31,7 @@ export function downclock(words: string, cwd = packageRoot): Output {
 }
 
 export async function boot(board: string): Promise<Machine> {
-  return machineOf(await createSimulation(board));
+  return (await bootSimulation(loadBoard(board))).machine;
 }
 
 /** Boots every built-in board. The keys are the boards' names. */

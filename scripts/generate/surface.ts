@@ -98,7 +98,7 @@ async function otherNames(): Promise<string[]> {
 /** The firmware's imports, and its calls in C. */
 function firmwareFacts(): string[] {
   const imports = IMAGES.flatMap((image) => WebAssembly.Module.imports(prebuiltImage(image).module));
-  const headers = [...IMAGES, "entries/policy_only"].map((image) =>
+  const headers = [...IMAGES, "policy_only"].map((image) =>
     declarationsOf(
       entriesOf(image).filter(({ part }) => part !== INSPECT),
       filesIn("assembly", /\.ts$/),
