@@ -144,7 +144,7 @@ export async function replayAsRecorded(recorded: RecordedMachine): Promise<{ res
   if (!frequency) throw new Error("the userspace policy has no tunable named frequency");
   for (const { atNs, domain, khz } of changes.sort((a, b) => a.atNs - b.atNs)) {
     machine.run(Math.max(0, atNs - machine.result().durationUs * 1000));
-    machine.call((entries) => entries.cpuFreqTune(domain, frequency.policy, frequency.index, khz));
+    machine.firmware.call((entries) => entries.cpuFreqTune(domain, frequency.policy, frequency.index, khz));
   }
   machine.run();
   return { result: machine.result(), recordedUs: recording.cpus.map(({ busyNs }) => busyNs / 1000) };

@@ -109,7 +109,7 @@ async function buildInto(
     maxTasks: isPolicyOnly
       ? 0
       : (maxTasks ?? Math.max(MIN_TASKS, TASKS_FOR_EACH_CPU * board.cpus.length, tasksIn(plan, board))),
-    cpuoff: whole.catalog.cpuoff.map((tunable) => whole.tunableValue(tunable)),
+    cpuoff: whole.catalog.cpuoff.map((tunable) => whole.tunables.read(tunable)),
     policy: whole.policy.name,
     set: options.set ?? {},
     // Keep only the boot parameters that are used: images get shared, and the others may hold keys or paths.
@@ -118,7 +118,7 @@ async function buildInto(
   };
   if (!isPolicyOnly) checkTaskCapacity(buildConfig, board, plan);
   const interval = whole.policy.tunables.find(({ name }) => name === "interval");
-  const intervalUs = interval ? whole.tunableValue(interval) : 0;
+  const intervalUs = interval ? whole.tunables.read(interval) : 0;
   const table = builtBootTable(isPolicyOnly ? boardForPolicyOnly(whole) : whole.setup, buildConfig);
 
   const named = [board.policy ?? [], [...otherPolicies, options.policy ?? []].flat().map(namedPolicy)].flat();
@@ -139,8 +139,8 @@ async function buildInto(
     target === "c",
   );
   // Our allocator uses less memory per object than the runtime's, but more to grow an array.
-  const module = tools.instrument(baked, 4 * whole.entries.memory.buffer.byteLength);
-  const atBoot = { board, policy: whole.policy, intervalUs, bootHz: whole.rateOf(0) };
+  const module = tools.instrument(baked, 4 * whole.firmware.entries.memory.buffer.byteLength);
+  const atBoot = { board, policy: whole.policy, intervalUs, bootHz: whole.hardware.rateOf(0) };
   const firstActionUs = Math.min(...(plan.actions ?? []).map(({ atNs }) => atNs / 1000));
   runCleanly(whole);
   const trial: Trial = isPolicyOnly

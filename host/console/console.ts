@@ -1,6 +1,7 @@
 import { InputError, withOrigin } from "../common/diagnostic.js";
 import { nearest, suggest } from "../common/suggest.js";
-import type { Machine, TimedAction } from "../machine/machine.js";
+import type { Machine } from "../machine/machine.js";
+import type { TimedAction } from "../machine/runner.js";
 import type { Command, Context, Handler, PendingRun } from "./command.js";
 import { CPPC } from "./cppc.js";
 import { DEVICE_COMMANDS } from "./devices.js";

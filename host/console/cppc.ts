@@ -15,7 +15,7 @@ export const CPPC: Command = {
     const cpu = parseWhole(text, "the CPU", 0, board.cpus.length - 1);
     const nominal = board.cppc.cpus[cpu]?.capabilities.nominal ?? 0;
     const ask = (call: (entries: CppcEntries) => number, format: (value: number) => string = String): string => {
-      const answer = machine.call((entries) => call(entries as CppcEntries));
+      const answer = machine.firmware.call((entries) => call(entries as CppcEntries));
       if (answer >= 0) return format(answer);
       return errnoName(answer) === "EOPNOTSUPP" ? "<unsupported>" : errnoName(answer);
     };

@@ -19,7 +19,7 @@ const sensor = (verb: "break" | "mend", summary: string): Command => ({
   parse(_, context) {
     const machine = requireHeat(context);
     return () =>
-      void machine.act(({ platform }) => {
+      void machine.runner.act(({ platform }) => {
         (platform.heat as Heat).isSensorBroken = verb === "break";
       });
   },
@@ -33,7 +33,7 @@ export const HEAT_COMMANDS: readonly Command[] = [
     parse(words, context) {
       const millicelsius = checkAmbient(parseQuantity(words.join(" "), TEMPERATURE));
       const machine = requireHeat(context);
-      return () => void machine.setAmbient(millicelsius);
+      return () => void machine.hardware.setAmbient(millicelsius);
     },
   },
   sensor("break", "make the temperature sensor stop answering"),

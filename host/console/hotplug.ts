@@ -67,7 +67,7 @@ export const HOTPLUG_COMMANDS: readonly Command[] = [
         valueOrigin: {},
       };
       resolveSetting(machine.catalog, machine.policy, setting);
-      return () => void machine.tune([setting]);
+      return () => void machine.tunables.apply([setting]);
     },
   },
   {
@@ -77,7 +77,7 @@ export const HOTPLUG_COMMANDS: readonly Command[] = [
       const machine = requireHotplug(context);
       return () =>
         aligned(
-          machine.catalog.cpuoff.map((one) => [one.name, formatValue(one, machine.tunableValue(one)), one.summary]),
+          machine.catalog.cpuoff.map((one) => [one.name, formatValue(one, machine.tunables.read(one)), one.summary]),
         );
     },
   },

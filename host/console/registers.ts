@@ -9,7 +9,7 @@ import { passTime } from "./run.js";
 
 const DEFAULT_WAIT = "10s";
 
-function bitsOf({ registers }: Machine, text: string): Bits {
+function bitsOf({ hardware: { registers } }: Machine, text: string): Bits {
   if (!/^\d/.test(text)) return findBits(registers, text);
   // A boot loader's md reads bare digits as hexadecimal.
   if (/^[\da-f]{8}$/i.test(text)) throw new InputError(`the address ${text} has no 0x`, `write 0x${text}`);
@@ -19,7 +19,7 @@ function bitsOf({ registers }: Machine, text: string): Bits {
 /** Completes block names and unique short names. After a dot, completes a block's registers or a register's fields. */
 function completeName([typed = "", ...others]: readonly string[], { machine }: Context): string[] {
   if (others.length > 0) return [];
-  const { registers } = machine;
+  const { registers } = machine.hardware;
   const owner = typed.slice(0, Math.max(0, typed.lastIndexOf("."))).toUpperCase();
   if (owner === "") {
     const shortNames = registers.map(shortNameOf);
@@ -72,12 +72,12 @@ function watch(machine: Machine, bits: Bits, ns: number): PendingRun {
   const listen = (word: number): void => {
     const before = register.read();
     if (written || (field && field.within(word) === field.within(before))) return;
-    written = [`written at ${formatTime(machine.nowNs, 7)}:`, ...decode({ register }, word, before)];
+    written = [`written at ${formatTime(machine.runner.nowNs, 7)}:`, ...decode({ register }, word, before)];
   };
   const pendingRun = passTime(machine, ns, () => written !== undefined);
   return {
     advance(shouldPause) {
-      const stopListening = machine.watchWrites(register, listen);
+      const stopListening = machine.hardware.watchWrites(register, listen);
       try {
         return pendingRun.advance(shouldPause);
       } finally {
@@ -115,7 +115,7 @@ export const REGISTER_COMMANDS: readonly Command[] = [
       const value = field
         ? parseFieldValue(field, valueText)
         : parseWhole(valueText, "a register's value", 0, 0xffff_ffff);
-      return () => void machine.poke(register.address, field ? withField(register, field, value) : value);
+      return () => void machine.hardware.poke(register.address, field ? withField(register, field, value) : value);
     },
     complete: completeName,
   },

@@ -59,14 +59,14 @@ function describeStretch(before: Result, after: Result): string {
 export function passTime(machine: Machine, ns: number, isOver?: () => boolean): PendingRun {
   const shownLines = machine.result().log.lines.length;
   // Commands take time too, because the CPU has to wake for them. Exclude that time from the report.
-  machine.run(machine.lagNs);
+  machine.run(machine.runner.lagNs);
   const before = machine.result();
-  const endNs = machine.stepEndNs + ns;
+  const endNs = machine.runner.stepEndNs + ns;
   return {
     advance(shouldPause) {
       const shouldStop = isOver && shouldPause ? () => isOver() || shouldPause() : (isOver ?? shouldPause);
-      machine.run(endNs - machine.stepEndNs, shouldStop);
-      return machine.isFinished || machine.stepEndNs >= endNs || isOver?.() === true;
+      machine.run(endNs - machine.runner.stepEndNs, shouldStop);
+      return machine.isFinished || machine.runner.stepEndNs >= endNs || isOver?.() === true;
     },
     report() {
       const after = machine.result();

@@ -38,7 +38,7 @@ export class Session {
   /** Runs one line. Returns its output, or a PendingRun if the command advances time. */
   begin(line: string): string[] | PendingRun {
     const { machine, saver } = this;
-    const { actionCount, isFinished } = machine;
+    const { actionCount, isFinished } = machine.runner;
     const save = saver && ((path: string, mayReplace: boolean) => this.save(saver, path, mayReplace));
     let isDone = false;
     try {
@@ -46,7 +46,7 @@ export class Session {
       isDone = true;
       return begun;
     } finally {
-      if (machine.actionCount > actionCount && !isFinished) this.remember(split(line), isDone);
+      if (machine.runner.actionCount > actionCount && !isFinished) this.remember(split(line), isDone);
     }
   }
 
@@ -55,15 +55,18 @@ export class Session {
     // These commands advance time, so the counted actions were the workload's own.
     if (command.advancesTime || command === SAVE) return;
     const isAction = isDone && command.isAction;
-    this.actions.push({ atNs: this.machine.stepEndNs, text: [...(isAction ? [] : ["try"]), ...words].join(" ") });
+    this.actions.push({
+      atNs: this.machine.runner.stepEndNs,
+      text: [...(isAction ? [] : ["try"]), ...words].join(" "),
+    });
   }
 
   private save(saver: Saver, path: string, mayReplace: boolean): string[] {
     const { machine, actions } = this;
     // An action at the very end of a run is never performed, so the run must continue past the last action.
-    if ((actions.at(-1)?.atNs ?? 0) > machine.stepEndNs - TAIL_NS) machine.run(machine.lagNs + TAIL_NS);
+    if ((actions.at(-1)?.atNs ?? 0) > machine.runner.stepEndNs - TAIL_NS) machine.run(machine.runner.lagNs + TAIL_NS);
     const isStopped = machine.result().violations.length > 0;
-    const durationNs = isStopped ? machine.nowNs + TAIL_NS : machine.stepEndNs;
+    const durationNs = isStopped ? machine.runner.nowNs + TAIL_NS : machine.runner.stepEndNs;
     const base = saver.baseFor(path);
     const replay = saver.replayFor(path);
     const copyFolder = saver.copyFolderFor?.(path);

@@ -42,7 +42,7 @@ export function whyFrequency(machine: Machine): string[] {
       chosenHz === targetHz ? "  no limit changes that" : `  several limits each hold it at ${formatHz(targetHz)}`;
     const hasChosen = entries.inspectDecisionCount(index) !== 0;
     return [
-      `${all.length > 1 ? `domain ${index}` : "the frequency"} is ${formatHz(machine.rateOf(index))}`,
+      `${all.length > 1 ? `domain ${index}` : "the frequency"} is ${formatHz(machine.hardware.rateOf(index))}`,
       hasChosen ? `  ${policy.name} chose ${formatHz(chosenHz)}${load}` : `  ${policy.name} has not chosen yet`,
       ...(policy.name === "vlp" ? responses : []), // Of the built-in policies, only vlp uses these requests.
       ...(limits.length > 0 ? limits : [fallback]),

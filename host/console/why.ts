@@ -37,7 +37,7 @@ function whyIdle(machine: Machine, cpu: number): string[] {
   const isDown = machine.catalog.cpuoff.length > 0 && machine.hotplug.holdersOf(cpu).length > 0;
   if (isDown) return [`cpu${cpu} is ${describeCore(machine, cpu)}`];
   const names = idleStatesOf(board, cpu).map(({ name }) => name);
-  const disabled = names.filter((_, state) => machine.entries.inspectCpuidleDisabled(cpu, state));
+  const disabled = names.filter((_, state) => machine.firmware.entries.inspectCpuidleDisabled(cpu, state));
   const deepestAt = (limitUs: number): string =>
     names[machine.power.entries.inspectDeepestIdle(cpu, limitUs)] ?? "polling";
   const requests = requestsOn(machine, ({ name }) => name === "cpu-latency" || name === `cpu${cpu}`);
@@ -113,7 +113,7 @@ function whyDomain(machine: Machine, domain: number): string[] {
   const { record, powerDomains } = machine.setup.board.omap as NonNullable<Machine["setup"]["board"]["omap"]>;
   const name = powerDomains[domain];
   if (stateWithin(machine, domain, NO_LIMIT) === "ON") return [`${name} is always ON`];
-  const state = STATE_NAMES[machine.peek((record.powerDomains[domain]?.prm ?? 0) + PM_PWSTST) & 3];
+  const state = STATE_NAMES[machine.hardware.peek((record.powerDomains[domain]?.prm ?? 0) + PM_PWSTST) & 3];
   const allowed = allowedState(machine, domain);
   const sleepsWithCpu = [record.mpu, record.neon, record.core].includes(domain);
   return [

@@ -55,7 +55,7 @@ const MAX_WAIT_NS = 1e9;
 const asU32 = (value: number): number => (value === value >>> 0 ? value : 0xffff_ffff);
 
 export function cpuCtrlOf(machine: Machine, domain: number): CpuCtrl {
-  const { entries } = machine;
+  const { entries } = machine.firmware;
   const { domains } = machine.setup.board;
   if (!Number.isInteger(domain) || !domains[domain]) {
     throw new InputError(`there is no frequency domain ${domain}`, `use 0 to ${domains.length - 1}`);
@@ -76,12 +76,12 @@ export function cpuCtrlOf(machine: Machine, domain: number): CpuCtrl {
   const ofLimits = (answer: number): number =>
     checked(answer, "takes no limits", "its platform chooses the speed, and has no registers for bounds");
   const change = (call: (entries: Entries) => number): number => {
-    const answer = machine.call(call);
+    const answer = machine.firmware.call(call);
     return answer < 0 ? answer : settle(machine, domain);
   };
   // A limit is in force even if the clock then fails to follow: the firmware logs that, and tries again.
   const limit = (call: (entries: Entries) => number, ...points: number[]): void => {
-    ofLimits(ofPoints(machine.call(call), ...points));
+    ofLimits(ofPoints(machine.firmware.call(call), ...points));
     settle(machine, domain);
   };
 
@@ -126,7 +126,7 @@ export function cpuCtrlOf(machine: Machine, domain: number): CpuCtrl {
 
 /** Blocks the caller while timers complete a long transition. Returns the transition's outcome. */
 function settle(machine: Machine, domain: number): number {
-  return machine.actOrThrow(({ rtos, platform: { clock }, firmware: { entries } }) => {
+  return machine.runner.actOrThrow(({ rtos, platform: { clock }, firmware: { entries } }) => {
     const giveUpNs = clock.nowNs + MAX_WAIT_NS;
     while (errnoName(entries.cpuCtrlOutcome(domain)) === "EINPROGRESS" && clock.nowNs < giveUpNs) {
       rtos.runUntil(clock.nowNs + POLL_NS);

@@ -1,7 +1,7 @@
 import { InputError } from "../common/diagnostic.js";
 import { errnoName } from "../firmware/firmware.js";
 import type { PowerEntries } from "../firmware/power-entries.js";
-import type { Machine } from "./machine.js";
+import type { FirmwareAccess } from "./firmware-access.js";
 
 /** The only caller that may request a burst after boot. */
 export const OWN_CALLER = "console";
@@ -16,7 +16,7 @@ type Explanations = Readonly<Record<string, () => readonly [cause: string, remed
 export class HotplugControl {
   private readonly callers = [OWN_CALLER];
 
-  constructor(private readonly machine: Machine) {}
+  constructor(private readonly firmware: FirmwareAccess) {}
 
   setOnline(cpu: number, isOnline: boolean): void {
     this.call((entries) => entries.cpuSetOnline(cpu, Number(isOnline)), {
@@ -31,7 +31,7 @@ export class HotplugControl {
 
   /** The reasons that keep the CPU offline. Empty if it is online. */
   holdersOf(cpu: number): string[] {
-    const bits = this.machine.power.entries.inspectHolders(cpu);
+    const bits = (this.firmware.entries as PowerEntries).inspectHolders(cpu);
     return HOLDERS.filter((_, bit) => bits & (1 << bit));
   }
 
@@ -52,11 +52,11 @@ export class HotplugControl {
 
   /** Makes the call and throws on any errno. An errno without an explanation gets the firmware's own message. */
   private call(action: (entries: PowerEntries) => number, explanations: Explanations): void {
-    const errno = this.machine.call((entries) => action(entries as PowerEntries));
+    const errno = this.firmware.call((entries) => action(entries as PowerEntries));
     if (errno >= 0) return;
     const name = errnoName(errno);
     const explain = explanations[name];
-    if (!explain) throw this.machine.refusal(errno);
+    if (!explain) throw this.firmware.errorFor(errno);
     const [cause, remedy] = explain();
     throw new InputError(`${cause} (${name})`, remedy);
   }

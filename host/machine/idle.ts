@@ -1,6 +1,6 @@
 import type { IdleLevel, ListedIdleState } from "../board/idle-hierarchy.js";
 import type { IdleEntries } from "../firmware/power-entries.js";
-import type { Machine } from "./machine.js";
+import type { FirmwareAccess } from "./firmware-access.js";
 
 /** A CPU, or a domain above CPUs. `index` counts within its kind. */
 export interface Level {
@@ -17,15 +17,12 @@ export interface StateStatistics extends Omit<ListedIdleState, "index"> {
 
 /** The firmware's counts for each state at each level of an idle hierarchy. Reading them takes no time on the board. */
 export class IdleStatistics {
-  constructor(
-    private readonly machine: Machine,
-    private readonly nowNs: () => number,
-  ) {}
+  constructor(private readonly firmware: FirmwareAccess) {}
 
   /** The CPUs, then the domains. Empty without a hierarchy, or on a SoC that makes no use of one. */
   get levels(): Level[] {
-    const { entries, setup } = this.machine;
-    const { cpus = [], domains = [] } = ("inspectIdleUsage" in entries && setup.board.idleHierarchy) || {};
+    const { entries, board } = this.firmware;
+    const { cpus = [], domains = [] } = ("inspectIdleUsage" in entries && board.idleHierarchy) || {};
     return [
       ...cpus.map(({ name }, index): Level => ({ name, kind: "cpu", index })),
       ...domains.map(({ name }, index): Level => ({ name, kind: "domain", index })),
@@ -34,10 +31,10 @@ export class IdleStatistics {
 
   /** A level's states in the board's order, including disabled states. */
   statesOf({ kind, index }: Level): StateStatistics[] {
-    const { cpus = [], domains = [] } = this.machine.setup.board.idleHierarchy ?? {};
-    const entries = this.machine.entries as IdleEntries;
+    const { cpus = [], domains = [] } = this.firmware.board.idleHierarchy ?? {};
+    const entries = this.firmware.entries as IdleEntries;
     const level = kind === "cpu" ? index : cpus.length + index;
-    const nowNs = BigInt(Math.round(this.nowNs()));
+    const nowNs = BigInt(Math.round(this.firmware.nowNs));
     return ((kind === "cpu" ? cpus : domains)[index] as IdleLevel).listed.map(({ index: state, ...listed }) => ({
       ...listed,
       isEnabled: state !== undefined,

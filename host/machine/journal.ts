@@ -1,18 +1,25 @@
-import { NO_SOURCE_MAP } from "../firmware/image.js";
+import { type Image, NO_SOURCE_MAP } from "../firmware/image.js";
 import { type StackFrame, sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
 import { Violation } from "../sim/violation.js";
-import type { MachineSetup } from "./machine.js";
+import type { Plan } from "../workloads/workload.js";
+import type { BoardOnSoc } from "./board.js";
 import { System } from "./system.js";
 import { isBoardFailure } from "./violations.js";
 
 /** Every external action on a system, so that the run can be replayed. */
 export type Journal = { readonly atNs: number; readonly action: (system: System) => unknown }[];
 
+/** What is needed to build the same system again. */
+export interface ReplaySetup extends BoardOnSoc {
+  readonly image: Image;
+  readonly plan: Plan;
+}
+
 /**
  * Finds the firmware lines that led to `error`. The faulty access may be long past, and an optimised image
  * reports wrong lines, so this replays the run on the traceable image up to that access or the trap.
  */
-export function replayForStackTrace(setup: MachineSetup, journal: Journal, endNs: number, error: Error): StackFrame[] {
+export function replayForStackTrace(setup: ReplaySetup, journal: Journal, endNs: number, error: Error): StackFrame[] {
   const traceable = setup.image.traceable();
   if (traceable.sourceMap === NO_SOURCE_MAP) return [];
   const replay = new System(setup, traceable, setup.plan);

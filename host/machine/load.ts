@@ -38,7 +38,7 @@ export class LoadJobs implements Jobs {
  * each CPU for this purpose.
  */
 export function setLoad(machine: Machine, cpus: readonly number[], percent: number): void {
-  machine.act((system) => {
+  machine.runner.act((system) => {
     for (const cpu of cpus) setOnSystem(system, cpu, percent);
   });
 }

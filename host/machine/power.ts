@@ -3,7 +3,7 @@ import { InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 import { errnoName } from "../firmware/firmware.js";
 import type { PowerEntries } from "../firmware/power-entries.js";
-import type { Machine } from "./machine.js";
+import type { FirmwareAccess } from "./firmware-access.js";
 import type { Target } from "./targets.js";
 
 export const DEFAULT_VALUE = -1;
@@ -31,8 +31,8 @@ export class PowerControl {
   private readonly requests = new Map<string, { readonly handle: number; readonly target: Target }>();
   private readonly points: Map<string, number>;
 
-  constructor(private readonly machine: Machine) {
-    this.points = new Map(machine.setup.board.omap?.operatingPoints.map(({ name }, handle) => [name, handle]));
+  constructor(private readonly firmware: FirmwareAccess) {
+    this.points = new Map(firmware.board.omap?.operatingPoints.map(({ name }, handle) => [name, handle]));
   }
 
   addRequest(name: string, target: Target, value: number, timeoutUs = 0): void {
@@ -147,7 +147,7 @@ export class PowerControl {
 
   /** The firmware's exports. Use them only for calls that change no state. */
   get entries(): PowerEntries {
-    return this.machine.entries as PowerEntries;
+    return this.firmware.entries as PowerEntries;
   }
 
   private pointHandle(name: string | undefined): number {
@@ -155,14 +155,14 @@ export class PowerControl {
   }
 
   private call(action: (entries: PowerEntries) => number, explanations: Explanations = {}): number {
-    const result = this.machine.call((entries) => action(entries as PowerEntries));
+    const result = this.firmware.call((entries) => action(entries as PowerEntries));
     if (result >= 0) return result;
     const explanation = explanations[errnoName(result)];
-    throw explanation ? new InputError(...explanation) : this.machine.refusal(result);
+    throw explanation ? new InputError(...explanation) : this.firmware.errorFor(result);
   }
 
   private deviceName(device: number): string {
-    return this.machine.setup.board.omap?.devices[device]?.name ?? "the DSP";
+    return this.firmware.board.omap?.devices[device]?.name ?? "the DSP";
   }
 
   /** `owner` is the firmware's Owner. */

@@ -202,7 +202,7 @@ export class SstControl {
   }
 
   private trait(level: number, name: Trait): bigint {
-    return (this.machine.entries as SstEntries).sstDescribeLevel(level, SST_TRAITS.indexOf(name));
+    return (this.machine.firmware.entries as SstEntries).sstDescribeLevel(level, SST_TRAITS.indexOf(name));
   }
 
   private read(name: (typeof SST_SETTINGS)[number], index = 0): number {
@@ -210,15 +210,15 @@ export class SstControl {
   }
 
   private call(action: (entries: SstEntries) => number): number {
-    const answer = this.machine.call((entries) => action(entries as SstEntries));
-    if (answer < 0 && !isInProgress(answer)) throw this.machine.refusal(answer);
+    const answer = this.machine.firmware.call((entries) => action(entries as SstEntries));
+    if (answer < 0 && !isInProgress(answer)) throw this.machine.firmware.errorFor(answer);
     return answer;
   }
 
   /** The calling thread sleeps until the change is over, and the board runs on. The firmware bounds the wait. */
   private change(begin: (entries: SstEntries) => number): void {
     if (!isInProgress(this.call(begin))) return;
-    const errno = this.machine.actOrThrow(({ firmware, platform, rtos }) => {
+    const errno = this.machine.runner.actOrThrow(({ firmware, platform, rtos }) => {
       const { sstOutcome } = firmware.entries as SstEntries;
       while (isInProgress(sstOutcome())) rtos.runUntil(platform.clock.nowNs + POLL_INTERVAL_NS);
       return sstOutcome();

@@ -1,53 +1,69 @@
-// A running board's tunables, over all its domains.
-
 import type { Setting } from "../board/board.js";
-import { CPUOFF, type TunableInfo } from "../firmware/catalog.js";
-import type { Entries } from "../firmware/firmware.js";
+import { CPUOFF, type PolicyInfo, type TunableInfo } from "../firmware/catalog.js";
 import type { PowerEntries } from "../firmware/power-entries.js";
 import { applyTogether, resolveSetting, settingOf } from "../firmware/tunables.js";
 import type { Result } from "../result/result.js";
-import type { Machine } from "./machine.js";
+import type { FirmwareAccess } from "./firmware-access.js";
 
-export function readTunable({ catalog }: Machine, entries: Entries, tunable: TunableInfo): number {
-  const { policy, index } = tunable;
-  return catalog.cpuoff.includes(tunable)
-    ? (entries as PowerEntries).inspectCpuoff(index)
-    : entries.inspectTunable(0, policy, index);
+/** The policy of the first frequency domain. */
+export function activePolicy(firmware: FirmwareAccess): PolicyInfo {
+  return firmware.catalog.policies[firmware.inspect((entries) => entries.inspectPolicy(0))] as PolicyInfo;
 }
 
-export function tunablesInForce(machine: Machine): Result["tunables"] {
-  const { common, cpuoff } = machine.catalog;
-  return Object.fromEntries(
-    [...machine.policy.tunables, ...common, ...cpuoff].map((one) => [
-      cpuoff.includes(one) ? `${CPUOFF}.${one.name}` : one.name,
-      settingOf(one, machine.tunableValue(one)),
-    ]),
-  );
-}
+/** A running board's tunables. A write goes to every frequency domain, and a read comes from the first. */
+export class TunableControl {
+  constructor(private readonly firmware: FirmwareAccess) {}
 
-export function applySettings(machine: Machine, settings: readonly Setting[]): void {
-  let errno = 0;
-  const isApplied = applyTogether(
-    settings.map((setting) => resolveSetting(machine.catalog, machine.policy, setting)),
-    (tunable) => machine.tunableValue(tunable),
-    ({ tunable, value }) => {
-      const error = writeTunable(machine, tunable, value);
-      errno = error || errno;
-      return error;
-    },
-  );
-  if (!isApplied) throw machine.refusal(errno);
-}
-
-/** Stops at the first domain that refuses, and returns its errno. */
-function writeTunable(machine: Machine, tunable: TunableInfo, value: number): number {
-  const { policy, index } = tunable;
-  if (machine.catalog.cpuoff.includes(tunable)) {
-    return machine.call((entries) => (entries as PowerEntries).tuneCpuoff(index, value));
+  read(tunable: TunableInfo): number {
+    const { policy, index } = tunable;
+    const value = this.firmware.inspect((entries) =>
+      this.isCpuoff(tunable)
+        ? (entries as PowerEntries).inspectCpuoff(index)
+        : entries.inspectTunable(0, policy, index),
+    );
+    return value >>> 0;
   }
-  for (const domain of machine.domains.keys()) {
-    const error = machine.call((entries) => entries.cpuFreqTune(domain, policy, index, value));
-    if (error) return error;
+
+  /** The tunables of the active policy, and those that apply under every policy. */
+  readAll(): Result["tunables"] {
+    const { common, cpuoff } = this.firmware.catalog;
+    return Object.fromEntries(
+      [...activePolicy(this.firmware).tunables, ...common, ...cpuoff].map((tunable) => [
+        this.isCpuoff(tunable) ? `${CPUOFF}.${tunable.name}` : tunable.name,
+        settingOf(tunable, this.read(tunable)),
+      ]),
+    );
   }
-  return 0;
+
+  /** Applies all of the settings, or none. */
+  apply(settings: readonly Setting[]): void {
+    const { firmware } = this;
+    let lastErrno = 0;
+    const isApplied = applyTogether(
+      settings.map((setting) => resolveSetting(firmware.catalog, activePolicy(firmware), setting)),
+      (tunable) => this.read(tunable),
+      ({ tunable, value }) => {
+        const errno = this.write(tunable, value);
+        lastErrno = errno || lastErrno;
+        return errno;
+      },
+    );
+    if (!isApplied) throw firmware.errorFor(lastErrno);
+  }
+
+  /** Stops at the first domain that rejects the value, and returns its errno. */
+  private write(tunable: TunableInfo, value: number): number {
+    const { firmware } = this;
+    const { policy, index } = tunable;
+    if (this.isCpuoff(tunable)) return firmware.call((entries) => (entries as PowerEntries).tuneCpuoff(index, value));
+    for (const domain of firmware.board.domains.keys()) {
+      const errno = firmware.call((entries) => entries.cpuFreqTune(domain, policy, index, value));
+      if (errno) return errno;
+    }
+    return 0;
+  }
+
+  private isCpuoff(tunable: TunableInfo): boolean {
+    return this.firmware.catalog.cpuoff.includes(tunable);
+  }
 }

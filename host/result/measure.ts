@@ -9,13 +9,12 @@ import type { SimulatedBoard } from "../sim/os/simulated-board.js";
 import type { Task } from "../sim/os/task.js";
 import { NO_WORK, type WorkTotals } from "../sim/os/work.js";
 import type { Platform, SocModel } from "../sim/platform.js";
-import type { CpuResult, Deadlines, DomainResult, LogLine, PowerSource, Result, WorkResult } from "./result.js";
+import type { CpuResult, Deadlines, DomainResult, PowerSource, Result, WorkResult } from "./result.js";
 
 /** What a result is read from. */
 export interface MeasuredBoard extends SimulatedBoard {
   readonly firmware: Firmware;
-  readonly log: readonly LogLine[];
-  readonly logLines: number;
+  readonly log: Result["log"];
   readonly recovery: { readonly recoveredNs: number | undefined } | undefined;
   readonly canCheckRecovery: boolean;
 }
@@ -40,7 +39,7 @@ export type Measurements = Pick<
  * Reads the hardware model's counters and changes no state. Only the log and the throttled time come from the firmware.
  */
 export function measure(system: MeasuredBoard): Measurements {
-  const { platform, model, rtos, log, logLines } = system;
+  const { platform, model, rtos, log } = system;
   const { nowNs } = platform.clock;
   const totals = platform.domains.map((domain) => domain.totals());
   const work = workOfTasks(system);
@@ -61,7 +60,7 @@ export function measure(system: MeasuredBoard): Measurements {
     buses: model.buses?.() ?? [],
     ...measureDeadlines(rtos.tasks, work, platform.cpus, nowNs),
     ...measureFaults(system),
-    log: { total: logLines, lines: [...log] },
+    log: { total: log.total, lines: [...log.lines] },
   };
 }
 

@@ -80,9 +80,9 @@ function simulationOf(board: Board, machine: Machine): Simulation {
     },
     result: () => machine.result(),
     setPolicy: (policy) => machine.setPolicy(inImage(namedPolicy(policy))),
-    set: (tunables) => machine.untilViolation(() => machine.tune(toSettings(tunables))),
+    set: (tunables) => machine.runner.untilViolation(() => machine.tunables.apply(toSettings(tunables))),
     cpuCtrl: (domain = 0) => cpuCtrlOf(machine, domain),
     execute: (command) => execute(machine, command).join("\n"),
-    readRegister: (nameOrAddress) => machine.peek(nameOrAddress),
+    readRegister: (nameOrAddress) => machine.hardware.peek(nameOrAddress),
   };
 }

@@ -35,7 +35,7 @@ export class Stress {
     private readonly timeoutMs = DEFAULT_TIMEOUT_MS,
   ) {
     const { board } = machine.setup;
-    const faults = machine.act(({ platform }) => [...platform.faults.possible].sort()) as FaultKind[];
+    const faults = machine.runner.act(({ platform }) => [...platform.faults.possible].sort()) as FaultKind[];
     const governors = switchesPolicy ? machine.catalog.policies : [];
     this.subject = { board, faults, governors: governors.map(({ name }) => name) };
   }
@@ -74,7 +74,7 @@ export class Stress {
     if (!finishesWithin(this.timeoutMs, runUntilRecovered)) {
       const message = `the run did not end in ${this.timeoutMs / 1000} s of this machine's time`;
       const remedy = "look for a loop that touches no register, and so takes none of the board's time";
-      return { timeUs: machine.nowNs / 1000, rule: HANG, message, remedy, callers: [] };
+      return { timeUs: machine.runner.nowNs / 1000, rule: HANG, message, remedy, callers: [] };
     }
     const result = machine.result();
     return this.isCorrectShutdown(result) ? undefined : result.violations[0];

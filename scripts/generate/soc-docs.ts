@@ -14,7 +14,7 @@ import { boot, IMAGES, rulesOf } from "./product.js";
 
 function registersOf(machine: Machine, pattern: string): Register[] {
   let all: Register[] = [];
-  machine.act(({ platform }) => {
+  machine.runner.act(({ platform }) => {
     all = platform.bus.registers;
   });
   return all.filter(({ name }) => new RegExp(pattern).test(name)).sort((a, b) => a.address - b.address);

@@ -22,9 +22,9 @@ test.for([
 test("a p-state of 400 MHz bypasses the PLL, and no other rate is booked on the way", () => {
   const machine = running({ overlay: "&pstate_7 { clock-frequency = <400000000>; };", policy: "userspace" });
   const seen = [400, 225, 400, 900, 400, 1800].map((mhz) => {
-    machine.tune(toSettings({ frequency: `${mhz}MHz` }));
+    machine.tunables.apply(toSettings({ frequency: `${mhz}MHz` }));
     machine.run(MS);
-    return [machine.mhz(), machine.peek("CLOCK_CFG.SAFE_CLOCK")];
+    return [machine.mhz(), machine.hardware.peek("CLOCK_CFG.SAFE_CLOCK")];
   });
   expect(seen).toEqual([
     [400, 1],

@@ -78,7 +78,7 @@ describe("save", () => {
   test("the firmware's line is found for a violation that came under a load", async () => {
     const { type, simulation, machine } = await open();
     type("load 1", "run 45ms");
-    machine.act(({ model }) => Object.assign(model.timing, { slewMicrovoltsPerNs: 0.01 }));
+    machine.runner.act(({ model }) => Object.assign(model.timing, { slewMicrovoltsPerNs: 0.01 }));
     type("load 100", "run 50ms");
     expect(simulation.result().violations[0].source).toMatch(/^assembly\//);
   });

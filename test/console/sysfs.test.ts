@@ -174,12 +174,12 @@ test.each([
   ["echo 0 > cpu0/online", "ENOENT", /ls/],
 ])("%s is %s, and touches nothing", async (line, errno, remedy) => {
   const { type, machine } = await open("cppc");
-  const { actionCount } = machine;
+  const { actionCount } = machine.runner;
   expect(refusal(() => type(line))).toMatchObject({
     message: expect.stringMatching(new RegExp(`^\\S+: [A-Z].* \\(${errno}\\)$`)),
     remedy: expect.stringMatching(remedy),
   });
-  expect(machine.actionCount).toBe(actionCount);
+  expect(machine.runner.actionCount).toBe(actionCount);
 });
 
 test.each(["echo 1", "echo 1 >", "echo 1 > cpu1/online cpu2/online", "echo 1 | cat"])("%s is refused", async (line) => {

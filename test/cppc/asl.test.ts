@@ -90,7 +90,7 @@ test("without feedback counters, the request is reported", () => {
     durationNs: 300 * MS,
   });
   machine.run(200 * MS);
-  expect(machine.ask((entries) => entries.cppcDeliveredKhz(0, 100))).toBe(machine.rateOf(0) / 1000);
+  expect(machine.ask((entries) => entries.cppcDeliveredKhz(0, 100))).toBe(machine.hardware.rateOf(0) / 1000);
   expect(machine.finish().violations).toEqual([]);
 });
 

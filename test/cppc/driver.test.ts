@@ -51,15 +51,15 @@ describe.each(["cppc", "cppc-pcc"])("%s", (board) => {
     const machine = start(board, { policy: "performance", workload: BUSY, overlay: "&big { platform-cap = <107>; };" });
     machine.run(5 * MS);
     machine.read(4, "desired-perf");
-    const before = machine.peek("CPU4.REFERENCE_COUNTER");
+    const before = machine.hardware.peek("CPU4.REFERENCE_COUNTER");
     const khz = machine.ask((entries) => entries.cppcDeliveredKhz(4, 10_000));
-    expect(machine.peek("CPU4.REFERENCE_COUNTER")).toBeLessThan(before);
+    expect(machine.hardware.peek("CPU4.REFERENCE_COUNTER")).toBeLessThan(before);
     expect(Math.abs(khz / 2_140_000 - 1)).toBeLessThan(0.01);
     machine.run(1950 * MS);
     machine.read(4, "desired-perf");
-    const delivered = machine.peek("CPU4.DELIVERED_COUNTER");
+    const delivered = machine.hardware.peek("CPU4.DELIVERED_COUNTER");
     const later = machine.ask((entries) => entries.cppcDeliveredKhz(4, 100_000));
-    expect(machine.peek("CPU4.DELIVERED_COUNTER")).toBeLessThan(delivered);
+    expect(machine.hardware.peek("CPU4.DELIVERED_COUNTER")).toBeLessThan(delivered);
     expect(Math.abs(later / 2_140_000 - 1)).toBeLessThan(0.01);
     expect([machine.read(4, "guaranteed-perf"), machine.read(4, "perf-limited")]).toEqual([107, 1]);
     // CPU 5 sleeps, so its counters stand still, and the request is all that is known.
@@ -84,7 +84,7 @@ describe.each(["cppc", "cppc-pcc"])("%s", (board) => {
 
   test("the energy preference takes Linux's names, and each domain has its own", () => {
     const machine = start(board);
-    const set = (value: string) => machine.tune(toSettings({ energy_performance_preference_val: value }));
+    const set = (value: string) => machine.tunables.apply(toSettings({ energy_performance_preference_val: value }));
     const given = ["performance", "balance_performance", "Power", "7", "balance_power"].map((value) => {
       set(value);
       return machine.read(4, "energy-perf");
@@ -95,13 +95,13 @@ describe.each(["cppc", "cppc-pcc"])("%s", (board) => {
     machine.ask((entries) => entries.cpuFreqTune(1, policy, index, 3));
     machine.run(50 * MS);
     expect([3, 4, 5].map((cpu) => machine.read(cpu, "energy-perf"))).toEqual([192, 3, 192]);
-    expect(machine.tunableValue(machine.catalog.common[index])).toBe(192);
+    expect(machine.tunables.read(machine.catalog.common[index])).toBe(192);
   });
 
   test("a feedback counter can be read as it stands", () => {
     const machine = start(board);
     const counter = machine.ask((entries) => Number(entries.cppcCounter(5, ENTRIES.indexOf("reference-counter"))));
-    expect(counter).toBe(machine.peek("CPU5.REFERENCE_COUNTER"));
+    expect(counter).toBe(machine.hardware.peek("CPU5.REFERENCE_COUNTER"));
   });
 
   test("an absent entry is EOPNOTSUPP, and a CPU that is not there ENODEV", () => {
@@ -111,7 +111,7 @@ describe.each(["cppc", "cppc-pcc"])("%s", (board) => {
       128,
       ENODEV,
     ]);
-    expect(() => machine.tune(toSettings({ energy_performance_preference_val: 0 }))).toThrow(/EOPNOTSUPP/);
+    expect(() => machine.tunables.apply(toSettings({ energy_performance_preference_val: 0 }))).toThrow(/EOPNOTSUPP/);
     const shown = execute(machine, "cppc 0").join("\n");
     expect(shown).toMatch(/energy-perf +<unsupported>/);
     expect(shown).toMatch(/nominal-cost +30/);
@@ -144,7 +144,7 @@ test.each([{ fails: true }, { latencyNs: 80 * MS }])("a mailbox with %o is EIO, 
   const machine = start("cppc-pcc", { policy: "performance" });
   machine.run(5 * MS);
   Object.assign(machine.model.mailboxes[0], fault);
-  machine.tune(toSettings({ "max-freq": "1GHz" }));
+  machine.tunables.apply(toSettings({ "max-freq": "1GHz" }));
   machine.run(60 * MS);
   expect([machine.mhz(1), machine.read(4, "desired-perf")]).toEqual([2600, EIO]);
   Object.assign(machine.model.mailboxes[0], { fails: false, latencyNs: 100_000 });
@@ -187,7 +187,7 @@ test("the driver refuses an SW_ALL domain, and a warning says where it is", () =
 test("boost is EINVAL where no CPU can pass nominal", () => {
   const overlay = "&big { highest-perf = <130>; };";
   expect(() => start("cppc", { overlay, set: { boost: "on" } })).toThrow(/no boost.*EINVAL/);
-  expect(() => start("cppc", { overlay }).tune(toSettings({ boost: "on" }))).toThrow(/no boost.*EINVAL/);
+  expect(() => start("cppc", { overlay }).tunables.apply(toSettings({ boost: "on" }))).toThrow(/no boost.*EINVAL/);
 });
 
 test("each transition takes the platform's 20 µs", () => {

@@ -22,12 +22,13 @@ export function bare(name: string, overlay?: string) {
 
 export function start(board: string, options: Parameters<typeof boot>[0] = {}) {
   const machine = boot({ board, isWatched: false, ...options });
-  const ask = (call: (entries: CppcEntries) => number) => machine.call((entries) => call(entries as CppcEntries));
+  const ask = (call: (entries: CppcEntries) => number) =>
+    machine.firmware.call((entries) => call(entries as CppcEntries));
   return Object.assign(machine, {
     ask,
-    model: machine.act((system) => system.model as CppcModel),
+    model: machine.runner.act((system) => system.model as CppcModel),
     read: (cpu: number, name: EntryName) => ask((entries) => entries.cppcRead(cpu, ENTRIES.indexOf(name))),
-    mhz: (domain: number) => machine.rateOf(domain) / 1e6,
+    mhz: (domain: number) => machine.hardware.rateOf(domain) / 1e6,
   });
 }
 

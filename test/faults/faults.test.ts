@@ -8,7 +8,7 @@ import { MS, WITHOUT_FLOOR } from "../support/machine.js";
 import { BOARDS, BYPASS, faulty, HEAT, logOf } from "./support.js";
 
 const _possibleOn = (board: string, overlay?: string) =>
-  faulty(board, [], { overlay }).act(({ platform }) => platform.faults.possible);
+  faulty(board, [], { overlay }).runner.act(({ platform }) => platform.faults.possible);
 
 describe("a SPEC", () => {
   test("has a start, a length, a chance and a delay", () => {
@@ -104,9 +104,9 @@ describe("a fault that the firmware has nothing to say about", () => {
     );
     const counter = { b: board === "bcm4908" ? "CNT0" : "REG_32KSYNCNT_CR" }[board[0]] ?? "TIMER.COUNTER";
     wrapped.run(124 * MS);
-    const before = wrapped.peek(counter);
+    const before = wrapped.hardware.peek(counter);
     wrapped.run(2 * MS);
-    expect(wrapped.peek(counter)).toBeLessThan(before / 1000);
+    expect(wrapped.hardware.peek(counter)).toBeLessThan(before / 1000);
     expect(wrapped.finish().domains).toEqual(plain.finish().domains);
   });
 
@@ -116,10 +116,10 @@ describe("a fault that the firmware has nothing to say about", () => {
     machine.run(20 * MS);
     const stopped = counters();
     machine.run(50 * MS);
-    expect([counters(), machine.domains[0].readHz()]).toEqual([stopped, machine.rateOf(0)]);
+    expect([counters(), machine.domains[0].readHz()]).toEqual([stopped, machine.hardware.rateOf(0)]);
     machine.run(100 * MS);
     expect(counters()).not.toBe(stopped);
-    expect(machine.domains[0].readHz() / machine.rateOf(0)).toBeCloseTo(1, 2);
+    expect(machine.domains[0].readHz() / machine.hardware.rateOf(0)).toBeCloseTo(1, 2);
   });
 
   test("a stuck sensor hides the heat until it is free", () => {
@@ -148,7 +148,7 @@ describe("what no tick would try again", () => {
     const options = { actions, tasks: [], policy: "performance", set: WITHOUT_FLOOR };
     const machine = faulty("cppc-pcc", ["mailbox-error,at=5ms,for=50ms"], options);
     machine.run(100 * MS);
-    const before = machine.rateOf(0);
+    const before = machine.hardware.rateOf(0);
     expect(machine.finish().domains[0].finalHz).toBeLessThan(before / 2);
   });
 

@@ -16,10 +16,10 @@ function slowingDown(board: string, faults: string[]) {
     isWatched: faults.length === 0,
   });
   machine.run(22 * MS);
-  const startUs = machine.nowNs / 1000;
+  const startUs = machine.runner.nowNs / 1000;
   const { hz } = machine.domains[0].pstates.at(-1);
-  machine.call((entries) => entries.cpuFreqSetLimits(0, 3, 0, hz / 1000));
-  machine.run(60 * MS, () => machine.rateOf(0) === hz && machine.entries.cpuCtrlOutcome(0) === 0);
+  machine.firmware.call((entries) => entries.cpuFreqSetLimits(0, 3, 0, hz / 1000));
+  machine.run(60 * MS, () => machine.hardware.rateOf(0) === hz && machine.firmware.entries.cpuCtrlOutcome(0) === 0);
   return { machine, hz, accesses: machine.accesses.filter(({ timeUs }) => timeUs >= startUs) };
 }
 
@@ -28,9 +28,13 @@ test.each(BOARDS)("%s: an interrupt after each access of a transition, in turn",
   let taken = 0;
   for (const { timeUs, register } of accesses) {
     const { machine } = slowingDown(board, [`interrupt,at=${Math.round(timeUs * 1000)}ns,for=1ns`]);
-    machine.run(machine.lagNs + 30 * MS);
+    machine.run(machine.runner.lagNs + 30 * MS);
     const { violations, log, faults } = machine.result();
-    expect([violations, log.lines, machine.rateOf(0)], `after ${register} at ${timeUs} µs`).toEqual([[], [], hz]);
+    expect([violations, log.lines, machine.hardware.rateOf(0)], `after ${register} at ${timeUs} µs`).toEqual([
+      [],
+      [],
+      hz,
+    ]);
     expect(faults.recoveredAtUs).not.toBeNull();
     taken += faults.injected[0].strikes;
   }

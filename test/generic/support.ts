@@ -95,12 +95,12 @@ export function start(board: Board, { workload = "idle", policy, set, durationNs
       ? (decision) => decisions.push({ ...decision, trueUs: (platform?.clock.nowNs ?? 0) / US })
       : undefined,
   });
-  platform = machine.act((system) => system.platform);
-  const block = (domain = 0) => machine.act((system) => (system.model as GenericModel).domains[domain]);
+  platform = machine.runner.act((system) => system.platform);
+  const block = (domain = 0) => machine.runner.act((system) => (system.model as GenericModel).domains[domain]);
   return Object.assign(machine, {
     decisions,
     block,
-    goTo: (mhz: number) => machine.tune(toSettings({ frequency: `${mhz}MHz` })),
+    goTo: (mhz: number) => machine.tunables.apply(toSettings({ frequency: `${mhz}MHz` })),
     /** MHz and mV, as the hardware has them. */
     point: (domain = 0) => [block(domain).cpuClock.hz / 1e6, block(domain).regulator.rail.microvolts / 1000],
     finish() {

@@ -9,7 +9,7 @@ const MHZ = [600, 550, 500, 250, 125];
 
 function start(board = "beagleboard", { domain = 0, ...options } = {}) {
   const machine = boot({ board, policy: "userspace", isWatched: false, ...options });
-  return { machine, ctrl: cpuCtrlOf(machine, domain), mhz: () => machine.rateOf(domain) / 1e6 };
+  return { machine, ctrl: cpuCtrlOf(machine, domain), mhz: () => machine.hardware.rateOf(domain) / 1e6 };
 }
 
 function statusOf(action: () => unknown) {
@@ -37,7 +37,7 @@ describe("operating points", () => {
       const { machine, ctrl, mhz } = start(board, { set: { "min-freq": "1MHz", "max-freq": "9GHz" } });
       for (let opp = ctrl.getOperatingPointCount() - 1; opp >= 0; opp--) {
         expect([ctrl.setCurrentOperatingPoint(opp), ctrl.getCurrentOperatingPoint()]).toEqual([opp, opp]);
-        machine.run(machine.lagNs + MS);
+        machine.run(machine.runner.lagNs + MS);
         expect(mhz()).toBe(ctrl.getOperatingPointInfo(opp).hz / 1e6);
       }
       expect(machine.result().violations).toEqual([]);
@@ -60,14 +60,14 @@ describe("operating points", () => {
     expect(refusal(() => ctrl.setCurrentOperatingPoint(0)).message).toBe(
       "domain 0 stays at operating point 3 (ZX_ERR_IO)",
     );
-    expect([ctrl.getCurrentOperatingPoint(), machine.rateOf(0)]).toEqual([3, 250e6]);
+    expect([ctrl.getCurrentOperatingPoint(), machine.hardware.rateOf(0)]).toEqual([3, 250e6]);
     machine.withModel(({ timing }) => Object.assign(timing, { pmicAnswers: true }));
     expect(ctrl.setCurrentOperatingPoint(0)).toBe(0);
   });
 
   test("none can be set while the rate is held, or while the platform chooses", () => {
     const { machine, ctrl } = start();
-    machine.call((entries) => entries.cpuFreqHold(0));
+    machine.firmware.call((entries) => entries.cpuFreqHold(0));
     expect(statusOf(() => ctrl.setCurrentOperatingPoint(4))).toBe("BAD_STATE");
     const autonomous = start("cppc", { set: { auto_select: "on" } }).ctrl;
     expect(statusOf(() => autonomous.setCurrentOperatingPoint(1))).toBe("NOT_SUPPORTED");
@@ -176,7 +176,7 @@ describe("domains", () => {
     const { machine } = start();
     expect(refusal(() => cpuCtrlOf(machine, 1)).message).toBe("there is no frequency domain 1");
     expect(new InputError("other", "kind")).not.toBeInstanceOf(CpuCtrlError);
-    const calls = Object.keys(machine.entries).filter((name) => name.startsWith("cpuCtrl"));
-    expect(new Set(calls.map((name) => Number(machine.entries[name](1, 0, 0))))).toEqual(new Set([-19]));
+    const calls = Object.keys(machine.firmware.entries).filter((name) => name.startsWith("cpuCtrl"));
+    expect(new Set(calls.map((name) => Number(machine.firmware.entries[name](1, 0, 0))))).toEqual(new Set([-19]));
   });
 });

@@ -10,7 +10,7 @@ const READ_FREQUENCY = "cat cpu0/cpufreq/cpuinfo_cur_freq";
 
 /** From now on, any register access breaks a rule. */
 function breakNextAccess(machine): void {
-  machine.act(({ platform: { bus } }) => {
+  machine.runner.act(({ platform: { bus } }) => {
     bus.observer = () => {
       bus.observer = undefined;
       bus.read(0, 0x10, 32);
@@ -22,7 +22,7 @@ describe("a violation during a firmware call", () => {
   test("makes the call fail, and is in the result", () => {
     const machine = boot({ board: "cppc" });
     breakNextAccess(machine);
-    expect(() => machine.call((entries) => entries.cpuFreqReadKhz(0))).toThrow(STOPPED);
+    expect(() => machine.firmware.call((entries) => entries.cpuFreqReadKhz(0))).toThrow(STOPPED);
     expect(machine.result().violations).toMatchObject([{ rule: "unmapped-address" }]);
   });
 
@@ -56,8 +56,8 @@ describe("a violation during a firmware call", () => {
   test("makes a cpu.ctrl call fail while it waits for the new operating point", async () => {
     const { simulation, machine } = await bootSimulation(loadBoard("generic"), { policy: "performance" });
     simulation.step("20ms");
-    const call = machine.call.bind(machine);
-    machine.call = (action) => {
+    const call = machine.firmware.call.bind(machine.firmware);
+    machine.firmware.call = (action) => {
       const answer = call(action);
       breakNextAccess(machine);
       return answer;
@@ -74,8 +74,8 @@ describe("a hotplug call that the firmware refuses", () => {
 
   test("reports an unexpected errno as it is", () => {
     const machine = boot({ board: "bcm4908" });
-    machine.call = () => -5;
-    const hotplug = new HotplugControl(machine);
+    machine.firmware.call = () => -5;
+    const hotplug = new HotplugControl(machine.firmware);
     expect(() => hotplug.setOnline(1, true)).toThrow("the firmware answered EIO");
     expect(() => hotplug.burst("console", 10)).toThrow("the firmware answered EIO");
     expect(() => hotplug.permitBurst("wifi", true)).toThrow("the firmware answered EIO");

@@ -12,7 +12,7 @@ function userspace(board: string, mhz: number, overlay?: string) {
   machine.run(MS);
   machine.accesses.length = 0;
   return Object.assign(machine, {
-    goTo: (target: number) => machine.tune(toSettings({ frequency: `${target}MHz` })),
+    goTo: (target: number) => machine.tunables.apply(toSettings({ frequency: `${target}MHz` })),
     /** As the hardware has it. */
     point: () =>
       machine.withModel(({ dpll, vp1, bodyBias }) => [dpll.hz / 1e6, vp1.rail.microvolts, bodyBias.mayBeForward]),
@@ -25,13 +25,13 @@ describe.each(["beagleboard", XM])("%s", (board) => {
   test("upstream's driver cases: setting null is EINVAL, and each state in order is 0", () => {
     const machine = userspace(board, 0);
     const set = (index: number) =>
-      machine.act((system) => system.call((entries) => entries.cpuFreqPStateSet(0, index)));
+      machine.runner.act((system) => system.call((entries) => entries.cpuFreqPStateSet(0, index)));
     expect(pstates.length).toBeGreaterThan(0);
     expect([set(-1), set(pstates.length)]).toEqual([EINVAL, EINVAL]);
     for (const [index, { hz }] of pstates.entries()) {
       expect(set(index)).toBe(0);
       machine.run(MS);
-      expect(machine.register(R.CLKSEL1).read()).toBe(0x20000c + ((hz / 1e6) << 8));
+      expect(machine.hardware.register(R.CLKSEL1).read()).toBe(0x20000c + ((hz / 1e6) << 8));
     }
   });
 
@@ -44,7 +44,7 @@ describe.each(["beagleboard", XM])("%s", (board) => {
         machine.run(MS);
         const [after] = machine.result().domains;
         expect(machine.point()).toEqual([to.hz / 1e6, to.microvolts, to.hz === 1e9]);
-        expect(machine.register(R.CMD_VAL).read() >>> 24).toBe((to.microvolts - 600_000) / 12_500);
+        expect(machine.hardware.register(R.CMD_VAL).read() >>> 24).toBe((to.microvolts - 600_000) / 12_500);
         expect(after.transitions - before.transitions).toBe(1);
         expect(after.transitionUs - before.transitionUs).toSatisfy((us) => us > 120 && us <= 300);
       }
@@ -55,7 +55,7 @@ describe.each(["beagleboard", XM])("%s", (board) => {
 test("the voltage processor is set up with TI's values", () => {
   const machine = userspace(XM, 1000);
   const values = ["VP1_CONFIG", "VP1_VSTEPMIN", "VP1_VSTEPMAX", "VP1_VLIMITTO", "VC_CMD_VAL_0", "LDO_ABB_SETUP"].map(
-    (name) => machine.register(`PRM_${name}`).read(),
+    (name) => machine.hardware.register(`PRM_${name}`).read(),
   );
   expect(values).toEqual([0x3e08, 0x2901, 0x2904, 0x42140a28, 0x3e201e00, 0x3105]);
 });
@@ -75,7 +75,7 @@ test("up is VDD1, bias, DPLL; down is the reverse", () => {
 
 test("autoidle is off during a lock, and put back", () => {
   const machine = userspace("beagleboard", 500);
-  machine.act(({ platform }) => platform.bus.write(0, R.AUTOIDLE, 32, 1));
+  machine.runner.act(({ platform }) => platform.bus.write(0, R.AUTOIDLE, 32, 1));
   machine.goTo(250);
   machine.run(MS);
   const writes = machine.accesses.filter(({ direction, address }) => direction === "write" && address === R.AUTOIDLE);
@@ -150,7 +150,7 @@ describe.each([
     for (const lateNs of [3 * MS, 25 * MS]) {
       for (const finalMhz of [to, from]) {
         const machine = userspace(board, from);
-        const lift = machine.act((system) => inject(system, lateNs));
+        const lift = machine.runner.act((system) => inject(system, lateNs));
         machine.goTo(to);
         machine.run(2.8 * MS);
         const messages = machine.result().log.lines.map(({ message }) => message);

@@ -175,7 +175,7 @@ describe("_LPI", () => {
   ])("an integer entry is added and a register replaces, and disabled states count as parents (%#)", (entry, value) => {
     const board = machineWith([state("A", 0x10, { flags: 0 }), state("B", entry), state("C", 0x1000)]);
     const { machine, mostly } = run({ board });
-    expect([mostly.CL0, machine.peek("CPU0.IDLE")]).toEqual(["B", value]);
+    expect([mostly.CL0, machine.hardware.peek("CPU0.IDLE")]).toEqual(["B", value]);
     expect(machine.idle.statesOf(machine.idle.levels[0])).toMatchObject([{ name: "Wait" }, { contextLost: 3 }]);
     expect(checkBoard(board).findings).toMatchObject([{ rule: "idle-hierarchy", line: 2 }]);
   });
@@ -203,7 +203,7 @@ describe("real boards", () => {
         expect.stringMatching(/^CL00 and 63 more/),
       ]),
     );
-    const entries = machine.setup.board.cpus.map((_, cpu) => machine.peek(`CPU${cpu}.IDLE`));
+    const entries = machine.setup.board.cpus.map((_, cpu) => machine.hardware.peek(`CPU${cpu}.IDLE`));
     expect(entries).toEqual(expect.arrayContaining([0x1, 0x0100_0001, 0x0200_0101]));
   });
 });

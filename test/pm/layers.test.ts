@@ -135,7 +135,7 @@ describe("context loss", () => {
     ["dss", "DSS", 0x1],
   ])("%s has its SYSCONFIG written again afterwards", (name, block, sysconfig) => {
     const { machine, enable, idle } = omapBoard();
-    const values = [enable, idle, enable].map((step) => step(name) || machine.peek(`${block}.SYSCONFIG`));
+    const values = [enable, idle, enable].map((step) => step(name) || machine.hardware.peek(`${block}.SYSCONFIG`));
     expect(values).toEqual([sysconfig, 0, sysconfig]);
   });
 
@@ -144,9 +144,9 @@ describe("context loss", () => {
     enable("mmc1");
     idle("mmc1");
     wait(1000 * MS);
-    expect(machine.peek("MMC1.SYSCONFIG")).toBe(0);
+    expect(machine.hardware.peek("MMC1.SYSCONFIG")).toBe(0);
     enable("mmc1");
-    expect(machine.peek("MMC1.SYSCONFIG")).toBe(0x15);
+    expect(machine.hardware.peek("MMC1.SYSCONFIG")).toBe(0x15);
   });
 });
 
@@ -271,7 +271,7 @@ describe("the OMAP PM interface", () => {
     const carried = Math.floor((83e6 * 4) / 1024);
     const ask = (kibPerSecond: number) => {
       call("omapPmSetMinBusTput", id("dss"), INITIATOR, kibPerSecond);
-      return [call("oppGet", -1, L3), machine.peek("CM_CLKSEL1_PLL") >>> 27, call("oppGet", -1, VDD2)];
+      return [call("oppGet", -1, L3), machine.hardware.peek("CM_CLKSEL1_PLL") >>> 27, call("oppGet", -1, VDD2)];
     };
     const [slow, fast] = [
       [83_000, 2, 1_050_000],
@@ -295,6 +295,6 @@ describe("the OMAP PM interface", () => {
     expect(table).toEqual([600_000, 550_000, 500_000, 250_000, 125_000, 0]);
     expect([call("omapPmCpuSetFreq", 0), call("omapPmCpuSetFreq", 200_000)]).toEqual([EINVAL, 0]);
     wait(100 * MS);
-    expect([call("omapPmCpuGetFreq"), machine.rateOf(0)]).toEqual([250_000, 250e6]);
+    expect([call("omapPmCpuGetFreq"), machine.hardware.rateOf(0)]).toEqual([250_000, 250e6]);
   });
 });

@@ -221,11 +221,11 @@ test.each([
 ])("%s agrees with a naive reference after each of %i random calls", (name, steps, seed) => {
   const board = omapBoard({ board: name });
   // The heap never frees, so an empty allocation shows where its top is.
-  const heapTop = () => board.machine.entries.reserveBoardTable(0);
+  const heapTop = () => board.machine.firmware.entries.reserveBoardTable(0);
   const [first, before] = [heapTop(), heapTop()];
 
   // One action with all its state inside, as the machine repeats it to trace a violation.
-  const walk = board.machine.act((system) => {
+  const walk = board.machine.runner.act((system) => {
     const made = new Walk(board, system, seed);
     for (let index = 0; index < steps; index++) made.step(index);
     return made;

@@ -11,7 +11,7 @@ const [OWN, GLOBAL] = [1, 2];
 
 function watched() {
   const board = omapBoard({ image });
-  const fw = board.machine.entries;
+  const fw = board.machine.firmware.entries;
   /** The events since the last call. */
   const heard = () =>
     Array.from({ length: fw.heardLength() / 3 }, () => [fw.takeHeard(), fw.takeHeard(), fw.takeHeard()]);

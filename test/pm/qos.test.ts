@@ -59,7 +59,7 @@ describe("requests", () => {
     const { machine, add, remove, value, device, programmed } = omapBoard();
     const handles = Array.from({ length: 64 }, () => add(device("dss"), 50));
     expect(handles).toEqual([...handles.keys()]);
-    const memory = () => Buffer.from(new Uint8Array(machine.entries.memory.buffer));
+    const memory = () => Buffer.from(new Uint8Array(machine.firmware.entries.memory.buffer));
     const before = memory();
     expect(add(device("dss"), 0)).toBe(ENOMEM);
     expect(memory().equals(before)).toBe(true);
@@ -164,7 +164,7 @@ describe("the user handle", () => {
     const handle = board.call("qosOpen", 0);
     const write = (data: string | Buffer) => {
       const bytes = Buffer.from(data);
-      new Uint8Array(board.machine.entries.memory.buffer).set(bytes.subarray(0, 16), board.call("qosBuffer"));
+      new Uint8Array(board.machine.firmware.entries.memory.buffer).set(bytes.subarray(0, 16), board.call("qosBuffer"));
       return board.call("qosWrite", handle, bytes.length);
     };
     return { ...board, handle, write };

@@ -40,9 +40,9 @@ describe.each([...SOCS.map(({ name }) => name), "CPPC through PCC"])("%s", (name
     expect(machine.setup.soc.name).toBe(name.replace(" through PCC", ""));
     const rates = ratesOf(machine);
     for (const hz of rates.flatMap((from) => rates.flatMap((to) => [from, to]))) {
-      machine.tune(toSettings({ frequency: `${hz}Hz` }));
+      machine.tunables.apply(toSettings({ frequency: `${hz}Hz` }));
       machine.run(5 * MS);
-      expect(machine.rateOf(0)).toBe(hz);
+      expect(machine.hardware.rateOf(0)).toBe(hz);
     }
     expect(machine.result()).toMatchObject({ violations: [], log: { total: 0 } });
   });
@@ -62,16 +62,16 @@ describe.each([...SOCS.map(({ name }) => name), "CPPC through PCC"])("%s", (name
 
   test("obeys a ceiling", () => {
     const machine = start({ policy: "performance" });
-    machine.tune(toSettings({ "max-freq": `${ratesOf(machine)[1]}Hz` }));
+    machine.tunables.apply(toSettings({ "max-freq": `${ratesOf(machine)[1]}Hz` }));
     machine.run(5 * MS);
-    expect(machine.rateOf(0)).toBe(ratesOf(machine)[1]);
+    expect(machine.hardware.rateOf(0)).toBe(ratesOf(machine)[1]);
   });
 
   test("keeps time through five minutes of idling", () => {
     const machine = start({ workload: "tasks: [{ name: late, start: 300s, work: 1Gcycles }]" });
     machine.run(300.1 * SECOND);
     expect(Math.abs(machine.decisions.at(-1).timeUs - 300.095e6)).toBeLessThan(6000);
-    expect(machine.rateOf(0)).toBe(ratesOf(machine)[0]);
+    expect(machine.hardware.rateOf(0)).toBe(ratesOf(machine)[0]);
   });
 
   test("takes each core but the first down and up under load, or says that it cannot", () => {
@@ -112,7 +112,7 @@ describe.each([...SOCS.map(({ name }) => name), "CPPC through PCC"])("%s", (name
     const { throttledUs } = machine.result().heat;
     expect(throttledUs).toBeGreaterThan(40e6);
     machine.run(10 * SECOND);
-    expect([machine.rateOf(0), machine.result().heat.throttledUs]).toEqual([ratesOf(machine)[0], throttledUs]);
+    expect([machine.hardware.rateOf(0), machine.result().heat.throttledUs]).toEqual([ratesOf(machine)[0], throttledUs]);
     expect(machine.online()).toEqual([...machine.setup.board.cpus.keys()]);
   });
 

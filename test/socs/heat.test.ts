@@ -27,7 +27,7 @@ describe("a passive trip", () => {
     machine.run(0.1 * SECOND);
     return readings.map((celsius) => {
       machine.holdAt(celsius, 3);
-      return rates.indexOf(machine.rateOf(0)) + 4 - machine.online().length;
+      return rates.indexOf(machine.hardware.rateOf(0)) + 4 - machine.online().length;
     });
   }
 
@@ -47,7 +47,7 @@ describe("a passive trip", () => {
     const machine = running({ board: "generic", overlay, policy: "performance" });
     machine.do(`echo ${Number(boost === "on")} > cpufreq/boost`);
     machine.holdAt(85);
-    expect(machine.rateOf(0)).toBe(machine.setup.board.domains[0].pstates[1].hz);
+    expect(machine.hardware.rateOf(0)).toBe(machine.setup.board.domains[0].pstates[1].hz);
     expect(machine.result().heat.throttledUs > 0).toBe(isThrottled);
   });
 
@@ -68,7 +68,7 @@ describe("Zephyr's thermal cap", () => {
     const machine = running({ board: "generic", overlay: overlay + extra, policy: "userspace" });
     const ask = (pstate: number, celsius?: number) => {
       if (celsius !== undefined) machine.holdAt(celsius);
-      machine.call((entries) => entries.cpuFreqPStateSet(0, pstate));
+      machine.firmware.call((entries) => entries.cpuFreqPStateSet(0, pstate));
       machine.run(0.001 * SECOND);
       return MHZ.indexOf(machine.mhz());
     };

@@ -141,7 +141,7 @@ test.each(["bcm4908", "generic"])("on %s, no order of commands loses a job or br
     const machine = running({ board, set, workload: `tasks: [${tasks}]`, durationNs: 210 * MS });
     for (const [line, ns] of drawn) {
       machine.do(line);
-      machine.run(machine.lagNs + ns);
+      machine.run(machine.runner.lagNs + ns);
     }
     machine.do("cpuoff set enable off", ...ALL.map((cpu) => `cpu online ${cpu}`));
     expect(machine.online()).toEqual(ALL);

@@ -22,10 +22,10 @@ export function running(options: Parameters<typeof boot>[0]) {
     do: (...lines: string[]) => lines.flatMap((line) => execute(machine, line)),
     runTo: (seconds: number) => machine.run(Math.round(seconds * SECOND) - machine.result().durationUs * 1000),
     celsius: () => machine.result().heat.finalCelsius,
-    mhz: () => machine.rateOf(0) / 1e6,
+    mhz: () => machine.hardware.rateOf(0) / 1e6,
     /** The CPUs that the hardware has powered. */
     online() {
-      machine.run(machine.lagNs + MS / 2);
+      machine.run(machine.runner.lagNs + MS / 2);
       const before = machine.result().cpus;
       machine.run(MS / 2);
       return machine.result().cpus.flatMap(({ onlineUs }, cpu) => (onlineUs > before[cpu].onlineUs + 1 ? [cpu] : []));

@@ -49,10 +49,10 @@ test("a class that is taken below its minimum says so until that is cleared, and
   const excursions = () => machine.sst.classes().map(({ hasExcursion }) => hasExcursion);
   machine.do("sst config --base-freq on");
   expect(machine.ratios()).toEqual(split(24, 12));
-  machine.poke(machine.register("CPU1.PERF_LIMITED").address, 0);
+  machine.hardware.poke(machine.hardware.register("CPU1.PERF_LIMITED").address, 0);
   machine.do("sst config --core-power proportional");
   machine.run(5 * MS);
-  expect(["CPU1", "CPU2"].map((cpu) => machine.peek(`${cpu}.PERF_LIMITED`))).toEqual([0, 1]);
+  expect(["CPU1", "CPU2"].map((cpu) => machine.hardware.peek(`${cpu}.PERF_LIMITED`))).toEqual([0, 1]);
   machine.do("sst config --clos 3 --min-freq none", "run 10ms", "sst config --core-power ordered");
   expect(excursions()).toEqual([false, false, false, true]);
   machine.do("sst config --clear-excursions", "run 10ms");

@@ -25,7 +25,7 @@ test.each(["performance", "on-demand", "schedutil"])(
       machine.do(`sst config --level ${level}`, "run 300ms");
       const { cpus, ratio } = LEVELS[level];
       expect([machine.online(), machine.ratios()]).toEqual([cpus, cpus.map(() => ratio)]);
-      expect(machine.peek("CPU4.CAPS.NOMINAL_PERF")).toBe(ratio);
+      expect(machine.hardware.peek("CPU4.CAPS.NOMINAL_PERF")).toBe(ratio);
     }
     expect(machine.result()).toMatchObject({ violations: [], log: { total: 0 } });
   },
@@ -44,7 +44,7 @@ test("a switch turns base-freq off, in both registers", () => {
   const machine = start();
   machine.do("sst config --base-freq on", "sst config --level 1 --lock");
   expect(machine.sst.state()).toMatchObject({ level: 1, isLocked: true, isBaseFrequencyOn: false });
-  expect([machine.peek("PP_CONTROL"), machine.ratios()]).toEqual([0b1001, Array(6).fill(22)]);
+  expect([machine.hardware.peek("PP_CONTROL"), machine.ratios()]).toEqual([0b1001, Array(6).fill(22)]);
 });
 
 test("turning a feature off gives its rates back", () => {
@@ -86,8 +86,10 @@ test("the firmware checks what the console would not let through", () => {
     (entries) => entries.sstRead(14, 0),
     (entries) => entries.sstRead(13, 8),
   ];
-  expect(calls.map((call) => machine.call(call))).toEqual(calls.map(() => -22));
-  const whileSwitching = [1, 2].map((level) => machine.call((entries: SstEntries) => entries.sstSetLevel(level)));
+  expect(calls.map((call) => machine.firmware.call(call))).toEqual(calls.map(() => -22));
+  const whileSwitching = [1, 2].map((level) =>
+    machine.firmware.call((entries: SstEntries) => entries.sstSetLevel(level)),
+  );
   expect(whileSwitching).toEqual([-115, -16]);
 });
 
@@ -153,7 +155,7 @@ test("each CPU keeps its own EPB", () => {
   machine.sst.setEpb(2, 15);
   expect(refusal(() => machine.sst.setEpb(2, 16)).message).toMatch(/\(EINVAL\)$/);
   expect(refusal(() => machine.sst.setEpb(8, 0)).message).toMatch(/no CPU 8/);
-  expect([machine.sst.epbOf(1), machine.sst.epbOf(2), machine.peek("CPU2.EPB")]).toEqual([6, 15, 15]);
+  expect([machine.sst.epbOf(1), machine.sst.epbOf(2), machine.hardware.peek("CPU2.EPB")]).toEqual([6, 15, 15]);
 });
 
 test("the platform's own choice is held to the budget too", () => {

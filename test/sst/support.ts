@@ -12,14 +12,14 @@ export const budget = (watts: number) => `&sst { power-budget-milliwatt = <${wat
 /** All CPUs busy, and asking for all that they may. */
 export function start(options: Parameters<typeof running>[0] = {}) {
   const machine = running({ board: "sst", workload: busy(), policy: "performance", ...options });
-  const settle = () => machine.run(machine.lagNs + 3 * MS);
+  const settle = () => machine.run(machine.runner.lagNs + 3 * MS);
   return Object.assign(machine, {
     sst: sstOf(machine),
-    model: machine.act((system) => system.model as SstModel),
+    model: machine.runner.act((system) => system.model as SstModel),
     /** Of the CPUs that are online, as the hardware has them. */
     ratios() {
       settle();
-      return machine.online().map((cpu) => machine.rateOf(cpu) / 100e6);
+      return machine.online().map((cpu) => machine.hardware.rateOf(cpu) / 100e6);
     },
     /** From the run's own count of energy. */
     milliwatts() {

@@ -68,7 +68,8 @@ export function boot({
   return Object.assign(machine, {
     decisions,
     accesses,
-    withModel: <T>(action: (model: Omap3Model) => T) => machine.act((system) => action(system.model as Omap3Model)),
+    withModel: <T>(action: (model: Omap3Model) => T) =>
+      machine.runner.act((system) => action(system.model as Omap3Model)),
     finish() {
       machine.run();
       return machine.result();

@@ -34,7 +34,7 @@ export function addPstatesCommands(program: Command, outcome: shared.Outcome): v
         const { simulation, machine } = await bootSimulation(board, { ...bootOptions(flags), workload: "idle" });
         shared.printNotes(simulation.notes);
         let printed = "";
-        machine.untilViolation(() => {
+        machine.runner.untilViolation(() => {
           printed = simulation.execute(["pstates", verb, ...command.args].join(" "));
         });
         const [violation] = simulation.result().violations;

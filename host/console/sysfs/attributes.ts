@@ -46,7 +46,7 @@ export function inLinuxTerms<Result>(action: () => Result): Result {
 
 /** Returns a firmware call's result, or throws if the result is an errno. */
 export function answered(machine: Machine, answer: number): number {
-  if (answer < 0) throw failure(errnoName(answer), machine.refusal(answer).diagnostic.message);
+  if (answer < 0) throw failure(errnoName(answer), machine.firmware.errorFor(answer).diagnostic.message);
   return answer;
 }
 

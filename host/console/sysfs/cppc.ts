@@ -11,13 +11,13 @@ import type { Attribute, Folder } from "./tree.js";
 export const UNSUPPORTED = "<unsupported>";
 
 function readEntry(machine: Machine, cpu: number, name: EntryName): number | typeof UNSUPPORTED {
-  const answer = machine.call((entries) => (entries as CppcEntries).cppcRead(cpu, ENTRIES.indexOf(name)));
+  const answer = machine.firmware.call((entries) => (entries as CppcEntries).cppcRead(cpu, ENTRIES.indexOf(name)));
   return errnoName(answer) === "EOPNOTSUPP" ? UNSUPPORTED : answered(machine, answer);
 }
 
 function readCounters(machine: Machine, cpu: number): string {
   let counts: bigint[] = [];
-  const errno = machine.call((entries) => {
+  const errno = machine.firmware.call((entries) => {
     const names = ["reference-counter", "delivered-counter"] as const;
     counts = names.map((name) => (entries as CppcEntries).cppcCounter(cpu, ENTRIES.indexOf(name)));
     return Number(counts.find((count) => count < 0n) ?? 0);

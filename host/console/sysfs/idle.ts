@@ -11,7 +11,7 @@ import { type Attribute, type Folder, numbered } from "./tree.js";
 const MAX_LATENCY_US = 0x7fff_fffe;
 
 export function cpuidleFolder(machine: Machine, cpu: number): Folder {
-  const { entries } = machine;
+  const { entries } = machine.firmware;
   return () =>
     numbered("state", idleStatesOf(machine.setup.board, cpu), ({ name, latencyUs, residencyUs }, state) => () => ({
       name: readOnly("the state's name", () => name),
@@ -26,7 +26,7 @@ export function cpuidleFolder(machine: Machine, cpu: number): Folder {
         read: () => entries.inspectCpuidleDisabled(cpu, state),
         write(text) {
           const isDisabled = Number(parseSwitch(text));
-          return () => void machine.call((called) => called.cpuidleDisable(cpu, state, isDisabled));
+          return () => void machine.firmware.call((called) => called.cpuidleDisable(cpu, state, isDisabled));
         },
       },
     }));
@@ -36,12 +36,12 @@ export function resumeLatencyFile(machine: Machine, cpu: number): Attribute {
   return {
     summary: "µs: the longest that it may take to wake; 0 is no limit, and n/a allows no delay at all",
     read() {
-      const us = machine.entries.inspectResumeLatency(cpu);
+      const us = machine.firmware.entries.inspectResumeLatency(cpu);
       return us === 0 ? "n/a" : us === DEFAULT_VALUE || us > MAX_LATENCY_US ? 0 : us;
     },
     write(text) {
       const us = text === "n/a" ? 0 : parseUnsigned(text, MAX_LATENCY_US, "µs") || DEFAULT_VALUE;
-      return () => void machine.call((entries) => entries.cpuSetResumeLatency(cpu, us));
+      return () => void machine.firmware.call((entries) => entries.cpuSetResumeLatency(cpu, us));
     },
   };
 }

@@ -39,10 +39,10 @@ export function onlineFile(machine: Machine, cpu: number): Attribute | false {
 export function cpuoffFolder(machine: Machine): Folder | false {
   const fileOf = (tunable: TunableInfo): Attribute => ({
     summary: tunable.summary,
-    read: () => showTunable(tunable, machine.tunableValue(tunable)),
+    read: () => showTunable(tunable, machine.tunables.read(tunable)),
     write(text) {
       const value = parseTunable(machine, CPUOFF, tunable, text);
-      return () => inLinuxTerms(() => machine.tune([settingFor(CPUOFF, tunable, value)]));
+      return () => inLinuxTerms(() => machine.tunables.apply([settingFor(CPUOFF, tunable, value)]));
     },
   });
   const parameters: Folder = () => Object.fromEntries(machine.catalog.cpuoff.map((one) => [one.name, fileOf(one)]));

@@ -12,7 +12,7 @@ type Zone = Pick<ZoneDescription, "name" | "trips">;
 const NO_TEMPERATURE = -(2 ** 31);
 
 function readTemperature(machine: Machine): number {
-  const millicelsius = machine.call((entries) => entries.thermalRead());
+  const millicelsius = machine.firmware.call((entries) => entries.thermalRead());
   if (millicelsius === NO_TEMPERATURE) throw failure("EAGAIN", "the sensor does not answer");
   return millicelsius;
 }

@@ -81,7 +81,7 @@ export function policyOnlyContents({ policy }: Machine): Contents {
 /** Whether the hotplug governor, a thermal trip or a Speed Select profile can take a CPU offline. */
 function stopsCores(machine: Machine): boolean {
   const { board } = machine.setup;
-  const isGoverned = machine.catalog.cpuoff.some((one) => one.name === "enable" && machine.tunableValue(one) !== 0);
+  const isGoverned = machine.catalog.cpuoff.some((one) => one.name === "enable" && machine.tunables.read(one) !== 0);
   const hasTrips = !!board.heat?.zones.some(({ trips }) => trips.length > 0);
   return isGoverned || (board.cpus.length > 1 && (hasTrips || !!board.sst));
 }

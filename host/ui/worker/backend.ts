@@ -124,7 +124,7 @@ export class PanelBackend {
     const { machine } = this.session;
     const { cadence, tunables } = machine.policy;
     const interval = cadence === "on-change" ? undefined : tunables.find(({ name }) => name === "interval");
-    this.perform(`run ${formatTime(interval ? 1000 * machine.tunableValue(interval) : DEFAULT_STEP_NS, 12)}`);
+    this.perform(`run ${formatTime(interval ? 1000 * machine.tunables.read(interval) : DEFAULT_STEP_NS, 12)}`);
   }
 
   interrupt(): void {

@@ -41,7 +41,7 @@ export function takeReadings(
       path,
       name: tunable.name,
       help: `${tunable.summary} (${formatRange(tunable)})`,
-      value: formatValue(tunable, machine.tunableValue(tunable)),
+      value: formatValue(tunable, machine.tunables.read(tunable)),
       choices: tunable.choices,
     })),
     clocks: clocksOf(machine, recent),

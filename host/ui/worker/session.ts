@@ -45,7 +45,7 @@ export class PanelSession {
     const [violation] = this.machine.result().violations;
     if (violation) throw new InputError(`while it boots: ${violation.message}`, violation.remedy);
     this.consoleSession = new Session(this.machine, saver);
-    this.inspector = new Inspector(this.machine.registers);
+    this.inspector = new Inspector(this.machine.hardware.registers);
   }
 
   get isBusy(): boolean {
@@ -79,7 +79,7 @@ export class PanelSession {
     if (!this.pendingRun) return;
     this.print({ lines: this.pendingRun.report() });
     this.pendingRun = undefined;
-    this.shownLogLines = this.system.log.length;
+    this.shownLogLines = this.system.log.lines.length;
   }
 
   /** Runs a command, and prints it with its output. Returns its error, if any. */
@@ -122,13 +122,13 @@ export class PanelSession {
       taskNames: system.rtos.tasks.map(({ plan }) => plan.name),
       readings: registers && {
         ...takeReadings(machine, system, history, overNs),
-        registers: this.inspector.read(machine.nowNs, registers),
+        registers: this.inspector.read(machine.runner.nowNs, registers),
       },
     };
   }
 
   private printLog(): void {
-    const lines = this.system.log
+    const lines = this.system.log.lines
       .slice(this.shownLogLines)
       .map(({ level, message }) => `firmware ${level}: ${message}`);
     this.shownLogLines += lines.length;

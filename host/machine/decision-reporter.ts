@@ -1,0 +1,48 @@
+import type { DomainDescription } from "../board/board.js";
+import { type Decision, readDecision } from "../firmware/decisions.js";
+import type { Entries } from "../firmware/firmware.js";
+import type { RtosHooks } from "../sim/os/rtos.js";
+
+/** Passes each decision of a policy to a listener. A domain decides at most once in a call, so none is missed. */
+export class DecisionReporter {
+  /** For each domain, the firmware's count of decisions at the last report. */
+  private readonly reportedCounts: number[];
+
+  constructor(
+    private readonly entries: Entries,
+    private readonly domains: readonly DomainDescription[],
+    private readonly listener: (decision: Decision) => void,
+  ) {
+    this.reportedCounts = domains.map(() => 0);
+  }
+
+  /** Reports the decisions that were made since the last report. */
+  report(): void {
+    for (const [index, domain] of this.domains.entries()) {
+      const count = this.entries.inspectDecisionCount(index);
+      if (count === this.reportedCounts[index]) continue;
+      this.reportedCounts[index] = count;
+      this.listener(readDecision(this.entries, index, domain));
+    }
+  }
+
+  /** Returns the firmware's entry points. Those that can run a policy are wrapped to report afterwards. */
+  wrapHooks(): RtosHooks {
+    const { entries } = this;
+    const thenReport =
+      <Arguments extends number[]>(entry: (...values: Arguments) => void) =>
+      (...values: Arguments): void => {
+        entry(...values);
+        this.report();
+      };
+    return {
+      ...entries,
+      interrupt: thenReport(entries.interrupt),
+      idleExit: thenReport(entries.idleExit),
+      cpuArrive: thenReport(entries.cpuArrive),
+      taskWake: thenReport(entries.taskWake),
+      taskSleep: thenReport(entries.taskSleep),
+      runPendingWork: thenReport(entries.runPendingWork),
+    };
+  }
+}

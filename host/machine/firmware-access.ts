@@ -1,0 +1,50 @@
+import type { Board } from "../board/board.js";
+import type { InputError } from "../common/diagnostic.js";
+import type { Catalog } from "../firmware/catalog.js";
+import type { Entries } from "../firmware/firmware.js";
+import type { Runner } from "./runner.js";
+import type { System } from "./system.js";
+
+/** Calls and inspects the firmware of a running board. The typed controls are built on this class. */
+export class FirmwareAccess {
+  constructor(
+    private readonly system: System,
+    private readonly runner: Runner,
+    readonly catalog: Catalog,
+  ) {}
+
+  /** The board that the firmware booted on. */
+  get board(): Board {
+    return this.system.board;
+  }
+
+  /** The firmware's exports. Use them only for calls that change no state. */
+  get entries(): Entries {
+    return this.system.firmware.entries;
+  }
+
+  /** The simulated time, which some inspection calls take as an argument. */
+  get nowNs(): number {
+    return this.runner.nowNs;
+  }
+
+  /** Makes one of the firmware's public calls, and returns its result. Throws if a violation stops the board. */
+  call(action: (entries: Entries) => number): number {
+    return this.runner.actOrThrow((system) => system.call(action));
+  }
+
+  /** Runs a query. Returns 0 if it throws after a violation, as it can when the firmware failed during boot. */
+  inspect(query: (entries: Entries) => number): number {
+    try {
+      return query(this.entries);
+    } catch (error) {
+      if (this.runner.violation) return 0;
+      throw error;
+    }
+  }
+
+  /** Returns the error for a call that has just failed, with the firmware's log message if there is one. */
+  errorFor(errno: number): InputError {
+    return this.system.log.errorFor(errno);
+  }
+}

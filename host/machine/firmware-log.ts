@@ -1,0 +1,55 @@
+import type { InputError, Origin } from "../common/diagnostic.js";
+import { errnoName, type LogLevel } from "../firmware/firmware.js";
+import type { LogLine } from "../result/result.js";
+import type { VirtualClock } from "../sim/time.js";
+import { FirmwareError } from "./firmware-error.js";
+
+const MAX_KEPT_LINES = 20;
+
+/** Collects the firmware's log. The last line that a failed call logs becomes the message of its error instead. */
+export class FirmwareLog {
+  /** The first few lines. */
+  readonly lines: LogLine[] = [];
+  /** The number of lines, including those that were not kept. */
+  total = 0;
+  /** The lines of the call that `capture` is running. */
+  private captured: LogLine[] | undefined;
+  private errorMessage: string | undefined;
+
+  constructor(private readonly clock: VirtualClock) {}
+
+  write(level: LogLevel, message: string): void {
+    const line = { timeUs: this.clock.nowNs / 1000, level, message };
+    if (this.captured) this.captured.push(line);
+    else this.keep(line);
+  }
+
+  /** Runs a call and returns its result. If the result is an errno, the call's lines stay out of the log. */
+  capture(call: () => number): number {
+    const captured: LogLine[] = [];
+    this.captured = captured;
+    let result = 0;
+    try {
+      result = call();
+    } finally {
+      // A call can also end by throwing: a violation, or a call that a built image lacks.
+      this.captured = undefined;
+      if (result < 0) this.errorMessage = captured.at(-1)?.message;
+      else for (const line of captured) this.keep(line);
+    }
+    return result;
+  }
+
+  /** Returns the error for the last call that failed. */
+  errorFor(errno: number, origin?: Origin): InputError {
+    return new FirmwareError(
+      this.errorMessage ?? `the firmware answered ${errnoName(errno)}`,
+      "change the value, or one that it depends on",
+      origin,
+    );
+  }
+
+  private keep(line: LogLine): void {
+    if (this.total++ < MAX_KEPT_LINES) this.lines.push(line);
+  }
+}

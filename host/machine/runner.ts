@@ -1,0 +1,168 @@
+import { InputError } from "../common/diagnostic.js";
+import { type Measurements, measure } from "../result/measure.js";
+import type { ViolationReport } from "../result/result.js";
+import type { Alarm } from "../sim/time.js";
+import { type Journal, type ReplaySetup, replayForStackTrace } from "./journal.js";
+import type { System } from "./system.js";
+import { isBoardFailure, reportViolation } from "./violations.js";
+
+/** One of the workload's actions. */
+export interface TimedAction {
+  readonly atNs: number;
+  perform(): void;
+}
+
+/**
+ * Advances a system in steps, and stops it at the first violation. Every change from outside goes through `act`, which
+ * records it, so that the run can be replayed to find the line that caused a violation.
+ */
+export class Runner {
+  private actions: readonly TimedAction[] = [];
+  private nextAction = 0;
+  private readonly journal: Journal = [];
+  // The firmware may be in the middle of a call when a step ends, so an alarm reads the counters.
+  private readonly stepEnd: Alarm;
+  private latestMeasurements: Measurements;
+  private areMeasurementsFinal = false;
+  private reachedNs = 0;
+  private firstViolation: ViolationReport | undefined;
+
+  constructor(
+    private readonly system: System,
+    private readonly setup: ReplaySetup,
+  ) {
+    const { clock } = system.platform;
+    this.latestMeasurements = measure(system);
+    this.stepEnd = clock.alarm(() => this.readCounters(false));
+    clock.alarm(() => this.readCounters(true)).setLastAt(setup.plan.durationNs);
+  }
+
+  /** The counters at the end of the last step. */
+  get measurements(): Measurements {
+    return this.latestMeasurements;
+  }
+
+  /** The violation that stopped the board, if any. */
+  get violation(): ViolationReport | undefined {
+    return this.firstViolation;
+  }
+
+  get isFinished(): boolean {
+    return this.violation !== undefined || this.reachedNs >= this.setup.plan.durationNs;
+  }
+
+  get nowNs(): number {
+    return this.system.platform.clock.nowNs;
+  }
+
+  /** The time at which the last step ended. An action at this time has the same effect as a call made now. */
+  get stepEndNs(): number {
+    return this.reachedNs;
+  }
+
+  /** How far calls have taken the board past the end of the last step. */
+  get lagNs(): number {
+    return Math.max(0, this.nowNs - this.reachedNs);
+  }
+
+  /** The number of calls to `act`. Reads are not counted. */
+  get actionCount(): number {
+    return this.journal.length;
+  }
+
+  /** Sets the actions that `run` performs. They must be in time order. */
+  schedule(actions: readonly TimedAction[]): void {
+    this.actions = actions;
+  }
+
+  /** See `Machine.run`. */
+  run(ns: number, shouldStop?: () => boolean): void {
+    const untilNs = Math.min(this.reachedNs + ns, this.setup.plan.durationNs);
+    for (;;) {
+      const action = this.actions[this.nextAction];
+      if (!action || action.atNs >= untilNs) break;
+      this.advanceTo(action.atNs, shouldStop);
+      if (this.violation || this.reachedNs < action.atNs) return;
+      this.nextAction++;
+      this.untilViolation(() => action.perform());
+    }
+    this.advanceTo(untilNs, shouldStop);
+  }
+
+  /**
+   * Runs `action` on the board between two steps. Returns undefined if a violation has stopped the board.
+   * `action` may be replayed on another system, and must have the same effect there.
+   */
+  act<Outcome>(action: (system: System) => Outcome): Outcome | undefined {
+    if (this.violation) return undefined;
+    this.journal.push({ atNs: this.reachedNs, action });
+    return this.catchViolation(() => action(this.system));
+  }
+
+  /** Like `act`, for a caller that needs the outcome. Throws an InputError if a violation stops the board first. */
+  actOrThrow<Outcome>(action: (system: System) => Outcome): Outcome {
+    const outcome = this.act(action);
+    if (!this.violation) return outcome as Outcome;
+    throw new InputError("a violation has stopped the board", "it can only be looked at; start again");
+  }
+
+  /** Runs `action`, and returns early if a violation stops the board. The violation is then in the result. */
+  untilViolation(action: () => void): void {
+    if (this.violation) return;
+    try {
+      action();
+    } catch (error) {
+      if (!this.violation || !(error instanceof InputError)) throw error;
+    }
+  }
+
+  private advanceTo(untilNs: number, shouldStop?: () => boolean): void {
+    if (this.violation || untilNs <= this.reachedNs) return;
+    this.endStepAt(untilNs);
+    this.catchViolation(() => {
+      if (shouldStop && this.stepEventsUntil(untilNs, shouldStop)) this.endStepAt(this.nowNs + 1);
+      this.system.rtos.runUntil(this.reachedNs);
+    });
+    // A call may have lasted longer than the whole step.
+    if (this.stepEnd.isSet) this.readCounters(false);
+    this.stepEnd.cancel();
+  }
+
+  private endStepAt(ns: number): void {
+    this.reachedNs = ns;
+    this.stepEnd.setLastAt(ns);
+  }
+
+  /**
+   * Runs one event at a time, so that the simulator's main loop need not call `shouldStop`. Returns true if it stopped
+   * before `untilNs`.
+   */
+  private stepEventsUntil(untilNs: number, shouldStop: () => boolean): boolean {
+    const { rtos, platform } = this.system;
+    while (this.nowNs < untilNs) {
+      if (shouldStop()) return true;
+      const { nowNs } = this;
+      // CPUs that are waiting to be served come before the next alarm, which may be far off.
+      rtos.runUntil(nowNs);
+      if (this.nowNs === nowNs) rtos.runUntil(Math.min(platform.clock.nextDueNs, untilNs));
+    }
+    return false;
+  }
+
+  private readCounters(isFinal: boolean): void {
+    if (!this.areMeasurementsFinal) this.latestMeasurements = measure(this.system);
+    this.areMeasurementsFinal ||= isFinal;
+  }
+
+  private catchViolation<Outcome>(action: () => Outcome): Outcome | undefined {
+    try {
+      return action();
+    } catch (error) {
+      if (!isBoardFailure(error)) throw error;
+      this.readCounters(true);
+      const stack = replayForStackTrace(this.setup, this.journal, this.reachedNs, error);
+      this.firstViolation = reportViolation(error, this.system, stack);
+      return undefined;
+    }
+  }
+}
