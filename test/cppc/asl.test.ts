@@ -113,7 +113,7 @@ test("check gives what was assumed under the rule acpi", () => {
     { rule: "acpi", severity: "note", file: expect.stringMatching(/mine.asl$/) },
     { rule: "acpi", severity: "note" },
   ]);
-  expect(skipped[0].reason).toMatch(/^CPPC has no thresholds/);
+  expect(skipped[0].reason).toMatch(/^CPPC capabilities have no thresholds/);
 });
 
 test("the overlay of port runs on the machine that it came from", () => {
