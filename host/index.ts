@@ -1,21 +1,77 @@
 // The library. Everything here is public, and stays: add to it deliberately.
+// The functions that read a board pass the list of built-in SoCs down.
+
+import { SOCS } from "../boards/index.js";
+import type { CheckResult } from "./board/check/result.js";
+import * as check from "./check/check.js";
+import * as compare from "./compare/compare.js";
+import type { BoardOptions } from "./machine/board.js";
+import * as port from "./port/port.js";
+import type { PortResult } from "./port/result.js";
+import * as boards from "./run/boards.js";
+import type { SimulationOptions } from "./run/options.js";
+import * as simulation from "./run/simulation.js";
+import * as tune from "./tune/tune.js";
 
 export { CheckFailure } from "./board/check/failure.js";
 export type { CheckResult, Finding } from "./board/check/result.js";
-export { type CheckOptions, checkBoard } from "./check/check.js";
+export type { CheckOptions } from "./check/check.js";
 export { type Diagnostic, InputError, type Place } from "./common/diagnostic.js";
-export { type CompareOptions, type CompareResult, comparePolicies } from "./compare/compare.js";
+export type { CompareOptions, CompareResult } from "./compare/compare.js";
 export type { Decision, DecisionInput } from "./firmware/decisions.js";
 export type { BoardOptions } from "./machine/board.js";
 export { type CpuCtrl, CpuCtrlError, type CpuCtrlStatus } from "./machine/cpu-ctrl.js";
 export type { Access } from "./machine/observers.js";
-export { type PortOptions, portBoard } from "./port/port.js";
+export type { PortOptions } from "./port/port.js";
 export type { PortResult } from "./port/result.js";
 export type { Result, ViolationReport } from "./result/result.js";
-export { type Board, listBoards, loadBoard, type PState } from "./run/boards.js";
+export type { Board, PState } from "./run/boards.js";
 export type { SimulationOptions, Tunables } from "./run/options.js";
 export { describePolicy, listPolicies, type PolicyDescription, type TunableDescription } from "./run/policies.js";
-export { createSimulation, type Simulation } from "./run/simulation.js";
+export type { Simulation } from "./run/simulation.js";
 export { describeWorkload, listWorkloads, type WorkloadDescription } from "./run/workloads.js";
 export type { TimelineSlice } from "./signals/timeline.js";
-export { type TuneOptions, type TuneResult, tuneBoard } from "./tune/tune.js";
+export type { TuneOptions, TuneResult } from "./tune/tune.js";
+
+/** Reads a built-in board, or a devicetree file. Throws an InputError for one that cannot be used. */
+export function loadBoard(nameOrPath: string, options: BoardOptions = {}): boards.Board {
+  return boards.loadBoard(SOCS, nameOrPath, options);
+}
+
+export function listBoards(): boards.Board[] {
+  return boards.listBoards(SOCS);
+}
+
+/** Boots the firmware on a board. Rejects with an InputError if an option or a file cannot be used. */
+export async function createSimulation(
+  board: boards.Board | string,
+  options: SimulationOptions = {},
+): Promise<simulation.Simulation> {
+  return simulation.createSimulation(typeof board === "string" ? loadBoard(board) : board, options);
+}
+
+/** Runs each policy on one workload, and compares the runs with a lower bound on energy. */
+export async function comparePolicies(
+  board: boards.Board | string,
+  options: compare.CompareOptions = {},
+): Promise<compare.CompareResult> {
+  return compare.comparePolicies(typeof board === "string" ? loadBoard(board) : board, options);
+}
+
+/** Finds the mistakes in a board's power description. Throws an InputError only if no devicetree can be read. */
+export function checkBoard(nameOrPath: string, options: check.CheckOptions = {}): CheckResult {
+  return check.checkBoard(SOCS, nameOrPath, options);
+}
+
+/**
+ * A board's tables as p-states with thresholds. The result has no overlay if `check` finds an error in them.
+ * Throws an InputError for a board that cannot be read without guessing.
+ */
+export function portBoard(nameOrPath: string, options: port.PortOptions = {}): PortResult {
+  return port.portBoard(SOCS, nameOrPath, options);
+}
+
+/** Searches for the settings that take the least energy within the limits. */
+export function tuneBoard(nameOrPath: string, options: tune.TuneOptions = {}): Promise<tune.TuneResult> {
+  return tune.tuneBoard(SOCS, nameOrPath, options);
+}

@@ -7,17 +7,19 @@ import type { BoardOptions } from "../machine/board.js";
 import { Gate, notesOnAccepted } from "../machine/gate.js";
 import { notesOnChoice } from "../port/ported.js";
 import { boardFrom, type LoadedBoard, readBoard } from "../run/boards.js";
+import type { Soc } from "../soc/soc.js";
 import type { BuildOptions } from "./build.js";
 
 /** Throws a CheckFailure if `check` finds an error in what the image would hold. */
 export function boardToBuild(
+  socs: readonly Soc[],
   nameOrPath: string,
   boardOptions: BoardOptions,
   options: BuildOptions,
 ): { board: LoadedBoard; gate: Gate; notes: Diagnostic[] } {
   const { bin } = boardOptions;
   const isPolicyOnly = options.target === "policy-only";
-  const source = readBoard(nameOrPath, boardOptions);
+  const source = readBoard(socs, nameOrPath, boardOptions);
   const choice: TableChoice = { bin, part: "safe" };
   const gate = new Gate(source, choice, parseIgnored(options.ignore));
   const domains = isPolicyOnly ? gate.domains.slice(0, 1) : gate.domains;

@@ -29,6 +29,7 @@ import { tuningOfTable } from "../run/image-tuning.js";
 import type { SimulationOptions } from "../run/options.js";
 import { namedPolicy, policyFilesOf } from "../run/policies.js";
 import { workloadOf } from "../run/workloads.js";
+import type { Soc } from "../soc/soc.js";
 import { type Contents, catalogWith, chooseContents, policyOnlyContents } from "../toolchain/bake/contents.js";
 import { checkCadence, type PolicyTrial, tryPolicy } from "../toolchain/bake/policy-trial.js";
 import { Recorder } from "../toolchain/bake/recorder.js";
@@ -68,21 +69,27 @@ const MIN_TASKS = 32;
 /** The built-in workloads use up to two tasks per CPU, and the console's `load` uses one more. */
 const TASKS_FOR_EACH_CPU = 3;
 
-export async function build(boardName: string, boardOptions: BoardOptions, options: BuildOptions): Promise<Build> {
+export async function build(
+  socs: readonly Soc[],
+  boardName: string,
+  boardOptions: BoardOptions,
+  options: BuildOptions,
+): Promise<Build> {
   const { output, force } = options;
   const outputOptions = { force, origin: { argument: { option: "output", text: output } } };
   if (options.target !== "wasm") {
-    return buildInto(new OutputFolder(output, outputOptions), boardName, boardOptions, options);
+    return buildInto(socs, new OutputFolder(output, outputOptions), boardName, boardOptions, options);
   }
   const file = new OutputFile(output, "image", outputOptions);
   try {
-    return await buildInto(file, boardName, boardOptions, options);
+    return await buildInto(socs, file, boardName, boardOptions, options);
   } finally {
     file.discard();
   }
 }
 
 async function buildInto(
+  socs: readonly Soc[],
   destination: OutputFile | OutputFolder,
   boardName: string,
   boardOptions: BoardOptions,
@@ -92,7 +99,7 @@ async function buildInto(
   const isPolicyOnly = target === "policy-only";
   const decisions: Decision[] = [];
   const otherPolicies = wanted.filter(isPolicyPath);
-  const checked = boardToBuild(boardName, boardOptions, options);
+  const checked = boardToBuild(socs, boardName, boardOptions, options);
   const whole = await bootMachine(checked.board, workloadOf(options.workload), {
     ...options,
     otherPolicies,

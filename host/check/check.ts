@@ -8,16 +8,17 @@ import { checkSource } from "../machine/check.js";
 import { prebuiltImage } from "../node/images.js";
 import { BOARD_OPTIONS, readBoard } from "../run/boards.js";
 import { rejectUnknownOptions } from "../run/options.js";
+import type { Soc } from "../soc/soc.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
 
 /** The options of `downclock check`. */
 export interface CheckOptions extends BoardOptions, IgnoreOption {}
 
 /** Finds the mistakes in a board's power description. Throws an InputError only if no devicetree can be read. */
-export function checkBoard(nameOrPath: string, options: CheckOptions = {}): CheckResult {
+export function checkBoard(socs: readonly Soc[], nameOrPath: string, options: CheckOptions = {}): CheckResult {
   rejectUnknownOptions(options, { ...BOARD_OPTIONS, ignore: true });
   const ignored = parseIgnored(options.ignore);
-  const source = readBoard(nameOrPath, options);
+  const source = readBoard(socs, nameOrPath, options);
   const { findings, opened } = checkSource(source, options.bin);
   if (opened) checkSettings(opened, findings);
   return {

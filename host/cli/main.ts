@@ -1,3 +1,4 @@
+import { SOCS } from "../../boards/index.js";
 import { exitWithBug } from "./bug-report.js";
 import { runCommandLine } from "./program.js";
 import { guardStandardStreams } from "./streams.js";
@@ -10,7 +11,7 @@ process.on("unhandledRejection", exitWithBug);
 const onStall = (): void => exitWithBug(new Error("the command stopped before it had finished"));
 process.on("beforeExit", onStall);
 
-runCommandLine(process.argv.slice(2)).then((status) => {
+runCommandLine(SOCS, process.argv.slice(2)).then((status) => {
   process.off("beforeExit", onStall);
   process.exitCode = status;
 }, exitWithBug);

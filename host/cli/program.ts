@@ -2,12 +2,13 @@ import { Command, CommanderError } from "commander";
 import { CheckFailure } from "../board/check/failure.js";
 import { InputError } from "../common/diagnostic.js";
 import { packageVersion } from "../node/package.js";
+import type { Soc } from "../soc/soc.js";
 import { printCheckFailure } from "./check-failure.js";
 import { checkRepeatedOptions } from "./repeated-options.js";
 import { Exit, examples, type Outcome } from "./shared.js";
 import { explainUsageError, formatForCommandLine } from "./usage.js";
 
-type AddCommands = (program: Command, outcome: Outcome) => void;
+type AddCommands = (program: Command, socs: readonly Soc[], outcome: Outcome) => void;
 
 /** The commands, in help order. Each is loaded on demand, because setting up all of them would slow every start. */
 const COMMANDS: readonly (readonly [names: string, load: () => Promise<AddCommands>])[] = [
@@ -28,7 +29,7 @@ const COMMANDS: readonly (readonly [names: string, load: () => Promise<AddComman
 ];
 
 /** Creates the program with only the command that `first` names, or with all commands if `first` names none. */
-async function createProgram(outcome: Outcome, first = ""): Promise<Command> {
+async function createProgram(socs: readonly Soc[], outcome: Outcome, first = ""): Promise<Command> {
   const program = new Command("downclock")
     .description("Power-management firmware for ARM boards, run and tested without the board.")
     .version(packageVersion())
@@ -44,15 +45,15 @@ async function createProgram(outcome: Outcome, first = ""): Promise<Command> {
       )}\n\nExit status: 0 fine, 1 the command found a problem, 2 bad usage or input,\n70 a bug in Downclock.`,
     );
   const asked = COMMANDS.filter(([names]) => names.split(" ").includes(first));
-  for (const [, load] of asked.length > 0 ? asked : COMMANDS) (await load())(program, outcome);
+  for (const [, load] of asked.length > 0 ? asked : COMMANDS) (await load())(program, socs, outcome);
   checkRepeatedOptions(program);
   return program;
 }
 
 /** Returns the exit status. */
-export async function runCommandLine(words: readonly string[]): Promise<number> {
+export async function runCommandLine(socs: readonly Soc[], words: readonly string[]): Promise<number> {
   const outcome: Outcome = { status: Exit.fine };
-  const program = await createProgram(outcome, words[0]);
+  const program = await createProgram(socs, outcome, words[0]);
   try {
     await program.parseAsync(words, { from: "user" });
     return outcome.status;

@@ -1,13 +1,13 @@
 // The `downclock run` command that replays a file from `save` or `stress`.
 
 import { basename, dirname, isAbsolute } from "node:path";
-import { SOCS } from "../../boards/index.js";
 import { builtInBoards } from "../board/socs.js";
 import { usedBootargs } from "../board/used-bootargs.js";
 import { quoted } from "../console/session.js";
 import { LEFT_OUT, withoutMacroValue } from "../console/shareable-arguments.js";
 import { isInside, shareableRelativePath } from "../node/relative-paths.js";
 import { isBuiltInWorkload } from "../node/workload-files.js";
+import type { Soc } from "../soc/soc.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
 import type { BootFlags } from "./boot-flags.js";
 
@@ -31,7 +31,7 @@ export function replayCommand(board: string, flags: BootFlags, path: string): st
  * folder, the command runs from the working folder. Otherwise it runs from the file's folder. An input that can be
  * reached only by an absolute path is named without its folder.
  */
-export function shareableReplayCommand(board: string, flags: BootFlags, path: string): string {
+export function shareableReplayCommand(socs: readonly Soc[], board: string, flags: BootFlags, path: string): string {
   const isBelowWorkingFolder = isInside(path, ".");
   const folder = isBelowWorkingFolder ? "." : dirname(path);
   const pathTo = (file: string): string | undefined => {
@@ -49,5 +49,5 @@ export function shareableReplayCommand(board: string, flags: BootFlags, path: st
     policy: policy && isPolicyPath(policy) ? shorten(policy) : policy,
     bootargs: bootargs && usedBootargs(bootargs),
   };
-  return replayCommand(builtInBoards(SOCS).has(board) ? board : shorten(board), shareable, shorten(path));
+  return replayCommand(builtInBoards(socs).has(board) ? board : shorten(board), shareable, shorten(path));
 }

@@ -10,6 +10,7 @@ import { type Output, writeAll } from "../node/output-set.js";
 import { shareableRelativePath } from "../node/relative-paths.js";
 import { gatherWorkload, isBuiltInWorkload, type WorkloadFile } from "../node/workload-files.js";
 import { toWorkloadKeys } from "../run/options.js";
+import type { Soc } from "../soc/soc.js";
 import { copyLoadRecording, copyRtApp, copyTable, copyTrace } from "../workloads/reduced-copy.js";
 import { TextFile } from "../workloads/traces/text-file.js";
 import type { BootFlags, FitFlags } from "./boot-flags.js";
@@ -20,7 +21,7 @@ import { asWorkloadFile, replayCommand, shareableReplayCommand } from "./replay-
  * workload by a relative path. If that path would reveal the user's folder names, the base workload is copied next to
  * the saved file.
  */
-export function saverFor(board: string, flags: BootFlags & FitFlags): Saver {
+export function saverFor(socs: readonly Soc[], board: string, flags: BootFlags & FitFlags): Saver {
   const { workload = "" } = flags;
   const isFile = workload !== "" && !isBuiltInWorkload(workload);
   const relativeBase = (path: string): string | undefined => shareableRelativePath(dirname(path), workload);
@@ -36,7 +37,7 @@ export function saverFor(board: string, flags: BootFlags & FitFlags): Saver {
     },
     fit: toWorkloadKeys(flags),
     replayFor: (path) => replayCommand(board, flags, path),
-    commentFor: (path) => shareableReplayCommand(board, flags, path),
+    commentFor: (path) => shareableReplayCommand(socs, board, flags, path),
     copyFolderFor: (path) => (needsCopy(path) ? join(dirname(path), copyFolder(path)) : undefined),
     write(path, content, force) {
       const output = { path, content, kind: "replaces-nothing" } as const;

@@ -59,7 +59,7 @@ export interface CompareHooks {
 }
 
 /** Runs each policy on one workload, and compares the runs with a lower bound on energy. */
-export async function comparePolicies(board: Board | string, options: CompareOptions = {}): Promise<CompareResult> {
+export async function comparePolicies(board: Board, options: CompareOptions = {}): Promise<CompareResult> {
   rejectUnknownOptions(options, { ...STUDY_OPTIONS, workload: true, policies: true });
   return compareWith(loadedBoardOf(board), options, { drive: async (machine) => machine.run() });
 }

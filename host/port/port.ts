@@ -13,6 +13,7 @@ import type { BoardOptions } from "../machine/board.js";
 import { Gate } from "../machine/gate.js";
 import { BOARD_OPTIONS, readBoard } from "../run/boards.js";
 import { given, rejectUnknownOptions } from "../run/options.js";
+import type { Soc } from "../soc/soc.js";
 import { writeOverlay } from "./overlay.js";
 import {
   hasOwnThresholds,
@@ -49,13 +50,13 @@ const OWN_OPTIONS = { headroom: true, recompute: true, format: true, cpu: true, 
  * A board's tables as p-states with thresholds. The result has no overlay if `check` finds an error in them.
  * Throws an InputError for a board that cannot be read without guessing.
  */
-export function portBoard(nameOrPath: string, options: PortOptions = {}): PortResult {
+export function portBoard(socs: readonly Soc[], nameOrPath: string, options: PortOptions = {}): PortResult {
   rejectUnknownOptions(options, { ...BOARD_OPTIONS, ...OWN_OPTIONS });
   const { bin, recompute, turbo = false } = options;
   const headroom = given("headroom", options.headroom, parseHeadroom)?.value;
   const isZephyr = given("format", options.format, parseFormat)?.value === "zephyr";
   const cpu = given("cpu", options.cpu, (text) => parseCpu(text, isZephyr))?.value;
-  const source = readBoard(nameOrPath, options);
+  const source = readBoard(socs, nameOrPath, options);
   const forZephyr = isZephyr ? { cpu, turbo } : undefined;
   const gate = new Gate(source, { bin, part: "safe", forZephyr }, parseIgnored(options.ignore));
   const { reader } = gate;

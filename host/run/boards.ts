@@ -1,11 +1,12 @@
-import { SOCS } from "../../boards/index.js";
 import type { BoardSource } from "../board/read/reader.js";
 import { builtInBoards } from "../board/socs.js";
 import type { TableChoice } from "../board/tables.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
+import { memoize } from "../common/memoize.js";
 import { BoardLoader, type BoardOnSoc, type BoardOptions, openBoard } from "../machine/board.js";
 import { diskFiles, withForwardSlashes } from "../node/files.js";
 import { packageRoot } from "../node/package.js";
+import type { Soc } from "../soc/soc.js";
 import { rejectUnknownOptions } from "./options.js";
 
 export interface PState {
@@ -34,7 +35,8 @@ export interface LoadedBoard extends BoardOnSoc {
   readonly choice: TableChoice;
 }
 
-const loader = new BoardLoader(diskFiles, packageRoot, SOCS);
+/** A loader keeps the bindings that it has parsed, so it is reused. */
+const loaderFor = memoize((socs: readonly Soc[]) => new BoardLoader(diskFiles, packageRoot, socs));
 
 export const BOARD_OPTIONS: Record<keyof BoardOptions, true> = {
   overlays: true,
@@ -44,8 +46,13 @@ export const BOARD_OPTIONS: Record<keyof BoardOptions, true> = {
   tree: true,
 };
 
-export function readBoard(nameOrPath: string, options: BoardOptions, { strict = false } = {}): BoardSource {
-  return loader.read(withForwardSlashes(nameOrPath), {
+export function readBoard(
+  socs: readonly Soc[],
+  nameOrPath: string,
+  options: BoardOptions,
+  { strict = false } = {},
+): BoardSource {
+  return loaderFor(socs).read(withForwardSlashes(nameOrPath), {
     overlays: options.overlays?.map(withForwardSlashes),
     includeDirs: options.includeDirs?.map(withForwardSlashes),
     defines: options.defines,
@@ -54,19 +61,18 @@ export function readBoard(nameOrPath: string, options: BoardOptions, { strict = 
   });
 }
 
-/** Reads a built-in board, or a devicetree file. Throws an InputError for one that cannot be used. */
-export function loadBoard(nameOrPath: string, options: BoardOptions = {}): Board {
+export function loadBoard(socs: readonly Soc[], nameOrPath: string, options: BoardOptions = {}): Board {
   rejectUnknownOptions(options, BOARD_OPTIONS);
-  return new PublicBoard(openBoardFile(nameOrPath, options));
+  return new PublicBoard(openBoardFile(socs, nameOrPath, options));
 }
 
-export function listBoards(): Board[] {
-  return [...builtInBoards(SOCS).keys()].map((name) => loadBoard(name));
+export function listBoards(socs: readonly Soc[]): Board[] {
+  return [...builtInBoards(socs).keys()].map((name) => loadBoard(socs, name));
 }
 
 /** Like `loadBoard`, for the package's own commands. */
-export function openBoardFile(nameOrPath: string, options: BoardOptions = {}): LoadedBoard {
-  return boardFrom(readBoard(nameOrPath, options), { bin: options.bin });
+export function openBoardFile(socs: readonly Soc[], nameOrPath: string, options: BoardOptions = {}): LoadedBoard {
+  return boardFrom(readBoard(socs, nameOrPath, options), { bin: options.bin });
 }
 
 /** Opens a board with the given choice of table. The commands that write a table choose it differently from a run. */
@@ -74,9 +80,8 @@ export function boardFrom(source: BoardSource, choice: TableChoice): LoadedBoard
   return { ...openBoard(source, choice), source, choice };
 }
 
-/** Resolves the `board` argument of a library function. */
-export function loadedBoardOf(board: Board | string): LoadedBoard {
-  return typeof board === "string" ? openBoardFile(board) : PublicBoard.unwrap(board);
+export function loadedBoardOf(board: Board): LoadedBoard {
+  return PublicBoard.unwrap(board);
 }
 
 /** The library's `Board`. It holds the loaded board in a private field, which users can neither see nor copy. */

@@ -5,7 +5,7 @@ import { type CpuCtrl, cpuCtrlOf } from "../machine/cpu-ctrl.js";
 import type { Machine } from "../machine/machine.js";
 import type { Result } from "../result/result.js";
 import type { TimelineSlice } from "../signals/timeline.js";
-import { type Board, loadBoard, loadedBoardOf, PublicBoard } from "./boards.js";
+import { type Board, loadedBoardOf, PublicBoard } from "./boards.js";
 import { type BootOptions, bootMachine } from "./boot.js";
 import { boardOfImage, openImage } from "./built-image.js";
 import { rejectUnknownOptions, type SimulationOptions, type Tunables, toSettings } from "./options.js";
@@ -43,9 +43,9 @@ export interface Simulation {
 }
 
 /** Boots the firmware on a board. Rejects with an InputError if an option or a file cannot be used. */
-export async function createSimulation(board: Board | string, options: SimulationOptions = {}): Promise<Simulation> {
+export async function createSimulation(board: Board, options: SimulationOptions = {}): Promise<Simulation> {
   rejectUnknownOptions(options);
-  const { simulation } = await bootSimulation(typeof board === "string" ? loadBoard(board) : board, options);
+  const { simulation } = await bootSimulation(board, options);
   return simulation;
 }
 

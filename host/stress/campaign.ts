@@ -3,6 +3,7 @@ import type { Diagnostic } from "../common/diagnostic.js";
 import { packageRoot } from "../node/package.js";
 import { MAX_THREADS, WorkerPool } from "../node/worker-pool.js";
 import { wholeNumber } from "../run/options.js";
+import type { Soc } from "../soc/soc.js";
 import { DEFAULT_SEED, MAX_SEED } from "../workloads/faults.js";
 import { type Batch, openStress, type StressSetup } from "./open.js";
 import type { Failure } from "./stress.js";
@@ -30,13 +31,17 @@ const DEFAULT_SEEDS = 200;
 const BATCH_SEEDS = 10;
 
 /** Tries seeds in order, on several threads, until one fails. */
-export async function runCampaign(setup: StressSetup, options: CampaignOptions): Promise<Campaign> {
+export async function runCampaign(
+  socs: readonly Soc[],
+  setup: StressSetup,
+  options: CampaignOptions,
+): Promise<Campaign> {
   const firstSeed = wholeNumber("seed", options.seed, 0, MAX_SEED) ?? DEFAULT_SEED;
   const most = MAX_SEED - firstSeed + 1;
   const total = wholeNumber("seeds", options.seeds, 1, most) ?? Math.min(DEFAULT_SEEDS, most);
   const jobs = wholeNumber("jobs", options.jobs, 1, MAX_THREADS) ?? availableParallelism();
   // Open the board on the main thread first, so that a policy is compiled once and an error is reported once.
-  const [stress, machine] = await openStress(setup);
+  const [stress, machine] = await openStress(socs, setup);
   options.onInputsRead?.();
 
   const pool = new WorkerPool<Batch, number | undefined>(`${packageRoot}/dist/host/stress-worker.js`, setup, jobs);

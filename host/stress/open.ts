@@ -4,6 +4,7 @@ import { openBoardFile } from "../run/boards.js";
 import { bootMachine } from "../run/boot.js";
 import type { SimulationOptions } from "../run/options.js";
 import { workloadOf } from "../run/workloads.js";
+import type { Soc } from "../soc/soc.js";
 import { Stress } from "./stress.js";
 
 /** Everything that a worker thread needs to set up the same board. */
@@ -18,7 +19,10 @@ export interface Batch {
   readonly count: number;
 }
 
-export async function openStress({ board, boardOptions, options }: StressSetup): Promise<[Stress, Machine]> {
-  const machine = await bootMachine(openBoardFile(board, boardOptions), workloadOf("idle"), options);
+export async function openStress(
+  socs: readonly Soc[],
+  { board, boardOptions, options }: StressSetup,
+): Promise<[Stress, Machine]> {
+  const machine = await bootMachine(openBoardFile(socs, board, boardOptions), workloadOf("idle"), options);
   return [new Stress(machine, options.policy === undefined), machine];
 }

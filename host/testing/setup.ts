@@ -4,6 +4,7 @@ import { deriveThresholds, ZEPHYR_INTERVAL_US } from "../board/thresholds.js";
 import { InputError } from "../common/diagnostic.js";
 import { FREQUENCY, formatHz, parseQuantity, parseTime } from "../common/units.js";
 import { resolveSetting } from "../firmware/tunables.js";
+import { loadBoard } from "../index.js";
 import { type DomainRecord, domainRecords, NO_SLEEP } from "../machine/boot-table.js";
 import { type Board, loadedBoardOf } from "../run/boards.js";
 import { rejectUnknownOptions, type Tunables, toSettings } from "../run/options.js";
@@ -110,7 +111,7 @@ function toUs(what: string, time: string | undefined): number | undefined {
 }
 
 function boardTable(board: string | Board, domain: number, policy: string): Table {
-  const opened = loadedBoardOf(board);
+  const opened = loadedBoardOf(typeof board === "string" ? loadBoard(board) : board);
   const records = domainRecords(opened);
   checkWhole("the domain", domain, 0, records.length - 1);
   return {

@@ -11,6 +11,7 @@ import { MAX_THREADS, WorkerPool } from "../node/worker-pool.js";
 import type { Result } from "../result/result.js";
 import { given, wholeNumber } from "../run/options.js";
 import { DEFAULT_WORKLOAD } from "../run/workloads.js";
+import type { Soc } from "../soc/soc.js";
 import { digestOf } from "../toolchain/cache.js";
 import { Objective, type Trial } from "./objective.js";
 import { AnswerWriter, tableChoiceFor, tunablesToSet } from "./output.js";
@@ -64,6 +65,7 @@ export class Study {
 
   /** `onInputsRead` is called before the first run, which may be long. */
   static async open(
+    socs: readonly Soc[],
     board: string,
     options: TuneOptions,
     onInputsRead?: (runner: TrialRunner) => Promise<void>,
@@ -76,7 +78,7 @@ export class Study {
     const budget = wholeNumber("budget", options.budget, 1, BUDGET.most);
     const jobs = wholeNumber("jobs", options.jobs, 1, MAX_THREADS) ?? availableParallelism();
     const workloads = options.workloads?.length ? options.workloads : [DEFAULT_WORKLOAD];
-    const runner = new TrialRunner({
+    const runner = new TrialRunner(socs, {
       board,
       boardOptions: {
         ...(overlays && { overlays }),

@@ -12,6 +12,7 @@ import { bootMachine, planOf } from "../run/boot.js";
 import type { SimulationOptions, Tunables } from "../run/options.js";
 import type { ScaleCache } from "../run/scale-trial.js";
 import { workloadOf } from "../run/workloads.js";
+import type { Soc } from "../soc/soc.js";
 import type { Workload } from "../workloads/workload.js";
 import { type Outcome, SEEN_SHARE } from "./objective.js";
 
@@ -57,9 +58,12 @@ export class TrialRunner {
   readonly workloads: readonly Workload[];
   private readonly scaleCaches: readonly ScaleCache[];
 
-  constructor(readonly setup: RunnerSetup) {
+  constructor(
+    socs: readonly Soc[],
+    readonly setup: RunnerSetup,
+  ) {
     for (const input of [setup.board, ...(setup.boardOptions.overlays ?? []), ...setup.workloads]) assertNotPipe(input);
-    this.loaded = boardFrom(readBoard(setup.board, setup.boardOptions), setup.choice);
+    this.loaded = boardFrom(readBoard(socs, setup.board, setup.boardOptions), setup.choice);
     this.workloads = setup.workloads.map((workload) => workloadOf(workload));
     this.scaleCaches = this.workloads.map(() => new Map());
   }

@@ -4,6 +4,7 @@ import { STUDY_OPTIONS, type StudyOptions } from "../compare/compare.js";
 import type { BoardOptions } from "../machine/board.js";
 import { BOARD_OPTIONS } from "../run/boards.js";
 import { rejectUnknownOptions, type SimulationOptions } from "../run/options.js";
+import type { Soc } from "../soc/soc.js";
 import type { Format } from "./targets.js";
 import type { Tuning } from "./tuning.js";
 
@@ -51,10 +52,14 @@ const OWN_OPTIONS = {
 };
 
 /** Searches for the settings that take the least energy within the limits. */
-export async function tuneBoard(nameOrPath: string, options: TuneOptions = {}): Promise<TuneResult> {
+export async function tuneBoard(
+  socs: readonly Soc[],
+  nameOrPath: string,
+  options: TuneOptions = {},
+): Promise<TuneResult> {
   rejectUnknownOptions(options, { ...BOARD_OPTIONS, ...STUDY_OPTIONS, ...OWN_OPTIONS });
   const [{ Study }, { answerFrom }] = await loadTuner();
-  const study = await Study.open(nameOrPath, options);
+  const study = await Study.open(socs, nameOrPath, options);
   try {
     const { tuning, text, notes } = await answerFrom(study, await study.runWhole());
     return { ...tuning, text, notes };

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { SOCS } from "../../boards/index.js";
 import { saverFor } from "../../host/cli/saver.js";
 import { finish } from "../../host/console/console.js";
 import { Session } from "../../host/console/session.js";
@@ -10,7 +11,7 @@ import { open } from "./support.js";
 
 async function sit(board: string, flags = {}) {
   const { simulation, machine } = await open(board, flags);
-  const session = new Session(machine, saverFor(board, flags));
+  const session = new Session(machine, saverFor(SOCS, board, flags));
   const type = (line: string) => finish(session.begin(line));
   return { simulation, session, type };
 }

@@ -1,8 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { checkBoard } from "../../host/check/check.js";
-import { portBoard } from "../../host/port/port.js";
-import { loadBoard } from "../../host/run/boards.js";
+import { checkBoard, loadBoard, portBoard } from "../../host/index.js";
 import { cpc, cpu, lpi, NULL, register, table } from "../acpi/support.js";
 import { inCorpus, needsCorpus } from "../support/environment.js";
 import { scratchFile } from "../support/files.js";

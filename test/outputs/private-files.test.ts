@@ -1,6 +1,7 @@
 import { appendFileSync, cpSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { basename } from "node:path";
 import { describe, expect, test, vi } from "vitest";
+import { SOCS } from "../../boards/index.js";
 import { shareableReplayCommand } from "../../host/cli/replay-command.js";
 import { shareablePath } from "../../host/common/shareable.js";
 import { shareableArguments } from "../../host/console/shareable-arguments.js";
@@ -196,7 +197,7 @@ test.each([
 
 test("the first line of a saved file keeps relative paths and numeric macros", () => {
   const flags = { overlay: [`${process.cwd()}/a/x.overlay`, "./y.overlay"], D: ["PERF=300", "KEY=0xbeef"] };
-  expect(shareableReplayCommand("boards/b.dts", flags, "out/s.yaml")).toBe(
+  expect(shareableReplayCommand(SOCS, "boards/b.dts", flags, "out/s.yaml")).toBe(
     "downclock run boards/b.dts --overlay a/x.overlay --overlay ./y.overlay -D PERF=300 -D KEY=... --workload out/s.yaml",
   );
 });

@@ -3,6 +3,7 @@
 
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { SOCS } from "../../boards/index.js";
 import { boardToBuild } from "../../host/build/board.js";
 import { InputError, loadBoard, portBoard, tuneBoard } from "../../host/index.js";
 import { loadedBoardOf } from "../../host/run/boards.js";
@@ -91,7 +92,7 @@ function writtenIn(text: string) {
 
 /** The p-states and the ceiling that `build` bakes in. */
 function bakedIn(path: string, bin: string | undefined, target: string) {
-  const { domains, settings } = boardToBuild(path, { bin }, { target }).board.board;
+  const { domains, settings } = boardToBuild(SOCS, path, { bin }, { target }).board.board;
   const ceiling = settings.find(({ tunable }) => tunable.name === "max-freq")?.value ?? "Infinity";
   const pstates = domains[0].pstates.map(({ hz, microvolts, isTurbo }) => ({
     mhz: hz / 1e6,

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { expect, test } from "vitest";
+import { SOCS } from "../../boards/index.js";
 import { build } from "../../host/build/build.js";
 import { CheckFailure, createSimulation, portBoard } from "../../host/index.js";
 import { board, cpu, file, linuxBoard, opp, oppTable, overlay, pstate, zephyrBoard } from "../porting/support.js";
@@ -75,7 +76,7 @@ test.each([
   ["only a ceiling applies", '&cpu_freq { max-freq = "1200MHz"; };', [], false],
 ])("where %s, build says whether Zephyr needs the whole table", async (_, text, ignore, needsWhole) => {
   const options = { ...QUICK, target: "policy-only", output: `${scratchFolder()}/policy`, with: [], ignore };
-  const { notes } = await build("generic", { overlays: [overlay(text)] }, options);
+  const { notes } = await build(SOCS, "generic", { overlays: [overlay(text)] }, options);
   expect(notes.some(({ message }) => message.includes("port --format zephyr leaves out"))).toBe(needsWhole);
 });
 

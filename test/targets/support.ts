@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { inflateRawSync } from "node:zlib";
 import { afterAll, expect } from "vitest";
+import { SOCS } from "../../boards/index.js";
 import { build as buildWithLibrary } from "../../host/build/build.js";
 import { downclock } from "../support/cli.js";
 import { root } from "../support/environment.js";
@@ -42,7 +43,7 @@ export function withAltered<Result>(path: string, alter: (text: string) => strin
 
 /** Returns the report. It is quicker than the command, as the compiler stays loaded from one build to the next. */
 export async function buildInProcess(board: string, { overlays, ...options }) {
-  return (await buildWithLibrary(board, { overlays }, { target: "wasm", with: [], ...options })).report;
+  return (await buildWithLibrary(SOCS, board, { overlays }, { target: "wasm", with: [], ...options })).report;
 }
 
 /** The files under `output` that name `userFolder` or the package's folder, in any form that a build stores. */

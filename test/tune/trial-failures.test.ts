@@ -1,9 +1,10 @@
 import { expect, test } from "vitest";
+import { SOCS } from "../../boards/index.js";
 import { TrialRunner } from "../../host/tune/trial-runner.js";
 import { scratchFile } from "../support/files.js";
 
 const runnerFor = (workload: string) =>
-  new TrialRunner({
+  new TrialRunner(SOCS, {
     board: "beagleboard",
     boardOptions: {},
     choice: {},

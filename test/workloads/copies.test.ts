@@ -3,6 +3,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { expect, test, vi } from "vitest";
+import { SOCS } from "../../boards/index.js";
 import { saverFor } from "../../host/cli/saver.js";
 import { describeWorkload } from "../../host/index.js";
 import { root } from "../support/environment.js";
@@ -24,7 +25,7 @@ test.each([
   // The path to a workload in the home folder would name that folder, so save makes a copy.
   for (const variable of ["HOME", "USERPROFILE"]) vi.stubEnv(variable, dirname(workload));
   const folder = scratchFolder();
-  saverFor("generic", { workload }).write(`${folder}/s.yaml`, "tasks: []\n", false);
+  saverFor(SOCS, "generic", { workload }).write(`${folder}/s.yaml`, "tasks: []\n", false);
   const copy = `${folder}/s.files/${name}`;
   expect(readFileSync(copy, "utf8")).not.toMatch(/hush|Linux/);
   const [fromCopy, fromOriginal] = [copy, workload].map((path) => ({ ...describeWorkload(path), notes: [] }));

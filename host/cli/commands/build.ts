@@ -3,6 +3,7 @@ import type { BuildOptions } from "../../build/build.js";
 import { formatBuild } from "../../build/text.js";
 import { InputError } from "../../common/diagnostic.js";
 import { DEFAULT_WORKLOAD } from "../../run/workloads.js";
+import type { Soc } from "../../soc/soc.js";
 import { type BootFlags, bootOptions, type FitFlags, fitOptions, withBootFlags, withFitFlags } from "../boot-flags.js";
 import * as shared from "../shared.js";
 
@@ -19,7 +20,7 @@ interface BuildFlags extends BootFlags, FitFlags, shared.ForceFlag {
   readonly json?: boolean;
 }
 
-export function addBuildCommand(program: Command): void {
+export function addBuildCommand(program: Command, socs: readonly Soc[]): void {
   const command = program.command("build").description("make a small image with the board baked in, as WASM or as C");
   withFitFlags(withBootFlags(command, DEFAULT_WORKLOAD))
     .optionsGroup("Output:")
@@ -44,10 +45,10 @@ export function addBuildCommand(program: Command): void {
         "build my-board.dts --policy ./mine.ts --policy-only -o policy",
       )}`,
     )
-    .action(buildBoard);
+    .action((board: string, flags: BuildFlags) => buildBoard(socs, board, flags));
 }
 
-async function buildBoard(board: string, flags: BuildFlags): Promise<void> {
+async function buildBoard(socs: readonly Soc[], board: string, flags: BuildFlags): Promise<void> {
   const options: BuildOptions = {
     ...bootOptions(flags),
     ...fitOptions(flags),
@@ -60,7 +61,7 @@ async function buildBoard(board: string, flags: BuildFlags): Promise<void> {
     maxTasks: flags.maxTasks === undefined ? undefined : parseMaxTasks(flags.maxTasks),
   };
   const { build } = await import("../../build/build.js");
-  const { report, notes } = await build(board, shared.boardOptions(flags), options);
+  const { report, notes } = await build(socs, board, shared.boardOptions(flags), options);
   shared.printNotes(notes);
   if (flags.json) shared.printJson(report);
   else shared.printLines(formatBuild(report, flags.output));

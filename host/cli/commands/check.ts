@@ -1,6 +1,7 @@
 import type { Command } from "commander";
+import { checkBoard } from "../../check/check.js";
 import { formatCheck } from "../../check/text.js";
-import { checkBoard } from "../../index.js";
+import type { Soc } from "../../soc/soc.js";
 import * as shared from "../shared.js";
 
 interface CheckFlags extends shared.BoardFlags {
@@ -8,7 +9,7 @@ interface CheckFlags extends shared.BoardFlags {
   readonly json?: boolean;
 }
 
-export function addCheckCommand(program: Command, outcome: shared.Outcome): void {
+export function addCheckCommand(program: Command, socs: readonly Soc[], outcome: shared.Outcome): void {
   const command = program
     .command("check")
     .description("find the mistakes in a board's power description")
@@ -22,7 +23,7 @@ export function addCheckCommand(program: Command, outcome: shared.Outcome): void
       `${shared.examples("check rk3399-rockpro64.dts", "check beagleboard --overlay tuning.overlay --json")}\n\nExit status: 1 if a finding is an error; warnings and notes leave it 0.`,
     )
     .action((board: string, flags: CheckFlags) => {
-      const result = checkBoard(board, { ...shared.boardOptions(flags), ignore: flags.ignore });
+      const result = checkBoard(socs, board, { ...shared.boardOptions(flags), ignore: flags.ignore });
       if (flags.json) shared.printJson(result);
       else shared.printLines(formatCheck(result, shared.stdoutPalette()));
       if (result.findings.some(({ severity }) => severity === "error")) outcome.status = shared.Exit.problem;

@@ -4,6 +4,7 @@ import type { Comparison } from "../../compare/comparison.js";
 import { formatComparison } from "../../compare/text.js";
 import { openBoardFile } from "../../run/boards.js";
 import { DEFAULT_WORKLOAD } from "../../run/workloads.js";
+import type { Soc } from "../../soc/soc.js";
 import { runWithProgress } from "../progress.js";
 import * as shared from "../shared.js";
 import { openStudyOutputs, type StudyFlags, studyOptions, withStudyFlags } from "../study-flags.js";
@@ -14,7 +15,7 @@ interface CompareFlags extends StudyFlags {
   readonly json?: boolean;
 }
 
-export function addCompareCommand(program: Command, outcome: shared.Outcome): void {
+export function addCompareCommand(program: Command, socs: readonly Soc[], outcome: shared.Outcome): void {
   const command = program
     .command("compare")
     .description("run policies side by side, against a lower bound on energy")
@@ -35,13 +36,13 @@ export function addCompareCommand(program: Command, outcome: shared.Outcome): vo
       ),
     )
     .action(async (board: string, flags: CompareFlags) => {
-      const { runs } = await compare(board, flags);
+      const { runs } = await compare(socs, board, flags);
       if (runs.some(({ violations }) => violations.length > 0)) outcome.status = shared.Exit.problem;
     });
 }
 
-async function compare(boardName: string, flags: CompareFlags): Promise<Comparison> {
-  const board = openBoardFile(boardName, shared.boardOptions(flags));
+async function compare(socs: readonly Soc[], boardName: string, flags: CompareFlags): Promise<Comparison> {
+  const board = openBoardFile(socs, boardName, shared.boardOptions(flags));
   const outputs = await openStudyOutputs("compare", flags, board);
   const { notes, ...comparison } = await compareWith(
     board,

@@ -1,12 +1,13 @@
 import type { Command } from "commander";
 import { writeDtb, writeDts } from "../../devicetree/index.js";
 import { readBoard } from "../../run/boards.js";
+import type { Soc } from "../../soc/soc.js";
 import * as shared from "../shared.js";
 
 /** Files that are meant to be appended to a board, and so lack the `/dts-v1/;` header that dtc requires. */
 const FRAGMENT = /\.(overlay|dtsi)$/i;
 
-export function addDevicetreeCommands(program: Command): void {
+export function addDevicetreeCommands(program: Command, socs: readonly Soc[]): void {
   const dump = program
     .command("dt")
     .description("work with a devicetree as such")
@@ -23,7 +24,7 @@ export function addDevicetreeCommands(program: Command): void {
     )
     .action((file: string, flags: shared.BoardFlags & shared.ForceFlag & { readonly output?: string }) => {
       const { output } = flags;
-      const { tree } = readBoard(file, shared.boardOptions(flags), { strict: !FRAGMENT.test(file) });
+      const { tree } = readBoard(socs, file, shared.boardOptions(flags), { strict: !FRAGMENT.test(file) });
       shared.printNotes([...tree.warnings, ...tree.unapplied.flatMap((one) => (one.hasNoTarget ? [] : one.warning))]);
       if (output === undefined) process.stdout.write(writeDts(tree));
       else {

@@ -4,13 +4,15 @@ import { formatPercent, table, wrap } from "../../common/text.js";
 import { formatHz, formatTime, plural } from "../../common/units.js";
 import { formatRange, formatValue } from "../../firmware/tunables.js";
 import * as library from "../../index.js";
+import { listBoards } from "../../run/boards.js";
+import type { Soc } from "../../soc/soc.js";
 import { examples, printJson, printLines, printNotes, stdoutPalette } from "../shared.js";
 
 interface ListFlags {
   readonly json?: boolean;
 }
 
-export function addListCommands(program: Command): void {
+export function addListCommands(program: Command, socs: readonly Soc[]): void {
   const add = (name: string, description: string, ...uses: string[]): Command =>
     program
       .command(name)
@@ -19,7 +21,7 @@ export function addListCommands(program: Command): void {
       .addHelpText("after", examples(name, ...uses));
 
   add("boards", "list the built-in boards", "boards --json").action(({ json }: ListFlags) => {
-    const boards = library.listBoards().map(({ notes: _notes, ...board }) => board);
+    const boards = listBoards(socs).map(({ notes: _notes, ...board }) => board);
     if (json) printJson({ format: 1, boards });
     else printLines(table(boards.map(({ name, model, domains }) => [name, model ?? "", describeDomains(domains)])));
   });

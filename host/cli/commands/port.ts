@@ -1,8 +1,10 @@
 import type { Command } from "commander";
 import { parseIgnored, unignoredErrors } from "../../board/check/failure.js";
+import type { Finding } from "../../board/check/result.js";
 import { printable } from "../../common/diagnostic.js";
-import { type Finding, type PortOptions, portBoard } from "../../index.js";
+import { type PortOptions, portBoard } from "../../port/port.js";
 import { formatPort } from "../../port/text.js";
+import type { Soc } from "../../soc/soc.js";
 import { printCheckFailure, printFindings } from "../check-failure.js";
 import * as shared from "../shared.js";
 
@@ -14,7 +16,7 @@ interface PortFlags
   readonly json?: boolean;
 }
 
-export function addPortCommand(program: Command, outcome: shared.Outcome): void {
+export function addPortCommand(program: Command, socs: readonly Soc[], outcome: shared.Outcome): void {
   const command = program
     .command("port")
     .description("turn a board's operating points into p-states with thresholds")
@@ -40,15 +42,23 @@ export function addPortCommand(program: Command, outcome: shared.Outcome): void 
       ),
     )
     .action((board: string, flags: PortFlags) => {
-      if (!port(board, flags)) outcome.status = shared.Exit.problem;
+      if (!port(socs, board, flags)) outcome.status = shared.Exit.problem;
     });
 }
 
 /** Returns whether an overlay was produced. */
-function port(board: string, flags: PortFlags): boolean {
+function port(socs: readonly Soc[], board: string, flags: PortFlags): boolean {
   const { headroom, recompute, format, cpu, turbo, ignore, output } = flags;
   shared.rejectDtbPath("port", output);
-  const result = portBoard(board, { ...shared.boardOptions(flags), headroom, recompute, format, cpu, turbo, ignore });
+  const result = portBoard(socs, board, {
+    ...shared.boardOptions(flags),
+    headroom,
+    recompute,
+    format,
+    cpu,
+    turbo,
+    ignore,
+  });
   const { overlay, notes, ...document } = result;
   if (overlay !== null && output !== undefined) shared.openOutput("output", output, "overlay", flags).save(overlay);
 

@@ -4,6 +4,7 @@ import { findCommand } from "../../console/console.js";
 import { loadBoard } from "../../run/boards.js";
 import { bootSimulation } from "../../run/simulation.js";
 import { formatViolation } from "../../run/text/summary.js";
+import type { Soc } from "../../soc/soc.js";
 import { type BootFlags, bootOptions, withPolicyFlags } from "../boot-flags.js";
 import * as shared from "../shared.js";
 
@@ -13,7 +14,7 @@ const EXAMPLES = {
 };
 
 /** pepc's options are parsed by the console, so they mean the same here, in the shell and in a workload. */
-export function addPstatesCommands(program: Command, outcome: shared.Outcome): void {
+export function addPstatesCommands(program: Command, socs: readonly Soc[], outcome: shared.Outcome): void {
   const parent = program.command("pstates").description("pepc's interface, on a freshly booted board");
   for (const verb of ["info", "config"] as const) {
     const inConsole = findCommand(["pstates", verb]);
@@ -30,7 +31,7 @@ export function addPstatesCommands(program: Command, outcome: shared.Outcome): v
         return `\nAs in pepc:\n${options}${shared.examples(...EXAMPLES[verb])}`;
       })
       .action(async (flags: BootFlags & { readonly board: string }) => {
-        const board = loadBoard(flags.board, shared.boardOptions(flags));
+        const board = loadBoard(socs, flags.board, shared.boardOptions(flags));
         const { simulation, machine } = await bootSimulation(board, { ...bootOptions(flags), workload: "idle" });
         shared.printNotes(simulation.notes);
         let printed = "";

@@ -6,6 +6,7 @@ import { loadBoard } from "../../run/boards.js";
 import { bootSimulation } from "../../run/simulation.js";
 import { expectationLines, formatRun, formatViolation } from "../../run/text/summary.js";
 import { DEFAULT_WORKLOAD } from "../../run/workloads.js";
+import type { Soc } from "../../soc/soc.js";
 import { type BootFlags, bootOptions, type FitFlags, fitOptions, withBootFlags, withFitFlags } from "../boot-flags.js";
 import { runWithProgress } from "../progress.js";
 import { type OutputFlags, RunOutputs } from "../run-outputs.js";
@@ -18,7 +19,7 @@ interface RunFlags extends BootFlags, FitFlags, OutputFlags {
   readonly image?: string;
 }
 
-export function addRunCommand(program: Command, outcome: shared.Outcome): void {
+export function addRunCommand(program: Command, socs: readonly Soc[], outcome: shared.Outcome): void {
   const command = program.command("run").description("simulate a board under a workload");
   withFitFlags(withBootFlags(command, DEFAULT_WORKLOAD))
     .optionsGroup("Faults:")
@@ -48,13 +49,13 @@ export function addRunCommand(program: Command, outcome: shared.Outcome): void {
       ),
     )
     .action(async (board: string, flags: RunFlags) => {
-      const { violations, expectations } = await run(board, flags);
+      const { violations, expectations } = await run(socs, board, flags);
       if (violations.length > 0 || expectations.some(({ met }) => !met)) outcome.status = shared.Exit.problem;
     });
 }
 
-async function run(boardName: string, flags: RunFlags): Promise<Result> {
-  const board = loadBoard(boardName, shared.boardOptions(flags));
+async function run(socs: readonly Soc[], boardName: string, flags: RunFlags): Promise<Result> {
+  const board = loadBoard(socs, boardName, shared.boardOptions(flags));
   const outputs = new RunOutputs(flags, board);
   const options = {
     ...bootOptions(flags),

@@ -8,6 +8,7 @@ import type { Machine } from "../../machine/machine.js";
 import { loadBoard } from "../../run/boards.js";
 import { bootSimulation } from "../../run/simulation.js";
 import { formatViolation } from "../../run/text/summary.js";
+import type { Soc } from "../../soc/soc.js";
 import { type BootFlags, bootOptions, type FitFlags, fitOptions, withBootFlags, withFitFlags } from "../boot-flags.js";
 import { saverFor } from "../saver.js";
 import * as shared from "../shared.js";
@@ -17,7 +18,7 @@ interface ShellFlags extends BootFlags, FitFlags {
   readonly command?: string[];
 }
 
-export function addShellCommand(program: Command, outcome: shared.Outcome): void {
+export function addShellCommand(program: Command, socs: readonly Soc[], outcome: shared.Outcome): void {
   const command = program
     .command("shell")
     .description("a console on a paused board; type help there")
@@ -33,13 +34,13 @@ export function addShellCommand(program: Command, outcome: shared.Outcome): void
     )
     .action(async (board: string, flags: ShellFlags) => {
       const idleDefaults = flags.workload === undefined ? { workload: "idle", duration: flags.duration ?? "100d" } : {};
-      const { machine } = await bootSimulation(loadBoard(board, shared.boardOptions(flags)), {
+      const { machine } = await bootSimulation(loadBoard(socs, board, shared.boardOptions(flags)), {
         ...bootOptions(flags),
         ...fitOptions(flags),
         ...idleDefaults,
       });
       shared.printNotes(machine.notes);
-      const shell = new Shell(machine, saverFor(board, flags));
+      const shell = new Shell(machine, saverFor(socs, board, flags));
       try {
         if (flags.command) await shell.performAll(flags.command);
         else await (process.stdin.isTTY ? shell.runInteractive() : shell.readScript());

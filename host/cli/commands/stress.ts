@@ -5,6 +5,7 @@ import { plural } from "../../common/units.js";
 import { unusedPath } from "../../node/output-file.js";
 import type { ViolationReport } from "../../result/result.js";
 import { formatViolation } from "../../run/text/summary.js";
+import type { Soc } from "../../soc/soc.js";
 import { type BootFlags, bootOptions, withPolicyFlags } from "../boot-flags.js";
 import { ProgressLine } from "../progress.js";
 import { replayCommand, shareableReplayCommand } from "../replay-command.js";
@@ -27,7 +28,7 @@ export interface StressReport {
   readonly failure: { readonly seed: number; readonly violation: ViolationReport; readonly file: string } | null;
 }
 
-export function addStressCommand(program: Command, outcome: shared.Outcome): void {
+export function addStressCommand(program: Command, socs: readonly Soc[], outcome: shared.Outcome): void {
   const command = program
     .command("stress")
     .description("try random workloads, commands and faults, and demand recovery")
@@ -43,18 +44,19 @@ export function addStressCommand(program: Command, outcome: shared.Outcome): voi
     .option("--json", "print the outcome as JSON")
     .addHelpText("after", shared.examples("stress beagleboard", "stress bcm4908 --policy ./mine.ts --seeds 2000"))
     .action(async (board: string, flags: StressFlags) => {
-      outcome.status = await stress(board, flags);
+      outcome.status = await stress(socs, board, flags);
     });
 }
 
 /** Returns the exit status. */
-async function stress(boardName: string, flags: StressFlags): Promise<number> {
+async function stress(socs: readonly Soc[], boardName: string, flags: StressFlags): Promise<number> {
   const { runCampaign } = await import("../../stress/campaign.js");
   const { policy, set, bootargs } = bootOptions(flags);
   const openOutput = (path: string) => shared.openOutput("output", path, "stress-workload", flags);
   const output = flags.output === undefined ? undefined : openOutput(flags.output);
   const progress = new ProgressLine();
   const { board, firstSeed, passed, failure, notes } = await runCampaign(
+    socs,
     { board: boardName, boardOptions: shared.boardOptions(flags), options: { policy, set, bootargs } },
     {
       ...flags,
@@ -79,7 +81,7 @@ async function stress(boardName: string, flags: StressFlags): Promise<number> {
   if (flags.json) process.stderr.write(`${heading}\n`);
   else shared.printLines([heading, "", ...formatViolation(violation, shared.stdoutPalette()), ""]);
   (output ?? openOutput(file)).save(
-    withChecksumLine("workload", `# ${printable(shareableReplayCommand(boardName, flags, file))}\n${workload}`),
+    withChecksumLine("workload", `# ${printable(shareableReplayCommand(socs, boardName, flags, file))}\n${workload}`),
   );
   if (flags.json) shared.printJson({ ...report, failure: { seed, violation, file } } satisfies StressReport);
   else shared.printLines([`wrote ${printable(file)}; to see it again:`, `  ${replay}`]);

@@ -4,6 +4,7 @@ import { formatJoules, formatTime } from "../../common/units.js";
 import type { OutputKind } from "../../node/output-kinds.js";
 import { onStopSignal } from "../../node/signals.js";
 import { DEFAULT_WORKLOAD } from "../../run/workloads.js";
+import type { Soc } from "../../soc/soc.js";
 import { loadTuner, type TuneOptions } from "../../tune/tune.js";
 import { ProgressLine } from "../progress.js";
 import * as shared from "../shared.js";
@@ -22,7 +23,7 @@ interface TuneFlags extends StudyFlags, Pick<TuneOptions, "format" | "seed" | "b
 /** The exit status that a shell reports for a command ended by Ctrl-C. */
 const INTERRUPTED = 130;
 
-export function addTuneCommand(program: Command, outcome: shared.Outcome): void {
+export function addTuneCommand(program: Command, socs: readonly Soc[], outcome: shared.Outcome): void {
   const command = program
     .command("tune")
     .description("search thresholds and tunables for the least energy")
@@ -60,12 +61,12 @@ export function addTuneCommand(program: Command, outcome: shared.Outcome): void 
       ),
     )
     .action(async (board: string, flags: TuneFlags) => {
-      outcome.status = await tune(board, flags);
+      outcome.status = await tune(socs, board, flags);
     });
 }
 
 /** Returns the exit status. */
-async function tune(board: string, flags: TuneFlags): Promise<number> {
+async function tune(socs: readonly Soc[], board: string, flags: TuneFlags): Promise<number> {
   const { workload: workloads, policy, format, seed, budget, jobs, turbo, ignore, output } = flags;
   shared.rejectDtbPath("tune", output);
   const [{ Study }, { answerFrom }] = await loadTuner();
@@ -80,7 +81,7 @@ async function tune(board: string, flags: TuneFlags): Promise<number> {
     signal: interrupt.signal,
     onProgress: progressOn(progress),
   };
-  const study = await Study.open(board, options, async (runner) => {
+  const study = await Study.open(socs, board, options, async (runner) => {
     outputs = await openStudyOutputs("tune", flags, runner.loaded);
     file?.check();
     outputs?.check();
