@@ -3,6 +3,7 @@ import { CpuPower, clusterLoads, deepestSleepWatts } from "../common/power.js";
 import { readAslBoard } from "./asl/board.js";
 import { configureBoard } from "./configure.js";
 import { readCppcTables } from "./devicetree/table.js";
+import { CPPC_EXTENSION } from "./extension/index.js";
 import { CppcModel } from "./model.js";
 
 export const CPPC = defineSoc({
@@ -19,4 +20,5 @@ export const CPPC = defineSoc({
   deepestSleepWatts,
   sharedLoads: (board) => clusterLoads(board),
   createModel: (platform, board) => new CppcModel(platform, board),
+  extension: CPPC_EXTENSION,
 });

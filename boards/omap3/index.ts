@@ -3,6 +3,7 @@ import { cStates } from "./c-states.js";
 import { CHIP_3430, CHIP_3630, type Chip, microvoltsFor } from "./chips.js";
 import { configureBoard } from "./configure.js";
 import { type OmapDescription, PM_PATH, readOmap } from "./devicetree.js";
+import { OMAP3_EXTENSION } from "./extension/index.js";
 import { Omap3Model } from "./model.js";
 import { deepestSleepWatts, mpuOnlyPower } from "./power.js";
 import { microvoltsOf, vselOf } from "./rail.js";
@@ -30,6 +31,7 @@ function omap3({ chip, variant, compatible, pmFile, boards }: Family): Soc<OmapD
     deepestSleepWatts: (board) => deepestSleepWatts(cStates(board.cpus[0]?.idleStates ?? [])),
     sharedLoads: () => [],
     createModel: (platform, board) => new Omap3Model(platform, chip, board.cpus[0]?.idleStates ?? []),
+    extension: OMAP3_EXTENSION,
   });
 }
 

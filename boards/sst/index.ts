@@ -3,6 +3,7 @@ import { clusterLoads } from "../common/power.js";
 import { readCppcTables } from "../cppc/devicetree/table.js";
 import { configureBoard } from "./configure.js";
 import { SST_PATH } from "./devicetree.js";
+import { SST_EXTENSION } from "./extension/index.js";
 import { SstModel } from "./model.js";
 import { UNCORE_RATIOS } from "./part.js";
 import { SstCpuPower, uncoreMilliwatts } from "./power.js";
@@ -26,4 +27,5 @@ export const SST = defineSoc({
     return [{ cpus: [...board.cpus.keys()], restWatts: watts, busyWatts: watts }, ...clusterLoads(board, SstCpuPower)];
   },
   createModel: (platform, board) => new SstModel(platform, board),
+  extension: SST_EXTENSION,
 });

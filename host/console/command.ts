@@ -1,18 +1,18 @@
 import type { Board } from "../board/board.js";
 import { InputError } from "../common/diagnostic.js";
 import type { Machine } from "../machine/machine.js";
-import { type SstControl, sstOf } from "../machine/sst.js";
-import type { Target } from "../machine/targets.js";
+import type { QosTarget } from "../machine/qos-targets.js";
 
 /**
- * The state that a command's parser can use before the board runs. Parsing updates `requests` and `points` to the names
+ * The state that a command's parser can use before the board runs. Parsing updates `requests` and `names` to the names
  * that will exist after the command has run.
  */
 export interface Context {
   readonly machine: Machine;
   readonly board: Board;
-  readonly requests: Map<string, Target>;
-  readonly points: Set<string>;
+  readonly requests: Map<string, QosTarget>;
+  /** The names that a SoC's own commands define, by the kind of thing that they name. It starts empty. */
+  readonly names: Map<string, Set<string>>;
   /** Saves the session so far as a workload file. Present only if the session has a Saver. */
   readonly save?: ((path: string, mayReplace: boolean) => string[]) | undefined;
 }
@@ -57,17 +57,6 @@ export function parseWhole(text: string, what: string, least: number, most: numb
 /** A completer for one argument. */
 export function completing(position: number, choices: (context: Context) => Iterable<string>): Command["complete"] {
   return (words, context) => (words.length === position + 1 ? choices(context) : []);
-}
-
-export function requireOmap({ omap, name }: Board, what: string): NonNullable<Board["omap"]> {
-  if (omap) return omap;
-  throw new InputError(`${name} has no ${what}`, "only OMAP3 boards do");
-}
-
-export function requireSst({ machine, board }: Context): SstControl {
-  const sst = sstOf(machine);
-  if (sst) return sst;
-  throw new InputError(`${board.name} has no Speed Select`, "try the board sst");
 }
 
 /** Rows in columns, two spaces apart. */

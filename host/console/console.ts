@@ -2,39 +2,37 @@ import { InputError, withOrigin } from "../common/diagnostic.js";
 import { nearest, suggest } from "../common/suggest.js";
 import type { Machine } from "../machine/machine.js";
 import type { TimedAction } from "../machine/runner.js";
+import type { Soc } from "../soc/soc.js";
 import type { Command, Context, Handler, PendingRun } from "./command.js";
-import { CPPC } from "./cppc.js";
-import { DEVICE_COMMANDS } from "./devices.js";
+import { extensionsOf } from "./extensions.js";
 import { HEAT_COMMANDS } from "./heat.js";
 import { HOTPLUG_COMMANDS } from "./hotplug.js";
 import { IDLE_COMMANDS } from "./idle.js";
 import { remedyForLinuxCommand } from "./linux-hints.js";
 import { LOAD } from "./load.js";
-import { POINT_COMMANDS } from "./points.js";
-import { PSTATES_COMMANDS } from "./pstates/commands.js";
+import { pstatesCommands } from "./pstates/commands.js";
 import { QOS_COMMANDS } from "./qos.js";
 import { REGISTER_COMMANDS } from "./registers.js";
 import { RUN } from "./run.js";
 import { SAVE } from "./save.js";
-import { SST_CONFIG } from "./sst/config.js";
-import { SST_INFO } from "./sst/info.js";
 import { SYSFS_COMMANDS } from "./sysfs/commands.js";
 import { WHY } from "./why.js";
 
 const HELP: Command = {
   usage: "help [COMMAND…]",
   summary: "list the commands, or say more of one",
-  parse(words) {
+  parse(words, { machine }) {
+    const { socs } = machine.setup;
     const [first, second] = words;
-    if (first === undefined) return () => COMMANDS.flatMap(({ usage, summary }) => [usage, `    ${summary}`]);
-    const asked = second === undefined ? familyOf(first) : [findCommand(words)];
-    return () =>
-      asked.flatMap(({ usage, summary, details }) => [
-        usage,
-        ...[summary, ...(details?.() ?? [])].map((line) => `    ${line}`),
-      ]);
+    const describe = (command: Command, details: readonly string[] = []): string[] => {
+      const note = isAvailable(command, machine) ? "" : ` (not on this board; ${boardsWith(command, socs)})`;
+      return [command.usage, ...[command.summary + note, ...details].map((line) => `    ${line}`)];
+    };
+    if (first === undefined) return () => commandsOf(socs).flatMap((command) => describe(command));
+    const asked = second === undefined ? familyOf(first, socs) : [findCommand(words, socs)];
+    return () => asked.flatMap((command) => describe(command, command.details?.()));
   },
-  complete: (words) => namesAfter(words.slice(0, -1)),
+  complete: (words, { machine }) => namesAfter(words.slice(0, -1), machine.setup.socs),
 };
 
 const TRY: Command = {
@@ -43,7 +41,7 @@ const TRY: Command = {
   details: () => ["save writes this for a command that only read, or was refused, but woke the CPU to do so."],
   isAction: true,
   parse(words, { machine }) {
-    const command = findCommand(words);
+    const command = findCommand(words, machine.setup.socs);
     if (command.advancesTime || command === SAVE || command === TRY) {
       throw new InputError(`${words[0]} cannot be tried`, "use it without try, in downclock shell");
     }
@@ -59,48 +57,66 @@ const TRY: Command = {
   complete: (words, context) => completeWords(words, context),
 };
 
-/** The commands, shared by the shell and a workload's `actions`. */
-export const COMMANDS: readonly Command[] = [
+const socCommandsOf = (socs: readonly Soc[]): Command[] => [
+  // One SoC may build on another, and so share its commands.
+  ...new Set(extensionsOf(socs).flatMap(({ commands = [] }) => commands)),
+];
+
+/** The commands of the shell and of a workload's `actions`: the common ones, and those that any of `socs` adds. */
+export const commandsOf = (socs: readonly Soc[]): Command[] => [
   RUN,
   LOAD,
   ...SYSFS_COMMANDS,
-  ...PSTATES_COMMANDS,
+  ...pstatesCommands(socs),
   ...QOS_COMMANDS,
-  ...DEVICE_COMMANDS,
-  ...POINT_COMMANDS,
   ...HOTPLUG_COMMANDS,
   ...HEAT_COMMANDS,
   ...IDLE_COMMANDS,
   WHY,
-  CPPC,
-  SST_INFO,
-  SST_CONFIG,
+  ...socCommandsOf(socs),
   ...REGISTER_COMMANDS,
   SAVE,
   TRY,
   HELP,
 ];
 
+const hasCommand = ({ extension }: Soc, command: Command): boolean => extension?.commands?.includes(command) === true;
+
+/** False if the command belongs to another SoC. */
+function isAvailable(command: Command, { setup: { soc, socs } }: Machine): boolean {
+  return hasCommand(soc, command) || !socs.some((known) => hasCommand(known, command));
+}
+
+/** Tells the user where a SoC's command is available. */
+function boardsWith(command: Command, socs: readonly Soc[]): string {
+  const owners = socs.filter((soc) => hasCommand(soc, command));
+  const boards = owners.flatMap((soc) => Object.keys(soc.boards ?? {}));
+  if (boards.length > 0) return `use the board ${boards.join(" or ")}`;
+  return `use a board with the SoC ${owners.map(({ name }) => name).join(" or ")}`;
+}
+
 const isWord = (part: string): boolean => /^[a-z0-9]+$/.test(part);
 const wordsOf = ({ usage }: Command): string[] => usage.split(" ").filter(isWord);
 
 /** The words that can follow `words` in a command's name. */
-function namesAfter(words: readonly string[]): string[] {
-  const names = COMMANDS.map(wordsOf).filter((name) => words.every((word, at) => name[at] === word));
+function namesAfter(words: readonly string[], socs: readonly Soc[]): string[] {
+  const names = commandsOf(socs)
+    .map(wordsOf)
+    .filter((name) => words.every((word, at) => name[at] === word));
   return [...new Set(names.flatMap((name) => name[words.length] ?? []))];
 }
 
-function familyOf(first: string): Command[] {
-  const family = COMMANDS.filter((command) => wordsOf(command)[0] === first);
+function familyOf(first: string, socs: readonly Soc[]): Command[] {
+  const family = commandsOf(socs).filter((command) => wordsOf(command)[0] === first);
   if (family.length > 0) return family;
-  const guess = nearest(first, namesAfter([]));
-  const remedy = remedyForLinuxCommand(first) ?? `${guess ? `did you mean ${guess}? ` : ""}help lists them`;
+  const guess = nearest(first, namesAfter([], socs));
+  const remedy = remedyForLinuxCommand(first, socs) ?? `${guess ? `did you mean ${guess}? ` : ""}help lists them`;
   throw new InputError(`there is no command "${first}"`, remedy);
 }
 
-export function findCommand(words: readonly string[]): Command {
+export function findCommand(words: readonly string[], socs: readonly Soc[]): Command {
   const [first = "", second = ""] = words;
-  const family = familyOf(first);
+  const family = familyOf(first, socs);
   const found = family.find((command) => (wordsOf(command)[1] ?? second) === second);
   if (found) return found;
   const cause = second === "" ? `${first} needs a second word` : `there is no command "${first} ${second}"`;
@@ -123,8 +139,12 @@ function requireRunning(machine: Machine): void {
 
 function parseLine(words: readonly string[], context: Context, isAction: boolean): Handler {
   if (words.length === 0) throw new InputError("the action has no command", "write one, or remove the action");
-  const command = findCommand(words);
+  const { socs } = context.machine.setup;
+  const command = findCommand(words, socs);
   const name = wordsOf(command);
+  if (!isAvailable(command, context.machine)) {
+    throw new InputError(`${name.join(" ")} is not available on ${context.board.name}`, boardsWith(command, socs));
+  }
   if (isAction && !command.isAction) {
     throw new InputError(`${name.join(" ")} is for a person, and cannot be an action`, "use it in downclock shell");
   }
@@ -151,8 +171,8 @@ export function split(line: string): string[] {
 }
 
 export function contextOf(machine: Machine): Context {
-  const { power, setup } = machine;
-  return { machine, board: setup.board, requests: power.requestTargets, points: new Set(power.pointNames) };
+  const { qos, setup } = machine;
+  return { machine, board: setup.board, requests: qos.requestTargets, names: new Map() };
 }
 
 /** Runs one line. Returns its output, or a PendingRun if the command advances time. */
@@ -176,8 +196,11 @@ export function execute(machine: Machine, line: string): string[] {
 
 function completeWords(words: readonly string[], context: Context): string[] {
   const before = words.slice(0, -1);
-  const command = COMMANDS.find((one) => wordsOf(one).every((word, at) => before[at] === word));
-  return [...namesAfter(before), ...(command?.complete?.(words.slice(wordsOf(command).length), context) ?? [])];
+  const { socs } = context.machine.setup;
+  const command = commandsOf(socs).find((known) => wordsOf(known).every((word, at) => before[at] === word));
+  const names = namesAfter(before, socs);
+  if (!command || !isAvailable(command, context.machine)) return names;
+  return [...names, ...(command.complete?.(words.slice(wordsOf(command).length), context) ?? [])];
 }
 
 export interface Completion {

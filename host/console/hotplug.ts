@@ -8,7 +8,10 @@ import { aligned, type Command, type Context, parseWhole } from "./command.js";
 
 function requireHotplug({ machine, board }: Context): Machine {
   if (machine.catalog.cpuoff.length > 0) return machine;
-  throw new InputError(`${board.name} cannot power a core down`, "use a board that can, such as bcm4908");
+  throw new InputError(
+    `${board.name} cannot power a core down`,
+    "use a board with CPU hotplug; docs/hotplug.md lists them",
+  );
 }
 
 export function describeCore({ hotplug }: Machine, cpu: number): string {

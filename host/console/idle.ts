@@ -10,7 +10,7 @@ function findLevels({ machine, board }: Context, name: string | undefined): Leve
   if (levels.length === 0) {
     throw new InputError(
       `${board.name} has no idle hierarchy`,
-      "use a board with _LPI or domain-idle-states, such as cppc",
+      "use a board with _LPI or domain-idle-states; docs/idle-hierarchies.md has examples",
     );
   }
   const found = levels.filter((level) => name === undefined || level.name === name);

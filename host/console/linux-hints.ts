@@ -1,6 +1,8 @@
 // Hints for Linux shell commands and syntax that the console does not support.
 
 import { InputError } from "../common/diagnostic.js";
+import type { Soc } from "../soc/soc.js";
+import { extensionsOf } from "./extensions.js";
 import { CPU_FOLDER } from "./sysfs/tree.js";
 
 const NO_FOLDER = `a path without a leading / always starts at ${CPU_FOLDER}`;
@@ -10,7 +12,6 @@ const LINUX_COMMAND_HINTS: ReadonlyMap<string, string> = new Map([
   ["sudo", "leave it out, as nothing here needs it"],
   ["pepc", "leave it out: pstates info, or pstates config"],
   ["cpupower", "use pstates info, or pstates config"],
-  ["intel-speed-select", "use sst info, or sst config"],
   ["devmem", "use md, or mw"],
   ["sleep", "the board's time passes only in run, as in run 1s"],
   ["for", "there are no loops, but a path may be a pattern, as in cpu*/online"],
@@ -21,7 +22,10 @@ const LINUX_COMMAND_HINTS: ReadonlyMap<string, string> = new Map([
 ]);
 
 /** Returns the hint for a command that Linux has and the console lacks. */
-export const remedyForLinuxCommand = (name: string): string | undefined => LINUX_COMMAND_HINTS.get(name);
+export function remedyForLinuxCommand(name: string, socs: readonly Soc[]): string | undefined {
+  const socHints = extensionsOf(socs).flatMap(({ linuxHints = {} }) => Object.entries(linuxHints));
+  return new Map([...LINUX_COMMAND_HINTS, ...socHints]).get(name);
+}
 
 export const unquoted = (text: string): string => text.replace(/"([^"]*)"|'([^']*)'/g, "$1$2");
 

@@ -51,7 +51,7 @@ export class Session {
   }
 
   private remember(words: readonly string[], isDone: boolean): void {
-    const command = findCommand(words);
+    const command = findCommand(words, this.machine.setup.socs);
     // These commands advance time, so the counted actions were the workload's own.
     if (command.advancesTime || command === SAVE) return;
     const isAction = isDone && command.isAction;

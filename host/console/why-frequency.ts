@@ -1,8 +1,9 @@
 import { formatHz } from "../common/units.js";
 import { readDecision } from "../firmware/decisions.js";
+import type { PowerEntries } from "../firmware/power-entries.js";
 import { commonTunable, type FrequencyControl } from "../machine/frequency.js";
 import type { Machine } from "../machine/machine.js";
-import { describeRequest, requestsOn } from "./qos.js";
+import { describeRequest } from "./qos.js";
 
 type Namer = (machine: Machine, domain: FrequencyControl, isCeiling: boolean) => string;
 
@@ -13,21 +14,25 @@ const nameUsersLimit: Namer = ({ catalog }, domain, isCeiling) => {
   return hzOf("min-freq") > 0 ? "min-freq" : "the driver's floor, the lowest efficient rate, which min-freq replaces";
 };
 
+const nameDriversLimit =
+  (source: "qos" | "platform"): Namer =>
+  (machine) =>
+    machine.setup.soc.extension?.why?.frequencyLimitName(machine, source) ?? "a driver's limit";
+
 /** One entry for each value of the firmware's LimitSource, in its order. */
 const LIMIT_SOURCES: readonly Namer[] = [
   nameUsersLimit,
   () => "the thermal limit",
-  // That call does not say which driver makes it.
-  () => "the floor last set by the OMAP PM interface's omapPmCpuSetFreq",
-  ({ power }) => `the operating point ${power.activePoint}`,
+  nameDriversLimit("qos"),
+  nameDriversLimit("platform"),
   () => "cpu.ctrl's limits",
 ];
 
 export function whyFrequency(machine: Machine): string[] {
-  const { entries } = machine.power;
-  const responses = requestsOn(machine, ({ unit }) => unit === "Hz").map(
-    (one) => `  ${one.holder} asks it for a ${one.target.name} of ${describeRequest(one)}`,
-  );
+  const entries = machine.firmware.entries as PowerEntries;
+  const responses = machine.qos
+    .activeRequests(({ name }) => name === "cpu-response-frequency")
+    .map((one) => `  ${one.holder} asks it for a ${one.target.name} of ${describeRequest(one)}`);
   return machine.setup.board.domains.flatMap((description, index, all) => {
     const domain = machine.domains[index] as FrequencyControl;
     const { policy } = domain;

@@ -2,149 +2,76 @@
 
 import { InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
+import type { PowerEntries } from "../firmware/power-entries.js";
 import { idleStatesOf } from "../machine/boot-table.js";
 import type { Machine } from "../machine/machine.js";
-import type { Standing } from "../machine/power.js";
-import { Kind, type Target } from "../machine/targets.js";
+import type { QosRequest } from "../machine/qos.js";
 import { type Command, completing } from "./command.js";
-import { describeUse } from "./devices.js";
 import { describeCore } from "./hotplug.js";
-import { describeRequest, requestsOn } from "./qos.js";
+import { describeRequest } from "./qos.js";
 import { whyFrequency } from "./why-frequency.js";
 
-const NO_LIMIT = 0x7fff_ffff;
-const STATE_NAMES = ["OFF", "RET", "INACTIVE", "ON"];
-const PM_PWSTST = 0xe4;
-const UNHELD = "  no latency request keeps it from going deeper";
+/** The latency limit, in µs, of a target that has no requests. */
+export const NO_LATENCY_LIMIT = 0x7fff_ffff;
+export const NO_LIMITING_REQUEST = "  no latency request keeps it from going deeper";
 
 /**
- * Lists the requests that force the current outcome, and the outcome without them. `outcomeAt` gives the state that a
- * latency limit allows.
+ * Lists the requests that force the current state, and the state without them. Returns no lines if the requests make no
+ * difference. `requests` are strictest first, and `stateAt` gives the state that a latency limit allows.
  */
-function blame(requests: readonly Standing[], outcomeAt: (limitUs: number) => string, ifFree = [UNHELD]): string[] {
-  const outcome = outcomeAt(requests[0]?.value ?? NO_LIMIT);
-  if (outcome === outcomeAt(NO_LIMIT)) return ifFree;
-  const holding = requests.filter(({ value }) => outcomeAt(value) === outcome);
-  const without = outcomeAt(requests[holding.length]?.value ?? NO_LIMIT);
+export function limitingRequests(requests: readonly QosRequest[], stateAt: (limitUs: number) => string): string[] {
+  const state = stateAt(requests[0]?.value ?? NO_LATENCY_LIMIT);
+  if (state === stateAt(NO_LATENCY_LIMIT)) return [];
+  const limiting = requests.filter(({ value }) => stateAt(value) === state);
+  const without = stateAt(requests[limiting.length]?.value ?? NO_LATENCY_LIMIT);
   return [
-    ...holding.map((one) => `  held by ${one.holder}: ${one.target.name} within ${describeRequest(one)}`),
-    `  without ${holding.length > 1 ? "them" : "it"}: ${without}`,
+    ...limiting.map(
+      (request) => `  held by ${request.holder}: ${request.target.name} within ${describeRequest(request)}`,
+    ),
+    `  without ${limiting.length > 1 ? "them" : "it"}: ${without}`,
   ];
 }
 
-function whyIdle(machine: Machine, cpu: number): string[] {
-  const { board } = machine.setup;
-  const isDown = machine.catalog.cpuoff.length > 0 && machine.hotplug.holdersOf(cpu).length > 0;
-  if (isDown) return [`cpu${cpu} is ${describeCore(machine, cpu)}`];
+/** Explains what keeps a CPU out of its deepest idle state. */
+export function whyIdle(machine: Machine, cpu: number): string[] {
+  const { board, soc } = machine.setup;
+  const entries = machine.firmware.entries as PowerEntries;
+  const isOffline = machine.catalog.cpuoff.length > 0 && machine.hotplug.holdersOf(cpu).length > 0;
+  if (isOffline) return [`cpu${cpu} is ${describeCore(machine, cpu)}`];
   const names = idleStatesOf(board, cpu).map(({ name }) => name);
-  const disabled = names.filter((_, state) => machine.firmware.entries.inspectCpuidleDisabled(cpu, state));
-  const deepestAt = (limitUs: number): string =>
-    names[machine.power.entries.inspectDeepestIdle(cpu, limitUs)] ?? "polling";
-  const requests = requestsOn(machine, ({ name }) => name === "cpu-latency" || name === `cpu${cpu}`);
-  const deepest = deepestAt(requests[0]?.value ?? NO_LIMIT);
-  const isDeepest = deepest === names.at(-1);
-  const byDomains = isDeepest ? [] : domainBlockers(machine);
+  const disabled = names.filter((_, state) => entries.inspectCpuidleDisabled(cpu, state));
+  const deepestAt = (limitUs: number): string => names[entries.inspectDeepestIdle(cpu, limitUs)] ?? "polling";
+  const requests = machine.qos.activeRequests(({ name }) => name === "cpu-latency" || name === `cpu${cpu}`);
+  const deepest = deepestAt(requests[0]?.value ?? NO_LATENCY_LIMIT);
+  const socWhy = deepest === names.at(-1) ? undefined : soc.extension?.why;
+  const latencyLimits = [...limitingRequests(requests, deepestAt), ...(socWhy?.idleLatencyLimits(machine) ?? [])];
   return [
     `cpu${cpu} idles no deeper than ${deepest}`,
-    ...blame(requests, deepestAt, byDomains.length > 0 ? [] : [UNHELD]),
-    ...byDomains,
+    ...(latencyLimits.length > 0 ? latencyLimits : [NO_LIMITING_REQUEST]),
     ...(disabled.length > 0 ? [`  disabled in sysfs: ${disabled.join(", ")}`] : []),
-    ...(isDeepest ? [] : otherBlockers(machine)),
+    ...(socWhy?.otherIdleLimits(machine) ?? []),
   ];
 }
 
-/** Lists the devices that keep CORE on. The firmware requests a C-state, but active devices limit what is reached. */
-function coreBlockers(machine: Machine): string[] {
-  const users = usersOf(machine, undefined);
-  return users.length > 0 ? ["core stays ON, so no state that needs it asleep is reached:", ...users] : [];
-}
+const cpuNamesOf = ({ setup }: Machine): string[] => setup.board.cpus.map((_, cpu) => `cpu${cpu}`);
 
-/** Lists the requests on the MPU and CORE domains, which also block an OMAP's C-states. */
-function domainBlockers(machine: Machine): string[] {
-  const { omap } = machine.setup.board;
-  if (!omap) return [];
-  return [omap.record.mpu, omap.record.core].flatMap((domain) => {
-    const holders = blame(requestsOnDomain(machine, domain), (limitUs) => stateWithin(machine, domain, limitUs), []);
-    const heading = `  ${omap.powerDomains[domain]} may go no deeper than ${allowedState(machine, domain)}`;
-    return holders.length > 0 ? [heading, ...holders.map((line) => `  ${line}`)] : [];
-  });
-}
-
-/** Lists the other reasons that block an OMAP's deeper C-states. */
-function otherBlockers(machine: Machine): string[] {
-  const { omap } = machine.setup.board;
-  if (!omap) return [];
-  return [
-    ...(machine.result().tunables.enable_off_mode === "off"
-      ? ["  enable_off_mode is off, so the MPU never goes OFF"]
-      : []),
-    ...(usersOf(machine, omap.record.cam).length > 0 ? ["  cam is in use, which allows only the first state"] : []),
-  ];
-}
-
-function stateWithin({ power }: Machine, domain: number, limitUs: number): string {
-  return STATE_NAMES[power.entries.inspectStateWithin(domain, limitUs)] ?? "";
-}
-
-function requestsOnDomain(machine: Machine, domain: number): Standing[] {
-  const devices = machine.setup.board.omap?.devices ?? [];
-  return requestsOn(machine, ({ kind, index }) =>
-    kind === Kind.device ? devices[index]?.powerDomain === domain : kind === Kind.powerDomain && index === domain,
-  );
-}
-
-function allowedState(machine: Machine, domain: number): string {
-  return stateWithin(machine, domain, requestsOnDomain(machine, domain)[0]?.value ?? NO_LIMIT);
-}
-
-/** Lists the devices that keep `domain` awake, or that keep any domain awake if `domain` is undefined. */
-function usersOf(machine: Machine, domain: number | undefined): string[] {
-  return (machine.setup.board.omap?.devices ?? []).flatMap(({ name, powerDomain }, device) => {
-    const counts = domain === undefined ? stateWithin(machine, powerDomain, NO_LIMIT) !== "ON" : powerDomain === domain;
-    const use = counts && describeUse(machine, device);
-    if (!use) return [];
-    const isOwn = ({ kind, index }: Target): boolean => kind === Kind.device && index === device;
-    const [limit] = use === "enabled" ? [] : requestsOn(machine, isOwn);
-    return [`  kept awake by ${name}, which is ${use}${limit ? ` for ${limit.holder}` : ""}`];
-  });
-}
-
-function whyDomain(machine: Machine, domain: number): string[] {
-  const { record, powerDomains } = machine.setup.board.omap as NonNullable<Machine["setup"]["board"]["omap"]>;
-  const name = powerDomains[domain];
-  if (stateWithin(machine, domain, NO_LIMIT) === "ON") return [`${name} is always ON`];
-  const state = STATE_NAMES[machine.hardware.peek((record.powerDomains[domain]?.prm ?? 0) + PM_PWSTST) & 3];
-  const allowed = allowedState(machine, domain);
-  const sleepsWithCpu = [record.mpu, record.neon, record.core].includes(domain);
-  return [
-    `${name} is ${state}, and ${allowed === "ON" ? "must stay powered" : `may go as deep as ${allowed}`}`,
-    ...blame(requestsOnDomain(machine, domain), (limitUs) => stateWithin(machine, domain, limitUs)),
-    // CORE sleeps only once every other domain has.
-    ...usersOf(machine, domain === record.core ? undefined : domain),
-    ...(sleepsWithCpu ? ["it sleeps only while the CPU idles:", ...whyIdle(machine, 0)] : []),
-  ];
+/** The names that `why` accepts. */
+export function whyTopics(machine: Machine): string[] {
+  const { board, soc } = machine.setup;
+  return ["frequency", ...(soc.extension?.why?.powerDomains(board) ?? []), ...cpuNamesOf(machine)];
 }
 
 export const WHY: Command = {
   usage: "why DOMAIN|cpuN|frequency",
   summary: "what keeps it where it is: which request, whose, and what it would reach without it",
-  complete: completing(0, ({ board }) => [
-    "frequency",
-    ...(board.omap?.powerDomains ?? []),
-    ...board.cpus.map((_, cpu) => `cpu${cpu}`),
-  ]),
-  parse([subject = ""], { machine, board }) {
-    const domains = board.omap?.powerDomains ?? [];
-    const cpus = board.cpus.map((_, index) => `cpu${index}`);
-    const domain = domains.includes(subject)
-      ? domains.indexOf(subject)
-      : board.omap?.devices.find(({ name }) => name === subject)?.powerDomain;
-    if (subject === "frequency" || subject === "freq") return () => whyFrequency(machine);
-    if (cpus.includes(subject)) return () => [...whyIdle(machine, cpus.indexOf(subject)), ...coreBlockers(machine)];
-    if (domain !== undefined) return () => whyDomain(machine, domain);
-    throw new InputError(
-      `${board.name} has no "${subject}" to explain`,
-      suggest(subject, ["frequency", ...domains, ...cpus]),
-    );
+  complete: completing(0, ({ machine }) => whyTopics(machine)),
+  parse([topic = ""], { machine, board }) {
+    const socWhy = machine.setup.soc.extension?.why;
+    if (topic === "frequency" || topic === "freq") return () => whyFrequency(machine);
+    const cpu = cpuNamesOf(machine).indexOf(topic);
+    if (cpu >= 0) return () => [...whyIdle(machine, cpu), ...(socWhy?.cpuNotes(machine) ?? [])];
+    const handler = socWhy?.explain(machine, topic);
+    if (handler) return handler;
+    throw new InputError(`${board.name} has no "${topic}" to explain`, suggest(topic, whyTopics(machine)));
   },
 };

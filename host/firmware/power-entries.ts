@@ -12,23 +12,6 @@ interface QosEntries {
   inspectTargetWithout(domain: number, source: number): number;
 }
 
-/** The exports of assembly/drivers/omap3/api.ts that the host uses. */
-interface OmapEntries {
-  omapDeviceEnable(device: number): number;
-  omapDeviceIdle(device: number): number;
-  omapDeviceShutdown(device: number): number;
-  oppRegister(mpuKhz: number, dspKhz: number, l3Khz: number, vdd1Microvolts: number, vdd2Microvolts: number): number;
-  oppUnregister(handle: number): number;
-  oppSet(handle: number): number;
-  oppGet(handle: number, parameter: number): number;
-  i2cRead(device: number, address: number, count: number): number;
-  inspectStateWithin(domain: number, limitUs: number): number;
-  inspectDeviceState(device: number): number;
-  inspectDeviceLevel(device: number): number;
-  inspectHasPoints(): number;
-  inspectActivePoint(): number;
-}
-
 /** The exports of assembly/api/hotplug.ts, on a SoC that can power a core down. */
 export interface HotplugEntries {
   cpuSetOnline(cpu: number, isOnline: number): number;
@@ -46,4 +29,4 @@ export interface IdleEntries extends Entries {
   inspectIdleNs(level: number, state: number, nowNs: bigint): bigint;
 }
 
-export type PowerEntries = Entries & QosEntries & HotplugEntries & OmapEntries;
+export type PowerEntries = Entries & QosEntries & HotplugEntries;

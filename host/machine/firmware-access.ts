@@ -1,9 +1,12 @@
 import type { Board } from "../board/board.js";
-import type { InputError } from "../common/diagnostic.js";
+import { InputError } from "../common/diagnostic.js";
 import type { Catalog } from "../firmware/catalog.js";
-import type { Entries } from "../firmware/firmware.js";
+import { type Entries, errnoName } from "../firmware/firmware.js";
 import type { Runner } from "./runner.js";
 import type { System } from "./system.js";
+
+/** The cause and the remedy of a call's errors, by the name of the errno. */
+export type ErrnoMessages = Readonly<Record<string, readonly [cause: string, remedy: string]>>;
 
 /** Calls and inspects the firmware of a running board. The typed controls are built on this class. */
 export class FirmwareAccess {
@@ -31,6 +34,14 @@ export class FirmwareAccess {
   /** Makes one of the firmware's public calls, and returns its result. Throws if a violation stops the board. */
   call(action: (entries: Entries) => number): number {
     return this.runner.actOrThrow((system) => system.call(action));
+  }
+
+  /** Like `call`, but also throws for an errno, with the firmware's own message if `messages` has none. */
+  callOrThrow(action: (entries: Entries) => number, messages: ErrnoMessages = {}): number {
+    const result = this.call(action);
+    if (result >= 0) return result;
+    const message = messages[errnoName(result)];
+    throw message ? new InputError(...message) : this.errorFor(result);
   }
 
   /** Runs a query. Returns 0 if it throws after a violation, as it can when the firmware failed during boot. */

@@ -1,13 +1,19 @@
 import { InputError } from "../common/diagnostic.js";
 import { errnoName } from "../firmware/firmware.js";
 import type { PowerEntries } from "../firmware/power-entries.js";
+import type { HotplugExtension } from "../soc/extension.js";
 import type { FirmwareAccess } from "./firmware-access.js";
 
 /** The only caller that may request a burst after boot. */
 export const OWN_CALLER = "console";
 
-/** The bits of the firmware's Holder, lowest first. */
-const HOLDERS = ["cpuoff", "heat", "the user", "the profile"];
+/** The bits of the firmware's Holder, lowest first. The next bit belongs to the SoC's driver. */
+const COMMON_HOLDERS = ["cpuoff", "heat", "the user"];
+
+const DEFAULT_WORDING: HotplugExtension = {
+  holderName: "the SoC's driver",
+  explainOffline: (cpu) => [`the SoC's driver keeps CPU ${cpu} offline`, "choose another CPU"],
+};
 
 /** What each errno of a call means, by the errno's name. */
 type Explanations = Readonly<Record<string, () => readonly [cause: string, remedy: string]>>;
@@ -16,7 +22,10 @@ type Explanations = Readonly<Record<string, () => readonly [cause: string, remed
 export class HotplugControl {
   private readonly callers = [OWN_CALLER];
 
-  constructor(private readonly firmware: FirmwareAccess) {}
+  constructor(
+    private readonly firmware: FirmwareAccess,
+    private readonly wording = DEFAULT_WORDING,
+  ) {}
 
   setOnline(cpu: number, isOnline: boolean): void {
     this.call((entries) => entries.cpuSetOnline(cpu, Number(isOnline)), {
@@ -25,14 +34,14 @@ export class HotplugControl {
       EBUSY: () =>
         this.holdersOf(cpu).includes("heat")
           ? [`heat has taken CPU ${cpu}`, "let the board cool first"]
-          : [`the profile leaves CPU ${cpu} out`, "change it with sst config --level"],
+          : this.wording.explainOffline(cpu),
     });
   }
 
   /** The reasons that keep the CPU offline. Empty if it is online. */
   holdersOf(cpu: number): string[] {
     const bits = (this.firmware.entries as PowerEntries).inspectHolders(cpu);
-    return HOLDERS.filter((_, bit) => bits & (1 << bit));
+    return [...COMMON_HOLDERS, this.wording.holderName].filter((_, bit) => bits & (1 << bit));
   }
 
   burst(caller: string, lengthMs: number): void {

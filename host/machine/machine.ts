@@ -16,7 +16,7 @@ import { HardwareAccess } from "./hardware-access.js";
 import { HotplugControl } from "./hotplug.js";
 import { IdleStatistics } from "./idle.js";
 import { type Attach, type Observers, observeBus } from "./observers.js";
-import { PowerControl } from "./power.js";
+import { QosControl } from "./qos.js";
 import { Runner, type TimedAction } from "./runner.js";
 import { System } from "./system.js";
 import { activePolicy, TunableControl } from "./tunables.js";
@@ -46,9 +46,11 @@ export class Machine {
   readonly hardware: HardwareAccess;
   readonly tunables: TunableControl;
   readonly domains: readonly FrequencyControl[];
-  readonly power: PowerControl;
+  readonly qos: QosControl;
   readonly hotplug: HotplugControl;
   readonly idle: IdleStatistics;
+  /** What the SoC's `extension.createControls` returned. */
+  readonly socControls: unknown;
   private readonly checks: ((result: object) => ExpectationResult)[] = [];
 
   constructor(readonly setup: MachineSetup) {
@@ -72,9 +74,10 @@ export class Machine {
     this.hardware = new HardwareAccess(system.platform, this.runner);
     this.tunables = new TunableControl(this.firmware);
     this.domains = board.domains.map((_, index) => new FrequencyControl(this.firmware, index));
-    this.power = new PowerControl(this.firmware);
-    this.hotplug = new HotplugControl(this.firmware);
+    this.qos = new QosControl(this.firmware, setup);
+    this.hotplug = new HotplugControl(this.firmware, setup.soc.extension?.hotplug);
     this.idle = new IdleStatistics(this.firmware);
+    this.socControls = setup.soc.extension?.createControls?.(this);
 
     const actions = setup.parseActions?.(this) ?? [];
     this.runner.schedule(actions);

@@ -1,13 +1,12 @@
 import type { Board } from "../board/board.js";
-import type { Origin } from "../common/diagnostic.js";
 import type { Decision } from "../firmware/decisions.js";
 import { type Entries, Firmware } from "../firmware/firmware.js";
 import type { Image } from "../firmware/image.js";
-import type { PowerEntries } from "../firmware/power-entries.js";
 import { Heat } from "../sim/heat.js";
 import { withInterruptions } from "../sim/os/interruptions.js";
 import { Rtos } from "../sim/os/rtos.js";
 import { Platform, type SocModel } from "../sim/platform.js";
+import type { Soc } from "../soc/soc.js";
 import { DEFAULT_SEED } from "../workloads/faults.js";
 import type { Plan } from "../workloads/workload.js";
 import type { BoardOnSoc } from "./board.js";
@@ -30,6 +29,7 @@ export class System {
   readonly loads = new Map<number, LoadJobs>();
   readonly log: FirmwareLog;
   readonly board: Board;
+  private readonly soc: Soc;
   private readonly decisions: DecisionReporter | undefined;
 
   constructor(
@@ -39,6 +39,7 @@ export class System {
     onDecision?: (decision: Decision) => void,
   ) {
     this.board = board;
+    this.soc = soc;
     this.platform = new Platform(board, { faults, seed });
     if (board.heat) {
       const { clock, domains } = this.platform;
@@ -59,7 +60,7 @@ export class System {
   boot(table: Uint8Array): void {
     this.platform.bus.startWatchdog();
     const error = this.callWithLogCapture((entries) => entries.boot(this.firmware.placeTable(table)));
-    if (error) throw this.log.errorFor(error, this.refusedPoint());
+    if (error) throw this.log.errorFor(error, this.soc.extension?.bootErrorOrigin?.(this.board, this.firmware.entries));
     this.platform.faults.armedNs = this.platform.clock.nowNs;
     this.rtos.start();
   }
@@ -70,15 +71,6 @@ export class System {
       this.decisions?.report();
       return this.callWithLogCapture(action);
     });
-  }
-
-  /** The board's operating points are registered last, in order, so the first that is absent is the one refused. */
-  private refusedPoint(): Origin | undefined {
-    const entries = this.firmware.entries as PowerEntries;
-    const points = this.board.omap?.operatingPoints ?? [];
-    return points.length > 0 && entries.inspectHasPoints()
-      ? points.find((_, handle) => entries.oppGet(handle, 0) < 0)?.origin
-      : undefined;
   }
 
   private callWithLogCapture(action: (entries: Entries) => number): number {

@@ -1,7 +1,7 @@
 import { significant } from "../common/units.js";
 import { describeRequest } from "../console/qos.js";
 import type { Machine } from "../machine/machine.js";
-import { type Target, targetsOf } from "../machine/targets.js";
+import type { QosTarget } from "../machine/qos-targets.js";
 import { NO_TASK, type Probe, type Signal } from "../signals/probe.js";
 import { formatCpus } from "./text/summary.js";
 
@@ -39,16 +39,15 @@ export class PerfettoTrace {
   }
 
   /** Traces QoS requests. No register shows them, so they are read from the booted firmware's memory. */
-  followRequests({ power, setup }: Machine): void {
-    const targets = targetsOf(setup.board);
-    const requestsFor = (target: Target): string[] =>
-      power
+  followRequests({ qos }: Machine): void {
+    const requestsFor = (target: QosTarget): string[] =>
+      qos
         .requestsFor(target)
         .flatMap((one) => (one.isDefault ? [] : `${one.holder}: ${target.name} ${describeRequest(one)}`));
     let seen: number | undefined;
     this.probe.betweenEntries = () => {
-      const changes = power.entries.inspectRequestChanges();
-      if (changes !== seen) this.setRequests(targets.flatMap(requestsFor));
+      const changes = qos.changeCount;
+      if (changes !== seen) this.setRequests(qos.targets.flatMap(requestsFor));
       seen = changes;
     };
   }

@@ -4,6 +4,7 @@ import type { CpuTable } from "../board/read/table.js";
 import type { Devicetree, ReadOptions } from "../devicetree/index.js";
 import type { Power } from "../sim/frequency-domain.js";
 import type { Platform, SocModel } from "../sim/platform.js";
+import type { SocExtension } from "./extension.js";
 
 /**
  * A part that a group of CPUs keep awake, such as their cluster.
@@ -55,6 +56,9 @@ export interface Soc<Config = unknown> {
   /** The SoC's loads other than its CPUs. */
   sharedLoads(board: Board): readonly SharedLoad[];
   createModel(platform: Platform, board: Board<Config>): SocModel;
+
+  /** The SoC's own console commands, sysfs files and the like. This part of the interface is unstable. */
+  readonly extension?: SocExtension;
 }
 
 /** Returns its argument. The call makes TypeScript infer `Config` from `configure`, and check the other members. */

@@ -1,7 +1,8 @@
 import { type Board, fastestHz } from "../board/board.js";
+import { Rng } from "../common/rng.js";
+import type { BoardOnSoc } from "../machine/board.js";
 import { FAULTS, type FaultKind } from "../workloads/faults.js";
 import { commandGenerators } from "./commands.js";
-import { Rng } from "./rng.js";
 
 /** The content of a workload file, without the duration. */
 export interface StressCase {
@@ -12,8 +13,7 @@ export interface StressCase {
 }
 
 /** The board, and the faults and governors that a case may use. */
-export interface StressTarget {
-  readonly board: Board;
+export interface StressTarget extends BoardOnSoc {
   readonly faults: readonly FaultKind[];
   /** Empty if the case must not switch the policy. */
   readonly governors: readonly string[];
@@ -24,16 +24,14 @@ const AFTER_FAULTS_MS = 100;
 const DEFAULT_SPAN_MS = 250;
 
 /** Generates the case for a seed, deterministically. Only the firmware's recovery may continue after `endNs`. */
-export function stressCaseOf(
-  { board, faults, governors }: StressTarget,
-  seed: number,
-): { stressCase: StressCase; endNs: number } {
+export function stressCaseOf(target: StressTarget, seed: number): { stressCase: StressCase; endNs: number } {
+  const { board, faults, governors } = target;
   const rng = new Rng(seed);
   const kinds = rng.several(1, 4, () => rng.pick(faults));
   const spanMs = kinds.some((kind) => kind.startsWith("sensor")) ? threePollsMs(board) : DEFAULT_SPAN_MS;
   const endMs = spanMs + AFTER_FAULTS_MS;
   // A few kinds of command, often repeated, reach states that an even mix seldom does.
-  const allMakers = commandGenerators(board, governors);
+  const allMakers = commandGenerators(target, governors);
   const makers = rng.several(1, 8, () => rng.pick(allMakers));
   const times = rng.several(4, 24, () => rng.whole(0, 1000 * endMs - 1)).sort((one, other) => one - other);
   const stressCase = {

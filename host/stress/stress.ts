@@ -34,10 +34,10 @@ export class Stress {
     switchesPolicy: boolean,
     private readonly timeoutMs = DEFAULT_TIMEOUT_MS,
   ) {
-    const { board } = machine.setup;
+    const { board, soc, socs } = machine.setup;
     const faults = machine.runner.act(({ platform }) => [...platform.faults.possible].sort()) as FaultKind[];
     const governors = switchesPolicy ? machine.catalog.policies : [];
-    this.subject = { board, faults, governors: governors.map(({ name }) => name) };
+    this.subject = { board, soc, socs, faults, governors: governors.map(({ name }) => name) };
   }
 
   /** Tries `count` seeds, starting at `first`. Returns the first seed that fails. */

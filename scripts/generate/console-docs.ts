@@ -1,7 +1,8 @@
 // Generates the docs' tables of console commands and sysfs files, and their example sessions.
 
-import { COMMANDS } from "../../host/console/console.js";
-import { properties } from "../../host/console/pstates/properties.js";
+import { SOCS } from "../../boards/index.js";
+import { commandsOf } from "../../host/console/console.js";
+import { propertiesOf } from "../../host/console/pstates/properties.js";
 import { optionsOf } from "../../host/console/pstates/request.js";
 import { type Attribute, CPU_FOLDER } from "../../host/console/sysfs/tree.js";
 import { createSimulation } from "../../host/index.js";
@@ -22,11 +23,13 @@ async function consolePage(): Promise<GeneratedFile> {
   return page("docs/console.md", {
     commands: markdownTable(
       ["Command", "What it does", "Action"],
-      COMMANDS.map(({ usage, summary, isAction }) => [code(usage), summary, isAction ? "yes" : ""]),
+      commandsOf(SOCS).map(({ usage, summary, isAction }) => [code(usage), summary, isAction ? "yes" : ""]),
     ),
-    details: COMMANDS.flatMap(({ usage, details }) =>
-      details && !usage.includes("OPTION") ? `- ${code(usage)}: ${details().join(" ").replaceAll("*", "\\*")}` : [],
-    ).join("\n"),
+    details: commandsOf(SOCS)
+      .flatMap(({ usage, details }) =>
+        details && !usage.includes("OPTION") ? `- ${code(usage)}: ${details().join(" ").replaceAll("*", "\\*")}` : [],
+      )
+      .join("\n"),
     ...(await session("beagleboard", {
       registers: ["load 100", "watch CM_CLKSEL1_PLL_MPU", "md CM_CLKEN_PLL_MPU.EN_MPU_DPLL"],
     })),
@@ -99,17 +102,17 @@ async function sysfsPage(): Promise<GeneratedFile> {
 }
 
 async function pstatesPage(): Promise<GeneratedFile> {
-  const propertyNames = properties().map(({ name }) => name);
+  const propertyNames = propertiesOf(SOCS).map(({ name }) => name);
   return page("docs/pstates.md", {
     options: markdownTable(
       ["Option", "Meaning"],
-      optionsOf("info")
+      optionsOf("info", SOCS)
         .filter(({ name }) => !propertyNames.includes(name))
         .map(({ name, takes, summary }) => [code(`--${name}${takes ? ` ${takes}` : ""}`), summary]),
     ),
     properties: markdownTable(
       ["Option", "Property", "`config` takes", "Mechanism", "File"],
-      properties().map(({ name, label, takes, mechanism, path }) => [
+      propertiesOf(SOCS).map(({ name, label, takes, mechanism, path }) => [
         code(`--${name}`),
         label,
         takes && path ? code(takes) : "",

@@ -2,11 +2,10 @@
 
 import { SOCS } from "../../boards/index.js";
 import { RULES } from "../../host/board/rules.js";
-import { COMMANDS } from "../../host/console/console.js";
+import { commandsOf } from "../../host/console/console.js";
 import { catalogOf, type TunableInfo } from "../../host/firmware/catalog.js";
 import { listBoards, listWorkloads } from "../../host/index.js";
 import type { Machine } from "../../host/machine/machine.js";
-import { targetsOf } from "../../host/machine/targets.js";
 import { prebuiltImage } from "../../host/node/images.js";
 import { declarationsOf } from "../../host/toolchain/c/api.js";
 import { entriesOf, INSPECT } from "../../host/toolchain/entries.js";
@@ -48,7 +47,7 @@ function commandLineFacts(words: readonly string[]): string[] {
 }
 
 function consoleFacts(): string[] {
-  return COMMANDS.flatMap(({ usage, isAction, details }) => {
+  return commandsOf(SOCS).flatMap(({ usage, isAction, details }) => {
     const [command = ""] = usage.split(/ \[--/);
     const textWithOptions = usage.includes("OPTION") ? (details?.() ?? []).join(" ") : usage;
     const options = (textWithOptions.match(/--[\w-]+/g) ?? []).map((option) => `${command} takes ${option}`);
@@ -63,7 +62,7 @@ function sysfsFacts(machine: Machine): string[] {
 }
 
 function qosTargetFacts(machine: Machine): string[] {
-  return targetsOf(machine.setup.board).map(({ name, unit }) => `${withoutIndex(name)} in ${unit}`);
+  return machine.qos.targets.map(({ name, unit }) => `${withoutIndex(name)} in ${unit.name}`);
 }
 
 function policyFacts(image: string): string[] {

@@ -234,6 +234,6 @@ test.each(["device list", "device enable dss", "opp get", "opp clear", "opp set 
   "%s is refused on the generic SoC",
   async (line) => {
     const { type } = await open("generic");
-    expect(refusal(() => type(line)).remedy).toMatch(/only OMAP3 boards/);
+    expect(refusal(() => type(line)).remedy).toMatch(/use the board beagleboard or beagleboard-xm/);
   },
 );

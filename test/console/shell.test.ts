@@ -1,7 +1,8 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { COMMANDS } from "../../host/console/console.js";
+import { SOCS } from "../../boards/index.js";
+import { commandsOf } from "../../host/console/console.js";
 import { CLI, downclock } from "../support/cli.js";
 import { refusal, scratchFile } from "../support/files.js";
 import { boot, MS } from "../support/machine.js";
@@ -36,7 +37,7 @@ describe("the shell", () => {
 
   test("has help for all commands, and more for one", async () => {
     const { type } = await open();
-    expect(type("help").split("\n")).toHaveLength(2 * COMMANDS.length);
+    expect(type("help").split("\n")).toHaveLength(2 * commandsOf(SOCS).length);
     expect(type("help pstates config")).toMatch(/^pstates config .*--max-freq \[FREQUENCY\]/s);
     expect(type("help sensor").match(/^sensor .*/gm)).toEqual(["sensor break", "sensor mend"]);
     expect(refusal(() => type("help laod")).remedy).toMatch(/did you mean load/);

@@ -1,6 +1,6 @@
 import { ENTRIES, type EntryName } from "../../boards/cppc/description.js";
+import type { CppcEntries } from "../../boards/cppc/extension/entries.js";
 import type { CppcModel } from "../../boards/cppc/model.js";
-import type { CppcEntries } from "../../host/firmware/cppc-entries.js";
 import { Platform } from "../../host/sim/platform.js";
 import { boot, openBoard, US } from "../support/machine.js";
 

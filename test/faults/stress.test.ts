@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { Rng } from "../../host/common/rng.js";
 import { execute } from "../../host/console/console.js";
 import { commandGenerators } from "../../host/stress/commands.js";
-import { Rng } from "../../host/stress/rng.js";
 import { Stress } from "../../host/stress/stress.js";
 import { downclock } from "../support/cli.js";
 import { scratchFile } from "../support/files.js";
@@ -31,7 +31,7 @@ test.each(["beagleboard", "sst"])("each kind of command for %s can succeed, thou
       return false;
     }
   };
-  const makers = commandGenerators(machine.setup.board, ["userspace"]);
+  const makers = commandGenerators(machine.setup, ["userspace"]);
   const useless = makers.filter((make) => !Array.from({ length: 12 }, () => make(rng)).some(succeeds));
   expect(useless.map((make) => make(rng))).toEqual([]);
 });

@@ -3,7 +3,8 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
-import { COMMANDS, findCommand, split } from "../../host/console/console.js";
+import { SOCS } from "../../boards/index.js";
+import { commandsOf, findCommand, split } from "../../host/console/console.js";
 import { createSimulation, describeWorkload, loadBoard } from "../../host/index.js";
 import { replayDecisions } from "../../host/testing/index.js";
 import { readImage, withManifest } from "../../host/toolchain/manifest.js";
@@ -73,8 +74,12 @@ test.each([
 test("the stored workloads have every key, and every kind of action", () => {
   const workloads = readdirSync(FOLDER).flatMap((name) => (name.endsWith(".yaml") ? [parse(textOf(name))] : []));
   expect(new Set(workloads.flatMap(Object.keys))).toEqual(new Set(Object.keys(SCENARIO.entries)));
-  const used = workloads.flatMap(({ actions = [] }) => actions.map((action) => findCommand(split(action.do))));
-  expect(COMMANDS.filter((one) => one.isAction && !used.includes(one)).map(({ usage }) => usage)).toEqual([]);
+  const used = workloads.flatMap(({ actions = [] }) => actions.map((action) => findCommand(split(action.do), SOCS)));
+  expect(
+    commandsOf(SOCS)
+      .filter((one) => one.isAction && !used.some(({ usage }) => usage === one.usage))
+      .map(({ usage }) => usage),
+  ).toEqual([]);
 });
 
 test("what save wrote", async () => {

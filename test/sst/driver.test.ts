@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import type { SstEntries } from "../../host/firmware/sst-entries.js";
+import { sstOf } from "../../boards/sst/extension/control.js";
+import type { SstEntries } from "../../boards/sst/extension/entries.js";
 import { loadBoard } from "../../host/index.js";
 import { Machine } from "../../host/machine/machine.js";
-import { sstOf } from "../../host/machine/sst.js";
 import { PINNED, zone } from "../socs/support.js";
 import { root } from "../support/environment.js";
 import { refusal } from "../support/files.js";
@@ -218,7 +218,10 @@ test("a violation after a switch still names the driver's line", () => {
 });
 
 test("other boards have no Speed Select", () => {
-  expect(refusal(() => start({ board: "cppc" }).do("sst info")).message).toBe("cppc has no Speed Select");
+  expect(refusal(() => start({ board: "cppc" }).do("sst info"))).toMatchObject({
+    message: "sst info is not available on cppc",
+    remedy: "use the board sst",
+  });
 });
 
 test.each([

@@ -1,5 +1,5 @@
+import { sstOf } from "../../boards/sst/extension/control.js";
 import type { SstModel } from "../../boards/sst/model.js";
-import { sstOf } from "../../host/machine/sst.js";
 import { running } from "../socs/support.js";
 import { MS } from "../support/machine.js";
 

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { SOCS } from "../../../boards/index.js";
 import { printable } from "../../common/diagnostic.js";
 import { findCommand } from "../../console/console.js";
 import { loadBoard } from "../../run/boards.js";
@@ -17,7 +18,7 @@ const EXAMPLES = {
 export function addPstatesCommands(program: Command, socs: readonly Soc[], outcome: shared.Outcome): void {
   const parent = program.command("pstates").description("pepc's interface, on a freshly booted board");
   for (const verb of ["info", "config"] as const) {
-    const inConsole = findCommand(["pstates", verb]);
+    const inConsole = findCommand(["pstates", verb], SOCS);
     const command = parent
       .command(verb)
       .description(inConsole.summary)

@@ -7,7 +7,7 @@ import type { Machine } from "../../machine/machine.js";
 import { khzOf, parseSwitch } from "../sysfs/attributes.js";
 import { isOnline } from "../sysfs/online.js";
 import { type Attribute, about, type Found, prepareWrite } from "../sysfs/tree.js";
-import { fileAt, isGlobal, isPerDomain, type Property, propertyNamed, readProperty } from "./properties.js";
+import { fileAt, findProperty, isGlobal, isPerDomain, type Property, readProperty } from "./properties.js";
 import type { Request } from "./request.js";
 import { formatFrequency, linesOf, nameCpus, show, takeReading } from "./show.js";
 
@@ -67,13 +67,19 @@ const PAIRS: readonly Pair[] = [
   },
 ];
 
-function unsupported({ setup }: Machine, { name }: Property): InputError {
+function unsupported({ setup }: Machine, name: string): InputError {
   return new InputError(`--${name} is not supported on ${setup.board.name}`, "pstates info shows what it has");
 }
 
+function propertyNamed(machine: Machine, name: string): Property {
+  const property = findProperty(machine, name);
+  if (!property) throw unsupported(machine, name);
+  return property;
+}
+
 function readHz(machine: Machine, name: string, cpu: number): number {
-  const value = readProperty(machine, propertyNamed(name), cpu);
-  if (value === undefined) throw unsupported(machine, propertyNamed(name));
+  const value = readProperty(machine, propertyNamed(machine, name), cpu);
+  if (value === undefined) throw unsupported(machine, name);
   return Number(value);
 }
 
@@ -93,7 +99,9 @@ function parseFrequency({ specials }: Pair, name: string, text: string): Special
 function planPair(machine: Machine, { given }: Request, pair: Pair, cpu: number): (() => void)[] {
   const turbo = given.get("turbo");
   const range = pair.rangeOn(machine, cpu, turbo ? parseSwitch(turbo) : undefined);
-  const where = isGlobal(propertyNamed(pair.names[0])) ? "the uncore" : nameCpus(machine, domainOf(machine, cpu).cpus);
+  const where = isGlobal(propertyNamed(machine, pair.names[0]))
+    ? "the uncore"
+    : nameCpus(machine, domainOf(machine, cpu).cpus);
   const [min, max] = pair.names.map((name) => {
     const text = given.get(name);
     if (!text) return undefined;
@@ -106,7 +114,7 @@ function planPair(machine: Machine, { given }: Request, pair: Pair, cpu: number)
   });
   refuseCrossed(min ?? range.min, max ?? range.max, ` for ${where}`);
   const writes = [min, max].flatMap((hz, end) =>
-    hz === undefined ? [] : [prepare(machine, propertyNamed(pair.names[end] ?? ""), cpu, String(khzOf(hz)))],
+    hz === undefined ? [] : [prepare(machine, propertyNamed(machine, pair.names[end] ?? ""), cpu, String(khzOf(hz)))],
   );
   return min !== undefined && min > range.max ? writes.reverse() : writes;
 }
@@ -137,7 +145,7 @@ function checkAhead(machine: Machine, request: Request, property: Property): voi
     const cause = `--${property.name} is not supported through ${request.mechanisms.join(" or ")}`;
     throw new InputError(cause, `use the mechanism ${property.mechanism}`);
   }
-  if (!fileAt(machine, property.path, 0)) throw unsupported(machine, property);
+  if (!fileAt(machine, property.path, 0)) throw unsupported(machine, property.name);
   const pair = PAIRS.find(({ names }) => names.includes(property.name));
   if (!pair) return void prepare(machine, property, 0, text);
   parseFrequency(pair, property.name, text);
@@ -156,7 +164,7 @@ export function parseConfig(machine: Machine, request: Request): () => string[] 
     const writes = changed.flatMap((property) => {
       const { writers } = reachOf(machine, property, cpus);
       if (writers.some((cpu) => readProperty(machine, property, cpu) === undefined))
-        throw unsupported(machine, property);
+        throw unsupported(machine, property.name);
       const pair = PAIRS.find(({ names }) => names.includes(property.name));
       if (!pair) return writers.map((cpu) => prepare(machine, property, cpu, request.given.get(property.name) ?? ""));
       const isFirst = property === changed.find(({ name }) => pair.names.includes(name));

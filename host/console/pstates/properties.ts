@@ -1,19 +1,12 @@
 // The CPU properties of `pepc pstates`, and the sysfs files that hold them.
 
-import { hzOf } from "../../../boards/cppc/description.js";
 import type { Machine } from "../../machine/machine.js";
-import { cppcCpuOf, UNSUPPORTED } from "../sysfs/cppc.js";
+import type { PstatesExtension } from "../../soc/extension.js";
+import type { Soc } from "../../soc/soc.js";
+import { extensionsOf } from "../extensions.js";
+import { UNSUPPORTED } from "../sysfs/attributes.js";
 import { sysfsOf } from "../sysfs/root.js";
 import { type Attribute, type Found, isFolder, match, read } from "../sysfs/tree.js";
-
-export const MECHANISMS = {
-  sysfs: "Linux sysfs file-system",
-  cppc: "ACPI Collaborative Processor Performance Control (CPPC)",
-  msr: "Model Specific Register (MSR)",
-  doc: "Hardware documentation",
-} as const;
-
-export type Mechanism = keyof typeof MECHANISMS;
 
 export type Value = string | number | readonly string[] | readonly number[];
 
@@ -21,7 +14,8 @@ export interface Property {
   /** The name of the property's option, without the leading dashes. */
   readonly name: string;
   readonly label: string;
-  readonly mechanism: Mechanism;
+  /** The name of the mechanism through which pepc reads the property. */
+  readonly mechanism: string;
   /** Relative to /sys/devices/system/cpu, where cpuN is each CPU. Omitted if none of our boards has the property. */
   readonly path?: string;
   /** True if the values are in Hz. */
@@ -36,7 +30,7 @@ const POLICY = "cpuN/cpufreq";
 const UNCORE = "intel_uncore_frequency/uncore00";
 
 const wordsOf = (text: string): string[] => text.match(/\S+/g) ?? [];
-const onOrOff = (text: string): string => (text === "0" ? "off" : "on");
+export const onOrOff = (text: string): string => (text === "0" ? "off" : "on");
 
 const inKhz = (name: string, label: string, path: string, takes?: string): Property => ({
   name,
@@ -48,17 +42,7 @@ const inKhz = (name: string, label: string, path: string, takes?: string): Prope
   ...(takes ? { takes } : {}),
 });
 
-const inPerf = (name: string, label: string, file: string): Property => ({
-  name,
-  label,
-  mechanism: "cppc",
-  path: `cpuN/acpi_cppc/${file}`,
-  isFrequency: true,
-  convert: (text, machine, cpu) => hzOf(cppcCpuOf(machine, cpu).capabilities, Number(text)),
-});
-
-/** In the order shown. */
-export const properties = (): Property[] => [
+const SYSFS_PROPERTIES: readonly Property[] = [
   { name: "turbo", label: "Turbo", mechanism: "sysfs", path: "cpufreq/boost", takes: "on|off", convert: onOrOff },
   inKhz("min-freq", "Min. CPU frequency", `${POLICY}/scaling_min_freq`, "FREQUENCY"),
   inKhz("max-freq", "Max. CPU frequency", `${POLICY}/scaling_max_freq`, "FREQUENCY"),
@@ -96,20 +80,35 @@ export const properties = (): Property[] => [
     path: `${POLICY}/scaling_available_governors`,
     convert: wordsOf,
   },
-  inPerf("max-eff-freq", "Max. CPU efficiency frequency", "lowest_nonlinear_perf"),
-  inPerf("max-turbo-freq", "Max. CPU turbo frequency", "highest_perf"),
-  {
-    name: "hwp",
-    label: "Hardware power management",
-    mechanism: "cppc",
-    path: `${POLICY}/auto_select`,
-    convert: onOrOff,
-  },
+];
+
+const MSR_PROPERTIES: readonly Property[] = [
   { name: "min-oper-freq", label: "Min. CPU operating frequency", mechanism: "msr" },
   { name: "bus-clock", label: "Bus clock speed", mechanism: "msr" },
 ];
 
-export const propertyNamed = (name: string): Property => properties().find((one) => one.name === name) as Property;
+const pstatesExtensionsOf = (socs: readonly Soc[]): PstatesExtension[] => [
+  ...new Set(extensionsOf(socs).flatMap(({ pstates }) => pstates ?? [])),
+];
+
+/** The description of each of pepc's mechanisms, by name, in the order shown. */
+export function mechanismsOf(socs: readonly Soc[]): Map<string, string> {
+  return new Map([
+    ["sysfs", "Linux sysfs file-system"],
+    ...pstatesExtensionsOf(socs).flatMap(({ mechanisms }) => Object.entries(mechanisms)),
+    ["msr", "Model Specific Register (MSR)"],
+    ["doc", "Hardware documentation"],
+  ]);
+}
+
+/** Every property, in the order shown. */
+export function propertiesOf(socs: readonly Soc[]): Property[] {
+  return [...SYSFS_PROPERTIES, ...pstatesExtensionsOf(socs).flatMap(({ properties }) => properties), ...MSR_PROPERTIES];
+}
+
+export function findProperty({ setup }: Machine, name: string): Property | undefined {
+  return propertiesOf(setup.socs).find((property) => property.name === name);
+}
 
 /** Whether the property has one value for the whole board. */
 export const isGlobal = ({ path }: Property): boolean => !path?.startsWith("cpuN/");

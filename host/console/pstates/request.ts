@@ -4,10 +4,11 @@ import type { Board } from "../../board/board.js";
 import { InputError } from "../../common/diagnostic.js";
 import { nearest, suggest } from "../../common/suggest.js";
 import type { Machine } from "../../machine/machine.js";
+import type { Soc } from "../../soc/soc.js";
 import { unquoted } from "../linux-hints.js";
 import { formatList, parseList } from "../lists.js";
 import { isOnline } from "../sysfs/online.js";
-import { MECHANISMS, type Mechanism, type Property, properties } from "./properties.js";
+import { mechanismsOf, type Property, propertiesOf } from "./properties.js";
 
 export type Verb = "info" | "config";
 
@@ -36,10 +37,11 @@ const ALIASES: ReadonlyMap<string, string> = new Map([
   ["--package", "--packages"],
 ]);
 
-const propertiesOf = (verb: Verb): Property[] => properties().filter(({ takes }) => verb === "info" || takes);
+const propertiesFor = (verb: Verb, socs: readonly Soc[]): Property[] =>
+  propertiesOf(socs).filter(({ takes }) => verb === "info" || takes);
 
-export function optionsOf(verb: Verb): Option[] {
-  const own = propertiesOf(verb).map(({ name, label, takes }) => ({
+export function optionsOf(verb: Verb, socs: readonly Soc[]): Option[] {
+  const own = propertiesFor(verb, socs).map(({ name, label, takes }) => ({
     name,
     takes: verb === "config" ? `[${takes}]` : undefined,
     summary: label,
@@ -53,22 +55,22 @@ export interface Request {
   /** The properties that were named, or all properties if none was. */
   readonly properties: readonly Property[];
   readonly namesProperties: boolean;
-  readonly mechanisms: readonly Mechanism[];
+  readonly mechanisms: readonly string[];
   /** Returns the selected CPUs that are online, which is known only while the board runs. */
   cpus(): number[];
 }
 
 /** A value runs up to the next option, as a quantity may have a space before its unit. */
-function readOptions(verb: Verb, words: readonly string[]): Map<string, string> {
-  const options = optionsOf(verb);
+function readOptions(verb: Verb, socs: readonly Soc[], words: readonly string[]): Map<string, string> {
+  const options = optionsOf(verb, socs);
   const given = new Map<string, string>();
   for (const part of words.length > 0 ? words.join(" ").split(/ (?=--|-[a-z])/i) : []) {
     const [, flag = "", value = ""] = /^([^= ]*)[= ]?(.*)$/.exec(unquoted(part)) ?? [];
     const option = options.find(({ name }) => `--${name}` === (ALIASES.get(flag) ?? flag));
-    if (!option) throw unknownOption(verb, flag);
+    if (!option) throw unknownOption(verb, socs, flag);
     if (given.has(option.name)) throw new InputError(`${flag} is given twice`, "keep one");
     if (value !== "" && !option.takes) {
-      const remedy = propertiesOf("config").some(({ name }) => name === option.name)
+      const remedy = propertiesFor("config", socs).some(({ name }) => name === option.name)
         ? "use pstates config"
         : "remove it";
       throw new InputError(`${flag} takes no value here, but has "${value}"`, remedy);
@@ -81,19 +83,19 @@ function readOptions(verb: Verb, words: readonly string[]): Map<string, string> 
   return given;
 }
 
-function unknownOption(verb: Verb, flag: string): InputError {
-  const flagsOf = (one: Verb): string[] => optionsOf(one).map(({ name }) => `--${name}`);
+function unknownOption(verb: Verb, socs: readonly Soc[], flag: string): InputError {
+  const flagsOf = (one: Verb): string[] => optionsOf(one, socs).map(({ name }) => `--${name}`);
   const guess = nearest(flag, flagsOf(verb));
   let remedy = guess ? `did you mean ${guess}?` : `the help of pstates ${verb} lists them`;
   if (flagsOf("info").includes(flag)) remedy = "it belongs to pstates info";
   return new InputError(`pstates ${verb} has no option ${flag}`, remedy);
 }
 
-function parseMechanisms(text: string | undefined): Mechanism[] {
-  const known = Object.keys(MECHANISMS) as Mechanism[];
+function parseMechanisms(text: string | undefined, socs: readonly Soc[]): string[] {
+  const known = [...mechanismsOf(socs).keys()];
   const names = text?.split(",") ?? known;
-  const unknownName = names.find((name) => !known.includes(name as Mechanism));
-  if (unknownName === undefined) return names as Mechanism[];
+  const unknownName = names.find((name) => !known.includes(name));
+  if (unknownName === undefined) return names;
   throw new InputError(`there is no mechanism "${unknownName}"`, suggest(unknownName, known));
 }
 
@@ -115,9 +117,9 @@ function chooseCpus({ cpus, domains }: Board, given: Request["given"]): number[]
 }
 
 export function parseRequest(machine: Machine, verb: Verb, words: readonly string[]): Request {
-  const { board } = machine.setup;
-  const given = readOptions(verb, words);
-  const named = propertiesOf(verb).filter(({ name }) => given.has(name));
+  const { board, socs } = machine.setup;
+  const given = readOptions(verb, socs, words);
+  const named = propertiesFor(verb, socs).filter(({ name }) => given.has(name));
   const chosen = chooseCpus(board, given);
   const byNumber = /\d/.test(given.get("cpus") ?? "") ? parseList(given.get("cpus") ?? "", board.cpus.length) : [];
   parseList(given.get("core-siblings") ?? "all", 1, "core sibling");
@@ -125,9 +127,9 @@ export function parseRequest(machine: Machine, verb: Verb, words: readonly strin
   const positions = parseList(given.get("module-siblings") ?? "all", largest, "module sibling");
   return {
     given,
-    properties: named.length > 0 ? named : propertiesOf(verb),
+    properties: named.length > 0 ? named : propertiesFor(verb, socs),
     namesProperties: named.length > 0,
-    mechanisms: parseMechanisms(given.get("mechanisms")),
+    mechanisms: parseMechanisms(given.get("mechanisms"), socs),
     cpus() {
       const offline = byNumber.filter((cpu) => !isOnline(machine, cpu));
       if (offline.length > 0) throw new InputError(`${describeCpus(offline)} offline`, "choose CPUs that are online");

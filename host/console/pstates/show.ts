@@ -3,7 +3,7 @@
 import type { Machine } from "../../machine/machine.js";
 import { formatList } from "../lists.js";
 import { isOnline } from "../sysfs/online.js";
-import { isGlobal, MECHANISMS, type Property, readProperty, type Value } from "./properties.js";
+import { isGlobal, mechanismsOf, type Property, readProperty, type Value } from "./properties.js";
 import type { Request } from "./request.js";
 
 /** Fewer evenly spaced frequencies than this are listed one by one. */
@@ -90,7 +90,7 @@ export function show(machine: Machine, request: Request, shown = request.propert
   const bySource = request.mechanisms.flatMap((mechanism) => {
     const own = readings.filter((reading) => reading.property.mechanism === mechanism && isSupported(reading));
     const lines = own.flatMap((reading) => linesOf(machine, reading)).map((line) => ` - ${line}`);
-    return lines.length > 0 ? [`Source: ${MECHANISMS[mechanism]}`, ...lines] : [];
+    return lines.length > 0 ? [`Source: ${mechanismsOf(machine.setup.socs).get(mechanism)}`, ...lines] : [];
   });
   const lacking = readings.filter((reading) => !isSupported(reading)).map(({ property }) => `--${property.name}`);
   return [...bySource, ...(lacking.length > 0 ? [`Not supported: ${lacking.join(", ")}`] : [])];

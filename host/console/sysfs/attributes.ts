@@ -11,6 +11,9 @@ import { type Attribute, failure } from "./tree.js";
 
 export const U32_MAX = 0xffff_ffff;
 
+/** What Linux shows in a file that the platform does not implement. */
+export const UNSUPPORTED = "<unsupported>";
+
 export const readOnly = (summary: string, read: () => string | number): Attribute => ({ summary, read });
 
 export const khzOf = (hz: number): number => Math.floor(hz / 1000);

@@ -4,10 +4,18 @@ import { suggest } from "../../common/suggest.js";
 import type { PolicyInfo, TunableInfo } from "../../firmware/catalog.js";
 import { commonTunable, type FrequencyControl } from "../../machine/frequency.js";
 import type { Machine } from "../../machine/machine.js";
-import { inLinuxTerms, khzOf, parseUnsigned, readOnly, storeTunable, tunableFile, U32_MAX } from "./attributes.js";
-import { cppcPolicyFiles, UNSUPPORTED } from "./cppc.js";
+import {
+  inLinuxTerms,
+  khzOf,
+  parseUnsigned,
+  readOnly,
+  storeTunable,
+  tunableFile,
+  U32_MAX,
+  UNSUPPORTED,
+} from "./attributes.js";
 import { isOnline } from "./online.js";
-import { type Attribute, type Folder, failure } from "./tree.js";
+import { type Attribute, type Folder, failure, merged } from "./tree.js";
 
 /** Linux's USER_HZ. */
 const TICK_NS = 10e6;
@@ -131,7 +139,7 @@ export function policyFolder(view: View, domain: FrequencyControl): Folder {
   const { board, soc } = machine.setup;
   const ratesWhere = (isTurbo: boolean): number[] =>
     domain.pstates.flatMap(({ hz }) => (hz > domain.topHz(false) === isTurbo ? [khzOf(hz)] : [])).reverse();
-  return () => ({
+  const common: Folder = () => ({
     ...governorFolders(view, [domain]),
     affected_cpus: readOnly("the domain's CPUs that are online", () =>
       domain.cpus.filter((cpu) => isOnline(machine, cpu)).join(" "),
@@ -152,14 +160,14 @@ export function policyFolder(view: View, domain: FrequencyControl): Folder {
     scaling_available_frequencies: readOnly("kHz: the p-states, but for turbo ones", () => spaced(ratesWhere(false))),
     scaling_boost_frequencies:
       ratesWhere(true).length > 0 && readOnly("kHz: the turbo p-states", () => spaced(ratesWhere(true))),
-    scaling_driver: readOnly("the driver's name", () => (board.cppc ? "cppc_cpufreq" : soc.image)),
+    scaling_driver: readOnly("the driver's name", () => soc.image),
     scaling_governor: governorFile(machine, domain),
     scaling_available_governors: readOnly("every policy", () => spaced(governorNames(machine))),
     scaling_setspeed: setspeedFile(machine, domain),
     boost: boostFile(machine, [domain]),
     stats: statsFolder(domain),
-    ...(board.cppc ? cppcPolicyFiles(machine, domain) : {}),
   });
+  return () => merged(common(), soc.extension?.sysfs?.policy?.(machine, domain));
 }
 
 /** A policy is numbered after its first CPU. */

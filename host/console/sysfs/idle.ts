@@ -3,7 +3,7 @@
 import { idleStatesOf } from "../../machine/boot-table.js";
 import type { Level, StateStatistics } from "../../machine/idle.js";
 import type { Machine } from "../../machine/machine.js";
-import { DEFAULT_VALUE } from "../../machine/power.js";
+import { DEFAULT_VALUE } from "../../machine/qos.js";
 import { parseSwitch, parseUnsigned, readOnly } from "./attributes.js";
 import { type Attribute, type Folder, numbered } from "./tree.js";
 

@@ -15,8 +15,9 @@ export interface Attribute {
   readonly write?: ((text: string) => () => void) | undefined;
 }
 
-/** An entry that the board lacks is false. */
-export type Folder = () => Readonly<Record<string, Entry | false | undefined>>;
+/** A folder's entries by name. An entry that the board lacks is false or undefined. */
+export type FolderEntries = Readonly<Record<string, Entry | false | undefined>>;
+export type Folder = () => FolderEntries;
 export type Entry = Attribute | Folder;
 
 export interface Found<Kind extends Entry = Entry> {
@@ -62,6 +63,22 @@ export function entriesOf(folder: Folder): [string, Entry][] {
   return Object.entries(folder())
     .filter((pair): pair is [string, Entry] => !!pair[1])
     .sort(([one], [other]) => (keyOf(one) < keyOf(other) ? -1 : 1));
+}
+
+/** Nests `inner` under `path`, in folders that hold nothing else. */
+export function under(path: string, inner: Entry | false | undefined): Entry | false | undefined {
+  return inner && path.split("/").reduceRight<Entry>((entry, name) => () => ({ [name]: entry }), inner);
+}
+
+/** Adds `added` to `base`. Folders with the same name are merged, and any other entry replaces that of `base`. */
+export function merged(base: FolderEntries, added: FolderEntries = {}): FolderEntries {
+  const entries = { ...base };
+  for (const [name, entry] of Object.entries(added)) {
+    const existing = base[name];
+    if (!entry) continue;
+    entries[name] = existing && isFolder(existing) && isFolder(entry) ? () => merged(existing(), entry()) : entry;
+  }
+  return entries;
 }
 
 /** Entries such as cpu0 and cpu1, one for each of `items`. */

@@ -9,7 +9,6 @@ import { policiesOf } from "../../console/sysfs/cpufreq.js";
 import type { TunableInfo } from "../../firmware/catalog.js";
 import { resolveSetting } from "../../firmware/tunables.js";
 import { checkSource } from "../../machine/check.js";
-import { type QosUnit, targetsOf } from "../../machine/targets.js";
 import { formatCpus } from "../../port/source-text.js";
 import { toWorkloadKeys } from "../../run/options.js";
 import type { Soc } from "../../soc/soc.js";
@@ -41,13 +40,6 @@ const SAFE_DOWNLOAD: Diagnostic = {
   remedy: "start downclock ui with --bin to edit and download your own part's table",
 };
 const DEFAULT_STEP_NS = 10e6;
-const QOS_EXAMPLES: Record<QosUnit, string> = {
-  us: "300us",
-  Hz: "10Hz",
-  "kbit/s": "10Mbit/s",
-  "KiB/s": "400MB/s",
-  opp: "3",
-};
 
 /**
  * The methods that the page can call in its worker. A call that throws an InputError leaves the running board
@@ -270,7 +262,7 @@ export class PanelBackend {
     const { machine, inspector } = this.session;
     const { board, plan } = machine.setup;
     const editable = tablesOf(loaded.unedited.board).flatMap(({ domains }) => domains);
-    const targets = new Map(targetsOf(board).map(({ name, unit }) => [name, { name, example: QOS_EXAMPLES[unit] }]));
+    const targets = new Map(machine.qos.targets.map(({ name, unit }) => [name, { name, example: unit.example }]));
     return {
       boards: this.boards.menuAt(loaded.board),
       workloads: this.workloads.menuAt(loaded.workload),

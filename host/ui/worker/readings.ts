@@ -5,11 +5,11 @@ import { formatPercent } from "../../common/text.js";
 import { formatCycles, formatHz, formatJoules, formatWatts, plural } from "../../common/units.js";
 import { execute } from "../../console/console.js";
 import { describeRequest } from "../../console/qos.js";
+import { whyTopics } from "../../console/why.js";
 import { formatRange, formatValue } from "../../firmware/tunables.js";
 import { loadOn } from "../../machine/load.js";
 import type { Machine } from "../../machine/machine.js";
 import type { System } from "../../machine/system.js";
-import { targetsOf } from "../../machine/targets.js";
 import { type Edges, edgesUpTo, type History } from "../../signals/history.js";
 import type { Signal } from "../../signals/probe.js";
 import type { ClockReading, DomainReading, Readings, RequestReading } from "../view.js";
@@ -126,7 +126,7 @@ function clocksOf(machine: Machine, recent: readonly RecentValues[]): ClockReadi
 function domainOf(machine: Machine, { signal, shares }: RecentValues): DomainReading[] {
   if (!("states" in signal)) return [];
   const name = "name" in signal ? signal.name : `cpu${signal.cpu}`;
-  const canAsk = "cpu" in signal || machine.setup.board.omap?.powerDomains.includes(name);
+  const canAsk = "cpu" in signal || whyTopics(machine).includes(name);
   const why = canAsk ? execute(machine, `why ${name}`) : [`${name} sleeps only while all its CPUs do: ask why of them`];
   const holders = why.flatMap((line) => /^ *(?:held|kept awake) by (.+?)[:,] /.exec(line)?.[1] ?? []);
   const { states } = signal;
@@ -135,10 +135,10 @@ function domainOf(machine: Machine, { signal, shares }: RecentValues): DomainRea
   ];
 }
 
-function requestsOf({ power, setup }: Machine): RequestReading[] {
-  const named = power.requestTargets;
-  return targetsOf(setup.board)
-    .flatMap((target) => power.requestsFor(target))
+function requestsOf({ qos }: Machine): RequestReading[] {
+  const named = qos.requestTargets;
+  return qos.targets
+    .flatMap((target) => qos.requestsFor(target))
     .filter(({ isDefault, holder }) => !isDefault || named.has(holder))
     .map((one) => ({
       holder: one.holder,

@@ -1,12 +1,12 @@
 // The settings that can be changed on a running board.
 
-import { describeRequest } from "../../console/qos.js";
 import { showTunable } from "../../console/sysfs/attributes.js";
 import { governorFiles, governorName } from "../../console/sysfs/cpufreq.js";
 import type { TunableInfo } from "../../firmware/catalog.js";
 import { commonTunable, type FrequencyControl } from "../../machine/frequency.js";
 import { loadOn } from "../../machine/load.js";
 import type { Machine } from "../../machine/machine.js";
+import type { QosRequest } from "../../machine/qos.js";
 import type { System } from "../../machine/system.js";
 import { ambientLine, echoLine, limitLine, loadLine, policyLine, requestLine } from "../lines.js";
 
@@ -18,14 +18,19 @@ export function tunablesOf(machine: Machine): Map<string, TunableInfo> {
   );
   if (domains.some((domain) => domain.topHz(true) > domain.topHz(false)))
     tunables.set("cpufreq/boost", commonTunable(catalog, "boost"));
-  if (setup.board.omap)
-    tunables.set("/sys/kernel/debug/pm_debug/enable_off_mode", commonTunable(catalog, "enable_off_mode"));
+  for (const [path, name] of Object.entries(setup.soc.extension?.panelTunables ?? {}))
+    tunables.set(path, commonTunable(catalog, name));
   return tunables;
+}
+
+/** Returns a request's value as `qos add` takes it. */
+function requestArgument({ target: { unit }, value, isDefault }: QosRequest): string {
+  return isDefault ? "default" : (unit.formatArgument ?? unit.format)(value);
 }
 
 /** Returns the commands that restore the current settings. Only named requests without a timeout are included. */
 export function settingLines(machine: Machine, system: System): string[] {
-  const { catalog, domains, power } = machine;
+  const { catalog, domains, qos } = machine;
   const limit = (domain: FrequencyControl, end: "min" | "max"): string =>
     limitLine(end, 1000 * domain.valueOf(commonTunable(catalog, `${end}-freq`)), domain.cpus[0] ?? 0);
   const loads = system.board.cpus.map((_, cpu) => loadLine(loadOn(system, cpu)));
@@ -38,11 +43,11 @@ export function settingLines(machine: Machine, system: System): string[] {
     ...domains.flatMap((domain) => [limit(domain, "max"), limit(domain, "min")]),
     ...(new Set(loads).size === 1 ? loads.slice(0, 1) : loads.map((line, cpu) => `${line} --cpus ${cpu}`)),
     ...(heat ? [ambientLine(heat.ambientMillicelsius / 1000)] : []),
-    ...[...power.requestTargets].flatMap(([name, target]) =>
-      power
+    ...[...qos.requestTargets].flatMap(([name, target]) =>
+      qos
         .requestsFor(target)
         .filter(({ holder, expiresUs }) => holder === name && expiresUs === 0)
-        .map((one) => requestLine(name, target.name, describeRequest(one).replace("OPP ", ""))),
+        .map((request) => requestLine(name, target.name, requestArgument(request))),
     ),
   ];
 }

@@ -1,14 +1,13 @@
 // The files that Linux adds on a CPPC machine. Each read makes the firmware read a register, and takes simulated time.
 
-import { type CppcCpu, ENTRIES, type EntryName, hzOf } from "../../../boards/cppc/description.js";
-import type { CppcEntries } from "../../firmware/cppc-entries.js";
-import { errnoName } from "../../firmware/firmware.js";
-import { commonTunable, type FrequencyControl } from "../../machine/frequency.js";
-import type { Machine } from "../../machine/machine.js";
-import { answered, khzOf, readOnly, tunableFile } from "./attributes.js";
-import type { Attribute, Folder } from "./tree.js";
-
-export const UNSUPPORTED = "<unsupported>";
+import { answered, khzOf, readOnly, tunableFile, UNSUPPORTED } from "../../../host/console/sysfs/attributes.js";
+import type { Attribute, Folder } from "../../../host/console/sysfs/tree.js";
+import { errnoName } from "../../../host/firmware/firmware.js";
+import { commonTunable, type FrequencyControl } from "../../../host/machine/frequency.js";
+import type { Machine } from "../../../host/machine/machine.js";
+import type { SysfsExtension } from "../../../host/soc/extension.js";
+import { type CppcCpu, type CppcDescription, ENTRIES, type EntryName, hzOf } from "../description.js";
+import type { CppcEntries } from "./entries.js";
 
 function readEntry(machine: Machine, cpu: number, name: EntryName): number | typeof UNSUPPORTED {
   const answer = machine.firmware.call((entries) => (entries as CppcEntries).cppcRead(cpu, ENTRIES.indexOf(name)));
@@ -26,9 +25,11 @@ function readCounters(machine: Machine, cpu: number): string {
   return `ref:${counts[0]} del:${counts[1]}`;
 }
 
-export const cppcCpuOf = ({ setup }: Machine, cpu: number): CppcCpu => setup.board.cppc?.cpus[cpu] as CppcCpu;
+const cppcCpusOf = ({ setup }: Machine): readonly CppcCpu[] => (setup.board.config as CppcDescription).cpus;
 
-export function acpiCppcFolder(machine: Machine, cpu: number): Folder {
+export const cppcCpuOf = (machine: Machine, cpu: number): CppcCpu => cppcCpusOf(machine)[cpu] as CppcCpu;
+
+function acpiCppcFolder(machine: Machine, cpu: number): Folder {
   const entry = (name: EntryName, summary: string): Attribute => readOnly(summary, () => readEntry(machine, cpu, name));
   return () => ({
     highest_perf: entry("highest-perf", "the highest perf"),
@@ -44,7 +45,7 @@ export function acpiCppcFolder(machine: Machine, cpu: number): Folder {
   });
 }
 
-export function cppcPolicyFiles(machine: Machine, domain: FrequencyControl): Record<string, Attribute> {
+function cppcPolicyFiles(machine: Machine, domain: FrequencyControl): Record<string, Attribute> {
   const [cpu = 0] = domain.cpus;
   const setting = (tunable: string, name: EntryName): Attribute => ({
     ...tunableFile(machine, [domain], commonTunable(machine.catalog, tunable)),
@@ -53,12 +54,11 @@ export function cppcPolicyFiles(machine: Machine, domain: FrequencyControl): Rec
   const preference = setting("energy_performance_preference_val", "energy-perf");
   const { presets } = commonTunable(machine.catalog, "energy_performance_preference_val");
   return {
-    freqdomain_cpus: readOnly(
-      "the CPUs that share its clock",
-      () =>
-        machine.setup.board.cppc?.cpus
-          .flatMap(({ clockKey }, other) => (clockKey === cppcCpuOf(machine, cpu).clockKey ? [other] : []))
-          .join(" ") ?? "",
+    scaling_driver: readOnly("the driver's name", () => "cppc_cpufreq"),
+    freqdomain_cpus: readOnly("the CPUs that share its clock", () =>
+      cppcCpusOf(machine)
+        .flatMap(({ clockKey }, other) => (clockKey === cppcCpuOf(machine, cpu).clockKey ? [other] : []))
+        .join(" "),
     ),
     base_frequency: readOnly("kHz at the nominal perf", () =>
       khzOf(hzOf(cppcCpuOf(machine, cpu).capabilities, Number(readEntry(machine, cpu, "nominal-perf")))),
@@ -79,3 +79,8 @@ export function cppcPolicyFiles(machine: Machine, domain: FrequencyControl): Rec
     ),
   };
 }
+
+export const CPPC_SYSFS = {
+  cpu: (machine, cpu) => ({ acpi_cppc: acpiCppcFolder(machine, cpu) }),
+  policy: cppcPolicyFiles,
+} satisfies SysfsExtension;

@@ -1,16 +1,24 @@
-import { InputError } from "../common/diagnostic.js";
-import { suggest } from "../common/suggest.js";
-import { FREQUENCY, formatHz, formatVolts, parseQuantity } from "../common/units.js";
-import { lookUp, POINT_PARAMETERS } from "../machine/power.js";
-import { aligned, type Command, type Context, completing, requireOmap } from "./command.js";
+import { InputError } from "../../../host/common/diagnostic.js";
+import { lookUp } from "../../../host/common/look-up.js";
+import { suggest } from "../../../host/common/suggest.js";
+import { FREQUENCY, formatHz, formatVolts, parseQuantity } from "../../../host/common/units.js";
+import { aligned, type Command, type Context, completing } from "../../../host/console/command.js";
+import { controlsOf } from "./controls.js";
+import { POINT_PARAMETERS } from "./operating-points.js";
 
 const VOLTAGE = { name: "voltage", exponents: { uv: 0, mv: 3, v: 6 }, example: "1.2V or 1075mV" };
 
 const isVoltage = (parameter: string): boolean => parameter.startsWith("vdd");
 
-function checkKnown(name: string, { board, points }: Context): void {
-  requireOmap(board, "operating points");
-  lookUp(new Map([...points].map((point) => [point, point])), name, "operating point");
+/** The names of the points that will exist when the command runs. */
+function pointNames({ machine, names }: Context): Set<string> {
+  const points = names.get("operating point") ?? new Set(controlsOf(machine).operatingPoints.names);
+  names.set("operating point", points);
+  return points;
+}
+
+function checkKnown(name: string, context: Context): void {
+  lookUp(new Map([...pointNames(context)].map((point) => [point, point])), name, "operating point");
 }
 
 function parseValues(words: readonly string[]): number[] {
@@ -47,68 +55,66 @@ function formatValues(values: readonly number[]): string[] {
   });
 }
 
-export const POINT_COMMANDS: readonly Command[] = [
+export const OPP_COMMANDS: readonly Command[] = [
   {
     usage: "opp set NAME",
     summary: "put a named operating point in force, in place of the last",
-    complete: completing(0, ({ points }) => points),
+    complete: completing(0, pointNames),
     isAction: true,
     parse([name = ""], context) {
       checkKnown(name, context);
-      return () => void context.machine.power.setPoint(name);
+      return () => void controlsOf(context.machine).operatingPoints.activate(name);
     },
   },
   {
     usage: "opp clear",
     summary: "let go of the point in force",
     isAction: true,
-    parse(_, { machine, board }) {
-      requireOmap(board, "operating points");
-      return () => void machine.power.setPoint(undefined);
+    parse(_, { machine }) {
+      return () => void controlsOf(machine).operatingPoints.activate(undefined);
     },
   },
   {
     usage: "opp register NAME PARAMETER=VALUE…",
     summary: "add a point: any of mpu, dsp, l3, vdd1 and vdd2",
     isAction: true,
-    parse([name = "", ...rest], { machine, board, points }) {
-      requireOmap(board, "operating points");
+    parse([name = "", ...rest], context) {
+      const points = pointNames(context);
       if (name.includes("=") || rest[0]?.startsWith("="))
         throw new InputError("the operating point has no name", "give it one before its values");
       if (points.has(name)) throw new InputError(`there is an operating point "${name}" already`, "use another name");
       const values = parseValues(rest);
       points.add(name);
-      return () => void machine.power.registerPoint(name, values);
+      return () => void controlsOf(context.machine).operatingPoints.register(name, values);
     },
   },
   {
     usage: "opp unregister NAME",
     summary: "remove a point that is not in force",
-    complete: completing(0, ({ points }) => points),
+    complete: completing(0, pointNames),
     isAction: true,
     parse([name = ""], context) {
       checkKnown(name, context);
-      context.points.delete(name);
-      return () => void context.machine.power.unregisterPoint(name);
+      pointNames(context).delete(name);
+      return () => void controlsOf(context.machine).operatingPoints.unregister(name);
     },
   },
   {
     usage: "opp get [NAME]",
     summary: "a point's values; or every point's, and the hardware's",
-    complete: completing(0, ({ points }) => points),
+    complete: completing(0, pointNames),
     parse([name], context) {
-      const { power } = context.machine;
-      requireOmap(context.board, "operating points");
+      const { operatingPoints } = controlsOf(context.machine);
       if (name !== undefined) checkKnown(name, context);
       const row = (point: string | undefined): string[] => [
         point ?? "(now)",
-        ...formatValues(power.pointValues(point)),
-        point !== undefined && point === power.activePoint ? "in force" : "",
+        ...formatValues(operatingPoints.valuesOf(point)),
+        point !== undefined && point === operatingPoints.activeName ? "in force" : "",
       ];
       return () =>
         aligned([
           ["", ...POINT_PARAMETERS],
-          ...(name === undefined ? [undefined, ...power.pointNames] : [name]).map(row),
+          ...(name === undefined ? [undefined, ...operatingPoints.names] : [name]).map(row),
         ]);
     },
   },

@@ -1,7 +1,9 @@
-import { InputError } from "../common/diagnostic.js";
-import { errnoName } from "../firmware/firmware.js";
-import { SST_SETTINGS, SST_TRAITS, type SstEntries } from "../firmware/sst-entries.js";
-import type { Machine } from "./machine.js";
+import { InputError } from "../../../host/common/diagnostic.js";
+import { errnoName } from "../../../host/firmware/firmware.js";
+import type { FirmwareAccess } from "../../../host/machine/firmware-access.js";
+import type { Machine } from "../../../host/machine/machine.js";
+import type { Runner } from "../../../host/machine/runner.js";
+import { SST_SETTINGS, SST_TRAITS, type SstEntries } from "./entries.js";
 
 export const RATIO_HZ = 100e6;
 export const CLASS_COUNT = 4;
@@ -76,17 +78,18 @@ export interface UncoreState {
 /** Omitted settings keep their values. */
 export type Changes<Settings> = { readonly [Key in keyof Settings]?: Settings[Key] | undefined };
 
-/** Undefined on a board without Speed Select. */
-export function sstOf(machine: Machine): SstControl | undefined {
-  return machine.setup.board.sst && new SstControl(machine);
-}
+/** `machine` must be a board with the SST SoC. */
+export const sstOf = (machine: Machine): SstControl => machine.socControls as SstControl;
 
 /** The firmware's Speed Select calls, typed. A refusal is an InputError. */
 export class SstControl {
   private readonly cpus: readonly number[];
 
-  constructor(private readonly machine: Machine) {
-    this.cpus = [...machine.setup.board.cpus.keys()];
+  constructor(
+    private readonly firmware: FirmwareAccess,
+    private readonly runner: Runner,
+  ) {
+    this.cpus = [...firmware.board.cpus.keys()];
   }
 
   /** Returns the levels that the firmware read at boot, so the call takes no simulated time. */
@@ -202,7 +205,7 @@ export class SstControl {
   }
 
   private trait(level: number, name: Trait): bigint {
-    return (this.machine.firmware.entries as SstEntries).sstDescribeLevel(level, SST_TRAITS.indexOf(name));
+    return (this.firmware.entries as SstEntries).sstDescribeLevel(level, SST_TRAITS.indexOf(name));
   }
 
   private read(name: (typeof SST_SETTINGS)[number], index = 0): number {
@@ -210,15 +213,15 @@ export class SstControl {
   }
 
   private call(action: (entries: SstEntries) => number): number {
-    const answer = this.machine.firmware.call((entries) => action(entries as SstEntries));
-    if (answer < 0 && !isInProgress(answer)) throw this.machine.firmware.errorFor(answer);
+    const answer = this.firmware.call((entries) => action(entries as SstEntries));
+    if (answer < 0 && !isInProgress(answer)) throw this.firmware.errorFor(answer);
     return answer;
   }
 
   /** The calling thread sleeps until the change is over, and the board runs on. The firmware bounds the wait. */
   private change(begin: (entries: SstEntries) => number): void {
     if (!isInProgress(this.call(begin))) return;
-    const errno = this.machine.runner.actOrThrow(({ firmware, platform, rtos }) => {
+    const errno = this.runner.actOrThrow(({ firmware, platform, rtos }) => {
       const { sstOutcome } = firmware.entries as SstEntries;
       while (isInProgress(sstOutcome())) rtos.runUntil(platform.clock.nowNs + POLL_INTERVAL_NS);
       return sstOutcome();

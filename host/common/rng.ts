@@ -1,4 +1,4 @@
-import { randomFrom } from "../common/random.js";
+import { randomFrom } from "./random.js";
 
 /** A seeded random number generator. */
 export class Rng {

@@ -1,13 +1,15 @@
 // What a Speed Select part adds: each CPU's energy bias, and the uncore's frequency.
 
-import { suggest } from "../../common/suggest.js";
-import { EPB_NAMES, type SstControl, type UncoreState } from "../../machine/sst.js";
-import { inLinuxTerms, khzOf, parseUnsigned, readOnly, U32_MAX } from "./attributes.js";
-import { type Attribute, type Folder, failure } from "./tree.js";
+import { suggest } from "../../../host/common/suggest.js";
+import { inLinuxTerms, khzOf, parseUnsigned, readOnly, U32_MAX } from "../../../host/console/sysfs/attributes.js";
+import { type Attribute, type Folder, failure, under } from "../../../host/console/sysfs/tree.js";
+import type { SysfsExtension } from "../../../host/soc/extension.js";
+import { CPPC_SYSFS } from "../../cppc/extension/sysfs.js";
+import { EPB_NAMES, type SstControl, sstOf, type UncoreState } from "./control.js";
 
 const MAX_BIAS = 15;
 
-export function biasFile(sst: SstControl, cpu: number): Attribute {
+function biasFile(sst: SstControl, cpu: number): Attribute {
   return {
     summary: `0 (performance) to ${MAX_BIAS} (energy); it also takes ${[...EPB_NAMES.keys()].join(", ")}`,
     read: () => sst.epbOf(cpu),
@@ -19,7 +21,7 @@ export function biasFile(sst: SstControl, cpu: number): Attribute {
   };
 }
 
-export function uncoreFolder(sst: SstControl): Folder {
+function uncoreFolder(sst: SstControl): Folder {
   const rate = (key: keyof UncoreState, summary: string): Attribute =>
     readOnly(`kHz: ${summary}`, () => khzOf(sst.uncore()[key]));
   const limit = (key: "minHz" | "maxHz", summary: string): Attribute => ({
@@ -38,3 +40,12 @@ export function uncoreFolder(sst: SstControl): Folder {
   });
   return () => ({ uncore00: files, package_00_die_00: files });
 }
+
+export const SST_SYSFS: SysfsExtension = {
+  ...CPPC_SYSFS,
+  sys: (machine) => ({ devices: under("system/cpu/intel_uncore_frequency", uncoreFolder(sstOf(machine))) }),
+  cpu: (machine, cpu) => ({
+    ...CPPC_SYSFS.cpu(machine, cpu),
+    power: under("energy_perf_bias", biasFile(sstOf(machine), cpu)),
+  }),
+};

@@ -1,7 +1,7 @@
-import { formatHz, formatWatts } from "../../common/units.js";
-import { NO_MAXIMUM_HZ, type ServiceClass, type SstLevel, type TurboBucket } from "../../machine/sst.js";
-import { aligned, type Command, requireSst } from "../command.js";
-import { formatList } from "../lists.js";
+import { formatHz, formatWatts } from "../../../host/common/units.js";
+import { aligned, type Command } from "../../../host/console/command.js";
+import { formatList } from "../../../host/console/lists.js";
+import { NO_MAXIMUM_HZ, type ServiceClass, type SstLevel, sstOf, type TurboBucket } from "./control.js";
 
 function describeTurbo(buckets: readonly TurboBucket[]): string {
   return buckets.map(({ cores, hz }) => `${formatHz(hz)} up to ${cores}`).join(", ");
@@ -46,7 +46,7 @@ export const SST_INFO: Command = {
   usage: "sst info",
   summary: "Speed Select's settings, its classes of service, and what each level offers",
   parse(_, context) {
-    const sst = requireSst(context);
+    const sst = sstOf(context.machine);
     const onOff = (isOn: boolean): string => (isOn ? "on" : "off");
     return () => {
       const state = sst.state();

@@ -1,10 +1,10 @@
-import { InputError } from "../../common/diagnostic.js";
-import { suggest } from "../../common/suggest.js";
-import { FREQUENCY, formatHz, parseQuantity } from "../../common/units.js";
-import { CLASS_COUNT, NO_MAXIMUM_HZ, RATIO_HZ, SHARINGS, type SstControl, type SstLevel } from "../../machine/sst.js";
-import { aligned, type Command, parseWhole, requireSst } from "../command.js";
-import { unquoted } from "../linux-hints.js";
-import { parseList } from "../lists.js";
+import { InputError } from "../../../host/common/diagnostic.js";
+import { suggest } from "../../../host/common/suggest.js";
+import { FREQUENCY, formatHz, parseQuantity } from "../../../host/common/units.js";
+import { aligned, type Command, parseWhole } from "../../../host/console/command.js";
+import { unquoted } from "../../../host/console/linux-hints.js";
+import { parseList } from "../../../host/console/lists.js";
+import { CLASS_COUNT, NO_MAXIMUM_HZ, RATIO_HZ, SHARINGS, type SstControl, type SstLevel, sstOf } from "./control.js";
 
 /** Each option's argument and description, in the order in which the options take effect. */
 const OPTIONS = {
@@ -126,7 +126,7 @@ export const SST_CONFIG: Command = {
   details: () => aligned(NAMES.map((name) => [`${name} ${OPTIONS[name][0]}`, OPTIONS[name][1]])),
   isAction: true,
   parse(words, context) {
-    const sst = requireSst(context);
+    const sst = sstOf(context.machine);
     const given = readOptions(words);
     const cpuCount = context.board.cpus.length;
     const level = parseIf(given.get("--level"), (text) => parseLevel(text, sst));

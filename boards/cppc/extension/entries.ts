@@ -1,4 +1,4 @@
-import type { Entries } from "./firmware.js";
+import type { Entries } from "../../../host/firmware/firmware.js";
 
 /** The CPPC image's additional exports: assembly/drivers/cppc/api.ts. */
 export interface CppcEntries extends Entries {

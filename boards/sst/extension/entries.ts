@@ -1,4 +1,4 @@
-import type { Entries } from "./firmware.js";
+import type { Entries } from "../../../host/firmware/firmware.js";
 
 /** What `sstRead` reads, in the firmware's order. */
 export const SST_SETTINGS = [

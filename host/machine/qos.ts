@@ -1,0 +1,127 @@
+import { decode, REQUEST } from "../board/records.js";
+import { InputError } from "../common/diagnostic.js";
+import { lookUp } from "../common/look-up.js";
+import { suggest } from "../common/suggest.js";
+import type { PowerEntries } from "../firmware/power-entries.js";
+import type { BoardOnSoc } from "./board.js";
+import type { FirmwareAccess } from "./firmware-access.js";
+import { type QosTarget, qosTargetsOf } from "./qos-targets.js";
+
+/** Requests the target's default value, which is no constraint. */
+export const DEFAULT_VALUE = -1;
+
+/** The firmware's Owner. */
+const Owner = { Handle: 0, Board: 1, Driver: 2, Platform: 3, Sysfs: 4 } as const;
+
+/** One QoS request, as the firmware stores it. */
+export interface QosRequest {
+  readonly target: QosTarget;
+  readonly value: number;
+  /** True if the request asks for the default value, as it does after its timeout. */
+  readonly isDefault: boolean;
+  /** The request's name, or a description of the part of the firmware that made it. */
+  readonly holder: string;
+  /** When the request times out, by the firmware's clock. 0 if it has no timeout. */
+  readonly expiresUs: number;
+}
+
+/** The firmware's PM QoS calls, with names in place of handles. */
+export class QosControl {
+  readonly targets: readonly QosTarget[];
+  private readonly requests = new Map<string, { readonly handle: number; readonly target: QosTarget }>();
+
+  constructor(
+    private readonly firmware: FirmwareAccess,
+    private readonly opened: BoardOnSoc,
+  ) {
+    this.targets = qosTargetsOf(opened);
+  }
+
+  findTarget(name: string): QosTarget {
+    const found = this.targets.find((target) => target.name === name);
+    if (found) return found;
+    const names = this.targets.map((target) => target.name);
+    throw new InputError(`${this.opened.board.name} has no QoS target "${name}"`, suggest(name, names));
+  }
+
+  addRequest(name: string, target: QosTarget, value: number, timeoutUs = 0): void {
+    if (this.requests.has(name))
+      throw new InputError(`there is a request "${name}" already`, "use qos update, or another name");
+    const handle = this.firmware.callOrThrow(
+      (entries) => (entries as PowerEntries).qosAdd(target.kind, target.index, value),
+      { ENOMEM: ["the firmware's pool of 64 requests is full", "remove one first"] },
+    );
+    this.requests.set(name, { handle, target });
+    if (timeoutUs > 0) this.updateRequest(name, target, value, timeoutUs);
+  }
+
+  /**
+   * `value` is in the unit of `target`. An action is parsed long before it runs, and by then `name` may refer to a
+   * request on another target.
+   */
+  updateRequest(name: string, target: QosTarget, value: number, timeoutUs = 0): void {
+    const { handle, target: current } = lookUp(this.requests, name, "request");
+    if (current.name !== target.name) {
+      throw new InputError(
+        `the request "${name}" is now on ${current.name}, not ${target.name}`,
+        "give your own requests names that the workload does not use",
+      );
+    }
+    this.firmware.callOrThrow((entries) => (entries as PowerEntries).qosUpdate(handle, value, timeoutUs));
+  }
+
+  removeRequest(name: string): void {
+    const { handle } = lookUp(this.requests, name, "request");
+    this.firmware.callOrThrow((entries) => (entries as PowerEntries).qosRemove(handle));
+    this.requests.delete(name);
+  }
+
+  /** The target of each request that was added by name. */
+  get requestTargets(): Map<string, QosTarget> {
+    return new Map([...this.requests].map(([name, { target }]) => [name, target]));
+  }
+
+  /** A counter that changes whenever any request does. */
+  get changeCount(): number {
+    return this.entries.inspectRequestChanges();
+  }
+
+  /** Returns the requests on `target`, lowest value first. */
+  requestsFor(target: QosTarget): QosRequest[] {
+    const { entries } = this;
+    const requests: QosRequest[] = [];
+    for (;;) {
+      const address = entries.inspectRequest(target.kind, target.index, requests.length);
+      if (!address) return requests;
+      const { value, isDefault, owner, ownerIndex, expiresUs } = decode(REQUEST, entries.memory.buffer, address);
+      requests.push({ target, value, isDefault: isDefault !== 0, holder: this.holderOf(owner, ownerIndex), expiresUs });
+    }
+  }
+
+  /** Returns the requests that constrain the selected targets, lowest value first. The lowest latency is the strictest. */
+  activeRequests(isSelected: (target: QosTarget) => boolean): QosRequest[] {
+    return this.targets
+      .filter(isSelected)
+      .flatMap((target) => this.requestsFor(target))
+      .filter(({ isDefault }) => !isDefault)
+      .sort((one, other) => one.value - other.value);
+  }
+
+  private get entries(): PowerEntries {
+    return this.firmware.entries as PowerEntries;
+  }
+
+  private holderOf(owner: number, index: number): string {
+    const { board, soc } = this.opened;
+    switch (owner) {
+      case Owner.Handle:
+        return [...this.requests].find(([, { handle }]) => handle === index)?.[0] ?? `handle ${index}`;
+      case Owner.Board:
+        return "the board";
+      case Owner.Sysfs:
+        return "pm_qos_resume_latency_us";
+      default:
+        return soc.extension?.qos?.driverName(board, index) ?? "a driver";
+    }
+  }
+}
