@@ -75,6 +75,8 @@ async function ensure(step, inputs, outputs) {
 try {
   if (!isInstalled()) install();
   await ensure("firmware", ["assembly", "asconfig.json", "host/toolchain"], ["dist/firmware"]);
+  // The host imports types and enums that are generated from the firmware, so it may not build until they are.
+  if (process.argv.includes("--only-firmware")) process.exit(0);
   await ensure("bindings", ["devicetree/bindings"], ["dist/bindings.json"]);
   await ensure("host", ["host", "boards", "bench", "tsconfig.json"], ["dist/host", "build/bench.js"]);
   // Only a package needs declarations, and they take longer than all the rest.

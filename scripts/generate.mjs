@@ -12,16 +12,26 @@ import { parseArgs } from "node:util";
 import { importBundled } from "./build.mjs";
 
 /**
- * Each name is a file in scripts/generate. These generators write source files, so they run before the build and must
- * work while it is broken.
+ * The generators in the order in which they run, each with what must be built first. A name is a file in
+ * scripts/generate. The build reads what the first three write. The surface depends on what the docs show.
+ * @type {Record<string, "nothing" | "firmware" | "everything">}
  */
-const BEFORE_BUILD = ["records", "workload-schema"];
-/** These generators run the built product. The surface comes last, because it depends on what the docs show. */
-const AFTER_BUILD = ["soc-docs", "reference-docs", "console-docs", "command-docs", "accuracy", "surface"];
-const GENERATORS = [...BEFORE_BUILD, ...AFTER_BUILD];
+const GENERATORS = {
+  records: "nothing",
+  "workload-schema": "nothing",
+  abi: "firmware",
+  "soc-docs": "everything",
+  "reference-docs": "everything",
+  "console-docs": "everything",
+  "command-docs": "everything",
+  accuracy: "everything",
+  surface: "everything",
+};
 
-function ensureBuilt() {
-  const { status } = spawnSync(process.execPath, ["scripts/ensure-built.mjs"], { stdio: "inherit" });
+/** @param {"firmware" | "everything"} what */
+function ensureBuilt(what) {
+  const args = ["scripts/ensure-built.mjs", ...(what === "firmware" ? ["--only-firmware"] : [])];
+  const { status } = spawnSync(process.execPath, args, { stdio: "inherit" });
   if (status !== 0) throw new Error("the build failed");
 }
 
@@ -65,14 +75,16 @@ async function runGenerator(name, isCheck) {
 async function main() {
   const options = /** @type {const} */ ({ check: { type: "boolean", default: false } });
   const { values, positionals } = parseArgs({ options, allowPositionals: true });
-  const unknown = positionals.find((name) => !GENERATORS.includes(name));
-  if (unknown) throw new Error(`there is no generator "${unknown}": choose from ${GENERATORS.join(", ")}`);
+  const names = Object.keys(GENERATORS);
+  const unknown = positionals.find((name) => !names.includes(name));
+  if (unknown) throw new Error(`there is no generator "${unknown}": choose from ${names.join(", ")}`);
 
-  const selected = GENERATORS.filter((name) => positionals.length === 0 || positionals.includes(name));
-  const firstAfterBuild = selected.find((name) => AFTER_BUILD.includes(name));
+  let built = "nothing";
   let isSuccess = true;
-  for (const name of selected) {
-    if (name === firstAfterBuild) ensureBuilt();
+  for (const [name, needs] of Object.entries(GENERATORS)) {
+    if (positionals.length > 0 && !positionals.includes(name)) continue;
+    if (needs !== "nothing" && needs !== built) ensureBuilt(needs);
+    built = needs;
     if (!(await runGenerator(name, values.check))) isSuccess = false;
   }
   return isSuccess;

@@ -2,7 +2,7 @@ import { Options } from "../kernel/options";
 import { PState, Table } from "./pstate";
 import { Sample } from "./sample";
 
-/** When the governor calls a policy's `select`. */
+/** When the governor calls a policy's `select`. @abi */
 export enum Cadence {
   /** Once every interval. */
   Interval = 0,

@@ -1,7 +1,7 @@
 import { PState } from "./pstate";
 import { Task, TaskList } from "./task";
 
-/** Why the governor is calling the policy. */
+/** Why the governor is calling the policy. @abi */
 export enum Reason {
   /** The interval has passed. */
   Tick = 0,
@@ -12,6 +12,7 @@ export enum Reason {
   TaskSlept = 3,
 }
 
+/** @abi */
 export enum PowerSource {
   Ac = 0,
   Battery = 1,

@@ -1,5 +1,6 @@
 import { log } from "./env";
 
+/** @abi */
 enum Level {
   Error = 0,
   Warning = 1,

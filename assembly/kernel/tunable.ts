@@ -1,7 +1,7 @@
 import { Errno } from "./errno";
 import { Options } from "./options";
 
-/** The unit of a tunable's value. The unit decides which suffixes a user may type. */
+/** The unit of a tunable's value. The unit decides which suffixes a user may type. @abi */
 export enum Unit {
   None = 0,
   Percent = 1,

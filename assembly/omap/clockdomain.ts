@@ -10,7 +10,7 @@ enum Mode {
   Automatic = 3,
 }
 
-/** What controls a clock domain's sleep. This is the `control` field of the board's table. */
+/** What controls a clock domain's sleep. This is the `control` field of the board's table. @abi */
 enum Control {
   /** The hardware controls sleep, and software can force the domain awake. */
   Both = 0,

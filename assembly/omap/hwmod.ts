@@ -5,7 +5,7 @@ import { PlistNode } from "../kernel/plist";
 import { ModuleRecord } from "../kernel/records";
 import { ClockDomain } from "./clockdomain";
 
-/** Which of SYSCONFIG's fields a module has: the board table's `sysconfigFields`. */
+/** Which of SYSCONFIG's fields a module has: the board table's `sysconfigFields`. @abi */
 enum Has {
   Midlemode = 1,
   Sidlemode = 2,
@@ -13,6 +13,7 @@ enum Has {
   Autoidle = 8,
 }
 
+/** @abi */
 enum IdleMode {
   Force = 0,
   No = 1,

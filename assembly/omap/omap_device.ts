@@ -7,6 +7,7 @@ import { uptimeNs } from "../kernel/timer";
 import { Constraints, DeviceConstraints, QosTargetKind } from "../pm/qos";
 import { Hwmod } from "./hwmod";
 
+/** @abi */
 export enum DeviceState {
   Enabled = 0,
   Idle = 1,

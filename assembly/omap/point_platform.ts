@@ -5,6 +5,7 @@ import { logError } from "../kernel/log";
 import { DONT_CARE, PointPlatform } from "../pm/operating_points";
 import { OmapPm, Scalable } from "./omap_pm";
 
+/** @abi */
 export enum Parameter {
   MpuKhz = 0,
   DspKhz = 1,

@@ -9,7 +9,7 @@ import { PowerDomainRecord } from "../kernel/records";
 /** In PM_PWSTCTRL. */
 const POWERSTATE: u32 = 0b11;
 
-/** The values match the register encoding, so a smaller value is a deeper state. */
+/** The values match the register encoding, so a smaller value is a deeper state. @abi */
 export enum PowerState {
   Off = 0,
   Retention = 1,

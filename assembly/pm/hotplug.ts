@@ -17,7 +17,10 @@ export abstract class HotplugDriver {
   abstract powerUp(cpu: i32): Errno;
 }
 
-/** The reasons to keep a core offline. A core runs only while no reason is set, so no holder can override another. */
+/**
+ * The reasons to keep a core offline. A core runs only while no reason is set, so no holder can override another.
+ * @abi
+ */
 export enum Holder {
   Idleness = 1,
   Heat = 2,

@@ -25,7 +25,7 @@ export enum QosTargetKind {
   Platform = 4,
 }
 
-/** Who made a request, for display to the user. */
+/** Who made a request, for display to the user. @abi */
 export enum Owner {
   Handle = 0,
   Board = 1,

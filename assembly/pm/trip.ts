@@ -3,6 +3,7 @@ import { TripRecord } from "../kernel/records";
 /** Zephyr's CONFIG_CPU_FREQ_THERMAL_CAP_SENSOR_FAILURE_LIMIT. */
 export const SENSOR_FAILURE_LIMIT: u32 = 3;
 
+/** @abi */
 export enum TripKind {
   /** Linux's step_wise: moves by one cooling state at each reading. */
   Passive = 0,

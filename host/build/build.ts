@@ -13,7 +13,7 @@ import { Machine } from "../machine/machine.js";
 import { POLICY_ONLY } from "../node/images.js";
 import { OutputFile } from "../node/output-file.js";
 import { OutputFolder } from "../node/output-folder.js";
-import { packageRoot, packageVersion } from "../node/package.js";
+import { packageVersion } from "../node/package.js";
 import { bootMachine } from "../run/boot.js";
 import {
   type BuildConfig,
@@ -33,7 +33,7 @@ import type { Soc } from "../soc/soc.js";
 import { type Contents, catalogWith, chooseContents, policyOnlyContents } from "../toolchain/bake/contents.js";
 import { checkCadence, type PolicyTrial, tryPolicy } from "../toolchain/bake/policy-trial.js";
 import { Recorder } from "../toolchain/bake/recorder.js";
-import { INSPECT } from "../toolchain/entries.js";
+import { abiOf, INSPECT } from "../toolchain/entries.js";
 import { withManifest } from "../toolchain/manifest.js";
 import { isPolicyPath, policyNameOf } from "../toolchain/policy-file.js";
 import { boardToBuild } from "./board.js";
@@ -139,7 +139,6 @@ async function buildInto(
     leftOut: contents.leftOut,
   });
   const policyRecords = await recordPolicies(soc.image, files, compiled.guardedLines);
-  const sources = Object.keys(compiled.inputs).filter((path) => path.startsWith(`${packageRoot}/assembly/`));
 
   const recorder = new Recorder(
     contents.entries.filter(({ part }) => part !== INSPECT),
@@ -175,7 +174,7 @@ async function buildInto(
     zephyrRange: range,
     baked,
     entries: contents.entries,
-    sources,
+    enums: abiOf(isPolicyOnly ? POLICY_ONLY : soc.image).enums,
     board,
     intervalUs,
     memoryBytes,

@@ -12,8 +12,10 @@ import { guardPolicies } from "./bake/guards.js";
 import { digestOf } from "./cache.js";
 import type { Compiled, CoveredLine } from "./compiled.js";
 import { insertCoverage } from "./coverage.js";
+import type { Abi } from "./entries.js";
 import { type MeterUse, meterPolicies } from "./meter.js";
 import { displayPathOf, ENTRY, isUserSymbol, realPathOf } from "./paths.js";
+import { readAbi } from "./read-abi.js";
 
 export interface CompileOptions {
   /** A target in asconfig.json. Only `debug` has exact source lines. `bake` output can run only after `bake()`. */
@@ -22,6 +24,8 @@ export interface CompileOptions {
   readonly memoryBase?: number;
   readonly meter?: MeterUse;
   readonly hasCoverage?: boolean;
+  /** Receives the image's ABI. */
+  readonly onAbi?: (abi: Abi) => void;
   /** The position to report for a compile error that is outside the user's files. */
   readonly place?: Place | undefined;
 }
@@ -53,6 +57,7 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
       program = initialized;
     },
     afterCompile(module: binaryen.Module): void {
+      options.onAbi?.(readAbi(program));
       if (options.meter) meterPolicies(module, options.meter);
       if (options.target === "bake") guardedLines = guardPolicies(module, program);
     },

@@ -2,9 +2,10 @@ import { existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { loadBindings } from "../devicetree/bindings/bindings.js";
 import { PARSED_BINDINGS } from "../devicetree/bindings/own.js";
 import { diskFiles } from "../node/files.js";
-import { entryFileOf, TEST_KIT } from "../node/images.js";
+import { entryFileOf, POLICY_ONLY, TEST_KIT } from "../node/images.js";
 import { packageRoot } from "../node/package.js";
 import { type CompileOptions, compile } from "./compile.js";
+import { type Abi, abiFileOf } from "./entries.js";
 
 /** Compiles the test kit, and each SoC that has a folder in assembly/drivers, into dist/firmware. */
 export async function prebuildImages(): Promise<void> {
@@ -15,16 +16,23 @@ export async function prebuildImages(): Promise<void> {
     writeFileSync(`${folder}/${output}`, wasm);
     if (sourceMap) writeFileSync(`${folder}/${output}.map`, sourceMap);
   };
+  const abiWriter = (image: string) => (abi: Abi) =>
+    writeFileSync(`${folder}/${abiFileOf(image)}`, JSON.stringify(abi));
   const entryOf = (image: string): string => `export * from "downclock/assembly/${entryFileOf(image)}";`;
 
   for (const image of readdirSync(`${packageRoot}/assembly/drivers`)) {
     if (!existsSync(`${packageRoot}/assembly/${entryFileOf(image)}.ts`)) continue;
     await build(entryOf(image), `${image}.wasm`, { target: "release" });
-    await build(entryOf(image), `${image}.debug.wasm`, { target: "debug" });
+    await build(entryOf(image), `${image}.debug.wasm`, { target: "debug", onAbi: abiWriter(image) });
   }
   // The kit is built as a user's policy is, so that their instruction counts compare.
   const policies = 'import { addBuiltInPolicies } from "downclock/assembly/cpu_freq/policies";\naddBuiltInPolicies();';
-  await build(`${entryOf(TEST_KIT)}\n${policies}`, `${TEST_KIT}.wasm`, { meter: "test-kit" });
+  await build(`${entryOf(TEST_KIT)}\n${policies}`, `${TEST_KIT}.wasm`, {
+    meter: "test-kit",
+    onAbi: abiWriter(TEST_KIT),
+  });
+  // `build` compiles this image for itself, and needs only its ABI in advance.
+  await compile(entryOf(POLICY_ONLY), { onAbi: abiWriter(POLICY_ONLY) });
 }
 
 export function prebuildBindings(): void {

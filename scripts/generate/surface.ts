@@ -6,9 +6,9 @@ import { commandsOf } from "../../host/console/console.js";
 import { catalogOf, type TunableInfo } from "../../host/firmware/catalog.js";
 import { listBoards, listWorkloads } from "../../host/index.js";
 import type { Machine } from "../../host/machine/machine.js";
-import { prebuiltImage } from "../../host/node/images.js";
+import { POLICY_ONLY, prebuiltImage } from "../../host/node/images.js";
 import { declarationsOf } from "../../host/toolchain/c/api.js";
-import { entriesOf, INSPECT } from "../../host/toolchain/entries.js";
+import { abiOf, entriesOf, INSPECT } from "../../host/toolchain/entries.js";
 import { type GeneratedFile, readText } from "./generator.js";
 import {
   bootAllBoards,
@@ -19,7 +19,7 @@ import {
   sysfsFilesOf,
   withoutIndex,
 } from "./product.js";
-import { filesIn, matchesIn } from "./surface/files.js";
+import { matchesIn } from "./surface/files.js";
 import { declaredIn, reexportedBy } from "./surface/firmware-types.js";
 import { ModuleTypes } from "./surface/host-types.js";
 import { documented, pin } from "./surface/pin.js";
@@ -97,10 +97,10 @@ async function otherNames(): Promise<string[]> {
 /** The firmware's imports, and its calls in C. */
 function firmwareFacts(): string[] {
   const imports = IMAGES.flatMap((image) => WebAssembly.Module.imports(prebuiltImage(image).module));
-  const headers = [...IMAGES, "policy_only"].map((image) =>
+  const headers = [...IMAGES, POLICY_ONLY].map((image) =>
     declarationsOf(
       entriesOf(image).filter(({ part }) => part !== INSPECT),
-      filesIn("assembly", /\.ts$/),
+      abiOf(image).enums,
     ),
   );
   const templates = ["downclock.h", "port.h"].map((name) => readText(`templates/c/${name}`));

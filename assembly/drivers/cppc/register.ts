@@ -26,6 +26,7 @@ export enum CppcEntry {
   Idle = 19,
 }
 
+/** @abi */
 export enum Space {
   Absent = 0,
   Constant = 1,

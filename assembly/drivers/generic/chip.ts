@@ -6,7 +6,7 @@ import { BoardRecord } from "../../kernel/records";
 const DOMAINS = new Register(0x1000_0000);
 const CPUS = new Register(0x1000_0004);
 
-/** The board table's `variant`. */
+/** The board table's `variant`. @abi */
 export enum Variant {
   FixedTimer = 0,
   TimerFollowsCpu = 1,

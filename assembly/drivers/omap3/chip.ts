@@ -1,6 +1,6 @@
 import { Register } from "../../kernel/mmio";
 
-/** The board table's `variant`. */
+/** The board table's `variant`. @abi */
 export enum Chip {
   Omap3430 = 3430,
   Omap3630 = 3630,

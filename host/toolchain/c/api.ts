@@ -1,7 +1,6 @@
 // An image's entries as C functions, with the names, types and comments of their source.
 
-import { readFileSync } from "node:fs";
-import { CORE, type Entry } from "../entries.js";
+import { type AbiEnum, CORE, type Entry } from "../entries.js";
 import { comment, snakeCase } from "./text.js";
 
 const TYPES: Readonly<Record<string, string>> = {
@@ -45,8 +44,8 @@ export function definitionOf(entry: Entry, inner: string): string {
   return [prototypeOf(entry), "{", ...statements.map((statement) => `\t${statement}`), "}"].join("\n");
 }
 
-/** Returns the header's declarations, grouped by part. `sources` are the firmware files to search for enums. */
-export function declarationsOf(entries: readonly Entry[], sources: readonly string[]): string {
+/** Returns the header's declarations, grouped by part. They start with those of `enums` that an entry takes. */
+export function declarationsOf(entries: readonly Entry[], enums: readonly AbiEnum[]): string {
   const inC = (line: string): string =>
     line
       .replaceAll("u32.MAX_VALUE", "UINT32_MAX")
@@ -60,24 +59,14 @@ export function declarationsOf(entries: readonly Entry[], sources: readonly stri
     `/* ${`--- ${part} `.padEnd(90, "-")} */`,
     ...entries.filter((entry) => entry.part === part).map(declarationOf),
   ]);
-  const enums = new Set(
-    entries.flatMap((entry) => parametersOf(entry).flatMap(({ type }) => (TYPES[type] ? [] : type))),
-  );
-  // Search the entry files first: they may declare a private enum with the same name as an enum in another file.
-  const isEntries = (path: string): number => Number(/\/api(\/\w+)?\.ts$/.test(path));
-  const text = sources
-    .toSorted((one, other) => isEntries(other) - isEntries(one))
-    .map((path) => readFileSync(path, "utf8"))
-    .join("\n");
-  return [...[...enums].map((name) => enumOf(name, text)), ...parts].join("\n\n");
+  const types = new Set(entries.flatMap((entry) => parametersOf(entry).map(({ type }) => type)));
+  const used = [...types].flatMap((type) => enums.find(({ name }) => name === type) ?? []);
+  return [...used.map(enumOf), ...parts].join("\n\n");
 }
 
-function enumOf(name: string, sources: string): string {
-  const [, body = ""] = new RegExp(`^(?:export )?enum ${name} \\{([^}]*)\\}`, "m").exec(sources) ?? [];
-  const members = [...body.matchAll(/^ +(\w+) = (\w+),/gm)].map(
-    ([, member, value]) => `\t${cNameOf(`${name}_${member}`).toUpperCase()} = ${value},`,
-  );
-  return [`${typeOf(name)} {`, ...members, "};"].join("\n");
+function enumOf({ name, members }: AbiEnum): string {
+  const lines = members.map((member) => `\t${cNameOf(`${name}_${member.name}`).toUpperCase()} = ${member.value},`);
+  return [`${typeOf(name)} {`, ...lines, "};"].join("\n");
 }
 
 /** The body of templates/c/replay/replay.c's `call`. */

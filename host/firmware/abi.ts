@@ -1,0 +1,360 @@
+// Generated from the firmware by `npm run generate`. A negative result is an errno.
+
+import type { Part } from "./part.js";
+
+/** When the governor calls a policy's `select`. */
+export enum Cadence {
+  /** Once every interval. */
+  Interval = 0,
+  /** When the policy starts, and when a tunable or a limit changes. For a policy that ignores the load. */
+  OnChange = 1,
+  /** When a task wakes or sleeps, and once every interval while a CPU is busy. */
+  Scheduler = 2,
+}
+
+/** Zero, or a negated error number as Linux numbers them. */
+export enum Errno {
+  OK = 0,
+  EPERM = -1,
+  EIO = -5,
+  ENOMEM = -12,
+  EBUSY = -16,
+  ENODEV = -19,
+  EINVAL = -22,
+  EFBIG = -27,
+  ERANGE = -34,
+  EOPNOTSUPP = -95,
+  ETIMEDOUT = -110,
+  EINPROGRESS = -115,
+}
+
+/** The reasons to keep a core offline. A core runs only while no reason is set, so no holder can override another. */
+export enum Holder {
+  Idleness = 1,
+  Heat = 2,
+  User = 4,
+  Profile = 8,
+}
+
+export enum Level {
+  Error = 0,
+  Warning = 1,
+}
+
+export enum LimitSource {
+  User = 0,
+  Thermal = 1,
+  Qos = 2,
+  Platform = 3,
+  /** A power manager outside the firmware, through cpu.ctrl. */
+  Manager = 4,
+}
+
+/** Who made a request, for display to the user. */
+export enum Owner {
+  Handle = 0,
+  Board = 1,
+  Driver = 2,
+  Platform = 3,
+  Sysfs = 4,
+}
+
+export enum PowerSource {
+  Ac = 0,
+  Battery = 1,
+  Unknown = 2,
+}
+
+/** The kind of target that a list of requests constrains. External callers identify a list by kind and index. */
+export enum QosTargetKind {
+  Class = 0,
+  Cpu = 1,
+  PowerDomain = 2,
+  Device = 3,
+  Platform = 4,
+}
+
+/** Why the governor is calling the policy. */
+export enum Reason {
+  /** The interval has passed. */
+  Tick = 0,
+  /** The policy has just started, or a tunable or a limit has changed. Only for Cadence.OnChange. */
+  Change = 1,
+  /** TaskWoke and TaskSlept occur only with Cadence.Scheduler. */
+  TaskWoke = 2,
+  TaskSlept = 3,
+}
+
+export enum TripKind {
+  /** Linux's step_wise: moves by one cooling state at each reading. */
+  Passive = 0,
+  /** A fixed ceiling, as Zephyr's thermal cap has. */
+  Cap = 1,
+  /** Stops the highest-numbered CPUs. */
+  Cores = 2,
+  Critical = 3,
+}
+
+/** The unit of a tunable's value. The unit decides which suffixes a user may type. */
+export enum Unit {
+  None = 0,
+  Percent = 1,
+  Microseconds = 2,
+  Milliseconds = 3,
+  Kilohertz = 4,
+  Millicelsius = 5,
+}
+
+/** The exports of every SoC's image. */
+export interface Entries
+  extends CatalogEntries,
+    CpuCtrlEntries,
+    CpuFreqEntries,
+    InspectEntries,
+    QosEntries,
+    RtosEntries,
+    SysfsEntries {
+  readonly memory: WebAssembly.Memory;
+}
+
+export interface CatalogEntries {
+  /** Returns JSON: the tunables that apply under every policy, and each policy with its traits and its own tunables. */
+  describeCatalog(): number;
+}
+
+export interface CpuCtrlEntries {
+  cpuCtrlPointCount(domain: number): number;
+  cpuCtrlPointHz(domain: number, opp: number): bigint;
+  /** Returns 0 if the board does not give a voltage. */
+  cpuCtrlPointMicrovolts(domain: number, opp: number): number;
+  cpuCtrlCurrentPoint(domain: number): number;
+  /**
+   * Requests `opp`, clamped to the limits, until the policy's next decision. `cpuCtrlOutcome` gives the result.
+   * Returns EBUSY while the rate is held, and EOPNOTSUPP while the hardware is autonomous.
+   */
+  cpuCtrlSetCurrentPoint(domain: number, opp: number): Errno;
+  /** Returns EINPROGRESS until the latest request has finished, and then OK or the driver's error. */
+  cpuCtrlOutcome(domain: number): Errno;
+  /** `minimum` is the slowest allowed point, and so usually the larger index. If the two cross, `maximum` wins. */
+  cpuCtrlSetLimits(domain: number, minimum: number, maximum: number): Errno;
+  cpuCtrlSetMinimumLimit(domain: number, minimum: number): Errno;
+  cpuCtrlSetMaximumLimit(domain: number, maximum: number): Errno;
+  /** Returns the minimum as it was set, even if the maximum overrides it. */
+  cpuCtrlMinimumLimit(domain: number): number;
+  cpuCtrlMaximumLimit(domain: number): number;
+  cpuCtrlCoreCount(domain: number): number;
+  /** The board's number for the domain's `index`th CPU. */
+  cpuCtrlCoreId(domain: number, index: number): number;
+  cpuCtrlDomainId(domain: number): number;
+  /** Out of 255, which is the board's fastest domain. Returns EOPNOTSUPP if the board gives no CPU capacities. */
+  cpuCtrlRelativePerformance(domain: number): number;
+}
+
+export interface CpuFreqEntries {
+  cpuFreqSetPolicy(domain: number, policy: number): Errno;
+  /** Policy -1 selects the tunables that apply under every policy. */
+  cpuFreqTune(domain: number, policy: number, tunable: number, value: number): Errno;
+  /** Cannot set the user's limits, which are the tunables min-freq and max-freq, or the limits of cpu.ctrl. */
+  cpuFreqSetLimits(domain: number, source: LimitSource, minKhz: number, maxKhz: number): Errno;
+  cpuFreqHold(domain: number): Errno;
+  cpuFreqRelease(domain: number): Errno;
+  /** Zephyr's cpu_freq_pstate_set. OK means that the request was accepted, not that the transition has finished. */
+  cpuFreqPStateSet(domain: number, pstate: number): Errno;
+  /** Zephyr's cpu_freq_policy_select_pstate: samples the load, and stores the chosen p-state's index at `result`. */
+  cpuFreqPolicySelect(domain: number, result: number): Errno;
+  /** Zephyr's cpu_load_get: the load in per mille since the last reading. The policy's samples count as readings. */
+  cpuLoadGet(cpu: number): number;
+}
+
+export interface HotplugEntries {
+  /** Grants or revokes the permission. A request that is already active stays in force until it expires. */
+  permitBurst(caller: number, isPermitted: number): Errno;
+  /** Replaces the caller's own request; a length of 0 cancels it. */
+  requestBurst(caller: number, lengthMs: number): Errno;
+  /** Changing `enable` or `period` starts a new period and resets the counts of consecutive periods. */
+  tuneCpuoff(index: number, value: number): Errno;
+  /**
+   * OK means that the request was accepted. Returns EPERM for stopping CPU 0, and EBUSY for starting a core that a
+   * thermal trip or an SST profile keeps offline.
+   */
+  cpuSetOnline(cpu: number, isOnline: number): Errno;
+  /** Returns JSON, as `describeCatalog` does. Call it only on an instance that is not booted. */
+  describeCpuoff(): number;
+  inspectCpuoff(index: number): number;
+  /** An image may have been built without hotplug. */
+  inspectHolders(cpu: number): number;
+}
+
+export const HOTPLUG_PART: Part<HotplugEntries> = { name: "hotplug", marker: "permitBurst" };
+
+export interface IdleEntries {
+  inspectIdleUsage(level: number, state: number): bigint;
+  /** Includes the sleep in progress. The caller passes the time, because reading the clock would touch the hardware. */
+  inspectIdleNs(level: number, state: number, nowNs: bigint): bigint;
+}
+
+export const IDLE_PART: Part<IdleEntries> = { name: "idle", marker: "inspectIdleUsage" };
+
+export interface InspectEntries {
+  inspectPolicy(domain: number): number;
+  inspectTunable(domain: number, policy: number, tunable: number): number;
+  /** The number of decisions that the domain has made. The counter wraps. */
+  inspectDecisionCount(domain: number): number;
+  /** After a trap: the domain whose policy never returned, or -1. */
+  inspectStuckDomain(): number;
+  /** The domain's latest sample and choice. The next call overwrites the record. */
+  inspectDecision(domain: number): number;
+  /** One of the domain's tasks, as twice its id, plus 1 if it is runnable; -1 past the last. */
+  inspectTask(domain: number, index: number): number;
+  inspectTaskCpu(domain: number, index: number): number;
+  /** The caller gives the time, as reading the clock would touch the hardware. */
+  inspectThrottledNs(nowNs: bigint): bigint;
+}
+
+export interface QosEntries {
+  /** A handle, or an errno: ENOMEM if all are in use, ENODEV if the device has been removed. */
+  qosAdd(kind: QosTargetKind, index: number, value: number): number;
+  /** After `timeoutUs`, unless that is 0, the request returns to the default. ENODEV if its device has been removed. */
+  qosUpdate(handle: number, value: number, timeoutUs: number): Errno;
+  qosRemove(handle: number): Errno;
+  /** The aggregate value of the requests on a target. */
+  qosValue(kind: QosTargetKind, index: number): number;
+  qosOpen(qosClass: number): number;
+  /** The address of the 16-byte buffer that `qosWrite` reads. */
+  qosBuffer(): number;
+  qosWrite(handle: number, length: number): Errno;
+  /** One of a target's requests, lowest first, or null past the last. The next call overwrites the record. */
+  inspectRequest(kind: QosTargetKind, index: number, position: number): number;
+  inspectRequestChanges(): number;
+  /** The state that an endless idle time would lead to under `limitUs`; -1 is polling. */
+  inspectDeepestIdle(cpu: number, limitUs: number): number;
+  /** The p-state that the policy's choice would lead to if `source` set no limit. Pass -1 to keep all the limits. */
+  inspectTargetWithout(domain: number, source: number): number;
+}
+
+export interface RtosEntries {
+  isWorkPending(): number;
+  /**
+   * Returns whether sleeping CPUs must wake to choose a state again, as after a limit change. Clears the request.
+   * Call this after each work item and each public call. If it returns true, interrupt every idle CPU.
+   */
+  takeWakeRequest(): number;
+  /** Allocates memory for the board's table. Pass the address to `boot`. */
+  reserveBoardTable(bytes: number): number;
+  /** Runs one item of the workqueue. Call it from a thread, for as long as `isWorkPending`. */
+  runPendingWork(cpu: number): void;
+  /**
+   * Call this just before WFI. `expectedUs` is the time to the RTOS's next timeout, or u32.MAX_VALUE.
+   * If it returns true, no idle state wakes quickly enough: spin instead of executing WFI.
+   */
+  idleEnter(cpu: number, expectedUs: number): number;
+  /** Call it first after WFI, before any interrupt handler. */
+  idleExit(cpu: number): void;
+  /** Call this for each CPU after a wake request. If true, give the CPU no more tasks, and have it call `cpuDepart`. */
+  cpuIsLeaving(cpu: number): number;
+  /** Call this on a leaving CPU, instead of `idleEnter`, once its tasks have moved. It may queue work for another CPU. */
+  cpuDepart(cpu: number): void;
+  /** Call it first on a CPU that has been started again. */
+  cpuArrive(cpu: number): void;
+  /** Task IDs run from 0 to below the board table's `maxTasks`. A new task is asleep. Call this again if a task moves. */
+  taskCreate(cpu: number, task: number, priority: number): void;
+  taskWake(cpu: number, task: number): void;
+  taskSleep(cpu: number, task: number): void;
+  boot(board: number): Errno;
+  /** The timer is the only interrupt source. */
+  interrupt(cpu: number): void;
+}
+
+export interface SysfsEntries {
+  /** Takes a separate reading, which no zone acts on. Call it from a thread. */
+  thermalRead(): number;
+  /** Reads the rate from the hardware. `cpuCtrlCurrentPoint` instead gives the p-state that was last set. */
+  cpuFreqReadKhz(domain: number): number;
+  cpuFreqResetStats(domain: number): Errno;
+  cpuidleDisable(cpu: number, state: number, isDisabled: number): Errno;
+  /** Replaces the limit from the boot parameter. -1 means no limit. */
+  cpuSetResumeLatency(cpu: number, us: number): Errno;
+  /** The slowest p-state that `source` allows; -1 stands for all sources together. */
+  inspectFloor(domain: number, source: LimitSource): number;
+  inspectCeiling(domain: number, source: LimitSource): number;
+  /** The fastest p-state that the hardware offers, whatever the limits. */
+  inspectTop(domain: number, isBoosted: number): number;
+  /** The caller gives the time, as reading the clock would touch the hardware. */
+  inspectTimeInStateNs(domain: number, pstate: number, nowNs: bigint): bigint;
+  inspectTransitions(domain: number): number;
+  /** Returns EFBIG if the domain has too many p-states for a transition table. */
+  inspectTransitionsBetween(domain: number, from: number, to: number): bigint;
+  inspectCpuidleEntries(cpu: number, state: number): bigint;
+  inspectCpuidleNs(cpu: number, state: number): bigint;
+  inspectCpuidleDisabled(cpu: number, state: number): number;
+  /** The head of Linux's timer_list. */
+  inspectNextTimerNs(): bigint;
+  inspectResumeLatency(cpu: number): number;
+}
+
+export interface TestkitEntries {
+  /** Returns JSON: the tunables that apply under every policy, and each policy with its traits and its own tunables. */
+  describeCatalog(): number;
+  inspectPolicy(domain: number): number;
+  inspectTunable(domain: number, policy: number, tunable: number): number;
+  /** The number of decisions that the domain has made. The counter wraps. */
+  inspectDecisionCount(domain: number): number;
+  /** After a trap: the domain whose policy never returned, or -1. */
+  inspectStuckDomain(): number;
+  /** The domain's latest sample and choice. The next call overwrites the record. */
+  inspectDecision(domain: number): number;
+  /** One of the domain's tasks, as twice its id, plus 1 if it is runnable; -1 past the last. */
+  inspectTask(domain: number, index: number): number;
+  inspectTaskCpu(domain: number, index: number): number;
+  /** The caller gives the time, as reading the clock would touch the hardware. */
+  inspectThrottledNs(nowNs: bigint): bigint;
+  /** Allocates memory for the board's table. Pass the address to `boot`. */
+  reserveBoardTable(bytes: number): number;
+  boot(board: number): Errno;
+  /** Starts a policy from the p-state at `index`. */
+  start(domain: number, policy: number, index: number): number;
+  /** Call this after a change of tunable or limit. */
+  reevaluate(domain: number): number;
+  tune(domain: number, policy: number, tunable: number, value: number): Errno;
+  setLimits(domain: number, minKhz: number, maxKhz: number): void;
+  setTemperature(domain: number, millicelsius: number): void;
+  setResponseFrequency(domain: number, hz: number): void;
+  /** Overrides the PELT utilization. Pass -1 to use the measured value again. */
+  setUtilization(domain: number, utilization: number): void;
+  clearTasks(domain: number): void;
+  addTask(domain: number, id: number, priority: number, isRunnable: number, cpu: number): void;
+  /** Wakes a task or puts it to sleep, as the RTOS's task hooks do. */
+  setRunnable(domain: number, id: number, isRunnable: number): number;
+  nextTickUs(domain: number): number;
+  /** Advances time at a load, then expires the policy's timer. With `drivesTask`, task 0 is runnable if the load is > 0. */
+  tick(domain: number, elapsedNs: number, loadPpm: number, drivesTask: number): number;
+  /** Runs the policy on a recorded sample instead of a measured one. */
+  replay(domain: number, record: number): number;
+  readProbe(domain: number, index: number): number;
+}
+
+export interface PolicyOnlyEntries {
+  /** Call this once, before any other function. */
+  boot(board: number): Errno;
+  /** Starts the policy on a domain that is in the p-state `current`. The first sample is measured from `nowUs`. */
+  policyStart(domain: number, nowUs: bigint, current: number): Errno;
+  /**
+   * Returns the p-state to switch to, within min-freq, max-freq and the thermal trips, or EINVAL. Call it once every
+   * interval. Pass the busiest CPU's load since the last call in parts per million, whether any CPU idled in that time,
+   * and the current p-state.
+   */
+  policySelect(domain: number, nowUs: bigint, loadPpm: number, hasIdled: number, current: number): number;
+  /**
+   * Gives the domain's thermal trips, and the policy, one reading of the sensor. Pass i32.MIN_VALUE if the read failed.
+   * Call it at start-up, and then as often as `policyTemperaturePollMs` says: a passive trip takes one step at each call.
+   * The new ceiling holds from the next `policySelect` on, and wins over min-freq.
+   */
+  policySetTemperature(domain: number, millicelsius: number): Errno;
+  /** The milliseconds until the domain needs its next reading, or EINVAL. The time is shorter while a trip is active. */
+  policyTemperaturePollMs(domain: number): number;
+  /** Whether a critical trip is active. If so, the domain is held at its slowest p-state: shut the system down. */
+  policyIsCritical(domain: number): number;
+  inspectFloor(domain: number): number;
+  inspectCeiling(domain: number): number;
+  inspectNextTickUs(domain: number): number;
+}
