@@ -9,13 +9,13 @@ const ON_GENERIC = 'or run on the generic SoC with compatible = "downclock,gener
 
 export function configureBoard(chip: Chip, board: Board): Board {
   const [domain] = board.domains;
-  const refuse = (cause: string, remedy: string): InputError =>
+  const unsupported = (cause: string, remedy: string): InputError =>
     new InputError(`the ${chip.name}${cause}`, `${remedy}, ${ON_GENERIC}`, board.compatibleOrigin);
   if (board.cpus.length !== chip.cores) {
-    throw refuse(` has ${chip.cores} CPUs, but the board has ${board.cpus.length}`, "list each under /cpus");
+    throw unsupported(` has ${chip.cores} CPUs, but the board has ${board.cpus.length}`, "list each under /cpus");
   }
-  if (!domain || board.domains.length > 1) throw refuse("'s CPUs share one clock", "give them one table");
-  if (board.timerFollowsCpu) throw refuse("'s timers cannot follow the CPUs' clock", "remove timer-follows-cpu");
+  if (!domain || board.domains.length > 1) throw unsupported("'s CPUs share one clock", "give them one table");
+  if (board.timerFollowsCpu) throw unsupported("'s timers cannot follow the CPUs' clock", "remove timer-follows-cpu");
   for (const pstate of domain.pstates) checkRate(chip, pstate);
 
   const unused: Diagnostic[] = board.cpus.some(({ idleStates }) => idleStates.length > 0)

@@ -34,7 +34,7 @@ export function describeBoard(source: BoardSource, choice: TableChoice = {}): Bo
   const idleHierarchy = readIdleHierarchy(reader);
   const heat = readHeat(reader, chosen, board.domains);
   const [bootargs] = ["/cpu-freq", "/chosen"].flatMap((path) => tree.nodeAt(path)?.property("bootargs") ?? []);
-  reader.findings.throwIfRefused();
+  reader.findings.throwIfFatal();
 
   const { isSocTable } = tables;
   const isPorted = isSocTable || chosen.some(({ table }) => table.kind !== "performance-states");
@@ -88,7 +88,7 @@ function checkRunnable(reader: Reader, tables: Tables): void {
   const { domains } = tables;
   checkOverlays(reader, tables);
   for (const domain of domains) checkForRun(reader, domain);
-  reader.findings.throwIfRefused();
+  reader.findings.throwIfFatal();
   const empty = domains.find(({ table }) => table.entries.length === 0);
   if (empty || domains.length === 0) {
     const { message, remedy, place } = empty ? explainEmptyTable(empty.table) : explainNoTable(reader, domains);

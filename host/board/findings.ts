@@ -18,7 +18,7 @@ export interface SkippedRule {
  * What a finding is about, so that a command can tell whether the finding affects its output. Empty for the whole
  * board.
  */
-export interface Subject {
+export interface Scope {
   readonly table?: Node;
   /** The name of one of the table's entries. */
   readonly entry?: string;
@@ -29,17 +29,17 @@ export interface Subject {
 export class Findings {
   private readonly byText = new Map<string, Finding>();
   private readonly skips = new Map<string, SkippedRule>();
-  private readonly subjects = new Map<string, Subject[]>();
-  private subject: Subject = {};
-  private firstRefusal: Finding | undefined;
+  private readonly scopes = new Map<string, Scope[]>();
+  private scope: Scope = {};
+  private firstFatal: Finding | undefined;
 
   /** All findings without duplicates. Many CPUs or speed bins may produce the same finding. */
   get all(): Finding[] {
     return [...this.byText.values()];
   }
 
-  get isRefused(): boolean {
-    return this.firstRefusal !== undefined;
+  get hasFatal(): boolean {
+    return this.firstFatal !== undefined;
   }
 
   get skipped(): SkippedRule[] {
@@ -49,32 +49,32 @@ export class Findings {
   add(severity: Severity, rule: Rule, place: Place, message: string, remedy: string): void {
     const key = `${place.file}:${place.line}:${message}`;
     this.byText.set(key, { severity, rule, place, message, remedy });
-    const subjects = this.subjects.get(key) ?? [];
-    this.subjects.set(key, subjects);
-    subjects.push(this.subject);
+    const scopes = this.scopes.get(key) ?? [];
+    this.scopes.set(key, scopes);
+    scopes.push(this.scope);
   }
 
-  /** Tags the findings that `action` adds with `subject`, merged with the subject of any enclosing call. */
-  about<Value>(subject: Subject, action: () => Value): Value {
-    const outer = this.subject;
-    this.subject = { ...outer, ...subject };
+  /** Tags the findings that `action` adds with `scope`, merged with the scope of any enclosing call. */
+  about<Value>(scope: Scope, action: () => Value): Value {
+    const outer = this.scope;
+    this.scope = { ...outer, ...scope };
     try {
       return action();
     } finally {
-      this.subject = outer;
+      this.scope = outer;
     }
   }
 
-  concerning(isWanted: (subject: Subject, finding: Finding) => boolean): Finding[] {
+  concerning(isWanted: (scope: Scope, finding: Finding) => boolean): Finding[] {
     return [...this.byText].flatMap(([key, finding]) =>
-      this.subjects.get(key)?.some((subject) => isWanted(subject, finding)) ? finding : [],
+      this.scopes.get(key)?.some((scope) => isWanted(scope, finding)) ? finding : [],
     );
   }
 
-  /** Adds a fatal error: the board cannot be used without guessing. `throwIfRefused` throws the first such error. */
-  refuse(rule: Rule, place: Place, message: string, remedy: string): void {
+  /** Adds a fatal error: the board cannot be used without guessing. `throwIfFatal` throws the first such error. */
+  addFatal(rule: Rule, place: Place, message: string, remedy: string): void {
     this.add("error", rule, place, message, remedy);
-    this.firstRefusal ??= { severity: "error", rule, place, message, remedy };
+    this.firstFatal ??= { severity: "error", rule, place, message, remedy };
   }
 
   skip(rules: readonly Rule[], reason: string): void {
@@ -90,12 +90,12 @@ export class Findings {
       return read();
     } catch (error) {
       if (!(error instanceof InputError) || !error.diagnostic.place) throw error;
-      this.refuse(rule, error.diagnostic.place, error.diagnostic.message, error.diagnostic.remedy ?? "");
+      this.addFatal(rule, error.diagnostic.place, error.diagnostic.message, error.diagnostic.remedy ?? "");
       return undefined;
     }
   }
 
-  throwIfRefused(): void {
-    if (this.firstRefusal) throw new InputError(this.firstRefusal.message, this.firstRefusal.remedy, this.firstRefusal);
+  throwIfFatal(): void {
+    if (this.firstFatal) throw new InputError(this.firstFatal.message, this.firstFatal.remedy, this.firstFatal);
   }
 }

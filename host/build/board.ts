@@ -4,7 +4,7 @@ import { parseIgnored } from "../board/check/failure.js";
 import type { TableChoice } from "../board/tables.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import type { BoardOptions } from "../machine/board.js";
-import { Gate, notesOnAccepted } from "../machine/gate.js";
+import { CheckedBoard, notesOnAccepted } from "../machine/checked-board.js";
 import { notesOnChoice } from "../port/ported.js";
 import { boardFrom, type LoadedBoard, readBoard } from "../run/boards.js";
 import type { Soc } from "../soc/soc.js";
@@ -16,21 +16,21 @@ export function boardToBuild(
   nameOrPath: string,
   boardOptions: BoardOptions,
   options: BuildOptions,
-): { board: LoadedBoard; gate: Gate; notes: Diagnostic[] } {
+): { board: LoadedBoard; checked: CheckedBoard; notes: Diagnostic[] } {
   const { bin } = boardOptions;
   const isPolicyOnly = options.target === "policy-only";
   const source = readBoard(socs, nameOrPath, boardOptions);
   const choice: TableChoice = { bin, part: "safe" };
-  const gate = new Gate(source, choice, parseIgnored(options.ignore));
-  const domains = isPolicyOnly ? gate.domains.slice(0, 1) : gate.domains;
+  const checked = new CheckedBoard(source, choice, parseIgnored(options.ignore));
+  const domains = isPolicyOnly ? checked.domains.slice(0, 1) : checked.domains;
   // Skip a board without a table: it gets its own error message, the same as in a run.
   const accepted =
-    domains.length > 0 ? gate.refuseErrors({ domains, thresholds: true, idleStates: !isPolicyOnly }) : [];
-  gate.requireFrequencies("an image needs the real frequencies", domains);
-  if (options.target === "c") requireClockOfEveryCpu(gate);
+    domains.length > 0 ? checked.requireNoErrors({ domains, thresholds: true, idleStates: !isPolicyOnly }) : [];
+  checked.requireFrequencies("an image needs the real frequencies", domains);
+  if (options.target === "c") requireClockOfEveryCpu(checked);
   return {
     board: boardFrom(source, choice),
-    gate,
+    checked,
     notes: [...notesOnChoice(domains, bin), ...notesOnAccepted(accepted)],
   };
 }
@@ -39,7 +39,7 @@ export function boardToBuild(
  * Throws if a CPU has neither a table nor a fixed frequency. A run assumes a frequency for such a CPU, and firmware for
  * real hardware would set the clock to that assumed value.
  */
-function requireClockOfEveryCpu({ reader, domains }: Gate): void {
+function requireClockOfEveryCpu({ reader, domains }: CheckedBoard): void {
   const scaled = new Set(domains.flatMap(({ cpuNodes }) => cpuNodes));
   const unknown = reader.cpus.find((cpu) => !scaled.has(cpu) && !cpu.property("clock-frequency"));
   if (!unknown || domains.length === 0) return;

@@ -99,8 +99,8 @@ async function buildInto(
   const isPolicyOnly = target === "policy-only";
   const decisions: Decision[] = [];
   const otherPolicies = wanted.filter(isPolicyPath);
-  const checked = boardToBuild(socs, boardName, boardOptions, options);
-  const whole = await bootMachine(checked.board, workloadOf(options.workload), {
+  const prepared = boardToBuild(socs, boardName, boardOptions, options);
+  const whole = await bootMachine(prepared.board, workloadOf(options.workload), {
     ...options,
     otherPolicies,
     onDecision: isPolicyOnly ? (decision) => decision.domain === 0 && decisions.push(decision) : undefined,
@@ -167,7 +167,7 @@ async function buildInto(
     boardPolicy: board.policy ? policyNameOf(board.policy.name) : null,
   };
   const image = isPolicyOnly ? bare : await withManifest(bare, { ...identity, ...buildConfig, ...policyRecords });
-  const range = isPolicyOnly ? zephyrRange(checked.gate, board, options) : undefined;
+  const range = isPolicyOnly ? zephyrRange(prepared.checked, board, options) : undefined;
   const tableNotes = isPolicyOnly && !range ? [NEEDS_WHOLE_TABLE] : [];
   const project = {
     ...buildConfig,
@@ -189,7 +189,7 @@ async function buildInto(
       imageBytes: image.length,
       codeBytes: tools.codeBytesOf(bare),
     }),
-    notes: [...whole.notes, ...checked.notes, ...tableNotes, ...(trial.notes ?? [])],
+    notes: [...whole.notes, ...prepared.notes, ...tableNotes, ...(trial.notes ?? [])],
   };
 }
 

@@ -5,7 +5,7 @@
 import type { Board } from "../board/board.js";
 import { withinLimits } from "../board/limits.js";
 import { type Diagnostic, unlessRejected } from "../common/diagnostic.js";
-import type { Gate } from "../machine/gate.js";
+import type { CheckedBoard } from "../machine/checked-board.js";
 import { toSettings } from "../run/options.js";
 import type { PStateRange } from "../toolchain/c/project.js";
 import type { BuildOptions } from "./build.js";
@@ -18,7 +18,11 @@ export const NEEDS_WHOLE_TABLE: Diagnostic = {
 };
 
 /** The p-states that `port` writes. Undefined if it writes none, or if the policy could choose one that it leaves out. */
-export function zephyrRange({ reader, domains }: Gate, board: Board, options: BuildOptions): PStateRange | undefined {
+export function zephyrRange(
+  { reader, domains }: CheckedBoard,
+  board: Board,
+  options: BuildOptions,
+): PStateRange | undefined {
   const [domain] = domains;
   if (!domain) return undefined;
   const { points } = domain;

@@ -36,7 +36,7 @@ export function onSoc(board: Board, source: BoardSource): BoardOnSoc {
   const { soc, socs } = source;
   const reader = new Reader(source);
   const configured = soc.configure(board, reader);
-  reader.findings.throwIfRefused();
+  reader.findings.throwIfFatal();
   return { board: configured, soc, socs };
 }
 

@@ -15,9 +15,9 @@ export function checkSource(
   const { findings } = reader;
   const tables = readTables(reader, bin);
   checkDescription(reader, tables);
-  if (!findings.isRefused) findings.attempt(() => chooseTables(reader, tables, { bin }), "no-table");
-  if (findings.isRefused) findings.skip(["soc"], "the errors have to be corrected first");
-  if (findings.isRefused || findings.all.some(({ rule }) => rule === "no-table")) return { findings };
+  if (!findings.hasFatal) findings.attempt(() => chooseTables(reader, tables, { bin }), "no-table");
+  if (findings.hasFatal) findings.skip(["soc"], "the errors have to be corrected first");
+  if (findings.hasFatal || findings.all.some(({ rule }) => rule === "no-table")) return { findings };
   const board = findings.attempt(() => describeBoard(source, { bin }));
   return { findings, opened: board && checkOnSoc(board, source, findings) };
 }

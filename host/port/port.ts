@@ -10,7 +10,7 @@ import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 import { PERCENT, parseQuantity } from "../common/units.js";
 import type { BoardOptions } from "../machine/board.js";
-import { Gate } from "../machine/gate.js";
+import { CheckedBoard } from "../machine/checked-board.js";
 import { BOARD_OPTIONS, readBoard } from "../run/boards.js";
 import { given, rejectUnknownOptions } from "../run/options.js";
 import type { Soc } from "../soc/soc.js";
@@ -58,15 +58,15 @@ export function portBoard(socs: readonly Soc[], nameOrPath: string, options: Por
   const cpu = given("cpu", options.cpu, (text) => parseCpu(text, isZephyr))?.value;
   const source = readBoard(socs, nameOrPath, options);
   const forZephyr = isZephyr ? { cpu, turbo } : undefined;
-  const gate = new Gate(source, { bin, part: "safe", forZephyr }, parseIgnored(options.ignore));
-  const { reader } = gate;
+  const checked = new CheckedBoard(source, { bin, part: "safe", forZephyr }, parseIgnored(options.ignore));
+  const { reader } = checked;
 
   // A SoC's built-in table is not part of the board, so there is nothing to port. For Zephyr, another cluster that
   // would need --bin is left out instead of causing an error.
-  const chosen = gate.tables.isSocTable ? [] : gate.domains.filter((domain) => !isZephyr || hasSafeTable(domain));
+  const chosen = checked.tables.isSocTable ? [] : checked.domains.filter((domain) => !isZephyr || hasSafeTable(domain));
   const keepsThresholds = (domain: ChosenDomain): boolean => !recompute && hasOwnThresholds(domain);
   const derived = chosen.filter((domain) => !keepsThresholds(domain));
-  gate.requireFrequencies("thresholds are derived from frequencies", derived);
+  checked.requireFrequencies("thresholds are derived from frequencies", derived);
   const domains = chosen.map((domain) =>
     keepsThresholds(domain)
       ? withOwnThresholds(reader, domain)
@@ -75,37 +75,41 @@ export function portBoard(socs: readonly Soc[], nameOrPath: string, options: Por
   const latencyUs = Math.max(0, ...domains.map((domain) => domain.transitionLatencyUs));
   const intervalUs = readCpuFreq(source.tree, source.bindings).intervalUs ?? intervalFor(latencyUs);
   const table = { format: 1, board: source.name, intervalUs, domains: domains.map(publishDomain) } as const;
-  if (!domains[0]) return { ...table, findings: publishFindings([noTable(gate)]), overlay: null, notes: [] };
+  if (!domains[0]) return { ...table, findings: publishFindings([noTable(checked)]), overlay: null, notes: [] };
   if (headroom !== undefined && derived.length === 0) throw unusedHeadroom(options);
 
   const zephyrDomain = isZephyr ? (given("cpu", cpu, (one) => domainOf(domains, one))?.value ?? domains[0]) : undefined;
   const written = zephyrDomain ? [zephyrDomain] : domains;
-  const findings = gate.findingsFor({ domains: written, thresholds: written.some(keepsThresholds), idleStates: false });
+  const findings = checked.findingsFor({
+    domains: written,
+    thresholds: written.some(keepsThresholds),
+    idleStates: false,
+  });
   const ported = { reader, bin, intervalUs, domains, accepted: unignoredErrors(findings, []) };
   const notes: Diagnostic[] = [
     ...notesOnChoice(written, bin),
     ...(zephyrDomain ? notesOnOtherTables(ported, zephyrDomain) : []),
   ];
-  const hasNoErrors = unignoredErrors(findings, gate.ignored).length === 0;
-  const { overlay, errors } = hasNoErrors ? writeChecked(gate, ported, zephyrDomain) : { overlay: null, errors: [] };
+  const hasNoErrors = unignoredErrors(findings, checked.ignored).length === 0;
+  const { overlay, errors } = hasNoErrors ? writeChecked(checked, ported, zephyrDomain) : { overlay: null, errors: [] };
   return { ...table, findings: publishFindings([...findings, ...errors]), overlay, notes };
 }
 
 /** Returns the overlay, or the errors that `check` finds in it. */
 function writeChecked(
-  gate: Gate,
+  checked: CheckedBoard,
   ported: Ported,
   zephyrDomain: PortedDomain | undefined,
 ): { overlay: string | null; errors: Finding[] } {
   const text = zephyrDomain ? writeZephyrOverlay(ported, zephyrDomain) : writeOverlay(ported);
   const findings = zephyrDomain
-    ? gate.findingsAfterZephyr(text)
-    : gate.findingsAfter(text, { thresholds: true, idleStates: false });
-  const errors = unignoredErrors(findings, gate.ignored);
+    ? checked.findingsAfterZephyr(text)
+    : checked.findingsAfter(text, { thresholds: true, idleStates: false });
+  const errors = unignoredErrors(findings, checked.ignored);
   return { overlay: errors.length > 0 ? null : withChecksumLine("overlay", text), errors };
 }
 
-function noTable({ reader, tables }: Gate): Finding {
+function noTable({ reader, tables }: CheckedBoard): Finding {
   const { place, message, remedy } = explainNoTable(reader, tables.isSocTable ? [] : tables.domains);
   return { severity: "error", rule: "no-table", place, message, remedy };
 }

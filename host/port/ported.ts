@@ -72,7 +72,7 @@ export function withDerivedThresholds(reader: Reader, domain: ChosenDomain, head
     const order = new Findings();
     checkPossibleRates(order, table);
     checkFrequencyOrder(order, table);
-    order.throwIfRefused();
+    order.throwIfFatal();
   }
   const rates = points.map(({ hz = 0 }) => hz);
   return { ...withThresholds(reader, domain, deriveThresholds(rates, headroom)), headroom };

@@ -7,7 +7,7 @@ import { LIMIT_TUNABLES } from "../board/limits.js";
 import type { TableChoice } from "../board/tables.js";
 import { withChecksumLine } from "../common/checksum.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
-import { Gate, notesOnAccepted } from "../machine/gate.js";
+import { CheckedBoard, notesOnAccepted } from "../machine/checked-board.js";
 import { withForwardSlashes } from "../node/files.js";
 import { notesOnChoice } from "../port/ported.js";
 import type { LoadedBoard } from "../run/boards.js";
@@ -34,7 +34,7 @@ export function tunablesToSet(format: Format, set: Tunables): Tunables {
 /** Writes the result of one search. The constructor throws if no result could be written for this board. */
 export class AnswerWriter {
   readonly notes: readonly Diagnostic[];
-  private readonly gate: Gate;
+  private readonly checked: CheckedBoard;
   private readonly accepted: readonly Finding[];
 
   constructor(
@@ -47,21 +47,21 @@ export class AnswerWriter {
       throw new InputError("Zephyr has no kernel command line", "leave --bootargs out, or leave --format out", origin);
     }
     const { source, choice } = loaded;
-    this.gate = new Gate(source, choice, parseIgnored(options.ignore));
-    this.accepted = this.gate.refuseErrors({ thresholds: false, idleStates: false });
-    this.gate.requireFrequencies("a search needs the real frequencies");
-    const onChoice = format === "linux" ? [] : notesOnChoice(this.gate.domains, options.bin);
+    this.checked = new CheckedBoard(source, choice, parseIgnored(options.ignore));
+    this.accepted = this.checked.requireNoErrors({ thresholds: false, idleStates: false });
+    this.checked.requireFrequencies("a search needs the real frequencies");
+    const onChoice = format === "linux" ? [] : notesOnChoice(this.checked.domains, options.bin);
     this.notes = [...onChoice, ...notesOnAccepted(this.accepted)];
   }
 
   /** The text for the file `output`. Throws a CheckFailure if `check` finds an error in it. */
   write(found: Pick<Answer, "settings" | "isImproved" | "ownTunables" | "policy" | "report">, output?: string): string {
-    const { gate, format, accepted } = this;
+    const { checked, format, accepted } = this;
     const answer: Answer = {
       ...found,
       policy: fromFile(found.policy, output),
-      reader: gate.reader,
-      domains: gate.domains,
+      reader: checked.reader,
+      domains: checked.domains,
       board: this.loaded.board,
       bin: this.options.bin,
       bootargs: this.options.bootargs,
@@ -71,9 +71,9 @@ export class AnswerWriter {
     const text = format === "zephyr" ? writeZephyr(answer) : writeOwn(answer);
     const findings =
       format === "zephyr"
-        ? gate.findingsAfterZephyr(text)
-        : gate.findingsAfter(text, { thresholds: text.includes("load-threshold"), idleStates: false });
-    gate.refuseAmong(findings);
+        ? checked.findingsAfterZephyr(text)
+        : checked.findingsAfter(text, { thresholds: text.includes("load-threshold"), idleStates: false });
+    checked.throwIfUnaccepted(findings);
     return withChecksumLine("overlay", text);
   }
 }

@@ -35,27 +35,27 @@ function describe(reader: Reader, cppc: Node): CppcDescription {
   const groups = new Map<Node, Node>();
   for (const group of children.filter(({ compatible }) => compatible.includes(CPUS))) {
     for (const cpu of reader.targets(group, "cpus")) {
-      if (groups.has(cpu)) refuse(group, "cpus", `${cpu.name} is described twice`, "list it in one node only");
+      if (groups.has(cpu)) fail(group, "cpus", `${cpu.name} is described twice`, "list it in one node only");
       groups.set(cpu, group);
     }
   }
-  if (reader.cpus.length === 0) refuse(cppc, "", "the board has no CPU", "add them under /cpus");
+  if (reader.cpus.length === 0) fail(cppc, "", "the board has no CPU", "add them under /cpus");
   const cpus = joinDomains(
     reader.cpus.map((cpu, index) => {
-      const group = groups.get(cpu) ?? refuse(cpu, "", `no node of /cppc has ${cpu.name}`, "add it to the cpus of one");
+      const group = groups.get(cpu) ?? fail(cpu, "", `no node of /cppc has ${cpu.name}`, "add it to the cpus of one");
       return readCpu(reader, group, index, subspaces);
     }),
   );
   return { cpus, subspaces: subspaces.filter((subspace) => cpus.some((cpu) => cpu.subspace === subspace)) };
 }
 
-function refuse(node: Node, property: string, message: string, remedy: string): never {
+function fail(node: Node, property: string, message: string, remedy: string): never {
   throw new InputError(message, remedy, { place: node.property(property)?.valuePlace ?? node.place });
 }
 
 function checkBinding({ bindings }: Reader, node: Node): void {
   if (!node.compatible.includes(CPUS) && !node.compatible.includes(MAILBOX)) {
-    refuse(
+    fail(
       node,
       "compatible",
       `${node.path} is neither CPUs nor a mailbox`,
@@ -80,10 +80,10 @@ function readCpu(reader: Reader, group: Node, index: number, subspaces: readonly
   checkRegisters(group, registers, values, capabilities);
 
   const used = new Set(Object.values(registers).flatMap(({ subspace }) => subspace ?? []));
-  if (used.size > 1) refuse(group, "", `CPU ${index} has registers in ${used.size} PCC subspaces`, "use only one");
+  if (used.size > 1) fail(group, "", `CPU ${index} has registers in ${used.size} PCC subspaces`, "use only one");
   const platformCap = cell("platform-cap") ?? capabilities.highest;
   if (platformCap < capabilities.lowest) {
-    refuse(group, "platform-cap", "platform-cap is below lowest-perf", `use ${capabilities.lowest} or more`);
+    fail(group, "platform-cap", "platform-cap is below lowest-perf", `use ${capabilities.lowest} or more`);
   }
   const clockKey = cell("domain") === undefined ? `CPU ${index}` : `domain ${cell("domain")}`;
   const coordination = (group.property("coordination")?.string() ?? "sw-any") as Coordination;
@@ -108,20 +108,20 @@ function readCapabilities(group: Node, values: CppcCpu["values"]): Capabilities 
     const [value = 0, below = rising[index - 1]] = [values[name]];
     const least = below ? (values[below] ?? 1) : 1;
     if (value < least || value > MAX_PERF) {
-      refuse(group, name, `${name} cannot be ${value}`, `use ${least}${below ? `, the ${below},` : ""} to ${MAX_PERF}`);
+      fail(group, name, `${name} cannot be ${value}`, `use ${least}${below ? `, the ${below},` : ""} to ${MAX_PERF}`);
     }
   }
   const [lowest = 0, lowestNonlinear = 0, nominal = 0, highest = 0] = rising.map((name) => values[name]);
   const { "lowest-freq": lowestMhz = 0, "nominal-freq": nominalMhz = 0 } = values;
   const capabilities = { highest, nominal, lowestNonlinear, lowest, lowestMhz, nominalMhz };
   if (nominalMhz > 0 && lowestMhz > nominalMhz) {
-    refuse(group, "lowest-freq", "lowest-freq is above nominal-freq", "give both in MHz");
+    fail(group, "lowest-freq", "lowest-freq is above nominal-freq", "give both in MHz");
   }
   if (hzOf(capabilities, highest) > 100e9 || hzOf(capabilities, lowest) <= 0) {
-    refuse(group, "nominal-freq", "no CPU runs at the rates that these capabilities give", "give frequencies in MHz");
+    fail(group, "nominal-freq", "no CPU runs at the rates that these capabilities give", "give frequencies in MHz");
   }
   if ((values["reference-perf"] ?? 0) > MAX_PERF) {
-    refuse(group, "reference-perf", "reference-perf is too large", `use at most ${MAX_PERF}`);
+    fail(group, "reference-perf", "reference-perf is too large", `use at most ${MAX_PERF}`);
   }
   return capabilities;
 }
@@ -134,7 +134,7 @@ function checkRegisters(
 ): void {
   const isAlwaysAutonomous = values["auto-select"] === 1 && !registers["auto-select"];
   if (!registers["desired-perf"] && !isAlwaysAutonomous) {
-    refuse(group, "", `${group.name} has no desired-perf-register`, "add it; only auto-select = <1> can do without");
+    fail(group, "", `${group.name} has no desired-perf-register`, "add it; only auto-select = <1> can do without");
   }
   const perfs = {
     "guaranteed-perf": highest,
@@ -153,14 +153,14 @@ function checkRegisters(
     const [width = 64, value = 0] = [registers[name]?.width, largest[name]];
     if (value < 2 ** width) continue;
     const remedy = `give it at least ${32 - Math.clz32(value)} bits`;
-    refuse(group, `${name}-register`, `the ${width} bits of ${name}-register cannot hold ${value}`, remedy);
+    fail(group, `${name}-register`, `the ${width} bits of ${name}-register cannot hold ${value}`, remedy);
   }
 }
 
 function readIdleEntries(reader: Reader, cpu: Node, group: Node, register: CppcRegister | undefined): number[] {
   const states = readIdleStates(reader, cpu)?.states ?? [];
   if (register?.subspace || (states.length > 0 && !register)) {
-    refuse(
+    fail(
       group,
       "idle-register",
       `${cpu.name} has no way to select an idle state`,
@@ -172,7 +172,7 @@ function readIdleEntries(reader: Reader, cpu: Node, group: Node, register: CppcR
     const entry = node.property("arm,psci-suspend-param")?.cell() ?? 0;
     if (entry === 0 || entries.includes(entry) || entry >= 2 ** (register?.width ?? 0)) {
       const remedy = "give it an arm,psci-suspend-param that fits idle-register; 0 is plain WFI";
-      refuse(node, "arm,psci-suspend-param", `the idle state ${node.name} has no entry value of its own`, remedy);
+      fail(node, "arm,psci-suspend-param", `the idle state ${node.name} has no entry value of its own`, remedy);
     }
     entries.push(entry);
   }

@@ -14,35 +14,35 @@ const ADDRESS_LIMIT = 2 ** 52;
 /** Reads the arguments of ASL's Register, and adds `shift` bytes to the address. */
 export function readRegister(property: Property, subspaces: readonly Subspace[], shift = 0): CppcRegister {
   const { name, valuePlace: place } = property;
-  const refuse = (cause: string, remedy: string): never => {
+  const fail = (cause: string, remedy: string): never => {
     throw new InputError(`${name} ${cause}`, remedy, { place });
   };
   const cells = property.cells();
   const [space, width = 0, offset = 0, high = 0, low = 0, size = 0] = cells;
   if (cells.length !== 6 || (space !== SYSTEM_MEMORY && space !== PCC)) {
-    refuse("is not a register", "write <MEMORY(width, offset, address, size)> or <PCC(width, address, subspace)>");
+    fail("is not a register", "write <MEMORY(width, offset, address, size)> or <PCC(width, address, subspace)>");
   }
   const stated = high * 2 ** 32 + low + shift;
   const subspace = space === PCC ? subspaces.find(({ id }) => id === size) : undefined;
   if (space === PCC) {
-    if (!subspace) refuse(`is in PCC subspace ${size}, which the board lacks`, "describe that subspace, or use memory");
+    if (!subspace) fail(`is in PCC subspace ${size}, which the board lacks`, "describe that subspace, or use memory");
     else if (PCC_HEADER_BYTES + stated + width / 8 > subspace.size) {
-      refuse(`lies beyond the ${subspace.size} bytes of its subspace`, "move it, or make the subspace larger");
+      fail(`lies beyond the ${subspace.size} bytes of its subspace`, "move it, or make the subspace larger");
     }
     if (!ACCESS_BITS.includes(width) || offset !== 0) {
-      refuse("is not a whole word of its subspace", "use a width of 8, 16, 32 or 64, and an offset of 0");
+      fail("is not a whole word of its subspace", "use a width of 8, 16, 32 or 64, and an offset of 0");
     }
   }
   const accessBits =
     (subspace || size === 0 ? ACCESS_BITS.find((bits) => bits >= offset + width) : ACCESS_BITS[size - 1]) ?? 0;
   if (width === 0 || offset + width > accessBits) {
     const remedy = "use 1 to 64 bits that lie within the access: size 1, 2, 3 or 4 is 8, 16, 32 or 64 bits";
-    refuse(`cannot have ${width} bits at offset ${offset} with access size ${size}`, remedy);
+    fail(`cannot have ${width} bits at offset ${offset} with access size ${size}`, remedy);
   }
   const address = subspace ? subspace.base + PCC_HEADER_BYTES + stated : stated;
-  if (address >= ADDRESS_LIMIT) refuse("has an address of more than 52 bits", "use a physical address");
+  if (address >= ADDRESS_LIMIT) fail("has an address of more than 52 bits", "use a physical address");
   const alignment = Math.min(4, accessBits / 8);
-  if (address % alignment !== 0) refuse(`is misaligned, at ${formatHex(address)}`, `use a multiple of ${alignment}`);
+  if (address % alignment !== 0) fail(`is misaligned, at ${formatHex(address)}`, `use a multiple of ${alignment}`);
   return { address, accessBits, offset, width, subspace, place };
 }
 

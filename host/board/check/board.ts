@@ -40,7 +40,7 @@ function checkPresence(reader: Reader, domains: readonly Domain[]): void {
   const { findings } = reader;
   const empty = domains.filter(({ table }) => table.entries.length === 0);
   // An unreadable entry has already been reported, and may be the only reason that the table is empty.
-  if (!findings.isRefused) {
+  if (!findings.hasFatal) {
     for (const table of domains.length === 0 ? [undefined] : empty.map((domain) => domain.table)) {
       const { isMistake, place, message, remedy } = table ? explainEmptyTable(table) : explainNoTable(reader, []);
       findings.about(table ? { table: table.node } : {}, () =>

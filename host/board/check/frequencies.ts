@@ -32,7 +32,7 @@ export function checkPossibleRates(findings: Findings, { kind, entries }: Table)
     const remedy = isTwoCells
       ? "two 32-bit numbers are read as one: write opp-hz = /bits/ 64 <…>; with one number for each clock"
       : `give it in ${unit}, for a rate from 1 kHz to 100 GHz`;
-    findings.refuse("frequency-unit", hzPlace, `${name} runs at ${formatHz(hz)}`, remedy);
+    findings.addFatal("frequency-unit", hzPlace, `${name} runs at ${formatHz(hz)}`, remedy);
   }
 }
 
@@ -82,7 +82,7 @@ export function checkFrequencyOrder(findings: Findings, { entries }: Table): boo
     falls = false;
     if (hz === undefined && entries.slice(index).some((entry) => entry.hz !== undefined && entry.hz >= before))
       continue;
-    findings.refuse(
+    findings.addFatal(
       rate === before ? "duplicate-frequency" : "frequency-order",
       hzPlace,
       `${formatHz(rate)} comes after ${formatHz(before)}, but each p-state must be slower than the last`,

@@ -31,7 +31,7 @@ function warn({ findings }: Reader, place: Place, message: string, remedy: strin
 function checkDomain(reader: Reader, node: Node, isUsed: boolean): void {
   checkSpelling(reader.findings, node, POWER_DOMAIN);
   if (!node.enabled || !node.property(STATES)) return;
-  if (!isUsed && !reader.findings.isRefused) {
+  if (!isUsed && !reader.findings.hasFatal) {
     warn(reader, node.place, `no CPU lies within ${node.name}`, "name it in the power-domains of its members");
   }
   if (!node.property("#power-domain-cells")) {

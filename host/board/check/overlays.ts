@@ -49,7 +49,7 @@ function checkUnapplied({ tree, findings, source }: Reader, { domains, linux }: 
     const { place, message, remedy } = warning;
     if (hasNoTarget) {
       if (named.some(({ path }) => paths.includes(path))) findings.add("error", "overlay", place, message, remedy);
-    } else if (paths.some(isRead)) findings.refuse("overlay", place, message, remedy);
+    } else if (paths.some(isRead)) findings.addFatal("overlay", place, message, remedy);
     else findings.add("warning", "overlay", place, message, remedy);
   }
 }
@@ -128,7 +128,7 @@ function checkHiddenEdits(
   const isLatencyHidden = latencyUs !== latencyBeforeUs && latencyUs !== transitionLatencyUs(reader, domain);
   if (!hidden && !isLatencyHidden) return;
   const what = hidden ? `the operating point at ${formatHz(hidden.hz ?? 0)}` : "the transition latency";
-  reader.findings.refuse(
+  reader.findings.addFatal(
     "overlay",
     placeOfEdit(reader, hidden?.node ?? after.table.node),
     `an overlay changes ${what}, but the p-states in ${table.node.path} hide that change`,

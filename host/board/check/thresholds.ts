@@ -25,9 +25,9 @@ export function checkThresholds(findings: Findings, { entries }: Table): boolean
     if (loadThreshold === undefined) {
       if (node.property("load-threshold")) continue;
       const remedy = "add one, as in load-threshold = <50>; or let `downclock port` derive them all";
-      findings.refuse("missing-property", node.place, `the p-state ${name} has no load-threshold`, remedy);
+      findings.addFatal("missing-property", node.place, `the p-state ${name} has no load-threshold`, remedy);
     } else if (loadThreshold > 100) {
-      findings.refuse(
+      findings.addFatal(
         "threshold-range",
         placeOf(entry),
         `load-threshold is ${loadThreshold | 0}, but a load is 0 to 100`,

@@ -46,7 +46,7 @@ export const readLevelNodes = memoize((reader: Reader): LevelNodes | undefined =
       if (states.length === 0) continue;
       if (states.length > MAX_STATES) {
         const message = `${node.name} has ${states.length} idle states`;
-        reader.findings.refuse("idle-hierarchy", node.place, message, `keep at most ${MAX_STATES}`);
+        reader.findings.addFatal("idle-hierarchy", node.place, message, `keep at most ${MAX_STATES}`);
       }
       parent = domains.get(node) ?? { node, listed, states, parent };
       domains.set(node, parent);
@@ -69,7 +69,7 @@ export function domainsAbove(reader: Reader, cpu: Node): Node[] {
       const [message, remedy] = isLoop
         ? [`the power domain ${node.name} lies within itself`, "name the parent in power-domains; the top one has none"]
         : [`the power domain ${node.name} is too far above its CPUs`, `use at most ${MAX_LEVELS} levels above a CPU`];
-      reader.findings.refuse("idle-hierarchy", place, message, remedy);
+      reader.findings.addFatal("idle-hierarchy", place, message, remedy);
       return [];
     }
     chain.push(node);

@@ -17,9 +17,9 @@ export function readMeasured(reader: Reader, node: Node, prefix: "" | "idle-" = 
   const supply = readSupply(reader);
   if (microwatts !== undefined) {
     const message = `${node.name} has both ${prefix}power-microwatt and ${current.name}`;
-    reader.findings.refuse("malformed-value", current.place, message, "keep the one that you measured");
+    reader.findings.addFatal("malformed-value", current.place, message, "keep the one that you measured");
   } else if (supply === undefined) {
-    reader.findings.refuse(
+    reader.findings.addFatal(
       "missing-property",
       current.place,
       `${current.name} needs the voltage at which it was measured`,

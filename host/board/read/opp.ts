@@ -13,7 +13,7 @@ export function readOppPairs(reader: Reader, cpu: Node, { name, valuePlace: plac
   const cells = reader.cells(cpu, name) ?? [];
   if (cells.length % 2 !== 0) {
     const message = `operating-points has ${cells.length} numbers, which do not make pairs`;
-    reader.findings.refuse("malformed-value", place, message, "give each point as <kHz µV>");
+    reader.findings.addFatal("malformed-value", place, message, "give each point as <kHz µV>");
   }
   const tolerance = (reader.cell(cpu, "voltage-tolerance") ?? 0) / 100;
   const entries = (cells.length % 2 === 0 ? groupsOf(2, cells) : []).map(([khz = 0, target = 0]) => ({
@@ -84,7 +84,7 @@ function readHz(reader: Reader, node: Node, { name, valuePlace }: Property): num
   if (!cells) return undefined;
   const [high = 0, low = 0] = cells;
   if (cells.length > 0 && cells.length % 2 === 0) return high * 2 ** 32 + low;
-  reader.findings.refuse(
+  reader.findings.addFatal(
     "malformed-value",
     valuePlace,
     `opp-hz of ${node.name} has ${cells.length * 32} bits, not 64`,

@@ -85,8 +85,8 @@ function checkBinding(reader: Reader, node: Node): void {
     kind === "missing" ? property === "load-threshold" : kind === "undeclared" && EXTENSIONS.includes(property);
   for (const finding of bindings.check(node).filter((one) => !isAllowed(one))) {
     const { kind, message, remedy = "", place = node.place } = finding;
-    if (kind === "missing") findings.refuse("missing-property", place, message, remedy);
-    else if (kind === "type" || kind === "value") findings.refuse("malformed-value", place, message, remedy);
+    if (kind === "missing") findings.addFatal("missing-property", place, message, remedy);
+    else if (kind === "type" || kind === "value") findings.addFatal("malformed-value", place, message, remedy);
     else {
       const { property } = finding;
       const isRead = FREQUENCIES.some(([name]) => name === property);

@@ -7,7 +7,7 @@ import { withChecksumLine } from "../../common/checksum.js";
 import { InputError } from "../../common/diagnostic.js";
 import { nameOf } from "../../common/files.js";
 import { formatHz } from "../../common/units.js";
-import { Gate } from "../../machine/gate.js";
+import { CheckedBoard } from "../../machine/checked-board.js";
 import { block, comment } from "../../port/source-text.js";
 import { tablesOf } from "../../tune/space.js";
 import type { Settings } from "../../tune/tuning.js";
@@ -66,14 +66,14 @@ export function safeThresholdsOverlay(
   ignored: readonly string[],
   draft?: Draft,
 ): string {
-  const gate = new Gate(unedited.source, { bin: unedited.bin, part: "safe" }, ignored);
-  const { reader, domains } = gate;
-  const accepted = gate.refuseErrors({ thresholds: false, idleStates: false });
+  const checked = new CheckedBoard(unedited.source, { bin: unedited.bin, part: "safe" }, ignored);
+  const { reader, domains } = checked;
+  const accepted = checked.requireNoErrors({ thresholds: false, idleStates: false });
   const written = domains.filter(({ table }) => table.kind !== "performance-states");
-  gate.requireFrequencies("the overlay would state the frequencies", written);
+  checked.requireFrequencies("the overlay would state the frequencies", written);
   const thresholds = thresholdsIn(unedited, edited, draft).map((shown) => onlyFor(domains, shown, edited));
   const text = overlayWith(unedited, { reader, domains, accepted }, thresholds);
-  gate.refuseAmong(gate.findingsAfter(text, { thresholds: true, idleStates: false }));
+  checked.throwIfUnaccepted(checked.findingsAfter(text, { thresholds: true, idleStates: false }));
   return text;
 }
 

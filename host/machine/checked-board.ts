@@ -5,7 +5,7 @@ import { checkDescription } from "../board/check/board.js";
 import { CheckFailure, unignoredErrors } from "../board/check/failure.js";
 import { checkTable } from "../board/check/tables.js";
 import { describeClocks } from "../board/describe.js";
-import type { Finding, Subject } from "../board/findings.js";
+import type { Finding, Scope } from "../board/findings.js";
 import { readCaps } from "../board/read/heat.js";
 import { readPStates } from "../board/read/pstates.js";
 import { type BoardSource, Reader } from "../board/read/reader.js";
@@ -27,7 +27,7 @@ export interface Contents {
 }
 
 /** A board that has been checked for a command that writes it, with the tables that are to be written. */
-export class Gate {
+export class CheckedBoard {
   readonly reader: Reader;
   readonly tables: Tables;
   /** Empty if the board has no table. */
@@ -42,7 +42,7 @@ export class Gate {
     this.reader = new Reader(source);
     const { findings } = this.reader;
     this.tables = readTables(this.reader, choice.bin);
-    findings.throwIfRefused();
+    findings.throwIfFatal();
     checkDescription(this.reader, this.tables);
     this.domains = this.choose();
     const areRatesKnown = this.domains.every(({ points }) => points.every(({ hz }) => hz !== undefined));
@@ -58,15 +58,15 @@ export class Gate {
     const { domains = this.domains, thresholds, idleStates } = contents;
     const held = { thresholds, "idle-states": idleStates };
     return this.reader.findings.concerning(
-      (subject, { rule }) =>
-        (!subject.aspect || held[subject.aspect]) &&
-        (!subject.table || this.domains.length === 0 || domains.some((domain) => concerns(subject, rule, domain))),
+      (scope, { rule }) =>
+        (!scope.aspect || held[scope.aspect]) &&
+        (!scope.table || this.domains.length === 0 || domains.some((domain) => concerns(scope, rule, domain))),
     );
   }
 
   /** Throws a CheckFailure if the board has an error that affects the output. Returns the accepted errors. */
-  refuseErrors(contents: Contents): Finding[] {
-    return this.refuseAmong(this.findingsFor(contents));
+  requireNoErrors(contents: Contents): Finding[] {
+    return this.throwIfUnaccepted(this.findingsFor(contents));
   }
 
   /** Throws an InputError unless the board itself states the frequencies. `reason` says what needs them. */
@@ -78,7 +78,7 @@ export class Gate {
   /** Checks the board as an overlay in Downclock's format would leave it. */
   findingsAfter(overlay: string, contents: Contents): Finding[] {
     const source = this.reader.source.withOverlay(NEW_OVERLAY, overlay);
-    return new Gate(source, this.choice, this.ignored).findingsFor(contents);
+    return new CheckedBoard(source, this.choice, this.ignored).findingsFor(contents);
   }
 
   /** Checks the table of a Zephyr overlay. Its p-states may lack frequencies, so the SoC's checks cannot run. */
@@ -94,7 +94,7 @@ export class Gate {
   }
 
   /** Throws a CheckFailure if there is an error that the user has not accepted. Returns the accepted errors. */
-  refuseAmong(findings: readonly Finding[]): Finding[] {
+  throwIfUnaccepted(findings: readonly Finding[]): Finding[] {
     const errors = unignoredErrors(findings, this.ignored);
     if (errors.length > 0) throw new CheckFailure(errors);
     return unignoredErrors(findings, []);
@@ -106,7 +106,7 @@ export class Gate {
     } catch (error) {
       // If no table can be chosen, an error in a table is the likelier cause, so report that first.
       if (error instanceof InputError)
-        this.refuseAmong(this.reader.findings.concerning(({ table, aspect }) => table !== undefined && !aspect));
+        this.throwIfUnaccepted(this.reader.findings.concerning(({ table, aspect }) => table !== undefined && !aspect));
       throw error;
     }
   }
@@ -121,7 +121,7 @@ export function notesOnAccepted(accepted: readonly Finding[]): Diagnostic[] {
 }
 
 /** Whether a finding about a table, or about one of its entries, concerns what is written for `domain`. */
-function concerns({ table, entry }: Subject, rule: string, domain: ChosenDomain): boolean {
+function concerns({ table, entry }: Scope, rule: string, domain: ChosenDomain): boolean {
   if (table === domain.table.node) return entry === undefined || !isExcluded(entry, rule, domain);
   const { replaces, points } = domain;
   if (!replaces || table !== replaces.table.node) return false;
