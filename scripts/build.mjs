@@ -43,10 +43,6 @@ export async function firmware() {
   await (await prebuilder()).prebuildImages();
 }
 
-export async function bindings() {
-  (await prebuilder()).prebuildBindings();
-}
-
 /**
  * What goes into a page. A page is passed around on its own, so it carries the notice of the library in it.
  * @type {import("esbuild").BuildOptions & { metafile: true }}
@@ -87,6 +83,9 @@ function nodeBundle() {
     },
     outdir: "dist/host",
     splitting: true,
+    // esbuild makes a chunk for each set of entry points that share a module, so `run` would load 50 files. If every
+    // module imports `run`, all that it needs goes into one chunk, and it starts 40 ms sooner.
+    inject: ["host/cli/commands/run.ts"],
     // A bug report looks up its stack frames in these maps.
     sourcemap: "linked",
     sourcesContent: false,

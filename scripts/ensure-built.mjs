@@ -57,7 +57,7 @@ function install() {
 }
 
 /**
- * @param {"firmware" | "bindings" | "host" | "types"} step
+ * @param {"firmware" | "host" | "types"} step
  * @param {string[]} inputs
  * @param {string[]} outputs
  */
@@ -77,7 +77,6 @@ try {
   await ensure("firmware", ["assembly", "asconfig.json", "host/toolchain"], ["dist/firmware"]);
   // The host imports types and enums that are generated from the firmware, so it may not build until they are.
   if (process.argv.includes("--only-firmware")) process.exit(0);
-  await ensure("bindings", ["devicetree/bindings"], ["dist/bindings.json"]);
   await ensure("host", ["host", "boards", "bench", "tsconfig.json"], ["dist/host", "build/bench.js"]);
   // Only a package needs declarations, and they take longer than all the rest.
   if (process.argv.includes("--types")) await ensure("types", ["host", "boards", "tsconfig.json"], ["dist/types"]);

@@ -1,4 +1,4 @@
-import { Command, CommanderError } from "commander";
+import type { Command } from "commander";
 import { CheckFailure } from "../board/check/failure.js";
 import { InputError } from "../common/diagnostic.js";
 import { packageVersion } from "../node/package.js";
@@ -7,6 +7,9 @@ import { printCheckFailure } from "./check-failure.js";
 import { checkRepeatedOptions } from "./repeated-options.js";
 import { Exit, examples, type Outcome } from "./shared.js";
 import { explainUsageError, formatForCommandLine } from "./usage.js";
+
+// commander is CommonJS. Importing it would first make Node set up its CommonJS lexer, which takes about 10 ms.
+const commander = require("commander") as typeof import("commander");
 
 type AddCommands = (program: Command, socs: readonly Soc[], outcome: Outcome) => void;
 
@@ -30,7 +33,7 @@ const COMMANDS: readonly (readonly [names: string, load: () => Promise<AddComman
 
 /** Creates the program with only the command that `first` names, or with all commands if `first` names none. */
 async function createProgram(socs: readonly Soc[], outcome: Outcome, first = ""): Promise<Command> {
-  const program = new Command("downclock")
+  const program = new commander.Command("downclock")
     .description("Power-management firmware for ARM boards, run and tested without the board.")
     .version(packageVersion())
     .exitOverride()
@@ -58,12 +61,12 @@ export async function runCommandLine(socs: readonly Soc[], words: readonly strin
     await program.parseAsync(words, { from: "user" });
     return outcome.status;
   } catch (error) {
-    if (error instanceof CommanderError && error.exitCode === 0) return Exit.fine;
+    if (error instanceof commander.CommanderError && error.exitCode === 0) return Exit.fine;
     if (error instanceof CheckFailure) {
       printCheckFailure(error.findings);
       return Exit.problem;
     }
-    if (!(error instanceof CommanderError || error instanceof InputError)) throw error;
+    if (!(error instanceof commander.CommanderError || error instanceof InputError)) throw error;
     const diagnostic = error instanceof InputError ? error.diagnostic : explainUsageError(error, program, words);
     if (diagnostic) process.stderr.write(`${formatForCommandLine(diagnostic, words)}\n`);
     return Exit.badInput;

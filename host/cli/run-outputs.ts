@@ -1,5 +1,5 @@
 import type { Board, Decision, Result, Simulation } from "../index.js";
-import { headingOf } from "../machine/decision-log.js";
+import { headingOf } from "../machine/decision-heading.js";
 import type { Machine } from "../machine/machine.js";
 import type { Attach, Observers } from "../machine/observers.js";
 import { OutputFile } from "../node/output-file.js";

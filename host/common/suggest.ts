@@ -1,9 +1,10 @@
-import { distance } from "fastest-levenshtein";
+import { loadLevenshtein } from "./lazy-libraries.js";
 
 const MAX_LIST = 12;
 
 /** Returns the choice that `word` is probably a typo of, if there is one. */
 export function nearest(word: string, choices: Iterable<string>): string | undefined {
+  const { distance } = loadLevenshtein();
   const typed = word.toLowerCase().slice(0, 200);
   let best: string | undefined;
   let bestDistance = Math.max(2, Math.floor(typed.length / 3)) + 1;

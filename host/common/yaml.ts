@@ -1,7 +1,7 @@
-import * as v from "valibot";
+import type * as v from "valibot";
 import type { Document, Range } from "yaml";
 import { InputError, type Place } from "./diagnostic.js";
-import { loadYaml } from "./lazy-libraries.js";
+import { loadValibot, loadYaml } from "./lazy-libraries.js";
 import type { Source } from "./source.js";
 import { suggest } from "./suggest.js";
 
@@ -16,19 +16,11 @@ export type YamlPath = readonly (string | number)[];
 /** A parsed YAML or JSON file, with the source location of each key and value. */
 export class YamlFile {
   readonly content: unknown;
-  private parsed: Document | undefined;
+  private readonly document: Document;
 
-  /** If the caller already has the parsed `content`, the text is parsed only when a location is needed. */
-  constructor(
-    readonly source: Source,
-    content?: unknown,
-  ) {
-    this.content = content ?? this.readContent();
-  }
-
-  private get document(): Document {
-    this.parsed ??= this.parse();
-    return this.parsed;
+  constructor(readonly source: Source) {
+    this.document = this.parse();
+    this.content = this.readContent();
   }
 
   private parse(): Document {
@@ -55,9 +47,8 @@ export class YamlFile {
   }
 
   private readContent(): unknown {
-    const { document } = this;
     try {
-      return document.toJS({ maxAliasCount: 10_000 });
+      return this.document.toJS({ maxAliasCount: 10_000 });
     } catch (error) {
       throw this.unreadable((error as Error).message, this.source.placeAt(0));
     }
@@ -70,7 +61,7 @@ export class YamlFile {
       const remedy = "write key: value lines, without a dash before each";
       throw new InputError("this is a list, but a map belongs here", remedy, { place: this.placeOf(list) });
     }
-    const outcome = v.safeParse(schema, this.content);
+    const outcome = loadValibot().safeParse(schema, this.content);
     if (outcome.success) return outcome.output;
     // A misspelt key is reported as both unknown and missing. Report the unknown key, which is the cause.
     const issue = outcome.issues.find(isUnknownKey) ?? outcome.issues[0];

@@ -1,6 +1,5 @@
-export { type Bindings, loadBindings } from "./bindings/bindings.js";
+export { type Bindings, loadBindings, loadOwnBindings } from "./bindings/bindings.js";
 export type { BindingFinding } from "./bindings/check.js";
-export { loadOwnBindings } from "./bindings/own.js";
 export { writeDtb } from "./dtb/write.js";
 export { formatProperty, writeDts } from "./dts/write.js";
 export { LIMITS } from "./limits.js";

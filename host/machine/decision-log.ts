@@ -6,8 +6,7 @@ import { MAX_PSTATES } from "../board/records.js";
 import { InputError } from "../common/diagnostic.js";
 import type { Source } from "../common/source.js";
 import { type DecisionInput, POWER_SOURCES, REASONS } from "../firmware/decisions.js";
-import { domainRecords, NO_SLEEP } from "./boot-table.js";
-import type { Machine } from "./machine.js";
+import { NO_SLEEP } from "./boot-table.js";
 
 const whole = (most = 0xffff_ffff): v.GenericSchema<number> =>
   v.pipe(v.number(), v.integer(), v.minValue(0), v.maxValue(most));
@@ -76,27 +75,6 @@ export type DecisionRow = DecisionInput & { readonly chosenHz?: number | undefin
 export interface DecisionLog {
   readonly heading: DecisionHeading;
   readonly rows: readonly DecisionRow[];
-}
-
-/** Returns the log's heading. `machine` must have booted but not yet run. */
-export function headingOf(machine: Machine): DecisionHeading {
-  const { board, policy, tunables, domains, cpus } = machine.result();
-  const { plan } = machine.setup;
-  // An action may start a load on any CPU, in any order, and its task takes the next id.
-  const loads = plan.actions?.length ? cpus.map(() => ({ name: "load", priority: 0 })) : [];
-  return {
-    format: 1,
-    kind: "decisions",
-    board,
-    policy,
-    tunables,
-    domains: domainRecords(machine.setup).map(({ pstates, isCapacityKnown: _, ...domain }, index) => ({
-      bootHz: domains[index]?.finalHz ?? 0,
-      ...domain,
-      pstates: pstates.map((pstate) => ({ ...pstate, isTurbo: pstate.isTurbo !== 0 })),
-    })),
-    tasks: [...plan.tasks, ...loads].map(({ name, priority }) => ({ name, priority })),
-  };
 }
 
 export function readDecisionLog(source: Source): DecisionLog {

@@ -7,7 +7,7 @@ import { YamlFile } from "../common/yaml.js";
 import { split } from "../console/console.js";
 import { BUILT_IN_WORKLOADS } from "../workloads/built-in.js";
 import { type Content, openWorkload, type ParsedFiles } from "../workloads/open.js";
-import { SCENARIO } from "../workloads/scenario-schema.js";
+import { scenarioSchema } from "../workloads/scenario-schema.js";
 
 export interface WorkloadFile {
   /** The file's path on the user's machine. */
@@ -46,7 +46,7 @@ export function gatherWorkload(original: string, path: string, files: Files): Wo
 
 /** Writes the values only, so that no comment or anchor name is left. `move` gives the new path of a file. */
 function rewriteScenario(source: Source, move: (reference: string) => string): string {
-  const { $schema: _schema, trace, base, actions, ...rest } = new YamlFile(source).check(SCENARIO);
+  const { $schema: _schema, trace, base, actions, ...rest } = new YamlFile(source).check(scenarioSchema());
   const values = {
     ...rest,
     trace: trace === undefined ? undefined : move(trace),

@@ -1,21 +1,15 @@
 // A cache of compiled policies, keyed by content. If the cache cannot be read or written, the policy is recompiled.
 
-import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { threadId } from "node:worker_threads";
+import { digestOf } from "../node/digest.js";
 import { diskFiles } from "../node/files.js";
 import type { Compiled } from "./compiled.js";
 
 const MAX_ENTRIES = 200;
 const ENTRY_NAME = /^[0-9a-f]{32}\.json$/;
-
-export function digestOf(...parts: (string | Uint8Array)[]): string {
-  const hash = createHash("sha256");
-  for (const part of parts) hash.update(part).update("\0");
-  return hash.digest("hex").slice(0, 32);
-}
 
 function cacheFolder(): string {
   return process.env.DOWNCLOCK_CACHE || join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "downclock");

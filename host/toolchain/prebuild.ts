@@ -1,7 +1,4 @@
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
-import { loadBindings } from "../devicetree/bindings/bindings.js";
-import { PARSED_BINDINGS } from "../devicetree/bindings/own.js";
-import { diskFiles } from "../node/files.js";
 import { entryFileOf, POLICY_ONLY, TEST_KIT } from "../node/images.js";
 import { packageRoot } from "../node/package.js";
 import { type CompileOptions, compile } from "./compile.js";
@@ -33,9 +30,4 @@ export async function prebuildImages(): Promise<void> {
   });
   // `build` compiles this image for itself, and needs only its ABI in advance.
   await compile(entryOf(POLICY_ONLY), { onAbi: abiWriter(POLICY_ONLY) });
-}
-
-export function prebuildBindings(): void {
-  const texts = loadBindings([`${packageRoot}/devicetree/bindings`], diskFiles).parsedTexts();
-  writeFileSync(`${packageRoot}/${PARSED_BINDINGS}`, JSON.stringify([...texts]));
 }

@@ -4,7 +4,6 @@ import { readdirSync, readFileSync } from "node:fs";
 import { builtInBoards } from "../board/socs.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import type { Files } from "../common/files.js";
-import { PARSED_BINDINGS } from "../devicetree/bindings/own.js";
 import { withForwardSlashes } from "../node/files.js";
 import { packageRoot } from "../node/package.js";
 import { imageFor, inImage, namedPolicy } from "../run/policies.js";
@@ -62,7 +61,7 @@ function packageFiles(socs: readonly Soc[]): Record<string, string> {
     .filter((name) => /\.\w+$/.test(name))
     .map((name) => `devicetree/${withForwardSlashes(name)}`);
   return Object.fromEntries(
-    [...sources, ...builtInBoards(socs).values(), PARSED_BINDINGS].map((path) => [
+    [...sources, ...builtInBoards(socs).values()].map((path) => [
       `${PACKAGE}/${path}`,
       readFileSync(`${packageRoot}/${path}`, "base64"),
     ]),

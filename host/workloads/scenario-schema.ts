@@ -1,102 +1,131 @@
 // Our own workload format. docs/workload.schema.json is generated from this.
+// The schemas are functions, so that a run with a built-in workload does not load valibot.
 
-import * as v from "valibot";
+import type { GenericSchema, InferOutput, OptionalSchema } from "valibot";
+import { loadValibot } from "../common/lazy-libraries.js";
 import { MAX_SEED } from "./faults.js";
 
 export const SCENARIO_FORMAT = 1;
 
-function described<Schema extends v.GenericSchema>(schema: Schema, text: string): v.OptionalSchema<Schema, undefined> {
+function described<Schema extends GenericSchema>(schema: Schema, text: string): OptionalSchema<Schema, undefined> {
+  const v = loadValibot();
   return v.optional(v.pipe(schema, v.description(text)) as unknown as Schema);
 }
 
 /** Quantities are parsed later, where a missing unit gets a better message than a type error. */
-function quantity(example: string): v.GenericSchema<string | number> {
+function quantity(example: string): GenericSchema<string | number> {
+  const v = loadValibot();
   return v.union([v.string(), v.number()], `write it like ${example}`);
 }
 
-function whole(least: number, most: number): v.GenericSchema<number> {
-  const remedy = `use a whole number from ${least} to ${most}`;
-  return v.pipe(v.number(remedy), v.integer(remedy), v.minValue(least, remedy), v.maxValue(most, remedy));
+function whole(min: number, max: number): GenericSchema<number> {
+  const v = loadValibot();
+  const remedy = `use a whole number from ${min} to ${max}`;
+  return v.pipe(v.number(remedy), v.integer(remedy), v.minValue(min, remedy), v.maxValue(max, remedy));
 }
 
-const TASK = v.strictObject(
-  {
-    name: v.pipe(v.union([v.string(), v.number()], "give it a name"), v.description("Unique among the tasks.")),
-    cpu: described(whole(0, 65_535), "The CPU that runs it. Left out: the least loaded one, each time it wakes."),
-    priority: described(whole(-1000, 1000), "Smaller is more urgent. Left out: 0."),
-    period: described(quantity("10ms"), "The time between two jobs. Left out: it runs once."),
-    work: described(quantity("2ms@600MHz"), "The cycles in a job: 2ms@600MHz, or 1.2Mcycles."),
-    stall: described(quantity("100us"), "Busy time in a job that no clock shortens."),
-    deadline: described(quantity("10ms"), "After a job's release. Left out: the period, or none."),
-    start: described(quantity("1s"), "The first release. Left out: 0s."),
-    stop: described(quantity("8s"), "No job is released from this time on."),
-  },
-  "a task is a map, like { name: audio, period: 10ms, work: 2ms@600MHz }",
-);
+function taskSchema() {
+  const v = loadValibot();
+  return v.strictObject(
+    {
+      name: v.pipe(v.union([v.string(), v.number()], "give it a name"), v.description("Unique among the tasks.")),
+      cpu: described(whole(0, 65_535), "The CPU that runs it. Left out: the least loaded one, each time it wakes."),
+      priority: described(whole(-1000, 1000), "Smaller is more urgent. Left out: 0."),
+      period: described(quantity("10ms"), "The time between two jobs. Left out: it runs once."),
+      work: described(quantity("2ms@600MHz"), "The cycles in a job: 2ms@600MHz, or 1.2Mcycles."),
+      stall: described(quantity("100us"), "Busy time in a job that no clock shortens."),
+      deadline: described(quantity("10ms"), "After a job's release. Left out: the period, or none."),
+      start: described(quantity("1s"), "The first release. Left out: 0s."),
+      stop: described(quantity("8s"), "No job is released from this time on."),
+    },
+    "a task is a map, like { name: audio, period: 10ms, work: 2ms@600MHz }",
+  );
+}
 
-const ACTION = v.strictObject(
-  {
-    at: v.pipe(quantity("2s"), v.description("The time in the run.")),
-    do: v.pipe(
-      v.string('write a command, like "qos add player cpu-latency 300us"'),
-      v.description("A console command."),
-    ),
-  },
-  'an action is a map, like { at: 2s, do: "qos remove player" }',
-);
-
-const BASE = v.strictObject(
-  {
-    workload: v.pipe(
-      v.string("write a name or a file's path"),
-      v.description("A built-in name, or a path from this file."),
-    ),
-    duration: described(quantity("10s"), "The length for which it is laid out. Left out: the run's."),
-  },
-  "a base is a map, like { workload: video }",
-);
-
-export const SCENARIO = v.strictObject(
-  {
-    $schema: v.optional(v.string()),
-    format: described(v.literal(SCENARIO_FORMAT, "this release reads format 1"), "Left out: 1."),
-    duration: described(quantity("10s"), "How long to run. Left out: the trace's length, or 10s."),
-    tasks: described(v.nullable(v.array(TASK, "write a list: each task starts with a dash")), "May be empty."),
-    trace: described(v.string("write a file's path"), "A recording to replay beside the tasks, relative to this file."),
-    scale: described(quantity("0.5"), "Multiplies the trace's cycles. Left out: 1."),
-    slack: described(quantity("20ms"), "How long after its recorded end a piece of the trace is due. Left out: 20ms."),
-    "cpu-map": described(
-      v.union([v.string(), v.number(), v.array(v.number())], "write it like [0, 0, 1, 1]"),
-      "The board's CPU for each CPU of the trace.",
-    ),
-    "start-freq": described(
-      v.union([v.string(), v.number(), v.array(v.union([v.string(), v.number()]))], "write it like 600MHz"),
-      "The frequency at the start of a trace that records none there: one for all its CPUs, or a list with one for each.",
-    ),
-    base: described(BASE, "Another workload, whose work and actions this one takes in place of tasks and a trace."),
-    actions: described(
-      v.nullable(v.array(ACTION, "write a list: each action starts with a dash")),
-      "Console commands that act on the board. Those at one time are performed in the order written.",
-    ),
-    faults: described(
-      v.nullable(
-        v.array(v.string("write it like pll-dead,at=1s,for=200ms"), "write a list: each fault starts with a dash"),
+function actionSchema() {
+  const v = loadValibot();
+  return v.strictObject(
+    {
+      at: v.pipe(quantity("2s"), v.description("The time in the run.")),
+      do: v.pipe(
+        v.string('write a command, like "qos add player cpu-latency 300us"'),
+        v.description("A console command."),
       ),
-      "What goes wrong with the hardware, each as for --fault.",
-    ),
-    seed: described(whole(0, MAX_SEED), "Decides when the faults strike. Left out: 1."),
-    expect: described(
-      v.nullable(
-        v.record(
-          v.string(),
-          v.union([v.string(), v.number()], 'write one path on each line, like energy.totalJoules: "< 2.5"'),
-          "write a map, like deadlines.missed: 0",
+    },
+    'an action is a map, like { at: 2s, do: "qos remove player" }',
+  );
+}
+
+function baseSchema() {
+  const v = loadValibot();
+  return v.strictObject(
+    {
+      workload: v.pipe(
+        v.string("write a name or a file's path"),
+        v.description("A built-in name, or a path from this file."),
+      ),
+      duration: described(quantity("10s"), "The length for which it is laid out. Left out: the run's."),
+    },
+    "a base is a map, like { workload: video }",
+  );
+}
+
+export function scenarioSchema() {
+  const v = loadValibot();
+  return v.strictObject(
+    {
+      $schema: v.optional(v.string()),
+      format: described(v.literal(SCENARIO_FORMAT, "this release reads format 1"), "Left out: 1."),
+      duration: described(quantity("10s"), "How long to run. Left out: the trace's length, or 10s."),
+      tasks: described(
+        v.nullable(v.array(taskSchema(), "write a list: each task starts with a dash")),
+        "May be empty.",
+      ),
+      trace: described(
+        v.string("write a file's path"),
+        "A recording to replay beside the tasks, relative to this file.",
+      ),
+      scale: described(quantity("0.5"), "Multiplies the trace's cycles. Left out: 1."),
+      slack: described(
+        quantity("20ms"),
+        "How long after its recorded end a piece of the trace is due. Left out: 20ms.",
+      ),
+      "cpu-map": described(
+        v.union([v.string(), v.number(), v.array(v.number())], "write it like [0, 0, 1, 1]"),
+        "The board's CPU for each CPU of the trace.",
+      ),
+      "start-freq": described(
+        v.union([v.string(), v.number(), v.array(v.union([v.string(), v.number()]))], "write it like 600MHz"),
+        "The frequency at the start of a trace that records none there: one for all its CPUs, or a list with one for each.",
+      ),
+      base: described(
+        baseSchema(),
+        "Another workload, whose work and actions this one takes in place of tasks and a trace.",
+      ),
+      actions: described(
+        v.nullable(v.array(actionSchema(), "write a list: each action starts with a dash")),
+        "Console commands that act on the board. Those at one time are performed in the order written.",
+      ),
+      faults: described(
+        v.nullable(
+          v.array(v.string("write it like pll-dead,at=1s,for=200ms"), "write a list: each fault starts with a dash"),
         ),
+        "What goes wrong with the hardware, each as for --fault.",
       ),
-      "Paths into the result, each with the condition that it must meet.",
-    ),
-  },
-  "give YAML with tasks, ftrace text, rt-app JSON, a .load recording, or a CSV with the columns time and load",
-);
+      seed: described(whole(0, MAX_SEED), "Decides when the faults strike. Left out: 1."),
+      expect: described(
+        v.nullable(
+          v.record(
+            v.string(),
+            v.union([v.string(), v.number()], 'write one path on each line, like energy.totalJoules: "< 2.5"'),
+            "write a map, like deadlines.missed: 0",
+          ),
+        ),
+        "Paths into the result, each with the condition that it must meet.",
+      ),
+    },
+    "give YAML with tasks, ftrace text, rt-app JSON, a .load recording, or a CSV with the columns time and load",
+  );
+}
 
-export type TaskEntry = v.InferOutput<typeof TASK>;
+export type TaskEntry = InferOutput<ReturnType<typeof taskSchema>>;

@@ -10,7 +10,7 @@ import { checkJobRate } from "./job-rate.js";
 import { DEFAULT_DURATION_NS, MAX_TASKS, parseDuration } from "./limits.js";
 import { type Recording, summarise } from "./recording.js";
 import { planReplay } from "./replay-plan.js";
-import { SCENARIO, SCENARIO_FORMAT } from "./scenario-schema.js";
+import { SCENARIO_FORMAT, scenarioSchema } from "./scenario-schema.js";
 import { readTask, type ScenarioTask } from "./scenario-task.js";
 import type { Action, Expectation, FitOptions, Given, Plan, Workload, WorkloadSummary } from "./workload.js";
 
@@ -108,7 +108,7 @@ export function readScenario(
   const file = new YamlFile(source);
   const at = (...path: YamlPath): Origin => ({ place: file.placeOf(path) });
   rejectNewerFormat(file.content, at("format"));
-  const content = file.check(SCENARIO);
+  const content = file.check(scenarioSchema());
   const read = <Text, Value>(
     key: string,
     text: Text | undefined,

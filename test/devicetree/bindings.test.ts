@@ -1,6 +1,11 @@
+import { readdirSync, readFileSync } from "node:fs";
+import * as v from "valibot";
 import { describe, expect, test } from "vitest";
-import { loadBindings, writeDtb } from "../../host/devicetree/index.js";
-import { memoryFiles, refusal } from "../support/files.js";
+import { parse } from "yaml";
+import { loadBindings, loadOwnBindings, writeDtb } from "../../host/devicetree/index.js";
+import { diskFiles } from "../../host/node/files.js";
+import { packageRoot } from "../../host/node/package.js";
+import { memoryFiles } from "../support/files.js";
 import { nodeAt, read, told } from "./support.js";
 
 function load(contents: Record<string, string>) {
@@ -10,8 +15,7 @@ function load(contents: Record<string, string>) {
 
 const declaring = (properties: string, more = "") => `compatible: "v,dev"\nproperties: { ${properties} }\n${more}`;
 
-const treeWith = (members: string) =>
-  read(`/ { a: a { #pwm-cells = <1>; }; b: b { };\ndev { compatible = "v,dev";\n${members} }; };`);
+const treeWith = (members: string) => read(`/ { a: a { }; b: b { };\ndev { compatible = "v,dev";\n${members} }; };`);
 
 const findings = (properties: string, members: string) =>
   load({ "dev.yaml": declaring(properties) }).check(nodeAt(treeWith(members), "/dev"));
@@ -23,25 +27,22 @@ describe("types", () => {
     ["boolean", ["<>"], ["<0>"]],
     ["string", ['"a"'], ["<0x61626300>", '"a", "b"']],
     ["array", ["<1 2>, <3>"], ['"abc"', "[01]"]],
-    ["uint8-array", ["[01 02]", "/bits/ 8 <1>"], ["<1>"]],
     ["string-array", ['"a", "b"'], ["<1>"]],
     ["phandle", ["<&a>"], ["<&a &b>", "<77>", "&a"]],
     ["phandles", ["<&a &b>"], ["<&a 77>"]],
-    ["phandle-array", ["<&a 5>, <0>, <&a 6>", "<&b 5 6>"], ["<&a>", "<77 1>"]],
-    ["path", ["&a", '"/b"'], ['"/absent"', "<&a>"]],
     ["compound", ['<1>, "a", [00]'], []],
   ])("%s", ([type, good, bad]) => {
-    const declaration = `pwms: { type: ${type} }`;
+    const declaration = `p: { type: ${type} }`;
 
     test.for(good)("takes %s, from source or a DTB", (value) => {
       const bindings = load({ "dev.yaml": declaring(declaration) });
-      const tree = treeWith(`pwms = ${value};`);
+      const tree = treeWith(`p = ${value};`);
       expect([tree, read(writeDtb(tree))].flatMap((each) => bindings.check(nodeAt(each, "/dev")))).toEqual([]);
     });
 
     test.for(bad)("does not take %s", (value) => {
-      expect(findings(declaration, `pwms = ${value};`)).toMatchObject([
-        { kind: "type", property: "pwms", place: { line: 3 } },
+      expect(findings(declaration, `p = ${value};`)).toMatchObject([
+        { kind: "type", property: "p", place: { line: 3 } },
       ]);
     });
   });
@@ -50,10 +51,8 @@ describe("types", () => {
 test.for([
   ["type: int, min: 0, max: 100", "<100>", "<120>", "3:6 p is 120, but it must be at most 100 = use 0 to 100"],
   ["type: array, min: 2", "<2 3>", "<2 1>", "p is 1, but it must be at least 2 = use 2 or more"],
-  ["type: int, min: -40, max: 125", "<(-40)>", "<(-41)>", "p is -41, but it must be at least -40"],
   ["type: int, enum: [1, 2]", "<2>", "<3>", "p cannot be 3 = use one of: 1, 2"],
   ["type: string, enum: [low, high]", '"low"', '"hihg"', 'p cannot be "hihg" = did you mean high?'],
-  ["type: array, const: [1, 2]", "<1 2>", "<1>", "p is 1, but it must be 1, 2"],
   ["type: array, min-len: 2", "<1 2>", "<1>", "p has a length of 1, but it must be at least 2"],
   ["type: string-array, max-len: 1", '"a"', '"a", "b"', "p has a length of 2, but it must be at most 1"],
 ])("{ %s } takes %s but not %s", ([declaration, good, bad, complaint]) => {
@@ -76,101 +75,68 @@ test("an undeclared property is offered the nearest name; standard ones need no 
   ]);
 });
 
-test("a deprecated property is a warning", () => {
-  expect(findings("p: { type: boolean, deprecated: true, description: Use q. }", "p;")).toMatchObject([
-    { kind: "deprecated", severity: "warning", remedy: "Use q." },
-  ]);
-});
-
-test("a node takes the binding of its first known compatible, for its bus, or else its parent's child-binding", () => {
+test("a node takes the binding of its first known compatible, or else its parent's child-binding", () => {
   const bindings = load({
-    "bus.yaml":
-      "compatible: v,bus\nbus: i2c\nchild-binding:\n  description: child\n  child-binding: { description: grandchild }",
-    "deep/er/plain.yaml": "description: plain\ncompatible: 'v,dev' # a comment\ngpio-cells: [pin]",
-    "i2c.yaml": '{ "compatible": "v,dev", "on-bus": "i2c", "description": "on i2c" }',
+    "bus.yaml": "compatible: v,bus\nchild-binding: { properties: { child: { type: int } } }",
+    "deep/er/plain.yaml": "properties: { plain: { type: int } }\ncompatible: 'v,dev' # a comment",
   });
   const tree = read(`/ {
-    bus { compatible = "v,bus"; x { y { z { }; }; }; dev { compatible = "v,dev"; }; };
+    bus { compatible = "v,bus"; x { y { }; }; dev { compatible = "v,dev"; }; };
     dev { compatible = "v,unknown", "v,dev", "v,bus"; };
   };`);
-  const described = ["/bus/x", "/bus/x/y", "/bus/x/y/z", "/bus/dev", "/dev"].map((path) =>
-    bindings.of(nodeAt(tree, path)),
-  );
-  expect(described.map((binding) => binding?.description)).toEqual([
-    "child",
-    "grandchild",
-    undefined,
-    "on i2c",
-    "plain",
-  ]);
+  const declaredAt = (path: string) => [...(bindings.of(nodeAt(tree, path))?.properties.keys() ?? [])];
+  expect(["/bus/x", "/bus/x/y", "/bus/dev", "/dev"].map(declaredAt)).toEqual([["child"], [], ["plain"], ["plain"]]);
   expect(bindings.check(tree.root)).toEqual([]);
 });
 
-describe("include", () => {
-  const base = `compatible: v,base
-properties: { a: { type: int, default: 5 }, b: { type: int, required: true } }
-child-binding: { properties: { c: { type: int }, d: { type: int } } }`;
-  const including = (include: string, properties = "") =>
-    load({ "common/base.yaml": base, "dev.yaml": declaring(properties, `include: ${include}`) }).named("v,dev");
-
-  test("merges declarations key by key", () => {
-    const binding = including("base.yaml", "a: { required: true }");
-    expect(binding?.compatible).toBe("v,dev");
-    expect(binding?.properties.get("a")).toEqual({ name: "a", type: "int", default: 5, required: true });
-  });
-
-  test.for([
-    ["property-allowlist: [a]", "a c d"],
-    ["property-blocklist: [a]", "b c d"],
-    ["child-binding: { property-allowlist: [d] }", "a b d"],
-  ])("with %s keeps %s", ([filter, kept]) => {
-    const binding = including(`[{ name: base.yaml, ${filter} }]`);
-    expect([binding, binding?.childBinding].flatMap((level) => [...level.properties.keys()]).join(" ")).toBe(kept);
-  });
-
-  test.for([
-    [
-      "base.yaml",
-      "a: { type: string }",
-      'b/dev.yaml:2:15 "type" of a is "string" here, but "int" at b/common/base.yaml:2',
-    ],
-    ["base.yaml", "b: { required: false }", '"required" of b is false here, but true'],
-    ["bass.yaml", "", "b/dev.yaml:3:10 there is no binding file bass.yaml = did you mean base.yaml?"],
-    ["dev.yaml", "", "include cycle: dev.yaml → dev.yaml"],
-    ["[{ name: base.yaml, property-allowlist: [], property-blocklist: [] }]", "", "both an allowlist and a blocklist"],
-  ])("refuses %s with { %s }", ([include, properties, complaint]) => {
-    expect(told(refusal(() => including(include, properties)))).toContain(complaint);
+test("a binding adds its own keys to the properties of a file that it includes", () => {
+  const binding = load({
+    "common/base.yaml": "compatible: v,base\nproperties: { a: { type: int, default: 5 }, b: { type: string } }",
+    "dev.yaml": declaring("a: { required: true }", "include: base.yaml"),
+  }).named("v,dev");
+  expect(binding.compatible).toBe("v,dev");
+  expect(Object.fromEntries(binding.properties)).toEqual({
+    a: { type: "int", default: 5, required: true },
+    b: { type: "string" },
   });
 });
 
-describe("a faulty binding file", () => {
-  test.for([
-    ["p: { type: integer }", 'b/dev.yaml:2:26 type cannot be "integer"'],
-    ["p: { type: int, requried: true }", 'unknown key "requried" = did you mean required?'],
-    ["p: { required: true }", "p has no type"],
-    ["p: { type: boolean, default: 1 }", 'p is of type boolean, which cannot have "default"'],
-    ["p: { type: int, default: fast }", 'p has a "default" that is no int'],
-    ["p: { type: int, enum: [a] }", 'p has an "enum" that does not suit its type'],
-    ["p: { type: int, enum: [1], max: 2 }", 'p has both "enum" and a range'],
-    ["p: [", "this is not valid YAML"],
-  ])("is refused: %s", ([properties, complaint]) => {
-    expect(told(refusal(() => findings(properties, "")))).toContain(complaint);
-  });
-
-  test("is not parsed until it is needed", () => {
-    const bindings = load({ "dev.yaml": declaring(""), "other.yaml": "compatible: v,other\nproperties: [" });
-    expect(bindings.named("v,dev")?.file).toBe("b/dev.yaml");
-    expect(refusal(() => bindings.all()).place?.file).toBe("b/other.yaml");
-  });
-
-  test("may not repeat another's compatible", () => {
-    const bindings = load({ "one.yaml": declaring(""), "two.yaml": declaring("") });
-    expect(told(refusal(() => bindings.named("v,dev")))).toContain(
-      "b/two.yaml:1:13 v,dev has a binding already, in b/one.yaml",
-    );
-  });
+test("a binding file is not parsed until a node needs it", () => {
+  const bindings = load({ "dev.yaml": declaring(""), "other.yaml": "compatible: v,other\nproperties: [" });
+  expect(bindings.named("v,dev").file).toBe("b/dev.yaml");
+  expect(() => bindings.named("v,other")).toThrow("b/other.yaml");
 });
 
-test("a missing folder is refused", () => {
-  expect(refusal(() => loadBindings(["absent"], memoryFiles({}))).message).toBe("there is no folder absent");
+// The loader trusts these files, and would ignore a key that it does not know.
+describe("Downclock's own bindings", () => {
+  const folder = `${packageRoot}/devicetree/bindings`;
+  const names = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(".yaml"));
+  const bindings = loadOwnBindings(diskFiles, packageRoot);
+
+  // Cells are compared as unsigned numbers, so a negative limit would not work.
+  const count = v.pipe(v.number(), v.integer(), v.minValue(0));
+  const scalars = v.array(v.union([count, v.string()]));
+  const property = v.strictObject({
+    type: v.picklist("int var-uint64 boolean string array string-array phandle phandles compound".split(" ")),
+    description: v.optional(v.string()),
+    required: v.optional(v.boolean()),
+    enum: v.optional(scalars),
+    default: v.optional(scalars),
+    ...Object.fromEntries(["min", "max", "min-len", "max-len"].map((key) => [key, v.optional(count)])),
+  });
+  const level = { description: v.optional(v.string()), properties: v.optional(v.record(v.string(), v.unknown())) };
+  const file = v.strictObject({
+    ...level,
+    compatible: v.string(),
+    include: v.optional(v.string()),
+    "child-binding": v.optional(v.strictObject(level)),
+  });
+
+  test.for(names)("%s uses only what the loader supports, and has a compatible of its own", (name) => {
+    const { compatible } = v.parse(file, parse(readFileSync(`${folder}/${name}`, "utf8")));
+    const binding = bindings.named(compatible);
+    expect(binding.file).toBe(`${folder}/${name}`);
+    const specs = [...binding.properties.values(), ...(binding.childBinding?.properties.values() ?? [])];
+    expect(specs.filter((spec) => !v.is(property, spec))).toEqual([]);
+  });
 });

@@ -87,7 +87,6 @@ describe("Zephyr's files", () => {
   test("meet Zephyr's bindings, but for the properties of a proposal that was not merged", (context) => {
     needsCorpus(context);
     const bindings = loadBindings([inZephyr("bindings")], files);
-    expect(bindings.all()).toHaveLength(14);
     const findings = [...Object.keys(expectedStates()), "power-states/cc13xx_cc26xx.excerpt.dtsi"].flatMap((file) => {
       const nodes = [...load(file).nodes()];
       expect(

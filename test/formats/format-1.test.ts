@@ -8,7 +8,7 @@ import { commandsOf, findCommand, split } from "../../host/console/console.js";
 import { createSimulation, describeWorkload, loadBoard } from "../../host/index.js";
 import { replayDecisions } from "../../host/testing/index.js";
 import { readImage, withManifest } from "../../host/toolchain/manifest.js";
-import { SCENARIO } from "../../host/workloads/scenario-schema.js";
+import { scenarioSchema } from "../../host/workloads/scenario-schema.js";
 import { downclock } from "../support/cli.js";
 import { root } from "../support/environment.js";
 import { scratchFolder } from "../support/files.js";
@@ -73,7 +73,7 @@ test.each([
 
 test("the stored workloads have every key, and every kind of action", () => {
   const workloads = readdirSync(FOLDER).flatMap((name) => (name.endsWith(".yaml") ? [parse(textOf(name))] : []));
-  expect(new Set(workloads.flatMap(Object.keys))).toEqual(new Set(Object.keys(SCENARIO.entries)));
+  expect(new Set(workloads.flatMap(Object.keys))).toEqual(new Set(Object.keys(scenarioSchema().entries)));
   const used = workloads.flatMap(({ actions = [] }) => actions.map((action) => findCommand(split(action.do), SOCS)));
   expect(
     commandsOf(SOCS)

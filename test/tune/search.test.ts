@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { randomFrom } from "../../host/common/random.js";
-import { digestOf } from "../../host/toolchain/cache.js";
+import { digestOf } from "../../host/node/digest.js";
 import { leap, step } from "../../host/tune/moves.js";
 import { Objective } from "../../host/tune/objective.js";
 import { climb } from "../../host/tune/search.js";

@@ -1,7 +1,7 @@
 // Devicetree ignores unknown properties, so a typo in a property name silently drops a setting.
 
-import { distance } from "fastest-levenshtein";
 import type { Severity } from "../../common/diagnostic.js";
+import { loadLevenshtein } from "../../common/lazy-libraries.js";
 import type { Node } from "../../devicetree/index.js";
 import type { Findings } from "../findings.js";
 import { MEASUREMENTS } from "../read/measured.js";
@@ -144,7 +144,7 @@ function intendedName(name: string, names: readonly string[]): string | undefine
   const typed = name.toLowerCase().replaceAll("_", "-").slice(0, 100);
   const editsTo = (known: string): number => {
     const isTruncated = known.startsWith(typed) && typed.length >= 10 && known.length - typed.length <= 4;
-    return isTruncated ? 2 : distance(typed, known.toLowerCase());
+    return isTruncated ? 2 : loadLevenshtein().distance(typed, known.toLowerCase());
   };
   const [nearest] = names.toSorted((one, other) => editsTo(one) - editsTo(other));
   return nearest && editsTo(nearest) <= 2 ? nearest : undefined;

@@ -1,4 +1,4 @@
-import { type Command, Option } from "commander";
+import type { Command } from "commander";
 import type { BuildOptions } from "../../build/build.js";
 import { formatBuild } from "../../build/text.js";
 import { InputError } from "../../common/diagnostic.js";
@@ -26,7 +26,7 @@ export function addBuildCommand(program: Command, socs: readonly Soc[]): void {
     .optionsGroup("Output:")
     .requiredOption("-o, --output <PATH>", "the image's file, or the folder for C")
     .option(...shared.FORCE)
-    .addOption(new Option("--target <TARGET>", "what to make (default: wasm)").choices(["wasm", "c"]))
+    .addOption(program.createOption("--target <TARGET>", "what to make (default: wasm)").choices(["wasm", "c"]))
     .option("--policy-only", "just the policy and its table, in C, with an adapter for Zephyr")
     .option(
       "--with <PART|POLICY>",

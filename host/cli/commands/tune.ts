@@ -1,4 +1,4 @@
-import { type Command, Option } from "commander";
+import type { Command } from "commander";
 import { printable } from "../../common/diagnostic.js";
 import { formatJoules, formatTime } from "../../common/units.js";
 import type { OutputKind } from "../../node/output-kinds.js";
@@ -39,7 +39,9 @@ export function addTuneCommand(program: Command, socs: readonly Soc[], outcome: 
     .option("--seed <N>", "the same seed gives the same answer (default: 1)")
     .option("-j, --jobs <N>", "threads (default: one for each core)")
     .addOption(
-      new Option("--shard <I/N>", "do part I of N, and write its trials").conflicts(["merge", "csv", "report"]),
+      program
+        .createOption("--shard <I/N>", "do part I of N, and write its trials")
+        .conflicts(["merge", "csv", "report"]),
     )
     .option("--merge <FILE...>", "give the answer from all the shards' files")
     .optionsGroup("Output:")

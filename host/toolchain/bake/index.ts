@@ -1,7 +1,8 @@
 // Importing this file loads the compiler, as compile.ts does.
 
+import { digestOf } from "../../node/digest.js";
 import { packageRoot, packageVersion } from "../../node/package.js";
-import { digestOf, readCache, writeCache } from "../cache.js";
+import { readCache, writeCache } from "../cache.js";
 import { compile } from "../compile.js";
 import type { Compiled } from "../compiled.js";
 import type { PolicyFile } from "../policy-file.js";

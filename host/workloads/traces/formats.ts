@@ -4,7 +4,7 @@ import { InputError } from "../../common/diagnostic.js";
 import { Source } from "../../common/source.js";
 import { nearest } from "../../common/suggest.js";
 import type { Recording } from "../recording.js";
-import { SCENARIO } from "../scenario-schema.js";
+import { scenarioSchema } from "../scenario-schema.js";
 import { findCsv, readCsv } from "../tables/csv.js";
 import { isSysstat, readSysstat } from "../tables/sysstat.js";
 import { isVmstat, readVmstat } from "../tables/vmstat.js";
@@ -82,14 +82,14 @@ function hasRowsOfNumbers(head: string): boolean {
   return !head.includes("\0") && rows.length > 0 && rows.length >= lines.length / 3;
 }
 
-const SCENARIO_KEYS = Object.keys(SCENARIO.entries);
-const ANY_KEY = SCENARIO_KEYS.join("|").replaceAll("$", "\\$");
-const KEY_IN_BLOCK = new RegExp(`^[ \\t-]{0,4}["']?(?:${ANY_KEY})["']? ?:(?:\\s|$)`, "m");
-const KEY_IN_BRACES = new RegExp(`[{,]\\s{0,200}["']?(?:${ANY_KEY})["']?\\s{0,9}:`);
+const scenarioKeys = (): string[] => Object.keys(scenarioSchema().entries);
 
 function hasScenarioKey(text: string): boolean {
+  const anyKey = scenarioKeys().join("|").replaceAll("$", "\\$");
+  const keyInBlock = new RegExp(`^[ \\t-]{0,4}["']?(?:${anyKey})["']? ?:(?:\\s|$)`, "m");
+  const keyInBraces = new RegExp(`[{,]\\s{0,200}["']?(?:${anyKey})["']?\\s{0,9}:`);
   const start = firstStatement(text);
-  return /^[{[]/.test(start) ? KEY_IN_BRACES.test(text) || /^\{\s*\}/.test(start) : KEY_IN_BLOCK.test(text);
+  return /^[{[]/.test(start) ? keyInBraces.test(text) || /^\{\s*\}/.test(start) : keyInBlock.test(text);
 }
 
 /** False if the text starts with prose, as a log or a README does. One of its lines may still look like a key. */
@@ -99,7 +99,7 @@ function mayStartYaml(head: string): boolean {
 
 function startsWithMisspeltKey(head: string): boolean {
   const [, key] = /^[{\s"'-]*([\w$-]+)["']?\s*:/.exec(firstStatement(head)) ?? [];
-  return key !== undefined && (key === "name" || nearest(key, SCENARIO_KEYS) !== undefined);
+  return key !== undefined && (key === "name" || nearest(key, scenarioKeys()) !== undefined);
 }
 
 /** The first line that is neither blank, nor a comment, nor YAML's document marker. */
