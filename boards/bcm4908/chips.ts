@@ -1,4 +1,7 @@
-import type { TripDescription } from "../../host/board/board.js";
+import type { TripDescription } from "../../host/soc/index.js";
+
+/** The bus interface unit, which has the registers of the CPUs' clock, their power and the sensor. */
+export const BIU_BASE = 0x8106_2000;
 
 export const PLL_HZ = 1800e6;
 export const BYPASS_HZ = 400e6;

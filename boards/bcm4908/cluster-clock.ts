@@ -1,15 +1,24 @@
-import type { FrequencyDomain } from "../../host/sim/frequency-domain.js";
-import { bit, field, type Register, register } from "../../host/sim/register.js";
-import type { Alarm, VirtualClock } from "../../host/sim/time.js";
-import { type Cause, Violation } from "../../host/sim/violation.js";
-import { BYPASS_HZ, CYCLES, MIN_ONES, PLL_HZ, TRANSITION_US } from "./chips.js";
-import { corePowerAt } from "./power.js";
+import {
+  type Alarm,
+  bit,
+  type Cause,
+  type Clock,
+  defineDevice,
+  type FrequencyDomain,
+  field,
+  type Register,
+  register,
+  Violation,
+} from "../../host/soc/index.js";
+import { BIU_BASE, BYPASS_HZ, CYCLES, MIN_ONES, PLL_HZ, TRANSITION_US } from "./chips.js";
 import { RULES } from "./rules.js";
 
 /** The clock that all cores share: the PLL or its bypass clock, then a divider, then the cycle-gating pattern. */
 export class ClusterClock {
   readonly registers: Record<string, Register>;
   private isBypassed = false;
+  /** The latest rate that was not an intermediate rate. */
+  private settledHz = 0;
   private readonly ratio = field(3, 0, {
     values: { by1: 0, by2: 1, by4: 2, by8: 3, by16: 4 },
     onChange: () => this.update(),
@@ -21,10 +30,10 @@ export class ClusterClock {
   private readonly settled: Alarm;
 
   constructor(
-    clock: VirtualClock,
+    clock: Clock,
     private readonly domain: FrequencyDomain,
   ) {
-    this.settled = clock.alarm(() => domain.setChanging(false));
+    this.settled = clock.alarm(() => domain.setInTransition(false));
     this.registers = {
       CLOCK_CFG: register(0x90, { CORE_RATIO: this.ratio, SAFE_CLOCK: this.safeMode, BUS_RATIO: this.interconnect }),
       CLUSTER_CLK_CTRL0: register(0x94, { USE_PATTERN: this.usesPattern }),
@@ -61,7 +70,7 @@ export class ClusterClock {
       );
     }
     this.settled.setIn(TRANSITION_US * 1000);
-    this.domain.setChanging(true);
+    this.domain.setInTransition(true);
     this.applyPattern(this.pattern.cause());
   }
 
@@ -86,8 +95,17 @@ export class ClusterClock {
     const ones = this.usesPattern.value === 1 ? this.ones : CYCLES;
     const hz = (((this.isBypassed ? BYPASS_HZ : PLL_HZ) / 2 ** this.ratio.value) * ones) / CYCLES;
     const isIntermediateRate = this.isBypassed && ones < CYCLES;
-    if (isIntermediateRate || hz === domain.accountedHz) domain.runAt(hz);
-    else domain.arriveAt(hz);
-    domain.setPower(corePowerAt(hz));
+    if (isIntermediateRate || hz === this.settledHz) domain.setTemporaryRate(hz);
+    else {
+      this.settledHz = hz;
+      domain.setRate(hz);
+    }
   }
 }
+
+export const CLUSTER_CLOCK = defineDevice({
+  name: "BIU",
+  compatible: "brcm,bcm4908-cluster-clock",
+  base: BIU_BASE,
+  createModel: ({ clock, domain }) => new ClusterClock(clock, domain(0)),
+});

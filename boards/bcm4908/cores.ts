@@ -1,9 +1,20 @@
-import type { Cpu } from "../../host/sim/cpu.js";
-import type { FaultTrigger } from "../../host/sim/faults.js";
-import type { Platform } from "../../host/sim/platform.js";
-import { bit, type Field, field, type Register, register } from "../../host/sim/register.js";
-import { NEVER, type VirtualClock } from "../../host/sim/time.js";
-import { type Rule, Violation } from "../../host/sim/violation.js";
+import {
+  bit,
+  type Clock,
+  type Cpu,
+  defineDevice,
+  type FaultTrigger,
+  type Field,
+  field,
+  type Hardware,
+  NEVER,
+  type Peripheral,
+  type Register,
+  type Rule,
+  register,
+  Violation,
+} from "../../host/soc/index.js";
+import { BIU_BASE } from "./chips.js";
 import { RULES } from "./rules.js";
 
 const ZONES = 4;
@@ -20,14 +31,14 @@ class Zone {
   private readonly up = bit(10, { reset: 1 });
   private phase: "running" | "leaving" | "down" | "powered" = "running";
   private sinceNs = NEVER;
-  private readonly clock: VirtualClock;
+  private readonly clock: Clock;
   private readonly powerUpFault: FaultTrigger;
   private readonly downDelay: () => number;
 
   constructor(
     private readonly index: number,
     private readonly cpu: Cpu | undefined,
-    { clock, faults }: Platform,
+    { clock, faults }: Hardware,
     private readonly initBits: Field,
   ) {
     this.clock = clock;
@@ -35,7 +46,7 @@ class Zone {
     this.downDelay = faults.delay({ dead: "core-stuck" });
     const inReset = bit(31, { access: "read-only", read: () => Number(this.isInReset) });
     this.control = register(0xc4 + 4 * index, { PWR_DN_REQ: this.down, PWR_UP_REQ: this.up, ZONE_RESET: inReset });
-    if (cpu) cpu.wakeObserver = { onWake: () => this.checkRunnable(), woke: () => {} };
+    cpu?.onWakeEvent(() => this.checkRunnable());
   }
 
   /** Called when the core executes WFI. Returns whether the core powers down. */
@@ -81,7 +92,7 @@ class Zone {
 
   private powerDown(cpu: Cpu): void {
     if (this.index === 0) throw this.violation(RULES.coreMayStop, "takes the timer's interrupt, and cannot go down");
-    if (cpu.mostUrgentTask()) throw this.violation(RULES.coreMayStop, "is powered down with work to do");
+    if (cpu.hasWork) throw this.violation(RULES.coreMayStop, "is powered down with work to do");
     if (cpu.isAsleep)
       throw this.violation(RULES.coreMayStop, "is powered down in its sleep, with its caches unflushed");
     if (this.isInitOn) throw this.violation(RULES.initBit, "is powered down with its BPCM_INIT_ON set");
@@ -111,7 +122,7 @@ class Zone {
 /** The cores' power control, and the RAM words that are used to start a core. */
 export class Cores {
   readonly registers: Record<string, Register>;
-  readonly ram: Record<string, Register>;
+  readonly otherBlocks: readonly Peripheral[];
   private readonly zones: Zone[];
   private initBitsBefore = 0xf;
   private readonly initBits = field(7, 4, { reset: 0xf, onChange: (bits) => this.changeInitBits(bits) });
@@ -120,9 +131,9 @@ export class Cores {
   private readonly entryLow = field(31, 0);
   private readonly entryHigh = field(31, 0);
 
-  constructor(private readonly platform: Platform) {
-    const { cpus } = platform;
-    this.zones = Array.from({ length: ZONES }, (_, index) => new Zone(index, cpus[index], platform, this.initBits));
+  constructor(private readonly hardware: Hardware) {
+    const { cpus } = hardware;
+    this.zones = Array.from({ length: ZONES }, (_, index) => new Zone(index, cpus[index], hardware, this.initBits));
     const waiting = (): number => cpus.reduce((bits, cpu) => bits | (Number(cpu.isAsleep) << cpu.index), 0);
     this.registers = {
       POWER_CFG: register(0x88, { BPCM_INIT_ON: this.initBits }),
@@ -130,11 +141,12 @@ export class Cores {
       WFX_STATE: register(0xc0, { WAITING: field(3, 0, { access: "read-only", read: waiting }) }),
       ...Object.fromEntries(this.zones.map(({ control }, index) => [`CPU_PWR_ZONE_CTRL${index}`, control])),
     };
-    this.ram = {
+    const ram = {
       HOLDING_PEN: register(0xff0, { CORE: this.pen }),
       SPIN_TABLE_LOW: register(0xff8, { ADDRESS: this.entryLow }),
       SPIN_TABLE_HIGH: register(0xffc, { ADDRESS: this.entryHigh }),
     };
+    this.otherBlocks = [{ name: "RAM", base: 0, registers: ram }];
   }
 
   losesPower(cpu: number): boolean {
@@ -153,9 +165,16 @@ export class Cores {
   }
 
   private release(core: number): void {
-    if (core >= this.platform.cpus.length) {
+    if (core >= this.hardware.cpus.length) {
       throw new Violation(RULES.coreExists, `core ${core} is not on this chip`, this.pen.cause());
     }
     this.zones[core]?.release(this.pen, this.entryLow.value !== 0 || this.entryHigh.value !== 0);
   }
 }
+
+export const CORES = defineDevice({
+  name: "BIU",
+  compatible: "brcm,bcm4908-core-power",
+  base: BIU_BASE,
+  createModel: (context) => new Cores(context),
+});

@@ -1,8 +1,9 @@
-import { defineSoc, type Soc } from "../../host/soc/soc.js";
+import { defineSoc, type Soc } from "../../host/soc/index.js";
 import { CHIP_4906, CHIP_4908, type Chip } from "./chips.js";
 import { configureBoard } from "./configure.js";
-import { Bcm4908Model } from "./model.js";
-import { corePowerAt } from "./power.js";
+import { bcm4908Devices, createBcm4908Model } from "./model.js";
+import { POWER_MODEL } from "./power.js";
+import { RULES } from "./rules.js";
 
 function bcm490x(chip: Chip, compatible: string, boards: Record<string, string> = {}): Soc {
   return defineSoc({
@@ -14,10 +15,10 @@ function bcm490x(chip: Chip, compatible: string, boards: Record<string, string> 
     image: "bcm4908",
     variant: () => chip.id,
     configure: (board) => configureBoard(chip, board),
-    powerAt: (_board, _domain, { hz }) => corePowerAt(hz),
-    deepestSleepWatts: () => Number.POSITIVE_INFINITY,
-    sharedLoads: () => [],
-    createModel: (platform) => new Bcm4908Model(platform, chip),
+    devices: () => bcm4908Devices(chip),
+    power: () => POWER_MODEL,
+    rules: Object.values(RULES),
+    createModel: createBcm4908Model,
   });
 }
 

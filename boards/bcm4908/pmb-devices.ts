@@ -1,4 +1,4 @@
-import { type Cause, Violation } from "../../host/sim/violation.js";
+import { type Cause, Violation } from "../../host/soc/index.js";
 import type { ClusterClock } from "./cluster-clock.js";
 import { RULES } from "./rules.js";
 

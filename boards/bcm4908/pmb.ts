@@ -1,16 +1,25 @@
-import type { FaultTrigger } from "../../host/sim/faults.js";
-import type { Platform } from "../../host/sim/platform.js";
-import { bit, type Field, field, type Register, register } from "../../host/sim/register.js";
-import type { Alarm } from "../../host/sim/time.js";
-import { type Rule, Violation } from "../../host/sim/violation.js";
-import type { PmbDevice } from "./pmb-devices.js";
+import {
+  type Alarm,
+  bit,
+  type DeviceType,
+  type FaultTrigger,
+  type Field,
+  field,
+  type Hardware,
+  type Register,
+  type Rule,
+  register,
+  Violation,
+} from "../../host/soc/index.js";
+import { CLUSTER_CLOCK } from "./cluster-clock.js";
+import { type PmbDevice, pmbDevices } from "./pmb-devices.js";
 import { RULES } from "./rules.js";
 
 /** The assumed duration of one bus operation. */
 const OPERATION_NS = 2000;
 
 /** The master of one power management bus. It reads or writes one word of one device at a time. */
-export class PmbMaster {
+class PmbMaster {
   readonly registers: Record<string, Register>;
   private readonly start = bit(31, { onWrite: () => this.command() });
   private readonly timedOut = bit(30, { access: "read-only" });
@@ -26,7 +35,7 @@ export class PmbMaster {
   private hasResult = false;
 
   constructor(
-    { clock, faults }: Platform,
+    { clock, faults }: Hardware,
     private readonly bus: number,
     private readonly devices: ReadonlyMap<number, PmbDevice>,
   ) {
@@ -87,11 +96,17 @@ export class PmbMaster {
     if (!this.hasResult) throw violationAt(RULES.pmbData, "RD_DATA holds the result of no read", this.result);
   }
 
-  private checkIdle(touched: Field): void {
-    if (this.done.isSet) throw violationAt(RULES.pmbOneAtATime, `bus ${this.bus} is in mid-operation`, touched);
+  private checkIdle(accessed: Field): void {
+    if (this.done.isSet) throw violationAt(RULES.pmbOneAtATime, `bus ${this.bus} is in mid-operation`, accessed);
   }
 }
 
-function violationAt(rule: Rule, message: string, blamed: Field): Violation {
-  return new Violation(rule, message, blamed.cause());
+/** Instance n is the master of bus n. A master reaches only the devices on its own bus, so the two share no state. */
+export const PMB: DeviceType = {
+  compatible: "brcm,bcm4908-pmb",
+  createModel: (context) => new PmbMaster(context, context.instance, pmbDevices(context.modelOf(CLUSTER_CLOCK))),
+};
+
+function violationAt(rule: Rule, message: string, accessed: Field): Violation {
+  return new Violation(rule, message, accessed.cause());
 }

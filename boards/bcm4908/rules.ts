@@ -1,4 +1,4 @@
-import type { Rule } from "../../host/sim/violation.js";
+import type { Rule } from "../../host/soc/index.js";
 
 /** Design rules, derived from driver sequences. The effect of breaking them on real silicon is not documented. */
 export const RULES = {

@@ -1,9 +1,19 @@
-import type { Cpu } from "../../host/sim/cpu.js";
-import type { Platform } from "../../host/sim/platform.js";
-import { bit, field, type Register, register } from "../../host/sim/register.js";
-import type { Alarm, VirtualClock } from "../../host/sim/time.js";
+import {
+  type Alarm,
+  bit,
+  type Clock,
+  type Device,
+  type DeviceContext,
+  type DeviceModel,
+  field,
+  type Register,
+  register,
+  Violation,
+} from "../../host/soc/index.js";
 
-const TIMERS = 4;
+import { RULES } from "./rules.js";
+
+const TIMER_COUNT = 4;
 /** One period of the 50 MHz peripheral clock. */
 const TICK_NS = 20;
 
@@ -18,7 +28,7 @@ class Timer {
   private sinceNs = 0;
 
   constructor(
-    private readonly clock: VirtualClock,
+    private readonly clock: Clock,
     index: number,
     private readonly faultyTime: (() => number) | undefined,
     onExpiry: () => void,
@@ -44,22 +54,20 @@ class Timer {
   }
 }
 
-/** Four timers on one interrupt line, which goes straight to one CPU. */
-export class Timers {
+/** Four timers on one interrupt line, and the chip's soft reset, which is in the same block. */
+class Timers implements DeviceModel {
   readonly registers: Record<string, Register>;
   /** True from when the CPU takes the interrupt until the line goes low. */
-  isInService = false;
+  private isInService = false;
   private readonly timers: Timer[];
   private readonly enabled = field(3, 0, { onWrite: () => this.driveLine() });
   private readonly pending = field(3, 0, { access: "write-1-to-clear", onWrite: () => this.driveLine() });
-  private readonly cpu: Cpu;
 
-  constructor(platform: Platform) {
-    const { clock, faults } = platform;
-    this.cpu = platform.cpu(0);
+  constructor(private readonly context: DeviceContext) {
+    const { clock, faults, powerOff } = context;
     const faultyTime = faults.counterTime();
-    this.timers = Array.from({ length: TIMERS }, (_, index) => {
-      const interrupt = faults.interruptLine(() => this.raise(index));
+    this.timers = Array.from({ length: TIMER_COUNT }, (_, index) => {
+      const interrupt = faults.timerInterrupt(() => this.raise(index));
       return new Timer(clock, index, faultyTime, interrupt);
     });
     this.registers = {
@@ -67,13 +75,29 @@ export class Timers {
       ...Object.fromEntries(this.timers.map(({ counter }, index) => [`CNT${index}`, counter])),
       IRQ_ENABLE: register(0x20, { TIMERS: this.enabled }),
       PENDING: register(0x24, { TIMERS: this.pending }),
+      SOFT_RESET: register(0x34, { RESET: bit(0, { access: "write-only", onWrite: (isSet) => isSet && powerOff() }) }),
     };
   }
 
-  willInterrupt(cpu: number): boolean {
+  willInterrupt(): boolean {
     const isArmed = ({ expiry }: Timer, index: number): boolean =>
       expiry.isSet && (this.enabled.value >> index) % 2 === 1;
-    return cpu === this.cpu.index && this.timers.some(isArmed);
+    return this.timers.some(isArmed);
+  }
+
+  onInterruptEnter(): void {
+    // The handler may be running for another device.
+    this.isInService = this.isLineHigh;
+  }
+
+  onInterruptExit(): void {
+    if (!this.isInService) return;
+    const message = "the handler returned with the timer's interrupt still pending";
+    throw new Violation(RULES.acknowledgeInterrupt, message, this.context.latestAccess());
+  }
+
+  private get isLineHigh(): boolean {
+    return (this.pending.value & this.enabled.value) !== 0;
   }
 
   private raise(index: number): void {
@@ -82,8 +106,17 @@ export class Timers {
   }
 
   private driveLine(): void {
-    const isHigh = (this.pending.value & this.enabled.value) !== 0;
+    const isHigh = this.isLineHigh;
     if (!isHigh) this.isInService = false;
-    this.cpu.setInterruptLine(isHigh);
+    this.context.irq.set(isHigh);
   }
 }
+
+/** The model has no interrupt controller, so the line goes straight to CPU 0. */
+export const TIMERS: Device = {
+  name: "TIMER",
+  compatible: "brcm,bcm4908-timer",
+  base: 0xff80_0400,
+  interrupt: 0,
+  createModel: (context) => new Timers(context),
+};

@@ -1,17 +1,15 @@
-import { Oscillator } from "../../host/sim/oscillator.js";
-import type { VirtualClock } from "../../host/sim/time.js";
+import { type Clock, Oscillator } from "../../host/soc/index.js";
 
 /** Counts the cycles of a clock whose rate can change. */
 export class Counter {
   /** The low 32 bits of the count at the last rate change. The partial cycle at that moment is lost. */
   countAtChange = 0;
-  /** Called on a rate change, with the number of cycles counted at the previous rate. */
-  onRateChange: ((cycles: number) => void) | undefined = undefined;
+  private readonly listeners: ((cycles: number) => void)[] = [];
   private source: Oscillator;
   private changedNs = 0;
 
   constructor(
-    private readonly clock: VirtualClock,
+    private readonly clock: Clock,
     hz: number,
   ) {
     this.source = new Oscillator(hz);
@@ -39,6 +37,11 @@ export class Counter {
     this.countAtChange = this.count;
     this.changedNs = this.clock.nowNs;
     this.source = new Oscillator(hz);
-    this.onRateChange?.(cycles);
+    for (const listener of this.listeners) listener(cycles);
+  }
+
+  /** Calls `listener` on each rate change, with the number of cycles counted at the previous rate. */
+  onRateChange(listener: (cycles: number) => void): void {
+    this.listeners.push(listener);
   }
 }

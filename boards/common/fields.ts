@@ -1,4 +1,4 @@
-import { type Field, field } from "../../host/sim/register.js";
+import { type Field, field } from "../../host/soc/index.js";
 
 export const WORD = 2 ** 32;
 
@@ -8,6 +8,6 @@ export function constant(value: number): Field {
 }
 
 /** A 32-bit read-only field that returns the low 32 bits of `read()`. */
-export function live(read: () => number): Field {
+export function computed(read: () => number): Field {
   return field(31, 0, { access: "read-only", read });
 }

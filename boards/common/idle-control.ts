@@ -1,41 +1,46 @@
-import type { IdleStateDescription } from "../../host/board/board.js";
-import { type IdleState, OFFLINE } from "../../host/sim/cpu.js";
-import type { CorePower } from "./core-power.js";
-import type { DomainChain, DomainRequest } from "./idle-domains.js";
-import type { CpuPower } from "./power.js";
-
-/** WFI only gates the core's clock, so it is assumed to take no time. */
-const WFI: IdleState = { name: "WFI", entryNs: 0, exitNs: 0 };
+import { type DeviceContext, type DeviceModel, defineDevice, type IdleState, OFFLINE } from "../../host/soc/index.js";
+import { createDomainChains, type DomainChain, type DomainRequest } from "./idle-domains.js";
 
 /** The idle state that one CPU enters at WFI. The SoC's registers select the state. */
 export class IdleControl {
-  readonly states: readonly IdleState[];
   /** An index into `states`. */
   selected = 0;
   /** The states that the CPU requests for its parent domains. The request is checked at WFI. */
   request: DomainRequest | undefined = undefined;
+  /** False if the core powers off at its next WFI. */
+  staysPowered = true;
 
   constructor(
-    readonly power: CorePower,
-    descriptions: readonly IdleStateDescription[],
-    cpuPower: CpuPower,
+    readonly states: readonly IdleState[],
     readonly chain: DomainChain | undefined,
-  ) {
-    const watts = cpuPower.asleepWatts(descriptions);
-    const deeper = descriptions.map(({ name, entryUs, exitUs, microwatts }, index) => ({
-      name,
-      entryNs: entryUs * 1000,
-      exitNs: exitUs * 1000,
-      watts: watts[index],
-      isMeasured: microwatts !== undefined,
-    }));
-    this.states = [WFI, ...deeper];
-  }
+  ) {}
 
   waitForInterrupt(): IdleState {
-    const { isOn } = this.power;
+    const { staysPowered } = this;
     // The parent domains treat a core that is off as being in its deepest idle state.
-    this.chain?.sleep(isOn ? this.selected : this.states.length - 1, this.request);
-    return isOn ? (this.states[this.selected] as IdleState) : OFFLINE;
+    this.chain?.sleep(staysPowered ? this.selected : this.states.length - 1, this.request);
+    return staysPowered ? (this.states[this.selected] as IdleState) : OFFLINE;
   }
 }
+
+/** Puts cores and clusters to sleep. It has no registers: each SoC has its own registers that select the states. */
+export class IdleController implements DeviceModel {
+  readonly otherBlocks = [];
+  private readonly controls: readonly IdleControl[];
+
+  constructor(context: DeviceContext) {
+    const { idleHierarchy } = context.board;
+    const chains = idleHierarchy ? createDomainChains(context, idleHierarchy) : [];
+    this.controls = context.cpus.map(({ idleStates, index }) => new IdleControl(idleStates, chains[index]));
+  }
+
+  controlOf(cpu: number): IdleControl {
+    return this.controls[cpu] as IdleControl;
+  }
+}
+
+export const IDLE_CONTROLLER = defineDevice({
+  name: "IDLE",
+  compatible: "downclock,idle-controller",
+  createModel: (context) => new IdleController(context),
+});

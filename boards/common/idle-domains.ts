@@ -1,10 +1,16 @@
-import type { IdleDomain, IdleHierarchy, IdleLevel } from "../../host/board/idle-hierarchy.js";
-import type { Cpu, CpuSupply } from "../../host/sim/cpu.js";
-import type { Platform, PowerDomainTotals, WatchablePowerDomain } from "../../host/sim/platform.js";
-import type { VirtualClock } from "../../host/sim/time.js";
-import { type Cause, Violation } from "../../host/sim/violation.js";
-import { domainWatts } from "./power.js";
-import { COMMON_RULES } from "./rules.js";
+import {
+  type Cause,
+  type Clock,
+  type Cpu,
+  type CpuSupply,
+  type Hardware,
+  type IdleDomain,
+  type IdleHierarchy,
+  type IdleLevel,
+  type StateTracker,
+  Violation,
+} from "../../host/soc/index.js";
+import { SHARED_RULES } from "./rules.js";
 
 const ON = 0;
 
@@ -16,35 +22,34 @@ export interface DomainRequest {
 }
 
 /** A cluster, or a domain that contains clusters. Its idle states are numbered from 1. */
-class Domain implements WatchablePowerDomain {
-  watcher: (() => void) | undefined = undefined;
+class Domain {
   readonly cpus: Cpu[] = [];
-  /** The minimum power of each member while that member is on. */
-  readonly memberWatts: number[] = [];
+  /** The number of CPUs and domains directly below this domain. */
+  members = 0;
   sleepingCpus = 0;
   private state = ON;
   private sinceNs = 0;
   /** The time at which the domain's latest wake-up completes. */
   private poweredNs = 0;
-  /** These three arrays are indexed by state. `enablers` counts the sleeping members that enable each state. */
+  /** For each state, the number of sleeping members that enable it. */
   private readonly enablers: number[];
-  private readonly stays: { state: string; ns: number; entries: number }[];
-  private watts: number[] = [];
+  private readonly clock: Clock;
+  private readonly residency: StateTracker;
+  private readonly load: StateTracker;
 
+  /** `index` is the domain's place in the hierarchy, and in the power model's shared loads. */
   constructor(
-    private readonly clock: VirtualClock,
+    hardware: Hardware,
+    index: number,
     readonly description: IdleDomain,
     readonly parent: Domain | undefined,
   ) {
-    this.stays = ["ON", ...description.states.map(({ name }) => name)].map((state) => ({ state, ns: 0, entries: 0 }));
-    this.enablers = this.stays.map(() => 0);
-  }
-
-  /** Call this after all members have been added. */
-  powerOn(): void {
-    this.watts = domainWatts(this.description, this.memberWatts);
-    this.parent?.memberWatts.push(this.watts[ON] as number);
-    this.draw(this.watts[ON] as number);
+    const states = ["ON", ...description.states.map(({ name }) => name)];
+    this.clock = hardware.clock;
+    this.residency = hardware.addPowerDomain({ name: description.name, states, countsEntries: true });
+    this.load = hardware.sharedLoad(index);
+    this.enablers = states.map(() => 0);
+    if (parent) parent.members++;
   }
 
   /** Counts a member that enables the first `states` states. `change` is 1 when it sleeps and -1 when it wakes. */
@@ -54,19 +59,19 @@ class Domain implements WatchablePowerDomain {
 
   /** Returns whether the domain went to sleep. Like PSCI, denies a request that lost a race with a wake-up. */
   sleep(state: number, { source }: DomainRequest): boolean {
-    const { name } = this.description;
+    const { name, states } = this.description;
     if (this.sleepingCpus < this.cpus.length) {
       const busy = this.cpus.find((cpu) => cpu.isRunningTask);
       if (!busy) return false;
       throw new Violation(
-        COMMON_RULES.lastCoreAsks,
+        SHARED_RULES.lastCoreAsks,
         `${name} was asked to sleep while CPU ${busy.index} runs`,
         source.cause(),
       );
     }
-    if (this.enablers[state] !== this.memberWatts.length) {
-      const message = `${name} was asked for ${this.stays[state]?.state}, which the state of a member does not enable`;
-      throw new Violation(COMMON_RULES.parentStateEnabled, message, source.cause());
+    if (this.enablers[state] !== this.members) {
+      const message = `${name} was asked for ${states[state - 1]?.name}, which the state of a member does not enable`;
+      throw new Violation(SHARED_RULES.parentStateEnabled, message, source.cause());
     }
     this.moveTo(state);
     return true;
@@ -83,35 +88,14 @@ class Domain implements WatchablePowerDomain {
     return Math.max(readyNs, this.poweredNs);
   }
 
-  get accountedState(): string {
-    return this.stays[this.state]?.state ?? "";
-  }
-
-  totals(): PowerDomainTotals {
-    const { name, states, microwatts } = this.description;
-    const pendingNs = this.clock.nowNs - this.sinceNs;
-    return {
-      name,
-      residency: this.stays.map((one, state) => (state === this.state ? { ...one, ns: one.ns + pendingNs } : one)),
-      areMeasured: [microwatts, ...states.map((state) => state.microwatts)].map((figure) => figure !== undefined),
-    };
-  }
-
   private moveTo(state: number): void {
-    const [left, entered] = [this.stays[this.state], this.stays[state]];
-    if (left) left.ns += this.clock.nowNs - this.sinceNs;
-    if (entered) entered.entries++;
     const isWaking = state === ON;
     const enabled = this.description.enabledParentStates[(isWaking ? this.state : state) - 1] ?? 0;
     this.parent?.countEnabler(enabled, isWaking ? -1 : 1);
-    this.draw((this.watts[state] as number) - (this.watts[this.state] as number));
     this.state = state;
     this.sinceNs = this.clock.nowNs;
-    this.watcher?.();
-  }
-
-  private draw(watts: number): void {
-    this.cpus[0]?.domain.addSharedWatts(watts);
+    this.load.enter(state);
+    this.residency.enter(state);
   }
 }
 
@@ -146,27 +130,22 @@ export class DomainChain implements CpuSupply {
   }
 }
 
-/** The hardware model of a board's idle hierarchy. */
-export class IdleDomains {
-  /** Indexed by CPU. Undefined for a CPU that is in no domain. */
-  readonly chains: readonly (DomainChain | undefined)[];
-  readonly domains: Domain[] = [];
-
-  constructor(platform: Platform, hierarchy: IdleHierarchy, wattsAboveSleep: (cpu: number) => number) {
-    for (const description of hierarchy.domains) {
-      this.domains.push(new Domain(platform.clock, description, this.domains[description.parent ?? -1]));
-    }
-    this.chains = hierarchy.cpus.map((level, index) => {
-      const cpu = platform.cpu(index);
-      const above: Domain[] = [];
-      for (let domain = this.domains[level.parent ?? -1]; domain; domain = domain.parent) above.push(domain);
-      if (above.length === 0) return undefined;
-      for (const domain of above) domain.cpus.push(cpu);
-      above[0]?.memberWatts.push(wattsAboveSleep(index));
-      const chain = new DomainChain(level, above);
-      cpu.supply = chain;
-      return chain;
-    });
-    for (const domain of this.domains.toReversed()) domain.powerOn();
+/** Models a board's idle hierarchy. Returns each CPU's chain, or undefined for a CPU that is in no domain. */
+export function createDomainChains(hardware: Hardware, hierarchy: IdleHierarchy): (DomainChain | undefined)[] {
+  const domains: Domain[] = [];
+  for (const [index, description] of hierarchy.domains.entries()) {
+    domains.push(new Domain(hardware, index, description, domains[description.parent ?? -1]));
   }
+  return hierarchy.cpus.map((level, index) => {
+    const nearest = domains[level.parent ?? -1];
+    if (!nearest) return undefined;
+    const cpu = hardware.cpu(index);
+    const parents: Domain[] = [];
+    for (let domain: Domain | undefined = nearest; domain; domain = domain.parent) parents.push(domain);
+    for (const domain of parents) domain.cpus.push(cpu);
+    nearest.members++;
+    const chain = new DomainChain(level, parents);
+    cpu.addSupply(chain);
+    return chain;
+  });
 }

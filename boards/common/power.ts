@@ -1,15 +1,17 @@
 // The formula is that of Linux's dynamic-power-coefficient: µW = coefficient × V² × MHz. Every constant is assumed.
 
-import type {
-  Board,
-  CpuDescription,
-  DomainDescription,
-  IdleStateDescription,
-  PStateDescription,
-} from "../../host/board/board.js";
-import type { IdleDomain, IdleLevel } from "../../host/board/idle-hierarchy.js";
-import { type Power, preferMeasured } from "../../host/sim/frequency-domain.js";
-import type { SharedLoad } from "../../host/soc/soc.js";
+import {
+  type Board,
+  type CpuDescription,
+  type DomainDescription,
+  type IdleState,
+  type Power,
+  type PowerModel,
+  type PStateDescription,
+  preferMeasured,
+  type SharedLoad,
+  WFI,
+} from "../../host/soc/index.js";
 import { Ratings } from "./ratings.js";
 
 /** WFI power, as a fraction of running power. */
@@ -20,7 +22,7 @@ const WFI_SHARE = 0.1;
  */
 const DEEPER_SHARE = 0.5;
 
-/** The power model of one CPU in a domain. */
+/** The power formula for the CPUs of one frequency domain. */
 export class CpuPower {
   private readonly domain: DomainDescription;
   private readonly ratings: Ratings;
@@ -40,14 +42,9 @@ export class CpuPower {
     return { runningWatts, idleWatts: WFI_SHARE * runningWatts };
   }
 
-  private get leastWfiWatts(): number {
+  private get minWfiWatts(): number {
     const wfiWatts = (pstate: PStateDescription): number => preferMeasured(this.at(pstate.hz), pstate).idleWatts;
     return Math.min(...this.domain.pstates.map(wfiWatts));
-  }
-
-  /** Returns the power of each of a CPU's idle states. */
-  asleepWatts(states: readonly IdleStateDescription[]): number[] {
-    return descend(this.wattsAboveSleep, states);
   }
 
   /**
@@ -56,8 +53,8 @@ export class CpuPower {
    */
   get wattsAboveSleep(): number {
     const { reference, pstates } = this.domain;
-    if (!reference || pstates.some(({ idleMicrowatts }) => idleMicrowatts !== undefined)) return this.leastWfiWatts;
-    return Math.min(reference.wfiWatts, this.leastWfiWatts / DEEPER_SHARE);
+    if (!reference || pstates.some(({ idleMicrowatts }) => idleMicrowatts !== undefined)) return this.minWfiWatts;
+    return Math.min(reference.wfiWatts, this.minWfiWatts / DEEPER_SHARE);
   }
 
   /** The reference rate that is used to estimate the core's size and voltages. */
@@ -81,41 +78,70 @@ export class CpuPower {
   }
 }
 
-export function deepestSleepWatts(board: Board, cpu: number): number {
-  const { domain, idleStates } = board.cpus[cpu] as CpuDescription;
-  return Math.min(...new CpuPower(board, domain).asleepWatts(idleStates));
-}
+/** The power model of the fictional SoCs. Its shared loads are the domains of the idle hierarchy, in the same order. */
+export class FormulaPowerModel implements PowerModel {
+  /** Indexed by frequency domain, and filled in on first use. */
+  private readonly cpuPowers: CpuPower[] = [];
 
-/** A domain's power, excluding its members: first while it is on, then in each of its idle states. */
-export function domainWatts(domain: IdleDomain, memberWatts: readonly number[]): number[] {
-  const members = memberWatts.reduce((sum, watts) => sum + watts, 0);
-  return descend(members, [domain, ...domain.states]);
-}
+  constructor(
+    protected readonly board: Board,
+    private readonly CpuPowerClass = CpuPower,
+  ) {}
 
-/** Returns a load for each domain of the idle hierarchy. A domain is on while any of its CPUs runs. */
-export function clusterLoads(board: Board, Power = CpuPower): SharedLoad[] {
-  const { cpus = [], domains = [] } = board.idleHierarchy ?? {};
-  const loads: SharedLoad[] = [];
-  const visit = (domain: IdleDomain): SharedLoad => {
-    const isMember = ({ parent }: IdleLevel): boolean => domains[parent ?? -1] === domain;
-    const own = cpus.flatMap((level, cpu) => (isMember(level) ? cpu : []));
-    const below = domains.filter(isMember).map(visit);
-    const ownWatts = own.map((cpu) => new Power(board, board.cpus[cpu]?.domain ?? 0).wattsAboveSleep);
-    const watts = domainWatts(domain, [...ownWatts, ...below.map(({ busyWatts }) => busyWatts)]);
-    const load = {
-      cpus: [...own, ...below.flatMap((one) => one.cpus)],
-      restWatts: Math.min(...watts),
-      busyWatts: watts[0] ?? 0,
-    };
-    loads.push(load);
-    return load;
-  };
-  for (const domain of domains) if (domain.parent === undefined) visit(domain);
-  return loads;
+  cpuPower(domain: number, hz: number, microvolts: number | undefined): Power {
+    return this.cpuPowerOf(domain).at(hz, microvolts);
+  }
+
+  idleStates(cpu: number): IdleState[] {
+    const { idleStates } = this.board.cpus[cpu] as CpuDescription;
+    const watts = wattsOfDeeperStates(this.wattsAboveSleep(cpu), idleStates);
+    const deeper = idleStates.map(({ name, entryUs, exitUs, microwatts }, index) => ({
+      name,
+      entryNs: entryUs * 1000,
+      exitNs: exitUs * 1000,
+      watts: watts[index],
+      isMeasured: microwatts !== undefined,
+    }));
+    return [WFI, ...deeper];
+  }
+
+  /** A domain's power excludes that of its members. */
+  sharedLoads(): SharedLoad[] {
+    const { cpus = [], domains = [] } = this.board.idleHierarchy ?? {};
+    const loads = new Array<SharedLoad>(domains.length);
+    // A parent is listed before its children, so going backwards finds the children's power first.
+    for (const [index, domain] of [...domains.entries()].reverse()) {
+      const ownCpus = cpus.flatMap(({ parent }, cpu) => (parent === index ? cpu : []));
+      const children = loads.filter((_, child) => domains[child]?.parent === index);
+      const memberWatts = [
+        ...ownCpus.map((cpu) => this.wattsAboveSleep(cpu)),
+        ...children.map(({ watts }) => watts[0] ?? 0),
+      ];
+      const states = [domain, ...domain.states];
+      loads[index] = {
+        cpus: [...ownCpus, ...children.flatMap((child) => child.cpus)].sort((one, other) => one - other),
+        watts: wattsOfDeeperStates(
+          memberWatts.reduce((sum, watts) => sum + watts, 0),
+          states,
+        ),
+        areMeasured: states.map(({ microwatts }) => microwatts !== undefined),
+      };
+    }
+    return loads;
+  }
+
+  private wattsAboveSleep(cpu: number): number {
+    return this.cpuPowerOf(this.board.cpus[cpu]?.domain ?? 0).wattsAboveSleep;
+  }
+
+  private cpuPowerOf(domain: number): CpuPower {
+    this.cpuPowers[domain] ??= new this.CpuPowerClass(this.board, domain);
+    return this.cpuPowers[domain];
+  }
 }
 
 /** Returns the power of successively deeper states below `watts`. An assumed value lies between the measured ones. */
-function descend(watts: number, steps: readonly { readonly microwatts?: number | undefined }[]): number[] {
+function wattsOfDeeperStates(watts: number, steps: readonly { readonly microwatts?: number | undefined }[]): number[] {
   return steps.map(({ microwatts }, index) => {
     const deeperWatts = Math.max(...steps.slice(index).map((step) => (step.microwatts ?? 0) / 1e6));
     watts = microwatts === undefined ? Math.max(DEEPER_SHARE * watts, deeperWatts) : microwatts / 1e6;

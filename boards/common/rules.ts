@@ -1,6 +1,6 @@
-import type { Rule } from "../../host/sim/violation.js";
+import type { Rule } from "../../host/soc/index.js";
 
-export const COMMON_RULES = {
+export const SHARED_RULES = {
   lastCoreAsks: {
     name: "last-core-asks",
     summary: "No core asks a domain to sleep while another of its cores runs a task.",

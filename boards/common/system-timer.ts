@@ -1,14 +1,20 @@
-import { Oscillator } from "../../host/sim/oscillator.js";
-import type { Platform } from "../../host/sim/platform.js";
-import { field, type Register, register } from "../../host/sim/register.js";
-import type { Alarm } from "../../host/sim/time.js";
+import {
+  type Alarm,
+  type Device,
+  type DeviceContext,
+  type DeviceModel,
+  field,
+  Oscillator,
+  type Register,
+  register,
+} from "../../host/soc/index.js";
 import { Counter } from "./counter.js";
-import { constant, live } from "./fields.js";
+import { computed, constant } from "./fields.js";
 
 const OWN_HZ = 25e6;
 
 /** The system counter, and a timer on the same clock. The timer repeats until it is given a new count. */
-export class SystemTimer {
+class SystemTimer implements DeviceModel {
   readonly registers: Record<string, Register>;
   private readonly counter: Counter;
   private readonly expiry: Alarm;
@@ -17,19 +23,22 @@ export class SystemTimer {
   private dueCycles = 0;
 
   /** If `cpuCounter` is given, the timer uses it instead of its own clock. */
-  constructor({ clock, faults }: Platform, cpuCounter: Counter | undefined, onExpiry: () => void) {
+  constructor({ clock, faults, irq }: DeviceContext, cpuCounter: Counter | undefined) {
     this.counter = cpuCounter ?? new Counter(clock, OWN_HZ);
-    this.counter.onRateChange = (cycles) => this.isRunning && this.expireAt(this.dueCycles - cycles);
-    const interrupt = faults.interruptLine(onExpiry);
+    this.counter.onRateChange((cycles) => this.expiry.isSet && this.expireAt(this.dueCycles - cycles));
+    const interrupt = faults.timerInterrupt(() => {
+      irq.set(true);
+      irq.set(false);
+    });
     this.expiry = clock.alarm(() => {
       this.countDown(this.repeat.value);
       interrupt();
     });
     const faultyTime = cpuCounter ? undefined : faults.counterTime();
-    const own = new Oscillator(OWN_HZ);
-    const count = faultyTime ? () => own.ticksAt(faultyTime()) >>> 0 : () => this.counter.count;
+    const ownClock = new Oscillator(OWN_HZ);
+    const count = faultyTime ? () => ownClock.ticksAt(faultyTime()) >>> 0 : () => this.counter.count;
     this.registers = {
-      COUNTER: register(0x0, { COUNT: live(count) }),
+      COUNTER: register(0x0, { COUNT: computed(count) }),
       COUNTER_RATE: register(0x4, { HZ: constant(cpuCounter ? 0 : OWN_HZ) }),
       COUNTDOWN: register(0x8, {
         COUNTS: field(31, 0, { access: "write-only", onWrite: (counts) => this.countDown(counts) }),
@@ -38,7 +47,7 @@ export class SystemTimer {
     };
   }
 
-  get isRunning(): boolean {
+  willInterrupt(): boolean {
     return this.expiry.isSet;
   }
 
@@ -51,4 +60,17 @@ export class SystemTimer {
     this.dueCycles = cycles;
     this.expiry.setAt(this.counter.timeOf(cycles));
   }
+}
+
+export const TIMER_BASE = 0x1000_1000;
+
+/** If `cpuCounterOf` returns a counter, the timer counts that instead of its own clock. */
+export function systemTimer(cpuCounterOf?: (context: DeviceContext) => Counter | undefined): Device {
+  return {
+    name: "TIMER",
+    compatible: "downclock,system-timer",
+    base: TIMER_BASE,
+    interrupt: 0,
+    createModel: (context) => new SystemTimer(context, cpuCounterOf?.(context)),
+  };
 }

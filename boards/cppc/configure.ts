@@ -2,11 +2,14 @@ import type { Board, DomainDescription } from "../../host/board/board.js";
 import type { Reader } from "../../host/board/read/reader.js";
 import { type Diagnostic, InputError, type Place } from "../../host/common/diagnostic.js";
 import { formatHex, formatHz } from "../../host/common/units.js";
-import { cpuBase, IRQ_BASE, THERMAL_BASE, TIMER_BASE } from "../common/model.js";
+import { cpuBase } from "../common/core-power.js";
+import { IRQ_BASE } from "../common/interrupt-controller.js";
+import { TIMER_BASE } from "../common/system-timer.js";
+import { THERMAL_BASE } from "../common/thermal.js";
 import { type CppcCpu, type CppcDescription, ENTRIES, hzOf } from "./description.js";
 import { readCppc } from "./devicetree/read.js";
 import { idleRequestsOf } from "./idle-entries.js";
-import { keyOf, type Spot, slicesOf } from "./layout.js";
+import { type BitRange, keyOf, slicesOf } from "./layout.js";
 
 export function configureBoard(board: Board, reader: Reader): Board<CppcDescription> {
   const cppc = readCppc(reader);
@@ -71,18 +74,23 @@ function checkDomain(board: Board, { cpus }: CppcDescription, domain: DomainDesc
 /** Rejects overlapping registers. CPUs may share a whole register, and a doorbell may also be a desired register. */
 function checkOverlaps({ cpus, subspaces }: CppcDescription): void {
   const words = new Map<number, { mask: number; kind: string; what: string }[]>();
-  const claim = (spot: Spot, what: string, kind: string, place: Place | undefined): void => {
-    for (const { word, low, bits } of slicesOf(spot)) {
+  const claim = (range: BitRange, what: string, kind: string, place: Place | undefined): void => {
+    for (const { word, low, bits } of slicesOf(range)) {
       const mask = (-1 >>> (32 - bits)) << low;
       const claims = words.get(word) ?? [];
-      const own = { mask, kind: `${kind} ${keyOf(spot)}`, what };
+      const own = { mask, kind: `${kind} ${keyOf(range)}`, what };
       const rival = claims.find((other) => (other.mask & mask) !== 0 && other.kind !== own.kind);
       if (rival)
         throw new InputError(`${what} overlaps ${rival.what}, at ${formatHex(word)}`, "move one of them", { place });
       words.set(word, [...claims, own]);
     }
   };
-  const bytes = (address: number, count: number): Spot => ({ address, accessBits: 32, offset: 0, width: 8 * count });
+  const bytes = (address: number, count: number): BitRange => ({
+    address,
+    accessBits: 32,
+    offset: 0,
+    width: 8 * count,
+  });
   claim(bytes(TIMER_BASE, 12), "the system timer", "timer", undefined);
   claim(bytes(IRQ_BASE, 8), "the interrupt controller", "timer", undefined);
   claim(bytes(THERMAL_BASE, 12), "the temperature sensor", "sensor", undefined);

@@ -1,5 +1,4 @@
-import type { Platform } from "../../host/sim/platform.js";
-import { type Cause, Violation } from "../../host/sim/violation.js";
+import { type Cause, type Hardware, Violation } from "../../host/soc/index.js";
 import { Counters } from "./counters.js";
 import { type CppcCpu, ENTRIES, type EntryName } from "./description.js";
 import type { Cell, Layout } from "./layout.js";
@@ -58,14 +57,14 @@ export class Core implements Client {
   private readonly published: (() => void)[] = [];
 
   constructor(
-    platform: Platform,
+    hardware: Hardware,
     layout: Layout,
     readonly index: number,
     readonly description: CppcCpu,
     mailbox: Mailbox | undefined,
   ) {
     const { capabilities, registers, values } = description;
-    this.counters = new Counters(platform, description);
+    this.counters = new Counters(hardware, description);
     this.desired = new Control(capabilities.nominal);
     this.minimum = new Control(capabilities.lowest);
     this.maximum = new Control(capabilities.highest);
@@ -114,8 +113,8 @@ export class Core implements Client {
   }
 
   private place(layout: Layout, name: EntryName, mailbox: Mailbox | undefined): void {
-    const spot = this.description.registers[name];
-    if (!spot) return;
+    const range = this.description.registers[name];
+    if (!range) return;
     const control = this.controlOf(name);
     const source = control ? () => control.value : this.sourceOf(name);
     const label = {
@@ -124,8 +123,8 @@ export class Core implements Client {
       wordName: WORD_NAMES[name],
     };
     const spec = { isWritable: control !== undefined, reset: control?.value ?? 0 };
-    if (!spot.subspace || !mailbox) {
-      const cell = layout.place(spot, label, { ...spec, read: control ? undefined : source });
+    if (!range.subspace || !mailbox) {
+      const cell = layout.place(range, label, { ...spec, read: control ? undefined : source });
       if (!control) return;
       control.cell = cell;
       this.inMemory.push(control);
@@ -134,7 +133,7 @@ export class Core implements Client {
     }
     const onRead = (): void => mailbox.checkLoad(cell);
     const cell: Cell = layout.place(
-      spot,
+      range,
       { ...label, guard: mailbox.guard },
       { ...spec, notifiesEveryWrite: true, onRead },
     );

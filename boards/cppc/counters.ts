@@ -1,6 +1,4 @@
-import type { WakeObserver } from "../../host/sim/cpu.js";
-import type { Platform } from "../../host/sim/platform.js";
-import type { VirtualClock } from "../../host/sim/time.js";
+import type { Clock, Hardware } from "../../host/soc/index.js";
 import { type CppcCpu, hzOf } from "./description.js";
 
 interface Counts {
@@ -9,10 +7,10 @@ interface Counts {
 }
 
 /** One CPU's feedback counters. Each counts in proportion to its perf, and both stop while the CPU sleeps. */
-export class Counters implements WakeObserver {
+export class Counters {
   private readonly countsPerPerfNs: number;
   private readonly referencePerf: number;
-  private readonly clock: VirtualClock;
+  private readonly clock: Clock;
   private perf: number;
   /** The counters' values when a fault stopped them. */
   private stopped: Counts | undefined = undefined;
@@ -24,7 +22,7 @@ export class Counters implements WakeObserver {
   private earlierPerfNs = 0;
 
   constructor(
-    { clock, faults }: Platform,
+    { clock, faults }: Hardware,
     private readonly cpu: CppcCpu,
   ) {
     const { nominal } = cpu.capabilities;
@@ -32,9 +30,9 @@ export class Counters implements WakeObserver {
     this.referencePerf = cpu.values["reference-perf"] ?? nominal;
     this.perf = nominal;
     this.clock = clock;
-    const countsToWrap = faults.wrapNs() * this.countsPerPerfNs;
+    const countsToWrap = faults.counterWrapNs() * this.countsPerPerfNs;
     this.missed = { reference: countsToWrap * this.referencePerf, delivered: countsToWrap * nominal };
-    faults.follow("feedback-stop", (isStopped) => (isStopped ? this.stop() : this.restart()));
+    faults.onStartAndEnd("feedback-stop", (isStopped) => (isStopped ? this.stop() : this.restart()));
   }
 
   get awakeNs(): number {
@@ -52,19 +50,17 @@ export class Counters implements WakeObserver {
   }
 
   runAt(perf: number): void {
-    this.book();
+    this.accumulate();
     this.perf = perf;
   }
 
   sleep(): void {
-    this.book();
+    this.accumulate();
     this.isAwake = false;
   }
 
-  onWake(): void {}
-
-  woke(): void {
-    this.book();
+  resume(): void {
+    this.accumulate();
     this.isAwake = true;
   }
 
@@ -85,7 +81,7 @@ export class Counters implements WakeObserver {
     return this.isAwake ? this.clock.nowNs - this.sinceNs : 0;
   }
 
-  private book(): void {
+  private accumulate(): void {
     this.earlierAwakeNs += this.pendingNs;
     this.earlierPerfNs += this.pendingNs * this.perf;
     this.sinceNs = this.clock.nowNs;

@@ -1,8 +1,4 @@
-import type { FrequencyDomain, Power } from "../../host/sim/frequency-domain.js";
-import type { Platform } from "../../host/sim/platform.js";
-import type { Alarm, VirtualClock } from "../../host/sim/time.js";
-import { Violation } from "../../host/sim/violation.js";
-import type { CpuPower } from "../common/power.js";
+import { type Alarm, type Clock, type FrequencyDomain, type SocContext, Violation } from "../../host/soc/index.js";
 import type { Core, CoreListener } from "./core.js";
 import { type CppcCpu, hzOf } from "./description.js";
 import { RULES } from "./rules.js";
@@ -14,29 +10,18 @@ const MIN_WINDOW_NS = 1e6;
 
 const [BELOW_DESIRED, BELOW_MINIMUM] = [0b01, 0b10];
 
-interface Point {
-  readonly hz: number;
-  readonly power: Power;
-}
-
 /**
  * Returns the controller of each domain. Under HW_ALL each CPU is a domain, and one clock's CPUs share a controller.
  */
-export function controllersOf(
-  platform: Platform,
-  cores: readonly Core[],
-  powers: readonly CpuPower[],
-): DomainController[] {
-  const made = new Map<string, DomainController>();
-  const keyOf = ({ description }: FrequencyDomain): string =>
-    (cores[description.cpus[0] ?? 0] as Core).description.clockKey;
-  return platform.domains.map((domain, index) => {
-    const key = keyOf(domain);
-    const driven = platform.domains.filter((other) => keyOf(other) === key);
+export function controllersOf({ board, clock, domain }: SocContext, cores: readonly Core[]): DomainController[] {
+  const controllers = new Map<string, DomainController>();
+  const clockKeys = board.domains.map(({ cpus }) => (cores[cpus[0] ?? 0] as Core).description.clockKey);
+  for (const key of new Set(clockKeys)) {
+    const domains = clockKeys.flatMap((other, index) => (other === key ? domain(index) : []));
     const members = cores.filter(({ description }) => description.clockKey === key);
-    if (!made.has(key)) made.set(key, new DomainController(platform.clock, driven, powers[index] as CpuPower, members));
-    return made.get(key) as DomainController;
-  });
+    controllers.set(key, new DomainController(clock, domains, members));
+  }
+  return clockKeys.map((key) => controllers.get(key) as DomainController);
 }
 
 /** The platform's controller for CPUs that share a clock. It combines their requests, or selects autonomously. */
@@ -49,8 +34,6 @@ export class DomainController implements CoreListener {
   private readonly leader: CppcCpu;
   private readonly response: Alarm;
   private readonly windowEnd: Alarm;
-  /** A cache of the operating points used so far, by perf. */
-  private readonly points = new Map<number, Point>();
   private latest: Core;
   /** The perf that autonomous selection has chosen. */
   private chosen: number;
@@ -59,9 +42,8 @@ export class DomainController implements CoreListener {
   private awakeAtStartNs: number[] = [];
 
   constructor(
-    private readonly clock: VirtualClock,
+    private readonly clock: Clock,
     private readonly domains: readonly FrequencyDomain[],
-    readonly power: CpuPower,
     private readonly cores: readonly Core[],
   ) {
     this.latest = cores[0] as Core;
@@ -95,7 +77,7 @@ export class DomainController implements CoreListener {
   private setChanging(isChanging: boolean): void {
     if (isChanging === this.isChanging) return;
     this.isChanging = isChanging;
-    for (const domain of this.domains) domain.setChanging(isChanging);
+    for (const domain of this.domains) domain.setInTransition(isChanging);
   }
 
   private respond(): void {
@@ -141,14 +123,14 @@ export class DomainController implements CoreListener {
     for (const core of this.cores) {
       cap = Math.min(cap, core.cap);
       if (core.enable.value === 0) continue;
-      const least = Math.max(core.minimum.value, capabilities.lowest);
-      const asked = Math.min(
-        Math.max(isAutonomous(core) ? this.chosen : core.desired.value, least),
+      const minimum = Math.max(core.minimum.value, capabilities.lowest);
+      const requested = Math.min(
+        Math.max(isAutonomous(core) ? this.chosen : core.desired.value, minimum),
         core.maximum.value,
       );
-      const limits = (asked > core.cap ? BELOW_DESIRED : 0) | (least > core.cap ? BELOW_MINIMUM : 0);
+      const limits = (requested > core.cap ? BELOW_DESIRED : 0) | (minimum > core.cap ? BELOW_MINIMUM : 0);
       if (limits !== 0) core.limit(limits);
-      wanted = Math.max(wanted, asked);
+      wanted = Math.max(wanted, requested);
     }
     return Math.min(wanted || capabilities.nominal, cap);
   }
@@ -164,18 +146,8 @@ export class DomainController implements CoreListener {
     if (perf === this.perf) return;
     this.perf = perf;
     for (const { counters } of this.cores) counters.runAt(perf);
-    const { hz, power } = this.points.get(perf) ?? this.addPoint(perf);
-    for (const domain of this.domains) {
-      domain.arriveAt(hz);
-      domain.setPower(power);
-    }
-  }
-
-  private addPoint(perf: number): Point {
     const hz = hzOf(this.leader.capabilities, perf);
-    const point = { hz, power: this.power.at(hz) };
-    this.points.set(perf, point);
-    return point;
+    for (const domain of this.domains) domain.setRate(hz);
   }
 }
 

@@ -1,10 +1,13 @@
-import { defineSoc } from "../../host/soc/soc.js";
-import { CpuPower, clusterLoads, deepestSleepWatts } from "../common/power.js";
+import { defineSoc } from "../../host/soc/index.js";
+import { corePowerDevices } from "../common/core-power.js";
+import { FormulaPowerModel } from "../common/power.js";
 import { readAslBoard } from "./asl/board.js";
 import { configureBoard } from "./configure.js";
 import { readCppcTables } from "./devicetree/table.js";
 import { CPPC_EXTENSION } from "./extension/index.js";
-import { CppcModel } from "./model.js";
+import { CPPC_FAULTS } from "./faults.js";
+import { CPPC_DEVICES, CppcModel } from "./model.js";
+import { RULES } from "./rules.js";
 
 export const CPPC = defineSoc({
   name: "CPPC",
@@ -16,9 +19,10 @@ export const CPPC = defineSoc({
   image: "cppc",
   variant: () => 0,
   configure: configureBoard,
-  powerAt: (board, domain, { hz }) => new CpuPower(board, domain).at(hz),
-  deepestSleepWatts,
-  sharedLoads: (board) => clusterLoads(board),
-  createModel: (platform, board) => new CppcModel(platform, board),
+  devices: (board) => [...CPPC_DEVICES, ...corePowerDevices(board)],
+  power: (board) => new FormulaPowerModel(board),
+  rules: Object.values(RULES),
+  faults: CPPC_FAULTS,
+  createModel: (context) => new CppcModel(context),
   extension: CPPC_EXTENSION,
 });

@@ -1,9 +1,16 @@
-import type { Bus } from "../../host/sim/bus.js";
-import { type Field, type FieldSpec, field, type Register, register, shapeOf } from "../../host/sim/register.js";
-import type { Cause } from "../../host/sim/violation.js";
+import {
+  type Cause,
+  type Field,
+  type FieldSpec,
+  field,
+  type Peripheral,
+  type Register,
+  register,
+  shapeOf,
+} from "../../host/soc/index.js";
 import type { CppcRegister } from "./description.js";
 
-export type Spot = Pick<CppcRegister, "address" | "accessBits" | "offset" | "width">;
+export type BitRange = Pick<CppcRegister, "address" | "accessBits" | "offset" | "width">;
 
 /** The part of a register that lies in one 32-bit word. `weight` is the place value of its lowest bit. */
 export interface Slice {
@@ -13,7 +20,7 @@ export interface Slice {
   readonly weight: number;
 }
 
-export function slicesOf({ address, offset, width }: Spot): Slice[] {
+export function slicesOf({ address, offset, width }: BitRange): Slice[] {
   const slices: Slice[] = [];
   for (let done = 0; done < width; ) {
     const position = 8 * (address % 4) + offset + done;
@@ -24,7 +31,7 @@ export function slicesOf({ address, offset, width }: Spot): Slice[] {
   return slices;
 }
 
-export function keyOf({ address, offset, width }: Spot): string {
+export function keyOf({ address, offset, width }: BitRange): string {
   return `${address}:${offset}:${width}`;
 }
 
@@ -43,14 +50,14 @@ export class Cell {
   readonly listeners: (() => void)[] = [];
   readonly parts: readonly (Slice & { readonly field: Field })[];
 
-  constructor(spot: Spot, { isWritable, reset = 0, read, onRead, notifiesEveryWrite }: CellSpec) {
-    const tell = (): void => {
+  constructor(range: BitRange, { isWritable, reset = 0, read, onRead, notifiesEveryWrite }: CellSpec) {
+    const notify = (): void => {
       for (const listener of this.listeners) listener();
     };
-    const slices = slicesOf(spot);
+    const slices = slicesOf(range);
     this.parts = slices.map((slice, index) => {
       // The upper word is written last, and only then is the value complete.
-      const hook = notifiesEveryWrite || slices.length > 1 ? { onWrite: tell } : { onChange: tell };
+      const hook = notifiesEveryWrite || slices.length > 1 ? { onWrite: notify } : { onChange: notify };
       const spec: FieldSpec = {
         access: isWritable ? "read-write" : "read-only",
         reset: Math.floor(reset / slice.weight) % 2 ** slice.bits,
@@ -92,20 +99,20 @@ interface Word {
   shapes: number;
 }
 
-/** Collects cells at the addresses that the board gives, and maps their words onto the bus. Cells must not overlap. */
+/** Collects cells at the addresses that the board gives, and groups them into words. Cells must not overlap. */
 export class Layout {
   private readonly cells = new Map<string, Cell>();
   private readonly words = new Map<number, Word>();
 
   /** CPUs that name the same bits share one cell, which uses the first caller's `spec`. */
-  place(spot: Spot, label: Label, spec: CellSpec): Cell {
-    const known = this.cells.get(keyOf(spot));
-    const cell = known ?? new Cell(spot, spec);
-    const first = spot.address - (spot.address % 4);
-    this.wordAt(first, label).shapes |= shapeOf(spot.address, spot.accessBits);
-    if (spot.accessBits === 64) this.wordAt(first + 4, { ...label, name: `${label.name}_HIGH` });
+  place(range: BitRange, label: Label, spec: CellSpec): Cell {
+    const known = this.cells.get(keyOf(range));
+    const cell = known ?? new Cell(range, spec);
+    const first = range.address - (range.address % 4);
+    this.wordAt(first, label).shapes |= shapeOf(range.address, range.accessBits);
+    if (range.accessBits === 64) this.wordAt(first + 4, { ...label, name: `${label.name}_HIGH` });
     if (known) return known;
-    this.cells.set(keyOf(spot), cell);
+    this.cells.set(keyOf(range), cell);
     for (const part of cell.parts) {
       const { fields } = this.wordAt(part.word, label);
       fields[label.name in fields ? `${label.block}_${label.name}` : label.name] = part.field;
@@ -113,14 +120,15 @@ export class Layout {
     return cell;
   }
 
-  mapOnto(bus: Bus): void {
-    const taken = new Set<string>();
-    for (const [base, { label, fields, shapes }] of this.words) {
+  /** Returns one block for each word. */
+  toBlocks(): Peripheral[] {
+    const usedNames = new Set<string>();
+    return [...this.words].map(([base, { label, fields, shapes }]) => {
       const preferred = (Object.keys(fields).length > 1 && label.wordName) || label.name;
-      const name = taken.has(`${label.block}.${preferred}`) ? label.name : preferred;
-      taken.add(`${label.block}.${name}`);
-      bus.map({ name: label.block, base, registers: { [name]: register(0, fields) }, guard: label.guard, shapes });
-    }
+      const name = usedNames.has(`${label.block}.${preferred}`) ? label.name : preferred;
+      usedNames.add(`${label.block}.${name}`);
+      return { name: label.block, base, registers: { [name]: register(0, fields) }, guard: label.guard, shapes };
+    });
   }
 
   private wordAt(address: number, label: Label): Word {

@@ -1,9 +1,15 @@
-import { formatHex, formatTime } from "../../host/common/units.js";
-import type { FaultTrigger } from "../../host/sim/faults.js";
-import type { Platform } from "../../host/sim/platform.js";
-import type { Register } from "../../host/sim/register.js";
-import type { Alarm, VirtualClock } from "../../host/sim/time.js";
-import { type Cause, type Rule, Violation } from "../../host/sim/violation.js";
+import {
+  type Alarm,
+  type Cause,
+  type Clock,
+  type FaultTrigger,
+  formatHex,
+  formatTime,
+  type Hardware,
+  type Register,
+  type Rule,
+  Violation,
+} from "../../host/soc/index.js";
 import type { Subspace } from "./description.js";
 import type { Cell, Layout } from "./layout.js";
 import { RULES } from "./rules.js";
@@ -34,7 +40,7 @@ export class Mailbox {
   private readonly status: Cell;
   private readonly doorbell: Cell;
   private readonly done: Alarm;
-  private readonly clock: VirtualClock;
+  private readonly clock: Clock;
   private readonly delay: () => number;
   private readonly errorFault: FaultTrigger;
   private doorbellIdleValue: number;
@@ -43,7 +49,7 @@ export class Mailbox {
   private commandsThisMinute = 0;
 
   constructor(
-    { clock, faults }: Platform,
+    { clock, faults }: Hardware,
     layout: Layout,
     private readonly subspace: Subspace,
     /**
@@ -101,28 +107,28 @@ export class Mailbox {
       return;
     }
     if (((written ^ before) & preserveMask & ~writeMask) !== 0 || (~written & writeMask) !== 0) {
-      this.refuse(RULES.preserveDoorbell, `${formatHex(written)} was written to a doorbell of ${formatHex(before)}`);
+      this.fail(RULES.preserveDoorbell, `${formatHex(written)} was written to a doorbell of ${formatHex(before)}`);
     }
     this.doorbell.value = before;
-    this.ring();
+    this.startCommand();
   }
 
-  private ring(): void {
+  private startCommand(): void {
     const { turnaroundUs, commandsPerMinute } = this.subspace;
     const { nowNs } = this.clock;
     const command = this.command.value & ~ASKS_FOR_INTERRUPT;
     this.checkOwnership("the doorbell was rung", this.doorbell.cause());
-    if (this.status.value & COMPLETE) this.refuse(RULES.clearComplete, "the doorbell was rung with complete still set");
-    if (command !== READ && command !== WRITE) this.refuse(RULES.knownCommand, `there is no command ${command}`);
+    if (this.status.value & COMPLETE) this.fail(RULES.clearComplete, "the doorbell was rung with complete still set");
+    if (command !== READ && command !== WRITE) this.fail(RULES.knownCommand, `there is no command ${command}`);
     if (nowNs - this.completedNs < turnaroundUs * 1000) {
       const gap = formatTime(nowNs - this.completedNs);
-      this.refuse(RULES.turnaround, `a command came ${gap} after the last, and the turnaround is ${turnaroundUs} µs`);
+      this.fail(RULES.turnaround, `a command came ${gap} after the last, and the turnaround is ${turnaroundUs} µs`);
     }
     if (nowNs >= this.minuteEndNs) [this.minuteEndNs, this.commandsThisMinute] = [nowNs + MINUTE_NS, 0];
     if (++this.commandsThisMinute > commandsPerMinute && commandsPerMinute > 0) {
-      this.refuse(RULES.commandRate, `more than ${commandsPerMinute} commands came in a minute`);
+      this.fail(RULES.commandRate, `more than ${commandsPerMinute} commands came in a minute`);
     }
-    if (command === READ && this.hasUnsentWrites) this.refuse(RULES.sendBeforeRead, "a stored value would be lost");
+    if (command === READ && this.hasUnsentWrites) this.fail(RULES.sendBeforeRead, "a stored value would be lost");
     this.hasUnsentWrites = false;
     this.commands++;
     this.done.setIn(this.latencyNs + this.delay());
@@ -140,7 +146,7 @@ export class Mailbox {
     this.completedNs = this.clock.nowNs;
   }
 
-  private refuse(rule: Rule, message: string): never {
+  private fail(rule: Rule, message: string): never {
     throw new Violation(rule, message, this.doorbell.cause());
   }
 }

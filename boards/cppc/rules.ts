@@ -1,5 +1,5 @@
-import type { Rule } from "../../host/sim/violation.js";
-import { COMMON_RULES } from "../common/rules.js";
+import type { Rule } from "../../host/soc/index.js";
+import { SHARED_RULES } from "../common/rules.js";
 
 export const RULES = {
   perfInRange: {
@@ -68,8 +68,8 @@ export const RULES = {
     summary: "Values are loaded only if the latest read command succeeded.",
     remedy: "send a read command, and check the error bit",
   },
-  lastCoreAsks: COMMON_RULES.lastCoreAsks,
-  parentStateEnabled: COMMON_RULES.parentStateEnabled,
-  coreLeavesItself: COMMON_RULES.coreLeavesItself,
-  acknowledgeInterrupt: COMMON_RULES.acknowledgeInterrupt,
+  lastCoreAsks: SHARED_RULES.lastCoreAsks,
+  parentStateEnabled: SHARED_RULES.parentStateEnabled,
+  coreLeavesItself: SHARED_RULES.coreLeavesItself,
+  acknowledgeInterrupt: SHARED_RULES.acknowledgeInterrupt,
 } as const satisfies Record<string, Rule>;

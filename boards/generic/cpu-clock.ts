@@ -1,9 +1,16 @@
-import type { Platform } from "../../host/sim/platform.js";
-import { bit, type Field, field, type Register, register } from "../../host/sim/register.js";
-import type { Alarm } from "../../host/sim/time.js";
-import { type Cause, Violation } from "../../host/sim/violation.js";
+import {
+  type Alarm,
+  bit,
+  type Cause,
+  type Field,
+  field,
+  type Hardware,
+  type Register,
+  register,
+  Violation,
+} from "../../host/soc/index.js";
 import { Counter } from "../common/counter.js";
-import { constant, live, WORD } from "../common/fields.js";
+import { computed, constant, WORD } from "../common/fields.js";
 import type { Ratings } from "../common/ratings.js";
 import { RULES } from "./rules.js";
 import type { Timing } from "./timing.js";
@@ -22,7 +29,7 @@ export class CpuClock {
   private readonly lockDelay: () => number;
 
   constructor(
-    { clock, faults }: Platform,
+    { clock, faults }: Hardware,
     private readonly ratings: Ratings,
     private readonly timing: Timing,
     bootHz: number,
@@ -34,16 +41,16 @@ export class CpuClock {
       this.locked.value = 1;
     });
     this.registers = {
-      RATE_LOW: register(0x00, { HZ: live(() => this.hz % WORD) }),
-      RATE_HIGH: register(0x04, { HZ: live(() => Math.floor(this.hz / WORD)) }),
+      RATE_LOW: register(0x00, { HZ: computed(() => this.hz % WORD) }),
+      RATE_HIGH: register(0x04, { HZ: computed(() => Math.floor(this.hz / WORD)) }),
       PLL_RATE_LOW: register(0x08, { HZ: this.spareLow }),
       PLL_RATE_HIGH: register(0x0c, { HZ: this.spareHigh }),
       PLL_CONTROL: register(0x10, { ENABLE: this.enabled }),
       PLL_STATUS: register(0x14, { LOCKED: this.locked }),
       PLL_LOCK_TIME: register(0x18, { NS: constant(timing.ratedLockNs) }),
       SWITCH: register(0x1c, { GO: this.trigger }),
-      CYCLES: register(0x80, { COUNT: live(() => this.counter.count) }),
-      CYCLES_AT_SWITCH: register(0x84, { COUNT: live(() => this.counter.countAtChange) }),
+      CYCLES: register(0x80, { COUNT: computed(() => this.counter.count) }),
+      CYCLES_AT_SWITCH: register(0x84, { COUNT: computed(() => this.counter.countAtChange) }),
       SWITCHES: register(0x88, { COUNT: this.switches }),
     };
   }

@@ -1,9 +1,15 @@
-import { formatHz, formatVolts } from "../../host/common/units.js";
-import type { FrequencyDomain } from "../../host/sim/frequency-domain.js";
-import type { Platform } from "../../host/sim/platform.js";
-import type { Register } from "../../host/sim/register.js";
-import { type Cause, Violation } from "../../host/sim/violation.js";
-import type { CpuPower } from "../common/power.js";
+import {
+  type Cause,
+  type DeviceContext,
+  type DomainDescription,
+  defineDevice,
+  type FrequencyDomain,
+  fastestHz,
+  formatHz,
+  formatVolts,
+  type Register,
+  Violation,
+} from "../../host/soc/index.js";
 import { Ratings } from "../common/ratings.js";
 import { CpuClock } from "./cpu-clock.js";
 import { Regulator } from "./regulator.js";
@@ -17,20 +23,20 @@ export class DomainBlock {
   readonly cpuClock: CpuClock;
   readonly regulator: Regulator;
   private readonly ratings: Ratings;
+  private readonly domain: FrequencyDomain;
 
-  constructor(
-    platform: Platform,
-    private readonly domain: FrequencyDomain,
-    readonly power: CpuPower,
-    bootHz: number,
-  ) {
-    const ratings = new Ratings(domain.description);
-    const timing = new Timing(domain.description.transitionLatencyUs, ratings);
+  constructor(context: DeviceContext) {
+    const { board, instance } = context;
+    const description = board.domains[instance] as DomainDescription;
+    const bootHz = fastestHz(board, description.cpus[0] ?? 0);
+    const ratings = new Ratings(description);
+    const timing = new Timing(description.transitionLatencyUs, ratings);
     const update = (cause: Cause, hasSwitched = false): void => this.update(cause, hasSwitched);
+    this.domain = context.domain(instance);
     this.ratings = ratings;
     this.timing = timing;
-    this.cpuClock = new CpuClock(platform, ratings, timing, bootHz, update);
-    this.regulator = new Regulator(platform, ratings, timing, ratings.microvoltsFor(bootHz), update);
+    this.cpuClock = new CpuClock(context, ratings, timing, bootHz, update);
+    this.regulator = new Regulator(context, ratings, timing, ratings.microvoltsFor(bootHz), update);
     this.registers = { ...this.cpuClock.registers, ...this.regulator.registers };
     update({ access: 0, address: 0 }, true);
   }
@@ -45,8 +51,13 @@ export class DomainBlock {
       const message = `the CPUs run at ${formatHz(hz)}, which needs ${formatVolts(needed)}, and the supply ${supply}`;
       throw new Violation(RULES.voltageCarriesClock, message, cause);
     }
-    if (hasSwitched) this.domain.arriveAt(hz);
-    this.domain.setPower(this.power.at(hz, (microvolts + target) / 2));
-    this.domain.setChanging(isChanging || isRamping);
+    if (hasSwitched) this.domain.setRate(hz);
+    this.domain.setVoltage((microvolts + target) / 2);
+    this.domain.setInTransition(isChanging || isRamping);
   }
 }
+
+export const DOMAIN = defineDevice({
+  compatible: "downclock,generic-domain",
+  createModel: (context) => new DomainBlock(context),
+});

@@ -1,7 +1,8 @@
-import { defineSoc } from "../../host/soc/soc.js";
-import { CpuPower, clusterLoads, deepestSleepWatts } from "../common/power.js";
+import { defineSoc } from "../../host/soc/index.js";
+import { FormulaPowerModel } from "../common/power.js";
 import { COMPATIBLE, configureBoard } from "./configure.js";
-import { GenericModel } from "./model.js";
+import { createGenericModel, genericDevices } from "./model.js";
+import { RULES } from "./rules.js";
 
 export const GENERIC = defineSoc({
   name: "generic",
@@ -11,8 +12,8 @@ export const GENERIC = defineSoc({
   image: "generic",
   variant: ({ timerFollowsCpu }) => Number(timerFollowsCpu),
   configure: configureBoard,
-  powerAt: (board, domain, { hz }) => new CpuPower(board, domain).at(hz),
-  deepestSleepWatts,
-  sharedLoads: (board) => clusterLoads(board),
-  createModel: (platform, board) => new GenericModel(platform, board),
+  devices: genericDevices,
+  power: (board) => new FormulaPowerModel(board),
+  rules: Object.values(RULES),
+  createModel: createGenericModel,
 });

@@ -1,39 +1,48 @@
-import { type Board, fastestHz } from "../../host/board/board.js";
-import type { Platform } from "../../host/sim/platform.js";
-import { register } from "../../host/sim/register.js";
+import { type Board, type Device, register, type SocContext, type SocModel } from "../../host/soc/index.js";
+import { corePowerDevices, cpuBase } from "../common/core-power.js";
 import { constant } from "../common/fields.js";
-import { CommonModel } from "../common/model.js";
-import { CpuPower } from "../common/power.js";
-import { DomainBlock } from "./domain.js";
-import { idleRegisters } from "./idle-registers.js";
+import { IDLE_CONTROLLER } from "../common/idle-control.js";
+import { INTERRUPT_CONTROLLER } from "../common/interrupt-controller.js";
+import { systemTimer } from "../common/system-timer.js";
+import { THERMAL } from "../common/thermal.js";
+import { DOMAIN, type DomainBlock } from "./domain.js";
+import { IDLE_SELECTOR } from "./idle-registers.js";
 
-/** A SoC that is generated from the board's description, with one register block per domain and one per CPU. */
-export class GenericModel extends CommonModel {
+const ID: Device = {
+  name: "ID",
+  compatible: "downclock,generic-id",
+  base: 0x1000_0000,
+  createModel: ({ board }) => ({
+    registers: {
+      DOMAINS: register(0x0, { COUNT: constant(board.domains.length) }),
+      CPUS: register(0x4, { COUNT: constant(board.cpus.length) }),
+    },
+  }),
+};
+
+const TIMER = systemTimer(({ board, modelOf }) =>
+  board.timerFollowsCpu ? modelOf(DOMAIN, board.cpus[0]?.domain).cpuClock.counter : undefined,
+);
+
+/** The SoC is generated from the board's description, with one register block per domain and one per CPU. */
+export function genericDevices(board: Board): Device[] {
+  return [
+    ID,
+    ...board.domains.map((_, index) => ({ ...DOMAIN, name: `DOMAIN${index}`, base: 0x2000_0000 + 0x100 * index })),
+    TIMER,
+    INTERRUPT_CONTROLLER,
+    THERMAL,
+    IDLE_CONTROLLER,
+    ...board.cpus.map((_, cpu) => ({ ...IDLE_SELECTOR, name: `CPU${cpu}`, base: cpuBase(cpu) })),
+    ...corePowerDevices(board),
+  ];
+}
+
+export interface GenericModel extends SocModel {
   readonly domains: readonly DomainBlock[];
+}
 
-  constructor(platform: Platform, board: Board) {
-    const { bus } = platform;
-    const domains = platform.domains.map((domain, index) => {
-      const bootHz = fastestHz(board, domain.description.cpus[0] ?? 0);
-      return new DomainBlock(platform, domain, new CpuPower(board, index), bootHz);
-    });
-    super(platform, board, {
-      powers: domains.map(({ power }) => power),
-      cpuCounter: board.timerFollowsCpu ? domains[board.cpus[0]?.domain ?? 0]?.cpuClock.counter : undefined,
-      cpuRegisters: idleRegisters,
-    });
-    this.domains = domains;
-
-    bus.map({
-      name: "ID",
-      base: 0x1000_0000,
-      registers: {
-        DOMAINS: register(0x0, { COUNT: constant(domains.length) }),
-        CPUS: register(0x4, { COUNT: constant(board.cpus.length) }),
-      },
-    });
-    for (const [index, { registers }] of domains.entries()) {
-      bus.map({ name: `DOMAIN${index}`, base: 0x2000_0000 + 0x100 * index, registers });
-    }
-  }
+export function createGenericModel({ modelOf, modelsOf }: SocContext): GenericModel {
+  const idle = modelOf(IDLE_CONTROLLER);
+  return { domains: modelsOf(DOMAIN), waitForInterrupt: (cpu) => idle.controlOf(cpu).waitForInterrupt() };
 }

@@ -1,9 +1,16 @@
-import { formatVolts } from "../../host/common/units.js";
-import type { Platform } from "../../host/sim/platform.js";
-import { Rail } from "../../host/sim/rail.js";
-import { bit, type Field, field, type Register, register } from "../../host/sim/register.js";
-import type { Alarm } from "../../host/sim/time.js";
-import { type Cause, Violation } from "../../host/sim/violation.js";
+import {
+  type Alarm,
+  bit,
+  type Cause,
+  type Field,
+  field,
+  formatVolts,
+  type Hardware,
+  Rail,
+  type Register,
+  register,
+  Violation,
+} from "../../host/soc/index.js";
 import { constant } from "../common/fields.js";
 import type { Ratings } from "../common/ratings.js";
 import { RULES } from "./rules.js";
@@ -19,7 +26,7 @@ export class Regulator {
   private readonly lateStart: Alarm;
 
   constructor(
-    { clock, faults }: Platform,
+    { clock, faults }: Hardware,
     private readonly ratings: Ratings,
     timing: Timing,
     bootMicrovolts: number,

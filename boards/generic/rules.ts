@@ -1,5 +1,5 @@
-import type { Rule } from "../../host/sim/violation.js";
-import { COMMON_RULES } from "../common/rules.js";
+import type { Rule } from "../../host/soc/index.js";
+import { SHARED_RULES } from "../common/rules.js";
 
 export const RULES = {
   voltageCarriesClock: {
@@ -42,5 +42,5 @@ export const RULES = {
     summary: "Each byte of DOMAIN_SELECT, up to the last that is not 0, names a state of the domain at that level.",
     remedy: "count a domain's states from 1, with the CPU's cluster in the lowest byte",
   },
-  ...COMMON_RULES,
+  ...SHARED_RULES,
 } as const satisfies Record<string, Rule>;

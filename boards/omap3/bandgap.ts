@@ -1,7 +1,16 @@
-import type { Platform } from "../../host/sim/platform.js";
-import { bit, type Field, field, register } from "../../host/sim/register.js";
-import type { Alarm } from "../../host/sim/time.js";
-import { Violation } from "../../host/sim/violation.js";
+import {
+  type Alarm,
+  bit,
+  type Device,
+  type DeviceModel,
+  type Field,
+  field,
+  type Hardware,
+  type Peripheral,
+  type Register,
+  register,
+  Violation,
+} from "../../host/soc/index.js";
 import { CHIP_3630, type Chip } from "./chips.js";
 import { RULES } from "./rules.js";
 
@@ -14,7 +23,9 @@ const SCALE_3430 = { bits: 7, slope: 1395, zero: -45_000 };
 const SCALE_3630 = { bits: 8, slope: 1745, zero: -59_600 };
 
 /** The temperature sensor in single-conversion mode, and the reset that the firmware triggers at a critical trip. */
-export class Bandgap {
+class Bandgap implements DeviceModel {
+  readonly registers: Record<string, Register>;
+  readonly otherBlocks: readonly Peripheral[];
   private readonly scale: typeof SCALE_3430;
   private readonly code: Field;
   private readonly busy: Field;
@@ -23,7 +34,7 @@ export class Bandgap {
   private readonly nextPhase: Alarm;
 
   constructor(
-    private readonly platform: Platform,
+    private readonly hardware: Hardware,
     chip: Chip,
   ) {
     this.scale = chip === CHIP_3630 ? SCALE_3630 : SCALE_3430;
@@ -31,32 +42,25 @@ export class Bandgap {
     this.code = field(bits - 1, 0, { access: "read-only" });
     this.busy = bit(bits, { access: "read-only" });
     this.start = bit(bits + 1, { onChange: (isSet) => isSet && this.begin() });
-    this.nextPhase = platform.clock.alarm(() => this.advance());
+    this.nextPhase = hardware.clock.alarm(() => this.advance());
 
     const sensor = register(0x524, { TEMP: this.code, EOCZ: this.busy, SOC: this.start });
-    const reset = bit(2, { access: "write-only", onWrite: (isSet) => isSet && platform.shutDown() });
-    const { bus } = platform;
-    bus.map({ name: "CONTROL", base: 0x4800_2000, registers: { CONTROL_TEMP_SENSOR: sensor } });
-    bus.map({
-      name: "CORE_CM",
-      base: 0x4800_4a00,
-      registers: { CM_FCLKEN3_CORE: register(0x08, { EN_TS: this.clocked }) },
-    });
-    bus.map({
-      name: "GLOBAL_PRM",
-      base: 0x4830_7200,
-      registers: { PRM_RSTCTRL: register(0x50, { RST_DPLL3: reset }) },
-    });
+    const reset = bit(2, { access: "write-only", onWrite: (isSet) => isSet && hardware.powerOff() });
+    this.registers = { CONTROL_TEMP_SENSOR: sensor };
+    this.otherBlocks = [
+      { name: "CORE_CM", base: 0x4800_4a00, registers: { CM_FCLKEN3_CORE: register(0x08, { EN_TS: this.clocked }) } },
+      { name: "GLOBAL_PRM", base: 0x4830_7200, registers: { PRM_RSTCTRL: register(0x50, { RST_DPLL3: reset }) } },
+    ];
   }
 
   private begin(): void {
-    if (!this.nextPhase.isSet && this.platform.sense() !== undefined) this.nextPhase.setIn(START_NS);
+    if (!this.nextPhase.isSet && this.hardware.readTemperature() !== undefined) this.nextPhase.setIn(START_NS);
     this.checkClock(this.start);
   }
 
-  private checkClock(blamed: Field): void {
+  private checkClock(written: Field): void {
     if (this.clocked.value === 1 || !this.nextPhase.isSet) return;
-    throw new Violation(RULES.sensorClock, "the temperature sensor converts with its clock off", blamed.cause());
+    throw new Violation(RULES.sensorClock, "the temperature sensor converts with its clock off", written.cause());
   }
 
   private advance(): void {
@@ -66,8 +70,17 @@ export class Bandgap {
       return;
     }
     const { bits, slope, zero } = this.scale;
-    const millicelsius = this.platform.sense();
+    const millicelsius = this.hardware.readTemperature();
     if (millicelsius === undefined) return;
     this.code.value = Math.min(Math.max(Math.round((millicelsius - zero) / slope), 0), 2 ** bits - 1);
   }
+}
+
+export function bandgap(chip: Chip): Device {
+  return {
+    name: "CONTROL",
+    compatible: "ti,omap34xx-bandgap",
+    base: 0x4800_2000,
+    createModel: (context) => new Bandgap(context, chip),
+  };
 }

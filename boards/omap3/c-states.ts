@@ -1,5 +1,4 @@
-import type { IdleStateDescription } from "../../host/board/board.js";
-import type { IdleState } from "../../host/sim/cpu.js";
+import type { IdleState, IdleStateDescription } from "../../host/soc/index.js";
 import { STATES } from "./domains/table.js";
 
 const { OFF, RET, INACTIVE, ON } = STATES;

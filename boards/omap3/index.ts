@@ -1,12 +1,11 @@
-import { defineSoc, type Soc } from "../../host/soc/soc.js";
-import { cStates } from "./c-states.js";
-import { CHIP_3430, CHIP_3630, type Chip, microvoltsFor } from "./chips.js";
+import { defineSoc, type Soc } from "../../host/soc/index.js";
+import { CHIP_3430, CHIP_3630, type Chip } from "./chips.js";
 import { configureBoard } from "./configure.js";
 import { type OmapDescription, PM_PATH, readOmap } from "./devicetree.js";
 import { OMAP3_EXTENSION } from "./extension/index.js";
-import { Omap3Model } from "./model.js";
-import { deepestSleepWatts, mpuOnlyPower } from "./power.js";
-import { microvoltsOf, vselOf } from "./rail.js";
+import { Omap3Model, omap3Devices } from "./model.js";
+import { powerModelOf } from "./power.js";
+import { RULES } from "./rules.js";
 
 interface Family {
   readonly chip: Chip;
@@ -26,11 +25,10 @@ function omap3({ chip, variant, compatible, pmFile, boards }: Family): Soc<OmapD
     image: "omap3",
     variant: () => variant,
     configure: (board, reader) => configureBoard(chip, board, readOmap(reader, pmFile)),
-    powerAt: (_board, _domain, { hz, microvolts = microvoltsFor(chip, hz) ?? 0 }) =>
-      mpuOnlyPower(chip, hz, microvoltsOf(vselOf(microvolts))),
-    deepestSleepWatts: (board) => deepestSleepWatts(cStates(board.cpus[0]?.idleStates ?? [])),
-    sharedLoads: () => [],
-    createModel: (platform, board) => new Omap3Model(platform, chip, board.cpus[0]?.idleStates ?? []),
+    devices: () => omap3Devices(chip),
+    power: (board) => powerModelOf(chip, board),
+    rules: Object.values(RULES),
+    createModel: (context) => new Omap3Model(context, chip),
     extension: OMAP3_EXTENSION,
   });
 }

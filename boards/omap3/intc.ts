@@ -1,31 +1,43 @@
-import type { Cpu } from "../../host/sim/cpu.js";
-import { bit, field, type Peripheral, type Register, register } from "../../host/sim/register.js";
+import {
+  bit,
+  type Cpu,
+  type DeviceModel,
+  defineDevice,
+  field,
+  type Hardware,
+  type InterruptController,
+  type Register,
+  register,
+  Violation,
+} from "../../host/soc/index.js";
+
+import { RULES } from "./rules.js";
 
 const BANKS = 3;
 
 /** The interrupt controller: 96 level-sensitive lines, all masked at boot. The highest pending line wins. */
-export class InterruptController {
-  readonly peripheral: Peripheral;
+class Intc implements DeviceModel, InterruptController {
+  readonly interruptController = this;
+  readonly lineCount = 32 * BANKS;
+  readonly registers: Record<string, Register>;
   /** True from when the CPU takes an interrupt until CONTROL is written. No other interrupt is delivered meanwhile. */
-  isInService = false;
+  private isInService = false;
+  private readonly cpu: Cpu;
   private readonly levels = new Int32Array(BANKS);
   private readonly masks = new Int32Array(BANKS).fill(-1);
   private readonly active = field(6, 0, { access: "read-only" });
 
-  constructor(private readonly cpu: Cpu) {
-    this.peripheral = {
-      name: "INTC",
-      base: 0x4820_0000,
-      registers: Object.assign(
-        {
-          INTCPS_SIR_IRQ: register(0x40, { ACTIVEIRQ: this.active }),
-          INTCPS_CONTROL: register(0x48, {
-            NEWIRQAGR: bit(0, { access: "write-only", onWrite: (isSet) => isSet && this.endService() }),
-          }),
-        },
-        ...Array.from({ length: BANKS }, (_, bank) => this.bankRegisters(bank)),
-      ),
-    };
+  constructor(private readonly hardware: Hardware) {
+    this.cpu = hardware.cpu(0);
+    this.registers = Object.assign(
+      {
+        INTCPS_SIR_IRQ: register(0x40, { ACTIVEIRQ: this.active }),
+        INTCPS_CONTROL: register(0x48, {
+          NEWIRQAGR: bit(0, { access: "write-only", onWrite: (isSet) => isSet && this.endService() }),
+        }),
+      },
+      ...Array.from({ length: BANKS }, (_, bank) => this.bankRegisters(bank)),
+    );
   }
 
   setLine(line: number, isHigh: boolean): void {
@@ -35,7 +47,7 @@ export class InterruptController {
     this.update();
   }
 
-  isUnmasked(line: number): boolean {
+  isEnabled(line: number): boolean {
     return (this.maskOf(line >> 5) & (1 << line)) === 0;
   }
 
@@ -46,10 +58,16 @@ export class InterruptController {
     this.endService();
   }
 
-  beginService(): void {
+  onInterruptEnter(): void {
     this.active.value = this.highestPending();
     this.isInService = true;
     this.update();
+  }
+
+  onInterruptExit(): void {
+    if (!this.isInService) return;
+    const message = "the handler returned without writing INTCPS_CONTROL";
+    throw new Violation(RULES.endOfInterrupt, message, this.hardware.latestAccess());
   }
 
   private endService(): void {
@@ -100,3 +118,10 @@ export class InterruptController {
     this.cpu.setInterruptLine(!this.isInService && this.highestPending() >= 0);
   }
 }
+
+export const INTC = defineDevice({
+  name: "INTC",
+  compatible: "ti,omap3-intc",
+  base: 0x4820_0000,
+  createModel: (context) => new Intc(context),
+});

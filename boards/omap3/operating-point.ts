@@ -1,20 +1,29 @@
-import { formatHz, formatVolts } from "../../host/common/units.js";
-import type { FrequencyDomain } from "../../host/sim/frequency-domain.js";
-import type { Platform } from "../../host/sim/platform.js";
-import { register } from "../../host/sim/register.js";
-import { type Cause, Violation } from "../../host/sim/violation.js";
+import {
+  type Cause,
+  type Device,
+  type DeviceContext,
+  type DeviceModel,
+  type FrequencyDomain,
+  formatHz,
+  formatVolts,
+  type Peripheral,
+  register,
+  Violation,
+} from "../../host/soc/index.js";
 import { type Chip, microvoltsFor, neededMicrovolts, type Rating } from "./chips.js";
 import { CoreClock } from "./clocks/core-clock.js";
 import { Dpll, type DpllSpec } from "./clocks/dpll.js";
-import type { PowerMeter } from "./power.js";
+import { PRCM } from "./domains/prcm.js";
+import { PowerMeter } from "./power.js";
 import { RULES } from "./rules.js";
-import type { Timing } from "./timing.js";
 import { BodyBias } from "./voltage/body-bias.js";
 import { VoltageController } from "./voltage/voltage-controller.js";
 import { VoltageProcessor } from "./voltage/voltage-processor.js";
 
 /** The MPU, DSP and L3 clocks, their supplies, and the checks that the supplies support the rates. */
-export class OperatingPoint {
+export class OperatingPoint implements DeviceModel {
+  readonly otherBlocks: readonly Peripheral[];
+  readonly meter: PowerMeter;
   readonly dpll1: Dpll;
   readonly vp1: VoltageProcessor;
   readonly vp2: VoltageProcessor;
@@ -30,47 +39,53 @@ export class OperatingPoint {
   private mustCheckOnWaking = false;
 
   constructor(
-    platform: Platform,
+    context: DeviceContext,
     private readonly chip: Chip,
-    timing: Timing,
-    private readonly meter: PowerMeter,
   ) {
-    const { clock, bus } = platform;
+    const prcm = context.modelOf(PRCM);
+    const { timing } = prcm;
+    this.meter = new PowerMeter(chip, context, prcm);
     const update = (cause: Cause): void => this.update(cause, false);
     const dpll1: DpllSpec = { name: "MPU", base: 0x4800_4900, canStop: false, atBoot: { m: chip.bootHz / 1e6, n: 12 } };
     const dpll2: DpllSpec = { name: "IVA2", base: 0x4800_4000, canStop: true, atBoot: chip.dspAtBoot };
-    this.mpu = platform.domain(0);
+    this.mpu = context.domain(0);
     this.coreClk = new CoreClock(chip, update);
-    this.dpll1 = new Dpll(platform, dpll1, chip, this.coreClk, timing, (cause, hasArrived) =>
-      this.update(cause, hasArrived),
+    this.dpll1 = new Dpll(context, dpll1, chip, this.coreClk, timing, (cause, hasNewRate) =>
+      this.update(cause, hasNewRate),
     );
-    this.dpll2 = new Dpll(platform, dpll2, chip, this.coreClk, timing, update);
-    this.vp1 = new VoltageProcessor(platform, this.vc.vdd1, timing, microvoltsFor(chip, chip.bootHz) ?? 0, update);
-    this.vp2 = new VoltageProcessor(platform, this.vc.vdd2, timing, chip.l3Ratings[1].microvolts, update);
-    this.bodyBias = new BodyBias(clock, chip, timing, update);
+    this.dpll2 = new Dpll(context, dpll2, chip, this.coreClk, timing, update);
+    this.vp1 = new VoltageProcessor(context, this.vc.vdd1, timing, microvoltsFor(chip, chip.bootHz) ?? 0, update);
+    this.vp2 = new VoltageProcessor(context, this.vc.vdd2, timing, chip.l3Ratings[1].microvolts, update);
+    this.bodyBias = new BodyBias(context.clock, chip, timing, update);
 
-    for (const block of [this.dpll1, this.dpll2, this.bodyBias]) bus.map(block.peripheral);
-    for (const block of this.coreClk.peripherals) bus.map(block);
-    for (const { registers } of [this.vc, this.vp1, this.vp2])
-      bus.map({ name: "GLOBAL_PRM", base: 0x4830_7200, registers });
-    bus.map({
-      name: "OCP_PRM",
-      base: 0x4830_6800,
-      registers: {
-        PRM_IRQSTATUS_MPU: register(0x18, {
-          ABB_LDO_TRANXDONE_ST: this.bodyBias.done,
-          VP2_TRANXDONE_ST: this.vp2.done,
-          VP2_NOSMPSACK_ST: this.vp2.noAcknowledge,
-          VP1_TRANXDONE_ST: this.vp1.done,
-          VP1_NOSMPSACK_ST: this.vp1.noAcknowledge,
-        }),
-      },
+    prcm.modules.get("IVA")?.attach({
+      onClockEnabled: (gate) => this.gateDsp(true, gate.cause()),
+      onClockDisabled: (gate) => this.gateDsp(false, gate.cause()),
     });
+
+    this.otherBlocks = [
+      ...[this.dpll1, this.dpll2, this.bodyBias].map(({ peripheral }) => peripheral),
+      ...this.coreClk.peripherals,
+      ...[this.vc, this.vp1, this.vp2].map(({ registers }) => ({ name: "GLOBAL_PRM", base: 0x4830_7200, registers })),
+      {
+        name: "OCP_PRM",
+        base: 0x4830_6800,
+        registers: {
+          PRM_IRQSTATUS_MPU: register(0x18, {
+            ABB_LDO_TRANXDONE_ST: this.bodyBias.done,
+            VP2_TRANXDONE_ST: this.vp2.done,
+            VP2_NOSMPSACK_ST: this.vp2.noAcknowledge,
+            VP1_TRANXDONE_ST: this.vp1.done,
+            VP1_NOSMPSACK_ST: this.vp1.noAcknowledge,
+          }),
+        },
+      },
+    ];
     this.update({ access: 0, address: 0 }, true);
   }
 
   /** The DSP's rate counts only while its clock is enabled. */
-  gateDsp(isClocked: boolean, cause: Cause): void {
+  private gateDsp(isClocked: boolean, cause: Cause): void {
     this.isDspClocked = isClocked;
     this.update(cause, false);
   }
@@ -81,8 +96,8 @@ export class OperatingPoint {
     const cutsRamp = this.vp1.rail.isRamping;
     this.areRailsParked = true;
     this.mustCheckOnWaking = !(this.vp1.isAtOnVoltage && this.vp2.isAtOnVoltage);
-    this.vp1.obey(state);
-    this.vp2.obey(state);
+    this.vp1.applyCommand(state);
+    this.vp2.applyCommand(state);
     if (cutsRamp) this.update(this.vc.autoRetention.cause(), false);
   }
 
@@ -90,8 +105,8 @@ export class OperatingPoint {
   restoreRails(): void {
     if (!this.areRailsParked) return;
     this.areRailsParked = false;
-    this.vp1.obey("ON");
-    this.vp2.obey("ON");
+    this.vp1.applyCommand("ON");
+    this.vp2.applyCommand("ON");
     if (!this.mustCheckOnWaking) return;
     this.checkL3(this.vp2.channel.commands.ON.cause());
     this.update(this.vp1.channel.commands.ON.cause(), false);
@@ -101,14 +116,14 @@ export class OperatingPoint {
     return this.isDspClocked ? this.dpll2.hz : 0;
   }
 
-  /** The clocks, rails and body bias call this when they start or finish a change. Only DPLL1 sets `hasArrived`. */
-  private update(cause: Cause, hasArrived: boolean): void {
+  /** The clocks, rails and body bias call this when they start or finish a change. Only DPLL1 sets `hasNewRate`. */
+  private update(cause: Cause, hasNewRate: boolean): void {
     const { hz } = this.dpll1;
     if (this.areRailsParked) this.mustCheckOnWaking = true;
     else this.check(cause);
-    if (hasArrived) this.mpu.arriveAt(hz);
-    else if (hz !== this.mpu.hz) this.mpu.runAt(hz);
-    this.mpu.setChanging(this.dpll1.isChanging || this.vp1.isChanging || this.bodyBias.isChanging);
+    if (hasNewRate) this.mpu.setRate(hz);
+    else if (hz !== this.mpu.hz) this.mpu.setTemporaryRate(hz);
+    this.mpu.setInTransition(this.dpll1.isChanging || this.vp1.isChanging || this.bodyBias.isChanging);
     if (this.areRailsParked) return;
     this.meter.setOperatingPoint({
       mpuHz: hz,
@@ -167,4 +182,13 @@ function meanMicrovolts({ rail }: VoltageProcessor): number {
 function describeSupply({ channel, guaranteedMicrovolts, rail }: VoltageProcessor): string {
   const verb = guaranteedMicrovolts < rail.microvolts ? "is heading for" : "is at";
   return `and VDD${channel.vdd} ${verb} ${formatVolts(guaranteedMicrovolts)}`;
+}
+
+/** The blocks that scale voltage and frequency check each other on every change, so they are one device. */
+export function dvfs(chip: Chip): Device<OperatingPoint> {
+  return {
+    name: "DVFS",
+    compatible: "downclock,omap3-dvfs",
+    createModel: (context) => new OperatingPoint(context, chip),
+  };
 }

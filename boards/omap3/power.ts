@@ -1,12 +1,14 @@
 // Every figure here is assumed. They are sized to one measurement: a whole Nokia N900 (an OMAP3430), with its screen
 // off, draws 720 mW with the CPU flat out. The formulas are in mW, MHz and V.
 
-import type { FrequencyDomain, Power } from "../../host/sim/frequency-domain.js";
-import type { CState } from "./c-states.js";
-import type { Chip } from "./chips.js";
+import type { FrequencyDomain as SimulatedDomain } from "../../host/sim/frequency-domain.js";
+import type { Board, Hardware, Power, PowerModel } from "../../host/soc/index.js";
+import { type CState, cStates } from "./c-states.js";
+import { type Chip, microvoltsFor } from "./chips.js";
 import type { PowerDomain } from "./domains/power-domain.js";
 import type { Prcm } from "./domains/prcm.js";
 import { type DomainName, STATES } from "./domains/table.js";
+import { microvoltsOf, vselOf } from "./rail.js";
 
 /** In C1 the MPU's clocks run, but little switches. */
 const C1_ACTIVITY = 0.15;
@@ -72,7 +74,7 @@ function awakePower({ mpuSwitching, mpuLeakage, coreSwitching }: Terms, others: 
 }
 
 /** The whole chip's power when only the MPU is in use: the other domains are off, and L3 is at its slowest rate. */
-export function mpuOnlyPower(chip: Chip, mpuHz: number, vdd1Microvolts: number): Power {
+function mpuOnlyPower(chip: Chip, mpuHz: number, vdd1Microvolts: number): Power {
   const [l3] = chip.l3Ratings;
   return awakePower(
     termsAt(chip, { mpuHz, dspHz: 0, l3Hz: l3.hz, vdd1Microvolts, vdd2Microvolts: l3.microvolts }),
@@ -80,19 +82,21 @@ export function mpuOnlyPower(chip: Chip, mpuHz: number, vdd1Microvolts: number):
   );
 }
 
-/**
- * The lowest power of any C-state. A state without a measurement uses the minimum MPU and CORE power, with the other
- * domains off. An unmeasured C1 is skipped, because it uses the p-state's idle power.
- */
-export function deepestSleepWatts(states: readonly CState[]): number {
-  const leastWatts = ({ mpu, core }: CState): number =>
-    mpu === STATES.ON
-      ? Number.POSITIVE_INFINITY
-      : (idleMilliwatts(mpu, MPU_RETENTION, MPU_RETENTION) +
-          idleMilliwatts(core, CORE.stopped, CORE.retention) +
-          WKUP) /
-        1000;
-  return Math.min(...states.map((state) => state.watts ?? leastWatts(state)));
+/** A C-state's power with the MPU and CORE at their minimum, and the other domains off. C1 uses the p-state's figure. */
+function minWattsOf({ mpu, core }: CState): number | undefined {
+  if (mpu === STATES.ON) return undefined;
+  const mpuMilliwatts = idleMilliwatts(mpu, MPU_RETENTION, MPU_RETENTION);
+  return (mpuMilliwatts + idleMilliwatts(core, CORE.stopped, CORE.retention) + WKUP) / 1000;
+}
+
+/** The power when only the MPU is in use. During a run, `PowerMeter` adds the other domains, with the same formulas. */
+export function powerModelOf(chip: Chip, board: Board): PowerModel {
+  return {
+    cpuPower: (_domain, hz, microvolts = microvoltsFor(chip, hz) ?? 0) =>
+      mpuOnlyPower(chip, hz, microvoltsOf(vselOf(microvolts))),
+    idleStates: () =>
+      cStates(board.cpus[0]?.idleStates ?? []).map((state) => ({ ...state, minWatts: minWattsOf(state) })),
+  };
 }
 
 /** The phase of the CPU's sleep. "awake" includes C1, and "moving" is entry to or exit from a deeper state. */
@@ -107,14 +111,19 @@ export class PowerMeter {
   private readonly mpu: PowerDomain;
   private readonly core: PowerDomain;
   private readonly iva2: PowerDomain;
+  /** Power that depends on the whole chip needs more of the simulator's domain than `Hardware` shows. */
+  private readonly output: SimulatedDomain;
+  /** The user's measurements, if any. */
+  private readonly measured: { readonly c1Watts: number | undefined; readonly c2Watts: number | undefined };
 
-  /** `measured` holds the user's measurements, if any. */
   constructor(
     private readonly chip: Chip,
-    private readonly output: FrequencyDomain,
+    hardware: Hardware,
     prcm: Prcm,
-    private readonly measured: { readonly c1Watts: number | undefined; readonly c2Watts: number | undefined },
   ) {
+    const [c1, c2] = hardware.cpu(0).idleStates;
+    this.measured = { c1Watts: c1?.watts, c2Watts: c2?.watts };
+    this.output = hardware.domain(0) as SimulatedDomain;
     this.mpu = prcm.domain("mpu");
     this.core = prcm.domain("core");
     this.iva2 = prcm.domain("iva2");
@@ -150,7 +159,7 @@ export class PowerMeter {
         ? figures.running
         : idleMilliwatts(domain.state.current, figures.stopped, figures.retention);
     }
-    this.output.setPower(awakePower(this.terms, this.others));
+    this.output.overridePower(awakePower(this.terms, this.others));
     this.setPhase(this.phase);
   }
 

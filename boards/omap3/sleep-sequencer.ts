@@ -1,7 +1,4 @@
-import type { Cpu, WakeObserver } from "../../host/sim/cpu.js";
-import type { Platform } from "../../host/sim/platform.js";
-import type { Alarm } from "../../host/sim/time.js";
-import { type Cause, Violation } from "../../host/sim/violation.js";
+import { type Alarm, type Cause, type Cpu, type Hardware, Violation } from "../../host/soc/index.js";
 import type { CState } from "./c-states.js";
 import type { PowerDomain } from "./domains/power-domain.js";
 import type { Prcm } from "./domains/prcm.js";
@@ -16,8 +13,10 @@ const { OFF, RET, INACTIVE, ON } = STATES;
 const GPTIMER1_MASK = 1;
 
 /** At WFI, puts the MPU and CORE into the deepest states that the registers allow. Restores them on wake-up. */
-export class SleepSequencer implements WakeObserver {
+export class SleepSequencer {
   private readonly cpu: Cpu;
+  private readonly states: readonly CState[];
+  private readonly meter: PowerMeter;
   private readonly mpu: PowerDomain;
   private readonly core: PowerDomain;
   private readonly per: PowerDomain;
@@ -25,19 +24,23 @@ export class SleepSequencer implements WakeObserver {
   private readonly settled: Alarm;
 
   constructor(
-    platform: Platform,
-    private readonly states: readonly CState[],
+    hardware: Hardware,
     private readonly prcm: Prcm,
     private readonly timer: GpTimer,
     private readonly supplies: OperatingPoint,
-    private readonly meter: PowerMeter,
   ) {
-    this.cpu = platform.cpu(0);
+    this.cpu = hardware.cpu(0);
+    // The power model declares these states.
+    this.states = this.cpu.idleStates as readonly CState[];
+    this.meter = supplies.meter;
     this.mpu = prcm.domain("mpu");
     this.core = prcm.domain("core");
     this.per = prcm.domain("per");
-    this.settled = platform.clock.alarm(() => (this.cpu.staysAsleep ? meter.setPhase("asleep") : this.startWaking()));
-    this.cpu.wakeObserver = this;
+    this.settled = hardware.clock.alarm(() =>
+      this.cpu.staysAsleep ? this.meter.setPhase("asleep") : this.startWaking(),
+    );
+    this.cpu.onWakeEvent(() => this.handleWakeEvent());
+    this.cpu.onResume(() => this.finishWaking());
     timer.onWakeRequest = () => this.wakeByTimer();
   }
 
@@ -58,11 +61,11 @@ export class SleepSequencer implements WakeObserver {
     return state;
   }
 
-  onWake(): void {
+  private handleWakeEvent(): void {
     if (this.mpu.isAsleep && !this.settled.isSet) this.startWaking();
   }
 
-  woke(): void {
+  private finishWaking(): void {
     if (this.mpu.isOn) return;
     this.supplies.restoreRails();
     if (!this.core.isOn) this.core.finishWaking();
@@ -115,17 +118,17 @@ export class SleepSequencer implements WakeObserver {
 
   private noWakeUp(reason: string): Violation {
     const message = `CORE goes to ${this.core.state.current === OFF ? "OFF" : "RET"}, but GPTIMER1 ${reason}`;
-    return new Violation(RULES.wakeUpPath, message, blame(this.core));
+    return new Violation(RULES.wakeUpPath, message, causeOfSleep(this.core));
   }
 
   private checkPerWakeUps(): void {
     if (this.per.state.current !== OFF || this.prcm.perWakeUps.enabled.stored === 0) return;
     const message = "PER goes OFF with CORE still ON, and loses the wake-ups that PM_WKEN_PER enables";
-    throw new Violation(RULES.perWakeUps, message, blame(this.per));
+    throw new Violation(RULES.perWakeUps, message, causeOfSleep(this.per));
   }
 }
 
 /** WFI is not a bus access, so the violation is attributed to the access that selected the domain's state. */
-function blame(domain: PowerDomain): Cause {
+function causeOfSleep(domain: PowerDomain): Cause {
   return domain.state.next.cause();
 }

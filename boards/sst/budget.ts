@@ -52,7 +52,7 @@ function raise(claims: readonly Claim[], milliwatts: number, weights: readonly n
   // Each step costs more than the previous one, so a class is dropped as soon as its next step does not fit.
   const rising = new Set(CLASSES);
   while (rising.size > 0) {
-    const clos = [...rising].reduce((best, one) => (turnOf(one) < turnOf(best) ? one : best));
+    const clos = [...rising].reduce((best, next) => (turnOf(next) < turnOf(best) ? next : best));
     const members = claims.filter((claim) => claim.clos === clos && claim.ratio < claim.ceiling);
     for (const member of members) member.ratio++;
     steps[clos] = (steps[clos] ?? 0) + 1;

@@ -1,9 +1,7 @@
-import type { Faults, FaultTrigger } from "../../host/sim/faults.js";
-import { bit, type Field, field } from "../../host/sim/register.js";
-import { Violation } from "../../host/sim/violation.js";
+import { bit, type FaultSource, type FaultTrigger, type Field, field, Violation } from "../../host/soc/index.js";
 import { CORES } from "./part.js";
 import { RULES } from "./rules.js";
-import { type Bank, Feature, featureHeader, shown, type WideRegister } from "./tpmi.js";
+import { type Bank, Feature, featureHeader, readOnly, type WideRegister } from "./tpmi.js";
 
 const CLASSES = 4;
 const ASSOCIATION_REGISTERS = 4;
@@ -20,9 +18,14 @@ type Config = Record<"PRIORITY" | "MINIMUM" | "MAXIMUM", Field>;
 export class ClassControl {
   readonly bank: Bank;
   /** Simulates a part that answers every write to CP_CONTROL with an error. */
-  refuses = false;
+  alwaysFails = false;
   private readonly errorFault: FaultTrigger;
-  private readonly status = { ENABLE: shown(0, 0), ORDERED: shown(1, 1), ERROR: shown(5, 2), EXCURSIONS: shown(11, 8) };
+  private readonly status = {
+    ENABLE: readOnly(0, 0),
+    ORDERED: readOnly(1, 1),
+    ERROR: readOnly(5, 2),
+    EXCURSIONS: readOnly(11, 8),
+  };
   private readonly control = {
     ENABLE: bit(0),
     ORDERED: bit(1),
@@ -32,7 +35,7 @@ export class ClassControl {
   private readonly members = Array.from({ length: CORES }, (_, core) => this.makeMember(core));
 
   constructor(
-    faults: Faults,
+    faults: FaultSource,
     private readonly context: ClassContext,
   ) {
     this.errorFault = faults.onEvent("mailbox-error");
@@ -79,7 +82,7 @@ export class ClassControl {
     if (!control.ENABLE.value && this.context.needsClasses()) {
       throw new Violation(RULES.featureNeedsClasses, "CP was turned off under BF or TF", control.ENABLE.cause());
     }
-    status.ERROR.value = this.refuses || this.errorFault() ? NOT_SUPPORTED : 0;
+    status.ERROR.value = this.alwaysFails || this.errorFault() ? NOT_SUPPORTED : 0;
     if (status.ERROR.value) return;
     status.ENABLE.value = control.ENABLE.value;
     status.ORDERED.value = control.ORDERED.value;

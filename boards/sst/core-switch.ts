@@ -1,9 +1,14 @@
-import type { Cpu } from "../../host/sim/cpu.js";
-import type { FaultTrigger } from "../../host/sim/faults.js";
-import type { Platform } from "../../host/sim/platform.js";
-import { bit, field, type Register, register } from "../../host/sim/register.js";
-import type { Alarm } from "../../host/sim/time.js";
-import { Violation } from "../../host/sim/violation.js";
+import {
+  type Alarm,
+  bit,
+  type Cpu,
+  type FaultTrigger,
+  field,
+  type Hardware,
+  type Register,
+  register,
+  Violation,
+} from "../../host/soc/index.js";
 import { checkPowerOff } from "../common/core-power.js";
 import type { ProfileControl } from "./profile-control.js";
 import { RULES } from "./rules.js";
@@ -15,14 +20,14 @@ const NORMAL_BIAS = 6;
 /** A core's registers in addition to CPPC: a power switch, and an energy bias that is stored but has no effect. */
 export class CoreSwitch {
   readonly registers: Record<string, Register>;
-  private readonly on = bit(0, { reset: 1, onChange: () => this.turn() });
+  private readonly on = bit(0, { reset: 1, onChange: () => this.switchPower() });
   private readonly isOn = bit(1, { access: "read-only", reset: 1 });
   private readonly settled: Alarm;
   private readonly powerUpFault: FaultTrigger;
   private readonly downDelay: () => number;
 
   constructor(
-    { clock, faults }: Platform,
+    { clock, faults }: Hardware,
     private readonly cpu: Cpu,
     private readonly profiles: ProfileControl,
   ) {
@@ -47,7 +52,7 @@ export class CoreSwitch {
     return !this.isLeaving || this.isOn.value === 1;
   }
 
-  private turn(): void {
+  private switchPower(): void {
     const { cpu, on } = this;
     if (this.isLeaving) checkPowerOff(cpu, on);
     else if (!this.profiles.allowsCore(cpu.index)) {

@@ -1,12 +1,15 @@
-import { defineSoc } from "../../host/soc/soc.js";
-import { clusterLoads } from "../common/power.js";
+import { defineSoc } from "../../host/soc/index.js";
 import { readCppcTables } from "../cppc/devicetree/table.js";
+import { CPPC_FAULTS } from "../cppc/faults.js";
+import { CPPC_DEVICES } from "../cppc/model.js";
+import { RULES as CPPC_RULES } from "../cppc/rules.js";
 import { configureBoard } from "./configure.js";
 import { SST_PATH } from "./devicetree.js";
+import { SST_DIE } from "./die.js";
 import { SST_EXTENSION } from "./extension/index.js";
 import { SstModel } from "./model.js";
-import { UNCORE_RATIOS } from "./part.js";
-import { SstCpuPower, uncoreMilliwatts } from "./power.js";
+import { SstPowerModel } from "./power.js";
+import { RULES } from "./rules.js";
 
 export const SST = defineSoc({
   name: "SST",
@@ -17,15 +20,10 @@ export const SST = defineSoc({
   image: "sst",
   variant: () => 0,
   configure: configureBoard,
-  powerAt: (board, domain, { hz }) => new SstCpuPower(board, domain).at(hz),
-  // Each CPU has its own domain, with the same index.
-  deepestSleepWatts: (board, cpu) =>
-    Math.min(...new SstCpuPower(board, cpu).asleepWatts(board.cpus[cpu]?.idleStates ?? [])),
-  sharedLoads(board) {
-    // Software may hold the uncore at its minimum ratio, even when the cores are busy.
-    const watts = uncoreMilliwatts(UNCORE_RATIOS.least) / 1000;
-    return [{ cpus: [...board.cpus.keys()], restWatts: watts, busyWatts: watts }, ...clusterLoads(board, SstCpuPower)];
-  },
-  createModel: (platform, board) => new SstModel(platform, board),
+  devices: () => [...CPPC_DEVICES, SST_DIE],
+  power: (board) => new SstPowerModel(board),
+  rules: Object.values({ ...RULES, ...CPPC_RULES }),
+  faults: CPPC_FAULTS,
+  createModel: (context) => new SstModel(context),
   extension: SST_EXTENSION,
 });

@@ -1,5 +1,5 @@
 import { type Bucket, CORES, type Level, MAX_CELSIUS, P0, PM, PN, TDP_MILLIWATTS, UNCORE_RATIOS } from "./part.js";
-import { type Bank, Feature, featureHeader, shown, type WideRegister } from "./tpmi.js";
+import { type Bank, Feature, featureHeader, readOnly, type WideRegister } from "./tpmi.js";
 
 /** The length of a level's registers, and the offsets of its BF and TF registers, in 64-bit words. */
 export const [LEVEL_WORDS, BF_WORD, TF_WORD] = [0x16, 0x0c, 0x0e];
@@ -11,7 +11,7 @@ const SETS = 6;
 /** A register with one byte per bucket. The part uses at most four buckets. */
 function bytes(offset: number, name: string, values: readonly number[]): WideRegister {
   const word = values.reduce((packed, value, bucket) => packed | (value << (8 * bucket)), 0);
-  return [offset, { [name]: shown(31, 0, word) }];
+  return [offset, { [name]: readOnly(31, 0, word) }];
 }
 
 function turboSets(prefix: string, first: number, offset: number, buckets: readonly Bucket[]): Bank {
@@ -28,39 +28,39 @@ function counts(offset: number, buckets: readonly Bucket[]): WideRegister {
 /** The read-only registers that describe one level. */
 export function levelBank({ mask, baseRatio, turbo, baseFrequency, turboFrequency }: Level): Bank {
   const usable = [...mask.toString(2)].filter((digit) => digit === "1").length;
-  const { least, base, most } = UNCORE_RATIOS;
+  const { min, base, max } = UNCORE_RATIOS;
   return {
-    PP_INFO_0: [0x00, { P1_SSE: shown(7, 0, baseRatio) }],
+    PP_INFO_0: [0x00, { P1_SSE: readOnly(7, 0, baseRatio) }],
     PP_INFO_1: [
       0x08,
-      { FUSED_CORES: shown(7, 0, CORES), USABLE_CORES: shown(15, 8, usable) },
-      { TDP: shown(14, 0, TDP), MAX_CELSIUS: shown(22, 15, MAX_CELSIUS) },
+      { FUSED_CORES: readOnly(7, 0, CORES), USABLE_CORES: readOnly(15, 8, usable) },
+      { TDP: readOnly(14, 0, TDP), MAX_CELSIUS: readOnly(22, 15, MAX_CELSIUS) },
     ],
-    PP_INFO_2: [0x10, { CORE_MASK: shown(31, 0, mask) }],
+    PP_INFO_2: [0x10, { CORE_MASK: readOnly(31, 0, mask) }],
     ...turboSets("PP_INFO", 4, 0x20, turbo),
     PP_INFO_10: counts(0x50, turbo),
     PP_INFO_11: [
       0x58,
-      { P0: shown(7, 0, P0), P1: shown(15, 8, baseRatio), PN: shown(23, 16, PN), PM: shown(31, 24, PM) },
-      { UNCORE_P0: shown(7, 0, most), UNCORE_P1: shown(15, 8, base), UNCORE_PM: shown(23, 16, least) },
+      { P0: readOnly(7, 0, P0), P1: readOnly(15, 8, baseRatio), PN: readOnly(23, 16, PN), PM: readOnly(31, 24, PM) },
+      { UNCORE_P0: readOnly(7, 0, max), UNCORE_P1: readOnly(15, 8, base), UNCORE_PM: readOnly(23, 16, min) },
     ],
     BF_INFO_0: [
       8 * BF_WORD,
       {
         ...featureHeader(Feature.BaseFrequency),
-        SUPPORTED: shown(12, 12, baseFrequency ? 1 : 0),
-        P1_HIGH: shown(20, 13, baseFrequency?.high),
-        P1_LOW: shown(28, 21, baseFrequency?.low),
+        SUPPORTED: readOnly(12, 12, baseFrequency ? 1 : 0),
+        P1_HIGH: readOnly(20, 13, baseFrequency?.high),
+        P1_LOW: readOnly(28, 21, baseFrequency?.low),
       },
-      { MAX_CELSIUS: shown(13, 6, baseFrequency && MAX_CELSIUS), TDP: shown(28, 14, baseFrequency && TDP) },
+      { MAX_CELSIUS: readOnly(13, 6, baseFrequency && MAX_CELSIUS), TDP: readOnly(28, 14, baseFrequency && TDP) },
     ],
-    BF_INFO_1: [8 * BF_WORD + 8, { HIGH_CORE_MASK: shown(31, 0, baseFrequency?.mask) }],
+    BF_INFO_1: [8 * BF_WORD + 8, { HIGH_CORE_MASK: readOnly(31, 0, baseFrequency?.mask) }],
     TF_INFO_0: [
       8 * TF_WORD,
       {
         ...featureHeader(Feature.TurboFrequency),
-        SUPPORTED: shown(12, 12, turboFrequency ? 1 : 0),
-        CLIP_RATIO: shown(23, 16, turboFrequency?.clip),
+        SUPPORTED: readOnly(12, 12, turboFrequency ? 1 : 0),
+        CLIP_RATIO: readOnly(23, 16, turboFrequency?.clip),
       },
     ],
     TF_INFO_1: counts(8 * TF_WORD + 8, turboFrequency?.turbo ?? []),

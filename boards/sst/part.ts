@@ -7,7 +7,7 @@ export const MAX_CELSIUS = 100;
 
 /** The same at every level: the maximum, the most efficient and the minimum ratio. */
 export const [P0, PN, PM] = [30, 8, 5];
-export const UNCORE_RATIOS = { least: 8, base: 16, most: 24 } as const;
+export const UNCORE_RATIOS = { min: 8, base: 16, max: 24 } as const;
 
 export const SST_BASE = 0x6000_0000;
 export const UNCORE_BASE = 0x6000_1000;

@@ -1,4 +1,4 @@
-import type { Alarm, VirtualClock } from "../../host/sim/time.js";
+import type { Alarm, Clock } from "../../host/soc/index.js";
 import type { Core } from "../cppc/core.js";
 import type { DomainController } from "../cppc/domain.js";
 import { allocateBudget, type Claim } from "./budget.js";
@@ -14,7 +14,7 @@ const UPDATE_INTERVAL_NS = 1e6;
 const DETECTION_DELAY_NS = 20_000;
 
 /** Under TF, this class and those before it have priority. */
-const LAST_FAVOURED_CLASS = 1;
+const LAST_PRIORITY_CLASS = 1;
 const BELOW_DESIRED = 0b01;
 
 /** Everything that affects the cores' ratios. The arrays are indexed by core. */
@@ -37,13 +37,13 @@ export class PowerUnit {
   private nextNs = 0;
 
   constructor(
-    private readonly clock: VirtualClock,
+    private readonly clock: Clock,
     private readonly die: Die,
     private readonly budgetMilliwatts: number,
   ) {
     this.claims = die.cores.map(() => ({ clos: 0, isBusy: true, floor: 0, ceiling: 0, ratio: 0 }));
     this.busyMask = 2 ** die.cores.length - 1;
-    this.alarm = clock.alarm(() => this.share());
+    this.alarm = clock.alarm(() => this.update());
     for (const domain of die.domains) domain.arbiter = () => this.reevaluate();
     this.reevaluate();
   }
@@ -57,7 +57,7 @@ export class PowerUnit {
   setBusy(core: number, isBusy: boolean): void {
     const wasAnyBusy = this.busyMask !== 0;
     this.busyMask = isBusy ? this.busyMask | (1 << core) : this.busyMask & ~(1 << core);
-    if (wasAnyBusy !== (this.busyMask !== 0)) this.die.uncore.follow(!wasAnyBusy);
+    if (wasAnyBusy !== (this.busyMask !== 0)) this.die.uncore.setBusy(!wasAnyBusy);
     if (this.busyMask !== this.lastBusyMask) this.scheduleUpdate(DETECTION_DELAY_NS);
     else if (!this.isUpdatePending) this.alarm.cancel();
   }
@@ -66,35 +66,35 @@ export class PowerUnit {
     if (!this.alarm.isSet) this.alarm.setAt(Math.max(this.clock.nowNs + delayNs, this.nextNs));
   }
 
-  private share(): void {
+  private update(): void {
     const { claims, die } = this;
     this.isUpdatePending = false;
     this.lastBusyMask = this.busyMask;
     this.nextNs = this.clock.nowNs + UPDATE_INTERVAL_NS;
 
     let milliwatts = this.budgetMilliwatts - die.uncore.milliwatts;
-    let [busy, favoured] = [0, 0];
+    let [busy, busyWithPriority] = [0, 0];
     claims.forEach((claim, core) => {
       claim.clos = die.classes.classOf(core);
       claim.isBusy = hasCore(this.busyMask, core);
       if (claim.isBusy) busy++;
       else if (!die.switches[core]?.isLeaving) milliwatts -= IDLE_MILLIWATTS;
-      if (claim.isBusy && claim.clos <= LAST_FAVOURED_CLASS) favoured++;
+      if (claim.isBusy && claim.clos <= LAST_PRIORITY_CLASS) busyWithPriority++;
     });
-    const usual = turboRatio(die.profiles.level.turbo, busy);
+    const normalTurbo = turboRatio(die.profiles.level.turbo, busy);
     const { turboFrequency } = die.profiles;
-    const high = turboFrequency ? turboRatio(turboFrequency.turbo, favoured) : usual;
+    const priorityTurbo = turboFrequency ? turboRatio(turboFrequency.turbo, busyWithPriority) : normalTurbo;
     claims.forEach((claim, core) => {
-      const isFavoured = claim.clos <= LAST_FAVOURED_CLASS;
+      const hasPriority = claim.clos <= LAST_PRIORITY_CLASS;
       // BF's high base ratio is above the all-core turbo limit. The base ratio is guaranteed, so it takes precedence.
-      const turbo = Math.max(isFavoured ? high : usual, die.profiles.baseRatioOf(core));
-      this.bound(claim, core, turboFrequency && !isFavoured ? Math.min(turbo, turboFrequency.clip) : turbo);
+      const turbo = Math.max(hasPriority ? priorityTurbo : normalTurbo, die.profiles.baseRatioOf(core));
+      this.setLimits(claim, core, turboFrequency && !hasPriority ? Math.min(turbo, turboFrequency.clip) : turbo);
     });
     allocateBudget(claims, milliwatts, die.classes.weights);
     claims.forEach((claim, core) => void this.deliver(claim, core));
   }
 
-  private bound(claim: Claim, core: number, turbo: number): void {
+  private setLimits(claim: Claim, core: number, turbo: number): void {
     const { classes, profiles, domains } = this.die;
     const { wanted } = domains[core] as DomainController;
     const minimum = Math.min(classes.minimumOf(claim.clos), profiles.baseRatioOf(core));

@@ -1,12 +1,17 @@
-import type { FaultTrigger } from "../../host/sim/faults.js";
-import type { Platform } from "../../host/sim/platform.js";
-import { bit, type Field, field } from "../../host/sim/register.js";
-import type { Alarm } from "../../host/sim/time.js";
-import { type Rule, Violation } from "../../host/sim/violation.js";
+import {
+  type Alarm,
+  bit,
+  type FaultTrigger,
+  type Field,
+  field,
+  type Hardware,
+  type Rule,
+  Violation,
+} from "../../host/soc/index.js";
 import { BF_WORD, LEVEL_WORDS, TF_WORD } from "./level-bank.js";
 import { CORES, hasCore, LEVELS, type Level } from "./part.js";
 import { RULES } from "./rules.js";
-import { type Bank, Feature, featureHeader, shown } from "./tpmi.js";
+import { type Bank, Feature, featureHeader, readOnly } from "./tpmi.js";
 
 const [SWITCH_NOT_ALLOWED, CHANGE_NOT_ALLOWED] = [1, 7];
 
@@ -28,7 +33,7 @@ export class ProfileControl {
   /** The assumed time from a write until PP_STATUS shows it. */
   responseNs = 2e6;
   /** Simulates a part that answers every write with an error. */
-  refuses = false;
+  alwaysFails = false;
   private readonly response: Alarm;
   private readonly delay: () => number;
   private readonly errorFault: FaultTrigger;
@@ -40,30 +45,30 @@ export class ProfileControl {
     TF: bit(9),
   };
   private readonly status = {
-    LEVEL: shown(2, 0),
-    LOCK: shown(3, 3),
-    ERROR: shown(7, 4),
-    BF: shown(8, 8),
-    TF: shown(9, 9),
+    LEVEL: readOnly(2, 0),
+    LOCK: readOnly(3, 3),
+    ERROR: readOnly(7, 4),
+    BF: readOnly(8, 8),
+    TF: readOnly(9, 9),
   };
-  private readonly featureErrors = { BF_ERROR: shown(2, 0), TF_ERROR: shown(5, 3) };
+  private readonly featureErrors = { BF_ERROR: readOnly(2, 0), TF_ERROR: readOnly(5, 3) };
 
   constructor(
-    { clock, faults }: Platform,
+    { clock, faults }: Hardware,
     private readonly context: ProfileContext,
   ) {
     this.response = clock.alarm(() => this.respond());
     this.delay = faults.delay({ late: "mailbox-late", dead: "mailbox-dead" });
     this.errorFault = faults.onEvent("mailbox-error");
     const all = 2 ** LEVELS.length - 1;
-    const starts = LEVELS.map((_, level) => [`LEVEL_${level}`, shown(8 * level + 7, 8 * level, levelWord(level))]);
+    const starts = LEVELS.map((_, level) => [`LEVEL_${level}`, readOnly(8 * level + 7, 8 * level, levelWord(level))]);
     this.bank = {
       PP_HEADER: [
         0x00,
-        { ...featureHeader(Feature.Profile), LEVELS: shown(19, 12, all), ALLOWED_LEVELS: shown(27, 20, all) },
-        { LEVEL_WORDS: shown(9, 2, LEVEL_WORDS), CAN_SWITCH: shown(10, 10, 1) },
+        { ...featureHeader(Feature.Profile), LEVELS: readOnly(19, 12, all), ALLOWED_LEVELS: readOnly(27, 20, all) },
+        { LEVEL_WORDS: readOnly(9, 2, LEVEL_WORDS), CAN_SWITCH: readOnly(10, 10, 1) },
       ],
-      PP_OFFSET_0: [0x08, { PP: shown(7, 0), BF: shown(15, 8, BF_WORD), TF: shown(23, 16, TF_WORD) }],
+      PP_OFFSET_0: [0x08, { PP: readOnly(7, 0), BF: readOnly(15, 8, BF_WORD), TF: readOnly(23, 16, TF_WORD) }],
       PP_OFFSET_1: [0x10, Object.fromEntries(starts)],
       PP_CONTROL: [0x18, this.control],
       PP_STATUS: [0x20, this.status, this.featureErrors],
@@ -81,8 +86,8 @@ export class ProfileControl {
 
   /** BF or TF is on, or about to be. */
   get needsClasses(): boolean {
-    const isAsked = this.response.isSet && !this.isSwitching && this.control.BF.value + this.control.TF.value > 0;
-    return isAsked || this.status.BF.value + this.status.TF.value > 0;
+    const isRequested = this.response.isSet && !this.isSwitching && this.control.BF.value + this.control.TF.value > 0;
+    return isRequested || this.status.BF.value + this.status.TF.value > 0;
   }
 
   baseRatioOf(core: number): number {
@@ -93,8 +98,8 @@ export class ProfileControl {
 
   /** Whether the core is in the current level, and also in any level that has been requested. */
   allowsCore(core: number): boolean {
-    const coming = this.response.isSet ? (LEVELS[this.control.LEVEL.value] as Level) : this.level;
-    return hasCore(this.level.mask & coming.mask, core);
+    const requested = this.response.isSet ? (LEVELS[this.control.LEVEL.value] as Level) : this.level;
+    return hasCore(this.level.mask & requested.mask, core);
   }
 
   private get isSwitching(): boolean {
@@ -104,10 +109,10 @@ export class ProfileControl {
   private request(): void {
     const { LEVEL, LOCK, BF, TF } = this.control;
     const level = LEVELS[LEVEL.value];
-    if (this.response.isSet) stop(RULES.oneChange, "PP_CONTROL was written before it had answered", LEVEL);
-    if (!level) stop(RULES.levelAllowed, `there is no level ${LEVEL.value}`, LEVEL);
+    if (this.response.isSet) fail(RULES.oneChange, "PP_CONTROL was written before it had answered", LEVEL);
+    if (!level) fail(RULES.levelAllowed, `there is no level ${LEVEL.value}`, LEVEL);
     if (this.status.LOCK.value && (this.isSwitching || !LOCK.value)) {
-      stop(RULES.levelLocked, `level ${this.status.LEVEL.value} is locked`, this.isSwitching ? LEVEL : LOCK);
+      fail(RULES.levelLocked, `level ${this.status.LEVEL.value} is locked`, this.isSwitching ? LEVEL : LOCK);
     }
     if (this.isSwitching) this.checkCores(level);
     else {
@@ -122,19 +127,20 @@ export class ProfileControl {
     const { LEVEL } = this.control;
     for (let core = 0; core < CORES; core++) {
       if (hasCore(mask, core) || !this.context.isPowered(core)) continue;
-      stop(RULES.coresInMask, `level ${LEVEL.value} leaves out CPU ${core}, which has power`, LEVEL);
+      fail(RULES.coresInMask, `level ${LEVEL.value} leaves out CPU ${core}, which has power`, LEVEL);
     }
   }
 
-  private checkFeature(asked: Field, exists: boolean): void {
-    if (!asked.value) return;
-    if (!exists) stop(RULES.featureExists, `level ${this.status.LEVEL.value} has no ${asked.name}`, asked);
-    if (!this.context.hasClasses()) stop(RULES.featureNeedsClasses, `${asked.name} was turned on with CP off`, asked);
+  private checkFeature(feature: Field, exists: boolean): void {
+    if (!feature.value) return;
+    if (!exists) fail(RULES.featureExists, `level ${this.status.LEVEL.value} has no ${feature.name}`, feature);
+    if (!this.context.hasClasses())
+      fail(RULES.featureNeedsClasses, `${feature.name} was turned on with CP off`, feature);
   }
 
   private respond(): void {
     const { control, status, featureErrors, isSwitching } = this;
-    if (this.refuses || this.errorFault()) {
+    if (this.alwaysFails || this.errorFault()) {
       if (isSwitching || control.LOCK.value !== status.LOCK.value) status.ERROR.value = SWITCH_NOT_ALLOWED;
       if (control.BF.value !== status.BF.value) featureErrors.BF_ERROR.value = CHANGE_NOT_ALLOWED;
       if (control.TF.value !== status.TF.value) featureErrors.TF_ERROR.value = CHANGE_NOT_ALLOWED;
@@ -148,6 +154,6 @@ export class ProfileControl {
   }
 }
 
-function stop(rule: Rule, message: string, culprit: Field): never {
-  throw new Violation(rule, message, culprit.cause());
+function fail(rule: Rule, message: string, written: Field): never {
+  throw new Violation(rule, message, written.cause());
 }

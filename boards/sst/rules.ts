@@ -1,5 +1,5 @@
-import type { Rule } from "../../host/sim/violation.js";
-import { COMMON_RULES } from "../common/rules.js";
+import type { Rule } from "../../host/soc/index.js";
+import { SHARED_RULES } from "../common/rules.js";
 
 export const RULES = {
   levelAllowed: {
@@ -22,7 +22,7 @@ export const RULES = {
     summary: "A core outside a level's mask has no power, from the write that asks for the level until it is left.",
     remedy: "take such cores down before the switch, and bring the new level's up only after it",
   },
-  coreLeavesItself: COMMON_RULES.coreLeavesItself,
+  coreLeavesItself: SHARED_RULES.coreLeavesItself,
   featureExists: {
     name: "feature-exists",
     summary: "BF and TF are turned on only at a level that has them.",

@@ -1,5 +1,4 @@
-import type { Bus } from "../../host/sim/bus.js";
-import { type Field, field, register, shapeOf } from "../../host/sim/register.js";
+import { type Field, field, type Peripheral, register, shapeOf } from "../../host/soc/index.js";
 
 type Fields = Readonly<Record<string, Field>>;
 
@@ -8,17 +7,19 @@ export type WideRegister = readonly [offset: number, low: Fields, high?: Fields]
 
 export type Bank = Readonly<Record<string, WideRegister>>;
 
-/** Maps each register as two 32-bit words. Both are accessible only by a 64-bit access to the lower word. */
-export function mapBank(bus: Bus, name: string, base: number, bank: Bank): void {
+/** Declares each register as two 32-bit words. Both are accessible only by a 64-bit access to the lower word. */
+export function blocksOf(name: string, base: number, bank: Bank): Peripheral[] {
   const wide = Object.entries(bank);
   const lows = wide.map(([key, [offset, low]]) => [key, register(offset, low)]);
   const highs = wide.map(([key, [offset, , high = {}]]) => [`${key}_HIGH`, register(offset + 4, high)]);
-  bus.map({ name, base, registers: Object.fromEntries(lows), shapes: shapeOf(0, 64) });
-  bus.map({ name, base, registers: Object.fromEntries(highs), shapes: 0 });
+  return [
+    { name, base, registers: Object.fromEntries(lows), shapes: shapeOf(0, 64) },
+    { name, base, registers: Object.fromEntries(highs), shapes: 0 },
+  ];
 }
 
 /** A read-only field. Only the hardware can change it. */
-export function shown(high: number, low: number, reset = 0): Field {
+export function readOnly(high: number, low: number, reset = 0): Field {
   return field(high, low, { access: "read-only", reset });
 }
 
@@ -31,5 +32,5 @@ export enum Feature {
 
 /** The fields at the start of each feature's first register. */
 export function featureHeader(feature: Feature): Fields {
-  return { FEATURE_ID: shown(3, 0, feature), REVISION: shown(11, 4, 1) };
+  return { FEATURE_ID: readOnly(3, 0, feature), REVISION: readOnly(11, 4, 1) };
 }

@@ -1,7 +1,7 @@
 import { sum } from "../common/sum.js";
 import type { BoardOnSoc } from "../machine/board.js";
 import type { Result } from "../result/result.js";
-import { preferMeasured } from "../sim/frequency-domain.js";
+import { deepestSleepWatts, pstatePower } from "../sim/power-model.js";
 import type { TaskPlan } from "../workloads/workload.js";
 import type { CpuFloor } from "./bound.js";
 
@@ -34,23 +34,24 @@ export function floorsOf(
   { stopped, otherHz }: OffTableStates,
   tasks: readonly Pick<TaskPlan, "cpu">[] = [],
 ): CpuFloor[] {
+  const power = soc.power(board);
   // Any split of a shared load gives a valid bound. Splitting it among the CPUs that have work gives the tightest.
-  const loads = soc.sharedLoads(board).map((load) => {
-    const working = load.cpus.filter((cpu) => tasks.some((task) => (task.cpu ?? cpu) === cpu));
-    return { ...load, cpus: working.length > 0 ? working : load.cpus };
+  const loads = (power.sharedLoads?.() ?? []).map(({ cpus, watts }) => {
+    const working = cpus.filter((cpu) => tasks.some((task) => (task.cpu ?? cpu) === cpu));
+    return { cpus: working.length > 0 ? working : cpus, restWatts: Math.min(...watts), busyWatts: watts[0] ?? 0 };
   });
   const shareOf = (cpu: number, watts: "restWatts" | "busyWatts"): number =>
     sum(loads, (load) => (load.cpus.includes(cpu) ? load[watts] / load.cpus.length : 0));
   const powers = board.domains.map(({ pstates }, domain) => [
-    ...pstates.map((pstate) => ({ hz: pstate.hz, ...preferMeasured(soc.powerAt(board, domain, pstate), pstate) })),
-    ...(otherHz[domain] ?? []).map((hz) => ({ hz, ...soc.powerAt(board, domain, { hz }) })),
+    ...pstates.map((pstate) => ({ hz: pstate.hz, ...pstatePower(power, domain, pstate) })),
+    ...(otherHz[domain] ?? []).map((hz) => ({ hz, ...power.cpuPower(domain, hz, undefined) })),
   ]);
   return board.cpus.map(({ domain, workPerCycle }, cpu) => {
     const own = powers[domain] ?? [];
     const mayStop = stopped.includes(cpu);
     const awakeWatts = own.map(({ runningWatts, idleWatts }) => Math.min(runningWatts, idleWatts));
     return {
-      restWatts: shareOf(cpu, "restWatts") + (mayStop ? 0 : Math.min(soc.deepestSleepWatts(board, cpu), ...awakeWatts)),
+      restWatts: shareOf(cpu, "restWatts") + (mayStop ? 0 : Math.min(deepestSleepWatts(power, cpu), ...awakeWatts)),
       rates: own.map(({ hz, runningWatts }) => ({
         speed: hz * workPerCycle,
         watts: runningWatts + shareOf(cpu, "busyWatts"),

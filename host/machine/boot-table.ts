@@ -7,7 +7,7 @@ import { ZEPHYR_INTERVAL_US } from "../board/thresholds.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import type { Catalog, PolicyInfo } from "../firmware/catalog.js";
 import { findPolicy, type ResolvedSetting, resolveSetting } from "../firmware/tunables.js";
-import { preferMeasured } from "../sim/frequency-domain.js";
+import { pstatePower } from "../sim/power-model.js";
 import type { BoardOnSoc } from "./board.js";
 
 /** Plain WFI, for a CPU with no C-state that represents it. Linux gives it 1 µs, so a limit of 0 means polling. */
@@ -128,6 +128,7 @@ export type DomainRecord = Fields<typeof BOARD>["domains"][number];
 
 /** Each domain as a policy sees it. */
 export function domainRecords({ board, soc }: BoardOnSoc): DomainRecord[] {
+  const power = soc.power(board);
   return board.domains.map(({ cpus, pstates, transitionLatencyUs }, domain) => ({
     transitionLatencyUs,
     ...lightestSleep(board, cpus[0] ?? 0),
@@ -135,7 +136,7 @@ export function domainRecords({ board, soc }: BoardOnSoc): DomainRecord[] {
     isCapacityKnown: Number(board.domains.length === 1 || !!board.areCapacitiesKnown || !board.cpus[0]?.isWorkAssumed),
     cpuCount: cpus.length,
     pstates: pstates.map((pstate) => {
-      const { runningWatts, idleWatts } = preferMeasured(soc.powerAt(board, domain, pstate), pstate);
+      const { runningWatts, idleWatts } = pstatePower(power, domain, pstate);
       return {
         hz: pstate.hz,
         microvolts: pstate.microvolts ?? 0,

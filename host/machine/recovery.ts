@@ -138,7 +138,7 @@ export class Recovery {
 
   private temperatureProblem(): string | undefined {
     const { platform } = this.system;
-    const actual = platform.sense();
+    const actual = platform.readTemperature();
     const known = readDecision(this.entries, 0, platform.domain(0).description).millicelsius;
     if (actual === undefined || Math.abs(actual - (known ?? NEVER)) <= TOLERANCE_MILLICELSIUS) return undefined;
     return `the firmware has not read that the die is at ${(actual / 1000).toFixed(1)} °C`;

@@ -3,12 +3,12 @@
 // board's own file, or else the first overlay that gives it a real table.
 
 import { type Board, type DomainDescription, type DomainReference, fastestHz } from "../board/board.js";
-import { preferMeasured } from "../sim/frequency-domain.js";
+import { pstatePower } from "../sim/power-model.js";
 import type { Soc } from "../soc/soc.js";
 
 interface PoweredBoard {
   readonly board: Board;
-  readonly soc: Pick<Soc, "powerAt">;
+  readonly soc: Pick<Soc, "power">;
 }
 
 interface TableReference extends DomainReference {
@@ -113,9 +113,8 @@ function ownReference(opened: PoweredBoard, index: number): DomainReference {
 }
 
 function powersOf({ board, soc }: PoweredBoard, index: number): { runningWatts: number; idleWatts: number }[] {
-  return (board.domains[index]?.pstates ?? []).map((pstate) =>
-    preferMeasured(soc.powerAt(board, index, pstate), pstate),
-  );
+  const power = soc.power(board);
+  return (board.domains[index]?.pstates ?? []).map((pstate) => pstatePower(power, index, pstate));
 }
 
 function hasPowerFigures({ powerCoefficient, pstates }: DomainDescription): boolean {

@@ -5,7 +5,9 @@ import type { Image } from "../firmware/image.js";
 import { Heat } from "../sim/heat.js";
 import { withInterruptions } from "../sim/os/interruptions.js";
 import { Rtos } from "../sim/os/rtos.js";
-import { Platform, type SocModel } from "../sim/platform.js";
+import type { Platform } from "../sim/platform.js";
+import { buildModel, createPlatform } from "../soc/build-model.js";
+import type { SocModel } from "../soc/model.js";
 import type { Soc } from "../soc/soc.js";
 import { DEFAULT_SEED } from "../workloads/faults.js";
 import type { Plan } from "../workloads/workload.js";
@@ -40,12 +42,12 @@ export class System {
   ) {
     this.board = board;
     this.soc = soc;
-    this.platform = new Platform(board, { faults, seed });
+    this.platform = createPlatform(soc, board, { faults, seed });
     if (board.heat) {
       const { clock, domains } = this.platform;
       this.platform.addHeat(new Heat(clock, domains, board.heat, fullWattsOf({ board, soc })));
     }
-    this.model = soc.createModel(this.platform, board);
+    this.model = buildModel(this.platform, soc, board);
     const hardware = withInterruptions(this.platform, () => this.rtos);
     this.platform.faults.checkSupported(board.name);
     this.log = new FirmwareLog(this.platform.clock);

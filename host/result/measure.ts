@@ -1,14 +1,15 @@
 import { sum } from "../common/sum.js";
 import { significant } from "../common/units.js";
 import type { Firmware } from "../firmware/firmware.js";
-import { type Cpu, type IdleState, OFFLINE, POLL } from "../sim/cpu.js";
+import { type Cpu, OFFLINE, POLL } from "../sim/cpu.js";
 import type { DomainTotals, FrequencyDomain } from "../sim/frequency-domain.js";
 import { LatenessHistogram } from "../sim/os/lateness.js";
 import { ScriptedTask } from "../sim/os/scripted-task.js";
 import type { SimulatedBoard } from "../sim/os/simulated-board.js";
 import type { Task } from "../sim/os/task.js";
 import { NO_WORK, type WorkTotals } from "../sim/os/work.js";
-import type { Platform, SocModel } from "../sim/platform.js";
+import type { Platform } from "../sim/platform.js";
+import type { IdleState } from "../sim/power-model.js";
 import type { CpuResult, Deadlines, DomainResult, PowerSource, Result, WorkResult } from "./result.js";
 
 /** What a result is read from. */
@@ -39,25 +40,26 @@ export type Measurements = Pick<
  * Reads the hardware model's counters and changes no state. Only the log and the throttled time come from the firmware.
  */
 export function measure(system: MeasuredBoard): Measurements {
-  const { platform, model, rtos, log } = system;
+  const { platform, rtos, log } = system;
   const { nowNs } = platform.clock;
   const totals = platform.domains.map((domain) => domain.totals());
   const work = workOfTasks(system);
   return {
     durationUs: toUs(nowNs),
-    energy: measureEnergy(platform, model, totals),
+    energy: measureEnergy(platform, totals),
     work: measureWork(work),
     ...measureHeat(system),
     domains: platform.domains.map((domain, index) => measureDomain(domain, totals[index] as DomainTotals, nowNs)),
-    cpus: platform.cpus.map((cpu) => measureCpu(cpu, model.idleStatesOf(cpu.index), nowNs)),
-    powerDomains: model.powerDomains().map(({ name, residency }) => {
+    cpus: platform.cpus.map((cpu) => measureCpu(cpu, cpu.idleStates, nowNs)),
+    powerDomains: platform.powerDomains.map((domain) => {
+      const { name, residency } = domain.totals();
       const roundToUs = cumulativeRounder();
       return {
         name,
         residency: residency.map(({ state, ns, ...counts }) => ({ state, us: roundToUs(ns), ...counts })),
       };
     }),
-    buses: model.buses?.() ?? [],
+    buses: platform.serialBuses.map((totals) => totals()),
     ...measureDeadlines(rtos.tasks, work, platform.cpus, nowNs),
     ...measureFaults(system),
     log: { total: log.total, lines: [...log.lines] },
@@ -146,7 +148,7 @@ function deadlinesOf(total: number, late: LatenessHistogram, worstLatenessUs: nu
   };
 }
 
-function measureEnergy(platform: Platform, model: SocModel, totals: DomainTotals[]): Result["energy"] {
+function measureEnergy(platform: Platform, totals: DomainTotals[]): Result["energy"] {
   const { clock, supplyMicrovolts } = platform;
   const running = sum(totals, (domain) => domain.runningJoules);
   const idle = sum(totals, (domain) => domain.idleJoules);
@@ -160,7 +162,7 @@ function measureEnergy(platform: Platform, model: SocModel, totals: DomainTotals
     transitionJoules: significant(transition, 9),
     meanWatts: significant(meanWatts, 9),
     ...(supplyMicrovolts ? { meanAmps: significant((meanWatts * 1e6) / supplyMicrovolts, 9) } : {}),
-    sources: { running: runningSource(platform), idle: idleSource(platform, model) },
+    sources: { running: runningSource(platform), idle: idleSource(platform) },
   };
 }
 
@@ -191,15 +193,13 @@ function runningSource({ domains }: Platform): PowerSource {
   return commonSource(sources);
 }
 
-function idleSource({ domains, cpus }: Platform, model: SocModel): PowerSource {
+function idleSource({ domains, cpus, sharedLoads }: Platform): PowerSource {
   const pstates = domains.flatMap(({ description }) => description.pstates);
-  const states = cpus
-    .flatMap(({ index }) => model.idleStatesOf(index))
-    .filter(({ isMeasured }) => isMeasured !== undefined);
+  const states = cpus.flatMap(({ idleStates }) => idleStates).filter(({ isMeasured }) => isMeasured !== undefined);
   const areMeasured = [
     ...pstates.map(({ idleMicrowatts }) => idleMicrowatts !== undefined),
     ...states.map(({ isMeasured }) => isMeasured),
-    ...model.powerDomains().flatMap((domain) => domain.areMeasured ?? []),
+    ...sharedLoads.flatMap(({ load }) => load.areMeasured ?? []),
   ];
   return commonSource(areMeasured.map((isMeasured) => (isMeasured ? "devicetree" : "assumed")));
 }

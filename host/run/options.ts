@@ -3,7 +3,7 @@ import { InputError, type Origin, withOrigin } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
 import { parseTime } from "../common/units.js";
 import type { Observers } from "../machine/observers.js";
-import { MAX_SEED, parseFault } from "../workloads/faults.js";
+import { MAX_SEED } from "../workloads/faults.js";
 import { parseCpuMap, parseScale, parseStartFreq } from "../workloads/fit.js";
 import type { Expectation, FitOptions, Given, Plan } from "../workloads/workload.js";
 
@@ -103,7 +103,7 @@ export function wholeNumber(
 /** Returns `plan` with the options' faults appended to its own. */
 export function withFaults(plan: Plan, { faults = [], seed }: SimulationOptions): Plan {
   if (!Array.isArray(faults)) throw new InputError("faults is not a list", 'write it like ["pll-dead,at=1s"]');
-  const added = faults.map((spec) => parseFault(String(spec), originOf("fault", spec)));
+  const added = faults.map((spec) => ({ spec: String(spec), origin: originOf("fault", spec) }));
   const chosen = wholeNumber("seed", seed, 0, MAX_SEED);
   return { ...plan, faults: [...(plan.faults ?? []), ...added], seed: chosen ?? plan.seed };
 }

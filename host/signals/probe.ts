@@ -2,10 +2,12 @@ import type { Board } from "../board/board.js";
 import { sum } from "../common/sum.js";
 import { measureWork, workOfTasks } from "../result/measure.js";
 import type { WorkResult } from "../result/result.js";
-import { type Cpu, type IdleState, OFFLINE, POLL } from "../sim/cpu.js";
+import { type Cpu, OFFLINE, POLL } from "../sim/cpu.js";
 import type { FrequencyDomain } from "../sim/frequency-domain.js";
 import type { SimulatedBoard } from "../sim/os/simulated-board.js";
 import { Task } from "../sim/os/task.js";
+import type { IdleState } from "../sim/power-model.js";
+import type { Rail } from "../sim/rail.js";
 import { NEVER } from "../sim/time.js";
 
 /** A quantity that varies during a run. Every signal except "miss" holds its value until the next change. */
@@ -48,7 +50,7 @@ export class Probe {
     private readonly system: SimulatedBoard,
     readonly lastNs: number,
   ) {
-    const { platform, model } = system;
+    const { platform } = system;
     this.board = system.board;
     this.followMisses();
     const setPower = this.add({ kind: "power" });
@@ -65,10 +67,9 @@ export class Probe {
     }
     const { heat } = platform;
     if (heat) this.follow(heat, { kind: "temperature" }, () => Math.round(heat.millicelsius) / 1000);
-    for (const domain of model.watchablePowerDomains?.() ?? []) {
-      const { name, residency } = domain.totals();
-      const states = residency.map(({ state }) => state);
-      this.follow(domain, { kind: "power-domain", name, states }, () => states.indexOf(domain.accountedState));
+    for (const domain of platform.powerDomains) {
+      const { name, states, isAlwaysOn } = domain.spec;
+      if (!isAlwaysOn) this.follow(domain, { kind: "power-domain", name, states }, () => domain.state);
     }
   }
 
@@ -145,13 +146,21 @@ export class Probe {
       return domain.accountedHz;
     });
     const rail = this.system.model.railOf?.(index);
-    // A ramp shows as one step, at its mean. A table without voltages leaves its rail at 0.
-    if (rail?.target) this.follow(rail, { kind: "voltage", domain: index }, () => (rail.microvolts + rail.target) / 2);
+    // A table without voltages leaves its rail at 0.
+    if (rail?.target) this.followRail(rail, index);
     for (const cpu of domain.cpus) this.followCpu(cpu, readLoad);
   }
 
+  /** A ramp shows as one step, at its mean. */
+  private followRail(rail: Rail, domain: number): void {
+    const setVoltage = this.add({ kind: "voltage", domain });
+    const update = (): void => setVoltage((rail.microvolts + rail.target) / 2);
+    rail.onChange(update);
+    update();
+  }
+
   private followCpu(cpu: Cpu, readLoad: () => void): void {
-    const idleStates = [POLL, ...this.system.model.idleStatesOf(cpu.index), OFFLINE];
+    const idleStates = [POLL, ...cpu.idleStates, OFFLINE];
     const states = [...AWAKE_STATES, ...idleStates.map(({ name }) => name)];
     const setState = this.add({ kind: "cpu", cpu: cpu.index, states });
     const setTask = this.add({ kind: "task", cpu: cpu.index });

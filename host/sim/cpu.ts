@@ -1,18 +1,9 @@
 import type { FrequencyDomain } from "./frequency-domain.js";
+import type { CpuSupply } from "./hardware.js";
 import type { Task } from "./os/task.js";
 import type { Work } from "./os/work.js";
+import type { IdleState } from "./power-model.js";
 import type { Alarm, VirtualClock } from "./time.js";
-
-export interface IdleState {
-  readonly name: string;
-  /** Entry must finish before exit can start. Both count as idle time. */
-  readonly entryNs: number;
-  readonly exitNs: number;
-  /** The CPU's power from entry to exit. Defaults to the domain's idle power, which depends on the p-state. */
-  readonly watts?: number | undefined;
-  /** Whether `watts` is the user's measurement. Undefined if the state only uses the p-state's idle power. */
-  readonly isMeasured?: boolean | undefined;
-}
 
 /** Idling without WFI, on any SoC. The CPU spins, so it responds at once and draws its running power. */
 export const POLL: IdleState = { name: "POLL", entryNs: 0, exitNs: 0 };
@@ -32,14 +23,6 @@ export interface CpuListener {
   taskSlept(cpu: Cpu, task: Task): void;
 }
 
-/** Callbacks for a SoC power controller that must track the CPU's exit from WFI. */
-export interface WakeObserver {
-  /** A wake-up event has come. The CPU may still be on its way to sleep. */
-  onWake(): void;
-  /** The CPU is about to run again. */
-  woke(): void;
-}
-
 /** Callbacks for recording the run. They must not change any simulation state. */
 export interface CpuWatcher {
   /** The CPU has switched to a task, an idle state, or (if `activity` is undefined) the firmware. */
@@ -48,20 +31,12 @@ export interface CpuWatcher {
   leftFirmware(): void;
 }
 
-/** A CPU's power supply, if the supply can sleep too. */
-export interface CpuSupply {
-  /** Handles a wake-up event. Returns the time at which the CPU has power, which may be in the past. */
-  wake(): number;
-}
-
 /** One core: it is asleep, in the firmware, or running the most urgent of its tasks. */
 export class Cpu {
   /** The tasks that last ran on this CPU, whether or not they are runnable. */
   readonly tasks: Task[] = [];
   listener: CpuListener | undefined = undefined;
-  wakeObserver: WakeObserver | undefined = undefined;
   watcher: CpuWatcher | undefined = undefined;
-  supply: CpuSupply | undefined = undefined;
   isInterrupted = false;
   /** True while the CPU runs firmware, as it does at reset. No task makes progress meanwhile. */
   private isInFirmware = true;
@@ -75,11 +50,15 @@ export class Cpu {
   private idleNow: IdleTotals = { ns: 0, entries: 0 };
   private readonly jobDone: Alarm;
   private readonly woken: Alarm;
+  private readonly supplies: CpuSupply[] = [];
+  private readonly wakeEventListeners: (() => void)[] = [];
+  private readonly resumeListeners: (() => void)[] = [];
 
   constructor(
     readonly index: number,
     readonly domain: FrequencyDomain,
     private readonly workPerCycle: number,
+    readonly idleStates: readonly IdleState[],
     private readonly clock: VirtualClock,
   ) {
     domain.cpus.push(this);
@@ -93,6 +72,10 @@ export class Cpu {
 
   isIn(state: IdleState): boolean {
     return this.idleState === state;
+  }
+
+  get hasWork(): boolean {
+    return this.mostUrgentTask() !== undefined;
   }
 
   get isRunningTask(): boolean {
@@ -115,10 +98,25 @@ export class Cpu {
     const state = this.idleState;
     if (state === undefined) this.listener?.needsAttention(this);
     else if (!this.woken.isSet) {
-      const poweredNs = this.supply?.wake() ?? 0;
+      let poweredNs = 0;
+      for (let index = 0; index < this.supplies.length; index++) {
+        poweredNs = Math.max(poweredNs, (this.supplies[index] as CpuSupply).wake());
+      }
       this.woken.setAt(Math.max(this.clock.nowNs, poweredNs, this.idleSinceNs + state.entryNs) + state.exitNs);
-      if (state !== POLL) this.wakeObserver?.onWake();
+      if (state !== POLL) callAll(this.wakeEventListeners);
     }
+  }
+
+  onWakeEvent(listener: () => void): void {
+    this.wakeEventListeners.push(listener);
+  }
+
+  onResume(listener: () => void): void {
+    this.resumeListeners.push(listener);
+  }
+
+  addSupply(supply: CpuSupply): void {
+    this.supplies.push(supply);
   }
 
   /** Enters WFI or polls. The CPU stays in firmware mode, because the firmware runs first after wake-up. */
@@ -214,10 +212,14 @@ export class Cpu {
     this.idleNow.ns += this.clock.nowNs - this.idleSinceNs;
     if (this.idleState !== POLL) {
       this.domain.addIdleCpus(-1, this.idleState?.watts);
-      this.wakeObserver?.woke();
+      callAll(this.resumeListeners);
     }
     this.idleState = undefined;
     this.watcher?.onSwitch(undefined);
     this.listener?.needsAttention(this);
   }
+}
+
+function callAll(listeners: readonly (() => void)[]): void {
+  for (let index = 0; index < listeners.length; index++) (listeners[index] as () => void)();
 }

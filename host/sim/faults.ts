@@ -1,9 +1,11 @@
 import { InputError } from "../common/diagnostic.js";
 import { randomFrom } from "../common/random.js";
-import type { Fault, FaultKind } from "../workloads/faults.js";
+import type { Fault, FaultKinds } from "../workloads/faults.js";
 import { NEVER, type VirtualClock } from "./time.js";
 
 export interface FaultPlan {
+  /** Every kind that the board's parts may declare. */
+  readonly kinds?: FaultKinds;
   readonly faults?: readonly Fault[] | undefined;
   readonly seed?: number | undefined;
 }
@@ -15,29 +17,54 @@ const noFault: FaultTrigger = () => undefined;
 const noDelay = (): number => 0;
 
 /**
- * A run's faults. During construction, a model requests a trigger for each fault that its parts can have, which
- * declares that fault as possible.
- * Each random value depends only on the seed and the time, so inspecting a register does not affect the run.
+ * How a model meets faults. Call these methods while the model is being created: each call also declares that the board
+ * can have that kind of fault. A kind is one of the common kinds, or one of the SoC's own.
  */
-export class Faults {
+export interface FaultSource {
+  /** Returns a trigger to call on each command to a part. Results count how often it fires. */
+  onEvent(kind: string): FaultTrigger;
+  /** Returns a trigger to call on each read of a part. Results do not count it, because a debugger may read too. */
+  onRead(kind: string): FaultTrigger;
+  /** Calls `listener` when a fault of this kind starts and when it ends. Overlapping faults count as one. */
+  onStartAndEnd(kind: string, listener: (isActive: boolean) => void): void;
+  /**
+   * Returns a function that gives the extra delay of an operation that starts now: the `late` fault's delay, or the
+   * time until the `dead` fault ends.
+   */
+  delay(kinds: { readonly late?: string; readonly dead?: string }): () => number;
+  /** Wraps `raise`, so that timer-lost and timer-late can affect it. A timer calls the result when it expires. */
+  timerInterrupt(raise: () => void): () => void;
+  /**
+   * Returns a function that gives the time for the system counter to show, under counter-stop and counter-wrap.
+   * That time is negative before an injected wrap. Returns undefined if the run has neither fault.
+   */
+  counterTime(): (() => number) | undefined;
+  /** The time from the start of the run until the counters wrap. 0 if the run has no counter-wrap. */
+  counterWrapNs(): number;
+}
+
+/** A run's faults. Each random value depends only on the seed and the time, so inspection does not affect the run. */
+export class Faults implements FaultSource {
   readonly planned: readonly Fault[];
-  readonly possible = new Set<FaultKind>();
+  /** The kinds that some part of the board has declared. */
+  readonly possible = new Set<string>();
   /** How often each fault has occurred. Faults on reads are not counted, because a read may come from a debugger. */
   readonly strikes = new Map<Fault, number>();
   /** The time at which faults become enabled. They are disabled until the firmware has booted. */
   armedNs = NEVER;
   readonly seed: number;
+  private readonly kinds: FaultKinds;
 
   constructor(
     private readonly clock: VirtualClock,
-    { faults = [], seed = 0 }: FaultPlan,
+    { kinds = {}, faults = [], seed = 0 }: FaultPlan,
   ) {
+    this.kinds = kinds;
     this.planned = faults;
     this.seed = seed;
   }
 
-  /** Returns a trigger to call on each read of a part. The trigger does not count its faults. */
-  onReading(kind: FaultKind): FaultTrigger {
+  onRead(kind: string): FaultTrigger {
     const faults = this.declare(kind);
     if (faults.length === 0) return noFault;
     // Each fault has its own random stream. If two faults occur together, the longer delay wins.
@@ -48,13 +75,12 @@ export class Faults {
       candidates.find(({ fault, purpose }) => this.isActive(fault) && this.random(purpose) < fault.chance)?.fault;
   }
 
-  /** Returns a trigger to call on each command to a part. The trigger counts its faults. */
-  onEvent(kind: FaultKind): FaultTrigger {
-    const chance = this.onReading(kind);
-    if (chance === noFault) return noFault;
+  onEvent(kind: string): FaultTrigger {
+    const trigger = this.onRead(kind);
+    if (trigger === noFault) return noFault;
     for (const fault of this.declare(kind)) this.strikes.set(fault, 0);
     return () => {
-      const fault = chance();
+      const fault = trigger();
       if (fault) this.countStrike(fault);
       return fault;
     };
@@ -64,19 +90,14 @@ export class Faults {
     this.strikes.set(fault, (this.strikes.get(fault) ?? 0) + 1);
   }
 
-  /**
-   * Returns a function that gives the extra delay of an operation that starts now: the `late` fault's delay, or the
-   * time until the `dead` fault ends.
-   */
-  delay(kinds: { readonly late?: FaultKind; readonly dead?: FaultKind }): () => number {
+  delay(kinds: { readonly late?: string; readonly dead?: string }): () => number {
     const late = kinds.late ? this.onEvent(kinds.late) : noFault;
     const dead = kinds.dead ? this.onEvent(kinds.dead) : noFault;
     if (late === noFault && dead === noFault) return noDelay;
     return () => Math.max(late()?.byNs ?? 0, (dead()?.endNs ?? 0) - this.clock.nowNs);
   }
 
-  /** Wraps `raise` so that faults can lose or delay the interrupt. A timer calls the result when it expires. */
-  interruptLine(raise: () => void): () => void {
+  timerInterrupt(raise: () => void): () => void {
     const lost = this.onEvent("timer-lost");
     const delay = this.delay({ late: "timer-late" });
     if (lost === noFault && delay === noDelay) return raise;
@@ -89,12 +110,8 @@ export class Faults {
     };
   }
 
-  /**
-   * Returns a function that gives the system counter's time, which is negative before an injected wrap.
-   * Returns undefined if no fault affects the counter.
-   */
   counterTime(): (() => number) | undefined {
-    const wrapNs = this.wrapNs();
+    const wrapNs = this.counterWrapNs();
     if (this.declare("counter-stop").length === 0 && wrapNs === 0) return undefined;
     return () => this.clock.nowNs - this.counterLagNs - wrapNs;
   }
@@ -112,19 +129,17 @@ export class Faults {
     return lagNs;
   }
 
-  /** The time from the start of the run until the counters wrap. 0 if no wrap is injected. */
-  wrapNs(): number {
+  counterWrapNs(): number {
     const [first, second] = this.declare("counter-wrap");
     if (second) throw new InputError("the counters can be set to wrap only once", "remove one", second.origin);
     return first?.startNs ?? 0;
   }
 
-  /** Calls `onEdge` when a fault of this kind starts and when it ends. Overlapping faults count as one. */
-  follow(kind: FaultKind, onEdge: (isActive: boolean) => void): void {
+  onStartAndEnd(kind: string, listener: (isActive: boolean) => void): void {
     let depth = 0;
     for (const { startNs, endNs } of this.declare(kind)) {
-      this.clock.alarm(() => depth++ === 0 && onEdge(true)).setAt(startNs);
-      if (endNs < NEVER) this.clock.alarm(() => --depth === 0 && onEdge(false)).setAt(endNs);
+      this.clock.alarm(() => depth++ === 0 && listener(true)).setAt(startNs);
+      if (endNs < NEVER) this.clock.alarm(() => --depth === 0 && listener(false)).setAt(endNs);
     }
   }
 
@@ -139,11 +154,14 @@ export class Faults {
   checkSupported(board: string): void {
     const fault = this.planned.find(({ kind }) => !this.possible.has(kind));
     if (!fault) return;
-    const remedy = `it can have ${[...this.possible].sort().join(", ")}`;
+    const remedy = `this board can have ${[...this.possible].sort().join(", ")}`;
     throw new InputError(`${board} has no part that can have the fault ${fault.kind}`, remedy, fault.origin);
   }
 
-  private declare(kind: FaultKind): Fault[] {
+  private declare(kind: string): Fault[] {
+    if (!Object.hasOwn(this.kinds, kind)) {
+      throw new InputError(`the model uses the undeclared fault "${kind}"`, "add it to the SoC's `faults`");
+    }
     this.possible.add(kind);
     return this.planned.filter((fault) => fault.kind === kind);
   }

@@ -1,12 +1,7 @@
 import type { DomainDescription, PStateDescription } from "../board/board.js";
 import type { Cpu } from "./cpu.js";
+import { type Power, preferMeasured } from "./power-model.js";
 import type { VirtualClock } from "./time.js";
-
-/** The power of one CPU. */
-export interface Power {
-  readonly runningWatts: number;
-  readonly idleWatts: number;
-}
 
 export interface DomainTotals {
   readonly residencyNs: ReadonlyMap<number, number>;
@@ -14,14 +9,6 @@ export interface DomainTotals {
   readonly runningJoules: number;
   readonly idleJoules: number;
   readonly transitionJoules: number;
-}
-
-/** Replaces modelled power with the user's measurements. Modelled idle power is capped at the running power. */
-export function preferMeasured(modelled: Power, pstate: PStateDescription | undefined): Power {
-  const runningWatts = pstate?.microwatts === undefined ? modelled.runningWatts : pstate.microwatts / 1e6;
-  const idleWatts =
-    pstate?.idleMicrowatts === undefined ? Math.min(modelled.idleWatts, runningWatts) : pstate.idleMicrowatts / 1e6;
-  return { runningWatts, idleWatts };
 }
 
 function copy(from: Power, to: { runningWatts: number; idleWatts: number }): void {
@@ -35,7 +22,7 @@ interface Residency {
   readonly pstate: PStateDescription | undefined;
 }
 
-/** The simulated clock that a group of CPUs share. A SoC's model updates it when the registers change. */
+/** The simulated clock that a group of CPUs share. hardware.ts describes the calls that a SoC's model makes. */
 export class FrequencyDomain {
   readonly cpus: Cpu[] = [];
   /** The rate at which work advances now. */
@@ -48,8 +35,10 @@ export class FrequencyDomain {
   private readonly residencies = new Map<number, Residency>();
   private booked: Residency = { ns: 0, pstate: undefined };
   private bookedSinceNs = 0;
-  // These are updated in place, so a change of power creates no garbage.
-  private readonly modelled = { runningWatts: 0, idleWatts: 0 };
+  /** Undefined unless the model has set a voltage. */
+  private microvolts: number | undefined = undefined;
+  private powerOverride: Power | undefined = undefined;
+  // This is updated in place, so a change of power leaves no lasting garbage.
   private readonly power = { runningWatts: 0, idleWatts: 0 };
   private idleCapWatts = Number.POSITIVE_INFINITY;
   private idleCpus = 0;
@@ -68,22 +57,19 @@ export class FrequencyDomain {
   constructor(
     private readonly clock: VirtualClock,
     readonly description: DomainDescription,
+    private readonly cpuPower: (hz: number, microvolts: number | undefined) => Power,
   ) {
     for (const pstate of description.pstates) {
       if (!this.residencies.has(pstate.hz)) this.residencies.set(pstate.hz, { ns: 0, pstate });
     }
   }
 
-  /** Runs the CPUs at an intermediate rate, during a transition to another p-state. */
-  runAt(hz: number): void {
-    const { cpus } = this;
-    for (let index = 0; index < cpus.length; index++) (cpus[index] as Cpu).pauseJob();
-    this.hz = hz;
-    for (let index = 0; index < cpus.length; index++) (cpus[index] as Cpu).dispatch();
+  setTemporaryRate(hz: number): void {
+    this.runAt(hz);
+    this.updatePower();
   }
 
-  /** The clock has settled at `hz`. Each call counts as a transition, except the first call at reset. */
-  arriveAt(hz: number): void {
+  setRate(hz: number): void {
     if (this.accountedHz > 0) {
       this.booked.ns = this.bookedNs();
       this.transitions++;
@@ -92,20 +78,27 @@ export class FrequencyDomain {
     this.booked = this.residencies.get(hz) ?? this.addResidency(hz);
     this.bookedSinceNs = this.clock.nowNs;
     this.runAt(hz);
-    this.setPower(this.modelled);
+    this.updatePower();
   }
 
-  /** Sets whether the clock or its supply is changing. Time and energy then count as transition cost. */
-  setChanging(isChanging: boolean): void {
-    this.meter();
-    this.isChanging = isChanging;
+  setVoltage(microvolts: number): void {
+    if (microvolts === this.microvolts) return;
+    this.microvolts = microvolts;
+    this.updatePower();
   }
 
-  setPower(modelled: Power): void {
+  setInTransition(isInTransition: boolean): void {
     this.meter();
-    copy(modelled, this.modelled);
-    copy(preferMeasured(modelled, this.booked.pstate), this.power);
-    this.watcher?.();
+    this.isChanging = isInTransition;
+  }
+
+  /**
+   * Replaces the power model's figure from now on, for a SoC whose power depends on more than rate and voltage.
+   * The lower bound on energy holds only if `power` is never below the power model's figure.
+   */
+  overridePower(power: Power): void {
+    this.powerOverride = power;
+    this.updatePower();
   }
 
   /** Caps the p-state's idle power at `watts`, for a SoC whose idle power changes during a sleep. */
@@ -171,6 +164,22 @@ export class FrequencyDomain {
   joules(): number {
     const pending = this.watts() * (this.clock.nowNs - this.meteredNs);
     return (this.runningEnergy + this.idleEnergy + this.transitionEnergy + pending) / 1e9;
+  }
+
+  private runAt(hz: number): void {
+    const { cpus } = this;
+    for (let index = 0; index < cpus.length; index++) (cpus[index] as Cpu).pauseJob();
+    this.hz = hz;
+    for (let index = 0; index < cpus.length; index++) (cpus[index] as Cpu).dispatch();
+  }
+
+  private updatePower(): void {
+    if (this.accountedHz === 0) return; // The first `setRate` is yet to come.
+    const { pstate } = this.booked;
+    const modelled = this.powerOverride ?? this.cpuPower(this.hz, this.microvolts ?? pstate?.microvolts);
+    this.meter();
+    copy(preferMeasured(modelled, pstate), this.power);
+    this.watcher?.();
   }
 
   private bookedNs(): number {

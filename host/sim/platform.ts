@@ -1,32 +1,50 @@
 import type { Board } from "../board/board.js";
 import { Bus } from "./bus.js";
-import { Cpu, type IdleState } from "./cpu.js";
+import { Cpu } from "./cpu.js";
 import { type FaultPlan, Faults } from "./faults.js";
 import { FrequencyDomain } from "./frequency-domain.js";
+import type { PowerDomainSpec } from "./hardware.js";
 import { ASSUMED_HEAT, type Heat, SHUTDOWN } from "./heat.js";
+import { INTERRUPT_CPU, Interrupts } from "./interrupts.js";
+import { PowerDomain } from "./power-domain.js";
+import { type IdleState, type PowerModel, WFI } from "./power-model.js";
 import type { Rail } from "./rail.js";
 import { Sensor } from "./sensor.js";
+import { SharedLoadMeter } from "./shared-load.js";
 import { VirtualClock } from "./time.js";
 import { Violation } from "./violation.js";
 
-/** The parts that every board has. A SoC's model maps its registers onto the bus, and drives the rest from them. */
+/** The parts that every board has. A SoC's models see only the `Hardware` interface to them. */
 export class Platform {
   readonly clock = new VirtualClock();
   readonly bus = new Bus(this.clock);
   readonly faults: Faults;
   readonly domains: readonly FrequencyDomain[];
   readonly cpus: readonly Cpu[];
+  readonly interrupts: Interrupts;
+  readonly sharedLoads: readonly SharedLoadMeter[];
+  readonly powerDomains: PowerDomain[] = [];
+  /** Each function returns the traffic on one serial bus. */
+  readonly serialBuses: (() => BusTotals)[] = [];
   readonly supplyMicrovolts: number | undefined;
   /** Undefined unless the board has a thermal description, so that other boards avoid the cost of the model. */
   heat: Heat | undefined = undefined;
   private sensor: Sensor | undefined = undefined;
 
-  constructor(board: Pick<Board, "cpus" | "domains" | "supplyMicrovolts">, faults: FaultPlan = {}) {
+  constructor(board: Pick<Board, "cpus" | "domains" | "supplyMicrovolts">, power: PowerModel, faults: FaultPlan = {}) {
     this.faults = new Faults(this.clock, faults);
     this.supplyMicrovolts = board.supplyMicrovolts;
-    this.domains = board.domains.map((description) => new FrequencyDomain(this.clock, description));
+    this.domains = board.domains.map(
+      (description, index) =>
+        new FrequencyDomain(this.clock, description, (hz, microvolts) => power.cpuPower(index, hz, microvolts)),
+    );
     this.cpus = board.cpus.map(
-      ({ domain, workPerCycle }, index) => new Cpu(index, this.domain(domain), workPerCycle, this.clock),
+      ({ domain, workPerCycle }, index) =>
+        new Cpu(index, this.domain(domain), workPerCycle, power.idleStates?.(index) ?? [WFI], this.clock),
+    );
+    this.interrupts = new Interrupts(this.cpu(INTERRUPT_CPU));
+    this.sharedLoads = (power.sharedLoads?.() ?? []).map(
+      (load) => new SharedLoadMeter(load, this.cpus[load.cpus[0] ?? -1]?.domain),
     );
   }
 
@@ -38,18 +56,28 @@ export class Platform {
     return existing(this.cpus[index], `CPU ${index}`);
   }
 
+  sharedLoad(index: number): SharedLoadMeter {
+    return existing(this.sharedLoads[index], `shared load ${index}`);
+  }
+
+  addPowerDomain(spec: PowerDomainSpec): PowerDomain {
+    const domain = new PowerDomain(this.clock, spec);
+    this.powerDomains.push(domain);
+    return domain;
+  }
+
   addHeat(heat: Heat): void {
     this.heat = heat;
     this.sensor = new Sensor(heat, this.faults);
   }
 
   /** Reads the die's temperature sensor, in m°C. Returns undefined if the sensor is broken. */
-  sense(): number | undefined {
+  readTemperature(): number | undefined {
     return this.sensor ? this.sensor.read() : ASSUMED_HEAT.ambientMillicelsius;
   }
 
   /** Ends the run, because a register write has turned off or reset the board. */
-  shutDown(): never {
+  powerOff(): never {
     const heat = this.heat ? ` at ${(this.heat.millicelsius / 1000).toFixed(1)} °C` : "";
     throw new Violation(SHUTDOWN, `the board was shut down${heat}`, this.bus.latestCause());
   }
@@ -60,22 +88,6 @@ function existing<Part>(part: Part | undefined, name: string): Part {
   return part;
 }
 
-export interface PowerDomainTotals {
-  readonly name: string;
-  readonly residency: readonly { readonly state: string; readonly ns: number; readonly entries?: number }[];
-  /** For each state that has its own power figure: whether the figure is the user's measurement. */
-  readonly areMeasured?: readonly boolean[];
-}
-
-/** The view of a power domain that is used to record the run. */
-export interface WatchablePowerDomain {
-  /** Called when the domain's state may have changed. */
-  watcher: (() => void) | undefined;
-  /** The state that time is currently accounted to, named as in `totals`. */
-  readonly accountedState: string;
-  totals(): PowerDomainTotals;
-}
-
 export interface BusTotals {
   readonly name: string;
   /** All bytes that crossed the bus, including lost bytes. */
@@ -83,23 +95,12 @@ export interface BusTotals {
   readonly lostBytes: number;
 }
 
-/** The interface between a SoC's model and the CPUs, apart from register accesses. */
-export interface SocModel {
-  idleStatesOf(cpu: number): readonly IdleState[];
-  /** Called when the CPU executes WFI. Returns the idle state that the registers select. */
+/** What the simulator asks of a SoC's model, apart from register accesses and interrupts. */
+export interface SocBehavior {
+  /** Called when the CPU executes WFI. Returns the state that the registers select: one of its idle states, or OFFLINE. */
   waitForInterrupt(cpu: number): IdleState;
-  /** Whether an interrupt will reach the CPU if nothing more is written. */
-  canInterrupt(cpu: number): boolean;
-  /** Called when the CPU enters the interrupt handler. `leaveInterrupt` is called when the handler returns. */
-  enterInterrupt(cpu: number): void;
-  leaveInterrupt(cpu: number): void;
-  powerDomains(): readonly PowerDomainTotals[];
-  /** The power domains whose state can change. */
-  watchablePowerDomains?(): readonly WatchablePowerDomain[];
-  /** The rail that supplies a frequency domain, if it is modelled. */
+  /** The rail that supplies a frequency domain, if traces should show its voltage. */
   railOf?(domain: number): Rail | undefined;
   /** The rate that a domain's registers request, on a platform that may deliver a different rate. */
   requestedHz?(domain: number): number;
-  /** The SoC's serial buses, if any. */
-  buses?(): readonly BusTotals[];
 }

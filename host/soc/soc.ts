@@ -1,20 +1,13 @@
-import type { Board, PStateDescription } from "../board/board.js";
+import type { Board } from "../board/board.js";
 import type { Reader } from "../board/read/reader.js";
 import type { CpuTable } from "../board/read/table.js";
 import type { Devicetree, ReadOptions } from "../devicetree/index.js";
-import type { Power } from "../sim/frequency-domain.js";
-import type { Platform, SocModel } from "../sim/platform.js";
+import type { PowerModel } from "../sim/power-model.js";
+import type { Rule } from "../sim/violation.js";
+import type { FaultKinds } from "../workloads/faults.js";
+import type { Device, DeviceModel, SocContext } from "./device.js";
 import type { SocExtension } from "./extension.js";
-
-/**
- * A part that a group of CPUs keep awake, such as their cluster.
- * `restWatts` is its lowest power ever. `busyWatts` is its lowest power while any of those CPUs runs.
- */
-export interface SharedLoad {
-  readonly cpus: readonly number[];
-  readonly restWatts: number;
-  readonly busyWatts: number;
-}
+import type { SocModel } from "./model.js";
 
 /** The host's description of one kind of SoC. `Config` is what the SoC reads from its own devicetree nodes. */
 export interface Soc<Config = unknown> {
@@ -45,17 +38,15 @@ export interface Soc<Config = unknown> {
   /** Identifies the chip variant to the driver. */
   variant(board: Board<Config>): number;
 
-  /**
-   * The minimum power of one CPU of a configured board, at a p-state or at a rate outside the table.
-   * The lower bound on energy is computed from this, `deepestSleepWatts` and `sharedLoads`, so the model must never
-   * draw less than their sum.
-   */
-  powerAt(board: Board, domain: number, rate: Pick<PStateDescription, "hz" | "microvolts">): Power;
-  /** The minimum power of a CPU in any idle state deeper than WFI. Infinite if the CPU has no such state. */
-  deepestSleepWatts(board: Board, cpu: number): number;
-  /** The SoC's loads other than its CPUs. */
-  sharedLoads(board: Board): readonly SharedLoad[];
-  createModel(platform: Platform, board: Board<Config>): SocModel;
+  /** The SoC's parts. The simulator creates each one's model, maps its registers and connects its interrupt line. */
+  devices(board: Board<Config>): readonly Device<DeviceModel, NoInfer<Config>>[];
+  power(board: Board<Config>): PowerModel;
+  /** Every rule that the SoC's models check, apart from the rules that apply to all SoCs. */
+  readonly rules: readonly Rule[];
+  /** The kinds of fault that only this SoC has. */
+  readonly faults?: FaultKinds;
+  /** Called after the devices' models have been created. */
+  createModel(context: SocContext<NoInfer<Config>>): SocModel;
 
   /** The SoC's own console commands, sysfs files and the like. This part of the interface is unstable. */
   readonly extension?: SocExtension;

@@ -1,7 +1,8 @@
 import { type Board, fastestHz } from "../board/board.js";
 import { Rng } from "../common/rng.js";
 import type { BoardOnSoc } from "../machine/board.js";
-import { FAULTS, type FaultKind } from "../workloads/faults.js";
+import { faultKindsOf } from "../soc/faults.js";
+import type { FaultKinds } from "../workloads/faults.js";
 import { commandGenerators } from "./commands.js";
 
 /** The content of a workload file, without the duration. */
@@ -14,7 +15,7 @@ export interface StressCase {
 
 /** The board, and the faults and governors that a case may use. */
 export interface StressTarget extends BoardOnSoc {
-  readonly faults: readonly FaultKind[];
+  readonly faults: readonly string[];
   /** Empty if the case must not switch the policy. */
   readonly governors: readonly string[];
 }
@@ -41,7 +42,7 @@ export function stressCaseOf(target: StressTarget, seed: number): { stressCase: 
     actions: times.map((us) => ({ at: `${us}us`, do: `try ${rng.pick(makers)(rng)}` })),
     faults: kinds
       .filter((kind, index) => kind !== "counter-wrap" || kinds.indexOf(kind) === index)
-      .map((kind) => randomFault(rng, kind, spanMs)),
+      .map((kind) => randomFault(rng, kind, faultKindsOf([target.soc]), spanMs)),
   };
   return { stressCase, endNs: endMs * 1e6 };
 }
@@ -65,7 +66,7 @@ function randomTask(rng: Rng, board: Board, name: string, endMs: number): Stress
   };
 }
 
-function randomFault(rng: Rng, kind: FaultKind, spanMs: number): string {
+function randomFault(rng: Rng, kind: string, kinds: FaultKinds, spanMs: number): string {
   const startMs = rng.whole(1, spanMs / 2);
   const values = {
     at: `${startMs}ms`,
@@ -73,5 +74,5 @@ function randomFault(rng: Rng, kind: FaultKind, spanMs: number): string {
     chance: `${rng.pick(kind === "interrupt" ? [2, 10, 30, 100] : [20, 50, 100, 100])}%`,
     by: `${rng.magnitude(20, 30_000)}us`,
   };
-  return [kind, ...FAULTS[kind].keys.map((key) => `${key}=${values[key]}`)].join(",");
+  return [kind, ...(kinds[kind]?.keys ?? []).map((key) => `${key}=${values[key]}`)].join(",");
 }

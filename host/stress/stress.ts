@@ -3,7 +3,6 @@ import { Source } from "../common/source.js";
 import { Machine } from "../machine/machine.js";
 import type { Result, ViolationReport } from "../result/result.js";
 import { SHUTDOWN } from "../sim/heat.js";
-import type { FaultKind } from "../workloads/faults.js";
 import { readScenario } from "../workloads/scenario.js";
 import { shrink } from "./shrink.js";
 import { type StressCase, type StressTarget, stressCaseOf } from "./stress-case.js";
@@ -35,7 +34,7 @@ export class Stress {
     private readonly timeoutMs = DEFAULT_TIMEOUT_MS,
   ) {
     const { board, soc, socs } = machine.setup;
-    const faults = machine.runner.act(({ platform }) => [...platform.faults.possible].sort()) as FaultKind[];
+    const faults = machine.runner.act(({ platform }) => [...platform.faults.possible].sort()) ?? [];
     const governors = switchesPolicy ? machine.catalog.policies : [];
     this.subject = { board, soc, socs, faults, governors: governors.map(({ name }) => name) };
   }

@@ -4,7 +4,7 @@ import type { Source } from "../common/source.js";
 import { formatTime, parseTime } from "../common/units.js";
 import { YamlFile, type YamlPath } from "../common/yaml.js";
 import { mergeWithBase } from "./base.js";
-import { type Fault, parseFault } from "./faults.js";
+import type { FaultRequest } from "./faults.js";
 import { checkCpuExists, mergeFitOptions, parseCpuMap, parseScale, parseStartFreq, rejectFitOptions } from "./fit.js";
 import { checkJobRate } from "./job-rate.js";
 import { DEFAULT_DURATION_NS, MAX_TASKS, parseDuration } from "./limits.js";
@@ -22,7 +22,7 @@ interface Parts {
   readonly threads?: Workload | undefined;
   readonly fit?: FitOptions;
   readonly actions?: readonly Action[];
-  readonly faults?: readonly Fault[];
+  readonly faults?: readonly FaultRequest[];
   readonly seed?: number | undefined;
   readonly expectations?: readonly Expectation[];
 }
@@ -138,7 +138,7 @@ export function readScenario(
         origin: at("actions", index, "do"),
       }))
       .sort((one, other) => one.atNs - other.atNs),
-    faults: (content.faults ?? []).map((spec, index) => parseFault(spec, at("faults", index))),
+    faults: (content.faults ?? []).map((spec, index) => ({ spec, origin: at("faults", index) })),
     seed: content.seed,
     expectations: Object.entries(content.expect ?? {}).map(([path, condition]) => ({
       path,

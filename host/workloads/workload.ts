@@ -1,6 +1,6 @@
 import type { Board } from "../board/board.js";
 import type { Diagnostic, Origin } from "../common/diagnostic.js";
-import type { Fault } from "./faults.js";
+import type { FaultRequest } from "./faults.js";
 import type { Scheduling } from "./scheduling.js";
 import type { Script } from "./script.js";
 
@@ -93,7 +93,7 @@ export interface Plan {
   readonly tasks: readonly TaskPlan[];
   /** In order of time. */
   readonly actions?: readonly Action[];
-  readonly faults?: readonly Fault[];
+  readonly faults?: readonly FaultRequest[];
   /** The random seed for the faults. */
   readonly seed?: number | undefined;
   readonly expectations: readonly Expectation[];

@@ -11,8 +11,8 @@ import { FIRMWARE_FAULT } from "../../host/machine/violations.js";
 import { packageRoot } from "../../host/node/package.js";
 import { bootSimulation } from "../../host/run/simulation.js";
 import { SHUTDOWN } from "../../host/sim/heat.js";
-import { COMMON_RULES, type Rule } from "../../host/sim/violation.js";
-import type { Soc } from "../../host/soc/soc.js";
+import { COMMON_RULES } from "../../host/sim/violation.js";
+import { faultKindsOf } from "../../host/soc/faults.js";
 
 /** The names of the built-in SoCs' firmware images. */
 export const IMAGES = [...new Set(SOCS.map(({ image }) => image))];
@@ -62,10 +62,8 @@ export function sysfsFilesOf(machine: Machine): SysfsFile[] {
   return filesIn("", sysfsOf({ machine, isAhead: false }));
 }
 
-export async function rulesOf({ image }: Soc): Promise<Rule[]> {
-  const module: { RULES: Record<string, Rule> } = await import(`../../boards/${image}/rules.ts`);
-  return Object.values(module.RULES);
-}
+/** Every kind of fault that a built-in SoC has. */
+export const FAULTS = faultKindsOf(SOCS);
 
 /** The rules that stop a run on any SoC. */
 export const RULES_OF_EVERY_SOC = [...Object.values(COMMON_RULES), FIRMWARE_FAULT, SHUTDOWN, RECOVERS];

@@ -3,10 +3,9 @@
 import type { Catalog } from "../../host/firmware/catalog.js";
 import { listWorkloads } from "../../host/index.js";
 import type { Machine } from "../../host/machine/machine.js";
-import { FAULTS } from "../../host/workloads/faults.js";
 import { code, markdownTable, page, ruleTable, tunableTable } from "./docs/page.js";
 import type { GeneratedFile } from "./generator.js";
-import { boot, bootAllBoards, RULES_OF_EVERY_SOC } from "./product.js";
+import { boot, bootAllBoards, FAULTS, RULES_OF_EVERY_SOC } from "./product.js";
 
 function policySections({ policies, common }: Catalog): Record<string, string> {
   const interval = policies[0]?.tunables.filter(({ name }) => name === "interval") ?? [];
@@ -29,7 +28,7 @@ function faultTable(machines: ReadonlyMap<string, Machine>): string {
   const boardsWith = (kind: string): string => {
     if (kind.startsWith("sensor")) return "any with [heat](heat.md)";
     const canHaveFault = (machine: Machine): boolean | undefined =>
-      machine.runner.act(({ platform }) => [...platform.faults.possible].some((possible) => possible === kind));
+      machine.runner.act(({ platform }) => platform.faults.possible.has(kind));
     const names = [...machines].filter(([, machine]) => canHaveFault(machine)).map(([name]) => name);
     return names.length === machines.size ? "all" : names.join(", ");
   };

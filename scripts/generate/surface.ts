@@ -10,15 +10,7 @@ import { POLICY_ONLY, prebuiltImage } from "../../host/node/images.js";
 import { declarationsOf } from "../../host/toolchain/c/api.js";
 import { abiOf, entriesOf, INSPECT } from "../../host/toolchain/entries.js";
 import { type GeneratedFile, readText } from "./generator.js";
-import {
-  bootAllBoards,
-  downclock,
-  IMAGES,
-  RULES_OF_EVERY_SOC,
-  rulesOf,
-  sysfsFilesOf,
-  withoutIndex,
-} from "./product.js";
+import { bootAllBoards, downclock, IMAGES, RULES_OF_EVERY_SOC, sysfsFilesOf, withoutIndex } from "./product.js";
 import { matchesIn } from "./surface/files.js";
 import { declaredIn, reexportedBy } from "./surface/firmware-types.js";
 import { ModuleTypes } from "./surface/host-types.js";
@@ -80,7 +72,7 @@ function policyFacts(image: string): string[] {
 }
 
 async function otherNames(): Promise<string[]> {
-  const runRules = [...RULES_OF_EVERY_SOC, ...(await Promise.all(SOCS.map(rulesOf))).flat()];
+  const runRules = [...RULES_OF_EVERY_SOC, ...SOCS.flatMap(({ rules }) => rules)];
   const { bin, exports }: { bin: object; exports: object } = JSON.parse(readText("package.json"));
   return [
     ...Object.keys(bin).map((name) => `command ${name}`),

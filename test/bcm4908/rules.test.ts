@@ -69,7 +69,7 @@ const BREACHES: [string, string, Step[]][] = [
   ["pmb-address", "the wrong bus", [pmb(9, 4, 0, 1)]],
   ["pmb-address", "a byte offset", [pmb(9, 0x10)]],
   ["vital-device", "turning the memory controller off", pmbWrite(7, 0x10, 0x200)],
-  ["acknowledge-interrupt", "an empty handler", [({ model }) => [model.enterInterrupt(), model.leaveInterrupt()]]],
+  ["acknowledge-interrupt", "an empty handler", [({ write, wait, platform: { interrupts } }) => [write(0xff80_0420, 1), write(0xff80_0400, 0x8000_0032), wait(2), interrupts.enterHandler(), interrupts.exitHandler()]]],
 ];
 
 test.each(BREACHES)("%s is broken by %s", (rule, _what, steps) => {

@@ -66,7 +66,7 @@ const BREACHES: [string, string, (chip: Chip) => unknown, string?][] = [
       read(DESIRED),
     ],
   ],
-  ["acknowledge-interrupt", "cppc", ({ model }) => [model.enterInterrupt(), model.leaveInterrupt()]],
+  ["acknowledge-interrupt", "cppc", ({ platform: { interrupts } }) => [interrupts.enterHandler(), interrupts.exitHandler()]],
 ];
 
 test.each(BREACHES)("%s stops %s (%#)", (rule, board, steps, overlay) => {

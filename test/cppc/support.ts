@@ -1,14 +1,14 @@
 import { ENTRIES, type EntryName } from "../../boards/cppc/description.js";
 import type { CppcEntries } from "../../boards/cppc/extension/entries.js";
 import type { CppcModel } from "../../boards/cppc/model.js";
-import { Platform } from "../../host/sim/platform.js";
+import { buildModel, createPlatform } from "../../host/soc/build-model.js";
 import { boot, openBoard, US } from "../support/machine.js";
 
 /** The model with no firmware: the test is the driver. */
 export function bare(name: string, overlay?: string) {
   const { board, soc } = openBoard(name, overlay);
-  const platform = new Platform(board);
-  const model = soc.createModel(platform, board) as CppcModel;
+  const platform = createPlatform(soc, board);
+  const model = buildModel(platform, soc, board) as CppcModel;
   const read = (address: number, bits = 32) => platform.bus.read(0, address, bits) >>> 0;
   const write = (address: number, value: number, bits = 32) => platform.bus.write(0, address, bits, value | 0);
   const wait = (us: number) => platform.clock.advance(us * US);

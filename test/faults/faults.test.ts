@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { execute } from "../../host/console/console.js";
 import { createSimulation } from "../../host/index.js";
-import { parseFault } from "../../host/workloads/faults.js";
+import { COMMON_FAULTS, parseFault } from "../../host/workloads/faults.js";
 import { downclock } from "../support/cli.js";
 import { refusal, scratchFile } from "../support/files.js";
 import { MS, WITHOUT_FLOOR } from "../support/machine.js";
@@ -10,16 +10,18 @@ import { BOARDS, BYPASS, faulty, HEAT, logOf } from "./support.js";
 const _possibleOn = (board: string, overlay?: string) =>
   faulty(board, [], { overlay }).runner.act(({ platform }) => platform.faults.possible);
 
+const parse = (spec: string) => parseFault({ spec, origin: {} }, COMMON_FAULTS);
+
 describe("a SPEC", () => {
   test("has a start, a length, a chance and a delay", () => {
-    expect(parseFault("pll-late, at=1 s,for=200ms,chance=25%,by=3ms", {})).toMatchObject({
+    expect(parse("pll-late, at=1 s,for=200ms,chance=25%,by=3ms")).toMatchObject({
       kind: "pll-late",
       startNs: 1000 * MS,
       endNs: 1200 * MS,
       chance: 0.25,
       byNs: 3 * MS,
     });
-    expect(parseFault("pll-dead", {})).toMatchObject({ startNs: 0, endNs: Number.POSITIVE_INFINITY, chance: 1 });
+    expect(parse("pll-dead")).toMatchObject({ startNs: 0, endNs: Number.POSITIVE_INFINITY, chance: 1 });
   });
 
   test.each([
@@ -33,7 +35,7 @@ describe("a SPEC", () => {
     ["pll-dead,for=0", /lasts no time/],
     ["pll-dead,chance=0.5", /no unit/],
     ["pll-dead,chance=101%", /chance is 101%/],
-  ])("cannot be %s", (spec, message) => expect(refusal(() => parseFault(spec, {})).message).toMatch(message));
+  ])("cannot be %s", (spec, message) => expect(refusal(() => parse(spec)).message).toMatch(message));
 
   test.each([
     ["timer-late,by=1ms,for=5s", "timer-late,by=200ms,at=1s,for=1s"],
@@ -43,6 +45,18 @@ describe("a SPEC", () => {
     expect(injected.map(({ strikes }) => strikes > 0)).toEqual([true, true]);
   });
 
+  test("that is mistyped gets its place, and a suggestion from the SoC's own kinds too", () => {
+    expect(refusal(() => faulty("cppc", ["feedback-stpo"]))).toMatchObject({
+      message: 'this board has no fault "feedback-stpo"',
+      remedy: expect.stringMatching(/^did you mean feedback-stop\?/),
+      place: { line: 1 },
+    });
+  });
+
+  test("of a kind that another SoC declares is rejected", () => {
+    expect(refusal(() => faulty("generic", ["feedback-stop"])).message).toBe('this board has no fault "feedback-stop"');
+  });
+
   test("that never strikes is said to have tested nothing", () => {
     expect(downclock("run generic --fault pll-dead,at=20s,for=1s").stdout).toMatch(/nothing was tested/);
   });
@@ -50,7 +64,7 @@ describe("a SPEC", () => {
   test("that the board has no part for is refused, with those that it has", () => {
     const { message, remedy, place } = refusal(() => faulty("bcm4908", ["pll-dead"]));
     expect(message).toBe("bcm4908 has no part that can have the fault pll-dead");
-    expect(remedy).toMatch(/^it can have core-dead, core-stuck, .*timer-lost$/);
+    expect(remedy).toMatch(/^this board can have core-dead, core-stuck, .*timer-lost$/);
     expect(place.line).toBe(1);
   });
 });

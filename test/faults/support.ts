@@ -1,7 +1,8 @@
+import { SOCS } from "../../boards/index.js";
 import { zone } from "../socs/support.js";
 import { boot } from "../support/machine.js";
 
-export const BOARDS = ["beagleboard", "beagleboard-xm", "bcm4908", "generic", "cppc", "cppc-pcc", "sst"];
+export const BOARDS = SOCS.flatMap(({ boards = {} }) => Object.keys(boards));
 
 /** A zone that is polled often, for the boards that come with none. */
 export const HEAT = zone({ critical: 105, pollMs: 20 });

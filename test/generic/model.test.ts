@@ -118,7 +118,7 @@ describe("idle states", () => {
   });
 
   test("an assumed state draws no less than a deeper one that was measured", () => {
-    const { model } = bare(boardOf([{ ...PLAIN, idleMicrowatts: 1500, idleStates }]));
-    expect(model.idleStatesOf(0).map(({ watts }) => watts)).toEqual([undefined, 0.001, 0.001, 0.0005]);
+    const { platform, } = bare(boardOf([{ ...PLAIN, idleMicrowatts: 1500, idleStates }]));
+    expect(platform.cpu(0).idleStates.map(({ watts }) => watts)).toEqual([undefined, 0.001, 0.001, 0.0005]);
   });
 });

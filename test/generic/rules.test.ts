@@ -117,10 +117,10 @@ const BREACHES: [string, string, string, Steps][] = [
     "acknowledge-interrupt",
     "a handler that only reads",
     "PENDING",
-    ({ model, read }) => {
-      model.enterInterrupt(0);
+    ({ platform, read }) => {
+      platform.interrupts.enterHandler();
       read(R.IRQ_PENDING);
-      model.leaveInterrupt(0);
+      platform.interrupts.exitHandler();
     },
   ],
 ];

@@ -5,7 +5,7 @@ import { Machine } from "../../host/machine/machine.js";
 import { diskFiles } from "../../host/node/files.js";
 import { prebuiltImage } from "../../host/node/images.js";
 import { toSettings } from "../../host/run/options.js";
-import { Platform } from "../../host/sim/platform.js";
+import { buildModel, createPlatform } from "../../host/soc/build-model.js";
 import { openWorkload } from "../../host/workloads/open.js";
 import { scratchFile } from "../support/files.js";
 import { type boot, US } from "../support/machine.js";
@@ -139,8 +139,8 @@ export const R = {
 
 /** The model with no firmware: the test is the driver. */
 export function bare(board = boardOf([PLAIN])) {
-  const platform = new Platform(board);
-  const model = GENERIC.createModel(platform, board);
+  const platform = createPlatform(GENERIC, board);
+  const model = buildModel(platform, GENERIC, board) as GenericModel;
   const write = (address: number, value: number) => platform.bus.write(0, address, 32, value | 0);
   const wait = (us: number) => platform.clock.advance(Math.round(us * US));
   const startPll = (mhz: number) => {

@@ -81,15 +81,15 @@ describe("GPTIMER1's wake-up path", () => {
 });
 
 test("GPTIMER2 keeps PER and CORE awake, and wakes the MPU on line 38", () => {
-  const { model, setClocks, write, read, wait, wfi, untilAwake } = asleepIn(RET, RET);
+  const { platform, setClocks, write, read, wait, wfi, untilAwake } = asleepIn(RET, RET);
   setClocks("per", 8);
   wait(672);
   write(0x4903_201c, 2);
   write(0x4903_2028, -13_000);
   write(0x4903_2024, 1);
-  expect(model.canInterrupt()).toBe(false);
+  expect(platform.interrupts.willReach(0)).toBe(false);
   write(R.MIR_CLEAR1, 1 << 6);
-  expect([model.canInterrupt(), wfi(), Math.round(untilAwake())]).toEqual([true, "C3", 1000 + 182]);
+  expect([platform.interrupts.willReach(0), wfi(), Math.round(untilAwake())]).toEqual([true, "C3", 1000 + 182]);
   expect(read(R.PENDING1)).toBe(1 << 6);
 });
 

@@ -201,12 +201,12 @@ describe("a module", () => {
 });
 
 test("residency counts INACTIVE as ON and waking as the state that is left, and adds up to the time", () => {
-  const { platform, model, release, write, wait } = omap3();
+  const { platform, release, write, wait } = omap3();
   release("cam", ON);
   release("sgx", OFF);
   write(cm("sgx", "CLKSTCTRL"), FORCE_WAKE);
   wait(5000);
-  const totals = Object.fromEntries(model.powerDomains().map(({ name, residency }) => [name, residency]));
+  const totals = Object.fromEntries(platform.powerDomains.map((domain) => domain.totals()).map(({ name, residency }) => [name, residency]));
   const { nowNs } = platform.clock;
   expect(Object.keys(totals).join(" ")).toBe("iva2 mpu core sgx dss cam per neon usbhost wkup");
   expect(totals.sgx).toEqual([

@@ -17,7 +17,7 @@ function reading(bytes: number) {
 }
 
 test("after the address, a byte comes every 9 bits: RRDY at the threshold, then RDR and ARDY for the rest", () => {
-  const { model, get, set, take, wait } = reading(6);
+  const { platform, get, set, take, wait } = reading(6);
   wait(5 * BYTE_US - 0.1);
   expect([get(I2C.STAT), get(I2C.STAT)]).toEqual([BB, BB | RRDY]);
   expect(take(4)).toEqual([0, 1, 2, 3]);
@@ -25,7 +25,7 @@ test("after the address, a byte comes every 9 bits: RRDY at the threshold, then 
   wait(2 * BYTE_US);
   expect([get(I2C.STAT), get(I2C.BUFSTAT), get(I2C.CON), take(2)]).toEqual([RDR | ARDY, 0x200, 0x8400, [4, 5]]);
   set(I2C.STAT, 0xffff);
-  expect([get(I2C.STAT), model.buses()[1]]).toEqual([0, { name: "i2c2", bytes: 6, lostBytes: 0 }]);
+  expect([get(I2C.STAT), platform.serialBuses[1]()]).toEqual([0, { name: "i2c2", bytes: 6, lostBytes: 0 }]);
 });
 
 test("RRDY comes back while a threshold's worth is left, and RDR when less is", () => {
@@ -40,43 +40,43 @@ test("RRDY comes back while a threshold's worth is left, and RDR when less is", 
 });
 
 test("the fifth byte after RRDY is lost, and lost bytes count towards the end", () => {
-  const { model, get, take, wait } = reading(12);
+  const { platform, get, take, wait } = reading(12);
   wait(10 * BYTE_US - 0.1);
   expect([get(I2C.STAT) & ROVR, get(I2C.STAT) & ROVR]).toEqual([0, ROVR]);
   wait(BYTE_US);
   expect(take(8)).toEqual([0, 1, 2, 3, 4, 5, 6, 7]);
   wait(2 * BYTE_US);
   expect([get(I2C.STAT) & (BB | ARDY), take(2)]).toEqual([ARDY, [10, 11]]);
-  expect(model.buses()[1]).toEqual({ name: "i2c2", bytes: 12, lostBytes: 2 });
+  expect(platform.serialBuses[1]()).toEqual({ name: "i2c2", bytes: 12, lostBytes: 2 });
 });
 
 test.each([
   ["C1", undefined, 0],
   ["C3", RET, 6],
 ])("its interrupt wakes the CPU from %s", (name, mpu, lostBytes) => {
-  const { model, prepareSleep, set, read, write, wfi, untilAwake } = reading(64);
+  const { platform, prepareSleep, set, read, write, wfi, untilAwake } = reading(64);
   if (mpu !== undefined) prepareSleep(mpu, ON);
   write(R.MIR_CLEAR1, 1 << 25);
-  expect(model.canInterrupt()).toBe(false);
+  expect(platform.interrupts.willReach(0)).toBe(false);
   set(I2C.IE, RRDY);
-  expect([model.canInterrupt(), wfi()]).toEqual([true, name]);
+  expect([platform.interrupts.willReach(0), wfi()]).toEqual([true, name]);
   untilAwake();
-  expect([read(R.PENDING1), model.buses()[1].lostBytes]).toEqual([1 << 25, lostBytes]);
+  expect([read(R.PENDING1), platform.serialBuses[1]().lostBytes]).toEqual([1 << 25, lostBytes]);
 });
 
 test.each([
   ["disabling it", I2C.CON, 0],
   ["a soft reset", I2C.SYSC, 2],
 ])("%s ends the transfer and empties the FIFO", (_how, offset, value) => {
-  const { model, get, set, wait } = reading(8);
+  const { platform, get, set, wait } = reading(8);
   wait(3.5 * BYTE_US);
   set(offset, value);
   wait(1000);
-  expect([get(I2C.STAT), get(I2C.BUFSTAT), model.buses()[1].bytes]).toEqual([0, 0, 2]);
+  expect([get(I2C.STAT), get(I2C.BUFSTAT), platform.serialBuses[1]().bytes]).toEqual([0, 0, 2]);
 });
 
 test("i2c3 holds 64 bytes, here at 100 kHz and by 32-bit accesses", () => {
-  const { model, setClocks, read, write, wait } = omap3();
+  const { platform, setClocks, read, write, wait } = omap3();
   const base = 0x4806_0000;
   const settings = { PSC: 23, SCLL: 13, SCLH: 15, CNT: 65, BUF: 31 << 8, CON: 0x8403 };
   setClocks("core", 1 << 17);
@@ -85,7 +85,7 @@ test("i2c3 holds 64 bytes, here at 100 kHz and by 32-bit accesses", () => {
   wait(33 * 90);
   expect([read(base + I2C.BUFSTAT), read(base + I2C.STAT)]).toEqual([0xe000, BB | RRDY]);
   wait(33 * 90);
-  expect(model.buses().map(({ lostBytes }) => lostBytes)).toEqual([0, 0, 1]);
+  expect(platform.serialBuses.map((totals) => totals().lostBytes)).toEqual([0, 0, 1]);
 });
 
 test("a debugger's look at DATA takes nothing", () => {

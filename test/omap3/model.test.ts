@@ -133,7 +133,7 @@ describe("time", () => {
   });
 
   test("the interrupt is a level, and after it is taken none comes until CONTROL is written", () => {
-    const { platform, model, read, write, wait } = onSlowClock();
+    const { platform, read, write, wait } = onSlowClock();
     const cpu = platform.cpu(0);
     write(R.TCRR, -3);
     write(R.TCLR, 1);
@@ -141,7 +141,7 @@ describe("time", () => {
     expect([cpu.isInterrupted, read(R.PENDING1)]).toEqual([false, 0]);
     write(R.MIR_CLEAR1, 1 << 5);
     expect([cpu.isInterrupted, read(R.PENDING1), read(R.MIR1)]).toEqual([true, 1 << 5, 0xffff_ffdf]);
-    model.enterInterrupt();
+    platform.interrupts.enterHandler();
     expect([cpu.isInterrupted, read(R.SIR_IRQ)]).toEqual([false, 37]);
     write(R.CONTROL, 1);
     expect(cpu.isInterrupted).toBe(true);

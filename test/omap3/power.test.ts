@@ -1,10 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { CHIP_3430, CHIP_3630 } from "../../boards/omap3/chips.js";
-import { Omap3Model } from "../../boards/omap3/model.js";
-import { mpuOnlyPower } from "../../boards/omap3/power.js";
-import type { IdleStateDescription, PStateDescription } from "../../host/board/board.js";
+import { CHIP_3630 } from "../../boards/omap3/chips.js";
+import type { PStateDescription } from "../../host/board/board.js";
 import { POLL } from "../../host/sim/cpu.js";
-import { Platform } from "../../host/sim/platform.js";
+import { buildModel, createPlatform } from "../../host/soc/build-model.js";
 import { openBoard } from "../support/machine.js";
 import { cm, type Domain, OFF, ON, omap3, R, RET } from "./registers.js";
 
@@ -51,7 +49,8 @@ test("a policy is told what the chip draws with the other domains off and L3 at 
   chip.divideL3(2);
   chip.setVdd2(0x24);
   expect(milliwatts(chip)).toBeCloseTo(SWITCHING + LEAK + 18.3 + CORE_ON + WKUP, 2);
-  expect(milliwatts(chip)).toBeCloseTo(mpuOnlyPower(CHIP_3430, 500e6, 1_200_000).runningWatts * 1000);
+  const { board, soc } = openBoard("beagleboard");
+  expect(milliwatts(chip)).toBeCloseTo(soc.power(board).cpuPower(0, 500e6, 1_200_000).runningWatts * 1000);
 });
 
 test.each<[Domain, number, number[]]>([
@@ -113,12 +112,13 @@ test("polling costs what running does", () => {
 
 describe("a measurement", () => {
   function measured(pstate: Partial<PStateDescription>, microwatts: Record<string, number>) {
-    const { board } = openBoard("beagleboard");
+    const { board, soc } = openBoard("beagleboard");
     const [domain] = board.domains;
     const pstates = domain.pstates.map((each) => ({ ...each, ...pstate }));
-    const platform = new Platform({ ...board, domains: [{ ...domain, pstates }] });
-    const states = Object.entries(microwatts).map(([name, figure]) => ({ name, microwatts: figure }));
-    const model = new Omap3Model(platform, CHIP_3430, states as IdleStateDescription[]);
+    const idleStates = Object.entries(microwatts).map(([name, figure]) => ({ name, microwatts: figure }));
+    const edited = { ...board, cpus: [{ ...board.cpus[0], idleStates }], domains: [{ ...domain, pstates }] };
+    const platform = createPlatform(soc, edited);
+    const model = buildModel(platform, soc, edited);
     return omap3("beagleboard", { platform, model });
   }
 

@@ -56,8 +56,9 @@ describe("on a BeagleBoard", () => {
 /** The scheduler alone, on 1 GHz CPUs, under firmware that only notes what it is told. */
 function schedule(cpuCount: number, tasks, entryNs = 0, { workOf = (_task: number) => 0, canInterrupt = true } = {}) {
   const cpus = Array.from({ length: cpuCount }, () => ({ domain: 0, workPerCycle: 1, origin: {} }));
-  const platform = new Platform({ cpus, domains: [{ cpus: [...cpus.keys()], pstates: [], transitionLatencyUs: 0 }] });
-  platform.domain(0).arriveAt(1e9);
+  const platform = new Platform({ cpus, domains: [{ cpus: [...cpus.keys()], pstates: [], transitionLatencyUs: 0 }] }, { cpuPower: () => ({ runningWatts: 0, idleWatts: 0 }) });
+  platform.interrupts.addDevice({ willInterrupt: () => canInterrupt }, 0);
+  platform.domain(0).setRate(1e9);
   const told = [];
   const note = (what: string) => (cpu: number, detail?: number) => {
     told.push({ what, cpu, detail, ms: platform.clock.nowNs / MS });
@@ -66,7 +67,7 @@ function schedule(cpuCount: number, tasks, entryNs = 0, { workOf = (_task: numbe
   const hooks = Object.fromEntries(
     ["taskCreate", "taskWake", "taskSleep", "idleEnter", "idleExit"].map((what) => [what, note(what)]),
   );
-  const model = { canInterrupt: () => canInterrupt, waitForInterrupt: () => ({ name: "WFI", entryNs: 0, exitNs: 0 }) };
+  const model = { waitForInterrupt: () => ({ name: "WFI", entryNs: 0, exitNs: 0 }) };
   const plans = tasks.map(({ at = 0, ms, due = Number.POSITIVE_INFINITY, priority = 0, cpu, isTimed = true }) => ({
     name: "",
     cpu,

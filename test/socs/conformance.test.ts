@@ -13,31 +13,33 @@ import { bcm4906, flatOut, PINNED, running, SECOND, zone } from "./support.js";
 const hotCppc = (name: string) => () =>
   scratchFile("hot.dts", `#include "${root}/boards/cppc/${name}.dts"\n&cpu0 { dynamic-power-coefficient = <2000>; };`);
 
-const BOARDS: Record<string, () => string> = {
-  OMAP3430: () => "beagleboard",
-  OMAP3630: () => "beagleboard-xm",
-  BCM4908: () => "bcm4908",
+/** The files that stand in for a built-in board that runs too cool for this suite, or for a SoC that has no board. */
+const SUBSTITUTES: Record<string, () => string> = {
   BCM4906: bcm4906,
-  CPPC: hotCppc("cppc"),
-  "CPPC through PCC": hotCppc("cppc-pcc"),
+  cppc: hotCppc("cppc"),
+  "cppc-pcc": hotCppc("cppc-pcc"),
   // Only CPU 0 is cooled, so its share of the power has to span the trip.
-  SST: () =>
+  sst: () =>
     scratchFile(
       "hot-sst.dts",
       `#include "${root}/boards/sst/sst.dts"
       / { heat { compatible = "downclock,heat"; resistance-millikelvin-per-watt = <1060>; time-constant-ms = <5000>; }; };`,
     ),
-  generic: () => "generic",
 };
 
-describe.each([...SOCS.map(({ name }) => name), "CPPC through PCC"])("%s", (name) => {
-  const start = (options: Parameters<typeof running>[0] = {}) => running({ board: BOARDS[name](), ...options });
+const CASES = SOCS.flatMap(({ name, boards = {} }) => {
+  const names = Object.keys(boards);
+  return (names.length > 0 ? names : [name]).map((board) => [board, name]);
+});
+
+describe.each(CASES)("%s", (board, socName) => {
+  const start = (options: Parameters<typeof running>[0] = {}) => running({ board: SUBSTITUTES[board]?.() ?? board, ...options });
   const ratesOf = ({ setup }: ReturnType<typeof start>) =>
     setup.board.domains[0].pstates.filter(({ isTurbo }) => !isTurbo).map(({ hz }) => hz);
 
   test("goes from every p-state to every other", () => {
     const machine = start({ policy: "userspace", workload: "audio", set: { "min-freq": "1kHz" } });
-    expect(machine.setup.soc.name).toBe(name.replace(" through PCC", ""));
+    expect(machine.setup.soc.name).toBe(socName);
     const rates = ratesOf(machine);
     for (const hz of rates.flatMap((from) => rates.flatMap((to) => [from, to]))) {
       machine.tunables.apply(toSettings({ frequency: `${hz}Hz` }));

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { SST_DIE } from "../../boards/sst/die.js";
 import { sstOf } from "../../boards/sst/extension/control.js";
 import type { SstEntries } from "../../boards/sst/extension/entries.js";
 import { loadBoard } from "../../host/index.js";
@@ -95,17 +96,17 @@ test("the firmware checks what the console would not let through", () => {
 
 test("when the part refuses a switch, the cores come back, and the next one works", () => {
   const machine = start();
-  machine.model.profiles.refuses = true;
+  machine.model.profiles.alwaysFails = true;
   expect(refusal(() => machine.do("sst config --level 2")).message).toMatch(/EIO/);
   expect(machine.online()).toEqual(ALL);
-  machine.model.profiles.refuses = false;
+  machine.model.profiles.alwaysFails = false;
   machine.do("sst config --level 1");
   expect(machine.online()).toEqual(LEVELS[1].cpus);
 });
 
 test("when the part refuses core power, base-freq stays off", () => {
   const machine = start();
-  machine.model.classes.refuses = true;
+  machine.model.classes.alwaysFails = true;
   expect(refusal(() => machine.do("sst config --base-freq on")).message).toMatch(/EIO/);
   expect(machine.sst.state()).toMatchObject({ isBaseFrequencyOn: false, sharing: "off" });
 });
@@ -199,10 +200,9 @@ test("mw reaches either half of a 64-bit register, under the model's rules", () 
 test("the driver takes any minor version, and no other major one", () => {
   const { setup } = start();
   const bootWith = (version: number) => {
-    const createModel = (platform, board) => {
-      const model = setup.soc.createModel(platform, board);
-      platform.bus.registers.find(({ name }) => name === "SST.SST_HEADER").stored |= version;
-      return model;
+    const createModel = (context) => {
+      context.modelOf(SST_DIE).otherBlocks[0].registers.SST_HEADER.stored |= version;
+      return setup.soc.createModel(context);
     };
     return new Machine({ ...setup, soc: { ...setup.soc, createModel } });
   };

@@ -96,7 +96,7 @@ test("a switch shows after 2 ms, and drops the features", () => {
 test("a refusal sets its error field, and alters nothing", () => {
   const { model, set, get, control, empty } = bare();
   set(CP_CONTROL, 1);
-  model.profiles.refuses = model.classes.refuses = true;
+  model.profiles.alwaysFails = model.classes.alwaysFails = true;
   control(BF);
   expect(get(PP_STATUS)).toBe(7n << 32n);
   empty();

@@ -8,7 +8,7 @@ import { Machine } from "../../host/machine/machine.js";
 import { diskFiles } from "../../host/node/files.js";
 import { prebuiltImage } from "../../host/node/images.js";
 import { toSettings } from "../../host/run/options.js";
-import { Platform } from "../../host/sim/platform.js";
+import { buildModel, createPlatform } from "../../host/soc/build-model.js";
 import { Violation } from "../../host/sim/violation.js";
 import { imageOf } from "../../host/toolchain/compiled.js";
 import { importPathOf } from "../../host/toolchain/paths.js";
@@ -80,8 +80,8 @@ export function boot({
 /** A SoC's model with no firmware: the test is the driver. */
 export function bareModel(name = "beagleboard") {
   const { board, soc } = openBoard(name);
-  const platform = new Platform(board);
-  const model = SOCS.find((candidate) => candidate === soc).createModel(platform, board) as Omap3Model;
+  const platform = createPlatform(soc, board);
+  const model = buildModel(platform, soc, board) as Omap3Model;
   const { bus, clock } = platform;
   return {
     platform,

@@ -1,5 +1,4 @@
-import { bit, type Field, field, type Peripheral, register } from "../../../host/sim/register.js";
-import { type Cause, Violation } from "../../../host/sim/violation.js";
+import { bit, type Cause, type Field, field, type Peripheral, register, Violation } from "../../../host/soc/index.js";
 import type { Chip } from "../chips.js";
 import { RULES } from "../rules.js";
 

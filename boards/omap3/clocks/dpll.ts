@@ -1,8 +1,15 @@
-import { formatHz } from "../../../host/common/units.js";
-import type { Platform } from "../../../host/sim/platform.js";
-import { bit, type Field, field, type Peripheral, register } from "../../../host/sim/register.js";
-import type { Alarm } from "../../../host/sim/time.js";
-import { type Cause, Violation } from "../../../host/sim/violation.js";
+import {
+  type Alarm,
+  bit,
+  type Cause,
+  type Field,
+  field,
+  formatHz,
+  type Hardware,
+  type Peripheral,
+  register,
+  Violation,
+} from "../../../host/soc/index.js";
 import { type Chip, freqselFor, SYS_CLK_HZ } from "../chips.js";
 import { RULES } from "../rules.js";
 import type { Timing } from "../timing.js";
@@ -10,8 +17,8 @@ import type { Timing } from "../timing.js";
 const MODES = { stop: 1, bypass: 5, lock: 7 };
 const LOCK_REFERENCE_PERIODS = 100;
 
-/** Called when the output changes or starts to change. `hasArrived` is true if the output is a new locked rate. */
-export type DpllListener = (cause: Cause, hasArrived: boolean) => void;
+/** Called when the output changes or starts to change. `hasNewRate` is true if the output is a new locked rate. */
+export type DpllListener = (cause: Cause, hasNewRate: boolean) => void;
 
 export interface DpllSpec {
   /** The processor that the DPLL clocks, spelled as in the register names. */
@@ -41,7 +48,7 @@ export class Dpll {
   private request: Cause = { access: 0, address: 0 };
 
   constructor(
-    { clock, faults }: Platform,
+    { clock, faults }: Hardware,
     { name, base, canStop, atBoot }: DpllSpec,
     private readonly chip: Chip,
     private readonly coreClk: { readonly hz: number },

@@ -1,4 +1,4 @@
-import { Oscillator } from "../../../host/sim/oscillator.js";
+import { Oscillator } from "../../../host/soc/index.js";
 import { SYS_CLK_HZ } from "../chips.js";
 
 export const SYS_CLK = new Oscillator(SYS_CLK_HZ);

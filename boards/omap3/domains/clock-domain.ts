@@ -1,4 +1,4 @@
-import { bit, type Field, field, type Register, register } from "../../../host/sim/register.js";
+import { bit, type Field, field, type Register, register } from "../../../host/soc/index.js";
 import type { DomainName } from "./table.js";
 
 const MODES = { manual: 0, sleep: 1, wake: 2, automatic: 3 };

@@ -1,5 +1,4 @@
-import { bit, type Field, type Peripheral, register } from "../../../host/sim/register.js";
-import type { Alarm, VirtualClock } from "../../../host/sim/time.js";
+import { type Alarm, bit, type Field, type Hardware, type Peripheral, register } from "../../../host/soc/index.js";
 import { ModuleGroup } from "../modules/module-group.js";
 import { ClockDomain, type ClockDomainOwner } from "./clock-domain.js";
 import { PowerState } from "./power-state.js";
@@ -29,12 +28,12 @@ export class PowerDomain implements ClockDomainOwner {
 
   constructor(
     readonly spec: DomainSpec,
-    clock: VirtualClock,
+    hardware: Hardware,
   ) {
-    this.state = new PowerState(spec, clock);
+    this.state = new PowerState(spec, hardware);
     this.clocks = new ClockDomain(spec.name, this);
     this.modules = new ModuleGroup(spec.name, this);
-    this.woken = clock.alarm(() => this.finishWaking());
+    this.woken = hardware.clock.alarm(() => this.finishWaking());
   }
 
   get isOn(): boolean {

@@ -1,19 +1,24 @@
-import type { PowerDomainTotals, WatchablePowerDomain } from "../../../host/sim/platform.js";
-import { bit, type Field, field, type Register, register } from "../../../host/sim/register.js";
-import type { VirtualClock } from "../../../host/sim/time.js";
+import {
+  bit,
+  type Field,
+  field,
+  type Hardware,
+  type Register,
+  register,
+  type StateTracker,
+} from "../../../host/soc/index.js";
 import { type DomainSpec, STATES } from "./table.js";
 
 const { OFF, RET, INACTIVE, ON } = STATES;
 const LOGIC_BIT = 2;
 
-/** One domain's next, current and previous power states, as the PRM shows them, and the time spent in each state. */
-export class PowerState implements WatchablePowerDomain {
+/** One domain's next, current and previous power states, as the PRM shows them. */
+export class PowerState {
   readonly registers: Record<string, Register>;
   readonly next: Field;
   current: number = ON;
   hasLogic = true;
   isInTransition = false;
-  watcher: (() => void) | undefined = undefined;
   private readonly keepsLogic: Field;
   // A write loads the current state, whatever value is written.
   private readonly deepest = field(1, 0, {
@@ -23,15 +28,13 @@ export class PowerState implements WatchablePowerDomain {
   });
   private readonly logicWasKept = bit(LOGIC_BIT, { access: "write-only" });
   private readonly hasRetention: boolean;
-  private readonly residencyNs = new Float64Array(ON + 1);
-  private sinceNs = 0;
+  private readonly residency: StateTracker;
 
-  constructor(
-    private readonly spec: DomainSpec,
-    private readonly clock: VirtualClock,
-  ) {
+  constructor(spec: DomainSpec, hardware: Hardware) {
     const suffix = spec.name.toUpperCase();
     this.hasRetention = spec.wakeUs === "C-state" || spec.wakeUs.RET !== undefined;
+    const states = this.hasRetention ? ["ON", "RET", "OFF"] : ["ON", "OFF"];
+    this.residency = hardware.addPowerDomain({ name: spec.name, states });
     this.next = field(1, 0, { values: this.hasRetention ? { OFF, RET, ON } : { OFF, ON }, reset: ON });
     this.keepsLogic = bit(LOGIC_BIT, { values: spec.canLoseLogic ? { lost: 0, kept: 1 } : { kept: 1 }, reset: 1 });
     this.registers = {
@@ -57,31 +60,13 @@ export class PowerState implements WatchablePowerDomain {
     return this.next.value === ON ? INACTIVE : this.next.value;
   }
 
-  get accountedState(): string {
-    return this.current === OFF ? "OFF" : this.current === RET ? "RET" : "ON";
-  }
-
   enter(state: number): void {
-    this.residencyNs[this.current] = this.timeIn(this.current);
-    this.sinceNs = this.clock.nowNs;
     this.current = state;
     this.hasLogic = state > RET || (state === RET && this.keepsLogic.value === 1);
     if (state < this.deepest.value) this.deepest.value = state;
     if (!this.hasLogic) this.logicWasKept.value = 0;
-    this.watcher?.();
-  }
-
-  totals(): PowerDomainTotals {
-    const residency = [
-      { state: "ON", ns: this.timeIn(ON) + this.timeIn(INACTIVE) },
-      ...(this.hasRetention ? [{ state: "RET", ns: this.timeIn(RET) }] : []),
-      { state: "OFF", ns: this.timeIn(OFF) },
-    ];
-    return { name: this.spec.name, residency };
-  }
-
-  private timeIn(state: number): number {
-    return (this.residencyNs[state] ?? 0) + (state === this.current ? this.clock.nowNs - this.sinceNs : 0);
+    // The residency counts INACTIVE as ON.
+    this.residency.enter(state > RET ? 0 : state === OFF && this.hasRetention ? 2 : 1);
   }
 
   private clearPreviousState(): void {

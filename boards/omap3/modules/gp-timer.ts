@@ -1,20 +1,42 @@
-import type { Platform } from "../../../host/sim/platform.js";
-import { bit, type Field, field, type Register, register } from "../../../host/sim/register.js";
-import type { Alarm, VirtualClock } from "../../../host/sim/time.js";
-import { Violation } from "../../../host/sim/violation.js";
+import {
+  type Alarm,
+  bit,
+  type Clock,
+  type DeviceContext,
+  defineDevice,
+  type Field,
+  field,
+  type InterruptLine,
+  type Peripheral,
+  type Register,
+  register,
+  Violation,
+} from "../../../host/soc/index.js";
 import { SLOW_CLK, SYS_CLK } from "../clocks/oscillators.js";
 import { RULES } from "../rules.js";
-import type { Device } from "./module.js";
+import type { ModuleDevice } from "./module.js";
 
 const WRAP = 2 ** 32;
 
+/** For GPTIMER1 and GPTIMER2: the clock manager that has the timer's CLKSEL bit, and a prefix for its register names. */
+const INSTANCES = [
+  { domain: "WKUP", cmBase: 0x4800_4c00, prefix: "" },
+  // With this prefix, a plain TCLR means the system timer's register.
+  { domain: "PER", cmBase: 0x4800_5000, prefix: "GPT2_" },
+] as const;
+
 /** A general-purpose timer: it counts up, and raises its line on overflow or on a match. Writes act at once. */
-export class GpTimer implements Device {
+export class GpTimer implements ModuleDevice {
   readonly registers: Record<string, Register>;
-  /** This bit is in the clock manager's CLKSEL register. */
-  readonly sourceSelect = bit(0, { values: { "32k": 0, sys_clk: 1 }, reset: 1, onChange: () => this.selectSource() });
+  readonly otherBlocks: readonly Peripheral[];
+  private readonly sourceSelect = bit(0, {
+    values: { "32k": 0, sys_clk: 1 },
+    reset: 1,
+    onChange: () => this.selectSource(),
+  });
   /** Called on an event that TWER enables. */
   onWakeRequest: (() => void) | undefined = undefined;
+  private readonly irq: InterruptLine;
   private source = SYS_CLK;
   private readonly overflowWakes = bit(1);
   private readonly matchWakes = bit(0);
@@ -29,7 +51,7 @@ export class GpTimer implements Device {
   private readonly reloadValue = field(31, 0);
   private readonly matchValue = field(31, 0, { onWrite: () => this.countFrom(this.count()) });
   private readonly event: Alarm;
-  private readonly clock: VirtualClock;
+  private readonly clock: Clock;
   private readonly interrupt: () => void;
   /** The TISR bits of the latest event. */
   private eventBits = 0;
@@ -38,13 +60,15 @@ export class GpTimer implements Device {
   private baseCount = 0;
   private baseTick = 0;
 
-  constructor(
-    { clock, faults }: Platform,
-    prefix: string,
-    private readonly setLine: (isHigh: boolean) => void,
-  ) {
+  constructor({ clock, faults, irq, instance }: DeviceContext) {
+    const placement = INSTANCES[instance];
+    if (!placement) throw new RangeError(`GPTIMER${instance + 1} is not modelled`);
+    const { domain, cmBase, prefix } = placement;
+    const clockSelect = register(0x40, { [`CLKSEL_GPT${instance + 1}`]: this.sourceSelect });
+    this.otherBlocks = [{ name: `${domain}_CM`, base: cmBase, registers: { [`CM_CLKSEL_${domain}`]: clockSelect } }];
+    this.irq = irq;
     this.clock = clock;
-    this.interrupt = faults.interruptLine(() => this.signal());
+    this.interrupt = faults.timerInterrupt(() => this.signal());
     this.event = clock.alarm(() => this.reachEvent());
     const registers = {
       TISR: register(0x18, { OVF_IT_FLAG: this.overflowed, MAT_IT_FLAG: this.matched }),
@@ -65,7 +89,7 @@ export class GpTimer implements Device {
     this.registers = Object.fromEntries(Object.entries(registers).map(([name, each]) => [prefix + name, each]));
   }
 
-  get willInterrupt(): boolean {
+  willInterrupt(): boolean {
     const wantsMatch = this.matchEnabled.value === 1 && this.compares.value === 1;
     return this.isCounting && (this.overflowEnabled.value === 1 || wantsMatch);
   }
@@ -90,7 +114,7 @@ export class GpTimer implements Device {
     this.driveLine();
   }
 
-  loseClock(gate: Field, isFunctional: boolean): void {
+  onClockDisabled(gate: Field, isFunctional: boolean): void {
     if (isFunctional) this.requireStopped(gate);
   }
 
@@ -144,6 +168,11 @@ export class GpTimer implements Device {
   }
 
   private driveLine(): void {
-    this.setLine((this.overflowed.register.stored & this.overflowEnabled.register.stored) !== 0);
+    this.irq.set((this.overflowed.register.stored & this.overflowEnabled.register.stored) !== 0);
   }
 }
+
+export const GP_TIMER = defineDevice({
+  compatible: "ti,omap3430-timer",
+  createModel: (context) => new GpTimer(context),
+});

@@ -1,9 +1,18 @@
-import type { BusTotals } from "../../../host/sim/platform.js";
-import { bit, type Field, field, type Register, register } from "../../../host/sim/register.js";
-import type { Alarm, VirtualClock } from "../../../host/sim/time.js";
-import { Violation } from "../../../host/sim/violation.js";
+import {
+  type Alarm,
+  type BusTotals,
+  bit,
+  type Clock,
+  type DeviceType,
+  type Field,
+  field,
+  type InterruptLine,
+  type Register,
+  register,
+  Violation,
+} from "../../../host/soc/index.js";
 import { RULES } from "../rules.js";
-import type { Device } from "./module.js";
+import type { ModuleDevice } from "./module.js";
 
 const FUNCTIONAL_CLOCK_HZ = 96e6;
 /** Includes the acknowledge bit. The address has the same length. */
@@ -15,7 +24,7 @@ const FLAG = { access: "write-1-to-clear" } as const;
  * An I2C controller in master receive mode. The model assumes that every address responds, that byte n of a transfer is
  * n & 0xff, and that the master never stretches the clock. A byte is therefore lost if the FIFO is full.
  */
-export class I2cController implements Device {
+class I2cController implements ModuleDevice {
   readonly registers: Record<string, Register>;
   readonly hasHalfWords = true;
   private readonly hasLastPart = bit(13, FLAG);
@@ -53,8 +62,8 @@ export class I2cController implements Device {
   constructor(
     private readonly name: string,
     private readonly depth: number,
-    private readonly clock: VirtualClock,
-    private readonly setLine: (isHigh: boolean) => void,
+    private readonly clock: Clock,
+    private readonly irq: InterruptLine,
   ) {
     const transmitThreshold: Field = field(5, 0, { onWrite: () => this.checkThreshold(transmitThreshold) });
     this.slotEnded = clock.alarm(() => this.endSlot());
@@ -104,14 +113,14 @@ export class I2cController implements Device {
     };
   }
 
-  get willInterrupt(): boolean {
+  willInterrupt(): boolean {
     if (!this.isBusy) return false;
     const atEnd = this.fifo.length + this.length - Math.max(0, this.slot - 1);
     const data = atEnd > this.threshold.value ? this.hasThreshold.mask : atEnd > 0 ? this.hasLastPart.mask : 0;
     return (this.doneEnabled.register.stored & (this.isDone.mask | data)) !== 0;
   }
 
-  totals(): BusTotals {
+  busTotals(): BusTotals {
     return { name: this.name, bytes: this.bytes, lostBytes: this.lostBytes };
   }
 
@@ -122,7 +131,7 @@ export class I2cController implements Device {
     this.raiseFlags();
   }
 
-  loseClock(gate: Field): void {
+  onClockDisabled(gate: Field): void {
     if (this.isBusy) throw new Violation(RULES.i2cClocks, `${this.name} lost a clock in mid-transfer`, gate.cause());
   }
 
@@ -137,12 +146,12 @@ export class I2cController implements Device {
   }
 
   private startTransfer(): void {
-    const refuse = (how: string): Violation =>
+    const violation = (how: string): Violation =>
       new Violation(RULES.i2cStart, `${this.name} was started ${how}`, this.start.cause());
-    if (this.enabled.value === 0) throw refuse("while disabled");
-    if (this.isBusy) throw refuse("while busy");
+    if (this.enabled.value === 0) throw violation("while disabled");
+    if (this.isBusy) throw violation("while busy");
     if (this.isMaster.value === 0 || this.transmits.value === 1)
-      throw refuse("as a slave or a transmitter, which is not modelled");
+      throw violation("as a slave or a transmitter, which is not modelled");
     const cyclesPerBit = (this.prescaler.value + 1) * (this.lowTime.value + this.highTime.value + 12);
     this.slotNs = (BITS_PER_BYTE * cyclesPerBit * 1e9) / FUNCTIONAL_CLOCK_HZ;
     this.startNs = this.clock.nowNs;
@@ -183,6 +192,14 @@ export class I2cController implements Device {
   private raiseFlags(): void {
     if (this.fifo.length > this.threshold.value) this.hasThreshold.value = 1;
     else if (this.fifo.length > 0 && !this.isBusy) this.hasLastPart.value = 1;
-    this.setLine((this.isDone.register.stored & this.doneEnabled.register.stored) !== 0);
+    this.irq.set((this.isDone.register.stored & this.doneEnabled.register.stored) !== 0);
   }
+}
+
+/** A controller whose FIFO holds `depth` bytes. */
+export function i2cController(depth: number): DeviceType {
+  return {
+    compatible: "ti,omap3-i2c",
+    createModel: ({ clock, irq, instance }) => new I2cController(`i2c${instance + 1}`, depth, clock, irq),
+  };
 }

@@ -1,4 +1,4 @@
-import { bit, type Field, type FieldSpec, type Register, register } from "../../../host/sim/register.js";
+import { bit, type Field, type FieldSpec, type Register, register } from "../../../host/soc/index.js";
 import type { Module } from "./module.js";
 
 interface Supplier {

@@ -1,6 +1,15 @@
-import { bit, type Field, field, type Peripheral, type Register, register } from "../../../host/sim/register.js";
-import { NEVER, type VirtualClock } from "../../../host/sim/time.js";
-import { Violation } from "../../../host/sim/violation.js";
+import {
+  bit,
+  type Clock,
+  type DeviceModel,
+  type Field,
+  field,
+  NEVER,
+  type Peripheral,
+  type Register,
+  register,
+  Violation,
+} from "../../../host/soc/index.js";
 import { RULES } from "../rules.js";
 import type { Timing } from "../timing.js";
 import type { ModuleGroup } from "./module-group.js";
@@ -8,14 +17,12 @@ import type { ModuleSpec, SysconfigField } from "./table.js";
 
 const IDLE_MODES = { force: 0, none: 1, smart: 2 };
 
-/** The device-specific behaviour of a module, where that is modelled. */
-export interface Device {
-  readonly registers?: Record<string, Register>;
-  readonly hasHalfWords?: boolean;
+/** The model of a device that is in a module. The module calls these optional methods. */
+export interface ModuleDevice extends DeviceModel {
   /** Called after the module's registers are reset. */
   reset?(): void;
-  gainClock?(gate: Field, isFunctional: boolean): void;
-  loseClock?(gate: Field, isFunctional: boolean): void;
+  onClockEnabled?(gate: Field, isFunctional: boolean): void;
+  onClockDisabled?(gate: Field, isFunctional: boolean): void;
 }
 
 /** The parts that every module has: clock gates, a ready bit, and SYSCONFIG. */
@@ -26,24 +33,24 @@ export class Module {
   readonly autoIdle: Field | undefined;
   readonly idleStatus: Field | undefined;
   private readonly idleMode: Field | undefined;
-  private readonly registers: readonly Register[];
+  private readonly registers: Register[];
+  private readonly devices: ModuleDevice[] = [];
   private readyNs: number;
 
   constructor(
     readonly spec: ModuleSpec,
     private readonly group: ModuleGroup,
-    private readonly clock: VirtualClock,
+    private readonly clock: Clock,
     private readonly timing: Timing,
-    private readonly device: Device = {},
   ) {
     // Assumed: the boot loader leaves WKUP's clocks on, and no others.
     const isOnAtBoot = spec.domain === "wkup";
     const gate = (position: number, isFunctional: boolean): Field => {
-      const made: Field = bit(position, {
+      const gateBit: Field = bit(position, {
         reset: Number(isOnAtBoot),
-        onChange: () => this.switchClock(made, isFunctional),
+        onChange: () => this.switchClock(gateBit, isFunctional),
       });
-      return made;
+      return gateBit;
     };
     this.readyNs = isOnAtBoot ? 0 : NEVER;
     this.functionalClocks = spec.functional.map((position) => gate(position, true));
@@ -60,6 +67,17 @@ export class Module {
     this.idleMode = this.peripheral?.registers.SYSCONFIG?.fields.find(({ name }) => name === "SIDLEMODE");
   }
 
+  /** Makes `device` follow the module's clocks and resets. */
+  attach(device: ModuleDevice): void {
+    this.devices.push(device);
+    this.registers.push(...Object.values(device.registers ?? {}));
+  }
+
+  /** Runs before each access to one of the module's registers. */
+  readonly guard = (accessed: Register): void => {
+    if (this.clock.nowNs < this.readyNs) throw this.notReadyViolation(accessed);
+  };
+
   get hasClockEnabled(): boolean {
     return this.interfaceClock?.value === 1 || this.functionalClocks.some(isSet);
   }
@@ -71,7 +89,7 @@ export class Module {
 
   reset(): void {
     for (const each of this.registers) each.reset();
-    this.device.reset?.();
+    for (const device of this.devices) device.reset?.();
   }
 
   /** Called when one of the module's clocks turns on or off, or its domain powers up. */
@@ -84,8 +102,10 @@ export class Module {
   }
 
   private switchClock(gate: Field, isFunctional: boolean): void {
-    if (isSet(gate)) this.device.gainClock?.(gate, isFunctional);
-    else this.device.loseClock?.(gate, isFunctional);
+    for (const device of this.devices) {
+      if (isSet(gate)) device.onClockEnabled?.(gate, isFunctional);
+      else device.onClockDisabled?.(gate, isFunctional);
+    }
     this.updateReadiness();
     this.group.clockChanged(isSet(gate));
   }
@@ -96,6 +116,7 @@ export class Module {
     fields,
     sysstatus,
     lacksSmartIdle,
+    hasHalfWords,
   }: NonNullable<ModuleSpec["block"]>): Peripheral {
     const makers: Record<SysconfigField, () => Field> = {
       MIDLEMODE: () => field(13, 12, { values: IDLE_MODES }),
@@ -108,21 +129,17 @@ export class Module {
     };
     const registers: Record<string, Register> = {
       SYSCONFIG: register(sysconfig, Object.fromEntries(fields.map((name) => [name, makers[name]()]))),
-      ...this.device.registers,
     };
     // A reset takes no time.
     if (sysstatus !== undefined)
       registers.SYSSTATUS = register(sysstatus, { RESETDONE: bit(0, { access: "read-only", reset: 1 }) });
-    const guard = (touched: Register): void => {
-      if (this.clock.nowNs < this.readyNs) throw this.refusal(touched);
-    };
-    return { name: this.spec.name, base, registers, hasHalfWords: this.device.hasHalfWords, guard };
+    return { name: this.spec.name, base, registers, hasHalfWords, guard: this.guard };
   }
 
-  private refusal(touched: Register): Violation {
+  private notReadyViolation(accessed: Register): Violation {
     const { name, domain } = this.spec;
     const delay = this.group.isPowered ? "is not ready yet" : `is in ${domain}, which is still waking`;
-    return new Violation(RULES.moduleClocks, `${name} ${this.isClocked ? delay : "has a clock off"}`, touched.cause());
+    return new Violation(RULES.moduleClocks, `${name} ${this.isClocked ? delay : "has a clock off"}`, accessed.cause());
   }
 }
 

@@ -19,6 +19,7 @@ export interface ModuleSpec {
     readonly fields: readonly SysconfigField[];
     readonly sysstatus?: number;
     readonly lacksSmartIdle?: true;
+    readonly hasHalfWords?: boolean;
   };
 }
 
@@ -28,7 +29,7 @@ const USUAL: SysconfigField[] = ["CLOCKACTIVITY", ...BASIC];
 const onBit = (position: number) => ({ functional: [position], interface: position, idle: position });
 const usual = (base: number, fields = USUAL) => ({ base, sysconfig: 0x10, sysstatus: 0x14, fields });
 const uart = (base: number) => ({ base, sysconfig: 0x54, sysstatus: 0x58, fields: BASIC });
-const i2c = (base: number) => ({ base, sysconfig: 0x20, sysstatus: 0x10, fields: USUAL });
+const i2c = (base: number) => ({ base, sysconfig: 0x20, sysstatus: 0x10, fields: USUAL, hasHalfWords: true });
 
 /** The modules of each domain are listed from the highest bit to the lowest. */
 // biome-ignore format: a table
@@ -54,3 +55,10 @@ export const MODULES: readonly ModuleSpec[] = [
   { name: "SGX", tag: "SGX", domain: "sgx", functional: [1], interface: 0 },
   { name: "IVA", tag: "IVA2", domain: "iva2", functional: [0], idle: 0 },
 ];
+
+/** The name and base address of a module that has a register block. */
+export function blockOf(name: string): { name: string; base: number } {
+  const block = MODULES.find((module) => module.name === name)?.block;
+  if (!block) throw new RangeError(`the OMAP3 has no module ${name} with registers`);
+  return { name, base: block.base };
+}

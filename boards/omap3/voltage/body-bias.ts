@@ -1,6 +1,14 @@
-import { bit, field, type Peripheral, type Register, register } from "../../../host/sim/register.js";
-import type { Alarm, VirtualClock } from "../../../host/sim/time.js";
-import { type Cause, Violation } from "../../../host/sim/violation.js";
+import {
+  type Alarm,
+  bit,
+  type Cause,
+  type Clock,
+  field,
+  type Peripheral,
+  type Register,
+  register,
+  Violation,
+} from "../../../host/soc/index.js";
 import type { Chip } from "../chips.js";
 import { RULES } from "../rules.js";
 import type { Timing } from "../timing.js";
@@ -26,14 +34,14 @@ export class BodyBias {
   private request: Cause = { access: 0, address: 0 };
 
   constructor(
-    clock: VirtualClock,
+    clock: Clock,
     chip: Chip,
     private readonly timing: Timing,
     private readonly listener: (cause: Cause) => void,
   ) {
     this.settled = clock.alarm(() => this.finish());
-    const refuse = (touched: Register): never => {
-      throw new Violation(RULES.noBodyBias, `the ${chip.name} has no body bias`, touched.cause());
+    const rejectAccess = (accessed: Register): never => {
+      throw new Violation(RULES.noBodyBias, `the ${chip.name} has no body bias`, accessed.cause());
     };
     this.peripheral = {
       name: "ABB",
@@ -46,7 +54,7 @@ export class BodyBias {
           SR2EN: this.enabled,
         }),
       },
-      guard: chip.forwardBias ? undefined : refuse,
+      guard: chip.forwardBias ? undefined : rejectAccess,
     };
   }
 

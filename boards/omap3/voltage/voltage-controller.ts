@@ -1,6 +1,13 @@
-import { formatHex } from "../../../host/common/units.js";
-import { bit, type Field, field, type Register, register } from "../../../host/sim/register.js";
-import { type Cause, Violation } from "../../../host/sim/violation.js";
+import {
+  bit,
+  type Cause,
+  type Field,
+  field,
+  formatHex,
+  type Register,
+  register,
+  Violation,
+} from "../../../host/soc/index.js";
 import { RULES } from "../rules.js";
 
 const PMIC_ADDRESS = 0x12;

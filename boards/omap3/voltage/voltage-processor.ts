@@ -1,10 +1,18 @@
-import { formatVolts } from "../../../host/common/units.js";
-import type { FaultTrigger } from "../../../host/sim/faults.js";
-import type { Platform } from "../../../host/sim/platform.js";
-import { Rail } from "../../../host/sim/rail.js";
-import { bit, type Field, field, type Register, register } from "../../../host/sim/register.js";
-import type { Alarm } from "../../../host/sim/time.js";
-import { type Cause, type Rule, Violation } from "../../../host/sim/violation.js";
+import {
+  type Alarm,
+  bit,
+  type Cause,
+  type FaultTrigger,
+  type Field,
+  field,
+  formatVolts,
+  type Hardware,
+  Rail,
+  type Register,
+  type Rule,
+  register,
+  Violation,
+} from "../../../host/soc/index.js";
 import { microvoltsOf, TOP_VSEL, vselOf } from "../rail.js";
 import { RULES } from "../rules.js";
 import type { Timing } from "../timing.js";
@@ -36,12 +44,12 @@ export class VoltageProcessor {
   });
   private readonly transferred: Alarm;
   private readonly delay: () => number;
-  private readonly ignores: FaultTrigger;
+  private readonly deadFault: FaultTrigger;
   private latched: number | undefined = undefined;
   private request: Cause = { access: 0, address: 0 };
 
   constructor(
-    { clock, faults }: Platform,
+    { clock, faults }: Hardware,
     readonly channel: Channel,
     private readonly timing: Timing,
     bootMicrovolts: number,
@@ -54,7 +62,7 @@ export class VoltageProcessor {
     this.rail = new Rail(clock, timing, bootMicrovolts, () => listener(this.request));
     this.transferred = clock.alarm(() => this.finishTransfer());
     this.delay = faults.delay({ late: "regulator-late" });
-    this.ignores = faults.onEvent("regulator-dead");
+    this.deadFault = faults.onEvent("regulator-dead");
     this.sent = field(7, 0, { access: "read-only", reset: vselOf(bootMicrovolts) });
     this.registers = {
       [`${name}_CONFIG`]: register(offset + 0x00, {
@@ -95,7 +103,7 @@ export class VoltageProcessor {
   }
 
   /** Sets the rail to a field of CMD_VAL. The voltage controller does this without using the voltage processor. */
-  obey(state: "ON" | "RET" | "OFF"): void {
+  applyCommand(state: "ON" | "RET" | "OFF"): void {
     const { ON, RET, OFF } = this.channel.commands;
     const command = state === "ON" ? ON : state === "RET" ? RET : OFF;
     const microvolts = microvoltsOf(command.value);
@@ -116,15 +124,15 @@ export class VoltageProcessor {
   private send(): void {
     const vsel = this.initVoltage.value;
     const cause = this.forceUpdate.cause();
-    const refuse = (rule: Rule, message: string): Violation => new Violation(rule, message, cause);
+    const violation = (rule: Rule, message: string): Violation => new Violation(rule, message, cause);
     this.channel.checkAddress(cause);
-    if (this.transferred.isSet) throw refuse(RULES.updateSequence, "the last update is still under way");
-    if (this.done.value) throw refuse(RULES.updateSequence, "TRANXDONE is still set from the last update");
-    if (this.latched !== vsel) throw refuse(RULES.updateSequence, "INITVDD has not latched this INITVOLTAGE");
+    if (this.transferred.isSet) throw violation(RULES.updateSequence, "the last update is still under way");
+    if (this.done.value) throw violation(RULES.updateSequence, "TRANXDONE is still set from the last update");
+    if (this.latched !== vsel) throw violation(RULES.updateSequence, "INITVDD has not latched this INITVOLTAGE");
     const highest = Math.min(this.highest.value, TOP_VSEL);
     if (vsel < this.lowest.value || vsel > highest) {
       const [wanted, from, to] = [vsel, this.lowest.value, highest].map((step) => formatVolts(microvoltsOf(step)));
-      throw refuse(RULES.voltageRange, `${wanted} is outside ${from} to ${to}`);
+      throw violation(RULES.voltageRange, `${wanted} is outside ${from} to ${to}`);
     }
     this.request = cause;
     this.sent.value = vsel;
@@ -133,7 +141,7 @@ export class VoltageProcessor {
   }
 
   private finishTransfer(): void {
-    if (this.timing.pmicAnswers && !this.ignores()) {
+    if (this.timing.pmicAnswers && !this.deadFault()) {
       this.done.value = 1;
       this.rail.rampTo(microvoltsOf(this.sent.value));
     } else {

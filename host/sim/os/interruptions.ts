@@ -7,7 +7,7 @@ import type { Rtos } from "./rtos.js";
  * unmasked. Returns the plain bus if that fault is not planned.
  */
 export function withInterruptions({ bus, faults }: Platform, rtos: () => Rtos): Hardware {
-  const chance = faults.onReading("interrupt");
+  const chance = faults.onRead("interrupt");
   const planned = faults.planned.filter(({ kind }) => kind === "interrupt");
   if (planned.length === 0) return bus;
   for (const fault of planned) faults.strikes.set(fault, 0);

@@ -1,6 +1,6 @@
 import type { TaskPlan } from "../../workloads/workload.js";
 import { type Cpu, type CpuListener, POLL } from "../cpu.js";
-import type { Platform, SocModel } from "../platform.js";
+import type { Platform, SocBehavior } from "../platform.js";
 import { type Alarm, NEVER } from "../time.js";
 import { COMMON_RULES, Violation } from "../violation.js";
 import { findRealTimeMigration } from "./real-time-balance.js";
@@ -54,7 +54,7 @@ export class Rtos implements CpuListener {
 
   constructor(
     private readonly platform: Platform,
-    private readonly model: SocModel,
+    private readonly model: SocBehavior,
     private readonly firmware: RtosHooks,
     private readonly mask: InterruptMask,
     plans: readonly TaskPlan[],
@@ -141,7 +141,7 @@ export class Rtos implements CpuListener {
     const { clock, bus } = this.platform;
     const { cpu } = this.cores[this.caller] as Core;
     if (this.mask.isMasked || clock.nowNs >= bus.interruptDelayLimitNs) return false;
-    if (!cpu.isInterrupted && !this.model.canInterrupt(cpu.index)) return false;
+    if (!cpu.isInterrupted && !this.platform.interrupts.willReach(cpu.index)) return false;
     const untilNs = Math.min(clock.nowNs + longestNs, bus.interruptDelayLimitNs);
     while (!cpu.isInterrupted && clock.nextDueNs <= untilNs) clock.fireNext();
     if (!cpu.isInterrupted) {
@@ -303,9 +303,9 @@ export class Rtos implements CpuListener {
   }
 
   private takeInterrupt(cpu: number): void {
-    this.model.enterInterrupt(cpu);
+    this.platform.interrupts.enterHandler();
     this.firmware.interrupt(cpu);
-    this.model.leaveInterrupt(cpu);
+    this.platform.interrupts.exitHandler();
   }
 
   private tell(cpu: number, thread: Thread): void {
@@ -336,7 +336,7 @@ export class Rtos implements CpuListener {
   private canAnyCpuWake(sleeper: Core): boolean {
     return this.cores.some(
       (core) =>
-        this.model.canInterrupt(core.cpu.index) ||
+        this.platform.interrupts.willReach(core.cpu.index) ||
         (core !== sleeper && (!core.cpu.staysAsleep || core.timedReleaseNs() < NEVER)),
     );
   }

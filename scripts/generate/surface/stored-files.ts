@@ -2,8 +2,8 @@
 
 import { parse } from "yaml";
 import { SOCS } from "../../../boards/index.js";
-import { FAULTS } from "../../../host/workloads/faults.js";
 import { readText } from "../generator.js";
+import { FAULTS } from "../product.js";
 import { filesIn, matchesIn } from "./files.js";
 
 interface JsonSchema {

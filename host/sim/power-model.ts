@@ -1,0 +1,64 @@
+import type { PStateDescription } from "../board/board.js";
+
+/** The power of one CPU. */
+export interface Power {
+  readonly runningWatts: number;
+  /** In an idle state that has no power figure of its own. */
+  readonly idleWatts: number;
+}
+
+export interface IdleState {
+  readonly name: string;
+  /** Entry must finish before exit can start. Both count as idle time. */
+  readonly entryNs: number;
+  readonly exitNs: number;
+  /** The CPU's power from entry to exit. Defaults to the domain's idle power, which depends on the p-state. */
+  readonly watts?: number | undefined;
+  /** For a state without `watts` in which the model lowers the idle power: the lowest power that it can reach. */
+  readonly minWatts?: number | undefined;
+  /** Whether `watts` is the user's measurement. Undefined if the state only uses the p-state's idle power. */
+  readonly isMeasured?: boolean | undefined;
+}
+
+/** Plain WFI. It only gates the core's clock, so it is assumed to take no time. */
+export const WFI: IdleState = { name: "WFI", entryNs: 0, exitNs: 0 };
+
+/** A part that serves a group of CPUs, such as their cluster. It does no work, so its energy counts as idle. */
+export interface SharedLoad {
+  readonly cpus: readonly number[];
+  /** The power in each state. State 0 is the state with the lowest power in which any of the CPUs can run. */
+  readonly watts: readonly number[];
+  /** Whether each figure is the user's measurement. Omit this for a part that the user cannot describe. */
+  readonly areMeasured?: readonly boolean[];
+}
+
+/**
+ * The power of one board. The simulator, the table that policies see, and the lower bound on energy all read it.
+ * A p-state's measured power takes precedence over `cpuPower`.
+ */
+export interface PowerModel {
+  /** `hz` may be outside the table. `microvolts` is undefined if neither the table nor the model gives a voltage. */
+  cpuPower(domain: number, hz: number, microvolts: number | undefined): Power;
+  /** A CPU's idle states, shallowest first. The default is `[WFI]`. */
+  idleStates?(cpu: number): readonly IdleState[];
+  sharedLoads?(): readonly SharedLoad[];
+}
+
+/** Replaces modelled power with the user's measurements. Modelled idle power is capped at the running power. */
+export function preferMeasured(modelled: Power, pstate: PStateDescription | undefined): Power {
+  const runningWatts = pstate?.microwatts === undefined ? modelled.runningWatts : pstate.microwatts / 1e6;
+  const idleWatts =
+    pstate?.idleMicrowatts === undefined ? Math.min(modelled.idleWatts, runningWatts) : pstate.idleMicrowatts / 1e6;
+  return { runningWatts, idleWatts };
+}
+
+/** The power of one CPU at a p-state: the user's measurement, or else the model's figure. */
+export function pstatePower(power: PowerModel, domain: number, pstate: PStateDescription): Power {
+  return preferMeasured(power.cpuPower(domain, pstate.hz, pstate.microvolts), pstate);
+}
+
+/** The lowest power of any idle state of a CPU that has its own figure. Infinite if none has. */
+export function deepestSleepWatts(power: PowerModel, cpu: number): number {
+  const states = power.idleStates?.(cpu) ?? [];
+  return Math.min(...states.map(({ watts, minWatts }) => watts ?? minWatts ?? Number.POSITIVE_INFINITY));
+}

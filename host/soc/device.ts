@@ -1,0 +1,64 @@
+import type { Board } from "../board/board.js";
+import type { Hardware } from "../sim/hardware.js";
+import type { InterruptController, InterruptHooks, InterruptLine } from "../sim/interrupts.js";
+import type { BusTotals } from "../sim/platform.js";
+import type { Peripheral } from "../sim/register.js";
+
+/** One part of a SoC, like a node in its devicetree. */
+export interface Device<Model extends DeviceModel = DeviceModel, Config = unknown> extends DeviceType<Model, Config> {
+  /** The name of the device's register block, as in TIMER.COUNT. */
+  readonly name: string;
+  /** The address that the offsets of the model's `registers` start from. */
+  readonly base?: number;
+  /** The device's line on the interrupt controller. */
+  readonly interrupt?: number;
+}
+
+/** What all devices of one kind share. To list several, write `{ ...UART, name: "UART1", base, interrupt }` for each. */
+export interface DeviceType<Model extends DeviceModel = DeviceModel, Config = unknown> {
+  /** Identifies the kind of device, as in devicetree. `modelOf` and `modelsOf` find devices by this string. */
+  readonly compatible: string;
+  createModel(context: DeviceContext<Config>): Model;
+}
+
+/** The simulated behaviour of one device. */
+export interface DeviceModel extends InterruptHooks, Pick<Peripheral, "hasHalfWords" | "shapes" | "guard"> {
+  /** The simulator maps these at the device's `base`. */
+  readonly registers?: Peripheral["registers"];
+  /** The device's registers that lie elsewhere, such as its bits in a shared control block. */
+  readonly otherBlocks?: readonly Peripheral[];
+  /** Set by the one device that the other devices' interrupt lines go to. Without one, they go straight to CPU 0. */
+  readonly interruptController?: InterruptController;
+  /** For the controller of a serial bus: the traffic so far, which results report. */
+  busTotals?(): BusTotals;
+}
+
+/** What a SoC's model is built from. */
+export interface SocContext<Config = unknown> extends Hardware {
+  readonly board: Board<Config>;
+  /** All of the SoC's devices. Their models are created in this order. */
+  readonly devices: readonly Device<DeviceModel, Config>[];
+  /** The model of one device of this type. A device can only ask for a device that is listed before it. */
+  modelOf<Model extends DeviceModel>(type: DeviceType<Model, Config>, instance?: number): Model;
+  /** The models of all devices of this type that have been created so far. */
+  modelsOf<Model extends DeviceModel>(type: DeviceType<Model, Config>): Model[];
+}
+
+/** What a device's model is built from. */
+export interface DeviceContext<Config = unknown> extends SocContext<Config> {
+  /** Counts the devices that have this `compatible`, from 0. */
+  readonly instance: number;
+  /** The line that the device's `interrupt` names. */
+  readonly irq: InterruptLine;
+}
+
+/** Returns its argument. The call makes TypeScript infer the model's type, which `modelOf` then returns. */
+export function defineDevice<Model extends DeviceModel, Config = unknown>(
+  device: Device<Model, Config>,
+): Device<Model, Config>;
+export function defineDevice<Model extends DeviceModel, Config = unknown>(
+  type: DeviceType<Model, Config>,
+): DeviceType<Model, Config>;
+export function defineDevice(device: DeviceType): DeviceType {
+  return device;
+}

@@ -1,0 +1,62 @@
+// The types and helpers that a SoC's folder in boards/ is written against.
+
+export {
+  type Board,
+  type CpuDescription,
+  type DomainDescription,
+  fastestHz,
+  type IdleStateDescription,
+  type PStateDescription,
+  type TripDescription,
+  type ZoneDescription,
+} from "../board/board.js";
+export type { IdleDomain, IdleHierarchy, IdleLevel } from "../board/idle-hierarchy.js";
+export { type Diagnostic, InputError } from "../common/diagnostic.js";
+export { formatHex, formatHz, formatTime, formatVolts, plural } from "../common/units.js";
+export { OFFLINE } from "../sim/cpu.js";
+export type { FaultSource, FaultTrigger } from "../sim/faults.js";
+export type {
+  Alarm,
+  Clock,
+  Cpu,
+  CpuSupply,
+  FrequencyDomain,
+  Hardware,
+  PowerDomainSpec,
+  StateTracker,
+} from "../sim/hardware.js";
+export type { InterruptController, InterruptLine } from "../sim/interrupts.js";
+export { Oscillator } from "../sim/oscillator.js";
+export type { BusTotals } from "../sim/platform.js";
+export {
+  type IdleState,
+  type Power,
+  type PowerModel,
+  preferMeasured,
+  type SharedLoad,
+  WFI,
+} from "../sim/power-model.js";
+export { Rail } from "../sim/rail.js";
+export {
+  bit,
+  type Field,
+  type FieldSpec,
+  field,
+  type Peripheral,
+  type Register,
+  register,
+  shapeOf,
+} from "../sim/register.js";
+export { NEVER } from "../sim/time.js";
+export { type Cause, type Rule, Violation } from "../sim/violation.js";
+export { continuousFault, delayFault, type FaultKinds, probabilisticFault } from "../workloads/faults.js";
+export {
+  type Device,
+  type DeviceContext,
+  type DeviceModel,
+  type DeviceType,
+  defineDevice,
+  type SocContext,
+} from "./device.js";
+export type { SocModel } from "./model.js";
+export { defineSoc, type Soc } from "./soc.js";
