@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { CHIP_3630 } from "../../boards/omap3/chips.js";
+import { CHIP_3430, CHIP_3630 } from "../../boards/omap3/chips.js";
 import type { PStateDescription } from "../../host/board/board.js";
 import { POLL } from "../../host/sim/cpu.js";
 import { buildModel, createPlatform } from "../../host/soc/build-model.js";
