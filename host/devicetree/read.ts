@@ -8,7 +8,7 @@ import { resolveReferences } from "./draft/resolve.js";
 import type { UnappliedChange } from "./draft/unapplied.js";
 import { chooseTree, rejectMultipleOverlays } from "./dtb/concatenated.js";
 import { isDtb, readDtb } from "./dtb/read.js";
-import { Parser, readHeader } from "./dts/parser.js";
+import { type ParseOptions, Parser, readHeader } from "./dts/parser.js";
 import { Scanner } from "./dts/scanner.js";
 import { Preprocessor } from "./preprocessor/preprocessor.js";
 import { type LoadedFile, Loader } from "./text/loader.js";
@@ -31,11 +31,84 @@ export interface ReadOptions {
   readonly derivedFrom?: readonly string[] | undefined;
   /** For generated source: the original position of each line. Errors show these positions. */
   readonly origins?: readonly Place[] | undefined;
+  /** Pass one cache to every read of a board, if only `overlays` differs, and the board is parsed only once. */
+  readonly cache?: ParsedBoardCache | undefined;
+}
+
+/** Starts as an empty object. The first read stores the parsed board in it. */
+interface ParsedBoardCache {
+  board?: ParsedBoard;
+}
+
+/** The reader's state after the board's own file. Overlays continue from it, and see its macros and labels. */
+interface ParsedBoard {
+  readonly draft: Draft;
+  readonly loader: Loader;
+  readonly preprocessor: Preprocessor;
+  readonly warnings: Warnings;
 }
 
 /** Reads the DTS source or the DTB at `path`. Throws an InputError if the input is invalid. */
 export function readDevicetree(path: string, options: ReadOptions): Devicetree {
-  return new Reading(options).read(path);
+  const { files, cache, overlays = [], derivedFrom = [], strict = false } = options;
+  const parsed = cache?.board ?? parseBoard(path, options);
+  if (cache) cache.board = parsed;
+  const board = cache ? copyOf(parsed, files) : parsed;
+  const { draft, loader, warnings } = board;
+
+  const unapplied = overlays.flatMap((text) => applyOverlay(board, loader.open({ option: "overlay", text }), strict));
+  checkStructure(draft);
+  resolveReferences(draft);
+  if (draft.isPlugin) writeFixups(draft);
+  return new Devicetree(draft, warnings.all, [...derivedFrom, ...loader.paths], unapplied);
+}
+
+function parseBoard(path: string, options: ReadOptions): ParsedBoard {
+  const { files, includeDirs = [], defines = {}, origins, strict = false } = options;
+  const warnings = new Warnings();
+  const loader = new Loader(files, includeDirs);
+  const preprocessor = new Preprocessor(loader, warnings, defines);
+  const file = { ...chooseTree(loader.open({ text: path }), options.tree), origins };
+  if (isDtb(file)) return { draft: readDtb(file), loader, preprocessor, warnings };
+
+  const scanner = new Scanner(preprocessor.run(file), file, loader);
+  const kind = readHeader(scanner);
+  if (kind === "fragment" && strict) {
+    throw scanner.unexpected('"/dts-v1/;"', "start the file with it, or pass the file with --overlay on its board");
+  }
+  const draft = parseTree(scanner, kind === "plugin", { strict, warnings, amends: kind === "fragment" });
+  return { draft, loader, preprocessor, warnings };
+}
+
+/** Overlays and the resolving of references change the state, so each read of a cached board works on a copy. */
+function copyOf(board: ParsedBoard, files: Files): ParsedBoard {
+  const warnings = new Warnings([...board.warnings.all]);
+  const loader = board.loader.copy(files);
+  return { draft: board.draft.copy(), loader, preprocessor: board.preprocessor.copy(loader, warnings), warnings };
+}
+
+/** Merges an overlay into the board's draft. Returns the changes that fdtoverlay would drop. */
+function applyOverlay(board: ParsedBoard, file: LoadedFile, strict: boolean): UnappliedChange[] {
+  const { draft, loader, preprocessor, warnings } = board;
+  if (isDtb(file)) {
+    rejectMultipleOverlays(file);
+    return applyPlugin(draft, readDtb(file));
+  }
+  const source = preprocessor.run(file);
+  const scanner = new Scanner(source, file, loader);
+  if (readHeader(scanner) === "plugin" || hasFragments(source.text)) {
+    return applyPlugin(draft, parseTree(scanner, true, { strict, warnings, amends: false }));
+  }
+  const unapplied: UnappliedChange[] = [];
+  new Parser(scanner, draft, { strict, warnings, amends: true, unapplied }).parse();
+  return unapplied;
+}
+
+function parseTree(scanner: Scanner, isPlugin: boolean, options: ParseOptions): Draft {
+  const draft = new Draft(scanner.nextSpot());
+  draft.isPlugin = isPlugin;
+  new Parser(scanner, draft, options).parse();
+  return draft;
 }
 
 const COMMENT_OR_STRING = /\/\*.*?\*\/|\/\/[^\n]*|"(?:\\.|[^"\\])*"/gs;
@@ -43,63 +116,4 @@ const COMMENT_OR_STRING = /\/\*.*?\*\/|\/\/[^\n]*|"(?:\\.|[^"\\])*"/gs;
 /** dtc and fdtoverlay apply hand-written fragments whether or not the file says `/plugin/`. */
 function hasFragments(text: string): boolean {
   return text.includes("__overlay__") && /\b__overlay__\s*\{/.test(text.replace(COMMENT_OR_STRING, " "));
-}
-
-class Reading {
-  private readonly unapplied: UnappliedChange[] = [];
-  private readonly warnings = new Warnings();
-  private readonly loader: Loader;
-  private readonly preprocessor: Preprocessor;
-  private readonly strict: boolean;
-
-  constructor(private readonly options: ReadOptions) {
-    this.loader = new Loader(options.files, options.includeDirs ?? []);
-    this.preprocessor = new Preprocessor(this.loader, this.warnings, options.defines ?? {});
-    this.strict = options.strict ?? false;
-  }
-
-  read(path: string): Devicetree {
-    const file = chooseTree(this.loader.open({ text: path }), this.options.tree);
-    const draft = this.readBoard({ ...file, origins: this.options.origins });
-    for (const text of this.options.overlays ?? [])
-      this.applyOverlay(draft, this.loader.open({ option: "overlay", text }));
-    checkStructure(draft);
-    resolveReferences(draft);
-    if (draft.isPlugin) writeFixups(draft);
-    const paths = [...(this.options.derivedFrom ?? []), ...this.loader.paths];
-    return new Devicetree(draft, this.warnings.all, paths, this.unapplied);
-  }
-
-  private readBoard(file: LoadedFile): Draft {
-    if (isDtb(file)) return readDtb(file);
-    const scanner = new Scanner(this.preprocessor.run(file), file, this.loader);
-    const kind = readHeader(scanner);
-    if (kind === "fragment" && this.strict) {
-      throw scanner.unexpected('"/dts-v1/;"', "start the file with it, or pass the file with --overlay on its board");
-    }
-    return this.parseTree(scanner, { isPlugin: kind === "plugin", amends: kind === "fragment" });
-  }
-
-  private applyOverlay(draft: Draft, file: LoadedFile): void {
-    const { strict, warnings } = this;
-    if (isDtb(file)) {
-      rejectMultipleOverlays(file);
-      this.unapplied.push(...applyPlugin(draft, readDtb(file)));
-      return;
-    }
-    const source = this.preprocessor.run(file);
-    const scanner = new Scanner(source, file, this.loader);
-    if (readHeader(scanner) === "plugin" || hasFragments(source.text)) {
-      this.unapplied.push(...applyPlugin(draft, this.parseTree(scanner, { isPlugin: true, amends: false })));
-    } else {
-      new Parser(scanner, draft, { strict, warnings, amends: true, unapplied: this.unapplied }).parse();
-    }
-  }
-
-  private parseTree(scanner: Scanner, { isPlugin, amends }: { isPlugin: boolean; amends: boolean }): Draft {
-    const draft = new Draft(scanner.nextSpot());
-    draft.isPlugin = isPlugin;
-    new Parser(scanner, draft, { strict: this.strict, warnings: this.warnings, amends }).parse();
-    return draft;
-  }
 }

@@ -56,6 +56,8 @@ export class Node {
   }
 
   property(name: string): Property | undefined {
+    // A search of the whole tree mostly finds nothing, and should not build the properties of every node.
+    if (!this.draft.property(name)) return undefined;
     this.propertiesByName ??= new Map(this.properties.map((property) => [property.name, property]));
     return this.propertiesByName.get(name);
   }

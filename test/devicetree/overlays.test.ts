@@ -141,3 +141,25 @@ describe("a plugin applied to a base", () => {
     expect(refusedOverlay(BASE, plugin(text))).toContain(complaint);
   });
 });
+
+test("reads that share a cache give the same trees as separate reads, and do not affect each other", () => {
+  const board = `#define TOP 600\n#warning old\n${BASE}
+/ { n = <__COUNTER__>; /omit-if-no-ref/ spare: spare { }; gone: gone { }; }; /delete-node/ &gone;`;
+  const others = {
+    "a.overlay": "#undef TOP\n#define TOP 700\n#warning new\n&cpu { hz = <TOP __COUNTER__ &spare>; };",
+    "b.overlay": "&cpu { /delete-property/ supply; hz = <TOP __COUNTER__>; }; /delete-node/ &rail;",
+    "c.overlay": PLUGIN,
+    "bad.overlay": "&gone { };",
+  };
+  const outcomeOf = (overlays: string[], cache?: object) => {
+    const tree = read(board, { others, overlays, cache });
+    return { bytes: hex(writeDtb(tree)), warnings: tree.warnings, files: tree.files };
+  };
+  const cache = {};
+  const lists = [[], ["a.overlay"], ["b.overlay"], ["c.overlay", "a.overlay"], []];
+  const shared = lists.map((overlays) => outcomeOf(overlays, cache));
+  expect(shared).toEqual(lists.map((overlays) => outcomeOf(overlays)));
+  expect(told(refusal(() => outcomeOf(["bad.overlay"], cache)))).toContain("its node has been deleted");
+  // The board's file is not parsed again.
+  expect(hex(writeDtb(read("not a devicetree", { cache })))).toBe(shared[0].bytes);
+});

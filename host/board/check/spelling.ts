@@ -146,6 +146,7 @@ function intendedName(name: string, names: readonly string[]): string | undefine
     const isTruncated = known.startsWith(typed) && typed.length >= 10 && known.length - typed.length <= 4;
     return isTruncated ? 2 : loadLevenshtein().distance(typed, known.toLowerCase());
   };
-  const [nearest] = names.toSorted((one, other) => editsTo(one) - editsTo(other));
-  return nearest && editsTo(nearest) <= 2 ? nearest : undefined;
+  const edits = names.map(editsTo);
+  const fewestEdits = Math.min(...edits);
+  return fewestEdits <= 2 ? names[edits.indexOf(fewestEdits)] : undefined;
 }

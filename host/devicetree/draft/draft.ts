@@ -2,7 +2,7 @@ import { nearest } from "../../common/suggest.js";
 import { LIMITS, nestedTooDeeply } from "../limits.js";
 import { type Spot, truncated } from "../text/spot.js";
 import { Entries } from "./entries.js";
-import { formatTarget, type Part } from "./value.js";
+import { formatTarget, type Part, part } from "./value.js";
 
 export interface Reservation {
   readonly address: bigint;
@@ -106,6 +106,31 @@ export class Draft {
 
   constructor(spot: Spot) {
     this.root = new DraftNode("", undefined, spot);
+  }
+
+  /** Returns a copy that can be changed on its own. No reference may have been resolved yet. */
+  copy(): Draft {
+    const copy = new Draft(this.root.spot);
+    copy.reservations.push(...this.reservations);
+    copy.isPlugin = this.isPlugin;
+    copy.bootCpu = this.bootCpu;
+    copy.entries = this.entries;
+    // The labels of deleted nodes stay known, for the error message of a reference to one.
+    for (const name of this.holders.keys()) copy.holders.set(name, new Set());
+    copy.copyNode(this.root, copy.root);
+    return copy;
+  }
+
+  private copyNode(from: DraftNode, to: DraftNode): void {
+    to.deleted = from.deleted;
+    to.omitIfUnreferenced = from.omitIfUnreferenced;
+    for (const label of from.labels) this.addLabel(to, label);
+    for (const { name, definition } of from.properties.all) {
+      to.properties.add({ name, definition: definition && copyDefinition(definition) });
+    }
+    for (const child of from.children.all) {
+      this.copyNode(child, to.children.add(new DraftNode(child.name, to, child.spot)));
+    }
   }
 
   appendChild(parent: DraftNode, name: string, spot: Spot): DraftNode {
@@ -217,6 +242,20 @@ export class Draft {
       throw spot.error(cause, "check that this is the right file; the largest real boards have about 10000");
     }
   }
+}
+
+/** Only references change after parsing, so a definition without any can be shared. */
+function copyDefinition(definition: Definition): Definition {
+  if (definition.parts.every(({ references }) => references.length === 0)) return definition;
+  const parts = definition.parts.map(({ form, bytes, references, bits }) =>
+    part(
+      form,
+      bytes.slice(),
+      references.map((reference) => ({ ...reference })),
+      bits,
+    ),
+  );
+  return { ...definition, parts };
 }
 
 function precedes(one: DraftNode, other: DraftNode): boolean {

@@ -12,7 +12,7 @@ export interface FollowingText {
 
 /** Limits the text that macros produce, so that a macro that doubles at each step is stopped early. */
 export class ExpansionBudget {
-  private total = 0;
+  constructor(public total = 0) {}
 
   /** Returns a function that counts the characters produced by one use of a macro. */
   open(spot: Spot): (characters: number) => void {

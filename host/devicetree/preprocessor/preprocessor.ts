@@ -17,22 +17,34 @@ const PREDEFINED = ["__DTS__", "__ASSEMBLER__", "__STDC__", "__STDC_HOSTED__"];
 /** A C preprocessor that behaves like `cpp -undef -x assembler-with-cpp`. Macros persist between calls to `run`. */
 export class Preprocessor implements FilePassHost {
   readonly macros: Macros = new Map();
-  private readonly budget = new ExpansionBudget();
+  private budget = new ExpansionBudget();
+  private counter = 0;
   private readonly open: LoadedFile[] = [];
-  private readonly onceOnly = new Set<string>();
+  private onceOnly = new Set<string>();
 
   constructor(
     private readonly loader: Loader,
     private readonly warnings: Warnings,
     defines: Readonly<Record<string, string>>,
   ) {
-    let counter = 0;
-    this.macros.set("__COUNTER__", () => token("number", String(counter++)));
+    this.macros.set("__COUNTER__", () => token("number", String(this.counter++)));
     this.macros.set("__LINE__", ({ place }) => token("number", String(place.line)));
     this.macros.set("__INCLUDE_LEVEL__", () => token("number", String(this.open.length - 1)));
     this.macros.set("__FILE__", ({ place }) => token("quoted", quote(encodeText(place.file))));
     for (const name of PREDEFINED) this.predefine(name, "1");
     for (const [name, value] of Object.entries(defines)) this.predefine(name, value);
+  }
+
+  /** Returns a preprocessor that continues from this one's state. Call it between files. */
+  copy(loader: Loader, warnings: Warnings): Preprocessor {
+    const copy = new Preprocessor(loader, warnings, {});
+    for (const name of copy.macros.keys()) if (!this.macros.has(name)) copy.macros.delete(name);
+    // The copy keeps its own dynamic macros, such as __COUNTER__, because they read its state.
+    for (const [name, macro] of this.macros) if (typeof macro === "object") copy.macros.set(name, macro);
+    copy.budget = new ExpansionBudget(this.budget.total);
+    copy.counter = this.counter;
+    copy.onceOnly = new Set(this.onceOnly);
+    return copy;
   }
 
   run(loaded: LoadedFile): MappedText {

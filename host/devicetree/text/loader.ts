@@ -28,8 +28,8 @@ export function wholeFile(file: string): Spot {
 
 /** Finds and reads every file of one tree, and keeps their number and size within the limits. */
 export class Loader {
-  private readonly cache = new Map<string, LoadedFile | undefined>();
-  private readonly named: string[] = [];
+  private cache = new Map<string, LoadedFile | undefined>();
+  private named: string[] = [];
   private folders: SearchFolder[] | undefined;
   private bytesRead = 0;
   private inclusions = 0;
@@ -38,6 +38,16 @@ export class Loader {
     private readonly files: Files,
     private readonly includeDirs: readonly string[],
   ) {}
+
+  /** Returns a loader that continues from this one's state, and reads any further file from `files`. */
+  copy(files: Files): Loader {
+    const copy = new Loader(files, this.includeDirs);
+    copy.cache = new Map(this.cache);
+    copy.named = [...this.named];
+    copy.bytesRead = this.bytesRead;
+    copy.inclusions = this.inclusions;
+    return copy;
+  }
 
   get paths(): string[] {
     return [...this.cache.values()].flatMap((file) => file?.path ?? []);

@@ -30,7 +30,7 @@ export class Spot {
 }
 
 export class Warnings {
-  readonly all: Diagnostic[] = [];
+  constructor(readonly all: Diagnostic[] = []) {}
 
   add(spot: Spot, message: string, remedy: string): void {
     if (this.all.length < LIMITS.warnings) this.all.push({ severity: "warning", message, remedy, place: spot.place });
