@@ -59,11 +59,11 @@ function setOnSystem(system: System, cpu: number, percent: number): void {
   const jobs = loads.get(cpu) ?? new LoadJobs(platform.clock);
   loads.set(cpu, jobs);
   const task =
-    rtos.tasks.find((one) => one.jobs === jobs) ??
-    rtos.spawn({ name: `cpu${cpu}-load`, cpu, priority: 0, isTimed: true, jobs });
+    rtos.tasks.all.find((existing) => existing.jobs === jobs) ??
+    rtos.tasks.spawn({ name: `cpu${cpu}-load`, cpu, priority: 0, isTimed: true, jobs });
   if (jobs.perPeriod === 0) jobs.originNs = platform.clock.nowNs - task.released * PERIOD_NS;
   jobs.perPeriod = perPeriod;
   jobs.load = { demandCycles, topCyclesPerNs: speed / 1e9 };
   jobs.count = perPeriod > 0 ? Number.POSITIVE_INFINITY : task.released;
-  rtos.replan(task, perPeriod);
+  rtos.tasks.updateJobs(task, perPeriod);
 }

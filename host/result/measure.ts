@@ -3,6 +3,7 @@ import { significant } from "../common/units.js";
 import type { Firmware } from "../firmware/firmware.js";
 import { type Cpu, OFFLINE, POLL } from "../sim/cpu.js";
 import type { DomainTotals, FrequencyDomain } from "../sim/frequency-domain.js";
+import type { Core } from "../sim/os/core.js";
 import { LatenessHistogram } from "../sim/os/lateness.js";
 import { ScriptedTask } from "../sim/os/scripted-task.js";
 import type { SimulatedBoard } from "../sim/os/simulated-board.js";
@@ -60,7 +61,7 @@ export function measure(system: MeasuredBoard): Measurements {
       };
     }),
     buses: platform.serialBuses.map((totals) => totals()),
-    ...measureDeadlines(rtos.tasks, work, platform.cpus, nowNs),
+    ...measureDeadlines(rtos.tasks.all, work, rtos.cores, nowNs),
     ...measureFaults(system),
     log: { total: log.total, lines: [...log.lines] },
   };
@@ -92,9 +93,9 @@ function cumulativeRounder(): (ns: number) => number {
   };
 }
 
-export function workOfTasks({ platform: { cpus, clock }, rtos }: SimulatedBoard): WorkTotals[] {
-  const justRun = new Map(cpus.map((cpu) => cpu.workJustRun()).filter((entry) => entry !== undefined));
-  return rtos.tasks.map((task) => task.workTotals(clock.nowNs, justRun.get(task) ?? NO_WORK));
+export function workOfTasks({ platform: { clock }, rtos }: SimulatedBoard): WorkTotals[] {
+  const uncounted = new Map(rtos.cores.map((core) => core.uncountedWork()).filter((entry) => entry !== undefined));
+  return rtos.tasks.all.map((task) => task.workTotals(clock.nowNs, uncounted.get(task) ?? NO_WORK));
 }
 
 export function measureWork(tasks: readonly WorkTotals[]): WorkResult {
@@ -115,7 +116,7 @@ export function measureWork(tasks: readonly WorkTotals[]): WorkResult {
 function measureDeadlines(
   running: readonly Task[],
   work: readonly WorkTotals[],
-  cpus: readonly Cpu[],
+  cores: readonly Core[],
   nowNs: number,
 ): Pick<Result, "deadlines" | "tasks"> {
   const ofAll = new LatenessHistogram();
@@ -124,7 +125,7 @@ function measureDeadlines(
     const late = task.lateness(nowNs);
     ofAll.addAll(late);
     const booked = task.undoneCycles(nowNs);
-    const undone = booked && Math.max(0, booked - sum(cpus, (cpu) => cpu.cyclesJustRunInTime(task)));
+    const undone = booked && Math.max(0, booked - sum(cores, (core) => core.uncountedCyclesBeforeDeadline(task)));
     const deadlines = deadlinesOf(total, late, Math.ceil(worstLatenessNs / 1000), Math.ceil(undone));
     const deadlock = task instanceof ScriptedTask &&
       task.blockedForeverNs <= nowNs && { deadlockedAtUs: toUs(task.blockedForeverNs) };

@@ -4,6 +4,7 @@ import { measureWork, workOfTasks } from "../result/measure.js";
 import type { WorkResult } from "../result/result.js";
 import { type Cpu, OFFLINE, POLL } from "../sim/cpu.js";
 import type { FrequencyDomain } from "../sim/frequency-domain.js";
+import type { Core } from "../sim/os/core.js";
 import type { SimulatedBoard } from "../sim/os/simulated-board.js";
 import { Task } from "../sim/os/task.js";
 import type { IdleState } from "../sim/power-model.js";
@@ -78,7 +79,7 @@ export class Probe {
   }
 
   taskName(task: number): string | undefined {
-    return task < NO_TASK ? this.mergedNames[NO_TASK - 1 - task] : this.system.rtos.tasks[task]?.plan.name;
+    return task < NO_TASK ? this.mergedNames[NO_TASK - 1 - task] : this.system.rtos.tasks.all[task]?.plan.name;
   }
 
   /** Calls `listener` at each multiple of `periodNs` and at the end, once all else at that time has happened. */
@@ -170,7 +171,9 @@ export class Probe {
       setState(isTask ? 0 : activity === undefined ? 1 : AWAKE_STATES.length + idleStates.indexOf(activity));
       readLoad();
     };
-    cpu.watcher = { onSwitch, leftFirmware: () => this.betweenEntries?.() };
+    cpu.watcher = onSwitch;
+    const core = this.system.rtos.cores[cpu.index] as Core;
+    core.watcher = { onSwitch, onFirmwareReturn: () => this.betweenEntries?.() };
     onSwitch(undefined);
   }
 
@@ -187,7 +190,7 @@ export class Probe {
     const signal = this.signals.length;
     this.add({ kind: "miss" });
     const { clock } = this.system.platform;
-    for (const task of this.system.rtos.tasks) {
+    for (const task of this.system.rtos.tasks.all) {
       let job = 0;
       const notifyDueBy = (untilNs: number): void => {
         if (clock.nowNs > this.lastNs) return;

@@ -21,7 +21,7 @@ export function recordTimeline({ platform, rtos }: SimulatedBoard, durationNs: n
     atNs: clock.nowNs,
     busyNs: domains.map(({ cpus }) => sum(cpus, (cpu) => cpu.busyNs()) / cpus.length),
     hertzNs: domains.map((domain) => domain.hertzNs()),
-    missed: sum(rtos.tasks, (task) => task.totals(clock.nowNs).missed),
+    missed: sum(rtos.tasks.all, (task) => task.totals(clock.nowNs).missed),
   });
 
   let before = readCounters();

@@ -1,7 +1,5 @@
 import type { FrequencyDomain } from "./frequency-domain.js";
 import type { CpuSupply } from "./hardware.js";
-import type { Task } from "./os/task.js";
-import type { Work } from "./os/work.js";
 import type { IdleState } from "./power-model.js";
 import type { Alarm, VirtualClock } from "./time.js";
 
@@ -16,39 +14,30 @@ export interface IdleTotals {
   entries: number;
 }
 
-/** The scheduler's callbacks for a CPU. */
-export interface CpuListener {
-  /** The CPU has woken, or has a pending interrupt. */
-  needsAttention(cpu: Cpu): void;
-  taskSlept(cpu: Cpu, task: Task): void;
+/** The software that runs on a CPU, as the hardware sees it. The operating system provides it. */
+export interface CpuSoftware {
+  /** Whether a task is ready to run on the CPU. */
+  readonly hasWork: boolean;
+  readonly isRunningTask: boolean;
+  /** The CPU has left an idle state or OFFLINE, or has had a wake-up event or an interrupt while awake. */
+  onWake(): void;
+  /** Called just before the CPU's speed changes. `resume` is called just after. */
+  pause(): void;
+  resume(): void;
 }
 
-/** Callbacks for recording the run. They must not change any simulation state. */
-export interface CpuWatcher {
-  /** The CPU has switched to a task, an idle state, or (if `activity` is undefined) the firmware. */
-  onSwitch(activity: Task | IdleState | undefined): void;
-  /** All calls into the firmware have returned. */
-  leftFirmware(): void;
-}
-
-/** One core: it is asleep, in the firmware, or running the most urgent of its tasks. */
+/** One core of the hardware. It sleeps and wakes, and counts the time that it spends in each idle state. */
 export class Cpu {
-  /** The tasks that last ran on this CPU, whether or not they are runnable. */
-  readonly tasks: Task[] = [];
-  listener: CpuListener | undefined = undefined;
-  watcher: CpuWatcher | undefined = undefined;
+  software: CpuSoftware | undefined = undefined;
+  /** Called when the CPU enters an idle state, and with undefined when it leaves one. */
+  watcher: ((state: IdleState | undefined) => void) | undefined = undefined;
   isInterrupted = false;
-  /** True while the CPU runs firmware, as it does at reset. No task makes progress meanwhile. */
-  private isInFirmware = true;
-  private job: Task | undefined = undefined;
-  private jobSinceNs = 0;
   private idleState: IdleState | undefined = undefined;
   private idleSinceNs = 0;
   private readonly idle = new Map<IdleState, IdleTotals>();
   // Most sleeps use the same state as the previous sleep, so that state's totals are cached.
   private lastState: IdleState | undefined = undefined;
   private idleNow: IdleTotals = { ns: 0, entries: 0 };
-  private readonly jobDone: Alarm;
   private readonly woken: Alarm;
   private readonly supplies: CpuSupply[] = [];
   private readonly wakeEventListeners: (() => void)[] = [];
@@ -62,7 +51,6 @@ export class Cpu {
     private readonly clock: VirtualClock,
   ) {
     domain.cpus.push(this);
-    this.jobDone = clock.alarm(() => this.finishJob());
     this.woken = clock.alarm(() => this.finishWaking());
   }
 
@@ -75,11 +63,16 @@ export class Cpu {
   }
 
   get hasWork(): boolean {
-    return this.mostUrgentTask() !== undefined;
+    return this.software?.hasWork ?? false;
   }
 
   get isRunningTask(): boolean {
-    return this.job !== undefined;
+    return this.software?.isRunningTask ?? false;
+  }
+
+  /** The CPU's current speed, in cycles of the board's fastest core per second. */
+  get speedHz(): number {
+    return this.domain.hz * this.workPerCycle;
   }
 
   /** Whether the CPU is asleep and has not started to wake. */
@@ -93,10 +86,10 @@ export class Cpu {
     if (isHigh) this.wake();
   }
 
-  /** Starts waking the CPU. If the CPU is already awake, notifies the listener at once. */
+  /** Starts waking the CPU. If the CPU is already awake, notifies its software at once. */
   wake(): void {
     const state = this.idleState;
-    if (state === undefined) this.listener?.needsAttention(this);
+    if (state === undefined) this.software?.onWake();
     else if (!this.woken.isSet) {
       let poweredNs = 0;
       for (let index = 0; index < this.supplies.length; index++) {
@@ -119,7 +112,7 @@ export class Cpu {
     this.supplies.push(supply);
   }
 
-  /** Enters WFI or polls. The CPU stays in firmware mode, because the firmware runs first after wake-up. */
+  /** Enters WFI, or polls. */
   sleep(state: IdleState): void {
     if (state !== this.lastState) {
       this.lastState = state;
@@ -130,63 +123,7 @@ export class Cpu {
     this.idleState = state;
     this.idleSinceNs = this.clock.nowNs;
     if (state !== POLL) this.domain.addIdleCpus(1, state.watts);
-    this.watcher?.onSwitch(state);
-    this.watcher?.leftFirmware();
-  }
-
-  enterFirmware(): void {
-    this.pauseJob();
-    this.isInFirmware = true;
-  }
-
-  leaveFirmware(): void {
-    this.isInFirmware = false;
-    this.dispatch();
-    this.watcher?.leftFirmware();
-  }
-
-  mostUrgentTask(): Task | undefined {
-    let best: Task | undefined;
-    for (let index = 0; index < this.tasks.length; index++) {
-      const task = this.tasks[index] as Task;
-      if (task.isRunnable && (best === undefined || task.outranks(best))) best = task;
-    }
-    return best;
-  }
-
-  /** Runs the most urgent task, unless the CPU is running firmware. */
-  dispatch(): void {
-    if (this.isInFirmware) return;
-    const task = this.mostUrgentTask();
-    if (task === undefined || task === this.job) return;
-    this.pauseJob();
-    this.job = task;
-    this.jobSinceNs = this.clock.nowNs;
-    this.jobDone.setIn(task.startRunning(this.domain.hz * this.workPerCycle, this.clock.nowNs));
-    this.watcher?.onSwitch(task);
-  }
-
-  pauseJob(): void {
-    if (this.job === undefined) return;
-    this.job.progress(this.clock.nowNs - this.jobSinceNs, this.domain.hz * this.workPerCycle, this.clock.nowNs);
-    this.job = undefined;
-    this.jobDone.cancel();
-    this.watcher?.onSwitch(undefined);
-  }
-
-  /**
-   * The cycles that `task` ran before its deadline and that are not yet counted. 0 unless it is running here and due.
-   */
-  cyclesJustRunInTime(task: Task): number {
-    if (task !== this.job || !task.isDueBy(this.clock.nowNs)) return 0;
-    const ns = Math.min(this.clock.nowNs, task.deadlineNs) - this.jobSinceNs - task.stallLeftNs;
-    return Math.min(task.cyclesLeft, (Math.max(0, ns) * this.domain.hz * this.workPerCycle) / 1e9);
-  }
-
-  /** The task that is running here, and the work that it has done and not yet counted. */
-  workJustRun(): [Task, Work] | undefined {
-    const { job } = this;
-    return job && [job, job.workIn(this.clock.nowNs - this.jobSinceNs, this.domain.hz * this.workPerCycle)];
+    this.watcher?.(state);
   }
 
   idleTotals(state: IdleState): IdleTotals {
@@ -199,15 +136,6 @@ export class Cpu {
     return [...this.idle.keys()].reduce((ns, state) => ns - this.idleTotals(state).ns, this.clock.nowNs);
   }
 
-  private finishJob(): void {
-    const task = this.job as Task;
-    this.job = undefined;
-    this.watcher?.onSwitch(undefined);
-    task.finishJob(this.clock.nowNs, this.domain.hz * this.workPerCycle);
-    if (!task.isRunnable) this.listener?.taskSlept(this, task);
-    this.dispatch();
-  }
-
   private finishWaking(): void {
     this.idleNow.ns += this.clock.nowNs - this.idleSinceNs;
     if (this.idleState !== POLL) {
@@ -215,8 +143,8 @@ export class Cpu {
       callAll(this.resumeListeners);
     }
     this.idleState = undefined;
-    this.watcher?.onSwitch(undefined);
-    this.listener?.needsAttention(this);
+    this.watcher?.(undefined);
+    this.software?.onWake();
   }
 }
 

@@ -168,9 +168,9 @@ export class FrequencyDomain {
 
   private runAt(hz: number): void {
     const { cpus } = this;
-    for (let index = 0; index < cpus.length; index++) (cpus[index] as Cpu).pauseJob();
+    for (let index = 0; index < cpus.length; index++) (cpus[index] as Cpu).software?.pause();
     this.hz = hz;
-    for (let index = 0; index < cpus.length; index++) (cpus[index] as Cpu).dispatch();
+    for (let index = 0; index < cpus.length; index++) (cpus[index] as Cpu).software?.resume();
   }
 
   private updatePower(): void {

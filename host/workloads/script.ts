@@ -1,7 +1,7 @@
 import type { ActivePolicy } from "./scheduling.js";
 
 /** Starts a run of threads that synchronise with each other. Each run has its own state. */
-export type Script = (stage: ScriptScheduler) => ScriptRun;
+export type Script = (host: ScriptScheduler) => ScriptRun;
 
 export interface ScriptRun {
   /** Reports that the thread's job has finished. */
@@ -14,9 +14,9 @@ export interface ScriptRun {
 export interface ScriptScheduler {
   work(thread: number, job: ScriptedJob): void;
   /** Marks the thread as having no work. `untilNs` is infinite unless a timeout will wake the thread. */
-  rest(thread: number, untilNs: number): void;
+  sleep(thread: number, untilNs: number): void;
   /** Reports that the board's timing has deadlocked the thread. This counts as a missed deadline. */
-  strand(thread: number, deadlineNs: number): void;
+  blockForever(thread: number, deadlineNs: number): void;
   setPolicy(thread: number, policy: ActivePolicy): void;
   /** Puts the thread behind the others of its priority. */
   yield(thread: number): void;

@@ -36,7 +36,8 @@ function perform(steps: Step[]) {
   return chip;
 }
 
-const giveWork: Step = ({ platform }) => platform.cpu(1).tasks.push({ isRunnable: true } as never);
+const giveWork: Step = ({ platform }) =>
+  Object.assign(platform.cpu(1), { software: { hasWork: true, pause() {}, resume() {}, onWake() {} } });
 
 const BREACHES: [string, string, Step[]][] = [
   ["pattern-has-ones", "using the pattern before it is written", [put(CTRL0, 0x10)]],

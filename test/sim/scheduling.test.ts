@@ -122,7 +122,7 @@ describe("the scheduler", () => {
 
   test("finishing exactly at the deadline is in time", () => {
     const { rtos } = schedule(1, [{ ms: 10, due: 10 }]);
-    expect(rtos.tasks[0].totals(100 * MS)).toMatchObject({ total: 1, missed: 0 });
+    expect(rtos.tasks.all[0].totals(100 * MS)).toMatchObject({ total: 1, missed: 0 });
   });
 
   test("a task without a CPU goes to the least loaded, and a pinned one stays", () => {
@@ -163,7 +163,7 @@ describe("the scheduler", () => {
       ],
       2 * MS,
     );
-    expect(rtos.tasks[0].totals(100 * MS).missed).toBe(0);
+    expect(rtos.tasks.all[0].totals(100 * MS).missed).toBe(0);
     expect(all("taskSleep")[0]).toMatchObject({ cpu: 0, ms: 30 });
   });
 });

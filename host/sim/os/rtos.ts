@@ -1,26 +1,26 @@
 import type { TaskPlan } from "../../workloads/workload.js";
-import { type Cpu, type CpuListener, POLL } from "../cpu.js";
+import { POLL } from "../cpu.js";
 import type { Platform, SocBehavior } from "../platform.js";
-import { type Alarm, NEVER } from "../time.js";
+import type { IdleState } from "../power-model.js";
+import { NEVER } from "../time.js";
 import { COMMON_RULES, Violation } from "../violation.js";
-import { findRealTimeMigration } from "./real-time-balance.js";
+import { Core, type CoreOwner } from "./core.js";
+import { PriorityScheduler } from "./priority/priority-scheduler.js";
 import { Ring } from "./ring.js";
-import { Scripts } from "./scripted.js";
-import { ScriptedTask } from "./scripted-task.js";
-import { Task } from "./task.js";
-import { Core, Thread } from "./threads.js";
+import type { Scheduler, SchedulerFactory } from "./scheduler.js";
+import { startScripts } from "./script-player.js";
+import type { Task } from "./task.js";
+import type { TaskHooks } from "./task-events.js";
+import { TaskManager } from "./task-manager.js";
 
 /** The firmware's entry points. */
-export interface RtosHooks {
+export interface RtosHooks extends TaskHooks {
   interrupt(cpu: number): void;
   /** Returns nonzero if the CPU should poll instead of executing WFI. */
   idleEnter(cpu: number, expectedUs: number): number;
   /** Returns nonzero if idle CPUs should wake and select their idle state again. */
   takeWakeRequest(): number;
   idleExit(cpu: number): void;
-  taskCreate(cpu: number, task: number, priority: number): void;
-  taskWake(cpu: number, task: number): void;
-  taskSleep(cpu: number, task: number): void;
   cpuIsLeaving(cpu: number): number;
   cpuDepart(cpu: number): void;
   cpuArrive(cpu: number): void;
@@ -36,17 +36,16 @@ export interface InterruptMask {
 const NO_TIMEOUT_US = 0xffff_ffff;
 
 /**
- * Simulates only the scheduler of an RTOS. Calls into the firmware run one at a time, each to completion.
- * An event that falls due during a call only adds its CPU to the queue.
+ * The operating system's main loop. It takes each CPU through the firmware's entry points, and then runs a task on it
+ * or puts it to sleep. Calls into the firmware run one at a time, each to completion. An event that falls due during a
+ * call only adds its CPU to the queue.
  */
-export class Rtos implements CpuListener {
-  readonly tasks: Task[];
-  private readonly cores: readonly Core[];
-  private readonly threads: Thread[];
-  /** The alarm that releases each task's next job, indexed by task ID. */
-  private readonly releases: Alarm[] = [];
+export class Rtos implements CoreOwner {
+  readonly cores: readonly Core[];
+  readonly scheduler: Scheduler;
+  readonly tasks: TaskManager;
+  /** The cores that must enter the firmware. */
   private readonly waiting: Ring<Core>;
-  private readonly scripts = new Scripts();
   /** The CPU that the workqueue's thread is on. */
   private worker: Core | undefined = undefined;
   /** The CPU whose thread was the last to call the firmware. */
@@ -58,50 +57,21 @@ export class Rtos implements CpuListener {
     private readonly firmware: RtosHooks,
     private readonly mask: InterruptMask,
     plans: readonly TaskPlan[],
+    createScheduler: SchedulerFactory = (cpus) => new PriorityScheduler(cpus),
   ) {
-    this.cores = platform.cpus.map((cpu) => new Core(cpu));
+    this.cores = platform.cpus.map((cpu) => new Core(cpu, platform.clock, this));
+    this.scheduler = createScheduler(this.cores);
+    this.tasks = new TaskManager(this.cores, this.scheduler, platform.clock, firmware, plans);
     this.waiting = new Ring(this.cores.length);
-    this.tasks = plans.map((plan, id) => (plan.script ? new ScriptedTask(id, plan) : new Task(id, plan)));
-    this.threads = this.tasks.map((task) => new Thread(task, this.cores[task.plan.cpu ?? 0] as Core));
-    for (const cpu of platform.cpus) cpu.listener = this;
   }
 
   /** Call this after the firmware has booted. */
   start(): void {
-    for (const thread of this.threads) this.create(thread);
     const { clock } = this.platform;
-    this.scripts.start(this.threads, { cores: this.cores, clock, wake: (thread) => this.wake(thread) });
+    this.tasks.start();
+    startScripts(this.tasks, clock);
     clock.advance(0);
-    for (const { cpu } of this.cores) this.needsAttention(cpu);
-  }
-
-  /**
-   * Adds a task to a running board. The firmware must have room for it.
-   * The task starts on CPU 0 if its own CPU is offline.
-   */
-  spawn(plan: TaskPlan): Task {
-    const own = this.cores[plan.cpu ?? 0] as Core;
-    const thread = new Thread(
-      new Task(this.tasks.length, plan),
-      own.state === "online" ? own : (this.cores[0] as Core),
-    );
-    this.tasks.push(thread.task);
-    this.threads.push(thread);
-    this.create(thread);
-    return thread.task;
-  }
-
-  /** Reschedules a task whose jobs have changed, and limits the rest of its current job to `maxCycles`. */
-  replan(task: Task, maxCycles: number): void {
-    const { cpu } = (this.threads[task.id] as Thread).core;
-    const release = this.releases[task.id] as Alarm;
-    cpu.pauseJob();
-    task.cyclesLeft = Math.min(task.cyclesLeft, maxCycles);
-    task.nextReleaseNs = task.released < task.jobs.count ? task.jobs.releaseNs(task.released) : NEVER;
-    if (task.nextReleaseNs < NEVER) release.setAt(task.nextReleaseNs);
-    else release.cancel();
-    cpu.dispatch();
-    cpu.wake();
+    for (const core of this.cores) this.reschedule(core);
   }
 
   /** Runs until `untilNs`, or slightly longer if a firmware call is in progress at that time. */
@@ -134,15 +104,15 @@ export class Rtos implements CpuListener {
   }
 
   /**
-   * Called during a firmware call. If interrupts are unmasked, delays the thread for up to `longestNs` until its CPU
+   * Called during a firmware call. If interrupts are unmasked, delays the thread for up to `maxDelayNs` until its CPU
    * has an interrupt, then runs the handler. Returns whether an interrupt was handled.
    */
-  interruptThread(longestNs: number): boolean {
+  interruptThread(maxDelayNs: number): boolean {
     const { clock, bus } = this.platform;
     const { cpu } = this.cores[this.caller] as Core;
     if (this.mask.isMasked || clock.nowNs >= bus.interruptDelayLimitNs) return false;
     if (!cpu.isInterrupted && !this.platform.interrupts.willReach(cpu.index)) return false;
-    const untilNs = Math.min(clock.nowNs + longestNs, bus.interruptDelayLimitNs);
+    const untilNs = Math.min(clock.nowNs + maxDelayNs, bus.interruptDelayLimitNs);
     while (!cpu.isInterrupted && clock.nextDueNs <= untilNs) clock.fireNext();
     if (!cpu.isInterrupted) {
       clock.nowNs = untilNs;
@@ -155,61 +125,24 @@ export class Rtos implements CpuListener {
     return true;
   }
 
-  needsAttention(cpu: Cpu): void {
-    const core = this.cores[cpu.index] as Core;
+  reschedule(core: Core): void {
     if (core.isQueued) return;
     core.isQueued = true;
     this.waiting.push(core);
   }
 
-  taskSlept(cpu: Cpu, task: Task): void {
-    const thread = this.threads[task.id] as Thread;
-    thread.core.runnableTasks--;
-    this.noteChange(thread);
-    this.needsAttention(cpu);
-  }
-
-  private create(thread: Thread): void {
-    const { task, core } = thread;
-    core.cpu.tasks.push(task);
-    this.firmware.taskCreate(core.cpu.index, task.id, task.priority);
-    const release = this.platform.clock.alarm(() => {
-      this.release(thread);
-      if (task.nextReleaseNs < NEVER) release.setAt(task.nextReleaseNs);
-    });
-    if (task.nextReleaseNs < NEVER) release.setAt(task.nextReleaseNs);
-    this.releases.push(release);
-  }
-
-  private release(thread: Thread): void {
-    const { task } = thread;
-    const wasRunnable = task.isRunnable;
-    // Do not move the task until the firmware knows that it slept. Otherwise two CPUs could report out of order.
-    if (!wasRunnable && task.plan.cpu === undefined && thread.unreportedEvents === 0)
-      thread.moveToLeastLoaded(this.cores);
-    task.release();
-    if (!wasRunnable) this.wake(thread);
-  }
-
-  private wake(thread: Thread): void {
-    thread.core.runnableTasks++;
-    this.noteChange(thread);
-    thread.core.cpu.dispatch();
-    thread.core.cpu.wake();
-  }
-
-  private noteChange(thread: Thread): void {
-    if (thread.unreportedEvents++ === 0) thread.core.changed.push(thread);
+  onTaskSleep(task: Task): void {
+    this.tasks.sleep(task);
   }
 
   private enterFirmware(core: Core): void {
-    core.cpu.enterFirmware();
+    core.enterFirmware();
     this.platform.bus.startWatchdog();
     this.mask.isMasked = true;
     if (core.state === "offline") this.bringOnline(core);
     if (!core.isIdling) return;
     core.isIdling = false;
-    this.firmware.idleExit(core.cpu.index);
+    this.firmware.idleExit(core.index);
   }
 
   /** Makes the CPU's pending firmware calls, then runs a task or puts the CPU to sleep. */
@@ -217,25 +150,25 @@ export class Rtos implements CpuListener {
     const { cpu } = core;
     this.enterFirmware(core);
     while (cpu.isInterrupted) this.takeInterrupt(cpu.index);
-    if (this.scripts.hasPriorities && this.cores.length > 1) this.balance();
-    while (core.changed.length > 0) this.tell(cpu.index, core.changed.shift() as Thread);
+    this.tasks.balance();
+    this.tasks.events.report(cpu.index);
     this.expectMask(true);
     core.isQueued = false;
 
     if (this.claimWorkqueue(core)) {
       this.runWork(core);
       // Requeue the CPU, so that endless work cannot starve other CPUs or run past the end of the run.
-      this.needsAttention(cpu);
-    } else if (cpu.isInterrupted) this.needsAttention(cpu);
-    else if (core.state === "leaving") this.takeOffline(core);
-    else if (cpu.mostUrgentTask() !== undefined) cpu.leaveFirmware();
+      this.reschedule(core);
+    } else if (cpu.isInterrupted) this.reschedule(core);
+    else if (core.state === "going-offline") this.takeOffline(core);
+    else if (core.hasWork) core.leaveFirmware();
     else this.idle(core);
   }
 
   private runWork(core: Core): void {
-    this.caller = core.cpu.index;
+    this.caller = core.index;
     this.mask.isMasked = false;
-    this.firmware.runPendingWork(core.cpu.index);
+    this.firmware.runPendingWork(core.index);
     this.afterThread(core);
   }
 
@@ -244,55 +177,27 @@ export class Rtos implements CpuListener {
     this.expectMask(false);
     if (this.cores.length === 1 || !this.firmware.takeWakeRequest()) return;
     for (const core of this.cores) {
-      if (core.state === "online" && this.firmware.cpuIsLeaving(core.cpu.index)) core.state = "leaving";
-      if (core !== running && (core.isIdling || core.state === "leaving")) core.cpu.wake();
+      if (core.state === "online" && this.firmware.cpuIsLeaving(core.index)) core.state = "going-offline";
+      if (core !== running && (core.isIdling || core.state === "going-offline")) core.cpu.wake();
     }
   }
 
-  /** Migrates all threads off a CPU, then lets the CPU power itself down. */
+  /** Moves all tasks off a CPU, then lets the CPU power itself down. */
   private takeOffline(core: Core): void {
-    const { cpu } = core;
-    const online = this.cores.filter(({ state }) => state === "online");
-    for (const thread of this.threads.filter((one) => one.core === core)) {
-      const leastLoaded = online.reduce((best, one) => (one.runnableTasks < best.runnableTasks ? one : best));
-      this.migrate(thread, leastLoaded);
-    }
+    this.tasks.evacuate(core.index);
     core.state = "offline";
-    this.firmware.cpuDepart(cpu.index);
+    this.firmware.cpuDepart(core.index);
     this.expectMask(true);
-    cpu.sleep(this.model.waitForInterrupt(cpu.index));
-    if (this.firmware.isWorkPending()) online[0]?.cpu.wake();
+    this.sleep(core, this.model.waitForInterrupt(core.index));
+    // CPU 0 never goes offline, so it takes over the workqueue.
+    if (this.firmware.isWorkPending()) this.platform.cpu(0).wake();
   }
 
-  /**
-   * Called when the model has restarted a CPU. The CPU takes back its pinned tasks. If none of those is runnable, it
-   * also takes one task that is waiting on another CPU.
-   */
+  /** Called when the model has restarted a CPU. */
   private bringOnline(core: Core): void {
     core.state = "online";
-    this.firmware.cpuArrive(core.cpu.index);
-    for (const thread of this.threads) if (thread.task.plan.cpu === core.cpu.index) this.migrate(thread, core);
-    const waiting = this.threads.find(
-      ({ task, core: { cpu } }) => task.plan.cpu === undefined && task.isRunnable && task !== cpu.mostUrgentTask(),
-    );
-    if (waiting && core.runnableTasks === 0) this.migrate(waiting, core);
-  }
-
-  private balance(): void {
-    for (;;) {
-      const migration = findRealTimeMigration(this.threads, this.cores);
-      if (!migration) return;
-      this.migrate(migration.thread, migration.target);
-    }
-  }
-
-  /** Wakes both CPUs, because each must choose again what to run and how long it may sleep. */
-  private migrate(thread: Thread, target: Core): void {
-    const source = thread.core;
-    thread.migrateTo(target);
-    this.firmware.taskCreate(target.cpu.index, thread.task.id, thread.task.plan.priority);
-    if (source.state === "online") source.cpu.wake();
-    target.cpu.wake();
+    this.firmware.cpuArrive(core.index);
+    this.tasks.repopulate(core.index);
   }
 
   /** The workqueue is one thread. It wakes on the CPU that submitted work, and stays there until the queue is empty. */
@@ -308,17 +213,9 @@ export class Rtos implements CpuListener {
     this.platform.interrupts.exitHandler();
   }
 
-  private tell(cpu: number, thread: Thread): void {
-    for (; thread.unreportedEvents > 0; thread.unreportedEvents--) {
-      thread.isReportedRunnable = !thread.isReportedRunnable;
-      if (thread.isReportedRunnable) this.firmware.taskWake(cpu, thread.task.id);
-      else this.firmware.taskSleep(cpu, thread.task.id);
-    }
-  }
-
   private idle(core: Core): void {
     const { cpu } = core;
-    const timedReleaseNs = core.timedReleaseNs();
+    const timedReleaseNs = core.nextTimedReleaseNs();
     const expectedUs = Math.min(NO_TIMEOUT_US, Math.floor((timedReleaseNs - this.platform.clock.nowNs) / 1000));
     core.isIdling = true;
     const polls = this.firmware.idleEnter(cpu.index, expectedUs);
@@ -329,15 +226,21 @@ export class Rtos implements CpuListener {
       const message = "the CPU waits for an interrupt, and none can come";
       throw new Violation(COMMON_RULES.wakeUpSource, message, this.platform.bus.latestCause());
     }
-    cpu.sleep(polls ? POLL : this.model.waitForInterrupt(cpu.index));
+    this.sleep(core, polls ? POLL : this.model.waitForInterrupt(cpu.index));
+  }
+
+  /** The core stays in the firmware, because the firmware runs first after a wake-up. */
+  private sleep(core: Core, state: IdleState): void {
+    core.cpu.sleep(state);
+    core.watcher?.onFirmwareReturn();
   }
 
   /** A CPU that is awake, or will be, can wake the others. */
   private canAnyCpuWake(sleeper: Core): boolean {
     return this.cores.some(
       (core) =>
-        this.platform.interrupts.willReach(core.cpu.index) ||
-        (core !== sleeper && (!core.cpu.staysAsleep || core.timedReleaseNs() < NEVER)),
+        this.platform.interrupts.willReach(core.index) ||
+        (core !== sleeper && (!core.cpu.staysAsleep || core.nextTimedReleaseNs() < NEVER)),
     );
   }
 

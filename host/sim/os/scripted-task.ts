@@ -5,10 +5,6 @@ import { NEVER } from "../time.js";
 import { type ReleasedJob, Task } from "./task.js";
 import { subtractWork, type Work, type WorkTotals } from "./work.js";
 
-/** Linux's default for SCHED_RR. */
-const ROUND_ROBIN_SLICE_NS = 100e6;
-/** Linux's base slice for normal threads on one CPU. */
-const NORMAL_SLICE_NS = 700_000;
 /** A step may exceed its slice or budget by this much and still finish, because the excess is rounding error. */
 const ROUNDING_NS = 10;
 
@@ -47,10 +43,6 @@ class CurrentJob implements Jobs {
 
 /** The callbacks from a task to the script that drives it. */
 export interface TaskOwner {
-  /** The tasks on this task's CPU, itself included. */
-  peers(): readonly Task[];
-  /** Returns a larger number each time. */
-  nextQueuePosition(): number;
   onFinish(): void;
   /** The task has used up its SCHED_DEADLINE budget, and is not runnable until `unthrottle`. */
   onThrottle(untilNs: number): void;
@@ -66,19 +58,12 @@ export class ScriptedTask extends Task {
   /** The task needs a CPU for an event that takes no time. Such an event does not count as a job. */
   isAwaitingCpu = false;
   isThrottled = false;
-  private policy: ActivePolicy | undefined = undefined;
-  /** The task's position in the run queue of its priority. Infinite until the task joins the queue. */
-  private ticket = NEVER;
   private stepIndex = 0;
   private cyclesAfterStep = 0;
   /** The time up to which the current `runtime` step has been counted. Undefined until that step has run. */
   private spinCountedNs: number | undefined = undefined;
   /** Wall time of `runtime` steps that passed without the CPU, and that `describe` has yet to deduct. */
   private preemptedSpinNs = 0;
-  private sliceUsedNs = 0;
-  // These fields describe the task's current run on a CPU.
-  private sliceNs = NEVER;
-  private runningSinceNs = 0;
   private willEndStep = false;
 
   constructor(id: number, plan: TaskPlan) {
@@ -91,19 +76,27 @@ export class ScriptedTask extends Task {
     );
   }
 
+  override get affinity(): readonly number[] | undefined {
+    return this.jobs.job.cpus;
+  }
+
+  /** The current step of the job. Undefined if the task only waits for a CPU. */
+  get step(): Step | undefined {
+    return this.jobs.job.steps[this.stepIndex];
+  }
+
+  /** False if the task will give the CPU back at once, because it has no step or no budget. */
+  get needsCpuTime(): boolean {
+    return this.step !== undefined && !this.chargedReservation?.isExhausted;
+  }
+
   setPolicy(policy: ActivePolicy): void {
     this.policy = policy;
     this.priority = policy.priority;
   }
 
-  /** The next job will start behind the other threads of its priority. */
-  leaveQueue(): void {
-    this.ticket = NEVER;
-  }
-
   /** Starts the job in `jobs`. */
-  begin(nowNs: number): void {
-    if (this.ticket === NEVER) this.ticket = this.owner.nextQueuePosition();
+  startJob(nowNs: number): void {
     if (this.jobs.job.steps.length > 0) this.releaseJob(nowNs);
     else {
       this.isAwaitingCpu = true;
@@ -126,33 +119,17 @@ export class ScriptedTask extends Task {
     this.chargedReservation?.replenish(nowNs);
   }
 
-  override outranks(other: Task): boolean {
-    if (this.priority !== other.priority || !(other instanceof ScriptedTask)) return super.outranks(other);
-    if (this.hasEarlierReservation(other)) return true;
-    if (other.hasEarlierReservation(this)) return false;
-    return this.priority < 0 || this.takesTurnsWith(other) ? this.ticket < other.ticket : super.outranks(other);
-  }
-
-  /** Whether `other` keeps this task off a CPU. A normal thread does not, because normal threads share time slices. */
-  mustWaitFor(other: Task, isOnOwnCpu: boolean): boolean {
-    if (this.priority !== other.priority) return other.priority < this.priority;
-    if (this.priority >= 0) return false;
-    return isOnOwnCpu ? other.outranks(this) : !(other instanceof ScriptedTask && this.hasEarlierReservation(other));
-  }
-
   /** The task runs until its step, its slice or its budget ends. */
-  override startRunning(hz: number, nowNs: number): number {
+  override startRunning(hz: number, sliceNs: number, nowNs: number): number {
     const { step, chargedReservation: reservation } = this;
-    this.runningSinceNs = nowNs;
     this.willEndStep = step === undefined;
     if (step === undefined || reservation?.isExhausted) return 0;
 
     if (step.kind === "runtime") this.resumeSpin(step, hz, nowNs);
     const cycles = Math.max(0, this.cyclesLeft - this.cyclesAfterStep);
     const stepNs = step.kind === "runtime" ? this.stallLeftNs : Math.round((cycles * 1e9) / hz);
-    this.sliceNs = this.chooseSliceNs();
     const budgetNs = reservation ? Math.ceil((reservation.budgetNs * this.jobs.job.budgetHz) / hz) : NEVER;
-    const limitNs = Math.min(budgetNs, Math.max(0, this.sliceNs - this.sliceUsedNs));
+    const limitNs = Math.min(budgetNs, sliceNs);
     this.willEndStep = stepNs <= limitNs + ROUNDING_NS;
     return this.willEndStep ? stepNs : limitNs;
   }
@@ -161,22 +138,16 @@ export class ScriptedTask extends Task {
     if (ns === 0) return;
     super.progress(ns, hz, nowNs);
     if (this.step?.kind === "runtime") this.spinCountedNs = nowNs;
-    this.charge(ns, hz);
+    this.chargeBudget(ns, hz);
   }
 
-  /** Called when the time that `startRunning` returned has passed. The job is not necessarily finished. */
-  override finishJob(nowNs: number, hz: number): void {
-    const ranNs = nowNs - this.runningSinceNs;
+  override endRun(ranNs: number, hz: number, nowNs: number): void {
     const endsJob = this.willEndStep && this.stepIndex + 1 >= this.jobs.job.steps.length;
-    if (endsJob) this.charge(ranNs, hz);
+    if (endsJob) this.chargeBudget(ranNs, hz);
     else this.progress(ranNs, hz, nowNs);
-    if (this.sliceUsedNs >= this.sliceNs) {
-      this.sliceUsedNs = 0;
-      this.ticket = this.owner.nextQueuePosition();
-    }
     if (endsJob) {
       if (this.isAwaitingCpu) this.isAwaitingCpu = false;
-      else super.finishJob(nowNs, hz);
+      else this.finishJob(nowNs, hz);
       this.spinCountedNs = undefined;
       this.owner.onFinish();
       return;
@@ -191,10 +162,10 @@ export class ScriptedTask extends Task {
     }
   }
 
-  override workTotals(nowNs: number, justRun: Work): WorkTotals {
+  override workTotals(nowNs: number, uncounted: Work): WorkTotals {
     const { spinCountedNs, stallLeftNs } = this;
-    const stallNs = spinCountedNs === undefined ? justRun.stallNs : Math.min(stallLeftNs, nowNs - spinCountedNs);
-    const totals = super.workTotals(nowNs, { cycles: justRun.cycles, stallNs });
+    const stallNs = spinCountedNs === undefined ? uncounted.stallNs : Math.min(stallLeftNs, nowNs - spinCountedNs);
+    const totals = super.workTotals(nowNs, { cycles: uncounted.cycles, stallNs });
     const { wholeWork } = this.plan;
     return wholeWork && nowNs >= wholeWork.endNs ? { ...totals, undone: subtractWork(wholeWork, totals.done) } : totals;
   }
@@ -210,19 +181,8 @@ export class ScriptedTask extends Task {
     return { ...job, stallNs: job.stallNs - deductedNs };
   }
 
-  private get step(): Step | undefined {
-    return this.jobs.job.steps[this.stepIndex];
-  }
-
   private get chargedReservation(): Reservation | undefined {
     return this.policy?.isInherited ? undefined : this.policy?.reservation;
-  }
-
-  /** Orders two SCHED_DEADLINE threads. */
-  private hasEarlierReservation(other: ScriptedTask): boolean {
-    const own = this.policy?.reservation;
-    const others = other.policy?.reservation;
-    return own !== undefined && others !== undefined && own.deadlineNs < others.deadlineNs;
   }
 
   /** `stallLeftNs` holds only what is left of the current `runtime` step, so that steps run in order. */
@@ -246,22 +206,7 @@ export class ScriptedTask extends Task {
     this.spinCountedNs = nowNs;
   }
 
-  /** Normal threads run in order of deadline, but the length of a `runtime` step depends on their sharing the CPU. */
-  private takesTurnsWith(other: ScriptedTask): boolean {
-    return this.step?.kind !== "run" || other.step?.kind !== "run";
-  }
-
-  private chooseSliceNs(): number {
-    if (this.priority < 0) return this.policy?.scheduling.policy === "SCHED_RR" ? ROUND_ROBIN_SLICE_NS : NEVER;
-    for (const peer of this.owner.peers()) {
-      const isCompeting = peer !== this && peer.isRunnable && peer.priority === this.priority;
-      if (isCompeting && peer instanceof ScriptedTask && this.takesTurnsWith(peer)) return NORMAL_SLICE_NS;
-    }
-    return NEVER;
-  }
-
-  private charge(ns: number, hz: number): void {
-    if (this.sliceNs !== NEVER) this.sliceUsedNs += ns;
+  private chargeBudget(ns: number, hz: number): void {
     const reservation = this.chargedReservation;
     if (reservation) reservation.budgetNs -= (ns * hz) / this.jobs.job.budgetHz;
   }

@@ -1,4 +1,5 @@
 import { countWhile } from "../../common/search.js";
+import type { ActivePolicy } from "../../workloads/scheduling.js";
 import type { Jobs, TaskPlan } from "../../workloads/workload.js";
 import { NEVER } from "../time.js";
 import { CycleSum } from "./cycle-sum.js";
@@ -32,11 +33,15 @@ export interface ReleasedJob {
   readonly stallNs: number;
 }
 
-/** A thread that runs its jobs in order. The backlog is `released - finished`, so it needs no memory. */
+/** A task that runs its jobs in order. The backlog is `released - finished`, so it needs no memory. */
 export class Task {
   readonly jobs: Jobs;
   /** A scripted task's priority may change. The firmware only sees the priority in the plan. */
   priority: number;
+  /** Linux's policy for the task. Only a scripted task has one. */
+  policy: ActivePolicy | undefined = undefined;
+  /** The CPU that the task is on, or last ran on. */
+  cpu: number;
   released = 0;
   finished = 0;
   nextReleaseNs = NEVER;
@@ -49,6 +54,7 @@ export class Task {
   /** Called at each release. */
   watcher: (() => void) | undefined = undefined;
   onJob: ((job: ReleasedJob) => void) | undefined = undefined;
+  private willFinishInSlice = false;
   private readonly finishedLate = new LatenessHistogram();
   private cyclesRunLate = 0;
   /** The cached cycle total of jobs `from` to `to`, so that a long backlog is not summed again on each query. */
@@ -71,11 +77,17 @@ export class Task {
   ) {
     this.jobs = plan.jobs;
     this.priority = plan.priority;
+    this.cpu = plan.cpu ?? 0;
     if (this.jobs.count > 0) this.nextReleaseNs = this.jobs.releaseNs(0);
   }
 
   get isRunnable(): boolean {
     return this.finished < this.released;
+  }
+
+  /** The CPUs that may run the task. Undefined means any CPU. */
+  get affinity(): readonly number[] | undefined {
+    return this.plan.cpu === undefined ? undefined : [this.plan.cpu];
   }
 
   release(): void {
@@ -87,15 +99,17 @@ export class Task {
     this.watcher?.();
   }
 
-  /** Zephyr's order: the smallest priority, then the earliest deadline, then the longest wait. */
-  outranks(other: Task): boolean {
-    if (this.priority !== other.priority) return this.priority < other.priority;
-    return this.deadlineNs !== other.deadlineNs ? this.deadlineNs < other.deadlineNs : this.releaseNs < other.releaseNs;
+  /** Called when the task gets a CPU for at most `sliceNs`. Returns the time after which to call `endRun`. */
+  startRunning(hz: number, sliceNs: number, _nowNs: number): number {
+    const neededNs = this.stallLeftNs + Math.round((this.cyclesLeft * 1e9) / hz);
+    this.willFinishInSlice = neededNs <= sliceNs;
+    return this.willFinishInSlice ? neededNs : sliceNs;
   }
 
-  /** Called when the task gets a CPU. Returns the time until the CPU must call `finishJob`. */
-  startRunning(hz: number, _nowNs: number): number {
-    return this.stallLeftNs + Math.round((this.cyclesLeft * 1e9) / hz);
+  /** Called when the time that `startRunning` returned has passed. The job is not necessarily finished. */
+  endRun(ranNs: number, hz: number, nowNs: number): void {
+    if (this.willFinishInSlice) this.finishJob(nowNs, hz);
+    else this.progress(ranNs, hz, nowNs);
   }
 
   /** Accounts for the work that the task did in the last `ns`. */
@@ -137,15 +151,15 @@ export class Task {
 
   /**
    * Counts the work released before `nowNs`. A job released at that instant belongs to the time that follows.
-   * `justRun` is what the task has done since it last got a CPU.
+   * `uncounted` is what the task has done since it last got a CPU.
    */
-  workTotals(nowNs: number, justRun: Work): WorkTotals {
+  workTotals(nowNs: number, uncounted: Work): WorkTotals {
     const isNewestLeftOut = this.newestReleaseNs === nowNs;
     const released = subtractWork(
       { cycles: this.releasedCycles, stallNs: this.releasedStallNs },
       isNewestLeftOut ? { cycles: this.newestCycles, stallNs: this.newestStallNs } : NO_WORK,
     );
-    const done = addWork({ cycles: this.doneCycles, stallNs: this.doneStallNs }, justRun);
+    const done = addWork({ cycles: this.doneCycles, stallNs: this.doneStallNs }, uncounted);
     const jobCount = this.released - Number(isNewestLeftOut);
     const hasBacklog = this.finished < jobCount;
     const undone = hasBacklog || this.jobs.dropsBacklog ? subtractWork(released, done) : NO_WORK;
@@ -154,7 +168,7 @@ export class Task {
     }
     // Only the current job and the newest job can still run.
     const waitingCycles = this.finished + 1 < jobCount ? this.jobs.cycles(jobCount - 1) : 0;
-    const backlog = { cycles: hasBacklog ? this.cyclesLeft - justRun.cycles + waitingCycles : 0, stallNs: 0 };
+    const backlog = { cycles: hasBacklog ? this.cyclesLeft - uncounted.cycles + waitingCycles : 0, stallNs: 0 };
     // Only the part of the newest job that still fits into its period counts as in progress.
     const { demandCycles = 0, topCyclesPerNs = 0 } = this.jobs.load ?? {};
     const roomCycles = Math.max(0, this.jobs.releaseNs(jobCount) - nowNs) * topCyclesPerNs;
@@ -178,7 +192,8 @@ export class Task {
 
   /**
    * The cycles that had not run by their deadline. Work without a deadline is treated as due now.
-   * A running job counts all the cycles that it had left when it last got the CPU: see `Cpu.cyclesJustRunInTime`.
+   * A running job counts all the cycles that it had left when it last got the CPU: see
+   * `Core.uncountedCyclesBeforeDeadline`.
    */
   undoneCycles(nowNs: number): number {
     const overdue = this.countUnfinished((dueNs) => this.isDueBy(nowNs, dueNs));

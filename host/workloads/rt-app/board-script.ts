@@ -19,7 +19,7 @@ export interface Layout {
 }
 
 export function scriptOf(program: Program, layout: Layout): Script {
-  return (stage) => new BoardExecutor(program, layout, stage);
+  return (host) => new BoardExecutor(program, layout, host);
 }
 
 /** Translates between the interpreter's threads and CPUs, and the board's. */
@@ -35,17 +35,17 @@ class BoardExecutor implements Executor, ScriptRun {
   constructor(
     private readonly program: Program,
     private readonly layout: Layout,
-    private readonly stage: ScriptScheduler,
+    private readonly host: ScriptScheduler,
   ) {
     this.forks = new ForkCounter(program);
     this.slotsByThread = [...program.threads.keys()];
     this.threadsBySlot = new Map(this.slotsByThread.entries());
     this.isDeadlockKnown = layout.hasNominalDeadlock;
     this.scheduler = {
-      rest: (thread, untilNs) => stage.rest(this.slotOf(thread), untilNs),
-      setPolicy: (thread, policy) => stage.setPolicy(this.slotOf(thread), policy),
-      yield: (thread) => stage.yield(this.slotOf(thread)),
-      isPreempted: (thread, cpus) => stage.isPreempted(this.slotOf(thread), this.onBoard(cpus)),
+      sleep: (thread, untilNs) => host.sleep(this.slotOf(thread), untilNs),
+      setPolicy: (thread, policy) => host.setPolicy(this.slotOf(thread), policy),
+      yield: (thread) => host.yield(this.slotOf(thread)),
+      isPreempted: (thread, cpus) => host.isPreempted(this.slotOf(thread), this.onBoard(cpus)),
       areOneCpu: (one, other) => {
         if (!one || !other) return layout.cpuCount === 1;
         return new Set([...one, ...other].map((cpu) => layout.cpuMap[cpu])).size === 1;
@@ -64,7 +64,7 @@ class BoardExecutor implements Executor, ScriptRun {
     if (interpreter.isHalted && !this.isDeadlockKnown) {
       this.isDeadlockKnown = true;
       for (const { thread } of interpreter.deadlocked()) {
-        this.stage.strand(this.slotOf(thread), nowNs + this.layout.slackNs);
+        this.host.blockForever(this.slotOf(thread), nowNs + this.layout.slackNs);
       }
     }
     return interpreter.nextNs;
@@ -72,7 +72,7 @@ class BoardExecutor implements Executor, ScriptRun {
 
   work(thread: number, { steps, runNs, runtimeNs, cpus, expiryNs, nominalEndNs }: Work): void {
     const { calibrationHz, budgetHz, slackNs } = this.layout;
-    this.stage.work(this.slotOf(thread), {
+    this.host.work(this.slotOf(thread), {
       steps,
       calibrationHz,
       budgetHz,

@@ -41,7 +41,7 @@ export interface Executor {
 
 export interface Scheduler {
   /** The thread has no work until `untilNs`, which is infinite if it has ended or waits for another thread. */
-  rest(thread: number, untilNs: number): void;
+  sleep(thread: number, untilNs: number): void;
   setPolicy(thread: number, policy: ActivePolicy): void;
   yield(thread: number): void;
   isPreempted(thread: number, cpus: Cpus): boolean;
@@ -141,7 +141,7 @@ export class Interpreter {
     const startNs = Math.max(this.nowNs, program.delayNs);
     this.threads.push(thread);
     this.sleep(thread, startNs);
-    this.scheduler?.rest(thread.index, startNs);
+    this.scheduler?.sleep(thread.index, startNs);
   }
 
   private runThread(thread: Thread): void {
@@ -169,7 +169,7 @@ export class Interpreter {
         return;
       }
     }
-    this.scheduler?.rest(index, this.threadQueue.timeOf(index));
+    this.scheduler?.sleep(index, this.threadQueue.timeOf(index));
   }
 
   private start(thread: Thread): void {

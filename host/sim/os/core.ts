@@ -1,0 +1,138 @@
+import type { Cpu, CpuSoftware } from "../cpu.js";
+import { type Alarm, NEVER, type VirtualClock } from "../time.js";
+import type { Scheduler, SchedulerCpu } from "./scheduler.js";
+import type { Task } from "./task.js";
+import type { Work } from "./work.js";
+
+/** What a core needs from the rest of the operating system. */
+export interface CoreOwner {
+  readonly scheduler: Scheduler;
+  /** The core must enter the firmware, and then choose again what to do. */
+  reschedule(core: Core): void;
+  /** A task that ran on the core is no longer runnable. */
+  onTaskSleep(task: Task): void;
+}
+
+/** Callbacks for recording the run. They must not change any simulation state. */
+export interface CoreWatcher {
+  /** The core has switched to a task or, if `task` is undefined, to the firmware. */
+  onSwitch(task: Task | undefined): void;
+  /** All calls into the firmware have returned. */
+  onFirmwareReturn(): void;
+}
+
+/** The operating system's side of one CPU. It runs the task that the scheduler picks, and counts that task's work. */
+export class Core implements CpuSoftware, SchedulerCpu {
+  readonly index: number;
+  readonly tasks: Task[] = [];
+  state: SchedulerCpu["state"] = "online";
+  /** The core is in the operating system's queue of cores that must enter the firmware. */
+  isQueued = false;
+  /** The firmware has been notified of idle entry, but not yet of idle exit. */
+  isIdling = false;
+  watcher: CoreWatcher | undefined = undefined;
+  /** True while the CPU runs firmware or sleeps. It is true at reset. No task makes progress meanwhile. */
+  private isInFirmware = true;
+  private current: Task | undefined = undefined;
+  private currentSinceNs = 0;
+  /** Fires when the current task's work or time slice runs out. */
+  private readonly runEnd: Alarm;
+
+  constructor(
+    readonly cpu: Cpu,
+    private readonly clock: VirtualClock,
+    private readonly owner: CoreOwner,
+  ) {
+    this.index = cpu.index;
+    this.runEnd = clock.alarm(() => this.endRun());
+    cpu.software = this;
+  }
+
+  get hasWork(): boolean {
+    return this.owner.scheduler.pickNext(this.index) !== undefined;
+  }
+
+  get isRunningTask(): boolean {
+    return this.current !== undefined;
+  }
+
+  onWake(): void {
+    this.owner.reschedule(this);
+  }
+
+  enterFirmware(): void {
+    this.pause();
+    this.isInFirmware = true;
+  }
+
+  leaveFirmware(): void {
+    this.isInFirmware = false;
+    this.resume();
+    this.watcher?.onFirmwareReturn();
+  }
+
+  /** Stops the current task, and counts the work that it has done. */
+  pause(): void {
+    const task = this.current;
+    if (task === undefined) return;
+    const { nowNs } = this.clock;
+    const ranNs = nowNs - this.currentSinceNs;
+    this.owner.scheduler.stopRunning(task, ranNs, true);
+    task.progress(ranNs, this.cpu.speedHz, nowNs);
+    this.current = undefined;
+    this.runEnd.cancel();
+    this.watcher?.onSwitch(undefined);
+  }
+
+  /** Switches to the task that the scheduler picks, unless the CPU is in the firmware. */
+  resume(): void {
+    if (this.isInFirmware) return;
+    const { scheduler } = this.owner;
+    const task = scheduler.pickNext(this.index);
+    if (task === undefined || task === this.current) return;
+    this.pause();
+    this.current = task;
+    this.currentSinceNs = this.clock.nowNs;
+    this.runEnd.setIn(task.startRunning(this.cpu.speedHz, scheduler.startRunning(task), this.clock.nowNs));
+    this.watcher?.onSwitch(task);
+  }
+
+  /** The time of the next release that an operating system would know in advance, as it does for a timeout. */
+  nextTimedReleaseNs(): number {
+    const { tasks } = this;
+    let earliestNs = NEVER;
+    for (let index = 0; index < tasks.length; index++) {
+      const task = tasks[index] as Task;
+      if (task.plan.isTimed && task.nextReleaseNs < earliestNs) earliestNs = task.nextReleaseNs;
+    }
+    return earliestNs;
+  }
+
+  /** The current task, and the work that it has done since it got the CPU. The task has not yet counted that work. */
+  uncountedWork(): [Task, Work] | undefined {
+    const { current } = this;
+    return current && [current, current.workIn(this.clock.nowNs - this.currentSinceNs, this.cpu.speedHz)];
+  }
+
+  /** The uncounted cycles that `task` ran before its deadline. 0 unless the task is running here and is due. */
+  uncountedCyclesBeforeDeadline(task: Task): number {
+    if (task !== this.current || !task.isDueBy(this.clock.nowNs)) return 0;
+    const ns = Math.min(this.clock.nowNs, task.deadlineNs) - this.currentSinceNs - task.stallLeftNs;
+    return Math.min(task.cyclesLeft, (Math.max(0, ns) * this.cpu.speedHz) / 1e9);
+  }
+
+  private endRun(): void {
+    const task = this.current as Task;
+    const { nowNs } = this.clock;
+    const ranNs = nowNs - this.currentSinceNs;
+    this.current = undefined;
+    this.watcher?.onSwitch(undefined);
+    this.owner.scheduler.stopRunning(task, ranNs, false);
+    task.endRun(ranNs, this.cpu.speedHz, nowNs);
+    if (!task.isRunnable) {
+      this.owner.onTaskSleep(task);
+      this.owner.reschedule(this);
+    }
+    this.resume();
+  }
+}
