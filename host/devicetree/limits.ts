@@ -1,5 +1,5 @@
 import type { InputError } from "../common/diagnostic.js";
-import type { Spot } from "./text/spot.js";
+import type { SourceLocation } from "./text/location.js";
 
 const MiB = 1024 * 1024;
 
@@ -26,6 +26,6 @@ export function inMiB(bytes: number): string {
   return `${bytes / MiB} MiB`;
 }
 
-export function nestedTooDeeply(what: string, spot: Spot): InputError {
-  return spot.error(`${what} are nested more than ${LIMITS.nesting} deep`, "nest them less deeply");
+export function nestedTooDeeply(what: string, location: SourceLocation): InputError {
+  return location.error(`${what} are nested more than ${LIMITS.nesting} deep`, "nest them less deeply");
 }

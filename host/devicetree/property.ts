@@ -25,12 +25,12 @@ export class Property {
 
   /** The position of the name in the property's last definition. */
   get place(): Place {
-    return this.definition.spot.place;
+    return this.definition.location.place;
   }
 
   /** The position of the value's first item. For text from a macro, the position where the macro is used. */
   get valuePlace(): Place {
-    return this.definition.valueSpot.place;
+    return this.definition.valueLocation.place;
   }
 
   get parts(): ValuePart[] {
@@ -105,7 +105,7 @@ export class Property {
 
   private typeError(wanted: string, example: string): InputError {
     const cause = `${this.name} must be ${wanted}, but it is ${this.describe()}`;
-    return this.definition.valueSpot.error(cause, `write it as in ${this.name} = ${example};`);
+    return this.definition.valueLocation.error(cause, `write it as in ${this.name} = ${example};`);
   }
 }
 

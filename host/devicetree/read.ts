@@ -12,7 +12,7 @@ import { type ParseOptions, Parser, readHeader } from "./dts/parser.js";
 import { Scanner } from "./dts/scanner.js";
 import { Preprocessor } from "./preprocessor/preprocessor.js";
 import { type LoadedFile, Loader } from "./text/loader.js";
-import { Warnings } from "./text/spot.js";
+import { Warnings } from "./text/location.js";
 import { Devicetree } from "./tree.js";
 
 export interface ReadOptions {
@@ -105,7 +105,7 @@ function applyOverlay(board: ParsedBoard, file: LoadedFile, strict: boolean): Un
 }
 
 function parseTree(scanner: Scanner, isPlugin: boolean, options: ParseOptions): Draft {
-  const draft = new Draft(scanner.nextSpot());
+  const draft = new Draft(scanner.nextLocation());
   draft.isPlugin = isPlugin;
   new Parser(scanner, draft, options).parse();
   return draft;

@@ -30,7 +30,7 @@ export class Node {
 
   /** The position of the name in the node's first definition. */
   get place(): Place {
-    return this.draft.spot.place;
+    return this.draft.location.place;
   }
 
   get properties(): readonly Property[] {

@@ -22,7 +22,13 @@ interface Conditional {
   state: "waiting" | "taking" | "done";
 }
 
-/** The C preprocessor that vendors' sources go through, and ASL's own `Include`. */
+/**
+ * The C preprocessor that vendors' sources go through, and ASL's own `Include`. It is separate from the devicetree's
+ * preprocessor, which must produce exactly the text that cpp does. ASL needs other rules:
+ * - `Include ("file")` shares its macros with `#include`, and a C header contributes only its directives.
+ * - A missing header is a warning, because users seldom have the vendor's whole source tree.
+ * - `-D CFGD=1` also replaces `\_SB.CFGD`, and later stages need to know which tokens came from `-D`.
+ */
 export class Preprocessor {
   private readonly macros = new Macros();
   private readonly out: Token[] = [];
@@ -56,7 +62,7 @@ export class Preprocessor {
         const from = at + 1;
         while (tokens[at + 1]?.startsLine === false) at++;
         const [name, ...rest] = tokens.slice(from, at + 1);
-        if (name && !this.branch(name, rest, open) && isLive(open)) this.obey(name, rest, depth);
+        if (name && !this.branch(name, rest, open) && isLive(open)) this.handleDirective(name, rest, depth);
       } else if (!isHeader && isLive(open)) pending.push(token);
     }
     if (open[0]) throw errorAt(open[0].start, `this #${open[0].start.text} never ends`, "add an #endif");
@@ -124,7 +130,7 @@ export class Preprocessor {
     return keyword.startsWith("L") && value === ONES ? 1n : value;
   }
 
-  private obey(name: Token, [first, ...rest]: readonly Token[], depth: number): void {
+  private handleDirective(name: Token, [first, ...rest]: readonly Token[], depth: number): void {
     if (name.kind === "number" || /^(pragma|line|warning)$/.test(name.text)) return;
     if (name.text === "error") throw errorAt(name, "the table stops itself with #error", "see what it asks for");
     if (!first || !/^(define|undef|include)$/.test(name.text)) {

@@ -1,6 +1,6 @@
 import { nearest } from "../../common/suggest.js";
 import { LIMITS, nestedTooDeeply } from "../limits.js";
-import { type Spot, truncated } from "../text/spot.js";
+import { type SourceLocation, truncated } from "../text/location.js";
 import { Entries } from "./entries.js";
 import { formatTarget, type Part, part } from "./value.js";
 
@@ -11,13 +11,13 @@ export interface Reservation {
 
 export interface Label {
   readonly name: string;
-  readonly spot: Spot;
+  readonly location: SourceLocation;
 }
 
 export interface Definition {
   readonly name: string;
-  readonly spot: Spot;
-  readonly valueSpot: Spot;
+  readonly location: SourceLocation;
+  readonly valueLocation: SourceLocation;
   readonly parts: readonly Part[];
   /** Labels on the property or inside its value. Nothing can refer to them, but they must be unique. */
   readonly labels: readonly Label[];
@@ -46,7 +46,7 @@ export class DraftNode {
   constructor(
     readonly name: string,
     readonly parent: DraftNode | undefined,
-    public spot: Spot,
+    public location: SourceLocation,
   ) {
     this.depth = parent ? parent.depth + 1 : 0;
     this.path = parent?.parent ? `${parent.path}/${name}` : `/${name}`;
@@ -104,13 +104,13 @@ export class Draft {
   private readonly holders = new Map<string, Set<DraftNode>>();
   private entries = 0;
 
-  constructor(spot: Spot) {
-    this.root = new DraftNode("", undefined, spot);
+  constructor(location: SourceLocation) {
+    this.root = new DraftNode("", undefined, location);
   }
 
   /** Returns a copy that can be changed on its own. No reference may have been resolved yet. */
   copy(): Draft {
-    const copy = new Draft(this.root.spot);
+    const copy = new Draft(this.root.location);
     copy.reservations.push(...this.reservations);
     copy.isPlugin = this.isPlugin;
     copy.bootCpu = this.bootCpu;
@@ -129,36 +129,36 @@ export class Draft {
       to.properties.add({ name, definition: definition && copyDefinition(definition) });
     }
     for (const child of from.children.all) {
-      this.copyNode(child, to.children.add(new DraftNode(child.name, to, child.spot)));
+      this.copyNode(child, to.children.add(new DraftNode(child.name, to, child.location)));
     }
   }
 
-  appendChild(parent: DraftNode, name: string, spot: Spot): DraftNode {
-    this.admit(name, spot);
-    if (parent.depth >= LIMITS.nesting) throw nestedTooDeeply("nodes", spot);
-    return parent.children.add(new DraftNode(name, parent, spot));
+  appendChild(parent: DraftNode, name: string, location: SourceLocation): DraftNode {
+    this.admit(name, location);
+    if (parent.depth >= LIMITS.nesting) throw nestedTooDeeply("nodes", location);
+    return parent.children.add(new DraftNode(name, parent, location));
   }
 
   /** Returns the named child, and restores it if it was deleted. Returns undefined if the child never existed. */
-  reopenChild(parent: DraftNode, name: string, spot: Spot): DraftNode | undefined {
+  reopenChild(parent: DraftNode, name: string, location: SourceLocation): DraftNode | undefined {
     const child = parent.children.first(name);
     if (child?.deleted) {
       child.deleted = false;
-      child.spot = spot;
+      child.location = location;
     }
     return child;
   }
 
   /** Appends a property. Without a definition, this only reserves a position for the name. */
-  appendProperty(node: DraftNode, name: string, spot: Spot, definition?: Definition): void {
-    this.admit(name, spot);
+  appendProperty(node: DraftNode, name: string, location: SourceLocation, definition?: Definition): void {
+    this.admit(name, location);
     node.properties.add({ name, definition });
   }
 
   setProperty(node: DraftNode, definition: Definition): void {
     const existing = node.properties.first(definition.name);
     if (existing) existing.definition = definition;
-    else this.appendProperty(node, definition.name, definition.spot, definition);
+    else this.appendProperty(node, definition.name, definition.location, definition);
   }
 
   deleteNode(top: DraftNode): void {
@@ -194,12 +194,12 @@ export class Draft {
   }
 
   /** Like `find`, for a target that must exist. */
-  require(target: string, spot: Spot): DraftNode {
+  require(target: string, location: SourceLocation): DraftNode {
     const node = this.find(target);
     if (node) return node;
     const [label = "", ...steps] = target.split("/");
     let reached = label === "" ? this.root : this.labelled(label);
-    if (!reached) throw spot.error(`no node has the label "${truncated(label)}"`, this.remedyForLabel(label));
+    if (!reached) throw location.error(`no node has the label "${truncated(label)}"`, this.remedyForLabel(label));
     const missing = steps.find((step) => {
       const child = step === "" ? reached : reached?.child(step);
       reached = child ?? reached;
@@ -209,7 +209,7 @@ export class Draft {
       missing ?? "",
       reached.liveChildren().map(({ name }) => name),
     );
-    throw spot.error(
+    throw location.error(
       `${truncated(formatTarget(target))} names no node: ${reached.path} has no child "${truncated(missing ?? "")}"`,
       guess ? `did you mean ${guess}?` : "give each node's full name, with its @address, and define the node first",
     );
@@ -233,13 +233,13 @@ export class Draft {
     return first;
   }
 
-  private admit(name: string, spot: Spot): void {
+  private admit(name: string, location: SourceLocation): void {
     if (name.length > LIMITS.nameLength) {
-      throw spot.error(`this name is longer than the limit of ${LIMITS.nameLength} characters`, "shorten it");
+      throw location.error(`this name is longer than the limit of ${LIMITS.nameLength} characters`, "shorten it");
     }
     if (++this.entries > LIMITS.nodesAndProperties) {
       const cause = `the tree has more than the limit of ${LIMITS.nodesAndProperties} nodes and properties`;
-      throw spot.error(cause, "check that this is the right file; the largest real boards have about 10000");
+      throw location.error(cause, "check that this is the right file; the largest real boards have about 10000");
     }
   }
 }
@@ -265,7 +265,7 @@ function precedes(one: DraftNode, other: DraftNode): boolean {
   return one.parent === other.parent ? one.index < other.index : precedes(one.parent, other.parent);
 }
 
-/** Creates a property that is not in the source. Errors about it point at `spot`. */
-export function generated(name: string, parts: readonly Part[], spot: Spot): Definition {
-  return { name, spot, valueSpot: spot, parts, labels: [] };
+/** Creates a property that is not in the source. Errors about it point at `location`. */
+export function generated(name: string, parts: readonly Part[], location: SourceLocation): Definition {
+  return { name, location, valueLocation: location, parts, labels: [] };
 }

@@ -1,5 +1,5 @@
 import { decodeStrings } from "../text/encoding.js";
-import { type Spot, truncated } from "../text/spot.js";
+import { type SourceLocation, truncated } from "../text/location.js";
 import { type Definition, type Draft, type DraftNode, generated } from "./draft.js";
 import { PathBudget } from "./resolve.js";
 import { bytesOf, CELL_BYTES, cellsPart, type Part, type Reference, readCell, readCells, stringPart } from "./value.js";
@@ -16,29 +16,29 @@ const RECOMPILE = "compile the overlay again from its source, with dtc -@";
 export function writeFixups(draft: Draft): void {
   const cells = draft.root.subtree().flatMap(phandleCellsOf);
   const paths = new PathBudget();
-  const childOf = (parent: DraftNode, name: string, spot: Spot) =>
-    parent.child(name) ?? draft.appendChild(parent, name, spot);
+  const childOf = (parent: DraftNode, name: string, location: SourceLocation) =>
+    parent.child(name) ?? draft.appendChild(parent, name, location);
   const mirrorOf = (node: DraftNode): DraftNode =>
-    node.parent ? childOf(mirrorOf(node.parent), node.name, node.spot) : childOf(node, LOCAL_FIXUPS, node.spot);
+    node.parent ? childOf(mirrorOf(node.parent), node.name, node.location) : childOf(node, LOCAL_FIXUPS, node.location);
   const lists = new Map<Definition, Part[]>();
-  const append = (node: DraftNode, name: string, entry: Part, spot: Spot) => {
+  const append = (node: DraftNode, name: string, entry: Part, location: SourceLocation) => {
     const existing = node.property(name);
     const list = existing && lists.get(existing);
     if (list) return void list.push(entry);
     const parts = [...(existing?.parts ?? []), entry];
-    const definition = generated(name, parts, spot);
+    const definition = generated(name, parts, location);
     lists.set(definition, parts);
     draft.setProperty(node, definition);
   };
   const isLocal = ({ reference }: PhandleCell) => reference.node !== undefined && !reference.node.deleted;
 
   for (const { node, property, offset, reference } of cells.filter((cell) => !isLocal(cell))) {
-    const { target, spot } = reference;
-    const entry = stringPart(paths.charge(`${node.path}:${property}:${offset}`, spot));
-    append(childOf(draft.root, FIXUPS, spot), target, entry, spot);
+    const { target, location } = reference;
+    const entry = stringPart(paths.charge(`${node.path}:${property}:${offset}`, location));
+    append(childOf(draft.root, FIXUPS, location), target, entry, location);
   }
   for (const { node, property, offset, reference } of cells.filter(isLocal)) {
-    append(mirrorOf(node), property, cellsPart([offset]), reference.spot);
+    append(mirrorOf(node), property, cellsPart([offset]), reference.location);
   }
 }
 
@@ -66,31 +66,31 @@ function phandleCellsOf(node: DraftNode): PhandleCell[] {
 
 /** Turns `/__symbols__` back into labels. */
 export function readSymbols(draft: Draft): void {
-  for (const { name, parts, spot } of draft.root.child(SYMBOLS)?.liveProperties() ?? []) {
+  for (const { name, parts, location } of draft.root.child(SYMBOLS)?.liveProperties() ?? []) {
     const node = draft.root.descendant(decodeStrings(bytesOf(parts))[0] ?? "?");
-    if (node && /^[A-Za-z_]\w*$/.test(name) && !draft.find(name)) draft.addLabel(node, { name, spot });
+    if (node && /^[A-Za-z_]\w*$/.test(name) && !draft.find(name)) draft.addLabel(node, { name, location });
   }
 }
 
 /** Turns a compiled plugin's lists of phandle cells back into references. */
 export function readFixups(plugin: Draft, byPhandle: ReadonlyMap<number, DraftNode>): void {
-  for (const { name: target, parts, valueSpot } of plugin.root.child(FIXUPS)?.liveProperties() ?? []) {
+  for (const { name: target, parts, valueLocation } of plugin.root.child(FIXUPS)?.liveProperties() ?? []) {
     const entries = decodeStrings(bytesOf(parts));
     for (const entry of entries.length > 0 ? entries : [""]) {
       const [, path = "", name = "", offset] = /^([^:]+):([^:]+):(\d+)$/.exec(entry) ?? [];
       const cell = cellAt(plugin.root.descendant(path)?.property(name), Number(offset));
-      if (!cell) throw valueSpot.error(`the fixup "${truncated(entry)}" for ${target} names no cell`, RECOMPILE);
-      cell.part.references.push({ offset: cell.offset, target, spot: cell.spot });
+      if (!cell) throw valueLocation.error(`the fixup "${truncated(entry)}" for ${target} names no cell`, RECOMPILE);
+      cell.part.references.push({ offset: cell.offset, target, location: cell.location });
     }
   }
   for (const mirror of plugin.root.child(LOCAL_FIXUPS)?.subtree() ?? []) {
     const owner = plugin.root.descendant(mirror.path.slice(LOCAL_FIXUPS.length + 1));
-    for (const { name, parts, valueSpot } of mirror.liveProperties()) {
+    for (const { name, parts, valueLocation } of mirror.liveProperties()) {
       for (const offset of readCells(bytesOf(parts))) {
         const cell = cellAt(owner?.property(name), offset);
         const node = cell && byPhandle.get(readCell(cell.part.bytes, cell.offset));
-        if (!cell || !node) throw valueSpot.error(`the fixup ${mirror.path}:${name} names no phandle`, RECOMPILE);
-        cell.part.references.push({ offset: cell.offset, target: node.path, spot: cell.spot, node });
+        if (!cell || !node) throw valueLocation.error(`the fixup ${mirror.path}:${name} names no phandle`, RECOMPILE);
+        cell.part.references.push({ offset: cell.offset, target: node.path, location: cell.location, node });
       }
     }
   }
@@ -100,7 +100,8 @@ function cellAt(property: Definition | undefined, wanted: number) {
   if (!property) return undefined;
   let offset = wanted;
   for (const part of property.parts) {
-    if (offset >= 0 && offset + CELL_BYTES <= part.bytes.length) return { part, offset, spot: property.valueSpot };
+    if (offset >= 0 && offset + CELL_BYTES <= part.bytes.length)
+      return { part, offset, location: property.valueLocation };
     offset -= part.bytes.length;
   }
   return undefined;

@@ -20,7 +20,7 @@ export function applyPlugin(base: Draft, plugin: Draft): UnappliedChange[] {
 
   const bodies = plugin.root.liveChildren().flatMap((fragment) => fragment.child(OVERLAY_BODY) ?? []);
   if (bodies.length === 0) {
-    throw plugin.root.spot.error(
+    throw plugin.root.location.error(
       "this overlay has no fragment, so it would change nothing",
       "an overlay with /plugin/ amends nodes as &label { … } or &{/path} { … }; a whole board cannot be an overlay",
     );
@@ -61,7 +61,7 @@ class Merger {
     const path = fragment.property("target-path");
     if (target) return this.nodeFor(target);
     if (path) return this.nodeAt(path);
-    throw fragment.spot.error(`${fragment.path} has no target`, 'add target = <&label> or target-path = "/path"');
+    throw fragment.location.error(`${fragment.path} has no target`, 'add target = <&label> or target-path = "/path"');
   }
 
   merge(source: DraftNode, target: DraftNode): void {
@@ -69,19 +69,19 @@ class Merger {
     this.placed.set(source, target);
     this.moveLabels(source, target);
     for (const { name, definition } of source.properties.all) {
-      if (!definition) this.deletions.push(deletionIn(target, name, source.spot, "property"));
+      if (!definition) this.deletions.push(deletionIn(target, name, source.location, "property"));
       else if (!PHANDLE_PROPERTIES.includes(name)) base.setProperty(target, definition);
       // A node keeps its existing phandle. Otherwise the base's references to the node would break.
       else if (target.phandle === undefined) base.setProperty(target, this.raised(definition, source));
     }
     for (const child of source.children.all) {
-      if (child.deleted) this.deletions.push(deletionIn(target, child.name, child.spot, "node"));
-      else this.merge(child, base.reopenChild(target, child.name, child.spot) ?? this.addChild(target, child));
+      if (child.deleted) this.deletions.push(deletionIn(target, child.name, child.location, "node"));
+      else this.merge(child, base.reopenChild(target, child.name, child.location) ?? this.addChild(target, child));
     }
   }
 
-  private addChild(parent: DraftNode, { name, spot, omitIfUnreferenced }: DraftNode): DraftNode {
-    const child = this.base.appendChild(parent, name, spot);
+  private addChild(parent: DraftNode, { name, location, omitIfUnreferenced }: DraftNode): DraftNode {
+    const child = this.base.appendChild(parent, name, location);
     child.omitIfUnreferenced = omitIfUnreferenced;
     return child;
   }
@@ -89,44 +89,47 @@ class Merger {
   private moveLabels(source: DraftNode, target: DraftNode): void {
     const symbols = this.base.root.child(SYMBOLS);
     for (const label of source.labels) {
-      const { name, spot } = label;
+      const { name, location } = label;
       this.base.moveLabel(target, label);
-      if (symbols) this.base.setProperty(symbols, generated(name, [stringPart(target.path)], spot));
+      if (symbols) this.base.setProperty(symbols, generated(name, [stringPart(target.path)], location));
     }
   }
 
   private raised(definition: Definition, { phandle }: DraftNode): Definition {
     if (phandle === undefined) return definition;
     if (phandle + this.highestPhandle >= UNRESOLVED_PHANDLE) {
-      throw definition.valueSpot.error("no phandle is left above those of the base", "use smaller explicit phandles");
+      throw definition.valueLocation.error(
+        "no phandle is left above those of the base",
+        "use smaller explicit phandles",
+      );
     }
     return { ...definition, parts: [cellsPart([phandle + this.highestPhandle])] };
   }
 
-  private nodeFor({ parts, valueSpot }: Definition): DraftNode {
+  private nodeFor({ parts, valueLocation }: Definition): DraftNode {
     const [reference] = parts.flatMap(({ references }) => references);
-    if (reference && !reference.node) return this.base.require(reference.target, reference.spot);
+    if (reference && !reference.node) return this.base.require(reference.target, reference.location);
     const bytes = bytesOf(parts);
     const numbered = bytes.length === CELL_BYTES ? this.byPhandle.get(readCell(bytes)) : undefined;
     const node = reference?.node ? this.placed.get(reference.node) : numbered;
-    if (!node) throw valueSpot.error("this target is no node of the base", "name one as target = <&label>");
+    if (!node) throw valueLocation.error("this target is no node of the base", "name one as target = <&label>");
     return node;
   }
 
   /** As in libfdt, a path may start with an alias, and may leave out unit addresses. */
-  private nodeAt({ parts, valueSpot }: Definition): DraftNode {
+  private nodeAt({ parts, valueLocation }: Definition): DraftNode {
     const pathIn = (value: Definition["parts"]) => {
       const reference = value[0]?.references[0];
       return reference ? this.base.find(reference.target)?.path : decodeStrings(bytesOf(value))[0];
     };
     const written = pathIn(parts);
-    if (!written) throw valueSpot.error("target-path is not a path", 'write it as in target-path = "/cpus"');
+    if (!written) throw valueLocation.error("target-path is not a path", 'write it as in target-path = "/cpus"');
     const aliases = this.base.root.child("aliases");
     const path = written.replace(/^[^/]+/, (alias) => pathIn(aliases?.property(alias)?.parts ?? []) ?? `/${alias}`);
     let node: DraftNode | undefined = this.base.root;
     for (const step of path.split("/").filter((each) => each !== "")) {
       node = node?.child(step) ?? node?.liveChildren().find(({ name }) => name.startsWith(`${step}@`));
     }
-    return node ?? this.base.require(path, valueSpot);
+    return node ?? this.base.require(path, valueLocation);
   }
 }

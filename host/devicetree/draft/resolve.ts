@@ -1,5 +1,5 @@
 import { inMiB, LIMITS } from "../limits.js";
-import type { Spot } from "../text/spot.js";
+import type { SourceLocation } from "../text/location.js";
 import { type Definition, type Draft, type DraftNode, generated } from "./draft.js";
 import {
   bytesOf,
@@ -27,7 +27,12 @@ export function resolveReferences(draft: Draft): void {
     while (taken.has(candidate)) candidate++;
     node.phandle = candidate++;
     if (!node.property("phandle")) {
-      draft.appendProperty(node, "phandle", node.spot, generated("phandle", [cellsPart([node.phandle])], node.spot));
+      draft.appendProperty(
+        node,
+        "phandle",
+        node.location,
+        generated("phandle", [cellsPart([node.phandle])], node.location),
+      );
     }
     return node.phandle;
   };
@@ -37,7 +42,8 @@ export function resolveReferences(draft: Draft): void {
       for (const part of parts) {
         for (const reference of part.references) {
           const target = resolve(draft, reference, draft.isPlugin && part.form !== "path");
-          if (target && part.form === "path") part.bytes = stringPart(paths.charge(target.path, reference.spot)).bytes;
+          if (target && part.form === "path")
+            part.bytes = stringPart(paths.charge(target.path, reference.location)).bytes;
           else writeCell(part.bytes, reference.offset, target ? phandleOf(target) : UNRESOLVED_PHANDLE);
         }
       }
@@ -48,11 +54,11 @@ export function resolveReferences(draft: Draft): void {
 
 /** Resolves a reference. A plugin may leave a plain label for its base tree to resolve, but not a path. */
 function resolve(draft: Draft, reference: Reference, mayBeExternal: boolean): DraftNode | undefined {
-  const { target, spot } = reference;
+  const { target, location } = reference;
   if (reference.node?.deleted) {
-    throw spot.error(`${formatTarget(target)} has been deleted`, "remove this reference, or the /delete-node/");
+    throw location.error(`${formatTarget(target)} has been deleted`, "remove this reference, or the /delete-node/");
   }
-  reference.node ??= mayBeExternal && !target.includes("/") ? draft.find(target) : draft.require(target, spot);
+  reference.node ??= mayBeExternal && !target.includes("/") ? draft.find(target) : draft.require(target, location);
   if (reference.node) reference.node.referenced = true;
   return reference.node;
 }
@@ -69,10 +75,10 @@ export function claimExplicitPhandles(draft: Draft): Map<number, DraftNode> {
       const holder = taken.get(phandle) ?? node;
       if (holder !== node) {
         const cause = `${node.path} has phandle ${phandle}, which ${holder.path} has already`;
-        throw property.valueSpot.error(cause, "remove the property: a referenced node is given a phandle");
+        throw property.valueLocation.error(cause, "remove the property: a referenced node is given a phandle");
       }
       if ((node.phandle ?? phandle) !== phandle) {
-        throw property.valueSpot.error(`phandle and linux,phandle of ${node.path} differ`, "remove linux,phandle");
+        throw property.valueLocation.error(`phandle and linux,phandle of ${node.path} differ`, "remove linux,phandle");
       }
       node.phandle = phandle;
       taken.set(phandle, node);
@@ -82,9 +88,13 @@ export function claimExplicitPhandles(draft: Draft): Map<number, DraftNode> {
 }
 
 /** Returns the phandle's value. Returns undefined for `phandle = <&self>`, which asks for a number to be assigned. */
-function explicitPhandle(draft: Draft, node: DraftNode, { name, parts, valueSpot }: Definition): number | undefined {
+function explicitPhandle(
+  draft: Draft,
+  node: DraftNode,
+  { name, parts, valueLocation }: Definition,
+): number | undefined {
   const refusal = (problem: string) =>
-    valueSpot.error(`the ${name} of ${node.path} ${problem}`, "remove it: a referenced node is given a phandle");
+    valueLocation.error(`the ${name} of ${node.path} ${problem}`, "remove it: a referenced node is given a phandle");
   const bytes = bytesOf(parts);
   if (bytes.length !== CELL_BYTES || parts.some(({ form }) => form === "path")) throw refusal("is not one cell");
   const [reference] = parts.flatMap(({ references }) => references);
@@ -101,9 +111,12 @@ function explicitPhandle(draft: Draft, node: DraftNode, { name, parts, valueSpot
 export class PathBudget {
   private bytes = 0;
 
-  charge(path: string, spot: Spot): string {
+  charge(path: string, location: SourceLocation): string {
     this.bytes += path.length;
     if (this.bytes <= LIMITS.pathBytes) return path;
-    throw spot.error(`references make more than the limit of ${inMiB(LIMITS.pathBytes)} of paths`, "use shorter names");
+    throw location.error(
+      `references make more than the limit of ${inMiB(LIMITS.pathBytes)} of paths`,
+      "use shorter names",
+    );
   }
 }

@@ -3,7 +3,7 @@
 
 import type { Diagnostic, Place } from "../../common/diagnostic.js";
 import { suggest } from "../../common/suggest.js";
-import type { Spot } from "../text/spot.js";
+import type { SourceLocation } from "../text/location.js";
 import type { Draft, DraftNode } from "./draft.js";
 
 export interface UnappliedChange {
@@ -22,8 +22,13 @@ const DORMANT_BODY = "__dormant__";
 
 const FRAGMENT_PROPERTY = /^(target|target-path|phandle|linux,phandle|#.*)$/;
 
-function unapplied(paths: readonly string[], spot: Spot, message: string, remedy: string): UnappliedChange {
-  return { paths, warning: { severity: "warning", message, remedy, place: spot.place } };
+function unapplied(
+  paths: readonly string[],
+  location: SourceLocation,
+  message: string,
+  remedy: string,
+): UnappliedChange {
+  return { paths, warning: { severity: "warning", message, remedy, place: location.place } };
 }
 
 /** Returns the paths of the nodes under `top` that have properties or are leaves, as if `top` were at `path`. */
@@ -38,23 +43,28 @@ function childPath({ parent, path }: DraftNode, name: string): string {
   return parent ? `${path}/${name}` : `/${name}`;
 }
 
-export function deletionIn(target: DraftNode, name: string, spot: Spot, kind: "node" | "property"): UnappliedChange {
+export function deletionIn(
+  target: DraftNode,
+  name: string,
+  location: SourceLocation,
+  kind: "node" | "property",
+): UnappliedChange {
   const deleted = kind === "node" ? target.child(name)?.subtree() : target.property(name) && [target];
   return unapplied(
     deleted?.map(({ path }) => path) ?? [],
-    spot,
+    location,
     `a /plugin/ overlay cannot delete "${name}"`,
     `make this a source overlay by removing /plugin/${kind === "node" ? ', or set status = "disabled"' : ""}`,
   );
 }
 
-export function deletionOfNothing(parent: DraftNode, name: string, spot: Spot): UnappliedChange {
+export function deletionOfNothing(parent: DraftNode, name: string, location: SourceLocation): UnappliedChange {
   const remedy = suggest(
     name,
     parent.liveChildren().map((child) => child.name),
   );
   return {
-    ...unapplied([parent.path], spot, `${parent.path} has no node ${name} to delete`, remedy),
+    ...unapplied([parent.path], location, `${parent.path} has no node ${name} to delete`, remedy),
     hasNoTarget: true,
   };
 }
@@ -74,12 +84,15 @@ export function outsideFragments(
     const target = body && targets.get(body);
     if (body && target) return besideBody(node, body, target);
     if (node.property("target") || node.property("target-path")) {
-      throw node.spot.error(`${node.path} has a target, but no __overlay__`, "put its content in __overlay__ { … };");
+      throw node.location.error(
+        `${node.path} has a target, but no __overlay__`,
+        "put its content in __overlay__ { … };",
+      );
     }
     const remedy = "in an overlay with /plugin/ or fragments, write &{/} { … }; in place of / { … };";
     return unapplied(
       pathsUnder(node, node.path),
-      node.spot,
+      node.location,
       `${node.path} is in no fragment, so it is left out`,
       remedy,
     );
@@ -87,12 +100,12 @@ export function outsideFragments(
 }
 
 function besideBody(fragment: DraftNode, body: DraftNode, target: DraftNode): UnappliedChange[] {
-  const stray = (name: string, spot: Spot, paths: readonly string[]): UnappliedChange =>
-    unapplied(paths, spot, `${name} is outside __overlay__, so it is left out`, "move it into __overlay__ { … };");
+  const stray = (name: string, location: SourceLocation, paths: readonly string[]): UnappliedChange =>
+    unapplied(paths, location, `${name} is outside __overlay__, so it is left out`, "move it into __overlay__ { … };");
   const properties = fragment.liveProperties().filter(({ name }) => !FRAGMENT_PROPERTY.test(name));
   const nodes = fragment.liveChildren().filter((node) => node !== body);
   return [
-    ...properties.map(({ name, spot }) => stray(name, spot, [target.path])),
-    ...nodes.map((node) => stray(node.name, node.spot, pathsUnder(node, childPath(target, node.name)))),
+    ...properties.map(({ name, location }) => stray(name, location, [target.path])),
+    ...nodes.map((node) => stray(node.name, node.location, pathsUnder(node, childPath(target, node.name)))),
   ];
 }

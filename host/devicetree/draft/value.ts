@@ -1,5 +1,5 @@
 import { encodeText, joinBytes } from "../text/encoding.js";
-import type { Spot } from "../text/spot.js";
+import type { SourceLocation } from "../text/location.js";
 import type { DraftNode } from "./draft.js";
 
 /** How a part was written: `"text"`, `&node`, `<cells>` or `[bytes]`. A DTB stores no types, so it is "unknown". */
@@ -10,7 +10,7 @@ export interface Reference {
   readonly offset: number;
   /** `label`, `/path` or `label/child`. */
   readonly target: string;
-  readonly spot: Spot;
+  readonly location: SourceLocation;
   /** The target node, once the reference is resolved. */
   node?: DraftNode | undefined;
 }

@@ -4,7 +4,7 @@ import { readSymbols } from "../draft/fixups.js";
 import { CELL_BYTES, part, readCell } from "../draft/value.js";
 import { LIMITS } from "../limits.js";
 import { type LoadedFile, wholeFile } from "../text/loader.js";
-import type { Spot } from "../text/spot.js";
+import type { SourceLocation } from "../text/location.js";
 import {
   HEADER,
   HEADER_BYTES,
@@ -43,10 +43,10 @@ class DtbReader {
 
   constructor(
     private readonly bytes: Uint8Array,
-    private readonly spot: Spot,
+    private readonly location: SourceLocation,
   ) {
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    this.draft = new Draft(spot);
+    this.draft = new Draft(location);
   }
 
   read(): Draft {
@@ -69,12 +69,12 @@ class DtbReader {
     const size = length < HEADER_BYTES ? HEADER_BYTES : this.field(HEADER.totalSize);
     if (length < size) {
       const cause = `the DTB is truncated: it ends at byte ${length}, but needs ${size} bytes`;
-      throw this.spot.error(cause, "copy the file again, or compile it again from its source");
+      throw this.location.error(cause, "copy the file again, or compile it again from its source");
     }
     const version = this.field(HEADER.version);
     if (version < OLDEST_VERSION || this.field(HEADER.lastCompatibleVersion) > VERSION) {
       const cause = `the DTB's header says version ${version} at byte ${HEADER.version}; only 16 and 17 can be read`;
-      throw this.spot.error(cause, "convert it with dtc -I dtb -O dtb -V 17");
+      throw this.location.error(cause, "convert it with dtc -I dtb -O dtb -V 17");
     }
   }
 
@@ -99,7 +99,7 @@ class DtbReader {
   }
 
   private readStructure(structure: Block, strings: Block): void {
-    const { draft, spot } = this;
+    const { draft, location } = this;
     let offset = structure.start;
     const take = (length: number) => {
       const start = offset;
@@ -117,14 +117,14 @@ class DtbReader {
       if (tag === Tag.BeginNode && (node || !hasRoot)) {
         const name = this.nameAt(structure, offset, at);
         take(name.length + 1);
-        node = node ? draft.appendChild(node, name, spot) : draft.root;
+        node = node ? draft.appendChild(node, name, location) : draft.root;
         hasRoot = true;
       } else if (tag === Tag.Property && node) {
         const length = nextCell();
         const name = this.nameAt(strings, strings.start + nextCell(), at);
         const start = take(length);
         const value = part("unknown", new Uint8Array(this.bytes.subarray(start, start + length)));
-        draft.appendProperty(node, name, spot, generated(name, [value], spot));
+        draft.appendProperty(node, name, location, generated(name, [value], location));
       } else if (tag === Tag.EndNode && node) {
         node = node.parent;
       } else if (tag === Tag.End && hasRoot && !node) {
@@ -154,6 +154,6 @@ class DtbReader {
   }
 
   private corrupt(offset: number, problem: string): InputError {
-    return this.spot.error(`the DTB is corrupt at byte ${offset}: ${problem}`, "compile it again from its source");
+    return this.location.error(`the DTB is corrupt at byte ${offset}: ${problem}`, "compile it again from its source");
   }
 }

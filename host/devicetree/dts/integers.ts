@@ -1,8 +1,8 @@
 import type { InputError } from "../../common/diagnostic.js";
 import { LIMITS, nestedTooDeeply } from "../limits.js";
 import { characterValue } from "../text/escapes.js";
+import { truncated } from "../text/location.js";
 import { applyOperator, dividesByZero, PRECEDENCE, parseInteger } from "../text/operators.js";
-import { truncated } from "../text/spot.js";
 import type { Scanner } from "./scanner.js";
 
 const LITERAL = /\d[\w.]*/y;
@@ -18,7 +18,7 @@ export function readInteger(scanner: Scanner, depth = 0): bigint {
   const literal = scanner.take(LITERAL);
   if (literal !== undefined) return literalValue(scanner, literal);
   const character = scanner.takeQuoted("'");
-  if (character !== undefined) return BigInt(characterValue(character, scanner.lastSpot()));
+  if (character !== undefined) return BigInt(characterValue(character, scanner.lastLocation()));
   if (!scanner.accept("(")) throw notAnInteger(scanner, depth);
   const value = conditional(scanner, deeper(scanner, depth));
   scanner.expect(")", "close the parenthesis, or put an operator between the numbers");
@@ -57,7 +57,7 @@ function unary(scanner: Scanner, depth: number): bigint {
 }
 
 function deeper(scanner: Scanner, depth: number): number {
-  if (depth >= LIMITS.nesting) throw nestedTooDeeply("parentheses and operators", scanner.lastSpot());
+  if (depth >= LIMITS.nesting) throw nestedTooDeeply("parentheses and operators", scanner.lastLocation());
   return depth + 1;
 }
 
@@ -67,7 +67,7 @@ function literalValue(scanner: Scanner, literal: string): bigint {
   const value = /^0b/i.test(digits) ? undefined : parseInteger(digits);
   if (value !== undefined) return value;
   const refusal = (problem: string, remedy: string) =>
-    scanner.lastSpot().error(`${truncated(literal)} ${problem}`, remedy);
+    scanner.lastLocation().error(`${truncated(literal)} ${problem}`, remedy);
   if (/^0\d+$/.test(digits) && /[89]/.test(digits)) throw refusal("is not an octal number", "remove the leading 0");
   if (/^(?:\d+|0x[\da-f]+)$/i.test(digits)) throw refusal("needs more than 64 bits", "use a smaller number");
   throw refusal("is not an integer", "write a whole number with no unit, such as 600000000 or 0x1f");
@@ -77,7 +77,7 @@ function notAnInteger(scanner: Scanner, depth: number): InputError {
   const name = scanner.look(IDENTIFIER);
   if (name !== undefined) {
     const remedy = `include the header that defines it, or pass -D ${truncated(name)}=VALUE; a label needs & before it`;
-    return scanner.nextSpot().error(`${truncated(name)} is neither a number nor a defined macro`, remedy);
+    return scanner.nextLocation().error(`${truncated(name)} is neither a number nor a defined macro`, remedy);
   }
   const next = scanner.peek();
   let remedy = depth > 0 ? "complete the expression" : 'write numbers such as <1 0x2>, and close the list with ">"';

@@ -2,7 +2,7 @@ import { type Definition, type Draft, type DraftNode, generated, type Label } fr
 import { OVERLAY_BODY } from "../draft/plugin.js";
 import { deletionOfNothing, type UnappliedChange } from "../draft/unapplied.js";
 import { cellsPart, stringPart, UNRESOLVED_PHANDLE } from "../draft/value.js";
-import { type Spot, truncated, type Warnings } from "../text/spot.js";
+import { type SourceLocation, truncated, type Warnings } from "../text/location.js";
 import { readInteger } from "./integers.js";
 import type { Scanner } from "./scanner.js";
 import { ValueReader } from "./values.js";
@@ -16,12 +16,12 @@ export type SourceKind = "board" | "plugin" | "fragment";
 export function readHeader(scanner: Scanner): SourceKind {
   let kind: SourceKind = "fragment";
   while (scanner.accept("/dts-v1/")) {
-    const spot = scanner.lastSpot();
+    const location = scanner.lastLocation();
     scanner.expectSemicolon();
     const declared = scanner.accept("/plugin/") ? "plugin" : "board";
     if (declared === "plugin") scanner.expectSemicolon();
     if (kind !== "fragment" && kind !== declared) {
-      throw spot.error("only some of the /dts-v1/ headers say /plugin/", "keep one header, in the outermost file");
+      throw location.error("only some of the /dts-v1/ headers say /plugin/", "keep one header, in the outermost file");
     }
     kind = declared;
   }
@@ -69,11 +69,12 @@ export class Parser {
     const { scanner, draft } = this;
     const target = scanner.takeReference();
     if (target !== undefined) {
-      this.amend(target, labels, scanner.lastSpot());
+      this.amend(target, labels, scanner.lastLocation());
     } else if (labels.length > 0) {
       throw scanner.unexpected("&label or &{/path} after the label", "a new node belongs inside / { … };");
     } else if (scanner.take(ROOT)) {
-      if (draft.root.properties.all.length + draft.root.children.all.length === 0) draft.root.spot = scanner.lastSpot();
+      if (draft.root.properties.all.length + draft.root.children.all.length === 0)
+        draft.root.location = scanner.lastLocation();
       this.body(draft.root, !this.hasRoot);
     } else if (scanner.accept("/delete-node/")) {
       draft.deleteNode(this.referencedNode());
@@ -97,45 +98,45 @@ export class Parser {
   private referencedNode(): DraftNode {
     const target = this.scanner.takeReference();
     if (target === undefined) throw this.scanner.unexpected("&label or &{/path}", "a plain name works only in a node");
-    return this.draft.require(target, this.scanner.lastSpot());
+    return this.draft.require(target, this.scanner.lastLocation());
   }
 
-  private amend(target: string, labels: readonly Label[], spot: Spot): void {
+  private amend(target: string, labels: readonly Label[], location: SourceLocation): void {
     const { draft } = this;
     const isInBase = draft.isPlugin && labels.length === 0 && (target.startsWith("/") || !draft.find(target));
-    const node = isInBase ? this.newFragment(target, spot) : draft.require(target, spot);
+    const node = isInBase ? this.newFragment(target, location) : draft.require(target, location);
     for (const label of labels) draft.addLabel(node, label);
     this.body(node, isInBase);
   }
 
   /** Adds a fragment for `target`. Returns its `__overlay__` node, which receives the block's content. */
-  private newFragment(target: string, spot: Spot): DraftNode {
+  private newFragment(target: string, location: SourceLocation): DraftNode {
     const { draft } = this;
-    const fragment = draft.appendChild(draft.root, `fragment@${this.fragments++}`, spot);
+    const fragment = draft.appendChild(draft.root, `fragment@${this.fragments++}`, location);
     const property = target.startsWith("/")
-      ? generated("target-path", [stringPart(target)], spot)
-      : generated("target", [cellsPart([UNRESOLVED_PHANDLE], [{ offset: 0, target, spot }])], spot);
+      ? generated("target-path", [stringPart(target)], location)
+      : generated("target", [cellsPart([UNRESOLVED_PHANDLE], [{ offset: 0, target, location }])], location);
     draft.setProperty(fragment, property);
-    return draft.appendChild(fragment, OVERLAY_BODY, spot);
+    return draft.appendChild(fragment, OVERLAY_BODY, location);
   }
 
   /** Parses a node's block. In a new node, entries are only appended: they do not replace or delete earlier entries. */
   private body(node: DraftNode, isNew: boolean): void {
     const { scanner } = this;
     scanner.expect("{", "a node's content goes between { and };");
-    const brace = scanner.lastSpot();
+    const brace = scanner.lastLocation();
     let hasChild = false;
     while (!scanner.accept("}")) {
       if (scanner.peek() === "") throw brace.error(`the "{" of ${node.path} is never closed`, 'add the missing "};"');
-      const propertySpot = this.member(node, isNew);
+      const propertyLocation = this.member(node, isNew);
       scanner.expectSemicolon();
-      if (!propertySpot) hasChild = true;
-      else if (hasChild) this.lateProperty(propertySpot);
+      if (!propertyLocation) hasChild = true;
+      else if (hasChild) this.lateProperty(propertyLocation);
     }
   }
 
-  /** Reads a property, a child or a deletion. Returns the spot of the name if it concerns a property. */
-  private member(node: DraftNode, isNew: boolean): Spot | undefined {
+  /** Reads a property, a child or a deletion. Returns the location of the name if it concerns a property. */
+  private member(node: DraftNode, isNew: boolean): SourceLocation | undefined {
     const { scanner, draft } = this;
     const labels = scanner.takeLabels();
     let omit = false;
@@ -143,31 +144,31 @@ export class Parser {
     const deletesNode = scanner.accept("/delete-node/");
     const deletesProperty = !deletesNode && !omit && scanner.accept("/delete-property/");
     const name = this.name();
-    const spot = scanner.lastSpot();
+    const location = scanner.lastLocation();
 
     if (deletesProperty) {
-      if (isNew) draft.appendProperty(node, name, spot);
+      if (isNew) draft.appendProperty(node, name, location);
       else node.deleteProperty(name);
-      return spot;
+      return location;
     }
     if (deletesNode) {
-      const child = isNew ? draft.appendChild(node, name, spot) : node.children.first(name);
+      const child = isNew ? draft.appendChild(node, name, location) : node.children.first(name);
       if (child) draft.deleteNode(child);
-      else this.options.unapplied?.push(deletionOfNothing(node, name, spot));
+      else this.options.unapplied?.push(deletionOfNothing(node, name, location));
       return undefined;
     }
     if (omit || scanner.sees("{")) {
-      const existing = isNew ? undefined : draft.reopenChild(node, name, spot);
-      const child = existing ?? draft.appendChild(node, name, spot);
+      const existing = isNew ? undefined : draft.reopenChild(node, name, location);
+      const child = existing ?? draft.appendChild(node, name, location);
       if (!existing) child.omitIfUnreferenced = omit;
       for (const label of labels) draft.addLabel(child, label);
       this.body(child, !existing);
       return undefined;
     }
-    const definition = this.property(name, spot, labels);
-    if (isNew) draft.appendProperty(node, name, spot, definition);
+    const definition = this.property(name, location, labels);
+    if (isNew) draft.appendProperty(node, name, location, definition);
     else draft.setProperty(node, definition);
-    return spot;
+    return location;
   }
 
   private name(): string {
@@ -180,29 +181,29 @@ export class Parser {
     throw scanner.unexpected("the name of a property or a node", remedy);
   }
 
-  private property(name: string, spot: Spot, labels: Label[]): Definition {
+  private property(name: string, location: SourceLocation, labels: Label[]): Definition {
     const { scanner } = this;
     if (scanner.accept("=")) {
-      const { parts, valueSpot } = new ValueReader(scanner, labels).read();
-      return { name, spot, valueSpot, parts, labels };
+      const { parts, valueLocation } = new ValueReader(scanner, labels).read();
+      return { name, location, valueLocation, parts, labels };
     }
     if (scanner.sees("(")) {
-      throw spot.error(`${truncated(name)} is not a defined macro`, "include the header that defines it");
+      throw location.error(`${truncated(name)} is not a defined macro`, "include the header that defines it");
     }
     if (scanner.sees(":")) {
-      throw spot.error(
+      throw location.error(
         `"${truncated(name)}" cannot be a label`,
         "use letters, digits and _, and no space before the :",
       );
     }
     if (/["<[]/.test(scanner.peek())) throw scanner.unexpected('"="', `write ${truncated(name)} = …;`);
-    return { name, spot, valueSpot: spot, parts: [], labels };
+    return { name, location, valueLocation: location, parts: [], labels };
   }
 
-  private lateProperty(spot: Spot): void {
+  private lateProperty(location: SourceLocation): void {
     const cause = "this property follows a child node";
     const remedy = "move it above the first child: dtc wants a node's properties first";
-    if (this.options.strict) throw spot.error(cause, remedy);
-    this.options.warnings.add(spot, cause, remedy);
+    if (this.options.strict) throw location.error(cause, remedy);
+    this.options.warnings.add(location, cause, remedy);
   }
 }

@@ -4,9 +4,9 @@ import type { Label } from "../draft/draft.js";
 import { BLANK, endOfRun, NEWLINE } from "../text/characters.js";
 import { endOfQuoted } from "../text/escapes.js";
 import type { LoadedFile, Loader } from "../text/loader.js";
+import { type Locator, SourceLocation, truncated } from "../text/location.js";
 import type { MappedText } from "../text/mapped-text.js";
 import { SourceFile } from "../text/source-file.js";
-import { type Locator, Spot, truncated } from "../text/spot.js";
 
 const LABEL = /[A-Za-z_]\w*(?=:)/y;
 const REFERENCE = /&(?:[A-Za-z_]\w*|\{[\w,.+*#?@/-]+\})/y;
@@ -73,7 +73,10 @@ export class Scanner {
   expectSemicolon(): void {
     if (this.accept(";")) return;
     const { input, end } = this.last;
-    throw new Spot(input, end - 1, 1).error(`expected ";" after this, but found ${this.describeNext()}`, 'add a ";"');
+    throw new SourceLocation(input, end - 1, 1).error(
+      `expected ";" after this, but found ${this.describeNext()}`,
+      'add a ";"',
+    );
   }
 
   /** Returns the text that the sticky `pattern` matches at the next token, without consuming it. */
@@ -94,7 +97,7 @@ export class Scanner {
     while (this.peek() >= "A") {
       const name = this.take(LABEL);
       if (name === undefined) break;
-      labels.push({ name, spot: this.lastSpot() });
+      labels.push({ name, location: this.lastLocation() });
       this.offset++;
     }
     return labels;
@@ -104,7 +107,7 @@ export class Scanner {
   takeReference(): string | undefined {
     if (this.peek() !== "&") return undefined;
     const written = this.take(REFERENCE);
-    if (!written) throw this.nextSpot().error("& is not followed by a label or a path", "write &label or &{/path}");
+    if (!written) throw this.nextLocation().error("& is not followed by a label or a path", "write &label or &{/path}");
     return written[1] === "{" ? written.slice(2, -1) : written.slice(1);
   }
 
@@ -113,41 +116,41 @@ export class Scanner {
     if (this.peek() !== mark) return undefined;
     const start = this.offset;
     const end = endOfQuoted(this.text, start, { multiline: mark === '"' });
-    if (end === undefined) throw this.nextSpot().error("this quote is never closed", `add the closing ${mark}`);
+    if (end === undefined) throw this.nextLocation().error("this quote is never closed", `add the closing ${mark}`);
     this.advanceTo(end);
     return this.text.slice(start, end);
   }
 
-  lastSpot(): Spot {
+  lastLocation(): SourceLocation {
     const { input, start, end } = this.last;
-    return new Spot(input, start, Math.max(1, end - start));
+    return new SourceLocation(input, start, Math.max(1, end - start));
   }
 
-  nextSpot(): Spot {
+  nextLocation(): SourceLocation {
     const word = this.look(NEXT_WORD);
-    return word === undefined ? this.lastSpot() : new Spot(this.input, this.offset, word.length);
+    return word === undefined ? this.lastLocation() : new SourceLocation(this.input, this.offset, word.length);
   }
 
   /** Starts a span at the next token. The returned function ends the span at the most recently consumed token. */
-  startSpan(): () => Spot {
+  startSpan(): () => SourceLocation {
     this.peek();
     const { input, offset } = this;
-    return () => new Spot(input, offset, this.last.input === input ? Math.max(1, this.last.end - offset) : 1);
+    return () => new SourceLocation(input, offset, this.last.input === input ? Math.max(1, this.last.end - offset) : 1);
   }
 
   unexpected(wanted: string, remedy: string): InputError {
-    return this.nextSpot().error(`expected ${wanted}, but found ${this.describeNext()}`, remedy);
+    return this.nextLocation().error(`expected ${wanted}, but found ${this.describeNext()}`, remedy);
   }
 
   /**
    * Loads the file that `/include/` or `/incbin/` names. dtc searches the folder of the board's file, or the folder of
    * the current file if that was itself read by `/include/`.
    */
-  load(name: string, spot: Spot): LoadedFile {
+  load(name: string, location: SourceLocation): LoadedFile {
     const open = [this.main, ...this.suspended.map(({ included }) => included)];
     const includer = this.suspended.at(-1)?.included.path;
     const beside = includer ? [includer, this.main.path] : [this.main.path, this.preprocessed.pathAt(this.last.start)];
-    return this.loader.include(name, { first: beside.map(folderOf) }, open, spot);
+    return this.loader.include(name, { first: beside.map(folderOf) }, open, location);
   }
 
   private describeNext(): string {
@@ -192,15 +195,17 @@ export class Scanner {
     if (text[offset + 1] === "/") return this.skip(/[^\n]*/y);
     if (text[offset + 1] === "*") {
       const close = text.indexOf("*/", offset + 2);
-      if (close < 0) throw new Spot(this.input, offset, 2).error("this comment never ends", "close it with */");
+      if (close < 0)
+        throw new SourceLocation(this.input, offset, 2).error("this comment never ends", "close it with */");
       this.offset = close + 2;
       return true;
     }
     if (!text.startsWith(INCLUDE, offset)) return false;
     const [directive = INCLUDE, name] = /^\/include\/\s*"([^"\n]+)"/.exec(text.slice(offset)) ?? [];
     this.advanceTo(offset + directive.length);
-    if (!name) throw this.lastSpot().error("/include/ is not followed by a file name", 'write /include/ "file.dtsi"');
-    const included = this.load(name, this.lastSpot());
+    if (!name)
+      throw this.lastLocation().error("/include/ is not followed by a file name", 'write /include/ "file.dtsi"');
+    const included = this.load(name, this.lastLocation());
     this.suspended.push({ input: this.input, offset: this.offset, included });
     this.switchTo(new SourceFile(included.path, included.bytes, { joinLines: false }), 0);
     return true;

@@ -1,7 +1,7 @@
 import type { Label } from "../draft/draft.js";
 import { type Part, part, type Reference, stringPart, UNRESOLVED_PHANDLE } from "../draft/value.js";
 import { unescaped } from "../text/escapes.js";
-import type { Spot } from "../text/spot.js";
+import type { SourceLocation } from "../text/location.js";
 import { readInteger } from "./integers.js";
 import type { Scanner } from "./scanner.js";
 
@@ -12,14 +12,14 @@ const ELEMENT_BITS = [8, 16, 32, 64];
 
 /** Reads what follows a property's `=`. Labels inside it are added to `labels`. */
 export class ValueReader {
-  private firstItem: Spot | undefined;
+  private firstItem: SourceLocation | undefined;
 
   constructor(
     private readonly scanner: Scanner,
     private readonly labels: Label[],
   ) {}
 
-  read(): { parts: Part[]; valueSpot: Spot } {
+  read(): { parts: Part[]; valueLocation: SourceLocation } {
     const { scanner, labels } = this;
     const parts: Part[] = [];
     const whole = scanner.startSpan();
@@ -28,7 +28,7 @@ export class ValueReader {
       parts.push(this.readPart());
       scanner.takeLabels(labels);
     } while (scanner.accept(","));
-    return { parts, valueSpot: this.firstItem ?? whole() };
+    return { parts, valueLocation: this.firstItem ?? whole() };
   }
 
   private readPart(): Part {
@@ -47,21 +47,22 @@ export class ValueReader {
   private readString(): string | undefined {
     const quoted = this.scanner.takeQuoted('"');
     if (quoted === undefined) return undefined;
-    const spot = this.scanner.lastSpot();
-    this.firstItem ??= spot;
-    return unescaped(quoted.slice(1, -1), spot);
+    const location = this.scanner.lastLocation();
+    this.firstItem ??= location;
+    return unescaped(quoted.slice(1, -1), location);
   }
 
   private referenceTo(target: string, offset: number): Reference {
-    const spot = this.scanner.lastSpot();
-    this.firstItem ??= spot;
-    return { offset, target, spot, node: undefined };
+    const location = this.scanner.lastLocation();
+    this.firstItem ??= location;
+    return { offset, target, location, node: undefined };
   }
 
   private readSizedCells(): Part {
     const { scanner } = this;
     const bits = Number(readInteger(scanner));
-    if (!ELEMENT_BITS.includes(bits)) throw scanner.lastSpot().error(`/bits/ cannot be ${bits}`, "use 8, 16, 32 or 64");
+    if (!ELEMENT_BITS.includes(bits))
+      throw scanner.lastLocation().error(`/bits/ cannot be ${bits}`, "use 8, 16, 32 or 64");
     scanner.expect("<", `write /bits/ ${bits} <…>`);
     return this.readCells(bits);
   }
@@ -78,7 +79,7 @@ export class ValueReader {
         references.push(this.referenceTo(target, bytes.length));
         pushBigEndian(bytes, UNRESOLVED_PHANDLE, bits);
       } else {
-        throw scanner.lastSpot().error(`a reference needs 32 bits, not ${bits}`, "put it in a <…> of its own");
+        throw scanner.lastLocation().error(`a reference needs 32 bits, not ${bits}`, "put it in a <…> of its own");
       }
     }
     return part("cells", new Uint8Array(bytes), references, bits);
@@ -87,7 +88,7 @@ export class ValueReader {
   private readElement(bytes: number[], bits: number): void {
     const plain = bits === 32 ? this.scanner.take(PLAIN_CELL) : undefined;
     if (plain !== undefined) {
-      this.firstItem ??= this.scanner.lastSpot();
+      this.firstItem ??= this.scanner.lastLocation();
       pushBigEndian(bytes, Number(plain), bits);
       return;
     }
@@ -110,8 +111,8 @@ export class ValueReader {
     for (scanner.takeLabels(this.labels); !scanner.accept("]"); scanner.takeLabels(this.labels)) {
       const digits = scanner.take(HEX_BYTES);
       if (digits === undefined) throw scanner.unexpected("a byte", remedy);
-      if (digits.length % 2 !== 0) throw scanner.lastSpot().error("a byte needs two hex digits", remedy);
-      this.firstItem ??= scanner.lastSpot();
+      if (digits.length % 2 !== 0) throw scanner.lastLocation().error("a byte needs two hex digits", remedy);
+      this.firstItem ??= scanner.lastLocation();
       for (let at = 0; at < digits.length; at += 2) bytes.push(Number.parseInt(digits.slice(at, at + 2), 16));
     }
     return part("bytes", new Uint8Array(bytes));
@@ -123,7 +124,7 @@ export class ValueReader {
     scanner.expect("(", remedy);
     const name = this.readString();
     if (!name) throw scanner.unexpected("a file name", remedy);
-    let { bytes } = scanner.load(name, scanner.lastSpot());
+    let { bytes } = scanner.load(name, scanner.lastLocation());
     if (scanner.accept(",")) {
       const offset = Number(readInteger(scanner));
       scanner.expect(",", remedy);

@@ -1,8 +1,8 @@
 import type { InputError } from "../../common/diagnostic.js";
 import { LIMITS, nestedTooDeeply } from "../limits.js";
 import { characterValue } from "../text/escapes.js";
+import { type SourceLocation, truncated } from "../text/location.js";
 import { applyOperator, dividesByZero, PRECEDENCE, parseInteger } from "../text/operators.js";
-import { type Spot, truncated } from "../text/spot.js";
 import type { Expansion } from "./expansion.js";
 import type { Token } from "./tokens.js";
 
@@ -37,7 +37,7 @@ export class Condition {
   constructor(
     private readonly tokens: Expansion,
     private readonly context: ConditionContext,
-    private readonly spot: Spot,
+    private readonly location: SourceLocation,
   ) {}
 
   holds(): boolean {
@@ -71,7 +71,7 @@ export class Condition {
 
   private combine(operator: string, left: Integer, right: Integer, live: boolean): Integer {
     if (dividesByZero(operator, right.value)) {
-      if (live) throw this.spot.error("this condition divides by zero", "a name that is not defined counts as 0");
+      if (live) throw this.location.error("this condition divides by zero", "a name that is not defined counts as 0");
       return left;
     }
     if (SHIFTS.has(operator)) return integer(applyOperator(operator, left.value, right.value), left.unsigned);
@@ -101,7 +101,7 @@ export class Condition {
     else if (kind === "name") result = truth(false);
     else if (kind === "number") result = this.number(text);
     else if (kind === "quoted" && text.startsWith("'"))
-      result = integer(BigInt(characterValue(text, this.spot)), false);
+      result = integer(BigInt(characterValue(text, this.location)), false);
     else throw this.expected("a number");
     this.advance();
     return result;
@@ -119,7 +119,7 @@ export class Condition {
     const isEnclosed = first?.text === "(";
     const name = isEnclosed ? this.tokens.nextUnexpanded() : first;
     if (name?.kind !== "name" || (isEnclosed && this.tokens.nextUnexpanded()?.text !== ")")) {
-      throw this.spot.error('"defined" needs the name of a macro', "write defined(NAME)");
+      throw this.location.error('"defined" needs the name of a macro', "write defined(NAME)");
     }
     return truth(this.context.isDefined(name.text));
   }
@@ -128,12 +128,12 @@ export class Condition {
     const operand: Token[] = [];
     let next = this.tokens.nextUnexpanded()?.text === "(" ? this.tokens.nextUnexpanded() : undefined;
     for (; next && next.text !== ")"; next = this.tokens.nextUnexpanded()) operand.push(next);
-    if (!next) throw this.spot.error(`${test} needs a file name in parentheses`, `write ${test}(<file.h>)`);
+    if (!next) throw this.location.error(`${test} needs a file name in parentheses`, `write ${test}(<file.h>)`);
     return truth(this.context.hasInclude(operand, test.endsWith("_next")));
   }
 
   private nested(parse: () => Integer): Integer {
-    if (++this.depth > LIMITS.nesting) throw nestedTooDeeply("parentheses and operators", this.spot);
+    if (++this.depth > LIMITS.nesting) throw nestedTooDeeply("parentheses and operators", this.location);
     const result = parse();
     this.depth--;
     return result;
@@ -155,6 +155,6 @@ export class Condition {
       this.current?.text === "("
         ? "define the macro that is called here, or include its header"
         : "write a C integer expression, as in #if defined(FAST) && CORES > 1";
-    return this.spot.error(`expected ${what} in this condition, but found ${found}`, remedy);
+    return this.location.error(`expected ${what} in this condition, but found ${found}`, remedy);
   }
 }

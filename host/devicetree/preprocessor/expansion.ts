@@ -1,5 +1,5 @@
 import { inMiB, LIMITS, nestedTooDeeply } from "../limits.js";
-import type { Spot } from "../text/spot.js";
+import type { SourceLocation } from "../text/location.js";
 import type { Macro, Macros } from "./macro.js";
 import { substitute } from "./substitution.js";
 import { Gap, type Token, token, withGap } from "./tokens.js";
@@ -15,18 +15,18 @@ export class ExpansionBudget {
   constructor(public total = 0) {}
 
   /** Returns a function that counts the characters produced by one use of a macro. */
-  open(spot: Spot): (characters: number) => void {
+  open(location: SourceLocation): (characters: number) => void {
     let own = 0;
     return (characters) => {
       own += characters;
       this.total += characters;
       if (own > LIMITS.charactersPerMacroUse) {
         const cause = `this macro grows past the limit of ${inMiB(LIMITS.charactersPerMacroUse)}`;
-        throw spot.error(cause, "look for macros that repeat each other, doubling the text at each step");
+        throw location.error(cause, "look for macros that repeat each other, doubling the text at each step");
       }
       if (this.total > LIMITS.charactersFromMacros) {
         const cause = `macros have made more text than the limit of ${inMiB(LIMITS.charactersFromMacros)}`;
-        throw spot.error(cause, "use large macros less often");
+        throw location.error(cause, "use large macros less often");
       }
     };
   }
@@ -35,7 +35,7 @@ export class ExpansionBudget {
 /** The state shared between the expansion of one macro use and the expansions of its arguments. */
 export interface MacroUse {
   readonly macros: Macros;
-  readonly spot: Spot;
+  readonly location: SourceLocation;
   /** The macros being expanded, which C forbids to expand again. */
   readonly active: Set<string>;
   readonly charge: (characters: number) => void;
@@ -59,7 +59,7 @@ export class Expansion {
     private readonly following?: FollowingText,
     private readonly depth = 0,
   ) {
-    if (depth > LIMITS.nesting) throw nestedTooDeeply("macro arguments", use.spot);
+    if (depth > LIMITS.nesting) throw nestedTooDeeply("macro arguments", use.location);
     this.contexts = [{ tokens, macro: undefined, position: 0 }];
   }
 
@@ -74,7 +74,7 @@ export class Expansion {
       const next = this.nextUnexpanded();
       const macro = next?.kind === "name" && !next.noExpand ? this.use.macros.get(next.text) : undefined;
       if (!next || !macro) return next;
-      if (typeof macro === "function") return withGap(macro(this.use.spot), Math.max(next.gap, Gap.Boundary));
+      if (typeof macro === "function") return withGap(macro(this.use.location), Math.max(next.gap, Gap.Boundary));
       if (macro.parameters && !this.parenthesisFollows()) return next;
       const tokens = this.call(macro, macro.parameters ? this.readArguments(macro, macro.parameters.length) : []);
       this.contexts.push({ tokens, macro: macro.name, position: 0 });
@@ -114,10 +114,10 @@ export class Expansion {
     let argument: Token[] = [];
     for (let depth = 0; ; ) {
       const next = this.nextUnexpanded() ?? this.following?.nextToken();
-      if (!next) throw this.use.spot.error(`the arguments of ${macro.name} are not closed`, "add the missing )");
+      if (!next) throw this.use.location.error(`the arguments of ${macro.name} are not closed`, "add the missing )");
       this.use.charge(1);
       if (next.text === "(" && depth++ === 0) continue;
-      if (depth > LIMITS.nesting) throw nestedTooDeeply("parentheses in macro arguments", this.use.spot);
+      if (depth > LIMITS.nesting) throw nestedTooDeeply("parentheses in macro arguments", this.use.location);
       if (next.text === ")" && --depth === 0) break;
       const takesTheRest = macro.variadic && given.length === wanted - 1;
       if (next.text === "," && depth === 1 && !takesTheRest) {
@@ -131,9 +131,9 @@ export class Expansion {
     if (argument.length > 0 || given.length > 0 || required > 0) given.push(argument);
     if (given.length >= required && given.length <= wanted) return given;
     const count = `${macro.variadic ? "at least " : ""}${required} argument${required === 1 ? "" : "s"}`;
-    throw this.use.spot.error(
+    throw this.use.location.error(
       `${macro.name} takes ${count}, not ${given.length}`,
-      `it is defined as ${macro.name}(${macro.parameters?.join(", ")}) at ${macro.spot}`,
+      `it is defined as ${macro.name}(${macro.parameters?.join(", ")}) at ${macro.location}`,
     );
   }
 

@@ -1,7 +1,7 @@
 import type { LoadedFile } from "../text/loader.js";
+import type { SourceLocation } from "../text/location.js";
 import type { MappedText } from "../text/mapped-text.js";
 import type { SourceFile } from "../text/source-file.js";
-import type { Spot } from "../text/spot.js";
 import { Branches } from "./branches.js";
 import type { Expansion, FollowingText } from "./expansion.js";
 import type { Macros } from "./macro.js";
@@ -10,7 +10,7 @@ import { Gap, Lexer, type Token, type TokenKind, token, wouldMerge } from "./tok
 export interface Directive {
   readonly name: string;
   readonly operands: readonly Token[];
-  readonly spot: Spot;
+  readonly location: SourceLocation;
   /** The offset of the line after the directive. */
   readonly nextLine: number;
   readonly isInsideMacroCall: boolean;
@@ -19,8 +19,8 @@ export interface Directive {
 /** The parts of the preprocessor that a pass over one file uses. */
 export interface FilePassHost {
   readonly macros: Macros;
-  expand(tokens: readonly Token[], spot: Spot, following: FollowingText): Expansion;
-  obey(directive: Directive, pass: FilePass): void;
+  expand(tokens: readonly Token[], location: SourceLocation, following: FollowingText): Expansion;
+  handleDirective(directive: Directive, pass: FilePass): void;
 }
 
 /** The known directives. A `#` followed by any other word is ordinary text, as in `#address-cells`. */
@@ -112,8 +112,8 @@ export class FilePass implements FollowingText {
     this.handled = lexer.end;
     if (word) {
       const name = isLineMarker ? "line" : word.text;
-      this.owner.obey(
-        { name, operands, spot: lexer.spotFrom(start), nextLine: lexer.end + 1, isInsideMacroCall },
+      this.owner.handleDirective(
+        { name, operands, location: lexer.locationFrom(start), nextLine: lexer.end + 1, isInsideMacroCall },
         this,
       );
     }
@@ -127,7 +127,7 @@ export class FilePass implements FollowingText {
     let text = "";
     this.output.copy(file, this.handled, start);
     for (const next of this.owner
-      .expand([token("name", lexer.text, Gap.Boundary)], lexer.spotFrom(start), this)
+      .expand([token("name", lexer.text, Gap.Boundary)], lexer.locationFrom(start), this)
       .all()) {
       const isSpaced = next.gap === Gap.Space || (next.gap === Gap.Boundary && wouldMerge(previous, next));
       text += isSpaced ? ` ${next.text}` : next.text;

@@ -1,4 +1,4 @@
-import type { Spot } from "../text/spot.js";
+import type { SourceLocation } from "../text/location.js";
 import { Gap, spell, type Token, withGap } from "./tokens.js";
 
 /** One operand of a macro's body. */
@@ -24,32 +24,32 @@ export interface Macro {
   readonly fixed: readonly Token[] | undefined;
   readonly body: readonly BodyItem[];
   readonly definition: readonly Token[];
-  readonly spot: Spot;
+  readonly location: SourceLocation;
 }
 
 /** A name such as `__LINE__`, whose value depends on where it is used. */
-export type DynamicMacro = (use: Spot) => Token;
+export type DynamicMacro = (use: SourceLocation) => Token;
 
 export type Macros = Map<string, Macro | DynamicMacro>;
 
 /** `definition` is all that follows `#define`. */
-export function parseMacro(definition: readonly Token[], spot: Spot): Macro {
+export function parseMacro(definition: readonly Token[], location: SourceLocation): Macro {
   const name = definition[0];
   const open = definition[1];
   if (name?.kind !== "name" || name.text === "defined") {
-    throw spot.error("a macro needs a name", "use letters, digits and _, as in #define CPU_MHZ 600");
+    throw location.error("a macro needs a name", "use letters, digits and _, as in #define CPU_MHZ 600");
   }
   const takesArguments = open?.text === "(" && open.gap === Gap.None;
   const close = takesArguments ? definition.findIndex(({ text }) => text === ")") : 0;
-  if (close < 0) throw spot.error(`the parameters of ${name.text} are not closed`, "add the missing )");
+  if (close < 0) throw location.error(`the parameters of ${name.text} are not closed`, "add the missing )");
   const list = takesArguments ? definition.slice(2, close) : [];
   const variadic = list.at(-1)?.text === "...";
-  const parameters = takesArguments ? parseParameters(list, spot) : undefined;
+  const parameters = takesArguments ? parseParameters(list, location) : undefined;
   const tokens = definition.slice(close + 1).map((each, index) => (index === 0 ? withGap(each, Gap.None) : each));
   const indices = parameters && new Map(parameters.map((parameter, index) => [parameter, index]));
   const fixed = parameters || tokens.some(({ text }) => text === "##") ? undefined : tokens;
-  const body = fixed ? [] : parseBody(tokens, indices, variadic, spot);
-  return { name: name.text, parameters, variadic, fixed, body, definition, spot };
+  const body = fixed ? [] : parseBody(tokens, indices, variadic, location);
+  return { name: name.text, parameters, variadic, fixed, body, definition, location };
 }
 
 export function haveSameDefinition(one: Macro, other: Macro): boolean {
@@ -57,7 +57,7 @@ export function haveSameDefinition(one: Macro, other: Macro): boolean {
   return tight(one) === tight(other);
 }
 
-function parseParameters(list: readonly Token[], spot: Spot): string[] {
+function parseParameters(list: readonly Token[], location: SourceLocation): string[] {
   if (list.length === 0) return [];
   const written = spell(list).split(",");
   const names = written.map((each, index) => {
@@ -65,7 +65,7 @@ function parseParameters(list: readonly Token[], spot: Spot): string[] {
     return name === "" && each.endsWith("...") ? "__VA_ARGS__" : name;
   });
   if (!names.every((name) => /^[A-Za-z_]\w*$/.test(name)) || new Set(names).size < names.length) {
-    throw spot.error("a macro's parameters must be distinct names", "write them as in #define PIN(bank, line) …");
+    throw location.error("a macro's parameters must be distinct names", "write them as in #define PIN(bank, line) …");
   }
   return names;
 }
@@ -74,10 +74,10 @@ function parseBody(
   tokens: readonly Token[],
   parameters: ReadonlyMap<string, number> | undefined,
   allowsOptional: boolean,
-  spot: Spot,
+  location: SourceLocation,
 ): BodyItem[] {
   if (tokens[0]?.text === "##" || tokens.at(-1)?.text === "##") {
-    throw spot.error("## has nothing to join at the edge of a macro", "put it between two tokens");
+    throw location.error("## has nothing to join at the edge of a macro", "put it between two tokens");
   }
   const isOptional = (text: string) => allowsOptional && text === "__VA_OPT__";
   const items: BodyItem[] = [];
@@ -93,8 +93,8 @@ function parseBody(
     } else {
       let optional: BodyItem[] | undefined;
       if (isOptional(token.text)) {
-        const close = closingParenthesis(tokens, index + 1, spot);
-        optional = parseBody(tokens.slice(index + 2, close), parameters, false, spot);
+        const close = closingParenthesis(tokens, index + 1, location);
+        optional = parseBody(tokens.slice(index + 2, close), parameters, false, location);
         index = close;
       }
       const parameter = parameters?.get(token.text);
@@ -106,12 +106,12 @@ function parseBody(
   return items;
 }
 
-function closingParenthesis(tokens: readonly Token[], open: number, spot: Spot): number {
+function closingParenthesis(tokens: readonly Token[], open: number, location: SourceLocation): number {
   let depth = 0;
   for (let index = open; tokens[open]?.text === "(" && index < tokens.length; index++) {
     const text = tokens[index]?.text;
     if (text === "(") depth++;
     if (text === ")" && --depth === 0) return index;
   }
-  throw spot.error("__VA_OPT__ needs its text in parentheses", "write it as in __VA_OPT__(,)");
+  throw location.error("__VA_OPT__ needs its text in parentheses", "write it as in __VA_OPT__(,)");
 }

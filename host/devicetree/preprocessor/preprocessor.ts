@@ -3,9 +3,9 @@ import { folderOf } from "../../common/files.js";
 import { encodeText } from "../text/encoding.js";
 import { quote, unescaped } from "../text/escapes.js";
 import type { LoadedFile, Loader, Search } from "../text/loader.js";
+import { type SourceLocation, truncated, type Warnings } from "../text/location.js";
 import { MappedText } from "../text/mapped-text.js";
 import { SourceFile } from "../text/source-file.js";
-import { type Spot, truncated, type Warnings } from "../text/spot.js";
 import { Condition, INCLUDE_TESTS } from "./condition.js";
 import { Expansion, ExpansionBudget, type FollowingText } from "./expansion.js";
 import { type Directive, FilePass, type FilePassHost } from "./file-pass.js";
@@ -51,25 +51,25 @@ export class Preprocessor implements FilePassHost {
     return this.pass(loaded);
   }
 
-  expand(tokens: readonly Token[], spot: Spot, following?: FollowingText): Expansion {
-    const use = { macros: this.macros, spot, active: new Set<string>(), charge: this.budget.open(spot) };
+  expand(tokens: readonly Token[], location: SourceLocation, following?: FollowingText): Expansion {
+    const use = { macros: this.macros, location, active: new Set<string>(), charge: this.budget.open(location) };
     return new Expansion(use, tokens, following);
   }
 
-  obey(directive: Directive, pass: FilePass): void {
-    const { name, spot } = directive;
+  handleDirective(directive: Directive, pass: FilePass): void {
+    const { name, location } = directive;
     const holds = () => this.holds(directive, pass);
-    if (name.startsWith("if")) pass.branches.open(spot, holds);
-    else if (name.startsWith("el")) pass.branches.alternative(name, spot, holds);
-    else if (name === "endif") pass.branches.close(spot);
+    if (name.startsWith("if")) pass.branches.open(location, holds);
+    else if (name.startsWith("el")) pass.branches.alternative(name, location, holds);
+    else if (name === "endif") pass.branches.close(location);
     else if (pass.branches.live) this.handleUnconditional(directive, pass);
   }
 
   private handleUnconditional(directive: Directive, pass: FilePass): void {
-    const { name, operands, spot } = directive;
+    const { name, operands, location } = directive;
     switch (name) {
       case "define":
-        this.define(operands, spot);
+        this.define(operands, location);
         break;
       case "undef":
         this.macros.delete(macroNameOf(directive));
@@ -86,10 +86,10 @@ export class Preprocessor implements FilePassHost {
         if (operands[0]?.text === "once") this.onceOnly.add(pass.loaded.identity);
         break;
       case "warning":
-        this.warnings.add(spot, `#warning ${spell(operands)}`, "see what the file asks for here");
+        this.warnings.add(location, `#warning ${spell(operands)}`, "see what the file asks for here");
         break;
       case "error":
-        throw spot.error(`#error ${spell(operands)}`, "see the #if that leads here; -D NAME=VALUE sets a macro");
+        throw location.error(`#error ${spell(operands)}`, "see the #if that leads here; -D NAME=VALUE sets a macro");
     }
   }
 
@@ -103,22 +103,22 @@ export class Preprocessor implements FilePassHost {
   }
 
   private holds(directive: Directive, pass: FilePass): boolean {
-    const { name, operands, spot } = directive;
+    const { name, operands, location } = directive;
     const isDefined = (macro: string) => this.macros.has(macro) || INCLUDE_TESTS.includes(macro);
     if (name === "else") return true;
     if (name.endsWith("ndef")) return !isDefined(macroNameOf(directive));
     if (name.endsWith("def")) return isDefined(macroNameOf(directive));
     const hasInclude = (operand: readonly Token[], next: boolean) =>
-      this.loader.find(...this.searchFor(operand, next, pass, spot), spot) !== undefined;
-    return new Condition(this.expand(operands, spot), { isDefined, hasInclude }, spot).holds();
+      this.loader.find(...this.searchFor(operand, next, pass, location), location) !== undefined;
+    return new Condition(this.expand(operands, location), { isDefined, hasInclude }, location).holds();
   }
 
-  private define(definition: readonly Token[], spot: Spot): void {
-    const macro = parseMacro(definition, spot);
+  private define(definition: readonly Token[], location: SourceLocation): void {
+    const macro = parseMacro(definition, location);
     const earlier = this.macros.get(macro.name);
     if (typeof earlier === "object" && !haveSameDefinition(earlier, macro)) {
-      const remedy = `this one wins over that at ${earlier.spot}; if that is meant, put #undef ${macro.name} first`;
-      this.warnings.add(spot, `${macro.name} is defined again, differently`, remedy);
+      const remedy = `this one wins over that at ${earlier.location}; if that is meant, put #undef ${macro.name} first`;
+      this.warnings.add(location, `${macro.name} is defined again, differently`, remedy);
     }
     this.macros.set(macro.name, macro);
   }
@@ -132,7 +132,7 @@ export class Preprocessor implements FilePassHost {
     const line = encodeText(`${name} ${value}`.replace(/[\r\n]/g, " "));
     const lexer = new Lexer(new SourceFile("<command line>", line, { joinLines: false }));
     try {
-      const macro = parseMacro(lexer.restOfLine(), lexer.spotFrom(0));
+      const macro = parseMacro(lexer.restOfLine(), lexer.locationFrom(0));
       this.macros.set(macro.name, macro);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
@@ -140,34 +140,44 @@ export class Preprocessor implements FilePassHost {
     }
   }
 
-  private include({ name, operands, spot, isInsideMacroCall }: Directive, pass: FilePass): void {
-    if (isInsideMacroCall) throw spot.error(`#${name} stands among a macro's arguments`, "close the call with ) first");
-    const [header, search] = this.searchFor(operands, name === "include_next", pass, spot);
-    if (this.onceOnly.has(this.loader.find(header, search, spot)?.identity ?? "")) return;
-    const loaded = this.loader.include(header, search, this.open, spot);
+  private include({ name, operands, location, isInsideMacroCall }: Directive, pass: FilePass): void {
+    if (isInsideMacroCall)
+      throw location.error(`#${name} stands among a macro's arguments`, "close the call with ) first");
+    const [header, search] = this.searchFor(operands, name === "include_next", pass, location);
+    if (this.onceOnly.has(this.loader.find(header, search, location)?.identity ?? "")) return;
+    const loaded = this.loader.include(header, search, this.open, location);
     if (name === "import") this.onceOnly.add(loaded.identity);
     this.pass(loaded, pass);
   }
 
-  private searchFor(operands: readonly Token[], next: boolean, { loaded }: FilePass, spot: Spot): [string, Search] {
-    const written = spell(operands[0]?.kind === "name" ? this.expand(operands, spot).all() : operands);
+  private searchFor(
+    operands: readonly Token[],
+    next: boolean,
+    { loaded }: FilePass,
+    location: SourceLocation,
+  ): [string, Search] {
+    const written = spell(operands[0]?.kind === "name" ? this.expand(operands, location).all() : operands);
     const [, quoted, bracketed] = /^(?:"([^"]+)"|<([^>]+)>)/.exec(written) ?? [];
     const header = quoted ?? bracketed;
-    if (!header) throw spot.error(`expected a file name, but found "${truncated(written)}"`, 'write "file" or <file>');
+    if (!header)
+      throw location.error(`expected a file name, but found "${truncated(written)}"`, 'write "file" or <file>');
     if (next) return [header, { first: [], after: loaded }];
     return [header, { first: quoted ? [folderOf(loaded.path)] : [] }];
   }
 
-  private renumber({ operands, spot, nextLine }: Directive, { file }: FilePass): void {
-    const [line, name] = this.expand(operands, spot).all();
+  private renumber({ operands, location, nextLine }: Directive, { file }: FilePass): void {
+    const [line, name] = this.expand(operands, location).all();
     if (!line || !/^\d{1,10}$/.test(line.text) || (name && name.kind !== "quoted")) {
-      throw spot.error("#line needs a line number", 'write #line 12 or #line 12 "file"; for a property, write \\#line');
+      throw location.error(
+        "#line needs a line number",
+        'write #line 12 or #line 12 "file"; for a property, write \\#line',
+      );
     }
-    file.renumber(nextLine, Number(line.text), name && unescaped(name.text.slice(1, -1), spot));
+    file.renumber(nextLine, Number(line.text), name && unescaped(name.text.slice(1, -1), location));
   }
 }
 
-function macroNameOf({ name, operands: [macro], spot }: Directive): string {
-  if (macro?.kind !== "name") throw spot.error(`#${name} needs the name of a macro`, `write #${name} NAME`);
+function macroNameOf({ name, operands: [macro], location }: Directive): string {
+  if (macro?.kind !== "name") throw location.error(`#${name} needs the name of a macro`, `write #${name} NAME`);
   return macro.text;
 }

@@ -1,7 +1,7 @@
 import { BLANK, classAt, DIGIT, endOfRun, LETTER, NEWLINE, SINGLE_PUNCTUATOR } from "../text/characters.js";
 import { endOfQuoted } from "../text/escapes.js";
+import { SourceLocation } from "../text/location.js";
 import type { SourceFile } from "../text/source-file.js";
-import { Spot } from "../text/spot.js";
 
 /** `space` includes comments. An `unclosed` quote runs to the end of its line, which assembler mode allows. */
 export type TokenKind = "name" | "number" | "quoted" | "unclosed" | "symbol" | "space" | "newline" | "end";
@@ -58,8 +58,8 @@ export class Lexer {
     return this.source.slice(this.start, this.end);
   }
 
-  spotFrom(start: number): Spot {
-    return new Spot(this.file, start, Math.max(1, this.end - start));
+  locationFrom(start: number): SourceLocation {
+    return new SourceLocation(this.file, start, Math.max(1, this.end - start));
   }
 
   scan(): TokenKind {
@@ -136,7 +136,8 @@ export class Lexer {
     if (second === "/") return this.match(REST_OF_LINE);
     if (second !== "*") return false;
     const close = this.source.indexOf("*/", this.start + 2);
-    if (close < 0) throw new Spot(this.file, this.start, 2).error("this comment never ends", "close it with */");
+    if (close < 0)
+      throw new SourceLocation(this.file, this.start, 2).error("this comment never ends", "close it with */");
     this.end = close + 2;
     return true;
   }

@@ -2,8 +2,8 @@ import { type Argument, InputError, type Place, withOrigin } from "../../common/
 import { type Files, folderOf, joinPath, nameOf } from "../../common/files.js";
 import { nearest } from "../../common/suggest.js";
 import { inMiB, LIMITS, nestedTooDeeply } from "../limits.js";
+import { SourceLocation, truncated } from "./location.js";
 import { includeFoldersAround, type SearchFolder } from "./source-trees.js";
-import { Spot, truncated } from "./spot.js";
 
 export interface LoadedFile {
   /** For a generated file: the original position of each line. */
@@ -21,9 +21,9 @@ export interface Search {
   readonly after?: LoadedFile | undefined;
 }
 
-/** Returns a spot for a whole file, for errors that have no line to show. */
-export function wholeFile(file: string): Spot {
-  return new Spot({ placeAt: () => ({ file, line: 1, column: 1, length: 1, excerpt: "" }) }, 0, 1);
+/** Returns a location for a whole file, for errors that have no line to show. */
+export function wholeFile(file: string): SourceLocation {
+  return new SourceLocation({ placeAt: () => ({ file, line: 1, column: 1, length: 1, excerpt: "" }) }, 0, 1);
 }
 
 /** Finds and reads every file of one tree, and keeps their number and size within the limits. */
@@ -70,36 +70,39 @@ export class Loader {
     return file;
   }
 
-  find(name: string, search: Search, spot: Spot): LoadedFile | undefined {
+  find(name: string, search: Search, location: SourceLocation): LoadedFile | undefined {
     for (const { path } of this.candidates(name, search)) {
-      const file = this.readFor(spot, path);
+      const file = this.readFor(location, path);
       if (file) return file;
     }
     return undefined;
   }
 
-  /** Reads the file that the directive at `spot` names. `open` is the include stack, outermost file first. */
-  include(name: string, search: Search, open: readonly LoadedFile[], spot: Spot): LoadedFile {
-    const file = this.find(name, search, spot);
-    if (!file) throw this.notFound(name, search, spot);
+  /** Reads the file that the directive at `location` names. `open` is the include stack, outermost file first. */
+  include(name: string, search: Search, open: readonly LoadedFile[], location: SourceLocation): LoadedFile {
+    const file = this.find(name, search, location);
+    if (!file) throw this.notFound(name, search, location);
     const isSame = (other: LoadedFile) => other.identity === file.identity;
     if (open.filter(isSame).length >= LIMITS.selfInclusions) {
       const cycle = [...open.slice(open.findLastIndex(isSame)), file].map(({ path }) => nameOf(path));
-      throw spot.error(`include cycle: ${cycle.join(" → ")}`, "remove one of these includes, or guard it with #ifndef");
+      throw location.error(
+        `include cycle: ${cycle.join(" → ")}`,
+        "remove one of these includes, or guard it with #ifndef",
+      );
     }
-    if (open.length > LIMITS.nesting) throw nestedTooDeeply("includes", spot);
+    if (open.length > LIMITS.nesting) throw nestedTooDeeply("includes", location);
     if (++this.inclusions > LIMITS.inclusions) {
-      throw spot.error(`files are included more than ${LIMITS.inclusions} times`, "include each file once");
+      throw location.error(`files are included more than ${LIMITS.inclusions} times`, "include each file once");
     }
-    this.count(file, spot);
+    this.count(file, location);
     return file;
   }
 
-  private count(file: LoadedFile, spot: Spot): void {
+  private count(file: LoadedFile, location: SourceLocation): void {
     this.bytesRead += file.bytes.length;
     if (this.bytesRead > LIMITS.inputBytes) {
       const cause = `with ${nameOf(file.path)} the devicetree's files are over the limit of ${inMiB(LIMITS.inputBytes)}`;
-      throw spot.error(cause, "check that this is the right file; the largest real boards have about 1 MiB");
+      throw location.error(cause, "check that this is the right file; the largest real boards have about 1 MiB");
     }
   }
 
@@ -111,12 +114,12 @@ export class Loader {
     return this.cache.get(path);
   }
 
-  private readFor(spot: Spot, path: string): LoadedFile | undefined {
+  private readFor(location: SourceLocation, path: string): LoadedFile | undefined {
     try {
       return this.read(path);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      throw spot.error(error.diagnostic.message, error.diagnostic.remedy ?? "check the file");
+      throw location.error(error.diagnostic.message, error.diagnostic.remedy ?? "check the file");
     }
   }
 
@@ -131,12 +134,12 @@ export class Loader {
     return after ? all.slice(all.findLastIndex(({ path }) => path === after.path) + 1) : all;
   }
 
-  private notFound(name: string, search: Search, spot: Spot): InputError {
+  private notFound(name: string, search: Search, location: SourceLocation): InputError {
     const candidates = this.candidates(name, search);
     const searched = [...new Set(candidates.map(({ folder }) => folder))].join(", ");
     const guess = candidates.map(({ path }) => this.nearestTo(path)).find((path) => path !== undefined);
     const addFolder = "add the folder that holds it with -I";
-    return spot.error(
+    return location.error(
       `cannot find ${truncated(name)}; ${searched ? `searched ${searched}` : "there is no include folder to search"}`,
       guess ? `did you mean ${joinPath(folderOf(name), nameOf(guess))}? If not, ${addFolder}` : addFolder,
     );

@@ -1,6 +1,6 @@
 import type { Place } from "../../common/diagnostic.js";
+import type { Locator } from "./location.js";
 import { lastAtOrBefore, type SourceFile } from "./source-file.js";
-import type { Locator } from "./spot.js";
 
 interface Span {
   readonly offset: number;

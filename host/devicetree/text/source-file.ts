@@ -2,7 +2,7 @@ import type { Place } from "../../common/diagnostic.js";
 import { countWhile } from "../../common/search.js";
 import { Source } from "../../common/source.js";
 import { decodeSource } from "./encoding.js";
-import type { Locator } from "./spot.js";
+import type { Locator } from "./location.js";
 
 const LINE_SPLICE = /\\[ \t]*(?:\r\n?|\n)/g;
 const LONE_CARRIAGE_RETURN = /\r(?!\n)/g;

@@ -7,7 +7,7 @@ export interface Locator {
 }
 
 /** A source position whose Place is computed lazily. Every node and property has one, but few are ever shown. */
-export class Spot {
+export class SourceLocation {
   constructor(
     private readonly locator: Locator,
     private readonly offset: number,
@@ -18,7 +18,7 @@ export class Spot {
     return this.locator.placeAt(this.offset, this.length);
   }
 
-  /** Returns `file:line`, for use in a message that points at another spot. */
+  /** Returns `file:line`, for use in a message that points at another location. */
   toString(): string {
     const { file, line } = this.place;
     return `${file}:${line}`;
@@ -32,8 +32,9 @@ export class Spot {
 export class Warnings {
   constructor(readonly all: Diagnostic[] = []) {}
 
-  add(spot: Spot, message: string, remedy: string): void {
-    if (this.all.length < LIMITS.warnings) this.all.push({ severity: "warning", message, remedy, place: spot.place });
+  add(location: SourceLocation, message: string, remedy: string): void {
+    if (this.all.length < LIMITS.warnings)
+      this.all.push({ severity: "warning", message, remedy, place: location.place });
   }
 }
 
