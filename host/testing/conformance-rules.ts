@@ -4,10 +4,10 @@ import { resolveSetting } from "../firmware/tunables.js";
 import { toSettings } from "../run/options.js";
 import type { ConformanceOptions, ConformanceReport } from "./conformance.js";
 import { anyCase, type Case, describeCase, plainCase, TASKS } from "./conformance-cases.js";
+import type { KitPolicy } from "./kit-policy.js";
 import { PolicyFault, PolicySystem } from "./policy-system.js";
 import { DEFAULT_INTERVAL_US } from "./setup.js";
 import { Feeder } from "./steps.js";
-import type { Subject } from "./subject.js";
 import type { RecordedTrace } from "./trace.js";
 
 const RULE_OF_FAULT: Record<PolicyFault["kind"], string> = {
@@ -35,8 +35,8 @@ interface Rule {
   check(one: Case, other: Case): void;
 }
 
-export function runRules(subject: Subject, options: Required<ConformanceOptions>): ConformanceReport {
-  const suite = new Suite(subject, options);
+export function runRules(kitPolicy: KitPolicy, options: Required<ConformanceOptions>): ConformanceReport {
+  const suite = new Suite(kitPolicy, options);
   const rules = suite.rules();
   for (const rule of rules) suite.enforce(rule);
   const costs = Uint32Array.from(suite.costs).sort();
@@ -50,13 +50,13 @@ class Suite {
   readonly costs: number[] = [];
 
   constructor(
-    private readonly subject: Subject,
+    private readonly kitPolicy: KitPolicy,
     private readonly options: Required<ConformanceOptions>,
   ) {}
 
   /** Allocation needs no separate rule: the policy meter reports it as a fault while any rule is checked. */
   rules(): Rule[] {
-    const { reachesFastest, reachesSlowest } = this.subject.policy;
+    const { reachesFastest, reachesSlowest } = this.kitPolicy.policy;
     const top: Rule = {
       name: "reaches the top under full load",
       isPlain: true,
@@ -86,7 +86,7 @@ class Suite {
     const [one, other] = counterexample[0];
     const tasks = rule.isPlain ? undefined : TASKS;
     const name = error instanceof PolicyFault ? RULE_OF_FAULT[error.kind] : rule.name;
-    const lines = [`${this.subject.policy.name} breaks the rule "${name}": ${error.message}`, ""];
+    const lines = [`${this.kitPolicy.policy.name} breaks the rule "${name}": ${error.message}`, ""];
     lines.push(`The smallest case found, from seed ${seed}:`, describeCase(one, tasks));
     if (rule.needsTwoCases) lines.push("and in the other domain:", describeCase(other, tasks));
     throw new Error(lines.join("\n"));
@@ -94,8 +94,8 @@ class Suite {
 
   /** Boots a new instance of the image, and starts one domain for each case. */
   private boot(cases: readonly Case[], { isPlain = false, seed = 1 } = {}): Feeder[] {
-    const { catalog, policy } = this.subject;
-    const system = new PolicySystem(this.subject, {
+    const { catalog, policy } = this.kitPolicy;
+    const system = new PolicySystem(this.kitPolicy, {
       domains: cases.map(({ table }) => table),
       intervalUs: DEFAULT_INTERVAL_US,
       settings: toSettings(this.options.set).map((setting) => resolveSetting(catalog, policy, setting)),

@@ -1,6 +1,6 @@
 import { rejectUnknownOptions, type Tunables } from "../run/options.js";
+import { openKitPolicy } from "./kit-policy.js";
 import { checkWhole } from "./setup.js";
-import { openSubject } from "./subject.js";
 import type { Trace } from "./trace.js";
 
 export interface ConformanceOptions {
@@ -29,8 +29,8 @@ export async function checkConformance(
   checkWhole("the seed", seed, -(2 ** 31), 2 ** 32);
   checkWhole("runs", runs, 1, 1e6);
   checkWhole("instructionBudget", instructionBudget, 1, 1e7);
-  const subject = await openSubject(policy);
+  const kitPolicy = await openKitPolicy(policy);
   // Imported on demand, because fast-check is large and most test files do not need it.
   const { runRules } = await import("./conformance-rules.js");
-  return runRules(subject, { seed, runs, instructionBudget, set });
+  return runRules(kitPolicy, { seed, runs, instructionBudget, set });
 }

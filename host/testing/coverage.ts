@@ -1,6 +1,6 @@
 import { formatRanges } from "../common/text.js";
 import type { Image } from "../firmware/image.js";
-import type { CoveredLine } from "../toolchain/compiled.js";
+import type { PolicyImage } from "../toolchain/policy-image.js";
 import type { PolicySystem } from "./policy-system.js";
 
 /** Line coverage of the policy's own files. A line is covered once every statement that starts on it has run. */
@@ -11,28 +11,26 @@ export interface Coverage {
   toString(): string;
 }
 
-/** Hits accumulate over all instances of an image in this process, because each test usually loads its own. */
-const hitsByImage = new WeakMap<Image, Uint8Array>();
-
-function coveredLinesOf(image: Image): readonly CoveredLine[] {
-  return (image as { compiled?: { coveredLines: readonly CoveredLine[] } }).compiled?.coveredLines ?? [];
+/** Only an image with a user's policy in it is instrumented for coverage. */
+export function hasCoverage(image: Image): image is PolicyImage {
+  return "coverageHits" in image;
 }
 
-export function collectCoverage({ subject: { image }, entries }: PolicySystem): void {
-  if (!entries.coverageBytes) return;
-  const hits = hitsByImage.get(image) ?? new Uint8Array(coveredLinesOf(image).length);
+/** Adds the lines that `system` has run to its image's hits, which all tests in this process share. */
+export function collectCoverage({ kitPolicy: { image }, entries }: PolicySystem): void {
+  if (!hasCoverage(image) || !entries.coverageBytes) return;
+  const hits = image.coverageHits;
   const fresh = new Uint8Array(entries.memory.buffer, entries.coverageBytes(), hits.length);
   for (let index = 0; index < hits.length; index++) if (fresh[index]) hits[index] = 1;
-  hitsByImage.set(image, hits);
 }
 
-export function coverageOf(image: Image): Coverage {
+export function coverageOf(image: PolicyImage): Coverage {
   const { displayPath } = image.traceable();
-  const hits = hitsByImage.get(image);
+  const hits = image.coverageHits;
   const files = new Map<string, Map<number, boolean>>();
-  for (const [index, { file, line }] of coveredLinesOf(image).entries()) {
+  for (const [index, { file, line }] of image.compiled.coveredLines.entries()) {
     const lines = files.get(displayPath(file)) ?? new Map<number, boolean>();
-    files.set(displayPath(file), lines.set(line, (lines.get(line) ?? true) && hits?.[index] === 1));
+    files.set(displayPath(file), lines.set(line, (lines.get(line) ?? true) && hits[index] === 1));
   }
   const missedIn = (lines: Map<number, boolean>): number[] =>
     [...lines].flatMap(([line, isHit]) => (isHit ? [] : [line])).sort((one, other) => one - other);

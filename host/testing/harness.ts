@@ -1,9 +1,9 @@
 import { InputError } from "../common/diagnostic.js";
-import { type Coverage, collectCoverage, coverageOf } from "./coverage.js";
+import { type Coverage, collectCoverage, coverageOf, hasCoverage } from "./coverage.js";
+import { openKitPolicy } from "./kit-policy.js";
 import { PolicySystem } from "./policy-system.js";
 import { type PolicyOptions, systemSetupOf } from "./setup.js";
 import { Feeder, type Step } from "./steps.js";
-import { openSubject } from "./subject.js";
 import type { Trace } from "./trace.js";
 
 /** The real compiled policy, running on a p-state table without a board. Transitions take no time. */
@@ -18,10 +18,10 @@ export interface PolicyUnderTest {
 
 /** `policy` is a built-in name, or an AssemblyScript file. */
 export async function loadPolicy(policy: string | URL, options: PolicyOptions = {}): Promise<PolicyUnderTest> {
-  const subject = await openSubject(policy);
-  const setup = systemSetupOf(subject, options);
+  const kitPolicy = await openKitPolicy(policy);
+  const setup = systemSetupOf(kitPolicy, options);
   const boot = (): { system: PolicySystem; feeder: Feeder } => {
-    const system = new PolicySystem(subject, setup);
+    const system = new PolicySystem(kitPolicy, setup);
     const feeder = new Feeder(system, 0, options.tasks);
     feeder.start(setup.start);
     collectCoverage(system);
@@ -41,8 +41,11 @@ export async function loadPolicy(policy: string | URL, options: PolicyOptions = 
       running = boot();
     },
     coverage() {
-      if (running.system.entries.coverageBytes) return coverageOf(subject.image);
-      throw new InputError(`${subject.policy.name} is built in, so it has no coverage`, "load a policy from its file");
+      if (hasCoverage(kitPolicy.image)) return coverageOf(kitPolicy.image);
+      throw new InputError(
+        `${kitPolicy.policy.name} is built in, so it has no coverage`,
+        "load a policy from its file",
+      );
     },
   };
 }

@@ -29,13 +29,13 @@ interface MatchResult {
 
 interface Expectation {
   /** The start of the failure message, such as "the policy chose". */
-  readonly subject: string;
+  readonly messageStart: string;
   readonly expected: readonly (number | undefined)[];
   readonly actual: (step: TraceStep) => number;
   readonly format: (value: number) => string;
 }
 
-function matchSteps(trace: RecordedTrace, { subject, expected, actual, format }: Expectation): MatchResult {
+function matchSteps(trace: RecordedTrace, { messageStart, expected, actual, format }: Expectation): MatchResult {
   const { steps } = trace;
   // Throw even under `not`, because an empty trace proves nothing.
   if (steps.length === 0) throw new InputError("the trace has no steps", "feed the policy a load, or widen the times");
@@ -48,12 +48,12 @@ function matchSteps(trace: RecordedTrace, { subject, expected, actual, format }:
 
   const explain = (): string => {
     const [first] = wrong;
-    if (first === undefined) return `${subject} just that, at each of ${plural(steps.length, "step")}`;
+    if (first === undefined) return `${messageStart} just that, at each of ${plural(steps.length, "step")}`;
     const step = steps[first];
     if (!step || first >= expected.length)
       return `there are ${plural(steps.length, "step")}, but ${expected.length} expected`;
     const load = step.loadPercent === undefined ? "" : `, at a load of ${step.loadPercent}%`;
-    return `at step ${first + 1}${load}, ${subject} ${show(actual(step))}, not ${show(expected[first])}`;
+    return `at step ${first + 1}${load}, ${messageStart} ${show(actual(step))}, not ${show(expected[first])}`;
   };
   return {
     pass: wrong.size === 0,
@@ -76,7 +76,7 @@ const toHz = (frequency: string | number): number =>
 
 function matchChoices(trace: RecordedTrace, expected: readonly (number | undefined)[]): MatchResult {
   return matchSteps(trace, {
-    subject: "the policy chose",
+    messageStart: "the policy chose",
     expected,
     actual: ({ chosenHz }) => chosenHz,
     format: formatHz,
@@ -96,7 +96,7 @@ export const matchers: Matchers = {
   },
   toRunAt: (received, frequencies) =>
     matchSteps(asTrace(received), {
-      subject: "the domain ran at",
+      messageStart: "the domain ran at",
       expected: listOf(frequencies).map(toHz),
       actual: ({ targetHz }) => targetHz,
       format: formatHz,
@@ -105,7 +105,7 @@ export const matchers: Matchers = {
     const trace = asTrace(received);
     const { unit } = trace.probe(name);
     return matchSteps(trace, {
-      subject: `${name} was`,
+      messageStart: `${name} was`,
       expected: listOf(values).map((value) => (typeof value === "number" ? value : parseInUnit(value, unit))),
       actual: ({ exposed }) => exposed[name] ?? 0,
       format: (value) => formatInUnit(value, unit),
@@ -136,7 +136,10 @@ export function assertThat(trace: Trace): TraceMatchers {
   return Object.fromEntries(assertions);
 }
 
-/** Registers the matchers through vitest's global `expect`. Importing vitest here could load a different copy. */
+/**
+ * Adds the matchers to the `expect` of the running vitest, which vitest publishes as a global. vitest is an optional
+ * dependency, and importing it here could load a different copy.
+ */
 export function registerMatchers(): void {
   type Expect = { extend?: (added: Matchers) => void } | undefined;
   const globals = globalThis as Record<string | symbol, unknown>;

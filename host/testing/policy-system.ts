@@ -8,7 +8,7 @@ import { sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
 import type { ResolvedSetting } from "../firmware/tunables.js";
 import { type DomainRecord, settingRecord } from "../machine/boot-table.js";
 import { placeOfLine } from "../node/images.js";
-import type { Subject } from "./subject.js";
+import type { KitPolicy } from "./kit-policy.js";
 
 type Inspection = "memory" | "reserveBoardTable" | `inspect${string}`;
 
@@ -74,16 +74,16 @@ export class PolicySystem {
   private fault: PolicyFault | undefined;
 
   constructor(
-    readonly subject: Subject,
+    readonly kitPolicy: KitPolicy,
     readonly setup: SystemSetup,
   ) {
-    this.firmware = new Firmware(subject.image.module, { ...NO_HARDWARE, seed: setup.seed }, (_, line) => {
+    this.firmware = new Firmware(kitPolicy.image.module, { ...NO_HARDWARE, seed: setup.seed }, (_, line) => {
       this.lastLogLine = line;
     });
     this.entries = this.firmware.entries;
     const table = encode(BOARD, {
       variant: 0,
-      policy: subject.policy.index,
+      policy: kitPolicy.policy.index,
       intervalUs: setup.intervalUs,
       skipsIdleTicks: 0,
       tracksUtilization: 0,
@@ -123,7 +123,7 @@ export class PolicySystem {
   private trap(error: Error, history: string): PolicyFault {
     const halt = this.entries.meterHalt();
     const kind = halt === Halt.ranAway ? "runaway" : halt === Halt.allocated ? "allocation" : "trap";
-    const place = placeOfLine(sourceLinesOf(error, this.subject.image.traceable()));
+    const place = placeOfLine(sourceLinesOf(error, this.kitPolicy.image.traceable()));
     const input = readStuckInput(this.entries, this.setup.domains);
     return new PolicyFault(kind, explainFault(error, this.entries), place, input, history);
   }

@@ -8,9 +8,9 @@ import { type DecisionHeading, type DecisionLog, type DecisionRow, readDecisionL
 import { diskFiles, pathOf } from "../node/files.js";
 import { rejectUnknownOptions, type Tunables, toSettings } from "../run/options.js";
 import { collectCoverage } from "./coverage.js";
+import { type KitPolicy, openKitPolicy } from "./kit-policy.js";
 import { expectValid, PolicySystem } from "./policy-system.js";
 import { checkWhole, DEFAULT_INTERVAL_US } from "./setup.js";
-import { openSubject, type Subject } from "./subject.js";
 import { Recorder, type Trace } from "./trace.js";
 
 export interface ReplayOptions {
@@ -35,18 +35,18 @@ export async function replayDecisions(
   const { heading, rows } = openLog(pathOf(file));
   const domain = checkWhole("the domain", options.domain ?? 0, 0, heading.domains.length - 1);
   const untilUs = options.until === undefined ? Number.POSITIVE_INFINITY : parseTime(options.until) / 1000;
-  const subject = await openSubject(policy);
-  const system = systemFor(subject, heading, options.set);
+  const kitPolicy = await openKitPolicy(policy);
+  const system = systemFor(kitPolicy, heading, options.set);
 
   const { entries } = system;
   const { pstates, bootHz } = heading.domains[domain] as DecisionHeading["domains"][number];
   const rates = pstates.map(({ hz }) => hz);
-  const recorder = new Recorder(subject.policy, rates, rows.length);
+  const recorder = new Recorder(kitPolicy.policy, rates, rows.length);
   const buffer = entries.reserveBoardTable(sizeOf(DECISION));
 
   const replayAll = (): void => {
     const distances = rates.map((hz) => Math.abs(hz - bootHz));
-    expectValid(entries.start(domain, subject.policy.index, distances.indexOf(Math.min(...distances))), domain);
+    expectValid(entries.start(domain, kitPolicy.policy.index, distances.indexOf(Math.min(...distances))), domain);
     for (const row of rows) {
       if (row.domain !== domain || row.timeUs > untilUs) continue;
       entries.clearTasks(domain);
@@ -84,12 +84,12 @@ function openLog(path: string): DecisionLog {
   return readDecisionLog(new Source(path, decodeText(bytes)));
 }
 
-function systemFor(subject: Subject, heading: DecisionHeading, set: Tunables | undefined): PolicySystem {
-  const { catalog, policy } = subject;
+function systemFor(kitPolicy: KitPolicy, heading: DecisionHeading, set: Tunables | undefined): PolicySystem {
+  const { catalog, policy } = kitPolicy;
   // A tunable may have been removed from the policy since the recording.
   const kept = [...catalog.common, ...(policy.name === heading.policy ? policy.tunables : [])].map(({ name }) => name);
   const recorded = Object.entries(heading.tunables).filter(([name]) => kept.includes(name));
-  return new PolicySystem(subject, {
+  return new PolicySystem(kitPolicy, {
     domains: heading.domains.map((domain) => ({
       ...domain,
       isCapacityKnown: 1,

@@ -8,8 +8,8 @@ import { loadBoard } from "../index.js";
 import { type DomainRecord, domainRecords, NO_SLEEP } from "../machine/boot-table.js";
 import { type Board, loadedBoardOf } from "../run/boards.js";
 import { rejectUnknownOptions, type Tunables, toSettings } from "../run/options.js";
+import type { KitPolicy } from "./kit-policy.js";
 import type { SystemSetup } from "./policy-system.js";
-import type { Subject } from "./subject.js";
 
 /** A frequency like "600MHz", or an object with the frequency and other properties. */
 export type PStateOption =
@@ -67,7 +67,7 @@ interface Table {
   readonly settings: readonly Setting[];
 }
 
-export function systemSetupOf({ catalog, policy }: Subject, options: PolicyOptions): SystemSetup & { start: number } {
+export function systemSetupOf({ catalog, policy }: KitPolicy, options: PolicyOptions): SystemSetup & { start: number } {
   rejectUnknownOptions(options, KNOWN);
   const {
     pstates,

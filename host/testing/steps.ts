@@ -69,7 +69,7 @@ export class Feeder {
     this.rates = system.setup.domains[domain]?.pstates.map(({ hz }) => hz) ?? [];
     this.taskNames = Object.keys(tasks ?? {});
     this.drivesTask = Number(tasks === undefined);
-    this.recorder = new Recorder(system.subject.policy, this.rates, 0);
+    this.recorder = new Recorder(system.kitPolicy.policy, this.rates, 0);
     for (const [id, priority] of Object.values(tasks ?? { only: 0 }).entries())
       system.entries.addTask(domain, id, priority, 0, 0);
   }
@@ -77,14 +77,14 @@ export class Feeder {
   start(pstate: number): void {
     const { system, domain } = this;
     const outcome = system.guard(() =>
-      expectValid(system.entries.start(domain, system.subject.policy.index, pstate), domain),
+      expectValid(system.entries.start(domain, system.kitPolicy.policy.index, pstate), domain),
     );
     this.current = Outcome.target(outcome);
   }
 
   feed(steps: readonly Step[], beforeStep?: (index: number) => void): RecordedTrace {
     if (!Array.isArray(steps)) throw new InputError("feed takes a list of steps", "write feed([90, 10])");
-    const recorder = new Recorder(this.system.subject.policy, this.rates, steps.length);
+    const recorder = new Recorder(this.system.kitPolicy.policy, this.rates, steps.length);
     this.recorder = recorder;
     const feedAll = (): void => {
       for (let index = 0; index < steps.length; index++) {
@@ -177,9 +177,9 @@ export class Feeder {
   }
 
   private tune(tunables: Tunables): void {
-    const { entries, subject } = this.system;
+    const { entries, kitPolicy } = this.system;
     const isApplied = applyTogether(
-      toSettings(tunables).map((setting) => resolveSetting(subject.catalog, subject.policy, setting)),
+      toSettings(tunables).map((setting) => resolveSetting(kitPolicy.catalog, kitPolicy.policy, setting)),
       ({ policy, index }) => entries.inspectTunable(this.domain, policy, index),
       ({ tunable, value }) => entries.tune(this.domain, tunable.policy, tunable.index, value),
     );

@@ -13,6 +13,8 @@ import type { PolicyFile } from "./policy-file.js";
 
 export interface PolicyImage extends Image {
   readonly compiled: Compiled;
+  /** For each of `compiled.coveredLines`, 1 once it has run in any instance of this image. The test kit fills it. */
+  readonly coverageHits: Uint8Array;
 }
 
 /** The imports that the loader supplies. They include `trace` for debug output, and `seed` for Math.random. */
@@ -41,7 +43,7 @@ export async function imageWithPolicies(name: string, files: readonly PolicyFile
     compiled = await compile(entry, { ...options, place });
     writeCache(key, compiled);
   }
-  const image = { ...imageOf(compiled), compiled };
+  const image = { ...imageOf(compiled), compiled, coverageHits: new Uint8Array(compiled.coveredLines.length) };
   rejectUnknownImports(image, files);
   constructOnce(image, place);
   for (const file of files) checkDeclarations(catalogOf(image), file);

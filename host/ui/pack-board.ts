@@ -11,8 +11,8 @@ import type { Soc } from "../soc/soc.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
 import { asFile, type BoardChoice, PACKAGE } from "./kit.js";
 import { type ReducedTree, reduceBoard } from "./reduce/board.js";
-import { Loading } from "./worker/loading.js";
 import type { MemoryFs } from "./worker/memory-fs.js";
+import { SetupLoader } from "./worker/setup-loader.js";
 
 /** A board as the command line names it. */
 export type BoardRequest = Omit<BoardChoice, "compiled" | "reduced"> & BoardOptions;
@@ -55,7 +55,7 @@ export function packBoard(
     ...choice,
     reduced: { ...tree, overlays: choice.overlays, hadSourceOptions, reference: referenceOf(whole) },
   });
-  const loading = new Loading(socs, own, { images: {}, workloadFiles: {} });
-  const reduced = reduceBoard(source, request.bin, (tree) => loading.source(choiceWith(tree), {}));
+  const setupLoader = new SetupLoader(socs, own, { images: {}, workloadFiles: {} });
+  const reduced = reduceBoard(source, request.bin, (tree) => setupLoader.source(choiceWith(tree), {}));
   return { choice: choiceWith(reduced), whole };
 }

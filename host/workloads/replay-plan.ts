@@ -8,7 +8,7 @@ import { matchCpus } from "./cpu-map.js";
 import { checkCpuMap, DEFAULT_SLACK_NS, topSpeed, workPerCycle } from "./fit.js";
 import { MIN_DURATION_NS } from "./limits.js";
 import type { RecordedCpu, Recording, Span } from "./recording.js";
-import { RecordedJobs, type ReplayedCpu, replayTasksOf } from "./replay.js";
+import { RecordedJobs, type ReplayCache, type ReplayedCpu, replayTasksOf } from "./replay.js";
 import { sampleLengthNs } from "./sample-length.js";
 import type { ScenarioTask } from "./scenario-task.js";
 import type { Fit, FitOptions, TaskPlan } from "./workload.js";
@@ -29,6 +29,7 @@ export function planReplay(
   wantedNs: number | undefined,
   options: FitOptions,
   otherTasks: readonly ScenarioTask[],
+  cache: ReplayCache = {},
 ): ReplayPlan {
   const startHz = startFrequencies(recording, options);
   const fromNs = startHz ? 0 : startOfKnownFrequencies(recording);
@@ -42,7 +43,7 @@ export function planReplay(
     startHz: startHz?.[index] ?? referenceHz(board, cpuMap[index] ?? 0),
   }));
 
-  const tasks = replayTasksOf(recording, cpuMap, span).map((replayTask) => {
+  const tasks = replayTasksOf(recording, cpuMap, span, cache).map((replayTask) => {
     const { name, cpu } = replayTask;
     const params = { sources, span, scale: scale * workPerCycle(board, cpu), slackNs };
     return { name, cpu, priority: 0, isTimed: false, jobs: new RecordedJobs(recording, replayTask, params) };

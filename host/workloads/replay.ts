@@ -40,13 +40,20 @@ export class ReplayTask {
   }
 }
 
-const taskCache = new WeakMap<Recording, { readonly key: string; readonly replayTasks: readonly ReplayTask[] }>();
+/** The last tasks that were built from one recording. It starts as an empty object. */
+export interface ReplayCache {
+  last?: { readonly key: string; readonly replayTasks: readonly ReplayTask[] };
+}
 
-/** Returns the tasks to replay. The last result is cached, as a study plans the same replay many times. */
-export function replayTasksOf(recording: Recording, cpuMap: readonly number[], span: Span): readonly ReplayTask[] {
+/** Returns the tasks to replay. They are cached, because `compare` and `tune` plan the same replay many times. */
+export function replayTasksOf(
+  recording: Recording,
+  cpuMap: readonly number[],
+  span: Span,
+  cache: ReplayCache,
+): readonly ReplayTask[] {
   const key = String([span.fromNs, span.toNs, ...cpuMap]);
-  const cached = taskCache.get(recording);
-  if (cached?.key === key) return cached.replayTasks;
+  if (cache.last?.key === key) return cache.last.replayTasks;
 
   const targets = [...new Set(cpuMap)].sort((one, other) => one - other);
   const maxTasks = Math.min(MAX_OWN_TASKS_PER_CPU, Math.floor(MAX_TASKS / targets.length));
@@ -55,7 +62,7 @@ export function replayTasksOf(recording: Recording, cpuMap: readonly number[], s
     return buildTasksForCpu(recording, sources, target, maxTasks, span);
   });
   makeNamesUnique(replayTasks);
-  taskCache.set(recording, { key, replayTasks });
+  cache.last = { key, replayTasks };
   return replayTasks;
 }
 

@@ -9,6 +9,7 @@ import { checkCpuExists, mergeFitOptions, parseCpuMap, parseScale, parseStartFre
 import { checkJobRate } from "./job-rate.js";
 import { DEFAULT_DURATION_NS, MAX_TASKS, parseDuration } from "./limits.js";
 import { type Recording, summarise } from "./recording.js";
+import type { ReplayCache } from "./replay.js";
 import { planReplay } from "./replay-plan.js";
 import { SCENARIO_FORMAT, scenarioSchema } from "./scenario-schema.js";
 import { readTask, type ScenarioTask } from "./scenario-task.js";
@@ -32,6 +33,7 @@ export class Scenario implements Workload {
   readonly notes: readonly Diagnostic[];
   private readonly durationNs: number;
   private readonly tasks: readonly ScenarioTask[];
+  private readonly replayCache: ReplayCache = {};
 
   constructor(
     readonly name: string,
@@ -61,7 +63,7 @@ export class Scenario implements Workload {
     if (!recording && !threads) rejectFitOptions(this.name, given);
     const options = mergeFitOptions(given, own);
     const scripted = threads?.plan(board, wantedNs, options);
-    const replay = recording && planReplay(recording, board, wantedNs, options, this.tasks);
+    const replay = recording && planReplay(recording, board, wantedNs, options, this.tasks, this.replayCache);
     const durationNs = scripted?.durationNs ?? replay?.durationNs ?? wantedNs ?? this.durationNs;
     const notes = [...(scripted?.notes ?? this.notes), ...(replay?.notes ?? [])];
     const expectsDeadlines = expectations.some(({ path }) => /^\s*deadlines\.(?!total)/.test(path));

@@ -28,11 +28,11 @@ import {
   safeThresholdsOverlay,
   thresholdsOverlay,
 } from "./edits.js";
-import { type Loaded, Loading, repeats } from "./loading.js";
 import { MemoryFs } from "./memory-fs.js";
 import { withReplacedFiles } from "./reduced-board.js";
 import { PanelSession } from "./session.js";
 import { tunablesOf } from "./settings.js";
+import { type Loaded, repeats, SetupLoader } from "./setup-loader.js";
 
 const SAFE_DOWNLOAD: Diagnostic = {
   severity: "note",
@@ -47,7 +47,7 @@ const DEFAULT_STEP_NS = 10e6;
  */
 export class PanelBackend {
   private readonly memoryFs: MemoryFs;
-  private readonly loading: Loading;
+  private readonly setupLoader: SetupLoader;
   private readonly boards: Choices<BoardChoice>;
   private readonly workloads = new Choices<WorkloadChoice>(
     BUILT_IN_WORKLOADS.map(({ name }) => ({ nameOrPath: name })),
@@ -69,17 +69,17 @@ export class PanelBackend {
     this.boards = new Choices([...builtInBoards(socs).keys()].map((nameOrPath) => ({ nameOrPath })));
     const { files, board, workload } = kit;
     this.memoryFs = new MemoryFs(files);
-    this.loading = new Loading(socs, this.memoryFs, kit);
-    this.boot({ ...this.loading.board(board), ...this.loading.workload(workload) }, []);
+    this.setupLoader = new SetupLoader(socs, this.memoryFs, kit);
+    this.boot({ ...this.setupLoader.board(board), ...this.setupLoader.workload(workload) }, []);
   }
 
   chooseBoard(label: string): void {
-    this.boot({ ...this.loaded, ...this.loading.board(this.boards.get(label)) }, []);
+    this.boot({ ...this.loaded, ...this.setupLoader.board(this.boards.get(label)) }, []);
     this.waiting = [];
   }
 
   chooseWorkload(label: string): void {
-    this.boot({ ...this.loaded, ...this.loading.workload(this.workloads.get(label)) }, this.settings());
+    this.boot({ ...this.loaded, ...this.setupLoader.workload(this.workloads.get(label)) }, this.settings());
   }
 
   /** Reboots, and discards the settings that were made since boot. */
@@ -150,7 +150,7 @@ export class PanelBackend {
   check(draft: Draft | undefined): Diagnostic[] {
     const { board, edits } = this.loaded;
     const written = draft && thresholdsOverlay(this.loaded.unedited, this.session.machine.setup.board, draft);
-    const source = this.loading.source(board, written ? { ...edits, thresholds: written } : edits);
+    const source = this.setupLoader.source(board, written ? { ...edits, thresholds: written } : edits);
     const isBestPart = this.loaded.unedited.board.bin?.choice === "best";
     return [...checkSource(source, board.bin).findings.all, ...(isBestPart ? [SAFE_DOWNLOAD] : [])];
   }
@@ -190,7 +190,7 @@ export class PanelBackend {
   }
 
   private open(files: readonly DroppedFile[]): void {
-    const { loaded, loading } = this;
+    const { loaded, setupLoader } = this;
     const drop = sortDrop(files);
     const isRead = ({ bytes }: DroppedFile): boolean =>
       loaded.unedited.source.tree.files.some((path) => this.memoryFs.read(path) === bytes);
@@ -202,8 +202,8 @@ export class PanelBackend {
     }
     const next = {
       ...loaded,
-      ...(board && loading.board(board)),
-      ...(drop.workload === undefined ? {} : loading.workload({ nameOrPath: asFile(drop.workload) })),
+      ...(board && setupLoader.board(board)),
+      ...(drop.workload === undefined ? {} : setupLoader.workload({ nameOrPath: asFile(drop.workload) })),
     };
     const isSameBoard = next.board.nameOrPath === loaded.board.nameOrPath;
     const edited = this.session.machine.setup.board;
@@ -220,7 +220,9 @@ export class PanelBackend {
   }
 
   private boot(loaded: Loaded, settings: readonly string[]): void {
-    const session = new PanelSession(this.loading.setup(loaded), this.saver(loaded), (one) => this.exchanges.push(one));
+    const session = new PanelSession(this.setupLoader.setup(loaded), this.saver(loaded), (one) =>
+      this.exchanges.push(one),
+    );
     this.loaded = loaded;
     this.session = session;
     this.isSetupNew = true;

@@ -2,15 +2,7 @@ import { fromBase64 } from "../../common/base64.js";
 import type { Image } from "../../firmware/image.js";
 import type { PackedImage } from "../kit.js";
 
-const unpacked = new WeakMap<PackedImage, Image>();
-
-export function unpackImage(packed: PackedImage): Image {
-  const image = unpacked.get(packed) ?? compile(packed);
-  unpacked.set(packed, image);
-  return image;
-}
-
-function compile({ wasm, traceableWasm, sourceMap, displayPaths }: PackedImage): Image {
+export function unpackImage({ wasm, traceableWasm, sourceMap, displayPaths }: PackedImage): Image {
   const module = new WebAssembly.Module(fromBase64(wasm));
   return {
     module,

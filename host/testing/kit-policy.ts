@@ -5,13 +5,13 @@ import { TEST_KIT } from "../node/images.js";
 import { imageFor, inImage, namedPolicy } from "../run/policies.js";
 
 /** A policy, compiled into the test kit's image. */
-export interface Subject {
+export interface KitPolicy {
   readonly image: Image;
   readonly catalog: Catalog;
   readonly policy: PolicyInfo;
 }
 
-export async function openSubject(nameOrFile: string | URL): Promise<Subject> {
+export async function openKitPolicy(nameOrFile: string | URL): Promise<KitPolicy> {
   const named = namedPolicy(nameOrFile);
   const image = await imageFor(TEST_KIT, [named]);
   const catalog = catalogOf(image);

@@ -2,6 +2,7 @@
 
 import type { BoardSource } from "../../board/read/reader.js";
 import { folderOf, nameOf } from "../../common/files.js";
+import type { Image } from "../../firmware/image.js";
 import { BoardLoader, describeOnSoc, openBoard } from "../../machine/board.js";
 import type { MachineSetup } from "../../machine/machine.js";
 import { given, named, toFitOptions, toSettings } from "../../run/options.js";
@@ -32,8 +33,9 @@ export interface Loaded {
 export const repeats = ({ workload, content }: Loaded): boolean =>
   content.summary.kind === "built-in" && workload.duration === undefined;
 
-export class Loading {
+export class SetupLoader {
   private readonly loader: BoardLoader;
+  private readonly images = new Map<string, Image>();
   /** The panel's own overlays, and the source of a reduced board. */
   private madeFiles: Record<string, string> = {};
 
@@ -93,11 +95,18 @@ export class Loading {
     const policy = board.compiled ? board.compiled.policy : board.policy;
     return {
       ...opened,
-      image: unpackImage(this.kit.images[board.compiled?.image ?? opened.soc.image] as PackedImage),
+      image: this.image(board.compiled?.image ?? opened.soc.image),
       plan: content.plan(opened.board, durationNs, toFitOptions(workload)),
       policy: policy === undefined ? opened.board.policy : named("policy", policy),
       settings: toSettings(board.set),
       bootargs: board.bootargs === undefined ? undefined : named("bootargs", board.bootargs),
     };
+  }
+
+  /** Compiles each of the kit's images once. */
+  private image(name: string): Image {
+    const image = this.images.get(name) ?? unpackImage(this.kit.images[name] as PackedImage);
+    this.images.set(name, image);
+    return image;
   }
 }
