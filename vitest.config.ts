@@ -1,27 +1,40 @@
 import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
+import { transpiledModules } from "./test/support/transpile.js";
 
-/** These install the package, or drive a browser, a terminal, a C compiler or an emulator. */
-const END_TO_END = [
-  "test/package/install.test.ts",
-  "test/ui/panel.test.ts",
-  "test/outputs/pages.test.ts",
-  "test/console/terminal.test.ts",
-  "test/targets/{arm,constants,gate,limits,policy-only,translator}.test.ts",
-];
+/** Tests that need more than Node: an install, a browser, a terminal, a compiler, an emulator or another program. */
+const END_TO_END = "test/**/*.e2e.test.ts";
+
+const everyProject = {
+  server: { deps: { external: [/\/build\/test-modules\//] } },
+  env: { DOWNCLOCK_CACHE: fileURLToPath(new URL("build/test-cache", import.meta.url)) },
+  // The simulator and the compiler make many short-lived objects, so a larger young generation saves collections.
+  execArgv: ["--max-semi-space-size=64"],
+  // Some tests compile firmware or install the package. None of them measures time.
+  testTimeout: 120_000,
+  hookTimeout: 120_000,
+};
 
 export default defineConfig({
   test: {
-    projects: [
-      { extends: true, test: { name: "node", include: ["test/**/*.test.ts"], exclude: END_TO_END } },
-      { extends: true, test: { name: "e2e", include: END_TO_END } },
-    ],
-    env: { DOWNCLOCK_CACHE: fileURLToPath(new URL("build/test-cache", import.meta.url)) },
+    globalSetup: "test/support/transpile.ts",
     // The default leaves a core free, which is half of a small CI machine.
     maxWorkers: availableParallelism(),
-    // Some tests compile firmware or install the package. None of them measures time.
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
+    projects: [
+      {
+        plugins: [transpiledModules],
+        test: {
+          ...everyProject,
+          name: "node",
+          include: ["test/**/*.test.ts"],
+          exclude: [END_TO_END],
+          // Each worker loads and warms up the host and the compiler once, for all its files.
+          isolate: false,
+          setupFiles: "test/support/check-leaks.ts",
+        },
+      },
+      { plugins: [transpiledModules], test: { ...everyProject, name: "e2e", include: [END_TO_END] } },
+    ],
   },
 });

@@ -1,6 +1,8 @@
 import type { Command } from "commander";
 import { CheckFailure } from "../board/check/failure.js";
 import { InputError } from "../common/diagnostic.js";
+import { forgetReadFiles } from "../node/files.js";
+import { OutputFile } from "../node/output-file.js";
 import { packageVersion } from "../node/package.js";
 import type { Soc } from "../soc/soc.js";
 import { printCheckFailure } from "./check-failure.js";
@@ -53,8 +55,9 @@ async function createProgram(socs: readonly Soc[], outcome: Outcome, first = "")
   return program;
 }
 
-/** Returns the exit status. */
+/** Returns the exit status. A process may run several commands, one after another. */
 export async function runCommandLine(socs: readonly Soc[], words: readonly string[]): Promise<number> {
+  forgetReadFiles();
   const outcome: Outcome = { status: Exit.fine };
   const program = await createProgram(socs, outcome, words[0]);
   try {
@@ -70,5 +73,7 @@ export async function runCommandLine(socs: readonly Soc[], words: readonly strin
     const diagnostic = error instanceof InputError ? error.diagnostic : explainUsageError(error, program, words);
     if (diagnostic) process.stderr.write(`${formatForCommandLine(diagnostic, words)}\n`);
     return Exit.badInput;
+  } finally {
+    OutputFile.discardAll();
   }
 }

@@ -27,7 +27,12 @@ const readFiles = new Set<string>();
 /** Includes the creation time, because a new file may reuse the inode of a deleted file. */
 const identityOf = ({ dev, ino, birthtimeNs }: BigIntStats): string => `${dev}:${ino}:${birthtimeNs}`;
 
-/** Whether this process has read the file through `diskFiles`, under any name. */
+/** Empties the list that `wasRead` consults. A command calls this first, so that only its own inputs count. */
+export function forgetReadFiles(): void {
+  readFiles.clear();
+}
+
+/** Whether the command has read the file through `diskFiles`, under any name. */
 export function wasRead(stats: BigIntStats): boolean {
   return readFiles.has(identityOf(stats));
 }

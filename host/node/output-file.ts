@@ -23,8 +23,8 @@ export interface OutputOptions {
   readonly origin?: Origin | undefined;
 }
 
-/** The real paths of the outputs that are open. */
-const reserved = new Set<string>();
+/** The outputs that are open, by their real paths. */
+const reserved = new Map<string, OutputFile>();
 
 /**
  * An output file that is written atomically. Open it, and call `check` after reading the inputs and before the work.
@@ -83,6 +83,11 @@ export class OutputFile {
     if (this.destination instanceof StagedFile) reserved.delete(this.destination.target);
   }
 
+  /** Discards every output that has not been committed. */
+  static discardAll(): void {
+    for (const file of reserved.values()) file.discard();
+  }
+
   /** No file is replaced until all of them have been written and checked. */
   static commitAll(outputs: readonly (OutputFile | undefined)[]): void {
     const files = outputs.filter((file) => file !== undefined);
@@ -109,7 +114,7 @@ export class OutputFile {
     const stream = existing && streamRedirectedTo(existing);
     if (stream) throw this.error(`${stream} is redirected to ${path} too`, "give each a file of its own");
     const file = new StagedFile(target);
-    reserved.add(target);
+    reserved.set(target, this);
     return file;
   }
 

@@ -1,11 +1,9 @@
-import * as fs from "node:fs";
+import fs from "node:fs";
+import { syncBuiltinESMExports } from "node:module";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { OutputFile } from "../../host/node/output-file.js";
 import { OutputFolder } from "../../host/node/output-folder.js";
 import { refusal, scratchFolder } from "../support/files.js";
-
-// So that a test can spy on renameSync.
-vi.mock("node:fs", async (original) => ({ ...(await original()) }));
 
 const read = (path: string) => fs.readFileSync(path, "utf8");
 const open = (path: string, kind = "replaces-nothing") => {
@@ -89,7 +87,11 @@ test.each([0, 1, 2, 3])("a build that dies after %i renames does not block the n
     if (left-- === 0) throw new Error("killed");
     rename(from, to);
   });
-  onTestFinished(() => spy.mockRestore());
+  syncBuiltinESMExports();
+  onTestFinished(() => {
+    spy.mockRestore();
+    syncBuiltinESMExports();
+  });
   expect(() => build(folder, { "a.c": "second", "b.c": "second" })).toThrow("killed");
   build(folder, { "a.c": "third" });
   expect([fs.readdirSync(folder), read(`${folder}/a.c`)]).toEqual([["a.c", "downclock.sha256"], "third"]);
