@@ -5,15 +5,15 @@ import { describe, expect, test, vi } from "vitest";
 import { palette } from "../../host/common/text.js";
 import { createSimulation } from "../../host/index.js";
 import { formatRun } from "../../host/run/text/summary.js";
-import { CLI, downclock } from "../support/cli.js";
+import { CLI, runCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
 import { scratchFile, scratchFolder } from "../support/files.js";
 
 const widest = (text: string) => Math.max(...text.split("\n").map((line) => line.length));
 
 describe("run", () => {
-  test("prints a timeline, residency and totals, plain and within 80 columns", () => {
-    const { status, stdout, stderr } = downclock("run beagleboard");
+  test("prints a timeline, residency and totals, plain and within 80 columns", async () => {
+    const { status, stdout, stderr } = await runCli("run beagleboard");
     expect([status, stderr]).toEqual([0, ""]);
     expect(stdout).toMatch(/^beagleboard \(OMAP3430\) · on-demand every 10 ms · video · 10 s\n\nload +[▁-█]+/);
     for (const pattern of [
@@ -37,70 +37,72 @@ describe("run", () => {
   });
 
   test("--json is the library's result and nothing else, even with --verbose", async () => {
-    const { json, stderr } = downclock("run beagleboard-xm --workload bursty --duration 2s --json --verbose");
+    const { json, stderr } = await runCli("run beagleboard-xm --workload bursty --duration 2s --json --verbose");
     expect(json()).toEqual((await createSimulation("beagleboard-xm", { workload: "bursty", duration: "2s" })).run());
     expect(stderr).toMatch(/load/);
   });
 
-  test("--verbose has a line for each decision, with its load and choice", () => {
-    const lines = downclock("run beagleboard -w steady --duration 45ms -v --set max-freq=250MHz").stdout.split("\n");
+  test("--verbose has a line for each decision, with its load and choice", async () => {
+    const lines = (await runCli("run beagleboard -w steady --duration 45ms -v --set max-freq=250MHz")).stdout.split(
+      "\n",
+    );
     expect(lines.filter((line) => line.includes(" load "))).toHaveLength(4);
     expect(lines[2]).toMatch(
       /^ +0\.030\d+ s +load +7\d\.\d% over +[\d.]+ ms at 250 MHz +→ 550 MHz, limited to 250 MHz$/,
     );
   });
 
-  test("a recording's fit is stated", () => {
+  test("a recording's fit is stated", async () => {
     const path = scratchFile("x.load", "hw.ncpu=2\ndev.cpu.0.freq=1200\n100 1 0 0 0 1 1 0 0 0 3\n");
-    const text = downclock(["run", "beagleboard", "-w", path, "--slack", "5ms"]).stdout.replace(/\s+/g, " ");
+    const text = (await runCli(["run", "beagleboard", "-w", path, "--slack", "5ms"])).stdout.replace(/\s+/g, " ");
     expect(text).toContain("recorded CPUs 0-1 on CPU 0; cycles × 1; deadlines are made up: the recorded end + 5 ms");
   });
 
-  test("an unmet expectation exits 1, and says what was found", () => {
+  test("an unmet expectation exits 1, and says what was found", async () => {
     const words = ["run", "beagleboard", "-w", "examples/player.yaml", "--expect", "energy.totalJoules>0.1"];
-    expect(downclock(words).status).toBe(0);
-    const failed = downclock([...words, "--expect", "energy.totalJoules=<0.2"]);
+    expect((await runCli(words)).status).toBe(0);
+    const failed = await runCli([...words, "--expect", "energy.totalJoules=<0.2"]);
     expect([failed.status, failed.stdout]).toEqual([
       1,
       expect.stringMatching(/^FAILED +energy.totalJoules is [\d.]+, expected <0.2$/m),
     ]);
-    expect(downclock([...words, "--policy", "powersave", "--json"])).toMatchObject({
+    expect(await runCli([...words, "--policy", "powersave", "--json"])).toMatchObject({
       status: 1,
       stderr: expect.stringContaining("FAILED"),
     });
   });
 
-  test("a violation exits 1 with its time, register, field, rule and source line", () => {
+  test("a violation exits 1 with its time, register, field, rule and source line", async () => {
     const overlay = scratchFile("low.overlay", "&pstate_0 { voltage-microvolt = <1200000>; };");
-    const { status, stdout } = downclock(["run", "beagleboard", "--overlay", overlay, "-p", "performance"]);
+    const { status, stdout } = await runCli(["run", "beagleboard", "--overlay", overlay, "-p", "performance"]);
     expect(status).toBe(1);
     expect(stdout).toMatch(
       /rule +voltage-carries-clock, at [\d.]+ µs\n +access +MPU_CM.CM_CLKEN_PLL_MPU.EN_MPU_DPLL at 0x48004904\n +source +assembly\/drivers\/omap3\/dpll.ts:\d+/,
     );
   });
 
-  test("a task's name cannot drive the terminal", () => {
+  test("a task's name cannot drive the terminal", async () => {
     const path = scratchFile("w.yaml", 'tasks: [{ name: "\\e[2Jx", work: 1Gcycles, deadline: 1ms }]');
     for (const words of [
       ["run", "beagleboard", "-w", path],
       ["workloads", path],
     ]) {
-      expect(downclock(words).stdout).toMatch(/^[^\p{Cc}]*\uFFFD\[2Jx/mu);
+      expect((await runCli(words)).stdout).toMatch(/^[^\p{Cc}]*\uFFFD\[2Jx/mu);
     }
   });
 });
 
 describe("--mmio-log", () => {
-  test("names each register and field", () => {
+  test("names each register and field", async () => {
     const cwd = scratchFolder();
-    downclock("run beagleboard -p powersave --duration 1ms --mmio-log bus.log", { cwd });
+    await runCli("run beagleboard -p powersave --duration 1ms --mmio-log bus.log", { cwd });
     expect(readdirSync(cwd)).toEqual(["bus.log"]);
     expect(readFileSync(`${cwd}/bus.log`, "utf8")).toMatch(
       /^ +0\.\d{9} W 0x48004904 0x00000035 MPU_CM.CM_CLKEN_PLL_MPU +MPU_DPLL_FREQSEL=3 EN_MPU_DPLL=5\(bypass\)$/m,
     );
   });
 
-  test("replaces neither an input nor, on an error, an older log", () => {
+  test("replaces neither an input nor, on an error, an older log", async () => {
     const files = {
       "a.overlay": '#include "included.dtsi"\n',
       "w.yaml": "tasks: []",
@@ -108,11 +110,11 @@ describe("--mmio-log", () => {
       "included.dtsi": "/ { };",
     };
     const cwd = scratchFolder(files);
-    expect(downclock("run beagleboard -w w.yaml --mmio-log ./w.yaml", { cwd }).status).toBe(2);
-    expect(downclock("run beagleboard --overlay a.overlay --decisions included.dtsi", { cwd }).stderr).toMatch(
+    expect((await runCli("run beagleboard -w w.yaml --mmio-log ./w.yaml", { cwd })).status).toBe(2);
+    expect((await runCli("run beagleboard --overlay a.overlay --decisions included.dtsi", { cwd })).stderr).toMatch(
       /is an input/,
     );
-    expect(downclock("run beagleboard -p nope --mmio-log bus.log", { cwd }).status).toBe(2);
+    expect((await runCli("run beagleboard -p nope --mmio-log bus.log", { cwd })).status).toBe(2);
     expect(Object.fromEntries(readdirSync(cwd).map((name) => [name, readFileSync(`${cwd}/${name}`, "utf8")]))).toEqual(
       files,
     );
@@ -140,22 +142,24 @@ test.each([
   ["boards", /^beagleboard-xm +BeagleBoard-xM/m, "beagleboard"],
   ["policies", /^userspace\n.*\n +frequency /m, "on-demand"],
   ["workloads", /^audio +0.5 ms of work every 10 ms$/m, "idle"],
-])("%s lists them, as text and as JSON", (command, pattern, first) => {
-  const { stdout } = downclock(command);
+])("%s lists them, as text and as JSON", async (command, pattern, first) => {
+  const { stdout } = await runCli(command);
   expect(stdout).toMatch(pattern);
   expect(widest(stdout)).toBeLessThanOrEqual(80);
-  const document = downclock([command, "--json"]).json();
+  const document = (await runCli([command, "--json"])).json();
   expect([document.format, document[command][0].name]).toEqual([1, first]);
 });
 
-test("workloads describes a file of tasks", () => {
-  expect(downclock("workloads examples/player.yaml").stdout).toMatch(/audio +480000 cycles every 10 ms/);
+test("workloads describes a file of tasks", async () => {
+  expect((await runCli("workloads examples/player.yaml")).stdout).toMatch(/audio +480000 cycles every 10 ms/);
 });
 
-test("--version is the package's, and --help has examples", () => {
-  expect(downclock("--version").stdout.trim()).toBe(JSON.parse(readFileSync(`${root}/package.json`, "utf8")).version);
+test("--version is the package's, and --help has examples", async () => {
+  expect((await runCli("--version")).stdout.trim()).toBe(
+    JSON.parse(readFileSync(`${root}/package.json`, "utf8")).version,
+  );
   for (const words of ["--help", "run --help", "workloads -h"]) {
-    expect(downclock(words)).toMatchObject({ status: 0, stdout: expect.stringMatching(/Examples:\n +downclock /) });
+    expect(await runCli(words)).toMatchObject({ status: 0, stdout: expect.stringMatching(/Examples:\n +downclock /) });
   }
 });
 
@@ -182,8 +186,8 @@ test.each([
   ["run beagleboard --mmio-log nowhere/bus.log", "nowhere/bus.log", /create its folder/],
   ["run beagleboard video", "video", /put its option before it/],
   ["run", "", /add it/],
-])("%s exits 2, and underlines %j", (words, wrong, remedy) => {
-  const { status, stdout, stderr } = downclock(words);
+])("%s exits 2, and underlines %j", async (words, wrong, remedy) => {
+  const { status, stdout, stderr } = await runCli(words);
   const [heading, echo, marks, last] = stderr.split("\n");
   expect([status, stdout, heading, echo]).toEqual([2, "", expect.stringMatching(/^error: /), `  │ downclock ${words}`]);
   expect(echo.slice(marks.indexOf("^"), marks.length)).toBe(wrong);
@@ -191,12 +195,12 @@ test.each([
   expect(last).toMatch(remedy);
 });
 
-test("an error in a file shows that file's line", () => {
+test("an error in a file shows that file's line", async () => {
   const cwd = scratchFolder({
     "tuning.overlay": "&pstate_0 {\n\tload-threshold = <120>;\n};\n",
     "bad.overlay": "&pstate_0 { a = <1> };",
   });
-  expect(downclock("run beagleboard --overlay tuning.overlay", { cwd })).toMatchObject({
+  expect(await runCli("run beagleboard --overlay tuning.overlay", { cwd })).toMatchObject({
     status: 2,
     stderr: `error: load-threshold is 120, but a load is 0 to 100
   ┌─ tuning.overlay:2:20
@@ -205,7 +209,7 @@ test("an error in a file shows that file's line", () => {
   = use 0 to 100; to turn this p-state off, set status = "disabled"
 `,
   });
-  expect(downclock("run beagleboard --overlay bad.overlay", { cwd })).toMatchObject({
+  expect(await runCli("run beagleboard --overlay bad.overlay", { cwd })).toMatchObject({
     status: 2,
     stderr: expect.stringMatching(/bad.overlay:1:\d+\n[\s\S]*\n {2}= /),
   });

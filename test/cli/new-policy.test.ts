@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { cpSync, readdirSync, readFileSync, realpathSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
-import { downclock } from "../support/cli.js";
+import { runCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
 import { scratchFolder } from "../support/files.js";
 
@@ -14,13 +14,13 @@ const contentsOf = (folder: string) =>
 
 const INSTALLED = { "node_modules/downclock/package.json": "{}", "node_modules/vitest/package.json": "{}" };
 
-function scaffold(files: Record<string, string>, name = "mine") {
+async function scaffold(files: Record<string, string>, name = "mine") {
   const cwd = scratchFolder(files);
-  return { ...downclock(["new", "policy", name], { cwd }), after: contentsOf(cwd) };
+  return { ...(await runCli(["new", "policy", name], { cwd })), after: contentsOf(cwd) };
 }
 
-test("in an empty folder it writes all that npm test needs, the install included", () => {
-  const { status, after } = scaffold({}, "slow-start");
+test("in an empty folder it writes all that npm test needs, the install included", async () => {
+  const { status, after } = await scaffold({}, "slow-start");
   expect([status, Object.keys(after)]).toEqual([
     0,
     ["package.json", "slow-start.test.ts", "slow-start.ts", "tsconfig.json"],
@@ -47,16 +47,19 @@ test.each([
   expect(JSON.parse(contentsOf(`${parent}/empty`)["package.json"]).devDependencies.downclock).toBe(expected(parent));
 });
 
-test("it fills npm's placeholder for a test script, and keeps the manifest's own layout", () => {
+test("it fills npm's placeholder for a test script, and keeps the manifest's own layout", async () => {
   const manifest = (script: string) =>
     `{\r\n\t"name": "x",\r\n\t"scripts": {\r\n\t\t"test": ${JSON.stringify(script)}\r\n\t}\r\n}\r\n`;
-  const { after } = scaffold({ ...INSTALLED, "package.json": manifest('echo "Error: no test specified" && exit 1') });
+  const { after } = await scaffold({
+    ...INSTALLED,
+    "package.json": manifest('echo "Error: no test specified" && exit 1'),
+  });
   expect(after["package.json"]).toBe(manifest("vitest run"));
 });
 
-test("it leaves a project's own test script and tsconfig.json, and says what to do", () => {
+test("it leaves a project's own test script and tsconfig.json, and says what to do", async () => {
   const files = { "package.json": '{"scripts":{"test":"jest"}}', "tsconfig.json": "{}" };
-  const { after, stdout } = scaffold({ ...INSTALLED, ...files });
+  const { after, stdout } = await scaffold({ ...INSTALLED, ...files });
   expect(after).toMatchObject(files);
   expect(stdout).toMatch(/left tsconfig.json[\s\S]*npx vitest run/);
 });
@@ -65,16 +68,16 @@ test.each([
   [{ "mine.test.ts": "precious", "package.json": "{}" }, "mine", /mine.test.ts already exists/],
   [{ "package.json": "{ oops" }, "mine", /not a JSON object/],
   [{}, "../mine", /cannot name a policy/],
-])("with %j, %s is refused and nothing is written", (files, name, message) => {
-  expect(scaffold(files, name)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
-  expect(scaffold(files, name).after).toEqual(files);
+])("with %j, %s is refused and nothing is written", async (files, name, message) => {
+  expect(await scaffold(files, name)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
+  expect((await scaffold(files, name)).after).toEqual(files);
 });
 
 test.each([
   [INSTALLED, undefined],
   [{ "node_modules/downclock/package.json": "{}" }, expect.stringMatching(/^"vitest@\^[\d.]+"$/)],
   [{}, expect.stringContaining(`"downclock@file:${root}" "vitest@^`)],
-])("new board says how to install the packages that its test needs, in a folder with %j", (files, expected) => {
-  const { stdout } = downclock("new board mine", { cwd: scratchFolder(files) });
+])("new board says how to install the packages that its test needs, in a folder with %j", async (files, expected) => {
+  const { stdout } = await runCli("new board mine", { cwd: scratchFolder(files) });
   expect(/npm install --save-dev (.*)/.exec(stdout)?.[1]).toEqual(expected);
 });

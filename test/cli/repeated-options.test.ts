@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { checkRepeatedOptions } from "../../host/cli/repeated-options.js";
 import { collect } from "../../host/cli/shared.js";
 import { comparePolicies, createSimulation, loadBoard, tuneBoard } from "../../host/index.js";
-import { downclock } from "../support/cli.js";
+import { runCli } from "../support/cli.js";
 import { refusal, scratchFolder } from "../support/files.js";
 
 function parse(words: string) {
@@ -44,17 +44,17 @@ test.each([
   "run generic --csv a --csv b",
   "pstates info --board cppc --board sst",
   "dt dump generic -o a -o b",
-])("%s is rejected", (command) => {
-  expect(downclock(command, { cwd: scratchFolder() })).toMatchObject({
+])("%s is rejected", async (command) => {
+  expect(await runCli(command, { cwd: scratchFolder() })).toMatchObject({
     status: 2,
     stdout: "",
     stderr: expect.stringContaining("keep either"),
   });
 });
 
-test("as in cpp, the last -D wins, with a warning only if it differs", () => {
+test("as in cpp, the last -D wins, with a warning only if it differs", async () => {
   const cwd = scratchFolder({ "a.dts": "/dts-v1/; / { x = <X>; y = <Y>; };" });
-  const { status, stdout, stderr } = downclock("dt dump a.dts -D X=2 -D X=3 -D Y -D Y=1", { cwd });
+  const { status, stdout, stderr } = await runCli("dt dump a.dts -D X=2 -D X=3 -D Y -D Y=1", { cwd });
   expect([status, stderr.match(/redefines \w/g)]).toEqual([0, ["redefines X"]]);
   expect(stdout).toMatch(/x = <(0x0*)?3>/);
 });

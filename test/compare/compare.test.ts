@@ -3,22 +3,22 @@ import { palette } from "../../host/common/text.js";
 import { formatComparison } from "../../host/compare/text.js";
 import { comparePolicies, createSimulation, listPolicies } from "../../host/index.js";
 import { comparisonCsv } from "../../host/report/study-csv.js";
-import { downclock } from "../support/cli.js";
+import { runCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
 import { scratchFile } from "../support/files.js";
 
 const policiesOf = ({ runs }) => runs.map(({ policy }) => policy);
 
 test("--json has every policy, each run as `run` gives it", async () => {
-  const comparison = downclock("compare beagleboard --duration 500ms --json").json();
+  const comparison = (await runCli("compare beagleboard --duration 500ms --json")).json();
   expect(comparison).toMatchObject({ format: 1, recommendation: { restsOnAssumedPower: true } });
   expect(policiesOf(comparison)).toEqual(listPolicies().map(({ name }) => name));
   const alone = await createSimulation("beagleboard", { duration: "500ms", policy: "schedutil" });
   expect(comparison.runs.find(({ policy }) => policy === "schedutil")).toEqual(alone.run());
 });
 
-test("racing wins on the measured example, and nothing is said to be assumed", () => {
-  const { stdout } = downclock("compare examples/racing.dts -w examples/racing.yaml");
+test("racing wins on the measured example, and nothing is said to be assumed", async () => {
+  const { stdout } = await runCli("compare examples/racing.dts -w examples/racing.yaml");
   expect(stdout).toMatch(/of all +performance: race to idle/);
   expect(stdout).not.toContain("assumed");
 });

@@ -5,7 +5,7 @@ import { palette } from "../../host/common/text.js";
 import { formatComparison } from "../../host/compare/text.js";
 import { comparePolicies, createSimulation, tuneBoard } from "../../host/index.js";
 import { comparisonCsv } from "../../host/report/study-csv.js";
-import { downclock } from "../support/cli.js";
+import { runCli } from "../support/cli.js";
 import { scratchFile, scratchFolder } from "../support/files.js";
 
 const file = (text) => scratchFile("work.yaml", text);
@@ -117,10 +117,10 @@ describe("work left undone is never a saving", () => {
   });
 });
 
-test("run prints the work beside the energy, in the terminal, the CSV and the page", () => {
+test("run prints the work beside the energy, in the terminal, the CSV and the page", async () => {
   const folder = scratchFolder({ "w.yaml": "{ duration: 400ms, tasks: [{ name: a, work: 200Mcycles }] }" });
   const outputs = ["--csv", `${folder}/r.csv`, "--report", `${folder}/r.html`];
-  const { stdout } = downclock(["run", "beagleboard", "-p", "powersave", "-w", `${folder}/w.yaml`, ...outputs]);
+  const { stdout } = await runCli(["run", "beagleboard", "-p", "powersave", "-w", `${folder}/w.yaml`, ...outputs]);
   expect(stdout).toMatch(/^energy .*\nwork +50 Mcycles done, 150 Mcycles undone \(75%\)$/m);
   const rows = readFileSync(`${folder}/r.csv`, "utf8").trim().split(/\r?\n/);
   const lastTwo = (row) => row.split(",").slice(-2);

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { downclock } from "../support/cli.js";
+import { runCli } from "../support/cli.js";
 import { genericBoard, LINUX_STATES, open } from "./support.js";
 
 const PARAMETER = "pm_qos_resume_latency_us";
@@ -67,9 +67,9 @@ test("the option replaces /chosen, whose other parameters pass without a word", 
   expect((await outcomeOf(open(board, { bootargs: `${PARAMETER}=1:20` }))).states).toBe("snssssssssssssss");
 });
 
-test("--bootargs warns on stderr, and the limit is the board's in the console", () => {
+test("--bootargs warns on stderr, and the limit is the board's in the console", async () => {
   const bootargs = `${PARAMETER}=0:x,0:300`;
-  const { status, stdout, stderr } = downclock(["shell", "beagleboard", "--bootargs", bootargs, "-c", "why cpu0"]);
+  const { status, stdout, stderr } = await runCli(["shell", "beagleboard", "--bootargs", bootargs, "-c", "why cpu0"]);
   expect(status).toBe(0);
   expect(stderr).toContain('"0:x" is skipped');
   expect(stdout).toContain("no deeper than C2\n  held by the board: cpu0 within 300 µs\n  without it: C5");

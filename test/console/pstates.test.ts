@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { formatList, parseList } from "../../host/console/lists.js";
-import { downclock } from "../support/cli.js";
+import { runCli } from "../support/cli.js";
 import { refusal } from "../support/files.js";
 import { boot } from "../support/machine.js";
 import { open } from "./support.js";
@@ -164,10 +164,10 @@ test("a list is read in any order, and written as Linux writes it", () => {
   expect(formatList(parseList("9,0-2,2,4-5,7", 10))).toBe("0-2,4-5,7,9");
 });
 
-test("as a command, it prints the same, and a refusal has status 2", () => {
-  expect(downclock("pstates config --cpus 4 --board cppc --set boost=on --max-freq 2.8GHz")).toMatchObject({
+test("as a command, it prints the same, and a refusal has status 2", async () => {
+  expect(await runCli("pstates config --cpus 4 --board cppc --set boost=on --max-freq 2.8GHz")).toMatchObject({
     status: 0,
     stdout: "Max. CPU frequency: set to 2.8GHz for CPU 4\n",
   });
-  expect(downclock("pstates config --board cppc --epp 256")).toMatchObject({ status: 2, stdout: "" });
+  expect(await runCli("pstates config --board cppc --epp 256")).toMatchObject({ status: 2, stdout: "" });
 });

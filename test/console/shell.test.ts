@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { SOCS } from "../../boards/index.js";
 import { commandsOf } from "../../host/console/console.js";
-import { CLI, downclock } from "../support/cli.js";
+import { CLI, runCli } from "../support/cli.js";
 import { refusal, scratchFile } from "../support/files.js";
 import { boot, MS } from "../support/machine.js";
 import { open } from "./support.js";
@@ -43,9 +43,9 @@ describe("the shell", () => {
     expect(refusal(() => type("help laod")).remedy).toMatch(/did you mean load/);
   });
 
-  test("has status 1 after a violation, whatever follows it", () => {
+  test("has status 1 after a violation, whatever follows it", async () => {
     const lines = ["mw CM_CLKSEL1_PLL_MPU 0", "md PM_PWSTST_DSS", "run 1s"];
-    const { status, stdout, stderr } = downclock(["shell", "beagleboard", ...lines.flatMap((line) => ["-c", line])]);
+    const { status, stdout, stderr } = await runCli(["shell", "beagleboard", ...lines.flatMap((line) => ["-c", line])]);
     expect(status).toBe(1);
     expect(stdout).toMatch(/^violation: .*dividers-in-bypass.*DSS_PRM\.PM_PWSTST_DSS/s);
     expect(stderr).toContain("a violation has stopped the board");
@@ -86,9 +86,9 @@ describe("actions", () => {
     expect(place).toMatchObject({ file: expect.stringContaining("test.yaml"), line: 4 });
   });
 
-  test("one that the firmware refuses ends the run, with its line", () => {
+  test("one that the firmware refuses ends the run, with its line", async () => {
     const path = scratchFile("late.yaml", workloadOf(["1s", "device idle dss"]));
-    const { status, stderr } = downclock(["run", "beagleboard", "-w", path]);
+    const { status, stderr } = await runCli(["run", "beagleboard", "-w", path]);
     expect(status).toBe(2);
     expect(stderr).toMatch(/dss is not enabled\n.*late\.yaml:3:.*enable it first/s);
   });

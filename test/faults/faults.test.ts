@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { execute } from "../../host/console/console.js";
 import { createSimulation } from "../../host/index.js";
 import { COMMON_FAULTS, parseFault } from "../../host/workloads/faults.js";
-import { downclock } from "../support/cli.js";
+import { runCli } from "../support/cli.js";
 import { refusal, scratchFile } from "../support/files.js";
 import { MS, WITHOUT_FLOOR } from "../support/machine.js";
 import { BOARDS, BYPASS, faulty, HEAT, logOf } from "./support.js";
@@ -57,8 +57,8 @@ describe("a SPEC", () => {
     expect(refusal(() => faulty("generic", ["feedback-stop"])).message).toBe('this board has no fault "feedback-stop"');
   });
 
-  test("that never strikes is said to have tested nothing", () => {
-    expect(downclock("run generic --fault pll-dead,at=20s,for=1s").stdout).toMatch(/nothing was tested/);
+  test("that never strikes is said to have tested nothing", async () => {
+    expect((await runCli("run generic --fault pll-dead,at=20s,for=1s")).stdout).toMatch(/nothing was tested/);
   });
 
   test("that the board has no part for is refused, with those that it has", () => {

@@ -4,7 +4,7 @@ import { Rng } from "../../host/common/rng.js";
 import { execute } from "../../host/console/console.js";
 import { commandGenerators } from "../../host/stress/commands.js";
 import { Stress } from "../../host/stress/stress.js";
-import { downclock } from "../support/cli.js";
+import { runCli } from "../support/cli.js";
 import { scratchFile } from "../support/files.js";
 import { boot } from "../support/machine.js";
 import { BUGS, imageWith, SPIN } from "./planted.js";
@@ -65,12 +65,12 @@ test("stress outlives a hang, and gives the whole case", async () => {
 }, 120_000);
 
 describe("the command", () => {
-  test("passes a sound board", () => {
-    const { status, json } = downclock("stress generic --seeds 12 --seed 30 --json");
+  test("passes a sound board", async () => {
+    const { status, json } = await runCli("stress generic --seeds 12 --seed 30 --json");
     expect([status, json()]).toEqual([0, { format: 1, board: "generic", firstSeed: 30, passed: 12, failure: null }]);
   });
 
-  test("blames a user's policy that cannot bear a long gap, and says how to see it again", () => {
+  test("blames a user's policy that cannot bear a long gap, and says how to see it again", async () => {
     const policy = scratchFile(
       "brittle.ts",
       `import { Policy, PState, Sample, Table } from "downclock/assembly";
@@ -81,12 +81,12 @@ describe("the command", () => {
       }`,
     );
     const file = scratchFile("failure.yaml", "");
-    const { status, stdout } = downclock(["stress", "generic", "--policy", policy, "-o", file]);
+    const { status, stdout } = await runCli(["stress", "generic", "--policy", policy, "-o", file]);
     expect([status, stdout]).toEqual([1, expect.stringMatching(/seed \d+ failed.*brittle\.ts:4/s)]);
     const replay = /to see it again:\n +downclock (.*)/.exec(stdout)[1];
     expect(readFileSync(file, "utf8")).toMatch(
       /^# downclock run generic --policy brittle.ts --workload failure.yaml$/m,
     );
-    expect(downclock(replay)).toMatchObject({ status: 1, stdout: expect.stringMatching(/brittle\.ts:4/) });
+    expect(await runCli(replay)).toMatchObject({ status: 1, stdout: expect.stringMatching(/brittle\.ts:4/) });
   }, 120_000);
 });

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { FirmwareAbort } from "../../host/firmware/firmware.js";
 import { firstUsersLine, sourceLinesOf } from "../../host/firmware/source-lines.js";
-import { downclock } from "../support/cli.js";
+import { runCli } from "../support/cli.js";
 import { scratchFolder } from "../support/files.js";
 
 const EMPTY_MAP = JSON.stringify({ version: 3, sources: [], names: [], mappings: "" });
@@ -27,7 +27,7 @@ test("Downclock's files are not the user's, and its register accessors are left 
   expect(stackIn("~lib/array.ts", "~lib/array.ts")).toEqual([]);
 });
 
-test("a policy under the user's assembly/pm is blamed for its bad index", () => {
+test("a policy under the user's assembly/pm is blamed for its bad index", async () => {
   const cwd = scratchFolder({
     "assembly/pm/mine.ts": `import { Policy, PState, Sample, Table } from "downclock/assembly";
 export class Mine extends Policy {
@@ -36,6 +36,8 @@ export class Mine extends Policy {
   }
 }`,
   });
-  const { violations } = downclock(["run", "generic", "--policy", "./assembly/pm/mine.ts", "--json"], { cwd }).json();
+  const { violations } = (
+    await runCli(["run", "generic", "--policy", "./assembly/pm/mine.ts", "--json"], { cwd })
+  ).json();
   expect(violations[0].source).toMatch(/^assembly\/pm\/mine\.ts:4:/);
 }, 120_000);

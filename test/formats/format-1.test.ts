@@ -9,7 +9,7 @@ import { createSimulation, describeWorkload, loadBoard } from "../../host/index.
 import { replayDecisions } from "../../host/testing/index.js";
 import { readImage, withManifest } from "../../host/toolchain/manifest.js";
 import { scenarioSchema } from "../../host/workloads/scenario-schema.js";
-import { downclock } from "../support/cli.js";
+import { runCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
 import { scratchFolder } from "../support/files.js";
 
@@ -172,10 +172,10 @@ test.each([
   ["policies", "policies on-demand"],
   ["workloads", "workloads"],
   ["recording", "workloads recording.load"],
-])("the stored %s has no field that `%s --json` now lacks", (name, command) => {
+])("the stored %s has no field that `%s --json` now lacks", async (name, command) => {
   const scratch = scratchFolder();
   const words = command.split(" ").map((word) => word.replace("SCRATCH", () => scratch));
-  const now = new Set(shapeOf(downclock([...words, "--json"], { cwd: FOLDER }).json()));
+  const now = new Set(shapeOf((await runCli([...words, "--json"], { cwd: FOLDER })).json()));
   if (words.includes("--csv")) {
     expect(columnsOf(`${scratch}/out.csv`)).toEqual(expect.arrayContaining(columnsOf(stored(`${name}.csv`))));
   }

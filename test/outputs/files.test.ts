@@ -4,21 +4,21 @@ import { readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { csvLine } from "../../host/common/csv.js";
-import { CLI, downclock } from "../support/cli.js";
+import { CLI, downclock, runCli } from "../support/cli.js";
 import { needsProgram } from "../support/environment.js";
 import { scratchFolder } from "../support/files.js";
 import { FORMULA, MARKUP, ODD_NAMES, rowsOf } from "./support.js";
 
-function runOdd(output: string) {
+async function runOdd(output: string) {
   const cwd = scratchFolder({ "odd.json": ODD_NAMES });
-  const result = downclock(`run beagleboard -w odd.json -p powersave --json ${output} out`, { cwd }).json();
+  const result = (await runCli(`run beagleboard -w odd.json -p powersave --json ${output} out`, { cwd })).json();
   return { result, text: readFileSync(`${cwd}/out`, "utf8") };
 }
 
 const total = (numbers: number[]) => numbers.reduce((sum, number) => sum + number, 0);
 
-test("a run's CSV adds up to its result, and a name in it is no formula", () => {
-  const { result, text } = runOdd("--csv");
+test("a run's CSV adds up to its result, and a name in it is no formula", async () => {
+  const { result, text } = await runOdd("--csv");
   const rows = rowsOf(text);
   expect(rows).toHaveLength(40);
   expect(rows[5]).toMatchObject({ start_s: "0.05", end_s: "0.06", domain0_mhz: "125", domain0_volts: "0.975" });
@@ -34,8 +34,8 @@ test("text in a CSV is quoted and never begins a formula; a negative number stay
   );
 });
 
-test("a trace has each kind of track, its slices never overlap, and they add up to the result", () => {
-  const { result, text } = runOdd("--trace");
+test("a trace has each kind of track, its slices never overlap, and they add up to the result", async () => {
+  const { result, text } = await runOdd("--trace");
   const events = JSON.parse(text).traceEvents;
   const on = (track: string) => {
     const { tid } = events.find(({ name, args }) => name === "thread_name" && args.name === track);
@@ -64,32 +64,32 @@ test("a trace has each kind of track, its slices never overlap, and they add up 
   ]);
 });
 
-test("a recording's lesser tasks, which are merged, keep their names in a trace", () => {
+test("a recording's lesser tasks, which are merged, keep their names in a trace", async () => {
   const lines = Array.from(
     { length: 132 },
     (_, index) =>
       `t-1 [000] ${(1 + index ** 2 / 1e6 + index / 1e4).toFixed(6)}: sched_switch: next_comm=t next_pid=${index + 1}\n`,
   );
   const cwd = scratchFolder({ "many.txt": lines.join("") });
-  downclock("run generic -w many.txt -p performance --duration 50ms --trace out", { cwd });
+  await runCli("run generic -w many.txt -p performance --duration 50ms --trace out", { cwd });
   const names = JSON.parse(readFileSync(`${cwd}/out`, "utf8")).traceEvents.map(({ name }) => name);
   expect(new Set(names.filter((name) => /^(t-|cpu0)/.test(name)))).toEqual(
     new Set(lines.slice(1).map((_, index) => `t-${index + 1}`)),
   );
 });
 
-test("a comparison's CSV has each policy's figures", () => {
+test("a comparison's CSV has each policy's figures", async () => {
   const cwd = scratchFolder();
-  const { runs } = downclock("compare beagleboard -p powersave --duration 1s --json --csv out", { cwd }).json();
+  const { runs } = (await runCli("compare beagleboard -p powersave --duration 1s --json --csv out", { cwd })).json();
   expect(rowsOf(readFileSync(`${cwd}/out`, "utf8"))).toMatchObject(
     runs.map((run) => ({ policy: run.policy, joules: `${run.energy.totalJoules}`, missed: `${run.deadlines.missed}` })),
   );
 });
 
-test("an earlier output is replaced, though it may look like a recording", () => {
+test("an earlier output is replaced, though it may look like a recording", async () => {
   const cwd = scratchFolder();
-  const write = (duration: string) => downclock(`run beagleboard --duration ${duration} --csv a --trace b`, { cwd });
-  expect([write("10ms").status, write("20ms").status]).toEqual([0, 0]);
+  const write = (duration: string) => runCli(`run beagleboard --duration ${duration} --csv a --trace b`, { cwd });
+  expect([(await write("10ms")).status, (await write("20ms")).status]).toEqual([0, 0]);
   expect(rowsOf(readFileSync(`${cwd}/a`, "utf8"))).toHaveLength(2);
 });
 
@@ -100,7 +100,7 @@ test.each([
   ["run beagleboard --trace load.csv", "load.csv looks like a recording"],
   ["compare beagleboard --csv load.csv", "load.csv looks like a recording"],
   ["run beagleboard --csv same --trace ./same", "two outputs would go to ./same"],
-])("%s is refused, and changes nothing", (words, message) => {
+])("%s is refused, and changes nothing", async (words, message) => {
   const contents = {
     "load.csv": "time,load\n0,10\n1,20\n",
     "odd.json": ODD_NAMES,
@@ -109,7 +109,7 @@ test.each([
   };
   const cwd = scratchFolder(contents);
   symlinkSync("odd.json", `${cwd}/link`);
-  expect(downclock(words, { cwd })).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+  expect(await runCli(words, { cwd })).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
   expect(readdirSync(cwd)).toHaveLength(5);
   for (const [name, text] of Object.entries(contents)) expect(readFileSync(`${cwd}/${name}`, "utf8")).toBe(text);
 });
@@ -156,7 +156,7 @@ test("Ctrl-C ends a command that is stuck in reading, though it has an output", 
   expect([await exit, readdirSync(cwd)]).toEqual([[null, "SIGINT"], ["pipe"]]);
 });
 
-test("a file that a policy imports is not replaced, whether the policy is compiled or cached", () => {
+test("a file that a policy imports is not replaced, whether the policy is compiled or cached", async () => {
   const choice = "export const INDEX = 1;";
   const cwd = scratchFolder({
     "choice.ts": choice,
@@ -165,8 +165,9 @@ test("a file that a policy imports is not replaced, whether the policy is compil
       export class Mine extends Policy { select(sample: Sample, table: Table): PState { return table.at(INDEX); } }`,
   });
   const env = { DOWNCLOCK_CACHE: `${cwd}/cache` };
-  for (const _ of ["compiled", "cached"]) {
-    const { stderr } = downclock("run beagleboard -p ./mine.ts --report choice.ts", { cwd, env });
+  // The second run is a new process, which finds the policy in the cache on disk.
+  for (const run of [runCli, downclock]) {
+    const { stderr } = await run("run beagleboard -p ./mine.ts --report choice.ts", { cwd, env });
     expect(stderr).toContain("choice.ts is an input of this command");
   }
   expect(readFileSync(`${cwd}/choice.ts`, "utf8")).toBe(choice);

@@ -1,16 +1,14 @@
 import { appendFileSync, cpSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { basename } from "node:path";
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, test } from "vitest";
 import { SOCS } from "../../boards/index.js";
 import { shareableReplayCommand } from "../../host/cli/replay-command.js";
 import { shareablePath } from "../../host/common/shareable.js";
 import { shareableArguments } from "../../host/console/shareable-arguments.js";
 import { shareableRelativePath } from "../../host/node/relative-paths.js";
-import { downclock } from "../support/cli.js";
+import { runCli } from "../support/cli.js";
 import { scratchFolder } from "../support/files.js";
 import { decodeAll, FOLDER, PLANTED, privateTextIn } from "./planted.js";
-
-vi.setConfig({ testTimeout: 240_000 });
 
 /** The inputs lie in the user's home folder, and the command runs in an empty folder elsewhere. */
 function plant() {
@@ -18,7 +16,7 @@ function plant() {
   const cwd = scratchFolder();
   const at = (path: string) => `${home}/${FOLDER}/${path}`;
   const board = [at("board.dts"), `-I${at("hushInclude")}`, "-D", 'KEY="hushKey"', `--overlay=${at("extra.overlay")}`];
-  const run = (...words: string[]) => downclock(words, { cwd, env: { HOME: home, USERPROFILE: home } });
+  const run = (...words: string[]) => runCli(words, { cwd, env: { HOME: home, USERPROFILE: home } });
   const read = (name: string) => readFileSync(`${cwd}/${name}`);
   const expectPrivate = (name: string, bytes: Buffer | string = read(name)) => {
     const decoded = decodeAll(bytes);
@@ -32,14 +30,14 @@ function plant() {
 const BOOTARGS = ["--bootargs", "psk=hushKey pm_qos_resume_latency_us=0:400"];
 
 describe("with every input given by an absolute path, no private text is in", () => {
-  test("the files of run, after a violation in a policy", () => {
+  test("the files of run, after a violation in a policy", async () => {
     const { cwd, at, board, run, expectPrivate } = plant();
     const outputs = ["report", "csv", "trace", "decisions", "mmio-log"].flatMap((name) => [
       `--${name}`,
       `${cwd}/${name}`,
     ]);
     const inputs = [...board, ...BOOTARGS, "-w", at("scene.yaml"), "-p", at("brittle.ts")];
-    const { status, stdout, stderr } = run("run", ...inputs, ...outputs, "--json");
+    const { status, stdout, stderr } = await run("run", ...inputs, ...outputs, "--json");
     expect(status, stderr).toBe(1);
     // The terminal still gets everything.
     expect(privateTextIn(stderr)).toEqual(expect.arrayContaining([FOLDER, "hushMacro", "hushKey"]));
@@ -51,10 +49,10 @@ describe("with every input given by an absolute path, no private text is in", ()
       expect(report).toContain(text);
   });
 
-  test("the files of compare", () => {
+  test("the files of compare", async () => {
     const { cwd, at, board, run, expectPrivate } = plant();
     const inputs = [...board, ...BOOTARGS, "-w", at("table.csv"), "-p", at("steady.ts")];
-    const { status, stdout, stderr } = run(
+    const { status, stdout, stderr } = await run(
       "compare",
       ...inputs,
       "--report",
@@ -68,37 +66,37 @@ describe("with every input given by an absolute path, no private text is in", ()
     expectPrivate("result", stdout);
   });
 
-  test("the files of tune", () => {
+  test("the files of tune", async () => {
     const { cwd, at, board, run, expectPrivate } = plant();
     const inputs = [...board, ...BOOTARGS, "-w", at("threads.json"), "--budget", "4", "-j", "1"];
     const outputs = ["--report", `${cwd}/r.html`, "--csv", "t.csv", "-o", `${cwd}/tuned.overlay`, "--json"];
-    const whole = run("tune", ...inputs, ...outputs);
+    const whole = await run("tune", ...inputs, ...outputs);
     expect(whole.status, whole.stderr).toBe(0);
-    expect(run("tune", ...inputs, "--shard", "1/1", "-o", "1.shard").status).toBe(0);
-    expect(run("tune", ...inputs, "--format", "linux", "-o", "tuned.sh").status).toBe(0);
+    expect((await run("tune", ...inputs, "--shard", "1/1", "-o", "1.shard")).status).toBe(0);
+    expect((await run("tune", ...inputs, "--format", "linux", "-o", "tuned.sh")).status).toBe(0);
     expect(readdirSync(cwd)).toHaveLength(5);
     for (const name of ["r.html", "t.csv", "1.shard", "tuned.sh"]) expectPrivate(name);
     expectPrivate("overlay", readFileSync(`${cwd}/tuned.overlay`, "utf8"));
     expectPrivate("result", whole.stdout);
   });
 
-  test("the page of tune, for a policy in a file", () => {
+  test("the page of tune, for a policy in a file", async () => {
     const { at, run, expectPrivate } = plant();
     const inputs = ["generic", "-w", at("threads.json"), "-p", at("steady.ts"), "--budget", "2", "-j", "1"];
-    const { stderr } = run("tune", ...inputs, "--report", "r.html");
+    const { stderr } = await run("tune", ...inputs, "--report", "r.html");
     expect(expectPrivate("r.html"), stderr).toContain("steady.ts");
   });
 
-  test.each(["downclock", "zephyr"])("the overlay of port --format %s", (format) => {
+  test.each(["downclock", "zephyr"])("the overlay of port --format %s", async (format) => {
     const { board, run, expectPrivate } = plant();
-    const { status, stderr } = run("port", ...board, "--format", format, "-o", "p.overlay");
+    const { status, stderr } = await run("port", ...board, "--format", format, "-o", "p.overlay");
     expect(status, stderr).toBe(0);
     expect(expectPrivate("p.overlay")).toContain("load-threshold");
   });
 
-  test("the workload of stress", () => {
+  test("the workload of stress", async () => {
     const { cwd, at, board, run, expectPrivate } = plant();
-    const { status, stderr } = run(
+    const { status, stderr } = await run(
       "stress",
       ...board,
       ...BOOTARGS,
@@ -113,10 +111,10 @@ describe("with every input given by an absolute path, no private text is in", ()
     expect(expectPrivate("f.yaml")).toContain("--policy brittle.ts");
   });
 
-  test("the workload of save, which runs wherever its folder is moved to", () => {
+  test("the workload of save, which runs wherever its folder is moved to", async () => {
     const { home, cwd, at, run, expectPrivate } = plant();
     const lines = ["run 20ms", "load 30 # hushTyped", "run 30ms", `save ${cwd}/s.yaml`].flatMap((line) => ["-c", line]);
-    const { status, stdout } = run(
+    const { status, stdout } = await run(
       "shell",
       "generic",
       `--overlay=${at("extra.overlay")}`,
@@ -129,38 +127,36 @@ describe("with every input given by an absolute path, no private text is in", ()
     for (const name of ["s.yaml", "s.files/on-base.yaml", "s.files/scene.yaml", "s.files/trace.txt"])
       expectPrivate(name);
 
-    const before = run("run", "generic", "-w", "s.yaml", "--json").json();
+    const before = (await run("run", "generic", "-w", "s.yaml", "--json")).json();
     const moved = scratchFolder();
     cpSync(cwd, moved, { recursive: true });
     for (const folder of [home, cwd]) rmSync(folder, { recursive: true });
-    expect(downclock(["run", "generic", "-w", `${moved}/s.yaml`, "--json"]).json()).toEqual(before);
+    expect((await runCli(["run", "generic", "-w", `${moved}/s.yaml`, "--json"])).json()).toEqual(before);
     expect(before.tasks.map(({ name }) => name)).toContain("shownTask-7");
   });
 
   test.each(["hushTraces/trace.txt", "page.html", "threads.json"])(
     "save's copy of %s, which gives the same result",
-    (name) => {
+    async (name) => {
       const { at, run, expectPrivate } = plant();
-      expect(run("shell", "generic", "-w", at(name), "-c", "run 10ms", "-c", "save s.yaml").status).toBe(0);
+      expect((await run("shell", "generic", "-w", at(name), "-c", "run 10ms", "-c", "save s.yaml")).status).toBe(0);
       const copy = `s.files/${basename(name)}`;
       expectPrivate(copy);
-      const [fromCopy, fromOriginal] = [copy, at(name)].map((path) =>
-        run("run", "generic", "-w", path, "--json").json(),
-      );
-      expect(fromCopy).toEqual(fromOriginal);
+      const resultOf = async (path: string) => (await run("run", "generic", "-w", path, "--json")).json();
+      expect(await resultOf(copy)).toEqual(await resultOf(at(name)));
     },
   );
 });
 
-test("save reuses its earlier copy of a workload, but keeps an edited one", () => {
+test("save reuses its earlier copy of a workload, but keeps an edited one", async () => {
   const { cwd, at, run } = plant();
   const save = () => run("shell", "generic", "-w", at("threads.json"), "-c", "run 10ms", "-c", "save s.yaml");
-  expect(save().status).toBe(0);
+  expect((await save()).status).toBe(0);
   rmSync(`${cwd}/s.yaml`);
-  expect(save().status).toBe(0);
+  expect((await save()).status).toBe(0);
   rmSync(`${cwd}/s.yaml`);
   appendFileSync(`${cwd}/s.files/threads.json`, "// mine\n");
-  expect(save()).toMatchObject({ status: 2, stderr: expect.stringContaining("threads.json already exists") });
+  expect(await save()).toMatchObject({ status: 2, stderr: expect.stringContaining("threads.json already exists") });
 });
 
 test.each([

@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 import { verifyChecksumLine, withoutChecksumLine } from "../../host/common/checksum.js";
 import { portBoard } from "../../host/index.js";
 import { OutputFile } from "../../host/node/output-file.js";
-import { downclock } from "../support/cli.js";
+import { runCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
 import { refusal, scratchFolder } from "../support/files.js";
 
@@ -31,9 +31,9 @@ test.each([
   "port generic -o",
   "ui -o",
   ...(isLinux ? ["record --duration 100d -o"] : []),
-])("%s keeps a hand-written file, and stops before the work", (command) => {
+])("%s keeps a hand-written file, and stops before the work", async (command) => {
   const cwd = scratchFolder({ mine: MINE });
-  expect(downclock(`${command} mine`, { cwd })).toMatchObject({
+  expect(await runCli(`${command} mine`, { cwd })).toMatchObject({
     status: 2,
     stdout: "",
     stderr: expect.stringMatching(/^error: mine .*add --force/ms),
@@ -56,12 +56,12 @@ test.each([
   ["port generic -o a", ["overlay"]],
   ["ui -o a", ["panel"]],
   ["build generic --duration 20ms -o a", ["image"]],
-])("%s replaces any file with --force, and only the same kind may replace its outputs", (command, kinds) => {
+])("%s replaces any file with --force, and only the same kind may replace its outputs", async (command, kinds) => {
   const names = [..."abcde"].slice(0, kinds.length);
   const cwd = scratchFolder(Object.fromEntries(names.map((name) => [name, MINE])));
-  expect(downclock(`${command} --force`, { cwd }).status).toBe(0);
+  expect((await runCli(`${command} --force`, { cwd })).status).toBe(0);
   expect(names.map((name) => kindsThatReplace(`${cwd}/${name}`))).toEqual(kinds.map((kind) => [kind]));
-  if (!command.startsWith("build")) expect(downclock(command, { cwd }).status).toBe(0);
+  if (!command.startsWith("build")) expect((await runCli(command, { cwd })).status).toBe(0);
 });
 
 function kindsThatReplace(path: string) {
@@ -124,44 +124,45 @@ test.each([
   expect(kindsThatReplace(`${folder}/a`)).toEqual(isReplaced ? ["overlay"] : []);
 });
 
-test("an overlay on stdout has its checksum line", () => {
-  expect(verifyChecksumLine(downclock("port generic").stdout)).toEqual({ kind: "overlay", isEdited: false });
+test("an overlay on stdout has its checksum line", async () => {
+  expect(verifyChecksumLine((await runCli("port generic")).stdout)).toEqual({ kind: "overlay", isEdited: false });
 });
 
-test("port replaces an overlay with no checksum line only if it would write the same text", () => {
+test("port replaces an overlay with no checksum line only if it would write the same text", async () => {
   const { overlay } = portBoard("generic");
   const old = `${withoutChecksumLine(overlay)}\n`;
   const cwd = scratchFolder({ a: old });
-  expect(downclock("port generic --format zephyr -o a", { cwd }).stderr).toContain("a has no checksum line");
+  expect((await runCli("port generic --format zephyr -o a", { cwd })).stderr).toContain("a has no checksum line");
   expect(read(cwd, "a")).toBe(old);
-  expect([downclock("port generic -o a", { cwd }).status, read(cwd, "a")]).toEqual([0, overlay]);
+  expect([(await runCli("port generic -o a", { cwd })).status, read(cwd, "a")]).toEqual([0, overlay]);
 });
 
-test("stress replaces its own workload until that is edited", () => {
+test("stress replaces its own workload until that is edited", async () => {
   const cwd = scratchFolder({
     "wild.ts": `import { Policy, PState, Sample, Table } from "downclock/assembly";
       export class Wild extends Policy { select(sample: Sample, table: Table): PState { return table.at(99); } }`,
   });
-  const stress = () => downclock("stress generic -p ./wild.ts --seeds 1 -j 1 -o found.yaml", { cwd });
-  expect([stress().status, stress().status]).toEqual([1, 1]);
+  const stress = () => runCli("stress generic -p ./wild.ts --seeds 1 -j 1 -o found.yaml", { cwd });
+  expect([(await stress()).status, (await stress()).status]).toEqual([1, 1]);
   writeFileSync(`${cwd}/found.yaml`, read(cwd, "found.yaml").replace("seed: 1", "seed: 2"));
-  expect(stress()).toMatchObject({ status: 2, stderr: expect.stringContaining("found.yaml has been edited") });
+  expect(await stress()).toMatchObject({ status: 2, stderr: expect.stringContaining("found.yaml has been edited") });
 });
 
-test.runIf(isLinux)("record fills an empty file, and replaces a recording only with --force", () => {
+test.runIf(isLinux)("record fills an empty file, and replaces a recording only with --force", async () => {
   const cwd = scratchFolder({ "a.load": "" });
-  const record = (more = "") => downclock(`record --duration 200ms -o a.load${more}`, { cwd }).status;
-  expect(record()).toBe(0);
+  const record = async (more = "") => (await runCli(`record --duration 200ms -o a.load${more}`, { cwd })).status;
+  expect(await record()).toBe(0);
   const first = read(cwd, "a.load");
-  expect([record(), read(cwd, "a.load")]).toEqual([2, first]);
-  expect(record(" --force")).toBe(0);
+  expect([await record(), read(cwd, "a.load")]).toEqual([2, first]);
+  expect(await record(" --force")).toBe(0);
   expect(read(cwd, "a.load")).not.toBe(first);
 });
 
-test("dt dump replaces any file that is not write-protected", () => {
+test("dt dump replaces any file that is not write-protected", async () => {
   const cwd = scratchFolder({ a: MINE, b: MINE });
   chmodSync(`${cwd}/b`, 0o444);
-  expect(["a", "b"].map((name) => downclock(`dt dump generic -o ${name}`, { cwd }).status)).toEqual([0, 2]);
+  const dumpTo = async (name: string) => (await runCli(`dt dump generic -o ${name}`, { cwd })).status;
+  expect([await dumpTo("a"), await dumpTo("b")]).toEqual([0, 2]);
   expect([read(cwd, "a"), read(cwd, "b")]).toEqual([expect.stringContaining("/dts-v1/"), MINE]);
 });
 
@@ -179,34 +180,34 @@ test.each([
   "stress generic --overlay mine -o mine",
   "build generic --duration 100d --overlay mine -o mine",
   "run generic --duration 100d --overlay mine --csv mine",
-])("--force does not replace an input: %s", (command) => {
+])("--force does not replace an input: %s", async (command) => {
   const cwd = scratchFolder({ mine: MINE });
-  expect(downclock(`${command} --force`, { cwd }).stderr).toContain("mine is an input of this command");
+  expect((await runCli(`${command} --force`, { cwd })).stderr).toContain("mine is an input of this command");
   expect(read(cwd, "mine")).toBe(MINE);
 });
 
-test("new writes none of its files if one is in the way, and all of them with --force", () => {
+test("new writes none of its files if one is in the way, and all of them with --force", async () => {
   const cwd = scratchFolder({ "node.test.ts": MINE });
-  expect([downclock("new board node", { cwd }).status, readdirSync(cwd)]).toEqual([2, ["node.test.ts"]]);
-  expect(downclock("new board node --force", { cwd }).status).toBe(0);
+  expect([(await runCli("new board node", { cwd })).status, readdirSync(cwd)]).toEqual([2, ["node.test.ts"]]);
+  expect((await runCli("new board node --force", { cwd })).status).toBe(0);
   expect([readdirSync(cwd), read(cwd, "node.test.ts")]).toEqual([
     ["node.dts", "node.test.ts"],
     expect.stringContaining("vitest"),
   ]);
 });
 
-test("new policy --force leaves the user's tsconfig.json alone", () => {
+test("new policy --force leaves the user's tsconfig.json alone", async () => {
   const cwd = scratchFolder({ "mine.ts": "old", "tsconfig.json": "{}" });
-  expect(downclock("new policy mine --force", { cwd }).status).toBe(0);
+  expect((await runCli("new policy mine --force", { cwd })).status).toBe(0);
   expect([read(cwd, "mine.ts"), read(cwd, "tsconfig.json")]).toEqual([expect.stringContaining("MinePolicy"), "{}"]);
 });
 
-test("a run that fails partway leaves the earlier outputs", () => {
+test("a run that fails partway leaves the earlier outputs", async () => {
   const twice = '  - { at: 5s, do: "device enable sgx" }\n'.repeat(2);
   const cwd = scratchFolder({ "bad.yaml": `duration: 6s\nactions:\n${twice}` });
-  downclock("run beagleboard --duration 20ms --csv a --mmio-log b", { cwd });
+  await runCli("run beagleboard --duration 20ms --csv a --mmio-log b", { cwd });
   const before = [read(cwd, "a"), read(cwd, "b")];
-  expect(downclock("run beagleboard -w bad.yaml --csv a --mmio-log b", { cwd })).toMatchObject({
+  expect(await runCli("run beagleboard -w bad.yaml --csv a --mmio-log b", { cwd })).toMatchObject({
     status: 2,
     stderr: expect.stringContaining("sgx"),
   });

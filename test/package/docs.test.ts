@@ -3,7 +3,7 @@ import { cpSync, existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { downclock } from "../support/cli.js";
+import { runCli } from "../support/cli.js";
 import { codeBlocks, readDoc } from "../support/docs.js";
 import { root } from "../support/environment.js";
 import { scratchFile } from "../support/files.js";
@@ -26,9 +26,9 @@ describe("the docs' examples work", () => {
     cpSync(`${root}/examples`, `${cwd}/examples`, { recursive: true });
     return () => rmSync(cwd, { recursive: true });
   });
-  test.each(commands)("downclock %s", (line) => {
+  test.each(commands)("downclock %s", async (line) => {
     const words = line.match(/"[^"]*"|\S+/g).map((word) => word.replaceAll('"', ""));
-    expect(downclock(words, { cwd })).toMatchObject({ status: 0 });
+    expect(await runCli(words, { cwd })).toMatchObject({ status: 0 });
   });
 
   test.each(everyBlock("js"))("a program in %s", (_page, code) => {
@@ -36,14 +36,17 @@ describe("the docs' examples work", () => {
     expect(outcome).toMatchObject({ status: 0, stderr: "", stdout: expect.stringMatching(/\d/) });
   });
 
-  test.each(everyBlock("dts", ["docs/boards.md"]))("a devicetree in %s", (_page, code) => {
+  test.each(everyBlock("dts", ["docs/boards.md"]))("a devicetree in %s", async (_page, code) => {
     const path = scratchFile("example.dts", code);
     const board = code.includes("/dts-v1/") ? [path] : ["beagleboard", "--overlay", path];
-    expect(downclock(["run", ...board])).toMatchObject({ status: 0, stderr: expect.not.stringContaining("warning") });
+    expect(await runCli(["run", ...board])).toMatchObject({
+      status: 0,
+      stderr: expect.not.stringContaining("warning"),
+    });
   });
 
-  test.each(everyBlock("yaml", ["docs/workloads.md"]))("a workload in %s", (_page, code) => {
-    expect(downclock(["run", "beagleboard", "-w", scratchFile("example.yaml", code)])).toMatchObject({ status: 0 });
+  test.each(everyBlock("yaml", ["docs/workloads.md"]))("a workload in %s", async (_page, code) => {
+    expect(await runCli(["run", "beagleboard", "-w", scratchFile("example.yaml", code)])).toMatchObject({ status: 0 });
   });
 });
 

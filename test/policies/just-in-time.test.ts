@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { createSimulation } from "../../host/index.js";
 import { loadPolicy, replayDecisions } from "../../host/testing/index.js";
-import { downclock } from "../support/cli.js";
+import { runCli } from "../support/cli.js";
 import { scratchFile, scratchFolder } from "../support/files.js";
 import { chosenMhz, repeat } from "./tables.js";
 
@@ -178,7 +178,7 @@ describe("on a board", () => {
 
   test.each(["beagleboard", "cppc"])("its decisions on %s replay", async (board) => {
     const path = `${scratchFolder()}/decisions.jsonl`;
-    downclock(["run", board, "--policy", POLICY, "--workload", "bursty", "--duration", "0.7s", "--decisions", path]);
+    await runCli(["run", board, "--policy", POLICY, "--workload", "bursty", "--duration", "0.7s", "--decisions", path]);
     const trace = await replayDecisions(POLICY, path);
     expect(new Set(chosenMhz(trace)).size).toBeGreaterThan(2);
     expect(trace).toChooseAsRecorded();

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { checkBoard, loadBoard, portBoard, tuneBoard } from "../../host/index.js";
-import { downclock } from "../support/cli.js";
+import { runCli } from "../support/cli.js";
 import { refusal } from "../support/files.js";
 import { board, cpu, file, linuxBoard, mhzOf, opp, oppTable, overlay, port, run } from "./support.js";
 
@@ -168,8 +168,8 @@ test("check judges the chosen bin on the SoC, as a run does", () => {
 test("run and compare name the bin beside the board", async () => {
   const path = file(linuxBoard([opp(300, hw("3", 900_000)), opp(600, hw("2", 1_000_000))]));
   expect((await run(path, {}, { duration: "10ms" })).result.bin).toEqual({ choice: "best", name: "0x2" });
-  expect(downclock(`run ${path} --duration 10ms`).stdout).toMatch(/^board \(generic, best speed bin 0x2\)/);
-  expect(downclock(`compare ${path} --duration 10ms --bin 0x1`).stdout).toMatch(/^board \(speed bin 0x1\)/);
+  expect((await runCli(`run ${path} --duration 10ms`)).stdout).toMatch(/^board \(generic, best speed bin 0x2\)/);
+  expect((await runCli(`compare ${path} --duration 10ms --bin 0x1`)).stdout).toMatch(/^board \(speed bin 0x1\)/);
 });
 
 test("--bin may go with p-states that were ported for that bin, and not with another bin's", () => {

@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "n
 import { describe, expect, test } from "vitest";
 import { portBoard } from "../../host/index.js";
 import { listing, read } from "../devicetree/support.js";
-import { downclock } from "../support/cli.js";
+import { runCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
 import { scratchFolder } from "../support/files.js";
 import { board, cpu, linuxBoard, opp, thresholdsOf } from "./support.js";
@@ -15,53 +15,56 @@ function inFolder(contents = {}) {
   const cwd = scratchFolder(contents);
   return {
     cwd,
-    run: (words: string) => downclock(words, { cwd }),
+    run: (words: string) => runCli(words, { cwd }),
     content: (name: string) => readFileSync(`${cwd}/${name}`),
   };
 }
 
 describe("dt dump", () => {
-  test("prints source or writes a blob, with overlays and macros applied", () => {
+  test("prints source or writes a blob, with overlays and macros applied", async () => {
     const { run, content } = inFolder({ "b.dts": GOOD, "x.overlay": "&opps { n = <N>; };" });
-    const { stdout } = run("dt dump b.dts --overlay x.overlay -D N=7");
+    const { stdout } = await run("dt dump b.dts --overlay x.overlay -D N=7");
     expect(stdout).toContain("n = <7>;");
-    expect(run("dt dump b.dts --overlay x.overlay -D N=7 -o b.dtb")).toMatchObject({ status: 0, stdout: "" });
+    expect(await run("dt dump b.dts --overlay x.overlay -D N=7 -o b.dtb")).toMatchObject({ status: 0, stdout: "" });
     expect(content("b.dtb").readUInt32BE()).toBe(0xd00dfeed);
     expect(listing(read(content("b.dtb")))).toEqual(listing(read(stdout)));
   });
 
-  test("takes a fragment by its extension, and otherwise refuses what dtc refuses, writing nothing", () => {
+  test("takes a fragment by its extension, and otherwise refuses what dtc refuses, writing nothing", async () => {
     const { run, cwd } = inFolder({ "f.dts": "/ { n { }; };", "f.overlay": "/ { n { }; };" });
-    expect(run("dt dump f.overlay")).toMatchObject({ status: 0, stdout: expect.stringContaining("n {") });
-    expect(run("dt dump f.dts -o f.dtb")).toMatchObject({ status: 2, stderr: expect.stringContaining("f.dts:1:1") });
+    expect(await run("dt dump f.overlay")).toMatchObject({ status: 0, stdout: expect.stringContaining("n {") });
+    expect(await run("dt dump f.dts -o f.dtb")).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("f.dts:1:1"),
+    });
     expect(readdirSync(cwd)).toEqual(["f.dts", "f.overlay"]);
   });
 });
 
 describe("port", () => {
-  test("prints the overlay", () => {
+  test("prints the overlay", async () => {
     const { run, cwd } = inFolder({ "b.dts": GOOD });
-    expect(run("port b.dts")).toMatchObject({ status: 0, stdout: portBoard(`${cwd}/b.dts`).overlay });
+    expect(await run("port b.dts")).toMatchObject({ status: 0, stdout: portBoard(`${cwd}/b.dts`).overlay });
   });
 
   test.each(["port", "tune --duration 50ms --budget 2 -j 1"])(
     "an error stops %s with status 1, and the message names the --ignore that lets it write",
-    (command) => {
+    async (command) => {
       const { run, cwd, content } = inFolder({ "b.dts": FAULTY });
-      expect(run(`${command} b.dts -o p.overlay`)).toMatchObject({
+      expect(await run(`${command} b.dts -o p.overlay`)).toMatchObject({
         status: 1,
         stdout: "",
         stderr: expect.stringMatching(/error\[voltage-order\][\s\S]*nothing was written\n.*--ignore voltage-order\n$/),
       });
       expect(readdirSync(cwd)).toEqual(["b.dts"]);
-      expect(run(`${command} b.dts -o p.overlay --ignore voltage-order`).status).toBe(0);
+      expect((await run(`${command} b.dts -o p.overlay --ignore voltage-order`)).status).toBe(0);
       expect(String(content("p.overlay"))).toContain("Written with --ignore voltage-order");
     },
   );
 
-  test("--json with -o does both", () => {
+  test("--json with -o does both", async () => {
     const { run, content } = inFolder({ "b.dts": GOOD });
-    const document = run("port b.dts --json -o p.overlay --headroom 0").json();
+    const document = (await run("port b.dts --json -o p.overlay --headroom 0")).json();
     expect(Object.keys(document)).toEqual(["format", "board", "intervalUs", "domains", "findings"]);
     expect([thresholdsOf(document.domains[0]), String(content("p.overlay"))]).toEqual([
       [50, 0],
@@ -69,9 +72,9 @@ describe("port", () => {
     ]);
   });
 
-  test("without a table it exits 1 and writes nothing", () => {
+  test("without a table it exits 1 and writes nothing", async () => {
     const { run, cwd } = inFolder({ "b.dts": board([cpu(0)]) });
-    const { status, stderr, json } = run("port b.dts --json -o p.overlay");
+    const { status, stderr, json } = await run("port b.dts --json -o p.overlay");
     expect([status, json().domains, stderr, readdirSync(cwd)]).toEqual([
       1,
       [],
@@ -82,30 +85,34 @@ describe("port", () => {
 
   test.each(["port b.dts -o soc.dtsi", "dt dump b.dts -o soc.dtsi", "port b.dts -o p.dtbo"])(
     "%s is refused",
-    (words) => {
+    async (words) => {
       const { run, content, cwd } = inFolder({ "b.dts": '#include "soc.dtsi"', "soc.dtsi": GOOD });
-      expect([run(words).status, String(content("soc.dtsi")), existsSync(`${cwd}/p.dtbo`)]).toEqual([2, GOOD, false]);
+      expect([(await run(words)).status, String(content("soc.dtsi")), existsSync(`${cwd}/p.dtbo`)]).toEqual([
+        2,
+        GOOD,
+        false,
+      ]);
     },
   );
 });
 
-test("check exits 1 for an error, and a clean result claims nothing about silicon", () => {
+test("check exits 1 for an error, and a clean result claims nothing about silicon", async () => {
   const { run } = inFolder({ "good.dts": GOOD, "bad.dts": FAULTY });
-  const { status, json } = run("check bad.dts --json");
+  const { status, json } = await run("check bad.dts --json");
   expect([status, json()]).toMatchObject([
     1,
     { format: 1, findings: [{ rule: "voltage-order", severity: "error", file: "bad.dts", line: 8 }] },
   ]);
-  expect(run("check good.dts")).toMatchObject({
+  expect(await run("check good.dts")).toMatchObject({
     status: 0,
     stdout: expect.stringMatching(/no findings\nskipped [\s\S]*silicon/),
   });
 });
 
 describe("new board", () => {
-  test("writes a board with port's thresholds and a test that passes, and overwrites nothing", () => {
+  test("writes a board with port's thresholds and a test that passes, and overwrites nothing", async () => {
     const { run, cwd, content } = inFolder({ "package.json": '{ "type": "module" }' });
-    expect(run("new board boards/my-node").status).toBe(0);
+    expect((await run("new board boards/my-node")).status).toBe(0);
     const path = `${cwd}/boards/my-node.dts`;
     expect(thresholdsOf(portBoard(path).domains[0])).toEqual(
       thresholdsOf(portBoard(path, { recompute: true }).domains[0]),
@@ -121,12 +128,12 @@ describe("new board", () => {
     expect(JSON.parse(vitest.stdout)).toMatchObject({ success: true, numPassedTests: 2 });
 
     const before = content("boards/my-node.dts");
-    expect([run("new board boards/my-node.dts").status, content("boards/my-node.dts")]).toEqual([2, before]);
+    expect([(await run("new board boards/my-node.dts")).status, content("boards/my-node.dts")]).toEqual([2, before]);
   });
 
-  test("refuses a name that would not stay a name in the files", () => {
+  test("refuses a name that would not stay a name in the files", async () => {
     const { run, cwd } = inFolder();
-    expect([run('new board a"b').status, readdirSync(cwd)]).toEqual([2, []]);
+    expect([(await run('new board a"b')).status, readdirSync(cwd)]).toEqual([2, []]);
   });
 });
 

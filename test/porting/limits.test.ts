@@ -3,7 +3,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { createSimulation, loadBoard, portBoard, tuneBoard } from "../../host/index.js";
-import { downclock } from "../support/cli.js";
+import { runCli } from "../support/cli.js";
 import { refusal, scratchFile, scratchFolder } from "../support/files.js";
 import { file, linuxBoard, mhzOf, opp, overlay, port, pstate, run, thresholdsOf, zephyrBoard } from "./support.js";
 
@@ -152,7 +152,7 @@ test("tune tries no floor above the ceiling", async () => {
   expect(Math.max(...[best, ...front].map(({ settings }) => settings.tunables["min-freq"] ?? 0))).toBe(250_000);
 });
 
-test("tune writes no file and leaves the earlier answer when nothing meets the limits", () => {
+test("tune writes no file and leaves the earlier answer when nothing meets the limits", async () => {
   const earlier = portBoard("beagleboard").overlay;
   const cwd = scratchFolder({ "good.overlay": earlier });
   const workload = scratchFile(
@@ -160,7 +160,7 @@ test("tune writes no file and leaves the earlier answer when nothing meets the l
     "{ duration: 100ms, tasks: [{ name: t, period: 10ms, work: 20ms@600MHz }] }",
   );
   const words = `tune beagleboard -w ${workload} --max-missed 0 --budget 2 -j 1 -o good.overlay --csv t.csv --report r.html`;
-  expect(downclock(words, { cwd })).toMatchObject({
+  expect(await runCli(words, { cwd })).toMatchObject({
     status: 1,
     stdout: expect.stringContaining("nothing was written"),
   });

@@ -3,21 +3,21 @@ import { beforeAll, describe, expect, test } from "vitest";
 import type { BuildReport } from "../../host/build/text.js";
 import { createSimulation, loadBoard } from "../../host/index.js";
 import { readImage, withManifest } from "../../host/toolchain/manifest.js";
-import { downclock } from "../support/cli.js";
+import { runCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
 import { scratchFile } from "../support/files.js";
-import { build, sharedFolder } from "./support.js";
+import { sharedFolder } from "./support.js";
 
 const folder = sharedFolder();
 const image = `${folder}/generic.wasm`;
 let report: BuildReport;
 let bytes: Buffer;
 
-beforeAll(() => {
-  report = build(
-    ["generic", "--policy", "on-demand", "--set", "max-freq=1.2GHz", "--duration", "2s", "-o", image],
-    folder,
-  );
+beforeAll(async () => {
+  const words = "build generic --policy on-demand --set max-freq=1.2GHz --duration 2s -o generic.wasm --json";
+  const outcome = await runCli(words, { cwd: folder });
+  expect(outcome).toMatchObject({ status: 0, stderr: "" });
+  report = outcome.json();
   bytes = readFileSync(image);
 });
 
@@ -28,10 +28,10 @@ test("generic with on-demand is at most 16 KiB, and imports only what is documen
   expect(imports.sort()).toEqual(["abort", "log", "maskInterrupts", "read32", "write32"]);
 });
 
-test("run --image gives the same result as run", () => {
-  const plain = downclock("run generic -w ramp --set max-freq=1.2GHz --json");
+test("run --image gives the same result as run", async () => {
+  const plain = await runCli("run generic -w ramp --set max-freq=1.2GHz --json");
   expect(plain.json().domains[0].transitions).toBeGreaterThan(10);
-  expect(downclock(["run", "generic", "-w", "ramp", "--image", image, "--json"]).stdout).toBe(plain.stdout);
+  expect((await runCli(["run", "generic", "-w", "ramp", "--image", image, "--json"])).stdout).toBe(plain.stdout);
 });
 
 test("the report measures each entry, and the memory that the file asks for holds its RAM", () => {
@@ -109,7 +109,7 @@ test.each([
   ["--with qoss", "did you mean qos?"],
   ["--max-tasks 2", "--max-tasks 5"],
   ["--policy-only --target wasm", "leave out --target wasm"],
-])("build refuses %s before it compiles", (flags, remedy) => {
-  const outcome = downclock(`build generic -o out ${flags}`, { cwd: folder });
+])("build refuses %s before it compiles", async (flags, remedy) => {
+  const outcome = await runCli(`build generic -o out ${flags}`, { cwd: folder });
   expect(outcome).toMatchObject({ status: 2, stderr: expect.stringContaining(remedy) });
 });

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { createSimulation, describePolicy, loadBoard } from "../../host/index.js";
 import { checkConformance, loadPolicy, PolicyFault, replayDecisions } from "../../host/testing/index.js";
 import { inMhz, TABLE_B } from "../policies/tables.js";
-import { downclock } from "../support/cli.js";
+import { downclock, runCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
 import { scratchFile, scratchFolder } from "../support/files.js";
 import { lineWith, withoutColumn } from "../support/machine.js";
@@ -196,34 +196,33 @@ describe("a file that cannot be used", () => {
     expect(error.diagnostic.place).toMatchObject({ file: path, line });
   });
 
-  test("is exit 2 on the command line", () => {
+  test("is exit 2 on the command line", async () => {
     const cwd = scratchFolder({ "mine.ts": policyWith("return 5;") });
-    expect(downclock("run beagleboard --policy ./mine.ts", { cwd })).toMatchObject({
+    expect(await runCli("run beagleboard --policy ./mine.ts", { cwd })).toMatchObject({
       status: 2,
       stderr: expect.stringContaining("┌─ mine.ts:5:"),
     });
-    expect(downclock("run beagleboard --policy ./mien.ts", { cwd })).toMatchObject({
+    expect(await runCli("run beagleboard --policy ./mien.ts", { cwd })).toMatchObject({
       status: 2,
       stderr: expect.stringContaining("did you mean mine.ts"),
     });
   });
 });
 
-test("a policy is cached by content, its imports' included, and then loads without the compiler", () => {
+test("a policy is cached by content, its imports' included, and then loads without the compiler", async () => {
   const cwd = scratchFolder({
     "my policy.ts": `\uFEFFimport { INDEX } from "./lib/choice";\r\n${policyWith("return table.at(INDEX);")}`,
     "lib/choice.ts": "export const INDEX = 1;",
     "watch.mjs": 'process.on("exit", () => console.error("i64_new" in globalThis ? "compiled" : "cached"));',
   });
   const env = { DOWNCLOCK_CACHE: `${cwd}/cache`, NODE_OPTIONS: "--import ./watch.mjs" };
+  const words = ["run", "beagleboard", "--policy", "my policy.ts", "--json"];
   const run = () => {
-    const { json, stderr } = downclock(["run", "beagleboard", "--policy", "my policy.ts", "--json"], { cwd, env });
+    const { json, stderr } = downclock(words, { cwd, env });
     return [json().policy, json().domains[0].finalHz / 1e6, stderr.trim()];
   };
-  expect([run(), run()]).toEqual([
-    ["my policy", 550, "compiled"],
-    ["my policy", 550, "cached"],
-  ]);
+  expect((await runCli(words, { cwd, env })).status).toBe(0);
+  expect(run()).toEqual(["my policy", 550, "cached"]);
   writeFileSync(`${cwd}/lib/choice.ts`, "export const INDEX = 3;");
   expect(run()).toEqual(["my policy", 250, "compiled"]);
 });
@@ -254,20 +253,28 @@ describe("a file stands wherever a policy's name does", () => {
 
   test("in the list of policies", async () => {
     expect((await describePolicy(source)).tunables.map(({ name }) => name)).toContain("turns");
-    expect(downclock(["policies", PLANTED]).stdout).toMatch(/^planted\n[\s\S]*turns +of a loop that does nothing/);
+    expect((await runCli(["policies", PLANTED])).stdout).toMatch(/^planted\n[\s\S]*turns +of a loop that does nothing/);
   });
 });
 
 describe("recorded decisions", () => {
-  const record = (...words: string[]) => {
+  const record = async (...words: string[]) => {
     const path = `${scratchFolder()}/decisions.jsonl`;
-    return { path, ...downclock(["run", ...words, "--duration", "3s", "--decisions", path]) };
+    return { path, ...(await runCli(["run", ...words, "--duration", "3s", "--decisions", path])) };
   };
 
   test.each(["on-demand", "pressure", "timing-noise", "conservative", "schedutil", "load-target", "powersave"])(
     "replay to the same choices under %s",
     async (policy) => {
-      const { path } = record("beagleboard", "--policy", policy, "--set", "max-freq=550MHz", "--workload", "bursty");
+      const { path } = await record(
+        "beagleboard",
+        "--policy",
+        policy,
+        "--set",
+        "max-freq=550MHz",
+        "--workload",
+        "bursty",
+      );
       expect(await replayDecisions(policy, path)).toChooseAsRecorded();
     },
   );
@@ -282,13 +289,13 @@ describe("recorded decisions", () => {
     const actions = lines.map((line, at) => `{ at: ${at * 100}ms, do: "${line}" }`);
     const workload = `${scratchFolder({ "typed.yaml": `duration: 500ms\nactions: [${actions}]` })}/typed.yaml`;
     const path = `${scratchFolder()}/decisions.jsonl`;
-    downclock(["run", "sst", "-p", "schedutil", "--set", "max-freq=2.3GHz", "-w", workload, "--decisions", path]);
+    await runCli(["run", "sst", "-p", "schedutil", "--set", "max-freq=2.3GHz", "-w", workload, "--decisions", path]);
     expect(await replayDecisions("schedutil", path)).toChooseAsRecorded();
     expect(readFileSync(path, "utf8")).not.toContain("isCapacityKnown");
   });
 
   test("keep their tunables, and show where another setting or policy would differ", async () => {
-    const { path } = record("generic", "--policy", "linux-ondemand", "--set", "powersave_bias=100");
+    const { path } = await record("generic", "--policy", "linux-ondemand", "--set", "powersave_bias=100");
     expect(await replayDecisions("linux-ondemand", path)).toChooseAsRecorded();
     expect(await replayDecisions("linux-ondemand", path, { set: { powersave_bias: 0 } })).not.toChooseAsRecorded();
     const other = await replayDecisions("schedutil", path, { until: "1s" });
@@ -297,7 +304,7 @@ describe("recorded decisions", () => {
   });
 
   test("turn a crash in a run into a unit test", async () => {
-    const { path, status, stdout } = record("beagleboard", "--policy", PLANTED, "--set", "bug=assert");
+    const { path, status, stdout } = await record("beagleboard", "--policy", PLANTED, "--set", "bug=assert");
     expect([status, stdout]).toEqual([1, expect.stringMatching(/input +load \d+(\.\d+)?% over/)]);
     await expect(replayDecisions(source, path)).rejects.toThrow(lineWith(PLANTED, '"too busy"'));
     expect((await replayDecisions(source, path, { set: { bug: "none" } })).last()).toStayAt("600MHz");

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { checkBoard, comparePolicies, createSimulation, loadBoard, tuneBoard } from "../../host/index.js";
-import { CLI, downclock } from "../support/cli.js";
+import { CLI, runCli } from "../support/cli.js";
 import { codeBlocks } from "../support/docs.js";
 import { needsProgram, root } from "../support/environment.js";
 import { scratchFile, scratchFolder } from "../support/files.js";
@@ -70,12 +70,12 @@ test("a winner that fails on the unseen part is said to, and is not the answer",
   expect(best.joules).toBeLessThanOrEqual(baseline.joules);
 });
 
-test("a limit that nothing can keep is exit status 1", () => {
+test("a limit that nothing can keep is exit status 1", async () => {
   const workload = scratchFile(
     "heavy.yaml",
     "{ duration: 100ms, tasks: [{ name: t, period: 10ms, work: 20ms@600MHz }] }",
   );
-  const { status, stdout } = downclock(`tune beagleboard -w ${workload} --max-missed 0 --budget 4 -j 1`);
+  const { status, stdout } = await runCli(`tune beagleboard -w ${workload} --max-missed 0 --budget 4 -j 1`);
   expect(status).toBe(1);
   expect(stdout).toContain("Nothing that was tried ran with no missed deadline");
 });
@@ -136,9 +136,8 @@ test("a user's policy is compared and tuned, and the overlay finds it from its o
         }
       }`,
   });
-  const { best } = downclock(
-    "tune generic -w audio --duration 1s -p aim.ts --budget 12 -j 1 -o out/aim.overlay --json",
-    { cwd },
+  const { best } = (
+    await runCli("tune generic -w audio --duration 1s -p aim.ts --budget 12 -j 1 -o out/aim.overlay --json", { cwd })
   ).json();
   expect(best.settings).toMatchObject({ policy: "aim", tunables: { aim: expect.any(Number) }, thresholds: [] });
   const board = loadBoard("generic", { overlays: [`${cwd}/out/aim.overlay`] });
@@ -146,7 +145,7 @@ test("a user's policy is compared and tuned, and the overlay finds it from its o
   expect(runs[1]).toEqual(best.runs[0]);
 });
 
-test("one thread, two threads and the GNU parallel recipe's shards give the same bytes", (context) => {
+test("one thread, two threads and the GNU parallel recipe's shards give the same bytes", async (context) => {
   needsProgram(context, "parallel");
   const cwd = scratchFolder();
   const [trialConfig] = codeBlocks("docs/tune.md", "bash");
@@ -158,7 +157,7 @@ test("one thread, two threads and the GNU parallel recipe's shards give the same
   ).toMatchObject({ status: 0 });
   const merged = readFileSync(`${cwd}/tuned.overlay`, "utf8");
   expect(merged).toContain("the answer");
-  for (const jobs of [1, 2]) expect(downclock(`tune ${SEARCH} --jobs ${jobs}`).stdout).toBe(merged);
+  for (const jobs of [1, 2]) expect((await runCli(`tune ${SEARCH} --jobs ${jobs}`)).stdout).toBe(merged);
 });
 
 test.each([
@@ -184,11 +183,11 @@ test.each([
   expect(await runWith("beagleboard", `${cwd}/tuned.overlay`, {})).toEqual(best.runs[0]);
 });
 
-test("a pipe is refused before it is waited for", (context) => {
+test("a pipe is refused before it is waited for", async (context) => {
   needsProgram(context, "mkfifo");
   const pipe = `${scratchFolder()}/trace`;
   spawnSync("mkfifo", [pipe]);
-  expect(downclock(["tune", "generic", "-w", pipe])).toMatchObject({
+  expect(await runCli(["tune", "generic", "-w", pipe])).toMatchObject({
     status: 2,
     stderr: expect.stringMatching(/is a pipe/),
   });

@@ -6,7 +6,7 @@ import { text } from "node:stream/consumers";
 import { gunzipSync } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
 import { servePanel } from "../../host/ui/server.js";
-import { CLI, downclock } from "../support/cli.js";
+import { CLI, runCli } from "../support/cli.js";
 import { scratchFolder } from "../support/files.js";
 
 async function ask(url: string, options = {}) {
@@ -60,9 +60,9 @@ test.each([
   ["board/secret.dts -o panel.html", "board/secret.dts:1"],
   ["board/mine.dts -o board/cpus.dtsi", "board/cpus.dtsi"],
   ["--port 70000", "use a whole number from 0 to 65535"],
-])("ui %s is refused, and writes nothing", (words, message) => {
+])("ui %s is refused, and writes nothing", async (words, message) => {
   const cwd = scratchFolder(FILES);
-  expect(downclock(`ui ${words}`, { cwd })).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+  expect(await runCli(`ui ${words}`, { cwd })).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
   expect(existsSync(`${cwd}/panel.html`)).toBe(false);
   expect(readFileSync(`${cwd}/board/cpus.dtsi`)).toEqual(FILES["board/cpus.dtsi"]);
 });

@@ -7,7 +7,7 @@ import { InputError } from "../../host/common/diagnostic.js";
 import { createSimulation, describeWorkload } from "../../host/index.js";
 import { openWorkload } from "../../host/workloads/open.js";
 import { boardOf } from "../generic/support.js";
-import { downclock } from "../support/cli.js";
+import { runCli } from "../support/cli.js";
 import { inCorpus, needsCorpus } from "../support/environment.js";
 import { memoryFiles, refusal, scratchFile } from "../support/files.js";
 import { MS } from "../support/machine.js";
@@ -170,8 +170,8 @@ describe("reading", () => {
     expect(openWorkload("w.yaml", files).summary).toMatchObject({ kind: "tasks", cpus: SUMMARY.cpus });
   });
 
-  test("the command reads a compressed one", () => {
-    expect(downclock(["workloads", scratchFile("t", gzipSync(TRACE)), "--json"]).json()).toEqual(SUMMARY);
+  test("the command reads a compressed one", async () => {
+    expect((await runCli(["workloads", scratchFile("t", gzipSync(TRACE)), "--json"])).json()).toEqual(SUMMARY);
   });
 });
 

@@ -4,7 +4,7 @@ import { readdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { describeWorkload } from "../../host/index.js";
 import { LoadRecorder } from "../../host/node/load-recorder.js";
-import { CLI, downclock } from "../support/cli.js";
+import { CLI, runCli } from "../support/cli.js";
 import { refusal, scratchFolder } from "../support/files.js";
 import { open } from "./support.js";
 
@@ -93,9 +93,9 @@ describe("the recorder", () => {
 });
 
 describe.runIf(process.platform === "linux")("record", () => {
-  test("writes a recording of the length asked for", () => {
+  test("writes a recording of the length asked for", async () => {
     const cwd = scratchFolder();
-    expect(downclock("record -o x.load --duration 100ms", { cwd }).status).toBe(0);
+    expect((await runCli("record -o x.load --duration 100ms", { cwd })).status).toBe(0);
     const { kind, durationUs, notes } = describeWorkload(`${cwd}/x.load`);
     expect([kind, durationUs >= 100_000, notes]).toEqual(["loadrec", true, []]);
   });
@@ -111,8 +111,8 @@ describe.runIf(process.platform === "linux")("record", () => {
     expect(describeWorkload(`${cwd}/x.load`)).toMatchObject({ kind: "loadrec", notes: [] });
   });
 
-  test("refuses frames shorter than a tick", () => {
-    const outcome = downclock("record -o x.load --interval 1ms", { cwd: scratchFolder() });
+  test("refuses frames shorter than a tick", async () => {
+    const outcome = await runCli("record -o x.load --interval 1ms", { cwd: scratchFolder() });
     expect(outcome).toMatchObject({ status: 2, stderr: expect.stringContaining("10ms to 1h") });
   });
 });

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { InputError } from "../../host/common/diagnostic.js";
 import { createSimulation } from "../../host/index.js";
-import { downclock } from "../support/cli.js";
+import { runCli } from "../support/cli.js";
 import { inCorpus, needsCorpus } from "../support/environment.js";
 import { refusal } from "../support/files.js";
 import { MS, openBoard } from "../support/machine.js";
@@ -153,10 +153,10 @@ describe.each(["5s", "freq_tracking", "hwpstate", "rampdown-nice", "rampup-nice"
   (name) => {
     const path = inCorpus(`traces/powerdxx/${name}.load`);
 
-    test("is described as expected.json has it", (context) => {
+    test("is described as expected.json has it", async (context) => {
       needsCorpus(context);
       const expected = JSON.parse(readFileSync(inCorpus("traces/expected.json"), "utf8"))[`powerdxx/${name}.load`];
-      const { cpus, ...rest } = downclock(["workloads", path, "--json"]).json();
+      const { cpus, ...rest } = (await runCli(["workloads", path, "--json"])).json();
       expect(rest).toEqual({ format: 1, kind: expected.kind, durationUs: expected.durationUs });
       expect(cpus).toHaveLength(expected.cpus.length);
       for (const [index, cpu] of cpus.entries()) {
@@ -165,9 +165,10 @@ describe.each(["5s", "freq_tracking", "hwpstate", "rampdown-nice", "rampup-nice"
       }
     });
 
-    test("runs with no violation, adds up, and gives the same bytes twice", (context) => {
+    test("runs with no violation, adds up, and gives the same bytes twice", async (context) => {
       needsCorpus(context);
-      const [first, second] = [1, 2].map(() => downclock(["run", "beagleboard", "--workload", path, "--json"]));
+      const words = ["run", "beagleboard", "--workload", path, "--json"];
+      const [first, second] = [await runCli(words), await runCli(words)];
       const { violations, domains, durationUs, fit } = first.json();
       expect([first.status, violations, first.stdout]).toEqual([0, [], second.stdout]);
       expect(domains[0].residency.reduce((sum, { us }) => sum + us, 0)).toBe(durationUs);

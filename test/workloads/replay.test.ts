@@ -7,7 +7,7 @@ import { createSimulation, loadBoard } from "../../host/index.js";
 import { toFitOptions } from "../../host/run/options.js";
 import { openWorkload } from "../../host/workloads/open.js";
 import { boardOf } from "../generic/support.js";
-import { downclock } from "../support/cli.js";
+import { runCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
 import { memoryFiles, refusal, scratchFile } from "../support/files.js";
 import { MS } from "../support/machine.js";
@@ -96,14 +96,14 @@ describe("a first frequency that comes late", () => {
     expect([cyclesOf("trace.yaml"), cyclesOf("base.yaml"), cyclesOf("base.yaml", "100MHz")]).toEqual([75, 87, 51]);
   });
 
-  test("save keeps the start frequency and the scale", () => {
+  test("save keeps the start frequency and the scale", async () => {
     const trace = scratchFile("late.txt", LATE);
     const options = ["--start-freq", "500MHz", "--scale", "0.5"];
     const saved = `${trace}.yaml`;
     expect(
-      downclock(["shell", "beagleboard", "-w", trace, ...options, "-c", "run 80ms", "-c", `save ${saved}`]).status,
+      (await runCli(["shell", "beagleboard", "-w", trace, ...options, "-c", "run 80ms", "-c", `save ${saved}`])).status,
     ).toBe(0);
-    const { fit } = downclock(["run", "beagleboard", "-w", saved, "--json"]).json();
+    const { fit } = (await runCli(["run", "beagleboard", "-w", saved, "--json"])).json();
     expect(fit).toMatchObject({ scale: 0.5, startUs: 0, startHz: [500e6, 500e6] });
   });
 
@@ -178,8 +178,8 @@ describe("CPUs", () => {
 describe("a board that cannot carry the work", () => {
   const HEAVY = frequency(0, 0, 2400) + periodic(0, { toMs: 1000, periodMs: 10, busyMs: 5 }) + wakeup(1000);
 
-  test("run says so, and names the scale that fits", () => {
-    const { stdout, stderr, status } = downclock(["run", "beagleboard", "-w", scratchFile("heavy.txt", HEAVY)]);
+  test("run says so, and names the scale that fits", async () => {
+    const { stdout, stderr, status } = await runCli(["run", "beagleboard", "-w", scratchFile("heavy.txt", HEAVY)]);
     expect(status).toBe(0);
     expect(stdout.replace(/\s+/g, " ")).toMatch(/cannot carry this work; --scale 0\.48 would fit/);
     expect(stderr).toMatch(/beagleboard cannot carry the recording's work: CPU 0/);
