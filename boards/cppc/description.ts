@@ -1,28 +1,32 @@
 import type { Place } from "../../host/common/diagnostic.js";
+import { EnumNames } from "../../host/firmware/enum-names.js";
+import { CppcEntry } from "./abi.js";
 
-/** The entries of a CPU's _CPC, then the register that selects its idle state. The firmware uses the same order. */
-export const ENTRIES = [
-  "highest-perf",
-  "nominal-perf",
-  "lowest-nonlinear-perf",
-  "lowest-perf",
-  "guaranteed-perf",
-  "desired-perf",
-  "minimum-perf",
-  "maximum-perf",
-  "wraparound-time",
-  "reference-counter",
-  "delivered-counter",
-  "perf-limited",
-  "enable",
-  "auto-select",
-  "auto-act-window",
-  "energy-perf",
-  "reference-perf",
-  "lowest-freq",
-  "nominal-freq",
-  "idle",
-] as const;
+/** The devicetree's names for the entries of a CPU's _CPC, and for the register that selects its idle state. */
+export const ENTRY_NAMES = new EnumNames(CppcEntry, {
+  Highest: "highest-perf",
+  Nominal: "nominal-perf",
+  LowestNonlinear: "lowest-nonlinear-perf",
+  Lowest: "lowest-perf",
+  Guaranteed: "guaranteed-perf",
+  Desired: "desired-perf",
+  Minimum: "minimum-perf",
+  Maximum: "maximum-perf",
+  WraparoundTime: "wraparound-time",
+  ReferenceCounter: "reference-counter",
+  DeliveredCounter: "delivered-counter",
+  Limited: "perf-limited",
+  Enable: "enable",
+  AutoSelect: "auto-select",
+  Window: "auto-act-window",
+  EnergyPreference: "energy-perf",
+  ReferencePerf: "reference-perf",
+  LowestMhz: "lowest-freq",
+  NominalMhz: "nominal-freq",
+  Idle: "idle",
+});
+
+export const ENTRIES = ENTRY_NAMES.names;
 
 export type EntryName = (typeof ENTRIES)[number];
 

@@ -6,6 +6,8 @@ import type { Fields } from "../../host/board/records.js";
 import { InputError, type Origin } from "../../host/common/diagnostic.js";
 import { suggest } from "../../host/common/suggest.js";
 import type { Bindings, Node } from "../../host/devicetree/index.js";
+import { EnumNames, type NameIn } from "../../host/firmware/enum-names.js";
+import { Control, Has, IdleMode } from "./abi.js";
 
 type OmapRecord = Fields<typeof OMAP>;
 
@@ -22,10 +24,14 @@ export interface OmapDescription {
 export const PM_PATH = "/power-management";
 const NONE = -1;
 
-// In the order, or with the values, of the firmware's enums.
-const CONTROLS = ["both", "hardware", "software", "none"];
-const IDLE_MODES = ["force", "no", "smart"];
-const SYSCONFIG_FIELDS = ["midlemode", "sidlemode", "enawakeup", "autoidle"];
+const CONTROLS = new EnumNames(Control, { Both: "both", Hardware: "hardware", Software: "software", None: "none" });
+const IDLE_MODES = new EnumNames(IdleMode, { Force: "force", No: "no", Smart: "smart" });
+const SYSCONFIG_FIELDS = new EnumNames(Has, {
+  Midlemode: "midlemode",
+  Sidlemode: "sidlemode",
+  Enawakeup: "enawakeup",
+  Autoidle: "autoidle",
+});
 const POWER_STATES = ["off", "ret", "", "on"];
 
 /** Reads /power-management. A board without that node, such as one of Linux's, gets the one in `defaultFile`. */
@@ -144,7 +150,7 @@ class OmapReader {
     return {
       powerDomain: this.powerDomains.indexOf(this.linked(node, "power-domain", this.powerDomains)[0] as Node),
       shift: cell(node, "clkstctrl-shift") ?? 0,
-      control: CONTROLS.indexOf(node.property("control")?.string() ?? "both"),
+      control: CONTROLS.toValue((node.property("control")?.string() ?? "both") as NameIn<typeof CONTROLS>),
       wakesWith: this.dependencyMask(node, "wakes-with"),
       waitsFor: this.dependencyMask(node, "waits-for"),
     };
@@ -155,10 +161,10 @@ class OmapReader {
     const figures = (name: string): readonly number[] =>
       node.property(name)?.cells() ?? (specs?.get(name)?.default as number[]);
     const fields = (node.property("sysconfig-fields")?.strings() ?? []).map((name) => {
-      if (SYSCONFIG_FIELDS.includes(name)) return SYSCONFIG_FIELDS.indexOf(name);
+      if (SYSCONFIG_FIELDS.has(name)) return SYSCONFIG_FIELDS.toValue(name);
       throw new InputError(
         `SYSCONFIG has no field "${name}"`,
-        suggest(name, SYSCONFIG_FIELDS),
+        suggest(name, SYSCONFIG_FIELDS.names),
         at(node, "sysconfig-fields"),
       );
     });
@@ -166,8 +172,8 @@ class OmapReader {
       clockDomain: this.clockDomains.indexOf(this.linked(node, "clock-domain", this.clockDomains)[0] as Node),
       base: cell(node, "base") ?? 0,
       sysconfigOffset: cell(node, "sysconfig-offset") ?? 0,
-      sysconfigFields: maskOf(fields),
-      idleMode: IDLE_MODES.indexOf(node.property("idle-mode")?.string() ?? "smart"),
+      sysconfigFields: fields.reduce<number>((mask, bit) => mask | bit, 0),
+      idleMode: IDLE_MODES.toValue((node.property("idle-mode")?.string() ?? "smart") as NameIn<typeof IDLE_MODES>),
       fclkenMask: maskOf(node.property("fclken-bits")?.cells() ?? []),
       iclkenMask: maskOf(node.property("iclken-bit")?.cells() ?? []),
       idlestBit: cell(node, "idlest-bit") ?? NONE,

@@ -1,6 +1,6 @@
 import { formatHz } from "../common/units.js";
+import { LimitSource } from "../firmware/abi.js";
 import { readDecision } from "../firmware/decisions.js";
-import type { PowerEntries } from "../firmware/power-entries.js";
 import { commonTunable, type FrequencyControl } from "../machine/frequency.js";
 import type { Machine } from "../machine/machine.js";
 import { describeRequest } from "./qos.js";
@@ -19,17 +19,16 @@ const nameDriversLimit =
   (machine) =>
     machine.setup.soc.extension?.why?.frequencyLimitName(machine, source) ?? "a driver's limit";
 
-/** One entry for each value of the firmware's LimitSource, in its order. */
-const LIMIT_SOURCES: readonly Namer[] = [
-  nameUsersLimit,
-  () => "the thermal limit",
-  nameDriversLimit("qos"),
-  nameDriversLimit("platform"),
-  () => "cpu.ctrl's limits",
-];
+const LIMIT_SOURCES: Readonly<Record<LimitSource, Namer>> = {
+  [LimitSource.User]: nameUsersLimit,
+  [LimitSource.Thermal]: () => "the thermal limit",
+  [LimitSource.Qos]: nameDriversLimit("qos"),
+  [LimitSource.Platform]: nameDriversLimit("platform"),
+  [LimitSource.Manager]: () => "cpu.ctrl's limits",
+};
 
 export function whyFrequency(machine: Machine): string[] {
-  const entries = machine.firmware.entries as PowerEntries;
+  const { entries } = machine.firmware;
   const responses = machine.qos
     .activeRequests(({ name }) => name === "cpu-response-frequency")
     .map((one) => `  ${one.holder} asks it for a ${one.target.name} of ${describeRequest(one)}`);
@@ -38,8 +37,8 @@ export function whyFrequency(machine: Machine): string[] {
     const { policy } = domain;
     const { chosenHz, targetHz, loadPercent, elapsedUs } = readDecision(entries, index, description);
     const load = policy.cadence === "on-change" || elapsedUs === 0 ? "" : `, at a load of ${loadPercent.toFixed(1)}%`;
-    const limits = LIMIT_SOURCES.flatMap((nameOf, source) => {
-      const freeHz = description.pstates[entries.inspectTargetWithout(index, source)]?.hz ?? 0;
+    const limits = Object.entries(LIMIT_SOURCES).flatMap(([source, nameOf]) => {
+      const freeHz = description.pstates[entries.inspectTargetWithout(index, Number(source))]?.hz ?? 0;
       if (freeHz === targetHz) return [];
       return [`  held by ${nameOf(machine, domain, freeHz > targetHz)}; without it: ${formatHz(freeHz)}`];
     });

@@ -2,7 +2,6 @@
 
 import { InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
-import type { PowerEntries } from "../firmware/power-entries.js";
 import { idleStatesOf } from "../machine/boot-table.js";
 import type { Machine } from "../machine/machine.js";
 import type { QosRequest } from "../machine/qos.js";
@@ -35,7 +34,7 @@ export function limitingRequests(requests: readonly QosRequest[], stateAt: (limi
 /** Explains what keeps a CPU out of its deepest idle state. */
 export function whyIdle(machine: Machine, cpu: number): string[] {
   const { board, soc } = machine.setup;
-  const entries = machine.firmware.entries as PowerEntries;
+  const { entries } = machine.firmware;
   const isOffline = machine.catalog.cpuoff.length > 0 && machine.hotplug.holdersOf(cpu).length > 0;
   if (isOffline) return [`cpu${cpu} is ${describeCore(machine, cpu)}`];
   const names = idleStatesOf(board, cpu).map(({ name }) => name);

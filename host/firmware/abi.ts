@@ -65,6 +65,14 @@ export enum PowerSource {
   Unknown = 2,
 }
 
+/** The index of each target of the kind `QosTargetKind.Class`. */
+export enum QosClass {
+  CpuLatency = 0,
+  NetworkLatency = 1,
+  NetworkThroughput = 2,
+  CpuResponseFrequency = 3,
+}
+
 /** The kind of target that a list of requests constrains. External callers identify a list by kind and index. */
 export enum QosTargetKind {
   Class = 0,

@@ -1,15 +1,23 @@
-import { type Entries, Firmware, type Hardware } from "./firmware.js";
+import { Cadence, HOTPLUG_PART, Unit } from "./abi.js";
+import { EnumNames, type NameIn } from "./enum-names.js";
+import { Firmware, type Hardware } from "./firmware.js";
 import type { Image } from "./image.js";
-import type { HotplugEntries } from "./power-entries.js";
+import { findPart } from "./part.js";
 
 /** The name that a setting uses for the hotplug governor, in place of a policy's name. */
 export const CPUOFF = "cpuoff";
 
-// In the order of the firmware's enums.
-const UNITS = ["", "%", "us", "ms", "kHz", "mC"] as const;
-const CADENCES = ["interval", "on-change", "scheduler"] as const;
+const UNITS = new EnumNames(Unit, {
+  None: "",
+  Percent: "%",
+  Microseconds: "us",
+  Milliseconds: "ms",
+  Kilohertz: "kHz",
+  Millicelsius: "mC",
+});
+const CADENCES = new EnumNames(Cadence, { Interval: "interval", OnChange: "on-change", Scheduler: "scheduler" });
 
-export type TunableUnit = (typeof UNITS)[number];
+export type TunableUnit = NameIn<typeof UNITS>;
 
 export interface TunableInfo {
   /** With `index`, identifies the tunable in firmware calls. -1 for a common tunable, -2 for the hotplug governor's. */
@@ -35,7 +43,7 @@ export interface PolicyInfo {
   readonly summary: string;
   /** The operating system that ships this policy, if any. */
   readonly upstream: "zephyr" | "linux" | "";
-  readonly cadence: (typeof CADENCES)[number];
+  readonly cadence: NameIn<typeof CADENCES>;
   /** 0 if the policy uses the board's interval. */
   readonly intervalUs: number;
   readonly reachesFastest: boolean;
@@ -75,17 +83,17 @@ export function catalogOf(image: Pick<Image, "module" | "catalog">): Catalog {
 }
 
 function readCatalog(module: WebAssembly.Module): Catalog {
-  const firmware = new Firmware<Entries & Partial<HotplugEntries>>(module, NO_HARDWARE, () => {});
+  const firmware = new Firmware(module, NO_HARDWARE, () => {});
   const parse = <Described>(address: number): Described =>
     JSON.parse(firmware.readString(address), (key: string, value: number) => {
-      if (key === "unit") return UNITS[value];
-      return key === "cadence" ? CADENCES[value] : value;
+      if (key === "unit") return UNITS.toName(value);
+      return key === "cadence" ? CADENCES.toName(value) : value;
     });
-  const { describeCatalog, describeCpuoff } = firmware.entries;
-  const { common, policies } = parse<Catalog>(describeCatalog());
+  const hotplug = findPart(firmware.entries, HOTPLUG_PART);
+  const { common, policies } = parse<Catalog>(firmware.entries.describeCatalog());
   return {
     common,
     policies: policies.map((policy, index) => ({ ...policy, index })),
-    cpuoff: describeCpuoff ? parse(describeCpuoff()) : [],
+    cpuoff: hotplug ? parse(hotplug.describeCpuoff()) : [],
   };
 }

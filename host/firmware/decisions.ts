@@ -1,10 +1,15 @@
 import { DECISION, decode, type Fields } from "../board/records.js";
 import { formatHz, formatTime } from "../common/units.js";
-import type { Entries } from "./firmware.js";
+import { type Entries, PowerSource, Reason } from "./abi.js";
+import { EnumNames, type NameIn } from "./enum-names.js";
 
-// In the order of the firmware's enums.
-export const REASONS = ["tick", "change", "task-woke", "task-slept"] as const;
-export const POWER_SOURCES = ["ac", "battery", "unknown"] as const;
+export const REASONS = new EnumNames(Reason, {
+  Tick: "tick",
+  Change: "change",
+  TaskWoke: "task-woke",
+  TaskSlept: "task-slept",
+});
+export const POWER_SOURCES = new EnumNames(PowerSource, { Ac: "ac", Battery: "battery", Unknown: "unknown" });
 
 export const NO_TEMPERATURE = -(2 ** 31);
 
@@ -13,7 +18,7 @@ export interface DecisionInput {
   /** By the firmware's clock. */
   readonly timeUs: number;
   readonly domain: number;
-  readonly reason: (typeof REASONS)[number];
+  readonly reason: NameIn<typeof REASONS>;
   /** The task that woke or slept, by its position in the workload. */
   readonly task?: number | undefined;
   /** The busiest CPU's load over `elapsedUs`, from 0 to 100. */
@@ -26,7 +31,7 @@ export interface DecisionInput {
   /** The CPU response frequency, if a request for one held throughout `elapsedUs`. */
   readonly responseHz?: number | undefined;
   readonly millicelsius?: number | undefined;
-  readonly powerSource: (typeof POWER_SOURCES)[number];
+  readonly powerSource: NameIn<typeof POWER_SOURCES>;
   /** The domain's tasks, and those among them that want to run. */
   readonly tasks: readonly number[];
   readonly runnable: readonly number[];
@@ -62,7 +67,7 @@ export function readDecision(entries: Inspectable, domain: number, { pstates }: 
   return {
     timeUs: record.nowUs,
     domain,
-    reason: REASONS[record.reason] ?? "tick",
+    reason: REASONS.toName(record.reason) ?? "tick",
     ...(record.task < 0 ? {} : { task: record.task }),
     loadPercent: record.loadPpm / 10_000,
     elapsedUs: record.elapsedUs,
@@ -71,7 +76,7 @@ export function readDecision(entries: Inspectable, domain: number, { pstates }: 
     utilization: record.utilization,
     ...(record.responseHz === 0 ? {} : { responseHz: record.responseHz }),
     ...(record.temperature === NO_TEMPERATURE ? {} : { millicelsius: record.temperature }),
-    powerSource: POWER_SOURCES[record.powerSource] ?? "unknown",
+    powerSource: POWER_SOURCES.toName(record.powerSource) ?? "unknown",
     tasks: tasks.map((code) => code >> 1),
     runnable: tasks.flatMap((code) => (code & 1 ? [code >> 1] : [])),
     ...(taskCpus.some((cpu) => cpu > 0) ? { taskCpus } : {}),

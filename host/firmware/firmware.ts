@@ -1,7 +1,6 @@
 import { type ASUtil, instantiateSync } from "@assemblyscript/loader";
 import { formatHz, formatVolts } from "../common/units.js";
-import type { RtosHooks } from "../sim/os/rtos.js";
-import type { CpuCtrlEntries, SysfsEntries } from "./control-entries.js";
+import { type Entries, Errno, Level } from "./abi.js";
 import type { Linker } from "./image.js";
 
 /** The hardware interface behind the firmware's imports. */
@@ -19,32 +18,6 @@ export interface Hardware {
 
 export type LogLevel = "error" | "warning";
 
-/** The exports of every SoC's image: assembly/api. A result below 0 is an errno. */
-export interface Entries extends RtosHooks, CpuCtrlEntries, SysfsEntries {
-  readonly memory: WebAssembly.Memory;
-  reserveBoardTable(bytes: number): number;
-  boot(table: number): number;
-
-  cpuFreqSetPolicy(domain: number, policy: number): number;
-  cpuFreqTune(domain: number, policy: number, tunable: number, value: number): number;
-  cpuFreqSetLimits(domain: number, source: number, minKhz: number, maxKhz: number): number;
-  cpuFreqHold(domain: number): number;
-  cpuFreqRelease(domain: number): number;
-  cpuFreqPStateSet(domain: number, pstate: number): number;
-  cpuFreqPolicySelect(domain: number, result: number): number;
-  cpuLoadGet(cpu: number): number;
-
-  describeCatalog(): number;
-  inspectPolicy(domain: number): number;
-  inspectTunable(domain: number, policy: number, tunable: number): number;
-  inspectDecisionCount(domain: number): number;
-  inspectDecision(domain: number): number;
-  inspectStuckDomain(): number;
-  inspectThrottledNs(nowNs: bigint): bigint;
-  inspectTask(domain: number, index: number): number;
-  inspectTaskCpu(domain: number, index: number): number;
-}
-
 /** A failed assertion, or an index out of range. */
 export class FirmwareAbort extends Error {
   constructor(
@@ -57,28 +30,14 @@ export class FirmwareAbort extends Error {
   }
 }
 
-const ERRNO_NAMES = new Map([
-  [-1, "EPERM"],
-  [-5, "EIO"],
-  [-12, "ENOMEM"],
-  [-16, "EBUSY"],
-  [-19, "ENODEV"],
-  [-22, "EINVAL"],
-  [-27, "EFBIG"],
-  [-34, "ERANGE"],
-  [-95, "EOPNOTSUPP"],
-  [-110, "ETIMEDOUT"],
-  [-115, "EINPROGRESS"],
-]);
-
 export function errnoName(errno: number): string {
-  return ERRNO_NAMES.get(errno) ?? `errno ${errno}`;
+  return (errno < 0 && Errno[errno]) || `errno ${errno}`;
 }
 
 /** One instance of an image. */
-export class Firmware<Exports extends Pick<Entries, "memory" | "reserveBoardTable"> = Entries> {
+export class Firmware<Exports extends object = Entries> {
   /** The raw exports. The loader's wrappers would triple the cost of a call. */
-  readonly entries: Exports;
+  readonly entries: Exports & Pick<Entries, "memory">;
   isMasked = true;
   /** Unset while the image's top-level code runs, which can abort too. */
   private readonly loader: ASUtil | undefined;
@@ -106,7 +65,7 @@ export class Firmware<Exports extends Pick<Entries, "memory" | "reserveBoardTabl
         return wasMasked ? 1 : 0;
       },
       log: (level: number, format: number, ...values: number[]): void =>
-        log(level === 0 ? "error" : "warning", formatLogLine(this.readString(format), values)),
+        log(level === Level.Error ? "error" : "warning", formatLogLine(this.readString(format), values)),
       seed: (): number => hardware.seed ?? 1,
       trace: (label: number, count: number, ...values: number[]): void =>
         console.error(["trace:", this.readString(label), ...values.slice(0, count)].join(" ")),
@@ -115,7 +74,7 @@ export class Firmware<Exports extends Pick<Entries, "memory" | "reserveBoardTabl
       },
     };
     const { instance, exports } = instantiateSync(module, { env: linker?.imports?.(env, this) ?? env });
-    this.entries = (linker?.entries(instance.exports) ?? instance.exports) as unknown as Exports;
+    this.entries = (linker?.entries(instance.exports) ?? instance.exports) as this["entries"];
     this.loader = exports;
   }
 
@@ -129,7 +88,7 @@ export class Firmware<Exports extends Pick<Entries, "memory" | "reserveBoardTabl
   }
 
   /** Copies a board's table into the firmware's memory, and returns its address. */
-  placeTable(table: Uint8Array): number {
+  placeTable(this: Firmware<Pick<Entries, "reserveBoardTable">>, table: Uint8Array): number {
     // A built image holds its own table.
     if (this.linker) return 0;
     const address = this.entries.reserveBoardTable(table.length);

@@ -1,14 +1,14 @@
 import { InputError } from "../common/diagnostic.js";
-import { type Entries, errnoName } from "../firmware/firmware.js";
+import { type Entries, Errno } from "../firmware/abi.js";
 import type { Machine } from "./machine.js";
 
 /** Zircon's name for each of the firmware's errors, without the ZX_ERR_ prefix. */
 const STATUSES = {
-  ERANGE: "OUT_OF_RANGE",
-  EOPNOTSUPP: "NOT_SUPPORTED",
-  EBUSY: "BAD_STATE",
-  ETIMEDOUT: "TIMED_OUT",
-  EIO: "IO",
+  [Errno.ERANGE]: "OUT_OF_RANGE",
+  [Errno.EOPNOTSUPP]: "NOT_SUPPORTED",
+  [Errno.EBUSY]: "BAD_STATE",
+  [Errno.ETIMEDOUT]: "TIMED_OUT",
+  [Errno.EIO]: "IO",
 } as const;
 
 export type CpuCtrlStatus = (typeof STATUSES)[keyof typeof STATUSES];
@@ -65,11 +65,11 @@ export function cpuCtrlOf(machine: Machine, domain: number): CpuCtrl {
 
   const checked = (answer: number, cause: string, remedy: string): number => {
     if (answer >= 0) return answer;
-    const status = STATUSES[errnoName(answer) as keyof typeof STATUSES] ?? "IO";
+    const status = STATUSES[answer as keyof typeof STATUSES] ?? "IO";
     throw new CpuCtrlError(status, `domain ${domain} ${cause}`, remedy);
   };
   const ofPoints = (answer: number, ...points: number[]): number => {
-    if (errnoName(answer) !== "ERANGE") return answer;
+    if (answer !== Errno.ERANGE) return answer;
     const invalidPoint = points.find((opp) => asU32(opp) >= count);
     return checked(answer, `has no operating point ${invalidPoint}`, `use 0, the fastest, to ${count - 1}`);
   };
@@ -99,7 +99,7 @@ export function cpuCtrlOf(machine: Machine, domain: number): CpuCtrl {
       );
       const current = entries.cpuCtrlCurrentPoint(domain);
       const remedy =
-        errnoName(answer) === "EOPNOTSUPP" ? "its platform chooses the speed: set limits instead" : "try again later";
+        answer === Errno.EOPNOTSUPP ? "its platform chooses the speed: set limits instead" : "try again later";
       checked(answer, `stays at operating point ${current}`, remedy);
       return current;
     },
@@ -128,7 +128,7 @@ export function cpuCtrlOf(machine: Machine, domain: number): CpuCtrl {
 function settle(machine: Machine, domain: number): number {
   return machine.runner.actOrThrow(({ rtos, platform: { clock }, firmware: { entries } }) => {
     const giveUpNs = clock.nowNs + MAX_WAIT_NS;
-    while (errnoName(entries.cpuCtrlOutcome(domain)) === "EINPROGRESS" && clock.nowNs < giveUpNs) {
+    while (entries.cpuCtrlOutcome(domain) === Errno.EINPROGRESS && clock.nowNs < giveUpNs) {
       rtos.runUntil(clock.nowNs + POLL_NS);
     }
     return entries.cpuCtrlOutcome(domain);

@@ -49,7 +49,7 @@ const HEADING = v.object({
 const ROW = v.object({
   timeUs: whole(2 ** 53),
   domain: whole(),
-  reason: v.picklist(REASONS),
+  reason: v.picklist(REASONS.names),
   task: v.optional(whole()),
   loadPercent: v.pipe(v.number(), v.minValue(0), v.maxValue(100)),
   elapsedUs: whole(),
@@ -58,7 +58,7 @@ const ROW = v.object({
   utilization: whole(1024),
   responseHz: v.optional(whole()),
   millicelsius: v.optional(SIGNED),
-  powerSource: v.picklist(POWER_SOURCES),
+  powerSource: v.picklist(POWER_SOURCES.names),
   tasks: v.array(whole()),
   runnable: v.array(whole()),
   taskCpus: v.optional(v.array(whole())),

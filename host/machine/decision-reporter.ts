@@ -1,6 +1,6 @@
 import type { DomainDescription } from "../board/board.js";
+import type { Entries } from "../firmware/abi.js";
 import { type Decision, readDecision } from "../firmware/decisions.js";
-import type { Entries } from "../firmware/firmware.js";
 import type { RtosHooks } from "../sim/os/rtos.js";
 
 /** Passes each decision of a policy to a listener. A domain decides at most once in a call, so none is missed. */

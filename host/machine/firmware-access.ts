@@ -1,7 +1,8 @@
 import type { Board } from "../board/board.js";
 import { InputError } from "../common/diagnostic.js";
+import type { Entries } from "../firmware/abi.js";
 import type { Catalog } from "../firmware/catalog.js";
-import { type Entries, errnoName } from "../firmware/firmware.js";
+import { errnoName } from "../firmware/firmware.js";
 import type { Runner } from "./runner.js";
 import type { System } from "./system.js";
 

@@ -1,10 +1,11 @@
 import type { Named, PStateDescription } from "../board/board.js";
+import type { LimitSource } from "../firmware/abi.js";
 import type { Catalog, PolicyInfo, TunableInfo } from "../firmware/catalog.js";
 import { findPolicy } from "../firmware/tunables.js";
 import type { FirmwareAccess } from "./firmware-access.js";
 
-/** The firmware's LimitSource. */
-const SOURCES = { all: -1, user: 0, heat: 1 } as const;
+/** In place of a LimitSource, asks for the limits of all sources together. */
+const ALL_SOURCES: number = -1;
 
 export interface FrequencyStats {
   readonly transitions: number;
@@ -80,11 +81,11 @@ export class FrequencyControl {
   }
 
   /** The slowest and the fastest p-state that are allowed. The user's limits are the tunables min-freq and max-freq. */
-  limits(source: keyof typeof SOURCES = "all"): { readonly minHz: number; readonly maxHz: number } {
+  limits(source: LimitSource = ALL_SOURCES): { readonly minHz: number; readonly maxHz: number } {
     const { entries } = this.firmware;
     return {
-      minHz: this.hzOf(entries.inspectFloor(this.index, SOURCES[source])),
-      maxHz: this.hzOf(entries.inspectCeiling(this.index, SOURCES[source])),
+      minHz: this.hzOf(entries.inspectFloor(this.index, source)),
+      maxHz: this.hzOf(entries.inspectCeiling(this.index, source)),
     };
   }
 

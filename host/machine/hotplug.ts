@@ -1,14 +1,12 @@
 import { InputError } from "../common/diagnostic.js";
+import { HOTPLUG_PART, Holder, type HotplugEntries } from "../firmware/abi.js";
 import { errnoName } from "../firmware/firmware.js";
-import type { PowerEntries } from "../firmware/power-entries.js";
+import { getPart } from "../firmware/part.js";
 import type { HotplugExtension } from "../soc/extension.js";
 import type { FirmwareAccess } from "./firmware-access.js";
 
 /** The only caller that may request a burst after boot. */
 export const OWN_CALLER = "console";
-
-/** The bits of the firmware's Holder, lowest first. The next bit belongs to the SoC's driver. */
-const COMMON_HOLDERS = ["cpuoff", "heat", "the user"];
 
 const DEFAULT_WORDING: HotplugExtension = {
   holderName: "the SoC's driver",
@@ -40,8 +38,14 @@ export class HotplugControl {
 
   /** The reasons that keep the CPU offline. Empty if it is online. */
   holdersOf(cpu: number): string[] {
-    const bits = (this.firmware.entries as PowerEntries).inspectHolders(cpu);
-    return [...COMMON_HOLDERS, this.wording.holderName].filter((_, bit) => bits & (1 << bit));
+    const names: Record<Holder, string> = {
+      [Holder.Idleness]: "cpuoff",
+      [Holder.Heat]: "heat",
+      [Holder.User]: "the user",
+      [Holder.Profile]: this.wording.holderName,
+    };
+    const holders = getPart(this.firmware.entries, HOTPLUG_PART).inspectHolders(cpu);
+    return Object.entries(names).flatMap(([bit, name]) => (holders & Number(bit) ? [name] : []));
   }
 
   burst(caller: string, lengthMs: number): void {
@@ -60,8 +64,8 @@ export class HotplugControl {
   }
 
   /** Makes the call and throws on any errno. An errno without an explanation gets the firmware's own message. */
-  private call(action: (entries: PowerEntries) => number, explanations: Explanations): void {
-    const errno = this.firmware.call((entries) => action(entries as PowerEntries));
+  private call(action: (entries: HotplugEntries) => number, explanations: Explanations): void {
+    const errno = this.firmware.call((entries) => action(getPart(entries, HOTPLUG_PART)));
     if (errno >= 0) return;
     const name = errnoName(errno);
     const explain = explanations[name];

@@ -1,5 +1,6 @@
 import type { IdleLevel, ListedIdleState } from "../board/idle-hierarchy.js";
-import type { IdleEntries } from "../firmware/power-entries.js";
+import { IDLE_PART } from "../firmware/abi.js";
+import { findPart, getPart } from "../firmware/part.js";
 import type { FirmwareAccess } from "./firmware-access.js";
 
 /** A CPU, or a domain above CPUs. `index` counts within its kind. */
@@ -22,7 +23,7 @@ export class IdleStatistics {
   /** The CPUs, then the domains. Empty without a hierarchy, or on a SoC that makes no use of one. */
   get levels(): Level[] {
     const { entries, board } = this.firmware;
-    const { cpus = [], domains = [] } = ("inspectIdleUsage" in entries && board.idleHierarchy) || {};
+    const { cpus = [], domains = [] } = (findPart(entries, IDLE_PART) && board.idleHierarchy) || {};
     return [
       ...cpus.map(({ name }, index): Level => ({ name, kind: "cpu", index })),
       ...domains.map(({ name }, index): Level => ({ name, kind: "domain", index })),
@@ -32,7 +33,7 @@ export class IdleStatistics {
   /** A level's states in the board's order, including disabled states. */
   statesOf({ kind, index }: Level): StateStatistics[] {
     const { cpus = [], domains = [] } = this.firmware.board.idleHierarchy ?? {};
-    const entries = this.firmware.entries as IdleEntries;
+    const entries = getPart(this.firmware.entries, IDLE_PART);
     const level = kind === "cpu" ? index : cpus.length + index;
     const nowNs = BigInt(Math.round(this.firmware.nowNs));
     return ((kind === "cpu" ? cpus : domains)[index] as IdleLevel).listed.map(({ index: state, ...listed }) => ({

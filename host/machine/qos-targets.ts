@@ -1,10 +1,8 @@
 // The targets of QoS requests, and the units of their values.
 
 import { FREQUENCY, formatHz, formatTime, parseQuantity, parseTime } from "../common/units.js";
+import { QosClass, QosTargetKind } from "../firmware/abi.js";
 import type { BoardOnSoc } from "./board.js";
-
-/** The firmware's QosTargetKind. */
-export const QosTargetKind = { Class: 0, Cpu: 1, PowerDomain: 2, Device: 3, Platform: 4 } as const;
 
 export interface QosUnit {
   readonly name: string;
@@ -19,7 +17,7 @@ export interface QosUnit {
 
 export interface QosTarget {
   readonly name: string;
-  readonly kind: number;
+  readonly kind: QosTargetKind;
   /** The target's index among those of its kind. */
   readonly index: number;
   readonly unit: QosUnit;
@@ -52,20 +50,22 @@ const KILOBITS: QosUnit = {
   format: (rate) => `${rate} kbit/s`,
 };
 
-/** In the firmware's order. */
-const CLASSES: Readonly<Record<string, QosUnit>> = {
-  "cpu-latency": LATENCY,
-  "network-latency": LATENCY,
-  "network-throughput": KILOBITS,
-  "cpu-response-frequency": HERTZ,
+const CLASSES: Readonly<Record<QosClass, Pick<QosTarget, "name" | "unit">>> = {
+  [QosClass.CpuLatency]: { name: "cpu-latency", unit: LATENCY },
+  [QosClass.NetworkLatency]: { name: "network-latency", unit: LATENCY },
+  [QosClass.NetworkThroughput]: { name: "network-throughput", unit: KILOBITS },
+  [QosClass.CpuResponseFrequency]: { name: "cpu-response-frequency", unit: HERTZ },
 };
 
-/** Returns targets of one kind. `units` has each target's unit by its name, in the firmware's order. */
-export function targetsOfKind(kind: number, units: Readonly<Record<string, QosUnit>>): QosTarget[] {
-  return Object.entries(units).map(([name, unit], index) => ({ name, kind, index, unit }));
+/** Returns targets of one kind. The keys of `byIndex` are the firmware's indexes of the targets. */
+export function targetsOfKind(
+  kind: QosTargetKind,
+  byIndex: Readonly<Record<number, Pick<QosTarget, "name" | "unit">>>,
+): QosTarget[] {
+  return Object.entries(byIndex).map(([index, { name, unit }]) => ({ name, kind, index: Number(index), unit }));
 }
 
-export function latencyTargets(kind: number, names: readonly string[]): QosTarget[] {
+export function latencyTargets(kind: QosTargetKind, names: readonly string[]): QosTarget[] {
   return names.map((name, index) => ({ name, kind, index, unit: LATENCY }));
 }
 

@@ -2,16 +2,13 @@ import { decode, REQUEST } from "../board/records.js";
 import { InputError } from "../common/diagnostic.js";
 import { lookUp } from "../common/look-up.js";
 import { suggest } from "../common/suggest.js";
-import type { PowerEntries } from "../firmware/power-entries.js";
+import { Owner } from "../firmware/abi.js";
 import type { BoardOnSoc } from "./board.js";
 import type { FirmwareAccess } from "./firmware-access.js";
 import { type QosTarget, qosTargetsOf } from "./qos-targets.js";
 
 /** Requests the target's default value, which is no constraint. */
 export const DEFAULT_VALUE = -1;
-
-/** The firmware's Owner. */
-const Owner = { Handle: 0, Board: 1, Driver: 2, Platform: 3, Sysfs: 4 } as const;
 
 /** One QoS request, as the firmware stores it. */
 export interface QosRequest {
@@ -47,10 +44,9 @@ export class QosControl {
   addRequest(name: string, target: QosTarget, value: number, timeoutUs = 0): void {
     if (this.requests.has(name))
       throw new InputError(`there is a request "${name}" already`, "use qos update, or another name");
-    const handle = this.firmware.callOrThrow(
-      (entries) => (entries as PowerEntries).qosAdd(target.kind, target.index, value),
-      { ENOMEM: ["the firmware's pool of 64 requests is full", "remove one first"] },
-    );
+    const handle = this.firmware.callOrThrow((entries) => entries.qosAdd(target.kind, target.index, value), {
+      ENOMEM: ["the firmware's pool of 64 requests is full", "remove one first"],
+    });
     this.requests.set(name, { handle, target });
     if (timeoutUs > 0) this.updateRequest(name, target, value, timeoutUs);
   }
@@ -67,12 +63,12 @@ export class QosControl {
         "give your own requests names that the workload does not use",
       );
     }
-    this.firmware.callOrThrow((entries) => (entries as PowerEntries).qosUpdate(handle, value, timeoutUs));
+    this.firmware.callOrThrow((entries) => entries.qosUpdate(handle, value, timeoutUs));
   }
 
   removeRequest(name: string): void {
     const { handle } = lookUp(this.requests, name, "request");
-    this.firmware.callOrThrow((entries) => (entries as PowerEntries).qosRemove(handle));
+    this.firmware.callOrThrow((entries) => entries.qosRemove(handle));
     this.requests.delete(name);
   }
 
@@ -83,12 +79,12 @@ export class QosControl {
 
   /** A counter that changes whenever any request does. */
   get changeCount(): number {
-    return this.entries.inspectRequestChanges();
+    return this.firmware.entries.inspectRequestChanges();
   }
 
   /** Returns the requests on `target`, lowest value first. */
   requestsFor(target: QosTarget): QosRequest[] {
-    const { entries } = this;
+    const { entries } = this.firmware;
     const requests: QosRequest[] = [];
     for (;;) {
       const address = entries.inspectRequest(target.kind, target.index, requests.length);
@@ -107,11 +103,7 @@ export class QosControl {
       .sort((one, other) => one.value - other.value);
   }
 
-  private get entries(): PowerEntries {
-    return this.firmware.entries as PowerEntries;
-  }
-
-  private holderOf(owner: number, index: number): string {
+  private holderOf(owner: Owner, index: number): string {
     const { board, soc } = this.opened;
     switch (owner) {
       case Owner.Handle:
@@ -120,7 +112,8 @@ export class QosControl {
         return "the board";
       case Owner.Sysfs:
         return "pm_qos_resume_latency_us";
-      default:
+      case Owner.Driver:
+      case Owner.Platform:
         return soc.extension?.qos?.driverName(board, index) ?? "a driver";
     }
   }

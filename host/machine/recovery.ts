@@ -1,6 +1,7 @@
 import { formatHz, formatTime } from "../common/units.js";
+import { type Entries, HOTPLUG_PART } from "../firmware/abi.js";
 import { readDecision } from "../firmware/decisions.js";
-import type { PowerEntries } from "../firmware/power-entries.js";
+import { getPart } from "../firmware/part.js";
 import { type Cpu, OFFLINE } from "../sim/cpu.js";
 import { type Alarm, NEVER } from "../sim/time.js";
 import { type Rule, Violation } from "../sim/violation.js";
@@ -70,8 +71,8 @@ export class Recovery {
     return ends.length === 0 || ends.includes(NEVER) ? undefined : new Recovery(system, Math.max(...ends));
   }
 
-  private get entries(): PowerEntries {
-    return this.system.firmware.entries as PowerEntries;
+  private get entries(): Entries {
+    return this.system.firmware.entries;
   }
 
   private runChecks(): void {
@@ -120,7 +121,7 @@ export class Recovery {
   }
 
   private coreProblem(cpu: Cpu): string | undefined {
-    const isHeld = this.entries.inspectHolders(cpu.index) !== 0;
+    const isHeld = getPart(this.entries, HOTPLUG_PART).inspectHolders(cpu.index) !== 0;
     if (isHeld === cpu.isIn(OFFLINE)) return undefined;
     return `CPU ${cpu.index} is still ${isHeld ? "up" : "down, though nothing holds it"}`;
   }

@@ -1,6 +1,7 @@
 import type { Board } from "../board/board.js";
+import type { Entries } from "../firmware/abi.js";
 import type { Decision } from "../firmware/decisions.js";
-import { type Entries, Firmware } from "../firmware/firmware.js";
+import { Firmware } from "../firmware/firmware.js";
 import type { Image } from "../firmware/image.js";
 import { Heat } from "../sim/heat.js";
 import { withInterruptions } from "../sim/os/interruptions.js";

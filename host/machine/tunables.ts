@@ -1,6 +1,7 @@
 import type { Setting } from "../board/board.js";
+import { HOTPLUG_PART } from "../firmware/abi.js";
 import { CPUOFF, type PolicyInfo, type TunableInfo } from "../firmware/catalog.js";
-import type { PowerEntries } from "../firmware/power-entries.js";
+import { getPart } from "../firmware/part.js";
 import { applyTogether, resolveSetting, settingOf } from "../firmware/tunables.js";
 import type { Result } from "../result/result.js";
 import type { FirmwareAccess } from "./firmware-access.js";
@@ -18,7 +19,7 @@ export class TunableControl {
     const { policy, index } = tunable;
     const value = this.firmware.inspect((entries) =>
       this.isCpuoff(tunable)
-        ? (entries as PowerEntries).inspectCpuoff(index)
+        ? getPart(entries, HOTPLUG_PART).inspectCpuoff(index)
         : entries.inspectTunable(0, policy, index),
     );
     return value >>> 0;
@@ -55,7 +56,8 @@ export class TunableControl {
   private write(tunable: TunableInfo, value: number): number {
     const { firmware } = this;
     const { policy, index } = tunable;
-    if (this.isCpuoff(tunable)) return firmware.call((entries) => (entries as PowerEntries).tuneCpuoff(index, value));
+    if (this.isCpuoff(tunable))
+      return firmware.call((entries) => getPart(entries, HOTPLUG_PART).tuneCpuoff(index, value));
     for (const domain of firmware.board.domains.keys()) {
       const errno = firmware.call((entries) => entries.cpuFreqTune(domain, policy, index, value));
       if (errno) return errno;

@@ -6,7 +6,7 @@ import type { Origin } from "../common/diagnostic.js";
 import type { Command, Handler } from "../console/command.js";
 import type { Property } from "../console/pstates/properties.js";
 import type { FolderEntries } from "../console/sysfs/tree.js";
-import type { Entries } from "../firmware/firmware.js";
+import type { Entries } from "../firmware/abi.js";
 import type { FrequencyControl } from "../machine/frequency.js";
 import type { Machine } from "../machine/machine.js";
 import type { QosTarget } from "../machine/qos-targets.js";

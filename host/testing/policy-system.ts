@@ -1,8 +1,9 @@
 import { BOARD, encode } from "../board/records.js";
 import { formatDiagnostic, InputError, type Place } from "../common/diagnostic.js";
+import type { Entries, TestkitEntries } from "../firmware/abi.js";
 import { NO_HARDWARE } from "../firmware/catalog.js";
 import { type DecisionInput, describeInput, readDecision, readStuckInput } from "../firmware/decisions.js";
-import { type Entries, Firmware } from "../firmware/firmware.js";
+import { Firmware } from "../firmware/firmware.js";
 import { explainFault, type Fault, Halt, isFirmwareFault, type MeterEntries } from "../firmware/policy-meter.js";
 import { sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
 import type { ResolvedSetting } from "../firmware/tunables.js";
@@ -10,25 +11,8 @@ import { type DomainRecord, settingRecord } from "../machine/boot-table.js";
 import { placeOfLine } from "../node/images.js";
 import type { KitPolicy } from "./kit-policy.js";
 
-type Inspection = "memory" | "reserveBoardTable" | `inspect${string}`;
-
-/** The exports of assembly/api/testkit.ts. Those that may call the policy return an outcome or an errno. */
-export interface KitEntries extends MeterEntries, Pick<Entries, Extract<keyof Entries, Inspection>> {
-  boot(table: number): number;
-  start(domain: number, policy: number, pstate: number): number;
-  reevaluate(domain: number): number;
-  tune(domain: number, policy: number, tunable: number, value: number): number;
-  setLimits(domain: number, minKhz: number, maxKhz: number): void;
-  setTemperature(domain: number, millicelsius: number): void;
-  setResponseFrequency(domain: number, hz: number): void;
-  setUtilization(domain: number, utilization: number): void;
-  clearTasks(domain: number): void;
-  addTask(domain: number, id: number, priority: number, isRunnable: number, cpu: number): void;
-  setRunnable(domain: number, id: number, isRunnable: number): number;
-  nextTickUs(domain: number): number;
-  tick(domain: number, elapsedNs: number, loadPpm: number, drivesTask: number): number;
-  replay(domain: number, record: number): number;
-  readProbe(domain: number, index: number): number;
+/** The test kit's exports. Those that may call the policy return an `Outcome` or an errno. */
+export interface KitEntries extends TestkitEntries, MeterEntries, Pick<Entries, "memory"> {
   coverageBytes?(): number;
 }
 

@@ -106,7 +106,7 @@ function systemFor(kitPolicy: KitPolicy, heading: DecisionHeading, set: Tunables
 function toRecord(row: DecisionRow, rates: readonly number[]): Uint8Array {
   return encode(DECISION, {
     nowUs: row.timeUs,
-    reason: REASONS.indexOf(row.reason),
+    reason: REASONS.toValue(row.reason),
     task: row.task ?? -1,
     elapsedUs: row.elapsedUs,
     intervalUs: row.intervalUs,
@@ -115,7 +115,7 @@ function toRecord(row: DecisionRow, rates: readonly number[]): Uint8Array {
     utilization: row.utilization,
     responseHz: row.responseHz ?? 0,
     temperature: row.millicelsius ?? NO_TEMPERATURE,
-    powerSource: POWER_SOURCES.indexOf(row.powerSource),
+    powerSource: POWER_SOURCES.toValue(row.powerSource),
     current: rates.indexOf(row.currentHz),
     floor: rates.indexOf(row.floorHz),
     ceiling: rates.indexOf(row.ceilingHz),

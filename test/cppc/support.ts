@@ -1,5 +1,5 @@
+import type { CppcEntries } from "../../boards/cppc/abi.js";
 import { ENTRIES, type EntryName } from "../../boards/cppc/description.js";
-import type { CppcEntries } from "../../boards/cppc/extension/entries.js";
 import type { CppcModel } from "../../boards/cppc/model.js";
 import { buildModel, createPlatform } from "../../host/soc/build-model.js";
 import { boot, openBoard, US } from "../support/machine.js";

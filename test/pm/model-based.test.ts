@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import type { PowerEntries } from "../../host/firmware/power-entries.js";
+import type { Entries } from "../../host/firmware/abi.js";
 import type { System } from "../../host/machine/system.js";
 import { MS, US } from "../support/machine.js";
 import { CPU_LATENCY, DEFAULT, EINVAL, ENOMEM, NO_LIMIT, omapBoard, type Target } from "./fixtures/board.js";
@@ -48,14 +48,14 @@ class Walk {
   private readonly devices: Subject[];
   private readonly subjects: Subject[];
   private readonly domains;
-  private readonly fw: PowerEntries;
+  private readonly fw: Entries;
 
   constructor(
     board: ReturnType<typeof omapBoard>,
     private readonly system: System,
     private seed: number,
   ) {
-    this.fw = system.firmware.entries as PowerEntries;
+    this.fw = system.firmware.entries;
     this.devices = Object.entries(DEVICES).map(([name, { domain, ...clocks }]) => ({
       target: board.device(name),
       domain,

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import type { SstEntries } from "../../boards/sst/abi.js";
 import { SST_DIE } from "../../boards/sst/die.js";
 import { sstOf } from "../../boards/sst/extension/control.js";
-import type { SstEntries } from "../../boards/sst/extension/entries.js";
 import { loadBoard } from "../../host/index.js";
 import { Machine } from "../../host/machine/machine.js";
 import { PINNED, zone } from "../socs/support.js";

@@ -1,9 +1,11 @@
 import { formatHz } from "../../../host/common/units.js";
 import { aligned, type Command, parseWhole } from "../../../host/console/command.js";
 import { UNSUPPORTED } from "../../../host/console/sysfs/attributes.js";
+import { Errno } from "../../../host/firmware/abi.js";
 import { errnoName } from "../../../host/firmware/firmware.js";
-import { ENTRIES } from "../description.js";
-import type { CppcEntries } from "./entries.js";
+import { getPart } from "../../../host/firmware/part.js";
+import { CPPC_PART, type CppcEntries } from "../abi.js";
+import { ENTRIES, ENTRY_NAMES } from "../description.js";
 import { cppcCpuOf } from "./sysfs.js";
 
 const MEASUREMENT_US = 100;
@@ -15,16 +17,18 @@ export const CPPC_COMMAND: Command = {
     const cpu = parseWhole(text, "the CPU", 0, board.cpus.length - 1);
     const nominal = cppcCpuOf(machine, cpu).capabilities.nominal;
     const ask = (call: (entries: CppcEntries) => number, format: (value: number) => string = String): string => {
-      const answer = machine.firmware.call((entries) => call(entries as CppcEntries));
+      const answer = machine.firmware.call((entries) => call(getPart(entries, CPPC_PART)));
       if (answer >= 0) return format(answer);
-      return errnoName(answer) === "EOPNOTSUPP" ? UNSUPPORTED : errnoName(answer);
+      return answer === Errno.EOPNOTSUPP ? UNSUPPORTED : errnoName(answer);
     };
     const rate = (khz: number): string => formatHz(1000 * khz);
     return () =>
       aligned([
         ["delivered", ask((entries) => entries.cppcDeliveredKhz(cpu, MEASUREMENT_US), rate)],
-        ...ENTRIES.flatMap((name, entry) =>
-          name === "idle" || name.endsWith("-counter") ? [] : [[name, ask((entries) => entries.cppcRead(cpu, entry))]],
+        ...ENTRIES.flatMap((name) =>
+          name === "idle" || name.endsWith("-counter")
+            ? []
+            : [[name, ask((entries) => entries.cppcRead(cpu, ENTRY_NAMES.toValue(name)))]],
         ),
         ["nominal-cost", ask((entries) => entries.cppcEnergyCost(cpu, nominal))],
       ]);

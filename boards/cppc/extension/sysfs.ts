@@ -2,23 +2,26 @@
 
 import { answered, khzOf, readOnly, tunableFile, UNSUPPORTED } from "../../../host/console/sysfs/attributes.js";
 import type { Attribute, Folder } from "../../../host/console/sysfs/tree.js";
-import { errnoName } from "../../../host/firmware/firmware.js";
+import { Errno } from "../../../host/firmware/abi.js";
+import { getPart } from "../../../host/firmware/part.js";
 import { commonTunable, type FrequencyControl } from "../../../host/machine/frequency.js";
 import type { Machine } from "../../../host/machine/machine.js";
 import type { SysfsExtension } from "../../../host/soc/extension.js";
-import { type CppcCpu, type CppcDescription, ENTRIES, type EntryName, hzOf } from "../description.js";
-import type { CppcEntries } from "./entries.js";
+import { CPPC_PART, CppcEntry } from "../abi.js";
+import { type CppcCpu, type CppcDescription, ENTRY_NAMES, type EntryName, hzOf } from "../description.js";
 
 function readEntry(machine: Machine, cpu: number, name: EntryName): number | typeof UNSUPPORTED {
-  const answer = machine.firmware.call((entries) => (entries as CppcEntries).cppcRead(cpu, ENTRIES.indexOf(name)));
-  return errnoName(answer) === "EOPNOTSUPP" ? UNSUPPORTED : answered(machine, answer);
+  const answer = machine.firmware.call((entries) =>
+    getPart(entries, CPPC_PART).cppcRead(cpu, ENTRY_NAMES.toValue(name)),
+  );
+  return answer === Errno.EOPNOTSUPP ? UNSUPPORTED : answered(machine, answer);
 }
 
 function readCounters(machine: Machine, cpu: number): string {
   let counts: bigint[] = [];
   const errno = machine.firmware.call((entries) => {
-    const names = ["reference-counter", "delivered-counter"] as const;
-    counts = names.map((name) => (entries as CppcEntries).cppcCounter(cpu, ENTRIES.indexOf(name)));
+    const counters = [CppcEntry.ReferenceCounter, CppcEntry.DeliveredCounter];
+    counts = counters.map((counter) => getPart(entries, CPPC_PART).cppcCounter(cpu, counter));
     return Number(counts.find((count) => count < 0n) ?? 0);
   });
   answered(machine, errno);

@@ -1,10 +1,12 @@
 import { InputError } from "../../../host/common/diagnostic.js";
 import { suggest } from "../../../host/common/suggest.js";
+import { EnumNames } from "../../../host/firmware/enum-names.js";
+import { getPart } from "../../../host/firmware/part.js";
 import type { FirmwareAccess } from "../../../host/machine/firmware-access.js";
-import type { OmapEntries } from "./entries.js";
+import { DeviceState, OMAP3_PART, type Omap3Entries } from "../abi.js";
 
-/** These two lists are in the firmware's order. */
-const STATES = ["enabled", "idle", "shut down"];
+const STATES = new EnumNames(DeviceState, { Enabled: "enabled", Idle: "idle", Shutdown: "shut down" });
+/** The state of the clocks after each number of idle steps. */
 const CLOCK_LEVELS = ["both clocks on", "interface clock on", "clocks off"];
 
 const CALLS = { enable: "omapDeviceEnable", idle: "omapDeviceIdle", shutdown: "omapDeviceShutdown" } as const;
@@ -26,7 +28,7 @@ export class DeviceControl {
 
   change(device: number, change: DeviceChange): void {
     const name = this.names[device];
-    this.firmware.callOrThrow((entries) => (entries as OmapEntries)[CALLS[change]](device), {
+    this.firmware.callOrThrow((entries) => getPart(entries, OMAP3_PART)[CALLS[change]](device), {
       EINVAL:
         change === "enable"
           ? [`${name} is enabled already`, "idle it first"]
@@ -36,7 +38,7 @@ export class DeviceControl {
   }
 
   stateOf(device: number): string {
-    return STATES[this.entries.inspectDeviceState(device)] ?? "";
+    return STATES.toName(this.entries.inspectDeviceState(device)) ?? "";
   }
 
   /** Describes a device's state and clocks. Undefined if all of its clocks are off, so that it keeps nothing awake. */
@@ -47,7 +49,7 @@ export class DeviceControl {
     return state === "enabled" ? state : `${state}, with ${CLOCK_LEVELS[level]} to wake in time`;
   }
 
-  private get entries(): OmapEntries {
-    return this.firmware.entries as OmapEntries;
+  private get entries(): Omap3Entries {
+    return getPart(this.firmware.entries, OMAP3_PART);
   }
 }

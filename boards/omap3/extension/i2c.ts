@@ -1,8 +1,9 @@
 import { InputError } from "../../../host/common/diagnostic.js";
 import { suggest } from "../../../host/common/suggest.js";
+import { getPart } from "../../../host/firmware/part.js";
 import type { FirmwareAccess } from "../../../host/machine/firmware-access.js";
+import { OMAP3_PART } from "../abi.js";
 import type { OmapDescription } from "../devicetree.js";
-import type { OmapEntries } from "./entries.js";
 
 export interface I2cController {
   readonly name: string;
@@ -30,7 +31,7 @@ export class I2cControl {
 
   /** Starts a read, and returns before it completes. */
   startRead({ name, device }: I2cController, address: number, count: number): void {
-    this.firmware.callOrThrow((entries) => (entries as OmapEntries).i2cRead(device, address, count), {
+    this.firmware.callOrThrow((entries) => getPart(entries, OMAP3_PART).i2cRead(device, address, count), {
       EBUSY: [`${name} is in the middle of a transfer`, "start the next one later"],
     });
   }

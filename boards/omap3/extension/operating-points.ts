@@ -1,15 +1,24 @@
 import type { Board } from "../../../host/board/board.js";
 import { InputError, type Origin } from "../../../host/common/diagnostic.js";
 import { lookUp } from "../../../host/common/look-up.js";
-import type { Entries } from "../../../host/firmware/firmware.js";
+import type { Entries } from "../../../host/firmware/abi.js";
+import { EnumNames } from "../../../host/firmware/enum-names.js";
+import { getPart } from "../../../host/firmware/part.js";
 import type { ErrnoMessages, FirmwareAccess } from "../../../host/machine/firmware-access.js";
+import { OMAP3_PART, type Omap3Entries, Parameter } from "../abi.js";
 import { omapOf } from "./description.js";
-import type { OmapEntries } from "./entries.js";
 
 const NO_POINT = -1;
 
-/** In the firmware's order. */
-export const POINT_PARAMETERS = ["mpu", "dsp", "l3", "vdd1", "vdd2"] as const;
+const PARAMETERS = new EnumNames(Parameter, {
+  MpuKhz: "mpu",
+  DspKhz: "dsp",
+  L3Khz: "l3",
+  Vdd1Microvolts: "vdd1",
+  Vdd2Microvolts: "vdd2",
+});
+
+export const POINT_PARAMETERS = PARAMETERS.names;
 
 /** The firmware's calls for named operating points, with names in place of handles. */
 export class OperatingPointControl {
@@ -58,19 +67,19 @@ export class OperatingPointControl {
 
   /** Returns a point's values, or the hardware's current values if `name` is undefined. */
   valuesOf(name: string | undefined): number[] {
-    return POINT_PARAMETERS.map((_, parameter) => this.entries.oppGet(this.handleOf(name), parameter));
+    return POINT_PARAMETERS.map((parameter) => this.entries.oppGet(this.handleOf(name), PARAMETERS.toValue(parameter)));
   }
 
-  private get entries(): OmapEntries {
-    return this.firmware.entries as OmapEntries;
+  private get entries(): Omap3Entries {
+    return getPart(this.firmware.entries, OMAP3_PART);
   }
 
   private handleOf(name: string | undefined): number {
     return name === undefined ? NO_POINT : lookUp(this.handles, name, "operating point");
   }
 
-  private call(action: (entries: OmapEntries) => number, messages?: ErrnoMessages): number {
-    return this.firmware.callOrThrow((entries) => action(entries as OmapEntries), messages);
+  private call(action: (entries: Omap3Entries) => number, messages?: ErrnoMessages): number {
+    return this.firmware.callOrThrow((entries) => action(getPart(entries, OMAP3_PART)), messages);
   }
 }
 
@@ -80,7 +89,7 @@ export class OperatingPointControl {
  */
 export function rejectedPointOrigin(board: Board, entries: Entries): Origin | undefined {
   const { operatingPoints } = omapOf(board);
-  const omapEntries = entries as OmapEntries;
+  const omapEntries = getPart(entries, OMAP3_PART);
   if (operatingPoints.length === 0 || !omapEntries.inspectHasPoints()) return undefined;
-  return operatingPoints.find((_, handle) => omapEntries.oppGet(handle, 0) < 0)?.origin;
+  return operatingPoints.find((_, handle) => omapEntries.oppGet(handle, Parameter.MpuKhz) < 0)?.origin;
 }

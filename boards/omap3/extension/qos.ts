@@ -1,7 +1,8 @@
 import { InputError } from "../../../host/common/diagnostic.js";
 import { parseQuantity } from "../../../host/common/units.js";
 import { parseWhole } from "../../../host/console/command.js";
-import { latencyTargets, QosTargetKind, type QosUnit, targetsOfKind } from "../../../host/machine/qos-targets.js";
+import { QosTargetKind } from "../../../host/firmware/abi.js";
+import { latencyTargets, type QosUnit, targetsOfKind } from "../../../host/machine/qos-targets.js";
 import type { QosExtension } from "../../../host/soc/extension.js";
 import { omapOf } from "./description.js";
 
@@ -35,9 +36,12 @@ const dspOppUnit = (oppCount: number): QosUnit => ({
 export const OMAP3_QOS: QosExtension = {
   targets(board) {
     const { record, devices, powerDomains } = omapOf(board);
-    const platformUnits = { "bus-throughput": THROUGHPUT, "dsp-opp": dspOppUnit(record.dspPoints.length) };
+    const platformTargets = [
+      { name: "bus-throughput", unit: THROUGHPUT },
+      { name: "dsp-opp", unit: dspOppUnit(record.dspPoints.length) },
+    ];
     return [
-      ...targetsOfKind(QosTargetKind.Platform, platformUnits),
+      ...targetsOfKind(QosTargetKind.Platform, platformTargets),
       // A device comes before a power domain with the same name, because the device's limit also applies to the domain.
       ...latencyTargets(
         QosTargetKind.Device,

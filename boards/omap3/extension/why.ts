@@ -1,20 +1,23 @@
 // Explains the states of the power domains, and how they limit the CPU's idle states.
 
 import { limitingRequests, NO_LATENCY_LIMIT, NO_LIMITING_REQUEST, whyIdle } from "../../../host/console/why.js";
+import { QosTargetKind } from "../../../host/firmware/abi.js";
+import { getPart } from "../../../host/firmware/part.js";
 import type { Machine } from "../../../host/machine/machine.js";
 import type { QosRequest } from "../../../host/machine/qos.js";
-import { type QosTarget, QosTargetKind } from "../../../host/machine/qos-targets.js";
+import type { QosTarget } from "../../../host/machine/qos-targets.js";
 import type { WhyExtension } from "../../../host/soc/extension.js";
+import { OMAP3_PART } from "../abi.js";
 import { controlsOf } from "./controls.js";
 import { omapOf } from "./description.js";
-import type { OmapEntries } from "./entries.js";
 
+/** Indexed by the state's encoding in PM_PWSTST, which the firmware uses too. */
 const STATE_NAMES = ["OFF", "RET", "INACTIVE", "ON"];
 const PM_PWSTST = 0xe4;
 
 /** The deepest state from which `domain` wakes within `limitUs`. */
 function stateWithin({ firmware: { entries } }: Machine, domain: number, limitUs: number): string {
-  return STATE_NAMES[(entries as OmapEntries).inspectStateWithin(domain, limitUs)] ?? "";
+  return STATE_NAMES[getPart(entries, OMAP3_PART).inspectStateWithin(domain, limitUs)] ?? "";
 }
 
 const isAlwaysOn = (machine: Machine, domain: number): boolean =>

@@ -132,7 +132,7 @@ export const SST_CONFIG: Command = {
     const level = parseIf(given.get("--level"), (text) => parseLevel(text, sst));
     const base = parseIf(given.get("--base-freq"), (text) => parseChoice(text, "--base-freq", ["on", "off"]));
     const favoured = parseIf(given.get("--turbo-freq"), (text) => parseFavoured(text, cpuCount));
-    const sharing = parseIf(given.get("--core-power"), (text) => parseChoice(text, "--core-power", SHARINGS));
+    const sharing = parseIf(given.get("--core-power"), (text) => parseChoice(text, "--core-power", SHARINGS.names));
     const changeClass = parseClass(given, sst, cpuCount);
     if (level) checkOffered(level, base === "on", favoured ?? []);
     if (sharing === "off" && (base === "on" || favoured?.length)) {

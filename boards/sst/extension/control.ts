@@ -1,18 +1,20 @@
 import { InputError } from "../../../host/common/diagnostic.js";
+import { Errno } from "../../../host/firmware/abi.js";
+import { EnumNames, type NameIn } from "../../../host/firmware/enum-names.js";
 import { errnoName } from "../../../host/firmware/firmware.js";
+import { getPart } from "../../../host/firmware/part.js";
 import type { FirmwareAccess } from "../../../host/machine/firmware-access.js";
 import type { Machine } from "../../../host/machine/machine.js";
 import type { Runner } from "../../../host/machine/runner.js";
-import { SST_SETTINGS, SST_TRAITS, type SstEntries } from "./entries.js";
+import { SST_PART, type SstEntries, SstSetting, SstSharing, SstTrait } from "../abi.js";
 
 export const RATIO_HZ = 100e6;
 export const CLASS_COUNT = 4;
 /** The maximum of a class that has no upper limit. */
 export const NO_MAXIMUM_HZ = 255 * RATIO_HZ;
 
-/** In the firmware's order. */
-export const SHARINGS = ["off", "proportional", "ordered"] as const;
-export type Sharing = (typeof SHARINGS)[number];
+export const SHARINGS = new EnumNames(SstSharing, { Off: "off", Proportional: "proportional", Ordered: "ordered" });
+export type Sharing = NameIn<typeof SHARINGS>;
 
 /** As Linux names them. */
 export const EPB_NAMES: ReadonlyMap<string, number> = new Map([
@@ -99,17 +101,17 @@ export class SstControl {
 
   state(): SstState {
     return {
-      level: this.read("level"),
-      isLocked: this.read("isLocked") === 1,
-      isBaseFrequencyOn: this.read("isBaseFrequencyOn") === 1,
-      isTurboFrequencyOn: this.read("isTurboFrequencyOn") === 1,
-      sharing: SHARINGS[this.read("sharing")] as Sharing,
+      level: this.read(SstSetting.Level),
+      isLocked: this.read(SstSetting.IsLocked) === 1,
+      isBaseFrequencyOn: this.read(SstSetting.IsBaseFrequencyOn) === 1,
+      isTurboFrequencyOn: this.read(SstSetting.IsTurboFrequencyOn) === 1,
+      sharing: SHARINGS.toName(this.read(SstSetting.SstSharing)) as Sharing,
     };
   }
 
   classes(): ServiceClass[] {
-    const classOf = this.cpus.map((cpu) => this.read("cpuClass", cpu));
-    const excursions = this.read("excursions");
+    const classOf = this.cpus.map((cpu) => this.read(SstSetting.CpuClass, cpu));
+    const excursions = this.read(SstSetting.Excursions);
     return Array.from({ length: CLASS_COUNT }, (_, clos) => ({
       ...this.settingsOf(clos),
       cpus: this.cpus.filter((cpu) => classOf[cpu] === clos),
@@ -118,23 +120,23 @@ export class SstControl {
   }
 
   uncore(): UncoreState {
-    const level = this.read("level");
+    const level = this.read(SstSetting.Level);
     return {
-      minHz: RATIO_HZ * this.read("uncoreMinimum"),
-      maxHz: RATIO_HZ * this.read("uncoreMaximum"),
-      minLimitHz: RATIO_HZ * Number(this.trait(level, "uncoreLeast")),
-      maxLimitHz: RATIO_HZ * Number(this.trait(level, "uncoreMost")),
-      currentHz: RATIO_HZ * this.read("uncoreRatio"),
+      minHz: RATIO_HZ * this.read(SstSetting.UncoreMinimum),
+      maxHz: RATIO_HZ * this.read(SstSetting.UncoreMaximum),
+      minLimitHz: RATIO_HZ * Number(this.trait(level, SstTrait.UncoreLeast)),
+      maxLimitHz: RATIO_HZ * Number(this.trait(level, SstTrait.UncoreMost)),
+      currentHz: RATIO_HZ * this.read(SstSetting.UncoreRatio),
     };
   }
 
   epbOf(cpu: number): number {
-    return this.read("cpuEpb", cpu);
+    return this.read(SstSetting.CpuEpb, cpu);
   }
 
   /** Does nothing if that level is in force. */
   setLevel(level: number): void {
-    if (level !== this.read("level")) this.change((entries) => entries.sstSetLevel(level));
+    if (level !== this.read(SstSetting.Level)) this.change((entries) => entries.sstSetLevel(level));
   }
 
   lock(): void {
@@ -152,7 +154,7 @@ export class SstControl {
   }
 
   setSharing(sharing: Sharing): void {
-    this.call((entries) => entries.sstSetSharing(SHARINGS.indexOf(sharing)));
+    this.call((entries) => entries.sstSetSharing(SHARINGS.toValue(sharing)));
   }
 
   setClass(clos: number, changes: Changes<ClassSettings>): void {
@@ -180,40 +182,43 @@ export class SstControl {
   }
 
   private level(index: number): SstLevel {
-    const trait = (name: Trait): bigint => this.trait(index, name);
-    const hz = (name: Trait): number => RATIO_HZ * Number(trait(name));
-    const cpus = (name: Trait): number[] => this.cpus.filter((cpu) => (trait(name) >> BigInt(cpu)) & 1n);
-    const [highHz, clipHz] = [hz("highBaseRatio"), hz("clipRatio")];
+    const trait = (which: SstTrait): bigint => this.trait(index, which);
+    const hz = (which: SstTrait): number => RATIO_HZ * Number(trait(which));
+    const cpus = (which: SstTrait): number[] => this.cpus.filter((cpu) => (trait(which) >> BigInt(cpu)) & 1n);
+    const [highHz, clipHz] = [hz(SstTrait.HighBaseRatio), hz(SstTrait.ClipRatio)];
     return {
       index,
-      cpus: cpus("cpus"),
-      baseHz: hz("baseRatio"),
-      tdpWatts: Number(trait("tdpMilliwatts")) / 1000,
-      turbo: bucketsOf(trait("turboCounts"), trait("turboRatios")),
-      baseFrequency: highHz > 0 ? { cpus: cpus("highCpus"), highHz, lowHz: hz("lowBaseRatio") } : undefined,
+      cpus: cpus(SstTrait.Cpus),
+      baseHz: hz(SstTrait.BaseRatio),
+      tdpWatts: Number(trait(SstTrait.TdpMilliwatts)) / 1000,
+      turbo: bucketsOf(trait(SstTrait.TurboCounts), trait(SstTrait.TurboRatios)),
+      baseFrequency:
+        highHz > 0 ? { cpus: cpus(SstTrait.HighCpus), highHz, lowHz: hz(SstTrait.LowBaseRatio) } : undefined,
       turboFrequency:
-        clipHz > 0 ? { turbo: bucketsOf(trait("highTurboCounts"), trait("highTurboRatios")), clipHz } : undefined,
+        clipHz > 0
+          ? { turbo: bucketsOf(trait(SstTrait.HighTurboCounts), trait(SstTrait.HighTurboRatios)), clipHz }
+          : undefined,
     };
   }
 
   private settingsOf(clos: number): ClassSettings {
     return {
-      priority: this.read("classPriority", clos),
-      minHz: RATIO_HZ * this.read("classMinimum", clos),
-      maxHz: RATIO_HZ * this.read("classMaximum", clos),
+      priority: this.read(SstSetting.ClassPriority, clos),
+      minHz: RATIO_HZ * this.read(SstSetting.ClassMinimum, clos),
+      maxHz: RATIO_HZ * this.read(SstSetting.ClassMaximum, clos),
     };
   }
 
-  private trait(level: number, name: Trait): bigint {
-    return (this.firmware.entries as SstEntries).sstDescribeLevel(level, SST_TRAITS.indexOf(name));
+  private trait(level: number, which: SstTrait): bigint {
+    return getPart(this.firmware.entries, SST_PART).sstDescribeLevel(level, which);
   }
 
-  private read(name: (typeof SST_SETTINGS)[number], index = 0): number {
-    return this.call((entries) => entries.sstRead(SST_SETTINGS.indexOf(name), index));
+  private read(setting: SstSetting, index = 0): number {
+    return this.call((entries) => entries.sstRead(setting, index));
   }
 
   private call(action: (entries: SstEntries) => number): number {
-    const answer = this.firmware.call((entries) => action(entries as SstEntries));
+    const answer = this.firmware.call((entries) => action(getPart(entries, SST_PART)));
     if (answer < 0 && !isInProgress(answer)) throw this.firmware.errorFor(answer);
     return answer;
   }
@@ -222,7 +227,7 @@ export class SstControl {
   private change(begin: (entries: SstEntries) => number): void {
     if (!isInProgress(this.call(begin))) return;
     const errno = this.runner.actOrThrow(({ firmware, platform, rtos }) => {
-      const { sstOutcome } = firmware.entries as SstEntries;
+      const { sstOutcome } = getPart(firmware.entries, SST_PART);
       while (isInProgress(sstOutcome())) rtos.runUntil(platform.clock.nowNs + POLL_INTERVAL_NS);
       return sstOutcome();
     });
@@ -234,10 +239,8 @@ export class SstControl {
   }
 }
 
-type Trait = (typeof SST_TRAITS)[number];
-
 function isInProgress(errno: number): boolean {
-  return errnoName(errno) === "EINPROGRESS";
+  return errno === Errno.EINPROGRESS;
 }
 
 /** WASM would wrap a larger number round, perhaps to one that is allowed. */

@@ -2,6 +2,7 @@
 
 import { InputError } from "../../common/diagnostic.js";
 import { FREQUENCY, parseQuantity } from "../../common/units.js";
+import { LimitSource } from "../../firmware/abi.js";
 import { commonTunable, type FrequencyControl } from "../../machine/frequency.js";
 import type { Machine } from "../../machine/machine.js";
 import { khzOf, parseSwitch } from "../sysfs/attributes.js";
@@ -52,7 +53,7 @@ const PAIRS: readonly Pair[] = [
       return {
         least: inKhz(domain.pstates.at(-1)?.hz ?? 0),
         most: top,
-        min: Math.min(top, inKhz(domain.limits("user").minHz)),
+        min: Math.min(top, inKhz(domain.limits(LimitSource.User).minHz)),
         max: Math.min(top, 1000 * domain.valueOf(commonTunable(machine.catalog, "max-freq"))),
       };
     },

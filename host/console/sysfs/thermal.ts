@@ -1,6 +1,7 @@
 // /sys/class/thermal
 
 import type { TripDescription, ZoneDescription } from "../../board/board.js";
+import { LimitSource } from "../../firmware/abi.js";
 import type { FrequencyControl } from "../../machine/frequency.js";
 import type { Machine } from "../../machine/machine.js";
 import { readOnly } from "./attributes.js";
@@ -47,7 +48,7 @@ function coolingFolder(domain: FrequencyControl): Folder {
     type: readOnly("the frequency domain that it slows", () => `cpufreq-cpu${domain.cpus[0]}`),
     max_state: readOnly("its deepest cooling state", () => domain.pstates.length - 1),
     cur_state: readOnly("how many of the fastest p-states heat forbids", () =>
-      domain.pstates.findIndex(({ hz }) => hz === domain.limits("heat").maxHz),
+      domain.pstates.findIndex(({ hz }) => hz === domain.limits(LimitSource.Thermal).maxHz),
     ),
   });
 }

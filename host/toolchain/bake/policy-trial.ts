@@ -3,24 +3,15 @@
 import type { Board, DomainDescription, TripDescription } from "../../board/board.js";
 import { InputError } from "../../common/diagnostic.js";
 import { formatTime } from "../../common/units.js";
+import type { Errno, PolicyOnlyEntries } from "../../firmware/abi.js";
 import { NO_HARDWARE, type PolicyInfo } from "../../firmware/catalog.js";
 import { type Decision, NO_TEMPERATURE } from "../../firmware/decisions.js";
-import { type Entries, errnoName, Firmware } from "../../firmware/firmware.js";
+import { errnoName, Firmware } from "../../firmware/firmware.js";
 import type { Baked } from "./bake.js";
 import type { Recorder } from "./recorder.js";
 
-/** assembly/api/policy_only.ts */
-interface PolicyEntries extends Pick<Entries, "memory" | "reserveBoardTable"> {
-  boot(): number;
-  policyStart(domain: number, nowUs: bigint, current: number): number;
-  policySelect(domain: number, nowUs: bigint, loadPpm: number, hasIdled: number, current: number): number;
-  policySetTemperature(domain: number, millicelsius: number): number;
-  policyTemperaturePollMs(domain: number): number;
-  policyIsCritical(domain: number): number;
-  inspectFloor(domain: number): number;
-  inspectCeiling(domain: number): number;
-  inspectNextTickUs(domain: number): number;
-}
+/** A built image holds its own table, so its `boot` takes no address. */
+type PolicyEntries = Omit<PolicyOnlyEntries, "boot"> & { boot(): Errno };
 
 /** What the whole firmware did in the first frequency domain. */
 export interface WholeRun {

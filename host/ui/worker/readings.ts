@@ -6,6 +6,7 @@ import { formatCycles, formatHz, formatJoules, formatWatts, plural } from "../..
 import { execute } from "../../console/console.js";
 import { describeRequest } from "../../console/qos.js";
 import { whyTopics } from "../../console/why.js";
+import { LimitSource } from "../../firmware/abi.js";
 import { formatRange, formatValue } from "../../firmware/tunables.js";
 import { loadOn } from "../../machine/load.js";
 import type { Machine } from "../../machine/machine.js";
@@ -119,7 +120,13 @@ function clocksOf(machine: Machine, recent: readonly RecentValues[]): ClockReadi
       shares[nearest] = (shares[nearest] ?? 0) + share;
     }
     const why = (whys[index] ?? "").split("\n").map((line) => line.trim());
-    return { policy: domain.policy.name, ...domain.limits("user"), topHz: domain.topHz(), shares, why: why.slice(1) };
+    return {
+      policy: domain.policy.name,
+      ...domain.limits(LimitSource.User),
+      topHz: domain.topHz(),
+      shares,
+      why: why.slice(1),
+    };
   });
 }
 
