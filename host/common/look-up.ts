@@ -7,3 +7,8 @@ export function lookUp<Value>(known: ReadonlyMap<string, Value>, name: string, n
   if (value !== undefined) return value;
   throw new InputError(`there is no ${noun} "${name}"`, known.size > 0 ? suggest(name, known.keys()) : "add one first");
 }
+
+/** Returns `text` if it is one of `choices`. Throws, with a suggestion, if it is not. */
+export function parseChoice<Choice extends string>(text: string, choices: readonly Choice[], noun: string): Choice {
+  return lookUp(new Map(choices.map((choice) => [choice, choice])), text, noun);
+}

@@ -1,15 +1,15 @@
 import type { Named } from "../board/board.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { parseTime } from "../common/units.js";
-import { CPUOFF, catalogOf, type PolicyInfo } from "../firmware/catalog.js";
+import { catalogOf, type PolicyInfo } from "../firmware/catalog.js";
 import { findPolicy } from "../firmware/tunables.js";
 import type { Machine } from "../machine/machine.js";
 import type { Attach } from "../machine/observers.js";
 import { type Board, type LoadedBoard, loadedBoardOf } from "../run/boards.js";
 import { bootMachine, planOf } from "../run/boot.js";
 import { given, rejectUnknownOptions, type SimulationOptions, type Tunables } from "../run/options.js";
-import { assertNotOverridden, isOverridden } from "../run/overridden-settings.js";
 import { imageFor, inImage, namedPolicy } from "../run/policies.js";
+import { PolicySettings } from "../run/policy-settings.js";
 import type { ScaleCache } from "../run/scale-trial.js";
 import { workloadOf } from "../run/workloads.js";
 import { EnergyBound } from "./bound.js";
@@ -115,12 +115,12 @@ export async function compareWith(
       upstream: candidate.upstream,
     });
   }
-  const racing = policyRuns.find(({ result }) => result.policy === BASELINE_POLICY) as PolicyRun;
+  const baselineRun = policyRuns.find(({ result }) => result.policy === BASELINE_POLICY) as PolicyRun;
   const noWinner = whyNoWinner(
     policyRuns.map(({ result }) => result),
     loaded.board,
   );
-  return { ...compareRuns(policyRuns, racing, limits, noWinner), notes: [...notes.values()] };
+  return { ...compareRuns(policyRuns, baselineRun, limits, noWinner), notes: [...notes.values()] };
 }
 
 export function limitsOf({ maxMissed, maxLateness }: StudyOptions): Limits | undefined {
@@ -155,11 +155,12 @@ async function candidatesFor(
     policies.length > 0 ? [BASELINE_POLICY, ...policies] : [...builtIn, ...(isBoardsAFile ? [undefined] : [])];
 
   const candidates = new Map<string, Candidate & { readonly source: string }>();
-  const unused = new Set(Object.keys(set));
+  const settings = new PolicySettings(set);
   for (const policy of asked) {
     const named = policy === undefined ? (board.policy as Named) : namedPolicy(policy);
     const catalog = catalogOf(await imageFor(soc.image, [named]));
-    const { name, upstream, tunables } = findPolicy(catalog, inImage(named));
+    const info = findPolicy(catalog, inImage(named));
+    const { name, upstream } = info;
     const existing = candidates.get(name);
     if (existing && existing.source !== named.name) {
       throw new InputError(
@@ -168,16 +169,11 @@ async function candidatesFor(
         named.origin,
       );
     }
-    const isOwn = (key: string): boolean =>
-      key.startsWith(`${CPUOFF}.`) ||
-      [...tunables, ...catalog.common].some((tunable) => key === tunable.name || key === `${name}.${tunable.name}`);
-    const own = Object.entries(set).filter(([key]) => isOwn(key) && !isOverridden(set, key, name));
-    for (const [key] of own) unused.delete(key);
-    candidates.set(name, { name, upstream, policy, set: Object.fromEntries(own), source: named.name });
+    candidates.set(name, { name, upstream, policy, set: settings.takeFor(info, catalog), source: named.name });
   }
-  assertNotOverridden(set, unused, [...candidates.keys()]);
-  for (const key of unused) {
-    const remedy = "`downclock policies` lists them; POLICY.NAME sets one policy's alone";
+  const [key] = settings.unusedKeys([...candidates.keys()]);
+  if (key !== undefined) {
+    const remedy = "`downclock policies` lists them; POLICY.NAME sets a tunable for one policy only";
     throw new InputError(`none of these policies has a tunable "${key}"`, remedy, {
       argument: { option: "set", text: key },
     });

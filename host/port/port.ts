@@ -7,7 +7,7 @@ import { type ChosenDomain, hasSafeTable } from "../board/tables.js";
 import { DEFAULT_HEADROOM, intervalFor } from "../board/thresholds.js";
 import { withChecksumLine } from "../common/checksum.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
-import { suggest } from "../common/suggest.js";
+import { parseChoice } from "../common/look-up.js";
 import { PERCENT, parseQuantity } from "../common/units.js";
 import type { BoardOptions } from "../machine/board.js";
 import { CheckedBoard } from "../machine/checked-board.js";
@@ -54,7 +54,7 @@ export function portBoard(socs: readonly Soc[], nameOrPath: string, options: Por
   rejectUnknownOptions(options, { ...BOARD_OPTIONS, ...OWN_OPTIONS });
   const { bin, recompute, turbo = false } = options;
   const headroom = given("headroom", options.headroom, parseHeadroom)?.value;
-  const isZephyr = given("format", options.format, parseFormat)?.value === "zephyr";
+  const isZephyr = given("format", options.format, (text) => parseChoice(text, FORMATS, "format"))?.value === "zephyr";
   const cpu = given("cpu", options.cpu, (text) => parseCpu(text, isZephyr))?.value;
   const source = readBoard(socs, nameOrPath, options);
   const forZephyr = isZephyr ? { cpu, turbo } : undefined;
@@ -126,11 +126,6 @@ function parseHeadroom(text: number | string): number {
   const percent = parseQuantity(text, { ...PERCENT, example: "20 or 20%" }, 0);
   if (Number.isInteger(percent) && percent >= 0 && percent <= MAX_HEADROOM) return percent;
   throw new InputError(`the headroom cannot be ${text}`, `use a whole percentage from 0 to ${MAX_HEADROOM}`);
-}
-
-function parseFormat(text: string): string {
-  if (FORMATS.some((format) => format === text)) return text;
-  throw new InputError(`there is no format "${text}"`, suggest(text, FORMATS));
 }
 
 function parseCpu(text: number | string, isZephyr: boolean): number {

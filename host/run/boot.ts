@@ -13,8 +13,8 @@ import {
   toSettings,
   withFaults,
 } from "./options.js";
-import { assertNotOverridden } from "./overridden-settings.js";
 import { imageFor, inImage, namedPolicy } from "./policies.js";
+import { assertNotOverridden } from "./policy-settings.js";
 import { type ScaleCache, withConfirmedScale } from "./scale-trial.js";
 
 /** The options of a run, other than its workload, and the hooks that only the package's own commands use. */

@@ -24,7 +24,7 @@ export interface Answered {
 
 /** Picks the best of `trials`, runs it again to get its full results, and generates the text for `output`. */
 export async function answerFrom(study: Study, trials: readonly Trial[], output?: string): Promise<Answered> {
-  const { runner, search, baselineRuns, field } = study;
+  const { runner, search, baselineRuns, plan } = study;
   const { objective } = search;
   const verdict = verdictOn(study.noWinner ? [] : trials, objective);
   const tunedPolicy = verdict.best.point && study.tunedPolicyOf(verdict.best.point);
@@ -70,7 +70,7 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
     front: verdict.front.map((entry) => candidateOf(entry === verdict.best ? best : entry)),
   };
 
-  const { catalog } = await runner.boot(trialConfig ?? study.field.baseline);
+  const { catalog } = await runner.boot(trialConfig ?? study.plan.baseline);
   const known = [...(tunedPolicy?.ownTunables ?? []), ...catalog.common];
   const spell = (name: string, value: number | string): string => {
     const tunable = known.find((one) => one.name === name);
@@ -79,14 +79,14 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
   const context = { board: runner.description, spell };
   const report = (paint: Palette): string[] => formatTuning(tuning, context, paint);
   const found = {
-    settings: tunedPolicy ? tuning.best.settings : { ...baselineSettings, tunables: field.baselineSettings.fixed },
+    settings: tunedPolicy ? tuning.best.settings : { ...baselineSettings, tunables: plan.baselineSettings.fixed },
     isImproved: tuning.isImproved,
-    ownTunables: (tunedPolicy ?? field.baselineSettings).ownTunables.map(({ name }) => name),
+    ownTunables: (tunedPolicy ?? plan.baselineSettings).ownTunables.map(({ name }) => name),
     policy: tunedPolicy?.policy,
     report: ["Written by downclock tune.", "", ...report(palette(false))],
   };
   const text = tuning.isWithinLimits ? study.writer.write(found, output) : "";
-  const trialConfigs = [field.baseline, ...(trialConfig ? [trialConfig] : [])];
+  const trialConfigs = [plan.baseline, ...(trialConfig ? [trialConfig] : [])];
   return { tuning, text, context, trialConfigs, report, notes: [...study.notes, ...study.writer.notes] };
 }
 

@@ -1,7 +1,7 @@
 // The moves from one candidate to the next. Thresholds always decrease strictly to 0, as `check` and Zephyr require.
 
 import { deriveThresholds } from "../board/thresholds.js";
-import type { Knob, Point, Space, ThresholdTable, Value } from "./space.js";
+import type { Parameter, Point, Space, ThresholdTable, Value } from "./space.js";
 
 type Random = () => number;
 
@@ -13,26 +13,33 @@ export function pick<Item>(items: readonly Item[], random: Random): Item {
  * Returns a random point in the space. Each tunable keeps its starting value half of the time. Otherwise a policy with
  * many tunables would rarely get a working combination.
  */
-export function leap({ knobs, tables, start }: Space, random: Random): Point {
+export function randomPoint({ parameters, tables, start }: Space, random: Random): Point {
   return {
     space: start.space,
-    values: knobs.map(({ values }, index) => (random() < 0.5 ? (start.values[index] as Value) : pick(values, random))),
+    values: parameters.map(({ values }, index) =>
+      random() < 0.5 ? (start.values[index] as Value) : pick(values, random),
+    ),
     thresholds: tables.map((table) => randomThresholds(table, random)),
   };
 }
 
-/** Returns a random point near `from`. `reach` is the largest step, as a fraction of a tunable's range. */
-export function step({ knobs, tables }: Space, from: Point, reach: number, random: Random): Point {
+/** Returns a random point near `from`. `maxStepShare` is the largest step, as a fraction of a tunable's range. */
+export function randomNeighbour(
+  { parameters, tables }: Space,
+  from: Point,
+  maxStepShare: number,
+  random: Random,
+): Point {
   const values = [...from.values];
   const thresholds = [...from.thresholds];
   const moves = [
-    ...knobs.map((knob, index) => () => {
-      values[index] = mutateValue(knob, values[index] as Value, reach, random);
+    ...parameters.map((parameter, index) => () => {
+      values[index] = mutateValue(parameter, values[index] as Value, maxStepShare, random);
     }),
     // A threshold table has more values to search than a tunable, so it is picked three times as often.
     ...tables.flatMap((_, index) =>
       Array.from({ length: 3 }, () => () => {
-        thresholds[index] = mutateThresholds(thresholds[index] ?? [], reach, random);
+        thresholds[index] = mutateThresholds(thresholds[index] ?? [], maxStepShare, random);
       }),
     ),
   ];
@@ -42,24 +49,24 @@ export function step({ knobs, tables }: Space, from: Point, reach: number, rando
   return { space: from.space, values, thresholds };
 }
 
-/** A random non-zero step from -most to most. Small steps are more likely. */
-function randomStep(most: number, random: Random): number {
-  return (random() < 0.5 ? -1 : 1) * (1 + Math.floor(most * random() * random()));
+/** A random non-zero step from -max to max. Small steps are more likely. */
+function randomStep(max: number, random: Random): number {
+  return (random() < 0.5 ? -1 : 1) * (1 + Math.floor(max * random() * random()));
 }
 
-function mutateValue({ values }: Knob, value: Value, reach: number, random: Random): Value {
+function mutateValue({ values }: Parameter, value: Value, maxStepShare: number, random: Random): Value {
   if (typeof value === "string" || random() < 0.1) return pick(values, random);
-  const index = values.indexOf(value) + randomStep(reach * values.length, random);
+  const index = values.indexOf(value) + randomStep(maxStepShare * values.length, random);
   return values[Math.max(0, Math.min(values.length - 1, index))] as Value;
 }
 
 /** Shifts one threshold, alone or together with all the thresholds above or below it. */
-function mutateThresholds(thresholds: readonly number[], reach: number, random: Random): number[] {
+function mutateThresholds(thresholds: readonly number[], maxStepShare: number, random: Random): number[] {
   const pivot = Math.floor(random() * (thresholds.length - 1));
-  const by = randomStep(100 * reach, random);
+  const by = randomStep(100 * maxStepShare, random);
   const side = pick([0, 0, -1, 1], random);
   const moves = (index: number): boolean => index === pivot || Math.sign(index - pivot) === side;
-  return falling(
+  return strictlyDecreasing(
     thresholds.map((threshold, index) => threshold + (moves(index) ? by : 0)),
     pivot,
   );
@@ -71,14 +78,14 @@ function randomThresholds({ rates }: ThresholdTable, random: Random): number[] {
   const split = random() * rates.length;
   const spread = random();
   const drawn = rates.map((_, index) => Math.round(100 * (index < split ? 1 - spread * random() : spread * random())));
-  return falling(drawn.sort((one, other) => other - one));
+  return strictlyDecreasing(drawn.sort((one, other) => other - one));
 }
 
 /**
  * Returns the nearest thresholds that decrease strictly from at most 100 to 0. Where they conflict, the threshold at
  * `pivot` stays and its neighbours move.
  */
-export function falling(thresholds: readonly number[], pivot = 0): number[] {
+export function strictlyDecreasing(thresholds: readonly number[], pivot = 0): number[] {
   const last = thresholds.length - 1;
   const fitted = thresholds.map((threshold, index) =>
     index === last ? 0 : Math.max(last - index, Math.min(100 - index, threshold)),

@@ -49,18 +49,18 @@ export class Objective {
 
   constructor(
     readonly baseline: Outcome,
-    private readonly asked: Limits | undefined,
+    private readonly requested: Limits | undefined,
   ) {
     this.capsEnergy = this.isWithinLimits(baseline, "whole");
   }
 
   limitsOn(workload: number, part: Part): { readonly missed: number; readonly latenessUs: number } {
     const figures = this.baseline[workload] as Outcome[number];
-    if (!this.asked) return { missed: figures[part].missed, latenessUs: figures[part].worstLatenessUs };
+    if (!this.requested) return { missed: figures[part].missed, latenessUs: figures[part].worstLatenessUs };
     const share = part === "whole" ? 1 : SEEN_SHARE;
     return {
-      missed: Math.floor(share * allowedMisses(this.asked, figures.whole.jobs)),
-      latenessUs: this.asked.latenessUs ?? Number.POSITIVE_INFINITY,
+      missed: Math.floor(share * allowedMisses(this.requested, figures.whole.jobs)),
+      latenessUs: this.requested.latenessUs ?? Number.POSITIVE_INFINITY,
     };
   }
 
@@ -87,7 +87,7 @@ export class Objective {
 
   /** Returns the Pareto front of energy and missed deadlines, with the fewest misses first. */
   front<Item extends Pick<Completed, "outcome">>(items: readonly Item[], part: Part): Item[] {
-    const byLateness = this.asked !== undefined && this.asked.missed === undefined;
+    const byLateness = this.requested !== undefined && this.requested.missed === undefined;
     const ranked = items
       .filter(({ outcome }) => this.excess(outcome, part)[0] === 0)
       .map((item) => {
@@ -95,10 +95,10 @@ export class Objective {
         return { item, joules, rank: [byLateness ? worstLatenessUs : missed, joules] };
       })
       .sort((one, other) => compareRanks(one.rank, other.rank));
-    let least = Number.POSITIVE_INFINITY;
+    let lowestJoules = Number.POSITIVE_INFINITY;
     return ranked.flatMap(({ item, joules }) => {
-      if (joules >= least) return [];
-      least = joules;
+      if (joules >= lowestJoules) return [];
+      lowestJoules = joules;
       return item;
     });
   }

@@ -2,7 +2,7 @@
 // on the number of cores or on the split into shards.
 
 import { randomFrom } from "../common/random.js";
-import { leap, pick, step } from "./moves.js";
+import { pick, randomNeighbour, randomPoint } from "./moves.js";
 import { type Completed, isCompleted, type Objective, type Outcome, type Trial } from "./objective.js";
 import type { Point, Space, Value } from "./space.js";
 
@@ -21,14 +21,14 @@ export type Evaluate = (point: Point) => Promise<Outcome | null | undefined>;
 const BATCH = 4;
 /** The fraction of a climb's trials that sample the whole space, before the climb refines the best point. */
 const EXPLORING_SHARE = 0.3;
-const TRIES_FOR_A_NEW_POINT = 30;
+const MAX_TRIES_PER_BATCH = 30;
 
 /** A larger budget gives both more climbs and longer climbs. */
 export function countClimbs({ budget, spaces }: Search): number {
   return spaces.length * Math.max(1, Math.round(Math.sqrt(budget / 16) / spaces.length));
 }
 
-export function lengthOfClimb(search: Search, index: number): number {
+export function trialsInClimb(search: Search, index: number): number {
   const climbs = countClimbs(search);
   return Math.floor((search.budget + climbs - 1 - index) / climbs);
 }
@@ -37,7 +37,7 @@ export function lengthOfClimb(search: Search, index: number): number {
 export async function climb(search: Search, index: number, evaluate: Evaluate): Promise<Trial[]> {
   const { spaces, objective, seed } = search;
   const space = spaces[index % spaces.length] as Space;
-  const length = lengthOfClimb(search, index);
+  const length = trialsInClimb(search, index);
   const random = randomFrom(seed, index);
   const trials: Trial[] = [];
   const tried = new Set<string>();
@@ -45,20 +45,20 @@ export async function climb(search: Search, index: number, evaluate: Evaluate): 
   while (trials.length < length) {
     const completed = trials.filter(isCompleted);
     // The latest trial wins a tie, so that the climb can move across a plateau.
-    const leader = objective.best(completed.toReversed(), "seen");
+    const best = objective.best(completed.toReversed(), "seen");
     const front = objective.front(completed, "seen");
     const progress = trials.length / length;
     const propose = (slot: number): Point => {
       if (tried.size === 0) return space.start;
-      if (!leader || progress < EXPLORING_SHARE) return leap(space, random);
-      const parent = slot === 0 && front.length > 0 ? pick(front, random) : leader;
-      return step(space, parent.point, 0.5 - 0.4 * progress, random);
+      if (!best || progress < EXPLORING_SHARE) return randomPoint(space, random);
+      const parent = slot === 0 && front.length > 0 ? pick(front, random) : best;
+      return randomNeighbour(space, parent.point, 0.5 - 0.4 * progress, random);
     };
 
     const batch: Point[] = [];
     for (
       let tries = 0;
-      tries < TRIES_FOR_A_NEW_POINT && batch.length < Math.min(BATCH, length - trials.length);
+      tries < MAX_TRIES_PER_BATCH && batch.length < Math.min(BATCH, length - trials.length);
       tries++
     ) {
       const point = propose(batch.length);

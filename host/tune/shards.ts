@@ -43,21 +43,23 @@ export function writeShard(shard: Shard, digest: Digest): string {
 }
 
 export function readShard(path: string, text: string, digest: Digest): Shard {
-  const file = parsed(text);
-  const isCut = !file && text.startsWith(`{"kind":"${KIND}"`);
-  if (!isCut && file?.kind !== KIND)
-    throw refusal(path, `${path} is not a shard`, "name the files that tune --shard I/N -o FILE wrote");
+  const file = tryParseJson(text);
+  const isTruncated = !file && text.startsWith(`{"kind":"${KIND}"`);
+  if (!isTruncated && file?.kind !== KIND)
+    throw mergeError(path, `${path} is not a shard`, "name the files that tune --shard I/N -o FILE wrote");
   if (file && file.format !== 1)
-    throw refusal(
+    throw mergeError(
       path,
       `${path} is a shard of format ${JSON.stringify(file.format)}, and this release reads 1`,
       "merge with the release that wrote it",
     );
   if (file?.shard && file.checksum === digest(JSON.stringify(file.shard))) return file.shard;
-  throw refusal(path, `${path} was cut short or changed`, "copy it again, or run that shard again");
+  throw mergeError(path, `${path} was cut short or changed`, "copy it again, or run that shard again");
 }
 
-function parsed(text: string): { kind?: unknown; format?: unknown; checksum?: unknown; shard?: Shard } | undefined {
+function tryParseJson(
+  text: string,
+): { kind?: unknown; format?: unknown; checksum?: unknown; shard?: Shard } | undefined {
   try {
     return JSON.parse(text);
   } catch {
@@ -72,17 +74,17 @@ export function mergeShards(files: readonly (readonly [path: string, shard: Shar
   for (const [path, shard] of files) {
     const key = Object.keys(search).find((name) => shard.search[name] !== search[name]);
     if (key !== undefined) {
-      const cause = `${path} is of another search: its ${key} is ${shard.search[key]}, and here it is ${search[key]}`;
-      throw refusal(path, cause, "give --merge the same release, files and options as each --shard");
+      const cause = `${path} belongs to another search: its ${key} is ${shard.search[key]}, and here it is ${search[key]}`;
+      throw mergeError(path, cause, "give --merge the same release, files and options as each --shard");
     }
     if (shard.count !== count)
-      throw refusal(
+      throw mergeError(
         path,
         `${path} is one of ${shard.count} shards, and ${firstPath} one of ${count}`,
         "merge the shards of one split",
       );
     if (seen.has(shard.index))
-      throw refusal(
+      throw mergeError(
         path,
         `${seen.get(shard.index)} and ${path} are both shard ${shard.index}/${count}`,
         "name each shard once",
@@ -98,6 +100,6 @@ export function mergeShards(files: readonly (readonly [path: string, shard: Shar
   return climbs.sort((one, other) => one.index - other.index).flatMap(({ trials }) => trials);
 }
 
-function refusal(path: string, cause: string, remedy: string): InputError {
+function mergeError(path: string, cause: string, remedy: string): InputError {
   return new InputError(cause, remedy, { argument: { option: "merge", text: path } });
 }

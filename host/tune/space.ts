@@ -6,7 +6,7 @@ import type { TunableInfo } from "../firmware/catalog.js";
 export type Value = number | string;
 
 /** A tunable that is searched, and its values in order. */
-export interface Knob {
+export interface Parameter {
   readonly name: string;
   readonly values: readonly Value[];
 }
@@ -20,48 +20,48 @@ export interface ThresholdTable {
 /** The search space of one policy. */
 export interface Space {
   readonly policy: string;
-  readonly knobs: readonly Knob[];
+  readonly parameters: readonly Parameter[];
   /** Empty if the policy ignores thresholds. */
   readonly tables: readonly ThresholdTable[];
   /** The initial settings of the board and the policy. */
   readonly start: Point;
 }
 
-/** One candidate. `values` and `thresholds` are indexed like the `knobs` and `tables` of its space. */
+/** One candidate. `values` and `thresholds` are indexed like the `parameters` and `tables` of its space. */
 export interface Point {
   readonly space: number;
   readonly values: readonly Value[];
   readonly thresholds: readonly (readonly number[])[];
 }
 
-/** The values from `least` to `most` that are multiples of `step`. */
+/** The values from `low` to `high` that are multiples of `step`. */
 export interface Range {
-  readonly least: number;
-  readonly most: number;
+  readonly low: number;
+  readonly high: number;
   readonly step: number;
 }
 
-const FEW_VALUES = 100;
+const MAX_EXHAUSTIVE_VALUES = 100;
 /** A tunable with a wide range is searched up to this factor above and below its default. */
-const REACH = 50;
+const SEARCH_FACTOR = 50;
 const MAX_US = 1e6;
-const ROUND_FIGURES = [
+const ROUND_NUMBERS = [
   10, 11, 12, 13, 14, 15, 16, 18, 20, 22, 25, 28, 30, 33, 36, 40, 45, 50, 55, 60, 65, 70, 75, 80, 85, 90, 95,
 ];
 
 /** Returns undefined for a temperature. Temperatures protect the board, so they are not tuned for energy. */
-export function knobOf(
+export function parameterOf(
   tunable: TunableInfo,
   start: Value,
   board: Board,
   range = rangeOf(tunable, start),
-): Knob | undefined {
+): Parameter | undefined {
   const { name, choices, unit, isAuto } = tunable;
   if (unit === "mC") return undefined;
   if (choices.length > 0) return { name, values: choices };
-  const { least, most, step } = range;
-  const numbers = [...(unit === "kHz" ? kilohertzOf(board) : roundNumbers(least, most)), least];
-  const allowed = numbers.filter((value) => value >= least && value <= most && value % step === 0);
+  const { low, high, step } = range;
+  const numbers = [...(unit === "kHz" ? kilohertzOf(board) : roundNumbers(low, high)), low];
+  const allowed = numbers.filter((value) => value >= low && value <= high && value % step === 0);
   const isStartAllowed = typeof start === "number" && start % step === 0;
   const own = [...(isStartAllowed ? [start] : []), ...(tunable.min === 0 ? [0] : [])];
   const values = [...new Set([...allowed, ...own])].sort((one, other) => one - other);
@@ -69,16 +69,20 @@ export function knobOf(
 }
 
 function rangeOf({ min, max, unit }: TunableInfo, start: Value): Range {
-  if (max - min <= FEW_VALUES || unit === "kHz") return { least: min, most: max, step: 1 };
+  if (max - min <= MAX_EXHAUSTIVE_VALUES || unit === "kHz") return { low: min, high: max, step: 1 };
   if (typeof start === "number" && start > 0)
-    return { least: Math.max(min, Math.ceil(start / REACH)), most: Math.min(max, start * REACH), step: 1 };
+    return {
+      low: Math.max(min, Math.ceil(start / SEARCH_FACTOR)),
+      high: Math.min(max, start * SEARCH_FACTOR),
+      step: 1,
+    };
   // Without a default, assume that a time lies between 100 µs and one second.
-  const [least, most] = unit === "us" ? [100, MAX_US] : [1, 1000];
-  return { least: Math.min(max, Math.max(min, least)), most: Math.min(max, min + most), step: 1 };
+  const [low, high] = unit === "us" ? [100, MAX_US] : [1, 1000];
+  return { low: Math.min(max, Math.max(min, low)), high: Math.min(max, min + high), step: 1 };
 }
 
 const MIN_DECISIONS = 100;
-const ALWAYS_TRIED_US = 20_000;
+const MIN_LONGEST_INTERVAL_US = 20_000;
 
 /**
  * The range of intervals to search. With an interval shorter than a transition, the policy decides again before its
@@ -86,15 +90,15 @@ const ALWAYS_TRIED_US = 20_000;
  */
 export function intervalRange({ domains }: Board, durationUs: number, shortest = { us: 1000, step: 1 }): Range {
   const { us, step } = shortest;
-  const least = step * Math.ceil(Math.max(us, ...domains.map((domain) => domain.transitionLatencyUs)) / step);
+  const low = step * Math.ceil(Math.max(us, ...domains.map((domain) => domain.transitionLatencyUs)) / step);
   const longest = Math.min(MAX_US, Math.floor(durationUs / MIN_DECISIONS));
-  return { least, most: Math.max(least, longest, ALWAYS_TRIED_US), step };
+  return { low, high: Math.max(low, longest, MIN_LONGEST_INTERVAL_US), step };
 }
 
-function roundNumbers(least: number, most: number): number[] {
-  if (most - least <= FEW_VALUES) return Array.from({ length: most - least + 1 }, (_, index) => least + index);
+function roundNumbers(low: number, high: number): number[] {
+  if (high - low <= MAX_EXHAUSTIVE_VALUES) return Array.from({ length: high - low + 1 }, (_, index) => low + index);
   const numbers = [1, 2, 3, 4, 5, 6, 7, 8, 9];
-  for (let scale = 1; 10 * scale <= most; scale *= 10) numbers.push(...ROUND_FIGURES.map((figure) => figure * scale));
+  for (let scale = 1; 10 * scale <= high; scale *= 10) numbers.push(...ROUND_NUMBERS.map((figure) => figure * scale));
   return numbers;
 }
 
@@ -128,6 +132,6 @@ export function thresholdsByDomain(
   return board.domains.map((_, domain) => thresholds[tables.findIndex(({ domains }) => domains.includes(domain))]);
 }
 
-export function tunablesAt({ knobs }: Space, { values }: Point): Record<string, Value> {
-  return Object.fromEntries(knobs.map(({ name }, index) => [name, values[index] as Value]));
+export function tunablesAt({ parameters }: Space, { values }: Point): Record<string, Value> {
+  return Object.fromEntries(parameters.map(({ name }, index) => [name, values[index] as Value]));
 }

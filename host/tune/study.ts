@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { missingFile } from "../common/files.js";
+import { parseChoice } from "../common/look-up.js";
 import { decodeText } from "../common/source.js";
 import { formatTime, plural } from "../common/units.js";
 import { limitsOf } from "../compare/compare.js";
@@ -15,7 +16,8 @@ import { DEFAULT_WORKLOAD } from "../run/workloads.js";
 import type { Soc } from "../soc/soc.js";
 import { Objective, type Trial } from "./objective.js";
 import { AnswerWriter, tableChoiceFor, tunablesToSet } from "./output.js";
-import { climb, countClimbs, type Evaluate, lengthOfClimb, type Search } from "./search.js";
+import { climb, countClimbs, type Evaluate, type Search, trialsInClimb } from "./search.js";
+import { type SearchPlan, searchPlanOf } from "./search-plan.js";
 import {
   climbsOf,
   type Identity,
@@ -26,12 +28,12 @@ import {
   type ShardId,
   writeShard,
 } from "./shards.js";
-import { type Format, parseFormat } from "./targets.js";
+import { FORMATS, type Format } from "./targets.js";
 import { type Attempt, type TrialConfig, TrialRunner } from "./trial-runner.js";
 import type { TuneOptions } from "./tune.js";
-import { type SearchPlan, searchPlanOf, type TunedPolicy } from "./tuned-policies.js";
+import type { TunedPolicy } from "./tuned-policy.js";
 
-const BUDGET = { least: 256, usual: 1536, most: 1_000_000 };
+const BUDGET = { minDefault: 256, maxDefault: 1536, max: 1_000_000 };
 /** The number of events (jobs, sleeps and transitions) that the default budget aims to simulate in total. */
 const DEFAULT_BUDGET_EVENTS = 4e6;
 
@@ -50,7 +52,7 @@ export class Study {
     readonly runner: TrialRunner,
     readonly options: TuneOptions,
     readonly format: Format,
-    readonly field: SearchPlan,
+    readonly plan: SearchPlan,
     readonly writer: AnswerWriter,
     readonly baselineRuns: readonly Result[],
     readonly search: Search,
@@ -72,10 +74,11 @@ export class Study {
   ): Promise<Study> {
     const { overlays, includeDirs, defines, bin, bootargs, duration, policy, set = {} } = options;
     const { scale, slack, cpuMap, startFreq } = options;
-    const format = given("format", options.format, parseFormat)?.value ?? "downclock";
+    const format =
+      given("format", options.format, (text) => parseChoice(text, FORMATS, "format"))?.value ?? "downclock";
     const limits = limitsOf(options);
     const seed = wholeNumber("seed", options.seed, 0, 2 ** 32 - 1) ?? 1;
-    const budget = wholeNumber("budget", options.budget, 1, BUDGET.most);
+    const budget = wholeNumber("budget", options.budget, 1, BUDGET.max);
     const jobs = wholeNumber("jobs", options.jobs, 1, MAX_THREADS) ?? availableParallelism();
     const workloads = options.workloads?.length ? options.workloads : [DEFAULT_WORKLOAD];
     const runner = new TrialRunner(socs, {
@@ -92,16 +95,16 @@ export class Study {
       options: { bootargs, duration, scale, slack, cpuMap, startFreq },
     });
     const writer = new AnswerWriter(runner.loaded, format, options);
-    const asked = policy instanceof URL ? pathOf(policy) : policy;
+    const requestedPolicy = policy instanceof URL ? pathOf(policy) : policy;
     // A boot reads the policy's files, which are the last of the inputs.
-    await runner.boot({ policy: asked, set: {} });
+    await runner.boot({ policy: requestedPolicy, set: {} });
     await onInputsRead?.(runner);
-    const field = await searchPlanOf(runner, format, asked, tunablesToSet(format, set));
-    const { outcome, runs, notes } = await runner.run(field.baseline);
+    const plan = await searchPlanOf(runner, format, requestedPolicy, tunablesToSet(format, set));
+    const { outcome, runs, notes } = await runner.run(plan.baseline);
     assertNoViolation(runs);
-    const spaces = field.tunedPolicies.map(({ space }) => space);
+    const spaces = plan.tunedPolicies.map(({ space }) => space);
     const search = { spaces, objective: new Objective(outcome, limits), seed, budget: budget ?? defaultBudget(runs) };
-    return new Study(runner, options, format, field, writer, runs, search, notes, jobs);
+    return new Study(runner, options, format, plan, writer, runs, search, notes, jobs);
   }
 
   get isInterrupted(): boolean {
@@ -119,7 +122,7 @@ export class Study {
   }
 
   tunedPolicyOf({ space }: Trial["point"]): TunedPolicy {
-    return this.field.tunedPolicies[space] as TunedPolicy;
+    return this.plan.tunedPolicies[space] as TunedPolicy;
   }
 
   /** Results are cached, so two climbs that reach the same point share one run. */
@@ -171,13 +174,13 @@ export class Study {
   private async runClimbs(shard: ShardId): Promise<Shard["climbs"]> {
     const { search } = this;
     const indices = climbsOf(shard, countClimbs(search));
-    const total = indices.reduce((sum, index) => sum + lengthOfClimb(search, index), 0);
-    let leader = { outcome: search.objective.baseline };
+    const total = indices.reduce((sum, index) => sum + trialsInClimb(search, index), 0);
+    let best = { outcome: search.objective.baseline };
     let done = 0;
     const evaluate: Evaluate = async (point) => {
       const outcome = await this.evaluate(point);
-      if (outcome) leader = search.objective.best([leader, { outcome }], "whole") ?? leader;
-      const joules = leader.outcome.reduce((sum, { whole }) => sum + whole.joules, 0);
+      if (outcome) best = search.objective.best([best, { outcome }], "whole") ?? best;
+      const joules = best.outcome.reduce((sum, { whole }) => sum + whole.joules, 0);
       if (outcome !== undefined) this.options.onProgress?.({ done: ++done, total, joules });
       return outcome;
     };
@@ -206,9 +209,9 @@ export class Study {
   }
 
   private async identity(): Promise<Identity> {
-    const { search, field, runner, options } = this;
+    const { search, plan, runner, options } = this;
     const starts: unknown[] = [];
-    for (const { space, trialConfigOf } of field.tunedPolicies)
+    for (const { space, trialConfigOf } of plan.tunedPolicies)
       starts.push(await runner.attempt(trialConfigOf(space.start)));
     return {
       release: packageVersion(),
@@ -224,7 +227,7 @@ export class Study {
       "digest of the files and settings": digestOf(
         JSON.stringify([
           search.spaces,
-          field.tunedPolicies.map(({ fixed }) => fixed),
+          plan.tunedPolicies.map(({ fixed }) => fixed),
           search.objective.baseline,
           starts,
         ]),
@@ -241,14 +244,14 @@ function defaultBudget(runs: readonly Result[]): number {
     ...cpus.flatMap(({ idle }) => idle.map(({ entries }) => entries)),
   ]);
   const affordable = DEFAULT_BUDGET_EVENTS / counts.reduce((sum, count) => sum + count, 1);
-  return Math.max(BUDGET.least, Math.min(BUDGET.usual, 64 * Math.floor(affordable / 64)));
+  return Math.max(BUDGET.minDefault, Math.min(BUDGET.maxDefault, 64 * Math.floor(affordable / 64)));
 }
 
 function assertNoViolation(runs: readonly Result[]): void {
   for (const { workload, violations } of runs)
     for (const { message } of violations)
       throw new InputError(
-        `as it stands, the board does not get through ${workload}: ${message}`,
-        "`downclock run` shows the violation; mend that first",
+        `with its current settings, the board has a violation on ${workload}: ${message}`,
+        "`downclock run` shows the details; fix that first",
       );
 }

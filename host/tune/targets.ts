@@ -1,14 +1,5 @@
-import { InputError } from "../common/diagnostic.js";
-import { suggest } from "../common/suggest.js";
-
 export const FORMATS = ["downclock", "zephyr", "linux"] as const;
 export type Format = (typeof FORMATS)[number];
-
-export function parseFormat(text: string): Format {
-  const format = FORMATS.find((known) => known === text);
-  if (format) return format;
-  throw new InputError(`there is no format "${text}"`, suggest(text, FORMATS));
-}
 
 /** The policies and tunables that Linux or Zephyr supports. */
 export interface Upstream {
@@ -20,7 +11,7 @@ export interface Upstream {
   /** The upstream names of the tunables that apply under any policy. */
   readonly common: Readonly<Record<string, string>>;
   /** The policies to search if none is named. */
-  readonly usual: readonly string[];
+  readonly defaultPolicies: readonly string[];
   /** The minimum interval, and the granularity of intervals. */
   readonly interval: { readonly us: number; readonly step: number };
 }
@@ -43,7 +34,7 @@ export const UPSTREAMS: Readonly<Partial<Record<Format, Upstream>>> = {
       },
     },
     common: {},
-    usual: ["on-demand"],
+    defaultPolicies: ["on-demand"],
     interval: { us: 1000, step: 1000 },
   },
   linux: {
@@ -61,7 +52,7 @@ export const UPSTREAMS: Readonly<Partial<Record<Format, Upstream>>> = {
       boost: "/sys/devices/system/cpu/cpufreq/boost",
       enable_off_mode: "/sys/kernel/debug/pm_debug/enable_off_mode",
     },
-    usual: ["schedutil", "linux-ondemand", "conservative"],
+    defaultPolicies: ["schedutil", "linux-ondemand", "conservative"],
     interval: { us: LINUX_MIN_SAMPLING_US, step: 1 },
   },
 };

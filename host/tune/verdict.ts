@@ -23,8 +23,8 @@ export function verdictOn(trials: readonly Trial[], objective: Objective): Verdi
   const lapses = objective.holdOutRegressions(winner.outcome);
   const holdOut = {
     share: significant(1 - SEEN_SHARE, 9),
-    baseline: unseen(objective.baseline, objective),
-    winner: unseen(winner.outcome, objective),
+    baseline: heldOutFigures(objective.baseline, objective),
+    winner: heldOutFigures(winner.outcome, objective),
     didWorse: lapses.length > 0,
     lapses,
     isWinnerReplaced: best !== winner,
@@ -38,7 +38,7 @@ export function verdictOn(trials: readonly Trial[], objective: Objective): Verdi
   return { best, holdOut: winner === baseline ? null : holdOut, front: objective.front([best, ...others], "whole") };
 }
 
-function unseen(outcome: Outcome, objective: Objective): HoldOut["winner"] {
+function heldOutFigures(outcome: Outcome, objective: Objective): HoldOut["winner"] {
   const [seen, whole] = [objective.totalsOf(outcome, "seen"), objective.totalsOf(outcome, "whole")];
   // Work that spills over from the seen part is charged there, so that both runs are compared on the same work.
   const joules = Math.max(0, whole.sameWorkJoules - seen.sameWorkJoules);

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { randomFrom } from "../../host/common/random.js";
 import { digestOf } from "../../host/node/digest.js";
-import { leap, step } from "../../host/tune/moves.js";
+import { randomPoint, step } from "../../host/tune/moves.js";
 import { Objective } from "../../host/tune/objective.js";
 import { climb } from "../../host/tune/search.js";
 import { mergeShards, parseShardId, readShard, writeShard } from "../../host/tune/shards.js";
@@ -10,15 +10,15 @@ import { refusal } from "../support/files.js";
 test.each([2, 5, 101])("the thresholds of %i p-states always fall strictly from at most 100 to 0", (count) => {
   const random = randomFrom(count);
   const rates = Array.from({ length: count }, (_, index) => (count - index) * 1e7);
-  const space = { knobs: [], tables: [{ rates }], start: { space: 0, values: [] } };
-  let point = leap(space, random);
+  const space = { parameters: [], tables: [{ rates }], start: { space: 0, values: [] } };
+  let point = randomPoint(space, random);
   for (let round = 0; round < 300; round++) {
     const [table] = point.thresholds;
     expect(
       table.every((one, index) => Number.isInteger(one) && one < (table[index - 1] ?? 101)) && table.at(-1) === 0,
       String(table),
     ).toBe(true);
-    point = round % 10 === 0 ? leap(space, random) : step(space, point, 0.5, random);
+    point = round % 10 === 0 ? randomPoint(space, random) : step(space, point, 0.5, random);
   }
 });
 
@@ -33,7 +33,11 @@ test("a climb finds the least energy within the limit, and is blind to the unsee
     workInProgress: 0,
   });
   const values = Array.from({ length: 50 }, (_, index) => index);
-  const space = { knobs: [{ values }, { values }], tables: [], start: { space: 0, values: [49, 49], thresholds: [] } };
+  const space = {
+    parameters: [{ values }, { values }],
+    tables: [],
+    start: { space: 0, values: [49, 49], thresholds: [] },
+  };
   const objective = new Objective([{ seen: figures(99, 0), whole: figures(99, 0) }], undefined);
   const climbWith = (whole) =>
     climb({ spaces: [space], objective, seed: 1, budget: 1600 }, 0, async ({ values: [one, other] }) => [
@@ -79,7 +83,7 @@ describe("a shard", () => {
     expect(refusal(() => merge(shard(1), shard(1))).message).toBe("f0 and f1 are both shard 1/2");
     expect(refusal(() => merge(shard(1), shard(2, 3))).message).toBe("f1 is one of 3 shards, and f0 one of 2");
     expect(refusal(() => merge(shard(1), { ...shard(2), search: { seed: 2 } })).message).toBe(
-      "f1 is of another search: its seed is 2, and here it is 1",
+      "f1 belongs to another search: its seed is 2, and here it is 1",
     );
     for (const id of ["0/2", "3/2", "1", "1/0"])
       expect(refusal(() => parseShardId(id)).remedy).toContain("from 1 to N");

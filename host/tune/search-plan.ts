@@ -1,0 +1,93 @@
+import { MAX_THRESHOLDS } from "../board/thresholds.js";
+import { InputError } from "../common/diagnostic.js";
+import type { Tunables } from "../run/options.js";
+import { PolicySettings } from "../run/policy-settings.js";
+import { isPolicyPath } from "../toolchain/policy-file.js";
+import type { Value } from "./space.js";
+import { type Format, UPSTREAMS, type Upstream } from "./targets.js";
+import type { TrialConfig, TrialRunner } from "./trial-runner.js";
+import { fixedIn, type TunedPolicy, tunedPolicyOf } from "./tuned-policy.js";
+
+export interface SearchPlan {
+  readonly tunedPolicies: readonly TunedPolicy[];
+  readonly baseline: TrialConfig;
+  /** What the file holds if no trial beats the baseline: the settings that the baseline was given. */
+  readonly baselineSettings: Pick<TunedPolicy, "ownTunables" | "fixed">;
+}
+
+/** Builds the search space of each policy, and the baseline that trials are compared with. */
+export async function searchPlanOf(
+  runner: TrialRunner,
+  format: Format,
+  requested: string | undefined,
+  set: Tunables,
+): Promise<SearchPlan> {
+  const upstream = UPSTREAMS[format];
+  const settings = new PolicySettings(set);
+  const settingsFor = async (policy: string | undefined): Promise<Tunables> => {
+    const machine = await runner.boot({ policy, set: {} });
+    return settings.takeFor(machine.policy, machine.catalog);
+  };
+
+  const tunedPolicies: TunedPolicy[] = [];
+  for (const policy of upstream ? upstreamPolicies(runner, upstream, format, requested) : [requested])
+    tunedPolicies.push(
+      await tunedPolicyOf(runner, { index: tunedPolicies.length, policy, set: await settingsFor(policy), format }),
+    );
+  const unused = settings.unusedKeys(tunedPolicies.map(({ space }) => space.policy));
+  // Boot with each unused setting first, so that the firmware's own error message is reported.
+  for (const key of unused) await runner.boot({ policy: tunedPolicies[0]?.policy, set: { [key]: set[key] ?? "" } });
+  for (const key of unused)
+    throw new InputError(`${key} is not a tunable of the policy that is being tuned`, "leave it out, or add --policy", {
+      argument: { option: "set", text: key },
+    });
+  if (format === "zephyr") {
+    const policy = upstreamPolicies(runner, upstream as Upstream, format, undefined)[0];
+    return { tunedPolicies, ...(await zephyrBaseline(runner, { policy, set: await settingsFor(policy) })) };
+  }
+  const baseline = { set: await settingsFor(undefined) };
+  const machine = await runner.boot(baseline);
+  const baselineSettings = { ownTunables: machine.policy.tunables, fixed: fixedIn(machine, baseline.set, format) };
+  return { tunedPolicies, baseline, baselineSettings };
+}
+
+/** The board as Zephyr would run it. Its interval is in whole ms. */
+async function zephyrBaseline(
+  runner: TrialRunner,
+  { policy, set }: TrialConfig,
+): Promise<Omit<SearchPlan, "tunedPolicies">> {
+  const machine = await runner.boot({ policy, set });
+  const current = machine.result().tunables;
+  const names = Object.keys(UPSTREAMS.zephyr?.policies[machine.policy.name]?.tunables ?? {});
+  const interval = 1000 * Math.ceil(Number(current.interval) / 1000);
+  const fixed = { ...Object.fromEntries(names.map((name) => [name, current[name] as Value])), interval };
+  return {
+    baseline: { policy, set: fixed, isZephyr: true },
+    baselineSettings: { ownTunables: machine.policy.tunables, fixed },
+  };
+}
+
+function upstreamPolicies(
+  { description: board }: TrialRunner,
+  upstream: Upstream,
+  format: Format,
+  requested: string | undefined,
+): readonly string[] {
+  const origin = { argument: { option: "format", text: format } };
+  const count = board.domains[0]?.pstates.length ?? 0;
+  if (format === "zephyr" && (board.domains.length > 1 || count > MAX_THRESHOLDS)) {
+    const cause =
+      board.domains.length > 1
+        ? `Zephyr has one table for all CPUs, and ${board.name} has ${board.domains.length}`
+        : `${board.name} has ${count} p-states, and thresholds allow at most ${MAX_THRESHOLDS}`;
+    throw new InputError(cause, "leave --format out", origin);
+  }
+  const isUpstreams = (name: string): boolean => Object.hasOwn(upstream.policies, name);
+  if (requested === undefined)
+    return board.policy && isUpstreams(board.policy.name) ? [board.policy.name] : upstream.defaultPolicies;
+  if (isUpstreams(requested)) return [requested];
+  const cause = `${upstream.name} has no ${isPolicyPath(requested) ? "way to load" : "tunable policy"} "${requested}"`;
+  throw new InputError(cause, `use ${Object.keys(upstream.policies).join(", ")}; or leave --format out`, {
+    argument: { option: "policy", text: requested },
+  });
+}

@@ -1,0 +1,147 @@
+import type { Board, DomainDescription } from "../board/board.js";
+import { InputError } from "../common/diagnostic.js";
+import { CPUOFF, type TunableInfo } from "../firmware/catalog.js";
+import type { Machine } from "../machine/machine.js";
+import type { Tunables } from "../run/options.js";
+import { strictlyDecreasing } from "./moves.js";
+import {
+  intervalRange,
+  type Parameter,
+  type Point,
+  parameterOf,
+  type Range,
+  type Space,
+  tablesOf,
+  thresholdsByDomain,
+  thresholdsOf,
+  tunablesAt,
+  type Value,
+} from "./space.js";
+import { type Format, UPSTREAMS, type Upstream, upstreamName } from "./targets.js";
+import type { TrialConfig, TrialRunner } from "./trial-runner.js";
+
+/** A policy's search space, and the function that turns a point into a trial. */
+export interface TunedPolicy {
+  readonly space: Space;
+  /** The policy's name or path as the user gave it, or undefined for the board's own policy. */
+  readonly policy: string | undefined;
+  readonly ownTunables: readonly TunableInfo[];
+  /** The tunables that `--set` fixes, in the firmware's units. */
+  readonly fixed: Readonly<Record<string, Value>>;
+  trialConfigOf(point: Point): TrialConfig;
+}
+
+/** Matches a valid devicetree node name. */
+const NODE_NAME = /^[A-Za-z][\w,.+-]*$/;
+
+/** Builds the search space of one policy. `index` is its position among the policies of the search. */
+export async function tunedPolicyOf(
+  runner: TrialRunner,
+  { index, policy, set, format }: { index: number; policy: string | undefined; set: Tunables; format: Format },
+): Promise<TunedPolicy> {
+  const board = runner.description;
+  const upstream = UPSTREAMS[format];
+  const isZephyr = format === "zephyr";
+  // Boot without `isZephyr`, because Zephyr's timer would impose its own interval.
+  const machine = await runner.boot({ policy, set });
+  const { name, tunables } = machine.policy;
+  checkOverlayCanName(name);
+  const fixed = fixedIn(machine, set, format);
+  const intervals = intervalRange(board, runner.shortestUs, upstream?.interval);
+  if (upstream) checkUpstreamCanSet(upstream, name, fixed);
+
+  const isSearched = (tunable: string): boolean =>
+    !Object.hasOwn(set, tunable) && (!upstream || upstreamName(upstream, name, tunable) !== undefined);
+  const { parameters, values } = parametersOf(machine, board, intervals, isSearched);
+  const tunedOver = (tables: Space["tables"]): TunedPolicy => {
+    const thresholds = tables.map(({ domains }) =>
+      strictlyDecreasing(thresholdsOf(board.domains[domains[0] ?? 0] as DomainDescription)),
+    );
+    const space = { policy: name, parameters, tables, start: { space: index, values, thresholds } };
+    const trialConfigOf = (point: Point): TrialConfig => ({
+      policy,
+      set: { ...set, ...tunablesAt(space, point) },
+      thresholds: thresholdsByDomain(space, point, board),
+      isZephyr,
+    });
+    return { space, policy, ownTunables: tunables, fixed, trialConfigOf };
+  };
+  const withThresholds = tunedOver(tablesOf(board));
+  const searchesThresholds = upstream ? isZephyr : await usesThresholds(runner, withThresholds);
+  return searchesThresholds ? withThresholds : tunedOver([]);
+}
+
+/**
+ * Returns the tunables that `set` fixes, in the firmware's units. Linux does not read /cpu-freq, so for Linux the
+ * limits in that node are included too.
+ */
+export function fixedIn(machine: Machine, set: Tunables, format: Format): Record<string, Value> {
+  const current = machine.result().tunables;
+  const ofBoard = machine.setup.board.settings.flatMap(({ policy, tunable }) => (policy ? [] : tunable.name));
+  const limits = format === "linux" ? ofBoard.filter((name) => name === "max-freq" || name === "boost") : [];
+  const fixed = Object.fromEntries([...limits, ...Object.keys(set)].map((key) => [key, current[key] ?? set[key]]));
+  if (Number(fixed["min-freq"]) > Number(current["max-freq"])) {
+    const origin = { argument: { option: "set", text: "min-freq" } };
+    throw new InputError("min-freq is above max-freq", "lower the floor, or raise the ceiling", origin);
+  }
+  return fixed as Record<string, Value>;
+}
+
+function checkOverlayCanName(policy: string): void {
+  if (NODE_NAME.test(policy) && policy !== CPUOFF) return;
+  throw new InputError(
+    `an overlay cannot name a policy "${policy}"`,
+    "rename its file, with a letter first and then letters, digits, - and _",
+  );
+}
+
+/** Throws if Linux or Zephyr has no way to apply one of the settings that `--set` fixes. */
+function checkUpstreamCanSet(upstream: Upstream, policy: string, fixed: TunedPolicy["fixed"]): void {
+  for (const [key, value] of Object.entries(fixed)) {
+    const origin = { argument: { option: "set", text: key } };
+    if (upstreamName(upstream, policy, key) === undefined)
+      throw new InputError(`${upstream.name} cannot set ${key}`, "leave it out, or leave --format out", origin);
+    if (key === "interval" && Number(value) % upstream.interval.step !== 0)
+      throw new InputError(`${upstream.name}'s interval is in whole ms`, "round it", origin);
+  }
+}
+
+/** Returns the tunables to search, and for each the value that the search starts from. */
+function parametersOf(
+  machine: Machine,
+  board: Board,
+  intervals: Range,
+  isSearched: (tunable: string) => boolean,
+): { parameters: Parameter[]; values: Value[] } {
+  const { tunables, cadence } = machine.policy;
+  const current = machine.result().tunables;
+  // min-freq is searched, since it only adds speed. max-freq is not: the result would fail under any load that is
+  // heavier than these workloads.
+  const minFreq = machine.catalog.common.filter(({ name }) => name === "min-freq");
+  const parameters = [...tunables, ...minFreq].flatMap((tunable) => {
+    const isInterval = tunable.name === "interval";
+    if (!isSearched(tunable.name) || (isInterval && cadence === "on-change")) return [];
+    const parameter = parameterOf(tunable, current[tunable.name] as Value, board, isInterval ? intervals : undefined);
+    if (!parameter || tunable.unit !== "kHz") return parameter ?? [];
+    return { ...parameter, values: parameter.values.filter((value) => !(Number(value) > Number(current["max-freq"]))) };
+  });
+  return {
+    parameters,
+    values: parameters.map((parameter) => roundUpToSearched(current[parameter.name] as Value, parameter)),
+  };
+}
+
+function roundUpToSearched(current: Value, { values }: Parameter): Value {
+  const next = values.find((value) => value === current || (typeof value === "number" && value > Number(current)));
+  return next ?? (values.at(-1) as Value);
+}
+
+/** A policy does not declare whether it reads thresholds, so compare runs with the lowest and the highest. */
+async function usesThresholds(runner: TrialRunner, { space, trialConfigOf }: TunedPolicy): Promise<boolean> {
+  const seenWith = async (threshold: number): Promise<string> => {
+    const thresholds = space.tables.map(({ rates }) => strictlyDecreasing(rates.map(() => threshold)));
+    const { outcome } = await runner.attempt(trialConfigOf({ ...space.start, thresholds }));
+    return JSON.stringify(outcome?.map(({ seen }) => seen));
+  };
+  return space.tables.length > 0 && (await seenWith(0)) !== (await seenWith(100));
+}
