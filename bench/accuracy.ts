@@ -80,7 +80,7 @@ export const ACCURACY_CASES: readonly AccuracyCase[] = [
 const hzOf = (mhz: number): number => Math.round(mhz * 1e6);
 
 export function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0);
+  return sum(values);
 }
 
 /** Describes a board on the generic SoC that has the recorded machine's frequency domains. */

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
+import { sum } from "../host/common/sum.js";
 import { readDevicetree, writeDtb } from "../host/devicetree/index.js";
 import { portBoard } from "../host/index.js";
 import { diskFiles as files } from "../host/node/files.js";
@@ -19,8 +20,7 @@ export async function devicetree(): Promise<Figure[]> {
 
 /** From source to a DTB, for the board with the most bytes of source. */
 async function againstDtc(): Promise<Figure> {
-  const bytesOf = (path: string): number =>
-    readDevicetree(path, { files }).files.reduce((sum, file) => sum + statSync(file).size, 0);
+  const bytesOf = (path: string): number => sum(readDevicetree(path, { files }).files, (file) => statSync(file).size);
   const boards = readFileSync(join(LINUX, "BOARDS.txt"), "utf8")
     .trim()
     .split("\n")

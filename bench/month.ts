@@ -1,3 +1,4 @@
+import { sum } from "../host/common/sum.js";
 import { listBoards, type Result } from "../host/index.js";
 import { builtEntry, type Figure, runModule } from "./measure.js";
 
@@ -31,7 +32,7 @@ function simulate(board: string, seconds: number): Outcome {
 /** The names of the totals that are not exactly what they must be. */
 function wrongTotals({ result, countedTransitions }: Outcome, seconds: number): string[] {
   const { durationUs, deadlines, domains, cpus, powerDomains, log, violations } = result;
-  const timeIn = (stays: readonly { readonly us: number }[]): number => stays.reduce((sum, { us }) => sum + us, 0);
+  const timeIn = (stays: readonly { readonly us: number }[]): number => sum(stays, ({ us }) => us);
   const checks = {
     duration: durationUs === seconds * 1e6,
     jobs: deadlines.total === seconds / PERIOD_SECONDS && deadlines.missed === 0,

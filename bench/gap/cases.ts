@@ -3,6 +3,7 @@
 import { existsSync, readdirSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { randomFrom } from "../../host/common/random.js";
+import { sum } from "../../host/common/sum.js";
 import { type Board, describeWorkload, listWorkloads, loadBoard } from "../../host/index.js";
 import { packageRoot } from "../../host/node/package.js";
 import { loadedBoardOf } from "../../host/run/boards.js";
@@ -74,7 +75,7 @@ function taskSet(loaded: Board, random: () => number, isPinned: boolean): string
   const speeds = board.cpus.map((_, index) => topSpeed(board, index));
   const hz = (0.1 + 0.7 * random()) * (isPinned ? (speeds[cpu] ?? 0) : Math.min(...speeds));
   const weights = Array.from({ length: 1 + below(5) }, () => 0.2 + random());
-  const total = weights.reduce((sum, weight) => sum + weight);
+  const total = sum(weights);
   const tasks = weights.map((weight, index) => {
     const periodMs = PERIODS_MS[below(PERIODS_MS.length)] ?? 0;
     const work = `${Math.round((hz * weight * periodMs) / total / 1000)}cycles`;

@@ -1,6 +1,7 @@
 // How far each policy is from the lower bound on energy. Nothing here is timed, so every machine gives the same figures.
 
 import { basename } from "node:path";
+import { sum } from "../../host/common/sum.js";
 import { comparePolicies, createSimulation } from "../../host/index.js";
 import { markdownTable } from "../markdown.js";
 import type { Figure } from "../measure.js";
@@ -56,8 +57,8 @@ async function run(suites: readonly Suite[], policies: readonly string[] = []): 
 function overall(cases: readonly Case[], policy: string): Score {
   const scores = cases.map((one) => one.scores.get(policy) as Score);
   return {
-    ratio: Math.exp(scores.reduce((sum, { ratio }) => sum + Math.log(ratio), 0) / scores.length),
-    missed: scores.reduce((sum, { missed }) => sum + missed, 0),
+    ratio: Math.exp(sum(scores, ({ ratio }) => Math.log(ratio)) / scores.length),
+    missed: sum(scores, ({ missed }) => missed),
   };
 }
 

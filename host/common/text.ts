@@ -36,13 +36,27 @@ export function wrap(lead: string, text: string): string[] {
   return [...lines, line].map((part, index) => ((index === 0 ? lead : " ".repeat(lead.length)) + part).trimEnd());
 }
 
-/** Rows in aligned columns, two spaces apart. The last column wraps. */
-export function table(rows: readonly (readonly string[])[], indent = ""): string[] {
-  const widthOf = (column: number): number => rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0);
-  const widths = (rows[0] ?? []).map((_, column) => widthOf(column));
-  return rows.flatMap((row) => {
-    const cells = row.slice(0, -1).map((cell, column) => `${printable(cell).padEnd(widths[column] ?? 0)}  `);
-    return wrap(indent + cells.join(""), row.at(-1) ?? "");
+type Rows = readonly (readonly string[])[];
+
+/** Lays out rows in left-aligned columns, two spaces apart. */
+export function aligned(rows: Rows): string[] {
+  return padColumns(rows).map(([lead, last]) => (lead + last).trimEnd());
+}
+
+/** Like `aligned`, but the last column wraps, and control characters are made visible. */
+export function table(rows: Rows, indent = ""): string[] {
+  const visible = rows.map((row) => row.map(printable));
+  return padColumns(visible).flatMap(([lead, last]) => wrap(indent + lead, last));
+}
+
+/** Returns each row as two parts: its padded cells up to the last one, and the last cell. */
+function padColumns(rows: Rows): [lead: string, last: string][] {
+  const widths: number[] = [];
+  for (const row of rows)
+    for (const [column, cell] of row.entries()) widths[column] = Math.max(widths[column] ?? 0, cell.length);
+  return rows.map((row) => {
+    const padded = row.slice(0, -1).map((cell, column) => `${cell.padEnd(widths[column] ?? 0)}  `);
+    return [padded.join(""), row.at(-1) ?? ""];
   });
 }
 
@@ -80,4 +94,9 @@ export function formatRanges(numbers: readonly number[]): string {
     else runs.push([number, number]);
   }
   return runs.map(([from, to]) => (from === to ? from : `${from}-${to}`)).join(",");
+}
+
+/** Formats CPU numbers as Linux's cpulist does: "CPU 2", "CPUs 0-3,6". */
+export function formatCpus(cpus: readonly number[]): string {
+  return `${cpus.length === 1 ? "CPU" : "CPUs"} ${formatRanges(cpus)}`;
 }

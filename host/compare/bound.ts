@@ -5,6 +5,7 @@
 // rates. Clipped to speed[k], a schedule does no more on time than earliest-deadline-first does at that speed. So the
 // cycles that it ran above speed[k] are at least those which that loses. Integrate, and the bound follows.
 
+import { sum } from "../common/sum.js";
 import type { ReleasedJob } from "../sim/os/task.js";
 import { addWork, NO_WORK, subtractWork, type Work } from "../sim/os/work.js";
 import { ConstantSpeed } from "./constant-speed.js";
@@ -81,10 +82,10 @@ export class EnergyBound {
     }
     const pooled = this.pooled.finish(this.durationNs);
     const pinned = this.pinned.map((relaxation) => relaxation.finish(this.durationNs));
-    const pinnedJoules = pinned.reduce((sum, { joules }) => sum + joules, 0);
+    const pinnedJoules = sum(pinned, ({ joules }) => joules);
     // Work that cannot be done on time is in neither figure, so it must not be counted here.
     const unpinnedJoules = pooled.canMeetDeadlines ? this.unpinnedCycles * this.pooled.cheapestCycleJoules : 0;
-    const restJoules = (this.cpus.reduce((sum, { restWatts }) => sum + restWatts, 0) * this.durationNs) / 1e9;
+    const restJoules = (sum(this.cpus, ({ restWatts }) => restWatts) * this.durationNs) / 1e9;
     return {
       joules: restJoules + this.stallJoules + Math.max(pooled.joules, pinnedJoules + unpinnedJoules),
       canMeetDeadlines: [pooled, ...pinned].every(({ canMeetDeadlines }) => canMeetDeadlines),

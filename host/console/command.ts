@@ -58,14 +58,3 @@ export function parseWhole(text: string, what: string, least: number, most: numb
 export function completing(position: number, choices: (context: Context) => Iterable<string>): Command["complete"] {
   return (words, context) => (words.length === position + 1 ? choices(context) : []);
 }
-
-/** Rows in columns, two spaces apart. */
-export function aligned(rows: readonly (readonly string[])[]): string[] {
-  const widthOf = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
-  return rows.map((row) =>
-    row
-      .map((cell, column) => cell.padEnd(widthOf(column)))
-      .join("  ")
-      .trimEnd(),
-  );
-}

@@ -1,10 +1,11 @@
 import { InputError } from "../common/diagnostic.js";
+import { aligned } from "../common/text.js";
 import { parseTime } from "../common/units.js";
 import { CPUOFF } from "../firmware/catalog.js";
 import { formatValue, resolveSetting } from "../firmware/tunables.js";
 import { OWN_CALLER } from "../machine/hotplug.js";
 import type { Machine } from "../machine/machine.js";
-import { aligned, type Command, type Context, parseWhole } from "./command.js";
+import { type Command, type Context, parseWhole } from "./command.js";
 
 function requireHotplug({ machine, board }: Context): Machine {
   if (machine.catalog.cpuoff.length > 0) return machine;

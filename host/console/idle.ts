@@ -1,7 +1,8 @@
 import { InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
+import { aligned } from "../common/text.js";
 import type { IdleStatistics, Level } from "../machine/idle.js";
-import { aligned, type Command, type Context } from "./command.js";
+import type { Command, Context } from "./command.js";
 
 const HEADINGS = ["level", "state", "desc", "min_residency", "latency", "flags", "arch_flags", "usage", "time(us)"];
 

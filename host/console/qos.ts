@@ -1,9 +1,10 @@
 import { InputError } from "../common/diagnostic.js";
 import { lookUp } from "../common/look-up.js";
+import { aligned } from "../common/text.js";
 import { formatTime, parseTime } from "../common/units.js";
 import { DEFAULT_VALUE, type QosRequest } from "../machine/qos.js";
 import type { QosTarget } from "../machine/qos-targets.js";
-import { aligned, type Command, completing } from "./command.js";
+import { type Command, completing } from "./command.js";
 
 const MAX_VALUE = 0x7fff_ffff;
 const MAX_TIMEOUT_US = 3600e6;

@@ -1,10 +1,11 @@
 import { InputError } from "../common/diagnostic.js";
 import { suggest } from "../common/suggest.js";
+import { aligned } from "../common/text.js";
 import { formatHex, formatTime, parseTime } from "../common/units.js";
 import type { Machine } from "../machine/machine.js";
 import { type Bits, findBits, shortNameOf } from "../machine/registers.js";
 import type { Field, Register } from "../sim/register.js";
-import { aligned, type Command, type Context, type PendingRun, parseWhole } from "./command.js";
+import { type Command, type Context, type PendingRun, parseWhole } from "./command.js";
 import { passTime } from "./run.js";
 
 const DEFAULT_WAIT = "10s";

@@ -3,6 +3,7 @@
 // board's own file, or else the first overlay that gives it a real table.
 
 import { type Board, type DomainDescription, type DomainReference, fastestHz } from "../board/board.js";
+import { sum } from "../common/sum.js";
 import { pstatePower } from "../sim/power-model.js";
 import type { Soc } from "../soc/soc.js";
 
@@ -48,7 +49,7 @@ export function fullWattsOf(opened: PoweredBoard): number {
   const { domains, referenceWatts } = opened.board;
   const microwatts = ({ cpus }: DomainDescription, index: number): number =>
     cpus.length * Math.round(1e6 * (powersOf(opened, index)[0]?.runningWatts ?? 0));
-  return referenceWatts ?? domains.map(microwatts).reduce((sum, one) => sum + one, 0) / 1e6;
+  return referenceWatts ?? sum(domains.map(microwatts)) / 1e6;
 }
 
 /** Applies the reference figures of `earlier` to each domain of `opened` that is an edit of the earlier board. */

@@ -1,5 +1,7 @@
 // Turns one CPU's counters in /proc/stat into busy time, frame by frame.
 
+import { sum } from "../common/sum.js";
+
 /** /proc/stat counts in hundredths of a second. */
 const MS_PER_TICK = 10;
 
@@ -45,8 +47,4 @@ function apportion(totalMs: number, samples: readonly number[]): number[] {
   const sampleCount = Math.max(1, sum(samples));
   const others = samples.slice(1).map((count) => Math.floor((totalMs * count) / sampleCount));
   return [totalMs - sum(others), ...others];
-}
-
-function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0);
 }

@@ -8,6 +8,7 @@ import { DEFAULT_HEADROOM, intervalFor } from "../board/thresholds.js";
 import { withChecksumLine } from "../common/checksum.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { parseChoice } from "../common/look-up.js";
+import { formatCpus } from "../common/text.js";
 import { PERCENT, parseQuantity } from "../common/units.js";
 import type { BoardOptions } from "../machine/board.js";
 import { CheckedBoard } from "../machine/checked-board.js";
@@ -24,7 +25,6 @@ import {
   withOwnThresholds,
 } from "./ported.js";
 import { type PortResult, publishDomain } from "./result.js";
-import { formatCpus } from "./source-text.js";
 import { notesOnOtherTables, writeZephyrOverlay } from "./zephyr.js";
 
 const FORMATS = ["downclock", "zephyr"] as const;

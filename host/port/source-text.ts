@@ -2,6 +2,7 @@
 
 import type { Finding } from "../board/findings.js";
 import { printable } from "../common/diagnostic.js";
+import { formatCpus } from "../common/text.js";
 import { formatHz, formatTime, formatVolts } from "../common/units.js";
 import { describeParts, type Ported, type PortedDomain, type PortedPState } from "./ported.js";
 
@@ -45,12 +46,6 @@ function wordWrap(text: string): string[] {
     else lines[lines.length - 1] = `${last} ${word}`;
   }
   return lines;
-}
-
-export function formatCpus(cpus: readonly number[]): string {
-  const [first = 0] = cpus;
-  if (cpus.length === 1) return `CPU ${first}`;
-  return `CPUs ${cpus.length > 2 && cpus.every((cpu, at) => cpu === first + at) ? `${first} to ${cpus.at(-1)}` : cpus.join(", ")}`;
 }
 
 export function title({ reader }: Ported): string {

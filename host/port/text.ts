@@ -1,8 +1,8 @@
 import { printable } from "../common/diagnostic.js";
 import type { Palette } from "../common/text.js";
+import { formatCpus } from "../common/text.js";
 import { formatHz, formatTime, formatVolts, formatWatts } from "../common/units.js";
 import type { PortDomain, PortResult } from "./result.js";
-import { formatCpus } from "./source-text.js";
 
 export function formatPort({ board, domains, intervalUs }: PortResult, paint: Palette): string[] {
   return [

@@ -4,10 +4,11 @@ import { EXTENSIONS, OWN_PSTATE } from "../board/read/pstates.js";
 import type { Reader } from "../board/read/reader.js";
 import { khzOf } from "../board/read/table.js";
 import type { Diagnostic } from "../common/diagnostic.js";
+import { formatCpus } from "../common/text.js";
 import { formatProperty, type Node, type Property } from "../devicetree/index.js";
 import { movedCaps } from "./overlay.js";
 import type { Ported, PortedDomain, PortedPState } from "./ported.js";
-import { acceptedLines, block, comment, formatCpus, provenance, separated, summarised, title } from "./source-text.js";
+import { acceptedLines, block, comment, provenance, separated, summarised, title } from "./source-text.js";
 
 const TABLE_PATH = "/performance-states";
 const GENERIC_PSTATE = "zephyr,generic-pstate";

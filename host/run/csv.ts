@@ -1,4 +1,5 @@
 import { type Cell, csvLine } from "../common/csv.js";
+import { sum } from "../common/sum.js";
 import { significant } from "../common/units.js";
 import type { WorkResult } from "../result/result.js";
 import { AWAKE_STATES, type Probe, type Signal } from "../signals/probe.js";
@@ -118,7 +119,7 @@ function columnsOf(signal: Signal, probe: Probe): [string, Column["cell"]][] {
   switch (signal.kind) {
     case "miss":
       return [
-        ["missed", (times) => [...times.values()].reduce((total, count) => total + count, 0)],
+        ["missed", (times) => sum(times.values())],
         ["missed_task", mostCommonTask],
       ];
     case "task":

@@ -1,9 +1,9 @@
+import { formatCpus } from "../common/text.js";
 import { significant } from "../common/units.js";
 import { describeRequest } from "../console/qos.js";
 import type { Machine } from "../machine/machine.js";
 import type { QosTarget } from "../machine/qos-targets.js";
 import { NO_TASK, type Probe, type Signal } from "../signals/probe.js";
-import { formatCpus } from "./text/summary.js";
 
 const COUNTERS = {
   frequency: ["MHz", 1e-6],

@@ -1,3 +1,4 @@
+import { sum } from "../common/sum.js";
 import { formatRanges } from "../common/text.js";
 import type { Image } from "../firmware/image.js";
 import type { PolicyImage } from "../toolchain/policy-image.js";
@@ -40,7 +41,7 @@ export function coverageOf(image: PolicyImage): Coverage {
   };
 
   const missed = [...files].flatMap(([file, lines]) => missedIn(lines).map((line) => ({ file, line })));
-  const lines = [...files.values()].reduce((sum, { size }) => sum + size, 0);
+  const lines = sum(files.values(), ({ size }) => size);
   return {
     lines,
     percent: lines > 0 ? (100 * (lines - missed.length)) / lines : 0,

@@ -3,6 +3,7 @@ import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { missingFile } from "../common/files.js";
 import { parseChoice } from "../common/look-up.js";
 import { decodeText } from "../common/source.js";
+import { sum } from "../common/sum.js";
 import { formatTime, plural } from "../common/units.js";
 import { limitsOf } from "../compare/compare.js";
 import { type NoWinner, whyNoWinner } from "../compare/no-winner.js";
@@ -174,13 +175,13 @@ export class Study {
   private async runClimbs(shard: ShardId): Promise<Shard["climbs"]> {
     const { search } = this;
     const indices = climbsOf(shard, countClimbs(search));
-    const total = indices.reduce((sum, index) => sum + trialsInClimb(search, index), 0);
+    const total = sum(indices, (index) => trialsInClimb(search, index));
     let best = { outcome: search.objective.baseline };
     let done = 0;
     const evaluate: Evaluate = async (point) => {
       const outcome = await this.evaluate(point);
       if (outcome) best = search.objective.best([best, { outcome }], "whole") ?? best;
-      const joules = best.outcome.reduce((sum, { whole }) => sum + whole.joules, 0);
+      const joules = sum(best.outcome, ({ whole }) => whole.joules);
       if (outcome !== undefined) this.options.onProgress?.({ done: ++done, total, joules });
       return outcome;
     };

@@ -1,11 +1,11 @@
 import type { Board } from "../board/board.js";
-import { columns, formatPercent, type Palette, table, wrap } from "../common/text.js";
+import { columns, formatCpus, formatPercent, type Palette, table, wrap } from "../common/text.js";
 import { formatCycles, formatHz, formatJoules, formatTime, plural } from "../common/units.js";
 import { describeLimits, describeNoWinner, formatChange, formatLateness } from "../compare/text.js";
 import type { Result } from "../result/result.js";
 import { joulesForSameWork, workFiguresOf } from "../result/same-work.js";
 import { boardTitle } from "../run/text/board-title.js";
-import { describeSources, formatCpus } from "../run/text/summary.js";
+import { describeSources } from "../run/text/summary.js";
 import type { Candidate, HoldOut, Tuning } from "./tuning.js";
 
 export interface TuningContext {

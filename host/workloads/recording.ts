@@ -1,5 +1,6 @@
 import type { Diagnostic } from "../common/diagnostic.js";
 import { countWhile } from "../common/search.js";
+import { sum } from "../common/sum.js";
 import { Column, sortRows } from "./column.js";
 import type { WorkloadSummary } from "./workload.js";
 
@@ -153,8 +154,8 @@ export class RecordedCpu {
 
   get meanHz(): number {
     const stays = [...this.nsByHz];
-    const totalNs = stays.reduce((sum, [, ns]) => sum + ns, 0);
-    return totalNs > 0 ? stays.reduce((sum, [hz, ns]) => sum + hz * ns, 0) / totalNs : this.clock.hz.at(0);
+    const totalNs = sum(stays, ([, ns]) => ns);
+    return totalNs > 0 ? sum(stays, ([hz, ns]) => hz * ns) / totalNs : this.clock.hz.at(0);
   }
 }
 

@@ -2,6 +2,7 @@
 
 import { type Board, referenceHz } from "../board/board.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
+import { sum } from "../common/sum.js";
 import { formatTime, plural } from "../common/units.js";
 import { findOverload, type Overload } from "./capacity.js";
 import { matchCpus } from "./cpu-map.js";
@@ -116,7 +117,7 @@ function overloadOf(
   const demands = [...new Set(cpuMap)].map((cpu) => ({
     cpu,
     sources: sources.filter((_, index) => cpuMap[index] === cpu),
-    otherLoad: otherTasks.reduce((load, task) => load + loadOn(cpu, task), 0),
+    otherLoad: sum(otherTasks, (task) => loadOn(cpu, task)),
   }));
   return findOverload(demands, board, replay);
 }

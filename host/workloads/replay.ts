@@ -1,6 +1,7 @@
 // Converts a recording's busy intervals into tasks and jobs.
 
 import { countWhile } from "../common/search.js";
+import { sum } from "../common/sum.js";
 import { Column } from "./column.js";
 import { MAX_TASKS } from "./limits.js";
 import { type Activity, type RecordedCpu, type Recording, type Span, UNKNOWN_OWNER } from "./recording.js";
@@ -110,7 +111,7 @@ function ownersByWork(cpus: readonly RecordedCpu[], span: Span): number[] {
 function forEachStepByStartTime(cpus: readonly RecordedCpu[], visit: (index: number, step: number) => void): void {
   const steps = new Uint32Array(cpus.length);
   const startsNs = Float64Array.from(cpus, ({ activity }) => activity.startNsOrNever(0));
-  for (let left = cpus.reduce((count, { activity }) => count + activity.length, 0); left > 0; left--) {
+  for (let left = sum(cpus, ({ activity }) => activity.length); left > 0; left--) {
     let first = 0;
     for (let index = 1; index < cpus.length; index++) {
       if ((startsNs[index] as number) < (startsNs[first] as number)) first = index;

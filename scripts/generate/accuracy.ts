@@ -9,8 +9,8 @@ import {
   replayAsRecorded,
   sum,
 } from "../../bench/accuracy.js";
+import { formatCpus } from "../../host/common/text.js";
 import { formatTime } from "../../host/common/units.js";
-import { formatCpus } from "../../host/run/text/summary.js";
 import { code, markdownTable, page } from "./docs/page.js";
 import type { GeneratedFile } from "./generator.js";
 

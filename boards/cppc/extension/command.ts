@@ -1,5 +1,6 @@
+import { aligned } from "../../../host/common/text.js";
 import { formatHz } from "../../../host/common/units.js";
-import { aligned, type Command, parseWhole } from "../../../host/console/command.js";
+import { type Command, parseWhole } from "../../../host/console/command.js";
 import { UNSUPPORTED } from "../../../host/console/sysfs/attributes.js";
 import { Errno } from "../../../host/firmware/abi.js";
 import { errnoName } from "../../../host/firmware/firmware.js";

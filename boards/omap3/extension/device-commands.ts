@@ -1,4 +1,5 @@
-import { aligned, type Command, completing, parseWhole } from "../../../host/console/command.js";
+import { aligned } from "../../../host/common/text.js";
+import { type Command, completing, parseWhole } from "../../../host/console/command.js";
 import { controlsOf } from "./controls.js";
 import { omapOf } from "./description.js";
 import type { DeviceChange } from "./devices.js";

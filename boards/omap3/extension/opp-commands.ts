@@ -1,8 +1,9 @@
 import { InputError } from "../../../host/common/diagnostic.js";
 import { lookUp } from "../../../host/common/look-up.js";
 import { suggest } from "../../../host/common/suggest.js";
+import { aligned } from "../../../host/common/text.js";
 import { FREQUENCY, formatHz, formatVolts, parseQuantity } from "../../../host/common/units.js";
-import { aligned, type Command, type Context, completing } from "../../../host/console/command.js";
+import { type Command, type Context, completing } from "../../../host/console/command.js";
 import { controlsOf } from "./controls.js";
 import { POINT_PARAMETERS } from "./operating-points.js";
 

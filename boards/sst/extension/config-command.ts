@@ -1,7 +1,8 @@
 import { InputError } from "../../../host/common/diagnostic.js";
 import { suggest } from "../../../host/common/suggest.js";
+import { aligned } from "../../../host/common/text.js";
 import { FREQUENCY, formatHz, parseQuantity } from "../../../host/common/units.js";
-import { aligned, type Command, parseWhole } from "../../../host/console/command.js";
+import { type Command, parseWhole } from "../../../host/console/command.js";
 import { unquoted } from "../../../host/console/linux-hints.js";
 import { parseList } from "../../../host/console/lists.js";
 import { CLASS_COUNT, NO_MAXIMUM_HZ, RATIO_HZ, SHARINGS, type SstControl, type SstLevel, sstOf } from "./control.js";

@@ -1,5 +1,6 @@
+import { aligned } from "../../../host/common/text.js";
 import { formatHz, formatWatts } from "../../../host/common/units.js";
-import { aligned, type Command } from "../../../host/console/command.js";
+import type { Command } from "../../../host/console/command.js";
 import { formatList } from "../../../host/console/lists.js";
 import { NO_MAXIMUM_HZ, type ServiceClass, type SstLevel, sstOf, type TurboBucket } from "./control.js";
 

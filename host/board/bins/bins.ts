@@ -2,6 +2,7 @@
 
 import { InputError } from "../../common/diagnostic.js";
 import { memoize } from "../../common/memoize.js";
+import { sum } from "../../common/sum.js";
 import { formatHex } from "../../common/units.js";
 import { groupsOf } from "../read/opp.js";
 import type { Entry, Point, Table, Voltage } from "../read/table.js";
@@ -143,7 +144,7 @@ function allMasksOf(table: Table): number[][] {
   const stated = table.entries.flatMap(({ supportedHardware = [] }) => groupsOf(levels, supportedHardware));
   const groups = distinct(stated);
   const countWith = (bits: readonly (readonly number[])[]): number =>
-    groups.reduce((sum, group) => sum + bitsIn(group, bits).reduce((product, { length }) => product * length, 1), 0);
+    sum(groups, (group) => bitsIn(group, bits).reduce((product, { length }) => product * length, 1));
   const everyBit = Array.from({ length: levels }, () => BITS);
   const bits = countWith(everyBit) <= MAX_LISTED_MASKS ? everyBit : everyBit.map((_, at) => distinctBits(groups, at));
   if (countWith(bits) > MAX_MASKS) {

@@ -1,5 +1,6 @@
+import { aligned } from "../../common/text.js";
 import type { Soc } from "../../soc/soc.js";
-import { aligned, type Command } from "../command.js";
+import type { Command } from "../command.js";
 import { governorNames } from "../sysfs/cpufreq.js";
 import { parseConfig } from "./config.js";
 import { mechanismsOf } from "./properties.js";

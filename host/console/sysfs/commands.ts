@@ -1,6 +1,7 @@
 import { InputError } from "../../common/diagnostic.js";
+import { aligned } from "../../common/text.js";
 import type { Machine } from "../../machine/machine.js";
-import { aligned, type Command, type Context } from "../command.js";
+import type { Command, Context } from "../command.js";
 import { refuseShellSyntax, unquoted } from "../linux-hints.js";
 import { sysfsOf } from "./root.js";
 import {

@@ -1,4 +1,5 @@
 import { decodeText } from "../../common/source.js";
+import { sum } from "../../common/sum.js";
 
 /** A byte that is not valid UTF-8 is stored as a lone surrogate, so that a string value keeps the original byte. */
 const RAW_BYTE_BASE = 0xdc00;
@@ -39,7 +40,7 @@ function encodePiece(piece: string): Uint8Array {
 
 export function joinBytes(pieces: readonly Uint8Array[]): Uint8Array {
   if (pieces.length === 1 && pieces[0]) return pieces[0];
-  const joined = new Uint8Array(pieces.reduce((total, piece) => total + piece.length, 0));
+  const joined = new Uint8Array(sum(pieces, (piece) => piece.length));
   let offset = 0;
   for (const piece of pieces) {
     joined.set(piece, offset);

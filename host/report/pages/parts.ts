@@ -3,6 +3,8 @@
 import type { RunTimeline } from "../../charts/data.js";
 import { type Diagnostic, printable } from "../../common/diagnostic.js";
 import { shareableDiagnostics } from "../../common/shareable.js";
+import { sum } from "../../common/sum.js";
+import { formatCpus } from "../../common/text.js";
 import { formatHz, formatTime, formatVolts } from "../../common/units.js";
 import { quoted } from "../../console/session.js";
 import { shareableArguments } from "../../console/shareable-arguments.js";
@@ -10,7 +12,7 @@ import type { TunableInfo } from "../../firmware/catalog.js";
 import { formatValue } from "../../firmware/tunables.js";
 import { packageVersion } from "../../node/package.js";
 import type { DomainResult, Result } from "../../result/result.js";
-import { describeFit, formatCpus } from "../../run/text/summary.js";
+import { describeFit } from "../../run/text/summary.js";
 import type { History } from "../../signals/history.js";
 import type { Block, Section, Shares, Table } from "./page.js";
 
@@ -85,7 +87,7 @@ export function timelineOf(name: string, { tasks, domains, deadlines }: Result, 
 }
 
 export function bar(label: string, times: readonly (readonly [string, number])[]): Shares["bars"][number] {
-  const totalUs = times.reduce((total, [, us]) => total + us, 0);
+  const totalUs = sum(times, ([, us]) => us);
   return { label, parts: times.map(([name, us]) => ({ name, share: totalUs > 0 ? us / totalUs : 0 })) };
 }
 

@@ -1,5 +1,5 @@
 import { sum } from "../../common/sum.js";
-import { formatPercent, palette } from "../../common/text.js";
+import { formatCpus, formatPercent, palette } from "../../common/text.js";
 import { formatHz, formatJoules, formatWatts } from "../../common/units.js";
 import { formatLateness } from "../../compare/text.js";
 import type { Result } from "../../result/result.js";
@@ -9,7 +9,6 @@ import {
   describeHeatsink,
   describeSources,
   expectationLines,
-  formatCpus,
   formatViolation,
 } from "../../run/text/summary.js";
 import { describeUndone, formatDone, formatUndone, isBehind } from "../../run/text/work.js";

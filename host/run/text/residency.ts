@@ -1,3 +1,4 @@
+import { sum } from "../../common/sum.js";
 import { COLUMNS, formatPercent, type Palette } from "../../common/text.js";
 import { formatHz, formatVolts } from "../../common/units.js";
 import type { DomainResult } from "../../result/result.js";
@@ -36,7 +37,7 @@ export function residencyBars(domain: DomainResult & DomainTable, paint: Palette
 }
 
 function rowsOf({ residency, pstates }: DomainResult & DomainTable): Row[] {
-  const totalUs = residency.reduce((sum, { us }) => sum + us, 0);
+  const totalUs = sum(residency, ({ us }) => us);
   const rows: Row[] = [];
   for (const { hz, us } of residency) {
     const share = us / totalUs;

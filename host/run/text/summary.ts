@@ -1,5 +1,6 @@
 import { printable } from "../../common/diagnostic.js";
-import { formatPercent, formatRanges, type Palette, table, wrap } from "../../common/text.js";
+import { sum } from "../../common/sum.js";
+import { formatCpus, formatPercent, type Palette, table, wrap } from "../../common/text.js";
 import { formatHex, formatHz, formatJoules, formatTime, formatWatts, plural, significant } from "../../common/units.js";
 import { describeInput } from "../../firmware/decisions.js";
 import type { HeatResult, PowerSource, Result, ViolationReport } from "../../result/result.js";
@@ -40,15 +41,15 @@ function chartedDomains({ domains, cpus, durationUs }: Result, { board }: RunCon
   return domains.map((domain, index) => ({
     ...domain,
     name: formatCpus(domain.cpus),
-    load: domain.cpus.reduce((us, cpu) => us + (cpus[cpu]?.busyUs ?? 0), 0) / domain.cpus.length / durationUs,
+    load: sum(domain.cpus, (cpu) => cpus[cpu]?.busyUs ?? 0) / domain.cpus.length / durationUs,
     pstates: board.domains[index]?.pstates ?? [],
   }));
 }
 
 function summaryRows(result: Result): string[][] {
   const { energy, domains, fit, log, violations, durationUs } = result;
-  const transitions = domains.reduce((sum, domain) => sum + domain.transitions, 0);
-  const changingUs = domains.reduce((sum, domain) => sum + domain.transitionUs, 0) / domains.length;
+  const transitions = sum(domains, (domain) => domain.transitions);
+  const changingUs = sum(domains, (domain) => domain.transitionUs) / domains.length;
   const logRows = log.lines.slice(0, SHOWN_LOG_LINES).map(({ timeUs, message }) => ["", `${at(timeUs)}: ${message}`]);
   return [
     ["deadlines", describeDeadlines(result)],
@@ -156,11 +157,6 @@ export function describeFit({ cpuMap, scale, slackUs, startUs, startHz, topSpeed
     lines.push(`no frequency was recorded for ${formatCpus(topSpeedCpus)}: top speed is assumed`);
   if (scaleThatFits !== undefined) lines.push(`the board cannot carry this work; --scale ${scaleThatFits} would fit`);
   return lines;
-}
-
-/** As in "CPUs 0-3,6". */
-export function formatCpus(cpus: readonly number[]): string {
-  return `${cpus.length === 1 ? "CPU" : "CPUs"} ${formatRanges(cpus)}`;
 }
 
 export function formatViolation(violation: ViolationReport, paint: Palette): string[] {

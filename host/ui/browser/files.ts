@@ -2,6 +2,7 @@
 
 import { button, element } from "../../charts/dom.js";
 import { InputError } from "../../common/diagnostic.js";
+import { sum } from "../../common/sum.js";
 import { type DroppedFile, MAX_DROPPED_BYTES } from "../view.js";
 
 export function fileButton(onFiles: (files: readonly File[]) => void): HTMLElement {
@@ -28,7 +29,7 @@ export function fileButton(onFiles: (files: readonly File[]) => void): HTMLEleme
 }
 
 export async function readFiles(files: readonly File[]): Promise<DroppedFile[]> {
-  if (files.reduce((total, { size }) => total + size, 0) > MAX_DROPPED_BYTES) {
+  if (sum(files, ({ size }) => size) > MAX_DROPPED_BYTES) {
     const cause = `that is over the panel's limit of ${MAX_DROPPED_BYTES >> 20} MiB`;
     throw new InputError(cause, "compress a trace with gzip, or use downclock run");
   }

@@ -1,6 +1,7 @@
 import { builtInBoards } from "../../board/socs.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import { nameOf } from "../../common/files.js";
+import { formatCpus } from "../../common/text.js";
 import { formatTime } from "../../common/units.js";
 import { type Completion, complete } from "../../console/console.js";
 import type { Saver } from "../../console/session.js";
@@ -9,7 +10,6 @@ import { policiesOf } from "../../console/sysfs/cpufreq.js";
 import type { TunableInfo } from "../../firmware/catalog.js";
 import { resolveSetting } from "../../firmware/tunables.js";
 import { checkSource } from "../../machine/check.js";
-import { formatCpus } from "../../port/source-text.js";
 import { toWorkloadKeys } from "../../run/options.js";
 import type { Soc } from "../../soc/soc.js";
 import { tablesOf } from "../../tune/space.js";

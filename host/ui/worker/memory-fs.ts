@@ -1,6 +1,7 @@
 import { fromBase64 } from "../../common/base64.js";
 import { InputError } from "../../common/diagnostic.js";
 import { type Files, nameOf } from "../../common/files.js";
+import { sum } from "../../common/sum.js";
 import { PACKAGE } from "../kit.js";
 import { type DroppedFile, MAX_DROPPED_BYTES } from "../view.js";
 
@@ -23,7 +24,7 @@ export class MemoryFs implements Files {
    */
   add(files: readonly DroppedFile[]): () => void {
     const all = new Map([...this.dropped, ...files.map(({ name, bytes }) => [name, bytes] as const)]);
-    if ([...all.values()].reduce((total, { length }) => total + length, 0) > MAX_DROPPED_BYTES) {
+    if (sum(all.values(), ({ length }) => length) > MAX_DROPPED_BYTES) {
       const cause = `the files dropped so far are over the limit of ${MAX_DROPPED_BYTES >> 20} MiB`;
       throw new InputError(cause, "reload the page to forget them");
     }

@@ -1,6 +1,7 @@
 // Resolves what one task's events mean for another's: timer modes, forks, barriers and shared names.
 
 import { suggest } from "../../common/suggest.js";
+import { sum } from "../../common/sum.js";
 import { MAX_TASKS } from "../limits.js";
 import type { Step } from "../script.js";
 import { pausesOf } from "./cursor.js";
@@ -148,7 +149,7 @@ function isStep(item: Event | Step): item is Step {
 }
 
 function workOf(steps: readonly Step[]): WorkEvent {
-  const sumOf = (kind: Step["kind"]): number => steps.reduce((ns, step) => ns + (step.kind === kind ? step.ns : 0), 0);
+  const sumOf = (kind: Step["kind"]): number => sum(steps, (step) => (step.kind === kind ? step.ns : 0));
   return { kind: "work", steps, runNs: sumOf("run"), runtimeNs: sumOf("runtime") };
 }
 
@@ -184,7 +185,7 @@ function rejectCompetingGroups(
   threadsOf: (task: ParsedTask) => number,
 ): void {
   const running = normalTasks.filter((task) => threadsOf(task) > 0);
-  if (running.reduce((threads, task) => threads + threadsOf(task), 0) < 2) return;
+  if (sum(running, (task) => threadsOf(task)) < 2) return;
   const moves = running.flatMap(({ phases }) => phases.flatMap(({ taskgroup }) => taskgroup ?? []));
   const groups = new Set(moves.map(({ node }) => node.value));
   if (running.some(({ phases }) => !phases[0]?.taskgroup)) groups.add("/");

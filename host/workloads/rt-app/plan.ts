@@ -1,5 +1,6 @@
 import type { Board } from "../../board/board.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
+import { sum } from "../../common/sum.js";
 import { formatTime, plural } from "../../common/units.js";
 import { checkCpuMap, DEFAULT_SLACK_NS, referenceSpeed, spreadByRank } from "../fit.js";
 import { PeriodicJobs } from "../jobs.js";
@@ -118,7 +119,7 @@ function boostedSpeed({ cpus, domains }: Board): number {
 function countForkSlots(program: Program, durationNs: number, maxSpeed: number): number[] {
   const limits = program.forkedTasks.map(({ maxForks }) => maxForks);
   const room = MAX_TASKS - program.threads.length;
-  const total = (slots: number[]): number => slots.reduce((sum, count) => sum + count, 0);
+  const total = (slots: number[]): number => sum(slots);
   if (total(limits) <= room) return limits;
 
   const runs = [1, maxSpeed].map((speed) => runNominally(program, durationNs, MAX_FORK_COUNTING_STEPS, speed));

@@ -1,4 +1,5 @@
 import { type Diagnostic, InputError, type Place } from "../../common/diagnostic.js";
+import { sum } from "../../common/sum.js";
 import { formatTime } from "../../common/units.js";
 import { MAX_DURATION_NS, MAX_RECORDED_CPUS } from "../limits.js";
 import { RecordedCpu, type Recording } from "../recording.js";
@@ -53,7 +54,7 @@ export class Samples {
   /** `place` is the location for errors that concern the whole file. */
   toRecording(place: Place, captureCommand: string): Recording {
     this.fillEmptySamples();
-    const durationNs = this.all.reduce((total, { lengthNs }) => total + lengthNs, 0);
+    const durationNs = sum(this.all, ({ lengthNs }) => lengthNs);
     if (durationNs === 0) {
       throw new InputError("the file holds no sample of the CPU load", `record with: ${captureCommand}`, { place });
     }

@@ -2,6 +2,7 @@
 // and frequency are read.
 
 import { countWhile } from "../../common/search.js";
+import { sum } from "../../common/sum.js";
 import { DecimalMarks } from "../../common/table/numbers.js";
 import { hasNumber, isSpreadsheetError, TableReader } from "../../common/table/reader.js";
 import type { Row } from "../../common/table/row.js";
@@ -189,7 +190,7 @@ class SectionReader {
 
   private totalShare(row: Row, section: Section): number {
     const titles = section.titles.filter((title) => title.startsWith("%"));
-    return titles.reduce((total, title) => total + this.readShare(row, section, title), 0);
+    return sum(titles, (title) => this.readShare(row, section, title));
   }
 
   /** Returns 0 if the section has no such column. */

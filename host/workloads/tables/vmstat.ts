@@ -1,5 +1,6 @@
 // The output of vmstat. Each run's first row is the mean since boot, so it only tells when the run began.
 
+import { sum } from "../../common/sum.js";
 import { DecimalMarks } from "../../common/table/numbers.js";
 import { findTable, TableReader } from "../../common/table/reader.js";
 import type { Row } from "../../common/table/row.js";
@@ -96,7 +97,7 @@ class RowReader {
     const isFirst = this.rowsInRun++ === 0;
     if (isFirst && (this.command?.hasBootRow ?? true)) return;
 
-    const notBusy = columns.notBusy.reduce((total, column) => total + this.loads.read(row, column, "%"), 0);
+    const notBusy = sum(columns.notBusy, (column) => this.loads.read(row, column, "%"));
     const sample = this.samples.add(atNs, isFirst ? (this.command?.intervalNs ?? 0) : lengthNs);
     sample.shares.set(ALL_CPUS, Math.max(0, 1 - notBusy));
   }
