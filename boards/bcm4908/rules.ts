@@ -19,12 +19,12 @@ export const RULES = {
   },
   safeModeInBypass: {
     name: "safe-mode-in-bypass",
-    summary: "The cluster is in safe mode for all of a PLL bypass.",
+    summary: "The cluster is in safe mode for as long as the PLL is bypassed.",
     remedy: "set SAFE_CLOCK before BYP_WAIT, and clear it only after",
   },
   keepOtherBits: {
     name: "keep-other-bits",
-    summary: "A write to POWER_CFG, CLOCK_CFG or the PLL's RESETS alters only the field that it is for.",
+    summary: "A write to POWER_CFG, CLOCK_CFG or the PLL's RESETS changes only the intended field.",
     remedy: "read the register, change the one field, and write it back",
   },
   fixedDividers: {
@@ -65,12 +65,12 @@ export const RULES = {
   },
   pmbOneAtATime: {
     name: "pmb-one-at-a-time",
-    summary: "A PMB master is left alone during an operation, but for reading CTRL.",
+    summary: "During a PMB operation, the only access to its master is a read of CTRL.",
     remedy: "poll CTRL until START reads 0",
   },
   pmbData: {
     name: "pmb-data",
-    summary: "A PMB write has had WR_DATA loaded, and RD_DATA is read only after a good read.",
+    summary: "WR_DATA is loaded before each PMB write, and RD_DATA is read only after a successful PMB read.",
     remedy: "load WR_DATA for each write, and check TIMEOUT after each read",
   },
   pmbAddress: {
@@ -81,7 +81,7 @@ export const RULES = {
   vitalDevice: {
     name: "vital-device",
     summary: "The memory controller and the CPU bus bridge stay on.",
-    remedy: "leave devices 6 and 7 of bus 0 alone",
+    remedy: "do not power down devices 6 and 7 of bus 0",
   },
   acknowledgeInterrupt: {
     name: "acknowledge-interrupt",

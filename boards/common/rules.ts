@@ -8,13 +8,13 @@ export const SHARED_RULES = {
   },
   parentStateEnabled: {
     name: "parent-state-enabled",
-    summary: "A domain is asked only for a state that the state of each of its members enables.",
+    summary: "A domain is asked to enter a state only if every member's idle state enables that state.",
     remedy: "ask for a shallower state, or for none",
   },
   acknowledgeInterrupt: {
     name: "acknowledge-interrupt",
     summary: "A handler clears the interrupt before it returns.",
-    remedy: "write 1 to its bit of IRQ.PENDING",
+    remedy: "write 1 to the interrupt's bit in IRQ.PENDING",
   },
   coreLeavesItself: {
     name: "core-leaves-itself",

@@ -86,7 +86,7 @@ export class Mailbox {
   }
 
   /** Runs before each access to a CPU's register in the shared memory. */
-  readonly guard = (register: Register): void => this.checkOwnership(`${register.name} was touched`, register.cause());
+  readonly guard = (register: Register): void => this.checkOwnership(`${register.name} was accessed`, register.cause());
 
   /** Runs after each read of a CPU's register in the shared memory. */
   checkLoad(cell: Cell): void {
@@ -95,7 +95,8 @@ export class Mailbox {
   }
 
   private checkOwnership(what: string, cause: Cause): void {
-    if (this.done.isSet) throw new Violation(RULES.mailboxOwner, `${what} while the platform has the memory`, cause);
+    if (this.done.isSet)
+      throw new Violation(RULES.mailboxOwner, `${what} while the platform owns the shared memory`, cause);
   }
 
   private onDoorbell(): void {

@@ -5,7 +5,7 @@ export const RULES = {
   perfInRange: {
     name: "perf-in-range",
     summary:
-      "Desired, minimum and maximum lie within lowest to highest. Minimum may be 0, and under `auto_sel` desired too.",
+      "Desired, minimum and maximum perf are between lowest and highest. Minimum may be 0, and so may desired under `auto_sel`.",
     remedy: "clamp the value to the CPU's capabilities",
   },
   boundsInOrder: {
@@ -15,12 +15,12 @@ export const RULES = {
   },
   enableFirst: {
     name: "enable-first",
-    summary: "A CPU with an enable register is given no request until that is 1.",
+    summary: "A CPU with an enable register is given no request until that register is 1.",
     remedy: "write 1 to the enable register first",
   },
   membersAgree: {
     name: "members-agree",
-    summary: "When a request takes effect, all CPUs of an SW_ALL domain have the same.",
+    summary: "When a request takes effect, all CPUs of an SW_ALL domain have the same request.",
     remedy: "write the request to every CPU of the domain, without a pause",
   },
   idleEntryExists: {
@@ -30,18 +30,19 @@ export const RULES = {
   },
   mailboxOwner: {
     name: "pcc-owner",
-    summary: "From the doorbell until complete is set, nothing is rung or touched, but for reading the status.",
+    summary:
+      "From the doorbell write until the complete bit is set, the only access to the mailbox is a read of the status.",
     remedy: "wait for the status to show complete first",
   },
   clearComplete: {
     name: "pcc-clear-complete",
-    summary: "The doorbell is rung only with complete clear.",
+    summary: "The doorbell is rung only when the complete bit is clear.",
     remedy: "write 0 to the status before ringing",
   },
   knownCommand: {
     name: "pcc-command",
     summary: "A command is 0 (read) or 1 (write).",
-    remedy: "store one of those before ringing",
+    remedy: "store 0 or 1 in the command field before ringing",
   },
   preserveDoorbell: {
     name: "pcc-doorbell",

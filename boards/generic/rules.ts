@@ -4,7 +4,7 @@ import { SHARED_RULES } from "../common/rules.js";
 export const RULES = {
   voltageCarriesClock: {
     name: "voltage-carries-clock",
-    summary: "A domain has the voltage that the table gives its rate at every instant, and no ramp heads below it.",
+    summary: "A domain always has at least the voltage that the table gives for its rate, and no ramp goes below that.",
     remedy: "raise the voltage and let it settle before SWITCH; lower it only after",
   },
   tableRate: {

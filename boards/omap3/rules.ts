@@ -5,7 +5,7 @@ export const RULES = {
   voltageCarriesClock: {
     name: "voltage-carries-clock",
     summary:
-      "The rails carry the MPU, the DSP and L3 at every instant: in bypass, in mid-ramp, where a ramp is heading, and on waking.",
+      "The voltage always supports the rates of the MPU, the DSP and L3: in bypass, during and after a ramp, and on wake-up.",
     remedy:
       "raise the rail and let it settle before the clock speeds up; lower it only after; check the p-state's voltage",
   },
@@ -26,12 +26,12 @@ export const RULES = {
   },
   noBodyBias: {
     name: "no-body-bias",
-    summary: "The 3430's body bias registers are not touched: it has none.",
+    summary: "The body bias registers are not accessed on the 3430, which has no body bias.",
     remedy: "use body bias on the 3630 only",
   },
   dividersInBypass: {
     name: "dividers-in-bypass",
-    summary: "M, N and FREQSEL change only while the DPLL rests in bypass.",
+    summary: "M, N and FREQSEL change only while the DPLL is in bypass.",
     remedy: "select bypass, and wait for the DPLL's IDLEST to read 0, first",
   },
   lockSettings: {
@@ -52,7 +52,7 @@ export const RULES = {
   },
   updateSequence: {
     name: "update-sequence",
-    summary: "FORCEUPDATE finds TRANXDONE clear, no update under way, and INITVOLTAGE latched.",
+    summary: "FORCEUPDATE is set only when TRANXDONE is clear, no update is under way, and INITVOLTAGE is latched.",
     remedy: "wait for VPINIDLE, clear TRANXDONE, write INITVOLTAGE and pulse INITVDD, then set FORCEUPDATE",
   },
   voltageRange: {
@@ -62,12 +62,13 @@ export const RULES = {
   },
   noSmartReflex: {
     name: "no-smartreflex",
-    summary: "VPENABLE stays clear: SmartReflex is not set up to steer the rail.",
+    summary: "VPENABLE stays clear: SmartReflex is not set up to control the rail.",
     remedy: "change the voltage with FORCEUPDATE",
   },
   moduleClocks: {
     name: "module-clocks",
-    summary: "A module is touched only with its clocks on and its domain awake, once IDLEST shows it ready.",
+    summary:
+      "A module is accessed only when its clocks are on, its domain is awake, and IDLEST shows that it is ready.",
     remedy: "set its FCLKEN and ICLKEN bits, then wait for its IDLEST bit to read 0",
   },
   wakeUpPath: {
@@ -82,7 +83,7 @@ export const RULES = {
   },
   runningTimerClock: {
     name: "running-timer-clock",
-    summary: "A running timer's clock is neither changed nor cut.",
+    summary: "A running timer's clock is neither changed nor disabled.",
     remedy: "clear the timer's start bit first",
   },
   endOfInterrupt: {
@@ -92,13 +93,13 @@ export const RULES = {
   },
   i2cStart: {
     name: "i2c-start",
-    summary: "An I2C transfer starts on a controller that is enabled and not busy, and is a master's read.",
+    summary: "An I2C transfer starts on a controller that is enabled and not busy, and is in master receive mode.",
     remedy: "wait for BB to read 0, then write 0x8403 to I2C_CON",
   },
   i2cFifo: {
     name: "i2c-fifo",
     summary: "An empty I2C FIFO is not read, and no threshold exceeds its depth.",
-    remedy: "I2C_BUFSTAT gives the depth, and how many bytes there are to take",
+    remedy: "I2C_BUFSTAT gives the depth, and the number of bytes to read",
   },
   i2cClocks: {
     name: "i2c-clocks",
@@ -107,7 +108,7 @@ export const RULES = {
   },
   sensorClock: {
     name: "sensor-clock",
-    summary: "The temperature sensor has its clock for all of a conversion.",
+    summary: "The temperature sensor is clocked throughout a conversion.",
     remedy: "set EN_TS before SOC, and clear it only once EOCZ has risen and fallen",
   },
 } as const satisfies Record<string, Rule>;

@@ -9,7 +9,7 @@ export const RULES = {
   },
   levelLocked: {
     name: "level-locked",
-    summary: "Once the lock is set, neither it nor the level changes.",
+    summary: "After the lock is set, neither the lock nor the level changes.",
     remedy: "keep both as PP_STATUS has them, until reset",
   },
   oneChange: {
@@ -19,8 +19,8 @@ export const RULES = {
   },
   coresInMask: {
     name: "cores-in-mask",
-    summary: "A core outside a level's mask has no power, from the write that asks for the level until it is left.",
-    remedy: "take such cores down before the switch, and bring the new level's up only after it",
+    summary: "A core outside a level's mask stays off, from the write that requests the level until the level is left.",
+    remedy: "take those cores offline before the switch, and bring the new level's cores online only after it",
   },
   coreLeavesItself: SHARED_RULES.coreLeavesItself,
   featureExists: {
@@ -35,8 +35,8 @@ export const RULES = {
   },
   classExists: {
     name: "class-exists",
-    summary: "CLOS_ASSOC gives a core a class from 0 to 3, and 0 to one that does not exist.",
-    remedy: "write only those, and change one core's four bits at a time",
+    summary: "CLOS_ASSOC gives a core a class from 0 to 3, and class 0 to a core that does not exist.",
+    remedy: "write only those values, and change one core's four bits at a time",
   },
   limitsInOrder: {
     name: "limits-in-order",

@@ -58,7 +58,6 @@ export class Bus {
   /** The bus calls `onBreak` at the start of the access with this number. */
   breakAt = NEVER;
   onBreak: (() => void) | undefined = undefined;
-  readonly peripherals: Peripheral[] = [];
   private readonly byAddress = new Map<number, Register>();
   /** The registers of recent 32-bit accesses, which are by far the most common. This is the fastest lookup. */
   private readonly wordCache = new Array<Register | undefined>(1 << CACHE_BITS).fill(undefined);
@@ -71,7 +70,6 @@ export class Bus {
   /** Adds a peripheral's registers. Throws an InputError that names the first mistake in their declarations. */
   map(peripheral: Peripheral): void {
     checkPeripheral(peripheral);
-    this.peripherals.push(peripheral);
     for (const [key, register] of Object.entries(peripheral.registers)) {
       const name = `${peripheral.name}.${key}`;
       const address = peripheral.base + register.offset;

@@ -3,7 +3,7 @@
 
 import type { GenericSchema, InferOutput, OptionalSchema } from "valibot";
 import { loadValibot } from "../common/lazy-libraries.js";
-import { MAX_SEED } from "./faults.js";
+import { COMMON_FAULTS, MAX_SEED } from "./faults.js";
 
 export const SCENARIO_FORMAT = 1;
 
@@ -110,7 +110,7 @@ export function scenarioSchema() {
         v.nullable(
           v.array(v.string("write it like pll-dead,at=1s,for=200ms"), "write a list: each fault starts with a dash"),
         ),
-        "What goes wrong with the hardware, each as for --fault.",
+        `Hardware faults, each written as for --fault: ${Object.keys(COMMON_FAULTS).join(", ")}, or a kind that the SoC adds.`,
       ),
       seed: described(whole(0, MAX_SEED), "Decides when the faults strike. Left out: 1."),
       expect: described(

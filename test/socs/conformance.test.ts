@@ -33,7 +33,8 @@ const CASES = SOCS.flatMap(({ name, boards = {} }) => {
 });
 
 describe.each(CASES)("%s", (board, socName) => {
-  const start = (options: Parameters<typeof running>[0] = {}) => running({ board: SUBSTITUTES[board]?.() ?? board, ...options });
+  const start = (options: Parameters<typeof running>[0] = {}) =>
+    running({ board: SUBSTITUTES[board]?.() ?? board, ...options });
   const ratesOf = ({ setup }: ReturnType<typeof start>) =>
     setup.board.domains[0].pstates.filter(({ isTurbo }) => !isTurbo).map(({ hz }) => hz);
 

@@ -6,6 +6,7 @@ import { loadBoard } from "../../run/boards.js";
 import { bootSimulation } from "../../run/simulation.js";
 import { expectationLines, formatRun, formatViolation } from "../../run/text/summary.js";
 import { DEFAULT_WORKLOAD } from "../../run/workloads.js";
+import { faultKindsOf } from "../../soc/faults.js";
 import type { Soc } from "../../soc/soc.js";
 import { type BootFlags, bootOptions, type FitFlags, fitOptions, withBootFlags, withFitFlags } from "../boot-flags.js";
 import { runWithProgress } from "../progress.js";
@@ -20,10 +21,15 @@ interface RunFlags extends BootFlags, FitFlags, OutputFlags {
 }
 
 export function addRunCommand(program: Command, socs: readonly Soc[], outcome: shared.Outcome): void {
+  const faultKinds = Object.keys(faultKindsOf(socs)).join(", ");
   const command = program.command("run").description("simulate a board under a workload");
   withFitFlags(withBootFlags(command, DEFAULT_WORKLOAD))
     .optionsGroup("Faults:")
-    .option("--fault <SPEC>", "break a part, like pll-dead,at=1s,for=200ms (repeatable)", shared.collect)
+    .option(
+      "--fault <SPEC>",
+      `inject a fault, like pll-dead,at=1s,for=200ms (repeatable). The kinds: ${faultKinds}`,
+      shared.collect,
+    )
     .option("--seed <N>", "decides when the faults strike (default: 1)")
     .optionsGroup("Firmware:")
     .option("--image <FILE>", "run a file that `downclock build` has written for this board")

@@ -59,8 +59,10 @@ export function devicetreeFacts(): string[] {
   const bindings = filesIn("devicetree/bindings", /\.yaml$/).map((path): Binding => parse(readText(path)));
   return [
     ...bindings.flatMap((binding) => [binding.compatible, ...propertiesOf(binding.compatible, binding)]),
-    // The properties that Downclock adds to other people's nodes have no binding.
-    ...["host/board", "boards"].flatMap((folder) => matchesIn(folder, /(?<=")downclock,[\w-]+(?=")/g)),
+    // The properties that Downclock adds to other people's nodes have no binding. A model's `compatible` is internal.
+    ...["host/board", "boards"].flatMap((folder) =>
+      matchesIn(folder, /(?<=")(?<!compatible: ")downclock,[\w-]+(?=")/g),
+    ),
     ...SOCS.flatMap(({ compatible }) => compatible.map((name) => `${name} has a model`)),
     ...[...filesIn("devicetree", /\.(dtsi|h)$/), ...filesIn("boards", /\.dts$/)].flatMap(labelsOf),
   ];
