@@ -9,7 +9,7 @@ export const MAX_INSTRUCTIONS = 10_000_000;
 /** Why a policy was stopped. Built images store these numbers, and use the last three in place of a trap. */
 export const Halt = {
   none: 0,
-  ranAway: 1,
+  endlessLoop: 1,
   allocated: 2,
   dividedByZero: 3,
   divisionOverflowed: 4,
@@ -40,10 +40,10 @@ export interface Fault {
   readonly remedy: string;
 }
 
-export const FIX_THE_LINE = "mend the line named";
+export const FIX_THE_LINE = "fix the line shown";
 
 const TRAPS: readonly (readonly [RegExp, Fault])[] = [
-  [/by zero/, { cause: "division by zero", remedy: "check the divisor first: elapsedUs, for one, can be 0" }],
+  [/by zero/, { cause: "division by zero", remedy: "check the divisor first: for example, elapsedUs can be 0" }],
   [/unrepresentable/, { cause: "a division overflows", remedy: "the most negative integer cannot be divided by -1" }],
   [/out of range/i, { cause: "index out of range", remedy: "an index runs from 0 to length - 1" }],
   [/call stack/, { cause: "endless recursion", remedy: "give the recursion an end, or use a loop" }],
@@ -61,7 +61,7 @@ export function isFirmwareFault(error: unknown): error is Error {
 export function explainFault(error: Error, entries: Partial<MeterEntries> | undefined): Fault {
   const halt = entries?.meterHalt?.();
   // Before there is an instance, only the meter can have made such a trap.
-  if (halt === Halt.ranAway || (!entries && error.message === "unreachable")) {
+  if (halt === Halt.endlessLoop || (!entries && error.message === "unreachable")) {
     return { cause: `no answer after ${MAX_INSTRUCTIONS} instructions`, remedy: "make sure that this loop ends" };
   }
   if (halt === Halt.allocated) {

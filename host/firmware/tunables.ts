@@ -44,10 +44,10 @@ export function resolveSetting(catalog: Catalog, active: PolicyInfo, setting: Se
 }
 
 function findCpuoffParameter({ cpuoff }: Catalog, { name, origin }: Named): TunableInfo {
-  const found = cpuoff.find((one) => one.name === name);
+  const found = cpuoff.find((parameter) => parameter.name === name);
   if (found) return found;
   if (cpuoff.length === 0) throw new InputError("this SoC cannot power a core down", "remove the setting", origin);
-  const names = cpuoff.map((one) => one.name);
+  const names = cpuoff.map((parameter) => parameter.name);
   throw new InputError(`${CPUOFF} has no parameter "${name}"`, suggest(name, names), origin);
 }
 
@@ -67,7 +67,7 @@ function unknownTunable(
 ): InputError {
   const names = available.map(({ name }) => name);
   const owner = catalog.policies.find(
-    (other) => other.name !== policy.name && other.tunables.some(({ name }) => name === typed.name),
+    (candidate) => candidate.name !== policy.name && candidate.tunables.some(({ name }) => name === typed.name),
   );
   const remedy =
     owner && !nearest(typed.name, names)
@@ -91,8 +91,8 @@ function parseValue(tunable: TunableInfo, given: string | number): number {
   else if (unit === "" && /^0x[\da-f]+$/i.test(given)) value = Number(given);
   else {
     // "interval=20" could mean any unit; "rate_limit_us=20" could not.
-    const isUnitPlain = unit === "" || unit === "%" || new RegExp(`[-_]${unit}$`, "i").test(name);
-    value = parseInUnit(given, unit, isUnitPlain);
+    const isUnitImplied = unit === "" || unit === "%" || new RegExp(`[-_]${unit}$`, "i").test(name);
+    value = parseInUnit(given, unit, isUnitImplied);
   }
   if (value < tunable.min || value > tunable.max) {
     const range =
@@ -141,12 +141,12 @@ export function formatValue(
 
 export function formatRange(tunable: Pick<TunableInfo, "choices" | "unit" | "min" | "max">): string {
   if (tunable.choices.length > 0) return tunable.choices.join(", ");
-  const least = formatValue(tunable, tunable.min);
-  return tunable.max === UNBOUNDED ? `${least} or more` : `${least} to ${formatValue(tunable, tunable.max)}`;
+  const min = formatValue(tunable, tunable.min);
+  return tunable.max === UNBOUNDED ? `${min} or more` : `${min} to ${formatValue(tunable, tunable.max)}`;
 }
 
 /**
- * Applies all of `settings` or none. A policy may refuse a value until another has changed too,
+ * Applies all of `settings` or none. A policy may reject a value until another has changed too,
  * so rejected settings are retried while at least one succeeds in each pass. `write` returns an errno.
  */
 export function applyTogether(
@@ -156,17 +156,17 @@ export function applyTogether(
 ): boolean {
   const undo: ResolvedSetting[] = [];
   for (let waiting = settings; waiting.length > 0; ) {
-    const refused = waiting.filter((setting) => {
+    const rejected = waiting.filter((setting) => {
       const before = { tunable: setting.tunable, value: read(setting.tunable) };
       const isRefused = write(setting) !== 0;
       if (!isRefused) undo.unshift(before);
       return isRefused;
     });
-    if (refused.length === waiting.length) {
+    if (rejected.length === waiting.length) {
       for (const setting of undo) write(setting);
       return false;
     }
-    waiting = refused;
+    waiting = rejected;
   }
   return true;
 }

@@ -106,7 +106,7 @@ export class PolicySystem {
 
   private trap(error: Error, history: string): PolicyFault {
     const halt = this.entries.meterHalt();
-    const kind = halt === Halt.ranAway ? "runaway" : halt === Halt.allocated ? "allocation" : "trap";
+    const kind = halt === Halt.endlessLoop ? "runaway" : halt === Halt.allocated ? "allocation" : "trap";
     const place = placeOfLine(sourceLinesOf(error, this.kitPolicy.image.traceable()));
     const input = readStuckInput(this.entries, this.setup.domains);
     return new PolicyFault(kind, explainFault(error, this.entries), place, input, history);

@@ -56,8 +56,6 @@ export function writeCache(key: string, { wasm, ...rest }: Compiled): void {
 function dropOldest(folder: string): void {
   const paths = readdirSync(folder).flatMap((name) => (ENTRY_NAME.test(name) ? [join(folder, name)] : []));
   if (paths.length <= MAX_ENTRIES) return;
-  const newestFirst = paths
-    .map((path) => ({ path, ms: statSync(path).mtimeMs }))
-    .sort((one, other) => other.ms - one.ms);
+  const newestFirst = paths.map((path) => ({ path, ms: statSync(path).mtimeMs })).sort((a, b) => b.ms - a.ms);
   for (const { path } of newestFirst.slice(MAX_ENTRIES)) rmSync(path, { force: true });
 }

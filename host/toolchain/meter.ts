@@ -51,7 +51,7 @@ class Meter {
       module.addGlobal(name, binaryen.i32, true, module.i32.const(0));
 
     const charger = new FuelInstrumenter(module, {
-      whenEmpty: () => this.halt(Halt.ranAway),
+      whenEmpty: () => this.halt(Halt.endlessLoop),
       onCall: (callee) => {
         this.reached.add(callee);
         if (this.isInUsers) this.usersFrames.add(callee);

@@ -8,19 +8,19 @@ const TUNABLE_NAME = /^[A-Za-z0-9][\w-]*$/;
 /** Rejects a tunable or probe that could not be addressed, because its name is invalid or already taken. */
 export function checkDeclarations({ common, policies }: Catalog, { name, source, place }: PolicyFile): void {
   const { tunables = [], probes = [] } = policies.findLast((policy) => policy.name === name) ?? {};
-  const refuse = (declared: string, cause: string, remedy: string): InputError => {
+  const errorAt = (declared: string, cause: string, remedy: string): InputError => {
     const offset = source.text.lastIndexOf(`"${declared}"`);
     return new InputError(cause, remedy, { place: offset < 0 ? place : source.placeAt(offset, declared.length + 2) });
   };
 
   const misspelt = tunables.find((tunable) => !TUNABLE_NAME.test(tunable.name))?.name;
   if (misspelt !== undefined) {
-    throw refuse(misspelt, `"${misspelt}" cannot name a tunable`, "use letters, digits, - and _");
+    throw errorAt(misspelt, `"${misspelt}" cannot name a tunable`, "use letters, digits, - and _");
   }
   const taken = repeatedName([...tunables, ...common]);
-  if (taken !== undefined) throw refuse(taken, `every policy has a tunable "${taken}" already`, "choose another name");
+  if (taken !== undefined) throw errorAt(taken, `every policy has a tunable "${taken}" already`, "choose another name");
   const repeated = repeatedName(probes);
-  if (repeated !== undefined) throw refuse(repeated, `two probes are named "${repeated}"`, "choose another name");
+  if (repeated !== undefined) throw errorAt(repeated, `two probes are named "${repeated}"`, "choose another name");
 }
 
 function repeatedName(declared: readonly { readonly name: string }[]): string | undefined {

@@ -147,7 +147,7 @@ class Guards {
     const { module } = this;
     const left = (): ir.Expression => module.global.get(ITERATIONS_LEFT, binaryen.i32);
     const count = module.global.set(ITERATIONS_LEFT, module.i32.sub(left(), module.i32.const(1)));
-    return ir.after(module, [count, module.if(module.i32.eqz(left()), this.halt(Halt.ranAway, line))], body);
+    return ir.after(module, [count, module.if(module.i32.eqz(left()), this.halt(Halt.endlessLoop, line))], body);
   }
 
   private addWrapper(params: binaryen.Type, results: binaryen.Type, body: ir.Expression[]): string {

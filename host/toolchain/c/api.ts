@@ -20,7 +20,7 @@ function typeOf(type: string): string {
 
 /** The board table is built into the image, so `boot` takes no parameters. */
 function parametersOf({ name, parameters }: Entry): Entry["parameters"] {
-  return name === "boot" ? [] : parameters.map((one) => ({ ...one, name: snakeCase(one.name) }));
+  return name === "boot" ? [] : parameters.map((parameter) => ({ ...parameter, name: snakeCase(parameter.name) }));
 }
 
 function cNameOf(name: string): string {
@@ -51,7 +51,7 @@ export function declarationsOf(entries: readonly Entry[], enums: readonly AbiEnu
       .replaceAll("u32.MAX_VALUE", "UINT32_MAX")
       .replaceAll("i32.MIN_VALUE", "INT32_MIN")
       .replace(/`(\w+)`/g, (_, name: string) =>
-        entries.some((one) => one.name === name) ? `${cNameOf(name)}()` : snakeCase(name),
+        entries.some((entry) => entry.name === name) ? `${cNameOf(name)}()` : snakeCase(name),
       );
   const declarationOf = (entry: Entry): string =>
     [...comment(entry.comment.map(inC)), `${prototypeOf(entry)};`].join("\n");
