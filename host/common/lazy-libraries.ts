@@ -17,3 +17,7 @@ export const loadPako = () => require("pako") as typeof import("pako");
 
 export const loadTraceMapping = () =>
   require("@jridgewell/trace-mapping") as typeof import("@jridgewell/trace-mapping");
+
+export const loadPicomatch = () => require("picomatch/posix") as typeof import("picomatch");
+
+export const loadArgsTokens = () => require("args-tokens/parser") as typeof import("args-tokens/parser");

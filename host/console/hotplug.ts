@@ -91,14 +91,11 @@ export const HOTPLUG_COMMANDS: readonly Command[] = [
     usage: "burst TIME [--caller CALLER]",
     summary: "start the cores that the governor stopped, and keep them up; 0 cancels the caller's own request",
     isAction: true,
-    parse(words, context) {
+    options: [{ name: "caller", valueName: "CALLER" }],
+    parse(words, context, options) {
       const { hotplug } = requireHotplug(context);
-      const at = words.indexOf("--caller");
-      if (at >= 0 && at !== words.length - 2) {
-        throw new InputError("--caller takes one name, and comes last", "write it like burst 500ms --caller wifi");
-      }
-      const lengthMs = parseMilliseconds((at < 0 ? words : words.slice(0, at)).join(" "));
-      return () => void hotplug.burst(at < 0 ? OWN_CALLER : (words[at + 1] ?? ""), lengthMs);
+      const lengthMs = parseMilliseconds(words.join(" "));
+      return () => void hotplug.burst(options.get("caller") ?? OWN_CALLER, lengthMs);
     },
   },
 ];

@@ -1,7 +1,7 @@
 import { InputError } from "../common/diagnostic.js";
 import { PERCENT, parseQuantity } from "../common/units.js";
 import { setLoad } from "../machine/load.js";
-import { type Command, completing } from "./command.js";
+import type { Command } from "./command.js";
 import { parseList } from "./lists.js";
 
 export const LOAD: Command = {
@@ -13,17 +13,12 @@ export const LOAD: Command = {
     "The top speed is the board's own, before overlays. The result counts dropped work as undone.",
   ],
   isAction: true,
-  parse(words, { machine, board }) {
-    const line = words.join(" ");
-    const [option = "", list = "all"] = /--cpus[= ](\S+)/.exec(line) ?? [];
-    const text = line.replace(option, "").trim();
-    if (text === "" || text.includes("--")) {
-      throw new InputError("load takes a percentage, and at most one --cpus LIST", "write load 80 --cpus 0-3");
-    }
+  options: [{ name: "cpus", valueName: "LIST" }],
+  parse(words, { machine, board }, options) {
+    const text = words.join(" ");
     const percent = parseQuantity(text, PERCENT, 0);
     if (percent < 0 || percent > 100) throw new InputError(`a load cannot be ${text}`, "use 0 to 100");
-    const cpus = parseList(list, board.cpus.length);
+    const cpus = parseList(options.get("cpus") ?? "all", board.cpus.length);
     return () => void setLoad(machine, cpus, percent);
   },
-  complete: completing(1, () => ["--cpus"]),
 };

@@ -4,31 +4,30 @@ import { aligned } from "../common/text.js";
 import { formatTime, parseTime } from "../common/units.js";
 import { DEFAULT_VALUE, type QosRequest } from "../machine/qos.js";
 import type { QosTarget } from "../machine/qos-targets.js";
-import { type Command, completing } from "./command.js";
+import { type Command, completing, type Option, type OptionValues } from "./command.js";
 
 const MAX_VALUE = 0x7fff_ffff;
 const MAX_TIMEOUT_US = 3600e6;
 
-/** `VALUE [--timeout TIME]`. A quantity may have a space before its unit. */
-function parseRequest(words: readonly string[], target: QosTarget): [value: number, timeoutUs: number] {
-  const [text = "", timeout, ...extra] = words.join(" ").split(/(?:^| )--timeout(?:[= ]|$)/);
-  if (extra.length > 0 || /(^| )--/.test(text))
-    throw new InputError("the only option is --timeout, once", "write VALUE --timeout 50ms");
-  if (text === "" || timeout === "")
-    throw new InputError(
-      text === "" ? "the request has no value" : "--timeout has no time",
-      "write VALUE --timeout 50ms",
-    );
-  const isDefault = text === "default";
-  const value = isDefault ? DEFAULT_VALUE : target.unit.parse(text);
-  if (!isDefault && (value < 0 || value > MAX_VALUE)) {
-    throw new InputError(`${target.name} cannot be ${text}`, `use 0 to ${target.unit.format(MAX_VALUE)}, or default`);
-  }
-  const timeoutUs = timeout === undefined ? 0 : Math.ceil(parseTime(timeout) / 1000);
-  if (timeout !== undefined && (timeoutUs === 0 || timeoutUs > MAX_TIMEOUT_US)) {
-    throw new InputError(`the timeout cannot be ${timeout}`, "use 1us to 1h");
-  }
-  return [value, timeoutUs];
+const TIMEOUT: Option = { name: "timeout", valueName: "TIME", isQuantity: true };
+
+/** A quantity may have a space before its unit, so the value may be two words. */
+function parseValue(words: readonly string[], target: QosTarget): number {
+  const text = words.join(" ");
+  if (text === "") throw new InputError("the request has no value", `add a VALUE, such as ${target.unit.example}`);
+  if (text === "default") return DEFAULT_VALUE;
+  const value = target.unit.parse(text);
+  if (value >= 0 && value <= MAX_VALUE) return value;
+  throw new InputError(`${target.name} cannot be ${text}`, `use 0 to ${target.unit.format(MAX_VALUE)}, or default`);
+}
+
+/** Returns 0 if there is no timeout. */
+function parseTimeoutUs(options: OptionValues): number {
+  const text = options.get(TIMEOUT.name);
+  if (text === undefined) return 0;
+  const timeoutUs = Math.ceil(parseTime(text) / 1000);
+  if (timeoutUs > 0 && timeoutUs <= MAX_TIMEOUT_US) return timeoutUs;
+  throw new InputError(`the timeout cannot be ${text}`, "use 1us to 1h");
 }
 
 export function describeRequest({ target, value, isDefault, expiresUs }: QosRequest): string {
@@ -42,14 +41,16 @@ export const QOS_COMMANDS: readonly Command[] = [
     summary: "make a request of a class, a device, a power domain or a CPU; after the timeout it asks for the default",
     complete: completing(1, ({ machine }) => machine.qos.targets.map(({ name }) => name)),
     isAction: true,
-    parse([name = "", targetName = "", ...rest], context) {
+    options: [TIMEOUT],
+    parse([name = "", targetName = "", ...rest], context, options) {
       const isTarget = (word: string): boolean => context.machine.qos.targets.some((one) => one.name === word);
       if (isTarget(name) && /^\d/.test(targetName))
         throw new InputError("the request has no name", `give it one before its target, like qos add mine ${name} …`);
       if (context.requests.has(name))
         throw new InputError(`there is a request "${name}" already`, "use qos update, or another name");
       const target = context.machine.qos.findTarget(targetName);
-      const [value, timeoutUs] = parseRequest(rest, target);
+      const value = parseValue(rest, target);
+      const timeoutUs = parseTimeoutUs(options);
       context.requests.set(name, target);
       return () => void context.machine.qos.addRequest(name, target, value, timeoutUs);
     },
@@ -59,10 +60,12 @@ export const QOS_COMMANDS: readonly Command[] = [
     summary: "change a request, and end any timeout that it had",
     complete: completing(0, ({ requests }) => requests.keys()),
     isAction: true,
-    parse([name = "", ...rest], context) {
+    options: [TIMEOUT],
+    parse([name = "", ...rest], context, options) {
       const target = lookUp(context.requests, name, "request");
       // Users who have just typed qos add often repeat the target, so accept that.
-      const [value, timeoutUs] = parseRequest(rest[0] === target.name ? rest.slice(1) : rest, target);
+      const value = parseValue(rest[0] === target.name ? rest.slice(1) : rest, target);
+      const timeoutUs = parseTimeoutUs(options);
       return () => void context.machine.qos.updateRequest(name, target, value, timeoutUs);
     },
   },

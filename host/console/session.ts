@@ -1,7 +1,8 @@
 import { formatTime, plural } from "../common/units.js";
 import type { Machine } from "../machine/machine.js";
 import type { PendingRun } from "./command.js";
-import { begin, contextOf, findCommand, split } from "./console.js";
+import { findCommand } from "./command-names.js";
+import { begin, contextOf, split } from "./console.js";
 import { SAVE } from "./save.js";
 
 /** The file operations that `save` needs from the higher layers. */
@@ -51,7 +52,7 @@ export class Session {
   }
 
   private remember(words: readonly string[], isDone: boolean): void {
-    const command = findCommand(words, this.machine.setup.socs);
+    const command = findCommand(words, contextOf(this.machine));
     // These commands advance time, so the counted actions were the workload's own.
     if (command.advancesTime || command === SAVE) return;
     const isAction = isDone && command.isAction;

@@ -2,6 +2,7 @@
 
 import { SOCS } from "../../boards/index.js";
 import { commandsOf } from "../../host/console/console.js";
+import { formatOption } from "../../host/console/options.js";
 import { propertiesOf } from "../../host/console/pstates/properties.js";
 import { optionsOf } from "../../host/console/pstates/request.js";
 import { type Attribute, CPU_FOLDER } from "../../host/console/sysfs/tree.js";
@@ -27,7 +28,7 @@ async function consolePage(): Promise<GeneratedFile> {
     ),
     details: commandsOf(SOCS)
       .flatMap(({ usage, details }) =>
-        details && !usage.includes("OPTION") ? `- ${code(usage)}: ${details().join(" ").replaceAll("*", "\\*")}` : [],
+        details ? `- ${code(usage)}: ${details().join(" ").replaceAll("*", "\\*")}` : [],
       )
       .join("\n"),
     ...(await session("beagleboard", {
@@ -108,7 +109,7 @@ async function pstatesPage(): Promise<GeneratedFile> {
       ["Option", "Meaning"],
       optionsOf("info", SOCS)
         .filter(({ name }) => !propertyNames.includes(name))
-        .map(({ name, takes, summary }) => [code(`--${name}${takes ? ` ${takes}` : ""}`), summary]),
+        .map((option) => [code(formatOption(option)), option.summary ?? ""]),
     ),
     properties: markdownTable(
       ["Option", "Property", "`config` takes", "Mechanism", "File"],

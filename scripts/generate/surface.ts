@@ -3,6 +3,7 @@
 import { SOCS } from "../../boards/index.js";
 import { RULES } from "../../host/board/rules.js";
 import { commandsOf } from "../../host/console/console.js";
+import { flagOf, visibleOptions } from "../../host/console/options.js";
 import { catalogOf, type TunableInfo } from "../../host/firmware/catalog.js";
 import { listBoards, listWorkloads } from "../../host/index.js";
 import type { Machine } from "../../host/machine/machine.js";
@@ -39,10 +40,13 @@ function commandLineFacts(words: readonly string[]): string[] {
 }
 
 function consoleFacts(): string[] {
-  return commandsOf(SOCS).flatMap(({ usage, isAction, details }) => {
+  return commandsOf(SOCS).flatMap((known) => {
+    const { usage, isAction } = known;
     const [command = ""] = usage.split(/ \[--/);
-    const textWithOptions = usage.includes("OPTION") ? (details?.() ?? []).join(" ") : usage;
-    const options = (textWithOptions.match(/--[\w-]+/g) ?? []).map((option) => `${command} takes ${option}`);
+    const flags = visibleOptions(known)
+      .map(flagOf)
+      .filter((flag) => flag.startsWith("--"));
+    const options = flags.map((flag) => `${command} takes ${flag}`);
     return [command, ...(isAction ? [`${command} may be an action`] : []), ...options];
   });
 }

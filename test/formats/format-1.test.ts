@@ -4,7 +4,8 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { SOCS } from "../../boards/index.js";
-import { commandsOf, findCommand, split } from "../../host/console/console.js";
+import { matchCommand } from "../../host/console/command-names.js";
+import { commandsOf, split } from "../../host/console/console.js";
 import { createSimulation, describeWorkload, loadBoard } from "../../host/index.js";
 import { replayDecisions } from "../../host/testing/index.js";
 import { readImage, withManifest } from "../../host/toolchain/manifest.js";
@@ -74,7 +75,9 @@ test.each([
 test("the stored workloads have every key, and every kind of action", () => {
   const workloads = readdirSync(FOLDER).flatMap((name) => (name.endsWith(".yaml") ? [parse(textOf(name))] : []));
   expect(new Set(workloads.flatMap(Object.keys))).toEqual(new Set(Object.keys(scenarioSchema().entries)));
-  const used = workloads.flatMap(({ actions = [] }) => actions.map((action) => findCommand(split(action.do), SOCS)));
+  const used = workloads.flatMap(({ actions = [] }) =>
+    actions.map((action) => matchCommand(split(action.do), commandsOf(SOCS))),
+  );
   expect(
     commandsOf(SOCS)
       .filter((one) => one.isAction && !used.some(({ usage }) => usage === one.usage))

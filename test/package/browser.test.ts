@@ -49,8 +49,10 @@ test("the libraries that Node loads on first use are bundled for a browser", asy
       libraries.loadPapaParse().parse("a,b").data,
       Array.from(libraries.loadPako().inflate(new Uint8Array(gzipped))),
       libraries.loadTraceMapping().traceSegment(new (libraries.loadTraceMapping().TraceMap)(map), 0, 0),
+      libraries.loadPicomatch()("cpu*")("cpu0"),
+      libraries.loadArgsTokens().parseArgs(["--a=b"])[0].value,
     ]);`;
   const map = { version: 3, sources: ["a.ts"], names: [], mappings: "AACA" };
   const result = runInNewContext(page, { gzipped: gzipSync("A"), map, TextDecoder, TextEncoder });
-  expect(JSON.parse(result)).toEqual([{ a: 1 }, [["a", "b"]], [65], [0, 0, 1, 0]]);
+  expect(JSON.parse(result)).toEqual([{ a: 1 }, [["a", "b"]], [65], [0, 0, 1, 0], true, "b"]);
 });

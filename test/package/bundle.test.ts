@@ -40,11 +40,14 @@ test("an edit to the built command takes effect, even if the file keeps its leng
 test.each([
   ["run generic --duration 10ms", []],
   ["run generic --duration 10ms --workload load.csv", ["papaparse", "valibot"]],
+  ["pstates info --board generic --governor", ["args-tokens"]],
 ])("of the libraries that load slowly, %s loads %j", (command, expected) => {
   const hook = scratchFile("list.cjs", 'process.on("exit", () => console.error(Object.keys(require.cache).join()));');
   const cwd = scratchFolder({ "load.csv": "time_s,load_percent\n0,10\n1,20\n" });
   const { status, stderr } = downclock(command, { cwd, env: { NODE_OPTIONS: `--require "${hook}"` } });
   expect(status).toBe(0);
   const isLoaded = (name: string) => new RegExp(`node_modules.${name}\\b`).test(stderr);
-  expect(["@jridgewell", "pako", "papaparse", "valibot", "yaml"].filter(isLoaded)).toEqual(expected);
+  expect(["@jridgewell", "args-tokens", "picomatch", "pako", "papaparse", "valibot", "yaml"].filter(isLoaded)).toEqual(
+    expected,
+  );
 });

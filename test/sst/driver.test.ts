@@ -167,9 +167,9 @@ test("the platform's own choice is held to the budget too", () => {
 
 test.each([
   ["--level 3", /no level 3/],
-  ["--levl 1", /cannot be "--levl"/],
-  ["1", /cannot be "1"/],
-  ["--level", /has no value/],
+  ["--levl 1", /has no option --levl/],
+  ["1", /too many arguments/],
+  ["--level", /needs a value/],
   ["--level 1 --level 2", /twice/],
   ["--lock yes", /takes no value/],
   ["--base-freq 1", /cannot be "1"/],

@@ -1,53 +1,35 @@
 import { InputError } from "../../../host/common/diagnostic.js";
 import { suggest } from "../../../host/common/suggest.js";
-import { aligned } from "../../../host/common/text.js";
 import { FREQUENCY, formatHz, parseQuantity } from "../../../host/common/units.js";
-import { type Command, parseWhole } from "../../../host/console/command.js";
-import { unquoted } from "../../../host/console/linux-hints.js";
+import { type Command, type Option, type OptionValues, parseWhole } from "../../../host/console/command.js";
 import { parseList } from "../../../host/console/lists.js";
 import { CLASS_COUNT, NO_MAXIMUM_HZ, RATIO_HZ, SHARINGS, type SstControl, type SstLevel, sstOf } from "./control.js";
 
-/** Each option's argument and description, in the order in which the options take effect. */
-const OPTIONS = {
-  "--level": ["N", "switch to this performance profile; base-freq and turbo-freq go off"],
-  "--base-freq": ["on|off", "give the part's favoured CPUs a higher base frequency"],
-  "--turbo-freq": ["CPUS|off", "give these CPUs a higher turbo frequency; they need boost"],
-  "--clos": ["N", "the class of service, 0 to 3, that the next four options are about"],
-  "--priority": ["N", "0 (the highest) to 15"],
-  "--min-freq": ["FREQUENCY|none", "its floor"],
-  "--max-freq": ["FREQUENCY|none", "its ceiling"],
-  "--cpus": ["CPUS", "move these into it"],
-  "--core-power": ["off|ordered|proportional", "how the classes share the budget"],
-  "--clear-excursions": ["", "forget which classes have been below their minimums"],
-  "--lock": ["", "keep the level until reset"],
-} as const;
+/** In the order in which the options take effect. */
+const OPTIONS: readonly Option[] = [
+  {
+    name: "level",
+    valueName: "N",
+    summary: "switch to this performance profile, which turns base-freq and turbo-freq off",
+  },
+  { name: "base-freq", valueName: "on|off", summary: "give the part's high-priority CPUs a higher base frequency" },
+  { name: "turbo-freq", valueName: "CPUS|off", summary: "give these CPUs a higher turbo frequency; boost must be on" },
+  { name: "clos", valueName: "N", summary: "the class of service, 0 to 3, that the next four options configure" },
+  { name: "priority", valueName: "N", summary: "the class's priority, from 0 (the highest) to 15" },
+  { name: "min-freq", valueName: "FREQUENCY|none", isQuantity: true, summary: "the class's minimum frequency" },
+  { name: "max-freq", valueName: "FREQUENCY|none", isQuantity: true, summary: "the class's maximum frequency" },
+  { name: "cpus", valueName: "CPUS", summary: "move these CPUs into the class" },
+  { name: "core-power", valueName: "off|ordered|proportional", summary: "how the classes share the power budget" },
+  { name: "clear-excursions", summary: "clear the record of which classes have run below their minimums" },
+  { name: "lock", summary: "lock the level until reset" },
+];
 
-type Option = keyof typeof OPTIONS;
-type Given = ReadonlyMap<Option, string>;
-
-const NAMES = Object.keys(OPTIONS) as Option[];
-const OF_A_CLASS = ["--priority", "--min-freq", "--max-freq", "--cpus"] as const;
+const CLASS_OPTIONS = ["--priority", "--min-freq", "--max-freq", "--cpus"];
 
 function parseChoice<Choice extends string>(text: string, what: string, choices: readonly Choice[]): Choice {
   const choice = choices.find((one) => one === text);
   if (choice) return choice;
   throw new InputError(`${what} cannot be "${text}"`, suggest(text, choices));
-}
-
-/** A value lasts until the next option, as a frequency may have a space before its unit. */
-function readOptions(words: readonly string[]): Given {
-  const given = new Map<Option, string>();
-  for (const part of words.join(" ").split(/ (?=--)/)) {
-    const [name = "", ...rest] = unquoted(part).split(/[ =]/);
-    const option = parseChoice(name, "an option of sst config", NAMES);
-    const [takes] = OPTIONS[option];
-    const value = rest.join(" ");
-    if (given.has(option)) throw new InputError(`${option} is given twice`, "use a command for each");
-    if (!takes && value) throw new InputError(`${option} takes no value`, `remove "${value}"`);
-    if (takes && !value) throw new InputError(`${option} has no value`, `write ${option} ${takes}`);
-    given.set(option, value);
-  }
-  return given;
 }
 
 function parseLimit(text: string, unlimitedHz: number): number {
@@ -81,8 +63,8 @@ function checkOffered(level: SstLevel, wantsBase: boolean, favoured: readonly nu
 }
 
 /** Runs the steps in order. Each is a separate call, so an error lists the steps that were already done. */
-function performInTurn(steps: readonly (readonly [Option, (() => void) | false | undefined])[]): undefined {
-  const done: Option[] = [];
+function performInTurn(steps: readonly (readonly [flag: string, step: (() => void) | false | undefined])[]): undefined {
+  const done: string[] = [];
   for (const [option, step] of steps) {
     try {
       if (step) step();
@@ -100,18 +82,18 @@ function parseIf<Value>(text: string | undefined, parse: (text: string) => Value
   return text === undefined ? undefined : parse(text);
 }
 
-function parseClass(given: Given, sst: SstControl, cpuCount: number): (() => void) | undefined {
-  const clos = parseIf(given.get("--clos"), (text) => parseWhole(text, "a class", 0, CLASS_COUNT - 1));
-  const setting = OF_A_CLASS.find((option) => given.has(option));
+function parseClass(given: OptionValues, sst: SstControl, cpuCount: number): (() => void) | undefined {
+  const clos = parseIf(given.get("clos"), (text) => parseWhole(text, "a class", 0, CLASS_COUNT - 1));
+  const setting = CLASS_OPTIONS.find((option) => given.has(option.slice(2)));
   if (clos === undefined) {
     if (setting) throw new InputError(`${setting} belongs to a class`, "name one, as in --clos 0");
     return undefined;
   }
-  if (!setting) throw new InputError("--clos alone changes nothing", `add any of ${OF_A_CLASS.join(", ")}`);
-  const priority = parseIf(given.get("--priority"), (text) => parseWhole(text, "a priority", 0, 15));
-  const minHz = parseIf(given.get("--min-freq"), (text) => parseLimit(text, 0));
-  const maxHz = parseIf(given.get("--max-freq"), (text) => parseLimit(text, NO_MAXIMUM_HZ));
-  const cpus = parseIf(given.get("--cpus"), (text) => parseList(text, cpuCount)) ?? [];
+  if (!setting) throw new InputError("--clos alone changes nothing", `add any of ${CLASS_OPTIONS.join(", ")}`);
+  const priority = parseIf(given.get("priority"), (text) => parseWhole(text, "a priority", 0, 15));
+  const minHz = parseIf(given.get("min-freq"), (text) => parseLimit(text, 0));
+  const maxHz = parseIf(given.get("max-freq"), (text) => parseLimit(text, NO_MAXIMUM_HZ));
+  const cpus = parseIf(given.get("cpus"), (text) => parseList(text, cpuCount)) ?? [];
   if ((minHz ?? 0) > (maxHz ?? NO_MAXIMUM_HZ)) {
     throw new InputError("--min-freq is above --max-freq", "lower the one, or raise the other");
   }
@@ -124,16 +106,16 @@ function parseClass(given: Given, sst: SstControl, cpuCount: number): (() => voi
 export const SST_CONFIG: Command = {
   usage: "sst config OPTION…",
   summary: "set Speed Select's level, lock, priority frequencies and classes of service",
-  details: () => aligned(NAMES.map((name) => [`${name} ${OPTIONS[name][0]}`, OPTIONS[name][1]])),
+  options: OPTIONS,
   isAction: true,
-  parse(words, context) {
+  parse(_, context, given) {
+    if (given.size === 0) throw new InputError("sst config needs an option", "help sst config lists them");
     const sst = sstOf(context.machine);
-    const given = readOptions(words);
     const cpuCount = context.board.cpus.length;
-    const level = parseIf(given.get("--level"), (text) => parseLevel(text, sst));
-    const base = parseIf(given.get("--base-freq"), (text) => parseChoice(text, "--base-freq", ["on", "off"]));
-    const favoured = parseIf(given.get("--turbo-freq"), (text) => parseFavoured(text, cpuCount));
-    const sharing = parseIf(given.get("--core-power"), (text) => parseChoice(text, "--core-power", SHARINGS.names));
+    const level = parseIf(given.get("level"), (text) => parseLevel(text, sst));
+    const base = parseIf(given.get("base-freq"), (text) => parseChoice(text, "--base-freq", ["on", "off"]));
+    const favoured = parseIf(given.get("turbo-freq"), (text) => parseFavoured(text, cpuCount));
+    const sharing = parseIf(given.get("core-power"), (text) => parseChoice(text, "--core-power", SHARINGS.names));
     const changeClass = parseClass(given, sst, cpuCount);
     if (level) checkOffered(level, base === "on", favoured ?? []);
     if (sharing === "off" && (base === "on" || favoured?.length)) {
@@ -147,9 +129,8 @@ export const SST_CONFIG: Command = {
         ["--turbo-freq", favoured && (() => sst.setTurboFrequency(favoured))],
         ["--clos", changeClass],
         ["--core-power", sharing && (() => sst.setSharing(sharing))],
-        ["--clear-excursions", given.has("--clear-excursions") && (() => sst.clearExcursions())],
-        ["--lock", given.has("--lock") && (() => sst.lock())],
+        ["--clear-excursions", given.has("clear-excursions") && (() => sst.clearExcursions())],
+        ["--lock", given.has("lock") && (() => sst.lock())],
       ]);
   },
-  complete: () => NAMES,
 };

@@ -1,7 +1,8 @@
 import type { Command } from "commander";
 import { SOCS } from "../../../boards/index.js";
 import { printable } from "../../common/diagnostic.js";
-import { findCommand } from "../../console/console.js";
+import { optionLines } from "../../console/help.js";
+import { pstatesCommand } from "../../console/pstates/commands.js";
 import { loadBoard } from "../../run/boards.js";
 import { bootSimulation } from "../../run/simulation.js";
 import { formatViolation } from "../../run/text/summary.js";
@@ -18,7 +19,7 @@ const EXAMPLES = {
 export function addPstatesCommands(program: Command, socs: readonly Soc[], outcome: shared.Outcome): void {
   const parent = program.command("pstates").description("pepc's interface, on a freshly booted board");
   for (const verb of ["info", "config"] as const) {
-    const inConsole = findCommand(["pstates", verb], SOCS);
+    const inConsole = pstatesCommand(verb, SOCS);
     const command = parent
       .command(verb)
       .description(inConsole.summary)
@@ -28,7 +29,9 @@ export function addPstatesCommands(program: Command, socs: readonly Soc[], outco
       .allowExcessArguments();
     withPolicyFlags(command)
       .addHelpText("after", () => {
-        const options = (inConsole.details?.() ?? []).map((line) => `  ${line}\n`).join("");
+        const options = optionLines(inConsole)
+          .map((line) => `  ${line}\n`)
+          .join("");
         return `\nAs in pepc:\n${options}${shared.examples(...EXAMPLES[verb])}`;
       })
       .action(async (flags: BootFlags & { readonly board: string }) => {

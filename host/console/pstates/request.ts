@@ -2,93 +2,53 @@
 
 import type { Board } from "../../board/board.js";
 import { InputError } from "../../common/diagnostic.js";
-import { nearest, suggest } from "../../common/suggest.js";
+import { suggest } from "../../common/suggest.js";
 import type { Machine } from "../../machine/machine.js";
 import type { Soc } from "../../soc/soc.js";
-import { unquoted } from "../linux-hints.js";
+import type { Option, OptionValues } from "../command.js";
 import { formatList, parseList } from "../lists.js";
+import { governorNames } from "../sysfs/cpufreq.js";
 import { isOnline } from "../sysfs/online.js";
 import { mechanismsOf, type Property, propertiesOf } from "./properties.js";
 
 export type Verb = "info" | "config";
 
-export interface Option {
-  readonly name: string;
-  /** The option's argument, in brackets if it is optional. */
-  readonly takes?: string | undefined;
-  readonly summary: string;
-}
-
 const SELECTION_OPTIONS: readonly Option[] = [
-  { name: "cpus", takes: "LIST", summary: "these CPUs, like 0-3,6, or all" },
-  { name: "cores", takes: "LIST", summary: "these cores; each has one CPU, of its own number" },
-  { name: "modules", takes: "LIST", summary: "these modules; each frequency domain is one" },
-  { name: "dies", takes: "LIST", summary: "these dies; a board has one" },
-  { name: "packages", takes: "LIST", summary: "these packages; a board has one" },
-  { name: "core-siblings", takes: "LIST", summary: "of each core, only the online CPUs at these positions" },
-  { name: "module-siblings", takes: "LIST", summary: "of each module, only the online CPUs at these positions" },
-  { name: "mechanisms", takes: "LIST", summary: "use only these; -m for short" },
+  { name: "cpus", valueName: "LIST", summary: "these CPUs, like 0-3,6, or all" },
+  { name: "cores", valueName: "LIST", summary: "these cores; each has one CPU, of its own number" },
+  { name: "modules", valueName: "LIST", summary: "these modules; each frequency domain is one" },
+  { name: "dies", valueName: "LIST", summary: "these dies; a board has one" },
+  { name: "packages", aliases: ["package"], valueName: "LIST", summary: "these packages; a board has one" },
+  { name: "core-siblings", valueName: "LIST", summary: "of each core, only the online CPUs at these positions" },
+  { name: "module-siblings", valueName: "LIST", summary: "of each module, only the online CPUs at these positions" },
+  { name: "mechanisms", aliases: ["m"], valueName: "LIST", summary: "use only these; -m for short" },
   { name: "list-mechanisms", summary: "list them" },
 ];
-
-/** pepc's manual has both spellings of each. */
-const ALIASES: ReadonlyMap<string, string> = new Map([
-  ["-m", "--mechanisms"],
-  ["--package", "--packages"],
-]);
 
 const propertiesFor = (verb: Verb, socs: readonly Soc[]): Property[] =>
   propertiesOf(socs).filter(({ takes }) => verb === "info" || takes);
 
+/** In `config`, a property's option sets it if it has a value, and shows it otherwise. */
+function settingOption({ name, label, takes = "", isFrequency = false }: Property): Option {
+  const option = { name, summary: label, valueName: takes, isValueOptional: true, isQuantity: isFrequency };
+  return name === "governor" ? { ...option, complete: ({ machine }) => governorNames(machine) } : option;
+}
+
 export function optionsOf(verb: Verb, socs: readonly Soc[]): Option[] {
-  const own = propertiesFor(verb, socs).map(({ name, label, takes }) => ({
-    name,
-    takes: verb === "config" ? `[${takes}]` : undefined,
-    summary: label,
-  }));
+  const own = propertiesFor(verb, socs).map((property) =>
+    verb === "config" ? settingOption(property) : { name: property.name, summary: property.label },
+  );
   return [...SELECTION_OPTIONS, ...(verb === "info" ? [{ name: "yaml", summary: "print YAML" }] : []), ...own];
 }
 
 export interface Request {
-  /** The options that were given, each with its value or "". */
-  readonly given: ReadonlyMap<string, string>;
+  readonly given: OptionValues;
   /** The properties that were named, or all properties if none was. */
   readonly properties: readonly Property[];
   readonly namesProperties: boolean;
   readonly mechanisms: readonly string[];
   /** Returns the selected CPUs that are online, which is known only while the board runs. */
   cpus(): number[];
-}
-
-/** A value runs up to the next option, as a quantity may have a space before its unit. */
-function readOptions(verb: Verb, socs: readonly Soc[], words: readonly string[]): Map<string, string> {
-  const options = optionsOf(verb, socs);
-  const given = new Map<string, string>();
-  for (const part of words.length > 0 ? words.join(" ").split(/ (?=--|-[a-z])/i) : []) {
-    const [, flag = "", value = ""] = /^([^= ]*)[= ]?(.*)$/.exec(unquoted(part)) ?? [];
-    const option = options.find(({ name }) => `--${name}` === (ALIASES.get(flag) ?? flag));
-    if (!option) throw unknownOption(verb, socs, flag);
-    if (given.has(option.name)) throw new InputError(`${flag} is given twice`, "keep one");
-    if (value !== "" && !option.takes) {
-      const remedy = propertiesFor("config", socs).some(({ name }) => name === option.name)
-        ? "use pstates config"
-        : "remove it";
-      throw new InputError(`${flag} takes no value here, but has "${value}"`, remedy);
-    }
-    if (value === "" && (option.takes === "LIST" || part.endsWith("="))) {
-      throw new InputError(`${flag} needs a value`, `write ${flag} ${option.takes}`);
-    }
-    given.set(option.name, value);
-  }
-  return given;
-}
-
-function unknownOption(verb: Verb, socs: readonly Soc[], flag: string): InputError {
-  const flagsOf = (one: Verb): string[] => optionsOf(one, socs).map(({ name }) => `--${name}`);
-  const guess = nearest(flag, flagsOf(verb));
-  let remedy = guess ? `did you mean ${guess}?` : `the help of pstates ${verb} lists them`;
-  if (flagsOf("info").includes(flag)) remedy = "it belongs to pstates info";
-  return new InputError(`pstates ${verb} has no option ${flag}`, remedy);
 }
 
 function parseMechanisms(text: string | undefined, socs: readonly Soc[]): string[] {
@@ -116,9 +76,8 @@ function chooseCpus({ cpus, domains }: Board, given: Request["given"]): number[]
   return chosen.length > 0 ? all.filter((cpu) => chosen.some((some) => some.includes(cpu))) : all;
 }
 
-export function parseRequest(machine: Machine, verb: Verb, words: readonly string[]): Request {
+export function parseRequest(machine: Machine, verb: Verb, given: OptionValues): Request {
   const { board, socs } = machine.setup;
-  const given = readOptions(verb, socs, words);
   const named = propertiesFor(verb, socs).filter(({ name }) => given.has(name));
   const chosen = chooseCpus(board, given);
   const byNumber = /\d/.test(given.get("cpus") ?? "") ? parseList(given.get("cpus") ?? "", board.cpus.length) : [];

@@ -30,19 +30,6 @@ function pathsIn(words: readonly string[]): string[] {
   return words.map(unquoted);
 }
 
-/** Separates options such as -la from the other words. The letters in `usual` are accepted and have no effect. */
-function takeLetters(
-  command: string,
-  words: readonly string[],
-  own: string,
-  usual: string,
-): { letters: string; rest: string[] } {
-  const options = words.filter((word) => word.startsWith("-"));
-  const unknownOption = options.find((option) => !new RegExp(`^-[${own}${usual}]+$`).test(option));
-  if (unknownOption) throw new InputError(`${command} has no option ${unknownOption}`, `its only one is -${own}`);
-  return { letters: options.join(""), rest: words.filter((word) => !options.includes(word)) };
-}
-
 function completePath(words: readonly string[], { machine }: Context): string[] {
   const typed = words.at(-1) ?? "";
   const folder = typed.slice(0, typed.lastIndexOf("/") + 1);
@@ -59,12 +46,12 @@ const LS: Command = {
   usage: "ls [-l] [PATH…]",
   summary: "list a folder of sysfs; -l says what each file is",
   details: () => [PATHS],
-  parse(words, { machine }) {
-    const { letters, rest } = takeLetters("ls", words, "l", "a1");
-    const paths = pathsIn(rest);
+  options: [{ name: "l" }, { name: "a", isIgnored: true }, { name: "1", isIgnored: true }],
+  parse(words, { machine }, options) {
+    const paths = pathsIn(words);
     const list = (entries: [string, Entry][]): string[] => {
       const rows = entries.map(([name, entry]) => describe(name, entry));
-      return letters.includes("l") ? aligned(rows) : rows.map(([, name = ""]) => name);
+      return options.has("l") ? aligned(rows) : rows.map(([, name = ""]) => name);
     };
     return () => {
       const all = (paths.length > 0 ? paths : ["."]).flatMap((path) => find(rootOf(machine), path));
@@ -115,17 +102,14 @@ const GREP: Command = {
   usage: "grep [-r] TEXT PATH…",
   summary: "read many files, each line after its path; . matches every line",
   details: () => ["TEXT is no regular expression. Files that cannot be read are passed over, and without -r, folders."],
-  parse(words, { machine }) {
-    const { letters, rest } = takeLetters("grep", words, "r", "Hs");
-    const [text, ...paths] = [...rest.slice(0, 1).map(unquoted), ...pathsIn(rest.slice(1))];
-    if (text === undefined || paths.length === 0) {
-      throw new InputError("grep has too few arguments", "write it like grep . cpu0/cpufreq/*");
-    }
-    const isWanted = parseWanted(text);
+  options: [{ name: "r" }, { name: "H", isIgnored: true }, { name: "s", isIgnored: true }],
+  parse([text = "", ...words], { machine }, options) {
+    const paths = pathsIn(words);
+    const isWanted = parseWanted(unquoted(text));
     return () => {
       const found = paths.flatMap((path) => find(rootOf(machine), path));
-      const files = found.flatMap((one) => filesIn(one, letters.includes("r")));
-      if (files.length === 0 && !letters.includes("r")) {
+      const files = found.flatMap((one) => filesIn(one, options.has("r")));
+      if (files.length === 0 && !options.has("r")) {
         about(found[0]?.path ?? "", () => {
           throw failure("EISDIR", "add -r to read all that is in it");
         });

@@ -1,6 +1,7 @@
 // A tree of attributes. It is built lazily on each lookup, so it always shows the board's current state.
 
 import { InputError } from "../../common/diagnostic.js";
+import { loadPicomatch } from "../../common/lazy-libraries.js";
 import { nearest } from "../../common/suggest.js";
 
 /** Where a path without a leading slash starts. */
@@ -57,12 +58,16 @@ export function about<Result>(subject: string, action: () => Result): Result {
 
 export const isFolder = (entry: Entry): entry is Folder => typeof entry === "function";
 
+/** Created on first use, because that takes about 15 ms. The locale is fixed so that every machine sorts alike. */
+let collator: Intl.Collator | undefined;
+
 /** Returns a folder's entries sorted by name, with numbers in numeric order. */
 export function entriesOf(folder: Folder): [string, Entry][] {
-  const keyOf = (name: string): string => name.replace(/\d+/g, (digits) => digits.padStart(6, "0"));
+  collator ??= new Intl.Collator("en", { numeric: true });
+  const { compare } = collator;
   return Object.entries(folder())
     .filter((pair): pair is [string, Entry] => !!pair[1])
-    .sort(([one], [other]) => (keyOf(one) < keyOf(other) ? -1 : 1));
+    .sort(([one], [other]) => compare(one, other));
 }
 
 /** Nests `inner` under `path`, in folders that hold nothing else. */
@@ -91,25 +96,17 @@ export function numbered<Item>(
 }
 
 /** Compiles a shell glob with *, ? or [0-3]. Returns undefined for a plain name. */
-function matcherOf(pattern: string): RegExp | undefined {
+function matcherOf(pattern: string): ((name: string) => boolean) | undefined {
   if (!/[*?[]/.test(pattern)) return undefined;
-  const source = pattern.replace(/\*+|\?|\[[!^]?[\w-]+\]|\W/g, (part) => {
-    if (part.startsWith("*")) return ".*";
-    if (part === "?") return ".";
-    return part.length > 1 ? part.replace("[!", "[^") : `\\${part}`;
-  });
-  try {
-    return new RegExp(`^${source}$`);
-  } catch {
-    return undefined; // A range that runs backwards: as in a shell, it is then no pattern.
-  }
+  // These options leave only the syntax of a POSIX shell. `posix` makes [!0] a negated class.
+  return loadPicomatch()(pattern, { posix: true, nobrace: true, noextglob: true, nonegate: true, noglobstar: true });
 }
 
 function childrenOf({ path, entry }: Found, name: string): Found[] {
   if (!isFolder(entry)) return [];
   const matcher = matcherOf(name);
   const found = (child: string, inner: Entry): Found => ({ path: `${path}/${child}`, entry: inner });
-  if (matcher) return entriesOf(entry).flatMap(([child, inner]) => (matcher.test(child) ? [found(child, inner)] : []));
+  if (matcher) return entriesOf(entry).flatMap(([child, inner]) => (matcher(child) ? [found(child, inner)] : []));
   const entries = entry();
   const inner = Object.hasOwn(entries, name) && entries[name];
   return inner ? [found(name, inner)] : [];
