@@ -1,7 +1,8 @@
 import uPlot from "uplot";
 import { formatPercent } from "../common/text.js";
 import { formatHz, formatVolts, formatWatts, significant } from "../common/units.js";
-import { edgesUpTo, type Track } from "../signals/history.js";
+import { edgesUpTo } from "../signals/edges.js";
+import type { Track } from "../signals/history.js";
 import type { Signal } from "../signals/probe.js";
 import { element } from "./dom.js";
 import { roundStep } from "./scales.js";

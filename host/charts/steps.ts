@@ -1,7 +1,9 @@
 // Computes the steps to draw, and the text to show, for one track in one view.
 
 import { plural } from "../common/units.js";
-import { type Edges, edgesUpTo, resample, type Track } from "../signals/history.js";
+import { edgesBetween, edgesUpTo } from "../signals/edges.js";
+import { resample, type Track } from "../signals/history.js";
+import { ValueTimes } from "../signals/value-times.js";
 import { roundStep, type View } from "./scales.js";
 
 /** If edges are closer than this on average, slices of at least SLICE_PIXELS are drawn instead. */
@@ -29,17 +31,13 @@ export interface Steps {
   readonly columns: readonly (readonly number[])[];
 }
 
-function edgesIn({ timesNs }: Edges, { fromNs, toNs }: View): [first: number, end: number] {
-  return [Math.max(0, edgesUpTo(timesNs, fromNs - 1) - 1), edgesUpTo(timesNs, toNs)];
-}
-
 export function followsCpus({ signal }: Track): boolean {
   return signal.kind === "load" || "states" in signal;
 }
 
 /** Whether the track stores edges, and has more of them in view than fit in `pixels`. */
 export function isCrowded({ data }: Track, view: View, pixels: number): boolean {
-  const [first, end] = "timesNs" in data ? edgesIn(data, view) : [0, 0];
+  const [first, end] = "timesNs" in data ? edgesBetween(data.timesNs, view.fromNs, view.toNs) : [0, 0];
   return end - first > pixels / EDGE_PIXELS;
 }
 
@@ -48,7 +46,7 @@ export function stepsOf(track: Track, frame: Frame): Steps {
   const { signal, data } = track;
   const { fromNs, toNs, endNs, pixels } = frame;
   if ("timesNs" in data && !(followsCpus(track) ? frame.areCpusCrowded : isCrowded(track, frame, pixels))) {
-    const inView = edgesIn(data, frame);
+    const inView = edgesBetween(data.timesNs, fromNs, toNs);
     const [timesNs, values] = [data.timesNs.slice(...inView), data.values.slice(...inView)];
     if (signal.kind === "miss") return { timesNs, columns: [values.map(() => 1)] };
     if (!("states" in signal)) return { timesNs, columns: [values, values, values] };
@@ -71,10 +69,7 @@ export function meanInView(
   column: readonly number[],
   { fromNs, toNs, endNs }: Frame,
 ): number {
-  const clip = (atNs: number): number => Math.max(fromNs, Math.min(atNs, toNs, endNs));
-  const weighted = (total: number, value: number, row: number): number =>
-    total + value * (clip(timesNs[row + 1] ?? endNs) - clip(timesNs[row] ?? 0));
-  return column.reduce(weighted, 0) / (clip(endNs) - fromNs);
+  return ValueTimes.of({ timesNs, values: column }, fromNs, Math.min(toNs, endNs)).mean();
 }
 
 export function describeMisses({ data }: Track, steps: Steps, frame: Frame, atNs: number | undefined): string {

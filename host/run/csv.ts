@@ -1,20 +1,18 @@
 import { type Cell, csvLine } from "../common/csv.js";
-import { sum } from "../common/sum.js";
 import { significant } from "../common/units.js";
 import type { WorkResult } from "../result/result.js";
 import { AWAKE_STATES, type Probe, type Signal } from "../signals/probe.js";
+import { TimeGrid } from "../signals/time-grid.js";
+import { ValueTimes } from "../signals/value-times.js";
 
 const MIN_ROW_NS = 10e6;
 /** A spreadsheet cannot hold many more rows than this. */
 const MAX_ROWS = 1e6;
 
-/** The time that a signal spent at each value in a row; for misses, each task's count. */
-type TimeByValue = Map<number, number>;
-
 interface Column {
   readonly heading: string;
   readonly signal: number;
-  cell(times: TimeByValue, rowNs: number): Cell;
+  cell(times: ValueTimes): Cell;
 }
 
 const LEVELS = {
@@ -28,12 +26,13 @@ const LEVELS = {
 /** Streams a run as CSV, with one row of means for each time interval. */
 export class RunCsv {
   private readonly columns: readonly Column[];
-  private readonly rowNs: number;
-  private readonly timesBySignal: readonly TimeByValue[];
+  private readonly rows: TimeGrid;
   private readonly held: ({ readonly sinceNs: number; readonly value: number } | undefined)[] = [];
   /** The work at the end of each row that is not yet written. */
   private readonly workAtRowEnds: WorkResult[] = [];
-  private rowStartNs = 0;
+  private row = 0;
+  /** The current row's values, by signal. */
+  private times: readonly ValueTimes[];
 
   constructor(
     private readonly probe: Probe,
@@ -44,10 +43,11 @@ export class RunCsv {
       columnsOf(signal, probe).map(([heading, cell]) => ({ heading, signal: index, cell })),
     );
     this.columns = columns;
-    this.timesBySignal = signals.map(() => new Map());
-    this.rowNs = MIN_ROW_NS * 10 ** Math.max(0, Math.ceil(Math.log10(lastNs / MIN_ROW_NS / MAX_ROWS)));
+    const rowNs = MIN_ROW_NS * 10 ** Math.max(0, Math.ceil(Math.log10(lastNs / MIN_ROW_NS / MAX_ROWS)));
+    this.rows = new TimeGrid(0, rowNs, Math.ceil(lastNs / rowNs));
+    this.times = this.emptyRow();
     write(csvLine(["start_s", "end_s", ...columns.map(({ heading }) => heading), "done_cycles", "undone_cycles"]));
-    probe.every(this.rowNs, () => {
+    probe.atSliceEnds(this.rows, () => {
       this.workAtRowEnds.push(probe.work());
     });
     probe.listen((signal, atNs, value) => this.change(signal, atNs, value));
@@ -56,12 +56,12 @@ export class RunCsv {
   finish(): void {
     this.probe.flush();
     this.writeRowsBefore(this.probe.nowNs);
-    if (this.probe.nowNs > this.rowStartNs) this.writeRow(this.probe.nowNs);
+    if (this.probe.nowNs > this.rows.startOf(this.row)) this.writeRow(this.probe.nowNs);
   }
 
   private change(signal: number, atNs: number, value: number): void {
     this.writeRowsBefore(atNs);
-    if (this.probe.signals[signal]?.kind === "miss") this.add(signal, value, 1);
+    if (this.probe.signals[signal]?.kind === "miss") this.times[signal]?.count(value);
     else {
       this.accumulate(signal, atNs);
       this.held[signal] = { sinceNs: atNs, value };
@@ -69,57 +69,44 @@ export class RunCsv {
   }
 
   private writeRowsBefore(atNs: number): void {
-    while (this.rowStartNs + this.rowNs < atNs) this.writeRow(this.rowStartNs + this.rowNs);
+    while (this.row < this.rows.sliceOfEvent(atNs)) this.writeRow(this.rows.startOf(this.row + 1));
   }
 
   private writeRow(endNs: number): void {
-    const { timesBySignal, rowStartNs } = this;
-    for (const signal of timesBySignal.keys()) this.accumulate(signal, endNs);
-    const cells = this.columns.map(({ signal, cell }) =>
-      cell(timesBySignal[signal] as TimeByValue, endNs - rowStartNs),
-    );
+    for (const signal of this.times.keys()) this.accumulate(signal, endNs);
+    const cells = this.columns.map(({ signal, cell }) => cell(this.times[signal] as ValueTimes));
     // A violation ends the last row early.
     const { doneCycles, undoneCycles } = this.workAtRowEnds.shift() ?? this.probe.work();
-    this.write(csvLine([rowStartNs / 1e9, endNs / 1e9, ...cells, doneCycles, undoneCycles]));
-    for (const times of timesBySignal) times.clear();
-    this.rowStartNs = endNs;
+    this.write(csvLine([this.rows.startOf(this.row) / 1e9, endNs / 1e9, ...cells, doneCycles, undoneCycles]));
+    this.row++;
+    this.times = this.emptyRow();
+  }
+
+  private emptyRow(): ValueTimes[] {
+    const window = TimeGrid.window(this.rows.startOf(this.row), this.rows.startOf(this.row + 1));
+    return this.probe.signals.map(() => new ValueTimes(window));
   }
 
   private accumulate(signal: number, untilNs: number): void {
     const held = this.held[signal];
-    if (held) this.add(signal, held.value, untilNs - Math.max(held.sinceNs, this.rowStartNs));
-  }
-
-  private add(signal: number, value: number, amount: number): void {
-    const times = this.timesBySignal[signal] as TimeByValue;
-    if (amount > 0) times.set(value, (times.get(value) ?? 0) + amount);
+    if (held) this.times[signal]?.hold(held.sinceNs, untilNs, held.value);
   }
 }
 
 function columnsOf(signal: Signal, probe: Probe): [string, Column["cell"]][] {
   const mean =
     (weigh: (value: number) => number): Column["cell"] =>
-    (times, rowNs) => {
-      let total = 0;
-      for (const [value, ns] of times) total += weigh(value) * ns;
-      return significant(total / rowNs, 6);
-    };
+    (times) =>
+      significant(times.mean(weigh), 6);
   const mostCommon =
     (nameOf: (value: number) => string | undefined): Column["cell"] =>
-    (times) => {
-      let best: string | undefined;
-      let most = 0;
-      for (const [value, amount] of times) {
-        const name = nameOf(value);
-        if (name !== undefined && amount > most) [best, most] = [name, amount];
-      }
-      return best;
-    };
+    (times) =>
+      times.mostCommon(nameOf);
   const mostCommonTask = mostCommon((task) => probe.taskName(task));
   switch (signal.kind) {
     case "miss":
       return [
-        ["missed", (times) => sum(times.values())],
+        ["missed", (times) => times.total],
         ["missed_task", mostCommonTask],
       ];
     case "task":

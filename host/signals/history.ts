@@ -1,12 +1,7 @@
-import { countWhile } from "../common/search.js";
+import { type Edges, edgesUpTo, forEachStep } from "./edges.js";
 import type { Probe, Signal } from "./probe.js";
 import { columnCount, Slices, type Summary } from "./slices.js";
-
-/** Every change of a signal. */
-export interface Edges {
-  readonly timesNs: readonly number[];
-  readonly values: readonly number[];
-}
+import { TimeGrid } from "./time-grid.js";
 
 export interface Track {
   readonly signal: Signal;
@@ -45,8 +40,8 @@ export class Recorder {
     this.numbers = "numbers" in retention ? retention.numbers : Infinity;
     this.windowNs = "windowNs" in retention ? retention.windowNs : Infinity;
     const maxEdges = "windowNs" in retention ? Math.ceil(MAX_WINDOW_EDGES / probe.signals.length) : Infinity;
-    this.tracks = probe.signals.map((one) =>
-      one.kind === "task" ? undefined : new TrackRecorder(one, this.windowNs, maxEdges),
+    this.tracks = probe.signals.map((signal) =>
+      signal.kind === "task" ? undefined : new TrackRecorder(signal, this.windowNs, maxEdges),
     );
     this.kept = this.tracks.filter((track) => track !== undefined);
     probe.listen((signal, atNs, value) => {
@@ -63,7 +58,7 @@ export class Recorder {
     this.probe.flush();
     const endNs = this.probe.nowNs;
     const tracks = this.kept.map((track) => track.upTo(endNs));
-    const startNs = Math.max(0, endNs - this.windowNs, ...this.kept.map(({ cutAtNs }) => cutAtNs));
+    const startNs = Math.max(0, endNs - this.windowNs, ...this.kept.map(({ droppedBeforeNs }) => droppedBeforeNs));
     return { startNs, endNs, tracks };
   }
 
@@ -73,7 +68,7 @@ export class Recorder {
    */
   private sliceBusiest(nowNs: number): void {
     const share = this.numbers / this.kept.length;
-    const busiest = this.kept.reduce((most, track) => (track.edges > most.edges ? track : most));
+    const busiest = this.kept.reduce((best, track) => (track.edges > best.edges ? track : best));
     this.usedNumbers += share - NUMBERS_PER_EDGE * busiest.edges;
     busiest.startSlicing(nowNs, share);
   }
@@ -82,7 +77,7 @@ export class Recorder {
 /** Records edges, or slices after `startSlicing`. When it runs out of slices, it merges them in pairs. */
 class TrackRecorder {
   /** Edges before this time were dropped to save memory. */
-  cutAtNs = 0;
+  droppedBeforeNs = 0;
   private timesNs: number[] = [];
   private values: number[] = [];
   private slices: Slices | undefined = undefined;
@@ -108,25 +103,25 @@ class TrackRecorder {
     }
     this.timesNs.push(atNs);
     this.values.push(value);
-    if ((this.timesNs[1] ?? atNs) < atNs - 2 * this.windowNs) this.forgetBefore(atNs - this.windowNs);
-    if (this.edges > 2 * this.maxEdges) this.cutShort();
+    if ((this.timesNs[1] ?? atNs) < atNs - 2 * this.windowNs) this.dropBefore(atNs - this.windowNs);
+    if (this.edges > 2 * this.maxEdges) this.dropOldest();
   }
 
   upTo(endNs: number): Track {
     const { signal, slices } = this;
     if (slices) return { signal, data: this.fillTo(slices, endNs).summary(endNs) };
-    this.forgetBefore(endNs - this.windowNs);
-    if (this.edges > this.maxEdges) this.cutShort();
+    this.dropBefore(endNs - this.windowNs);
+    if (this.edges > this.maxEdges) this.dropOldest();
     return { signal, data: { timesNs: [...this.timesNs], values: [...this.values] } };
   }
 
-  private cutShort(): void {
-    this.cutAtNs = this.timesNs[this.edges - this.maxEdges] as number;
-    this.forgetBefore(this.cutAtNs);
+  private dropOldest(): void {
+    this.droppedBeforeNs = this.timesNs[this.edges - this.maxEdges] as number;
+    this.dropBefore(this.droppedBeforeNs);
   }
 
   /** Drops the edges before `startNs`, except the one that gives the value at `startNs`. */
-  private forgetBefore(startNs: number): void {
+  private dropBefore(startNs: number): void {
     const stale = Math.max(0, edgesUpTo(this.timesNs, startNs) - 1);
     this.timesNs.splice(0, stale);
     this.values.splice(0, stale);
@@ -136,28 +131,24 @@ class TrackRecorder {
     const { signal, timesNs, values } = this;
     const length = Math.max(MIN_SLICES, Math.floor(numbers / columnCount(signal)));
     // Powers of two, so that the slices of any two tracks line up.
-    this.slices = new Slices(signal, 0, 2 ** Math.ceil(Math.log2(1 + nowNs / length)), length);
+    this.slices = new Slices(signal, new TimeGrid(0, 2 ** Math.ceil(Math.log2(1 + nowNs / length)), length));
     for (const [edge, atNs] of timesNs.entries()) this.change(atNs, values[edge] as number);
     this.timesNs = [];
     this.values = [];
   }
 
-  private fillTo(present: Slices, nowNs: number): Slices {
-    let slices = present;
-    while (slices.endNs < nowNs) {
+  private fillTo(current: Slices, nowNs: number): Slices {
+    let slices = current;
+    while (slices.grid.endNs < nowNs) {
       const earlier = slices.summary(this.heldSinceNs);
-      slices = new Slices(this.signal, 0, 2 * slices.sliceNs, slices.length);
-      slices.absorb(earlier, this.heldSinceNs);
+      slices = new Slices(this.signal, new TimeGrid(0, 2 * slices.grid.sliceNs, slices.grid.length));
+      slices.merge(earlier, this.heldSinceNs);
     }
     if (this.signal.kind !== "miss") slices.hold(this.heldSinceNs, nowNs, this.held);
     this.heldSinceNs = nowNs;
     this.slices = slices;
     return slices;
   }
-}
-
-export function edgesUpTo(timesNs: readonly number[], atNs: number): number {
-  return countWhile(timesNs.length, (edge) => (timesNs[edge] as number) <= atNs);
 }
 
 /**
@@ -174,15 +165,9 @@ export function resample(
   const sliceNs = "columns" in data ? data.sliceNs * Math.max(1, Math.round(wantedNs / data.sliceNs)) : wantedNs;
   // Align the slices to multiples of their length, or the chart would flicker as the view moves.
   const startNs = Math.floor(fromNs / sliceNs) * sliceNs;
-  const slices = new Slices(signal, startNs, sliceNs, Math.ceil((toNs - startNs) / sliceNs));
-  if ("columns" in data) slices.absorb(data, endNs);
-  else {
-    const { timesNs, values } = data;
-    const [first, last] = [Math.max(0, edgesUpTo(timesNs, startNs - 1) - 1), edgesUpTo(timesNs, slices.endNs)];
-    for (let edge = first; edge < last; edge++) {
-      if (signal.kind === "miss") slices.count(timesNs[edge] as number);
-      else slices.hold(timesNs[edge] as number, timesNs[edge + 1] ?? endNs, values[edge] as number);
-    }
-  }
+  const slices = new Slices(signal, new TimeGrid(startNs, sliceNs, Math.ceil((toNs - startNs) / sliceNs)));
+  if ("columns" in data) slices.merge(data, endNs);
+  else if (signal.kind === "miss") forEachStep(data, slices.grid, endNs, (atNs) => slices.count(atNs));
+  else forEachStep(data, slices.grid, endNs, (sinceNs, untilNs, value) => slices.hold(sinceNs, untilNs, value));
   return slices.summary(endNs);
 }

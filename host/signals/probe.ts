@@ -10,6 +10,7 @@ import { Task } from "../sim/os/task.js";
 import type { IdleState } from "../sim/power-model.js";
 import type { Rail } from "../sim/rail.js";
 import { NEVER } from "../sim/time.js";
+import type { TimeGrid } from "./time-grid.js";
 
 /** A quantity that varies during a run. Every signal except "miss" holds its value until the next change. */
 export type Signal =
@@ -82,14 +83,9 @@ export class Probe {
     return task < NO_TASK ? this.mergedNames[NO_TASK - 1 - task] : this.system.rtos.tasks.all[task]?.plan.name;
   }
 
-  /** Calls `listener` at each multiple of `periodNs` and at the end, once all else at that time has happened. */
-  every(periodNs: number, listener: () => void): void {
-    const { clock } = this.system.platform;
-    const alarm = clock.alarm(() => {
-      listener();
-      if (clock.nowNs < this.lastNs) alarm.setLastAt(Math.min(this.lastNs, clock.nowNs + periodNs));
-    });
-    alarm.setLastAt(Math.min(this.lastNs, periodNs));
+  /** Calls `listener` at the end of each of the grid's slices. */
+  atSliceEnds(grid: TimeGrid, listener: () => void): void {
+    grid.atSliceEnds(this.system.platform.clock, this.lastNs, listener);
   }
 
   /** The work since boot. */

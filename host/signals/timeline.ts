@@ -1,5 +1,6 @@
 import { sum } from "../common/sum.js";
 import type { SimulatedBoard } from "../sim/os/simulated-board.js";
+import { TimeGrid } from "./time-grid.js";
 
 export const TIMELINE_SLICES = 56;
 
@@ -12,11 +13,13 @@ export interface TimelineSlice {
   readonly missed: number;
 }
 
-/** Cuts a run into equal slices as it goes, so a run of any length takes the same memory. */
+/**
+ * Cuts a run into equal slices as it goes, so a run of any length takes the same memory. Every run has a timeline, so
+ * it reads counters instead of using a Probe, which would slow each event.
+ */
 export function recordTimeline({ platform, rtos }: SimulatedBoard, durationNs: number): readonly TimelineSlice[] {
   const slices: TimelineSlice[] = [];
   const { clock, domains } = platform;
-  const endOf = (slice: number): number => Math.round(durationNs * ((slice + 1) / TIMELINE_SLICES));
   const readCounters = (): Counters => ({
     atNs: clock.nowNs,
     busyNs: domains.map(({ cpus }) => sum(cpus, (cpu) => cpu.busyNs()) / cpus.length),
@@ -25,7 +28,7 @@ export function recordTimeline({ platform, rtos }: SimulatedBoard, durationNs: n
   });
 
   let before = readCounters();
-  const alarm = clock.alarm(() => {
+  new TimeGrid(0, durationNs / TIMELINE_SLICES, TIMELINE_SLICES).atSliceEnds(clock, durationNs, () => {
     const after = readCounters();
     const meanOf = (key: "busyNs" | "hertzNs", domain: number): number =>
       ((after[key][domain] ?? 0) - (before[key][domain] ?? 0)) / (after.atNs - before.atNs);
@@ -35,9 +38,7 @@ export function recordTimeline({ platform, rtos }: SimulatedBoard, durationNs: n
       missed: after.missed - before.missed,
     });
     before = after;
-    if (slices.length < TIMELINE_SLICES) alarm.setLastAt(endOf(slices.length));
   });
-  alarm.setLastAt(endOf(0));
   return slices;
 }
 

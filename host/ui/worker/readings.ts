@@ -11,8 +11,10 @@ import { formatRange, formatValue } from "../../firmware/tunables.js";
 import { loadOn } from "../../machine/load.js";
 import type { Machine } from "../../machine/machine.js";
 import type { System } from "../../machine/system.js";
-import { type Edges, edgesUpTo, type History } from "../../signals/history.js";
+import type { Edges } from "../../signals/edges.js";
+import type { History } from "../../signals/history.js";
 import type { Signal } from "../../signals/probe.js";
+import { ValueTimes } from "../../signals/value-times.js";
 import type { ClockReading, DomainReading, Readings, RequestReading } from "../view.js";
 import { tunablesOf } from "./settings.js";
 
@@ -51,16 +53,8 @@ export function takeReadings(
   };
 }
 
-function sharesOf({ timesNs, values }: Edges, fromNs: number, toNs: number): Map<number, number> {
-  if (fromNs === toNs) return new Map([[values.at(-1) ?? 0, 1]]);
-  const startNs = Math.max(fromNs, timesNs[0] ?? 0);
-  const shares = new Map<number, number>();
-  for (let edge = Math.max(0, edgesUpTo(timesNs, startNs) - 1); edge < values.length; edge++) {
-    const ns = (timesNs[edge + 1] ?? toNs) - Math.max(startNs, timesNs[edge] as number);
-    const value = values[edge] as number;
-    shares.set(value, (shares.get(value) ?? 0) + ns / (toNs - startNs));
-  }
-  return shares;
+function sharesOf(edges: Edges, fromNs: number, toNs: number): Map<number, number> {
+  return fromNs === toNs ? new Map([[edges.values.at(-1) ?? 0, 1]]) : ValueTimes.of(edges, fromNs, toNs).shares();
 }
 
 const ofKind = (recent: readonly RecentValues[], kind: Signal["kind"]): RecentValues[] =>
