@@ -1,6 +1,7 @@
 import type { Device, DeviceModel, IdleState, Peripheral, Rail, SocContext, SocModel } from "../../host/soc/index.js";
 import { bandgap } from "./bandgap.js";
 import type { Chip } from "./chips.js";
+import type { Dpll } from "./clocks/dpll.js";
 import { PRCM, type Prcm } from "./domains/prcm.js";
 import { INTC } from "./intc.js";
 import { COUNTER_32K } from "./modules/counter-32k.js";
@@ -10,6 +11,7 @@ import { blockOf } from "./modules/table.js";
 import { dvfs } from "./operating-point.js";
 import { SleepSequencer } from "./sleep-sequencer.js";
 import type { Timing } from "./timing.js";
+import type { BodyBias } from "./voltage/body-bias.js";
 import type { VoltageProcessor } from "./voltage/voltage-processor.js";
 
 export function omap3Devices(chip: Chip): Device[] {
@@ -29,7 +31,10 @@ export function omap3Devices(chip: Chip): Device[] {
 
 /** Connects the devices to the PRCM, and runs the sleep sequence. */
 export class Omap3Model implements SocModel {
+  // Tests read these blocks, and change `timing` to simulate a faulty part.
   readonly timing: Timing;
+  readonly dpll: Dpll;
+  readonly bodyBias: BodyBias;
   readonly vp1: VoltageProcessor;
   readonly vp2: VoltageProcessor;
   private readonly prcm: Prcm;
@@ -43,6 +48,8 @@ export class Omap3Model implements SocModel {
     this.prcm.domain("core").onContextLoss = () => intc.reset();
     this.sequencer = new SleepSequencer(context, this.prcm, modelOf(GP_TIMER), point);
     this.timing = this.prcm.timing;
+    this.dpll = point.dpll1;
+    this.bodyBias = point.bodyBias;
     this.vp1 = point.vp1;
     this.vp2 = point.vp2;
   }
