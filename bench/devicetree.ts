@@ -27,7 +27,7 @@ async function againstDtc(): Promise<Figure> {
     .map((name) => join(LINUX, name));
   const { path, bytes } = boards
     .map((board) => ({ path: board, bytes: bytesOf(board) }))
-    .reduce((most, one) => (one.bytes > most.bytes ? one : most));
+    .reduce((largest, board) => (board.bytes > largest.bytes ? board : largest));
 
   const expanded = join(scratch, "expanded.dts");
   const cppAndDtc = (): void => {

@@ -55,7 +55,7 @@ async function run(suites: readonly Suite[], policies: readonly string[] = []): 
 
 /** The geometric mean of the ratios, and the sum of the misses. */
 function overall(cases: readonly Case[], policy: string): Score {
-  const scores = cases.map((one) => one.scores.get(policy) as Score);
+  const scores = cases.map((testCase) => testCase.scores.get(policy) as Score);
   return {
     ratio: Math.exp(sum(scores, ({ ratio }) => Math.log(ratio)) / scores.length),
     missed: sum(scores, ({ missed }) => missed),
@@ -72,7 +72,7 @@ function cell(cases: readonly Case[], policy: string): string {
 }
 
 function groupBy(cases: readonly Case[], key: "board" | "workload"): [string, Case[]][] {
-  return [...new Set(cases.map((one) => one[key]))].map((name) => [name, cases.filter((one) => one[key] === name)]);
+  return [...new Set(cases.map((testCase) => testCase[key]))].map((name) => [name, cases.filter((testCase) => testCase[key] === name)]);
 }
 
 function byPolicy(cases: readonly Case[]): string {
@@ -90,22 +90,22 @@ function byWorkload(cases: readonly Case[]): string {
     [`\`${RIVAL}\` → \`${OURS}\``, ...groupBy(cases, "board").map(([name]) => name)],
     groupBy(cases, "workload").map(([name, some]) => [
       name,
-      ...some.map((one) => `${cell([one], RIVAL)} → ${cell([one], OURS)}`),
+      ...some.map((testCase) => `${cell([testCase], RIVAL)} → ${cell([testCase], OURS)}`),
     ]),
   );
 }
 
 function sharesClosed(builtIn: readonly Case[], unseen: readonly Case[]): string {
-  const missed = (one: Case, policy: string): number => overall([one], policy).missed;
-  const isAtSlowest = (one: Case): boolean =>
-    missed(one, "powersave") === 0 &&
-    Math.abs(overall([one], RIVAL).ratio / overall([one], "powersave").ratio - 1) < 0.01;
+  const missed = (testCase: Case, policy: string): number => overall([testCase], policy).missed;
+  const isAtSlowest = (testCase: Case): boolean =>
+    missed(testCase, "powersave") === 0 &&
+    Math.abs(overall([testCase], RIVAL).ratio / overall([testCase], "powersave").ratio - 1) < 0.01;
   const groups: [string, readonly Case[]][] = [
     ["**The three boards**", builtIn],
     ...groupBy(builtIn, "board"),
-    [`where \`${RIVAL}\` misses nothing`, builtIn.filter((one) => missed(one, RIVAL) === 0)],
+    [`where \`${RIVAL}\` misses nothing`, builtIn.filter((testCase) => missed(testCase, RIVAL) === 0)],
     ["where it equals `powersave`, within 1%", builtIn.filter(isAtSlowest)],
-    ["where it does not", builtIn.filter((one) => !isAtSlowest(one))],
+    ["where it does not", builtIn.filter((testCase) => !isAtSlowest(testCase))],
     ["without example7", builtIn.filter(({ workload }) => workload !== "example7")],
     ["**Unseen boards and workloads**", unseen],
     ...groupBy(unseen, "board"),
@@ -120,7 +120,7 @@ function sharesClosed(builtIn: readonly Case[], unseen: readonly Case[]): string
         cell(cases, RIVAL),
         cell(cases, OURS),
         `${(100 * (1 - gapLeft(cases))).toFixed(0).replace("-", "−")}%`,
-        cases.filter((one) => missed(one, OURS) > missed(one, RIVAL)).length,
+        cases.filter((testCase) => missed(testCase, OURS) > missed(testCase, RIVAL)).length,
       ]),
   );
 }

@@ -23,7 +23,7 @@ export function button(label: string, onClick: () => void, description?: string)
 /** A group of radio-style buttons. The first button starts pressed. */
 export function choice(labels: readonly string[], onChoose: (index: number) => void): HTMLElement {
   const press = (chosen: number): void => {
-    for (const [index, one] of buttons.entries()) one.ariaPressed = String(index === chosen);
+    for (const [index, choiceButton] of buttons.entries()) choiceButton.ariaPressed = String(index === chosen);
   };
   const buttons = labels.map((label, index) =>
     button(label, () => {

@@ -43,8 +43,8 @@ export class Lane {
   private readonly host = element("div", "plot");
   private plot: uPlot | undefined = undefined;
   private drawn: { readonly track: Track; readonly frame: Frame; readonly steps: Steps } | undefined = undefined;
-  private least = Infinity;
-  private most = -Infinity;
+  private lowest = Infinity;
+  private highest = -Infinity;
   private range: [number, number] = [0, 1];
 
   constructor(private readonly signal: Signal) {
@@ -57,13 +57,13 @@ export class Lane {
   }
 
   /** Extends the scale to fit `track`. The scale never shrinks, so that values stay comparable between draws. */
-  cover({ data }: Track): void {
+  extendScale({ data }: Track): void {
     if (!this.level) return;
     for (const value of "values" in data ? data.values : data.columns.flat()) {
-      this.least = Math.min(this.least, value);
-      this.most = Math.max(this.most, value);
+      this.lowest = Math.min(this.lowest, value);
+      this.highest = Math.max(this.highest, value);
     }
-    this.range = roundRange(this.least, this.most, this.level);
+    this.range = roundRange(this.lowest, this.highest, this.level);
   }
 
   draw(track: Track, frame: Frame): void {
@@ -92,19 +92,19 @@ export class Lane {
     const pick = (column: readonly number[]): number =>
       row === undefined ? meanInView(steps.timesNs, column, frame) : (column[row] ?? 0);
     const values = steps.columns.map(pick);
-    const most = Math.max(...values);
-    const state = "states" in signal && signal.states[values.indexOf(most)];
-    const text = level ? level.format(values[0] ?? 0) : most > 0.9995 ? state : `${state} ${formatPercent(most)}`;
+    const highest = Math.max(...values);
+    const state = "states" in signal && signal.states[values.indexOf(highest)];
+    const text = level ? level.format(values[0] ?? 0) : highest > 0.9995 ? state : `${state} ${formatPercent(highest)}`;
     this.reading.textContent = (atNs ?? frame.fromNs) > frame.endNs ? "" : `${text}`;
   }
 
   private seriesOf({ timesNs, columns }: Steps, { endNs, toNs }: Frame): uPlot.AlignedData {
     if (this.signal.kind === "miss") {
       const [counts = []] = columns;
-      const most = Math.max(...counts);
-      return [[...timesNs], counts.map((count) => MIN_TICK + ((1 - MIN_TICK) * count) / most)];
+      const highest = Math.max(...counts);
+      return [[...timesNs], counts.map((count) => MIN_TICK + ((1 - MIN_TICK) * count) / highest)];
     }
-    const closed = (this.level ? [...columns].reverse() : stacked(columns)).map((one) => [...one, one.at(-1)]);
+    const closed = (this.level ? [...columns].reverse() : stacked(columns)).map((series) => [...series, series.at(-1)]);
     return [[...timesNs, Math.max(timesNs.at(-1) ?? 0, Math.min(endNs, toNs))], ...closed];
   }
 
@@ -165,8 +165,8 @@ function stacked(columns: Steps["columns"]): number[][] {
 }
 
 /** Returns an axis range whose ends and midpoint are round numbers. */
-function roundRange(least: number, most: number, { always, unitSize }: Level): [number, number] {
-  const [low, high] = [Math.min(least, ...always), Math.max(most, ...always)];
+function roundRange(lowest: number, highest: number, { always, unitSize }: Level): [number, number] {
+  const [low, high] = [Math.min(lowest, ...always), Math.max(highest, ...always)];
   const step = roundStep((high - low || unitSize / 2) / 10);
   const bottom = Math.floor(low / step - (low === high ? 1 : 0)) * step;
   return [bottom, bottom + 2 * step * Math.max(1, Math.ceil((high - bottom) / (2 * step) - 1e-9))];

@@ -6,10 +6,10 @@ export interface View {
 
 const ROUND_SECONDS = [10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600];
 
-/** Rounds `least` up to 1, 2 or 5 times a power of ten. */
-export function roundStep(least: number): number {
-  const power = 10 ** Math.floor(Math.log10(least));
-  return power * ([1, 2, 5].find((factor) => factor * power >= least) ?? 10);
+/** Rounds `minStep` up to 1, 2 or 5 times a power of ten. */
+export function roundStep(minStep: number): number {
+  const power = 10 ** Math.floor(Math.log10(minStep));
+  return power * ([1, 2, 5].find((factor) => factor * power >= minStep) ?? 10);
 }
 
 export interface Tick {

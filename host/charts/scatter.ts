@@ -9,7 +9,7 @@ type Point = Scatter["points"][number];
 const HEIGHT = 340;
 const LABEL_HEIGHT = 14;
 /** The maximum distance at which the pointer selects a point. */
-const REACH_PIXELS = 24;
+const HOVER_PIXELS = 24;
 const COLOURS = { chosen: "var(--good)", named: "var(--awake)", other: "var(--doze)" };
 
 /**
@@ -32,7 +32,7 @@ export function scatter({ measures, points, boundJoules }: Scatter): HTMLElement
   const placeMarks = (drawn: uPlot): void => {
     plot = drawn;
     const bound = boundJoules === undefined ? [] : [boundLine(drawn, boundJoules)];
-    const dots = [...points].reverse().map((point) => placed(element("i", point.role), ...positionOf(point), point));
+    const dots = [...points].reverse().map((point) => positioned(element("i", point.role), ...positionOf(point), point));
     const named = points.filter(({ role }) => role !== "other");
     marks.replaceChildren(...bound, ...dots);
     drawn.over.append(marks);
@@ -42,12 +42,12 @@ export function scatter({ measures, points, boundJoules }: Scatter): HTMLElement
   const draw = (): void => {
     const late = points.map(latenessOf).filter((value) => value > 0);
     const linearLimit = 10 ** Math.floor(Math.log10(late.length > 0 ? Math.min(...late) : 1));
-    const most = Math.max(10 * linearLimit, ...late);
+    const maxLateness = Math.max(10 * linearLimit, ...late);
     const joules = [...points.map((point) => point.joules), boundJoules ?? []].flat();
-    const [least, highest] = [Math.min(...joules), Math.max(...joules)];
-    const margin = (highest - least || highest || 1) / 10;
+    const [lowest, highest] = [Math.min(...joules), Math.max(...joules)];
+    const margin = (highest - lowest || highest || 1) / 10;
     const decades = Array.from(
-      { length: Math.floor(Math.log10((2 * most) / linearLimit)) + 1 },
+      { length: Math.floor(Math.log10((2 * maxLateness) / linearLimit)) + 1 },
       (_, n) => linearLimit * 10 ** n,
     );
     const axis = { font: CHART_FONT, stroke: canvasColour("var(--faint)"), ticks: { show: false } };
@@ -59,8 +59,8 @@ export function scatter({ measures, points, boundJoules }: Scatter): HTMLElement
       legend: { show: false },
       cursor: { show: false },
       scales: {
-        x: { time: false, distr: 4, asinh: linearLimit / 2, range: [-linearLimit / 8, 2 * most] },
-        y: { range: [Math.max(0, least - margin), highest + margin] },
+        x: { time: false, distr: 4, asinh: linearLimit / 2, range: [-linearLimit / 8, 2 * maxLateness] },
+        y: { range: [Math.max(0, lowest - margin), highest + margin] },
       },
       axes: [
         {
@@ -79,8 +79,8 @@ export function scatter({ measures, points, boundJoules }: Scatter): HTMLElement
     plot = new uPlot(
       options,
       [
-        [0, most],
-        [least, highest],
+        [0, maxLateness],
+        [lowest, highest],
       ],
       host,
     );
@@ -94,7 +94,7 @@ export function scatter({ measures, points, boundJoules }: Scatter): HTMLElement
     };
     const nearest = points.reduce((best, point) => (distanceTo(point) < distanceTo(best) ? point : best));
     const text = `${nearest.label}: ${formatJoules(nearest.joules)}, ${format(latenessOf(nearest))}`;
-    reading.textContent = distanceTo(nearest) <= REACH_PIXELS ? text : "";
+    reading.textContent = distanceTo(nearest) <= HOVER_PIXELS ? text : "";
   });
   redrawOnChange(host, draw);
   const names = measures.map(({ name }) => name);
@@ -105,14 +105,14 @@ export function scatter({ measures, points, boundJoules }: Scatter): HTMLElement
   return element("div", "scatter", element("div", "toolbar", choices, reading), host);
 }
 
-function placed(mark: HTMLElement, left: number, top: number, point?: Point): HTMLElement {
+function positioned(mark: HTMLElement, left: number, top: number, point?: Point): HTMLElement {
   Object.assign(mark.style, { left: `${left}px`, top: `${top}px` }, point && { background: COLOURS[point.role] });
   return mark;
 }
 
 function boundLine(plot: uPlot, joules: number): HTMLElement {
   const line = element("div", "bound", `lower bound if no deadline is missed, ${formatJoules(joules)}`);
-  return placed(line, 0, plot.valToPos(joules, "y"));
+  return positioned(line, 0, plot.valToPos(joules, "y"));
 }
 
 /** Places each label beside its point, or at the nearest free height if it would overlap something. */
@@ -130,13 +130,13 @@ function addLabels(marks: HTMLElement, points: readonly Point[], positionOf: (po
     const heights = Array.from({ length: HEIGHT }, (_, step) => y + (step % 2 ? -step : step) / 2);
     const top = heights.find(isFree) ?? y;
     taken.push({ left, right: left + width, y: top });
-    placed(label, left, top);
-    if (Math.abs(top - y) > LABEL_HEIGHT / 2) marks.prepend(leader(x, y, left > x ? 7 : -7, top - y));
+    positioned(label, left, top);
+    if (Math.abs(top - y) > LABEL_HEIGHT / 2) marks.prepend(leaderLine(x, y, left > x ? 7 : -7, top - y));
   }
 }
 
-function leader(x: number, y: number, across: number, down: number): HTMLElement {
-  const line = placed(element("div", "leader"), x, y);
+function leaderLine(x: number, y: number, across: number, down: number): HTMLElement {
+  const line = positioned(element("div", "leader"), x, y);
   Object.assign(line.style, { width: `${Math.hypot(across, down)}px`, rotate: `${Math.atan2(down, across)}rad` });
   return line;
 }

@@ -10,7 +10,7 @@ import { roundStep, type View } from "./scales.js";
 const EDGE_PIXELS = 2.5;
 const SLICE_PIXELS = 7;
 /** The maximum distance at which the cursor selects a missed deadline. */
-const REACH_PIXELS = 5;
+const HOVER_PIXELS = 5;
 
 /** The view and drawing parameters that all lanes share. */
 export interface Frame extends View {
@@ -73,7 +73,7 @@ export function meanInView(
 }
 
 export function describeMisses({ data }: Track, steps: Steps, frame: Frame, atNs: number | undefined): string {
-  const reachNs = (REACH_PIXELS * (frame.toNs - frame.fromNs)) / frame.pixels;
+  const reachNs = (HOVER_PIXELS * (frame.toNs - frame.fromNs)) / frame.pixels;
   const [fromNs, toNs] = atNs === undefined ? [frame.fromNs, frame.toNs] : [atNs - reachNs, atNs + reachNs];
   const { timesNs } = "timesNs" in data ? data : steps;
   const [first, last] = [edgesUpTo(timesNs, fromNs - 1), edgesUpTo(timesNs, toNs)];

@@ -11,10 +11,10 @@ import { followsCpus, isCrowded } from "./steps.js";
 import { redrawOnChange, stateColours } from "./theme.js";
 
 const MIN_VIEW_NS = 2000;
-const OPEN_CLOCKS = 3;
+const MAX_EXPANDED_CLOCKS = 3;
 const MAX_LISTED_CLOCKS = 8;
 /** The interval between text updates in a live run. Numbers that change faster are unreadable. */
-export const READING_MS = 250;
+export const TEXT_REFRESH_MS = 250;
 const CAPTION =
   "Where changes are too close to draw, a line is their mean, its band goes from least to most, and a strip stacks each state's share.";
 
@@ -30,7 +30,7 @@ export class Timeline implements ZoomTarget {
   private readonly marked = element("div", "marked");
   private readonly plotted = element("div", "plotted", this.marked, this.cursor);
   private readonly status = element("span", "status");
-  private readonly worstMiss = button("Worst miss", () => this.frameWorstMiss());
+  private readonly worstMiss = button("Worst miss", () => this.zoomToWorstMiss());
   /** The zoomed view, or undefined to show the whole run. */
   private zoomed: View | undefined = undefined;
   private pointedAt: number | undefined = undefined;
@@ -92,13 +92,13 @@ export class Timeline implements ZoomTarget {
     const movedNs = run.history.endNs - this.run.history.endNs;
     this.run = run;
     if (this.liveSpanNs > 0 && this.zoomed) this.zoomTo(this.zoomed.fromNs + movedNs, this.zoomed.toNs + movedNs);
-    this.cover(run);
+    this.extendScale(run);
     this.drawSoon();
   }
 
   /** Extends the scales to fit a run that may be shown later. */
-  cover({ history }: RunTimeline): void {
-    for (const [index, track] of history.tracks.entries()) this.lanes[index]?.cover(track);
+  extendScale({ history }: RunTimeline): void {
+    for (const [index, track] of history.tracks.entries()) this.lanes[index]?.extendScale(track);
   }
 
   point(at: number | undefined): void {
@@ -151,7 +151,7 @@ export class Timeline implements ZoomTarget {
     this.drawSoon();
   }
 
-  private frameWorstMiss(): void {
+  private zoomToWorstMiss(): void {
     const { dueNs = 0, lateNs = 0 } = this.run.worstMiss ?? {};
     const marginNs = Math.max(80e6, lateNs / 2, 20 * this.coarsestSliceNs());
     this.zoomTo(dueNs - marginNs, dueNs + lateNs + marginNs / 2);
@@ -173,13 +173,13 @@ export class Timeline implements ZoomTarget {
       if ("domain" in signal || "cpu" in signal) clocks[domain]?.push(index);
     }
     const clockGroups = clocks.map((members, index) =>
-      this.group(`Clock of ${this.run.domainNames[index]}`, members, index < OPEN_CLOCKS),
+      this.group(`Clock of ${this.run.domainNames[index]}`, members, index < MAX_EXPANDED_CLOCKS),
     );
     const more = clockGroups.splice(MAX_LISTED_CLOCKS);
     return [
       element("div", "group", ...ofKind("miss").map((index) => this.lanes[index]?.root)),
       ...clockGroups,
-      more.length > 0 ? this.fold([plural(more.length, "more clock")], more, false) : undefined,
+      more.length > 0 ? this.collapsible([plural(more.length, "more clock")], more, false) : undefined,
       this.group("Chip", ofKind("power", "temperature"), true),
       this.group("Power domains", ofKind("power-domain"), true),
     ];
@@ -189,7 +189,7 @@ export class Timeline implements ZoomTarget {
     if (members.length === 0) return undefined;
     const legend = element("span", "legend");
     this.legends.set(legend, members);
-    return this.fold(
+    return this.collapsible(
       [name, legend],
       members.map((index) => this.lanes[index]?.root),
       isOpen,
@@ -197,11 +197,11 @@ export class Timeline implements ZoomTarget {
   }
 
   /** Creates a collapsible group. The lanes of a collapsed group are not drawn. */
-  private fold(heading: readonly Child[], content: readonly Child[], isOpen: boolean): HTMLElement {
-    const fold = element("details", "group", element("summary", "", ...heading), ...content);
-    fold.open = isOpen;
-    fold.addEventListener("toggle", () => this.drawSoon());
-    return fold;
+  private collapsible(heading: readonly Child[], content: readonly Child[], isOpen: boolean): HTMLElement {
+    const collapsible = element("details", "group", element("summary", "", ...heading), ...content);
+    collapsible.open = isOpen;
+    collapsible.addEventListener("toggle", () => this.drawSoon());
+    return collapsible;
   }
 
   private drawSoon(): void {
@@ -239,7 +239,7 @@ export class Timeline implements ZoomTarget {
     });
     this.ruler.replaceChildren(...labels);
     if (this.liveSpanNs === 0 || this.pointedAt !== undefined || this.status.textContent === "") this.describe();
-    else this.readingTimer ??= setTimeout(() => this.describe(), READING_MS);
+    else this.readingTimer ??= setTimeout(() => this.describe(), TEXT_REFRESH_MS);
   }
 
   /** Updates the text: the legends, the status line and the readings. */

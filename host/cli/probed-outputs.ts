@@ -2,7 +2,7 @@ import type { Simulation } from "../index.js";
 import type { Machine } from "../machine/machine.js";
 import type { System } from "../machine/system.js";
 import type { OutputFile } from "../node/output-file.js";
-import { PAGE_NUMBERS, toHtml } from "../report/pages/html.js";
+import { MAX_TIMELINE_NUMBERS, toHtml } from "../report/pages/html.js";
 import { runPage } from "../report/pages/run.js";
 import { RunCsv } from "../run/csv.js";
 import { PerfettoTrace } from "../run/perfetto.js";
@@ -24,7 +24,7 @@ export class ProbedOutputs {
     const probe = new Probe(system, durationNs);
     this.csv = csv && new RunCsv(probe, (text) => csv.write(text));
     this.trace = trace && new PerfettoTrace(probe, (text) => trace.write(text));
-    this.recorder = report && new Recorder(probe, { numbers: PAGE_NUMBERS });
+    this.recorder = report && new Recorder(probe, { numbers: MAX_TIMELINE_NUMBERS });
   }
 
   begin(machine: Machine): void {

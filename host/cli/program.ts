@@ -49,8 +49,8 @@ async function createProgram(socs: readonly Soc[], outcome: Outcome, first = "")
         "run --help",
       )}\n\nExit status: 0 fine, 1 the command found a problem, 2 bad usage or input,\n70 a bug in Downclock.`,
     );
-  const asked = COMMANDS.filter(([names]) => names.split(" ").includes(first));
-  for (const [, load] of asked.length > 0 ? asked : COMMANDS) (await load())(program, socs, outcome);
+  const matching = COMMANDS.filter(([names]) => names.split(" ").includes(first));
+  for (const [, load] of matching.length > 0 ? matching : COMMANDS) (await load())(program, socs, outcome);
   checkRepeatedOptions(program);
   return program;
 }

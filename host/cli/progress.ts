@@ -4,16 +4,16 @@ import type { Machine } from "../machine/machine.js";
 import { drained } from "./streams.js";
 
 const SLICE_MS = 50;
-const QUIET_MS = 1000;
+const SHOW_AFTER_MS = 1000;
 /** In a log, each update adds a line, so updates are less frequent than on a terminal. */
 const LOG_EVERY_MS = 5000;
 
 /** Uses `process.uptime`, because `performance` would take a few ms to load. */
 const wallMs = (): number => process.uptime() * 1000;
 
-/** Shows a command's progress on stderr, once the command has run for QUIET_MS. */
+/** Shows a command's progress on stderr, once the command has run for SHOW_AFTER_MS. */
 export class ProgressLine {
-  private showAtMs = wallMs() + QUIET_MS;
+  private showAtMs = wallMs() + SHOW_AFTER_MS;
   private isShown = false;
 
   constructor(private readonly rewrites = process.stderr.isTTY) {}

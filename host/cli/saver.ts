@@ -5,7 +5,7 @@ import { streamFile } from "../common/files.js";
 import { Source } from "../common/source.js";
 import type { Saver } from "../console/session.js";
 import { diskFiles, withForwardSlashes } from "../node/files.js";
-import { isTaken, OutputFile, writing } from "../node/output-file.js";
+import { isTaken, OutputFile, withWriteErrors } from "../node/output-file.js";
 import { type Output, writeAll } from "../node/output-set.js";
 import { shareableRelativePath } from "../node/relative-paths.js";
 import { gatherWorkload, isBuiltInWorkload, type WorkloadFile } from "../node/workload-files.js";
@@ -59,7 +59,7 @@ function copiesOf(workload: string, path: string): Output[] {
 /** Whether an identical copy exists. An earlier `save` leaves one if the user deletes only the saved file. */
 function isAlreadyThere({ path, content }: Output): boolean {
   return (
-    isTaken(path) && writing(path, () => statSync(path).isFile() && readFileSync(path).equals(Buffer.from(content)))
+    isTaken(path) && withWriteErrors(path, () => statSync(path).isFile() && readFileSync(path).equals(Buffer.from(content)))
   );
 }
 

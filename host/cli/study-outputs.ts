@@ -4,16 +4,16 @@ import type { Machine } from "../machine/machine.js";
 import type { Attach } from "../machine/observers.js";
 import { OutputFile } from "../node/output-file.js";
 import { comparePage } from "../report/pages/compare.js";
-import { PAGE_NUMBERS, toHtml } from "../report/pages/html.js";
+import { MAX_TIMELINE_NUMBERS, toHtml } from "../report/pages/html.js";
 import type { Page } from "../report/pages/page.js";
-import type { Provenance, Watched } from "../report/pages/parts.js";
+import type { Provenance, RecordedRun } from "../report/pages/parts.js";
 import { tunePage } from "../report/pages/tune.js";
 import { comparisonCsv, tuningCsv } from "../report/study-csv.js";
 import { type LoadedBoard, PublicBoard } from "../run/boards.js";
 import { descriptionOf } from "../run/policies.js";
 import { Recorder } from "../signals/history.js";
 import { Probe } from "../signals/probe.js";
-import type { Answered } from "../tune/answer.js";
+import type { SearchResult } from "../tune/answer.js";
 import type { TrialRunner } from "../tune/trial-runner.js";
 import { runWithProgress } from "./progress.js";
 import { openOutput } from "./shared.js";
@@ -23,7 +23,7 @@ import type { StudyFlags } from "./study-flags.js";
 export class StudyOutputs {
   private readonly csv: OutputFile | undefined;
   private readonly report: OutputFile | undefined;
-  private readonly watched: Watched[] = [];
+  private readonly recordedRuns: RecordedRun[] = [];
   private recorder: Recorder | undefined;
 
   constructor(
@@ -45,18 +45,18 @@ export class StudyOutputs {
   attach(count: number): Attach | undefined {
     if (!this.report) return undefined;
     return (system, durationNs) => {
-      this.recorder = new Recorder(new Probe(system, durationNs), { numbers: PAGE_NUMBERS / count });
+      this.recorder = new Recorder(new Probe(system, durationNs), { numbers: MAX_TIMELINE_NUMBERS / count });
     };
   }
 
   /** Saves the recording of the run that `attach` was last called for. Call this when the run has finished. */
-  keep({ policy, catalog }: Machine): void {
+  saveRecording({ policy, catalog }: Machine): void {
     if (!this.recorder) return;
-    this.watched.push({ history: this.recorder.history(), tunables: descriptionOf(policy, catalog).tunables });
+    this.recordedRuns.push({ history: this.recorder.history(), tunables: descriptionOf(policy, catalog).tunables });
   }
 
   finishComparison(comparison: Comparison, notes: readonly Diagnostic[]): void {
-    this.write(comparisonCsv(comparison), notes, (provenance) => comparePage(comparison, this.watched, provenance));
+    this.write(comparisonCsv(comparison), notes, (provenance) => comparePage(comparison, this.recordedRuns, provenance));
     OutputFile.commitAll([this.csv, this.report]);
   }
 
@@ -64,18 +64,18 @@ export class StudyOutputs {
    * The search records no signals, so the report needs new runs of the board's settings and of the tuned settings.
    * `answerFile` is committed together with these outputs.
    */
-  async finishTuning(answer: Answered, runner: TrialRunner, answerFile: OutputFile | undefined): Promise<void> {
+  async finishTuning(answer: SearchResult, runner: TrialRunner, answerFile: OutputFile | undefined): Promise<void> {
     const { trialConfigs, tuning, notes } = answer;
     for (const trialConfig of this.report ? trialConfigs : []) {
       for (const workload of runner.workloads.keys()) {
         const attach = this.attach(trialConfigs.length * runner.workloads.length);
         const machine = await runner.boot(trialConfig, workload, { attach });
         await runWithProgress(machine, () => {}, false, "for the report: ");
-        this.keep(machine);
+        this.saveRecording(machine);
       }
     }
     this.write(tuningCsv(tuning, runner.description), notes, (provenance) =>
-      tunePage(answer, this.watched, provenance),
+      tunePage(answer, this.recordedRuns, provenance),
     );
     OutputFile.commitAll([answerFile, this.csv, this.report]);
   }

@@ -7,36 +7,36 @@ const SHORT_FLAGS: Readonly<Record<string, string>> = { workload: "-w", policy: 
 /** Like `formatDiagnostic`, but a wrong argument is underlined in the echoed command line. */
 export function formatForCommandLine(diagnostic: Diagnostic, words: readonly string[]): string {
   const [heading = "", ...rest] = formatDiagnostic(diagnostic).split("\n");
-  const spot = diagnostic.argument && !diagnostic.place ? locate(diagnostic.argument, words) : undefined;
-  if (!spot) return [heading, ...rest].join("\n");
+  const span = diagnostic.argument && !diagnostic.place ? locate(diagnostic.argument, words) : undefined;
+  if (!span) return [heading, ...rest].join("\n");
 
   const shown = ["downclock", ...words.map((word) => (/^[^\s<>|&;'"$*?()]+$/.test(word) ? word : `"${word}"`))];
-  const before = shown.slice(0, spot.word + 1).join(" ").length + 1;
-  const quote = spot.word < words.length && shown[spot.word + 1] !== words[spot.word] ? 1 : 0;
-  const column = before + quote + spot.offset + 1;
-  const [text, marks] = underline({ excerpt: shown.join(" "), column, length: spot.length });
+  const before = shown.slice(0, span.word + 1).join(" ").length + 1;
+  const quote = span.word < words.length && shown[span.word + 1] !== words[span.word] ? 1 : 0;
+  const column = before + quote + span.offset + 1;
+  const [text, marks] = underline({ excerpt: shown.join(" "), column, length: span.length });
   return [heading, `  │ ${text}`, `  │ ${marks}`, ...rest].join("\n");
 }
 
-interface Spot {
+interface ArgumentSpan {
   readonly word: number;
   readonly offset: number;
   readonly length: number;
 }
 
-function locate({ option, text }: Argument, words: readonly string[]): Spot | undefined {
+function locate({ option, text }: Argument, words: readonly string[]): ArgumentSpan | undefined {
   if (option === undefined && text === "") return { word: words.length, offset: 0, length: 1 };
   const values = option === undefined ? [] : valuesOf(option, words);
   const candidates = values.length > 0 ? values : words.map((_, word) => ({ word, from: 0 }));
-  const spots = candidates.flatMap(({ word, from }) => {
+  const spans = candidates.flatMap(({ word, from }) => {
     const value = (words[word] ?? "").slice(from);
-    const spotAt = (offset: number, rank: number): (Spot & { rank: number })[] =>
+    const spanAt = (offset: number, rank: number): (ArgumentSpan & { rank: number })[] =>
       offset < 0 ? [] : [{ word, offset: from + offset, length: text.length, rank }];
-    if (value === text) return spotAt(0, 0);
-    if (value.endsWith(`=${text}`)) return spotAt(value.length - text.length, 1);
-    return spotAt(value.indexOf(text), value.startsWith(`${text}=`) ? 1 : 2);
+    if (value === text) return spanAt(0, 0);
+    if (value.endsWith(`=${text}`)) return spanAt(value.length - text.length, 1);
+    return spanAt(value.indexOf(text), value.startsWith(`${text}=`) ? 1 : 2);
   });
-  const best = spots.sort((one, other) => one.rank - other.rank).filter(({ rank }) => rank === spots[0]?.rank);
+  const best = spans.sort((one, other) => one.rank - other.rank).filter(({ rank }) => rank === spans[0]?.rank);
   // If a word occurs more than once, prefer the last: an earlier one is a command's name or an accepted argument. Skip
   // a word that follows a flag, because it may be the flag's value.
   const isBare = ({ word, rank }: (typeof best)[number]): boolean => rank === 0 && !words[word - 1]?.startsWith("-");

@@ -12,21 +12,21 @@ export class Rng {
     return this.next() < share;
   }
 
-  /** A random integer from `least` to `most`, inclusive. */
-  whole(least: number, most: number): number {
-    return least + Math.floor(this.next() * (most - least + 1));
+  /** A random integer from `min` to `max`, inclusive. */
+  whole(min: number, max: number): number {
+    return min + Math.floor(this.next() * (max - min + 1));
   }
 
   /** A random integer with a log-uniform distribution. */
-  magnitude(least: number, most: number): number {
-    return Math.round(least * (most / least) ** this.next());
+  magnitude(min: number, max: number): number {
+    return Math.round(min * (max / min) ** this.next());
   }
 
   pick<Item>(items: readonly Item[]): Item {
     return items[this.whole(0, items.length - 1)] as Item;
   }
 
-  several<Item>(least: number, most: number, make: (index: number) => Item): Item[] {
-    return Array.from({ length: this.whole(least, most) }, (_, index) => make(index));
+  several<Item>(min: number, max: number, make: (index: number) => Item): Item[] {
+    return Array.from({ length: this.whole(min, max) }, (_, index) => make(index));
   }
 }

@@ -41,9 +41,9 @@ const QUANTITY = /^\s*([+-]?(?:\d+\.?\d*|\.\d+))(?:e([+-]?\d{1,3}))?\s*(\D*?)\s*
  * unit is multiplied by 10 to the power `bareExponent`. Without `bareExponent`, only 0 may omit its unit.
  */
 export function parseQuantity(text: string | number, dimension: Dimension, bareExponent?: number): number {
-  const refuse = (cause: string): InputError => new InputError(cause, `write it like ${dimension.example}`);
+  const invalid = (cause: string): InputError => new InputError(cause, `write it like ${dimension.example}`);
   const [, digits, power = "0", written = ""] = (String(text).length <= 100 && QUANTITY.exec(String(text))) || [];
-  if (digits === undefined) throw refuse(`"${text}" is not a ${dimension.name}`);
+  if (digits === undefined) throw invalid(`"${text}" is not a ${dimension.name}`);
 
   const unit = written
     .toLowerCase()
@@ -52,16 +52,16 @@ export function parseQuantity(text: string | number, dimension: Dimension, bareE
   // Shifting the decimal exponent keeps 0.1 s at exactly 1e8 ns.
   const scaled = (exponent: number): number => {
     const value = Number(`${digits}e${Number(power) + exponent}`);
-    if (!Number.isFinite(value)) throw refuse(`${text} is too large`);
+    if (!Number.isFinite(value)) throw invalid(`${text} is too large`);
     return value;
   };
   if (unit === "") {
-    if (bareExponent === undefined && Number(digits) !== 0) throw refuse(`the ${dimension.name} ${text} has no unit`);
+    if (bareExponent === undefined && Number(digits) !== 0) throw invalid(`the ${dimension.name} ${text} has no unit`);
     return scaled(bareExponent ?? 0);
   }
   if (Object.hasOwn(dimension.exponents, unit)) return scaled(dimension.exponents[unit] ?? 0);
   const seconds = dimension === TIME ? LONG_TIME_SECONDS.get(unit) : undefined;
-  if (seconds === undefined) throw refuse(`"${written}" is not a unit of ${dimension.name}`);
+  if (seconds === undefined) throw invalid(`"${written}" is not a unit of ${dimension.name}`);
   return scaled(9) * seconds;
 }
 
@@ -79,7 +79,7 @@ export function significant(value: number, digits: number): number {
 
 function withPrefix(value: number, scales: readonly (readonly [number, string])[], digits: number): string {
   const rounded = significant(Math.abs(value), digits);
-  const [size, unit] = scales.find(([least]) => rounded >= least) ?? scales.at(-1) ?? [1, ""];
+  const [size, unit] = scales.find(([threshold]) => rounded >= threshold) ?? scales.at(-1) ?? [1, ""];
   return `${significant(value / size, digits)} ${unit}`;
 }
 

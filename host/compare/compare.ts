@@ -151,12 +151,12 @@ async function candidatesFor(
 ): Promise<Candidate[]> {
   const builtIn = catalogOf(await imageFor(soc.image, [])).policies.map(({ name }) => name);
   const isBoardsAFile = board.policy !== undefined && inImage(board.policy).name !== board.policy.name;
-  const asked =
+  const requested =
     policies.length > 0 ? [BASELINE_POLICY, ...policies] : [...builtIn, ...(isBoardsAFile ? [undefined] : [])];
 
   const candidates = new Map<string, Candidate & { readonly source: string }>();
   const settings = new PolicySettings(set);
-  for (const policy of asked) {
+  for (const policy of requested) {
     const named = policy === undefined ? (board.policy as Named) : namedPolicy(policy);
     const catalog = catalogOf(await imageFor(soc.image, [named]));
     const info = findPolicy(catalog, inImage(named));

@@ -16,7 +16,7 @@ export interface Choice {
   readonly isWithinLimits: boolean;
 }
 
-export interface Standing {
+export interface PolicyScore {
   readonly policy: string;
   /** The bound that all runs share, or this run's own bound if the jobs differ between runs. */
   readonly lowerBoundJoules: number;
@@ -47,7 +47,7 @@ export interface Comparison {
   readonly noWinner?: NoWinner;
   readonly runs: readonly Result[];
   /** One entry for each of `runs`. */
-  readonly standings: readonly Standing[];
+  readonly standings: readonly PolicyScore[];
 }
 
 /** One policy's run, and the bound on the jobs that it was given. */
@@ -57,20 +57,20 @@ export interface PolicyRun {
   readonly bound: Bound;
 }
 
-/** `racing` is the `performance` run in `policyRuns`. Without `asked`, its missed deadlines are the limit. */
+/** `baseline` is the `performance` run in `policyRuns`. Without `requested`, its missed deadlines are the limit. */
 export function compareRuns(
   policyRuns: readonly PolicyRun[],
-  racing: PolicyRun,
-  asked: Limits | undefined,
+  baseline: PolicyRun,
+  requested: Limits | undefined,
   noWinner: NoWinner | undefined,
 ): Comparison {
-  const { deadlines } = racing.result;
-  const missed = asked ? allowedMisses(asked, deadlines.total) : deadlines.missed;
-  const latenessUs = asked?.latenessUs ?? Number.POSITIVE_INFINITY;
+  const { deadlines } = baseline.result;
+  const missed = requested ? allowedMisses(requested, deadlines.total) : deadlines.missed;
+  const latenessUs = requested?.latenessUs ?? Number.POSITIVE_INFINITY;
   const finished = policyRuns.filter(({ result }) => result.violations.length === 0);
   const figures = ({ result }: PolicyRun): WorkFigures => workFiguresOf(result);
   // `performance` usually does the most work, but thermal throttling can slow it down.
-  const [mostWork = figures(racing)] = finished.map(figures).sort((one, other) => other.workDone - one.workDone);
+  const [mostWork = figures(baseline)] = finished.map(figures).sort((one, other) => other.workDone - one.workDone);
   const didTooLittle = (policyRun: PolicyRun): boolean => workShortfall(figures(policyRun), mostWork) > 0;
 
   const shortfall = (policyRun: PolicyRun): number[] => [
@@ -92,12 +92,12 @@ export function compareRuns(
     finished.length > 0 ? finished.filter((policyRun) => !didTooLittle(policyRun)) : policyRuns,
   );
   const haveSameJobs = new Set(finished.map(({ result }) => significant(releasedWork(result), 3))).size <= 1;
-  const { running, idle } = racing.result.energy.sources;
+  const { running, idle } = baseline.result.energy.sources;
   return {
     format: 1,
     lowerBoundJoules: significant(bound.joules, 9),
     canMeetDeadlines: bound.canMeetDeadlines,
-    limits: { missed: Number.isFinite(missed) ? missed : null, latenessUs: asked?.latenessUs ?? null },
+    limits: { missed: Number.isFinite(missed) ? missed : null, latenessUs: requested?.latenessUs ?? null },
     recommendation: {
       zephyr: bestOf(finished.filter(({ upstream }) => upstream === "zephyr")),
       linux: bestOf(finished.filter(({ upstream }) => upstream === "linux")),
@@ -135,5 +135,5 @@ function commonBound(policyRuns: readonly PolicyRun[]): Bound {
   return policyRuns
     .filter(({ result }) => result.deadlines.missed === fewest)
     .map(({ bound }) => bound)
-    .reduce((least, bound) => (bound.joules < least.joules ? bound : least));
+    .reduce((lowest, bound) => (bound.joules < lowest.joules ? bound : lowest));
 }

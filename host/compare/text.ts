@@ -5,7 +5,7 @@ import type { Result } from "../result/result.js";
 import { boardTitle } from "../run/text/board-title.js";
 import { describeSources } from "../run/text/summary.js";
 import { formatDone, formatUndone, hasUndone, isBehind } from "../run/text/work.js";
-import type { Choice, Comparison, Standing } from "./comparison.js";
+import type { Choice, Comparison, PolicyScore } from "./comparison.js";
 import type { NoWinner } from "./no-winner.js";
 
 const BASELINE_POLICY = "performance";
@@ -13,13 +13,13 @@ const BASELINE_POLICY = "performance";
 /** Formats the table of policies, lowest energy first, and the recommendation. */
 export function formatComparison(comparison: Comparison, paint: Palette): string[] {
   const { noWinner } = comparison;
-  const racing = performanceRunOf(comparison);
+  const baseline = performanceRunOf(comparison);
   const durationUs = Math.max(...comparison.runs.map((run) => run.durationUs));
   const title = [
-    boardTitle(racing),
-    racing.workload,
+    boardTitle(baseline),
+    baseline.workload,
     formatTime(durationUs * 1000),
-    plural(racing.deadlines.total, "job"),
+    plural(baseline.deadlines.total, "job"),
   ];
   const [heading = "", ...rows] = runLines(comparison);
   return [
@@ -33,9 +33,9 @@ export function formatComparison(comparison: Comparison, paint: Palette): string
       ? wrap("", describeNoWinner(noWinner)).map(paint.strong)
       : [
           ...wrap("", `The least energy with ${describeLimits(comparison.limits)}:`).map(paint.strong),
-          ...table(recommendationRows(comparison, racing), "  "),
+          ...table(recommendationRows(comparison, baseline), "  "),
         ]),
-    ...conclusions(comparison, racing).flatMap((conclusion) => ["", ...wrap("", conclusion)]),
+    ...conclusions(comparison, baseline).flatMap((conclusion) => ["", ...wrap("", conclusion)]),
   ];
 }
 
@@ -52,8 +52,8 @@ export function performanceRunOf({ runs }: Comparison): Result {
  * last.
  */
 export function finishedRuns(comparison: Comparison): Result[] {
-  const shareOf = (run: Result): number => rankingOf(run, comparison).workShare ?? 1;
-  const joulesOf = (run: Result): number => rankingOf(run, comparison).sameWorkJoules;
+  const shareOf = (run: Result): number => scoreOf(run, comparison).workShare ?? 1;
+  const joulesOf = (run: Result): number => scoreOf(run, comparison).sameWorkJoules;
   return comparison.runs
     .filter(({ violations }) => violations.length === 0)
     .sort((one, other) => shareOf(other) - shareOf(one) || joulesOf(one) - joulesOf(other));
@@ -85,27 +85,27 @@ export function transitionsOf({ domains }: Result): number {
   return sum(domains, ({ transitions }) => transitions);
 }
 
-export function rankingOf(run: Result, { runs, standings }: Comparison): Standing {
-  return standings[runs.indexOf(run)] as Standing;
+export function scoreOf(run: Result, { runs, standings }: Comparison): PolicyScore {
+  return standings[runs.indexOf(run)] as PolicyScore;
 }
 
-export function boundOn(run: Result, comparison: Comparison): number {
-  return rankingOf(run, comparison).lowerBoundJoules;
+export function lowerBoundOf(run: Result, comparison: Comparison): number {
+  return scoreOf(run, comparison).lowerBoundJoules;
 }
 
 function hasOwnBounds({ standings, lowerBoundJoules }: Comparison): boolean {
-  return standings.some((standing) => standing.lowerBoundJoules !== lowerBoundJoules);
+  return standings.some((score) => score.lowerBoundJoules !== lowerBoundJoules);
 }
 
 function isBelowBound(run: Result, comparison: Comparison): boolean {
-  return run.deadlines.undoneCycles > 0 && run.energy.totalJoules < boundOn(run, comparison);
+  return run.deadlines.undoneCycles > 0 && run.energy.totalJoules < lowerBoundOf(run, comparison);
 }
 
 /** Formats a run's distance from the bound. A run that did less work must not appear to save energy. */
 export function formatGap(run: Result, comparison: Comparison): string {
-  const { workShare } = rankingOf(run, comparison);
+  const { workShare } = scoreOf(run, comparison);
   if (workShare !== undefined) return `${formatWorkShare(workShare)} done`;
-  return isBelowBound(run, comparison) ? "undone" : formatChange(run.energy.totalJoules, boundOn(run, comparison));
+  return isBelowBound(run, comparison) ? "undone" : formatChange(run.energy.totalJoules, lowerBoundOf(run, comparison));
 }
 
 /** Rounded down, so that a run that is ruled out never shows 99% or more. */
@@ -145,7 +145,7 @@ export function comparisonNotes(comparison: Comparison): string[] {
 /** Notes on the work that each run left undone, and on how that affects its rank. */
 function workNotes(comparison: Comparison): string[] {
   const finished = finishedRuns(comparison);
-  const ruledOut = finished.filter((run) => rankingOf(run, comparison).workShare !== undefined);
+  const ruledOut = finished.filter((run) => scoreOf(run, comparison).workShare !== undefined);
   const others = finished.filter((run) => !ruledOut.includes(run));
   const sentence = (lead: string, runs: readonly Result[], describe: (run: Result) => string): string[] =>
     runs.length > 0 ? [`${lead}: ${runs.map((run) => `${run.policy} ${describe(run)}`).join("; ")}.`] : [];
@@ -174,11 +174,11 @@ export function describeLimits({ missed, latenessUs }: Comparison["limits"]): st
   return missed === 0 ? (parts[0] as string) : parts.join(" and ");
 }
 
-export function recommendationRows(comparison: Comparison, racing: Result): string[][] {
+export function recommendationRows(comparison: Comparison, baseline: Result): string[][] {
   const { runs, recommendation, limits, noWinner } = comparison;
   if (noWinner) return [];
   const describe = ({ policy, isWithinLimits }: Choice): string => {
-    const run = runs.find((one) => one.policy === policy) as Result;
+    const run = runs.find((candidate) => candidate.policy === policy) as Result;
     const { deadlines, domains } = run;
     const rates = [...new Set(domains.map(({ finalHz }) => formatHz(finalHz)))].join(" and ");
     const name = policy === "userspace" ? `${policy} at ${rates}` : policy;
@@ -189,8 +189,8 @@ export function recommendationRows(comparison: Comparison, racing: Result): stri
       return `none; nearest is ${name}, which ${isLate ? `misses ${deadlines.missed}, by up to ${formatLateness(deadlines.worstLatenessUs)}` : "does less of the work"}`;
     }
     if (policy === BASELINE_POLICY) return `${name}: race to idle`;
-    if (racing.violations.length > 0) return name;
-    const share = rankingOf(run, comparison).sameWorkJoules / rankingOf(racing, comparison).sameWorkJoules - 1 || 0;
+    if (baseline.violations.length > 0) return name;
+    const share = scoreOf(run, comparison).sameWorkJoules / scoreOf(baseline, comparison).sameWorkJoules - 1 || 0;
     return `${name}, ${formatPercent(Math.abs(share))} ${share > 0 ? "more" : "less"} energy than racing to idle`;
   };
   const { zephyr, linux, overall } = recommendation;
@@ -201,11 +201,11 @@ export function recommendationRows(comparison: Comparison, racing: Result): stri
   ];
 }
 
-export function conclusions(comparison: Comparison, racing: Result): string[] {
+export function conclusions(comparison: Comparison, baseline: Result): string[] {
   const { overall, restsOnAssumedPower } = comparison.recommendation;
   const hasRivals = finishedRuns(comparison).length > 1;
   const racingWins = "Racing to idle wins. In Zephyr, boot at the fastest p-state and leave CONFIG_CPU_FREQ off.";
-  const assumed = `This rests on assumed figures (${describeSources(racing.energy)}). Measure each p-state, running and idle, and put the figures in the devicetree: see docs/boards.md.`;
+  const assumed = `This rests on assumed figures (${describeSources(baseline.energy)}). Measure each p-state, running and idle, and put the figures in the devicetree: see docs/boards.md.`;
   return [
     ...(overall?.policy === BASELINE_POLICY && overall.isWithinLimits && hasRivals ? [racingWins] : []),
     ...(restsOnAssumedPower && !comparison.noWinner ? [assumed] : []),

@@ -161,7 +161,7 @@ export class OutputFile {
   }
 
   private attempt<Result>(action: () => Result): Result {
-    return writing(this.path, action, this.options.origin);
+    return withWriteErrors(this.path, action, this.options.origin);
   }
 
   private error(cause: string, remedy: string): InputError {
@@ -175,7 +175,7 @@ const REMEDIES: Readonly<Record<string, string>> = {
 };
 
 /** Runs `action`, and converts a system error into an InputError about `path`. */
-export function writing<Result>(path: string, action: () => Result, origin?: Origin): Result {
+export function withWriteErrors<Result>(path: string, action: () => Result, origin?: Origin): Result {
   try {
     return action();
   } catch (error) {

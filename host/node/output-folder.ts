@@ -5,7 +5,7 @@ import { accessSync, constants, readdirSync, readFileSync, rmSync, statSync } fr
 import { basename, dirname, join } from "node:path";
 import { InputError } from "../common/diagnostic.js";
 import { isTemporaryName } from "./destinations.js";
-import { isTaken, isWriteProtected, OutputFile, type OutputOptions, writing } from "./output-file.js";
+import { isTaken, isWriteProtected, OutputFile, type OutputOptions, withWriteErrors } from "./output-file.js";
 import { writeAll } from "./output-set.js";
 
 /** The list of generated files, in the format of `sha256sum`. */
@@ -23,19 +23,19 @@ export class OutputFolder {
 
   /** Throws unless the folder is new, is empty, or holds an earlier build whose files have not been edited. */
   check(): void {
-    writing(this.path, () => this.unchangedFiles(), this.options.origin);
+    withWriteErrors(this.path, () => this.unchangedFiles(), this.options.origin);
   }
 
   /** Writes all files before replacing any. Deletes obsolete generated files, and keeps all other files. */
   save(contents: Contents): void {
-    writing(this.path, () => this.replaceFiles(contents), this.options.origin);
+    withWriteErrors(this.path, () => this.replaceFiles(contents), this.options.origin);
   }
 
   private replaceFiles(contents: Contents): void {
     const earlier = this.unchangedFiles();
     const outputs = [...contents].map(([name, content]) => {
       const path = join(this.path, name);
-      if (!earlier.has(name) && contentOf(path)?.length) this.keep(path, "is not from an earlier build");
+      if (!earlier.has(name) && contentOf(path)?.length) this.rejectUnlessForced(path, "is not from an earlier build");
       return { path, content, kind: "replaces-anything" as const };
     });
     // During the renames, the manifest lists both versions, so no file looks edited if the process is killed.
@@ -65,20 +65,20 @@ export class OutputFolder {
       const remedy = "name a new or an empty folder, or add --force to write into this one";
       throw this.error(`${path} has other files in it, which might be overwritten`, remedy);
     }
-    if (manifest && isWriteProtected(join(path, MANIFEST))) this.keep(join(path, MANIFEST), "is write-protected");
+    if (manifest && isWriteProtected(join(path, MANIFEST))) this.rejectUnlessForced(join(path, MANIFEST), "is write-protected");
     for (const [name, digests] of parseManifest(manifest?.toString() ?? "")) {
       const file = join(path, name);
       const content = contentOf(file);
       if (!content) continue;
-      if (isWriteProtected(file)) this.keep(file, "is write-protected");
+      if (isWriteProtected(file)) this.rejectUnlessForced(file, "is write-protected");
       if (matches(content, digests)) unchanged.set(name, content);
-      else if (content.length > 0) this.keep(file, "has been changed since it was generated");
+      else if (content.length > 0) this.rejectUnlessForced(file, "has been changed since it was generated");
     }
     return unchanged;
   }
 
   /** Throws, unless --force was given. */
-  private keep(file: string, reason: string): void {
+  private rejectUnlessForced(file: string, reason: string): void {
     if (this.options.force) return;
     throw this.error(`${file} ${reason}`, "give it another name, or add --force to replace it; nothing was written");
   }

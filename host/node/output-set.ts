@@ -1,6 +1,6 @@
 import { mkdirSync, rmdirSync } from "node:fs";
 import { dirname } from "node:path";
-import { isTaken, OutputFile, type OutputOptions, writing } from "./output-file.js";
+import { isTaken, OutputFile, type OutputOptions, withWriteErrors } from "./output-file.js";
 import type { OutputKind } from "./output-kinds.js";
 
 export interface Output {
@@ -34,7 +34,7 @@ export function writeAll(outputs: readonly Output[], options: OutputOptions, bef
 function makeFolder(path: string, newFolders: string[]): void {
   if (isTaken(path) || dirname(path) === path) return;
   makeFolder(dirname(path), newFolders);
-  writing(path, () => mkdirSync(path, { recursive: true }));
+  withWriteErrors(path, () => mkdirSync(path, { recursive: true }));
   newFolders.push(path);
 }
 

@@ -15,7 +15,7 @@ import {
   inlineComment,
   provenance,
   separated,
-  summarised,
+  withSummary,
   title,
 } from "./source-text.js";
 
@@ -108,10 +108,10 @@ export function movedCaps(reader: Reader, domain: PortedDomain, tablePath: strin
  */
 function amendedTable({ table, pstates }: PortedDomain): string[] {
   const nodes = table.node.children.map((node) => {
-    const pstate = pstates.find((one) => one.node === node);
+    const pstate = pstates.find((candidate) => candidate.node === node);
     if (!pstate) return block(node.name, ['status = "disabled";']);
     const properties = [`load-threshold = <${pstate.loadThreshold}>;`, ...(pstate.isTurbo ? ["turbo-mode;"] : [])];
-    return summarised(pstate, block(node.name, properties));
+    return withSummary(pstate, block(node.name, properties));
   });
   return block(`&{${table.node.path}}`, [], nodes);
 }
@@ -120,7 +120,7 @@ function newTable({ cpus, cpuNodes, pstates, transitionLatencyUs }: PortedDomain
   const owner = `cpu${cpus[0]}`;
   const nodes = pstates.map((pstate, index) => {
     const label = `${isSystemWide ? "" : `${owner}_`}pstate_${index}`;
-    return summarised(pstate, block(`${label}: pstate-${index}`, propertiesOf(pstate)));
+    return withSummary(pstate, block(`${label}: pstate-${index}`, propertiesOf(pstate)));
   });
   const latency = transitionLatencyUs > 0 ? [`transition-latency-us = <${transitionLatencyUs}>;`] : [];
   if (isSystemWide) return block("&{/}", [], [block("performance-states", latency, nodes)]);

@@ -33,7 +33,7 @@ export function inlineComment(text: string): string {
 
 /** Formats a block comment. A string is word-wrapped; a list of lines is kept unchanged. */
 export function comment(...paragraphs: readonly (string | readonly string[])[]): string[] {
-  const lines = separated(paragraphs.map((one) => (typeof one === "string" ? wordWrap(one) : one)));
+  const lines = separated(paragraphs.map((paragraph) => (typeof paragraph === "string" ? wordWrap(paragraph) : paragraph)));
   return ["/*", ...lines.map((line) => ` * ${escapeComment(line)}`.trimEnd()), " */"];
 }
 
@@ -84,7 +84,7 @@ function summary({ hz, voltage, isTurbo }: PortedPState): string {
 }
 
 /** The block of a p-state, with its summary beside its name. */
-export function summarised(pstate: PortedPState | undefined, [head = "", ...rest]: readonly string[]): string[] {
+export function withSummary(pstate: PortedPState | undefined, [head = "", ...rest]: readonly string[]): string[] {
   const text = pstate && summary(pstate);
   return [text ? `${head} ${inlineComment(text)}` : head, ...rest];
 }

@@ -8,7 +8,7 @@ import { formatCpus } from "../common/text.js";
 import { formatProperty, type Node, type Property } from "../devicetree/index.js";
 import { movedCaps } from "./overlay.js";
 import type { Ported, PortedDomain, PortedPState } from "./ported.js";
-import { acceptedLines, block, comment, provenance, separated, summarised, title } from "./source-text.js";
+import { acceptedLines, block, comment, provenance, separated, withSummary, title } from "./source-text.js";
 
 const TABLE_PATH = "/performance-states";
 const GENERIC_PSTATE = "zephyr,generic-pstate";
@@ -107,7 +107,7 @@ function headOf({ labels, name, path }: Node): string {
 }
 
 function formatProperties(node: Node, properties: readonly Property[]): string[] {
-  return properties.flatMap((one) => (one.name.endsWith("phandle") ? [] : `${formatProperty(one, node.tree)};`));
+  return properties.flatMap((candidate) => (candidate.name.endsWith("phandle") ? [] : `${formatProperty(candidate, node.tree)};`));
 }
 
 function formatNode(node: Node): string[] {
@@ -140,10 +140,10 @@ function genericPState(pstate: PortedPState, domain: PortedDomain): string[] {
     `load-threshold = <${loadThreshold}>;`,
     `pstate-id = <${id}>;`,
   ];
-  if (table.kind !== "performance-states") return summarised(pstate, block(`pstate_${id}: pstate-${id}`, properties));
+  if (table.kind !== "performance-states") return withSummary(pstate, block(`pstate_${id}: pstate-${id}`, properties));
   const replaced = ["compatible", "load-threshold", "pstate-id", "status", ...EXTENSIONS];
   const vendors = node.properties.filter(({ name }) => !replaced.includes(name));
-  return summarised(
+  return withSummary(
     pstate,
     block(headOf(node), [...properties, ...formatProperties(node, vendors)], node.children.map(formatNode)),
   );
@@ -151,12 +151,12 @@ function genericPState(pstate: PortedPState, domain: PortedDomain): string[] {
 
 /** A p-state that is left out stays as a disabled node, so that no other node loses its reference to it. */
 function vendorPState(reader: Reader, node: Node, { pstates }: PortedDomain): string[] {
-  const pstate = pstates.find((one) => one.node === node);
+  const pstate = pstates.find((candidate) => candidate.node === node);
   const replaced = pstate ? "load-threshold" : node.enabled && "status";
-  const kept = node.properties.filter((one) => one.name !== replaced && !isOnlyForDownclock(reader, node, one));
+  const kept = node.properties.filter((candidate) => candidate.name !== replaced && !isOnlyForDownclock(reader, node, candidate));
   const [first = [], ...others] = formatProperties(node, kept);
   const added = pstate ? `load-threshold = <${pstate.loadThreshold}>;` : replaced ? 'status = "disabled";' : [];
-  return summarised(pstate, block(headOf(node), [first, added, others].flat(), node.children.map(formatNode)));
+  return withSummary(pstate, block(headOf(node), [first, added, others].flat(), node.children.map(formatNode)));
 }
 
 /**

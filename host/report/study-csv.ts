@@ -1,9 +1,9 @@
 import type { Board } from "../board/board.js";
 import { type Cell, csvLine } from "../common/csv.js";
 import type { Comparison } from "../compare/comparison.js";
-import { boundOn, rankingOf, transitionsOf } from "../compare/text.js";
+import { lowerBoundOf, scoreOf, transitionsOf } from "../compare/text.js";
 import type { Result } from "../result/result.js";
-import { candidatesOf, type Labelled } from "../tune/text.js";
+import { candidatesOf, type LabelledCandidate } from "../tune/text.js";
 import type { Tuning } from "../tune/tuning.js";
 
 function csvTable<Row>(rows: readonly Row[], columns: Readonly<Record<string, (row: Row) => Cell>>): string {
@@ -16,7 +16,7 @@ export function comparisonCsv(comparison: Comparison): string {
   return csvTable<Result>(comparison.runs, {
     policy: (run) => run.policy,
     joules: (run) => run.energy.totalJoules,
-    lower_bound_joules: (run) => boundOn(run, comparison),
+    lower_bound_joules: (run) => lowerBoundOf(run, comparison),
     jobs: (run) => run.deadlines.total,
     missed: (run) => run.deadlines.missed,
     median_lateness_us: (run) => run.deadlines.medianLatenessUs,
@@ -24,10 +24,10 @@ export function comparisonCsv(comparison: Comparison): string {
     worst_lateness_us: (run) => run.deadlines.worstLatenessUs,
     transitions: transitionsOf,
     violation: (run) => run.violations[0]?.rule,
-    work_share: (run) => rankingOf(run, comparison).workShare,
+    work_share: (run) => scoreOf(run, comparison).workShare,
     done_cycles: (run) => run.work.doneCycles,
     undone_cycles: (run) => run.work.undoneCycles,
-    same_work_joules: (run) => rankingOf(run, comparison).sameWorkJoules,
+    same_work_joules: (run) => scoreOf(run, comparison).sameWorkJoules,
   });
 }
 
@@ -36,24 +36,24 @@ export function comparisonCsv(comparison: Comparison): string {
  * blank.
  */
 export function tuningCsv(tuning: Tuning, board: Pick<Board, "domains">): string {
-  const settingsOf = ({ settings: { tunables, thresholds } }: Labelled): Record<string, Cell> => {
+  const settingsOf = ({ settings: { tunables, thresholds } }: LabelledCandidate): Record<string, Cell> => {
     const cells = thresholds.flatMap(({ cpus, loadThresholds }) => {
-      const domain = board.domains.findIndex((one) => one.cpus[0] === cpus[0]);
+      const domain = board.domains.findIndex((candidate) => candidate.cpus[0] === cpus[0]);
       const pstates = board.domains[domain]?.pstates ?? [];
       return pstates.map(({ hz }, index) => [`domain${domain}_${hz / 1e6}mhz_threshold`, loadThresholds[index]]);
     });
     return { ...tunables, ...Object.fromEntries(cells) };
   };
   const candidates = candidatesOf(tuning);
-  const names = candidates.flatMap((one) => Object.keys(settingsOf(one)));
-  return csvTable<Labelled>(candidates, {
-    policy: (one) => one.settings.policy,
-    joules: (one) => one.joules,
-    missed: (one) => one.missed,
-    worst_lateness_us: (one) => one.worstLatenessUs,
-    role: (one) => one.label,
-    ...Object.fromEntries(names.map((name) => [name, (one: Labelled) => settingsOf(one)[name]])),
-    undone_cycles: (one) => one.undoneCycles,
-    same_work_joules: (one) => one.sameWorkJoules,
+  const names = candidates.flatMap((candidate) => Object.keys(settingsOf(candidate)));
+  return csvTable<LabelledCandidate>(candidates, {
+    policy: (candidate) => candidate.settings.policy,
+    joules: (candidate) => candidate.joules,
+    missed: (candidate) => candidate.missed,
+    worst_lateness_us: (candidate) => candidate.worstLatenessUs,
+    role: (candidate) => candidate.label,
+    ...Object.fromEntries(names.map((name) => [name, (candidate: LabelledCandidate) => settingsOf(candidate)[name]])),
+    undone_cycles: (candidate) => candidate.undoneCycles,
+    same_work_joules: (candidate) => candidate.sameWorkJoules,
   });
 }

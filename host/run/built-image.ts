@@ -160,10 +160,10 @@ function boardFor(board: Board, { catalog }: BuildConfig): Board {
 }
 
 function missingCallStubs(image: string): object {
-  const refusal = (name: string, part: string) => (): never => {
+  const missingCall = (name: string, part: string) => (): never => {
     throw new InputError(`this needs the call ${name}, which the image was built without`, `build it --with ${part}`);
   };
-  return Object.fromEntries(entriesOf(image).map(({ name, part }) => [name, refusal(name, part)]));
+  return Object.fromEntries(entriesOf(image).map(({ name, part }) => [name, missingCall(name, part)]));
 }
 
 function checkBoard(path: string, module: WebAssembly.Module, manifest: Manifest, opened: BoardOnSoc): Diagnostic[] {
@@ -213,7 +213,7 @@ function checkBoardPolicy(path: string, manifest: Manifest, { policy }: Board): 
 
 /** `--set` and `--bootargs` may only repeat what is baked in. */
 function checkSettings(path: string, manifest: Manifest, opened: BoardOnSoc, options: SimulationOptions): void {
-  const refuse = (option: string, text: string, baked: string): never => {
+  const throwMismatch = (option: string, text: string, baked: string): never => {
     const remedy = `leave out --${option}, or build it again with that`;
     throw new InputError(`${path} has ${baked} baked in`, remedy, { argument: { option, text } });
   };
@@ -221,7 +221,7 @@ function checkSettings(path: string, manifest: Manifest, opened: BoardOnSoc, opt
     Buffer.from(builtBootTable(opened, manifest)).equals(builtBootTable(opened, { ...manifest, ...change }));
   const { set = {}, bootargs } = options;
   for (const [key, value] of Object.entries(set)) {
-    if (!isSame({ set: { ...manifest.set, [key]: value } })) refuse("set", key, "other settings");
+    if (!isSame({ set: { ...manifest.set, [key]: value } })) throwMismatch("set", key, "other settings");
   }
-  if (bootargs !== undefined && !isSame({ bootargs })) refuse("bootargs", bootargs, "other boot arguments");
+  if (bootargs !== undefined && !isSame({ bootargs })) throwMismatch("bootargs", bootargs, "other boot arguments");
 }

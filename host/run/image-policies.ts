@@ -60,7 +60,7 @@ function digestOfFile(path: string): string | undefined {
 export function checkPolicyIsInImage(imagePath: string, manifest: Manifest, policy: Named): PolicyFile | undefined {
   const name = policyNameOf(policy.name);
   const fail = (cause: string, remedy: string): InputError => new InputError(cause, remedy, policy.origin);
-  if (!manifest.catalog.policies.some((one) => one.name === name)) {
+  if (!manifest.catalog.policies.some((included) => included.name === name)) {
     throw fail(`${imagePath} was built without the policy ${name}`, `build it --with ${policy.name}`);
   }
   const recorded = manifest.policySources?.find((source) => source.policy === name);

@@ -91,12 +91,12 @@ export function given<Text, Value>(
 export function wholeNumber(
   option: string,
   text: number | string | undefined,
-  least: number,
-  most: number,
+  min: number,
+  max: number,
 ): number | undefined {
   return given(option, text, (value) => {
-    if (/^\d+$/.test(String(value)) && Number(value) >= least && Number(value) <= most) return Number(value);
-    throw new InputError(`--${option} cannot be "${value}"`, `use a whole number from ${least} to ${most}`);
+    if (/^\d+$/.test(String(value)) && Number(value) >= min && Number(value) <= max) return Number(value);
+    throw new InputError(`--${option} cannot be "${value}"`, `use a whole number from ${min} to ${max}`);
   })?.value;
 }
 

@@ -43,7 +43,7 @@ export class PerfettoTrace {
     const requestsFor = (target: QosTarget): string[] =>
       qos
         .requestsFor(target)
-        .flatMap((one) => (one.isDefault ? [] : `${one.holder}: ${target.name} ${describeRequest(one)}`));
+        .flatMap((request) => (request.isDefault ? [] : `${request.holder}: ${target.name} ${describeRequest(request)}`));
     let seen: number | undefined;
     this.probe.betweenEntries = () => {
       const changes = qos.changeCount;
@@ -119,11 +119,11 @@ export class PerfettoTrace {
       this.emit({ ph: "X", ...this.places[signal], ts: sinceNs / 1000, dur: (atNs - sinceNs) / 1000, name });
   }
 
-  private setRequests(standing: readonly string[]): void {
+  private setRequests(active: readonly string[]): void {
     const before = this.requests;
     const mark = (ph: "b" | "e", name: string, id: number): void =>
       this.emit({ ph, pid: this.group("QoS requests"), ts: this.probe.nowNs / 1000, cat: "qos", name, id });
-    this.requests = new Map(standing.map((name) => [name, before.get(name) ?? ++this.lastId]));
+    this.requests = new Map(active.map((name) => [name, before.get(name) ?? ++this.lastId]));
     for (const [name, id] of before) if (!this.requests.has(name)) mark("e", name, id);
     for (const [name, id] of this.requests) if (!before.has(name)) mark("b", name, id);
   }

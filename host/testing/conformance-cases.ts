@@ -52,7 +52,7 @@ const steps: fc.Arbitrary<Step> = fc.oneof(
 function casesOf(stepOf: fc.Arbitrary<Step>, maxLength: number): fc.Arbitrary<Case> {
   return fc
     .record({ table: tables, start: fc.nat(31), steps: fc.array(stepOf, { maxLength, size: "max" }) })
-    .map((one) => ({ ...one, start: one.start % one.table.pstates.length }));
+    .map((testCase) => ({ ...testCase, start: testCase.start % testCase.table.pstates.length }));
 }
 
 export const anyCase = casesOf(steps, 60);

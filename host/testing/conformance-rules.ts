@@ -32,7 +32,7 @@ interface Rule {
   /** If true, cases have only load steps and the default task. Otherwise they have any step, and several tasks. */
   readonly isPlain?: boolean;
   readonly needsTwoCases?: boolean;
-  check(one: Case, other: Case): void;
+  check(testCase: Case, otherCase: Case): void;
 }
 
 export function runRules(kitPolicy: KitPolicy, options: Required<ConformanceOptions>): ConformanceReport {
@@ -60,14 +60,14 @@ class Suite {
     const top: Rule = {
       name: "reaches the top under full load",
       isPlain: true,
-      check: (one) => this.settles(one, 100),
+      check: (testCase) => this.settles(testCase, 100),
     };
-    const bottom: Rule = { name: "reaches the bottom at rest", isPlain: true, check: (one) => this.settles(one, 0) };
+    const bottom: Rule = { name: "reaches the bottom at rest", isPlain: true, check: (testCase) => this.settles(testCase, 0) };
     return [
-      { name: RULE_OF_FAULT.trap, check: (one) => this.boot([one])[0]?.feed(one.steps) },
-      { name: RULE_OF_FAULT.runaway, check: (one) => this.checkBudget(one) },
-      { name: "is deterministic", check: (one) => this.repeats(one) },
-      { name: "keeps domains apart", needsTwoCases: true, check: (one, other) => this.isolates(one, other) },
+      { name: RULE_OF_FAULT.trap, check: (testCase) => this.boot([testCase])[0]?.feed(testCase.steps) },
+      { name: RULE_OF_FAULT.runaway, check: (testCase) => this.checkBudget(testCase) },
+      { name: "is deterministic", check: (testCase) => this.repeats(testCase) },
+      { name: "keeps domains apart", needsTwoCases: true, check: (testCase, otherCase) => this.isolates(testCase, otherCase) },
       ...(reachesFastest ? [top] : []),
       ...(reachesSlowest ? [bottom] : []),
     ];
@@ -75,20 +75,20 @@ class Suite {
 
   enforce(rule: Rule): void {
     const cases = rule.isPlain ? plainCase : anyCase;
-    const pairs = rule.needsTwoCases ? fc.tuple(cases, cases) : cases.map((one): [Case, Case] => [one, one]);
+    const pairs = rule.needsTwoCases ? fc.tuple(cases, cases) : cases.map((testCase): [Case, Case] => [testCase, testCase]);
     const { seed, runs } = this.options;
-    const property = fc.property(pairs, ([one, other]) => void rule.check(one, other));
+    const property = fc.property(pairs, ([testCase, otherCase]) => void rule.check(testCase, otherCase));
     const details = fc.check(property, { seed, numRuns: runs });
     const { errorInstance: error, counterexample } = details;
     if (!details.failed) return;
     if (!counterexample || !(error instanceof RuleViolation || error instanceof PolicyFault)) throw error;
 
-    const [one, other] = counterexample[0];
+    const [testCase, otherCase] = counterexample[0];
     const tasks = rule.isPlain ? undefined : TASKS;
     const name = error instanceof PolicyFault ? RULE_OF_FAULT[error.kind] : rule.name;
     const lines = [`${this.kitPolicy.policy.name} breaks the rule "${name}": ${error.message}`, ""];
-    lines.push(`The smallest case found, from seed ${seed}:`, describeCase(one, tasks));
-    if (rule.needsTwoCases) lines.push("and in the other domain:", describeCase(other, tasks));
+    lines.push(`The smallest case found, from seed ${seed}:`, describeCase(testCase, tasks));
+    if (rule.needsTwoCases) lines.push("and in the other domain:", describeCase(otherCase, tasks));
     throw new Error(lines.join("\n"));
   }
 
@@ -109,8 +109,8 @@ class Suite {
     });
   }
 
-  private checkBudget(one: Case): void {
-    const trace = (this.boot([one])[0] as Feeder).feed(one.steps);
+  private checkBudget(testCase: Case): void {
+    const trace = (this.boot([testCase])[0] as Feeder).feed(testCase.steps);
     const budget = this.options.instructionBudget;
     for (const { instructions } of trace.steps) {
       if (instructions > budget)
@@ -119,23 +119,23 @@ class Suite {
     }
   }
 
-  private repeats(one: Case): void {
-    const [first, second] = [1, 2].map((seed) => (this.boot([one], { seed })[0] as Feeder).feed(one.steps));
+  private repeats(testCase: Case): void {
+    const [first, second] = [1, 2].map((seed) => (this.boot([testCase], { seed })[0] as Feeder).feed(testCase.steps));
     const remedy = "take randomness from a seed among the tunables, not from Math.random";
     expectSame(first as RecordedTrace, second as RecordedTrace, `two boots choose differently; ${remedy}`);
   }
 
-  private isolates(one: Case, other: Case): void {
-    const alone = (this.boot([one])[0] as Feeder).feed(one.steps);
-    const [mine, theirs] = this.boot([one, other]) as [Feeder, Feeder];
-    const together = mine.feed(one.steps, (index) => theirs.feed(other.steps.slice(index, index + 1)));
+  private isolates(testCase: Case, otherCase: Case): void {
+    const alone = (this.boot([testCase])[0] as Feeder).feed(testCase.steps);
+    const [mine, theirs] = this.boot([testCase, otherCase]) as [Feeder, Feeder];
+    const together = mine.feed(testCase.steps, (index) => theirs.feed(otherCase.steps.slice(index, index + 1)));
     expectSame(alone, together, "it chooses differently beside another domain; keep state in fields, not in globals");
   }
 
-  private settles(one: Case, load: number): void {
-    const feeder = this.boot([one], { isPlain: true })[0] as Feeder;
-    const goalHz = one.table.pstates.at(load > 0 ? 0 : -1)?.hz ?? 0;
-    const sinceUs = feeder.feed(one.steps).last().steps[0]?.timeUs ?? 0;
+  private settles(testCase: Case, load: number): void {
+    const feeder = this.boot([testCase], { isPlain: true })[0] as Feeder;
+    const goalHz = testCase.table.pstates.at(load > 0 ? 0 : -1)?.hz ?? 0;
+    const sinceUs = feeder.feed(testCase.steps).last().steps[0]?.timeUs ?? 0;
     for (let ticks = BATCH_TICKS; ; ticks += BATCH_TICKS) {
       const trace = feeder.feed(Array(BATCH_TICKS).fill(load));
       if (trace.steps.every(({ chosenHz }) => chosenHz === goalHz)) return;

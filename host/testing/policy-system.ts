@@ -36,8 +36,8 @@ export class PolicyFault extends Error {
     history = "",
   ) {
     const diagnostic = formatDiagnostic({ severity: "error", message: cause, remedy, place }).replace(/^error: /, "");
-    const told = input ? [`input at ${input.timeUs / 1000} ms: ${describeInput(input)}`] : [];
-    super([diagnostic, ...told, ...(history ? ["before that:", history] : [])].join("\n"));
+    const inputLines = input ? [`input at ${input.timeUs / 1000} ms: ${describeInput(input)}`] : [];
+    super([diagnostic, ...inputLines, ...(history ? ["before that:", history] : [])].join("\n"));
   }
 }
 
@@ -82,10 +82,10 @@ export class PolicySystem {
       domains: setup.domains,
       settings: setup.settings.map(settingRecord),
     });
-    if (this.guard(() => this.entries.boot(this.firmware.placeTable(table)))) throw this.refusal();
+    if (this.guard(() => this.entries.boot(this.firmware.placeTable(table)))) throw this.rejectedSettingError();
   }
 
-  refusal(): InputError {
+  rejectedSettingError(): InputError {
     return new InputError(
       this.lastLogLine || "the firmware refused a setting",
       "change the setting, or its partner too",

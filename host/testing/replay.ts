@@ -96,8 +96,8 @@ function systemFor(kitPolicy: KitPolicy, heading: DecisionHeading, set: Tunables
       pstates: domain.pstates.map((pstate) => ({ ...pstate, isTurbo: Number(pstate.isTurbo) })),
     })),
     intervalUs: DEFAULT_INTERVAL_US,
-    settings: toSettings({ ...Object.fromEntries(recorded), ...set }).map((one) =>
-      resolveSetting(catalog, policy, one),
+    settings: toSettings({ ...Object.fromEntries(recorded), ...set }).map((setting) =>
+      resolveSetting(catalog, policy, setting),
     ),
     maxTasks: heading.tasks.length,
   });

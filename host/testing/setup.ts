@@ -168,7 +168,7 @@ function indexOf(frequency: string, { pstates }: DomainRecord): number {
   );
 }
 
-export function checkWhole(what: string, value: number, least: number, most: number): number {
-  if (Number.isInteger(value) && value >= least && value <= most) return value;
-  throw new InputError(`${what} cannot be ${value}`, `use a whole number from ${least} to ${most}`);
+export function checkWhole(what: string, value: number, min: number, max: number): number {
+  if (Number.isInteger(value) && value >= min && value <= max) return value;
+  throw new InputError(`${what} cannot be ${value}`, `use a whole number from ${min} to ${max}`);
 }

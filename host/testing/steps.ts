@@ -183,7 +183,7 @@ export class Feeder {
       ({ policy, index }) => entries.inspectTunable(this.domain, policy, index),
       ({ tunable, value }) => entries.tune(this.domain, tunable.policy, tunable.index, value),
     );
-    if (!isApplied) throw this.system.refusal();
+    if (!isApplied) throw this.system.rejectedSettingError();
     for (const [name, value] of Object.entries(tunables)) this.recorder.note(`${name}=${value}`);
   }
 

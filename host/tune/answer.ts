@@ -2,7 +2,7 @@ import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { type Palette, palette } from "../common/text.js";
 import { significant } from "../common/units.js";
 import { formatValue } from "../firmware/tunables.js";
-import type { Completed, Trial } from "./objective.js";
+import type { CompletedTrial, Trial } from "./objective.js";
 import { revertIneffectiveChanges } from "./search.js";
 import { type Point, thresholdsByDomain, tunablesAt } from "./space.js";
 import type { Study } from "./study.js";
@@ -11,7 +11,7 @@ import type { TrialConfig } from "./trial-runner.js";
 import type { Candidate, Settings, Tuning } from "./tuning.js";
 import { type Entry, verdictOn } from "./verdict.js";
 
-export interface Answered {
+export interface SearchResult {
   /** What `-o` writes. Empty if there is no answer within the limits. */
   readonly text: string;
   readonly notes: readonly Diagnostic[];
@@ -23,13 +23,13 @@ export interface Answered {
 }
 
 /** Picks the best of `trials`, runs it again to get its full results, and generates the text for `output`. */
-export async function answerFrom(study: Study, trials: readonly Trial[], output?: string): Promise<Answered> {
+export async function answerFrom(study: Study, trials: readonly Trial[], output?: string): Promise<SearchResult> {
   const { runner, search, baselineRuns, plan } = study;
   const { objective } = search;
   const verdict = verdictOn(study.noWinner ? [] : trials, objective);
   const tunedPolicy = verdict.best.point && study.tunedPolicyOf(verdict.best.point);
   const best = tunedPolicy
-    ? await revertIneffectiveChanges(tunedPolicy.space, verdict.best as Completed, study.evaluate)
+    ? await revertIneffectiveChanges(tunedPolicy.space, verdict.best as CompletedTrial, study.evaluate)
     : verdict.best;
   const trialConfig = best.point && tunedPolicy?.trialConfigOf(best.point);
   const { outcome, runs } = trialConfig
@@ -72,11 +72,11 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
 
   const { catalog } = await runner.boot(trialConfig ?? study.plan.baseline);
   const known = [...(tunedPolicy?.ownTunables ?? []), ...catalog.common];
-  const spell = (name: string, value: number | string): string => {
-    const tunable = known.find((one) => one.name === name);
+  const formatTunable = (name: string, value: number | string): string => {
+    const tunable = known.find((candidate) => candidate.name === name);
     return tunable && typeof value === "number" ? formatValue(tunable, value) : String(value);
   };
-  const context = { board: runner.description, spell };
+  const context = { board: runner.description, formatTunable };
   const report = (paint: Palette): string[] => formatTuning(tuning, context, paint);
   const found = {
     settings: tunedPolicy ? tuning.best.settings : { ...baselineSettings, tunables: plan.baselineSettings.fixed },

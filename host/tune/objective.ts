@@ -18,7 +18,7 @@ export interface Trial {
   readonly outcome: Outcome | null;
 }
 
-export interface Completed extends Trial {
+export interface CompletedTrial extends Trial {
   readonly outcome: Outcome;
 }
 
@@ -38,7 +38,7 @@ export interface Regression {
   readonly figure: "missed" | "lateness" | "energy";
 }
 
-export function isCompleted(trial: Trial): trial is Completed {
+export function isCompleted(trial: Trial): trial is CompletedTrial {
   return trial.outcome !== null;
 }
 
@@ -80,13 +80,13 @@ export class Objective {
   }
 
   /** Returns the item closest to the limits, and among those the lowest in energy. The earliest item wins a tie. */
-  best<Item extends Pick<Completed, "outcome">>(items: readonly Item[], part: Part): Item | undefined {
+  best<Item extends Pick<CompletedTrial, "outcome">>(items: readonly Item[], part: Part): Item | undefined {
     const ranked = items.map((item) => ({ item, rank: this.rank(item.outcome, part) }));
     return ranked.sort((one, other) => compareRanks(one.rank, other.rank))[0]?.item;
   }
 
   /** Returns the Pareto front of energy and missed deadlines, with the fewest misses first. */
-  front<Item extends Pick<Completed, "outcome">>(items: readonly Item[], part: Part): Item[] {
+  front<Item extends Pick<CompletedTrial, "outcome">>(items: readonly Item[], part: Part): Item[] {
     const byLateness = this.requested !== undefined && this.requested.missed === undefined;
     const ranked = items
       .filter(({ outcome }) => this.excess(outcome, part)[0] === 0)

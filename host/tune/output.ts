@@ -15,7 +15,7 @@ import { type Tunables, toSettings } from "../run/options.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";
 import type { Format } from "./targets.js";
 import type { TuneOptions } from "./tune.js";
-import { type Answer, writeOwn, writeZephyr } from "./write-overlay.js";
+import { type Answer, writeDownclockOverlay, writeZephyr } from "./write-overlay.js";
 import { writeLinux } from "./write-script.js";
 
 /** Linux reads the part's fuses itself, so its script needs no speed bin. Any other output holds a table. */
@@ -59,7 +59,7 @@ export class AnswerWriter {
     const { checked, format, accepted } = this;
     const answer: Answer = {
       ...found,
-      policy: fromFile(found.policy, output),
+      policy: relativeToOutput(found.policy, output),
       reader: checked.reader,
       domains: checked.domains,
       board: this.loaded.board,
@@ -68,7 +68,7 @@ export class AnswerWriter {
       accepted,
     };
     if (format === "linux") return withChecksumLine("script", writeLinux(answer));
-    const text = format === "zephyr" ? writeZephyr(answer) : writeOwn(answer);
+    const text = format === "zephyr" ? writeZephyr(answer) : writeDownclockOverlay(answer);
     const findings =
       format === "zephyr"
         ? checked.findingsAfterZephyr(text)
@@ -79,7 +79,7 @@ export class AnswerWriter {
 }
 
 /** Makes a policy's path relative to the folder of `output`, which is how a devicetree refers to it. */
-function fromFile(policy: string | undefined, output = "tuned.overlay"): string | undefined {
+function relativeToOutput(policy: string | undefined, output = "tuned.overlay"): string | undefined {
   if (policy === undefined || !isPolicyPath(policy)) return policy;
   const path = withForwardSlashes(relative(dirname(output), policy));
   return path.startsWith("../") ? path : `./${path}`;

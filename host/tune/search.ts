@@ -3,7 +3,7 @@
 
 import { randomFrom } from "../common/random.js";
 import { pick, randomNeighbour, randomPoint } from "./moves.js";
-import { type Completed, isCompleted, type Objective, type Outcome, type Trial } from "./objective.js";
+import { type CompletedTrial, isCompleted, type Objective, type Outcome, type Trial } from "./objective.js";
 import type { Point, Space, Value } from "./space.js";
 
 export interface Search {
@@ -75,7 +75,7 @@ export async function climb(search: Search, index: number, evaluate: Evaluate): 
 }
 
 /** Reverts each tunable or table whose change had no effect, so that the result has only the changes that matter. */
-export async function revertIneffectiveChanges(space: Space, trial: Completed, evaluate: Evaluate): Promise<Completed> {
+export async function revertIneffectiveChanges(space: Space, trial: CompletedTrial, evaluate: Evaluate): Promise<CompletedTrial> {
   const same = JSON.stringify(trial.outcome);
   let { point } = trial;
   const keepIfSame = async (simpler: Point): Promise<void> => {

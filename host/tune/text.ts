@@ -11,7 +11,7 @@ import type { Candidate, HoldOut, Tuning } from "./tuning.js";
 export interface TuningContext {
   readonly board: Pick<Board, "domains">;
   /** Formats a tunable's value with its unit. */
-  spell(name: string, value: number | string): string;
+  formatTunable(name: string, value: number | string): string;
 }
 
 const MAX_FRONT_ROWS = 8;
@@ -46,37 +46,37 @@ export function describeSearch({ baseline, isInterrupted, seed, trials, budget }
   return [workloads.join(", "), effort, `seed ${seed}`].join(" · ");
 }
 
-export interface Labelled extends Candidate {
+export interface LabelledCandidate extends Candidate {
   readonly label: "as it stands" | "the answer" | "trade-off";
 }
 
 /** Returns the baseline, the best settings if they are an improvement, and the rest of the Pareto front. */
-export function candidatesOf({ baseline, best, front, isImproved }: Tuning): Labelled[] {
+export function candidatesOf({ baseline, best, front, isImproved }: Tuning): LabelledCandidate[] {
   const others = front.filter(({ joules, missed }) =>
     [baseline, best].every((known) => joules !== known.joules || missed !== known.missed),
   );
   return [
     { ...baseline, label: "as it stands" },
     ...(isImproved ? [{ ...best, label: "the answer" as const }] : []),
-    ...others.map((one) => ({ ...one, label: "trade-off" as const })),
+    ...others.map((candidate) => ({ ...candidate, label: "trade-off" as const })),
   ];
 }
 
 /** Formats `candidatesOf` as a table, with only a few evenly spaced trade-offs. */
 function frontLines(tuning: Tuning, paint: Palette): string[] {
-  const [baseline, ...found] = candidatesOf(tuning) as [Labelled, ...Labelled[]];
+  const [baseline, ...found] = candidatesOf(tuning) as [LabelledCandidate, ...LabelledCandidate[]];
   const highestEnergyFirst = found.sort((one, other) => other.joules - one.joules);
   const energyOf = (index: number): string => formatJoules(highestEnergyFirst[index]?.joules ?? 0);
-  const isAnswer = ({ label }: Labelled): boolean => label === "the answer";
-  const distinct = highestEnergyFirst.filter((one, index) => isAnswer(one) || energyOf(index) !== energyOf(index - 1));
+  const isAnswer = ({ label }: LabelledCandidate): boolean => label === "the answer";
+  const distinct = highestEnergyFirst.filter((candidate, index) => isAnswer(candidate) || energyOf(index) !== energyOf(index - 1));
   const every = Math.ceil(distinct.length / MAX_FRONT_ROWS);
-  const rows = [baseline, ...distinct.filter((one, index) => isAnswer(one) || index % every === 0)];
-  const column = (heading: string, cell: (one: Labelled) => string): string[] => [heading, ...rows.map(cell)];
+  const rows = [baseline, ...distinct.filter((candidate, index) => isAnswer(candidate) || index % every === 0)];
+  const column = (heading: string, cell: (candidate: LabelledCandidate) => string): string[] => [heading, ...rows.map(cell)];
   const [heading = "", ...lines] = columns([
     column("", ({ label }) => label.padEnd(baseline.label.length)),
     column("policy", ({ settings }) => settings.policy),
     column("energy", ({ joules }) => formatJoules(joules)),
-    column("change", (one) => (one === baseline ? "" : formatChange(one.sameWorkJoules, baseline.joules))),
+    column("change", (candidate) => (candidate === baseline ? "" : formatChange(candidate.sameWorkJoules, baseline.joules))),
     ...(rows.some(({ undoneCycles }) => undoneCycles > 0)
       ? [column("undone", ({ undoneCycles }) => formatCycles(undoneCycles))]
       : []),
@@ -97,7 +97,7 @@ export function verdict({ limits, isImproved, isWithinLimits, isInterrupted, noW
   return `Nothing that was tried beat the board as it stands ${within}. ${advice}.`;
 }
 
-export function settingRows({ settings }: Candidate, { board, spell }: TuningContext): string[][] {
+export function settingRows({ settings }: Candidate, { board, formatTunable }: TuningContext): string[][] {
   const tables = new Map<string, number[]>();
   for (const { cpus, loadThresholds } of settings.thresholds) {
     const pstates = board.domains.find((domain) => domain.cpus[0] === cpus[0])?.pstates ?? [];
@@ -106,7 +106,7 @@ export function settingRows({ settings }: Candidate, { board, spell }: TuningCon
   }
   return [
     ["policy", settings.policy],
-    ...Object.entries(settings.tunables).map(([name, value]) => [name, spell(name, value)]),
+    ...Object.entries(settings.tunables).map(([name, value]) => [name, formatTunable(name, value)]),
     ...[...tables].map(([text, cpus]) => [
       board.domains.length > 1 ? formatCpus(cpus.sort((one, other) => one - other)) : "thresholds",
       text,
@@ -129,12 +129,12 @@ export function describeHoldOut(
   { share, baseline, winner, lapses, isWinnerReplaced }: HoldOut,
   workloads: readonly Result[],
 ): string {
-  const lapsed = lapses.map(
+  const regressions = lapses.map(
     ({ workload, figure }) =>
       `in ${FIGURES[figure]}${workloads.length > 1 ? ` on ${workloads[workload]?.workload}` : ""}`,
   );
-  const outcome = lapses.length > 0 ? `did worse ${lapsed.join(" and ")}` : "held up";
-  const [joules, before] = [winner, baseline].map((one) => formatJoules(one.joules));
+  const outcome = lapses.length > 0 ? `did worse ${regressions.join(" and ")}` : "held up";
+  const [joules, before] = [winner, baseline].map((candidate) => formatJoules(candidate.joules));
   const change = joules === before ? ` (${formatChange(winner.joules, baseline.joules)})` : "";
   const figures = `${joules}${change} and ${winner.missed} missed, against the board's ${before} and ${baseline.missed}`;
   const test = `On the last ${formatPercent(share)}, which the search did not see, its winner ${outcome}: ${workloads.length > 1 ? "in all, " : ""}${figures}.`;

@@ -1,10 +1,10 @@
 import { significant } from "../common/units.js";
-import { type Completed, isCompleted, type Objective, type Outcome, SEEN_SHARE, type Trial } from "./objective.js";
+import { type CompletedTrial, isCompleted, type Objective, type Outcome, SEEN_SHARE, type Trial } from "./objective.js";
 import type { Point } from "./space.js";
 import type { HoldOut } from "./tuning.js";
 
 /** A trial, or the baseline if `point` is absent. */
-export type Entry = Completed | { readonly point?: Point; readonly outcome: Outcome };
+export type Entry = CompletedTrial | { readonly point?: Point; readonly outcome: Outcome };
 
 export interface Verdict {
   readonly best: Entry;

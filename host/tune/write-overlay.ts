@@ -36,7 +36,7 @@ export interface Answer {
   readonly accepted: readonly Finding[];
 }
 
-export function writeOwn(answer: Answer): string {
+export function writeDownclockOverlay(answer: Answer): string {
   const { reader, domains, bin, board, settings, policy, bootargs, report, accepted } = answer;
   // The figures are those of one choice of speed bin, so its table is written even where no threshold has changed.
   const isWritten = (domain: ChosenDomain): boolean =>

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { randomFrom } from "../../host/common/random.js";
 import { digestOf } from "../../host/node/digest.js";
-import { randomPoint, step } from "../../host/tune/moves.js";
+import { randomPoint, randomNeighbour } from "../../host/tune/moves.js";
 import { Objective } from "../../host/tune/objective.js";
 import { climb } from "../../host/tune/search.js";
 import { mergeShards, parseShardId, readShard, writeShard } from "../../host/tune/shards.js";
@@ -18,7 +18,7 @@ test.each([2, 5, 101])("the thresholds of %i p-states always fall strictly from 
       table.every((one, index) => Number.isInteger(one) && one < (table[index - 1] ?? 101)) && table.at(-1) === 0,
       String(table),
     ).toBe(true);
-    point = round % 10 === 0 ? randomPoint(space, random) : step(space, point, 0.5, random);
+    point = round % 10 === 0 ? randomPoint(space, random) : randomNeighbour(space, point, 0.5, random);
   }
 });
 

@@ -52,7 +52,7 @@ async function compare(socs: readonly Soc[], boardName: string, flags: CompareFl
       async drive(machine, index, count) {
         if (index === 0) outputs?.check();
         await runWithProgress(machine, () => {}, false, `${machine.policy.name} (${index + 1} of ${count}): `);
-        outputs?.keep(machine);
+        outputs?.saveRecording(machine);
       },
     },
   );

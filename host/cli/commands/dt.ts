@@ -25,7 +25,7 @@ export function addDevicetreeCommands(program: Command, socs: readonly Soc[]): v
     .action((file: string, flags: shared.BoardFlags & shared.ForceFlag & { readonly output?: string }) => {
       const { output } = flags;
       const { tree } = readBoard(socs, file, shared.boardOptions(flags), { strict: !FRAGMENT.test(file) });
-      shared.printNotes([...tree.warnings, ...tree.unapplied.flatMap((one) => (one.hasNoTarget ? [] : one.warning))]);
+      shared.printNotes([...tree.warnings, ...tree.unapplied.flatMap((change) => (change.hasNoTarget ? [] : change.warning))]);
       if (output === undefined) process.stdout.write(writeDts(tree));
       else {
         const content = shared.isDtbPath(output) ? writeDtb(tree) : writeDts(tree);

@@ -58,11 +58,11 @@ function policyLines(
   builtIn: readonly library.PolicyDescription[],
 ): string[] {
   const { strong } = stdoutPalette();
-  const sameAs = (one: library.TunableDescription) => (other: library.TunableDescription) =>
-    one.name === other.name && one.default === other.default;
+  const sameAs = (tunable: library.TunableDescription) => (other: library.TunableDescription) =>
+    tunable.name === other.name && tunable.default === other.default;
   const common =
-    builtIn[0]?.tunables.filter((one) =>
-      builtIn.every(({ tunables }) => tunables.some(({ name }) => name === one.name)),
+    builtIn[0]?.tunables.filter((tunable) =>
+      builtIn.every(({ tunables }) => tunables.some(({ name }) => name === tunable.name)),
     ) ?? [];
   const section = (name: string, summary: string, tunables: readonly library.TunableDescription[]): string[] => [
     strong(name),
@@ -74,7 +74,7 @@ function policyLines(
       section(
         name,
         summary,
-        tunables.filter((one) => !common.some(sameAs(one))),
+        tunables.filter((tunable) => !common.some(sameAs(tunable))),
       ),
     ),
     "",

@@ -90,7 +90,7 @@ function printJsonResult(result: Result): void {
   const plain = palette(false);
   const failed = { ...result, expectations: result.expectations.filter(({ met }) => !met) };
   const problems = [
-    ...result.violations.flatMap((one) => formatViolation(one, plain)),
+    ...result.violations.flatMap((violation) => formatViolation(violation, plain)),
     ...expectationLines(failed, plain),
   ];
   shared.printJson(result);

@@ -62,7 +62,7 @@ function printInputError(error: unknown): void {
 }
 
 /** How long the simulator may run before it yields to handle key presses and signals. */
-const TURN_MS = 50;
+const TIME_SLICE_MS = 50;
 
 class Shell {
   /** Whether a violation has stopped the board. A stopped board can still be inspected. */
@@ -134,7 +134,7 @@ class Shell {
   }
 
   private async follow(pendingRun: PendingRun): Promise<string[]> {
-    while (!pendingRun.advance(pauseAfter(TURN_MS))) {
+    while (!pendingRun.advance(pauseAfter(TIME_SLICE_MS))) {
       await new Promise((resolve) => setImmediate(resolve));
       if (this.terminal?.isInterrupted) break;
     }

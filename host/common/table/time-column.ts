@@ -132,7 +132,7 @@ export class TimeColumn {
       }
       return { count: quantity.value, unitNs: this.unit.ns, ns: 0 };
     };
-    const quantity = this.numbers.read(row, column, (one) => this.sinceOrigin(toReading(one)) >= series.lastNs);
+    const quantity = this.numbers.read(row, column, (candidate) => this.sinceOrigin(toReading(candidate)) >= series.lastNs);
     if (!quantity) return undefined;
     if (this.firstTimeOfDay) {
       throw row.error(column, "this time is a number, but those above it are times of day", "write them all one way");

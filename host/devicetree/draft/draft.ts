@@ -134,7 +134,7 @@ export class Draft {
   }
 
   appendChild(parent: DraftNode, name: string, location: SourceLocation): DraftNode {
-    this.admit(name, location);
+    this.checkLimits(name, location);
     if (parent.depth >= LIMITS.nesting) throw nestedTooDeeply("nodes", location);
     return parent.children.add(new DraftNode(name, parent, location));
   }
@@ -151,7 +151,7 @@ export class Draft {
 
   /** Appends a property. Without a definition, this only reserves a position for the name. */
   appendProperty(node: DraftNode, name: string, location: SourceLocation, definition?: Definition): void {
-    this.admit(name, location);
+    this.checkLimits(name, location);
     node.properties.add({ name, definition });
   }
 
@@ -233,7 +233,7 @@ export class Draft {
     return first;
   }
 
-  private admit(name: string, location: SourceLocation): void {
+  private checkLimits(name: string, location: SourceLocation): void {
     if (name.length > LIMITS.nameLength) {
       throw location.error(`this name is longer than the limit of ${LIMITS.nameLength} characters`, "shorten it");
     }

@@ -72,7 +72,7 @@ class Merger {
       if (!definition) this.deletions.push(deletionIn(target, name, source.location, "property"));
       else if (!PHANDLE_PROPERTIES.includes(name)) base.setProperty(target, definition);
       // A node keeps its existing phandle. Otherwise the base's references to the node would break.
-      else if (target.phandle === undefined) base.setProperty(target, this.raised(definition, source));
+      else if (target.phandle === undefined) base.setProperty(target, this.withOffsetPhandle(definition, source));
     }
     for (const child of source.children.all) {
       if (child.deleted) this.deletions.push(deletionIn(target, child.name, child.location, "node"));
@@ -95,7 +95,7 @@ class Merger {
     }
   }
 
-  private raised(definition: Definition, { phandle }: DraftNode): Definition {
+  private withOffsetPhandle(definition: Definition, { phandle }: DraftNode): Definition {
     if (phandle === undefined) return definition;
     if (phandle + this.highestPhandle >= UNRESOLVED_PHANDLE) {
       throw definition.valueLocation.error(

@@ -93,17 +93,17 @@ function explicitPhandle(
   node: DraftNode,
   { name, parts, valueLocation }: Definition,
 ): number | undefined {
-  const refusal = (problem: string) =>
+  const invalid = (problem: string) =>
     valueLocation.error(`the ${name} of ${node.path} ${problem}`, "remove it: a referenced node is given a phandle");
   const bytes = bytesOf(parts);
-  if (bytes.length !== CELL_BYTES || parts.some(({ form }) => form === "path")) throw refusal("is not one cell");
+  if (bytes.length !== CELL_BYTES || parts.some(({ form }) => form === "path")) throw invalid("is not one cell");
   const [reference] = parts.flatMap(({ references }) => references);
   if (reference) {
-    if ((reference.node ?? draft.find(reference.target)) !== node) throw refusal("refers to another node");
+    if ((reference.node ?? draft.find(reference.target)) !== node) throw invalid("refers to another node");
     return undefined;
   }
   const phandle = readCell(bytes);
-  if (phandle === 0 || phandle === UNRESOLVED_PHANDLE) throw refusal(`is 0x${phandle.toString(16)}, which is reserved`);
+  if (phandle === 0 || phandle === UNRESOLVED_PHANDLE) throw invalid(`is 0x${phandle.toString(16)}, which is reserved`);
   return phandle;
 }
 

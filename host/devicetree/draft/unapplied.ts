@@ -15,7 +15,7 @@ export interface UnappliedChange {
 }
 
 /** Boot loaders and set-up tools read these nodes of an overlay's root. They are not meant for the board. */
-const FOR_TOOLS = /^(__.*__|metadata)$/;
+const TOOL_NODE = /^(__.*__|metadata)$/;
 
 /** Marks a fragment that a Raspberry Pi overlay enables with a parameter. */
 const DORMANT_BODY = "__dormant__";
@@ -58,7 +58,7 @@ export function deletionIn(
   );
 }
 
-export function deletionOfNothing(parent: DraftNode, name: string, location: SourceLocation): UnappliedChange {
+export function deletionOfMissingNode(parent: DraftNode, name: string, location: SourceLocation): UnappliedChange {
   const remedy = suggest(
     name,
     parent.liveChildren().map((child) => child.name),
@@ -79,10 +79,10 @@ export function outsideFragments(
   targets: ReadonlyMap<DraftNode, DraftNode>,
 ): UnappliedChange[] {
   return plugin.root.children.all.flatMap((node) => {
-    if (FOR_TOOLS.test(node.name) || node.child(DORMANT_BODY)) return [];
+    if (TOOL_NODE.test(node.name) || node.child(DORMANT_BODY)) return [];
     const body = bodies.find(({ parent }) => parent === node);
     const target = body && targets.get(body);
-    if (body && target) return besideBody(node, body, target);
+    if (body && target) return outsideBody(node, body, target);
     if (node.property("target") || node.property("target-path")) {
       throw node.location.error(
         `${node.path} has a target, but no __overlay__`,
@@ -99,7 +99,7 @@ export function outsideFragments(
   });
 }
 
-function besideBody(fragment: DraftNode, body: DraftNode, target: DraftNode): UnappliedChange[] {
+function outsideBody(fragment: DraftNode, body: DraftNode, target: DraftNode): UnappliedChange[] {
   const stray = (name: string, location: SourceLocation, paths: readonly string[]): UnappliedChange =>
     unapplied(paths, location, `${name} is outside __overlay__, so it is left out`, "move it into __overlay__ { … };");
   const properties = fragment.liveProperties().filter(({ name }) => !FRAGMENT_PROPERTY.test(name));

@@ -37,8 +37,8 @@ function conditional(scanner: Scanner, depth: number): bigint {
 function binary(scanner: Scanner, minPrecedence: number, depth: number): bigint {
   let left = unary(scanner, depth);
   for (;;) {
-    if (scanner.sees(")")) return left;
-    const operator = scanner.look(BINARY_OPERATOR) ?? "";
+    if (scanner.isAt(")")) return left;
+    const operator = scanner.peekMatch(BINARY_OPERATOR) ?? "";
     const precedence = PRECEDENCE.get(operator) ?? 0;
     if (precedence < minPrecedence) return left;
     const span = scanner.startSpan();
@@ -66,15 +66,15 @@ function literalValue(scanner: Scanner, literal: string): bigint {
   const digits = literal.replace(/U?L{0,2}$/, "");
   const value = /^0b/i.test(digits) ? undefined : parseInteger(digits);
   if (value !== undefined) return value;
-  const refusal = (problem: string, remedy: string) =>
+  const invalid = (problem: string, remedy: string) =>
     scanner.lastLocation().error(`${truncated(literal)} ${problem}`, remedy);
-  if (/^0\d+$/.test(digits) && /[89]/.test(digits)) throw refusal("is not an octal number", "remove the leading 0");
-  if (/^(?:\d+|0x[\da-f]+)$/i.test(digits)) throw refusal("needs more than 64 bits", "use a smaller number");
-  throw refusal("is not an integer", "write a whole number with no unit, such as 600000000 or 0x1f");
+  if (/^0\d+$/.test(digits) && /[89]/.test(digits)) throw invalid("is not an octal number", "remove the leading 0");
+  if (/^(?:\d+|0x[\da-f]+)$/i.test(digits)) throw invalid("needs more than 64 bits", "use a smaller number");
+  throw invalid("is not an integer", "write a whole number with no unit, such as 600000000 or 0x1f");
 }
 
 function notAnInteger(scanner: Scanner, depth: number): InputError {
-  const name = scanner.look(IDENTIFIER);
+  const name = scanner.peekMatch(IDENTIFIER);
   if (name !== undefined) {
     const remedy = `include the header that defines it, or pass -D ${truncated(name)}=VALUE; a label needs & before it`;
     return scanner.nextLocation().error(`${truncated(name)} is neither a number nor a defined macro`, remedy);

@@ -1,6 +1,6 @@
 import { type Definition, type Draft, type DraftNode, generated, type Label } from "../draft/draft.js";
 import { OVERLAY_BODY } from "../draft/plugin.js";
-import { deletionOfNothing, type UnappliedChange } from "../draft/unapplied.js";
+import { deletionOfMissingNode, type UnappliedChange } from "../draft/unapplied.js";
 import { cellsPart, stringPart, UNRESOLVED_PHANDLE } from "../draft/value.js";
 import { type SourceLocation, truncated, type Warnings } from "../text/location.js";
 import { readInteger } from "./integers.js";
@@ -87,11 +87,11 @@ export class Parser {
 
   private remedyAtTopLevel(): string {
     const { scanner } = this;
-    if (scanner.sees("/plugin/")) return "put /plugin/; directly after /dts-v1/;";
-    if (scanner.sees("/dts-v1/") || scanner.sees("/memreserve/")) return "move it before the first node";
-    if (scanner.sees("}")) return 'remove it, or look above for a missing "{"';
-    if (scanner.sees(";")) return "remove it";
-    if (scanner.sees("#")) return "check the directive's spelling; a comment starts with //";
+    if (scanner.isAt("/plugin/")) return "put /plugin/; directly after /dts-v1/;";
+    if (scanner.isAt("/dts-v1/") || scanner.isAt("/memreserve/")) return "move it before the first node";
+    if (scanner.isAt("}")) return 'remove it, or look above for a missing "{"';
+    if (scanner.isAt(";")) return "remove it";
+    if (scanner.isAt("#")) return "check the directive's spelling; a comment starts with //";
     return "nodes and properties belong inside / { … };";
   }
 
@@ -154,10 +154,10 @@ export class Parser {
     if (deletesNode) {
       const child = isNew ? draft.appendChild(node, name, location) : node.children.first(name);
       if (child) draft.deleteNode(child);
-      else this.options.unapplied?.push(deletionOfNothing(node, name, location));
+      else this.options.unapplied?.push(deletionOfMissingNode(node, name, location));
       return undefined;
     }
-    if (omit || scanner.sees("{")) {
+    if (omit || scanner.isAt("{")) {
       const existing = isNew ? undefined : draft.reopenChild(node, name, location);
       const child = existing ?? draft.appendChild(node, name, location);
       if (!existing) child.omitIfUnreferenced = omit;
@@ -175,7 +175,7 @@ export class Parser {
     const { scanner } = this;
     const name = scanner.take(NAME);
     if (name !== undefined) return name.startsWith("\\") ? name.slice(1) : name;
-    const remedy = scanner.sees("&")
+    const remedy = scanner.isAt("&")
       ? 'a reference works only outside all nodes: look above for a missing "};"'
       : 'a node holds "name = value;" and "name { … };"';
     throw scanner.unexpected("the name of a property or a node", remedy);
@@ -187,10 +187,10 @@ export class Parser {
       const { parts, valueLocation } = new ValueReader(scanner, labels).read();
       return { name, location, valueLocation, parts, labels };
     }
-    if (scanner.sees("(")) {
+    if (scanner.isAt("(")) {
       throw location.error(`${truncated(name)} is not a defined macro`, "include the header that defines it");
     }
-    if (scanner.sees(":")) {
+    if (scanner.isAt(":")) {
       throw location.error(
         `"${truncated(name)}" cannot be a label`,
         "use letters, digits and _, and no space before the :",

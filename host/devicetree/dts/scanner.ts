@@ -19,7 +19,7 @@ interface Input extends Locator {
 }
 
 /** Where reading resumes after an `/include/`. */
-interface Suspended {
+interface IncludeFrame {
   readonly input: Input;
   readonly offset: number;
   readonly included: LoadedFile;
@@ -34,7 +34,7 @@ export class Scanner {
   private text: string;
   private offset = 0;
   private upcoming: string | undefined;
-  private readonly suspended: Suspended[] = [];
+  private readonly suspended: IncludeFrame[] = [];
   /** The most recently consumed token. */
   private last: { input: Input; start: number; end: number };
 
@@ -55,12 +55,12 @@ export class Scanner {
     return this.upcoming;
   }
 
-  sees(literal: string): boolean {
+  isAt(literal: string): boolean {
     return this.peek() === literal[0] && (literal.length === 1 || this.text.startsWith(literal, this.offset));
   }
 
   accept(literal: string): boolean {
-    const found = this.sees(literal);
+    const found = this.isAt(literal);
     if (found) this.advanceTo(this.offset + literal.length);
     return found;
   }
@@ -80,14 +80,14 @@ export class Scanner {
   }
 
   /** Returns the text that the sticky `pattern` matches at the next token, without consuming it. */
-  look(pattern: RegExp): string | undefined {
+  peekMatch(pattern: RegExp): string | undefined {
     this.peek();
     pattern.lastIndex = this.offset;
     return pattern.test(this.text) ? this.text.slice(this.offset, pattern.lastIndex) : undefined;
   }
 
   take(pattern: RegExp): string | undefined {
-    const match = this.look(pattern);
+    const match = this.peekMatch(pattern);
     if (match !== undefined) this.advanceTo(this.offset + match.length);
     return match;
   }
@@ -127,7 +127,7 @@ export class Scanner {
   }
 
   nextLocation(): SourceLocation {
-    const word = this.look(NEXT_WORD);
+    const word = this.peekMatch(NEXT_WORD);
     return word === undefined ? this.lastLocation() : new SourceLocation(this.input, this.offset, word.length);
   }
 
@@ -154,7 +154,7 @@ export class Scanner {
   }
 
   private describeNext(): string {
-    const word = this.look(NEXT_WORD);
+    const word = this.peekMatch(NEXT_WORD);
     if (word === undefined) return "the end of the file";
     if (word === '"') return "a string";
     if (/^[!-~]/.test(word)) return `"${truncated(word)}"`;

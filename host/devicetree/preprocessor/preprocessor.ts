@@ -124,10 +124,10 @@ export class Preprocessor implements FilePassHost {
   }
 
   private predefine(name: string, value: string): void {
-    const refusal = (cause: string, remedy: string, text: string) =>
+    const invalid = (cause: string, remedy: string, text: string) =>
       new InputError(cause, remedy, { argument: { option: "D", text } });
     if (!/^[A-Za-z_]\w*(\([^()]*\))?$/.test(name)) {
-      throw refusal(`"${name}" cannot be a macro's name`, "use letters, digits and _, as in -D CPU_MHZ=600", name);
+      throw invalid(`"${name}" cannot be a macro's name`, "use letters, digits and _, as in -D CPU_MHZ=600", name);
     }
     const line = encodeText(`${name} ${value}`.replace(/[\r\n]/g, " "));
     const lexer = new Lexer(new SourceFile("<command line>", line, { joinLines: false }));
@@ -136,7 +136,7 @@ export class Preprocessor implements FilePassHost {
       this.macros.set(macro.name, macro);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      throw refusal(error.diagnostic.message, error.diagnostic.remedy ?? "", name);
+      throw invalid(error.diagnostic.message, error.diagnostic.remedy ?? "", name);
     }
   }
 

@@ -8,7 +8,7 @@ import type { Block, Facts, Figures, Shares, Table, Text, Timelines } from "../p
 /** A bar's legend lists at most this many parts, the largest ones. */
 const MAX_NAMED_PARTS = 8;
 const MAX_UNSCROLLED_BARS = 16;
-const NOTICEABLE = 0.0005;
+const MIN_SHOWN_SHARE = 0.0005;
 
 export function drawBlock(block: Block): HTMLElement {
   switch (block.kind) {
@@ -65,10 +65,10 @@ function facts({ title, rows }: Facts): HTMLElement {
 }
 
 function shares({ title, of, bars }: Shares): HTMLElement {
-  const rows = joinAlike(bars).flatMap(({ label, parts }) => {
+  const rows = mergeEqualBars(bars).flatMap(({ label, parts }) => {
     const colours = of === "states" ? stateColours(parts.map(({ name }) => name)) : pstateColours(parts.length);
     const seen = parts.flatMap((part, index) =>
-      part.share >= NOTICEABLE ? { ...part, colour: colours[index] ?? "" } : [],
+      part.share >= MIN_SHOWN_SHARE ? { ...part, colour: colours[index] ?? "" } : [],
     );
     const largest = [...seen].sort((one, other) => other.share - one.share).slice(0, MAX_NAMED_PARTS);
     const pieces = seen.map(({ name, share, colour }) => {
@@ -88,10 +88,10 @@ function shares({ title, of, bars }: Shares): HTMLElement {
 }
 
 /** Merges bars that have the same parts and percentages, and joins their labels. */
-function joinAlike(bars: Shares["bars"]): Shares["bars"] {
+function mergeEqualBars(bars: Shares["bars"]): Shares["bars"] {
   const alike = new Map<string, Shares["bars"][number]>();
   for (const { label, parts } of bars) {
-    const key = parts.flatMap(({ name, share }) => (share >= NOTICEABLE ? name + formatPercent(share) : [])).join();
+    const key = parts.flatMap(({ name, share }) => (share >= MIN_SHOWN_SHARE ? name + formatPercent(share) : [])).join();
     alike.set(key, { parts, label: alike.has(key) ? `${alike.get(key)?.label}, ${label}` : label });
   }
   return [...alike.values()];
@@ -102,7 +102,7 @@ function timelines(block: Timelines): HTMLElement {
   const [first] = runs;
   if (!first) return card("wide", undefined, "The board stopped before any time had passed.");
   const timeline = new Timeline(first);
-  for (const run of runs) timeline.cover(run);
+  for (const run of runs) timeline.extendScale(run);
   const names = runs.map(({ name }) => name);
   const choices = runs.length > 1 ? choice(names, (index) => timeline.show(runs[index] ?? first)) : undefined;
   return card("wide", undefined, choices && element("div", "toolbar", choices), timeline.root);

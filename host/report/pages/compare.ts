@@ -27,25 +27,25 @@ import {
   setupSection,
   textIfAny,
   timelineOf,
-  type Watched,
+  type RecordedRun,
   workloadRows,
 } from "./parts.js";
 
 /** `watched` has one entry for each of the comparison's runs. */
-export function comparePage(comparison: Comparison, watched: readonly Watched[], provenance: Provenance): Page {
+export function comparePage(comparison: Comparison, watched: readonly RecordedRun[], provenance: Provenance): Page {
   const { runs, recommendation, limits, noWinner } = comparison;
-  const racing = performanceRunOf(comparison);
+  const baseline = performanceRunOf(comparison);
   const isChosen = ({ policy }: Result): boolean =>
     policy === recommendation.overall?.policy && recommendation.overall.isWithinLimits;
   const leastFirst = runs.toSorted((one, other) => one.energy.totalJoules - other.energy.totalJoules);
   const finished = finishedRuns(comparison);
   const timelines = leastFirst
     .toSorted((one, other) => Number(isChosen(other)) - Number(isChosen(one)))
-    .map((run) => timelineOf(run.policy, run, (watched[runs.indexOf(run)] as Watched).history));
+    .map((run) => timelineOf(run.policy, run, (watched[runs.indexOf(run)] as RecordedRun).history));
   const durationUs = Math.max(...runs.map((run) => run.durationUs));
   const advice = {
     title: noWinner ? describeNoWinner(noWinner) : `The least energy with ${describeLimits(limits)}`,
-    rows: recommendationRows(comparison, racing),
+    rows: recommendationRows(comparison, baseline),
   };
   const measured = [
     {
@@ -57,13 +57,13 @@ export function comparePage(comparison: Comparison, watched: readonly Watched[],
   ];
   return {
     command: "compare",
-    title: boardTitle(racing),
-    subtitle: [racing.workload, formatUs(durationUs), plural(racing.deadlines.total, "job")].join(" · "),
+    title: boardTitle(baseline),
+    subtitle: [baseline.workload, formatUs(durationUs), plural(baseline.deadlines.total, "job")].join(" · "),
     sections: [
       {
         blocks: [
           { kind: "facts", ...advice },
-          ...textIfAny([...conclusions(comparison, racing), ...comparisonNotes(comparison)]),
+          ...textIfAny([...conclusions(comparison, baseline), ...comparisonNotes(comparison)]),
         ],
       },
       ...(finished.length > 0 ? measured : []),
@@ -73,7 +73,7 @@ export function comparePage(comparison: Comparison, watched: readonly Watched[],
         blocks: [{ kind: "timelines", runs: timelines }],
       },
       setupSection(provenance, [
-        ...workloadRows(racing),
+        ...workloadRows(baseline),
         ...runs.map((run, index) => [run.policy, describeSettings(run, watched[index]?.tunables ?? [])]),
       ]),
     ],

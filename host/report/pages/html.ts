@@ -5,7 +5,7 @@ import { packageRoot } from "../../node/package.js";
 import type { Page } from "./page.js";
 
 /** The maximum count of numbers in all of a page's timelines. A packed number takes at most about five bytes. */
-export const PAGE_NUMBERS = 800_000;
+export const MAX_TIMELINE_NUMBERS = 800_000;
 
 /** The Content-Security-Policy. The page may load nothing, even if a name in its data contains markup. */
 const POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:";

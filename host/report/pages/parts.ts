@@ -50,7 +50,7 @@ export function tunableRows({ tunables }: Result, shown: readonly Tunable[]): st
 }
 
 /** The data that a page needs about a run, besides its result. */
-export interface Watched {
+export interface RecordedRun {
   readonly history: History;
   readonly tunables: readonly Tunable[];
 }

@@ -22,13 +22,13 @@ import {
   setupSection,
   timelineOf,
   tunableRows,
-  type Watched,
+  type RecordedRun,
   workloadRows,
 } from "./parts.js";
 
 const MAX_TASKS = 200;
 
-export function runPage(result: Result, { history, tunables }: Watched, provenance: Provenance): Page {
+export function runPage(result: Result, { history, tunables }: RecordedRun, provenance: Provenance): Page {
   const settings = [...workloadRows(result), ["policy", result.policy], ...tunableRows(result, tunables)];
   const timeline: Block = { kind: "timelines", runs: [timelineOf(result.policy, result, history)] };
   return {

@@ -23,11 +23,11 @@ import {
   SCATTER_CAPTION,
   setupSection,
   timelineOf,
-  type Watched,
+  type RecordedRun,
   workloadRows,
 } from "./parts.js";
 
-export interface TunedAnswer {
+export interface TunePageInput {
   readonly tuning: Tuning;
   readonly context: TuningContext;
   /** The overlay, or the sysfs lines. */
@@ -36,8 +36,8 @@ export interface TunedAnswer {
 
 /** `watched` has the baseline run of each workload, followed by the tuned runs if the search improved on it. */
 export function tunePage(
-  { tuning, context, text }: TunedAnswer,
-  watched: readonly Watched[],
+  { tuning, context, text }: TunePageInput,
+  watched: readonly RecordedRun[],
   provenance: Provenance,
 ): Page {
   const { baseline, best, holdOut, isImproved, isWithinLimits } = tuning;
@@ -123,38 +123,38 @@ function scatter(tuning: Tuning): Scatter {
 }
 
 function table(tuning: Tuning, context: TuningContext): Table {
-  const settingsOf = (one: Candidate): string =>
-    settingRows(one, context)
+  const settingsOf = (candidate: Candidate): string =>
+    settingRows(candidate, context)
       .map(([name, value], row) => (row === 0 ? value : `${name} ${value}`))
       .join(" · ");
   return {
     kind: "table",
     head: ["", "Energy", "Change", "Undone", "Missed", "Worst", "Settings"],
     words: [0, 6],
-    rows: candidatesOf(tuning).map((one, index) => ({
+    rows: candidatesOf(tuning).map((candidate, index) => ({
       cells: [
-        one.label,
-        formatJoules(one.joules),
-        index === 0 ? "" : formatChange(one.sameWorkJoules, tuning.baseline.joules),
-        formatCycles(one.undoneCycles),
-        `${one.missed}`,
-        formatLateness(one.worstLatenessUs),
-        settingsOf(one),
+        candidate.label,
+        formatJoules(candidate.joules),
+        index === 0 ? "" : formatChange(candidate.sameWorkJoules, tuning.baseline.joules),
+        formatCycles(candidate.undoneCycles),
+        `${candidate.missed}`,
+        formatLateness(candidate.worstLatenessUs),
+        settingsOf(candidate),
       ],
-      tone: one.label === "the answer" ? "good" : "plain",
+      tone: candidate.label === "the answer" ? "good" : "plain",
     })),
   };
 }
 
 function workloadSection(
   { baseline, best, isImproved }: Tuning,
-  watched: readonly Watched[],
+  watched: readonly RecordedRun[],
   workload: number,
 ): Section {
   const before = { name: "as it stands", run: baseline.runs[workload] as Result, index: workload };
   const after = { name: "the answer", run: best.runs[workload] as Result, index: baseline.runs.length + workload };
   const shown = isImproved ? [after, before] : [before];
-  const runs = shown.map(({ name, run, index }) => timelineOf(name, run, (watched[index] as Watched).history));
+  const runs = shown.map(({ name, run, index }) => timelineOf(name, run, (watched[index] as RecordedRun).history));
   return {
     heading: `Under ${before.run.workload}`,
     blocks: [{ kind: "timelines", runs }, ...pstateShares(shown.map(({ name, run }) => [name, run]))],

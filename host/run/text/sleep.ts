@@ -18,12 +18,12 @@ export function sleepRows({ cpus, powerDomains, buses, durationUs }: Result): st
   // Domains with the same figures share a line.
   const alike = new Map<string, string[]>();
   for (const { name, residency } of powerDomains) {
-    const asleep = shares(sleepOf(residency), durationUs);
+    const asleep = shares(sleepTimesOf(residency), durationUs);
     if (asleep !== "") alike.set(asleep, [...(alike.get(asleep) ?? []), name]);
   }
   const lines =
     powerDomains.length > MAX_NAMED_DOMAINS
-      ? meansOf(powerDomains, durationUs)
+      ? meanResidencyLines(powerDomains, durationUs)
       : [...alike].map(([asleep, names]) => `${names.join(", ")}: ${asleep}`);
   const domains = lines.map((line, row) => [row === 0 ? "asleep" : "", line]);
 
@@ -42,21 +42,21 @@ export function sleepRows({ cpus, powerDomains, buses, durationUs }: Result): st
 }
 
 /** Returns one line for each kind of domain. Domains with the same list of states are of one kind. */
-function meansOf(powerDomains: readonly PowerDomain[], durationUs: number): string[] {
+function meanResidencyLines(powerDomains: readonly PowerDomain[], durationUs: number): string[] {
   const kinds = new Map<string, PowerDomain[]>();
   for (const domain of powerDomains) {
     const kind = JSON.stringify(domain.residency.map(({ state }) => state));
     kinds.set(kind, [...(kinds.get(kind) ?? []), domain]);
   }
   return [...kinds.values()].flatMap((kind) => {
-    const asleep = shares(sleepOf(kind.flatMap(({ residency }) => residency)), durationUs * kind.length);
+    const asleep = shares(sleepTimesOf(kind.flatMap(({ residency }) => residency)), durationUs * kind.length);
     const name = kind.length > 1 ? `${kind[0]?.name} and ${kind.length - 1} more, on average` : kind[0]?.name;
     return asleep === "" ? [] : `${name}: ${asleep}`;
   });
 }
 
 /** The time in each state but ON. */
-function sleepOf(residency: PowerDomain["residency"]): [string, number][] {
+function sleepTimesOf(residency: PowerDomain["residency"]): [string, number][] {
   const times = new Map<string, number>();
   for (const { state, us } of residency) if (state !== "ON") times.set(state, (times.get(state) ?? 0) + us);
   return [...times];

@@ -1,5 +1,5 @@
 import { button, element } from "../../charts/dom.js";
-import { READING_MS } from "../../charts/timeline.js";
+import { TEXT_REFRESH_MS } from "../../charts/timeline.js";
 import type { Setup, View } from "../view.js";
 import { ConsoleCard } from "./console.js";
 import { Display } from "./display.js";
@@ -109,7 +109,7 @@ export class Panel {
       if (nowMs - drawnMs < FRAME_MS && !this.isStale) continue;
       const elapsedMs = Math.max(0, Math.min(nowMs - drawnMs, MAX_GAP_MS));
       drawnMs = nowMs;
-      const isReading = this.isStale || !this.isRunning || nowMs - readMs >= READING_MS;
+      const isReading = this.isStale || !this.isRunning || nowMs - readMs >= TEXT_REFRESH_MS;
       if (isReading) readMs = nowMs;
       const problem = await errorOf(this.turn(elapsedMs, isReading));
       if (!problem) continue;

@@ -11,7 +11,7 @@ import { CheckedBoard } from "../../machine/checked-board.js";
 import { block, comment } from "../../port/source-text.js";
 import { tablesOf } from "../../tune/space.js";
 import type { Settings } from "../../tune/tuning.js";
-import { type Answer, writeOwn } from "../../tune/write-overlay.js";
+import { type Answer, writeDownclockOverlay } from "../../tune/write-overlay.js";
 import type { BoardChoice } from "../kit.js";
 import { ASSUMED_TRIPS, type Draft } from "../view.js";
 
@@ -99,7 +99,7 @@ function overlayWith(
   tables: Pick<Answer, "reader" | "domains" | "accepted">,
   thresholds: readonly Thresholds[],
 ): string {
-  const text = writeOwn({
+  const text = writeDownclockOverlay({
     ...tables,
     board,
     bin,
