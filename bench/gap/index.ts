@@ -72,7 +72,10 @@ function cell(cases: readonly Case[], policy: string): string {
 }
 
 function groupBy(cases: readonly Case[], key: "board" | "workload"): [string, Case[]][] {
-  return [...new Set(cases.map((testCase) => testCase[key]))].map((name) => [name, cases.filter((testCase) => testCase[key] === name)]);
+  return [...new Set(cases.map((testCase) => testCase[key]))].map((name) => [
+    name,
+    cases.filter((testCase) => testCase[key] === name),
+  ]);
 }
 
 function byPolicy(cases: readonly Case[]): string {

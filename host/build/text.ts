@@ -29,9 +29,9 @@ export interface BuildReport {
 }
 
 const NEXT_STEPS = {
-  wasm: "downclock run, with --image, runs this very file",
-  c: "there, make builds a library, and make replay checks it under QEMU",
-  "policy-only": "there, make check puts the trial through the Zephyr adapter",
+  wasm: "simulate this file with downclock run --image",
+  c: "in that folder, make builds a library, and make replay checks it under QEMU",
+  "policy-only": "in that folder, make check replays the trial run through the Zephyr adapter",
 };
 
 const SIMULATOR_ONLY = "the simulator only: it drives registers of Downclock's own design, which no real chip has";

@@ -32,7 +32,9 @@ export function scatter({ measures, points, boundJoules }: Scatter): HTMLElement
   const placeMarks = (drawn: uPlot): void => {
     plot = drawn;
     const bound = boundJoules === undefined ? [] : [boundLine(drawn, boundJoules)];
-    const dots = [...points].reverse().map((point) => positioned(element("i", point.role), ...positionOf(point), point));
+    const dots = [...points]
+      .reverse()
+      .map((point) => positioned(element("i", point.role), ...positionOf(point), point));
     const named = points.filter(({ role }) => role !== "other");
     marks.replaceChildren(...bound, ...dots);
     drawn.over.append(marks);

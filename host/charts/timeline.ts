@@ -16,7 +16,7 @@ const MAX_LISTED_CLOCKS = 8;
 /** The interval between text updates in a live run. Numbers that change faster are unreadable. */
 export const TEXT_REFRESH_MS = 250;
 const CAPTION =
-  "Where changes are too close to draw, a line is their mean, its band goes from least to most, and a strip stacks each state's share.";
+  "Where changes are too close to draw, a line is their mean, its band goes from the minimum to the maximum, and a strip stacks each state's share.";
 
 /** Draws a run's signals in lanes that share a view and a cursor. Call `show` to update or replace the run. */
 export class Timeline implements ZoomTarget {

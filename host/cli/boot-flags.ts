@@ -15,17 +15,17 @@ export function withBootFlags(command: Command, defaultWorkload: string, default
   const board = "a name from `downclock boards`, or a devicetree or ASL file";
   command
     .argument(defaultBoard ? "[BOARD]" : "<BOARD>", board, defaultBoard)
-    .option("-w, --workload <NAME|FILE>", `what the board has to do (default: ${defaultWorkload})`)
-    .option("--duration <TIME>", "how long, like 500ms or 2h (default: the workload's)");
+    .option("-w, --workload <NAME|FILE>", `the workload to simulate (default: ${defaultWorkload})`)
+    .option("--duration <TIME>", "the simulated time, like 500ms or 2h (default: the workload's)");
   return withPolicyFlags(command);
 }
 
 /** Adds the flags that decide how a board boots, independent of the workload. */
 export function withPolicyFlags(command: Command): Command {
   command
-    .option("-p, --policy <NAME|FILE>", "from `downclock policies`, or your own .ts file (default: the board's)")
+    .option("-p, --policy <NAME|FILE>", "a name from `downclock policies`, or your own .ts file (default: the board's)")
     .option("--set <NAME=VALUE>", "set a tunable (repeatable)", collect)
-    .option("--bootargs <TEXT>", "the kernel command line (default: that in /chosen)");
+    .option("--bootargs <TEXT>", "the kernel command line (default: /chosen/bootargs)");
   return withBoardFlags(command);
 }
 
@@ -48,11 +48,11 @@ export interface FitFlags {
 
 export function withFitFlags(command: Command): Command {
   return command
-    .optionsGroup("Fitting a recording:")
-    .option("--scale <X>", "multiply its cycles (default: 1)")
-    .option("--slack <TIME>", "how late a piece of it may finish (default: 20ms)")
-    .option("--cpu-map <LIST>", "the board's CPU for each recorded one, like 0,0,1,1")
-    .option("--start-freq <FREQ>", "the frequency at its start, if it records none there, like 600MHz");
+    .optionsGroup("Replaying a recording:")
+    .option("--scale <X>", "multiply the recorded CPU cycles by X (default: 1)")
+    .option("--slack <TIME>", "how long after its recorded end each job is due (default: 20ms)")
+    .option("--cpu-map <LIST>", "the board's CPU for each recorded CPU, like 0,0,1,1")
+    .option("--start-freq <FREQ>", "the starting frequency, if the recording has none, like 600MHz");
 }
 
 export function fitOptions({ scale, slack, cpuMap, startFreq }: FitFlags): Pick<SimulationOptions, keyof FitFlags> {

@@ -47,7 +47,7 @@ async function createProgram(socs: readonly Soc[], outcome: Outcome, first = "")
         "run beagleboard-xm --workload laptop.load --policy powersave",
         "port rk3399-rockpro64.dts -o pstates.overlay",
         "run --help",
-      )}\n\nExit status: 0 fine, 1 the command found a problem, 2 bad usage or input,\n70 a bug in Downclock.`,
+      )}\n\nExit status: 0 success, 1 the command found a problem, 2 bad usage or input,\n70 a bug in Downclock.`,
     );
   const matching = COMMANDS.filter(([names]) => names.split(" ").includes(first));
   for (const [, load] of matching.length > 0 ? matching : COMMANDS) (await load())(program, socs, outcome);

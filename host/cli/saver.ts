@@ -59,7 +59,8 @@ function copiesOf(workload: string, path: string): Output[] {
 /** Whether an identical copy exists. An earlier `save` leaves one if the user deletes only the saved file. */
 function isAlreadyThere({ path, content }: Output): boolean {
   return (
-    isTaken(path) && withWriteErrors(path, () => statSync(path).isFile() && readFileSync(path).equals(Buffer.from(content)))
+    isTaken(path) &&
+    withWriteErrors(path, () => statSync(path).isFile() && readFileSync(path).equals(Buffer.from(content)))
   );
 }
 

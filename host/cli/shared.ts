@@ -21,7 +21,11 @@ export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
-export const IGNORE = ["--ignore <RULE>", "accept the errors of this rule of `check` (repeatable)", collect] as const;
+export const IGNORE = [
+  "--ignore <RULE>",
+  "ignore the errors from this `downclock check` rule (repeatable)",
+  collect,
+] as const;
 
 export interface BoardFlags {
   readonly I?: string[];
@@ -32,7 +36,7 @@ export interface BoardFlags {
 }
 
 export function withBoardFlags(command: Command): Command {
-  return withSourceFlags(command).option("--bin <BIN>", "the part's speed bin; `downclock port` lists them");
+  return withSourceFlags(command).option("--bin <BIN>", "the chip's speed bin; `downclock port` lists them");
 }
 
 /** Adds the flags that decide how the devicetree is read. */
@@ -64,7 +68,10 @@ export interface ForceFlag {
 }
 
 /** The option of every command that writes a file: `command.option(...FORCE)`. */
-export const FORCE = ["--force", "replace a file that is edited, write-protected or not Downclock's"] as const;
+export const FORCE = [
+  "--force",
+  "replace the output even if it is edited, write-protected or not from Downclock",
+] as const;
 
 /** Opens the file that `option` names. Call its `check` after reading the inputs, and before starting the work. */
 export function openOutput(option: string, path: string, kind: OutputKind, { force }: ForceFlag): OutputFile {

@@ -16,9 +16,9 @@ export interface StudyFlags extends Omit<BootFlags, "workload" | "policy">, FitF
 export function withStudyFlags(command: Command, usualLimit: string): Command {
   command
     .argument("<BOARD>", "a name from `downclock boards`, or a devicetree or ASL file")
-    .option("--duration <TIME>", "how long, like 500ms or 2h (default: the workload's)")
+    .option("--duration <TIME>", "the simulated time, like 500ms or 2h (default: the workload's)")
     .option("--set <NAME=VALUE>", "set a tunable (repeatable)", collect)
-    .option("--bootargs <TEXT>", "the kernel command line (default: that in /chosen)")
+    .option("--bootargs <TEXT>", "the kernel command line (default: /chosen/bootargs)")
     .optionsGroup(`Limits (default: ${usualLimit}):`)
     .option("--max-missed <N|PERCENT>", "how many deadlines may be missed, like 3 or 0.5%")
     .option("--max-lateness <TIME>", "how late the worst job may be");

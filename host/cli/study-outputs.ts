@@ -56,7 +56,9 @@ export class StudyOutputs {
   }
 
   finishComparison(comparison: Comparison, notes: readonly Diagnostic[]): void {
-    this.write(comparisonCsv(comparison), notes, (provenance) => comparePage(comparison, this.recordedRuns, provenance));
+    this.write(comparisonCsv(comparison), notes, (provenance) =>
+      comparePage(comparison, this.recordedRuns, provenance),
+    );
     OutputFile.commitAll([this.csv, this.report]);
   }
 

@@ -25,7 +25,7 @@ export class Terminal {
     // Imported lazily, so that other commands do not spend time loading readline.
     const { createInterface } = await import("node:readline");
     const history = new History((message) => {
-      const remedy = "set DOWNCLOCK_HISTORY to another file, or to nothing";
+      const remedy = "set DOWNCLOCK_HISTORY to another file, or to an empty value to keep no history";
       process.stderr.write(`${formatDiagnostic({ severity: "warning", message, remedy })}\n`);
     });
     const input = createInterface({

@@ -14,7 +14,10 @@ export function parseMissed(text: string | number): NonNullable<Limits["missed"]
   const [, count, percent] = /^\s*(?:(\d{1,15})|(\d*\.?\d+)\s*%)\s*$/.exec(String(text)) ?? [];
   if (count !== undefined) return { amount: Number(count), isPercent: false };
   if (Number(percent) <= 100) return { amount: Number(percent), isPercent: true };
-  throw new InputError(`"${text}" is no limit on missed deadlines`, "give a whole number, or a share like 0.5%");
+  throw new InputError(
+    `"${text}" is not a valid limit on missed deadlines`,
+    "give a whole number, or a share like 0.5%",
+  );
 }
 
 /** How many of `total` jobs may be missed. */

@@ -130,7 +130,7 @@ export function comparisonNotes(comparison: Comparison): string[] {
   return [
     ...(canMeetDeadlines ? [] : [overload]),
     ...(hasOwnBounds(comparison)
-      ? ["The jobs depend on how a run goes, so each run is set against the bound on its own."]
+      ? ["The jobs differ from run to run, so each run is compared with its own lower bound."]
       : []),
     ...workNotes(comparison),
     ...runs.flatMap(({ policy, violations }) =>
@@ -205,7 +205,7 @@ export function conclusions(comparison: Comparison, baseline: Result): string[] 
   const { overall, restsOnAssumedPower } = comparison.recommendation;
   const hasRivals = finishedRuns(comparison).length > 1;
   const racingWins = "Racing to idle wins. In Zephyr, boot at the fastest p-state and leave CONFIG_CPU_FREQ off.";
-  const assumed = `This rests on assumed figures (${describeSources(baseline.energy)}). Measure each p-state, running and idle, and put the figures in the devicetree: see docs/boards.md.`;
+  const assumed = `This result depends on assumed figures (${describeSources(baseline.energy)}). Measure each p-state, running and idle, and put the figures in the devicetree: see docs/boards.md.`;
   return [
     ...(overall?.policy === BASELINE_POLICY && overall.isWithinLimits && hasRivals ? [racingWins] : []),
     ...(restsOnAssumedPower && !comparison.noWinner ? [assumed] : []),

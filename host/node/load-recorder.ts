@@ -131,7 +131,8 @@ export class LoadRecorder {
   /** Returns the freq_levels line for powerd++'s tools: MHz/mW pairs, fastest first, with -1 for unknown power. */
   private levelsOf(cpu: number): string {
     const khz = this.readCpufreq(cpu, "scaling_available_frequencies")?.match(/\d+/g) ?? [];
-    const mhz = khz.length > 0 ? khz.map((text) => Math.round(Number(text) / 1000)) : [this.mhz[cpu] ?? PLACEHOLDER_MHZ];
+    const mhz =
+      khz.length > 0 ? khz.map((text) => Math.round(Number(text) / 1000)) : [this.mhz[cpu] ?? PLACEHOLDER_MHZ];
     const levels = mhz.sort((one, other) => other - one).map((text) => `${text}/-1`);
     return `dev.cpu.${cpu}.freq_levels=${levels.join(" ")}`;
   }

@@ -110,9 +110,9 @@ export class OutputFile {
     if (existing && (descriptor !== undefined || !existing.isFile())) return new DirectDestination(path);
 
     const target = resolveLinks(path);
-    if (reserved.has(target)) throw this.error(`two outputs would go to ${path}`, "give each a file of its own");
+    if (reserved.has(target)) throw this.error(`two outputs would go to ${path}`, "give each output its own file");
     const stream = existing && streamRedirectedTo(existing);
-    if (stream) throw this.error(`${stream} is redirected to ${path} too`, "give each a file of its own");
+    if (stream) throw this.error(`${stream} is redirected to ${path} too`, "give each output its own file");
     const file = new StagedFile(target);
     reserved.set(target, this);
     return file;

@@ -65,7 +65,8 @@ export class OutputFolder {
       const remedy = "name a new or an empty folder, or add --force to write into this one";
       throw this.error(`${path} has other files in it, which might be overwritten`, remedy);
     }
-    if (manifest && isWriteProtected(join(path, MANIFEST))) this.rejectUnlessForced(join(path, MANIFEST), "is write-protected");
+    if (manifest && isWriteProtected(join(path, MANIFEST)))
+      this.rejectUnlessForced(join(path, MANIFEST), "is write-protected");
     for (const [name, digests] of parseManifest(manifest?.toString() ?? "")) {
       const file = join(path, name);
       const content = contentOf(file);

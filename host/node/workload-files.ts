@@ -19,7 +19,8 @@ export interface WorkloadFile {
   readonly content: Content;
 }
 
-export const isBuiltInWorkload = (name: string): boolean => BUILT_IN_WORKLOADS.some((workload) => workload.name === name);
+export const isBuiltInWorkload = (name: string): boolean =>
+  BUILT_IN_WORKLOADS.some((workload) => workload.name === name);
 
 /** Reads the workload file `original`, whose new path is `path`. Files keep their names, which appear in results. */
 export function gatherWorkload(original: string, path: string, files: Files): WorkloadFile[] {

@@ -15,8 +15,8 @@ import {
   inlineComment,
   provenance,
   separated,
-  withSummary,
   title,
+  withSummary,
 } from "./source-text.js";
 
 /**

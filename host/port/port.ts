@@ -78,7 +78,9 @@ export function portBoard(socs: readonly Soc[], nameOrPath: string, options: Por
   if (!domains[0]) return { ...table, findings: publishFindings([noTable(checked)]), overlay: null, notes: [] };
   if (headroom !== undefined && derived.length === 0) throw unusedHeadroom(options);
 
-  const zephyrDomain = isZephyr ? (given("cpu", cpu, (number) => domainOf(domains, number))?.value ?? domains[0]) : undefined;
+  const zephyrDomain = isZephyr
+    ? (given("cpu", cpu, (number) => domainOf(domains, number))?.value ?? domains[0])
+    : undefined;
   const written = zephyrDomain ? [zephyrDomain] : domains;
   const findings = checked.findingsFor({
     domains: written,

@@ -105,7 +105,7 @@ export function notesOnChoice(domains: readonly ChosenDomain[], bin: string | un
   const onLimits = distinct.flatMap(({ beyondLimits }): Diagnostic[] => {
     if (beyondLimits.length === 0) return [];
     const entries = beyondLimits.map(({ name, hz }) => (hz === undefined ? name : formatHz(hz))).join(", ");
-    const message = `Zephyr has no ceiling, floor or boost switch, so what those forbid is left out: ${entries}`;
+    const message = `Zephyr has no max-freq, min-freq or boost setting, so the p-states that these exclude are left out: ${entries}`;
     const hasTurbo = beyondLimits.some(({ isTurbo }) => isTurbo);
     return [{ severity: "note", message, remedy: hasTurbo ? "--turbo keeps the turbo entries" : undefined }];
   });

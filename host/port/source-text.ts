@@ -33,7 +33,9 @@ export function inlineComment(text: string): string {
 
 /** Formats a block comment. A string is word-wrapped; a list of lines is kept unchanged. */
 export function comment(...paragraphs: readonly (string | readonly string[])[]): string[] {
-  const lines = separated(paragraphs.map((paragraph) => (typeof paragraph === "string" ? wordWrap(paragraph) : paragraph)));
+  const lines = separated(
+    paragraphs.map((paragraph) => (typeof paragraph === "string" ? wordWrap(paragraph) : paragraph)),
+  );
   return ["/*", ...lines.map((line) => ` * ${escapeComment(line)}`.trimEnd()), " */"];
 }
 

@@ -8,7 +8,7 @@ import { formatCpus } from "../common/text.js";
 import { formatProperty, type Node, type Property } from "../devicetree/index.js";
 import { movedCaps } from "./overlay.js";
 import type { Ported, PortedDomain, PortedPState } from "./ported.js";
-import { acceptedLines, block, comment, provenance, separated, withSummary, title } from "./source-text.js";
+import { acceptedLines, block, comment, provenance, separated, title, withSummary } from "./source-text.js";
 
 const TABLE_PATH = "/performance-states";
 const GENERIC_PSTATE = "zephyr,generic-pstate";
@@ -107,7 +107,9 @@ function headOf({ labels, name, path }: Node): string {
 }
 
 function formatProperties(node: Node, properties: readonly Property[]): string[] {
-  return properties.flatMap((candidate) => (candidate.name.endsWith("phandle") ? [] : `${formatProperty(candidate, node.tree)};`));
+  return properties.flatMap((candidate) =>
+    candidate.name.endsWith("phandle") ? [] : `${formatProperty(candidate, node.tree)};`,
+  );
 }
 
 function formatNode(node: Node): string[] {
@@ -153,7 +155,9 @@ function genericPState(pstate: PortedPState, domain: PortedDomain): string[] {
 function vendorPState(reader: Reader, node: Node, { pstates }: PortedDomain): string[] {
   const pstate = pstates.find((candidate) => candidate.node === node);
   const replaced = pstate ? "load-threshold" : node.enabled && "status";
-  const kept = node.properties.filter((candidate) => candidate.name !== replaced && !isOnlyForDownclock(reader, node, candidate));
+  const kept = node.properties.filter(
+    (candidate) => candidate.name !== replaced && !isOnlyForDownclock(reader, node, candidate),
+  );
   const [first = [], ...others] = formatProperties(node, kept);
   const added = pstate ? `load-threshold = <${pstate.loadThreshold}>;` : replaced ? 'status = "disabled";' : [];
   return withSummary(pstate, block(headOf(node), [first, added, others].flat(), node.children.map(formatNode)));

@@ -170,7 +170,7 @@ function checkBoard(path: string, module: WebAssembly.Module, manifest: Manifest
   const { name } = opened.board;
   const other = JSON.stringify(manifest.board);
   const differs = `${path} was built for ${name === manifest.board ? "another description of this board" : `the board ${other}, not "${name}"`}`;
-  const remedy = "give run the board, overlays and macros that build was given, or build it again";
+  const remedy = "pass the same board, overlays and macros as you did to build, or build the image again";
   if (hardwareOf(opened) !== manifest.hardware) throw new InputError(differs, remedy);
   const table = builtBootTable(opened, manifest);
   if (checksumOf(table) === manifest.table) return [];
@@ -191,8 +191,8 @@ function checkBoard(path: string, module: WebAssembly.Module, manifest: Manifest
 function checkPolicies(path: string, manifest: Manifest, board: Board, options: SimulationOptions): PolicyFile[] {
   const chosen = options.policy === undefined ? undefined : namedPolicy(options.policy);
   if (chosen && policyNameOf(chosen.name) !== manifest.policy) {
-    const remedy = "leave out --policy, or build it again with that";
-    throw new InputError(`${path} has the policy ${manifest.policy} baked in`, remedy, chosen.origin);
+    const remedy = "leave out --policy, or build the image again with that option";
+    throw new InputError(`${path} has the policy ${manifest.policy} built in`, remedy, chosen.origin);
   }
   const boardsOwn = chosen ? undefined : checkBoardPolicy(path, manifest, board);
   const policies = [chosen ?? boardsOwn ?? [], (options.otherPolicies ?? []).map(namedPolicy)].flat();
@@ -207,15 +207,15 @@ function checkBoardPolicy(path: string, manifest: Manifest, { policy }: Board): 
   if (name === manifest.boardPolicy && name !== manifest.policy) return undefined;
   if (name === manifest.policy) return canCompareBoardPolicy(manifest, policy) ? policy : undefined;
   if (manifest.boardPolicy === undefined) return undefined;
-  const cause = `the board now asks for the policy ${name}, and ${path} has ${manifest.policy} baked in`;
+  const cause = `the board now asks for the policy ${name}, and ${path} has ${manifest.policy} built in`;
   throw new InputError(cause, "build it again", policy.origin);
 }
 
-/** `--set` and `--bootargs` may only repeat what is baked in. */
+/** `--set` and `--bootargs` may only repeat what is built in. */
 function checkSettings(path: string, manifest: Manifest, opened: BoardOnSoc, options: SimulationOptions): void {
   const throwMismatch = (option: string, text: string, baked: string): never => {
-    const remedy = `leave out --${option}, or build it again with that`;
-    throw new InputError(`${path} has ${baked} baked in`, remedy, { argument: { option, text } });
+    const remedy = `leave out --${option}, or build the image again with that option`;
+    throw new InputError(`${path} has ${baked} built in`, remedy, { argument: { option, text } });
   };
   const isSame = (change: Partial<BuildConfig>): boolean =>
     Buffer.from(builtBootTable(opened, manifest)).equals(builtBootTable(opened, { ...manifest, ...change }));

@@ -43,7 +43,9 @@ export class PerfettoTrace {
     const requestsFor = (target: QosTarget): string[] =>
       qos
         .requestsFor(target)
-        .flatMap((request) => (request.isDefault ? [] : `${request.holder}: ${target.name} ${describeRequest(request)}`));
+        .flatMap((request) =>
+          request.isDefault ? [] : `${request.holder}: ${target.name} ${describeRequest(request)}`,
+        );
     let seen: number | undefined;
     this.probe.betweenEntries = () => {
       const changes = qos.changeCount;

@@ -11,7 +11,7 @@ export interface WorkloadDescription extends WorkloadSummary {
   readonly notes: readonly Diagnostic[];
 }
 
-/** A built-in workload or a file, as it stands before it is fitted to a board. */
+/** A built-in workload or a file, before it is fitted to a board. */
 export function describeWorkload(nameOrPath: string): WorkloadDescription {
   const { summary, name, notes } = workloadOf(nameOrPath);
   return { ...summary, name, notes };

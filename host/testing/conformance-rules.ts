@@ -62,12 +62,20 @@ class Suite {
       isPlain: true,
       check: (testCase) => this.settles(testCase, 100),
     };
-    const bottom: Rule = { name: "reaches the bottom at rest", isPlain: true, check: (testCase) => this.settles(testCase, 0) };
+    const bottom: Rule = {
+      name: "reaches the bottom at rest",
+      isPlain: true,
+      check: (testCase) => this.settles(testCase, 0),
+    };
     return [
       { name: RULE_OF_FAULT.trap, check: (testCase) => this.boot([testCase])[0]?.feed(testCase.steps) },
       { name: RULE_OF_FAULT.runaway, check: (testCase) => this.checkBudget(testCase) },
       { name: "is deterministic", check: (testCase) => this.repeats(testCase) },
-      { name: "keeps domains apart", needsTwoCases: true, check: (testCase, otherCase) => this.isolates(testCase, otherCase) },
+      {
+        name: "keeps domains apart",
+        needsTwoCases: true,
+        check: (testCase, otherCase) => this.isolates(testCase, otherCase),
+      },
       ...(reachesFastest ? [top] : []),
       ...(reachesSlowest ? [bottom] : []),
     ];
@@ -75,7 +83,9 @@ class Suite {
 
   enforce(rule: Rule): void {
     const cases = rule.isPlain ? plainCase : anyCase;
-    const pairs = rule.needsTwoCases ? fc.tuple(cases, cases) : cases.map((testCase): [Case, Case] => [testCase, testCase]);
+    const pairs = rule.needsTwoCases
+      ? fc.tuple(cases, cases)
+      : cases.map((testCase): [Case, Case] => [testCase, testCase]);
     const { seed, runs } = this.options;
     const property = fc.property(pairs, ([testCase, otherCase]) => void rule.check(testCase, otherCase));
     const details = fc.check(property, { seed, numRuns: runs });

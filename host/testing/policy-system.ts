@@ -87,8 +87,8 @@ export class PolicySystem {
 
   rejectedSettingError(): InputError {
     return new InputError(
-      this.lastLogLine || "the firmware refused a setting",
-      "change the setting, or its partner too",
+      this.lastLogLine || "the firmware rejected a setting",
+      "change the setting, or the one that it conflicts with",
     );
   }
 

@@ -37,8 +37,8 @@ export async function answerFrom(study: Study, trials: readonly Trial[], output?
     : { outcome: objective.baseline, runs: baselineRuns };
   if (JSON.stringify(outcome) !== JSON.stringify(best.outcome))
     throw new InputError(
-      "the best trial gives other figures when it is run again",
-      "leave the files as they are while a search runs, and start it again",
+      "the best trial gives different results when it is run again",
+      "start the search again, and do not edit its input files while it runs",
     );
 
   const baselineSettings: Settings = { policy: baselineRuns[0]?.policy ?? "", tunables: {}, thresholds: [] };

@@ -75,7 +75,11 @@ export async function climb(search: Search, index: number, evaluate: Evaluate): 
 }
 
 /** Reverts each tunable or table whose change had no effect, so that the result has only the changes that matter. */
-export async function revertIneffectiveChanges(space: Space, trial: CompletedTrial, evaluate: Evaluate): Promise<CompletedTrial> {
+export async function revertIneffectiveChanges(
+  space: Space,
+  trial: CompletedTrial,
+  evaluate: Evaluate,
+): Promise<CompletedTrial> {
   const same = JSON.stringify(trial.outcome);
   let { point } = trial;
   const keepIfSame = async (simpler: Point): Promise<void> => {

@@ -81,7 +81,7 @@ export function mergeShards(files: readonly (readonly [path: string, shard: Shar
       throw mergeError(
         path,
         `${path} is one of ${shard.count} shards, and ${firstPath} one of ${count}`,
-        "merge the shards of one split",
+        "merge shards that were all run with the same N",
       );
     if (seen.has(shard.index))
       throw mergeError(

@@ -203,7 +203,7 @@ export class Study {
       this.notes.push({
         severity: "warning",
         message: `some trials were left out for ${failure.kind}; the first: ${failure.message}`,
-        remedy: `its tunables, each in its own unit, were ${settings.join(", ")}`,
+        remedy: `that trial's tunables, each in its own unit, were ${settings.join(", ")}`,
       });
       return;
     }

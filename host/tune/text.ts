@@ -35,7 +35,7 @@ export function formatTuning(tuning: Tuning, context: TuningContext, paint: Pale
     holdOut ? wrap("", describeHoldOut(holdOut, baseline.runs)) : [],
     running === "devicetree" && idle === "devicetree"
       ? []
-      : wrap("", `This rests on assumed figures (${describeSources(first.energy)}).`),
+      : wrap("", `This result depends on assumed figures (${describeSources(first.energy)}).`),
   ];
   return sections.filter((lines) => lines.length > 0).flatMap((lines, index) => (index > 0 ? ["", ...lines] : lines));
 }
@@ -68,15 +68,22 @@ function frontLines(tuning: Tuning, paint: Palette): string[] {
   const highestEnergyFirst = found.sort((one, other) => other.joules - one.joules);
   const energyOf = (index: number): string => formatJoules(highestEnergyFirst[index]?.joules ?? 0);
   const isAnswer = ({ label }: LabelledCandidate): boolean => label === "the answer";
-  const distinct = highestEnergyFirst.filter((candidate, index) => isAnswer(candidate) || energyOf(index) !== energyOf(index - 1));
+  const distinct = highestEnergyFirst.filter(
+    (candidate, index) => isAnswer(candidate) || energyOf(index) !== energyOf(index - 1),
+  );
   const every = Math.ceil(distinct.length / MAX_FRONT_ROWS);
   const rows = [baseline, ...distinct.filter((candidate, index) => isAnswer(candidate) || index % every === 0)];
-  const column = (heading: string, cell: (candidate: LabelledCandidate) => string): string[] => [heading, ...rows.map(cell)];
+  const column = (heading: string, cell: (candidate: LabelledCandidate) => string): string[] => [
+    heading,
+    ...rows.map(cell),
+  ];
   const [heading = "", ...lines] = columns([
     column("", ({ label }) => label.padEnd(baseline.label.length)),
     column("policy", ({ settings }) => settings.policy),
     column("energy", ({ joules }) => formatJoules(joules)),
-    column("change", (candidate) => (candidate === baseline ? "" : formatChange(candidate.sameWorkJoules, baseline.joules))),
+    column("change", (candidate) =>
+      candidate === baseline ? "" : formatChange(candidate.sameWorkJoules, baseline.joules),
+    ),
     ...(rows.some(({ undoneCycles }) => undoneCycles > 0)
       ? [column("undone", ({ undoneCycles }) => formatCycles(undoneCycles))]
       : []),
@@ -91,10 +98,10 @@ export function verdict({ limits, isImproved, isWithinLimits, isInterrupted, noW
   const wordings = [...new Set(limits.map(describeLimits))];
   const within = wordings.length === 1 ? `with ${wordings[0]}` : "within each workload's limits";
   if (!isWithinLimits)
-    return `Nothing that was tried ran ${within}. The nearest${isImproved ? ":" : " is the board as it stands."}`;
+    return `No trial ran ${within}. The nearest${isImproved ? ":" : " result is that of the board's current settings."}`;
   if (isImproved) return `The least energy ${within}:`;
-  const advice = isInterrupted ? "Let the search finish" : "Leave it so, or loosen --max-missed or --max-lateness";
-  return `Nothing that was tried beat the board as it stands ${within}. ${advice}.`;
+  const advice = isInterrupted ? "Let the search finish" : "Keep them, or loosen --max-missed or --max-lateness";
+  return `No trial beat the board's current settings ${within}. ${advice}.`;
 }
 
 export function settingRows({ settings }: Candidate, { board, formatTunable }: TuningContext): string[][] {
@@ -139,5 +146,5 @@ export function describeHoldOut(
   const figures = `${joules}${change} and ${winner.missed} missed, against the board's ${before} and ${baseline.missed}`;
   const test = `On the last ${formatPercent(share)}, which the search did not see, its winner ${outcome}: ${workloads.length > 1 ? "in all, " : ""}${figures}.`;
   if (!isWinnerReplaced) return test;
-  return `${test} That broke the limits, so the answer is the best of the trials over the whole. Nothing unseen has tested it: try it on another workload.`;
+  return `${test} That broke the limits, so the answer is the best trial over the whole run. No held-out data has tested it: try it on another workload.`;
 }

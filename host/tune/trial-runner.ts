@@ -49,7 +49,7 @@ export type Attempt =
 function assertNotPipe(input: unknown): void {
   if (typeof input !== "string" || !existsSync(input) || !(statSync(input).isFIFO() || statSync(input).isSocket()))
     return;
-  throw new InputError(`${input} is a pipe, and each thread of a search reads it anew`, "save it as a file first");
+  throw new InputError(`${input} is a pipe, and each thread of a search needs to read it`, "save it as a file first");
 }
 
 /** A board and its workloads, read once and run under many configurations. */

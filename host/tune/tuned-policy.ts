@@ -82,7 +82,7 @@ export function fixedIn(machine: Machine, set: Tunables, format: Format): Record
   const fixed = Object.fromEntries([...limits, ...Object.keys(set)].map((key) => [key, current[key] ?? set[key]]));
   if (Number(fixed["min-freq"]) > Number(current["max-freq"])) {
     const origin = { argument: { option: "set", text: "min-freq" } };
-    throw new InputError("min-freq is above max-freq", "lower the floor, or raise the ceiling", origin);
+    throw new InputError("min-freq is above max-freq", "lower min-freq, or raise max-freq", origin);
   }
   return fixed as Record<string, Value>;
 }

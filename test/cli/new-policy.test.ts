@@ -61,7 +61,7 @@ test("it leaves a project's own test script and tsconfig.json, and says what to 
   const files = { "package.json": '{"scripts":{"test":"jest"}}', "tsconfig.json": "{}" };
   const { after, stdout } = await scaffold({ ...INSTALLED, ...files });
   expect(after).toMatchObject(files);
-  expect(stdout).toMatch(/left tsconfig.json[\s\S]*npx vitest run/);
+  expect(stdout).toMatch(/kept your tsconfig.json[\s\S]*npx vitest run/);
 });
 
 test.each([

@@ -134,7 +134,7 @@ describe("a plugin applied to a base", () => {
     ["&{/soc} { };", '/ has no child "soc"'],
     ["/ { p; };", "this overlay has no fragment"],
     ["/ { f { __overlay__ { }; }; };", "/f has no target"],
-    ["/ { f { target = <99>; __overlay__ { }; }; };", "this target is no node of the base"],
+    ["/ { f { target = <99>; __overlay__ { }; }; };", "this target is not a node of the base tree"],
     ['&cpu { }; / { __fixups__ { cpu = "/fragment@0:target:2"; }; };', "names no cell"],
     ["&cpu { }; / { __local_fixups__ { absent { p = <0>; }; }; };", "names no phandle"],
   ])("refuses %j", ([text, complaint]) => {

@@ -90,8 +90,8 @@ describe("DTB", () => {
     ["an old version", patched(20, 3), "says version 3 at byte 20"],
     ["a block outside the file", patched(8, 0xffff_0000), "at byte 8: the structure block lies outside"],
     ["a short block", patched(36, 8), "at byte 80: the structure block ends too soon"],
-    ["an unknown tag", patched(FIRST_PROPERTY, 7), "at byte 80: tag 0x7 cannot stand in /"],
-    ["no root", patched(STRUCTURE, 9), "at byte 72: tag 0x9 cannot stand outside the root"],
+    ["an unknown tag", patched(FIRST_PROPERTY, 7), "at byte 80: tag 0x7 is not allowed in /"],
+    ["no root", patched(STRUCTURE, 9), "at byte 72: tag 0x9 is not allowed outside the root"],
     ["an endless value", patched(FIRST_PROPERTY + 4, 0xffff_ffff), "at byte 92: the structure block ends too soon"],
     ["a stray name", patched(FIRST_PROPERTY + 8, 9999), "at byte 80: a name is too long, or lies outside the strings"],
   ])("is refused with %s", ([, bytes, complaint]) => {

@@ -83,7 +83,7 @@ describe("the command", () => {
     const file = scratchFile("failure.yaml", "");
     const { status, stdout } = await runCli(["stress", "generic", "--policy", policy, "-o", file]);
     expect([status, stdout]).toEqual([1, expect.stringMatching(/seed \d+ failed.*brittle\.ts:4/s)]);
-    const replay = /to see it again:\n +downclock (.*)/.exec(stdout)[1];
+    const replay = /to reproduce the failure:\n +downclock (.*)/.exec(stdout)[1];
     expect(readFileSync(file, "utf8")).toMatch(
       /^# downclock run generic --policy brittle.ts --workload failure.yaml$/m,
     );

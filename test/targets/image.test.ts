@@ -58,8 +58,8 @@ describe("run refuses", () => {
   test.each([
     ["another board", () => run({}, "beagleboard"), 'built for the board "generic", not "beagleboard"'],
     ["the same board with an overlay", () => run({}, tuned()), "another description of this board"],
-    ["another policy", () => run({ policy: "powersave" }), "has the policy on-demand baked in"],
-    ["another setting", () => run({ set: { "max-freq": "800MHz" } }), "has other settings baked in"],
+    ["another policy", () => run({ policy: "powersave" }), "has the policy on-demand built in"],
+    ["another setting", () => run({ set: { "max-freq": "800MHz" } }), "has other settings built in"],
     ["a missing file", () => run({ image: `${folder}/generi.wasm` }), "generic.wasm"],
     ["text", () => run(file("hello")), "is not an image"],
     ["other WASM", () => run({ image: `${root}/dist/firmware/generic.wasm` }), "is not an image"],
@@ -90,7 +90,7 @@ describe("run refuses", () => {
     await expect(action()).rejects.toMatchObject({ name: "InputError", message: expect.stringContaining(message) });
   });
 
-  test("nothing that repeats what is baked in", async () => {
+  test("nothing that repeats what is built in", async () => {
     expect(await run({ policy: "on-demand", set: { "max-freq": "1200MHz" } })).toEqual(await run({}));
   });
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { randomFrom } from "../../host/common/random.js";
 import { digestOf } from "../../host/node/digest.js";
-import { randomPoint, randomNeighbour } from "../../host/tune/moves.js";
+import { randomNeighbour, randomPoint } from "../../host/tune/moves.js";
 import { Objective } from "../../host/tune/objective.js";
 import { climb } from "../../host/tune/search.js";
 import { mergeShards, parseShardId, readShard, writeShard } from "../../host/tune/shards.js";

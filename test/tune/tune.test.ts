@@ -77,7 +77,7 @@ test("a limit that nothing can keep is exit status 1", async () => {
   );
   const { status, stdout } = await runCli(`tune beagleboard -w ${workload} --max-missed 0 --budget 4 -j 1`);
   expect(status).toBe(1);
-  expect(stdout).toContain("Nothing that was tried ran with no missed deadline");
+  expect(stdout).toContain("No trial ran with no missed deadline");
 });
 
 test("--format zephyr sets only what upstream can, and runs as its timer does", async () => {

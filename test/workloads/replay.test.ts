@@ -181,7 +181,7 @@ describe("a board that cannot carry the work", () => {
   test("run says so, and names the scale that fits", async () => {
     const { stdout, stderr, status } = await runCli(["run", "beagleboard", "-w", scratchFile("heavy.txt", HEAVY)]);
     expect(status).toBe(0);
-    expect(stdout.replace(/\s+/g, " ")).toMatch(/cannot carry this work; --scale 0\.48 would fit/);
+    expect(stdout.replace(/\s+/g, " ")).toMatch(/too slow for this work; --scale 0\.48 would fit/);
     expect(stderr).toMatch(/beagleboard cannot carry the recording's work: CPU 0/);
   });
 

@@ -21,25 +21,25 @@ interface BuildFlags extends BootFlags, FitFlags, shared.ForceFlag {
 }
 
 export function addBuildCommand(program: Command, socs: readonly Soc[]): void {
-  const command = program.command("build").description("make a small image with the board baked in, as WASM or as C");
+  const command = program.command("build").description("build a small firmware image for one board, as WASM or as C");
   withFitFlags(withBootFlags(command, DEFAULT_WORKLOAD))
     .optionsGroup("Output:")
-    .requiredOption("-o, --output <PATH>", "the image's file, or the folder for C")
+    .requiredOption("-o, --output <PATH>", "the image file, or the folder for a C project")
     .option(...shared.FORCE)
-    .addOption(program.createOption("--target <TARGET>", "what to make (default: wasm)").choices(["wasm", "c"]))
-    .option("--policy-only", "just the policy and its table, in C, with an adapter for Zephyr")
+    .addOption(program.createOption("--target <TARGET>", "the output format; wasm by default").choices(["wasm", "c"]))
+    .option("--policy-only", "write only the policy and its table, in C, with an adapter for Zephyr")
     .option(
       "--with <PART|POLICY>",
-      "add a part that the report lists, or a policy, or all parts (repeatable)",
+      'include an optional firmware part (the report lists them), a policy, or "all" parts (repeatable)',
       shared.collect,
     )
-    .option("--max-tasks <N>", "how many tasks it has room for (default: 32, or more if needed)")
+    .option("--max-tasks <N>", "the number of tasks that the image has room for (default: 32, or more if needed)")
     .option("--turbo", "with --policy-only: accept the table that port --turbo writes")
     .option(...shared.IGNORE)
     .option("--json", "print the report as JSON")
     .addHelpText(
       "after",
-      `\nThe workload is the trial, over which each entry point is measured.\n${shared.examples(
+      `\nbuild tests the image on the workload, and measures each entry point in that run.\n${shared.examples(
         "build beagleboard --policy on-demand -o beagleboard.wasm",
         "build bcm4908 --target c -o firmware",
         "build my-board.dts --policy ./mine.ts --policy-only -o policy",
@@ -70,7 +70,8 @@ async function buildBoard(socs: readonly Soc[], board: string, flags: BuildFlags
 function targetOf({ target, policyOnly, with: parts, maxTasks }: BuildFlags): BuildOptions["target"] {
   if (!policyOnly) return target ?? "wasm";
   const stray = (target === "wasm" && "--target wasm") || (parts && "--with") || (maxTasks && "--max-tasks");
-  if (stray) throw new InputError("--policy-only makes C, with one policy and no tasks", `leave out ${stray}`);
+  if (stray)
+    throw new InputError("--policy-only always writes C, with one policy and no task table", `leave out ${stray}`);
   return "policy-only";
 }
 

@@ -18,12 +18,16 @@ interface CompareFlags extends StudyFlags {
 export function addCompareCommand(program: Command, socs: readonly Soc[], outcome: shared.Outcome): void {
   const command = program
     .command("compare")
-    .description("run policies side by side, against a lower bound on energy")
-    .option("-w, --workload <NAME|FILE>", `what the board has to do (default: ${DEFAULT_WORKLOAD})`)
-    .option("-p, --policy <NAME|FILE>", "one to run beside performance (repeatable; default: all)", shared.collect);
-  withStudyFlags(command, "as many missed as by racing to idle")
+    .description("compare the energy and missed deadlines of several policies")
+    .option("-w, --workload <NAME|FILE>", `the workload to simulate (default: ${DEFAULT_WORKLOAD})`)
+    .option(
+      "-p, --policy <NAME|FILE>",
+      "a policy to compare with performance (repeatable; default: all)",
+      shared.collect,
+    );
+  withStudyFlags(command, "no more missed deadlines than the performance policy")
     .optionsGroup("Output:")
-    .option("--json", "print the bound, the recommendation and each run as JSON")
+    .option("--json", "print the lower bound on energy, the recommendation and each run as JSON")
     .option("--report <FILE>", "write a page of charts and timelines, as one HTML file")
     .option("--csv <FILE>", "write a row for each policy")
     .option(...shared.FORCE)

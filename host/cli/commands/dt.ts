@@ -10,9 +10,9 @@ const FRAGMENT = /\.(overlay|dtsi)$/i;
 export function addDevicetreeCommands(program: Command, socs: readonly Soc[]): void {
   const dump = program
     .command("dt")
-    .description("work with a devicetree as such")
+    .description("devicetree tools")
     .command("dump")
-    .description("print the merged tree, as cpp and dtc would give it")
+    .description("print the merged tree, as cpp and dtc would produce it")
     .argument("<FILE>", "source, a DTB, or a name from `downclock boards`")
     .option("-o, --output <FILE>", "write it to FILE; as a blob if that ends in .dtb or .dtbo")
     .option("--force", "replace FILE even if it is write-protected");
@@ -25,7 +25,10 @@ export function addDevicetreeCommands(program: Command, socs: readonly Soc[]): v
     .action((file: string, flags: shared.BoardFlags & shared.ForceFlag & { readonly output?: string }) => {
       const { output } = flags;
       const { tree } = readBoard(socs, file, shared.boardOptions(flags), { strict: !FRAGMENT.test(file) });
-      shared.printNotes([...tree.warnings, ...tree.unapplied.flatMap((change) => (change.hasNoTarget ? [] : change.warning))]);
+      shared.printNotes([
+        ...tree.warnings,
+        ...tree.unapplied.flatMap((change) => (change.hasNoTarget ? [] : change.warning)),
+      ]);
       if (output === undefined) process.stdout.write(writeDts(tree));
       else {
         const content = shared.isDtbPath(output) ? writeDtb(tree) : writeDts(tree);

@@ -15,7 +15,7 @@ export function addNewBoardCommand(parent: Command): void {
   parent
     .command("board")
     .description("write a board that passes check, and its test")
-    .argument("<NAME>", "its name; a folder may go before it")
+    .argument("<NAME>", "the board's name, optionally with a folder")
     .option("--force", "replace the board and its test if they exist")
     .addHelpText("after", examples("new board sensor-node", "new board boards/sensor-node"))
     .action((text: string, { force }: ForceFlag) => {
@@ -37,7 +37,7 @@ export function addNewBoardCommand(parent: Command): void {
       );
       const missing = missingTestPackages().map(([packageName, specifier]) => `"${packageName}@${specifier}"`);
       printLines([
-        `wrote ${board} and ${test}. Put your board's figures into the first, then:`,
+        `wrote ${board} and ${test}. Put your board's figures into the .dts file, then run:`,
         ...(missing.length > 0 ? [`  npm install --save-dev ${missing.join(" ")}`] : []),
         `  npx downclock check ${board}`,
         `  npx downclock run ${board}`,

@@ -55,7 +55,9 @@ function writePolicy(name: string, { force }: ForceFlag): void {
     ...(extended ? [`added to ${MANIFEST}: ${added.join(", ")}`] : []),
     ...(configSupportsPolicy
       ? []
-      : [`left tsconfig.json: an editor needs ${name}.ts under one that extends downclock/assembly/tsconfig.json`]),
+      : [
+          `kept your tsconfig.json. For editor support, ${name}.ts needs a tsconfig.json that extends downclock/assembly/tsconfig.json`,
+        ]),
     "",
     "Next:",
     `  ${testCommand}`,

@@ -3,7 +3,7 @@ import { addNewBoardCommand } from "./new-board.js";
 import { addNewPolicyCommand } from "./new-policy.js";
 
 export function addNewCommands(program: Command): void {
-  const scaffold = program.command("new").description("write a working start for a policy or a board");
+  const scaffold = program.command("new").description("create a new policy or board from a template");
   addNewPolicyCommand(scaffold);
   addNewBoardCommand(scaffold);
 }

@@ -22,14 +22,14 @@ export function addPortCommand(program: Command, socs: readonly Soc[], outcome: 
     .description("turn a board's operating points into p-states with thresholds")
     .argument("<BOARD>", "a devicetree file, or a name from `downclock boards`")
     .option("--headroom <PERCENT>", "spare capacity to keep, 0 to 50 (default: 20)")
-    .option("--recompute", "replace a table's own thresholds too")
+    .option("--recompute", "compute new thresholds even if the table has its own")
     .option(...shared.IGNORE);
   shared
     .withBoardFlags(command)
     .optionsGroup("Output:")
     .option("-o, --output <FILE>", "write the overlay to FILE, and print a table")
     .option(...shared.FORCE)
-    .option("--format <NAME>", "downclock (the default), or zephyr for upstream's build")
+    .option("--format <NAME>", "downclock (the default), or zephyr for an overlay that upstream Zephyr builds")
     .option("--cpu <N>", "with --format zephyr: write this CPU's table")
     .option("--turbo", "with --format zephyr: write the turbo entries too")
     .option("--json", "print the p-states as JSON")

@@ -17,7 +17,9 @@ const EXAMPLES = {
 
 /** pepc's options are parsed by the console, so they mean the same here, in the shell and in a workload. */
 export function addPstatesCommands(program: Command, socs: readonly Soc[], outcome: shared.Outcome): void {
-  const parent = program.command("pstates").description("pepc's interface, on a freshly booted board");
+  const parent = program
+    .command("pstates")
+    .description("show or set p-state properties, with the options of Intel's pepc");
   for (const verb of ["info", "config"] as const) {
     const inConsole = pstatesCommand(verb, SOCS);
     const command = parent

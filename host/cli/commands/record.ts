@@ -24,8 +24,8 @@ export function addRecordCommand(program: Command): void {
     .description("record this Linux machine's CPU load, to replay as a workload")
     .requiredOption("-o, --output <FILE>", "the .load file to write")
     .option("--force", "replace FILE if it exists")
-    .option("--duration <TIME>", "how long; Ctrl-C stops early, and keeps it", "30s")
-    .option("--interval <TIME>", "the length of a frame", "25ms")
+    .option("--duration <TIME>", "how long to record; Ctrl-C stops early and saves the recording", "30s")
+    .option("--interval <TIME>", "the sampling interval", "25ms")
     .addHelpText("after", examples("record -o laptop.load", "record -o build.load --duration 10min --interval 100ms"))
     .action(record);
 }
@@ -46,7 +46,7 @@ async function record(flags: RecordFlags): Promise<void> {
     wake();
   }, STOP_SIGNALS);
   if (recorder.clockSource === "none") {
-    const message = "this machine reports no frequency, so a replay takes its CPUs to have run at top speed";
+    const message = "this machine reports no frequency, so a replay will assume that its CPUs ran at top speed";
     printNotes([{ severity: "note", message }]);
   }
   const cpus = plural(recorder.cpuCount, "CPU");
@@ -76,7 +76,7 @@ function parseIntervalMs(text: string): number {
   const ns = parseTime(text);
   if (ns >= TICK_MS * 1e6 && ns <= MAX_INTERVAL_MS * 1e6) return Math.round(ns / 1e6);
   throw new InputError(
-    `a frame cannot last ${formatTime(ns)}`,
+    `the sampling interval cannot be ${formatTime(ns)}`,
     "use 10ms to 1h: Linux counts CPU time in ticks of 10 ms",
   );
 }

@@ -30,12 +30,16 @@ export function addRunCommand(program: Command, socs: readonly Soc[], outcome: s
       `inject a fault, like pll-dead,at=1s,for=200ms (repeatable). The kinds: ${faultKinds}`,
       shared.collect,
     )
-    .option("--seed <N>", "decides when the faults strike (default: 1)")
+    .option("--seed <N>", "the random seed that times the faults (default: 1)")
     .optionsGroup("Firmware:")
     .option("--image <FILE>", "run a file that `downclock build` has written for this board")
     .optionsGroup("Output:")
     .option("--json", "print the result as JSON")
-    .option("--expect <PATH=CONDITION>", "exit 1 unless the result meets it (repeatable)", shared.collect)
+    .option(
+      "--expect <PATH=CONDITION>",
+      "exit 1 unless this field of the JSON result meets the condition (repeatable)",
+      shared.collect,
+    )
     .option("-v, --verbose", "print each decision, with its load and choice")
     .option("--report <FILE>", "write a page of zoomable timelines, as one HTML file")
     .option("--csv <FILE>", "write load, frequency, power and more for every 10 ms")

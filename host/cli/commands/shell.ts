@@ -21,8 +21,8 @@ interface ShellFlags extends BootFlags, FitFlags {
 export function addShellCommand(program: Command, socs: readonly Soc[], outcome: shared.Outcome): void {
   const command = program
     .command("shell")
-    .description("a console on a paused board; type help there")
-    .option("-c, --command <COMMAND>", "perform it, in place of reading stdin (repeatable)", shared.collect);
+    .description("open an interactive console on a simulated board")
+    .option("-c, --command <COMMAND>", "run this command instead of reading stdin (repeatable)", shared.collect);
   withFitFlags(withBootFlags(command, "idle, for 100 days"))
     .addHelpText(
       "after",

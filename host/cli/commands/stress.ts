@@ -31,15 +31,15 @@ export interface StressReport {
 export function addStressCommand(program: Command, socs: readonly Soc[], outcome: shared.Outcome): void {
   const command = program
     .command("stress")
-    .description("try random workloads, commands and faults, and demand recovery")
+    .description("test that the firmware recovers from random workloads, commands and faults")
     .argument("<BOARD>", "a name from `downclock boards`, or a devicetree or ASL file");
   withPolicyFlags(command)
     .optionsGroup("Search:")
-    .option("--seeds <N>", "how many to try (default: 200)")
-    .option("--seed <N>", "the first (default: 1)")
-    .option("-j, --jobs <N>", "threads (default: one for each core)")
+    .option("--seeds <N>", "the number of random cases (default: 200)")
+    .option("--seed <N>", "the seed of the first case (default: 1)")
+    .option("-j, --jobs <N>", "the number of threads (default: one for each core)")
     .optionsGroup("Output:")
-    .option("-o, --output <FILE>", "where a failure's workload goes (default: stress-SEED.yaml)")
+    .option("-o, --output <FILE>", "write a failing case to FILE, as a workload (default: stress-SEED.yaml)")
     .option(...shared.FORCE)
     .option("--json", "print the outcome as JSON")
     .addHelpText("after", shared.examples("stress beagleboard", "stress bcm4908 --policy ./mine.ts --seeds 2000"))
@@ -84,6 +84,6 @@ async function stress(socs: readonly Soc[], boardName: string, flags: StressFlag
     withChecksumLine("workload", `# ${printable(shareableReplayCommand(socs, boardName, flags, file))}\n${workload}`),
   );
   if (flags.json) shared.printJson({ ...report, failure: { seed, violation, file } } satisfies StressReport);
-  else shared.printLines([`wrote ${printable(file)}; to see it again:`, `  ${replay}`]);
+  else shared.printLines([`wrote ${printable(file)}; to reproduce the failure:`, `  ${replay}`]);
   return shared.Exit.problem;
 }

@@ -47,7 +47,7 @@ export function parseManifest(text: string, path = MANIFEST): Manifest {
     // Invalid JSON gets the same error as a non-object, below.
   }
   const place = new Source(path, text).placeAt(0);
-  throw new InputError(`${path} is not a JSON object`, "mend it, or move it away; nothing was written", { place });
+  throw new InputError(`${path} is not a JSON object`, "fix it, or move it away; nothing was written", { place });
 }
 
 function isInstalled(name: string, folder: string): boolean {

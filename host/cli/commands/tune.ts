@@ -26,32 +26,32 @@ const INTERRUPTED = 130;
 export function addTuneCommand(program: Command, socs: readonly Soc[], outcome: shared.Outcome): void {
   const command = program
     .command("tune")
-    .description("search thresholds and tunables for the least energy")
+    .description("search for the thresholds and tunables that use the least energy")
     .option(
       "-w, --workload <NAME|FILE>",
-      `what the board has to do (repeatable; default: ${DEFAULT_WORKLOAD})`,
+      `the workload to simulate (repeatable; default: ${DEFAULT_WORKLOAD})`,
       shared.collect,
     )
     .option("-p, --policy <NAME|FILE>", "the policy to tune (default: the board's)");
-  withStudyFlags(command, "no worse than the board as it stands")
+  withStudyFlags(command, "no worse than the board's current settings")
     .optionsGroup("Search:")
-    .option("--budget <N>", "the most trials (default: 256 to 1536, by the workload)")
-    .option("--seed <N>", "the same seed gives the same answer (default: 1)")
-    .option("-j, --jobs <N>", "threads (default: one for each core)")
+    .option("--budget <N>", "the maximum number of trials (default: 256 to 1536, fewer for heavy workloads)")
+    .option("--seed <N>", "the random seed of the search (default: 1)")
+    .option("-j, --jobs <N>", "the number of threads (default: one for each core)")
     .addOption(
       program
-        .createOption("--shard <I/N>", "do part I of N, and write its trials")
+        .createOption("--shard <I/N>", "run part I of a search that is split into N, and write a shard file")
         .conflicts(["merge", "csv", "report"]),
     )
-    .option("--merge <FILE...>", "give the answer from all the shards' files")
+    .option("--merge <FILE...>", "combine the shard files into the result")
     .optionsGroup("Output:")
-    .option("-o, --output <FILE>", "write the answer to FILE (default: print it)")
+    .option("-o, --output <FILE>", "write the best settings to FILE (default: print it)")
     .option("--format <NAME>", "downclock (the default), zephyr or linux")
     .option("--turbo", "with --format zephyr: use and write the turbo entries too")
     .option(...shared.IGNORE)
-    .option("--json", "print the answer, its runs and the front as JSON")
-    .option("--report <FILE>", "write a page of the front and timelines, as one HTML file")
-    .option("--csv <FILE>", "write a row for each point of the front")
+    .option("--json", "print the best settings, their runs and the Pareto front as JSON")
+    .option("--report <FILE>", "write a page of the Pareto front and timelines, as one HTML file")
+    .option("--csv <FILE>", "write a row for each point of the Pareto front")
     .option(...shared.FORCE)
     .addHelpText(
       "after",

@@ -16,10 +16,10 @@ interface UiFlags extends BootFlags, FitFlags, shared.ForceFlag {
 }
 
 export function addUiCommand(program: Command): void {
-  const command = program.command("ui").description("a panel in the browser: move a slider and watch the board react");
+  const command = program.command("ui").description("show a simulated board in the browser, with live controls");
   withFitFlags(withBootFlags(command, DEFAULT_WORKLOAD, DEFAULT_BOARD))
     .optionsGroup("Output:")
-    .option("-o, --output <FILE>", "write the panel as one HTML file that works offline, in place of serving it")
+    .option("-o, --output <FILE>", "write the panel as one HTML file that works offline, instead of serving it")
     .option(...shared.FORCE)
     .option(...shared.IGNORE)
     .addOption(

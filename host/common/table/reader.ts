@@ -109,7 +109,9 @@ export class TableReader<Layout> {
     }
     if (row.quoteFault && this.current) {
       const cause =
-        row.quoteFault === "open" ? "a quote in this row is not closed" : "a quote in this row ends no cell";
+        row.quoteFault === "open"
+          ? "a quote in this row is not closed"
+          : "a closing quote in this row is not at the end of a cell";
       throw row.error(row.cells.length - 1, cause, "put quotes around a whole cell, and double those inside it");
     }
     this.onRow(row, heading.layout);

@@ -64,7 +64,8 @@ export class TimeColumn {
     this.origin ??= reading;
     const atNs = this.sinceOrigin(reading);
     const stepNs = atNs - series.lastNs;
-    if (stepNs < 0) throw row.error(format.column, "the time goes back", "sort the rows by time, the earliest first");
+    if (stepNs < 0)
+      throw row.error(format.column, "the time goes backwards", "sort the rows by time, the earliest first");
     if (stepNs > 0 && Number.isFinite(stepNs)) {
       this.minStepNs = Math.min(this.minStepNs, stepNs);
       this.totalStepNs += stepNs;
@@ -132,7 +133,11 @@ export class TimeColumn {
       }
       return { count: quantity.value, unitNs: this.unit.ns, ns: 0 };
     };
-    const quantity = this.numbers.read(row, column, (candidate) => this.sinceOrigin(toReading(candidate)) >= series.lastNs);
+    const quantity = this.numbers.read(
+      row,
+      column,
+      (candidate) => this.sinceOrigin(toReading(candidate)) >= series.lastNs,
+    );
     if (!quantity) return undefined;
     if (this.firstTimeOfDay) {
       throw row.error(column, "this time is a number, but those above it are times of day", "write them all one way");

@@ -112,7 +112,7 @@ class Merger {
     const bytes = bytesOf(parts);
     const numbered = bytes.length === CELL_BYTES ? this.byPhandle.get(readCell(bytes)) : undefined;
     const node = reference?.node ? this.placed.get(reference.node) : numbered;
-    if (!node) throw valueLocation.error("this target is no node of the base", "name one as target = <&label>");
+    if (!node) throw valueLocation.error("this target is not a node of the base tree", "name one as target = <&label>");
     return node;
   }
 

@@ -132,7 +132,7 @@ class DtbReader {
       } else if (tag !== Tag.Nop) {
         throw this.corrupt(
           at,
-          `tag 0x${tag.toString(16)} cannot stand ${node ? `in ${node.path}` : "outside the root"}`,
+          `tag 0x${tag.toString(16)} is not allowed ${node ? `in ${node.path}` : "outside the root"}`,
         );
       }
     }

@@ -77,7 +77,7 @@ function parseBody(
   location: SourceLocation,
 ): BodyItem[] {
   if (tokens[0]?.text === "##" || tokens.at(-1)?.text === "##") {
-    throw location.error("## has nothing to join at the edge of a macro", "put it between two tokens");
+    throw location.error("## cannot be at the start or the end of a macro", "put it between two tokens");
   }
   const isOptional = (text: string) => allowsOptional && text === "__VA_OPT__";
   const items: BodyItem[] = [];

@@ -117,7 +117,7 @@ export class Preprocessor implements FilePassHost {
     const macro = parseMacro(definition, location);
     const earlier = this.macros.get(macro.name);
     if (typeof earlier === "object" && !haveSameDefinition(earlier, macro)) {
-      const remedy = `this one wins over that at ${earlier.location}; if that is meant, put #undef ${macro.name} first`;
+      const remedy = `this definition replaces the one at ${earlier.location}; if you intend that, put #undef ${macro.name} first`;
       this.warnings.add(location, `${macro.name} is defined again, differently`, remedy);
     }
     this.macros.set(macro.name, macro);
@@ -142,7 +142,7 @@ export class Preprocessor implements FilePassHost {
 
   private include({ name, operands, location, isInsideMacroCall }: Directive, pass: FilePass): void {
     if (isInsideMacroCall)
-      throw location.error(`#${name} stands among a macro's arguments`, "close the call with ) first");
+      throw location.error(`#${name} is inside the arguments of a macro`, "close the call with ) first");
     const [header, search] = this.searchFor(operands, name === "include_next", pass, location);
     if (this.onceOnly.has(this.loader.find(header, search, location)?.identity ?? "")) return;
     const loaded = this.loader.include(header, search, this.open, location);

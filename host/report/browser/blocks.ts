@@ -91,7 +91,9 @@ function shares({ title, of, bars }: Shares): HTMLElement {
 function mergeEqualBars(bars: Shares["bars"]): Shares["bars"] {
   const alike = new Map<string, Shares["bars"][number]>();
   for (const { label, parts } of bars) {
-    const key = parts.flatMap(({ name, share }) => (share >= MIN_SHOWN_SHARE ? name + formatPercent(share) : [])).join();
+    const key = parts
+      .flatMap(({ name, share }) => (share >= MIN_SHOWN_SHARE ? name + formatPercent(share) : []))
+      .join();
     alike.set(key, { parts, label: alike.has(key) ? `${alike.get(key)?.label}, ${label}` : label });
   }
   return [...alike.values()];

@@ -23,11 +23,11 @@ import {
   formatUs,
   type Provenance,
   pstateShares,
+  type RecordedRun,
   SCATTER_CAPTION,
   setupSection,
   textIfAny,
   timelineOf,
-  type RecordedRun,
   workloadRows,
 } from "./parts.js";
 
@@ -69,7 +69,7 @@ export function comparePage(comparison: Comparison, watched: readonly RecordedRu
       ...(finished.length > 0 ? measured : []),
       {
         heading: "Timelines",
-        remark: "The view stays as you change policy.",
+        remark: "The zoom is kept when you switch policy.",
         blocks: [{ kind: "timelines", runs: timelines }],
       },
       setupSection(provenance, [

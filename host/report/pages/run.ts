@@ -19,10 +19,10 @@ import {
   formatUs,
   type Provenance,
   pstateBar,
+  type RecordedRun,
   setupSection,
   timelineOf,
   tunableRows,
-  type RecordedRun,
   workloadRows,
 } from "./parts.js";
 

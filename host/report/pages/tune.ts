@@ -20,10 +20,10 @@ import {
   footer,
   type Provenance,
   pstateShares,
+  type RecordedRun,
   SCATTER_CAPTION,
   setupSection,
   timelineOf,
-  type RecordedRun,
   workloadRows,
 } from "./parts.js";
 

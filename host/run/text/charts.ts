@@ -61,7 +61,7 @@ function listDomains(domains: readonly ChartedDomain[], run: RunTimeline, paint:
     [`${" ".repeat(LIST_LABEL_COLUMNS)}clock`, ...clocks, ...missesAndAxis(run, LIST_LABEL_COLUMNS, paint)],
     [
       ...table([["", "load", "mean clock", "clocks used", "transitions"], ...rows]),
-      ...(unlisted > 0 ? [`and ${unlisted} more, which --json has`] : []),
+      ...(unlisted > 0 ? [`and ${unlisted} more; --json lists them all`] : []),
     ],
   ];
 }

@@ -75,10 +75,12 @@ function faultRows({ faults, violations }: Result): string[][] {
   const hasRecovered = recoveredAtUs !== null && violations.length === 0;
   const unrecovered =
     recoveryChecked === false
-      ? "recovery was not checked: this image lacks the calls for that, so build it again"
-      : "the run ended with no recovery seen";
-  const recovery = hasRecovered ? `all was well again ${at(recoveredAtUs)}` : unrecovered;
-  const outcome = injected.every(({ strikes }) => strikes === 0) ? "nothing struck, so nothing was tested" : recovery;
+      ? "recovery was not checked: this image lacks the calls that the check needs, so build it again"
+      : "the run ended before the board recovered";
+  const recovery = hasRecovered ? `the board recovered ${at(recoveredAtUs)}` : unrecovered;
+  const outcome = injected.every(({ strikes }) => strikes === 0)
+    ? "no fault occurred, so recovery was not tested"
+    : recovery;
   return [...lines, `seed ${seed}; ${outcome}`].map((line, index) => [index === 0 ? "faults" : "", line]);
 }
 
@@ -152,10 +154,11 @@ export function describeFit({ cpuMap, scale, slackUs, startUs, startHz, topSpeed
   ];
   if (startUs > 0) lines.push(`the replay starts ${at(startUs)}, once the frequencies are known`);
   if (startHz)
-    lines.push(`the recording is taken to start at ${[...new Set(startHz)].map((hz) => formatHz(hz)).join(", ")}`);
+    lines.push(`the recording is assumed to start at ${[...new Set(startHz)].map((hz) => formatHz(hz)).join(", ")}`);
   if (topSpeedCpus.length > 0)
     lines.push(`no frequency was recorded for ${formatCpus(topSpeedCpus)}: top speed is assumed`);
-  if (scaleThatFits !== undefined) lines.push(`the board cannot carry this work; --scale ${scaleThatFits} would fit`);
+  if (scaleThatFits !== undefined)
+    lines.push(`the board is too slow for this work; --scale ${scaleThatFits} would fit`);
   return lines;
 }
 
