@@ -2,8 +2,9 @@
 
 export { Pelt } from "./cpu_freq/pelt";
 export { Cadence, Policy, Traits } from "./cpu_freq/policy";
+export { tunable } from "./cpu_freq/policy_tunables";
 export { Probe, probe } from "./cpu_freq/probe";
 export { PState, Table } from "./cpu_freq/pstate";
 export { NO_TEMPERATURE, PowerSource, Reason, Sample } from "./cpu_freq/sample";
 export { Task, TaskList } from "./cpu_freq/task";
-export { Tunable, tunable, Unit } from "./kernel/tunable";
+export { Tunable, Unit } from "./kernel/tunable";

@@ -48,7 +48,7 @@ const OMAP_LAYERS = ["powerdomain", "clockdomain", "hwmod", "omap_device", "prcm
 );
 
 const COMPILERS = /^(assemblyscript|binaryen)(\/|$)/;
-const KNOWS_REGISTERS = /^assembly\/(drivers|omap|kernel)\//;
+const KNOWS_REGISTERS = /^assembly\/((drivers|omap|kernel)\/|driver\.ts$)/;
 
 /**
  * @typedef {object} Import

@@ -15,7 +15,7 @@ function checkPoint(domain: i32, opp: u32): Errno {
 
 function checkLimits(domain: i32): Errno {
   if (!isDomain(domain)) return Errno.ENODEV;
-  return domains[domain].driver.takesLimits(domain) ? Errno.OK : Errno.EOPNOTSUPP;
+  return domains[domain].acceptsLimits ? Errno.OK : Errno.EOPNOTSUPP;
 }
 
 export function cpuCtrlPointCount(domain: i32): i32 {
@@ -45,7 +45,7 @@ export function cpuCtrlSetCurrentPoint(domain: i32, opp: u32): Errno {
   const error = checkPoint(domain, opp);
   if (error) return error;
   const target = domains[domain];
-  if (target.driver.isAutonomous(domain)) return Errno.EOPNOTSUPP;
+  if (target.isAutonomous) return Errno.EOPNOTSUPP;
   if (target.isHeld) return Errno.EBUSY;
   target.request(target.governor.table.at(opp));
   return Errno.OK;

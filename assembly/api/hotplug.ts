@@ -2,7 +2,7 @@
 
 import { Errno } from "../kernel/errno";
 import { irqLock, irqUnlock } from "../kernel/irq";
-import { cpuoffTunables } from "../pm/cpuoff";
+import { cpuoff } from "../pm/cpuoff";
 import { cores, Holder } from "../pm/hotplug";
 import { describeTunables } from "./describe";
 
@@ -14,7 +14,7 @@ const CPUOFF: i32 = -2;
 
 /**
  * OK means that the request was accepted. Returns EPERM for stopping CPU 0, and EBUSY for starting a core that a
- * thermal trip or an SST profile keeps offline.
+ * thermal trip or the platform keeps offline.
  */
 export function cpuSetOnline(cpu: i32, isOnline: bool): Errno {
   if (u32(cpu) >= u32(cores.length)) return Errno.EINVAL;
@@ -30,11 +30,11 @@ export function cpuSetOnline(cpu: i32, isOnline: bool): Errno {
 
 /** Returns JSON, as `describeCatalog` does. Call it only on an instance that is not booted. */
 export function describeCpuoff(): string {
-  return describeTunables(CPUOFF, cpuoffTunables);
+  return describeTunables(CPUOFF, cpuoff!.tunables.all);
 }
 
 export function inspectCpuoff(index: i32): u32 {
-  return cpuoffTunables[index].value;
+  return cpuoff!.tunables.all[index].value;
 }
 
 /** An image may have been built without hotplug. */

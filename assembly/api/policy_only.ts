@@ -5,14 +5,11 @@
 import { Governor, governors } from "../cpu_freq/governor";
 import { LimitSource } from "../cpu_freq/limits";
 import { FULL_LOAD_PPM } from "../cpu_freq/load";
-import { addBuiltInPolicies } from "../cpu_freq/policies";
 import { Reason } from "../cpu_freq/sample";
 import { NS_PER_US } from "../kernel/clock";
 import { Errno } from "../kernel/errno";
 import { BoardRecord } from "../kernel/records";
 import { DomainTrips } from "../pm/domain_trips";
-
-addBuiltInPolicies();
 
 /** The caller's ticks since the policy last chose. There are several if the policy has asked for a later tick. */
 class Ticks {

@@ -1,18 +1,27 @@
-// The functions that an RTOS calls, besides the `boot` and `interrupt` of each SoC's image.
+// The functions that an RTOS calls.
 // As in Zephyr, the RTOS calls the idle and task hooks, and `interrupt`, with interrupts masked.
 
 import { cpus, taskSlots } from "../cpu_freq/subsystem";
 import { NS_PER_US } from "../kernel/clock";
+import { Errno } from "../kernel/errno";
+import { dispatchInterrupt } from "../kernel/interrupts";
 import { irqLockMasked, irqUnlock } from "../kernel/irq";
+import { BoardRecord } from "../kernel/records";
 import { uptimeNs } from "../kernel/timer";
 import { Work } from "../kernel/workqueue";
 import { idleCpus } from "../pm/cpuidle";
 import { cores } from "../pm/hotplug";
+import { bootRegisteredSoc } from "../soc/boot";
 
 export { isWorkPending } from "../kernel/workqueue";
 // Call this after each work item and each public call. If it returns true, interrupt every idle CPU.
 export { takeWakeRequest } from "../pm/cpuidle";
 export { reserveBoardTable } from "./table";
+
+/** Call this once, on CPU 0, before any other function. */
+export function boot(board: BoardRecord): Errno {
+  return bootRegisteredSoc(board);
+}
 
 /** Runs one item of the workqueue. Call it from a thread, for as long as `isWorkPending`. */
 export function runPendingWork(_cpu: i32): void {
@@ -70,4 +79,9 @@ export function taskWake(cpu: i32, task: i32): void {
 
 export function taskSleep(cpu: i32, task: i32): void {
   taskSlots[task].setRunnable(cpus[cpu], false);
+}
+
+/** Call this for each interrupt that the SoC's drivers own. The timer's interrupt must go to CPU 0. */
+export function interrupt(cpu: i32): void {
+  dispatchInterrupt(cpu);
 }

@@ -12,13 +12,13 @@ export { readTemperature as thermalRead } from "../pm/thermal";
 
 /** Reads the rate from the hardware. `cpuCtrlCurrentPoint` instead gives the p-state that was last set. */
 export function cpuFreqReadKhz(domain: i32): i32 {
-  return isDomain(domain) ? domains[domain].driver.readKhz(domain) : Errno.EINVAL;
+  return isDomain(domain) ? domains[domain].driver.getKhz(domain) : Errno.EINVAL;
 }
 
 export function cpuFreqResetStats(domain: i32): Errno {
   if (!isDomain(domain)) return Errno.EINVAL;
   irqLock();
-  domains[domain].stats.reset(uptimeNs());
+  domains[domain].stats!.reset(uptimeNs());
   irqUnlock();
   return Errno.OK;
 }
@@ -57,16 +57,16 @@ export function inspectTop(domain: i32, isBoosted: bool): i32 {
 
 /** The caller gives the time, as reading the clock would touch the hardware. */
 export function inspectTimeInStateNs(domain: i32, pstate: i32, nowNs: u64): u64 {
-  return domains[domain].stats.timeInStateNs(pstate, nowNs);
+  return domains[domain].stats!.timeInStateNs(pstate, nowNs);
 }
 
 export function inspectTransitions(domain: i32): u32 {
-  return domains[domain].stats.transitions;
+  return domains[domain].stats!.transitions;
 }
 
 /** Returns EFBIG if the domain has too many p-states for a transition table. */
 export function inspectTransitionsBetween(domain: i32, from: i32, to: i32): i64 {
-  const stats = domains[domain].stats;
+  const stats = domains[domain].stats!;
   return stats.isTabulated ? i64(stats.countBetween(from, to)) : i64(Errno.EFBIG);
 }
 

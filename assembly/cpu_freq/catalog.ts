@@ -1,6 +1,7 @@
 import { Errno } from "../kernel/errno";
-import { Tunable, takeDeclaredTunables, tunable, Unit } from "../kernel/tunable";
+import { createTunable, Tunable, Unit } from "../kernel/tunable";
 import { Policy } from "./policy";
+import { takeDeclaredTunables } from "./policy_tunables";
 import { Probe, takeDeclaredProbes } from "./probe";
 import { Table } from "./pstate";
 
@@ -11,7 +12,7 @@ const MAX_INTERVAL_US: u32 = 60_000_000;
 /** One domain's instance of a policy, with its tunables and probes. */
 export class PolicyInstance {
   readonly interval: Tunable;
-  readonly tunables: Tunable[];
+  readonly tunables: Tunable[] = takeDeclaredTunables();
   readonly probes: Probe[] = takeDeclaredProbes();
 
   /** Call this right after constructing `policy`: it collects the tunables and probes that were just declared. */
@@ -21,8 +22,7 @@ export class PolicyInstance {
       ownUs === 0 || (ownUs >= MIN_INTERVAL_US && ownUs <= MAX_INTERVAL_US),
       "intervalUs must lie between 100 µs and 60 s",
     );
-    const own = takeDeclaredTunables();
-    this.interval = tunable({
+    this.interval = createTunable({
       name: "interval",
       summary: "time between two samples of the load",
       unit: Unit.Microseconds,
@@ -30,7 +30,7 @@ export class PolicyInstance {
       max: MAX_INTERVAL_US,
       initial: ownUs > 0 ? ownUs : DEFAULT_INTERVAL_US,
     });
-    this.tunables = own.concat(takeDeclaredTunables());
+    this.tunables.push(this.interval);
   }
 
   /** The delay until the next tick that the policy has just requested, or 0 if it requested none. */

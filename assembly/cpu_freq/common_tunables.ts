@@ -1,46 +1,60 @@
-import { Tunable, takeDeclaredTunables, tunable, Unit } from "../kernel/tunable";
-import { pmTunables } from "../pm/tunables";
+import { createTunable, Tunable, Unit } from "../kernel/tunable";
 import { LimitSource, Limits } from "./limits";
 import { PState, Table } from "./pstate";
 
 /** Pass this in place of a policy index to select the common tunables below. */
 export const ANY_POLICY: i32 = -1;
 
-const driverTunables: (() => Tunable[])[] = [];
-
-/** Registers a driver's own tunables. `create` is called once for each domain. */
-export function addDriverTunables(create: () => Tunable[]): void {
-  driverTunables.push(create);
+export abstract class TunableSource {
+  /**
+   * Returns the SoC's own tunables for one frequency domain. They apply under every policy.
+   * Tools call this on an image that has not booted, so it must not touch a register.
+   */
+  abstract createTunables(): Tunable[];
 }
 
-function declareDriverTunables(): Tunable[] {
-  let tunables: Tunable[] = [];
-  for (let index = 0; index < driverTunables.length; index++) tunables = tunables.concat(driverTunables[index]());
-  return tunables;
+/** Null in an image without a SoC. */
+let socTunables: TunableSource | null = null;
+
+export function setTunableSource(source: TunableSource): void {
+  socTunables = source;
 }
 
 /** A domain's tunables that apply under every policy. */
 export class CommonTunables {
-  readonly min: Tunable = tunable({
+  readonly min: Tunable = createTunable({
     name: "min-freq",
     summary: "run no slower than this, whatever the policy chooses",
     unit: Unit.Kilohertz,
   });
-  readonly max: Tunable = tunable({
+  readonly max: Tunable = createTunable({
     name: "max-freq",
     summary: "run no faster than this; it wins over min-freq",
     unit: Unit.Kilohertz,
     initial: u32.MAX_VALUE,
   });
-  readonly boost: Tunable = tunable({ name: "boost", summary: "allow turbo p-states", choices: ["off", "on"] });
-  readonly powerSource: Tunable = tunable({
+  readonly boost: Tunable = createTunable({ name: "boost", summary: "allow turbo p-states", choices: ["off", "on"] });
+  readonly powerSource: Tunable = createTunable({
     name: "power-source",
     summary: "what the board runs on, for a policy that cares",
     choices: ["ac", "battery", "unknown"],
   });
-  readonly tunables: Tunable[] = takeDeclaredTunables().concat(pmTunables).concat(declareDriverTunables());
+  readonly tunables: Tunable[] = [];
   /** The default floor, used while min-freq is 0. */
   usualMinKhz: u32 = 0;
+
+  constructor() {
+    const tunables = this.tunables;
+    tunables.push(this.min);
+    tunables.push(this.max);
+    tunables.push(this.boost);
+    tunables.push(this.powerSource);
+    const source = socTunables;
+    if (source !== null) {
+      const ofSoc = source.createTunables();
+      for (let index = 0; index < ofSoc.length; index++) tunables.push(ofSoc[index]);
+    }
+  }
 
   /** The fastest p-state that the hardware offers, with or without boost. */
   topOf(table: Table, isBoosted: bool): PState {

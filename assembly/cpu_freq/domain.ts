@@ -1,11 +1,14 @@
 import { NS_PER_US } from "../kernel/clock";
+import { CONFIG_CPU_FREQ_STATS } from "../kernel/config";
 import { Errno } from "../kernel/errno";
 import { irqLock, irqUnlock } from "../kernel/irq";
 import { logError } from "../kernel/log";
-import { NotifierChain } from "../kernel/notifier";
 import { Timer, uptimeNs } from "../kernel/timer";
+import { Tunable } from "../kernel/tunable";
 import { Work } from "../kernel/workqueue";
-import { PStateDriver } from "./driver";
+import { ANY_POLICY } from "./common_tunables";
+import { Phase, PStateDriver, Transition } from "./driver";
+import { asExtended, ExtendedDomainHandle, ExtendedPStateDriver } from "./extended_driver";
 import { Governor } from "./governor";
 import { LimitSource } from "./limits";
 import { Cadence } from "./policy";
@@ -14,27 +17,12 @@ import { Reason } from "./sample";
 import { Stats } from "./stats";
 import { Task } from "./task";
 
-export enum Phase {
-  Before = 0,
-  After = 1,
-}
-
-/** The event passed to notifiers, on the workqueue. Every Before event is followed by an After event. */
-export class Transition {
-  phase: Phase = Phase.Before;
-  /** After a failure the clock may be at neither rate, until a later transition succeeds. */
-  error: Errno = Errno.OK;
-
-  constructor(
-    public from: PState,
-    public to: PState,
-  ) {}
-}
-
 /** The CPUs that share a clock. The domain runs its governor when due, and has the driver apply the result. */
-export class Domain {
-  readonly notifiers: NotifierChain<Transition> = new NotifierChain<Transition>();
-  readonly stats: Stats;
+export class Domain extends ExtendedDomainHandle {
+  /** Null without CONFIG_CPU_FREQ_STATS. */
+  readonly stats: Stats | null;
+  /** Null unless `driver` is an extended driver. */
+  private readonly extendedDriver: ExtendedPStateDriver | null;
   private readonly transition: Transition;
   private readonly timer: PolicyTimer = new PolicyTimer();
   private readonly work: TransitionWork = new TransitionWork();
@@ -45,21 +33,50 @@ export class Domain {
   private failure: Errno = Errno.OK;
   /** True if the policy has set the time of the next tick, overriding the interval. */
   private hasCustomTick: bool = false;
-  private readonly isFast: bool;
+  private readonly canFastSwitch: bool;
   private holds: u32 = 0;
   private idleCpus: i32 = 0;
 
   constructor(
-    readonly id: i32,
+    id: i32,
     readonly governor: Governor,
     readonly driver: PStateDriver,
     private readonly skipsIdleTicks: bool,
   ) {
+    super(id, governor.table);
+    const extendedDriver = asExtended(driver);
+    this.extendedDriver = extendedDriver;
     this.transition = new Transition(governor.current, governor.current);
-    this.stats = new Stats(governor.current, governor.table.length);
-    this.isFast = driver.switchesFast(id);
+    this.stats = CONFIG_CPU_FREQ_STATS ? new Stats(governor.current, governor.table.length) : null;
+    this.canFastSwitch = extendedDriver !== null && extendedDriver.canFastSwitch(id);
     this.timer.domain = this;
     this.work.domain = this;
+  }
+
+  get floor(): PState {
+    return this.governor.limits.floor;
+  }
+
+  get ceiling(): PState {
+    return this.governor.limits.ceiling;
+  }
+
+  get current(): PState {
+    return this.governor.current;
+  }
+
+  get isBoosted(): bool {
+    return this.governor.isBoosted;
+  }
+
+  get isAutonomous(): bool {
+    const driver = this.extendedDriver;
+    return driver !== null && driver.isAutonomous(this.id);
+  }
+
+  get acceptsLimits(): bool {
+    const driver = this.extendedDriver;
+    return driver === null || driver.acceptsLimits(this.id);
   }
 
   get isHeld(): bool {
@@ -86,12 +103,19 @@ export class Domain {
     irqLock();
     const intervalNs = this.intervalNs;
     const found = this.governor.tunableAt(policy, index);
-    let error = found !== null ? this.driver.validateTunable(this.id, found, value) : Errno.EINVAL;
+    const driver = this.extendedDriver;
+    let error = found !== null && driver !== null ? driver.validateTunable(this.id, found, value) : Errno.OK;
     if (!error) error = this.governor.tune(policy, index, value);
     if (this.intervalNs !== intervalNs) this.restartTimer();
     if (!error) this.reevaluate();
     irqUnlock();
     return error;
+  }
+
+  tunableNamed(name: string): Tunable {
+    let index = 0;
+    while (this.governor.tunableAt(ANY_POLICY, index)!.spec.name !== name) index++;
+    return this.governor.tunableAt(ANY_POLICY, index)!;
   }
 
   setLimits(source: LimitSource, minKhz: u32, maxKhz: u32): void {
@@ -101,12 +125,15 @@ export class Domain {
     irqUnlock();
   }
 
-  /** For hardware whose base frequency can change. From now on, only p-states faster than `khz` need boost. */
-  setSustainedKhz(khz: u32): void {
+  setBaseKhz(khz: u32): void {
     irqLock();
-    this.governor.setSustainedKhz(khz);
+    this.governor.setBaseKhz(khz);
     this.reevaluate();
     irqUnlock();
+  }
+
+  reportSpeed(indexInDomain: i32, nowNs: u64, speed: u32): void {
+    this.governor.cpus[indexInDomain].measureSpeed(nowNs, speed);
   }
 
   /** Switches to `state`, within the limits, until the policy's next decision. */
@@ -157,7 +184,8 @@ export class Domain {
   }
 
   onTick(nowNs: u64): void {
-    if (this.governor.active.policy.traits.usesUtilization) this.driver.measureSpeeds(this.id, nowNs);
+    const driver = this.extendedDriver;
+    if (driver !== null && this.governor.active.policy.traits.usesUtilization) driver.measureSpeeds(this.id, nowNs);
     this.decide(Reason.Tick, nowNs);
     // A CPU of another domain may run this tick. No idle entry in this domain then follows to suspend the timer.
     if (this.idleCpus === this.governor.cpus.length && this.canSkipTicks) this.timer.suspend();
@@ -169,7 +197,7 @@ export class Domain {
 
   decide(reason: Reason, nowNs: u64, task: Task | null = null): void {
     if (!this.governor.decide(reason, nowNs, task)) {
-      if (this.isFast) this.switchFast(nowNs);
+      if (this.canFastSwitch) this.switchFast(nowNs);
       this.queueTransition();
     }
     const delayUs = this.governor.active.nextTickUs;
@@ -197,11 +225,10 @@ export class Domain {
 
     this.notify(Phase.Before, Errno.OK);
     const error = this.driver.set(this.id, transition.to);
-    if (error !== Errno.EINPROGRESS) this.finishTransition(error);
+    if (error !== Errno.EINPROGRESS) this.complete(error);
   }
 
-  /** Runs on the workqueue. */
-  finishTransition(error: Errno): void {
+  complete(error: Errno): void {
     const transition = this.transition;
     if (error) logError("cpu_freq: domain %u could not change to %k: %e", this.id, transition.to.khz, error);
 
@@ -255,7 +282,7 @@ export class Domain {
 
   private arriveAt(state: PState, nowNs: u64): void {
     this.governor.arriveAt(state, nowNs);
-    this.stats.arriveAt(state, nowNs);
+    if (CONFIG_CPU_FREQ_STATS) this.stats!.arriveAt(state, nowNs);
   }
 
   private queueTransition(): void {
@@ -267,7 +294,8 @@ export class Domain {
    * The boot clock stays until the first tick, unless a limit forbids it.
    */
   private reevaluate(): void {
-    this.driver.reconfigure(this.id);
+    const driver = this.extendedDriver;
+    if (driver !== null) driver.reconfigure(this.id);
     const nowNs = uptimeNs();
     if (this.cadence === Cadence.OnChange) this.decide(Reason.Change, nowNs);
     else if (this.governor.target !== this.governor.current) this.queueTransition();

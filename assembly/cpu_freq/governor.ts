@@ -71,10 +71,10 @@ export class Governor {
   }
 
   /** Marks the p-states above `khz` as turbo, for hardware whose base frequency can change. */
-  setSustainedKhz(khz: u32): void {
+  setBaseKhz(khz: u32): void {
     for (let index = 0; index < this.table.length; index++) {
       const state = this.table.at(index);
-      state.isTurbo = state.khz > khz;
+      state.setTurbo(state.khz > khz);
     }
     this.common.applyTo(this.limits, this.table);
   }

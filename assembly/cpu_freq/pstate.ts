@@ -12,12 +12,21 @@ export class PState {
     readonly microwatts: u32,
     /** The minimum load, in percent, at which Zephyr's policies choose this p-state. */
     readonly loadThreshold: u32,
-    /** A turbo p-state is allowed only if the tunable `boost` is on. Speed Select can change this flag. */
-    public isTurbo: bool,
+    private needsBoost: bool,
     /** The power of one CPU that waits for an interrupt, or 0 if the board does not give it. */
     readonly idleMicrowatts: u32 = 0,
   ) {
     this.khz = u32(hz / 1000);
+  }
+
+  /** A turbo p-state is allowed only if the tunable `boost` is on. This changes if the base frequency changes. */
+  get isTurbo(): bool {
+    return this.needsBoost;
+  }
+
+  /** @internal */
+  setTurbo(isTurbo: bool): void {
+    this.needsBoost = isTurbo;
   }
 }
 

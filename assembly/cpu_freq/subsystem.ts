@@ -2,6 +2,7 @@ import { Errno } from "../kernel/errno";
 import { BoardRecord } from "../kernel/records";
 import { Domain } from "./domain";
 import { PStateDriver } from "./driver";
+import { asExtended, ExtendedDomainHandle } from "./extended_driver";
 import { Governor } from "./governor";
 import { CpuMetrics } from "./metrics";
 import { Reason } from "./sample";
@@ -56,8 +57,17 @@ export function isDomain(domain: i32): bool {
   return u32(domain) < u32(domains.length);
 }
 
+/** Unstable. Returns the domain of a CPU, like Linux's cpufreq_cpu_get. `cpu_freq` must have started. */
+export function domainOfCpu(cpu: i32): ExtendedDomainHandle {
+  return cpus[cpu].domain;
+}
+
 /** Allocates everything that `cpu_freq` needs, and starts the board's policy. Timekeeping must be running. */
 export function startCpuFreq(board: BoardRecord, driver: PStateDriver): Errno {
+  const extended = asExtended(driver);
+  if (extended !== null) {
+    for (let cpu = 0; cpu < board.cpus.length; cpu++) extended.addCpu(cpu, board.cpus.at(cpu).domain);
+  }
   for (let id = 0; id < board.domains.length; id++) {
     const error = addDomain(board, id, driver);
     if (error) return error;
@@ -77,8 +87,12 @@ export function startCpuFreq(board: BoardRecord, driver: PStateDriver): Errno {
 
 function addDomain(board: BoardRecord, id: i32, driver: PStateDriver): Errno {
   if (board.domains.at(id).pstates.length === 0) return Errno.EINVAL;
-  const governor = new Governor(board, id, driver.bootKhz(id));
-  domains.push(new Domain(id, governor, driver, board.skipsIdleTicks !== 0));
-  const error = governor.configure(board, driver.efficientKhz(id));
-  return error ? error : driver.attach(id, governor.table);
+  const extended = asExtended(driver);
+  const bootKhz = extended !== null ? i32(extended.initialKhz(id)) : driver.getKhz(id);
+  if (bootKhz < 0) return bootKhz;
+  const governor = new Governor(board, id, bootKhz);
+  const domain = new Domain(id, governor, driver, board.skipsIdleTicks !== 0);
+  domains.push(domain);
+  const error = governor.configure(board, extended !== null ? extended.efficientKhz(id) : 0);
+  return error ? error : driver.init(domain);
 }

@@ -1,3 +1,6 @@
+import { Errno } from "./errno";
+import { InterruptHandler } from "./interrupts";
+
 export const NS_PER_US: u64 = 1000;
 export const NS_PER_MS: u64 = 1_000_000;
 export const NS_PER_SECOND: u64 = 1_000_000_000;
@@ -8,8 +11,13 @@ export const NEVER: u64 = u64.MAX_VALUE;
  */
 export const BACKSTOP_NS: u64 = 100 * NS_PER_MS;
 
-/** The interface of a SoC's timer driver. The kernel calls both methods with interrupts masked. */
-export abstract class SystemClock {
+/** The interface of a SoC's timer driver. The timer's interrupt must go to CPU 0. */
+export abstract class SystemClock extends InterruptHandler {
+  /** Starts the counter, and connects the timer's interrupt with `irqConnect`. */
+  abstract init(): Errno;
+
+  // The next two methods run with interrupts masked.
+
   /** Nanoseconds since boot. The value is monotonic and does not wrap. */
   abstract nowNs(): u64;
 

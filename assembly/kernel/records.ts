@@ -57,8 +57,8 @@ export class TripRecord {
   millicelsius: i32 = 0;
   releaseMillicelsius: i32 = 0;
   domain: i32 = 0;
-  least: i32 = 0;
-  most: i32 = 0;
+  minState: i32 = 0;
+  maxState: i32 = 0;
   cores: i32 = 0;
 }
 
@@ -94,180 +94,10 @@ export class IdleLevelRecord {
 }
 
 @unmanaged
-export class PowerDomainRecord {
-  prm: u32 = 0;
-  cm: u32 = 0;
-  retentionUs: i32 = 0;
-  offUs: i32 = 0;
-}
-
-@unmanaged
-export class ClockDomainRecord {
-  powerDomain: i32 = 0;
-  shift: u32 = 0;
-  control: i32 = 0;
-  wakesWith: u32 = 0;
-  waitsFor: u32 = 0;
-}
-
-@unmanaged
-export class RungRecord {
-  deactivateUs: u32 = 0;
-  activateUs: u32 = 0;
-}
-
-@unmanaged
-export class ModuleRecord {
-  clockDomain: i32 = 0;
-  base: u32 = 0;
-  sysconfigOffset: u32 = 0;
-  sysconfigFields: u32 = 0;
-  idleMode: i32 = 0;
-  fclkenMask: u32 = 0;
-  iclkenMask: u32 = 0;
-  idlestBit: i32 = 0;
-  isAlwaysEnabled: u32 = 0;
-  wakeUpLimitUs: i32 = 0;
-  adjustsLatencies: u32 = 0;
-  private rungsDistance: u32 = 0;
-
-  get rungs(): RecordList<RungRecord> {
-    return listAt<RungRecord>(changetype<usize>(this), this.rungsDistance);
-  }
-}
-
-@unmanaged
-export class I2cRecord {
-  module: i32 = 0;
-  line: u32 = 0;
-  khz: u32 = 0;
-  requestsLatency: u32 = 0;
-}
-
-@unmanaged
-export class CStateRecord {
-  stopsClocks: u32 = 0;
-  mpu: i32 = 0;
-  core: i32 = 0;
-  per: i32 = 0;
-}
-
-@unmanaged
-export class RatedPointRecord {
-  khz: u32 = 0;
-  microvolts: u32 = 0;
-}
-
-@unmanaged
-export class OperatingPointRecord {
-  mpuKhz: u32 = 0;
-  dspKhz: u32 = 0;
-  l3Khz: u32 = 0;
-  vdd1Microvolts: u32 = 0;
-  vdd2Microvolts: u32 = 0;
-}
-
-@unmanaged
-export class OmapRecord {
-  mpu: i32 = 0;
-  neon: i32 = 0;
-  core: i32 = 0;
-  per: i32 = 0;
-  cam: i32 = 0;
-  mpuClocks: i32 = 0;
-  private powerDomainsDistance: u32 = 0;
-  private clockDomainsDistance: u32 = 0;
-  private modulesDistance: u32 = 0;
-  private i2cDistance: u32 = 0;
-  private cStatesDistance: u32 = 0;
-  private dspPointsDistance: u32 = 0;
-  private l3PointsDistance: u32 = 0;
-  private operatingPointsDistance: u32 = 0;
-
-  get powerDomains(): RecordList<PowerDomainRecord> {
-    return listAt<PowerDomainRecord>(changetype<usize>(this), this.powerDomainsDistance);
-  }
-
-  get clockDomains(): RecordList<ClockDomainRecord> {
-    return listAt<ClockDomainRecord>(changetype<usize>(this), this.clockDomainsDistance);
-  }
-
-  get modules(): RecordList<ModuleRecord> {
-    return listAt<ModuleRecord>(changetype<usize>(this), this.modulesDistance);
-  }
-
-  get i2c(): RecordList<I2cRecord> {
-    return listAt<I2cRecord>(changetype<usize>(this), this.i2cDistance);
-  }
-
-  get cStates(): RecordList<CStateRecord> {
-    return listAt<CStateRecord>(changetype<usize>(this), this.cStatesDistance);
-  }
-
-  get dspPoints(): RecordList<RatedPointRecord> {
-    return listAt<RatedPointRecord>(changetype<usize>(this), this.dspPointsDistance);
-  }
-
-  get l3Points(): RecordList<RatedPointRecord> {
-    return listAt<RatedPointRecord>(changetype<usize>(this), this.l3PointsDistance);
-  }
-
-  get operatingPoints(): RecordList<OperatingPointRecord> {
-    return listAt<OperatingPointRecord>(changetype<usize>(this), this.operatingPointsDistance);
-  }
-}
-
-@unmanaged
-export class CppcRegisterRecord {
-  address: u64 = 0;
-  space: i32 = 0;
-  accessBits: u32 = 0;
-  offset: u32 = 0;
-  width: u32 = 0;
-  constant: u32 = 0;
-}
-
-@unmanaged
-export class IdleEntryRecord {
-  value: u32 = 0;
-}
-
-@unmanaged
-export class CppcCpuRecord {
-  subspace: i32 = 0;
-  isSwAll: u32 = 0;
-  efficiencyRank: u32 = 0;
-  private registersDistance: u32 = 0;
-  private idleEntriesDistance: u32 = 0;
-
-  get registers(): RecordList<CppcRegisterRecord> {
-    return listAt<CppcRegisterRecord>(changetype<usize>(this), this.registersDistance);
-  }
-
-  get idleEntries(): RecordList<IdleEntryRecord> {
-    return listAt<IdleEntryRecord>(changetype<usize>(this), this.idleEntriesDistance);
-  }
-}
-
-@unmanaged
-export class PccRecord {
-  base: u64 = 0;
-  id: u32 = 0;
-  preserveMask: u32 = 0;
-  writeMask: u32 = 0;
-  latencyUs: u32 = 0;
-  commandsPerMinute: u32 = 0;
-  turnaroundUs: u32 = 0;
-  private doorbellDistance: u32 = 0;
-
-  get doorbell(): RecordList<CppcRegisterRecord> {
-    return listAt<CppcRegisterRecord>(changetype<usize>(this), this.doorbellDistance);
-  }
-}
+export class SocRecord {}
 
 @unmanaged
 export class BoardRecord {
-  variant: u32 = 0;
   policy: i32 = 0;
   intervalUs: u32 = 0;
   skipsIdleTicks: u32 = 0;
@@ -279,9 +109,7 @@ export class BoardRecord {
   private cpuoffSettingsDistance: u32 = 0;
   private zonesDistance: u32 = 0;
   private idleLevelsDistance: u32 = 0;
-  private omapDistance: u32 = 0;
-  private cppcCpusDistance: u32 = 0;
-  private subspacesDistance: u32 = 0;
+  private socDistance: u32 = 0;
 
   get cpus(): RecordList<CpuRecord> {
     return listAt<CpuRecord>(changetype<usize>(this), this.cpusDistance);
@@ -307,16 +135,8 @@ export class BoardRecord {
     return listAt<IdleLevelRecord>(changetype<usize>(this), this.idleLevelsDistance);
   }
 
-  get omap(): RecordList<OmapRecord> {
-    return listAt<OmapRecord>(changetype<usize>(this), this.omapDistance);
-  }
-
-  get cppcCpus(): RecordList<CppcCpuRecord> {
-    return listAt<CppcCpuRecord>(changetype<usize>(this), this.cppcCpusDistance);
-  }
-
-  get subspaces(): RecordList<PccRecord> {
-    return listAt<PccRecord>(changetype<usize>(this), this.subspacesDistance);
+  get soc(): RecordList<SocRecord> {
+    return listAt<SocRecord>(changetype<usize>(this), this.socDistance);
   }
 }
 

@@ -61,26 +61,13 @@ export class Tunable {
   }
 }
 
-let declared: Tunable[] = [];
-
-/** Declares a tunable of the object under construction. Call it in a field's initialiser. */
-export function tunable(options: Options<TunableSpec>): Tunable {
+/** For a subsystem or a driver, which lists its own tunables. A policy calls `tunable` instead. */
+export function createTunable(options: Options<TunableSpec>): Tunable {
   const spec = options as TunableSpec;
   if (spec.choices.length > 0) spec.max = u32(spec.choices.length - 1);
   if (spec.isAuto) spec.initial = AUTO;
   assert(spec.name.length > 0, "a tunable needs a name");
-  for (let index = 0; index < declared.length; index++) {
-    assert(declared[index].spec.name !== spec.name, "two tunables have the same name");
-  }
   const created = new Tunable(spec);
   assert(created.accepts(spec.initial), "a tunable's initial value must lie in its range");
-  declared.push(created);
   return created;
-}
-
-/** The tunables declared since the last call. */
-export function takeDeclaredTunables(): Tunable[] {
-  const taken = declared;
-  declared = [];
-  return taken;
 }

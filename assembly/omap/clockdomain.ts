@@ -1,7 +1,7 @@
 import { Errno } from "../kernel/errno";
 import { Field, Register } from "../kernel/mmio";
-import { ClockDomainRecord } from "../kernel/records";
 import { PowerDomain, Waker } from "./powerdomain";
+import { ClockDomainRecord } from "./records";
 
 enum Mode {
   Stay = 0,

@@ -2,8 +2,8 @@ import { Errno } from "../kernel/errno";
 import { logError } from "../kernel/log";
 import { Field, Register } from "../kernel/mmio";
 import { PlistNode } from "../kernel/plist";
-import { ModuleRecord } from "../kernel/records";
 import { ClockDomain } from "./clockdomain";
+import { ModuleRecord } from "./records";
 
 /** Which of SYSCONFIG's fields a module has: the board table's `sysconfigFields`. @abi */
 enum Has {

@@ -2,10 +2,10 @@ import { NS_PER_US } from "../kernel/clock";
 import { Errno } from "../kernel/errno";
 import { logWarning } from "../kernel/log";
 import { Notifier } from "../kernel/notifier";
-import { ModuleRecord, RungRecord } from "../kernel/records";
 import { uptimeNs } from "../kernel/timer";
 import { Constraints, DeviceConstraints, QosTargetKind } from "../pm/qos";
 import { Hwmod } from "./hwmod";
+import { ModuleRecord, RungRecord } from "./records";
 
 /** @abi */
 export enum DeviceState {

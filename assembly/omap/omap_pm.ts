@@ -1,15 +1,15 @@
 // The OMAP PM interface. It turns a driver's needs, in physical units, into requests on the lower layers.
 
 import { LimitSource } from "../cpu_freq/limits";
-import { domains } from "../cpu_freq/subsystem";
+import { domainOfCpu } from "../cpu_freq/subsystem";
 import { DelayedWork, RETRY_NS } from "../kernel/delayed_work";
 import { Errno } from "../kernel/errno";
 import { Notifier } from "../kernel/notifier";
 import { RecordList } from "../kernel/record_list";
-import { OmapRecord, RatedPointRecord } from "../kernel/records";
 import { Aggregate, Constraints, Owner, QosTargetKind, Request } from "../pm/qos";
 import { cpuLatency } from "../pm/qos_classes";
 import { devices, domainLatencies } from "./prcm";
+import { OmapConfig, RatedPointRecord } from "./records";
 
 /** The latency value that withdraws a request. */
 const WITHDRAWN: i32 = -1;
@@ -125,7 +125,7 @@ export class OmapPm {
   private readonly dspRequest: Request = new Request(Owner.Platform, -1);
   private readonly coreLatency: Constraints;
 
-  constructor(omap: OmapRecord, l3: Scalable, dsp: Scalable) {
+  constructor(omap: OmapConfig, l3: Scalable, dsp: Scalable) {
     this.bus = new BusScaler(l3, new Constraints(QosTargetKind.Platform, 0, Aggregate.Sum, 0));
     this.dsp = new DspScaler(dsp, new Constraints(QosTargetKind.Platform, 1, Aggregate.Max, 0));
     this.coreLatency = domainLatencies[omap.core];
@@ -170,7 +170,7 @@ export class OmapPm {
   /** Sets a floor. The policy may still choose a higher frequency, and a ceiling may force a lower one. */
   setMinCpuFrequency(khz: u32): Errno {
     if (khz === 0) return Errno.EINVAL;
-    domains[0].setLimits(LimitSource.Qos, khz, u32.MAX_VALUE);
+    domainOfCpu(0).setLimits(LimitSource.Qos, khz, u32.MAX_VALUE);
     return Errno.OK;
   }
 

@@ -1,5 +1,5 @@
 import { LimitSource } from "../cpu_freq/limits";
-import { domains } from "../cpu_freq/subsystem";
+import { domainOfCpu } from "../cpu_freq/subsystem";
 import { Errno } from "../kernel/errno";
 import { logError } from "../kernel/log";
 import { DONT_CARE, PointPlatform } from "../pm/operating_points";
@@ -25,7 +25,7 @@ export class OmapPointPlatform extends PointPlatform {
 
   validate(values: StaticArray<u32>): Errno {
     const mpuKhz = values[Parameter.MpuKhz];
-    const pstate = domains[0].governor.table.closest(mpuKhz);
+    const pstate = domainOfCpu(0).table.closest(mpuKhz);
     if (mpuKhz !== DONT_CARE && pstate.khz !== mpuKhz) return refuse("the MPU has no p-state at %k", mpuKhz);
     const vdd1 = values[Parameter.Vdd1Microvolts];
     let error = mpuKhz !== DONT_CARE ? checkVoltage(vdd1, pstate.khz, pstate.microvolts) : Errno.OK;
@@ -35,14 +35,14 @@ export class OmapPointPlatform extends PointPlatform {
 
   apply(values: StaticArray<u32>): Errno {
     const mpuKhz = values[Parameter.MpuKhz];
-    domains[0].setLimits(LimitSource.Platform, mpuKhz, mpuKhz === DONT_CARE ? u32.MAX_VALUE : mpuKhz);
+    domainOfCpu(0).setLimits(LimitSource.Platform, mpuKhz, mpuKhz === DONT_CARE ? u32.MAX_VALUE : mpuKhz);
     const dspError = this.pm.dsp.setFloor(values[Parameter.DspKhz], values[Parameter.Vdd1Microvolts]);
     const busError = this.pm.bus.setFloor(values[Parameter.L3Khz], values[Parameter.Vdd2Microvolts]);
     return dspError ? dspError : busError;
   }
 
   read(parameter: i32): u32 {
-    if (parameter === Parameter.MpuKhz) return domains[0].governor.current.khz;
+    if (parameter === Parameter.MpuKhz) return domainOfCpu(0).current.khz;
     const isOnVdd1 = parameter === Parameter.DspKhz || parameter === Parameter.Vdd1Microvolts;
     const clock = isOnVdd1 ? this.pm.dsp.clock : this.pm.bus.clock;
     return parameter >= Parameter.Vdd1Microvolts ? clock.microvolts : clock.points.at(clock.point).khz;

@@ -4,7 +4,7 @@ import { logError } from "../kernel/log";
 import { Field, Register } from "../kernel/mmio";
 import { NotifierChain } from "../kernel/notifier";
 import { Plist, PlistNode } from "../kernel/plist";
-import { PowerDomainRecord } from "../kernel/records";
+import { PowerDomainRecord } from "./records";
 
 /** In PM_PWSTCTRL. */
 const POWERSTATE: u32 = 0b11;

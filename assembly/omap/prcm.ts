@@ -1,12 +1,12 @@
 import { Errno } from "../kernel/errno";
 import { Notifier } from "../kernel/notifier";
 import { PlistNode } from "../kernel/plist";
-import { OmapRecord } from "../kernel/records";
 import { Constraints, DEFAULT_VALUE, DeviceConstraints, Owner, QosTargetKind, Request } from "../pm/qos";
 import { ClockDomain } from "./clockdomain";
 import { Hwmod } from "./hwmod";
 import { OmapDevice } from "./omap_device";
 import { PowerDomain } from "./powerdomain";
+import { OmapConfig } from "./records";
 
 // Each list is in the order of the board's table.
 export const powerDomains: PowerDomain[] = [];
@@ -24,7 +24,7 @@ class DomainLimitNotifier extends Notifier<Constraints> {
 }
 
 /** Builds the four layers without writing to the hardware. Requests made from now on are recorded. */
-export function describePrcm(omap: OmapRecord): void {
+export function describePrcm(omap: OmapConfig): void {
   for (let index = 0; index < omap.powerDomains.length; index++) {
     powerDomains.push(new PowerDomain(index, omap.powerDomains.at(index)));
     domainLatencies.push(new DeviceConstraints(QosTargetKind.PowerDomain, index));
@@ -46,7 +46,7 @@ export function describePrcm(omap: OmapRecord): void {
 }
 
 /** Takes over the hardware, lowest layer first. Everything that is unused then goes to sleep. */
-export function startPrcm(omap: OmapRecord): Errno {
+export function startPrcm(omap: OmapConfig): Errno {
   let error = Errno.OK;
   for (let index = 0; index < powerDomains.length && !error; index++) error = powerDomains[index].start();
   for (let index = 0; index < clockDomains.length && !error; index++) clockDomains[index].start();

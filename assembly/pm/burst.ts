@@ -1,6 +1,7 @@
 // QNX's sysmgr_runstate_burst: a caller says that the system is about to get busy.
 
 import { NS_PER_MS } from "../kernel/clock";
+import { CONFIG_HOTPLUG } from "../kernel/config";
 import { Errno } from "../kernel/errno";
 import { irqLock, irqUnlock } from "../kernel/irq";
 import { uptimeNs } from "../kernel/timer";
@@ -9,7 +10,8 @@ import { cores, Holder } from "./hotplug";
 const CALLERS: i32 = 32;
 const LENGTH_MASK: u32 = 0xffff;
 
-const endsNs = new StaticArray<u64>(CALLERS);
+/** The end of each caller's burst. */
+const endsNs: StaticArray<u64> | null = CONFIG_HOTPLUG ? new StaticArray<u64>(CALLERS) : null;
 /** A bit for each caller that may request a burst. Bit 0 is the system itself. */
 let permitted: u32 = 1;
 
@@ -25,13 +27,13 @@ export function requestBurst(caller: i32, lengthMs: u32): Errno {
   if (u32(caller) >= u32(CALLERS) || !(permitted & (1 << caller))) return Errno.EPERM;
   const lengthNs = u64(lengthMs & LENGTH_MASK) * NS_PER_MS;
   irqLock();
-  endsNs[caller] = lengthNs > 0 ? uptimeNs() + lengthNs : 0;
+  endsNs![caller] = lengthNs > 0 ? uptimeNs() + lengthNs : 0;
   for (let cpu = 1; cpu < cores.length && lengthNs > 0; cpu++) cores[cpu].setHeld(Holder.Idleness, false);
   irqUnlock();
   return Errno.OK;
 }
 
 export function isBursting(nowNs: u64): bool {
-  for (let caller = 0; caller < CALLERS; caller++) if (endsNs[caller] > nowNs) return true;
+  for (let caller = 0; caller < CALLERS; caller++) if (endsNs![caller] > nowNs) return true;
   return false;
 }

@@ -1,4 +1,5 @@
 import { NEVER, NS_PER_US } from "../kernel/clock";
+import { CONFIG_IDLE_PREDICTION } from "../kernel/config";
 import { DelayedWork } from "../kernel/delayed_work";
 import { Notifier } from "../kernel/notifier";
 import { BoardRecord, CpuRecord } from "../kernel/records";
@@ -42,6 +43,11 @@ export abstract class IdleDriver {
   leave(_cpu: i32, _state: i32): void {}
 }
 
+/** The driver of a SoC whose only idle state is plain WFI, which needs no setup. */
+export class WfiIdleDriver extends IdleDriver {
+  enter(_cpu: i32, _state: i32): void {}
+}
+
 export const idleCpus: IdleCpu[] = [];
 
 let isWakeRequested = false;
@@ -67,7 +73,7 @@ class ReselectWork extends DelayedWork {
   predictor: IdlePredictor | null = null;
 
   run(): void {
-    this.predictor!.forget();
+    if (CONFIG_IDLE_PREDICTION) this.predictor!.forget();
     isWakeRequested = true;
   }
 }
@@ -83,7 +89,7 @@ export class IdleCpu {
    */
   private readonly bootRequest: Request;
   private readonly laterRequest: Request;
-  private readonly predictor: IdlePredictor = new IdlePredictor();
+  private readonly predictor: IdlePredictor | null = CONFIG_IDLE_PREDICTION ? new IdlePredictor() : null;
   private readonly reselectWork: ReselectWork = new ReselectWork();
   private readonly latenciesUs: StaticArray<u32>;
   private readonly residenciesUs: StaticArray<u32>;
@@ -147,7 +153,7 @@ export class IdleCpu {
     const limitUs = min(cpuLatency.value, this.resumeLatency.value);
     this.sinceNs = nowNs;
     this.timerUs = this.cpu === TIMER_CPU ? min(timeoutUs, usUntil(nextTimerDueNs(), nowNs)) : timeoutUs;
-    const predictedUs = this.hasChoice ? this.predictor.predictUs(this.timerUs) : 0;
+    const predictedUs = this.hasChoice ? this.predictor!.predictUs(this.timerUs) : 0;
     this.state = this.choose(predictedUs, limitUs);
 
     this.wantsSecondLook = this.timerUs > 2 * RESELECT_US && this.choose(this.timerUs, limitUs) > this.state;
@@ -188,11 +194,11 @@ export class IdleCpu {
     if (!this.hasChoice) return;
     if (this.wantsSecondLook && nowNs < this.sinceNs + RESELECT_US * NS_PER_US) this.reselectWork.cancelDelay();
     const latencyUs = this.state === POLL ? 0 : unchecked(this.latenciesUs[this.state]);
-    this.predictor.learn(this.timerUs, usUntil(nowNs, this.sinceNs), latencyUs);
+    this.predictor!.learn(this.timerUs, usUntil(nowNs, this.sinceNs), latencyUs);
   }
 
   private get hasChoice(): bool {
-    return this.latenciesUs.length > 1;
+    return CONFIG_IDLE_PREDICTION && this.latenciesUs.length > 1;
   }
 }
 

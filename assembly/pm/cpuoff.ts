@@ -2,45 +2,15 @@
 
 import { cpus } from "../cpu_freq/subsystem";
 import { NS_PER_MS } from "../kernel/clock";
+import { CONFIG_HOTPLUG } from "../kernel/config";
 import { Errno } from "../kernel/errno";
 import { irqLock, irqUnlock } from "../kernel/irq";
 import { logWarning } from "../kernel/log";
 import { BoardRecord } from "../kernel/records";
 import { Timer, uptimeNs } from "../kernel/timer";
-import { takeDeclaredTunables, tunable, Unit } from "../kernel/tunable";
 import { isBursting } from "./burst";
+import { CpuoffTunables } from "./cpuoff_tunables";
 import { cores, Holder } from "./hotplug";
-
-const allowBits = tunable({ name: "allow_bits", summary: "bit n lets it stop and start CPU n", initial: 15 });
-const busy = tunable({
-  name: "busy",
-  summary: "a period is busy if CPU 0 idles no longer than this",
-  unit: Unit.Milliseconds,
-  initial: 50,
-});
-const busyRun = tunable({ name: "busy_run", summary: "busy periods in a row that start a core", min: 1, initial: 1 });
-const debug = tunable({ name: "debug", summary: "above 0, log each core that it stops or starts" });
-const enable = tunable({
-  name: "enable",
-  summary: "whether it runs; a SoC may start with it on",
-  choices: ["off", "on"],
-});
-const epsilon = tunable({
-  name: "epsilon",
-  summary: "a period is idle if the core works no longer than this",
-  unit: Unit.Milliseconds,
-  initial: 5,
-});
-const idleRun = tunable({ name: "idle_run", summary: "idle periods in a row that stop a core", min: 1, initial: 100 });
-const period = tunable({
-  name: "period",
-  summary: "time between two looks at the load",
-  unit: Unit.Milliseconds,
-  min: 1,
-  initial: 100,
-});
-
-export const cpuoffTunables = takeDeclaredTunables();
 
 /** The governor's measurements of one CPU. */
 class CpuSampler {
@@ -68,13 +38,14 @@ class CpuSampler {
 }
 
 class Cpuoff extends Timer {
+  readonly tunables: CpuoffTunables = new CpuoffTunables();
   readonly watches: CpuSampler[] = [];
   private measuredNs: u64 = 0;
 
   restart(): void {
     this.measure(uptimeNs());
     for (let cpu = 0; cpu < this.watches.length; cpu++) this.watches[cpu].run = 0;
-    if (enable.value) this.startPeriodic(u64(period.value) * NS_PER_MS);
+    if (this.tunables.enable.value) this.startPeriodic(u64(this.tunables.period.value) * NS_PER_MS);
     else this.stop();
   }
 
@@ -82,7 +53,7 @@ class Cpuoff extends Timer {
     const elapsedMs = toMs(nowNs - this.measuredNs);
     this.measure(nowNs);
     const first = this.watches[0];
-    if (first.completesRun(first.idleMs <= busy.value, busyRun.value)) this.startOne();
+    if (first.completesRun(first.idleMs <= this.tunables.busy.value, this.tunables.busyRun.value)) this.startOne();
     else this.stopIdle(elapsedMs, isBursting(nowNs));
   }
 
@@ -93,8 +64,8 @@ class Cpuoff extends Timer {
 
   private startOne(): void {
     for (let cpu = 1; cpu < cores.length; cpu++) {
-      if (!isAllowed(cpu) || cores[cpu].holders !== Holder.Idleness) continue;
-      if (debug.value) logWarning("cpuoff: starting CPU %u", cpu);
+      if (!this.isAllowed(cpu) || cores[cpu].holders !== Holder.Idleness) continue;
+      if (this.tunables.debug.value) logWarning("cpuoff: starting CPU %u", cpu);
       cores[cpu].setHeld(Holder.Idleness, false);
       return;
     }
@@ -103,46 +74,56 @@ class Cpuoff extends Timer {
   private stopIdle(elapsedMs: u64, isBurstActive: bool): void {
     for (let cpu = 1; cpu < cores.length; cpu++) {
       const watch = this.watches[cpu];
-      const mayStop = !isBurstActive && cores[cpu].isOnline && isAllowed(cpu);
-      if (!watch.completesRun(mayStop && watch.idleMs + epsilon.value >= elapsedMs, idleRun.value)) continue;
-      if (debug.value) logWarning("cpuoff: stopping CPU %u", cpu);
+      const mayStop = !isBurstActive && cores[cpu].isOnline && this.isAllowed(cpu);
+      if (
+        !watch.completesRun(
+          mayStop && watch.idleMs + this.tunables.epsilon.value >= elapsedMs,
+          this.tunables.idleRun.value,
+        )
+      )
+        continue;
+      if (this.tunables.debug.value) logWarning("cpuoff: stopping CPU %u", cpu);
       cores[cpu].setHeld(Holder.Idleness, true);
     }
   }
+
+  private isAllowed(cpu: i32): bool {
+    return cpu < 32 && (this.tunables.allowBits.value & (1 << cpu)) !== 0;
+  }
 }
 
-const governor = new Cpuoff();
-
-function isAllowed(cpu: i32): bool {
-  return cpu < 32 && (allowBits.value & (1 << cpu)) !== 0;
-}
+/** The governor exists before boot, so that tools can list its tunables. Null without CONFIG_HOTPLUG. */
+export const cpuoff: Cpuoff | null = CONFIG_HOTPLUG ? new Cpuoff() : null;
 
 /** Rounds to the nearest. Rounding down would turn the few microseconds of a tick into a whole millisecond. */
 function toMs(ns: u64): u64 {
   return (ns + NS_PER_MS / 2) / NS_PER_MS;
 }
 
-/** Hotplug must have started. `isOn` is the SoC's default, which the board's settings may override. */
-export function startCpuoff(board: BoardRecord, isOn: bool): Errno {
-  enable.value = u32(isOn);
+/** Hotplug must have started. The board's settings may override `isEnabledByDefault`. */
+export function startCpuoff(board: BoardRecord, isEnabledByDefault: bool): Errno {
+  const governor = cpuoff!;
+  const tunables = governor.tunables;
+  tunables.enable.value = u32(isEnabledByDefault);
   for (let index = 0; index < board.cpuoffSettings.length; index++) {
     const setting = board.cpuoffSettings.at(index);
-    const error = cpuoffTunables[setting.tunable].set(setting.value);
+    const error = tunables.all[setting.tunable].set(setting.value);
     if (error) return error;
   }
   for (let cpu = 0; cpu < cores.length; cpu++) governor.watches.push(new CpuSampler(cpu));
-  if (enable.value) governor.restart();
+  if (tunables.enable.value) governor.restart();
   return Errno.OK;
 }
 
 /** Changing `enable` or `period` starts a new period and resets the counts of consecutive periods. */
 export function tuneCpuoff(index: i32, value: u32): Errno {
-  if (u32(index) >= u32(cpuoffTunables.length)) return Errno.EINVAL;
-  const found = cpuoffTunables[index];
+  const tunables = cpuoff!.tunables;
+  if (u32(index) >= u32(tunables.all.length)) return Errno.EINVAL;
+  const found = tunables.all[index];
   irqLock();
   const before = found.value;
   const error = found.set(value);
-  if (found.value !== before && (found === enable || found === period)) governor.restart();
+  if (found.value !== before && (found === tunables.enable || found === tunables.period)) cpuoff!.restart();
   irqUnlock();
   return error;
 }

@@ -8,6 +8,9 @@ import { idleCpus, requestWake } from "./cpuidle";
 
 /** The interface of a SoC's hotplug driver. It is never called for CPU 0. */
 export abstract class HotplugDriver {
+  /** Called once at boot, after `cpu_freq` has started. */
+  init(): void {}
+
   /**
    * Runs on the core that is going offline, with no tasks left and interrupts masked. The core stops at the next WFI.
    */

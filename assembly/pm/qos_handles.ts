@@ -1,5 +1,6 @@
 // QoS requests for external callers, which own no firmware memory. Each caller holds a handle into a fixed pool.
 
+import { CONFIG_QOS_HANDLES } from "../kernel/config";
 import { Errno } from "../kernel/errno";
 import { irqLock, irqUnlock } from "../kernel/irq";
 import { Constraints, Owner, Request } from "./qos";
@@ -7,7 +8,9 @@ import { Constraints, Owner, Request } from "./qos";
 const POOL_SIZE: i32 = 64;
 
 const pool: Request[] = [];
-for (let handle = 0; handle < POOL_SIZE; handle++) pool.push(new Request(Owner.Handle, handle));
+if (CONFIG_QOS_HANDLES) {
+  for (let handle = 0; handle < POOL_SIZE; handle++) pool.push(new Request(Owner.Handle, handle));
+}
 
 /** One bit for each open handle. A handle stays open after its device is removed, until the caller closes it. */
 let taken: u64 = 0;

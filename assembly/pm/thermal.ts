@@ -154,10 +154,15 @@ function coolDomain(id: i32): bool {
 /** The number of cores that a trip may stop. A passive trip that cannot reach the slowest p-state stops none. */
 function spareCoresOf(trip: TripRecord): i32 {
   const domain = domains[trip.domain];
-  if (trip.kind === TripKind.Passive && trip.most < domain.governor.table.length - 1) return 0;
+  if (trip.kind === TripKind.Passive && trip.maxState < domain.governor.table.length - 1) return 0;
   let count = 0;
   for (let cpu = 1; cpu < cores.length; cpu++) if (cpus[cpu].domain === domain) count++;
   return count;
+}
+
+export function hasTrips(board: BoardRecord): bool {
+  for (let index = 0; index < board.zones.length; index++) if (board.zones.at(index).trips.length > 0) return true;
+  return false;
 }
 
 /** `cpu_freq` must have started, and hotplug if the SoC has it. Each zone takes its first reading at once. */

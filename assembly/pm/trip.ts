@@ -17,7 +17,7 @@ export enum TripKind {
 /** The cooling state that one trip point imposes on one frequency domain. */
 export class Trip {
   isActive: bool = false;
-  /** Cooling state k forbids the k fastest p-states. Each state above `record.most` stops one more core. */
+  /** Cooling state k forbids the k fastest p-states. Each state above `record.maxState` stops one more core. */
   private state: i32 = 0;
 
   constructor(
@@ -28,7 +28,7 @@ export class Trip {
 
   /** The index of the fastest p-state that the trip allows. */
   get ceiling(): i32 {
-    return min(this.state, this.record.most);
+    return min(this.state, this.record.maxState);
   }
 
   get stoppedCores(): i32 {
@@ -42,7 +42,7 @@ export class Trip {
     this.isActive = isAbove || (this.isActive && millicelsius > record.releaseMillicelsius);
     if (!this.isActive) this.state = 0;
     else if (record.kind === TripKind.Passive) this.step(isAbove, trend);
-    else this.state = record.most + (record.kind === TripKind.Cores ? min(record.cores, this.spareCores) : 0);
+    else this.state = record.maxState + (record.kind === TripKind.Cores ? min(record.cores, this.spareCores) : 0);
   }
 
   /** Unlike Linux, this never reduces cooling above the trip point, because the temperature would then creep up. */
@@ -50,6 +50,6 @@ export class Trip {
     let state = this.state;
     if (isAbove ? trend >= 0 : trend > 0) state++;
     else if (!isAbove && trend < 0) state--;
-    this.state = min(max(state, max(this.record.least, 1)), this.record.most + this.spareCores);
+    this.state = min(max(state, max(this.record.minState, 1)), this.record.maxState + this.spareCores);
   }
 }

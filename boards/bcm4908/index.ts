@@ -3,6 +3,7 @@ import { CHIP_4906, CHIP_4908, type Chip } from "./chips.js";
 import { configureBoard } from "./configure.js";
 import { bcm4908Devices, createBcm4908Model } from "./model.js";
 import { POWER_MODEL } from "./power.js";
+import { bootRecordOf } from "./records.js";
 import { RULES } from "./rules.js";
 
 function bcm490x(chip: Chip, compatible: string, boards: Record<string, string> = {}): Soc {
@@ -14,6 +15,7 @@ function bcm490x(chip: Chip, compatible: string, boards: Record<string, string> 
     defaultTable: "brcm/bcm4908-pstates.dtsi",
     image: "bcm4908",
     variant: () => chip.id,
+    config: bootRecordOf(chip),
     configure: (board) => configureBoard(chip, board),
     devices: () => bcm4908Devices(chip),
     power: () => POWER_MODEL,

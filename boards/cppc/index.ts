@@ -7,6 +7,7 @@ import { readCppcTables } from "./devicetree/table.js";
 import { CPPC_EXTENSION } from "./extension/index.js";
 import { CPPC_FAULTS } from "./faults.js";
 import { CPPC_DEVICES, CppcModel } from "./model.js";
+import { BOOT_RECORD } from "./records.js";
 import { RULES } from "./rules.js";
 
 export const CPPC = defineSoc({
@@ -18,6 +19,8 @@ export const CPPC = defineSoc({
   readAsl: readAslBoard,
   image: "cppc",
   variant: () => 0,
+  config: BOOT_RECORD,
+  requiredParts: ["cppc"],
   configure: configureBoard,
   devices: (board) => [...CPPC_DEVICES, ...corePowerDevices(board)],
   power: (board) => new FormulaPowerModel(board),

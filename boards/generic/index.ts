@@ -2,6 +2,7 @@ import { defineSoc } from "../../host/soc/index.js";
 import { FormulaPowerModel } from "../common/power.js";
 import { COMPATIBLE, configureBoard } from "./configure.js";
 import { createGenericModel, genericDevices } from "./model.js";
+import { BOOT_RECORD } from "./records.js";
 import { RULES } from "./rules.js";
 
 export const GENERIC = defineSoc({
@@ -11,6 +12,7 @@ export const GENERIC = defineSoc({
   boards: { generic: "boards/generic/generic.dts" },
   image: "generic",
   variant: ({ timerFollowsCpu }) => Number(timerFollowsCpu),
+  config: BOOT_RECORD,
   configure: configureBoard,
   devices: genericDevices,
   power: (board) => new FormulaPowerModel(board),

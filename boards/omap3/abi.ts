@@ -2,7 +2,7 @@
 
 import type { Part } from "../../host/firmware/part.js";
 
-/** The board table's `variant`. */
+/** The values of `chip` in the boot table. */
 export enum Chip {
   Omap3430 = 3430,
   Omap3630 = 3630,

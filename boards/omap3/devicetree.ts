@@ -1,15 +1,12 @@
 import type { IdleStateDescription, Named, Setting } from "../../host/board/board.js";
-import type { OMAP } from "../../host/board/omap/records.js";
 import { readMeasured } from "../../host/board/read/measured.js";
 import type { Reader } from "../../host/board/read/reader.js";
-import type { Fields } from "../../host/board/records.js";
 import { InputError, type Origin } from "../../host/common/diagnostic.js";
 import { suggest } from "../../host/common/suggest.js";
 import type { Bindings, Node } from "../../host/devicetree/index.js";
 import { EnumNames, type NameIn } from "../../host/firmware/enum-names.js";
 import { Control, Has, IdleMode } from "./abi.js";
-
-type OmapRecord = Fields<typeof OMAP>;
+import type { OmapRecord } from "./records.js";
 
 /** An OMAP's power management: the firmware's table, and the names that go with its indices. */
 export interface OmapDescription {

@@ -2,6 +2,7 @@ import { defineSoc } from "../../host/soc/index.js";
 import { readCppcTables } from "../cppc/devicetree/table.js";
 import { CPPC_FAULTS } from "../cppc/faults.js";
 import { CPPC_DEVICES } from "../cppc/model.js";
+import { BOOT_RECORD } from "../cppc/records.js";
 import { RULES as CPPC_RULES } from "../cppc/rules.js";
 import { configureBoard } from "./configure.js";
 import { SST_PATH } from "./devicetree.js";
@@ -19,6 +20,9 @@ export const SST = defineSoc({
   tables: readCppcTables,
   image: "sst",
   variant: () => 0,
+  config: BOOT_RECORD,
+  // A change of level takes cores offline.
+  requiredParts: ["cppc", "hotplug", "sst"],
   configure: configureBoard,
   devices: () => [...CPPC_DEVICES, SST_DIE],
   power: (board) => new SstPowerModel(board),

@@ -1,9 +1,6 @@
 // The layout of the records that pass between host and firmware. assembly/kernel/records.ts is generated from this file
 // (npm run generate). The layout is internal, and is not a stored format.
 
-import { CPPC_CPU, SUBSPACE } from "./cppc/records.js";
-import { OMAP } from "./omap/records.js";
-
 type Scalar = "u32" | "i32" | "u64";
 
 export interface RecordSchema {
@@ -61,7 +58,7 @@ const IDLE_LEVEL = { name: "IdleLevelRecord", fields: { parent: "i32", states: L
 const SETTING = { name: "SettingRecord", fields: { policy: "i32", tunable: "i32", value: "u32" } } as const;
 
 /**
- * `least` and `most` bound the cooling state. The trip activates at `millicelsius`, and stays active until the
+ * `minState` and `maxState` bound the cooling state. The trip activates at `millicelsius`, and stays active until the
  * temperature falls to `releaseMillicelsius`.
  */
 const TRIP = {
@@ -71,8 +68,8 @@ const TRIP = {
     millicelsius: "i32",
     releaseMillicelsius: "i32",
     domain: "i32",
-    least: "i32",
-    most: "i32",
+    minState: "i32",
+    maxState: "i32",
     cores: "i32",
   },
 } as const;
@@ -85,7 +82,6 @@ const ZONE = {
 export const BOARD = {
   name: "BoardRecord",
   fields: {
-    variant: "u32",
     policy: "i32",
     intervalUs: "u32",
     skipsIdleTicks: "u32",
@@ -98,13 +94,17 @@ export const BOARD = {
     zones: ZONE,
     // The CPUs, then the domains; empty without a hierarchy.
     idleLevels: IDLE_LEVEL,
-    // One record on an OMAP SoC; otherwise empty.
-    omap: OMAP,
-    // Empty except on a CPPC board.
-    cppcCpus: CPPC_CPU,
-    subspaces: SUBSPACE,
+    // One record, whose layout the SoC gives: see `bootTableSchema`.
+    soc: { name: "SocRecord", fields: {} },
   },
 } as const;
+
+/** The layout of the whole boot table, for a SoC whose own record has the layout `soc`. */
+export function bootTableSchema<SocSchema extends RecordSchema>(
+  soc: SocSchema,
+): { name: string; fields: Omit<(typeof BOARD)["fields"], "soc"> & { soc: SocSchema } } {
+  return { name: BOARD.name, fields: { ...BOARD.fields, soc } };
+}
 
 export const DECISION = {
   name: "DecisionRecord",
@@ -134,20 +134,18 @@ export const REQUEST = {
 } as const;
 
 /** Returns the schemas nested in `schema`, followed by `schema` itself. */
-function withNestedSchemas(schema: RecordSchema): RecordSchema[] {
+export function withNestedSchemas(schema: RecordSchema): RecordSchema[] {
   return [
     ...Object.values(schema.fields).flatMap((type) => (typeof type === "string" ? [] : withNestedSchemas(type))),
     schema,
   ];
 }
 
-export const RECORDS: readonly RecordSchema[] = [...new Set([BOARD, DECISION, REQUEST].flatMap(withNestedSchemas))];
-
 /**
  * A list is stored as its length, its stride and its items. The owning record holds a relative offset to the list, so a
  * table is position-independent.
  */
-const LIST_HEADER_BYTES = 8;
+export const LIST_HEADER_BYTES = 8;
 
 interface Slot {
   readonly name: string;
@@ -232,6 +230,12 @@ export function valuesIn(schema: RecordSchema, table: Uint8Array): Map<string, S
   };
   visit(schema, 0);
   return values;
+}
+
+/** Returns the position in `table` of the header of one of the root record's lists. */
+export function listOffsetIn(schema: RecordSchema, table: Uint8Array, field: string): number {
+  const { offset } = layOut(schema).slots.find(({ name }) => name === field) as Slot;
+  return new DataView(table.buffer, table.byteOffset).getInt32(offset, true);
 }
 
 /** Returns the size in bytes of a record, not counting the contents of its lists. */

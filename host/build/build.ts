@@ -2,6 +2,7 @@
 
 import { isDeepStrictEqual } from "node:util";
 import type { IgnoreOption } from "../board/check/failure.js";
+import { bootTableSchema } from "../board/records.js";
 import { usedBootargs } from "../board/used-bootargs.js";
 import { checksumOf } from "../common/checksum.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
@@ -131,13 +132,14 @@ async function buildInto(
   const named = [board.policy ?? [], [...otherPolicies, options.policy ?? []].flat().map(namedPolicy)].flat();
   const tools = await import("../toolchain/bake/index.js");
   const files = policyFilesOf(named).filter(({ name }) => contents.policies.some((policy) => policy.name === name));
-  const compiled = await tools.compileForBaking(isPolicyOnly ? POLICY_ONLY : soc.image, files);
-  const baked = tools.bake(compiled, {
-    table,
-    entries: contents.entries.map(({ name }) => name),
-    policies: contents.policies.map(({ index }) => index),
-    leftOut: contents.leftOut,
-  });
+  const builtIn = contents.policies.filter(({ name }) => !files.some((file) => file.name === name));
+  const compiled = await tools.compileForBaking(
+    isPolicyOnly ? POLICY_ONLY : soc.image,
+    { builtIn, files },
+    contents.config,
+  );
+  const schema = bootTableSchema(soc.config.schema);
+  const baked = tools.bake(compiled, { table, schema, entries: contents.entries.map(({ name }) => name) });
   const policyRecords = await recordPolicies(soc.image, files, compiled.guardedLines);
 
   const recorder = new Recorder(

@@ -183,7 +183,7 @@ export interface HotplugEntries {
   tuneCpuoff(index: number, value: number): Errno;
   /**
    * OK means that the request was accepted. Returns EPERM for stopping CPU 0, and EBUSY for starting a core that a
-   * thermal trip or an SST profile keeps offline.
+   * thermal trip or the platform keeps offline.
    */
   cpuSetOnline(cpu: number, isOnline: number): Errno;
   /** Returns JSON, as `describeCatalog` does. Call it only on an instance that is not booted. */
@@ -249,6 +249,8 @@ export interface RtosEntries {
   takeWakeRequest(): number;
   /** Allocates memory for the board's table. Pass the address to `boot`. */
   reserveBoardTable(bytes: number): number;
+  /** Call this once, on CPU 0, before any other function. */
+  boot(board: number): Errno;
   /** Runs one item of the workqueue. Call it from a thread, for as long as `isWorkPending`. */
   runPendingWork(cpu: number): void;
   /**
@@ -268,8 +270,7 @@ export interface RtosEntries {
   taskCreate(cpu: number, task: number, priority: number): void;
   taskWake(cpu: number, task: number): void;
   taskSleep(cpu: number, task: number): void;
-  boot(board: number): Errno;
-  /** The timer is the only interrupt source. */
+  /** Call this for each interrupt that the SoC's drivers own. The timer's interrupt must go to CPU 0. */
   interrupt(cpu: number): void;
 }
 

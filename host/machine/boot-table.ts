@@ -1,8 +1,7 @@
 import { type Board, capacityOf, type HeatDescription, type Named, type Setting, TRIP_KINDS } from "../board/board.js";
 import { readBootargs } from "../board/bootargs.js";
-import { cppcRecords } from "../board/cppc/records.js";
 import type { DomainState, IdleLevel } from "../board/idle-hierarchy.js";
-import { BOARD, encode, type Fields } from "../board/records.js";
+import { type BOARD, bootTableSchema, encode, type Fields, type RecordSchema } from "../board/records.js";
 import { ZEPHYR_INTERVAL_US } from "../board/thresholds.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import type { Catalog, PolicyInfo } from "../firmware/catalog.js";
@@ -44,8 +43,7 @@ export function buildBootTable(opened: BoardOnSoc, catalog: Catalog, choice: Boo
 
   const parameters = readBootargs(choice.bootargs ?? board.bootargs, board.cpus.length);
 
-  const bytes = encode(BOARD, {
-    variant: soc.variant(board),
+  const bytes = encode(bootTableSchema(soc.config.schema), {
     policy: policy.index,
     intervalUs: board.intervalUs ?? ZEPHYR_INTERVAL_US,
     skipsIdleTicks: Number(board.intervalUs !== undefined),
@@ -57,12 +55,11 @@ export function buildBootTable(opened: BoardOnSoc, catalog: Catalog, choice: Boo
       idleStates: idleStatesOf(board, cpu),
     })),
     idleLevels: idleLevelRecords(board),
-    omap: board.omap ? [board.omap.record] : [],
-    ...cppcRecords(board.cppc),
     domains: domainRecords(opened),
     settings: settings.filter(({ tunable }) => !catalog.cpuoff.includes(tunable)).map(settingRecord),
     cpuoffSettings: settings.filter(({ tunable }) => catalog.cpuoff.includes(tunable)).map(settingRecord),
     zones: board.heat ? zoneRecords(board.heat) : [],
+    soc: [soc.config.values(board) as Fields<RecordSchema>],
   });
 
   const isIntervalSet = settings.some(({ tunable }) => tunable.policy === policy.index && tunable.name === "interval");
@@ -112,10 +109,10 @@ function zoneRecords({ zones }: HeatDescription): Fields<typeof BOARD>["zones"] 
     failsSafe: Number(zone.failsSafe),
     trips: zone.trips.map((trip) => ({
       domain: 0,
-      least: 0,
-      most: 0,
       cores: 0,
       ...trip,
+      minState: trip.least ?? 0,
+      maxState: trip.most ?? 0,
       kind: TRIP_KINDS.indexOf(trip.kind),
     })),
   }));

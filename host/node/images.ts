@@ -10,11 +10,6 @@ import { packageRoot } from "./package.js";
 export const TEST_KIT = "testkit";
 export const POLICY_ONLY = "policy_only";
 
-/** Returns the entry file of an image, under assembly/ and without its extension. */
-export function entryFileOf(image: string): string {
-  return image === TEST_KIT || image === POLICY_ONLY ? `api/${image}` : `drivers/${image}/index`;
-}
-
 const loaded = new Map<string, Image>();
 
 /** Loads an image that the package ships. `name` is a SoC's `image`, or TEST_KIT. */

@@ -19,7 +19,7 @@ import type { Plan } from "../workloads/workload.js";
 import { boardFrom, type LoadedBoard } from "./boards.js";
 import { canCompareBoardPolicy, checkPolicyIsInImage, policyLinesOf } from "./image-policies.js";
 import { undecodableCalls } from "./image-records.js";
-import { tuningOfImage, tuningOfTable } from "./image-tuning.js";
+import { isFirstReleaseTable, tuningOfImage, tuningOfTable } from "./image-tuning.js";
 import { named, type SimulationOptions, toSettings } from "./options.js";
 import { namedPolicy } from "./policies.js";
 
@@ -174,6 +174,7 @@ function checkBoard(path: string, module: WebAssembly.Module, manifest: Manifest
   if (hardwareOf(opened) !== manifest.hardware) throw new InputError(differs, remedy);
   const table = builtBootTable(opened, manifest);
   if (checksumOf(table) === manifest.table) return [];
+  if (isFirstReleaseTable(module, manifest, table, opened.soc.config.schema)) return [];
   const tuning = tuningOfImage(module, manifest);
   const isRetuned = tuning !== undefined && tuning !== tuningOfTable(table);
   const isThisVersion = manifest.tuning !== undefined && manifest.downclock === packageVersion();

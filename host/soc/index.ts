@@ -50,6 +50,7 @@ export {
 export { NEVER } from "../sim/time.js";
 export { type Cause, type Rule, Violation } from "../sim/violation.js";
 export { continuousFault, delayFault, type FaultKinds, probabilisticFault } from "../workloads/faults.js";
+export { type BootRecord, defineBootRecord, type Fields } from "./boot-record.js";
 export {
   type Device,
   type DeviceContext,

@@ -5,6 +5,7 @@ import type { Devicetree, ReadOptions } from "../devicetree/index.js";
 import type { PowerModel } from "../sim/power-model.js";
 import type { Rule } from "../sim/violation.js";
 import type { FaultKinds } from "../workloads/faults.js";
+import type { BootRecord } from "./boot-record.js";
 import type { Device, DeviceModel, SocContext } from "./device.js";
 import type { SocExtension } from "./extension.js";
 import type { SocModel } from "./model.js";
@@ -33,10 +34,14 @@ export interface Soc<Config = unknown> {
    */
   configure(board: Board, reader: Reader): Board<Config>;
 
-  /** The firmware's folder under assembly/drivers. */
+  /** The firmware's folder under assembly/drivers. Built images store a checksum of this and `variant`. */
   readonly image: string;
-  /** Identifies the chip variant to the driver. */
+  /** Tells apart the chips that share an image, so that an image built for one is not run on another. */
   variant(board: Board<Config>): number;
+  /** The SoC's own record in the boot table. */
+  readonly config: BootRecord<NoInfer<Config>>;
+  /** The parts, as `build --with` names them, that every built image of this SoC has. */
+  readonly requiredParts?: readonly string[];
 
   /** The SoC's parts. The simulator creates each one's model, maps its registers and connects its interrupt line. */
   devices(board: Board<Config>): readonly Device<DeviceModel, NoInfer<Config>>[];

@@ -66,16 +66,13 @@ export class PolicySystem {
     });
     this.entries = this.firmware.entries;
     const table = encode(BOARD, {
-      variant: 0,
       policy: kitPolicy.policy.index,
       intervalUs: setup.intervalUs,
       skipsIdleTicks: 0,
       tracksUtilization: 0,
       maxTasks: setup.maxTasks,
       cpus: [],
-      omap: [],
-      cppcCpus: [],
-      subspaces: [],
+      soc: [],
       cpuoffSettings: [],
       zones: [],
       idleLevels: [],

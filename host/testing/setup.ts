@@ -3,9 +3,11 @@ import { MAX_PSTATES } from "../board/records.js";
 import { deriveThresholds, ZEPHYR_INTERVAL_US } from "../board/thresholds.js";
 import { InputError } from "../common/diagnostic.js";
 import { FREQUENCY, formatHz, parseQuantity, parseTime } from "../common/units.js";
+import { type Catalog, catalogOf } from "../firmware/catalog.js";
 import { resolveSetting } from "../firmware/tunables.js";
 import { loadBoard } from "../index.js";
 import { type DomainRecord, domainRecords, NO_SLEEP } from "../machine/boot-table.js";
+import { prebuiltImage } from "../node/images.js";
 import { type Board, loadedBoardOf } from "../run/boards.js";
 import { rejectUnknownOptions, type Tunables, toSettings } from "../run/options.js";
 import type { KitPolicy } from "./kit-policy.js";
@@ -91,7 +93,7 @@ export function systemSetupOf({ catalog, policy }: KitPolicy, options: PolicyOpt
   for (const [name, priority] of Object.entries(tasks)) checkWhole(`the priority of ${name}`, priority, -1000, 1000);
 
   const table = board
-    ? boardTable(board, options.domain ?? 0, policy.name)
+    ? boardTable(board, options.domain ?? 0, policy.name, catalog)
     : { record: inlineTable(pstates ?? []), intervalUs: DEFAULT_INTERVAL_US, settings: [] };
   const transitionLatencyUs = toUs("the transition latency", transitionLatency) ?? table.record.transitionLatencyUs;
   const sleepResidencyUs = toUs("the sleep residency", sleepResidency) ?? table.record.sleepResidencyUs;
@@ -110,14 +112,19 @@ function toUs(what: string, time: string | undefined): number | undefined {
   return time === undefined ? undefined : checkWhole(`${what} in µs`, Math.ceil(parseTime(time) / 1000), 0, 2 ** 31);
 }
 
-function boardTable(board: string | Board, domain: number, policy: string): Table {
+function boardTable(board: string | Board, domain: number, policy: string, kit: Catalog): Table {
   const opened = loadedBoardOf(typeof board === "string" ? loadBoard(board) : board);
   const records = domainRecords(opened);
   checkWhole("the domain", domain, 0, records.length - 1);
+  // The kit has no driver, so it leaves out the settings of the SoC's own tunables.
+  const ofSoc = catalogOf(prebuiltImage(opened.soc.image));
+  const socTunables = ofSoc.common.slice(kit.common.length).map(({ name }) => name);
   return {
     record: records[domain] as DomainRecord,
     intervalUs: opened.board.intervalUs ?? ZEPHYR_INTERVAL_US,
-    settings: opened.board.settings.filter((setting) => (setting.policy?.name ?? policy) === policy),
+    settings: opened.board.settings.filter((setting) =>
+      setting.policy ? setting.policy.name === policy : !socTunables.includes(setting.tunable.name),
+    ),
   };
 }
 

@@ -22,6 +22,8 @@ export interface CompileOptions {
   readonly target?: "debug" | "release" | "bake";
   /** The address of the first static data. */
   readonly memoryBase?: number;
+  /** Text to compile in place of some of the firmware's files, by their paths under assembly/. */
+  readonly replacedFiles?: Readonly<Record<string, string>>;
   readonly meter?: MeterUse;
   readonly hasCoverage?: boolean;
   /** Receives the image's ABI. */
@@ -45,6 +47,8 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
   const readFile = (name: string): string | null => {
     if (name === ENTRY) return entry;
     const path = name === "asconfig.json" ? `${packageRoot}/${name}` : realPathOf(name);
+    const replacement = options.replacedFiles?.[path.replace(`${packageRoot}/assembly/`, "")];
+    if (replacement !== undefined) return replacement;
     const bytes = diskFiles.read(path);
     if (bytes) inputs[path] = digestOf(bytes);
     return bytes ? decodeText(bytes) : null;

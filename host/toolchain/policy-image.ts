@@ -4,10 +4,10 @@ import type { Image } from "../firmware/image.js";
 import { explainFault, isFirmwareFault } from "../firmware/policy-meter.js";
 import { firstUsersLine, sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
 import { digestOf } from "../node/digest.js";
-import { entryFileOf, placeOfLine, readBuilt, TEST_KIT } from "../node/images.js";
+import { placeOfLine, readBuilt, TEST_KIT } from "../node/images.js";
 import { isCurrent, readCache, writeCache } from "./cache.js";
 import { type Compiled, imageOf } from "./compiled.js";
-import { importPathOf } from "./paths.js";
+import { entrySource } from "./entry-source.js";
 import { checkDeclarations } from "./policy-declarations.js";
 import type { PolicyFile } from "./policy-file.js";
 
@@ -27,7 +27,7 @@ const loaded = new Map<string, PolicyImage>();
  * loaded only if the cache has no image for exactly these sources.
  */
 export async function imageWithPolicies(name: string, files: readonly PolicyFile[]): Promise<PolicyImage> {
-  const entry = entryWith(name, files);
+  const entry = entrySource(name, { builtIn: name === TEST_KIT ? [] : "all", files });
   // The prebuilt kit went through the same compiler and meter, so it changes when they do.
   const key = digestOf(entry, readBuilt(`${TEST_KIT}.wasm`), ...files.map(({ source }) => source.text));
   const known = loaded.get(key);
@@ -49,18 +49,6 @@ export async function imageWithPolicies(name: string, files: readonly PolicyFile
   for (const file of files) checkDeclarations(catalogOf(image), file);
   loaded.set(key, image);
   return image;
-}
-
-/** The source of an entry point for `image`, with the user's policies after the image's own. */
-export function entryWith(image: string, files: readonly PolicyFile[]): string {
-  return [
-    `export * from "downclock/assembly/${entryFileOf(image)}";`,
-    'import { addPolicy } from "downclock/assembly/cpu_freq/catalog";',
-    ...files.flatMap(({ source, name: policy, exportName }, index) => [
-      `import { ${exportName} as Policy${index} } from ${JSON.stringify(importPathOf(source.path))};`,
-      `addPolicy<Policy${index}>(${JSON.stringify(policy)});`,
-    ]),
-  ].join("\n");
 }
 
 function rejectUnknownImports({ module }: Image, files: readonly PolicyFile[]): void {

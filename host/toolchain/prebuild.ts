@@ -1,8 +1,9 @@
-import { existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
-import { entryFileOf, POLICY_ONLY, TEST_KIT } from "../node/images.js";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { POLICY_ONLY, TEST_KIT } from "../node/images.js";
 import { packageRoot } from "../node/package.js";
 import { type CompileOptions, compile } from "./compile.js";
 import { type Abi, abiFileOf } from "./entries.js";
+import { entrySource, socImages } from "./entry-source.js";
 
 /** Compiles the test kit, and each SoC that has a folder in assembly/drivers, into dist/firmware. */
 export async function prebuildImages(): Promise<void> {
@@ -15,16 +16,14 @@ export async function prebuildImages(): Promise<void> {
   };
   const abiWriter = (image: string) => (abi: Abi) =>
     writeFileSync(`${folder}/${abiFileOf(image)}`, JSON.stringify(abi));
-  const entryOf = (image: string): string => `export * from "downclock/assembly/${entryFileOf(image)}";`;
+  const entryOf = (image: string): string => entrySource(image, { builtIn: "all" });
 
-  for (const image of readdirSync(`${packageRoot}/assembly/drivers`)) {
-    if (!existsSync(`${packageRoot}/assembly/${entryFileOf(image)}.ts`)) continue;
+  for (const image of socImages()) {
     await build(entryOf(image), `${image}.wasm`, { target: "release" });
     await build(entryOf(image), `${image}.debug.wasm`, { target: "debug", onAbi: abiWriter(image) });
   }
   // The kit is built as a user's policy is, so that their instruction counts compare.
-  const policies = 'import { addBuiltInPolicies } from "downclock/assembly/cpu_freq/policies";\naddBuiltInPolicies();';
-  await build(`${entryOf(TEST_KIT)}\n${policies}`, `${TEST_KIT}.wasm`, {
+  await build(entryOf(TEST_KIT), `${TEST_KIT}.wasm`, {
     meter: "test-kit",
     onAbi: abiWriter(TEST_KIT),
   });

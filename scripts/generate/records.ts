@@ -1,6 +1,8 @@
 // Generates the AssemblyScript classes through which the firmware reads the boot table.
 
-import { RECORDS, type RecordSchema } from "../../host/board/records.js";
+import { posix } from "node:path";
+import { SOCS } from "../../boards/index.js";
+import { BOARD, DECISION, REQUEST, type RecordSchema, withNestedSchemas } from "../../host/board/records.js";
 import type { GeneratedFile } from "./generator.js";
 
 function firmwareClass({ name, fields }: RecordSchema): string {
@@ -14,12 +16,28 @@ function firmwareClass({ name, fields }: RecordSchema): string {
       : `\n  get ${field}(): RecordList<${type.name}> {\n` +
         `    return listAt<${type.name}>(changetype<usize>(this), this.${field}Distance);\n  }\n`,
   );
-  return `@unmanaged\nexport class ${name} {\n${members.join("")}${lists.join("")}}\n`;
+  const body = entries.length > 0 ? `\n${members.join("")}${lists.join("")}` : "";
+  return `@unmanaged\nexport class ${name} {${body}}\n`;
+}
+
+/** `path` is under assembly/. `origin` is where the schemas are written. */
+function classFile(path: string, origin: string, roots: readonly RecordSchema[]): GeneratedFile {
+  const schemas = [...new Set(roots.flatMap(withNestedSchemas))];
+  const listModule = path.startsWith("drivers/") ? "driver" : "kernel/record_list";
+  const specifier = posix.relative(posix.dirname(path), listModule).replace(/^\w/, "./$&");
+  const sections = [
+    `// Generated from ${origin} by \`npm run generate\`.\n`,
+    ...(schemas.length > roots.length ? [`import { listAt, RecordList } from "${specifier}";\n`] : []),
+    ...schemas.map(firmwareClass),
+  ];
+  return { path: `assembly/${path}`, text: sections.join("\n") };
 }
 
 export function generate(): GeneratedFile[] {
-  const heading =
-    "// Generated from host/board/records.ts by `npm run generate`.\n\n" +
-    'import { listAt, RecordList } from "./record_list";\n';
-  return [{ path: "assembly/kernel/records.ts", text: [heading, ...RECORDS.map(firmwareClass)].join("\n") }];
+  // Several SoCs may share one record.
+  const socSchemas = new Map(SOCS.map(({ config }) => [config.classFile, config.schema]));
+  return [
+    classFile("kernel/records.ts", "host/board/records.ts", [BOARD, DECISION, REQUEST]),
+    ...[...socSchemas].map(([path, schema]) => classFile(path, "the SoC's records.ts under boards/", [schema])),
+  ];
 }

@@ -192,6 +192,7 @@ describe("no run is below it, but by the work that it left undone", () => {
         [...others, { speed: 0, watts: 0 }].map(({ speed, watts }) => (top.watts - watts) / (top.speed - speed)),
       ),
     );
+    const offMode = (value) => (name.startsWith("beagleboard") ? { enable_off_mode: value } : {});
     let punctual = 0;
     for (let round = 0; round < 2; round++) {
       const count = 1 + 3 * round;
@@ -213,7 +214,7 @@ describe("no run is below it, but by the work that it left undone", () => {
           pick(["on-demand", "linux-ondemand", "userspace"]),
           pick(["schedutil", "vlp", "timing-noise"]),
         ],
-        set: { boost: pick(["on", "off"]), enable_off_mode: pick(["on", "off"]), ...set },
+        set: { boost: pick(["on", "off"]), ...offMode(pick(["on", "off"])), ...set },
       });
       for (const { policy, energy, deadlines, violations } of runs) {
         expect(violations).toEqual([]);

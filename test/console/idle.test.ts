@@ -45,6 +45,11 @@ describe.each([
   });
 });
 
+test.each(["bcm4908", "cppc", "generic"])("%s has no tunable enable_off_mode", async (board) => {
+  const simulation = createSimulation(board, { set: { enable_off_mode: "on" } });
+  await expect(simulation).rejects.toThrow('has no tunable "enable_off_mode"');
+});
+
 test("enable_off_mode decides between C5 and C7 on either board", async () => {
   const on = await open("beagleboard", { set: { enable_off_mode: "on" } });
   const off = await open("beagleboard-xm", { set: { enable_off_mode: "off" } });

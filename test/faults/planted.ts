@@ -1,6 +1,7 @@
-import { vi } from "vitest";
-import { diskFiles } from "../../host/node/files.js";
+import { readFileSync } from "node:fs";
 import { imageOf } from "../../host/toolchain/compiled.js";
+import { entrySource } from "../../host/toolchain/entry-source.js";
+import { root } from "../support/environment.js";
 
 export interface Bug {
   readonly name: string;
@@ -8,7 +9,7 @@ export interface Bug {
   readonly image: string;
   /** Under assembly/drivers. */
   readonly file: string;
-  /** The second takes the place of the first. BUG is true in the image that has this bug. */
+  /** The text to find, and its replacement. BUG is true in the image that has this bug. */
   readonly edit: readonly [string, string];
   /** A pattern, as a long wait is also a late recovery. */
   readonly rule: string;
@@ -21,7 +22,7 @@ export const BUGS: Bug[] = [
     board: "beagleboard",
     image: "omap3",
     file: "omap3/supplies.ts",
-    edit: ['if (error) return failed("omap3: raising', 'if (error && !BUG) return failed("omap3: raising'],
+    edit: ["raiseTo(this.neededMicrovolts);", "raiseTo(this.neededMicrovolts); if (BUG) error = Errno.OK;"],
     rule: "voltage-carries-clock",
   },
   {
@@ -76,18 +77,21 @@ const ALL = [...BUGS, SPIN];
 const switchOf = (bug: Bug, state: "-" | "+") => `${state}bug ${ALL.indexOf(bug)}`;
 const compiled = new Map();
 
+/** The edit ignores how the source is laid out, and fails unless it matches in exactly one place. */
+function sourceWith(bug: Bug): string {
+  const [from, to] = bug.edit;
+  const tokens = from.match(/\w+|\S/g).map((token) => token.replace(/\W/, "\\$&"));
+  const pieces = readFileSync(`${root}/assembly/drivers/${bug.file}`, "utf8").split(new RegExp(tokens.join("\\s*")));
+  if (pieces.length !== 2)
+    throw new Error(`${bug.file} has ${from} in ${pieces.length - 1} places, and needs it in one`);
+  return `const BUG = "${switchOf(bug, "-")}".startsWith("+"); ${pieces.join(to)}`;
+}
+
 async function compileWithBugs(image: string) {
   const { compile } = await import("../../host/toolchain/compile.js");
-  const { read } = diskFiles;
-  const spy = vi.spyOn(diskFiles, "read").mockImplementation((path) => {
-    const bug = ALL.find(({ file }) => path.endsWith(`/assembly/drivers/${file}`));
-    if (!bug) return read(path);
-    const [from, to] = bug.edit;
-    const text = Buffer.from(read(path)).toString();
-    if (!text.includes(from)) throw new Error(`${bug.file} no longer has ${from}`);
-    return Buffer.from(`const BUG = "${switchOf(bug, "-")}".startsWith("+"); ${text.replace(from, to)}`);
-  });
-  return compile(`export * from "downclock/assembly/drivers/${image}/index";`).finally(() => spy.mockRestore());
+  const bugs = ALL.filter((bug) => bug.image === image);
+  const replacedFiles = Object.fromEntries(bugs.map((bug) => [`drivers/${bug.file}`, sourceWith(bug)]));
+  return compile(entrySource(image, { builtIn: "all" }), { replacedFiles });
 }
 
 export async function imageWith(bug: Bug) {

@@ -16,6 +16,7 @@ export function bench({
   skipsIdleTicks = 0,
   intervalUs = 10_000,
   hardware = NO_HARDWARE,
+  zones = [],
 } = {}) {
   const lines: string[] = [];
   const firmware = new Firmware(module, hardware, (_, line) => lines.push(line));
@@ -27,7 +28,6 @@ export function bench({
     loadThreshold,
   }));
   const table = encode(BOARD, {
-    variant: 0,
     policy,
     intervalUs,
     skipsIdleTicks,
@@ -35,6 +35,8 @@ export function bench({
     cpus: cpus.map((domain) => ({ domain, resumeLatencyUs: -1, idleStates: [] })),
     domains: [...new Set(cpus)].map(() => ({ transitionLatencyUs: 0, capacity: 1024, cpuCount: 1, pstates })),
     settings: [],
+    zones,
+    soc: [{}],
   });
   const bootError = fw.boot(firmware.placeTable(table));
   let nowNs = 0;

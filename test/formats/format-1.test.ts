@@ -12,7 +12,7 @@ import { readImage, withManifest } from "../../host/toolchain/manifest.js";
 import { scenarioSchema } from "../../host/workloads/scenario-schema.js";
 import { runCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
-import { scratchFolder } from "../support/files.js";
+import { scratchFile, scratchFolder } from "../support/files.js";
 
 const FOLDER = `${root}/test/formats/format-1`;
 const stored = (name: string) => `${FOLDER}/${name}`;
@@ -130,9 +130,21 @@ test.each([
 ])("an image for %s gives the result that it gave when it was built", async (board, transitions, joules) => {
   const simulation = await createSimulation(board, { image: stored(`images/${board}.wasm`), duration: "1s" });
   const { violations, domains, energy } = simulation.run();
+  expect(simulation.notes.filter(({ message }) => message.includes("was built by"))).toEqual([]);
   expect(violations).toEqual([]);
   expect(domains[0].transitions).toBe(transitions);
   expect(energy.totalJoules).toBeCloseTo(joules, 6);
+});
+
+test.each([
+  ["a C-state's residency", "&{/power-management/c-states/C5} { min-residency-us = <77777>; };"],
+  ["a module's latency", "&hw_i2c1 { activate-latency-us = <7 9>; };"],
+])("a stored image warns if the board has changed %s", async (_what, overlay) => {
+  const overlays = [scratchFile("changed.overlay", overlay)];
+  const { notes } = await createSimulation(loadBoard("beagleboard", { overlays }), {
+    image: stored("images/beagleboard.wasm"),
+  });
+  expect(notes.map(({ message }) => message)).toContainEqual(expect.stringContaining("was built by version 0.1.0"));
 });
 
 test("an image whose records have another layout runs, but its decisions are not misread", async () => {
@@ -179,8 +191,12 @@ test.each([
   const scratch = scratchFolder();
   const words = command.split(" ").map((word) => word.replace("SCRATCH", () => scratch));
   const now = new Set(shapeOf((await runCli([...words, "--json"], { cwd: FOLDER })).json()));
+  // These two are for a board that is not an OMAP3, where enable_off_mode no longer exists.
+  const isDropped = (field: string) => ["compare", "tune"].includes(name) && field.includes(".enable_off_mode:");
   if (words.includes("--csv")) {
     expect(columnsOf(`${scratch}/out.csv`)).toEqual(expect.arrayContaining(columnsOf(stored(`${name}.csv`))));
   }
-  expect([...new Set(shapeOf(JSON.parse(textOf(`${name}.json`))))].filter((field) => !now.has(field))).toEqual([]);
+  expect(
+    [...new Set(shapeOf(JSON.parse(textOf(`${name}.json`))))].filter((field) => !now.has(field) && !isDropped(field)),
+  ).toEqual([]);
 });

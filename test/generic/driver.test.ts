@@ -6,20 +6,14 @@ import type { Image } from "../../host/firmware/image.js";
 import { Machine } from "../../host/machine/machine.js";
 import { diskFiles } from "../../host/node/files.js";
 import { prebuiltImage } from "../../host/node/images.js";
-import { compile } from "../../host/toolchain/compile.js";
-import { displayPathOf, importPathOf } from "../../host/toolchain/paths.js";
 import { openWorkload } from "../../host/workloads/open.js";
-import { root } from "../support/environment.js";
 import { refusal } from "../support/files.js";
-import { MS, US } from "../support/machine.js";
+import { compileFixture, MS, US } from "../support/machine.js";
 import { boardOf, type Cluster, PLAIN, start } from "./support.js";
 
 let probe: Image;
 beforeAll(async () => {
-  const entry = importPathOf(`${root}/test/generic/fixtures/probe.as.ts`);
-  const { wasm, sourceMap } = await compile(`export * from "${entry}";`);
-  const module = new WebAssembly.Module(wasm);
-  probe = { module, traceable: () => ({ module, sourceMap, displayPath: displayPathOf }) };
+  probe = await compileFixture("probe", "generic", "generic");
 }, 60_000);
 
 function userspace(clusters: Cluster[], mhz: number, overrides = {}, image?: Image) {

@@ -6,7 +6,7 @@ import { compileFixture, MS } from "../support/machine.js";
 import { CPU_LATENCY, DEFAULT, EBUSY, EINVAL, ENOMEM, NO_LIMIT, omapBoard } from "./fixtures/board.js";
 import { OFF, RET } from "./fixtures/omap3.js";
 
-const image = await compileFixture("watched", "pm");
+const image = await compileFixture("watched", "pm", "omap3");
 const [OWN, GLOBAL] = [1, 2];
 
 function watched() {

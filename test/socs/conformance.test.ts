@@ -1,10 +1,8 @@
 // What every SoC's driver and model must do together.
 
-import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { SOCS } from "../../boards/index.js";
 import { toSettings } from "../../host/run/options.js";
-import { root } from "../support/environment.js";
 import { refusal, scratchFile } from "../support/files.js";
 import { MS } from "../support/machine.js";
 import { bcm4906, flatOut, PINNED, running, SECOND, zone } from "./support.js";
@@ -135,13 +133,4 @@ describe.each(CASES)("%s", (board, socName) => {
       log: { lines: [{ message: expect.stringMatching(/sensor/) }] },
     });
   });
-});
-
-test.each(["assembly/cpu_freq", "assembly/pm", "host/sim"])("nothing in %s names a SoC", (folder) => {
-  const names = /omap|beagle|bcm|brcm|broadcom|cppc|\bsst\b|(drivers|boards)\//i;
-  const files = readdirSync(`${root}/${folder}`, { recursive: true, encoding: "utf8" }).filter((file) =>
-    file.endsWith(".ts"),
-  );
-  expect(files.length).toBeGreaterThan(5);
-  expect(files.filter((file) => names.test(file + readFileSync(`${root}/${folder}/${file}`, "utf8")))).toEqual([]);
 });

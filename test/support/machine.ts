@@ -8,9 +8,10 @@ import { Machine } from "../../host/machine/machine.js";
 import { diskFiles } from "../../host/node/files.js";
 import { prebuiltImage } from "../../host/node/images.js";
 import { toSettings } from "../../host/run/options.js";
-import { buildModel, createPlatform } from "../../host/soc/build-model.js";
 import { Violation } from "../../host/sim/violation.js";
+import { buildModel, createPlatform } from "../../host/soc/build-model.js";
 import { imageOf } from "../../host/toolchain/compiled.js";
+import { entrySource } from "../../host/toolchain/entry-source.js";
 import { importPathOf } from "../../host/toolchain/paths.js";
 import { openWorkload } from "../../host/workloads/open.js";
 import { root } from "./environment.js";
@@ -103,9 +104,10 @@ export function violationOf(action: () => unknown): Violation {
 }
 
 /** Compiles one of test/firmware/fixtures as an image. */
-export async function compileFixture(name: string, folder = "firmware"): Promise<Image> {
+export async function compileFixture(name: string, folder = "firmware", socImage?: string): Promise<Image> {
   const { compile } = await import("../../host/toolchain/compile.js");
-  return imageOf(await compile(`export * from "${importPathOf(`${root}/${fixturePath(name, folder)}`)}";`));
+  const fixture = `export * from "${importPathOf(`${root}/${fixturePath(name, folder)}`)}";`;
+  return imageOf(await compile(socImage ? `${entrySource(socImage, { builtIn: "all" })}\n${fixture}` : fixture));
 }
 
 export const fixturePath = (name: string, folder = "firmware") => `test/${folder}/fixtures/${name}.as.ts`;

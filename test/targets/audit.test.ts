@@ -1,10 +1,11 @@
 import binaryen from "binaryen";
 import { expect, test } from "vitest";
+import { BOARD } from "../../host/board/records.js";
 import { catalogOf } from "../../host/firmware/catalog.js";
 import { buildBootTable } from "../../host/machine/boot-table.js";
-import { prebuiltImage } from "../../host/node/images.js";
+import { POLICY_ONLY, prebuiltImage } from "../../host/node/images.js";
 import { assertAllowedImports, assertNoAllocation } from "../../host/toolchain/bake/audit.js";
-import { POLICY_ONLY } from "../../host/toolchain/bake/contents.js";
+import { MINIMAL_CONFIG } from "../../host/toolchain/bake/contents.js";
 import { bake, compileForBaking } from "../../host/toolchain/bake/index.js";
 import { ALLOCATE } from "../../host/toolchain/bake/memory.js";
 import { translateFunction } from "../../host/toolchain/c/function.js";
@@ -30,8 +31,8 @@ async function bakePlanted(image: string, statement: string) {
   const catalog = catalogOf(prebuiltImage("generic"));
   const { bytes } = buildBootTable(openBoard("generic"), catalog, {}, { maxTasks: 1, isWatched: false });
   const entries = entriesOf(image).flatMap(({ name, part }) => (part === CORE ? name : []));
-  const compiled = await compileForBaking(image, [file]);
-  return refusal(() => bake(compiled, { table: bytes, entries, policies: [], leftOut: [] }));
+  const compiled = await compileForBaking(image, { builtIn: [], files: [file] }, MINIMAL_CONFIG);
+  return refusal(() => bake(compiled, { table: bytes, schema: BOARD, entries }));
 }
 
 test("an allocation planted in a policy fails the build, with the way to it", async () => {

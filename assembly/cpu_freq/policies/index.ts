@@ -12,7 +12,10 @@ import { TimingNoise } from "./timing_noise";
 import { Userspace } from "./userspace";
 import { Vlp } from "./vlp";
 
-/** The first policy is the default. */
+/**
+ * The first policy is the default. `downclock build` finds a policy by its name, so the file and the class must follow
+ * the name: load-target is the class LoadTarget in load_target.ts.
+ */
 export function addBuiltInPolicies(): void {
   addPolicy<OnDemand>("on-demand", "zephyr");
   addPolicy<Performance>("performance", "linux");

@@ -1,6 +1,4 @@
-import { BACKSTOP_NS, SystemClock } from "../../kernel/clock";
-import { Register } from "../../kernel/mmio";
-import { onAlarm, startTimekeeping } from "../../kernel/timer";
+import { BACKSTOP_NS, Errno, irqConnect, onAlarm, Register, SystemClock } from "../../driver";
 
 const CTL0 = new Register(0xff80_0400);
 const CTL1 = new Register(0xff80_0404);
@@ -20,17 +18,21 @@ const PERIOD_TICKS: u32 = 1_000_000_000;
 /** Half of the counter's period, so that no wrap is missed however long the board sleeps. */
 const MAX_ALARM_NS: u64 = (PERIOD_TICKS / 2) * NS_PER_TICK;
 
+/** The timer is the only interrupt source. */
+const TIMER_LINE: u32 = 0;
+
 /** Timer 0 runs freely and gives the time. Timer 1 fires once for each alarm, and timer 2 repeats as its backstop. */
 export class Bcm4908Clock extends SystemClock {
   private lastCount: u32 = 0;
   private elapsedNs: u64 = 0;
 
-  start(): void {
+  init(): Errno {
     CTL0.write(ENABLE.of(1) | RSTCNTCLR.of(1) | PERIOD.of(PERIOD_TICKS));
     this.lastCount = CNT0.read();
     ALARMS_PENDING.acknowledge();
     ALARMS_ENABLE.write(0b11);
-    startTimekeeping(this);
+    irqConnect(TIMER_LINE, this);
+    return Errno.OK;
   }
 
   nowNs(): u64 {

@@ -1,7 +1,4 @@
-import { delayUs } from "../../kernel/env";
-import { Errno } from "../../kernel/errno";
-import { Field, Register } from "../../kernel/mmio";
-import { HotplugDriver } from "../../pm/hotplug";
+import { delayUs, Errno, Field, HotplugDriver, Register } from "../../driver";
 import { BIU } from "./chip";
 
 const POWER_CFG = new Register(BIU + 0x88);
@@ -42,6 +39,9 @@ export class Bcm4908HotplugDriver extends HotplugDriver {
   constructor(cpus: i32) {
     super();
     for (let cpu = 0; cpu < cpus; cpu++) this.zones.push(new Zone(cpu));
+  }
+
+  init(): void {
     SPIN_TABLE_HIGH.write(0);
     SPIN_TABLE_LOW.write(PEN_ADDRESS);
   }

@@ -1,5 +1,4 @@
-import { Errno } from "../../kernel/errno";
-import { Register } from "../../kernel/mmio";
+import { Errno, Register } from "../../driver";
 import { BIU } from "./chip";
 import { PmbWord } from "./pmb";
 

@@ -1,5 +1,4 @@
-import { Errno } from "../../kernel/errno";
-import { Register } from "../../kernel/mmio";
+import { Errno, Register } from "../../driver";
 
 const CTRL = new Register(0x8028_00c0);
 const WR_DATA = new Register(0x8028_00c4);

@@ -1,8 +1,4 @@
-import { PStateDriver } from "../../cpu_freq/driver";
-import { PState, Table } from "../../cpu_freq/pstate";
-import { delayUs } from "../../kernel/env";
-import { Errno } from "../../kernel/errno";
-import { Register } from "../../kernel/mmio";
+import { DomainHandle, delayUs, Errno, PState, PStateDriver, Register } from "../../driver";
 import { BIU } from "./chip";
 import { BYPASS_KHZ, Pll } from "./pll";
 
@@ -25,11 +21,12 @@ export class Bcm4908PStateDriver extends PStateDriver {
     USE_PATTERN.write(1);
   }
 
-  bootKhz(_domain: i32): u32 {
+  getKhz(_domainId: i32): i32 {
     return ((this.pll.isBypassed ? BYPASS_KHZ : this.pll.lockedKhz) / CYCLES) * this.ones;
   }
 
-  attach(_domain: i32, table: Table): Errno {
+  init(domain: DomainHandle): Errno {
+    const table = domain.table;
     for (let index = 0; index < table.length; index++) {
       const khz = table.at(index).khz;
       const ones = khz / this.stepKhz;
@@ -39,7 +36,7 @@ export class Bcm4908PStateDriver extends PStateDriver {
   }
 
   /** Changes the pattern while the PLL is bypassed, so that the rate never exceeds both the old and the new rate. */
-  set(_domain: i32, state: PState): Errno {
+  set(_domainId: i32, state: PState): Errno {
     if (state.khz !== BYPASS_KHZ) {
       this.letThrough(state.khz / this.stepKhz);
       return this.pll.setBypass(false);

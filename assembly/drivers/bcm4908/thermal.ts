@@ -1,6 +1,4 @@
-import { NO_TEMPERATURE } from "../../cpu_freq/sample";
-import { Register } from "../../kernel/mmio";
-import { ThermalDriver } from "../../pm/thermal";
+import { NO_TEMPERATURE, Register, ThermalDriver } from "../../driver";
 import { BIU } from "./chip";
 
 const CODE = new Register(BIU + 0x1a0).field(9, 0); // THERM_THROTTLE_TEMP

@@ -1,6 +1,6 @@
 // The public calls of CPPC. Each returns ENODEV for a CPU that does not exist, and EIO if its mailbox fails.
 
-import { Errno } from "../../kernel/errno";
+import { Errno } from "../../driver";
 import { cppcCpus, energyModels } from "./probe";
 import { CppcEntry } from "./register";
 import { decodeWindow } from "./window";

@@ -1,7 +1,5 @@
-import { NS_PER_SECOND, NS_PER_US } from "../../kernel/clock";
-import { Register, Register16 } from "../../kernel/mmio";
-import { PccRecord } from "../../kernel/records";
-import { uptimeNs } from "../../kernel/timer";
+import { NS_PER_SECOND, NS_PER_US, Register, Register16, uptimeNs } from "../../driver";
+import { PccRecord } from "./records";
 import { CppcRegister } from "./register";
 
 export enum Command {

@@ -1,9 +1,7 @@
-import { NS_PER_SECOND } from "../../kernel/clock";
-import { delayUs } from "../../kernel/env";
-import { Errno } from "../../kernel/errno";
-import { CppcCpuRecord } from "../../kernel/records";
+import { delayUs, Errno, NS_PER_SECOND } from "../../driver";
 import { Feedback } from "./feedback";
 import { Mailbox } from "./mailbox";
+import { CppcCpuRecord } from "./records";
 import { CppcEntry, CppcRegister, Space } from "./register";
 import { Scale } from "./scale";
 

@@ -1,7 +1,5 @@
-import { PState, Table } from "../../cpu_freq/pstate";
-import { cpus, domains } from "../../cpu_freq/subsystem";
-import { Errno } from "../../kernel/errno";
-import { logError } from "../../kernel/log";
+import { ExtendedDomainHandle } from "../../cpu_freq/extended_driver";
+import { Errno, logError, PState } from "../../driver";
 import { CppcCpu } from "./cpu";
 import { WriteCompletion } from "./mailbox";
 import { CppcEntry, Space } from "./register";
@@ -11,15 +9,11 @@ import { encodeWindow } from "./window";
 /** The CPUs of one policy. A request through any of these CPUs applies to all of them. */
 export class CppcDomain extends WriteCompletion {
   readonly members: CppcCpu[] = [];
-  /** Set by `attach`. */
+  // The next two fields are set by `init`.
   settings!: Settings;
-  private readonly numbers: i32[] = [];
+  private handle!: ExtendedDomainHandle;
   /** The perf value of each p-state. It is stored because converting back from kHz can lose a step. */
   private readonly perfs: u32[] = [];
-
-  constructor(private readonly id: i32) {
-    super();
-  }
 
   get leader(): CppcCpu {
     return this.members[0];
@@ -33,23 +27,20 @@ export class CppcDomain extends WriteCompletion {
     return this.settings.autoSelect.value !== 0 || this.leader.at(CppcEntry.AutoSelect).space === Space.Constant;
   }
 
-  add(number: i32, cpu: CppcCpu): void {
-    this.numbers.push(number);
-    this.members.push(cpu);
-  }
-
-  attach(table: Table): Errno {
-    this.settings = new Settings(domains[this.id].governor);
+  init(handle: ExtendedDomainHandle): Errno {
+    this.handle = handle;
+    this.settings = new Settings(handle);
+    const table = handle.table;
     const leader = this.leader;
     if (leader.record.isSwAll && this.members.length > 1) {
-      logError("cppc: domain %u is SW_ALL, and only SW_ANY and HW_ALL are driven: %e", this.id, Errno.EOPNOTSUPP);
+      logError("cppc: domain %u is SW_ALL, and only SW_ANY and HW_ALL are driven: %e", handle.id, Errno.EOPNOTSUPP);
       return Errno.EOPNOTSUPP;
     }
     for (let index = 0; index < table.length; index++) {
       const khz = table.at(index).khz;
       const perf = max(leader.scale.perfReaching(khz), leader.lowest);
       if (perf > leader.highest) {
-        logError("cppc: domain %u cannot reach %k", this.id, khz);
+        logError("cppc: domain %u cannot reach %k", handle.id, khz);
         return Errno.EINVAL;
       }
       this.perfs.push(perf);
@@ -65,16 +56,15 @@ export class CppcDomain extends WriteCompletion {
   }
 
   run(): void {
-    domains[this.id].finishTransition(this.error);
+    this.handle.complete(this.error);
   }
 
   /** An autonomous platform ignores the desired perf, so the limits are passed to it as minimum and maximum perf. */
   reconfigure(): void {
     const leader = this.leader;
-    const limits = domains[this.id].governor.limits;
     const isAutonomous = this.isAutonomous;
-    const least = isAutonomous ? this.perfs[limits.floor.index] : leader.lowest;
-    const most = isAutonomous ? this.perfs[limits.ceiling.index] : leader.highest;
+    const least = isAutonomous ? this.perfs[this.handle.floor.index] : leader.lowest;
+    const most = isAutonomous ? this.perfs[this.handle.ceiling.index] : leader.highest;
     for (let index = 0; index < this.members.length; index++) {
       const cpu = this.members[index];
       // The minimum must not exceed the maximum, even between two writes.
@@ -90,7 +80,7 @@ export class CppcDomain extends WriteCompletion {
   measureSpeeds(nowNs: u64): void {
     for (let index = 0; index < this.members.length; index++) {
       const speed = this.members[index].hasQuickCounters ? this.members[index].takeSpeed(nowNs) : 0;
-      if (speed > 0) cpus[this.numbers[index]].metrics.measureSpeed(nowNs, speed);
+      if (speed > 0) this.handle.reportSpeed(index, nowNs, speed);
     }
   }
 }

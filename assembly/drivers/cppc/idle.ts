@@ -1,4 +1,4 @@
-import { IdleDriver } from "../../pm/cpuidle";
+import { IdleDriver } from "../../driver";
 import { idleLevels, LEVEL_BITS, LEVEL_MASK } from "../../pm/idle_hierarchy";
 import { CppcCpu } from "./cpu";
 import { CppcEntry } from "./register";

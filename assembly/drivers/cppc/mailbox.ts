@@ -1,12 +1,6 @@
-import { NS_PER_US } from "../../kernel/clock";
-import { DelayedWork, RETRY_NS } from "../../kernel/delayed_work";
-import { delayUs } from "../../kernel/env";
-import { Errno } from "../../kernel/errno";
-import { irqLock, irqUnlock } from "../../kernel/irq";
-import { logError } from "../../kernel/log";
-import { PccRecord } from "../../kernel/records";
-import { Work } from "../../kernel/workqueue";
+import { DelayedWork, delayUs, Errno, irqLock, irqUnlock, logError, NS_PER_US, RETRY_NS, Work } from "../../driver";
 import { Channel, Command } from "./channel";
+import { PccRecord } from "./records";
 import { CppcRegister } from "./register";
 
 /** The longest that a synchronous caller busy-waits for one step. */

@@ -1,9 +1,8 @@
-import { Errno } from "../../kernel/errno";
-import { logError } from "../../kernel/log";
-import { BoardRecord } from "../../kernel/records";
+import { Errno, logError } from "../../driver";
 import { CppcCpu } from "./cpu";
 import { EnergyModel } from "./energy";
 import { Mailbox } from "./mailbox";
+import { CppcConfig } from "./records";
 import { CppcEntry } from "./register";
 
 export const cppcCpus: CppcCpu[] = [];
@@ -11,16 +10,16 @@ export const cppcCpus: CppcCpu[] = [];
 export const energyModels: EnergyModel[] = [];
 
 /** Reads every CPU's capabilities, and takes over from the platform at nominal perf. Timekeeping must be running. */
-export function probeCppc(board: BoardRecord): Errno {
+export function probeCppc(config: CppcConfig): Errno {
   const mailboxes: Mailbox[] = [];
-  for (let index = 0; index < board.subspaces.length; index++) {
-    const mailbox = new Mailbox(board.subspaces.at(index));
+  for (let index = 0; index < config.subspaces.length; index++) {
+    const mailbox = new Mailbox(config.subspaces.at(index));
     const error = mailbox.channel.hasSignature() ? mailbox.fetch() : Errno.ENODEV;
-    if (error) return fail("cppc: PCC subspace %u cannot be read: %e", board.subspaces.at(index).id, error);
+    if (error) return fail("cppc: PCC subspace %u cannot be read: %e", config.subspaces.at(index).id, error);
     mailboxes.push(mailbox);
   }
-  for (let index = 0; index < board.cppcCpus.length; index++) {
-    const record = board.cppcCpus.at(index);
+  for (let index = 0; index < config.cpus.length; index++) {
+    const record = config.cpus.at(index);
     const cpu = new CppcCpu(record, record.subspace < 0 ? null : mailboxes[record.subspace]);
     if (!cpu.highest || !cpu.nominal || !cpu.lowestNonlinear || !cpu.lowest) {
       return fail("cppc: a capability of CPU %u is 0: %e", index, Errno.EINVAL);
@@ -32,7 +31,7 @@ export function probeCppc(board: BoardRecord): Errno {
   for (let index = 0; index < cppcCpus.length; index++) cppcCpus[index].write(CppcEntry.Enable, 1);
   for (let index = 0; index < mailboxes.length; index++) {
     const error = mailboxes[index].flush();
-    if (error) return fail("cppc: PCC subspace %u cannot be written: %e", board.subspaces.at(index).id, error);
+    if (error) return fail("cppc: PCC subspace %u cannot be written: %e", config.subspaces.at(index).id, error);
   }
   for (let index = 0; index < cppcCpus.length; index++) {
     const cpu = cppcCpus[index];

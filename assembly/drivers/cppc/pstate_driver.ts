@@ -1,11 +1,5 @@
-import { ANY_POLICY } from "../../cpu_freq/common_tunables";
-import { PStateDriver } from "../../cpu_freq/driver";
-import { PState, Table } from "../../cpu_freq/pstate";
-import { domains } from "../../cpu_freq/subsystem";
-import { Errno } from "../../kernel/errno";
-import { logError } from "../../kernel/log";
-import { BoardRecord } from "../../kernel/records";
-import { Tunable } from "../../kernel/tunable";
+import { ExtendedDomainHandle, ExtendedPStateDriver } from "../../cpu_freq/extended_driver";
+import { DomainHandle, Errno, logError, PState, Tunable } from "../../driver";
 import { CppcCpu } from "./cpu";
 import { CppcDomain } from "./domain";
 import { CppcEntry, Space } from "./register";
@@ -13,87 +7,94 @@ import { CppcEntry, Space } from "./register";
 /** Long enough for the feedback counters to give the rate within 1%. */
 const MEASUREMENT_US: u32 = 100;
 
-export class CppcPStateDriver extends PStateDriver {
+export class CppcPStateDriver extends ExtendedPStateDriver {
   private readonly domains: CppcDomain[] = [];
   /** Boost is one switch for the whole board, so it is available if any CPU can exceed its nominal perf. */
   private canBoost: bool = false;
 
-  constructor(board: BoardRecord, cpus: CppcCpu[]) {
+  constructor(private readonly cpus: CppcCpu[]) {
     super();
-    for (let domain = 0; domain < board.domains.length; domain++) this.domains.push(new CppcDomain(domain));
-    for (let cpu = 0; cpu < cpus.length; cpu++) this.domains[board.cpus.at(cpu).domain].add(cpu, cpus[cpu]);
-    for (let cpu = 0; cpu < cpus.length; cpu++) if (cpus[cpu].highest > cpus[cpu].nominal) this.canBoost = true;
   }
 
-  bootKhz(domain: i32): u32 {
-    const cpu = this.domains[domain].leader;
+  addCpu(cpu: i32, domainId: i32): void {
+    while (this.domains.length <= domainId) this.domains.push(new CppcDomain());
+    const added = this.cpus[cpu];
+    this.domains[domainId].members.push(added);
+    if (added.highest > added.nominal) this.canBoost = true;
+  }
+
+  /** `probeCppc` has requested nominal perf. */
+  initialKhz(domainId: i32): u32 {
+    const cpu = this.domains[domainId].leader;
     return cpu.scale.khzOf(cpu.nominal);
   }
 
-  readKhz(domain: i32): i32 {
-    return this.domains[domain].leader.measureKhz(MEASUREMENT_US);
+  getKhz(domainId: i32): i32 {
+    return this.domains[domainId].leader.measureKhz(MEASUREMENT_US);
   }
 
-  isAutonomous(domain: i32): bool {
-    return this.domains[domain].isAutonomous;
+  isAutonomous(domainId: i32): bool {
+    return this.domains[domainId].isAutonomous;
   }
 
-  takesLimits(domain: i32): bool {
-    const leader = this.domains[domain].leader;
+  acceptsLimits(domainId: i32): bool {
+    const leader = this.domains[domainId].leader;
     return (
-      !this.isAutonomous(domain) || (leader.at(CppcEntry.Minimum).isRegister && leader.at(CppcEntry.Maximum).isRegister)
+      !this.isAutonomous(domainId) ||
+      (leader.at(CppcEntry.Minimum).isRegister && leader.at(CppcEntry.Maximum).isRegister)
     );
   }
 
-  efficientKhz(domain: i32): u32 {
-    const cpu = this.domains[domain].leader;
+  efficientKhz(domainId: i32): u32 {
+    const cpu = this.domains[domainId].leader;
     return cpu.scale.khzOf(cpu.lowestNonlinear);
   }
 
-  switchesFast(domain: i32): bool {
-    return !this.domains[domain].usesMailbox;
+  canFastSwitch(domainId: i32): bool {
+    return !this.domains[domainId].usesMailbox;
   }
 
-  attach(domain: i32, table: Table): Errno {
-    let error = this.domains[domain].attach(table);
-    for (let index = 0; !error; index++) {
-      const common = domains[domain].governor.tunableAt(ANY_POLICY, index);
-      if (common === null) break;
-      error = this.validateTunable(domain, common, common.value);
+  init(domain: DomainHandle): Errno {
+    let error = this.domains[domain.id].init(domain as ExtendedDomainHandle);
+    // The board's settings are already applied, so check that the hardware supports them.
+    const settings = this.domains[domain.id].settings;
+    const tunables = [settings.boost, settings.autoSelect, settings.window, settings.energyPreference];
+    for (let index = 0; index < tunables.length && !error; index++) {
+      error = this.validateTunable(domain.id, tunables[index], tunables[index].value);
     }
     return error;
   }
 
-  set(domain: i32, state: PState): Errno {
-    return this.domains[domain].request(state);
+  set(domainId: i32, state: PState): Errno {
+    return this.domains[domainId].request(state);
   }
 
-  validateTunable(domain: i32, tunable: Tunable, value: u32): Errno {
+  validateTunable(domainId: i32, tunable: Tunable, value: u32): Errno {
     if (value === tunable.spec.initial) return Errno.OK;
-    const settings = this.domains[domain].settings;
+    const settings = this.domains[domainId].settings;
     if (tunable === settings.boost && !this.canBoost) {
       logError("cppc: there is no boost, as highest perf is nominal on every CPU: %e", Errno.EINVAL);
       return Errno.EINVAL;
     }
     if (tunable === settings.autoSelect)
-      return this.demand(domain, CppcEntry.AutoSelect, "cppc: domain %u has no auto_select: %e");
+      return this.demand(domainId, CppcEntry.AutoSelect, "cppc: domain %u has no auto_select: %e");
     if (tunable === settings.window)
-      return this.demand(domain, CppcEntry.Window, "cppc: domain %u has no auto_act_window: %e");
+      return this.demand(domainId, CppcEntry.Window, "cppc: domain %u has no auto_act_window: %e");
     if (tunable !== settings.energyPreference) return Errno.OK;
-    return this.demand(domain, CppcEntry.EnergyPreference, "cppc: domain %u has no energy preference: %e");
+    return this.demand(domainId, CppcEntry.EnergyPreference, "cppc: domain %u has no energy preference: %e");
   }
 
-  reconfigure(domain: i32): void {
-    this.domains[domain].reconfigure();
+  reconfigure(domainId: i32): void {
+    this.domains[domainId].reconfigure();
   }
 
-  measureSpeeds(domain: i32, nowNs: u64): void {
-    this.domains[domain].measureSpeeds(nowNs);
+  measureSpeeds(domainId: i32, nowNs: u64): void {
+    this.domains[domainId].measureSpeeds(nowNs);
   }
 
-  private demand(domain: i32, entry: CppcEntry, errorFormat: string): Errno {
-    if (this.domains[domain].leader.at(entry).space !== Space.Absent) return Errno.OK;
-    logError(errorFormat, domain, Errno.EOPNOTSUPP);
+  private demand(domainId: i32, entry: CppcEntry, errorFormat: string): Errno {
+    if (this.domains[domainId].leader.at(entry).space !== Space.Absent) return Errno.OK;
+    logError(errorFormat, domainId, Errno.EOPNOTSUPP);
     return Errno.EOPNOTSUPP;
   }
 }

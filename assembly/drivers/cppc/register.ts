@@ -1,6 +1,6 @@
+import { irqLock, irqUnlock } from "../../driver";
 import { read8, read16, read32, read64, write8, write16, write32, write64 } from "../../kernel/env";
-import { irqLock, irqUnlock } from "../../kernel/irq";
-import { CppcRegisterRecord } from "../../kernel/records";
+import { CppcRegisterRecord } from "./records";
 
 /** A CPU's registers, in the order of the board's table. */
 export enum CppcEntry {

@@ -1,12 +1,10 @@
-import { Errno } from "../../kernel/errno";
-import { logError } from "../../kernel/log";
-import { Register } from "../../kernel/mmio";
-import { BoardRecord } from "../../kernel/records";
+import { Errno, logError, Register } from "../../driver";
+import { GenericConfig } from "./records";
 
 const DOMAINS = new Register(0x1000_0000);
 const CPUS = new Register(0x1000_0004);
 
-/** The board table's `variant`. @abi */
+/** The values of `variant` in the boot table. @abi */
 export enum Variant {
   FixedTimer = 0,
   TimerFollowsCpu = 1,
@@ -23,10 +21,10 @@ export function cpuBase(cpu: i32): u64 {
 /**
  * Returns EINVAL if the table's CPU or domain count differs from the chip's, as register blocks may then be missing.
  */
-export function checkChip(board: BoardRecord): Errno {
+export function checkChip(config: GenericConfig): Errno {
   const domains = DOMAINS.read();
   const cpus = CPUS.read();
-  if (domains === u32(board.domains.length) && cpus === u32(board.cpus.length)) return Errno.OK;
+  if (domains === u32(config.domainCount) && cpus === u32(config.cpuCount)) return Errno.OK;
   logError("generic: the board's table is not for this chip, which has %u CPUs in %u domains", cpus, domains);
   return Errno.EINVAL;
 }

@@ -1,6 +1,4 @@
-import { BACKSTOP_NS, NEVER, NS_PER_SECOND, SystemClock } from "../../kernel/clock";
-import { Register } from "../../kernel/mmio";
-import { onAlarm, startTimekeeping } from "../../kernel/timer";
+import { BACKSTOP_NS, Errno, irqConnect, NEVER, NS_PER_SECOND, onAlarm, Register, SystemClock } from "../../driver";
 
 const COUNTER = new Register(0x1000_1000);
 const COUNTER_RATE = new Register(0x1000_1004);
@@ -12,6 +10,9 @@ const TIMER_PENDING = new Register(0x1000_2004).bit(0); // IRQ.PENDING
 /** Half of the counter's range, so that no wrap is missed however long the board sleeps. */
 const MAX_ALARM_COUNTS: u64 = 0x8000_0000;
 
+/** The timer is the only interrupt source. */
+const TIMER_LINE: u32 = 0;
+
 /** Time from the system counter, and the alarm from the timer on the same clock. */
 export class GenericClock extends SystemClock {
   protected dueNs: u64 = NEVER;
@@ -21,12 +22,13 @@ export class GenericClock extends SystemClock {
   /** The remainder of `elapsedNs`, in ns / hz, so that rounding errors do not accumulate. */
   private remainder: u64 = 0;
 
-  start(): void {
+  init(): Errno {
     this.setRate(this.readRate());
     this.lastCount = COUNTER.read();
     TIMER_PENDING.acknowledge();
     TIMER_ENABLE.write(1);
-    startTimekeeping(this);
+    irqConnect(TIMER_LINE, this);
+    return Errno.OK;
   }
 
   nowNs(): u64 {

@@ -1,4 +1,4 @@
-import { Field, Register } from "../../kernel/mmio";
+import { Field, Register } from "../../driver";
 import { Wait } from "./wait";
 
 /** One domain's clock. The CPUs run from one PLL while the spare PLL locks, and change rate only in `switchToSpare`. */

@@ -1,24 +1,25 @@
-import { Domain, Phase, Transition } from "../../cpu_freq/domain";
-import { irqLock, irqUnlock } from "../../kernel/irq";
-import { Notifier } from "../../kernel/notifier";
+import { irqLock, irqUnlock, Notifier, Phase, Transition } from "../../driver";
 import { GenericClock } from "./clock";
 import { CpuClock } from "./cpu_clock";
+import { Sequencer } from "./sequencer";
 
 /**
  * Keeps time with a counter that runs on a CPU's clock. A notifier says when the rate may change. The hardware reports
  * whether it did and at which count, so a failed transition or a late notification causes no drift.
  */
 export class FollowingClock extends GenericClock {
+  private readonly source: CpuClock;
   private isChanging: bool = false;
   private switches: u32 = 0;
 
-  constructor(private readonly source: CpuClock) {
+  constructor(private readonly sequencer: Sequencer) {
     super();
+    this.source = sequencer.clock;
   }
 
-  /** Call it before the domain's first transition. */
-  follow(domain: Domain): void {
-    domain.notifiers.register(new RateNotifier(this));
+  /** Call this after `cpu_freq` has started, and before the domain's first transition. */
+  registerNotifier(): void {
+    this.sequencer.domain!.notifiers.register(new RateNotifier(this));
   }
 
   nowNs(): u64 {

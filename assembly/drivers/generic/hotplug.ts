@@ -1,6 +1,4 @@
-import { Errno } from "../../kernel/errno";
-import { Field, Register } from "../../kernel/mmio";
-import { HotplugDriver } from "../../pm/hotplug";
+import { Errno, Field, HotplugDriver, Register } from "../../driver";
 import { cpuBase } from "./chip";
 
 export class GenericHotplugDriver extends HotplugDriver {

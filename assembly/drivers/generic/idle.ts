@@ -1,5 +1,4 @@
-import { Register } from "../../kernel/mmio";
-import { IdleDriver } from "../../pm/cpuidle";
+import { IdleDriver, Register } from "../../driver";
 import { cpuBase } from "./chip";
 
 /** Each CPU has a register that selects the state for its next WFI: 0 is plain WFI, and n is the nth deeper state. */

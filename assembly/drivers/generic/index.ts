@@ -1,51 +1,44 @@
-import { addBuiltInPolicies } from "../../cpu_freq/policies";
-import { domains, startCpuFreq } from "../../cpu_freq/subsystem";
-import { Errno } from "../../kernel/errno";
-import { BoardRecord } from "../../kernel/records";
-import { startCpuoff } from "../../pm/cpuoff";
-import { startHotplug } from "../../pm/hotplug";
-import { startPowerManagement } from "../../pm/start";
-import { startThermal } from "../../pm/thermal";
+import { Drivers, Errno, registerSoc, Soc } from "../../driver";
 import { checkChip, Variant } from "./chip";
 import { GenericClock } from "./clock";
 import { FollowingClock } from "./following_clock";
 import { GenericHotplugDriver } from "./hotplug";
 import { GenericIdleDriver } from "./idle";
 import { GenericPStateDriver } from "./pstate_driver";
+import { GenericConfig } from "./records";
 import { GenericThermalDriver } from "./thermal";
 
-export * from "../../api/catalog";
-export * from "../../api/cpu_freq";
-export * from "../../api/hotplug";
-export * from "../../api/idle";
-export * from "../../api/inspect";
-export * from "../../api/qos";
-export * from "../../api/rtos";
+class Generic extends Soc<GenericConfig> {
+  /** Null if the timer has a clock of its own. */
+  private followingClock: FollowingClock | null = null;
 
-addBuiltInPolicies();
+  /** The timer may run on a CPU's clock, so the p-state driver is created here too. */
+  earlyInit(config: GenericConfig, drivers: Drivers): Errno {
+    const error = checkChip(config);
+    if (error) return error;
+    const cpufreq = new GenericPStateDriver(config.domainCount);
+    drivers.cpufreq = cpufreq;
+    if (config.variant === Variant.FixedTimer) {
+      drivers.timer = new GenericClock();
+    } else {
+      this.followingClock = new FollowingClock(cpufreq.sequencers[config.domainOfCpu0]);
+      drivers.timer = this.followingClock;
+    }
+    return Errno.OK;
+  }
 
-let clock = new GenericClock();
+  probe(config: GenericConfig, drivers: Drivers): Errno {
+    drivers.idle = new GenericIdleDriver(config.cpuCount);
+    drivers.hotplug = new GenericHotplugDriver(config.cpuCount);
+    drivers.thermal = new GenericThermalDriver();
+    return Errno.OK;
+  }
 
-export function boot(board: BoardRecord): Errno {
-  let error = checkChip(board);
-  if (error) return error;
-
-  const driver = new GenericPStateDriver(board.domains.length);
-  const firstDomain = board.cpus.at(0).domain;
-  const follower = board.variant === Variant.TimerFollowsCpu ? new FollowingClock(driver.clockOf(firstDomain)) : null;
-  if (follower !== null) clock = follower;
-  clock.start();
-
-  startPowerManagement(board, new GenericIdleDriver(board.cpus.length));
-  error = startCpuFreq(board, driver);
-  if (error) return error;
-  if (follower !== null) follower.follow(domains[firstDomain]);
-  startHotplug(new GenericHotplugDriver(board.cpus.length));
-  startThermal(board, new GenericThermalDriver());
-  return startCpuoff(board, false);
+  lateInit(_config: GenericConfig): Errno {
+    const clock = this.followingClock;
+    if (clock !== null) clock.registerNotifier();
+    return Errno.OK;
+  }
 }
 
-/** The timer is the only interrupt source. */
-export function interrupt(_cpu: i32): void {
-  clock.handleInterrupt();
-}
+registerSoc<GenericConfig>(new Generic());

@@ -1,30 +1,24 @@
-import { PStateDriver } from "../../cpu_freq/driver";
-import { PState, Table } from "../../cpu_freq/pstate";
-import { Errno } from "../../kernel/errno";
-import { CpuClock } from "./cpu_clock";
+import { DomainHandle, Errno, PState, PStateDriver } from "../../driver";
 import { Sequencer } from "./sequencer";
 
 export class GenericPStateDriver extends PStateDriver {
-  private readonly sequencers: Sequencer[] = [];
+  /** Indexed by domain. */
+  readonly sequencers: Sequencer[] = [];
 
   constructor(domainCount: i32) {
     super();
     for (let domain = 0; domain < domainCount; domain++) this.sequencers.push(new Sequencer(domain));
   }
 
-  clockOf(domain: i32): CpuClock {
-    return this.sequencers[domain].clock;
+  getKhz(domainId: i32): i32 {
+    return i32(this.sequencers[domainId].clock.readHz() / 1000);
   }
 
-  bootKhz(domain: i32): u32 {
-    return u32(this.clockOf(domain).readHz() / 1000);
+  init(domain: DomainHandle): Errno {
+    return this.sequencers[domain.id].init(domain);
   }
 
-  attach(domain: i32, table: Table): Errno {
-    return this.sequencers[domain].attach(table);
-  }
-
-  set(domain: i32, state: PState): Errno {
-    return this.sequencers[domain].begin(state);
+  set(domainId: i32, state: PState): Errno {
+    return this.sequencers[domainId].begin(state);
   }
 }

@@ -1,4 +1,4 @@
-import { Field, Register } from "../../kernel/mmio";
+import { Field, Register } from "../../driver";
 import { Wait } from "./wait";
 
 /** One domain's supply. If the board gives no voltages, the range is 0 to 0 and the voltage never changes. */

@@ -1,8 +1,4 @@
-import { PState, Table } from "../../cpu_freq/pstate";
-import { domains } from "../../cpu_freq/subsystem";
-import { DelayedWork } from "../../kernel/delayed_work";
-import { Errno } from "../../kernel/errno";
-import { logError } from "../../kernel/log";
+import { DelayedWork, DomainHandle, Errno, logError, PState } from "../../driver";
 import { domainBase } from "./chip";
 import { CpuClock } from "./cpu_clock";
 import { Regulator } from "./regulator";
@@ -11,6 +7,8 @@ import { Wait } from "./wait";
 /** Runs one domain's p-state transitions. It never busy-waits: a timer resumes it after each wait. */
 export class Sequencer extends DelayedWork {
   readonly clock: CpuClock;
+  /** Set by `init`. */
+  domain: DomainHandle | null = null;
   private readonly regulator: Regulator;
   /** Indexed by p-state. */
   private readonly voltages: u32[] = [];
@@ -19,13 +17,15 @@ export class Sequencer extends DelayedWork {
   private microvolts: u32 = 0;
   private needsSwitch: bool = false;
 
-  constructor(private readonly domain: i32) {
+  constructor(private readonly domainId: i32) {
     super();
-    this.clock = new CpuClock(domainBase(domain));
-    this.regulator = new Regulator(domainBase(domain));
+    this.clock = new CpuClock(domainBase(domainId));
+    this.regulator = new Regulator(domainBase(domainId));
   }
 
-  attach(table: Table): Errno {
+  init(domain: DomainHandle): Errno {
+    this.domain = domain;
+    const table = domain.table;
     const regulator = this.regulator;
     // A p-state without a voltage of its own uses that of the next faster p-state, which is safe.
     let microvolts = regulator.maxMicrovolts;
@@ -33,7 +33,7 @@ export class Sequencer extends DelayedWork {
       const state = table.at(index);
       if (state.microvolts !== 0) microvolts = state.microvolts;
       if (microvolts < regulator.minMicrovolts || microvolts > regulator.maxMicrovolts) {
-        logError("generic: domain %u cannot supply %v for %k", this.domain, microvolts, state.khz);
+        logError("generic: domain %u cannot supply %v for %k", this.domainId, microvolts, state.khz);
         return Errno.EINVAL;
       }
       this.voltages.push(microvolts);
@@ -52,7 +52,7 @@ export class Sequencer extends DelayedWork {
 
   run(): void {
     const error = this.advance();
-    if (error !== Errno.EINPROGRESS) domains[this.domain].finishTransition(error);
+    if (error !== Errno.EINPROGRESS) this.domain!.complete(error);
   }
 
   /**
@@ -87,7 +87,7 @@ export class Sequencer extends DelayedWork {
 
   private fail(format: string, error: Errno): Errno {
     this.clock.stopSpare();
-    logError(format, this.domain, error);
+    logError(format, this.domainId, error);
     return error;
   }
 }

@@ -1,6 +1,4 @@
-import { NO_TEMPERATURE } from "../../cpu_freq/sample";
-import { Register } from "../../kernel/mmio";
-import { ThermalDriver } from "../../pm/thermal";
+import { NO_TEMPERATURE, Register, ThermalDriver } from "../../driver";
 
 const VALID = new Register(0x1000_3000).bit(0); // SENSOR_STATUS
 const TEMPERATURE = new Register(0x1000_3004);

@@ -1,4 +1,4 @@
-import { uptimeNs } from "../../kernel/timer";
+import { uptimeNs } from "../../driver";
 
 const MIN_PAUSE_NS: u64 = 2000;
 // A wait times out after this many times the expected time, plus the margin.

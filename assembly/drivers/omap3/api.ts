@@ -1,8 +1,8 @@
 // The public calls of the OMAP layers. Devices and power domains are identified by their index in the board's table.
 // Each call returns EINVAL for an index that does not exist.
 
-import { domains } from "../../cpu_freq/subsystem";
-import { Errno } from "../../kernel/errno";
+import { domainOfCpu } from "../../cpu_freq/subsystem";
+import { Errno } from "../../driver";
 import { Parameter } from "../../omap/point_platform";
 import { devices, powerDomains } from "../../omap/prcm";
 import { I2cBus } from "./i2c";
@@ -69,7 +69,7 @@ export function omapPmDspGetOpp(): i32 {
 
 /** The CPU's table, fastest first, in kHz; 0 past the last. */
 export function omapPmCpuFreqKhz(index: i32): u32 {
-  const table = domains[0].governor.table;
+  const table = domainOfCpu(0).table;
   return u32(index) < u32(table.length) ? table.at(index).khz : 0;
 }
 
@@ -78,7 +78,7 @@ export function omapPmCpuSetFreq(khz: u32): Errno {
 }
 
 export function omapPmCpuGetFreq(): u32 {
-  return domains[0].governor.current.khz;
+  return domainOfCpu(0).current.khz;
 }
 
 // Operating points. A value of 0 means "don't care". Handle -1 means no point, or the hardware's current values.

@@ -1,6 +1,4 @@
-import { NO_TEMPERATURE } from "../../cpu_freq/sample";
-import { Field, Register } from "../../kernel/mmio";
-import { ThermalDriver } from "../../pm/thermal";
+import { Field, NO_TEMPERATURE, Register, ThermalDriver } from "../../driver";
 import { Chip } from "./chip";
 
 const CONTROL_TEMP_SENSOR = new Register(0x4800_2524);

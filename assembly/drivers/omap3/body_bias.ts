@@ -1,5 +1,4 @@
-import { Errno } from "../../kernel/errno";
-import { Register } from "../../kernel/mmio";
+import { Errno, Register } from "../../driver";
 import { divideUp, PRM_IRQSTATUS_MPU } from "./chip";
 
 const PRM_LDO_ABB_CTRL = new Register(0x4830_72f0);

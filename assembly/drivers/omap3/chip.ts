@@ -1,6 +1,6 @@
-import { Register } from "../../kernel/mmio";
+import { Register } from "../../driver";
 
-/** The board table's `variant`. @abi */
+/** The values of `chip` in the boot table. @abi */
 export enum Chip {
   Omap3430 = 3430,
   Omap3630 = 3630,

@@ -1,10 +1,6 @@
-import { BACKSTOP_NS, NS_PER_SECOND, SystemClock } from "../../kernel/clock";
-import { Errno } from "../../kernel/errno";
-import { Register } from "../../kernel/mmio";
-import { onAlarm, startTimekeeping } from "../../kernel/timer";
-import { unmaskLine } from "./intc";
+import { BACKSTOP_NS, Errno, irqConnect, NS_PER_SECOND, onAlarm, Register, SystemClock } from "../../driver";
 
-export const GPTIMER1_LINE: u32 = 37;
+const GPTIMER1_LINE: u32 = 37;
 
 const CM_FCLKEN_WKUP = new Register(0x4800_4c00);
 const CM_ICLKEN_WKUP = new Register(0x4800_4c10);
@@ -49,7 +45,7 @@ export class Omap3Clock extends SystemClock {
   private lastCount: u32 = 0;
   private isTimerRunning: bool = false;
 
-  start(): Errno {
+  init(): Errno {
     FCLKEN_GPT1.write(1);
     ICLKEN_GPT1.write(1);
     ICLKEN_32KSYNC.write(1);
@@ -62,13 +58,12 @@ export class Omap3Clock extends SystemClock {
     TLDR.write(0 - u32((BACKSTOP_NS * TICKS_PER_SECOND) / NS_PER_SECOND + 1));
     OVF_IT_FLAG.acknowledge();
     OVF_IT_ENA.write(1);
-    unmaskLine(GPTIMER1_LINE);
+    irqConnect(GPTIMER1_LINE, this);
     // While CORE sleeps so does the interrupt controller, and only this path wakes the MPU.
     OVF_WUP_ENA.write(1);
     EN_GPT1.write(1);
     GRPSEL_GPT1.write(1);
     this.lastCount = REG_32KSYNCNT_CR.read();
-    startTimekeeping(this);
     return Errno.OK;
   }
 

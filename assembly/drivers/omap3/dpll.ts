@@ -1,5 +1,4 @@
-import { Errno } from "../../kernel/errno";
-import { Field, Register } from "../../kernel/mmio";
+import { Errno, Field, Register } from "../../driver";
 import { Chip, divideUp } from "./chip";
 
 // The clock managers of DPLL1 and DPLL2.

@@ -1,8 +1,6 @@
-import { Errno } from "../../kernel/errno";
-import { logError } from "../../kernel/log";
-import { RecordList } from "../../kernel/record_list";
-import { RatedPointRecord } from "../../kernel/records";
+import { Errno, logError, RecordList } from "../../driver";
 import { Scalable } from "../../omap/omap_pm";
+import { RatedPointRecord } from "../../omap/records";
 import { Dividers, Dpll } from "./dpll";
 import { Consumer, SharedSupply } from "./supplies";
 

@@ -1,16 +1,21 @@
 // An ordinary device driver. Its only power management interfaces are omap_device and PM QoS.
 
-import { NS_PER_SECOND } from "../../kernel/clock";
-import { DelayedWork } from "../../kernel/delayed_work";
-import { Errno } from "../../kernel/errno";
-import { irqLock, irqUnlock } from "../../kernel/irq";
-import { logError } from "../../kernel/log";
-import { Field16, Register16 } from "../../kernel/mmio";
-import { I2cRecord } from "../../kernel/records";
+import {
+  DelayedWork,
+  Errno,
+  Field16,
+  InterruptHandler,
+  irqConnect,
+  irqLock,
+  irqUnlock,
+  logError,
+  NS_PER_SECOND,
+  Register16,
+} from "../../driver";
 import { OmapDevice } from "../../omap/omap_device";
+import { I2cRecord } from "../../omap/records";
 import { Owner, Request } from "../../pm/qos";
 import { cpuLatency } from "../../pm/qos_classes";
-import { unmaskLine } from "./intc";
 
 export const MAX_READ: i32 = 256;
 
@@ -36,8 +41,7 @@ class Completion extends DelayedWork {
   }
 }
 
-export class I2cBus {
-  readonly line: u32;
+export class I2cBus extends InterruptHandler {
   readonly data: StaticArray<u8> = new StaticArray<u8>(MAX_READ);
   /** The result of the latest read: a byte count, an errno, or EINPROGRESS. */
   outcome: i32 = 0;
@@ -66,6 +70,7 @@ export class I2cBus {
     base: u32,
     private readonly record: I2cRecord,
   ) {
+    super();
     const I2C_BUF = new Register16(base + 0x14);
     const I2C_BUFSTAT = new Register16(base + 0x40);
     this.I2C_IE = new Register16(base + 0x04);
@@ -82,10 +87,9 @@ export class I2cBus {
     this.RXFIFO_CLR = I2C_BUF.bit(14);
     this.FIFODEPTH = I2C_BUFSTAT.field(15, 14);
     this.RXSTAT = I2C_BUFSTAT.field(13, 8);
-    this.line = record.line;
     this.latency = new Request(Owner.Driver, record.module);
     this.completion.bus = this;
-    unmaskLine(record.line);
+    irqConnect(record.line, this);
   }
 
   get module(): i32 {

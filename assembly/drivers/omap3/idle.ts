@@ -1,15 +1,17 @@
-import { Register } from "../../kernel/mmio";
-import { Notifier } from "../../kernel/notifier";
-import { RecordList } from "../../kernel/record_list";
-import { CStateRecord, OmapRecord } from "../../kernel/records";
+import { createTunable, IdleDriver, Notifier, RecordList, Register } from "../../driver";
 import { ClockDomain } from "../../omap/clockdomain";
 import { activityNotifiers, PowerDomain, PowerState } from "../../omap/powerdomain";
 import { clockDomains, powerDomains } from "../../omap/prcm";
-import { IdleDriver } from "../../pm/cpuidle";
-import { enableOffMode } from "../../pm/tunables";
+import { CStateRecord, OmapConfig } from "../../omap/records";
 import { restoreLines } from "./intc";
 
 const ST_GPT1 = new Register(0x4830_6cb0).bit(0); // PM_WKST_WKUP
+
+export const enableOffMode = createTunable({
+  name: "enable_off_mode",
+  summary: "let cpuidle turn off the CPU's power domain",
+  choices: ["off", "on"],
+});
 
 /** The camera cannot wake the MPU, so while it is in use the MPU's clocks must keep running. */
 class CameraWatcher extends Notifier<PowerDomain> {
@@ -34,7 +36,7 @@ export class Omap3IdleDriver extends IdleDriver {
   private readonly mpuClocks: ClockDomain;
   private readonly camera: CameraWatcher;
 
-  constructor(omap: OmapRecord) {
+  constructor(omap: OmapConfig) {
     super();
     this.states = omap.cStates;
     this.mpu = powerDomains[omap.mpu];

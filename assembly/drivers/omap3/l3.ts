@@ -1,8 +1,6 @@
-import { Errno } from "../../kernel/errno";
-import { Register } from "../../kernel/mmio";
-import { RecordList } from "../../kernel/record_list";
-import { RatedPointRecord } from "../../kernel/records";
+import { Errno, RecordList, Register } from "../../driver";
 import { Scalable } from "../../omap/omap_pm";
+import { RatedPointRecord } from "../../omap/records";
 import { failed } from "./supplies";
 import { Vdd } from "./voltage";
 

@@ -1,7 +1,4 @@
-import { PStateDriver } from "../../cpu_freq/driver";
-import { PState, Table } from "../../cpu_freq/pstate";
-import { Errno } from "../../kernel/errno";
-import { logError } from "../../kernel/log";
+import { DomainHandle, Errno, logError, PState, PStateDriver } from "../../driver";
 import { Dividers, Dpll } from "./dpll";
 import { Consumer, SharedSupply } from "./supplies";
 
@@ -18,11 +15,12 @@ export class Omap3PStateDriver extends PStateDriver {
     super();
   }
 
-  bootKhz(_domain: i32): u32 {
+  getKhz(_domainId: i32): i32 {
     return this.dpll.khz;
   }
 
-  attach(_domain: i32, table: Table): Errno {
+  init(domain: DomainHandle): Errno {
+    const table = domain.table;
     for (let index = 0; index < table.length; index++) {
       const state = table.at(index);
       const dividers = this.dpll.solve(state.hz);
@@ -35,7 +33,7 @@ export class Omap3PStateDriver extends PStateDriver {
     return Errno.OK;
   }
 
-  set(_domain: i32, state: PState): Errno {
+  set(_domainId: i32, state: PState): Errno {
     const needsBias = state.hz > FASTEST_UNBIASED_HZ;
     return this.supply.changeRate(Consumer.Mpu, this.dpll, this.dividers[state.index], state.microvolts, needsBias);
   }

@@ -1,5 +1,4 @@
-import { Errno } from "../../kernel/errno";
-import { logError } from "../../kernel/log";
+import { Errno, logError } from "../../driver";
 import { Bias, BodyBias } from "./body_bias";
 import { Chip } from "./chip";
 import { Dividers, Dpll } from "./dpll";

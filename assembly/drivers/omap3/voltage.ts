@@ -1,6 +1,4 @@
-import { delayUs } from "../../kernel/env";
-import { Errno } from "../../kernel/errno";
-import { Field, Register } from "../../kernel/mmio";
+import { delayUs, Errno, Field, Register } from "../../driver";
 import { Chip, divideUp, PRM_IRQSTATUS_MPU } from "./chip";
 
 export enum Rail {

@@ -3,9 +3,8 @@
 // A change of level, lock, BF or TF takes milliseconds. The call returns EINPROGRESS, and `sstOutcome` gives the result
 // later. Until then, those four calls and `sstSetSharing` return EBUSY.
 
-import { domains } from "../../cpu_freq/subsystem";
-import { Errno } from "../../kernel/errno";
-import { logError } from "../../kernel/log";
+import { domainOfCpu } from "../../cpu_freq/subsystem";
+import { Errno, logError } from "../../driver";
 import { CLASSES, LOWEST_PRIORITY, MAXIMUM, MINIMUM, NO_MAXIMUM, PRIORITY, SstSharing } from "./core_power";
 import { coreRegisters } from "./cores";
 import { die } from "./probe";
@@ -79,9 +78,9 @@ export function sstSetTurboFrequency(favoured: u64): Errno {
   if (!level.hasTurboFrequency) return refuse(Errno.EOPNOTSUPP, "sst: level %u has no turbo-freq (%e)", currentLevel());
   const excludedCpus = favoured & ~level.cpus;
   if (excludedCpus) return refuse(Errno.EINVAL, "sst: the level leaves CPU %u out (%e)", u32(ctz(excludedCpus)));
-  for (let id = 0; id < domains.length; id++) {
-    if (!hasCpu(favoured, id) || domains[id].governor.isBoosted) continue;
-    return refuse(Errno.EINVAL, "sst: turbo-freq needs boost, which is off on CPU %u (%e)", id);
+  for (let cpu = 0; cpu < coreRegisters.length; cpu++) {
+    if (!hasCpu(favoured, cpu) || domainOfCpu(cpu).isBoosted) continue;
+    return refuse(Errno.EINVAL, "sst: turbo-freq needs boost, which is off on CPU %u (%e)", cpu);
   }
   return die().corePower.favour(favoured, 0, 0) ? profiles.change(TF, 1) : refusedSharing();
 }

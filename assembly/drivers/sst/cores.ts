@@ -1,6 +1,4 @@
-import { Errno } from "../../kernel/errno";
-import { Field, Register } from "../../kernel/mmio";
-import { HotplugDriver } from "../../pm/hotplug";
+import { Errno, Field, HotplugDriver, Register } from "../../driver";
 
 const POWER_UP_US: u32 = 100;
 const POWER_UP_TIMEOUT_US: u32 = 1000; // Assumed.

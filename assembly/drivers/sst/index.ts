@@ -1,39 +1,25 @@
-import { addDriverTunables } from "../../cpu_freq/common_tunables";
-import { addBuiltInPolicies } from "../../cpu_freq/policies";
-import { Errno } from "../../kernel/errno";
-import { BoardRecord } from "../../kernel/records";
-import { startCppc } from "../cppc/start";
-import { cppcTunables } from "../cppc/tunables";
-import { GenericClock } from "../generic/clock";
+import { Drivers, Errno, HotplugDriver, registerSoc } from "../../driver";
+import { CppcConfig } from "../cppc/records";
+import { CppcSoc } from "../cppc/soc";
 import { SstHotplugDriver } from "./cores";
 import { die, probeSst } from "./probe";
 
-export * from "../../api/catalog";
-export * from "../../api/cpu_freq";
-export * from "../../api/hotplug";
-export * from "../../api/idle";
-export * from "../../api/inspect";
-export * from "../../api/qos";
-export * from "../../api/rtos";
-export * from "../cppc/api";
-export * from "./api";
+/** A CPPC machine with Speed Select, and with its own way to power a core down. */
+class SstSoc extends CppcSoc {
+  probe(config: CppcConfig, drivers: Drivers): Errno {
+    const error = probeSst(config.cpus.length);
+    return error ? error : super.probe(config, drivers);
+  }
 
-addBuiltInPolicies();
-addDriverTunables(cppcTunables);
+  /** The boot loader may have chosen a level. */
+  lateInit(_config: CppcConfig): Errno {
+    die().profiles.follow();
+    return Errno.OK;
+  }
 
-// The SST chip uses the generic SoC's timer and sensor.
-const clock = new GenericClock();
-
-export function boot(board: BoardRecord): Errno {
-  clock.start();
-  let error = probeSst(board.cpus.length);
-  if (!error) error = startCppc(board, new SstHotplugDriver());
-  // The boot loader may have chosen a level.
-  if (!error) die().profiles.follow();
-  return error;
+  protected createHotplugDriver(_config: CppcConfig): HotplugDriver {
+    return new SstHotplugDriver();
+  }
 }
 
-/** The timer is the only interrupt source. */
-export function interrupt(_cpu: i32): void {
-  clock.handleInterrupt();
-}
+registerSoc<CppcConfig>(new SstSoc());

@@ -1,5 +1,4 @@
-import { Errno } from "../../kernel/errno";
-import { logError } from "../../kernel/log";
+import { Errno, logError } from "../../driver";
 import { CorePower } from "./core_power";
 import { CoreRegisters, coreRegisters } from "./cores";
 import { Profiles } from "./profiles";

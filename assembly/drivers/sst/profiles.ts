@@ -1,8 +1,5 @@
-import { cpus } from "../../cpu_freq/subsystem";
-import { NS_PER_MS, NS_PER_US } from "../../kernel/clock";
-import { DelayedWork, RETRY_NS } from "../../kernel/delayed_work";
-import { Errno } from "../../kernel/errno";
-import { logError } from "../../kernel/log";
+import { domainOfCpu } from "../../cpu_freq/subsystem";
+import { DelayedWork, Errno, logError, NS_PER_MS, NS_PER_US, RETRY_NS } from "../../driver";
 import { cores, Holder } from "../../pm/hotplug";
 import { cppcCpus } from "../cppc/probe";
 import { CppcEntry } from "../cppc/register";
@@ -99,9 +96,9 @@ export class Profiles extends DelayedWork {
   /** Updates hotplug and `cpu_freq` to match the active level and features. */
   follow(): void {
     keepOnly(this.current.cpus);
-    for (let index = 0; index < cpus.length; index++) {
+    for (let index = 0; index < cppcCpus.length; index++) {
       const cpu = cppcCpus[index];
-      cpus[index].domain.setSustainedKhz(cpu.scale.khzOf(u32(cpu.read(CppcEntry.Nominal))));
+      domainOfCpu(index).setBaseKhz(cpu.scale.khzOf(u32(cpu.read(CppcEntry.Nominal))));
     }
   }
 

@@ -1,11 +1,12 @@
 import binaryen from "binaryen";
+import type { RecordSchema } from "../../board/records.js";
 import { FUEL, FuelInstrumenter } from "../charge.js";
 import * as ir from "../ir.js";
 import { isUserSymbol } from "../paths.js";
 import { replaceAddressesWithSymbols, symbolFor } from "./addresses.js";
 import { AUDITED, assertAllowedImports, assertNoAllocation, reachedFrom } from "./audit.js";
 import { HEAP_END, layOutMemory, replaceAllocator, setMemory, TABLE_SYMBOL } from "./memory.js";
-import { keepBuiltInPolicies, keepEntries, leaveOut, stripAssertions } from "./prune.js";
+import { keepEntries, stripAssertions } from "./prune.js";
 import { foldTable, specialise } from "./specialise.js";
 
 /** One source, compiled twice for the `bake` target. */
@@ -18,11 +19,9 @@ export interface Compilations {
 
 export interface BakeOptions {
   readonly table: Uint8Array;
+  /** The layout of `table`. */
+  readonly schema: RecordSchema;
   readonly entries: readonly string[];
-  /** The policies to keep, as indices into the full catalog. */
-  readonly policies: readonly number[];
-  /** Source files under assembly/, without the extension. */
-  readonly leftOut: readonly string[];
 }
 
 export interface Baked {
@@ -59,10 +58,8 @@ export function bake(compiled: Compilations, bakeOptions: BakeOptions): Baked {
     binaryen.setTrapsNeverHappen(true);
     replaceAllocator(module);
     keepEntries(module, bakeOptions.entries);
-    keepBuiltInPolicies(module, bakeOptions.policies);
-    for (const file of bakeOptions.leftOut) leaveOut(module, file);
     bindTable(module);
-    foldTable(module, bakeOptions.table);
+    foldTable(module, bakeOptions.schema, bakeOptions.table);
     const reachedByUser = reachedFrom(module, ir.functionNames(module).filter(isUserSymbol));
     const fileNames = stripAssertions(module, new Set(reachedByUser.keys()));
     ir.forbidInlining(module, AUDITED);

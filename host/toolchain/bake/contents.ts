@@ -13,6 +13,21 @@ const ALL = "all";
 /** What `run` reads to make its result, besides the calls of the recovery check. */
 const ALWAYS_INSPECTED = /^inspect(Policy|Tunable|ThrottledNs|StuckDomain|HasPoints|Holders)$/;
 
+/** The options of assembly/kernel/config.ts. */
+export interface FirmwareConfig {
+  readonly CONFIG_HOTPLUG: boolean;
+  readonly CONFIG_QOS_HANDLES: boolean;
+  readonly CONFIG_CPU_FREQ_STATS: boolean;
+  readonly CONFIG_IDLE_PREDICTION: boolean;
+}
+
+export const MINIMAL_CONFIG: FirmwareConfig = {
+  CONFIG_HOTPLUG: false,
+  CONFIG_QOS_HANDLES: false,
+  CONFIG_CPU_FREQ_STATS: false,
+  CONFIG_IDLE_PREDICTION: false,
+};
+
 export interface Contents {
   /** In the order of the whole catalog. */
   readonly policies: readonly PolicyInfo[];
@@ -20,8 +35,7 @@ export interface Contents {
   /** The SoC's parts that this build omits. */
   readonly otherParts: readonly string[];
   readonly entries: readonly Entry[];
-  /** Source files under assembly/. */
-  readonly leftOut: readonly string[];
+  readonly config: FirmwareConfig;
 }
 
 /** `machine` is the board booted with the full firmware. `wanted` names additional parts and policies. */
@@ -40,11 +54,10 @@ export function chooseContents(machine: Machine, wanted: readonly string[]): Con
 
   const chosen = [machine.policy, ...wanted.map(policyNamed)];
   const policies = machine.catalog.policies.filter((policy) => chosen.includes(policy));
-  const hasDeepIdle = !!board.omap || board.cpus.some(({ idleStates }) => idleStates.length > 0);
+  const hasDeepIdle = board.cpus.some(({ idleStates }) => idleStates.length > 0);
   const used = [
     CORE,
-    soc.image,
-    board.cppc && "cppc",
+    ...(soc.requiredParts ?? []),
     hasDeepIdle && "qos",
     stopsCores(machine) && "hotplug",
     policies.length > 1 && "cpu-freq",
@@ -55,13 +68,13 @@ export function chooseContents(machine: Machine, wanted: readonly string[]): Con
     parts,
     otherParts: partNames.filter((part) => !parts.includes(part)),
     entries: offered.flatMap((entry) => includedEntry(entry, parts)),
-    // The optimiser removes other unused code itself. These files run at boot, or update counters that nothing reads.
-    leftOut: [
-      ...(parts.includes("hotplug") ? [] : ["pm/hotplug", "pm/cpuoff", "pm/burst"]),
-      ...(parts.includes("qos") ? [] : ["pm/qos_handles"]),
-      ...(parts.includes("sysfs") || parts.includes("inspect") ? [] : ["cpu_freq/stats"]),
-      ...(hasDeepIdle ? [] : ["pm/menu"]),
-    ],
+    // The optimiser removes other unused code itself. These subsystems run at boot, or update counters that nothing reads.
+    config: {
+      CONFIG_HOTPLUG: parts.includes("hotplug"),
+      CONFIG_QOS_HANDLES: parts.includes("qos"),
+      CONFIG_CPU_FREQ_STATS: parts.includes("sysfs") || parts.includes(INSPECT),
+      CONFIG_IDLE_PREDICTION: hasDeepIdle,
+    },
   };
 }
 
@@ -75,15 +88,15 @@ function includedEntry(entry: Entry, parts: readonly string[]): Entry[] {
 }
 
 export function policyOnlyContents({ policy }: Machine): Contents {
-  return { policies: [policy], parts: [], otherParts: [], entries: entriesOf(POLICY_ONLY), leftOut: [] };
+  return { policies: [policy], parts: [], otherParts: [], entries: entriesOf(POLICY_ONLY), config: MINIMAL_CONFIG };
 }
 
-/** Whether the hotplug governor, a thermal trip or a Speed Select profile can take a CPU offline. */
+/** Whether the hotplug governor or a thermal trip can take a CPU offline. */
 function stopsCores(machine: Machine): boolean {
   const { board } = machine.setup;
   const isGoverned = machine.catalog.cpuoff.some((one) => one.name === "enable" && machine.tunables.read(one) !== 0);
   const hasTrips = !!board.heat?.zones.some(({ trips }) => trips.length > 0);
-  return isGoverned || (board.cpus.length > 1 && (hasTrips || !!board.sst));
+  return isGoverned || (board.cpus.length > 1 && hasTrips);
 }
 
 /** Returns the catalog of the built image: the policies are renumbered, and all summaries are empty. */

@@ -5,22 +5,34 @@ import { packageRoot, packageVersion } from "../../node/package.js";
 import { readCache, writeCache } from "../cache.js";
 import { compile } from "../compile.js";
 import type { Compiled } from "../compiled.js";
-import type { PolicyFile } from "../policy-file.js";
-import { entryWith } from "../policy-image.js";
+import { entrySource, type PolicySelection } from "../entry-source.js";
 import { DATA_SHIFT, FIRST_ADDRESS } from "./addresses.js";
 import type { Compilations } from "./bake.js";
+import type { FirmwareConfig } from "./contents.js";
 
 export { firmwareProject, policyProject } from "../c/project.js";
 export { bake, codeBytesOf, finish, instrument } from "./bake.js";
 
-/** Compiles the entry point `image` with the user's policies, as input for `bake`. */
-export async function compileForBaking(image: string, files: readonly PolicyFile[]): Promise<Compiled & Compilations> {
-  const entry = `${entryWith(image, files)}\nexport * from "downclock/assembly/kernel/heap";`;
+/** Compiles `image` with only the given policies and subsystems, as input for `bake`. */
+export async function compileForBaking(
+  image: string,
+  policies: PolicySelection,
+  config: FirmwareConfig,
+): Promise<Compiled & Compilations> {
+  const entry = `${entrySource(image, policies)}\nexport * from "downclock/assembly/kernel/heap";`;
+  const configSource = Object.entries(config)
+    .map(([name, isOn]) => `export const ${name}: bool = ${isOn};`)
+    .join("\n");
   const compileAt = async (memoryBase: number): Promise<Compiled> => {
-    const key = digestOf("bake", packageRoot, packageVersion(), entry, `${memoryBase}`);
+    const key = digestOf("bake", packageRoot, packageVersion(), entry, configSource, `${memoryBase}`);
     const cached = readCache(key);
     if (cached) return cached;
-    const compiled = await compile(entry, { target: "bake", memoryBase, place: files[0]?.place });
+    const compiled = await compile(entry, {
+      target: "bake",
+      memoryBase,
+      replacedFiles: { "kernel/config.ts": configSource },
+      place: policies.files?.[0]?.place,
+    });
     writeCache(key, compiled);
     return compiled;
   };

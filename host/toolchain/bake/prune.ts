@@ -1,4 +1,4 @@
-// Removes the features that a build excludes. Code that only those features used becomes dead, and is removed too.
+// Removes the calls and assertions that a build excludes. Code that only they used becomes dead, and is removed too.
 
 import binaryen from "binaryen";
 import * as ir from "../ir.js";
@@ -11,32 +11,6 @@ const IGNORE_ASSERTION = "ignoreAssertion";
 
 export function keepEntries(module: binaryen.Module, kept: readonly string[]): void {
   for (const name of ir.exportedFunctions(module).keys()) if (!kept.includes(name)) module.removeExport(name);
-}
-
-/** `kept` holds indices into the catalog, which starts with the built-in policies. */
-export function keepBuiltInPolicies(module: binaryen.Module, kept: readonly number[]): void {
-  ir.rewrite(module, `${FIRMWARE}cpu_freq/policies/index/addBuiltInPolicies`, (body) =>
-    module.block(
-      null,
-      ir.flatten(body).filter((_, index) => kept.includes(index)),
-    ),
-  );
-}
-
-/**
- * Replaces every function of a source file with a stub that returns 0. The files that it imports are still initialised.
- */
-export function leaveOut(module: binaryen.Module, file: string): void {
-  const isStart = (statement: ir.Expression): boolean => !!ir.calleeOf(ir.infoOf(statement))?.startsWith("start:");
-  for (const name of ir.functionNames(module)) {
-    if (name === `start:${FIRMWARE}${file}`) {
-      ir.rewrite(module, name, (body) => module.block(null, ir.flatten(body).filter(isStart)));
-    } else if (name.startsWith(`${FIRMWARE}${file}/`)) {
-      // A constructor is passed 0, unless a subclass has made the object already.
-      const isConstructor = name.endsWith("#constructor");
-      ir.replaceFunction(module, name, isConstructor ? module.local.get(0, binaryen.i32) : nothing(module, name));
-    }
-  }
 }
 
 export function nothing(module: binaryen.Module, name: string): ir.Expression {

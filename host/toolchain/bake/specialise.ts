@@ -2,13 +2,14 @@
 // function for every field read, field write and constructor, so the functions that survive show what is used.
 
 import binaryen from "binaryen";
-import { BOARD, valuesIn } from "../../board/records.js";
+import { type RecordSchema, valuesIn } from "../../board/records.js";
 import * as ir from "../ir.js";
 import { addressOf } from "./addresses.js";
 import { FIRMWARE, nothing } from "./prune.js";
 
-const RECORDS = `${FIRMWARE}kernel/records/`;
-const OF_RECORD = /^~lib\/downclock\/assembly\/kernel\/record(?:s\/(\w+)|_list\/RecordList<.*\/(\w+)>)#get:(\w+)$/;
+/** Matches the functions that read the boot table. The kernel and each SoC have their classes in a records.ts. */
+const IN_RECORD_CLASS = /^[^<]*\/(records\/\w+#|record_list\/)/;
+const OF_RECORD = /^~lib\/downclock\/assembly\/[\w/]+\/record(?:s\/(\w+)|_list\/RecordList<.*\/(\w+)>)#get:(\w+)$/;
 const ITEM_OF_LIST = /\/RecordList<.*\/(\w+)>#at$/;
 const SIMPLIFY = [
   "inlining",
@@ -25,8 +26,8 @@ const SIMPLIFY = [
 ];
 
 /** Makes a constant of each field that has one value throughout the table. */
-export function foldTable(module: binaryen.Module, table: Uint8Array): void {
-  const values = valuesIn(BOARD, table);
+export function foldTable(module: binaryen.Module, schema: RecordSchema, table: Uint8Array): void {
+  const values = valuesIn(schema, table);
   for (const name of ir.functionNames(module)) {
     const [, record, item, field] = OF_RECORD.exec(name) ?? [];
     const [value, other] = values.get(`${record ?? item}.${field}`) ?? [];
@@ -42,8 +43,8 @@ export function foldTable(module: binaryen.Module, table: Uint8Array): void {
  * another field constant.
  */
 export function specialise(module: binaryen.Module): void {
-  const names = ir.functionNames(module).filter((name) => name.startsWith(FIRMWARE) && !name.startsWith(RECORDS));
-  const classes = new Set(names.flatMap((name) => /.*(?=#constructor$)/.exec(name) ?? []));
+  const names = ir.functionNames(module).filter((name) => name.startsWith(FIRMWARE) && !IN_RECORD_CLASS.test(name));
+  const classes = new Set(names.flatMap((name) => /.*(?=#)/.exec(name) ?? []));
   const fields = new Set(names.filter((name) => isSetter(module, name)));
   ir.forbidInlining(module, ["*#constructor", `${FIRMWARE}*#get:*`, `${FIRMWARE}*#set:*`]);
   // Hand-written accessors, and the accessors of the board table, are treated as ordinary functions.
@@ -80,6 +81,8 @@ function dropUninstantiatedClasses(module: binaryen.Module, classes: Set<string>
   for (const unused of [...classes].filter((one) => !live.has(`${one}#constructor`))) {
     classes.delete(unused);
     for (const name of live) if (name.startsWith(`${unused}#`)) ir.replaceFunction(module, name, module.unreachable());
+    const instanceTest = `~instanceof|${unused}`;
+    if (live.has(instanceTest)) ir.replaceFunction(module, instanceTest, module.i32.const(0));
   }
 }
 

@@ -1,4 +1,7 @@
-// The OMAP family's part of the board table. An index is a position in one of its lists, and -1 is none.
+// The OMAP family's part of the boot table. An index is a position in one of its lists, and -1 is none.
+
+import type { Board } from "../../host/soc/index.js";
+import { type BootRecord, defineBootRecord, type Fields } from "../../host/soc/index.js";
 
 const POWER_DOMAIN = {
   name: "PowerDomainRecord",
@@ -41,9 +44,10 @@ const OPERATING_POINT = {
   fields: { mpuKhz: "u32", dspKhz: "u32", l3Khz: "u32", vdd1Microvolts: "u32", vdd2Microvolts: "u32" },
 } as const;
 
-export const OMAP = {
-  name: "OmapRecord",
+const OMAP = {
+  name: "OmapConfig",
   fields: {
+    chip: "i32",
     // The domains that cpuidle controls.
     mpu: "i32",
     neon: "i32",
@@ -61,3 +65,15 @@ export const OMAP = {
     operatingPoints: OPERATING_POINT,
   },
 } as const;
+
+/** The part of the record that comes from the devicetree. */
+export type OmapRecord = Omit<Fields<typeof OMAP>, "chip">;
+
+/** `chip` is a value of the firmware's `Chip`. The classes go in assembly/omap, whose layers read them too. */
+export function bootRecordOf(chip: number): BootRecord<{ readonly record: OmapRecord }> {
+  return defineBootRecord({
+    schema: OMAP,
+    classFile: "omap/records.ts",
+    values: ({ config }: Board<{ readonly record: OmapRecord }>) => ({ ...config.record, chip }),
+  });
+}

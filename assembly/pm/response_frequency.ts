@@ -1,9 +1,7 @@
 import { governors } from "../cpu_freq/governor";
 import { irqLock, irqUnlock } from "../kernel/irq";
 import { Notifier } from "../kernel/notifier";
-import { BoardRecord } from "../kernel/records";
 import { uptimeNs } from "../kernel/timer";
-import { IdleDriver, startCpuidle } from "./cpuidle";
 import { Constraints } from "./qos";
 import { cpuResponseFrequency } from "./qos_classes";
 
@@ -17,8 +15,7 @@ class ResponseWatcher extends Notifier<Constraints> {
   }
 }
 
-/** Starts the parts that every SoC has: cpuidle, and the notifiers that act on the QoS classes. */
-export function startPowerManagement(board: BoardRecord, idleDriver: IdleDriver): void {
-  startCpuidle(board, idleDriver);
+/** From now on, the policies see each change of the QoS class for the CPU's response frequency. */
+export function startResponseFrequency(): void {
   cpuResponseFrequency.notifiers.register(new ResponseWatcher());
 }

@@ -1,12 +1,14 @@
-import { type CppcDescription, type CppcRegister, ENTRIES } from "../../../boards/cppc/description.js";
-import type { Fields } from "../records.js";
+import type { Board } from "../../host/soc/index.js";
+import { defineBootRecord, type Fields } from "../../host/soc/index.js";
+import { Space } from "./abi.js";
+import { type CppcDescription, type CppcRegister, ENTRIES } from "./description.js";
 
 const REGISTER = {
   name: "CppcRegisterRecord",
   fields: { address: "u64", space: "i32", accessBits: "u32", offset: "u32", width: "u32", constant: "u32" },
 } as const;
 
-export const CPPC_CPU = {
+const CPPC_CPU = {
   name: "CppcCpuRecord",
   fields: {
     subspace: "i32",
@@ -17,7 +19,7 @@ export const CPPC_CPU = {
   },
 } as const;
 
-export const SUBSPACE = {
+const SUBSPACE = {
   name: "PccRecord",
   fields: {
     base: "u64",
@@ -31,25 +33,27 @@ export const SUBSPACE = {
   },
 } as const;
 
-// The values of the firmware's `Space` enum.
-const [ABSENT, CONSTANT, MEMORY, MAILBOX] = [0, 1, 2, 3];
+const CONFIG = { name: "CppcConfig", fields: { cpus: CPPC_CPU, subspaces: SUBSPACE } } as const;
 
 /** The record omits a register's contents: the firmware has to read the register. */
 function registerRecord(register: CppcRegister | undefined, constant = 0): Fields<typeof REGISTER> {
   if (!register)
-    return { address: 0, space: constant ? CONSTANT : ABSENT, accessBits: 0, offset: 0, width: 0, constant };
+    return {
+      address: 0,
+      space: constant ? Space.Constant : Space.Absent,
+      accessBits: 0,
+      offset: 0,
+      width: 0,
+      constant,
+    };
   const { address, accessBits, offset, width, subspace } = register;
-  return { address, space: subspace ? MAILBOX : MEMORY, accessBits, offset, width, constant: 0 };
+  return { address, space: subspace ? Space.Mailbox : Space.Memory, accessBits, offset, width, constant: 0 };
 }
 
-/** CPPC's part of the board's table. */
-export function cppcRecords({ cpus, subspaces }: CppcDescription = { cpus: [], subspaces: [] }): {
-  cppcCpus: Fields<typeof CPPC_CPU>[];
-  subspaces: Fields<typeof SUBSPACE>[];
-} {
-  const classes = [...new Set(cpus.map((cpu) => cpu.efficiencyClass))].sort((one, other) => one - other);
+function valuesOf({ config: { cpus, subspaces } }: Board<CppcDescription>): Fields<typeof CONFIG> {
+  const classes = [...new Set(cpus.map((cpu) => cpu.efficiencyClass))].sort((a, b) => a - b);
   return {
-    cppcCpus: cpus.map(({ subspace, coordination, efficiencyClass, registers, values, idleEntries }) => ({
+    cpus: cpus.map(({ subspace, coordination, efficiencyClass, registers, values, idleEntries }) => ({
       subspace: subspace ? subspaces.indexOf(subspace) : -1,
       isSwAll: Number(coordination === "sw-all"),
       efficiencyRank: classes.indexOf(efficiencyClass),
@@ -59,3 +63,5 @@ export function cppcRecords({ cpus, subspaces }: CppcDescription = { cpus: [], s
     subspaces: subspaces.map((subspace) => ({ ...subspace, doorbell: [registerRecord(subspace.doorbell)] })),
   };
 }
+
+export const BOOT_RECORD = defineBootRecord({ schema: CONFIG, classFile: "drivers/cppc/records.ts", values: valuesOf });

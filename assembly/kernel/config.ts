@@ -1,0 +1,11 @@
+// Optional subsystems, selected at compile time as Kconfig selects Zephyr's. The prebuilt images have them all.
+// `downclock build` compiles with its own version of this file, which turns off what the image does not need.
+
+/** CPU hotplug, its governor and bursts. */
+export const CONFIG_HOTPLUG: bool = true;
+/** The pool of QoS requests for callers outside the firmware. */
+export const CONFIG_QOS_HANDLES: bool = true;
+/** Linux's cpufreq stats. */
+export const CONFIG_CPU_FREQ_STATS: bool = true;
+/** The prediction of idle time. A CPU with only one idle state does not need it. */
+export const CONFIG_IDLE_PREDICTION: bool = true;

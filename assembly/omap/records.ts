@@ -1,0 +1,128 @@
+// Generated from the SoC's records.ts under boards/ by `npm run generate`.
+
+import { listAt, RecordList } from "../kernel/record_list";
+
+@unmanaged
+export class PowerDomainRecord {
+  prm: u32 = 0;
+  cm: u32 = 0;
+  retentionUs: i32 = 0;
+  offUs: i32 = 0;
+}
+
+@unmanaged
+export class ClockDomainRecord {
+  powerDomain: i32 = 0;
+  shift: u32 = 0;
+  control: i32 = 0;
+  wakesWith: u32 = 0;
+  waitsFor: u32 = 0;
+}
+
+@unmanaged
+export class RungRecord {
+  deactivateUs: u32 = 0;
+  activateUs: u32 = 0;
+}
+
+@unmanaged
+export class ModuleRecord {
+  clockDomain: i32 = 0;
+  base: u32 = 0;
+  sysconfigOffset: u32 = 0;
+  sysconfigFields: u32 = 0;
+  idleMode: i32 = 0;
+  fclkenMask: u32 = 0;
+  iclkenMask: u32 = 0;
+  idlestBit: i32 = 0;
+  isAlwaysEnabled: u32 = 0;
+  wakeUpLimitUs: i32 = 0;
+  adjustsLatencies: u32 = 0;
+  private rungsDistance: u32 = 0;
+
+  get rungs(): RecordList<RungRecord> {
+    return listAt<RungRecord>(changetype<usize>(this), this.rungsDistance);
+  }
+}
+
+@unmanaged
+export class I2cRecord {
+  module: i32 = 0;
+  line: u32 = 0;
+  khz: u32 = 0;
+  requestsLatency: u32 = 0;
+}
+
+@unmanaged
+export class CStateRecord {
+  stopsClocks: u32 = 0;
+  mpu: i32 = 0;
+  core: i32 = 0;
+  per: i32 = 0;
+}
+
+@unmanaged
+export class RatedPointRecord {
+  khz: u32 = 0;
+  microvolts: u32 = 0;
+}
+
+@unmanaged
+export class OperatingPointRecord {
+  mpuKhz: u32 = 0;
+  dspKhz: u32 = 0;
+  l3Khz: u32 = 0;
+  vdd1Microvolts: u32 = 0;
+  vdd2Microvolts: u32 = 0;
+}
+
+@unmanaged
+export class OmapConfig {
+  chip: i32 = 0;
+  mpu: i32 = 0;
+  neon: i32 = 0;
+  core: i32 = 0;
+  per: i32 = 0;
+  cam: i32 = 0;
+  mpuClocks: i32 = 0;
+  private powerDomainsDistance: u32 = 0;
+  private clockDomainsDistance: u32 = 0;
+  private modulesDistance: u32 = 0;
+  private i2cDistance: u32 = 0;
+  private cStatesDistance: u32 = 0;
+  private dspPointsDistance: u32 = 0;
+  private l3PointsDistance: u32 = 0;
+  private operatingPointsDistance: u32 = 0;
+
+  get powerDomains(): RecordList<PowerDomainRecord> {
+    return listAt<PowerDomainRecord>(changetype<usize>(this), this.powerDomainsDistance);
+  }
+
+  get clockDomains(): RecordList<ClockDomainRecord> {
+    return listAt<ClockDomainRecord>(changetype<usize>(this), this.clockDomainsDistance);
+  }
+
+  get modules(): RecordList<ModuleRecord> {
+    return listAt<ModuleRecord>(changetype<usize>(this), this.modulesDistance);
+  }
+
+  get i2c(): RecordList<I2cRecord> {
+    return listAt<I2cRecord>(changetype<usize>(this), this.i2cDistance);
+  }
+
+  get cStates(): RecordList<CStateRecord> {
+    return listAt<CStateRecord>(changetype<usize>(this), this.cStatesDistance);
+  }
+
+  get dspPoints(): RecordList<RatedPointRecord> {
+    return listAt<RatedPointRecord>(changetype<usize>(this), this.dspPointsDistance);
+  }
+
+  get l3Points(): RecordList<RatedPointRecord> {
+    return listAt<RatedPointRecord>(changetype<usize>(this), this.l3PointsDistance);
+  }
+
+  get operatingPoints(): RecordList<OperatingPointRecord> {
+    return listAt<OperatingPointRecord>(changetype<usize>(this), this.operatingPointsDistance);
+  }
+}

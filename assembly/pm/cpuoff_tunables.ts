@@ -1,0 +1,58 @@
+import { createTunable, Tunable, Unit } from "../kernel/tunable";
+
+/** The tunables of the hotplug governor. */
+export class CpuoffTunables {
+  readonly allowBits: Tunable = createTunable({
+    name: "allow_bits",
+    summary: "bit n lets it stop and start CPU n",
+    initial: 15,
+  });
+  readonly busy: Tunable = createTunable({
+    name: "busy",
+    summary: "a period is busy if CPU 0 idles no longer than this",
+    unit: Unit.Milliseconds,
+    initial: 50,
+  });
+  readonly busyRun: Tunable = createTunable({
+    name: "busy_run",
+    summary: "busy periods in a row that start a core",
+    min: 1,
+    initial: 1,
+  });
+  readonly debug: Tunable = createTunable({ name: "debug", summary: "above 0, log each core that it stops or starts" });
+  readonly enable: Tunable = createTunable({
+    name: "enable",
+    summary: "whether it runs; a SoC may start with it on",
+    choices: ["off", "on"],
+  });
+  readonly epsilon: Tunable = createTunable({
+    name: "epsilon",
+    summary: "a period is idle if the core works no longer than this",
+    unit: Unit.Milliseconds,
+    initial: 5,
+  });
+  readonly idleRun: Tunable = createTunable({
+    name: "idle_run",
+    summary: "idle periods in a row that stop a core",
+    min: 1,
+    initial: 100,
+  });
+  readonly period: Tunable = createTunable({
+    name: "period",
+    summary: "time between two looks at the load",
+    unit: Unit.Milliseconds,
+    min: 1,
+    initial: 100,
+  });
+  /** The boot table and `tuneCpuoff` refer to a tunable by its index in this list. */
+  readonly all: Tunable[] = [
+    this.allowBits,
+    this.busy,
+    this.busyRun,
+    this.debug,
+    this.enable,
+    this.epsilon,
+    this.idleRun,
+    this.period,
+  ];
+}

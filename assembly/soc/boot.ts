@@ -1,0 +1,80 @@
+// The boot order, which is the same for every SoC.
+
+import { setTunableSource } from "../cpu_freq/common_tunables";
+import { startCpuFreq } from "../cpu_freq/subsystem";
+import { CONFIG_HOTPLUG } from "../kernel/config";
+import { Errno } from "../kernel/errno";
+import { setInterruptController } from "../kernel/interrupts";
+import { RecordList } from "../kernel/record_list";
+import { BoardRecord } from "../kernel/records";
+import { startTimekeeping } from "../kernel/timer";
+import { IdleDriver, startCpuidle, WfiIdleDriver } from "../pm/cpuidle";
+import { startCpuoff } from "../pm/cpuoff";
+import { startHotplug } from "../pm/hotplug";
+import { startResponseFrequency } from "../pm/response_frequency";
+import { hasTrips, startThermal } from "../pm/thermal";
+import { Drivers } from "./drivers";
+import { Soc } from "./soc";
+
+function bootSoc<Config>(soc: Soc<Config>, board: BoardRecord): Errno {
+  const config = changetype<RecordList<Config>>(board.soc).at(0);
+  const drivers = new Drivers();
+  let error = soc.earlyInit(config, drivers);
+  if (!error) error = startKernel(drivers);
+  if (!error) error = soc.probe(config, drivers);
+  if (!error) error = startSubsystems(board, drivers);
+  return error ? error : soc.lateInit(config);
+}
+
+function startKernel(drivers: Drivers): Errno {
+  const interrupts = drivers.interrupts;
+  if (interrupts !== null) setInterruptController(interrupts);
+  const timer = assert(drivers.timer, "earlyInit must set drivers.timer");
+  const error = timer.init();
+  if (!error) startTimekeeping(timer);
+  return error;
+}
+
+function startSubsystems(board: BoardRecord, drivers: Drivers): Errno {
+  const idle = drivers.idle;
+  startCpuidle(board, idle !== null ? idle : (new WfiIdleDriver() as IdleDriver));
+  startResponseFrequency();
+  const error = startCpuFreq(board, assert(drivers.cpufreq, "probe must set drivers.cpufreq"));
+  if (error) return error;
+
+  // The thermal trips count the cores that they may stop, so hotplug starts first.
+  const hotplug = drivers.hotplug;
+  if (hotplug !== null) hotplug.init();
+  if (CONFIG_HOTPLUG && hotplug !== null) startHotplug(hotplug);
+  const thermal = drivers.thermal;
+  if (thermal !== null) startThermal(board, thermal);
+  else if (hasTrips(board)) return Errno.ENODEV;
+  return CONFIG_HOTPLUG && hotplug !== null ? startCpuoff(board, drivers.isCpuoffEnabled) : Errno.OK;
+}
+
+/** Hides the type of a SoC's configuration, because a global variable cannot be generic. */
+abstract class Registration {
+  abstract boot(board: BoardRecord): Errno;
+}
+
+class RegistrationOf<Config> extends Registration {
+  constructor(private readonly soc: Soc<Config>) {
+    super();
+  }
+
+  boot(board: BoardRecord): Errno {
+    return bootSoc<Config>(this.soc, board);
+  }
+}
+
+let registration: Registration | null = null;
+
+/** Makes `soc` the SoC of this image. Call it once, at the top level of the SoC's index.ts. */
+export function registerSoc<Config>(soc: Soc<Config>): void {
+  registration = new RegistrationOf<Config>(soc);
+  setTunableSource(soc);
+}
+
+export function bootRegisteredSoc(board: BoardRecord): Errno {
+  return registration!.boot(board);
+}

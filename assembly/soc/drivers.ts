@@ -1,0 +1,22 @@
+import { PStateDriver } from "../cpu_freq/driver";
+import { SystemClock } from "../kernel/clock";
+import { InterruptController } from "../kernel/interrupts";
+import { IdleDriver } from "../pm/cpuidle";
+import { HotplugDriver } from "../pm/hotplug";
+import { ThermalDriver } from "../pm/thermal";
+
+/** The drivers that a SoC gives to the subsystems. `timer` and `cpufreq` are required. */
+export class Drivers {
+  /** Null if the SoC has no interrupt controller. */
+  interrupts: InterruptController | null = null;
+  timer: SystemClock | null = null;
+  cpufreq: PStateDriver | null = null;
+  /** Null if plain WFI is the only idle state. */
+  idle: IdleDriver | null = null;
+  /** Null if the SoC cannot power a core down. */
+  hotplug: HotplugDriver | null = null;
+  /** Null if the SoC has no sensor. A board with thermal trips then fails to boot. */
+  thermal: ThermalDriver | null = null;
+  /** The default of the tunable cpuoff.enable, which runs the hotplug governor. */
+  isCpuoffEnabled: bool = false;
+}
