@@ -126,10 +126,10 @@ export function cpuCtrlOf(machine: Machine, domain: number): CpuCtrl {
 
 /** Blocks the caller while timers complete a long transition. Returns the transition's outcome. */
 function settle(machine: Machine, domain: number): number {
-  return machine.runner.actOrThrow(({ rtos, platform: { clock }, firmware: { entries } }) => {
+  return machine.runner.actOrThrow(({ os, platform: { clock }, firmware: { entries } }) => {
     const giveUpNs = clock.nowNs + MAX_WAIT_NS;
     while (entries.cpuCtrlOutcome(domain) === Errno.EINPROGRESS && clock.nowNs < giveUpNs) {
-      rtos.runUntil(clock.nowNs + POLL_NS);
+      os.runUntil(clock.nowNs + POLL_NS);
     }
     return entries.cpuCtrlOutcome(domain);
   });

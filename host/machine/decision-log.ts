@@ -8,9 +8,9 @@ import type { Source } from "../common/source.js";
 import { type DecisionInput, POWER_SOURCES, REASONS } from "../firmware/decisions.js";
 import { NO_SLEEP } from "./boot-table.js";
 
-const whole = (most = 0xffff_ffff): v.GenericSchema<number> =>
-  v.pipe(v.number(), v.integer(), v.minValue(0), v.maxValue(most));
-const HZ = v.pipe(whole(1e12), v.minValue(1000));
+const uint = (max = 0xffff_ffff): v.GenericSchema<number> =>
+  v.pipe(v.number(), v.integer(), v.minValue(0), v.maxValue(max));
+const HZ = v.pipe(uint(1e12), v.minValue(1000));
 const SIGNED = v.pipe(v.number(), v.integer(), v.minValue(-1e6), v.maxValue(1e6));
 
 const HEADING = v.object({
@@ -22,19 +22,19 @@ const HEADING = v.object({
   domains: v.array(
     v.object({
       bootHz: HZ,
-      cpuCount: whole(65_536),
-      capacity: v.pipe(whole(1024), v.minValue(1)),
-      transitionLatencyUs: whole(),
-      sleepResidencyUs: v.optional(whole(), NO_SLEEP.sleepResidencyUs),
-      sleepLatencyUs: v.optional(whole(), NO_SLEEP.sleepLatencyUs),
+      cpuCount: uint(65_536),
+      capacity: v.pipe(uint(1024), v.minValue(1)),
+      transitionLatencyUs: uint(),
+      sleepResidencyUs: v.optional(uint(), NO_SLEEP.sleepResidencyUs),
+      sleepLatencyUs: v.optional(uint(), NO_SLEEP.sleepLatencyUs),
       pstates: v.pipe(
         v.array(
           v.object({
             hz: HZ,
-            microvolts: whole(),
-            microwatts: whole(),
-            idleMicrowatts: v.optional(whole(), 0),
-            loadThreshold: whole(100),
+            microvolts: uint(),
+            microwatts: uint(),
+            idleMicrowatts: v.optional(uint(), 0),
+            loadThreshold: uint(100),
             isTurbo: v.boolean(),
           }),
         ),
@@ -47,21 +47,21 @@ const HEADING = v.object({
 });
 
 const ROW = v.object({
-  timeUs: whole(2 ** 53),
-  domain: whole(),
+  timeUs: uint(2 ** 53),
+  domain: uint(),
   reason: v.picklist(REASONS.names),
-  task: v.optional(whole()),
+  task: v.optional(uint()),
   loadPercent: v.pipe(v.number(), v.minValue(0), v.maxValue(100)),
-  elapsedUs: whole(),
-  intervalUs: v.pipe(whole(), v.minValue(1)),
+  elapsedUs: uint(),
+  intervalUs: v.pipe(uint(), v.minValue(1)),
   hasIdled: v.boolean(),
-  utilization: whole(1024),
-  responseHz: v.optional(whole()),
+  utilization: uint(1024),
+  responseHz: v.optional(uint()),
   millicelsius: v.optional(SIGNED),
   powerSource: v.picklist(POWER_SOURCES.names),
-  tasks: v.array(whole()),
-  runnable: v.array(whole()),
-  taskCpus: v.optional(v.array(whole())),
+  tasks: v.array(uint()),
+  runnable: v.array(uint()),
+  taskCpus: v.optional(v.array(uint())),
   currentHz: HZ,
   floorHz: HZ,
   ceilingHz: HZ,
@@ -80,19 +80,19 @@ export interface DecisionLog {
 export function readDecisionLog(source: Source): DecisionLog {
   let heading: DecisionHeading | undefined;
   const rows: DecisionRow[] = [];
-  const refuse = (cause: string, offset: number, length: number): InputError =>
+  const errorAt = (cause: string, offset: number, length: number): InputError =>
     new InputError(cause, "record it again with downclock run --decisions FILE; lines may be deleted from its end", {
       place: source.placeAt(offset, length),
     });
 
   for (const { 0: text, index } of source.text.matchAll(/\S[^\r\n]*/g)) {
     const fail = (cause: string): never => {
-      throw refuse(cause, index, text.length);
+      throw errorAt(cause, index, text.length);
     };
     if (heading) rows.push(checkRow(parseLine(ROW, text, fail), heading, fail));
     else heading = parseLine(HEADING, text, fail);
   }
-  if (!heading) throw refuse("the file holds no decisions", 0, 1);
+  if (!heading) throw errorAt("the file holds no decisions", 0, 1);
   return { heading, rows };
 }
 

@@ -1,7 +1,7 @@
 import type { DomainDescription } from "../board/board.js";
 import type { Entries } from "../firmware/abi.js";
 import { type Decision, readDecision } from "../firmware/decisions.js";
-import type { RtosHooks } from "../sim/os/rtos.js";
+import type { OsHooks } from "../sim/os/operating-system.js";
 
 /** Passes each decision of a policy to a listener. A domain decides at most once in a call, so none is missed. */
 export class DecisionReporter {
@@ -27,7 +27,7 @@ export class DecisionReporter {
   }
 
   /** Returns the firmware's entry points. Those that can run a policy are wrapped to report afterwards. */
-  wrapHooks(): RtosHooks {
+  wrapHooks(): OsHooks {
     const { entries } = this;
     const thenReport =
       <Arguments extends number[]>(entry: (...values: Arguments) => void) =>

@@ -43,7 +43,7 @@ export class FirmwareLog {
   /** Returns the error for the last call that failed. */
   errorFor(errno: number, origin?: Origin): InputError {
     return new FirmwareError(
-      this.errorMessage ?? `the firmware answered ${errnoName(errno)}`,
+      this.errorMessage ?? `the firmware returned ${errnoName(errno)}`,
       "change the value, or one that it depends on",
       origin,
     );

@@ -27,7 +27,7 @@ export class HardwareAccess {
 
   /** Writes a register from CPU 0. */
   poke(address: number, value: number): void {
-    this.runner.act(({ rtos, platform }) => rtos.call(() => platform.bus.poke(address, value)));
+    this.runner.act(({ os, platform }) => os.call(() => platform.bus.poke(address, value)));
   }
 
   /** Calls `listener` just before each write to `register` takes effect. Returns a function that removes it. */

@@ -32,11 +32,11 @@ export function replayForStackTrace(setup: ReplaySetup, journal: Journal, endNs:
     withDeepStacks(() => {
       let reachedNs = 0;
       for (const { atNs, action } of journal) {
-        if (atNs > reachedNs) replay.rtos.runUntil(atNs);
+        if (atNs > reachedNs) replay.os.runUntil(atNs);
         reachedNs = atNs;
         action(replay);
       }
-      replay.rtos.runUntil(endNs);
+      replay.os.runUntil(endNs);
     });
   } catch (stop) {
     if (isBoardFailure(stop)) return sourceLinesOf(stop, traceable);

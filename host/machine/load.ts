@@ -1,4 +1,5 @@
 import { significant } from "../common/units.js";
+import type { Task } from "../sim/os/task.js";
 import { referenceSpeed, topSpeed } from "../workloads/fit.js";
 import type { Jobs } from "../workloads/workload.js";
 import type { Machine } from "./machine.js";
@@ -9,11 +10,11 @@ const PERIOD_NS = 10e6;
 const FULL_LOAD_FACTOR = 2;
 
 /** A job every period, for as long as there is a load. Work that the CPU cannot keep up with is dropped, not queued. */
-export class LoadJobs implements Jobs {
+class LoadJobs implements Jobs {
   count = 0;
   readonly stallNs = 0;
   readonly dropsBacklog = true;
-  perPeriod = 0;
+  cyclesPerPeriod = 0;
   load = { demandCycles: 0, topCyclesPerNs: 0 };
   /** The release time that job 0 would have had if the load had never paused. */
   originNs = 0;
@@ -29,9 +30,11 @@ export class LoadJobs implements Jobs {
   }
 
   cycles(index: number): number {
-    return this.clock.nowNs < this.releaseNs(index + 1) ? this.perPeriod : 0;
+    return this.clock.nowNs < this.releaseNs(index + 1) ? this.cyclesPerPeriod : 0;
   }
 }
+
+type LoadTask = Task & { readonly jobs: LoadJobs };
 
 /**
  * Sets a load as a percentage of the CPU's top speed before overlays; 0 ends the load. The firmware has a spare task on
@@ -39,31 +42,34 @@ export class LoadJobs implements Jobs {
  */
 export function setLoad(machine: Machine, cpus: readonly number[], percent: number): void {
   machine.runner.act((system) => {
-    for (const cpu of cpus) setOnSystem(system, cpu, percent);
+    for (const cpu of cpus) setCpuLoad(system, cpu, percent);
   });
 }
 
 /** What `setLoad` last gave a CPU, in percent. */
 export function loadOn(system: System, cpu: number): number {
-  const share = ((system.loads.get(cpu)?.perPeriod ?? 0) * 1e9) / (referenceSpeed(system.board, cpu) * PERIOD_NS);
+  const share =
+    ((loadTaskOf(system, cpu)?.jobs.cyclesPerPeriod ?? 0) * 1e9) / (referenceSpeed(system.board, cpu) * PERIOD_NS);
   return Math.min(100, significant(100 * share, 6));
 }
 
-function setOnSystem(system: System, cpu: number, percent: number): void {
-  const { rtos, platform, loads } = system;
+function loadTaskOf({ os }: System, cpu: number): LoadTask | undefined {
+  return os.tasks.all.find((task): task is LoadTask => task.jobs instanceof LoadJobs && task.plan.cpu === cpu);
+}
+
+function setCpuLoad(system: System, cpu: number, percent: number): void {
+  const { os, platform } = system;
   const speed = topSpeed(system.board, cpu);
   const demandCycles = ((percent / 100) * referenceSpeed(system.board, cpu) * PERIOD_NS) / 1e9;
   const fullCycles = Math.max(demandCycles, (speed * PERIOD_NS) / 1e9);
-  const perPeriod = percent === 100 ? FULL_LOAD_FACTOR * fullCycles : demandCycles;
-  if (perPeriod === 0 && !loads.has(cpu)) return;
-  const jobs = loads.get(cpu) ?? new LoadJobs(platform.clock);
-  loads.set(cpu, jobs);
-  const task =
-    rtos.tasks.all.find((existing) => existing.jobs === jobs) ??
-    rtos.tasks.spawn({ name: `cpu${cpu}-load`, cpu, priority: 0, isTimed: true, jobs });
-  if (jobs.perPeriod === 0) jobs.originNs = platform.clock.nowNs - task.released * PERIOD_NS;
-  jobs.perPeriod = perPeriod;
+  const cyclesPerPeriod = percent === 100 ? FULL_LOAD_FACTOR * fullCycles : demandCycles;
+  const existing = loadTaskOf(system, cpu);
+  if (cyclesPerPeriod === 0 && !existing) return;
+  const jobs = existing?.jobs ?? new LoadJobs(platform.clock);
+  const task = existing ?? os.tasks.spawn({ name: `cpu${cpu}-load`, cpu, priority: 0, isTimed: true, jobs });
+  if (jobs.cyclesPerPeriod === 0) jobs.originNs = platform.clock.nowNs - task.released * PERIOD_NS;
+  jobs.cyclesPerPeriod = cyclesPerPeriod;
   jobs.load = { demandCycles, topCyclesPerNs: speed / 1e9 };
-  jobs.count = perPeriod > 0 ? Number.POSITIVE_INFINITY : task.released;
-  rtos.tasks.updateJobs(task, perPeriod);
+  jobs.count = cyclesPerPeriod > 0 ? Number.POSITIVE_INFINITY : task.released;
+  os.tasks.updateJobs(task, cyclesPerPeriod);
 }

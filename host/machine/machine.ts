@@ -65,7 +65,7 @@ export class Machine {
     const system = new System(setup, image, plan, setup.onDecision);
     observeBus(setup, system.platform);
     setup.attach?.(system, plan.durationNs);
-    for (const task of system.rtos.tasks.all) task.onJob = setup.onJob;
+    for (const task of system.os.tasks.all) task.onJob = setup.onJob;
     this.timeline = recordTimeline(system, plan.durationNs);
     this.runner = new Runner(system, setup);
     this.runner.act((target) => target.boot(table.bytes));

@@ -9,8 +9,8 @@ import type { System } from "./system.js";
 
 export const RECOVERS: Rule = {
   name: "recovers",
-  summary: "Once the last fault is over, clocks, cores, timers and the temperature are soon as they should be.",
-  remedy: "after an error, forget what the hardware was thought to hold, and try again from a timer",
+  summary: "Soon after the last fault ends, the clocks, cores, timers and temperature reading are correct again.",
+  remedy: "after an error, discard any cached hardware state, and retry from a timer",
 };
 
 /** The time allowed for recovery, in addition to twice the firmware's longest period. */
@@ -108,22 +108,22 @@ export class Recovery {
     const problem = this.entries.cpuCtrlOutcome(domain) === 0 ? this.rateProblem(domain) : undefined;
     this.mismatchCounts[domain] = problem ? (this.mismatchCounts[domain] ?? 0) + 1 : 0;
     if (problem && this.mismatchCounts[domain] === MISMATCH_LIMIT)
-      this.fail(`${problem}, and the firmware thinks all well`);
+      this.fail(`${problem}, and the firmware reports no error`);
   }
 
   private rateProblem(index: number): string | undefined {
     const { platform, model } = this.system;
     const domain = platform.domain(index);
-    if (this.entries.cpuCtrlOutcome(index) !== 0) return `domain ${index} has not reached the p-state that it wants`;
+    if (this.entries.cpuCtrlOutcome(index) !== 0) return `domain ${index} has not reached its target p-state`;
     const hz = model.requestedHz?.(index) ?? domain.hz;
     const wantedHz = domain.description.pstates[this.entries.cpuCtrlCurrentPoint(index)]?.hz ?? 0;
-    return hz === wantedHz ? undefined : `domain ${index} is at ${formatHz(hz)} in place of ${formatHz(wantedHz)}`;
+    return hz === wantedHz ? undefined : `domain ${index} is at ${formatHz(hz)} instead of ${formatHz(wantedHz)}`;
   }
 
   private coreProblem(cpu: Cpu): string | undefined {
     const isHeld = getPart(this.entries, HOTPLUG_PART).inspectHolders(cpu.index) !== 0;
     if (isHeld === cpu.isIn(OFFLINE)) return undefined;
-    return `CPU ${cpu.index} is still ${isHeld ? "up" : "down, though nothing holds it"}`;
+    return `CPU ${cpu.index} is still ${isHeld ? "online" : "offline, though nothing keeps it offline"}`;
   }
 
   private timersTick(): Condition {

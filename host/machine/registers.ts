@@ -17,7 +17,7 @@ export const shortNameOf = ({ name }: Register): string => name.slice(name.index
 export function findBits(registers: readonly Register[], nameOrAddress: string | number): Bits {
   const [, registerName, fieldName] = /^(.*)\.(\w+)$/.exec(String(nameOrAddress).toUpperCase()) ?? [];
   const isBlock = (block: string): boolean => registers.some(({ name }) => name.startsWith(`${block}.`));
-  const isRegister = (typed: string): boolean => named(registers, typed).length > 0;
+  const isRegister = (typed: string): boolean => registersNamed(registers, typed).length > 0;
   const namesField = registerName && fieldName && !isRegister(`${registerName}.${fieldName}`);
   if (!namesField || (isBlock(registerName) && !isRegister(registerName))) {
     return { register: findRegister(registers, nameOrAddress) };
@@ -29,7 +29,7 @@ export function findBits(registers: readonly Register[], nameOrAddress: string |
   return { register, field };
 }
 
-function named(registers: readonly Register[], typed: string): Register[] {
+function registersNamed(registers: readonly Register[], typed: string): Register[] {
   return registers.filter((register) => register.name === typed || shortNameOf(register) === typed);
 }
 
@@ -40,9 +40,11 @@ function findRegister(registers: readonly Register[], nameOrAddress: string | nu
     throw new InputError(`no register is at ${formatHex(nameOrAddress)}`, "see the SoC's page in docs/");
   }
   const typed = nameOrAddress.toUpperCase();
-  const found = named(registers, typed);
+  const found = registersNamed(registers, typed);
   if (found.length === 1) return found[0] as Register;
-  const isInFull = found.length > 0 || typed.includes(".");
-  const names = (found.length > 0 ? found : registers).map((one) => (isInFull ? one.name : shortNameOf(one)));
+  const needsBlockName = found.length > 0 || typed.includes(".");
+  const names = (found.length > 0 ? found : registers).map((register) =>
+    needsBlockName ? register.name : shortNameOf(register),
+  );
   throw new InputError(`"${nameOrAddress}" names ${found.length || "no"} registers`, suggest(typed, names));
 }

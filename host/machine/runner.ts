@@ -103,7 +103,10 @@ export class Runner {
   actOrThrow<Outcome>(action: (system: System) => Outcome): Outcome {
     const outcome = this.act(action);
     if (!this.violation) return outcome as Outcome;
-    throw new InputError("a violation has stopped the board", "it can only be looked at; start again");
+    throw new InputError(
+      "a violation has stopped the board",
+      "the board can still be inspected; to change it, start a new run",
+    );
   }
 
   /** Runs `action`, and returns early if a violation stops the board. The violation is then in the result. */
@@ -121,7 +124,7 @@ export class Runner {
     this.endStepAt(untilNs);
     this.catchViolation(() => {
       if (shouldStop && this.stepEventsUntil(untilNs, shouldStop)) this.endStepAt(this.nowNs + 1);
-      this.system.rtos.runUntil(this.reachedNs);
+      this.system.os.runUntil(this.reachedNs);
     });
     // A call may have lasted longer than the whole step.
     if (this.stepEnd.isSet) this.readCounters(false);
@@ -138,13 +141,13 @@ export class Runner {
    * before `untilNs`.
    */
   private stepEventsUntil(untilNs: number, shouldStop: () => boolean): boolean {
-    const { rtos, platform } = this.system;
+    const { os, platform } = this.system;
     while (this.nowNs < untilNs) {
       if (shouldStop()) return true;
       const { nowNs } = this;
-      // CPUs that are waiting to be served come before the next alarm, which may be far off.
-      rtos.runUntil(nowNs);
-      if (this.nowNs === nowNs) rtos.runUntil(Math.min(platform.clock.nextDueNs, untilNs));
+      // CPUs that are waiting to enter the firmware come before the next alarm, which may be far off.
+      os.runUntil(nowNs);
+      if (this.nowNs === nowNs) os.runUntil(Math.min(platform.clock.nextDueNs, untilNs));
     }
     return false;
   }

@@ -5,7 +5,7 @@ import { Firmware } from "../firmware/firmware.js";
 import type { Image } from "../firmware/image.js";
 import { Heat } from "../sim/heat.js";
 import { withInterruptions } from "../sim/os/interruptions.js";
-import { Rtos } from "../sim/os/rtos.js";
+import { OperatingSystem } from "../sim/os/operating-system.js";
 import type { Platform } from "../sim/platform.js";
 import { buildModel, createPlatform } from "../soc/build-model.js";
 import type { SocModel } from "../soc/model.js";
@@ -15,7 +15,6 @@ import type { Plan } from "../workloads/workload.js";
 import type { BoardOnSoc } from "./board.js";
 import { DecisionReporter } from "./decision-reporter.js";
 import { FirmwareLog } from "./firmware-log.js";
-import type { LoadJobs } from "./load.js";
 import { RECOVERY_CALLS, Recovery } from "./recovery.js";
 import { fullWattsOf } from "./reference.js";
 
@@ -24,12 +23,10 @@ export class System {
   readonly platform: Platform;
   readonly model: SocModel;
   readonly firmware: Firmware;
-  readonly rtos: Rtos;
+  readonly os: OperatingSystem;
   readonly recovery: Recovery | undefined;
   /** False for a built image that lacks the calls which the recovery check reads. */
   readonly canCheckRecovery: boolean;
-  /** The jobs of the console's `load` command, by CPU. */
-  readonly loads = new Map<number, LoadJobs>();
   readonly log: FirmwareLog;
   readonly board: Board;
   private readonly soc: Soc;
@@ -49,13 +46,13 @@ export class System {
       this.platform.addHeat(new Heat(clock, domains, board.heat, fullWattsOf({ board, soc })));
     }
     this.model = buildModel(this.platform, soc, board);
-    const hardware = withInterruptions(this.platform, () => this.rtos);
+    const hardware = withInterruptions(this.platform, () => this.os);
     this.platform.faults.checkSupported(board.name);
     this.log = new FirmwareLog(this.platform.clock);
     this.firmware = new Firmware(module, hardware, (level, message) => this.log.write(level, message), linker);
     this.decisions = onDecision && new DecisionReporter(this.firmware.entries, board.domains, onDecision);
     const hooks = this.decisions?.wrapHooks() ?? this.firmware.entries;
-    this.rtos = new Rtos(this.platform, this.model, hooks, this.firmware, tasks);
+    this.os = new OperatingSystem(this.platform, this.model, hooks, this.firmware, tasks);
     this.canCheckRecovery = RECOVERY_CALLS.every((name) => this.firmware.hasCall(name));
     this.recovery = this.canCheckRecovery ? Recovery.watch(this) : undefined;
   }
@@ -65,12 +62,12 @@ export class System {
     const error = this.callWithLogCapture((entries) => entries.boot(this.firmware.placeTable(table)));
     if (error) throw this.log.errorFor(error, this.soc.extension?.bootErrorOrigin?.(this.board, this.firmware.entries));
     this.platform.faults.armedNs = this.platform.clock.nowNs;
-    this.rtos.start();
+    this.os.start();
   }
 
   /** Makes one of the firmware's public calls, and returns its result. */
   call(action: (entries: Entries) => number): number {
-    return this.rtos.call(() => {
+    return this.os.call(() => {
       this.decisions?.report();
       return this.callWithLogCapture(action);
     });

@@ -37,11 +37,11 @@ export function compileExpectation(
   unstartedTasks: readonly string[] = [],
 ): (result: object) => ExpectationResult {
   const { path, condition } = expectation;
-  const example = withOrigin(expectation.pathOrigin, () => valueAt(shape, path));
+  const example = withOrigin(expectation.pathOrigin, () => valueAtPath(shape, path));
   const holds = withOrigin(expectation.conditionOrigin, () => parseCondition(condition, path, example));
   const [unstarted] = DEADLINE_FIGURE.exec(withDots(path))?.[1] === "deadlines" ? unstartedTasks : [];
   return (result) => {
-    const actual = valueAtOrNull(result, path);
+    const actual = valueAtPathOrNull(result, path);
     if (actual !== null && lacksJobsFor(result, path)) return { path, condition, actual, met: false, cause: NO_JOBS };
     const met = actual !== null && holds(actual);
     if (!met || unstarted === undefined) return { path, condition, actual, met };
@@ -53,9 +53,9 @@ export function compileExpectation(
 /** Whether `path` is a figure about deadlines that is 0 only because there was no job to count. */
 function lacksJobsFor(result: object, path: string): boolean {
   const [, owner, figure] = DEADLINE_FIGURE.exec(withDots(path)) ?? [];
-  if (owner === undefined || valueAtOrNull(result, `${owner}.total`) !== 0) return false;
+  if (owner === undefined || valueAtPathOrNull(result, `${owner}.total`) !== 0) return false;
   // Work without a deadline counts as undone, though its job is not in the total.
-  return figure !== "undoneCycles" || valueAtOrNull(result, path) === 0;
+  return figure !== "undoneCycles" || valueAtPathOrNull(result, path) === 0;
 }
 
 function withDots(path: string): string {
@@ -63,11 +63,11 @@ function withDots(path: string): string {
 }
 
 /** Null if this run did not produce the value, such as a log line or another policy's tunable. */
-function valueAtOrNull(result: object, path: string): Leaf | null {
-  return unlessRejected(() => valueAt(result, path) as Leaf) ?? null;
+function valueAtPathOrNull(result: object, path: string): Leaf | null {
+  return unlessRejected(() => valueAtPath(result, path) as Leaf) ?? null;
 }
 
-function valueAt(root: object, path: string): Leaf | typeof NUMBER_OR_AUTO {
+function valueAtPath(root: object, path: string): Leaf | typeof NUMBER_OR_AUTO {
   let value: unknown = root;
   let rest = withDots(path);
   let walked = "the result";
@@ -131,7 +131,7 @@ function parseCondition(
     const wanted = parse(operand);
     return (actual) => compare(actual, wanted);
   }
-  const [least = 0, most = 0] = range.map(parse);
-  if (least > most) throw new InputError(`the range ${operand} is empty`, "write the smaller bound first");
-  return (actual) => Number(actual) >= least && Number(actual) <= most;
+  const [min = 0, max = 0] = range.map(parse);
+  if (min > max) throw new InputError(`the range ${operand} is empty`, "write the smaller bound first");
+  return (actual) => Number(actual) >= min && Number(actual) <= max;
 }

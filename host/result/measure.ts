@@ -41,7 +41,7 @@ export type Measurements = Pick<
  * Reads the hardware model's counters and changes no state. Only the log and the throttled time come from the firmware.
  */
 export function measure(system: MeasuredBoard): Measurements {
-  const { platform, rtos, log } = system;
+  const { platform, os, log } = system;
   const { nowNs } = platform.clock;
   const totals = platform.domains.map((domain) => domain.totals());
   const work = workOfTasks(system);
@@ -61,7 +61,7 @@ export function measure(system: MeasuredBoard): Measurements {
       };
     }),
     buses: platform.serialBuses.map((totals) => totals()),
-    ...measureDeadlines(rtos.tasks.all, work, rtos.cores, nowNs),
+    ...measureDeadlines(os.tasks.all, work, os.cores, nowNs),
     ...measureFaults(system),
     log: { total: log.total, lines: [...log.lines] },
   };
@@ -93,9 +93,9 @@ function cumulativeRounder(): (ns: number) => number {
   };
 }
 
-export function workOfTasks({ platform: { clock }, rtos }: SimulatedBoard): WorkTotals[] {
-  const uncounted = new Map(rtos.cores.map((core) => core.uncountedWork()).filter((entry) => entry !== undefined));
-  return rtos.tasks.all.map((task) => task.workTotals(clock.nowNs, uncounted.get(task) ?? NO_WORK));
+export function workOfTasks({ platform: { clock }, os }: SimulatedBoard): WorkTotals[] {
+  const uncounted = new Map(os.cores.map((core) => core.uncountedWork()).filter((entry) => entry !== undefined));
+  return os.tasks.all.map((task) => task.workTotals(clock.nowNs, uncounted.get(task) ?? NO_WORK));
 }
 
 export function measureWork(tasks: readonly WorkTotals[]): WorkResult {
@@ -114,18 +114,18 @@ export function measureWork(tasks: readonly WorkTotals[]): WorkResult {
 }
 
 function measureDeadlines(
-  running: readonly Task[],
+  allTasks: readonly Task[],
   work: readonly WorkTotals[],
   cores: readonly Core[],
   nowNs: number,
 ): Pick<Result, "deadlines" | "tasks"> {
-  const ofAll = new LatenessHistogram();
-  const tasks = running.map((task, index) => {
+  const allLateness = new LatenessHistogram();
+  const tasks = allTasks.map((task, index) => {
     const { total, worstLatenessNs, worstDueNs } = task.totals(nowNs);
     const late = task.lateness(nowNs);
-    ofAll.addAll(late);
-    const booked = task.undoneCycles(nowNs);
-    const undone = booked && Math.max(0, booked - sum(cores, (core) => core.uncountedCyclesBeforeDeadline(task)));
+    allLateness.addAll(late);
+    const counted = task.undoneCycles(nowNs);
+    const undone = counted && Math.max(0, counted - sum(cores, (core) => core.uncountedCyclesBeforeDeadline(task)));
     const deadlines = deadlinesOf(total, late, Math.ceil(worstLatenessNs / 1000), Math.ceil(undone));
     const deadlock = task instanceof ScriptedTask &&
       task.blockedForeverNs <= nowNs && { deadlockedAtUs: toUs(task.blockedForeverNs) };
@@ -135,7 +135,7 @@ function measureDeadlines(
   const total = sum(tasks, (task) => task.total);
   const worstUs = tasks.reduce((worst, task) => Math.max(worst, task.worstLatenessUs), 0);
   const undoneCycles = sum(tasks, (task) => task.undoneCycles);
-  return { deadlines: deadlinesOf(total, ofAll, worstUs, undoneCycles), tasks };
+  return { deadlines: deadlinesOf(total, allLateness, worstUs, undoneCycles), tasks };
 }
 
 function deadlinesOf(total: number, late: LatenessHistogram, worstLatenessUs: number, undoneCycles: number): Deadlines {
@@ -210,15 +210,15 @@ function commonSource([first = "assumed", ...others]: PowerSource[]): PowerSourc
 }
 
 function measureDomain(domain: FrequencyDomain, totals: DomainTotals, nowNs: number): DomainResult {
-  const stays = [...totals.residencyNs].sort(([one], [other]) => other - one);
+  const residencies = [...totals.residencyNs].sort(([one], [other]) => other - one);
   const roundToUs = cumulativeRounder();
   return {
     cpus: domain.description.cpus,
     transitions: domain.transitions,
     transitionUs: toUs(totals.transitionNs),
     finalHz: domain.accountedHz,
-    meanHz: nowNs > 0 ? Math.round(sum(stays, ([hz, ns]) => hz * (ns / nowNs))) : domain.accountedHz,
-    residency: stays.map(([hz, ns]) => ({ hz, us: roundToUs(ns) })),
+    meanHz: nowNs > 0 ? Math.round(sum(residencies, ([hz, ns]) => hz * (ns / nowNs))) : domain.accountedHz,
+    residency: residencies.map(([hz, ns]) => ({ hz, us: roundToUs(ns) })),
   };
 }
 

@@ -47,7 +47,7 @@ export class PerfettoTrace {
           request.isDefault ? [] : `${request.holder}: ${target.name} ${describeRequest(request)}`,
         );
     let seen: number | undefined;
-    this.probe.betweenEntries = () => {
+    this.probe.onFirmwareReturn = () => {
       const changes = qos.changeCount;
       if (changes !== seen) this.setRequests(qos.targets.flatMap(requestsFor));
       seen = changes;

@@ -35,8 +35,8 @@ export type Listener = (signal: number, atNs: number, value: number) => void;
 export class Probe {
   readonly signals: Signal[] = [];
   readonly board: Board;
-  /** Called between firmware entry calls, when the firmware's state is safe to inspect. */
-  betweenEntries: (() => void) | undefined = undefined;
+  /** Called when all calls into the firmware have returned, so that its state is safe to inspect. */
+  onFirmwareReturn: (() => void) | undefined = undefined;
   private readonly listeners: Listener[] = [];
   // A value is reported only after time has advanced, so listeners never see a value that lasted zero time.
   private readonly latest: number[] = [];
@@ -80,7 +80,7 @@ export class Probe {
   }
 
   taskName(task: number): string | undefined {
-    return task < NO_TASK ? this.mergedNames[NO_TASK - 1 - task] : this.system.rtos.tasks.all[task]?.plan.name;
+    return task < NO_TASK ? this.mergedNames[NO_TASK - 1 - task] : this.system.os.tasks.all[task]?.plan.name;
   }
 
   /** Calls `listener` at the end of each of the grid's slices. */
@@ -168,8 +168,8 @@ export class Probe {
       readLoad();
     };
     cpu.watcher = onSwitch;
-    const core = this.system.rtos.cores[cpu.index] as Core;
-    core.watcher = { onSwitch, onFirmwareReturn: () => this.betweenEntries?.() };
+    const core = this.system.os.cores[cpu.index] as Core;
+    core.watcher = { onSwitch, onFirmwareReturn: () => this.onFirmwareReturn?.() };
     onSwitch(undefined);
   }
 
@@ -186,7 +186,7 @@ export class Probe {
     const signal = this.signals.length;
     this.add({ kind: "miss" });
     const { clock } = this.system.platform;
-    for (const task of this.system.rtos.tasks.all) {
+    for (const task of this.system.os.tasks.all) {
       let job = 0;
       const notifyDueBy = (untilNs: number): void => {
         if (clock.nowNs > this.lastNs) return;

@@ -17,14 +17,14 @@ export interface TimelineSlice {
  * Cuts a run into equal slices as it goes, so a run of any length takes the same memory. Every run has a timeline, so
  * it reads counters instead of using a Probe, which would slow each event.
  */
-export function recordTimeline({ platform, rtos }: SimulatedBoard, durationNs: number): readonly TimelineSlice[] {
+export function recordTimeline({ platform, os }: SimulatedBoard, durationNs: number): readonly TimelineSlice[] {
   const slices: TimelineSlice[] = [];
   const { clock, domains } = platform;
   const readCounters = (): Counters => ({
     atNs: clock.nowNs,
     busyNs: domains.map(({ cpus }) => sum(cpus, (cpu) => cpu.busyNs()) / cpus.length),
     hertzNs: domains.map((domain) => domain.hertzNs()),
-    missed: sum(rtos.tasks.all, (task) => task.totals(clock.nowNs).missed),
+    missed: sum(os.tasks.all, (task) => task.totals(clock.nowNs).missed),
   });
 
   let before = readCounters();

@@ -37,8 +37,8 @@ export class Cpu {
   private readonly idle = new Map<IdleState, IdleTotals>();
   // Most sleeps use the same state as the previous sleep, so that state's totals are cached.
   private lastState: IdleState | undefined = undefined;
-  private idleNow: IdleTotals = { ns: 0, entries: 0 };
-  private readonly woken: Alarm;
+  private lastStateTotals: IdleTotals = { ns: 0, entries: 0 };
+  private readonly wakeUpDone: Alarm;
   private readonly supplies: CpuSupply[] = [];
   private readonly wakeEventListeners: (() => void)[] = [];
   private readonly resumeListeners: (() => void)[] = [];
@@ -51,7 +51,7 @@ export class Cpu {
     private readonly clock: VirtualClock,
   ) {
     domain.cpus.push(this);
-    this.woken = clock.alarm(() => this.finishWaking());
+    this.wakeUpDone = clock.alarm(() => this.finishWaking());
   }
 
   get isAsleep(): boolean {
@@ -77,7 +77,7 @@ export class Cpu {
 
   /** Whether the CPU is asleep and has not started to wake. */
   get staysAsleep(): boolean {
-    return this.isAsleep && !this.woken.isSet;
+    return this.isAsleep && !this.wakeUpDone.isSet;
   }
 
   /** Sets the level of the CPU's interrupt input. The interrupt controller calls this. */
@@ -90,12 +90,12 @@ export class Cpu {
   wake(): void {
     const state = this.idleState;
     if (state === undefined) this.software?.onWake();
-    else if (!this.woken.isSet) {
+    else if (!this.wakeUpDone.isSet) {
       let poweredNs = 0;
       for (let index = 0; index < this.supplies.length; index++) {
         poweredNs = Math.max(poweredNs, (this.supplies[index] as CpuSupply).wake());
       }
-      this.woken.setAt(Math.max(this.clock.nowNs, poweredNs, this.idleSinceNs + state.entryNs) + state.exitNs);
+      this.wakeUpDone.setAt(Math.max(this.clock.nowNs, poweredNs, this.idleSinceNs + state.entryNs) + state.exitNs);
       if (state !== POLL) callAll(this.wakeEventListeners);
     }
   }
@@ -116,10 +116,10 @@ export class Cpu {
   sleep(state: IdleState): void {
     if (state !== this.lastState) {
       this.lastState = state;
-      this.idleNow = this.idle.get(state) ?? { ns: 0, entries: 0 };
-      if (this.idleNow.entries === 0) this.idle.set(state, this.idleNow);
+      this.lastStateTotals = this.idle.get(state) ?? { ns: 0, entries: 0 };
+      if (this.lastStateTotals.entries === 0) this.idle.set(state, this.lastStateTotals);
     }
-    this.idleNow.entries++;
+    this.lastStateTotals.entries++;
     this.idleState = state;
     this.idleSinceNs = this.clock.nowNs;
     if (state !== POLL) this.domain.addIdleCpus(1, state.watts);
@@ -137,7 +137,7 @@ export class Cpu {
   }
 
   private finishWaking(): void {
-    this.idleNow.ns += this.clock.nowNs - this.idleSinceNs;
+    this.lastStateTotals.ns += this.clock.nowNs - this.idleSinceNs;
     if (this.idleState !== POLL) {
       this.domain.addIdleCpus(-1, this.idleState?.watts);
       callAll(this.resumeListeners);

@@ -33,8 +33,9 @@ export class FrequencyDomain {
   /** Called when `accountedHz` or the power may have changed. */
   watcher: (() => void) | undefined = undefined;
   private readonly residencies = new Map<number, Residency>();
-  private booked: Residency = { ns: 0, pstate: undefined };
-  private bookedSinceNs = 0;
+  /** The entry for `accountedHz`. */
+  private residency: Residency = { ns: 0, pstate: undefined };
+  private rateSinceNs = 0;
   /** Undefined unless the model has set a voltage. */
   private microvolts: number | undefined = undefined;
   private powerOverride: Power | undefined = undefined;
@@ -46,8 +47,8 @@ export class FrequencyDomain {
   private deepCpus = 0;
   private deepWatts = 0;
   private sharedWatts = 0;
-  private isChanging = false;
-  private meteredNs = 0;
+  private isInTransition = false;
+  private accountedUntilNs = 0;
   private transitionNs = 0;
   // In watt-nanoseconds.
   private runningEnergy = 0;
@@ -71,12 +72,12 @@ export class FrequencyDomain {
 
   setRate(hz: number): void {
     if (this.accountedHz > 0) {
-      this.booked.ns = this.bookedNs();
+      this.residency.ns = this.currentResidencyNs();
       this.transitions++;
     }
     this.accountedHz = hz;
-    this.booked = this.residencies.get(hz) ?? this.addResidency(hz);
-    this.bookedSinceNs = this.clock.nowNs;
+    this.residency = this.residencies.get(hz) ?? this.addResidency(hz);
+    this.rateSinceNs = this.clock.nowNs;
     this.runAt(hz);
     this.updatePower();
   }
@@ -88,8 +89,8 @@ export class FrequencyDomain {
   }
 
   setInTransition(isInTransition: boolean): void {
-    this.meter();
-    this.isChanging = isInTransition;
+    this.accountEnergy();
+    this.isInTransition = isInTransition;
   }
 
   /**
@@ -103,14 +104,14 @@ export class FrequencyDomain {
 
   /** Caps the p-state's idle power at `watts`, for a SoC whose idle power changes during a sleep. */
   capIdlePower(watts: number): void {
-    this.meter();
+    this.accountEnergy();
     this.idleCapWatts = watts;
     this.watcher?.();
   }
 
   /** `watts` is the power of each CPU, or undefined for the p-state's idle power. */
   addIdleCpus(count: number, watts: number | undefined): void {
-    this.meter();
+    this.accountEnergy();
     this.idleCpus += count;
     if (watts !== undefined) {
       this.deepCpus += count;
@@ -123,32 +124,32 @@ export class FrequencyDomain {
    * Adds the power of a shared part, such as a cluster's cache. The part does no work, so its energy counts as idle.
    */
   addSharedWatts(watts: number): void {
-    this.meter();
+    this.accountEnergy();
     this.sharedWatts += watts;
     this.watcher?.();
   }
 
   /** Has no side effects, not even on rounding, so a run in steps gives the same totals as a continuous run. */
   totals(): DomainTotals {
-    const pendingNs = this.clock.nowNs - this.meteredNs;
+    const pendingNs = this.clock.nowNs - this.accountedUntilNs;
     const running = this.runningWatts() * pendingNs;
     const idle = this.idleWatts() * pendingNs;
-    const changing = Number(this.isChanging);
+    const inTransition = Number(this.isInTransition);
     return {
       residencyNs: new Map([...this.residencies].map(([hz, { ns }]) => [hz, ns])).set(
         this.accountedHz,
-        this.bookedNs(),
+        this.currentResidencyNs(),
       ),
-      transitionNs: this.transitionNs + changing * pendingNs,
-      runningJoules: (this.runningEnergy + (1 - changing) * running) / 1e9,
-      idleJoules: (this.idleEnergy + (1 - changing) * idle) / 1e9,
-      transitionJoules: (this.transitionEnergy + changing * (running + idle)) / 1e9,
+      transitionNs: this.transitionNs + inTransition * pendingNs,
+      runningJoules: (this.runningEnergy + (1 - inTransition) * running) / 1e9,
+      idleJoules: (this.idleEnergy + (1 - inTransition) * idle) / 1e9,
+      transitionJoules: (this.transitionEnergy + inTransition * (running + idle)) / 1e9,
     };
   }
 
   /** The integral of `accountedHz` over time. */
   hertzNs(): number {
-    let total = this.accountedHz * (this.clock.nowNs - this.bookedSinceNs);
+    let total = this.accountedHz * (this.clock.nowNs - this.rateSinceNs);
     this.residencies.forEach(({ ns }, hz) => {
       total += hz * ns;
     });
@@ -162,7 +163,7 @@ export class FrequencyDomain {
 
   /** The domain's total energy so far. */
   joules(): number {
-    const pending = this.watts() * (this.clock.nowNs - this.meteredNs);
+    const pending = this.watts() * (this.clock.nowNs - this.accountedUntilNs);
     return (this.runningEnergy + this.idleEnergy + this.transitionEnergy + pending) / 1e9;
   }
 
@@ -175,15 +176,15 @@ export class FrequencyDomain {
 
   private updatePower(): void {
     if (this.accountedHz === 0) return; // The first `setRate` is yet to come.
-    const { pstate } = this.booked;
+    const { pstate } = this.residency;
     const modelled = this.powerOverride ?? this.cpuPower(this.hz, this.microvolts ?? pstate?.microvolts);
-    this.meter();
+    this.accountEnergy();
     copy(preferMeasured(modelled, pstate), this.power);
     this.watcher?.();
   }
 
-  private bookedNs(): number {
-    return this.booked.ns + (this.clock.nowNs - this.bookedSinceNs);
+  private currentResidencyNs(): number {
+    return this.residency.ns + (this.clock.nowNs - this.rateSinceNs);
   }
 
   /** Adds an entry for a rate that is not in the p-state table. */
@@ -202,11 +203,11 @@ export class FrequencyDomain {
     return shallowWatts + this.deepWatts + this.sharedWatts;
   }
 
-  private meter(): void {
-    const elapsedNs = this.clock.nowNs - this.meteredNs;
+  private accountEnergy(): void {
+    const elapsedNs = this.clock.nowNs - this.accountedUntilNs;
     if (elapsedNs === 0) return;
-    this.meteredNs = this.clock.nowNs;
-    if (this.isChanging) {
+    this.accountedUntilNs = this.clock.nowNs;
+    if (this.isInTransition) {
       this.transitionNs += elapsedNs;
       this.transitionEnergy += (this.runningWatts() + this.idleWatts()) * elapsedNs;
     } else {

@@ -5,8 +5,8 @@ export class Alarm {
   dueNs = NEVER;
   isSet = false;
   isLast = false;
-  /** The bucket of the delay that the alarm was set with: see `sizeOf`. */
-  size = 0;
+  /** The bucket of the delay that the alarm was set with: see `bucketOf`. */
+  bucket = 0;
   // The alarm's neighbours in the clock's queue.
   earlier: Alarm = this;
   later: Alarm = this;
@@ -51,7 +51,7 @@ export class VirtualClock {
   /** The list's sentinel. It comes before the earliest alarm and after the latest. */
   private readonly end = new Alarm(this, () => {});
   /** The most recently set alarm in each delay bucket. */
-  private readonly latestSet: Alarm[] = Array.from({ length: SIZES }, () => this.end);
+  private readonly latestSet: Alarm[] = Array.from({ length: BUCKET_COUNT }, () => this.end);
   /** The alarm that each `latestSet` entry was inserted after. The search starts here if that entry has since moved. */
   private readonly latestPredecessors: Alarm[] = [...this.latestSet];
 
@@ -79,9 +79,9 @@ export class VirtualClock {
     const { end, nowNs } = this;
     if (alarm.isSet) this.remove(alarm);
     if (alarm.dueNs < nowNs) alarm.dueNs = nowNs;
-    const size = sizeOf(alarm.dueNs - nowNs);
-    let before = this.latestSet[size] as Alarm;
-    if (!before.isSet || before.size !== size) before = this.latestPredecessors[size] as Alarm;
+    const bucket = bucketOf(alarm.dueNs - nowNs);
+    let before = this.latestSet[bucket] as Alarm;
+    if (!before.isSet || before.bucket !== bucket) before = this.latestPredecessors[bucket] as Alarm;
     if (!before.isSet) before = alarm.dueNs - nowNs > FAR_NS ? end.earlier : end;
     while (before !== end && precedes(alarm, before)) before = before.earlier;
     while (before.later !== end && !precedes(alarm, before.later)) before = before.later;
@@ -91,9 +91,9 @@ export class VirtualClock {
     before.later.earlier = alarm;
     before.later = alarm;
     alarm.isSet = true;
-    alarm.size = size;
-    this.latestSet[size] = alarm;
-    this.latestPredecessors[size] = before;
+    alarm.bucket = bucket;
+    this.latestSet[bucket] = alarm;
+    this.latestPredecessors[bucket] = before;
     this.nextDueNs = end.later.dueNs;
   }
 
@@ -107,13 +107,13 @@ export class VirtualClock {
 
 /** Few alarms have a longer delay than this. For those, a search without a hint starts at the end of the queue. */
 const FAR_NS = 20e6;
-const SIZES = 33 * 8;
+const BUCKET_COUNT = 33 * 8;
 
 /**
  * Maps a delay to a bucket, with eight buckets per power of two.
  * A delay of over an hour maps to an arbitrary bucket, which only makes the search longer.
  */
-function sizeOf(delayNs: number): number {
+function bucketOf(delayNs: number): number {
   const units = (delayNs / 1024) | 0;
   const octave = Math.clz32(units);
   return 8 * octave + (((units << octave) >>> 28) & 7);

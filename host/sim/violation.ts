@@ -51,7 +51,7 @@ export const COMMON_RULES = {
   boundedWait: {
     name: "bounded-wait",
     summary: "The firmware gives the CPU back within 1 s.",
-    remedy: "give every poll a timeout, and silence an interrupt's source in its handler",
+    remedy: "give every poll a timeout, and clear an interrupt's source in its handler",
   },
   balancedMask: {
     name: "balanced-mask",

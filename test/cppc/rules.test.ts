@@ -36,8 +36,8 @@ const BREACHES: [string, string, (chip: Chip) => unknown, string?][] = [
     () => {
       const machine = start("cppc", { workload: "tasks: [{ name: t, cpu: 1, stall: 1s }]" });
       machine.run(1e6);
-      const { platform, model, rtos } = machine.runner.act((system) => system);
-      rtos.call(() => [platform.bus.write(0, IDLE, 32, 0x22), model.waitForInterrupt(0)]);
+      const { platform, model, os } = machine.runner.act((system) => system);
+      os.call(() => [platform.bus.write(0, IDLE, 32, 0x22), model.waitForInterrupt(0)]);
     },
   ],
   ["core-leaves-itself", "cppc", ({ write }) => write(0x3000_0008, 0)],
@@ -66,7 +66,11 @@ const BREACHES: [string, string, (chip: Chip) => unknown, string?][] = [
       read(DESIRED),
     ],
   ],
-  ["acknowledge-interrupt", "cppc", ({ platform: { interrupts } }) => [interrupts.enterHandler(), interrupts.exitHandler()]],
+  [
+    "acknowledge-interrupt",
+    "cppc",
+    ({ platform: { interrupts } }) => [interrupts.enterHandler(), interrupts.exitHandler()],
+  ],
 ];
 
 test.each(BREACHES)("%s stops %s (%#)", (rule, board, steps, overlay) => {

@@ -109,8 +109,8 @@ const BREACHES: [string, string, string, Steps][] = [
     () => {
       const machine = boot({ board: twoClusters(), workload: "tasks: [{ name: t, cpu: 1, stall: 1s }]" });
       machine.run(MS);
-      const { platform, model, rtos } = machine.runner.act((system) => system);
-      rtos.call(() => [platform.bus.write(0, R.DOMAIN_SELECT, 32, 1), model.waitForInterrupt(0)]);
+      const { platform, model, os } = machine.runner.act((system) => system);
+      os.call(() => [platform.bus.write(0, R.DOMAIN_SELECT, 32, 1), model.waitForInterrupt(0)]);
     },
   ],
   [

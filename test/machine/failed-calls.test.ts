@@ -76,8 +76,8 @@ describe("a hotplug call that the firmware refuses", () => {
     const machine = boot({ board: "bcm4908" });
     machine.firmware.call = () => -5;
     const hotplug = new HotplugControl(machine.firmware);
-    expect(() => hotplug.setOnline(1, true)).toThrow("the firmware answered EIO");
-    expect(() => hotplug.burst("console", 10)).toThrow("the firmware answered EIO");
-    expect(() => hotplug.permitBurst("wifi", true)).toThrow("the firmware answered EIO");
+    expect(() => hotplug.setOnline(1, true)).toThrow("the firmware returned EIO");
+    expect(() => hotplug.burst("console", 10)).toThrow("the firmware returned EIO");
+    expect(() => hotplug.permitBurst("wifi", true)).toThrow("the firmware returned EIO");
   });
 });

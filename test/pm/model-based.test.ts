@@ -90,7 +90,7 @@ class Walk {
     else if (roll < 96) this.change("idle");
     else this.change("shutdown");
 
-    if (this.below(20) === 0) this.system.rtos.runUntil(this.nowNs + this.pick([0.2, 5, 400]) * MS);
+    if (this.below(20) === 0) this.system.os.runUntil(this.nowNs + this.pick([0.2, 5, 400]) * MS);
     this.passTimeouts();
     this.compare(index);
   }
@@ -148,7 +148,7 @@ class Walk {
       this.system.call(() => 0);
       const due = this.held.filter(({ dueNs }) => dueNs <= this.nowNs + EARLY_NS);
       if (due.length === 0) return;
-      this.system.rtos.runUntil(this.nowNs + LATE_NS);
+      this.system.os.runUntil(this.nowNs + LATE_NS);
       for (const request of due) Object.assign(request, { value: DEFAULT, dueNs: Number.POSITIVE_INFINITY });
       this.counts.expiry += due.length;
     }

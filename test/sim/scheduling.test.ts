@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { Rtos } from "../../host/sim/os/rtos.js";
+import { OperatingSystem } from "../../host/sim/os/operating-system.js";
 import { Platform } from "../../host/sim/platform.js";
 import { PeriodicJobs } from "../../host/workloads/jobs.js";
 import { boot, IN_C1_ONLY, MS, violationOf } from "../support/machine.js";
@@ -54,9 +54,17 @@ describe("on a BeagleBoard", () => {
 });
 
 /** The scheduler alone, on 1 GHz CPUs, under firmware that only notes what it is told. */
-function schedule(cpuCount: number, tasks, entryNs = 0, { workOf = (_task: number) => 0, canInterrupt = true } = {}) {
+function schedule(
+  cpuCount: number,
+  tasks,
+  entryNs = 0,
+  { workOf = (_task: number) => 0, canInterrupt = true, createScheduler = undefined } = {},
+) {
   const cpus = Array.from({ length: cpuCount }, () => ({ domain: 0, workPerCycle: 1, origin: {} }));
-  const platform = new Platform({ cpus, domains: [{ cpus: [...cpus.keys()], pstates: [], transitionLatencyUs: 0 }] }, { cpuPower: () => ({ runningWatts: 0, idleWatts: 0 }) });
+  const platform = new Platform(
+    { cpus, domains: [{ cpus: [...cpus.keys()], pstates: [], transitionLatencyUs: 0 }] },
+    { cpuPower: () => ({ runningWatts: 0, idleWatts: 0 }) },
+  );
   platform.interrupts.addDevice({ willInterrupt: () => canInterrupt }, 0);
   platform.domain(0).setRate(1e9);
   const told = [];
@@ -85,11 +93,18 @@ function schedule(cpuCount: number, tasks, entryNs = 0, { workOf = (_task: numbe
     isWorkPending: () => pendingWork,
     runPendingWork: (cpu: number) => note("work")(cpu, pendingWork--),
   };
-  const rtos = new Rtos(platform, model, { ...hooks, ...workqueue }, { isMasked: true }, plans);
-  rtos.start();
-  rtos.runUntil(100 * MS);
+  const os = new OperatingSystem(
+    platform,
+    model,
+    { ...hooks, ...workqueue },
+    { isMasked: true },
+    plans,
+    createScheduler,
+  );
+  os.start();
+  os.runUntil(100 * MS);
   const all = (what: string) => told.filter((entry) => entry.what === what);
-  return { all, rtos, finishes: all("taskSleep").map(({ detail, ms }) => [detail, ms]) };
+  return { all, os, finishes: all("taskSleep").map(({ detail, ms }) => [detail, ms]) };
 }
 
 describe("the scheduler", () => {
@@ -121,8 +136,8 @@ describe("the scheduler", () => {
   });
 
   test("finishing exactly at the deadline is in time", () => {
-    const { rtos } = schedule(1, [{ ms: 10, due: 10 }]);
-    expect(rtos.tasks.all[0].totals(100 * MS)).toMatchObject({ total: 1, missed: 0 });
+    const { os } = schedule(1, [{ ms: 10, due: 10 }]);
+    expect(os.tasks.all[0].totals(100 * MS)).toMatchObject({ total: 1, missed: 0 });
   });
 
   test("a task without a CPU goes to the least loaded, and a pinned one stays", () => {
@@ -155,7 +170,7 @@ describe("the scheduler", () => {
   });
 
   test("a job ends on time while another CPU is in the firmware, and is reported once that call returns", () => {
-    const { rtos, all } = schedule(
+    const { os, all } = schedule(
       2,
       [
         { at: 20, ms: 3, due: 7, cpu: 0 },
@@ -163,7 +178,34 @@ describe("the scheduler", () => {
       ],
       2 * MS,
     );
-    expect(rtos.tasks.all[0].totals(100 * MS).missed).toBe(0);
+    expect(os.tasks.all[0].totals(100 * MS).missed).toBe(0);
     expect(all("taskSleep")[0]).toMatchObject({ cpu: 0, ms: 30 });
+  });
+});
+
+describe("another scheduler", () => {
+  /** Round robin in slices of 1 ms, whatever the priorities, with every task on the last CPU. */
+  const createScheduler = (cpus) => {
+    const queue = [];
+    const dequeue = (task) => queue.splice(queue.indexOf(task), 1);
+    return {
+      addTask() {},
+      enqueue: (task) => queue.push(task),
+      dequeue,
+      pickNext: (cpu) => queue.find((task) => task.cpu === cpu),
+      startRunning: () => MS,
+      stopRunning: (task, _ranNs, wasInterrupted) => wasInterrupted || queue.push(...dequeue(task)),
+      selectCpu: () => cpus.length - 1,
+      nextMigration: () => undefined,
+    };
+  };
+
+  test("decides the order, the time slices and the placement of ordinary tasks", () => {
+    const { all, finishes } = schedule(2, [{ ms: 3.5, priority: -1 }, { ms: 2 }], 0, { createScheduler });
+    expect(finishes).toEqual([
+      [1, 4],
+      [0, 5.5],
+    ]);
+    expect(all("taskWake").map(({ cpu }) => cpu)).toEqual([1, 1]);
   });
 });

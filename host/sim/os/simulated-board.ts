@@ -1,11 +1,11 @@
 import type { Board } from "../../board/board.js";
 import type { Platform, SocBehavior } from "../platform.js";
-import type { Rtos } from "./rtos.js";
+import type { OperatingSystem } from "./operating-system.js";
 
 /** A board's simulated hardware and the operating system on it: what results and signals are read from. */
 export interface SimulatedBoard {
   readonly board: Board;
   readonly platform: Platform;
   readonly model: SocBehavior;
-  readonly rtos: Rtos;
+  readonly os: OperatingSystem;
 }

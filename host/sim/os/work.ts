@@ -16,8 +16,8 @@ export interface WorkTotals {
   readonly inProgress: Work;
 }
 
-export function addWork(one: Work, other: Work): Work {
-  return { cycles: one.cycles + other.cycles, stallNs: one.stallNs + other.stallNs };
+export function addWork(a: Work, b: Work): Work {
+  return { cycles: a.cycles + b.cycles, stallNs: a.stallNs + b.stallNs };
 }
 
 /** Neither part goes below 0. */
@@ -25,6 +25,6 @@ export function subtractWork(from: Work, amount: Work): Work {
   return { cycles: Math.max(0, from.cycles - amount.cycles), stallNs: Math.max(0, from.stallNs - amount.stallNs) };
 }
 
-export function minWork(one: Work, other: Work): Work {
-  return { cycles: Math.min(one.cycles, other.cycles), stallNs: Math.min(one.stallNs, other.stallNs) };
+export function minWork(a: Work, b: Work): Work {
+  return { cycles: Math.min(a.cycles, b.cycles), stallNs: Math.min(a.stallNs, b.stallNs) };
 }

@@ -119,7 +119,7 @@ export class PanelSession {
     const history = this.recorder.history();
     return {
       history: overNs === 0 ? history : downsampled(history),
-      taskNames: system.rtos.tasks.all.map(({ plan }) => plan.name),
+      taskNames: system.os.tasks.all.map(({ plan }) => plan.name),
       readings: registers && {
         ...takeReadings(machine, system, history, overNs),
         registers: this.inspector.read(machine.runner.nowNs, registers),

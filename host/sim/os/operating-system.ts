@@ -14,7 +14,7 @@ import type { TaskHooks } from "./task-events.js";
 import { TaskManager } from "./task-manager.js";
 
 /** The firmware's entry points. */
-export interface RtosHooks extends TaskHooks {
+export interface OsHooks extends TaskHooks {
   interrupt(cpu: number): void;
   /** Returns nonzero if the CPU should poll instead of executing WFI. */
   idleEnter(cpu: number, expectedUs: number): number;
@@ -40,21 +40,21 @@ const NO_TIMEOUT_US = 0xffff_ffff;
  * or puts it to sleep. Calls into the firmware run one at a time, each to completion. An event that falls due during a
  * call only adds its CPU to the queue.
  */
-export class Rtos implements CoreOwner {
+export class OperatingSystem implements CoreOwner {
   readonly cores: readonly Core[];
   readonly scheduler: Scheduler;
   readonly tasks: TaskManager;
   /** The cores that must enter the firmware. */
   private readonly waiting: Ring<Core>;
   /** The CPU that the workqueue's thread is on. */
-  private worker: Core | undefined = undefined;
+  private workqueueCore: Core | undefined = undefined;
   /** The CPU whose thread was the last to call the firmware. */
-  private caller = 0;
+  private threadCpu = 0;
 
   constructor(
     private readonly platform: Platform,
     private readonly model: SocBehavior,
-    private readonly firmware: RtosHooks,
+    private readonly firmware: OsHooks,
     private readonly mask: InterruptMask,
     plans: readonly TaskPlan[],
     createScheduler: SchedulerFactory = (cpus) => new PriorityScheduler(cpus),
@@ -78,7 +78,7 @@ export class Rtos implements CoreOwner {
   runUntil(untilNs: number): void {
     const { clock } = this.platform;
     for (;;) {
-      while (this.waiting.length > 0 && clock.nowNs <= untilNs) this.serve(this.waiting.shift());
+      while (this.waiting.length > 0 && clock.nowNs <= untilNs) this.dispatch(this.waiting.shift());
       if (clock.nextDueNs > untilNs) break;
       clock.fireNext();
     }
@@ -90,14 +90,14 @@ export class Rtos implements CoreOwner {
     const core = this.cores[0] as Core;
     core.cpu.wake();
     while (core.cpu.isAsleep) {
-      if (this.waiting.length > 0) this.serve(this.waiting.shift());
+      if (this.waiting.length > 0) this.dispatch(this.waiting.shift());
       else this.platform.clock.fireNext();
     }
     this.enterFirmware(core);
-    this.caller = 0;
+    this.threadCpu = 0;
     this.mask.isMasked = false;
     const result = action();
-    this.afterThread(core);
+    this.afterThreadCall(core);
     // The workqueue thread has a higher priority than the calling thread.
     while (this.claimWorkqueue(core)) this.runWork(core);
     return result;
@@ -109,7 +109,7 @@ export class Rtos implements CoreOwner {
    */
   interruptThread(maxDelayNs: number): boolean {
     const { clock, bus } = this.platform;
-    const { cpu } = this.cores[this.caller] as Core;
+    const { cpu } = this.cores[this.threadCpu] as Core;
     if (this.mask.isMasked || clock.nowNs >= bus.interruptDelayLimitNs) return false;
     if (!cpu.isInterrupted && !this.platform.interrupts.willReach(cpu.index)) return false;
     const untilNs = Math.min(clock.nowNs + maxDelayNs, bus.interruptDelayLimitNs);
@@ -146,7 +146,7 @@ export class Rtos implements CoreOwner {
   }
 
   /** Makes the CPU's pending firmware calls, then runs a task or puts the CPU to sleep. */
-  private serve(core: Core): void {
+  private dispatch(core: Core): void {
     const { cpu } = core;
     this.enterFirmware(core);
     while (cpu.isInterrupted) this.takeInterrupt(cpu.index);
@@ -166,14 +166,14 @@ export class Rtos implements CoreOwner {
   }
 
   private runWork(core: Core): void {
-    this.caller = core.index;
+    this.threadCpu = core.index;
     this.mask.isMasked = false;
     this.firmware.runPendingWork(core.index);
-    this.afterThread(core);
+    this.afterThreadCall(core);
   }
 
   /** Wakes other CPUs if needed: firmware in a thread may have changed a limit or asked a CPU to go offline. */
-  private afterThread(running: Core): void {
+  private afterThreadCall(running: Core): void {
     this.expectMask(false);
     if (this.cores.length === 1 || !this.firmware.takeWakeRequest()) return;
     for (const core of this.cores) {
@@ -202,9 +202,9 @@ export class Rtos implements CoreOwner {
 
   /** The workqueue is one thread. It wakes on the CPU that submitted work, and stays there until the queue is empty. */
   private claimWorkqueue(core: Core): boolean {
-    if (this.worker !== undefined && this.worker !== core) return false;
-    this.worker = this.firmware.isWorkPending() ? core : undefined;
-    return this.worker === core;
+    if (this.workqueueCore !== undefined && this.workqueueCore !== core) return false;
+    this.workqueueCore = this.firmware.isWorkPending() ? core : undefined;
+    return this.workqueueCore === core;
   }
 
   private takeInterrupt(cpu: number): void {
