@@ -15,6 +15,12 @@ import { OmapConfig, RatedPointRecord } from "./records";
 const WITHDRAWN: i32 = -1;
 const L3_BYTES_PER_CYCLE: u64 = 4;
 
+/** The index of each QoS target of the kind `QosTargetKind.Platform`. @abi */
+enum PlatformTarget {
+  BusThroughput = 0,
+  DspOpp = 1,
+}
+
 export enum Agent {
   /** The device's connection to L4. */
   Target = 1,
@@ -126,8 +132,11 @@ export class OmapPm {
   private readonly coreLatency: Constraints;
 
   constructor(omap: OmapConfig, l3: Scalable, dsp: Scalable) {
-    this.bus = new BusScaler(l3, new Constraints(QosTargetKind.Platform, 0, Aggregate.Sum, 0));
-    this.dsp = new DspScaler(dsp, new Constraints(QosTargetKind.Platform, 1, Aggregate.Max, 0));
+    this.bus = new BusScaler(
+      l3,
+      new Constraints(QosTargetKind.Platform, PlatformTarget.BusThroughput, Aggregate.Sum, 0),
+    );
+    this.dsp = new DspScaler(dsp, new Constraints(QosTargetKind.Platform, PlatformTarget.DspOpp, Aggregate.Max, 0));
     this.coreLatency = domainLatencies[omap.core];
     for (let device = 0; device < devices.length; device++) this.byDevice.push(new DeviceRequests(device));
   }

@@ -1,5 +1,6 @@
 import { defineSoc } from "../../host/soc/index.js";
 import { FormulaPowerModel } from "../common/power.js";
+import { Variant } from "./abi.js";
 import { COMPATIBLE, configureBoard } from "./configure.js";
 import { createGenericModel, genericDevices } from "./model.js";
 import { BOOT_RECORD } from "./records.js";
@@ -11,7 +12,7 @@ export const GENERIC = defineSoc({
   isFallback: true,
   boards: { generic: "boards/generic/generic.dts" },
   image: "generic",
-  variant: ({ timerFollowsCpu }) => Number(timerFollowsCpu),
+  variant: ({ timerFollowsCpu }) => (timerFollowsCpu ? Variant.TimerFollowsCpu : Variant.FixedTimer),
   config: BOOT_RECORD,
   configure: configureBoard,
   devices: genericDevices,

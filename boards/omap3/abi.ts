@@ -47,6 +47,12 @@ export enum Parameter {
   Vdd2Microvolts = 4,
 }
 
+/** The index of each QoS target of the kind `QosTargetKind.Platform`. */
+export enum PlatformTarget {
+  BusThroughput = 0,
+  DspOpp = 1,
+}
+
 /** The values match the register encoding, so a smaller value is a deeper state. */
 export enum PowerState {
   Off = 0,

@@ -1,4 +1,5 @@
 import { defineSoc, type Soc } from "../../host/soc/index.js";
+import { Chip as Variant } from "./abi.js";
 import { CHIP_3430, CHIP_3630, type Chip } from "./chips.js";
 import { configureBoard } from "./configure.js";
 import { type OmapDescription, PM_PATH, readOmap } from "./devicetree.js";
@@ -10,7 +11,7 @@ import { RULES } from "./rules.js";
 
 interface Family {
   readonly chip: Chip;
-  readonly variant: number;
+  readonly variant: Variant;
   readonly compatible: readonly string[];
   /** The include file that gives /power-management to a board without that node. */
   readonly pmFile: string;
@@ -38,14 +39,14 @@ function omap3({ chip, variant, compatible, pmFile, boards }: Family): Soc<OmapD
 
 export const OMAP3430 = omap3({
   chip: CHIP_3430,
-  variant: 3430,
+  variant: Variant.Omap3430,
   compatible: ["ti,omap3430", "ti,omap34xx"],
   pmFile: "ti/omap34xx-pm.dtsi",
   boards: { beagleboard: "boards/omap3/beagleboard.dts" },
 });
 export const OMAP3630 = omap3({
   chip: CHIP_3630,
-  variant: 3630,
+  variant: Variant.Omap3630,
   compatible: ["ti,omap3630", "ti,omap36xx"],
   pmFile: "ti/omap36xx-pm.dtsi",
   boards: { "beagleboard-xm": "boards/omap3/beagleboard-xm.dts" },

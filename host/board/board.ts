@@ -81,11 +81,8 @@ export interface Setting {
   readonly valueOrigin: Origin;
 }
 
-/** In the order of the firmware's TripKind. */
-export const TRIP_KINDS = ["passive", "cap", "cores", "critical"] as const;
-
 export interface TripDescription {
-  readonly kind: (typeof TRIP_KINDS)[number];
+  readonly kind: "passive" | "cap" | "cores" | "critical";
   /** The trip activates at this temperature, and stays active until the die cools to `releaseMillicelsius`. */
   readonly millicelsius: number;
   readonly releaseMillicelsius: number;

@@ -1,7 +1,6 @@
 import { type IgnoreOption, parseIgnored } from "../board/check/failure.js";
 import { type CheckResult, publishFindings } from "../board/check/result.js";
 import type { Findings } from "../board/findings.js";
-import { catalogOf } from "../firmware/catalog.js";
 import type { BoardOnSoc, BoardOptions } from "../machine/board.js";
 import { buildBootTable } from "../machine/boot-table.js";
 import { checkSource } from "../machine/check.js";
@@ -35,7 +34,7 @@ function checkSettings(opened: BoardOnSoc, findings: Findings): void {
   if (board.policy && isPolicyPath(board.policy.name)) {
     findings.skip(["cpu-freq"], "the policy is a file, which only a run compiles");
   } else if (board.policy || board.settings.length > 0) {
-    const catalog = catalogOf(prebuiltImage(opened.soc.image));
+    const catalog = prebuiltImage(opened.soc.image).catalog();
     findings.attempt(() => buildBootTable(opened, catalog, {}, { maxTasks: 1, isWatched: false }), "cpu-freq");
   }
 }

@@ -1,7 +1,7 @@
 import type { Named } from "../board/board.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { parseTime } from "../common/units.js";
-import { catalogOf, type PolicyInfo } from "../firmware/catalog.js";
+import type { PolicyInfo } from "../firmware/catalog.js";
 import { findPolicy } from "../firmware/tunables.js";
 import type { Machine } from "../machine/machine.js";
 import type { Attach } from "../machine/observers.js";
@@ -149,7 +149,7 @@ async function candidatesFor(
   { board, soc }: LoadedBoard,
   { policies = [], set = {} }: CompareOptions,
 ): Promise<Candidate[]> {
-  const builtIn = catalogOf(await imageFor(soc.image, [])).policies.map(({ name }) => name);
+  const builtIn = (await imageFor(soc.image, [])).catalog().policies.map(({ name }) => name);
   const isBoardsAFile = board.policy !== undefined && inImage(board.policy).name !== board.policy.name;
   const requested =
     policies.length > 0 ? [BASELINE_POLICY, ...policies] : [...builtIn, ...(isBoardsAFile ? [undefined] : [])];
@@ -158,7 +158,7 @@ async function candidatesFor(
   const settings = new PolicySettings(set);
   for (const policy of requested) {
     const named = policy === undefined ? (board.policy as Named) : namedPolicy(policy);
-    const catalog = catalogOf(await imageFor(soc.image, [named]));
+    const catalog = (await imageFor(soc.image, [named])).catalog();
     const info = findPolicy(catalog, inImage(named));
     const { name, upstream } = info;
     const existing = candidates.get(name);

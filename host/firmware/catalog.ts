@@ -1,7 +1,6 @@
 import { Cadence, HOTPLUG_PART, Unit } from "./abi.js";
 import { EnumNames, type NameIn } from "./enum-names.js";
 import { Firmware, type Hardware } from "./firmware.js";
-import type { Image } from "./image.js";
 import { findPart } from "./part.js";
 
 /** The name that a setting uses for the hotplug governor, in place of a policy's name. */
@@ -72,17 +71,8 @@ export const NO_HARDWARE: Hardware = {
   delay: rejectAccess,
 };
 
-/** A cache, because reading a catalog instantiates the image. */
-const catalogs = new WeakMap<WebAssembly.Module, Catalog>();
-
-export function catalogOf(image: Pick<Image, "module" | "catalog">): Catalog {
-  if (image.catalog) return image.catalog;
-  const catalog = catalogs.get(image.module) ?? readCatalog(image.module);
-  catalogs.set(image.module, catalog);
-  return catalog;
-}
-
-function readCatalog(module: WebAssembly.Module): Catalog {
+/** Instantiates the image, so use `Image.catalog`, which keeps the result. */
+export function readCatalog(module: WebAssembly.Module): Catalog {
   const firmware = new Firmware(module, NO_HARDWARE, () => {});
   const parse = <Described>(address: number): Described =>
     JSON.parse(firmware.readString(address), (key: string, value: number) => {

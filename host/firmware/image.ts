@@ -1,4 +1,4 @@
-import type { Catalog } from "./catalog.js";
+import { type Catalog, readCatalog } from "./catalog.js";
 
 /** Firmware built without optimisation, which would merge and inline code and so name the wrong lines. */
 export interface TraceableImage {
@@ -16,10 +16,16 @@ export interface Image {
   readonly module: WebAssembly.Module;
   /** Only for an image that `build` has made. */
   readonly linker?: Linker;
-  /** Only for an image that `build` has made, which has no code to describe itself. */
-  readonly catalog?: Catalog;
+  /** The policies and tunables that the image declares. The first call may run the policies' constructors. */
+  catalog(): Catalog;
   /** The same source, built so that stack traces are accurate. The result may hold this same module. */
   traceable(): TraceableImage;
+}
+
+/** Wraps a module that can describe its own catalog, which is any module except one that `build` has made. */
+export function createImage(module: WebAssembly.Module, traceable: () => TraceableImage): Image {
+  let catalog: Catalog | undefined;
+  return { module, traceable, catalog: () => (catalog ??= readCatalog(module)) };
 }
 
 export type Calls = Record<string, (...values: never[]) => unknown>;

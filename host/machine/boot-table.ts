@@ -1,13 +1,17 @@
-import { type Board, capacityOf, type HeatDescription, type Named, type Setting, TRIP_KINDS } from "../board/board.js";
+import { type Board, capacityOf, type HeatDescription, type Named, type Setting } from "../board/board.js";
 import { readBootargs } from "../board/bootargs.js";
 import type { DomainState, IdleLevel } from "../board/idle-hierarchy.js";
 import { type BOARD, bootTableSchema, encode, type Fields, type RecordSchema } from "../board/records.js";
 import { ZEPHYR_INTERVAL_US } from "../board/thresholds.js";
 import type { Diagnostic } from "../common/diagnostic.js";
+import { TripKind } from "../firmware/abi.js";
 import type { Catalog, PolicyInfo } from "../firmware/catalog.js";
+import { EnumNames } from "../firmware/enum-names.js";
 import { findPolicy, type ResolvedSetting, resolveSetting } from "../firmware/tunables.js";
 import { pstatePower } from "../sim/power-model.js";
 import type { BoardOnSoc } from "./board.js";
+
+const TRIP_KINDS = new EnumNames(TripKind, { Passive: "passive", Cap: "cap", Cores: "cores", Critical: "critical" });
 
 /** Plain WFI, for a CPU with no C-state that represents it. Linux gives it 1 µs, so a limit of 0 means polling. */
 const WFI = { name: "WFI", latencyUs: 1, residencyUs: 1 };
@@ -113,7 +117,7 @@ function zoneRecords({ zones }: HeatDescription): Fields<typeof BOARD>["zones"] 
       ...trip,
       minState: trip.least ?? 0,
       maxState: trip.most ?? 0,
-      kind: TRIP_KINDS.indexOf(trip.kind),
+      kind: TRIP_KINDS.toValue(trip.kind),
     })),
   }));
 }

@@ -1,6 +1,6 @@
 import type { Named } from "../board/board.js";
 import type { Diagnostic } from "../common/diagnostic.js";
-import { type Catalog, catalogOf, type PolicyInfo } from "../firmware/catalog.js";
+import type { Catalog, PolicyInfo } from "../firmware/catalog.js";
 import type { Image } from "../firmware/image.js";
 import { compileExpectation } from "../result/expectations.js";
 import type { ExpectationResult, Result } from "../result/result.js";
@@ -55,7 +55,7 @@ export class Machine {
 
   constructor(readonly setup: MachineSetup) {
     const { board, image, plan } = setup;
-    this.catalog = catalogOf(image);
+    this.catalog = image.catalog();
     const table = buildBootTable(setup, this.catalog, setup, {
       maxTasks: plan.tasks.length + board.cpus.length, // One more on each CPU, for setLoad.
       isWatched: !!setup.onDecision,

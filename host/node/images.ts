@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { InputError, type Place } from "../common/diagnostic.js";
 import { decodeText } from "../common/source.js";
-import type { Image } from "../firmware/image.js";
+import { createImage, type Image } from "../firmware/image.js";
 import { firstUsersLine, type StackFrame } from "../firmware/source-lines.js";
 import { diskFiles } from "./files.js";
 import { packageRoot } from "./package.js";
@@ -15,14 +15,13 @@ const loaded = new Map<string, Image>();
 /** Loads an image that the package ships. `name` is a SoC's `image`, or TEST_KIT. */
 export function prebuiltImage(name: string): Image {
   const traceable = name === TEST_KIT ? `${name}.wasm` : `${name}.debug.wasm`;
-  const image = loaded.get(name) ?? {
-    module: new WebAssembly.Module(readBuilt(`${name}.wasm`)),
-    traceable: () => ({
+  const image =
+    loaded.get(name) ??
+    createImage(new WebAssembly.Module(readBuilt(`${name}.wasm`)), () => ({
       module: new WebAssembly.Module(readBuilt(traceable)),
       sourceMap: readBuilt(`${traceable}.map`).toString(),
       displayPath: (path: string) => path.replace("~lib/downclock/", ""),
-    }),
-  };
+    }));
   loaded.set(name, image);
   return image;
 }

@@ -109,7 +109,7 @@ export function builtSetup(
     unusableCalls: Object.keys(rejectedCalls),
   };
   const traceable = { module, sourceMap: NO_SOURCE_MAP, displayPath: String };
-  const image = { module, linker, catalog: buildConfig.catalog, traceable: () => traceable };
+  const image = { module, linker, catalog: () => buildConfig.catalog, traceable: () => traceable };
   return { image, board: boardFor(opened.board, buildConfig), ...choiceOf(buildConfig) };
 }
 

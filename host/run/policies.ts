@@ -1,6 +1,6 @@
 import type { Named } from "../board/board.js";
 import { folderOf, joinPath } from "../common/files.js";
-import { type Catalog, catalogOf, type PolicyInfo, type TunableInfo, type TunableUnit } from "../firmware/catalog.js";
+import type { Catalog, PolicyInfo, TunableInfo, TunableUnit } from "../firmware/catalog.js";
 import type { Image } from "../firmware/image.js";
 import { findPolicy } from "../firmware/tunables.js";
 import { prebuiltImage, TEST_KIT } from "../node/images.js";
@@ -31,14 +31,14 @@ export interface PolicyDescription {
 
 /** The built-in policies, as the firmware declares them. Every image has the same ones. */
 export function listPolicies(): PolicyDescription[] {
-  const catalog = catalogOf(prebuiltImage(TEST_KIT));
+  const catalog = prebuiltImage(TEST_KIT).catalog();
   return catalog.policies.map((policy) => descriptionOf(policy, catalog));
 }
 
 /** A built-in policy, or one in a file, which is compiled. */
 export async function describePolicy(nameOrFile: string | URL): Promise<PolicyDescription> {
   const policy = namedPolicy(nameOrFile);
-  const catalog = catalogOf(await imageFor(TEST_KIT, [policy]));
+  const catalog = (await imageFor(TEST_KIT, [policy])).catalog();
   return descriptionOf(findPolicy(catalog, inImage(policy)), catalog);
 }
 

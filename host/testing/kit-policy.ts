@@ -1,4 +1,4 @@
-import { type Catalog, catalogOf, type PolicyInfo } from "../firmware/catalog.js";
+import type { Catalog, PolicyInfo } from "../firmware/catalog.js";
 import type { Image } from "../firmware/image.js";
 import { findPolicy } from "../firmware/tunables.js";
 import { TEST_KIT } from "../node/images.js";
@@ -14,6 +14,6 @@ export interface KitPolicy {
 export async function openKitPolicy(nameOrFile: string | URL): Promise<KitPolicy> {
   const named = namedPolicy(nameOrFile);
   const image = await imageFor(TEST_KIT, [named]);
-  const catalog = catalogOf(image);
+  const catalog = image.catalog();
   return { image, catalog, policy: findPolicy(catalog, inImage(named)) };
 }

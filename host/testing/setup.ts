@@ -3,7 +3,7 @@ import { MAX_PSTATES } from "../board/records.js";
 import { deriveThresholds, ZEPHYR_INTERVAL_US } from "../board/thresholds.js";
 import { InputError } from "../common/diagnostic.js";
 import { FREQUENCY, formatHz, parseQuantity, parseTime } from "../common/units.js";
-import { type Catalog, catalogOf } from "../firmware/catalog.js";
+import type { Catalog } from "../firmware/catalog.js";
 import { resolveSetting } from "../firmware/tunables.js";
 import { loadBoard } from "../index.js";
 import { type DomainRecord, domainRecords, NO_SLEEP } from "../machine/boot-table.js";
@@ -117,7 +117,7 @@ function boardTable(board: string | Board, domain: number, policy: string, kit: 
   const records = domainRecords(opened);
   checkWhole("the domain", domain, 0, records.length - 1);
   // The kit has no driver, so it leaves out the settings of the SoC's own tunables.
-  const ofSoc = catalogOf(prebuiltImage(opened.soc.image));
+  const ofSoc = prebuiltImage(opened.soc.image).catalog();
   const socTunables = ofSoc.common.slice(kit.common.length).map(({ name }) => name);
   return {
     record: records[domain] as DomainRecord,

@@ -15,6 +15,7 @@ import { insertCoverage } from "./coverage.js";
 import type { Abi } from "./entries.js";
 import { type MeterUse, meterPolicies } from "./meter.js";
 import { displayPathOf, ENTRY, isUserSymbol, realPathOf } from "./paths.js";
+import { resolvePolicyImports } from "./policy-class.js";
 import { readAbi } from "./read-abi.js";
 
 export interface CompileOptions {
@@ -28,8 +29,6 @@ export interface CompileOptions {
   readonly hasCoverage?: boolean;
   /** Receives the image's ABI. */
   readonly onAbi?: (abi: Abi) => void;
-  /** The position to report for a compile error that is outside the user's files. */
-  readonly place?: Place | undefined;
 }
 
 const OUTPUT = "firmware.wasm";
@@ -42,6 +41,7 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
   const problems: asc.DiagnosticMessage[] = [];
   let coveredLines: CoveredLine[] = [];
   let guardedLines: SourceLine[] = [];
+  let policyHeadings: asc.Range[] = [];
   let program: Program;
 
   const readFile = (name: string): string | null => {
@@ -55,6 +55,7 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
   };
   const transform = {
     afterParse(parser: Parser): void {
+      policyHeadings = resolvePolicyImports(parser, placeOf);
       if (options.hasCoverage) coveredLines = insertCoverage(parser);
     },
     afterInitialize(initialized: Program): void {
@@ -79,10 +80,16 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
     reportDiagnostic: (diagnostic) => void problems.push(diagnostic),
     transforms: [transform] as asc.APIOptions["transforms"],
   });
-  if (error) throw compileError(problems, options.place) ?? error;
+  if (error) {
+    // Some errors in a policy surface in the firmware's own code. If there is one policy, they are shown at its class.
+    const [heading, ...others] = policyHeadings;
+    throw compileError(problems, heading && others.length === 0 ? placeOf(heading) : undefined) ?? error;
+  }
 
   const wasm = new Uint8Array(outputs.get(OUTPUT) as Uint8Array);
-  return { wasm, sourceMap: trimSourceMap(outputs.get(`${OUTPUT}.map`)), coveredLines, guardedLines, inputs };
+  const sourceMap = trimSourceMap(outputs.get(`${OUTPUT}.map`));
+  const policyClasses = policyHeadings.map(({ start, end }) => ({ offset: start, length: end - start }));
+  return { wasm, sourceMap, coveredLines, guardedLines, policyClasses, inputs };
 }
 
 /** Removes the embedded sources, which would make up most of the source map. */
@@ -111,7 +118,7 @@ function compileError(problems: readonly asc.DiagnosticMessage[], fallback: Plac
   const range = [first.range, first.relatedRange].find(isUsers) ?? first.range;
   // Strip the file path that the compiler puts in a type's name.
   const message = first.message.replace(/(?:~lib|outside)\/[^'<>|]*\/(?=[\w#]+['\s<>|])/g, "");
-  const hint = HINTS.find(([pattern]) => pattern.test(message))?.[1] ?? "mend this line";
+  const hint = HINTS.find(([pattern]) => pattern.test(message))?.[1] ?? "fix this line";
   const more = errors.length > 1 ? ` (the first of ${errors.length} errors)` : "";
   const place = (isUsers(range) ? undefined : fallback) ?? (range ? placeOf(range) : undefined);
   return new InputError(message, hint + more, { place });

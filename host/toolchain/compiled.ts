@@ -1,4 +1,4 @@
-import type { Image } from "../firmware/image.js";
+import { createImage, type Image } from "../firmware/image.js";
 import type { SourceLine } from "../firmware/source-lines.js";
 import { displayPathOf } from "./paths.js";
 
@@ -17,6 +17,8 @@ export interface Compiled {
   readonly coveredLines: readonly CoveredLine[];
   /** For the bake target: the lines of a user's policy that a built image can name when the policy fails. */
   readonly guardedLines: readonly SourceLine[];
+  /** Where each of the user's policy classes is declared in its file, in the order of the entry point's imports. */
+  readonly policyClasses: readonly { readonly offset: number; readonly length: number }[];
   /** A digest of each file that went in, by its absolute path. */
   readonly inputs: Readonly<Record<string, string>>;
 }
@@ -24,5 +26,5 @@ export interface Compiled {
 /** Wraps a debug build as an image. The build has its own source map, so `traceable` returns the same module. */
 export function imageOf({ wasm, sourceMap }: Compiled): Image {
   const module = new WebAssembly.Module(wasm);
-  return { module, traceable: () => ({ module, sourceMap, displayPath: displayPathOf }) };
+  return createImage(module, () => ({ module, sourceMap, displayPath: displayPathOf }));
 }

@@ -10,6 +10,9 @@ import type { PolicyFile } from "./policy-file.js";
 /** The files in assembly/api that every SoC's image exports. */
 const COMMON_PARTS = ["catalog", "cpu_freq", "inspect", "qos", "rtos"];
 
+/** Stands for the name of the class that a policy file exports. `compile` replaces it once it has parsed the file. */
+export const POLICY_CLASS = "__policyClass";
+
 export interface PolicySelection {
   readonly builtIn: "all" | readonly Pick<PolicyInfo, "name" | "upstream">[];
   /** The user's policies. They follow the built-in ones in the image's catalog. */
@@ -33,8 +36,8 @@ export function entrySource(image: string, { builtIn, files = [] }: PolicySelect
     ...(hasSoc ? socLines(image) : [`export * from ${firmwarePath(`api/${image}`)};`]),
     `import { addPolicy } from ${firmwarePath("cpu_freq/catalog")};`,
     ...builtInPolicyLines(builtIn),
-    ...files.flatMap(({ source, name, exportName }, index) => [
-      `import { ${exportName} as Policy${index} } from ${JSON.stringify(importPathOf(source.path))};`,
+    ...files.flatMap(({ source, name }, index) => [
+      `import { ${POLICY_CLASS} as Policy${index} } from ${JSON.stringify(importPathOf(source.path))};`,
       `addPolicy<Policy${index}>(${JSON.stringify(name)});`,
     ]),
   ].join("\n");

@@ -1,71 +1,102 @@
-// Finds a file's policy class with regular expressions, because the parser takes a second to load. The compiler later
-// checks that the class extends Policy.
+// Finds the policy class in each of the user's policy files, from the compiler's syntax tree. The compiler checks later
+// that the class extends Policy.
 
+import * as as from "assemblyscript";
 import { InputError, type Place } from "../common/diagnostic.js";
-import type { Source } from "../common/source.js";
-
-export interface PolicyClass {
-  /** The name under which the class is exported. */
-  readonly exportName: string;
-  readonly place: Place;
-}
+import { POLICY_CLASS } from "./entry-source.js";
 
 interface DeclaredClass {
   readonly name: string;
   readonly base: string | undefined;
-  /** Undefined if it is not exported, or is abstract or generic and so cannot be made. */
+  /** Undefined if the class is not exported, or if it cannot be instantiated because it is abstract or generic. */
   readonly exportName: string | undefined;
-  readonly place: Place;
+  /** From the start of the declaration to the end of its `extends` clause. */
+  readonly heading: as.Range;
 }
 
-const COMMENT_OR_STRING = /\/\/.*|\/\*[\s\S]*?\*\/|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|`(?:\\.|[^`\\])*`/g;
-const CLASS =
-  /(?<![\w$.])(export\s+(default\s+)?)?(abstract\s+)?class\s+([^\s<{]+)\s*(<[^{]*?>\s*)?(?:extends\s+(?:[\w$]+\.)*([^\s<{]+)|\{|implements)/g;
+type Locate = (range: as.Range) => Place | undefined;
 
-export function findPolicyClass(source: Source): PolicyClass {
+/**
+ * Replaces each POLICY_CLASS that the entry point imports with the name of the class that the file exports.
+ * Returns the headings of those classes, in the order of the imports.
+ */
+export function resolvePolicyImports({ sources }: as.Parser, locate: Locate): as.Range[] {
+  const imports = sources
+    .filter(({ sourceKind }) => sourceKind === as.SourceKind.UserEntry)
+    .flatMap(({ statements }) => statements)
+    .filter((statement) => statement instanceof as.ImportStatement);
+  return imports.flatMap(({ declarations, internalPath }) => {
+    const placeholder = declarations?.find(({ foreignName }) => foreignName.text === POLICY_CLASS)?.foreignName;
+    const source = sources.find((candidate) => candidate.internalPath === internalPath);
+    if (!placeholder || !source) return [];
+    const { exportName, heading } = findPolicyClass(source, locate);
+    placeholder.text = exportName;
+    return [heading];
+  });
+}
+
+function findPolicyClass(source: as.Source, locate: Locate): { exportName: string; heading: as.Range } {
   const classes = classesIn(source);
-  const byName = new Map(classes.map((one) => [one.name, one]));
-  /** Returns the class's nearest ancestor that is declared outside this file. */
+  const byName = new Map(classes.map((declared) => [declared.name, declared]));
+  /** Returns the class's nearest ancestor that is declared outside this file. The depth limit ends a cycle. */
   const rootOf = ({ base }: DeclaredClass): string | undefined => {
     let root = base;
     for (let depth = 0; depth < classes.length && byName.has(root ?? ""); depth++) root = byName.get(root ?? "")?.base;
     return root;
   };
 
-  const derived = classes.filter((one) => one.exportName !== undefined && rootOf(one) !== undefined);
-  const direct = derived.filter((one) => rootOf(one) === "Policy");
+  const derived = classes.filter((declared) => declared.exportName !== undefined && rootOf(declared) !== undefined);
+  const direct = derived.filter((declared) => rootOf(declared) === "Policy");
   const [found, second] = direct.length > 0 ? direct : derived;
   if (found?.exportName === undefined) {
-    const place = (classes.findLast(rootOf) ?? classes[0])?.place ?? source.placeAt(0);
+    const place = locate((classes.findLast(rootOf) ?? classes[0])?.heading ?? rangeIn(source, 0, 1));
     throw new InputError("this file exports no policy", "write export class Name extends Policy", { place });
   }
   if (second) {
-    const remedy = "give each a file of its own; a mere base class can be abstract, or not exported";
-    throw new InputError("this file exports two policies", remedy, { place: second.place });
+    const remedy = "put each policy in its own file; if one is only a base class, make it abstract or do not export it";
+    throw new InputError("this file exports two policies", remedy, { place: locate(second.heading) });
   }
-  return { exportName: found.exportName, place: found.place };
+  return { exportName: found.exportName, heading: found.heading };
 }
 
-function classesIn(source: Source): DeclaredClass[] {
-  const code = source.text.replace(COMMENT_OR_STRING, (skipped) => " ".repeat(skipped.length));
-  const listed = listedExports(code);
-  return [...code.matchAll(CLASS)].map((match) => {
-    const [text, isExported, isDefault, isAbstract, name = "", isGeneric, base] = match;
-    const exportName = isDefault ? "default" : isExported ? name : listed.get(name);
-    const place = source.placeAt(match.index, text.length);
-    return { name, base, exportName: isAbstract || isGeneric ? undefined : exportName, place };
-  });
+function classesIn(source: as.Source): DeclaredClass[] {
+  const exportNames = exportNamesIn(source);
+  return source.statements
+    .map((statement) => (statement instanceof as.ExportDefaultStatement ? statement.declaration : statement))
+    .filter((declaration) => declaration instanceof as.ClassDeclaration)
+    .map((declaration) => {
+      const { name, extendsType, range } = declaration;
+      const canInstantiate = !declaration.is(as.CommonFlags.Abstract) && !declaration.isGeneric;
+      return {
+        name: name.text,
+        base: extendsType ? lastNameIn(extendsType.name) : undefined,
+        exportName: canInstantiate ? exportNames.get(name.text) : undefined,
+        heading: rangeIn(source, range.start, (extendsType ?? name).range.end),
+      };
+    });
 }
 
-/** Maps local names to exported names, for `export { A, B as C }` and `export default A`. */
-function listedExports(code: string): Map<string, string> {
-  const entries = [...code.matchAll(/\bexport\s*\{([^{}]*)\}|\bexport\s+default\s+([\w$]+)/g)].flatMap(
-    ([, list, single]) => list?.split(",") ?? [`${single} as default`],
-  );
-  return new Map(
-    entries.map((entry) => {
-      const [name = "", alias = name] = entry.trim().split(/\s+as\s+/);
-      return [name, alias];
-    }),
-  );
+/** Maps local names to exported names. The parser reads `export default A` as `export { A as default }`. */
+function exportNamesIn({ statements }: as.Source): Map<string, string> {
+  const names = new Map<string, string>();
+  for (const statement of statements) {
+    if (statement instanceof as.ExportDefaultStatement) names.set(statement.declaration.name.text, "default");
+    else if (statement instanceof as.ClassDeclaration && statement.is(as.CommonFlags.Export)) {
+      names.set(statement.name.text, statement.name.text);
+    } else if (statement instanceof as.ExportStatement && !statement.path) {
+      for (const { localName, exportedName } of statement.members ?? []) names.set(localName.text, exportedName.text);
+    }
+  }
+  return names;
+}
+
+/** Returns Policy for both `Policy` and `downclock.Policy`. */
+function lastNameIn({ identifier, next }: as.TypeName): string {
+  return next ? lastNameIn(next) : identifier.text;
+}
+
+function rangeIn(source: as.Source, start: number, end: number): as.Range {
+  const range = new as.Range(start, end);
+  range.source = source;
+  return range;
 }

@@ -1,4 +1,4 @@
-import { InputError } from "../common/diagnostic.js";
+import { InputError, type Place } from "../common/diagnostic.js";
 import type { Catalog } from "../firmware/catalog.js";
 import type { PolicyFile } from "./policy-file.js";
 
@@ -6,11 +6,17 @@ import type { PolicyFile } from "./policy-file.js";
 const TUNABLE_NAME = /^[A-Za-z0-9][\w-]*$/;
 
 /** Rejects a tunable or probe that could not be addressed, because its name is invalid or already taken. */
-export function checkDeclarations({ common, policies }: Catalog, { name, source, place }: PolicyFile): void {
+export function checkDeclarations(
+  { common, policies }: Catalog,
+  { name, source }: PolicyFile,
+  classPlace: Place | undefined,
+): void {
   const { tunables = [], probes = [] } = policies.findLast((policy) => policy.name === name) ?? {};
   const errorAt = (declared: string, cause: string, remedy: string): InputError => {
     const offset = source.text.lastIndexOf(`"${declared}"`);
-    return new InputError(cause, remedy, { place: offset < 0 ? place : source.placeAt(offset, declared.length + 2) });
+    return new InputError(cause, remedy, {
+      place: offset < 0 ? classPlace : source.placeAt(offset, declared.length + 2),
+    });
   };
 
   const misspelt = tunables.find((tunable) => !TUNABLE_NAME.test(tunable.name))?.name;

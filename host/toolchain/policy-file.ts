@@ -2,18 +2,17 @@ import { InputError, type Origin, withOrigin } from "../common/diagnostic.js";
 import { missingFile, nameOf } from "../common/files.js";
 import { decodeText, Source } from "../common/source.js";
 import { diskFiles, pathOf } from "../node/files.js";
-import { findPolicyClass, type PolicyClass } from "./policy-class.js";
 
-const MAX_CHARACTERS = 1 << 20;
+const MAX_BYTES = 1 << 20;
 
 /** A user's policy, in AssemblyScript. */
-export interface PolicyFile extends PolicyClass {
+export interface PolicyFile {
   readonly source: Source;
   /** The file's name, without the extension. */
   readonly name: string;
 }
 
-/** Whether a policy is named by its file, and not as a built-in one. */
+/** Whether `policy` is the path of a file, and not the name of a built-in policy. */
 export function isPolicyPath(policy: string | URL): boolean {
   return typeof policy !== "string" || /[/\\]|\.ts$/.test(policy);
 }
@@ -33,8 +32,8 @@ export function openPolicyFile(policy: string | URL, origin: Origin): PolicyFile
     const bytes = diskFiles.read(path);
     if (!bytes) throw missingFile(diskFiles, path, "policy");
     if (!path.endsWith(".ts")) throw new InputError(`${path} is not AssemblyScript`, "name a .ts file");
-    if (bytes.length > MAX_CHARACTERS) throw new InputError(`${path} is over 1 MiB`, "name a policy's source");
+    if (bytes.length > MAX_BYTES) throw new InputError(`${path} is over 1 MiB`, "name a policy's source");
     return new Source(path, decodeText(bytes));
   });
-  return { source, name: policyNameOf(policy), ...findPolicyClass(source) };
+  return { source, name: policyNameOf(policy) };
 }

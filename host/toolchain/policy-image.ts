@@ -1,5 +1,4 @@
 import { InputError, type Place } from "../common/diagnostic.js";
-import { catalogOf } from "../firmware/catalog.js";
 import type { Image } from "../firmware/image.js";
 import { explainFault, isFirmwareFault } from "../firmware/policy-meter.js";
 import { firstUsersLine, sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
@@ -33,20 +32,21 @@ export async function imageWithPolicies(name: string, files: readonly PolicyFile
   const known = loaded.get(key);
   if (known && isCurrent(known.compiled)) return known;
 
-  // Some errors in a policy surface in the firmware's own code. They are reported at the policy's class.
-  const place = files.length === 1 ? files[0]?.place : undefined;
   let compiled = readCache(key);
   if (!compiled) {
     const options =
       name === TEST_KIT ? ({ meter: "test-kit", hasCoverage: true } as const) : ({ meter: "board" } as const);
     const { compile } = await import("./compile.js");
-    compiled = await compile(entry, { ...options, place });
+    compiled = await compile(entry, options);
     writeCache(key, compiled);
   }
   const image = { ...imageOf(compiled), compiled, coverageHits: new Uint8Array(compiled.coveredLines.length) };
   rejectUnknownImports(image, files);
-  constructOnce(image, place);
-  for (const file of files) checkDeclarations(catalogOf(image), file);
+  const classPlaces = compiled.policyClasses.map(({ offset, length }, index) =>
+    files[index]?.source.placeAt(offset, length),
+  );
+  constructOnce(image, files.length === 1 ? classPlaces[0] : undefined);
+  for (const [index, file] of files.entries()) checkDeclarations(image.catalog(), file, classPlaces[index]);
   loaded.set(key, image);
   return image;
 }
@@ -70,7 +70,7 @@ function rejectUnknownImports({ module }: Image, files: readonly PolicyFile[]): 
 /** Reading the catalog runs the constructors, so a fault in one shows here, before anything depends on it. */
 function constructOnce(image: Image, classPlace: Place | undefined): void {
   try {
-    withDeepStacks(() => catalogOf(image));
+    withDeepStacks(() => image.catalog());
   } catch (error) {
     if (!isFirmwareFault(error)) throw error;
     const { cause, remedy } = explainFault(error, undefined);

@@ -4,7 +4,7 @@ import { SOCS } from "../../boards/index.js";
 import { RULES } from "../../host/board/rules.js";
 import { commandsOf } from "../../host/console/console.js";
 import { flagOf, visibleOptions } from "../../host/console/options.js";
-import { catalogOf, type TunableInfo } from "../../host/firmware/catalog.js";
+import type { TunableInfo } from "../../host/firmware/catalog.js";
 import { listBoards, listWorkloads } from "../../host/index.js";
 import type { Machine } from "../../host/machine/machine.js";
 import { POLICY_ONLY, prebuiltImage } from "../../host/node/images.js";
@@ -67,7 +67,7 @@ function policyFacts(image: string): string[] {
       `${owner}: ${name}${unit ? ` in ${unit}` : ""}`,
       ...choices.map((choice, value) => `${owner}: ${name} ${value} is ${choice}`),
     ]);
-  const { policies, common, cpuoff } = catalogOf(prebuiltImage(image));
+  const { policies, common, cpuoff } = prebuiltImage(image).catalog();
   return [
     ...policies.flatMap(({ name, tunables }) => [name, ...tunableFacts(name, tunables)]),
     ...tunableFacts("every policy", common),

@@ -1,5 +1,4 @@
 import { expect, test } from "vitest";
-import { catalogOf } from "../../host/firmware/catalog.js";
 import { prebuiltImage, TEST_KIT } from "../../host/node/images.js";
 import { compile } from "../../host/toolchain/compile.js";
 import { imageOf } from "../../host/toolchain/compiled.js";
@@ -14,7 +13,7 @@ test("a SoC without a sensor boots only if the board has no thermal trips", () =
 });
 
 test("an entry point can select each built-in policy by its name", async () => {
-  const { policies } = catalogOf(prebuiltImage(TEST_KIT));
+  const { policies } = prebuiltImage(TEST_KIT).catalog();
   const selected = imageOf(await compile(entrySource(TEST_KIT, { builtIn: policies })));
-  expect(catalogOf(selected).policies).toEqual(policies);
+  expect(selected.catalog().policies).toEqual(policies);
 });

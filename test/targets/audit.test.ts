@@ -1,7 +1,6 @@
 import binaryen from "binaryen";
 import { expect, test } from "vitest";
 import { BOARD } from "../../host/board/records.js";
-import { catalogOf } from "../../host/firmware/catalog.js";
 import { buildBootTable } from "../../host/machine/boot-table.js";
 import { POLICY_ONLY, prebuiltImage } from "../../host/node/images.js";
 import { assertAllowedImports, assertNoAllocation } from "../../host/toolchain/bake/audit.js";
@@ -28,7 +27,7 @@ export class Planted extends Policy {
 
 async function bakePlanted(image: string, statement: string) {
   const file = openPolicyFile(scratchFile("planted.ts", policyWith(statement)), {});
-  const catalog = catalogOf(prebuiltImage("generic"));
+  const catalog = prebuiltImage("generic").catalog();
   const { bytes } = buildBootTable(openBoard("generic"), catalog, {}, { maxTasks: 1, isWatched: false });
   const entries = entriesOf(image).flatMap(({ name, part }) => (part === CORE ? name : []));
   const compiled = await compileForBaking(image, { builtIn: [], files: [file] }, MINIMAL_CONFIG);

@@ -2,8 +2,9 @@ import { InputError } from "../../../host/common/diagnostic.js";
 import { parseQuantity } from "../../../host/common/units.js";
 import { parseWhole } from "../../../host/console/command.js";
 import { QosTargetKind } from "../../../host/firmware/abi.js";
-import { latencyTargets, type QosUnit, targetsOfKind } from "../../../host/machine/qos-targets.js";
+import { latencyTargets, type QosTarget, type QosUnit, targetsOfKind } from "../../../host/machine/qos-targets.js";
 import type { QosExtension } from "../../../host/soc/extension.js";
+import { PlatformTarget } from "../abi.js";
 import { omapOf } from "./description.js";
 
 const BYTE_RATE = {
@@ -36,10 +37,10 @@ const dspOppUnit = (oppCount: number): QosUnit => ({
 export const OMAP3_QOS: QosExtension = {
   targets(board) {
     const { record, devices, powerDomains } = omapOf(board);
-    const platformTargets = [
-      { name: "bus-throughput", unit: THROUGHPUT },
-      { name: "dsp-opp", unit: dspOppUnit(record.dspPoints.length) },
-    ];
+    const platformTargets: Record<PlatformTarget, Pick<QosTarget, "name" | "unit">> = {
+      [PlatformTarget.BusThroughput]: { name: "bus-throughput", unit: THROUGHPUT },
+      [PlatformTarget.DspOpp]: { name: "dsp-opp", unit: dspOppUnit(record.dspPoints.length) },
+    };
     return [
       ...targetsOfKind(QosTargetKind.Platform, platformTargets),
       // A device comes before a power domain with the same name, because the device's limit also applies to the domain.

@@ -31,7 +31,6 @@ export async function compileForBaking(
       target: "bake",
       memoryBase,
       replacedFiles: { "kernel/config.ts": configSource },
-      place: policies.files?.[0]?.place,
     });
     writeCache(key, compiled);
     return compiled;
