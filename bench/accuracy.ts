@@ -3,6 +3,7 @@
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { sum } from "../host/common/sum.js";
 import { loadBoard, type Result } from "../host/index.js";
 import type { Machine } from "../host/machine/machine.js";
 import { diskFiles } from "../host/node/files.js";
@@ -78,10 +79,6 @@ export const ACCURACY_CASES: readonly AccuracyCase[] = [
 ];
 
 const hzOf = (mhz: number): number => Math.round(mhz * 1e6);
-
-export function sum(values: readonly number[]): number {
-  return sum(values);
-}
 
 /** Describes a board on the generic SoC that has the recorded machine's frequency domains. */
 function devicetreeOf(domains: readonly RecordedDomain[]): string {

@@ -7,8 +7,8 @@ import {
   type FrequencyComparison,
   hasTraces,
   replayAsRecorded,
-  sum,
 } from "../../bench/accuracy.js";
+import { sum } from "../../host/common/sum.js";
 import { formatCpus } from "../../host/common/text.js";
 import { formatTime } from "../../host/common/units.js";
 import { code, markdownTable, page } from "./docs/page.js";
