@@ -3,7 +3,7 @@
 import { Errno } from "../kernel/errno";
 import { irqLock, irqUnlock } from "../kernel/irq";
 import { cpuoff } from "../pm/cpuoff";
-import { cores, Holder } from "../pm/hotplug";
+import { cores, OfflineReason } from "../pm/hotplug";
 import { describeTunables } from "./describe";
 
 export { permitBurst, requestBurst } from "../pm/burst";
@@ -20,10 +20,11 @@ export function cpuSetOnline(cpu: i32, isOnline: bool): Errno {
   if (u32(cpu) >= u32(cores.length)) return Errno.EINVAL;
   if (cpu === 0) return isOnline ? Errno.OK : Errno.EPERM;
   const core = cores[cpu];
-  if (isOnline && (core.isHeldBy(Holder.Heat) || core.isHeldBy(Holder.Profile))) return Errno.EBUSY;
+  if (isOnline && (core.hasOfflineReason(OfflineReason.Thermal) || core.hasOfflineReason(OfflineReason.Platform)))
+    return Errno.EBUSY;
   irqLock();
-  core.setHeld(Holder.User, !isOnline);
-  if (isOnline) core.setHeld(Holder.Idleness, false);
+  core.setOfflineReason(OfflineReason.User, !isOnline);
+  if (isOnline) core.setOfflineReason(OfflineReason.Idle, false);
   irqUnlock();
   return Errno.OK;
 }
@@ -39,5 +40,5 @@ export function inspectCpuoff(index: i32): u32 {
 
 /** An image may have been built without hotplug. */
 export function inspectHolders(cpu: i32): u32 {
-  return cpu < cores.length ? cores[cpu].holders : 0;
+  return cpu < cores.length ? cores[cpu].offlineReasons : 0;
 }

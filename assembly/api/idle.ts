@@ -1,4 +1,4 @@
-// The statistics of an idle hierarchy. Levels are numbered as in the board's table: the CPUs, then the domains.
+// The statistics of an idle hierarchy. Levels are numbered as in the boot table: the CPUs, then the domains.
 
 import { idleCpus } from "../pm/cpuidle";
 import { IdleDomain, idleLevels } from "../pm/idle_hierarchy";
@@ -9,7 +9,7 @@ function usageOf(level: i32): IdleUsage {
 }
 
 export function inspectIdleUsage(level: i32, state: i32): u64 {
-  return usageOf(level).stays(state);
+  return usageOf(level).entries(state);
 }
 
 /** Includes the sleep in progress. The caller passes the time, because reading the clock would touch the hardware. */

@@ -78,7 +78,7 @@ export function policySelect(domain: i32, nowUs: u64, loadPpm: u32, hasIdled: bo
   if (waitUs > 0 && nowUs + governor.active.interval.value / 2 < lastUs + waitUs) return governor.target.index;
 
   const meanLoadPpm = nowUs > lastUs ? u32(since.weightedLoad / (nowUs - lastUs)) : loadPpm;
-  governor.arriveAt(governor.table.at(current), lastUs * NS_PER_US);
+  governor.setCurrent(governor.table.at(current), lastUs * NS_PER_US);
   measure(governor, nowUs, meanLoadPpm, since.hasIdled);
   since.restart(nowUs);
   const error = governor.choose();

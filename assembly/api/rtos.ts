@@ -59,15 +59,15 @@ export function cpuIsLeaving(cpu: i32): bool {
 
 /** Call this on a leaving CPU, instead of `idleEnter`, once its tasks have moved. It may queue work for another CPU. */
 export function cpuDepart(cpu: i32): void {
-  cores[cpu].depart();
+  cores[cpu].goOffline();
 }
 
 /** Call it first on a CPU that has been started again. */
 export function cpuArrive(cpu: i32): void {
-  cores[cpu].arrive();
+  cores[cpu].comeOnline();
 }
 
-/** Task IDs run from 0 to below the board table's `maxTasks`. A new task is asleep. Call this again if a task moves. */
+/** Task IDs run from 0 to below the boot table's `maxTasks`. A new task is asleep. Call this again if a task moves. */
 export function taskCreate(cpu: i32, task: i32, priority: i32): void {
   taskSlots[task].task.priority = priority;
   taskSlots[task].moveTo(cpus[cpu]);

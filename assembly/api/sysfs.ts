@@ -33,7 +33,7 @@ export function cpuidleDisable(cpu: i32, state: i32, isDisabled: bool): Errno {
 /** Replaces the limit from the boot parameter. -1 means no limit. */
 export function cpuSetResumeLatency(cpu: i32, us: i32): Errno {
   if (u32(cpu) >= u32(idleCpus.length) || us < DEFAULT_VALUE) return Errno.EINVAL;
-  idleCpus[cpu].setOwnLatency(us);
+  idleCpus[cpu].setUserLatency(us);
   return Errno.OK;
 }
 
@@ -67,15 +67,15 @@ export function inspectTransitions(domain: i32): u32 {
 /** Returns EFBIG if the domain has too many p-states for a transition table. */
 export function inspectTransitionsBetween(domain: i32, from: i32, to: i32): i64 {
   const stats = domains[domain].stats!;
-  return stats.isTabulated ? i64(stats.countBetween(from, to)) : i64(Errno.EFBIG);
+  return stats.hasTransitionTable ? i64(stats.countBetween(from, to)) : i64(Errno.EFBIG);
 }
 
 export function inspectCpuidleEntries(cpu: i32, state: i32): u64 {
-  return idleCpus[cpu].usage.endedStays[state];
+  return idleCpus[cpu].usage.completedEntries[state];
 }
 
 export function inspectCpuidleNs(cpu: i32, state: i32): u64 {
-  return idleCpus[cpu].usage.endedNs[state];
+  return idleCpus[cpu].usage.completedNs[state];
 }
 
 export function inspectCpuidleDisabled(cpu: i32, state: i32): bool {
@@ -88,5 +88,5 @@ export function inspectNextTimerNs(): u64 {
 }
 
 export function inspectResumeLatency(cpu: i32): i32 {
-  return idleCpus[cpu].ownLatencyUs;
+  return idleCpus[cpu].userLatencyUs;
 }

@@ -49,7 +49,7 @@ class TestDomain {
       if (governor.choose()) return Errno.EINVAL;
     }
     const target = governor.target;
-    if (target !== governor.current) governor.arriveAt(target, this.nowNs);
+    if (target !== governor.current) governor.setCurrent(target, this.nowNs);
     return governor.wanted.index | (target.index << 8) | (isAsked ? DECIDED : 0);
   }
 }

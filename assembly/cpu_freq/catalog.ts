@@ -65,7 +65,7 @@ class EntryFor<Kind extends Policy> extends CatalogEntry {
   }
 }
 
-/** The policies of this image. A board's table refers to a policy by its index in this list. */
+/** The policies of this image. A boot table refers to a policy by its index in this list. */
 export const catalog: CatalogEntry[] = [];
 
 /** `upstream` is the system that ships the policy, "zephyr" or "linux", if either does. */

@@ -41,7 +41,7 @@ export class CommonTunables {
   });
   readonly tunables: Tunable[] = [];
   /** The default floor, used while min-freq is 0. */
-  usualMinKhz: u32 = 0;
+  defaultMinKhz: u32 = 0;
 
   constructor() {
     const tunables = this.tunables;
@@ -67,7 +67,7 @@ export class CommonTunables {
   applyTo(limits: Limits, table: Table): void {
     limits.set(
       LimitSource.User,
-      this.min.value > 0 ? this.min.value : this.usualMinKhz,
+      this.min.value > 0 ? this.min.value : this.defaultMinKhz,
       min(this.max.value, this.topOf(table, this.boost.value !== 0).khz),
     );
   }

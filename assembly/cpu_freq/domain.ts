@@ -237,7 +237,7 @@ export class Domain extends ExtendedDomainHandle {
     this.isConfirmed = !error;
     this.failure = error;
     if (!error) {
-      this.arriveAt(transition.to, uptimeNs());
+      this.setCurrent(transition.to, uptimeNs());
       this.queueTransition();
     } else {
       this.retryLater();
@@ -277,12 +277,12 @@ export class Domain extends ExtendedDomainHandle {
     if (!this.needsTransition || !this.notifiers.isEmpty) return;
     const target = this.governor.target;
     this.isConfirmed = !this.driver.set(this.id, target);
-    if (this.isConfirmed) this.arriveAt(target, nowNs);
+    if (this.isConfirmed) this.setCurrent(target, nowNs);
   }
 
-  private arriveAt(state: PState, nowNs: u64): void {
-    this.governor.arriveAt(state, nowNs);
-    if (CONFIG_CPU_FREQ_STATS) this.stats!.arriveAt(state, nowNs);
+  private setCurrent(state: PState, nowNs: u64): void {
+    this.governor.setCurrent(state, nowNs);
+    if (CONFIG_CPU_FREQ_STATS) this.stats!.recordTransition(state, nowNs);
   }
 
   private queueTransition(): void {

@@ -86,8 +86,8 @@ export class Governor {
   }
 
   /** Applies the board's interval and settings. The settings are validated together, so their order does not matter. */
-  configure(board: BoardRecord, usualMinKhz: u32 = 0): Errno {
-    this.common.usualMinKhz = usualMinKhz;
+  configure(board: BoardRecord, defaultMinKhz: u32 = 0): Errno {
+    this.common.defaultMinKhz = defaultMinKhz;
     let error = Errno.OK;
     for (let index = 0; index < this.policies.length && !error; index++) {
       error = this.policies[index].useBoardInterval(board.intervalUs, this.table);
@@ -110,14 +110,14 @@ export class Governor {
     this.wanted = this.current;
     const tracksUtilization = this.alwaysTracksUtilization || this.active.policy.traits.usesUtilization;
     for (let cpu = 0; cpu < this.cpus.length; cpu++) this.cpus[cpu].restart(nowNs, tracksUtilization);
-    this.arriveAt(this.current, nowNs);
+    this.setCurrent(this.current, nowNs);
     this.measure(Reason.Change, nowNs, null);
-    this.askToStart();
+    this.callPolicyStart();
     this.active.policy.nextTickUs = 0;
     return Errno.OK;
   }
 
-  arriveAt(state: PState, nowNs: u64): void {
+  setCurrent(state: PState, nowNs: u64): void {
     const speed = max<u32>(1, u32((u64(state.khz) << 10) / this.table.fastest.khz));
     for (let cpu = 0; cpu < this.cpus.length; cpu++) this.cpus[cpu].changeSpeed(nowNs, speed);
     this.current = state;
@@ -171,7 +171,7 @@ export class Governor {
     sample.loadPpm = 0;
     sample.utilization = 0;
     sample.hasIdled = false;
-    for (let cpu = 0; cpu < this.cpus.length; cpu++) unchecked(this.cpus[cpu]).contribute(sample, nowNs);
+    for (let cpu = 0; cpu < this.cpus.length; cpu++) unchecked(this.cpus[cpu]).addToSample(sample, nowNs);
     this.sampledUs = sample.nowUs;
   }
 
@@ -179,7 +179,7 @@ export class Governor {
   choose(): Errno {
     this.active.policy.nextTickUs = 0;
     this.isDeciding = true;
-    const choice = this.askToSelect();
+    const choice = this.callPolicySelect();
     this.isDeciding = false;
     if (!this.table.includes(choice)) {
       logError("cpu_freq: the policy chose a p-state that is not in its domain's table");
@@ -191,23 +191,23 @@ export class Governor {
   }
 
   private checkTunables(policy: i32): Errno {
-    const message = this.askToCheck(this.policies[policy]);
+    const message = this.callPolicyCheck(this.policies[policy]);
     if (message.length > 0) logError(message);
     return message.length > 0 ? Errno.EINVAL : Errno.OK;
   }
 
-  // Only these three methods call policy code. The toolchain finds them by name, to measure and limit the policy's
-  // work.
+  // Only these three methods call policy code. The toolchain finds them by the prefix `callPolicy`, to measure and
+  // limit the policy's work: see host/toolchain/policy-calls.ts.
 
-  private askToStart(): void {
+  private callPolicyStart(): void {
     this.active.policy.start(this.sample, this.table);
   }
 
-  private askToSelect(): PState {
+  private callPolicySelect(): PState {
     return this.active.policy.select(this.sample, this.table);
   }
 
-  private askToCheck(instance: PolicyInstance): string {
+  private callPolicyCheck(instance: PolicyInstance): string {
     return instance.policy.checkTunables();
   }
 }

@@ -51,7 +51,7 @@ export class CpuMetrics {
   }
 
   /** Merges this CPU's metrics into the sample, keeping the maximum of each, and starts the next window. */
-  contribute(sample: Sample, nowNs: u64): void {
+  addToSample(sample: Sample, nowNs: u64): void {
     const isIdle = this.load.isIdle;
     sample.loadPpm = max(sample.loadPpm, this.load.take(nowNs));
     if (this.tracksUtilization) sample.utilization = max(sample.utilization, this.utilization.read(nowNs, !isIdle));

@@ -1,7 +1,7 @@
 import { PState } from "./pstate";
 
 /** Linux's transition table must fit in one page of text, which holds at most this many p-states. */
-const MAX_TABULATED: i32 = 19;
+const MAX_TRANSITION_TABLE_STATES: i32 = 19;
 
 /** Linux's cpufreq stats. The duration of a transition counts towards the old p-state. */
 export class Stats {
@@ -16,18 +16,18 @@ export class Stats {
     private readonly length: i32,
   ) {
     this.timesNs = new StaticArray<u64>(length);
-    this.counts = new StaticArray<u32>(length <= MAX_TABULATED ? length * length : 0);
+    this.counts = new StaticArray<u32>(length <= MAX_TRANSITION_TABLE_STATES ? length * length : 0);
   }
 
-  get isTabulated(): bool {
+  get hasTransitionTable(): bool {
     return this.counts.length > 0;
   }
 
-  arriveAt(state: PState, nowNs: u64): void {
+  recordTransition(state: PState, nowNs: u64): void {
     const from = this.current.index;
     if (state.index === from) return;
     this.timesNs[from] += nowNs - this.sinceNs;
-    if (this.isTabulated) this.counts[from * this.length + state.index]++;
+    if (this.hasTransitionTable) this.counts[from * this.length + state.index]++;
     this.transitions++;
     this.current = state;
     this.sinceNs = nowNs;

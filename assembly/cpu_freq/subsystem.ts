@@ -28,18 +28,18 @@ export class Cpu {
 
 /** Tracks which domain a task is in. */
 export class TaskSlot {
-  private home: Domain | null = null;
+  private currentDomain: Domain | null = null;
 
   constructor(readonly task: Task) {}
 
   moveTo(cpu: Cpu): void {
-    const home = this.home;
+    const currentDomain = this.currentDomain;
     const domain = cpu.domain;
     this.task.cpu = cpu.indexInDomain;
-    if (home === domain) return;
-    if (home !== null) home.governor.sample.tasks.remove(this.task);
+    if (currentDomain === domain) return;
+    if (currentDomain !== null) currentDomain.governor.sample.tasks.remove(this.task);
     domain.governor.sample.tasks.add(this.task);
-    this.home = domain;
+    this.currentDomain = domain;
   }
 
   setRunnable(cpu: Cpu, isRunnable: bool): void {

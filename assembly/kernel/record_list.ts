@@ -1,6 +1,6 @@
 const HEADER_BYTES: usize = 8;
 
-/** An array of records inside the board's table. */
+/** An array of records inside the boot table. */
 @unmanaged
 export class RecordList<Item> {
   readonly length: i32 = 0;

@@ -45,12 +45,12 @@ export abstract class Timer {
   }
 
   stop(): void {
-    this.halt(State.Stopped);
+    this.stopAs(State.Stopped);
   }
 
   /** Keeps a running timer from waking the CPU, without losing its phase. */
   suspend(): void {
-    if (this.isRunning) this.halt(State.Suspended);
+    if (this.isRunning) this.stopAs(State.Suspended);
   }
 
   /** Undoes `suspend`. If the timer missed any expiries, it expires once now. */
@@ -85,7 +85,7 @@ export abstract class Timer {
     irqUnlock();
   }
 
-  private halt(state: State): void {
+  private stopAs(state: State): void {
     irqLock();
     this.unlink(state);
     updateAlarm();

@@ -10,7 +10,7 @@ enum Mode {
   Automatic = 3,
 }
 
-/** What controls a clock domain's sleep. This is the `control` field of the board's table. @abi */
+/** What controls a clock domain's sleep. This is the `control` field of the boot table. @abi */
 enum Control {
   /** The hardware controls sleep, and software can force the domain awake. */
   Both = 0,
@@ -52,11 +52,11 @@ export class ClockDomain extends Waker {
     this.stopForcing();
   }
 
-  /** Adds a user, and forces the domain awake. The user must turn its clocks on and then call `finishUse`. */
-  use(): Errno {
+  /** Adds a user, and forces the domain awake. The user must turn its clocks on and then call `finishAddUser`. */
+  addUser(): Errno {
     const error = this.power.wake();
     if (error) {
-      this.power.letSleep();
+      this.power.allowSleep();
       return error;
     }
     if (++this.users === 1) {
@@ -66,18 +66,18 @@ export class ClockDomain extends Waker {
     return Errno.OK;
   }
 
-  /** `use` may have forced a different clock domain of the same power domain awake, so release that one too. */
-  finishUse(): void {
+  /** `addUser` may have forced a different clock domain of the same power domain awake, so release that one too. */
+  finishAddUser(): void {
     this.stopForcing();
-    this.power.letSleep();
+    this.power.allowSleep();
   }
 
-  drop(): void {
+  removeUser(): void {
     if (--this.users > 0) return;
     // Clear the sleep dependencies. Otherwise the unused domain would wake and sleep with those domains.
     if (this.waitsFor) this.CM_SLEEPDEP.write(0);
     this.stopForcing();
-    this.power.dropUser();
+    this.power.removeUser();
   }
 
   forceAwake(): void {

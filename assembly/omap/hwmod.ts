@@ -5,8 +5,8 @@ import { PlistNode } from "../kernel/plist";
 import { ClockDomain } from "./clockdomain";
 import { ModuleRecord } from "./records";
 
-/** Which of SYSCONFIG's fields a module has: the board table's `sysconfigFields`. @abi */
-enum Has {
+/** Which of SYSCONFIG's fields a module has: the boot table's `sysconfigFields`. @abi */
+enum SysconfigField {
   Midlemode = 1,
   Sidlemode = 2,
   Enawakeup = 4,
@@ -32,7 +32,7 @@ export class Hwmod {
   private readonly CM_ICLKEN: Register;
   private readonly IDLEST: Field | null;
   private readonly SYSCONFIG: Register;
-  private readonly cookie: PlistNode = new PlistNode();
+  private readonly latencyNode: PlistNode = new PlistNode();
   private sysconfig: u32 = UNWRITTEN;
   private lossesAtWrite: u32 = 0;
 
@@ -49,7 +49,7 @@ export class Hwmod {
 
   /** Requires the module's power domain to wake within `limitUs`. */
   setWakeUpLimit(limitUs: i32): Errno {
-    return this.clocks.power.constrain(this.cookie, limitUs);
+    return this.clocks.power.constrain(this.latencyNode, limitUs);
   }
 
   get contextLosses(): u32 {
@@ -59,13 +59,13 @@ export class Hwmod {
   // To enable a module, call the next three methods in order. To idle it, call the two after them.
 
   wakeDomain(): Errno {
-    return this.clocks.use();
+    return this.clocks.addUser();
   }
 
   /** Without its AUTOIDLE bit, this clock keeps the domain awake. */
   startInterfaceClock(): void {
     this.CM_ICLKEN.setBits(this.record.iclkenMask, true);
-    this.clocks.finishUse();
+    this.clocks.finishAddUser();
   }
 
   startFunctionalClock(): Errno {
@@ -89,7 +89,7 @@ export class Hwmod {
 
   stopInterfaceClock(): void {
     this.CM_ICLKEN.setBits(this.record.iclkenMask, false);
-    this.clocks.drop();
+    this.clocks.removeUser();
   }
 
   /** Writes SYSCONFIG if the value has changed, or if the register was lost when the domain powered off. */
@@ -97,10 +97,10 @@ export class Hwmod {
     const fields = this.record.sysconfigFields;
     if (!fields) return;
     let value: u32 = 0;
-    if (fields & Has.Midlemode) value |= mode << 12;
-    if (fields & Has.Sidlemode) value |= mode << 3;
-    if (fields & Has.Enawakeup) value |= 1 << 2;
-    if (fields & Has.Autoidle) value |= 1;
+    if (fields & SysconfigField.Midlemode) value |= mode << 12;
+    if (fields & SysconfigField.Sidlemode) value |= mode << 3;
+    if (fields & SysconfigField.Enawakeup) value |= 1 << 2;
+    if (fields & SysconfigField.Autoidle) value |= 1;
 
     const losses = this.contextLosses;
     if (value !== this.sysconfig || losses !== this.lossesAtWrite) this.SYSCONFIG.write(value);

@@ -5,7 +5,7 @@ import { Notifier } from "../kernel/notifier";
 import { uptimeNs } from "../kernel/timer";
 import { Constraints, DeviceConstraints, QosTargetKind } from "../pm/qos";
 import { Hwmod } from "./hwmod";
-import { ModuleRecord, RungRecord } from "./records";
+import { IdleStepRecord, ModuleRecord } from "./records";
 
 /** @abi */
 export enum DeviceState {
@@ -23,7 +23,7 @@ abstract class IdleStep {
   activateUs: u32;
   deactivateUs: u32;
 
-  constructor(record: RungRecord) {
+  constructor(record: IdleStepRecord) {
     this.activateUs = record.activateUs;
     this.deactivateUs = record.deactivateUs;
   }
@@ -66,7 +66,7 @@ class LimitNotifier extends Notifier<Constraints> {
   device: OmapDevice | null = null;
 
   notify(_changed: Constraints): void {
-    this.device!.followLimit();
+    this.device!.applyLimit();
   }
 }
 
@@ -78,7 +78,7 @@ export class OmapDevice {
   level: i32;
   /** True while a driver is using the device. */
   isClaimed: bool = false;
-  private readonly rungs: IdleStep[];
+  private readonly idleSteps: IdleStep[];
   private readonly adjustsLatencies: bool;
   private stateBeforeClaim: DeviceState = DeviceState.Idle;
   private isStarted: bool = false;
@@ -87,45 +87,48 @@ export class OmapDevice {
     readonly hwmod: Hwmod,
     record: ModuleRecord,
   ) {
-    const rungs: IdleStep[] = [new FunctionalClockStep(record.rungs.at(0)), new InterfaceClockStep(record.rungs.at(1))];
-    const follower = new LimitNotifier();
-    this.rungs = rungs;
-    this.level = rungs.length;
+    const idleSteps: IdleStep[] = [
+      new FunctionalClockStep(record.idleSteps.at(0)),
+      new InterfaceClockStep(record.idleSteps.at(1)),
+    ];
+    const notifier = new LimitNotifier();
+    this.idleSteps = idleSteps;
+    this.level = idleSteps.length;
     this.adjustsLatencies = record.adjustsLatencies !== 0;
     this.wakeUpLatency = new DeviceConstraints(QosTargetKind.Device, hwmod.index);
-    this.wakeUpLatency.notifiers.register(follower);
-    follower.device = this;
+    this.wakeUpLatency.notifiers.register(notifier);
+    notifier.device = this;
   }
 
   /** Call this after the lower layers have started. */
   start(): Errno {
     this.isStarted = true;
-    return this.settle();
+    return this.applyState();
   }
 
   /** Returns EINVAL if the device is already enabled. */
   enable(): Errno {
-    if (this.wakeUpLatency.isGone) return Errno.ENODEV;
+    if (this.wakeUpLatency.isRemoved) return Errno.ENODEV;
     if (this.state === DeviceState.Enabled) return Errno.EINVAL;
     const before = this.state;
-    const error = this.become(DeviceState.Enabled);
-    if (error) this.become(before);
+    const error = this.setState(DeviceState.Enabled);
+    if (error) this.setState(before);
     return error;
   }
 
   /** Returns EINVAL unless the device is enabled. */
   idle(): Errno {
     if (this.state !== DeviceState.Enabled) return Errno.EINVAL;
-    return this.isClaimed ? Errno.EBUSY : this.become(DeviceState.Idle);
+    return this.isClaimed ? Errno.EBUSY : this.setState(DeviceState.Idle);
   }
 
   shutdown(): Errno {
-    return this.isClaimed ? Errno.EBUSY : this.become(DeviceState.Shutdown);
+    return this.isClaimed ? Errno.EBUSY : this.setState(DeviceState.Shutdown);
   }
 
   /** Removes the device permanently. Its requests are dropped, and it accepts no new ones. */
   remove(): Errno {
-    const error = this.wakeUpLatency.isGone ? Errno.ENODEV : this.shutdown();
+    const error = this.wakeUpLatency.isRemoved ? Errno.ENODEV : this.shutdown();
     if (!error) this.wakeUpLatency.destroy();
     return error;
   }
@@ -141,25 +144,25 @@ export class OmapDevice {
 
   release(): void {
     this.isClaimed = false;
-    this.become(this.stateBeforeClaim);
+    this.setState(this.stateBeforeClaim);
   }
 
   /** Passes the device's limit to the power domain unchanged. The lower layers log their own failures. */
-  followLimit(): void {
+  applyLimit(): void {
     this.hwmod.setWakeUpLimit(this.wakeUpLatency.value);
-    if (this.isStarted) this.settle();
+    if (this.isStarted) this.applyState();
   }
 
   /** The time to return from `level` to fully active. */
   wakeUpUsFrom(level: i32): u64 {
     let sum: u64 = 0;
-    for (let rung = 0; rung < level; rung++) sum += this.rungs[rung].activateUs;
+    for (let step = 0; step < level; step++) sum += this.idleSteps[step].activateUs;
     return sum;
   }
 
-  private become(state: DeviceState): Errno {
+  private setState(state: DeviceState): Errno {
     this.state = state;
-    return this.settle();
+    return this.applyState();
   }
 
   private fits(level: i32): bool {
@@ -168,34 +171,35 @@ export class OmapDevice {
   }
 
   /** Moves to the deepest level that the state and the latency limit allow. */
-  private settle(): Errno {
+  private applyState(): Errno {
     while (!this.fits(this.level)) {
-      const error = this.climb(this.rungs[this.level - 1]);
+      const error = this.activateStep(this.idleSteps[this.level - 1]);
       if (error) return error;
     }
-    while (this.level < this.rungs.length && this.fits(this.level + 1)) this.descend(this.rungs[this.level]);
+    while (this.level < this.idleSteps.length && this.fits(this.level + 1))
+      this.deactivateStep(this.idleSteps[this.level]);
     return Errno.OK;
   }
 
-  private climb(rung: IdleStep): Errno {
-    let error = rung.prepare(this.hwmod);
+  private activateStep(step: IdleStep): Errno {
+    let error = step.prepare(this.hwmod);
     const startNs = uptimeNs();
-    if (!error) error = rung.activate(this.hwmod);
+    if (!error) error = step.activate(this.hwmod);
     if (error) return error;
-    rung.activateUs = this.review(rung.activateUs, startNs);
+    step.activateUs = this.checkLatency(step.activateUs, startNs);
     this.level--;
     return Errno.OK;
   }
 
-  private descend(rung: IdleStep): void {
+  private deactivateStep(step: IdleStep): void {
     const startNs = uptimeNs();
-    rung.deactivate(this.hwmod);
-    rung.deactivateUs = this.review(rung.deactivateUs, startNs);
+    step.deactivate(this.hwmod);
+    step.deactivateUs = this.checkLatency(step.deactivateUs, startNs);
     this.level++;
   }
 
   /** Returns a step's latency. If the step took longer than expected, raises the latency or logs a warning. */
-  private review(expectedUs: u32, startNs: u64): u32 {
+  private checkLatency(expectedUs: u32, startNs: u64): u32 {
     const tookUs = (uptimeNs() - startNs) / NS_PER_US;
     if (tookUs <= expectedUs + CLOCK_STEP_US) return expectedUs;
     if (this.adjustsLatencies) return u32(tookUs);

@@ -52,7 +52,7 @@ class Retry extends DelayedWork {
   scaler: Scaler | null = null;
 
   run(): void {
-    this.scaler!.follow();
+    this.scaler!.apply();
   }
 }
 
@@ -74,16 +74,16 @@ export abstract class Scaler extends Notifier<Constraints> {
   abstract requestedPoint(): i32;
 
   notify(_changed: Constraints): void {
-    this.follow();
+    this.apply();
   }
 
   setFloor(khz: u32, microvolts: u32): Errno {
     this.floorPoint = this.clock.pointFor(khz);
     this.floorMicrovolts = microvolts;
-    return this.follow();
+    return this.apply();
   }
 
-  follow(): Errno {
+  apply(): Errno {
     const error = this.clock.moveTo(max(this.requestedPoint(), this.floorPoint), this.floorMicrovolts);
     if (error) this.retry.submitAfter(RETRY_NS);
     return error;
@@ -143,8 +143,8 @@ export class OmapPm {
 
   /** There are no requests yet, so the DSP and the bus both go to their slowest points. */
   start(): Errno {
-    const error = this.dsp.follow();
-    return error ? error : this.bus.follow();
+    const error = this.dsp.apply();
+    return error ? error : this.bus.apply();
   }
 
   /** Limits the time from an interrupt to its handler. -1 withdraws the request, here and in the next two methods. */
@@ -184,7 +184,7 @@ export class OmapPm {
   }
 
   /** Withdraws the requests of a device that is being removed. */
-  forget(device: i32): void {
+  withdrawAll(device: i32): void {
     const requests = this.byDevice[device];
     withdraw(requests.mpuLatency);
     withdraw(requests.dmaLatency);
@@ -193,7 +193,7 @@ export class OmapPm {
   }
 
   private isPresent(device: i32): bool {
-    return u32(device) < u32(devices.length) && !devices[device].wakeUpLatency.isGone;
+    return u32(device) < u32(devices.length) && !devices[device].wakeUpLatency.isRemoved;
   }
 }
 

@@ -26,11 +26,11 @@ export class OmapPointPlatform extends PointPlatform {
   validate(values: StaticArray<u32>): Errno {
     const mpuKhz = values[Parameter.MpuKhz];
     const pstate = domainOfCpu(0).table.closest(mpuKhz);
-    if (mpuKhz !== DONT_CARE && pstate.khz !== mpuKhz) return refuse("the MPU has no p-state at %k", mpuKhz);
+    if (mpuKhz !== DONT_CARE && pstate.khz !== mpuKhz) return reject("the MPU has no p-state at %k", mpuKhz);
     const vdd1 = values[Parameter.Vdd1Microvolts];
     let error = mpuKhz !== DONT_CARE ? checkVoltage(vdd1, pstate.khz, pstate.microvolts) : Errno.OK;
-    if (!error) error = checkOn(this.pm.dsp.clock, values[Parameter.DspKhz], vdd1);
-    return error ? error : checkOn(this.pm.bus.clock, values[Parameter.L3Khz], values[Parameter.Vdd2Microvolts]);
+    if (!error) error = checkClock(this.pm.dsp.clock, values[Parameter.DspKhz], vdd1);
+    return error ? error : checkClock(this.pm.bus.clock, values[Parameter.L3Khz], values[Parameter.Vdd2Microvolts]);
   }
 
   apply(values: StaticArray<u32>): Errno {
@@ -49,20 +49,20 @@ export class OmapPointPlatform extends PointPlatform {
   }
 }
 
-function checkOn(clock: Scalable, khz: u32, microvolts: u32): Errno {
+function checkClock(clock: Scalable, khz: u32, microvolts: u32): Errno {
   if (microvolts !== DONT_CARE && !clock.canSupply(microvolts))
-    return refuse("%v is outside the supply's range", microvolts);
+    return reject("%v is outside the supply's range", microvolts);
   if (khz === DONT_CARE) return Errno.OK;
   const point = clock.points.at(clock.pointFor(khz));
-  if (point.khz !== khz) return refuse("there is no point at %k; the nearest is %k", khz, point.khz);
+  if (point.khz !== khz) return reject("there is no point at %k; the nearest is %k", khz, point.khz);
   return checkVoltage(microvolts, khz, point.microvolts);
 }
 
 function checkVoltage(microvolts: u32, khz: u32, needed: u32): Errno {
-  return microvolts === DONT_CARE || microvolts >= needed ? Errno.OK : refuse("%k needs %v", khz, needed);
+  return microvolts === DONT_CARE || microvolts >= needed ? Errno.OK : reject("%k needs %v", khz, needed);
 }
 
-function refuse(format: string, first: u32, second: u32 = 0): Errno {
+function reject(format: string, first: u32, second: u32 = 0): Errno {
   logError(format, first, second);
   return Errno.EINVAL;
 }

@@ -83,13 +83,13 @@ export class PowerDomain {
     return PowerState.On;
   }
 
-  /** Sets or replaces the limit of the device that `cookie` identifies. Before `start`, the limit is only recorded. */
-  constrain(cookie: PlistNode, limitUs: i32): Errno {
+  /** Sets or replaces the limit of the device that owns `latencyNode`. Before `start`, the limit is only recorded. */
+  constrain(latencyNode: PlistNode, limitUs: i32): Errno {
     irqLock();
-    if (limitUs === NO_LIMIT) this.latencies.remove(cookie);
-    else this.latencies.put(cookie, limitUs);
+    if (limitUs === NO_LIMIT) this.latencies.remove(latencyNode);
+    else this.latencies.put(latencyNode, limitUs);
     irqUnlock();
-    return this.isStarted ? this.follow() : Errno.OK;
+    return this.isStarted ? this.apply() : Errno.OK;
   }
 
   /** Takes over the hardware, with the constraints that have been set so far. */
@@ -100,7 +100,7 @@ export class PowerDomain {
     this.programmed = controls & POWERSTATE;
     this.otherControls = controls & ~POWERSTATE;
     this.PM_PREPWSTST.write(0);
-    return this.follow();
+    return this.apply();
   }
 
   /** For cpuidle. The domains that cpuidle sets are awake while it runs, so there is no need to wake them. */
@@ -109,7 +109,7 @@ export class PowerDomain {
     this.programmed = state;
   }
 
-  /** Keeps the domain awake until `letSleep`. The caller must call `letSleep` even if this fails. */
+  /** Keeps the domain awake until `allowSleep`. The caller must call `allowSleep` even if this fails. */
   wake(): Errno {
     this.waker!.forceAwake();
     if (this.isAlwaysOn) return Errno.OK;
@@ -124,7 +124,7 @@ export class PowerDomain {
     return error;
   }
 
-  letSleep(): void {
+  allowSleep(): void {
     this.waker!.stopForcing();
   }
 
@@ -145,7 +145,7 @@ export class PowerDomain {
     if (++this.users === 1) activityNotifiers.call(this);
   }
 
-  dropUser(): void {
+  removeUser(): void {
     if (--this.users === 0) activityNotifiers.call(this);
   }
 
@@ -153,14 +153,14 @@ export class PowerDomain {
     return this.isStarted && this.LASTPOWERSTATEENTERED.read() === PowerState.Off;
   }
 
-  private follow(): Errno {
+  private apply(): Errno {
     const strictest = this.latencies.first;
     this.allowed = this.deepestWithin(strictest !== null ? strictest.priority : NO_LIMIT);
     if (this.allowed === this.programmed) return Errno.OK;
     // Wake the domain first. A sleeping domain would not apply the new state until something else woke it.
     const error = this.wake();
     if (!error) this.setNextState(this.allowed);
-    this.letSleep();
+    this.allowSleep();
     return error;
   }
 }

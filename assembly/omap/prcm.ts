@@ -8,7 +8,7 @@ import { OmapDevice } from "./omap_device";
 import { PowerDomain } from "./powerdomain";
 import { OmapConfig } from "./records";
 
-// Each list is in the order of the board's table.
+// Each list is in the order of the boot table.
 export const powerDomains: PowerDomain[] = [];
 export const clockDomains: ClockDomain[] = [];
 export const devices: OmapDevice[] = [];
@@ -16,10 +16,10 @@ export const devices: OmapDevice[] = [];
 export const domainLatencies: DeviceConstraints[] = [];
 
 class DomainLimitNotifier extends Notifier<Constraints> {
-  private readonly cookie: PlistNode = new PlistNode();
+  private readonly latencyNode: PlistNode = new PlistNode();
 
   notify(changed: Constraints): void {
-    powerDomains[changed.index].constrain(this.cookie, changed.value);
+    powerDomains[changed.index].constrain(this.latencyNode, changed.value);
   }
 }
 

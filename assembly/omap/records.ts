@@ -20,7 +20,7 @@ export class ClockDomainRecord {
 }
 
 @unmanaged
-export class RungRecord {
+export class IdleStepRecord {
   deactivateUs: u32 = 0;
   activateUs: u32 = 0;
 }
@@ -38,10 +38,10 @@ export class ModuleRecord {
   isAlwaysEnabled: u32 = 0;
   wakeUpLimitUs: i32 = 0;
   adjustsLatencies: u32 = 0;
-  private rungsDistance: u32 = 0;
+  private idleStepsDistance: u32 = 0;
 
-  get rungs(): RecordList<RungRecord> {
-    return listAt<RungRecord>(changetype<usize>(this), this.rungsDistance);
+  get idleSteps(): RecordList<IdleStepRecord> {
+    return listAt<IdleStepRecord>(changetype<usize>(this), this.idleStepsDistance);
   }
 }
 

@@ -5,7 +5,7 @@ import { CONFIG_HOTPLUG } from "../kernel/config";
 import { Errno } from "../kernel/errno";
 import { irqLock, irqUnlock } from "../kernel/irq";
 import { uptimeNs } from "../kernel/timer";
-import { cores, Holder } from "./hotplug";
+import { cores, OfflineReason } from "./hotplug";
 
 const CALLERS: i32 = 32;
 const LENGTH_MASK: u32 = 0xffff;
@@ -28,7 +28,7 @@ export function requestBurst(caller: i32, lengthMs: u32): Errno {
   const lengthNs = u64(lengthMs & LENGTH_MASK) * NS_PER_MS;
   irqLock();
   endsNs![caller] = lengthNs > 0 ? uptimeNs() + lengthNs : 0;
-  for (let cpu = 1; cpu < cores.length && lengthNs > 0; cpu++) cores[cpu].setHeld(Holder.Idleness, false);
+  for (let cpu = 1; cpu < cores.length && lengthNs > 0; cpu++) cores[cpu].setOfflineReason(OfflineReason.Idle, false);
   irqUnlock();
   return Errno.OK;
 }

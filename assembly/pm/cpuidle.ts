@@ -22,7 +22,7 @@ const TIMER_CPU: i32 = 0;
 const RESELECT_US: u32 = 50_000;
 
 /**
- * The interface of a SoC's cpuidle driver. States are numbered as in the board's table, shallowest first.
+ * The interface of a SoC's cpuidle driver. States are numbered as in the boot table, shallowest first.
  * All methods run with interrupts masked.
  */
 export abstract class IdleDriver {
@@ -63,7 +63,7 @@ export function requestWake(): void {
   isWakeRequested = true;
 }
 
-class LimitWatcher extends Notifier<Constraints> {
+class LatencyNotifier extends Notifier<Constraints> {
   notify(_changed: Constraints): void {
     isWakeRequested = true;
   }
@@ -73,7 +73,7 @@ class ReselectWork extends DelayedWork {
   predictor: IdlePredictor | null = null;
 
   run(): void {
-    if (CONFIG_IDLE_PREDICTION) this.predictor!.forget();
+    if (CONFIG_IDLE_PREDICTION) this.predictor!.reset();
     isWakeRequested = true;
   }
 }
@@ -85,10 +85,10 @@ export class IdleCpu {
   /** Indexed by idle state. */
   readonly isDisabled: StaticArray<bool>;
   /**
-   * The user has one request on `resumeLatency`. It comes from the boot parameter until `setOwnLatency` replaces it.
+   * The user has one request on `resumeLatency`. It comes from the boot parameter until `setUserLatency` replaces it.
    */
   private readonly bootRequest: Request;
-  private readonly laterRequest: Request;
+  private readonly sysfsRequest: Request;
   private readonly predictor: IdlePredictor | null = CONFIG_IDLE_PREDICTION ? new IdlePredictor() : null;
   private readonly reselectWork: ReselectWork = new ReselectWork();
   private readonly latenciesUs: StaticArray<u32>;
@@ -96,7 +96,7 @@ export class IdleCpu {
   private state: i32 = POLL;
   private sinceNs: u64 = 0;
   private timerUs: u32 = 0;
-  private wantsSecondLook: bool = false;
+  private needsReselect: bool = false;
 
   constructor(
     private readonly cpu: i32,
@@ -107,7 +107,7 @@ export class IdleCpu {
     const states = record.idleStates;
     this.resumeLatency = new DeviceConstraints(QosTargetKind.Cpu, cpu);
     this.bootRequest = new Request(Owner.Board, cpu);
-    this.laterRequest = new Request(Owner.Sysfs, cpu);
+    this.sysfsRequest = new Request(Owner.Sysfs, cpu);
     this.usage = new IdleUsage(states.length);
     this.isDisabled = new StaticArray<bool>(states.length);
     this.latenciesUs = new StaticArray<u32>(states.length);
@@ -117,20 +117,20 @@ export class IdleCpu {
       this.residenciesUs[state] = states.at(state).residencyUs;
     }
     this.reselectWork.predictor = this.predictor;
-    this.resumeLatency.notifiers.register(new LimitWatcher());
+    this.resumeLatency.notifiers.register(new LatencyNotifier());
     if (record.resumeLatencyUs !== DEFAULT_VALUE) this.bootRequest.add(this.resumeLatency, record.resumeLatencyUs);
   }
 
   /** The user's resume latency limit, or DEFAULT_VALUE if there is none. */
-  get ownLatencyUs(): i32 {
-    const request = this.laterRequest.target !== null ? this.laterRequest : this.bootRequest;
+  get userLatencyUs(): i32 {
+    const request = this.sysfsRequest.target !== null ? this.sysfsRequest : this.bootRequest;
     return request.target !== null ? request.priority : DEFAULT_VALUE;
   }
 
   /** Sets Linux's pm_qos_resume_latency_us. DEFAULT_VALUE removes the limit. */
-  setOwnLatency(us: i32): void {
-    if (us === DEFAULT_VALUE) this.laterRequest.remove();
-    else this.laterRequest.set(this.resumeLatency, us);
+  setUserLatency(us: i32): void {
+    if (us === DEFAULT_VALUE) this.sysfsRequest.remove();
+    else this.sysfsRequest.set(this.resumeLatency, us);
     this.bootRequest.remove();
   }
 
@@ -156,15 +156,15 @@ export class IdleCpu {
     const predictedUs = this.hasChoice ? this.predictor!.predictUs(this.timerUs) : 0;
     this.state = this.choose(predictedUs, limitUs);
 
-    this.wantsSecondLook = this.timerUs > 2 * RESELECT_US && this.choose(this.timerUs, limitUs) > this.state;
+    this.needsReselect = this.timerUs > 2 * RESELECT_US && this.choose(this.timerUs, limitUs) > this.state;
     const level = this.level;
     let request: u32 = 0;
     if (level !== null && this.state !== POLL) {
       const predictedNs = predictedUs < this.timerUs ? timeAfter(nowNs, predictedUs) : NEVER;
       request = level.sleep(nowNs, this.state, limitUs, timeAfter(nowNs, timeoutUs), predictedNs);
-      if (level.forgoneNs > 2 * RESELECT_US * NS_PER_US) this.wantsSecondLook = true;
+      if (level.untilTimerNs > 2 * RESELECT_US * NS_PER_US) this.needsReselect = true;
     }
-    if (this.wantsSecondLook) this.reselectWork.submitAfter(RESELECT_US * NS_PER_US);
+    if (this.needsReselect) this.reselectWork.submitAfter(RESELECT_US * NS_PER_US);
     if (this.state === POLL) return true;
     this.usage.begin(this.state, nowNs);
     if (level !== null) this.driver.enterWithDomains(this.cpu, this.state, request);
@@ -173,12 +173,13 @@ export class IdleCpu {
   }
 
   /** Called when hotplug takes the core offline. The core may be the last of its cluster to stop. */
-  depart(nowNs: u64): void {
+  goOffline(nowNs: u64): void {
     const level = this.level;
     if (level !== null) this.driver.enterWithDomains(this.cpu, this.latenciesUs.length - 1, level.powerDown(nowNs));
   }
 
-  arrive(nowNs: u64): void {
+  /** Marks the idle domains above this CPU as awake. */
+  wakeParents(nowNs: u64): void {
     const level = this.level;
     if (level !== null) level.wake(nowNs);
   }
@@ -190,11 +191,11 @@ export class IdleCpu {
 
   reflect(nowNs: u64): void {
     this.usage.end(nowNs);
-    this.arrive(nowNs);
+    this.wakeParents(nowNs);
     if (!this.hasChoice) return;
-    if (this.wantsSecondLook && nowNs < this.sinceNs + RESELECT_US * NS_PER_US) this.reselectWork.cancelDelay();
+    if (this.needsReselect && nowNs < this.sinceNs + RESELECT_US * NS_PER_US) this.reselectWork.cancelDelay();
     const latencyUs = this.state === POLL ? 0 : unchecked(this.latenciesUs[this.state]);
-    this.predictor!.learn(this.timerUs, usUntil(nowNs, this.sinceNs), latencyUs);
+    this.predictor!.update(this.timerUs, usUntil(nowNs, this.sinceNs), latencyUs);
   }
 
   private get hasChoice(): bool {
@@ -215,5 +216,5 @@ export function startCpuidle(board: BoardRecord, driver: IdleDriver): void {
   for (let cpu = 0; cpu < board.cpus.length; cpu++) {
     idleCpus.push(new IdleCpu(cpu, board.cpus.at(cpu), driver, cpu < idleLevels.length ? idleLevels[cpu] : null));
   }
-  cpuLatency.notifiers.register(new LimitWatcher());
+  cpuLatency.notifiers.register(new LatencyNotifier());
 }

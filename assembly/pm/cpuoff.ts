@@ -10,14 +10,14 @@ import { BoardRecord } from "../kernel/records";
 import { Timer, uptimeNs } from "../kernel/timer";
 import { isBursting } from "./burst";
 import { CpuoffTunables } from "./cpuoff_tunables";
-import { cores, Holder } from "./hotplug";
+import { cores, OfflineReason } from "./hotplug";
 
 /** The governor's measurements of one CPU. */
 class CpuSampler {
   /** The idle time in the latest period. */
   idleMs: u64 = 0;
   /** The number of consecutive busy periods for CPU 0, or of consecutive idle periods for the other CPUs. */
-  run: u32 = 0;
+  count: u32 = 0;
   private busyNs: u64 = 0;
 
   constructor(private readonly cpu: i32) {}
@@ -28,23 +28,23 @@ class CpuSampler {
     this.busyNs = busyNs;
   }
 
-  /** Returns true, and resets the count, when `counts` has been true for `length` consecutive periods. */
-  completesRun(counts: bool, length: u32): bool {
-    this.run = counts ? this.run + 1 : 0;
-    if (this.run < length) return false;
-    this.run = 0;
+  /** Returns true, and resets the count, when `matches` has been true for `length` consecutive periods. */
+  reachesCount(matches: bool, length: u32): bool {
+    this.count = matches ? this.count + 1 : 0;
+    if (this.count < length) return false;
+    this.count = 0;
     return true;
   }
 }
 
 class Cpuoff extends Timer {
   readonly tunables: CpuoffTunables = new CpuoffTunables();
-  readonly watches: CpuSampler[] = [];
+  readonly samplers: CpuSampler[] = [];
   private measuredNs: u64 = 0;
 
   restart(): void {
     this.measure(uptimeNs());
-    for (let cpu = 0; cpu < this.watches.length; cpu++) this.watches[cpu].run = 0;
+    for (let cpu = 0; cpu < this.samplers.length; cpu++) this.samplers[cpu].count = 0;
     if (this.tunables.enable.value) this.startPeriodic(u64(this.tunables.period.value) * NS_PER_MS);
     else this.stop();
   }
@@ -52,38 +52,34 @@ class Cpuoff extends Timer {
   expire(nowNs: u64): void {
     const elapsedMs = toMs(nowNs - this.measuredNs);
     this.measure(nowNs);
-    const first = this.watches[0];
-    if (first.completesRun(first.idleMs <= this.tunables.busy.value, this.tunables.busyRun.value)) this.startOne();
+    const first = this.samplers[0];
+    if (first.reachesCount(first.idleMs <= this.tunables.busy.value, this.tunables.busyRun.value)) this.startOne();
     else this.stopIdle(elapsedMs, isBursting(nowNs));
   }
 
   private measure(nowNs: u64): void {
-    for (let cpu = 0; cpu < this.watches.length; cpu++) this.watches[cpu].measure(nowNs, nowNs - this.measuredNs);
+    for (let cpu = 0; cpu < this.samplers.length; cpu++) this.samplers[cpu].measure(nowNs, nowNs - this.measuredNs);
     this.measuredNs = nowNs;
   }
 
   private startOne(): void {
     for (let cpu = 1; cpu < cores.length; cpu++) {
-      if (!this.isAllowed(cpu) || cores[cpu].holders !== Holder.Idleness) continue;
+      if (!this.isAllowed(cpu) || cores[cpu].offlineReasons !== OfflineReason.Idle) continue;
       if (this.tunables.debug.value) logWarning("cpuoff: starting CPU %u", cpu);
-      cores[cpu].setHeld(Holder.Idleness, false);
+      cores[cpu].setOfflineReason(OfflineReason.Idle, false);
       return;
     }
   }
 
   private stopIdle(elapsedMs: u64, isBurstActive: bool): void {
+    const tunables = this.tunables;
     for (let cpu = 1; cpu < cores.length; cpu++) {
-      const watch = this.watches[cpu];
+      const sampler = this.samplers[cpu];
       const mayStop = !isBurstActive && cores[cpu].isOnline && this.isAllowed(cpu);
-      if (
-        !watch.completesRun(
-          mayStop && watch.idleMs + this.tunables.epsilon.value >= elapsedMs,
-          this.tunables.idleRun.value,
-        )
-      )
-        continue;
-      if (this.tunables.debug.value) logWarning("cpuoff: stopping CPU %u", cpu);
-      cores[cpu].setHeld(Holder.Idleness, true);
+      const wasIdle = sampler.idleMs + tunables.epsilon.value >= elapsedMs;
+      if (!sampler.reachesCount(mayStop && wasIdle, tunables.idleRun.value)) continue;
+      if (tunables.debug.value) logWarning("cpuoff: stopping CPU %u", cpu);
+      cores[cpu].setOfflineReason(OfflineReason.Idle, true);
     }
   }
 
@@ -110,7 +106,7 @@ export function startCpuoff(board: BoardRecord, isEnabledByDefault: bool): Errno
     const error = tunables.all[setting.tunable].set(setting.value);
     if (error) return error;
   }
-  for (let cpu = 0; cpu < cores.length; cpu++) governor.watches.push(new CpuSampler(cpu));
+  for (let cpu = 0; cpu < cores.length; cpu++) governor.samplers.push(new CpuSampler(cpu));
   if (tunables.enable.value) governor.restart();
   return Errno.OK;
 }

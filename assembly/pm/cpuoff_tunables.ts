@@ -4,7 +4,7 @@ import { createTunable, Tunable, Unit } from "../kernel/tunable";
 export class CpuoffTunables {
   readonly allowBits: Tunable = createTunable({
     name: "allow_bits",
-    summary: "bit n lets it stop and start CPU n",
+    summary: "bit n lets the governor stop and start CPU n",
     initial: 15,
   });
   readonly busy: Tunable = createTunable({
@@ -19,10 +19,13 @@ export class CpuoffTunables {
     min: 1,
     initial: 1,
   });
-  readonly debug: Tunable = createTunable({ name: "debug", summary: "above 0, log each core that it stops or starts" });
+  readonly debug: Tunable = createTunable({
+    name: "debug",
+    summary: "above 0, log each core that is stopped or started",
+  });
   readonly enable: Tunable = createTunable({
     name: "enable",
-    summary: "whether it runs; a SoC may start with it on",
+    summary: "whether the governor runs; the default depends on the SoC",
     choices: ["off", "on"],
   });
   readonly epsilon: Tunable = createTunable({
@@ -39,7 +42,7 @@ export class CpuoffTunables {
   });
   readonly period: Tunable = createTunable({
     name: "period",
-    summary: "time between two looks at the load",
+    summary: "time between two samples of the load",
     unit: Unit.Milliseconds,
     min: 1,
     initial: 100,

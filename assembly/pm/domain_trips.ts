@@ -59,7 +59,7 @@ export class DomainTrips {
   /** Takes one reading, or NO_TEMPERATURE for a read that failed. */
   update(millicelsius: i32): void {
     if (millicelsius === NO_TEMPERATURE) this.countFailure();
-    else this.follow(millicelsius);
+    else this.applyReading(millicelsius);
 
     const wasCritical = this.isCritical;
     this.isCritical = false;
@@ -75,13 +75,13 @@ export class DomainTrips {
     logWarning("thermal: the sensor has failed %u times in a row", SENSOR_FAILURE_LIMIT);
   }
 
-  private follow(millicelsius: i32): void {
+  private applyReading(millicelsius: i32): void {
     const trend = this.millicelsius === NO_TEMPERATURE ? 0 : millicelsius - this.millicelsius;
     this.millicelsius = millicelsius;
     this.failures = 0;
     for (let index = 0; index < this.zones.length; index++) {
       const trips = this.zones[index].trips;
-      for (let at = 0; at < trips.length; at++) trips[at].follow(millicelsius, trend);
+      for (let at = 0; at < trips.length; at++) trips[at].update(millicelsius, trend);
     }
   }
 

@@ -16,19 +16,21 @@ export abstract class HotplugDriver {
    */
   abstract powerDown(cpu: i32): void;
 
-  /** Runs on the workqueue. If it succeeds the core starts, and calls `arrive`. */
+  /** Runs on the workqueue. If it succeeds the core starts, and calls `comeOnline`. */
   abstract powerUp(cpu: i32): Errno;
 }
 
 /**
- * The reasons to keep a core offline. A core runs only while no reason is set, so no holder can override another.
+ * The reasons to keep a core offline. A core runs only while no reason is set, so no reason overrides another.
  * @abi
  */
-export enum Holder {
-  Idleness = 1,
-  Heat = 2,
+export enum OfflineReason {
+  /** The hotplug governor has found the core idle. */
+  Idle = 1,
+  Thermal = 2,
   User = 4,
-  Profile = 8,
+  /** The SoC's own driver needs the core to be offline. */
+  Platform = 8,
 }
 
 enum State {
@@ -38,9 +40,10 @@ enum State {
   Starting = 3,
 }
 
-/** One CPU's hotplug state. Each run of this work item takes one step towards the state that the holders want. */
+/** One CPU's hotplug state. Each run of this work item takes one step towards the state that the reasons require. */
 export class Core extends DelayedWork {
-  holders: u32 = 0;
+  /** A mask of OfflineReason. */
+  offlineReasons: u32 = 0;
   private state: State = State.Online;
 
   constructor(
@@ -58,48 +61,48 @@ export class Core extends DelayedWork {
     return this.state === State.Leaving;
   }
 
-  isHeldBy(holder: Holder): bool {
-    return (this.holders & holder) !== 0;
+  hasOfflineReason(reason: OfflineReason): bool {
+    return (this.offlineReasons & reason) !== 0;
   }
 
-  setHeld(holder: Holder, isHeld: bool): void {
-    assert(this.cpu > 0 || !isHeld, "CPU 0 takes the timer's interrupt, and never goes down");
+  setOfflineReason(reason: OfflineReason, isSet: bool): void {
+    assert(this.cpu > 0 || !isSet, "CPU 0 takes the timer's interrupt, and never goes down");
     irqLock();
-    const before = this.holders;
-    this.holders = isHeld ? before | holder : before & ~holder;
-    if (this.holders !== before) this.submit();
+    const before = this.offlineReasons;
+    this.offlineReasons = isSet ? before | reason : before & ~reason;
+    if (this.offlineReasons !== before) this.submit();
     irqUnlock();
   }
 
   run(): void {
-    if (this.state === State.Online && this.holders !== 0) {
+    if (this.state === State.Online && this.offlineReasons !== 0) {
       this.state = State.Leaving;
       requestWake();
-    } else if (this.state === State.Offline && this.holders === 0) {
+    } else if (this.state === State.Offline && this.offlineReasons === 0) {
       this.powerUp();
     }
   }
 
   /** Takes the core offline. `cpu_freq` treats an offline core as idle for ever. */
-  depart(): void {
+  goOffline(): void {
     const cpu = cpus[this.cpu];
     const nowNs = uptimeNs();
     cpu.enterIdle(nowNs, u64(i64.MAX_VALUE));
-    idleCpus[this.cpu].depart(nowNs);
+    idleCpus[this.cpu].goOffline(nowNs);
     cpu.metrics.isOffline = true;
     this.state = State.Offline;
-    if (this.holders === 0) this.submit();
+    if (this.offlineReasons === 0) this.submit();
     this.driver.powerDown(this.cpu);
   }
 
-  arrive(): void {
+  comeOnline(): void {
     const cpu = cpus[this.cpu];
     this.state = State.Online;
     cpu.metrics.isOffline = false;
     const nowNs = uptimeNs();
-    idleCpus[this.cpu].arrive(nowNs);
+    idleCpus[this.cpu].wakeParents(nowNs);
     cpu.exitIdle(nowNs);
-    if (this.holders !== 0) this.submit();
+    if (this.offlineReasons !== 0) this.submit();
   }
 
   private powerUp(): void {

@@ -21,23 +21,23 @@ export class SleepConstraints {
   timeoutNs: u64 = NEVER;
   predictedNs: u64 = NEVER;
 
-  merge(one: SleepConstraints, other: SleepConstraints): void {
-    this.enabledStates = min(one.enabledStates, other.enabledStates);
-    this.slackUs = min(one.slackUs, other.slackUs);
-    this.timeoutNs = min(one.timeoutNs, other.timeoutNs);
-    this.predictedNs = min(one.predictedNs, other.predictedNs);
+  merge(left: SleepConstraints, right: SleepConstraints): void {
+    this.enabledStates = min(left.enabledStates, right.enabledStates);
+    this.slackUs = min(left.slackUs, right.slackUs);
+    this.timeoutNs = min(left.timeoutNs, right.timeoutNs);
+    this.predictedNs = min(left.predictedNs, right.predictedNs);
   }
 }
 
 /** A CPU or a domain. */
 export class IdleLevel {
   readonly states: RecordList<LevelStateRecord>;
-  readonly outlook: SleepConstraints = new SleepConstraints();
+  readonly constraints: SleepConstraints = new SleepConstraints();
   parent: IdleDomain | null = null;
   /** The index among the parent's members. */
   slot: i32 = 0;
   /** Set by `sleep`. If only a prediction kept a domain out of a deeper state, the time to that domain's next timer. */
-  forgoneNs: u64 = 0;
+  untilTimerNs: u64 = 0;
   private isCountedAsleep: bool = false;
 
   constructor(record: IdleLevelRecord) {
@@ -47,20 +47,20 @@ export class IdleLevel {
   /** Returns the request for the domains above. */
   sleep(nowNs: u64, state: i32, limitUs: u32, timeoutNs: u64, predictedNs: u64): u32 {
     const record = this.states.at(state);
-    this.outlook.enabledStates = record.enabledParentStates;
-    this.outlook.slackUs = limitUs - record.latencyUs;
-    this.outlook.timeoutNs = timeoutNs;
-    this.outlook.predictedNs = predictedNs;
-    return this.tellParent(nowNs);
+    this.constraints.enabledStates = record.enabledParentStates;
+    this.constraints.slackUs = limitUs - record.latencyUs;
+    this.constraints.timeoutNs = timeoutNs;
+    this.constraints.predictedNs = predictedNs;
+    return this.notifyParent(nowNs);
   }
 
   /** An offline core allows the same parent states as its deepest state, with no latency limit. Returns the request. */
   powerDown(nowNs: u64): u32 {
-    this.outlook.enabledStates = this.states.at(this.states.length - 1).enabledParentStates;
-    this.outlook.slackUs = u32.MAX_VALUE;
-    this.outlook.timeoutNs = NEVER;
-    this.outlook.predictedNs = NEVER;
-    return this.tellParent(nowNs);
+    this.constraints.enabledStates = this.states.at(this.states.length - 1).enabledParentStates;
+    this.constraints.slackUs = u32.MAX_VALUE;
+    this.constraints.timeoutNs = NEVER;
+    this.constraints.predictedNs = NEVER;
+    return this.notifyParent(nowNs);
   }
 
   wake(nowNs: u64): void {
@@ -68,10 +68,10 @@ export class IdleLevel {
     this.isCountedAsleep = false;
   }
 
-  private tellParent(nowNs: u64): u32 {
+  private notifyParent(nowNs: u64): u32 {
     const parent = this.parent;
-    this.forgoneNs = 0;
-    if (parent === null || this.outlook.enabledStates === 0) return 0;
+    this.untilTimerNs = 0;
+    if (parent === null || this.constraints.enabledStates === 0) return 0;
     this.isCountedAsleep = true;
     return parent.memberSlept(this, nowNs);
   }
@@ -80,9 +80,9 @@ export class IdleLevel {
 export class IdleDomain extends IdleLevel {
   readonly usage: IdleUsage;
   /** True if the domain contains the CPU that takes the timer interrupt. */
-  takesTimer: bool = false;
+  hasTimerCpu: bool = false;
   /** A tournament tree, so an update costs O(log n). Node n merges nodes 2n and 2n + 1. The members are the leaves. */
-  private readonly outlooks: SleepConstraints[] = [];
+  private readonly mergeTree: SleepConstraints[] = [];
   private members: i32 = 0;
   private sleepers: i32 = 0;
 
@@ -91,35 +91,35 @@ export class IdleDomain extends IdleLevel {
     this.usage = new IdleUsage(record.states.length);
   }
 
-  admit(members: IdleLevel[]): void {
+  setMembers(members: IdleLevel[]): void {
     this.members = members.length;
-    for (let slot = 0; slot < members.length; slot++) this.outlooks.push(new SleepConstraints());
+    for (let slot = 0; slot < members.length; slot++) this.mergeTree.push(new SleepConstraints());
     for (let slot = 0; slot < members.length; slot++) {
       members[slot].parent = this;
       members[slot].slot = slot;
-      this.outlooks.push(members[slot].outlook);
+      this.mergeTree.push(members[slot].constraints);
     }
   }
 
   /** Returns the request for this domain and those above. */
   memberSlept(member: IdleLevel, nowNs: u64): u32 {
-    const outlooks = this.outlooks;
+    const mergeTree = this.mergeTree;
     for (let at = (this.members + member.slot) >> 1; at > 0; at >>= 1) {
-      outlooks[at].merge(outlooks[2 * at], outlooks[2 * at + 1]);
+      mergeTree[at].merge(mergeTree[2 * at], mergeTree[2 * at + 1]);
     }
     if (++this.sleepers < this.members) return 0;
 
-    const all = outlooks[1];
+    const all = mergeTree[1];
     // Read the next timer again: any CPU may have started or stopped a timer since the timer CPU went to sleep.
-    const timerNs = max(nowNs, this.takesTimer ? min(all.timeoutNs, nextTimerDueNs()) : all.timeoutNs);
+    const timerNs = max(nowNs, this.hasTimerCpu ? min(all.timeoutNs, nextTimerDueNs()) : all.timeoutNs);
     // Ignore a predicted wake-up that is already in the past.
     const wakeNs = all.predictedNs >= nowNs ? min(all.predictedNs, timerNs) : timerNs;
     const state = this.choose(all, wakeNs - nowNs);
-    if (this.choose(all, timerNs - nowNs) > state) member.forgoneNs = timerNs - nowNs;
+    if (this.choose(all, timerNs - nowNs) > state) member.untilTimerNs = timerNs - nowNs;
     if (state === AWAKE) return 0;
     this.usage.begin(state, nowNs);
     const above = this.sleep(nowNs, state, all.slackUs, all.timeoutNs, all.predictedNs);
-    member.forgoneNs = max(member.forgoneNs, this.forgoneNs);
+    member.untilTimerNs = max(member.untilTimerNs, this.untilTimerNs);
     return (above << LEVEL_BITS) | u32(state + 1);
   }
 
@@ -153,9 +153,9 @@ export function buildIdleHierarchy(board: BoardRecord, timerCpu: i32): void {
     if (records.at(index).parent >= 0) members[records.at(index).parent].push(idleLevels[index]);
   }
   for (let index = board.cpus.length; index < records.length; index++) {
-    (idleLevels[index] as IdleDomain).admit(members[index]);
+    (idleLevels[index] as IdleDomain).setMembers(members[index]);
   }
   for (let index = records.at(timerCpu).parent; index >= 0; index = records.at(index).parent) {
-    (idleLevels[index] as IdleDomain).takesTimer = true;
+    (idleLevels[index] as IdleDomain).hasTimerCpu = true;
   }
 }

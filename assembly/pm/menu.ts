@@ -17,7 +17,7 @@ export class IdlePredictor {
   /** Correction factors: the fraction of the time to the next timer that was really slept, for each power of ten. */
   private readonly factors: StaticArray<u32> = new StaticArray<u32>(DECADES).fill(UNITY);
   private readonly history: StaticArray<u32> = new StaticArray<u32>(HISTORY);
-  private remembered: i32 = 0;
+  private historyLength: i32 = 0;
   private nextSlot: i32 = 0;
 
   predictUs(timerUs: u32): u32 {
@@ -36,7 +36,7 @@ export class IdlePredictor {
       let sum: u64 = 0;
       let squares: u64 = 0;
       let longestUs: u32 = 0;
-      for (let slot = 0; slot < this.remembered; slot++) {
+      for (let slot = 0; slot < this.historyLength; slot++) {
         const us = unchecked(this.history[slot]);
         if (us >= belowUs) continue;
         count++;
@@ -54,7 +54,7 @@ export class IdlePredictor {
   }
 
   /** `idleUs` includes the wake-up, which took up to `latencyUs` and does not count as sleep. */
-  learn(timerUs: u32, idleUs: u32, latencyUs: u32): void {
+  update(timerUs: u32, idleUs: u32, latencyUs: u32): void {
     const sleptUs = min(u64(idleUs) > 2 * u64(latencyUs) ? idleUs - latencyUs : idleUs / 2, timerUs);
     const share = timerUs > 0 && sleptUs < LONG_SLEEP_US ? (RESOLUTION * sleptUs) / timerUs : RESOLUTION;
     const decade = decadeOf(timerUs);
@@ -63,12 +63,12 @@ export class IdlePredictor {
 
     this.history[this.nextSlot] = min(sleptUs, MAX_HISTORY_US);
     this.nextSlot = (this.nextSlot + 1) % HISTORY;
-    this.remembered = min(this.remembered + 1, HISTORY);
+    this.historyLength = min(this.historyLength + 1, HISTORY);
   }
 
-  forget(): void {
+  reset(): void {
     this.factors.fill(UNITY);
-    this.remembered = 0;
+    this.historyLength = 0;
     this.nextSlot = 0;
   }
 }

@@ -38,14 +38,14 @@ export class OperatingPoints {
   readonly draft: StaticArray<u32>;
   active: i32 = NO_POINT;
   private readonly points: StaticArray<u32>[] = [];
-  private readonly nothing: StaticArray<u32>;
+  private readonly emptyPoint: StaticArray<u32>;
   private readonly event: PointEvent = new PointEvent();
   /** One bit for each handle. */
   private registered: u32 = 0;
 
   constructor(private readonly platform: PointPlatform) {
     this.draft = new StaticArray<u32>(platform.parameters);
-    this.nothing = new StaticArray<u32>(platform.parameters);
+    this.emptyPoint = new StaticArray<u32>(platform.parameters);
     for (let handle = 0; handle < MAX_POINTS; handle++) this.points.push(new StaticArray<u32>(platform.parameters));
   }
 
@@ -57,7 +57,7 @@ export class OperatingPoints {
     for (let parameter = 0; parameter < this.draft.length; parameter++)
       this.points[handle][parameter] = this.draft[parameter];
     this.registered |= u32(1) << handle;
-    this.announce(PointChange.Registered, handle);
+    this.notifyChange(PointChange.Registered, handle);
     return handle;
   }
 
@@ -66,7 +66,7 @@ export class OperatingPoints {
     if (!this.has(handle)) return Errno.EINVAL;
     if (handle === this.active) return Errno.EBUSY;
     this.registered &= ~(u32(1) << handle);
-    this.announce(PointChange.Unregistered, handle);
+    this.notifyChange(PointChange.Unregistered, handle);
     return Errno.OK;
   }
 
@@ -74,8 +74,8 @@ export class OperatingPoints {
   set(handle: i32): Errno {
     if (handle !== NO_POINT && !this.has(handle)) return Errno.EINVAL;
     this.active = handle;
-    const error = this.platform.apply(handle === NO_POINT ? this.nothing : this.points[handle]);
-    this.announce(PointChange.Set, handle);
+    const error = this.platform.apply(handle === NO_POINT ? this.emptyPoint : this.points[handle]);
+    this.notifyChange(PointChange.Set, handle);
     return error;
   }
 
@@ -90,7 +90,7 @@ export class OperatingPoints {
     return u32(handle) < u32(MAX_POINTS) && ((this.registered >> handle) & 1) === 1;
   }
 
-  private announce(change: PointChange, handle: i32): void {
+  private notifyChange(change: PointChange, handle: i32): void {
     this.event.change = change;
     this.event.handle = handle;
     this.notifiers.call(this.event);

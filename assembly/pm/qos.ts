@@ -54,7 +54,7 @@ export class Constraints {
   readonly requests: Plist = new Plist();
   readonly notifiers: NotifierChain<Constraints> = new NotifierChain<Constraints>();
   /** True once the device has been removed. */
-  isGone: bool = false;
+  isRemoved: bool = false;
 
   constructor(
     readonly kind: QosTargetKind,
@@ -82,15 +82,15 @@ export class Constraints {
   /** Removes all requests permanently. Notifiers are called at most once. */
   destroy(): void {
     irqLock();
-    this.isGone = true;
+    this.isRemoved = true;
     for (let node = this.requests.first; node !== null; node = this.requests.first) {
       this.requests.remove(node);
-      (node as Request).forget();
+      (node as Request).detach();
     }
     this.recompute();
   }
 
-  protected announce(): void {
+  protected notifyChange(): void {
     this.notifiers.call(this);
   }
 
@@ -101,7 +101,7 @@ export class Constraints {
     this.value = this.aggregateRequests();
     const hasChanged = this.value !== before;
     irqUnlock();
-    if (hasChanged) this.announce();
+    if (hasChanged) this.notifyChange();
   }
 
   private aggregateRequests(): i32 {
@@ -127,8 +127,8 @@ export class DeviceConstraints extends Constraints {
     super(kind, index, Aggregate.Min, NO_LATENCY_LIMIT);
   }
 
-  protected announce(): void {
-    super.announce();
+  protected notifyChange(): void {
+    super.notifyChange();
     anyDeviceNotifiers.call(this);
   }
 }
@@ -150,7 +150,7 @@ export class Request extends PlistNode {
   /** Returns EBUSY if the request is already active, or ENODEV if the device has been removed. */
   add(target: Constraints, value: i32): Errno {
     if (this.target !== null) return Errno.EBUSY;
-    if (target.isGone) return Errno.ENODEV;
+    if (target.isRemoved) return Errno.ENODEV;
     if (value < DEFAULT_VALUE) return Errno.EINVAL;
     this.target = target;
     target.put(this, value);
@@ -169,7 +169,7 @@ export class Request extends PlistNode {
   remove(): Errno {
     const target = this.target;
     if (target === null) return Errno.EINVAL;
-    this.forget();
+    this.detach();
     target.drop(this);
     return Errno.OK;
   }
@@ -179,7 +179,7 @@ export class Request extends PlistNode {
     return this.target === null ? this.add(target, value) : this.update(value);
   }
 
-  forget(): void {
+  detach(): void {
     this.setTimeout(0);
     this.target = null;
   }

@@ -13,13 +13,13 @@ if (CONFIG_QOS_HANDLES) {
 }
 
 /** One bit for each open handle. A handle stays open after its device is removed, until the caller closes it. */
-let taken: u64 = 0;
+let openHandles: u64 = 0;
 
 /** Returns a handle or an errno. Returns ENOMEM and changes nothing if the pool is full. */
 export function openHandle(target: Constraints, value: i32): i32 {
   irqLock();
-  const handle = i32(ctz(~taken));
-  if (handle < POOL_SIZE) taken |= u64(1) << handle;
+  const handle = i32(ctz(~openHandles));
+  if (handle < POOL_SIZE) openHandles |= u64(1) << handle;
   irqUnlock();
   if (handle === POOL_SIZE) return Errno.ENOMEM;
   const error = pool[handle].add(target, value);
@@ -29,7 +29,7 @@ export function openHandle(target: Constraints, value: i32): i32 {
 
 /** Null unless the handle is open. */
 export function requestOf(handle: i32): Request | null {
-  return u32(handle) < u32(POOL_SIZE) && (taken >> handle) & 1 ? pool[handle] : null;
+  return u32(handle) < u32(POOL_SIZE) && (openHandles >> handle) & 1 ? pool[handle] : null;
 }
 
 export function closeHandle(handle: i32): Errno {
@@ -37,7 +37,7 @@ export function closeHandle(handle: i32): Errno {
   if (request === null) return Errno.EINVAL;
   request.remove();
   irqLock();
-  taken &= ~(u64(1) << handle);
+  openHandles &= ~(u64(1) << handle);
   irqUnlock();
   return Errno.OK;
 }

@@ -5,7 +5,7 @@ import { uptimeNs } from "../kernel/timer";
 import { Constraints } from "./qos";
 import { cpuResponseFrequency } from "./qos_classes";
 
-class ResponseWatcher extends Notifier<Constraints> {
+class ResponseFrequencyNotifier extends Notifier<Constraints> {
   notify(changed: Constraints): void {
     irqLock();
     const nowNs = uptimeNs();
@@ -17,5 +17,5 @@ class ResponseWatcher extends Notifier<Constraints> {
 
 /** From now on, the policies see each change of the QoS class for the CPU's response frequency. */
 export function startResponseFrequency(): void {
-  cpuResponseFrequency.notifiers.register(new ResponseWatcher());
+  cpuResponseFrequency.notifiers.register(new ResponseFrequencyNotifier());
 }

@@ -6,7 +6,7 @@ import { DelayedWork } from "../kernel/delayed_work";
 import { logError, logWarning } from "../kernel/log";
 import { BoardRecord, TripRecord, ZoneRecord } from "../kernel/records";
 import { uptimeNs } from "../kernel/timer";
-import { cores, Holder } from "./hotplug";
+import { cores, OfflineReason } from "./hotplug";
 import { SENSOR_FAILURE_LIMIT, Trip, TripKind } from "./trip";
 
 // A reading that differs this much from the last, or would shut the board down, must be confirmed by more readings.
@@ -45,9 +45,9 @@ class Zone extends DelayedWork {
 
   run(): void {
     const millicelsius = this.read();
-    if (millicelsius !== NO_TEMPERATURE) this.follow(millicelsius);
+    if (millicelsius !== NO_TEMPERATURE) this.update(millicelsius);
     else this.countFailure();
-    cool();
+    applyCooling();
 
     let isActive = this.isFailingSafe;
     for (let index = 0; index < this.trips.length; index++) if (this.trips[index].isActive) isActive = true;
@@ -80,7 +80,7 @@ class Zone extends DelayedWork {
     isFailureLogged = true;
   }
 
-  private follow(millicelsius: i32): void {
+  private update(millicelsius: i32): void {
     const trend = this.latest === NO_TEMPERATURE ? 0 : millicelsius - this.latest;
     this.latest = millicelsius;
     this.failures = 0;
@@ -88,7 +88,7 @@ class Zone extends DelayedWork {
     for (let id = 0; id < domains.length; id++) domains[id].governor.sample.temperature = millicelsius;
     for (let index = 0; index < this.trips.length; index++) {
       const trip = this.trips[index];
-      trip.follow(millicelsius, trend);
+      trip.update(millicelsius, trend);
       if (!trip.isActive || trip.record.kind !== TripKind.Critical) continue;
       logError("thermal: the critical trip is reached; shutting down");
       this.driver.shutDown();
@@ -115,7 +115,7 @@ export function throttledNs(nowNs: u64): u64 {
   return earlierThrottledNs + (isThrottled && nowNs > changedNs ? nowNs - changedNs : 0);
 }
 
-function cool(): void {
+function applyCooling(): void {
   let isAnyCooled = false;
   for (let id = 0; id < domains.length; id++) if (coolDomain(id)) isAnyCooled = true;
   if (isAnyCooled === isThrottled) return;
@@ -145,7 +145,7 @@ function coolDomain(id: i32): bool {
 
   let left = stopped;
   for (let cpu = cores.length - 1; cpu > 0; cpu--) {
-    if (cpus[cpu].domain === domain) cores[cpu].setHeld(Holder.Heat, left-- > 0);
+    if (cpus[cpu].domain === domain) cores[cpu].setOfflineReason(OfflineReason.Thermal, left-- > 0);
   }
   // As in Linux, turbo p-states are cooling states even while boost is off. Forbidding only those is not throttling.
   return ceiling > domain.governor.topOf(domain.governor.isBoosted).index || stopped > 0;

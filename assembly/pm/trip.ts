@@ -36,7 +36,7 @@ export class Trip {
   }
 
   /** `trend` is the change since the last reading. */
-  follow(millicelsius: i32, trend: i32): void {
+  update(millicelsius: i32, trend: i32): void {
     const record = this.record;
     const isAbove = millicelsius >= record.millicelsius;
     this.isActive = isAbove || (this.isActive && millicelsius > record.releaseMillicelsius);

@@ -2,7 +2,7 @@
 
 import type { Part } from "../../host/firmware/part.js";
 
-/** A CPU's registers, in the order of the board's table. */
+/** A CPU's registers, in the order of the boot table. */
 export enum CppcEntry {
   Highest = 0,
   Nominal = 1,

@@ -8,7 +8,7 @@ export enum Chip {
   Omap3630 = 3630,
 }
 
-/** What controls a clock domain's sleep. This is the `control` field of the board's table. */
+/** What controls a clock domain's sleep. This is the `control` field of the boot table. */
 export enum Control {
   /** The hardware controls sleep, and software can force the domain awake. */
   Both = 0,
@@ -23,14 +23,6 @@ export enum DeviceState {
   Idle = 1,
   /** Fully idle, regardless of the wake-up latency limit. */
   Shutdown = 2,
-}
-
-/** Which of SYSCONFIG's fields a module has: the board table's `sysconfigFields`. */
-export enum Has {
-  Midlemode = 1,
-  Sidlemode = 2,
-  Enawakeup = 4,
-  Autoidle = 8,
 }
 
 export enum IdleMode {
@@ -58,6 +50,14 @@ export enum PowerState {
   Off = 0,
   Retention = 1,
   On = 3,
+}
+
+/** Which of SYSCONFIG's fields a module has: the boot table's `sysconfigFields`. */
+export enum SysconfigField {
+  Midlemode = 1,
+  Sidlemode = 2,
+  Enawakeup = 4,
+  Autoidle = 8,
 }
 
 export interface Omap3Entries {

@@ -5,7 +5,7 @@ import { InputError, type Origin } from "../../host/common/diagnostic.js";
 import { suggest } from "../../host/common/suggest.js";
 import type { Bindings, Node } from "../../host/devicetree/index.js";
 import { EnumNames, type NameIn } from "../../host/firmware/enum-names.js";
-import { Control, Has, IdleMode } from "./abi.js";
+import { Control, IdleMode, SysconfigField } from "./abi.js";
 import type { OmapRecord } from "./records.js";
 
 /** An OMAP's power management: the firmware's table, and the names that go with its indices. */
@@ -23,7 +23,7 @@ const NONE = -1;
 
 const CONTROLS = new EnumNames(Control, { Both: "both", Hardware: "hardware", Software: "software", None: "none" });
 const IDLE_MODES = new EnumNames(IdleMode, { Force: "force", No: "no", Smart: "smart" });
-const SYSCONFIG_FIELDS = new EnumNames(Has, {
+const SYSCONFIG_FIELDS = new EnumNames(SysconfigField, {
   Midlemode: "midlemode",
   Sidlemode: "sidlemode",
   Enawakeup: "enawakeup",
@@ -177,9 +177,9 @@ class OmapReader {
       isAlwaysEnabled: flag(node, "always-enabled"),
       wakeUpLimitUs: cell(node, "wakeup-latency-us") ?? NONE,
       adjustsLatencies: flag(node, "adjust-latencies"),
-      rungs: figures("activate-latency-us").map((activateUs, rung) => ({
+      idleSteps: figures("activate-latency-us").map((activateUs, step) => ({
         activateUs,
-        deactivateUs: figures("deactivate-latency-us")[rung] ?? 0,
+        deactivateUs: figures("deactivate-latency-us")[step] ?? 0,
       })),
     };
   }

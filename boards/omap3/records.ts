@@ -13,7 +13,7 @@ const CLOCK_DOMAIN = {
   fields: { powerDomain: "i32", shift: "u32", control: "i32", wakesWith: "u32", waitsFor: "u32" },
 } as const;
 
-const RUNG = { name: "RungRecord", fields: { deactivateUs: "u32", activateUs: "u32" } } as const;
+const IDLE_STEP = { name: "IdleStepRecord", fields: { deactivateUs: "u32", activateUs: "u32" } } as const;
 
 const MODULE = {
   name: "ModuleRecord",
@@ -29,7 +29,7 @@ const MODULE = {
     isAlwaysEnabled: "u32",
     wakeUpLimitUs: "i32",
     adjustsLatencies: "u32",
-    rungs: RUNG,
+    idleSteps: IDLE_STEP,
   },
 } as const;
 

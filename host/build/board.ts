@@ -1,4 +1,4 @@
-// The board that `build` bakes in: its table is safe on every part, and `check` has passed it.
+// The board that `build` puts in an image: its table is safe on every part, and `check` has passed it.
 
 import { parseIgnored } from "../board/check/failure.js";
 import type { TableChoice } from "../board/tables.js";

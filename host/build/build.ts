@@ -31,11 +31,11 @@ import type { SimulationOptions } from "../run/options.js";
 import { namedPolicy, policyFilesOf } from "../run/policies.js";
 import { workloadOf } from "../run/workloads.js";
 import type { Soc } from "../soc/soc.js";
-import { type Contents, catalogWith, chooseContents, policyOnlyContents } from "../toolchain/bake/contents.js";
-import { checkCadence, type PolicyTrial, tryPolicy } from "../toolchain/bake/policy-trial.js";
-import { Recorder } from "../toolchain/bake/recorder.js";
 import { abiOf, INSPECT } from "../toolchain/entries.js";
 import { withManifest } from "../toolchain/manifest.js";
+import { type Contents, catalogWith, chooseContents, policyOnlyContents } from "../toolchain/optimize/contents.js";
+import { checkCadence, type PolicyTrial, tryPolicy } from "../toolchain/optimize/policy-trial.js";
+import { Recorder } from "../toolchain/optimize/recorder.js";
 import { isPolicyPath, policyNameOf } from "../toolchain/policy-file.js";
 import { boardToBuild } from "./board.js";
 import { boardForPolicyOnly, checkBoardHasRegisters, isSimulatorOnly } from "./target.js";
@@ -130,16 +130,16 @@ async function buildInto(
   const table = builtBootTable(isPolicyOnly ? boardForPolicyOnly(whole) : whole.setup, buildConfig);
 
   const named = [board.policy ?? [], [...otherPolicies, options.policy ?? []].flat().map(namedPolicy)].flat();
-  const tools = await import("../toolchain/bake/index.js");
+  const tools = await import("../toolchain/optimize/index.js");
   const files = policyFilesOf(named).filter(({ name }) => contents.policies.some((policy) => policy.name === name));
   const builtIn = contents.policies.filter(({ name }) => !files.some((file) => file.name === name));
-  const compiled = await tools.compileForBaking(
+  const compiled = await tools.compileForBuild(
     isPolicyOnly ? POLICY_ONLY : soc.image,
     { builtIn, files },
     contents.config,
   );
   const schema = bootTableSchema(soc.config.schema);
-  const baked = tools.bake(compiled, { table, schema, entries: contents.entries.map(({ name }) => name) });
+  const optimized = tools.optimizeImage(compiled, { table, schema, entries: contents.entries.map(({ name }) => name) });
   const policyRecords = await recordPolicies(soc.image, files, compiled.guardedLines);
 
   const recorder = new Recorder(
@@ -147,16 +147,16 @@ async function buildInto(
     target === "c",
   );
   // Our allocator uses less memory per object than the runtime's, but more to grow an array.
-  const module = tools.instrument(baked, 4 * whole.firmware.entries.memory.buffer.byteLength);
+  const module = tools.instrument(optimized, 4 * whole.firmware.entries.memory.buffer.byteLength);
   const atBoot = { board, policy: whole.policy, intervalUs, bootHz: whole.hardware.rateOf(0) };
   const firstActionUs = Math.min(...(plan.actions ?? []).map(({ atNs }) => atNs / 1000));
   runCleanly(whole);
   const trial: Trial = isPolicyOnly
-    ? tryPolicy(module, recorder, baked, { ...atBoot, decisions, firstActionUs })
+    ? tryPolicy(module, recorder, optimized, { ...atBoot, decisions, firstActionUs })
     : tryFirmware(module, recorder, buildConfig, whole);
   const { memoryBytes } = recorder;
 
-  const bare = tools.finish(baked, memoryBytes);
+  const bare = tools.finish(optimized, memoryBytes);
   const identity = {
     downclock: packageVersion(),
     board: board.name,
@@ -174,7 +174,7 @@ async function buildInto(
   const project = {
     ...buildConfig,
     zephyrRange: range,
-    baked,
+    optimized,
     entries: contents.entries,
     enums: abiOf(isPolicyOnly ? POLICY_ONLY : soc.image).enums,
     board,

@@ -28,14 +28,6 @@ export enum Errno {
   EINPROGRESS = -115,
 }
 
-/** The reasons to keep a core offline. A core runs only while no reason is set, so no holder can override another. */
-export enum Holder {
-  Idleness = 1,
-  Heat = 2,
-  User = 4,
-  Profile = 8,
-}
-
 export enum Level {
   Error = 0,
   Warning = 1,
@@ -48,6 +40,16 @@ export enum LimitSource {
   Platform = 3,
   /** A power manager outside the firmware, through cpu.ctrl. */
   Manager = 4,
+}
+
+/** The reasons to keep a core offline. A core runs only while no reason is set, so no reason overrides another. */
+export enum OfflineReason {
+  /** The hotplug governor has found the core idle. */
+  Idle = 1,
+  Thermal = 2,
+  User = 4,
+  /** The SoC's own driver needs the core to be offline. */
+  Platform = 8,
 }
 
 /** Who made a request, for display to the user. */
@@ -247,7 +249,7 @@ export interface RtosEntries {
    * Call this after each work item and each public call. If it returns true, interrupt every idle CPU.
    */
   takeWakeRequest(): number;
-  /** Allocates memory for the board's table. Pass the address to `boot`. */
+  /** Allocates memory for the boot table. Pass the address to `boot`. */
   reserveBoardTable(bytes: number): number;
   /** Call this once, on CPU 0, before any other function. */
   boot(board: number): Errno;
@@ -266,7 +268,7 @@ export interface RtosEntries {
   cpuDepart(cpu: number): void;
   /** Call it first on a CPU that has been started again. */
   cpuArrive(cpu: number): void;
-  /** Task IDs run from 0 to below the board table's `maxTasks`. A new task is asleep. Call this again if a task moves. */
+  /** Task IDs run from 0 to below the boot table's `maxTasks`. A new task is asleep. Call this again if a task moves. */
   taskCreate(cpu: number, task: number, priority: number): void;
   taskWake(cpu: number, task: number): void;
   taskSleep(cpu: number, task: number): void;
@@ -317,7 +319,7 @@ export interface TestkitEntries {
   inspectTaskCpu(domain: number, index: number): number;
   /** The caller gives the time, as reading the clock would touch the hardware. */
   inspectThrottledNs(nowNs: bigint): bigint;
-  /** Allocates memory for the board's table. Pass the address to `boot`. */
+  /** Allocates memory for the boot table. Pass the address to `boot`. */
   reserveBoardTable(bytes: number): number;
   boot(board: number): Errno;
   /** Starts a policy from the p-state at `index`. */

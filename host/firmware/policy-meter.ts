@@ -16,7 +16,7 @@ export const Halt = {
   reachedUnreachable: 5,
 } as const;
 
-/** The globals that a built image with a user's policy exports: host/toolchain/bake/guards.ts. */
+/** The globals that a built image with a user's policy exports: host/toolchain/optimize/guards.ts. */
 export const GUARD_EXPORTS = { line: "policyLine", halt: "policyHalt" } as const;
 
 /** The message that the WASM engine would have given for each trap. */

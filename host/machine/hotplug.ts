@@ -1,5 +1,5 @@
 import { InputError } from "../common/diagnostic.js";
-import { HOTPLUG_PART, Holder, type HotplugEntries } from "../firmware/abi.js";
+import { HOTPLUG_PART, type HotplugEntries, OfflineReason } from "../firmware/abi.js";
 import { errnoName } from "../firmware/firmware.js";
 import { getPart } from "../firmware/part.js";
 import type { HotplugExtension } from "../soc/extension.js";
@@ -38,11 +38,11 @@ export class HotplugControl {
 
   /** The reasons that keep the CPU offline. Empty if it is online. */
   holdersOf(cpu: number): string[] {
-    const names: Record<Holder, string> = {
-      [Holder.Idleness]: "cpuoff",
-      [Holder.Heat]: "heat",
-      [Holder.User]: "the user",
-      [Holder.Profile]: this.wording.holderName,
+    const names: Record<OfflineReason, string> = {
+      [OfflineReason.Idle]: "cpuoff",
+      [OfflineReason.Thermal]: "heat",
+      [OfflineReason.User]: "the user",
+      [OfflineReason.Platform]: this.wording.holderName,
     };
     const holders = getPart(this.firmware.entries, HOTPLUG_PART).inspectHolders(cpu);
     return Object.entries(names).flatMap(([bit, name]) => (holders & Number(bit) ? [name] : []));

@@ -214,9 +214,9 @@ function checkBoardPolicy(path: string, manifest: Manifest, { policy }: Board): 
 
 /** `--set` and `--bootargs` may only repeat what is built in. */
 function checkSettings(path: string, manifest: Manifest, opened: BoardOnSoc, options: SimulationOptions): void {
-  const throwMismatch = (option: string, text: string, baked: string): never => {
+  const throwMismatch = (option: string, text: string, builtIn: string): never => {
     const remedy = `leave out --${option}, or build the image again with that option`;
-    throw new InputError(`${path} has ${baked} built in`, remedy, { argument: { option, text } });
+    throw new InputError(`${path} has ${builtIn} built in`, remedy, { argument: { option, text } });
   };
   const isSame = (change: Partial<BuildConfig>): boolean =>
     Buffer.from(builtBootTable(opened, manifest)).equals(builtBootTable(opened, { ...manifest, ...change }));

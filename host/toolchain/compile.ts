@@ -9,18 +9,18 @@ import type { SourceLine } from "../firmware/source-lines.js";
 import { digestOf } from "../node/digest.js";
 import { diskFiles } from "../node/files.js";
 import { packageRoot } from "../node/package.js";
-import { guardPolicies } from "./bake/guards.js";
 import type { Compiled, CoveredLine } from "./compiled.js";
 import { insertCoverage } from "./coverage.js";
 import type { Abi } from "./entries.js";
 import { type MeterUse, meterPolicies } from "./meter.js";
+import { guardPolicies } from "./optimize/guards.js";
 import { displayPathOf, ENTRY, isUserSymbol, realPathOf } from "./paths.js";
 import { resolvePolicyImports } from "./policy-class.js";
 import { readAbi } from "./read-abi.js";
 
 export interface CompileOptions {
-  /** A target in asconfig.json. Only `debug` has exact source lines. `bake` output can run only after `bake()`. */
-  readonly target?: "debug" | "release" | "bake";
+  /** A target in asconfig.json. Only `debug` has exact source lines. `build` output needs `optimizeImage` to run. */
+  readonly target?: "debug" | "release" | "build";
   /** The address of the first static data. */
   readonly memoryBase?: number;
   /** Text to compile in place of some of the firmware's files, by their paths under assembly/. */
@@ -64,14 +64,14 @@ export async function compile(entry: string, options: CompileOptions = {}): Prom
     afterCompile(module: binaryen.Module): void {
       options.onAbi?.(readAbi(program));
       if (options.meter) meterPolicies(module, options.meter);
-      if (options.target === "bake") guardedLines = guardPolicies(module, program);
+      if (options.target === "build") guardedLines = guardPolicies(module, program);
     },
   };
 
   const words = [ENTRY, "--baseDir", packageRoot, "--target", options.target ?? "debug", "--outFile", OUTPUT];
   if (options.memoryBase !== undefined) words.push("--memoryBase", String(options.memoryBase));
   // The engine validates the module when it loads it, and does so much faster.
-  if (options.meter || options.target === "bake") words.push("--noValidate");
+  if (options.meter || options.target === "build") words.push("--noValidate");
   const { error } = await asc.main(words, {
     stderr: asc.createMemoryStream(),
     readFile,

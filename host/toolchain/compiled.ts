@@ -15,7 +15,7 @@ export interface Compiled {
   readonly sourceMap: string;
   /** The line that each byte of the coverage stands for. */
   readonly coveredLines: readonly CoveredLine[];
-  /** For the bake target: the lines of a user's policy that a built image can name when the policy fails. */
+  /** For the build target: the lines of a user's policy that a built image can name when the policy fails. */
   readonly guardedLines: readonly SourceLine[];
   /** Where each of the user's policy classes is declared in its file, in the order of the entry point's imports. */
   readonly policyClasses: readonly { readonly offset: number; readonly length: number }[];

@@ -2,12 +2,13 @@
 
 import binaryen from "binaryen";
 import { forbidInlining } from "./ir.js";
+import { POLICY_CALL_PATTERN } from "./policy-calls.js";
 
 /**
  * The compiler emits a function for every field access. A release build inlines them, so they should not be metered.
  */
 export function inlineAccessors(module: binaryen.Module): void {
-  inline(module, ["*#askTo*"], { anywhere: 3, withOneCaller: 0 });
+  inline(module, [POLICY_CALL_PATTERN], { anywhere: 3, withOneCaller: 0 });
 }
 
 /**

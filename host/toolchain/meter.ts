@@ -7,6 +7,7 @@ import { FUEL, FuelInstrumenter } from "./charge.js";
 import { inlineAccessors, inlineFirmware } from "./inline.js";
 import { after, type Expression, flatten, functionNames, infoOf, rewrite } from "./ir.js";
 import { isUserSymbol } from "./paths.js";
+import { isPolicyCall } from "./policy-calls.js";
 
 const SPENT = "meter/spent";
 const HALT = "meter/halt";
@@ -18,7 +19,6 @@ const FUEL_AT_BOOT = 20 * MAX_INSTRUCTIONS;
 /** The rest of the firmware shares a few metered functions with policies, and must never run out of fuel in them. */
 const ENDLESS_FUEL = 2 ** 62;
 
-const CALLS_POLICY = /\/Governor#askTo/;
 /** Metering starts at `select`. Dispatch is not counted, because its cost grows with the number of policies. */
 const BUILT_IN_SELECT = /\/cpu_freq\/policies\/\w+\/\w+#select$/;
 const ALLOCATES = /^~lib\/rt\/stub\/__(re)?alloc$/;
@@ -67,7 +67,7 @@ class Meter {
       rewrite(module, name, (body) => charger.charged(body, this.isInUsers));
     }
     for (const name of names) {
-      if (CALLS_POLICY.test(name)) rewrite(module, name, (body) => this.budgeted(body, name.endsWith("Select")));
+      if (isPolicyCall(name)) rewrite(module, name, (body) => this.budgeted(body, name.endsWith("Select")));
       if (ALLOCATES.test(name))
         rewrite(module, name, (body) =>
           after(module, [module.if(this.read(IS_IN_POLICY), this.halt(Halt.allocated))], body),

@@ -150,10 +150,10 @@ describe("context loss", () => {
   });
 });
 
-describe("a device's ladder", () => {
+describe("a device's idle steps", () => {
   const [BOTH, INTERFACE, NONE] = ["both clocks", "the interface clock", "no clock"];
 
-  function ladder(name: string, overlay?: string) {
+  function bootWithDevice(name: string, overlay?: string) {
     const board = omapBoard({ overlay });
     const { domain, fclken, iclken } = DEVICES[name];
     const clocks = () => {
@@ -165,24 +165,24 @@ describe("a device's ladder", () => {
   }
 
   test("an idle device moves up and down until it just fits its limit", () => {
-    const { add, update, device, clocks } = ladder("uart3");
+    const { add, update, device, clocks } = bootWithDevice("uart3");
     const handle = add(device("uart3"), 100);
-    const rungs = [12, 11, 2, 1, 2, 11, 12, 0, 12].map((limitUs) => update(handle, limitUs) || clocks());
-    expect(rungs).toEqual([NONE, INTERFACE, INTERFACE, BOTH, INTERFACE, INTERFACE, NONE, BOTH, NONE]);
+    const clocksAtEachStep = [12, 11, 2, 1, 2, 11, 12, 0, 12].map((limitUs) => update(handle, limitUs) || clocks());
+    expect(clocksAtEachStep).toEqual([NONE, INTERFACE, INTERFACE, BOTH, INTERFACE, INTERFACE, NONE, BOTH, NONE]);
   });
 
   test("enabling does not forget the limit, and shutting down ignores it", () => {
-    const { add, device, enable, idle, shutdown, clocks } = ladder("uart3");
+    const { add, device, enable, idle, shutdown, clocks } = bootWithDevice("uart3");
     add(device("uart3"), 5);
-    const rungs = [enable, idle, shutdown, enable, idle].map((step) => step("uart3") || clocks());
-    expect(rungs).toEqual([BOTH, INTERFACE, NONE, BOTH, INTERFACE]);
+    const clocksAtEachStep = [enable, idle, shutdown, enable, idle].map((step) => step("uart3") || clocks());
+    expect(clocksAtEachStep).toEqual([BOTH, INTERFACE, NONE, BOTH, INTERFACE]);
   });
 
   test("its figures come from the devicetree", () => {
-    const { add, update, device, clocks } = ladder("uart3", "&hw_uart3 { activate-latency-us = <40 60>; };");
+    const { add, update, device, clocks } = bootWithDevice("uart3", "&hw_uart3 { activate-latency-us = <40 60>; };");
     const handle = add(device("uart3"), 100);
-    const rungs = [100, 99, 40, 39].map((limitUs) => update(handle, limitUs) || clocks());
-    expect(rungs).toEqual([NONE, INTERFACE, INTERFACE, BOTH]);
+    const clocksAtEachStep = [100, 99, 40, 39].map((limitUs) => update(handle, limitUs) || clocks());
+    expect(clocksAtEachStep).toEqual([NONE, INTERFACE, INTERFACE, BOTH]);
   });
 
   test("a call out of turn is refused", () => {
@@ -197,7 +197,7 @@ describe("a device's ladder", () => {
     ["idle", INTERFACE],
     ["shut down", NONE],
   ])("a transfer leaves a device that was %s with %s", (state, expected) => {
-    const { call, id, add, device, enable, idle, shutdown, wait, clocks } = ladder("i2c2");
+    const { call, id, add, device, enable, idle, shutdown, wait, clocks } = bootWithDevice("i2c2");
     add(device("i2c2"), 5);
     if (state !== "idle") (state === "enabled" ? enable : shutdown)("i2c2");
     expect(call("i2cRead", id("i2c2"), 0x50, 16)).toBe(0);
@@ -207,7 +207,7 @@ describe("a device's ladder", () => {
   });
 
   function slowToStart(overlay?: string) {
-    const board = ladder("uart3", overlay);
+    const board = bootWithDevice("uart3", overlay);
     board.machine.withModel((model) => Object.assign(model.timing, { moduleReadyNs: 0.2 * MS }));
     board.add(board.device("uart3"), 100);
     board.enable("uart3");
@@ -225,7 +225,7 @@ describe("a device's ladder", () => {
   });
 
   test("a module that never gets ready is left as it was, and can be enabled later", () => {
-    const { machine, enable, state, clocks } = ladder("uart3");
+    const { machine, enable, state, clocks } = bootWithDevice("uart3");
     machine.withModel((model) => Object.assign(model.timing, { moduleReadyNs: 1000 * MS }));
     expect([enable("uart3"), clocks(), state("per")]).toEqual([-110, NONE, OFF]);
     machine.withModel((model) => Object.assign(model.timing, { moduleReadyNs: 1000 }));

@@ -90,8 +90,8 @@ function writtenIn(text: string) {
   return { pstates, ceilingMhz: ceilingKhz / 1000 };
 }
 
-/** The p-states and the ceiling that `build` bakes in. */
-function bakedIn(path: string, bin: string | undefined, target: string) {
+/** The p-states and the ceiling that `build` puts in an image. */
+function builtInto(path: string, bin: string | undefined, target: string) {
   const { domains, settings } = boardToBuild(SOCS, path, { bin }, { target }).board.board;
   const ceiling = settings.find(({ tunable }) => tunable.name === "max-freq")?.value ?? "Infinity";
   const pstates = domains[0].pstates.map(({ hz, microvolts, isTurbo }) => ({
@@ -136,7 +136,7 @@ test("port, build and the panel write no p-state that a part, a limit or the reg
     const [path, { bin }] = [file(sourceOf(board)), board];
     written += await countWritten(board, [
       ...["downclock", "zephyr"].map((format) => () => writtenIn(portBoard(path, { bin, format }).overlay ?? "")),
-      ...["wasm", "policy-only"].map((target) => () => bakedIn(path, bin, target)),
+      ...["wasm", "policy-only"].map((target) => () => builtInto(path, bin, target)),
       () => {
         const { source, board: running } = loadedBoardOf(loadBoard(path, { bin }));
         return writtenIn(safeThresholdsOverlay({ source, board: running, bin }, running, []));

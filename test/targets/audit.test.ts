@@ -3,13 +3,13 @@ import { expect, test } from "vitest";
 import { BOARD } from "../../host/board/records.js";
 import { buildBootTable } from "../../host/machine/boot-table.js";
 import { POLICY_ONLY, prebuiltImage } from "../../host/node/images.js";
-import { assertAllowedImports, assertNoAllocation } from "../../host/toolchain/bake/audit.js";
-import { MINIMAL_CONFIG } from "../../host/toolchain/bake/contents.js";
-import { bake, compileForBaking } from "../../host/toolchain/bake/index.js";
-import { ALLOCATE } from "../../host/toolchain/bake/memory.js";
 import { translateFunction } from "../../host/toolchain/c/function.js";
 import { CORE, entriesOf } from "../../host/toolchain/entries.js";
 import { functionOf } from "../../host/toolchain/ir.js";
+import { assertAllowedImports, assertNoAllocation } from "../../host/toolchain/optimize/audit.js";
+import { MINIMAL_CONFIG } from "../../host/toolchain/optimize/contents.js";
+import { compileForBuild, optimizeImage } from "../../host/toolchain/optimize/index.js";
+import { ALLOCATE } from "../../host/toolchain/optimize/memory.js";
 import { openPolicyFile } from "../../host/toolchain/policy-file.js";
 import { refusal, scratchFile } from "../support/files.js";
 import { openBoard } from "../support/machine.js";
@@ -25,23 +25,23 @@ export class Planted extends Policy {
   }
 }`;
 
-async function bakePlanted(image: string, statement: string) {
+async function buildPlanted(image: string, statement: string) {
   const file = openPolicyFile(scratchFile("planted.ts", policyWith(statement)), {});
   const catalog = prebuiltImage("generic").catalog();
   const { bytes } = buildBootTable(openBoard("generic"), catalog, {}, { maxTasks: 1, isWatched: false });
   const entries = entriesOf(image).flatMap(({ name, part }) => (part === CORE ? name : []));
-  const compiled = await compileForBaking(image, { builtIn: [], files: [file] }, MINIMAL_CONFIG);
-  return refusal(() => bake(compiled, { table: bytes, schema: BOARD, entries }));
+  const compiled = await compileForBuild(image, { builtIn: [], files: [file] }, MINIMAL_CONFIG);
+  return refusal(() => optimizeImage(compiled, { table: bytes, schema: BOARD, entries }));
 }
 
 test("an allocation planted in a policy fails the build, with the way to it", async () => {
-  const { message, snippet } = await bakePlanted("generic", "this.seen.push(1);");
+  const { message, snippet } = await buildPlanted("generic", "this.seen.push(1);");
   expect(message).toMatch(/can reach the allocator from Planted#select in .*planted.ts/);
   expect(snippet).toMatch(/→ Governor#choose.*→ Array<u32>#push.*→ allocate$/s);
 });
 
 test("an import planted in a policy fails the build", async () => {
-  const { message } = await bakePlanted(POLICY_ONLY, 'trace("here");');
+  const { message } = await buildPlanted(POLICY_ONLY, 'trace("here");');
   expect(message).toMatch(/would import env.trace from Planted#select/);
 });
 

@@ -3,7 +3,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
 import { createSimulation } from "../../host/index.js";
-import { DATA_SHIFT, FIRST_ADDRESS } from "../../host/toolchain/bake/addresses.js";
+import { DATA_SHIFT, FIRST_ADDRESS } from "../../host/toolchain/optimize/addresses.js";
 import { needsProgram } from "../support/environment.js";
 import { buildInProcess, make, privatePathsIn, sharedFolder } from "./support.js";
 

@@ -36,7 +36,7 @@ export class Conservative extends Policy {
   private choice: PState | null = null;
   private floor: PState | null = null;
   private ceiling: PState | null = null;
-  private calmSamples: u32 = 0;
+  private downSkipCount: u32 = 0;
 
   constructor() {
     super({
@@ -51,7 +51,7 @@ export class Conservative extends Policy {
   }
 
   start(sample: Sample, _table: Table): void {
-    this.calmSamples = 0;
+    this.downSkipCount = 0;
     this.startFromCurrent(sample);
   }
 
@@ -61,10 +61,10 @@ export class Conservative extends Policy {
     if (step === 0) return this.choice!;
 
     if (sample.loadPercent > this.upThreshold.value) {
-      this.calmSamples = 0;
+      this.downSkipCount = 0;
       this.choice = table.fastestAtMost(this.request(step, sample));
-    } else if (++this.calmSamples >= this.samplingDownFactor.value) {
-      this.calmSamples = 0;
+    } else if (++this.downSkipCount >= this.samplingDownFactor.value) {
+      this.downSkipCount = 0;
       if (sample.loadPercent < this.downThreshold.value)
         this.choice = table.slowestAtLeast(this.request(-step, sample));
     }

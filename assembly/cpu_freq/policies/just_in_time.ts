@@ -33,12 +33,12 @@ export class JustInTime extends Policy {
   private needed: Probe = probe("needed", Unit.Kilohertz);
   private readonly planner: Planner = new Planner();
   private readonly costModel: EnergyCostModel = new EnergyCostModel();
-  private readonly terms: PlanParams = new PlanParams();
+  private readonly params: PlanParams = new PlanParams();
   private choice: PState | null = null;
   /** The last time that the domain had work. */
   private busyUs: i64 = 0;
   /** The cycles run at the current p-state since it was last the best choice. */
-  private overpaidCycles: i64 = 0;
+  private suboptimalCycles: i64 = 0;
 
   constructor() {
     super({
@@ -63,7 +63,7 @@ export class JustInTime extends Policy {
     const held = isAllowed ? last! : sample.floor;
     const choice = this.planner.isIdle ? this.whileIdle(held, sample, table) : this.whileBusy(held, sample, table);
     if (choice !== last) {
-      this.overpaidCycles = 0;
+      this.suboptimalCycles = 0;
       this.planner.stall(cyclesIn(table.transitionLatencyUs, choice.khz));
     }
     this.choice = choice;
@@ -72,21 +72,21 @@ export class JustInTime extends Policy {
 
   private observe(sample: Sample, table: Table): void {
     const planner = this.planner;
-    const terms = this.terms;
+    const params = this.params;
     const wasIdle = planner.isIdle;
     const cycles = wasIdle ? 0 : cyclesIn(sample.elapsedUs, sample.current.khz);
-    terms.topKhz = sample.ceiling.khz;
-    terms.maxLagUs = this.maxLag.value;
-    terms.headroomPercent = this.headroom.value;
-    terms.wakeUs = table.sleepLatencyUs;
+    params.topKhz = sample.ceiling.khz;
+    params.maxLagUs = this.maxLag.value;
+    params.headroomPercent = this.headroom.value;
+    params.wakeUs = table.sleepLatencyUs;
     planner.update(sample, cycles);
-    planner.plan(sample.nowUs, terms);
+    planner.plan(sample.nowUs, params);
     this.needed.value = planner.neededKhz;
 
     this.costModel.addWork(cycles);
-    this.overpaidCycles += cycles;
+    this.suboptimalCycles += cycles;
     if (!wasIdle) this.busyUs = sample.nowUs;
-    else if (!planner.isIdle) this.costModel.beginStretch(sample.nowUs);
+    else if (!planner.isIdle) this.costModel.beginBusyPeriod(sample.nowUs);
   }
 
   private whileBusy(held: PState, sample: Sample, table: Table): PState {
@@ -94,11 +94,13 @@ export class JustInTime extends Policy {
     const enough = this.costModel.cheapest(planner.neededKhz, sample, table);
     const wanted = this.slowerForNow(enough, held, sample, table);
     if (wanted === held || wanted !== enough || i64(held.khz) < planner.neededKhz) {
-      this.overpaidCycles = 0;
+      this.suboptimalCycles = 0;
       return wanted;
     }
     // Switch only once the energy lost by staying, on past and planned cycles, exceeds the cost of the transition.
-    return this.costModel.paysToMove(held, enough, this.overpaidCycles + planner.claimedCycles, table) ? enough : held;
+    return this.costModel.isWorthSwitching(held, enough, this.suboptimalCycles + planner.totalPlannedCycles, table)
+      ? enough
+      : held;
   }
 
   /**
@@ -109,12 +111,12 @@ export class JustInTime extends Policy {
     const planner = this.planner;
     if (enough === sample.floor) return enough;
     const slower = table.at(enough.index + 1);
-    if (i64(slower.khz) >= planner.neededKhz || i64(slower.khz) < planner.leastKhz) return enough;
-    const shareUs = (planner.leewayUs * (enough.khz - planner.neededKhz)) / (enough.khz - slower.khz);
+    if (i64(slower.khz) >= planner.neededKhz || i64(slower.khz) < planner.minKhz) return enough;
+    const shareUs = (planner.slackUs * (enough.khz - planner.neededKhz)) / (enough.khz - slower.khz);
     const forUs = shareUs - table.transitionLatencyUs - MIN_TICK_US;
     if (forUs < MIN_TICK_US) return enough;
-    const cycles = held === slower ? i64.MAX_VALUE : min(cyclesIn(forUs, slower.khz), planner.claimedCycles);
-    if (!this.costModel.paysToMove(enough, slower, cycles, table)) return enough;
+    const cycles = held === slower ? i64.MAX_VALUE : min(cyclesIn(forUs, slower.khz), planner.totalPlannedCycles);
+    if (!this.costModel.isWorthSwitching(enough, slower, cycles, table)) return enough;
     if (forUs < i64(sample.intervalUs)) this.tickIn(forUs);
     return slower;
   }

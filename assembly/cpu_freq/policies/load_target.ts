@@ -103,7 +103,7 @@ export class LoadTarget extends Policy {
   checkTunables(): string {
     for (let source = 0; source < this.profiles.length; source++) {
       const profile = this.profiles[source];
-      if (this.leastKhz(profile) >= this.mostKhz(profile)) return "a source's min-freq must be below its max-freq";
+      if (this.minKhz(profile) >= this.maxKhz(profile)) return "a source's min-freq must be below its max-freq";
     }
     const isOrdered = this.critical.value === 0 || this.high.or(0) < this.critical.value;
     return isOrdered ? "" : "high-temperature must be below critical-temperature";
@@ -126,8 +126,8 @@ export class LoadTarget extends Policy {
     this.wanted.value = wantedKhz;
     this.cap.value = capKhz;
 
-    const mostKhz = min(this.mostKhz(profile), capKhz);
-    const khz = u32(min<u64>(max<u64>(wantedKhz, this.leastKhz(profile)), mostKhz));
+    const maxKhz = min(this.maxKhz(profile), capKhz);
+    const khz = u32(min<u64>(max<u64>(wantedKhz, this.minKhz(profile)), maxKhz));
     const choice = table.closest(khz);
 
     // If the next p-state is far away, even a full load never asks for enough to make it the closest.
@@ -135,7 +135,7 @@ export class LoadTarget extends Policy {
     const isStuck =
       profile.target > 0 && choice === current && khz > current.khz && loadKhz * 100 >= u64(current.khz) * 95;
     const faster = table.at(max(0, choice.index - 1));
-    return isStuck && faster.khz <= mostKhz ? faster : choice;
+    return isStuck && faster.khz <= maxKhz ? faster : choice;
   }
 
   private average(sample: Sample): u64 {
@@ -162,11 +162,11 @@ export class LoadTarget extends Policy {
 
   // A limit that is set to auto falls back to the limit of the "unknown" power source.
 
-  private leastKhz(profile: Profile): u32 {
+  private minKhz(profile: Profile): u32 {
     return profile.min.or(this.profiles[PowerSource.Unknown].min.or(0));
   }
 
-  private mostKhz(profile: Profile): u32 {
+  private maxKhz(profile: Profile): u32 {
     return profile.max.or(this.profiles[PowerSource.Unknown].max.or(u32.MAX_VALUE));
   }
 

@@ -40,10 +40,10 @@ export class Schedutil extends Policy {
     this.floor = null;
 
     // Compute how long a full load at full speed takes to exceed the capacity of the second fastest p-state.
-    const outgrown = (u64(table.at(min(1, table.length - 1)).khz) << 10) / table.fastest.khz + 1;
+    const secondCapacity = (u64(table.at(min(1, table.length - 1)).khz) << 10) / table.fastest.khz + 1;
     this.trial.reset();
     this.naturalResponse.value = 0;
-    while (this.trial.utilization < min<u64>(outgrown, 1023)) {
+    while (this.trial.utilization < min<u64>(secondCapacity, 1023)) {
       this.trial.add(SEGMENT, true);
       this.naturalResponse.value++;
     }
@@ -58,8 +58,8 @@ export class Schedutil extends Policy {
     if (!hasNewLimits && sample.nowUs - this.changedUs < this.rateLimit.or(table.transitionDelayUs)) return last;
 
     const naturalMs = u32(this.naturalResponse.value);
-    const gained = (u64(sample.utilization) * ((naturalMs << 10) / this.responseTime.or(naturalMs))) >> 10;
-    const withHeadroom = min<u64>(table.capacity, gained + gained / 4);
+    const scaled = (u64(sample.utilization) * ((naturalMs << 10) / this.responseTime.or(naturalMs))) >> 10;
+    const withHeadroom = min<u64>(table.capacity, scaled + scaled / 4);
     const next = table.slowestAtLeast(u32((withHeadroom * table.fastest.khz) / table.capacity));
 
     // Do not slow down a CPU that has not idled: its utilization lags behind its real demand.

@@ -34,8 +34,8 @@ export class Vlp extends Policy {
     max: 100_000,
     initial: 12_000,
   });
-  private shownBase: Probe = probe("base", Unit.Kilohertz);
-  private shownWeight: Probe = probe("weight");
+  private baseProbe: Probe = probe("base", Unit.Kilohertz);
+  private weightProbe: Probe = probe("weight");
   private base: i64 = 0;
   private realtime: i64 = 0;
   /** The last response frequency that made the domain I/O-bound, or 0. */
@@ -63,9 +63,9 @@ export class Vlp extends Policy {
     // Rounding affects the filter's timing, so the filter works in MHz, unless MHz are too coarse for the table.
     const unitKhz: i64 = table.slowest.khz >= 10_000 ? 1000 : 1;
     this.base = blend(this.base / unitKhz, target / unitKhz, weight) * unitKhz;
-    this.shownWeight.value = weight;
-    this.shownBase.value = this.base / ONE;
-    const realtimeFloor = this.followRealtime(sample, table);
+    this.weightProbe.value = weight;
+    this.baseProbe.value = this.base / ONE;
+    const realtimeFloor = this.updateRealtimeFloor(sample, table);
 
     // Round the aggressive target down. Rounding up would keep an idle CPU above any wide gap in the table.
     const needed = table.slowestAtLeast(toKhz(max(conservative, isIoBound ? 0 : realtimeFloor)));
@@ -73,7 +73,7 @@ export class Vlp extends Policy {
     return table.at(isIoBound ? max(index, table.slowestAtLeast(toKhz(this.base)).index) : index);
   }
 
-  private followRealtime(sample: Sample, table: Table): i64 {
+  private updateRealtimeFloor(sample: Sample, table: Table): i64 {
     let isRunnable: bool = false;
     for (let index = 0; index < sample.tasks.length && !isRunnable; index++) {
       const task = sample.tasks.at(index);

@@ -38,11 +38,11 @@ export class Bcm4908PStateDriver extends PStateDriver {
   /** Changes the pattern while the PLL is bypassed, so that the rate never exceeds both the old and the new rate. */
   set(_domainId: i32, state: PState): Errno {
     if (state.khz !== BYPASS_KHZ) {
-      this.letThrough(state.khz / this.stepKhz);
+      this.setPattern(state.khz / this.stepKhz);
       return this.pll.setBypass(false);
     }
     const error = this.pll.setBypass(true);
-    if (!error) this.letThrough(CYCLES);
+    if (!error) this.setPattern(CYCLES);
     return error;
   }
 
@@ -50,7 +50,7 @@ export class Bcm4908PStateDriver extends PStateDriver {
     return this.pll.lockedKhz / CYCLES;
   }
 
-  private letThrough(ones: u32): void {
+  private setPattern(ones: u32): void {
     if (ones === this.ones) return;
     CLUSTER_CLK_PATTERN0.write(patternOf(ones));
     this.ones = ones;

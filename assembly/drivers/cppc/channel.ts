@@ -36,15 +36,15 @@ export class Channel {
     return new Register(this.record.base).read() === (SIGNATURE | this.record.id);
   }
 
-  /** Sends a command. Call this only while the channel is not busy and `restNs` is 0. */
-  ring(command: Command): void {
+  /** Sends a command. Call this only while the channel is not busy and `timeUntilReadyNs` is 0. */
+  send(command: Command): void {
     const record = this.record;
     this.COMMAND.write(command);
     this.STATUS.write(0);
     this.DOORBELL.store((this.DOORBELL.load() & record.preserveMask) | record.writeMask);
     this.isBusy = true;
     this.sentNs = uptimeNs();
-    // Space the commands evenly, so that the per-minute limit is never reached and no command has to be refused.
+    // Space the commands evenly, so that the per-minute limit is never reached and no command has to be rejected.
     const rate = u64(record.commandsPerMinute);
     this.readyNs = this.sentNs + (rate > 0 ? (60 * NS_PER_SECOND) / rate + 1 : 0);
   }
@@ -62,7 +62,7 @@ export class Channel {
   }
 
   /** The time until the turnaround time and the rate limit allow the next command. */
-  restNs(): u64 {
+  timeUntilReadyNs(): u64 {
     const nowNs = uptimeNs();
     return this.readyNs > nowNs ? this.readyNs - nowNs : 0;
   }

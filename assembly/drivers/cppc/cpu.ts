@@ -13,10 +13,10 @@ export class CppcCpu {
   readonly lowest: u32;
   readonly scale: Scale;
   /** Whether the counters can be read on every tick. */
-  readonly hasQuickCounters: bool;
+  readonly hasFastCounters: bool;
   private readonly registers: CppcRegister[];
-  private readonly onTicks: Feedback;
-  private readonly onDemand: Feedback;
+  private readonly tickFeedback: Feedback;
+  private readonly measurementFeedback: Feedback;
   private readonly wraparoundNs: u64;
   private sampledNs: u64 = 0;
 
@@ -28,7 +28,7 @@ export class CppcCpu {
     const registers: CppcRegister[] = [];
     for (let entry = 0; entry < record.registers.length; entry++) {
       const register = new CppcRegister(record.registers.at(entry));
-      if (register.space === Space.Mailbox) mailbox!.makeRoomFor(register);
+      if (register.space === Space.Mailbox) mailbox!.reserveSlotFor(register);
       registers.push(register);
     }
     const lowest = u32(registers[CppcEntry.Lowest].load());
@@ -48,9 +48,9 @@ export class CppcCpu {
       registers[CppcEntry.LowestMhz].load(),
       registers[CppcEntry.NominalMhz].load(),
     );
-    this.hasQuickCounters = reference.space === Space.Memory && delivered.space === Space.Memory;
-    this.onTicks = new Feedback(referencePerf, reference.mask, delivered.mask);
-    this.onDemand = new Feedback(referencePerf, reference.mask, delivered.mask);
+    this.hasFastCounters = reference.space === Space.Memory && delivered.space === Space.Memory;
+    this.tickFeedback = new Feedback(referencePerf, reference.mask, delivered.mask);
+    this.measurementFeedback = new Feedback(referencePerf, reference.mask, delivered.mask);
     this.wraparoundNs = registers[CppcEntry.WraparoundTime].load() * NS_PER_SECOND;
   }
 
@@ -78,9 +78,9 @@ export class CppcCpu {
     if (this.at(entry).wanted !== i64(value)) this.write(entry, value);
   }
 
-  /** The speed since the last tick, out of 1024, or 0 if the counters cannot tell. Requires `hasQuickCounters`. */
+  /** The speed since the last tick, out of 1024, or 0 if the counters cannot tell. Requires `hasFastCounters`. */
   takeSpeed(nowNs: u64): u32 {
-    const finePerf = this.sample(this.onTicks);
+    const finePerf = this.sample(this.tickFeedback);
     const mayHaveWrapped = this.wraparoundNs > 0 && nowNs - this.sampledNs > this.wraparoundNs;
     if (finePerf > 0) this.sampledNs = nowNs;
     return mayHaveWrapped ? 0 : u32(min<i64>(1024, finePerf / this.highest));
@@ -90,11 +90,14 @@ export class CppcCpu {
   measureKhz(windowUs: u32): i32 {
     let error = this.refreshCounters();
     if (error) return error;
-    this.onDemand.restart(this.at(CppcEntry.ReferenceCounter).load(), this.at(CppcEntry.DeliveredCounter).load());
+    this.measurementFeedback.restart(
+      this.at(CppcEntry.ReferenceCounter).load(),
+      this.at(CppcEntry.DeliveredCounter).load(),
+    );
     delayUs(windowUs);
     error = this.refreshCounters();
     if (error) return error;
-    const finePerf = this.sample(this.onDemand);
+    const finePerf = this.sample(this.measurementFeedback);
     if (finePerf > 0) return this.scale.khzOfFine(finePerf);
     const desired = this.read(CppcEntry.Desired);
     return this.scale.khzOf(u32(desired > 0 ? desired : this.at(CppcEntry.Desired).wanted));

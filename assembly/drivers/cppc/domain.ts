@@ -63,14 +63,14 @@ export class CppcDomain extends WriteCompletion {
   reconfigure(): void {
     const leader = this.leader;
     const isAutonomous = this.isAutonomous;
-    const least = isAutonomous ? this.perfs[this.handle.floor.index] : leader.lowest;
-    const most = isAutonomous ? this.perfs[this.handle.ceiling.index] : leader.highest;
+    const minPerf = isAutonomous ? this.perfs[this.handle.floor.index] : leader.lowest;
+    const maxPerf = isAutonomous ? this.perfs[this.handle.ceiling.index] : leader.highest;
     for (let index = 0; index < this.members.length; index++) {
       const cpu = this.members[index];
       // The minimum must not exceed the maximum, even between two writes.
-      if (i64(least) > cpu.at(CppcEntry.Maximum).wanted) cpu.update(CppcEntry.Maximum, most);
-      cpu.update(CppcEntry.Minimum, least);
-      cpu.update(CppcEntry.Maximum, most);
+      if (i64(minPerf) > cpu.at(CppcEntry.Maximum).wanted) cpu.update(CppcEntry.Maximum, maxPerf);
+      cpu.update(CppcEntry.Minimum, minPerf);
+      cpu.update(CppcEntry.Maximum, maxPerf);
       cpu.update(CppcEntry.EnergyPreference, this.settings.energyPreference.value);
       cpu.update(CppcEntry.Window, encodeWindow(this.settings.window.value));
       cpu.update(CppcEntry.AutoSelect, this.settings.autoSelect.value);
@@ -79,7 +79,7 @@ export class CppcDomain extends WriteCompletion {
 
   measureSpeeds(nowNs: u64): void {
     for (let index = 0; index < this.members.length; index++) {
-      const speed = this.members[index].hasQuickCounters ? this.members[index].takeSpeed(nowNs) : 0;
+      const speed = this.members[index].hasFastCounters ? this.members[index].takeSpeed(nowNs) : 0;
       if (speed > 0) this.handle.reportSpeed(index, nowNs, speed);
     }
   }

@@ -9,7 +9,7 @@ const MAX_SPIN_NS: u64 = 100_000_000;
 /** Work that runs once the values staged before it have been sent to the platform, whether or not that succeeded. */
 export abstract class WriteCompletion extends Work {
   error: Errno = Errno.OK;
-  following: WriteCompletion | null = null;
+  nextCompletion: WriteCompletion | null = null;
 }
 
 class Resend extends DelayedWork {
@@ -39,7 +39,7 @@ export class Mailbox extends DelayedWork {
   }
 
   /** Call this at boot for each register that may be staged. */
-  makeRoomFor(register: CppcRegister): void {
+  reserveSlotFor(register: CppcRegister): void {
     this.staged.push(register);
   }
 
@@ -62,10 +62,10 @@ export class Mailbox extends DelayedWork {
     this.submit();
   }
 
-  /** Submits `receipt` when the staged values have been sent. Call this after `stage`. */
-  notify(receipt: WriteCompletion): void {
-    receipt.following = this.waiting;
-    this.waiting = receipt;
+  /** Submits `completion` when the staged values have been sent. Call this after `stage`. */
+  notify(completion: WriteCompletion): void {
+    completion.nextCompletion = this.waiting;
+    this.waiting = completion;
   }
 
   run(): void {
@@ -79,19 +79,19 @@ export class Mailbox extends DelayedWork {
     }
     if (this.isWriting) this.finishWrite();
     if (!this.isUpdatePending) return;
-    const restNs = channel.restNs();
-    if (restNs === 0) this.beginWrite();
-    this.submitAfter(restNs > 0 ? restNs : channel.pauseNs());
+    const timeUntilReadyNs = channel.timeUntilReadyNs();
+    if (timeUntilReadyNs === 0) this.beginWrite();
+    this.submitAfter(timeUntilReadyNs > 0 ? timeUntilReadyNs : channel.pauseNs());
   }
 
   /** Sends what is staged, and waits for the answer. */
   flush(): Errno {
-    let error = this.awaitAnswer();
+    let error = this.waitForResponse();
     if (error || this.stagedCount === 0) return error;
-    error = this.awaitTurn();
+    error = this.waitUntilReady();
     if (error) return error;
     this.beginWrite();
-    error = this.awaitAnswer();
+    error = this.waitForResponse();
     return error || !this.channel.hasFailed ? error : Errno.EIO;
   }
 
@@ -100,10 +100,10 @@ export class Mailbox extends DelayedWork {
    */
   fetch(): Errno {
     let error = this.flush();
-    if (!error) error = this.awaitTurn();
+    if (!error) error = this.waitUntilReady();
     if (error) return error;
-    this.channel.ring(Command.Read);
-    error = this.awaitAnswer();
+    this.channel.send(Command.Read);
+    error = this.waitForResponse();
     return error || !this.channel.hasFailed ? error : Errno.EIO;
   }
 
@@ -119,12 +119,12 @@ export class Mailbox extends DelayedWork {
     this.sent = this.waiting;
     this.waiting = null;
     irqUnlock();
-    this.channel.ring(Command.Write);
+    this.channel.send(Command.Write);
   }
 
   private finishWrite(): void {
     const hasFailed = this.channel.hasFailed;
-    if (hasFailed) logError("cppc: the platform refused a write to PCC subspace %u", this.record.id);
+    if (hasFailed) logError("cppc: the platform rejected a write to PCC subspace %u", this.record.id);
     irqLock();
     let kept = 0;
     for (let index = 0; index < this.stagedCount; index++) {
@@ -136,7 +136,7 @@ export class Mailbox extends DelayedWork {
     this.isWriting = false;
     irqUnlock();
     if (hasFailed) this.retry.submitAfter(RETRY_NS);
-    answer(this.sent, hasFailed ? Errno.EIO : Errno.OK);
+    completeAll(this.sent, hasFailed ? Errno.EIO : Errno.OK);
     this.sent = null;
   }
 
@@ -145,13 +145,13 @@ export class Mailbox extends DelayedWork {
     this.isWriting = false;
     this.isUpdatePending = false;
     this.retry.submitAfter(RETRY_NS);
-    answer(this.sent, Errno.EIO);
-    answer(this.waiting, Errno.EIO);
+    completeAll(this.sent, Errno.EIO);
+    completeAll(this.waiting, Errno.EIO);
     this.sent = null;
     this.waiting = null;
   }
 
-  private awaitAnswer(): Errno {
+  private waitForResponse(): Errno {
     for (let spunNs: u64 = 0; !this.channel.poll(); ) {
       const pauseNs = this.channel.pauseNs();
       spunNs += pauseNs;
@@ -162,10 +162,10 @@ export class Mailbox extends DelayedWork {
     return Errno.OK;
   }
 
-  private awaitTurn(): Errno {
-    const restNs = this.channel.restNs();
-    if (restNs > MAX_SPIN_NS) return Errno.EIO;
-    spin(restNs);
+  private waitUntilReady(): Errno {
+    const timeUntilReadyNs = this.channel.timeUntilReadyNs();
+    if (timeUntilReadyNs > MAX_SPIN_NS) return Errno.EIO;
+    spin(timeUntilReadyNs);
     return Errno.OK;
   }
 }
@@ -174,10 +174,10 @@ function spin(ns: u64): void {
   delayUs(u32((ns + NS_PER_US - 1) / NS_PER_US));
 }
 
-function answer(receipt: WriteCompletion | null, error: Errno): void {
-  while (receipt !== null) {
-    receipt.error = error;
-    receipt.submit();
-    receipt = receipt.following;
+function completeAll(completion: WriteCompletion | null, error: Errno): void {
+  while (completion !== null) {
+    completion.error = error;
+    completion.submit();
+    completion = completion.nextCompletion;
   }
 }

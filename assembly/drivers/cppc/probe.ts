@@ -55,7 +55,7 @@ function buildEnergyModels(): void {
   }
 }
 
-function fail(format: string, subject: u32, error: Errno): Errno {
-  logError(format, subject, error);
+function fail(format: string, index: u32, error: Errno): Errno {
+  logError(format, index, error);
   return error;
 }

@@ -77,11 +77,11 @@ export class CppcPStateDriver extends ExtendedPStateDriver {
       return Errno.EINVAL;
     }
     if (tunable === settings.autoSelect)
-      return this.demand(domainId, CppcEntry.AutoSelect, "cppc: domain %u has no auto_select: %e");
+      return this.requireRegister(domainId, CppcEntry.AutoSelect, "cppc: domain %u has no auto_select: %e");
     if (tunable === settings.window)
-      return this.demand(domainId, CppcEntry.Window, "cppc: domain %u has no auto_act_window: %e");
+      return this.requireRegister(domainId, CppcEntry.Window, "cppc: domain %u has no auto_act_window: %e");
     if (tunable !== settings.energyPreference) return Errno.OK;
-    return this.demand(domainId, CppcEntry.EnergyPreference, "cppc: domain %u has no energy preference: %e");
+    return this.requireRegister(domainId, CppcEntry.EnergyPreference, "cppc: domain %u has no energy preference: %e");
   }
 
   reconfigure(domainId: i32): void {
@@ -92,7 +92,7 @@ export class CppcPStateDriver extends ExtendedPStateDriver {
     this.domains[domainId].measureSpeeds(nowNs);
   }
 
-  private demand(domainId: i32, entry: CppcEntry, errorFormat: string): Errno {
+  private requireRegister(domainId: i32, entry: CppcEntry, errorFormat: string): Errno {
     if (this.domains[domainId].leader.at(entry).space !== Space.Absent) return Errno.OK;
     logError(errorFormat, domainId, Errno.EOPNOTSUPP);
     return Errno.EOPNOTSUPP;

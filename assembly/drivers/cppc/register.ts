@@ -2,7 +2,7 @@ import { irqLock, irqUnlock } from "../../driver";
 import { read8, read16, read32, read64, write8, write16, write32, write64 } from "../../kernel/env";
 import { CppcRegisterRecord } from "./records";
 
-/** A CPU's registers, in the order of the board's table. */
+/** A CPU's registers, in the order of the boot table. */
 export enum CppcEntry {
   Highest = 0,
   Nominal = 1,

@@ -9,11 +9,11 @@ const MARGIN_NS: u64 = 1_000_000;
 export class Wait {
   private dueNs: u64 = 0;
   private timeoutNs: u64 = 0;
-  private isLastLook: bool = false;
+  private isLastPoll: bool = false;
 
   begin(expectedNs: u64): void {
     const nowNs = uptimeNs();
-    this.isLastLook = false;
+    this.isLastPoll = false;
     this.dueNs = nowNs + expectedNs;
     this.timeoutNs = nowNs + TIMEOUT_FACTOR * expectedNs + MARGIN_NS;
   }
@@ -21,10 +21,10 @@ export class Wait {
   /** The delay until the next poll, or 0 if the wait has timed out. */
   nextPauseNs(): u64 {
     const nowNs = uptimeNs();
-    if (this.isLastLook) return 0;
+    if (this.isLastPoll) return 0;
     // An interrupt may have run since the caller polled, so only a poll that starts after the timeout can fail.
-    this.isLastLook = nowNs >= this.timeoutNs;
-    if (this.isLastLook) return MIN_PAUSE_NS;
+    this.isLastPoll = nowNs >= this.timeoutNs;
+    if (this.isLastPoll) return MIN_PAUSE_NS;
     if (nowNs < this.dueNs) return this.dueNs - nowNs;
     return min(max(nowNs - this.dueNs, MIN_PAUSE_NS), this.timeoutNs - nowNs);
   }

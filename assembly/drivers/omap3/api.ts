@@ -1,4 +1,4 @@
-// The public calls of the OMAP layers. Devices and power domains are identified by their index in the board's table.
+// The public calls of the OMAP layers. Devices and power domains are identified by their index in the boot table.
 // Each call returns EINVAL for an index that does not exist.
 
 import { domainOfCpu } from "../../cpu_freq/subsystem";
@@ -26,7 +26,7 @@ export function omapDeviceShutdown(device: i32): Errno {
 
 export function omapDeviceRemove(device: i32): Errno {
   const error = isDevice(device) ? devices[device].remove() : Errno.EINVAL;
-  if (!error) omap3.pm!.forget(device);
+  if (!error) omap3.pm!.withdrawAll(device);
   return error;
 }
 

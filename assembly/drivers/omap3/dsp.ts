@@ -19,7 +19,7 @@ export class DspClock extends Scalable {
   }
 
   /** Returns EINVAL if the hardware does not support one of the points. */
-  attach(): Errno {
+  init(): Errno {
     for (let index = 0; index < this.points.length; index++) {
       const point = this.points.at(index);
       const dividers = this.dpll.solve(u64(point.khz) * 1000);

@@ -14,7 +14,7 @@ export const enableOffMode = createTunable({
 });
 
 /** The camera cannot wake the MPU, so while it is in use the MPU's clocks must keep running. */
-class CameraWatcher extends Notifier<PowerDomain> {
+class CameraNotifier extends Notifier<PowerDomain> {
   isInUse: bool = false;
 
   constructor(private readonly camera: PowerDomain) {
@@ -34,7 +34,7 @@ export class Omap3IdleDriver extends IdleDriver {
   private readonly core: PowerDomain;
   private readonly per: PowerDomain;
   private readonly mpuClocks: ClockDomain;
-  private readonly camera: CameraWatcher;
+  private readonly camera: CameraNotifier;
 
   constructor(omap: OmapConfig) {
     super();
@@ -44,7 +44,7 @@ export class Omap3IdleDriver extends IdleDriver {
     this.core = powerDomains[omap.core];
     this.per = powerDomains[omap.per];
     this.mpuClocks = clockDomains[omap.mpuClocks];
-    this.camera = new CameraWatcher(powerDomains[omap.cam]);
+    this.camera = new CameraNotifier(powerDomains[omap.cam]);
     activityNotifiers.register(this.camera);
   }
 

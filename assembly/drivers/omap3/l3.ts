@@ -1,7 +1,7 @@
 import { Errno, RecordList, Register } from "../../driver";
 import { Scalable } from "../../omap/omap_pm";
 import { RatedPointRecord } from "../../omap/records";
-import { failed } from "./supplies";
+import { logFailure } from "./supplies";
 import { Vdd } from "./voltage";
 
 const CORE_DPLL_CLKOUT_DIV = new Register(0x4800_4d40).field(31, 27); // CM_CLKSEL1_PLL
@@ -30,10 +30,10 @@ export class L3Clock extends Scalable {
     const point = this.points.at(index);
     const microvolts = max(point.microvolts, minMicrovolts);
     let error = this.vdd2.raiseTo(microvolts);
-    if (error) return failed("omap3: raising VDD%u failed: %e", 2, error);
+    if (error) return logFailure("omap3: raising VDD%u failed: %e", 2, error);
     CORE_DPLL_CLKOUT_DIV.write(this.points.at(this.points.length - 1).khz / point.khz);
     this.point = index;
     error = this.vdd2.lowerTo(microvolts);
-    return error ? failed("omap3: lowering VDD%u failed: %e", 2, error) : Errno.OK;
+    return error ? logFailure("omap3: lowering VDD%u failed: %e", 2, error) : Errno.OK;
   }
 }

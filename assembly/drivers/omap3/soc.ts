@@ -51,7 +51,7 @@ class Omap3 extends Soc<OmapConfig> {
 
   lateInit(config: OmapConfig): Errno {
     const pm = this.pm!;
-    let error = this.dsp!.attach();
+    let error = this.dsp!.init();
     // Before anything can enable the DSP, it must be at a rate that is safe at every VDD1 voltage.
     if (!error) error = pm.start();
     if (!error) error = startPrcm(config);

@@ -32,19 +32,19 @@ export class SharedSupply {
     this.microvolts[consumer] = max(this.microvolts[consumer], microvolts);
     this.needsBias[consumer] = this.needsBias[consumer] || needsBias;
     let error = this.vdd1.raiseTo(this.neededMicrovolts);
-    if (error) return failed("omap3: raising VDD%u failed: %e", 1, error);
+    if (error) return logFailure("omap3: raising VDD%u failed: %e", 1, error);
     error = this.isBiasNeeded ? this.setBias(Bias.Forward) : Errno.OK;
-    if (error) return failed("omap3: applying VDD%u's body bias failed: %e", 1, error);
+    if (error) return logFailure("omap3: applying VDD%u's body bias failed: %e", 1, error);
 
     error = dpll.relock(dividers);
-    if (error) return failed("omap3: relocking DPLL%u failed: %e", consumer + 1, error);
+    if (error) return logFailure("omap3: relocking DPLL%u failed: %e", consumer + 1, error);
 
     this.microvolts[consumer] = microvolts;
     this.needsBias[consumer] = needsBias;
     error = this.isBiasNeeded ? Errno.OK : this.setBias(Bias.Nominal);
-    if (error) return failed("omap3: removing VDD%u's body bias failed: %e", 1, error);
+    if (error) return logFailure("omap3: removing VDD%u's body bias failed: %e", 1, error);
     error = this.vdd1.lowerTo(this.neededMicrovolts);
-    return error ? failed("omap3: lowering VDD%u failed: %e", 1, error) : Errno.OK;
+    return error ? logFailure("omap3: lowering VDD%u failed: %e", 1, error) : Errno.OK;
   }
 
   private get neededMicrovolts(): u32 {
@@ -61,7 +61,7 @@ export class SharedSupply {
   }
 }
 
-export function failed(format: string, which: u32, error: Errno): Errno {
-  logError(format, which, error);
+export function logFailure(format: string, unit: u32, error: Errno): Errno {
+  logError(format, unit, error);
   return error;
 }

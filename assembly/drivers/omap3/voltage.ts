@@ -125,7 +125,7 @@ export class Vdd {
     error = this.TRANXDONE_ST.waitFor(1, TRANSFER_US, TRANSFER_TIMEOUT_US);
 
     if (!error) {
-      this.awaitSlew(vsel);
+      this.waitForSlew(vsel);
       this.TRANXDONE_ST.acknowledge();
     } else if (this.NOSMPSACK_ST.read()) {
       this.NOSMPSACK_ST.acknowledge();
@@ -136,7 +136,7 @@ export class Vdd {
   }
 
   /** TRANXDONE only means that the PMIC received the command. No register reports when the rail has settled. */
-  private awaitSlew(vsel: u32): void {
+  private waitForSlew(vsel: u32): void {
     const steps = max(vsel - this.lowest, this.highest - vsel);
     delayUs(divideUp(steps * STEP_MICROVOLTS, SLEW_MICROVOLTS_PER_US) + SLEW_MARGIN_US);
     this.lowest = vsel;

@@ -1,4 +1,4 @@
-// The public calls of Speed Select. One ratio step is 100 MHz. A refused call changes nothing, and logs why.
+// The public calls of Speed Select. One ratio step is 100 MHz. A rejected call changes nothing, and logs why.
 //
 // A change of level, lock, BF or TF takes milliseconds. The call returns EINPROGRESS, and `sstOutcome` gives the result
 // later. Until then, those four calls and `sstSetSharing` return EBUSY.
@@ -18,8 +18,8 @@ function isCpu(cpu: i32): bool {
 }
 
 /** `format` has one number, and then the errno. */
-function refuse(error: Errno, format: string, subject: u32): Errno {
-  logError(format, subject, error);
+function reject(error: Errno, format: string, value: u32): Errno {
+  logError(format, value, error);
   return error;
 }
 
@@ -27,12 +27,12 @@ function currentLevel(): u32 {
   return LEVEL.of(die().profiles.status);
 }
 
-function refuseAsBusy(): Errno {
-  return refuse(Errno.EBUSY, "sst: an earlier change to level %u has not finished (%e)", currentLevel());
+function rejectAsBusy(): Errno {
+  return reject(Errno.EBUSY, "sst: an earlier change to level %u has not finished (%e)", currentLevel());
 }
 
-function refusedSharing(): Errno {
-  return refuse(Errno.EIO, "sst: the part refused to change core power at level %u (%e)", currentLevel());
+function sharingFailed(): Errno {
+  return reject(Errno.EIO, "sst: the chip rejected a change of core power at level %u (%e)", currentLevel());
 }
 
 /** This reads no register, so a thread may poll it. */
@@ -46,64 +46,64 @@ export function sstSetLevel(index: u32): Errno {
   const level = profiles.levelAt(index);
   // CPU 0 cannot go down.
   if (level === null || !level.isAllowed || !hasCpu(level.cpus, 0)) {
-    return refuse(Errno.EINVAL, "sst: level %u may not be switched to (%e)", index);
+    return reject(Errno.EINVAL, "sst: level %u may not be switched to (%e)", index);
   }
-  if (!profiles.isReady()) return refuseAsBusy();
-  if (index === currentLevel()) return refuse(Errno.EINVAL, "sst: level %u is in force already (%e)", index);
-  if (LOCK.of(profiles.status)) return refuse(Errno.EPERM, "sst: level %u is locked until reset (%e)", currentLevel());
+  if (!profiles.isReady()) return rejectAsBusy();
+  if (index === currentLevel()) return reject(Errno.EINVAL, "sst: level %u is in force already (%e)", index);
+  if (LOCK.of(profiles.status)) return reject(Errno.EPERM, "sst: level %u is locked until reset (%e)", currentLevel());
   return profiles.change(LEVEL, index);
 }
 
 export function sstLock(): Errno {
-  return die().profiles.isReady() ? die().profiles.change(LOCK, 1) : refuseAsBusy();
+  return die().profiles.isReady() ? die().profiles.change(LOCK, 1) : rejectAsBusy();
 }
 
 /** Turning BF on replaces the classes with those that BF needs. Turning it off leaves the classes unchanged. */
 export function sstSetBaseFrequency(isOn: bool): Errno {
   const profiles = die().profiles;
-  if (!profiles.isReady()) return refuseAsBusy();
+  if (!profiles.isReady()) return rejectAsBusy();
   if (!isOn) return profiles.change(BF, 0);
   const level = profiles.current;
-  if (!level.hasBaseFrequency) return refuse(Errno.EOPNOTSUPP, "sst: level %u has no base-freq (%e)", currentLevel());
-  if (!die().corePower.favour(level.highCpus, level.highBaseRatio, level.lowBaseRatio)) return refusedSharing();
+  if (!level.hasBaseFrequency) return reject(Errno.EOPNOTSUPP, "sst: level %u has no base-freq (%e)", currentLevel());
+  if (!die().corePower.prioritizeCpus(level.highCpus, level.highBaseRatio, level.lowBaseRatio)) return sharingFailed();
   return profiles.change(BF, 1);
 }
 
 /** Replaces the classes, with the CPUs of `favoured` in the first. An empty mask turns TF off and keeps the classes. */
 export function sstSetTurboFrequency(favoured: u64): Errno {
   const profiles = die().profiles;
-  if (!profiles.isReady()) return refuseAsBusy();
+  if (!profiles.isReady()) return rejectAsBusy();
   if (favoured === 0) return profiles.change(TF, 0);
   const level = profiles.current;
-  if (!level.hasTurboFrequency) return refuse(Errno.EOPNOTSUPP, "sst: level %u has no turbo-freq (%e)", currentLevel());
+  if (!level.hasTurboFrequency) return reject(Errno.EOPNOTSUPP, "sst: level %u has no turbo-freq (%e)", currentLevel());
   const excludedCpus = favoured & ~level.cpus;
-  if (excludedCpus) return refuse(Errno.EINVAL, "sst: the level leaves CPU %u out (%e)", u32(ctz(excludedCpus)));
+  if (excludedCpus) return reject(Errno.EINVAL, "sst: the level leaves CPU %u out (%e)", u32(ctz(excludedCpus)));
   for (let cpu = 0; cpu < coreRegisters.length; cpu++) {
     if (!hasCpu(favoured, cpu) || domainOfCpu(cpu).isBoosted) continue;
-    return refuse(Errno.EINVAL, "sst: turbo-freq needs boost, which is off on CPU %u (%e)", cpu);
+    return reject(Errno.EINVAL, "sst: turbo-freq needs boost, which is off on CPU %u (%e)", cpu);
   }
-  return die().corePower.favour(favoured, 0, 0) ? profiles.change(TF, 1) : refusedSharing();
+  return die().corePower.prioritizeCpus(favoured, 0, 0) ? profiles.change(TF, 1) : sharingFailed();
 }
 
 export function sstSetSharing(sharing: SstSharing): Errno {
   const profiles = die().profiles;
   if (u32(sharing) > u32(SstSharing.Ordered)) return Errno.EINVAL;
-  if (!profiles.isReady()) return refuseAsBusy();
+  if (!profiles.isReady()) return rejectAsBusy();
   if (sharing === SstSharing.Off && (BF.of(profiles.status) || TF.of(profiles.status))) {
-    return refuse(
+    return reject(
       Errno.EBUSY,
       "sst: level %u has base-freq or turbo-freq on, which need core power (%e)",
       currentLevel(),
     );
   }
-  return die().corePower.share(sharing) ? Errno.OK : refusedSharing();
+  return die().corePower.setSharing(sharing) ? Errno.OK : sharingFailed();
 }
 
 /** Priority 0 is the highest. The two limits are ratios. */
 export function sstSetClass(clos: u32, priority: u32, minimum: u32, maximum: u32): Errno {
   if (clos >= CLASSES || priority > LOWEST_PRIORITY || maximum > NO_MAXIMUM) return Errno.EINVAL;
   if (minimum > maximum)
-    return refuse(Errno.EINVAL, "sst: class %u would have its minimum above its maximum (%e)", clos);
+    return reject(Errno.EINVAL, "sst: class %u would have its minimum above its maximum (%e)", clos);
   die().corePower.configure(clos, priority, minimum, maximum);
   return Errno.OK;
 }
@@ -124,19 +124,19 @@ export function sstSetUncore(minKhz: u32, maxKhz: u32): Errno {
   const level = die().profiles.current;
   const minimum = minKhz / KHZ_PER_RATIO;
   const maximum = maxKhz / KHZ_PER_RATIO;
-  if (min(minimum, maximum) < level.uncoreLeast || max(minimum, maximum) > level.uncoreMost) {
+  if (min(minimum, maximum) < level.uncoreMinRatio || max(minimum, maximum) > level.uncoreMaxRatio) {
     const format = "sst: the uncore runs at %k to %k (%e)";
-    logError(format, level.uncoreLeast * KHZ_PER_RATIO, level.uncoreMost * KHZ_PER_RATIO, Errno.EINVAL);
+    logError(format, level.uncoreMinRatio * KHZ_PER_RATIO, level.uncoreMaxRatio * KHZ_PER_RATIO, Errno.EINVAL);
     return Errno.EINVAL;
   }
-  if (minimum > maximum) return refuse(Errno.EINVAL, "sst: an uncore minimum of %k is above the maximum (%e)", minKhz);
-  die().uncore.bound(minimum, maximum);
+  if (minimum > maximum) return reject(Errno.EINVAL, "sst: an uncore minimum of %k is above the maximum (%e)", minKhz);
+  die().uncore.setLimits(minimum, maximum);
   return Errno.OK;
 }
 
 export function sstSetEpb(cpu: i32, bias: u32): Errno {
-  if (!isCpu(cpu)) return refuse(Errno.EINVAL, "sst: there is no CPU %u (%e)", cpu);
-  if (bias > MAX_EPB) return refuse(Errno.EINVAL, "sst: EPB is 0 to 15, and cannot be %u (%e)", bias);
+  if (!isCpu(cpu)) return reject(Errno.EINVAL, "sst: there is no CPU %u (%e)", cpu);
+  if (bias > MAX_EPB) return reject(Errno.EINVAL, "sst: EPB is 0 to 15, and cannot be %u (%e)", bias);
   coreRegisters[cpu].EPB.writeAlone(bias);
   return Errno.OK;
 }
@@ -204,8 +204,8 @@ export function sstDescribeLevel(index: u32, trait: SstTrait): u64 {
   if (trait === SstTrait.TdpMilliwatts) return level.tdpMilliwatts;
   if (trait === SstTrait.TurboCounts) return level.turboCounts;
   if (trait === SstTrait.TurboRatios) return level.turboRatios;
-  if (trait === SstTrait.UncoreLeast) return level.uncoreLeast;
-  if (trait === SstTrait.UncoreMost) return level.uncoreMost;
+  if (trait === SstTrait.UncoreLeast) return level.uncoreMinRatio;
+  if (trait === SstTrait.UncoreMost) return level.uncoreMaxRatio;
   if (trait === SstTrait.HighCpus) return level.highCpus;
   if (trait === SstTrait.HighBaseRatio) return level.highBaseRatio;
   if (trait === SstTrait.LowBaseRatio) return level.lowBaseRatio;

@@ -43,7 +43,7 @@ export class CorePower {
   }
 
   /** Sets the sharing mode. Returns whether the hardware accepted it. */
-  share(sharing: SstSharing): bool {
+  setSharing(sharing: SstSharing): bool {
     this.control(sharing, 0);
     return ERROR.of(this.bank.read(CP_STATUS)) === 0;
   }
@@ -70,12 +70,12 @@ export class CorePower {
     this.bank.write(CLOS_ASSOC + cpu / 16, others | (u64(clos) << nibbleOf(cpu)));
   }
 
-  /** What Intel's tool sets up for BF and TF: `favoured` in class 0, the rest in class 3, and ordered sharing. */
-  favour(favoured: u64, highMinimum: u32, lowMinimum: u32): bool {
+  /** What Intel's tool sets up for BF and TF: `priorityCpus` in class 0, the rest in class 3, and ordered sharing. */
+  prioritizeCpus(priorityCpus: u64, highMinimum: u32, lowMinimum: u32): bool {
     this.configure(0, 0, highMinimum, NO_MAXIMUM);
     for (let clos: u32 = 1; clos < CLASSES; clos++) this.configure(clos, LOWEST_PRIORITY, lowMinimum, NO_MAXIMUM);
-    for (let cpu = 0; cpu < this.cpus; cpu++) this.associate(cpu, hasCpu(favoured, cpu) ? 0 : CLASSES - 1);
-    return this.share(SstSharing.Ordered);
+    for (let cpu = 0; cpu < this.cpus; cpu++) this.associate(cpu, hasCpu(priorityCpus, cpu) ? 0 : CLASSES - 1);
+    return this.setSharing(SstSharing.Ordered);
   }
 
   /** Writing 0 clears an excursion bit, so a plain read-modify-write would clear them all. */

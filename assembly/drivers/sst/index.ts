@@ -13,7 +13,7 @@ class SstSoc extends CppcSoc {
 
   /** The boot loader may have chosen a level. */
   lateInit(_config: CppcConfig): Errno {
-    die().profiles.follow();
+    die().profiles.applyLevel();
     return Errno.OK;
   }
 

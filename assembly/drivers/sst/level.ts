@@ -32,8 +32,8 @@ export class Level {
   /** A byte for each bucket: up to this many busy cores may have this ratio. */
   readonly turboCounts: u64;
   readonly turboRatios: u64;
-  readonly uncoreLeast: u32;
-  readonly uncoreMost: u32;
+  readonly uncoreMinRatio: u32;
+  readonly uncoreMaxRatio: u32;
 
   readonly hasBaseFrequency: bool;
   readonly highCpus: u64;
@@ -58,8 +58,8 @@ export class Level {
     this.tdpMilliwatts = TDP.of(bank.read(info + PP_INFO_1)) * MILLIWATTS_PER_UNIT;
     this.turboCounts = bank.read(info + PP_INFO_10);
     this.turboRatios = bank.read(info + PP_INFO_4);
-    this.uncoreLeast = UNCORE_PM.of(ratios);
-    this.uncoreMost = UNCORE_P0.of(ratios);
+    this.uncoreMinRatio = UNCORE_PM.of(ratios);
+    this.uncoreMaxRatio = UNCORE_P0.of(ratios);
 
     const base = bank.read(BF_OFFSET.of(offsets));
     const hasBase = SUPPORTED.of(base) !== 0;

@@ -1,6 +1,6 @@
 import { domainOfCpu } from "../../cpu_freq/subsystem";
 import { DelayedWork, Errno, logError, NS_PER_MS, NS_PER_US, RETRY_NS } from "../../driver";
-import { cores, Holder } from "../../pm/hotplug";
+import { cores, OfflineReason } from "../../pm/hotplug";
 import { cppcCpus } from "../cppc/probe";
 import { CppcEntry } from "../cppc/register";
 import { coreRegisters } from "./cores";
@@ -44,7 +44,7 @@ export class Profiles extends DelayedWork {
   private isSwitching: bool = false;
   /** True if PP_CONTROL was written and PP_STATUS has not confirmed it. That may still happen after a timeout. */
   private isPending: bool = false;
-  private looks: u32 = 0;
+  private pollCount: u32 = 0;
 
   constructor(private readonly bank: Bank) {
     super();
@@ -74,7 +74,7 @@ export class Profiles extends DelayedWork {
   /** Whether a change may begin. */
   isReady(): bool {
     if (this.outcome === Errno.EINPROGRESS) return false;
-    if (this.isPending && this.takeAnswer() !== Errno.EINPROGRESS) this.follow();
+    if (this.isPending && this.readResult() !== Errno.EINPROGRESS) this.applyLevel();
     return !this.isPending;
   }
 
@@ -84,18 +84,18 @@ export class Profiles extends DelayedWork {
     if (setting.of(settings) === value) return Errno.OK;
     this.wanted = setting.into(settings, value);
     this.isSwitching = setting === LEVEL;
-    this.looks = 0;
+    this.pollCount = 0;
     this.outcome = Errno.EINPROGRESS;
     this.cancelDelay();
     // Cores that the new level lacks go down first, and those that it adds come up last.
-    keepOnly(this.current.cpus & this.target.cpus);
+    keepOnlyOnline(this.current.cpus & this.target.cpus);
     this.submit();
     return Errno.EINPROGRESS;
   }
 
   /** Updates hotplug and `cpu_freq` to match the active level and features. */
-  follow(): void {
-    keepOnly(this.current.cpus);
+  applyLevel(): void {
+    keepOnlyOnline(this.current.cpus);
     for (let index = 0; index < cppcCpus.length; index++) {
       const cpu = cppcCpus[index];
       domainOfCpu(index).setBaseKhz(cpu.scale.khzOf(u32(cpu.read(CppcEntry.Nominal))));
@@ -103,10 +103,10 @@ export class Profiles extends DelayedWork {
   }
 
   run(): void {
-    if (this.outcome !== Errno.EINPROGRESS) this.awaitLateAnswer();
-    else if (this.isPending) this.awaitStatus();
+    if (this.outcome !== Errno.EINPROGRESS) this.pollAfterTimeout();
+    else if (this.isPending) this.pollStatus();
     else if (areOthersDown(this.target.cpus)) this.write();
-    else if (++this.looks < MAX_CORES_POLLS) this.submitAfter(CORES_PAUSE_NS);
+    else if (++this.pollCount < MAX_CORES_POLLS) this.submitAfter(CORES_PAUSE_NS);
     else this.finish(Errno.ETIMEDOUT);
   }
 
@@ -117,49 +117,49 @@ export class Profiles extends DelayedWork {
   private write(): void {
     this.bank.write(PP_CONTROL, (this.bank.read(PP_CONTROL) & ~SETTINGS) | this.wanted);
     this.isPending = true;
-    this.looks = 0;
+    this.pollCount = 0;
     this.submitAfter(STATUS_PAUSE_NS);
   }
 
-  private awaitStatus(): void {
-    const answer = this.takeAnswer();
-    if (answer === Errno.EINPROGRESS) {
-      if (++this.looks < MAX_STATUS_POLLS) this.submitAfter(STATUS_PAUSE_NS);
+  private pollStatus(): void {
+    const result = this.readResult();
+    if (result === Errno.EINPROGRESS) {
+      if (++this.pollCount < MAX_STATUS_POLLS) this.submitAfter(STATUS_PAUSE_NS);
       else this.finish(Errno.ETIMEDOUT);
-    } else if (!answer && this.isSwitching && (this.wanted & FEATURES) !== 0) {
+    } else if (!result && this.isSwitching && (this.wanted & FEATURES) !== 0) {
       // Turn BF and TF off: they belong to the previous level.
       this.wanted &= ~FEATURES;
       this.isSwitching = false;
       this.write();
     } else {
-      this.finish(answer);
+      this.finish(result);
     }
   }
 
-  private awaitLateAnswer(): void {
+  private pollAfterTimeout(): void {
     if (!this.isReady()) this.submitAfter(RETRY_NS);
   }
 
   /** Returns the result of the pending change, or EINPROGRESS if PP_STATUS does not show one yet. */
-  private takeAnswer(): Errno {
+  private readResult(): Errno {
     const status = this.status;
-    const isRefused = (status & ERRORS) !== 0;
-    this.isPending = !isRefused && ((status ^ this.wanted) & (this.isSwitching ? LEVEL.mask : SETTINGS)) !== 0;
+    const isRejected = (status & ERRORS) !== 0;
+    this.isPending = !isRejected && ((status ^ this.wanted) & (this.isSwitching ? LEVEL.mask : SETTINGS)) !== 0;
     if (this.isPending) return Errno.EINPROGRESS;
-    return isRefused ? Errno.EIO : Errno.OK;
+    return isRejected ? Errno.EIO : Errno.OK;
   }
 
   private finish(error: Errno): void {
     if (error) logError("sst: a change of profile failed: %e", error);
     // The level may still switch late, so until PP_STATUS confirms, only the cores that are in both levels may run.
     if (this.isPending) this.submitAfter(RETRY_NS);
-    else this.follow();
+    else this.applyLevel();
     this.outcome = error;
   }
 }
 
-function keepOnly(mask: u64): void {
-  for (let cpu = 1; cpu < cores.length; cpu++) cores[cpu].setHeld(Holder.Profile, !hasCpu(mask, cpu));
+function keepOnlyOnline(mask: u64): void {
+  for (let cpu = 1; cpu < cores.length; cpu++) cores[cpu].setOfflineReason(OfflineReason.Platform, !hasCpu(mask, cpu));
 }
 
 function areOthersDown(mask: u64): bool {

@@ -30,7 +30,7 @@ export class Uncore {
   }
 
   /** Sets both limits in one write, so that the minimum never exceeds the maximum. */
-  bound(minimum: u32, maximum: u32): void {
+  setLimits(minimum: u32, maximum: u32): void {
     this.cluster.write(CONTROL, MAX_RATIO.into(MIN_RATIO.into(this.cluster.read(CONTROL), minimum), maximum));
   }
 }

@@ -25,7 +25,7 @@ child-binding:
       min-len: 2
       max-len: 2
       default: [1, 5]
-      description: For each rung of its ladder, the functional clock and then the rest. The default is assumed.
+      description: One value for each idle step, the functional clock and then the rest. The default is assumed.
     activate-latency-us: { type: array, min-len: 2, max-len: 2, default: [2, 10], description: "The same, going up." }
     adjust-latencies: { type: boolean, description: "A step slower than its figure raises the figure, not a warning." }
     interrupt-line: { type: int, max: 95 }

@@ -2,10 +2,10 @@
 
 import binaryen from "binaryen";
 import { GUARD_EXPORTS } from "../../firmware/policy-meter.js";
-import { segmentsOf } from "../bake/addresses.js";
-import { type Baked, withModule } from "../bake/bake.js";
 import type { Entry } from "../entries.js";
 import * as ir from "../ir.js";
+import { segmentsOf } from "../optimize/addresses.js";
+import { type OptimizedImage, withModule } from "../optimize/optimize.js";
 import { definitionOf } from "./api.js";
 import { type Names, signatureOf, translateFunction, typeOf } from "./function.js";
 import { constant } from "./operators.js";
@@ -14,7 +14,7 @@ import { snakeCase } from "./text.js";
 /** The pieces of templates/c/downclock.c. */
 export type Translation = Record<"data" | "globals" | "prototypes" | "functions" | "start" | "entries", string>;
 
-export function translate({ wasm, staticBytes }: Baked, entries: readonly Entry[]): Translation {
+export function translate({ wasm, staticBytes }: OptimizedImage, entries: readonly Entry[]): Translation {
   return withModule(wasm, (module) => {
     for (const name of ir.exportedFunctions(module).keys())
       if (!entries.some((entry) => entry.name === name)) module.removeExport(name);

@@ -1,5 +1,5 @@
 import { PState, Sample, Table } from "../../../index";
-import { blend, cyclesIn, usFor } from "./units";
+import { cyclesIn, movingAverage, usFor } from "./units";
 
 // These caps keep the products within 64 bits. Larger values would not change the result.
 const MAX_US: i64 = 1_000_000;
@@ -24,9 +24,9 @@ export class EnergyCostModel {
   }
 
   /** Call this when an idle domain gets work. */
-  beginStretch(nowUs: i64): void {
-    this.cycles = blend(this.cycles, this.doneCycles);
-    this.gapUs = blend(this.gapUs, min(nowUs - this.beganUs, MAX_US));
+  beginBusyPeriod(nowUs: i64): void {
+    this.cycles = movingAverage(this.cycles, this.doneCycles);
+    this.gapUs = movingAverage(this.gapUs, min(nowUs - this.beganUs, MAX_US));
     this.doneCycles = 0;
     this.beganUs = nowUs;
   }
@@ -34,23 +34,23 @@ export class EnergyCostModel {
   /** Starts at the slowest allowed p-state that reaches `khz`, and steps up while the next p-state costs no more. */
   cheapest(khz: i64, sample: Sample, table: Table): PState {
     let best = table.slowestAtLeast(max(u32(khz), sample.floor.khz));
-    let least = this.femtojoules(best, table);
+    let minCost = this.femtojoules(best, table);
     while (best.index > sample.ceiling.index) {
       const faster = table.at(best.index - 1);
-      const price = this.femtojoules(faster, table);
-      if (price > least) break;
+      const cost = this.femtojoules(faster, table);
+      if (cost > minCost) break;
       best = faster;
-      least = price;
+      minCost = cost;
     }
     return best;
   }
 
   /** Whether running `cycles` at `to` instead of `from` saves more energy than switching there and back costs. */
-  paysToMove(from: PState, to: PState, cycles: i64, table: Table): bool {
-    const price = this.femtojoules(from, table);
-    const saving = price - this.femtojoules(to, table);
+  isWorthSwitching(from: PState, to: PState, cycles: i64, table: Table): bool {
+    const cost = this.femtojoules(from, table);
+    const saving = cost - this.femtojoules(to, table);
     const roundTrip = cyclesIn(2 * min<i64>(table.transitionLatencyUs, MAX_US), from.khz);
-    return saving > 0 && min(cycles, MAX_CYCLES) >= (roundTrip * price) / saving;
+    return saving > 0 && min(cycles, MAX_CYCLES) >= (roundTrip * cost) / saving;
   }
 
   /** The idle time after which idling at `to` instead of `from` has saved the cost of switching there and back. */

@@ -1,6 +1,6 @@
 // biome-ignore-all lint/suspicious/noAssignInExpressions: it is the only way to write an unchecked store.
 
-import { blend } from "./units";
+import { movingAverage } from "./units";
 
 /** The longest pattern that the forecast can detect, in jobs. */
 const HISTORY_LENGTH: i32 = 16;
@@ -33,12 +33,12 @@ export class Forecast {
       return;
     }
     this.meanError += (abs(latest - this.meanCycles) - this.meanError) / 8;
-    this.meanCycles = blend(this.meanCycles, latest);
+    this.meanCycles = movingAverage(this.meanCycles, latest);
 
     const past = this.past;
     const errors = this.errors;
     let best = this.meanCycles;
-    let leastError = this.meanError;
+    let minError = this.meanError;
     // Update each slot's error from the job that it held, then shift the next newer job into the slot.
     for (let age = 0, newer = latest; age < HISTORY_LENGTH; age++) {
       const held = unchecked(past[age]);
@@ -46,13 +46,13 @@ export class Forecast {
       error += (abs(latest - held) - error) / 8;
       unchecked((errors[age] = error));
       unchecked((past[age] = newer));
-      if (error < leastError) {
+      if (error < minError) {
         best = newer;
-        leastError = error;
+        minError = error;
       }
       newer = held;
     }
     this.cycles = best;
-    this.errorCycles = leastError;
+    this.errorCycles = minError;
   }
 }

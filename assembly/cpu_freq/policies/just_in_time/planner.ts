@@ -8,10 +8,10 @@ const MAX_TASKS: i32 = 16;
 /** A task's model, plus an estimate of how the task is scheduled on its CPU. */
 class Entry extends TaskModel {
   /** The job that is probably running on this task's CPU. This is a guess: no hook reports context switches. */
-  runner: Entry | null = null;
+  runningJob: Entry | null = null;
   /** The part of `doneCycles` that is based only on that guess. */
   guessedCycles: i64 = 0;
-  isListed: bool = false;
+  isInTaskList: bool = false;
 }
 
 /** The jobs of one domain's tasks, and the speed that they need. */
@@ -20,19 +20,19 @@ export class Planner {
   isIdle: bool = true;
   neededKhz: i64 = 0;
   /** The remaining cycles of all current jobs. */
-  claimedCycles: i64 = 0;
+  totalPlannedCycles: i64 = 0;
   /** Within this time, the speed only has to reach `neededKhz` on average. */
-  leewayUs: i64 = 0;
+  slackUs: i64 = 0;
   /**
    * The minimum speed while a task with no known period runs: its CPU's mean speed plus 25%, as in schedutil.
    * With less headroom, the task's jobs would merge, which would hide its period or show a multiple of it.
    */
-  leastKhz: i64 = 0;
+  minKhz: i64 = 0;
 
   private readonly entries: StaticArray<Entry> = new StaticArray<Entry>(MAX_TASKS);
   private length: i32 = 0;
   /** The earliest wake-up of a task that did not fit in `entries`. */
-  private crowdedUs: i64 = i64.MAX_VALUE;
+  private untrackedWakeUs: i64 = i64.MAX_VALUE;
 
   constructor() {
     for (let index = 0; index < MAX_TASKS; index++) this.entries[index] = new Entry();
@@ -41,13 +41,13 @@ export class Planner {
   reset(sample: Sample): void {
     this.length = 0;
     this.isIdle = true;
-    this.crowdedUs = i64.MAX_VALUE;
+    this.untrackedWakeUs = i64.MAX_VALUE;
     this.syncTasks(sample.tasks, sample.nowUs);
   }
 
   /** Updates the models with the events since the last sample. Each busy CPU has run `cycles` in that time. */
   update(sample: Sample, cycles: i64): void {
-    this.credit(cycles);
+    this.accountCycles(cycles);
     const task = sample.task;
     if (task === null) this.syncTasks(sample.tasks, sample.nowUs);
     else if (sample.reason === Reason.TaskWoke) this.wake(task, sample.nowUs);
@@ -59,51 +59,51 @@ export class Planner {
     for (let index = 0; index < this.length; index++) this.at(index).passedCycles -= cycles;
   }
 
-  plan(nowUs: i64, terms: PlanParams): void {
+  plan(nowUs: i64, params: PlanParams): void {
     this.isIdle = true;
-    this.neededKhz = this.leastKhz = this.claimedCycles = 0;
-    this.leewayUs = i64(u32.MAX_VALUE);
+    this.neededKhz = this.minKhz = this.totalPlannedCycles = 0;
+    this.slackUs = i64(u32.MAX_VALUE);
     for (let index = 0; index < this.length; index++) {
       const job = this.at(index);
-      if (job.isAwake) job.plan(nowUs, terms);
+      if (job.isAwake) job.plan(nowUs, params);
     }
     for (let index = 0; index < this.length; index++) {
       const job = this.at(index);
-      if (job.isAwake) this.provideFor(job, nowUs);
+      if (job.isAwake) this.raiseSpeedFor(job, nowUs);
     }
-    this.neededKhz = min(max(this.neededKhz, this.leastKhz), terms.topKhz);
+    this.neededKhz = min(max(this.neededKhz, this.minKhz), params.topKhz);
   }
 
   /** Raises the needed speed so that `job` finishes on time, after all the work that runs before it on its CPU. */
-  private provideFor(job: Entry, nowUs: i64): void {
+  private raiseSpeedFor(job: Entry, nowUs: i64): void {
     const cpu = job.cpu;
     let cycles: i64 = 0;
     let meanKhz: i64 = 0;
-    let runner: Entry | null = null;
+    let runningJob: Entry | null = null;
     for (let index = 0; index < this.length; index++) {
       const other = this.at(index);
-      if (other.cpu !== cpu || other.lapsesUs <= nowUs) continue;
+      if (other.cpu !== cpu || other.expiresUs <= nowUs) continue;
       meanKhz += other.meanKhz;
       if (other !== job) cycles += other.cyclesAheadOf(job);
       if (!other.isAwake) continue;
-      if (!job.outranks(other)) cycles += other.claimCycles;
-      if (runner === null || other.outranks(runner)) runner = other;
+      if (!job.runsBefore(other)) cycles += other.plannedCycles;
+      if (runningJob === null || other.runsBefore(runningJob)) runningJob = other;
     }
-    job.runner = runner;
+    job.runningJob = runningJob;
     this.isIdle = false;
     this.neededKhz = max(this.neededKhz, khzFor(cycles, job.dueUs - nowUs));
-    if (!job.isPeriodic) this.leastKhz = max(this.leastKhz, meanKhz + meanKhz / 4);
-    this.claimedCycles += job.claimCycles;
-    this.leewayUs = min(this.leewayUs, job.dueUs - nowUs);
+    if (!job.isPeriodic) this.minKhz = max(this.minKhz, meanKhz + meanKhz / 4);
+    this.totalPlannedCycles += job.plannedCycles;
+    this.slackUs = min(this.slackUs, job.dueUs - nowUs);
   }
 
-  private credit(cycles: i64): void {
+  private accountCycles(cycles: i64): void {
     for (let index = 0; index < this.length; index++) {
       const job = this.at(index);
-      const runner = job.runner;
-      if (!job.isAwake || runner === null) continue;
-      if (runner.wokeUs >= job.wokeUs) job.passedCycles += cycles;
-      if (runner !== job) continue;
+      const runningJob = job.runningJob;
+      if (!job.isAwake || runningJob === null) continue;
+      if (runningJob.wokeUs >= job.wokeUs) job.passedCycles += cycles;
+      if (runningJob !== job) continue;
       job.doneCycles += cycles;
       job.guessedCycles += cycles;
     }
@@ -114,12 +114,12 @@ export class Planner {
    * Returns null if there is no room for the task.
    */
   private wake(task: Task, nowUs: i64): Entry | null {
-    const entry = this.find(task) || this.admit(task);
+    const entry = this.find(task) || this.allocateEntry(task);
     if (entry === null) {
-      this.crowdedUs = min(this.crowdedUs, nowUs);
+      this.untrackedWakeUs = min(this.untrackedWakeUs, nowUs);
       return null;
     }
-    entry.runner = null;
+    entry.runningJob = null;
     entry.wake(nowUs);
     for (let index = 0; index < this.length; index++) {
       const other = this.at(index);
@@ -144,19 +144,19 @@ export class Planner {
 
   /** Finds the tasks that no hook reported: awake before the policy started, moved by hotplug, or not yet tracked. */
   private syncTasks(tasks: TaskList, nowUs: i64): void {
-    const wokeUs = min(this.crowdedUs, nowUs);
-    this.crowdedUs = i64.MAX_VALUE;
+    const wokeUs = min(this.untrackedWakeUs, nowUs);
+    this.untrackedWakeUs = i64.MAX_VALUE;
     for (let index = 0; index < tasks.length; index++) {
       const task = tasks.at(index);
       if (!task.isRunnable) continue;
       let entry = this.find(task);
       if (entry === null || !entry.isAwake || entry.cpu !== task.cpu) entry = this.wake(task, wokeUs);
-      if (entry !== null) entry.isListed = true;
+      if (entry !== null) entry.isInTaskList = true;
     }
     for (let index = 0; index < this.length; index++) {
       const entry = this.at(index);
-      if (entry.isAwake && !entry.isListed) entry.sleep(nowUs);
-      entry.isListed = false;
+      if (entry.isAwake && !entry.isInTaskList) entry.sleep(nowUs);
+      entry.isInTaskList = false;
     }
   }
 
@@ -166,17 +166,17 @@ export class Planner {
   }
 
   /** Assigns an entry to the task. Returns null if every entry holds a task that is awake. */
-  private admit(task: Task): Entry | null {
-    let room: Entry | null = null;
-    if (this.length < MAX_TASKS) room = this.at(this.length++);
+  private allocateEntry(task: Task): Entry | null {
+    let entryToUse: Entry | null = null;
+    if (this.length < MAX_TASKS) entryToUse = this.at(this.length++);
     else {
       for (let index = 0; index < MAX_TASKS; index++) {
         const entry = this.at(index);
-        if (!entry.isAwake && (room === null || entry.wokeUs < room.wokeUs)) room = entry;
+        if (!entry.isAwake && (entryToUse === null || entry.wokeUs < entryToUse.wokeUs)) entryToUse = entry;
       }
     }
-    if (room !== null) room.assignTo(task);
-    return room;
+    if (entryToUse !== null) entryToUse.assignTo(task);
+    return entryToUse;
   }
 
   private at(index: i32): Entry {

@@ -1,6 +1,6 @@
 import { Task } from "../../../index";
 import { Forecast } from "./forecast";
-import { blend, cyclesIn, khzFor, usFor } from "./units";
+import { cyclesIn, khzFor, movingAverage, usFor } from "./units";
 
 /** A gap between wake-ups matches the period if it differs by less than 1/JITTER_DIVISOR of the period. */
 const JITTER_DIVISOR: i64 = 8;
@@ -29,7 +29,7 @@ export class TaskModel {
   isAwake: bool = false;
   wokeUs: i64 = 0;
   /** If the task still sleeps at this time, it has missed an expected wake-up and no more are expected. */
-  lapsesUs: i64 = 0;
+  expiresUs: i64 = 0;
   /** The average speed that the task's work needs. 0 until the task has woken twice. */
   meanKhz: i64 = 0;
 
@@ -41,8 +41,8 @@ export class TaskModel {
    */
   passedCycles: i64 = 0;
 
-  // The plan: run `claimCycles` more cycles by `dueUs`.
-  claimCycles: i64 = 0;
+  // The plan: run `plannedCycles` more cycles by `dueUs`.
+  plannedCycles: i64 = 0;
   dueUs: i64 = 0;
 
   private nextWakeUs: i64 = 0;
@@ -71,7 +71,7 @@ export class TaskModel {
     this.meanKhz = gapUs > 0 ? khzFor(this.forecast.meanCycles, gapUs) : 0;
     this.cpu = this.task!.cpu;
     this.priority = this.task!.priority;
-    this.lapsesUs = i64.MAX_VALUE;
+    this.expiresUs = i64.MAX_VALUE;
     this.isAwake = true;
     this.wokeUs = nowUs;
     this.doneCycles = this.passedCycles = 0;
@@ -79,28 +79,28 @@ export class TaskModel {
 
   sleep(nowUs: i64): void {
     this.forecast.learn(this.doneCycles / this.jobsBy(nowUs));
-    this.lapsesUs = this.wokeUs + 2 * this.usualGapUs;
+    this.expiresUs = this.wokeUs + 2 * this.usualGapUs;
     this.isAwake = false;
   }
 
-  /** Sets `claimCycles` and `dueUs` from the lag limit or from the period, whichever needs more speed. */
-  plan(nowUs: i64, terms: PlanParams): void {
+  /** Sets `plannedCycles` and `dueUs` from the lag limit or from the period, whichever needs more speed. */
+  plan(nowUs: i64, params: PlanParams): void {
     const jobs = this.jobsBy(nowUs);
-    const usualCycles = terms.withHeadroom(jobs * this.forecast.cycles);
-    this.claimCycles = this.leftOf(usualCycles);
-    this.dueUs = this.wokeUs + usFor(this.passedCycles + this.claimCycles, terms.topKhz) + terms.maxLagUs;
+    const usualCycles = params.withHeadroom(jobs * this.forecast.cycles);
+    this.plannedCycles = this.remainingCycles(usualCycles);
+    this.dueUs = this.wokeUs + usFor(this.passedCycles + this.plannedCycles, params.topKhz) + params.maxLagUs;
     if (!this.isPeriodic) return;
 
     this.nextWakeUs = this.wokeUs + jobs * this.periodUs;
-    const cycles = this.leftOf(usualCycles + this.forecast.errorCycles);
-    const dueUs = this.nextWakeUs - terms.wakeUs;
-    if (khzFor(cycles, dueUs - nowUs) < khzFor(this.claimCycles, this.dueUs - nowUs)) return;
-    this.claimCycles = cycles;
+    const cycles = this.remainingCycles(usualCycles + this.forecast.errorCycles);
+    const dueUs = this.nextWakeUs - params.wakeUs;
+    if (khzFor(cycles, dueUs - nowUs) < khzFor(this.plannedCycles, this.dueUs - nowUs)) return;
+    this.plannedCycles = cycles;
     this.dueUs = dueUs;
   }
 
   /** Zephyr's order: the smallest priority, then the earliest deadline. */
-  outranks(other: TaskModel): bool {
+  runsBefore(other: TaskModel): bool {
     const lead = other.priority - this.priority;
     return lead !== 0 ? lead > 0 : this.dueUs < other.dueUs;
   }
@@ -119,7 +119,7 @@ export class TaskModel {
   }
 
   /** The job's remaining cycles. A job that has exceeded the estimate is assumed to need another 50%. */
-  private leftOf(expectedCycles: i64): i64 {
+  private remainingCycles(expectedCycles: i64): i64 {
     return expectedCycles > this.doneCycles ? expectedCycles - this.doneCycles : this.doneCycles / 2;
   }
 
@@ -132,9 +132,9 @@ export class TaskModel {
 
   /** Updates the period by majority vote, so that one late or missing wake-up does not discard it. */
   private learnGap(gapUs: i64): void {
-    this.meanGapUs = blend(this.meanGapUs, gapUs);
+    this.meanGapUs = movingAverage(this.meanGapUs, gapUs);
     if (abs(gapUs - this.periodUs) < this.periodUs / JITTER_DIVISOR) {
-      this.periodUs = blend(this.periodUs, gapUs);
+      this.periodUs = movingAverage(this.periodUs, gapUs);
       this.votes = min(this.votes + 1, MAX_VOTES);
     } else if (--this.votes <= 0) {
       this.periodUs = gapUs;

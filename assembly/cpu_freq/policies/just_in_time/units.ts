@@ -14,6 +14,6 @@ export function khzFor(cycles: i64, us: i64): i64 {
 }
 
 /** An exponential moving average in which the latest value has a weight of 1/8. The first value starts the average. */
-export function blend(mean: i64, latest: i64): i64 {
+export function movingAverage(mean: i64, latest: i64): i64 {
   return mean > 0 ? mean + (latest - mean) / 8 : latest;
 }

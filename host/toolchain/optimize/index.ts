@@ -7,14 +7,14 @@ import { compile } from "../compile.js";
 import type { Compiled } from "../compiled.js";
 import { entrySource, type PolicySelection } from "../entry-source.js";
 import { DATA_SHIFT, FIRST_ADDRESS } from "./addresses.js";
-import type { Compilations } from "./bake.js";
 import type { FirmwareConfig } from "./contents.js";
+import type { Compilations } from "./optimize.js";
 
 export { firmwareProject, policyProject } from "../c/project.js";
-export { bake, codeBytesOf, finish, instrument } from "./bake.js";
+export { codeBytesOf, finish, instrument, optimizeImage } from "./optimize.js";
 
-/** Compiles `image` with only the given policies and subsystems, as input for `bake`. */
-export async function compileForBaking(
+/** Compiles `image` with only the given policies and subsystems, as input for `optimizeImage`. */
+export async function compileForBuild(
   image: string,
   policies: PolicySelection,
   config: FirmwareConfig,
@@ -24,11 +24,11 @@ export async function compileForBaking(
     .map(([name, isOn]) => `export const ${name}: bool = ${isOn};`)
     .join("\n");
   const compileAt = async (memoryBase: number): Promise<Compiled> => {
-    const key = digestOf("bake", packageRoot, packageVersion(), entry, configSource, `${memoryBase}`);
+    const key = digestOf("build", packageRoot, packageVersion(), entry, configSource, `${memoryBase}`);
     const cached = readCache(key);
     if (cached) return cached;
     const compiled = await compile(entry, {
-      target: "bake",
+      target: "build",
       memoryBase,
       replacedFiles: { "kernel/config.ts": configSource },
     });

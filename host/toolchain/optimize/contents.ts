@@ -68,7 +68,7 @@ export function chooseContents(machine: Machine, wanted: readonly string[]): Con
     parts,
     otherParts: partNames.filter((part) => !parts.includes(part)),
     entries: offered.flatMap((entry) => includedEntry(entry, parts)),
-    // The optimiser removes other unused code itself. These subsystems run at boot, or update counters that nothing reads.
+    // The optimiser cannot remove these subsystems itself, because they run at boot or update counters.
     config: {
       CONFIG_HOTPLUG: parts.includes("hotplug"),
       CONFIG_QOS_HANDLES: parts.includes("qos"),

@@ -7,7 +7,7 @@ import type { Errno, PolicyOnlyEntries } from "../../firmware/abi.js";
 import { NO_HARDWARE, type PolicyInfo } from "../../firmware/catalog.js";
 import { type Decision, NO_TEMPERATURE } from "../../firmware/decisions.js";
 import { errnoName, Firmware } from "../../firmware/firmware.js";
-import type { Baked } from "./bake.js";
+import type { OptimizedImage } from "./optimize.js";
 import type { Recorder } from "./recorder.js";
 
 /** A built image holds its own table, so its `boot` takes no address. */
@@ -52,7 +52,7 @@ export function checkCadence({ name, cadence }: PolicyInfo): void {
 export function tryPolicy(
   module: WebAssembly.Module,
   recorder: Recorder,
-  { sampled }: Baked,
+  { sampled }: OptimizedImage,
   whole: WholeRun,
 ): PolicyTrial {
   const { board, policy, intervalUs } = whole;

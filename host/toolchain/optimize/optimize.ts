@@ -3,13 +3,14 @@ import type { RecordSchema } from "../../board/records.js";
 import { FUEL, FuelInstrumenter } from "../charge.js";
 import * as ir from "../ir.js";
 import { isUserSymbol } from "../paths.js";
+import { isPolicyCall } from "../policy-calls.js";
 import { replaceAddressesWithSymbols, symbolFor } from "./addresses.js";
 import { AUDITED, assertAllowedImports, assertNoAllocation, reachedFrom } from "./audit.js";
 import { HEAP_END, layOutMemory, replaceAllocator, setMemory, TABLE_SYMBOL } from "./memory.js";
 import { keepEntries, stripAssertions } from "./prune.js";
 import { foldTable, specialise } from "./specialise.js";
 
-/** One source, compiled twice for the `bake` target. */
+/** One source, compiled twice for the `build` target. */
 export interface Compilations {
   /** With its data at FIRST_ADDRESS. */
   readonly wasm: Uint8Array;
@@ -17,14 +18,14 @@ export interface Compilations {
   readonly shiftedWasm: Uint8Array;
 }
 
-export interface BakeOptions {
+export interface OptimizeOptions {
   readonly table: Uint8Array;
   /** The layout of `table`. */
   readonly schema: RecordSchema;
   readonly entries: readonly string[];
 }
 
-export interface Baked {
+export interface OptimizedImage {
   /** The image, with function names. Its memory holds the static data, and has no room yet for the heap. */
   readonly wasm: Uint8Array;
   readonly staticBytes: number;
@@ -50,16 +51,16 @@ export function withModule<Result>(wasm: Uint8Array, use: (module: binaryen.Modu
   }
 }
 
-/** Turns the output of the compiler's `bake` target into a small image whose `boot` takes no argument. */
-export function bake(compiled: Compilations, bakeOptions: BakeOptions): Baked {
+/** Turns the output of the compiler's `build` target into a small image whose `boot` takes no argument. */
+export function optimizeImage(compiled: Compilations, options: OptimizeOptions): OptimizedImage {
   return withModule(compiled.wasm, (module) => {
     const data = withModule(compiled.shiftedWasm, (shifted) => replaceAddressesWithSymbols(module, shifted));
     // Each check that stays calls `abort` before it traps, and so is not optimised away.
     binaryen.setTrapsNeverHappen(true);
     replaceAllocator(module);
-    keepEntries(module, bakeOptions.entries);
+    keepEntries(module, options.entries);
     bindTable(module);
-    foldTable(module, bakeOptions.schema, bakeOptions.table);
+    foldTable(module, options.schema, options.table);
     const reachedByUser = reachedFrom(module, ir.functionNames(module).filter(isUserSymbol));
     const fileNames = stripAssertions(module, new Set(reachedByUser.keys()));
     ir.forbidInlining(module, AUDITED);
@@ -68,7 +69,7 @@ export function bake(compiled: Compilations, bakeOptions: BakeOptions): Baked {
     assertAllowedImports(module);
     assertNoAllocation(module);
     const sampled = sampledFields(module);
-    const staticBytes = layOutMemory(module, data, bakeOptions.table, fileNames);
+    const staticBytes = layOutMemory(module, data, options.table, fileNames);
     return { wasm: shrink(module.emitBinary()), staticBytes, sampled };
   });
 }
@@ -85,7 +86,7 @@ function bindTable(module: binaryen.Module): void {
 }
 
 function sampledFields(module: binaryen.Module): string[] {
-  const calls = ir.functionNames(module).filter((name) => name.includes("#askTo"));
+  const calls = ir.functionNames(module).filter(isPolicyCall);
   return [...reachedFrom(module, calls).keys()].flatMap((name) => /(?<=\/Sample#get:)\w+/.exec(name) ?? []);
 }
 
@@ -104,7 +105,7 @@ function shrink(wasm: Uint8Array): Uint8Array {
 }
 
 /** Returns the final image, without debug names and with only the memory that it needs. */
-export function finish({ wasm }: Baked, memoryBytes: number): Uint8Array {
+export function finish({ wasm }: OptimizedImage, memoryBytes: number): Uint8Array {
   return withModule(wasm, (module) => {
     setMemory(module, memoryBytes);
     // This also drops the section that names the compiler's source map.
@@ -118,7 +119,7 @@ export function finish({ wasm }: Baked, memoryBytes: number): Uint8Array {
  * Instruments the image for a trial run. The code subtracts each executed instruction from the global `fuel`, and
  * exports `heapEnd`.
  */
-export function instrument({ wasm }: Baked, memoryBytes: number): WebAssembly.Module {
+export function instrument({ wasm }: OptimizedImage, memoryBytes: number): WebAssembly.Module {
   return withModule(wasm, (module) => {
     setMemory(module, memoryBytes);
     module.addGlobal(FUEL, binaryen.i64, true, module.i64.const(2n ** 62n));

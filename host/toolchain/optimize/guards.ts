@@ -10,6 +10,7 @@ import { GUARD_EXPORTS, Halt, MAX_INSTRUCTIONS } from "../../firmware/policy-met
 import type { SourceLine } from "../../firmware/source-lines.js";
 import * as ir from "../ir.js";
 import { isUserSymbol } from "../paths.js";
+import { isPolicyCall } from "../policy-calls.js";
 
 /** The start of the name of every function and global that this file adds. */
 export const GUARD_PREFIX = "guard/";
@@ -24,7 +25,6 @@ const MAX_ITERATIONS = MAX_INSTRUCTIONS;
 const MAX_ITERATIONS_AT_BOOT = 20 * MAX_ITERATIONS;
 
 const ABORT = "~lib/builtins/abort";
-const CALLS_POLICY = /\/Governor#askTo/;
 
 const SIGNED_DIVISIONS: readonly unknown[] = [binaryen.DivSInt32, binaryen.DivSInt64];
 const DIVISIONS: readonly unknown[] = [
@@ -39,7 +39,7 @@ export function guardPolicies(module: binaryen.Module, program: as.Program): Sou
   if (usersFunctions.length === 0) return [];
   const guards = new Guards(module, rangesOf(program));
   for (const name of usersFunctions) ir.rewrite(module, name, (body) => guards.guard(body, undefined));
-  for (const name of ir.functionNames(module).filter((one) => CALLS_POLICY.test(one))) {
+  for (const name of ir.functionNames(module).filter((one) => isPolicyCall(one))) {
     const refill = module.global.set(ITERATIONS_LEFT, module.i32.const(MAX_ITERATIONS));
     ir.rewrite(module, name, (body) => ir.after(module, [refill], body));
   }
