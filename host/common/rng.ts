@@ -13,20 +13,20 @@ export class Rng {
   }
 
   /** A random integer from `min` to `max`, inclusive. */
-  whole(min: number, max: number): number {
+  integer(min: number, max: number): number {
     return min + Math.floor(this.next() * (max - min + 1));
   }
 
   /** A random integer with a log-uniform distribution. */
-  magnitude(min: number, max: number): number {
+  logUniform(min: number, max: number): number {
     return Math.round(min * (max / min) ** this.next());
   }
 
   pick<Item>(items: readonly Item[]): Item {
-    return items[this.whole(0, items.length - 1)] as Item;
+    return items[this.integer(0, items.length - 1)] as Item;
   }
 
-  several<Item>(min: number, max: number, make: (index: number) => Item): Item[] {
-    return Array.from({ length: this.whole(min, max) }, (_, index) => make(index));
+  list<Item>(min: number, max: number, make: (index: number) => Item): Item[] {
+    return Array.from({ length: this.integer(min, max) }, (_, index) => make(index));
   }
 }

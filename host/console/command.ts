@@ -72,17 +72,17 @@ export interface Command {
   complete?(words: readonly string[], context: Context): Iterable<string>;
 }
 
-/** Decimal, or hexadecimal after 0x. */
-export function parseWhole(text: string, what: string, least: number, most: number): number {
+/** Parses an integer in decimal, or in hexadecimal after 0x. `what` names the value in an error. */
+export function parseInteger(text: string, what: string, min: number, max: number): number {
   const value = /^(0x[\da-f_]+|\d+)$/i.test(text) ? Number(text.replaceAll("_", "")) : Number.NaN;
-  if (value >= least && value <= most) return value;
-  throw new InputError(
-    `${what} cannot be ${text}`,
-    `use a whole number from ${least} to ${most}, in decimal or after 0x`,
-  );
+  if (value >= min && value <= max) return value;
+  throw new InputError(`${what} cannot be ${text}`, `use a whole number from ${min} to ${max}, in decimal or after 0x`);
 }
 
-/** A completer for one argument. */
-export function completing(position: number, choices: (context: Context) => Iterable<string>): Command["complete"] {
+/** Returns a command's `complete` function, for a command that completes only the argument at `position`. */
+export function completeArgument(
+  position: number,
+  choices: (context: Context) => Iterable<string>,
+): Command["complete"] {
   return (words, context) => (words.length === position + 1 ? choices(context) : []);
 }

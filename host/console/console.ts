@@ -67,7 +67,7 @@ export function finish(begun: string[] | PendingRun): string[] {
   return begun.report();
 }
 
-/** Performs one line, and returns what it prints. */
+/** Runs one line to its end, and returns what it prints. */
 export function execute(machine: Machine, line: string): string[] {
   return finish(begin(line, contextOf(machine)));
 }

@@ -9,10 +9,10 @@ import type { Command, Context } from "./command.js";
 function requireHeat({ machine, board }: Context): Machine {
   if (board.heat) return machine;
   const remedy = "give it thermal-zones, or a /heat node, as docs/heat.md shows";
-  throw new InputError(`${board.name} has no model of its heat`, remedy);
+  throw new InputError(`${board.name} has no thermal model`, remedy);
 }
 
-const sensor = (verb: "break" | "mend", summary: string): Command => ({
+const sensorCommand = (verb: "break" | "mend", summary: string): Command => ({
   usage: `sensor ${verb}`,
   summary,
   isAction: true,
@@ -28,7 +28,7 @@ const sensor = (verb: "break" | "mend", summary: string): Command => ({
 export const HEAT_COMMANDS: readonly Command[] = [
   {
     usage: "ambient TEMPERATURE…",
-    summary: "change the room's temperature",
+    summary: "set the ambient temperature",
     isAction: true,
     parse(words, context) {
       const millicelsius = checkAmbient(parseQuantity(words.join(" "), TEMPERATURE));
@@ -36,6 +36,6 @@ export const HEAT_COMMANDS: readonly Command[] = [
       return () => void machine.hardware.setAmbient(millicelsius);
     },
   },
-  sensor("break", "make the temperature sensor stop answering"),
-  sensor("mend", "make it answer again"),
+  sensorCommand("break", "make the temperature sensor stop responding"),
+  sensorCommand("mend", "make the temperature sensor respond again"),
 ];

@@ -3,35 +3,32 @@ import { aligned } from "../common/text.js";
 import { parseTime } from "../common/units.js";
 import { CPUOFF } from "../firmware/catalog.js";
 import { formatValue, resolveSetting } from "../firmware/tunables.js";
-import { OWN_CALLER } from "../machine/hotplug.js";
+import { CONSOLE_CALLER } from "../machine/hotplug.js";
 import type { Machine } from "../machine/machine.js";
-import { type Command, type Context, parseWhole } from "./command.js";
+import { type Command, type Context, parseInteger } from "./command.js";
 
 function requireHotplug({ machine, board }: Context): Machine {
   if (machine.catalog.cpuoff.length > 0) return machine;
-  throw new InputError(
-    `${board.name} cannot power a core down`,
-    "use a board with CPU hotplug; docs/hotplug.md lists them",
-  );
+  throw new InputError(`${board.name} has no CPU hotplug`, "use a board with CPU hotplug; docs/hotplug.md lists them");
 }
 
-export function describeCore({ hotplug }: Machine, cpu: number): string {
+export function describeOnlineState({ hotplug }: Machine, cpu: number): string {
   const holders = hotplug.holdersOf(cpu);
   return holders.length > 0 ? `offline, held by ${holders.join(" and ")}` : "online";
 }
 
-const plug = (state: "online" | "offline", summary: string): Command => ({
+const cpuCommand = (state: "online" | "offline", summary: string): Command => ({
   usage: `cpu ${state} NUMBER`,
   summary,
   isAction: true,
   parse([text = ""], context) {
     const { hotplug } = requireHotplug(context);
-    const cpu = parseWhole(text, "the CPU", 0, context.board.cpus.length - 1);
+    const cpu = parseInteger(text, "the CPU", 0, context.board.cpus.length - 1);
     return () => void hotplug.setOnline(cpu, state === "online");
   },
 });
 
-const permit = (verb: "allow" | "deny", summary: string): Command => ({
+const permissionCommand = (verb: "allow" | "deny", summary: string): Command => ({
   usage: `burst ${verb} CALLER`,
   summary,
   isAction: true,
@@ -48,14 +45,14 @@ function parseMilliseconds(text: string): number {
 }
 
 export const HOTPLUG_COMMANDS: readonly Command[] = [
-  plug("offline", "power a core down, until cpu online"),
-  plug("online", "start a core, unless heat has taken it"),
+  cpuCommand("offline", "take a CPU offline"),
+  cpuCommand("online", "bring a CPU online, unless thermal management keeps it offline"),
   {
     usage: "cpu list",
-    summary: "each CPU, and who keeps it down",
+    summary: "list the CPUs, and what keeps each offline CPU offline",
     parse(_, context) {
       const machine = requireHotplug(context);
-      return () => aligned(context.board.cpus.map((_, cpu) => [`cpu${cpu}`, describeCore(machine, cpu)]));
+      return () => aligned(context.board.cpus.map((_, cpu) => [`cpu${cpu}`, describeOnlineState(machine, cpu)]));
     },
   },
   {
@@ -76,26 +73,30 @@ export const HOTPLUG_COMMANDS: readonly Command[] = [
   },
   {
     usage: "cpuoff list",
-    summary: "the hotplug governor's parameters",
+    summary: "list the hotplug governor's parameters",
     parse(_, context) {
       const machine = requireHotplug(context);
       return () =>
         aligned(
-          machine.catalog.cpuoff.map((one) => [one.name, formatValue(one, machine.tunables.read(one)), one.summary]),
+          machine.catalog.cpuoff.map((tunable) => [
+            tunable.name,
+            formatValue(tunable, machine.tunables.read(tunable)),
+            tunable.summary,
+          ]),
         );
     },
   },
-  permit("allow", "give a caller the right to burst"),
-  permit("deny", "take that right away"),
+  permissionCommand("allow", "allow a caller to request bursts"),
+  permissionCommand("deny", "stop a caller from requesting bursts"),
   {
     usage: "burst TIME [--caller CALLER]",
-    summary: "start the cores that the governor stopped, and keep them up; 0 cancels the caller's own request",
+    summary: "keep the CPUs that the hotplug governor stopped online for TIME; 0 cancels the caller's request",
     isAction: true,
     options: [{ name: "caller", valueName: "CALLER" }],
     parse(words, context, options) {
       const { hotplug } = requireHotplug(context);
       const lengthMs = parseMilliseconds(words.join(" "));
-      return () => void hotplug.burst(options.get("caller") ?? OWN_CALLER, lengthMs);
+      return () => void hotplug.burst(options.get("caller") ?? CONSOLE_CALLER, lengthMs);
     },
   },
 ];

@@ -33,7 +33,7 @@ function rowsOf(idle: IdleStatistics, level: Level): string[][] {
 export const IDLE_COMMANDS: readonly Command[] = [
   {
     usage: "idle stats [LEVEL]",
-    summary: "the firmware's counts for each idle state of each CPU and cluster, or of one",
+    summary: "show the firmware's idle-state statistics for all CPUs and clusters, or for one",
     parse([name], context) {
       const levels = findLevels(context, name);
       return () => aligned([HEADINGS, ...levels.flatMap((level) => rowsOf(context.machine.idle, level))]);
@@ -41,7 +41,7 @@ export const IDLE_COMMANDS: readonly Command[] = [
   },
   {
     usage: "idle summary LEVEL",
-    summary: "only the usage and time of one CPU's or cluster's states",
+    summary: "show only the usage and time of each idle state of one CPU or cluster",
     parse([name], context) {
       const levels = findLevels(context, name);
       return () => levels.flatMap((level) => context.machine.idle.summaryOf(level));

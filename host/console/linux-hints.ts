@@ -6,14 +6,14 @@ import { extensionsOf } from "./extensions.js";
 import { CPU_FOLDER } from "./sysfs/tree.js";
 
 const NO_FOLDER = `a path without a leading / always starts at ${CPU_FOLDER}`;
-const LEAVES = "alone on a line, it leaves the shell";
+const LEAVES = "to leave the shell, type it alone on a line";
 
 const LINUX_COMMAND_HINTS: ReadonlyMap<string, string> = new Map([
-  ["sudo", "leave it out, as nothing here needs it"],
-  ["pepc", "leave it out: pstates info, or pstates config"],
+  ["sudo", "omit sudo: no command here needs it"],
+  ["pepc", "omit pepc: use pstates info, or pstates config"],
   ["cpupower", "use pstates info, or pstates config"],
   ["devmem", "use md, or mw"],
-  ["sleep", "the board's time passes only in run, as in run 1s"],
+  ["sleep", "use run to advance simulated time, as in run 1s"],
   ["for", "there are no loops, but a path may be a pattern, as in cpu*/online"],
   ["cd", NO_FOLDER],
   ["pwd", NO_FOLDER],
@@ -30,11 +30,11 @@ export function remedyForLinuxCommand(name: string, socs: readonly Soc[]): strin
 export const unquoted = (text: string): string => text.replace(/"([^"]*)"|'([^']*)'/g, "$1$2");
 
 /** Rejects shell metacharacters, which would otherwise be read as part of a file name. */
-export function refuseShellSyntax(paths: readonly string[]): void {
+export function rejectShellSyntax(paths: readonly string[]): void {
   const [mark] = /[;&|<>$`{]/.exec(paths.join(" ")) ?? [];
   if (mark === undefined) return;
   const remedy = /[$`{]/.test(mark)
     ? "write the path out, or as a pattern such as cpu[0-3]/online"
-    : "write one command a line; only echo can be sent on, and only to sysfs";
-  throw new InputError(`the console is no Linux shell, and has no use for this ${mark}`, remedy);
+    : "write one command per line; only echo can be redirected, and only to sysfs";
+  throw new InputError(`the console is not a Linux shell, and does not support ${mark}`, remedy);
 }

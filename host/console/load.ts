@@ -6,10 +6,10 @@ import { parseList } from "./lists.js";
 
 export const LOAD: Command = {
   usage: "load PERCENT [--cpus LIST]",
-  summary: "keep every CPU, or those listed, this busy at its top speed; 0 ends it",
+  summary: "add a steady load to all CPUs or those listed, as a percentage of top speed; 0 removes it",
   details: () => [
-    "The work comes every 10 ms, beside the workload's, with priority 0 and no deadline.",
-    "A slower clock takes longer over it, and what cannot be done in time is dropped.",
+    "The load is a job every 10 ms, in addition to the workload, with priority 0 and no deadline.",
+    "The job takes longer at a lower frequency, and work that is not done in time is dropped.",
     "The top speed is the board's own, before overlays. The result counts dropped work as undone.",
   ],
   isAction: true,

@@ -4,7 +4,7 @@ import { aligned } from "../common/text.js";
 import { formatTime, parseTime } from "../common/units.js";
 import { DEFAULT_VALUE, type QosRequest } from "../machine/qos.js";
 import type { QosTarget } from "../machine/qos-targets.js";
-import { type Command, completing, type Option, type OptionValues } from "./command.js";
+import { type Command, completeArgument, type Option, type OptionValues } from "./command.js";
 
 const MAX_VALUE = 0x7fff_ffff;
 const MAX_TIMEOUT_US = 3600e6;
@@ -38,14 +38,14 @@ export function describeRequest({ target, value, isDefault, expiresUs }: QosRequ
 export const QOS_COMMANDS: readonly Command[] = [
   {
     usage: "qos add NAME TARGET VALUE [--timeout TIME]",
-    summary: "make a request of a class, a device, a power domain or a CPU; after the timeout it asks for the default",
-    complete: completing(1, ({ machine }) => machine.qos.targets.map(({ name }) => name)),
+    summary: "add a PM QoS request for a class, a CPU, a device or a power domain; a timeout resets it to the default",
+    complete: completeArgument(1, ({ machine }) => machine.qos.targets.map(({ name }) => name)),
     isAction: true,
     options: [TIMEOUT],
     parse([name = "", targetName = "", ...rest], context, options) {
-      const isTarget = (word: string): boolean => context.machine.qos.targets.some((one) => one.name === word);
+      const isTarget = (word: string): boolean => context.machine.qos.targets.some((target) => target.name === word);
       if (isTarget(name) && /^\d/.test(targetName))
-        throw new InputError("the request has no name", `give it one before its target, like qos add mine ${name} …`);
+        throw new InputError("the request has no name", `put a name before the target, as in qos add mine ${name} …`);
       if (context.requests.has(name))
         throw new InputError(`there is a request "${name}" already`, "use qos update, or another name");
       const target = context.machine.qos.findTarget(targetName);
@@ -57,8 +57,8 @@ export const QOS_COMMANDS: readonly Command[] = [
   },
   {
     usage: "qos update NAME VALUE [--timeout TIME]",
-    summary: "change a request, and end any timeout that it had",
-    complete: completing(0, ({ requests }) => requests.keys()),
+    summary: "change a request's value, and replace or cancel its timeout",
+    complete: completeArgument(0, ({ requests }) => requests.keys()),
     isAction: true,
     options: [TIMEOUT],
     parse([name = "", ...rest], context, options) {
@@ -71,8 +71,8 @@ export const QOS_COMMANDS: readonly Command[] = [
   },
   {
     usage: "qos remove NAME",
-    summary: "end a request",
-    complete: completing(0, ({ requests }) => requests.keys()),
+    summary: "remove a request",
+    complete: completeArgument(0, ({ requests }) => requests.keys()),
     isAction: true,
     parse([name = ""], { machine, requests }) {
       lookUp(requests, name, "request");
@@ -82,13 +82,13 @@ export const QOS_COMMANDS: readonly Command[] = [
   },
   {
     usage: "qos list",
-    summary: "every request, the firmware's own included",
+    summary: "list all requests, including the firmware's own",
     parse:
       (_, { machine }) =>
       () => {
         const all = machine.qos.targets.flatMap((target) => machine.qos.requestsFor(target));
         return all.length > 0
-          ? aligned(all.map((one) => [one.holder, one.target.name, describeRequest(one)]))
+          ? aligned(all.map((request) => [request.holder, request.target.name, describeRequest(request)]))
           : ["no requests"];
       },
   },

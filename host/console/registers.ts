@@ -5,7 +5,7 @@ import { formatHex, formatTime, parseTime } from "../common/units.js";
 import type { Machine } from "../machine/machine.js";
 import { type Bits, findBits, shortNameOf } from "../machine/registers.js";
 import type { Field, Register } from "../sim/register.js";
-import { type Command, type Context, type PendingRun, parseWhole } from "./command.js";
+import { type Command, type Context, type PendingRun, parseInteger } from "./command.js";
 import { passTime } from "./run.js";
 
 const DEFAULT_WAIT = "10s";
@@ -14,7 +14,7 @@ function bitsOf({ hardware: { registers } }: Machine, text: string): Bits {
   if (!/^\d/.test(text)) return findBits(registers, text);
   // A boot loader's md reads bare digits as hexadecimal.
   if (/^[\da-f]{8}$/i.test(text)) throw new InputError(`the address ${text} has no 0x`, `write 0x${text}`);
-  return findBits(registers, parseWhole(text, "an address", 0, Number.MAX_SAFE_INTEGER));
+  return findBits(registers, parseInteger(text, "an address", 0, Number.MAX_SAFE_INTEGER));
 }
 
 /** Completes block names and unique short names. After a dot, completes a block's registers or a register's fields. */
@@ -43,19 +43,19 @@ function formatField(field: Field, word: number): string {
 /** Returns a line for the word, then one for each field, highest first. Fields that differ from `before` are marked. */
 function decode({ register, field }: Bits, word: number, before = word): string[] {
   const fields = field ? [field] : register.fields.toSorted((one, other) => other.low - one.low);
-  const rows = fields.map((one) => [
+  const rows = fields.map((shown) => [
     "",
-    one.high === one.low ? String(one.low) : `${one.high}:${one.low}`,
-    one.name,
-    formatField(one, word),
-    one.within(before) === one.within(word) ? "" : `was ${formatField(one, before)}`,
+    shown.high === shown.low ? String(shown.low) : `${shown.high}:${shown.low}`,
+    shown.name,
+    formatField(shown, word),
+    shown.within(before) === shown.within(word) ? "" : `was ${formatField(shown, before)}`,
   ]);
   return [`${formatHex(register.address)} ${formatHex(word >>> 0)} ${register.name}`, ...aligned(rows)];
 }
 
 function parseFieldValue(field: Field, text: string): number {
   const values = new Map([...(field.meanings ?? [])].map(([value, name]) => [name, value]));
-  if (values.size === 0 || /^\d/.test(text)) return parseWhole(text, field.name, 0, field.within(-1));
+  if (values.size === 0 || /^\d/.test(text)) return parseInteger(text, field.name, 0, field.within(-1));
   const value = values.get(text);
   if (value === undefined) throw new InputError(`${field.name} cannot be "${text}"`, suggest(text, values.keys()));
   return value;
@@ -63,8 +63,8 @@ function parseFieldValue(field: Field, text: string): number {
 
 /** Returns the word that sets `field` and keeps the other fields. Other write-1-to-clear fields are written as 0. */
 function withField(register: Register, field: Field, value: number): number {
-  const dropped = register.fields.filter((one) => one === field || one.access === "write-1-to-clear");
-  return dropped.reduce((word, { mask }) => word & ~mask, register.read()) | (value << field.low);
+  const cleared = register.fields.filter((candidate) => candidate === field || candidate.access === "write-1-to-clear");
+  return cleared.reduce((word, { mask }) => word & ~mask, register.read()) | (value << field.low);
 }
 
 function watch(machine: Machine, bits: Bits, ns: number): PendingRun {
@@ -95,8 +95,8 @@ function watch(machine: Machine, bits: Bits, ns: number): PendingRun {
 export const REGISTER_COMMANDS: readonly Command[] = [
   {
     usage: "md ADDRESS|REGISTER[.FIELD]",
-    summary: "show a register and its fields, as a debugger would: it disturbs nothing",
-    details: () => ["A name needs its block only where several have one like it: PM_PWSTCTRL_PER, but I2C2.I2C_SA."],
+    summary: "show a register and its fields without side effects, as a debugger would",
+    details: () => ["Add the block's name only if several blocks have the register: PM_PWSTCTRL_PER, but I2C2.I2C_SA."],
     parse([text = ""], { machine }) {
       const bits = bitsOf(machine, text);
       return () => decode(bits, bits.register.read());
@@ -105,25 +105,27 @@ export const REGISTER_COMMANDS: readonly Command[] = [
   },
   {
     usage: "mw ADDRESS|REGISTER[.FIELD] VALUE",
-    summary: "write a register from CPU 0, behind the firmware's back; the model's rules apply",
+    summary: "write a register from CPU 0, bypassing the firmware; the model's rules still apply",
     details: () => [
       "A field takes a number, or a name that md shows, and the other fields keep their values.",
-      "The firmware does not learn of it, and may go on believing what it last wrote.",
+      "The firmware is not told, so it may still assume the value that it last wrote.",
     ],
     isAction: true,
     parse([text = "", valueText = ""], { machine }) {
       const { register, field } = bitsOf(machine, text);
       const value = field
         ? parseFieldValue(field, valueText)
-        : parseWhole(valueText, "a register's value", 0, 0xffff_ffff);
+        : parseInteger(valueText, "a register's value", 0, 0xffff_ffff);
       return () => void machine.hardware.poke(register.address, field ? withField(register, field, value) : value);
     },
     complete: completeName,
   },
   {
     usage: "watch ADDRESS|REGISTER[.FIELD] [TIME]",
-    summary: `run until the register is written, or a write changes the field; for ${DEFAULT_WAIT} at most, or TIME`,
-    details: () => ["The firmware first finishes the call that it is in, so md may already show a later value."],
+    summary: `run until a write to the register, or one that changes the field; TIME (${DEFAULT_WAIT}) is the limit`,
+    details: () => [
+      "The firmware finishes its current call before the board pauses, so md may already show a later value.",
+    ],
     advancesTime: true,
     parse([text = "", ...time], { machine }) {
       const bits = bitsOf(machine, text);

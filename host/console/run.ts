@@ -31,7 +31,7 @@ function cyclesBehind({ work }: Result): number {
   return work.undoneCycles - work.inProgressCycles;
 }
 
-function describeStretch(before: Result, after: Result): string {
+function describeInterval(before: Result, after: Result): string {
   const elapsedUs = after.durationUs - before.durationUs;
   const clocks = describeClocks(after);
   const heading = `at ${formatTime(after.durationUs * 1000, 7)}: ${clocks}`;
@@ -71,17 +71,17 @@ export function passTime(machine: Machine, ns: number, isOver?: () => boolean): 
     report() {
       const after = machine.result();
       const logged = after.log.lines.slice(shownLines).map(({ level, message }) => `firmware ${level}: ${message}`);
-      return [...logged, describeStretch(before, after)];
+      return [...logged, describeInterval(before, after)];
     },
   };
 }
 
 export const RUN: Command = {
   usage: "run TIME",
-  summary: "let time pass, and say how it was spent",
+  summary: "advance simulated time, and report how it was spent",
   details: () => [
-    "It prints the time reached and each clock; then, for that stretch alone, the mean power,",
-    "the CPUs' shares of work and of each idle state, any missed deadlines, and any work left undone.",
+    "It prints the new time and each clock's frequency. Then, for this interval only, it prints the mean power,",
+    "the CPUs' share of time busy and in each idle state, any missed deadlines, and any work left undone.",
   ],
   advancesTime: true,
   parse(words, { machine }) {

@@ -5,8 +5,8 @@ import { suggest } from "../common/suggest.js";
 import { idleStatesOf } from "../machine/boot-table.js";
 import type { Machine } from "../machine/machine.js";
 import type { QosRequest } from "../machine/qos.js";
-import { type Command, completing } from "./command.js";
-import { describeCore } from "./hotplug.js";
+import { type Command, completeArgument } from "./command.js";
+import { describeOnlineState } from "./hotplug.js";
 import { describeRequest } from "./qos.js";
 import { whyFrequency } from "./why-frequency.js";
 
@@ -36,7 +36,7 @@ export function whyIdle(machine: Machine, cpu: number): string[] {
   const { board, soc } = machine.setup;
   const { entries } = machine.firmware;
   const isOffline = machine.catalog.cpuoff.length > 0 && machine.hotplug.holdersOf(cpu).length > 0;
-  if (isOffline) return [`cpu${cpu} is ${describeCore(machine, cpu)}`];
+  if (isOffline) return [`cpu${cpu} is ${describeOnlineState(machine, cpu)}`];
   const names = idleStatesOf(board, cpu).map(({ name }) => name);
   const disabled = names.filter((_, state) => entries.inspectCpuidleDisabled(cpu, state));
   const deepestAt = (limitUs: number): string => names[entries.inspectDeepestIdle(cpu, limitUs)] ?? "polling";
@@ -62,8 +62,8 @@ export function whyTopics(machine: Machine): string[] {
 
 export const WHY: Command = {
   usage: "why DOMAIN|cpuN|frequency",
-  summary: "what keeps it where it is: which request, whose, and what it would reach without it",
-  complete: completing(0, ({ machine }) => whyTopics(machine)),
+  summary: "explain what limits a power domain's state, a CPU's idle state or the frequency",
+  complete: completeArgument(0, ({ machine }) => whyTopics(machine)),
   parse([topic = ""], { machine, board }) {
     const socWhy = machine.setup.soc.extension?.why;
     if (topic === "frequency" || topic === "freq") return () => whyFrequency(machine);

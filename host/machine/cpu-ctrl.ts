@@ -63,60 +63,66 @@ export function cpuCtrlOf(machine: Machine, domain: number): CpuCtrl {
   const count = entries.cpuCtrlPointCount(domain);
   const cores = entries.cpuCtrlCoreCount(domain);
 
-  const checked = (answer: number, cause: string, remedy: string): number => {
-    if (answer >= 0) return answer;
-    const status = STATUSES[answer as keyof typeof STATUSES] ?? "IO";
+  const checkResult = (result: number, cause: string, remedy: string): number => {
+    if (result >= 0) return result;
+    const status = STATUSES[result as keyof typeof STATUSES] ?? "IO";
     throw new CpuCtrlError(status, `domain ${domain} ${cause}`, remedy);
   };
-  const ofPoints = (answer: number, ...points: number[]): number => {
-    if (answer !== Errno.ERANGE) return answer;
+  const checkPoints = (result: number, ...points: number[]): number => {
+    if (result !== Errno.ERANGE) return result;
     const invalidPoint = points.find((opp) => asU32(opp) >= count);
-    return checked(answer, `has no operating point ${invalidPoint}`, `use 0, the fastest, to ${count - 1}`);
+    return checkResult(result, `has no operating point ${invalidPoint}`, `use 0, the fastest, to ${count - 1}`);
   };
-  const ofLimits = (answer: number): number =>
-    checked(answer, "takes no limits", "its platform chooses the speed, and has no registers for bounds");
+  const checkLimitsSupported = (result: number): number =>
+    checkResult(
+      result,
+      "does not support limits",
+      "its platform chooses the frequency, and has no minimum and maximum registers",
+    );
   const change = (call: (entries: Entries) => number): number => {
-    const answer = machine.firmware.call(call);
-    return answer < 0 ? answer : settle(machine, domain);
+    const result = machine.firmware.call(call);
+    return result < 0 ? result : waitForTransition(machine, domain);
   };
-  // A limit is in force even if the clock then fails to follow: the firmware logs that, and tries again.
-  const limit = (call: (entries: Entries) => number, ...points: number[]): void => {
-    ofLimits(ofPoints(machine.firmware.call(call), ...points));
-    settle(machine, domain);
+  // A limit applies even if the clock then fails to follow: the firmware logs that, and tries again.
+  const setLimit = (call: (entries: Entries) => number, ...points: number[]): void => {
+    checkLimitsSupported(checkPoints(machine.firmware.call(call), ...points));
+    waitForTransition(machine, domain);
   };
 
   return {
     getOperatingPointCount: () => count,
     getOperatingPointInfo: (opp) => ({
-      hz: ofPoints(Number(entries.cpuCtrlPointHz(domain, asU32(opp))), opp),
+      hz: checkPoints(Number(entries.cpuCtrlPointHz(domain, asU32(opp))), opp),
       microvolt: entries.cpuCtrlPointMicrovolts(domain, opp) || null,
     }),
     getCurrentOperatingPoint: () => entries.cpuCtrlCurrentPoint(domain),
     setCurrentOperatingPoint(opp) {
-      const answer = ofPoints(
+      const result = checkPoints(
         change((entries) => entries.cpuCtrlSetCurrentPoint(domain, asU32(opp))),
         opp,
       );
       const current = entries.cpuCtrlCurrentPoint(domain);
       const remedy =
-        answer === Errno.EOPNOTSUPP ? "its platform chooses the speed: set limits instead" : "try again later";
-      checked(answer, `stays at operating point ${current}`, remedy);
+        result === Errno.EOPNOTSUPP ? "its platform chooses the speed: set limits instead" : "try again later";
+      checkResult(result, `stays at operating point ${current}`, remedy);
       return current;
     },
     getCurrentOperatingPointLimits: () => ({
-      minimum: ofLimits(entries.cpuCtrlMinimumLimit(domain)),
+      minimum: checkLimitsSupported(entries.cpuCtrlMinimumLimit(domain)),
       maximum: entries.cpuCtrlMaximumLimit(domain),
     }),
     setOperatingPointLimits: (minimum, maximum) =>
-      limit((entries) => entries.cpuCtrlSetLimits(domain, asU32(minimum), asU32(maximum)), minimum, maximum),
-    setMinimumOperatingPointLimit: (opp) => limit((entries) => entries.cpuCtrlSetMinimumLimit(domain, asU32(opp)), opp),
-    setMaximumOperatingPointLimit: (opp) => limit((entries) => entries.cpuCtrlSetMaximumLimit(domain, asU32(opp)), opp),
+      setLimit((entries) => entries.cpuCtrlSetLimits(domain, asU32(minimum), asU32(maximum)), minimum, maximum),
+    setMinimumOperatingPointLimit: (opp) =>
+      setLimit((entries) => entries.cpuCtrlSetMinimumLimit(domain, asU32(opp)), opp),
+    setMaximumOperatingPointLimit: (opp) =>
+      setLimit((entries) => entries.cpuCtrlSetMaximumLimit(domain, asU32(opp)), opp),
     getNumLogicalCores: () => cores,
     getLogicalCoreId: (index) =>
-      checked(entries.cpuCtrlCoreId(domain, asU32(index)), `has no core ${index}`, `use 0 to ${cores - 1}`),
+      checkResult(entries.cpuCtrlCoreId(domain, asU32(index)), `has no core ${index}`, `use 0 to ${cores - 1}`),
     getDomainId: () => entries.cpuCtrlDomainId(domain),
     getRelativePerformance: () =>
-      checked(
+      checkResult(
         entries.cpuCtrlRelativePerformance(domain),
         "has no known performance",
         "give every CPU a capacity-dmips-mhz",
@@ -125,10 +131,10 @@ export function cpuCtrlOf(machine: Machine, domain: number): CpuCtrl {
 }
 
 /** Blocks the caller while timers complete a long transition. Returns the transition's outcome. */
-function settle(machine: Machine, domain: number): number {
+function waitForTransition(machine: Machine, domain: number): number {
   return machine.runner.actOrThrow(({ os, platform: { clock }, firmware: { entries } }) => {
-    const giveUpNs = clock.nowNs + MAX_WAIT_NS;
-    while (entries.cpuCtrlOutcome(domain) === Errno.EINPROGRESS && clock.nowNs < giveUpNs) {
+    const deadlineNs = clock.nowNs + MAX_WAIT_NS;
+    while (entries.cpuCtrlOutcome(domain) === Errno.EINPROGRESS && clock.nowNs < deadlineNs) {
       os.runUntil(clock.nowNs + POLL_NS);
     }
     return entries.cpuCtrlOutcome(domain);

@@ -15,7 +15,7 @@ export interface FrequencyStats {
 
 /** Returns a common tunable. The caller must know that the image has it. */
 export function commonTunable({ common }: Catalog, name: string): TunableInfo {
-  return common.find((one) => one.name === name) as TunableInfo;
+  return common.find((tunable) => tunable.name === name) as TunableInfo;
 }
 
 /** Typed wrappers for one frequency domain's firmware calls. Inspection calls take no simulated time. */

@@ -6,7 +6,7 @@ import type { HotplugExtension } from "../soc/extension.js";
 import type { FirmwareAccess } from "./firmware-access.js";
 
 /** The only caller that may request a burst after boot. */
-export const OWN_CALLER = "console";
+export const CONSOLE_CALLER = "console";
 
 const DEFAULT_WORDING: HotplugExtension = {
   holderName: "the SoC's driver",
@@ -18,7 +18,7 @@ type Explanations = Readonly<Record<string, () => readonly [cause: string, remed
 
 /** Typed wrappers for the firmware's hotplug calls. The firmware numbers burst callers, and this class names them. */
 export class HotplugControl {
-  private readonly callers = [OWN_CALLER];
+  private readonly callers = [CONSOLE_CALLER];
 
   constructor(
     private readonly firmware: FirmwareAccess,
@@ -28,10 +28,10 @@ export class HotplugControl {
   setOnline(cpu: number, isOnline: boolean): void {
     this.call((entries) => entries.cpuSetOnline(cpu, Number(isOnline)), {
       EINVAL: () => [`CPU ${cpu} does not exist or has no hotplug`, "choose a CPU that cpu list shows"],
-      EPERM: () => ["CPU 0 never goes down", "choose another CPU"],
+      EPERM: () => ["CPU 0 cannot go offline", "choose another CPU"],
       EBUSY: () =>
         this.holdersOf(cpu).includes("heat")
-          ? [`heat has taken CPU ${cpu}`, "let the board cool first"]
+          ? [`thermal management keeps CPU ${cpu} offline`, "let the board cool first"]
           : this.wording.explainOffline(cpu),
     });
   }
@@ -51,14 +51,14 @@ export class HotplugControl {
   burst(caller: string, lengthMs: number): void {
     const id = this.callers.indexOf(caller);
     this.call((entries) => entries.requestBurst(id, lengthMs), {
-      EPERM: () => [`${caller} has no right to burst`, `give it with: burst allow ${caller}`],
+      EPERM: () => [`${caller} is not allowed to request a burst`, `allow it with: burst allow ${caller}`],
     });
   }
 
   permitBurst(caller: string, isPermitted: boolean): void {
     const id = this.callers.includes(caller) ? this.callers.indexOf(caller) : this.callers.length;
     this.call((entries) => entries.permitBurst(id, Number(isPermitted)), {
-      ENOMEM: () => [`the firmware knows ${id} callers already`, "use one of their names"],
+      ENOMEM: () => [`the firmware's table of ${id} callers is full`, "use one of their names"],
     });
     this.callers[id] = caller;
   }

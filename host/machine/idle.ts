@@ -20,7 +20,7 @@ export interface StateStatistics extends Omit<ListedIdleState, "index"> {
 export class IdleStatistics {
   constructor(private readonly firmware: FirmwareAccess) {}
 
-  /** The CPUs, then the domains. Empty without a hierarchy, or on a SoC that makes no use of one. */
+  /** The CPUs, then the domains. Empty if the board has no idle hierarchy, or its SoC does not use it. */
   get levels(): Level[] {
     const { entries, board } = this.firmware;
     const { cpus = [], domains = [] } = (findPart(entries, IDLE_PART) && board.idleHierarchy) || {};

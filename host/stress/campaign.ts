@@ -37,8 +37,8 @@ export async function runCampaign(
   options: CampaignOptions,
 ): Promise<Campaign> {
   const firstSeed = wholeNumber("seed", options.seed, 0, MAX_SEED) ?? DEFAULT_SEED;
-  const most = MAX_SEED - firstSeed + 1;
-  const total = wholeNumber("seeds", options.seeds, 1, most) ?? Math.min(DEFAULT_SEEDS, most);
+  const maxSeeds = MAX_SEED - firstSeed + 1;
+  const total = wholeNumber("seeds", options.seeds, 1, maxSeeds) ?? Math.min(DEFAULT_SEEDS, maxSeeds);
   const jobs = wholeNumber("jobs", options.jobs, 1, MAX_THREADS) ?? availableParallelism();
   // Open the board on the main thread first, so that a policy is compiled once and an error is reported once.
   const [stress, machine] = await openStress(socs, setup);

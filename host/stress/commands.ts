@@ -12,7 +12,7 @@ export function commandGenerators({ board, soc }: BoardOnSoc, governors: readonl
   return [
     ...frequencyCommands(board, governors),
     (rng) => `load ${rng.pick([0, 10, 50, 100])}`,
-    qosCommandGenerator("cpu-latency", (rng) => `${rng.magnitude(1, 50_000)}us`),
+    qosCommandGenerator("cpu-latency", (rng) => `${rng.logUniform(1, 50_000)}us`),
     ...early,
     ...(board.cpus.length > 1 ? hotplugCommands(board.cpus.length) : []),
     ...(board.heat ? HEAT_COMMANDS : []),
@@ -39,18 +39,18 @@ function frequencyCommands({ domains }: Board, governors: readonly string[]): Co
 
 function hotplugCommands(cpus: number): CommandGenerator[] {
   // Use only the last two CPUs, so that a CPU that goes offline is likely to be brought back online.
-  const cpu = (rng: Rng): number => cpus - rng.whole(1, Math.min(2, cpus - 1));
-  const plug: CommandGenerator = (rng) => `cpu ${rng.pick(["offline", "online"])} ${cpu(rng)}`;
+  const cpu = (rng: Rng): number => cpus - rng.integer(1, Math.min(2, cpus - 1));
+  const setOnline: CommandGenerator = (rng) => `cpu ${rng.pick(["offline", "online"])} ${cpu(rng)}`;
   return [
-    plug,
-    plug,
-    plug,
+    setOnline,
+    setOnline,
+    setOnline,
     (rng) => `cpuoff set ${rng.pick(["enable on", "enable off", "idle_run 1", "period 10ms"])}`,
-    (rng) => `burst ${rng.whole(0, 100)}ms`,
+    (rng) => `burst ${rng.integer(0, 100)}ms`,
   ];
 }
 
 const HEAT_COMMANDS: readonly CommandGenerator[] = [
-  (rng) => `ambient ${rng.whole(0, 130)}C`,
+  (rng) => `ambient ${rng.integer(0, 130)}C`,
   () => "cat /sys/class/thermal/thermal_zone0/temp",
 ];

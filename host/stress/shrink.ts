@@ -4,18 +4,21 @@ const PARTS = ["actions", "faults", "tasks"] as const;
 
 /** Removes commands, faults and tasks while the case still fails. Removing any one more would make it pass. */
 export function shrink(stressCase: StressCase, stillFails: (smaller: StressCase) => boolean): StressCase {
-  let least = stressCase;
-  for (let before: StressCase | undefined; before !== least; ) {
-    before = least;
+  let smallest = stressCase;
+  for (let before: StressCase | undefined; before !== smallest; ) {
+    before = smallest;
     for (const part of PARTS) {
-      for (let size = least[part].length; size > 0; size >>= 1) {
-        for (let from = 0; from < least[part].length; ) {
-          const smaller = { ...least, [part]: least[part].filter((_, index) => index < from || index >= from + size) };
-          if (stillFails(smaller)) least = smaller;
+      for (let size = smallest[part].length; size > 0; size >>= 1) {
+        for (let from = 0; from < smallest[part].length; ) {
+          const smaller = {
+            ...smallest,
+            [part]: smallest[part].filter((_, index) => index < from || index >= from + size),
+          };
+          if (stillFails(smaller)) smallest = smaller;
           else from += size;
         }
       }
     }
   }
-  return least;
+  return smallest;
 }

@@ -25,7 +25,7 @@ const CRITICAL_MARGIN_CELSIUS = 2;
 
 /** Runs one generated case for each seed on one board and its firmware. */
 export class Stress {
-  private readonly subject: StressTarget;
+  private readonly target: StressTarget;
 
   /** `machine` is the freshly booted board. The cases switch its policy only if `switchesPolicy` is true. */
   constructor(
@@ -36,13 +36,13 @@ export class Stress {
     const { board, soc, socs } = machine.setup;
     const faults = machine.runner.act(({ platform }) => [...platform.faults.possible].sort()) ?? [];
     const governors = switchesPolicy ? machine.catalog.policies : [];
-    this.subject = { board, soc, socs, faults, governors: governors.map(({ name }) => name) };
+    this.target = { board, soc, socs, faults, governors: governors.map(({ name }) => name) };
   }
 
   /** Tries `count` seeds, starting at `first`. Returns the first seed that fails. */
   search(first: number, count: number): number | undefined {
     for (let seed = first; seed < first + count; seed++) {
-      const { stressCase, endNs } = stressCaseOf(this.subject, seed);
+      const { stressCase, endNs } = stressCaseOf(this.target, seed);
       if (this.violationIn(stressCase, endNs)) return seed;
     }
     return undefined;
@@ -52,7 +52,7 @@ export class Stress {
    * Returns a minimal failing case for a seed that fails. A hang is not shrunk: each attempt would have to time out.
    */
   explain(seed: number): Failure {
-    const { stressCase, endNs } = stressCaseOf(this.subject, seed);
+    const { stressCase, endNs } = stressCaseOf(this.target, seed);
     let violation = this.violationIn(stressCase, endNs) as ViolationReport;
     const stillFails = (smaller: StressCase): boolean => {
       const found = this.violationIn(smaller, endNs);
@@ -60,8 +60,8 @@ export class Stress {
       violation = found;
       return true;
     };
-    const least = violation.rule === HANG ? stressCase : shrink(stressCase, stillFails);
-    return { seed, violation, workload: formatStressCase(least, `${Math.floor(violation.timeUs / 1000) + 1}ms`) };
+    const smallest = violation.rule === HANG ? stressCase : shrink(stressCase, stillFails);
+    return { seed, violation, workload: formatStressCase(smallest, `${Math.floor(violation.timeUs / 1000) + 1}ms`) };
   }
 
   private violationIn(stressCase: StressCase, endNs: number): ViolationReport | undefined {
@@ -71,8 +71,8 @@ export class Stress {
       while (!machine.isFinished && machine.result().faults?.recoveredAtUs === null) machine.run(STEP_NS);
     };
     if (!finishesWithin(this.timeoutMs, runUntilRecovered)) {
-      const message = `the run did not end in ${this.timeoutMs / 1000} s of this machine's time`;
-      const remedy = "look for a loop that touches no register, and so takes none of the board's time";
+      const message = `the run did not end in ${this.timeoutMs / 1000} s of wall-clock time`;
+      const remedy = "look for a loop that accesses no register, and so takes no simulated time";
       return { timeUs: machine.runner.nowNs / 1000, rule: HANG, message, remedy, callers: [] };
     }
     const result = machine.result();
@@ -89,7 +89,7 @@ export class Stress {
 
   /** Whether the run ended in a correct thermal shutdown. A case may really overheat the board. */
   private isCorrectShutdown({ violations, heat }: Result): boolean {
-    const trips = this.subject.board.heat?.zones.flatMap((zone) => zone.trips) ?? [];
+    const trips = this.target.board.heat?.zones.flatMap((zone) => zone.trips) ?? [];
     const millicelsius = 1000 * ((heat?.finalCelsius ?? 0) + CRITICAL_MARGIN_CELSIUS);
     const isCritical = trips.some((trip) => trip.kind === "critical" && millicelsius >= trip.millicelsius);
     return violations[0]?.rule === SHUTDOWN.name && isCritical;

@@ -113,10 +113,10 @@ async function pstatesPage(): Promise<GeneratedFile> {
     ),
     properties: markdownTable(
       ["Option", "Property", "`config` takes", "Mechanism", "File"],
-      propertiesOf(SOCS).map(({ name, label, takes, mechanism, path }) => [
+      propertiesOf(SOCS).map(({ name, label, valueName, mechanism, path }) => [
         code(`--${name}`),
         label,
-        takes && path ? code(takes) : "",
+        valueName && path ? code(valueName) : "",
         mechanism,
         path ? code(path) : "none: not supported",
       ]),

@@ -59,7 +59,7 @@ export function sysfsFilesOf(machine: Machine): SysfsFile[] {
       const name = withoutIndex(indexedName);
       return isFolder(entry) ? filesIn(`${path}/${name}`, entry) : [{ folder: path, name, attribute: entry }];
     });
-  return filesIn("", sysfsOf({ machine, isAhead: false }));
+  return filesIn("", sysfsOf({ machine, showsAllGovernors: false }));
 }
 
 /** Every kind of fault that a built-in SoC has. */

@@ -76,10 +76,10 @@ test.each([
 });
 
 test.each([
-  ["beagleboard", "load 50 --cpus 0 --cpus 0-1", /at most one --cpus/],
-  ["beagleboard", "qos add x cpu-latency 1ms --timeout 1s --timeout 2s", /once/],
+  ["beagleboard", "load 50 --cpus 0 --cpus 0-1", /--cpus is given twice/],
+  ["beagleboard", "qos add x cpu-latency 1ms --timeout 1s --timeout 2s", /--timeout is given twice/],
   ["beagleboard", "opp register x mpu=500MHz mpu=250MHz", /once/],
-  ["bcm4908", "burst 1s --caller a --caller b", /one name/],
+  ["bcm4908", "burst 1s --caller a --caller b", /--caller is given twice/],
   ["cppc", "pstates info -m sysfs --mechanisms cppc", /twice/],
   ["sst", "sst config --level 0 --level 1", /twice/],
 ])("on %s the console rejects %s", async (board, line, message) => {

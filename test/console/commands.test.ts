@@ -124,8 +124,8 @@ describe("clocks and voltages", () => {
     const { type, register } = await open();
     type("run 1s", "opp register margin vdd1 = 1100 mV l3=83 MHz", "opp set margin");
     expect(hardware(register)).toEqual({ ...AT_REST, vdd1: 1100 });
-    expect(type("opp get margin")).toMatch(/^margin +- +- +83 MHz +1\.100 V +- +in force$/m);
-    expect(refusal(() => type("opp unregister margin")).message).toBe("margin is in force");
+    expect(type("opp get margin")).toMatch(/^margin +- +- +83 MHz +1\.100 V +- +active$/m);
+    expect(refusal(() => type("opp unregister margin")).message).toBe("margin is active");
     expect(type("opp clear", "opp unregister margin", "opp get")).not.toContain("margin");
   });
 });
@@ -188,7 +188,7 @@ describe("why", () => {
   test("the frequency: names the requests that vlp heeds", async () => {
     const { type } = await open("beagleboard", { policy: "vlp" });
     expect(type("qos add disk cpu-response-frequency 2Hz", "run 1s", "why frequency")).toContain(
-      "disk asks it for a cpu-response-frequency of 2 Hz",
+      "disk requests a cpu-response-frequency of 2 Hz",
     );
   });
 });
@@ -198,7 +198,7 @@ test.each([
   ["run 5", /no unit/, /10ms/],
   ["qos", /needs a subcommand/, /add, update/],
   ["qos add x cpu-latency", /too few/, /qos add NAME TARGET VALUE/],
-  ["qos add cpu-latency 300 us", /has no name/, /before its target/],
+  ["qos add cpu-latency 300 us", /has no name/, /before the target/],
   ["qos add x cpu-latncy 1us", /no QoS target/, /did you mean cpu-latency/],
   ["qos add x cpu-latency 1h", /cannot be 1h/, /use 0 to/],
   ["qos add x cpu-latency --timeout 5ms", /too few arguments/, /VALUE/],
@@ -211,7 +211,7 @@ test.each([
   ["device idle dss", /not enabled/, /enable it/],
   ["device idle timer1", /in use/, /timers/],
   ["opp set quite", /no operating point/, /did you mean quiet/],
-  ["opp register mpu=500MHz l3=83MHz", /has no name/, /before its values/],
+  ["opp register mpu=500MHz l3=83MHz", /has no name/, /before the values/],
   ["opp register a mpu=500MHz=3", /not PARAMETER=VALUE/, /mpu=500MHz/],
   ["opp register a mpu", /not PARAMETER=VALUE/, /mpu=500MHz/],
   ["opp register a mpu=500MHz mpu=250MHz", /cannot be/, /once/],

@@ -3,10 +3,10 @@ import { refusal } from "../support/files.js";
 import { open } from "./support.js";
 
 test.each([
-  ["pepc pstates info", /leave it out/],
+  ["pepc pstates info", /omit pepc/],
   ["cd cpu0", /always starts at \/sys/],
-  ["cat online | head", /one command a line/],
-  ["echo 1 > cpu1/online;", /one command a line/],
+  ["cat online | head", /one command per line/],
+  ["echo 1 > cpu1/online;", /one command per line/],
   ["cat cpu{0,1}/cpu_capacity", /as a pattern/],
   ["echo 0 > cpu$n/online", /as a pattern/],
   ["grep ^8 cpu0/cpufreq/stats/time_in_state", /plain text/],
@@ -14,7 +14,7 @@ test.each([
   ["pstates config --min-freq 1200000", /bare number is in Hz/],
   ["pstates config --epb powr", /did you mean power/],
   ["sst config --turbo-freq on", /--turbo-freq 0-1/],
-  ["sst config --level 1 --turbo-freq 0", /--turbo on; done already: --level$/],
+  ["sst config --level 1 --turbo-freq 0", /--turbo on; already applied: --level$/],
 ])("%s is refused with a remedy", async (line, remedy) => {
   const { type } = await open("sst");
   expect(refusal(() => type(line)).remedy).toMatch(remedy);
@@ -38,7 +38,7 @@ test.each(["--base-freq on", "--turbo-freq 3"])("a level that lacks %s is not sw
 test("why frequency tells the driver's floor and boost from the user's limits", async () => {
   const { type } = await open("sst");
   const holders = (...lines: string[]) => type(...lines, "run 100ms", "why frequency").match(/(?<=held by )[^,;]*/g);
-  expect(holders("load 100 --cpus 0").slice(0, 2)).toEqual(["boost", "the driver's floor"]);
+  expect(holders("load 100 --cpus 0").slice(0, 2)).toEqual(["boost", "the driver's default minimum"]);
   expect(holders("pstates config --min-freq 1GHz --max-freq 1.5GHz").slice(0, 2)).toEqual(["max-freq", "min-freq"]);
 });
 

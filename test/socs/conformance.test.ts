@@ -79,7 +79,7 @@ describe.each(CASES)("%s", (board, socName) => {
     const machine = start({ workload: flatOut(8), policy: "performance" });
     const cpus = [...machine.setup.board.cpus.keys()];
     if (machine.catalog.cpuoff.length === 0) {
-      expect(refusal(() => machine.do("cpu offline 0")).message).toMatch(/cannot power a core down/);
+      expect(refusal(() => machine.do("cpu offline 0")).message).toMatch(/has no CPU hotplug/);
       return;
     }
     machine.do(...cpus.slice(1).map((cpu) => `cpu offline ${cpu}`));

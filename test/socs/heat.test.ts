@@ -175,5 +175,5 @@ test.each([
 test("a board that says nothing of heat has none", () => {
   const machine = running({ board: "generic" });
   expect(machine.result().heat).toBeUndefined();
-  expect(refusal(() => machine.do("ambient 60C")).message).toMatch(/no model of its heat/);
+  expect(refusal(() => machine.do("ambient 60C")).message).toMatch(/no thermal model/);
 });

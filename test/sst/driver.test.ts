@@ -35,7 +35,7 @@ test.each(["performance", "on-demand", "schedutil"])(
 test("a core is up only if both the profile and the user let it", () => {
   const machine = start();
   machine.do("cpu offline 2", "sst config --level 2");
-  expect(refusal(() => machine.do("cpu online 3")).message).toBe("the profile leaves CPU 3 out (EBUSY)");
+  expect(refusal(() => machine.do("cpu online 3")).message).toBe("the performance profile disables CPU 3 (EBUSY)");
   expect(machine.do("cpu list")[2]).toMatch(/held by the user and the profile/);
   machine.do("sst config --level 0");
   expect(machine.online()).toEqual([0, 1, 3, 4, 5, 6, 7]);
@@ -174,7 +174,7 @@ test.each([
   ["--lock yes", /takes no value/],
   ["--base-freq 1", /cannot be "1"/],
   ["--turbo-freq 8", /no CPU 8/],
-  ["--priority 1", /belongs to a class/],
+  ["--priority 1", /needs a class of service/],
   ["--clos 1", /changes nothing/],
   ["--clos 4 --priority 1", /class cannot be 4/],
   ["--clos 0 --priority 16", /priority cannot be 16/],

@@ -1,6 +1,6 @@
 import { aligned } from "../../../host/common/text.js";
 import { formatHz } from "../../../host/common/units.js";
-import { type Command, parseWhole } from "../../../host/console/command.js";
+import { type Command, parseInteger } from "../../../host/console/command.js";
 import { UNSUPPORTED } from "../../../host/console/sysfs/attributes.js";
 import { Errno } from "../../../host/firmware/abi.js";
 import { errnoName } from "../../../host/firmware/firmware.js";
@@ -13,25 +13,25 @@ const MEASUREMENT_US = 100;
 
 export const CPPC_COMMAND: Command = {
   usage: "cppc CPU",
-  summary: "have the firmware read a CPU's CPPC entries and measure its delivered rate; this takes the board's time",
+  summary: "read a CPU's CPPC registers and measure its delivered frequency; this takes simulated time",
   parse([text = ""], { machine, board }) {
-    const cpu = parseWhole(text, "the CPU", 0, board.cpus.length - 1);
+    const cpu = parseInteger(text, "the CPU", 0, board.cpus.length - 1);
     const nominal = cppcCpuOf(machine, cpu).capabilities.nominal;
-    const ask = (call: (entries: CppcEntries) => number, format: (value: number) => string = String): string => {
-      const answer = machine.firmware.call((entries) => call(getPart(entries, CPPC_PART)));
-      if (answer >= 0) return format(answer);
-      return answer === Errno.EOPNOTSUPP ? UNSUPPORTED : errnoName(answer);
+    const query = (call: (entries: CppcEntries) => number, format: (value: number) => string = String): string => {
+      const result = machine.firmware.call((entries) => call(getPart(entries, CPPC_PART)));
+      if (result >= 0) return format(result);
+      return result === Errno.EOPNOTSUPP ? UNSUPPORTED : errnoName(result);
     };
     const rate = (khz: number): string => formatHz(1000 * khz);
     return () =>
       aligned([
-        ["delivered", ask((entries) => entries.cppcDeliveredKhz(cpu, MEASUREMENT_US), rate)],
+        ["delivered", query((entries) => entries.cppcDeliveredKhz(cpu, MEASUREMENT_US), rate)],
         ...ENTRIES.flatMap((name) =>
           name === "idle" || name.endsWith("-counter")
             ? []
-            : [[name, ask((entries) => entries.cppcRead(cpu, ENTRY_NAMES.toValue(name)))]],
+            : [[name, query((entries) => entries.cppcRead(cpu, ENTRY_NAMES.toValue(name)))]],
         ),
-        ["nominal-cost", ask((entries) => entries.cppcEnergyCost(cpu, nominal))],
+        ["nominal-cost", query((entries) => entries.cppcEnergyCost(cpu, nominal))],
       ]);
   },
 };

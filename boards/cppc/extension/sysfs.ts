@@ -1,6 +1,6 @@
 // The files that Linux adds on a CPPC machine. Each read makes the firmware read a register, and takes simulated time.
 
-import { answered, khzOf, readOnly, tunableFile, UNSUPPORTED } from "../../../host/console/sysfs/attributes.js";
+import { checkErrno, khzOf, readOnly, tunableFile, UNSUPPORTED } from "../../../host/console/sysfs/attributes.js";
 import type { Attribute, Folder } from "../../../host/console/sysfs/tree.js";
 import { Errno } from "../../../host/firmware/abi.js";
 import { getPart } from "../../../host/firmware/part.js";
@@ -11,10 +11,10 @@ import { CPPC_PART, CppcEntry } from "../abi.js";
 import { type CppcCpu, type CppcDescription, ENTRY_NAMES, type EntryName, hzOf } from "../description.js";
 
 function readEntry(machine: Machine, cpu: number, name: EntryName): number | typeof UNSUPPORTED {
-  const answer = machine.firmware.call((entries) =>
+  const result = machine.firmware.call((entries) =>
     getPart(entries, CPPC_PART).cppcRead(cpu, ENTRY_NAMES.toValue(name)),
   );
-  return answer === Errno.EOPNOTSUPP ? UNSUPPORTED : answered(machine, answer);
+  return result === Errno.EOPNOTSUPP ? UNSUPPORTED : checkErrno(machine, result);
 }
 
 function readCounters(machine: Machine, cpu: number): string {
@@ -24,7 +24,7 @@ function readCounters(machine: Machine, cpu: number): string {
     counts = counters.map((counter) => getPart(entries, CPPC_PART).cppcCounter(cpu, counter));
     return Number(counts.find((count) => count < 0n) ?? 0);
   });
-  answered(machine, errno);
+  checkErrno(machine, errno);
   return `ref:${counts[0]} del:${counts[1]}`;
 }
 
@@ -35,15 +35,15 @@ export const cppcCpuOf = (machine: Machine, cpu: number): CppcCpu => cppcCpusOf(
 function acpiCppcFolder(machine: Machine, cpu: number): Folder {
   const entry = (name: EntryName, summary: string): Attribute => readOnly(summary, () => readEntry(machine, cpu, name));
   return () => ({
-    highest_perf: entry("highest-perf", "the highest perf"),
-    nominal_perf: entry("nominal-perf", "the most that can be sustained"),
-    guaranteed_perf: entry("guaranteed-perf", "what can be sustained just now"),
-    lowest_nonlinear_perf: entry("lowest-nonlinear-perf", "below this, going slower saves little"),
-    lowest_perf: entry("lowest-perf", "the lowest perf"),
-    reference_perf: entry("reference-perf", "what the reference counter counts at"),
+    highest_perf: entry("highest-perf", "the highest performance level"),
+    nominal_perf: entry("nominal-perf", "the highest sustained performance level"),
+    guaranteed_perf: entry("guaranteed-perf", "the performance level that can be sustained now"),
+    lowest_nonlinear_perf: entry("lowest-nonlinear-perf", "the level below which running slower saves little energy"),
+    lowest_perf: entry("lowest-perf", "the lowest performance level"),
+    reference_perf: entry("reference-perf", "the performance level at which the reference counter counts"),
     lowest_freq: entry("lowest-freq", "MHz at the lowest perf"),
     nominal_freq: entry("nominal-freq", "MHz at the nominal perf"),
-    wraparound_time: entry("wraparound-time", "seconds in which a counter may wrap"),
+    wraparound_time: entry("wraparound-time", "the shortest time, in seconds, in which a counter can wrap"),
     feedback_ctrs: readOnly("the reference and the delivered counter", () => readCounters(machine, cpu)),
   });
 }
@@ -58,7 +58,7 @@ function cppcPolicyFiles(machine: Machine, domain: FrequencyControl): Record<str
   const { presets } = commonTunable(machine.catalog, "energy_performance_preference_val");
   return {
     scaling_driver: readOnly("the driver's name", () => "cppc_cpufreq"),
-    freqdomain_cpus: readOnly("the CPUs that share its clock", () =>
+    freqdomain_cpus: readOnly("the CPUs that share this policy's clock", () =>
       cppcCpusOf(machine)
         .flatMap(({ clockKey }, other) => (clockKey === cppcCpuOf(machine, cpu).clockKey ? [other] : []))
         .join(" "),

@@ -1,5 +1,5 @@
 import { aligned } from "../../../host/common/text.js";
-import { type Command, completing, parseWhole } from "../../../host/console/command.js";
+import { type Command, completeArgument, parseInteger } from "../../../host/console/command.js";
 import { controlsOf } from "./controls.js";
 import { omapOf } from "./description.js";
 import type { DeviceChange } from "./devices.js";
@@ -7,7 +7,7 @@ import type { DeviceChange } from "./devices.js";
 const changeCommand = (change: DeviceChange, summary: string): Command => ({
   usage: `device ${change} NAME`,
   summary,
-  complete: completing(0, ({ machine }) => controlsOf(machine).devices.names),
+  complete: completeArgument(0, ({ machine }) => controlsOf(machine).devices.names),
   isAction: true,
   parse([name = ""], { machine }) {
     const { devices } = controlsOf(machine);
@@ -17,12 +17,12 @@ const changeCommand = (change: DeviceChange, summary: string): Command => ({
 });
 
 export const DEVICE_COMMANDS: readonly Command[] = [
-  changeCommand("enable", "wake its domain, and start its clocks"),
-  changeCommand("idle", "stop as much of it as its latency limit allows"),
-  changeCommand("shutdown", "stop all of it, whatever its limit"),
+  changeCommand("enable", "wake a device's power domain, and start its clocks"),
+  changeCommand("idle", "idle a device as deeply as its latency limit allows"),
+  changeCommand("shutdown", "stop all of a device's clocks, ignoring its latency limit"),
   {
     usage: "device list",
-    summary: "each device, its power domain and its state",
+    summary: "list the devices, with their power domains and states",
     parse(_, { machine, board }) {
       const { devices, powerDomains } = omapOf(board);
       const control = controlsOf(machine).devices;
@@ -35,13 +35,13 @@ export const DEVICE_COMMANDS: readonly Command[] = [
   },
   {
     usage: "i2c read BUS ADDRESS COUNT",
-    summary: "have the I2C driver start a read of up to 256 bytes",
+    summary: "make the I2C driver start a read of up to 256 bytes",
     isAction: true,
     parse([bus = "", addressText = "", countText = ""], { machine }) {
       const { i2c } = controlsOf(machine);
       const controller = i2c.find(bus);
-      const address = parseWhole(addressText, "the address", 0, 0x7f);
-      const count = parseWhole(countText, "the count", 1, 256);
+      const address = parseInteger(addressText, "the address", 0, 0x7f);
+      const count = parseInteger(countText, "the count", 1, 256);
       return () => void i2c.startRead(controller, address, count);
     },
   },

@@ -54,7 +54,7 @@ export class OperatingPointControl {
   unregister(name: string): void {
     const handle = this.handleOf(name);
     this.call((entries) => entries.oppUnregister(handle), {
-      EBUSY: [`${name} is in force`, "set another, or use opp clear, first"],
+      EBUSY: [`${name} is active`, "first activate another point, or use opp clear"],
     });
     this.handles.delete(name);
   }

@@ -3,7 +3,7 @@ import { lookUp } from "../../../host/common/look-up.js";
 import { suggest } from "../../../host/common/suggest.js";
 import { aligned } from "../../../host/common/text.js";
 import { FREQUENCY, formatHz, formatVolts, parseQuantity } from "../../../host/common/units.js";
-import { type Command, type Context, completing } from "../../../host/console/command.js";
+import { type Command, type Context, completeArgument } from "../../../host/console/command.js";
 import { controlsOf } from "./controls.js";
 import { POINT_PARAMETERS } from "./operating-points.js";
 
@@ -40,7 +40,7 @@ function parseValues(words: readonly string[]): number[] {
     if (!(value > 0 && value <= 0x7fff_ffff) || values[index] !== 0) {
       throw new InputError(
         `${parameter} cannot be ${text} here`,
-        "give it once, above 0; leave it out if it does not matter",
+        "give each parameter once, with a value above 0, or omit it to leave it unconstrained",
       );
     }
     values[index] = value;
@@ -59,8 +59,8 @@ function formatValues(values: readonly number[]): string[] {
 export const OPP_COMMANDS: readonly Command[] = [
   {
     usage: "opp set NAME",
-    summary: "put a named operating point in force, in place of the last",
-    complete: completing(0, pointNames),
+    summary: "activate a named operating point, replacing the active one",
+    complete: completeArgument(0, pointNames),
     isAction: true,
     parse([name = ""], context) {
       checkKnown(name, context);
@@ -69,7 +69,7 @@ export const OPP_COMMANDS: readonly Command[] = [
   },
   {
     usage: "opp clear",
-    summary: "let go of the point in force",
+    summary: "deactivate the active operating point",
     isAction: true,
     parse(_, { machine }) {
       return () => void controlsOf(machine).operatingPoints.activate(undefined);
@@ -77,12 +77,12 @@ export const OPP_COMMANDS: readonly Command[] = [
   },
   {
     usage: "opp register NAME PARAMETER=VALUE…",
-    summary: "add a point: any of mpu, dsp, l3, vdd1 and vdd2",
+    summary: "define an operating point; the parameters are mpu, dsp, l3, vdd1 and vdd2",
     isAction: true,
     parse([name = "", ...rest], context) {
       const points = pointNames(context);
       if (name.includes("=") || rest[0]?.startsWith("="))
-        throw new InputError("the operating point has no name", "give it one before its values");
+        throw new InputError("the operating point has no name", "put a name before the values");
       if (points.has(name)) throw new InputError(`there is an operating point "${name}" already`, "use another name");
       const values = parseValues(rest);
       points.add(name);
@@ -91,8 +91,8 @@ export const OPP_COMMANDS: readonly Command[] = [
   },
   {
     usage: "opp unregister NAME",
-    summary: "remove a point that is not in force",
-    complete: completing(0, pointNames),
+    summary: "remove an operating point that is not active",
+    complete: completeArgument(0, pointNames),
     isAction: true,
     parse([name = ""], context) {
       checkKnown(name, context);
@@ -102,15 +102,15 @@ export const OPP_COMMANDS: readonly Command[] = [
   },
   {
     usage: "opp get [NAME]",
-    summary: "a point's values; or every point's, and the hardware's",
-    complete: completing(0, pointNames),
+    summary: "show one operating point, or all of them and the hardware's current values",
+    complete: completeArgument(0, pointNames),
     parse([name], context) {
       const { operatingPoints } = controlsOf(context.machine);
       if (name !== undefined) checkKnown(name, context);
       const row = (point: string | undefined): string[] => [
         point ?? "(now)",
         ...formatValues(operatingPoints.valuesOf(point)),
-        point !== undefined && point === operatingPoints.activeName ? "in force" : "",
+        point !== undefined && point === operatingPoints.activeName ? "active" : "",
       ];
       return () =>
         aligned([

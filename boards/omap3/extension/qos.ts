@@ -1,6 +1,6 @@
 import { InputError } from "../../../host/common/diagnostic.js";
 import { parseQuantity } from "../../../host/common/units.js";
-import { parseWhole } from "../../../host/console/command.js";
+import { parseInteger } from "../../../host/console/command.js";
 import { QosTargetKind } from "../../../host/firmware/abi.js";
 import { latencyTargets, type QosTarget, type QosUnit, targetsOfKind } from "../../../host/machine/qos-targets.js";
 import type { QosExtension } from "../../../host/soc/extension.js";
@@ -29,7 +29,7 @@ const THROUGHPUT: QosUnit = {
 const dspOppUnit = (oppCount: number): QosUnit => ({
   name: "opp",
   example: "3",
-  parse: (text) => parseWhole(text, "the DSP's OPP", 1, oppCount),
+  parse: (text) => parseInteger(text, "the DSP's OPP", 1, oppCount),
   format: (id) => `OPP ${id}`,
   formatArgument: String,
 });

@@ -9,10 +9,10 @@ export function omapStressCommands(board: Board): CommandGenerator[] {
   const { operatingPoints } = omapOf(board);
   return [
     (rng) => `device ${rng.pick(["enable", "enable", "idle", "shutdown"])} ${rng.pick(DEVICES)}`,
-    (rng) => `i2c read i2c${rng.whole(1, 3)} 0x50 ${rng.magnitude(1, 256)}`,
+    (rng) => `i2c read i2c${rng.integer(1, 3)} 0x50 ${rng.logUniform(1, 256)}`,
     (rng) => rng.pick(["opp clear", ...operatingPoints.map(({ name }) => `opp set ${name}`)]),
-    (rng) => `echo ${rng.whole(0, 1)} > ${OFF_MODE_PATH}`,
-    qosCommandGenerator("dsp-opp", (rng) => String(rng.whole(1, 5))),
-    qosCommandGenerator("bus-throughput", (rng) => `${rng.whole(1, 800)}MB/s`),
+    (rng) => `echo ${rng.integer(0, 1)} > ${OFF_MODE_PATH}`,
+    qosCommandGenerator("dsp-opp", (rng) => String(rng.integer(1, 5))),
+    qosCommandGenerator("bus-throughput", (rng) => `${rng.integer(1, 800)}MB/s`),
   ];
 }

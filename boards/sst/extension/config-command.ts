@@ -1,7 +1,7 @@
 import { InputError } from "../../../host/common/diagnostic.js";
 import { suggest } from "../../../host/common/suggest.js";
 import { FREQUENCY, formatHz, parseQuantity } from "../../../host/common/units.js";
-import { type Command, type Option, type OptionValues, parseWhole } from "../../../host/console/command.js";
+import { type Command, type Option, type OptionValues, parseInteger } from "../../../host/console/command.js";
 import { parseList } from "../../../host/console/lists.js";
 import { CLASS_COUNT, NO_MAXIMUM_HZ, RATIO_HZ, SHARINGS, type SstControl, type SstLevel, sstOf } from "./control.js";
 
@@ -27,7 +27,7 @@ const OPTIONS: readonly Option[] = [
 const CLASS_OPTIONS = ["--priority", "--min-freq", "--max-freq", "--cpus"];
 
 function parseChoice<Choice extends string>(text: string, what: string, choices: readonly Choice[]): Choice {
-  const choice = choices.find((one) => one === text);
+  const choice = choices.find((known) => known === text);
   if (choice) return choice;
   throw new InputError(`${what} cannot be "${text}"`, suggest(text, choices));
 }
@@ -46,24 +46,25 @@ function parseLevel(text: string, sst: SstControl): SstLevel {
   throw new InputError(`there is no level ${text}`, `use one of: ${levels.map(({ index }) => index).join(", ")}`);
 }
 
-function parseFavoured(text: string, cpuCount: number): number[] {
-  if (text === "on") throw new InputError("--turbo-freq needs the CPUs to favour", "write it like --turbo-freq 0-1");
+function parseTurboCpus(text: string, cpuCount: number): number[] {
+  if (text === "on")
+    throw new InputError("--turbo-freq needs a list of high-priority CPUs", "write it like --turbo-freq 0-1");
   return text === "off" ? [] : parseList(text, cpuCount);
 }
 
 /** Rejects features that the level lacks. The firmware would too, but only after it had switched the level. */
-function checkOffered(level: SstLevel, wantsBase: boolean, favoured: readonly number[]): void {
-  const refuse = (cause: string): never => {
-    throw new InputError(`level ${level.index} ${cause}`, "sst info shows what each level offers");
+function checkSupported(level: SstLevel, wantsBase: boolean, highPriorityCpus: readonly number[]): void {
+  const reject = (cause: string): never => {
+    throw new InputError(`level ${level.index} ${cause}`, "sst info shows the features of each level");
   };
-  const excludedCpu = favoured.find((cpu) => !level.cpus.includes(cpu));
-  if (wantsBase && !level.baseFrequency) refuse("has no base-freq");
-  if (favoured.length > 0 && !level.turboFrequency) refuse("has no turbo-freq");
-  if (excludedCpu !== undefined) refuse(`leaves CPU ${excludedCpu} out`);
+  const excludedCpu = highPriorityCpus.find((cpu) => !level.cpus.includes(cpu));
+  if (wantsBase && !level.baseFrequency) reject("has no base-freq");
+  if (highPriorityCpus.length > 0 && !level.turboFrequency) reject("has no turbo-freq");
+  if (excludedCpu !== undefined) reject(`disables CPU ${excludedCpu}`);
 }
 
 /** Runs the steps in order. Each is a separate call, so an error lists the steps that were already done. */
-function performInTurn(steps: readonly (readonly [flag: string, step: (() => void) | false | undefined])[]): undefined {
+function runSteps(steps: readonly (readonly [flag: string, step: (() => void) | false | undefined])[]): undefined {
   const done: string[] = [];
   for (const [option, step] of steps) {
     try {
@@ -71,8 +72,10 @@ function performInTurn(steps: readonly (readonly [flag: string, step: (() => voi
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       const { message } = error.diagnostic;
-      const remedy = message.includes("boost") ? "use pstates config --turbo on" : "sst info shows what is in force";
-      throw new InputError(message, done.length > 0 ? `${remedy}; done already: ${done.join(", ")}` : remedy);
+      const remedy = message.includes("boost")
+        ? "use pstates config --turbo on"
+        : "sst info shows the current settings";
+      throw new InputError(message, done.length > 0 ? `${remedy}; already applied: ${done.join(", ")}` : remedy);
     }
     if (step) done.push(option);
   }
@@ -83,19 +86,19 @@ function parseIf<Value>(text: string | undefined, parse: (text: string) => Value
 }
 
 function parseClass(given: OptionValues, sst: SstControl, cpuCount: number): (() => void) | undefined {
-  const clos = parseIf(given.get("clos"), (text) => parseWhole(text, "a class", 0, CLASS_COUNT - 1));
+  const clos = parseIf(given.get("clos"), (text) => parseInteger(text, "a class", 0, CLASS_COUNT - 1));
   const setting = CLASS_OPTIONS.find((option) => given.has(option.slice(2)));
   if (clos === undefined) {
-    if (setting) throw new InputError(`${setting} belongs to a class`, "name one, as in --clos 0");
+    if (setting) throw new InputError(`${setting} needs a class of service`, "name the class, as in --clos 0");
     return undefined;
   }
   if (!setting) throw new InputError("--clos alone changes nothing", `add any of ${CLASS_OPTIONS.join(", ")}`);
-  const priority = parseIf(given.get("priority"), (text) => parseWhole(text, "a priority", 0, 15));
+  const priority = parseIf(given.get("priority"), (text) => parseInteger(text, "a priority", 0, 15));
   const minHz = parseIf(given.get("min-freq"), (text) => parseLimit(text, 0));
   const maxHz = parseIf(given.get("max-freq"), (text) => parseLimit(text, NO_MAXIMUM_HZ));
   const cpus = parseIf(given.get("cpus"), (text) => parseList(text, cpuCount)) ?? [];
   if ((minHz ?? 0) > (maxHz ?? NO_MAXIMUM_HZ)) {
-    throw new InputError("--min-freq is above --max-freq", "lower the one, or raise the other");
+    throw new InputError("--min-freq is above --max-freq", "lower --min-freq, or raise --max-freq");
   }
   return () => {
     sst.setClass(clos, { priority, minHz, maxHz });
@@ -114,19 +117,19 @@ export const SST_CONFIG: Command = {
     const cpuCount = context.board.cpus.length;
     const level = parseIf(given.get("level"), (text) => parseLevel(text, sst));
     const base = parseIf(given.get("base-freq"), (text) => parseChoice(text, "--base-freq", ["on", "off"]));
-    const favoured = parseIf(given.get("turbo-freq"), (text) => parseFavoured(text, cpuCount));
+    const highPriorityCpus = parseIf(given.get("turbo-freq"), (text) => parseTurboCpus(text, cpuCount));
     const sharing = parseIf(given.get("core-power"), (text) => parseChoice(text, "--core-power", SHARINGS.names));
     const changeClass = parseClass(given, sst, cpuCount);
-    if (level) checkOffered(level, base === "on", favoured ?? []);
-    if (sharing === "off" && (base === "on" || favoured?.length)) {
+    if (level) checkSupported(level, base === "on", highPriorityCpus ?? []);
+    if (sharing === "off" && (base === "on" || highPriorityCpus?.length)) {
       throw new InputError("base-freq and turbo-freq need core power", "remove --core-power off");
     }
     // BF and TF set up classes of their own, which the options after them can then refine.
     return () =>
-      performInTurn([
+      runSteps([
         ["--level", level && (() => sst.setLevel(level.index))],
         ["--base-freq", base !== undefined && (() => sst.setBaseFrequency(base === "on"))],
-        ["--turbo-freq", favoured && (() => sst.setTurboFrequency(favoured))],
+        ["--turbo-freq", highPriorityCpus && (() => sst.setTurboFrequency(highPriorityCpus))],
         ["--clos", changeClass],
         ["--core-power", sharing && (() => sst.setSharing(sharing))],
         ["--clear-excursions", given.has("clear-excursions") && (() => sst.clearExcursions())],

@@ -16,7 +16,7 @@ export const NO_MAXIMUM_HZ = 255 * RATIO_HZ;
 export const SHARINGS = new EnumNames(SstSharing, { Off: "off", Proportional: "proportional", Ordered: "ordered" });
 export type Sharing = NameIn<typeof SHARINGS>;
 
-/** As Linux names them. */
+/** Linux's names for values of the energy-performance bias. */
 export const EPB_NAMES: ReadonlyMap<string, number> = new Map([
   ["performance", 0],
   ["balance-performance", 4],
@@ -83,7 +83,7 @@ export type Changes<Settings> = { readonly [Key in keyof Settings]?: Settings[Ke
 /** `machine` must be a board with the SST SoC. */
 export const sstOf = (machine: Machine): SstControl => machine.socControls as SstControl;
 
-/** The firmware's Speed Select calls, typed. A refusal is an InputError. */
+/** The firmware's Speed Select calls, typed. A call that fails throws an InputError. */
 export class SstControl {
   private readonly cpus: readonly number[];
 
@@ -134,7 +134,7 @@ export class SstControl {
     return this.read(SstSetting.CpuEpb, cpu);
   }
 
-  /** Does nothing if that level is in force. */
+  /** Does nothing if that level is already active. */
   setLevel(level: number): void {
     if (level !== this.read(SstSetting.Level)) this.change((entries) => entries.sstSetLevel(level));
   }
@@ -148,8 +148,8 @@ export class SstControl {
   }
 
   /** An empty list turns the feature off. */
-  setTurboFrequency(favoured: readonly number[]): void {
-    const mask = favoured.reduce((bits, cpu) => bits | (1n << BigInt(cpu)), 0n);
+  setTurboFrequency(highPriorityCpus: readonly number[]): void {
+    const mask = highPriorityCpus.reduce((bits, cpu) => bits | (1n << BigInt(cpu)), 0n);
     this.change((entries) => entries.sstSetTurboFrequency(mask));
   }
 
@@ -218,9 +218,9 @@ export class SstControl {
   }
 
   private call(action: (entries: SstEntries) => number): number {
-    const answer = this.firmware.call((entries) => action(getPart(entries, SST_PART)));
-    if (answer < 0 && !isInProgress(answer)) throw this.firmware.errorFor(answer);
-    return answer;
+    const result = this.firmware.call((entries) => action(getPart(entries, SST_PART)));
+    if (result < 0 && !isInProgress(result)) throw this.firmware.errorFor(result);
+    return result;
   }
 
   /** The calling thread sleeps until the change is over, and the board runs on. The firmware bounds the wait. */
@@ -233,8 +233,8 @@ export class SstControl {
     });
     if (!errno) return;
     throw new InputError(
-      `the part did not make the change (${errnoName(errno)})`,
-      "see what is in force with sst info",
+      `the hardware did not make the change (${errnoName(errno)})`,
+      "sst info shows the current settings",
     );
   }
 }

@@ -17,7 +17,7 @@ export const SST_EXTENSION: SocExtension = {
   pstates: CPPC_PSTATES,
   hotplug: {
     holderName: "the profile",
-    explainOffline: (cpu) => [`the profile leaves CPU ${cpu} out`, "change it with sst config --level"],
+    explainOffline: (cpu) => [`the performance profile disables CPU ${cpu}`, "change it with sst config --level"],
   },
   stressCommands: ({ cpus }) => ({ late: [...cppcStressCommands(cpus.length), ...SST_STRESS_COMMANDS] }),
 };

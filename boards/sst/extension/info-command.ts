@@ -45,7 +45,7 @@ function classRow({ priority, minHz, maxHz, cpus, hasExcursion }: ServiceClass, 
 
 export const SST_INFO: Command = {
   usage: "sst info",
-  summary: "Speed Select's settings, its classes of service, and what each level offers",
+  summary: "show Speed Select's settings, its classes of service, and the features of each level",
   parse(_, context) {
     const sst = sstOf(context.machine);
     const onOff = (isOn: boolean): string => (isOn ? "on" : "off");

@@ -1,8 +1,8 @@
 // What a Speed Select part adds: each CPU's energy bias, and the uncore's frequency.
 
 import { suggest } from "../../../host/common/suggest.js";
-import { inLinuxTerms, khzOf, parseUnsigned, readOnly, U32_MAX } from "../../../host/console/sysfs/attributes.js";
-import { type Attribute, type Folder, failure, under } from "../../../host/console/sysfs/tree.js";
+import { khzOf, parseUnsigned, readOnly, U32_MAX, withErrno } from "../../../host/console/sysfs/attributes.js";
+import { type Attribute, errnoError, type Folder, under } from "../../../host/console/sysfs/tree.js";
 import type { SysfsExtension } from "../../../host/soc/extension.js";
 import { CPPC_SYSFS } from "../../cppc/extension/sysfs.js";
 import { EPB_NAMES, type SstControl, sstOf, type UncoreState } from "./control.js";
@@ -14,9 +14,9 @@ function biasFile(sst: SstControl, cpu: number): Attribute {
     summary: `0 (performance) to ${MAX_BIAS} (energy); it also takes ${[...EPB_NAMES.keys()].join(", ")}`,
     read: () => sst.epbOf(cpu),
     write(text) {
-      if (/^[a-z]/i.test(text) && !EPB_NAMES.has(text)) throw failure("EINVAL", suggest(text, EPB_NAMES.keys()));
+      if (/^[a-z]/i.test(text) && !EPB_NAMES.has(text)) throw errnoError("EINVAL", suggest(text, EPB_NAMES.keys()));
       const bias = EPB_NAMES.get(text) ?? parseUnsigned(text, MAX_BIAS);
-      return () => inLinuxTerms(() => sst.setEpb(cpu, bias));
+      return () => withErrno(() => sst.setEpb(cpu, bias));
     },
   };
 }
@@ -28,15 +28,15 @@ function uncoreFolder(sst: SstControl): Folder {
     ...rate(key, summary),
     write(text) {
       const hz = 1000 * parseUnsigned(text, U32_MAX, "kHz");
-      return () => inLinuxTerms(() => sst.setUncore({ [key]: hz }));
+      return () => withErrno(() => sst.setUncore({ [key]: hz }));
     },
   });
   const files: Folder = () => ({
-    min_freq_khz: limit("minHz", "the uncore's floor"),
-    max_freq_khz: limit("maxHz", "the uncore's ceiling"),
-    initial_min_freq_khz: rate("minLimitHz", "the slowest that it can run"),
-    initial_max_freq_khz: rate("maxLimitHz", "the fastest that it can run"),
-    current_freq_khz: rate("currentHz", "its rate now"),
+    min_freq_khz: limit("minHz", "the uncore's minimum frequency"),
+    max_freq_khz: limit("maxHz", "the uncore's maximum frequency"),
+    initial_min_freq_khz: rate("minLimitHz", "the uncore's lowest supported frequency"),
+    initial_max_freq_khz: rate("maxLimitHz", "the uncore's highest supported frequency"),
+    current_freq_khz: rate("currentHz", "the uncore's current frequency"),
   });
   return () => ({ uncore00: files, package_00_die_00: files });
 }

@@ -1,5 +1,4 @@
 import type { Command } from "commander";
-import { SOCS } from "../../../boards/index.js";
 import { printable } from "../../common/diagnostic.js";
 import { optionLines } from "../../console/help.js";
 import { pstatesCommand } from "../../console/pstates/commands.js";
@@ -21,7 +20,7 @@ export function addPstatesCommands(program: Command, socs: readonly Soc[], outco
     .command("pstates")
     .description("show or set p-state properties, with the options of Intel's pepc");
   for (const verb of ["info", "config"] as const) {
-    const inConsole = pstatesCommand(verb, SOCS);
+    const inConsole = pstatesCommand(verb, socs);
     const command = parent
       .command(verb)
       .description(inConsole.summary)

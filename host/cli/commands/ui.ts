@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { parseIgnored } from "../../board/check/failure.js";
 import { withOrigin } from "../../common/diagnostic.js";
-import { parseWhole } from "../../console/command.js";
+import { parseInteger } from "../../console/command.js";
 import { diskFiles } from "../../node/files.js";
 import { DEFAULT_WORKLOAD } from "../../run/workloads.js";
 import { type BootFlags, bootOptions, type FitFlags, fitOptions, withBootFlags, withFitFlags } from "../boot-flags.js";
@@ -33,7 +33,7 @@ export function addUiCommand(program: Command): void {
     )
     .action(async (nameOrPath: string, flags: UiFlags) => {
       const { output, port: text = "0" } = flags;
-      const port = withOrigin({ argument: { option: "port", text } }, () => parseWhole(text, "a port", 0, 0xffff));
+      const port = withOrigin({ argument: { option: "port", text } }, () => parseInteger(text, "a port", 0, 0xffff));
       const { workload = DEFAULT_WORKLOAD, policy, bootargs, duration } = flags;
       const board = {
         nameOrPath,

@@ -21,7 +21,7 @@ export interface Property {
   /** True if the values are in Hz. */
   readonly isFrequency?: boolean;
   /** The argument that `config` takes, if the property can be set. */
-  readonly takes?: string;
+  readonly valueName?: string;
   /** Converts the file's text to a value. Default: the text itself, or a number if it is numeric. */
   readonly convert?: (text: string, machine: Machine, cpu: number) => Value;
 }
@@ -32,18 +32,18 @@ const UNCORE = "intel_uncore_frequency/uncore00";
 const wordsOf = (text: string): string[] => text.match(/\S+/g) ?? [];
 export const onOrOff = (text: string): string => (text === "0" ? "off" : "on");
 
-const inKhz = (name: string, label: string, path: string, takes?: string): Property => ({
+const inKhz = (name: string, label: string, path: string, valueName?: string): Property => ({
   name,
   label,
   mechanism: "sysfs",
   path,
   isFrequency: true,
   convert: (text) => 1000 * Number(text),
-  ...(takes ? { takes } : {}),
+  ...(valueName ? { valueName } : {}),
 });
 
 const SYSFS_PROPERTIES: readonly Property[] = [
-  { name: "turbo", label: "Turbo", mechanism: "sysfs", path: "cpufreq/boost", takes: "on|off", convert: onOrOff },
+  { name: "turbo", label: "Turbo", mechanism: "sysfs", path: "cpufreq/boost", valueName: "on|off", convert: onOrOff },
   inKhz("min-freq", "Min. CPU frequency", `${POLICY}/scaling_min_freq`, "FREQUENCY"),
   inKhz("max-freq", "Max. CPU frequency", `${POLICY}/scaling_max_freq`, "FREQUENCY"),
   inKhz("min-freq-limit", "Min. supported CPU frequency", `${POLICY}/cpuinfo_min_freq`),
@@ -61,16 +61,16 @@ const SYSFS_PROPERTIES: readonly Property[] = [
   inKhz("max-uncore-freq", "Max. uncore frequency", `${UNCORE}/max_freq_khz`, "FREQUENCY"),
   inKhz("min-uncore-freq-limit", "Min. supported uncore frequency", `${UNCORE}/initial_min_freq_khz`),
   inKhz("max-uncore-freq-limit", "Max. supported uncore frequency", `${UNCORE}/initial_max_freq_khz`),
-  { name: "epp", label: "EPP", mechanism: "sysfs", path: `${POLICY}/energy_performance_preference`, takes: "EPP" },
-  { name: "epb", label: "EPB", mechanism: "sysfs", path: "cpuN/power/energy_perf_bias", takes: "EPB" },
+  { name: "epp", label: "EPP", mechanism: "sysfs", path: `${POLICY}/energy_performance_preference`, valueName: "EPP" },
+  { name: "epb", label: "EPB", mechanism: "sysfs", path: "cpuN/power/energy_perf_bias", valueName: "EPB" },
   { name: "driver", label: "CPU frequency driver", mechanism: "sysfs", path: `${POLICY}/scaling_driver` },
-  { name: "intel-pstate-mode", label: "Mode of 'intel_pstate' driver", mechanism: "sysfs", takes: "MODE" },
+  { name: "intel-pstate-mode", label: "Mode of 'intel_pstate' driver", mechanism: "sysfs", valueName: "MODE" },
   {
     name: "governor",
     label: "CPU frequency governor",
     mechanism: "sysfs",
     path: `${POLICY}/scaling_governor`,
-    takes: "NAME",
+    valueName: "NAME",
     convert: String,
   },
   {
@@ -117,7 +117,7 @@ export const isGlobal = ({ path }: Property): boolean => !path?.startsWith("cpuN
 export const isPerDomain = ({ path }: Property): boolean => path?.startsWith(POLICY) === true;
 
 export function fileAt(machine: Machine, path: string | undefined, cpu: number): Found<Attribute> | undefined {
-  const [found] = path ? match(sysfsOf({ machine, isAhead: false }), path.replace("cpuN", `cpu${cpu}`)) : [];
+  const [found] = path ? match(sysfsOf({ machine, showsAllGovernors: false }), path.replace("cpuN", `cpu${cpu}`)) : [];
   return found && !isFolder(found.entry) ? { path: found.path, entry: found.entry } : undefined;
 }
 

@@ -15,22 +15,22 @@ export type Verb = "info" | "config";
 
 const SELECTION_OPTIONS: readonly Option[] = [
   { name: "cpus", valueName: "LIST", summary: "these CPUs, like 0-3,6, or all" },
-  { name: "cores", valueName: "LIST", summary: "these cores; each has one CPU, of its own number" },
+  { name: "cores", valueName: "LIST", summary: "these cores; core N has only CPU N" },
   { name: "modules", valueName: "LIST", summary: "these modules; each frequency domain is one" },
   { name: "dies", valueName: "LIST", summary: "these dies; a board has one" },
   { name: "packages", aliases: ["package"], valueName: "LIST", summary: "these packages; a board has one" },
   { name: "core-siblings", valueName: "LIST", summary: "of each core, only the online CPUs at these positions" },
   { name: "module-siblings", valueName: "LIST", summary: "of each module, only the online CPUs at these positions" },
-  { name: "mechanisms", aliases: ["m"], valueName: "LIST", summary: "use only these; -m for short" },
-  { name: "list-mechanisms", summary: "list them" },
+  { name: "mechanisms", aliases: ["m"], valueName: "LIST", summary: "use only these mechanisms; -m for short" },
+  { name: "list-mechanisms", summary: "list the mechanisms" },
 ];
 
 const propertiesFor = (verb: Verb, socs: readonly Soc[]): Property[] =>
-  propertiesOf(socs).filter(({ takes }) => verb === "info" || takes);
+  propertiesOf(socs).filter(({ valueName }) => verb === "info" || valueName);
 
 /** In `config`, a property's option sets it if it has a value, and shows it otherwise. */
-function settingOption({ name, label, takes = "", isFrequency = false }: Property): Option {
-  const option = { name, summary: label, valueName: takes, isValueOptional: true, isQuantity: isFrequency };
+function settingOption({ name, label, valueName = "", isFrequency = false }: Property): Option {
+  const option = { name, summary: label, valueName, isValueOptional: true, isQuantity: isFrequency };
   return name === "governor" ? { ...option, complete: ({ machine }) => governorNames(machine) } : option;
 }
 
@@ -41,7 +41,7 @@ export function optionsOf(verb: Verb, socs: readonly Soc[]): Option[] {
   return [...SELECTION_OPTIONS, ...(verb === "info" ? [{ name: "yaml", summary: "print YAML" }] : []), ...own];
 }
 
-export interface Request {
+export interface PstatesRequest {
   readonly given: OptionValues;
   /** The properties that were named, or all properties if none was. */
   readonly properties: readonly Property[];
@@ -60,7 +60,7 @@ function parseMechanisms(text: string | undefined, socs: readonly Soc[]): string
 }
 
 /** As in pepc, selects the union of the options. With --cores or --dies, --packages only says where those are. */
-function chooseCpus({ cpus, domains }: Board, given: Request["given"]): number[] {
+function chooseCpus({ cpus, domains }: Board, given: PstatesRequest["given"]): number[] {
   const all = [...cpus.keys()];
   const listed = (name: string, count: number, noun: string): number[] | undefined =>
     given.has(name) ? parseList(given.get(name) ?? "", count, noun) : undefined;
@@ -72,11 +72,11 @@ function chooseCpus({ cpus, domains }: Board, given: Request["given"]): number[]
     cores,
     listed("modules", domains.length, "module")?.flatMap((module) => domains[module]?.cpus ?? []),
     dies || (packages && !cores) ? all : undefined,
-  ].filter((some) => some !== undefined);
-  return chosen.length > 0 ? all.filter((cpu) => chosen.some((some) => some.includes(cpu))) : all;
+  ].filter((list) => list !== undefined);
+  return chosen.length > 0 ? all.filter((cpu) => chosen.some((list) => list.includes(cpu))) : all;
 }
 
-export function parseRequest(machine: Machine, verb: Verb, given: OptionValues): Request {
+export function parseRequest(machine: Machine, verb: Verb, given: OptionValues): PstatesRequest {
   const { board, socs } = machine.setup;
   const named = propertiesFor(verb, socs).filter(({ name }) => given.has(name));
   const chosen = chooseCpus(board, given);
@@ -97,7 +97,7 @@ export function parseRequest(machine: Machine, verb: Verb, given: OptionValues):
       );
       const left = chosen.filter((cpu) => siblings.includes(cpu));
       if (left.length > 0) return left;
-      throw new InputError("the options leave no CPU that is online", "choose others");
+      throw new InputError("the options select no online CPU", "select other CPUs; cpu list shows which are online");
     },
   };
 }

@@ -4,7 +4,7 @@ import type { Machine } from "../../machine/machine.js";
 import { formatList } from "../lists.js";
 import { isOnline } from "../sysfs/online.js";
 import { isGlobal, mechanismsOf, type Property, readProperty, type Value } from "./properties.js";
-import type { Request } from "./request.js";
+import type { PstatesRequest } from "./request.js";
 
 /** Fewer evenly spaced frequencies than this are listed one by one. */
 const MIN_SERIES = 5;
@@ -82,9 +82,11 @@ function yamlOf(reading: Reading): string[] {
   ];
 }
 
-export function show(machine: Machine, request: Request, shown = request.properties): string[] {
+export function show(machine: Machine, request: PstatesRequest, shown = request.properties): string[] {
   const cpus = request.cpus();
-  const readings = shown.map((one) => takeReading(machine, one, cpus, request.mechanisms.includes(one.mechanism)));
+  const readings = shown.map((property) =>
+    takeReading(machine, property, cpus, request.mechanisms.includes(property.mechanism)),
+  );
   if (request.given.has("yaml")) return readings.flatMap(yamlOf);
   if (request.namesProperties) return readings.flatMap((reading) => linesOf(machine, reading));
   const bySource = request.mechanisms.flatMap((mechanism) => {

@@ -7,7 +7,7 @@ import { errnoName } from "../../firmware/firmware.js";
 import { resolveSetting, settingOf } from "../../firmware/tunables.js";
 import type { FrequencyControl } from "../../machine/frequency.js";
 import type { Machine } from "../../machine/machine.js";
-import { type Attribute, failure } from "./tree.js";
+import { type Attribute, errnoError } from "./tree.js";
 
 export const U32_MAX = 0xffff_ffff;
 
@@ -18,39 +18,39 @@ export const readOnly = (summary: string, read: () => string | number): Attribut
 
 export const khzOf = (hz: number): number => Math.floor(hz / 1000);
 
-/** Decimal, or hexadecimal after 0x. `unit` is for the remedy. */
-export function parseUnsigned(text: string, most: number, unit = ""): number {
-  if (/^(\+?\d+|0x[\da-f]+)$/i.test(text) && Number(text) <= most) return Number(text);
-  const range = most < U32_MAX ? ` from 0 to ${most}` : "";
-  throw failure("EINVAL", `write a whole number${unit && ` of ${unit}`}${range}${unit && ", with no unit"}`);
+/** Parses an integer in decimal, or in hexadecimal after 0x. `unit` appears only in the error. */
+export function parseUnsigned(text: string, max: number, unit = ""): number {
+  if (/^(\+?\d+|0x[\da-f]+)$/i.test(text) && Number(text) <= max) return Number(text);
+  const range = max < U32_MAX ? ` from 0 to ${max}` : "";
+  throw errnoError("EINVAL", `write a whole number${unit && ` of ${unit}`}${range}${unit && ", with no unit"}`);
 }
 
 /** Parses a boolean, as Linux's kstrtobool does. */
 export function parseSwitch(text: string): boolean {
   if (/^(1|y|yes|on)$/i.test(text)) return true;
   if (/^(0|n|no|off)$/i.test(text)) return false;
-  throw failure("EINVAL", "write 0 or 1; off and on do too");
+  throw errnoError("EINVAL", "write 0, 1, off or on");
 }
 
 /**
  * Converts an InputError to a Linux error, with the errno that it names or else EINVAL. The original message becomes
  * the remedy.
  */
-export function inLinuxTerms<Result>(action: () => Result): Result {
+export function withErrno<Result>(action: () => Result): Result {
   try {
     return action();
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     const { message, remedy } = error.diagnostic;
     const [, cause = message, errno = "EINVAL"] = /^(.*) \((E[A-Z]+)\)$/.exec(message) ?? [];
-    throw failure(errno, `${cause}; ${remedy}`);
+    throw errnoError(errno, `${cause}; ${remedy}`);
   }
 }
 
 /** Returns a firmware call's result, or throws if the result is an errno. */
-export function answered(machine: Machine, answer: number): number {
-  if (answer < 0) throw failure(errnoName(answer), machine.firmware.errorFor(answer).diagnostic.message);
-  return answer;
+export function checkErrno(machine: Machine, result: number): number {
+  if (result < 0) throw errnoError(errnoName(result), machine.firmware.errorFor(result).diagnostic.message);
+  return result;
 }
 
 const isSwitch = ({ choices }: TunableInfo): boolean => choices.join() === "off,on";
@@ -67,7 +67,7 @@ export function parseTunable(machine: Machine, owner: string | undefined, tunabl
   const takesWords = tunable.choices.length > 0 || tunable.presets.length > 0 || tunable.isAuto;
   const unit = { "": "", "%": "percent", us: "µs", ms: "ms", kHz: "kHz", mC: "m°C" }[tunable.unit];
   const value = takesWords && /^[a-z]/i.test(text) ? text : parseUnsigned(text, U32_MAX, unit);
-  return inLinuxTerms(() => resolveSetting(machine.catalog, machine.policy, settingFor(owner, tunable, value)).value);
+  return withErrno(() => resolveSetting(machine.catalog, machine.policy, settingFor(owner, tunable, value)).value);
 }
 
 export function showTunable(tunable: TunableInfo, value: number): string | number {
@@ -80,7 +80,7 @@ export function storeTunable(
   tunable: TunableInfo,
   value: number,
 ): void {
-  for (const domain of domains) answered(machine, domain.write(tunable, value));
+  for (const domain of domains) checkErrno(machine, domain.write(tunable, value));
 }
 
 /** A file that reads the first domain's value, and writes to all of `domains`. */

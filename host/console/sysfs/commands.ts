@@ -2,31 +2,31 @@ import { InputError } from "../../common/diagnostic.js";
 import { aligned } from "../../common/text.js";
 import type { Machine } from "../../machine/machine.js";
 import type { Command, Context } from "../command.js";
-import { refuseShellSyntax, unquoted } from "../linux-hints.js";
+import { rejectShellSyntax, unquoted } from "../linux-hints.js";
 import { sysfsOf } from "./root.js";
 import {
   type Attribute,
-  about,
   CPU_FOLDER,
   type Entry,
   entriesOf,
+  errnoError,
   type Folder,
   type Found,
-  failure,
   find,
   findFiles,
   isFolder,
   match,
   prepareWrite,
   read,
+  withErrorPrefix,
 } from "./tree.js";
 
 const PATHS = `A path may hold *, ? and [0-3]. Without a leading /, it starts at ${CPU_FOLDER}.`;
 
-const rootOf = (machine: Machine, isAhead = false): Folder => sysfsOf({ machine, isAhead });
+const rootOf = (machine: Machine, showsAllGovernors = false): Folder => sysfsOf({ machine, showsAllGovernors });
 
 function pathsIn(words: readonly string[]): string[] {
-  refuseShellSyntax(words);
+  rejectShellSyntax(words);
   return words.map(unquoted);
 }
 
@@ -44,7 +44,7 @@ function describe(name: string, entry: Entry): string[] {
 
 const LS: Command = {
   usage: "ls [-l] [PATH…]",
-  summary: "list a folder of sysfs; -l says what each file is",
+  summary: "list a sysfs folder; -l also describes each file",
   details: () => [PATHS],
   options: [{ name: "l" }, { name: "a", isIgnored: true }, { name: "1", isIgnored: true }],
   parse(words, { machine }, options) {
@@ -67,7 +67,7 @@ const LS: Command = {
 
 const CAT: Command = {
   usage: "cat PATH…",
-  summary: "read files of sysfs",
+  summary: "read sysfs files",
   parse(words, { machine }) {
     const paths = pathsIn(words);
     return () => paths.flatMap((path) => findFiles(rootOf(machine), path)).flatMap((file) => read(file).split("\n"));
@@ -76,16 +76,16 @@ const CAT: Command = {
 };
 
 /** Rejects a regular expression, which would silently match nothing if it were treated as plain text. */
-function parseWanted(text: string): (line: string) => boolean {
+function parseFilter(text: string): (line: string) => boolean {
   if (text === ".") return (line) => line !== "";
   if (text === "^" || text === ".*") return () => true;
   if (!/[\\^$*[]/.test(text)) return (line) => line.includes(text);
-  throw new InputError("grep takes no regular expression", "give plain text, or . for every line");
+  throw new InputError("grep does not support regular expressions", "give plain text, or . for every line");
 }
 
-function filesIn({ path, entry }: Found, isDeep: boolean): Found<Attribute>[] {
+function filesIn({ path, entry }: Found, isRecursive: boolean): Found<Attribute>[] {
   if (!isFolder(entry)) return [{ path, entry }];
-  const inside = isDeep ? entriesOf(entry) : [];
+  const inside = isRecursive ? entriesOf(entry) : [];
   return inside.flatMap(([name, inner]) => filesIn({ path: `${path.replace(/\/$/, "")}/${name}`, entry: inner }, true));
 }
 
@@ -100,18 +100,20 @@ function readableLines(file: Found<Attribute>): string[] {
 
 const GREP: Command = {
   usage: "grep [-r] TEXT PATH…",
-  summary: "read many files, each line after its path; . matches every line",
-  details: () => ["TEXT is no regular expression. Files that cannot be read are passed over, and without -r, folders."],
+  summary: "print the lines of sysfs files that contain TEXT, with their paths; . matches every line",
+  details: () => [
+    "TEXT is plain text, not a regular expression. grep skips unreadable files, and skips folders unless -r is given.",
+  ],
   options: [{ name: "r" }, { name: "H", isIgnored: true }, { name: "s", isIgnored: true }],
   parse([text = "", ...words], { machine }, options) {
     const paths = pathsIn(words);
-    const isWanted = parseWanted(unquoted(text));
+    const isWanted = parseFilter(unquoted(text));
     return () => {
       const found = paths.flatMap((path) => find(rootOf(machine), path));
-      const files = found.flatMap((one) => filesIn(one, options.has("r")));
+      const files = found.flatMap((item) => filesIn(item, options.has("r")));
       if (files.length === 0 && !options.has("r")) {
-        about(found[0]?.path ?? "", () => {
-          throw failure("EISDIR", "add -r to read all that is in it");
+        withErrorPrefix(found[0]?.path ?? "", () => {
+          throw errnoError("EISDIR", "add -r to read the folder's files");
         });
       }
       return files.flatMap((file) =>
@@ -124,15 +126,16 @@ const GREP: Command = {
   complete: (words, context) => (words.length > 1 ? completePath(words, context) : []),
 };
 
-/** `VALUE > PATH`, or `VALUE | tee PATH…`, which is how a Linux shell writes to several. */
+/** `VALUE > PATH`, or `VALUE | tee PATH…`, which is how a Linux shell writes to several files. */
 function parseRedirection(words: readonly string[]): { value: string; paths: string[] } {
-  const [, value, way, targets = ""] = /^(?:-n )?([^>|]*)(>>?|\| ?(?:sudo )?tee )(.*)$/.exec(words.join(" ")) ?? [];
+  const [, value, operator, targets = ""] =
+    /^(?:-n )?([^>|]*)(>>?|\| ?(?:sudo )?tee )(.*)$/.exec(words.join(" ")) ?? [];
   const paths = targets.replace(/ ?> ?\/dev\/null$/, "").match(/\S+/g) ?? [];
   if (value === undefined || paths.length === 0) {
     throw new InputError("echo has no file to write to", "write echo VALUE > PATH");
   }
-  refuseShellSyntax(paths);
-  if (way?.startsWith(">") && paths.length > 1) {
+  rejectShellSyntax(paths);
+  if (operator?.startsWith(">") && paths.length > 1) {
     throw new InputError("a > takes one path", "use a pattern, or write echo VALUE | tee PATH PATH");
   }
   return { value: unquoted(value).trim(), paths: paths.map(unquoted) };
@@ -140,7 +143,7 @@ function parseRedirection(words: readonly string[]): { value: string; paths: str
 
 const ECHO: Command = {
   usage: "echo VALUE… > PATH",
-  summary: "write a file of sysfs, or each that a pattern matches",
+  summary: "write a sysfs file, or every file that a pattern matches",
   details: () => ["echo VALUE | sudo tee PATH does the same, so that lines written for Linux can be pasted."],
   isAction: true,
   parse(words, { machine }) {
@@ -151,10 +154,10 @@ const ECHO: Command = {
     return () => {
       const absent = paths.find((path) => match(rootOf(machine), path).length === 0);
       if (absent !== undefined) {
-        about(absent, () => {
-          throw failure(
+        withErrorPrefix(absent, () => {
+          throw errnoError(
             "ENOENT",
-            "a governor's folder is there only while it is in force: write scaling_governor first",
+            "a governor's folder exists only while that governor is active: write scaling_governor first",
           );
         });
       }

@@ -15,18 +15,20 @@ export function cpuidleFolder(machine: Machine, cpu: number): Folder {
   return () =>
     numbered("state", idleStatesOf(machine.setup.board, cpu), ({ name, latencyUs, residencyUs }, state) => () => ({
       name: readOnly("the state's name", () => name),
-      latency: readOnly("µs: the longest that it takes to wake", () => latencyUs),
-      residency: readOnly("µs: the shortest stay that pays", () => residencyUs),
-      usage: readOnly("how many stays in it have ended", () => Number(entries.inspectCpuidleEntries(cpu, state))),
-      time: readOnly("µs: the time in it, of the stays that have ended", () =>
+      latency: readOnly("µs: the worst-case exit latency", () => latencyUs),
+      residency: readOnly("µs: the minimum residency that saves energy", () => residencyUs),
+      usage: readOnly("the number of completed idle periods in this state", () =>
+        Number(entries.inspectCpuidleEntries(cpu, state)),
+      ),
+      time: readOnly("µs: the total time of the completed idle periods in this state", () =>
         Number(entries.inspectCpuidleNs(cpu, state) / 1000n),
       ),
       disable: {
-        summary: "whether cpuidle is kept from it",
+        summary: "1 stops cpuidle from choosing this state",
         read: () => entries.inspectCpuidleDisabled(cpu, state),
         write(text) {
           const isDisabled = Number(parseSwitch(text));
-          return () => void machine.firmware.call((called) => called.cpuidleDisable(cpu, state, isDisabled));
+          return () => void machine.firmware.call((api) => api.cpuidleDisable(cpu, state, isDisabled));
         },
       },
     }));
@@ -34,7 +36,7 @@ export function cpuidleFolder(machine: Machine, cpu: number): Folder {
 
 export function resumeLatencyFile(machine: Machine, cpu: number): Attribute {
   return {
-    summary: "µs: the longest that it may take to wake; 0 is no limit, and n/a allows no delay at all",
+    summary: "µs: the CPU's resume latency limit; 0 is no limit, and n/a allows no delay at all",
     read() {
       const us = machine.firmware.entries.inspectResumeLatency(cpu);
       return us === 0 ? "n/a" : us === DEFAULT_VALUE || us > MAX_LATENCY_US ? 0 : us;
@@ -49,12 +51,15 @@ export function resumeLatencyFile(machine: Machine, cpu: number): Attribute {
 function lpiStateFolder(state: StateStatistics): Folder {
   return () => ({
     desc: readOnly("the state's name", () => state.name),
-    min_residency: readOnly("µs: the shortest stay that pays", () => state.residencyUs),
-    latency: readOnly("µs: the longest that it takes to wake", () => state.latencyUs),
+    min_residency: readOnly("µs: the minimum residency that saves energy", () => state.residencyUs),
+    latency: readOnly("µs: the worst-case exit latency", () => state.latencyUs),
     flags: readOnly("Enabled or Disabled", () => (state.isEnabled ? "Enabled" : "Disabled")),
-    arch_flags: readOnly("the context that it loses", () => `0x${state.contextLost.toString(16)}`),
-    usage: readOnly("how often this level has entered it", () => state.usage),
-    time: readOnly("µs: how long it has been in it", () => state.timeUs),
+    arch_flags: readOnly(
+      "flags for the context that is lost in this state",
+      () => `0x${state.contextLost.toString(16)}`,
+    ),
+    usage: readOnly("the number of times that this level has entered the state", () => state.usage),
+    time: readOnly("µs: the total time in the state", () => state.timeUs),
   });
 }
 
@@ -70,6 +75,7 @@ export function acpiDevicesFolder({ idle }: Machine): Folder | false {
     });
   const { levels } = idle;
   return (
-    levels.length > 0 && (() => Object.fromEntries(levels.map((one) => [nameOf(one), () => ({ lpi: lpiOf(one) })])))
+    levels.length > 0 &&
+    (() => Object.fromEntries(levels.map((level) => [nameOf(level), () => ({ lpi: lpiOf(level) })])))
   );
 }

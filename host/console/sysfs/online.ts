@@ -3,7 +3,7 @@
 import { CPUOFF, type TunableInfo } from "../../firmware/catalog.js";
 import type { Machine } from "../../machine/machine.js";
 import { formatList } from "../lists.js";
-import { inLinuxTerms, parseSwitch, parseTunable, readOnly, settingFor, showTunable } from "./attributes.js";
+import { parseSwitch, parseTunable, readOnly, settingFor, showTunable, withErrno } from "./attributes.js";
 import type { Attribute, Folder } from "./tree.js";
 
 const hasHotplug = ({ catalog }: Machine): boolean => catalog.cpuoff.length > 0;
@@ -27,11 +27,11 @@ export function cpuListFiles(machine: Machine): Record<string, Attribute> {
 export function onlineFile(machine: Machine, cpu: number): Attribute | false {
   if (cpu === 0 || !hasHotplug(machine)) return false;
   return {
-    summary: "whether it is online",
+    summary: "whether the CPU is online",
     read: () => Number(isOnline(machine, cpu)),
     write(text) {
       const isWanted = parseSwitch(text);
-      return () => inLinuxTerms(() => machine.hotplug.setOnline(cpu, isWanted));
+      return () => withErrno(() => machine.hotplug.setOnline(cpu, isWanted));
     },
   };
 }
@@ -42,9 +42,10 @@ export function cpuoffFolder(machine: Machine): Folder | false {
     read: () => showTunable(tunable, machine.tunables.read(tunable)),
     write(text) {
       const value = parseTunable(machine, CPUOFF, tunable, text);
-      return () => inLinuxTerms(() => machine.tunables.apply([settingFor(CPUOFF, tunable, value)]));
+      return () => withErrno(() => machine.tunables.apply([settingFor(CPUOFF, tunable, value)]));
     },
   });
-  const parameters: Folder = () => Object.fromEntries(machine.catalog.cpuoff.map((one) => [one.name, fileOf(one)]));
+  const parameters: Folder = () =>
+    Object.fromEntries(machine.catalog.cpuoff.map((tunable) => [tunable.name, fileOf(tunable)]));
   return hasHotplug(machine) && (() => ({ parameters }));
 }

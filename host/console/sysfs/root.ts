@@ -2,13 +2,13 @@
 
 import { capacityOf } from "../../board/board.js";
 import { readOnly } from "./attributes.js";
-import { cpufreqFolder, policyFolder, type View } from "./cpufreq.js";
+import { cpufreqFolder, policyFolder, type SysfsView } from "./cpufreq.js";
 import { acpiDevicesFolder, cpuidleFolder, resumeLatencyFile } from "./idle.js";
 import { cpuListFiles, cpuoffFolder, onlineFile } from "./online.js";
 import { thermalFolder } from "./thermal.js";
 import { type Folder, merged, numbered, under } from "./tree.js";
 
-function cpuFolder(view: View, cpu: number): Folder {
+function cpuFolder(view: SysfsView, cpu: number): Folder {
   const { machine } = view;
   const { board, soc } = machine.setup;
   return () => {
@@ -17,7 +17,7 @@ function cpuFolder(view: View, cpu: number): Folder {
       cpufreq: domain && policyFolder(view, domain),
       cpuidle: cpuidleFolder(machine, cpu),
       online: onlineFile(machine, cpu),
-      cpu_capacity: readOnly("its work at top speed, where the board's fastest does 1024", () =>
+      cpu_capacity: readOnly("the CPU's performance at top speed; the board's fastest CPU has 1024", () =>
         capacityOf(board, cpu),
       ),
       power: () => ({ pm_qos_resume_latency_us: resumeLatencyFile(machine, cpu) }),
@@ -26,7 +26,7 @@ function cpuFolder(view: View, cpu: number): Folder {
   };
 }
 
-export function sysfsOf(view: View): Folder {
+export function sysfsOf(view: SysfsView): Folder {
   const { machine } = view;
   const { board, soc } = machine.setup;
   const cpus: Folder = () => ({
@@ -35,7 +35,7 @@ export function sysfsOf(view: View): Folder {
     cpufreq: cpufreqFolder(view),
     cpuidle: under(
       "current_governor",
-      readOnly("what chooses among the idle states", () => "menu"),
+      readOnly("the cpuidle governor", () => "menu"),
     ),
   });
   const common: Folder = () => ({

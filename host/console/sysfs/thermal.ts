@@ -5,7 +5,7 @@ import { LimitSource } from "../../firmware/abi.js";
 import type { FrequencyControl } from "../../machine/frequency.js";
 import type { Machine } from "../../machine/machine.js";
 import { readOnly } from "./attributes.js";
-import { type Attribute, type Folder, failure, numbered } from "./tree.js";
+import { type Attribute, errnoError, type Folder, numbered } from "./tree.js";
 
 type Zone = Pick<ZoneDescription, "name" | "trips">;
 
@@ -14,11 +14,11 @@ const NO_TEMPERATURE = -(2 ** 31);
 
 function readTemperature(machine: Machine): number {
   const millicelsius = machine.firmware.call((entries) => entries.thermalRead());
-  if (millicelsius === NO_TEMPERATURE) throw failure("EAGAIN", "the sensor does not answer");
+  if (millicelsius === NO_TEMPERATURE) throw errnoError("EAGAIN", "the sensor does not respond");
   return millicelsius;
 }
 
-/** The board has a trip once for each frequency domain that it cools. */
+/** Removes duplicates: the board lists a trip once for each frequency domain that it cools. */
 function distinct(trips: readonly TripDescription[]): TripDescription[] {
   return [...new Map(trips.map((trip) => [[trip.kind, trip.millicelsius].join(), trip])).values()];
 }
@@ -30,8 +30,8 @@ function tripFiles({ kind, millicelsius, releaseMillicelsius }: TripDescription,
   const hysteresis = Math.max(0, band - Number(kind !== "cap" || band % 1000 === 1));
   return [
     [`trip_point_${index}_type`, readOnly("passive or critical", () => (kind === "critical" ? kind : "passive"))],
-    [`trip_point_${index}_temp`, readOnly("m°C: where the trip begins", () => millicelsius)],
-    [`trip_point_${index}_hyst`, readOnly("m°C: how far below its start the trip ends", () => hysteresis)],
+    [`trip_point_${index}_temp`, readOnly("m°C: the trip temperature", () => millicelsius)],
+    [`trip_point_${index}_hyst`, readOnly("m°C: the hysteresis below the trip temperature", () => hysteresis)],
   ];
 }
 
@@ -45,9 +45,9 @@ function zoneFolder(machine: Machine, { name = "cpu-thermal", trips }: Zone): Fo
 
 function coolingFolder(domain: FrequencyControl): Folder {
   return () => ({
-    type: readOnly("the frequency domain that it slows", () => `cpufreq-cpu${domain.cpus[0]}`),
-    max_state: readOnly("its deepest cooling state", () => domain.pstates.length - 1),
-    cur_state: readOnly("how many of the fastest p-states heat forbids", () =>
+    type: readOnly("the frequency domain that this device throttles", () => `cpufreq-cpu${domain.cpus[0]}`),
+    max_state: readOnly("the highest cooling state", () => domain.pstates.length - 1),
+    cur_state: readOnly("the number of fastest p-states that thermal limits forbid", () =>
       domain.pstates.findIndex(({ hz }) => hz === domain.limits(LimitSource.Thermal).maxHz),
     ),
   });

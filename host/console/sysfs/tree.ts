@@ -8,9 +8,9 @@ import { nearest } from "../../common/suggest.js";
 export const CPU_FOLDER = "/sys/devices/system/cpu";
 
 export interface Attribute {
-  /** For `ls -l` and the docs. */
+  /** The description that `ls -l` and the docs show. */
   readonly summary: string;
-  /** Without the final newline. */
+  /** Returns the file's text, without the final newline. */
   readonly read?: (() => string | number) | undefined;
   /** Validates `text` without reading the board's state, and returns a function that stores it. */
   readonly write?: ((text: string) => () => void) | undefined;
@@ -42,17 +42,17 @@ const ERRORS: Readonly<Record<string, string>> = {
 };
 
 /** Returns an error with Linux's message for `errno`. */
-export function failure(errno: string, remedy: string): InputError {
+export function errnoError(errno: string, remedy: string): InputError {
   return new InputError(`${ERRORS[errno] ?? "Error"} (${errno})`, remedy);
 }
 
-/** Puts `subject` before the message of any error in `action`. */
-export function about<Result>(subject: string, action: () => Result): Result {
+/** Puts `prefix` before the message of any error in `action`. */
+export function withErrorPrefix<Result>(prefix: string, action: () => Result): Result {
   try {
     return action();
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    throw new InputError(`${subject}: ${error.diagnostic.message}`, error.diagnostic.remedy ?? "");
+    throw new InputError(`${prefix}: ${error.diagnostic.message}`, error.diagnostic.remedy ?? "");
   }
 }
 
@@ -121,10 +121,10 @@ function namesOf(path: string): string[] {
   return names;
 }
 
-/** All that `path` matches, which may be nothing. */
+/** Returns the entries that `path` matches. There may be none. */
 export function match(root: Folder, path: string): Found[] {
   const all = namesOf(path).reduce<Found[]>(
-    (level, name) => level.flatMap((one) => childrenOf(one, name)),
+    (level, name) => level.flatMap((parent) => childrenOf(parent, name)),
     [{ path: "", entry: root }],
   );
   const start = path.startsWith("/") ? /^$/ : new RegExp(`^${CPU_FOLDER}/`);
@@ -139,37 +139,37 @@ export function find(root: Folder, path: string): Found[] {
   const startOf = (length: number): Found[] => match(root, `/${names.slice(0, length).join("/")}`);
   const missing = names.findIndex((_, at) => startOf(at + 1).length === 0);
   const [parent] = startOf(missing) as [Found];
-  return about(path, () => {
-    if (!isFolder(parent.entry)) throw failure("ENOTDIR", `${parent.path} is a file`);
+  return withErrorPrefix(path, () => {
+    if (!isFolder(parent.entry)) throw errnoError("ENOTDIR", `${parent.path} is a file`);
     const guess = nearest(
       names[missing] ?? "",
       entriesOf(parent.entry).map(([name]) => name),
     );
-    throw failure("ENOENT", `${guess ? `did you mean ${guess}? ` : ""}ls ${parent.path} shows what this board has`);
+    throw errnoError("ENOENT", `${guess ? `did you mean ${guess}? ` : ""}ls ${parent.path} shows what this board has`);
   });
 }
 
 export function findFiles(root: Folder, path: string): Found<Attribute>[] {
   return find(root, path).map(({ path: found, entry }) =>
-    about(found, () => {
-      if (isFolder(entry)) throw failure("EISDIR", `ls ${found} shows its files`);
+    withErrorPrefix(found, () => {
+      if (isFolder(entry)) throw errnoError("EISDIR", `ls ${found} shows its files`);
       return { path: found, entry };
     }),
   );
 }
 
 export function read({ path, entry }: Found<Attribute>): string {
-  return about(path, () => {
-    if (!entry.read) throw failure("EACCES", "it can only be written");
+  return withErrorPrefix(path, () => {
+    if (!entry.read) throw errnoError("EACCES", "the file is write-only");
     return String(entry.read());
   });
 }
 
 /** Validates the write, and returns a function that performs it. */
 export function prepareWrite({ path, entry }: Found<Attribute>, text: string): () => void {
-  const store = about(path, () => {
-    if (!entry.write) throw failure("EACCES", "it can only be read");
+  const store = withErrorPrefix(path, () => {
+    if (!entry.write) throw errnoError("EACCES", "the file is read-only");
     return entry.write(text);
   });
-  return () => about(path, store);
+  return () => withErrorPrefix(path, store);
 }

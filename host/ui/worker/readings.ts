@@ -48,7 +48,7 @@ export function takeReadings(
       choices: tunable.choices,
     })),
     clocks: clocksOf(machine, recent),
-    domains: recent.flatMap((one) => domainOf(machine, one)),
+    domains: recent.flatMap((values) => domainOf(machine, values)),
     requests: requestsOf(machine),
   };
 }
@@ -101,7 +101,7 @@ function figuresOf(machine: Machine, recent: readonly RecentValues[]): Readings[
 
 function clocksOf(machine: Machine, recent: readonly RecentValues[]): ClockReading[] {
   // Each clock's part begins with a line that is not indented.
-  const whys = execute(machine, "why frequency")
+  const explanations = execute(machine, "why frequency")
     .join("\n")
     .split(/\n(?! )/);
   const rates = ofKind(recent, "frequency");
@@ -113,7 +113,7 @@ function clocksOf(machine: Machine, recent: readonly RecentValues[]): ClockReadi
       const nearest = errors.indexOf(Math.min(...errors));
       shares[nearest] = (shares[nearest] ?? 0) + share;
     }
-    const why = (whys[index] ?? "").split("\n").map((line) => line.trim());
+    const why = (explanations[index] ?? "").split("\n").map((line) => line.trim());
     return {
       policy: domain.policy.name,
       ...domain.limits(LimitSource.User),
@@ -128,7 +128,9 @@ function domainOf(machine: Machine, { signal, shares }: RecentValues): DomainRea
   if (!("states" in signal)) return [];
   const name = "name" in signal ? signal.name : `cpu${signal.cpu}`;
   const canAsk = "cpu" in signal || whyTopics(machine).includes(name);
-  const why = canAsk ? execute(machine, `why ${name}`) : [`${name} sleeps only while all its CPUs do: ask why of them`];
+  const why = canAsk
+    ? execute(machine, `why ${name}`)
+    : [`${name} sleeps only while all its CPUs do: use why on each CPU`];
   const holders = why.flatMap((line) => /^ *(?:held|kept awake) by (.+?)[:,] /.exec(line)?.[1] ?? []);
   const { states } = signal;
   return [
@@ -141,10 +143,10 @@ function requestsOf({ qos }: Machine): RequestReading[] {
   return qos.targets
     .flatMap((target) => qos.requestsFor(target))
     .filter(({ isDefault, holder }) => !isDefault || named.has(holder))
-    .map((one) => ({
-      holder: one.holder,
-      target: one.target.name,
-      value: describeRequest(one),
-      isRemovable: named.has(one.holder),
+    .map((request) => ({
+      holder: request.holder,
+      target: request.target.name,
+      value: describeRequest(request),
+      isRemovable: named.has(request.holder),
     }));
 }

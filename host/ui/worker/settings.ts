@@ -39,7 +39,9 @@ export function settingLines(machine: Machine, system: System): string[] {
     ...(domains.every(({ policy }) => policy.name === machine.policy.name)
       ? [policyLine(machine.policy.name)]
       : domains.map(({ policy, cpus }) => policyLine(policy.name, cpus[0]))),
-    ...[...tunablesOf(machine)].map(([path, one]) => echoLine(showTunable(one, machine.tunables.read(one)), path)),
+    ...[...tunablesOf(machine)].map(([path, tunable]) =>
+      echoLine(showTunable(tunable, machine.tunables.read(tunable)), path),
+    ),
     ...domains.flatMap((domain) => [limit(domain, "max"), limit(domain, "min")]),
     ...(new Set(loads).size === 1 ? loads.slice(0, 1) : loads.map((line, cpu) => `${line} --cpus ${cpu}`)),
     ...(heat ? [ambientLine(heat.ambientMillicelsius / 1000)] : []),
