@@ -3,9 +3,9 @@
 
 import { SOCS } from "../boards/index.js";
 import type { CheckResult } from "./board/check/result.js";
+import type { BoardOptions } from "./board/open.js";
 import * as check from "./check/check.js";
 import * as compare from "./compare/compare.js";
-import type { BoardOptions } from "./machine/board.js";
 import * as port from "./port/port.js";
 import type { PortResult } from "./port/result.js";
 import * as boards from "./run/boards.js";
@@ -15,11 +15,11 @@ import * as tune from "./tune/tune.js";
 
 export { CheckFailure } from "./board/check/failure.js";
 export type { CheckResult, Finding } from "./board/check/result.js";
+export type { BoardOptions } from "./board/open.js";
 export type { CheckOptions } from "./check/check.js";
 export { type Diagnostic, InputError, type Place } from "./common/diagnostic.js";
 export type { CompareOptions, CompareResult } from "./compare/compare.js";
 export type { Decision, DecisionInput } from "./firmware/decisions.js";
-export type { BoardOptions } from "./machine/board.js";
 export { type CpuCtrl, CpuCtrlError, type CpuCtrlStatus } from "./machine/cpu-ctrl.js";
 export type { Access } from "./machine/observers.js";
 export type { PortOptions } from "./port/port.js";

@@ -42,6 +42,18 @@ const ENTRY_POINTS = [
 ];
 const SOC_LIST = "boards/index.ts";
 
+/** These SoCs need more than host/soc/index.ts and assembly/driver.ts offer. Every other SoC may import only those. */
+const UNSTABLE_SOCS = ["omap3", "cppc", "sst"];
+
+/** The other SoCs whose files a SoC may import. CPPC does not cover timers and sensors, so it borrows drivers. */
+const BUILDS_ON = new Map([
+  ["cppc", ["generic"]],
+  ["sst", ["cppc", "generic"]],
+]);
+
+/** Captures the SoC's folder in the path of a model or a driver. */
+const SOC_FOLDER = /^(?:boards|assembly\/drivers)\/([^/]+)\//;
+
 /** Bottom to top. */
 const OMAP_LAYERS = ["powerdomain", "clockdomain", "hwmod", "omap_device", "prcm", "omap_pm", "point_platform"].map(
   (name) => `${name}.ts`,
@@ -72,20 +84,32 @@ export function importedPath({ from, specifier }) {
  */
 export function whyForbidden(found) {
   const target = importedPath(found);
-  if (found.from.startsWith("assembly/")) return firmwareObjection(found.from, target?.replace(/\.ts$/, ""));
-  return target ? (socObjection(found, target) ?? layerObjection(found, target)) : packageObjection(found);
+  const ofSoc = target && checkSocRules(found.from, target);
+  if (ofSoc) return ofSoc;
+  if (found.from.startsWith("assembly/")) return checkFirmwareRules(found.from, target?.replace(/\.ts$/, ""));
+  return target ? checkLayerRules(found, target) : checkPackageRules(found);
 }
 
 /**
- * @param {Import} found
+ * @param {string} from
  * @param {string} target
  * @returns {string | undefined}
  */
-function socObjection({ from }, target) {
-  if (!target.startsWith("boards/")) return undefined;
+function checkSocRules(from, target) {
   if (target === SOC_LIST)
     return ENTRY_POINTS.includes(from) ? undefined : "only an entry point imports the list of SoCs";
-  return from.startsWith("host/") ? "the host reaches a SoC only through the Soc interface" : undefined;
+  if (from === SOC_LIST) return undefined;
+  const [soc, targetSoc] = [from, target].map((path) => SOC_FOLDER.exec(path)?.[1]);
+  if (!soc) {
+    const isOmapLayer = target.startsWith("assembly/omap/") && !from.startsWith("assembly/omap/");
+    return targetSoc || isOmapLayer ? "shared code reaches a SoC only through the Soc interface" : undefined;
+  }
+  if (targetSoc) {
+    const allowed = [soc, "common", ...(BUILDS_ON.get(soc) ?? [])];
+    return allowed.includes(targetSoc) ? undefined : `${soc} does not build on ${targetSoc}`;
+  }
+  const api = from.startsWith("boards/") ? "host/soc/index.ts" : "assembly/driver.ts";
+  return target === api || UNSTABLE_SOCS.includes(soc) ? undefined : `${soc} is written against ${api} alone`;
 }
 
 /**
@@ -93,20 +117,18 @@ function socObjection({ from }, target) {
  * @param {string | undefined} target
  * @returns {string | undefined}
  */
-function firmwareObjection(from, target) {
+function checkFirmwareRules(from, target) {
   if (!target?.startsWith("assembly/")) return "the firmware imports nothing from outside assembly/";
   if (/^assembly\/kernel\/(mmio|env)$/.test(target) && !KNOWS_REGISTERS.test(from))
     return "only drivers know a register";
   if (from.startsWith("assembly/kernel/") && !target.startsWith("assembly/kernel/"))
     return "the kernel is the lowest layer";
-  if (from.startsWith("assembly/cpu_freq/") && /^assembly\/(drivers|api)\//.test(target))
-    return "cpu_freq knows no SoC";
-  if (from.startsWith("assembly/pm/") && /^assembly\/(drivers|api|omap)\//.test(target)) return "pm knows no SoC";
+  if (/^assembly\/(cpu_freq|pm)\//.test(from) && target.startsWith("assembly/api/"))
+    return "the exported calls lie above the subsystems";
   const [above = -1, below = -1] = [from, `${target}.ts`].map((path) =>
     OMAP_LAYERS.indexOf(path.replace("assembly/omap/", "")),
   );
-  if (above >= 0 && (below > above || target.startsWith("assembly/drivers/")))
-    return "an OMAP layer calls only those below it";
+  if (above >= 0 && below > above) return "an OMAP layer calls only those below it";
   const policy = /^assembly\/cpu_freq\/policies\/(?!index\.ts)\w+/.exec(from)?.[0];
   return policy && target !== "assembly/index" && !target.startsWith(`${policy}/`)
     ? "a policy imports only what a user's can: assembly/index, and its own folder"
@@ -130,7 +152,7 @@ function layerOf(path) {
  * @param {string} target
  * @returns {string | undefined}
  */
-function layerObjection({ from, kind }, target) {
+function checkLayerRules({ from, kind }, target) {
   const [source, destination] = [layerOf(from), layerOf(target)];
   if (!source || !destination) return `${source ? target : from} is in none of the host's layers`;
   if (source.folder === destination.folder) return undefined;
@@ -146,7 +168,7 @@ function layerObjection({ from, kind }, target) {
  * @param {Import} found
  * @returns {string | undefined}
  */
-function packageObjection({ from, specifier }) {
+function checkPackageRules({ from, specifier }) {
   const layer = layerOf(from);
   const isNodes = specifier.startsWith("node:") || builtinModules.includes(specifier);
   if (isNodes && layer && layer.row >= FIRST_PORTABLE_LAYER) return `${layer.folder} must run in a browser`;

@@ -16,7 +16,7 @@ export interface Chip {
   readonly id: number;
   readonly cores: number;
   /** The vendor's thermal trips. Each stays active until the die cools below their common "hold" temperature. */
-  readonly trips: readonly (Omit<TripDescription, "most"> & { readonly capHz?: number })[];
+  readonly trips: readonly (Omit<TripDescription, "maxState"> & { readonly capHz?: number })[];
 }
 
 export const CHIP_4908: Chip = {

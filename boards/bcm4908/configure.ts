@@ -1,6 +1,11 @@
-import type { Board, PStateDescription, ZoneDescription } from "../../host/board/board.js";
-import { type Diagnostic, InputError } from "../../host/common/diagnostic.js";
-import { formatHz } from "../../host/common/units.js";
+import {
+  type Board,
+  type Diagnostic,
+  formatHz,
+  InputError,
+  type PStateDescription,
+  type ZoneDescription,
+} from "../../host/soc/index.js";
 import { BYPASS_HZ, type Chip, CYCLES, MIN_ONES, PLL_HZ, TRANSITION_US } from "./chips.js";
 
 const STEP_HZ = PLL_HZ / CYCLES;
@@ -43,7 +48,7 @@ function checkRate(chip: Chip, { hz, origins }: PStateDescription): void {
 function vendorZone(chip: Chip, pstates: readonly PStateDescription[]): ZoneDescription {
   const trips = chip.trips.map(({ capHz = PLL_HZ, ...trip }) => {
     const tooFast = pstates.filter(({ hz }) => hz > capHz).length;
-    return { ...trip, most: Math.min(tooFast, pstates.length - 1) };
+    return { ...trip, maxState: Math.min(tooFast, pstates.length - 1) };
   });
   return { pollMs: POLL_MS, activePollMs: POLL_MS, failsSafe: false, trips };
 }

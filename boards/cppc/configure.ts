@@ -30,7 +30,7 @@ export function configureBoard(board: Board, reader: Reader): Board<CppcDescript
   checkOverlaps(cppc);
   for (const [index, domain] of board.domains.entries()) checkDomain(board, cppc, domain, index);
   const notes = [...board.notes, ...warnOfSwAll(cppc), ...noteAutonomy(cppc), ...notesOn(cppc)];
-  return { ...withUsableHierarchy({ ...board, notes }, cppc), config: cppc, cppc, areCapacitiesKnown: true };
+  return { ...withUsableHierarchy({ ...board, notes }, cppc), config: cppc, areCapacitiesKnown: true };
 }
 
 /** Drops the cluster idle states if the idle register cannot distinguish them. The clusters then stay on. */
@@ -63,10 +63,10 @@ function checkDomain(board: Board, { cpus }: CppcDescription, domain: DomainDesc
       board.cpus[stray]?.origin,
     );
   }
-  const [least, most] = [hzOf(capabilities, capabilities.lowest), hzOf(capabilities, capabilities.highest)];
-  const outside = domain.pstates.find(({ hz }) => hz < least || hz > most);
+  const [minHz, maxHz] = [hzOf(capabilities, capabilities.lowest), hzOf(capabilities, capabilities.highest)];
+  const outside = domain.pstates.find(({ hz }) => hz < minHz || hz > maxHz);
   if (outside) {
-    const remedy = `use ${formatHz(least)} to ${formatHz(most)}`;
+    const remedy = `use ${formatHz(minHz)} to ${formatHz(maxHz)}`;
     throw new InputError(`CPU ${domain.cpus[0]} cannot run at ${formatHz(outside.hz)}`, remedy, outside.origins.hz);
   }
 }

@@ -1,5 +1,4 @@
-import type { Board, DomainDescription } from "../../host/board/board.js";
-import type { Diagnostic } from "../../host/common/diagnostic.js";
+import type { Board, Diagnostic, DomainDescription } from "../../host/soc/index.js";
 
 export const COMPATIBLE = "downclock,generic";
 

@@ -41,7 +41,6 @@ export function configureBoard(chip: Chip, board: Board, omap: OmapDescription):
   return {
     ...board,
     config: omap,
-    omap,
     // The C-states replace the idle states of the generic bindings. The first C-state is plain WFI.
     cpus: board.cpus.map((cpu) => ({ ...cpu, idleStates: omap.idleStates })),
     listsWfi: true,

@@ -39,7 +39,7 @@ export function configureBoard(unchecked: Board, reader: Reader): Board<SstConfi
     throw new InputError("the budget is above the part's TDP", `use at most ${TDP_MILLIWATTS}`, sst.origin);
   }
   const baseRatios = LEVELS.map(({ baseRatio, baseFrequency }) => baseFrequency?.high ?? baseRatio);
-  return { ...board, sst, config: { ...board.config, ...sst }, maxBaseHz: HZ_PER_RATIO * Math.max(...baseRatios) };
+  return { ...board, config: { ...board.config, ...sst }, maxBaseHz: HZ_PER_RATIO * Math.max(...baseRatios) };
 }
 
 function checkCpu({ capabilities, registers, place }: CppcCpu, index: number): void {

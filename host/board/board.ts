@@ -1,6 +1,3 @@
-import type { CppcDescription } from "../../boards/cppc/description.js";
-import type { OmapDescription } from "../../boards/omap3/devicetree.js";
-import type { SstDescription } from "../../boards/sst/devicetree.js";
 import type { Diagnostic, Origin } from "../common/diagnostic.js";
 import type { IdleHierarchy } from "./idle-hierarchy.js";
 
@@ -89,11 +86,11 @@ export interface TripDescription {
   /** The next four fields default to 0. */
   readonly domain?: number;
   /**
-   * How many of the fastest p-states the trip forbids. A passive trip steps between `least` and `most`; a cap uses
-   * `most`.
+   * How many of the fastest p-states the trip forbids. A passive trip steps between `minState` and `maxState`; a cap uses
+   * `maxState`.
    */
-  readonly least?: number;
-  readonly most?: number;
+  readonly minState?: number;
+  readonly maxState?: number;
   /** How many CPUs a "cores" trip stops, starting from the highest-numbered CPU. */
   readonly cores?: number;
 }
@@ -146,9 +143,6 @@ export interface Board<Config = unknown> {
   readonly settings: readonly Setting[];
   /** The kernel command line in /chosen. */
   readonly bootargs?: Named | undefined;
-  readonly cppc?: CppcDescription | undefined;
-  readonly sst?: SstDescription | undefined;
-  readonly omap?: OmapDescription | undefined;
   /** What the SoC has read from its own nodes. Only that SoC's code knows the type. */
   readonly config: Config;
   /** True if each CPU's first idle state stands for WFI, so that no separate WFI state precedes it. */

@@ -1,10 +1,10 @@
 // The board that `build` puts in an image: its table is safe on every part, and `check` has passed it.
 
+import { CheckedBoard, notesOnAccepted } from "../board/check/checked-board.js";
 import { parseIgnored } from "../board/check/failure.js";
+import type { BoardOptions } from "../board/open.js";
 import type { TableChoice } from "../board/tables.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
-import type { BoardOptions } from "../machine/board.js";
-import { CheckedBoard, notesOnAccepted } from "../machine/checked-board.js";
 import { notesOnChoice } from "../port/ported.js";
 import { boardFrom, type LoadedBoard, readBoard } from "../run/boards.js";
 import type { Soc } from "../soc/soc.js";

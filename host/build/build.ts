@@ -2,6 +2,7 @@
 
 import { isDeepStrictEqual } from "node:util";
 import type { IgnoreOption } from "../board/check/failure.js";
+import type { BoardOptions } from "../board/open.js";
 import { bootTableSchema } from "../board/records.js";
 import { usedBootargs } from "../board/used-bootargs.js";
 import { checksumOf } from "../common/checksum.js";
@@ -9,7 +10,6 @@ import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { sum } from "../common/sum.js";
 import { parseActions } from "../console/console.js";
 import type { Decision } from "../firmware/decisions.js";
-import type { BoardOptions } from "../machine/board.js";
 import { Machine } from "../machine/machine.js";
 import { POLICY_ONLY } from "../node/images.js";
 import { OutputFile } from "../node/output-file.js";

@@ -2,9 +2,9 @@
 
 import { isAslPath } from "../acpi/path.js";
 import type { Setting } from "../board/board.js";
+import type { BoardOnSoc } from "../board/open.js";
 import { InputError } from "../common/diagnostic.js";
 import { resolveSetting } from "../firmware/tunables.js";
-import type { BoardOnSoc } from "../machine/board.js";
 import type { Machine } from "../machine/machine.js";
 
 /** The common tunables that `--policy-only` keeps. The others belong to a driver, to cpuidle or to hotplug. */

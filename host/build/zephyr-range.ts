@@ -3,9 +3,9 @@
 // shorter table within the whole one.
 
 import type { Board } from "../board/board.js";
+import type { CheckedBoard } from "../board/check/checked-board.js";
 import { withinLimits } from "../board/limits.js";
 import { type Diagnostic, unlessRejected } from "../common/diagnostic.js";
-import type { CheckedBoard } from "../machine/checked-board.js";
 import { toSettings } from "../run/options.js";
 import type { PStateRange } from "../toolchain/c/project.js";
 import type { BuildOptions } from "./build.js";

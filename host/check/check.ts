@@ -1,9 +1,9 @@
 import { type IgnoreOption, parseIgnored } from "../board/check/failure.js";
 import { type CheckResult, publishFindings } from "../board/check/result.js";
+import { checkSource } from "../board/check/source.js";
 import type { Findings } from "../board/findings.js";
-import type { BoardOnSoc, BoardOptions } from "../machine/board.js";
+import type { BoardOnSoc, BoardOptions } from "../board/open.js";
 import { buildBootTable } from "../machine/boot-table.js";
-import { checkSource } from "../machine/check.js";
 import { prebuiltImage } from "../node/images.js";
 import { BOARD_OPTIONS, readBoard } from "../run/boards.js";
 import { rejectUnknownOptions } from "../run/options.js";

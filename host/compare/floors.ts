@@ -1,7 +1,7 @@
+import type { BoardOnSoc } from "../board/open.js";
+import { deepestSleepWatts, pstatePower } from "../board/power-model.js";
 import { sum } from "../common/sum.js";
-import type { BoardOnSoc } from "../machine/board.js";
 import type { Result } from "../result/result.js";
-import { deepestSleepWatts, pstatePower } from "../sim/power-model.js";
 import type { TaskPlan } from "../workloads/workload.js";
 import type { CpuFloor } from "./bound.js";
 

@@ -1,6 +1,8 @@
 import { type Board, capacityOf, type HeatDescription, type Named, type Setting } from "../board/board.js";
 import { readBootargs } from "../board/bootargs.js";
 import type { DomainState, IdleLevel } from "../board/idle-hierarchy.js";
+import type { BoardOnSoc } from "../board/open.js";
+import { pstatePower } from "../board/power-model.js";
 import { type BOARD, bootTableSchema, encode, type Fields, type RecordSchema } from "../board/records.js";
 import { ZEPHYR_INTERVAL_US } from "../board/thresholds.js";
 import type { Diagnostic } from "../common/diagnostic.js";
@@ -8,8 +10,6 @@ import { TripKind } from "../firmware/abi.js";
 import type { Catalog, PolicyInfo } from "../firmware/catalog.js";
 import { EnumNames } from "../firmware/enum-names.js";
 import { findPolicy, type ResolvedSetting, resolveSetting } from "../firmware/tunables.js";
-import { pstatePower } from "../sim/power-model.js";
-import type { BoardOnSoc } from "./board.js";
 
 const TRIP_KINDS = new EnumNames(TripKind, { Passive: "passive", Cap: "cap", Cores: "cores", Critical: "critical" });
 
@@ -115,8 +115,8 @@ function zoneRecords({ zones }: HeatDescription): Fields<typeof BOARD>["zones"] 
       domain: 0,
       cores: 0,
       ...trip,
-      minState: trip.least ?? 0,
-      maxState: trip.most ?? 0,
+      minState: trip.minState ?? 0,
+      maxState: trip.maxState ?? 0,
       kind: TRIP_KINDS.toValue(trip.kind),
     })),
   }));

@@ -1,8 +1,8 @@
+import type { BoardOnSoc } from "../board/open.js";
 import { type Image, NO_SOURCE_MAP } from "../firmware/image.js";
 import { type StackFrame, sourceLinesOf, withDeepStacks } from "../firmware/source-lines.js";
 import { Violation } from "../sim/violation.js";
 import type { Plan } from "../workloads/workload.js";
-import type { BoardOnSoc } from "./board.js";
 import { System } from "./system.js";
 import { isBoardFailure } from "./violations.js";
 

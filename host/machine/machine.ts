@@ -1,4 +1,5 @@
 import type { Named } from "../board/board.js";
+import type { BoardOnSoc } from "../board/open.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import type { Catalog, PolicyInfo } from "../firmware/catalog.js";
 import type { Image } from "../firmware/image.js";
@@ -8,7 +9,6 @@ import { shapeOfResult } from "../result/result-shape.js";
 import { recordTimeline, type TimelineSlice } from "../signals/timeline.js";
 import type { ReleasedJob } from "../sim/os/task.js";
 import type { Expectation, Plan } from "../workloads/workload.js";
-import type { BoardOnSoc } from "./board.js";
 import { type BootChoice, buildBootTable } from "./boot-table.js";
 import { FirmwareAccess } from "./firmware-access.js";
 import { FrequencyControl } from "./frequency.js";

@@ -1,8 +1,8 @@
 // The targets of QoS requests, and the units of their values.
 
+import type { BoardOnSoc } from "../board/open.js";
 import { FREQUENCY, formatHz, formatTime, parseQuantity, parseTime } from "../common/units.js";
 import { QosClass, QosTargetKind } from "../firmware/abi.js";
-import type { BoardOnSoc } from "./board.js";
 
 export interface QosUnit {
   readonly name: string;

@@ -1,9 +1,9 @@
+import type { BoardOnSoc } from "../board/open.js";
 import { decode, REQUEST } from "../board/records.js";
 import { InputError } from "../common/diagnostic.js";
 import { lookUp } from "../common/look-up.js";
 import { suggest } from "../common/suggest.js";
 import { Owner } from "../firmware/abi.js";
-import type { BoardOnSoc } from "./board.js";
 import type { FirmwareAccess } from "./firmware-access.js";
 import { type QosTarget, qosTargetsOf } from "./qos-targets.js";
 

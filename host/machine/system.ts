@@ -1,4 +1,6 @@
 import type { Board } from "../board/board.js";
+import type { BoardOnSoc } from "../board/open.js";
+import { fullWattsOf } from "../board/reference.js";
 import type { Entries } from "../firmware/abi.js";
 import type { Decision } from "../firmware/decisions.js";
 import { Firmware } from "../firmware/firmware.js";
@@ -12,11 +14,9 @@ import type { SocModel } from "../soc/model.js";
 import type { Soc } from "../soc/soc.js";
 import { DEFAULT_SEED } from "../workloads/faults.js";
 import type { Plan } from "../workloads/workload.js";
-import type { BoardOnSoc } from "./board.js";
 import { DecisionReporter } from "./decision-reporter.js";
 import { FirmwareLog } from "./firmware-log.js";
 import { RECOVERY_CALLS, Recovery } from "./recovery.js";
-import { fullWattsOf } from "./reference.js";
 
 /** The parts of one board, wired together: the firmware reaches the model through the bus, and in no other way. */
 export class System {

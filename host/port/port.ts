@@ -1,6 +1,8 @@
+import { CheckedBoard } from "../board/check/checked-board.js";
 import { type IgnoreOption, parseIgnored, unignoredErrors } from "../board/check/failure.js";
 import { publishFindings } from "../board/check/result.js";
 import type { Finding } from "../board/findings.js";
+import type { BoardOptions } from "../board/open.js";
 import { readCpuFreq } from "../board/read/cpu-freq.js";
 import { explainNoTable } from "../board/read/no-table.js";
 import { type ChosenDomain, hasSafeTable } from "../board/tables.js";
@@ -10,8 +12,6 @@ import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { parseChoice } from "../common/look-up.js";
 import { formatCpus } from "../common/text.js";
 import { PERCENT, parseQuantity } from "../common/units.js";
-import type { BoardOptions } from "../machine/board.js";
-import { CheckedBoard } from "../machine/checked-board.js";
 import { BOARD_OPTIONS, readBoard } from "../run/boards.js";
 import { given, rejectUnknownOptions } from "../run/options.js";
 import type { Soc } from "../soc/soc.js";

@@ -1,3 +1,4 @@
+import type { IdleState } from "../board/power-model.js";
 import { sum } from "../common/sum.js";
 import { significant } from "../common/units.js";
 import type { Firmware } from "../firmware/firmware.js";
@@ -10,7 +11,6 @@ import type { SimulatedBoard } from "../sim/os/simulated-board.js";
 import type { Task } from "../sim/os/task.js";
 import { NO_WORK, type WorkTotals } from "../sim/os/work.js";
 import type { Platform } from "../sim/platform.js";
-import type { IdleState } from "../sim/power-model.js";
 import type { CpuResult, Deadlines, DomainResult, PowerSource, Result, WorkResult } from "./result.js";
 
 /** What a result is read from. */

@@ -1,9 +1,9 @@
+import { BoardLoader, type BoardOnSoc, type BoardOptions, openBoard } from "../board/open.js";
 import type { BoardSource } from "../board/read/reader.js";
 import { builtInBoards } from "../board/socs.js";
 import type { TableChoice } from "../board/tables.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { memoize } from "../common/memoize.js";
-import { BoardLoader, type BoardOnSoc, type BoardOptions, openBoard } from "../machine/board.js";
 import { diskFiles, withForwardSlashes } from "../node/files.js";
 import { packageRoot } from "../node/package.js";
 import type { Soc } from "../soc/soc.js";

@@ -1,6 +1,7 @@
 // Booting an image that `build` has made.
 
 import type { Board, Named } from "../board/board.js";
+import type { BoardOnSoc } from "../board/open.js";
 import { checksumOf } from "../common/checksum.js";
 import { type Diagnostic, InputError, type Origin, withOrigin } from "../common/diagnostic.js";
 import { missingFile } from "../common/files.js";
@@ -8,7 +9,6 @@ import { CPUOFF } from "../firmware/catalog.js";
 import { type Image, type Linker, NO_SOURCE_MAP } from "../firmware/image.js";
 import { GUARD_EXPORTS } from "../firmware/policy-meter.js";
 import type { SourceLine } from "../firmware/source-lines.js";
-import type { BoardOnSoc } from "../machine/board.js";
 import { type BootChoice, buildBootTable } from "../machine/boot-table.js";
 import { diskFiles, pathOf } from "../node/files.js";
 import { packageVersion } from "../node/package.js";

@@ -1,4 +1,5 @@
 import type { Board } from "../board/board.js";
+import type { IdleState } from "../board/power-model.js";
 import { sum } from "../common/sum.js";
 import { measureWork, workOfTasks } from "../result/measure.js";
 import type { WorkResult } from "../result/result.js";
@@ -7,7 +8,6 @@ import type { FrequencyDomain } from "../sim/frequency-domain.js";
 import type { Core } from "../sim/os/core.js";
 import type { SimulatedBoard } from "../sim/os/simulated-board.js";
 import { Task } from "../sim/os/task.js";
-import type { IdleState } from "../sim/power-model.js";
 import type { Rail } from "../sim/rail.js";
 import { NEVER } from "../sim/time.js";
 import type { TimeGrid } from "./time-grid.js";

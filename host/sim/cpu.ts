@@ -1,6 +1,6 @@
+import type { IdleState } from "../board/power-model.js";
 import type { FrequencyDomain } from "./frequency-domain.js";
 import type { CpuSupply } from "./hardware.js";
-import type { IdleState } from "./power-model.js";
 import type { Alarm, VirtualClock } from "./time.js";
 
 /** Idling without WFI, on any SoC. The CPU spins, so it responds at once and draws its running power. */

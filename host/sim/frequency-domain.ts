@@ -1,6 +1,6 @@
 import type { DomainDescription, PStateDescription } from "../board/board.js";
+import { type Power, preferMeasured } from "../board/power-model.js";
 import type { Cpu } from "./cpu.js";
-import { type Power, preferMeasured } from "./power-model.js";
 import type { VirtualClock } from "./time.js";
 
 export interface DomainTotals {

@@ -1,8 +1,8 @@
 // The simulator as a SoC's model sees it. These interfaces leave out everything that belongs to the operating system,
 // the recorder or the bus. Models import them from host/soc/index.ts.
 
+import type { IdleState } from "../board/power-model.js";
 import type { FaultSource } from "./faults.js";
-import type { IdleState } from "./power-model.js";
 import type { Cause } from "./violation.js";
 
 /** A callback at a virtual time. Create an alarm once, and set it again for each use. */

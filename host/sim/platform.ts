@@ -1,4 +1,5 @@
 import type { Board } from "../board/board.js";
+import { type IdleState, type PowerModel, WFI } from "../board/power-model.js";
 import { Bus } from "./bus.js";
 import { Cpu } from "./cpu.js";
 import { type FaultPlan, Faults } from "./faults.js";
@@ -7,7 +8,6 @@ import type { PowerDomainSpec } from "./hardware.js";
 import { ASSUMED_HEAT, type Heat, SHUTDOWN } from "./heat.js";
 import { INTERRUPT_CPU, Interrupts } from "./interrupts.js";
 import { PowerDomain } from "./power-domain.js";
-import { type IdleState, type PowerModel, WFI } from "./power-model.js";
 import type { Rail } from "./rail.js";
 import { Sensor } from "./sensor.js";
 import { SharedLoadMeter } from "./shared-load.js";

@@ -1,6 +1,6 @@
+import type { SharedLoad } from "../board/power-model.js";
 import type { FrequencyDomain } from "./frequency-domain.js";
 import type { StateTracker } from "./hardware.js";
-import type { SharedLoad } from "./power-model.js";
 
 /** Adds the power of a shared load's current state to the frequency domain of its first CPU, if it has any. */
 export class SharedLoadMeter implements StateTracker {

@@ -11,6 +11,14 @@ export {
   type ZoneDescription,
 } from "../board/board.js";
 export type { IdleDomain, IdleHierarchy, IdleLevel } from "../board/idle-hierarchy.js";
+export {
+  type IdleState,
+  type Power,
+  type PowerModel,
+  preferMeasured,
+  type SharedLoad,
+  WFI,
+} from "../board/power-model.js";
 export { type Diagnostic, InputError } from "../common/diagnostic.js";
 export { formatHex, formatHz, formatTime, formatVolts, plural } from "../common/units.js";
 export { OFFLINE } from "../sim/cpu.js";
@@ -28,14 +36,6 @@ export type {
 export type { InterruptController, InterruptLine } from "../sim/interrupts.js";
 export { Oscillator } from "../sim/oscillator.js";
 export type { BusTotals } from "../sim/platform.js";
-export {
-  type IdleState,
-  type Power,
-  type PowerModel,
-  preferMeasured,
-  type SharedLoad,
-  WFI,
-} from "../sim/power-model.js";
 export { Rail } from "../sim/rail.js";
 export {
   bit,

@@ -1,8 +1,8 @@
 import type { Board } from "../board/board.js";
+import type { PowerModel } from "../board/power-model.js";
 import type { Reader } from "../board/read/reader.js";
 import type { CpuTable } from "../board/read/table.js";
 import type { Devicetree, ReadOptions } from "../devicetree/index.js";
-import type { PowerModel } from "../sim/power-model.js";
 import type { Rule } from "../sim/violation.js";
 import type { FaultKinds } from "../workloads/faults.js";
 import type { BootRecord } from "./boot-record.js";

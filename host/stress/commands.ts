@@ -1,6 +1,6 @@
 import type { Board, PStateDescription } from "../board/board.js";
+import type { BoardOnSoc } from "../board/open.js";
 import type { Rng } from "../common/rng.js";
-import type { BoardOnSoc } from "../machine/board.js";
 import { type CommandGenerator, qosCommandGenerator } from "../soc/stress-commands.js";
 
 /**

@@ -1,4 +1,4 @@
-import type { BoardOptions } from "../machine/board.js";
+import type { BoardOptions } from "../board/open.js";
 import type { Machine } from "../machine/machine.js";
 import { openBoardFile } from "../run/boards.js";
 import { bootMachine } from "../run/boot.js";

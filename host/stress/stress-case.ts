@@ -1,6 +1,6 @@
 import { type Board, fastestHz } from "../board/board.js";
+import type { BoardOnSoc } from "../board/open.js";
 import { Rng } from "../common/rng.js";
-import type { BoardOnSoc } from "../machine/board.js";
 import { faultKindsOf } from "../soc/faults.js";
 import type { FaultKinds } from "../workloads/faults.js";
 import { commandGenerators } from "./commands.js";

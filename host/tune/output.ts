@@ -1,13 +1,13 @@
 // What `tune` may write: the table that its trials run on, and the checks before and after the search.
 
 import { dirname, relative } from "node:path";
+import { CheckedBoard, notesOnAccepted } from "../board/check/checked-board.js";
 import { parseIgnored } from "../board/check/failure.js";
 import type { Finding } from "../board/findings.js";
 import { LIMIT_TUNABLES } from "../board/limits.js";
 import type { TableChoice } from "../board/tables.js";
 import { withChecksumLine } from "../common/checksum.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
-import { CheckedBoard, notesOnAccepted } from "../machine/checked-board.js";
 import { withForwardSlashes } from "../node/files.js";
 import { notesOnChoice } from "../port/ported.js";
 import type { LoadedBoard } from "../run/boards.js";

@@ -1,9 +1,9 @@
 import { existsSync, statSync } from "node:fs";
 import type { Board as BoardDescription } from "../board/board.js";
+import type { BoardOptions } from "../board/open.js";
 import type { TableChoice } from "../board/tables.js";
 import { type Diagnostic, InputError } from "../common/diagnostic.js";
 import { figuresOf } from "../compare/limits.js";
-import type { BoardOptions } from "../machine/board.js";
 import { FirmwareError } from "../machine/firmware-error.js";
 import type { Machine, MachineSetup } from "../machine/machine.js";
 import type { Result } from "../result/result.js";

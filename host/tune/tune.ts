@@ -1,7 +1,7 @@
 import type { IgnoreOption } from "../board/check/failure.js";
+import type { BoardOptions } from "../board/open.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import { STUDY_OPTIONS, type StudyOptions } from "../compare/compare.js";
-import type { BoardOptions } from "../machine/board.js";
 import { BOARD_OPTIONS } from "../run/boards.js";
 import { rejectUnknownOptions, type SimulationOptions } from "../run/options.js";
 import type { Soc } from "../soc/soc.js";

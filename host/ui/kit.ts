@@ -1,9 +1,9 @@
 // The kit: all the data that is packed into a panel. The panel reads nothing else from disk or network.
 
 import type { IgnoreOption } from "../board/check/failure.js";
+import type { BoardOptions } from "../board/open.js";
+import type { BoardReference } from "../board/reference.js";
 import type { Diagnostic } from "../common/diagnostic.js";
-import type { BoardOptions } from "../machine/board.js";
-import type { BoardReference } from "../machine/reference.js";
 import type { SimulationOptions } from "../run/options.js";
 
 /** The virtual folder that holds the package's own files, to keep them apart from the user's. */

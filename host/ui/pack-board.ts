@@ -1,11 +1,11 @@
 // Turns the board that the command line names into the board of a page.
 
+import { BoardLoader, type BoardOnSoc, type BoardOptions, openBoard } from "../board/open.js";
+import { referenceOf } from "../board/reference.js";
 import { builtInBoards } from "../board/socs.js";
 import { usedBootargs } from "../board/used-bootargs.js";
 import type { Files } from "../common/files.js";
 import { shareablePath } from "../common/shareable.js";
-import { BoardLoader, type BoardOnSoc, type BoardOptions, openBoard } from "../machine/board.js";
-import { referenceOf } from "../machine/reference.js";
 import { withForwardSlashes } from "../node/files.js";
 import type { Soc } from "../soc/soc.js";
 import { isPolicyPath } from "../toolchain/policy-file.js";

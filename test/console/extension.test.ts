@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { SOCS } from "../../boards/index.js";
+import { BoardLoader } from "../../host/board/open.js";
 import { complete, execute } from "../../host/console/console.js";
 import { readOnly } from "../../host/console/sysfs/attributes.js";
-import { BoardLoader } from "../../host/machine/board.js";
 import { Machine } from "../../host/machine/machine.js";
 import { diskFiles } from "../../host/node/files.js";
 import { root } from "../support/environment.js";

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { SOCS } from "../../boards/index.js";
 import type { Omap3Model } from "../../boards/omap3/model.js";
+import { BoardLoader } from "../../host/board/open.js";
 import { parseActions } from "../../host/console/console.js";
 import type { Image } from "../../host/firmware/image.js";
-import { BoardLoader } from "../../host/machine/board.js";
 import { Machine } from "../../host/machine/machine.js";
 import { diskFiles } from "../../host/node/files.js";
 import { prebuiltImage } from "../../host/node/images.js";

@@ -106,9 +106,9 @@ function readCapabilities(group: Node, values: CppcCpu["values"]): Capabilities 
   const rising = ["lowest-perf", "lowest-nonlinear-perf", "nominal-perf", "highest-perf"] as const;
   for (const [index, name] of rising.entries()) {
     const [value = 0, below = rising[index - 1]] = [values[name]];
-    const least = below ? (values[below] ?? 1) : 1;
-    if (value < least || value > MAX_PERF) {
-      fail(group, name, `${name} cannot be ${value}`, `use ${least}${below ? `, the ${below},` : ""} to ${MAX_PERF}`);
+    const min = below ? (values[below] ?? 1) : 1;
+    if (value < min || value > MAX_PERF) {
+      fail(group, name, `${name} cannot be ${value}`, `use ${min}${below ? `, the ${below},` : ""} to ${MAX_PERF}`);
     }
   }
   const [lowest = 0, lowestNonlinear = 0, nominal = 0, highest = 0] = rising.map((name) => values[name]);

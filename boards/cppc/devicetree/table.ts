@@ -40,9 +40,9 @@ function tableOf({ capabilities, registers, place }: CppcCpu, node: Node): Table
 }
 
 function levelsOf({ highest, nominal, lowestNonlinear, lowest }: Capabilities): number[] {
-  const least = Math.max(1, (nominal - lowest) / MAX_STEPS, (highest - nominal) / MAX_STEPS);
-  const decade = 10 ** Math.floor(Math.log10(least));
-  const step = decade * ([1, 2, 5].find((digit) => digit * decade >= least) ?? 10);
+  const minStep = Math.max(1, (nominal - lowest) / MAX_STEPS, (highest - nominal) / MAX_STEPS);
+  const decade = 10 ** Math.floor(Math.log10(minStep));
+  const step = decade * ([1, 2, 5].find((digit) => digit * decade >= minStep) ?? 10);
   const levels = new Set([highest, nominal, lowestNonlinear, lowest]);
   for (let perf = step * Math.ceil(lowest / step); perf < highest; perf += step) levels.add(perf);
   return [...levels].sort((one, other) => other - one);

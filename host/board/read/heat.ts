@@ -102,8 +102,8 @@ function readZone(reader: Reader, zone: Node, domains: readonly CooledDomain[]):
 interface Cooling {
   readonly trip: Node | undefined;
   readonly domain: number;
-  readonly least: number;
-  readonly most: number;
+  readonly minState: number;
+  readonly maxState: number;
 }
 
 /** Returns one cooling range for each frequency domain that has a CPU among the map's cooling devices. */
@@ -125,8 +125,13 @@ function readMap(reader: Reader, map: Node, domains: readonly CooledDomain[]): C
     if (domain < 0) continue;
     const { pstates, leftOutStates } = domains[domain] as CooledDomain;
     const indexOf = (state: number): number => Math.min(Math.max(0, state - leftOutStates), pstates.length - 1);
-    const most = indexOf(upper);
-    found.set(domain, { trip, domain, least: lower === NO_LIMIT ? 0 : Math.min(indexOf(lower), most), most });
+    const maxState = indexOf(upper);
+    found.set(domain, {
+      trip,
+      domain,
+      minState: lower === NO_LIMIT ? 0 : Math.min(indexOf(lower), maxState),
+      maxState,
+    });
   }
   return [...found.values()];
 }
@@ -173,9 +178,9 @@ function readCap(
     const { valuePlace } = required(node, "cap-pstate", "<&pstate_1>");
     const [pstate] = reader.targets(node, "cap-pstate");
     for (const used of written) {
-      const most = pstate ? capIndexOf(used, pstate) : -1;
+      const maxState = pstate ? capIndexOf(used, pstate) : -1;
       const domain = domains.findIndex(({ cpus }) => cpus[0] === used.cpus[0]);
-      if (most >= 0) return { kind: "cap", millicelsius, releaseMillicelsius, domain, most };
+      if (maxState >= 0) return { kind: "cap", millicelsius, releaseMillicelsius, domain, maxState };
     }
     const remedy = "name an enabled child of performance-states";
     throw new InputError(`cap-pstate of ${node.name} is not one of the board's p-states`, remedy, {

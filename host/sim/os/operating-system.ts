@@ -1,7 +1,7 @@
+import type { IdleState } from "../../board/power-model.js";
 import type { TaskPlan } from "../../workloads/workload.js";
 import { POLL } from "../cpu.js";
 import type { Platform, SocBehavior } from "../platform.js";
-import type { IdleState } from "../power-model.js";
 import { NEVER } from "../time.js";
 import { COMMON_RULES, Violation } from "../violation.js";
 import { Core, type CoreOwner } from "./core.js";

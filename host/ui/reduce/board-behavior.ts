@@ -1,12 +1,12 @@
 // What the panel does with a board, in a form that can be compared. A reduced board must behave as the user's does.
 
 import type { Board } from "../../board/board.js";
+import { checkSource } from "../../board/check/source.js";
+import { describeOnSoc } from "../../board/open.js";
 import type { BoardSource } from "../../board/read/reader.js";
 import { RULES } from "../../board/rules.js";
 import { usedBootargs } from "../../board/used-bootargs.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
-import { describeOnSoc } from "../../machine/board.js";
-import { checkSource } from "../../machine/check.js";
 import { heatOverlay, safeThresholdsOverlay, thresholdsOverlay } from "../worker/edits.js";
 import { withoutFolder } from "./pruned-tree.js";
 

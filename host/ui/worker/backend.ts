@@ -1,3 +1,4 @@
+import { checkSource } from "../../board/check/source.js";
 import { builtInBoards } from "../../board/socs.js";
 import { type Diagnostic, InputError } from "../../common/diagnostic.js";
 import { nameOf } from "../../common/files.js";
@@ -9,7 +10,6 @@ import { settingFor, showTunable } from "../../console/sysfs/attributes.js";
 import { policiesOf } from "../../console/sysfs/cpufreq.js";
 import type { TunableInfo } from "../../firmware/catalog.js";
 import { resolveSetting } from "../../firmware/tunables.js";
-import { checkSource } from "../../machine/check.js";
 import { toWorkloadKeys } from "../../run/options.js";
 import type { Soc } from "../../soc/soc.js";
 import { tablesOf } from "../../tune/space.js";

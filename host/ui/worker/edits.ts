@@ -1,13 +1,13 @@
 // The panel edits a board only through overlays, which the command line accepts too.
 
 import type { Board } from "../../board/board.js";
+import { CheckedBoard } from "../../board/check/checked-board.js";
 import { type BoardSource, Reader } from "../../board/read/reader.js";
 import { type ChosenDomain, chooseTables, readTables } from "../../board/tables.js";
 import { withChecksumLine } from "../../common/checksum.js";
 import { InputError } from "../../common/diagnostic.js";
 import { nameOf } from "../../common/files.js";
 import { formatHz } from "../../common/units.js";
-import { CheckedBoard } from "../../machine/checked-board.js";
 import { block, comment } from "../../port/source-text.js";
 import { tablesOf } from "../../tune/space.js";
 import type { Settings } from "../../tune/tuning.js";

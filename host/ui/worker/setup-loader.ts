@@ -1,9 +1,9 @@
 // Turns a choice of board and workload into the setup that a machine boots from.
 
+import { BoardLoader, describeOnSoc, openBoard } from "../../board/open.js";
 import type { BoardSource } from "../../board/read/reader.js";
 import { folderOf, nameOf } from "../../common/files.js";
 import type { Image } from "../../firmware/image.js";
-import { BoardLoader, describeOnSoc, openBoard } from "../../machine/board.js";
 import type { MachineSetup } from "../../machine/machine.js";
 import { given, named, toFitOptions, toSettings } from "../../run/options.js";
 import type { Soc } from "../../soc/soc.js";

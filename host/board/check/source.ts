@@ -1,10 +1,10 @@
-import type { Board } from "../board/board.js";
-import { checkDescription } from "../board/check/board.js";
-import { describeBoard } from "../board/describe.js";
-import type { Findings } from "../board/findings.js";
-import { type BoardSource, Reader } from "../board/read/reader.js";
-import { chooseTables, readTables } from "../board/tables.js";
-import { type BoardOnSoc, onSoc } from "./board.js";
+import type { Board } from "../board.js";
+import { describeBoard } from "../describe.js";
+import type { Findings } from "../findings.js";
+import { type BoardOnSoc, onSoc } from "../open.js";
+import { type BoardSource, Reader } from "../read/reader.js";
+import { chooseTables, readTables } from "../tables.js";
+import { checkDescription } from "./board.js";
 
 /** Runs every rule of `check` that needs no firmware. `opened` is undefined if the board cannot run. */
 export function checkSource(

@@ -1,14 +1,14 @@
 import { isAslPath } from "../acpi/path.js";
-import type { Board } from "../board/board.js";
-import { describeBoard } from "../board/describe.js";
-import { type BoardSource, Reader } from "../board/read/reader.js";
-import { builtInBoards, findSoc } from "../board/socs.js";
-import type { TableChoice } from "../board/tables.js";
 import { unlessRejected, withOrigin } from "../common/diagnostic.js";
 import { type Files, folderOf, joinPath, missingFile, nameOf, stemOf } from "../common/files.js";
 import { type Bindings, loadOwnBindings, type ReadOptions, readDevicetree } from "../devicetree/index.js";
 import type { Soc } from "../soc/soc.js";
+import type { Board } from "./board.js";
+import { describeBoard } from "./describe.js";
+import { type BoardSource, Reader } from "./read/reader.js";
 import { type BoardReference, referenceOf, withReference } from "./reference.js";
+import { builtInBoards, findSoc } from "./socs.js";
+import type { TableChoice } from "./tables.js";
 
 export interface BoardOptions {
   /** Files applied on top of the board, in order. */

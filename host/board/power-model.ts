@@ -1,4 +1,4 @@
-import type { PStateDescription } from "../board/board.js";
+import type { PStateDescription } from "./board.js";
 
 /** The power of one CPU. */
 export interface Power {

@@ -2,10 +2,10 @@
 // speed bin must not resize them, or a what-if would change more than one thing. So they come from the reference: the
 // board's own file, or else the first overlay that gives it a real table.
 
-import { type Board, type DomainDescription, type DomainReference, fastestHz } from "../board/board.js";
 import { sum } from "../common/sum.js";
-import { pstatePower } from "../sim/power-model.js";
 import type { Soc } from "../soc/soc.js";
+import { type Board, type DomainDescription, type DomainReference, fastestHz } from "./board.js";
+import { pstatePower } from "./power-model.js";
 
 interface PoweredBoard {
   readonly board: Board;

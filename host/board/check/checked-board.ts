@@ -1,18 +1,18 @@
 // Checks a board before any output is written for hardware. An error that affects the output blocks it.
 
-import { requireFrequencies } from "../board/assumptions.js";
-import { checkDescription } from "../board/check/board.js";
-import { CheckFailure, unignoredErrors } from "../board/check/failure.js";
-import { checkTable } from "../board/check/tables.js";
-import { describeClocks } from "../board/describe.js";
-import type { Finding, Scope } from "../board/findings.js";
-import { readCaps } from "../board/read/heat.js";
-import { readPStates } from "../board/read/pstates.js";
-import { type BoardSource, Reader } from "../board/read/reader.js";
-import { khzOf } from "../board/read/table.js";
-import { type ChosenDomain, chooseTables, readTables, type TableChoice, type Tables } from "../board/tables.js";
-import { type Diagnostic, InputError } from "../common/diagnostic.js";
-import { checkOnSoc } from "./check.js";
+import { type Diagnostic, InputError } from "../../common/diagnostic.js";
+import { requireFrequencies } from "../assumptions.js";
+import { describeClocks } from "../describe.js";
+import type { Finding, Scope } from "../findings.js";
+import { readCaps } from "../read/heat.js";
+import { readPStates } from "../read/pstates.js";
+import { type BoardSource, Reader } from "../read/reader.js";
+import { khzOf } from "../read/table.js";
+import { type ChosenDomain, chooseTables, readTables, type TableChoice, type Tables } from "../tables.js";
+import { checkDescription } from "./board.js";
+import { CheckFailure, unignoredErrors } from "./failure.js";
+import { checkOnSoc } from "./source.js";
+import { checkTable } from "./tables.js";
 
 /** The file name that messages show for an overlay that has not been written yet. */
 const NEW_OVERLAY = "(the new overlay)";
