@@ -1,5 +1,6 @@
 // Installs and builds whatever is missing or stale. It runs on a fresh clone, so it imports only Node's own modules.
 // It logs to stderr, as `npm pack --silent` and `npm start` pass stdout on.
+// The generators pass --until=install or --until=firmware, to stop before a step that reads what they write.
 
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
@@ -74,9 +75,9 @@ async function ensure(step, inputs, outputs) {
 
 try {
   if (!isInstalled()) install();
+  if (process.argv.includes("--until=install")) process.exit(0);
   await ensure("firmware", ["assembly", "asconfig.json", "host/toolchain"], ["dist/firmware"]);
-  // The host imports types and enums that are generated from the firmware, so it may not build until they are.
-  if (process.argv.includes("--only-firmware")) process.exit(0);
+  if (process.argv.includes("--until=firmware")) process.exit(0);
   await ensure("host", ["host", "boards", "bench", "tsconfig.json"], ["dist/host", "build/bench.js"]);
   // Only a package needs declarations, and they take longer than all the rest.
   if (process.argv.includes("--types")) await ensure("types", ["host", "boards", "tsconfig.json"], ["dist/types"]);

@@ -9,28 +9,27 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
-import { importBundled } from "./build.mjs";
 
 /**
- * The generators in the order in which they run, each with what must be built first. A name is a file in
+ * The generators in the order in which they run, each with the last build step that it needs. A name is a file in
  * scripts/generate. The build reads what the first three write. The surface depends on what the docs show.
- * @type {Record<string, "nothing" | "firmware" | "everything">}
+ * @type {Record<string, "install" | "firmware" | "host">}
  */
 const GENERATORS = {
-  records: "nothing",
-  "workload-schema": "nothing",
+  records: "install",
+  "workload-schema": "install",
   abi: "firmware",
-  "soc-docs": "everything",
-  "reference-docs": "everything",
-  "console-docs": "everything",
-  "command-docs": "everything",
-  accuracy: "everything",
-  surface: "everything",
+  "soc-docs": "host",
+  "reference-docs": "host",
+  "console-docs": "host",
+  "command-docs": "host",
+  accuracy: "host",
+  surface: "host",
 };
 
-/** @param {"firmware" | "everything"} what */
-function ensureBuilt(what) {
-  const args = ["scripts/ensure-built.mjs", ...(what === "firmware" ? ["--only-firmware"] : [])];
+/** @param {string} lastStep */
+function ensureBuilt(lastStep) {
+  const args = ["scripts/ensure-built.mjs", `--until=${lastStep}`];
   const { status } = spawnSync(process.execPath, args, { stdio: "inherit" });
   if (status !== 0) throw new Error("the build failed");
 }
@@ -40,6 +39,8 @@ function ensureBuilt(what) {
  * @returns {Promise<import("./generate/generator.js").GeneratedFile[]>} the generator's files that differ on disk
  */
 async function staleFilesOf(name) {
+  // On a fresh clone, this import works only after the install step.
+  const { importBundled } = await import("./build.mjs");
   /** @type {import("./generate/generator.js").Generator} */
   const generator = await importBundled(`scripts/generate/${name}.ts`, `build/generate-${name}.js`);
   const files = await generator.generate();
@@ -79,11 +80,11 @@ async function main() {
   const unknown = positionals.find((name) => !names.includes(name));
   if (unknown) throw new Error(`there is no generator "${unknown}": choose from ${names.join(", ")}`);
 
-  let built = "nothing";
+  let built = "";
   let isSuccess = true;
   for (const [name, needs] of Object.entries(GENERATORS)) {
     if (positionals.length > 0 && !positionals.includes(name)) continue;
-    if (needs !== "nothing" && needs !== built) ensureBuilt(needs);
+    if (needs !== built) ensureBuilt(needs);
     built = needs;
     if (!(await runGenerator(name, values.check))) isSuccess = false;
   }
