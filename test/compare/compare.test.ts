@@ -93,7 +93,7 @@ test("a setting goes to the policies that have it", async () => {
 test.each([
   [{ policies: ["schedutl"] }, /no policy "schedutl"/],
   [{ set: { hysterisis: 1 } }, /none of these policies has a tunable "hysterisis"/],
-  [{ maxMissed: "1.5" }, /no limit on missed deadlines/],
+  [{ maxMissed: "1.5" }, /not a valid limit on missed deadlines/],
   [{ maxLateness: "3" }, /has no unit/],
   [{ policy: "vlp" }, /no option "policy"/],
 ])("%j is refused", async (options, message) => {

@@ -1,0 +1,100 @@
+// Compiles an image, tests it, and packages it for its target. Importing this file loads the compiler.
+
+import type { Board } from "../board/board.js";
+import { bootTableSchema } from "../board/records.js";
+import { checksumOf } from "../common/checksum.js";
+import type { Decision } from "../firmware/decisions.js";
+import type { Machine } from "../machine/machine.js";
+import { POLICY_ONLY } from "../node/images.js";
+import { packageVersion } from "../node/package.js";
+import { hardwareOf } from "../run/built-image.js";
+import { recordPolicies } from "../run/image-policies.js";
+import { recordLayouts } from "../run/image-records.js";
+import { tuningOfTable } from "../run/image-tuning.js";
+import { namedPolicy, policyFilesOf } from "../run/policies.js";
+import type { Project } from "../toolchain/c/project.js";
+import { abiOf } from "../toolchain/entries.js";
+import { type Manifest, withManifest } from "../toolchain/manifest.js";
+import type { Contents } from "../toolchain/optimize/contents.js";
+import {
+  codeBytesOf,
+  compileForBuild,
+  finish,
+  firmwareProject,
+  optimizeImage,
+  policyProject,
+} from "../toolchain/optimize/index.js";
+import { isPolicyPath, type PolicyFile, policyNameOf } from "../toolchain/policy-file.js";
+import type { BuildOptions } from "./build.js";
+import type { BuildPlan } from "./plan.js";
+import { runTrial, type Trial } from "./trial.js";
+
+export interface BuiltImage {
+  /** The WebAssembly file. */
+  readonly image: Uint8Array;
+  readonly codeBytes: number;
+  readonly trial: Trial;
+  /** Translates the image to C, and returns the files of its project. */
+  toProject(zephyrRange: Project["zephyrRange"]): ReturnType<typeof firmwareProject>;
+}
+
+/** Compiles the planned image, and tests it. This runs `full` to its end, which fills `decisions`. */
+export async function compileImage(
+  full: Machine,
+  plan: BuildPlan,
+  options: BuildOptions,
+  decisions: readonly Decision[],
+): Promise<BuiltImage> {
+  const { board, soc } = full.setup;
+  const { contents, config, table, intervalUs, simulatorOnly } = plan;
+  const isPolicyOnly = options.target === "policy-only";
+  const entryPoint = isPolicyOnly ? POLICY_ONLY : soc.image;
+  const files = includedPolicyFiles(board, contents, options);
+  const builtIn = contents.policies.filter(({ name }) => !files.some((file) => file.name === name));
+  const compiled = await compileForBuild(entryPoint, { builtIn, files }, contents.config);
+  const schema = bootTableSchema(soc.config.schema);
+  const optimized = optimizeImage(compiled, { table, schema, entries: contents.entries.map(({ name }) => name) });
+  const policyRecords = await recordPolicies(soc.image, files, compiled.guardedLines);
+
+  const trial = runTrial(full, optimized, plan, options.target, decisions);
+  const code = finish(optimized, trial.memoryBytes);
+  const image = isPolicyOnly ? code : await withManifest(code, { ...manifestOf(full, plan), ...policyRecords });
+  const toProject: BuiltImage["toProject"] = (zephyrRange) => {
+    const project = {
+      ...config,
+      ...trial,
+      zephyrRange,
+      optimized,
+      entries: contents.entries,
+      enums: abiOf(entryPoint).enums,
+      board,
+      intervalUs,
+      simulatedSoc: simulatorOnly ? soc.name : undefined,
+    };
+    return isPolicyOnly ? policyProject(project) : firmwareProject(project, image);
+  };
+  return { image, codeBytes: codeBytesOf(code), trial, toProject };
+}
+
+/** The user's policy files that the image includes. The board, `--with` and `--policy` can each name one. */
+function includedPolicyFiles(board: Board, { policies }: Contents, options: BuildOptions): PolicyFile[] {
+  const fromOptions = [...options.with.filter(isPolicyPath), options.policy ?? []].flat().map(namedPolicy);
+  const files = policyFilesOf([board.policy ?? [], fromOptions].flat());
+  return files.filter(({ name }) => policies.some((policy) => policy.name === name));
+}
+
+function manifestOf({ setup }: Machine, { config, table, simulatorOnly }: BuildPlan): Manifest {
+  const { board } = setup;
+  return {
+    downclock: packageVersion(),
+    board: board.name,
+    hardware: hardwareOf(setup),
+    table: checksumOf(table),
+    tuning: tuningOfTable(table),
+    records: recordLayouts(),
+    simulatorOnly,
+    part: "safe",
+    boardPolicy: board.policy ? policyNameOf(board.policy.name) : null,
+    ...config,
+  };
+}
