@@ -1,20 +1,13 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { closeSync, existsSync, openSync, readdirSync, readFileSync } from "node:fs";
+import { resolve } from "node:path";
 import { expect, test } from "vitest";
-import { CLI, downclock } from "../support/cli.js";
-import { needsProgram } from "../support/environment.js";
+import { CLI, downclock, runCli } from "../support/cli.js";
 import { scratchFile, scratchFolder } from "../support/files.js";
 
 const filesIn = (folder: string) =>
   readdirSync(folder).map((name) => [name, readFileSync(`${folder}/${name}`, "utf8")]);
-
-/** Runs a line of bash in which `downclock` is the built command. */
-function inBash(context, line: string, cwd = scratchFolder()) {
-  needsProgram(context, "bash");
-  const script = `downclock() { "${process.execPath}" "${CLI}" "$@"; }; ${line}`;
-  return spawnSync("bash", ["-c", script], { cwd, encoding: "utf8" });
-}
 
 test.each([
   ["run generic -v --duration 20s --expect deadlines.total=1 --report r.html", 1],
@@ -29,40 +22,37 @@ test.each([
   child.stdout.destroy();
   child.stderr.destroy();
   const [closedStatus] = await once(child, "exit");
-  expect([downclock(command, { cwd: open }).status, closedStatus]).toEqual([status, status]);
+  expect([(await runCli(command, { cwd: open })).status, closedStatus]).toEqual([status, status]);
   expect(filesIn(closed)).toEqual(filesIn(open));
   expect(readdirSync(closed)).toHaveLength(command.includes("no-such") ? 0 : 1);
 });
 
-test("a reader that leaves partway changes nothing", (context) => {
-  const cwd = scratchFolder();
-  const run = "downclock run generic -v --duration 60s --expect deadlines.total=1 --csv a --mmio-log >(head -c 1)";
-  expect(inBash(context, `set -o pipefail; ${run} | head -1`, cwd).status).toBe(1);
-  expect(readFileSync(`${cwd}/a`, "utf8")).toMatch(/\n59\.99,60,.*\n$/);
-});
+/** Runs the command with its stdout redirected to `path`: as by `>` if `flags` is "w", and as by `>>` if it is "a". */
+function redirected(command: string, cwd: string, path: string, flags: "w" | "a") {
+  const stdout = openSync(resolve(cwd, path), flags);
+  try {
+    const stdio = ["ignore", stdout, "pipe"];
+    return spawnSync(process.execPath, [CLI, ...command.split(" ")], { cwd, stdio, encoding: "utf8" });
+  } finally {
+    closeSync(stdout);
+  }
+}
 
-test.runIf(existsSync("/dev/full")).for(["boards", "--help", "port generic", "run generic -v --duration 100d", "ui"])(
+test.runIf(existsSync("/dev/full")).each(["boards", "--help", "port generic", "run generic -v --duration 100d", "ui"])(
   "%s reports a full stdout",
-  (command, context) => {
-    expect(inBash(context, `downclock ${command} > /dev/full`)).toMatchObject({
+  (command) => {
+    expect(redirected(command, scratchFolder(), "/dev/full", "w")).toMatchObject({
       status: 2,
       stderr: expect.stringContaining("cannot write to stdout (ENOSPC)"),
     });
   },
 );
 
-test("a write to stdout that is cut short is reported", (context) => {
-  expect(inBash(context, "ulimit -f 1; downclock dt dump beagleboard > a")).toMatchObject({
-    status: 2,
-    stderr: expect.stringContaining("cannot write to stdout"),
-  });
-});
-
-test("/dev/stdout adds to a redirected stdout, and a file that stdout goes to is no output", (context) => {
+test("/dev/stdout adds to a redirected stdout, and a file that stdout goes to is no output", () => {
   const cwd = scratchFolder({ log: "earlier\n" });
-  expect(inBash(context, "downclock run generic --duration 10ms --csv /dev/stdout >> log", cwd).status).toBe(0);
+  expect(redirected("run generic --duration 10ms --csv /dev/stdout", cwd, "log", "a").status).toBe(0);
   expect(readFileSync(`${cwd}/log`, "utf8")).toMatch(/^earlier\nstart_s,.*deadlines/s);
-  expect(inBash(context, "downclock port generic -o a > a", cwd).stderr).toContain("stdout is redirected to a too");
+  expect(redirected("port generic -o a", cwd, "a", "w").stderr).toContain("stdout is redirected to a too");
 });
 
 /** Runs the command after `code`, which plants a bug in the main thread or in the workers. */

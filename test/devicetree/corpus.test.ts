@@ -1,46 +1,13 @@
 import { readFileSync } from "node:fs";
-import { dirname } from "node:path";
 import { describe, expect, test } from "vitest";
-import { loadBindings, readDevicetree, writeDtb, writeDts } from "../../host/devicetree/index.js";
+import { loadBindings, readDevicetree } from "../../host/devicetree/index.js";
 import { diskFiles as files } from "../../host/node/files.js";
-import { inCorpus, needsCorpus, needsProgram } from "../support/environment.js";
+import { inCorpus, needsCorpus } from "../support/environment.js";
 import { refusal } from "../support/files.js";
-import { CPP_FLAGS, dtc, listing, nodeAt, read, run } from "./support.js";
+import { nodeAt } from "./support.js";
 
 const listed = (list: string) => readFileSync(inCorpus(list), "utf8").trim().split("\n");
 const readStrictly = (path: string) => readDevicetree(inCorpus(path), { files, strict: true });
-
-function expectSameBlob(actual: Uint8Array, expected: Buffer, name: string) {
-  if (expected.equals(actual)) return;
-  expect(listing(read(actual)), name).toEqual(listing(read(expected)));
-  expect.fail(`${name}: the trees agree, but the DTBs' headers or layout do not`);
-}
-
-function expectSameAsDtc(path: string, expected: Buffer) {
-  const tree = readStrictly(path);
-  expect(tree.warnings, path).toEqual([]);
-  expectSameBlob(writeDtb(tree), expected, path);
-  expectSameBlob(dtc(writeDts(tree)), expected, `${path}, written as source`);
-  expectSameBlob(writeDtb(read(expected)), expected, `${path}, read as a DTB`);
-}
-
-test("every Linux board gives the DTB that cpp and dtc give, with no -I", (context) => {
-  needsCorpus(context);
-  needsProgram(context, "cpp");
-  needsProgram(context, "dtc");
-  for (const board of listed("linux/BOARDS.txt")) {
-    const source = run("cpp", [...CPP_FLAGS, "-I", "include", "-I", "src", board], undefined, inCorpus("linux"));
-    expectSameAsDtc(`linux/${board}`, dtc(source, "-i", inCorpus(`linux/${dirname(board)}`)));
-  }
-});
-
-test("every test file that dtc accepts gives the same DTB", (context) => {
-  needsCorpus(context);
-  needsProgram(context, "dtc");
-  for (const file of listed("dtc/ACCEPT.txt")) {
-    expectSameAsDtc(`dtc/${file}`, run("dtc", ["-q", "-I", "dts", "-O", "dtb", file], undefined, inCorpus("dtc")));
-  }
-});
 
 test("every test file that dtc rejects is refused at a line", (context) => {
   needsCorpus(context);

@@ -1,24 +1,11 @@
 import { describe, expect, test } from "vitest";
 import { writeDtb } from "../../host/devicetree/index.js";
-import { needsProgram } from "../support/environment.js";
-import { refusal, scratchFolder } from "../support/files.js";
-import { dtc, hex, listing, nodeAt, paths, propertyAt, read, readWithOverlays, run, told } from "./support.js";
-
-const BASE = `/dts-v1/;
-/ {
-  aliases { first = &cpu; };
-  cpus { cpu: cpu@0 { supply = <&rail>; old; }; };
-  rail: rail { };
-};`;
-
-const PLUGIN = `/dts-v1/; /plugin/;
-&cpu { table = <1 &table &rail>; };
-&{/} { table: table { }; };
-&table { hz = <600>; };`;
+import { refusal } from "../support/files.js";
+import { BASE, PLUGIN, plugin } from "./samples.js";
+import { hex, nodeAt, paths, propertyAt, read, readWithOverlays, told } from "./support.js";
 
 const SYMBOLS = '/ { __symbols__ { cpu = "/cpus/cpu@0"; rail = "/rail"; }; };';
 
-const plugin = (text: string) => `/dts-v1/; /plugin/;\n${text}`;
 const compiled = (source: string) => writeDtb(read(source));
 const refusedOverlay = (base, overlay) => told(refusal(() => readWithOverlays(base, overlay)));
 
@@ -59,11 +46,6 @@ describe("a plugin read by itself", () => {
     expect(propertyAt(tree, "/__fixups__/rail").strings()).toEqual(["/fragment@0/__overlay__:table:8"]);
     expect(propertyAt(tree, "/__local_fixups__/fragment@0/__overlay__/table").cells()).toEqual([4]);
   });
-
-  test("is what dtc makes of it", (context) => {
-    needsProgram(context, "dtc");
-    expect(hex(compiled(PLUGIN))).toBe(hex(dtc(PLUGIN)));
-  });
 });
 
 describe("a plugin applied to a base", () => {
@@ -86,19 +68,6 @@ describe("a plugin applied to a base", () => {
       "/rail",
       "/table",
     ]);
-  });
-
-  test("gives the tree that fdtoverlay gives", (context) => {
-    needsProgram(context, "fdtoverlay");
-    const blobs = {
-      base: dtc(BASE, "-@"),
-      one: dtc(PLUGIN, "-@"),
-      two: dtc(plugin("&table { n: n { p = <&n &cpu>; }; };"), "-@"),
-    };
-    const folder = scratchFolder(blobs);
-    const expected = run("fdtoverlay", ["-i", "base", "-o", "-", "one", "two"], undefined, folder);
-    // libfdt puts what it adds first; we put it last, as source does.
-    expect(listing(readWithOverlays(blobs.base, blobs.one, blobs.two)).sort()).toEqual(listing(read(expected)).sort());
   });
 
   test("keeps its source places, and lends its labels to later overlays", () => {

@@ -2,8 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { InputError } from "../../host/common/diagnostic.js";
 import { type Devicetree, writeDtb, writeDts } from "../../host/devicetree/index.js";
-import { needsProgram } from "../support/environment.js";
-import { dtc, hex, listing, read, readWithOverlays } from "./support.js";
+import { hex, listing, read, readWithOverlays } from "./support.js";
 
 const seed = 20_260_101;
 
@@ -63,47 +62,6 @@ test("a random tree survives DTS and DTB in any order", () => {
     }
   });
   fc.assert(survives, { seed, numRuns: 150 });
-});
-
-/** Blocks that amend, delete and refer to a few names, so that they often meet. */
-const amendments = (() => {
-  const name = fc.constantFrom("a", "b", "c");
-  const reference = fc.constantFrom("&x", "&y", "&{/a}", "&{/b}", "&{/}");
-  const property = fc.oneof(
-    name.map((each) => `/delete-property/ ${each};`),
-    fc.tuple(name, reference, reference).map(([each, one, other]) => `${each} = <${one}>, ${other};`),
-    name.map((each) => `${each};`),
-  );
-  const prefix = fc.constantFrom("", "", "", "", "z: ", "/omit-if-no-ref/ ");
-  const body = (depth: number) => {
-    const deletion = name.map((each) => `/delete-node/ ${each};`);
-    const child = depth > 0 ? fc.tuple(prefix, name, body(depth - 1)).map((words) => words.join(" ")) : deletion;
-    const members = [
-      fc.array(property, { maxLength: 2 }),
-      fc.array(fc.oneof(child, child, deletion), { maxLength: 2 }),
-    ];
-    return fc.tuple(...members).map((lists) => `{ ${lists.flat().join(" ")} };`);
-  };
-  const blocks = fc.array(fc.tuple(reference, body(2)), { minLength: 1, maxLength: 3 });
-  return blocks.map((each) => `/dts-v1/; / { a { x: a { }; }; b { }; c { y: b { }; }; };\n${each.flat().join("\n")}`);
-})();
-
-test("random amendments give dtc's tree, or are refused as dtc refuses them", (context) => {
-  needsProgram(context, "dtc");
-  const outcome = (compile: () => Uint8Array) => {
-    try {
-      return hex(compile());
-    } catch (error) {
-      if (error instanceof InputError || error.status) return "refused";
-      throw error;
-    }
-  };
-  const agrees = fc.property(amendments, (source) => {
-    const expected = outcome(() => dtc(source));
-    expect(outcome(() => writeDtb(read(source, { strict: true })))).toBe(expected);
-    expect(outcome(() => dtc(writeDts(read(source))))).toBe(expected);
-  });
-  fc.assert(agrees, { seed, numRuns: 120 });
 });
 
 const BOARD = `/dts-v1/;

@@ -1,35 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { writeDtb, writeDts } from "../../host/devicetree/index.js";
-import { needsProgram } from "../support/environment.js";
-import { dtc, hex, listing, read, refused, run } from "./support.js";
-
-const SOURCE = `/dts-v1/;
-
-/memreserve/ 0x80000000 0x1000;
-
-/ {
-	model = "say \\"hi\\"\\\\\\n\\x1b[31m\\xc2\\xb5", "two";
-	\\#line-cells = <1>;
-
-	cpus {
-		boot = &cpu, &{/cpus};
-
-		cpu: first: cpu@3 {
-			reg = <3>;
-			hz = /bits/ 64 <600000000>;
-			supply = <&{/rail} 1350000 0x48004900>, [01 ff];
-			enable;
-		};
-	};
-
-	rail {
-		phandle = <1>;
-	};
-};
-
-top: &{/} {
-};
-`;
+import { SOURCE } from "./samples.js";
+import { listing, read, refused } from "./support.js";
 
 describe("writeDts", () => {
   test("keeps labels, references and types, and escapes text", () => {
@@ -56,17 +28,6 @@ describe("DTB", () => {
   };
   const STRUCTURE = 72;
   const FIRST_PROPERTY = STRUCTURE + 8;
-
-  test("is written as dtc writes it", (context) => {
-    needsProgram(context, "dtc");
-    expect(hex(blob)).toBe(hex(dtc(SOURCE)));
-  });
-
-  test("is read in version 16, and with padding", (context) => {
-    needsProgram(context, "dtc");
-    const older = run("dtc", ["-q", "-I", "dtb", "-O", "dtb", "-V", "16", "-p", "100", "-"], blob);
-    expect(hex(writeDtb(read(older)))).toBe(hex(blob));
-  });
 
   test("keeps reservations and the boot CPU", () => {
     expect(read(blob)).toMatchObject({ reservations: [{ address: 0x8000_0000n, size: 0x1000n }], bootCpu: 3 });

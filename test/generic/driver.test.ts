@@ -14,7 +14,7 @@ import { boardOf, type Cluster, PLAIN, start } from "./support.js";
 let probe: Image;
 beforeAll(async () => {
   probe = await compileFixture("probe", "generic", "generic");
-}, 60_000);
+});
 
 function userspace(clusters: Cluster[], mhz: number, overrides = {}, image?: Image) {
   const options = { policy: "userspace", set: { frequency: `${mhz}MHz` }, durationNs: 1e12, image };

@@ -1,11 +1,9 @@
-import { spawn, spawnSync } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync, readFileSync, symlinkSync } from "node:fs";
-import { open } from "node:fs/promises";
-import { expect, onTestFinished, test, vi } from "vitest";
+import { expect, test, vi } from "vitest";
 import { csvLine } from "../../host/common/csv.js";
 import { CLI, downclock, runCli } from "../support/cli.js";
-import { needsProgram } from "../support/environment.js";
 import { scratchFolder } from "../support/files.js";
 import { FORMULA, MARKUP, ODD_NAMES, rowsOf } from "./support.js";
 
@@ -142,18 +140,6 @@ test.each([
   expect(await exit).toEqual(more.length > 0 ? [130, null] : [null, signal]);
   expect(readdirSync(cwd)).toEqual(["old.csv"]);
   expect(readFileSync(`${cwd}/old.csv`, "utf8")).toBe("old");
-});
-
-test("Ctrl-C ends a command that is stuck in reading, though it has an output", async (context) => {
-  needsProgram(context, "mkfifo");
-  const cwd = scratchFolder();
-  spawnSync("mkfifo", ["pipe"], { cwd });
-  const child = spawn(process.execPath, [CLI, ..."run generic -w pipe --csv out".split(" ")], { cwd });
-  const exit = once(child, "exit");
-  const pipe = await open(`${cwd}/pipe`, "w");
-  onTestFinished(() => pipe.close());
-  child.kill("SIGINT");
-  expect([await exit, readdirSync(cwd)]).toEqual([[null, "SIGINT"], ["pipe"]]);
 });
 
 test("a file that a policy imports is not replaced, whether the policy is compiled or cached", async () => {

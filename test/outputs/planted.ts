@@ -179,11 +179,12 @@ export function decodeAll(bytes: Uint8Array | string): string {
   const text = buffer.toString("latin1").replaceAll("\0", "");
   const strings = stringsOfJson(text);
   if (strings) return strings.map(decodeAll).join("\n");
-  const base64 = text.match(/[A-Za-z0-9+/]{40,}={0,2}/g) ?? [];
+  // The lookbehind starts a match only at the start of a word, which saves trying every suffix of every short word.
+  const base64 = text.match(/(?<![A-Za-z0-9+/])[A-Za-z0-9+/]{40,}={0,2}/g) ?? [];
   const values = text.match(/<(?:0x[\da-f]+ ?)+>|\[(?:[\da-f]{2} ?)+\]/g) ?? [];
   return [
     // Long base64 spells any short word by chance.
-    text.replace(/[A-Za-z0-9+/]{200,}/g, ""),
+    text.replace(/(?<![A-Za-z0-9+/])[A-Za-z0-9+/]{200,}/g, ""),
     ...base64.map((run) => decodeAll(Buffer.from(run, "base64"))),
     ...values.map((value) => Buffer.from(value.replace(/0x|[^\da-f]/g, ""), "hex").toString("latin1")),
   ].join("\n");

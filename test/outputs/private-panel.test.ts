@@ -1,4 +1,5 @@
 import { basename } from "node:path";
+import { gunzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { SOCS } from "../../boards/index.js";
 import { createSimulation, loadBoard } from "../../host/index.js";
@@ -39,14 +40,15 @@ async function expectPrivate(scratch: string, request, workload: string) {
   expect(privateTextIn(decoded)).toEqual([]);
   expect(decoded.includes(basename(scratch))).toBe(false);
 
-  const kit = await packKit(SOCS, request, { nameOrPath: workload, duration: "100ms" }, diskFiles);
+  const [, packed] = /<script id="page"[^>]*>([^<]*)/.exec(html);
+  const { kit } = JSON.parse(gunzipSync(Buffer.from(packed, "base64")).toString());
   const whole = await createSimulation(loadBoard(nameOrPath, options), {
     workload,
     policy,
     bootargs,
     duration: "100ms",
   });
-  const result = finish(new PanelBackend(SOCS, JSON.parse(JSON.stringify(kit))));
+  const result = finish(new PanelBackend(SOCS, kit));
   expect(result).toEqual(JSON.parse(JSON.stringify(whole.run())));
   return { decoded, result };
 }

@@ -117,22 +117,20 @@ describe("from a fresh clone to a user's project", { timeout: 5 * MINUTES }, () 
     writeFileSync(`${project}/main.mts`, `${LIBRARY_PROGRAM} ${assertion}`);
     expect(checkTypes("--skipLibCheck", "main.mts")).toBe("");
   });
-});
 
-test("it installs from a git URL, and the steps that new board prints lead to passing tests", {
-  timeout: 5 * MINUTES,
-}, (context) => {
-  needsProgram(context, "git");
-  const clone = freshClone(scratchFolder());
-  const git = (...words: string[]) =>
-    shell(clone)("git", "-c", "user.name=test", "-c", "user.email=test@example.com", ...words);
-  git("init");
-  git("add", "--all");
-  git("commit", "--no-gpg-sign", "--message", "all");
-  const project = install(scratchFolder(), `git+${pathToFileURL(clone)}`);
-  expect(shell(project)("npx", "downclock", "run", "beagleboard")).toMatch(A_RUN);
+  test("it installs from a git URL, and the steps that new board prints lead to passing tests", () => {
+    const git = (...words: string[]) =>
+      shell(clone)("git", "-c", "user.name=test", "-c", "user.email=test@example.com", ...words);
+    git("init");
+    git("add", "--all");
+    // The two slow build steps have run above, so their outputs are committed. The install must still build the host.
+    git("add", "--force", ...["firmware", "types"].flatMap((step) => [`dist/${step}`, `build/stamps/${step}`]));
+    git("commit", "--no-gpg-sign", "--message", "all");
+    const cwd = install(scratchFolder(), `git+${pathToFileURL(clone)}`);
+    expect(shell(cwd)("npx", "downclock", "run", "beagleboard")).toMatch(A_RUN);
 
-  const steps = shell(project)("npx", "downclock", "new", "board", "mine").match(/(?<=^ {2})np[mx] .*/gm);
-  const outputs = steps.map((step) => execSync(step, { cwd: project, env, encoding: "utf8", stdio: "pipe" }));
-  expect(outputs.at(-1)).toMatch(/Tests +2 passed/);
+    const steps = shell(cwd)("npx", "downclock", "new", "board", "mine").match(/(?<=^ {2})np[mx] .*/gm);
+    const outputs = steps.map((step) => execSync(step, { cwd, env, encoding: "utf8", stdio: "pipe" }));
+    expect(outputs.at(-1)).toMatch(/Tests +2 passed/);
+  });
 });

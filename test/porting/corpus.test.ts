@@ -4,16 +4,11 @@ import { deriveThresholds } from "../../host/board/thresholds.js";
 import { loadBindings, readDevicetree, writeDtb } from "../../host/devicetree/index.js";
 import { checkBoard, loadBoard, portBoard } from "../../host/index.js";
 import { diskFiles as files } from "../../host/node/files.js";
-import { dtc } from "../devicetree/support.js";
-import { hasCorpus, inCorpus, needsCorpus, needsProgram } from "../support/environment.js";
+import { inCorpus, needsCorpus } from "../support/environment.js";
 import { refusal, scratchFile } from "../support/files.js";
 import { openBoard } from "../support/machine.js";
+import { expectedIn, optionsNeededBy } from "./real-boards.js";
 import { file, mhzOf, overlay, run, thresholdsOf, zephyrTable } from "./support.js";
-
-const expectedIn = (folder: string) =>
-  Object.entries(
-    hasCorpus ? JSON.parse(readFileSync(inCorpus(`${folder}/expected-pstates.json`), "utf8")) : { corpus: null },
-  );
 
 describe("Linux", () => {
   const REAL_FAULTS = {
@@ -35,12 +30,6 @@ describe("Linux", () => {
       [1785.6, 307.2],
     ],
     "imx8mm-evk": [[1200, 1200]],
-  };
-  const NEEDED_OPTIONS = {
-    "am335x-boneblack": { bin: "0x2,0x1d0" },
-    "am335x-shc": { bin: "0x2,0x1d0" },
-    "imx6q-sabresd": { bin: "1200MHz" },
-    "exynos5422-odroidxu4": { ignore: ["voltage-order"] },
   };
 
   function expectAsWritten(ported, expected) {
@@ -64,13 +53,13 @@ describe("Linux", () => {
       );
       expect([used[0], used.at(-1)]).toEqual([allowed[0], allowed.at(-1)]);
     }
+    return loaded;
   }
 
   test.for(expectedIn("linux"))("%s is ported, checked and run", async ([name, expected], context) => {
     needsCorpus(context);
-    needsProgram(context, "dtc");
     const source = inCorpus(`linux/${name}`);
-    const options = NEEDED_OPTIONS[name.replace(/.*\/|\.dts$/g, "")];
+    const options = optionsNeededBy(name);
     if (options?.bin) expect(refusal(() => portBoard(source)).remedy).toContain("--bin");
     if (options?.ignore) expect(portBoard(source).overlay).toBeNull();
     const ported = portBoard(source, options);
@@ -85,17 +74,17 @@ describe("Linux", () => {
           severity === "note" ? [] : `${severity} ${rule}`,
         ),
       );
-    expect(faults([])).toEqual(new Set(REAL_FAULTS[ported.board]));
+    const ownFaults = faults([]);
+    expect(ownFaults).toEqual(new Set(REAL_FAULTS[ported.board]));
     if (ported.overlay === null) return;
     if (ported.board in SAFE_MHZ)
       expect(ported.domains.map(mhzOf).map((mhz) => [mhz[0], mhz.at(-1)])).toEqual(SAFE_MHZ[ported.board]);
 
-    expect(dtc(ported.overlay).length).toBeGreaterThan(0);
     const overlays = [overlay(ported.overlay)];
-    expect(faults(overlays)).toEqual(faults([]));
-    expect(loadBoard(source, { overlays }).domains).toEqual(loadBoard(blob, { overlays }).domains);
+    expect(faults(overlays)).toEqual(ownFaults);
     await expectRampReachesBothEnds(blob, []);
-    await expectRampReachesBothEnds(blob, overlays);
+    const { domains } = await expectRampReachesBothEnds(blob, overlays);
+    expect(loadBoard(source, { overlays }).domains).toEqual(domains);
   });
 
   test("whole masks choose an unfused AM335x, and the BeagleBoards run on the OMAP3 model", (context) => {

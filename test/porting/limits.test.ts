@@ -66,6 +66,39 @@ describe("a table for Zephyr leaves out what the limits forbid", () => {
   });
 });
 
+describe("a cooling state counts from the top of the whole table, even if tune leaves entries out for Zephyr", () => {
+  /** Cooling states 0 to 4 are 1000, 800, 600, 400 and 200 MHz. The trip is active throughout. */
+  const cooledTo = (state: number) =>
+    linuxBoard(
+      [opp(200), opp(400), opp(600), opp(800), opp(1000, "turbo-mode;")],
+      "#cooling-cells = <2>;",
+      `thermal-zones { cpu-thermal {
+        polling-delay = <10>; polling-delay-passive = <10>;
+        trips { alert: alert { temperature = <1000>; hysteresis = <0>; type = "passive"; }; };
+        cooling-maps { map0 { trip = <&alert>; cooling-device = <&{/cpus/cpu@0} ${state} ${state}>; }; };
+      }; };`,
+    );
+  const workload = { tasks: [{ name: "busy", work: "1000Gcycles" }] };
+
+  test.each([
+    ["a turbo entry is left out", 2, "", [800, 600, 400, 200], 600],
+    ["a ceiling leaves out two entries", 3, "max-freq = <600000>;", [600, 400, 200], 400],
+    ["the state's own entry is left out", 1, "max-freq = <600000>;", [600, 400, 200], 600],
+  ])("when %s", async (_, state, limits, tableMhz, cooledMhz) => {
+    const [path, overlays] = [file(cooledTo(state)), limited(limits)];
+    const options = { ...QUICK, budget: 2, workloads: [workload], overlays, format: "zephyr" };
+    const { baseline, best, text } = await tuneBoard(path, options);
+    const finalMhz = ({ domains }) => domains[0].finalHz / 1e6;
+    const runWith = async (overlays: string[]) =>
+      (await run(path, { overlays }, { workload, duration: QUICK.duration, policy: "performance" })).result;
+
+    expect(writtenMhz(text)).toEqual(tableMhz);
+    expect(finalMhz(await runWith(overlays)), "on the whole table").toBe(cooledMhz);
+    expect([baseline.runs[0], best.runs[0]].map(finalMhz), "in the search").toEqual([cooledMhz, cooledMhz]);
+    expect(finalMhz(await runWith([overlay(text)])), "with the written table").toBe(cooledMhz);
+  });
+});
+
 test("Downclock's own overlay carries the ceiling and the turbo marks of the overlays that it was made with", async () => {
   const overlays = [overlay("&cpu_freq { max-freq = <1200000>; }; &pstate_0 { turbo-mode; };")];
   const alone = { overlays: [overlay(portBoard("generic", { overlays }).overlay)] };

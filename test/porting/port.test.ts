@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { checkBoard, loadBoard, portBoard } from "../../host/index.js";
-import { CPP_FLAGS, dtc, listing, nodeAt, read, readWithOverlays, run as runProgram } from "../devicetree/support.js";
-import { needsProgram, root } from "../support/environment.js";
-import { refusal, scratchFile } from "../support/files.js";
+import { listing, nodeAt, readWithOverlays } from "../devicetree/support.js";
+import { root } from "../support/environment.js";
+import { refusal } from "../support/files.js";
 import {
   board,
   cpu,
@@ -146,27 +146,6 @@ describe("thresholds", () => {
 
 describe("the overlay", () => {
   const VENDOR = `${root}/examples/vendor-board.dts`;
-
-  test("compiles by itself, with cpp or without, and after its board", (context) => {
-    needsProgram(context, "dtc");
-    needsProgram(context, "cpp");
-    const cpp = (text: string) => runProgram("cpp", [...CPP_FLAGS, "-"], text);
-    const source = board([cpu(0, V1), cpu(1, V2)], oppTable("opps", TWO)).replace(
-      "/ {",
-      '/ { model = "a */ b /* c \\n#error \\\\";',
-    );
-    const text = port(source).overlay;
-    const blob = dtc(text);
-    expect(dtc(cpp(text))).toEqual(blob);
-    const merged = listing(readWithOverlays(source, text));
-    expect(merged).toContain("/performance-states-cpu1/pstate-1");
-    expect(listing(read(dtc(cpp(source + text))))).toEqual(merged);
-    expect(listing(read(source + text))).toEqual(merged);
-    const included = read(`${source}#include "p.overlay"`, { others: { "p.overlay": text } });
-    expect(listing(included)).toEqual(merged);
-    const compiled = loadBoard(file(dtc(source)), { overlays: [scratchFile("p.dtbo", blob)] });
-    expect(compiled.domains).toEqual(loadBoard(file(source)).domains);
-  });
 
   test("passes check, and leaves turbo to boost", async () => {
     const options = { overlays: [overlay(portBoard(VENDOR, { bin: "0x2" }).overlay)] };

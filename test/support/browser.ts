@@ -1,25 +1,22 @@
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { type Browser, chromium } from "playwright-core";
-import { afterAll, onTestFinished } from "vitest";
+import { onTestFinished } from "vitest";
 import { needsProgram } from "./environment.js";
 
 const QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"];
 
-let browser: Promise<Browser> | undefined;
-afterAll(async () => (await browser)?.close());
-
 /**
- * Opens `url` in the Chromium on the PATH, which a test file starts once. `problems` gathers what no page of ours may
+ * Opens `url` in the Chromium on the PATH. `problems` gathers what no page of ours may
  * cause: an error, a warning, a dialog, or a request for anything but itself.
  */
 export async function openPage(context, url: string, options: Parameters<Browser["newPage"]>[0] = {}) {
   needsProgram(context, "chromium");
   const folders = (process.env.PATH ?? "").split(delimiter);
   const executablePath = folders.map((folder) => join(folder, "chromium")).find((path) => existsSync(path));
-  browser ??= chromium.launch({ executablePath, args: QUIET });
-  const page = await (await browser).newPage({ viewport: { width: 1280, height: 900 }, ...options });
-  onTestFinished(() => page.close());
+  const browser = await chromium.launch({ executablePath, args: QUIET });
+  onTestFinished(() => browser.close());
+  const page = await browser.newPage({ viewport: { width: 1280, height: 900 }, ...options });
 
   const problems: string[] = [];
   page.on("pageerror", (error) => problems.push(String(error)));

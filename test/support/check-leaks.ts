@@ -1,4 +1,4 @@
-// The test files of `npm test` share a process. This fails a file that leaves the process changed for the next one.
+// Test files share a process. This fails a file that leaves the process changed for the next one.
 
 import { afterAll, expect, vi } from "vitest";
 

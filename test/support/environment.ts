@@ -21,6 +21,9 @@ export function needsCorpus(context) {
 
 /** Skips the test without `program`, but fails it in CI, which must install what the tests need. */
 export function needsProgram(context, program: string) {
+  if (!context.task.file.name.endsWith(".e2e.test.ts")) {
+    throw new Error(`npm test needs only Node, so a test that runs ${program} belongs in a file named *.e2e.test.ts`);
+  }
   if (!spawnSync(program, ["--version"]).error) return;
   if (process.env.CI === "true") throw new Error(`${program} is not installed, and CI may not skip this test`);
   skipAloud(context, `${program} is not installed`);

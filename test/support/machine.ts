@@ -5,11 +5,13 @@ import { BoardLoader } from "../../host/board/open.js";
 import { parseActions } from "../../host/console/console.js";
 import type { Image } from "../../host/firmware/image.js";
 import { Machine } from "../../host/machine/machine.js";
+import { digestOf } from "../../host/node/digest.js";
 import { diskFiles } from "../../host/node/files.js";
-import { prebuiltImage } from "../../host/node/images.js";
+import { prebuiltImage, readBuilt, TEST_KIT } from "../../host/node/images.js";
 import { toSettings } from "../../host/run/options.js";
 import { Violation } from "../../host/sim/violation.js";
 import { buildModel, createPlatform } from "../../host/soc/build-model.js";
+import { readCache, writeCache } from "../../host/toolchain/cache.js";
 import { imageOf } from "../../host/toolchain/compiled.js";
 import { entrySource } from "../../host/toolchain/entry-source.js";
 import { importPathOf } from "../../host/toolchain/paths.js";
@@ -27,6 +29,16 @@ const loader = new BoardLoader(diskFiles, root, SOCS);
 
 export const openBoard = (name = "beagleboard", overlay?: string) =>
   loader.open(name, { overlays: overlay ? [scratchFile("test.overlay", overlay)] : [] });
+
+const builtInBoards = new Map<string, ReturnType<typeof openBoard>>();
+
+/** Reads each built-in board and overlay once, because a property test boots the same board hundreds of times. */
+function openBoardOnce(name = "beagleboard", overlay = "") {
+  if (name.includes("/")) return openBoard(name, overlay);
+  const key = `${name}\n${overlay}`;
+  if (!builtInBoards.has(key)) builtInBoards.set(key, openBoard(name, overlay));
+  return builtInBoards.get(key);
+}
 
 interface Options {
   board?: string;
@@ -52,7 +64,7 @@ export function boot({
   image,
   isWatched = true,
 }: Options = {}) {
-  const opened = openBoard(board, overlay);
+  const opened = openBoardOnce(board, overlay);
   const path = /[:=]/.test(workload) ? scratchFile("test.yaml", workload) : workload;
   const decisions = [];
   const accesses = [];
@@ -103,11 +115,18 @@ export function violationOf(action: () => unknown): Violation {
   throw new Error("no rule was broken");
 }
 
-/** Compiles one of test/firmware/fixtures as an image. */
+/** Compiles a file of test/FOLDER/fixtures as an image, unless build/test-cache has one from the same sources. */
 export async function compileFixture(name: string, folder = "firmware", socImage?: string): Promise<Image> {
-  const { compile } = await import("../../host/toolchain/compile.js");
   const fixture = `export * from "${importPathOf(`${root}/${fixturePath(name, folder)}`)}";`;
-  return imageOf(await compile(socImage ? `${entrySource(socImage, { builtIn: "all" })}\n${fixture}` : fixture));
+  const entry = socImage ? `${entrySource(socImage, { builtIn: "all" })}\n${fixture}` : fixture;
+  // The prebuilt kit went through the same compiler, so it changes when the compiler does.
+  const key = digestOf(entry, readBuilt(`${TEST_KIT}.wasm`));
+  const cached = readCache(key);
+  if (cached) return imageOf(cached);
+  const { compile } = await import("../../host/toolchain/compile.js");
+  const compiled = await compile(entry);
+  writeCache(key, compiled);
+  return imageOf(compiled);
 }
 
 export const fixturePath = (name: string, folder = "firmware") => `test/${folder}/fixtures/${name}.as.ts`;

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
-import { beforeAll, describe, expect, test } from "vitest";
+import binaryen from "binaryen";
+import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import type { BuildReport } from "../../host/build/text.js";
 import { createSimulation, loadBoard } from "../../host/index.js";
 import { readImage, withManifest } from "../../host/toolchain/manifest.js";
@@ -36,8 +37,6 @@ test("run --image gives the same result as run", async () => {
 
 test("the report measures each entry, and the memory that the file asks for holds its RAM", () => {
   const costs = Object.fromEntries(report.entries.map(({ name, ...cost }) => [name, cost]));
-  // It compares a global with null.
-  expect(costs.isWorkPending.worstInstructions).toBe(3);
   expect(costs.boot.calls).toBe(1);
   expect(costs.interrupt.worstInstructions).toBeGreaterThan(costs.taskWake.worstInstructions);
   expect(costs.cpuDepart).toEqual({ calls: 0, worstInstructions: 0 });
@@ -45,6 +44,20 @@ test("the report measures each entry, and the memory that the file asks for hold
   const env = new Proxy({}, { get: () => () => 0 });
   const { memory } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { env }).exports;
   expect(memory.buffer.byteLength).toBe(Math.ceil(report.ramBytes / 65_536) * 65_536);
+});
+
+test("an entry with no branch or call costs as many instructions as the image holds for it", () => {
+  const module = binaryen.readBinary(bytes);
+  onTestFinished(() => module.dispose());
+  const instructionsOf = (name: string) => {
+    const { body } = binaryen.getFunctionInfo(module.getFunction(binaryen.getExportInfo(module.getExport(name)).value));
+    return binaryen.emitText(body).match(/(?<=\()[\w.]+/g);
+  };
+  const straight = report.entries.filter(
+    ({ name, calls }) => calls > 0 && !instructionsOf(name).some((word) => /^(call|br|if|loop|block)/.test(word)),
+  );
+  expect(straight).not.toEqual([]);
+  for (const { name, worstInstructions } of straight) expect(worstInstructions, name).toBe(instructionsOf(name).length);
 });
 
 describe("run refuses", () => {

@@ -1,11 +1,10 @@
-import { spawn, spawnSync } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { checkBoard, comparePolicies, createSimulation, loadBoard, tuneBoard } from "../../host/index.js";
 import { CLI, runCli } from "../support/cli.js";
-import { codeBlocks } from "../support/docs.js";
-import { needsProgram, root } from "../support/environment.js";
+import { root } from "../support/environment.js";
 import { scratchFile, scratchFolder } from "../support/files.js";
 
 const SMALL = { duration: "1s", budget: 12, jobs: 1 };
@@ -145,19 +144,10 @@ test("a user's policy is compared and tuned, and the overlay finds it from its o
   expect(runs[1]).toEqual(best.runs[0]);
 });
 
-test("one thread, two threads and the GNU parallel recipe's shards give the same bytes", async (context) => {
-  needsProgram(context, "parallel");
-  const cwd = scratchFolder();
-  const [trialConfig] = codeBlocks("docs/tune.md", "bash");
-  const script = trialConfig
-    .replace(/search=".*"/, `search="${SEARCH}"`)
-    .replaceAll("npx downclock", `${process.execPath} ${CLI}`);
-  expect(
-    spawnSync("bash", ["-ec", script], { cwd, encoding: "utf8", env: { ...process.env, PARALLEL_HOME: cwd } }),
-  ).toMatchObject({ status: 0 });
-  const merged = readFileSync(`${cwd}/tuned.overlay`, "utf8");
-  expect(merged).toContain("the answer");
-  for (const jobs of [1, 2]) expect((await runCli(`tune ${SEARCH} --jobs ${jobs}`)).stdout).toBe(merged);
+test("one thread and two threads give the same bytes", async () => {
+  const { stdout } = await runCli(`tune ${SEARCH} --jobs 1`);
+  expect(stdout).toContain("the answer");
+  expect((await runCli(`tune ${SEARCH} --jobs 2`)).stdout).toBe(stdout);
 });
 
 test.each([
@@ -181,16 +171,6 @@ test.each([
   const { isInterrupted, trials, best } = JSON.parse(stdout);
   expect([isInterrupted, trials > 0]).toEqual([true, true]);
   expect(await runWith("beagleboard", `${cwd}/tuned.overlay`, {})).toEqual(best.runs[0]);
-});
-
-test("a pipe is refused before it is waited for", async (context) => {
-  needsProgram(context, "mkfifo");
-  const pipe = `${scratchFolder()}/trace`;
-  spawnSync("mkfifo", [pipe]);
-  expect(await runCli(["tune", "generic", "-w", pipe])).toMatchObject({
-    status: 2,
-    stderr: expect.stringMatching(/is a pipe/),
-  });
 });
 
 test.each([

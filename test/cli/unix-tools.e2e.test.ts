@@ -1,0 +1,71 @@
+// The command line together with bash, named pipes and GNU parallel.
+
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { readdirSync, readFileSync } from "node:fs";
+import { open } from "node:fs/promises";
+import { expect, onTestFinished, test } from "vitest";
+import { CLI, downclock, runCli } from "../support/cli.js";
+import { codeBlocks } from "../support/docs.js";
+import { needsProgram } from "../support/environment.js";
+import { scratchFolder } from "../support/files.js";
+
+const SEARCH = "beagleboard --workload video --duration 300ms --budget 40";
+
+/** Runs a line of bash in which `downclock` is the built command. */
+function inBash(context, line: string, cwd = scratchFolder()) {
+  needsProgram(context, "bash");
+  const script = `downclock() { "${process.execPath}" "${CLI}" "$@"; }; ${line}`;
+  return spawnSync("bash", ["-c", script], { cwd, encoding: "utf8" });
+}
+
+test("a reader that leaves partway changes nothing", (context) => {
+  const cwd = scratchFolder();
+  const run = "downclock run generic -v --duration 60s --expect deadlines.total=1 --csv a --mmio-log >(head -c 1)";
+  expect(inBash(context, `set -o pipefail; ${run} | head -1`, cwd).status).toBe(1);
+  expect(readFileSync(`${cwd}/a`, "utf8")).toMatch(/\n59\.99,60,.*\n$/);
+});
+
+test("a write to stdout that is cut short is reported", (context) => {
+  expect(inBash(context, "ulimit -f 1; downclock dt dump beagleboard > a")).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("cannot write to stdout"),
+  });
+});
+
+test("Ctrl-C ends a command that is stuck in reading, though it has an output", async (context) => {
+  needsProgram(context, "mkfifo");
+  const cwd = scratchFolder();
+  spawnSync("mkfifo", ["pipe"], { cwd });
+  const child = spawn(process.execPath, [CLI, ..."run generic -w pipe --csv out".split(" ")], { cwd });
+  const exit = once(child, "exit");
+  const pipe = await open(`${cwd}/pipe`, "w");
+  onTestFinished(() => pipe.close());
+  child.kill("SIGINT");
+  expect([await exit, readdirSync(cwd)]).toEqual([[null, "SIGINT"], ["pipe"]]);
+});
+
+test("tune rejects a pipe as its workload, without waiting for it", (context) => {
+  needsProgram(context, "mkfifo");
+  const pipe = `${scratchFolder()}/trace`;
+  spawnSync("mkfifo", [pipe]);
+  expect(downclock(["tune", "generic", "-w", pipe])).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/is a pipe/),
+  });
+});
+
+test("the GNU parallel recipe of docs/tune.md gives the same bytes as one search", async (context) => {
+  needsProgram(context, "parallel");
+  const cwd = scratchFolder();
+  const [recipe] = codeBlocks("docs/tune.md", "bash");
+  const script = recipe
+    .replace(/search=".*"/, `search="${SEARCH}"`)
+    .replaceAll("npx downclock", `${process.execPath} ${CLI}`);
+  expect(
+    spawnSync("bash", ["-ec", script], { cwd, encoding: "utf8", env: { ...process.env, PARALLEL_HOME: cwd } }),
+  ).toMatchObject({ status: 0 });
+  const merged = readFileSync(`${cwd}/tuned.overlay`, "utf8");
+  expect(merged).toContain("the answer");
+  expect((await runCli(`tune ${SEARCH}`)).stdout).toBe(merged);
+});
