@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { createSimulation, loadBoard } from "../../host/index.js";
 import { toSettings } from "../../host/run/options.js";
-import { running } from "../socs/support.js";
+import { bcm4906, running } from "../socs/support.js";
 import { inCorpus, needsCorpus } from "../support/environment.js";
 import { refusal } from "../support/files.js";
 import { MS, openBoard } from "../support/machine.js";
@@ -16,6 +16,13 @@ test.for([
   });
   const { violations, cpus, domains } = (await createSimulation(board, { workload: "ramp" })).run();
   expect([board.soc, cpus.length, domains[0].residency.length, violations]).toEqual([soc, cores, 9, []]);
+  expect(domains[0].transitions).toBeGreaterThan(8);
+});
+
+test("a board with no table, as Linux's have none, runs on the SoC's own nine p-states", async () => {
+  const board = loadBoard(bcm4906());
+  const { violations, cpus, domains } = (await createSimulation(board, { workload: "ramp" })).run();
+  expect([board.soc, cpus.length, domains[0].residency.length, violations]).toEqual(["BCM4906", 2, 9, []]);
   expect(domains[0].transitions).toBeGreaterThan(8);
 });
 

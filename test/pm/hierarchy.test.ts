@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { checkBoard } from "../../host/index.js";
 import { sleepRows } from "../../host/run/text/sleep.js";
+import { cpc, cpu, lpi, register, table } from "../acpi/support.js";
 import { running } from "../socs/support.js";
 import { inCorpus, needsCorpus } from "../support/environment.js";
 import { refusal, scratchFile } from "../support/files.js";
@@ -191,6 +192,27 @@ describe("_LPI", () => {
     expect(mostly.CL0 ?? "ON").toBe("ON");
     expect(machine.notes.map(({ message }) => message).join()).toMatch(reason);
   });
+});
+
+test("an ACPI server's clusters and system sleep, and its many clusters share one line of the report", () => {
+  const container = (name: string, entry: string, state: string, children: string) =>
+    `Device (${name}) { Name (_HID, "ACPI0010") Name (_LPI, ${lpi(entry, state)}) ${children} }`;
+  const core = cpu(`Name (_CPC, ${cpc()}) Name (_LPI, ${lpi(register("FFixedHW, 32, 0, 2, 3"), "core off")})`);
+  const clusters = Array.from({ length: 17 }, (_, index) =>
+    container(`CL${String(index).padStart(2, "0")}`, "0x100", "cluster off", core),
+  );
+  const board = scratchFile("server.asl", table(container("SYST", "0x10000", "standby", clusters.join("\n"))));
+
+  const { machine, result } = run({ board, ms: 100 });
+  expect(sleepRows(result).map(([, text]) => text)).toEqual(
+    expect.arrayContaining([
+      expect.stringMatching(/^SYST: standby/),
+      expect.stringMatching(/^CL00 and 16 more, on average: cluster off/),
+    ]),
+  );
+  // The entry value of each level is added to the core's.
+  const entries = machine.setup.board.cpus.map((_, index) => machine.hardware.peek(`CPU${index}.IDLE`));
+  expect(entries).toEqual(expect.arrayContaining([0x102, 0x1_0102]));
 });
 
 describe("real boards", () => {

@@ -124,6 +124,7 @@ describe("reading", () => {
     [HEADER, /no ftrace event/],
     [VIEWER, /no ftrace event/],
     ["[14:03:07.25] host sched_switch: { cpu_id = 0 }, { next_pid = 7 }", /no ftrace event/],
+    [[0, 10].map((ms) => at(ms, 0, "thermal_temperature: thermal_zone=soc temp=50000")).join(""), /load cannot be known/],
     [EVENTS[0], /take no time/],
     [TRACE.replace(/100\.(\d+)/g, "100$1"), /counts, not seconds/],
     [TRACE.replace("100.021", "99999999.021"), /longer than 100 days/],

@@ -5,7 +5,7 @@ import { InputError } from "../../host/common/diagnostic.js";
 import { createSimulation } from "../../host/index.js";
 import { runCli } from "../support/cli.js";
 import { inCorpus, needsCorpus } from "../support/environment.js";
-import { refusal } from "../support/files.js";
+import { refusal, scratchFile } from "../support/files.js";
 import { MS, openBoard } from "../support/machine.js";
 import { open } from "./support.js";
 
@@ -146,6 +146,16 @@ describe("fitting", () => {
     expect(refusal(() => plan({ cpuMap: given([0]) })).message).toMatch(/names 1 CPU, but the recording has 2/);
     expect(refusal(() => plan({ cpuMap: given([0, 1]) })).message).toMatch(/has no CPU 1/);
   });
+});
+
+test("a recording that overloads the board misses deadlines, and misses none at the scale that it names", async () => {
+  const workload = scratchFile("heavy.load", `hw.ncpu=1\ndev.cpu.0.freq=1200\n${"50 9 0 0 0 1\n".repeat(10)}`);
+  const run = async (scale?: number) =>
+    (await createSimulation("beagleboard", { workload, policy: "performance", scale })).run();
+  const { fit, deadlines, violations } = await run();
+  expect([deadlines.missed > 0, violations]).toEqual([true, []]);
+  expect((await run(fit.scaleThatFits)).deadlines.missed).toBe(0);
+  expect((await run(1.3 * fit.scaleThatFits)).deadlines.missed).toBeGreaterThan(0);
 });
 
 describe.each(["5s", "freq_tracking", "hwpstate", "rampdown-nice", "rampup-nice", "rampup-user"])(
