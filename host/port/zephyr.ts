@@ -1,4 +1,5 @@
 import { referenceTo } from "../board/assumptions.js";
+import { renumberedCoolingMaps } from "../board/read/heat.js";
 import { MEASUREMENTS } from "../board/read/measured.js";
 import { EXTENSIONS, OWN_PSTATE } from "../board/read/pstates.js";
 import type { Reader } from "../board/read/reader.js";
@@ -6,7 +7,7 @@ import { khzOf } from "../board/read/table.js";
 import type { Diagnostic } from "../common/diagnostic.js";
 import { formatCpus } from "../common/text.js";
 import { formatProperty, type Node, type Property } from "../devicetree/index.js";
-import { movedCaps } from "./overlay.js";
+import { isInTree, movedCaps } from "./overlay.js";
 import type { Ported, PortedDomain, PortedPState } from "./ported.js";
 import { acceptedLines, block, comment, provenance, separated, title, withSummary } from "./source-text.js";
 
@@ -58,9 +59,22 @@ export function writeZephyrOverlay(
     ["/ { /delete-node/ performance-states; };"],
     block("/", [], [block(head, tableProperties(domain, isVendors), nodes)]),
     movedCaps(reader, domain, TABLE_PATH),
+    coolingMapUpdates(reader, domain),
     [...reader.tree.nodes()].filter(isZephyrIdleState).flatMap(withoutMeasurements),
   ]);
   return `${lines.join("\n")}\n`;
+}
+
+/**
+ * A cooling state is a position in the table, so the maps must follow when its top entries are disabled. A table from a
+ * Linux board is written for another tree, which has none of that board's maps.
+ */
+function coolingMapUpdates(reader: Reader, domain: PortedDomain): string[] {
+  if (!isInTree(reader, domain)) return [];
+  return renumberedCoolingMaps(reader, domain).map(({ map, devices }) => {
+    const entries = devices.map(({ device, cells }) => `<${[`&{${device.path}}`, ...cells].join(" ")}>`);
+    return `&{${map.path}} { cooling-device = ${entries.join(", ")}; };`;
+  });
 }
 
 export function notesOnOtherTables({ domains }: Ported, { cpus }: PortedDomain): Diagnostic[] {

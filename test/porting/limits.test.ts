@@ -66,36 +66,43 @@ describe("a table for Zephyr leaves out what the limits forbid", () => {
   });
 });
 
-describe("a cooling state counts from the top of the whole table, even if tune leaves entries out for Zephyr", () => {
-  /** Cooling states 0 to 4 are 1000, 800, 600, 400 and 200 MHz. The trip is active throughout. */
-  const cooledTo = (state: number) =>
-    linuxBoard(
-      [opp(200), opp(400), opp(600), opp(800), opp(1000, "turbo-mode;")],
-      "#cooling-cells = <2>;",
-      `thermal-zones { cpu-thermal {
-        polling-delay = <10>; polling-delay-passive = <10>;
-        trips { alert: alert { temperature = <1000>; hysteresis = <0>; type = "passive"; }; };
-        cooling-maps { map0 { trip = <&alert>; cooling-device = <&{/cpus/cpu@0} ${state} ${state}>; }; };
-      }; };`,
-    );
+describe("a cooling state keeps its frequency when tune leaves faster entries out of a table for Zephyr", () => {
+  /** Cooling states 0 to 4, fastest first. The first is a turbo entry. */
+  const MHZ = [1000, 800, 600, 400, 200];
+  const turboMark = (index: number) => (index === 0 ? "turbo-mode;" : "");
+  const COOLING_CELLS = "#cooling-cells = <2>;";
+  /** The trip is active throughout the run. */
+  const zone = (state: number) => `thermal-zones { cpu-thermal {
+    polling-delay = <10>; polling-delay-passive = <10>;
+    trips { alert: alert { temperature = <1000>; type = "passive"; }; };
+    cooling-maps { map0 { trip = <&alert>; cooling-device = <&{/cpus/cpu@0} ${state} ${state}>; }; };
+  }; };`;
   const workload = { tasks: [{ name: "busy", work: "1000Gcycles" }] };
+  const finalMhz = ({ domains }) => domains[0].finalHz / 1e6;
+  const tune = (path: string, limits: string) =>
+    tuneBoard(path, { ...QUICK, budget: 2, workloads: [workload], overlays: limited(limits), format: "zephyr" });
 
-  test.each([
+  const CASES: [string, number, string, number[], number][] = [
     ["a turbo entry is left out", 2, "", [800, 600, 400, 200], 600],
     ["a ceiling leaves out two entries", 3, "max-freq = <600000>;", [600, 400, 200], 400],
     ["the state's own entry is left out", 1, "max-freq = <600000>;", [600, 400, 200], 600],
-  ])("when %s", async (_, state, limits, tableMhz, cooledMhz) => {
-    const [path, overlays] = [file(cooledTo(state)), limited(limits)];
-    const options = { ...QUICK, budget: 2, workloads: [workload], overlays, format: "zephyr" };
-    const { baseline, best, text } = await tuneBoard(path, options);
-    const finalMhz = ({ domains }) => domains[0].finalHz / 1e6;
-    const runWith = async (overlays: string[]) =>
-      (await run(path, { overlays }, { workload, duration: QUICK.duration, policy: "performance" })).result;
+  ];
 
+  test.each(CASES)("in the search on a Linux board, when %s", async (_, state, limits, tableMhz, cooledMhz) => {
+    const entries = MHZ.map((mhz, index) => opp(mhz, turboMark(index)));
+    const { baseline, best, text } = await tune(file(linuxBoard(entries, COOLING_CELLS, zone(state))), limits);
     expect(writtenMhz(text)).toEqual(tableMhz);
-    expect(finalMhz(await runWith(overlays)), "on the whole table").toBe(cooledMhz);
-    expect([baseline.runs[0], best.runs[0]].map(finalMhz), "in the search").toEqual([cooledMhz, cooledMhz]);
-    expect(finalMhz(await runWith([overlay(text)])), "with the written table").toBe(cooledMhz);
+    expect([baseline.runs[0], best.runs[0]].map(finalMhz)).toEqual([cooledMhz, cooledMhz]);
+    expect(text).not.toContain("cooling-device");
+  });
+
+  test.each(CASES)("on a Zephyr board with the overlay, when %s", async (_, state, limits, tableMhz, cooledMhz) => {
+    const entries = MHZ.map((mhz, index) => pstate(`p${index}`, 80 - 20 * index, mhz, turboMark(index)));
+    const path = file(zephyrBoard(entries, COOLING_CELLS, zone(state)));
+    const { best, text } = await tune(path, limits);
+    const { result } = await run(path, { overlays: [overlay(text)] }, { workload, duration: QUICK.duration });
+    expect(writtenMhz(text)).toEqual(tableMhz);
+    expect([best.runs[0], result].map(finalMhz)).toEqual([cooledMhz, cooledMhz]);
   });
 });
 

@@ -106,21 +106,36 @@ interface Cooling {
   readonly maxState: number;
 }
 
-/** Returns one cooling range for each frequency domain that has a CPU among the map's cooling devices. */
-function readMap(reader: Reader, map: Node, domains: readonly CooledDomain[]): Cooling[] {
-  const devices = required(map, "cooling-device", "<&cpu0 0 2>");
-  required(map, "trip", "<&cpu_alert>");
-  const [trip] = reader.targets(map, "trip");
-  const cells = devices.cells();
-  const found = new Map<number, Cooling>();
+/** One device of a cooling map. A CPU's cells are its lowest and its highest cooling state. */
+interface CoolingDevice {
+  readonly device: Node;
+  readonly cells: readonly number[];
+}
+
+function readCoolingDevices({ tree }: Reader, map: Node): CoolingDevice[] {
+  const property = required(map, "cooling-device", "<&cpu0 0 2>");
+  const cells = property.cells();
+  const devices: CoolingDevice[] = [];
   while (cells.length > 0) {
-    const device = reader.tree.nodeByPhandle(cells.shift() ?? 0);
+    const device = tree.nodeByPhandle(cells.shift() ?? 0);
     const count = device?.property("#cooling-cells")?.cell() ?? 2;
     if (!device || cells.length < count) {
       const remedy = "give each device its least and its greatest cooling state, like <&cpu0 0 2>";
-      throw new InputError(`cooling-device of ${map.name} is malformed`, remedy, { place: devices.valuePlace });
+      throw new InputError(`cooling-device of ${map.name} is malformed`, remedy, { place: property.valuePlace });
     }
-    const [lower = NO_LIMIT, upper = NO_LIMIT] = cells.splice(0, count);
+    devices.push({ device, cells: cells.splice(0, count) });
+  }
+  return devices;
+}
+
+/** Returns one cooling range for each frequency domain that has a CPU among the map's cooling devices. */
+function readMap(reader: Reader, map: Node, domains: readonly CooledDomain[]): Cooling[] {
+  const devices = readCoolingDevices(reader, map);
+  required(map, "trip", "<&cpu_alert>");
+  const [trip] = reader.targets(map, "trip");
+  const found = new Map<number, Cooling>();
+  for (const { device, cells } of devices) {
+    const [lower = NO_LIMIT, upper = NO_LIMIT] = cells;
     const domain = domains.findIndex(({ cpus }) => cpus.includes(reader.cpus.indexOf(device)));
     if (domain < 0) continue;
     const { pstates, leftOutStates } = domains[domain] as CooledDomain;
@@ -134,6 +149,23 @@ function readMap(reader: Reader, map: Node, domains: readonly CooledDomain[]): C
     });
   }
   return [...found.values()];
+}
+
+/** The cooling maps whose states change when the faster entries of `beyondLimits` are disabled, with their new cells. */
+export function renumberedCoolingMaps(reader: Reader, table: UsedTable): { map: Node; devices: CoolingDevice[] }[] {
+  const leftOutStates = table.beyondLimits.filter(({ hz = 0 }) => hz > (table.points[0]?.hz ?? 0)).length;
+  if (leftOutStates === 0) return [];
+  const isInTable = ({ device }: CoolingDevice): boolean => table.cpus.includes(reader.cpus.indexOf(device));
+  const renumber = (state: number): number => (state === NO_LIMIT ? state : Math.max(0, state - leftOutStates));
+  const zones = enabledChildren(reader.tree.nodeAt("/thermal-zones"));
+  return zones
+    .flatMap((zone) => enabledChildren(zone.child("cooling-maps")))
+    .map((map) => ({ map, devices: readCoolingDevices(reader, map) }))
+    .filter(({ devices }) => devices.some(isInTable))
+    .map(({ map, devices }) => ({
+      map,
+      devices: devices.map((entry) => (isInTable(entry) ? { ...entry, cells: entry.cells.map(renumber) } : entry)),
+    }));
 }
 
 /** Zephyr's thermal caps. Throws an InputError for one that names no p-state of the board. */
