@@ -197,9 +197,13 @@ describe("_LPI", () => {
 test("an ACPI server's clusters and system sleep, and its many clusters share one line of the report", () => {
   const container = (name: string, entry: string, state: string, children: string) =>
     `Device (${name}) { Name (_HID, "ACPI0010") Name (_LPI, ${lpi(entry, state)}) ${children} }`;
-  const core = cpu(`Name (_CPC, ${cpc()}) Name (_LPI, ${lpi(register("FFixedHW, 32, 0, 2, 3"), "core off")})`);
+  const core = (index: number) => {
+    const desiredPerf = register(`SystemMemory, 32, 0, ${0x1000 + 4 * index}, 3`);
+    const entry = register("FFixedHW, 32, 0, 2, 3");
+    return cpu(`Name (_CPC, ${cpc({ 7: desiredPerf })}) Name (_LPI, ${lpi(entry, "core off")})`);
+  };
   const clusters = Array.from({ length: 17 }, (_, index) =>
-    container(`CL${String(index).padStart(2, "0")}`, "0x100", "cluster off", core),
+    container(`CL${String(index).padStart(2, "0")}`, "0x100", "cluster off", core(index)),
   );
   const board = scratchFile("server.asl", table(container("SYST", "0x10000", "standby", clusters.join("\n"))));
 
