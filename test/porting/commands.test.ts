@@ -137,7 +137,7 @@ describe("new board", () => {
   });
 });
 
-test("of two equal arguments, the one too many is underlined", () => {
-  const { stderr } = inFolder({ "b.dts": GOOD }).run("check b.dts b.dts");
+test("of two equal arguments, the one too many is underlined", async () => {
+  const { stderr } = await inFolder({ "b.dts": GOOD }).run("check b.dts b.dts");
   expect(stderr).toContain("  │ downclock check b.dts b.dts\n  │                       ^^^^^\n");
 });
