@@ -17,7 +17,7 @@ function countPieces(lengthNs: number): number {
 }
 
 /** The busy intervals that make up one task on one of the board's CPUs. They are in order, and do not overlap. */
-export class ReplayTask {
+class ReplayTask {
   /** For each interval: its recorded CPU, its step in that CPU's activity, and the index of its first piece. */
   readonly sources = new Column(Uint16Array);
   readonly steps = new Column(Uint32Array);
