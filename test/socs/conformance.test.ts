@@ -3,6 +3,7 @@
 import { describe, expect, test } from "vitest";
 import { SOCS } from "../../boards/index.js";
 import { toSettings } from "../../host/run/options.js";
+import { root } from "../support/environment.js";
 import { refusal, scratchFile } from "../support/files.js";
 import { MS } from "../support/machine.js";
 import { bcm4906, flatOut, PINNED, running, SECOND, zone } from "./support.js";
