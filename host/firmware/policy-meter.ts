@@ -1,6 +1,7 @@
 // The additional exports of an image that holds a user's policy. host/toolchain/meter.ts adds them.
 
 import { FirmwareAbort } from "./firmware.js";
+import { findPart, type Part } from "./part.js";
 import type { SourceLine } from "./source-lines.js";
 
 /** A call into a policy that executes more instructions than this is treated as an endless loop. */
@@ -35,6 +36,9 @@ export interface MeterEntries {
   failedLine?(): SourceLine | undefined;
 }
 
+/** The meter is added after compilation, so the generated ABI does not describe it. */
+export const METER_PART: Part<MeterEntries> = { name: "meter", marker: "meterHalt" };
+
 export interface Fault {
   readonly cause: string;
   readonly remedy: string;
@@ -58,8 +62,8 @@ export function isFirmwareFault(error: unknown): error is Error {
 }
 
 /** Returns the cause and remedy of a firmware fault, in the user's terms. */
-export function explainFault(error: Error, entries: Partial<MeterEntries> | undefined): Fault {
-  const halt = entries?.meterHalt?.();
+export function explainFault(error: Error, entries: object | undefined): Fault {
+  const halt = entries && findPart(entries, METER_PART)?.meterHalt();
   // Before there is an instance, only the meter can have made such a trap.
   if (halt === Halt.endlessLoop || (!entries && error.message === "unreachable")) {
     return { cause: `no answer after ${MAX_INSTRUCTIONS} instructions`, remedy: "make sure that this loop ends" };

@@ -158,9 +158,9 @@ export function applyTogether(
   for (let waiting = settings; waiting.length > 0; ) {
     const rejected = waiting.filter((setting) => {
       const before = { tunable: setting.tunable, value: read(setting.tunable) };
-      const isRefused = write(setting) !== 0;
-      if (!isRefused) undo.unshift(before);
-      return isRefused;
+      const isRejected = write(setting) !== 0;
+      if (!isRejected) undo.unshift(before);
+      return isRejected;
     });
     if (rejected.length === waiting.length) {
       for (const setting of undo) write(setting);

@@ -1,6 +1,7 @@
 import { shareablePath } from "../common/shareable.js";
 import { readStuckInput } from "../firmware/decisions.js";
-import { explainFault, FIX_THE_LINE, isFirmwareFault, type MeterEntries } from "../firmware/policy-meter.js";
+import { findPart } from "../firmware/part.js";
+import { explainFault, FIX_THE_LINE, isFirmwareFault, METER_PART } from "../firmware/policy-meter.js";
 import { firstUsersLine, type SourceLine, type StackFrame } from "../firmware/source-lines.js";
 import type { ViolationReport } from "../result/result.js";
 import { type Rule, Violation } from "../sim/violation.js";
@@ -27,11 +28,10 @@ export function reportViolation(
     const { name, remedy } = error.rule;
     return { timeUs, rule: name, message: error.message, remedy, ...where, ...locate(stack) };
   }
-  const meter = firmware.entries as Partial<MeterEntries>;
-  const { cause, remedy } = explainFault(error, meter);
+  const { cause, remedy } = explainFault(error, firmware.entries);
   const domains = platform.domains.map(({ description }) => description);
   const input = firmware.hasCall("inspectDecision") ? readStuckInput(firmware.entries, domains) : undefined;
-  const recorded = meter.failedLine?.();
+  const recorded = findPart(firmware.entries, METER_PART)?.failedLine?.();
   const blamed = recorded ? [recorded] : usersFrames(stack);
   return {
     timeUs,

@@ -1,4 +1,4 @@
-// Counts the instructions that a policy executes, and stops one that runs away or allocates.
+// Counts the instructions that a policy executes, and stops a policy that loops forever or allocates.
 // It runs inside the compiler, as binaryen cannot read a source map back in.
 
 import binaryen from "binaryen";
@@ -32,15 +32,15 @@ export function meterPolicies(module: binaryen.Module, use: MeterUse): void {
   inlineAccessors(module);
   const meter = new Meter(module);
   meter.run(use);
-  if (use === "test-kit") inlineFirmware(module, meter.usersFrames);
+  if (use === "test-kit") inlineFirmware(module, meter.userFunctions);
 }
 
 class Meter {
   /** The functions that a policy can reach. The set grows while `run` iterates over it. */
   private readonly reached = new Set<string>();
   /** The user's functions, and those that they call. */
-  readonly usersFrames = new Set<string>();
-  private isInUsers = false;
+  readonly userFunctions = new Set<string>();
+  private isInUserCode = false;
 
   constructor(private readonly module: binaryen.Module) {}
 
@@ -50,11 +50,11 @@ class Meter {
     for (const name of [SPENT, HALT, RESULT, IS_IN_POLICY])
       module.addGlobal(name, binaryen.i32, true, module.i32.const(0));
 
-    const charger = new FuelInstrumenter(module, {
+    const instrumenter = new FuelInstrumenter(module, {
       whenEmpty: () => this.halt(Halt.endlessLoop),
       onCall: (callee) => {
         this.reached.add(callee);
-        if (this.isInUsers) this.usersFrames.add(callee);
+        if (this.isInUserCode) this.userFunctions.add(callee);
       },
     });
     const names = functionNames(module);
@@ -62,12 +62,12 @@ class Meter {
       if (isUserSymbol(name) || (use === "test-kit" && BUILT_IN_SELECT.test(name))) this.reached.add(name);
     }
     for (const name of this.reached) {
-      this.isInUsers = isUserSymbol(name);
-      if (this.isInUsers) this.usersFrames.add(name);
-      rewrite(module, name, (body) => charger.charged(body, this.isInUsers));
+      this.isInUserCode = isUserSymbol(name);
+      if (this.isInUserCode) this.userFunctions.add(name);
+      rewrite(module, name, (body) => instrumenter.charged(body, this.isInUserCode));
     }
     for (const name of names) {
-      if (isPolicyCall(name)) rewrite(module, name, (body) => this.budgeted(body, name.endsWith("Select")));
+      if (isPolicyCall(name)) rewrite(module, name, (body) => this.withOwnFuel(body, name.endsWith("Select")));
       if (ALLOCATES.test(name))
         rewrite(module, name, (body) =>
           after(module, [module.if(this.read(IS_IN_POLICY), this.halt(Halt.allocated))], body),
@@ -78,7 +78,7 @@ class Meter {
   }
 
   /** Gives one call into the policy its own fuel. The body ends in its only `return`, if it has one. */
-  private budgeted(body: Expression, isCounted: boolean): Expression {
+  private withOwnFuel(body: Expression, isCounted: boolean): Expression {
     const { module } = this;
     const statements = flatten(body);
     const last = statements.pop() as Expression;
