@@ -1,7 +1,8 @@
 // The limits on the figures in docs/accuracy.md. Regenerating that page does not move them.
 
 import { describe, expect, test } from "vitest";
-import { ACCURACY_CASES, compareFrequencies, replayAsRecorded, sum } from "../../bench/accuracy.js";
+import { ACCURACY_CASES, compareFrequencies, replayAsRecorded } from "../../bench/accuracy.js";
+import { sum } from "../../host/common/sum.js";
 import { needsCorpus } from "../support/environment.js";
 
 /** For each domain of each trace: the largest error in mean frequency, and the smallest overlap of the residencies. */
