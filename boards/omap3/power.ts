@@ -38,6 +38,8 @@ const OTHER_DOMAINS: Partial<Record<DomainName, Figures>> = {
 interface OtherDomain {
   readonly domain: PowerDomain;
   readonly figures: Figures;
+  /** The power in the domain's current state. */
+  milliwatts: number;
 }
 
 export interface Rates {
@@ -129,9 +131,9 @@ export class PowerMeter {
     this.iva2 = prcm.domain("iva2");
     this.otherDomains = prcm.domains.flatMap((domain) => {
       const figures = OTHER_DOMAINS[domain.spec.name];
-      return figures ? { domain, figures } : [];
+      return figures ? { domain, figures, milliwatts: milliwattsOf(domain, figures) } : [];
     });
-    for (const { domain } of this.otherDomains) domain.onChange = () => this.update();
+    for (const { domain } of this.otherDomains) domain.onChange = () => this.readDomains();
   }
 
   setOperatingPoint(rates: Rates): void {
@@ -151,14 +153,17 @@ export class PowerMeter {
     }
   }
 
+  private readDomains(): void {
+    for (const other of this.otherDomains) other.milliwatts = milliwattsOf(other.domain, other.figures);
+    this.update();
+  }
+
   private update(): void {
-    this.others = WKUP + (this.iva2.isActive ? this.terms.dspSwitching : 0);
+    let others = WKUP + (this.iva2.isActive ? this.terms.dspSwitching : 0);
     for (let index = 0; index < this.otherDomains.length; index++) {
-      const { domain, figures } = this.otherDomains[index] as OtherDomain;
-      this.others += domain.isActive
-        ? figures.running
-        : idleMilliwatts(domain.state.current, figures.stopped, figures.retention);
+      others += (this.otherDomains[index] as OtherDomain).milliwatts;
     }
+    this.others = others;
     this.output.overridePower(awakePower(this.terms, this.others));
     this.setPhase(this.phase);
   }
@@ -169,6 +174,10 @@ export class PowerMeter {
       idleMilliwatts(coreState, CORE.stopped, CORE.retention) + (this.core.isActive ? this.terms.coreSwitching : 0);
     return (mpu + core + this.others) / 1000;
   }
+}
+
+function milliwattsOf(domain: PowerDomain, { running, stopped, retention }: Figures): number {
+  return domain.isActive ? running : idleMilliwatts(domain.state.current, stopped, retention);
 }
 
 function idleMilliwatts(state: number, stopped: number, retention: number): number {

@@ -37,13 +37,6 @@ function accessMaskOf(register: Register, low: number, bits: number): number {
   return ((1 << bits) - 1) << shiftOf(register, low);
 }
 
-/** Runs the hooks of the fields that an 8-bit or 16-bit read covers, and returns that part of `word`. */
-function finishNarrowRead(register: Register, low: number, bits: number, word: number): number {
-  const accessMask = accessMaskOf(register, low, bits);
-  register.runReadHooks(accessMask);
-  return (word & accessMask) >>> shiftOf(register, low);
-}
-
 function joinAddress(high: number, low: number): number {
   return (high >>> 0) * 2 ** 32 + (low >>> 0);
 }
@@ -93,21 +86,19 @@ export class Bus {
     return [...this.byAddress.values()];
   }
 
-  /** Reads 8, 16 or 32 bits. */
+  /** Reads 8, 16 or 32 bits. Narrow accesses have their own methods, so that V8 can inline the 32-bit path. */
   read(high: number, low: number, bits: number): number {
-    const register = this.beginAccess(high, low, bits);
+    if (bits !== 32) return this.readNarrow(high, low, bits);
+    const register = this.beginAccess(high, low, 32);
     const word = this.load(register);
-    if (bits !== 32) return finishNarrowRead(register, low, bits, word);
     if (register.hasReadHooks) register.runReadHooks(ALL_BITS);
     return word;
   }
 
   /** Writes 8, 16 or 32 bits. */
   write(high: number, low: number, bits: number, value: number): void {
-    const register = this.beginAccess(high, low, bits);
-    const accessMask = bits === 32 ? ALL_BITS : accessMaskOf(register, low, bits);
-    const word = bits === 32 ? value : register.extendWrite(value << shiftOf(register, low), accessMask);
-    this.store(register, word, accessMask);
+    if (bits === 32) this.store(this.beginAccess(high, low, 32), value, ALL_BITS);
+    else this.writeNarrow(high, low, bits, value);
   }
 
   /** Reads two words in one access. Both are read before any hook runs, so a hook cannot tear the value. */
@@ -162,6 +153,20 @@ export class Bus {
   latestCause(): Cause {
     const latest = this.registers.find((register) => register.latestAccess === this.accesses);
     return latest && this.accesses > 0 ? latest.cause() : { access: this.accesses, address: 0 };
+  }
+
+  private readNarrow(high: number, low: number, bits: number): number {
+    const register = this.beginAccess(high, low, bits);
+    const word = this.load(register);
+    const accessMask = accessMaskOf(register, low, bits);
+    register.runReadHooks(accessMask);
+    return (word & accessMask) >>> shiftOf(register, low);
+  }
+
+  private writeNarrow(high: number, low: number, bits: number, value: number): void {
+    const register = this.beginAccess(high, low, bits);
+    const accessMask = accessMaskOf(register, low, bits);
+    this.store(register, register.extendWrite(value << shiftOf(register, low), accessMask), accessMask);
   }
 
   private load(register: Register): number {

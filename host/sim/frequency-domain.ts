@@ -38,8 +38,9 @@ export class FrequencyDomain {
   private rateSinceNs = 0;
   /** Undefined unless the model has set a voltage. */
   private microvolts: number | undefined = undefined;
-  private powerOverride: Power | undefined = undefined;
-  // This is updated in place, so a change of power leaves no lasting garbage.
+  private hasPowerOverride = false;
+  // These are updated in place, so a change of power creates no garbage.
+  private readonly powerOverride = { runningWatts: 0, idleWatts: 0 };
   private readonly power = { runningWatts: 0, idleWatts: 0 };
   private idleCapWatts = Number.POSITIVE_INFINITY;
   private idleCpus = 0;
@@ -98,7 +99,8 @@ export class FrequencyDomain {
    * The lower bound on energy holds only if `power` is never below the power model's figure.
    */
   overridePower(power: Power): void {
-    this.powerOverride = power;
+    this.hasPowerOverride = true;
+    copy(power, this.powerOverride);
     this.updatePower();
   }
 
@@ -177,7 +179,9 @@ export class FrequencyDomain {
   private updatePower(): void {
     if (this.accountedHz === 0) return; // The first `setRate` is yet to come.
     const { pstate } = this.residency;
-    const modelled = this.powerOverride ?? this.cpuPower(this.hz, this.microvolts ?? pstate?.microvolts);
+    const modelled = this.hasPowerOverride
+      ? this.powerOverride
+      : this.cpuPower(this.hz, this.microvolts ?? pstate?.microvolts);
     this.accountEnergy();
     copy(preferMeasured(modelled, pstate), this.power);
     this.watcher?.();

@@ -95,7 +95,7 @@ export class Field {
 
   /** The stored value. The model sets it to change the field from the hardware's side, which runs no hook. */
   get value(): number {
-    return this.within(this.register.stored);
+    return (this.register.stored & this.mask) >>> this.low;
   }
 
   set value(value: number) {
@@ -138,7 +138,8 @@ export class Register {
   private readonly reservedMask: number;
   private readonly isReadOnly: boolean;
   private readonly computed: Field[] = [];
-  private readonly enumerated: Field[] = [];
+  /** For each bit of `enumeratedMask`, the field that holds it. */
+  private readonly enumeratedByBit: Field[] = [];
   private readonly withReadHook: Field[] = [];
   private readonly withWriteHook: Field[] = [];
 
@@ -160,7 +161,9 @@ export class Register {
       if (part.access === "write-1-to-clear") this.clearMask |= part.mask;
       if (part.read) this.computed.push(part);
       if (part.meanings && part.access !== "read-only" && part.meanings.size < 2 ** (part.high - part.low + 1)) {
-        this.enumerated.push(part);
+        for (let position = part.low; position <= Math.min(part.high, 31); position++) {
+          this.enumeratedByBit[position] = part;
+        }
         this.enumeratedMask |= part.mask;
       }
       if (part.onWrite || part.onChange) this.withWriteHook.push(part);
@@ -239,9 +242,9 @@ export class Register {
       const bits = formatHex((word & this.reservedMask) >>> 0);
       throw new Violation(COMMON_RULES.reservedValue, `the bits ${bits} are reserved`, this.cause());
     }
-    for (let index = 0; index < this.enumerated.length; index++) {
-      const part = this.enumerated[index] as Field;
-      if ((bitsToCheck & part.mask) === 0) continue;
+    for (let unchecked = bitsToCheck; unchecked !== 0; ) {
+      const part = this.enumeratedByBit[31 - Math.clz32(unchecked)] as Field;
+      unchecked &= ~part.mask;
       const value = part.within(word);
       if (value < 32 ? (part.validValueBits >> value) & 1 : part.meanings?.has(value)) continue;
       throw new Violation(COMMON_RULES.reservedValue, `${value} is a reserved value of ${part.name}`, part.cause());

@@ -5,7 +5,7 @@ export class Alarm {
   dueNs = NEVER;
   isSet = false;
   isLast = false;
-  /** The bucket of the delay that the alarm was set with: see `bucketOf`. */
+  /** The bucket of the delay with which the alarm was last searched for: see `bucketOf`. */
   bucket = 0;
   // The alarm's neighbours in the clock's queue.
   earlier: Alarm = this;
@@ -76,25 +76,16 @@ export class VirtualClock {
 
   /** Moves `alarm` to where its `dueNs` belongs. */
   schedule(alarm: Alarm): void {
-    const { end, nowNs } = this;
     if (alarm.isSet) this.remove(alarm);
-    if (alarm.dueNs < nowNs) alarm.dueNs = nowNs;
-    const bucket = bucketOf(alarm.dueNs - nowNs);
-    let before = this.latestSet[bucket] as Alarm;
-    if (!before.isSet || before.bucket !== bucket) before = this.latestPredecessors[bucket] as Alarm;
-    if (!before.isSet) before = alarm.dueNs - nowNs > FAR_NS ? end.earlier : end;
-    while (before !== end && precedes(alarm, before)) before = before.earlier;
-    while (before.later !== end && !precedes(alarm, before.later)) before = before.later;
-
+    if (alarm.dueNs < this.nowNs) alarm.dueNs = this.nowNs;
+    // With few CPUs, most alarms become the earliest, and need no search.
+    const before = alarm.dueNs < this.nextDueNs ? this.end : this.findPredecessor(alarm);
     alarm.earlier = before;
     alarm.later = before.later;
     before.later.earlier = alarm;
     before.later = alarm;
     alarm.isSet = true;
-    alarm.bucket = bucket;
-    this.latestSet[bucket] = alarm;
-    this.latestPredecessors[bucket] = before;
-    this.nextDueNs = end.later.dueNs;
+    this.nextDueNs = this.end.later.dueNs;
   }
 
   remove(alarm: Alarm): void {
@@ -102,6 +93,22 @@ export class VirtualClock {
     alarm.later.earlier = alarm.earlier;
     alarm.isSet = false;
     this.nextDueNs = this.end.later.dueNs;
+  }
+
+  /** Returns the alarm after which `alarm` belongs, and remembers both as hints for the next search. */
+  private findPredecessor(alarm: Alarm): Alarm {
+    const { end } = this;
+    const delayNs = alarm.dueNs - this.nowNs;
+    const bucket = bucketOf(delayNs);
+    let before = this.latestSet[bucket] as Alarm;
+    if (!before.isSet || before.bucket !== bucket) before = this.latestPredecessors[bucket] as Alarm;
+    if (!before.isSet) before = delayNs > FAR_NS ? end.earlier : end;
+    while (before !== end && precedes(alarm, before)) before = before.earlier;
+    while (before.later !== end && !precedes(alarm, before.later)) before = before.later;
+    alarm.bucket = bucket;
+    this.latestSet[bucket] = alarm;
+    this.latestPredecessors[bucket] = before;
+    return before;
   }
 }
 

@@ -65,10 +65,14 @@ export class Core implements CpuSoftware, SchedulerCpu {
     this.isInFirmware = true;
   }
 
-  leaveFirmware(): void {
+  /** Leaves the firmware for the task that the scheduler picks. Returns false, and stays, if there is none. */
+  runNextTask(): boolean {
+    const task = this.owner.scheduler.pickNext(this.index);
+    if (task === undefined) return false;
     this.isInFirmware = false;
-    this.resume();
+    this.startRun(task);
     this.watcher?.onFirmwareReturn();
+    return true;
   }
 
   /** Stops the current task, and counts the work that it has done. */
@@ -87,14 +91,10 @@ export class Core implements CpuSoftware, SchedulerCpu {
   /** Switches to the task that the scheduler picks, unless the CPU is in the firmware. */
   resume(): void {
     if (this.isInFirmware) return;
-    const { scheduler } = this.owner;
-    const task = scheduler.pickNext(this.index);
+    const task = this.owner.scheduler.pickNext(this.index);
     if (task === undefined || task === this.current) return;
     this.pause();
-    this.current = task;
-    this.currentSinceNs = this.clock.nowNs;
-    this.runEnd.setIn(task.startRunning(this.cpu.speedHz, scheduler.startRunning(task), this.clock.nowNs));
-    this.watcher?.onSwitch(task);
+    this.startRun(task);
   }
 
   /** The time of the next release that an operating system would know in advance, as it does for a timeout. */
@@ -119,6 +119,14 @@ export class Core implements CpuSoftware, SchedulerCpu {
     if (task !== this.current || !task.isDueBy(this.clock.nowNs)) return 0;
     const ns = Math.min(this.clock.nowNs, task.deadlineNs) - this.currentSinceNs - task.stallLeftNs;
     return Math.min(task.cyclesLeft, (Math.max(0, ns) * this.cpu.speedHz) / 1e9);
+  }
+
+  private startRun(task: Task): void {
+    const { nowNs } = this.clock;
+    this.current = task;
+    this.currentSinceNs = nowNs;
+    this.runEnd.setAt(nowNs + task.startRunning(this.cpu.speedHz, this.owner.scheduler.startRunning(task), nowNs));
+    this.watcher?.onSwitch(task);
   }
 
   private endRun(): void {

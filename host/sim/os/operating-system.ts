@@ -1,6 +1,7 @@
 import type { IdleState } from "../../board/power-model.js";
 import type { TaskPlan } from "../../workloads/workload.js";
 import { POLL } from "../cpu.js";
+import { INTERRUPT_CPU } from "../interrupts.js";
 import type { Platform, SocBehavior } from "../platform.js";
 import { NEVER } from "../time.js";
 import { COMMON_RULES, Violation } from "../violation.js";
@@ -150,7 +151,7 @@ export class OperatingSystem implements CoreOwner {
     const { cpu } = core;
     this.enterFirmware(core);
     while (cpu.isInterrupted) this.takeInterrupt(cpu.index);
-    this.tasks.balance();
+    if (this.cores.length > 1) this.tasks.balance();
     this.tasks.events.report(cpu.index);
     this.expectMask(true);
     core.isQueued = false;
@@ -161,8 +162,7 @@ export class OperatingSystem implements CoreOwner {
       this.reschedule(core);
     } else if (cpu.isInterrupted) this.reschedule(core);
     else if (core.state === "going-offline") this.takeOffline(core);
-    else if (core.hasWork) core.leaveFirmware();
-    else this.idle(core);
+    else if (!core.runNextTask()) this.idle(core);
   }
 
   private runWork(core: Core): void {
@@ -237,11 +237,8 @@ export class OperatingSystem implements CoreOwner {
 
   /** A CPU that is awake, or will be, can wake the others. */
   private canAnyCpuWake(sleeper: Core): boolean {
-    return this.cores.some(
-      (core) =>
-        this.platform.interrupts.willReach(core.index) ||
-        (core !== sleeper && (!core.cpu.staysAsleep || core.nextTimedReleaseNs() < NEVER)),
-    );
+    if (this.platform.interrupts.willReach(INTERRUPT_CPU)) return true;
+    return this.cores.some((core) => core !== sleeper && (!core.cpu.staysAsleep || core.nextTimedReleaseNs() < NEVER));
   }
 
   private expectMask(isMasked: boolean): void {

@@ -56,7 +56,7 @@ export interface Scheduler {
   selectFallbackCpu(task: Task): number;
   /** Chooses a task to move to a CPU that has just come online. */
   selectTaskToPull(cpu: number): Task | undefined;
-  /** Returns the next move that balances the CPUs. It is called, until it returns none, whenever a CPU reschedules. */
+  /** Returns the next move that balances the CPUs. With several CPUs, each reschedule calls it until it returns none. */
   nextMigration(): Migration | undefined;
 }
 

@@ -15,17 +15,23 @@ interface Unreported {
   isReportedRunnable: boolean;
 }
 
+/** The tasks that have events on one CPU, in the order of their first event. */
+interface Queue {
+  /** Only the first `length` items are in use. Emptying an array would free its memory, which is slow. */
+  readonly items: Unreported[];
+  length: number;
+}
+
 /** Holds each wake-up and sleep of a task until the task's CPU enters the firmware, and then reports it. */
 export class TaskEvents {
   private readonly byTask: Unreported[] = [];
-  /** For each CPU, the tasks that have events, in the order of their first event. */
-  private readonly byCpu: Unreported[][];
+  private readonly byCpu: Queue[];
 
   constructor(
     private readonly firmware: TaskHooks,
     cpuCount: number,
   ) {
-    this.byCpu = Array.from({ length: cpuCount }, () => []);
+    this.byCpu = Array.from({ length: cpuCount }, () => ({ items: [], length: 0 }));
   }
 
   addTask({ id }: Task): void {
@@ -35,7 +41,7 @@ export class TaskEvents {
   /** Records that the task has woken or slept. */
   record(task: Task): void {
     const events = this.byTask[task.id] as Unreported;
-    if (events.count++ === 0) this.queueOf(task.cpu).push(events);
+    if (events.count++ === 0) this.append(task.cpu, events);
   }
 
   hasUnreported(task: Task): boolean {
@@ -45,24 +51,29 @@ export class TaskEvents {
   /** Hands the task's events to the CPU that it is about to move to. */
   move(task: Task, cpu: number): void {
     if (!this.hasUnreported(task)) return;
-    const queue = this.queueOf(task.cpu);
-    this.queueOf(cpu).push(...queue.splice(queue.indexOf(this.byTask[task.id] as Unreported), 1));
+    const events = this.byTask[task.id] as Unreported;
+    const queue = this.byCpu[task.cpu] as Queue;
+    queue.items.splice(queue.items.indexOf(events), 1);
+    queue.length--;
+    this.append(cpu, events);
   }
 
   /** Reports a CPU's events, including those that occur during these calls. */
   report(cpu: number): void {
-    const queue = this.queueOf(cpu);
-    while (queue.length > 0) {
-      const events = queue.shift() as Unreported;
+    const queue = this.byCpu[cpu] as Queue;
+    for (let index = 0; index < queue.length; index++) {
+      const events = queue.items[index] as Unreported;
       for (; events.count > 0; events.count--) {
         events.isReportedRunnable = !events.isReportedRunnable;
         if (events.isReportedRunnable) this.firmware.taskWake(cpu, events.id);
         else this.firmware.taskSleep(cpu, events.id);
       }
     }
+    queue.length = 0;
   }
 
-  private queueOf(cpu: number): Unreported[] {
-    return this.byCpu[cpu] as Unreported[];
+  private append(cpu: number, events: Unreported): void {
+    const queue = this.byCpu[cpu] as Queue;
+    queue.items[queue.length++] = events;
   }
 }

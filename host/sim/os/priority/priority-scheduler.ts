@@ -97,7 +97,7 @@ export class PriorityScheduler implements Scheduler {
   }
 
   nextMigration(): Migration | undefined {
-    if (!this.hasScriptedTasks || !this.hasPriorities || this.cpus.length === 1) return undefined;
+    if (!this.hasScriptedTasks || !this.hasPriorities) return undefined;
     return findRealTimeMigration(this.tasks, this.cpus, this.queues);
   }
 
