@@ -7,6 +7,9 @@ import { comparePolicies, createSimulation, tuneBoard } from "../../host/index.j
 import { comparisonCsv } from "../../host/report/study-csv.js";
 import { runCli } from "../support/cli.js";
 import { scratchFile, scratchFolder } from "../support/files.js";
+import { runTrialsWithoutThreads } from "../support/tune.js";
+
+runTrialsWithoutThreads();
 
 const file = (text) => scratchFile("work.yaml", text);
 const compare = (workload, options = {}, board = "beagleboard") =>

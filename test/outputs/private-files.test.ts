@@ -8,7 +8,10 @@ import { shareableArguments } from "../../host/console/shareable-arguments.js";
 import { shareableRelativePath } from "../../host/node/relative-paths.js";
 import { runCli } from "../support/cli.js";
 import { scratchFolder } from "../support/files.js";
+import { runTrialsWithoutThreads } from "../support/tune.js";
 import { decodeAll, FOLDER, PLANTED, privateTextIn } from "./planted.js";
+
+runTrialsWithoutThreads();
 
 /** The inputs lie in the user's home folder, and the command runs in an empty folder elsewhere. */
 function plant() {

@@ -8,6 +8,9 @@ import { OutputFile } from "../../host/node/output-file.js";
 import { runCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
 import { refusal, scratchFolder } from "../support/files.js";
+import { runTrialsWithoutThreads } from "../support/tune.js";
+
+runTrialsWithoutThreads();
 
 const MINE = "/ { chosen { note = <1>; }; };\n";
 const read = (folder: string, name: string) => readFileSync(`${folder}/${name}`, "utf8");

@@ -2,7 +2,10 @@ import { expect, test } from "vitest";
 import { checkBoard, loadBoard, portBoard, tuneBoard } from "../../host/index.js";
 import { runCli } from "../support/cli.js";
 import { refusal } from "../support/files.js";
+import { runTrialsWithoutThreads } from "../support/tune.js";
 import { board, cpu, file, linuxBoard, mhzOf, opp, oppTable, overlay, port, run } from "./support.js";
+
+runTrialsWithoutThreads();
 
 const TWO = [opp(300), opp(600)];
 const hw = (masks: string, microvolts: number) => `opp-supported-hw = <${masks}>; opp-microvolt = <${microvolts}>;`;

@@ -6,7 +6,10 @@ import { listing, read } from "../devicetree/support.js";
 import { runCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
 import { scratchFolder } from "../support/files.js";
+import { runTrialsWithoutThreads } from "../support/tune.js";
 import { board, cpu, linuxBoard, opp, thresholdsOf } from "./support.js";
+
+runTrialsWithoutThreads();
 
 const GOOD = linuxBoard([opp(300), opp(600)]);
 const FAULTY = linuxBoard([opp(300, "opp-microvolt = <950000>;"), opp(600, "opp-microvolt = <900000>;")]);

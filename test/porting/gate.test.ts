@@ -5,6 +5,7 @@ import { writeDtb } from "../../host/devicetree/index.js";
 import { CheckFailure, checkBoard, loadBoard, portBoard, tuneBoard } from "../../host/index.js";
 import { read } from "../devicetree/support.js";
 import { refusal, scratchFile } from "../support/files.js";
+import { runTrialsWithoutThreads } from "../support/tune.js";
 import {
   board,
   cpu,
@@ -19,6 +20,8 @@ import {
   run,
   zephyrBoard,
 } from "./support.js";
+
+runTrialsWithoutThreads();
 
 const uv = (cells: string | number) => `opp-microvolt = <${cells}>;`;
 const REGULATOR = "vdd: vdd { regulator-min-microvolt = <900000>; regulator-max-microvolt = <1200000>; };";

@@ -5,7 +5,10 @@ import { describe, expect, test } from "vitest";
 import { createSimulation, loadBoard, portBoard, tuneBoard } from "../../host/index.js";
 import { runCli } from "../support/cli.js";
 import { refusal, scratchFile, scratchFolder } from "../support/files.js";
+import { runTrialsWithoutThreads } from "../support/tune.js";
 import { file, linuxBoard, mhzOf, opp, overlay, port, pstate, run, thresholdsOf, zephyrBoard } from "./support.js";
+
+runTrialsWithoutThreads();
 
 const cpuFreq = (properties: string) => `cpu-freq { compatible = "downclock,cpu-freq"; ${properties} };`;
 const limited = (properties: string) => [overlay(`/ { ${cpuFreq(properties)} };`)];

@@ -8,7 +8,10 @@ import { boardToBuild } from "../../host/build/board.js";
 import { InputError, loadBoard, portBoard, tuneBoard } from "../../host/index.js";
 import { loadedBoardOf } from "../../host/run/boards.js";
 import { safeThresholdsOverlay } from "../../host/ui/worker/edits.js";
+import { runTrialsWithoutThreads } from "../support/tune.js";
 import { file, linuxBoard, opp } from "./support.js";
+
+runTrialsWithoutThreads();
 
 const BITS = [1, 2, 4];
 
