@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { closeSync, existsSync, openSync, readdirSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { expect, test } from "vitest";
-import { CLI, downclock, runCli } from "../support/cli.js";
+import { CLI, runCli, spawnCli } from "../support/cli.js";
 import { scratchFile, scratchFolder } from "../support/files.js";
 
 const filesIn = (folder: string) =>
@@ -60,7 +60,7 @@ function withBug(command: string, thread: "main" | "worker", code: string) {
   const cwd = scratchFolder();
   const condition = `require("node:worker_threads").isMainThread === ${thread === "main"}`;
   const hook = scratchFile("bug.cjs", `if (${condition}) { ${code} }`);
-  return { ...downclock(command, { cwd, env: { NODE_OPTIONS: `--require "${hook}"` } }), files: readdirSync(cwd) };
+  return { ...spawnCli(command, { cwd, env: { NODE_OPTIONS: `--require "${hook}"` } }), files: readdirSync(cwd) };
 }
 
 const THROW = 'WebAssembly.Instance = function () { throw new TypeError("planted"); };';

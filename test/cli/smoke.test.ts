@@ -2,7 +2,7 @@
 // test/ui/server.test.ts starts `ui` as a server, and the end-to-end tests in test/targets run a whole `build`.
 
 import { expect, test } from "vitest";
-import { downclock, runCli } from "../support/cli.js";
+import { runCli, spawnCli } from "../support/cli.js";
 import { scratchFolder } from "../support/files.js";
 
 const COMMANDS: [string, number][] = [
@@ -25,7 +25,7 @@ const COMMANDS: [string, number][] = [
 ];
 
 test.each(COMMANDS)("the built command gives the same output as the sources for %s", async (line, status) => {
-  const built = downclock(line, { cwd: scratchFolder() });
+  const built = spawnCli(line, { cwd: scratchFolder() });
   const { stdout } = await runCli(line, { cwd: scratchFolder() });
   expect(built).toMatchObject({ status, stdout });
 });

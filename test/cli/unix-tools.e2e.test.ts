@@ -5,7 +5,7 @@ import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { expect, onTestFinished, test } from "vitest";
-import { CLI, downclock, runCli } from "../support/cli.js";
+import { CLI, runCli, spawnCli } from "../support/cli.js";
 import { codeBlocks } from "../support/docs.js";
 import { needsProgram } from "../support/environment.js";
 import { scratchFolder } from "../support/files.js";
@@ -49,7 +49,7 @@ test("tune rejects a pipe as its workload, without waiting for it", (context) =>
   needsProgram(context, "mkfifo");
   const pipe = `${scratchFolder()}/trace`;
   spawnSync("mkfifo", [pipe]);
-  expect(downclock(["tune", "generic", "-w", pipe])).toMatchObject({
+  expect(spawnCli(["tune", "generic", "-w", pipe])).toMatchObject({
     status: 2,
     stderr: expect.stringMatching(/is a pipe/),
   });

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { expect, test, vi } from "vitest";
 import { csvLine } from "../../host/common/csv.js";
-import { CLI, downclock, runCli } from "../support/cli.js";
+import { CLI, runCli, spawnCli } from "../support/cli.js";
 import { scratchFolder } from "../support/files.js";
 import { FORMULA, MARKUP, ODD_NAMES, rowsOf } from "./support.js";
 
@@ -152,7 +152,7 @@ test("a file that a policy imports is not replaced, whether the policy is compil
   });
   const env = { DOWNCLOCK_CACHE: `${cwd}/cache` };
   // The second run is a new process, which finds the policy in the cache on disk.
-  for (const run of [runCli, downclock]) {
+  for (const run of [runCli, spawnCli]) {
     const { stderr } = await run("run beagleboard -p ./mine.ts --report choice.ts", { cwd, env });
     expect(stderr).toContain("choice.ts is an input of this command");
   }

@@ -3,13 +3,13 @@ import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
 import { formatWatts } from "../../host/common/units.js";
 import { openPage } from "../support/browser.js";
-import { downclock } from "../support/cli.js";
+import { spawnCli } from "../support/cli.js";
 import { scratchFolder } from "../support/files.js";
 import { FORMULA, MARKUP, ODD_NAMES, rowsOf } from "./support.js";
 
 async function openReport(context, words: string) {
   const cwd = scratchFolder({ "<i>.json": ODD_NAMES });
-  const result = downclock(`${words} --json --report out.html`, { cwd }).json();
+  const result = spawnCli(`${words} --json --report out.html`, { cwd }).json();
   const { page, problems } = await openPage(context, pathToFileURL(`${cwd}/out.html`).href);
   const textOf = (selector: string) =>
     expect.poll(() => page.locator(selector).first().textContent(), { timeout: 30_000 });

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { downclock } from "../support/cli.js";
+import { spawnCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
 import { scratchFile, scratchFolder } from "../support/files.js";
 
@@ -44,7 +44,7 @@ test.each([
 ])("of the libraries that load slowly, %s loads %j", (command, expected) => {
   const hook = scratchFile("list.cjs", 'process.on("exit", () => console.error(Object.keys(require.cache).join()));');
   const cwd = scratchFolder({ "load.csv": "time_s,load_percent\n0,10\n1,20\n" });
-  const { status, stderr } = downclock(command, { cwd, env: { NODE_OPTIONS: `--require "${hook}"` } });
+  const { status, stderr } = spawnCli(command, { cwd, env: { NODE_OPTIONS: `--require "${hook}"` } });
   expect(status).toBe(0);
   const isLoaded = (name: string) => new RegExp(`node_modules.${name}\\b`).test(stderr);
   expect(["@jridgewell", "args-tokens", "picomatch", "pako", "papaparse", "valibot", "yaml"].filter(isLoaded)).toEqual(

@@ -21,7 +21,7 @@ const outcomeOf = (status: number | null, stdout: string, stderr: string) => ({
  * Runs the built command in a new process. That takes a third of a second, and several seconds if it compiles a policy,
  * so use `runCli` unless the test is about the process itself.
  */
-export function downclock(line: CommandLine, options: { cwd?: string; env?: object } = {}) {
+export function spawnCli(line: CommandLine, options: { cwd?: string; env?: object } = {}) {
   const { status, stdout, stderr } = spawnSync(process.execPath, [CLI, ...wordsOf(line)], {
     encoding: "utf8",
     cwd: options.cwd ?? root,

@@ -4,7 +4,7 @@ import { SOCS } from "../../boards/index.js";
 import { build } from "../../host/build/build.js";
 import { CheckFailure, createSimulation, portBoard } from "../../host/index.js";
 import { board, cpu, file, linuxBoard, opp, oppTable, overlay, pstate, zephyrBoard } from "../porting/support.js";
-import { downclock } from "../support/cli.js";
+import { spawnCli } from "../support/cli.js";
 import { needsProgram } from "../support/environment.js";
 import { scratchFolder } from "../support/files.js";
 import { buildInProcess, make, withAltered } from "./support.js";
@@ -13,7 +13,7 @@ const QUICK = { workload: "ramp", duration: "200ms" };
 
 test("an undervolt that the trial never reaches stops the build with status 1", () => {
   const cwd = scratchFolder({ "low.overlay": "&pstate_0 { voltage-microvolt = <1300000>; };" });
-  expect(downclock("build beagleboard --overlay low.overlay -w idle -o a.wasm", { cwd })).toMatchObject({
+  expect(spawnCli("build beagleboard --overlay low.overlay -w idle -o a.wasm", { cwd })).toMatchObject({
     status: 1,
     stderr: expect.stringMatching(/600 MHz needs 1.350 V[\s\S]*--ignore soc/),
   });

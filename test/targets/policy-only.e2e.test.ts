@@ -1,7 +1,7 @@
 import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
 import { createSimulation } from "../../host/index.js";
-import { downclock } from "../support/cli.js";
+import { spawnCli } from "../support/cli.js";
 import { needsProgram, root } from "../support/environment.js";
 import { build, make, sharedFolder, withAltered } from "./support.js";
 
@@ -58,7 +58,7 @@ test("it touches no register, and the board's name stays in its comment", () => 
 test("a folder with somebody's files in it is left alone", () => {
   mkdirSync(`${folder}/mine`);
   writeFileSync(`${folder}/mine/Makefile`, "mine");
-  const outcome = downclock("build generic --policy-only -o mine", { cwd: folder });
+  const outcome = spawnCli("build generic --policy-only -o mine", { cwd: folder });
   expect(outcome).toMatchObject({ status: 2, stderr: expect.stringContaining("mine has other files in it") });
   expect(readFileSync(`${folder}/mine/Makefile`, "utf8")).toBe("mine");
 });

@@ -6,7 +6,7 @@ import { inflateRawSync } from "node:zlib";
 import { afterAll, expect } from "vitest";
 import { SOCS } from "../../boards/index.js";
 import { build as buildWithLibrary } from "../../host/build/build.js";
-import { downclock } from "../support/cli.js";
+import { spawnCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
 
 /** A folder that a file's tests share, as a build takes seconds. */
@@ -18,7 +18,7 @@ export function sharedFolder(): string {
 
 /** Returns the report. */
 export function build(words: string[], cwd: string) {
-  const outcome = downclock(["build", ...words, "--json"], { cwd });
+  const outcome = spawnCli(["build", ...words, "--json"], { cwd });
   expect(outcome).toMatchObject({ status: 0, stderr: "" });
   return outcome.json();
 }

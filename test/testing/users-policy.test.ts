@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { createSimulation, describePolicy, loadBoard } from "../../host/index.js";
 import { checkConformance, loadPolicy, PolicyFault, replayDecisions } from "../../host/testing/index.js";
 import { inMhz, TABLE_B } from "../policies/tables.js";
-import { downclock, runCli } from "../support/cli.js";
+import { runCli, spawnCli } from "../support/cli.js";
 import { root } from "../support/environment.js";
 import { scratchFile, scratchFolder } from "../support/files.js";
 import { lineWith, withoutColumn } from "../support/machine.js";
@@ -218,7 +218,7 @@ test("a policy is cached by content, its imports' included, and then loads witho
   const env = { DOWNCLOCK_CACHE: `${cwd}/cache`, NODE_OPTIONS: "--import ./watch.mjs" };
   const words = ["run", "beagleboard", "--policy", "my policy.ts", "--json"];
   const run = () => {
-    const { json, stderr } = downclock(words, { cwd, env });
+    const { json, stderr } = spawnCli(words, { cwd, env });
     return [json().policy, json().domains[0].finalHz / 1e6, stderr.trim()];
   };
   expect((await runCli(words, { cwd, env })).status).toBe(0);

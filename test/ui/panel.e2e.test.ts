@@ -5,7 +5,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { servePanel } from "../../host/ui/server.js";
 import { FOLDER, PLANTED } from "../outputs/planted.js";
 import { openPage } from "../support/browser.js";
-import { downclock } from "../support/cli.js";
+import { spawnCli } from "../support/cli.js";
 import { inCorpus, needsCorpus } from "../support/environment.js";
 import { scratchFolder } from "../support/files.js";
 
@@ -15,7 +15,7 @@ const soon = (read: () => Promise<unknown>) => expect.poll(read, { timeout: 30_0
 async function openPanel(context, words: string[], { isServed = false } = {}) {
   const folder = scratchFolder();
   const path = `${folder}/panel.html`;
-  expect(downclock(["ui", ...words, "-o", path])).toMatchObject({ status: 0, stderr: "" });
+  expect(spawnCli(["ui", ...words, "-o", path])).toMatchObject({ status: 0, stderr: "" });
   const served = isServed ? await servePanel(readFileSync(path, "utf8"), 0) : undefined;
   onTestFinished(() => void served?.server.close());
   const { page, problems } = await openPage(context, served?.url ?? pathToFileURL(path).href);
@@ -61,7 +61,7 @@ async function openPanel(context, words: string[], { isServed = false } = {}) {
 
 function dtbOf(source: string): Record<string, Buffer> {
   const path = `${scratchFolder()}/${basename(source, ".dts")}.dtb`;
-  expect(downclock(["dt", "dump", source, "-o", path]).status).toBe(0);
+  expect(spawnCli(["dt", "dump", source, "-o", path]).status).toBe(0);
   return { [basename(path)]: readFileSync(path) };
 }
 
@@ -102,7 +102,7 @@ test("the board follows the controls, by keyboard, and Node repeats the session"
   await soon(() => label("Console command").inputValue()).toBe("save ");
   await panel.download("session.yaml", () => panel.type("save session.yaml"));
   const result = JSON.parse(await panel.download("result.json", () => press("Download result")));
-  const replay = downclock("run beagleboard --workload session.yaml --json", { cwd: panel.folder }).json();
+  const replay = spawnCli("run beagleboard --workload session.yaml --json", { cwd: panel.folder }).json();
   expect(result).toEqual({ ...replay, workload: "idle" });
   expect(panel.problems).toEqual([]);
 });
@@ -113,7 +113,7 @@ test("it opens on the command line's scenario, and comes to Node's result", asyn
   await panel.label("Speed").selectOption("100×");
   await soon(panel.notice).toContain("The workload is over");
   const result = await panel.download("result.json", () => panel.press("Download result"));
-  expect(result).toBe(downclock(["run", ...words, "--json"]).stdout);
+  expect(result).toBe(spawnCli(["run", ...words, "--json"]).stdout);
   expect(panel.problems).toEqual([]);
 });
 
@@ -173,6 +173,6 @@ test("a packed trace replays in the browser as it does in Node", async (context)
   const panel = await openPanel(context, words);
   await soon(panel.notice).toMatch(/The workload is over/);
   const result = await panel.download("result.json", () => panel.press("Download result"));
-  expect(JSON.parse(result)).toEqual(downclock(["run", ...words, "--json"]).json());
+  expect(JSON.parse(result)).toEqual(spawnCli(["run", ...words, "--json"]).json());
   expect(panel.problems).toEqual([]);
 });
