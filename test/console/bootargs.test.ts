@@ -39,7 +39,7 @@ describe.each([
     ["3-1:0", /no range of CPUs/],
     ["16:0", /beyond CPU 15/],
     ["0:500", /earlier entry covers it/],
-  ])("the entry %s is warned of and skipped, and claims no CPU", async (entry, reason) => {
+  ])("the entry %s is skipped with a warning, and applies to no CPU", async (entry, reason) => {
     const { states, warnings } = await boot(`${PARAMETER}=0:0,${entry},1:20`);
     expect(states).toBe("pnssssssssssssss");
     expect(warnings).toEqual([expect.stringMatching(reason)]);
@@ -53,7 +53,7 @@ describe.each([
     });
   });
 
-  test("a slip in the parameter's name is warned of", async () => {
+  test("a misspelt parameter name gives a warning", async () => {
     expect(await boot("pm_qos_resume_latency=0:0")).toEqual({
       states: "s".repeat(16),
       warnings: [expect.stringContaining("is ignored")],
@@ -61,13 +61,13 @@ describe.each([
   });
 });
 
-test("the option replaces /chosen, whose other parameters pass without a word", async () => {
+test("--bootargs replaces /chosen, and unrelated parameters give no warning", async () => {
   const board = genericBoard({ ...BOARD, bootargs: `console=ttyO2,115200 ${PARAMETER}=0:0 rootwait` });
   expect(await outcomeOf(open(board))).toEqual({ states: "psssssssssssssss", warnings: [] });
   expect((await outcomeOf(open(board, { bootargs: `${PARAMETER}=1:20` }))).states).toBe("snssssssssssssss");
 });
 
-test("--bootargs warns on stderr, and the limit is the board's in the console", async () => {
+test("--bootargs warns on stderr, and why attributes the limit to the board", async () => {
   const bootargs = `${PARAMETER}=0:x,0:300`;
   const { status, stdout, stderr } = await runCli(["shell", "beagleboard", "--bootargs", bootargs, "-c", "why cpu0"]);
   expect(status).toBe(0);

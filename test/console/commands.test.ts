@@ -18,7 +18,7 @@ function hardware(register: (name: string) => number) {
   };
 }
 
-const AT_REST = { vdd1: 975, vdd2: 1050, dspMhz: 90, l3Mhz: 83 };
+const AT_IDLE = { vdd1: 975, vdd2: 1050, dspMhz: 90, l3Mhz: 83 };
 
 describe("run", () => {
   test("says how the time was spent", async () => {
@@ -31,7 +31,7 @@ describe("run", () => {
     expect(type("run 1s", "qos add x cpu-latency 300us", "run 100ms")).toMatch(/mW; C2 100\.0%$/);
   });
 
-  test("stops at the end, after which the board can only be looked at", async () => {
+  test("stops at the end of the workload, after which only read-only commands work", async () => {
     const { type } = await open("beagleboard", { duration: "1s" });
     expect(type("run 1h")).toMatch(/^at 1 s:/);
     for (const line of ["run 1s", "qos add x dss 1us"])
@@ -69,7 +69,7 @@ test.each([
   expect(type(`qos add x ${request} # a comment`, "qos list")).toBe(`x  ${request.split(" ")[0]}  ${listed}`);
 });
 
-test("a full pool refuses a request, and keeps its name free", async () => {
+test("a request is rejected when the pool is full, and its name stays available", async () => {
   const { type } = await open();
   for (let index = 0; index < 64; index++) type(`qos add r${index} cpu-latency 1s`);
   expect(refusal(() => type("qos add x dss 50us")).message).toMatch(/pool .* is full/);
@@ -91,39 +91,39 @@ describe("clocks and voltages", () => {
   test("bus throughput adds up, and moves the L3 clock and VDD2", async () => {
     const { type, register } = await open();
     type("run 1s", "qos add a bus-throughput 200MB/s");
-    expect(hardware(register)).toEqual(AT_REST);
+    expect(hardware(register)).toEqual(AT_IDLE);
     type("qos add b bus-throughput 200MB/s");
-    expect(hardware(register)).toEqual({ ...AT_REST, l3Mhz: 166, vdd2: 1150 });
+    expect(hardware(register)).toEqual({ ...AT_IDLE, l3Mhz: 166, vdd2: 1150 });
     type("qos remove a");
-    expect(hardware(register)).toEqual(AT_REST);
+    expect(hardware(register)).toEqual(AT_IDLE);
   });
 
   test("VDD1 is the higher of what the MPU and the DSP need", async () => {
     const { type, register, simulation } = await open();
     type("run 1s", "qos add x dsp-opp 5");
-    expect(hardware(register)).toEqual({ ...AT_REST, dspMhz: 430, vdd1: 1350 });
+    expect(hardware(register)).toEqual({ ...AT_IDLE, dspMhz: 430, vdd1: 1350 });
     type("opp register fast mpu=500MHz", "opp set fast");
     expect(hardware(register).vdd1).toBe(1350);
     type("qos remove x");
-    expect(hardware(register)).toEqual({ ...AT_REST, vdd1: 1200 });
+    expect(hardware(register)).toEqual({ ...AT_IDLE, vdd1: 1200 });
     type("opp clear", "run 1s");
-    expect(hardware(register)).toEqual(AT_REST);
+    expect(hardware(register)).toEqual(AT_IDLE);
     expect(simulation.result().violations).toEqual([]);
   });
 
-  test("a point from the devicetree sets only what it names", async () => {
+  test("an operating point from the devicetree sets only the parameters that it lists", async () => {
     const { type, register } = await open();
     type("run 1s", "opp set playback");
     expect(hardware(register)).toEqual({ vdd1: 1200, vdd2: 1150, dspMhz: 360, l3Mhz: 166 });
     expect(type("opp get")).toMatch(/^\(now\) +125 MHz +360 MHz +166 MHz +1\.200 V +1\.150 V$/m);
     type("opp set quiet");
-    expect(hardware(register)).toEqual(AT_REST);
+    expect(hardware(register)).toEqual(AT_IDLE);
   });
 
-  test("a point is registered, set, and unregistered once it is not in force", async () => {
+  test("an operating point can be registered and set, and unregistered only while inactive", async () => {
     const { type, register } = await open();
     type("run 1s", "opp register margin vdd1 = 1100 mV l3=83 MHz", "opp set margin");
-    expect(hardware(register)).toEqual({ ...AT_REST, vdd1: 1100 });
+    expect(hardware(register)).toEqual({ ...AT_IDLE, vdd1: 1100 });
     expect(type("opp get margin")).toMatch(/^margin +- +- +83 MHz +1\.100 V +- +in force$/m);
     expect(refusal(() => type("opp unregister margin")).message).toBe("margin is active");
     expect(type("opp clear", "opp unregister margin", "opp get")).not.toContain("margin");
@@ -138,7 +138,7 @@ test("mw writes a register, and md shows it by name or by address", async () => 
 });
 
 describe("why", () => {
-  test("a domain: names the request that holds it, and what the next would allow", async () => {
+  test("for a domain, names the limiting request and the state allowed without it", async () => {
     const { type } = await open();
     expect(type("qos add tight per 1us", "qos add loose uart3 200us", "run 1s", "why per").split("\n")).toEqual([
       "per is INACTIVE, and must stay powered",
@@ -147,7 +147,7 @@ describe("why", () => {
     ]);
   });
 
-  test("a domain: names every request that must go before it changes", async () => {
+  test("for a domain, names every request that must be removed to change its state", async () => {
     const { type } = await open();
     expect(type("qos add a dss 50us", "qos add b dss 60us", "qos add c dss 1s", "why dss").split("\n")).toEqual([
       "dss is RET, and may go as deep as RET",
@@ -157,7 +157,7 @@ describe("why", () => {
     ]);
   });
 
-  test("a CPU: names a request that holds it through a power domain", async () => {
+  test("for a CPU, names a request that limits it through a power domain", async () => {
     const { type, stretch } = await open("beagleboard-xm");
     expect(type("qos add x core 1ms", "why cpu0").split("\n")).toEqual([
       "cpu0 idles no deeper than C6",
@@ -168,7 +168,7 @@ describe("why", () => {
     expect(stretch("2s").mostly).toEqual(["C6"]);
   });
 
-  test("a CPU: names the devices that keep it from the state it asks for", async () => {
+  test("for a CPU, names the devices that block its requested idle state", async () => {
     const { type } = await open();
     const text = type("device enable uart3", "qos add x dss 1us", "why cpu0");
     expect(text).toContain("core stays ON");
@@ -176,7 +176,7 @@ describe("why", () => {
     expect(text).toContain("kept awake by dss, which is idle, with both clocks on to wake in time for x");
   });
 
-  test("the frequency: names the operating point, or the user's limit", async () => {
+  test("for the frequency, names the operating point or the user's limit", async () => {
     const { type } = await open();
     expect(type("run 1s", "opp register fast mpu=500MHz", "opp set fast", "why frequency")).toMatch(
       /^the frequency is 500 MHz\n.*chose 125 MHz.*\n {2}held by the operating point fast; without it: 125 MHz$/,
@@ -185,7 +185,7 @@ describe("why", () => {
     expect(capped.type("run 1s", "why frequency")).toMatch(/is 250 MHz\n.*\n.*max-freq.*without it: 600 MHz$/);
   });
 
-  test("the frequency: names the requests that vlp heeds", async () => {
+  test("for the frequency, names the requests that vlp uses", async () => {
     const { type } = await open("beagleboard", { policy: "vlp" });
     expect(type("qos add disk cpu-response-frequency 2Hz", "run 1s", "why frequency")).toContain(
       "disk requests a cpu-response-frequency of 2 Hz",
@@ -221,17 +221,17 @@ test.each([
   ["md 0x48004a41", /no register is at/, /docs/],
   ["mw PM_PWSTCTRL_DSS 0x1_0000_0000", /cannot be/, /4294967295/],
   ["why dsss", /no "dsss" to explain/, /did you mean dss/],
-])("%s is refused, and changes nothing", async (line, cause, cure) => {
+])("%s is rejected, and changes nothing", async (line, cause, expectedRemedy) => {
   const { type } = await open();
   const state = () => ["qos list", "device list", "opp get"].map((query) => type(query));
   const before = state();
   const { message, remedy } = refusal(() => type(line));
-  expect([message, remedy]).toEqual([expect.stringMatching(cause), expect.stringMatching(cure)]);
+  expect([message, remedy]).toEqual([expect.stringMatching(cause), expect.stringMatching(expectedRemedy)]);
   expect(state()).toEqual(before);
 });
 
 test.each(["device list", "device enable dss", "opp get", "opp clear", "opp set quiet", "i2c read i2c1 0x50 1"])(
-  "%s is refused on the generic SoC",
+  "%s is rejected on the generic SoC",
   async (line) => {
     const { type } = await open("generic");
     expect(refusal(() => type(line)).remedy).toMatch(/use the board beagleboard or beagleboard-xm/);

@@ -25,14 +25,14 @@ test("completion offers no arguments for a command of another SoC", async () => 
   expect(["opp set ", "sst config --"].map((line) => complete(machine, line).choices)).toEqual([[], []]);
 });
 
-test("an action may use a point that an earlier action registers, but not one that it removes", () => {
+test("an action can use an operating point that an earlier action registered, unless unregistered", () => {
   const withActions = (...lines: string[]) =>
     boot({ workload: `duration: 1s\nactions: [${lines.map((line, at) => `{ at: ${at}ms, do: ${line} }`)}]` });
   expect(withActions("opp register a mpu=500MHz", "opp set a").finish().domains[0].finalHz).toBe(500e6);
   expect(refusal(() => withActions("opp unregister quiet", "opp set quiet")).message).toMatch(/no operating point/);
 });
 
-test("a SoC's extension adds a command, a sysfs file and a hint, and the other SoCs leave no trace", () => {
+test("a SoC's extension adds a command, a sysfs file and a hint; other SoCs' commands are absent", () => {
   const extension = {
     createControls: () => ({ count: 0 }),
     commands: [

@@ -17,7 +17,7 @@ describe.each([
     expect(simulation.readRegister("PM_PWSTST_DSS") & 3).toBe(0);
   });
 
-  test("a limit of 300 µs bars every slower state and costs energy, until it is removed", async () => {
+  test("a latency limit of 300 µs blocks deeper idle states and costs energy until removed", async () => {
     const { type, stretch } = await open(board);
     const free = stretch("2s");
     type("qos add x cpu-latency 300us");
@@ -85,7 +85,7 @@ describe.each([
     expect(stretch("500ms").shareOf(state)).toBeGreaterThan(0.8);
   });
 
-  test("a limit on one CPU leaves the others deep", async () => {
+  test("a latency limit on one CPU lets the other CPUs sleep deeply", async () => {
     const { type, stretch } = await open(genericBoard({ ...states, cpus: 3 }));
     type("run 100ms", "qos add x cpu1 100us");
     expect(stretch("1s").mostly).toEqual(["sleep", "nap", "sleep"]);

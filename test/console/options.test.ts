@@ -49,7 +49,7 @@ describe("an option may be written in several ways", () => {
     expect(["ls -1al cpu0", "ls cpu0 -l -a"].map((line) => type(line))).toEqual([expected, expected]);
   });
 
-  test("a name may start with one dash, or hold two", async () => {
+  test("a request name may start with one dash, or contain two", async () => {
     const { type } = await open("generic");
     expect(type("qos add -x cpu-latency 1us", "qos add a--b cpu-latency 2us", "qos list")).toMatch(/^-x .*\na--b /);
   });

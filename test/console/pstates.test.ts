@@ -9,7 +9,7 @@ import { open } from "./support.js";
 const lines = (...all: string[]) => all.join("\n");
 
 describe("info", () => {
-  test("groups the CPUs that are equal", async () => {
+  test("groups the CPUs that have the same value", async () => {
     const { type } = await open("cppc");
     const options = "--min-freq-limit --max-freq-limit --frequencies --base-freq --max-turbo-freq --max-eff-freq";
     expect(type(`pstates info --cpus 3-5 ${options} --hwp --driver --turbo`)).toBe(
@@ -66,7 +66,7 @@ describe("info", () => {
 });
 
 describe("config", () => {
-  test("reaches the hardware, and says how far", async () => {
+  test("writes the hardware registers, and lists the affected CPUs", async () => {
     const { type, register } = await open("cppc");
     const options = "--turbo on --min-freq eff --max-freq 1.2 ghz --epp 0 --governor performance";
     expect(type(`pstates config --cpus 1,5 ${options}`)).toBe(
@@ -79,7 +79,7 @@ describe("config", () => {
         "CPU frequency governor: set to performance for CPUs 0-3,5",
       ),
     );
-    const request = (cpu: number) => ["DESIRED", "ENERGY"].map((one) => register(`CPU${cpu}.REQUEST.${one}_PERF`));
+    const request = (cpu: number) => ["DESIRED", "ENERGY"].map((kind) => register(`CPU${cpu}.REQUEST.${kind}_PERF`));
     expect([request(5), request(6)]).toEqual([
       [60, 0],
       [130, 128],
@@ -101,7 +101,7 @@ describe("config", () => {
     );
   });
 
-  test("on sst, it sets the bias and the uncore, and follows the profile's base frequency", async () => {
+  test("on sst, sets EPB and the uncore limits, and follows the profile's base frequency", async () => {
     const { type } = await open("sst");
     type("pstates config --min-uncore-freq min --max-uncore-freq 1GHz");
     expect(type("pstates config --cpus 1 --epb balance-power --min-uncore-freq mdl --max-uncore-freq 2GHz")).toBe(
@@ -119,7 +119,7 @@ describe("config", () => {
     );
   });
 
-  test("shows an option that has no value", async () => {
+  test("prints the current setting for an option given without a value", async () => {
     expect((await open("cppc")).type("pstates config --governor --epp 7")).toBe(
       lines("EPP: set to 7 for all CPUs", "CPU frequency governor: on-demand for all CPUs"),
     );
@@ -146,25 +146,25 @@ describe("config", () => {
     ["-m ssh", /no mechanism "ssh"/],
     ["--hwp on", /no option --hwp/],
     ["--governor vlp", /given twice/],
-  ])("%s is refused, and changes nothing", async (options, cause) => {
+  ])("%s is rejected, and changes nothing", async (options, cause) => {
     const { type } = await open("sst");
     const before = type("cpu offline 6", "pstates config --cpus 7 --max-freq 1.8GHz", "pstates info");
     expect(refusal(() => type(`pstates config --governor powersave ${options}`)).message).toMatch(cause);
     expect(type("pstates info")).toBe(before);
   });
 
-  test("is an action, whose mistakes are found before the run", () => {
+  test("works as a workload action, and is validated before the run", () => {
     const workloadOf = (options: string) => `{ duration: 50ms, actions: [{ at: 1ms, do: pstates config ${options} }] }`;
     expect(boot({ workload: workloadOf("--min-freq 500MHz") }).finish().domains[0].finalHz).toBe(500e6);
     expect(refusal(() => boot({ workload: workloadOf("--epp 0") })).message).toMatch(/not supported on beagleboard/);
   });
 });
 
-test("a list is read in any order, and written as Linux writes it", () => {
+test("a CPU list is parsed in any order, and formatted as Linux formats it", () => {
   expect(formatList(parseList("9,0-2,2,4-5,7", 10))).toBe("0-2,4-5,7,9");
 });
 
-test("as a command, it prints the same, and a refusal has status 2", async () => {
+test("downclock pstates prints the same as the console, and exits with 2 on invalid input", async () => {
   expect(await runCli("pstates config --cpus 4 --board cppc --set boost=on --max-freq 2.8GHz")).toMatchObject({
     status: 0,
     stdout: "Max. CPU frequency: set to 2.8GHz for CPU 4\n",

@@ -9,7 +9,7 @@ import { createSimulation, InputError } from "../../host/index.js";
 import { refusal, scratchFile, scratchFolder } from "../support/files.js";
 import { open } from "./support.js";
 
-async function sit(board: string, flags = {}) {
+async function openSession(board: string, flags = {}) {
   const { simulation, machine } = await open(board, flags);
   const session = new Session(machine, saverFor(SOCS, board, flags));
   const type = (line: string) => finish(session.begin(line));
@@ -19,7 +19,7 @@ async function sit(board: string, flags = {}) {
 const comparable = ({ workload: _name, ...rest }) => rest;
 
 async function expectReplay(board: string, flags: object, lines: string[]) {
-  const { simulation, type } = await sit(board, flags);
+  const { simulation, type } = await openSession(board, flags);
   const path = `${scratchFolder()}/saved.yaml`;
   for (const line of lines) {
     try {
@@ -36,7 +36,15 @@ async function expectReplay(board: string, flags: object, lines: string[]) {
 }
 
 describe("save", () => {
-  const EVERYWHERE = ["run 7ms", "run 33.333ms", "run 0s", "load 100", "load 35 --cpus 0", "load 0", "nonsense"].concat(
+  const COMMON_COMMANDS = [
+    "run 7ms",
+    "run 33.333ms",
+    "run 0s",
+    "load 100",
+    "load 35 --cpus 0",
+    "load 0",
+    "nonsense",
+  ].concat(
     ["qos add x cpu-latency 300us", "qos remove x", "cat cpu0/cpufreq/cpuinfo_cur_freq", "pstates info"],
     ["echo conservative > cpu0/cpufreq/scaling_governor", "echo 95 > cpufreq/conservative/down_threshold"],
   );
@@ -44,10 +52,10 @@ describe("save", () => {
   test.each([
     ["beagleboard", { workload: "ramp", duration: "1s" }, ["device idle dss", "watch CM_CLKSEL1_PLL_MPU 20ms"]],
     ["cppc-pcc", {}, ["cpu offline 5", "cpu online 5", "pstates config --max-freq base --epp 9", "cppc 4"]],
-  ])("any session on %s replays to the same result", (board, flags, own) =>
+  ])("any session on %s replays to the same result", (board, flags, boardCommands) =>
     fc.assert(
       fc.asyncProperty(
-        fc.array(fc.constantFrom(...EVERYWHERE, ...own), { size: "medium", maxLength: 20 }),
+        fc.array(fc.constantFrom(...COMMON_COMMANDS, ...boardCommands), { size: "medium", maxLength: 20 }),
         async (lines) => {
           await expectReplay(board, flags, lines);
         },
@@ -56,7 +64,7 @@ describe("save", () => {
     ),
   );
 
-  test("a workload's own actions keep their place, and a saved file can be a base", async () => {
+  test("keeps the order of the workload's own actions, and a saved file can be a base", async () => {
     const workload = scratchFile(
       "base.yaml",
       "{ duration: 1s, actions: [{ at: 0s, do: load 90 }, { at: 20ms, do: load 5 }] }",
@@ -76,7 +84,7 @@ describe("save", () => {
     expect(result.violations).toHaveLength(1);
   });
 
-  test("the firmware's line is found for a violation that came under a load", async () => {
+  test("a violation during a load command has the firmware's source line", async () => {
     const { type, simulation, machine } = await open();
     type("load 1", "run 45ms");
     machine.runner.act(({ model }) => Object.assign(model.timing, { slewMicrovoltsPerNs: 0.01 }));
@@ -84,9 +92,13 @@ describe("save", () => {
     expect(simulation.result().violations[0].source).toMatch(/^assembly\//);
   });
 
-  test("replaces a file only when told to, and never its own workload", async () => {
+  test("overwrites a file only with --force, and never the session's own workload", async () => {
     const folder = scratchFolder({ "mine.yaml": "duration: 1s", "notes.txt": "precious" });
-    const { type } = await sit("beagleboard", { workload: `${folder}/mine.yaml`, set: undefined, policy: "vlp" });
+    const { type } = await openSession("beagleboard", {
+      workload: `${folder}/mine.yaml`,
+      set: undefined,
+      policy: "vlp",
+    });
     expect(refusal(() => type(`save ${folder}/notes.txt`)).message).toMatch(/already exists/);
     expect(refusal(() => type(`save ${folder}/mine.yaml --force`)).message).toMatch(/is an input/);
     expect(refusal(() => type(`save ${folder}/no/such.yaml`)).message).toMatch(/cannot write/);
@@ -106,7 +118,7 @@ describe("save", () => {
     ["base: { workload: video }\ntasks: [{ name: a, stall: 1ms }]", /no tasks or trace of its own/],
     ["actions: [{ at: 0s, do: try save x }]", /cannot be tried/],
     ["actions: [{ at: 0s, do: save x }]", /cannot be an action/],
-  ])("%j is refused, with its line", async (text, cause) => {
+  ])("%j is rejected, with its line", async (text, cause) => {
     await expect(open("generic", { workload: scratchFile("self.yaml", text) })).rejects.toMatchObject({
       diagnostic: { message: expect.stringMatching(cause), place: { line: 1 } },
     });
@@ -134,13 +146,13 @@ describe("load", () => {
     expect(type("load 10", "run 1s")).toMatch(/busy 48\.\d%/);
   });
 
-  test("that of a core that is offline runs elsewhere, and goes back with it", async () => {
+  test("an offline CPU's load runs on another CPU, and moves back when it is online", async () => {
     const { type, simulation } = await open("cppc", { policy: "performance" });
     type("cpu offline 3", "run 1ms", "load 50 --cpus 3", "run 1s", "cpu online 3", "run 1s");
     expect(simulation.result().cpus.map(({ busyUs }) => Math.round(busyUs / 1e5))).toEqual([5, 0, 0, 5, 0, 0, 0, 0]);
   });
 
-  test.each(["101", "-1", "much", "5 --cpu 0", "5 --cpus 9", "5 --cpus"])("%s is refused", async (text) => {
+  test.each(["101", "-1", "much", "5 --cpu 0", "5 --cpus 9", "5 --cpus"])("%s is rejected", async (text) => {
     const { type } = await open();
     expect(refusal(() => type(`load ${text}`)).remedy).not.toBe("");
   });
@@ -157,7 +169,7 @@ describe("registers", () => {
     expect(type("watch CM_CLKEN_PLL_MPU.EN_MPU_DPLL 1s")).toMatch(/^no write changed EN_MPU_DPLL\nat 1\.01/);
   });
 
-  test("a field is shown and written alone, by number or by name", async () => {
+  test("md and mw access a single field, and mw accepts a value's name", async () => {
     const { type, register } = await open();
     const before = register("CM_CLKEN_PLL_MPU");
     expect(type("md CM_CLKEN_PLL_MPU.EN_MPU_DPLL").split("\n").slice(1)).toEqual(["  2:0  EN_MPU_DPLL  7 (lock)"]);
@@ -167,9 +179,9 @@ describe("registers", () => {
   });
 });
 
-test("a run that pauses after every event has the result of one that does not", async () => {
+test("pausing after every event does not change the result", async () => {
   const flags = { workload: "bursty", duration: "300ms" };
-  const { session, simulation } = await sit("cppc-pcc", flags);
+  const { session, simulation } = await openSession("cppc-pcc", flags);
   const pendingRun = session.begin("run 1s");
   let [asked, pauses] = [0, 0];
   while (!pendingRun.advance(() => ++asked % 2 === 0)) pauses++;

@@ -12,14 +12,14 @@ const SHELL = [CLI, "shell", "beagleboard"];
 const piped = (input: string) => spawnSync(process.execPath, SHELL, { input, encoding: "utf8" });
 
 describe("the shell", () => {
-  test("performs a piped script, as far as exit", () => {
+  test("runs a piped script up to exit", () => {
     const { status, stdout, stderr } = piped(
       "# a comment\r\n\nqos add x dss 50us\r\nqos list\nexit # done\nnonsense\n",
     );
     expect([status, stdout, stderr]).toEqual([0, "x  dss  50 µs\n", ""]);
   });
 
-  test("ends a script at its first mistake, with the line and status 2", () => {
+  test("stops a script at its first error, with the line number and status 2", () => {
     const { status, stdout, stderr } = piped("qos list\n\nqos ad x\nqos list");
     expect([status, stdout]).toEqual([2, "no requests\n"]);
     expect(stderr).toMatch(/no command "qos ad"\n.*stdin:3:1.*did you mean add/s);
@@ -35,7 +35,7 @@ describe("the shell", () => {
     expect((await once(child, "exit"))[0]).toBe(status);
   });
 
-  test("has help for all commands, and more for one", async () => {
+  test("help lists all commands, and help COMMAND gives details", async () => {
     const { type } = await open();
     expect(type("help").split("\n")).toHaveLength(2 * commandsOf(SOCS).length);
     expect(type("help pstates config")).toMatch(/^pstates config .*--max-freq \[FREQUENCY\]/s);
@@ -57,7 +57,7 @@ describe("actions", () => {
     `duration: 4s\nactions:\n${actions.map(([at, command]) => `  - { at: ${at}, do: "${command}" }\n`).join("")}`;
   const HOLD = workloadOf(["3s", "qos remove x"], ["1s", "qos add x cpu-latency 1s"], ["1s", "qos update x 300us"]);
 
-  test("happen in order of time, then as written", () => {
+  test("run in time order, and in file order at equal times", () => {
     const { cpus, violations } = boot({ workload: HOLD }).finish();
     const seconds = (state: string) => cpus[0].idle.find(({ name }) => name === state).us / 1e6;
     expect(violations).toEqual([]);
@@ -78,7 +78,7 @@ describe("actions", () => {
     ["qos update x 5MHz", /not a unit of time/],
     ["md NO_SUCH", /cannot be an action/],
     ["mw NO_SUCH 1", /names no registers/],
-  ])("%j is refused before the run, with its line", (command, cause) => {
+  ])("%j is rejected before the run, with its line", (command, cause) => {
     const { message, place } = refusal(() =>
       boot({ workload: workloadOf(["1s", "qos add x dss 1us"], ["2s", command]) }),
     );
@@ -86,14 +86,14 @@ describe("actions", () => {
     expect(place).toMatchObject({ file: expect.stringContaining("test.yaml"), line: 4 });
   });
 
-  test("one that the firmware refuses ends the run, with its line", async () => {
+  test("an action that the firmware rejects ends the run, and its line is reported", async () => {
     const path = scratchFile("late.yaml", workloadOf(["1s", "device idle dss"]));
     const { status, stderr } = await runCli(["run", "beagleboard", "-w", path]);
     expect(status).toBe(2);
     expect(stderr).toMatch(/dss is not enabled\n.*late\.yaml:3:.*enable it first/s);
   });
 
-  test("an update does not reach a request that has taken the name since", async () => {
+  test("an update is rejected if its request name has been reused for another target", async () => {
     const workload = scratchFile("test.yaml", workloadOf(["1s", "qos add x dss 1us"], ["2s", "qos update x 5us"]));
     const { type } = await open("beagleboard", { workload });
     type("run 1.5s", "qos remove x", "qos add x dsp-opp 1");

@@ -9,14 +9,14 @@ export async function open(board = "beagleboard", options: SimulationOptions = {
     duration: "1h",
     ...options,
   });
-  /** Performs each line, and returns what the last prints. */
+  /** Runs each line, and returns the output of the last. */
   const type = (...lines: string[]) => lines.map((line) => simulation.execute(line)).at(-1);
   return {
     simulation,
     machine,
     type,
     register: (name: string) => simulation.readRegister(name),
-    /** Lets earlier commands end, then runs for `time`. */
+    /** Lets earlier commands finish, runs for `time`, and returns the statistics of that period. */
     stretch(time: string) {
       type("run 0s");
       const before = simulation.result();
@@ -38,7 +38,7 @@ function between(before: Result, after: Result) {
     joules: after.energy.totalJoules - before.energy.totalJoules,
     /** For each CPU, the idle state that had over 90% of the time. */
     mostly: cpus.map((states) => states.find(({ share }) => share > 0.9)?.name),
-    /** Of CPU 0. Times are rounded, so a state may gain 1 µs without being used. */
+    /** The states that CPU 0 used. Times are rounded, so an unused state may gain 1 µs. */
     used: cpus[0].filter(({ share, entries }) => share > 1 / elapsedUs || entries > 0).map(({ name }) => name),
     shareOf: (name: string) => cpus[0].find((state) => state.name === name)?.share,
   };
@@ -81,7 +81,7 @@ export function genericBoard({ cpus = 1, property, states, bootargs }: Parts): s
   );
 }
 
-/** `nap` wakes in 20 µs and pays after 100 µs; `sleep` wakes in 500 µs and pays after 5 ms. */
+/** `nap` has a latency of 20 µs and a minimum residency of 100 µs; `sleep` has 500 µs and 5 ms. */
 export const LINUX_STATES = {
   property: "cpu-idle-states = <&nap &sleep>;",
   states: `idle-states {
@@ -93,7 +93,7 @@ export const LINUX_STATES = {
   };`,
 };
 
-/** The same, as Zephyr writes them: its residency leaves out the exit latency. */
+/** The same states in Zephyr's binding, whose residency excludes the exit latency. */
 export const ZEPHYR_STATES = {
   property: "cpu-power-states = <&nap &sleep>;",
   states: `power-states {

@@ -10,7 +10,7 @@ const POLICY = "/sys/devices/system/cpu/cpu0/cpufreq";
 const HOT = [`${root}/examples/heat.overlay`];
 
 describe("cpufreq", () => {
-  test("a ceiling holds a full load, and the DPLL agrees", async () => {
+  test("scaling_max_freq caps the frequency under full load, and the DPLL matches", async () => {
     const { type, register } = await open();
     type("load 100", "run 1s");
     expect(type(`cat ${POLICY}/scaling_cur_freq`)).toBe("600000");
@@ -20,7 +20,7 @@ describe("cpufreq", () => {
     expect((13 * mult) / (div + 1)).toBe(500);
   });
 
-  test("a limit reads back as the p-state that it comes to, and the ceiling wins", async () => {
+  test("a limit reads back as the p-state that it resolves to, and the maximum overrides the minimum", async () => {
     const { type } = await open();
     const limits = () => type("cat cpufreq/policy0/scaling_m??_freq");
     type("echo 540000 > cpufreq/policy0/scaling_max_freq", "echo 126000>cpufreq/policy0/scaling_min_freq");
@@ -29,8 +29,8 @@ describe("cpufreq", () => {
     expect(limits()).toBe("500000\n500000");
   });
 
-  // Speed Select's part may take up a request only at its next sharing of the budget. The end of a mailbox command is
-  // noticed by a timer, so there the CPUs are kept from sleeping through it.
+  // The Speed Select chip may apply a request only when it next divides the power budget. A timer detects the end
+  // of a mailbox command, so on cppc-pcc a QoS request keeps the CPUs from sleeping through that timer.
   test.each([
     ["beagleboard", 0, []],
     ["bcm4908", 0, []],
@@ -72,7 +72,7 @@ describe("cpufreq", () => {
     expect(type("cat cpu0/cpufreq/stats/time_in_state")).toBe("400000 1\n800000 2\n1200000 0\n1600000 0");
   });
 
-  test("each domain has its own governor, under Linux's name, with a folder while it is in force", async () => {
+  test("each domain has its own governor, under Linux's name, with a directory while it is active", async () => {
     const { type } = await open("cppc");
     type('echo "ondemand" | sudo tee cpu[45]/cpufreq/scaling_governor > /dev/null');
     expect(type("cat cpufreq/policy*/scaling_governor")).toBe("on-demand\nondemand\nondemand\non-demand\non-demand");
@@ -100,7 +100,7 @@ describe("cpufreq", () => {
 });
 
 describe("idle", () => {
-  test("a disabled state is not entered, and the counts are the hardware's", async () => {
+  test("a disabled state is not entered, and usage and time match the hardware model", async () => {
     const { type, stretch, simulation } = await open("beagleboard", { workload: "audio" });
     const [deepest] = stretch("200ms").used.slice(-1);
     const state = type(`grep ${deepest} cpu0/cpuidle/*/name`).replace(/\/name.*/, "");
@@ -133,7 +133,7 @@ describe("idle", () => {
   });
 });
 
-test("online stops a core, and the hotplug governor takes its parameters", async () => {
+test("writing 0 to online stops a core, and the hotplug governor accepts its parameters", async () => {
   const { type, simulation } = await open("bcm4908");
   type("echo 0 > cpu2/online", "echo 0x8 > /sys/module/bcm_cpuoff/parameters/allow_bits");
   type("echo 2 > /sys/module/bcm_cpuoff/parameters/idle_run", "run 1s");
@@ -172,7 +172,7 @@ test.each([
   ["echo 2 > cpufreq/boost", "EINVAL", /0, 1, off or on/],
   ["echo 50 > cpufreq/ondemand/up_threshold", "ENOENT", /scaling_governor first/],
   ["echo 0 > cpu0/online", "ENOENT", /ls/],
-])("%s is %s, and touches nothing", async (line, errno, remedy) => {
+])("%s fails with %s, and changes nothing", async (line, errno, remedy) => {
   const { type, machine } = await open("cppc");
   const { actionCount } = machine.runner;
   expect(refusal(() => type(line))).toMatchObject({
@@ -182,19 +182,22 @@ test.each([
   expect(machine.runner.actionCount).toBe(actionCount);
 });
 
-test.each(["echo 1", "echo 1 >", "echo 1 > cpu1/online cpu2/online", "echo 1 | cat"])("%s is refused", async (line) => {
-  const { type } = await open("generic");
-  expect(refusal(() => type(line)).remedy).toMatch(/echo VALUE/);
-});
+test.each(["echo 1", "echo 1 >", "echo 1 > cpu1/online cpu2/online", "echo 1 | cat"])(
+  "%s is rejected",
+  async (line) => {
+    const { type } = await open("generic");
+    expect(refusal(() => type(line)).remedy).toMatch(/echo VALUE/);
+  },
+);
 
-test("the firmware's own refusals come as Linux's errors", async () => {
+test("errors from the firmware are reported as Linux errno values", async () => {
   const { type } = await open("sst", { policy: "conservative" });
   expect(refusal(() => type("echo 90 > cpufreq/conservative/down_threshold")).message).toMatch(/\(EINVAL\)$/);
   expect(refusal(() => type("cat cpu0/cpufreq/stats/trans_table")).message).toMatch(/File too large \(EFBIG\)$/);
 });
 
 test.each(["beagleboard-xm", "bcm4908", "generic", "cppc-pcc", "sst"])(
-  "on %s, every file takes back what it shows",
+  "on %s, every writable file accepts the value that it shows",
   async (board) => {
     const { type, simulation } = await open(board);
     const files: string[] = [];
@@ -216,7 +219,7 @@ test.each(["beagleboard-xm", "bcm4908", "generic", "cppc-pcc", "sst"])(
   },
 );
 
-test("an action may tune a governor that an earlier one brings in, and is checked before the run", () => {
+test("an action can tune a governor that an earlier action selects, and is checked before the run", () => {
   const workloadOf = (value: number) =>
     `actions:\n- { at: 1ms, do: echo ondemand > cpu0/cpufreq/scaling_governor }\n- { at: 2ms, do: echo ${value} > cpufreq/ondemand/up_threshold }`;
   expect(boot({ workload: workloadOf(70), durationNs: 5e6 }).finish().tunables.up_threshold).toBe(70);

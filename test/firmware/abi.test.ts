@@ -21,7 +21,7 @@ async function abiOfSource(source: string) {
 }
 
 describe("the ABI that the compiler reports", () => {
-  test("has each export's part, types and comment, and the enums in signatures or tagged @abi", async () => {
+  test("lists each export's part, types and comment, and enums in signatures or tagged @abi", async () => {
     const { entries, enums } = await abiOfSource(`
       export * from "downclock/assembly/api/table";
       enum Private { A = 0 }

@@ -40,7 +40,7 @@ describe("on-demand chooses as Zephyr does", () => {
     expect(loads.map(feed)).toEqual(choices);
   });
 
-  test("a steady 8 Mcycles/s flips between 100 and 10 MHz for ever", () => {
+  test("a steady 8 Mcycles/s oscillates between 100 and 10 MHz", () => {
     const { feed } = bench();
     const mhz = [100, 50, 10];
     let state = 2;
@@ -51,7 +51,7 @@ describe("on-demand chooses as Zephyr does", () => {
     expect(states).toEqual([0, 2, 0, 2, 0, 2]);
   });
 
-  test("any table and load give the first state reached, or else the last", () => {
+  test("chooses the first p-state whose threshold the load reaches, or else the last", () => {
     const percent = fc.integer({ min: 0, max: 100 });
     fc.assert(
       fc.property(fc.array(percent, { minLength: 1, maxLength: 8 }), percent, (thresholds, load) => {
@@ -75,7 +75,7 @@ describe("on-demand chooses as Zephyr does", () => {
     expect(decision().chosen).toBe(choice);
   });
 
-  test("domains decide apart", () => {
+  test("each domain decides independently", () => {
     const { fw, pass, decision } = bench({ cpus: [0, 1] });
     fw.idleEnter(1, NO_LIMIT);
     pass(10 * MS);
@@ -83,7 +83,7 @@ describe("on-demand chooses as Zephyr does", () => {
   });
 });
 
-describe("upstream's own test cases", () => {
+describe("Zephyr's own test cases", () => {
   const select = ({ fw }) => {
     const result = fw.reserveBoardTable(4);
     expect(fw.cpuFreqPolicySelect(0, result)).toBe(0);
@@ -159,7 +159,7 @@ describe("the policy timer", () => {
     expect(logged()).toEqual(["set 0 to P0"]);
   });
 
-  test("a choice already applied is skipped, and a failed one is tried again at the next tick", () => {
+  test("an already applied p-state is skipped, and a failed transition is retried at the next tick", () => {
     const { fw, feed, logged } = bench();
     feed(100);
     feed(100);
@@ -182,7 +182,7 @@ describe("the policy timer", () => {
     expect(logged()).toEqual(["set 0 to P0"]);
   });
 
-  test("rests while the domain idles at its slowest; the skipped tick runs at wake-up and the phase is kept", () => {
+  test("stops while the domain idles at its slowest p-state, ticks at wake-up, and keeps its phase", () => {
     const { fw, feed, pass, decision } = bench({ skipsIdleTicks: 1 });
     feed(1);
     pass(2 * MS);
@@ -195,7 +195,7 @@ describe("the policy timer", () => {
     expect(fw.alarmNs()).toBe(120 * MS);
   });
 
-  test("keeps waking an idle domain that is above its slowest, and rests at a raised floor", () => {
+  test("keeps waking an idle domain until it is at its slowest allowed p-state", () => {
     const { fw, feed, pass } = bench({ skipsIdleTicks: 1 });
     feed(100);
     fw.cpuFreqSetLimits(0, QOS, 50_000, NO_LIMIT);
@@ -207,7 +207,7 @@ describe("the policy timer", () => {
     expect(fw.alarmNs()).toBe(Number.POSITIVE_INFINITY);
   });
 
-  test("does not rest while another CPU of the domain is busy", () => {
+  test("keeps running while another CPU of the domain is busy", () => {
     const { fw, pass } = bench({ skipsIdleTicks: 1, cpus: [0, 0], thresholds: [0] });
     pass(10 * MS);
     fw.idleEnter(0, NO_LIMIT);
@@ -216,7 +216,7 @@ describe("the policy timer", () => {
     expect(fw.alarmNs()).toBe(Number.POSITIVE_INFINITY);
   });
 
-  test("never rests on a board that asks for upstream's behaviour", () => {
+  test("keeps running in idle if the board asks for Zephyr's behaviour", () => {
     const { fw, idle } = bench({ skipsIdleTicks: 0 });
     idle(100 * MS);
     expect(fw.inspectDecisionCount(0)).toBe(10);
@@ -244,7 +244,7 @@ describe("the policies that ignore load", () => {
     expect(fw.alarmNs()).toBe(Number.POSITIVE_INFINITY);
   });
 
-  test("a failure is retried an interval later all the same", () => {
+  test("a failed transition is still retried after one interval", () => {
     const { fw, work, pass, logged } = bench({ policy: POWERSAVE });
     fw.failNext(2);
     work();
@@ -267,7 +267,7 @@ describe("the policies that ignore load", () => {
 });
 
 describe("limits", () => {
-  test("apply at once, after the policy, and its choice returns when they lift", () => {
+  test("clamp the policy's choice at once, and that choice is restored when they are lifted", () => {
     const { fw, feed, work, logged, decision } = bench();
     feed(100);
     fw.cpuFreqSetLimits(0, THERMAL, 0, 99_999);
@@ -279,7 +279,7 @@ describe("limits", () => {
     expect(logged()).toEqual(["set 0 to P0", "set 0 to P1", "set 0 to P0"]);
   });
 
-  test("of all sources meet, and the ceiling wins", () => {
+  test("from all sources are combined, and a maximum overrides a minimum", () => {
     const { fw, feed, decision } = bench();
     const target = () => [feed(0), decision().target][1];
     fw.cpuFreqTune(0, -1, 0, 34_000);
@@ -339,7 +339,7 @@ describe("holding the rate", () => {
 });
 
 describe("notifiers", () => {
-  test("are told before and after, by priority and then in order of registration", () => {
+  test("are called before and after a transition, by priority and then in registration order", () => {
     const { fw, feed, logged } = bench();
     for (const priority of [0, 5, 0]) fw.listen(priority, 0);
     feed(30);
@@ -350,7 +350,7 @@ describe("notifiers", () => {
     ]);
   });
 
-  test("hear of a failure", () => {
+  test("receive the error of a failed transition", () => {
     const { fw, feed, logged } = bench();
     fw.listen(0, 0);
     fw.failNext(1);
@@ -358,7 +358,7 @@ describe("notifiers", () => {
     expect(logged().at(-1)).toBe("0 after P1: EIO");
   });
 
-  test("register once, and unregister once", () => {
+  test("cannot be registered twice or unregistered twice", () => {
     const { fw, feed, logged } = bench();
     for (const priority of [0, 0]) fw.listen(priority, 0);
     expect([fw.listenAgain(0), fw.stopListening(0), fw.stopListening(0)]).toEqual([EBUSY, 0, EINVAL]);
@@ -384,14 +384,14 @@ test("nothing is allocated after boot", () => {
 });
 
 describe("PELT", () => {
-  test("running from zero, a segment at a time", () => {
+  test("utilization rises from zero, one segment at a time", () => {
     const { fw } = bench();
     const utilizations = Array.from({ length: 400 }, () => fw.addToPelt(1024, 1));
     const sampled = [1, 8, 16, 32, 64, 100, 200, 400].map((segments) => utilizations[segments - 1]);
     expect(sampled).toEqual([21, 163, 300, 512, 768, 907, 1011, 1024]);
   });
 
-  test("across parts of segments, and back to nothing after a long sleep", () => {
+  test("accumulates partial segments, and decays to zero after a long sleep", () => {
     const { fw } = bench();
     const after = (units: number, wasRunning: number) => [fw.addToPelt(units, wasRunning), fw.peltSum()];
     expect([after(500, 1), after(3000, 1), after(10_000, 0), after(2100 * 1024, 0)]).toEqual([
@@ -421,7 +421,7 @@ describe("the kernel", () => {
     return system;
   };
 
-  test("timers expire in order; a one-shot once, a periodic until stopped; a restart replaces", () => {
+  test("timers expire in order: one-shot once, periodic until stopped, restarted at the new time", () => {
     const { fw, pass, logged } = quiet();
     fw.startPeriodic(0, 400);
     fw.startOnce(1, 100);
@@ -452,7 +452,7 @@ describe("the kernel", () => {
     expect(logged()).toEqual(["work 2", "work 1", "work 2"]);
   });
 
-  test("the irq lock nests, and leaves masked what was masked", () => {
+  test("the irq lock nests, and the last unlock restores the previous mask", () => {
     const { fw, firmware } = quiet();
     for (const wasMasked of [false, true]) {
       firmware.isMasked = wasMasked;
@@ -462,7 +462,7 @@ describe("the kernel", () => {
     expect(() => fw.irqUnlock()).toThrow("irqUnlock without irqLock");
   });
 
-  test("a field's write keeps its neighbours, passes both halves of the address, and must fit", () => {
+  test("a field write keeps the other bits, passes the 64-bit address, and rejects a wide value", () => {
     const writes = [];
     const { fw } = quiet({ hardware: { read: () => -1, write: (...access) => writes.push(access) } });
     fw.writeField(18, 8, 0x123);
@@ -474,7 +474,7 @@ describe("the kernel", () => {
     expect(() => fw.writeField(2, 0, 8)).toThrow("does not fit");
   });
 
-  test("a wait is the expected time first, then polls that back off to the timeout", () => {
+  test("waitFor delays for the expected time, then polls with back-off until the timeout", () => {
     const delays = [];
     const { fw } = quiet({ hardware: { read: () => 0, delay: (ns) => delays.push(ns / 1000) } });
     expect(fw.waitForBit(120, 200)).toBe(ETIMEDOUT);

@@ -13,13 +13,13 @@ function stackIn(compilerName: string, shownAs: string) {
 }
 
 test.each(["assembly/drivers/acme/pll.ts", "assembly/pm/idle.ts", "assembly/kernel/mmio.ts", "downclock-mine.ts"])(
-  "a user's file at %s is the user's",
+  "a user's file at %s is recognised as user code",
   (path) => {
     expect(firstUsersLine(stackIn(`outside/home/kim/downclock/${path}`, path))).toMatchObject({ file: path, line: 3 });
   },
 );
 
-test("Downclock's files are not the user's, and its register accessors are left out", () => {
+test("Downclock's files are not user code, and its register accessors are left out of the stack", () => {
   const stack = stackIn("~lib/downclock/assembly/pm/qos.ts", "assembly/pm/qos.ts");
   expect(stack).toMatchObject([{ file: "assembly/pm/qos.ts" }]);
   expect(firstUsersLine(stack)).toBeUndefined();
@@ -27,7 +27,7 @@ test("Downclock's files are not the user's, and its register accessors are left 
   expect(stackIn("~lib/array.ts", "~lib/array.ts")).toEqual([]);
 });
 
-test("a policy under the user's assembly/pm is blamed for its bad index", async () => {
+test("a bad index is attributed to a policy in the user's own assembly/pm folder", async () => {
   const cwd = scratchFolder({
     "assembly/pm/mine.ts": `import { Policy, PState, Sample, Table } from "downclock/assembly";
 export class Mine extends Policy {

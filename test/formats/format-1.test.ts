@@ -1,4 +1,4 @@
-// One file of each format that users keep. Never rewrite one to make a test pass: theirs will not be rewritten.
+// One file of each format that users keep. Never edit these files to make a test pass: users' files will not change.
 
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
@@ -18,7 +18,7 @@ const FOLDER = `${root}/test/formats/format-1`;
 const stored = (name: string) => `${FOLDER}/${name}`;
 const textOf = (name: string) => readFileSync(stored(name), "utf8");
 
-/** What a release no longer understands, it warns of. */
+/** Runs the board and expects no warning, because a release warns of any input that it no longer understands. */
 async function run(board, options = {}) {
   const simulation = await createSimulation(board, options);
   expect(simulation.notes.filter(({ severity }) => severity !== "note")).toEqual([]);
@@ -30,7 +30,7 @@ async function run(board, options = {}) {
 const tablesOf = ({ domains }) =>
   domains.map(({ pstates }) => pstates.map(({ hz, loadThreshold }) => `${hz / 1e6} from ${loadThreshold}`).join(", "));
 
-test("a board", async () => {
+test("a stored board loads and runs", async () => {
   const board = loadBoard(stored("board.dts"));
   expect(tablesOf(board)).toEqual(["1200 from 26, 400 from 0", "2000 from 64, 1600 from 19, 600 from 0"]);
   const result = await run(board, { workload: "steady", duration: "200ms" });
@@ -47,14 +47,14 @@ test.each([
   ["omap3.dts", 1, "C5"],
   ["cppc.dts", 8, "WFI"],
   ["sst.dts", 8, "WFI"],
-])("a board with its SoC's bindings written out: %s", async (name, cpuCount, idleState) => {
+])("a stored board with explicit SoC bindings runs: %s", async (name, cpuCount, idleState) => {
   const { cpus, domains, violations } = await run(stored(name), { workload: "ramp", duration: "200ms" });
   expect([cpus.length, violations]).toEqual([cpuCount, []]);
   expect(cpus[0].idle.map((state) => state.name)).toContain(idleState);
   expect(domains[0].transitions).toBeGreaterThan(0);
 });
 
-test("an overlay", async () => {
+test("a stored overlay applies", async () => {
   const board = loadBoard(stored("board.dts"), { overlays: [stored("board.overlay")] });
   expect(tablesOf(board)[1]).toBe("1600 from 30, 600 from 0");
   expect(await run(board, { duration: "10ms" })).toMatchObject({
@@ -67,7 +67,7 @@ test.each([
   ["workload.yaml", "beagleboard"],
   ["hotplug.yaml", "bcm4908"],
   ["sst.yaml", "sst"],
-])("a workload: %s", async (name, board) => {
+])("a stored workload meets its expectations: %s", async (name, board) => {
   const { expectations, violations } = await run(board, { workload: stored(name) });
   expect([expectations.length, violations]).toEqual([Object.keys(parse(textOf(name)).expect).length, []]);
 });
@@ -80,17 +80,17 @@ test("the stored workloads have every key, and every kind of action", () => {
   );
   expect(
     commandsOf(SOCS)
-      .filter((one) => one.isAction && !used.some(({ usage }) => usage === one.usage))
+      .filter((command) => command.isAction && !used.some(({ usage }) => usage === command.usage))
       .map(({ usage }) => usage),
   ).toEqual([]);
 });
 
-test("what save wrote", async () => {
+test("a workload written by save replays", async () => {
   const { tasks, tunables, durationUs } = await run("beagleboard", { workload: stored("saved.yaml") });
   expect([tasks[0].total, tunables["max-freq"], Math.round(durationUs / 1e4)]).toEqual([20, 500_000, 20]);
 });
 
-test("what stress wrote still breaks the board that it was found on, and no other", async () => {
+test("a workload written by stress still fails on the undervolted board, and passes on the stock one", async () => {
   const workload = stored("stress.yaml");
   const unsound = loadBoard("beagleboard", { overlays: [stored("undervolted.overlay")] });
   expect((await createSimulation(unsound, { workload })).run().violations).toMatchObject([
@@ -99,7 +99,7 @@ test("what stress wrote still breaks the board that it was found on, and no othe
   expect((await run("beagleboard", { workload })).violations).toEqual([]);
 });
 
-test("a recording", () => {
+test("a stored recording loads", () => {
   expect(describeWorkload(stored("recording.load"))).toMatchObject({
     durationUs: 200_000,
     cpus: [{ busyUs: 70_000 }, { busyUs: 10_000 }],
@@ -107,14 +107,14 @@ test("a recording", () => {
   });
 });
 
-test("a log of decisions", async () => {
+test("a stored decision log replays", async () => {
   const trace = await replayDecisions("on-demand", stored("decisions.jsonl"));
   expect(trace.steps).toHaveLength(5);
   expect(trace).toChooseAsRecorded();
 });
 
-// It names version 0.0.0, so that a change of the table, which is no stored format, is only a warning.
-test("an image", async () => {
+// The image claims version 0.0.0, so a change in the boot table (not a stable format) gives only a warning.
+test("a stored image runs", async () => {
   const simulation = await createSimulation("generic", { image: stored("image.wasm"), duration: "1s" });
   const { violations, domains } = simulation.run();
   expect(violations).toEqual([]);

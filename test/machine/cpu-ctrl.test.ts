@@ -44,7 +44,7 @@ describe("operating points", () => {
     },
   );
 
-  test("one that is set stands until the policy next chooses, in a domain that was asleep too", () => {
+  test("stay set until the policy's next decision, even in a domain that was idle", () => {
     const { machine, ctrl } = start("cppc", { domain: 2, policy: "on-demand" });
     machine.run(1005 * MS);
     const resting = ctrl.getCurrentOperatingPoint();
@@ -53,7 +53,7 @@ describe("operating points", () => {
     expect(ctrl.getCurrentOperatingPoint()).toBe(resting);
   });
 
-  test("a change that fails gives the error, and the point that the domain is still in", () => {
+  test("a failed transition reports the error and the domain's current operating point", () => {
     const { machine, ctrl } = start();
     ctrl.setCurrentOperatingPoint(3);
     machine.withModel(({ timing }) => Object.assign(timing, { pmicAnswers: false }));
@@ -65,7 +65,7 @@ describe("operating points", () => {
     expect(ctrl.setCurrentOperatingPoint(0)).toBe(0);
   });
 
-  test("none can be set while the rate is held, or while the platform chooses", () => {
+  test("cannot be set while the rate is held, or while the platform selects autonomously", () => {
     const { machine, ctrl } = start();
     machine.firmware.call((entries) => entries.cpuFreqHold(0));
     expect(statusOf(() => ctrl.setCurrentOperatingPoint(4))).toBe("BAD_STATE");
@@ -109,7 +109,7 @@ describe("limits", () => {
     );
   });
 
-  test("move a running policy at once; each leaves the other alone, and the ceiling wins", () => {
+  test("apply at once under a running policy, are set independently, and the maximum wins", () => {
     const { machine, ctrl, mhz } = start("beagleboard", { policy: "on-demand" });
     const after = (change: () => void) => {
       change();
@@ -123,13 +123,13 @@ describe("limits", () => {
     expect(after(() => ctrl.setOperatingPointLimits(4, 0))).toBe(125);
   });
 
-  test("hold beside the user's, and do not lift them", () => {
+  test("apply together with the user's limits, and do not lift them", () => {
     const { ctrl } = start("beagleboard", { set: { "max-freq": "500MHz" } });
     ctrl.setOperatingPointLimits(4, 0);
     expect(ctrl.setCurrentOperatingPoint(0)).toBe(2);
   });
 
-  test("are not supported by a platform that always chooses, and takes no bounds", () => {
+  test("are not supported on an always-autonomous platform with no limit registers", () => {
     const gone = ["minimum-perf", "maximum-perf", "auto-select"].map((name) => `/delete-property/ ${name}-register;`);
     const { ctrl } = start("cppc", { overlay: `&little { ${gone.join(" ")} auto-select = <1>; };` });
     const calls = [
@@ -159,7 +159,7 @@ describe("domains", () => {
     expect(statusOf(() => cpuCtrlOf(machine, 0).getLogicalCoreId(4))).toBe("OUT_OF_RANGE");
   });
 
-  test("performance is unknown where several clocks drive cores of no stated capacity", () => {
+  test("relative performance is unsupported with several domains and no stated capacities", () => {
     const performances = (extra: string[]) => {
       const cpu = (index: number) =>
         `cpu@${index} { device_type = "cpu"; reg = <${index}>; operating-points = <1000000 900000>; ${extra[index] ?? ""} };`;
@@ -172,7 +172,7 @@ describe("domains", () => {
     expect(start().ctrl.getRelativePerformance()).toBe(255);
   });
 
-  test("one that does not exist is refused, by the library and by the firmware", () => {
+  test("the library and the firmware both reject a domain that does not exist", () => {
     const { machine } = start();
     expect(refusal(() => cpuCtrlOf(machine, 1)).message).toBe("there is no frequency domain 1");
     expect(new InputError("other", "kind")).not.toBeInstanceOf(CpuCtrlError);

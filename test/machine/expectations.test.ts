@@ -28,7 +28,7 @@ test.each([
     "tunables.up_threshold",
   ],
   ["a violation", "beagleboard", { workload: withActions("mw CM_CLKEN_PLL_MPU 0xffffffff") }, "violations.0.rule"],
-])("every value in a result with %s can be expected", async (_name, board, options, latePath) => {
+])("an expectation can name every value in a result with %s", async (_name, board, options, latePath) => {
   const leaves = leavesOf(await run(board, options));
   expect(leaves.map(([path]) => path)).toContain(latePath);
   const { expectations } = await run(board, { ...options, expect: Object.fromEntries(leaves) });

@@ -66,7 +66,7 @@ describe("a violation during a firmware call", () => {
   });
 });
 
-describe("a hotplug call that the firmware refuses", () => {
+describe("a hotplug call that the firmware rejects", () => {
   test("fails for a CPU that does not exist", () => {
     const { hotplug } = boot({ board: "bcm4908" });
     expect(() => hotplug.setOnline(9, false)).toThrow("CPU 9 does not exist or has no hotplug (EINVAL)");

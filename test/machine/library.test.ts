@@ -7,7 +7,7 @@ const { createSimulation, loadBoard, InputError } = library;
 const beagleboard = loadBoard("beagleboard");
 const simulate = (options = {}) => createSimulation(beagleboard, options);
 
-test("the public surface is this, and no more", () => {
+test("the library exports exactly these names", () => {
   expect(Object.keys(library).sort()).toEqual(
     "CheckFailure CpuCtrlError InputError checkBoard comparePolicies createSimulation describePolicy describeWorkload listBoards listPolicies listWorkloads loadBoard portBoard tuneBoard".split(
       " ",
@@ -15,7 +15,7 @@ test("the public surface is this, and no more", () => {
   );
 });
 
-test("a run in any steps, looked at or not, equals a run in one go", async () => {
+test("stepping and inspecting a run does not change its result", async () => {
   const options = { workload: "video", duration: "300ms" };
   const whole = (await simulate(options)).run();
   await fc.assert(
@@ -73,7 +73,7 @@ test("a bad call changes nothing", async () => {
   expect(simulation.run()).toEqual((await simulate()).run());
 });
 
-test("a misspelt option is refused, not ignored", async () => {
+test("a misspelt option is rejected, not ignored", async () => {
   await expect(simulate({ polcy: "powersave" })).rejects.toThrow(/did you mean policy/);
   expect(() => loadBoard("beagleboard", { overlay: [] })).toThrow(InputError);
 });
@@ -84,7 +84,7 @@ test("an overlay that changes one load-threshold changes the run", async () => {
   expect([await finalHz(beagleboard), await finalHz(loadBoard("beagleboard", { overlays }))]).toEqual([250e6, 125e6]);
 });
 
-test("on the board, demands rest and flip where the table's arithmetic says", async () => {
+test("on a board, each demand settles or oscillates as the load thresholds predict", async () => {
   const visited = async (mhz: number) => {
     const chosen = new Set<number>();
     const workload = scratchFile("w.yaml", `tasks: [{ name: a, period: 10ms, work: ${mhz / 100}Mcycles }]`);
@@ -142,7 +142,7 @@ describe("expectations", () => {
     ["deadlines.missed", "", /no condition/],
     ["deadlines.missed", "5..1", /is empty/],
     ["policy", "< 3", /has no order/],
-  ])("%s %j is refused before the run", async (path, condition, message) => {
+  ])("%s %j is rejected before the run", async (path, condition, message) => {
     await expect(simulate({ expect: { [path]: condition } })).rejects.toThrow(message);
   });
 });

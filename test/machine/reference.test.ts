@@ -34,8 +34,8 @@ async function run(board, workload = "steady", options = {}) {
   const held = { policy: "userspace", set: { frequency: "400MHz" } };
   return (await createSimulation(board, { workload, duration: "200ms", ...held, ...options })).run();
 }
-const askedFor = ({ work }) => Math.round((work.doneCycles + work.undoneCycles) / 100);
-const sizeOf = (result) => [askedFor(result), result.heat.kelvinPerWatt];
+const requestedWork = ({ work }) => Math.round((work.doneCycles + work.undoneCycles) / 100);
+const sizeOf = (result) => [requestedWork(result), result.heat.kelvinPerWatt];
 
 const WHAT_IFS = [
   ["adds a faster entry", `&big { ${opp(1800, 1200)} };`],
@@ -43,7 +43,7 @@ const WHAT_IFS = [
   ["removes the fastest entry", `&little { opp-1000 { status = "disabled"; }; };`],
   ["removes the slowest entry", `&big { opp-200 { status = "disabled"; }; };`],
   ["undervolts the fastest entry", "&big { opp-1500 { opp-microvolt = <950000>; }; };"],
-  ["makes the little core the faster", `&big { opp-1500 { status = "disabled"; }; };`],
+  ["makes the little core the faster one", `&big { opp-1500 { status = "disabled"; }; };`],
 ];
 
 describe.each(WHAT_IFS)("an overlay that %s", (_, overlay) => {
@@ -59,7 +59,7 @@ describe.each(WHAT_IFS)("an overlay that %s", (_, overlay) => {
     expect(after.cpus[0].busyUs / before.cpus[0].busyUs).toBeCloseTo(1, 2);
   });
 
-  test("keeps the work of everything that is sized by the top speed", async () => {
+  test("does not change the work of workloads that scale with the top speed", async () => {
     const path = boardWith();
     const boards = [loadBoard(path), loadBoard(path, overlays(overlay))];
     for (const workload of [
@@ -69,13 +69,13 @@ describe.each(WHAT_IFS)("an overlay that %s", (_, overlay) => {
       scratchFile("app.json", `{ "tasks": { "a": { "loop": 1, "run": 5000 } }, "global": { "duration": 1 } }`),
     ]) {
       const [before, after] = [await run(boards[0], workload), await run(boards[1], workload)];
-      expect(askedFor(before)).toBeGreaterThan(0);
-      expect(askedFor(after), workload).toBe(askedFor(before));
+      expect(requestedWork(before)).toBeGreaterThan(0);
+      expect(requestedWork(after), workload).toBe(requestedWork(before));
     }
   });
 });
 
-test("the panel, which holds the board merged with its overlays, gives the figures of run", async () => {
+test("the panel, which merges the overlays into the board, gives the same figures as run", async () => {
   const [path, whatIf] = [boardWith(), overlays(WHAT_IFS[0][1])];
   const workload = { nameOrPath: "steady", duration: "100ms" };
   const panel = new PanelBackend(SOCS, await packKit(SOCS, { nameOrPath: path, ...whatIf }, workload, diskFiles));
@@ -94,7 +94,7 @@ test("load 100 keeps a CPU busy at a speed far above the board's own", async () 
   expect(cpus[1].busyUs / 200_000).toBeCloseTo(1, 2);
 });
 
-test("a speed bin, and the table that port writes for it, keep the size of the best part", async () => {
+test("a slow speed bin, and its table from port, keep the best bin's workload and heatsink", async () => {
   const path = boardWith({
     big: `${opp(1200, 1000, "opp-supported-hw = <3>;")} ${opp(1500, 1100, "opp-supported-hw = <2>;")}`,
     more: "&big { opp-200 { opp-supported-hw = <3>; }; opp-400 { opp-supported-hw = <3>; }; };",
@@ -106,7 +106,7 @@ test("a speed bin, and the table that port writes for it, keep the size of the b
   expect([sizeOf(await run(slow)), sizeOf(await run(ported))]).toEqual([size, size]);
 });
 
-test("an overlay that gives the first real frequencies sets the size, and later ones keep it", async () => {
+test("the first overlay with real frequencies scales the workload, and later overlays do not", async () => {
   const pstate = (name, threshold) =>
     `${name}: ${name} { compatible = "zephyr,generic-pstate"; load-threshold = <${threshold}>; pstate-id = <${threshold}>; };`;
   const path = scratchFile(
@@ -120,7 +120,7 @@ test("an overlay that gives the first real frequencies sets the size, and later 
   expect(await cyclesWith(real, "&fast { clock-frequency = <80000000>; };")).toBe(0.3 * 0.2 * 64e6);
 });
 
-test("a table with only new rates sets the size", async () => {
+test("an overlay that replaces every frequency rescales the workload", async () => {
   const off = [200, 400, 1000].map((mhz) => `opp-${mhz} { status = "disabled"; };`).join(" ");
   const board = loadBoard(boardWith(), overlays(`&little { ${off} ${opp(24, 800)} ${opp(48, 900)} };`));
   expect((await run(board, "audio", { policy: "performance", set: {} })).cpus[0].busyUs / 200_000).toBeCloseTo(0.05, 2);
@@ -138,13 +138,13 @@ test("the first power figures size the heatsink, and a later undervolt keeps it"
 test("a user who edits the board can pin the work, the assumed power and the heatsink", async () => {
   const before = await run(loadBoard(boardWith()));
   const big = opp(1800, 1200);
-  expect(askedFor(await run(loadBoard(boardWith({ big }))))).toBeGreaterThan(askedFor(before));
+  expect(requestedWork(await run(loadBoard(boardWith({ big }))))).toBeGreaterThan(requestedWork(before));
   const more = `/ {
     cpu-freq { compatible = "downclock,cpu-freq"; reference-freq = "1GHz", "1500MHz"; };
     heat { resistance-millikelvin-per-watt = <${Math.round(1000 * before.heat.kelvinPerWatt)}>; };
   };`;
   const after = await run(loadBoard(boardWith({ big, more })));
-  expect(askedFor(after)).toBe(askedFor(before));
+  expect(requestedWork(after)).toBe(requestedWork(before));
   expect(after.heat.kelvinPerWatt).toBeCloseTo(before.heat.kelvinPerWatt, 3);
   expect(after.energy.totalJoules / before.energy.totalJoules).toBeCloseTo(1, 1);
 });

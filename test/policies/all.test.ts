@@ -20,7 +20,7 @@ describe.each(policies)("%s", (policy) => {
     }
   });
 
-  test("is not changed by being watched", async () => {
+  test("gives the same result with an onDecision observer", async () => {
     const run = async (watchers) =>
       (await createSimulation("beagleboard", { policy, duration: "2s", ...watchers })).run();
     expect(await run({ onDecision: () => {} })).toEqual(await run({}));

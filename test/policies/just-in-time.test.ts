@@ -33,17 +33,17 @@ async function withTask(options = {}) {
     const rates = chosenMhz({ steps: steps.slice(0, -1) }).filter((mhz, index, all) => mhz !== all[index - 1]);
     return { ms, rates, neededMhz: steps[0].exposed.needed / 1000 };
   };
-  /** The first few race, so that each ends within its gap while nothing is known yet. */
+  /** The first five jobs run at top speed, so that each ends within its gap before the policy has learnt the task. */
   const jobs = (kilocycles: number[], gapMs: number) =>
-    kilocycles.map((one, index) => {
+    kilocycles.map((size, index) => {
       policy.feed([{ set: { "max-lag": index < 5 ? "0ms" : "16ms" } }]);
-      return job(one, gapMs);
+      return job(size, gapMs);
     });
   return { policy, job, jobs };
 }
 
 describe("a periodic task", () => {
-  test("needs its work and the headroom over its period", async () => {
+  test("needs a frequency of its work plus headroom, divided by its period", async () => {
     const { jobs } = await withTask({ set: { headroom: "20%" } });
     expect(jobs(repeat(500, 10), 10).at(-1)).toEqual({ ms: 5, rates: [100], neededMhz: expect.closeTo(60, 0) });
   });
@@ -59,12 +59,12 @@ describe("a periodic task", () => {
     expect(ms).toSatisfy((value) => value > 9 && value < 10);
   });
 
-  test("starts at the faster if the transitions would cost more than that saves", async () => {
+  test("starts at the faster p-state if the transitions would cost more than they save", async () => {
     const { jobs } = await withTask({ transitionLatency: "1ms" });
     expect(jobs(repeat(2400, 40), 10).at(-1).rates[0]).toBe(300);
   });
 
-  test("has its heavy job foreseen, if that comes in a pattern", async () => {
+  test("has its heavy job predicted if the job recurs in a pattern", async () => {
     const { jobs } = await withTask();
     const last = jobs(repeat([500, 500, 500, 2800], 20).flat(), 10).slice(-4);
     expect(last.map(({ rates }) => Math.max(...rates))).toEqual([100, 100, 100, 300]);
@@ -79,15 +79,15 @@ describe("a periodic task", () => {
   });
 });
 
-describe("work that nothing foretold", () => {
-  test.each([2, 16, 40])("ends no more than a max-lag of %d ms after it would at the top", async (lagMs) => {
+describe("unpredicted work", () => {
+  test.each([2, 16, 40])("ends at most max-lag (%d ms) later than it would at top speed", async (lagMs) => {
     const { job } = await withTask({ set: { "max-lag": `${lagMs}ms` } });
     const { ms, rates } = job(40_000, 500);
     expect([rates[0], rates.at(-1)]).toEqual([100, 400]);
     expect(ms - 100).toSatisfy((lateMs) => lateMs > 0.9 * lagMs && lateMs <= lagMs + STEP_US / 1000);
   });
 
-  test("races with a max-lag of 0", async () => {
+  test("runs at top speed if max-lag is 0", async () => {
     expect((await withTask({ set: { "max-lag": "0ms" } })).job(4000, 50).rates).toEqual([400]);
   });
 
@@ -97,7 +97,7 @@ describe("work that nothing foretold", () => {
     expect(job(30_000, 500).rates).toEqual([200, 300]);
   });
 
-  test("is found even if it woke before the policy could hear of it", async () => {
+  test("is detected even if the policy received no wake-up event", async () => {
     const policy = await loadPolicy(POLICY, { pstates: CONVEX });
     expect(policy.feed([{ load: 100, for: "100ms" }]).last()).toStayAt("400MHz");
     expect(policy.feed([{ load: 0, for: "100ms" }]).last()).toStayAt("100MHz");
@@ -113,17 +113,17 @@ describe("the energy table", () => {
     expect(jobs(repeat(600, 10), 10).at(-1).rates).toEqual([200]);
   });
 
-  test("unless jobs are so short that the wait for sleep costs more", async () => {
+  test("allows that p-state if jobs are so short that the wait before sleep costs more", async () => {
     const { jobs } = await withTask({ pstates: LEAKY, sleepResidency: "500us" });
     expect(jobs(repeat(20, 10), 10).at(-1).rates).toEqual([100]);
   });
 
-  test("makes it race where one voltage serves all and the rest of the chip draws power", async () => {
+  test("leads to race-to-idle if the voltage is fixed and the rest of the chip draws power", async () => {
     const { jobs } = await withTask({ pstates: table([400, 90], [200, 70], [100, 60]) });
     expect(jobs(repeat(400, 10), 10).at(-1).rates).toEqual([400]);
   });
 
-  test("is taken to favour the slower where it has no figures", async () => {
+  test("is assumed to favour slower p-states if it has no power figures", async () => {
     const { jobs } = await withTask({ pstates: ["400MHz", "200MHz", "100MHz"] });
     expect(jobs(repeat(400, 10), 10).at(-1).rates).toEqual([100]);
   });
@@ -134,15 +134,18 @@ describe("on a board", () => {
     (await createSimulation(board, { policy, workload, ...options })).run();
   const yaml = (...tasks: string[]) => scratchFile("w.yaml", `duration: 2s\ntasks: [${tasks.join(", ")}]`);
 
-  test.each(["beagleboard-xm", "generic", "cppc"])("%s does better than under schedutil", async (board) => {
-    for (const workload of ["steady", "video"]) {
-      const [ours, theirs] = [await run(board, POLICY, workload), await run(board, "schedutil", workload)];
-      expect(ours.energy.totalJoules).toBeLessThan(theirs.energy.totalJoules);
-      expect(ours.deadlines.missed).toBeLessThanOrEqual(theirs.deadlines.missed);
-    }
-  });
+  test.each(["beagleboard-xm", "generic", "cppc"])(
+    "%s uses less energy than under schedutil, with no more deadline misses",
+    async (board) => {
+      for (const workload of ["steady", "video"]) {
+        const [ours, theirs] = [await run(board, POLICY, workload), await run(board, "schedutil", workload)];
+        expect(ours.energy.totalJoules).toBeLessThan(theirs.energy.totalJoules);
+        expect(ours.deadlines.missed).toBeLessThanOrEqual(theirs.deadlines.missed);
+      }
+    },
+  );
 
-  test("the work of tasks on one CPU adds up, and that on CPUs which share a clock does not", async () => {
+  test("work adds up across tasks on one CPU, but not across CPUs that share a clock", async () => {
     const task = (name: string, cpu: number) => `{ name: ${name}, cpu: ${cpu}, period: 10ms, work: 3Mcycles }`;
     const shareAtSlowest = async (secondCpu: number) => {
       const { domains, deadlines } = await run("generic", POLICY, yaml(task("a", 0), task("b", secondCpu)));
@@ -154,7 +157,7 @@ describe("on a board", () => {
     expect(await shareAtSlowest(0)).toBeLessThan(0.6);
   });
 
-  test("more tasks than it can remember are served too", async () => {
+  test("meets deadlines with more tasks than the policy can track", async () => {
     const tasks = repeat(0, 40).map((_, id) => `{ name: t${id}, cpu: 0, period: 50ms, work: 1Mcycles }`);
     const { deadlines } = await run("generic", POLICY, yaml(...tasks));
     expect(deadlines).toMatchObject({ total: 1600, missed: 0 });
@@ -166,7 +169,7 @@ describe("on a board", () => {
     expect(domains[0].finalHz).toBe(400e6);
   });
 
-  test("unannounced work that keeps coming holds off the deepest sleep, until it stops", async () => {
+  test("recurring unpredicted work blocks the deepest idle state until the work stops", async () => {
     const loads = repeat(0, 100).map((_, row) => `${10 * row},${10 + ((row * 7) % 30)}`);
     const recording = scratchFile("load.csv", ["time_ms,load", ...loads].join("\n"));
     const { cpus, deadlines } = await run("beagleboard-xm", POLICY, recording, { duration: "2s" });

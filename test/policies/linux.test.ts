@@ -32,7 +32,7 @@ describe("linux-ondemand", () => {
     expect(trace.steps.map(({ timeUs }) => timeUs / 1000)).toEqual([10, 16, 20, 26]);
   });
 
-  test("on a board, that split gives the mean that was asked for", async () => {
+  test("on a board, powersave_bias gives the requested mean frequency", async () => {
     const workload = { tasks: [{ name: "endless", work: "100s@600MHz" }] };
     const { domains } = (
       await createSimulation("beagleboard", { policy: "linux-ondemand", workload, set: { powersave_bias: 400 } })
@@ -56,12 +56,12 @@ describe("linux-ondemand", () => {
 });
 
 describe("conservative", () => {
-  test("full load from the bottom", async () => {
+  test("under full load, steps up from the slowest p-state", async () => {
     const trace = (await onTableB("conservative", { start: "125MHz" })).feed(repeat(100, 20));
     expect(firstSamples(trace, [250, 500, 550, 600])).toEqual([5, 13, 15, 16]);
   });
 
-  test("no load from the top", async () => {
+  test("with no load, steps down from the fastest p-state", async () => {
     expect(firstSamples((await onTableB("conservative")).feed(repeat(0, 20)), [550, 500, 250, 125])).toEqual([
       2, 4, 12, 16,
     ]);
@@ -90,7 +90,7 @@ describe("conservative", () => {
     expect(trace).toExpose("requested", inMhz([600, 600, 570, 570, 570, 600, 600, 600, 570]));
   });
 
-  test("new limits restart it from the clock, with a step that is a share of the ceiling", async () => {
+  test("new limits reset the request to the current frequency, and the step scales with the maximum", async () => {
     const trace = (await onTableB("conservative")).feed([0, { limits: { max: "500MHz" } }, 0]);
     expect(trace).toExpose("requested", ["570MHz", "475MHz"]);
   });
@@ -142,7 +142,7 @@ describe("schedutil", () => {
     expect(policy.feed(steps)).toChoose(inMhz([125, 125, 125, 600, 600, 125]));
   });
 
-  test("by default that limit is 1.5 transitions", async () => {
+  test("the default rate limit is 1.5 times the transition latency", async () => {
     const policy = await onTableB("schedutil", { transitionLatency: "2ms" });
     expect(
       policy.feed([
@@ -152,7 +152,7 @@ describe("schedutil", () => {
     ).toChoose(inMhz([125, 125, 125, 600]));
   });
 
-  test("a lone CPU that has not idled is never slowed, unlike one of several", async () => {
+  test("a CPU that has not idled is never slowed, unless it shares its domain", async () => {
     const steps = [
       { utilization: 1000, load: 100 },
       { utilization: 0, load: 100 },
@@ -190,7 +190,7 @@ describe("schedutil", () => {
     expect(Math.abs(slow - fast)).toBeLessThan(5);
   });
 
-  test("on a board, it ticks only while busy, and rests where 1.25 times the demand fits", async () => {
+  test("on a board, ticks only while busy, and settles at the p-state for 1.25 times the demand", async () => {
     const reasons = { tick: 0, "task-woke": 0, "task-slept": 0 };
     const onDecision = ({ reason }) => reasons[reason]++;
     const { domains } = (

@@ -4,9 +4,9 @@ import { loadPolicy } from "../../host/testing/index.js";
 import { chosenMhz, inMhz, onTableB } from "./tables.js";
 
 const LAPTOP = inMhz([2401, 2400, 2300, 2200, 2000, 1900, 1800, 1700, 1500, 1400, 1300, 1200, 1100, 900, 800, 768]);
-const demands = (...mhz: number[]) => mhz.map((one) => ({ demand: `${one}MHz` }));
+const demands = (...mhz: number[]) => mhz.map((rate) => ({ demand: `${rate}MHz` }));
 
-test("powerd++'s own sample run", async () => {
+test("reproduces powerd++'s sample run", async () => {
   const trace = (await loadPolicy("load-target", { pstates: LAPTOP })).feed(demands(72, 28, 84, 72, 36, 36, 96, 100));
   expect(trace).toExpose("load", inMhz([693, 475, 271, 64, 55, 57, 60, 67]));
   expect(trace).toExpose("wanted", inMhz([1848, 1266, 722, 170, 146, 152, 160, 178]));
@@ -14,7 +14,7 @@ test("powerd++'s own sample run", async () => {
   expect(trace.steps[0].timeUs).toBe(500_000);
 });
 
-test("a change of source keeps the average: on battery 693 MHz wants 1386", async () => {
+test("a change of power source keeps the average: on battery, a load of 693 MHz asks for 1386", async () => {
   const trace = (await loadPolicy("load-target", { pstates: LAPTOP })).feed([
     { set: { "power-source": "battery" } },
     ...demands(72),
@@ -22,14 +22,14 @@ test("a change of source keeps the average: on battery 693 MHz wants 1386", asyn
   expect(trace).toExpose("wanted", ["1386MHz"]);
 });
 
-test("on table B, down and up", async () => {
+test("on the BeagleBoard's p-states, slows down under light load and speeds up under full load", async () => {
   expect((await onTableB("load-target")).feed(demands(5, 5, 5))).toChoose(inMhz([500, 250, 125]));
   expect((await onTableB("load-target", { start: "125MHz" })).feed([100, 100, 100, 100, 100])).toChoose(
     inMhz([125, 250, 250, 500, 600]),
   );
 });
 
-test("full load crosses a gap that the closest state never would", async () => {
+test("full load crosses a gap between p-states that rounding to the closest would never cross", async () => {
   const options = { pstates: inMhz([437, 30]), start: "30MHz" };
   expect((await loadPolicy("load-target", options)).feed([100, 100, 100, 100])).toChoose(inMhz([30, 30, 30, 437]));
   const capped = await loadPolicy("load-target", { ...options, set: { "ac-max-freq": "400MHz" } });
@@ -66,9 +66,9 @@ test.each([
 
 describe("heat", () => {
   const hot = { "critical-temperature": "95C" };
-  const at = (...celsius: number[]) => celsius.map((one) => ({ temperature: `${one}C`, load: 100 }));
+  const at = (...celsius: number[]) => celsius.map((degrees) => ({ temperature: `${degrees}C`, load: 100 }));
 
-  test("caps in a straight line from the high temperature to the critical one", async () => {
+  test("the cap falls linearly from the high temperature to the critical temperature", async () => {
     const trace = (await onTableB("load-target", { set: { ...hot, "ac-mode": "max" } })).feed(
       at(85, 85.1, 90, 94, 95, 120),
     );
@@ -76,14 +76,14 @@ describe("heat", () => {
     expect(trace).toChoose(inMhz([600, 600, 250, 125, 125, 125]));
   });
 
-  test("never speeds up an idle CPU, and overrides the source's minimum", async () => {
+  test("the cap never speeds up an idle CPU, and overrides the power source's minimum", async () => {
     expect((await onTableB("load-target", { set: { ...hot, "ac-mode": "min" } })).feed(at(86))).toStayAt("125MHz");
     expect((await onTableB("load-target", { set: { ...hot, "ac-min-freq": "550MHz" } })).feed(at(90))).toStayAt(
       "250MHz",
     );
   });
 
-  test("is off without a critical temperature, and takes its own high one", async () => {
+  test("the cap is off without critical-temperature, and starts at high-temperature if that is set", async () => {
     expect(chosenMhz((await onTableB("load-target")).feed(at(120)))).toEqual([600]);
     expect((await onTableB("load-target", { set: { ...hot, "high-temperature": "55C" } })).feed(at(75))).toExpose(
       "cap",
@@ -96,12 +96,12 @@ test.each([
   [{ "ac-min-freq": "500MHz", "unknown-max-freq": "250MHz" }, /min-freq must be below/],
   [{ "critical-temperature": "80C", "high-temperature": "80C" }, /high-temperature must be below/],
   [{ "ac-mode": "adaptiv" }, /did you mean adaptive/],
-])("%j is refused", async (set, message) => {
+])("%j is rejected", async (set, message) => {
   await expect(onTableB("load-target", { set })).rejects.toThrow(message);
   await expect(createSimulation("beagleboard", { policy: "load-target", set })).rejects.toThrow(message);
 });
 
-test("a running board follows the plug", async () => {
+test("a running board follows changes of power source", async () => {
   const set = { "ac-mode": "max", "battery-mode": "min" };
   const simulation = await createSimulation("beagleboard", { policy: "load-target", workload: "audio", set });
   const mhzOn = (source: string) => {

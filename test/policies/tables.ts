@@ -1,9 +1,11 @@
 import { loadPolicy, type PolicyOptions } from "../../host/testing/index.js";
 
+/** The BeagleBoard's p-states, in MHz. */
 export const TABLE_B = [600, 550, 500, 250, 125];
 
 export const inMhz = (rates: number[]) => rates.map((mhz) => `${mhz}MHz`);
 
+/** Loads a policy with the BeagleBoard's p-states. */
 export const onTableB = (policy: string, options: PolicyOptions = {}) =>
   loadPolicy(policy, { pstates: inMhz(TABLE_B), ...options });
 

@@ -22,7 +22,7 @@ describe("on-demand", () => {
     ]);
   });
 
-  test("with hysteresis rises as ever, and falls only that far below a threshold", async () => {
+  test("hysteresis does not affect speeding up, and lowers the thresholds for slowing down", async () => {
     const policy = await loadPolicy("on-demand", { pstates, set: { hysteresis: "10%" }, start: P2 });
     expect(policy.feed([19, 20, 49, 50, 40, 39, 10, 9, 50, 10, 50, 9])).toChoose([
       P2,
@@ -40,11 +40,11 @@ describe("on-demand", () => {
     ]);
   });
 
-  test("lets go at rest, however large the hysteresis", async () => {
+  test("drops to the slowest p-state at zero load, however large the hysteresis", async () => {
     expect((await loadPolicy("on-demand", { pstates, set: { hysteresis: 100 } })).feed([1, 0])).toChoose([P0, P2]);
   });
 
-  test("on table B a demand of 100 MHz flips, and hysteresis ends that", async () => {
+  test("on the BeagleBoard's p-states, a demand of 100 MHz oscillates unless there is hysteresis", async () => {
     const visited = async (set) =>
       new Set(chosenMhz((await onTableB("on-demand", { set })).feed([{ demand: "100MHz", for: "1s" }]).last(10)));
     expect([await visited({}), await visited({ hysteresis: 8 })]).toEqual([new Set([500, 250]), new Set([500])]);
@@ -61,13 +61,16 @@ describe("pressure", () => {
     [1, [10, 5, 1, 0], [0], 66, P0],
     [1, [2, 7], [2, 7], 0, P2],
     [1, [-2, 1], [-2], 80, P0],
-  ])("lowest priority %i, of %j with %j runnable, is %i", async (lowest, priorities, runnable, pressure, choice) => {
-    const tasks = Object.fromEntries(priorities.map((priority) => [`p${priority}`, priority]));
-    const policy = await loadPolicy("pressure", { pstates, tasks, set: { "lowest-priority": lowest } });
-    const trace = policy.feed([...runnable.map((priority) => ({ wake: `p${priority}` })), 50]);
-    expect(trace).toExpose("pressure", [pressure]);
-    expect(trace).toChoose([choice]);
-  });
+  ])(
+    "with lowest-priority %i, tasks %j and %j runnable, the pressure is %i",
+    async (lowest, priorities, runnable, pressure, choice) => {
+      const tasks = Object.fromEntries(priorities.map((priority) => [`p${priority}`, priority]));
+      const policy = await loadPolicy("pressure", { pstates, tasks, set: { "lowest-priority": lowest } });
+      const trace = policy.feed([...runnable.map((priority) => ({ wake: `p${priority}` })), 50]);
+      expect(trace).toExpose("pressure", [pressure]);
+      expect(trace).toChoose([choice]);
+    },
+  );
 
   test("on a board, it sees the workload's tasks as they are at the tick", async () => {
     const tasks = [
@@ -104,13 +107,13 @@ describe("timing-noise", () => {
     expect(trace).toChoose([choice]);
   });
 
-  test("ignores the load, follows its seed, and is even", async () => {
+  test("ignores the load, depends on its seed, and chooses uniformly", async () => {
     const choices = async (seed: number, load: number) =>
       chosenMhz((await loadPolicy("timing-noise", { pstates, set: { seed } })).feed(repeat(load, 3000)));
     const first = await choices(1, 0);
     expect(await choices(1, 100)).toEqual(first);
     expect(await choices(2, 0)).not.toEqual(first);
     for (const mhz of [100, 50, 10])
-      expect(Math.abs(first.filter((one) => one === mhz).length - 1000)).toBeLessThan(100);
+      expect(Math.abs(first.filter((chosen) => chosen === mhz).length - 1000)).toBeLessThan(100);
   });
 });

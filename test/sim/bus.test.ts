@@ -99,7 +99,7 @@ describe("narrow registers", () => {
     expect(() => bus.read(0, BASE + 6, 16)).toThrow("to a 32-bit register");
   });
 
-  test("the console can write one, and a value that is too wide is a violation", () => {
+  test("poke writes a narrow register, and a value that is too wide is a violation", () => {
     const bus = busWith({ BYTE: register(3, { VALUE: field(7, 0) }, 8) });
     bus.poke(BASE + 3, 0x5a);
     expect(bus.read(0, BASE + 3, 8)).toBe(0x5a);
@@ -187,7 +187,7 @@ describe("a wrong declaration is rejected when it is mapped", () => {
     expect(() => busWith({}, { base: 0xff80_0000 | 0x400 })).toThrow("DEV has the base address -8387584");
   });
 
-  test("but a full-word reset value may be signed", () => {
+  test("a signed 32-bit reset value is accepted", () => {
     const bus = busWith({ R: register(0, { A: field(31, 0, { reset: 1 << 31 }) }) });
     expect(bus.read(0, BASE, 32) >>> 0).toBe(0x8000_0000);
   });

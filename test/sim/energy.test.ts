@@ -4,7 +4,7 @@ import { boot, IN_C1_ONLY } from "../support/machine.js";
 const QUARTER_BUSY = `tasks: [{ name: a, period: 10ms, work: 2.5ms@600MHz }]\n${IN_C1_ONLY}`;
 const measured = (properties: string) => `&pstate_0 { ${properties} };`;
 
-test("the model's energy is running and idle power over their times", () => {
+test("energy is running power times running time, plus idle power times idle time", () => {
   const { energy } = boot({ policy: "performance", workload: QUARTER_BUSY }).finish();
   // At 600 MHz and 1.35 V: 437.4 mW of switching, 15% of it in C1, on 76.5 mW that is always drawn.
   expect(energy.runningJoules).toBeCloseTo(2.5 * 0.5139, 2);

@@ -7,12 +7,12 @@ import { boot, IN_C1_ONLY, MS } from "../support/machine.js";
 const start = (tasks: string, duration = "10s") =>
   boot({ policy: "powersave", workload: `{ duration: ${duration}, ${IN_C1_ONLY}, tasks: [${tasks}] }` });
 
-test("a percentile is never below the true one, nor 1% above", () => {
+test("an estimated percentile is at least the exact value, and at most 1% above it", () => {
   const latenessUs = fc.oneof(fc.constant(0), fc.integer({ min: 1, max: 1e9 }));
   const property = fc.property(fc.array(latenessUs, { minLength: 1 }), fc.constantFrom(50, 99), (jobs, percent) => {
     const histogram = new LatenessHistogram();
     for (const us of jobs) if (us > 0) histogram.add(latenessBucketUs(us * 1000), 1);
-    const exact = jobs.sort((one, other) => one - other)[Math.ceil((jobs.length * percent) / 100) - 1];
+    const exact = jobs.sort((a, b) => a - b)[Math.ceil((jobs.length * percent) / 100) - 1];
     const found = histogram.percentileUs(percent, jobs.length);
     return found >= exact && found <= exact * 1.01;
   });
@@ -29,7 +29,7 @@ test("percentiles count the jobs on time, and undone cycles are those run after 
   expect(deadlines.undoneCycles / (10 * 2078 * 125)).toBeCloseTo(1, 2);
 });
 
-test("a backlog counts as late up to the end, however often it is looked at", () => {
+test("a backlog counts as late until the run ends, whether or not the run is stepped", () => {
   const task = "{ name: a, period: 10ms, work: 8ms@600MHz }";
   const { deadlines } = start(task).finish();
   // Job n of the 260 done was late by 28.4 n ms; the 740 others are late by 0, 10, … 7390 ms.

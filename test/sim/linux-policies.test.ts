@@ -263,7 +263,7 @@ test("under any mix of policies, threads do all their work, whichever CPU goes o
     const workload = `{ trace: ${trace}, actions: ${actions} }`;
     const result = boot({ board: "generic", policy: "schedutil", workload, isWatched: false }).finish();
     const askedUs = (phases, kind) =>
-      3 * phases.flatMap(({ events }) => events).reduce((sum, one) => sum + (one[kind] ?? 0), 0);
+      3 * phases.flatMap(({ events }) => events).reduce((sum, step) => sum + (step[kind] ?? 0), 0);
     expect(result.violations).toEqual([]);
     expect(result.tasks.map(({ work }) => [work.doneCycles, work.undoneCycles, work.stall?.doneUs ?? 0])).toEqual(
       all.map((phases) => [askedUs(phases, "run") * 1600, 0, askedUs(phases, "runtime")]),

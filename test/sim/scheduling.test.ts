@@ -53,7 +53,7 @@ describe("on a BeagleBoard", () => {
   });
 });
 
-/** The scheduler alone, on 1 GHz CPUs, under firmware that only notes what it is told. */
+/** Runs only the scheduler, on 1 GHz CPUs, with fake firmware that records its calls. */
 function schedule(
   cpuCount: number,
   tasks,
@@ -67,9 +67,9 @@ function schedule(
   );
   platform.interrupts.addDevice({ willInterrupt: () => canInterrupt }, 0);
   platform.domain(0).setRate(1e9);
-  const told = [];
+  const calls = [];
   const note = (what: string) => (cpu: number, detail?: number) => {
-    told.push({ what, cpu, detail, ms: platform.clock.nowNs / MS });
+    calls.push({ what, cpu, detail, ms: platform.clock.nowNs / MS });
     platform.clock.advance(entryNs);
   };
   const hooks = Object.fromEntries(
@@ -103,12 +103,12 @@ function schedule(
   );
   os.start();
   os.runUntil(100 * MS);
-  const all = (what: string) => told.filter((entry) => entry.what === what);
+  const all = (what: string) => calls.filter((entry) => entry.what === what);
   return { all, os, finishes: all("taskSleep").map(({ detail, ms }) => [detail, ms]) };
 }
 
 describe("the scheduler", () => {
-  test("the smallest priority preempts, whatever the deadlines", () => {
+  test("the lowest priority number preempts, whatever the deadlines", () => {
     const { finishes } = schedule(1, [
       { ms: 10, due: 10, priority: 1 },
       { at: 2, ms: 3, due: 50, priority: -1 },
@@ -119,7 +119,7 @@ describe("the scheduler", () => {
     ]);
   });
 
-  test("among equals the earliest deadline runs; without deadlines, the first released", () => {
+  test("at equal priority the earliest deadline runs first, or else the earliest release", () => {
     expect(
       schedule(1, [
         { ms: 10, due: 30 },
@@ -149,7 +149,7 @@ describe("the scheduler", () => {
     expect(all("taskWake").map(({ cpu }) => cpu)).toEqual([0, 1, 0]);
   });
 
-  test("idle entry is told of the next timed release, but not of a recording's", () => {
+  test("idleEnter receives the time to the next timed release, but not to a recorded one", () => {
     const { all } = schedule(1, [
       { at: 30, ms: 1 },
       { at: 10, ms: 1, isTimed: false },
@@ -163,7 +163,7 @@ describe("the scheduler", () => {
     expect(all("work").map(({ cpu }) => cpu)).toEqual([1, 1, 1]);
   });
 
-  test("with no interrupt to come, only the last CPU to sleep for good breaks a rule", () => {
+  test("with no interrupt to come, wake-up-source is violated only when the last CPU sleeps", () => {
     const run = (ms: number) => schedule(2, [{ at: 10, ms, cpu: 1 }], 0, { canInterrupt: false });
     expect(run(200).all("idleEnter")).toHaveLength(2);
     expect(violationOf(() => run(1)).rule.name).toBe("wake-up-source");
@@ -183,7 +183,7 @@ describe("the scheduler", () => {
   });
 });
 
-describe("another scheduler", () => {
+describe("a custom scheduler", () => {
   /** Round robin in slices of 1 ms, whatever the priorities, with every task on the last CPU. */
   const createScheduler = (cpus) => {
     const queue = [];

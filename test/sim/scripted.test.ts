@@ -36,7 +36,7 @@ test("a slower clock stretches run but not runtime, and delays whoever waits for
   expect(wokenMs("powersave")).toBeCloseTo(5 + 48 + 2, -0.5);
 });
 
-test("work is due at its timer, on either side of it, and other work after the slack", () => {
+test("work before or after a timer is due at the timer's expiry, and other work after the slack", () => {
   const deadlinesMs = (events) =>
     run("performance", `"a": { "loop": 2, ${events} }`).jobs.map((job) => job.deadlineNs / MS);
   expect(deadlinesMs(`"run": 1000, ${TIMER}`)).toEqual([10, 20]);
@@ -50,7 +50,7 @@ test("a thread that overruns its timer misses every deadline", () => {
   expect(run("powersave", `"a": { "run": 4000, ${TIMER} }`).deadlines).toMatchObject({ total: 52, missed: 52 });
 });
 
-test("a phase moves its thread, and threads that are free spread out", () => {
+test("a phase's cpus list migrates its thread, and unpinned threads spread over the CPUs", () => {
   const busyMs = (tasks) =>
     run("performance", tasks, "generic").cpus.map(({ busyUs }) => Math.round(busyUs / 1e4) * 10);
   const phases = `"p": { "cpus": [1], "run": 100000 }, "q": { "run": 200000 }`;
@@ -59,7 +59,7 @@ test("a phase moves its thread, and threads that are free spread out", () => {
   expect(busyMs(`"a": { "loop": 1, "instance": 4, "run": 100000 }`)).toEqual([100, 100, 100, 100]);
 });
 
-test("CPUs that the board lacks are folded onto its own, with a note", () => {
+test("CPU numbers beyond the board's wrap around, with a note", () => {
   const { jobs, notes } = run("performance", `"a": { "cpus": [7], "run": 10, ${TIMER} }`, "generic");
   expect([jobs[0].cpu, notes.at(-1).message]).toEqual([3, expect.stringContaining("CPU 7 is 3")]);
 });
@@ -104,7 +104,7 @@ test("a deadlock that only a slow clock brings about counts as a missed deadline
   expect(slow.worstLatenessUs / (1e6 - 44_000)).toBeCloseTo(1, 2);
 });
 
-test("a plan keeps nothing of a run", () => {
+test("a workload plan can be reused, and gives the same result", () => {
   const first = boot({ board: "generic", workload: "examples/camera.json", durationNs: 600 * MS });
   const result = first.finish();
   const second = new Machine(first.setup);
@@ -112,7 +112,7 @@ test("a plan keeps nothing of a run", () => {
   expect(second.result()).toEqual(result);
 });
 
-test("threads that cannot lose a wake-up do all their nominal work, wherever they run and whoever goes offline", () => {
+test("threads that cannot lose a wake-up do all their work, on any CPUs and across hotplug", () => {
   const us = fc.integer({ min: 1, max: 900 });
   const event = fc.oneof(
     us.map((time) => `"run": ${time}`),
@@ -144,7 +144,7 @@ test("threads that cannot lose a wake-up do all their nominal work, wherever the
   fc.assert(property, { seed: 1, numRuns: 40 });
 });
 
-test("a file without a duration asks for all its work, so the jobs that a slow clock never reaches are undone", () => {
+test("without a duration, jobs that a slow clock never reaches count as undone work", () => {
   const workload = `{ "tasks": { "a": { "loop": 10, "run": 8000, "runtime": 1000, ${TIMER} } } }`;
   const workOf = (policy: string, durationNs?: number) => boot({ policy, workload, durationNs }).finish().work;
   expect(workOf("performance")).toMatchObject({ doneCycles: 48e6, undoneCycles: 0, stall: { undoneUs: 0 } });

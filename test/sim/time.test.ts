@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { Oscillator } from "../../host/sim/oscillator.js";
 import { VirtualClock } from "../../host/sim/time.js";
 
-test("alarms fire at their own times, in order of time and then of setting, however they are moved", () => {
+test("alarms fire on time, ordered by due time and then by when they were set", () => {
   const operation = fc.record({ alarm: fc.nat(11), dueNs: fc.option(fc.nat(20).map((step) => 3 ** step)) });
   fc.assert(
     fc.property(fc.array(operation, { maxLength: 60, size: "max" }), (operations) => {
@@ -20,14 +20,14 @@ test("alarms fire at their own times, in order of time and then of setting, howe
         }
       }
       clock.advance(1e10);
-      expect(fired).toEqual([...expected].sort((one, other) => one[1] - other[1]));
+      expect(fired).toEqual([...expected].sort((a, b) => a[1] - b[1]));
       expect([clock.nowNs, clock.nextDueNs]).toEqual([1e10, Number.POSITIVE_INFINITY]);
     }),
     { seed: 3, numRuns: 300 },
   );
 });
 
-test("an alarm set to be last sees all that happens at its instant", () => {
+test("an alarm set with setLastAt fires after all other alarms at the same time", () => {
   const clock = new VirtualClock();
   const fired = [];
   clock.alarm(() => fired.push("last")).setLastAt(5);

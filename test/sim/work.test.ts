@@ -6,14 +6,14 @@ import { boot, MS } from "../support/machine.js";
 
 const start = (policy, workload, board = "beagleboard") => boot({ board, policy, workload, isWatched: false });
 const workOf = (policy, workload, board?) => start(policy, workload, board).finish().work;
-const askedFor = ({ doneCycles, undoneCycles }) => doneCycles + undoneCycles;
+const requestedCycles = ({ doneCycles, undoneCycles }) => doneCycles + undoneCycles;
 const inMcycles = (work) => Object.values(work).map((cycles) => Math.round(cycles / 1e6));
 
 test.each([
   ["has no deadline", ""],
   ["is due after the run", ", deadline: 450ms"],
   ["is overdue", ", deadline: 100ms"],
-])("a job that %s is counted as done and undone", (_, deadline) => {
+])("a job that %s is split into done and undone cycles", (_, deadline) => {
   const workload = `{ duration: 400ms, tasks: [{ name: a, work: 120Mcycles${deadline} }] }`;
   expect(inMcycles(workOf("powersave", workload))).toEqual([50, 70, 0, 0]);
   expect(inMcycles(workOf("performance", workload))).toEqual([120, 0, 0, 0]);
@@ -24,7 +24,7 @@ test("the job that is released as the run ends is not counted", () => {
   expect(inMcycles(workOf("performance", workload))).toEqual([10, 0, 0, 0]);
 });
 
-test("the last job of a task that keeps up is in progress, and a growing backlog is not", () => {
+test("an unfinished last job counts as in progress, but a growing backlog does not", () => {
   const keepsUp = "{ duration: 1200ms, tasks: [{ name: a, period: 1s, work: 100Mcycles }] }";
   expect(inMcycles(workOf("powersave", keepsUp))).toEqual([125, 75, 0, 75]);
   const fallsBehind = "{ duration: 1s, tasks: [{ name: a, period: 10ms, deadline: 800ms, work: 2Mcycles }] }";
@@ -43,13 +43,13 @@ test.each([
 ])("load %i asks for that share of the top speed, and drops what does not fit", (percent, mcycles) => {
   const workload = `{ duration: 500ms, actions: [{ at: 0s, do: load ${percent} }] }`;
   const slow = workOf("powersave", workload);
-  expect(askedFor(slow) / 1e6).toBeCloseTo(mcycles, 3);
+  expect(requestedCycles(slow) / 1e6).toBeCloseTo(mcycles, 3);
   expect(slow.doneCycles / 62.5e6).toBeCloseTo(1, 2);
   expect(slow.droppedCycles / slow.undoneCycles).toBeGreaterThan(0.9);
   expect(workOf("performance", workload).doneCycles / (mcycles * 1e6)).toBeCloseTo(1, 2);
 });
 
-test("the console says what a stretch of time left undone", async () => {
+test("the console's run command reports the work left undone", async () => {
   const simulation = await createSimulation("beagleboard", { workload: "idle", policy: "powersave" });
   simulation.execute("load 10");
   expect(String(simulation.execute("run 105ms"))).not.toContain("undone");
@@ -66,8 +66,8 @@ test("work follows its task off a CPU that goes offline", () => {
   const tasks = "tasks: [{ name: a, cpu: 1, period: 10ms, work: 8Mcycles }, { name: b, cpu: 1, work: 5Gcycles }]";
   const workload = `{ duration: 200ms, ${tasks}, actions: [{ at: 53ms, do: cpu offline 1 }] }`;
   const { work, tasks: each } = start("performance", workload, "bcm4908").finish();
-  expect(each.map((task) => askedFor(task.work))).toEqual([160e6, 5e9]);
-  expect(askedFor(work)).toBe(5.16e9);
+  expect(each.map((task) => requestedCycles(task.work))).toEqual([160e6, 5e9]);
+  expect(requestedCycles(work)).toBe(5.16e9);
 });
 
 test("an rt-app thread's work is that of the jobs that it reached", () => {
@@ -76,11 +76,11 @@ test("an rt-app thread's work is that of the jobs that it reached", () => {
   const machine = new Machine({ ...setup, onJob: ({ cycles }) => (releasedCycles += cycles) });
   machine.run();
   const { work } = machine.result();
-  expect(askedFor(work)).toBeCloseTo(releasedCycles, -1);
+  expect(requestedCycles(work)).toBeCloseTo(releasedCycles, -1);
   expect(work.doneCycles / 125e6).toBeCloseTo(1, 2);
 });
 
-test("looking at a run in steps does not change its totals", () => {
+test("stepping a run does not change its totals", () => {
   const workload =
     "{ duration: 300ms, tasks: [{ name: a, period: 7ms, work: 2Mcycles }], actions: [{ at: 0s, do: load 70 }] }";
   const stepped = start("on-demand", workload);
@@ -113,11 +113,11 @@ test("adding work never lowers the work done plus the work undone", () => {
     (board, policy, tasks, extra, loads) => {
       const total = (list, percent) => {
         const actions = `[{ at: 0s, do: load ${percent} }]`;
-        return askedFor(
+        return requestedCycles(
           workOf(policy, `{ duration: 150ms, tasks: [${list.map(textOf)}], actions: ${actions} }`, board),
         );
       };
-      const [lighter, heavier] = loads.toSorted((one, other) => one - other);
+      const [lighter, heavier] = loads.toSorted((a, b) => a - b);
       const before = total(tasks, lighter);
       // Each total is rounded to whole cycles.
       expect(Math.abs(total([...tasks, extra], lighter) - before - cyclesOf(extra))).toBeLessThanOrEqual(2);

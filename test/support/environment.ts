@@ -9,14 +9,14 @@ export const hasCorpus = existsSync(corpus);
 
 export const inCorpus = (path: string) => `${corpus}/${path}`;
 
-function skipAloud(context, reason: string) {
+function skipWithWarning(context, reason: string) {
   console.warn(`skipped "${context.task.name}": ${reason}`);
   context.skip(reason);
 }
 
 /** Skips the test where the corpus of real boards and traces is not beside the checkout. */
 export function needsCorpus(context) {
-  if (!hasCorpus) skipAloud(context, "there is no corpus at ../shared/corpus");
+  if (!hasCorpus) skipWithWarning(context, "there is no corpus at ../shared/corpus");
 }
 
 /** Skips the test without `program`, but fails it in CI, which must install what the tests need. */
@@ -26,5 +26,5 @@ export function needsProgram(context, program: string) {
   }
   if (!spawnSync(program, ["--version"]).error) return;
   if (process.env.CI === "true") throw new Error(`${program} is not installed, and CI may not skip this test`);
-  skipAloud(context, `${program} is not installed`);
+  skipWithWarning(context, `${program} is not installed`);
 }

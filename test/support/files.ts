@@ -37,7 +37,7 @@ export function scratchFolder(contents: Contents = {}): string {
 export const scratchFile = (name: string, content: string | Uint8Array) =>
   join(scratchFolder({ [name]: content }), name);
 
-/** The diagnostic with which `action` refuses its input. Anything else that it does fails the test. */
+/** Returns the diagnostic of the InputError that `action` throws. Any other outcome fails the test. */
 export function refusal(action: () => unknown): Diagnostic {
   try {
     action();

@@ -142,5 +142,5 @@ export function lineWith(path: string, text: string) {
 
 export const withoutColumn = (source: string) => source.replace(/:\d+$/, "");
 
-/** Tunables that open a board's whole table. A CPPC board otherwise stops at its lowest nonlinear level. */
+/** Tunables that allow every p-state. A CPPC board otherwise stops at its lowest nonlinear level. */
 export const WITHOUT_FLOOR = { "min-freq": "1MHz" };

@@ -25,7 +25,7 @@ describe.each(["beagleboard", "bcm4908", "cppc"])("%s as C", (board) => {
     report = build([board, ...options, "--target", "c", "-o", board], folder);
   });
 
-  test("makes on ARM every write that the whole firmware makes in the simulator, over 1,000 transitions", async (context) => {
+  test("on ARM, makes the full firmware's register writes, over 1,000 transitions", async (context) => {
     needsArm(context);
     const writes: string[] = [];
     const simulation = await createSimulation(board, {
@@ -48,7 +48,7 @@ describe.each(["beagleboard", "bcm4908", "cppc"])("%s as C", (board) => {
     });
   });
 
-  test("comes with its WASM, which gives the usual result under another workload", async () => {
+  test("includes the WASM image, which matches the full firmware under another workload", async () => {
     const options = { workload: "bursty", duration: "2s" };
     const built = await createSimulation(board, { ...options, image: `${at}/downclock.wasm` });
     expect(built.run()).toEqual((await createSimulation(board, { ...options, policy: "on-demand" })).run());
@@ -74,15 +74,15 @@ describe.each(["beagleboard", "bcm4908", "cppc"])("%s as C", (board) => {
   });
 
   /** Boot and the first transitions: each alteration then takes QEMU a moment, not the whole run. */
-  const opening = (text: string) => `${text.slice(0, text.indexOf("\ncall ", 100_000))}\nend\n`;
+  const startOfTrace = (text: string) => `${text.slice(0, text.indexOf("\ncall ", 100_000))}\nend\n`;
   const flipLast = (kind: string) => (text: string) => {
     const { 0: line, index } = [...text.matchAll(new RegExp(`^${kind}.*`, "gm"))].at(-1);
     const flipped = line.slice(0, -1) + (Number.parseInt(line.at(-1), 16) ^ 1).toString(16);
     return text.slice(0, index) + flipped + text.slice(index + line.length);
   };
-  test("passes the replay of that opening, unaltered", (context) => {
+  test("passes the replay of the unaltered start of the trace", (context) => {
     needsArm(context);
-    expect(withAltered(`${at}/replay/trace.txt`, opening, () => make(at, "replay", STRICT)).status).toBe(0);
+    expect(withAltered(`${at}/replay/trace.txt`, startOfTrace, () => make(at, "replay", STRICT)).status).toBe(0);
   });
 
   test.for([
@@ -95,7 +95,7 @@ describe.each(["beagleboard", "bcm4908", "cppc"])("%s as C", (board) => {
     needsArm(context);
     const path = `${at}/replay/trace.txt`;
     const replayAltered = () => withAltered(path, alter, () => make(at, "replay", STRICT));
-    const { status, output } = withAltered(path, opening, replayAltered);
+    const { status, output } = withAltered(path, startOfTrace, replayAltered);
     expect(output).toMatch(/replay\/trace.txt:\d+: the trace has ".*", and the firmware did/);
     expect(status).not.toBe(0);
   });

@@ -34,13 +34,13 @@ async function buildPlanted(image: string, statement: string) {
   return refusal(() => optimizeImage(compiled, { table: bytes, schema: BOARD, entries }));
 }
 
-test("an allocation planted in a policy fails the build, with the way to it", async () => {
+test("an allocation in a policy fails the build, and the error shows the call chain", async () => {
   const { message, snippet } = await buildPlanted("generic", "this.seen.push(1);");
   expect(message).toMatch(/can reach the allocator from Planted#select in .*planted.ts/);
   expect(snippet).toMatch(/→ Governor#choose.*→ Array<u32>#push.*→ allocate$/s);
 });
 
-test("an import planted in a policy fails the build", async () => {
+test("a disallowed import in a policy fails the build", async () => {
   const { message } = await buildPlanted(POLICY_ONLY, 'trace("here");');
   expect(message).toMatch(/would import env.trace from Planted#select/);
 });
@@ -68,14 +68,14 @@ test("an indirect call may reach any function of its type", () => {
   assertNoAllocation(calling("(param i32) (i32.const 7) (i32.const 0)"));
 });
 
-test.each(['"env" "printf"', '"wasi" "read32"'])("an import of %s is refused", (name) => {
+test.each(['"env" "printf"', '"wasi" "read32"'])("an import of %s is rejected", (name) => {
   const module = moduleWith(`(import "env" "read32" (func)) (import ${name} (func))`);
   expect(refusal(() => assertAllowedImports(module)).message).toBe(
     `the image would import ${name.match(/\w+/g).join(".")}`,
   );
 });
 
-test("floating point is refused on the way to C", () => {
+test("the translation to C rejects floating point", () => {
   const module = binaryen.parseText("(module (func $half (param i32) (result i32) (i32.trunc_f64_u (f64.const 0.5))))");
   const names = { ofFunction: String, ofGlobal: String, ofTargets: () => new Map() };
   expect(refusal(() => translateFunction(functionOf(module, "half"), names)).message).toContain("no floating point");

@@ -30,7 +30,7 @@ test("an edited file stops the build before it starts, and nothing is written", 
   expect([read(folder, "downclock.h"), read(folder, "port_example.c")]).toEqual(["old", "mine"]);
 });
 
-test("a file of the user's is not replaced by a new one of the same name", () => {
+test("a user's file is not overwritten by a generated file of the same name", () => {
   const folder = builtFolder();
   writeFileSync(`${folder}/Makefile`, "mine");
   expect(refusal(() => write(folder, { Makefile: "new" })).message).toContain("Makefile is not from an earlier build");
@@ -48,12 +48,12 @@ test("no file is replaced if a later one cannot be written", () => {
   expect(read(folder, "downclock.h")).toBe("old");
 });
 
-test("a folder under a file is refused", () => {
+test("a folder under a file is rejected", () => {
   const folder = `${scratchFolder({ file: "" })}/file/out`;
   expect(refusal(() => write(folder, { Makefile: "" })).message).toContain("(ENOTDIR)");
 });
 
-test("the record is sha256sum's, and a name in it that leads out of the folder is ignored", () => {
+test("the file list has sha256sum's format, and a path in it outside the folder is ignored", () => {
   const ofNothing = "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855";
   const record = `${ofNothing}  stale.c\n${ofNothing}  ../mine.c\n`;
   const parent = scratchFolder({ "mine.c": "", "out/stale.c": "", "out/downclock.sha256": record });

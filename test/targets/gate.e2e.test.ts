@@ -30,7 +30,7 @@ test.each(["wasm", "c", "policy-only"])("a misspelt turbo-mode stops a build for
   await expect(buildInProcess("generic", options)).rejects.toBeInstanceOf(CheckFailure);
 });
 
-test("an idle state's error stops the firmware that would hold it, and no image is built from assumed frequencies", async () => {
+test("the build fails on an invalid idle state, and on assumed frequencies", async () => {
   const output = `${scratchFolder()}/a.wasm`;
   const idle = linuxBoard([opp(300)], "cpu-idle-states = <&nap>;", "nap: nap { };");
   await expect(buildInProcess(file(idle), { ...QUICK, output })).rejects.toThrow(/entry-latency-us/);
@@ -40,7 +40,7 @@ test("an idle state's error stops the firmware that would hold it, and no image 
   );
 });
 
-test("an image has the table that is safe on every part, and runs with it", async () => {
+test("an image has the p-states that are safe in every speed bin, and runs with them", async () => {
   const masks = (mask: number) => `opp-supported-hw = <${mask}>;`;
   const path = file(linuxBoard([opp(300, masks(3)), opp(600, masks(3)), opp(900, masks(2))]));
   const image = `${scratchFolder()}/a.wasm`;
@@ -49,7 +49,7 @@ test("an image has the table that is safe on every part, and runs with it", asyn
   expect([bin.choice, domains[0].residency[0].hz, violations]).toEqual(["safe", 600e6, []]);
 });
 
-test("the Zephyr adapter takes the whole table, or the one that port writes, and no other", async (context) => {
+test("the Zephyr adapter accepts only the whole table or the table that port writes", async (context) => {
   needsProgram(context, "make");
   needsProgram(context, "cc");
   const overlays = [overlay('&cpu_freq { max-freq = "1200MHz"; };')];
@@ -80,7 +80,7 @@ test.each([
   expect(notes.some(({ message }) => message.includes("port --format zephyr leaves out"))).toBe(needsWhole);
 });
 
-test("firmware in C sets no CPU to an assumed frequency", async () => {
+test("a C build fails if any CPU's frequency is only assumed", async () => {
   const source = board([cpu(0, "operating-points-v2 = <&opps>;"), cpu(1)], oppTable("opps", [opp(300)], ""));
   const path = file(source.replace("acme,board", "downclock,generic"));
   const options = { ...QUICK, target: "c", output: `${scratchFolder()}/firmware` };

@@ -35,7 +35,7 @@ test("run --image gives the same result as run", async () => {
   expect((await runCli(["run", "generic", "-w", "ramp", "--image", image, "--json"])).stdout).toBe(plain.stdout);
 });
 
-test("the report measures each entry, and the memory that the file asks for holds its RAM", () => {
+test("the report measures each entry point, and the image's memory fits the reported RAM", () => {
   const costs = Object.fromEntries(report.entries.map(({ name, ...cost }) => [name, cost]));
   expect(costs.boot.calls).toBe(1);
   expect(costs.interrupt.worstInstructions).toBeGreaterThan(costs.taskWake.worstInstructions);
@@ -46,7 +46,7 @@ test("the report measures each entry, and the memory that the file asks for hold
   expect(memory.buffer.byteLength).toBe(Math.ceil(report.ramBytes / 65_536) * 65_536);
 });
 
-test("an entry with no branch or call costs as many instructions as the image holds for it", () => {
+test("the cost of an entry point with no branch or call equals its instruction count", () => {
   const module = binaryen.readBinary(bytes);
   onTestFinished(() => module.dispose());
   const instructionsOf = (name: string) => {
@@ -60,7 +60,7 @@ test("an entry with no branch or call costs as many instructions as the image ho
   for (const { name, worstInstructions } of straight) expect(worstInstructions, name).toBe(instructionsOf(name).length);
 });
 
-describe("run refuses", () => {
+describe("run --image checks the image", () => {
   const run = async (options: object, board: unknown = "generic") =>
     (await createSimulation(board, { image, duration: "50ms", ...options })).run();
   const file = (content: Uint8Array | string) => ({ image: scratchFile("other.wasm", content) });
@@ -99,15 +99,15 @@ describe("run refuses", () => {
       () => run({ workload: { duration: "1s", tasks: [], actions: [{ at: "0s", do: "qos add a cpu-latency 1ms" }] } }),
       "--with qos",
     ],
-  ])("%s", async (_name, action, message) => {
+  ])("rejects %s", async (_name, action, message) => {
     await expect(action()).rejects.toMatchObject({ name: "InputError", message: expect.stringContaining(message) });
   });
 
-  test("nothing that repeats what is built in", async () => {
+  test("accepts options that match what is built in", async () => {
     expect(await run({ policy: "on-demand", set: { "max-freq": "1200MHz" } })).toEqual(await run({}));
   });
 
-  test("no older image for its table alone, but warns", async () => {
+  test("warns, but accepts an older image that differs only in its boot table", async () => {
     const { manifest } = await readImage(image, bytes);
     const bare = bytes.subarray(0, bytes.lastIndexOf("\x09downclock") - 4);
     const older = file(await withManifest(bare, { ...manifest, downclock: "0.0.1", table: 0 }));
@@ -122,7 +122,7 @@ test.each([
   ["--with qoss", "did you mean qos?"],
   ["--max-tasks 2", "--max-tasks 5"],
   ["--policy-only --target wasm", "leave out --target wasm"],
-])("build refuses %s before it compiles", async (flags, remedy) => {
+])("build rejects %s before it compiles", async (flags, remedy) => {
   const outcome = await runCli(`build generic -o out ${flags}`, { cwd: folder });
   expect(outcome).toMatchObject({ status: 2, stderr: expect.stringContaining(remedy) });
 });

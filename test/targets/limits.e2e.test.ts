@@ -89,7 +89,7 @@ describe("--policy-only on a board with trips", () => {
     });
   });
 
-  test("steps down to the map's limit, through min-freq, and lets go below the hysteresis", (context) => {
+  test("steps down past min-freq to the cooling map's limit, and releases below the hysteresis", (context) => {
     needsC(context);
     expect(callPolicy(output, [null, 69_999, 70_000, 71_000, 72_000, 73_000, 67_999])).toEqual([
       "1 200 0", // The turbo p-state is never chosen.
@@ -112,17 +112,17 @@ describe("--policy-only on a board with trips", () => {
     expect(readFileSync(`${output}/check/decisions.txt`, "utf8")).toMatch(/temperature 150000 50 1\ntick .* 4\nend/);
     expect(make(output, "check", "HOST_CFLAGS=-Werror")).toMatchObject({ status: 0 });
     const withoutShutdown = (text: string) => text.replace("downclock_port_shut_down();", "");
-    const { output: said } = withAltered(`${output}/zephyr_policy.c`, withoutShutdown, () =>
+    const { output: makeOutput } = withAltered(`${output}/zephyr_policy.c`, withoutShutdown, () =>
       make(output, "-B", "check"),
     );
-    expect(said).toContain("did not shut down at the critical trip");
+    expect(makeOutput).toContain("did not shut down at the critical trip");
   });
 
   test("does not link unless the application reads the temperature", (context) => {
     needsC(context);
     const rename = (text: string) => text.replace("int downclock_port_read_temperature", "int other");
-    const { output: said } = withAltered(`${output}/check/check.c`, rename, () => make(output, "-B", "check"));
-    expect(said).toMatch(/undefined.*downclock_port_read_temperature/is);
+    const { output: makeOutput } = withAltered(`${output}/check/check.c`, rename, () => make(output, "-B", "check"));
+    expect(makeOutput).toMatch(/undefined.*downclock_port_read_temperature/is);
   });
 
   test("says in the report that it needs the temperature, and is not for the simulator only", () => {
@@ -165,7 +165,7 @@ describe("--policy-only on a board with a driver's tunables and several domains"
     await expect(buildInProcess("cppc", options)).rejects.toThrow(/auto_select would have no effect/);
   });
 
-  test("starts although the board sets one, and its adapter compiles only for the first domain's CPUs", async (context) => {
+  test("builds if the board sets a driver tunable; the adapter supports only the first domain", async (context) => {
     needsC(context);
     const overlays = [
       scratchFile("a.overlay", "&{/cpu-freq} { all-policies { energy_performance_preference_val = <64>; }; };"),
@@ -173,8 +173,10 @@ describe("--policy-only on a board with a driver's tunables and several domains"
     await buildInProcess("cppc", { overlays, policy: "on-demand", duration: "200ms", target: "policy-only", output });
     expect(make(output, "check")).toMatchObject({ status: 0 });
     const allCpus = (text: string) => text.replace(/(?<=CONFIG_MP_MAX_NUM_CPUS )\d+/, "8");
-    const { output: said } = withAltered(`${output}/check/zephyr/kernel.h`, allCpus, () => make(output, "-B", "check"));
-    expect(said).toContain("this adapter drives only the first");
+    const { output: makeOutput } = withAltered(`${output}/check/zephyr/kernel.h`, allCpus, () =>
+      make(output, "-B", "check"),
+    );
+    expect(makeOutput).toContain("this adapter drives only the first");
   });
 });
 
@@ -211,7 +213,7 @@ describe("a WASM image of a real board", () => {
     const decisionsOf = async (more: object) => {
       const decisions = [];
       (
-        await createSimulation(board, { ...options, workload, onDecision: (one) => decisions.push(one), ...more })
+        await createSimulation(board, { ...options, workload, onDecision: (made) => decisions.push(made), ...more })
       ).run();
       return decisions;
     };

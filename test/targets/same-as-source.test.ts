@@ -82,7 +82,7 @@ describe("a policy's fault", () => {
     },
   );
 
-  test("is no fault in the image if it is none from source", async () => {
+  test("a store that is allowed from source is allowed in the image too", async () => {
     const expected = await runCase(FAULTS.length, { policy });
     expect(expected.violations).toEqual([]);
     expect(await runCase(FAULTS.length, { image })).toEqual(expected);
@@ -92,7 +92,7 @@ describe("a policy's fault", () => {
     expect((await runCase(1, { image })).violations).toEqual((await runCase(1, { policy })).violations);
   });
 
-  test("is reported after a call that the image refused", async () => {
+  test("is reported after a call that the image does not support", async () => {
     const simulation = await createSimulation("generic", { duration: "100ms", image });
     expect(() => simulation.execute("qos add player cpu-latency 1ms")).toThrow(/built without/);
     simulation.set({ fault: 0 });
@@ -100,7 +100,7 @@ describe("a policy's fault", () => {
   });
 });
 
-test("the image holds no folder of this machine and no unused boot parameter", () => {
+test("the image contains no local path and no unused boot parameter", () => {
   expect(privatePathsIn(`${folder}/out`, folder)).toEqual([]);
 });
 
@@ -142,7 +142,7 @@ describe("a policy's files", () => {
     expect((await run({ image }, namedByBoard(`${folder}/absent/faulty.ts`))).policy).toBe("faulty");
   });
 
-  test("are not the built-in policy of the same name", async () => {
+  test("cannot be selected by name like a built-in policy", async () => {
     await expect(run({ image, policy: "faulty" })).rejects.toThrow(/was built from a file/);
   });
 

@@ -53,7 +53,7 @@ export function privatePathsIn(output: string, userFolder: string): string[] {
   return files.filter((name) => {
     const text = decodedText(name, readFileSync(`${output}/${name}`));
     // C identifiers have underscores and lower case.
-    return names.some((one) => text.includes(one) || text.includes(one.replace(/\W/g, "_").toLowerCase()));
+    return names.some((word) => text.includes(word) || text.includes(word.replace(/\W/g, "_").toLowerCase()));
   });
 }
 

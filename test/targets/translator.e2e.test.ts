@@ -1,4 +1,4 @@
-// The translator against the engine, on what the firmware happens not to use and a user's policy may.
+// Compares the C translator with the WASM engine, including operations that only a user's policy might use.
 
 import { spawnSync } from "node:child_process";
 import binaryen from "binaryen";
@@ -105,7 +105,7 @@ function outcomeOf(call: () => bigint): string {
   }
 }
 
-test("each operator, access and kind of branch gives in C what it gives in WASM, with nothing undefined", (context) => {
+test("each operator, access and branch gives the same in C as in WASM, with no undefined behaviour", (context) => {
   needsProgram(context, "cc");
   const module = binaryen.parseText(MODULE);
   module.setFeatures(binaryen.Features.SignExt | binaryen.Features.BulkMemory | binaryen.Features.BulkMemoryOpt);
