@@ -1,4 +1,4 @@
-// Replays traces of real machines, and measures how near the simulator comes to what they did.
+// Replays traces of real machines, and measures how closely the simulator matches them.
 
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -159,7 +159,7 @@ export interface FrequencyComparison {
   readonly spanNs: number;
   readonly recorded: FrequencyUse;
   readonly simulated: FrequencyUse;
-  /** The share of the two residencies that coincides, from 0 to 1. */
+  /** The overlap of the recorded and simulated residencies, from 0 to 1. */
   readonly overlap: number;
 }
 

@@ -9,7 +9,7 @@ import { bestOf, CLI, commandMs, elapsedMs, execute, type Figure, scratch } from
 
 const LINUX = join(packageRoot, "../shared/corpus/linux");
 
-/** Enough for the compiler to have warmed to the reader. */
+/** Enough rounds for the JIT compiler to optimise the devicetree reader. */
 const ROUNDS = 12;
 
 export async function devicetree(): Promise<Figure[]> {
@@ -18,7 +18,7 @@ export async function devicetree(): Promise<Figure[]> {
   return [await growth()];
 }
 
-/** From source to a DTB, for the board with the most bytes of source. */
+/** Times the conversion of the largest board's source to a DTB, against cpp and dtc. */
 async function againstDtc(): Promise<Figure> {
   const bytesOf = (path: string): number => sum(readDevicetree(path, { files }).files, (file) => statSync(file).size);
   const boards = readFileSync(join(LINUX, "BOARDS.txt"), "utf8")
@@ -75,7 +75,7 @@ async function growth(): Promise<Figure> {
   };
 }
 
-/** Each device has what real ones have: a label, macros, a reference, and a later amendment. */
+/** Writes a board whose devices are like real ones: each has a label, macros, a reference and a later override. */
 function writeBoard(devices: number): string {
   const each = (line: (index: number) => string): string[] =>
     Array.from({ length: devices }, (_, index) => line(index));

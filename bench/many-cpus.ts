@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { createSimulation } from "../host/index.js";
 import { bestOf, elapsedMs, type Figure, scratch } from "./measure.js";
 
-/** Of all CPUs together, so that both boards run for about as long. */
+/** The number of task periods, summed over all CPUs, so that both boards take about as long to simulate. */
 const PERIODS = 256_000;
 
 /** A domain for each CPU, with its registers in memory. */
@@ -44,7 +44,7 @@ function simulating(count: number): () => Promise<number> {
 export async function manyCpus(measureFloorNs: () => number): Promise<Figure[]> {
   const [floorNs, fewMs, manyMs] = await bestOf(5, [measureFloorNs, simulating(4), simulating(128)]);
   return [
-    { name: "CPPC, 128 CPUs: a 10 ms period of one", value: (manyMs * 1e6) / PERIODS / floorNs, unit: "F", limit: 90 },
+    { name: "CPPC, 128 CPUs: one CPU's 10 ms period", value: (manyMs * 1e6) / PERIODS / floorNs, unit: "F", limit: 90 },
     { name: "CPPC, 128 CPUs against 4, for each CPU", value: manyMs / fewMs, unit: "×", limit: 2 },
   ];
 }

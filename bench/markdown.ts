@@ -1,4 +1,4 @@
-/** With its columns aligned, as the formatter wants them. */
+/** Formats a Markdown table with aligned columns, as the formatter requires. */
 export function markdownTable(heading: string[], rows: (string | number)[][]): string {
   const body = rows.map((cells) => cells.map((cell) => String(cell).replaceAll("|", "\\|")));
   const widths = heading.map((title, column) =>

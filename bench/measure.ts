@@ -23,7 +23,7 @@ process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 export function execute(program: string, words: readonly string[], env: NodeJS.ProcessEnv = {}): string {
   const { status, error, stdout, stderr } = spawnSync(program, words, {
     encoding: "utf8",
-    // Settings such as NODE_OPTIONS or extra certificates would slow `node -e 0` most, and flatter every ratio.
+    // Settings such as NODE_OPTIONS or extra certificates would slow `node -e 0` most, and understate every ratio.
     env: { PATH: process.env.PATH, HOME: process.env.HOME, ...env },
     maxBuffer: 1 << 28,
   });
@@ -38,8 +38,8 @@ export async function elapsedMs(action: () => unknown): Promise<number> {
 }
 
 /**
- * The least of each measurement over some rounds. They take turns, so that a ratio of two
- * is not thrown by the machine's getting busier or quieter in between.
+ * Returns the minimum of each measurement over `rounds` rounds. The measurements are interleaved, so that a change
+ * in the machine's load does not skew the ratio of two of them.
  */
 export async function bestOf<const Measures extends readonly (() => number | Promise<number>)[]>(
   rounds: number,
@@ -70,7 +70,7 @@ export function runModule(script: string, env: NodeJS.ProcessEnv = {}): string {
   return execute(process.execPath, ["--input-type=module", "-e", PEAK_KIB + script], env);
 }
 
-/** What a script writes to import one of the package's built entry points. */
+/** Returns the quoted import specifier of one of the package's built entry points. */
 export function builtEntry(name: string): string {
   return JSON.stringify(pathToFileURL(`${packageRoot}/dist/host/${name}.js`).href);
 }

@@ -16,7 +16,7 @@ interface Outcome {
   readonly countedTransitions: number;
 }
 
-/** In a process of its own, so that its peak memory is its own. */
+/** Runs the simulation in a new process, so that its peak memory can be measured. */
 function simulate(board: string, seconds: number): Outcome {
   const options = { workload: { duration: `${seconds + 1}s`, tasks: [{ ...TASK, stop: `${seconds}s` }] } };
   const script = `
@@ -44,7 +44,7 @@ function wrongTotals({ result, countedTransitions }: Outcome, seconds: number): 
   return Object.entries(checks).flatMap(([name, holds]) => (holds ? [] : name));
 }
 
-/** On every built-in board. The slowest of the 32-bit counters, OMAP3's at 32 kHz, wraps 19 times in a month. */
+/** Simulates a month on each built-in board. The slowest 32-bit counter, OMAP3's at 32 kHz, wraps 19 times. */
 export async function month(): Promise<Figure[]> {
   const runs = listBoards().map(({ name: board }) => ({
     board,
@@ -57,7 +57,7 @@ export async function month(): Promise<Figure[]> {
   );
   const memoryAgainst = (shorter: "minute" | "day"): Figure => {
     const ratioOf = (run: (typeof runs)[number]): number => run.whole.peakMib / run[shorter].peakMib;
-    const worst = runs.reduce((one, other) => (ratioOf(other) > ratioOf(one) ? other : one));
+    const worst = runs.reduce((max, run) => (ratioOf(run) > ratioOf(max) ? run : max));
     const detail = `${worst.board}, ${Math.round(worst.whole.peakMib)} MiB against ${Math.round(worst[shorter].peakMib)} MiB`;
     return {
       name: `${DAYS} days against a ${shorter}, at worst: memory`,

@@ -11,13 +11,13 @@ const TABLE = { pstates: ["600MHz", "550MHz", "500MHz", "250MHz", "125MHz"] };
 
 let edits = 0;
 
-/** The policy that `new policy` writes, with a comment that no earlier compile has seen. */
+/** Writes the `new policy` template with a unique comment, so that the compile cache misses. */
 function editPolicy(): void {
   const template = readFileSync(`${packageRoot}/templates/policy/policy.ts.txt`, "utf8");
   writeFileSync(POLICY, `${template.replace("{{Class}}", "Mine")}// Edit ${edits++}\n`);
 }
 
-/** Each decision is measured, put to the policy, counted in instructions, and noted in the trace. */
+/** Times a decision in the test kit: sampling, the policy call, instruction counting and tracing. */
 export async function decisionCosts(measureFloorNs: () => number): Promise<Figure[]> {
   Object.assign(process.env, CACHE);
   editPolicy();
@@ -41,7 +41,7 @@ export async function decisionCosts(measureFloorNs: () => number): Promise<Figur
   return figures;
 }
 
-/** Whole processes, from their start. */
+/** Times whole processes, including Node's start-up. */
 export async function compileTimes(): Promise<Figure[]> {
   const empty = join(scratch, "empty.ts");
   writeFileSync(empty, "");
@@ -61,7 +61,7 @@ export async function compileTimes(): Promise<Figure[]> {
     Number(runModule(`${inKit} console.log(+("binaryen" in globalThis || "i64_new" in globalThis));`, CACHE));
   const whenCached = importsCompiler();
   editPolicy();
-  if (importsCompiler() !== 1) throw new Error("the compiler's import can no longer be told");
+  if (importsCompiler() !== 1) throw new Error("cannot detect whether the compiler was imported");
 
   const against = (ms: number): Omit<Figure, "name"> => ({
     value: ms / ascMs,

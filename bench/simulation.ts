@@ -37,12 +37,12 @@ export async function startUp(): Promise<Figure[]> {
   return [{ name: "a 10 s run as a command", value: runMs / nodeMs, unit: "× node -e 0", limit: 10, detail }];
 }
 
-/** Each in a process of its own, so that its peak memory is its own. */
+/** Compares long and short runs. Each run has a new process, so that its peak memory can be measured. */
 export async function scaling(): Promise<Figure[]> {
   const figures: Figure[] = [];
   for (const [workload, policy] of [
     ["video", "on-demand"],
-    ["steady", "powersave"], // It never catches up, so its backlog grows for the whole run.
+    ["steady", "powersave"], // The CPU never catches up, so the backlog grows for the whole run.
   ] as const) {
     const peaks = new Map<number, number>();
     const simulate = (seconds: number) => (): number => {

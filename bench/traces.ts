@@ -6,7 +6,7 @@ import { bestOf, builtEntry, CLI, type Figure, runModule, scratch } from "./meas
 const CPUS = 4;
 const TASKS = 200;
 
-/** Writes `megabytes` of the kernel's text, and returns how many lines that is. */
+/** Writes `megabytes` of ftrace text, and returns the number of lines. */
 function generateTrace(path: string, megabytes: number, { onlySwitches }: { onlySwitches: boolean }): number {
   const descriptor = openSync(path, "w");
   const running = new Array<number>(CPUS).fill(0);
@@ -40,7 +40,7 @@ function generateTrace(path: string, megabytes: number, { onlySwitches }: { only
   return lines;
 }
 
-/** Each in a new process, by its CPU time. */
+/** Compares the CPU time of reading a trace with that of counting its lines, each in a new process. */
 async function reading(path: string): Promise<Figure> {
   const lines = generateTrace(path, 100, { onlySwitches: false });
   const measure = (imports: string, work: string) => (): number =>
@@ -66,7 +66,7 @@ async function reading(path: string): Promise<Figure> {
   return { name: "reading 100 MB of ftrace text", value: readMs / countMs, unit: "× readline", limit: 5, detail };
 }
 
-/** Switches are what is kept, so a trace of nothing else takes the most memory. */
+/** The reader stores only context switches, so a trace of only sched_switch events takes the most memory. */
 function replaying(path: string): Figure {
   generateTrace(path, 500, { onlySwitches: true });
   const script = `process.on("exit", () => console.log(peakKib()));

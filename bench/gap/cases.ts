@@ -1,4 +1,4 @@
-// What the policies are compared on.
+// The boards and workloads on which the policies are compared.
 
 import { existsSync, readdirSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
@@ -12,7 +12,7 @@ import { scratch } from "../measure.js";
 
 const CORPUS = join(packageRoot, "../shared/corpus");
 const MIN_TRACE_US = 400_000;
-/** It has only thermal events, so the reader rejects it. */
+/** This trace has only thermal events, so the trace reader rejects it. */
 const TRACE_WITHOUT_LOAD = "juno-thermal.txt";
 
 const LINUX_BOARDS = [
@@ -67,19 +67,25 @@ export function unseenSuites(): Suite[] {
   });
 }
 
-/** One to five periodic tasks that start at odd times, and together take 10 to 80% of one CPU. */
+/** One to five periodic tasks that start at random times, and together take 10 to 80% of one CPU. */
 function taskSet(loaded: Board, random: () => number, isPinned: boolean): string {
   const { board } = loadedBoardOf(loaded);
-  const below = (count: number): number => Math.floor(random() * count);
-  const cpu = below(board.cpus.length);
+  const randomBelow = (count: number): number => Math.floor(random() * count);
+  const cpu = randomBelow(board.cpus.length);
   const speeds = board.cpus.map((_, index) => topSpeed(board, index));
   const hz = (0.1 + 0.7 * random()) * (isPinned ? (speeds[cpu] ?? 0) : Math.min(...speeds));
-  const weights = Array.from({ length: 1 + below(5) }, () => 0.2 + random());
+  const weights = Array.from({ length: 1 + randomBelow(5) }, () => 0.2 + random());
   const total = sum(weights);
   const tasks = weights.map((weight, index) => {
-    const periodMs = PERIODS_MS[below(PERIODS_MS.length)] ?? 0;
+    const periodMs = PERIODS_MS[randomBelow(PERIODS_MS.length)] ?? 0;
     const work = `${Math.round((hz * weight * periodMs) / total / 1000)}cycles`;
-    return { name: `t${index}`, period: `${periodMs}ms`, work, start: `${below(500)}ms`, ...(isPinned && { cpu }) };
+    return {
+      name: `t${index}`,
+      period: `${periodMs}ms`,
+      work,
+      start: `${randomBelow(500)}ms`,
+      ...(isPinned && { cpu }),
+    };
   });
   return JSON.stringify({ duration: `${DURATION_MS}ms`, tasks });
 }

@@ -11,7 +11,7 @@ const OURS = "just-in-time";
 const RIVAL = "schedutil";
 
 interface Score {
-  /** Energy over the bound. */
+  /** The energy divided by the lower bound. */
   readonly ratio: number;
   readonly missed: number;
 }
@@ -81,19 +81,19 @@ function groupBy(cases: readonly Case[], key: "board" | "workload"): [string, Ca
 function byPolicy(cases: readonly Case[]): string {
   const columns = [...groupBy(cases, "board"), ["all", cases] as const];
   const policies = [...(cases[0]?.scores.keys() ?? [])];
-  policies.sort((one, other) => overall(cases, one).ratio - overall(cases, other).ratio);
+  policies.sort((a, b) => overall(cases, a).ratio - overall(cases, b).ratio);
   return markdownTable(
     ["Policy", ...columns.map(([name]) => name)],
-    policies.map((policy) => [`\`${policy}\``, ...columns.map(([, some]) => cell(some, policy))]),
+    policies.map((policy) => [`\`${policy}\``, ...columns.map(([, group]) => cell(group, policy))]),
   );
 }
 
 function byWorkload(cases: readonly Case[]): string {
   return markdownTable(
     [`\`${RIVAL}\` → \`${OURS}\``, ...groupBy(cases, "board").map(([name]) => name)],
-    groupBy(cases, "workload").map(([name, some]) => [
+    groupBy(cases, "workload").map(([name, group]) => [
       name,
-      ...some.map((testCase) => `${cell([testCase], RIVAL)} → ${cell([testCase], OURS)}`),
+      ...group.map((testCase) => `${cell([testCase], RIVAL)} → ${cell([testCase], OURS)}`),
     ]),
   );
 }

@@ -1,4 +1,4 @@
-// The board that `build` puts in an image: its table is safe on every part, and `check` has passed it.
+// Loads the board for `build`. Its p-state table is safe in every speed bin, and has passed `check`.
 
 import { CheckedBoard, notesOnAccepted } from "../board/check/checked-board.js";
 import { parseIgnored } from "../board/check/failure.js";

@@ -1,7 +1,7 @@
 import { columns, wrap } from "../common/text.js";
 import { formatTime, plural } from "../common/units.js";
 
-/** `build --json`. */
+/** The output of `build --json`. */
 export interface BuildReport {
   readonly format: 1;
   readonly board: string;
@@ -35,7 +35,7 @@ const NEXT_STEPS = {
 };
 
 const SIMULATOR_ONLY = "the simulator only: it drives registers of Downclock's own design, which no real chip has";
-const NEEDS_TEMPERATURE = "it needs the die's temperature: supply the two functions in zephyr_policy.h";
+const NEEDS_TEMPERATURE = "the policy needs the die temperature: supply the two functions in zephyr_policy.h";
 
 export function formatBuild(report: BuildReport, path: string): string[] {
   const { trial, entries, parts, otherParts, maxTasks, estimatedUtilization: estimate } = report;

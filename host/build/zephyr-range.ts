@@ -10,7 +10,7 @@ import { toSettings } from "../run/options.js";
 import type { PStateRange } from "../toolchain/c/project.js";
 import type { BuildOptions } from "./build.js";
 
-/** What `build` says when there is no such range. The adapter then compiles only against the whole table. */
+/** The note for when `zephyrRange` finds no range. The adapter then compiles only against the whole table. */
 export const NEEDS_WHOLE_TABLE: Diagnostic = {
   severity: "note",
   message: "the policy can choose a p-state that port --format zephyr leaves out",

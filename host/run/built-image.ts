@@ -195,8 +195,8 @@ function checkPolicies(path: string, manifest: Manifest, board: Board, options: 
     const remedy = "leave out --policy, or build the image again with that option";
     throw new InputError(`${path} has the policy ${manifest.policy} built in`, remedy, chosen.origin);
   }
-  const boardsOwn = chosen ? undefined : checkBoardPolicy(path, manifest, board);
-  const policies = [chosen ?? boardsOwn ?? [], (options.otherPolicies ?? []).map(namedPolicy)].flat();
+  const boardPolicy = chosen ? undefined : checkBoardPolicy(path, manifest, board);
+  const policies = [chosen ?? boardPolicy ?? [], (options.otherPolicies ?? []).map(namedPolicy)].flat();
   return policies.flatMap((policy) => checkPolicyIsInImage(path, manifest, policy) ?? []);
 }
 

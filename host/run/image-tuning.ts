@@ -1,5 +1,5 @@
 // Another version may build a different boot table from the same board, so an image's whole table cannot be compared
-// across versions. This part of it can: the settings, the interval, the thresholds and the turbo marks.
+// across versions. The tuning can be: the settings, the interval, the thresholds and the turbo marks.
 
 import { BOARD, LIST_HEADER_BYTES, listOffsetIn, type RecordSchema, sizeOf, valuesIn } from "../board/records.js";
 import { checksumOf } from "../common/checksum.js";

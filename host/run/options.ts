@@ -45,7 +45,7 @@ export interface SimulationOptions extends Observers {
 /** The options that fit a recording to the board, as the user wrote them. */
 export type FitSettings = Pick<SimulationOptions, "scale" | "slack" | "cpuMap" | "startFreq">;
 
-const KNOWN: Record<keyof SimulationOptions, true> = {
+const SIMULATION_OPTIONS: Record<keyof SimulationOptions, true> = {
   workload: true,
   policy: true,
   otherPolicies: true,
@@ -65,7 +65,7 @@ const KNOWN: Record<keyof SimulationOptions, true> = {
 };
 
 /** Throws on an unknown option. Without a type checker, a misspelt option would silently get its default. */
-export function rejectUnknownOptions(options: object, known: object = KNOWN): void {
+export function rejectUnknownOptions(options: object, known: object = SIMULATION_OPTIONS): void {
   const unknown = Object.keys(options).find((key) => !Object.hasOwn(known, key));
   if (unknown !== undefined)
     throw new InputError(`there is no option "${unknown}"`, suggest(unknown, Object.keys(known)));

@@ -46,11 +46,11 @@ export class PerfettoTrace {
         .flatMap((request) =>
           request.isDefault ? [] : `${request.holder}: ${target.name} ${describeRequest(request)}`,
         );
-    let seen: number | undefined;
+    let lastChangeCount: number | undefined;
     this.probe.onFirmwareReturn = () => {
       const changes = qos.changeCount;
-      if (changes !== seen) this.setRequests(qos.targets.flatMap(requestsFor));
-      seen = changes;
+      if (changes !== lastChangeCount) this.setRequests(qos.targets.flatMap(requestsFor));
+      lastChangeCount = changes;
     };
   }
 

@@ -36,7 +36,7 @@ export interface Simulation {
   set(tunables: Tunables): void;
   /** Fuchsia's operating-point calls, for one frequency domain. Default: the first domain. */
   cpuCtrl(domain?: number): CpuCtrl;
-  /** Performs one console command, like "qos add player cpu-latency 300us", and returns what it prints. */
+  /** Runs one console command, like "qos add player cpu-latency 300us", and returns what it prints. */
   execute(command: string): string;
   /** Reads a register by name ("CM_CLKSEL1_PLL_MPU") or address, or a field ("TCLR.ST"), with no side effects. */
   readRegister(nameOrAddress: string | number): number;

@@ -12,11 +12,11 @@ export const FUEL = "meter/fuel";
  */
 interface Cost {
   instructions: number;
-  mayLeave: boolean;
+  mayJump: boolean;
 }
 
 interface Hooks {
-  /** What to do at a checkpoint with no fuel left. */
+  /** Returns the code to run at a checkpoint if no fuel is left. */
   whenEmpty(): Expression;
   onCall?(callee: string): void;
 }
@@ -58,15 +58,15 @@ export class FuelInstrumenter {
           if (!arm) continue;
           const armCost = this.visit(arm);
           replace(expression, this.chargedWith(armCost, arm, false));
-          cost.mayLeave ||= armCost.mayLeave;
+          cost.mayJump ||= armCost.mayJump;
         }
-        return { instructions: cost.instructions + 1, mayLeave: cost.mayLeave };
+        return { instructions: cost.instructions + 1, mayJump: cost.mayJump };
       }
       case binaryen.LoopId:
         Loop.setBody(expression, this.charged(info.body as Expression, true));
-        return { instructions: 0, mayLeave: true };
+        return { instructions: 0, mayJump: true };
       case binaryen.NopId:
-        return { instructions: 0, mayLeave: false };
+        return { instructions: 0, mayJump: false };
       default:
         return this.visitPlain(info);
     }
@@ -74,15 +74,15 @@ export class FuelInstrumenter {
 
   private visitPlain(info: Info): Cost {
     const callee = info.id === binaryen.CallId ? String(info.target) : undefined;
-    if (callee?.endsWith(HIT_FUNCTION)) return { instructions: 0, mayLeave: false };
+    if (callee?.endsWith(HIT_FUNCTION)) return { instructions: 0, mayJump: false };
     if (callee) this.hooks.onCall?.(callee);
 
     const jumps = [binaryen.BreakId, binaryen.SwitchId, binaryen.ReturnId, binaryen.UnreachableId];
-    const cost = { instructions: 1, mayLeave: jumps.includes(info.id) };
+    const cost = { instructions: 1, mayJump: jumps.includes(info.id) };
     for (const operand of childrenOf(info)) {
       const inner = this.visit(operand);
       cost.instructions += inner.instructions;
-      cost.mayLeave ||= inner.mayLeave;
+      cost.mayJump ||= inner.mayJump;
     }
     return cost;
   }
@@ -91,18 +91,18 @@ export class FuelInstrumenter {
   private visitBlock(block: Expression, children: Expression[]): Cost {
     const runs = [{ instructions: 0, statements: [] as Expression[] }];
     for (const child of children) {
-      const { instructions, mayLeave } = this.visit(child);
+      const { instructions, mayJump } = this.visit(child);
       const run = runs.at(-1) as (typeof runs)[number];
       run.instructions += instructions;
       run.statements.push(child);
-      if (mayLeave) runs.push({ instructions: 0, statements: [] });
+      if (mayJump) runs.push({ instructions: 0, statements: [] });
     }
     const statements = runs.flatMap((run, index) => [
       ...(index > 0 ? this.charge(run.instructions) : []),
       ...run.statements,
     ]);
     if (statements.length > children.length) Block.setChildren(block, statements);
-    return { instructions: runs[0]?.instructions ?? 0, mayLeave: runs.length > 1 };
+    return { instructions: runs[0]?.instructions ?? 0, mayJump: runs.length > 1 };
   }
 
   private charge(instructions: number): Expression[] {

@@ -26,12 +26,12 @@ export function inlineFirmware(module: binaryen.Module, kept: Iterable<string>):
 function inline(
   module: binaryen.Module,
   keptPatterns: Iterable<string>,
-  largest: { anywhere: number; withOneCaller: number },
+  maxSize: { anywhere: number; withOneCaller: number },
 ): void {
   binaryen.setDebugInfo(true);
   forbidInlining(module, keptPatterns);
-  binaryen.setAlwaysInlineMaxSize(largest.anywhere);
+  binaryen.setAlwaysInlineMaxSize(maxSize.anywhere);
   binaryen.setFlexibleInlineMaxSize(0);
-  binaryen.setOneCallerInlineMaxSize(largest.withOneCaller);
+  binaryen.setOneCallerInlineMaxSize(maxSize.withOneCaller);
   module.runPasses(["inlining"]);
 }

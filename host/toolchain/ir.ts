@@ -51,13 +51,13 @@ export function childrenOf(info: Info): Expression[] {
 }
 
 /** Whether two expressions are equal, apart from their children. */
-export function isSameOperation(one: Info, other: Info): boolean {
+export function isSameOperation(left: Info, right: Info): boolean {
   const isChild = (key: string): boolean =>
     key === "operands" ||
     key === "children" ||
-    (one.id !== binaryen.ConstId && CHILDREN.includes(key) && typeof one[key] === "number");
-  const isEqual = (key: string): boolean => Object.is(one[key], other[key]) || `${one[key]}` === `${other[key]}`;
-  return Object.keys(one).every((key) => isChild(key) || isEqual(key));
+    (left.id !== binaryen.ConstId && CHILDREN.includes(key) && typeof left[key] === "number");
+  const isEqual = (key: string): boolean => Object.is(left[key], right[key]) || `${left[key]}` === `${right[key]}`;
+  return Object.keys(left).every((key) => isChild(key) || isEqual(key));
 }
 
 /** binaryen's wrapper of an expression has a property for each child, which can be assigned. */
@@ -111,7 +111,7 @@ export function globalsOf(module: binaryen.Module): binaryen.GlobalInfo[] {
   );
 }
 
-/** Parents first, and statements in order. */
+/** Visits every expression in the tree: parents first, and statements in order. */
 export function walk(expression: Expression, visit: (info: Info, expression: Expression) => void): void {
   const info = infoOf(expression);
   visit(info, expression);
@@ -144,7 +144,7 @@ export function functionOf(module: binaryen.Module, name: string): binaryen.Func
   return binaryen.getFunctionInfo(module.getFunction(name));
 }
 
-/** An import has no body, and is left alone. */
+/** Replaces a function's body with the result of `change`. An import has no body, and is skipped. */
 export function rewrite(module: binaryen.Module, name: string, change: (body: Expression) => Expression): void {
   const { body } = functionOf(module, name);
   if (body) Func.setBody(module.getFunction(name), change(body));

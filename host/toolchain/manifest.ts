@@ -5,7 +5,7 @@ import { InputError } from "../common/diagnostic.js";
 import type { Catalog } from "../firmware/catalog.js";
 import type { SourceLine } from "../firmware/source-lines.js";
 
-/** Raise it when the section, or the meaning of an import or an entry, changes so that an old image would misbehave. */
+/** Increment this when a change to the section, an import or an entry would make an old image misbehave. */
 const FORMAT = 1;
 const SECTION = "downclock";
 const CHECKSUM_BYTES = 4;
@@ -28,9 +28,9 @@ export interface Manifest {
   /** The catalog, without summaries. */
   readonly catalog: Catalog;
 
-  // Version 0.1.0 wrote none of the rest.
+  // Version 0.1.0 wrote none of the fields below.
 
-  /** Where the board has speed bins, its table is safe on every part that `--bin` left possible. */
+  /** Present if the table is safe in every speed bin that `--bin` allows. */
   readonly part?: "safe";
   /** True if the image's drivers are for a SoC that Downclock designed, so the image runs on no real chip. */
   readonly simulatorOnly?: boolean;

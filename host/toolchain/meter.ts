@@ -46,7 +46,7 @@ class Meter {
 
   run(use: MeterUse): void {
     const { module } = this;
-    module.addGlobal(FUEL, binaryen.i64, true, this.long(FUEL_AT_BOOT));
+    module.addGlobal(FUEL, binaryen.i64, true, this.i64Const(FUEL_AT_BOOT));
     for (const name of [SPENT, HALT, RESULT, IS_IN_POLICY])
       module.addGlobal(name, binaryen.i32, true, module.i32.const(0));
 
@@ -84,16 +84,16 @@ class Meter {
     const last = statements.pop() as Expression;
     const call = binaryen.getExpressionId(last) === binaryen.ReturnId ? infoOf(last).value : last;
     const hasResult = binaryen.getExpressionType(call as Expression) === binaryen.i32;
-    const spent = module.i32.wrap(module.i64.sub(this.long(MAX_INSTRUCTIONS), this.fuel()));
+    const spent = module.i32.wrap(module.i64.sub(this.i64Const(MAX_INSTRUCTIONS), this.fuel()));
     return module.block(
       null,
       [
-        module.global.set(FUEL, this.long(MAX_INSTRUCTIONS)),
+        module.global.set(FUEL, this.i64Const(MAX_INSTRUCTIONS)),
         module.global.set(IS_IN_POLICY, module.i32.const(1)),
         ...statements,
         hasResult ? module.global.set(RESULT, call as Expression) : (call as Expression),
         ...(isCounted ? [module.global.set(SPENT, spent)] : []),
-        module.global.set(FUEL, this.long(ENDLESS_FUEL)),
+        module.global.set(FUEL, this.i64Const(ENDLESS_FUEL)),
         module.global.set(IS_IN_POLICY, module.i32.const(0)),
         ...(hasResult ? [this.read(RESULT)] : []),
       ],
@@ -119,7 +119,7 @@ class Meter {
     return this.module.global.get(FUEL, binaryen.i64);
   }
 
-  private long(value: number): Expression {
+  private i64Const(value: number): Expression {
     return this.module.i64.const(BigInt(value));
   }
 }

@@ -6,9 +6,9 @@ import { packageRoot } from "../node/package.js";
 export const ENTRY = "downclock-entry.ts";
 
 const OUTSIDE = "outside/";
-const OWN = /^(?:~lib\/|(?:.*\/)?node_modules\/)downclock\/(assembly\b.*)/;
+const PACKAGE_FILE = /^(?:~lib\/|(?:.*\/)?node_modules\/)downclock\/(assembly\b.*)/;
 
-/** What an entry point writes to import the file at `path`. */
+/** Returns the import specifier with which an entry point imports the file at `path`. */
 export function importPathOf(path: string): string {
   return `./${OUTSIDE}${diskFiles.resolve(path).replace(/^\//, "").replace(/\.ts$/, "")}`;
 }
@@ -21,7 +21,7 @@ export function isUserSymbol(name: string): boolean {
 /** `downclock/assembly` always means this package, whatever its folder is called and whether or not it is installed. */
 export function realPathOf(name: string): string {
   const path = name.replaceAll("\\", "/");
-  const [, own] = OWN.exec(path) ?? [];
+  const [, own] = PACKAGE_FILE.exec(path) ?? [];
   if (own !== undefined) return `${packageRoot}/${own}`;
   if (!path.startsWith(OUTSIDE)) return path;
   const outside = path.slice(OUTSIDE.length);
@@ -33,5 +33,5 @@ export function realPathOf(name: string): string {
  * working folder if it is inside that folder.
  */
 export function displayPathOf(name: string): string {
-  return OWN.exec(name)?.[1] ?? realPathOf(name).replace(`${diskFiles.resolve(".")}/`, "");
+  return PACKAGE_FILE.exec(name)?.[1] ?? realPathOf(name).replace(`${diskFiles.resolve(".")}/`, "");
 }

@@ -21,7 +21,7 @@ export function policyPathOf(policy: string | URL): string {
   return pathOf(policy);
 }
 
-/** What a policy is called once it is in an image. */
+/** Returns the name that a policy has in an image. */
 export function policyNameOf(policy: string | URL): string {
   return isPolicyPath(policy) ? nameOf(policyPathOf(policy)).replace(/\.ts$/, "") : String(policy);
 }

@@ -22,7 +22,7 @@ export async function prebuildImages(): Promise<void> {
     await build(entryOf(image), `${image}.wasm`, { target: "release" });
     await build(entryOf(image), `${image}.debug.wasm`, { target: "debug", onAbi: abiWriter(image) });
   }
-  // The kit is built as a user's policy is, so that their instruction counts compare.
+  // The kit is built as a user's policy is, so that their instruction counts are comparable.
   await build(entryOf(TEST_KIT), `${TEST_KIT}.wasm`, {
     meter: "test-kit",
     onAbi: abiWriter(TEST_KIT),

@@ -16,15 +16,15 @@ export function sleepRows({ cpus, powerDomains, buses, durationUs }: Result): st
   const idle = shares([...idleUs], durationUs * cpus.length);
 
   // Domains with the same figures share a line.
-  const alike = new Map<string, string[]>();
+  const namesByResidency = new Map<string, string[]>();
   for (const { name, residency } of powerDomains) {
     const asleep = shares(sleepTimesOf(residency), durationUs);
-    if (asleep !== "") alike.set(asleep, [...(alike.get(asleep) ?? []), name]);
+    if (asleep !== "") namesByResidency.set(asleep, [...(namesByResidency.get(asleep) ?? []), name]);
   }
   const lines =
     powerDomains.length > MAX_NAMED_DOMAINS
       ? meanResidencyLines(powerDomains, durationUs)
-      : [...alike].map(([asleep, names]) => `${names.join(", ")}: ${asleep}`);
+      : [...namesByResidency].map(([asleep, names]) => `${names.join(", ")}: ${asleep}`);
   const domains = lines.map((line, row) => [row === 0 ? "asleep" : "", line]);
 
   const offline = shares(

@@ -143,7 +143,7 @@ function fitRows(fit: Fit): string[][] {
 
 /** Describes how a recording was fitted to the board, one statement per line. */
 export function describeFit({ cpuMap, scale, slackUs, startUs, startHz, topSpeedCpus, scaleThatFits }: Fit): string[] {
-  const targets = [...new Set(cpuMap)].sort((one, other) => one - other);
+  const targets = [...new Set(cpuMap)].sort((a, b) => a - b);
   const moves = targets.map((target) => {
     const sources = [...cpuMap.keys()].filter((source) => cpuMap[source] === target);
     return `${formatCpus(sources)} on CPU ${target}`;

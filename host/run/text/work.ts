@@ -22,7 +22,7 @@ export function hasUndone({ undoneCycles, stall }: WorkResult): boolean {
   return undoneCycles > 0 || (stall?.undoneUs ?? 0) > 0;
 }
 
-/** Whether more is undone than the jobs that the end of the run interrupted. */
+/** Whether work is left undone, other than the jobs that were in progress when the run ended. */
 export function isBehind({ undoneCycles, inProgressCycles, stall }: WorkResult): boolean {
   return undoneCycles > inProgressCycles || (stall !== undefined && stall.undoneUs > stall.inProgressUs);
 }

@@ -1,4 +1,4 @@
-// An image's entries as C functions, with the names, types and comments of their source.
+// Declares an image's entry points as C functions, with the names, types and comments of their source.
 
 import { type AbiEnum, CORE, type Entry } from "../entries.js";
 import { comment, snakeCase } from "./text.js";

@@ -20,20 +20,20 @@ interface Label {
   readonly result: Value | undefined;
 }
 
-const NOTHING: Value = { text: "0u", kind: "constant" };
+const NO_VALUE: Value = { text: "0u", kind: "constant" };
 
 export function typeOf(type: binaryen.Type): string {
   if (type === binaryen.none) return "void";
   if (type === binaryen.i32 || type === binaryen.i64) return `u${bitsOf(type)}`;
-  throw floatingPoint();
+  throw floatingPointError();
 }
 
 function bitsOf(type: binaryen.Type): number {
   return type === binaryen.i64 ? 64 : 32;
 }
 
-function floatingPoint(): InputError {
-  const remedy = "use integers, as an interrupt handler has to: loadPpm and khz are fine enough";
+function floatingPointError(): InputError {
+  const remedy = "use integers, as an interrupt handler has to: loadPpm and khz are precise enough";
   return new InputError("the policy computes with f32 or f64, and the C target has no floating point", remedy);
 }
 
@@ -79,7 +79,7 @@ class Translator {
   }
 
   private declarationsOf(type: binaryen.Type): string[] {
-    const zeroed = [...this.variables].flatMap(([name, own]) => (own === type ? [`${name} = 0`] : []));
+    const zeroed = [...this.variables].flatMap(([name, declared]) => (declared === type ? [`${name} = 0`] : []));
     return Array.from(
       { length: Math.ceil(zeroed.length / 8) },
       (_, row) => `${typeOf(type)} ${zeroed.slice(8 * row, 8 * row + 8).join(", ")};`,
@@ -91,11 +91,11 @@ class Translator {
     const type = binaryen.getExpressionType(expression);
     const part = (key: string): ir.Expression => info[key] as ir.Expression;
     const parts = (...keys: string[]) => this.inOrder(keys.map(part)) as [Value, Value, Value];
-    if (type === binaryen.f32 || type === binaryen.f64) throw floatingPoint();
+    if (type === binaryen.f32 || type === binaryen.f64) throw floatingPointError();
 
     switch (info.id) {
       case binaryen.NopId:
-        return NOTHING;
+        return NO_VALUE;
       case binaryen.UnreachableId:
         return this.emit("trap();");
       case binaryen.ConstId:
@@ -104,7 +104,7 @@ class Translator {
         return this.use(this.local(info.index as number));
       case binaryen.LocalSetId:
         this.emit(`${this.local(info.index as number)} = ${this.visit(part("value")).text};`);
-        return info.isTee ? this.use(this.local(info.index as number)) : NOTHING;
+        return info.isTee ? this.use(this.local(info.index as number)) : NO_VALUE;
       case binaryen.GlobalGetId:
         return term(this.names.ofGlobal(info.name as string));
       case binaryen.GlobalSetId:
@@ -123,7 +123,7 @@ class Translator {
       case binaryen.BinaryId: {
         const [first, second] = info.id === binaryen.UnaryId ? parts("value") : parts("left", "right");
         const result = apply(info.op as number, first, second);
-        if (!result) throw floatingPoint();
+        if (!result) throw floatingPointError();
         return result;
       }
       case binaryen.SelectId: {
@@ -135,7 +135,7 @@ class Translator {
         const dropped = ir.infoOf(part("value"));
         if (dropped.id === binaryen.CallId) return this.call(dropped, binaryen.none);
         const { text, kind } = this.visit(part("value"));
-        return kind === "constant" ? NOTHING : this.emit(`(void)(${text});`);
+        return kind === "constant" ? NO_VALUE : this.emit(`(void)(${text});`);
       }
       case binaryen.CallId:
         return this.call(info, type);
@@ -149,7 +149,7 @@ class Translator {
         if (info.name) this.emit(`${this.declareLabel(info, "again", undefined)}:;`);
         return this.visit(part("body"));
       case binaryen.IfId:
-        return this.choose(info, type);
+        return this.ifElse(info, type);
       case binaryen.BreakId:
       case binaryen.SwitchId:
         return this.branch(info);
@@ -193,14 +193,14 @@ class Translator {
     for (const [index, name] of this.names.ofTargets(info))
       this.emit(`case ${index}: ${result ? `${result.text} = ` : ""}${name}(${listOf(values)}); break;`);
     this.lines.push("default: trap();", "}");
-    return result ?? NOTHING;
+    return result ?? NO_VALUE;
   }
 
   private block(info: ir.Info, type: binaryen.Type): Value {
     const result = info.name ? this.resultOf(type) : undefined;
     const label = info.name ? this.declareLabel(info, "done", result) : undefined;
     const start = this.lines.length;
-    let value = NOTHING;
+    let value = NO_VALUE;
     for (const child of info.children ?? []) value = this.visit(child);
     const last = info.children?.at(-1);
     if (result && last && hasValue(last)) this.emit(`${result.text} = ${value.text};`);
@@ -208,7 +208,7 @@ class Translator {
     return result ?? value;
   }
 
-  private choose(info: ir.Info, type: binaryen.Type): Value {
+  private ifElse(info: ir.Info, type: binaryen.Type): Value {
     const condition = this.visit(info.condition as ir.Expression);
     const result = this.resultOf(type);
     const armOf = (arm: ir.Expression): string[] => {
@@ -224,7 +224,7 @@ class Translator {
       ...(info.ifFalse ? ["} else {", ...armOf(info.ifFalse)] : []),
       "}",
     );
-    return result ?? NOTHING;
+    return result ?? NO_VALUE;
   }
 
   private branch(info: ir.Info): Value {
@@ -245,7 +245,7 @@ class Translator {
       );
       this.lines.push(`switch (${condition.text}) {`, ...cases, `default: ${jump(info.defaultName).join(" ")}`, "}");
     }
-    return value ?? NOTHING;
+    return value ?? NO_VALUE;
   }
 
   /** Runs `action`, and returns the statements that it emitted for the caller to place. */
@@ -280,7 +280,7 @@ class Translator {
   private save(text: string, type: binaryen.Type): Value {
     const temporary = this.resultOf(type);
     if (temporary) this.emit(`${temporary.text} = ${text};`);
-    return temporary ?? NOTHING;
+    return temporary ?? NO_VALUE;
   }
 
   private use(variable: string): Value {
@@ -290,7 +290,7 @@ class Translator {
 
   private emit(statement: string): Value {
     this.lines.push(statement);
-    return NOTHING;
+    return NO_VALUE;
   }
 }
 

@@ -45,7 +45,7 @@ export function translate({ wasm, staticBytes }: OptimizedImage, entries: readon
 }
 
 function namesIn(module: binaryen.Module): Names {
-  const given = new Map<string, string>();
+  const assigned = new Map<string, string>();
   // The prefix keeps a user's names apart from C's, and from ours.
   const nameFor = (key: string, name: string): string => {
     // The compiler names a file's top-level code after the file's path. Drop the folder, which is specific to the user.
@@ -58,9 +58,10 @@ function namesIn(module: binaryen.Module): Names {
     const plain = `fw_${snakeCase(words)
       .replace(/[^a-z\d]+/g, "_")
       .replace(/^_|_$/g, "")}`;
-    let unique = given.get(key) ?? plain;
-    for (let count = 2; !given.has(key) && [...given.values()].includes(unique); count++) unique = `${plain}_${count}`;
-    given.set(key, unique);
+    let unique = assigned.get(key) ?? plain;
+    for (let count = 2; !assigned.has(key) && [...assigned.values()].includes(unique); count++)
+      unique = `${plain}_${count}`;
+    assigned.set(key, unique);
     return unique;
   };
   const ofFunction = (name: string): string => {

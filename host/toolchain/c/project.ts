@@ -40,18 +40,22 @@ const STUB_HEADERS = ["kernel.h", "cpu_freq/cpu_freq.h", "cpu_freq/policy.h"].ma
 
 export function firmwareProject(project: Project, image: Uint8Array): Files {
   const fill = templateRenderer(project, "firmware");
-  const own = ["port.h", "port_example.c", "replay/replay.c", "replay/cortex_m.c", "replay/cortex_m.ld"];
-  return filesOf(fill, "firmware.mk", own).set("replay/trace.txt", project.recording).set("downclock.wasm", image);
+  const templates = ["port.h", "port_example.c", "replay/replay.c", "replay/cortex_m.c", "replay/cortex_m.ld"];
+  return filesOf(fill, "firmware.mk", templates)
+    .set("replay/trace.txt", project.recording)
+    .set("downclock.wasm", image);
 }
 
 export function policyProject(project: Project): Files {
   const fill = templateRenderer(project, "policy");
-  const own = ["zephyr_policy.c", "zephyr_policy.h", "check/check.c", ...STUB_HEADERS];
-  return filesOf(fill, "policy.mk", own).set("check/decisions.txt", project.recording);
+  const templates = ["zephyr_policy.c", "zephyr_policy.h", "check/check.c", ...STUB_HEADERS];
+  return filesOf(fill, "policy.mk", templates).set("check/decisions.txt", project.recording);
 }
 
-function filesOf(fill: (path: string) => string, makefile: string, own: readonly string[]): Files {
-  const files: Files = new Map(["downclock.h", "downclock.c", "runtime.h", ...own].map((path) => [path, fill(path)]));
+function filesOf(fill: (path: string) => string, makefile: string, templates: readonly string[]): Files {
+  const files: Files = new Map(
+    ["downclock.h", "downclock.c", "runtime.h", ...templates].map((path) => [path, fill(path)]),
+  );
   return files.set("Makefile", fill(makefile));
 }
 

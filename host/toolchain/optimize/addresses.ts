@@ -1,6 +1,6 @@
 // Finds the constants that are addresses of static data.
 //
-// WASM does not tell a pointer from a number. So the firmware is compiled twice, with its data at two addresses:
+// WASM does not distinguish a pointer from a number. So the firmware is compiled twice, with its data at two addresses:
 // a value that differs between the two is an address, and a value that does not is never changed.
 
 import binaryen from "binaryen";
@@ -138,5 +138,5 @@ export function segmentsOf(module: binaryen.Module): Segment[] {
   return Array.from({ length: data.getNumDataSegments() }, (_, index) => {
     const info = data.getDataSegmentInfo(module.getDataSegmentByIndex(index));
     return { start: info.offset, bytes: new Uint8Array(info.data).slice() };
-  }).sort((one, other) => one.start - other.start);
+  }).sort((a, b) => a.start - b.start);
 }

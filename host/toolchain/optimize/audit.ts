@@ -13,7 +13,7 @@ import { FAIL } from "./prune.js";
 const IMPORTS = /^env\.((read|write)(8|16|32|64)|delayUs|maskInterrupts|log|abort)$/;
 const STORES_ELEMENT = /^~lib\/array\/Array<.*>#__set$/;
 const GROWS_ARRAY = "~lib/array/ensureCapacity";
-const WITHIN = "@within";
+const NO_ALLOC = "@within";
 
 /** Functions that the audit must still find by name. */
 export const AUDITED = [ALLOCATE, GROWS_ARRAY, "~lib/array/Array<*>#__set", "outside/*", POLICY_CALL_PATTERN];
@@ -49,9 +49,9 @@ export function assertNoAllocation(module: binaryen.Module): void {
     entries.map(([, inner]) => inner),
     (callee, call) => {
       if (!STORES_ELEMENT.test(callee)) return undefined;
-      if (!module.getFunction(callee + WITHIN)) addStoreWithin(module, callee);
-      ir.Call.setTarget(call, callee + WITHIN);
-      return callee + WITHIN;
+      if (!module.getFunction(callee + NO_ALLOC)) addNoAllocStore(module, callee);
+      ir.Call.setTarget(call, callee + NO_ALLOC);
+      return callee + NO_ALLOC;
     },
   );
   if (!callers.has(ALLOCATE)) return;
@@ -66,21 +66,21 @@ export function assertNoAllocation(module: binaryen.Module): void {
 }
 
 /** Adds a copy of `store` that fails where the original would allocate. It can still use the array's spare capacity. */
-function addStoreWithin(module: binaryen.Module, store: string): void {
-  copyWithin(module, store, (info, call) => {
-    if (ir.calleeOf(info) === GROWS_ARRAY) ir.Call.setTarget(call, GROWS_ARRAY + WITHIN);
+function addNoAllocStore(module: binaryen.Module, store: string): void {
+  addNoAllocCopy(module, store, (info, call) => {
+    if (ir.calleeOf(info) === GROWS_ARRAY) ir.Call.setTarget(call, GROWS_ARRAY + NO_ALLOC);
   });
-  if (module.getFunction(GROWS_ARRAY + WITHIN) || !module.getFunction(GROWS_ARRAY)) return;
-  copyWithin(module, GROWS_ARRAY, (info, call) => {
+  if (module.getFunction(GROWS_ARRAY + NO_ALLOC) || !module.getFunction(GROWS_ARRAY)) return;
+  addNoAllocCopy(module, GROWS_ARRAY, (info, call) => {
     const callee = ir.calleeOf(info);
     if (callee && reachedFrom(module, [callee]).has(ALLOCATE)) ir.Call.setTarget(call, failureLike(module, callee));
   });
 }
 
-function copyWithin(module: binaryen.Module, name: string, visit: Parameters<typeof ir.walk>[1]): void {
+function addNoAllocCopy(module: binaryen.Module, name: string, visit: Parameters<typeof ir.walk>[1]): void {
   const { params, results, vars, body } = ir.functionOf(module, name);
-  module.addFunction(name + WITHIN, params, results, vars, module.copyExpression(body));
-  ir.walkFunction(module, name + WITHIN, visit);
+  module.addFunction(name + NO_ALLOC, params, results, vars, module.copyExpression(body));
+  ir.walkFunction(module, name + NO_ALLOC, visit);
 }
 
 /** Returns the name of a function that has the signature of `allocator` and raises a fatal error. */
@@ -102,7 +102,7 @@ export function assertAllowedImports(module: binaryen.Module): void {
     const chain = chainTo(reachedFrom(module, ir.functionNames(module).filter(isUserSymbol)), name);
     throw new InputError(
       `the image would import ${from}.${base}${describeUserCaller(chain)}`,
-      "a board gives it only registers, a delay, the interrupt mask, a log and abort: take out the call" +
+      "an image can use only registers, a delay, the interrupt mask, a log and abort: take out the call" +
         (base === "seed" ? " of Math.random" : ""),
     );
   }

@@ -10,7 +10,7 @@ import { CORE, type Entry, entriesOf, INSPECT } from "../entries.js";
 
 const ALL = "all";
 
-/** What `run` reads to make its result, besides the calls of the recovery check. */
+/** The inspect calls that `run` needs for its result, besides those of the recovery check. */
 const ALWAYS_INSPECTED = /^inspect(Policy|Tunable|ThrottledNs|StuckDomain|HasPoints|Holders)$/;
 
 /** The options of assembly/kernel/config.ts. */
@@ -94,22 +94,24 @@ export function policyOnlyContents({ policy }: Machine): Contents {
 /** Whether the hotplug governor or a thermal trip can take a CPU offline. */
 function stopsCores(machine: Machine): boolean {
   const { board } = machine.setup;
-  const isGoverned = machine.catalog.cpuoff.some((one) => one.name === "enable" && machine.tunables.read(one) !== 0);
+  const isGoverned = machine.catalog.cpuoff.some(
+    (tunable) => tunable.name === "enable" && machine.tunables.read(tunable) !== 0,
+  );
   const hasTrips = !!board.heat?.zones.some(({ trips }) => trips.length > 0);
   return isGoverned || (board.cpus.length > 1 && hasTrips);
 }
 
 /** Returns the catalog of the built image: the policies are renumbered, and all summaries are empty. */
 export function catalogWith(whole: Catalog, policies: readonly PolicyInfo[]): Catalog {
-  const bare = (tunable: TunableInfo): TunableInfo => ({ ...tunable, summary: "" });
+  const withoutSummary = (tunable: TunableInfo): TunableInfo => ({ ...tunable, summary: "" });
   return {
-    common: whole.common.map(bare),
-    cpuoff: whole.cpuoff.map(bare),
+    common: whole.common.map(withoutSummary),
+    cpuoff: whole.cpuoff.map(withoutSummary),
     policies: policies.map((policy, index) => ({
       ...policy,
       index,
       summary: "",
-      tunables: policy.tunables.map((tunable) => ({ ...bare(tunable), policy: index })),
+      tunables: policy.tunables.map((tunable) => ({ ...withoutSummary(tunable), policy: index })),
     })),
   };
 }

@@ -39,7 +39,7 @@ export function guardPolicies(module: binaryen.Module, program: as.Program): Sou
   if (usersFunctions.length === 0) return [];
   const guards = new Guards(module, rangesOf(program));
   for (const name of usersFunctions) ir.rewrite(module, name, (body) => guards.guard(body, undefined));
-  for (const name of ir.functionNames(module).filter((one) => isPolicyCall(one))) {
+  for (const name of ir.functionNames(module).filter((candidate) => isPolicyCall(candidate))) {
     const refill = module.global.set(ITERATIONS_LEFT, module.i32.const(MAX_ITERATIONS));
     ir.rewrite(module, name, (body) => ir.after(module, [refill], body));
   }

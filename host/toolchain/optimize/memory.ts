@@ -44,7 +44,7 @@ export function layOutMemory(
   used.delete(TABLE_SYMBOL);
   const objects = data.isRelocatable ? reachableObjects(data, used) : undefined;
   const unusedNames = [...fileNames].filter((address) => !used.has(address));
-  const { segments, relocate } = objects ? packedLayout(objects) : compilersLayout(data, unusedNames);
+  const { segments, relocate } = objects ? packedLayout(objects) : originalLayout(data, unusedNames);
   const tableAddress = alignUp(endOf(segments));
   const end = tableAddress + table.length;
   resolveSymbols(module, (address) => (address === TABLE_SYMBOL ? tableAddress : relocate(address)));
@@ -95,7 +95,7 @@ function packedLayout(objects: readonly StaticObject[]): Layout {
 }
 
 /** All data stays where the compiler put it. Source paths are left out, as they name folders of this machine. */
-function compilersLayout({ segments, objects }: StaticData, fileNames: readonly number[]): Layout {
+function originalLayout({ segments, objects }: StaticData, fileNames: readonly number[]): Layout {
   const omitted = new Set(fileNames.map((address) => objects.get(address)?.start));
   return { segments: segments.filter(({ start }) => !omitted.has(start)), relocate: (address) => address };
 }
@@ -108,7 +108,7 @@ function alignUp(address: number): number {
   return Math.ceil(address / ALIGNMENT) * ALIGNMENT;
 }
 
-/** The memory never grows. */
+/** Sets the memory's data and its fixed size. The memory never grows. */
 export function setMemory(module: binaryen.Module, bytes: number, segments = segmentsOf(module)): void {
   const pages = Math.ceil(bytes / PAGE_BYTES);
   const placed = segments.map(({ start, bytes: data }) => ({ offset: module.i32.const(start), data }));

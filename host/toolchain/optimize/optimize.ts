@@ -123,8 +123,8 @@ export function instrument({ wasm }: OptimizedImage, memoryBytes: number): WebAs
   return withModule(wasm, (module) => {
     setMemory(module, memoryBytes);
     module.addGlobal(FUEL, binaryen.i64, true, module.i64.const(2n ** 62n));
-    const charger = new FuelInstrumenter(module, { whenEmpty: () => module.unreachable() });
-    for (const name of ir.functionNames(module)) ir.rewrite(module, name, (body) => charger.charged(body));
+    const instrumenter = new FuelInstrumenter(module, { whenEmpty: () => module.unreachable() });
+    for (const name of ir.functionNames(module)) ir.rewrite(module, name, (body) => instrumenter.charged(body));
     module.addGlobalExport(FUEL, "fuel");
     module.addGlobalExport(HEAP_END, "heapEnd");
     return new WebAssembly.Module(new Uint8Array(module.emitBinary()));

@@ -13,7 +13,7 @@ import type { Recorder } from "./recorder.js";
 /** A built image holds its own table, so its `boot` takes no address. */
 type PolicyEntries = Omit<PolicyOnlyEntries, "boot"> & { boot(): Errno };
 
-/** What the whole firmware did in the first frequency domain. */
+/** What the full firmware did in the first frequency domain. */
 export interface WholeRun {
   readonly board: Board;
   readonly policy: PolicyInfo;
@@ -35,7 +35,7 @@ export interface PolicyTrial {
 }
 
 const FULL_LOAD_PPM = 1_000_000;
-/** assembly/pm/trip.ts */
+/** Must match assembly/pm/trip.ts. */
 const SENSOR_FAILURE_LIMIT = 3;
 const POLICY_ONLY_REMEDY =
   "choose a policy that needs only each interval's load, such as on-demand, or leave out --policy-only";
@@ -66,7 +66,7 @@ export function tryPolicy(
   const ticks = whole.decisions.filter(({ reason }) => reason === "tick");
   const [first] = ticks;
   if (!first) {
-    const remedy = "Zephyr asks only at ticks: use a policy that has them, and a --duration of several intervals";
+    const remedy = "Zephyr calls a policy only at ticks: use a periodic policy, and a --duration of several intervals";
     throw new InputError(`${policy.name} made no choice at a tick of the trial`, remedy);
   }
 
@@ -96,7 +96,7 @@ export function tryPolicy(
   if (differing[0] && !isEstimated) {
     throw new InputError(
       `on its own, ${policy.name} chose another p-state than in the whole firmware at ${formatTime(differing[0].timeUs * 1000)}`,
-      "unless the policy reads memory that is not its own, this is a fault in Downclock",
+      "unless the policy reads memory that is not its own, this is a bug in Downclock",
     );
   }
   adapter.visitTrips(trips, intervalUs);
@@ -169,7 +169,7 @@ class Adapter {
    */
   visitTrips(trips: readonly TripDescription[], intervalUs: number): void {
     if (trips.length === 0) return;
-    const rising = [...new Set(trips.map(({ millicelsius }) => millicelsius))].sort((one, other) => one - other);
+    const rising = [...new Set(trips.map(({ millicelsius }) => millicelsius))].sort((a, b) => a - b);
     for (const millicelsius of [...new Array<number>(SENSOR_FAILURE_LIMIT).fill(NO_TEMPERATURE), ...rising]) {
       this.read(millicelsius);
       this.tick(this.nowUs + intervalUs, FULL_LOAD_PPM, false, this.choice);

@@ -13,7 +13,8 @@ export function keepEntries(module: binaryen.Module, kept: readonly string[]): v
   for (const name of ir.exportedFunctions(module).keys()) if (!kept.includes(name)) module.removeExport(name);
 }
 
-export function nothing(module: binaryen.Module, name: string): ir.Expression {
+/** Returns a body for the function `name` that does nothing, and returns 0 if the function has a result. */
+export function emptyBodyFor(module: binaryen.Module, name: string): ir.Expression {
   const { results } = ir.functionOf(module, name);
   if (results === binaryen.none) return module.nop();
   return results === binaryen.i64 ? module.i64.const(0n) : module.i32.const(0);

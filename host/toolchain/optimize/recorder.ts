@@ -53,14 +53,14 @@ export class Recorder implements Linker {
       this.costs.set(name, cost);
       return (...values) => {
         this.note(`call ${name}`, name === "boot" ? [] : values.slice(0, parameters.length));
-        const interrupted = fuel.value;
+        const outerFuel = fuel.value;
         fuel.value = FUEL;
         this.depth++;
         const returned = entry(...values);
         this.depth--;
         cost.calls++;
         cost.worstInstructions = Math.max(cost.worstInstructions, Number(FUEL - (fuel.value as bigint)));
-        fuel.value = interrupted;
+        fuel.value = outerFuel;
         this.note("return", returned === undefined || result === "usize" ? [] : [returned]);
         this.isFull ||= this.depth === 0 && this.isTraceCut;
         return returned;
@@ -79,31 +79,33 @@ export class Recorder implements Linker {
         const returned = call(...values);
         const [first = 0, second = 0, ...rest] = values;
         const all = returned === undefined ? rest : [returned];
-        if (/^(read|write)/.test(name)) note(name, [(wide(first) << 32n) | wide(second), ...narrowed(all, name)]);
+        if (/^(read|write)/.test(name))
+          note(name, [(toUnsigned(first) << 32n) | toUnsigned(second), ...narrowed(all, name)]);
         else if (name === "delayUs") note("delay", [first]);
         else if (name === "maskInterrupts") note("mask", [first, ...all]);
-        else if (name === "log") note(`log ${first} ${asInC(firmware.readString(Number(second)), rest)}`, []);
+        else if (name === "log") note(`log ${first} ${formatLogLine(firmware.readString(Number(second)), rest)}`, []);
         return returned;
       };
     return Object.fromEntries(Object.entries(env).map(([name, call]) => [name, watch(name, call as Call)]));
   }
 
   private note(what: string, values: readonly Value[], place = this.lines.length): void {
-    if (!this.isFull) this.lines.splice(place, 0, [what, ...values.map((value) => wide(value).toString(16))].join(" "));
+    if (!this.isFull)
+      this.lines.splice(place, 0, [what, ...values.map((value) => toUnsigned(value).toString(16))].join(" "));
   }
 }
 
-function wide(value: Value): bigint {
+function toUnsigned(value: Value): bigint {
   return typeof value === "bigint" ? BigInt.asUintN(64, value) : BigInt(Number(value) >>> 0);
 }
 
 /** Truncates values to the access width, which is the number at the end of `access`. */
 function narrowed(values: readonly Value[], access: string): bigint[] {
-  return values.map((value) => BigInt.asUintN(Number(access.replace(/\D+/, "")), wide(value)));
+  return values.map((value) => BigInt.asUintN(Number(access.replace(/\D+/, "")), toUnsigned(value)));
 }
 
 /** Formats a log message as templates/c/runtime.h does, as a single line of the trace. */
-function asInC(format: string, values: Value[]): string {
+function formatLogLine(format: string, values: Value[]): string {
   return format
     .replace(/[^ -~]/g, "?")
     .replace(/%([ukve])/g, (_, kind: string) => {

@@ -5,7 +5,7 @@ import binaryen from "binaryen";
 import { type RecordSchema, valuesIn } from "../../board/records.js";
 import * as ir from "../ir.js";
 import { addressOf } from "./addresses.js";
-import { FIRMWARE, nothing } from "./prune.js";
+import { emptyBodyFor, FIRMWARE } from "./prune.js";
 
 /** Matches the functions that read the boot table. The kernel and each SoC have their classes in a records.ts. */
 const IN_RECORD_CLASS = /^[^<]*\/(records\/\w+#|record_list\/)/;
@@ -78,7 +78,7 @@ function isSetter(module: binaryen.Module, name: string): boolean {
 
 /** Removes the methods of classes that are never instantiated. A virtual call refers to every subclass regardless. */
 function dropUninstantiatedClasses(module: binaryen.Module, classes: Set<string>, live: ReadonlySet<string>): void {
-  for (const unused of [...classes].filter((one) => !live.has(`${one}#constructor`))) {
+  for (const unused of [...classes].filter((name) => !live.has(`${name}#constructor`))) {
     classes.delete(unused);
     for (const name of live) if (name.startsWith(`${unused}#`)) ir.replaceFunction(module, name, module.unreachable());
     const instanceTest = `~instanceof|${unused}`;
@@ -90,7 +90,7 @@ function dropUninstantiatedClasses(module: binaryen.Module, classes: Set<string>
  * Removes writes to a field that is never read, and both reads and writes of a field that is only set to one constant.
  */
 function foldFields(module: binaryen.Module, fields: Set<string>, live: ReadonlySet<string>): void {
-  for (const setter of [...fields].filter((one) => live.has(one))) {
+  for (const setter of [...fields].filter((name) => live.has(name))) {
     const getter = setter.replace("#set:", "#get:");
     const { id, value } = ir.infoOf(ir.functionOf(module, setter).body);
     // If every call passed the same constant, the `dae` pass has moved that constant into the setter.
@@ -100,7 +100,7 @@ function foldFields(module: binaryen.Module, fields: Set<string>, live: Readonly
       const isRead = ir.functionOf(module, getter).results !== binaryen.none;
       ir.replaceFunction(module, getter, isRead ? module.copyExpression(value as ir.Expression) : module.nop());
     }
-    ir.replaceFunction(module, setter, nothing(module, setter));
+    ir.replaceFunction(module, setter, emptyBodyFor(module, setter));
     fields.delete(setter);
   }
 }
@@ -117,11 +117,11 @@ function dropZeroing(module: binaryen.Module, classes: ReadonlySet<string>, fiel
   ]);
   for (const [type, name] of noOpSetters)
     module.addFunction(name, binaryen.createType([binaryen.i32, type]), binaryen.none, [], module.nop());
-  for (const made of classes) {
+  for (const className of classes) {
     const written = new Set<string>();
-    ir.walkFunction(module, `${made}#constructor`, (info, call) => {
+    ir.walkFunction(module, `${className}#constructor`, (info, call) => {
       const setter = ir.calleeOf(info) ?? "";
-      if (!setter.startsWith(`${made}#`) || !fields.has(setter) || written.has(setter)) return;
+      if (!setter.startsWith(`${className}#`) || !fields.has(setter) || written.has(setter)) return;
       written.add(setter);
       const { id, type, value } = info.operands?.[1] ? ir.infoOf(info.operands[1]) : info;
       const noOpSetter = id === binaryen.ConstId && Number(value) === 0 && noOpSetters.get(type as number);
